@@ -1,0 +1,61 @@
+// Bundles src/ into dist/. Run it through `npm run build`, which passes the sources' hash.
+import fs from 'node:fs';
+import path from 'node:path';
+import { build } from 'esbuild';
+
+const [, , stamp] = process.argv;
+const { version } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
+
+const { outputFiles, metafile } = await build({
+  entryPoints: {
+    'session-start': 'src/hosts/claude-code/session-start.ts',
+    prompt: 'src/hosts/claude-code/prompt.ts',
+    'pre-tool-use': 'src/hosts/claude-code/pre-tool-use.ts',
+    'post-tool-use': 'src/hosts/claude-code/post-tool-use.ts',
+    'post-commit': 'src/hosts/post-commit.ts',
+    heavy: 'src/hosts/heavy.ts',
+    cli: 'src/cli/main.ts',
+    mcp: 'src/mcp/server.ts',
+  },
+  outdir: 'dist',
+  outExtension: { '.js': '.cjs' },
+  bundle: true,
+  platform: 'node',
+  target: 'node20.19',
+  // Node starts a CommonJS file markedly faster than an ES module.
+  format: 'cjs',
+  minifySyntax: true,
+  minifyWhitespace: true,
+  lineLimit: 200,
+  legalComments: 'none',
+  define: { HEED_BUILD: JSON.stringify(stamp), HEED_VERSION: JSON.stringify(version) },
+  metafile: true,
+  write: false,
+});
+
+/** The bundles hold other people's code, so their licences travel with them. */
+function licences() {
+  const folders = Object.keys(metafile.inputs).flatMap(
+    (file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? [],
+  );
+  return [...new Set(folders)]
+    .sort()
+    .map((folder) => {
+      const { name, license } = JSON.parse(fs.readFileSync(path.join(folder, 'package.json'), 'utf8'));
+      const file = fs.readdirSync(folder).find((candidate) => /^licen[sc]e/i.test(candidate));
+      return `${name}\n\n${file ? fs.readFileSync(path.join(folder, file), 'utf8').trim() : license}\n`;
+    })
+    .join(`\n${'-'.repeat(80)}\n\n`);
+}
+
+/** A hook may start at any moment, and must never load half a file. */
+function write(file, content) {
+  fs.writeFileSync(`${file}.tmp`, content);
+  fs.renameSync(`${file}.tmp`, file);
+}
+
+fs.mkdirSync('dist', { recursive: true });
+// Hooks last: they load the larger bundles.
+for (const { path: file, contents } of outputFiles.toReversed()) write(file, contents);
+write('dist/LICENSES.txt', licences());
+write('dist/stamp', stamp);

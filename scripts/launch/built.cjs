@@ -1,0 +1,135 @@
+// Installs and builds heed when it has to. This runs before anything is installed, so it uses Node alone.
+const fs = require('node:fs');
+const path = require('node:path');
+
+const ROOT = path.resolve(__dirname, '..', '..');
+const WORK = path.join(ROOT, '.build');
+const LOCK = path.join(WORK, 'lock');
+/** Exists while the last build stands failed, and holds the reason. */
+const FAILURE = path.join(WORK, 'failure');
+const LOCK_EXPIRY_MS = 10 * 60_000;
+
+function read(file) {
+  try {
+    return fs.readFileSync(file, 'utf8');
+  } catch {
+    return undefined;
+  }
+}
+
+function sleep(ms) {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+}
+
+/** Names the content that a build is made from. File times would not survive the host's copying. */
+function sourceHash() {
+  const hash = require('node:crypto').createHash('sha256');
+  const sources = fs
+    .readdirSync(path.join(ROOT, 'src'), { recursive: true })
+    .filter((file) => file.endsWith('.ts'));
+  for (const file of ['package.json', 'scripts/build.mjs', ...sources.sort().map((name) => `src/${name}`)]) {
+    hash.update(file).update(fs.readFileSync(path.join(ROOT, file)));
+  }
+  return hash.digest('hex').slice(0, 16);
+}
+
+/** A packed copy has bundles and no sources. A clone is built again whenever its sources change. */
+function isBuilt() {
+  const stamp = read(path.join(ROOT, 'dist', 'stamp'));
+  return stamp !== undefined && (!fs.existsSync(path.join(ROOT, 'src')) || stamp === sourceHash());
+}
+
+function isInstalled() {
+  const { devDependencies } = JSON.parse(read(path.join(ROOT, 'package.json')));
+  const installed = (name) =>
+    JSON.parse(read(path.join(ROOT, 'node_modules', name, 'package.json')) ?? '{}').version;
+  // npm writes its hidden lockfile last, so an install that was cut short has none.
+  const isWhole = fs.existsSync(path.join(ROOT, 'node_modules', '.package-lock.json'));
+  return isWhole && Object.entries(devDependencies).every(([name, version]) => installed(name) === version);
+}
+
+function run(command, args, shell = false) {
+  // Standard output may be an MCP channel, or the JSON of `npm pack`. And `npm pack --dry-run` must still install.
+  const env = { ...process.env, npm_config_dry_run: 'false' };
+  const options = {
+    cwd: ROOT,
+    env,
+    shell,
+    encoding: 'utf8',
+    stdio: ['ignore', 'pipe', 'pipe'],
+    windowsHide: true,
+  };
+  const { status, error, stderr } = require('node:child_process').spawnSync(command, args, options);
+  if (status !== 0)
+    throw new Error(`\`${[command, ...args].join(' ')}\` failed: ${error?.message ?? stderr.trim()}`);
+}
+
+function isLockAbandoned() {
+  const age = Date.now() - (fs.statSync(LOCK, { throwIfNoEntry: false })?.mtimeMs ?? Date.now());
+  const pid = Number(read(LOCK));
+  if (!pid) return age > 2_000;
+  try {
+    process.kill(pid, 0);
+    return age > LOCK_EXPIRY_MS || /\) Z /.test(read(`/proc/${pid}/stat`) ?? '');
+  } catch (error) {
+    return error.code === 'ESRCH';
+  }
+}
+
+function lock() {
+  fs.mkdirSync(WORK, { recursive: true });
+  for (;;) {
+    try {
+      return fs.writeFileSync(LOCK, String(process.pid), { flag: 'wx' });
+    } catch (error) {
+      if (error.code !== 'EEXIST') throw error;
+    }
+    if (isLockAbandoned()) fs.rmSync(LOCK, { force: true });
+    else sleep(100);
+  }
+}
+
+function build(needsPackages) {
+  if (isBuilt() && (!needsPackages || isInstalled())) return;
+  fs.rmSync(FAILURE, { force: true });
+  if (!isInstalled()) {
+    console.error('heed: installing its build tools with npm, once');
+    const flags = ['--include=dev', '--global=false', '--ignore-scripts', '--no-audit', '--no-fund'];
+    run('npm', ['ci', ...flags], process.platform === 'win32');
+  }
+  if (!isBuilt()) run(process.execPath, [path.join('scripts', 'build.mjs'), sourceHash()]);
+}
+
+/** Returns whether heed is now built; if not, it has said why. Tests also need the packages themselves. */
+function ensureBuilt({ needsPackages = false } = {}) {
+  if (isBuilt() && !(needsPackages && fs.existsSync(path.join(ROOT, 'src')) && !isInstalled())) return true;
+  try {
+    lock();
+    try {
+      build(needsPackages);
+    } catch (error) {
+      fs.writeFileSync(FAILURE, error.message);
+      throw error;
+    } finally {
+      fs.rmSync(LOCK, { force: true });
+    }
+    return true;
+  } catch (error) {
+    console.error(
+      `heed could not be built in ${ROOT}: ${error.message}\nMend that, then run \`npm run build\` there.`,
+    );
+    return false;
+  }
+}
+
+/** Builds in a process of its own, which carries on if the session that started it ends. */
+function startBuild() {
+  const options = { cwd: ROOT, detached: true, stdio: 'ignore', windowsHide: true };
+  return require('node:child_process').spawn(
+    process.execPath,
+    [path.join(__dirname, 'prepare.cjs')],
+    options,
+  );
+}
+
+module.exports = { ROOT, ensureBuilt, isBuilt, lastFailure: () => read(FAILURE), sleep, startBuild };

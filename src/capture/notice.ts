@@ -1,0 +1,64 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { reflogStamp } from '../git/reflog';
+import { attempt, listFolder, readJson, readText, safeName, writeAtomic, writeJson } from '../state/files';
+import { clonePath, type GitProject } from '../state/project';
+import { hashText } from '../state/text';
+
+/* The notes that hooks leave for capture, and it for them. Hooks load this file, so it stays light. */
+
+/** A commit that git's post-commit hook saw. */
+export interface Sighting {
+  sha: string;
+  /** The session whose shell made it, if any did. */
+  session?: string;
+}
+
+/** Each worktree has its own HEAD, and so its own commits to capture. */
+export function worktreePath(project: GitProject, ...parts: string[]): string {
+  return clonePath(project, 'worktrees', hashText(project.root), ...parts);
+}
+
+export const sessionsFolder = (project: GitProject): string => clonePath(project, 'sessions');
+
+/** Commits from before this time are history, and are not captured. */
+export function watchedSince(project: GitProject): number {
+  const file = clonePath(project, 'since');
+  const since = Number(readText(file));
+  if (since > 0) return since;
+  const now = Date.now();
+  attempt(() => writeAtomic(file, String(now)));
+  return now;
+}
+
+/** Remembers where a session's transcript is, for a commit that is made after it has ended. */
+export function noteSession(project: GitProject, id: string, transcript: string): void {
+  const file = path.join(sessionsFolder(project), safeName(id));
+  if (!transcript || (fs.existsSync(file) && readText(file) === transcript)) return;
+  watchedSince(project);
+  attempt(() => writeAtomic(file, transcript));
+}
+
+export function noteSighting(project: GitProject, sighting: Sighting): void {
+  writeJson(worktreePath(project, 'sightings', `${safeName(sighting.sha)}.json`), sighting);
+}
+
+export function sightings(project: GitProject): Sighting[] {
+  const folder = worktreePath(project, 'sightings');
+  return listFolder(folder).flatMap(
+    (name) => (name.endsWith('.json') && readJson<Sighting>(path.join(folder, name))) || [],
+  );
+}
+
+export function forgetSighting(project: GitProject, sha: string): void {
+  fs.rmSync(worktreePath(project, 'sightings', `${safeName(sha)}.json`), { force: true });
+}
+
+export function headHasMoved(project: GitProject): boolean {
+  const stamp = reflogStamp(project);
+  return stamp !== 0 && readText(worktreePath(project, 'reflog')) !== String(stamp);
+}
+
+export function noteCaughtUp(project: GitProject, stamp: number): void {
+  writeAtomic(worktreePath(project, 'reflog'), String(stamp));
+}

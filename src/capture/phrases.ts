@@ -1,0 +1,32 @@
+/** A longer prompt is a new task, even if it opens with "no". */
+const MAX_CORRECTION_CHARS = 400;
+
+const CORRECTION =
+  /^(?:no+(?:pe)?[,.!:;—-]|no (?:we|you|use|don|that|not)|(?:please )?(?:don['’]?t|do not|never|stop) (?!worry|mind|forget)\w|wrong\b|not like that|(?:that|this)(?:['’]s| is) (?:not|wrong|incorrect)|actually,? (?:we|use|no|don)|(?:undo|revert) (?:that|this|it))|\b(?:I (?:told|already told) you|we (?:never|always|don['’]t|do not) \w|you should(?:n['’]t| not| never) have)/i;
+
+const REMEMBER =
+  /(?:^|[.!,:;\n] ?|please |and )remember(?: that| to| this|:|,| we| not)|\b(?:from now on|going forward|keep in mind|for future reference|note for (?:the )?(?:future|next time))\b/i;
+
+export function isCorrection(prompt: string): boolean {
+  return prompt.length <= MAX_CORRECTION_CHARS && CORRECTION.test(prompt.trim()) && !/^why\b/i.test(prompt);
+}
+
+export function asksToRemember(prompt: string): boolean {
+  return REMEMBER.test(prompt.slice(0, 4_000));
+}
+
+/** The part of a long prompt that begins with the sentence that says to remember. */
+export function whatToRemember(prompt: string): string {
+  const at = REMEMBER.exec(prompt)?.index ?? 0;
+  return at < 150 ? prompt : prompt.slice(at).replace(/^\W+/, '');
+}
+
+const ROOT_CAUSE =
+  /\b(?:root cause(?: is| was|:|\*\*)|the (?:real|actual|underlying) (?:issue|problem|bug|cause) (?:is|was)|I (?:see|found) the (?:real |root )?(?:issue|problem|bug|cause)[.!:])/i;
+
+/** The agent's words from where it names a root cause, if it does. */
+export function rootCauseIn(reply: string): string | undefined {
+  const at = ROOT_CAUSE.exec(reply)?.index;
+  const words = at === undefined ? '' : reply.slice(at);
+  return words.length >= 50 ? words : undefined;
+}

@@ -1,0 +1,116 @@
+import { type Project, projectPath } from '../state/project';
+import { clip, count, unique } from '../state/text';
+import { cleanText } from '../store/writer';
+import type { SessionEvent } from '../transcripts/session';
+import type { Moment } from './moments';
+import { commandName, findStruggles, isCheck, type Struggle } from './struggles';
+
+const MAX_ITEMS = 10;
+
+/** Redacted before it is shortened: half a secret would no longer be recognised. */
+export function quoted(project: Project, text: string, limit = 240): string {
+  return clip(cleanText(project, text), limit);
+}
+
+/** Inline code, so that text from a transcript stays text in the page. */
+function code(project: Project, text: string): string {
+  return `\`${quoted(project, text, 160).replaceAll('`', "'")}\``;
+}
+
+export function filesIn(project: Project, files: string[]): string[] {
+  return unique(files.flatMap((file) => projectPath(project, file, project.root) ?? []));
+}
+
+function fileList(project: Project, files: string[]): string {
+  const names = filesIn(project, files);
+  const shown = names
+    .slice(0, 4)
+    .map((name) => code(project, name))
+    .join(', ');
+  return names.length > 4 ? `${shown} and ${names.length - 4} more` : shown;
+}
+
+function describeStruggle(project: Project, { name, failures, edited, remedies, fixed }: Struggle): string {
+  const errors = unique(failures.flatMap(({ error }) => error ?? [])).slice(0, 3);
+  const shown =
+    errors.length > 0 ? ` with ${errors.map((error) => code(project, error)).join(', then ')}` : '';
+  const failed = `${code(project, name)} failed ${failures.length === 1 ? 'once' : count(failures.length, 'time')}${shown}`;
+  if (!fixed) return `${failed}, and was not seen to pass.`;
+  const files = fileList(project, edited);
+  const steps = [
+    files && `edits to ${files}`,
+    ...remedies.slice(-2).map((remedy) => code(project, remedy)),
+  ].filter(Boolean);
+  return `${failed}. It passed ${steps.length > 0 ? `after ${steps.join(' and ')}` : 'with no change'}.`;
+}
+
+export function describeMoment(project: Project, { kind, quote, files, struggle }: Moment): string {
+  if (struggle)
+    return `${describeStruggle(project, struggle)}${kind === 'recurrence' ? ' An earlier session met this too.' : ''}`;
+  if (kind === 'revert') return `Work on ${fileList(project, files) || 'a file'} was reverted.`;
+  const leads: Partial<Record<Moment['kind'], string>> = {
+    correction: 'The person corrected the agent',
+    refusal: 'The person refused a call',
+    remember: 'The person said',
+    'root-cause': 'The agent named a cause',
+  };
+  return `${leads[kind]}: "${quoted(project, quote)}"`;
+}
+
+/** The body of a summary. It holds none of the person's words, because it is committed. */
+export function describeWork(
+  project: Project,
+  stretches: SessionEvent[][],
+  moments: Moment[],
+  edited: string[],
+): string {
+  const struggles = stretches.flatMap(findStruggles).filter(({ name, fixed }) => fixed || isCheck(name));
+  const reverts = moments.filter(({ kind }) => kind === 'revert');
+  const tried = [
+    ...struggles.map((struggle) => describeStruggle(project, struggle)),
+    ...reverts.map((revert) => describeMoment(project, revert)),
+  ];
+  const checks = describeChecks(
+    project,
+    stretches.flat().sort((a, b) => a.at - b.at),
+  );
+  const section = (heading: string, items: string[]): string =>
+    items.length > 0
+      ? `## ${heading}\n\n${unique(items)
+          .slice(-MAX_ITEMS)
+          .map((item) => `- ${item}`)
+          .join('\n')}`
+      : '';
+  if (edited.length + tried.length + checks.length === 0) return '';
+  return [
+    section('Changed by the agent', edited.length > 0 ? [fileList(project, edited)] : []),
+    section('Tried', tried),
+    section(
+      'Tested',
+      checks.length > 0 ? checks : ['No test, lint or build command was seen for this commit.'],
+    ),
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}
+
+/** The last result of each check, and whether it still spoke for the code as committed. */
+function describeChecks(project: Project, events: SessionEvent[]): string[] {
+  const lastEdit = events.findLastIndex(
+    (event) => event.type === 'edit' && filesIn(project, [event.path]).length > 0,
+  );
+  const results = new Map<string, string>();
+  events.forEach((event, i) => {
+    if (event.type !== 'run' || event.endedAt === undefined) return;
+    const names = event.actions.map(commandName).filter(isCheck);
+    // When a line with several checks fails, the transcript does not say which of them did.
+    const failed = names.length > 1 ? 'was part of a command that failed' : 'failed';
+    for (const name of names) {
+      results.set(
+        name,
+        `${code(project, name)} ${event.failed ? failed : 'passed'}${i < lastEdit ? ', before the last edit' : ''}.`,
+      );
+    }
+  });
+  return [...results.values()];
+}

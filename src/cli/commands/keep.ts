@@ -1,0 +1,91 @@
+import { type Command, Option } from 'commander';
+import { type Captured, captureCommit, captureNew } from '../../capture/capture';
+import { STATUSES, WISDOM_KINDS } from '../../entries/entry';
+import { describeRecorded, describeRevised } from '../../report/text';
+import { count } from '../../state/text';
+import { record } from '../../store/record';
+import { revise } from '../../store/revise';
+import { commitStore } from '../../store/share';
+import { here, jsonFromStdin, type Options, print, reporting, repositoryHere } from '../shared';
+
+type Flags = Options & Record<string, unknown>;
+
+export function addKeepCommands(program: Command): void {
+  program.commandsGroup('Keep:');
+
+  const recordExample =
+    'heed record --kind gotcha --title "Round once" --body "Sum first." --paths src/price.ts';
+  withEntryFlags(
+    reporting(
+      program,
+      'record',
+      "add an entry from flags, or several from the record tool's JSON on stdin",
+      recordExample,
+    ),
+  )
+    .addOption(new Option('--kind <kind>', 'what it is').choices(['pattern', ...WISDOM_KINDS]))
+    .option('--commit <revision>', 'the commit that taught it')
+    .action(async ({ json, commit, ...entry }: Flags) => {
+      const hint = 'Give --kind, --title and --body, or pipe in {"entries": [{"kind", "title", "body"}]}.';
+      const input = Object.keys(entry).length > 0 ? { entries: [entry] } : await jsonFromStdin(hint);
+      const origin = process.env.CLAUDECODE ? 'agent' : 'person';
+      const result = record(here(), commit ? { ...Object(input), commit } : input, { origin });
+      print({ json }, result, describeRecorded(result));
+      if (result.rejected.length > 0) process.exitCode = 1;
+    });
+
+  withEntryFlags(
+    reporting(
+      program,
+      'revise [entry]',
+      "change an entry from flags, or from the revise tool's JSON on stdin",
+      'heed revise k7f3a9c1e2mq --status resolved',
+    ),
+  )
+    .addOption(new Option('--status <status>', 'only active entries are sent').choices(STATUSES))
+    .option('--drop', 'delete a draft')
+    .action(async (id: string | undefined, { json, ...flags }: Flags) => {
+      const hint = 'Give an entry and a flag such as --status, or pipe in {"id", ...changes}.';
+      const changes = Object.keys(flags).length > 0 ? flags : await jsonFromStdin(hint);
+      const result = revise(here(), { ...Object(changes), ...(id && { id }) });
+      print({ json }, result, describeRevised(result));
+    });
+
+  reporting(
+    program,
+    'capture [commit]',
+    'summarise new commits now, or one named commit',
+    'heed capture HEAD~2',
+  ).action((revision: string | undefined, options: Options) => {
+    const project = repositoryHere();
+    const captured = revision ? [captureCommit(project, revision)] : captureNew(project);
+    print(options, { captured }, captured.map(describeCaptured).join('\n') || 'No new commits to capture.');
+  });
+
+  reporting(program, 'commit', 'commit the changes in .heed/, and nothing else')
+    .option('-m, --message <text>', 'the commit message')
+    .action((options: Options & { message?: string }) => {
+      const shared = commitStore(repositoryHere(), options.message);
+      const lines = [
+        `Committed ${count(shared.files.length, 'file')} as ${shared.commit?.slice(0, 7)}:`,
+        ...shared.files,
+      ];
+      print(options, shared, shared.commit ? lines.join('\n  ') : 'Nothing in .heed/ to commit.');
+    });
+}
+
+function withEntryFlags(command: Command): Command {
+  return command
+    .option('--title <text>', 'the lesson, in one line')
+    .option('--body <text>', 'what to do, and why')
+    .option('--paths <globs...>', 'files that it applies to')
+    .option('--commands <words...>', 'commands that it applies to')
+    .option('--errors <texts...>', 'output that it applies to')
+    .option('--keywords <words...>', 'words a later reader would search for')
+    .option('--tags <tags...>', 'topics')
+    .option('--supersedes <ids...>', 'entries that it replaces');
+}
+
+function describeCaptured({ commit, summary, reason, drafts }: Captured): string {
+  return `${commit.slice(0, 7)}  ${summary ?? `no summary: ${reason}`}${drafts.length > 0 ? ` (${count(drafts.length, 'draft')})` : ''}`;
+}

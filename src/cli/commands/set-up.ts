@@ -1,0 +1,68 @@
+import type { Command } from 'commander';
+import { watchedSince } from '../../capture/notice';
+import { describeStatus, table } from '../../report/text';
+import { type Diagnosis, diagnose } from '../../setup/doctor';
+import { init, type Outcome, uninstall } from '../../setup/init';
+import { statusOf } from '../../setup/status';
+import { count } from '../../state/text';
+import { here, indexOf, type Options, print, reporting, repositoryHere, warnOfProblems } from '../shared';
+
+export function addSetUpCommands(program: Command): void {
+  program.commandsGroup('Set up:');
+
+  reporting(program, 'init', "opt this repository in: create .heed/ and join git's post-commit hook").action(
+    (options: Options) => {
+      const project = repositoryHere();
+      const outcome = init(project);
+      watchedSince(project);
+      const index = indexOf(project);
+      const next = `heed knows ${count(index.meta.entries, 'entry')} here. Add patterns to .heed/patterns/, and share them with \`heed commit\`.`;
+      print(options, outcome, `${describeOutcome(outcome, 'Already set up; nothing changed.')}\n\n${next}`);
+      warnOfProblems(index);
+    },
+  );
+
+  reporting(program, 'uninstall', 'undo init, and keep the entries').action((options: Options) => {
+    const outcome = uninstall(repositoryHere());
+    print(options, outcome, describeOutcome(outcome, 'heed was not set up here; nothing changed.'));
+  });
+
+  reporting(program, 'status', 'show what heed knows here, and what is uncommitted').action(
+    (options: Options) => {
+      const project = here();
+      const status = statusOf(project, indexOf(project));
+      print(options, status, describeStatus(status));
+    },
+  );
+
+  reporting(
+    program,
+    'doctor',
+    'check the set-up, the entries and each hook, and say how to mend them',
+  ).action((options: Options) => {
+    const diagnosis = diagnose(here());
+    print(options, diagnosis, describeDiagnosis(diagnosis));
+    if (!diagnosis.ok) process.exitCode = 1;
+  });
+}
+
+function describeOutcome({ changes, warnings }: Outcome, unchanged: string): string {
+  return [
+    changes.length > 0 ? table(changes.map(({ file, change }) => [file, change])) : unchanged,
+    ...warnings,
+  ].join('\n\n');
+}
+
+function describeDiagnosis({ findings, hooks }: Diagnosis): string {
+  const time = (iso: string): string => `${iso.slice(0, 19).replace('T', ' ')} UTC`;
+  const rows = Object.entries(hooks).map(([hook, { lastSuccess, lastFailure }]) => [
+    hook,
+    lastSuccess ? time(lastSuccess) : 'never',
+    lastFailure ? `${time(lastFailure.at)}: ${lastFailure.message}` : 'never',
+  ]);
+  const lines = findings.flatMap(({ level, message, fix }) => [
+    [level, message],
+    ...(fix ? [['', `Fix: ${fix}`]] : []),
+  ]);
+  return `${table(lines)}\n\n${table([['Hook', 'Last success', 'Last failure'], ...rows])}`;
+}

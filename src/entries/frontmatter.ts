@@ -1,0 +1,79 @@
+import matter from 'gray-matter';
+import { readYaml, splitKeys, writeYaml } from './yaml';
+
+export interface Document {
+  /** Every scalar is a string, so `1.10` and `no` stay as they were typed. */
+  data: Record<string, unknown>;
+  body: string;
+  /** How many lines come before the body. */
+  bodyOffset: number;
+  faults: { cause: string; fix: string }[];
+}
+
+const BLOCK = /^(\s*---[ \t]*([a-z]*)[ \t]*\n)((?:[^\n]*\n)*?)(?:---|\.\.\.)[ \t]*(?:\n|$)/i;
+const KEY_LINE = /^["']?[\w-]+["']?[ \t]*:/m;
+
+/** Reads text that `decodeText` has given `\n` line ends. Never throws, and never runs `---js`. */
+export function parseDocument(text: string): Document {
+  const document: Document = { data: {}, body: text, bodyOffset: 0, faults: [] };
+  // Sync tools put a block of their own above the author's, so there may be two.
+  if (takeBlock(document, true)) takeBlock(document, false);
+  else if (/^\s*---[ \t]*\n[\w-]+:/.test(text)) {
+    document.faults.push({
+      cause: 'the frontmatter is never closed',
+      fix: 'End it with a line of three dashes.',
+    });
+  }
+  return document;
+}
+
+function takeBlock(document: Document, first: boolean): boolean {
+  const [whole, , language = '', block = ''] = BLOCK.exec(document.body) ?? [];
+  if (whole === undefined) return false;
+  const isRule = first
+    ? !language && !KEY_LINE.test(block) && /^[^#\n]/m.test(block)
+    : !/^[a-z][\w-]*:/.test(block);
+  if (isRule) return false;
+  if (/^(ya?ml)?$/i.test(language)) {
+    // Options also turn off gray-matter's cache, which would share one result between callers.
+    const engines = { yaml: (yaml: string): object => readYaml(yaml, document.faults) };
+    Object.assign(document.data, matter(`---\n${block}---\n`, { engines }).data);
+  } else {
+    document.faults.push({
+      cause: `${language} frontmatter is not read`,
+      fix: 'Write it as YAML, after a plain `---`.',
+    });
+  }
+  document.body = document.body.slice(whole.length);
+  document.bodyOffset += whole.split('\n').length - 1;
+  return true;
+}
+
+export function formatDocument(data: Record<string, unknown>, body: string): string {
+  return `---\n${writeYaml(data)}---\n${formatBody(body)}`;
+}
+
+function formatBody(body: string): string {
+  const text = body
+    .replace(/\r\n?/g, '\n')
+    .replace(/^\s*\n/, '')
+    .trimEnd();
+  // A body that opens with `---` would be read back as more frontmatter; `***` is the same rule in markdown.
+  return text ? `${text.replace(/^\s*---(?=[ \t]*\n)/, '***')}\n` : '';
+}
+
+/** Sets these keys, and the body if one is given. Every other line stays as the person wrote it. */
+export function editDocument(text: string, changes: Record<string, unknown>, body?: string): string {
+  const { bodyOffset, body: oldBody } = parseDocument(text);
+  const [whole = '', opening = '---\n', , block = ''] = (bodyOffset > 0 && BLOCK.exec(text)) || [];
+  const remaining = { ...changes };
+  const kept = splitKeys(block).map(({ key, text: lines }) => {
+    if (key === undefined || !Object.hasOwn(changes, key)) return lines;
+    const replacement = writeYaml({ [key]: remaining[key] });
+    delete remaining[key];
+    return replacement;
+  });
+  const laterBlock = text.slice(whole.length, text.length - oldBody.length);
+  const head = `${opening}${kept.join('')}${writeYaml(remaining)}---\n${laterBlock}`;
+  return head + (body === undefined ? oldBody : formatBody(body));
+}

@@ -1,0 +1,17 @@
+import { createHash, randomBytes } from 'node:crypto';
+
+const BASE32 = 'abcdefghijklmnopqrstuvwxyz234567';
+
+/** A letter comes first, so that YAML never reads an id as a number. */
+function encode(bytes: Uint8Array): string {
+  return Array.from(bytes.subarray(0, 12), (byte, i) => BASE32[byte % (i === 0 ? 26 : 32)]).join('');
+}
+
+export function newId(): string {
+  return encode(randomBytes(12));
+}
+
+/** The same id for the same thing, so that work done twice leaves one file. */
+export function idFor(...identity: string[]): string {
+  return encode(createHash('sha256').update(identity.join('\0')).digest());
+}

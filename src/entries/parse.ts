@@ -1,0 +1,136 @@
+import path from 'node:path';
+import type { Problem } from '../config/settings';
+import { messageOf } from '../state/errors';
+import { unique } from '../state/text';
+import type { Entry, Kind, Section } from './entry';
+import { parseDocument } from './frontmatter';
+import { type Frontmatter, readFrontmatter } from './schema';
+import { outline } from './sections';
+
+/** What a file's place says about it. */
+export interface Place {
+  source: string;
+  /** As the entry is cited. */
+  file: string;
+  kind: Kind;
+  /** Each tool has its own way to say "always"; in some, it is to name no globs. */
+  alwaysWhen?: 'no-globs' | 'no-inclusion' | 'catch-all';
+  /** For a rule file in a sub-project: the folder that it governs. */
+  base?: string;
+}
+
+export interface ParsedEntry {
+  entry: Entry;
+  sections: Section[];
+  fences: string[];
+  problems: Problem[];
+}
+
+/** Globs that match every file, and so are no scope. */
+export function isCatchAll(glob: string): boolean {
+  return /^(?:\.?\/)?(?:\*\*\/)*(?:\*\*?|\*\.\*)$/.test(glob);
+}
+
+export function parseEntry(text: string, place: Place): ParsedEntry {
+  const { data, body, bodyOffset, faults } = parseDocument(text);
+  const front = readFrontmatter(data, faults);
+  const { title: heading, sections, fences } = outline(body, bodyOffset);
+  const title =
+    front.title ||
+    heading ||
+    path.posix.basename(place.file).replace(/(\.instructions)?\.\w+$/, '') ||
+    place.file;
+  if (sections.length === 0 && (front.title || heading)) {
+    // A title can be the whole rule.
+    sections.push({
+      heading: '',
+      parents: [],
+      text: title,
+      startLine: 1,
+      endLine: text.trimEnd().split('\n').length,
+    });
+  }
+  const usable = (pattern: string): boolean => isRegExp(pattern, faults);
+  const entry: Entry = {
+    id: front.id || `${place.source}:${place.file}`,
+    kind: front.kind || place.kind,
+    title,
+    source: place.source,
+    file: place.file,
+    status: statusOf(front, place, sections),
+    format: front.format ? Number(front.format) || 0 : 1,
+    description: front.description,
+    tags: front.tags,
+    keywords: front.keywords,
+    entities: front.entities,
+    languages: front.language,
+    supersedes: front.supersedes,
+    related: [...front.related, ...front.conflicts],
+    created: /^\d{4}-\d\d-\d\d/.exec(front.created || front.date)?.[0] ?? '',
+    commit: front.commit,
+    authored: front.authored,
+    symbols: front.symbols,
+    commands: [...front.commands, ...(front.applies_when?.bash_command_starts_with ?? [])],
+    errors: front.errors,
+    when: front.when.filter(usable),
+    forbid: front.forbid.filter(usable),
+    ...pathScope(front, place),
+  };
+  return { entry, sections, fences, problems: faults.map((fault) => ({ file: place.file, ...fault })) };
+}
+
+function pathScope(front: Frontmatter, place: Place): Pick<Entry, 'paths' | 'always'> {
+  const written = [
+    ...front.paths,
+    ...front.globs,
+    ...front.applyTo,
+    ...front.fileMatchPattern,
+    ...front.affects,
+  ];
+  // Under Windsurf's other triggers, any globs are left over and mean nothing.
+  const paths = front.trigger && front.trigger !== 'glob' ? [] : unique(written);
+  const always =
+    front.always ||
+    front.alwaysApply ||
+    front.inclusion === 'always' ||
+    front.trigger === 'always_on' ||
+    (front.tags.includes('universal') && !front.applies_when) ||
+    (place.alwaysWhen === 'no-globs' && paths.length === 0 && !front.trigger) ||
+    (place.alwaysWhen === 'no-inclusion' && !front.inclusion && paths.length === 0) ||
+    (place.alwaysWhen === 'catch-all' && paths.some(isCatchAll));
+  const { base } = place;
+  if (!base) return { paths, always };
+  const folder = base.replace(/[[\]{}()*?!]/g, '\\$&');
+  if (always || paths.some(isCatchAll)) return { paths: [`${folder}/**`], always: false };
+  return { paths: paths.map((glob) => rebase(glob, base, folder)), always: false };
+}
+
+/** People write a nested rule's globs from its own folder, or from the root. */
+function rebase(glob: string, base: string, folder: string): string {
+  if (glob.startsWith('!')) return `!${rebase(glob.slice(1), base, folder)}`;
+  if (glob.startsWith(`${base}/`)) return glob;
+  return `${folder}/${glob.includes('/') ? glob.replace(/^\.?\//, '') : `**/${glob}`}`;
+}
+
+/** Decision records have their own words for a status, and may keep it under a heading. */
+function statusOf(front: Frontmatter, place: Place, sections: Section[]): string {
+  const stated = place.source === 'adr' ? statusInBody(sections) : '';
+  const status = front.status || stated.toLowerCase();
+  if (/\bsuper[sc]eded by\b|^\W*super[sc]eded/.test(status)) return 'superseded';
+  const word = /[a-z][\w-]*/.exec(status)?.[0] ?? 'active';
+  return word === 'accepted' ? 'active' : word;
+}
+
+function statusInBody(sections: Section[]): string {
+  const underHeading = sections.find(({ heading }) => /^status$/i.test(heading))?.text;
+  return underHeading ?? /^\W*status\W*:\W*(.+)/im.exec(sections[0]?.text ?? '')?.[1] ?? '';
+}
+
+function isRegExp(pattern: string, faults: Omit<Problem, 'file'>[]): boolean {
+  try {
+    return Boolean(new RegExp(pattern));
+  } catch (error) {
+    faults.push({ cause: messageOf(error), fix: 'Correct it, and put it in single quotes.' });
+    return false;
+  }
+}

@@ -1,0 +1,89 @@
+import * as z from 'zod';
+import { oneLine, unique } from '../state/text';
+import { splitList } from './yaml';
+
+function strings(value: unknown): string[] {
+  if (Array.isArray(value)) return value.flatMap(strings);
+  return typeof value === 'string' && value.trim() ? [value.trim()] : [];
+}
+
+const given = z.union([z.string(), z.array(z.unknown())]).optional();
+const text = given.transform((value) => oneLine(strings(value).join(', ')));
+const word = text.transform((value) => value.toLowerCase());
+/** Items that may hold commas of their own, such as error messages. */
+const items = given.transform((value) => unique(strings(value)));
+/** A list, or one string with commas. */
+const list = given.transform((value) =>
+  unique(typeof value === 'string' ? splitList(value) : strings(value)),
+);
+const globs = given.transform((value) => unique(strings(value).flatMap(splitList)));
+const flag = word
+  .pipe(z.enum(['', 'true', 'yes', 'on', 'false', 'no', 'off']))
+  .transform((value) => /^(true|yes|on)$/.test(value));
+const tags = given.transform((value) =>
+  unique(
+    strings(value)
+      .flatMap((tag) => tag.split(/\s*,\s*|\s+(?=#)/))
+      .map((tag) => tag.replace(/^#/, ''))
+      .filter(Boolean),
+  ),
+);
+/** Ids, or `[[Page title|label]]` links as wikis write them. */
+const links = list.transform((values) => values.map((link) => link.replace(/^\[\[|(\\?\|.*)?\]\]$/g, '')));
+
+/** The frontmatter keys that heed reads, its own and other tools'. Any others are left alone. */
+const SHAPE = {
+  id: text,
+  kind: word,
+  title: text,
+  description: text,
+  status: word,
+  format: text,
+  created: text,
+  commit: text,
+  authored: text,
+  date: text.catch(''),
+  tags,
+  keywords: list,
+  entities: list,
+  language: list,
+  supersedes: links,
+  related: links,
+  conflicts: links,
+  symbols: list,
+  commands: list,
+  errors: items,
+  when: items,
+  forbid: items,
+  always: flag,
+  paths: globs,
+  globs,
+  applyTo: globs,
+  fileMatchPattern: globs,
+  affects: globs,
+  alwaysApply: flag,
+  inclusion: word,
+  trigger: word,
+  applies_when: z.looseObject({ bash_command_starts_with: list }).optional(),
+};
+
+const schema = z.object(SHAPE);
+
+export type Frontmatter = z.infer<typeof schema>;
+
+/** A key whose value makes no sense is reported and dropped; the others still count. */
+export function readFrontmatter(
+  data: Record<string, unknown>,
+  faults: { cause: string; fix: string }[],
+): Frontmatter {
+  const result = schema.safeParse(data);
+  if (result.success) return result.data;
+  const bad = unique(result.error.issues.map((issue) => String(issue.path[0])));
+  for (const key of bad) {
+    const wanted = key.startsWith('always')
+      ? 'true or false'
+      : 'text or a list, in quotes if it holds a colon';
+    faults.push({ cause: `\`${key}:\` has a value that cannot be used`, fix: `Give it ${wanted}.` });
+  }
+  return schema.parse(Object.fromEntries(Object.entries(data).filter(([key]) => !bad.includes(key))));
+}

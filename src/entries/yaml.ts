@@ -1,0 +1,128 @@
+import yaml from 'js-yaml';
+
+interface KeyLines {
+  /** Undefined for comments and stray lines. */
+  key?: string;
+  text: string;
+}
+
+const KEY = /^["']?([A-Za-z_$][\w .$-]*?)["']?[ \t]*:(?!\/\/)/;
+/** Lines longer than this are written as one item a line. */
+const LINE_WIDTH = 100;
+
+/** A block's lines, grouped by the top-level key they belong to. */
+export function splitKeys(block: string): KeyLines[] {
+  const groups: KeyLines[] = [];
+  for (const line of block.match(/[^\n]*\n|[^\n]+/g) ?? []) {
+    const key = KEY.exec(line)?.[1];
+    const last = groups.at(-1);
+    if (key === undefined && last) last.text += line;
+    else groups.push({ key, text: line });
+  }
+  return groups;
+}
+
+/**
+ * Reads each key on its own: as YAML if it is YAML, and otherwise as its author meant it.
+ * Most rule files in the wild are not valid YAML, since `globs: *.ts` names an alias.
+ */
+export function readYaml(block: string, faults: { cause: string; fix: string }[]): Record<string, unknown> {
+  const data: Record<string, unknown> = {};
+  for (const { key, text } of splitKeys(dedent(block.replace(/\u00a0/g, ' ')))) {
+    if (key === undefined || key === '__proto__') continue;
+    const value = text.replace(KEY, '');
+    data[key] =
+      key === 'tags' && /^\s*#\S/.test(value) ? value.trim() : (strictly(value) ?? leniently(value));
+    if (data[key] !== undefined) continue;
+    faults.push({ cause: `the list after \`${key}:\` is never closed`, fix: 'End it with `]`.' });
+  }
+  return data;
+}
+
+function dedent(block: string): string {
+  const indent = /^\n*([ \t]*)/.exec(block)?.[1];
+  return indent ? block.replace(new RegExp(`^${indent}`, 'gm'), '') : block;
+}
+
+function strictly(value: string): unknown {
+  // `!dist/**` is a negated glob here, never a YAML tag; and anchors could expand without end.
+  if (/(?:^\s*|^\s*- +|[[,] *)[!&]/m.test(value) && !/^\s*["'|>]/.test(value) && !/^\s*\[\s*"/.test(value))
+    return undefined;
+  try {
+    const parsed = yaml.safeLoad(`key: ${value}`, { schema: yaml.FAILSAFE_SCHEMA }) as { key: unknown };
+    // `{a,b}` alone is a glob that YAML would read as a mapping without values.
+    return /^\s*\{[^:]*\}\s*$/.test(value) ? undefined : (parsed.key ?? '');
+  } catch {
+    return undefined;
+  }
+}
+
+function leniently(value: string): string | string[] | undefined {
+  const lines = value
+    .split('\n')
+    .map((line) => line.trim())
+    .filter((line) => line && !line.startsWith('#'));
+  if (lines.length > 0 && lines.every((line) => /^-(\s|$)/.test(line)))
+    return lines.map((line) => scalar(line.slice(1)));
+  const text = lines.map(withoutComment).join(' ');
+  if (!text.startsWith('[') || text.startsWith('[[')) return scalar(text);
+  if (text.endsWith(']')) return splitList(text.slice(1, -1));
+  return text.includes(']') ? text : undefined;
+}
+
+function withoutComment(text: string): string {
+  return /^(["']).*\1$/.test(text) ? text : text.replace(/\s+#\s.*$/, '');
+}
+
+function scalar(text: string): string {
+  const value = withoutComment(text.trim());
+  return /^["'“‘].*["'”’]$/.test(value) && !/["'”’]\s*,\s*["'“‘]/.test(value) ? value.slice(1, -1) : value;
+}
+
+/** Splits at commas and bars that are outside quotes, braces and brackets. */
+export function splitList(text: string): string[] {
+  const items = [''];
+  let depth = 0;
+  let quote = '';
+  for (const char of text) {
+    const item = items.at(-1) ?? '';
+    if (quote) quote = char === quote ? '' : quote;
+    else if (!item.trim() && `"'`.includes(char)) quote = char;
+    else if ('{[('.includes(char)) depth++;
+    else if ('}])'.includes(char)) depth = Math.max(0, depth - 1);
+    else if (depth === 0 && ',|'.includes(char)) {
+      items.push('');
+      continue;
+    }
+    items[items.length - 1] = item + char;
+  }
+  return items.map(scalar).filter(Boolean);
+}
+
+/** Strict YAML that any tool can read. Empty values are left out. */
+export function writeYaml(data: Record<string, unknown>): string {
+  return Object.entries(data)
+    .filter(
+      ([, value]) => value !== undefined && value !== '' && !(Array.isArray(value) && value.length === 0),
+    )
+    .map(([key, value]) => {
+      if (!Array.isArray(value)) return `${key}: ${writeScalar(value)}\n`;
+      const items = value.map(writeScalar);
+      const line = `${key}: [${items.join(', ')}]\n`;
+      return line.length <= LINE_WIDTH ? line : `${key}:\n${items.map((item) => `  - ${item}\n`).join('')}`;
+    })
+    .join('');
+}
+
+function writeScalar(value: unknown): string {
+  if (typeof value !== 'string') return JSON.stringify(value);
+  const isPlain =
+    /^[A-Za-z](?:[\w ./*'();-]|::\w)*$/.test(value) &&
+    !/ $|^(?:y|n|yes|no|on|off|true|false|null)$/i.test(value);
+  if (isPlain || /^\d{4}-\d\d-\d\d$/.test(value)) return value;
+  // JSON strings are YAML, once the characters that YAML forbids or folds are escaped too.
+  return JSON.stringify(value).replace(
+    /[\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]/g,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}

@@ -1,0 +1,60 @@
+import { fields, git, literal, tryGit } from './run';
+
+export interface Commit {
+  sha: string;
+  author: string;
+  /** The author date in ISO form. It survives amend and rebase. */
+  authored: string;
+  committedAt: number;
+  subject: string;
+  body: string;
+  /** Against the first parent; for a merge, only the files whose conflicts it settled. */
+  files: string[];
+}
+
+const LOG = ['log', '--no-show-signature', '--no-color'];
+
+export function resolveCommit(root: string, revision: string): string | undefined {
+  return tryGit(root, ['rev-parse', '-q', '--verify', '--end-of-options', `${revision}^{commit}`])?.trim();
+}
+
+export function readCommit(root: string, sha: string): Commit {
+  const format = '--format=%an%x00%aI%x00%ct%x00%s%x00%b';
+  const [author = '', authored = '', time, subject = '', body = ''] = git(root, [
+    ...LOG,
+    '-1',
+    format,
+    sha,
+    '--',
+  ]).split('\0');
+  const files = fields(
+    git(root, ['diff-tree', '--root', '-r', '-c', '--no-commit-id', '--name-only', '-z', sha]),
+  );
+  return { sha, author, authored, committedAt: Number(time) * 1000, subject, body: body.trim(), files };
+}
+
+export function patchId(root: string, sha: string): string | undefined {
+  const patch = tryGit(root, ['diff-tree', '--root', '-p', sha]);
+  return (patch && tryGit(root, ['patch-id', '--stable'], patch)?.split(' ')[0]) || undefined;
+}
+
+export function currentBranch(root: string): string | undefined {
+  return tryGit(root, ['symbolic-ref', '-q', '--short', 'HEAD'])?.trim();
+}
+
+/** The commit, or what a rebase or an amend made of it, if that is part of HEAD. */
+export function findOnHead(root: string, sha: string): string | undefined {
+  if (tryGit(root, ['merge-base', '--is-ancestor', sha, 'HEAD']) !== undefined) return sha;
+  const format = '--format=%H %at %s';
+  const identity = tryGit(root, [...LOG, '-1', format, sha, '--'])
+    ?.trim()
+    .slice(sha.length);
+  const recent = tryGit(root, [...LOG, '-100', format, 'HEAD', '--'])?.split('\n') ?? [];
+  return recent.find((line) => line.trim().slice(sha.length) === identity)?.slice(0, sha.length);
+}
+
+/** When the same author last committed this file before `commit`; 0 if never. */
+export function previousChange(root: string, commit: Commit, file: string): number {
+  const filter = ['--fixed-strings', `--author=${commit.author}`, `${commit.sha}^`, '--', literal(file)];
+  return Number(tryGit(root, [...LOG, '-1', '--format=%at', ...filter]) ?? 0) * 1000;
+}

@@ -1,0 +1,37 @@
+import { type Ask, askAfterCommits, type FollowUp, takeFollowUps } from '../../capture/ask';
+import { headHasMoved, noteSession } from '../../capture/notice';
+import type { Settings } from '../../config/settings';
+import type { HookName } from '../../state/health';
+import { type GitProject, isGit, isOptedIn } from '../../state/project';
+import { failOpen, heavy } from '../runtime';
+import type { HookEvent } from './protocol';
+
+/** How long a hook waits for a capture that git's own hook has begun. */
+const WAIT_MS = 5_000;
+
+/** Context flags: something went wrong since moments were last looked for; the agent has been asked. */
+export const TROUBLE = 'trouble';
+export const ASKED = 'asked';
+
+/** The project, if heed captures in it. */
+export function capturing({ project }: HookEvent): GitProject | undefined {
+  return isGit(project) && isOptedIn(project) ? project : undefined;
+}
+
+/** Captures any commit that HEAD's reflog shows. A failure here must not cost the injection. */
+export function catchUp(event: HookEvent, hook: HookName, beforeCapture?: () => void): void {
+  const project = capturing(event);
+  if (!project) return;
+  failOpen(project, hook, () => {
+    noteSession(project, event.session, event.transcript);
+    if (!headHasMoved(project)) return;
+    beforeCapture?.();
+    heavy().captureNew(project, WAIT_MS);
+  });
+}
+
+/** A subagent is never asked: it may not have heed's tools, and its window ends with its task. */
+export function followUp(event: HookEvent, settings: Settings, isDue: (followUp: FollowUp) => boolean): Ask {
+  const project = event.agent ? undefined : capturing(event);
+  return project ? askAfterCommits(takeFollowUps(project, isDue), settings.ask) : {};
+}

@@ -1,0 +1,57 @@
+import type { Ask } from '../../capture/ask';
+import { Context } from '../../inject/context';
+import { type Call, cueAfter } from '../../inject/cue';
+import { advise, type Delivery } from '../../inject/deliver';
+import { CALL_BUDGET } from '../../inject/select';
+import { clip } from '../../state/text';
+import { subagentTranscript } from '../../transcripts/claude-code/locate';
+import { refusalReason, stringOf } from '../../transcripts/claude-code/records';
+import { awaitResult, lastPrompt } from '../../transcripts/claude-code/tail';
+import { showsFailure } from '../../transcripts/failure';
+import { withIndex } from '../runtime';
+import { catchUp, followUp, TROUBLE } from './follow-up';
+import { callOf, merge, OWN_TOOL, objectOf, type Payload, responseText, runHook } from './protocol';
+
+runHook('post-tool-use', 'PostToolBatch', (event) => {
+  const { project, cwd, session, agent, transcript, payload } = event;
+  const results = (Array.isArray(payload.tool_calls) ? payload.tool_calls : [payload]).map(objectOf);
+  const context = new Context(project, session, agent);
+  context.endTurn();
+  // A held call never ran, and its result is heed's own text.
+  const ran = results.filter(({ tool_response }) => !/^\w+:\w+ hook error/.test(responseText(tool_response)));
+  if (ran.some(isTrouble)) (agent ? new Context(project, session) : context).setFlag(TROUBLE, true);
+
+  const lastCall = stringOf(results.at(-1)?.tool_use_id);
+  catchUp(
+    event,
+    'post-tool-use',
+    () => lastCall && awaitResult(agent ? subagentTranscript(transcript, agent) : transcript, lastCall),
+  );
+  const calls = ran.flatMap((result) => callOf(result) ?? []);
+  const cue = cueAfter(calls, { project, cwd, prompt: () => lastPrompt(transcript) });
+  let ask: Ask | undefined;
+  return withIndex(project, calls.some(editsMarkdown) ? 'full' : 'quick', (index) => {
+    ask ??= followUp(event, index.meta.settings, ({ committer }) => committer === session);
+    const advice = advise({ project, index, context }, cue, CALL_BUDGET - (ask.text?.length ?? 0));
+    return merge(advice, ask, ...results.map(recordedNotice));
+  });
+});
+
+function isTrouble({ tool_name, tool_response }: Payload): boolean {
+  const output = responseText(tool_response);
+  return (
+    Boolean(refusalReason(output)) ||
+    (tool_name === 'Bash' && (output.startsWith('Exit code') || showsFailure(output)))
+  );
+}
+
+function editsMarkdown(call: Call): boolean {
+  return call.type !== 'read' && /\.mdc?\b/.test(call.type === 'edit' ? call.file : call.command);
+}
+
+/** The first line of `record`'s answer is written to serve as this notice. */
+function recordedNotice({ tool_name, tool_response }: Payload): Delivery | undefined {
+  const [, what] =
+    (tool_name === `${OWN_TOOL}record` && /^Recorded (.*)/.exec(responseText(tool_response))) || [];
+  return what ? { notice: `heed: recorded ${clip(what, 150)}` } : undefined;
+}

@@ -1,0 +1,46 @@
+import { noteSession } from '../../capture/notice';
+import { isWisdom } from '../../entries/entry';
+import { Context } from '../../inject/context';
+import { cueBefore } from '../../inject/cue';
+import { holdOrAdvise } from '../../inject/hold';
+import { stringOf } from '../../transcripts/claude-code/records';
+import { lastPrompt } from '../../transcripts/claude-code/tail';
+import { withIndex } from '../runtime';
+import { capturing } from './follow-up';
+import { callOf, type HookEvent, OWN_TOOL, objectOf, type Payload, type Reply, runHook } from './protocol';
+
+runHook('pre-tool-use', 'PreToolUse', (event) => {
+  const { project, cwd, session, agent, transcript, payload } = event;
+  const tool = stringOf(payload.tool_name);
+  if (tool.startsWith(OWN_TOOL)) return permitOwnTool(event, tool.slice(OWN_TOOL.length));
+  const call = callOf(payload);
+  if (!call || call.type === 'read') return undefined;
+  const repository = capturing(event);
+  if (repository) noteSession(repository, session, transcript);
+  const context = new Context(project, session, agent);
+  const cue = cueBefore(call, { project, cwd, prompt: () => lastPrompt(transcript) });
+  return withIndex(project, 'quick', (index) => holdOrAdvise({ project, index, context }, call, cue, cwd));
+});
+
+/**
+ * Reading, and recording wisdom, need no permission prompt; all else is left to the host, which asks.
+ * The server's own folder and session go stale, so every call is told the current ones.
+ */
+function permitOwnTool(event: HookEvent, tool: string): Reply {
+  const input = objectOf(event.payload.tool_input);
+  const updatedInput = { ...input, cwd: event.cwd, session: event.session };
+  const isFree =
+    ['search', 'read', 'status'].includes(tool) || (tool === 'record' && addsOnlyWisdom(event, input));
+  return { specific: { updatedInput, permissionDecision: isFree ? 'allow' : undefined } };
+}
+
+function addsOnlyWisdom({ project }: HookEvent, input: Payload): boolean {
+  const entries = [input.entries ?? []].flat().map(objectOf);
+  const replaced = entries.flatMap(({ supersedes }) => supersedes ?? []).map((id) => stringOf(id).trim());
+  if (!entries.every(({ kind }) => isWisdom(stringOf(kind)))) return false;
+  if (replaced.length === 0) return true;
+  return (
+    withIndex(project, 'full', (index) => replaced.every((id) => isWisdom(index.find(id)?.kind ?? ''))) ??
+    false
+  );
+}

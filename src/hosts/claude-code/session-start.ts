@@ -1,0 +1,33 @@
+import { BRIEF_BUDGET, brief } from '../../inject/brief';
+import { Context } from '../../inject/context';
+import { followPlugin } from '../../setup/launcher';
+import { isGit } from '../../state/project';
+import { pruneState } from '../../state/prune';
+import { withIndex } from '../runtime';
+import { catchUp, followUp } from './follow-up';
+import { merge, runHook } from './protocol';
+
+runHook('session-start', 'SessionStart', (event) => {
+  const { project, session, agent, payload } = event;
+  const isNewWindow = !agent && payload.source !== 'resume';
+  const context = isNewWindow ? Context.fresh(project, session) : new Context(project, session, agent);
+  if (agent) return withIndex(project, 'quick', (index) => brief({ project, index, context }, true));
+
+  catchUp(event, 'session-start');
+  // Once a session, look for what stamps cannot show: a new sub-project, or a damaged index.
+  const reply = withIndex(project, 'thorough', (index) => {
+    const ask = followUp(
+      event,
+      index.meta.settings,
+      ({ sessions }) => payload.source !== 'compact' || sessions.includes(session),
+    );
+    return merge(brief({ project, index, context }, false, BRIEF_BUDGET - (ask.text?.length ?? 0) - 2), ask);
+  });
+  pruneState(project);
+  if (isGit(project)) followPlugin(project);
+  const built = process.env.HEED_JUST_BUILT ? { notice: 'heed: built itself from source, once' } : undefined;
+  return merge(
+    built,
+    reply ?? { notice: 'heed: indexing this project in the background; its notes will follow shortly' },
+  );
+});

@@ -1,0 +1,76 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { OutdatedIndexError } from '../inject/deliver';
+import { type Check, openCurrent } from '../search/index-files';
+import type { Index } from '../search/index-reader';
+import { DamagedIndexError } from '../search/table';
+import { codeOf, messageOf } from '../state/errors';
+import { attempt, sleep } from '../state/files';
+import { type HookName, noteFailure } from '../state/health';
+import type { Project } from '../state/project';
+
+export function heavy(): typeof import('./heavy') {
+  return require(path.join(__dirname, 'heavy.cjs'));
+}
+
+/**
+ * Runs `work` on a current index, loading the indexer only if a stamp says that a source changed.
+ * Undefined while a large first build is still under way.
+ */
+export function withIndex<T>(
+  project: Project,
+  check: Check | 'thorough',
+  work: (index: Index) => T,
+): T | undefined {
+  const refreshed = (): T | undefined => {
+    const index = heavy().refreshIndexSoon(project);
+    return index && work(index);
+  };
+  const current = check === 'thorough' ? undefined : openCurrent(project, check);
+  if (!current) return refreshed();
+  try {
+    return work(current);
+  } catch (error) {
+    if (error instanceof DamagedIndexError || error instanceof OutdatedIndexError) return refreshed();
+    throw error;
+  }
+}
+
+/** Losing a hint is cheaper than blocking the person's work, so a failure only leaves a note for `heed doctor`. */
+export function failOpen<T>(project: Project, hook: HookName, work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    attempt(() => noteFailure(project, hook, heavy().redact(messageOf(error)).slice(0, 500)));
+    return undefined;
+  }
+}
+
+/** `process.stdin` and `process.stdout` would each load Node's streams. */
+export function readStdin(): string {
+  const chunks: Buffer[] = [];
+  for (;;) {
+    const chunk = Buffer.allocUnsafeSlow(65_536);
+    const size = whenReady(() => fs.readSync(0, chunk, 0, chunk.length, null));
+    if (size === 0) return Buffer.concat(chunks).toString();
+    chunks.push(chunk.subarray(0, size));
+  }
+}
+
+export function writeStdout(text: string): void {
+  let rest = Buffer.from(text);
+  while (rest.length > 0) rest = rest.subarray(whenReady(() => fs.writeSync(1, rest)) || rest.length);
+}
+
+/** A pipe may be non-blocking. Any other error counts as its end. */
+function whenReady(transfer: () => number): number {
+  for (let tries = 0; tries < 2_000; tries++) {
+    try {
+      return transfer();
+    } catch (error) {
+      if (codeOf(error) !== 'EAGAIN') break;
+      sleep(1);
+    }
+  }
+  return 0;
+}

@@ -1,0 +1,104 @@
+import fs from 'node:fs';
+import type { Problem } from '../config/settings';
+import { type Entry, isUnderstood, KINDS, type Section, STATUSES } from '../entries/entry';
+import { parseEntry } from '../entries/parse';
+import { compileScope } from '../scope/compile';
+import { type Languages, languageNamed } from '../scope/languages';
+import type { ScopeRules } from '../scope/rules';
+import { type Weights, weigh } from '../search/weights';
+import type { SourceFile } from '../sources/discover';
+import { decodeText } from '../state/decode';
+import { messageOf } from '../state/errors';
+import { hashText, oneLine } from '../state/text';
+
+/** All that the index needs from one file. It is cached until the file changes. */
+export interface Analysis {
+  problems: Problem[];
+  content?: Content;
+}
+
+export interface Content {
+  entry: Entry;
+  sections: (Section & { key: string })[];
+  /** For each section. Its terms are one string, which is far quicker to cache than a list. */
+  weights: { terms: string; weights: Weights['weights'] }[];
+  rules: ScopeRules;
+  /** The languages it is limited to. */
+  languages: Languages;
+  /** The languages that its examples are in. */
+  examples: Languages;
+}
+
+/** Never throws: one unreadable file must not hide the others. */
+export function analyse({ path, place }: SourceFile): Analysis {
+  const skipped = (cause: string, fix: string): Analysis => ({
+    problems: [{ file: place.file, cause, fix }],
+  });
+  try {
+    const text = decodeText(fs.readFileSync(path));
+    if (text === undefined)
+      return skipped('skipped: it is binary, not markdown', 'Save it as text, or remove it.');
+    if (/^<{7} [\s\S]*^={7}$[\s\S]*^>{7} /m.test(text.replace(/^```[\s\S]*?^```/gm, ''))) {
+      return skipped('skipped: it holds a merge conflict', 'Resolve the conflict.');
+    }
+    const { entry, sections, fences, problems } = parseEntry(text, place);
+    if (place.source === 'store' && !isUnderstood(entry)) problems.push(notUnderstood(entry));
+    const content: Content = {
+      entry,
+      sections: sections.map((section) => ({
+        ...section,
+        key: hashText(oneLine(section.text).toLowerCase()),
+      })),
+      weights: sections
+        .map((section) => weigh(entry, section))
+        .map((all) => ({ ...all, terms: all.terms.join(' ') })),
+      rules: compileScope(entry),
+      languages: languagesOf(entry),
+      examples: examplesIn(fences),
+    };
+    return { problems, content: sections.length > 0 ? content : undefined };
+  } catch (error) {
+    return skipped(`skipped: ${messageOf(error)}`, 'Check that it is a readable markdown file.');
+  }
+}
+
+function notUnderstood({ file, format, kind, status }: Entry): Problem {
+  const problem = (what: string, fix: string): Problem => ({
+    file,
+    cause: `${what}, so it is searched but never sent`,
+    fix,
+  });
+  if (format !== 1) return problem(`it has format ${format}`, 'Update heed.');
+  if (!(KINDS as readonly string[]).includes(kind))
+    return problem(`"${kind}" is no kind`, `Use one of ${KINDS.join(', ')}.`);
+  return problem(`"${status}" is no status`, `Use one of ${STATUSES.join(', ')}.`);
+}
+
+/** The `language` key; else, for a pattern, any language that its title or its file's name or folder names. */
+function languagesOf(entry: Entry): Languages {
+  const union = (names: string[]): Languages => names.reduce((all, name) => all | languageNamed(name), 0);
+  if (entry.languages.length > 0 || entry.kind !== 'pattern') return union(entry.languages);
+  // In a sentence, "go", "r" and "c" are more often words than languages.
+  const inTitle = entry.title.split(/[^\w+#]+/).filter((word) => word.length > 2);
+  const inPath = entry.id.includes(':')
+    ? entry.file
+        .split('/')
+        .slice(-2)
+        .flatMap((part) => part.split('.')[0] ?? [])
+    : [];
+  return union([
+    ...inTitle,
+    ...inPath,
+    ...inPath.flatMap((part) => part.split(/[-_]/)).filter((word) => word.length > 2),
+  ]);
+}
+
+/** Shell fences say how to run things, in any language's guide. */
+function examplesIn(fences: string[]): Languages {
+  const languages = fences
+    .map(languageNamed)
+    .filter((language) => language && language !== languageNamed('bash'));
+  return languages.length >= Math.max(2, fences.length / 2)
+    ? languages.reduce((all, one) => all | one, 0)
+    : 0;
+}

@@ -1,0 +1,179 @@
+import type { Problem } from '../config/settings';
+import { isUnderstood, isWisdom } from '../entries/entry';
+import {
+  type Filed,
+  type IndexedEntry,
+  KEY,
+  type Meta,
+  type Overview,
+  TRAIT,
+  TRAITS_PER_ENTRY,
+} from '../search/index-format';
+import { writeTable } from '../search/table-writer';
+import { compareText, unique } from '../state/text';
+import type { Content } from './analyse';
+
+export interface Item extends Content {
+  stamp: number;
+  /** When the index first met this file. 0 for all that was there at the first build. */
+  since: number;
+  hostLoads: boolean;
+}
+
+interface Numbered extends Item {
+  entry: IndexedEntry;
+}
+
+type Records = Map<string, unknown>;
+
+/** Builds the index file. The same items always give the same bytes. */
+export function assemble(
+  items: Item[],
+  problems: Problem[],
+  meta: Omit<Meta, 'entries' | 'sections'>,
+): Buffer {
+  const records: Records = new Map();
+  const all = number(items);
+  const hostKeys = new Set(
+    all.filter((item) => item.hostLoads).flatMap((item) => item.sections.map(({ key }) => key)),
+  );
+  const owners: number[] = [];
+  const traits = new Uint32Array(all.length * TRAITS_PER_ENTRY);
+  const clashes: Problem[] = [];
+  for (const item of all) {
+    const { entry } = item;
+    const twin = all[(records.get(KEY.id(entry.id)) as number | undefined) ?? -1]?.entry;
+    if (!twin) records.set(KEY.id(entry.id), entry.number);
+    else if (entry.source === 'store') {
+      clashes.push({
+        file: entry.file,
+        cause: `it has the same id as ${twin.file}`,
+        fix: 'Remove the `id` line from one.',
+      });
+    }
+    records.set(KEY.id(entry.file), entry.number).set(KEY.entry(entry.number), entry);
+    traits.set([traitsOf(item), item.languages, item.examples], entry.number * TRAITS_PER_ENTRY);
+    for (const section of item.sections) {
+      const hostLoads = hostKeys.has(section.key) || undefined;
+      records.set(KEY.section(owners.length), { ...section, number: owners.length, hostLoads });
+      owners.push(entry.number);
+    }
+  }
+  const sendable = all.filter(isSendable).sort(newestFirst);
+  addPostings(records, all);
+  addRules(records, sendable);
+  records.set(KEY.owners, Uint32Array.from(owners)).set(KEY.traits, traits);
+  records.set(KEY.overview, overviewOf(all, sendable)).set(KEY.problems, [...problems, ...clashes]);
+  records.set(KEY.meta, { ...meta, entries: all.length, sections: owners.length } satisfies Meta);
+  return writeTable(records);
+}
+
+function number(items: Item[]): Numbered[] {
+  const successors = items.filter(({ entry }) => entry.source !== 'draft' && entry.status !== 'proposed');
+  const superseded = new Set(
+    successors.flatMap(({ entry }) => entry.supersedes.filter((id) => id !== entry.id)),
+  );
+  let firstSection = 0;
+  return items.map((item, i) => {
+    const { entry, sections, stamp } = item;
+    const status = superseded.has(entry.id) || superseded.has(entry.file) ? 'superseded' : entry.status;
+    const chars = sections.reduce((sum, { heading, text }) => sum + heading.length + text.length, 0);
+    const indexed = {
+      ...entry,
+      status,
+      number: i,
+      firstSection,
+      sectionCount: sections.length,
+      chars,
+      stamp,
+    };
+    firstSection += sections.length;
+    return { ...item, entry: indexed };
+  });
+}
+
+function isSendable({ entry, hostLoads }: Item): boolean {
+  const kindIsSent = entry.kind === 'pattern' || isWisdom(entry.kind);
+  return kindIsSent && !hostLoads && entry.status === 'active' && isUnderstood(entry);
+}
+
+function newestFirst(a: Numbered, b: Numbered): number {
+  return compareText(b.entry.created, a.entry.created) || a.entry.number - b.entry.number;
+}
+
+function traitsOf(item: Item): number {
+  if (!isSendable(item)) return 0;
+  const { paths, commands, errors, content } = item.rules;
+  const others = commands.length + errors.length + content.length;
+  // A draft is unconfirmed, so nothing but its own error brings it up.
+  if (item.entry.source !== 'draft' && (item.entry.always || paths.length + others === 0))
+    return TRAIT.injectable;
+  const byFileType = others === 0 && paths.some((rule) => rule.folder === '');
+  return TRAIT.injectable | TRAIT.scoped | (byFileType ? TRAIT.byFileType : 0);
+}
+
+function addPostings(records: Records, all: Numbered[]): void {
+  const postings = new Map<string, number[]>();
+  for (const { entry, weights: sections } of all) {
+    sections.forEach(({ terms, weights }, i) => {
+      if (!terms) return;
+      terms.split(' ').forEach((term, t) => {
+        const posting = (entry.firstSection + i) * 256 + (weights[t] ?? 0);
+        if (!postings.get(term)?.push(posting)) postings.set(term, [posting]);
+      });
+    });
+  }
+  for (const [term, list] of postings) records.set(KEY.term(term), Uint32Array.from(list));
+}
+
+/** Files each rule where a hook will look for it. Entries with the same rule share one copy. */
+function addRules(records: Records, sendable: Numbered[]): void {
+  const known = new Map<string, Filed<unknown>>();
+  function file(key: string, rule: unknown, entry: number): void {
+    const identity = key + JSON.stringify(rule);
+    if (known.get(identity)?.entries.push(entry)) return;
+    const filed = { rule, entries: [entry] };
+    known.set(identity, filed);
+    if (!(records.get(key) as Filed<unknown>[] | undefined)?.push(filed)) records.set(key, [filed]);
+  }
+  for (const { entry, rules } of sendable) {
+    for (const error of rules.errors) file(KEY.errors, error, entry.number);
+    if (entry.source === 'draft') continue;
+    for (const rule of rules.paths) file(KEY.folder(rule.folder), rule, entry.number);
+    for (const words of rules.commands) file(KEY.program(words[0] ?? ''), words, entry.number);
+    for (const name of rules.names) file(KEY.name(name), name, entry.number);
+    for (const rule of rules.content) file(KEY.content, rule, entry.number);
+  }
+}
+
+function overviewOf(all: Numbered[], sendable: Numbered[]): Overview {
+  const confirmed = sendable.filter(({ entry }) => entry.source !== 'draft');
+  const current = all.filter(
+    ({ entry, hostLoads }) => !hostLoads && entry.source !== 'draft' && entry.status === 'active',
+  );
+  const topics = confirmed.flatMap(({ entry, rules }) =>
+    unique([...entry.tags, ...rules.paths.flatMap(({ folder }) => folder.split('/')[0] || [])]),
+  );
+  return {
+    always: confirmed.filter(({ entry }) => entry.always).map(({ entry }) => entry.number),
+    todos: confirmed.filter(({ entry }) => entry.kind === 'todo').map(({ entry }) => entry.number),
+    latest: confirmed
+      .filter(({ since }) => since > 0)
+      .sort((a, b) => b.since - a.since)
+      .slice(0, 50)
+      .map(({ entry, since }) => [entry.number, since]),
+    kinds: Object.fromEntries(
+      tally(current.filter(({ entry }) => isUnderstood(entry)).map(({ entry }) => entry.kind)),
+    ),
+    topics: tally(topics)
+      .slice(0, 8)
+      .map(([topic]) => topic),
+  };
+}
+
+/** Each value and how often it occurs, most often first. */
+function tally(values: string[]): [string, number][] {
+  const counts = new Map<string, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return [...counts].sort((a, b) => b[1] - a[1] || compareText(a[0], b[0]));
+}

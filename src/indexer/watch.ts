@@ -1,0 +1,69 @@
+import path from 'node:path';
+import { watch } from 'chokidar';
+import { discover } from '../sources/discover';
+import { inside, statOf } from '../state/files';
+import type { Project } from '../state/project';
+import { unique } from '../state/text';
+import { refreshIndexSoon } from './refresh';
+
+/** A checkout changes many files at once; one refresh serves them all. */
+const SETTLE_MS = 100;
+
+/** Keeps the index current, so that hooks seldom have to. Returns the function that stops it. */
+export function watchSources(project: Project, onError: (error: unknown) => void): () => Promise<void> {
+  let wanted = new Set<string>();
+  let timer: NodeJS.Timeout | undefined;
+  // Single folders are watched, never trees, so a large repository costs no more than its sources do.
+  const watcher = watch([], {
+    ignoreInitial: true,
+    depth: 0,
+    followSymlinks: false,
+    ignored: (file: string) => {
+      const full = path.resolve(file);
+      return (
+        !wanted.has(full) &&
+        !(wanted.has(path.dirname(full)) && /\.(?:md|mdc|markdown)$|[\\/][^.\\/]+$/i.test(full))
+      );
+    },
+  });
+
+  function refresh(): void {
+    try {
+      const { landmarks, files } = discover(project);
+      const known = [...landmarks, ...files.map((file) => file.path)];
+      // A source that does not exist yet is noticed from the folders above it.
+      const above = landmarks
+        .filter((file) => inside(project.root, file))
+        .flatMap((file) => foldersAbove(project.root, file));
+      wanted = new Set([...known, ...above]);
+      const folders = unique([project.root, ...above, ...landmarks]).filter((file) => statOf(file));
+      wanted.add(project.root);
+      watcher.add(
+        unique([...folders, ...known.filter((file) => !wanted.has(path.dirname(file)) && statOf(file))]),
+      );
+      refreshIndexSoon(project)?.close();
+    } catch (error) {
+      onError(error);
+    }
+  }
+
+  function schedule(): void {
+    clearTimeout(timer);
+    timer = setTimeout(refresh, SETTLE_MS).unref();
+  }
+
+  watcher.on('all', schedule).on('error', onError);
+  schedule();
+  return () => {
+    clearTimeout(timer);
+    return watcher.close();
+  };
+}
+
+/** The folders between the root and a file, outside `.git`, where every git command would raise events. */
+function foldersAbove(root: string, file: string): string[] {
+  const parent = path.dirname(file);
+  return parent === root || inside(path.join(root, '.git'), file) !== undefined
+    ? []
+    : [parent, ...foldersAbove(root, parent)];
+}

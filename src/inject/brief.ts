@@ -1,0 +1,71 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { KINDS } from '../entries/entry';
+import type { IndexedEntry, Overview } from '../search/index-format';
+import { attempt, readText } from '../state/files';
+import { count } from '../state/text';
+import { claim, type Delivery, entriesOf, noticeOf, type Setting } from './deliver';
+import { nameLine, type Piece, pieceOf } from './piece';
+import { fitBudget } from './select';
+
+export const BRIEF_BUDGET = 4_000;
+const LINE_ROOM = 300;
+const BRIEFED = 'briefed';
+
+/** What a new context starts with: the `always` entries, and a few lines on what else is known. Once. */
+export function brief(setting: Setting, forSubagent: boolean, budget = BRIEF_BUDGET): Delivery {
+  const { project, index, context } = setting;
+  if (context.flags.has(BRIEFED)) return {};
+  const overview = index.overview();
+  if (Object.keys(overview.kinds).length === 0) return {};
+  const entries = (numbers: number[]): IndexedEntry[] => numbers.map((number) => index.entry(number));
+  const lines = [overviewLine(overview)];
+  if (!forSubagent) {
+    lines.push(nameLine('Left open earlier, for your information only:', entries(overview.todos), LINE_ROOM));
+    lines.push(
+      nameLine('New since the last session:', entries(newSinceLastTime(setting, overview)), LINE_ROOM),
+    );
+  }
+  const opening = lines.filter(Boolean).join('\n');
+
+  const taken = new Set(context.sent);
+  const always = entries(overview.always).flatMap((entry): Piece[] => {
+    const sections = index
+      .sectionsOf(entry)
+      .filter(({ key, hostLoads }) => !hostLoads && !taken.has(key) && taken.add(key));
+    return sections.length > 0 ? [pieceOf(project.root, entry, sections)] : [];
+  });
+  const room = budget - opening.length;
+  const roomy = fitBudget(always, room);
+  const pieces = roomy.length === always.length ? roomy : fitBudget(always, room - LINE_ROOM - 2);
+  const left = always.filter((piece) => !pieces.includes(piece)).map(({ entry }) => entry);
+  const selection = claim(setting, { pieces, named: [] }, false);
+  context.setFlag(BRIEFED, true);
+  const parts = [
+    opening,
+    ...selection.pieces.map(({ text }) => text),
+    nameLine('Always applies, too long to show:', left, LINE_ROOM),
+  ];
+  return { text: parts.filter(Boolean).join('\n\n'), notice: noticeOf('sent', entriesOf(selection)) };
+}
+
+/** The brief, at a later prompt, if heed or its index was not ready at the start and there are `always` entries. */
+export function lateBrief(setting: Setting): Delivery {
+  const isDue = !setting.context.flags.has(BRIEFED) && setting.index.overview().always.length > 0;
+  return isDue ? brief(setting, false) : {};
+}
+
+function overviewLine({ kinds, topics }: Overview): string {
+  const counts = KINDS.flatMap((kind) => (kinds[kind] ? [count(kinds[kind], kind)] : [])).join(', ');
+  const about = topics.length > 0 ? ` (on ${topics.map((topic) => topic.slice(0, 30)).join(', ')})` : '';
+  return `[heed] This project keeps notes: ${counts}${about}. Those that apply reach you as you work; heed's search tool finds the rest.`;
+}
+
+function newSinceLastTime({ project }: Setting, { latest, always, todos }: Overview): number[] {
+  const clock = path.join(project.stateDir, 'briefed');
+  const lastTime = Number(readText(clock) ?? Number.POSITIVE_INFINITY);
+  attempt(() => fs.writeFileSync(clock, String(Date.now())));
+  return latest
+    .filter(([entry, since]) => since > lastTime && ![...always, ...todos].includes(entry))
+    .map(([entry]) => entry);
+}

@@ -1,0 +1,142 @@
+import path from 'node:path';
+import { effectsOf } from '../scope/effects';
+import type { Query } from '../search/rank';
+import { statOf } from '../state/files';
+import { type Project, projectPath, STORE } from '../state/project';
+import { hashText, unique } from '../state/text';
+import { commandQuery, editQuery, promptQuery, readQuery } from './query';
+
+/** A tool call, in terms that fit any host. */
+export type Call =
+  | { type: 'edit'; file: string; removed: string; added: string }
+  | { type: 'command'; command: string; output?: string }
+  | { type: 'read'; file: string };
+
+export interface Situation {
+  project: Project;
+  cwd: string;
+  /** A function, since most calls never need it and it has to be read from the transcript. */
+  prompt: () => string;
+}
+
+/** What is happening, as far as it bears on what to send. */
+export interface Cue {
+  event: 'prompt' | 'edit' | 'command' | 'result';
+  /** From the project's root. */
+  paths: string[];
+  commands: string[][];
+  added: string;
+  /** Text in which an entry's `errors` may occur. */
+  output: string;
+  /** Identifiers that a prompt mentions. */
+  names: string[];
+  query: () => Query;
+}
+
+const EMPTY: Omit<Cue, 'event'> = {
+  paths: [],
+  commands: [],
+  added: '',
+  output: '',
+  names: [],
+  query: () => new Map(),
+};
+/** Bounds the work that a huge command or prompt can cause. */
+const MAX_ITEMS = 50;
+
+/** Before an edit or a command. Undefined if it changes nothing in this project. */
+export function cueBefore(call: Call, { project, cwd, prompt }: Situation): Cue | undefined {
+  if (call.type === 'read') return undefined;
+  if (call.type === 'edit') {
+    const paths = codePaths(project, [call.file], cwd);
+    if (paths.length === 0) return undefined;
+    return {
+      ...EMPTY,
+      event: 'edit',
+      paths,
+      added: call.added,
+      query: () => editQuery(paths, call.removed, call.added, prompt),
+    };
+  }
+  const { commands, writes, added, actions, readOnly } = effectsOf(call.command, cwd);
+  const paths = codePaths(project, writes, cwd);
+  const cue = { ...EMPTY, paths, commands: commands.slice(0, MAX_ITEMS), added };
+  if (paths.length > 0 && added)
+    return { ...cue, event: 'edit', query: () => editQuery(paths, '', added, prompt) };
+  return { ...cue, event: 'command', ...(!readOnly && { query: () => commandQuery(actions, prompt) }) };
+}
+
+export function changesNothing(call: Call, cwd: string): boolean {
+  return call.type === 'read' || (call.type === 'command' && effectsOf(call.command, cwd).readOnly);
+}
+
+/** Tells a retry from a sibling: two edits of one file replace different text. */
+export function identityOf(call: Call): string {
+  return hashText(
+    call.type === 'command' ? call.command : `${call.file}\0${call.type === 'edit' ? call.removed : ''}`,
+  );
+}
+
+/** After a batch: the files that it read, and what its commands printed. */
+export function cueAfter(calls: Call[], { project, cwd, prompt }: Situation): Cue {
+  const files = calls.flatMap((call) => {
+    if (call.type === 'command') return filesShownBy(call.command, cwd, project.root);
+    return call.type === 'read' ? [call.file] : [];
+  });
+  const paths = codePaths(project, files, cwd);
+  const output = calls.map((call) => (call.type === 'command' ? (call.output ?? '') : '')).join('\n');
+  return {
+    ...EMPTY,
+    event: 'result',
+    paths,
+    output,
+    ...(paths.length > 0 && { query: () => readQuery(paths, prompt) }),
+  };
+}
+
+/** By now `cwd` is where the command's own `cd` led, so the folders above it are tried as its start too. */
+function filesShownBy(command: string, cwd: string, root: string): string[] {
+  const { reads } = effectsOf(command, cwd);
+  const shown = reads
+    .slice(0, MAX_ITEMS)
+    .filter((file) => statOf(file)?.isFile() || (file.includes('*') && statOf(path.dirname(file))));
+  const mayHaveMoved = reads.length > 0 && /\bcd\s/.test(command) && cwd.length > root.length;
+  return shown.length === 0 && mayHaveMoved ? filesShownBy(command, path.dirname(cwd), root) : shown;
+}
+
+export function cueOfPrompt(text: string, { project, cwd }: Omit<Situation, 'prompt'>): Cue {
+  const words = unique(text.slice(0, 20_000).match(/[^\s"'`,;()<>@]+/g) ?? []).map((word) =>
+    word.replace(/(?:[:#]L?\d+(?:-\d+)?)?[.:?!]*$/, ''),
+  );
+  // "and/or" and "Node.js" look like paths, so a path has to exist, or at least its folder.
+  const files = words
+    .filter((word) => /[/.]/.test(word) && !word.includes('://'))
+    .slice(0, MAX_ITEMS)
+    .flatMap((word) => [cwd, project.root].map((base) => ({ word, file: path.resolve(base, word) })))
+    .filter(({ word, file }) => statOf(file) || (word.includes('/') && statOf(path.dirname(file))))
+    .map(({ file }) => file);
+  const quoted = Array.from(
+    text.slice(0, 20_000).matchAll(/`([\w.]+)(?:\(\))?`|(\w+)\(\)/g),
+    (match) => match[1] ?? match[2] ?? '',
+  );
+  const names = unique([...quoted, ...words.filter((word) => /[a-z][A-Z]|\w[_./]\w/.test(word))]).slice(
+    0,
+    MAX_ITEMS,
+  );
+  return {
+    ...EMPTY,
+    event: 'prompt',
+    paths: codePaths(project, files, cwd),
+    output: text,
+    names,
+    query: () => promptQuery(text),
+  };
+}
+
+/** The files that lie in the project, and are not heed's or git's own. */
+function codePaths(project: Project, files: string[], cwd: string): string[] {
+  const paths = unique(files)
+    .slice(0, MAX_ITEMS)
+    .flatMap((file) => projectPath(project, file, cwd) ?? []);
+  return unique(paths).filter((file) => !file.startsWith(`${STORE}/`) && !file.startsWith('.git/'));
+}

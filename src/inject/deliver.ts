@@ -1,0 +1,72 @@
+import path from 'node:path';
+import type { IndexedEntry } from '../search/index-format';
+import type { Index } from '../search/index-reader';
+import { stampOf } from '../state/files';
+import type { Project } from '../state/project';
+import { clip, unique } from '../state/text';
+import type { Context } from './context';
+import type { Cue } from './cue';
+import { keysOf } from './piece';
+import { mentionKey, render, type Selection, select } from './select';
+
+/** Where something is being sent. */
+export interface Setting {
+  project: Project;
+  index: Index;
+  context: Context;
+}
+
+export interface Delivery {
+  /** For the model. */
+  text?: string;
+  /** One short line for the person. */
+  notice?: string;
+  /** The call is refused once, with `text` as the reason. */
+  hold?: boolean;
+}
+
+/** An entry about to be sent has changed since it was indexed. */
+export class OutdatedIndexError extends Error {}
+
+const LEAD = "[heed] From this project's own notes:";
+
+export function advise(setting: Setting, cue: Cue, budget?: number): Delivery {
+  const { project, index, context } = setting;
+  const chosen = select(project.root, index, cue, (key) => context.sent.has(key), budget);
+  return asAdvice(claim(setting, chosen, cue.event === 'edit' || cue.event === 'command'));
+}
+
+export function asAdvice(selection: Selection): Delivery {
+  const entries = entriesOf(selection);
+  return entries.length === 0 ? {} : { text: render(LEAD, selection), notice: noticeOf('sent', entries) };
+}
+
+/** Notes a selection as sent, and returns what no concurrent hook has sent first. */
+export function claim({ project, context }: Setting, selection: Selection, early: boolean): Selection {
+  const { pieces, named } = selection;
+  // The quick check before a call leaves out older files of a large store.
+  if (
+    pieces.some(
+      ({ entry }) => entry.stamp > 0 && stampOf(path.resolve(project.root, entry.file)) !== entry.stamp,
+    )
+  ) {
+    throw new OutdatedIndexError('an entry changed while it was being sent');
+  }
+  const told = pieces.filter(({ scope, confidence }) => scope && confidence).map(({ entry }) => entry);
+  const lost = context.claim([...keysOf(pieces), ...[...named, ...told].map(mentionKey)], early);
+  return {
+    pieces: pieces.filter(({ sections }) => sections.some(({ key }) => !lost.has(key))),
+    named: named.filter((entry) => !lost.has(mentionKey(entry))),
+  };
+}
+
+export function entriesOf({ pieces, named }: Selection): IndexedEntry[] {
+  return pieces.length > 0 ? unique(pieces.map(({ entry }) => entry)) : named;
+}
+
+export function noticeOf(verb: string, [first, ...others]: IndexedEntry[]): string | undefined {
+  return (
+    first &&
+    `heed: ${verb} "${clip(first.title, 60)}"${others.length > 0 ? ` and ${others.length} more` : ''}`
+  );
+}

@@ -1,0 +1,52 @@
+import { cite } from '../entries/entry';
+import type { IndexedEntry, IndexedSection } from '../search/index-format';
+import { labelOf } from '../search/label';
+import { isStale } from '../staleness/stale';
+import { clip } from '../state/text';
+import type { ScopeMatch } from './scoped';
+
+/** Whole sections of one entry, as the model will read them. */
+export interface Piece {
+  entry: IndexedEntry;
+  sections: IndexedSection[];
+  text: string;
+  /** Set if the entry is scoped to the cue. */
+  scope?: ScopeMatch;
+  /** Set if its words chose it. */
+  confidence?: number;
+}
+
+export function pieceOf(root: string, entry: IndexedEntry, sections: IndexedSection[]): Piece {
+  const [first, ...rest] = sections;
+  const lines = { startLine: first?.startLine ?? 1, endLine: sections.at(-1)?.endLine ?? 1 };
+  const head = `## ${labelOf(entry, first?.heading, isStale(root, entry))} (${cite(entry.file, lines)})`;
+  const bodies = rest.map(({ heading, text }, i) =>
+    heading && heading !== sections[i]?.heading ? `### ${heading}\n${text}` : text,
+  );
+  const text =
+    first?.text === entry.title && rest.length === 0
+      ? head
+      : `${head}\n${[first?.text, ...bodies].join('\n\n')}`;
+  return { entry, sections, text };
+}
+
+export function keysOf(pieces: Piece[]): string[] {
+  return pieces.flatMap(({ sections }) => sections.map(({ key }) => key));
+}
+
+/** One line of at most `limit` characters that names as many entries as fit, and counts the rest. */
+export function nameLine(lead: string, entries: IndexedEntry[], limit: number): string {
+  if (entries.length === 0) return '';
+  const names: string[] = [];
+  const line = (): string => {
+    const rest = entries.length - names.length;
+    return `${lead} ${[...names, ...(rest > 0 ? [`${rest} more (heed's search finds them)`] : [])].join('; ')}.`;
+  };
+  for (const { title, id, file } of entries) {
+    names.push(`${clip(title, 60)} (${id.includes(':') ? file : id})`);
+    if (line().length <= limit) continue;
+    names.pop();
+    break;
+  }
+  return line();
+}

@@ -1,0 +1,86 @@
+import { cite } from '../entries/entry';
+import { labelOf } from '../search/label';
+import type { Reading } from '../search/read';
+import type { Hit } from '../search/search';
+import type { Status } from '../setup/status';
+import { clip, count } from '../state/text';
+import type { Recorded } from '../store/record';
+import type { Revised } from '../store/revise';
+
+/* Results as plain text. The terminal and the MCP server say the same thing in the same words. */
+
+export function describeHits(hits: Hit[]): string {
+  if (hits.length === 0) return 'Nothing found. Try other words, or fewer.';
+  return hits
+    .map((hit) => {
+      const id = hit.id.includes(':') ? '' : `, id ${hit.id}`;
+      return `${labelOf(hit, hit.heading)}\n  ${cite(hit.file, hit)} (${count(hit.tokens, 'token')}${id})\n  ${hit.excerpt}`;
+    })
+    .join('\n\n');
+}
+
+export function describeReading(reading: Reading): string {
+  return `${cite(reading.file, reading)}${reading.status === 'active' ? '' : ` (${reading.status})`}\n\n${reading.text}`;
+}
+
+/** The first line doubles as the notice that the person sees. */
+export function describeRecorded({ recorded, rejected, summary }: Recorded): string {
+  const [first, ...others] = recorded;
+  const what = first
+    ? `${first.kind} "${clip(first.title, 60)}"${others.length > 0 ? ` and ${others.length} more` : ''}`
+    : summary && "the commit's reasons";
+  return [
+    what ? `Recorded ${what} in .heed/, uncommitted.` : 'Nothing was recorded.',
+    ...[...recorded, ...(summary ? [summary] : [])].map(({ id, file }) => `  ${id}  ${file}`),
+    ...rejected.map(({ title, reason }) => `Rejected "${clip(title, 60)}": ${reason}`),
+  ].join('\n');
+}
+
+export function describeRevised({ file, changed }: Revised): string {
+  return changed.includes('dropped')
+    ? `Dropped the draft ${file}.`
+    : `Changed ${changed.join(', ')} in ${file}.`;
+}
+
+export function describeStatus(status: Status): string {
+  const { root, initialised, entries, kinds, sources, drafts, uncommitted, problems, settings } = status;
+  const tally = (counts: Record<string, number>, name: (key: string, n: number) => string): string =>
+    Object.entries(counts)
+      .map(([key, n]) => name(key, n))
+      .join(', ');
+  const rows = [
+    ['Project', initialised ? root : `${root} (advice only; \`heed init\` turns on holds and capture)`],
+    [
+      'Entries',
+      entries > 0 ? tally(kinds, (kind, n) => count(n, kind)) : 'none yet; patterns go in .heed/patterns/',
+    ],
+    ['Sources', tally(sources, (source, n) => `${source} ${n}`)],
+    ['Drafts', drafts > 0 ? `${drafts}, unconfirmed (\`heed list --source draft\`)` : ''],
+    [
+      'Uncommitted',
+      uncommitted.length > 0
+        ? `${count(uncommitted.length, 'file')} in .heed/ (\`heed commit\` shares them)`
+        : '',
+    ],
+    [
+      'Problems',
+      problems.length > 0 ? `${problems.length}, first in ${problems[0]?.file} (\`heed doctor\`)` : '',
+    ],
+    ['Settings', `hold: ${settings.hold}, ask: ${settings.ask}`],
+  ];
+  return table(rows.filter(([, value]) => value));
+}
+
+export function table(rows: string[][]): string {
+  const width = (column: number): number =>
+    rows.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0);
+  const widths = rows[0]?.map((_, column) => width(column)) ?? [];
+  return rows
+    .map((row) =>
+      row
+        .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+        .join('  ')
+        .trimEnd(),
+    )
+    .join('\n');
+}

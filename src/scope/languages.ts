@@ -1,0 +1,44 @@
+/** Each language family: the words that name it, then its file extensions. */
+const FAMILIES = [
+  ['javascript typescript nodejs jsx tsx js ts', 'js jsx mjs cjs ts tsx mts cts vue svelte astro'],
+  ['python py', 'py pyi ipynb'],
+  ['golang go', 'go'],
+  ['rust rs', 'rs'],
+  ['java kotlin scala groovy', 'java kt kts scala groovy gradle'],
+  ['ruby rb', 'rb erb rake'],
+  ['csharp c# dotnet fsharp', 'cs fs razor'],
+  ['cpp c++ c', 'c h cc cpp cxx hpp'],
+  ['php', 'php'],
+  ['swift objc', 'swift m mm'],
+  ['dart', 'dart'],
+  ['elixir erlang', 'ex exs erl'],
+  ['haskell ocaml', 'hs ml'],
+  ['lua', 'lua'],
+  ['r', 'r rmd'],
+  ['julia', 'jl'],
+  ['zig', 'zig'],
+  ['perl', 'pl pm'],
+  ['clojure lisp', 'clj cljs el lisp'],
+  ['powershell', 'ps1 psm1'],
+  ['shell bash zsh', 'sh bash zsh'],
+  ['css scss sass', 'css scss sass less'],
+  ['terraform hcl', 'tf tfvars hcl'],
+  ['markdown', 'md mdx rst adoc'],
+] as const;
+
+/** A set of language families, one bit each. 0 is none, or unknown. */
+export type Languages = number;
+
+function lookUp(column: 0 | 1, word: string): Languages {
+  const family = FAMILIES.findIndex((row) => ` ${row[column]} `.includes(` ${word.toLowerCase()} `));
+  return family < 0 ? 0 : 1 << family;
+}
+
+export function languageNamed(name: string): Languages {
+  return lookUp(0, name);
+}
+
+export function languageOfFile(file: string): Languages {
+  const extension = /\.(\w+)$/.exec(file)?.[1];
+  return extension ? lookUp(1, extension) : 0;
+}

@@ -1,0 +1,89 @@
+import type { Settings } from '../config/settings';
+import type { Entry, Section } from '../entries/entry';
+import type { ContentRule, PathRule } from '../scope/rules';
+
+/** The keys of the index's table. Entries and sections are known by their numbers. */
+export const KEY = {
+  meta: 'meta',
+  overview: 'overview',
+  problems: 'problems',
+  /** For each section, its entry. */
+  owners: 'owners',
+  /** For each entry: its `TRAIT` bits, the languages it is limited to, and those its examples are in. */
+  traits: 'traits',
+  errors: 'errors',
+  content: 'content',
+  entry: (entry: number): string => `e:${entry}`,
+  section: (section: number): string => `s:${section}`,
+  /** An entry's number, by its id or its file. */
+  id: (id: string): string => `i:${id}`,
+  /** Postings: a section's number in the high 24 bits, the term's weight there in the low 8. */
+  term: (term: string): string => `t:${term}`,
+  folder: (folder: string): string => `p:${folder}`,
+  program: (program: string): string => `c:${program}`,
+  name: (name: string): string => `n:${name}`,
+} as const;
+
+export const TRAITS_PER_ENTRY = 3;
+
+export const TRAIT = {
+  /** A hook may send it. */
+  injectable: 1,
+  /** It has a scope, and so is sent only there. */
+  scoped: 2,
+  /** Its only scope is a kind of file, anywhere in the tree. */
+  byFileType: 4,
+} as const;
+
+export interface Meta {
+  /** Names the build and the state of every source that this index was made from. */
+  signature: string;
+  build: string;
+  settings: Settings;
+  entries: number;
+  sections: number;
+}
+
+export interface IndexedEntry extends Entry {
+  number: number;
+  firstSection: number;
+  sectionCount: number;
+  /** The length of its text. */
+  chars: number;
+  /** The file's stamp when it was read. */
+  stamp: number;
+}
+
+export interface IndexedSection extends Section {
+  number: number;
+  /** The same for the same text, wherever it stands. */
+  key: string;
+  /** The host sends this text itself. */
+  hostLoads?: true;
+}
+
+/** A scope rule, and the entries that have it, newest first. */
+export interface Filed<Rule> {
+  rule: Rule;
+  entries: number[];
+}
+
+export interface Rules {
+  folder: Filed<PathRule>[];
+  program: Filed<string[]>[];
+  name: Filed<string>[];
+  errors: Filed<string>[];
+  content: Filed<ContentRule>[];
+}
+
+/** What a new context is told. */
+export interface Overview {
+  always: number[];
+  todos: number[];
+  /** The latest entries that a hook could send, with the time the index first met each. */
+  latest: [entry: number, since: number][];
+  /** Current entries, by kind, that the host does not send itself. */
+  kinds: Record<string, number>;
+  /** The folders and tags with the most entries. */
+  topics: string[];
+}

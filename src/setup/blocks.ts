@@ -1,0 +1,75 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { attempt, readJson, realPath, statOf, writeAtomic, writeJson } from '../state/files';
+import { clonePath, type GitProject } from '../state/project';
+
+/* heed's lines in other people's files. Adding them only inserts, so taking them out restores every byte. */
+
+const BEGIN = '# heed:begin (added by `heed init`, removed by `heed uninstall`)';
+const END = '# heed:end';
+const BLOCK = /\r?\n# heed:begin[\s\S]*?\n# heed:end|^# heed:begin[\s\S]*?\n# heed:end(?:\r?\n)?/;
+
+interface Touched {
+  /** What the file would hold without the block, if heed created it. */
+  created?: string;
+  /** The first folder that had to be made for it. */
+  folder?: string;
+}
+
+const manifestFile = (project: GitProject): string => clonePath(project, 'installed.json');
+
+/** Latin-1 maps bytes to characters one to one, so a file in any encoding survives. */
+export function readBytes(file: string): string | undefined {
+  return statOf(file)?.isFile() ? fs.readFileSync(file, 'latin1') : undefined;
+}
+
+export function hasBlock(file: string): boolean {
+  return BLOCK.test(readBytes(file) ?? '');
+}
+
+/** A script gets the lines straight after its `#!` line, since the rest may end in `exit` or `exec`. */
+export function addBlock(project: GitProject, file: string, lines: string, kind: 'script' | 'data'): boolean {
+  const existing = readBytes(file);
+  if (hasBlock(file)) return false;
+  const text = existing ?? (kind === 'script' ? '#!/bin/sh\n' : '');
+  const eol = kind === 'data' && text.includes('\r\n') ? '\r\n' : '\n';
+  const block = [BEGIN, ...lines.split('\n'), END].join(eol);
+  const at =
+    kind === 'script' ? (/^#![^\r\n]*/.exec(text)?.[0].length ?? 0) : text.replace(/\r?\n$/, '').length;
+  const folder = fs.mkdirSync(path.dirname(file), { recursive: true });
+  const touched = readJson<Record<string, Touched>>(manifestFile(project)) ?? {};
+  writeJson(manifestFile(project), {
+    ...touched,
+    [file]: { created: existing === undefined ? text : undefined, folder },
+  });
+  write(
+    file,
+    at === 0 ? block + eol + text : text.slice(0, at) + eol + block + text.slice(at),
+    kind === 'script' ? 0o755 : 0o644,
+  );
+  return true;
+}
+
+/** Takes heed's lines out of every file that got them, and of `others`. Returns the files changed. */
+export function removeBlocks(project: GitProject, others: string[]): string[] {
+  const touched = {
+    ...Object.fromEntries(others.map((file) => [file, {}])),
+    ...readJson<Record<string, Touched>>(manifestFile(project)),
+  };
+  const changed = Object.entries<Touched>(touched).flatMap(([original, { created, folder }]) =>
+    // lefthook renames a hook that it did not write.
+    [original, `${original}.old`].filter(hasBlock).map((file) => {
+      const rest = (readBytes(file) ?? '').replace(BLOCK, '');
+      if (rest === created) fs.rmSync(file);
+      else write(file, rest);
+      if (folder) attempt(() => fs.rmdirSync(path.dirname(file)));
+      return file;
+    }),
+  );
+  fs.rmSync(manifestFile(project), { force: true });
+  return changed;
+}
+
+function write(file: string, text: string, newMode?: number): void {
+  writeAtomic(realPath(file), Buffer.from(text, 'latin1'), statOf(file)?.mode ?? newMode);
+}

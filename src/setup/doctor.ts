@@ -1,0 +1,141 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { tryGit } from '../git/run';
+import { isIgnored } from '../git/work-tree';
+import { refreshIndex } from '../indexer/refresh';
+import { attempt, writeAtomic } from '../state/files';
+import { type Health, HOOKS, type HookName, healthOf } from '../state/health';
+import { pluginDir } from '../state/plugin';
+import { isGit, isOptedIn, type Project, STORE } from '../state/project';
+import { count } from '../state/text';
+import { isHooked, planHook } from './git-hook';
+import { launcherWorks } from './launcher';
+
+export interface Finding {
+  /** Only a `problem` makes `heed doctor` fail. */
+  level: 'ok' | 'note' | 'problem';
+  message: string;
+  fix?: string;
+}
+
+export interface Diagnosis {
+  ok: boolean;
+  findings: Finding[];
+  hooks: Record<HookName, Health>;
+}
+
+export function diagnose(project: Project): Diagnosis {
+  const hooks = Object.fromEntries(
+    HOOKS.map((hook) => [hook, healthOf(project, hook)]),
+  ) as Diagnosis['hooks'];
+  const findings = [
+    ...checkTools(project),
+    ...checkSetUp(project),
+    ...checkEntries(project),
+    ...checkHooks(hooks),
+  ];
+  return { ok: findings.every(({ level }) => level !== 'problem'), findings, hooks };
+}
+
+function checkTools(project: Project): Finding[] {
+  const git = tryGit(project.root, ['--version'])?.trim();
+  const probe = path.join(project.stateDir, 'probe');
+  const canWrite = attempt(() => {
+    writeAtomic(probe, '');
+    fs.rmSync(probe);
+  });
+  return [
+    git
+      ? { level: 'ok', message: `Node ${process.versions.node}, ${git}` }
+      : { level: 'problem', message: 'git is not on the PATH.', fix: 'Install git 2.31 or later.' },
+    canWrite
+      ? { level: 'ok', message: `State is kept in ${project.stateDir}` }
+      : {
+          level: 'problem',
+          message: `${project.stateDir} cannot be written, so hooks are slow, repeat themselves and hold nothing.`,
+          fix: 'Correct its permissions, or set HEED_STATE_DIR to a folder of yours.',
+        },
+  ];
+}
+
+function checkSetUp(project: Project): Finding[] {
+  if (!isGit(project))
+    return [
+      {
+        level: 'note',
+        message: 'This is no git repository, so nothing is captured.',
+        fix: 'Run `git init`.',
+      },
+    ];
+  if (!isOptedIn(project)) {
+    return [
+      {
+        level: 'note',
+        message: 'heed only advises here: it holds, captures and writes nothing.',
+        fix: 'Run `heed init`.',
+      },
+    ];
+  }
+  const plan = planHook(project);
+  const late = 'so your own commits are captured only when Claude Code next runs here';
+  const findings: Finding[] = [];
+  if (plan.obstacle)
+    findings.push({
+      level: 'note',
+      message: `git's post-commit hook does not start heed, ${late}.`,
+      fix: plan.obstacle,
+    });
+  else if (!isHooked(plan))
+    findings.push({
+      level: 'note',
+      message: `git's post-commit hook does not start heed, ${late}.`,
+      fix: 'Run `heed init`.',
+    });
+  else if (!launcherWorks(project))
+    findings.push({
+      level: 'problem',
+      message: `git's post-commit hook cannot find heed, ${late}.`,
+      fix: 'Run `heed init`.',
+    });
+  else findings.push({ level: 'ok', message: "git's post-commit hook starts capture" });
+  if (isIgnored(project.root, `${STORE}/wisdom/entry.md`)) {
+    findings.push({
+      level: 'note',
+      message: `git ignores ${STORE}/, so your team does not get its entries.`,
+      fix: `See \`git check-ignore -v ${STORE}\`.`,
+    });
+  }
+  return findings;
+}
+
+function checkEntries(project: Project): Finding[] {
+  const index = refreshIndex(project);
+  return [
+    {
+      level: 'ok',
+      message: `${count(index.meta.entries, 'entry')} in ${count(index.meta.sections, 'section')}`,
+    },
+    ...index
+      .problems()
+      .map(({ file, cause, fix }): Finding => ({ level: 'problem', message: `${file}: ${cause}.`, fix })),
+  ];
+}
+
+function checkHooks(hooks: Diagnosis['hooks']): Finding[] {
+  const findings = HOOKS.flatMap((hook): Finding[] => {
+    const { lastSuccess, lastFailure } = hooks[hook];
+    if (!lastFailure || (lastSuccess && lastSuccess > lastFailure.at)) return [];
+    const fix = `Mend the cause, then run \`heed ${hook === 'post-commit' ? 'capture' : 'index --rebuild'}\`. This clears when the hook next succeeds.`;
+    return [
+      { level: 'problem', message: `The ${hook} hook failed on its last run: ${lastFailure.message}`, fix },
+    ];
+  });
+  if (HOOKS.every((hook) => hook === 'post-commit' || !hooks[hook].lastSuccess)) {
+    findings.push({
+      level: 'note',
+      message: "None of the plugin's hooks has run in this work tree yet.",
+      fix: `Start Claude Code here with \`claude --plugin-dir ${JSON.stringify(pluginDir())}\`, with node on its PATH.`,
+    });
+  }
+  return findings;
+}

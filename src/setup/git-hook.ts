@@ -1,0 +1,102 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { git, tryGit } from '../git/run';
+import { isIgnored } from '../git/work-tree';
+import { inside, realPath, statOf } from '../state/files';
+import type { GitProject } from '../state/project';
+import { addBlock, hasBlock, readBytes } from './blocks';
+import { CALL_LAUNCHER } from './launcher';
+
+/** Where heed's line belongs, given how this repository runs its hooks. */
+export interface HookPlan {
+  /** The shell script that git ends up running after a commit. */
+  script?: string;
+  /** lefthook rewrites git's hooks, but keeps what this personal file asks for. */
+  lefthookLocal?: string;
+  /** Why heed cannot add itself, and what to do about it. */
+  obstacle?: string;
+}
+
+const LEFTHOOK_JOB = `post-commit:\n  commands:\n    heed:\n      run: '${CALL_LAUNCHER}'`;
+
+export function planHook(project: GitProject): HookPlan {
+  const { root } = project;
+  const folder = path.resolve(root, git(root, ['rev-parse', '--git-path', 'hooks']).trim());
+  const blocked = (why: string): HookPlan => ({
+    obstacle: `${why}. To capture at once, have your post-commit hook run: ${CALL_LAUNCHER}`,
+  });
+  const setting = tryGit(root, ['config', '--show-scope', '--get', 'core.hooksPath']) ?? '';
+  // husky 9 regenerates .husky/_, and runs the script of the same name in the folder above.
+  const isHusky =
+    path.basename(folder) === '_' &&
+    (path.basename(path.dirname(folder)) === '.husky' || fs.existsSync(path.join(folder, 'h')));
+  const script = path.join(isHusky ? path.dirname(folder) : folder, 'post-commit');
+  const text = readBytes(script);
+  if (text?.includes('/heed/post-commit') && !hasBlock(script)) return {};
+  const isOurs = (file: string): boolean =>
+    [root, project.git.commonDir].some((home) => inside(realPath(home), realPath(file)));
+  if (/^(?:global|system)\s/.test(setting) && !isOurs(folder))
+    return blocked(`core.hooksPath is ${folder} for all your repositories, so heed leaves it alone`);
+  if (statOf(folder)?.isDirectory() === false)
+    return blocked(`core.hooksPath is ${folder}, which is no folder`);
+
+  const lefthookLocal = lefthookLocalFile(root);
+  if (text?.includes('call_lefthook'))
+    return lefthookLocal
+      ? { lefthookLocal }
+      : blocked('lefthook runs your post-commit hook, and heed cannot add to its local settings');
+  if (
+    fs.lstatSync(script, { throwIfNoEntry: false })?.isSymbolicLink() &&
+    (text === undefined || path.basename(realPath(script)) !== 'post-commit' || !isOurs(script))
+  ) {
+    return blocked(`${script} is a link to a script that other hooks or repositories may share`);
+  }
+  if (text !== undefined && !isShell(text)) return blocked(`${script} is not a shell script`);
+  const isDisabled =
+    text !== undefined && !isHusky && process.platform !== 'win32' && !((statOf(script)?.mode ?? 0) & 0o100);
+  return isDisabled
+    ? blocked(`${script} is not executable, so git does not run it`)
+    : { script, lefthookLocal };
+}
+
+function isShell(text: string): boolean {
+  return text.startsWith('#!') ? /^#![^\n]*[/ ](?:ba|da|z|k|a)?sh\b/.test(text) : !text.includes('\0');
+}
+
+/** The YAML file for personal lefthook settings, if lefthook is used and that file has no post-commit of its own. */
+function lefthookLocalFile(root: string): string | undefined {
+  const existing = (suffix: string): string | undefined =>
+    ['lefthook', '.lefthook', '.config/lefthook']
+      .flatMap((name) =>
+        ['yml', 'yaml', 'toml', 'json', 'jsonc'].map((extension) =>
+          path.join(root, `${name}${suffix}.${extension}`),
+        ),
+      )
+      .find((file) => fs.existsSync(file));
+  const main = existing('');
+  const local =
+    existing('-local') ?? (main?.match(/\.ya?ml$/) ? main.replace(/\.(\w+)$/, '-local.$1') : undefined);
+  if (!local || !/\.ya?ml$/.test(local)) return undefined;
+  return hasBlock(local) || !/^["']?post-commit["']?\s*:/m.test(readBytes(local) ?? '') ? local : undefined;
+}
+
+export function isHooked(plan: HookPlan): boolean {
+  const file = plan.script ?? plan.lefthookLocal;
+  return !plan.obstacle && (file === undefined || hasBlock(file));
+}
+
+/** Returns the files that it changed. */
+export function installHook(project: GitProject, { script, lefthookLocal }: HookPlan): string[] {
+  const changed: string[] = [];
+  const add = (file: string, lines: string, kind: 'script' | 'data'): void => {
+    if (addBlock(project, file, lines, kind)) changed.push(file);
+  };
+  if (script) add(script, CALL_LAUNCHER, 'script');
+  if (lefthookLocal) {
+    const name = inside(project.root, lefthookLocal) ?? '';
+    const wouldShow = !fs.existsSync(lefthookLocal) && !isIgnored(project.root, name);
+    if (wouldShow) add(path.join(project.git.commonDir, 'info', 'exclude'), `/${name}`, 'data');
+    add(lefthookLocal, LEFTHOOK_JOB, 'data');
+  }
+  return changed;
+}

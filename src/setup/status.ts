@@ -1,0 +1,38 @@
+import type { Problem, Settings } from '../config/settings';
+import type { Index } from '../search/index-reader';
+import { isGit, isOptedIn, type Project } from '../state/project';
+import { unsharedFiles } from '../store/share';
+
+export interface Status {
+  root: string;
+  /** Whether heed may hold, capture and write here. */
+  initialised: boolean;
+  entries: number;
+  kinds: Record<string, number>;
+  sources: Record<string, number>;
+  drafts: number;
+  uncommitted: string[];
+  problems: Problem[];
+  settings: Settings;
+}
+
+export function statusOf(project: Project, index: Index): Status {
+  const all = index.entries();
+  const entries = all.filter(({ source }) => source !== 'draft');
+  const countBy = (key: 'kind' | 'source'): Record<string, number> => {
+    const counts = new Map<string, number>();
+    for (const entry of entries) counts.set(entry[key], (counts.get(entry[key]) ?? 0) + 1);
+    return Object.fromEntries(counts);
+  };
+  return {
+    root: project.root,
+    initialised: isOptedIn(project),
+    entries: entries.length,
+    kinds: countBy('kind'),
+    sources: countBy('source'),
+    drafts: all.length - entries.length,
+    uncommitted: isGit(project) ? unsharedFiles(project) : [],
+    problems: index.problems(),
+    settings: index.meta.settings,
+  };
+}

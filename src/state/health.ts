@@ -1,0 +1,37 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { attempt, readJson, statOf, writeJson } from './files';
+import type { Project } from './project';
+
+export const HOOKS = ['session-start', 'prompt', 'pre-tool-use', 'post-tool-use', 'post-commit'] as const;
+export type HookName = (typeof HOOKS)[number];
+
+export interface Health {
+  lastSuccess: string | null;
+  lastFailure: { at: string; message: string } | null;
+}
+
+const healthFile = (project: Project, name: string): string => path.join(project.stateDir, 'health', name);
+
+/** The time of an empty file is the whole record, which costs a hook one system call. */
+export function noteSuccess(project: Project, hook: HookName): void {
+  const file = healthFile(project, `${hook}.ok`);
+  const now = Date.now() / 1000;
+  if (attempt(() => fs.utimesSync(file, now, now))) return;
+  attempt(() => {
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    fs.writeFileSync(file, '');
+    fs.utimesSync(file, now, now);
+  });
+}
+
+export function noteFailure(project: Project, hook: HookName, message: string): void {
+  attempt(() => writeJson(healthFile(project, `${hook}.failed`), { at: new Date().toISOString(), message }));
+}
+
+export function healthOf(project: Project, hook: HookName): Health {
+  return {
+    lastSuccess: statOf(healthFile(project, `${hook}.ok`))?.mtime.toISOString() ?? null,
+    lastFailure: readJson<Health['lastFailure']>(healthFile(project, `${hook}.failed`)) ?? null,
+  };
+}

@@ -1,0 +1,102 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { HeedError } from './errors';
+import { inside, readText, realPath, safeName, statOf } from './files';
+import { hashText } from './text';
+
+export const STORE = '.heed';
+
+/** One work tree, and the places where heed keeps things for it. */
+export interface Project {
+  root: string;
+  /** Disposable: the index, what each context has seen, logs. */
+  stateDir: string;
+  /** Absent for a folder that has a store but is not in git. */
+  git?: { dir: string; commonDir: string };
+}
+
+export type GitProject = Project & Required<Pick<Project, 'git'>>;
+
+/** Reads `.git` directly, because starting git would cost a hook more than all its other work. */
+export function findProject(cwd: string): Project | undefined {
+  let storeRoot: string | undefined;
+  for (let folder = realPath(path.resolve(cwd)); ; folder = path.dirname(folder)) {
+    const git = gitFoldersAt(folder);
+    if (git) return { root: folder, stateDir: stateDirFor(folder), git };
+    if (!storeRoot && fs.existsSync(path.join(folder, STORE))) storeRoot = folder;
+    if (folder === path.dirname(folder)) break;
+  }
+  return storeRoot ? { root: storeRoot, stateDir: stateDirFor(storeRoot) } : undefined;
+}
+
+export function requireProject(cwd: string): Project {
+  const project = findProject(cwd);
+  if (project) return project;
+  throw new HeedError(`${cwd} is not in a git repository. Go to one, or run \`git init\` first.`);
+}
+
+function gitFoldersAt(folder: string): Project['git'] {
+  const dotGit = path.join(folder, '.git');
+  const stat = statOf(dotGit);
+  if (!stat) return undefined;
+  if (stat.isDirectory()) {
+    return fs.existsSync(path.join(dotGit, 'HEAD')) ? { dir: dotGit, commonDir: dotGit } : undefined;
+  }
+  const link = readText(dotGit)?.match(/^gitdir: (.+?)\r?$/m)?.[1];
+  if (!link) return undefined;
+  const dir = path.resolve(folder, link);
+  return { dir, commonDir: path.resolve(dir, readText(path.join(dir, 'commondir'))?.trim() ?? '.') };
+}
+
+export function homeDir(): string {
+  return (process.platform !== 'win32' && process.env.HOME) || process.getBuiltinModule('node:os').homedir();
+}
+
+export function stateHome(): string {
+  const { HEED_STATE_DIR, XDG_STATE_HOME, LOCALAPPDATA } = process.env;
+  if (HEED_STATE_DIR) return path.resolve(HEED_STATE_DIR);
+  if (XDG_STATE_HOME) return path.join(XDG_STATE_HOME, 'heed');
+  if (process.platform === 'win32' && LOCALAPPDATA) return path.join(LOCALAPPDATA, 'heed');
+  const base = process.platform === 'darwin' ? 'Library/Application Support' : '.local/state';
+  return path.join(homeDir(), base, 'heed');
+}
+
+function stateDirFor(root: string): string {
+  return path.join(stateHome(), 'projects', `${safeName(path.basename(root))}-${hashText(root)}`);
+}
+
+export function isGit(project: Project): project is GitProject {
+  return project.git !== undefined;
+}
+
+/** A path in the folder that all worktrees of this clone share. It outlives any one of them. */
+export function clonePath(project: GitProject, ...parts: string[]): string {
+  return path.join(project.git.commonDir, 'heed', ...parts);
+}
+
+export function hasStore(project: Project): boolean {
+  return fs.existsSync(path.join(project.root, STORE));
+}
+
+/** `heed uninstall` keeps the entries, so it leaves this marker to say that the store is no opt-in. */
+export function uninstalledMarker(project: GitProject): string {
+  return clonePath(project, 'uninstalled');
+}
+
+/** Whether heed may hold, capture and write here. Otherwise it only advises and searches. */
+export function isOptedIn(project: Project): boolean {
+  return hasStore(project) && !(isGit(project) && fs.existsSync(uninstalledMarker(project)));
+}
+
+export function requireOptedIn(project: Project): void {
+  if (isOptedIn(project)) return;
+  throw new HeedError(
+    `heed is not set up in ${project.root}, so it writes nothing there. Run \`heed init\`.`,
+  );
+}
+
+/** The path from the project's root, or undefined for a file outside it. */
+export function projectPath(project: Project, file: string, cwd: string): string | undefined {
+  const absolute = path.resolve(cwd, file);
+  return (inside(project.root, absolute) ?? inside(project.root, realPath(absolute))) || undefined;
+}

@@ -1,0 +1,30 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { attempt, listFolder, statOf } from './files';
+import { type Project, stateHome } from './project';
+
+export const DAY_MS = 86_400_000;
+/** As long as Claude Code keeps a session that could be resumed. */
+export const KEEP_MS = 30 * DAY_MS;
+
+/** Removes what has not been written to for thirty days. */
+export function pruneFolder(folder: string): void {
+  for (const name of listFolder(folder)) removeIfOld(path.join(folder, name), path.join(folder, name));
+}
+
+/** At most once a day: drops old contexts, and the state of projects that are no longer used. */
+export function pruneState(project: Project): void {
+  const marker = path.join(project.stateDir, 'pruned');
+  if (Date.now() - (statOf(marker)?.mtimeMs ?? 0) < DAY_MS) return;
+  if (!attempt(() => fs.writeFileSync(marker, ''))) return;
+  pruneFolder(path.join(project.stateDir, 'contexts'));
+  const projects = path.join(stateHome(), 'projects');
+  for (const name of listFolder(projects)) {
+    removeIfOld(path.join(projects, name), path.join(projects, name, 'pruned'));
+  }
+}
+
+function removeIfOld(target: string, clock: string): void {
+  if (Date.now() - (statOf(clock)?.mtimeMs ?? Date.now()) < KEEP_MS) return;
+  attempt(() => fs.rmSync(target, { recursive: true, force: true }));
+}

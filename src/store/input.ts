@@ -1,0 +1,71 @@
+import * as z from 'zod';
+import { STATUSES, WISDOM_KINDS } from '../entries/entry';
+import { UsageError } from '../state/errors';
+
+/** People and models both write one item without its brackets. */
+const list = (description: string) =>
+  z
+    .preprocess(
+      (value) => (typeof value === 'string' ? [value] : value),
+      z.array(z.string().trim().min(1).max(500)).max(50),
+    )
+    .describe(description)
+    .optional();
+
+const title = z.string().trim().min(1).max(200).describe('The lesson itself, in one line');
+const body = z
+  .string()
+  .trim()
+  .min(1)
+  .max(20_000)
+  .describe('What to do and why. Under 1,000 characters is sent whole');
+
+const SCOPE = {
+  paths: list('Files or globs, from the repository root'),
+  symbols: list('path::name'),
+  commands: list('Leading words of a command, such as "git push"'),
+  errors: list('Exact text from a failing command'),
+  when: list('Regular expressions on added text'),
+  forbid: list('As when, but a match is a violation'),
+  always: z.boolean().optional(),
+  keywords: list('Words a later reader would search for'),
+  tags: list('Topics'),
+  entities: list('Things that are not files, such as users.email'),
+  related: list('Ids'),
+  supersedes: list('Ids of entries that this replaces'),
+};
+
+export const newEntrySchema = z.object({
+  kind: z.enum(['pattern', ...WISDOM_KINDS]),
+  title,
+  body,
+  ...SCOPE,
+  evidence: z.string().max(2_000).optional(),
+  drafts: list('Ids of the drafts that this settles'),
+});
+
+export const recordSchema = z.object({
+  commit: z.string().max(200).optional().describe('The commit that taught this'),
+  summary: z.string().max(4_000).optional().describe('Why that commit took this approach'),
+  entries: z.array(newEntrySchema).max(20),
+});
+
+export const reviseSchema = z.object({
+  id: z.string().min(1),
+  status: z.enum(STATUSES).optional().describe('Only active entries are sent'),
+  drop: z.boolean().optional().describe('Delete a draft'),
+  title: title.optional(),
+  body: body.optional(),
+  ...SCOPE,
+});
+
+export type NewEntry = z.infer<typeof newEntrySchema>;
+export type Revision = z.infer<typeof reviseSchema>;
+
+export function parseInput<T>(schema: z.ZodType<T>, input: unknown): T {
+  const result = schema.safeParse(input);
+  if (result.success) return result.data;
+  throw new UsageError(
+    result.error.issues.map((issue) => `${issue.path.join('.') || 'input'}: ${issue.message}`).join('; '),
+  );
+}

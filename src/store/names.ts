@@ -1,0 +1,26 @@
+import { STORE } from '../state/project';
+
+/** Lower-case ASCII, so that a name means the same on every file system. The id keeps names apart. */
+function slugOf(title: string): string {
+  const words =
+    title
+      .normalize('NFKD')
+      .replace(/[\u0300-\u036f']/g, '')
+      .toLowerCase()
+      .match(/[a-z0-9]+/g) ?? [];
+  return `${words.join('-')}-`.slice(0, 49).replace(/-?[^-]*$/, '');
+}
+
+/** `title` must already be redacted: it becomes part of a tracked file's name. */
+export function entryFile(kind: string, title: string, date: string, id: string): string {
+  const name = (...parts: string[]): string => `${parts.filter(Boolean).join('-')}.md`;
+  if (kind === 'pattern') return `${STORE}/patterns/${name(slugOf(title), id)}`;
+  const folder = kind === 'summary' ? `commits/${date.slice(0, 7)}` : 'wisdom';
+  return `${STORE}/${folder}/${name(date, slugOf(title), id)}`;
+}
+
+/** The date where the person is, as git shows it. */
+export function today(): string {
+  const now = new Date();
+  return new Date(now.getTime() - now.getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
+}

@@ -1,0 +1,133 @@
+import * as z from 'zod';
+import { newId } from '../entries/id';
+import { type Commit, readCommit, resolveCommit } from '../git/commits';
+import { refreshIndex } from '../indexer/refresh';
+import type { Index } from '../search/index-reader';
+import { HeedError } from '../state/errors';
+import { withLock } from '../state/lock';
+import { clonePath, isGit, type Project, requireOptedIn } from '../state/project';
+import { oneLine } from '../state/text';
+import { settleDrafts } from './drafts';
+import { type NewEntry, newEntrySchema, parseInput, recordSchema } from './input';
+import { entryFile, today } from './names';
+import { checkScope } from './scope';
+import { codeFiles, explainSummary, findSummary, type Written, writeSummary } from './summaries';
+import { cleanText, createEntry } from './writer';
+
+/** Wisdom with no scope takes its commit's files, unless there are so many that they say nothing. */
+const MAX_INHERITED_FILES = 5;
+
+export interface Author {
+  origin: 'agent' | 'person';
+  session?: string;
+}
+
+export interface Recorded {
+  recorded: (Written & { kind: string; title: string })[];
+  rejected: { title: string; reason: string }[];
+  /** The summary that was given its reasons. */
+  summary?: Written;
+}
+
+/** Each entry is checked on its own, so that one bad entry does not cost the others. */
+const looseSchema = recordSchema.extend({ entries: z.array(z.looseObject({})).max(20).default([]) });
+
+export function record(project: Project, input: unknown, author: Author): Recorded {
+  requireOptedIn(project);
+  const request = parseInput(looseSchema, input);
+  const work = (): Recorded => recordAll(project, request, author);
+  return isGit(project) ? withLock(clonePath(project, 'store.lock'), 30_000, work) : work();
+}
+
+function recordAll(project: Project, request: z.infer<typeof looseSchema>, author: Author): Recorded {
+  const index = refreshIndex(project);
+  const revision = request.commit || (request.summary ? 'HEAD' : undefined);
+  const commit = revision === undefined ? undefined : commitNamed(project, revision);
+  const result: Recorded = { recorded: [], rejected: [] };
+  let summary: Written | undefined = commit && findSummary(project, index, commit);
+  if (commit && request.summary?.trim()) {
+    summary ??= writeSummary(project, commit, {
+      sessions: author.session ? [author.session] : [],
+      account: '',
+    });
+    explainSummary(project, summary.file, request.summary);
+    result.summary = { id: summary.id, file: summary.file };
+  }
+  const known = knownTexts(index);
+  for (const given of request.entries) {
+    try {
+      const entry = checkScope(project, index, parseInput(newEntrySchema, given));
+      const title = oneLine(cleanText(project, entry.title));
+      const text = comparable(cleanText(project, entry.body));
+      const twin = known.get(text);
+      if (twin && !entry.supersedes?.includes(twin))
+        throw new HeedError(`already known as ${twin}. Use revise to change it.`);
+      const id = newId();
+      const file = entryFile(entry.kind, title, today(), id);
+      const { kind, title: _, body, drafts: __, ...keys } = withScope(entry, commit);
+      createEntry(
+        project,
+        file,
+        { id, kind, title, ...keys, origin: author.origin, created: today(), summary: summary?.id },
+        body,
+      );
+      settleDrafts(project, index, entry);
+      known.set(text, id);
+      result.recorded.push({ id, file, kind, title });
+    } catch (error) {
+      if (!(error instanceof HeedError)) throw error;
+      result.rejected.push({
+        title: cleanText(project, String(given.title ?? '')).slice(0, 200),
+        reason: error.message,
+      });
+    }
+  }
+  refreshIndex(project);
+  return result;
+}
+
+function commitNamed(project: Project, revision: string): Commit {
+  const sha = resolveCommit(project.root, revision);
+  if (!sha)
+    throw new HeedError(
+      `${revision} is no commit here, so nothing was recorded. Correct \`commit\`, or leave it out.`,
+    );
+  return readCommit(project.root, sha);
+}
+
+function withScope(entry: NewEntry, commit: Commit | undefined): NewEntry {
+  const { paths, symbols, commands, errors, when, forbid } = entry;
+  const isScoped =
+    entry.always || [paths, symbols, commands, errors, when, forbid].some((key) => key?.length);
+  const files = commit ? codeFiles(commit) : [];
+  return isScoped || entry.kind === 'pattern' || files.length > MAX_INHERITED_FILES
+    ? entry
+    : { ...entry, paths: files };
+}
+
+function comparable(text: string): string {
+  return text
+    .toLowerCase()
+    .replace(/[\s.,;:!*`"']+/g, ' ')
+    .trim();
+}
+
+/** The id of each current entry, by its text. */
+function knownTexts(index: Index): Map<string, string> {
+  const current = index
+    .entries()
+    .filter(({ kind, source, status }) => kind !== 'summary' && source !== 'draft' && status === 'active');
+  return new Map(
+    current
+      .filter(({ chars }) => chars <= 20_000)
+      .map((entry) => [
+        comparable(
+          index
+            .sectionsOf(entry)
+            .map(({ text }) => text)
+            .join(' '),
+        ),
+        entry.id,
+      ]),
+  );
+}

@@ -1,0 +1,43 @@
+import path from 'node:path';
+import type { Index } from '../search/index-reader';
+import { HeedError, messageOf } from '../state/errors';
+import { type Project, projectPath } from '../state/project';
+import type { NewEntry } from './input';
+import { cleanText } from './writer';
+
+type ScopeInput = Pick<NewEntry, 'paths' | 'symbols' | 'errors' | 'when' | 'forbid' | 'supersedes'>;
+
+/** The scope keys in the form they are stored in. Throws if one of them could never work. */
+export function checkScope<T extends ScopeInput>(project: Project, index: Index, input: T): T {
+  for (const pattern of [...(input.when ?? []), ...(input.forbid ?? [])]) {
+    try {
+      new RegExp(pattern);
+    } catch (error) {
+      throw new HeedError(messageOf(error));
+    }
+  }
+  const checked = {
+    paths: input.paths?.map((glob) => fromRoot(project, glob)),
+    symbols: input.symbols?.map((symbol) => fromRoot(project, symbol)),
+    errors: input.errors?.map((error) => matchablePart(project, error)).filter(Boolean),
+    supersedes: input.supersedes?.map((id) => {
+      const old = index.find(id);
+      if (!old) throw new HeedError(`it supersedes ${id}, which is no entry. Find the id with search.`);
+      return old.id;
+    }),
+  };
+  return { ...input, ...Object.fromEntries(Object.entries(checked).filter(([, value]) => value)) };
+}
+
+function fromRoot(project: Project, glob: string): string {
+  if (!path.isAbsolute(glob) && !glob.split(/[\\/]/).includes('..')) return glob.replace(/^\.\//, '');
+  const relative = projectPath(project, glob, project.root);
+  if (!relative) throw new HeedError(`${glob} is outside the repository. Give paths from its root.`);
+  return relative;
+}
+
+/** No output will ever hold a redaction mark, so the longest stretch without one is kept. */
+export function matchablePart(project: Project, error: string): string {
+  const parts = cleanText(project, error).split(/\[redacted [\w -]+\]|~(?=[\\/])/);
+  return parts.reduce((longest, part) => (part.length > longest.length ? part : longest)).trim();
+}

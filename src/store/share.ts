@@ -1,0 +1,55 @@
+import { git, literal, tryGit } from '../git/run';
+import { isIgnored, operationInProgress, uncommittedFiles } from '../git/work-tree';
+import { HeedError } from '../state/errors';
+import { readText } from '../state/files';
+import { type GitProject, requireOptedIn, STORE } from '../state/project';
+import { count } from '../state/text';
+import { dropCopy, orphans, tidyCopies } from './copies';
+import { restoreEntry } from './writer';
+
+export interface Shared {
+  /** Null if there was nothing to commit. */
+  commit: string | null;
+  files: string[];
+}
+
+/** The store's files that differ from HEAD, without the scratch file of a write that was killed. */
+export function unsharedFiles(project: GitProject): string[] {
+  return uncommittedFiles(project.root, STORE).filter((file) => !/\/\.[^/]*\.tmp$/.test(file));
+}
+
+/** Commits the store's changes alone. Whatever else is staged stays staged. */
+export function commitStore(project: GitProject, message?: string): Shared {
+  requireOptedIn(project);
+  const { root } = project;
+  const operation = operationInProgress(project);
+  if (operation)
+    throw new HeedError(`A ${operation} is in progress. Finish or abort it, then run \`heed commit\` again.`);
+  for (const { file, copy } of orphans(project)) {
+    restoreEntry(project, file, readText(copy) ?? '');
+    dropCopy(copy);
+  }
+  const files = unsharedFiles(project);
+  if (files.length === 0) {
+    if (!isIgnored(root, `${STORE}/wisdom/entry.md`)) return { commit: null, files };
+    throw new HeedError(
+      `git ignores ${STORE}/, so its entries cannot be committed. See \`git check-ignore -v ${STORE}\`.`,
+    );
+  }
+  const fromStdin = ['--pathspec-from-file=-', '--pathspec-file-nul'];
+  const untracked = git(root, ['ls-files', '-z', '-o', '--exclude-standard', '--', STORE]).split('\0');
+  const added = files
+    .filter((file) => untracked.includes(file))
+    .map(literal)
+    .join('\0');
+  if (added) git(root, ['add', ...fromStdin], added);
+  try {
+    const subject = message ?? `Update team knowledge (${count(files.length, 'file')})`;
+    git(root, ['commit', '-q', '--only', '-m', subject, ...fromStdin], files.map(literal).join('\0'));
+  } catch (error) {
+    if (added) tryGit(root, ['reset', '-q', ...fromStdin], added);
+    throw error;
+  }
+  tidyCopies(project);
+  return { commit: git(root, ['rev-parse', 'HEAD']).trim(), files };
+}

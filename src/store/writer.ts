@@ -1,0 +1,90 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { loadConfig } from '../config/load';
+import { FORMAT } from '../config/settings';
+import { editDocument, formatDocument, parseDocument } from '../entries/frontmatter';
+import { redact } from '../redact/redact';
+import { draftsFolder } from '../sources/clone';
+import { decodeText } from '../state/decode';
+import { HeedError, messageOf } from '../state/errors';
+import { inside, realPath, statOf, writeAtomic } from '../state/files';
+import { isGit, type Project, requireOptedIn, STORE } from '../state/project';
+import { keepCopy } from './copies';
+
+/*
+ * Every entry that heed writes passes through this file: redacted, atomic, and inside the store.
+ * `file` is relative to the work tree, or absolute for a draft.
+ */
+
+type Data = Record<string, unknown>;
+
+export function createEntry(project: Project, file: string, data: Data, body: string): void {
+  write(project, file, formatDocument(cleanData(project, data), cleanText(project, body)));
+}
+
+/** Changes these keys, and the body through `editBody`. All else in the file stays as it is. */
+export function updateEntry(
+  project: Project,
+  file: string,
+  changes: Data,
+  editBody?: (body: string) => string,
+): void {
+  const bytes = fs.readFileSync(target(project, file));
+  const text = decodeText(bytes) ?? '';
+  const body = editBody && cleanText(project, editBody(parseDocument(text).body));
+  const edited = editDocument(text, cleanData(project, changes), body);
+  write(project, file, bytes.includes('\r\n') ? edited.replaceAll('\n', '\r\n') : edited);
+}
+
+/** Puts an entry that heed wrote earlier, in a worktree that is gone, into this one. */
+export function restoreEntry(project: Project, file: string, text: string): void {
+  write(project, file, text);
+}
+
+export function removeEntry(project: Project, file: string): void {
+  fs.rmSync(target(project, file), { force: true });
+}
+
+/** Text as it may be stored: no secrets, and paths from the project's root. */
+export function cleanText(project: Project, text: string): string {
+  return redact(text.replaceAll(project.root + path.sep, ''));
+}
+
+function cleanData(project: Project, data: Data): Data {
+  const clean = (value: unknown): unknown => {
+    if (Array.isArray(value)) return value.map(clean);
+    return typeof value === 'string' ? cleanText(project, value) : value;
+  };
+  return Object.fromEntries(Object.entries(data).map(([key, value]) => [key, clean(value)]));
+}
+
+function write(project: Project, file: string, text: string): void {
+  const absolute = target(project, file);
+  try {
+    writeAtomic(absolute, text, statOf(absolute)?.mode);
+  } catch (error) {
+    throw new HeedError(
+      `${file} could not be written: ${messageOf(error)}. Check the folder's permissions and free space.`,
+    );
+  }
+  if (isGit(project) && file.startsWith(`${STORE}/`)) keepCopy(project, file, text);
+}
+
+function target(project: Project, file: string): string {
+  requireOptedIn(project);
+  const { format } = loadConfig(project);
+  if (format > FORMAT) {
+    throw new HeedError(
+      `${STORE}/config.json has format ${format}, and this version writes ${FORMAT}. Update heed.`,
+    );
+  }
+  const absolute = realPath(path.resolve(project.root, file));
+  const homes = [
+    path.join(project.root, STORE),
+    ...(isGit(project) ? [realPath(draftsFolder(project))] : []),
+  ];
+  if (homes.some((home) => inside(home, absolute))) return absolute;
+  throw new HeedError(
+    `${file} leads outside ${STORE}/, where heed never writes. If it is a link, make it a real folder.`,
+  );
+}

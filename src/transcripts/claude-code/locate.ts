@@ -1,0 +1,44 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { listFolder, safeName } from '../../state/files';
+import { homeDir } from '../../state/project';
+
+function projectsFolder(): string {
+  return path.join(process.env.CLAUDE_CONFIG_DIR || path.join(homeDir(), '.claude'), 'projects');
+}
+
+/** A session's transcript. The host moves it when the session enters a worktree, so `known` may be out of date. */
+export function findTranscript(id: string, known?: string): string | undefined {
+  if (known && fs.existsSync(known)) return known;
+  const homes = known ? [path.dirname(path.dirname(known)), projectsFolder()] : [projectsFolder()];
+  return homes
+    .flatMap((home) => listFolder(home).map((project) => path.join(home, project, `${safeName(id)}.jsonl`)))
+    .find((file) => fs.existsSync(file));
+}
+
+/** The transcripts of sessions that were started in `root` or below it, by session id. */
+export function transcriptsUnder(root: string): [id: string, file: string][] {
+  const slug = root.replace(/[^A-Za-z0-9]/g, '-');
+  return listFolder(projectsFolder())
+    .filter((project) => project === slug || project.startsWith(`${slug}-`))
+    .flatMap((project) => jsonlIn(path.join(projectsFolder(), project)))
+    .map((file) => [path.basename(file, '.jsonl'), file]);
+}
+
+export function subagentTranscripts(transcript: string): string[] {
+  return jsonlIn(subagentsFolder(transcript));
+}
+
+export function subagentTranscript(transcript: string, agent: string): string {
+  return path.join(subagentsFolder(transcript), `agent-${safeName(agent)}.jsonl`);
+}
+
+function subagentsFolder(transcript: string): string {
+  return path.join(transcript.replace(/\.jsonl$/, ''), 'subagents');
+}
+
+function jsonlIn(folder: string): string[] {
+  return listFolder(folder)
+    .filter((name) => name.endsWith('.jsonl'))
+    .map((name) => path.join(folder, name));
+}

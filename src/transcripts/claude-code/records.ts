@@ -1,0 +1,78 @@
+/** The fields of a transcript record that heed reads. Other versions add and drop fields freely. */
+export interface TranscriptRecord {
+  type?: string;
+  uuid?: string;
+  timestamp?: string;
+  cwd?: string;
+  isMeta?: boolean;
+  isSidechain?: boolean;
+  isCompactSummary?: boolean;
+  message?: { model?: string; content?: unknown };
+}
+
+export interface Block {
+  type?: string;
+  text?: unknown;
+  id?: string;
+  name?: string;
+  input?: Record<string, unknown>;
+  tool_use_id?: string;
+  is_error?: boolean;
+  content?: unknown;
+}
+
+export function blocksOf(content: unknown): Block[] {
+  if (typeof content === 'string') return [{ type: 'text', text: content }];
+  return Array.isArray(content) ? content.filter((block) => block && typeof block === 'object') : [];
+}
+
+export function textOf(content: unknown): string {
+  return blocksOf(content)
+    .flatMap(({ text }) => (typeof text === 'string' ? [text] : []))
+    .join('\n');
+}
+
+export function stringOf(value: unknown): string {
+  return typeof value === 'string' ? value : '';
+}
+
+/** What the person typed, if anything. The host also files its own notices under their role. */
+export function personsWords(record: TranscriptRecord): string {
+  if (record.type !== 'user' || record.isMeta || record.isSidechain || record.isCompactSummary) return '';
+  const texts = blocksOf(record.message?.content).map(({ text }) => stringOf(text));
+  return texts
+    .map((text) => text.replace(/<(system-reminder|ide_\w+)>[\s\S]*?<\/\1>/g, '').trim())
+    .filter(
+      (text) =>
+        text && !/^(?:<[a-z]+[-_][\w-]+>|\[Request interrupted|Caveat: The messages below)/.test(text),
+    )
+    .join('\n');
+}
+
+/** The reason that the person gave for refusing a call, if this result is such a refusal. */
+export function refusalReason(result: string): string | undefined {
+  if (
+    !/^(?:The user doesn't want to (?:proceed|take this action)|Permission for this tool use was denied)/.test(
+      result,
+    )
+  )
+    return undefined;
+  return (
+    /(?:the user said|reason for the rejection):\s*([\s\S]*?)(?:\n\nNote: |$)/.exec(result)?.[1]?.trim() ?? ''
+  );
+}
+
+/** What an editing tool is about to do, or undefined for any other tool. */
+export function editOf(
+  tool: string,
+  input: Record<string, unknown>,
+): { file: string; removed: string; added: string } | undefined {
+  const file = stringOf(input.file_path ?? input.notebook_path);
+  if (!file || !/^(?:Edit|MultiEdit|Write|NotebookEdit)$/.test(tool)) return undefined;
+  const edits: (Record<string, unknown> | null)[] = Array.isArray(input.edits) ? input.edits : [input];
+  return {
+    file,
+    removed: edits.map((edit) => stringOf(edit?.old_string)).join('\n'),
+    added: edits.map((edit) => stringOf(edit?.new_string ?? edit?.content ?? edit?.new_source)).join('\n'),
+  };
+}

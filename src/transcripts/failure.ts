@@ -1,0 +1,49 @@
+/** Lines that mean failure whatever the exit code was: a test piped through `tail` exits 0. */
+const FAILURE = new RegExp(
+  [
+    String.raw`^(?:--- )?FAIL(?:ED)?\b`,
+    String.raw`^(?:panic|fatal|error|FATAL)(?:\[\w+\])?: `,
+    String.raw`^(?:E +|Uncaught )?[\w.]*(?:Error|Exception)(?: \[\w+\])?: `,
+    String.raw`^(?:not ok \d|npm (?:ERR!|error) |[✗✖×] )`,
+    String.raw`^\S+(?:\(\d+,\d+\):|:\d+(?::\d+)?(?::| -)) (?:fatal )?error\b`,
+    String.raw`^\S+\.go:\d+:\d+: `,
+    String.raw`^(?:Tests?:? |test result: |=+ ).{0,40}\b[1-9]\d* failed`,
+    "^thread '.*' .*panicked at",
+  ].join('|'),
+);
+/** Of those, the ones that say why and not only that. */
+const CAUSE = /(?:Error|Exception|error|panic|fatal)\b[^:]{0,30}: \S|expected|\.go:\d+/;
+/** Output is read from both ends; the middle of a long log seldom holds the verdict. */
+const END_CHARS = 20_000;
+// biome-ignore lint/suspicious/noControlCharactersInRegex: a colour code begins with ESC
+const COLOUR = /\x1b\[[\d;]*m/g;
+
+function linesOf(output: string): string[] {
+  const text =
+    output.length > 2 * END_CHARS ? `${output.slice(0, END_CHARS)}\n${output.slice(-END_CHARS)}` : output;
+  return text
+    .replace(COLOUR, '')
+    .split('\n')
+    .map((line) => line.trim());
+}
+
+export function showsFailure(output: string): boolean {
+  return linesOf(output).some((line) => FAILURE.test(line));
+}
+
+/** The line of a failed command's output that best says what went wrong. */
+export function errorLine(output: string): string | undefined {
+  const lines = linesOf(output).filter((line) => /[A-Za-z]{3}/.test(line) && !/^Exit code \d+$/.test(line));
+  const failures = lines.filter((line) => FAILURE.test(line));
+  const vague = (): string | undefined =>
+    lines.find((line) => /error|fail|cannot|expected|not found|denied/i.test(line));
+  return failures.find((line) => CAUSE.test(line)) ?? failures[0] ?? vague() ?? lines.at(-1);
+}
+
+/** The part of an error line that will be the same next time: no position, and no timing. */
+export function errorSignature(line: string): string {
+  return line
+    .replace(/^\S+(?:\(\d+,\d+\):|:\d+(?::\d+)?(?::| -)) +/, '')
+    .replace(/\s+\(?\d[\d.]* ?m?s\)?$/, '')
+    .slice(0, 160);
+}
