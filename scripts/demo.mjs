@@ -78,5 +78,5 @@ try {
 
   console.log(`\nTo use it: claude --plugin-dir ${JSON.stringify(box.plugin)}, then /heed:setup`);
 } finally {
-  box.remove();
+  await box.remove();
 }

@@ -152,7 +152,18 @@ export class Sandbox {
     throw new Error(`Still not true after ${timeoutMs} ms: ${condition}`);
   }
 
-  remove() {
-    fs.rmSync(path.dirname(this.home), { recursive: true, force: true, maxRetries: 10 });
+  /** Waits for anything still running in the sandbox first, where the system shows that. */
+  async remove() {
+    const folder = path.dirname(this.home);
+    const worksHere = (pid) => {
+      try {
+        return fs.readlinkSync(`/proc/${pid}/cwd`).startsWith(folder);
+      } catch {
+        return false;
+      }
+    };
+    if (fs.existsSync('/proc')) await this.until(() => !fs.readdirSync('/proc').some(worksHere));
+    else await delay(1_500);
+    fs.rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
   }
 }

@@ -16,9 +16,10 @@ const KEY_LINE = /^["']?[\w-]+["']?[ \t]*:/m;
 /** Reads text that `decodeText` has given `\n` line ends. Never throws, and never runs `---js`. */
 export function parseDocument(text: string): Document {
   const document: Document = { data: {}, body: text, bodyOffset: 0, faults: [] };
-  // Sync tools put a block of their own above the author's, so there may be two.
-  if (takeBlock(document, true)) takeBlock(document, false);
-  else if (/^\s*---[ \t]*\n[\w-]+:/.test(text)) {
+  if (takeBlock(document, true)) {
+    // Sync tools put a block of their own above the author's. After a block with an id, all is body.
+    if (!document.data.id) takeBlock(document, false);
+  } else if (/^\s*---[ \t]*\n[\w-]+:/.test(text)) {
     document.faults.push({
       cause: 'the frontmatter is never closed',
       fix: 'End it with a line of three dashes.',
@@ -58,8 +59,7 @@ function formatBody(body: string): string {
     .replace(/\r\n?/g, '\n')
     .replace(/^\s*\n/, '')
     .trimEnd();
-  // A body that opens with `---` would be read back as more frontmatter; `***` is the same rule in markdown.
-  return text ? `${text.replace(/^\s*---(?=[ \t]*\n)/, '***')}\n` : '';
+  return text ? `${text}\n` : '';
 }
 
 /** Sets these keys, and the body if one is given. Every other line stays as the person wrote it. */

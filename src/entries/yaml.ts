@@ -46,8 +46,8 @@ function dedent(block: string): string {
 
 function strictly(value: string): unknown {
   // `!dist/**` is a negated glob here, never a YAML tag; and anchors could expand without end.
-  if (/(?:^\s*|^\s*- +|[[,] *)[!&]/m.test(value) && !/^\s*["'|>]/.test(value) && !/^\s*\[\s*"/.test(value))
-    return undefined;
+  const unquoted = value.replace(/"(?:[^"\\]|\\.)*"|'[^']*'/g, '""');
+  if (/(?:^\s*(?:- +)?|[[{,:] *)[!&]/m.test(unquoted) && !/^\s*[|>]/.test(value)) return undefined;
   try {
     const parsed = yaml.safeLoad(`key: ${value}`, { schema: yaml.FAILSAFE_SCHEMA }) as { key: unknown };
     // `{a,b}` alone is a glob that YAML would read as a mapping without values.

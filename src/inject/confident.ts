@@ -6,7 +6,7 @@ import type { Cue } from './cue';
 import type { ScopeMatch } from './scoped';
 
 /** The confidence that a section needs. Words alone, with no edit in sight, must say more. */
-const FLOOR: Record<Cue['event'], number> = { edit: 1, command: 1, prompt: 1.3, result: 1.3 };
+const FLOOR: Record<Cue['event'], number> = { edit: 0.6, command: 0.6, prompt: 1.3, result: 1.3 };
 /** A long query scores higher by chance alone. */
 const LENGTH_DISCOUNT = 0.25;
 /** What being scoped to the file is worth to a long entry's sections. */

@@ -66,7 +66,7 @@ export const RULES: readonly Rule[] = [
   },
   {
     name: 'password',
-    pattern: /(?<keep>\bcurl [^\n]{0,200}?(?:-u|--user) ["']?[\w.@-]{1,100}:)[^\s"']+/g,
+    pattern: /(?<keep>curl [^\n]{0,200}?(?:-u|--user) ["']?[\w.@-]{1,100}:)[^\s"']+/g,
     unless: isPlaceholder,
   },
   {

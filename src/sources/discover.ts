@@ -84,7 +84,17 @@ function filesAt(found: Discovery, root: string, start: string, visited = new Se
   }
   if (!stat.isDirectory()) return stat.isFile() ? [start] : [];
   visited.add(real);
-  const options = { cwd: start, onlyFiles: false, followSymbolicLinks: false, suppressErrors: true };
+  // fast-glob takes a backslash in `cwd` for a separator, so it is shown `start` as if that were the top.
+  const top = path.parse(start).root;
+  const readdirSync = (folder: string): fs.Dirent[] =>
+    fs.readdirSync(path.join(start, path.relative(top, folder)), { withFileTypes: true });
+  const options = {
+    cwd: top,
+    fs: { readdirSync } as Partial<glob.FileSystemAdapter>,
+    onlyFiles: false,
+    followSymbolicLinks: false,
+    suppressErrors: true,
+  };
   return glob
     .sync('**', { ...options, objectMode: true, ignore: ['**/node_modules/**'] })
     .sort((a, b) => compareText(a.path, b.path))

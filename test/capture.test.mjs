@@ -1,0 +1,301 @@
+import fs from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import {
+  bash,
+  drafts,
+  edit,
+  quietShop,
+  sessionIn,
+  shop,
+  struggle,
+  summaries,
+  write,
+} from './support/fixtures.mjs';
+
+const ASK = 'may have taught something';
+const COMMIT = 'git add src && git commit -q -m "Round totals"';
+const onlySummary = (box) => {
+  expect(summaries(box)).toHaveLength(1);
+  return box.read(summaries(box)[0]);
+};
+
+function working(box = quietShop()) {
+  const session = sessionIn(box);
+  session.start();
+  session.prompt('Fix the totals, as we discussed in private.');
+  return { box, session };
+}
+
+describe('noticing commits', () => {
+  test.for([
+    'A="b c" git -c core.x=y commit -qam Change >/dev/null',
+    'git commit -qam Change && false',
+    'git config alias.save "commit -qam Change" && git save',
+    'git commit -qaF - <<EOF\nChange\nEOF',
+    'git checkout -q --detach && git commit -qam Change',
+  ])('with no git hook, HEAD shows the commit of: %s', (command) => {
+    const { box, session } = working();
+    session.batch(write('src/theme.js', 'plum\n'));
+
+    expect(session.batch(bash(command)).notice).toContain('summarised');
+    expect(onlySummary(box)).toContain(box.git('rev-parse', 'HEAD'));
+    expect(box.git('status', '--porcelain')).toBe('?? .heed/commits/');
+  });
+
+  test('with no reflog, or a renamed action, the git hook shows it', async () => {
+    const { box, session } = working(shop());
+    session.batch(write('src/theme.js', 'plum\n'), write('src/other.js', 'x\n'));
+    box.must('git', ['commit', '-qam', 'One'], { env: { GIT_REFLOG_ACTION: 'my tool' } });
+    await box.until(() => summaries(box).length === 1);
+
+    box.git('config', 'core.logAllRefUpdates', 'false');
+    fs.rmSync(box.path('.git/logs'), { recursive: true });
+    box.git('add', 'src');
+    box.git('commit', '-qm', 'Two');
+    await box.until(() => summaries(box).length === 2);
+    expect(summaries(box).map((file) => /title: (.*)/.exec(box.read(file))[1])).toEqual(['One', 'Two']);
+  });
+
+  test('a commit that never happened leaves nothing, and the work waits', () => {
+    const { box, session } = working();
+    box.write('.git/hooks/pre-commit', '#!/bin/sh\nexit 1\n', 0o755);
+    session.batch(write('src/theme.js', 'plum\n'));
+    session.batch(bash('echo "git commit"; git commit --dry-run -a; git commit -qam No'));
+    expect(summaries(box)).toEqual([]);
+
+    session.batch(bash('git commit -qam Yes --no-verify'));
+    expect(onlySummary(box)).toContain('`src/theme.js`');
+  });
+
+  test("other people's commits, the person's own work and heed's own commits get no summary", () => {
+    const { box, session } = working();
+    const teammate = box.clone();
+    teammate.write('src/theme.js', 'theirs\n');
+    teammate.commit('Theirs');
+    session.batch(write('src/theme.js', 'mine\n'));
+    session.batch(bash(`git checkout -q . && git pull -q "${teammate.root}" main`));
+    box.write('NOTES.md', 'By hand.\n');
+    box.commit('Notes');
+    session.batch(write('.heed/patterns/new.md', 'A rule.\n'), bash('git add .heed && git commit -qm Rule'));
+
+    expect(summaries(box)).toEqual([]);
+  });
+
+  test('two commits in one command get a summary each, and one draft between them', () => {
+    const { box, session } = working();
+    struggle(session);
+    session.batch(write('src/theme.js', 'plum\n'));
+    const { text } = session.batch(
+      bash('git commit -qm One src/price.js && git commit -qm Two src/theme.js'),
+    );
+
+    expect([summaries(box).length, drafts(box).length]).toEqual([2, 1]);
+    expect(text.split(ASK)).toHaveLength(2);
+  });
+
+  test('the first commit of a repository is captured', () => {
+    const box = quietShop();
+    fs.rmSync(box.path('.git'), { recursive: true });
+    box.git('init', '-q');
+    working(box).session.batch(write('src/theme.js', 'plum\n'), bash(COMMIT));
+
+    expect(onlySummary(box)).toContain('files: [src/price.js, src/theme.js]');
+  });
+
+  test('a commit waits while another branch is checked out, and follows a rebase', () => {
+    const { box, session } = working();
+    box.git('checkout', '-qb', 'feature');
+    session.batch(write('src/theme.js', 'plum\n'));
+    box.git('commit', '-qam', 'Plum');
+    box.git('checkout', '-q', 'main');
+    box.commit('Meanwhile');
+    box.heed('capture');
+    expect(summaries(box)).toEqual([]);
+
+    box.git('rebase', '-q', 'main', 'feature');
+    box.heed('capture');
+    expect(onlySummary(box)).toContain(box.git('rev-parse', 'HEAD'));
+  });
+
+  test('captures that run at once leave one summary and one draft', async () => {
+    const { box, session } = working();
+    struggle(session);
+    box.git('commit', '-qam', 'Round totals');
+    const results = await Promise.all(
+      Array.from({ length: 8 }, () => box.start(process.execPath, [box.bin, 'capture'])),
+    );
+
+    expect(results.map(({ status }) => status)).toEqual(Array(8).fill(0));
+    expect([box.files('.heed/commits').length, drafts(box).length]).toEqual([1, 1]);
+  });
+
+  test("a dead process's lock is taken over", () => {
+    const { box, session } = working();
+    box.write('.git/heed/store.lock', box.must('sh', ['-c', 'echo $$']));
+    session.batch(write('src/theme.js', 'plum\n'), bash(COMMIT));
+    expect(summaries(box)).toHaveLength(1);
+  });
+});
+
+describe('linking', () => {
+  test('goes by files touched, and a partial commit leaves the rest for the next', () => {
+    const { box, session: first } = working();
+    first.batch(write('src/theme.js', 'plum\n'), write('src/price.js', 'free\n'));
+    const { session: second } = working(box);
+    second.batch(write('docs.md', 'Docs.\n'));
+    const captureAfter = (...args) => {
+      box.git('commit', '-qm', 'Part', ...args);
+      return box.json('capture').captured[0].summary;
+    };
+
+    const theme = box.read(captureAfter('src/theme.js'));
+    expect(theme).toContain(first.id);
+    expect(theme).not.toMatch(new RegExp(`${second.id}|price`));
+    expect(box.read(captureAfter('src/price.js'))).toContain(first.id);
+    box.write('src/theme.js', 'by hand\n');
+    expect(captureAfter('src/theme.js')).toBeNull();
+  });
+
+  test("a session's second commit holds only what came after its first", () => {
+    const { box, session } = working();
+    struggle(session);
+    session.batch(bash(COMMIT));
+    const { text } = session.batch(write('src/theme.js', 'plum\n'), bash('git commit -qam Second'));
+
+    expect(text).toBe('');
+    expect(box.read(summaries(box).find((file) => file.includes('second')))).toContain(
+      'No test, lint or build command was seen',
+    );
+  });
+
+  test('a transcript that has moved, with a half-written last line, is still read', () => {
+    const { box, session } = working();
+    struggle(session);
+    box.write('../home/.claude/projects/elsewhere/keep', '');
+    fs.appendFileSync(session.transcript, '{"type":"future"}\n{"type":"user","mess');
+    fs.renameSync(session.transcript, box.path(`../home/.claude/projects/elsewhere/${session.id}.jsonl`));
+    box.git('commit', '-qam', 'Round totals');
+    box.heed('capture');
+
+    expect(onlySummary(box)).toContain('failed 3 times');
+  });
+});
+
+describe('a summary', () => {
+  test("follows an amend, keeps a person's edit, and is not brought back once deleted", () => {
+    const { box, session } = working();
+    struggle(session);
+    session.batch(bash(COMMIT));
+    fs.appendFileSync(box.path(summaries(box)[0]), '\nMy own remark.\n');
+    session.batch(write('src/theme.js', 'plum\n'), bash('git commit -qa --amend -m "Round and recolour"'));
+
+    const text = onlySummary(box);
+    expect(text).toContain(box.git('rev-parse', 'HEAD'));
+    expect(text).toMatch(
+      /title: Round and recolour[\s\S]*failed 3 times[\s\S]*My own remark[\s\S]*when amending\n\n- `src\/theme.js`/,
+    );
+
+    fs.rmSync(box.path(summaries(box)[0]));
+    for (const colour of ['rose', 'sand'])
+      session.batch(write('src/theme.js', colour), bash('git commit -qa --amend --no-edit'));
+    expect(summaries(box)).toEqual([]);
+  });
+
+  test('holds no prompt, and nothing that heed writes holds a secret, an address or a home path', () => {
+    const key = `ghp_${'a1B2'.repeat(9)}`;
+    const { box, session } = working();
+    session.batch(write('src/theme.js', 'plum\n'));
+    session.prompt(`No, use the key ${key} and mail someone@corp.example`);
+    struggle(
+      session,
+      `node test.js >/dev/null || { echo "Error: ${key} refused in ${box.home}/x for someone@corp.example"; exit 1; }`,
+    );
+    session.batch(bash(`git commit -qam "Use ${key}"`));
+
+    const written = [
+      '.heed',
+      '.git/heed/drafts',
+      '.git/heed/copies',
+      '.git/heed/worktrees',
+      '../home/state',
+    ].flatMap((folder) => box.files(folder));
+    expect(written.filter((file) => /a1b2a1b2|someone@corp/i.test(file + box.read(file)))).toEqual([]);
+    expect(onlySummary(box)).toContain('[redacted key] refused in ~/x');
+    expect(onlySummary(box)).not.toMatch(/in private|use the key/);
+  });
+
+  test('says when a test passed only before the last edit', () => {
+    const { box, session } = working();
+    struggle(session, 'node test.js | tail -1');
+    session.batch(edit('src/price.js', 'round', 'ceil'), bash(COMMIT));
+    expect(onlySummary(box)).toContain('`node test.js` passed, before the last edit.');
+  });
+});
+
+describe('asking', () => {
+  test.for([
+    ['moments', false, false],
+    ['commits', false, true],
+    ['never', true, false],
+  ])('with ask: %s and a struggle: %s, asking is %s', ([ask, struggles, asked]) => {
+    const { box, session } = working(quietShop({ '.heed/config.json': JSON.stringify({ format: 1, ask }) }));
+    if (struggles) struggle(session);
+    const { text } = session.batch(write('src/theme.js', 'plum\n'), bash(COMMIT));
+
+    expect(text.includes(ASK)).toBe(asked);
+    expect(summaries(box)).toHaveLength(1);
+  });
+
+  test("after the person's commit, the session that did the work is asked at its next prompt, once", () => {
+    const { box, session } = working();
+    const { session: bystander } = working(box);
+    struggle(session);
+    box.must('git', ['commit', '-qam', 'Round totals'], {
+      env: { GIT_COMMITTER_DATE: `${Math.ceil(Date.now() / 1000) + 1} +0000` },
+    });
+
+    expect(session.batch(bash('ls')).text).toBe('');
+    expect(bystander.prompt('Hello.').text).toBe('');
+    expect(session.prompt('Thanks.').text).toContain(ASK);
+    expect(session.prompt('Thanks again.').text).toBe('');
+  });
+
+  test('without a commit, the agent is asked once a context, and not again at the commit', () => {
+    const { session } = working();
+    struggle(session);
+
+    expect(session.prompt('Good.').text).toMatch(/This session may have taught[\s\S]*failed 3 times/);
+    expect(session.batch(bash(COMMIT)).text).toBe('');
+    expect(session.prompt('No, we never use floats here.').text).toBe('');
+  });
+
+  test('a draft is searchable, is sent as unconfirmed only when its error comes back, and can be dropped', () => {
+    const { box, session } = working();
+    struggle(session);
+    session.batch(bash(COMMIT));
+    const later = sessionIn(box);
+    expect(later.batch(edit('src/price.js', 'Math.round', '')).text).toBe('');
+    expect(later.batch(bash('node test.js')).text).toMatch(
+      /unconfirmed draft[\s\S]*passed after edits to `src\/price.js`/,
+    );
+
+    const { id } = box.json('search', 'total expected').hits.find(({ source }) => source === 'draft');
+    expect(box.heed('revise', id, '--drop').status).toBe(0);
+    expect(drafts(box)).toEqual([]);
+  });
+
+  test('a single failure counts once another session has met it', () => {
+    const box = quietShop();
+    const fixOnce = () => {
+      const { session } = working(box);
+      session.batch(write('src/price.js', 'exports.total = () => 0;\n'), bash('node test.js'));
+      session.batch(
+        write('src/price.js', `exports.total = () => 1199; // ${session.id}\n`),
+        bash('node test.js'),
+      );
+      return session.batch(bash(COMMIT)).text;
+    };
+    expect(fixOnce()).toBe('');
+    expect(fixOnce()).toContain('An earlier session met this too.');
+  });
+});

@@ -1,0 +1,88 @@
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect, test } from 'vitest';
+import { PLUGIN, quietShop } from './support/fixtures.mjs';
+
+const read = (file) => fs.readFileSync(path.join(PLUGIN, file), 'utf8');
+
+/** As in docs/architecture.md. */
+const LAYERS = [
+  ['cli', 'mcp', 'hosts'],
+  ['report'],
+  ['inject', 'capture', 'setup'],
+  ['store'],
+  ['indexer'],
+  ['search'],
+  ['sources', 'staleness'],
+  ['transcripts'],
+  ['scope'],
+  ['entries'],
+  ['git', 'redact', 'config'],
+  ['state'],
+];
+
+test('imports point down the layout', () => {
+  const layerOf = (folder) => LAYERS.findIndex((layer) => layer.includes(folder));
+  const files = fs
+    .readdirSync(path.join(PLUGIN, 'src'), { recursive: true })
+    .filter((file) => file.endsWith('.ts'));
+  const upward = files.flatMap((file) => {
+    const [from] = file.split(path.sep);
+    expect(layerOf(from), `${from}/ has no layer`).not.toBe(-1);
+    return Array.from(read(`src/${file}`).matchAll(/(?:from|import) '(\.[^']+)'/g), ([, target]) =>
+      path.join(path.dirname(file), target),
+    )
+      .filter(
+        (target) =>
+          !target.startsWith(from + path.sep) && layerOf(target.split(path.sep)[0]) <= layerOf(from),
+      )
+      .map((target) => `${file} -> ${target}`);
+  });
+  expect(upward).toEqual([]);
+});
+
+test.for(['session-start', 'prompt', 'pre-tool-use', 'post-tool-use'])(
+  'the %s bundle stays small, and loads only fs and path',
+  (hook) => {
+    const bundle = read(`dist/${hook}.cjs`);
+    expect(bundle.length).toBeLessThan(64_000);
+    expect(new Set(Array.from(bundle.matchAll(/require\(\s*"([^"]+)"/g), ([, name]) => name))).toEqual(
+      new Set(['node:fs', 'node:path']),
+    );
+  },
+);
+
+test('the manifest that the host reads is a copy of plugin.json, at the version of the package', () => {
+  expect(read('.claude-plugin/plugin.json')).toBe(read('plugin.json'));
+  expect(JSON.parse(read('plugin.json')).version).toBe(JSON.parse(read('package.json')).version);
+});
+
+test('the reference names every command and option', () => {
+  const box = quietShop();
+  const commands = Array.from(box.heed('--help').stdout.matchAll(/^ {2}([a-z][\w-]+)/gm), ([, name]) => name);
+  expect(commands).toContain('doctor');
+  const reference = read('docs/reference.md');
+  for (const command of commands) {
+    expect(reference).toContain(`heed ${command}`);
+    for (const [, option] of box.heed(command, '--help').stdout.matchAll(/^ {2}(?:-\w, )?(--[\w-]+)/gm))
+      expect(reference).toContain(option);
+  }
+});
+
+test('the examples are read without a problem, and each has a scope', () => {
+  const box = quietShop();
+  fs.cpSync(path.join(PLUGIN, 'examples'), box.path('.heed/patterns/examples'), { recursive: true });
+  const examples = box.json('list').entries.filter(({ file }) => file.includes('examples'));
+
+  expect(examples).toHaveLength(fs.readdirSync(path.join(PLUGIN, 'examples')).length);
+  expect(box.json('status').problems).toEqual([]);
+  for (const { file } of examples) expect(box.read(file)).toMatch(/^(paths|commands|errors|forbid|always):/m);
+});
+
+test("the demo reaches the teammate's clone", () => {
+  const output = execFileSync(process.execPath, [path.join(PLUGIN, 'scripts/demo.mjs')], {
+    encoding: 'utf8',
+  });
+  expect(output).toMatch(/Scripted:[\s\S]*fresh clone[\s\S]*Flooring loses a cent/);
+});
