@@ -299,3 +299,66 @@ describe('asking', () => {
     expect(fixOnce()).toContain('An earlier session met this too.');
   });
 });
+
+describe('rewritten and discarded work', () => {
+  test('a summary that was amended into its own commit is left alone', () => {
+    const { box, session } = working();
+    session.batch(write('src/theme.js', 'plum\n'), bash(COMMIT));
+    for (const colour of ['rose', 'sand']) {
+      session.batch(write('src/theme.js', colour), bash(`git add -A && git commit -q --amend -m ${colour}`));
+    }
+    expect([summaries(box).length, box.git('status', '--porcelain')]).toEqual([1, '']);
+    expect(box.json('capture', 'HEAD').captured[0].summary).toBe(summaries(box)[0]);
+  });
+
+  test('one summary follows a reworded message, a soft reset and a fixup', () => {
+    const { box, session } = working();
+    session.batch(write('src/theme.js', 'plum\n'), bash('git commit -qam wip -m "Wrong reason."'));
+    box.git('reset', '-q', '--soft', 'HEAD~');
+    box.git('commit', '-qm', 'Recolour', '-m', 'Right reason.');
+    session.batch(write('src/price.js', 'free\n'));
+    session.batch(bash('git commit -qa --fixup HEAD'));
+    session.batch(bash('GIT_SEQUENCE_EDITOR=: git rebase -qi --autosquash HEAD~2'));
+
+    expect(box.json('capture', 'HEAD').captured[0].summary).toBe(summaries(box)[0]);
+    expect(onlySummary(box)).toMatch(
+      /title: Recolour[\s\S]*Right reason[\s\S]*src\/theme.js[\s\S]*src\/price.js/,
+    );
+    expect(onlySummary(box)).not.toContain('Wrong reason');
+  });
+
+  test('an edit that the person threw away is not credited; one that they staged in parts is, each time', () => {
+    const { box, session } = working(quietShop({ 'a.txt': 'one\ntwo\n' }));
+    session.batch(write('src/theme.js', 'plum\n'), edit('a.txt', 'one', 'uno'), edit('a.txt', 'two', 'dos'));
+    const summaryAfter = (file, text) => {
+      box.write(file, text);
+      box.git('commit', '-qm', text, file);
+      return box.json('capture').captured[0].summary;
+    };
+
+    expect(summaryAfter('src/theme.js', 'by hand\n')).toBeNull();
+    expect([summaryAfter('a.txt', 'uno\ntwo\n'), summaryAfter('a.txt', 'uno\ndos\n')]).not.toContain(null);
+  });
+
+  test.for([
+    ['git fails after it', 'node ok.test.js && git add src && git commit -qm Change && git push'],
+    ['it logs an error', 'node ok.test.js && git commit -qam Change'],
+    ['it logs an error through a pipe', 'node ok.test.js | tail && git commit -qam Change'],
+  ])('a passing test counts as passed though %s', ([, command]) => {
+    const { box, session } = working(
+      quietShop({ 'ok.test.js': 'console.log("Error: refused, as expected\\n12 passed")' }),
+    );
+    session.batch(write('src/theme.js', 'plum\n'), bash(command));
+
+    expect(onlySummary(box)).toContain('`node ok.test.js` passed.');
+    expect(onlySummary(box)).not.toContain('failed');
+  });
+
+  test('the command that fixed a failure is named without its arguments', () => {
+    const { box, session } = working(quietShop({ 'ready.test.js': 'require("fs").statSync("ready")' }));
+    session.batch(write('src/theme.js', 'plum\n'), bash('node ready.test.js'));
+    session.batch(bash('mkdir -p ready Hunter2xyz'), bash('node ready.test.js'), bash(COMMIT));
+
+    expect(onlySummary(box)).toContain('It passed after `mkdir`.');
+  });
+});

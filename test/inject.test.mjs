@@ -42,6 +42,9 @@ describe('scope', () => {
     "cat > db/new.js <<'EOF'\nit's && $(x)\nEOF",
     'cd db && printf x >> users.js',
     'cp src/price.js db/',
+    'echo x > $PWD/db/new.js',
+    '(cd src && ls); echo x > db/new.js',
+    'git mv src/price.js db/price.js',
   ])('a write through the shell is held: %s', (command) => {
     expect(sessionIn(quietShop()).before(bash(command))).toMatchObject({
       held: true,

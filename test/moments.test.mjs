@@ -53,7 +53,16 @@ test.for([
   ['a correction', [change(0), 'No, we use pnpm here.'], ['correction']],
   [
     'an ordinary prompt',
-    [change(0), 'Now add a test.', 'no problem, thanks', "don't worry about it", 'Do you remember the bug?'],
+    [
+      change(0),
+      'Now add a test.',
+      'no problem, thanks',
+      "don't worry about it",
+      'Do you remember the bug?',
+      "Don't commit yet",
+      'Stop the dev server',
+      'No, thanks',
+    ],
     [],
   ],
   ['a request to remember', ['Remember that staging has no Redis.'], ['remember']],

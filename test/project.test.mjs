@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { PLUGIN, quietShop } from './support/fixtures.mjs';
+import { bash, PLUGIN, quietShop, sessionIn, write } from './support/fixtures.mjs';
 
 const read = (file) => fs.readFileSync(path.join(PLUGIN, file), 'utf8');
 
@@ -70,14 +70,24 @@ test('the reference names every command and option', () => {
   }
 });
 
-test('the examples are read without a problem, and each has a scope', () => {
+test("each example, and the README's pattern, is sent where it says", () => {
   const box = quietShop();
-  fs.cpSync(path.join(PLUGIN, 'examples'), box.path('.heed/patterns/examples'), { recursive: true });
-  const examples = box.json('list').entries.filter(({ file }) => file.includes('examples'));
+  fs.cpSync(path.join(PLUGIN, 'examples'), box.path('.heed/patterns'), { recursive: true });
+  box.write('.heed/patterns/sql.md', /```markdown\n([^`]+)```/.exec(read('README.md'))[1]);
+  const session = sessionIn(box);
+  const npmError = 'echo "when your package.json and package-lock.json or npm-shrinkwrap.json are in sync."';
+  const sent = {
+    'reporting.md': session.start(),
+    'sql.md': session.batch(write('db/a.js', 'x')),
+    'migrations.md': session.batch(write('db/migrations/1.sql', 'x')),
+    'pushing.md': session.batch(bash('git push --force')),
+    'focused-tests.md': session.batch(write('a.test.js', 'it.only(')),
+    'lockfile.md': session.batch(bash(npmError)),
+  };
 
-  expect(examples).toHaveLength(fs.readdirSync(path.join(PLUGIN, 'examples')).length);
+  expect(Object.keys(sent).sort()).toEqual(fs.readdirSync(box.path('.heed/patterns')).sort());
+  for (const [file, { text }] of Object.entries(sent)) expect(text).toContain(file);
   expect(box.json('status').problems).toEqual([]);
-  for (const { file } of examples) expect(box.read(file)).toMatch(/^(paths|commands|errors|forbid|always):/m);
 });
 
 test("the demo reaches the teammate's clone", () => {

@@ -49,6 +49,7 @@ test.for([
   'git@github.com:org/repo.git, zod@4.1.12, logo@2x.png, @scope/name',
   'src/home/page.tsx and app/(site)/home/x and task-list-of-many-things-to-do-2',
   'Unexpected token: } at max_tokens=4096',
+  'credentials: "include" and MAX_TOKEN=4096\n',
 ])('%s stays as it is', (text) => {
   expect(redact(text)).toBe(text);
 });

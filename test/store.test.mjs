@@ -15,6 +15,7 @@ describe('record', () => {
       { forbid: ['('] },
       { supersedes: ['nobody'] },
       { body: SQL_RULE },
+      { path: 'x' },
     ];
     const { recorded, rejected } = box.record({
       entries: [GOTCHA, GOTCHA, ...bad.map((keys) => ({ ...GOTCHA, body: 'Other words.', ...keys }))],
@@ -34,6 +35,7 @@ describe('record', () => {
       /regular expression/,
       /no entry/,
       /already known as store:/,
+      /Use `paths`/,
     ];
     expect(rejected.map(({ reason }) => reason)).toEqual(
       reasons.map((reason) => expect.stringMatching(reason)),

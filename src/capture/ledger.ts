@@ -3,16 +3,17 @@ import { readJson, writeJson } from '../state/files';
 import { withLock } from '../state/lock';
 import { clonePath, type GitProject } from '../state/project';
 import { KEEP_MS } from '../state/prune';
+import type { SessionEvent } from '../transcripts/session';
 
 /** How far capture has got with one session. */
 export interface Progress {
   /** Its events up to this time have been summarised. */
   summarisedUntil: number;
-  /** For each file, by hash: its edits up to this time have been committed. */
-  committedUntil: Record<string, number>;
+  /** Its edits that are in a commit, by hash. */
+  committed: string[];
   /** Its drafts. One that the person dropped is not written again. */
   drafts: string[];
-  /** The transcript's stamp when last read, and the files, by hash, that it had edited by then. */
+  /** The transcript's stamp when last read, and the files, by hash, with uncommitted edits by then. */
   stamp: number;
   edited: string[];
 }
@@ -43,8 +44,19 @@ export function withLedger<T>(
 }
 
 export function progressOf(ledger: Ledger, session: string): Progress {
-  ledger.sessions[session] ??= { summarisedUntil: 0, committedUntil: {}, drafts: [], stamp: 0, edited: [] };
+  ledger.sessions[session] ??= {
+    summarisedUntil: 0,
+    committed: [],
+    drafts: [],
+    stamp: Date.now(),
+    edited: [],
+  };
   return ledger.sessions[session];
+}
+
+/** The place in a session's events where its next summary begins. */
+export function firstUnsummarised({ summarisedUntil }: Progress, events: SessionEvent[]): number {
+  return events.findLastIndex(({ at }) => at <= summarisedUntil) + 1;
 }
 
 function pruned({ commits, sessions, errors }: Ledger): Ledger {

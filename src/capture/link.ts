@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { type Commit, previousChange } from '../git/commits';
+import { type Commit, changesOf, previousChange } from '../git/commits';
 import { listFolder, readText, stampOf, statOf } from '../state/files';
 import { type GitProject, projectPath } from '../state/project';
 import { KEEP_MS } from '../state/prune';
@@ -7,8 +7,9 @@ import { hashText, unique } from '../state/text';
 import { codeFiles } from '../store/summaries';
 import { findTranscript, subagentTranscripts, transcriptsUnder } from '../transcripts/claude-code/locate';
 import { readClaudeSession } from '../transcripts/claude-code/read';
-import type { Session, SessionEvent } from '../transcripts/session';
-import { type Ledger, type Progress, progressOf } from './ledger';
+import type { Edit, Session, SessionEvent } from '../transcripts/session';
+import { newWords, shareWords } from '../transcripts/words';
+import { firstUnsummarised, type Ledger, type Progress, progressOf } from './ledger';
 import { sessionsFolder } from './notice';
 
 /** git keeps whole seconds, so a commit may have been made up to this long after its stated time. */
@@ -20,8 +21,8 @@ export interface Link {
   session: Session;
   /** The first of them that no earlier commit has accounted for. */
   from: number;
-  /** The commit's files that it edited, from the project's root. */
-  files: string[];
+  /** Its edits that the commit holds. */
+  edits: Edit[];
   isCommitter: boolean;
 }
 
@@ -39,46 +40,58 @@ export function linkSessions(
   commit: Commit,
   committer?: string,
 ): Link[] {
+  const { root } = project;
   const files = new Set(codeFiles(commit));
   const hashes = new Set([...files].map(hashText));
   const until = commit.committedAt + CLOCK_GRAIN_MS;
+  const committedWords = once((file) => newWords(changesOf(root, commit.sha, file)));
+  const lastCommitted = once((file) => previousChange(root, commit, file));
+  const fileOf = once((file) => projectPath(project, file, root) ?? '');
+
   return candidates(project, committer).flatMap(({ id, transcript, watched }): Link[] => {
     const progress = progressOf(ledger, id);
     const stamp = Math.max(...[transcript, ...subagentTranscripts(transcript)].map(stampOf));
-    const isIdle = stamp === progress.stamp && stamp < commit.committedAt - CLOCK_GRAIN_MS;
-    if (isIdle && id !== committer && !progress.edited.some((hash) => hashes.has(hash))) return [];
+    const isIdle = stamp === progress.stamp && id !== committer;
+    if (isIdle && !progress.edited.some((hash) => hashes.has(hash))) return [];
 
     const session = { ...readClaudeSession(transcript), id };
-    const edits = session.events.flatMap((event) => {
-      const file = event.type === 'edit' && projectPath(project, event.path, project.root);
-      return file && event.at > (progress.committedUntil[hashText(file)] ?? -1)
-        ? [{ file, at: event.at }]
-        : [];
+    const committed = new Set(progress.committed);
+    const open = session.events
+      .filter((event) => event.type === 'edit')
+      .filter((edit) => !committed.has(keyOf(edit)));
+    Object.assign(progress, { stamp, edited: unique(open.map((edit) => hashText(fileOf(edit.path)))) });
+    const edits = open.filter(({ path: absolute, at, words }) => {
+      const file = fileOf(absolute);
+      if (!files.has(file) || at >= until) return false;
+      // The person may have thrown the edit away, or staged only another part of the file.
+      if (words.length > 0 && !shareWords(words, committedWords(file))) return false;
+      return watched || id === committer || at + CLOCK_GRAIN_MS > lastCommitted(file);
     });
-    Object.assign(progress, { stamp, edited: unique(edits.map(({ file }) => hashText(file))) });
-    const lastEdits = new Map(
-      edits.filter(({ file, at }) => files.has(file) && at < until).map(({ file, at }) => [file, at]),
-    );
-    const isKnown = watched || id === committer;
-    const own = [...lastEdits].filter(
-      ([file, at]) => isKnown || at + CLOCK_GRAIN_MS > previousChange(project.root, commit, file),
-    );
-    const isCommitter =
-      id === committer ||
-      (!committer && own.length > 0 && session.events.some((event) => couldHaveMade(event, commit)));
-    if (own.length === 0 && !isCommitter) return [];
+    const isCommitter = committer
+      ? id === committer
+      : edits.length > 0 && session.events.some((event) => couldHaveMade(event, commit));
+    if (edits.length === 0 && !isCommitter) return [];
 
     const events = session.events.filter(({ at }) => at < until);
-    const from = events.findLastIndex(({ at }) => at <= progress.summarisedUntil) + 1;
-    return [{ session: { ...session, events }, from, files: own.map(([file]) => file), isCommitter }];
+    return [
+      { session: { ...session, events }, from: firstUnsummarised(progress, events), edits, isCommitter },
+    ];
   });
 }
 
-/** Marks the link's work as accounted for. Edits to files outside the commit wait for a later one. */
-export function advance(progress: Progress, { session, files }: Link): void {
-  const until = session.events.at(-1)?.at ?? 0;
-  progress.summarisedUntil = Math.max(progress.summarisedUntil, until);
-  for (const file of files) progress.committedUntil[hashText(file)] = until;
+/** Marks the link's work as accounted for. Edits that the commit does not hold wait for a later one. */
+export function advance(progress: Progress, { session, edits }: Link): void {
+  progress.summarisedUntil = Math.max(progress.summarisedUntil, session.events.at(-1)?.at ?? 0);
+  progress.committed.push(...edits.map(keyOf));
+}
+
+function keyOf(edit: Edit): string {
+  return hashText(`${edit.at} ${edit.path} ${edit.words.slice(0, 5)}`);
+}
+
+function once<T>(compute: (key: string) => T): (key: string) => T {
+  const known = new Map<string, T>();
+  return (key) => known.get(key) ?? (known.set(key, compute(key)).get(key) as T);
 }
 
 /** With no git hook to say so: one of the session's commands was running when the commit was made. */

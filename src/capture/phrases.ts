@@ -1,8 +1,18 @@
 /** A longer prompt is a new task, even if it opens with "no". */
 const MAX_CORRECTION_CHARS = 400;
 
-const CORRECTION =
-  /^(?:no+(?:pe)?[,.!:;—-]|no (?:we|you|use|don|that|not)|(?:please )?(?:don['’]?t|do not|never|stop) (?!worry|mind|forget)\w|wrong\b|not like that|(?:that|this)(?:['’]s| is) (?:not|wrong|incorrect)|actually,? (?:we|use|no|don)|(?:undo|revert) (?:that|this|it))|\b(?:I (?:told|already told) you|we (?:never|always|don['’]t|do not) \w|you should(?:n['’]t| not| never) have)/i;
+/** "Don't commit yet" and "No, thanks" steer this task. A correction says how things are to be done. */
+const CORRECTION = new RegExp(
+  [
+    String.raw`^no+(?:pe)?[,.!:;— -]+(?!thank|problem|worries|need|that['’]s (?:all|fine|ok)|it['’]s (?:fine|ok)|not (?:now|yet)|go ahead)\S+ \S`,
+    String.raw`^(?:please )?(?:don['’]?t|do not) (?:ever|use|do that|add|put|call|import|mock|edit|touch|change|write|create|hard-?code)\b`,
+    String.raw`^(?:please )?(?:never (?!mind)\w|stop \w+ing\b)`,
+    String.raw`^(?:wrong\b|not like that|(?:that|this)(?:['’]s| is) (?:not (?!bad)|wrong|incorrect)|actually,? (?:we|use|no|don))`,
+    '^(?:undo|revert) (?:that|this|it)',
+    String.raw`\b(?:I (?:already )?told you|we (?:never|always|don['’]t use|do not use) \w|you should(?:n['’]t| not| never) have)`,
+  ].join('|'),
+  'i',
+);
 
 const REMEMBER =
   /(?:^|[.!,:;\n] ?|please |and )remember(?: that| to| this|:|,| we| not)|\b(?:from now on|going forward|keep in mind|for future reference|note for (?:the )?(?:future|next time))\b/i;

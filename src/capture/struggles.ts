@@ -7,7 +7,7 @@ export interface Struggle {
   failures: Run[];
   /** Files edited along the way, absolute. */
   edited: string[];
-  /** Other commands that were run after the last failure. */
+  /** Other commands that were run after the last failure. Names only: arguments can hold passwords. */
   remedies: string[];
   /** How many changes were made that did not fix it. */
   failedTries: number;
@@ -40,51 +40,52 @@ export function isCheck(name: string): boolean {
 
 /** The command in a line that its failure is put down to: a check if there is one, else the last. */
 function blamedFor(run: Run): string | undefined {
-  const names = run.actions.map(commandName);
+  const names = run.actions.slice(run.passed).map(commandName);
   return names.find(isCheck) ?? names.at(-1);
 }
 
 export function findStruggles(events: SessionEvent[]): Struggle[] {
   const struggles: Struggle[] = [];
+  /** By name: those not yet fixed, and whether anything was changed since their last failure. */
   const open = new Map<string, { struggle: Struggle; changed: boolean }>();
+
+  function passed(name: string): void {
+    const own = open.get(name);
+    if (own) own.struggle.fixed = true;
+    open.delete(name);
+    for (const state of isCheck(name) ? [] : open.values()) {
+      state.struggle.remedies = unique([...state.struggle.remedies, name]);
+      state.changed = true;
+    }
+  }
+
+  function failed(name: string, run: Run): void {
+    const known = open.get(name);
+    const struggle = known?.struggle ?? {
+      name,
+      failures: [],
+      edited: [],
+      remedies: [],
+      failedTries: 0,
+      fixed: false,
+    };
+    if (!known) struggles.push(struggle);
+    if (known?.changed) struggle.failedTries++;
+    struggle.failures.push(run);
+    struggle.remedies = [];
+    open.set(name, { struggle, changed: false });
+  }
+
   for (const event of events) {
     if (event.type === 'edit') {
       for (const state of open.values()) {
         state.struggle.edited = unique([...state.struggle.edited, event.path]);
         state.changed = true;
       }
-    }
-    if (event.type !== 'run' || event.endedAt === undefined) continue;
-    const name = blamedFor(event);
-    if (name === undefined) continue;
-    if (event.failed) {
-      const known = open.get(name);
-      const struggle = known?.struggle ?? {
-        name,
-        failures: [],
-        edited: [],
-        remedies: [],
-        failedTries: 0,
-        fixed: false,
-      };
-      if (!known) struggles.push(struggle);
-      if (known?.changed) struggle.failedTries++;
-      struggle.failures.push(event);
-      struggle.remedies = [];
-      open.set(name, { struggle, changed: false });
-      continue;
-    }
-    const passed = event.actions.map(commandName);
-    for (const [failing, state] of open) {
-      const before = passed.includes(failing)
-        ? event.actions.slice(0, passed.indexOf(failing))
-        : event.actions;
-      const remedies = before.filter((words) => !isCheck(commandName(words))).map((words) => words.join(' '));
-      state.struggle.remedies.push(...remedies);
-      state.changed ||= remedies.length > 0;
-      if (!passed.includes(failing)) continue;
-      state.struggle.fixed = true;
-      open.delete(failing);
+    } else if (event.type === 'run') {
+      for (const words of event.actions.slice(0, event.passed)) passed(commandName(words));
+      const name = event.failed ? blamedFor(event) : undefined;
+      if (name !== undefined) failed(name, event);
     }
   }
   return struggles;

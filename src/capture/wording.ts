@@ -102,15 +102,14 @@ function describeChecks(project: Project, events: SessionEvent[]): string[] {
   const results = new Map<string, string>();
   events.forEach((event, i) => {
     if (event.type !== 'run' || event.endedAt === undefined) return;
-    const names = event.actions.map(commandName).filter(isCheck);
-    // When a line with several checks fails, the transcript does not say which of them did.
-    const failed = names.length > 1 ? 'was part of a command that failed' : 'failed';
-    for (const name of names) {
-      results.set(
-        name,
-        `${code(project, name)} ${event.failed ? failed : 'passed'}${i < lastEdit ? ', before the last edit' : ''}.`,
-      );
-    }
+    const names = event.actions.map(commandName);
+    // When a line fails, the transcript does not say which of its commands did.
+    const suspects = names.slice(event.passed).filter((name) => !name.startsWith('git '));
+    const failed = suspects.length > 1 ? 'was part of a command that failed' : 'failed';
+    names.forEach((name, at) => {
+      const result = `${at < event.passed ? 'passed' : failed}${i < lastEdit ? ', before the last edit' : ''}`;
+      if (isCheck(name)) results.set(name, `${code(project, name)} ${result}.`);
+    });
   });
   return [...results.values()];
 }

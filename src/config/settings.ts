@@ -28,3 +28,12 @@ export function configFiles(project: Project): { project: string; person: string
     person: path.join(personDir(), 'config.json'),
   };
 }
+
+/** An OpenAI-compatible service. `keyVariable` names the environment variable that holds its key. */
+export interface Endpoint {
+  url: string;
+  model: string;
+  keyVariable?: string;
+}
+
+export type Embeddings = 'off' | 'local' | Endpoint;

@@ -26,6 +26,8 @@ export interface Entry extends Scope {
   file: string;
   /** One of `STATUSES`, `superseded` where that is derived, or whatever else the file says. */
   status: string;
+  /** Its author wants it only when asked for, so it is searched and not sent. */
+  manual: boolean;
   format: number;
   description: string;
   tags: string[];

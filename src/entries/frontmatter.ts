@@ -19,7 +19,7 @@ export function parseDocument(text: string): Document {
   if (takeBlock(document, true)) {
     // Sync tools put a block of their own above the author's. After a block with an id, all is body.
     if (!document.data.id) takeBlock(document, false);
-  } else if (/^\s*---[ \t]*\n[\w-]+:/.test(text)) {
+  } else if (/^\s*---\s*\n(?:#+ )?[\w-]+:/.test(text)) {
     document.faults.push({
       cause: 'the frontmatter is never closed',
       fix: 'End it with a line of three dashes.',

@@ -57,7 +57,8 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
     title,
     source: place.source,
     file: place.file,
-    status: statusOf(front, place, sections),
+    status: statusOf(front, sections),
+    manual: front.inclusion === 'manual' || front.trigger === 'manual',
     format: front.format ? Number(front.format) || 0 : 1,
     description: front.description,
     tags: front.tags,
@@ -65,8 +66,8 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
     entities: front.entities,
     languages: front.language,
     supersedes: front.supersedes,
-    related: [...front.related, ...front.conflicts],
-    created: /^\d{4}-\d\d-\d\d/.exec(front.created || front.date)?.[0] ?? '',
+    related: unique([...front.related, ...front.conflicts, ...wikiLinks(body)]),
+    created: /^\d{4}-\d\d-\d\d/.exec(front.created || front.date || dateInBody(sections))?.[0] ?? '',
     commit: front.commit,
     authored: front.authored,
     symbols: front.symbols,
@@ -113,17 +114,31 @@ function rebase(glob: string, base: string, folder: string): string {
 }
 
 /** Decision records have their own words for a status, and may keep it under a heading. */
-function statusOf(front: Frontmatter, place: Place, sections: Section[]): string {
-  const stated = place.source === 'adr' ? statusInBody(sections) : '';
-  const status = front.status || stated.toLowerCase();
-  if (/\bsuper[sc]eded by\b|^\W*super[sc]eded/.test(status)) return 'superseded';
+function statusOf(front: Frontmatter, sections: Section[]): string {
+  const stated = /^\W*(?:proposed|draft|accepted|rejected|deprecated|super[sc]eded)\b[\s\S]*/i.exec(
+    statusInBody(sections),
+  );
+  const status = front.status || (stated?.[0].toLowerCase() ?? '');
+  if (/^\W*super[sc]eded|^\W*accepted\b[\s\S]*\bsuper[sc]eded by\b/.test(status)) return 'superseded';
   const word = /[a-z][\w-]*/.exec(status)?.[0] ?? 'active';
-  return word === 'accepted' ? 'active' : word;
+  return word === 'accepted' || word === 'approved' ? 'active' : word;
+}
+
+/** `[[Page title]]` links, as wikis write them. */
+function wikiLinks(body: string): string[] {
+  const prose = body.replace(/^```[\s\S]*?^```|`[^`\n]*`/gm, '');
+  return Array.from(prose.matchAll(/\[\[(\w[^[\]|#\n\\]{0,200})[^[\]\n]{0,200}\]\]/g), ([, title = '']) =>
+    title.trim(),
+  );
 }
 
 function statusInBody(sections: Section[]): string {
   const underHeading = sections.find(({ heading }) => /^status$/i.test(heading))?.text;
   return underHeading ?? /^\W*status\W*:\W*(.+)/im.exec(sections[0]?.text ?? '')?.[1] ?? '';
+}
+
+function dateInBody(sections: Section[]): string {
+  return /^\W*date\W*:\W*(\S+)/im.exec(sections[0]?.text ?? '')?.[1] ?? '';
 }
 
 function isRegExp(pattern: string, faults: Omit<Problem, 'file'>[]): boolean {

@@ -30,7 +30,15 @@ export function readCommit(root: string, sha: string): Commit {
   const files = fields(
     git(root, ['diff-tree', '--root', '-r', '-c', '--no-commit-id', '--name-only', '-z', sha]),
   );
-  return { sha, author, authored, committedAt: Number(time) * 1000, subject, body: body.trim(), files };
+  return {
+    sha,
+    author,
+    authored,
+    committedAt: Number(time) * 1000,
+    subject,
+    body: body.replace(/^# Conflicts:(?:\n#.*)*/m, '').trim(),
+    files,
+  };
 }
 
 export function patchId(root: string, sha: string): string | undefined {
@@ -44,6 +52,7 @@ export function currentBranch(root: string): string | undefined {
 
 /** The commit, or what a rebase or an amend made of it, if that is part of HEAD. */
 export function findOnHead(root: string, sha: string): string | undefined {
+  if (!/^[0-9a-f]+$/.test(sha)) return undefined;
   if (tryGit(root, ['merge-base', '--is-ancestor', sha, 'HEAD']) !== undefined) return sha;
   const format = '--format=%H %at %s';
   const identity = tryGit(root, [...LOG, '-1', format, sha, '--'])
@@ -57,4 +66,22 @@ export function findOnHead(root: string, sha: string): string | undefined {
 export function previousChange(root: string, commit: Commit, file: string): number {
   const filter = ['--fixed-strings', `--author=${commit.author}`, `${commit.sha}^`, '--', literal(file)];
   return Number(tryGit(root, [...LOG, '-1', '--format=%at', ...filter]) ?? 0) * 1000;
+}
+
+/** The text that a commit took out of a file, and put in. */
+export function changesOf(root: string, sha: string, file: string): { removed: string; added: string } {
+  const args = ['diff-tree', '--root', '-p', '-U0', '--diff-merges=first-parent', sha, '--', literal(file)];
+  const patch = tryGit(root, args) ?? '';
+  const lines = patch.slice(Math.max(0, patch.indexOf('\n@@'))).split('\n');
+  const side = (sign: string): string => lines.filter((line) => line.startsWith(sign)).join('\n');
+  return { removed: side('-'), added: side('+') };
+}
+
+/** For a commit made with `--fixup` or `--squash`: the commit that it is meant for. */
+export function fixupTarget(root: string, { sha, subject }: Commit): Commit | undefined {
+  const wanted = /^(?:(?:fixup|squash|amend)! )+(.+)/.exec(subject)?.[1];
+  const earlier =
+    (wanted && tryGit(root, [...LOG, '-100', '--format=%H %s', `${sha}^`, '--'])?.split('\n')) || [];
+  const target = earlier.find((line) => line.slice(sha.length + 1) === wanted);
+  return target ? readCommit(root, target.slice(0, sha.length)) : undefined;
 }

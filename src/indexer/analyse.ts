@@ -3,7 +3,7 @@ import type { Problem } from '../config/settings';
 import { type Entry, isUnderstood, KINDS, type Section, STATUSES } from '../entries/entry';
 import { parseEntry } from '../entries/parse';
 import { compileScope } from '../scope/compile';
-import { type Languages, languageNamed } from '../scope/languages';
+import { globsOfLanguage, type Languages, languageNamed } from '../scope/languages';
 import type { ScopeRules } from '../scope/rules';
 import { type Weights, weigh } from '../search/weights';
 import type { SourceFile } from '../sources/discover';
@@ -42,7 +42,15 @@ export function analyse({ path, place }: SourceFile): Analysis {
       return skipped('skipped: it holds a merge conflict', 'Resolve the conflict.');
     }
     const { entry, sections, fences, problems } = parseEntry(text, place);
-    if (place.source === 'store' && !isUnderstood(entry)) problems.push(notUnderstood(entry));
+    // A new context has no language yet, so "always, for Rust" becomes a scope of Rust files.
+    if (entry.always && entry.languages.length > 0) {
+      Object.assign(entry, {
+        always: false,
+        paths: [...entry.paths, ...entry.languages.flatMap(globsOfLanguage)],
+      });
+    }
+    const isOnPurpose = /^(?:proposed|draft|rejected|deprecated)$/.test(entry.status);
+    if (place.source === 'store' && !isUnderstood(entry) && !isOnPurpose) problems.push(notUnderstood(entry));
     const content: Content = {
       entry,
       sections: sections.map((section) => ({

@@ -1,5 +1,5 @@
 import type { Problem } from '../config/settings';
-import { isUnderstood, isWisdom } from '../entries/entry';
+import { type Entry, isUnderstood, isWisdom } from '../entries/entry';
 import {
   type Filed,
   type IndexedEntry,
@@ -69,14 +69,11 @@ export function assemble(
 }
 
 function number(items: Item[]): Numbered[] {
-  const successors = items.filter(({ entry }) => entry.source !== 'draft' && entry.status !== 'proposed');
-  const superseded = new Set(
-    successors.flatMap(({ entry }) => entry.supersedes.filter((id) => id !== entry.id)),
-  );
+  const isSuperseded = supersededAmong(items.map(({ entry }) => entry));
   let firstSection = 0;
   return items.map((item, i) => {
     const { entry, sections, stamp } = item;
-    const status = superseded.has(entry.id) || superseded.has(entry.file) ? 'superseded' : entry.status;
+    const status = isSuperseded(entry) ? 'superseded' : entry.status;
     const chars = sections.reduce((sum, { heading, text }) => sum + heading.length + text.length, 0);
     const indexed = {
       ...entry,
@@ -92,9 +89,33 @@ function number(items: Item[]): Numbered[] {
   });
 }
 
+/** A successor names an entry by id or file, and a decision record also by its number: `ADR-0003`, or `3`. */
+function supersededAmong(entries: Entry[]): (entry: Entry) => boolean {
+  const numberIn = (name: string): string[] => {
+    const digits = /^(?:.*\/)?\W*(?:adr\W?)?(\d+)(?:\D|$)/i.exec(name)?.[1];
+    return digits ? [`adr ${Number(digits)}`] : [];
+  };
+  const namesOf = ({ id, file, source }: Entry): string[] => [
+    id,
+    file,
+    ...(source === 'adr' ? numberIn(file) : []),
+  ];
+  const successors = entries.filter(
+    ({ source, status }) => source !== 'draft' && !/^(?:proposed|draft|rejected)$/.test(status),
+  );
+  const named = new Set(
+    successors.flatMap((entry) =>
+      entry.supersedes
+        .flatMap((name) => [name, ...numberIn(name)])
+        .filter((name) => !namesOf(entry).includes(name)),
+    ),
+  );
+  return (entry) => namesOf(entry).some((name) => named.has(name));
+}
+
 function isSendable({ entry, hostLoads }: Item): boolean {
   const kindIsSent = entry.kind === 'pattern' || isWisdom(entry.kind);
-  return kindIsSent && !hostLoads && entry.status === 'active' && isUnderstood(entry);
+  return kindIsSent && !hostLoads && !entry.manual && entry.status === 'active' && isUnderstood(entry);
 }
 
 function newestFirst(a: Numbered, b: Numbered): number {

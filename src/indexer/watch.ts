@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { watch } from 'chokidar';
 import { discover } from '../sources/discover';
+import { MARKDOWN } from '../sources/walk';
 import { inside, statOf } from '../state/files';
 import type { Project } from '../state/project';
 import { unique } from '../state/text';
@@ -21,8 +22,7 @@ export function watchSources(project: Project, onError: (error: unknown) => void
     ignored: (file: string) => {
       const full = path.resolve(file);
       return (
-        !wanted.has(full) &&
-        !(wanted.has(path.dirname(full)) && /\.(?:md|mdc|markdown)$|[\\/][^.\\/]+$/i.test(full))
+        !wanted.has(full) && !(wanted.has(path.dirname(full)) && (MARKDOWN.test(full) || !path.extname(full)))
       );
     },
   });

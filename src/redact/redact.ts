@@ -2,7 +2,7 @@ import { homeDir } from '../state/project';
 import { RULES } from './rules';
 
 const HOME_FOLDER =
-  /(?:(?<![\w.~*/)\]}-])|(?<=file:\/\/|\\[nrt]))(?:\/(?:home|Users)\/[\w.-]+|[A-Za-z]:(?:\\+|\/)Users(?:\\+|\/)[\w.-]+)/g;
+  /(?:(?<![\w.~*/)\]}-])|(?<=file:\/\/|\\[nrt]))(?:\/(?:home|Users)\/[\w.-]*\w|[A-Za-z]:(?:\\+|\/)Users(?:\\+|\/)[\w.-]+)/g;
 
 /** The text without secrets, e-mail addresses and home paths. Hashes and UUIDs stay. */
 export function redact(text: string): string {

@@ -39,6 +39,10 @@ const isPlaceholder = (value: string): boolean =>
 const readsAsCode = (value: string): boolean =>
   /^[A-Za-z_]*(?:[.?]\w*)*[`.,;:)]*$|^[\w.]+[([<]|^\d{1,5}\W*$|^[=>]/.test(value);
 
+/** `credentials: "include"` and `MAX_TOKEN=4096`. A password, though, can be any word. */
+const isSetting = (value: string, name: string): boolean =>
+  /^(?:token|credential)/i.test(name) && /^(?:[a-z-]{1,12}|\d{1,6})$/.test(value);
+
 export const RULES: readonly Rule[] = [
   {
     name: 'private key',
@@ -75,7 +79,7 @@ export const RULES: readonly Rule[] = [
       String.raw`(?<keep>${SECRET_NAME}(?:${QUOTE})?[ \t]{0,9}(?::=|=>|[:=])[ \t]{0,9}\\{0,7}(?<quote>["']))(?:(?!\\{0,7}\k<quote>)[^\n]){3,500}`,
       'gi',
     ),
-    unless: isPlaceholder,
+    unless: (value, kept) => isPlaceholder(value) || isSetting(value, kept),
   },
   {
     name: 'secret',
@@ -86,6 +90,7 @@ export const RULES: readonly Rule[] = [
     // In `NAME=value`, as in a .env file or on a command line, any value is the secret itself.
     unless: (value, kept) =>
       isPlaceholder(value) ||
+      isSetting(value, kept) ||
       (!/^[A-Z_]+=$/.test(kept) && readsAsCode(value)) ||
       (!kept.endsWith('=') && /^-/.test(value)),
   },

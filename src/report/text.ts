@@ -24,7 +24,7 @@ export function describeReading(reading: Reading): string {
 }
 
 /** The first line doubles as the notice that the person sees. */
-export function describeRecorded({ recorded, rejected, summary }: Recorded): string {
+export function describeRecorded({ recorded, rejected, summary, redacted }: Recorded): string {
   const [first, ...others] = recorded;
   const what = first
     ? `${first.kind} "${clip(first.title, 60)}"${others.length > 0 ? ` and ${others.length} more` : ''}`
@@ -32,6 +32,9 @@ export function describeRecorded({ recorded, rejected, summary }: Recorded): str
   return [
     what ? `Recorded ${what} in .heed/, uncommitted.` : 'Nothing was recorded.',
     ...[...recorded, ...(summary ? [summary] : [])].map(({ id, file }) => `  ${id}  ${file}`),
+    ...(what && redacted.length > 0
+      ? [`Redacted: ${redacted.join(', ')}. If that was no secret, edit the file.`]
+      : []),
     ...rejected.map(({ title, reason }) => `Rejected "${clip(title, 60)}": ${reason}`),
   ].join('\n');
 }
@@ -58,7 +61,7 @@ export function describeStatus(status: Status): string {
     ['Drafts', drafts > 0 ? `${drafts}, unconfirmed (\`heed list --source draft\`)` : ''],
     [
       'Uncommitted',
-      uncommitted.length > 0
+      initialised && uncommitted.length > 0
         ? `${count(uncommitted.length, 'file')} in .heed/ (\`heed commit\` shares them)`
         : '',
     ],

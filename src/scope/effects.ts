@@ -44,10 +44,16 @@ export function effectsOf(line: string, cwd: string): Effects {
 }
 
 function collect(line: string, start: string, effects: Effects, depth: number): void {
+  const folders = [start];
   let cwd = start;
   const resolve = (files: string[]): string[] =>
-    files.filter((file) => file && !/^(?:\/dev\/|[$~-])/.test(file)).map((file) => path.resolve(cwd, file));
+    files
+      .map((file) => file.replace(/^\$(?:PWD\b|\{PWD\}|\(pwd\))/, '.'))
+      .filter((file) => file && !/^(?:\/dev\/|[$~-])/.test(file))
+      .map((file) => path.resolve(cwd, file));
   for (const command of parseShell(line)) {
+    folders.splice(command.depth + 1);
+    cwd = folders.findLast(Boolean) ?? start;
     const words = unwrap(command.words);
     const [program = '', ...args] = words;
     const script = SHELLS.has(program)
@@ -57,7 +63,7 @@ function collect(line: string, start: string, effects: Effects, depth: number): 
       collect(script, cwd, effects, depth + 1);
       continue;
     }
-    if (program) effects.commands.push(words);
+    if (program && !args.includes('--help')) effects.commands.push(words);
     const files = operands(program, args);
     const inPlace = /^(?:sed|perl)$/.test(program) && args.some((arg) => /^-[Enpr0]*i|^--in-place/.test(arg));
     const written = resolve([...command.outputs, ...(inPlace ? files : writtenBy(program, files))]);
@@ -67,7 +73,7 @@ function collect(line: string, start: string, effects: Effects, depth: number): 
     effects.added += command.heredoc;
     if (program && !inPlace && !FILE_WRITERS.has(program) && !onlyLooks(program, args))
       effects.actions.push(words);
-    if (program === 'cd' || program === 'pushd') cwd = resolve(files)[0] ?? cwd;
+    if (program === 'cd' || program === 'pushd') folders[command.depth] = resolve(files)[0] ?? cwd;
   }
 }
 
@@ -93,6 +99,8 @@ function operands(program: string, args: string[]): string[] {
 }
 
 function writtenBy(program: string, files: string[]): string[] {
+  if (program === 'git')
+    return /^(?:mv|rm)$/.test(files[0] ?? '') ? writtenBy(files[0] ?? '', files.slice(1)) : [];
   if (program === 'tee' || program === 'touch' || program === 'rm') return files;
   if (program !== 'cp' && program !== 'mv') return [];
   const target = files.at(-1) ?? '';
@@ -100,7 +108,7 @@ function writtenBy(program: string, files: string[]): string[] {
 }
 
 function onlyLooks(program: string, args: string[]): boolean {
-  if (args.length === 1 && /^--(?:version|help)$/.test(args[0] ?? '')) return true;
+  if (args.includes('--help') || args.join() === '--version') return true;
   if (program === 'find') return !args.some((arg) => /^-(?:delete|exec|ok)/.test(arg));
   if (program !== 'git') return READERS.has(program) || HARMLESS.has(program);
   const [verb = '', ...rest] = args;

@@ -42,3 +42,9 @@ export function languageOfFile(file: string): Languages {
   const extension = /\.(\w+)$/.exec(file)?.[1];
   return extension ? lookUp(1, extension) : 0;
 }
+
+/** A glob for each kind of file in a language. */
+export function globsOfLanguage(name: string): string[] {
+  const family = FAMILIES.find((_, i) => 1 << i === languageNamed(name));
+  return (family?.[1] ?? name).split(' ').map((extension) => `*.${extension}`);
+}

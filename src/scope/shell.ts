@@ -7,6 +7,8 @@ export interface Command {
   outputs: string[];
   /** The text of its here-documents. */
   heredoc: string;
+  /** How many subshells it is inside. A `cd` ends with its subshell. */
+  depth: number;
 }
 
 /** A deeper nest of `$(…)` is read as plain text. */
@@ -90,7 +92,7 @@ export function parseShell(line: string): Command[] {
         continue;
       }
       if (!command) {
-        command = { words: [], inputs: [], outputs: [], heredoc: '' };
+        command = { words: [], inputs: [], outputs: [], heredoc: '', depth: depth + subshells };
         commands.push(command);
       }
       if (redirect) match(/[ \t]*/y);

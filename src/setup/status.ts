@@ -1,6 +1,7 @@
 import type { Problem, Settings } from '../config/settings';
 import type { Index } from '../search/index-reader';
 import { isGit, isOptedIn, type Project } from '../state/project';
+import { orphans } from '../store/copies';
 import { unsharedFiles } from '../store/share';
 
 export interface Status {
@@ -31,7 +32,9 @@ export function statusOf(project: Project, index: Index): Status {
     kinds: countBy('kind'),
     sources: countBy('source'),
     drafts: all.length - entries.length,
-    uncommitted: isGit(project) ? unsharedFiles(project) : [],
+    uncommitted: isGit(project)
+      ? [...unsharedFiles(project), ...orphans(project).map(({ file }) => file)]
+      : [],
     problems: index.problems(),
     settings: index.meta.settings,
   };

@@ -1,20 +1,21 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import glob from 'fast-glob';
+import ignore, { type Ignore } from 'ignore';
 import { type Config, loadConfig } from '../config/load';
-import { configFiles, type Problem } from '../config/settings';
+import { configFiles, type Problem, personDir } from '../config/settings';
 import type { Place } from '../entries/parse';
 import { fields, tryGit } from '../git/run';
-import { inside, listFolder, realPath, statOf } from '../state/files';
+import { decodeText } from '../state/decode';
+import { inside, listFolder, statOf } from '../state/files';
 import { type GitProject, isGit, type Project } from '../state/project';
-import { compareText, unique } from '../state/text';
+import { unique } from '../state/text';
 import { copiesRoot, draftsFolder, listCopies } from './clone';
+import { hostLoads } from './host';
 import { SOURCES, type Source } from './sources';
+import { walk } from './walk';
 
 export const MAX_FILE_BYTES = 1024 * 1024;
 export const MAX_FILES = 20_000;
-
-const MARKDOWN = /\.(?:md|mdc|markdown)$/i;
 
 export interface SourceFile {
   /** Absolute. */
@@ -41,76 +42,80 @@ export function discover(project: Project): Discovery {
     landmarks: Object.values(configFiles(project)),
     problems: [...config.problems],
   };
-  for (const source of SOURCES) addSource(found, project.root, source);
-  if (isGit(project)) {
-    for (const { source, base } of nestedSources(project)) addSource(found, project.root, source, base);
-    addFromClone(found, project);
-  }
+  const { root } = project;
+  const ignored = ignoreFile(found, path.join(root, '.heedignore'));
+  const add = (source: Source, boundary: string | undefined, base?: string): void => {
+    const start = path.resolve(root, base ?? '', source.path);
+    for (const file of filesOf(found, source, start, boundary, ignored, root)) {
+      const { name, kind, alwaysWhen } = source;
+      const place = { source: name, file: inside(root, file) ?? file, kind, alwaysWhen, base };
+      addFile(found, file, place, hostLoads(root, place));
+    }
+  };
+  for (const source of SOURCES) add(source, root);
+  for (const { source, base } of isGit(project) ? nestedSources(project) : []) add(source, root, base);
+  for (const folder of config.folders) add({ name: 'folder', ...folder }, folder.trusted ? undefined : root);
+  add({ name: 'personal', path: path.join(personDir(), 'patterns'), kind: 'pattern' }, undefined);
+  if (isGit(project)) addFromClone(found, project);
+
+  // A folder named in the settings may overlap another source; the first to find a file keeps it.
+  const met = new Set<string>();
+  found.files = found.files.filter((file) => !met.has(file.path) && met.add(file.path));
   const [firstSkipped] = found.files.splice(MAX_FILES);
   if (firstSkipped) {
     const cause = `this file and those after it are skipped: heed reads at most ${MAX_FILES} files`;
     found.problems.push({
       file: firstSkipped.place.file,
       cause,
-      fix: 'Remove entries that are no longer needed.',
+      fix: 'List what is not needed in .heedignore.',
     });
   }
   found.landmarks = unique(found.landmarks);
   return found;
 }
 
-function addSource(found: Discovery, root: string, source: Source, base?: string): void {
-  const { name, kind, alwaysWhen, hostLoads = false } = source;
-  for (const file of filesAt(found, root, path.join(root, base ?? '', source.path))) {
-    const place = { source: name, file: inside(root, file) ?? file, kind, alwaysWhen, base };
-    addFile(found, file, place, hostLoads);
-  }
-}
-
-/** The markdown under `start`, or `start` itself if it is a file. Nothing outside `root` is followed. */
-function filesAt(found: Discovery, root: string, start: string, visited = new Set<string>()): string[] {
-  const stat = statOf(start);
-  if (!stat?.isFile()) found.landmarks.push(start);
-  const real = stat && realPath(start);
-  if (!real || visited.has(real)) return [];
-  if (inside(root, real) === undefined) {
-    const file = inside(root, start) ?? start;
-    found.problems.push({
-      file,
-      cause: 'skipped: it is a link that leads out of the work tree',
-      fix: 'Copy it in.',
-    });
-    return [];
-  }
-  if (!stat.isDirectory()) return stat.isFile() ? [start] : [];
-  visited.add(real);
-  // fast-glob takes a backslash in `cwd` for a separator, so it is shown `start` as if that were the top.
-  const top = path.parse(start).root;
-  const readdirSync = (folder: string): fs.Dirent[] =>
-    fs.readdirSync(path.join(start, path.relative(top, folder)), { withFileTypes: true });
-  const options = {
-    cwd: top,
-    fs: { readdirSync } as Partial<glob.FileSystemAdapter>,
-    onlyFiles: false,
-    followSymbolicLinks: false,
-    suppressErrors: true,
+/** A source's files, less those that `.heedignore`, its own `.loreignore` or its definition leaves out. */
+function filesOf(
+  found: Discovery,
+  source: Source,
+  start: string,
+  boundary: string | undefined,
+  ignored: Ignore,
+  root: string,
+): string[] {
+  const { files, folders, leadOut } = walk(start, boundary);
+  const local = (
+    files.length > 0 && folders.length > 0 ? ignoreFile(found, path.join(start, '.loreignore')) : ignore()
+  ).add(source.except ?? []);
+  const isIgnored = (rules: Ignore, from: string, file: string): boolean => {
+    const name = inside(from, file);
+    return Boolean(name && ignore.isPathValid(name) && rules.ignores(name));
   };
-  return glob
-    .sync('**', { ...options, objectMode: true, ignore: ['**/node_modules/**'] })
-    .sort((a, b) => compareText(a.path, b.path))
-    .flatMap(({ path: name, dirent }) => {
-      const file = path.join(start, name);
-      if (dirent.isDirectory()) found.landmarks.push(file);
-      if (dirent.isFile()) return MARKDOWN.test(name) ? [file] : [];
-      const follow = dirent.isSymbolicLink() && (MARKDOWN.test(name) || statOf(file)?.isDirectory());
-      return follow && inside(realPath(file), real) === undefined ? filesAt(found, root, file, visited) : [];
+  const isWanted = (file: string): boolean =>
+    !isIgnored(ignored, root, file) && !isIgnored(local, start, file);
+  found.landmarks.push(...folders);
+  for (const link of leadOut.filter(isWanted)) {
+    const cause = 'skipped: it is a link that leads out of the work tree';
+    found.problems.push({
+      file: inside(root, link) ?? link,
+      cause,
+      fix: 'Copy it in, or list it in .heedignore.',
     });
+  }
+  return files.filter(isWanted);
 }
 
-function addFile(found: Discovery, file: string, place: Place, hostLoads = false): void {
+function ignoreFile(found: Discovery, file: string): Ignore {
+  found.landmarks.push(file);
+  const stat = statOf(file);
+  const text = stat?.isFile() && stat.size <= MAX_FILE_BYTES ? decodeText(fs.readFileSync(file)) : undefined;
+  return ignore().add(text ?? '');
+}
+
+function addFile(found: Discovery, file: string, place: Place, loadedByHost = false): void {
   const size = statOf(file)?.size;
   if (size !== undefined && size <= MAX_FILE_BYTES) {
-    found.files.push({ path: file, size, place, hostLoads });
+    found.files.push({ path: file, size, place, hostLoads: loadedByHost });
     return;
   }
   found.landmarks.push(file);
@@ -118,7 +123,7 @@ function addFile(found: Discovery, file: string, place: Place, hostLoads = false
   found.problems.push({
     file: place.file,
     cause: 'skipped: it is larger than 1 MB',
-    fix: 'Split it into smaller files.',
+    fix: 'Split it, or list it in .heedignore.',
   });
 }
 

@@ -1,16 +1,25 @@
 import type { Place } from '../entries/parse';
 import { STORE } from '../state/project';
 
-/** A place in a work tree that entries come from. */
+/** A place that entries come from. */
 export interface Source extends Pick<Place, 'kind' | 'alwaysWhen'> {
   name: string;
   /** A folder of markdown, or one file. */
   path: string;
   /** Also counts inside a sub-project, for the files under it. */
   nests?: boolean;
-  /** Claude Code sends it itself, so heed only searches it. */
-  hostLoads?: boolean;
+  /** Files in the folder that are no entries, in gitignore syntax. */
+  except?: string[];
 }
+
+const rules = (name: string, path: string, more: Partial<Source> = {}): Source => ({
+  name,
+  path,
+  kind: 'pattern',
+  ...more,
+});
+const STANDING = { alwaysWhen: 'no-globs' } as const;
+const NESTS = { nests: true };
 
 /** In order of precedence: where two sources hold the same text, the earlier one is cited. */
 export const SOURCES: readonly Source[] = [
@@ -18,25 +27,34 @@ export const SOURCES: readonly Source[] = [
   { name: 'store', path: `${STORE}/wisdom`, kind: 'insight' },
   { name: 'store', path: `${STORE}/commits`, kind: 'summary' },
   { name: 'store', path: `${STORE}/docs`, kind: 'doc' },
-  {
-    name: 'claude',
-    path: '.claude/rules',
-    kind: 'pattern',
-    alwaysWhen: 'no-globs',
-    nests: true,
-    hostLoads: true,
-  },
-  {
-    name: 'claude',
-    path: 'CLAUDE.md',
-    kind: 'pattern',
-    alwaysWhen: 'no-globs',
-    nests: true,
-    hostLoads: true,
-  },
-  { name: 'claude', path: '.claude/CLAUDE.md', kind: 'pattern', alwaysWhen: 'no-globs', hostLoads: true },
-  { name: 'cursor', path: '.cursor/rules', kind: 'pattern', nests: true },
-  { name: 'cursor', path: '.cursorrules', kind: 'pattern', alwaysWhen: 'no-globs' },
-  { name: 'copilot', path: '.github/instructions', kind: 'pattern', alwaysWhen: 'catch-all', nests: true },
-  { name: 'copilot', path: '.github/copilot-instructions.md', kind: 'pattern', alwaysWhen: 'no-globs' },
+  rules('claude', '.claude/rules', { ...STANDING, ...NESTS }),
+  rules('claude', 'CLAUDE.md', { ...STANDING, ...NESTS }),
+  rules('claude', '.claude/CLAUDE.md', STANDING),
+  rules('claude', 'CLAUDE.local.md', STANDING),
+  rules('agents', 'AGENTS.md', { ...STANDING, ...NESTS }),
+  rules('cursor', '.cursor/rules', NESTS),
+  rules('cursor', '.cursorrules', { ...STANDING, ...NESTS }),
+  rules('copilot', '.github/instructions', { alwaysWhen: 'catch-all', ...NESTS }),
+  rules('copilot', '.github/copilot-instructions.md', { ...STANDING, ...NESTS }),
+  rules('kiro', '.kiro/steering', { alwaysWhen: 'no-inclusion', ...NESTS }),
+  rules('windsurf', '.windsurf/rules', NESTS),
+  rules('windsurf', '.windsurfrules', { ...STANDING, ...NESTS }),
+  rules('cline', '.clinerules', { ...STANDING, ...NESTS, except: ['/workflows', '/hooks', '/skills'] }),
+  ...['docs/adr', 'docs/adrs', 'docs/decisions', 'doc/adr'].map(
+    (path): Source => ({
+      name: 'adr',
+      path,
+      kind: 'decision',
+      except: ['readme.md', 'index.md', 'template.md', '*adr-template*', 'templates/'],
+    }),
+  ),
+];
+
+/** Every value that an entry's `source` can have. */
+export const SOURCE_NAMES = [
+  ...new Set(SOURCES.map(({ name }) => name)),
+  'folder',
+  'personal',
+  'worktree',
+  'draft',
 ];

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { STATUSES, WISDOM_KINDS } from '../entries/entry';
 import { UsageError } from '../state/errors';
+import { meantAs } from '../state/typos';
 
 /** People and models both write one item without its brackets. */
 const list = (description: string) =>
@@ -47,7 +48,7 @@ export const newEntrySchema = z.object({
 export const recordSchema = z.object({
   commit: z.string().max(200).optional().describe('The commit that taught this'),
   summary: z.string().max(4_000).optional().describe('Why that commit took this approach'),
-  entries: z.array(newEntrySchema).max(20),
+  entries: z.array(newEntrySchema.loose()).max(20),
 });
 
 export const reviseSchema = z.object({
@@ -68,4 +69,12 @@ export function parseInput<T>(schema: z.ZodType<T>, input: unknown): T {
   throw new UsageError(
     result.error.issues.map((issue) => `${issue.path.join('.') || 'input'}: ${issue.message}`).join('; '),
   );
+}
+
+/** An unknown key is ignored, but `path` for `paths` would silently leave an entry without its scope. */
+export function refuseTypos(input: object, schema: z.ZodObject): void {
+  for (const key of Object.keys(input)) {
+    const meant = meantAs(key, Object.keys(schema.shape));
+    if (meant) throw new UsageError(`\`${key}\` is no key. Use \`${meant}\`.`);
+  }
 }

@@ -8,11 +8,11 @@ import { withLock } from '../state/lock';
 import { clonePath, isGit, type Project, requireOptedIn } from '../state/project';
 import { oneLine } from '../state/text';
 import { settleDrafts } from './drafts';
-import { type NewEntry, newEntrySchema, parseInput, recordSchema } from './input';
+import { type NewEntry, newEntrySchema, parseInput, recordSchema, refuseTypos } from './input';
 import { entryFile, today } from './names';
 import { checkScope } from './scope';
 import { codeFiles, explainSummary, findSummary, type Written, writeSummary } from './summaries';
-import { cleanText, createEntry } from './writer';
+import { cleanText, createEntry, redactionsIn } from './writer';
 
 /** Wisdom with no scope takes its commit's files, unless there are so many that they say nothing. */
 const MAX_INHERITED_FILES = 5;
@@ -27,6 +27,8 @@ export interface Recorded {
   rejected: { title: string; reason: string }[];
   /** The summary that was given its reasons. */
   summary?: Written;
+  /** What was taken out of the text, such as `key` or `home path`. */
+  redacted: string[];
 }
 
 /** Each entry is checked on its own, so that one bad entry does not cost the others. */
@@ -41,9 +43,8 @@ export function record(project: Project, input: unknown, author: Author): Record
 
 function recordAll(project: Project, request: z.infer<typeof looseSchema>, author: Author): Recorded {
   const index = refreshIndex(project);
-  const revision = request.commit || (request.summary ? 'HEAD' : undefined);
-  const commit = revision === undefined ? undefined : commitNamed(project, revision);
-  const result: Recorded = { recorded: [], rejected: [] };
+  const commit = request.commit ? commitNamed(project, request.commit) : undefined;
+  const result: Recorded = { recorded: [], rejected: [], redacted: redactionsIn(project, request) };
   let summary: Written | undefined = commit && findSummary(project, index, commit);
   if (commit && request.summary?.trim()) {
     summary ??= writeSummary(project, commit, {
@@ -52,10 +53,13 @@ function recordAll(project: Project, request: z.infer<typeof looseSchema>, autho
     });
     explainSummary(project, summary.file, request.summary);
     result.summary = { id: summary.id, file: summary.file };
+  } else if (request.summary?.trim()) {
+    result.rejected.push({ title: 'summary', reason: 'give `commit` too, to say which commit it explains.' });
   }
   const known = knownTexts(index);
   for (const given of request.entries) {
     try {
+      refuseTypos(given, newEntrySchema);
       const entry = checkScope(project, index, parseInput(newEntrySchema, given));
       const title = oneLine(cleanText(project, entry.title));
       const text = comparable(cleanText(project, entry.body));

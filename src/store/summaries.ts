@@ -1,5 +1,6 @@
 import { idFor } from '../entries/id';
-import { type Commit, currentBranch, patchId } from '../git/commits';
+import { type Commit, currentBranch, findOnHead, patchId } from '../git/commits';
+import { isCommitted } from '../git/work-tree';
 import type { IndexedEntry } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import { type Project, STORE } from '../state/project';
@@ -25,13 +26,14 @@ export function codeFiles(commit: Commit): string[] {
   return commit.files.filter((file) => !file.startsWith(`${STORE}/`));
 }
 
-/** By hash; else by author date and subject, which survive amend, rebase and cherry-pick. */
+/** By hash; else by author date, which survives amend, rebase and cherry-pick. */
 export function findSummary(project: Project, index: Index, commit: Commit): IndexedEntry | undefined {
   const summaries = index.entries().filter(({ kind, source }) => kind === 'summary' && source === 'store');
   const title = cleanText(project, commit.subject);
   return (
     summaries.find((entry) => entry.commit === commit.sha) ??
-    summaries.find((entry) => entry.authored === commit.authored && entry.title === title)
+    summaries.find((entry) => entry.authored === commit.authored && entry.title === title) ??
+    summaries.find((entry) => entry.authored === commit.authored && !findOnHead(project.root, entry.commit))
   );
 }
 
@@ -58,17 +60,14 @@ export function writeSummary(project: Project, commit: Commit, work: Work): Writ
     sessions: work.sessions,
     created: commit.authored.slice(0, 10),
   };
-  const why = withoutTrailers(commit.body);
-  createEntry(
-    project,
-    place.file,
-    data,
-    [why && `## Why\n\n${why}`, work.account].filter(Boolean).join('\n\n'),
-  );
+  createEntry(project, place.file, data, `${whyOf(commit)}\n\n${work.account}`);
   return place;
 }
 
-/** Points a summary at the amended commit. Its text is only added to, since a person may have edited it. */
+/**
+ * Points a summary at the commit that replaced its own. One that is committed is left alone: it could never
+ * hold its own commit's hash, and a changed tracked file would get in the way of the next rebase.
+ */
 export function amendSummary(
   project: Project,
   summary: IndexedEntry,
@@ -76,14 +75,25 @@ export function amendSummary(
   commit: Commit,
   account: string,
 ): void {
+  if (isCommitted(project.root, summary.file)) return;
+  // What the person has reworded stays as they have it.
   const retitle = summary.title === cleanText(project, before.subject) && commit.subject;
   const changes = { ...identityOf(project, commit), ...(retitle && { title: commit.subject }) };
-  const addition = account.replace(/^## (.*)/gm, '## $1, when amending');
+  const [was = '', is = ''] = [before, commit].map((one) => cleanText(project, whyOf(one)));
+  updateEntry(project, summary.file, changes, (body) =>
+    was ? body.replace(was, () => is) : `${is}\n\n${body}`,
+  );
+  addToSummary(project, summary, account);
+}
+
+/** Adds the account of later work on the same change. */
+export function addToSummary(project: Project, { file }: Written, account: string): void {
+  if (!account || isCommitted(project.root, file)) return;
   updateEntry(
     project,
-    summary.file,
-    changes,
-    account ? (body) => `${body.trimEnd()}\n\n${addition}` : undefined,
+    file,
+    {},
+    (body) => `${body.trimEnd()}\n\n${account.replace(/^## (.*)/gm, '## $1, when amending')}`,
   );
 }
 
@@ -104,6 +114,8 @@ function identityOf(project: Project, commit: Commit): Record<string, unknown> {
   };
 }
 
-function withoutTrailers(message: string): string {
-  return message.replace(/^(?:(?:co-authored|signed-off)-by:|\W*Generated with ).*$/gim, '').trim();
+/** The commit message's body as a section, without the trailers that name people and tools. */
+function whyOf({ body }: Commit): string {
+  const why = body.replace(/^(?:(?:co-authored|signed-off)-by:|\W*Generated with ).*$/gim, '').trim();
+  return why && `## Why\n\n${why}`;
 }

@@ -9,6 +9,7 @@ import { decodeText } from '../state/decode';
 import { HeedError, messageOf } from '../state/errors';
 import { inside, realPath, statOf, writeAtomic } from '../state/files';
 import { isGit, type Project, requireOptedIn, STORE } from '../state/project';
+import { unique } from '../state/text';
 import { keepCopy } from './copies';
 
 /*
@@ -48,6 +49,21 @@ export function removeEntry(project: Project, file: string): void {
 /** Text as it may be stored: no secrets, and paths from the project's root. */
 export function cleanText(project: Project, text: string): string {
   return redact(text.replaceAll(project.root + path.sep, ''));
+}
+
+/** Names what cleaning takes out of the strings in `value`, so that the writer can be told. */
+export function redactionsIn(project: Project, value: unknown): string[] {
+  if (value && typeof value === 'object')
+    return unique(Object.values(value).flatMap((item) => redactionsIn(project, item)));
+  if (typeof value !== 'string') return [];
+  const clean = cleanText(project, value);
+  const marks = Array.from(clean.matchAll(/\[redacted ([\w -]+)\]/g)).filter(
+    ([mark]) => !value.includes(mark),
+  );
+  return [
+    ...marks.map(([, name = '']) => name),
+    ...(clean.split('~').length > value.split('~').length ? ['home path'] : []),
+  ];
 }
 
 function cleanData(project: Project, data: Data): Data {

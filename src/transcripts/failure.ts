@@ -1,3 +1,5 @@
+import type { Run } from './session';
+
 /** Lines that mean failure whatever the exit code was: a test piped through `tail` exits 0. */
 const FAILURE = new RegExp(
   [
@@ -13,6 +15,10 @@ const FAILURE = new RegExp(
 );
 /** Of those, the ones that say why and not only that. */
 const CAUSE = /(?:Error|Exception|error|panic|fatal)\b[^:]{0,30}: \S|expected|\.go:\d+/;
+const GIT_ERROR =
+  /^(?:fatal: |error: (?:failed to push|pathspec|src refspec)|nothing to commit|no changes added|\[\S+ [0-9a-f]{7,}\] )/m;
+/** Far more than is ever quoted, so that a secret is still whole when it is redacted. */
+const MAX_ERROR_CHARS = 4_000;
 /** Output is read from both ends; the middle of a long log seldom holds the verdict. */
 const END_CHARS = 20_000;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: a colour code begins with ESC
@@ -31,8 +37,33 @@ export function showsFailure(output: string): boolean {
   return linesOf(output).some((line) => FAILURE.test(line));
 }
 
+/** Judges a command by its exit code, unless the way that it was written hides the code that matters. */
+export function outcomeOf(
+  { command, actions }: Run,
+  output: string,
+  exitedBadly: boolean,
+): Pick<Run, 'failed' | 'passed' | 'error'> {
+  const mayHideFailure = actions.length > 0 && /[|;\n]/.test(command.trim());
+  const failed = exitedBadly || (mayHideFailure && showsFailure(output) && !reportsSuccess(output));
+  if (!failed) return { failed, passed: actions.length };
+  // Copied, since a line cut from the output keeps all of it in memory.
+  const error = Buffer.from(errorLine(output)?.slice(0, MAX_ERROR_CHARS) ?? '').toString() || undefined;
+  // In `npm test && git push`, an error of git's means that the test passed.
+  const gitAt = actions.findIndex(([program]) => program === 'git');
+  const gitFailed = gitAt > 0 && GIT_ERROR.test(output) && !/[|;]/.test(command.split(/\bgit\s/)[0] ?? '');
+  return { failed, passed: gitFailed ? gitAt : 0, error };
+}
+
+/** A passing test may well print an error that it provoked. */
+function reportsSuccess(output: string): boolean {
+  return (
+    /\b[1-9]\d* (?:tests? )?pass(?:ed|ing)\b/.test(output) &&
+    !/\b[1-9]\d* (?:tests? )?(?:fail|error)|^\W*FAIL/m.test(output)
+  );
+}
+
 /** The line of a failed command's output that best says what went wrong. */
-export function errorLine(output: string): string | undefined {
+function errorLine(output: string): string | undefined {
   const lines = linesOf(output).filter((line) => /[A-Za-z]{3}/.test(line) && !/^Exit code \d+$/.test(line));
   const failures = lines.filter((line) => FAILURE.test(line));
   const vague = (): string | undefined =>

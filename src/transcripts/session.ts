@@ -30,6 +30,8 @@ export interface Edit extends Timed {
   type: 'edit';
   /** Absolute. */
   path: string;
+  /** The words that it brought in; none if the transcript does not show them. */
+  words: string[];
   /** Hashes of the text taken out and put in, unless it only added or only deleted. */
   swap?: [before: string, after: string];
 }
@@ -43,6 +45,8 @@ export interface Run extends Timed {
   /** Undefined while no result is in the transcript. */
   endedAt?: number;
   failed: boolean;
+  /** How many of its actions, from the first, are known to have passed. */
+  passed: number;
   /** The line of its output that says what went wrong. */
   error?: string;
 }

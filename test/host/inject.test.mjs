@@ -146,3 +146,16 @@ test('an unrelated file, or ls, gets nothing', async () => {
   expect(run.notices).toEqual([]);
   expect(box.read('src/theme.js')).toContain('plum');
 });
+
+test.for([
+  ['no CLAUDE.md', {}],
+  ['a CLAUDE.md', { 'CLAUDE.md': 'Be kind.\n' }],
+  ['a CLAUDE.md that imports it', { 'CLAUDE.md': '@AGENTS.md\n' }],
+])('with %s, the model gets each AGENTS.md exactly once', async ([, files]) => {
+  const box = shop({ 'AGENTS.md': 'Use pnpm here.\n', 'db/AGENTS.md': 'Tables are plural.\n', ...files });
+  const run = await claude(box, { turns: [readUsers(box), 'seen'] });
+
+  expect([occurrences(run.window, 'Use pnpm here.'), occurrences(run.window, 'Tables are plural.')]).toEqual([
+    1, 1,
+  ]);
+});

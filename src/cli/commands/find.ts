@@ -3,11 +3,14 @@ import { KINDS } from '../../entries/entry';
 import { describeHits, describeReading, table } from '../../report/text';
 import { readEntry } from '../../search/read';
 import { type SearchOptions, search } from '../../search/search';
+import { SOURCE_NAMES } from '../../sources/sources';
 import { isStale } from '../../staleness/stale';
 import { clip } from '../../state/text';
 import { here, indexOf, type Options, print, reporting, warnOfProblems, wholeNumber } from '../shared';
 
 const kindOption = (): Option => new Option('--kind <kind>', 'only this kind').choices(KINDS);
+
+const sourceOption = (): Option => new Option('--source <source>', 'only this source').choices(SOURCE_NAMES);
 
 export function addFindCommands(program: Command): void {
   program.commandsGroup('Find:');
@@ -41,7 +44,7 @@ export function addFindCommands(program: Command): void {
 
   reporting(program, 'list', 'list the entries', 'heed list --kind gotcha')
     .addOption(kindOption())
-    .option('--source <source>', 'only this source; drafts are listed only with "draft"')
+    .addOption(sourceOption())
     .action((options: Options & { kind?: string; source?: string }) => {
       const project = here();
       const index = indexOf(project);

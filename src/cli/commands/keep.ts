@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
-import { type Captured, captureCommit, captureNew } from '../../capture/capture';
+import { captureCommit, captureNew } from '../../capture/capture';
+import type { Captured } from '../../capture/summarise';
 import { STATUSES, WISDOM_KINDS } from '../../entries/entry';
 import { describeRecorded, describeRevised } from '../../report/text';
 import { count } from '../../state/text';

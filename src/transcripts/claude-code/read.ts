@@ -1,9 +1,10 @@
 import path from 'node:path';
 import { effectsOf } from '../../scope/effects';
 import { hashText } from '../../state/text';
-import { errorLine, showsFailure } from '../failure';
+import { outcomeOf } from '../failure';
 import { readJsonLines } from '../lines';
 import type { Edit, Run, Session, SessionEvent } from '../session';
+import { newWords } from '../words';
 import { subagentTranscripts } from './locate';
 import {
   type Block,
@@ -72,14 +73,20 @@ function eventsOfCall({ name = '', input }: Block, at: number, cwd: string): (Ed
     const { file, removed, added } = edit;
     const swap: Edit['swap'] = removed && added ? [hashText(removed), hashText(added)] : undefined;
     return [
-      { type: 'edit', at, path: path.resolve(cwd, file), swap: added.includes(removed) ? undefined : swap },
+      {
+        type: 'edit',
+        at,
+        path: path.resolve(cwd, file),
+        words: newWords(edit),
+        swap: added.includes(removed) ? undefined : swap,
+      },
     ];
   }
   const command = name === 'Bash' ? stringOf(input?.command) : '';
   if (!command) return [];
   const { writes, actions } = effectsOf(command, cwd);
-  const edits = writes.map((file): Edit => ({ type: 'edit', at, path: file }));
-  return [...edits, { type: 'run', at, command: keep(command), actions, failed: false }];
+  const edits = writes.map((file): Edit => ({ type: 'edit', at, path: file, words: [] }));
+  return [...edits, { type: 'run', at, command: keep(command), actions, failed: false, passed: 0 }];
 }
 
 /** Applies a call's result to the events that the call began. */
@@ -93,9 +100,6 @@ function settle(started: (Edit | Run)[], result: Block, at: number, events: Set<
   if (result.is_error && (!run || reason !== undefined || neverRan.test(output))) {
     for (const event of started) events.delete(event);
   } else if (run) {
-    run.endedAt = at;
-    run.failed = Boolean(result.is_error) || (run.actions.length > 0 && showsFailure(output));
-    const error = run.failed ? errorLine(output) : undefined;
-    if (error) run.error = Buffer.from(error.slice(0, KEEP_CHARS)).toString();
+    Object.assign(run, { endedAt: at }, outcomeOf(run, output, Boolean(result.is_error)));
   }
 }

@@ -1,0 +1,41 @@
+import { type Move, madeHere, recentMoves } from '../git/reflog';
+import type { GitProject } from '../state/project';
+import type { Ledger } from './ledger';
+import { forgetSighting, sightings, watchedSince } from './notice';
+
+/** A commit that was made here and has not been captured. */
+export interface Pending {
+  sha: string;
+  /** The commit that it amended. */
+  amends?: string;
+  /** The commit that HEAD was reset from just before. This one may be the same work, committed again. */
+  follows?: string;
+  /** The session whose shell made it. */
+  committer?: string;
+}
+
+/** Oldest first. */
+export function pendingCommits(project: GitProject, ledger: Ledger): Pending[] {
+  const seen = new Map(sightings(project).map(({ sha, session }) => [sha, session]));
+  const since = Math.floor(watchedSince(project) / 1000) * 1000;
+  const moves = recentMoves(project.root);
+  const isFirstVisit = (move: Move): boolean => moves.find(({ sha }) => sha === move.sha) === move;
+  const isReplay = (move: Move): boolean =>
+    /\((?:pick|reword|edit|squash|fixup|continue)\)/.test(move.action);
+  // GIT_REFLOG_ACTION can rename a commit's move, and the reflog can be off, so a sighting counts too.
+  const isNew = (move: Move): boolean =>
+    seen.has(move.sha) ? isFirstVisit(move) && !isReplay(move) : madeHere(move) && move.at >= since;
+
+  const logged = moves.flatMap((move, i): Pending[] => {
+    const amends = move.action === 'commit (amend)' ? move.from : undefined;
+    const follows = moves[i - 1]?.action === 'reset' ? moves[i - 1]?.from : undefined;
+    return isNew(move) ? [{ sha: move.sha, amends, follows }] : [];
+  });
+  const unlogged = [...seen.keys()].filter((sha) => !moves.some((move) => move.sha === sha));
+  const pending = [...logged, ...unlogged.map((sha) => ({ sha }))].filter(
+    ({ sha }) => !(sha in ledger.commits),
+  );
+  for (const sha of seen.keys())
+    if (!pending.some((commit) => commit.sha === sha)) forgetSighting(project, sha);
+  return pending.map((commit) => ({ ...commit, committer: seen.get(commit.sha) }));
+}

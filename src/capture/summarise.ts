@@ -1,0 +1,117 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { type Commit, changesOf, findOnHead, fixupTarget, readCommit } from '../git/commits';
+import { refreshIndex } from '../indexer/refresh';
+import type { GitProject } from '../state/project';
+import {
+  addToSummary,
+  amendSummary,
+  codeFiles,
+  findSummary,
+  summaryPlace,
+  type Work,
+  type Written,
+  writeSummary,
+} from '../store/summaries';
+import { newWords, shareWords } from '../transcripts/words';
+import { leaveFollowUp } from './ask';
+import { mine } from './drafting';
+import { type Ledger, progressOf } from './ledger';
+import { advance, linkSessions } from './link';
+import type { Pending } from './pending';
+import { describeWork, quoted } from './wording';
+
+export interface Captured {
+  commit: string;
+  /** The summary's file, or null if the commit needs none. */
+  summary: string | null;
+  /** Why there is none. */
+  reason?: string;
+  drafts: string[];
+}
+
+/** Links one commit to its sessions, and leaves its summary, its drafts and a follow-up. */
+export function summarise(project: GitProject, ledger: Ledger, pending: Pending): Captured {
+  const { sha, committer } = pending;
+  const commit = readCommit(project.root, sha);
+  ledger.commits[sha] = null;
+  const none = (reason: string): Captured => ({ commit: sha, summary: null, reason, drafts: [] });
+  if (codeFiles(commit).length === 0) return none('it changes nothing outside .heed/');
+  const before = predecessor(project, ledger, pending, commit);
+  const links = linkSessions(project, ledger, commit, committer);
+  if (links.length === 0 && !before) return none('no agent session was found behind it');
+
+  const mined = links.map(({ session, from }) => mine(project, ledger, session, from));
+  const stretches = links.map(({ session, from }) => session.events.slice(from));
+  const edited = links.flatMap(({ edits }) => edits.map((edit) => edit.path));
+  const moments = mined.flatMap((result) => result.moments);
+  const sessions = links.map(({ session }) => session.id);
+  const { agent, model } = links[0]?.session ?? {};
+  const work = { sessions, agent, model, account: describeWork(project, stretches, moments, edited) };
+  const inherited = before && ledger.commits[before.sha];
+  const summary =
+    before && inherited
+      ? amend(project, inherited, before, commit, work)
+      : keep(project, commit, work, edited);
+
+  const drafted = mined.flatMap((result) => result.drafted);
+  if (summary && links.length > 0) {
+    const by = links.find(({ isCommitter }) => isCommitter)?.session.id;
+    leaveFollowUp(project, {
+      sha,
+      subject: quoted(project, commit.subject),
+      at: Date.now(),
+      sessions,
+      committer: by,
+      moments: drafted,
+    });
+  }
+  for (const link of links) advance(progressOf(ledger, link.session.id), link);
+  ledger.commits[sha] = summary?.id ?? inherited ?? null;
+  const drafts = drafted.map(({ draft }) => draft);
+  return summary
+    ? { commit: sha, summary: summary.file, drafts }
+    : { ...none('its summary was deleted'), drafts };
+}
+
+/** The summarised commit that this one replaces: by an amend, or by a reset and the same change again. */
+function predecessor(
+  { root }: GitProject,
+  ledger: Ledger,
+  { amends, follows }: Pending,
+  commit: Commit,
+): Commit | undefined {
+  if (amends) return ledger.commits[amends] ? readCommit(root, amends) : undefined;
+  if (!follows || !ledger.commits[follows] || findOnHead(root, follows) === follows) return undefined;
+  const before = readCommit(root, follows);
+  const wordsIn = (of: Commit, file: string): string[] => newWords(changesOf(root, of.sha, file));
+  const isRedone = (file: string): boolean =>
+    commit.files.includes(file) && shareWords(wordsIn(before, file), wordsIn(commit, file));
+  return codeFiles(before).some(isRedone) ? before : undefined;
+}
+
+function amend(
+  project: GitProject,
+  id: string,
+  before: Commit,
+  commit: Commit,
+  work: Work,
+): Written | undefined {
+  const summary = refreshIndex(project).find(id);
+  if (summary?.source === 'store' && summary.commit !== commit.sha)
+    amendSummary(project, summary, before, commit, work.account);
+  return summary;
+}
+
+/** Writes the summary, unless this work already has one. */
+function keep(project: GitProject, commit: Commit, work: Work, edited: string[]): Written {
+  // Left by a capture that was cut short.
+  const place = summaryPlace(project, commit);
+  if (fs.existsSync(path.join(project.root, place.file))) return place;
+  // A fixup is going to be squashed into its target, and a cherry-pick is a copy.
+  const target = fixupTarget(project.root, commit);
+  const known =
+    target || edited.length === 0 ? findSummary(project, refreshIndex(project), target ?? commit) : undefined;
+  if (known && target) addToSummary(project, known, work.account);
+  return known ?? writeSummary(project, commit, work);
+}

@@ -1,0 +1,63 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import glob from 'fast-glob';
+import { inside, realPath, statOf } from '../state/files';
+import { compareText } from '../state/text';
+
+export const MARKDOWN = /\.(?:md|mdc|markdown)$/i;
+
+export interface Walk {
+  files: string[];
+  /** Every folder that was listed, and the start if nothing is there. */
+  folders: string[];
+  /** Links that were not followed. */
+  leadOut: string[];
+}
+
+/** The markdown under `start`, or `start` itself if it is a file. No link is followed out of `boundary`. */
+export function walk(start: string, boundary?: string): Walk {
+  const result: Walk = { files: [], folders: [], leadOut: [] };
+  const visited = new Set<string>();
+
+  function visit(target: string): void {
+    const stat = statOf(target);
+    const real = stat && realPath(target);
+    if (!stat?.isFile()) result.folders.push(target);
+    if (!real || visited.has(real)) return;
+    if (boundary && inside(boundary, real) === undefined) result.leadOut.push(target);
+    else if (stat.isFile()) result.files.push(target);
+    else if (stat.isDirectory()) {
+      visited.add(real);
+      for (const { path: name, dirent } of listTree(target)) {
+        const file = path.join(target, name);
+        if (dirent.isDirectory()) result.folders.push(file);
+        else if (dirent.isFile() && MARKDOWN.test(name)) result.files.push(file);
+        else if (dirent.isSymbolicLink() && (MARKDOWN.test(name) || statOf(file)?.isDirectory())) {
+          // A link to a folder above would loop.
+          if (inside(realPath(file), realPath(path.dirname(file))) === undefined) visit(file);
+        }
+      }
+    }
+  }
+
+  visit(start);
+  return result;
+}
+
+function listTree(folder: string): glob.Entry[] {
+  // fast-glob takes a backslash in `cwd` for a separator, so it is shown the folder as if that were the top.
+  const top = path.parse(folder).root;
+  const readdirSync = (below: string, options: { withFileTypes: true }): fs.Dirent[] =>
+    fs.readdirSync(path.join(folder, path.relative(top, below)), options);
+  return glob
+    .sync('**', {
+      cwd: top,
+      fs: { readdirSync: readdirSync as unknown as typeof fs.readdirSync },
+      objectMode: true,
+      onlyFiles: false,
+      followSymbolicLinks: false,
+      suppressErrors: true,
+      ignore: ['**/node_modules/**'],
+    })
+    .sort((a, b) => compareText(a.path, b.path));
+}

@@ -1,0 +1,15 @@
+/** The known name that `name` is probably a slip for: another case, or one letter more, less, changed or swapped. */
+export function meantAs(name: string, known: readonly string[]): string | undefined {
+  return known.includes(name)
+    ? undefined
+    : known.find((candidate) => isNear(name.toLowerCase(), candidate.toLowerCase()));
+}
+
+function isNear(a: string, b: string): boolean {
+  let at = 0;
+  while (at < a.length && a[at] === b[at]) at++;
+  const rests = (skipA: number, skipB: number): boolean => a.slice(at + skipA) === b.slice(at + skipB);
+  return (
+    rests(1, 1) || rests(1, 0) || rests(0, 1) || (a[at] === b[at + 1] && a[at + 1] === b[at] && rests(2, 2))
+  );
+}
