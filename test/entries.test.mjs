@@ -115,7 +115,7 @@ describe('sections', () => {
     const items = Array.from({ length: 100 }, (_, i) => `- Rule number ${i} says to do the right thing.`);
     const { sections } = parse(`# Rules\n\n${items.join('\n')}\n`);
 
-    expect(Math.max(...sections.map(({ text }) => text.length))).toBeLessThanOrEqual(1_500);
+    expect(Math.max(...sections.map(({ text }) => text.length))).toBeLessThanOrEqual(1_000);
     expect(sections.flatMap(({ text }) => text.split('\n'))).toEqual(items);
   });
 });

@@ -29,6 +29,7 @@ test('the tools record, find, read and revise an entry', async () => {
     'record',
     'revise',
     'status',
+    'explain',
   ]);
 
   const [, id] = /\n {2}(\w{12}) /.exec((await call('record', { entries: [GOTCHA] })).text);

@@ -11,7 +11,7 @@ const LAYERS = [
   ['cli', 'mcp', 'hosts'],
   ['report'],
   ['inject', 'capture', 'setup'],
-  ['store'],
+  ['store', 'meaning'],
   ['indexer'],
   ['search'],
   ['sources', 'staleness'],

@@ -13,10 +13,12 @@ export const readCases = (file) =>
     .split('\n')
     .map((line) => JSON.parse(line));
 
-/** A repository with the corpus as its patterns. */
-export function withCorpus(corpus) {
+/** A repository with the corpus as its patterns, once or several times over. */
+export function withCorpus(corpus, copies = 1) {
   const box = Sandbox.create();
-  fs.cpSync(corpus, box.path(PATTERNS), { recursive: true });
+  for (let copy = 0; copy < copies; copy++) {
+    fs.cpSync(corpus, box.path(PATTERNS + (copies > 1 ? copy : '')), { recursive: true });
+  }
   box.must('chmod', ['-R', 'u+w', '.heed']);
   box.heed('init');
   return box;

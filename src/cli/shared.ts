@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { refreshIndex } from '../indexer/refresh';
+import type { Progress } from '../meaning/encoder';
 import type { Index } from '../search/index-reader';
 import { decodeText } from '../state/decode';
 import { HeedError, messageOf, UsageError } from '../state/errors';
@@ -17,9 +18,20 @@ export function reporting(program: Command, usage: string, description: string, 
   return example ? command.addHelpText('after', `\nExample:\n  ${example}`) : command;
 }
 
+/** Private-use characters stand for bold until the text has been made safe. */
+const [BOLD, END_BOLD] = ['\ue000', '\ue001'];
+
+/** Marks a word for `print`, where the output is a terminal that wants colour. */
+export function emphasis(): ((word: string) => string) | undefined {
+  const wanted = !process.env.NO_COLOR && (process.stdout.isTTY || Number(process.env.FORCE_COLOR) > 0);
+  return wanted ? (word) => BOLD + word + END_BOLD : undefined;
+}
+
 export function print(options: Options, data: unknown, text: string): void {
   // An entry's text must not be able to drive the terminal.
-  console.log(options.json ? JSON.stringify(data, null, 2) : text.replace(/[^\P{Cc}\n\t]/gu, ''));
+  const safe = text.replace(/[^\P{Cc}\n\t]/gu, '');
+  const styled = emphasis() ? safe.replaceAll(BOLD, '\x1b[1m').replaceAll(END_BOLD, '\x1b[22m') : safe;
+  console.log(options.json ? JSON.stringify(data, null, 2) : styled);
 }
 
 export function here(): Project {
@@ -32,19 +44,31 @@ export function repositoryHere(): GitProject {
   throw new HeedError(`${project.root} is not a git repository. Run \`git init\` first.`);
 }
 
-/** A current index. A build that takes a while shows its progress on a terminal. */
-export function indexOf(project: Project, rebuild = false): Index {
-  let shownAt = Date.now();
+/** Reports work that takes a while on standard error: on one line in a terminal, else now and then. */
+export function progressReporter(): Progress {
+  const { isTTY } = process.stderr;
+  let quietUntil = Date.now() + 500;
   let shown = false;
-  const onProgress = (done: number, total: number): void => {
-    if (!process.stderr.isTTY || Date.now() - shownAt < 200) return;
-    process.stderr.write(`\rIndexing ${done} of ${total} files`);
-    shownAt = Date.now();
-    shown = true;
+  return (what, done, total) => {
+    const isLast = done >= total;
+    if (isLast ? !shown : Date.now() < quietUntil) return;
+    const line = total > 1 ? `${what}: ${done} of ${total}` : `${what}${isLast ? ': done' : ''}`;
+    process.stderr.write(isTTY ? `\r\x1b[K${isLast ? '' : line}` : `${line}\n`);
+    quietUntil = isLast ? 0 : Date.now() + (isTTY ? 100 : 5_000);
+    shown = !isLast;
   };
-  const index = refreshIndex(project, { rebuild, onProgress });
-  if (shown) process.stderr.write('\r\x1b[K');
-  return index;
+}
+
+export function indexOf(project: Project, rebuild = false): Index {
+  const report = progressReporter();
+  return refreshIndex(project, {
+    rebuild,
+    onProgress: (done, total) => report('Indexing files', done, total),
+  });
+}
+
+export function warn(warning: string | undefined): void {
+  if (warning) console.error(`heed: ${warning}`);
 }
 
 /** An answer may be incomplete because of these, so the person hears of them. */

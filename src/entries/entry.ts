@@ -38,9 +38,10 @@ export interface Entry extends Scope {
   related: string[];
   /** `yyyy-mm-dd`, or empty. */
   created: string;
-  /** For a summary: its commit's hash and author date. */
+  /** For a summary: its commit's hash, author date and files. */
   commit: string;
   authored: string;
+  files: string[];
 }
 
 /** The part of an entry under one heading. Lines start at 1 and count the frontmatter. */

@@ -70,6 +70,7 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
     created: /^\d{4}-\d\d-\d\d/.exec(front.created || front.date || dateInBody(sections))?.[0] ?? '',
     commit: front.commit,
     authored: front.authored,
+    files: front.files,
     symbols: front.symbols,
     commands: [...front.commands, ...(front.applies_when?.bash_command_starts_with ?? [])],
     errors: front.errors,

@@ -42,6 +42,7 @@ const SHAPE = {
   created: text,
   commit: text,
   authored: text,
+  files: items.catch([]),
   date: text.catch(''),
   tags,
   keywords: list,

@@ -3,8 +3,8 @@ import { remark } from 'remark';
 import { oneLine } from '../state/text';
 import type { Section } from './entry';
 
-/** A longer section is split between blocks, so that two parts can fit in one call's budget. */
-const SPLIT_ABOVE = 1_500;
+/** A longer section is split between blocks, so that several rules can fit in one call's budget. */
+const SPLIT_ABOVE = 1_000;
 
 /** Only the block structure matters here, and parsing inline markup would double the time. */
 const INLINE = [

@@ -5,6 +5,8 @@ import { parseEntry } from '../entries/parse';
 import { compileScope } from '../scope/compile';
 import { globsOfLanguage, type Languages, languageNamed } from '../scope/languages';
 import type { ScopeRules } from '../scope/rules';
+import { sketchOf } from '../search/likeness';
+import { termsOf } from '../search/terms';
 import { type Weights, weigh } from '../search/weights';
 import type { SourceFile } from '../sources/discover';
 import { decodeText } from '../state/decode';
@@ -19,7 +21,7 @@ export interface Analysis {
 
 export interface Content {
   entry: Entry;
-  sections: (Section & { key: string })[];
+  sections: (Section & { key: string; sketch?: string })[];
   /** For each section. Its terms are one string, which is far quicker to cache than a list. */
   weights: { terms: string; weights: Weights['weights'] }[];
   rules: ScopeRules;
@@ -56,6 +58,7 @@ export function analyse({ path, place }: SourceFile): Analysis {
       sections: sections.map((section) => ({
         ...section,
         key: hashText(oneLine(section.text).toLowerCase()),
+        sketch: sketchOf(termsOf(section.text)),
       })),
       weights: sections
         .map((section) => weigh(entry, section))

@@ -6,6 +6,7 @@ import {
   KEY,
   type Meta,
   type Overview,
+  POSTING,
   TRAIT,
   TRAITS_PER_ENTRY,
 } from '../search/index-format';
@@ -139,7 +140,7 @@ function addPostings(records: Records, all: Numbered[]): void {
     sections.forEach(({ terms, weights }, i) => {
       if (!terms) return;
       terms.split(' ').forEach((term, t) => {
-        const posting = (entry.firstSection + i) * 256 + (weights[t] ?? 0);
+        const posting = (entry.firstSection + i) * 2 ** POSTING.shift + (weights[t] ?? 0);
         if (!postings.get(term)?.push(posting)) postings.set(term, [posting]);
       });
     });

@@ -10,6 +10,7 @@ import { attempt, sleep, stampOf, writeAtomic, writeJson } from '../state/files'
 import { BusyError, isLocked, withLock } from '../state/lock';
 import { BUILD, startDetached } from '../state/plugin';
 import type { Project } from '../state/project';
+import { hashText } from '../state/text';
 import { type Analysis, analyse } from './analyse';
 import { assemble, type Item } from './assemble';
 
@@ -60,7 +61,8 @@ export function refreshIndexSoon(project: Project): Index | undefined {
   const bytes = changedFiles(survey, cache).reduce((sum, file) => sum + file.size, 0);
   if (bytes <= HOOK_LIMIT_BYTES) return rebuild(project, survey, cache, 2_000, {});
   const isWritable = attempt(() => fs.mkdirSync(project.stateDir, { recursive: true }));
-  if (isWritable && !isLocked(indexFiles(project).lock)) startDetached(project.root, ['index']);
+  if (isWritable && !isLocked(indexFiles(project).lock))
+    startDetached(project.root, ['index', '--no-download']);
   return openStored(project);
 }
 
@@ -159,7 +161,17 @@ function build(
     const stamp = survey.stamps.get(file.path) ?? 0;
     if (analysis.content) items.push({ ...analysis.content, since, stamp, hostLoads: file.hostLoads });
   }
-  const meta = { signature: survey.signature, build: BUILD, settings: survey.config.settings };
+  const { settings, embeddings } = survey.config;
+  const encoder =
+    typeof embeddings === 'object'
+      ? `endpoint ${hashText(`${embeddings.url} ${embeddings.model}`)}`
+      : embeddings;
+  const meta = {
+    signature: survey.signature,
+    build: BUILD,
+    settings,
+    encoder: encoder === 'off' ? undefined : encoder,
+  };
   return { bytes: assemble(items, problems, meta), cache };
 }
 

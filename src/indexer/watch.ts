@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { watch } from 'chokidar';
+import type { Index } from '../search/index-reader';
 import { discover } from '../sources/discover';
 import { MARKDOWN } from '../sources/walk';
 import { inside, statOf } from '../state/files';
@@ -11,7 +12,11 @@ import { refreshIndexSoon } from './refresh';
 const SETTLE_MS = 100;
 
 /** Keeps the index current, so that hooks seldom have to. Returns the function that stops it. */
-export function watchSources(project: Project, onError: (error: unknown) => void): () => Promise<void> {
+export function watchSources(
+  project: Project,
+  onRefresh: (index: Index) => void,
+  onError: (error: unknown) => void,
+): () => Promise<void> {
   let wanted = new Set<string>();
   let timer: NodeJS.Timeout | undefined;
   // Single folders are watched, never trees, so a large repository costs no more than its sources do.
@@ -41,7 +46,9 @@ export function watchSources(project: Project, onError: (error: unknown) => void
       watcher.add(
         unique([...folders, ...known.filter((file) => !wanted.has(path.dirname(file)) && statOf(file))]),
       );
-      refreshIndexSoon(project)?.close();
+      const index = refreshIndexSoon(project);
+      if (index) onRefresh(index);
+      index?.close();
     } catch (error) {
       onError(error);
     }

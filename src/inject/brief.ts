@@ -7,6 +7,7 @@ import { count } from '../state/text';
 import { claim, type Delivery, entriesOf, noticeOf, type Setting } from './deliver';
 import { nameLine, type Piece, pieceOf } from './piece';
 import { fitBudget } from './select';
+import { sentOf, trace } from './trace';
 
 export const BRIEF_BUDGET = 4_000;
 const LINE_ROOM = 300;
@@ -41,6 +42,19 @@ export function brief(setting: Setting, forSubagent: boolean, budget = BRIEF_BUD
   const left = always.filter((piece) => !pieces.includes(piece)).map(({ entry }) => entry);
   const selection = claim(setting, { pieces, named: [] }, false);
   context.setFlag(BRIEFED, true);
+  const step = {
+    paths: [],
+    programs: [],
+    query: {},
+    held: false,
+    passed: [],
+    named: left.map(({ file }) => file),
+  };
+  trace(project, context.session, context.agent, {
+    ...step,
+    event: 'start',
+    sent: sentOf(index, selection.pieces),
+  });
   const parts = [
     opening,
     ...selection.pieces.map(({ text }) => text),

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { attempt, nonce, readText, safeName } from '../state/files';
+import { appendLine, attempt, nonce, readText, safeName } from '../state/files';
 import type { Project } from '../state/project';
 
 /** One line of a context's log. `by` tells concurrent hooks apart. */
@@ -34,7 +34,11 @@ export class Context {
   private lastHoldIsOurs = false;
   private linesRead = 0;
 
-  constructor(project: Project, session: string, agent?: string) {
+  constructor(
+    project: Project,
+    readonly session: string,
+    readonly agent?: string,
+  ) {
     const name = agent ? `${safeName(session)}.${safeName(agent)}` : safeName(session);
     this.file = path.join(project.stateDir, 'contexts', `${name}.jsonl`);
     this.catchUp();
@@ -70,9 +74,7 @@ export class Context {
   }
 
   private append(line: Line): void {
-    // The line break comes first, so that a line cut short by a full disk cannot spoil this one.
-    const write = (): void => fs.appendFileSync(this.file, `\n${JSON.stringify(line)}`);
-    if (!attempt(write)) attempt(() => fs.mkdirSync(path.dirname(this.file), { recursive: true }) && write());
+    appendLine(this.file, line);
     this.catchUp();
   }
 

@@ -5,6 +5,7 @@ import { statOf } from '../state/files';
 import { type Project, projectPath, STORE } from '../state/project';
 import { hashText, unique } from '../state/text';
 import { commandQuery, editQuery, promptQuery, readQuery } from './query';
+import { holdsNoCode, isTrivialEdit } from './silence';
 
 /** A tool call, in terms that fit any host. */
 export type Call =
@@ -31,6 +32,8 @@ export interface Cue {
   /** Identifiers that a prompt mentions. */
   names: string[];
   query: () => Query;
+  /** Why the query is empty on purpose. */
+  silence?: string;
 }
 
 const EMPTY: Omit<Cue, 'event'> = {
@@ -44,26 +47,30 @@ const EMPTY: Omit<Cue, 'event'> = {
 /** Bounds the work that a huge command or prompt can cause. */
 const MAX_ITEMS = 50;
 
-/** Before an edit or a command. Undefined if it changes nothing in this project. */
-export function cueBefore(call: Call, { project, cwd, prompt }: Situation): Cue | undefined {
-  if (call.type === 'read') return undefined;
+/** Before an edit or a command. */
+export function cueBefore(call: Exclude<Call, { type: 'read' }>, { project, cwd, prompt }: Situation): Cue {
   if (call.type === 'edit') {
     const paths = codePaths(project, [call.file], cwd);
-    if (paths.length === 0) return undefined;
-    return {
-      ...EMPTY,
-      event: 'edit',
-      paths,
-      added: call.added,
-      query: () => editQuery(paths, call.removed, call.added, prompt),
-    };
+    return paths.length > 0
+      ? cueOfEdit(paths, call.removed, call.added, prompt)
+      : { ...EMPTY, event: 'edit', silence: "the file is not one of the project's code" };
   }
-  const { commands, writes, added, actions, readOnly } = effectsOf(call.command, cwd);
-  const paths = codePaths(project, writes, cwd);
-  const cue = { ...EMPTY, paths, commands: commands.slice(0, MAX_ITEMS), added };
-  if (paths.length > 0 && added)
-    return { ...cue, event: 'edit', query: () => editQuery(paths, '', added, prompt) };
-  return { ...cue, event: 'command', ...(!readOnly && { query: () => commandQuery(actions, prompt) }) };
+  const effects = effectsOf(call.command, cwd);
+  const paths = codePaths(project, effects.writes, cwd);
+  const commands = effects.commands.slice(0, MAX_ITEMS);
+  if (paths.length > 0 && effects.added) return { ...cueOfEdit(paths, '', effects.added, prompt), commands };
+  const cue: Cue = { ...EMPTY, event: 'command', paths, commands };
+  if (effects.actions.length === 0)
+    return { ...cue, silence: 'the command only looks at files or moves them' };
+  return { ...cue, query: () => commandQuery(effects.actions, prompt) };
+}
+
+function cueOfEdit(paths: string[], removed: string, added: string, prompt: () => string): Cue {
+  const cue: Cue = { ...EMPTY, event: 'edit', paths, added };
+  if (paths.every(holdsNoCode)) return { ...cue, silence: 'the file holds prose or data, not code' };
+  if (isTrivialEdit(removed.slice(0, 20_000), added.slice(0, 20_000)))
+    return { ...cue, silence: 'the edit is trivial' };
+  return { ...cue, query: () => editQuery(paths, removed, added, prompt) };
 }
 
 export function changesNothing(call: Call, cwd: string): boolean {

@@ -1,13 +1,15 @@
 import path from 'node:path';
 import type { IndexedEntry } from '../search/index-format';
 import type { Index } from '../search/index-reader';
+import { Vectors } from '../search/vectors';
 import { stampOf } from '../state/files';
 import type { Project } from '../state/project';
 import { clip, unique } from '../state/text';
 import type { Context } from './context';
 import type { Cue } from './cue';
 import { keysOf } from './piece';
-import { mentionKey, render, type Selection, select } from './select';
+import { type Decision, type Has, mentionKey, render, type Selection, select } from './select';
+import { stepOf, trace } from './trace';
 
 /** Where something is being sent. */
 export interface Setting {
@@ -31,9 +33,26 @@ export class OutdatedIndexError extends Error {}
 const LEAD = "[heed] From this project's own notes:";
 
 export function advise(setting: Setting, cue: Cue, budget?: number): Delivery {
-  const { project, index, context } = setting;
-  const chosen = select(project.root, index, cue, (key) => context.sent.has(key), budget);
-  return asAdvice(claim(setting, chosen, cue.event === 'edit' || cue.event === 'command'));
+  const decision = decide(setting, cue, (key) => setting.context.sent.has(key), budget);
+  const selection = claim(setting, decision, cue.event === 'edit' || cue.event === 'command');
+  noteStep(setting, cue, { ...decision, ...selection }, false);
+  return asAdvice(selection);
+}
+
+export function decide({ project, index }: Setting, cue: Cue, has: Has, budget?: number): Decision {
+  return select(project.root, index, cue, has, { budget, vectors: Vectors.open(project, index) });
+}
+
+/** Leaves a record for `heed explain`, unless there was nothing to decide. */
+export function noteStep(
+  { project, index, context }: Setting,
+  cue: Cue,
+  decision: Decision,
+  held: boolean,
+): void {
+  const isWorthNoting = cue.paths.length + decision.terms.size + decision.scoped.size > 0 || held;
+  if (isWorthNoting && index.meta.entries > 0)
+    trace(project, context.session, context.agent, stepOf(index, cue, decision, held, 3));
 }
 
 export function asAdvice(selection: Selection): Delivery {

@@ -1,30 +1,43 @@
 import { isWisdom } from '../entries/entry';
 import { isCommitted } from '../git/work-tree';
-import { isOptedIn } from '../state/project';
+import type { Index } from '../search/index-reader';
+import { isOptedIn, type Project } from '../state/project';
 import { type Call, type Cue, changesNothing, identityOf } from './cue';
-import { advise, asAdvice, claim, type Delivery, entriesOf, noticeOf, type Setting } from './deliver';
+import {
+  advise,
+  asAdvice,
+  claim,
+  type Delivery,
+  decide,
+  entriesOf,
+  noteStep,
+  noticeOf,
+  type Setting,
+} from './deliver';
 import type { Piece } from './piece';
-import { type Has, render, select } from './select';
+import { type Has, render } from './select';
 
 const HELD =
   "[heed] Not run yet, so that you see this project's notes on it first. Send the call again, changed if they ask for that; it will go through.";
 const WAITING =
   '[heed] Not run, because an earlier call in this batch was held. Send it again after that one.';
 
+/** A long guide for a language is in scope for most edits. A section of it holds one only on a strong match. */
+const HOLD_CONFIDENCE = 0.4;
+
 /**
  * The host shows advice only after the call has run. So a call that an unseen entry is scoped to
  * is refused once, with the entry as the reason.
  */
-export function holdOrAdvise(setting: Setting, call: Call, cue: Cue | undefined, cwd: string): Delivery {
+export function holdOrAdvise(setting: Setting, call: Call, cue: Cue, cwd: string): Delivery {
   const { project, index, context } = setting;
-  const advice = (): Delivery => (cue ? advise(setting, cue) : {});
-  if (index.meta.settings.hold === 'never' || !isOptedIn(project)) return advice();
+  if (index.meta.settings.hold === 'never' || !isOptedIn(project)) return advise(setting, cue);
 
   const identity = identityOf(call);
   if (context.heldCalls.includes(identity)) {
     // The first call again: the model has had its turn, though the host never said so.
     if (context.heldCalls[0] === identity) context.endTurn();
-    return advice();
+    return advise(setting, cue);
   }
   // Were the rest of the batch to run, its `git commit` would commit half the work.
   const mustWait = context.heldCalls.length > 0 && !changesNothing(call, cwd);
@@ -33,30 +46,32 @@ export function holdOrAdvise(setting: Setting, call: Call, cue: Cue | undefined,
     context.sent.has(key) &&
     !context.unseen.has(key) &&
     (scope?.key !== 'forbid' || context.heldSubjects.has(scope.subject));
-  const unseen = cue ? select(project.root, index, cue, hasSeen) : { pieces: [], named: [] };
-  const subjectOf = ({ scope }: Piece): string => scope?.subject ?? cue?.paths[0] ?? identity;
-  const grounds = unseen.pieces.filter(
-    (piece) => !context.heldSubjects.has(subjectOf(piece)) && mayHold(setting, piece),
-  );
-  const isUnsent = ({ sections }: Piece): boolean => sections.some(({ key }) => !context.sent.has(key));
-  if (grounds.length === 0 && !mustWait) {
-    return asAdvice(claim(setting, { ...unseen, pieces: unseen.pieces.filter(isUnsent) }, true));
-  }
+  const decision = decide(setting, cue, hasSeen);
+  const subjectOf = ({ scope }: Piece): string => scope?.subject ?? cue.paths[0] ?? identity;
+  const isGround = (piece: Piece): boolean =>
+    !context.heldSubjects.has(subjectOf(piece)) && mayHold(project, index, piece);
+  const wantsHold = mustWait || decision.pieces.some(isGround);
 
-  // An earlier hold of this batch has already put its text in front of the model.
-  const isNew = (piece: Piece): boolean => !mustWait || piece.scope?.key === 'forbid' || isUnsent(piece);
-  const selection = { ...unseen, pieces: unseen.pieces.filter(isNew) };
-  claim(setting, selection, true);
-  const notice = noticeOf('held a call to show', entriesOf(selection));
+  // What went out earlier in this batch is about to be read, so only a first hold or a violation repeats it.
+  const isDue = ({ sections, scope }: Piece): boolean =>
+    (wantsHold && (!mustWait || scope?.key === 'forbid')) ||
+    sections.some(({ key }) => !context.sent.has(key));
+  const due = { ...decision, pieces: decision.pieces.filter(isDue) };
+  const claimed = claim(setting, due, true);
   // The retry may be reworded, so all that this call touches counts as held.
-  if (context.noteHold(identity, [...unseen.pieces.map(subjectOf), ...(cue?.paths ?? [])])) {
-    return { hold: true, text: render(mustWait ? WAITING : HELD, selection), notice };
-  }
-  return asAdvice(selection);
+  const held = wantsHold && context.noteHold(identity, [...decision.pieces.map(subjectOf), ...cue.paths]);
+  noteStep(setting, cue, held ? due : { ...due, ...claimed }, held);
+  if (!held) return asAdvice(claimed);
+  return {
+    hold: true,
+    text: render(mustWait ? WAITING : HELD, due),
+    notice: noticeOf('held a call to show', entriesOf(due)),
+  };
 }
 
-function mayHold({ project, index }: Setting, { entry, scope }: Piece): boolean {
-  if (!scope && index.meta.settings.hold !== 'all') return false;
+export function mayHold(project: Project, index: Index, { entry, scope, confidence = 1 }: Piece): boolean {
+  const { hold } = index.meta.settings;
+  if (hold === 'never' || (hold === 'scoped' && (!scope || confidence < HOLD_CONFIDENCE))) return false;
   // Nobody has reviewed wisdom that is not committed yet.
   if (entry.source === 'draft' || entry.source === 'worktree') return false;
   return !isWisdom(entry.kind) || entry.source !== 'store' || isCommitted(project.root, entry.file);

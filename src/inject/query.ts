@@ -7,9 +7,6 @@ const WEIGHT = { changed: 1, around: 0.3, path: 0.8, prompt: 0.6, program: 1.3, 
 const MAX_CHARS = 4_000;
 const MAX_TERMS = 60;
 
-/** An edit that brings in fewer new words than this is a rename, a number or a matter of layout. */
-const MIN_CHANGED_TERMS = 2;
-
 const wordsOf = (text: string): string[] =>
   termsOf(text.slice(0, MAX_CHARS)).filter((term) => term.length > 1 || term > '~');
 
@@ -17,7 +14,6 @@ export function editQuery(paths: string[], removed: string, added: string, promp
   const before = new Set(wordsOf(removed));
   const after = wordsOf(added);
   const changed = new Set(after.filter((term) => !before.has(term)));
-  if (changed.size < MIN_CHANGED_TERMS) return new Map();
   return queryOf([
     [pathWords(paths), WEIGHT.path],
     [wordsOf(prompt()).slice(0, 15), WEIGHT.prompt],
@@ -27,7 +23,6 @@ export function editQuery(paths: string[], removed: string, added: string, promp
 }
 
 export function commandQuery(actions: string[][], prompt: () => string): Query {
-  if (actions.length === 0) return new Map();
   return queryOf([
     [wordsOf(actions.map((words) => words.slice(0, 2).join(' ')).join(' ')), WEIGHT.program],
     [wordsOf(prompt()).slice(0, 15), WEIGHT.prompt],

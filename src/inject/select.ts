@@ -1,7 +1,8 @@
 import type { IndexedEntry, IndexedSection } from '../search/index-format';
 import type { Index } from '../search/index-reader';
+import type { Query } from '../search/rank';
 import { hashText } from '../state/text';
-import { confidentSections } from './confident';
+import { type Objection, type RankOptions, rankSections } from './confident';
 import type { Cue } from './cue';
 import { nameLine, type Piece, pieceOf } from './piece';
 import { type ScopeMatch, scopedEntries } from './scoped';
@@ -10,9 +11,11 @@ export const CALL_BUDGET = 2_400;
 /** A scoped entry up to this long is sent whole. */
 export const SHORT_ENTRY = 1_200;
 /** Kept free for the opening line, which is longest for a hold. */
-const LEAD_ROOM = 190;
+const LEAD_ROOM = 150;
 /** Kept free, when something scoped does not fit, for the line that says so. */
 const NAME_ROOM = 260;
+/** Of the sections that their words chose, however short they are. */
+const MAX_RANKED = 5;
 
 export interface Selection {
   pieces: Piece[];
@@ -20,49 +23,97 @@ export interface Selection {
   named: IndexedEntry[];
 }
 
+/** Something that matched and is not sent. */
+export interface Passed {
+  section: IndexedSection;
+  reason: Objection | 'seen' | 'host-loads' | 'over-budget';
+  confidence?: number;
+}
+
+export interface Decision extends Selection {
+  terms: Query;
+  passed: Passed[];
+  scoped: ReadonlyMap<number, ScopeMatch>;
+}
+
 /** Says whether the model already has this text, or this mention. */
 export type Has = (key: string, scope?: ScopeMatch) => boolean;
 
 export const mentionKey = (entry: IndexedEntry): string => `named ${hashText(entry.id)}`;
 
-/** Decides what a cue is worth sending. It changes nothing. */
-export function select(root: string, index: Index, cue: Cue, has: Has, budget = CALL_BUDGET): Selection {
-  if (index.meta.sections === 0) return { pieces: [], named: [] };
+/** Decides what a cue is worth sending, and says why the rest is not. It changes nothing. */
+export function select(
+  root: string,
+  index: Index,
+  cue: Cue,
+  has: Has,
+  options: RankOptions & { budget?: number } = {},
+): Decision {
   const scoped = scopedEntries(index, cue);
+  const passed: Passed[] = [];
   const taken = new Set<string>();
   const offer = (entry: IndexedEntry, sections: IndexedSection[], confidence?: number): Piece[] => {
     const scope = scoped.get(entry.number);
-    const fresh = sections.filter(({ key, hostLoads }) => !hostLoads && !taken.has(key) && !has(key, scope));
-    for (const { key } of fresh) taken.add(key);
+    const fresh = sections.filter((section) => {
+      const reason = section.hostLoads
+        ? 'host-loads'
+        : taken.has(section.key)
+          ? 'duplicate'
+          : has(section.key, scope) && 'seen';
+      if (reason) passed.push({ section, reason, confidence });
+      taken.add(section.key);
+      return !reason;
+    });
     return fresh.length > 0 ? [{ ...pieceOf(root, entry, fresh), scope, confidence }] : [];
   };
 
-  const offered: Piece[] = [];
+  const certain: Piece[] = [];
   const long: IndexedEntry[] = [];
   for (const [number, scope] of scoped) {
     const entry = index.entry(number);
-    if (entry.chars <= SHORT_ENTRY) offered.push(...offer(entry, index.sectionsOf(entry)));
+    if (entry.chars <= SHORT_ENTRY) certain.push(...offer(entry, index.sectionsOf(entry)));
     // A violation is certain however long its entry is, and the entry's opening explains it.
-    else if (scope.key === 'forbid') offered.push(...offer(entry, [index.section(entry.firstSection)]));
+    else if (scope.key === 'forbid') certain.push(...offer(entry, [index.section(entry.firstSection)]));
     else if (isWorthNaming(scope)) long.push(entry);
   }
-  for (const { section, confidence } of confidentSections(index, cue, scoped)) {
-    offered.push(...offer(index.entryOf(section), [index.section(section)], confidence));
-  }
-  offered.sort((a, b) => (b.scope?.narrowness ?? -1) - (a.scope?.narrowness ?? -1));
 
-  const within = (room: number): Selection => {
-    const pieces = fitBudget(offered, room);
-    const left = [
-      ...offered.filter(({ scope, confidence }) => scope && !confidence).map(({ entry }) => entry),
-      ...long,
-    ];
+  const { candidates, terms } = rankSections(index, cue, scoped, options);
+  const ranked: Piece[] = [];
+  // The choice is made as if nothing had been sent, or each repeat of a call would bring the next best.
+  let room = CALL_BUDGET - LEAD_ROOM;
+  let places = MAX_RANKED;
+  for (const { section, confidence, objection } of candidates) {
+    const entry = index.entryOf(section.number);
+    if (entry.chars <= SHORT_ENTRY && scoped.has(entry.number)) continue;
+    const size = objection ? 0 : sizeOf(pieceOf(root, entry, [section]));
+    if (objection || size > room || places === 0) {
+      passed.push({ section, reason: objection ?? 'over-budget', confidence });
+      continue;
+    }
+    room -= size;
+    places--;
+    ranked.push(...offer(entry, [section], confidence));
+  }
+
+  const offered = [...certain, ...ranked];
+  const within = (budget: number): Selection => {
+    const pieces = fitBudget(offered, budget);
     const isTold = (entry: IndexedEntry): boolean =>
       pieces.some((piece) => piece.entry === entry) || has(mentionKey(entry));
-    return { pieces, named: left.filter((entry) => !isTold(entry)) };
+    return {
+      pieces,
+      named: [...certain.map(({ entry }) => entry), ...long].filter((entry) => !isTold(entry)),
+    };
   };
-  const roomy = within(budget - LEAD_ROOM);
-  return roomy.named.length === 0 ? roomy : within(budget - LEAD_ROOM - NAME_ROOM);
+  const budget = (options.budget ?? CALL_BUDGET) - LEAD_ROOM;
+  const roomy = within(budget);
+  const selection = roomy.named.length === 0 ? roomy : within(budget - NAME_ROOM);
+  for (const { sections, confidence } of offered.filter((piece) => !selection.pieces.includes(piece))) {
+    passed.push(
+      ...sections.slice(0, 1).map((section): Passed => ({ section, reason: 'over-budget', confidence })),
+    );
+  }
+  return { ...selection, terms, passed, scoped };
 }
 
 /** A long guide for a whole language applies to every other call; naming it each time would be noise. */
@@ -70,12 +121,14 @@ function isWorthNaming({ key, rule }: ScopeMatch): boolean {
   return key !== 'paths' || !/^\*|^[^/]*\*[^/]*$/.test(rule);
 }
 
+const sizeOf = ({ text }: Piece): number => text.length + 2;
+
 /** In order, each piece that still fits. Half a rule can say the opposite of the whole, so none is cut. */
 export function fitBudget(pieces: Piece[], budget: number): Piece[] {
   let remaining = budget;
-  return pieces.filter(({ text }) => {
-    const fits = text.length + 2 <= remaining;
-    if (fits) remaining -= text.length + 2;
+  return pieces.filter((piece) => {
+    const fits = sizeOf(piece) <= remaining;
+    if (fits) remaining -= sizeOf(piece);
     return fits;
   });
 }

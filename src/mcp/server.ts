@@ -4,6 +4,9 @@ import * as z from 'zod';
 import { KINDS } from '../entries/entry';
 import { refreshIndex } from '../indexer/refresh';
 import { watchSources } from '../indexer/watch';
+import { explain } from '../inject/explain';
+import { encodeInBackground, searchFully } from '../meaning/meaning';
+import { describeExplanation } from '../report/explanation';
 import {
   describeHits,
   describeReading,
@@ -12,11 +15,10 @@ import {
   describeStatus,
 } from '../report/text';
 import { readEntry } from '../search/read';
-import { search } from '../search/search';
 import { statusOf } from '../setup/status';
 import { messageOf } from '../state/errors';
 import { VERSION } from '../state/plugin';
-import { findProject, type Project, requireProject } from '../state/project';
+import { findProject, type Project, projectPath, requireProject } from '../state/project';
 import { recordSchema, reviseSchema } from '../store/input';
 import { record } from '../store/record';
 import { revise } from '../store/revise';
@@ -33,13 +35,24 @@ const callerSchema = z.object({
   session: z.string().optional().catch(undefined),
 });
 
+const trialSchema = z
+  .object({
+    file: z.string().describe('Read, or edited if added is given'),
+    added: z.string(),
+    removed: z.string(),
+    command: z.string(),
+    output: z.string().describe('Of a command'),
+    prompt: z.string(),
+  })
+  .partial();
+
 interface Tool<Shape extends z.ZodRawShape> {
   description: string;
   input: z.ZodObject<Shape>;
   writes?: boolean;
   /** Its definition is sent with every request, and need not be looked up first. */
   alwaysLoad?: boolean;
-  run: (input: z.infer<z.ZodObject<Shape>>, project: Project, session?: string) => string;
+  run: (input: z.infer<z.ZodObject<Shape>>, project: Project, session?: string) => string | Promise<string>;
 }
 
 function createServer(home: string): McpServer {
@@ -52,11 +65,13 @@ function createServer(home: string): McpServer {
       annotations: { readOnlyHint: !tool.writes, openWorldHint: false },
       ...(tool.alwaysLoad && { _meta: { 'anthropic/alwaysLoad': true } }),
     };
-    server.registerTool(name, config, (input): CallToolResult => {
+    server.registerTool(name, config, async (input): Promise<CallToolResult> => {
       try {
         const { cwd = home, session } = callerSchema.parse(input);
         return {
-          content: [{ type: 'text', text: tool.run(tool.input.parse(input), requireProject(cwd), session) }],
+          content: [
+            { type: 'text', text: await tool.run(tool.input.parse(input), requireProject(cwd), session) },
+          ],
         };
       } catch (error) {
         return { content: [{ type: 'text', text: messageOf(error) }], isError: true };
@@ -65,15 +80,28 @@ function createServer(home: string): McpServer {
   }
 
   add('search', {
-    description: "Search this project's patterns, decisions, gotchas and commit summaries by words.",
+    description:
+      "Search this project's patterns, decisions, gotchas and commit summaries. Each hit gives its size, for read.",
     input: z.object({
-      query: z.string().min(1),
+      query: z.string().min(1).describe('Words; "a phrase" in quotes must occur exactly'),
       limit: z.int().min(1).max(50).optional(),
       kind: z.enum(KINDS).optional(),
+      tag: z.string().optional(),
+      path: z.string().optional().describe('A file or folder that entries are about'),
+      source: z.string().optional(),
+      since: z.string().optional().describe('2026-03-01, or 30d'),
+      until: z.string().optional(),
     }),
     alwaysLoad: true,
-    run: ({ query, limit = 6, kind }, project) =>
-      describeHits(search(refreshIndex(project), query, { limit, kind })),
+    run: async ({ query, limit = 6, ...filters }, project) => {
+      const path = filters.path && (projectPath(project, filters.path, project.root) ?? filters.path);
+      const { hits, warning } = await searchFully(project, refreshIndex(project), query, {
+        ...filters,
+        path,
+        limit,
+      });
+      return [describeHits(hits), warning].filter(Boolean).join('\n\n');
+    },
   });
   add('read', {
     description: 'Read an entry, or one section of it.',
@@ -104,6 +132,22 @@ function createServer(home: string): McpServer {
     input: z.object({}),
     run: (_, project) => describeStatus(statusOf(project, refreshIndex(project))),
   });
+  add('explain', {
+    description: 'Show what heed would send for some imagined calls, and why. Nothing is run or written.',
+    input: z.object({
+      trials: z.array(trialSchema).min(1).max(20),
+      entry: z.string().optional().describe('An id or file to report on'),
+    }),
+    run: ({ trials, entry }, project) => {
+      const index = refreshIndex(project);
+      return trials
+        .map(
+          (trial, i) =>
+            `# Trial ${i + 1}\n${describeExplanation(explain(project, index, project.root, trial, entry))}`,
+        )
+        .join('\n\n');
+    },
+  });
   return server;
 }
 
@@ -111,7 +155,12 @@ function createServer(home: string): McpServer {
 export async function serve(home: string): Promise<void> {
   const project = findProject(home);
   const stopWatching =
-    project && watchSources(project, (error) => console.error(`heed: ${messageOf(error)}`));
+    project &&
+    watchSources(
+      project,
+      (index) => encodeInBackground(project, index),
+      (error) => console.error(`heed: ${messageOf(error)}`),
+    );
   process.stdin.once('close', () => stopWatching?.());
   await createServer(home).connect(new StdioServerTransport());
 }

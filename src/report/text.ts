@@ -3,18 +3,30 @@ import { labelOf } from '../search/label';
 import type { Reading } from '../search/read';
 import type { Hit } from '../search/search';
 import type { Status } from '../setup/status';
-import { clip, count } from '../state/text';
+import { clip, count, unique } from '../state/text';
 import type { Recorded } from '../store/record';
 import type { Revised } from '../store/revise';
 
 /* Results as plain text. The terminal and the MCP server say the same thing in the same words. */
 
-export function describeHits(hits: Hit[]): string {
+/** With `mark`, each match is marked where it stands. Without, the text stays exact and the matches follow it. */
+export function describeHits(hits: Hit[], mark?: (word: string) => string): string {
   if (hits.length === 0) return 'Nothing found. Try other words, or fewer.';
   return hits
     .map((hit) => {
-      const id = hit.id.includes(':') ? '' : `, id ${hit.id}`;
-      return `${labelOf(hit, hit.heading)}\n  ${cite(hit.file, hit)} (${count(hit.tokens, 'token')}${id})\n  ${hit.excerpt}`;
+      const { excerpt, highlights } = hit;
+      const words = unique(highlights.map(([start, end]) => excerpt.slice(start, end).toLowerCase()));
+      const notes = [
+        count(hit.tokens, 'token'),
+        !hit.id.includes(':') && `id ${hit.id}`,
+        !mark && words.length > 0 && `matches: ${words.join(', ')}`,
+      ];
+      const marked = highlights.reduceRight(
+        (text, [start, end]) =>
+          text.slice(0, start) + (mark ?? String)(text.slice(start, end)) + text.slice(end),
+        excerpt,
+      );
+      return `${labelOf(hit, hit.heading)}\n  ${cite(hit.file, hit)} (${notes.filter(Boolean).join('; ')})\n  ${marked}`;
     })
     .join('\n\n');
 }

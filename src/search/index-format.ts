@@ -17,12 +17,15 @@ export const KEY = {
   section: (section: number): string => `s:${section}`,
   /** An entry's number, by its id or its file. */
   id: (id: string): string => `i:${id}`,
-  /** Postings: a section's number in the high 24 bits, the term's weight there in the low 8. */
+  /** The sections that hold a term, as `POSTING` lays each out. */
   term: (term: string): string => `t:${term}`,
   folder: (folder: string): string => `p:${folder}`,
   program: (program: string): string => `c:${program}`,
   name: (name: string): string => `n:${name}`,
 } as const;
+
+/** A posting is one 32-bit number: the section's number, two flags, and the term's BM25F weight there. */
+export const POSTING = { shift: 10, isSubject: 512, inProse: 256, weight: 255 } as const;
 
 export const TRAITS_PER_ENTRY = 3;
 
@@ -40,6 +43,8 @@ export interface Meta {
   signature: string;
   build: string;
   settings: Settings;
+  /** Names the person's encoder, if they have set one. */
+  encoder?: string;
   entries: number;
   sections: number;
 }
@@ -58,6 +63,8 @@ export interface IndexedSection extends Section {
   number: number;
   /** The same for the same text, wherever it stands. */
   key: string;
+  /** Alike for nearly the same text. */
+  sketch?: string;
   /** The host sends this text itself. */
   hostLoads?: true;
 }

@@ -1,49 +1,97 @@
-import { clip } from '../state/text';
+import { oneLine } from '../state/text';
+import { type Excerpt, excerptOf } from './excerpt';
+import { entryFilter, type Filters } from './filters';
 import type { IndexedEntry, IndexedSection } from './index-format';
 import type { Index } from './index-reader';
-import { scoreSections } from './rank';
+import { areAlike } from './likeness';
+import { rarity, scoreSections } from './rank';
 import { termsOf } from './terms';
 
-export interface SearchOptions {
+export interface SearchOptions extends Filters {
   limit?: number;
-  kind?: string;
-  /** Superseded entries too. */
-  all?: boolean;
 }
 
 export interface Hit
   extends Pick<IndexedEntry, 'id' | 'kind' | 'title' | 'source' | 'file' | 'status' | 'created'>,
-    Pick<IndexedSection, 'heading' | 'startLine' | 'endLine'> {
+    Pick<IndexedSection, 'heading' | 'startLine' | 'endLine'>,
+    Excerpt {
   score: number;
   /** An estimate of what reading this section costs. */
   tokens: number;
-  excerpt: string;
 }
 
 const MAX_QUERY_TERMS = 100;
-const EXCERPT_CHARS = 300;
+/** What the rest of an entry adds to one of its sections. */
+const ENTRY_SHARE = 0.3;
+/** Against a cosine: what it is worth to hold every word of the query. */
+const WORDS_SHARE = 0.4;
+/** A section that shares no word with the query must come this near in meaning. */
+const MIN_NEARNESS = 0.25;
 
-/** The best sections, each text once. Equal scores keep the order of the sources. */
-export function search(index: Index, text: string, { limit = 10, kind, all }: SearchOptions = {}): Hit[] {
-  const query = new Map(
-    termsOf(text)
-      .slice(0, MAX_QUERY_TERMS)
-      .map((term) => [term, 1]),
+/**
+ * The best sections, near-duplicates left out. Equal scores keep the order of the sources.
+ * `nearness` is each section's cosine to the query, where an encoder has given one.
+ */
+export function search(
+  index: Index,
+  text: string,
+  options: SearchOptions = {},
+  nearness?: Float32Array,
+): Hit[] {
+  const { limit = 10 } = options;
+  const isWanted = entryFilter(options);
+  const terms = new Set(termsOf(text).slice(0, MAX_QUERY_TERMS));
+  const phrases = Array.from(text.matchAll(/["“]([^"“”]+)["”]/g), ([, phrase = '']) =>
+    comparable(phrase),
+  ).filter((phrase) => phrase.trim());
+  const scores = scoresFor(index, terms, nearness);
+  // A phrase may be made of words too common to be indexed.
+  const candidates = [...scores.keys()].filter(
+    (section) => (scores[section] ?? 0) > 0 || (phrases.length > 0 && terms.size === 0),
   );
-  const { score, sections } = scoreSections(index, query);
-  const scoreOf = (section: number): number => score[section] ?? 0;
-  const hits = new Map<string, Hit>();
-  for (const number of sections.sort((a, b) => scoreOf(b) - scoreOf(a) || a - b)) {
-    if (hits.size >= limit) break;
+
+  const chosen: IndexedSection[] = [];
+  const wanted = new Map<IndexedEntry, boolean>();
+  for (const number of candidates.sort((a, b) => (scores[b] ?? 0) - (scores[a] ?? 0) || a - b)) {
+    if (chosen.length >= limit) break;
     const entry = index.entryOf(number);
-    if ((kind && entry.kind !== kind) || (entry.status === 'superseded' && !all)) continue;
+    if (!wanted.has(entry)) wanted.set(entry, isWanted(entry));
+    if (!wanted.get(entry)) continue;
     const section = index.section(number);
-    if (!hits.has(section.key)) hits.set(section.key, hitOf(entry, section, scoreOf(number), query));
+    const all = phrases.length > 0 ? comparable(`${section.heading || entry.title}\n${section.text}`) : '';
+    if (phrases.every((phrase) => all.includes(phrase)) && !chosen.some((other) => areAlike(section, other)))
+      chosen.push(section);
   }
-  return [...hits.values()];
+  return chosen.map((section) =>
+    hitOf(index.entryOf(section.number), section, scores[section.number] ?? 0, terms),
+  );
 }
 
-function hitOf(entry: IndexedEntry, section: IndexedSection, score: number, query: Map<string, number>): Hit {
+function scoresFor(index: Index, terms: Set<string>, nearness: Float32Array | undefined): Float32Array {
+  const { score, entryScore } = scoreSections(index, new Map([...terms].map((term) => [term, 1])));
+  const words = score.map(
+    (own, section) => own && own + ENTRY_SHARE * (entryScore[index.owners[section] ?? 0] ?? 0),
+  );
+  if (!nearness) return words;
+  const most = [...terms].reduce((sum, term) => sum + rarity(index, index.postings(term).length), 0) || 1;
+  return words.map((own, section) => {
+    const near = Math.max(0, nearness[section] ?? 0);
+    return own > 0 || near >= MIN_NEARNESS ? near + (WORDS_SHARE * own) / most : 0;
+  });
+}
+
+/** Whole words in lower case, whatever markup and line breaks stand between them. Only spaced scripts have edges. */
+function comparable(text: string): string {
+  const words = oneLine(
+    text
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}+#]+/gu, ' '),
+  );
+  return ` ${words} `.replace(/ ?([\u3040-\u9fff\uac00-\ud7af]) ?/g, '$1');
+}
+
+function hitOf(entry: IndexedEntry, section: IndexedSection, score: number, terms: Set<string>): Hit {
   const { id, kind, title, source, file, status, created } = entry;
   const { heading, startLine, endLine, text } = section;
   const measures = {
@@ -62,15 +110,6 @@ function hitOf(entry: IndexedEntry, section: IndexedSection, score: number, quer
     ...measures,
     status,
     created,
-    excerpt: excerptOf(text, query),
+    ...excerptOf(text, terms),
   };
-}
-
-/** A short section whole; of a longer one, from the line with the most matches on. */
-function excerptOf(text: string, query: Map<string, number>): string {
-  const lines = text.split('\n');
-  const matches = lines.map((line) => new Set(termsOf(line).filter((term) => query.has(term))).size);
-  const best =
-    text.length <= EXCERPT_CHARS ? 0 : matches.reduce((top, n, i) => (n > (matches[top] ?? 0) ? i : top), 0);
-  return clip(lines.slice(best).join('\n'), EXCERPT_CHARS);
 }

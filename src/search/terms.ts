@@ -10,7 +10,7 @@ const MAX_TOKEN = 48;
 
 /** English function words. `go`, `just`, `make` and the like name tools, and so are not here. */
 const STOP_WORDS = new Set(
-  `a about after all also am an and any are as at be because been before being but by can could d did do does doesn don
+  `a about after all also am an and are as at be because been before being but by can could d did do does doesn don
   each for from had has have he her here his how i if in into is isn it its ll m me might my no nor not now of on or our out
   please re s she should so some such t than that the their them then there these they this those to too up us ve very
   was we were what when where which while who whom why will with would you your`.split(/\s+/),
@@ -33,6 +33,11 @@ export function termsOf(text: string): string[] {
     for (const part of parts) terms.push(part);
   }
   return terms;
+}
+
+/** The stretches of a text that terms are made from, with their places. */
+export function tokensIn(text: string): IterableIterator<RegExpExecArray> {
+  return text.matchAll(TOKEN);
 }
 
 function wordTerms(token: string): string[] {

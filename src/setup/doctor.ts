@@ -3,6 +3,7 @@ import path from 'node:path';
 import { tryGit } from '../git/run';
 import { isIgnored } from '../git/work-tree';
 import { refreshIndex } from '../indexer/refresh';
+import { countUnencoded } from '../meaning/meaning';
 import { attempt, writeAtomic } from '../state/files';
 import { type Health, HOOKS, type HookName, healthOf } from '../state/health';
 import { pluginDir } from '../state/plugin';
@@ -110,7 +111,14 @@ function checkSetUp(project: Project): Finding[] {
 
 function checkEntries(project: Project): Finding[] {
   const index = refreshIndex(project);
+  const unencoded = countUnencoded(project, index);
+  const meaning: Finding = {
+    level: 'note',
+    message: `Embeddings are on, and ${count(unencoded, 'section')} lack a vector.`,
+    fix: 'Run `heed index`.',
+  };
   return [
+    ...(unencoded > 0 ? [meaning] : []),
     {
       level: 'ok',
       message: `${count(index.meta.entries, 'entry')} in ${count(index.meta.sections, 'section')}`,

@@ -75,6 +75,16 @@ export function writeJson(file: string, value: unknown): void {
   writeAtomic(file, `${JSON.stringify(value)}\n`);
 }
 
+/** Adds a line of JSON to a log, if it can. The line break comes first, so that a line cut short spoils no other. */
+export function appendLine(file: string, value: unknown): void {
+  const write = (): void => fs.appendFileSync(file, `\n${JSON.stringify(value)}`);
+  if (attempt(write)) return;
+  attempt(() => {
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    write();
+  });
+}
+
 /** For what is only worth trying, such as a cache or a log. Says whether it worked. */
 export function attempt(action: () => void): boolean {
   try {

@@ -12,18 +12,29 @@ export class BusyError extends HeedError {}
 
 /** Runs `work` while no other process holds `file`. The lock of a dead process is taken over. */
 export function withLock<T>(file: string, waitMs: number, work: () => T): T {
-  fs.mkdirSync(path.dirname(file), { recursive: true });
   const deadline = Date.now() + waitMs;
-  while (!tryLock(file)) {
-    if (breakIfAbandoned(file)) continue;
+  for (;;) {
+    const lock = acquire(file);
+    if (lock) {
+      try {
+        return work();
+      } finally {
+        lock.release();
+      }
+    }
     if (Date.now() >= deadline) throw new BusyError(`Another heed process holds ${file}. Try again shortly.`);
     sleep(15 + Math.random() * 20);
   }
-  try {
-    return work();
-  } finally {
-    fs.rmSync(file, { force: true });
-  }
+}
+
+/** Takes the lock if it is free. Work that could outlast the lock's expiry has to renew it. */
+export function acquire(file: string): { renew: () => void; release: () => void } | undefined {
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  if (!tryLock(file) && !(breakIfAbandoned(file) && tryLock(file))) return undefined;
+  return {
+    renew: () => fs.utimesSync(file, new Date(), new Date()),
+    release: () => fs.rmSync(file, { force: true }),
+  };
 }
 
 export function isLocked(file: string): boolean {

@@ -61,7 +61,7 @@ export function stateHome(): string {
   return path.join(homeDir(), base, 'heed');
 }
 
-function stateDirFor(root: string): string {
+export function stateDirFor(root: string): string {
   return path.join(stateHome(), 'projects', `${safeName(path.basename(root))}-${hashText(root)}`);
 }
 

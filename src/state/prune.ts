@@ -17,7 +17,7 @@ export function pruneState(project: Project): void {
   const marker = path.join(project.stateDir, 'pruned');
   if (Date.now() - (statOf(marker)?.mtimeMs ?? 0) < DAY_MS) return;
   if (!attempt(() => fs.writeFileSync(marker, ''))) return;
-  pruneFolder(path.join(project.stateDir, 'contexts'));
+  for (const name of ['contexts', 'traces']) pruneFolder(path.join(project.stateDir, name));
   const projects = path.join(stateHome(), 'projects');
   for (const name of listFolder(projects)) {
     removeIfOld(path.join(projects, name), path.join(projects, name, 'pruned'));

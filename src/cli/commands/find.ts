@@ -1,12 +1,26 @@
 import { type Command, Option } from 'commander';
 import { KINDS } from '../../entries/entry';
+import { explain, explainSession, type Trial } from '../../inject/explain';
+import { searchFully } from '../../meaning/meaning';
+import { describeExplanation } from '../../report/explanation';
 import { describeHits, describeReading, table } from '../../report/text';
 import { readEntry } from '../../search/read';
-import { type SearchOptions, search } from '../../search/search';
+import type { SearchOptions } from '../../search/search';
 import { SOURCE_NAMES } from '../../sources/sources';
 import { isStale } from '../../staleness/stale';
+import { projectPath } from '../../state/project';
 import { clip } from '../../state/text';
-import { here, indexOf, type Options, print, reporting, warnOfProblems, wholeNumber } from '../shared';
+import {
+  emphasis,
+  here,
+  indexOf,
+  type Options,
+  print,
+  reporting,
+  warn,
+  warnOfProblems,
+  wholeNumber,
+} from '../shared';
 
 const kindOption = (): Option => new Option('--kind <kind>', 'only this kind').choices(KINDS);
 
@@ -19,17 +33,57 @@ export function addFindCommands(program: Command): void {
     program,
     'search <query...>',
     'find the sections that match some words',
-    'heed search why do we round totals',
+    `heed search '"round once"' totals --kind gotcha --since 90d`,
   )
     .option('--limit <n>', 'the most hits to show', wholeNumber, 10)
     .addOption(kindOption())
+    .addOption(sourceOption())
+    .option('--tag <tag>', 'only entries with this tag')
+    .option('--path <path>', 'only entries that are scoped to, or lie in, this file, folder or glob')
+    .option('--since <date>', 'only entries from this day on: 2026-03-01, or an age such as 30d')
+    .option('--until <date>', 'only entries up to this day')
     .option('--all', 'include superseded entries')
-    .action((words: string[], options: Options & SearchOptions) => {
-      const index = indexOf(here());
-      const hits = search(index, words.join(' '), options);
-      print(options, { hits }, describeHits(hits));
+    .action(async (words: string[], options: Options & SearchOptions) => {
+      const project = here();
+      const index = indexOf(project);
+      const path = options.path && (projectPath(project, options.path, process.cwd()) ?? options.path);
+      const { hits, warning } = await searchFully(project, index, words.join(' '), { ...options, path });
+      print(options, { hits }, describeHits(hits, emphasis()));
+      warn(warning);
       warnOfProblems(index);
     });
+
+  reporting(
+    program,
+    'explain [file]',
+    'show what the hooks would send for a call, or did in a session, and why',
+    'heed explain db/users.js --added "db.query(sql + id)"',
+  )
+    .option('--added <text>', 'an edit that puts this text in the file; without it, the file is read')
+    .option('--removed <text>', 'the text that the edit replaces')
+    .option('--command <line>', 'a shell command; it is not run')
+    .option('--output <text>', "a command's output")
+    .option('--prompt <text>', "the person's prompt")
+    .option('--entry <entry>', 'say why this entry is or is not sent')
+    .addOption(
+      new Option('--session [id]', 'a past session; the last one if no id is given').conflicts([
+        'added',
+        'command',
+        'output',
+        'prompt',
+        'entry',
+      ]),
+    )
+    .action(
+      (file: string | undefined, options: Options & Trial & { entry?: string; session?: string | true }) => {
+        const project = here();
+        const { session, entry } = options;
+        const explanation = session
+          ? explainSession(project, session === true ? 'last' : session)
+          : explain(project, indexOf(project), process.cwd(), { ...options, file }, entry);
+        print(options, explanation, describeExplanation(explanation));
+      },
+    );
 
   reporting(
     program,

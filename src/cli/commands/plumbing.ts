@@ -1,21 +1,45 @@
 import path from 'node:path';
 import type { Command } from 'commander';
+import { countUnencoded, encodeIndex } from '../../meaning/meaning';
 import { indexFiles } from '../../search/index-files';
 import { pluginDir } from '../../state/plugin';
 import { count } from '../../state/text';
-import { here, indexOf, type Options, print, reporting, warnOfProblems } from '../shared';
+import {
+  here,
+  indexOf,
+  type Options,
+  print,
+  progressReporter,
+  reporting,
+  warn,
+  warnOfProblems,
+} from '../shared';
 
 export function addPlumbingCommands(program: Command): void {
   program.commandsGroup('Plumbing:');
 
-  reporting(program, 'index', 'bring the index up to date; hooks do this themselves')
+  reporting(program, 'index', 'bring the index up to date, and fetch and run the encoder if one is set')
     .option('--rebuild', 'read every file again')
-    .action((options: Options & { rebuild?: boolean }) => {
+    .option('--no-download', 'do not fetch the local encoder, if it is set and missing')
+    .action(async (options: Options & { rebuild?: boolean; download: boolean }) => {
       const project = here();
       const index = indexOf(project, options.rebuild);
-      const { entries, sections } = index.meta;
-      const data = { entries, sections, file: indexFiles(project).index, problems: index.problems() };
-      print(options, data, `Indexed ${count(entries, 'entry')} in ${count(sections, 'section')}.`);
+      const warning = await encodeIndex(project, index, options.download, progressReporter());
+      const { entries, sections, encoder } = index.meta;
+      const encoded = encoder ? sections - countUnencoded(project, index) : 0;
+      const data = {
+        entries,
+        sections,
+        encoded,
+        file: indexFiles(project).index,
+        problems: index.problems(),
+      };
+      print(
+        options,
+        data,
+        `Indexed ${count(entries, 'entry')} in ${count(sections, 'section')}${encoder ? `, ${encoded} with vectors` : ''}.`,
+      );
+      warn(warning);
       warnOfProblems(index);
     });
 

@@ -1,0 +1,97 @@
+// What a hook costs, as a ratio to `node -e 0` in the same rounds. No MCP server is running.
+import path from 'node:path';
+import { bash, edit, read, ScriptedSession } from '../support/scripted-session.mjs';
+
+const PROMPT = 'errors from the importer are useless, add some context';
+const ADDED =
+  '\tif err != nil {\n\t\tlog.Printf("import failed: %v", err)\n\t\treturn fmt.Errorf("import batch: %s", err)\n\t}';
+const EDIT = edit('internal/importer/run.go', '\treturn err', ADDED);
+
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+function milliseconds(work) {
+  const start = performance.now();
+  work();
+  return performance.now() - start;
+}
+
+/** Each run is a new context with the prompt in its transcript, so that nothing is skipped as already sent. */
+function hookRun(box, hook, event, fieldsOf, speaks) {
+  return () => {
+    const session = new ScriptedSession(box);
+    session.log('user', PROMPT);
+    const [, , { input }] = session.invocation(event, fieldsOf(session));
+    return { box, argv: [path.join(box.plugin, 'hooks', hook)], input, speaks };
+  };
+}
+
+export const editRun = (box) =>
+  hookRun(box, 'pre-tool-use', 'PreToolUse', (session) => session.fieldsOf(EDIT), true);
+
+export const silentRuns = (box) => ({
+  'before `ls`': hookRun(
+    box,
+    'pre-tool-use',
+    'PreToolUse',
+    (session) => session.fieldsOf(bash('ls -la')),
+    false,
+  ),
+  'after a read': hookRun(
+    box,
+    'post-tool-use',
+    'PostToolBatch',
+    (session) => ({ tool_calls: [session.fieldsOf(read('notes/a.txt'))] }),
+    false,
+  ),
+});
+
+export const peerRun = (box, peer) => () => ({
+  box,
+  argv: peer.queryArgv(box, `${PROMPT} ${ADDED}`),
+  speaks: true,
+});
+
+/** For each named run: its median ratio to bare Node, and its peak memory above bare Node in MB. */
+export function measure(home, runs, rounds) {
+  const bare = () => ({ box: home, argv: ['-e', '0'], speaks: false });
+  home.write(
+    '../peak.cjs',
+    "process.on('exit', () => require('fs').writeSync(2, String(process.resourceUsage().maxRSS)));",
+  );
+  const time = (prepare) => {
+    const { box, argv, input, speaks } = prepare();
+    return milliseconds(() => {
+      if (Boolean(box.run(process.execPath, argv, { input }).stdout) !== speaks)
+        throw new Error(`${argv[0]} did not answer as expected`);
+    });
+  };
+  // Through a shell, or the child would start from this process's own high-water mark.
+  const peak = (prepare) => {
+    const { box, argv, input } = prepare();
+    return (
+      Number(
+        box.run(
+          '/bin/sh',
+          ['-c', '"$@"; :', 'sh', process.execPath, '-r', home.path('../peak.cjs'), ...argv],
+          { input },
+        ).stderr,
+      ) / 1024
+    );
+  };
+  const peakOf = (prepare) => median([1, 2, 3].map(() => peak(prepare)));
+
+  const ratios = new Map(Object.keys(runs).map((name) => [name, []]));
+  for (let round = 0; round < rounds; round++) {
+    for (const [name, prepare] of Object.entries(runs)) ratios.get(name).push(time(prepare) / time(bare));
+  }
+  const barePeak = peakOf(bare);
+  return Object.entries(runs).map(([name, prepare]) => ({
+    name,
+    ratio: median(ratios.get(name)),
+    megabytes: peakOf(prepare) - barePeak,
+  }));
+}
+
+export function indexSeconds(box) {
+  return median([1, 2, 3].map(() => milliseconds(() => box.heed('index', '--rebuild')))) / 1000;
+}

@@ -1,0 +1,136 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { isUnderstood } from '../entries/entry';
+import { type IndexedEntry, TRAIT, TRAITS_PER_ENTRY } from '../search/index-format';
+import type { Index } from '../search/index-reader';
+import { requireEntry } from '../search/read';
+import { Vectors } from '../search/vectors';
+import { HeedError, UsageError } from '../state/errors';
+import { listFolder, statOf } from '../state/files';
+import { isOptedIn, type Project, projectPath } from '../state/project';
+import { readJsonLines } from '../transcripts/lines';
+import { type Call, type Cue, cueAfter, cueBefore, cueOfPrompt } from './cue';
+import { mayHold } from './hold';
+import { select } from './select';
+import { type Step, stepOf, traceFile } from './trace';
+
+/** Something that an agent might do. With only `file`, it reads it. Nothing is run or written. */
+export interface Trial {
+  file?: string;
+  added?: string;
+  removed?: string;
+  command?: string;
+  output?: string;
+  prompt?: string;
+}
+
+export interface Explanation {
+  steps: Step[];
+  /** For an entry that was asked about. */
+  entry?: { id: string; sent: boolean; why?: string };
+}
+
+const MAX_PASSED = 10;
+
+/** What the hooks would do in a fresh context, through the code that they run themselves. */
+export function explain(
+  project: Project,
+  index: Index,
+  cwd: string,
+  trial: Trial,
+  entryName?: string,
+): Explanation {
+  const entry = entryName === undefined ? undefined : requireEntry(index, entryName);
+  const vectors = Vectors.open(project, index);
+  const sent = new Set<string>();
+  let isInScope = false;
+  const steps = cuesOf(project, cwd, trial).map((cue) => {
+    const decision = select(project.root, index, cue, (key) => sent.has(key), {
+      vectors,
+      explain: entry?.number ?? true,
+    });
+    for (const { sections } of decision.pieces) for (const { key } of sections) sent.add(key);
+    isInScope ||= decision.scoped.has(entry?.number ?? -1);
+    const isBefore = cue.event === 'edit' || cue.event === 'command';
+    const held =
+      isBefore && isOptedIn(project) && decision.pieces.some((piece) => mayHold(project, index, piece));
+    const passed = decision.passed.filter(({ section }) => !entry || index.entryOf(section.number) === entry);
+    return stepOf(index, cue, { ...decision, passed }, held, MAX_PASSED);
+  });
+  vectors?.close();
+  if (!entry) return { steps };
+  const isSent = steps.some((step) => step.sent.some(({ id }) => id === entry.id));
+  return {
+    steps,
+    entry: { id: entry.id, sent: isSent, why: isSent ? undefined : whyNot(index, entry, steps, isInScope) },
+  };
+}
+
+function cuesOf(
+  project: Project,
+  cwd: string,
+  { file, added, removed = '', command, output, prompt }: Trial,
+): Cue[] {
+  if (file === undefined && added !== undefined)
+    throw new UsageError('Name the file that the text is added to.');
+  if (file !== undefined && !projectPath(project, file, cwd))
+    throw new HeedError(`${file} is no file inside ${project.root}, so heed says nothing about it.`);
+  const calls: Call[] = [];
+  if (file !== undefined)
+    calls.push(added === undefined ? { type: 'read', file } : { type: 'edit', file, removed, added });
+  if (command !== undefined || output !== undefined)
+    calls.push({ type: 'command', command: command ?? '', output });
+  if (calls.length === 0 && prompt === undefined)
+    throw new UsageError('Give a file, a command, a prompt or a session to explain.');
+  const situation = { project, cwd, prompt: () => prompt ?? '' };
+  const after = cueAfter(calls, situation);
+  return [
+    ...(prompt === undefined ? [] : [cueOfPrompt(prompt, situation)]),
+    ...calls.flatMap((call) =>
+      call.type === 'read' || (call.type === 'command' && !call.command) ? [] : cueBefore(call, situation),
+    ),
+    ...(after.paths.length > 0 || output !== undefined ? [after] : []),
+  ];
+}
+
+/** The reason that holds for the entry as a whole. Its sections' own reasons are in the steps. */
+function whyNot(index: Index, entry: IndexedEntry, steps: Step[], isInScope: boolean): string {
+  const traits = index.traits[entry.number * TRAITS_PER_ENTRY] ?? 0;
+  if (entry.status !== 'active') return `its status is ${entry.status}`;
+  if (!isUnderstood(entry)) return 'this version does not know its format or kind';
+  if (entry.manual) return 'its frontmatter says that it is used only when asked for';
+  if (index.section(entry.firstSection).hostLoads) return 'Claude Code loads it itself';
+  if (!(traits & TRAIT.injectable)) return `a ${entry.kind} is searched, and never sent`;
+  if (entry.always) return 'it is sent when a session starts';
+  if (steps.some(({ named }) => named.includes(entry.file)))
+    return 'it is in scope, but too long to send whole, so it is only named';
+  const reasons = steps.flatMap(({ passed }) => passed.map(({ reason }) => reason));
+  if (reasons.some((reason) => reason !== 'scoped-elsewhere'))
+    return 'its sections were passed over, as listed';
+  const keys = ['paths', 'symbols', 'commands', 'errors', 'when', 'forbid'] as const;
+  const scope = keys
+    .flatMap((key) => (entry[key].length > 0 ? [`${key}: ${entry[key].join(', ')}`] : []))
+    .join('; ');
+  const silence = steps.find((step) => step.silence)?.silence;
+  const byWords = silence ? `words are not ranked, because ${silence}` : 'it shares no word with the call';
+  return traits & TRAIT.scoped && !isInScope ? `its scope does not cover this (${scope})` : byWords;
+}
+
+/** What the hooks really decided in a session. `name` is its id, the start of that, or `last`. */
+export function explainSession(project: Project, name: string): Explanation & { session: string } {
+  const folder = path.dirname(traceFile(project, name));
+  const time = (id: string): number => statOf(traceFile(project, id))?.mtimeMs ?? 0;
+  const known = listFolder(folder)
+    .map((file) => path.basename(file, '.jsonl'))
+    .sort((a, b) => time(b) - time(a));
+  const wanted = path.basename(name, '.jsonl');
+  const session = fs.existsSync(traceFile(project, wanted))
+    ? wanted
+    : known.find((id) => name === 'last' || id.startsWith(wanted));
+  if (session) return { session, steps: [...readJsonLines(traceFile(project, session))] as Step[] };
+  if (known.length === 0)
+    throw new HeedError(`No session has run heed's hooks in ${project.root} in the last 30 days.`);
+  throw new HeedError(
+    `No session "${name}" is known here. Use "last", or one of: ${known.slice(0, 5).join(', ')}.`,
+  );
+}

@@ -1,0 +1,79 @@
+import { FLOOR } from '../inject/confident';
+import type { Explanation } from '../inject/explain';
+import type { Step, Traced } from '../inject/trace';
+import { clip } from '../state/text';
+
+const EVENTS: Record<Step['event'], string> = {
+  start: 'At the start',
+  prompt: 'At the prompt',
+  edit: 'Before writing',
+  command: 'Before running',
+  result: 'After reading',
+};
+
+const REASONS: Record<Step['passed'][number]['reason'], string> = {
+  'not-sent': 'searched only: not an active pattern or wisdom, or loaded by the host',
+  'scoped-elsewhere': 'scoped elsewhere',
+  'other-language': 'about another language',
+  'one-word': 'shares only one word',
+  duplicate: 'says the same as another',
+  'below-floor': 'below the floor',
+  seen: 'already sent in this context',
+  'host-loads': 'the host sends it itself',
+  'over-budget': 'no room left in the budget',
+};
+
+export function describeExplanation({ steps, entry }: Explanation): string {
+  const verdict = entry && `${entry.id} ${entry.sent ? 'is sent' : `is not sent: ${entry.why}`}.`;
+  const parts =
+    steps.length > 0 ? steps.map(describeStep) : ["Nothing is sent for heed's or git's own files."];
+  return [...parts, verdict].filter(Boolean).join('\n\n');
+}
+
+function describeStep({
+  event,
+  time,
+  agent,
+  paths,
+  programs,
+  query,
+  silence,
+  held,
+  sent,
+  named,
+  passed,
+}: Step): string {
+  const subject = (event === 'command' ? programs : paths).join(', ') || (event === 'result' ? 'output' : '');
+  const terms = Object.entries(query)
+    .sort((a, b) => b[1] - a[1])
+    .map(([term]) => term);
+  const floor = event === 'start' ? '' : ` (floor ${FLOOR[event]})`;
+  const line = (
+    verb: string,
+    { title, heading, at, confidence }: Traced,
+    why: string | undefined,
+  ): string => {
+    const name = clip(heading && heading !== title ? `${clip(title, 30)} › ${heading}` : title, 70);
+    const notes = [why, confidence !== undefined && `confidence ${confidence}`].filter(Boolean).join('; ');
+    return `  ${verb}  ${name}: ${notes}\n          ${at}`;
+  };
+  return [
+    [
+      time?.slice(0, 19).replace('T', ' '),
+      agent && `(subagent ${agent})`,
+      EVENTS[event],
+      subject,
+      held && '(held)',
+    ]
+      .filter(Boolean)
+      .join(' '),
+    terms.length > 0 && `  query   ${terms.join(' ')}${floor}`,
+    silence && `  query   none, because ${silence}`,
+    ...sent.map((piece) => line('sent  ', piece, event === 'start' ? 'always' : piece.scope)),
+    ...named.map((file) => `  named   ${file}: in scope, but not shown`),
+    sent.length + named.length === 0 && '  sent    nothing',
+    ...passed.map((piece) => line('passed', piece, REASONS[piece.reason])),
+  ]
+    .filter(Boolean)
+    .join('\n');
+}
