@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
+import { compile } from '../hooks/load.cjs';
 
 const [, , stamp] = process.argv;
 const { version } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
@@ -57,5 +58,7 @@ function write(file, content) {
 fs.mkdirSync('dist', { recursive: true });
 // Hooks last: they load the larger bundles.
 for (const { path: file, contents } of outputFiles.toReversed()) write(file, contents);
+for (const name of fs.readdirSync('dist')) if (name.endsWith('.bin')) fs.rmSync(`dist/${name}`);
+compile();
 write('dist/LICENSES.txt', licences());
 write('dist/stamp', stamp);

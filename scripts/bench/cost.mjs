@@ -36,11 +36,25 @@ export const silentRuns = (box) => ({
     (session) => session.fieldsOf(bash('ls -la')),
     false,
   ),
+  'before a trivial edit': hookRun(
+    box,
+    'pre-tool-use',
+    'PreToolUse',
+    (session) => session.fieldsOf(edit('web/footer.tsx', 'max = 10', 'max = 20')),
+    false,
+  ),
+  'after `ls`': hookRun(
+    box,
+    'post-tool-use',
+    'PostToolBatch',
+    (session) => ({ tool_calls: [{ ...session.fieldsOf(bash('ls')), tool_response: 'README.md' }] }),
+    false,
+  ),
   'after a read': hookRun(
     box,
     'post-tool-use',
     'PostToolBatch',
-    (session) => ({ tool_calls: [session.fieldsOf(read('notes/a.txt'))] }),
+    (session) => ({ tool_calls: [session.fieldsOf(read('sim/spring.jl'))] }),
     false,
   ),
 });

@@ -36,7 +36,8 @@ export function noteSession(project: GitProject, id: string, transcript: string)
   const file = path.join(sessionsFolder(project), safeName(id));
   if (!transcript || (fs.existsSync(file) && readText(file) === transcript)) return;
   watchedSince(project);
-  attempt(() => writeAtomic(file, transcript));
+  // Half a path would do no harm: a transcript is also found by its session's id.
+  if (!attempt(() => fs.writeFileSync(file, transcript))) attempt(() => writeAtomic(file, transcript));
 }
 
 export function noteSighting(project: GitProject, sighting: Sighting): void {

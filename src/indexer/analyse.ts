@@ -5,13 +5,13 @@ import { parseEntry } from '../entries/parse';
 import { compileScope } from '../scope/compile';
 import { globsOfLanguage, type Languages, languageNamed } from '../scope/languages';
 import type { ScopeRules } from '../scope/rules';
-import { sketchOf } from '../search/likeness';
 import { termsOf } from '../search/terms';
 import { type Weights, weigh } from '../search/weights';
 import type { SourceFile } from '../sources/discover';
 import { decodeText } from '../state/decode';
 import { messageOf } from '../state/errors';
 import { hashText, oneLine } from '../state/text';
+import { sketchOf } from './likeness';
 
 /** All that the index needs from one file. It is cached until the file changes. */
 export interface Analysis {

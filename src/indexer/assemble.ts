@@ -13,6 +13,7 @@ import {
 import { writeTable } from '../search/table-writer';
 import { compareText, unique } from '../state/text';
 import type { Content } from './analyse';
+import { familiesOf } from './likeness';
 
 export interface Item extends Content {
   stamp: number;
@@ -54,15 +55,22 @@ export function assemble(
     }
     records.set(KEY.id(entry.file), entry.number).set(KEY.entry(entry.number), entry);
     traits.set([traitsOf(item), item.languages, item.examples], entry.number * TRAITS_PER_ENTRY);
-    for (const section of item.sections) {
+    for (const { sketch: _, ...section } of item.sections) {
       const hostLoads = hostKeys.has(section.key) || undefined;
-      records.set(KEY.section(owners.length), { ...section, number: owners.length, hostLoads });
+      records.set(KEY.section(owners.length), {
+        ...section,
+        number: owners.length,
+        entry: entry.number,
+        hostLoads,
+      });
       owners.push(entry.number);
     }
   }
   const sendable = all.filter(isSendable).sort(newestFirst);
-  addPostings(records, all);
+  addPostings(records, all, owners);
   addRules(records, sendable);
+  records.set(KEY.starts, Uint32Array.from([...all.map(({ entry }) => entry.firstSection), owners.length]));
+  records.set(KEY.families, familiesOf(all.flatMap(({ sections }) => sections)));
   records.set(KEY.owners, Uint32Array.from(owners)).set(KEY.traits, traits);
   records.set(KEY.overview, overviewOf(all, sendable)).set(KEY.problems, [...problems, ...clashes]);
   records.set(KEY.meta, { ...meta, entries: all.length, sections: owners.length } satisfies Meta);
@@ -134,7 +142,7 @@ function traitsOf(item: Item): number {
   return TRAIT.injectable | TRAIT.scoped | (byFileType ? TRAIT.byFileType : 0);
 }
 
-function addPostings(records: Records, all: Numbered[]): void {
+function addPostings(records: Records, all: Numbered[], owners: number[]): void {
   const postings = new Map<string, number[]>();
   for (const { entry, weights: sections } of all) {
     sections.forEach(({ terms, weights }, i) => {
@@ -145,7 +153,15 @@ function addPostings(records: Records, all: Numbered[]): void {
       });
     });
   }
-  for (const [term, list] of postings) records.set(KEY.term(term), Uint32Array.from(list));
+  for (const [term, list] of postings) {
+    const best = new Map<number, number>();
+    for (const posting of list) {
+      const entry = owners[posting >>> POSTING.shift] ?? 0;
+      best.set(entry, Math.max(best.get(entry) ?? 0, posting & POSTING.steps));
+    }
+    const entries = Array.from(best, ([entry, weight]) => entry * 2 ** POSTING.shift + weight);
+    records.set(KEY.term(term), new Uint32Array([list.length].concat(list, entries)));
+  }
 }
 
 /** Files each rule where a hook will look for it. Entries with the same rule share one copy. */

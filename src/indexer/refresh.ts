@@ -1,7 +1,10 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
+import path from 'node:path';
 import v8 from 'node:v8';
-import { type Check, indexFiles, openStored, type Stamps } from '../search/index-files';
+import { configFiles } from '../config/settings';
+import { indexFiles, openStored, QUICK_STAMPS, type Stamps } from '../search/index-files';
+import { MAX_SECTIONS } from '../search/index-format';
 import { Index } from '../search/index-reader';
 import { Table } from '../search/table';
 import { isIntact } from '../search/table-writer';
@@ -16,9 +19,6 @@ import { assemble, type Item } from './assemble';
 
 /** The most new markdown that a hook parses itself. More is left to a background process. */
 const HOOK_LIMIT_BYTES = 1024 * 1024;
-/** How many stamps the quick check covers, and how many more folders it may add to that. */
-const QUICK_STAMPS = 160;
-const QUICK_LANDMARKS = 500;
 /** File times tick coarsely, so a change this recent could be followed by another with the same stamp. */
 const TICK_MS = 12;
 
@@ -150,6 +150,7 @@ function build(
   const items: Item[] = [];
   const problems = [...survey.problems];
   let done = 0;
+  let sections = 0;
   for (const file of survey.files) {
     if (cache.has(file.path)) continue;
     const before = old?.get(file.path);
@@ -159,6 +160,15 @@ function build(
     cache.set(file.path, { version: versionOf(file, survey.stamps), since, analysis });
     problems.push(...analysis.problems);
     const stamp = survey.stamps.get(file.path) ?? 0;
+    sections += analysis.content?.sections.length ?? 0;
+    if (sections > MAX_SECTIONS) {
+      problems.push({
+        file: file.place.file,
+        cause: `this file and those after it are skipped: an index holds ${MAX_SECTIONS} sections`,
+        fix: 'List what is not needed in .heedignore.',
+      });
+      break;
+    }
     if (analysis.content) items.push({ ...analysis.content, since, stamp, hostLoads: file.hostLoads });
   }
   const { settings, embeddings } = survey.config;
@@ -187,11 +197,19 @@ function readCache(project: Project): Cache | undefined {
 function saveStamps(project: Project, { files, landmarks, stamps, signature }: Survey): void {
   const stamped = (file: string): [string, number] => [file, stamps.get(file) ?? 0];
   const sendable = files.filter(({ place }) => place.kind !== 'summary' && place.kind !== 'doc');
-  const latest = sendable.map((file) => stamped(file.path)).sort((a, b) => b[1] - a[1]);
-  const all = [...landmarks.map(stamped), ...latest];
-  const cut = Math.max(QUICK_STAMPS, Math.min(landmarks.length, QUICK_LANDMARKS));
-  const save = (check: Check, part: Stamps['stamps']): void =>
+  // Absent sources first, then what changed last, since that is the likeliest to change again.
+  const recency = ([, stamp]: [string, number]): number => stamp || Number.MAX_VALUE;
+  const all = [...landmarks, ...sendable.map((file) => file.path)]
+    .map(stamped)
+    .sort((a, b) => recency(b) - recency(a));
+  // A checkout or a pull can change any file of a large store, and shows in the reflog.
+  const reflog = project.git && all.length > QUICK_STAMPS ? [path.join(project.git.dir, 'logs', 'HEAD')] : [];
+  const always = [
+    ...Object.values(configFiles(project)).map(stamped),
+    ...reflog.map((file): [string, number] => [file, stampOf(file)]),
+  ];
+  const save = (check: 'quick' | 'full', part: Stamps['stamps']): void =>
     writeJson(indexFiles(project)[check], { signature, stamps: part } satisfies Stamps);
-  save('full', all.slice(cut));
-  save('quick', all.slice(0, cut));
+  save('full', all.slice(QUICK_STAMPS));
+  save('quick', [...always, ...all.slice(0, QUICK_STAMPS)]);
 }

@@ -1,8 +1,7 @@
 import { languageOfFile } from '../scope/languages';
 import { type IndexedSection, TRAIT, TRAITS_PER_ENTRY } from '../search/index-format';
 import type { Index } from '../search/index-reader';
-import { areAlike } from '../search/likeness';
-import { type Query, scoreSections } from '../search/rank';
+import { MAX_TERMS, type Query, type Scores, scoreSections, UNIT } from '../search/rank';
 import type { Vectors } from '../search/vectors';
 import type { Cue } from './cue';
 import type { ScopeMatch } from './scoped';
@@ -10,7 +9,7 @@ import type { ScopeMatch } from './scoped';
 /** The log-odds that a section is the one a call needs, as a sum. Fitted as docs/benchmarks.md describes. */
 const ODDS = {
   base: -3.3,
-  /** Times the section's score, and its whole entry's. */
+  /** Times the section's score, and its whole entry's, each over the fourth root of the query's size. */
   section: 2.8,
   entry: 0.55,
   /** Times the log of the query's size: a long one matches something by chance. */
@@ -21,7 +20,6 @@ const ODDS = {
   /** Times how much nearer in meaning it is than `USUAL_NEARNESS`. */
   meaning: 5,
 };
-const EMPHASIS = { prose: 0.65, subject: 0.85 };
 const USUAL_NEARNESS = 0.14;
 
 /** The confidence that the best section needs. With no edit or command in sight, words must say more. */
@@ -30,9 +28,9 @@ export const FLOOR: Record<Cue['event'], number> = { edit: 0.09, command: 0.09, 
 const RUNNER_UP = 0.8;
 /** One shared word is coincidence. */
 const MIN_TERMS = 2;
-/** How many sections are looked at closely. */
-const SHORTLIST = 10;
-const SHORTLIST_WITH_MEANING = 16;
+/** How many sections are looked at closely, and how far under the floor's odds they may start. */
+const SHORTLIST = { length: 10, slack: 0.7 };
+const SHORTLIST_WITH_MEANING = { length: 16, slack: 1.5 };
 
 /** Why a section that matched is not offered. */
 export type Objection =
@@ -54,15 +52,12 @@ export interface Ranking {
 
 export interface RankOptions {
   vectors?: Vectors;
-  /** To explain: also returns the sections of this entry, or with `true` the best of all that are objected to. */
+  /** To explain: also returns the best sections that were left out, of this entry or, with `true`, of any. */
   explain?: number | true;
 }
 
-interface Judged {
-  number: number;
-  odds: number;
-  objection?: Objection;
-}
+/** A section, and its odds in the units of its score. */
+type Scored = [section: number, total: number];
 
 /** The sections that match the cue's words, each with its confidence. */
 export function rankSections(
@@ -73,92 +68,127 @@ export function rankSections(
 ): Ranking {
   const query = cue.query();
   if (query.size < MIN_TERMS) return { candidates: [], terms: new Map() };
-  const { score, matched, entryScore, sections, known } = scoreSections(index, query, EMPHASIS);
-  const size = [...query.values()].reduce((sum, weight) => sum + weight * weight, 0);
-  const scale = size ** -0.25;
+  const scores = scoreSections(index, query, 'pointed');
+  let size = 0;
+  for (const weight of query.values()) size += weight * weight;
   const base = ODDS.base + ODDS.querySize * Math.log(size);
+  const unitsPerOdds = (UNIT * size ** 0.25) / ODDS.section;
+  const { bonuses, objections } = judgeEntries(index, cue, scoped, scores, unitsPerOdds);
+
   const floor = FLOOR[cue.event];
-  const leastOdds =
-    explain === undefined ? Math.log(floor / (1 - floor)) - (vectors ? 1.5 : 0.7) : Number.NEGATIVE_INFINITY;
-  // What no entry's traits could make up for. Most sections end here.
-  const mostHelp = base + ODDS.inScope + ODDS.sameLanguage;
-  const traitsOf = entryJudge(index, cue, scoped);
-  const { owners } = index;
-
-  const judged: Judged[] = [];
-  for (let i = 0; i < sections.length; i++) {
-    const number = sections[i] as number;
-    const entry = owners[number] as number;
-    const evidence =
-      scale * (ODDS.section * (score[number] as number) + ODDS.entry * (entryScore[entry] as number));
-    if (evidence + mostHelp < leastOdds) continue;
-    const { bonus, objection = (matched[number] as number) < MIN_TERMS ? 'one-word' : undefined } =
-      traitsOf(entry);
-    const odds = base + evidence + bonus;
-    if (odds >= leastOdds && (!objection || explain !== undefined)) judged.push({ number, odds, objection });
-  }
-  judged.sort((a, b) => b.odds - a.odds || a.number - b.number);
-
-  const nearness = vectors?.nearnessTo(index, query);
-  const candidateOf = ({ number, odds, objection }: Judged, section = index.section(number)): Candidate => {
+  const { length, slack } = vectors ? SHORTLIST_WITH_MEANING : SHORTLIST;
+  const least = (Math.log(floor / (1 - floor)) - slack - base) * unitsPerOdds;
+  const shortlist = bestSections(index, scores.sections, bonuses, objections, least | 0, length);
+  const nearness = shortlist.length > 0 ? vectors?.nearnessTo(query, scores.known) : undefined;
+  const candidateOf = ([number, total]: Scored): Candidate => {
+    const section = index.section(number);
     const meaning = ODDS.meaning * ((nearness?.(section) ?? USUAL_NEARNESS) - USUAL_NEARNESS);
-    return { section, confidence: 1 / (1 + Math.exp(-odds - meaning)), objection };
+    return { section, confidence: 1 / (1 + Math.exp(-(base + total / unitsPerOdds + meaning))) };
   };
-  const candidates = shortlist(index, judged, vectors ? SHORTLIST_WITH_MEANING : SHORTLIST, candidateOf);
+  const candidates = shortlist.map(candidateOf).sort((a, b) => b.confidence - a.confidence);
   const clears = (candidates[0]?.confidence ?? 0) >= floor;
   for (const candidate of candidates) {
     if (!clears || candidate.confidence < floor * RUNNER_UP) candidate.objection = 'below-floor';
   }
-  const isAsked = ({ number, objection }: Judged): boolean =>
-    !candidates.some(({ section }) => section.number === number) &&
-    (explain === true ? objection !== undefined : owners[number] === explain);
-  const asked = explain === undefined ? [] : judged.filter(isAsked).slice(0, 5);
-  candidates.push(...asked.map((one) => candidateOf({ ...one, objection: one.objection ?? 'below-floor' })));
-  return { candidates, terms: new Map(known.map((term) => [term, query.get(term) ?? 0])) };
-}
 
-/** The best few that nothing speaks against, one of each set of near-duplicates. */
-function shortlist(
-  index: Index,
-  judged: Judged[],
-  length: number,
-  candidateOf: (one: Judged, section: IndexedSection) => Candidate,
-): Candidate[] {
-  const candidates: Candidate[] = [];
-  for (const one of judged) {
-    if (candidates.length === length) break;
-    if (one.objection) continue;
-    const section = index.section(one.number);
-    if (candidates.some((other) => areAlike(section, other.section))) one.objection = 'duplicate';
-    else candidates.push(candidateOf(one, section));
+  if (explain !== undefined) {
+    const { owners, families } = index;
+    const reasonFor = (section: number): Objection => {
+      if (((scores.sections[section] ?? 0) & MAX_TERMS) < MIN_TERMS) return 'one-word';
+      return shortlist.some(([other]) => families[other] === families[section]) ? 'duplicate' : 'below-floor';
+    };
+    const others = Array.from(
+      scores.sections,
+      (score, section): Scored => [section, score + (bonuses[owners[section] ?? 0] ?? 0)],
+    )
+      .filter(([section]) => scores.sections[section] && (explain === true || owners[section] === explain))
+      .filter(([section]) => !shortlist.some(([other]) => other === section))
+      .sort((a, b) => b[1] - a[1]);
+    for (const one of others.slice(0, 5)) {
+      candidates.push({
+        ...candidateOf(one),
+        objection: objections[owners[one[0]] ?? 0] ?? reasonFor(one[0]),
+      });
+    }
   }
-  return candidates.sort((a, b) => b.confidence - a.confidence);
+  return { candidates, terms: new Map([...query].filter(([term]) => scores.known.has(term))) };
 }
 
-/** What an entry's scope and language say for or against sending any of it here. */
-function entryJudge(
+/** By entry number: what its other sections, its scope and its language say for or against it. */
+function judgeEntries(
   index: Index,
   cue: Cue,
   scoped: ReadonlyMap<number, ScopeMatch>,
-): (entry: number) => { bonus: number; objection?: Objection } {
+  { entries: entryScores }: Scores,
+  unitsPerOdds: number,
+): { bonuses: Int32Array; objections: (Objection | undefined)[] } {
   const { traits } = index;
   const language = cue.paths.reduce((all, file) => all | languageOfFile(file), 0);
-  return (entry) => {
+  const [inScopeBonus = 0, sameLanguage = 0, foreignExamples = 0] = [
+    ODDS.inScope,
+    ODDS.sameLanguage,
+    ODDS.foreignExamples,
+  ].map((odds) => (odds * unitsPerOdds) | 0);
+  const entryShare = Math.round((1024 * ODDS.entry) / ODDS.section);
+  const hasFile = cue.paths.length > 0;
+  // A guide for one kind of file also covers that kind's tools, and a command names no file to rule it out.
+  const excused = cue.event === 'command' && !hasFile ? TRAIT.byFileType : 0;
+  const bonuses = new Int32Array(entryScores.length);
+  const objections = new Array<Objection | undefined>(entryScores.length);
+  for (let entry = 0; entry < entryScores.length; entry++) {
+    const score = entryScores[entry] as number;
+    if (score === 0) continue;
     const flags = traits[entry * TRAITS_PER_ENTRY] as number;
     const limitedTo = traits[entry * TRAITS_PER_ENTRY + 1] as number;
     const examples = traits[entry * TRAITS_PER_ENTRY + 2] as number;
     const inScope = scoped.has(entry);
-    const bonus =
-      (inScope ? ODDS.inScope : 0) +
-      (limitedTo & language ? ODDS.sameLanguage : 0) +
-      (language && examples && !(examples & language) ? ODDS.foreignExamples : 0);
-    if (!(flags & TRAIT.injectable)) return { bonus, objection: 'not-sent' };
-    if (inScope) return { bonus };
-    // A guide for one kind of file also covers that kind's tools, and a command names no file to rule it out.
-    const mayCoverCommand = flags & TRAIT.byFileType && cue.event === 'command' && cue.paths.length === 0;
-    if (flags & TRAIT.scoped && !mayCoverCommand) return { bonus, objection: 'scoped-elsewhere' };
-    return limitedTo && cue.paths.length > 0 && !(limitedTo & language)
-      ? { bonus, objection: 'other-language' }
-      : { bonus };
-  };
+    bonuses[entry] =
+      (score >> 10) * entryShare +
+      (inScope ? inScopeBonus : 0) +
+      (limitedTo & language ? sameLanguage : 0) +
+      (language && examples && !(examples & language) ? foreignExamples : 0);
+    if (!(flags & TRAIT.injectable)) objections[entry] = 'not-sent';
+    else if (!inScope && flags & TRAIT.scoped && !(flags & excused)) objections[entry] = 'scoped-elsewhere';
+    else if (!inScope && limitedTo && hasFile && !(limitedTo & language))
+      objections[entry] = 'other-language';
+  }
+  return { bonuses, objections };
+}
+
+/** The best few above `least` that nothing speaks against, one of each set of near-duplicates. Ties keep the earlier. */
+function bestSections(
+  index: Index,
+  scores: Int32Array,
+  bonuses: Int32Array,
+  objections: (Objection | undefined)[],
+  least: number,
+  length: number,
+): Scored[] {
+  const { starts } = index;
+  const best: Scored[] = [];
+  let bar = least;
+  for (let entry = 0; entry < bonuses.length; entry++) {
+    if (objections[entry]) continue;
+    const bonus = bonuses[entry] as number;
+    const end = starts[entry + 1] as number;
+    for (let section = starts[entry] as number; section < end; section++) {
+      const score = scores[section] as number;
+      if (score + bonus <= bar || (score & MAX_TERMS) < MIN_TERMS) continue;
+      insert(best, [section, score + bonus], index.families);
+      if (best.length > length) best.pop();
+      if (best.length === length) bar = (best[length - 1] as Scored)[1];
+    }
+  }
+  return best;
+}
+
+function insert(best: Scored[], scored: Scored, families: Uint32Array): void {
+  const family = families[scored[0]];
+  let at = 0;
+  for (; at < best.length && (best[at] as Scored)[1] >= scored[1]; at++) {
+    if (families[(best[at] as Scored)[0]] === family) return;
+  }
+  const twin = best.findIndex((other) => families[other[0]] === family);
+  if (twin >= 0) best.splice(twin, 1);
+  best.splice(at, 0, scored);
 }

@@ -40,7 +40,7 @@ export class Context {
     readonly agent?: string,
   ) {
     const name = agent ? `${safeName(session)}.${safeName(agent)}` : safeName(session);
-    this.file = path.join(project.stateDir, 'contexts', `${name}.jsonl`);
+    this.file = [project.stateDir, 'contexts', `${name}.jsonl`].join(path.sep);
     this.catchUp();
   }
 

@@ -34,6 +34,8 @@ export interface Cue {
   query: () => Query;
   /** Why the query is empty on purpose. */
   silence?: string;
+  /** A command that only looks. */
+  readOnly?: boolean;
 }
 
 const EMPTY: Omit<Cue, 'event'> = {
@@ -59,7 +61,7 @@ export function cueBefore(call: Exclude<Call, { type: 'read' }>, { project, cwd,
   const paths = codePaths(project, effects.writes, cwd);
   const commands = effects.commands.slice(0, MAX_ITEMS);
   if (paths.length > 0 && effects.added) return { ...cueOfEdit(paths, '', effects.added, prompt), commands };
-  const cue: Cue = { ...EMPTY, event: 'command', paths, commands };
+  const cue: Cue = { ...EMPTY, event: 'command', paths, commands, readOnly: effects.readOnly };
   if (effects.actions.length === 0)
     return { ...cue, silence: 'the command only looks at files or moves them' };
   return { ...cue, query: () => commandQuery(effects.actions, prompt) };
@@ -71,10 +73,6 @@ function cueOfEdit(paths: string[], removed: string, added: string, prompt: () =
   if (isTrivialEdit(removed.slice(0, 20_000), added.slice(0, 20_000)))
     return { ...cue, silence: 'the edit is trivial' };
   return { ...cue, query: () => editQuery(paths, removed, added, prompt) };
-}
-
-export function changesNothing(call: Call, cwd: string): boolean {
-  return call.type === 'read' || (call.type === 'command' && effectsOf(call.command, cwd).readOnly);
 }
 
 /** Tells a retry from a sibling: two edits of one file replace different text. */

@@ -54,7 +54,7 @@ export function explain(
     const isBefore = cue.event === 'edit' || cue.event === 'command';
     const held =
       isBefore && isOptedIn(project) && decision.pieces.some((piece) => mayHold(project, index, piece));
-    const passed = decision.passed.filter(({ section }) => !entry || index.entryOf(section.number) === entry);
+    const passed = decision.passed.filter(({ section }) => !entry || index.entry(section.entry) === entry);
     return stepOf(index, cue, { ...decision, passed }, held, MAX_PASSED);
   });
   vectors?.close();

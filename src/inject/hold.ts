@@ -2,7 +2,7 @@ import { isWisdom } from '../entries/entry';
 import { isCommitted } from '../git/work-tree';
 import type { Index } from '../search/index-reader';
 import { isOptedIn, type Project } from '../state/project';
-import { type Call, type Cue, changesNothing, identityOf } from './cue';
+import { type Call, type Cue, identityOf } from './cue';
 import {
   advise,
   asAdvice,
@@ -29,7 +29,7 @@ const HOLD_CONFIDENCE = 0.4;
  * The host shows advice only after the call has run. So a call that an unseen entry is scoped to
  * is refused once, with the entry as the reason.
  */
-export function holdOrAdvise(setting: Setting, call: Call, cue: Cue, cwd: string): Delivery {
+export function holdOrAdvise(setting: Setting, call: Call, cue: Cue): Delivery {
   const { project, index, context } = setting;
   if (index.meta.settings.hold === 'never' || !isOptedIn(project)) return advise(setting, cue);
 
@@ -40,7 +40,7 @@ export function holdOrAdvise(setting: Setting, call: Call, cue: Cue, cwd: string
     return advise(setting, cue);
   }
   // Were the rest of the batch to run, its `git commit` would commit half the work.
-  const mustWait = context.heldCalls.length > 0 && !changesNothing(call, cwd);
+  const mustWait = context.heldCalls.length > 0 && !cue.readOnly;
   // A violation is worth one hold even when its entry has been seen.
   const hasSeen: Has = (key, scope) =>
     context.sent.has(key) &&

@@ -5,7 +5,7 @@ import { termsOf } from '../search/terms';
 const WEIGHT = { changed: 1, around: 0.3, path: 0.8, prompt: 0.6, program: 1.3, argument: 1 };
 /** The start of a long text says what it is about, and each term costs a lookup. */
 const MAX_CHARS = 4_000;
-const MAX_TERMS = 60;
+const MAX_TERMS = 45;
 
 const wordsOf = (text: string): string[] =>
   termsOf(text.slice(0, MAX_CHARS)).filter((term) => term.length > 1 || term > '~');

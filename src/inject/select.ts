@@ -83,10 +83,13 @@ export function select(
   let room = CALL_BUDGET - LEAD_ROOM;
   let places = MAX_RANKED;
   for (const { section, confidence, objection } of candidates) {
-    const entry = index.entryOf(section.number);
+    const entry = index.entry(section.entry);
     if (entry.chars <= SHORT_ENTRY && scoped.has(entry.number)) continue;
-    const size = objection ? 0 : sizeOf(pieceOf(root, entry, [section]));
-    if (objection || size > room || places === 0) {
+    const size =
+      objection || section.text.length > room
+        ? Number.POSITIVE_INFINITY
+        : sizeOf(pieceOf(root, entry, [section]));
+    if (size > room || places === 0) {
       passed.push({ section, reason: objection ?? 'over-budget', confidence });
       continue;
     }

@@ -24,8 +24,8 @@ export interface Traced {
  */
 export interface Step {
   event: Cue['event'] | 'start';
-  /** When, and in which subagent, for a step of a real session. */
-  time?: string;
+  /** When, in milliseconds since the epoch, and in which subagent, for a step of a real session. */
+  time?: number;
   agent?: string;
   paths: string[];
   programs: string[];
@@ -39,7 +39,7 @@ export interface Step {
 }
 
 export function traceFile(project: Project, session: string): string {
-  return path.join(project.stateDir, 'traces', `${safeName(session)}.jsonl`);
+  return [project.stateDir, 'traces', `${safeName(session)}.jsonl`].join(path.sep);
 }
 
 export function stepOf(index: Index, cue: Cue, decision: Decision, held: boolean, maxPassed: number): Step {
@@ -66,12 +66,12 @@ export function sentOf(index: Index, pieces: Piece[]): Step['sent'] {
 }
 
 function traced(index: Index, sections: IndexedSection[], confidence: number | undefined): Traced {
-  const { number = 0, heading = '', startLine = 1 } = sections[0] ?? {};
-  const { id, title, file } = index.entryOf(number);
+  const { entry = 0, heading = '', startLine = 1 } = sections[0] ?? {};
+  const { id, title, file } = index.entry(entry);
   const at = cite(file, { startLine, endLine: sections.at(-1)?.endLine ?? startLine });
   return { id, title, heading, at, confidence: confidence && Math.round(confidence * 100) / 100 };
 }
 
 export function trace(project: Project, session: string, agent: string | undefined, step: Step): void {
-  appendLine(traceFile(project, session), { ...step, time: new Date().toISOString(), agent });
+  appendLine(traceFile(project, session), { ...step, time: Date.now(), agent });
 }

@@ -75,7 +75,7 @@ export async function updateVectors(
 }
 
 function sectionJob(index: Index, section: IndexedSection): Job {
-  const headings = unique([index.entryOf(section.number).title, ...section.parents, section.heading])
+  const headings = unique([index.entry(section.entry).title, ...section.parents, section.heading])
     .filter(Boolean)
     .join(' > ');
   const whole = `${headings}\n${section.text}`.slice(0, WHOLE_CHARS);

@@ -59,7 +59,7 @@ function describeStep({
   };
   return [
     [
-      time?.slice(0, 19).replace('T', ' '),
+      time && `${new Date(time).toISOString().slice(0, 19).replace('T', ' ')} UTC`,
       agent && `(subagent ${agent})`,
       EVENTS[event],
       subject,

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { readJson, stampOf } from '../state/files';
 import { BUILD } from '../state/plugin';
@@ -12,13 +13,17 @@ export interface Stamps {
 }
 
 /**
- * `quick` costs the same however large the store is: it covers the folders and the latest files.
- * `full` adds the other files that a hook could send.
+ * How far to look for changed sources. `quick` costs the same however large the store is: it covers the settings,
+ * absent sources, and the folders and files that changed last. `glance` is the first half of that.
+ * `full` covers every file that a hook could send.
  */
-export type Check = 'quick' | 'full';
+export type Check = 'glance' | 'quick' | 'full';
 
-export function indexFiles(project: Project): Record<'index' | 'parsed' | 'lock' | Check, string> {
-  const at = (name: string): string => path.join(project.stateDir, name);
+/** Each stamp costs a hook about a thousandth of Node's start. */
+export const QUICK_STAMPS = 80;
+
+export function indexFiles(project: Project): Record<'index' | 'parsed' | 'lock' | 'quick' | 'full', string> {
+  const at = (name: string): string => project.stateDir + path.sep + name;
   return {
     index: at('index.bin'),
     parsed: at('parsed.bin'),
@@ -49,11 +54,14 @@ export function openCurrent(project: Project, check: Check): Index | undefined {
   const files = indexFiles(project);
   const holds = (file: string): boolean => {
     const saved = readJson<Stamps>(file);
-    return (
-      saved?.signature === index.meta.signature && saved.stamps.every((pair) => stampOf(pair[0]) === pair[1])
-    );
+    const stamps = saved?.stamps.slice(0, check === 'glance' ? QUICK_STAMPS / 2 : undefined);
+    return saved?.signature === index.meta.signature && stamps?.every(isUnchanged) === true;
   };
-  if (holds(files.quick) && (check === 'quick' || holds(files.full))) return index;
+  if (holds(files.quick) && (check !== 'full' || holds(files.full))) return index;
   index.close();
   return undefined;
+}
+
+function isUnchanged(pair: Stamps['stamps'][number]): boolean {
+  return pair[1] === 0 ? !fs.existsSync(pair[0]) : stampOf(pair[0]) === pair[1];
 }

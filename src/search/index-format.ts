@@ -7,8 +7,11 @@ export const KEY = {
   meta: 'meta',
   overview: 'overview',
   problems: 'problems',
-  /** For each section, its entry. */
+  /** For each entry its first section, and then the number of sections. */
+  starts: 'starts',
+  /** For each section: its entry, and the first section that says nearly the same. */
   owners: 'owners',
+  families: 'families',
   /** For each entry: its `TRAIT` bits, the languages it is limited to, and those its examples are in. */
   traits: 'traits',
   errors: 'errors',
@@ -17,15 +20,25 @@ export const KEY = {
   section: (section: number): string => `s:${section}`,
   /** An entry's number, by its id or its file. */
   id: (id: string): string => `i:${id}`,
-  /** The sections that hold a term, as `POSTING` lays each out. */
+  /** How many sections hold a term, their postings, and then their entries' postings. */
   term: (term: string): string => `t:${term}`,
   folder: (folder: string): string => `p:${folder}`,
   program: (program: string): string => `c:${program}`,
   name: (name: string): string => `n:${name}`,
 } as const;
 
-/** A posting is one 32-bit number: the section's number, two flags, and the term's BM25F weight there. */
-export const POSTING = { shift: 10, isSubject: 512, inProse: 256, weight: 255 } as const;
+/**
+ * A posting is one 32-bit number: a section's or an entry's number, then two weights of six bits.
+ * `plain` is BM25F. `pointed` also favours a rule's own words and its subject over its examples.
+ */
+export const POSTING = {
+  shift: 12,
+  steps: 63,
+  plain: { offset: 0, ceiling: 1 },
+  pointed: { offset: 6, ceiling: 2.5 },
+} as const;
+
+export const MAX_SECTIONS = 2 ** (32 - POSTING.shift);
 
 export const TRAITS_PER_ENTRY = 3;
 
@@ -63,8 +76,7 @@ export interface IndexedSection extends Section {
   number: number;
   /** The same for the same text, wherever it stands. */
   key: string;
-  /** Alike for nearly the same text. */
-  sketch?: string;
+  entry: number;
   /** The host sends this text itself. */
   hostLoads?: true;
 }

@@ -13,21 +13,26 @@ import { DamagedIndexError, type Table } from './table';
 export class Index {
   readonly meta: Meta;
   private readonly entryCache = new Map<number, IndexedEntry>();
-  private ownerCache?: Uint32Array;
-  private traitCache?: Uint32Array;
+  private readonly columns = new Map<string, Uint32Array>();
 
   constructor(private readonly table: Table) {
     this.meta = this.required(KEY.meta);
   }
 
-  get owners(): Uint32Array {
-    this.ownerCache ??= this.table.numbers(KEY.owners);
-    return this.ownerCache;
+  get starts(): Uint32Array {
+    return this.column(KEY.starts);
   }
 
   get traits(): Uint32Array {
-    this.traitCache ??= this.table.numbers(KEY.traits);
-    return this.traitCache;
+    return this.column(KEY.traits);
+  }
+
+  get owners(): Uint32Array {
+    return this.column(KEY.owners);
+  }
+
+  get families(): Uint32Array {
+    return this.column(KEY.families);
   }
 
   entry(number: number): IndexedEntry {
@@ -46,10 +51,6 @@ export class Index {
     return number === undefined ? undefined : this.entry(number);
   }
 
-  entryOf(section: number): IndexedEntry {
-    return this.entry(this.owners[section] ?? -1);
-  }
-
   section(number: number): IndexedSection {
     return this.required(KEY.section(number));
   }
@@ -58,8 +59,10 @@ export class Index {
     return Array.from({ length: entry.sectionCount }, (_, i) => this.section(entry.firstSection + i));
   }
 
-  postings(term: string): Uint32Array {
-    return this.table.numbers(KEY.term(term));
+  postings(term: string): { sections: Uint32Array; entries: Uint32Array } | undefined {
+    const all = this.table.numbers(KEY.term(term));
+    const end = 1 + (all[0] ?? 0);
+    return end > 1 ? { sections: all.subarray(1, end), entries: all.subarray(end) } : undefined;
   }
 
   rules<Kind extends keyof Rules>(kind: Kind, under = ''): Rules[Kind] {
@@ -77,6 +80,12 @@ export class Index {
 
   close(): void {
     this.table.close();
+  }
+
+  private column(key: string): Uint32Array {
+    const column = this.columns.get(key) ?? this.table.numbers(key);
+    this.columns.set(key, column);
+    return column;
   }
 
   private required<T>(key: string): T {

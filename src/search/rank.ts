@@ -1,28 +1,24 @@
 import { POSTING } from './index-format';
 import type { Index } from './index-reader';
 
-/** Terms, and how much each matters. */
+/** Terms, and how much each matters. At most `MAX_TERMS`. */
 export type Query = Map<string, number>;
 
-/** What a match gains over plain BM25F by where it stands. */
-export interface Emphasis {
-  /** In the section's prose, not only in an example: a share of its weight. */
-  prose: number;
-  /** In the entry's title, file name or keywords: added to its weight. */
-  subject: number;
-}
+/**
+ * Scores are whole numbers. A hook ends before V8 optimises anything, and until then each
+ * fraction is an allocation. A term of weight and rarity 1 that fills a section adds `UNIT`.
+ */
+export const UNIT = 1 << 20;
+/** The low bits of a score count the terms that matched. */
+export const MAX_TERMS = 63;
 
 export interface Scores {
   /** By section number. */
-  score: Float32Array;
-  /** By section number: how many of the query's terms it holds. */
-  matched: Uint8Array;
+  sections: Int32Array;
   /** By entry number: the score it would have if its best match of each term stood in one section. */
-  entryScore: Float32Array;
-  /** The sections that scored at all. */
-  sections: number[];
-  /** The query's terms that some section holds. */
-  known: string[];
+  entries: Int32Array;
+  /** The query's terms that some section holds, and how rare each is. */
+  known: Map<string, number>;
 }
 
 /** In a store of three sections every word looks common. These pretend others keep a word in one of them rare. */
@@ -33,57 +29,31 @@ export function rarity(index: Index, sectionsWithTerm: number): number {
   return Math.log((index.meta.sections + PADDING_SECTIONS) / (sectionsWithTerm + 0.5)) / Math.log(1_000);
 }
 
-export function scoreSections(
-  index: Index,
-  query: Query,
-  emphasis: Emphasis = { prose: 0, subject: 0 },
-): Scores {
-  const { owners, meta } = index;
+/** BM25F. Which of a posting's two weights counts for sections is the caller's choice. */
+export function scoreSections(index: Index, query: Query, weight: 'plain' | 'pointed'): Scores {
   const scores: Scores = {
-    score: new Float32Array(meta.sections),
-    matched: new Uint8Array(meta.sections),
-    entryScore: new Float32Array(meta.entries),
-    sections: [],
-    known: [],
+    sections: new Int32Array(index.meta.sections),
+    entries: new Int32Array(index.meta.entries),
+    known: new Map(),
   };
-  for (const [term, weight] of query) {
+  const { offset, ceiling } = POSTING[weight];
+  for (const [term, importance] of query) {
     const postings = index.postings(term);
-    if (postings.length === 0) continue;
-    scores.known.push(term);
-    addTerm(scores, postings, owners, weight * rarity(index, postings.length), emphasis);
+    if (!postings) continue;
+    const rare = rarity(index, postings.sections.length);
+    scores.known.set(term, rare);
+    const step = (importance * rare * UNIT) / POSTING.steps;
+    add(scores.sections, postings.sections, offset, (step * ceiling) & ~MAX_TERMS);
+    add(scores.entries, postings.entries, POSTING.plain.offset, step & ~MAX_TERMS);
   }
   return scores;
 }
 
-/** The hot loop of every hook that ranks. Postings are in order, so an entry's sections come together. */
-function addTerm(
-  scores: Scores,
-  postings: Uint32Array,
-  owners: Uint32Array,
-  factor: number,
-  emphasis: Emphasis,
-): void {
-  const { score, matched, entryScore, sections } = scores;
-  const { weight: weightBits, inProse, isSubject, shift } = POSTING;
-  const unit = factor / weightBits;
-  const proseGain = 1 + emphasis.prose;
-  const subjectGain = factor * emphasis.subject;
-  let entry = -1;
-  let best = 0;
-  for (let i = 0; i < postings.length; i++) {
+/** The hot loop of every hook that ranks. */
+function add(scores: Int32Array, postings: Uint32Array, offset: number, step: number): void {
+  const { shift, steps } = POSTING;
+  for (let i = postings.length - 1; i >= 0; i--) {
     const posting = postings[i] as number;
-    const section = posting >>> shift;
-    const plain = unit * (posting & weightBits);
-    if ((matched[section] as number)++ === 0) sections.push(section);
-    (score[section] as number) +=
-      (posting & inProse ? plain * proseGain : plain) + (posting & isSubject ? subjectGain : 0);
-    if (owners[section] !== entry) {
-      entry = owners[section] as number;
-      best = 0;
-    }
-    if (plain > best) {
-      (entryScore[entry] as number) += plain - best;
-      best = plain;
-    }
+    (scores[posting >>> shift] as number) += ((posting >>> offset) & steps) * step + 1;
   }
 }

@@ -1,10 +1,9 @@
-import { oneLine } from '../state/text';
+import { oneLine, unique } from '../state/text';
 import { type Excerpt, excerptOf } from './excerpt';
 import { entryFilter, type Filters } from './filters';
 import type { IndexedEntry, IndexedSection } from './index-format';
 import type { Index } from './index-reader';
-import { areAlike } from './likeness';
-import { rarity, scoreSections } from './rank';
+import { MAX_TERMS, rarity, scoreSections, UNIT } from './rank';
 import { termsOf } from './terms';
 
 export interface SearchOptions extends Filters {
@@ -20,7 +19,6 @@ export interface Hit
   tokens: number;
 }
 
-const MAX_QUERY_TERMS = 100;
 /** What the rest of an entry adds to one of its sections. */
 const ENTRY_SHARE = 0.3;
 /** Against a cosine: what it is worth to hold every word of the query. */
@@ -40,7 +38,7 @@ export function search(
 ): Hit[] {
   const { limit = 10 } = options;
   const isWanted = entryFilter(options);
-  const terms = new Set(termsOf(text).slice(0, MAX_QUERY_TERMS));
+  const terms = new Set(unique(termsOf(text)).slice(0, MAX_TERMS));
   const phrases = Array.from(text.matchAll(/["“]([^"“”]+)["”]/g), ([, phrase = '']) =>
     comparable(phrase),
   ).filter((phrase) => phrase.trim());
@@ -54,26 +52,32 @@ export function search(
   const wanted = new Map<IndexedEntry, boolean>();
   for (const number of candidates.sort((a, b) => (scores[b] ?? 0) - (scores[a] ?? 0) || a - b)) {
     if (chosen.length >= limit) break;
-    const entry = index.entryOf(number);
+    if (chosen.some((other) => index.families[other.number] === index.families[number])) continue;
+    const entry = index.entry(index.owners[number] ?? 0);
     if (!wanted.has(entry)) wanted.set(entry, isWanted(entry));
     if (!wanted.get(entry)) continue;
     const section = index.section(number);
     const all = phrases.length > 0 ? comparable(`${section.heading || entry.title}\n${section.text}`) : '';
-    if (phrases.every((phrase) => all.includes(phrase)) && !chosen.some((other) => areAlike(section, other)))
-      chosen.push(section);
+    if (phrases.every((phrase) => all.includes(phrase))) chosen.push(section);
   }
   return chosen.map((section) =>
-    hitOf(index.entryOf(section.number), section, scores[section.number] ?? 0, terms),
+    hitOf(index.entry(section.entry), section, scores[section.number] ?? 0, terms),
   );
 }
 
 function scoresFor(index: Index, terms: Set<string>, nearness: Float32Array | undefined): Float32Array {
-  const { score, entryScore } = scoreSections(index, new Map([...terms].map((term) => [term, 1])));
-  const words = score.map(
-    (own, section) => own && own + ENTRY_SHARE * (entryScore[index.owners[section] ?? 0] ?? 0),
+  const { sections, entries, known } = scoreSections(
+    index,
+    new Map([...terms].map((term) => [term, 1])),
+    'plain',
+  );
+  const { owners } = index;
+  const words = Float32Array.from(
+    sections,
+    (own, section) => own && (own + ENTRY_SHARE * (entries[owners[section] ?? 0] ?? 0)) / UNIT,
   );
   if (!nearness) return words;
-  const most = [...terms].reduce((sum, term) => sum + rarity(index, index.postings(term).length), 0) || 1;
+  const most = [...terms].reduce((sum, term) => sum + (known.get(term) ?? rarity(index, 0)), 0) || 1;
   return words.map((own, section) => {
     const near = Math.max(0, nearness[section] ?? 0);
     return own > 0 || near >= MIN_NEARNESS ? near + (WORDS_SHARE * own) / most : 0;

@@ -3,7 +3,7 @@ import { type Project, stateDirFor } from '../state/project';
 import { hashText } from '../state/text';
 import type { IndexedSection } from './index-format';
 import type { Index } from './index-reader';
-import { type Query, rarity } from './rank';
+import type { Query } from './rank';
 import { Table } from './table';
 
 /* An encoder's vectors for sections and for single words. With them a hook can weigh meaning and load no model. */
@@ -61,14 +61,14 @@ export class Vectors {
   }
 
   /** How close each section is to the average of the query's words; undefined for one with no vector yet. */
-  nearnessTo(index: Index, query: Query): (section: IndexedSection) => number | undefined {
+  nearnessTo(query: Query, rarities: Map<string, number>): (section: IndexedSection) => number | undefined {
     const wordMean = this.get(VECTOR_KEY.wordMean) ?? new Int8Array();
     const sectionMean = this.get(VECTOR_KEY.sectionMean);
     const sum = new Float32Array(wordMean.length);
     for (const [term, weight] of query) {
       const vector = this.get(VECTOR_KEY.word(term));
       if (!vector) continue;
-      const share = weight * Math.min(MAX_RARITY, rarity(index, index.postings(term).length));
+      const share = weight * Math.min(MAX_RARITY, rarities.get(term) ?? MAX_RARITY);
       for (let i = 0; i < sum.length; i++)
         (sum[i] as number) += share * ((vector[i] as number) - (wordMean[i] as number));
     }

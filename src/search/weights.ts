@@ -4,6 +4,9 @@ import { termsOf } from './terms';
 
 /** How many mentions in the text one mention in each other field is worth. */
 const FIELD = { heading: 3, keywords: 3, title: 1.5, parents: 1, about: 0.7 };
+/** For the pointed weight: a factor for standing in prose, and a sum for being in the title, file name or keywords. */
+const PROSE_GAIN = 1.65;
+const SUBJECT_GAIN = 0.85;
 const SATURATION = 1.2;
 const LENGTH_EFFECT = 0.4;
 /** A constant, not the corpus's mean, so that a section's weights depend on nothing but its own file. */
@@ -44,14 +47,17 @@ export function weigh(entry: Entry, section: Section): Weights {
   const prose = field([withoutCode(text)]);
   const subject = field([entry.title, ...namesOf(entry, 2)]);
   const weights = Uint16Array.from(frequency, ([term, tf]) => {
-    const weight = Math.max(1, Math.round((POSTING.weight * tf) / (SATURATION + tf)));
-    return (
-      weight |
-      (prose.has(term) ? POSTING.inProse : 0) |
-      (subject.has(term) || keywords.has(term) ? POSTING.isSubject : 0)
-    );
+    const plain = tf / (SATURATION + tf);
+    const pointed =
+      plain * (prose.has(term) ? PROSE_GAIN : 1) +
+      (subject.has(term) || keywords.has(term) ? SUBJECT_GAIN : 0);
+    return packed(plain, POSTING.plain) | packed(pointed, POSTING.pointed);
   });
   return { terms: [...frequency.keys()], weights };
+}
+
+function packed(weight: number, { offset, ceiling }: { offset: number; ceiling: number }): number {
+  return Math.max(1, Math.round((POSTING.steps * weight) / ceiling)) << offset;
 }
 
 export function withoutCode(markdown: string): string {

@@ -11,7 +11,8 @@ export interface Health {
   lastFailure: { at: string; message: string } | null;
 }
 
-const healthFile = (project: Project, name: string): string => path.join(project.stateDir, 'health', name);
+const healthFile = (project: Project, name: string): string =>
+  [project.stateDir, 'health', name].join(path.sep);
 
 /** The time of an empty file is the whole record, which costs a hook one system call. */
 export function noteSuccess(project: Project, hook: HookName): void {

@@ -30,11 +30,15 @@ runHook('post-tool-use', 'PostToolBatch', (event) => {
   const calls = ran.flatMap((result) => callOf(result) ?? []);
   const cue = cueAfter(calls, { project, cwd, prompt: () => lastPrompt(transcript) });
   let ask: Ask | undefined;
-  return withIndex(project, calls.some(editsMarkdown) ? 'full' : 'quick', (index) => {
-    ask ??= followUp(event, index.meta.settings, ({ committer }) => committer === session);
-    const advice = advise({ project, index, context }, cue, CALL_BUDGET - (ask.text?.length ?? 0));
-    return merge(advice, ask, ...results.map(recordedNotice));
-  });
+  return withIndex(
+    project,
+    calls.some(editsMarkdown) ? 'full' : cue.paths.length > 0 ? 'quick' : 'glance',
+    (index) => {
+      ask ??= followUp(event, index.meta.settings, ({ committer }) => committer === session);
+      const advice = advise({ project, index, context }, cue, CALL_BUDGET - (ask.text?.length ?? 0));
+      return merge(advice, ask, ...results.map(recordedNotice));
+    },
+  );
 });
 
 function isTrouble({ tool_name, tool_response }: Payload): boolean {

@@ -1,4 +1,3 @@
-import { noteSession } from '../../capture/notice';
 import { isWisdom } from '../../entries/entry';
 import { Context } from '../../inject/context';
 import { cueBefore } from '../../inject/cue';
@@ -6,7 +5,6 @@ import { holdOrAdvise } from '../../inject/hold';
 import { stringOf } from '../../transcripts/claude-code/records';
 import { lastPrompt } from '../../transcripts/claude-code/tail';
 import { withIndex } from '../runtime';
-import { capturing } from './follow-up';
 import { callOf, type HookEvent, OWN_TOOL, objectOf, type Payload, type Reply, runHook } from './protocol';
 
 runHook('pre-tool-use', 'PreToolUse', (event) => {
@@ -15,11 +13,11 @@ runHook('pre-tool-use', 'PreToolUse', (event) => {
   if (tool.startsWith(OWN_TOOL)) return permitOwnTool(event, tool.slice(OWN_TOOL.length));
   const call = callOf(payload);
   if (!call || call.type === 'read') return undefined;
-  const repository = capturing(event);
-  if (repository) noteSession(repository, session, transcript);
   const context = new Context(project, session, agent);
   const cue = cueBefore(call, { project, cwd, prompt: () => lastPrompt(transcript) });
-  return withIndex(project, 'quick', (index) => holdOrAdvise({ project, index, context }, call, cue, cwd));
+  return withIndex(project, cue.readOnly ? 'glance' : 'quick', (index) =>
+    holdOrAdvise({ project, index, context }, call, cue),
+  );
 });
 
 /**
