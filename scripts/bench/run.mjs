@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
+import { indexWithEncoder } from '../support/encoder.mjs';
 import { PLUGIN } from '../support/sandbox.mjs';
 import { inject, readCases, score, search, withCorpus } from './cases.mjs';
 import { editRun, indexSeconds, measure, peerRun, silentRuns } from './cost.mjs';
@@ -65,16 +66,8 @@ try {
   if (options.encoder) {
     const box = withCorpus(corpus);
     boxes.push(box);
-    box.write('../home/.config/heed/config.json', '{"embeddings": "local"}');
-    // The download needs the person's own network settings, and is kept between runs.
-    box.env.XDG_CACHE_HOME = path.join(os.tmpdir(), 'heed-cache-encoder');
-    const { HOME, XDG_CONFIG_HOME, ...network } = process.env;
     const started = Date.now();
-    const { stdout, stderr } = box.run(process.execPath, [box.bin, 'index', '--json'], {
-      env: { ...network, ...box.env },
-    });
-    const { sections, encoded } = JSON.parse(stdout);
-    if (encoded !== sections) throw new Error(`The encoder did not finish: ${stderr}`);
+    const { sections } = indexWithEncoder(box);
     console.log(`Encoded ${sections} sections in ${Math.round((Date.now() - started) / 1000)} s`);
     heeds.push(['heed, encoder', box]);
   }

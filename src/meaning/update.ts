@@ -1,3 +1,4 @@
+import { redact } from '../redact/redact';
 import type { IndexedSection } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import { writeTable } from '../search/table-writer';
@@ -78,11 +79,9 @@ function sectionJob(index: Index, section: IndexedSection): Job {
   const headings = unique([index.entry(section.entry).title, ...section.parents, section.heading])
     .filter(Boolean)
     .join(' > ');
-  const whole = `${headings}\n${section.text}`.slice(0, WHOLE_CHARS);
-  return [
-    VECTOR_KEY.section(section),
-    [whole, `${headings}\n${withoutCode(section.text)}`.slice(0, GIST_CHARS)],
-  ];
+  // Before it is shortened or split into words, after which a secret could not be recognised.
+  const text = redact(`${headings}\n${section.text}`);
+  return [VECTOR_KEY.section(section), [text.slice(0, WHOLE_CHARS), withoutCode(text).slice(0, GIST_CHARS)]];
 }
 
 function wordsOf(text: string): string[] {

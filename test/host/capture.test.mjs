@@ -144,3 +144,18 @@ test('/heed:setup can run heed init without a prompt', async () => {
   expect(run.requests[1].fresh).toContain('.git/hooks/post-commit');
   expect(run.requests[2].fresh).toContain("git's post-commit hook starts capture");
 });
+
+test('/coverage-check tries calls against a pattern, and none of them is run', async () => {
+  const box = shop();
+  const trials = [{ file: 'db/orders.js', added: 'query(sql + id)' }, { command: 'touch ran' }];
+  const run = await claude(box, {
+    prompt: '/coverage-check .heed/patterns/sql.md',
+    allowedTools: [],
+    turns: [({ fresh }) => heedTool('explain', { trials, entry: /<entry>\n(.*)/.exec(fresh)[1] }), 'done'],
+  });
+
+  expect(run.requests[1].fresh).toMatch(
+    /Trial 1[\s\S]*sql.md is sent[\s\S]*Trial 2[\s\S]*its scope does not cover this/,
+  );
+  expect(box.git('status', '--porcelain')).toBe('');
+});

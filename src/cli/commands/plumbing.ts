@@ -33,6 +33,7 @@ export function addPlumbingCommands(program: Command): void {
         encoded,
         file: indexFiles(project).index,
         problems: index.problems(),
+        warning,
       };
       print(
         options,
