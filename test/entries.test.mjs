@@ -95,6 +95,7 @@ describe('frontmatter', () => {
       Buffer.from(`\uFEFF${clean}`, 'utf16le').swap16(),
       Buffer.from(clean.replace('“', '\x93').replace('”', '\x94'), 'latin1'),
       Buffer.from(clean.replaceAll('---', '--- ').trimEnd()),
+      Buffer.from(clean.replace(/([#:]) /g, '$1\u00a0')),
     ];
     for (const bytes of saved) expect(parse(decodeText(bytes))).toEqual(parse(clean));
   });

@@ -211,7 +211,7 @@ describe('holds', () => {
     box.write('.heed/config.json', '{"format": 1, "hold": "all"}');
     expect(sessionIn(box).before(write('src/webhooks.js', RETRY_CODE)).held).toBe(true);
 
-    box.write('../home/.config/heed/config.json', '{"hold": "never"}');
+    box.write('../home/.config/heed/config.json', '// mine\r\n{"$schema": "https://x", "hold": "never",}');
     expect(sessionIn(box).before(blind)).toMatchObject({
       held: false,
       text: expect.stringContaining(SQL_RULE),

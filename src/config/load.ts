@@ -101,7 +101,7 @@ function readValues(file: string, name: string, problems: Problem[]): Values {
   try {
     if (stat.size > MAX_BYTES) throw new Error('it is larger than 64 KB');
     const text = decodeText(fs.readFileSync(file))?.trim();
-    json = z.record(z.string(), z.unknown()).parse(text === '' ? {} : JSON.parse(text ?? ''));
+    json = z.record(z.string(), z.unknown()).parse(text === '' ? {} : JSON.parse(withoutExtras(text ?? '')));
   } catch (error) {
     const cause = error instanceof z.ZodError ? 'it holds no object' : messageOf(error);
     problems.push({
@@ -128,4 +128,14 @@ function readValues(file: string, name: string, problems: Problem[]): Values {
       });
   }
   return values;
+}
+
+/** Editors' own settings files allow comments and trailing commas, so people write them here too. */
+function withoutExtras(json: string): string {
+  const outsideStrings = (text: string, extra: RegExp): string =>
+    text.replace(
+      new RegExp(String.raw`("(?:[^"\\]|\\.)*")|${extra.source}`, 'g'),
+      (match, string?: string) => string ?? ' '.repeat(match.length),
+    );
+  return outsideStrings(outsideStrings(json, /\/\/.*|\/\*[\s\S]*?\*\//), /,(?=\s*[}\]])/);
 }

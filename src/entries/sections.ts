@@ -60,8 +60,9 @@ export function outline(body: string, offset: number): Outline {
     headingLine = undefined;
   }
 
-  // Prompt-style tags such as <rules> would make one HTML block of the markdown inside them.
-  for (const node of parser.parse(body.replace(/^<\/?[a-z][\w-]*>[ \t]*$/gm, '')).children) {
+  // Pasted text has no-break spaces after `#`. Prompt-style tags such as <rules> would make one HTML block of the markdown inside them.
+  for (const node of parser.parse(body.replaceAll('\u00a0', ' ').replace(/^<\/?[a-z][\w-]*>[ \t]*$/gm, ''))
+    .children) {
     if (node.type === 'heading') {
       close();
       const text = plain(node.children.map((child) => ('value' in child ? child.value : ' ')).join(''));

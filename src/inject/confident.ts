@@ -18,9 +18,9 @@ const ODDS = {
   sameLanguage: 1.15,
   foreignExamples: -1.4,
   /** Times how much nearer in meaning it is than `USUAL_NEARNESS`. */
-  meaning: 5,
+  meaning: 3,
 };
-const USUAL_NEARNESS = 0.14;
+const USUAL_NEARNESS = 0.125;
 
 /** The confidence that the best section needs. With no edit or command in sight, words must say more. */
 export const FLOOR: Record<Cue['event'], number> = { edit: 0.09, command: 0.09, prompt: 0.9, result: 0.7 };

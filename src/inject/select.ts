@@ -2,7 +2,7 @@ import type { IndexedEntry, IndexedSection } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import type { Query } from '../search/rank';
 import { hashText } from '../state/text';
-import { type Objection, type RankOptions, rankSections } from './confident';
+import { type Candidate, type Objection, type RankOptions, rankSections } from './confident';
 import type { Cue } from './cue';
 import { nameLine, type Piece, pieceOf } from './piece';
 import { type ScopeMatch, scopedEntries } from './scoped';
@@ -16,6 +16,8 @@ const LEAD_ROOM = 150;
 const NAME_ROOM = 260;
 /** Of the sections that their words chose, however short they are. */
 const MAX_RANKED = 5;
+/** About what a section's heading and citation add to it. */
+const HEAD_CHARS = 150;
 
 export interface Selection {
   pieces: Piece[];
@@ -82,7 +84,7 @@ export function select(
   // The choice is made as if nothing had been sent, or each repeat of a call would bring the next best.
   let room = CALL_BUDGET - LEAD_ROOM;
   let places = MAX_RANKED;
-  for (const { section, confidence, objection } of candidates) {
+  for (const { section, confidence, objection } of byWorth(candidates)) {
     const entry = index.entry(section.entry);
     if (entry.chars <= SHORT_ENTRY && scoped.has(entry.number)) continue;
     const size =
@@ -117,6 +119,13 @@ export function select(
     );
   }
   return { ...selection, terms, passed, scoped };
+}
+
+/** The best first. After it, a short section is worth more than a long one that is as likely. */
+function byWorth(candidates: Candidate[]): Candidate[] {
+  const worth = ({ confidence, section }: Candidate): number =>
+    confidence / Math.sqrt(section.text.length + HEAD_CHARS);
+  return [...candidates.slice(0, 1), ...candidates.slice(1).sort((a, b) => worth(b) - worth(a))];
 }
 
 /** A long guide for a whole language applies to every other call; naming it each time would be noise. */
