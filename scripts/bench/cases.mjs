@@ -28,6 +28,8 @@ export function withCorpus(corpus, copies = 1) {
 export function inject(box, { id, prompt, tool_name, tool_input }) {
   const session = new ScriptedSession(box);
   const text = session.prompt(prompt).text + session.before({ name: tool_name, input: tool_input }).text;
+  // A prompt may leave a draft, which the next case must not find.
+  fs.rmSync(box.path('.git/heed/drafts'), { recursive: true, force: true });
   const hits = Array.from(
     text.matchAll(/^## .* \(\.heed\/patterns\/(.+):(\d+)-(\d+)\)$/gm),
     ([, file, start, end]) => ({ file, start_line: Number(start), end_line: Number(end) }),

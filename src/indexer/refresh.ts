@@ -1,37 +1,27 @@
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
-import path from 'node:path';
 import v8 from 'node:v8';
-import { configFiles } from '../config/settings';
-import { indexFiles, openStored, QUICK_STAMPS, type Stamps } from '../search/index-files';
+import { indexFiles, openStored } from '../search/index-files';
 import { MAX_SECTIONS } from '../search/index-format';
 import { Index } from '../search/index-reader';
 import { Table } from '../search/table';
 import { isIntact } from '../search/table-writer';
-import { type Discovery, discover, type SourceFile } from '../sources/discover';
-import { attempt, sleep, stampOf, writeAtomic, writeJson } from '../state/files';
+import type { SourceFile } from '../sources/discover';
+import { attempt, writeAtomic } from '../state/files';
 import { BusyError, isLocked, withLock } from '../state/lock';
 import { BUILD, startDetached } from '../state/plugin';
 import type { Project } from '../state/project';
 import { hashText } from '../state/text';
 import { type Analysis, analyse } from './analyse';
 import { assemble, type Item } from './assemble';
+import { type Survey, saveStamps, surveySources, versionOf } from './survey';
 
 /** The most new markdown that a hook parses itself. More is left to a background process. */
 const HOOK_LIMIT_BYTES = 1024 * 1024;
-/** File times tick coarsely, so a change this recent could be followed by another with the same stamp. */
-const TICK_MS = 12;
 
 export interface RefreshOptions {
   /** Parse every file again. */
   rebuild?: boolean;
   onProgress?: (done: number, total: number) => void;
-}
-
-/** The sources as they are now. */
-interface Survey extends Discovery {
-  stamps: Map<string, number>;
-  signature: string;
 }
 
 interface Cached {
@@ -64,36 +54,6 @@ export function refreshIndexSoon(project: Project): Index | undefined {
   if (isWritable && !isLocked(indexFiles(project).lock))
     startDetached(project.root, ['index', '--no-download']);
   return openStored(project);
-}
-
-function surveySources(project: Project): Survey {
-  for (let round = 0; ; round++) {
-    const started = Date.now();
-    const found = discover(project);
-    const stamps = new Map(
-      [...found.landmarks, ...found.files.map((file) => file.path)].map((file) => [file, stampOf(file)]),
-    );
-    const racy = [...stamps.keys()].filter((file) => {
-      const changed = stamps.get(file) && fs.statSync(file, { throwIfNoEntry: false })?.ctimeMs;
-      return changed && changed > started - TICK_MS && changed < Date.now() + TICK_MS;
-    });
-    if (racy.length > 0 && round < 2) {
-      sleep(TICK_MS);
-      continue;
-    }
-    // Still changing: a stamp that matches nothing makes the next lookup look again.
-    for (const file of racy) stamps.set(file, -Math.random());
-    const state = [BUILD, found.config, found.problems, found.files.map((file) => versionOf(file, stamps))];
-    return {
-      ...found,
-      stamps,
-      signature: createHash('sha256').update(JSON.stringify(state)).digest('base64'),
-    };
-  }
-}
-
-function versionOf(file: SourceFile, stamps: Map<string, number>): string {
-  return JSON.stringify([stamps.get(file.path), file.place, file.hostLoads]);
 }
 
 function changedFiles(survey: Survey, cache: Cache | undefined): SourceFile[] {
@@ -192,24 +152,4 @@ function readCache(project: Project): Cache | undefined {
   } catch {
     return undefined;
   }
-}
-
-function saveStamps(project: Project, { files, landmarks, stamps, signature }: Survey): void {
-  const stamped = (file: string): [string, number] => [file, stamps.get(file) ?? 0];
-  const sendable = files.filter(({ place }) => place.kind !== 'summary' && place.kind !== 'doc');
-  // Absent sources first, then what changed last, since that is the likeliest to change again.
-  const recency = ([, stamp]: [string, number]): number => stamp || Number.MAX_VALUE;
-  const all = [...landmarks, ...sendable.map((file) => file.path)]
-    .map(stamped)
-    .sort((a, b) => recency(b) - recency(a));
-  // A checkout or a pull can change any file of a large store, and shows in the reflog.
-  const reflog = project.git && all.length > QUICK_STAMPS ? [path.join(project.git.dir, 'logs', 'HEAD')] : [];
-  const always = [
-    ...Object.values(configFiles(project)).map(stamped),
-    ...reflog.map((file): [string, number] => [file, stampOf(file)]),
-  ];
-  const save = (check: 'quick' | 'full', part: Stamps['stamps']): void =>
-    writeJson(indexFiles(project)[check], { signature, stamps: part } satisfies Stamps);
-  save('full', all.slice(QUICK_STAMPS));
-  save('quick', [...always, ...all.slice(0, QUICK_STAMPS)]);
 }
