@@ -112,8 +112,11 @@ describe('sections', () => {
     ]);
   });
 
-  test('that are long are split between list items, and lose nothing', () => {
-    const items = Array.from({ length: 100 }, (_, i) => `- Rule number ${i} says to do the right thing.`);
+  test.for(['-', '|'])('that are long are split between items and rows (%s), and lose nothing', (mark) => {
+    const items = Array.from(
+      { length: 100 },
+      (_, i) => `${mark} Rule number ${i} says to do the right thing.`,
+    );
     const { sections } = parse(`# Rules\n\n${items.join('\n')}\n`);
 
     expect(Math.max(...sections.map(({ text }) => text.length))).toBeLessThanOrEqual(1_000);

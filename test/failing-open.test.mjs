@@ -179,3 +179,12 @@ test('old contexts are pruned', () => {
 
   expect(box.exists(old)).toBe(false);
 });
+
+test('markdown that takes minutes to parse does not hold up the other entries, and a skipped file is announced', () => {
+  const box = quietShop();
+  box.write('.heed/patterns/nested.md', `${'>'.repeat(100_000)} x`);
+  box.write('.heed/patterns/slow.md', '## h\nword\n'.repeat(60_000));
+
+  expect(sessionIn(box).start().notice).toContain('skipped .heed/patterns/nested.md');
+  expect(sessionIn(box).before(blind).text).toContain(SQL_RULE);
+});

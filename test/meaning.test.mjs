@@ -45,7 +45,7 @@ describe('the local encoder', () => {
         'explain',
         'src/pay.js',
         '--added',
-        'const dollars = fee * tax; store(cost, price, payment);',
+        'bill(invoice, price, dollars)',
         '--entry',
         '.heed/patterns/money.md',
       ).steps;
@@ -63,10 +63,9 @@ describe('the local encoder', () => {
 
     box.env.XDG_CACHE_HOME = box.path('../nowhere');
     expect(confidence()).toBeGreaterThan(2 * byWords);
-    expect(
-      sessionIn(box).before(write('src/pay.js', 'const dollars = fee * tax; store(cost, price, payment);'))
-        .text,
-    ).toContain('whole number of cents');
+    expect(sessionIn(box).before(write('src/pay.js', 'bill(invoice, price, dollars)')).text).toContain(
+      'whole number of cents',
+    );
   });
 
   test('is fetched only by heed index, and a wrong download is not kept', async () => {
@@ -117,6 +116,22 @@ describe('an endpoint', () => {
     await json(box, 'index');
     await box.start(...sessionIn(box).invocation('UserPromptSubmit', { prompt: 'Fix the money.' }));
     expect(requests).toEqual([]);
+    expect((await json(box, 'search', 'money')).hits.map(({ title }) => title)).toEqual(['Amounts']);
+  });
+
+  test('whose vectors change size is asked for all of them again', async () => {
+    let extra = [];
+    const vectorOf = (text) => [Number(/cents|money/.test(text)), Number(!/cents|money/.test(text))];
+    const { url } = await serve(({ body }, response) =>
+      response.end(
+        JSON.stringify({ data: body.input.map((text) => ({ embedding: [...extra, ...vectorOf(text)] })) }),
+      ),
+    );
+    const box = quietShop(NOTES);
+    choose(box, { url, model: 'tiny' });
+    await json(box, 'index');
+    extra = [0, 0, 0, 0];
+
     expect((await json(box, 'search', 'money')).hits.map(({ title }) => title)).toEqual(['Amounts']);
   });
 

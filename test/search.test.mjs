@@ -54,6 +54,7 @@ test('words that trip other engines are found, and no query is a syntax error', 
     'just ci': 'Run `just ci`.',
     個人情報: 'ログに個人情報を出力しない。',
     cafe: 'The Café theme.',
+    oauth: 'We use OAuth2.',
     'wait timeout': 'No waitForTimeout.',
   };
   const box = quietShop(

@@ -68,6 +68,7 @@ test('only the current decision record is offered, under its paths', () => {
     'docs/adr/README.md': '# Our decisions\n\nAn index.\n',
     'docs/adr/0001-poll.md': adr('status: accepted', 'Poll'),
     'docs/adr/0002-queue.md': adr('status: Accepted\nsupersedes: ADR-0001', 'Use a queue'),
+    'docs/adr/0004-table.md': '# Dynamo\n\n| Status | Deprecated |\n|---|---|\n',
     'docs/adr/0003-stream.md': adr('status: proposed\nsupersedes: 2', 'Stream'),
   });
 
@@ -75,6 +76,7 @@ test('only the current decision record is offered, under its paths', () => {
     'decision superseded',
     'decision active',
     'decision proposed',
+    'decision deprecated',
   ]);
   expect(sentFor(box, 'src/a.js').match(/So: .*/g)).toEqual(['So: Use a queue.']);
 });
@@ -135,4 +137,14 @@ test('.heedignore leaves files out from the next lookup on, and a manual rule is
 
   expect(sentFor(box, 'src/a.js')).toBe('');
   expect(filesOf(box)).toEqual(['.heed/patterns/sql.md', '.kiro/steering/drill.md']);
+});
+
+test("lore's rule for every edit comes before the first one", () => {
+  const box = quietShop({
+    '.heed/patterns/small.md':
+      '---\ntags: [universal]\napplies_when: {tools: [Edit, Write]}\n---\nKeep diffs small.\n',
+  });
+  expect([sessionIn(box).start().text.includes('diffs'), sentFor(box, 'src/a.js').includes('diffs')]).toEqual(
+    [false, true],
+  );
 });

@@ -162,7 +162,7 @@ export class Sandbox {
         return false;
       }
     };
-    if (fs.existsSync('/proc')) await this.until(() => !fs.readdirSync('/proc').some(worksHere));
+    if (fs.existsSync('/proc')) await this.until(() => !fs.readdirSync('/proc').some(worksHere), 120_000);
     else await delay(1_500);
     fs.rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
   }

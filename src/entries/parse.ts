@@ -74,7 +74,7 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
     symbols: front.symbols,
     commands: [...front.commands, ...(front.applies_when?.bash_command_starts_with ?? [])],
     errors: front.errors,
-    when: front.when.filter(usable),
+    when: [...front.when.filter(usable), ...(isForEveryEdit(front) ? ['\\S'] : [])],
     forbid: front.forbid.filter(usable),
     ...pathScope(front, place),
   };
@@ -96,7 +96,9 @@ function pathScope(front: Frontmatter, place: Place): Pick<Entry, 'paths' | 'alw
     front.alwaysApply ||
     front.inclusion === 'always' ||
     front.trigger === 'always_on' ||
-    (front.tags.includes('universal') && !front.applies_when) ||
+    (front.tags.includes('universal') &&
+      !front.applies_when?.bash_command_starts_with.length &&
+      !isForEveryEdit(front)) ||
     (place.alwaysWhen === 'no-globs' && paths.length === 0 && !front.trigger) ||
     (place.alwaysWhen === 'no-inclusion' && !front.inclusion && paths.length === 0) ||
     (place.alwaysWhen === 'catch-all' && paths.some(isCatchAll));
@@ -105,6 +107,11 @@ function pathScope(front: Frontmatter, place: Place): Pick<Entry, 'paths' | 'alw
   const folder = base.replace(/[[\]{}()*?!]/g, '\\$&');
   if (always || paths.some(isCatchAll)) return { paths: [`${folder}/**`], always: false };
   return { paths: paths.map((glob) => rebase(glob, base, folder)), always: false };
+}
+
+/** lore's way to say "before any edit". */
+function isForEveryEdit({ tags, applies_when }: Frontmatter): boolean {
+  return tags.includes('universal') && Boolean(applies_when?.tools.some((tool) => /edit|write/i.test(tool)));
 }
 
 /** People write a nested rule's globs from its own folder, or from the root. */
@@ -135,7 +142,7 @@ function wikiLinks(body: string): string[] {
 
 function statusInBody(sections: Section[]): string {
   const underHeading = sections.find(({ heading }) => /^status$/i.test(heading))?.text;
-  return underHeading ?? /^\W*status\W*:\W*(.+)/im.exec(sections[0]?.text ?? '')?.[1] ?? '';
+  return underHeading ?? /^\W*status\W*[:|]\W*(.+)/im.exec(sections[0]?.text ?? '')?.[1] ?? '';
 }
 
 function dateInBody(sections: Section[]): string {

@@ -65,7 +65,7 @@ const SHAPE = {
   alwaysApply: flag,
   inclusion: word,
   trigger: word,
-  applies_when: z.looseObject({ bash_command_starts_with: list }).optional(),
+  applies_when: z.looseObject({ tools: list, bash_command_starts_with: list }).optional(),
 };
 
 const schema = z.object(SHAPE);

@@ -72,7 +72,7 @@ export function outline(body: string, offset: number): Outline {
       if (node.depth === 1 && text) result.title ??= text;
     } else if (isContent(node)) {
       if (node.type === 'code' && node.lang) result.fences.push(node.lang.toLowerCase());
-      for (const block of (node.type === 'list' ? node.children : [node]).map(linesOf)) {
+      for (const block of blocksOf(node)) {
         // A line that ends in a colon introduces the next block, and must not be parted from it.
         if (open && textOf({ ...open, end: block.end }).length > SPLIT_ABOVE && !introduces(textOf(open)))
           close();
@@ -82,6 +82,15 @@ export function outline(body: string, offset: number): Outline {
   }
   close();
   return result;
+}
+
+/** The stretches that are never parted. A table is a paragraph to this parser, and a long one parts between rows. */
+function blocksOf(node: RootContent): Lines[] {
+  if (node.type === 'list') return node.children.map(linesOf);
+  const { start, end } = linesOf(node);
+  const length = (node.position?.end.offset ?? 0) - (node.position?.start.offset ?? 0);
+  if (node.type !== 'paragraph' || length <= 2 * SPLIT_ABOVE) return [{ start, end }];
+  return Array.from({ length: end - start + 1 }, (_, i) => ({ start: start + i, end: start + i }));
 }
 
 function introduces(text: string): boolean {

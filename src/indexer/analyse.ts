@@ -43,6 +43,9 @@ export function analyse({ path, place }: SourceFile): Analysis {
     if (/^<{7} [\s\S]*^={7}$[\s\S]*^>{7} /m.test(text.replace(/^```[\s\S]*?^```/gm, ''))) {
       return skipped('skipped: it holds a merge conflict', 'Resolve the conflict.');
     }
+    if (/^(?:[ \t]?(?:>|[-*+] |\d\. )){200}/m.test(text.replace(/^[-* ]+$/gm, ''))) {
+      return skipped('skipped: its quotes or lists are nested 200 deep', 'Put that text in a code fence.');
+    }
     const { entry, sections, fences, problems } = parseEntry(text, place);
     // A new context has no language yet, so "always, for Rust" becomes a scope of Rust files.
     if (entry.always && entry.languages.length > 0) {

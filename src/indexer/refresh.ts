@@ -11,17 +11,24 @@ import { BusyError, isLocked, withLock } from '../state/lock';
 import { BUILD, startDetached } from '../state/plugin';
 import type { Project } from '../state/project';
 import { hashText } from '../state/text';
+import { withinTime } from '../state/time-limit';
 import { type Analysis, analyse } from './analyse';
 import { assemble, type Item } from './assemble';
 import { type Survey, saveStamps, surveySources, versionOf } from './survey';
 
-/** The most new markdown that a hook parses itself. More is left to a background process. */
-const HOOK_LIMIT_BYTES = 1024 * 1024;
+/** The most new markdown that a hook parses itself. What is past any of these is left to a background process. */
+const HOOK_LIMITS = { bytes: 1024 * 1024, files: 1_500, totalMs: 4_000, fileMs: 1_500 };
+/** Some markdown takes minutes to parse, however small it is. */
+const FILE_LIMIT_MS = 20_000;
+/** The signature of an index that lacks files that a hook had no time for. No survey matches it. */
+const PARTIAL = 'partial';
 
 export interface RefreshOptions {
   /** Parse every file again. */
   rebuild?: boolean;
   onProgress?: (done: number, total: number) => void;
+  /** In a hook: when to stop parsing. */
+  deadline?: number;
 }
 
 interface Cached {
@@ -47,13 +54,23 @@ export function refreshIndexSoon(project: Project): Index | undefined {
   const survey = surveySources(project);
   const current = reuse(project, survey);
   if (current) return current;
+  const { lock } = indexFiles(project);
+  const stored = openStored(project);
+  if (stored?.meta.signature === PARTIAL && isLocked(lock)) return stored;
   const cache = readCache(project);
-  const bytes = changedFiles(survey, cache).reduce((sum, file) => sum + file.size, 0);
-  if (bytes <= HOOK_LIMIT_BYTES) return rebuild(project, survey, cache, 2_000, {});
-  const isWritable = attempt(() => fs.mkdirSync(project.stateDir, { recursive: true }));
-  if (isWritable && !isLocked(indexFiles(project).lock))
+  const changed = changedFiles(survey, cache);
+  const isSmall =
+    changed.length <= HOOK_LIMITS.files &&
+    changed.reduce((sum, file) => sum + file.size, 0) <= HOOK_LIMITS.bytes;
+  if (isSmall) stored?.close();
+  const index = isSmall
+    ? rebuild(project, survey, cache, 2_000, { deadline: Date.now() + HOOK_LIMITS.totalMs })
+    : stored;
+  const isUnfinished = index?.meta.signature !== survey.signature;
+  if (isUnfinished && attempt(() => fs.mkdirSync(project.stateDir, { recursive: true })) && !isLocked(lock)) {
     startDetached(project.root, ['index', '--no-download']);
-  return openStored(project);
+  }
+  return index;
 }
 
 function changedFiles(survey: Survey, cache: Cache | undefined): SourceFile[] {
@@ -111,10 +128,15 @@ function build(
   const problems = [...survey.problems];
   let done = 0;
   let sections = 0;
+  let { signature } = survey;
   for (const file of survey.files) {
     if (cache.has(file.path)) continue;
     const before = old?.get(file.path);
-    const analysis = before && !changed.has(file) ? before.analysis : analyse(file);
+    const analysis = before && !changed.has(file) ? before.analysis : analyseInTime(file, options.deadline);
+    if (!analysis) {
+      signature = PARTIAL;
+      continue;
+    }
     if (changed.has(file)) options.onProgress?.(++done, changed.size);
     const since = before?.since ?? (old ? Date.now() : 0);
     cache.set(file.path, { version: versionOf(file, survey.stamps), since, analysis });
@@ -137,12 +159,25 @@ function build(
       ? `endpoint ${hashText(`${embeddings.url} ${embeddings.model}`)}`
       : embeddings;
   const meta = {
-    signature: survey.signature,
+    signature,
     build: BUILD,
     settings,
     encoder: encoder === 'off' ? undefined : encoder,
   };
   return { bytes: assemble(items, problems, meta), cache };
+}
+
+/** Undefined if a hook has no time for it. */
+function analyseInTime(file: SourceFile, deadline: number | undefined): Analysis | undefined {
+  const limit = deadline === undefined ? FILE_LIMIT_MS : Math.min(HOOK_LIMITS.fileMs, deadline - Date.now());
+  const analysis = limit > 0 ? withinTime(limit, () => analyse(file)) : undefined;
+  if (analysis || deadline !== undefined) return analysis;
+  const cause = `skipped: it took more than ${FILE_LIMIT_MS / 1000} seconds to parse`;
+  return {
+    problems: [
+      { file: file.place.file, cause, fix: 'Split it, nest it less deeply, or list it in .heedignore.' },
+    ],
+  };
 }
 
 function readCache(project: Project): Cache | undefined {

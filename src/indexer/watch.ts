@@ -10,6 +10,7 @@ import { refreshIndexSoon } from './refresh';
 
 /** A checkout changes many files at once; one refresh serves them all. */
 const SETTLE_MS = 100;
+const START_MS = 1_000;
 
 /** Keeps the index current, so that hooks seldom have to. Returns the function that stops it. */
 export function watchSources(
@@ -40,6 +41,8 @@ export function watchSources(
       const above = landmarks
         .filter((file) => inside(project.root, file))
         .flatMap((file) => foldersAbove(project.root, file));
+      // A new watch takes a moment to start, and misses what changes meanwhile, so there is one more look after it.
+      if (known.some((file) => !wanted.has(file))) setTimeout(schedule, START_MS).unref();
       wanted = new Set([...known, ...above]);
       const folders = unique([project.root, ...above, ...landmarks]).filter((file) => statOf(file));
       wanted.add(project.root);

@@ -14,12 +14,15 @@ const ODDS = {
   entry: 0.55,
   /** Times the log of the query's size: a long one matches something by chance. */
   querySize: -0.75,
+  /** In full for an empty store, and not at all from `SMALL_STORE` sections on: it cannot tell rare words from common. */
+  smallStore: -0.7,
   inScope: 0.6,
   sameLanguage: 1.15,
   foreignExamples: -1.4,
   /** Times how much nearer in meaning it is than `USUAL_NEARNESS`. */
   meaning: 3,
 };
+const SMALL_STORE = 300;
 const USUAL_NEARNESS = 0.125;
 
 /** The confidence that the best section needs. With no edit or command in sight, words must say more. */
@@ -71,7 +74,10 @@ export function rankSections(
   const scores = scoreSections(index, query, 'pointed');
   let size = 0;
   for (const weight of query.values()) size += weight * weight;
-  const base = ODDS.base + ODDS.querySize * Math.log(size);
+  const base =
+    ODDS.base +
+    ODDS.querySize * Math.log(size) +
+    ODDS.smallStore * Math.max(0, 1 - index.meta.sections / SMALL_STORE);
   const unitsPerOdds = (UNIT * size ** 0.25) / ODDS.section;
   const { bonuses, objections } = judgeEntries(index, cue, scoped, scores, unitsPerOdds);
 

@@ -57,7 +57,12 @@ export function noteStep(
 
 export function asAdvice(selection: Selection): Delivery {
   const entries = entriesOf(selection);
-  return entries.length === 0 ? {} : { text: render(LEAD, selection), notice: noticeOf('sent', entries) };
+  return entries.length === 0
+    ? {}
+    : {
+        text: render(LEAD, selection),
+        notice: noticeOf(selection.pieces.length > 0 ? 'sent' : 'pointed to', entries),
+      };
 }
 
 /** Notes a selection as sent, and returns what no concurrent hook has sent first. */

@@ -18,6 +18,7 @@ export function endpointEncoder({ url, model, keyVariable }: Endpoint): Encoder 
   const key = keyVariable && process.env[keyVariable];
 
   async function request(texts: string[]): Promise<Float32Array[]> {
+    if (keyVariable && !key) throw new Error(`${keyVariable}, which should hold its key, is not set`);
     const response = await fetch(target, {
       method: 'POST',
       headers: { 'content-type': 'application/json', ...(key && { authorization: `Bearer ${key}` }) },

@@ -1,9 +1,11 @@
+import fs from 'node:fs';
 import { loadConfig } from '../config/load';
 import type { Embeddings } from '../config/settings';
 import type { Index } from '../search/index-reader';
 import { type Hit, type SearchOptions, search } from '../search/search';
 import { cosine, VECTOR_KEY, Vectors, vectorsFile } from '../search/vectors';
 import { messageOf } from '../state/errors';
+import { attempt } from '../state/files';
 import { acquire, isLocked } from '../state/lock';
 import { startDetached } from '../state/plugin';
 import type { Project } from '../state/project';
@@ -12,7 +14,7 @@ import { download, isDownloaded } from './download';
 import type { Encoder, Progress } from './encoder';
 import { endpointEncoder } from './endpoint';
 import { localEncoder } from './local';
-import { missingSections, updateVectors } from './update';
+import { hasOtherSize, missingSections, updateVectors } from './update';
 
 /* Meaning only ever adds to the ranking by words. Whatever fails here becomes a warning. */
 
@@ -92,6 +94,10 @@ export async function searchFully(
     return byWords(warningOf(error));
   }
 
+  const stored = Vectors.open(project, index);
+  const isOutdated = hasOtherSize(stored?.get(VECTOR_KEY.sectionMean), query);
+  stored?.close();
+  if (isOutdated) attempt(() => fs.rmSync(vectorsFile(project)));
   const missing = countUnencoded(project, index);
   const isFirstRun = missing === index.meta.sections && embeddings === 'local';
   if (missing > ON_THE_SPOT || isFirstRun) {

@@ -1,10 +1,13 @@
+import fs from 'node:fs';
 import { redact } from '../redact/redact';
 import type { IndexedSection } from '../search/index-format';
 import type { Index } from '../search/index-reader';
+import { padded } from '../search/table';
 import { writeTable } from '../search/table-writer';
 import { termsOf } from '../search/terms';
 import { VECTOR_KEY, Vectors, vectorsFile } from '../search/vectors';
 import { withoutCode } from '../search/weights';
+import { HeedError } from '../state/errors';
 import { writeAtomic } from '../state/files';
 import type { Project } from '../state/project';
 import { unique } from '../state/text';
@@ -65,6 +68,11 @@ export async function updateVectors(
     for (let done = 0; done < jobs.length; done += BATCH) {
       const batch = jobs.slice(done, done + BATCH);
       const encoded = await encoder.encode(batch.flatMap(([, parts]) => parts));
+      if (hasOtherSize(vectors.values().next().value, encoded[0])) {
+        fs.rmSync(vectorsFile(project), { force: true });
+        if (old) return updateVectors(project, index, encoder, onProgress, onSave);
+        throw new HeedError('the encoder gave vectors of different sizes');
+      }
       for (const [key, parts] of batch) vectors.set(key, quantise(encoded.splice(0, parts.length)));
       onProgress(what, done + batch.length, jobs.length);
       if (Date.now() - savedAt < SAVE_EVERY_MS) continue;
@@ -73,6 +81,11 @@ export async function updateVectors(
     }
   }
   save();
+}
+
+/** A service can change the model behind a name, which makes every stored vector useless. */
+export function hasOtherSize(stored: Int8Array | undefined, fresh: Float32Array | undefined): boolean {
+  return Boolean(stored?.length && fresh && stored.length !== padded(fresh.length));
 }
 
 function sectionJob(index: Index, section: IndexedSection): Job {
@@ -112,7 +125,7 @@ function quantise(parts: Float32Array[]): Int8Array {
   };
   const sum = unit(parts.map(unit).reduce((a, b) => a.map((value, i) => value + (b[i] ?? 0))));
   const scale = 25 * Math.sqrt(sum.length);
-  const bytes = new Int8Array((sum.length + 3) & ~3);
+  const bytes = new Int8Array(padded(sum.length));
   bytes.set(sum.map((value) => Math.max(-127, Math.min(127, Math.round(value * scale)))));
   return bytes;
 }

@@ -12,7 +12,7 @@ const EVENTS: Record<Step['event'], string> = {
 };
 
 const REASONS: Record<Step['passed'][number]['reason'], string> = {
-  'not-sent': 'searched only: not an active pattern or wisdom, or loaded by the host',
+  'not-sent': 'this entry is only searched (ask about it as the entry to see why)',
   'scoped-elsewhere': 'scoped elsewhere',
   'other-language': 'about another language',
   'one-word': 'shares only one word',

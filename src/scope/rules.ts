@@ -1,3 +1,5 @@
+import { withinTime } from '../state/time-limit';
+
 /** A glob, made ready at index time. */
 export interface CompiledGlob {
   /** As written. */
@@ -50,12 +52,7 @@ export function matchesCommand(rule: string[], words: string[]): boolean {
 export function matchesContent(rule: ContentRule, file: string, added: string): boolean {
   const matches = (glob: CompiledGlob): boolean => matchesGlob(glob, file);
   if ((rule.within.length > 0 && !rule.within.some(matches)) || rule.except.some(matches)) return false;
-  const code = `new RegExp(${JSON.stringify(rule.pattern)}, 'm').test(${JSON.stringify(added)})`;
-  try {
-    return process.getBuiltinModule('node:vm').runInThisContext(code, { timeout: REGEXP_LIMIT_MS }) === true;
-  } catch {
-    return false;
-  }
+  return withinTime(REGEXP_LIMIT_MS, () => new RegExp(rule.pattern, 'm').test(added)) === true;
 }
 
 /** The root, each folder above the file, and the file: every `folder` that a matching glob can have. */

@@ -14,7 +14,9 @@ export interface Reading extends Pick<IndexedEntry, 'id' | 'kind' | 'title' | 's
 export function requireEntry(index: Index, id: string): IndexedEntry {
   const entry = index.find(id) ?? index.find(id.replace(/^\.\//, ''));
   if (entry) return entry;
-  throw new HeedError(`No entry has the id or file "${id}". Find one with search or \`heed list\`.`);
+  throw new HeedError(
+    `No entry has the id or file "${id}". Find one with search or \`heed list\`. A file is no entry if it is outside the sources, in .heedignore, or named by \`heed doctor\`.`,
+  );
 }
 
 /** An entry by its id or file. With `:start-end` only those lines; with `:line`, the section there. */

@@ -44,7 +44,12 @@ function wordTerms(token: string): string[] {
   if (token.length > MAX_TOKEN) return [];
   const parts = token.split(PART_BREAK).map(fold);
   const words = parts.filter((part) => !STOP_WORDS.has(part));
-  return (parts.length > 1 ? [...words, parts.join('')] : words).map(stem);
+  if (parts.length > 1) words.push(parts.join(''));
+  // `oauth2` is also `oauth`.
+  const unversioned = words.flatMap(
+    (word) => (word.charCodeAt(word.length - 1) < 58 && /^([a-z]{3,})\d+$/.exec(word)?.[1]) || [],
+  );
+  return [...words, ...unversioned].map(stem);
 }
 
 /** Lower case without accents, so that `Café` finds `cafe`. */

@@ -45,7 +45,7 @@ export const SOURCES: readonly Source[] = [
       name: 'adr',
       path,
       kind: 'decision',
-      except: ['readme.md', 'index.md', 'template.md', '*adr-template*', 'templates/'],
+      except: ['readme.md', 'index.md', 'template.md', '0*0-template.md', '*adr-template*', 'templates/'],
     }),
   ),
 ];

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { type Command, Option } from 'commander';
 import { KINDS } from '../../entries/entry';
 import { explain, explainSession, type Trial } from '../../inject/explain';
@@ -8,7 +9,7 @@ import { readEntry } from '../../search/read';
 import type { SearchOptions } from '../../search/search';
 import { SOURCE_NAMES } from '../../sources/sources';
 import { isStale } from '../../staleness/stale';
-import { projectPath } from '../../state/project';
+import { type Project, projectPath } from '../../state/project';
 import { clip } from '../../state/text';
 import {
   emphasis,
@@ -25,6 +26,12 @@ import {
 const kindOption = (): Option => new Option('--kind <kind>', 'only this kind').choices(KINDS);
 
 const sourceOption = (): Option => new Option('--source <source>', 'only this source').choices(SOURCE_NAMES);
+
+/** An entry's file may be given from the current folder. An id is no file, and stays as it is. */
+function fromRoot(project: Project, target: string): string {
+  const isFile = fs.existsSync(target.replace(/:\d+(?:-\d+)?$/, ''));
+  return (isFile && projectPath(project, target, process.cwd())) || target;
+}
 
 export function addFindCommands(program: Command): void {
   program.commandsGroup('Find:');
@@ -80,7 +87,13 @@ export function addFindCommands(program: Command): void {
         const { session, entry } = options;
         const explanation = session
           ? explainSession(project, session === true ? 'last' : session)
-          : explain(project, indexOf(project), process.cwd(), { ...options, file }, entry);
+          : explain(
+              project,
+              indexOf(project),
+              process.cwd(),
+              { ...options, file },
+              entry && fromRoot(project, entry),
+            );
         print(options, explanation, describeExplanation(explanation));
       },
     );
@@ -92,7 +105,7 @@ export function addFindCommands(program: Command): void {
     'heed read .heed/patterns/sql.md:4-12',
   ).action((target: string, options: Options) => {
     const project = here();
-    const reading = readEntry(project.root, indexOf(project), target);
+    const reading = readEntry(project.root, indexOf(project), fromRoot(project, target));
     print(options, reading, describeReading(reading));
   });
 

@@ -1,5 +1,7 @@
 import { BRIEF_BUDGET, brief } from '../../inject/brief';
 import { Context } from '../../inject/context';
+import type { Delivery } from '../../inject/deliver';
+import type { Index } from '../../search/index-reader';
 import { followPlugin } from '../../setup/launcher';
 import { isGit } from '../../state/project';
 import { pruneState } from '../../state/prune';
@@ -21,7 +23,11 @@ runHook('session-start', 'SessionStart', (event) => {
       index.meta.settings,
       ({ sessions }) => payload.source !== 'compact' || sessions.includes(session),
     );
-    return merge(brief({ project, index, context }, false, BRIEF_BUDGET - (ask.text?.length ?? 0) - 2), ask);
+    return merge(
+      brief({ project, index, context }, false, BRIEF_BUDGET - (ask.text?.length ?? 0) - 2),
+      ask,
+      payload.source === 'startup' ? skippedNotice(index) : undefined,
+    );
   });
   pruneState(project);
   if (isGit(project)) followPlugin(project);
@@ -31,3 +37,13 @@ runHook('session-start', 'SessionStart', (event) => {
     reply ?? { notice: 'heed: indexing this project in the background; its notes will follow shortly' },
   );
 });
+
+/** A rule that is silently missing is worse than one line of noise. */
+function skippedNotice(index: Index): Delivery | undefined {
+  const [first, ...others] = index.problems().filter(({ cause }) => cause.includes('skipped'));
+  return (
+    first && {
+      notice: `heed: skipped ${first.file}${others.length > 0 ? ' and more' : ''} (\`heed doctor\` says why)`,
+    }
+  );
+}
