@@ -152,6 +152,17 @@ describe('ranking', () => {
     expect(sessionIn(box).before(write('server/webhooks.js', RETRY_CODE)).held).toBe(true);
   });
 
+  test('a prompt, or a prompt and a read together, bring a very confident match before any edit', () => {
+    const rule =
+      '# Webhook handlers are idempotent\n\nStripe retries a webhook, so a handler must be safe to run twice.\n';
+    const box = quietShop({ '.heed/patterns/webhooks.md': rule, 'src/stripe/webhook-handler.js': '' });
+    expect(sessionIn(box).prompt('Add a Stripe webhook handler').text).toContain('safe to run twice');
+
+    const session = sessionIn(box);
+    expect(session.prompt('Support refunds').text).toBe('');
+    expect(session.batch(read('src/stripe/webhook-handler.js')).text).toContain('safe to run twice');
+  });
+
   test('a long entry scoped to a folder is named once when no section matches', () => {
     const session = sessionIn(
       quietShop({ '.heed/patterns/guide.md': `---\npaths: [src/**]\n---\n${GUIDE}` }),

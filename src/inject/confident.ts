@@ -14,15 +14,17 @@ const ODDS = {
   entry: 0.55,
   /** Times the log of the query's size: a long one matches something by chance. */
   querySize: -0.75,
-  /** In full for an empty store, and not at all from `SMALL_STORE` sections on: it cannot tell rare words from common. */
-  smallStore: -0.7,
   inScope: 0.6,
   sameLanguage: 1.15,
   foreignExamples: -1.4,
   /** Times how much nearer in meaning it is than `USUAL_NEARNESS`. */
   meaning: 3,
 };
-const SMALL_STORE = 300;
+/**
+ * Added to the odds in full for an empty store, and not at all from `sections` on. A small store cannot tell
+ * code's common words from rare ones; but a prompt is far less likely to match one of its entries by chance.
+ */
+const SMALL_STORE = { sections: 300, edit: -0.45, command: -0.45, prompt: 1.3, result: 1.3 };
 const USUAL_NEARNESS = 0.125;
 
 /** The confidence that the best section needs. With no edit or command in sight, words must say more. */
@@ -69,15 +71,15 @@ export function rankSections(
   scoped: ReadonlyMap<number, ScopeMatch>,
   { vectors, explain }: RankOptions,
 ): Ranking {
-  const query = cue.query();
+  const smallness = Math.max(0, 1 - index.meta.sections / SMALL_STORE.sections);
+  // In a large store, a path and a prompt alone never single out an unscoped section.
+  const isHopeless = cue.event === 'result' && scoped.size === 0 && smallness === 0;
+  const query: Query = isHopeless ? new Map() : cue.query();
   if (query.size < MIN_TERMS) return { candidates: [], terms: new Map() };
   const scores = scoreSections(index, query, 'pointed');
   let size = 0;
   for (const weight of query.values()) size += weight * weight;
-  const base =
-    ODDS.base +
-    ODDS.querySize * Math.log(size) +
-    ODDS.smallStore * Math.max(0, 1 - index.meta.sections / SMALL_STORE);
+  const base = ODDS.base + ODDS.querySize * Math.log(size) + SMALL_STORE[cue.event] * smallness;
   const unitsPerOdds = (UNIT * size ** 0.25) / ODDS.section;
   const { bonuses, objections } = judgeEntries(index, cue, scoped, scores, unitsPerOdds);
 

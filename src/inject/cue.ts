@@ -34,7 +34,7 @@ export interface Cue {
   query: () => Query;
   /** Why the query is empty on purpose. */
   silence?: string;
-  /** A command that only looks. */
+  /** The call, or the whole batch, only looks. */
   readOnly?: boolean;
 }
 
@@ -84,9 +84,14 @@ export function identityOf(call: Call): string {
 
 /** After a batch: the files that it read, and what its commands printed. */
 export function cueAfter(calls: Call[], { project, cwd, prompt }: Situation): Cue {
+  let readOnly = true;
   const files = calls.flatMap((call) => {
-    if (call.type === 'command') return filesShownBy(call.command, cwd, project.root);
-    return call.type === 'read' ? [call.file] : [];
+    if (call.type === 'read') return [call.file];
+    const effects = call.type === 'command' ? effectsOf(call.command, cwd) : undefined;
+    readOnly &&= effects?.readOnly === true;
+    return call.type === 'command' && effects?.reads.length
+      ? filesShownBy(call.command, cwd, project.root)
+      : [];
   });
   const paths = codePaths(project, files, cwd);
   const output = calls.map((call) => (call.type === 'command' ? (call.output ?? '') : '')).join('\n');
@@ -95,6 +100,7 @@ export function cueAfter(calls: Call[], { project, cwd, prompt }: Situation): Cu
     event: 'result',
     paths,
     output,
+    readOnly,
     ...(paths.length > 0 && { query: () => readQuery(paths, prompt) }),
   };
 }

@@ -14,13 +14,14 @@ export interface Stamps {
 
 /**
  * How far to look for changed sources. `quick` costs the same however large the store is: it covers the settings,
- * absent sources, and the folders and files that changed last. `glance` is the first half of that.
+ * absent sources, and the folders and files that changed last. `glance` is the first part of that.
  * `full` covers every file that a hook could send.
  */
 export type Check = 'glance' | 'quick' | 'full';
 
 /** Each stamp costs a hook about a thousandth of Node's start. */
-export const QUICK_STAMPS = 80;
+export const QUICK_STAMPS = 72;
+const GLANCE_STAMPS = 40;
 
 export function indexFiles(project: Project): Record<'index' | 'parsed' | 'lock' | 'quick' | 'full', string> {
   const at = (name: string): string => project.stateDir + path.sep + name;
@@ -54,7 +55,7 @@ export function openCurrent(project: Project, check: Check): Index | undefined {
   const files = indexFiles(project);
   const holds = (file: string): boolean => {
     const saved = readJson<Stamps>(file);
-    const stamps = saved?.stamps.slice(0, check === 'glance' ? QUICK_STAMPS / 2 : undefined);
+    const stamps = saved?.stamps.slice(0, check === 'glance' ? GLANCE_STAMPS : undefined);
     return saved?.signature === index.meta.signature && stamps?.every(isUnchanged) === true;
   };
   if (holds(files.quick) && (check !== 'full' || holds(files.full))) return index;

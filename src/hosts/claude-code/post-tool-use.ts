@@ -10,7 +10,16 @@ import { awaitResult, lastPrompt } from '../../transcripts/claude-code/tail';
 import { showsFailure } from '../../transcripts/failure';
 import { withIndex } from '../runtime';
 import { catchUp, followUp, TROUBLE } from './follow-up';
-import { callOf, merge, OWN_TOOL, objectOf, type Payload, responseText, runHook } from './protocol';
+import {
+  callOf,
+  type HookEvent,
+  merge,
+  OWN_TOOL,
+  objectOf,
+  type Payload,
+  responseText,
+  runHook,
+} from './protocol';
 
 runHook('post-tool-use', 'PostToolBatch', (event) => {
   const { project, cwd, session, agent, transcript, payload } = event;
@@ -18,28 +27,34 @@ runHook('post-tool-use', 'PostToolBatch', (event) => {
   const context = new Context(project, session, agent);
   context.endTurn();
   // A held call never ran, and its result is heed's own text.
-  const ran = results.filter(({ tool_response }) => !/^\w+:\w+ hook error/.test(responseText(tool_response)));
-  if (ran.some(isTrouble)) (agent ? new Context(project, session) : context).setFlag(TROUBLE, true);
-
-  const lastCall = stringOf(results.at(-1)?.tool_use_id);
-  catchUp(
-    event,
-    'post-tool-use',
-    () => lastCall && awaitResult(agent ? subagentTranscript(transcript, agent) : transcript, lastCall),
-  );
+  const ran = results.filter(({ tool_response }) => !responseText(tool_response).startsWith('PreToolUse:'));
   const calls = ran.flatMap((result) => callOf(result) ?? []);
   const cue = cueAfter(calls, { project, cwd, prompt: () => lastPrompt(transcript) });
-  let ask: Ask | undefined;
-  return withIndex(
-    project,
-    calls.some(editsMarkdown) ? 'full' : cue.paths.length > 0 ? 'quick' : 'glance',
-    (index) => {
-      ask ??= followUp(event, index.meta.settings, ({ committer }) => committer === session);
-      const advice = advise({ project, index, context }, cue, CALL_BUDGET - (ask.text?.length ?? 0));
-      return merge(advice, ask, ...results.map(recordedNotice));
-    },
-  );
+  // Most batches only look at things, and so can have neither failed at something nor committed it.
+  const onlyLooked = cue.readOnly && calls.length === results.length && calls.length > 0;
+  if (!onlyLooked) noteWork(event, context, ran);
+
+  const check =
+    !onlyLooked && calls.some(editsMarkdown)
+      ? 'full'
+      : onlyLooked && cue.paths.length === 0
+        ? 'glance'
+        : 'quick';
+  let ask: Ask | undefined = onlyLooked ? {} : undefined;
+  return withIndex(project, check, (index) => {
+    ask ??= followUp(event, index.meta.settings, ({ committer }) => committer === session);
+    const advice = advise({ project, index, context }, cue, CALL_BUDGET - (ask.text?.length ?? 0));
+    return merge(advice, ask, ...results.map(recordedNotice));
+  });
 });
+
+function noteWork(event: HookEvent, context: Context, ran: Payload[]): void {
+  const { project, session, agent, transcript } = event;
+  if (ran.some(isTrouble)) (agent ? new Context(project, session) : context).setFlag(TROUBLE, true);
+  const lastCall = stringOf(ran.at(-1)?.tool_use_id);
+  const written = agent ? subagentTranscript(transcript, agent) : transcript;
+  catchUp(event, 'post-tool-use', () => lastCall && awaitResult(written, lastCall));
+}
 
 function isTrouble({ tool_name, tool_response }: Payload): boolean {
   const output = responseText(tool_response);

@@ -81,7 +81,7 @@ function format(hookEventName: string, { text, notice, hold, specific }: Reply):
 
 /** Several deliveries as one. */
 export function merge(...parts: (Delivery | undefined)[]): Delivery {
-  const notices = parts.flatMap((part) => part?.notice?.replace(/^heed: /, '') ?? []);
+  const notices = parts.flatMap((part) => part?.notice?.slice('heed: '.length) ?? []);
   return {
     text: parts.flatMap((part) => part?.text ?? []).join('\n\n') || undefined,
     notice: notices.length > 0 ? `heed: ${notices.join('; ')}` : undefined,
