@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { GOTCHA, plainShop, quietShop, read, SQL_RULE, sessionIn } from './support/fixtures.mjs';
+import { bash, GOTCHA, plainShop, quietShop, read, SQL_RULE, sessionIn } from './support/fixtures.mjs';
 
 const recordOne = (box, entry = {}) => box.record({ entries: [{ ...GOTCHA, ...entry }] }).recorded[0];
 const sentFor = (box, file) => sessionIn(box).batch(read(file)).text;
@@ -161,6 +161,20 @@ describe('heed commit', () => {
     expect(box.git('show', '--name-only', '--format=')).toBe(file);
     expect(box.git('status', '--porcelain')).toBe('M  src/theme.js');
     expect(box.json('commit')).toEqual({ commit: null, files: [] });
+  });
+
+  test("is recalled to the person, and not to the model, before the agent's push", () => {
+    const box = quietShop();
+    const push = () => sessionIn(box).before(bash('git push origin main'));
+    recordOne(box);
+    expect(push()).toMatchObject({
+      held: false,
+      text: '',
+      notice: expect.stringContaining('1 file in .heed/ not committed'),
+    });
+
+    box.heed('commit');
+    expect(push().stdout).toBe('');
   });
 
   test('leaves nothing staged when a hook rejects it', () => {

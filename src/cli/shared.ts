@@ -6,6 +6,8 @@ import { decodeText } from '../state/decode';
 import { HeedError, messageOf, UsageError } from '../state/errors';
 import { type GitProject, isGit, type Project, requireProject } from '../state/project';
 
+import { followEdits } from '../store/copies';
+
 export interface Options {
   json?: boolean;
 }
@@ -60,6 +62,7 @@ export function progressReporter(): Progress {
 }
 
 export function indexOf(project: Project, rebuild = false): Index {
+  followEdits(project);
   const report = progressReporter();
   return refreshIndex(project, {
     rebuild,

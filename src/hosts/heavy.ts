@@ -2,3 +2,4 @@
 export { captureMoments, captureNew } from '../capture/capture';
 export { refreshIndexSoon } from '../indexer/refresh';
 export { redact } from '../redact/redact';
+export { followEdits } from '../store/copies';

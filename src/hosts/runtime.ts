@@ -23,6 +23,7 @@ export function withIndex<T>(
   work: (index: Index) => T,
 ): T | undefined {
   const refreshed = (): T | undefined => {
+    heavy().followEdits(project);
     const index = heavy().refreshIndexSoon(project);
     return index && work(index);
   };

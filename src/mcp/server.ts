@@ -19,6 +19,7 @@ import { statusOf } from '../setup/status';
 import { messageOf } from '../state/errors';
 import { VERSION } from '../state/plugin';
 import { findProject, type Project, projectPath, requireProject } from '../state/project';
+import { followEdits } from '../store/copies';
 import { recordSchema, reviseSchema } from '../store/input';
 import { record } from '../store/record';
 import { revise } from '../store/revise';
@@ -158,7 +159,10 @@ export async function serve(home: string): Promise<void> {
     project &&
     watchSources(
       project,
-      (index) => encodeInBackground(project, index),
+      (index) => {
+        followEdits(project);
+        encodeInBackground(project, index);
+      },
       (error) => console.error(`heed: ${messageOf(error)}`),
     );
   process.stdin.once('close', () => stopWatching?.());

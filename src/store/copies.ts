@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { isCommitted } from '../git/work-tree';
 import { type Copy, copiesFolder, copyName, listCopies } from '../sources/clone';
-import { readText, writeAtomic } from '../state/files';
-import type { GitProject } from '../state/project';
+import { attempt, readText, writeAtomic } from '../state/files';
+import { type GitProject, isGit, type Project } from '../state/project';
 
 /** Removing a worktree deletes its uncommitted files, so each is also kept under git's common folder. */
 export function keepCopy(project: GitProject, file: string, text: string): void {
@@ -13,12 +13,21 @@ export function keepCopy(project: GitProject, file: string, text: string): void 
   writeAtomic(path.join(folder, copyName(file)), text);
 }
 
-/** Drops the copies of entries that are now committed or deleted, and updates those that were edited. */
+/** Follows what the person has done to the files, while their worktrees are still there to show it. */
+export function followEdits(project: Project): void {
+  for (const { home, file, copy, orphaned } of isGit(project) ? listCopies(project) : []) {
+    if (orphaned) continue;
+    const text = readText(path.join(home, file));
+    if (text === undefined) attempt(() => dropCopy(copy));
+    else if (text !== readText(copy)) attempt(() => writeAtomic(copy, text));
+  }
+}
+
+/** As `followEdits`, and drops the copies of entries that are now committed. */
 export function tidyCopies(project: GitProject): void {
+  followEdits(project);
   for (const { home, file, copy, orphaned } of listCopies(project)) {
-    const text = orphaned ? readText(copy) : readText(path.join(home, file));
-    if (text === undefined || isCommitted(orphaned ? project.root : home, file)) dropCopy(copy);
-    else if (text !== readText(copy)) writeAtomic(copy, text);
+    if (isCommitted(orphaned ? project.root : home, file)) dropCopy(copy);
   }
 }
 

@@ -1,10 +1,14 @@
 import { isWisdom } from '../../entries/entry';
+import { uncommittedFiles } from '../../git/work-tree';
 import { Context } from '../../inject/context';
 import { cueBefore } from '../../inject/cue';
 import { holdOrAdvise } from '../../inject/hold';
+import { STORE } from '../../state/project';
+import { count } from '../../state/text';
 import { stringOf } from '../../transcripts/claude-code/records';
 import { lastPrompt } from '../../transcripts/claude-code/tail';
-import { withIndex } from '../runtime';
+import { failOpen, withIndex } from '../runtime';
+import { capturing } from './follow-up';
 import { callOf, type HookEvent, OWN_TOOL, objectOf, type Payload, type Reply, runHook } from './protocol';
 
 runHook('pre-tool-use', 'PreToolUse', (event) => {
@@ -15,10 +19,22 @@ runHook('pre-tool-use', 'PreToolUse', (event) => {
   if (!call || call.type === 'read') return undefined;
   const context = new Context(project, session, agent);
   const cue = cueBefore(call, { project, cwd, prompt: () => lastPrompt(transcript) });
-  return withIndex(project, cue.readOnly ? 'glance' : 'quick', (index) =>
+  const reply = withIndex(project, cue.readOnly ? 'glance' : 'quick', (index) =>
     holdOrAdvise({ project, index, context }, call, cue),
   );
+  const pushes = cue.commands.some(([program, verb]) => program === 'git' && verb === 'push');
+  return pushes && !reply?.notice ? { ...reply, notice: pushReminder(event) } : reply;
 });
+
+/** For the person only: the model is never told to commit. */
+function pushReminder(event: HookEvent): string | undefined {
+  const project = capturing(event);
+  const files = project
+    ? (failOpen(project, 'pre-tool-use', () => uncommittedFiles(project.root, STORE)) ?? [])
+    : [];
+  if (files.length === 0) return undefined;
+  return `heed: ${count(files.length, 'file')} in .heed/ not committed before this push (\`heed commit\` shares them)`;
+}
 
 /**
  * Reading, and recording wisdom, need no permission prompt; all else is left to the host, which asks.
