@@ -129,6 +129,35 @@ describe('noticing commits', () => {
     expect([box.files('.heed/commits').length, drafts(box).length]).toEqual([1, 1]);
   });
 
+  test('a capture that is killed before any one of its writes is made good by the next', () => {
+    const { box, session } = working();
+    struggle(session);
+    box.git('commit', '-qam', 'Round totals');
+    fs.cpSync(box.root, box.path('../before'), { recursive: true });
+    box.write(
+      '../kill.cjs',
+      `const fs = require('fs');
+      let left = Number(process.env.KILL_AT);
+      for (const name of ['writeFileSync', 'renameSync']) {
+        const real = fs[name];
+        fs[name] = (...args) => (--left === 0 ? process.kill(process.pid, 'SIGKILL') : real(...args));
+      }`,
+    );
+
+    let status = null;
+    for (let at = 1; status === null; at++) {
+      fs.rmSync(box.root, { recursive: true });
+      fs.cpSync(box.path('../before'), box.root, { recursive: true });
+      ({ status } = box.run(process.execPath, ['-r', box.path('../kill.cjs'), box.bin, 'capture'], {
+        env: { KILL_AT: String(at) },
+      }));
+      box.heed('capture');
+      expect([box.files('.heed/commits').length, drafts(box).length], `killed at ${at}`).toEqual([1, 1]);
+      expect(sessionIn(box).start().text).toContain('failed 3 times');
+    }
+    expect(status).toBe(0);
+  });
+
   test("a dead process's lock is taken over", () => {
     const { box, session } = working();
     box.write('.git/heed/store.lock', box.must('sh', ['-c', 'echo $$']));

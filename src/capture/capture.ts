@@ -1,11 +1,12 @@
 import fs from 'node:fs';
+import path from 'node:path';
 import { findOnHead, readCommit, resolveCommit } from '../git/commits';
 import { reflogStamp } from '../git/reflog';
 import { operationInProgress } from '../git/work-tree';
 import { refreshIndex } from '../indexer/refresh';
 import { HeedError } from '../state/errors';
-import { type GitProject, requireOptedIn } from '../state/project';
-import { pruneFolder } from '../state/prune';
+import { clonePath, type GitProject, requireOptedIn, STORE } from '../state/project';
+import { pruneFolder, sweepScratch } from '../state/prune';
 import { tidyCopies } from '../store/copies';
 import { findSummary } from '../store/summaries';
 import { readClaudeSession } from '../transcripts/claude-code/read';
@@ -34,6 +35,7 @@ export function captureNew(project: GitProject, waitMs = 60_000): Captured[] {
       forgetSighting(project, pending.sha);
     }
     tidyCopies(project);
+    for (const folder of [path.join(project.root, STORE), clonePath(project)]) sweepScratch(folder);
     for (const folder of [sessionsFolder(project), followUpsFolder(project)]) pruneFolder(folder);
     noteCaughtUp(project, stamp);
     return results;

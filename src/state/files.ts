@@ -56,6 +56,9 @@ export function stampOf(file: string): number {
   return stat ? stat.ctimeMs + stat.size / 1024 : 0;
 }
 
+/** The name of a file that `writeAtomic` is still writing, with its process id. */
+export const SCRATCH = /(?:^|\/)\.(\d+)-\w+\.tmp$/;
+
 /** Readers see the old content or the new, never a part, even if this process is killed. */
 export function writeAtomic(file: string, content: string | Uint8Array, mode?: number): void {
   const folder = path.dirname(file);

@@ -72,7 +72,7 @@ function ageOf(file: string): number {
   return Date.now() - (statOf(file)?.mtimeMs ?? Date.now());
 }
 
-function isAlive(pid: number): boolean {
+export function isAlive(pid: number): boolean {
   try {
     process.kill(pid, 0);
   } catch (error) {

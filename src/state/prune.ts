@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { attempt, listFolder, statOf } from './files';
+import { attempt, listFolder, SCRATCH, statOf } from './files';
+import { isAlive } from './lock';
 import { type Project, stateHome } from './project';
 
 export const DAY_MS = 86_400_000;
@@ -27,4 +28,15 @@ export function pruneState(project: Project): void {
 function removeIfOld(target: string, clock: string): void {
   if (Date.now() - (statOf(clock)?.mtimeMs ?? Date.now()) < KEEP_MS) return;
   attempt(() => fs.rmSync(target, { recursive: true, force: true }));
+}
+
+/** Removes the scratch files of atomic writes whose process was killed. */
+export function sweepScratch(folder: string): void {
+  attempt(() => {
+    for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
+      const pid = SCRATCH.exec(entry.name)?.[1];
+      if (entry.isDirectory()) sweepScratch(path.join(folder, entry.name));
+      else if (pid && !isAlive(Number(pid))) fs.rmSync(path.join(folder, entry.name), { force: true });
+    }
+  });
 }

@@ -1,7 +1,7 @@
 import { git, literal, tryGit } from '../git/run';
 import { isIgnored, operationInProgress, uncommittedFiles } from '../git/work-tree';
 import { HeedError } from '../state/errors';
-import { readText } from '../state/files';
+import { readText, SCRATCH } from '../state/files';
 import { type GitProject, requireOptedIn, STORE } from '../state/project';
 import { count } from '../state/text';
 import { dropCopy, orphans, tidyCopies } from './copies';
@@ -15,7 +15,7 @@ export interface Shared {
 
 /** The store's files that differ from HEAD, without the scratch file of a write that was killed. */
 export function unsharedFiles(project: GitProject): string[] {
-  return uncommittedFiles(project.root, STORE).filter((file) => !/\/\.[^/]*\.tmp$/.test(file));
+  return uncommittedFiles(project.root, STORE).filter((file) => !SCRATCH.test(file));
 }
 
 /** Commits the store's changes alone. Whatever else is staged stays staged. */

@@ -89,11 +89,10 @@ export function amendSummary(
 /** Adds the account of later work on the same change. */
 export function addToSummary(project: Project, { file }: Written, account: string): void {
   if (!account || isCommitted(project.root, file)) return;
-  updateEntry(
-    project,
-    file,
-    {},
-    (body) => `${body.trimEnd()}\n\n${account.replace(/^## (.*)/gm, '## $1, when amending')}`,
+  const addition = account.replace(/^## (.*)/gm, '## $1, when amending');
+  // A capture that was cut short is repeated.
+  updateEntry(project, file, {}, (body) =>
+    body.includes(addition) ? body : `${body.trimEnd()}\n\n${addition}`,
   );
 }
 
