@@ -9,7 +9,7 @@ import { type ScopeMatch, scopedEntries } from './scoped';
 
 export const CALL_BUDGET = 2_400;
 /** A scoped entry up to this long is sent whole. */
-export const SHORT_ENTRY = 1_200;
+const SHORT_ENTRY = 1_200;
 /** Kept free for the opening line, which is longest for a hold. */
 const LEAD_ROOM = 150;
 /** Kept free, when something scoped does not fit, for the line that says so. */

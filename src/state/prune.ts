@@ -4,7 +4,7 @@ import { attempt, listFolder, SCRATCH, statOf } from './files';
 import { isAlive } from './lock';
 import { type Project, stateHome } from './project';
 
-export const DAY_MS = 86_400_000;
+const DAY_MS = 86_400_000;
 /** As long as Claude Code keeps a session that could be resumed. */
 export const KEEP_MS = 30 * DAY_MS;
 
