@@ -130,7 +130,6 @@ function build(
   let sections = 0;
   let { signature } = survey;
   for (const file of survey.files) {
-    if (cache.has(file.path)) continue;
     const before = old?.get(file.path);
     const analysis = before && !changed.has(file) ? before.analysis : analyseInTime(file, options.deadline);
     if (!analysis) {

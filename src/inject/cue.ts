@@ -90,7 +90,7 @@ export function cueAfter(calls: Call[], { project, cwd, prompt }: Situation): Cu
     const effects = call.type === 'command' ? effectsOf(call.command, cwd) : undefined;
     readOnly &&= effects?.readOnly === true;
     return call.type === 'command' && effects?.reads.length
-      ? filesShownBy(call.command, cwd, project.root)
+      ? filesShownBy(call.command, effects.reads, cwd, project.root)
       : [];
   });
   const paths = codePaths(project, files, cwd);
@@ -106,13 +106,14 @@ export function cueAfter(calls: Call[], { project, cwd, prompt }: Situation): Cu
 }
 
 /** By now `cwd` is where the command's own `cd` led, so the folders above it are tried as its start too. */
-function filesShownBy(command: string, cwd: string, root: string): string[] {
-  const { reads } = effectsOf(command, cwd);
+function filesShownBy(command: string, reads: string[], cwd: string, root: string): string[] {
   const shown = reads
     .slice(0, MAX_ITEMS)
     .filter((file) => statOf(file)?.isFile() || (file.includes('*') && statOf(path.dirname(file))));
   const mayHaveMoved = reads.length > 0 && /\bcd\s/.test(command) && cwd.length > root.length;
-  return shown.length === 0 && mayHaveMoved ? filesShownBy(command, path.dirname(cwd), root) : shown;
+  if (shown.length > 0 || !mayHaveMoved) return shown;
+  const above = path.dirname(cwd);
+  return filesShownBy(command, effectsOf(command, above).reads, above, root);
 }
 
 export function cueOfPrompt(text: string, { project, cwd }: Omit<Situation, 'prompt'>): Cue {

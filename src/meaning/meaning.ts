@@ -14,7 +14,7 @@ import { download, isDownloaded } from './download';
 import type { Encoder, Progress } from './encoder';
 import { endpointEncoder } from './endpoint';
 import { localEncoder } from './local';
-import { hasOtherSize, missingSections, updateVectors } from './update';
+import { hasOtherSize, updateVectors } from './update';
 
 /* Meaning only ever adds to the ranking by words. Whatever fails here becomes a warning. */
 
@@ -37,7 +37,7 @@ async function encoderFor(embeddings: Exclude<Embeddings, 'off'>): Promise<Encod
 export function countUnencoded(project: Project, index: Index): number {
   if (!index.meta.encoder) return 0;
   const vectors = Vectors.open(project, index);
-  const { length } = missingSections(index, vectors);
+  const { length } = index.sections().filter((section) => !vectors?.get(VECTOR_KEY.section(section)));
   vectors?.close();
   return length;
 }
@@ -110,8 +110,8 @@ export async function searchFully(
   const warning = missing > 0 ? await encodeIndex(project, index, false) : undefined;
   const vectors = Vectors.open(project, index);
   if (!vectors || !query) return byWords(warning);
-  const nearness = Float32Array.from({ length: index.meta.sections }, (_, number) => {
-    const vector = vectors.get(VECTOR_KEY.section(index.section(number)));
+  const nearness = Float32Array.from(index.sections(), (section) => {
+    const vector = vectors.get(VECTOR_KEY.section(section));
     return vector ? cosine(query, vector) : 0;
   });
   vectors.close();

@@ -27,11 +27,6 @@ const MEAN_PRIOR = 20;
 /** A vector to be made: the normalised sum of its texts' vectors. */
 type Job = [key: string, texts: string[]];
 
-export function missingSections(index: Index, vectors: Vectors | undefined): IndexedSection[] {
-  const all = Array.from({ length: index.meta.sections }, (_, number) => index.section(number));
-  return all.filter((section) => !vectors?.get(VECTOR_KEY.section(section)));
-}
-
 /** Encodes the sections that have no vector yet, and their words. `onSave` is called as the work goes on. */
 export async function updateVectors(
   project: Project,
@@ -45,7 +40,7 @@ export async function updateVectors(
     old?.keys().flatMap((key): [string, Int8Array][] => [[key, old.get(key) ?? new Int8Array()]]),
   );
   old?.close();
-  const sections = missingSections(index, undefined);
+  const sections = index.sections();
   const current = new Set(sections.map(VECTOR_KEY.section));
   const fresh = sections.filter((section) => !vectors.get(VECTOR_KEY.section(section))?.length);
   const texts = fresh.map((section) => sectionJob(index, section));

@@ -2,6 +2,7 @@ import { FLOOR } from '../inject/confident';
 import type { Explanation } from '../inject/explain';
 import type { Step, Traced } from '../inject/trace';
 import { clip } from '../state/text';
+import { describeTime } from './text';
 
 const EVENTS: Record<Step['event'], string> = {
   start: 'At the start',
@@ -58,13 +59,7 @@ function describeStep({
     return `  ${verb}  ${name}: ${notes}\n          ${at}`;
   };
   return [
-    [
-      time && `${new Date(time).toISOString().slice(0, 19).replace('T', ' ')} UTC`,
-      agent && `(subagent ${agent})`,
-      EVENTS[event],
-      subject,
-      held && '(held)',
-    ]
+    [time && describeTime(time), agent && `(subagent ${agent})`, EVENTS[event], subject, held && '(held)']
       .filter(Boolean)
       .join(' '),
     terms.length > 0 && `  query   ${terms.join(' ')}${floor}`,

@@ -99,3 +99,7 @@ export function table(rows: string[][]): string {
     )
     .join('\n');
 }
+
+export function describeTime(time: string | number): string {
+  return `${new Date(time).toISOString().slice(0, 19).replace('T', ' ')} UTC`;
+}

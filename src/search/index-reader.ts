@@ -55,6 +55,10 @@ export class Index {
     return this.required(KEY.section(number));
   }
 
+  sections(): IndexedSection[] {
+    return Array.from({ length: this.meta.sections }, (_, number) => this.section(number));
+  }
+
   sectionsOf(entry: IndexedEntry): IndexedSection[] {
     return Array.from({ length: entry.sectionCount }, (_, i) => this.section(entry.firstSection + i));
   }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { watchedSince } from '../../capture/notice';
-import { describeStatus, table } from '../../report/text';
+import { describeStatus, describeTime, table } from '../../report/text';
 import { type Diagnosis, diagnose } from '../../setup/doctor';
 import { init, type Outcome, uninstall } from '../../setup/init';
 import { statusOf } from '../../setup/status';
@@ -54,11 +54,10 @@ function describeOutcome({ changes, warnings }: Outcome, unchanged: string): str
 }
 
 function describeDiagnosis({ findings, hooks }: Diagnosis): string {
-  const time = (iso: string): string => `${iso.slice(0, 19).replace('T', ' ')} UTC`;
   const rows = Object.entries(hooks).map(([hook, { lastSuccess, lastFailure }]) => [
     hook,
-    lastSuccess ? time(lastSuccess) : 'never',
-    lastFailure ? `${time(lastFailure.at)}: ${lastFailure.message}` : 'never',
+    lastSuccess ? describeTime(lastSuccess) : 'never',
+    lastFailure ? `${describeTime(lastFailure.at)}: ${lastFailure.message}` : 'never',
   ]);
   const lines = findings.flatMap(({ level, message, fix }) => [
     [level, message],
