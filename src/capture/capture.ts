@@ -10,6 +10,7 @@ import { pruneFolder, sweepScratch } from '../state/prune';
 import { tidyCopies } from '../store/copies';
 import { findSummary } from '../store/summaries';
 import { readClaudeSession } from '../transcripts/claude-code/read';
+import type { Session } from '../transcripts/session';
 import { followUpsFolder, type Prompted } from './ask';
 import { mine } from './drafting';
 import { firstUnsummarised, progressOf, withLedger } from './ledger';
@@ -63,9 +64,9 @@ export function captureMoments(
   transcript: string,
   prompt: string,
 ): Prompted[] {
-  const session = fs.existsSync(transcript)
+  const session: Session = fs.existsSync(transcript)
     ? { ...readClaudeSession(transcript), id }
-    : { agent: 'claude-code', id, events: [] };
+    : { agent: 'claude-code', id, events: [], usage: [] };
   session.events.push({ type: 'prompt', at: Date.now(), text: prompt });
   return withLedger(project, 2_000, (ledger, save) => {
     const { drafted } = mine(

@@ -5,6 +5,30 @@ export interface Session {
   model?: string;
   /** In order of time, subagents' work included. */
   events: SessionEvent[];
+  /** One for each reply of a model, or one for the whole session where only totals are kept. */
+  usage: Usage[];
+  /** The transcript has no times, so each `at` is only a place in the order, from 1. */
+  untimed?: true;
+}
+
+/** Where a session is kept. Finding one reads as little of it as it can. */
+export interface Located {
+  agent: string;
+  id: string;
+  file: string;
+  /** When it was last written to, in milliseconds since the epoch. */
+  modified: number;
+  /** Changes whenever the session does. */
+  stamp: number;
+  /** About how much has to be read for it. */
+  bytes: number;
+}
+
+export interface Usage extends Timed {
+  /** With the cached ones. */
+  input: number;
+  output: number;
+  cached: number;
 }
 
 export type SessionEvent = Prompt | Reply | Edit | Run | Refusal;
@@ -12,6 +36,8 @@ export type SessionEvent = Prompt | Reply | Edit | Run | Refusal;
 interface Timed {
   /** Milliseconds since the epoch. */
   at: number;
+  /** The subagent that this happened in. */
+  subagent?: string;
 }
 
 /** Words that the person typed. */
@@ -34,6 +60,8 @@ export interface Edit extends Timed {
   words: string[];
   /** Hashes of the text taken out and put in, unless it only added or only deleted. */
   swap?: [before: string, after: string];
+  /** The lines that it took out and put in, where those are short enough to quote. Not yet redacted. */
+  change?: { removed: string; added: string };
 }
 
 /** A shell command. */

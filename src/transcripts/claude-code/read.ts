@@ -26,7 +26,12 @@ const keep = (text: string): string =>
 
 /** Reads a Claude Code transcript and those of its subagents. */
 export function readClaudeSession(transcript: string): Session {
-  const session: Session = { agent: 'claude-code', id: path.basename(transcript, '.jsonl'), events: [] };
+  const session: Session = {
+    agent: 'claude-code',
+    id: path.basename(transcript, '.jsonl'),
+    events: [],
+    usage: [],
+  };
   const events = [transcript, ...subagentTranscripts(transcript)].flatMap((file) =>
     readEvents(file, session),
   );
