@@ -18,7 +18,8 @@ const LAYERS = [
   ['transcripts'],
   ['scope'],
   ['entries'],
-  ['git', 'redact', 'config'],
+  ['redact'],
+  ['git', 'config'],
   ['state'],
 ];
 

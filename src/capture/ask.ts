@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Settings } from '../config/settings';
+import { type Settings, WHEREABOUTS } from '../config/settings';
 import { attempt, listFolder, readJson, writeJson } from '../state/files';
 import type { GitProject } from '../state/project';
 import { clip, count } from '../state/text';
@@ -49,11 +49,11 @@ export function takeFollowUps(project: GitProject, isDue: (followUp: FollowUp) =
     .sort((a, b) => a.at - b.at);
 }
 
-export function askAfterCommits(followUps: FollowUp[], setting: Settings['ask']): Ask {
+export function askAfterCommits(followUps: FollowUp[], { ask: setting, share }: Settings): Ask {
   const latest = followUps.at(-1);
   if (!latest) return {};
   const what = followUps.length === 1 ? latest.sha.slice(0, 7) : count(followUps.length, 'commit');
-  const notice = `heed: summarised ${what} in .heed/, uncommitted (\`heed commit\` shares it)`;
+  const notice = `heed: summarised ${what} ${WHEREABOUTS[share]}`;
   const subject =
     followUps.findLast(({ moments }) => moments.length > 0) ?? (setting === 'commits' ? latest : undefined);
   if (!subject || setting === 'never') return { notice };

@@ -107,7 +107,7 @@ function amend(
 function keep(project: GitProject, commit: Commit, work: Work, edited: string[]): Written {
   // Left by a capture that was cut short.
   const place = summaryPlace(project, commit);
-  if (fs.existsSync(path.join(project.root, place.file))) return place;
+  if (fs.existsSync(path.resolve(project.root, place.file))) return place;
   // A fixup is going to be squashed into its target, and a cherry-pick is a copy.
   const target = fixupTarget(project.root, commit);
   const known =

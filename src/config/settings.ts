@@ -1,15 +1,18 @@
 import path from 'node:path';
-import { homeDir, type Project, STORE } from '../state/project';
+import { clonePath, homeDir, isGit, type Project, STORE } from '../state/project';
 
 /** The format of the store that this version reads and writes. */
 export const FORMAT = 1;
 
+export const SHARES = ['manual', 'next-commit', 'private'] as const;
+
 export interface Settings {
   hold: 'scoped' | 'all' | 'never';
   ask: 'moments' | 'commits' | 'never';
+  share: (typeof SHARES)[number];
 }
 
-export const DEFAULTS: Settings = { hold: 'scoped', ask: 'moments' };
+export const DEFAULTS: Settings = { hold: 'scoped', ask: 'moments', share: 'manual' };
 
 /** Something wrong with a file that heed reads. */
 export interface Problem {
@@ -22,10 +25,12 @@ export function personDir(): string {
   return path.join(process.env.XDG_CONFIG_HOME || path.join(homeDir(), '.config'), 'heed');
 }
 
-export function configFiles(project: Project): { project: string; person: string } {
+/** `clone` holds the person's settings for this repository alone. git never copies it. */
+export function configFiles(project: Project): { project: string; person: string; clone?: string } {
   return {
     project: path.join(project.root, STORE, 'config.json'),
     person: path.join(personDir(), 'config.json'),
+    ...(isGit(project) && { clone: clonePath(project, 'config.json') }),
   };
 }
 
@@ -37,3 +42,10 @@ export interface Endpoint {
 }
 
 export type Embeddings = 'off' | 'local' | Endpoint;
+
+/** Where a new entry is, and what becomes of it. */
+export const WHEREABOUTS: Record<Settings['share'], string> = {
+  manual: `in ${STORE}/, uncommitted (\`heed commit\` shares it)`,
+  'next-commit': `in ${STORE}/, to join your next commit`,
+  private: 'privately, in this clone',
+};

@@ -1,5 +1,5 @@
 /* The bundle that a hook loads only when there is indexing or capturing to do. */
 export { captureMoments, captureNew } from '../capture/capture';
 export { refreshIndexSoon } from '../indexer/refresh';
-export { redact } from '../redact/redact';
+export { redactIn } from '../redact/project';
 export { followEdits } from '../store/copies';

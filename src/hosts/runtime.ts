@@ -42,7 +42,7 @@ export function failOpen<T>(project: Project, hook: HookName, work: () => T): T 
   try {
     return work();
   } catch (error) {
-    attempt(() => noteFailure(project, hook, heavy().redact(messageOf(error)).slice(0, 500)));
+    attempt(() => noteFailure(project, hook, heavy().redactIn(project, messageOf(error)).slice(0, 500)));
     return undefined;
   }
 }

@@ -27,8 +27,8 @@ const warningOf = (error: unknown): string =>
 
 let local: Encoder | undefined;
 
-async function encoderFor(embeddings: Exclude<Embeddings, 'off'>): Promise<Encoder> {
-  if (embeddings !== 'local') return endpointEncoder(embeddings);
+async function encoderFor(project: Project, embeddings: Exclude<Embeddings, 'off'>): Promise<Encoder> {
+  if (embeddings !== 'local') return endpointEncoder(project, embeddings);
   local ??= await localEncoder();
   return local;
 }
@@ -57,7 +57,7 @@ export async function encodeIndex(
     const lock = acquire(lockFile(project));
     if (!lock)
       return 'Another heed process is encoding the entries. Until it ends, some are ranked by words alone.';
-    await encoderFor(embeddings)
+    await encoderFor(project, embeddings)
       .then((encoder) => updateVectors(project, index, encoder, onProgress, lock.renew))
       .finally(lock.release);
     return undefined;
@@ -89,7 +89,7 @@ export async function searchFully(
   if (embeddings === 'off' || index.meta.sections === 0) return byWords();
   let query: Float32Array | undefined;
   try {
-    [query] = await (await encoderFor(embeddings)).encode([text]);
+    [query] = await (await encoderFor(project, embeddings)).encode([text]);
   } catch (error) {
     return byWords(warningOf(error));
   }

@@ -1,19 +1,27 @@
 import { homeDir } from '../state/project';
-import { RULES } from './rules';
+import { ADDRESS, type Rule, SECRETS } from './rules';
 
 const HOME_FOLDER =
   /(?:(?<![\w.~*/)\]}-])|(?<=file:\/\/|\\[nrt]))(?:\/(?:home|Users)\/[\w.-]*\w|[A-Za-z]:(?:\\+|\/)Users(?:\\+|\/)[\w.-]+)/g;
 
+/** What stands where something was taken out. */
+export const MARK = /(\[redacted [\w -]+\])/;
+
 /** The text without secrets, e-mail addresses and home paths. Hashes and UUIDs stay. */
 export function redact(text: string): string {
-  let result = text;
-  for (const { name, pattern, unless } of RULES) {
-    result = result.replace(pattern, (match: string, ...rest: unknown[]) => {
-      const kept = (rest.at(-1) as { keep?: string }).keep ?? '';
-      return unless?.(match.slice(kept.length), kept) ? match : `${kept}[redacted ${name}]`;
-    });
-  }
-  return withoutHome(result);
+  return withoutHome(apply(ADDRESS, redactSecrets(text)));
+}
+
+/** For text that is only shown to the person whose it is. */
+export function redactSecrets(text: string): string {
+  return SECRETS.reduce((rest, rule) => apply(rule, rest), text);
+}
+
+function apply({ name, pattern, unless }: Rule, text: string): string {
+  return text.replace(pattern, (match: string, ...rest: unknown[]) => {
+    const kept = (rest.at(-1) as { keep?: string }).keep ?? '';
+    return unless?.(match.slice(kept.length), kept) ? match : `${kept}[redacted ${name}]`;
+  });
 }
 
 function withoutHome(text: string): string {

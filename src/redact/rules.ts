@@ -43,7 +43,7 @@ const readsAsCode = (value: string): boolean =>
 const isSetting = (value: string, name: string): boolean =>
   /^(?:token|credential)/i.test(name) && /^(?:[a-z-]{1,12}|\d{1,6})$/.test(value);
 
-export const RULES: readonly Rule[] = [
+export const SECRETS: readonly Rule[] = [
   {
     name: 'private key',
     // With no end line, as in cut-off output, all that still looks like the key goes.
@@ -94,11 +94,12 @@ export const RULES: readonly Rule[] = [
       (!/^[A-Z_]+=$/.test(kept) && readsAsCode(value)) ||
       (!kept.endsWith('=') && /^-/.test(value)),
   },
-  {
-    name: 'e-mail',
-    pattern:
-      /(?<![\w.+-])[\w.+-]{1,64}@(?:[A-Za-z][\w-]{0,62}\.|\d[\w-]{0,61}[A-Za-z]\.|\d{3}\.(?=[a-z]))+[A-Za-z]{2,24}\b/g,
-    // git@host is an account for SSH, and logo@2x.png is a file.
-    unless: (address) => /^git@|\.(?:png|jpe?g|svg|webp|gif|[cm]?[jt]sx?|json|css|service)$/.test(address),
-  },
 ];
+
+export const ADDRESS: Rule = {
+  name: 'e-mail',
+  pattern:
+    /(?<![\w.+-])[\w.+-]{1,64}@(?:[A-Za-z][\w-]{0,62}\.|\d[\w-]{0,61}[A-Za-z]\.|\d{3}\.(?=[a-z]))+[A-Za-z]{2,24}\b/g,
+  // git@host is an account for SSH, and logo@2x.png is a file.
+  unless: (address) => /^git@|\.(?:png|jpe?g|svg|webp|gif|[cm]?[jt]sx?|json|css|service)$/.test(address),
+};

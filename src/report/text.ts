@@ -81,7 +81,7 @@ export function describeStatus(status: Status): string {
       'Problems',
       problems.length > 0 ? `${problems.length}, first in ${problems[0]?.file} (\`heed doctor\`)` : '',
     ],
-    ['Settings', `hold: ${settings.hold}, ask: ${settings.ask}`],
+    ['Settings', `hold: ${settings.hold}, ask: ${settings.ask}, share: ${settings.share}`],
   ];
   return table(rows.filter(([, value]) => value));
 }

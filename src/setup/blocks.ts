@@ -27,12 +27,24 @@ export function hasBlock(file: string): boolean {
   return BLOCK.test(readBytes(file) ?? '');
 }
 
+export function withoutBlock(text: string): string {
+  return text.replace(BLOCK, '');
+}
+
 /** A script gets the lines straight after its `#!` line, since the rest may end in `exit` or `exec`. */
 export function addBlock(project: GitProject, file: string, lines: string, kind: 'script' | 'data'): boolean {
   const existing = readBytes(file);
-  if (hasBlock(file)) return false;
   const text = existing ?? (kind === 'script' ? '#!/bin/sh\n' : '');
   const eol = kind === 'data' && text.includes('\r\n') ? '\r\n' : '\n';
+  if (hasBlock(file)) {
+    const added = lines.replaceAll('\n', eol);
+    if (text.includes(added)) return false;
+    write(
+      file,
+      text.replace(END, () => added + eol + END),
+    );
+    return true;
+  }
   const block = [BEGIN, ...lines.split('\n'), END].join(eol);
   const at =
     kind === 'script' ? (/^#![^\r\n]*/.exec(text)?.[0].length ?? 0) : text.replace(/\r?\n$/, '').length;
@@ -59,7 +71,7 @@ export function removeBlocks(project: GitProject, others: string[]): string[] {
   const changed = Object.entries<Touched>(touched).flatMap(([original, { created, folder }]) =>
     // lefthook renames a hook that it did not write.
     [original, `${original}.old`].filter(hasBlock).map((file) => {
-      const rest = (readBytes(file) ?? '').replace(BLOCK, '');
+      const rest = withoutBlock(readBytes(file) ?? '');
       if (rest === created) fs.rmSync(file);
       else write(file, rest);
       if (folder) attempt(() => fs.rmdirSync(path.dirname(file)));

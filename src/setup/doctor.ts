@@ -7,10 +7,11 @@ import { countUnencoded } from '../meaning/meaning';
 import { attempt, writeAtomic } from '../state/files';
 import { type Health, HOOKS, type HookName, healthOf } from '../state/health';
 import { pluginDir } from '../state/plugin';
-import { isGit, isOptedIn, type Project, STORE } from '../state/project';
+import { type GitProject, isGit, isOptedIn, type Project, STORE } from '../state/project';
 import { count } from '../state/text';
 import { isHooked, planHook } from './git-hook';
-import { launcherWorks } from './launcher';
+import { hooksFor, WITHOUT_HOOK } from './init';
+import { type GitHook, launcherWorks } from './launcher';
 
 export interface Finding {
   /** Only a `problem` makes `heed doctor` fail. */
@@ -77,28 +78,7 @@ function checkSetUp(project: Project): Finding[] {
       },
     ];
   }
-  const plan = planHook(project);
-  const late = 'so your own commits are captured only when Claude Code next runs here';
-  const findings: Finding[] = [];
-  if (plan.obstacle)
-    findings.push({
-      level: 'note',
-      message: `git's post-commit hook does not start heed, ${late}.`,
-      fix: plan.obstacle,
-    });
-  else if (!isHooked(plan))
-    findings.push({
-      level: 'note',
-      message: `git's post-commit hook does not start heed, ${late}.`,
-      fix: 'Run `heed init`.',
-    });
-  else if (!launcherWorks(project))
-    findings.push({
-      level: 'problem',
-      message: `git's post-commit hook cannot find heed, ${late}.`,
-      fix: 'Run `heed init`.',
-    });
-  else findings.push({ level: 'ok', message: "git's post-commit hook starts capture" });
+  const findings = hooksFor(project).map((hook) => checkGitHook(project, hook));
   if (isIgnored(project.root, `${STORE}/wisdom/entry.md`)) {
     findings.push({
       level: 'note',
@@ -107,6 +87,18 @@ function checkSetUp(project: Project): Finding[] {
     });
   }
   return findings;
+}
+
+function checkGitHook(project: GitProject, hook: GitHook): Finding {
+  const plan = planHook(project, hook);
+  const message = (fault: string): string => `git's ${hook} hook ${fault}, so ${WITHOUT_HOOK[hook]}.`;
+  const fix = plan.obstacle ?? 'Run `heed init`.';
+  if (!isHooked(plan)) return { level: 'note', message: message('does not start heed'), fix };
+  if (!launcherWorks(project, hook)) return { level: 'problem', message: message('cannot find heed'), fix };
+  return {
+    level: 'ok',
+    message: `git's ${hook} hook ${hook === 'post-commit' ? 'starts capture' : 'stages new entries'}`,
+  };
 }
 
 function checkEntries(project: Project): Finding[] {

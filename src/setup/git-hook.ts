@@ -1,15 +1,17 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { loadConfig } from '../config/load';
 import { git, tryGit } from '../git/run';
 import { isIgnored } from '../git/work-tree';
 import { inside, realPath, statOf } from '../state/files';
 import type { GitProject } from '../state/project';
-import { addBlock, hasBlock, readBytes } from './blocks';
-import { CALL_LAUNCHER } from './launcher';
+import { addBlock, hasBlock, readBytes, withoutBlock } from './blocks';
+import { callLauncher, type GitHook } from './launcher';
 
 /** Where heed's line belongs, given how this repository runs its hooks. */
 export interface HookPlan {
-  /** The shell script that git ends up running after a commit. */
+  hook: GitHook;
+  /** The shell script that git ends up running. */
   script?: string;
   /** lefthook rewrites git's hooks, but keeps what this personal file asks for. */
   lefthookLocal?: string;
@@ -17,22 +19,22 @@ export interface HookPlan {
   obstacle?: string;
 }
 
-const LEFTHOOK_JOB = `post-commit:\n  commands:\n    heed:\n      run: '${CALL_LAUNCHER}'`;
-
-export function planHook(project: GitProject): HookPlan {
+/** With `share` set to `private`, no file of the work tree is changed. */
+export function planHook(project: GitProject, hook: GitHook): HookPlan {
   const { root } = project;
   const folder = path.resolve(root, git(root, ['rev-parse', '--git-path', 'hooks']).trim());
   const blocked = (why: string): HookPlan => ({
-    obstacle: `${why}. To capture at once, have your post-commit hook run: ${CALL_LAUNCHER}`,
+    hook,
+    obstacle: `${why}. Have your ${hook} hook run: ${callLauncher(hook)}`,
   });
   const setting = tryGit(root, ['config', '--show-scope', '--get', 'core.hooksPath']) ?? '';
   // husky 9 regenerates .husky/_, and runs the script of the same name in the folder above.
   const isHusky =
     path.basename(folder) === '_' &&
     (path.basename(path.dirname(folder)) === '.husky' || fs.existsSync(path.join(folder, 'h')));
-  const script = path.join(isHusky ? path.dirname(folder) : folder, 'post-commit');
+  const script = path.join(isHusky ? path.dirname(folder) : folder, hook);
   const text = readBytes(script);
-  if (text?.includes('/heed/post-commit') && !hasBlock(script)) return {};
+  if (text?.includes(`/heed/${hook}`) && !hasBlock(script)) return { hook };
   const isOurs = (file: string): boolean =>
     [root, project.git.commonDir].some((home) => inside(realPath(home), realPath(file)));
   if (/^(?:global|system)\s/.test(setting) && !isOurs(folder))
@@ -40,14 +42,19 @@ export function planHook(project: GitProject): HookPlan {
   if (statOf(folder)?.isDirectory() === false)
     return blocked(`core.hooksPath is ${folder}, which is no folder`);
 
-  const lefthookLocal = lefthookLocalFile(root);
+  const wouldShow = (file: string): boolean =>
+    inside(project.git.commonDir, file) === undefined && !hasBlock(file) && !isIgnored(root, file);
+  if (loadConfig(project).settings.share === 'private' && wouldShow(script))
+    return blocked(`${script} is in the work tree, which a private heed leaves alone`);
+
+  const lefthookLocal = lefthookLocalFile(root, hook);
   if (text?.includes('call_lefthook'))
     return lefthookLocal
-      ? { lefthookLocal }
-      : blocked('lefthook runs your post-commit hook, and heed cannot add to its local settings');
+      ? { hook, lefthookLocal }
+      : blocked(`lefthook runs your ${hook} hook, and heed cannot add to its local settings`);
   if (
     fs.lstatSync(script, { throwIfNoEntry: false })?.isSymbolicLink() &&
-    (text === undefined || path.basename(realPath(script)) !== 'post-commit' || !isOurs(script))
+    (text === undefined || path.basename(realPath(script)) !== hook || !isOurs(script))
   ) {
     return blocked(`${script} is a link to a script that other hooks or repositories may share`);
   }
@@ -56,15 +63,15 @@ export function planHook(project: GitProject): HookPlan {
     text !== undefined && !isHusky && process.platform !== 'win32' && !((statOf(script)?.mode ?? 0) & 0o100);
   return isDisabled
     ? blocked(`${script} is not executable, so git does not run it`)
-    : { script, lefthookLocal };
+    : { hook, script, lefthookLocal };
 }
 
 function isShell(text: string): boolean {
   return text.startsWith('#!') ? /^#![^\n]*[/ ](?:ba|da|z|k|a)?sh\b/.test(text) : !text.includes('\0');
 }
 
-/** The YAML file for personal lefthook settings, if lefthook is used and that file has no post-commit of its own. */
-function lefthookLocalFile(root: string): string | undefined {
+/** The YAML file for personal lefthook settings, if lefthook is used and that file has no such hook of its own. */
+function lefthookLocalFile(root: string, hook: GitHook): string | undefined {
   const existing = (suffix: string): string | undefined =>
     ['lefthook', '.lefthook', '.config/lefthook']
       .flatMap((name) =>
@@ -77,26 +84,29 @@ function lefthookLocalFile(root: string): string | undefined {
   const local =
     existing('-local') ?? (main?.match(/\.ya?ml$/) ? main.replace(/\.(\w+)$/, '-local.$1') : undefined);
   if (!local || !/\.ya?ml$/.test(local)) return undefined;
-  return hasBlock(local) || !/^["']?post-commit["']?\s*:/m.test(readBytes(local) ?? '') ? local : undefined;
+  const hasOwn = new RegExp(String.raw`^["']?${hook}["']?\s*:`, 'm').test(
+    withoutBlock(readBytes(local) ?? ''),
+  );
+  return hasOwn ? undefined : local;
 }
 
 export function isHooked(plan: HookPlan): boolean {
   const file = plan.script ?? plan.lefthookLocal;
-  return !plan.obstacle && (file === undefined || hasBlock(file));
+  return !plan.obstacle && (file === undefined || (readBytes(file) ?? '').includes(callLauncher(plan.hook)));
 }
 
 /** Returns the files that it changed. */
-export function installHook(project: GitProject, { script, lefthookLocal }: HookPlan): string[] {
+export function installHook(project: GitProject, { hook, script, lefthookLocal }: HookPlan): string[] {
   const changed: string[] = [];
   const add = (file: string, lines: string, kind: 'script' | 'data'): void => {
     if (addBlock(project, file, lines, kind)) changed.push(file);
   };
-  if (script) add(script, CALL_LAUNCHER, 'script');
+  if (script) add(script, callLauncher(hook), 'script');
   if (lefthookLocal) {
     const name = inside(project.root, lefthookLocal) ?? '';
     const wouldShow = !fs.existsSync(lefthookLocal) && !isIgnored(project.root, name);
     if (wouldShow) add(path.join(project.git.commonDir, 'info', 'exclude'), `/${name}`, 'data');
-    add(lefthookLocal, LEFTHOOK_JOB, 'data');
+    add(lefthookLocal, `${hook}:\n  commands:\n    heed:\n      run: '${callLauncher(hook)}'`, 'data');
   }
   return changed;
 }

@@ -1,13 +1,22 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { configFiles, FORMAT } from '../config/settings';
+import { writeSetting } from '../config/file';
+import { loadConfig, loadSafeConfig } from '../config/load';
+import { configFiles, FORMAT, type Settings } from '../config/settings';
 import { isCommitted } from '../git/work-tree';
 import { HeedError } from '../state/errors';
 import { attempt, inside, listFolder, readText, realPath, statOf, writeAtomic } from '../state/files';
-import { clonePath, type GitProject, hasStore, STORE, uninstalledMarker } from '../state/project';
+import {
+  clonePath,
+  type GitProject,
+  hasStore,
+  privateStore,
+  STORE,
+  uninstalledMarker,
+} from '../state/project';
 import { removeBlocks } from './blocks';
 import { installHook, planHook } from './git-hook';
-import { launcherFile, writeLauncher } from './launcher';
+import { GIT_HOOKS, type GitHook, launcherFile, writeLauncher } from './launcher';
 
 export interface Outcome {
   changes: { file: string; change: string }[];
@@ -20,10 +29,40 @@ function recorder(project: GitProject, outcome: Outcome): (file: string, change:
   return (file, change) => outcome.changes.push({ file: inside(project.root, file) ?? file, change });
 }
 
-/** Opts this repository in. A second run changes nothing. */
-export function init(project: GitProject): Outcome {
+/** The hooks of git's that the settings need. */
+export function hooksFor(project: GitProject): GitHook[] {
+  return loadConfig(project).settings.share === 'next-commit'
+    ? ['post-commit', 'pre-commit']
+    : ['post-commit'];
+}
+
+/** What goes wrong while a hook does not start heed. */
+export const WITHOUT_HOOK: Record<GitHook, string> = {
+  'post-commit': 'your own commits are captured only when Claude Code next runs here',
+  'pre-commit': 'new entries are not staged for you',
+};
+
+/** Opts this repository in. A second run changes nothing. `share` is set for this clone alone. */
+export function init(project: GitProject, share?: Settings['share']): Outcome {
   const outcome: Outcome = { changes: [], warnings: [] };
   const note = recorder(project, outcome);
+  const { clone = '' } = configFiles(project);
+  if (share && writeSetting(clone, 'share', share)) note(clone, `"share" is now "${share}"`);
+  if (loadSafeConfig(project).settings.share !== 'private') createStore(project, note);
+  else if (fs.mkdirSync(path.join(privateStore(project), 'patterns'), { recursive: true }))
+    note(privateStore(project), 'created, for entries that stay in this clone');
+  if (attempt(() => fs.unlinkSync(uninstalledMarker(project)))) note(uninstalledMarker(project), 'removed');
+  for (const hook of hooksFor(project)) {
+    const job = hook === 'post-commit' ? 'starts capture in the background' : 'stages new entries';
+    if (writeLauncher(project, hook)) note(launcherFile(project, hook), `written; it ${job}`);
+    const plan = planHook(project, hook);
+    for (const file of installHook(project, plan)) note(file, "added heed's lines");
+    if (plan.obstacle) outcome.warnings.push(`${plan.obstacle}\nUntil then, ${WITHOUT_HOOK[hook]}.`);
+  }
+  return outcome;
+}
+
+function createStore(project: GitProject, note: ReturnType<typeof recorder>): void {
   const store = path.join(project.root, STORE);
   if (realPath(store) !== store || statOf(store)?.isFile()) {
     throw new HeedError(
@@ -37,32 +76,30 @@ export function init(project: GitProject): Outcome {
   }
   if (fs.mkdirSync(path.join(store, 'patterns'), { recursive: true }))
     note(path.join(store, 'patterns'), 'created, for your patterns');
-  if (attempt(() => fs.unlinkSync(uninstalledMarker(project)))) note(uninstalledMarker(project), 'removed');
-  if (writeLauncher(project)) note(launcherFile(project), 'written; it starts capture in the background');
-  const plan = planHook(project);
-  for (const file of installHook(project, plan)) note(file, "added heed's lines");
-  if (plan.obstacle)
-    outcome.warnings.push(
-      `${plan.obstacle}\nUntil then, a commit is captured when Claude Code next runs here.`,
-    );
-  return outcome;
 }
 
 /** Undoes `init`. Entries and drafts stay. */
 export function uninstall(project: GitProject): Outcome {
   const outcome: Outcome = { changes: [], warnings: [] };
   const note = recorder(project, outcome);
-  const { script, lefthookLocal } = planHook(project);
-  const others = [script, lefthookLocal].filter((file) => file !== undefined);
+  const others = GIT_HOOKS.map((hook) => planHook(project, hook)).flatMap(({ script, lefthookLocal }) =>
+    [script, lefthookLocal].filter((file) => file !== undefined),
+  );
   for (const file of removeBlocks(project, others))
     note(file, fs.existsSync(file) ? "removed heed's lines" : 'removed');
-  if (attempt(() => fs.unlinkSync(launcherFile(project)))) note(launcherFile(project), 'removed');
+  for (const file of GIT_HOOKS.map((hook) => launcherFile(project, hook)))
+    if (attempt(() => fs.unlinkSync(file))) note(file, 'removed');
   for (const name of ['since', 'sessions', 'worktrees'])
     fs.rmSync(clonePath(project, name), { recursive: true, force: true });
 
   const store = path.join(project.root, STORE);
   const config = configFiles(project).project;
-  attempt(() => fs.rmdirSync(path.join(store, 'patterns')));
+  for (const folder of [
+    path.join(store, 'patterns'),
+    path.join(privateStore(project), 'patterns'),
+    privateStore(project),
+  ])
+    attempt(() => fs.rmdirSync(folder));
   if (
     listFolder(store).length === 1 &&
     readText(config) === FIRST_CONFIG &&
@@ -73,7 +110,10 @@ export function uninstall(project: GitProject): Outcome {
   }
   if (hasStore(project) && !fs.existsSync(uninstalledMarker(project))) {
     writeAtomic(uninstalledMarker(project), '');
-    note(store, 'kept; in this clone heed now only advises from it');
+    note(
+      fs.existsSync(store) ? store : privateStore(project),
+      'kept; in this clone heed now only advises from it',
+    );
   }
   attempt(() => fs.rmdirSync(clonePath(project)));
   return outcome;

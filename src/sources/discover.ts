@@ -7,7 +7,7 @@ import type { Place } from '../entries/parse';
 import { fields, tryGit } from '../git/run';
 import { decodeText } from '../state/decode';
 import { inside, listFolder, statOf } from '../state/files';
-import { type GitProject, isGit, type Project } from '../state/project';
+import { type GitProject, isGit, type Project, privateStore } from '../state/project';
 import { unique } from '../state/text';
 import { copiesRoot, draftsFolder, listCopies } from './clone';
 import { hostLoads } from './host';
@@ -56,6 +56,7 @@ export function discover(project: Project): Discovery {
   for (const { source, base } of isGit(project) ? nestedSources(project) : []) add(source, root, base);
   for (const folder of config.folders) add({ name: 'folder', ...folder }, folder.trusted ? undefined : root);
   add({ name: 'personal', path: path.join(personDir(), 'patterns'), kind: 'pattern' }, undefined);
+  for (const source of isGit(project) ? privateSources(project, found) : []) add(source, undefined);
   if (isGit(project)) addFromClone(found, project);
 
   // A folder named in the settings may overlap another source; the first to find a file keeps it.
@@ -140,6 +141,16 @@ function nestedSources(project: GitProject): { source: Source; base: string }[] 
       .sort()
       .map((base) => ({ source, base }));
   });
+}
+
+/** The store's folders again, for private entries. Where there are none, that costs a hook one stamp. */
+function privateSources(project: GitProject, found: Discovery): Source[] {
+  const folder = privateStore(project);
+  found.landmarks.push(folder);
+  return SOURCES.filter(({ name }) => name === 'store' && fs.existsSync(folder)).map((source) => ({
+    ...source,
+    path: path.join(folder, path.basename(source.path)),
+  }));
 }
 
 /** What all worktrees share: drafts, and the wisdom that the others have not committed yet. */

@@ -74,8 +74,15 @@ export function clonePath(project: GitProject, ...parts: string[]): string {
   return path.join(project.git.commonDir, 'heed', ...parts);
 }
 
+/** Where entries go while `share` is `private`. It is laid out like the store. */
+export function privateStore(project: GitProject): string {
+  return clonePath(project, 'private');
+}
+
 export function hasStore(project: Project): boolean {
-  return fs.existsSync(path.join(project.root, STORE));
+  return (
+    fs.existsSync(path.join(project.root, STORE)) || (isGit(project) && fs.existsSync(privateStore(project)))
+  );
 }
 
 /** `heed uninstall` keeps the entries, so it leaves this marker to say that the store is no opt-in. */

@@ -1,4 +1,6 @@
-import { STORE } from '../state/project';
+import { loadConfig } from '../config/load';
+import { inside } from '../state/files';
+import { isGit, type Project, privateStore, STORE } from '../state/project';
 
 /** Lower-case ASCII, so that a name means the same on every file system. The id keeps names apart. */
 function slugOf(title: string): string {
@@ -12,11 +14,18 @@ function slugOf(title: string): string {
 }
 
 /** `title` must already be redacted: it becomes part of a tracked file's name. */
-export function entryFile(kind: string, title: string, date: string, id: string): string {
+export function entryFile(project: Project, kind: string, title: string, date: string, id: string): string {
   const name = (...parts: string[]): string => `${parts.filter(Boolean).join('-')}.md`;
-  if (kind === 'pattern') return `${STORE}/patterns/${name(slugOf(title), id)}`;
+  const store = storeOf(project);
+  if (kind === 'pattern') return `${store}/patterns/${name(slugOf(title), id)}`;
   const folder = kind === 'summary' ? `commits/${date.slice(0, 7)}` : 'wisdom';
-  return `${STORE}/${folder}/${name(date, slugOf(title), id)}`;
+  return `${store}/${folder}/${name(date, slugOf(title), id)}`;
+}
+
+/** The folder that new entries go to. */
+export function storeOf(project: Project): string {
+  if (!isGit(project) || loadConfig(project).settings.share !== 'private') return STORE;
+  return inside(project.root, privateStore(project)) ?? privateStore(project);
 }
 
 /** The date where the person is, as git shows it. */

@@ -67,7 +67,7 @@ function recordAll(project: Project, request: z.infer<typeof looseSchema>, autho
       if (twin && !entry.supersedes?.includes(twin))
         throw new HeedError(`already known as ${twin}. Use revise to change it.`);
       const id = newId();
-      const file = entryFile(entry.kind, title, today(), id);
+      const file = entryFile(project, entry.kind, title, today(), id);
       const { kind, title: _, body, drafts: __, ...keys } = withScope(entry, commit);
       createEntry(
         project,

@@ -1,3 +1,4 @@
+import { loadSafeConfig } from '../config/load';
 import { git, literal, tryGit } from '../git/run';
 import { isIgnored, operationInProgress, uncommittedFiles } from '../git/work-tree';
 import { HeedError } from '../state/errors';
@@ -22,6 +23,10 @@ export function unsharedFiles(project: GitProject): string[] {
 export function commitStore(project: GitProject, message?: string): Shared {
   requireOptedIn(project);
   const { root } = project;
+  if (loadSafeConfig(project).settings.share === 'private')
+    throw new HeedError(
+      '"share" is "private" here, so heed commits nothing. `heed init --share manual` changes that.',
+    );
   const operation = operationInProgress(project);
   if (operation)
     throw new HeedError(`A ${operation} is in progress. Finish or abort it, then run \`heed commit\` again.`);

@@ -42,7 +42,7 @@ export function summaryPlace(project: Project, commit: Commit): Written {
   const id = idFor('summary', commit.sha);
   return {
     id,
-    file: entryFile('summary', cleanText(project, commit.subject), commit.authored.slice(0, 10), id),
+    file: entryFile(project, 'summary', cleanText(project, commit.subject), commit.authored.slice(0, 10), id),
   };
 }
 

@@ -1,23 +1,26 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { loadConfig } from '../config/load';
+import { loadSafeConfig } from '../config/load';
 import { FORMAT } from '../config/settings';
 import { editDocument, formatDocument, parseDocument } from '../entries/frontmatter';
-import { redact } from '../redact/redact';
+import { redactIn } from '../redact/project';
 import { draftsFolder } from '../sources/clone';
 import { decodeText } from '../state/decode';
 import { HeedError, messageOf } from '../state/errors';
 import { inside, realPath, statOf, writeAtomic } from '../state/files';
-import { isGit, type Project, requireOptedIn, STORE } from '../state/project';
+import { isGit, type Project, privateStore, requireOptedIn, STORE } from '../state/project';
 import { unique } from '../state/text';
 import { keepCopy } from './copies';
 
 /*
  * Every entry that heed writes passes through this file: redacted, atomic, and inside the store.
- * `file` is relative to the work tree, or absolute for a draft.
+ * `file` is relative to the work tree when it lies inside.
  */
 
 type Data = Record<string, unknown>;
+
+/** These hold no one's text, and a person's pattern for long numbers must not spoil them. */
+const OWN_KEYS = ['id', 'kind', 'status', 'created', 'summary', 'commit', 'authored', 'patch', 'sessions'];
 
 export function createEntry(project: Project, file: string, data: Data, body: string): void {
   write(project, file, formatDocument(cleanData(project, data), cleanText(project, body)));
@@ -48,7 +51,7 @@ export function removeEntry(project: Project, file: string): void {
 
 /** Text as it may be stored: no secrets, and paths from the project's root. */
 export function cleanText(project: Project, text: string): string {
-  return redact(text.replaceAll(project.root + path.sep, ''));
+  return redactIn(project, text.replaceAll(project.root + path.sep, ''));
 }
 
 /** Names what cleaning takes out of the strings in `value`, so that the writer can be told. */
@@ -71,7 +74,9 @@ function cleanData(project: Project, data: Data): Data {
     if (Array.isArray(value)) return value.map(clean);
     return typeof value === 'string' ? cleanText(project, value) : value;
   };
-  return Object.fromEntries(Object.entries(data).map(([key, value]) => [key, clean(value)]));
+  return Object.fromEntries(
+    Object.entries(data).map(([key, value]) => [key, OWN_KEYS.includes(key) ? value : clean(value)]),
+  );
 }
 
 function write(project: Project, file: string, text: string): void {
@@ -88,18 +93,20 @@ function write(project: Project, file: string, text: string): void {
 
 function target(project: Project, file: string): string {
   requireOptedIn(project);
-  const { format } = loadConfig(project);
+  const { format, settings } = loadSafeConfig(project);
   if (format > FORMAT) {
     throw new HeedError(
       `${STORE}/config.json has format ${format}, and this version writes ${FORMAT}. Update heed.`,
     );
   }
   const absolute = realPath(path.resolve(project.root, file));
-  const homes = [
-    path.join(project.root, STORE),
-    ...(isGit(project) ? [realPath(draftsFolder(project))] : []),
-  ];
-  if (homes.some((home) => inside(home, absolute))) return absolute;
+  const unshared = isGit(project) ? [draftsFolder(project), privateStore(project)] : [];
+  if (unshared.some((folder) => inside(realPath(folder), absolute))) return absolute;
+  if (settings.share === 'private')
+    throw new HeedError(
+      `${file} is in the work tree, where heed writes nothing while "share" is "private". Edit the file itself, or record an entry that supersedes it.`,
+    );
+  if (inside(path.join(project.root, STORE), absolute)) return absolute;
   throw new HeedError(
     `${file} leads outside ${STORE}/, where heed never writes. If it is a link, make it a real folder.`,
   );

@@ -1,26 +1,31 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { watchedSince } from '../../capture/notice';
+import { type Settings, SHARES } from '../../config/settings';
 import { describeStatus, describeTime, table } from '../../report/text';
 import { type Diagnosis, diagnose } from '../../setup/doctor';
 import { init, type Outcome, uninstall } from '../../setup/init';
 import { statusOf } from '../../setup/status';
 import { count } from '../../state/text';
+import { storeOf } from '../../store/names';
 import { here, indexOf, type Options, print, reporting, repositoryHere, warnOfProblems } from '../shared';
 
 export function addSetUpCommands(program: Command): void {
   program.commandsGroup('Set up:');
 
-  reporting(program, 'init', "opt this repository in: create .heed/ and join git's post-commit hook").action(
-    (options: Options) => {
+  reporting(program, 'init', "opt this repository in: create .heed/ and join git's post-commit hook")
+    .addOption(new Option('--share <mode>', 'how new entries reach git, in this clone').choices(SHARES))
+    .action((options: Options & { share?: Settings['share'] }) => {
       const project = repositoryHere();
-      const outcome = init(project);
+      const outcome = init(project, options.share);
       watchedSince(project);
       const index = indexOf(project);
-      const next = `heed knows ${count(index.meta.entries, 'entry')} here. Add patterns to .heed/patterns/, and share them with \`heed commit\`.`;
+      const next = [
+        `heed knows ${count(index.meta.entries, 'entry')} here. Add patterns to ${storeOf(project)}/patterns/.`,
+        '`heed capture --since 30d` finds what your past sessions taught, with no model.',
+      ].join('\n');
       print(options, outcome, `${describeOutcome(outcome, 'Already set up; nothing changed.')}\n\n${next}`);
       warnOfProblems(index);
-    },
-  );
+    });
 
   reporting(program, 'uninstall', 'undo init, and keep the entries').action((options: Options) => {
     const outcome = uninstall(repositoryHere());

@@ -33,5 +33,5 @@ export function catchUp(event: HookEvent, hook: HookName, beforeCapture?: () => 
 /** A subagent is never asked: it may not have heed's tools, and its window ends with its task. */
 export function followUp(event: HookEvent, settings: Settings, isDue: (followUp: FollowUp) => boolean): Ask {
   const project = event.agent ? undefined : capturing(event);
-  return project ? askAfterCommits(takeFollowUps(project, isDue), settings.ask) : {};
+  return project ? askAfterCommits(takeFollowUps(project, isDue), settings) : {};
 }

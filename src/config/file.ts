@@ -1,0 +1,86 @@
+import fs from 'node:fs';
+import * as z from 'zod';
+import { decodeText } from '../state/decode';
+import { HeedError, messageOf } from '../state/errors';
+import { readText, statOf, writeAtomic } from '../state/files';
+import { meantAs } from '../state/typos';
+import { SHAPE, type Values } from './schema';
+import type { Problem } from './settings';
+
+const MAX_BYTES = 64 * 1024;
+
+export interface SettingsFile {
+  values: Values;
+  /** Each with the settings that it may have cost. */
+  problems: (Problem & { lost: string[] })[];
+}
+
+/** `name` is how the file is called in a message. */
+export function readSettings(file: string, name = file): SettingsFile {
+  const problems: SettingsFile['problems'] = [];
+  let json: Record<string, unknown>;
+  try {
+    json = readObject(file);
+  } catch (error) {
+    const text = readText(file)?.replaceAll('\0', '');
+    const lost = Object.keys(SHAPE).filter((key) => text?.includes(key) ?? true);
+    return {
+      values: {},
+      problems: [{ file: name, cause: causeOf(error), fix: 'Correct it; until then it is ignored.', lost }],
+    };
+  }
+  for (const given of Object.keys(json)) {
+    const key = meantAs(given, Object.keys(SHAPE));
+    if (key)
+      problems.push({ file: name, cause: `"${given}" is no setting`, fix: `Use "${key}".`, lost: [key] });
+  }
+  const values: Record<string, unknown> = {};
+  for (const [key, schema] of Object.entries(SHAPE)) {
+    if (json[key] === undefined) continue;
+    const { data, error } = schema.safeParse(json[key]);
+    if (!error) values[key] = data;
+    else
+      problems.push({
+        file: name,
+        cause: `"${key}": ${error.issues[0]?.message}`,
+        fix: 'Correct or remove it.',
+        lost: [key],
+      });
+  }
+  return { values, problems };
+}
+
+/** Sets one key and keeps the others. Returns whether that changed anything. */
+export function writeSetting(file: string, key: keyof Values, value: unknown): boolean {
+  let json: Record<string, unknown>;
+  try {
+    json = readObject(file);
+  } catch (error) {
+    throw new HeedError(`${file}: ${causeOf(error)}. Correct it first.`);
+  }
+  if (JSON.stringify(json[key]) === JSON.stringify(value)) return false;
+  writeAtomic(file, `${JSON.stringify({ ...json, [key]: value }, null, 2)}\n`);
+  return true;
+}
+
+function causeOf(error: unknown): string {
+  return `not read as JSON: ${error instanceof z.ZodError ? 'it holds no object' : messageOf(error)}`;
+}
+
+function readObject(file: string): Record<string, unknown> {
+  const stat = statOf(file);
+  if (!stat) return {};
+  if (stat.size > MAX_BYTES) throw new Error('it is larger than 64 KB');
+  const text = decodeText(fs.readFileSync(file))?.trim();
+  return z.record(z.string(), z.unknown()).parse(text === '' ? {} : JSON.parse(withoutExtras(text ?? '')));
+}
+
+/** Editors' own settings files allow comments and trailing commas, so people write them here too. */
+function withoutExtras(json: string): string {
+  const outsideStrings = (text: string, extra: RegExp): string =>
+    text.replace(
+      new RegExp(String.raw`("(?:[^"\\]|\\.)*")|${extra.source}`, 'g'),
+      (match, string?: string) => string ?? ' '.repeat(match.length),
+    );
+  return outsideStrings(outsideStrings(json, /\/\/.*|\/\*[\s\S]*?\*\//), /,(?=\s*[}\]])/);
+}

@@ -1,0 +1,58 @@
+import { loadSafeConfig } from '../config/load';
+import { configFiles } from '../config/settings';
+import { HeedError } from '../state/errors';
+import { stampOf } from '../state/files';
+import type { Project } from '../state/project';
+import { withinTime } from '../state/time-limit';
+import { envFiles, envSecrets } from './env';
+import { MARK, redact } from './redact';
+
+type Redactor = (text: string) => string;
+
+const PATTERN_LIMIT_MS = 1_000;
+
+let latest: { root: string; sources: string[]; version: string; redactor: Redactor } | undefined;
+
+const versionOf = (files: string[]): string => files.map(stampOf).join();
+
+/** As `redact`, and without the values in the project's `.env` files or what a `redact` setting matches. */
+export function redactIn(project: Project, text: string): string {
+  const { root } = project;
+  if (latest?.root !== root || latest.version !== versionOf(latest.sources)) {
+    const env = envFiles(root);
+    const sources = [root, ...env, ...Object.values(configFiles(project))];
+    const version = versionOf(sources);
+    latest = {
+      root,
+      sources,
+      version,
+      redactor: redactorOf(envSecrets(env), loadSafeConfig(project).redact),
+    };
+  }
+  return latest.redactor(text);
+}
+
+function redactorOf(values: string[], patterns: string[]): Redactor {
+  const forms = values.flatMap((value) => [
+    value,
+    JSON.stringify(value).slice(1, -1),
+    encodeURIComponent(value),
+  ]);
+  // Shapes first: a key that had lost a part to a pattern would no longer be recognised.
+  return (text) =>
+    patterns.reduce(
+      withoutMatches,
+      forms.reduce((rest, form) => rest.replaceAll(form, '[redacted secret]'), redact(text)),
+    );
+}
+
+function withoutMatches(text: string, pattern: string): string {
+  const expression = new RegExp(pattern, 'gim');
+  const clean = (part: string, i: number): string =>
+    i % 2 === 1 ? part : part.replace(expression, (match) => match && '[redacted text]');
+  const result = withinTime(PATTERN_LIMIT_MS, () => text.split(MARK).map(clean).join(''));
+  if (result !== undefined) return result;
+  throw new HeedError(
+    'A pattern in the "redact" setting ran for more than a second, so nothing was written. Simplify it.',
+  );
+}
