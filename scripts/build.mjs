@@ -15,6 +15,7 @@ const { outputFiles, metafile } = await build({
     'post-tool-use': 'src/hosts/claude-code/post-tool-use.ts',
     'post-commit': 'src/hosts/post-commit.ts',
     heavy: 'src/hosts/heavy.ts',
+    guard: 'src/distil/guard.ts',
     cli: 'src/cli/main.ts',
     mcp: 'src/mcp/server.ts',
   },

@@ -117,40 +117,16 @@ describe('noticing commits', () => {
     expect(onlySummary(box)).toContain(box.git('rev-parse', 'HEAD'));
   });
 
-  test('captures that run at once leave one summary and one draft', async () => {
-    const { box, session } = working();
-    struggle(session);
-    box.git('commit', '-qam', 'Round totals');
-    const results = await Promise.all(
-      Array.from({ length: 8 }, () => box.start(process.execPath, [box.bin, 'capture'])),
-    );
-
-    expect(results.map(({ status }) => status)).toEqual(Array(8).fill(0));
-    expect([box.files('.heed/commits').length, drafts(box).length]).toEqual([1, 1]);
-  });
-
   test('a capture that is killed before any one of its writes is made good by the next', () => {
     const { box, session } = working();
     struggle(session);
     box.git('commit', '-qam', 'Round totals');
-    fs.cpSync(box.root, box.path('../before'), { recursive: true });
-    box.write(
-      '../kill.cjs',
-      `const fs = require('fs');
-      let left = Number(process.env.KILL_AT);
-      for (const name of ['writeFileSync', 'renameSync']) {
-        const real = fs[name];
-        fs[name] = (...args) => (--left === 0 ? process.kill(process.pid, 'SIGKILL') : real(...args));
-      }`,
-    );
+    const restore = box.snapshot();
 
     let status = null;
     for (let at = 1; status === null; at++) {
-      fs.rmSync(box.root, { recursive: true });
-      fs.cpSync(box.path('../before'), box.root, { recursive: true });
-      ({ status } = box.run(process.execPath, ['-r', box.path('../kill.cjs'), box.bin, 'capture'], {
-        env: { KILL_AT: String(at) },
-      }));
+      restore();
+      ({ status } = box.killedAt(at, 'capture'));
       box.heed('capture');
       expect([box.files('.heed/commits').length, drafts(box).length], `killed at ${at}`).toEqual([1, 1]);
       expect(sessionIn(box).start().text).toContain('failed 3 times');

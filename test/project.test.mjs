@@ -11,6 +11,7 @@ const LAYERS = [
   ['cli', 'mcp', 'hosts'],
   ['report'],
   ['inject', 'capture', 'setup'],
+  ['distil'],
   ['store', 'meaning'],
   ['indexer'],
   ['search'],

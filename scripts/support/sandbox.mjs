@@ -133,6 +133,22 @@ export class Sandbox {
     return this.run(process.execPath, [this.bin, ...args]);
   }
 
+  /** Runs heed, and kills it just before its nth write. `status` is null if it got that far. */
+  killedAt(n, ...args) {
+    const preload = path.join(PLUGIN, 'scripts/support/kill-at.cjs');
+    return this.run(process.execPath, ['-r', preload, this.bin, ...args], { env: { KILL_AT: String(n) } });
+  }
+
+  /** Returns the function that puts the repository back as it is now. */
+  snapshot() {
+    const copy = this.path('../snapshot');
+    fs.cpSync(this.root, copy, { recursive: true });
+    return () => {
+      fs.rmSync(this.root, { recursive: true });
+      fs.cpSync(copy, this.root, { recursive: true });
+    };
+  }
+
   json(...args) {
     return JSON.parse(this.heed(...args, '--json').stdout);
   }
@@ -152,18 +168,26 @@ export class Sandbox {
     throw new Error(`Still not true after ${timeoutMs} ms: ${condition}`);
   }
 
-  /** Waits for anything still running in the sandbox first, where the system shows that. */
-  async remove() {
-    const folder = path.dirname(this.home);
+  /** The ids of the processes that work in the sandbox, where the system shows that. */
+  processes() {
     const worksHere = (pid) => {
       try {
-        return fs.readlinkSync(`/proc/${pid}/cwd`).startsWith(folder);
+        return fs.readlinkSync(`/proc/${pid}/cwd`).startsWith(path.dirname(this.home));
       } catch {
         return false;
       }
     };
-    if (fs.existsSync('/proc')) await this.until(() => !fs.readdirSync('/proc').some(worksHere), 120_000);
-    else await delay(1_500);
+    return fs.existsSync('/proc') ? fs.readdirSync('/proc').filter(worksHere) : [];
+  }
+
+  /** Waits for all work in the background to end. */
+  settle() {
+    return fs.existsSync('/proc') ? this.until(() => this.processes().length === 0, 120_000) : delay(1_500);
+  }
+
+  async remove() {
+    const folder = path.dirname(this.home);
+    await this.settle();
     fs.rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
   }
 }

@@ -12,9 +12,16 @@ export const edit = (file, before, after) => ({
 });
 export const bash = (command) => ({ name: 'Bash', input: { command } });
 
+/** A command that is not run, with the result that it is said to have had. */
+export const ran = (command, error) => ({
+  ...bash(command),
+  outcome: error ? { content: `Exit code 1\n${error}`, is_error: true } : { content: 'ok' },
+});
+
 export class ScriptedSession {
-  constructor(box, { id = randomUUID(), agent } = {}) {
-    Object.assign(this, { box, id, agent, cwd: box.root });
+  /** `age` is how many milliseconds ago its transcript says that things happened. */
+  constructor(box, { id = randomUUID(), agent, age = 0 } = {}) {
+    Object.assign(this, { box, id, agent, age, cwd: box.root });
     this.transcript = path.join(
       box.home,
       '.claude/projects',
@@ -100,6 +107,17 @@ export class ScriptedSession {
     };
   }
 
+  /** Carries calls out and logs them with no hook, as in a session from before heed. */
+  unwatched(...calls) {
+    for (const call of calls) {
+      const { tool_use_id, tool_input } = this.fieldsOf(call);
+      this.log('assistant', [{ type: 'tool_use', id: tool_use_id, name: call.name, input: tool_input }]);
+      this.log('user', [
+        { type: 'tool_result', tool_use_id, ...(call.outcome ?? this.carryOut(call.name, tool_input)) },
+      ]);
+    }
+  }
+
   carryOut(name, { file_path: file, content, old_string: before, new_string: after, command }) {
     if (name === 'Read') return { content: this.box.read(file) };
     if (name === 'Bash') {
@@ -123,7 +141,7 @@ export class ScriptedSession {
       type,
       message,
       uuid: randomUUID(),
-      timestamp: new Date().toISOString(),
+      timestamp: new Date(Date.now() - this.age).toISOString(),
       cwd: this.cwd,
       sessionId: this.id,
     };

@@ -21,6 +21,8 @@ export interface FollowUp {
   /** The session that made the commit, if one did. */
   committer?: string;
   moments: Prompted[];
+  /** A background model answers, so the agent is not asked. */
+  distilled?: boolean;
 }
 
 export interface Ask {
@@ -56,7 +58,7 @@ export function askAfterCommits(followUps: FollowUp[], { ask: setting, share }: 
   const notice = `heed: summarised ${what} ${WHEREABOUTS[share]}`;
   const subject =
     followUps.findLast(({ moments }) => moments.length > 0) ?? (setting === 'commits' ? latest : undefined);
-  if (!subject || setting === 'never') return { notice };
+  if (!subject || setting === 'never' || subject.distilled) return { notice };
   const sha = subject.sha.slice(0, 12);
   const lead = `Commit ${sha} ("${clip(subject.subject, 72)}") may have taught something.`;
   const extra = ` Pass commit "${sha}", and as summary one or two sentences on why it took this approach.`;

@@ -1,27 +1,41 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { distilInBackground, pruneQueue } from '../distil/queue';
 import { findOnHead, readCommit, resolveCommit } from '../git/commits';
 import { reflogStamp } from '../git/reflog';
 import { operationInProgress } from '../git/work-tree';
 import { refreshIndex } from '../indexer/refresh';
 import { HeedError } from '../state/errors';
+import { noteSuccess } from '../state/health';
+import { BusyError } from '../state/lock';
+import { startDetached } from '../state/plugin';
 import { clonePath, type GitProject, requireOptedIn, STORE } from '../state/project';
-import { pruneFolder, sweepScratch } from '../state/prune';
+import { KEEP_MS, pruneFolder, sweepScratch } from '../state/prune';
 import { tidyCopies } from '../store/copies';
+import { limitDrafts } from '../store/drafts';
 import { findSummary } from '../store/summaries';
 import { readClaudeSession } from '../transcripts/claude-code/read';
 import type { Session } from '../transcripts/session';
 import { followUpsFolder, type Prompted } from './ask';
+import { BacklogError, Candidates } from './candidates';
 import { mine } from './drafting';
-import { firstUnsummarised, progressOf, withLedger } from './ledger';
+import { findingsFolder } from './findings';
+import { firstUnsummarised, progressOf, WAIT_MS, withLedger } from './ledger';
 import { forgetSighting, noteCaughtUp, sessionsFolder } from './notice';
 import { pendingCommits } from './pending';
 import { type Captured, summarise } from './summarise';
 
+/** A hook waits this long for a capture that git's own hook has begun, and reads this much itself. */
+const HOOK_LIMITS = { waitMs: 3_000, bytes: 32 * 1024 * 1024 };
+
 /** Summarises the commits made in this worktree since the last time. Safe to repeat, and to run at once. */
-export function captureNew(project: GitProject, waitMs = 60_000): Captured[] {
+export function captureNew(
+  project: GitProject,
+  { waitMs = WAIT_MS, bytes = Number.POSITIVE_INFINITY } = {},
+): Captured[] {
   requireOptedIn(project);
-  return withLedger(project, waitMs, (ledger, save) => {
+  const candidates = new Candidates(project, undefined, bytes);
+  const captured = withLedger(project, waitMs, (ledger, save) => {
     // A commit made in the middle of a rebase is lost if the rebase is aborted.
     if (operationInProgress(project) === 'rebase') return [];
     const stamp = reflogStamp(project);
@@ -30,17 +44,38 @@ export function captureNew(project: GitProject, waitMs = 60_000): Captured[] {
       // One that is not on this branch waits until its branch comes back.
       const sha = findOnHead(project.root, pending.sha);
       if (!sha) continue;
-      if (!(sha in ledger.commits)) results.push(summarise(project, ledger, { ...pending, sha }));
+      if (!(sha in ledger.commits))
+        results.push(summarise({ project, ledger, candidates }, { ...pending, sha }));
       ledger.commits[pending.sha] ??= ledger.commits[sha] ?? null;
       save();
       forgetSighting(project, pending.sha);
     }
-    tidyCopies(project);
-    for (const folder of [path.join(project.root, STORE), clonePath(project)]) sweepScratch(folder);
-    for (const folder of [sessionsFolder(project), followUpsFolder(project)]) pruneFolder(folder);
+    tidyUp(project);
     noteCaughtUp(project, stamp);
     return results;
   });
+  if (captured.some(({ summary }) => summary)) noteSuccess(project, 'capture');
+  distilInBackground(project);
+  return captured;
+}
+
+/** As `captureNew`, for a hook: what would keep it waiting is left to a background process. */
+export function captureSoon(project: GitProject): void {
+  try {
+    captureNew(project, HOOK_LIMITS);
+  } catch (error) {
+    if (!(error instanceof BacklogError || error instanceof BusyError)) throw error;
+    noteCaughtUp(project, reflogStamp(project));
+    startDetached(project.root, ['capture']);
+  }
+}
+
+function tidyUp(project: GitProject): void {
+  tidyCopies(project);
+  limitDrafts(project);
+  for (const folder of [path.join(project.root, STORE), clonePath(project)]) sweepScratch(folder);
+  for (const folder of [sessionsFolder, followUpsFolder, findingsFolder]) pruneFolder(folder(project));
+  pruneQueue(project);
 }
 
 /** Summarises one commit that the person names, even if it is older than heed's set-up. */
@@ -48,10 +83,12 @@ export function captureCommit(project: GitProject, revision: string): Captured {
   requireOptedIn(project);
   const sha = resolveCommit(project.root, revision);
   if (!sha) throw new HeedError(`${revision} is no commit here. Give a hash, or a name such as HEAD.`);
-  return withLedger(project, 60_000, (ledger, save) => {
-    const known = findSummary(project, refreshIndex(project), readCommit(project.root, sha));
+  const commit = readCommit(project.root, sha);
+  const candidates = new Candidates(project, commit.committedAt - KEEP_MS);
+  return withLedger(project, WAIT_MS, (ledger, save) => {
+    const known = findSummary(project, refreshIndex(project), commit);
     if (known) return { commit: sha, summary: known.file, drafts: [] };
-    const result = summarise(project, ledger, { sha });
+    const result = summarise({ project, ledger, candidates }, { sha });
     save();
     return result;
   });

@@ -1,14 +1,15 @@
 import { idFor } from '../entries/id';
+import { openStored } from '../search/index-files';
 import type { GitProject } from '../state/project';
-import { hashText } from '../state/text';
-import { type Draft, writeDraft } from '../store/drafts';
+import { type Draft, hasDraft, writeDraft } from '../store/drafts';
 import { matchablePart } from '../store/scope';
 import { errorSignature } from '../transcripts/failure';
 import type { Session } from '../transcripts/session';
 import type { Prompted } from './ask';
 import { type Ledger, progressOf } from './ledger';
 import { findMoments, type Moment } from './moments';
-import { describeMoment, filesIn, quoted } from './wording';
+import { errorKind, MIN_ERROR_CHARS, metBefore, noteError } from './recurrence';
+import { describeFix, describeMoment, filesIn, quoted } from './wording';
 
 const KIND: Record<Moment['kind'], Draft['kind']> = {
   correction: 'decision',
@@ -20,9 +21,6 @@ const KIND: Record<Moment['kind'], Draft['kind']> = {
   'root-cause': 'insight',
 };
 
-/** A shorter error, such as "FAIL", would come back with every failure. */
-const MIN_ERROR_CHARS = 12;
-
 export interface Mined {
   moments: Moment[];
   /** The moments that became drafts just now. */
@@ -32,32 +30,56 @@ export interface Mined {
 /** Finds a session's moments from event `from` on, and keeps each new one as a draft. */
 export function mine(project: GitProject, ledger: Ledger, session: Session, from: number): Mined {
   const progress = progressOf(ledger, session.id);
-  const metBefore = (signature: string): boolean =>
-    signature.length >= MIN_ERROR_CHARS &&
-    (ledger.errors[`e${hashText(signature)}`] ?? session.id) !== session.id;
-  const moments = findMoments(session.events, from, metBefore);
+  const moments = findMoments(session.events, from, (signature) => metBefore(ledger, session.id, signature));
   for (const event of session.events.slice(from)) {
-    if (event.type === 'run' && event.error)
-      ledger.errors[`e${hashText(errorSignature(event.error))}`] ??= session.id;
+    if (event.type === 'run' && event.error) noteError(ledger, session.id, errorSignature(event.error));
   }
+  const isDropped = (id: string): boolean =>
+    !hasDraft(project, id) && Object.values(ledger.sessions).some(({ drafts }) => drafts.includes(id));
   const drafted = moments.flatMap((moment): Prompted[] => {
-    const id = idFor('draft', session.id, KIND[moment.kind], moment.quote.trim());
-    if (progress.drafts.includes(id)) return [];
-    const text = describeMoment(project, moment);
-    const error = moment.struggle
-      ? matchablePart(project, errorSignature(quoted(project, moment.quote, 1_000)))
-      : '';
-    writeDraft(project, {
-      id,
-      kind: KIND[moment.kind],
-      title: quoted(project, moment.kind === 'revert' ? text : moment.quote, 100),
-      paths: filesIn(project, moment.files).slice(0, 10),
-      errors: error.length >= MIN_ERROR_CHARS && error !== moment.struggle?.name ? [error] : [],
-      session: session.id,
-      body: text,
-    });
-    progress.drafts.push(id);
-    return [{ draft: id, text }];
+    const draft = draftOf(project, session, moment);
+    if (progress.drafts.includes(draft.id) || isDropped(draft.id) || isCovered(project, draft)) return [];
+    writeDraft(project, draft);
+    progress.drafts.push(draft.id);
+    return [{ draft: draft.id, text: describeMoment(project, moment) }];
   });
   return { moments, drafted };
+}
+
+/** All sessions that met one kind of error share a draft, which says what fixed it last. */
+export function errorDraftId(kind: string): string {
+  return idFor('draft', 'error', kind);
+}
+
+function draftOf(project: GitProject, session: Session, moment: Moment): Draft {
+  const { struggle } = moment;
+  const text = describeMoment(project, moment);
+  const signature = errorSignature(quoted(project, moment.quote, 1_000));
+  const error = struggle ? matchablePart(project, signature) : '';
+  const errors = error.length >= MIN_ERROR_CHARS && error !== struggle?.name ? [error] : [];
+  const at = struggle?.failures.at(-1)?.at ?? session.events.at(-1)?.at;
+  return {
+    id:
+      errors.length > 0
+        ? errorDraftId(errorKind(signature))
+        : idFor('draft', session.id, KIND[moment.kind], moment.quote.trim()),
+    kind: KIND[moment.kind],
+    title: quoted(project, moment.kind === 'revert' ? text : moment.quote, 100),
+    paths: filesIn(project, moment.files).slice(0, 10),
+    errors,
+    session: session.id,
+    at: (!session.untimed && at) || Date.now(),
+    body: [text, struggle && describeFix(project, session.events, struggle)].filter(Boolean).join('\n\n'),
+  };
+}
+
+/** Whether an entry already answers the draft's error. */
+function isCovered(project: GitProject, { errors: [error] }: Draft): boolean {
+  const index = error ? openStored(project) : undefined;
+  const covered = index
+    ?.rules('errors')
+    .filter(({ rule }) => error?.toLowerCase().includes(rule.toLowerCase()))
+    .some(({ entries }) => entries.some((number) => index.entry(number).source !== 'draft'));
+  index?.close();
+  return covered === true;
 }

@@ -7,8 +7,8 @@ import type { SessionEvent } from '../transcripts/session';
 
 /** How far capture has got with one session. */
 export interface Progress {
-  /** Its events up to this time have been summarised. */
-  summarisedUntil: number;
+  /** The time of the last event in each of its summaries. */
+  cuts: number[];
   /** Its edits that are in a commit, by hash. */
   committed: string[];
   /** Its drafts. One that the person dropped is not written again. */
@@ -16,6 +16,9 @@ export interface Progress {
   /** The transcript's stamp when last read, and the files, by hash, with uncommitted edits by then. */
   stamp: number;
   edited: string[];
+  /** The time of its first event, and when capture last read it. */
+  began?: number;
+  read: number;
 }
 
 /** What capture has done in this clone. It holds hashes and times, and no text from any transcript. */
@@ -25,7 +28,12 @@ export interface Ledger {
   sessions: Record<string, Progress>;
   /** For each error, by hash: the first session that met it. */
   errors: Record<string, string>;
+  /** For each kind of error, by hash: the first two sessions that met one. */
+  kinds: Record<string, string[]>;
 }
+
+/** How long a capture that keeps nobody waiting waits for another. */
+export const WAIT_MS = 5 * 60_000;
 
 const MAX_COMMITS = 20 * REFLOG_WINDOW;
 const MAX_ERRORS = 5_000;
@@ -38,34 +46,45 @@ export function withLedger<T>(
 ): T {
   const file = clonePath(project, 'ledger.json');
   return withLock(clonePath(project, 'store.lock'), waitMs, () => {
-    const ledger: Ledger = { commits: {}, sessions: {}, errors: {}, ...readJson<Ledger>(file) };
+    const ledger: Ledger = { commits: {}, sessions: {}, errors: {}, kinds: {}, ...readJson<Ledger>(file) };
+    for (const progress of Object.values(ledger.sessions)) upgrade(progress);
     return work(ledger, () => writeJson(file, pruned(ledger)));
   });
 }
 
 export function progressOf(ledger: Ledger, session: string): Progress {
   ledger.sessions[session] ??= {
-    summarisedUntil: 0,
+    cuts: [],
     committed: [],
     drafts: [],
-    stamp: Date.now(),
+    stamp: 0,
     edited: [],
+    read: Date.now(),
   };
   return ledger.sessions[session];
 }
 
-/** The place in a session's events where its next summary begins. */
-export function firstUnsummarised({ summarisedUntil }: Progress, events: SessionEvent[]): number {
-  return events.findLastIndex(({ at }) => at <= summarisedUntil) + 1;
+/** Where the summary of these events begins: after the last one that an earlier commit has accounted for. */
+export function firstUnsummarised({ cuts }: Progress, events: SessionEvent[]): number {
+  const end = events.at(-1)?.at ?? 0;
+  const cut = Math.max(0, ...cuts.filter((at) => at <= end));
+  return events.findLastIndex(({ at }) => at <= cut) + 1;
 }
 
-function pruned({ commits, sessions, errors }: Ledger): Ledger {
+/** A record with no `cuts` also names its files another way, so its session is read again. */
+function upgrade(progress: Progress & { summarisedUntil?: number }): void {
+  if (!progress.cuts)
+    Object.assign(progress, { cuts: [progress.summarisedUntil ?? 0], read: progress.stamp, stamp: 0 });
+}
+
+function pruned({ commits, sessions, errors, kinds }: Ledger): Ledger {
   const latest = <T>(record: Record<string, T>, limit: number): Record<string, T> =>
     Object.fromEntries(Object.entries(record).slice(-limit));
-  const live = Object.entries(sessions).filter(([, { stamp }]) => Date.now() - stamp < 2 * KEEP_MS);
+  const live = Object.entries(sessions).filter(([, { read }]) => Date.now() - read < 2 * KEEP_MS);
   return {
     commits: latest(commits, MAX_COMMITS),
     sessions: Object.fromEntries(live),
     errors: latest(errors, MAX_ERRORS),
+    kinds: latest(kinds, MAX_ERRORS),
   };
 }

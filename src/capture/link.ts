@@ -1,19 +1,24 @@
 import path from 'node:path';
 import { type Commit, changesOf, previousChange } from '../git/commits';
-import { listFolder, readText, stampOf, statOf } from '../state/files';
+import { realPath } from '../state/files';
 import { type GitProject, projectPath } from '../state/project';
-import { KEEP_MS } from '../state/prune';
 import { hashText, unique } from '../state/text';
 import { codeFiles } from '../store/summaries';
-import { findTranscript, subagentTranscripts, transcriptsUnder } from '../transcripts/claude-code/locate';
-import { readClaudeSession } from '../transcripts/claude-code/read';
 import type { Edit, Session, SessionEvent } from '../transcripts/session';
 import { newWords, shareWords } from '../transcripts/words';
+import type { Candidate, Candidates } from './candidates';
 import { firstUnsummarised, type Ledger, type Progress, progressOf } from './ledger';
-import { sessionsFolder } from './notice';
+import type { Pending } from './pending';
 
 /** git keeps whole seconds, so a commit may have been made up to this long after its stated time. */
 const CLOCK_GRAIN_MS = 1_000;
+
+/** What one run of capture works with. */
+export interface Scene {
+  project: GitProject;
+  ledger: Ledger;
+  candidates: Candidates;
+}
 
 /** A session that was behind a commit. */
 export interface Link {
@@ -26,63 +31,69 @@ export interface Link {
   isCommitter: boolean;
 }
 
-interface Candidate {
-  id: string;
-  transcript: string;
-  /** heed's hooks ran in it, so the ledger knows which of its edits are already committed. */
-  watched: boolean;
-}
-
 /** The sessions that edited the commit's files or made the commit; never simply the newest one. */
-export function linkSessions(
-  project: GitProject,
-  ledger: Ledger,
-  commit: Commit,
-  committer?: string,
-): Link[] {
+export function linkSessions(scene: Scene, commit: Commit, { committer, past }: Pending): Link[] {
+  const { project, ledger, candidates } = scene;
   const { root } = project;
   const files = new Set(codeFiles(commit));
-  const hashes = new Set([...files].map(hashText));
-  const until = commit.committedAt + CLOCK_GRAIN_MS;
+  const hashes = new Set([...files].map((file) => fileKey(path.join(root, file))));
+  const until = Math.min(commit.committedAt, past?.until ?? commit.committedAt) + CLOCK_GRAIN_MS;
   const committedWords = once((file) => newWords(changesOf(root, commit.sha, file)));
   const lastCommitted = once((file) => previousChange(root, commit, file));
   const fileOf = once((file) => projectPath(project, file, root) ?? '');
 
-  return candidates(project, committer).flatMap(({ id, transcript, watched }): Link[] => {
-    const progress = progressOf(ledger, id);
-    const stamp = Math.max(...[transcript, ...subagentTranscripts(transcript)].map(stampOf));
-    const isIdle = stamp === progress.stamp && id !== committer;
-    if (isIdle && !progress.edited.some((hash) => hashes.has(hash))) return [];
+  const wanted = candidates.all(committer).filter(({ id, stamp }) => {
+    const { stamp: known, edited = [], began = 0 } = ledger.sessions[id] ?? {};
+    return stamp !== known || id === committer || (began < until && edited.some((hash) => hashes.has(hash)));
+  });
+  candidates.requireAffordable(wanted);
 
-    const session = { ...readClaudeSession(transcript), id };
-    const committed = new Set(progress.committed);
-    const open = session.events
-      .filter((event) => event.type === 'edit')
-      .filter((edit) => !committed.has(keyOf(edit)));
-    Object.assign(progress, { stamp, edited: unique(open.map((edit) => hashText(fileOf(edit.path)))) });
-    const edits = open.filter(({ path: absolute, at, words }) => {
+  return wanted.flatMap((candidate): Link[] => {
+    const { id, watched, modified } = candidate;
+    const session = candidates.read(candidate);
+    const edits = noteRead(scene, candidate, session).filter(({ path: absolute, at, words }) => {
       const file = fileOf(absolute);
       if (!files.has(file) || at >= until) return false;
       // The person may have thrown the edit away, or staged only another part of the file.
       if (words.length > 0 && !shareWords(words, committedWords(file))) return false;
-      return watched || id === committer || at + CLOCK_GRAIN_MS > lastCommitted(file);
+      const latest = session?.untimed ? modified : at;
+      return (watched && !past) || id === committer || latest + CLOCK_GRAIN_MS > lastCommitted(file);
     });
+    if (!session) return [];
     const isCommitter = committer
       ? id === committer
       : edits.length > 0 && session.events.some((event) => couldHaveMade(event, commit));
     if (edits.length === 0 && !isCommitter) return [];
 
-    const events = session.events.filter(({ at }) => at < until);
-    return [
-      { session: { ...session, events }, from: firstUnsummarised(progress, events), edits, isCommitter },
-    ];
+    // A rebase gives an old commit a new time. Unless it was amended too, its work ended when it was authored.
+    const authored = Date.parse(commit.authored) + CLOCK_GRAIN_MS;
+    const end = past && edits.every(({ at }) => at < authored) ? Math.min(authored, until) : until;
+    const events = session.events.filter(({ at }) => at < end);
+    const from = firstUnsummarised(progressOf(ledger, id), events);
+    return [{ session: { ...session, events }, from, edits, isCommitter }];
   });
+}
+
+/** Remembers what lets later commits pass over a session unread. Returns its edits that no commit holds yet. */
+export function noteRead({ ledger }: Scene, { id, stamp }: Candidate, session?: Session): Edit[] {
+  const progress = progressOf(ledger, id);
+  const committed = new Set(progress.committed);
+  const events = session?.events ?? [];
+  const open = events.filter((event) => event.type === 'edit').filter((edit) => !committed.has(keyOf(edit)));
+  const edited = unique(open.map((edit) => edit.path)).map(fileKey);
+  Object.assign(progress, { stamp, edited, began: events[0]?.at, read: Date.now() });
+  return open;
 }
 
 /** Marks the link's work as accounted for. Edits that the commit does not hold wait for a later one. */
 export function advance(progress: Progress, { session, edits }: Link): void {
-  progress.summarisedUntil = Math.max(progress.summarisedUntil, session.events.at(-1)?.at ?? 0);
+  progress.cuts.push(session.events.at(-1)?.at ?? 0);
   progress.committed.push(...edits.map(keyOf));
+}
+
+/** By its whole path, since all worktrees share the ledger. */
+function fileKey(file: string): string {
+  return hashText(realPath(file));
 }
 
 function keyOf(edit: Edit): string {
@@ -98,22 +109,4 @@ function once<T>(compute: (key: string) => T): (key: string) => T {
 function couldHaveMade(event: SessionEvent, { committedAt }: Commit): boolean {
   if (event.type !== 'run' || event.actions.length === 0) return false;
   return event.at < committedAt + CLOCK_GRAIN_MS && (event.endedAt ?? event.at + 600_000) >= committedAt;
-}
-
-function candidates(project: GitProject, committer: string | undefined): Candidate[] {
-  const found = new Map<string, Candidate>();
-  for (const [id, transcript] of transcriptsUnder(project.root))
-    found.set(id, { id, transcript, watched: false });
-  const folder = sessionsFolder(project);
-  for (const id of unique([
-    ...listFolder(folder).filter((name) => !name.startsWith('.')),
-    ...(committer ? [committer] : []),
-  ])) {
-    const known = readText(path.join(folder, id));
-    const transcript = findTranscript(id, known);
-    if (transcript) found.set(id, { id, transcript, watched: known !== undefined });
-  }
-  return [...found.values()].filter(
-    ({ transcript }) => Date.now() - (statOf(transcript)?.mtimeMs ?? 0) < KEEP_MS,
-  );
 }

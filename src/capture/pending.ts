@@ -12,6 +12,8 @@ export interface Pending {
   follows?: string;
   /** The session whose shell made it. */
   committer?: string;
+  /** Set for a commit of the past, about which nobody is asked. Work from `until` on belongs to later ones. */
+  past?: { until: number };
 }
 
 /** Oldest first. */

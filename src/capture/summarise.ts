@@ -1,8 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { loadConfig } from '../config/load';
+import { enqueue } from '../distil/queue';
 import { type Commit, changesOf, findOnHead, fixupTarget, readCommit } from '../git/commits';
 import { refreshIndex } from '../indexer/refresh';
+import { noteFailure } from '../state/health';
 import type { GitProject } from '../state/project';
+import { unique } from '../state/text';
 import {
   addToSummary,
   amendSummary,
@@ -17,7 +21,7 @@ import { newWords, shareWords } from '../transcripts/words';
 import { leaveFollowUp } from './ask';
 import { mine } from './drafting';
 import { type Ledger, progressOf } from './ledger';
-import { advance, linkSessions } from './link';
+import { advance, linkSessions, type Scene } from './link';
 import type { Pending } from './pending';
 import { describeWork, quoted } from './wording';
 
@@ -31,22 +35,31 @@ export interface Captured {
 }
 
 /** Links one commit to its sessions, and leaves its summary, its drafts and a follow-up. */
-export function summarise(project: GitProject, ledger: Ledger, pending: Pending): Captured {
+export function summarise(scene: Scene, pending: Pending): Captured {
+  const { project, ledger, candidates } = scene;
   const { sha, committer } = pending;
   const commit = readCommit(project.root, sha);
   ledger.commits[sha] = null;
   const none = (reason: string): Captured => ({ commit: sha, summary: null, reason, drafts: [] });
   if (codeFiles(commit).length === 0) return none('it changes nothing outside .heed/');
   const before = predecessor(project, ledger, pending, commit);
-  const links = linkSessions(project, ledger, commit, committer);
-  if (links.length === 0 && !before) return none('no agent session was found behind it');
+  const links = linkSessions(scene, commit, pending);
+  if (links.length === 0 && !before) {
+    const lost = committer ? [`The transcript of session ${committer}, which made it, is gone.`] : [];
+    const skipped = [...lost, ...candidates.unread].slice(0, 1).map((reason) => quoted(project, reason, 400));
+    for (const reason of skipped)
+      noteFailure(project, 'capture', `${sha.slice(0, 7)} has no summary. ${reason}`);
+    return none(['no agent session was found behind it', ...skipped].join('. '));
+  }
 
   const mined = links.map(({ session, from }) => mine(project, ledger, session, from));
   const stretches = links.map(({ session, from }) => session.events.slice(from));
   const edited = links.flatMap(({ edits }) => edits.map((edit) => edit.path));
   const moments = mined.flatMap((result) => result.moments);
   const sessions = links.map(({ session }) => session.id);
-  const { agent, model } = links[0]?.session ?? {};
+  const [agent, model] = (['agent', 'model'] as const).map((key) =>
+    unique(links.flatMap(({ session }) => session[key] ?? [])).join(', '),
+  );
   const work = { sessions, agent, model, account: describeWork(project, stretches, moments, edited) };
   const inherited = before && ledger.commits[before.sha];
   const summary =
@@ -55,7 +68,12 @@ export function summarise(project: GitProject, ledger: Ledger, pending: Pending)
       : keep(project, commit, work, edited);
 
   const drafted = mined.flatMap((result) => result.drafted);
-  if (summary && links.length > 0) {
+  if (summary && links.length > 0 && !pending.past) {
+    const { distil, settings } = loadConfig(project);
+    links.forEach(({ session }, i) => {
+      if (distil && (mined[i]?.moments.length || settings.ask === 'commits'))
+        enqueue(project, { ...session, events: stretches[i] ?? [] }, sha);
+    });
     const by = links.find(({ isCommitter }) => isCommitter)?.session.id;
     leaveFollowUp(project, {
       sha,
@@ -64,6 +82,7 @@ export function summarise(project: GitProject, ledger: Ledger, pending: Pending)
       sessions,
       committer: by,
       moments: drafted,
+      distilled: Boolean(distil),
     });
   }
   for (const link of links) advance(progressOf(ledger, link.session.id), link);

@@ -44,6 +44,30 @@ function describeStruggle(project: Project, { name, failures, edited, remedies, 
   return `${failed}. It passed ${steps.length > 0 ? `after ${steps.join(' and ')}` : 'with no change'}.`;
 }
 
+/** The last edit before the command passed, if it is short. For a draft only: code stays out of summaries. */
+export function describeFix(project: Project, events: SessionEvent[], { name, failures }: Struggle): string {
+  const after = events.slice(events.indexOf(failures.at(-1) as SessionEvent) + 1);
+  const passedAt = after.findIndex(
+    (event) => event.type === 'run' && event.actions.some((words) => commandName(words) === name),
+  );
+  const { change, path = '' } =
+    after.slice(0, Math.max(0, passedAt)).findLast((event) => event.type === 'edit') ?? {};
+  if (!change || filesIn(project, [path]).length === 0 || /(?:^|[\\/])\.env/.test(path)) return '';
+  const side = (sign: string, text: string): string[] =>
+    text
+      ? cleanText(project, text)
+          .trimEnd()
+          .split('\n')
+          .map((line) => `    ${sign} ${line}`)
+      : [];
+  return [
+    `The last edit, in ${fileList(project, [path])}:`,
+    '',
+    ...side('-', change.removed),
+    ...side('+', change.added),
+  ].join('\n');
+}
+
 export function describeMoment(project: Project, { kind, quote, files, struggle }: Moment): string {
   if (struggle)
     return `${describeStruggle(project, struggle)}${kind === 'recurrence' ? ' An earlier session met this too.' : ''}`;

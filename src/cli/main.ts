@@ -1,6 +1,7 @@
 import { Command, CommanderError } from 'commander';
 import { codeOf, HeedError, messageOf, UsageError } from '../state/errors';
 import { VERSION } from '../state/plugin';
+import { addCaptureCommands } from './commands/capture';
 import { addFindCommands } from './commands/find';
 import { addKeepCommands } from './commands/keep';
 import { addPlumbingCommands } from './commands/plumbing';
@@ -15,7 +16,14 @@ const program = new Command('heed')
   .showHelpAfterError('Add --help to see how it is used.')
   .exitOverride();
 
-for (const add of [addSetUpCommands, addFindCommands, addKeepCommands, addPlumbingCommands]) add(program);
+for (const add of [
+  addSetUpCommands,
+  addFindCommands,
+  addKeepCommands,
+  addCaptureCommands,
+  addPlumbingCommands,
+])
+  add(program);
 
 // `heed list | head` closes the pipe early, which is no failure.
 process.stdout.on('error', () => process.exit());

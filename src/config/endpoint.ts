@@ -1,4 +1,5 @@
 import { HeedError, messageOf } from '../state/errors';
+import { count } from '../state/text';
 import type { Endpoint } from './settings';
 
 /** Calls one route of an OpenAI-compatible service. An error's message may quote its answer, so redact it. */
@@ -28,7 +29,9 @@ export async function postTo(
   } catch (error) {
     const { name, cause } = error as Error;
     const why =
-      name === 'TimeoutError' ? `no answer in ${timeoutMs / 1000} seconds` : messageOf(cause ?? error);
+      name === 'TimeoutError'
+        ? `no answer in ${count(timeoutMs / 1000, 'second')}`
+        : messageOf(cause ?? error);
     throw new HeedError(`${target.origin}${target.pathname} failed: ${why}`);
   }
 }

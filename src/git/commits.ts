@@ -85,3 +85,25 @@ export function fixupTarget(root: string, { sha, subject }: Commit): Commit | un
   const target = earlier.find((line) => line.slice(sha.length + 1) === wanted);
   return target ? readCommit(root, target.slice(0, sha.length)) : undefined;
 }
+
+/** The person's commits on HEAD, oldest first, each with the time at which they next began one. */
+export function ownCommitsSince(root: string, since: number): { sha: string; nextAuthored: number }[] {
+  const [, name, email] = /^(.*) <(.*)>/.exec(tryGit(root, ['var', 'GIT_AUTHOR_IDENT']) ?? '') ?? [];
+  const range = [
+    '--no-merges',
+    '--reverse',
+    '--topo-order',
+    `--max-age=${Math.floor(since / 1000)}`,
+    'HEAD',
+    '--',
+  ];
+  const commits = (tryGit(root, [...LOG, '--format=%H%x00%at%x00%an%x00%ae', ...range]) ?? '')
+    .split('\n')
+    .map((line) => line.split('\0'))
+    .filter(([sha, , author, address]) => sha && (author === name || address === email))
+    .map(([sha = '', at]) => ({ sha, authored: Number(at) * 1000 }));
+  return commits.map(({ sha, authored }, i) => ({
+    sha,
+    nextAuthored: commits.slice(i + 1).find((later) => later.authored > authored)?.authored ?? Date.now(),
+  }));
+}

@@ -1,8 +1,11 @@
+import type { DistilStatus } from '../distil/status';
+import type { Spend } from '../distil/usage';
 import { cite } from '../entries/entry';
 import { labelOf } from '../search/label';
 import type { Reading } from '../search/read';
 import type { Hit } from '../search/search';
 import type { Status } from '../setup/status';
+import type { Health } from '../state/health';
 import { clip, count, unique } from '../state/text';
 import type { Recorded } from '../store/record';
 import type { Revised } from '../store/revise';
@@ -70,7 +73,7 @@ export function describeStatus(status: Status): string {
       entries > 0 ? tally(kinds, (kind, n) => count(n, kind)) : 'none yet; patterns go in .heed/patterns/',
     ],
     ['Sources', tally(sources, (source, n) => `${source} ${n}`)],
-    ['Drafts', drafts > 0 ? `${drafts}, unconfirmed (\`heed list --source draft\`)` : ''],
+    ['Drafts', drafts > 0 ? `${drafts}, unconfirmed (/heed:review goes through them)` : ''],
     [
       'Uncommitted',
       initialised && uncommitted.length > 0
@@ -81,9 +84,33 @@ export function describeStatus(status: Status): string {
       'Problems',
       problems.length > 0 ? `${problems.length}, first in ${problems[0]?.file} (\`heed doctor\`)` : '',
     ],
+    ['Capture', initialised ? describeHealth(status.capture, 'summary') : ''],
+    ['Distillation', status.distil ? describeDistilStatus(status.distil) : ''],
     ['Settings', `hold: ${settings.hold}, ask: ${settings.ask}, share: ${settings.share}`],
   ];
   return table(rows.filter(([, value]) => value));
+}
+
+export function describeDistilStatus(status: DistilStatus): string {
+  const { model, callsPerDay, waiting, givenUp, today, total } = status;
+  const spent = ({ input, output, usd }: Spend): string =>
+    `${input} tokens in, ${output} out${usd > 0 ? `, $${usd.toFixed(usd < 1 ? 3 : 2)}` : ''}`;
+  return [
+    `${model}, ${today.calls} of ${count(callsPerDay, 'call')} today (${spent(today)})`,
+    total.calls > today.calls && `${total.calls} in all (${spent(total)})`,
+    waiting > 0 && `${waiting} waiting`,
+    givenUp > 0 && `${givenUp} given up (\`heed distil --retry\`)`,
+    describeHealth(status, 'answer'),
+  ]
+    .filter(Boolean)
+    .join('; ');
+}
+
+function describeHealth({ lastSuccess, lastFailure }: Health, what: string): string {
+  const success = lastSuccess ? `last ${what} ${describeTime(lastSuccess)}` : `no ${what} yet`;
+  return lastFailure
+    ? `${success}; last failure ${describeTime(lastFailure.at)}: ${lastFailure.message}`
+    : success;
 }
 
 export function table(rows: string[][]): string {

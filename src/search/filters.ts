@@ -55,7 +55,7 @@ function placeTest(path: string): (entry: IndexedEntry) => boolean {
   };
 }
 
-function dayOf(text: string): string {
+export function dayOf(text: string): string {
   const [, amount, unit = ''] = /^(\d{1,4})([dwmy])$/.exec(text) ?? [];
   if (amount)
     return new Date(Date.now() - Number(amount) * (DAYS[unit] ?? 0) * 86_400_000).toISOString().slice(0, 10);

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { distilStatus } from '../distil/status';
 import { tryGit } from '../git/run';
 import { isIgnored } from '../git/work-tree';
 import { refreshIndex } from '../indexer/refresh';
@@ -35,6 +36,7 @@ export function diagnose(project: Project): Diagnosis {
     ...checkSetUp(project),
     ...checkEntries(project),
     ...checkHooks(hooks),
+    ...checkDistillation(project),
   ];
   return { ok: findings.every(({ level }) => level !== 'problem'), findings, hooks };
 }
@@ -119,6 +121,13 @@ function checkEntries(project: Project): Finding[] {
       .problems()
       .map(({ file, cause, fix }): Finding => ({ level: 'problem', message: `${file}: ${cause}.`, fix })),
   ];
+}
+
+function checkDistillation(project: Project): Finding[] {
+  const { model, lastFailure } = (isGit(project) && distilStatus(project)) || {};
+  if (!lastFailure) return model ? [{ level: 'ok', message: `Distillation is on, with ${model}` }] : [];
+  const fix = 'Mend the cause, then run `heed distil --retry`. The work is kept.';
+  return [{ level: 'problem', message: `Distillation failed on its last try: ${lastFailure.message}`, fix }];
 }
 
 function checkHooks(hooks: Diagnosis['hooks']): Finding[] {

@@ -53,7 +53,19 @@ case $share in *next-commit*) ;; *) exit 0 ;; esac
 [ -f "$git/MERGE_HEAD" ] || [ -f "$git/CHERRY_PICK_HEAD" ] || [ -f "$git/REVERT_HEAD" ] && exit 0
 case $GIT_INDEX_FILE in *next-index-*) exit 0 ;; esac
 # With nothing else staged, these files would be committed under a message that is not about them.
-git diff --cached --quiet || git add -A -- ${STORE} ':(exclude)${STORE}/*.tmp'
+[ -d ${STORE} ] && ! git diff --cached --quiet || exit 0
+# The summary of a commit on another branch waits for that branch.
+waiting() {
+  here=$(git symbolic-ref -q --short HEAD)
+  git ls-files -o --exclude-standard -- '${STORE}/commits/*.md' | while read -r file; do
+    while IFS=' "' read -r key value; do
+      case $key in commit:) sha=$value ;; branch:) break ;; esac
+    done <"$file"
+    [ "$value" != "$here" ] && git show-ref -q "refs/heads/$value" &&
+      ! git merge-base --is-ancestor "$sha" HEAD && echo ":(exclude)$file"
+  done
+}
+git add -A -- ${STORE} ':(exclude)${STORE}/*.tmp' $(waiting)
 `;
 }
 

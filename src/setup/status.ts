@@ -1,5 +1,7 @@
 import type { Problem, Settings } from '../config/settings';
+import { type DistilStatus, distilStatus } from '../distil/status';
 import type { Index } from '../search/index-reader';
+import { type Health, healthOf } from '../state/health';
 import { isGit, isOptedIn, type Project } from '../state/project';
 import { orphans } from '../store/copies';
 import { unsharedFiles } from '../store/share';
@@ -15,6 +17,9 @@ export interface Status {
   uncommitted: string[];
   problems: Problem[];
   settings: Settings;
+  /** The last commit that got a summary here, and the last one that should have and did not. */
+  capture: Health;
+  distil?: DistilStatus;
 }
 
 export function statusOf(project: Project, index: Index): Status {
@@ -37,5 +42,7 @@ export function statusOf(project: Project, index: Index): Status {
       : [],
     problems: index.problems(),
     settings: index.meta.settings,
+    capture: healthOf(project, 'capture'),
+    distil: isGit(project) ? distilStatus(project) : undefined,
   };
 }

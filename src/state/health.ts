@@ -5,6 +5,8 @@ import type { Project } from './project';
 
 export const HOOKS = ['session-start', 'prompt', 'pre-tool-use', 'post-tool-use', 'post-commit'] as const;
 export type HookName = (typeof HOOKS)[number];
+/** What keeps a record of its last success and failure. */
+export type Activity = HookName | 'capture';
 
 export interface Health {
   lastSuccess: string | null;
@@ -15,7 +17,7 @@ const healthFile = (project: Project, name: string): string =>
   [project.stateDir, 'health', name].join(path.sep);
 
 /** The time of an empty file is the whole record, which costs a hook one system call. */
-export function noteSuccess(project: Project, hook: HookName): void {
+export function noteSuccess(project: Project, hook: Activity): void {
   const file = healthFile(project, `${hook}.ok`);
   const now = Date.now() / 1000;
   if (attempt(() => fs.utimesSync(file, now, now))) return;
@@ -26,11 +28,11 @@ export function noteSuccess(project: Project, hook: HookName): void {
   });
 }
 
-export function noteFailure(project: Project, hook: HookName, message: string): void {
+export function noteFailure(project: Project, hook: Activity, message: string): void {
   attempt(() => writeJson(healthFile(project, `${hook}.failed`), { at: new Date().toISOString(), message }));
 }
 
-export function healthOf(project: Project, hook: HookName): Health {
+export function healthOf(project: Project, hook: Activity): Health {
   return {
     lastSuccess: statOf(healthFile(project, `${hook}.ok`))?.mtime.toISOString() ?? null,
     lastFailure: readJson<Health['lastFailure']>(healthFile(project, `${hook}.failed`)) ?? null,

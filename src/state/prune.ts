@@ -8,9 +8,10 @@ const DAY_MS = 86_400_000;
 /** As long as Claude Code keeps a session that could be resumed. */
 export const KEEP_MS = 30 * DAY_MS;
 
-/** Removes what has not been written to for thirty days. */
-export function pruneFolder(folder: string): void {
-  for (const name of listFolder(folder)) removeIfOld(path.join(folder, name), path.join(folder, name));
+/** Removes what has not been written to for so long. */
+export function pruneFolder(folder: string, keepMs = KEEP_MS): void {
+  for (const name of listFolder(folder))
+    removeIfOld(path.join(folder, name), path.join(folder, name), keepMs);
 }
 
 /** At most once a day: drops old contexts, and the state of projects that are no longer used. */
@@ -25,8 +26,8 @@ export function pruneState(project: Project): void {
   }
 }
 
-function removeIfOld(target: string, clock: string): void {
-  if (Date.now() - (statOf(clock)?.mtimeMs ?? Date.now()) < KEEP_MS) return;
+function removeIfOld(target: string, clock: string, keepMs = KEEP_MS): void {
+  if (Date.now() - (statOf(clock)?.mtimeMs ?? Date.now()) < keepMs) return;
   attempt(() => fs.rmSync(target, { recursive: true, force: true }));
 }
 

@@ -20,7 +20,19 @@ import { keepCopy } from './copies';
 type Data = Record<string, unknown>;
 
 /** These hold no one's text, and a person's pattern for long numbers must not spoil them. */
-const OWN_KEYS = ['id', 'kind', 'status', 'created', 'summary', 'commit', 'authored', 'patch', 'sessions'];
+const OWN_KEYS = [
+  'id',
+  'kind',
+  'status',
+  'created',
+  'summary',
+  'commit',
+  'authored',
+  'patch',
+  'sessions',
+  'met',
+  'seal',
+];
 
 export function createEntry(project: Project, file: string, data: Data, body: string): void {
   write(project, file, formatDocument(cleanData(project, data), cleanText(project, body)));

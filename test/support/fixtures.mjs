@@ -33,8 +33,8 @@ export function quietShop(files) {
   return box;
 }
 
-export function sessionIn(box) {
-  return new ScriptedSession(box);
+export function sessionIn(box, options) {
+  return new ScriptedSession(box, options);
 }
 
 /** Fails the shop's test three times, then fixes it. */

@@ -1,6 +1,4 @@
 import { type Command, Option } from 'commander';
-import { captureCommit, captureNew } from '../../capture/capture';
-import type { Captured } from '../../capture/summarise';
 import { STATUSES, WISDOM_KINDS } from '../../entries/entry';
 import { describeRecorded, describeRevised } from '../../report/text';
 import { count } from '../../state/text';
@@ -52,17 +50,6 @@ export function addKeepCommands(program: Command): void {
       print({ json }, result, describeRevised(result));
     });
 
-  reporting(
-    program,
-    'capture [commit]',
-    'summarise new commits now, or one named commit',
-    'heed capture HEAD~2',
-  ).action((revision: string | undefined, options: Options) => {
-    const project = repositoryHere();
-    const captured = revision ? [captureCommit(project, revision)] : captureNew(project);
-    print(options, { captured }, captured.map(describeCaptured).join('\n') || 'No new commits to capture.');
-  });
-
   reporting(program, 'commit', 'commit the changes in .heed/, and nothing else')
     .option('-m, --message <text>', 'the commit message')
     .action((options: Options & { message?: string }) => {
@@ -85,8 +72,4 @@ function withEntryFlags(command: Command): Command {
     .option('--keywords <words...>', 'words a later reader would search for')
     .option('--tags <tags...>', 'topics')
     .option('--supersedes <ids...>', 'entries that it replaces');
-}
-
-function describeCaptured({ commit, summary, reason, drafts }: Captured): string {
-  return `${commit.slice(0, 7)}  ${summary ?? `no summary: ${reason}`}${drafts.length > 0 ? ` (${count(drafts.length, 'draft')})` : ''}`;
 }

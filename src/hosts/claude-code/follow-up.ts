@@ -2,12 +2,10 @@ import { type Ask, askAfterCommits, type FollowUp, takeFollowUps } from '../../c
 import { headHasMoved, noteSession } from '../../capture/notice';
 import type { Settings } from '../../config/settings';
 import type { HookName } from '../../state/health';
+import { takeNotices } from '../../state/notices';
 import { type GitProject, isGit, isOptedIn } from '../../state/project';
 import { failOpen, heavy } from '../runtime';
-import type { HookEvent } from './protocol';
-
-/** How long a hook waits for a capture that git's own hook has begun. */
-const WAIT_MS = 5_000;
+import { type HookEvent, merge } from './protocol';
 
 /** Context flags: something went wrong since moments were last looked for; the agent has been asked. */
 export const TROUBLE = 'trouble';
@@ -26,12 +24,14 @@ export function catchUp(event: HookEvent, hook: HookName, beforeCapture?: () => 
     noteSession(project, event.session, event.transcript);
     if (!headHasMoved(project)) return;
     beforeCapture?.();
-    heavy().captureNew(project, WAIT_MS);
+    heavy().captureSoon(project);
   });
 }
 
 /** A subagent is never asked: it may not have heed's tools, and its window ends with its task. */
 export function followUp(event: HookEvent, settings: Settings, isDue: (followUp: FollowUp) => boolean): Ask {
   const project = event.agent ? undefined : capturing(event);
-  return project ? askAfterCommits(takeFollowUps(project, isDue), settings) : {};
+  if (!project) return {};
+  const notices = takeNotices(project).map((notice) => ({ notice }));
+  return merge(askAfterCommits(takeFollowUps(project, isDue), settings), ...notices);
 }

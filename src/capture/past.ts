@@ -1,0 +1,112 @@
+import { enqueue, queuedSessions } from '../distil/queue';
+import { ownCommitsSince, readCommit } from '../git/commits';
+import { operationInProgress } from '../git/work-tree';
+import { refreshIndex } from '../indexer/refresh';
+import { HeedError } from '../state/errors';
+import { sleep } from '../state/files';
+import { type GitProject, requireOptedIn } from '../state/project';
+import { KEEP_MS } from '../state/prune';
+import { findSummary } from '../store/summaries';
+import { Candidates } from './candidates';
+import { captureNew } from './capture';
+import { mine } from './drafting';
+import { type Findings, keepFindings, knownFindings, type Recurrence, recurrencesIn } from './findings';
+import { WAIT_MS, withLedger } from './ledger';
+import { noteRead, type Scene } from './link';
+import { findMoments } from './moments';
+import { type Captured, summarise } from './summarise';
+
+export interface Past {
+  /** How many sessions each agent had. */
+  sessions: Record<string, number>;
+  /** How many commits of the person's there were. */
+  commits: number;
+  /** The commits that this run looked at. */
+  captured: Captured[];
+  /** The drafts that this run wrote. */
+  drafts: string[];
+  recurrences: Recurrence[];
+  /** Why each transcript that was left out could not be read. */
+  unread: string[];
+}
+
+type OnProgress = (what: string, done: number, total: number) => void;
+
+/** The ledger is saved and let go this often, so that little is lost to an interrupt and no other capture starves. */
+const TURN_MS = 1_000;
+
+/** Goes through the sessions and the person's commits since a time. A second run does only what is left. */
+export function capturePast(project: GitProject, since: number, onProgress: OnProgress): Past {
+  requireOptedIn(project);
+  if (operationInProgress(project) === 'rebase')
+    throw new HeedError('A rebase is in progress. Finish or abort it, then run this again.');
+  // A commit's work may be older than the commit.
+  const candidates = new Candidates(project, since - KEEP_MS);
+  const past: Past = {
+    sessions: {},
+    commits: 0,
+    captured: captureNew(project),
+    drafts: [],
+    recurrences: [],
+    unread: [],
+  };
+
+  function inTurns<T>(what: string, items: T[], work: (scene: Scene, item: T) => void): void {
+    for (let done = 0; done < items.length; sleep(done < items.length ? 40 : 0)) {
+      withLedger(project, WAIT_MS, (ledger, save) => {
+        for (const end = Date.now() + TURN_MS; done < items.length && Date.now() < end; ) {
+          work({ project, ledger, candidates }, items[done] as T);
+          onProgress(what, ++done, items.length);
+        }
+        save();
+      });
+    }
+  }
+
+  const all: Findings[] = [];
+  const sessions = candidates.all().filter(({ modified }) => modified >= since);
+  inTurns('Reading sessions', sessions, (scene, candidate) => {
+    const isDone = scene.ledger.sessions[candidate.id]?.stamp === candidate.stamp;
+    let findings = isDone ? knownFindings(project, candidate) : undefined;
+    const session = findings ? undefined : candidates.read(candidate);
+    if (session) {
+      noteRead(scene, candidate, session);
+      const { moments, drafted } = mine(project, scene.ledger, session, 0);
+      past.drafts.push(...drafted.map(({ draft }) => draft));
+      findings = keepFindings(project, candidate, session, moments);
+    }
+    if (!findings) return;
+    all.push(findings);
+    past.sessions[candidate.agent] = (past.sessions[candidate.agent] ?? 0) + 1;
+  });
+
+  const index = refreshIndex(project);
+  const commits = ownCommitsSince(project.root, since);
+  inTurns('Summarising commits', commits, (scene, { sha, nextAuthored }) => {
+    if (sha in scene.ledger.commits) return;
+    const known = findSummary(project, index, readCommit(project.root, sha));
+    if (known) scene.ledger.commits[sha] = known.id;
+    else past.captured.push(summarise(scene, { sha, past: { until: nextAuthored } }));
+  });
+  refreshIndex(project);
+  return {
+    ...past,
+    commits: commits.length,
+    drafts: [...new Set([...past.drafts, ...past.captured.flatMap(({ drafts }) => drafts)])],
+    recurrences: recurrencesIn(project, all),
+    unread: [...candidates.unread],
+  };
+}
+
+/** Queues each past session that has a moment for distillation, unless it has been queued before. */
+export function queuePast(project: GitProject, since: number, onProgress: OnProgress): void {
+  requireOptedIn(project);
+  const candidates = new Candidates(project, since);
+  const queued = queuedSessions(project);
+  const sessions = candidates.all().filter(({ id }) => !queued.has(id));
+  sessions.forEach((candidate, i) => {
+    const session = candidates.read(candidate);
+    if (session && findMoments(session.events, 0, () => false).length > 0) enqueue(project, session);
+    onProgress('Reading sessions', i + 1, sessions.length);
+  });
+}

@@ -1,0 +1,102 @@
+import { loadSafeConfig } from '../config/load';
+import { WHEREABOUTS } from '../config/settings';
+import { findOnHead } from '../git/commits';
+import { operationInProgress } from '../git/work-tree';
+import { HeedError, messageOf } from '../state/errors';
+import { acquire, BusyError } from '../state/lock';
+import { leaveNotice } from '../state/notices';
+import { clonePath, type GitProject, requireOptedIn } from '../state/project';
+import { clip, count } from '../state/text';
+import type { NewEntry } from '../store/input';
+import { type Recorded, record } from '../store/record';
+import { getAnswer, type Stop } from './call';
+import { checkEvidence } from './evidence';
+import { MAX_ENTRIES } from './question';
+import { isGivenUp, type Job, openJobs, saveJob } from './queue';
+
+export interface Distilled extends Stop, Pick<Recorded, 'recorded' | 'rejected'> {
+  /** How many jobs were finished. */
+  done: number;
+}
+
+export interface DistilOptions {
+  /** Nobody is watching: the person hears through a notice, and a recent failure is not repeated. */
+  background?: boolean;
+  /** Also the jobs that have failed too often. */
+  retry?: boolean;
+  /** Only this job. */
+  only?: string;
+}
+
+/** By then its commit has most likely been squashed away, and will not come back. */
+const BRANCH_WAIT_MS = 7 * 86_400_000;
+
+/** Works through the queue: one call at a time on this machine, until the day's cap or the first failure. */
+export async function distil(project: GitProject, options: DistilOptions = {}): Promise<Distilled> {
+  requireOptedIn(project);
+  const result: Distilled = { done: 0, recorded: [], rejected: [], failed: false };
+  const inClone = acquire(clonePath(project, 'distil.lock'));
+  if (!inClone) throw new BusyError('Another heed process is distilling here, and will see to the queue.');
+  try {
+    const tried = new Set<string>();
+    const isDue = (job: Job): boolean =>
+      !tried.has(job.id) &&
+      (options.only ?? job.id) === job.id &&
+      (options.retry || !isGivenUp(job)) &&
+      belongsHere(project, job);
+    for (
+      let job = openJobs(project).find(isDue);
+      job && !result.stopped;
+      job = openJobs(project).find(isDue)
+    ) {
+      tried.add(job.id);
+      if (!job.answer)
+        Object.assign(result, await getAnswer(project, job, options.background, inClone.renew));
+      if (job.answer && belongsHere(project, job)) finish(project, job, result);
+    }
+  } finally {
+    inClone.release();
+  }
+  if (options.background && result.recorded.length > 0) {
+    const { share } = loadSafeConfig(project).settings;
+    leaveNotice(
+      project,
+      'distilled',
+      `distilled ${count(result.recorded.length, 'entry')} ${WHEREABOUTS[share]}`,
+    );
+  }
+  return result;
+}
+
+/** A commit's wisdom waits for its branch. */
+function belongsHere(project: GitProject, { commit, queued }: Job): boolean {
+  if (operationInProgress(project) === 'rebase') return false;
+  return !commit || Date.now() - queued > BRANCH_WAIT_MS || findOnHead(project.root, commit) !== undefined;
+}
+
+/** Safe to repeat: `record` knows what it already has. */
+function finish(project: GitProject, job: Job, result: Distilled): void {
+  const entries: NewEntry[] = [];
+  for (const given of job.answer ?? []) {
+    try {
+      if (entries.length === MAX_ENTRIES)
+        throw new HeedError(`only ${MAX_ENTRIES} entries are kept from one call.`);
+      entries.push(checkEvidence(given, job.passages));
+    } catch (error) {
+      result.rejected.push({ title: clip(String(Object(given).title ?? ''), 200), reason: messageOf(error) });
+    }
+  }
+  if (entries.length > 0) {
+    const commit = job.commit && findOnHead(project.root, job.commit);
+    const author = {
+      origin: 'distilled',
+      session: job.session,
+      created: new Date(job.at).toISOString().slice(0, 10),
+    } as const;
+    const { recorded, rejected } = record(project, { commit, entries }, author);
+    result.recorded.push(...recorded);
+    result.rejected.push(...rejected);
+  }
+  saveJob(project, { ...job, done: true });
+  result.done++;
+}

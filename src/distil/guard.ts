@@ -1,0 +1,20 @@
+import { spawn } from 'node:child_process';
+
+/*
+ * A small executable that runs a command as the leader of its process group, and ends that whole group when its
+ * own parent goes away, even by SIGKILL, or lets go of it.
+ */
+
+const [command = '', ...args] = process.argv.slice(2);
+const child = spawn(command, args, { stdio: 'inherit', windowsHide: true });
+
+function end(): void {
+  if (process.platform !== 'win32') process.kill(-process.pid, 'SIGKILL');
+  child.kill('SIGKILL');
+  process.exit();
+}
+
+process.on('disconnect', end).on('SIGTERM', end);
+child.on('error', (error) => process.send?.({ error: error.message }, end));
+child.on('exit', () => process.send?.({}, end));
+if (!process.connected) end();

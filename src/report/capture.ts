@@ -1,0 +1,57 @@
+import type { Past } from '../capture/past';
+import type { Captured } from '../capture/summarise';
+import { type Settings, WHEREABOUTS } from '../config/settings';
+import type { Distilled } from '../distil/distil';
+import { clip, count } from '../state/text';
+import { table } from './text';
+
+const MAX_RECURRENCES = 10;
+
+export function describeCaptured({ commit, summary, reason, drafts }: Captured): string {
+  return `${commit.slice(0, 7)}  ${summary ?? `no summary: ${reason}`}${drafts.length > 0 ? ` (${count(drafts.length, 'draft')})` : ''}`;
+}
+
+export function describePast(
+  { sessions, commits, captured, drafts, recurrences, unread }: Past,
+  share: Settings['share'],
+): string {
+  const total = Object.values(sessions).reduce((sum, n) => sum + n, 0);
+  const agents = Object.entries(sessions).map(([agent, n]) => `${agent} ${n}`);
+  const summaries = captured.filter(({ summary }) => summary).length;
+  const rows = recurrences
+    .slice(0, MAX_RECURRENCES)
+    .map(({ kind, text, sessions: n, command, draft }) => [
+      `  ${count(n, 'session')}`,
+      `${kind === 'error' ? `${command}: ${clip(text, 110)}` : `you said: "${clip(text, 110)}"`}${draft ? ` (draft ${draft})` : ''}`,
+    ]);
+  const more =
+    recurrences.length > rows.length ? `\n  and ${recurrences.length - rows.length} more; see --json` : '';
+  return [
+    [
+      `Read ${count(total, 'session')}${total > 0 ? ` (${agents.join(', ')})` : ''} and ${count(commits, 'commit')} of yours.`,
+      summaries > 0 && `Summarised ${count(summaries, 'commit')} ${WHEREABOUTS[share]}.`,
+      drafts.length > 0 &&
+        `Kept ${count(drafts.length, 'draft')}, outside git. In Claude Code, /heed:review turns them into entries.`,
+      total > 0 && summaries + drafts.length === 0 && 'Nothing new to keep.',
+      ...unread.map((reason) => `Skipped: ${reason}`),
+    ]
+      .filter(Boolean)
+      .join('\n'),
+    rows.length > 0 && `What recurs:\n${table(rows)}${more}`,
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}
+
+export function describeDistilled({ done, recorded, rejected, stopped }: Distilled): string {
+  return (
+    [
+      done > 0 && `Distilled ${count(done, 'piece')} of work into ${count(recorded.length, 'entry')}.`,
+      ...recorded.map(({ id, file }) => `  ${id}  ${file}`),
+      ...rejected.map(({ title, reason }) => `Rejected "${clip(title, 60)}": ${reason}`),
+      stopped && `Stopped, and kept what is left: ${stopped}`,
+    ]
+      .filter(Boolean)
+      .join('\n') || 'Nothing to distil on this branch.'
+  );
+}
