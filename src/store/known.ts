@@ -1,0 +1,105 @@
+import { KINDS } from '../entries/entry';
+import type { IndexedEntry, IndexedSection } from '../search/index-format';
+import type { Index } from '../search/index-reader';
+import { MAX_TERMS, scoreSections } from '../search/rank';
+import { termsOf } from '../search/terms';
+import { HeedError } from '../state/errors';
+import { clip, unique } from '../state/text';
+import { type Claims, claimsOf, compare, type Text } from './compare';
+
+export type Named = Pick<IndexedEntry, 'id' | 'title' | 'file'>;
+
+interface Passage {
+  entry: Named;
+  claims: Claims;
+}
+
+/** How many of the best-matching sections a new entry is compared with. */
+const MAX_COMPARED = 30;
+/** Of a longer entry, only the section that matches is compared. */
+const MAX_WHOLE_CHARS = 20_000;
+const MAX_CONTRADICTED = 3;
+
+/** What heed puts around the entries that it sends: a lead line, and the line that names those left out. */
+const FRAME = /\[heed\](?:(?!## ).)*|(?:Also|Always) applies, .*/g;
+/** `## gotcha, 2026-03-01: Title (file:4-9)`. */
+const HEAD = new RegExp(
+  `(?:^|## )(?:${KINDS.join('|')})\\b.{0,200}?: (.{1,300}?) \\(\\S.{0,300}?:\\d+-\\d+\\)`,
+  'gm',
+);
+const BREAK = '\0';
+
+/** What the project already knows, with what one `record` has added so far. */
+export class Known {
+  private readonly added: Passage[] = [];
+  private readonly superseded: string[] = [];
+
+  constructor(private readonly index: Index) {}
+
+  /** Throws if the text is known. Otherwise gives the entries that it may contradict. */
+  check(text: Text, supersedes: string[] = []): Named[] {
+    const replaced = [...this.superseded, ...supersedes];
+    const verdicts = partsOf(text).map((part) => {
+      const claims = claimsOf(part);
+      const all = [...this.added, ...this.passagesLike(part)]
+        .filter(({ entry }) => !replaced.includes(entry.id))
+        .map((old) => ({ entry: old.entry, verdict: compare(claims, old.claims) }));
+      const those = (wanted: string): Named[] =>
+        all.flatMap(({ entry, verdict }) => (verdict === wanted ? [entry] : []));
+      return { twin: those('known')[0], opposed: those('opposed') };
+    });
+    const twin = verdicts.every((part) => part.twin) && verdicts[0]?.twin;
+    if (twin)
+      throw new HeedError(
+        `already known as ${twin.id} ("${clip(twin.title, 60)}"). Use revise to change it, or supersedes to replace it.`,
+      );
+    return unique(verdicts.flatMap(({ opposed }) => opposed))
+      .slice(0, MAX_CONTRADICTED)
+      .map(({ id, title, file }) => ({ id, title, file }));
+  }
+
+  add(entry: Named, text: Text, supersedes: string[] = []): void {
+    this.added.push({ entry, claims: claimsOf(text) });
+    this.superseded.push(...supersedes);
+  }
+
+  private passagesLike({ title, body }: Text): Passage[] {
+    const { index } = this;
+    const terms = unique(termsOf(`${title}\n${body}`)).slice(0, MAX_TERMS);
+    const scores = scoreSections(index, new Map(terms.map((term) => [term, 1])), 'plain').sections;
+    const ranked = [...scores.keys()]
+      .filter((number) => scores[number])
+      .sort((a, b) => (scores[b] ?? 0) - (scores[a] ?? 0));
+    const passages = new Map<number, Passage>();
+    for (const number of ranked) {
+      if (passages.size === MAX_COMPARED) break;
+      const entry = index.entry(index.owners[number] ?? 0);
+      const isWhole = entry.chars <= MAX_WHOLE_CHARS;
+      const first = isWhole ? entry.firstSection : number;
+      if (!isCurrent(entry) || passages.has(first)) continue;
+      const sections = isWhole ? index.sectionsOf(entry) : [index.section(number)];
+      passages.set(first, { entry, claims: claimsOf({ title: entry.title, body: textOf(entry, sections) }) });
+    }
+    return [...passages.values()];
+  }
+}
+
+function isCurrent({ kind, source, status }: IndexedEntry): boolean {
+  return kind !== 'summary' && source !== 'draft' && status === 'active';
+}
+
+function textOf({ title }: IndexedEntry, sections: IndexedSection[]): string {
+  return sections
+    .flatMap(({ heading, text }) => (heading && heading !== title ? [heading, text] : [text]))
+    .join('\n\n');
+}
+
+/** The text itself; or, if it was pasted from what heed sent, each entry in it without heed's own words. */
+function partsOf({ title, body }: Text): Text[] {
+  const [opening = '', ...rest] = body.replace(FRAME, '').replace(HEAD, `${BREAK}$1${BREAK}`).split(BREAK);
+  const pasted = rest.flatMap((name, i) =>
+    i % 2 === 0 ? [{ title: name.replace(' › ', '\n\n'), body: rest[i + 1]?.trim() || name }] : [],
+  );
+  const own = { title: title.replace(HEAD, '$1'), body: opening.trim() || body };
+  return pasted.length > 0 && !opening.trim() ? pasted : [own, ...pasted];
+}
