@@ -319,9 +319,10 @@ describe('noise', () => {
     expect(box.json('search', 'zebra').hits).toHaveLength(keys.length);
   });
 
-  test('wisdom whose files are gone is marked stale', () => {
+  test('wisdom that was never verified is still sent when its files are gone, marked stale', () => {
     const box = quietShop();
-    box.record({ entries: [GOTCHA] });
+    const [{ file }] = box.record({ entries: [GOTCHA] }).recorded;
+    box.write(file, box.read(file).replace(/verified:\n.*\n/, ''));
     box.git('rm', '-q', 'src/price.js');
 
     expect(box.json('list', '--kind', 'gotcha').entries[0].stale).toBe(true);

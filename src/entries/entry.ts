@@ -2,6 +2,9 @@ export const WISDOM_KINDS = ['decision', 'gotcha', 'dead-end', 'insight', 'todo'
 export const KINDS = ['pattern', ...WISDOM_KINDS, 'summary', 'doc'] as const;
 export const STATUSES = ['active', 'resolved', 'disputed'] as const;
 
+/** The most targets in `verified`. */
+export const MAX_VERIFIED = 20;
+
 export type Kind = (typeof KINDS)[number];
 
 /** Where an entry applies. Each key does so on its own, except that `paths` narrows `when` and `forbid`. */
@@ -38,6 +41,8 @@ export interface Entry extends Scope {
   related: string[];
   /** `yyyy-mm-dd`, or empty. */
   created: string;
+  /** The fingerprint of each file and `path::name` when the entry was last verified. */
+  verified?: Record<string, string>;
   /** For a summary: its commit's hash, author date and files. */
   commit: string;
   authored: string;

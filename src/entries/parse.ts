@@ -68,6 +68,7 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
     supersedes: front.supersedes,
     related: unique([...front.related, ...front.conflicts, ...wikiLinks(body)]),
     created: /^\d{4}-\d\d-\d\d/.exec(front.created || front.date || dateInBody(sections))?.[0] ?? '',
+    verified: front.verified,
     commit: front.commit,
     authored: front.authored,
     files: front.files,

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { oneLine, unique } from '../state/text';
+import { MAX_VERIFIED } from './entry';
 import { splitList } from './yaml';
 
 function strings(value: unknown): string[] {
@@ -30,6 +31,12 @@ const tags = given.transform((value) =>
 );
 /** Ids, or `[[Page title|label]]` links as wikis write them. */
 const links = list.transform((values) => values.map((link) => link.replace(/^\[\[|(\\?\|.*)?\]\]$/g, '')));
+/** Other tools use the key `verified` for a date or a flag, which is no fault. */
+const fingerprints = z
+  .record(z.string(), z.string().min(1).max(500))
+  .transform((all) => Object.fromEntries(Object.entries(all).slice(0, MAX_VERIFIED)))
+  .optional()
+  .catch(undefined);
 
 /** The frontmatter keys that heed reads, its own and other tools'. Any others are left alone. */
 const SHAPE = {
@@ -40,6 +47,7 @@ const SHAPE = {
   status: word,
   format: text,
   created: text,
+  verified: fingerprints,
   commit: text,
   authored: text,
   files: items.catch([]),

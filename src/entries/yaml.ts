@@ -106,12 +106,18 @@ export function writeYaml(data: Record<string, unknown>): string {
       ([, value]) => value !== undefined && value !== '' && !(Array.isArray(value) && value.length === 0),
     )
     .map(([key, value]) => {
+      if (value && typeof value === 'object' && !Array.isArray(value)) return writeMap(key, value);
       if (!Array.isArray(value)) return `${key}: ${writeScalar(value)}\n`;
       const items = value.map(writeScalar);
       const line = `${key}: [${items.join(', ')}]\n`;
       return line.length <= LINE_WIDTH ? line : `${key}:\n${items.map((item) => `  - ${item}\n`).join('')}`;
     })
     .join('');
+}
+
+function writeMap(key: string, map: object): string {
+  const lines = Object.entries(map).map(([name, value]) => `  ${writeScalar(name)}: ${writeScalar(value)}\n`);
+  return lines.length > 0 ? `${key}:\n${lines.join('')}` : '';
 }
 
 function writeScalar(value: unknown): string {

@@ -25,7 +25,9 @@ export function withIndex<T>(
   const refreshed = (): T | undefined => {
     heavy().followEdits(project);
     const index = heavy().refreshIndexSoon(project);
-    return index && work(index);
+    if (!index) return undefined;
+    index.isLatest = true;
+    return work(index);
   };
   const current = check === 'thorough' ? undefined : openCurrent(project, check);
   if (!current) return refreshed();

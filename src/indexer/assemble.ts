@@ -11,6 +11,7 @@ import {
   TRAITS_PER_ENTRY,
 } from '../search/index-format';
 import { writeTable } from '../search/table-writer';
+import type { Cited } from '../staleness/moves';
 import { compareText, unique } from '../state/text';
 import type { Content } from './analyse';
 import { familiesOf } from './likeness';
@@ -31,6 +32,7 @@ type Records = Map<string, unknown>;
 /** Builds the index file. The same items always give the same bytes. */
 export function assemble(
   items: Item[],
+  cited: Cited[],
   problems: Problem[],
   meta: Omit<Meta, 'entries' | 'sections'>,
 ): Buffer {
@@ -71,7 +73,7 @@ export function assemble(
   addRules(records, sendable);
   records.set(KEY.starts, Uint32Array.from([...all.map(({ entry }) => entry.firstSection), owners.length]));
   records.set(KEY.families, familiesOf(all.flatMap(({ sections }) => sections)));
-  records.set(KEY.owners, Uint32Array.from(owners)).set(KEY.traits, traits);
+  records.set(KEY.owners, Uint32Array.from(owners)).set(KEY.traits, traits).set(KEY.cited, cited);
   records.set(KEY.overview, overviewOf(all, sendable)).set(KEY.problems, [...problems, ...clashes]);
   records.set(KEY.meta, { ...meta, entries: all.length, sections: owners.length } satisfies Meta);
   return writeTable(records);

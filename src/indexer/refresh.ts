@@ -15,6 +15,7 @@ import { withinTime } from '../state/time-limit';
 import { type Analysis, analyse } from './analyse';
 import { assemble, type Item } from './assemble';
 import { type Survey, saveStamps, surveySources, versionOf } from './survey';
+import { citedBy, followMoves, locate, type Whereabouts } from './whereabouts';
 
 /** The most new markdown that a hook parses itself. What is past any of these is left to a background process. */
 const HOOK_LIMITS = { bytes: 1024 * 1024, files: 1_500, totalMs: 4_000, fileMs: 1_500 };
@@ -77,13 +78,15 @@ function changedFiles(survey: Survey, cache: Cache | undefined): SourceFile[] {
   return survey.files.filter((file) => cache?.get(file.path)?.version !== versionOf(file, survey.stamps));
 }
 
-/** The stored index, if it is whole and was made from these very sources. */
+/** The stored index, if it is whole and was made from these very sources, with cited files where they are now. */
 function reuse(project: Project, survey: Survey): Index | undefined {
   try {
     const bytes = fs.readFileSync(indexFiles(project).index);
     const index = isIntact(bytes) ? new Index(Table.from(bytes)) : undefined;
     if (index?.meta.signature !== survey.signature) return undefined;
-    attempt(() => saveStamps(project, survey));
+    const whereabouts = locate(project, index.cited());
+    if (index.meta.moves !== whereabouts.signature) return undefined;
+    attempt(() => saveStamps(project, survey, whereabouts));
     return index;
   } catch {
     return undefined;
@@ -104,24 +107,25 @@ function rebuild(
       // The process that held the lock has probably just done this work.
       const current = !options.rebuild && reuse(project, survey);
       if (current) return current;
-      const built = build(survey, cache, options);
+      const built = build(project, survey, cache, options);
       index = new Index(Table.from(built.bytes));
       writeAtomic(files.index, built.bytes);
-      saveStamps(project, survey);
+      saveStamps(project, survey, built.whereabouts);
       writeAtomic(files.parsed, v8.serialize({ build: BUILD, cache: built.cache }));
       return index;
     });
   } catch (error) {
     if (!(error instanceof BusyError) && !(error instanceof Error && 'syscall' in error)) throw error;
-    return index ?? new Index(Table.from(build(survey, cache, options).bytes));
+    return index ?? new Index(Table.from(build(project, survey, cache, options).bytes));
   }
 }
 
 function build(
+  project: Project,
   survey: Survey,
   old: Cache | undefined,
   options: RefreshOptions,
-): { bytes: Buffer; cache: Cache } {
+): { bytes: Buffer; cache: Cache; whereabouts: Whereabouts } {
   const changed = new Set(options.rebuild ? survey.files : changedFiles(survey, old));
   const cache: Cache = new Map();
   const items: Item[] = [];
@@ -157,13 +161,18 @@ function build(
     typeof embeddings === 'object'
       ? `endpoint ${hashText(`${embeddings.url} ${embeddings.model}`)}`
       : embeddings;
+  const cited = citedBy(items);
+  const whereabouts = locate(project, cited);
   const meta = {
     signature,
+    moves: whereabouts.signature,
+    root: project.root,
     build: BUILD,
     settings,
     encoder: encoder === 'off' ? undefined : encoder,
   };
-  return { bytes: assemble(items, problems, meta), cache };
+  const located = items.map((item) => followMoves(item, whereabouts));
+  return { bytes: assemble(located, cited, problems, meta), cache, whereabouts };
 }
 
 /** Undefined if a hook has no time for it. */

@@ -7,6 +7,7 @@ import { type Discovery, discover, type SourceFile } from '../sources/discover';
 import { sleep, stampOf, writeJson } from '../state/files';
 import { BUILD } from '../state/plugin';
 import type { Project } from '../state/project';
+import type { Whereabouts } from './whereabouts';
 
 /** File times tick coarsely, so a change this recent could be followed by another with the same stamp. */
 const TICK_MS = 12;
@@ -48,7 +49,11 @@ export function versionOf(file: SourceFile, stamps: Map<string, number>): string
 }
 
 /** Leaves the stamps that hooks check. */
-export function saveStamps(project: Project, { files, landmarks, stamps, signature }: Survey): void {
+export function saveStamps(
+  project: Project,
+  { files, landmarks, stamps, signature }: Survey,
+  { present, missing }: Whereabouts,
+): void {
   const stamped = (file: string): [string, number] => [file, stamps.get(file) ?? 0];
   const sendable = files.filter(({ place }) => place.kind !== 'summary' && place.kind !== 'doc');
   // Absent sources first, then what changed last, since that is the likeliest to change again.
@@ -56,14 +61,16 @@ export function saveStamps(project: Project, { files, landmarks, stamps, signatu
   const all = [...landmarks, ...sendable.map((file) => file.path)]
     .map(stamped)
     .sort((a, b) => recency(b) - recency(a));
-  // A checkout or a pull can change any file of a large store, and shows in the reflog.
-  const reflog = project.git && all.length > QUICK_STAMPS ? [path.join(project.git.dir, 'logs', 'HEAD')] : [];
+  // A checkout or a pull can change any file of a large store or move a cited one, and shows in the reflog.
+  const hasUnchecked = all.length > QUICK_STAMPS || present.length + missing.length > 0;
+  const reflog = project.git && hasUnchecked ? [path.join(project.git.dir, 'logs', 'HEAD')] : [];
   const always = [
     ...Object.values(configFiles(project)).map(stamped),
     ...reflog.map((file): [string, number] => [file, stampOf(file)]),
   ];
-  const save = (check: 'quick' | 'full', part: Stamps['stamps']): void =>
-    writeJson(indexFiles(project)[check], { signature, stamps: part } satisfies Stamps);
-  save('full', all.slice(QUICK_STAMPS));
-  save('quick', [...always, ...all.slice(0, QUICK_STAMPS)]);
+  const save = (check: 'quick' | 'full', part: Omit<Stamps, 'signature'>): void =>
+    writeJson(indexFiles(project)[check], { signature, ...part } satisfies Stamps);
+  const absent = missing.map((file): [string, number] => [file, 0]);
+  save('full', { stamps: [...all.slice(QUICK_STAMPS), ...absent], present });
+  save('quick', { stamps: [...always, ...all.slice(0, QUICK_STAMPS)] });
 }

@@ -4,8 +4,8 @@ import { KINDS } from '../entries/entry';
 import type { IndexedEntry, Overview } from '../search/index-format';
 import { attempt, readText } from '../state/files';
 import { count } from '../state/text';
-import { claim, type Delivery, entriesOf, noticeOf, type Setting } from './deliver';
-import { nameLine, type Piece, pieceOf } from './piece';
+import { claim, type Delivery, entriesOf, noticeOf, type Setting, unchanged } from './deliver';
+import { freshFirst, nameLine, type Piece, pieceOf, stalenessCheck } from './piece';
 import { fitBudget } from './select';
 import { sentOf, trace } from './trace';
 
@@ -19,7 +19,11 @@ export function brief(setting: Setting, forSubagent: boolean, budget = BRIEF_BUD
   if (context.flags.has(BRIEFED)) return {};
   const overview = index.overview();
   if (Object.keys(overview.kinds).length === 0) return {};
-  const entries = (numbers: number[]): IndexedEntry[] => numbers.map((number) => index.entry(number));
+  const stalenessOf = stalenessCheck(project.root);
+  const entries = (numbers: number[]): IndexedEntry[] =>
+    numbers
+      .map((number) => index.entry(number))
+      .filter((entry) => !entry.verified || !stalenessOf(entry).gone);
   const lines = [overviewLine(overview)];
   if (!forSubagent) {
     lines.push(nameLine('Left open earlier, for your information only:', entries(overview.todos), LINE_ROOM));
@@ -30,12 +34,13 @@ export function brief(setting: Setting, forSubagent: boolean, budget = BRIEF_BUD
   const opening = lines.filter(Boolean).join('\n');
 
   const taken = new Set(context.sent);
-  const always = entries(overview.always).flatMap((entry): Piece[] => {
+  const offered = entries(overview.always).flatMap((entry): Piece[] => {
     const sections = index
       .sectionsOf(entry)
       .filter(({ key, hostLoads }) => !hostLoads && !taken.has(key) && taken.add(key));
-    return sections.length > 0 ? [pieceOf(project.root, entry, sections)] : [];
+    return sections.length > 0 ? [pieceOf(entry, sections, stalenessOf(entry))] : [];
   });
+  const always = freshFirst(unchanged(setting, offered));
   const room = budget - opening.length;
   const roomy = fitBudget(always, room);
   const pieces = roomy.length === always.length ? roomy : fitBudget(always, room - LINE_ROOM - 2);

@@ -7,7 +7,7 @@ import type { Project } from '../state/project';
 import { clip, unique } from '../state/text';
 import type { Context } from './context';
 import type { Cue } from './cue';
-import { keysOf } from './piece';
+import { keysOf, type Piece } from './piece';
 import { type Decision, type Has, mentionKey, render, type Selection, select } from './select';
 import { stepOf, trace } from './trace';
 
@@ -39,8 +39,22 @@ export function advise(setting: Setting, cue: Cue, budget?: number): Delivery {
   return asAdvice(selection);
 }
 
-export function decide({ project, index }: Setting, cue: Cue, has: Has, budget?: number): Decision {
-  return select(project.root, index, cue, has, { budget, vectors: Vectors.open(project, index) });
+export function decide(setting: Setting, cue: Cue, has: Has, budget?: number): Decision {
+  const { project, index } = setting;
+  const decision = select(project.root, index, cue, has, { budget, vectors: Vectors.open(project, index) });
+  return { ...decision, pieces: unchanged(setting, decision.pieces) };
+}
+
+/**
+ * The quick check before a call leaves out older files of a large store, so what is about to be sent is checked
+ * here. A change asks for a newer index; while that is being built, it costs only the entry that changed.
+ */
+export function unchanged({ project, index }: Setting, pieces: Piece[]): Piece[] {
+  const kept = pieces.filter(
+    ({ entry }) => entry.stamp <= 0 || stampOf(path.resolve(project.root, entry.file)) === entry.stamp,
+  );
+  if (kept.length === pieces.length || index.isLatest) return kept;
+  throw new OutdatedIndexError('an entry changed while it was being sent');
 }
 
 /** Leaves a record for `heed explain`, unless there was nothing to decide. */
@@ -66,16 +80,7 @@ export function asAdvice(selection: Selection): Delivery {
 }
 
 /** Notes a selection as sent, and returns what no concurrent hook has sent first. */
-export function claim({ project, context }: Setting, selection: Selection, early: boolean): Selection {
-  const { pieces, named } = selection;
-  // The quick check before a call leaves out older files of a large store.
-  if (
-    pieces.some(
-      ({ entry }) => entry.stamp > 0 && stampOf(path.resolve(project.root, entry.file)) !== entry.stamp,
-    )
-  ) {
-    throw new OutdatedIndexError('an entry changed while it was being sent');
-  }
+export function claim({ context }: Setting, { pieces, named }: Selection, early: boolean): Selection {
   const told = pieces.filter(({ scope, confidence }) => scope && confidence).map(({ entry }) => entry);
   const lost = context.claim([...keysOf(pieces), ...[...named, ...told].map(mentionKey)], early);
   return {

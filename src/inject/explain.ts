@@ -3,14 +3,17 @@ import path from 'node:path';
 import { isUnderstood } from '../entries/entry';
 import { type IndexedEntry, TRAIT, TRAITS_PER_ENTRY } from '../search/index-format';
 import type { Index } from '../search/index-reader';
+import { staleNote } from '../search/label';
 import { requireEntry } from '../search/read';
 import { Vectors } from '../search/vectors';
+import { followed } from '../staleness/citation';
 import { HeedError, UsageError } from '../state/errors';
 import { listFolder, statOf } from '../state/files';
 import { isOptedIn, type Project, projectPath } from '../state/project';
 import { readJsonLines } from '../transcripts/lines';
 import { type Call, type Cue, cueAfter, cueBefore, cueOfPrompt } from './cue';
 import { mayHold } from './hold';
+import { stalenessCheck } from './piece';
 import { select } from './select';
 import { type Step, stepOf, traceFile } from './trace';
 
@@ -101,6 +104,8 @@ function whyNot(index: Index, entry: IndexedEntry, steps: Step[], isInScope: boo
   if (entry.manual) return 'its frontmatter says that it is used only when asked for';
   if (index.section(entry.firstSection).hostLoads) return 'Claude Code loads it itself';
   if (!(traits & TRAIT.injectable)) return `a ${entry.kind} is searched, and never sent`;
+  const { gone, changes } = stalenessCheck(index.meta.root)(entry);
+  if (gone) return `all the code that it cites is deleted (${staleNote(changes)})`;
   if (entry.always) return 'it is sent when a session starts';
   if (steps.some(({ named }) => named.includes(entry.file)))
     return 'it is in scope, but too long to send whole, so it is only named';
@@ -108,8 +113,9 @@ function whyNot(index: Index, entry: IndexedEntry, steps: Step[], isInScope: boo
   if (reasons.some((reason) => reason !== 'scoped-elsewhere'))
     return 'its sections were passed over, as listed';
   const keys = ['paths', 'symbols', 'commands', 'errors', 'when', 'forbid'] as const;
+  const now = { ...entry, ...followed(entry) };
   const scope = keys
-    .flatMap((key) => (entry[key].length > 0 ? [`${key}: ${entry[key].join(', ')}`] : []))
+    .flatMap((key) => (now[key].length > 0 ? [`${key}: ${now[key].join(', ')}`] : []))
     .join('; ');
   const silence = steps.find((step) => step.silence)?.silence;
   const byWords = silence ? `words are not ranked, because ${silence}` : 'it shares no word with the call';

@@ -1,7 +1,8 @@
 import { cite } from '../entries/entry';
 import type { IndexedEntry, IndexedSection } from '../search/index-format';
 import { labelOf } from '../search/label';
-import { isStale } from '../staleness/stale';
+import { CodeReader } from '../staleness/reader';
+import { type Staleness, stalenessOf } from '../staleness/stale';
 import { clip } from '../state/text';
 import type { ScopeMatch } from './scoped';
 
@@ -10,16 +11,34 @@ export interface Piece {
   entry: IndexedEntry;
   sections: IndexedSection[];
   text: string;
+  stale: boolean;
   /** Set if the entry is scoped to the cue. */
   scope?: ScopeMatch;
   /** Set if its words chose it. */
   confidence?: number;
 }
 
-export function pieceOf(root: string, entry: IndexedEntry, sections: IndexedSection[]): Piece {
+/** About how much cited code one hook reads. Past that, only whether a file is there counts. */
+const CODE_BYTES = 512 * 1024;
+
+/** Tells how stale an entry is, at a cost that a hook can bear. */
+export function stalenessCheck(root: string): (entry: IndexedEntry) => Staleness {
+  const reader = new CodeReader(root, CODE_BYTES);
+  return (entry) => stalenessOf(reader, entry);
+}
+
+export function freshFirst(pieces: Piece[]): Piece[] {
+  return pieces.toSorted((a, b) => Number(a.stale) - Number(b.stale));
+}
+
+export function pieceOf(
+  entry: IndexedEntry,
+  sections: IndexedSection[],
+  { stale, changes }: Staleness,
+): Piece {
   const [first, ...rest] = sections;
   const lines = { startLine: first?.startLine ?? 1, endLine: sections.at(-1)?.endLine ?? 1 };
-  const head = `## ${labelOf(entry, first?.heading, isStale(root, entry))} (${cite(entry.file, lines)})`;
+  const head = `## ${labelOf(entry, first?.heading, changes)} (${cite(entry.file, lines)})`;
   const bodies = rest.map(({ heading, text }, i) =>
     heading && heading !== sections[i]?.heading ? `### ${heading}\n${text}` : text,
   );
@@ -27,7 +46,7 @@ export function pieceOf(root: string, entry: IndexedEntry, sections: IndexedSect
     first?.text === entry.title && rest.length === 0
       ? head
       : `${head}\n${[first?.text, ...bodies].join('\n\n')}`;
-  return { entry, sections, text };
+  return { entry, sections, text, stale };
 }
 
 export function keysOf(pieces: Piece[]): string[] {

@@ -4,7 +4,7 @@ import type { Query } from '../search/rank';
 import { hashText } from '../state/text';
 import { type Candidate, type Objection, type RankOptions, rankSections } from './confident';
 import type { Cue } from './cue';
-import { nameLine, type Piece, pieceOf } from './piece';
+import { freshFirst, nameLine, type Piece, pieceOf, stalenessCheck } from './piece';
 import { type ScopeMatch, scopedEntries } from './scoped';
 
 export const CALL_BUDGET = 2_400;
@@ -28,7 +28,7 @@ export interface Selection {
 /** Something that matched and is not sent. */
 export interface Passed {
   section: IndexedSection;
-  reason: Objection | 'seen' | 'host-loads' | 'over-budget';
+  reason: Objection | 'seen' | 'host-loads' | 'over-budget' | 'gone';
   confidence?: number;
 }
 
@@ -54,9 +54,10 @@ export function select(
   const scoped = scopedEntries(index, cue);
   const passed: Passed[] = [];
   const taken = new Set<string>();
+  const stalenessOf = stalenessCheck(root);
   const offer = (entry: IndexedEntry, sections: IndexedSection[], confidence?: number): Piece[] => {
     const scope = scoped.get(entry.number);
-    const fresh = sections.filter((section) => {
+    const unsent = sections.filter((section) => {
       const reason = section.hostLoads
         ? 'host-loads'
         : taken.has(section.key)
@@ -66,7 +67,14 @@ export function select(
       taken.add(section.key);
       return !reason;
     });
-    return fresh.length > 0 ? [{ ...pieceOf(root, entry, fresh), scope, confidence }] : [];
+    if (unsent.length === 0) return [];
+    const staleness = stalenessOf(entry);
+    if (!staleness.gone) return [{ ...pieceOf(entry, unsent, staleness), scope, confidence }];
+    for (const section of unsent) {
+      passed.push({ section, reason: 'gone', confidence });
+      taken.delete(section.key);
+    }
+    return [];
   };
 
   const certain: Piece[] = [];
@@ -76,7 +84,7 @@ export function select(
     if (entry.chars <= SHORT_ENTRY) certain.push(...offer(entry, index.sectionsOf(entry)));
     // A violation is certain however long its entry is, and the entry's opening explains it.
     else if (scope.key === 'forbid') certain.push(...offer(entry, [index.section(entry.firstSection)]));
-    else if (isWorthNaming(scope)) long.push(entry);
+    else if (isWorthNaming(scope) && (has(mentionKey(entry)) || !stalenessOf(entry).gone)) long.push(entry);
   }
 
   const { candidates, terms } = rankSections(index, cue, scoped, options);
@@ -87,12 +95,12 @@ export function select(
   for (const { section, confidence, objection } of byWorth(candidates)) {
     const entry = index.entry(section.entry);
     if (entry.chars <= SHORT_ENTRY && scoped.has(entry.number)) continue;
+    const staleness =
+      objection || places === 0 || section.text.length > room ? undefined : stalenessOf(entry);
     const size =
-      objection || section.text.length > room
-        ? Number.POSITIVE_INFINITY
-        : sizeOf(pieceOf(root, entry, [section]));
-    if (size > room || places === 0) {
-      passed.push({ section, reason: objection ?? 'over-budget', confidence });
+      staleness && !staleness.gone ? sizeOf(pieceOf(entry, [section], staleness)) : Number.POSITIVE_INFINITY;
+    if (size > room) {
+      passed.push({ section, reason: objection ?? (staleness?.gone ? 'gone' : 'over-budget'), confidence });
       continue;
     }
     room -= size;
@@ -100,7 +108,7 @@ export function select(
     ranked.push(...offer(entry, [section], confidence));
   }
 
-  const offered = [...certain, ...ranked];
+  const offered = freshFirst([...certain, ...ranked]);
   const within = (budget: number): Selection => {
     const pieces = fitBudget(offered, budget);
     const isTold = (entry: IndexedEntry): boolean =>

@@ -21,6 +21,7 @@ const REASONS: Record<Step['passed'][number]['reason'], string> = {
   'below-floor': 'below the floor',
   seen: 'already sent in this context',
   'host-loads': 'the host sends it itself',
+  gone: 'all the code that it cites is deleted',
   'over-budget': 'no room left in the budget',
 };
 

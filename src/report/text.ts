@@ -1,7 +1,7 @@
 import type { DistilStatus } from '../distil/status';
 import type { Spend } from '../distil/usage';
 import { cite } from '../entries/entry';
-import { labelOf } from '../search/label';
+import { labelOf, staleNote } from '../search/label';
 import type { Reading } from '../search/read';
 import type { Hit } from '../search/search';
 import type { Status } from '../setup/status';
@@ -29,13 +29,18 @@ export function describeHits(hits: Hit[], mark?: (word: string) => string): stri
           text.slice(0, start) + (mark ?? String)(text.slice(start, end)) + text.slice(end),
         excerpt,
       );
-      return `${labelOf(hit, hit.heading)}\n  ${cite(hit.file, hit)} (${notes.filter(Boolean).join('; ')})\n  ${marked}`;
+      return `${labelOf(hit, hit.heading, hit.changes)}\n  ${cite(hit.file, hit)} (${notes.filter(Boolean).join('; ')})\n  ${marked}`;
     })
     .join('\n\n');
 }
 
 export function describeReading(reading: Reading): string {
-  return `${cite(reading.file, reading)}${reading.status === 'active' ? '' : ` (${reading.status})`}\n\n${reading.text}`;
+  const { status, changes } = reading;
+  const moves = changes.flatMap(({ target, movedTo }) =>
+    movedTo ? [`${target} has moved to ${movedTo}`] : [],
+  );
+  const notes = [status !== 'active' && status, staleNote(changes), ...moves].filter(Boolean).join('; ');
+  return `${cite(reading.file, reading)}${notes && ` (${notes})`}\n\n${reading.text}`;
 }
 
 /** The first line doubles as the notice that the person sees. */
@@ -47,6 +52,12 @@ export function describeRecorded({ recorded, rejected, summary, redacted }: Reco
   return [
     what ? `Recorded ${what} in .heed/, uncommitted.` : 'Nothing was recorded.',
     ...[...recorded, ...(summary ? [summary] : [])].map(({ id, file }) => `  ${id}  ${file}`),
+    ...recorded.flatMap(({ id, mayContradict }) =>
+      mayContradict.map(
+        (other) =>
+          `${id} may contradict "${clip(other.title, 60)}" (${other.file}). If it replaces that, revise ${id} with supersedes: ${other.id}.`,
+      ),
+    ),
     ...(what && redacted.length > 0
       ? [`Redacted: ${redacted.join(', ')}. If that was no secret, edit the file.`]
       : []),

@@ -1,5 +1,6 @@
 import { compileGlob } from '../scope/compile';
 import { matchesGlob } from '../scope/rules';
+import { followed } from '../staleness/citation';
 import { UsageError } from '../state/errors';
 import type { IndexedEntry } from './index-format';
 
@@ -44,7 +45,9 @@ function placeTest(path: string): (entry: IndexedEntry) => boolean {
   const asked = compileGlob(path);
   const file = path.replace(/^\.?\/|\/$/g, '');
   const liesThere = (place: string): boolean => asked.some((glob) => matchesGlob(glob, place));
-  return ({ file: own, paths, files, symbols }) => {
+  return (entry) => {
+    const { file: own, files } = entry;
+    const { paths, symbols } = followed(entry);
     const scopes = [...paths, ...symbols.flatMap((symbol) => symbol.split('::').slice(0, -1))].filter(
       (glob) => !/^!|^[*/]+$/.test(glob),
     );

@@ -10,12 +10,14 @@ import { Table } from './table';
 export interface Stamps {
   signature: string;
   stamps: [file: string, stamp: number][];
+  /** Cited files. Only their going matters: their content is compared when an entry is sent. */
+  present?: string[];
 }
 
 /**
  * How far to look for changed sources. `quick` costs the same however large the store is: it covers the settings,
  * absent sources, and the folders and files that changed last. `glance` is the first part of that.
- * `full` covers every file that a hook could send.
+ * `full` covers every file that a hook could send, and whether the files that entries cite have come or gone.
  */
 export type Check = 'glance' | 'quick' | 'full';
 
@@ -56,7 +58,11 @@ export function openCurrent(project: Project, check: Check): Index | undefined {
   const holds = (file: string): boolean => {
     const saved = readJson<Stamps>(file);
     const stamps = saved?.stamps.slice(0, check === 'glance' ? GLANCE_STAMPS : undefined);
-    return saved?.signature === index.meta.signature && stamps?.every(isUnchanged) === true;
+    return (
+      saved?.signature === index.meta.signature &&
+      stamps?.every(isUnchanged) === true &&
+      (saved.present ?? []).every(fs.existsSync)
+    );
   };
   if (holds(files.quick) && (check !== 'full' || holds(files.full))) return index;
   index.close();

@@ -1,12 +1,15 @@
 import type { Settings } from '../config/settings';
 import type { Entry, Section } from '../entries/entry';
 import type { ContentRule, PathRule } from '../scope/rules';
+import type { Moved } from '../staleness/citation';
 
 /** The keys of the index's table. Entries and sections are known by their numbers. */
 export const KEY = {
   meta: 'meta',
   overview: 'overview',
   problems: 'problems',
+  /** The files and symbols that entries cite. */
+  cited: 'cited',
   /** For each entry its first section, and then the number of sections. */
   starts: 'starts',
   /** For each section: its entry, and the first section that says nearly the same. */
@@ -54,6 +57,10 @@ export const TRAIT = {
 export interface Meta {
   /** Names the build and the state of every source that this index was made from. */
   signature: string;
+  /** Names the moves of cited files that it follows. */
+  moves: string;
+  /** The work tree that its entries are compared with. */
+  root: string;
   build: string;
   settings: Settings;
   /** Names the person's encoder, if they have set one. */
@@ -70,6 +77,7 @@ export interface IndexedEntry extends Entry {
   chars: number;
   /** The file's stamp when it was read. */
   stamp: number;
+  moved?: Moved;
 }
 
 export interface IndexedSection extends Section {

@@ -1,4 +1,5 @@
 import type { Problem } from '../config/settings';
+import type { Cited } from '../staleness/moves';
 import {
   type IndexedEntry,
   type IndexedSection,
@@ -12,6 +13,8 @@ import { DamagedIndexError, type Table } from './table';
 /** The index, read a part at a time. */
 export class Index {
   readonly meta: Meta;
+  /** Set once a hook has asked for a newer one, and this is the best there is for now. */
+  isLatest = false;
   private readonly entryCache = new Map<number, IndexedEntry>();
   private readonly columns = new Map<string, Uint32Array>();
 
@@ -80,6 +83,10 @@ export class Index {
 
   problems(): Problem[] {
     return this.required(KEY.problems);
+  }
+
+  cited(): Cited[] {
+    return this.required(KEY.cited);
   }
 
   close(): void {

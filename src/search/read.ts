@@ -1,11 +1,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { CodeReader } from '../staleness/reader';
+import { type Staleness, stalenessOf } from '../staleness/stale';
 import { decodeText } from '../state/decode';
 import { HeedError } from '../state/errors';
 import type { IndexedEntry } from './index-format';
 import type { Index } from './index-reader';
 
-export interface Reading extends Pick<IndexedEntry, 'id' | 'kind' | 'title' | 'source' | 'file' | 'status'> {
+export interface Reading
+  extends Pick<IndexedEntry, 'id' | 'kind' | 'title' | 'source' | 'file' | 'status'>,
+    Staleness {
   startLine: number;
   endLine: number;
   text: string;
@@ -39,6 +43,7 @@ export function readEntry(root: string, index: Index, target: string): Reading {
     source,
     file,
     status,
+    ...stalenessOf(new CodeReader(root), entry),
     startLine,
     endLine,
     text: lines.slice(startLine - 1, endLine).join('\n'),

@@ -1,3 +1,5 @@
+import { CodeReader } from '../staleness/reader';
+import { type Staleness, stalenessOf } from '../staleness/stale';
 import { oneLine, unique } from '../state/text';
 import { type Excerpt, excerptOf } from './excerpt';
 import { entryFilter, type Filters } from './filters';
@@ -13,10 +15,18 @@ export interface SearchOptions extends Filters {
 export interface Hit
   extends Pick<IndexedEntry, 'id' | 'kind' | 'title' | 'source' | 'file' | 'status' | 'created'>,
     Pick<IndexedSection, 'heading' | 'startLine' | 'endLine'>,
+    Staleness,
     Excerpt {
   score: number;
   /** An estimate of what reading this section costs. */
   tokens: number;
+}
+
+interface Found {
+  entry: IndexedEntry;
+  section: IndexedSection;
+  staleness: Staleness;
+  score: number;
 }
 
 /** What the rest of an entry adds to one of its sections. */
@@ -25,9 +35,11 @@ const ENTRY_SHARE = 0.3;
 const WORDS_SHARE = 0.4;
 /** A section that shares no word with the query must come this near in meaning. */
 const MIN_NEARNESS = 0.25;
+/** What a stale section keeps of its score. Not nothing, or any weak match would push it off the list. */
+const STALE_SHARE = 0.5;
 
 /**
- * The best sections, near-duplicates left out. Equal scores keep the order of the sources.
+ * The best sections, near-duplicates left out, and stale ones last. Equal scores keep the order of the sources.
  * `nearness` is each section's cosine to the query, where an encoder has given one.
  */
 export function search(
@@ -48,21 +60,33 @@ export function search(
     (section) => (scores[section] ?? 0) > 0 || (phrases.length > 0 && terms.size === 0),
   );
 
-  const chosen: IndexedSection[] = [];
+  const reader = new CodeReader(index.meta.root);
+  const chosen: Found[] = [];
+  let fresh = 0;
   const wanted = new Map<IndexedEntry, boolean>();
   for (const number of candidates.sort((a, b) => (scores[b] ?? 0) - (scores[a] ?? 0) || a - b)) {
-    if (chosen.length >= limit) break;
-    if (chosen.some((other) => index.families[other.number] === index.families[number])) continue;
+    if (fresh >= limit || chosen.length >= 3 * limit) break;
+    if (chosen.some(({ section }) => index.families[section.number] === index.families[number])) continue;
     const entry = index.entry(index.owners[number] ?? 0);
     if (!wanted.has(entry)) wanted.set(entry, isWanted(entry));
     if (!wanted.get(entry)) continue;
     const section = index.section(number);
     const all = phrases.length > 0 ? comparable(`${section.heading || entry.title}\n${section.text}`) : '';
-    if (phrases.every((phrase) => all.includes(phrase))) chosen.push(section);
+    if (!phrases.every((phrase) => all.includes(phrase))) continue;
+    const staleness = stalenessOf(reader, entry);
+    if (!staleness.stale) fresh++;
+    chosen.push({
+      entry,
+      section,
+      staleness,
+      score: (scores[number] ?? 0) * (staleness.stale ? STALE_SHARE : 1),
+    });
   }
-  return chosen.map((section) =>
-    hitOf(index.entry(section.entry), section, scores[section.number] ?? 0, terms),
-  );
+  return chosen
+    .sort((a, b) => b.score - a.score)
+    .slice(0, limit)
+    .map((found) => hitOf(found, terms))
+    .sort((a, b) => Number(a.stale) - Number(b.stale));
 }
 
 function scoresFor(index: Index, terms: Set<string>, nearness: Float32Array | undefined): Float32Array {
@@ -95,7 +119,7 @@ function comparable(text: string): string {
   return ` ${words} `.replace(/ ?([\u3040-\u9fff\uac00-\ud7af]) ?/g, '$1');
 }
 
-function hitOf(entry: IndexedEntry, section: IndexedSection, score: number, terms: Set<string>): Hit {
+function hitOf({ entry, section, staleness, score }: Found, terms: Set<string>): Hit {
   const { id, kind, title, source, file, status, created } = entry;
   const { heading, startLine, endLine, text } = section;
   const measures = {
@@ -114,6 +138,7 @@ function hitOf(entry: IndexedEntry, section: IndexedSection, score: number, term
     ...measures,
     status,
     created,
+    ...staleness,
     ...excerptOf(text, terms),
   };
 }

@@ -1,11 +1,54 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import { type Entry, isWisdom } from '../entries/entry';
+import { type Citation, citationsOf, type Moved } from './citation';
+import { difference, isKnownVersion } from './fingerprint';
+import type { CodeReader } from './reader';
 
-/** Whether every file that a piece of wisdom names is gone. A glob names no file, so it never goes stale. */
-export function isStale(root: string, entry: Entry): boolean {
-  const files = [...entry.paths, ...entry.symbols.flatMap((symbol) => symbol.split('::').slice(0, -1))];
-  const isGone = (file: string): boolean =>
-    file.includes('/') && !/[*?{!]/.test(file) && !fs.existsSync(path.join(root, file));
-  return isWisdom(entry.kind) && files.length > 0 && files.every(isGone);
+/** What has become of one target. One that has moved may have changed as well. */
+export interface Change {
+  target: string;
+  change: 'changed' | 'gone' | 'moved';
+  movedTo?: string;
+}
+
+export interface Staleness {
+  stale: boolean;
+  /** All the code that it was verified against is deleted, so it is not sent. */
+  gone: boolean;
+  changes: Change[];
+}
+
+/** Compares an entry with the work tree as it is now. */
+export function stalenessOf(reader: CodeReader, entry: Entry & { moved?: Moved }): Staleness {
+  const { verified, moved = {} } = entry;
+  const ages = verified !== undefined || isWisdom(entry.kind);
+  const citations = ages || entry.moved ? citationsOf(entry) : [];
+  const found = citations.map((citation) => changeOf(reader, citation, moved));
+  const allGone = ages && found.length > 0 && found.every((one) => one?.change === 'gone');
+  // Without a fingerprint, a missing file may never have been there. It counts only when nothing else is left.
+  const changes = found.flatMap((one, i) =>
+    one && (allGone || one.change === 'moved' || citations[i]?.fingerprint) ? [one] : [],
+  );
+  return {
+    stale: changes.some(({ change }) => change !== 'moved'),
+    gone: allGone && citations.some(({ fingerprint }) => fingerprint),
+    changes,
+  };
+}
+
+function changeOf(
+  reader: CodeReader,
+  { target, file, name, fingerprint }: Citation,
+  moved: Moved,
+): Change | undefined {
+  if (!file) return undefined;
+  const isThere = reader.exists(file);
+  const movedTo = !isThere && Object.hasOwn(moved, target) ? moved[target] : undefined;
+  let change: Change['change'] | undefined;
+  if (!fingerprint || isKnownVersion(fingerprint)) {
+    const code = fingerprint && reader.code(movedTo ?? file);
+    if (code) change = difference(code, fingerprint, name);
+    else if (!isThere && !(movedTo && reader.exists(movedTo))) change = 'gone';
+  }
+  if (movedTo) return { target, change: change ?? 'moved', movedTo };
+  return change && { target, change };
 }

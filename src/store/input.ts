@@ -54,6 +54,7 @@ export const recordSchema = z.object({
 export const reviseSchema = z.object({
   id: z.string().min(1),
   status: z.enum(STATUSES).optional().describe('Only active entries are sent'),
+  confirm: z.boolean().optional().describe('It still holds for the code as it is now'),
   drop: z.boolean().optional().describe('Delete a draft'),
   title: title.optional(),
   body: body.optional(),

@@ -2,28 +2,34 @@ import * as z from 'zod';
 import { newId } from '../entries/id';
 import { type Commit, readCommit, resolveCommit } from '../git/commits';
 import { refreshIndex } from '../indexer/refresh';
-import type { Index } from '../search/index-reader';
 import { HeedError } from '../state/errors';
 import { withLock } from '../state/lock';
 import { clonePath, isGit, type Project, requireOptedIn } from '../state/project';
 import { oneLine } from '../state/text';
 import { settleDrafts } from './drafts';
 import { type NewEntry, newEntrySchema, parseInput, recordSchema, refuseTypos } from './input';
+import { Known, type Named } from './known';
+import { refuseMissing } from './missing';
 import { entryFile, today } from './names';
 import { checkScope } from './scope';
 import { codeFiles, explainSummary, findSummary, type Written, writeSummary } from './summaries';
+import { Tree } from './tree';
+import { refuseVague } from './vague';
+import { verify } from './verify';
 import { cleanText, createEntry, redactionsIn } from './writer';
 
 /** Wisdom with no scope takes its commit's files, unless there are so many that they say nothing. */
 const MAX_INHERITED_FILES = 5;
 
 export interface Author {
-  origin: 'agent' | 'person';
+  origin: 'agent' | 'person' | 'distilled';
   session?: string;
+  /** `yyyy-mm-dd`: when it was learned, if not today. */
+  created?: string;
 }
 
 export interface Recorded {
-  recorded: (Written & { kind: string; title: string })[];
+  recorded: (Written & { kind: string; title: string; mayContradict: Named[] })[];
   rejected: { title: string; reason: string }[];
   /** The summary that was given its reasons. */
   summary?: Written;
@@ -56,28 +62,31 @@ function recordAll(project: Project, request: z.infer<typeof looseSchema>, autho
   } else if (request.summary?.trim()) {
     result.rejected.push({ title: 'summary', reason: 'give `commit` too, to say which commit it explains.' });
   }
-  const known = knownTexts(index);
+  const known = new Known(index);
+  const tree = new Tree(project);
+  const { origin, created = today() } = author;
   for (const given of request.entries) {
     try {
       refuseTypos(given, newEntrySchema);
       const entry = checkScope(project, index, parseInput(newEntrySchema, given));
       const title = oneLine(cleanText(project, entry.title));
-      const text = comparable(cleanText(project, entry.body));
-      const twin = known.get(text);
-      if (twin && !entry.supersedes?.includes(twin))
-        throw new HeedError(`already known as ${twin}. Use revise to change it.`);
+      const text = { title, body: cleanText(project, entry.body) };
+      refuseMissing(tree, entry, commit?.files);
+      const mayContradict = known.check(text, entry.supersedes);
+      refuseVague(text);
       const id = newId();
-      const file = entryFile(project, entry.kind, title, today(), id);
+      const file = entryFile(project, entry.kind, title, created, id);
       const { kind, title: _, body, drafts: __, ...keys } = withScope(entry, commit);
+      const verified = verify(tree, { kind, ...keys });
       createEntry(
         project,
         file,
-        { id, kind, title, ...keys, origin: author.origin, created: today(), summary: summary?.id },
+        { id, kind, title, ...keys, origin, created, summary: summary?.id, verified },
         body,
       );
       settleDrafts(project, index, entry);
-      known.set(text, id);
-      result.recorded.push({ id, file, kind, title });
+      known.add({ id, title, file }, text, entry.supersedes);
+      result.recorded.push({ id, file, kind, title, mayContradict });
     } catch (error) {
       if (!(error instanceof HeedError)) throw error;
       result.rejected.push({
@@ -107,31 +116,4 @@ function withScope(entry: NewEntry, commit: Commit | undefined): NewEntry {
   return isScoped || entry.kind === 'pattern' || files.length > MAX_INHERITED_FILES
     ? entry
     : { ...entry, paths: files };
-}
-
-function comparable(text: string): string {
-  return text
-    .toLowerCase()
-    .replace(/[\s.,;:!*`"']+/g, ' ')
-    .trim();
-}
-
-/** The id of each current entry, by its text. */
-function knownTexts(index: Index): Map<string, string> {
-  const current = index
-    .entries()
-    .filter(({ kind, source, status }) => kind !== 'summary' && source !== 'draft' && status === 'active');
-  return new Map(
-    current
-      .filter(({ chars }) => chars <= 20_000)
-      .map((entry) => [
-        comparable(
-          index
-            .sectionsOf(entry)
-            .map(({ text }) => text)
-            .join(' '),
-        ),
-        entry.id,
-      ]),
-  );
 }

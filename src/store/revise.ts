@@ -1,11 +1,16 @@
 import { isUnderstood } from '../entries/entry';
 import { refreshIndex } from '../indexer/refresh';
+import type { IndexedEntry } from '../search/index-format';
 import { requireEntry } from '../search/read';
+import { citationsOf, followed } from '../staleness/citation';
 import { HeedError, UsageError } from '../state/errors';
 import { type Project, requireOptedIn } from '../state/project';
-import { parseInput, reviseSchema } from './input';
+import { parseInput, type Revision, reviseSchema } from './input';
+import { refuseMissing } from './missing';
 import { checkScope } from './scope';
 import type { Written } from './summaries';
+import { Tree } from './tree';
+import { verify } from './verify';
 import { removeEntry, updateEntry } from './writer';
 
 export interface Revised extends Written {
@@ -14,17 +19,22 @@ export interface Revised extends Written {
   changed: string[];
 }
 
-/** Changes what is given and nothing else. An empty list removes its key. */
+/** Whoever changes one of these has looked at the code again. */
+const VERIFYING = /^(?:title|body|paths|symbols|commands|errors|when|forbid|always|verified)$/;
+
+/** Changes what is given, and with the text or scope also `verified`. An empty list removes its key. */
 export function revise(project: Project, input: unknown): Revised {
   requireOptedIn(project);
   const index = refreshIndex(project);
-  const { id, drop, body, ...given } = checkScope(project, index, parseInput(reviseSchema, input));
+  const { id, drop, confirm, body, ...given } = checkScope(project, index, parseInput(reviseSchema, input));
   const entry = requireEntry(index, id);
   const { file, source } = entry;
   const changes = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
-  const changed = drop ? ['dropped'] : [...Object.keys(changes), ...(body ? ['body'] : [])];
+  const changed = drop
+    ? ['dropped']
+    : [...Object.keys(changes), ...(body ? ['body'] : []), ...(confirm ? ['verified'] : [])];
   if (changed.length === 0)
-    throw new UsageError('Nothing to change. Give a status, title, body or scope key.');
+    throw new UsageError('Nothing to change. Give a status, title, body or scope key, or confirm it.');
   if (source === 'worktree')
     throw new HeedError(`${file} belongs to another worktree. Revise it there, or after \`heed commit\`.`);
   if (source !== 'store' && source !== 'draft')
@@ -36,7 +46,40 @@ export function revise(project: Project, input: unknown): Revised {
   if (drop && source !== 'draft')
     throw new HeedError(`${file} is no draft. Set its status to resolved, or delete the file.`);
   if (drop) removeEntry(project, file);
-  else updateEntry(project, file, changes, body ? () => body : undefined);
+  else {
+    const verification =
+      changed.some((key) => VERIFYING.test(key)) && reverify(new Tree(project), entry, given, confirm);
+    updateEntry(project, file, { ...changes, ...verification }, body ? () => body : undefined);
+  }
   refreshIndex(project);
   return { id: entry.id, file, title: given.title ?? entry.title, changed };
+}
+
+/** The keys that bring an entry up to date with the work tree: new fingerprints, and the new paths of moved files. */
+function reverify(
+  tree: Tree,
+  entry: IndexedEntry,
+  given: Pick<Revision, 'paths' | 'symbols'>,
+  confirm = false,
+): object {
+  const now = followed(entry);
+  const scope = { paths: given.paths ?? now.paths, symbols: given.symbols ?? now.symbols };
+  refuseMissing(tree, given);
+  const verified = verify(tree, { kind: entry.kind, ...scope });
+  const lost = citationsOf({ ...scope, verified: entry.verified }).filter(
+    ({ target, file = '', name, fingerprint }) =>
+      fingerprint && !verified[target] && (name || !tree.exists(file)),
+  );
+  if (confirm && lost[0])
+    throw new HeedError(
+      `${lost[0].target} is gone. Give \`${lost[0].name ? 'symbols' : 'paths'}\` as they are now, or set the status to resolved.`,
+    );
+  // New words do not bring deleted code back, so what is gone keeps its fingerprint and stays stale.
+  for (const { target, fingerprint = '' } of lost) verified[target] = fingerprint;
+  const hasMoved = (key: 'paths' | 'symbols'): boolean => scope[key].join() !== entry[key].join();
+  return {
+    ...(hasMoved('paths') && { paths: scope.paths }),
+    ...(hasMoved('symbols') && { symbols: scope.symbols }),
+    ...((entry.verified || Object.keys(verified).length > 0) && { verified }),
+  };
 }

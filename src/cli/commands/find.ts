@@ -5,10 +5,13 @@ import { explain, explainSession, type Trial } from '../../inject/explain';
 import { searchFully } from '../../meaning/meaning';
 import { describeExplanation } from '../../report/explanation';
 import { describeHits, describeReading, table } from '../../report/text';
+import { staleNote } from '../../search/label';
 import { readEntry } from '../../search/read';
 import type { SearchOptions } from '../../search/search';
 import { SOURCE_NAMES } from '../../sources/sources';
-import { isStale } from '../../staleness/stale';
+import { followed } from '../../staleness/citation';
+import { CodeReader } from '../../staleness/reader';
+import { stalenessOf } from '../../staleness/stale';
 import { type Project, projectPath } from '../../state/project';
 import { clip } from '../../state/text';
 import {
@@ -112,9 +115,11 @@ export function addFindCommands(program: Command): void {
   reporting(program, 'list', 'list the entries', 'heed list --kind gotcha')
     .addOption(kindOption())
     .addOption(sourceOption())
-    .action((options: Options & { kind?: string; source?: string }) => {
+    .option('--stale', 'only entries whose code has changed or is gone, and what became of it')
+    .action((options: Options & { kind?: string; source?: string; stale?: boolean }) => {
       const project = here();
       const index = indexOf(project);
+      const reader = new CodeReader(project.root);
       const entries = index
         .entries()
         .filter(
@@ -123,7 +128,7 @@ export function addFindCommands(program: Command): void {
             (options.source ? source === options.source : source !== 'draft'),
         )
         .map((entry) => {
-          const { id, kind, title, source, file, tags, paths, always, status, description } = entry;
+          const { id, kind, title, source, file, tags, always, status, description } = entry;
           return {
             id,
             kind,
@@ -131,23 +136,22 @@ export function addFindCommands(program: Command): void {
             source,
             file,
             tags,
-            paths,
+            paths: followed(entry).paths,
             always,
             status,
-            stale: isStale(project.root, entry),
+            ...stalenessOf(reader, entry),
             description,
           };
-        });
-      const rows = entries.map(({ id, kind, title, file, status, stale }) => [
-        [kind, status !== 'active' && status, stale && 'stale'].filter(Boolean).join(', '),
+        })
+        .filter(({ stale }) => stale || !options.stale);
+      const rows = entries.map(({ id, kind, title, file, status, stale, changes }) => [
+        [kind, status !== 'active' && status, stale && !options.stale && 'stale'].filter(Boolean).join(', '),
         clip(title, 60),
         id.includes(':') ? file : id,
+        options.stale ? staleNote(changes) : '',
       ]);
-      print(
-        options,
-        { entries },
-        rows.length > 0 ? table(rows) : 'No entries. Patterns go in .heed/patterns/.',
-      );
+      const none = options.stale ? 'No entry is stale.' : 'No entries. Patterns go in .heed/patterns/.';
+      print(options, { entries }, rows.length > 0 ? table(rows) : none);
       warnOfProblems(index);
     });
 }

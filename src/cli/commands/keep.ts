@@ -42,6 +42,7 @@ export function addKeepCommands(program: Command): void {
     ),
   )
     .addOption(new Option('--status <status>', 'only active entries are sent').choices(STATUSES))
+    .option('--confirm', 'it still holds for the code as it is now, so it is no longer stale')
     .option('--drop', 'delete a draft')
     .action(async (id: string | undefined, { json, ...flags }: Flags) => {
       const hint = 'Give an entry and a flag such as --status, or pipe in {"id", ...changes}.';

@@ -35,7 +35,7 @@ runHook('post-tool-use', 'PostToolBatch', (event) => {
   if (!onlyLooked) noteWork(event, context, ran);
 
   const check =
-    !onlyLooked && calls.some(editsMarkdown)
+    !onlyLooked && calls.some((call) => editsMarkdown(call) || movesFiles(call))
       ? 'full'
       : onlyLooked && cue.paths.length === 0
         ? 'glance'
@@ -66,6 +66,10 @@ function isTrouble({ tool_name, tool_response }: Payload): boolean {
 
 function editsMarkdown(call: Call): boolean {
   return call.type !== 'read' && /\.mdc?\b/.test(call.type === 'edit' ? call.file : call.command);
+}
+
+function movesFiles(call: Call): boolean {
+  return call.type === 'command' && /\bmv\s/.test(call.command);
 }
 
 /** The first line of `record`'s answer is written to serve as this notice. */

@@ -1,0 +1,53 @@
+import type { Entry } from '../entries/entry';
+
+/** One item of an entry's `paths` or `symbols`. */
+export interface Citation {
+  written: string;
+  /** `file`, or `file::name`: its key in `verified`. */
+  target: string;
+  /** Undefined for a glob, and for a bare name that stands for no one file. */
+  file?: string;
+  name?: string;
+  fingerprint?: string;
+}
+
+export type Citing = Pick<Entry, 'paths' | 'symbols' | 'verified'>;
+
+/** For each target whose file has moved, the file that it is in now. */
+export type Moved = Record<string, string>;
+
+export function isGlob(path: string): boolean {
+  return /[*?{!]/.test(path);
+}
+
+export function splitSymbol(target: string): [file: string, name?: string] {
+  const at = target.indexOf('::');
+  return at < 0 ? [target] : [target.slice(0, at), target.slice(at + 2)];
+}
+
+export function citationsOf({ paths, symbols, verified = {} }: Citing): Citation[] {
+  const targets = Object.keys(verified);
+  return [...paths, ...symbols.filter((symbol) => symbol.includes('::'))].map((written) => {
+    // A bare name was verified under the path of the file that it matched.
+    const known =
+      targets.find((target) => target === written) ??
+      targets.find((target) => !written.includes('/') && target.endsWith(`/${written}`));
+    const target = known ?? written;
+    const [file, name] = splitSymbol(target);
+    const isFile = known || (file.includes('/') && !isGlob(file));
+    return { written, target, file: isFile ? file : undefined, name, fingerprint: known && verified[known] };
+  });
+}
+
+/** An entry's `paths` and `symbols`, with each moved file under its new name. */
+export function followed(entry: Citing & { moved?: Moved }): Pick<Entry, 'paths' | 'symbols'> {
+  const { paths, symbols, moved } = entry;
+  if (!moved) return { paths, symbols };
+  const citations = citationsOf(entry);
+  const follow = (item: string): string => {
+    const { target = '', name } = citations.find(({ written }) => written === item) ?? {};
+    if (!Object.hasOwn(moved, target)) return item;
+    return name ? `${moved[target]}::${name}` : `${moved[target]}`;
+  };
+  return { paths: paths.map(follow), symbols: symbols.map(follow) };
+}

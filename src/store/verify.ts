@@ -1,0 +1,39 @@
+import { isWisdom, MAX_VERIFIED } from '../entries/entry';
+import { ignoredAmong } from '../git/files';
+import { splitSymbol } from '../staleness/citation';
+import { definitionOf } from '../staleness/definition';
+import { fingerprintFile, fingerprintSymbol, PRESENT } from '../staleness/fingerprint';
+import type { Tree } from './tree';
+
+interface Subject {
+  kind: string;
+  paths?: string[];
+  symbols?: string[];
+}
+
+/** The value of `verified` for the work tree as it is now. What is not there is left out. */
+export function verify(tree: Tree, { kind, paths = [], symbols = [] }: Subject): Record<string, string> {
+  // A pattern about a file does not age when the file changes.
+  const files = isWisdom(kind) ? paths.flatMap((path) => tree.fileMeantBy(path) ?? []) : [];
+  const named = symbols.filter((symbol) => symbol.includes('::') && (kind === 'pattern' || isWisdom(kind)));
+  const targets = [...named, ...files]
+    .map((target) => ({ target, parts: splitSymbol(target) }))
+    .filter(({ parts }) => tree.isFile(parts[0]));
+  // An ignored file is absent from other clones, and a hash of `.env` could give a secret away.
+  const ignored = ignoredAmong(
+    tree.root,
+    targets.map(({ parts }) => parts[0]),
+  );
+  const pairs = targets.flatMap(({ target, parts: [file, name] }) => {
+    const fingerprint = !ignored.includes(file) && fingerprintOf(tree.text(file), name);
+    return fingerprint ? [[target, fingerprint]] : [];
+  });
+  return Object.fromEntries(pairs.slice(0, MAX_VERIFIED));
+}
+
+function fingerprintOf(text: string | undefined, name: string | undefined): string | undefined {
+  if (text === undefined) return PRESENT;
+  if (!name) return fingerprintFile(text);
+  const definition = definitionOf(text, name);
+  return definition && fingerprintSymbol(definition);
+}
