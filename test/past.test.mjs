@@ -26,11 +26,7 @@ function pastWork(box, n, age) {
   session.unwatched(edit(file, `close${n}();`, `must(close${n}());`), ran('npm run lint'));
   session.log('user', n % 2 ? 'No, we use pnpm in this repository.' : 'no, use pnpm in this repository');
   fs.utimesSync(session.transcript, new Date(dated(age)), new Date(dated(age)));
-  box.git('add', 'src');
-  const date = dated(age - 60_000);
-  box.must('git', ['commit', '-qm', `Job ${n}`], {
-    env: { GIT_AUTHOR_DATE: date, GIT_COMMITTER_DATE: date },
-  });
+  box.commit(`Job ${n}`, Date.now() - age + 60_000);
   return session;
 }
 

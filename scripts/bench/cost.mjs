@@ -1,19 +1,13 @@
 // What a hook costs, as a ratio to `node -e 0` in the same rounds. No MCP server is running.
+
 import path from 'node:path';
 import { bash, edit, read, ScriptedSession } from '../support/scripted-session.mjs';
+import { median, milliseconds, peakMegabytes } from './measure.mjs';
 
 const PROMPT = 'errors from the importer are useless, add some context';
 const ADDED =
   '\tif err != nil {\n\t\tlog.Printf("import failed: %v", err)\n\t\treturn fmt.Errorf("import batch: %s", err)\n\t}';
 const EDIT = edit('internal/importer/run.go', '\treturn err', ADDED);
-
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-
-function milliseconds(work) {
-  const start = performance.now();
-  work();
-  return performance.now() - start;
-}
 
 /** Each run is a new context with the prompt in its transcript, so that nothing is skipped as already sent. */
 function hookRun(box, hook, event, fieldsOf, speaks) {
@@ -68,10 +62,6 @@ export const peerRun = (box, peer) => () => ({
 /** For each named run: its median ratio to bare Node, and its peak memory above bare Node in MB. */
 export function measure(home, runs, rounds) {
   const bare = () => ({ box: home, argv: ['-e', '0'], speaks: false });
-  home.write(
-    '../peak.cjs',
-    "process.on('exit', () => require('fs').writeSync(2, String(process.resourceUsage().maxRSS)));",
-  );
   const time = (prepare) => {
     const { box, argv, input, speaks } = prepare();
     return milliseconds(() => {
@@ -79,18 +69,9 @@ export function measure(home, runs, rounds) {
         throw new Error(`${argv[0]} did not answer as expected`);
     });
   };
-  // Through a shell, or the child would start from this process's own high-water mark.
   const peak = (prepare) => {
     const { box, argv, input } = prepare();
-    return (
-      Number(
-        box.run(
-          '/bin/sh',
-          ['-c', '"$@"; :', 'sh', process.execPath, '-r', home.path('../peak.cjs'), ...argv],
-          { input },
-        ).stderr,
-      ) / 1024
-    );
+    return peakMegabytes(box, argv, input);
   };
   const peakOf = (prepare) => median([1, 2, 3].map(() => peak(prepare)));
 

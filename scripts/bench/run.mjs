@@ -1,12 +1,13 @@
 // Prints quality and cost, beside other engines, from one run. docs/benchmarks.md has the method.
+
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { indexWithEncoder } from '../support/encoder.mjs';
 import { PLUGIN } from '../support/sandbox.mjs';
 import { inject, readCases, score, search, withCorpus } from './cases.mjs';
 import { editRun, indexSeconds, measure, peerRun, silentRuns } from './cost.mjs';
+import { printMachine, printTable } from './measure.mjs';
 import { installPeers } from './peers.mjs';
 
 const { values: options, positionals } = parseArgs({
@@ -24,13 +25,6 @@ if (!fs.existsSync(path.join(evalDir, 'score.mjs'))) {
     `${evalDir} holds no benchmark set. Usage: npm run bench -- EVAL_DIR [--encoder] [--tuning] [--only quality|cost] [--rounds N]`,
   );
   process.exit(2);
-}
-
-function print(title, head, rows) {
-  const cell = (value) =>
-    typeof value === 'number' ? value.toFixed(Number.isInteger(value) && value > 1 ? 0 : 2) : value;
-  const line = (cells) => `| ${cells.map(cell).join(' | ')} |`;
-  console.log([`\n${title}\n`, line(head), `|${'---|'.repeat(head.length)}`, ...rows.map(line)].join('\n'));
 }
 
 /** Odd lines were used in tuning. Even lines were not. */
@@ -61,7 +55,7 @@ const small = withCorpus(corpus);
 const heeds = [['heed', small]];
 const boxes = [small];
 try {
-  console.log(`Node ${process.versions.node}, ${os.availableParallelism()} × ${os.cpus()[0]?.model}`);
+  printMachine();
   for (const peer of peers) peer.build(small);
   if (options.encoder) {
     const box = withCorpus(corpus);
@@ -81,12 +75,12 @@ try {
         id,
         hits: JSON.parse(small.must(process.execPath, peer.queryArgv(small, query))),
       });
-    print(
+    printTable(
       'Injection',
       ['Engine', 'Cases', 'Hit rate', 'Precision', 'Silence', 'Mean characters'],
       heeds.flatMap(([name, box]) => qualityRows(box, name, 'inject', (one) => inject(box, one), injectKeys)),
     );
-    print(
+    printTable(
       'Search',
       ['Engine', 'Cases', 'Recall@5', 'MRR@10'],
       [
@@ -118,7 +112,7 @@ try {
       ratio,
       megabytes.toFixed(0),
     ]);
-    print('Cost', ['A fresh process', 'Times `node -e 0`', 'Peak MB above it'], rows);
+    printTable('Cost', ['A fresh process', 'Times `node -e 0`', 'Peak MB above it'], rows);
     console.log(
       `\nA full index takes ${smallSeconds.toFixed(1)} s, and of ten times the documents ${(largeSeconds / smallSeconds).toFixed(1)} times as long.`,
     );

@@ -30,7 +30,8 @@ export class Sandbox {
     box.write('README.md', 'A shop.\n');
     for (const [file, text] of Object.entries(files)) box.write(file, text);
     box.git('init', '-q');
-    box.commit('Start');
+    // git keeps whole seconds, and the work that follows must not seem to be part of this commit.
+    box.commit('Start', Date.now() - 60_000);
     return box;
   }
 
@@ -119,9 +120,12 @@ export class Sandbox {
   }
 
   /** Commits everything, and returns the hash. */
-  commit(message) {
+  commit(message, time) {
+    const date = time && new Date(time).toISOString();
     this.git('add', '-A');
-    this.git('commit', '-q', '--allow-empty', '-m', message);
+    this.must('git', ['commit', '-q', '--allow-empty', '-m', message], {
+      env: { GIT_AUTHOR_DATE: date, GIT_COMMITTER_DATE: date },
+    });
     return this.git('rev-parse', 'HEAD');
   }
 

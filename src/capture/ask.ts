@@ -55,7 +55,7 @@ export function askAfterCommits(followUps: FollowUp[], { ask: setting, share }: 
   const latest = followUps.at(-1);
   if (!latest) return {};
   const what = followUps.length === 1 ? latest.sha.slice(0, 7) : count(followUps.length, 'commit');
-  const notice = `heed: summarised ${what} ${WHEREABOUTS[share]}`;
+  const notice = `heed: summarised ${what} ${WHEREABOUTS[share]}${share === 'manual' ? ' (`heed commit` shares it)' : ''}`;
   const subject =
     followUps.findLast(({ moments }) => moments.length > 0) ?? (setting === 'commits' ? latest : undefined);
   if (!subject || setting === 'never' || subject.distilled) return { notice };

@@ -45,7 +45,7 @@ export type Embeddings = 'off' | 'local' | Endpoint;
 
 /** Where a new entry is, and what becomes of it. */
 export const WHEREABOUTS: Record<Settings['share'], string> = {
-  manual: `in ${STORE}/, uncommitted (\`heed commit\` shares it)`,
+  manual: `in ${STORE}/, uncommitted`,
   'next-commit': `in ${STORE}/, to join your next commit`,
   private: 'privately, in this clone',
 };

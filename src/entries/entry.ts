@@ -47,6 +47,8 @@ export interface Entry extends Scope {
   commit: string;
   authored: string;
   files: string[];
+  /** For a summary or a draft: the sessions behind it. */
+  sessions: string[];
 }
 
 /** The part of an entry under one heading. Lines start at 1 and count the frontmatter. */

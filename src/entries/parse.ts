@@ -72,6 +72,7 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
     commit: front.commit,
     authored: front.authored,
     files: front.files,
+    sessions: front.sessions,
     symbols: front.symbols,
     commands: [...front.commands, ...(front.applies_when?.bash_command_starts_with ?? [])],
     errors: front.errors,

@@ -51,6 +51,7 @@ const SHAPE = {
   commit: text,
   authored: text,
   files: items.catch([]),
+  sessions: items.catch([]),
   date: text.catch(''),
   tags,
   keywords: list,

@@ -1,3 +1,4 @@
+import { WHEREABOUTS } from '../config/settings';
 import type { DistilStatus } from '../distil/status';
 import type { Spend } from '../distil/usage';
 import { cite } from '../entries/entry';
@@ -44,13 +45,13 @@ export function describeReading(reading: Reading): string {
 }
 
 /** The first line doubles as the notice that the person sees. */
-export function describeRecorded({ recorded, rejected, summary, redacted }: Recorded): string {
+export function describeRecorded({ recorded, rejected, summary, redacted, share }: Recorded): string {
   const [first, ...others] = recorded;
   const what = first
     ? `${first.kind} "${clip(first.title, 60)}"${others.length > 0 ? ` and ${others.length} more` : ''}`
     : summary && "the commit's reasons";
   return [
-    what ? `Recorded ${what} in .heed/, uncommitted.` : 'Nothing was recorded.',
+    what ? `Recorded ${what} ${WHEREABOUTS[share]}.` : 'Nothing was recorded.',
     ...[...recorded, ...(summary ? [summary] : [])].map(({ id, file }) => `  ${id}  ${file}`),
     ...recorded.flatMap(({ id, mayContradict }) =>
       mayContradict.map(

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import type { Settings } from '../config/settings';
 import { newId } from '../entries/id';
 import { type Commit, readCommit, resolveCommit } from '../git/commits';
 import { refreshIndex } from '../indexer/refresh';
@@ -35,6 +36,7 @@ export interface Recorded {
   summary?: Written;
   /** What was taken out of the text, such as `key` or `home path`. */
   redacted: string[];
+  share: Settings['share'];
 }
 
 /** Each entry is checked on its own, so that one bad entry does not cost the others. */
@@ -50,7 +52,12 @@ export function record(project: Project, input: unknown, author: Author): Record
 function recordAll(project: Project, request: z.infer<typeof looseSchema>, author: Author): Recorded {
   const index = refreshIndex(project);
   const commit = request.commit ? commitNamed(project, request.commit) : undefined;
-  const result: Recorded = { recorded: [], rejected: [], redacted: redactionsIn(project, request) };
+  const result: Recorded = {
+    recorded: [],
+    rejected: [],
+    redacted: redactionsIn(project, request),
+    share: index.meta.settings.share,
+  };
   let summary: Written | undefined = commit && findSummary(project, index, commit);
   if (commit && request.summary?.trim()) {
     summary ??= writeSummary(project, commit, {

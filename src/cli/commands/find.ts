@@ -141,6 +141,7 @@ export function addFindCommands(program: Command): void {
             status,
             ...stalenessOf(reader, entry),
             description,
+            sessions: entry.sessions.length,
           };
         })
         .filter(({ stale }) => stale || !options.stale);

@@ -68,6 +68,7 @@ function withEntryFlags(command: Command): Command {
     .option('--title <text>', 'the lesson, in one line')
     .option('--body <text>', 'what to do, and why')
     .option('--paths <globs...>', 'files that it applies to')
+    .option('--symbols <names...>', 'functions or classes that it applies to, as path::name')
     .option('--commands <words...>', 'commands that it applies to')
     .option('--errors <texts...>', 'output that it applies to')
     .option('--keywords <words...>', 'words a later reader would search for')
