@@ -57,6 +57,9 @@ function write(file, content) {
 }
 
 fs.mkdirSync('dist', { recursive: true });
+// The bundles look for it beside themselves, once a database is read.
+const SQLITE = 'node-sqlite3-wasm.wasm';
+write(`dist/${SQLITE}`, fs.readFileSync(`node_modules/node-sqlite3-wasm/dist/${SQLITE}`));
 // Hooks last: they load the larger bundles.
 for (const { path: file, contents } of outputFiles.toReversed()) write(file, contents);
 for (const name of fs.readdirSync('dist')) if (name.endsWith('.bin')) fs.rmSync(`dist/${name}`);

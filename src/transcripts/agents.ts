@@ -1,34 +1,56 @@
-import { stampOf, statOf } from '../state/files';
-import { subagentTranscripts, transcriptsUnder } from './claude-code/locate';
-import { readClaudeSession } from './claude-code/read';
+import { HeedError } from '../state/errors';
+import { realPath } from '../state/files';
+import type { Agent } from './agent';
+import { claudeCode, foundClaudeSession } from './claude-code/agent';
+import { codex } from './codex/agent';
+import { copilotChat } from './copilot-chat/agent';
+import { copilotCli } from './copilot-cli/agent';
+import { cursor } from './cursor/agent';
+import { gemini } from './gemini/agent';
+import { readWith } from './open';
+import { opencode } from './opencode/agent';
+import { type OnProblem, Search } from './search';
 import type { Located, Session } from './session';
+import { sweepCopies } from './sqlite';
+
+const AGENTS: Agent[] = [claudeCode, codex, gemini, cursor, copilotCli, copilotChat, opencode];
+
+export const AGENT_NAMES: string[] = AGENTS.map(({ name }) => name);
 
 /** The sessions of every agent that worked in `root` and wrote since `since`, oldest first. */
-export function locateSessions(root: string, since: number): Located[] {
-  return transcriptsUnder(root)
-    .map(([id, file]) => locatedClaudeSession(id, file))
-    .filter(({ modified }) => modified >= since)
+export function locateSessions(
+  root: string,
+  since: number,
+  { agent, onProblem }: { agent?: string; onProblem?: OnProblem } = {},
+): Located[] {
+  sweepCopies();
+  const search = new Search(realPath(root), since, onProblem);
+  return AGENTS.filter(({ name }) => !agent || name === agent)
+    .flatMap(({ name, stores }) => {
+      const found = search.each(stores, (store) => store(search)).filter(({ modified }) => modified >= since);
+      const firstOfEach = new Map(found.toReversed().map((one) => [one.id, one]));
+      return Array.from(firstOfEach.values(), (one) => ({ agent: name, ...one }));
+    })
     .sort((a, b) => a.modified - b.modified);
 }
 
 export function locatedClaudeSession(id: string, file: string): Located {
-  const files = [file, ...subagentTranscripts(file)];
-  const stats = files.flatMap((one) => statOf(one) ?? []);
-  return {
-    agent: 'claude-code',
-    id,
-    file,
-    modified: Math.max(0, ...stats.map(({ mtimeMs }) => mtimeMs)),
-    stamp: Math.max(...files.map(stampOf)),
-    bytes: stats.reduce((sum, { size }) => sum + size, 0),
-  };
+  return { agent: claudeCode.name, ...foundClaudeSession(id, file) };
 }
 
-export function readSession({ id, file }: Located): Session {
-  return { ...readClaudeSession(file), id };
+/** A session that cannot be read, having gone or been cut short since it was found, has no events. */
+export function readSession(located: Located, onProblem?: OnProblem): Session {
+  const { agent, id } = located;
+  try {
+    return { ...readWith(AGENTS, located), agent, id };
+  } catch (error) {
+    if (!(error instanceof HeedError)) throw error;
+    onProblem?.(error.message);
+    return { agent, id, events: [], usage: [] };
+  }
 }
 
-/** Reads a transcript that the person names, whichever agent wrote it. */
-export function openTranscript(file: string): Session {
-  return readClaudeSession(file);
+/** Reads a transcript that the person names, whichever agent wrote it. Of a database: `id`, or the newest. */
+export function openTranscript(file: string, id?: string): Session {
+  return readWith(AGENTS, { file, id });
 }

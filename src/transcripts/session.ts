@@ -22,11 +22,16 @@ export interface Located {
   stamp: number;
   /** About how much has to be read for it. */
   bytes: number;
+  /** The folder that it was started in. */
+  folder?: string;
+  /** Further files that hold parts of it, such as its subagents' work. */
+  others?: string[];
 }
 
 export interface Usage extends Timed {
   /** With the cached ones. */
   input: number;
+  /** With those spent on reasoning. */
   output: number;
   cached: number;
 }

@@ -16,9 +16,14 @@ export function findTranscript(id: string, known?: string): string | undefined {
     .find((file) => fs.existsSync(file));
 }
 
-/** The transcripts of sessions that were started in `root` or below it, by session id. */
+/** The name of the folder that holds the transcripts of sessions started in `folder`. */
+export function slugOf(folder: string): string {
+  return folder.replace(/[^A-Za-z0-9]/g, '-');
+}
+
+/** The transcripts that may belong to `root`, by session id: `shop/2` and `shop-2` have the same slug. */
 export function transcriptsUnder(root: string): [id: string, file: string][] {
-  const slug = root.replace(/[^A-Za-z0-9]/g, '-');
+  const slug = slugOf(root);
   return listFolder(projectsFolder())
     .filter((project) => project === slug || project.startsWith(`${slug}-`))
     .flatMap((project) => jsonlIn(path.join(projectsFolder(), project)))
@@ -37,7 +42,7 @@ function subagentsFolder(transcript: string): string {
   return path.join(transcript.replace(/\.jsonl$/, ''), 'subagents');
 }
 
-function jsonlIn(folder: string): string[] {
+export function jsonlIn(folder: string): string[] {
   return listFolder(folder)
     .filter((name) => name.endsWith('.jsonl'))
     .map((name) => path.join(folder, name));

@@ -1,3 +1,7 @@
+import { stringOf, typedText } from '../values';
+
+export { stringOf, textOf } from '../values';
+
 /** The fields of a transcript record that heed reads. Other versions add and drop fields freely. */
 export interface TranscriptRecord {
   type?: string;
@@ -7,46 +11,15 @@ export interface TranscriptRecord {
   isMeta?: boolean;
   isSidechain?: boolean;
   isCompactSummary?: boolean;
-  message?: { model?: string; content?: unknown };
-}
-
-export interface Block {
-  type?: string;
-  text?: unknown;
-  id?: string;
-  name?: string;
-  input?: Record<string, unknown>;
-  tool_use_id?: string;
-  is_error?: boolean;
-  content?: unknown;
-}
-
-export function blocksOf(content: unknown): Block[] {
-  if (typeof content === 'string') return [{ type: 'text', text: content }];
-  return Array.isArray(content) ? content.filter((block) => block && typeof block === 'object') : [];
-}
-
-export function textOf(content: unknown): string {
-  return blocksOf(content)
-    .flatMap(({ text }) => (typeof text === 'string' ? [text] : []))
-    .join('\n');
-}
-
-export function stringOf(value: unknown): string {
-  return typeof value === 'string' ? value : '';
+  sessionId?: string;
+  agentId?: string;
+  message?: { id?: string; model?: string; content?: unknown; usage?: unknown };
 }
 
 /** What the person typed, if anything. The host also files its own notices under their role. */
 export function personsWords(record: TranscriptRecord): string {
   if (record.type !== 'user' || record.isMeta || record.isSidechain || record.isCompactSummary) return '';
-  const texts = blocksOf(record.message?.content).map(({ text }) => stringOf(text));
-  return texts
-    .map((text) => text.replace(/<(system-reminder|ide_\w+)>[\s\S]*?<\/\1>/g, '').trim())
-    .filter(
-      (text) =>
-        text && !/^(?:<[a-z]+[-_][\w-]+>|\[Request interrupted|Caveat: The messages below)/.test(text),
-    )
-    .join('\n');
+  return typedText(record.message?.content);
 }
 
 /** The reason that the person gave for refusing a call, if this result is such a refusal. */

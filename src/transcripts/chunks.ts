@@ -1,0 +1,54 @@
+import fs from 'node:fs';
+
+const CHUNK_BYTES = 64 * 1024;
+/** A larger record is an image or a dump, and is passed over so that memory stays bounded. */
+const MAX_RECORD_BYTES = 16 * 1024 * 1024;
+
+/** A file as UTF-8, a piece at a time. A piece is only good until the next is asked for. */
+export function* readChunks(file: string): Generator<Buffer> {
+  const fd = fs.openSync(file, 'r');
+  try {
+    const chunk = Buffer.alloc(CHUNK_BYTES);
+    let size = fs.readSync(fd, chunk);
+    const encoding = wideEncodingOf(chunk);
+    const decoder = encoding && new TextDecoder(encoding);
+    for (; size > 0; size = fs.readSync(fd, chunk)) {
+      const bytes = chunk.subarray(0, size);
+      yield decoder ? Buffer.from(decoder.decode(bytes, { stream: true })) : bytes;
+    }
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+/** PowerShell's `>` writes UTF-16. Without a byte order mark, the opening brace shows the order. */
+function wideEncodingOf(start: Buffer): string | undefined {
+  const mark = start.readUInt16BE();
+  if (mark === 0xfffe || mark === 0x7b00) return 'utf-16le';
+  return mark === 0xfeff || mark === 0x007b ? 'utf-16be' : undefined;
+}
+
+/** The bytes of a record that began in an earlier chunk. */
+export class Unfinished {
+  private parts: Buffer[] = [];
+  size = 0;
+
+  add(bytes: Buffer): void {
+    this.size += bytes.length;
+    if (this.size <= MAX_RECORD_BYTES) this.parts.push(Buffer.from(bytes));
+  }
+
+  /** The record so far, with `rest`; nothing if it is too large. */
+  with(rest: Buffer): Buffer {
+    if (this.size > MAX_RECORD_BYTES) return Buffer.alloc(0);
+    return this.size > 0 ? Buffer.concat([...this.parts, rest]) : rest;
+  }
+
+  /** As `with`, and begins the next record. */
+  finish(rest: Buffer = Buffer.alloc(0)): Buffer {
+    const whole = this.with(rest);
+    this.parts = [];
+    this.size = 0;
+    return whole;
+  }
+}

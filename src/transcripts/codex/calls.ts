@@ -1,0 +1,59 @@
+import { changeOfDiff } from '../patch';
+import type { Recorder } from '../recorder';
+import { recordCall } from '../tools';
+import { dig, type Json, objectOf, stringOf, textOf } from '../values';
+
+const NEVER_RAN =
+  /^(?:[\w ]{0,30}(?:rejected|aborted)\b|apply_patch verification failed|failed to parse|unsupported call|exec_command failed)/i;
+
+/** Pairs Codex's tool calls with their results, which come in several shapes. */
+export class Calls {
+  private readonly begun = new Set<unknown>();
+  /** A long command returns before it ends, and the model then polls its process. By process: the first call. */
+  private readonly running = new Map<string, unknown>();
+  /** By the id of a poll: the call whose output it fetches. */
+  private readonly polls = new Map<unknown, unknown>();
+
+  constructor(private readonly recorder: Recorder) {}
+
+  record(payload: Json): void {
+    const { type, call_id: call, name, exit_code: code } = payload;
+    if (name === 'write_stdin') {
+      this.polls.set(call, this.running.get(JSON.stringify(dig(payload.arguments, 'session_id'))));
+    } else if (type === 'function_call' || type === 'custom_tool_call' || type === 'local_shell_call') {
+      this.begun.add(call);
+      recordCall(this.recorder, call, name ?? 'shell', payload.arguments ?? payload.input ?? payload.action);
+    } else if (type === 'function_call_output' || type === 'custom_tool_call_output') {
+      this.recordOutput(this.polls.get(call) ?? call, payload.output);
+    } else if (type === 'exec_command_end' && typeof code === 'number') {
+      if (payload.status === 'declined') this.recorder.refusal(call);
+      else this.recorder.result(call, stringOf(payload.aggregated_output), code !== 0);
+    } else if (type === 'patch_apply_end') this.recordPatchEnd(payload);
+  }
+
+  private recordOutput(call: unknown, output: unknown): void {
+    const wrapped = objectOf(output);
+    const text = stringOf(wrapped.output ?? wrapped.text) || textOf(output);
+    // The command's own output could say anything, so only the lines before it are believed.
+    const [, header = text.slice(0, 500), body = text] = /^([\s\S]*?)^Output:\n?([\s\S]*)/m.exec(text) ?? [];
+    const stated = /^(?:Exit code:|Process exited with code) (-?\d+)/m.exec(header)?.[1];
+    const code = dig(wrapped.metadata, 'exit_code') ?? (stated && Number(stated));
+    const running = /^Process running with session ID (\d+)/m.exec(header)?.[1];
+    if (typeof code === 'number') this.recorder.result(call, body, code !== 0);
+    else if (running) this.running.set(running, call);
+    else if (NEVER_RAN.test(text)) this.recorder.refusal(call);
+    else this.recorder.result(call, body, /^(?:failed|error|execution error)\b/i.test(header));
+  }
+
+  /** A patch that a script of the model's applied has no call of its own. */
+  private recordPatchEnd({ call_id: call, changes, success }: Json): void {
+    const files = this.begun.has(call) ? [] : Object.entries(objectOf(changes));
+    const edits = files.map(([file, change]) => {
+      const { type, content, unified_diff: diff, move_path: movedTo } = objectOf(change);
+      const edit = changeOfDiff(stringOf(movedTo) || file, stringOf(diff));
+      return content ? { ...edit, [type === 'delete' ? 'removed' : 'added']: stringOf(content) } : edit;
+    });
+    this.recorder.edit(call, edits);
+    this.recorder.result(call, '', success === false);
+  }
+}

@@ -1,0 +1,71 @@
+import { readFirstLines, readRecords } from '../lines';
+import type { Recorder, Tokens } from '../recorder';
+import { blocksOf, dig, type Json, numberOf, objectOf, stringOf, textOf, typedText } from '../values';
+import { Calls } from './calls';
+
+/** Under the person's role, and without the tag that `typedText` knows a notice by. */
+const NOTICE = /^\s*(?:# AGENTS\.md|<(?:skill|image)\b|<\/image>|Warning: )/;
+/** The editor's extension puts the open files and the selection before this. */
+const REQUEST = /^[\s\S]*?## My request for Codex:/;
+
+/** Codex writes most things twice: as an event for the screen, and as an item for the model. */
+export function recordRollout(file: string, recorder: Recorder): void {
+  const calls = new Calls(recorder);
+  const promptsAreEvents = hasPromptEvents(file);
+  let total: Tokens = { input: 0, output: 0, cached: 0 };
+  let lastReply = '';
+  let isKnown = false;
+
+  function prompt(text: string): void {
+    recorder.prompt(typedText(text.replace(REQUEST, '')));
+    lastReply = '';
+  }
+
+  function reply(text: string): void {
+    if (text !== lastReply) recorder.reply(text);
+    lastReply = text;
+  }
+
+  for (const record of readRecords(file)) {
+    const payload = objectOf(record.payload);
+    const { type, role, content, message } = payload;
+    recorder.time(record.timestamp);
+    if (record.type === 'session_meta' && !isKnown) {
+      // A fork goes on with its parent's records, and so with a second one of these.
+      isKnown = true;
+      recorder.identify(payload.id);
+      recorder.enter(payload.cwd);
+      if (dig(payload.source, 'subagent')) recorder.subagent = recorder.id;
+    } else if (record.type === 'turn_context') {
+      recorder.enter(payload.cwd);
+      recorder.model(payload.model);
+    } else if (type === 'user_message') prompt(stringOf(message));
+    else if (type === 'agent_message') reply(stringOf(message));
+    else if (type === 'message' && role === 'assistant') reply(textOf(content));
+    else if (type === 'message' && role === 'user' && !promptsAreEvents)
+      prompt(typedText(blocksOf(content).filter(({ text }) => !NOTICE.test(stringOf(text)))));
+    else if (type === 'token_count') total = recordGrowth(total, payload, recorder);
+    else calls.record(payload);
+  }
+}
+
+/** Only the person's words become events, so those are trusted wherever a file has them. */
+function hasPromptEvents(file: string): boolean {
+  for (const { payload } of readFirstLines(file)) if (dig(payload, 'type') === 'user_message') return true;
+  return false;
+}
+
+/** Counts are running totals, which start again when a session is resumed. */
+function recordGrowth(before: Tokens, payload: Json, recorder: Recorder): Tokens {
+  const usage = objectOf(dig(payload.info, 'total_token_usage') ?? payload);
+  const total = {
+    input: numberOf(usage.input_tokens),
+    output: numberOf(usage.output_tokens),
+    cached: numberOf(usage.cached_input_tokens),
+  };
+  if (total.input === 0) return before;
+  const growth = (key: keyof Tokens): number =>
+    total.input < before.input ? total[key] : Math.max(0, total[key] - before[key]);
+  recorder.usage({ input: growth('input'), output: growth('output'), cached: growth('cached') });
+  return total;
+}

@@ -1,0 +1,55 @@
+import { readDocument } from '../document';
+import { readRecords } from '../lines';
+import type { Recorder } from '../recorder';
+import { type Json, numberOf, objectOf, objectsOf, stringOf } from '../values';
+
+const [SNAPSHOT, SET, APPEND] = [0, 1, 2];
+/** Patches that matter go to the latest requests. Earlier ones are handed on, so that memory stays bounded. */
+const OPEN_REQUESTS = 16;
+
+/** The requests of a chat, from a document, or from a snapshot and the log of patches that follows it. */
+export function* readRequests(file: string, recorder: Recorder): Generator<Json> {
+  const state: Json = {};
+  const requests: unknown[] = [];
+  let next = 0;
+
+  function* allBut(open: number): Generator<Json> {
+    for (; next < requests.length - open; next++) {
+      yield objectOf(requests[next]);
+      requests[next] = undefined;
+    }
+  }
+
+  for (const member of readDocument(file)) {
+    Object.assign(state, member);
+    requests.push(...objectsOf(member.requests));
+    yield* allBut(OPEN_REQUESTS);
+  }
+  recorder.identify(state.sessionId);
+  for (const patch of state.kind === SNAPSHOT ? readRecords(file) : []) {
+    apply(patch, { requests });
+    next = Math.min(next, requests.length);
+    yield* allBut(OPEN_REQUESTS);
+  }
+  yield* allBut(0);
+}
+
+/** `k` is the path, `v` the value, and `i` the length that a list is first cut to. */
+function apply({ kind, k, v, i }: Json, state: Json): void {
+  const keys = Array.isArray(k) ? k.map((key) => (typeof key === 'number' ? `${key}` : stringOf(key))) : [];
+  const key = keys.pop();
+  const owner = keys.reduce<unknown>((outer, step) => own(outer, step), state);
+  if (!key || key === '__proto__' || !owner || typeof owner !== 'object') return;
+  // Only what is there may be replaced in a list: a wild index would make it huge.
+  if (Array.isArray(owner) && (key === 'length' || !own(owner, key))) return;
+  const list = own(owner, key);
+  if (kind !== SET && kind !== APPEND) return;
+  if (Array.isArray(list)) {
+    if (kind === SET || typeof i === 'number') list.splice(numberOf(i));
+    for (const item of objectsOf(v)) list.push(item);
+  } else Object.assign(owner, { [key]: v });
+}
+
+function own(value: unknown, key: string): unknown {
+  return value && typeof value === 'object' && Object.hasOwn(value, key) ? (value as Json)[key] : undefined;
+}

@@ -1,0 +1,56 @@
+import { readRecords } from '../lines';
+import type { Recorder, Tokens } from '../recorder';
+import { recordCall } from '../tools';
+import { dig, type Json, numberOf, objectOf, stringOf, typedText } from '../values';
+
+/** Reads Copilot's stream of events, which VS Code writes too. */
+export function recordEvents(file: string, recorder: Recorder): void {
+  /** Replies count only their output. The rest is known when the process shuts down. */
+  let counted = 0;
+  for (const event of readRecords(file)) {
+    const { type } = event;
+    const data = objectOf(event.data);
+    recorder.time(event.timestamp);
+    recorder.subagent = stringOf(event.agentId ?? data.parentToolCallId) || undefined;
+    recorder.model(data.model ?? data.selectedModel ?? data.currentModel);
+    if (type === 'session.start' || type === 'session.resume' || type === 'session.context_changed') {
+      recorder.identify(data.sessionId);
+      recorder.enter(dig(data.context, 'cwd') ?? data.cwd);
+      if (type === 'session.resume') counted = 0;
+    } else if (type === 'user.message') {
+      // A skill, or the CLI itself, names itself as the source.
+      if ((data.source ?? 'user') === 'user') recorder.prompt(typedText(data.content));
+    } else if (type === 'assistant.message') {
+      recorder.reply(stringOf(data.content));
+      recorder.usage({ input: 0, output: numberOf(data.outputTokens), cached: 0 });
+      counted += numberOf(data.outputTokens);
+    } else if (type === 'tool.execution_start') {
+      recordCall(recorder, data.toolCallId, data.toolName, data.arguments);
+    } else if (type === 'tool.execution_complete') {
+      recordResult(data, recorder);
+    } else if (type === 'session.shutdown') {
+      const total = totalOf(data);
+      recorder.usage({ ...total, output: Math.max(0, total.output - counted) });
+      counted = 0;
+    }
+  }
+}
+
+function recordResult({ toolCallId: call, success, result, error }: Json, recorder: Recorder): void {
+  const output = stringOf(dig(result, 'content')) || stringOf(dig(error, 'message'));
+  const [ending = '', code] = /<[^<>]*exit code (-?\d+)>\s*$/.exec(output.slice(-200)) ?? [];
+  if (/^(?:rejected|denied)$/.test(stringOf(dig(error, 'code'))))
+    recorder.refusal(call, /feedback: ([\s\S]*)/i.exec(output)?.[1]);
+  else recorder.result(call, output.replace(ending, ''), success === false || Boolean(Number(code)));
+}
+
+function totalOf({ modelMetrics, tokenDetails }: Json): Tokens {
+  const models = Object.values(objectOf(modelMetrics));
+  const sum = (key: string): number =>
+    models.reduce<number>((n, model) => n + numberOf(dig(model, 'usage', key)), 0);
+  if (sum('inputTokens') > 0)
+    return { input: sum('inputTokens'), output: sum('outputTokens'), cached: sum('cacheReadTokens') };
+  const detail = (key: string): number => numberOf(dig(tokenDetails, key, 'tokenCount'));
+  const cached = detail('cache_read');
+  return { input: detail('input') + detail('cache_write') + cached, output: detail('output'), cached };
+}

@@ -1,0 +1,15 @@
+import type { Agent } from '../agent';
+import { dig } from '../values';
+import { listComposers, recordComposer } from './database';
+import { locateComposers, locateTranscripts } from './locate';
+import { recordTranscripts } from './read';
+
+export const cursor: Agent = {
+  name: 'cursor',
+  // The editor writes both, and only its database has times and results.
+  stores: [locateComposers, locateTranscripts],
+  recognises: ({ role, message }) =>
+    (role === 'user' || role === 'assistant') && dig(message, 'content') !== undefined,
+  read: recordTranscripts,
+  database: { table: 'cursorDiskKV', list: listComposers, read: recordComposer },
+};

@@ -1,0 +1,49 @@
+import type { Listed } from '../agent';
+import type { Recorder } from '../recorder';
+import type { Database } from '../sqlite';
+import { numberOf, objectOf, stringOf, timeOf } from '../values';
+import { recordMessage } from './read';
+
+/** Each session with itself and with its subagents, which are sessions that have a parent. */
+const FAMILIES = `WITH RECURSIVE family(head, id) AS (
+  SELECT id, id FROM session WHERE parent_id IS NULL OR parent_id NOT IN (SELECT id FROM session)
+  UNION SELECT head, session.id FROM session JOIN family ON parent_id = family.id)`;
+
+export function listSessions(database: Database): Listed[] {
+  const rows = database.rows(`${FAMILIES}
+    SELECT head, directory, max(time_updated, coalesce(max(changed), 0)) AS modified, sum(bytes) AS bytes
+    FROM family JOIN session ON session.id = head LEFT JOIN (
+      SELECT session_id, max(time_updated) AS changed, sum(octet_length(data)) AS bytes FROM part GROUP BY session_id
+    ) ON session_id = family.id
+    GROUP BY head`);
+  return Array.from(rows, (row) => {
+    const [modified, bytes] = [timeOf(row.modified), numberOf(row.bytes)];
+    return {
+      id: stringOf(row.head),
+      folder: stringOf(row.directory),
+      modified,
+      stamp: modified + bytes,
+      bytes,
+    };
+  });
+}
+
+export function recordSession(database: Database, id: string, recorder: Recorder): void {
+  const messages = database.rows(
+    `${FAMILIES} SELECT id, session_id, data FROM message
+    WHERE session_id IN (SELECT id FROM family WHERE head = ?) ORDER BY time_created, id`,
+    id,
+  );
+  for (const message of messages) {
+    recorder.subagent = message.session_id === id ? undefined : stringOf(message.session_id);
+    const parts = database.rows(
+      'SELECT data FROM part WHERE message_id = ? ORDER BY id',
+      stringOf(message.id),
+    );
+    recordMessage(
+      objectOf(message.data),
+      Array.from(parts, ({ data }) => objectOf(data)),
+      recorder,
+    );
+  }
+}

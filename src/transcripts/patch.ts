@@ -1,0 +1,19 @@
+import type { Change } from './change';
+
+/** The changes in a patch for `apply_patch`, the editing tool of OpenAI's models in every agent. */
+export function parsePatch(patch: string): Change[] {
+  const [, ...sections] = patch.split(/^\*\*\* (?:Add|Update|Delete) File: /m);
+  return sections.flatMap((section) => {
+    const [, name = '', movedTo] = /^(.*)(?:\r?\n\*\*\* Move to: (.+))?/.exec(section) ?? [];
+    const change = changeOfDiff((movedTo ?? name).trim(), section.slice(name.length));
+    return movedTo ? [changeOfDiff(name.trim(), ''), change] : [change];
+  });
+}
+
+/** From the `-` and `+` lines of one file's hunks. */
+export function changeOfDiff(file: string, diff: string): Change {
+  const lines = diff.replace(/^--- .*\n\+\+\+ .*/, '').split(/\r?\n/);
+  const marked = (sign: string): string =>
+    lines.flatMap((line) => (line.startsWith(sign) ? [line.slice(1)] : [])).join('\n');
+  return { file, removed: marked('-'), added: marked('+') };
+}

@@ -1,0 +1,33 @@
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { dig, stringOf } from './values';
+
+const WINDOWS = /^(?:[A-Za-z]:[\\/]|\\\\)/;
+
+/** A path from a path, a URI, or the object that an editor makes of a URI. */
+export function pathOf(value: unknown): string {
+  const text = stringOf(value) || stringOf(dig(value, 'fsPath') ?? dig(value, 'path'));
+  // A remote window's URI names a path on the machine that its files, and so heed, are on.
+  const uri = text.replace(/^vscode-remote:\/\/[^/]*/, 'file://');
+  return (uri.startsWith('file://') ? pathOfUri(uri) : uri).replace(/^\/(?=[A-Za-z]:[\\/])/, '');
+}
+
+function pathOfUri(uri: string): string {
+  try {
+    return fileURLToPath(uri, { windows: /^file:\/\/(?!\/|localhost\/)/.test(uri) });
+  } catch {
+    return uri.slice('file://'.length);
+  }
+}
+
+/** An absolute path in the style of the machine that wrote the transcript, which need not be this one. */
+export function resolvePath(folder: string, value: unknown): string {
+  const file = pathOf(value);
+  const isWindows = WINDOWS.test(file) || (WINDOWS.test(folder) && !file.startsWith('/'));
+  return (isWindows ? path.win32 : path).resolve(folder, file);
+}
+
+/** A folder in a form that this machine takes for absolute, and that `resolvePath` turns back. */
+export function asLocal(folder: string): string {
+  return path.isAbsolute(folder) ? folder : `/${folder.replaceAll('\\', '/')}`;
+}

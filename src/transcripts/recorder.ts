@@ -1,0 +1,154 @@
+import { effectsOf } from '../scope/effects';
+import { hashText } from '../state/text';
+import { type Change, changedLines } from './change';
+import { outcomeOf } from './failure';
+import { changesOfWrites } from './heredocs';
+import { asLocal, resolvePath } from './paths';
+import type { Edit, Run, Session, SessionEvent, Usage } from './session';
+import { stringOf, timeOf } from './values';
+import { newWords } from './words';
+
+/** Of any one text. Far more than is ever quoted, so that a secret is still whole when it is redacted. */
+const KEEP_CHARS = 4_000;
+
+/** A copy: a slice alone would keep the whole of a huge string alive. */
+const keep = (text: string): string => Buffer.from(text.slice(0, KEEP_CHARS)).toString();
+
+export type Tokens = Pick<Usage, 'input' | 'output' | 'cached'>;
+
+/** What a tool call began, while its result is awaited. */
+interface Call {
+  edits: Edit[];
+  run?: Run;
+  /** The command does more than write, so it may fail after its edits were made. */
+  editsOutliveFailure?: boolean;
+}
+
+/** Builds a session from what a reader finds. A reader says when and where it is, and then what happened. */
+export class Recorder {
+  /** Whose work is being read. What a subagent is told is not the person's words. */
+  subagent: string | undefined;
+  private at = 0;
+  private began = 0;
+  private modelName: string | undefined;
+  private readonly events = new Set<SessionEvent>();
+  private readonly calls = new Map<unknown, Call>();
+  private readonly usages = new Map<unknown, Usage>();
+
+  constructor(
+    public agent: string,
+    public id: string,
+    private folder: string,
+  ) {}
+
+  /** A record with no time, folder or id of its own keeps the one before. */
+  time(value: unknown): void {
+    this.at = timeOf(value) || this.at;
+    this.began ||= this.at;
+  }
+
+  enter(folder: unknown): void {
+    if (folder) this.folder = this.resolve(folder);
+  }
+
+  identify(id: unknown): void {
+    this.id = stringOf(id) || this.id;
+  }
+
+  resolve(file: unknown): string {
+    return resolvePath(this.folder, file);
+  }
+
+  /** The first real one counts. Claude Code signs its own messages `<synthetic>`. */
+  model(name: unknown): void {
+    if (/^\w/.test(stringOf(name))) this.modelName ??= stringOf(name);
+  }
+
+  prompt(text: string): void {
+    if (text.trim() && !this.subagent) this.add({ type: 'prompt', ...this.now(), text: keep(text.trim()) });
+  }
+
+  reply(text: string): void {
+    if (text.trim()) this.add({ type: 'reply', ...this.now(), text: keep(text) });
+  }
+
+  edit(call: unknown, changes: Change[]): void {
+    if (changes.length > 0) this.calls.set(call, { edits: this.addEdits(changes) });
+  }
+
+  /** `folder` is where this one command runs, if that is not the session's folder. */
+  command(call: unknown, line: string, folder?: unknown): void {
+    if (!line.trim()) return;
+    const { writes, actions, commands } = effectsOf(line, asLocal(this.resolve(folder)));
+    const edits = this.addEdits(changesOfWrites(line, writes));
+    const run = this.add<Run>({
+      type: 'run',
+      ...this.now(),
+      command: keep(line),
+      actions: actions.map((words) => (line.length > KEEP_CHARS ? words.map(keep) : words)),
+      failed: false,
+      passed: 0,
+    });
+    this.calls.set(call, { edits, run, editsOutliveFailure: commands.length > 1 || actions.length > 0 });
+  }
+
+  /** The call ran. For a command, `failed` is what its exit code says. */
+  result(call: unknown, output: string, failed: boolean): void {
+    const { edits = [], run, editsOutliveFailure } = this.calls.get(call) ?? {};
+    this.calls.delete(call);
+    if (run) Object.assign(run, { endedAt: this.at }, outcomeOf(run, output, failed));
+    if (failed && !editsOutliveFailure) for (const edit of edits) this.events.delete(edit);
+  }
+
+  /** The call never ran: the person refused it, perhaps with a reason, or the agent itself did. */
+  refusal(call: unknown, reason = ''): void {
+    const { edits = [], run } = this.calls.get(call) ?? {};
+    this.calls.delete(call);
+    for (const event of run ? [...edits, run] : edits) this.events.delete(event);
+    if (reason.trim()) this.add({ type: 'refusal', ...this.now(), reason: keep(reason.trim()) });
+  }
+
+  /** Agents repeat a reply's usage as the reply grows, so only the last for each `reply` counts. */
+  usage(tokens: Tokens, reply?: unknown): void {
+    if (tokens.input + tokens.output > 0) this.usages.set(reply ?? Symbol(), { ...this.now(), ...tokens });
+  }
+
+  finish(): Session {
+    const { agent, id, modelName: model, began } = this;
+    const [events, usage] = [[...this.events], [...this.usages.values()]];
+    for (const [place, event] of events.entries()) {
+      event.at ||= began || place + 1;
+      if (event.type === 'run' && event.endedAt === 0) event.endedAt = event.at;
+    }
+    for (const one of usage) one.at ||= began || events.length || 1;
+    for (const list of [events, usage]) list.sort((a, b) => a.at - b.at);
+    return { agent, id, model, events, usage, ...(!began && events.length > 0 && { untimed: true }) };
+  }
+
+  private addEdits(changes: Change[]): Edit[] {
+    return changes.filter(({ file }) => file).map((change) => this.add(this.editOf(change)));
+  }
+
+  private editOf(change: Change): Edit {
+    const { file, removed, added } = change;
+    const isSwap = removed && added && !added.includes(removed);
+    const lines = changedLines(change);
+    return {
+      type: 'edit',
+      ...this.now(),
+      path: keep(this.resolve(file)),
+      words: newWords(change),
+      swap: isSwap ? [hashText(removed), hashText(added)] : undefined,
+      change: lines && { removed: keep(lines.removed), added: keep(lines.added) },
+    };
+  }
+
+  private now(): Pick<SessionEvent, 'at' | 'subagent'> {
+    return this.subagent ? { at: this.at, subagent: this.subagent } : { at: this.at };
+  }
+
+  private add<Event extends SessionEvent>(event: Event): Event {
+    this.events.add(event);
+    return event;
+  }
+}

@@ -1,0 +1,62 @@
+import type { Change } from './change';
+import { patchInShell } from './heredocs';
+import { parsePatch } from './patch';
+import { pathOf, resolvePath } from './paths';
+import type { Recorder } from './recorder';
+import { type Json, objectOf, objectsOf, stringOf } from './values';
+
+/* Agents copy each other's tools, and change the spelling. These are the spellings. */
+
+const SHELL_TOOL =
+  /^(?:bash|powershell|(?:local_)?shell(?:_command)?|exec_command|container\.exec|run_(?:shell_command|in_terminal|terminal_(?:cmd|command(?:_v\d+)?)))$/i;
+const PATCH_TOOL = /^(?:apply_?)?patch$/i;
+const EDIT_TOOL =
+  /^(?:(?:multi_?)?edit|(?:write|create|delete|edit)(?:_file(?:_v\d+)?)?|(?:str_?|search_)?replace(?:_editor)?|(?:multi_)?replace_string_in_file|insert_edit_into_file|edit_?notebook(?:_file)?)$/i;
+
+const FILE = ['file_path', 'filePath', 'path', 'target_file', 'target_notebook', 'relativeWorkspacePath'];
+const REMOVED = ['old_string', 'oldString', 'old_str'];
+const ADDED = ['new_string', 'newString', 'new_str', 'content', 'contents', 'file_text', 'code_edit', 'code'];
+const PATCH = ['input', 'patch', 'patchText'];
+const FOLDER = ['workdir', 'working_directory', 'cwd', 'dir_path', 'directory'];
+
+/** Records a call if it edits or runs a command. `input` is an object, JSON text, or a bare patch. */
+export function recordCall(recorder: Recorder, call: unknown, tool: unknown, input: unknown): void {
+  if (!SHELL_TOOL.test(stringOf(tool))) {
+    recorder.edit(call, changesOfCall(tool, input));
+    return;
+  }
+  const args = objectOf(input);
+  const line = lineOf(args.command ?? args.cmd);
+  const folder = recorder.resolve(first(args, FOLDER));
+  const patch = patchInShell(line)?.map((change) => ({ ...change, file: resolvePath(folder, change.file) }));
+  if (patch) recorder.edit(call, patch);
+  else recorder.command(call, line, folder);
+}
+
+export function changesOfCall(tool: unknown, input: unknown): Change[] {
+  const args = objectOf(input);
+  if (PATCH_TOOL.test(stringOf(tool))) return parsePatch(first(args, PATCH) || stringOf(input));
+  if (!EDIT_TOOL.test(stringOf(tool)) || args.command === 'view') return [];
+  const several = objectsOf(args.edits ?? args.replacements);
+  return (several.length > 0 ? several : [args]).map((edit) => ({
+    file: pathOf(first(edit, FILE) || first(args, FILE)),
+    removed: first(edit, REMOVED),
+    added: first(edit, ADDED),
+  }));
+}
+
+function first(args: Json, keys: string[]): string {
+  return keys.map((key) => stringOf(args[key])).find(Boolean) ?? '';
+}
+
+/** A command as one would type it, from a line or from a program and its arguments. */
+function lineOf(command: unknown): string {
+  if (!Array.isArray(command)) return stringOf(command);
+  const words = command.map(stringOf);
+  const isScript =
+    /(?:sh|shell)(?:\.exe)?$/.test(words[0] ?? '') && /^-(?:l?c|Command)$/.test(words.at(-2) ?? '');
+  if (isScript) return words.at(-1) ?? '';
+  return words
+    .map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`))
+    .join(' ');
+}

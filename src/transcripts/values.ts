@@ -1,0 +1,65 @@
+/* Another program's JSON may hold anything. Each of these gives an empty value for a wrong type. */
+
+export type Json = Record<string, unknown>;
+
+export function stringOf(value: unknown): string {
+  return typeof value === 'string' ? value : '';
+}
+
+export function numberOf(value: unknown): number {
+  return typeof value === 'number' && value > 0 && value <= Number.MAX_SAFE_INTEGER ? value : 0;
+}
+
+/** Milliseconds since the epoch, from those or from a date; 0 for anything else. */
+export function timeOf(value: unknown): number {
+  return new Date(numberOf(value) || stringOf(value)).getTime() || 0;
+}
+
+function isObject(value: unknown): value is Json {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** An object, also where it was stored as JSON text. */
+export function objectOf(value: unknown): Json {
+  if (typeof value !== 'string') return isObject(value) ? value : {};
+  try {
+    return /^\s*\{/.test(value) ? JSON.parse(value.trim()) : {};
+  } catch {
+    return {};
+  }
+}
+
+export function objectsOf(value: unknown): Json[] {
+  return Array.isArray(value) ? value.filter(isObject) : [];
+}
+
+/** The value at a path of keys. */
+export function dig(value: unknown, ...keys: string[]): unknown {
+  return keys.reduce((outer, key) => objectOf(outer)[key], value);
+}
+
+/** A message's content as blocks, whether it is those or a plain string. */
+export function blocksOf(content: unknown): Json[] {
+  return typeof content === 'string' ? [{ type: 'text', text: content }] : objectsOf(content);
+}
+
+export function textOf(content: unknown): string {
+  return blocksOf(content)
+    .flatMap(({ text }) => (typeof text === 'string' ? [text] : []))
+    .join('\n');
+}
+
+/** The text of a message under the person's role, without the notices that agents file there too. */
+export function typedText(content: unknown): string {
+  return blocksOf(content)
+    .map(({ text }) =>
+      stringOf(text)
+        .replace(/<(system[-_]reminder|ide_\w+)>[\s\S]*?<\/\1>/g, '')
+        .trim(),
+    )
+    .filter(
+      (text) =>
+        text && !/^(?:<[a-z]+[-_][\w-]+>|\[Request interrupted|Caveat: The messages below)/.test(text),
+    )
+    .join('\n');
+}
