@@ -5,6 +5,7 @@ import { addCaptureCommands } from './commands/capture';
 import { addFindCommands } from './commands/find';
 import { addKeepCommands } from './commands/keep';
 import { addPlumbingCommands } from './commands/plumbing';
+import { addSessionsCommands } from './commands/sessions';
 import { addSetUpCommands } from './commands/set-up';
 
 const program = new Command('heed')
@@ -21,6 +22,7 @@ for (const add of [
   addFindCommands,
   addKeepCommands,
   addCaptureCommands,
+  addSessionsCommands,
   addPlumbingCommands,
 ])
   add(program);

@@ -1,0 +1,72 @@
+import { type Command, Option } from 'commander';
+import { describeSession, describeSessions, reportOn, rowOf } from '../../report/sessions';
+import { HeedError, UsageError } from '../../state/errors';
+import { statOf } from '../../state/files';
+import { findProject } from '../../state/project';
+import { AGENT_NAMES, locateSessions, openTranscript, readSession } from '../../transcripts/agents';
+import { withId } from '../../transcripts/open';
+import type { Session } from '../../transcripts/session';
+import { here, type Options, print, reporting, warn, wholeNumber } from '../shared';
+
+export function addSessionsCommands(program: Command): void {
+  const sessions = program
+    .command('sessions')
+    .description("list and show any coding agent's sessions")
+    .helpCommand(false);
+
+  sessions
+    .command('list', { isDefault: true })
+    .description("list this repository's sessions, newest first (the default)")
+    .option('--json', 'print JSON')
+    .option('--since <date>', 'active since 2026-03-01, 2026-03, or an age such as 6w', '30d')
+    .addOption(new Option('--agent <name>', "only this agent's").choices(AGENT_NAMES))
+    .option('--limit <n>', 'at most this many', wholeNumber, 20)
+    .action(
+      ({ since, agent, limit, ...options }: Options & { since: string; agent?: string; limit: number }) => {
+        const day = dayOf(since);
+        const found = locateSessions(here().root, Date.parse(day), { agent, onProblem: warn }).reverse();
+        const rows = found.slice(0, limit).map((located) => rowOf(located, readSession(located, warn)));
+        const ids = found.map(({ id }) => id);
+        print(options, { sessions: rows, total: ids.length }, describeSessions(rows, ids, day));
+      },
+    );
+
+  reporting(
+    sessions,
+    'show <file-or-id>',
+    "show a session's prompts, edits, commands, tokens and moments",
+    'heed sessions show 019d4f9e',
+  )
+    .option('--session <id>', 'which one, in a database; the newest otherwise')
+    .action((name: string, options: Options & { session?: string }) => {
+      const report = reportOn(sessionNamed(name, options.session));
+      print(options, report, describeSession(report, process.cwd()));
+    });
+}
+
+/** A session by its file, or by its id among this repository's. */
+export function sessionNamed(name: string, idInDatabase?: string): Session {
+  const project = findProject(process.cwd());
+  if (!project || statOf(name) || !/^[\w-]+$/.test(name)) return openTranscript(name, idInDatabase);
+  const located = withId(locateSessions(project.root, 0, { onProblem: warn }), name);
+  if (!located)
+    throw new HeedError(
+      `${name} is neither a file nor the id of a session here. \`heed sessions list\` shows the ids.`,
+    );
+  return readSession(located, (problem) => {
+    throw new HeedError(problem);
+  });
+}
+
+const DAYS: Record<string, number> = { d: 1, w: 7, m: 30, y: 365 };
+
+function dayOf(text: string): string {
+  const [, amount, unit = ''] = /^(\d{1,4})([dwmy])$/.exec(text) ?? [];
+  if (amount)
+    return new Date(Date.now() - Number(amount) * (DAYS[unit] ?? 0) * 86_400_000).toISOString().slice(0, 10);
+  const isDate = /^\d{4}(?:-\d\d){0,2}$/.test(text) && new Date(text).toJSON()?.startsWith(text);
+  if (isDate) return text;
+  throw new UsageError(
+    `"${text}" is no date. Write 2026-03-01, 2026-03, or an age such as 30d, 6w, 3m or 1y.`,
+  );
+}

@@ -1,0 +1,126 @@
+import { findMoments, type Moment } from '../capture/moments';
+import { redact } from '../redact/redact';
+import { inside } from '../state/files';
+import { clip, count, unique } from '../state/text';
+import type { Located, Session, Usage } from '../transcripts/session';
+import { describeTime, table } from './text';
+
+export interface SessionReport extends Pick<Session, 'agent' | 'id'> {
+  model: string | null;
+  prompts: string[];
+  edits: string[];
+  commands: { command: string; failed: boolean }[];
+  tokens: Pick<Usage, 'input' | 'output' | 'cached'>;
+  moments: Pick<Moment, 'kind' | 'quote'>[];
+}
+
+export interface SessionRow extends Pick<SessionReport, 'agent' | 'id' | 'model'> {
+  file: string;
+  modified: string;
+  title: string;
+  prompts: number;
+  edits: number;
+}
+
+/** All of a transcript's text passes through here before it is shown. */
+const safe = (text: string): string => redact(text);
+
+const LINE_CHARS = 110;
+const MIN_ID_CHARS = 8;
+
+export function reportOn(session: Session): SessionReport {
+  const { agent, id, model = null, events, usage } = session;
+  const total = (key: 'input' | 'output' | 'cached'): number => usage.reduce((sum, one) => sum + one[key], 0);
+  return {
+    agent,
+    id,
+    model,
+    prompts: promptsOf(session).map(safe),
+    edits: editsOf(session),
+    commands: events.flatMap((event) =>
+      event.type === 'run' ? [{ command: safe(event.command), failed: event.failed }] : [],
+    ),
+    tokens: { input: total('input'), output: total('output'), cached: total('cached') },
+    moments: findMoments(events, 0, () => false).map(({ kind, quote }) => ({ kind, quote: safe(quote) })),
+  };
+}
+
+export function rowOf({ file, modified }: Located, session: Session): SessionRow {
+  const { agent, id, model = null } = session;
+  const prompts = promptsOf(session);
+  return {
+    agent,
+    id,
+    file,
+    modified: new Date(modified).toISOString(),
+    model,
+    title: clip(safe(prompts[0] ?? ''), 60),
+    prompts: prompts.length,
+    edits: editsOf(session).length,
+  };
+}
+
+function promptsOf({ events }: Session): string[] {
+  return events.flatMap((event) => (event.type === 'prompt' ? [event.text] : []));
+}
+
+function editsOf({ events }: Session): string[] {
+  return unique(events.flatMap((event) => (event.type === 'edit' ? [event.path] : [])));
+}
+
+/** `ids` are those of all the sessions found, so that each one shown is long enough to tell it from them. */
+export function describeSessions(rows: SessionRow[], ids: string[], since: string): string {
+  if (rows.length === 0) return `No sessions in this repository since ${since}. --since looks further back.`;
+  const lines = rows.map(({ id, agent, modified, prompts, edits, title }) => [
+    shortId(id, ids),
+    agent,
+    describeTime(modified),
+    `${prompts}`,
+    `${edits}`,
+    title,
+  ]);
+  const more = ids.length > rows.length ? `\n${ids.length - rows.length} more; --limit shows them.` : '';
+  return table([['Id', 'Agent', 'Last active', 'Prompts', 'Files', 'First prompt'], ...lines]) + more;
+}
+
+function shortId(id: string, ids: string[]): string {
+  let length = MIN_ID_CHARS;
+  while (length < id.length && ids.some((other) => other !== id && other.startsWith(id.slice(0, length))))
+    length++;
+  return id.slice(0, length);
+}
+
+export function describeSession(report: SessionReport, folder: string): string {
+  const { agent, id, model, prompts, edits, commands, tokens, moments } = report;
+  const [input, output, cached] = [tokens.input, tokens.output, tokens.cached].map((n) =>
+    n.toLocaleString('en-US'),
+  );
+  const section = (noun: string, lines: string[]): string =>
+    lines.length > 0 ? [`${count(lines.length, noun)}:`, ...lines].join('\n  ') : `No ${noun}s.`;
+  return [
+    table([
+      ['Session', id],
+      ['Agent', model ? `${agent}, ${model}` : agent],
+      [
+        'Tokens',
+        tokens.input + tokens.output > 0 ? `${input} in (${cached} cached), ${output} out` : 'not recorded',
+      ],
+    ]),
+    section(
+      'prompt',
+      prompts.map((text) => clip(text, LINE_CHARS)),
+    ),
+    section(
+      'edited file',
+      edits.map((file) => (file.startsWith(folder) && inside(folder, file)) || file),
+    ),
+    section(
+      'command',
+      commands.map(({ command, failed }) => `${failed ? '(failed) ' : ''}${clip(command, LINE_CHARS)}`),
+    ),
+    section(
+      'moment',
+      moments.map(({ kind, quote }) => `${kind}: ${clip(quote, 2 * LINE_CHARS)}`),
+    ),
+  ].join('\n\n');
+}
