@@ -91,7 +91,7 @@ describe('reading', () => {
     const { file } = placeSession(box, format, STEPS);
     const text = `\uFEFF${fs.readFileSync(file, 'utf8').replaceAll('\n', '\r\n')}`;
     const wide = () => Buffer.from(text, 'utf16le');
-    for (const bytes of [text, wide(), wide().swap16(), wide().subarray(2)]) {
+    for (const bytes of [text, text.replaceAll('\n', ''), wide(), wide().swap16(), wide().subarray(2)]) {
       box.write('../saved.db', bytes);
       expect({ ...openTranscript(box.path('../saved.db')), id: '' }).toEqual({
         ...openTranscript(file),
@@ -294,7 +294,7 @@ describe('locating', () => {
     const own = ['.', 'src'].map(place);
     ['../shop-2', '../shop-web', '../other/shop', '..', 'trees/one'].forEach(place);
 
-    expect(listed(box).sort()).toEqual(own.sort());
+    expect(listed(box).sort()).toEqual(own.toSorted());
     expect(box.json('sessions', 'show', own[1].slice(0, 8)).edits).toEqual([box.path('src/a.js')]);
   });
 
@@ -427,7 +427,7 @@ test.for(LOCATED)('capture links a commit to its %s session', (format) => {
   const [before, after] = TRIES[0];
   box.write('src/price.js', box.read('src/price.js').replace(before, after));
   const { id } = placeSession(box, format, [
-    prompt('Floor the total.'),
+    prompt('Make the total a whole number of cents.'),
     edited('src/price.js', before, after),
     reply('Done.'),
   ]);
@@ -436,5 +436,5 @@ test.for(LOCATED)('capture links a commit to its %s session', (format) => {
 
   expect(summaries(box)).toHaveLength(1);
   expect(box.read(summaries(box)[0])).toContain(id);
-  expect(box.read(summaries(box)[0])).toContain('Floor the total.');
+  expect(box.read(summaries(box)[0])).toContain('Make the total a whole number of cents.');
 });

@@ -1,5 +1,5 @@
 import { findMoments, type Moment } from '../capture/moments';
-import { redact } from '../redact/redact';
+import { redactSecrets } from '../redact/redact';
 import { inside } from '../state/files';
 import { clip, count, unique } from '../state/text';
 import type { Located, Session, Usage } from '../transcripts/session';
@@ -22,9 +22,6 @@ export interface SessionRow extends Pick<SessionReport, 'agent' | 'id' | 'model'
   edits: number;
 }
 
-/** All of a transcript's text passes through here before it is shown. */
-const safe = (text: string): string => redact(text);
-
 const LINE_CHARS = 110;
 const MIN_ID_CHARS = 8;
 
@@ -35,13 +32,16 @@ export function reportOn(session: Session): SessionReport {
     agent,
     id,
     model,
-    prompts: promptsOf(session).map(safe),
+    prompts: promptsOf(session).map((text) => redactSecrets(text)),
     edits: editsOf(session),
     commands: events.flatMap((event) =>
-      event.type === 'run' ? [{ command: safe(event.command), failed: event.failed }] : [],
+      event.type === 'run' ? [{ command: redactSecrets(event.command), failed: event.failed }] : [],
     ),
     tokens: { input: total('input'), output: total('output'), cached: total('cached') },
-    moments: findMoments(events, 0, () => false).map(({ kind, quote }) => ({ kind, quote: safe(quote) })),
+    moments: findMoments(events, 0, () => false).map(({ kind, quote }) => ({
+      kind,
+      quote: redactSecrets(quote),
+    })),
   };
 }
 
@@ -54,7 +54,7 @@ export function rowOf({ file, modified }: Located, session: Session): SessionRow
     file,
     modified: new Date(modified).toISOString(),
     model,
-    title: clip(safe(prompts[0] ?? ''), 60),
+    title: clip(redactSecrets(prompts[0] ?? ''), 60),
     prompts: prompts.length,
     edits: editsOf(session).length,
   };

@@ -13,8 +13,11 @@ export function* readChunks(file: string): Generator<Buffer> {
     const encoding = wideEncodingOf(chunk);
     const decoder = encoding && new TextDecoder(encoding);
     for (; size > 0; size = fs.readSync(fd, chunk)) {
-      const bytes = chunk.subarray(0, size);
-      yield decoder ? Buffer.from(decoder.decode(bytes, { stream: true })) : bytes;
+      const raw = chunk.subarray(0, size);
+      const bytes = decoder ? Buffer.from(decoder.decode(raw, { stream: true })) : raw;
+      // JSON has a bare carriage return only at the end of a line.
+      for (let at = bytes.indexOf(13); at >= 0; at = bytes.indexOf(13, at)) bytes[at] = 10;
+      yield bytes;
     }
   } finally {
     fs.closeSync(fd);
