@@ -426,7 +426,7 @@ test.for(LOCATED)('capture links a commit to its %s session', (format) => {
   const box = quietShop();
   const [before, after] = TRIES[0];
   box.write('src/price.js', box.read('src/price.js').replace(before, after));
-  const { id } = placeSession(box, format, [
+  const { agent, id } = placeSession(box, format, [
     prompt('Make the total a whole number of cents.'),
     edited('src/price.js', before, after),
     reply('Done.'),
@@ -436,5 +436,5 @@ test.for(LOCATED)('capture links a commit to its %s session', (format) => {
 
   expect(summaries(box)).toHaveLength(1);
   expect(box.read(summaries(box)[0])).toContain(id);
-  expect(box.read(summaries(box)[0])).toContain('Make the total a whole number of cents.');
+  expect(box.read(summaries(box)[0])).toContain(`agent: ${agent}`);
 });

@@ -1,7 +1,7 @@
-import { HeedError } from '../state/errors';
 import { realPath } from '../state/files';
 import type { Agent } from './agent';
 import { claudeCode, foundClaudeSession } from './claude-code/agent';
+import { readClaudeSession } from './claude-code/read';
 import { codex } from './codex/agent';
 import { copilotChat } from './copilot-chat/agent';
 import { copilotCli } from './copilot-cli/agent';
@@ -38,16 +38,12 @@ export function locatedClaudeSession(id: string, file: string): Located {
   return { agent: claudeCode.name, ...foundClaudeSession(id, file) };
 }
 
-/** A session that cannot be read, having gone or been cut short since it was found, has no events. */
-export function readSession(located: Located, onProblem?: OnProblem): Session {
-  const { agent, id } = located;
-  try {
-    return { ...readWith(AGENTS, located), agent, id };
-  } catch (error) {
-    if (!(error instanceof HeedError)) throw error;
-    onProblem?.(error.message);
-    return { agent, id, events: [], usage: [] };
-  }
+/** Throws if the session has gone or been damaged since it was found. */
+export function readSession(located: Located): Session {
+  const { agent, id, file } = located;
+  // A hook can name a transcript before there is anything in it to know it by.
+  const session = agent === claudeCode.name ? readClaudeSession(file) : readWith(AGENTS, located);
+  return { ...session, agent, id };
 }
 
 /** Reads a transcript that the person names, whichever agent wrote it. Of a database: `id`, or the newest. */

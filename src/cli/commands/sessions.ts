@@ -1,11 +1,12 @@
 import { type Command, Option } from 'commander';
 import { describeSession, describeSessions, reportOn, rowOf } from '../../report/sessions';
-import { HeedError, UsageError } from '../../state/errors';
+import { dayOf } from '../../search/filters';
+import { HeedError, messageOf } from '../../state/errors';
 import { statOf } from '../../state/files';
 import { findProject } from '../../state/project';
 import { AGENT_NAMES, locateSessions, openTranscript, readSession } from '../../transcripts/agents';
 import { withId } from '../../transcripts/open';
-import type { Session } from '../../transcripts/session';
+import type { Located, Session } from '../../transcripts/session';
 import { here, type Options, print, reporting, warn, wholeNumber } from '../shared';
 
 export function addSessionsCommands(program: Command): void {
@@ -25,7 +26,7 @@ export function addSessionsCommands(program: Command): void {
       ({ since, agent, limit, ...options }: Options & { since: string; agent?: string; limit: number }) => {
         const day = dayOf(since);
         const found = locateSessions(here().root, Date.parse(day), { agent, onProblem: warn }).reverse();
-        const rows = found.slice(0, limit).map((located) => rowOf(located, readSession(located, warn)));
+        const rows = found.slice(0, limit).map((located) => rowOf(located, readOrWarn(located)));
         const ids = found.map(({ id }) => id);
         print(options, { sessions: rows, total: ids.length }, describeSessions(rows, ids, day));
       },
@@ -53,20 +54,15 @@ export function sessionNamed(name: string, idInDatabase?: string): Session {
     throw new HeedError(
       `${name} is neither a file nor the id of a session here. \`heed sessions list\` shows the ids.`,
     );
-  return readSession(located, (problem) => {
-    throw new HeedError(problem);
-  });
+  return readSession(located);
 }
 
-const DAYS: Record<string, number> = { d: 1, w: 7, m: 30, y: 365 };
-
-function dayOf(text: string): string {
-  const [, amount, unit = ''] = /^(\d{1,4})([dwmy])$/.exec(text) ?? [];
-  if (amount)
-    return new Date(Date.now() - Number(amount) * (DAYS[unit] ?? 0) * 86_400_000).toISOString().slice(0, 10);
-  const isDate = /^\d{4}(?:-\d\d){0,2}$/.test(text) && new Date(text).toJSON()?.startsWith(text);
-  if (isDate) return text;
-  throw new UsageError(
-    `"${text}" is no date. Write 2026-03-01, 2026-03, or an age such as 30d, 6w, 3m or 1y.`,
-  );
+/** One that cannot be read is still listed. */
+function readOrWarn(located: Located): Session {
+  try {
+    return readSession(located);
+  } catch (error) {
+    warn(messageOf(error));
+    return { agent: located.agent, id: located.id, events: [], usage: [] };
+  }
 }
