@@ -229,6 +229,23 @@ describe('a summary', () => {
     expect(onlySummary(box)).not.toMatch(/in private|use the key/);
   });
 
+  test("gives the agent's last diagnosis, as text, only once a check has passed", () => {
+    const { box, session } = working();
+    const diagnose = (text) =>
+      session.log('assistant', [{ type: 'text', text: `The root cause is ${text}` }]);
+    diagnose('that the tax rate is read from the wrong column.');
+    session.batch(write('src/theme.js', 'plum\n'), bash('node test.js'), bash('git commit -qam Guess'));
+    expect(onlySummary(box)).not.toContain('cause');
+
+    diagnose('that the cents are floored somewhere in the pipeline.');
+    diagnose('that `total` never rounds, see <img src=x> and [this](javascript:x).');
+    struggle(session);
+    session.batch(bash(COMMIT));
+    const text = box.read(summaries(box)[1]);
+    expect(text).toContain('`total` never rounds, see \\<img src=x> and \\[this\\]');
+    expect(text).not.toContain('floored');
+  });
+
   test('says when a test passed only before the last edit', () => {
     const { box, session } = working();
     struggle(session, 'node test.js | tail -1');
@@ -355,7 +372,7 @@ describe('rewritten and discarded work', () => {
     );
     session.batch(write('src/theme.js', 'plum\n'), bash(command));
 
-    expect(onlySummary(box)).toContain('`node ok.test.js` passed.');
+    expect(onlySummary(box)).toContain('`node ok.test.js` passed (12 passed).');
     expect(onlySummary(box)).not.toContain('failed');
   });
 

@@ -6,6 +6,7 @@ import { KEEP_MS } from '../state/prune';
 import { locatedClaudeSession, locateSessions, readSession } from '../transcripts/agents';
 import { findTranscript } from '../transcripts/claude-code/locate';
 import type { Located, Session } from '../transcripts/session';
+import { withCopyLimit } from '../transcripts/sqlite';
 import { sessionsFolder } from './notice';
 
 export interface Candidate extends Located {
@@ -62,7 +63,11 @@ export class Candidates {
   }
 
   private locate(): Map<string, Candidate> {
-    const located = locateSessions(this.project.root, this.since);
+    const onProblem = (problem: string): void => void this.unread.add(problem);
+    const located = withCopyLimit(this.maxBytes, () =>
+      locateSessions(this.project.root, this.since, { onProblem }),
+    );
+    if (!located) throw new BacklogError();
     const found = new Map(located.map((one) => [one.id, { ...one, watched: false }]));
     const folder = sessionsFolder(this.project);
     for (const id of listFolder(folder).filter((name) => !name.startsWith('.'))) {

@@ -17,6 +17,13 @@ function code(project: Project, text: string): string {
   return `\`${quoted(project, text, 160).replaceAll('`', "'")}\``;
 }
 
+/** With no link, image or HTML left in it. */
+function asText(text: string): string {
+  return text
+    .replace(/`[^`]*`|[<[\]]/g, (part) => (part.length > 1 ? part : `\\${part}`))
+    .replaceAll('**', '');
+}
+
 export function filesIn(project: Project, files: string[]): string[] {
   return unique(files.flatMap((file) => projectPath(project, file, project.root) ?? []));
 }
@@ -98,6 +105,12 @@ export function describeWork(
     project,
     stretches.flat().sort((a, b) => a.at - b.at),
   );
+  // A cause that no passing check followed may be one more guess.
+  const lastCheck = stretches
+    .flat()
+    .findLast((event) => event.type === 'run' && event.actions.map(commandName).some(isCheck));
+  const isConfirmed = lastCheck?.type === 'run' && lastCheck.passed > 0 && !lastCheck.failed;
+  const causes = moments.filter(({ kind }) => kind === 'root-cause' && isConfirmed);
   const section = (heading: string, items: string[]): string =>
     items.length > 0
       ? `## ${heading}\n\n${unique(items)
@@ -108,6 +121,12 @@ export function describeWork(
   if (edited.length + tried.length + checks.length === 0) return '';
   return [
     section('Changed by the agent', edited.length > 0 ? [fileList(project, edited)] : []),
+    section(
+      'Cause, as the agent saw it',
+      causes.map(({ quote }) =>
+        asText(quoted(project, quote.replace(/^root/, 'The root').split(/\n\s*\n(?<!:\W*)/)[0] ?? '', 400)),
+      ),
+    ),
     section('Tried', tried),
     section(
       'Tested',
@@ -125,13 +144,20 @@ function describeChecks(project: Project, events: SessionEvent[]): string[] {
   );
   const results = new Map<string, string>();
   events.forEach((event, i) => {
-    if (event.type !== 'run' || event.endedAt === undefined) return;
+    if (event.type !== 'run') return;
     const names = event.actions.map(commandName);
+    const tally = event.tally && names.filter(isCheck).length === 1 ? ` (${event.tally})` : '';
     // When a line fails, the transcript does not say which of its commands did.
     const suspects = names.slice(event.passed).filter((name) => !name.startsWith('git '));
     const failed = suspects.length > 1 ? 'was part of a command that failed' : 'failed';
     names.forEach((name, at) => {
-      const result = `${at < event.passed ? 'passed' : failed}${i < lastEdit ? ', before the last edit' : ''}`;
+      const outcome =
+        event.endedAt === undefined
+          ? 'was run, with no result on record'
+          : at < event.passed
+            ? 'passed'
+            : failed;
+      const result = `${outcome}${tally}${i < lastEdit ? ', before the last edit' : ''}`;
       if (isCheck(name)) results.set(name, `${code(project, name)} ${result}.`);
     });
   });

@@ -78,3 +78,14 @@ export function errorSignature(line: string): string {
     .replace(/\s+\(?\d[\d.]* ?m?s\)?$/, '')
     .slice(0, 160);
 }
+
+/** The counts on a test runner's last line of them. Only numbers and fixed words, so nothing can leak through it. */
+export function tallyOf(output: string): string | undefined {
+  const counts = linesOf(output.slice(-2_000)).map((line) =>
+    Array.from(
+      line.matchAll(/\b([1-9]\d{0,6}) (?:tests? )?(pass|fail|skipp)(?:ed|ing)\b/g),
+      ([, n, verb]) => `${n} ${verb}ed`,
+    ),
+  );
+  return counts.findLast((line) => line.length > 0)?.join(', ');
+}

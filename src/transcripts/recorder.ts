@@ -1,7 +1,7 @@
 import { effectsOf } from '../scope/effects';
 import { hashText } from '../state/text';
 import { type Change, changedLines } from './change';
-import { outcomeOf } from './failure';
+import { outcomeOf, tallyOf } from './failure';
 import { changesOfWrites } from './heredocs';
 import { asLocal, resolvePath } from './paths';
 import type { Edit, Run, Session, SessionEvent, Usage } from './session';
@@ -96,7 +96,7 @@ export class Recorder {
   result(call: unknown, output: string, failed: boolean): void {
     const { edits = [], run, editsOutliveFailure } = this.calls.get(call) ?? {};
     this.calls.delete(call);
-    if (run) Object.assign(run, { endedAt: this.at }, outcomeOf(run, output, failed));
+    if (run) Object.assign(run, { endedAt: this.at, tally: tallyOf(output) }, outcomeOf(run, output, failed));
     if (failed && !editsOutliveFailure) for (const edit of edits) this.events.delete(edit);
   }
 

@@ -82,6 +82,8 @@ export interface Run extends Timed {
   passed: number;
   /** The line of its output that says what went wrong. */
   error?: string;
+  /** What a test runner counted, such as "12 passed, 1 failed". */
+  tally?: string;
 }
 
 /** The person refused a tool call, and said why. */

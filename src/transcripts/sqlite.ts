@@ -44,6 +44,20 @@ export function withDatabase<T>(file: string, work: (database: Database) => T): 
   }
 }
 
+let limit = { bytes: Number.POSITIVE_INFINITY, wasHit: false };
+
+/** For a caller that cannot wait: undefined if `work` needed a copy of a larger database. */
+export function withCopyLimit<T>(bytes: number, work: () => T): T | undefined {
+  const outer = limit;
+  limit = { bytes, wasHit: false };
+  try {
+    const result = work();
+    return limit.wasHit ? undefined : result;
+  } finally {
+    limit = outer;
+  }
+}
+
 function* rowsOf(connection: Sqlite.Database, sql: string, values: string[]): Generator<Json> {
   const statement = connection.prepare(sql);
   try {
@@ -54,6 +68,10 @@ function* rowsOf(connection: Sqlite.Database, sql: string, values: string[]): Ge
 }
 
 function openCopy(file: string): Sqlite.Database {
+  if (fs.statSync(file).size > limit.bytes) {
+    limit.wasHit = true;
+    throw new HeedError(`${file} is too large to copy now.`);
+  }
   sweepCopies();
   fs.mkdirSync(copiesFolder(), { recursive: true });
   const copy: Copy = { folder: fs.mkdtempSync(path.join(copiesFolder(), `${process.pid}-`)) };
