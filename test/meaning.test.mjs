@@ -146,7 +146,7 @@ describe('an endpoint', () => {
 
     expect(await json(box, 'index')).toMatchObject({
       encoded: 0,
-      warning: expect.stringContaining('/v1/embeddings failed'),
+      warning: expect.stringMatching(/^Ranking by words alone: http:.* (?:failed|did not give)/),
     });
     const { status, stdout } = await box.start(process.execPath, [box.bin, 'search', 'invoice']);
     expect([status, stdout]).toEqual([0, expect.stringContaining('Amounts')]);

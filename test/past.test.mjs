@@ -127,7 +127,9 @@ test("rebased commits each get their own part of a session, and a teammate's com
     session.age = hours * 3_600_000;
     session.unwatched(write(`${name}.js`, name), ran(`npm run test:${name}`));
     box.git('add', '.');
-    box.git('commit', '-qm', name, '--author', author, '--date', dated(session.age - 60_000));
+    box.must('git', ['commit', '-qm', name, '--author', author, '--date', dated(session.age - 60_000)], {
+      env: { GIT_COMMITTER_DATE: dated(30_000) },
+    });
   }
   box.heed('init');
   box.heed('capture', '--since', '1w');

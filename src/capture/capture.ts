@@ -59,14 +59,15 @@ export function captureNew(
   return captured;
 }
 
-/** As `captureNew`, for a hook: what would keep it waiting is left to a background process. */
-export function captureSoon(project: GitProject): void {
+/** As `captureNew`, for a hook: what would keep it waiting is left to a background process. True after a commit. */
+export function captureSoon(project: GitProject): boolean {
   try {
-    captureNew(project, HOOK_LIMITS);
+    return captureNew(project, HOOK_LIMITS).length > 0;
   } catch (error) {
     if (!(error instanceof BacklogError || error instanceof BusyError)) throw error;
     noteCaughtUp(project, reflogStamp(project));
     startDetached(project.root, ['capture']);
+    return true;
   }
 }
 

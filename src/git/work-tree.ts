@@ -22,6 +22,15 @@ export function isCommitted(root: string, file: string): boolean {
   return tryGit(root, ['cat-file', '-e', `HEAD:${file}`]) !== undefined;
 }
 
+/** Those of the files that HEAD holds. */
+export function committedAmong(root: string, files: string[]): Set<string> {
+  const asked = files.filter((file) => !file.includes('\n'));
+  if (asked.length === 0) return new Set();
+  const input = asked.map((file) => `HEAD:${file}\n`).join('');
+  const answers = tryGit(root, ['cat-file', '--batch-check=%(objecttype)'], input)?.split('\n') ?? [];
+  return new Set(asked.filter((_, i) => answers[i] === 'blob'));
+}
+
 /** Files under `folder` that are new, changed or deleted since HEAD. */
 export function uncommittedFiles(root: string, folder: string): string[] {
   const status = git(root, [

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { OutdatedIndexError } from '../inject/deliver';
-import { type Check, openCurrent } from '../search/index-files';
+import { type Check, openCurrent, openStored } from '../search/index-files';
 import type { Index } from '../search/index-reader';
 import { DamagedIndexError } from '../search/table';
 import { codeOf, messageOf } from '../state/errors';
@@ -13,13 +13,17 @@ export function heavy(): typeof import('./heavy') {
   return require(path.join(__dirname, 'heavy.cjs'));
 }
 
+/** An index of more entries takes longer to build than a hook should wait after every commit. */
+const LARGE_STORE = 300;
+
 /**
  * Runs `work` on a current index, loading the indexer only if a stamp says that a source changed.
+ * With `later`, a large index is used as it is, and brought up to date in the background.
  * Undefined while a large first build is still under way.
  */
 export function withIndex<T>(
   project: Project,
-  check: Check | 'thorough',
+  check: Check | 'thorough' | 'later',
   work: (index: Index) => T,
 ): T | undefined {
   const refreshed = (): T | undefined => {
@@ -29,7 +33,8 @@ export function withIndex<T>(
     index.isLatest = true;
     return work(index);
   };
-  const current = check === 'thorough' ? undefined : openCurrent(project, check);
+  const current =
+    check === 'thorough' ? undefined : check === 'later' ? openLarge(project) : openCurrent(project, check);
   if (!current) return refreshed();
   try {
     return work(current);
@@ -37,6 +42,13 @@ export function withIndex<T>(
     if (error instanceof DamagedIndexError || error instanceof OutdatedIndexError) return refreshed();
     throw error;
   }
+}
+
+function openLarge(project: Project): Index | undefined {
+  const index = openStored(project);
+  if (!index || index.meta.entries <= LARGE_STORE) return undefined;
+  heavy().refreshInBackground(project);
+  return index;
 }
 
 /** Losing a hint is cheaper than blocking the person's work, so a failure only leaves a note for `heed doctor`. */

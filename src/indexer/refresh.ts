@@ -67,11 +67,13 @@ export function refreshIndexSoon(project: Project): Index | undefined {
   const index = isSmall
     ? rebuild(project, survey, cache, 2_000, { deadline: Date.now() + HOOK_LIMITS.totalMs })
     : stored;
-  const isUnfinished = index?.meta.signature !== survey.signature;
-  if (isUnfinished && attempt(() => fs.mkdirSync(project.stateDir, { recursive: true })) && !isLocked(lock)) {
-    startDetached(project.root, ['index', '--no-download']);
-  }
+  if (index?.meta.signature !== survey.signature) refreshInBackground(project);
   return index;
+}
+
+export function refreshInBackground(project: Project): void {
+  const canSave = attempt(() => fs.mkdirSync(project.stateDir, { recursive: true }));
+  if (canSave && !isLocked(indexFiles(project).lock)) startDetached(project.root, ['index', '--no-download']);
 }
 
 function changedFiles(survey: Survey, cache: Cache | undefined): SourceFile[] {

@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { isCommitted } from '../git/work-tree';
+import { committedAmong, isCommitted } from '../git/work-tree';
 import { type Copy, copiesFolder, copyName, listCopies } from '../sources/clone';
 import { attempt, readText, writeAtomic } from '../state/files';
 import { type GitProject, isGit, type Project } from '../state/project';
+import { unique } from '../state/text';
 
 /** Removing a worktree deletes its uncommitted files, so each is also kept under git's common folder. */
 export function keepCopy(project: GitProject, file: string, text: string): void {
@@ -26,8 +27,15 @@ export function followEdits(project: Project): void {
 /** As `followEdits`, and drops the copies of entries that are now committed. */
 export function tidyCopies(project: GitProject): void {
   followEdits(project);
-  for (const { home, file, copy, orphaned } of listCopies(project)) {
-    if (isCommitted(orphaned ? project.root : home, file)) dropCopy(copy);
+  const copies = listCopies(project);
+  const treeOf = ({ home, orphaned }: Copy): string => (orphaned ? project.root : home);
+  for (const tree of unique(copies.map(treeOf))) {
+    const own = copies.filter((one) => treeOf(one) === tree);
+    const committed = committedAmong(
+      tree,
+      own.map(({ file }) => file),
+    );
+    for (const { file, copy } of own) if (committed.has(file)) dropCopy(copy);
   }
 }
 

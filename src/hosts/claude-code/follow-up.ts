@@ -16,16 +16,17 @@ export function capturing({ project }: HookEvent): GitProject | undefined {
   return isGit(project) && isOptedIn(project) ? project : undefined;
 }
 
-/** Captures any commit that HEAD's reflog shows. A failure here must not cost the injection. */
-export function catchUp(event: HookEvent, hook: HookName, beforeCapture?: () => void): void {
+/** Captures any commit that HEAD's reflog shows, and says whether there was one. A failure here must not cost the injection. */
+export function catchUp(event: HookEvent, hook: HookName, beforeCapture?: () => void): boolean {
   const project = capturing(event);
-  if (!project) return;
-  failOpen(project, hook, () => {
+  if (!project) return false;
+  const captured = failOpen(project, hook, () => {
     noteSession(project, event.session, event.transcript);
-    if (!headHasMoved(project)) return;
+    if (!headHasMoved(project)) return false;
     beforeCapture?.();
-    heavy().captureSoon(project);
+    return heavy().captureSoon(project);
   });
+  return captured === true;
 }
 
 /** A subagent is never asked: it may not have heed's tools, and its window ends with its task. */

@@ -32,7 +32,7 @@ runHook('post-tool-use', 'PostToolBatch', (event) => {
   const cue = cueAfter(calls, { project, cwd, prompt: () => lastPrompt(transcript) });
   // Most batches only look at things, and so can have neither failed at something nor committed it.
   const onlyLooked = cue.readOnly && calls.length === results.length && calls.length > 0;
-  if (!onlyLooked) noteWork(event, context, ran);
+  const committed = !onlyLooked && noteWork(event, context, ran);
 
   const check =
     !onlyLooked && calls.some((call) => editsMarkdown(call) || movesFiles(call))
@@ -41,19 +41,20 @@ runHook('post-tool-use', 'PostToolBatch', (event) => {
         ? 'glance'
         : 'quick';
   let ask: Ask | undefined = onlyLooked ? {} : undefined;
-  return withIndex(project, check, (index) => {
+  return withIndex(project, committed ? 'later' : check, (index) => {
     ask ??= followUp(event, index.meta.settings, ({ committer }) => committer === session);
     const advice = advise({ project, index, context }, cue, CALL_BUDGET - (ask.text?.length ?? 0));
     return merge(advice, ask, ...results.map(recordedNotice));
   });
 });
 
-function noteWork(event: HookEvent, context: Context, ran: Payload[]): void {
+/** Says whether the batch made a commit. */
+function noteWork(event: HookEvent, context: Context, ran: Payload[]): boolean {
   const { project, session, agent, transcript } = event;
   if (ran.some(isTrouble)) (agent ? new Context(project, session) : context).setFlag(TROUBLE, true);
   const lastCall = stringOf(ran.at(-1)?.tool_use_id);
   const written = agent ? subagentTranscript(transcript, agent) : transcript;
-  catchUp(event, 'post-tool-use', () => lastCall && awaitResult(written, lastCall));
+  return catchUp(event, 'post-tool-use', () => lastCall && awaitResult(written, lastCall));
 }
 
 function isTrouble({ tool_name, tool_response }: Payload): boolean {
