@@ -25,7 +25,7 @@ export interface Entry extends Scope {
   kind: string;
   title: string;
   source: string;
-  /** Relative to the work tree when it lies inside, else absolute. */
+  /** Relative to the work tree when it lies inside, else absolute. Empty for one that a commit states. */
   file: string;
   /** One of `STATUSES`, `superseded` where that is derived, or whatever else the file says. */
   status: string;
@@ -43,12 +43,71 @@ export interface Entry extends Scope {
   created: string;
   /** The fingerprint of each file and `path::name` when the entry was last verified. */
   verified?: Record<string, string>;
-  /** For a summary: its commit's hash, author date and files. */
+  /** For a summary: its commit's hash, author date and files. The first two also where a commit states it. */
   commit: string;
   authored: string;
   files: string[];
   /** For a summary or a draft: the sessions behind it. */
   sessions: string[];
+  /** For wisdom: the id of the summary of the commit that taught it. */
+  summary?: string;
+  /** For a summary: the rest of what it says about its commit. */
+  work?: WorkFacts;
+  /** For a trailer: its commit's `Lore-id`, and whether it was exported from an entry with the same id. */
+  alias?: string;
+  exported?: boolean;
+}
+
+export interface WorkFacts {
+  patch: string;
+  branch: string;
+  agent: string;
+  model: string;
+  subagents: number;
+  tokens: { input: number; output: number; cached: number };
+  /** The lines that the commit added, outside generated files, and how many of them an agent's edits account for. */
+  lines: { added: number; agent: number };
+  attribution: FileAttribution[];
+}
+
+/** Who wrote the lines that a commit added to one file. Lines are ranges such as `1-4,9`. */
+export interface FileAttribution {
+  file: string;
+  renamedFrom?: string;
+  change?: 'deleted' | 'binary';
+  added?: string;
+  /** By `agent/model`. Lines that are not here were written by a person, or by nobody knows whom. */
+  by?: Record<string, string>;
+  /** A short hash of each of the first added lines, to know them by after a squash. */
+  marks?: string;
+}
+
+/** An entry with no file, no scope and no links. */
+export function blankEntry(id: string, kind: string, title: string, source: string): Entry {
+  const scope = { paths: [], symbols: [], commands: [], errors: [], when: [], forbid: [], always: false };
+  const lists = {
+    tags: [],
+    keywords: [],
+    entities: [],
+    languages: [],
+    supersedes: [],
+    related: [],
+    files: [],
+    sessions: [],
+  };
+  const texts = { file: '', description: '', created: '', commit: '', authored: '' };
+  return {
+    id,
+    kind,
+    title,
+    source,
+    status: 'active',
+    manual: false,
+    format: 1,
+    ...scope,
+    ...lists,
+    ...texts,
+  };
 }
 
 /** The part of an entry under one heading. Lines start at 1 and count the frontmatter. */
@@ -72,7 +131,11 @@ export function isUnderstood({ format, kind, status }: Entry): boolean {
   return format === 1 && (KINDS as readonly string[]).includes(kind) && statuses.includes(status);
 }
 
-/** How text points at a part of a file. */
-export function cite(file: string, lines: Pick<Section, 'startLine' | 'endLine'>): string {
-  return `${file}:${lines.startLine}-${lines.endLine}`;
+/** How text points at an entry, or at a part of it. */
+export function cite(
+  { file, commit = '' }: { file: string | null; commit?: string },
+  lines?: Pick<Section, 'startLine' | 'endLine'>,
+): string {
+  if (!file) return `commit ${commit.slice(0, 7)}`;
+  return lines ? `${file}:${lines.startLine}-${lines.endLine}` : file;
 }

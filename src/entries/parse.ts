@@ -4,7 +4,7 @@ import { messageOf } from '../state/errors';
 import { unique } from '../state/text';
 import type { Entry, Kind, Section } from './entry';
 import { parseDocument } from './frontmatter';
-import { type Frontmatter, readFrontmatter } from './schema';
+import { type Frontmatter, readFrontmatter, readWork } from './schema';
 import { outline } from './sections';
 
 /** What a file's place says about it. */
@@ -73,6 +73,8 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
     authored: front.authored,
     files: front.files,
     sessions: front.sessions,
+    summary: /^\w+$/.exec(front.summary)?.[0],
+    work: (front.kind || place.kind) === 'summary' ? readWork(data) : undefined,
     symbols: front.symbols,
     commands: [...front.commands, ...(front.applies_when?.bash_command_starts_with ?? [])],
     errors: front.errors,

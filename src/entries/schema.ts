@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { oneLine, unique } from '../state/text';
-import { MAX_VERIFIED } from './entry';
+import { MAX_VERIFIED, type WorkFacts } from './entry';
 import { splitList } from './yaml';
 
 function strings(value: unknown): string[] {
@@ -38,6 +38,37 @@ const fingerprints = z
   .optional()
   .catch(undefined);
 
+const amount = z.coerce.number().nonnegative().catch(0);
+const optionalText = z.string().optional().catch(undefined);
+const attribution = z.object({
+  file: z.string(),
+  renamedFrom: optionalText,
+  change: z.enum(['deleted', 'binary']).optional().catch(undefined),
+  added: optionalText,
+  by: z.record(z.string(), z.string()).optional().catch(undefined),
+  marks: optionalText,
+});
+
+/** A summary's keys. Other tools use such words for other things, which is no fault. */
+const WORK = {
+  patch: text.catch(''),
+  branch: text.catch(''),
+  agent: text.catch(''),
+  model: text.catch(''),
+  subagents: amount,
+  tokens: z
+    .object({ input: amount, output: amount, cached: amount })
+    .catch({ input: 0, output: 0, cached: 0 }),
+  lines: z.object({ added: amount, agent: amount }).catch({ added: 0, agent: 0 }),
+  attribution: z.array(attribution).catch([]),
+};
+
+export function readWork(data: Record<string, unknown>): WorkFacts {
+  return workSchema.parse(data);
+}
+
+const workSchema = z.object(WORK);
+
 /** The frontmatter keys that heed reads, its own and other tools'. Any others are left alone. */
 const SHAPE = {
   id: text,
@@ -52,6 +83,7 @@ const SHAPE = {
   authored: text,
   files: items.catch([]),
   sessions: items.catch([]),
+  summary: text.catch(''),
   date: text.catch(''),
   tags,
   keywords: list,

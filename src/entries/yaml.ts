@@ -121,6 +121,10 @@ function writeMap(key: string, map: object): string {
 }
 
 function writeScalar(value: unknown): string {
+  if (value && typeof value === 'object' && !Array.isArray(value)) {
+    const pairs = Object.entries(value).filter(([, item]) => item !== undefined);
+    return `{ ${pairs.map((pair) => pair.map(writeScalar).join(': ')).join(', ')} }`;
+  }
   if (typeof value !== 'string') return JSON.stringify(value);
   const isPlain =
     /^[A-Za-z](?:[\w ./*'();-]|::\w)*$/.test(value) &&

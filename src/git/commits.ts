@@ -1,3 +1,5 @@
+import { STORE } from '../state/project';
+import { LOG } from './log';
 import { fields, git, literal, tryGit } from './run';
 
 export interface Commit {
@@ -11,8 +13,6 @@ export interface Commit {
   /** Against the first parent; for a merge, only the files whose conflicts it settled. */
   files: string[];
 }
-
-const LOG = ['log', '--no-show-signature', '--no-color'];
 
 export function resolveCommit(root: string, revision: string): string | undefined {
   return tryGit(root, ['rev-parse', '-q', '--verify', '--end-of-options', `${revision}^{commit}`])?.trim();
@@ -41,9 +41,12 @@ export function readCommit(root: string, sha: string): Commit {
   };
 }
 
-export function patchId(root: string, sha: string): string | undefined {
-  const patch = tryGit(root, ['diff-tree', '--root', '-p', sha]);
-  return (patch && tryGit(root, ['patch-id', '--stable'], patch)?.split(' ')[0]) || undefined;
+/** Names each commit's change, without the store's files, whatever its parent and its line numbers are. */
+export function patchIds(root: string, shas: string[]): Map<string, string> {
+  const args = ['diff-tree', '--stdin', '--root', '-p', '--', `:(exclude)${STORE}`];
+  const patches = shas.length > 0 && tryGit(root, args, `${shas.join('\n')}\n`);
+  const lines = (patches && tryGit(root, ['patch-id', '--stable'], patches)) || '';
+  return new Map(Array.from(lines.matchAll(/^(\w+) (\w+)$/gm), ([, id = '', sha = '']) => [sha, id]));
 }
 
 export function currentBranch(root: string): string | undefined {

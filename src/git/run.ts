@@ -5,24 +5,32 @@ const INHERITED = ['GIT_DIR', 'GIT_WORK_TREE', 'GIT_INDEX_FILE', 'GIT_COMMON_DIR
 
 /** Runs git in `cwd` and returns what it printed. */
 export function git(cwd: string, args: string[], input?: string): string {
+  return run(cwd, args, input).toString();
+}
+
+function run(cwd: string, args: string[], input?: string): Buffer {
   // A background `git status` that takes the index lock makes the person's own commit fail.
   const env: NodeJS.ProcessEnv = { ...process.env, GIT_OPTIONAL_LOCKS: '0' };
   for (const name of INHERITED) delete env[name];
   // Loaded here, not imported: most hook runs never start a process.
   const result = process
     .getBuiltinModule('node:child_process')
-    .spawnSync('git', args, { cwd, env, input, encoding: 'utf8', maxBuffer: 1 << 28, windowsHide: true });
+    .spawnSync('git', args, { cwd, env, input, maxBuffer: 1 << 28, windowsHide: true });
   if (codeOf(result.error) === 'ENOENT')
     throw new HeedError('git is not on the PATH. Install git 2.31 or later.');
   if (result.status === 0) return result.stdout;
-  const cause = result.error?.message ?? (result.stderr || result.stdout).trim();
+  const cause = result.error?.message ?? (result.stderr.toString() || result.stdout.toString()).trim();
   throw new HeedError(`git ${args[0]} failed in ${cwd}: ${cause}`);
 }
 
 /** As `git`, for questions whose answer may be "no". */
 export function tryGit(cwd: string, args: string[], input?: string): string | undefined {
+  return tryGitBytes(cwd, args, input)?.toString();
+}
+
+export function tryGitBytes(cwd: string, args: string[], input?: string): Buffer | undefined {
   try {
-    return git(cwd, args, input);
+    return run(cwd, args, input);
   } catch {
     return undefined;
   }

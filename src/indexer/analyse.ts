@@ -8,6 +8,7 @@ import type { ScopeRules } from '../scope/rules';
 import { termsOf } from '../search/terms';
 import { type Weights, weigh } from '../search/weights';
 import type { SourceFile } from '../sources/discover';
+import type { Stated } from '../sources/messages';
 import { decodeText } from '../state/decode';
 import { messageOf } from '../state/errors';
 import { hashText, oneLine } from '../state/text';
@@ -56,24 +57,32 @@ export function analyse({ path, place }: SourceFile): Analysis {
     }
     const isOnPurpose = /^(?:proposed|draft|rejected|deprecated)$/.test(entry.status);
     if (place.source === 'store' && !isUnderstood(entry) && !isOnPurpose) problems.push(notUnderstood(entry));
-    const content: Content = {
-      entry,
-      sections: sections.map((section) => ({
-        ...section,
-        key: hashText(oneLine(section.text).toLowerCase()),
-        sketch: sketchOf(termsOf(section.text)),
-      })),
-      weights: sections
-        .map((section) => weigh(entry, section))
-        .map((all) => ({ ...all, terms: all.terms.join(' ') })),
-      rules: compileScope(entry),
-      languages: languagesOf(entry),
-      examples: examplesIn(fences),
-    };
-    return { problems, content: sections.length > 0 ? content : undefined };
+    return { problems, content: sections.length > 0 ? contentOf(entry, sections, fences) : undefined };
   } catch (error) {
     return skipped(`skipped: ${messageOf(error)}`, 'Check that it is a readable markdown file.');
   }
+}
+
+export function analyseStated({ entry, text }: Stated): Analysis {
+  const section = { heading: '', parents: [], text, startLine: 1, endLine: text.split('\n').length };
+  return { problems: [], content: contentOf(entry, [section], []) };
+}
+
+function contentOf(entry: Entry, sections: Section[], fences: string[]): Content {
+  return {
+    entry,
+    sections: sections.map((section) => ({
+      ...section,
+      key: hashText(oneLine(section.text).toLowerCase()),
+      sketch: sketchOf(termsOf(section.text)),
+    })),
+    weights: sections
+      .map((section) => weigh(entry, section))
+      .map((all) => ({ ...all, terms: all.terms.join(' ') })),
+    rules: compileScope(entry),
+    languages: languagesOf(entry),
+    examples: examplesIn(fences),
+  };
 }
 
 function notUnderstood({ file, format, kind, status }: Entry): Problem {

@@ -29,15 +29,16 @@ interface Numbered extends Item {
 
 type Records = Map<string, unknown>;
 
-/** Builds the index file. The same items always give the same bytes. */
+/** Builds the index file. `retired` names what commits supersede. The same items always give the same bytes. */
 export function assemble(
   items: Item[],
+  retired: Set<string>,
   cited: Cited[],
   problems: Problem[],
   meta: Omit<Meta, 'entries' | 'sections'>,
 ): Buffer {
   const records: Records = new Map();
-  const all = number(items);
+  const all = number(items, retired);
   const hostKeys = new Set(
     all.filter((item) => item.hostLoads).flatMap((item) => item.sections.map(({ key }) => key)),
   );
@@ -55,7 +56,10 @@ export function assemble(
         fix: 'Remove the `id` line from one.',
       });
     }
-    records.set(KEY.id(entry.file), entry.number).set(KEY.entry(entry.number), entry);
+    records.set(KEY.id(entry.file || entry.id), entry.number).set(KEY.entry(entry.number), entry);
+    if (entry.kind === 'summary') append(records, KEY.summaries, entry.number);
+    for (const name of [entry.summary, entry.alias])
+      if (name) append(records, KEY.learned(name), entry.number);
     traits.set([traitsOf(item), item.languages, item.examples], entry.number * TRAITS_PER_ENTRY);
     for (const { sketch: _, ...section } of item.sections) {
       const hostLoads = hostKeys.has(section.key) || undefined;
@@ -79,8 +83,15 @@ export function assemble(
   return writeTable(records);
 }
 
-function number(items: Item[]): Numbered[] {
-  const isSuperseded = supersededAmong(items.map(({ entry }) => entry));
+function append(records: Records, key: string, value: unknown): void {
+  if (!(records.get(key) as unknown[] | undefined)?.push(value)) records.set(key, [value]);
+}
+
+function number(items: Item[], retired: Set<string>): Numbered[] {
+  const isSuperseded = supersededAmong(
+    items.map(({ entry }) => entry),
+    retired,
+  );
   let firstSection = 0;
   return items.map((item, i) => {
     const { entry, sections, stamp } = item;
@@ -101,18 +112,18 @@ function number(items: Item[]): Numbered[] {
 }
 
 /** A successor names an entry by id or file, and a decision record also by its number: `ADR-0003`, or `3`. */
-function supersededAmong(entries: Entry[]): (entry: Entry) => boolean {
+function supersededAmong(entries: Entry[], retired: Set<string>): (entry: Entry) => boolean {
   const numberIn = (name: string): string[] => {
     const digits = /^(?:.*\/)?\W*(?:adr\W?)?(\d+)(?:\D|$)/i.exec(name)?.[1];
     return digits ? [`adr ${Number(digits)}`] : [];
   };
-  const namesOf = ({ id, file, source }: Entry): string[] => [
+  const namesOf = ({ id, file, alias, source }: Entry): string[] => [
     id,
-    file,
+    file || alias || id,
     ...(source === 'adr' ? numberIn(file) : []),
   ];
   const successors = entries.filter(
-    ({ source, status }) => source !== 'draft' && !/^(?:proposed|draft|rejected)$/.test(status),
+    ({ source, status, file }) => file && source !== 'draft' && !/^(?:proposed|draft|rejected)$/.test(status),
   );
   const named = new Set(
     successors.flatMap((entry) =>
@@ -121,7 +132,7 @@ function supersededAmong(entries: Entry[]): (entry: Entry) => boolean {
         .filter((name) => !namesOf(entry).includes(name)),
     ),
   );
-  return (entry) => namesOf(entry).some((name) => named.has(name));
+  return (entry) => namesOf(entry).some((name) => named.has(name) || retired.has(name));
 }
 
 function isSendable({ entry, hostLoads }: Item): boolean {
@@ -174,7 +185,7 @@ function addRules(records: Records, sendable: Numbered[]): void {
     if (known.get(identity)?.entries.push(entry)) return;
     const filed = { rule, entries: [entry] };
     known.set(identity, filed);
-    if (!(records.get(key) as Filed<unknown>[] | undefined)?.push(filed)) records.set(key, [filed]);
+    append(records, key, filed);
   }
   for (const { entry, rules } of sendable) {
     for (const error of rules.errors) file(KEY.errors, error, entry.number);
@@ -196,7 +207,10 @@ function overviewOf(all: Numbered[], sendable: Numbered[]): Overview {
   );
   return {
     always: confirmed.filter(({ entry }) => entry.always).map(({ entry }) => entry.number),
-    todos: confirmed.filter(({ entry }) => entry.kind === 'todo').map(({ entry }) => entry.number),
+    // Nobody can tick off a to-do in an old commit's message, so those come only with their files.
+    todos: confirmed
+      .filter(({ entry }) => entry.kind === 'todo' && entry.file)
+      .map(({ entry }) => entry.number),
     latest: confirmed
       .filter(({ since }) => since > 0)
       .sort((a, b) => b.since - a.since)

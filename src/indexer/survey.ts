@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
-import path from 'node:path';
 import { configFiles } from '../config/settings';
 import { indexFiles, QUICK_STAMPS, type Stamps } from '../search/index-files';
 import { type Discovery, discover, type SourceFile } from '../sources/discover';
+import { type Log, logLandmarks, surveyLog } from '../sources/log';
 import { sleep, stampOf, writeJson } from '../state/files';
 import { BUILD } from '../state/plugin';
-import type { Project } from '../state/project';
+import { isGit, type Project } from '../state/project';
 import type { Whereabouts } from './whereabouts';
 
 /** File times tick coarsely, so a change this recent could be followed by another with the same stamp. */
@@ -15,10 +15,19 @@ const TICK_MS = 12;
 /** The sources as they are now. */
 export interface Survey extends Discovery {
   stamps: Map<string, number>;
+  log: Log;
+  /** Of the files that git changes when the log does. */
+  logStamps: [string, number][];
   signature: string;
 }
 
-export function surveySources(project: Project): Survey {
+/** `maxCommits` bounds how many new commits with trailers or notes are read. */
+export function surveySources(project: Project, maxCommits?: number): Survey {
+  const logStamps = (isGit(project) ? logLandmarks(project) : []).map((file): [string, number] => [
+    file,
+    stampOf(file),
+  ]);
+  const log = surveyLog(project, maxCommits);
   for (let round = 0; ; round++) {
     const started = Date.now();
     const found = discover(project);
@@ -35,10 +44,18 @@ export function surveySources(project: Project): Survey {
     }
     // Still changing: a stamp that matches nothing makes the next lookup look again.
     for (const file of racy) stamps.set(file, -Math.random());
-    const state = [BUILD, found.config, found.problems, found.files.map((file) => versionOf(file, stamps))];
+    const state = [
+      BUILD,
+      log.signature,
+      found.config,
+      found.problems,
+      found.files.map((file) => versionOf(file, stamps)),
+    ];
     return {
       ...found,
       stamps,
+      log,
+      logStamps,
       signature: createHash('sha256').update(JSON.stringify(state)).digest('base64'),
     };
   }
@@ -51,7 +68,7 @@ export function versionOf(file: SourceFile, stamps: Map<string, number>): string
 /** Leaves the stamps that hooks check. */
 export function saveStamps(
   project: Project,
-  { files, landmarks, stamps, signature }: Survey,
+  { files, landmarks, stamps, logStamps, signature }: Survey,
   { present, missing }: Whereabouts,
 ): void {
   const stamped = (file: string): [string, number] => [file, stamps.get(file) ?? 0];
@@ -61,13 +78,8 @@ export function saveStamps(
   const all = [...landmarks, ...sendable.map((file) => file.path)]
     .map(stamped)
     .sort((a, b) => recency(b) - recency(a));
-  // A checkout or a pull can change any file of a large store or move a cited one, and shows in the reflog.
-  const hasUnchecked = all.length > QUICK_STAMPS || present.length + missing.length > 0;
-  const reflog = project.git && hasUnchecked ? [path.join(project.git.dir, 'logs', 'HEAD')] : [];
-  const always = [
-    ...Object.values(configFiles(project)).map(stamped),
-    ...reflog.map((file): [string, number] => [file, stampOf(file)]),
-  ];
+  // A checkout or a pull can also change any file of a large store, or move a cited one.
+  const always = [...Object.values(configFiles(project)).map(stamped), ...logStamps];
   const save = (check: 'quick' | 'full', part: Omit<Stamps, 'signature'>): void =>
     writeJson(indexFiles(project)[check], { signature, ...part } satisfies Stamps);
   const absent = missing.map((file): [string, number] => [file, 0]);

@@ -107,7 +107,7 @@ function whyNot(index: Index, entry: IndexedEntry, steps: Step[], isInScope: boo
   const { gone, changes } = stalenessCheck(index.meta.root)(entry);
   if (gone) return `all the code that it cites is deleted (${staleNote(changes)})`;
   if (entry.always) return 'it is sent when a session starts';
-  if (steps.some(({ named }) => named.includes(entry.file)))
+  if (steps.some(({ named }) => named.includes(entry.file || entry.id)))
     return 'it is in scope, but too long to send whole, so it is only named';
   const reasons = steps.flatMap(({ passed }) => passed.map(({ reason }) => reason));
   if (reasons.some((reason) => reason !== 'scoped-elsewhere'))

@@ -38,7 +38,7 @@ export function pieceOf(
 ): Piece {
   const [first, ...rest] = sections;
   const lines = { startLine: first?.startLine ?? 1, endLine: sections.at(-1)?.endLine ?? 1 };
-  const head = `## ${labelOf(entry, first?.heading, changes)} (${cite(entry.file, lines)})`;
+  const head = `## ${labelOf(entry, first?.heading, changes)} (${cite(entry, lines)})`;
   const bodies = rest.map(({ heading, text }, i) =>
     heading && heading !== sections[i]?.heading ? `### ${heading}\n${text}` : text,
   );

@@ -16,6 +16,8 @@ const LEAD_ROOM = 150;
 const NAME_ROOM = 260;
 /** Of the sections that their words chose, however short they are. */
 const MAX_RANKED = 5;
+/** Of the entries from commit messages. Without it, each call would bring the next page of a file's history. */
+const MAX_STATED = 12;
 /** About what a section's heading and citation add to it. */
 const HEAD_CHARS = 150;
 
@@ -79,9 +81,11 @@ export function select(
 
   const certain: Piece[] = [];
   const long: IndexedEntry[] = [];
+  let stated = 0;
   for (const [number, scope] of scoped) {
     const entry = index.entry(number);
-    if (entry.chars <= SHORT_ENTRY) certain.push(...offer(entry, index.sectionsOf(entry)));
+    if (!entry.file && ++stated > MAX_STATED) long.push(entry);
+    else if (entry.chars <= SHORT_ENTRY) certain.push(...offer(entry, index.sectionsOf(entry)));
     // A violation is certain however long its entry is, and the entry's opening explains it.
     else if (scope.key === 'forbid') certain.push(...offer(entry, [index.section(entry.firstSection)]));
     else if (isWorthNaming(scope) && (has(mentionKey(entry)) || !stalenessOf(entry).gone)) long.push(entry);

@@ -38,6 +38,8 @@ export interface Step {
   passed: (Traced & { reason: Passed['reason'] })[];
 }
 
+const MAX_NAMED = 20;
+
 export function traceFile(project: Project, session: string): string {
   return [project.stateDir, 'traces', `${safeName(session)}.jsonl`].join(path.sep);
 }
@@ -51,7 +53,7 @@ export function stepOf(index: Index, cue: Cue, decision: Decision, held: boolean
     silence: cue.silence,
     held,
     sent: sentOf(index, decision.pieces),
-    named: decision.named.map(({ file }) => file),
+    named: decision.named.slice(0, MAX_NAMED).map(({ file, id }) => file || id),
     passed: decision.passed
       .slice(0, maxPassed)
       .map(({ section, reason, confidence }) => ({ ...traced(index, [section], confidence), reason })),
@@ -67,8 +69,8 @@ export function sentOf(index: Index, pieces: Piece[]): Step['sent'] {
 
 function traced(index: Index, sections: IndexedSection[], confidence: number | undefined): Traced {
   const { entry = 0, heading = '', startLine = 1 } = sections[0] ?? {};
-  const { id, title, file } = index.entry(entry);
-  const at = cite(file, { startLine, endLine: sections.at(-1)?.endLine ?? startLine });
+  const { id, title } = index.entry(entry);
+  const at = cite(index.entry(entry), { startLine, endLine: sections.at(-1)?.endLine ?? startLine });
   return { id, title, heading, at, confidence: confidence && Math.round(confidence * 100) / 100 };
 }
 

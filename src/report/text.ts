@@ -30,7 +30,7 @@ export function describeHits(hits: Hit[], mark?: (word: string) => string): stri
           text.slice(0, start) + (mark ?? String)(text.slice(start, end)) + text.slice(end),
         excerpt,
       );
-      return `${labelOf(hit, hit.heading, hit.changes)}\n  ${cite(hit.file, hit)} (${notes.filter(Boolean).join('; ')})\n  ${marked}`;
+      return `${labelOf(hit, hit.heading, hit.changes)}\n  ${cite(hit, hit)} (${notes.filter(Boolean).join('; ')})\n  ${marked}`;
     })
     .join('\n\n');
 }
@@ -41,7 +41,7 @@ export function describeReading(reading: Reading): string {
     movedTo ? [`${target} has moved to ${movedTo}`] : [],
   );
   const notes = [status !== 'active' && status, staleNote(changes), ...moves].filter(Boolean).join('; ');
-  return `${cite(reading.file, reading)}${notes && ` (${notes})`}\n\n${reading.text}`;
+  return `${cite(reading, reading)}${notes && ` (${notes})`}\n\n${reading.text}`;
 }
 
 /** The first line doubles as the notice that the person sees. */
@@ -56,7 +56,7 @@ export function describeRecorded({ recorded, rejected, summary, redacted, share 
     ...recorded.flatMap(({ id, mayContradict }) =>
       mayContradict.map(
         (other) =>
-          `${id} may contradict "${clip(other.title, 60)}" (${other.file}). If it replaces that, revise ${id} with supersedes: ${other.id}.`,
+          `${id} may contradict "${clip(other.title, 60)}" (${other.file || 'in a commit message'}). If it replaces that, revise ${id} with supersedes: ${other.id}.`,
       ),
     ),
     ...(what && redacted.length > 0

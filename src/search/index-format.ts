@@ -17,6 +17,9 @@ export const KEY = {
   families: 'families',
   /** For each entry: its `TRAIT` bits, the languages it is limited to, and those its examples are in. */
   traits: 'traits',
+  summaries: 'summaries',
+  /** The entries that one commit taught, by its summary's id or its `Lore-id`. */
+  learned: (name: string): string => `l:${name}`,
   errors: 'errors',
   content: 'content',
   entry: (entry: number): string => `e:${entry}`,

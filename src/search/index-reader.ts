@@ -48,6 +48,11 @@ export class Index {
     return Array.from({ length: this.meta.entries }, (_, number) => this.entry(number));
   }
 
+  /** The entries under a key that lists some, such as `KEY.summaries`. */
+  listed(key: string): IndexedEntry[] {
+    return (this.table.json<number[]>(key) ?? []).map((number) => this.entry(number));
+  }
+
   /** By id, or by file. */
   find(id: string): IndexedEntry | undefined {
     const number = this.table.json<number>(KEY.id(id));

@@ -8,8 +8,10 @@ import type { IndexedEntry } from './index-format';
 import type { Index } from './index-reader';
 
 export interface Reading
-  extends Pick<IndexedEntry, 'id' | 'kind' | 'title' | 'source' | 'file' | 'status'>,
+  extends Pick<IndexedEntry, 'id' | 'kind' | 'title' | 'source' | 'status'>,
     Staleness {
+  file: string | null;
+  commit?: string;
   startLine: number;
   endLine: number;
   text: string;
@@ -27,13 +29,18 @@ export function requireEntry(index: Index, id: string): IndexedEntry {
 export function readEntry(root: string, index: Index, target: string): Reading {
   const [, name = target, from, to] = (!index.find(target) && /^(.+):(\d+)(?:-(\d+))?$/.exec(target)) || [];
   const entry = requireEntry(index, name);
-  const lines = (decodeText(fs.readFileSync(path.resolve(root, entry.file))) ?? '').trimEnd().split('\n');
+  const text = entry.file
+    ? decodeText(fs.readFileSync(path.resolve(root, entry.file)))
+    : index.section(entry.firstSection).text;
+  const lines = (text ?? '').trimEnd().split('\n');
   const section =
     from && !to ? index.sectionsOf(entry).find(({ endLine }) => endLine >= Number(from)) : undefined;
   const startLine = section?.startLine ?? Number(from ?? 1);
   const endLine = Math.min(section?.endLine ?? Number(to ?? lines.length), lines.length);
   if (startLine < 1 || startLine > endLine) {
-    throw new HeedError(`${entry.file} has lines 1-${lines.length}. Give a range inside that, or none.`);
+    throw new HeedError(
+      `${entry.file || entry.id} has lines 1-${lines.length}. Give a range inside that, or none.`,
+    );
   }
   const { id, kind, title, source, file, status } = entry;
   return {
@@ -41,7 +48,8 @@ export function readEntry(root: string, index: Index, target: string): Reading {
     kind,
     title,
     source,
-    file,
+    file: file || null,
+    commit: entry.commit || undefined,
     status,
     ...stalenessOf(new CodeReader(root), entry),
     startLine,

@@ -13,10 +13,13 @@ export interface SearchOptions extends Filters {
 }
 
 export interface Hit
-  extends Pick<IndexedEntry, 'id' | 'kind' | 'title' | 'source' | 'file' | 'status' | 'created'>,
+  extends Pick<IndexedEntry, 'id' | 'kind' | 'title' | 'source' | 'status' | 'created'>,
     Pick<IndexedSection, 'heading' | 'startLine' | 'endLine'>,
     Staleness,
     Excerpt {
+  /** Null for an entry that a commit states. */
+  file: string | null;
+  commit?: string;
   score: number;
   /** An estimate of what reading this section costs. */
   tokens: number;
@@ -132,7 +135,8 @@ function hitOf({ entry, section, staleness, score }: Found, terms: Set<string>):
     title,
     heading,
     source,
-    file,
+    file: file || null,
+    commit: entry.commit || undefined,
     startLine,
     endLine,
     ...measures,

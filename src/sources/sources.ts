@@ -57,4 +57,6 @@ export const SOURCE_NAMES = [
   'personal',
   'worktree',
   'draft',
+  'trailer',
+  'chronicle',
 ];

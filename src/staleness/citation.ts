@@ -35,7 +35,13 @@ export function citationsOf({ paths, symbols, verified = {} }: Citing): Citation
     const target = known ?? written;
     const [file, name] = splitSymbol(target);
     const isFile = known || (file.includes('/') && !isGlob(file));
-    return { written, target, file: isFile ? file : undefined, name, fingerprint: known && verified[known] };
+    return {
+      written,
+      target,
+      file: isFile ? file.replace(/^\//, '') : undefined,
+      name,
+      fingerprint: known && verified[known],
+    };
   });
 }
 

@@ -1,4 +1,4 @@
-import { isUnderstood } from '../entries/entry';
+import { cite, isUnderstood } from '../entries/entry';
 import { refreshIndex } from '../indexer/refresh';
 import type { IndexedEntry } from '../search/index-format';
 import { requireEntry } from '../search/read';
@@ -35,6 +35,10 @@ export function revise(project: Project, input: unknown): Revised {
     : [...Object.keys(changes), ...(body ? ['body'] : []), ...(confirm ? ['verified'] : [])];
   if (changed.length === 0)
     throw new UsageError('Nothing to change. Give a status, title, body or scope key, or confirm it.');
+  if (!file)
+    throw new HeedError(
+      `${entry.id} comes from ${cite(entry)}, which heed never rewrites. Record an entry that supersedes it, or give a later commit the trailer "Supersedes: ${entry.id}".`,
+    );
   if (source === 'worktree')
     throw new HeedError(`${file} belongs to another worktree. Revise it there, or after \`heed commit\`.`);
   if (source !== 'store' && source !== 'draft')

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { KEY } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import { HeedError, messageOf } from '../state/errors';
 import { type Project, projectPath } from '../state/project';
@@ -21,7 +22,7 @@ export function checkScope<T extends ScopeInput>(project: Project, index: Index,
     symbols: input.symbols?.map((symbol) => fromRoot(project, symbol)),
     errors: input.errors?.map((error) => matchablePart(project, error)).filter(Boolean),
     supersedes: input.supersedes?.map((id) => {
-      const old = index.find(id);
+      const old = index.find(id) ?? (index.listed(KEY.learned(id))[0]?.alias === id && { id });
       if (!old) throw new HeedError(`it supersedes ${id}, which is no entry. Find the id with search.`);
       return old.id;
     }),

@@ -1,7 +1,7 @@
 import { idFor } from '../entries/id';
-import { type Commit, currentBranch, findOnHead, patchId } from '../git/commits';
+import { type Commit, currentBranch, findOnHead, patchIds } from '../git/commits';
 import { isCommitted } from '../git/work-tree';
-import type { IndexedEntry } from '../search/index-format';
+import { type IndexedEntry, KEY } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import { type Project, STORE } from '../state/project';
 import { entryFile } from './names';
@@ -28,7 +28,7 @@ export function codeFiles(commit: Commit): string[] {
 
 /** By hash; else by author date, which survives amend, rebase and cherry-pick. */
 export function findSummary(project: Project, index: Index, commit: Commit): IndexedEntry | undefined {
-  const summaries = index.entries().filter(({ kind, source }) => kind === 'summary' && source === 'store');
+  const summaries = index.listed(KEY.summaries).filter(({ source }) => source === 'store');
   const title = cleanText(project, commit.subject);
   return (
     summaries.find((entry) => entry.commit === commit.sha) ??
@@ -108,7 +108,7 @@ function identityOf(project: Project, commit: Commit): Record<string, unknown> {
   return {
     commit: commit.sha,
     authored: commit.authored,
-    patch: patchId(project.root, commit.sha),
+    patch: patchIds(project.root, [commit.sha]).get(commit.sha),
     files: codeFiles(commit),
   };
 }

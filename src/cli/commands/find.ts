@@ -134,7 +134,7 @@ export function addFindCommands(program: Command): void {
             kind,
             title,
             source,
-            file,
+            file: file || null,
             tags,
             paths: followed(entry).paths,
             always,
@@ -148,7 +148,7 @@ export function addFindCommands(program: Command): void {
       const rows = entries.map(({ id, kind, title, file, status, stale, changes }) => [
         [kind, status !== 'active' && status, stale && !options.stale && 'stale'].filter(Boolean).join(', '),
         clip(title, 60),
-        id.includes(':') ? file : id,
+        (id.includes(':') && file) || id,
         options.stale ? staleNote(changes) : '',
       ]);
       const none = options.stale ? 'No entry is stale.' : 'No entries. Patterns go in .heed/patterns/.';

@@ -1,0 +1,70 @@
+import path from 'node:path';
+import { readText } from '../state/files';
+import type { GitProject } from '../state/project';
+import type { Commit } from './commits';
+import { tryGit, tryGitBytes } from './run';
+
+/** A commit as `git log` gave it. Its `files` are those that the question was about. */
+export interface Logged extends Commit {
+  email: string;
+  isMerge: boolean;
+}
+
+/** `git log`, whatever the person's settings are. */
+export const LOG = ['log', '--no-show-signature', '--no-color', '--encoding=UTF-8'];
+
+const FORMAT = '--format=%x01%H%x00%P%x00%an%x00%ae%x00%aI%x00%ct%x00%s%x00%b';
+const FIELDS = 8;
+
+/** The commits that `args` select, newest first. Empty if git does not know what they name. */
+export function logOf(root: string, args: string[], input?: string): Logged[] {
+  const flags = [FORMAT, '-z', '--root', '--name-only', '--no-renames'];
+  const parts = (tryGit(root, [...LOG, ...flags, ...args], input) ?? '').split('\0');
+  const commits: Logged[] = [];
+  for (let at = 0; at < parts.length; at++) {
+    const part = (parts[at] ?? '').replace(/^\n/, '');
+    if (/^\p{Cc}[0-9a-f]{40,64}$/u.test(part)) {
+      const [parents = '', author = '', email = '', authored = '', time, subject = '', body = ''] =
+        parts.slice(at + 1, at + FIELDS);
+      const isMerge = parents.includes(' ');
+      const committedAt = Number(time) * 1000;
+      commits.push({
+        sha: part.slice(1),
+        author,
+        email,
+        authored,
+        committedAt,
+        subject,
+        body: body.trimEnd(),
+        isMerge,
+        files: [],
+      });
+      at += FIELDS - 1;
+    } else if (part) commits.at(-1)?.files.push(part);
+  }
+  return commits;
+}
+
+/** These commits, in this order, each with all the files that it changed against its first parent. */
+export function loggedCommits(root: string, shas: string[]): Logged[] {
+  if (shas.length === 0) return [];
+  return logOf(root, ['--no-walk=unsorted', '--diff-merges=first-parent', '--stdin'], `${shas.join('\n')}\n`);
+}
+
+/** The commits of a shallow clone whose parents it lacks. Each seems to have added every file. */
+export function shallowEdge(project: GitProject): Set<string> {
+  return new Set(readText(path.join(project.git.commonDir, 'shallow'))?.match(/\w+/g));
+}
+
+/** The text of each object, such as `HEAD:README.md`, from one git process. Undefined where there is none. */
+export function blobsOf(root: string, names: string[]): (string | undefined)[] {
+  const input = names.map((name) => `${name.includes('\n') ? '' : name}\n`).join('');
+  const output = (names.length > 0 && tryGitBytes(root, ['cat-file', '--batch'], input)) || Buffer.alloc(0);
+  let at = 0;
+  return names.map(() => {
+    const end = output.indexOf('\n', at);
+    const [, type, size] = /^\w+ (\w+) (\d+)$/.exec(output.toString('utf8', at, Math.max(at, end))) ?? [];
+    at = end + 1 + (size ? Number(size) + 1 : 0);
+    return type === 'blob' ? output.toString('utf8', end + 1, at - 1) : undefined;
+  });
+}

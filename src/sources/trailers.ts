@@ -1,0 +1,103 @@
+/** One `Key: value` of a commit message. The key is spelled as in `TRAILER_KEYS`. */
+export interface Trailer {
+  key: string;
+  value: string;
+}
+
+/** The trailers that are wisdom, and the kind of each. The first for a kind is the one that heed writes. */
+export const WISDOM_TRAILERS: Record<string, string> = {
+  Gotcha: 'gotcha',
+  Decision: 'decision',
+  'Dead-end': 'dead-end',
+  Insight: 'insight',
+  Todo: 'todo',
+  Constraint: 'gotcha',
+  Directive: 'gotcha',
+  Rejected: 'dead-end',
+};
+
+/** The Lore protocol's remarks on the commit itself. */
+export const REMARK_TRAILERS = ['Tested', 'Not-tested', 'Confidence', 'Scope-risk', 'Reversibility'];
+export const LINK_TRAILERS = ['Supersedes', 'Depends-on', 'Related'];
+
+export const TRAILER_KEYS = [
+  ...Object.keys(WISDOM_TRAILERS),
+  ...REMARK_TRAILERS,
+  ...LINK_TRAILERS,
+  'Lore-id',
+];
+
+const KNOWN = new Map(TRAILER_KEYS.map((key) => [key.toLowerCase(), key]));
+const TRAILER = /^([A-Za-z][\w-]*)[ \t]*:(?!\/\/)\s*(.*)$/;
+
+/** A commit message's body, taken apart. */
+export interface Message {
+  /** What is left without any trailers. */
+  prose: string;
+  /** One list for each message in it: a squash holds several. */
+  blocks: Trailer[][];
+}
+
+/**
+ * git reads only the last paragraph. A squash leaves the trailers of its commits in the middle, so here they count
+ * wherever they open or end a paragraph.
+ */
+export function parseMessage(body: string): Message {
+  const message: Message = { prose: '', blocks: [] };
+  const prose: string[] = [];
+  let isInBlock = false;
+  for (const lines of paragraphsOf(body)) {
+    const start = lines.findIndex((_, at) => opensTrailers(lines, at));
+    if (start !== 0) prose.push(lines.slice(0, start < 0 ? undefined : start).join('\n'));
+    if (start >= 0 && (start > 0 || !isInBlock)) message.blocks.push([]);
+    if (start >= 0) message.blocks.at(-1)?.push(...trailersOf(lines.slice(start)));
+    isInBlock = start >= 0;
+  }
+  return { prose: prose.join('\n\n'), blocks: message.blocks.filter((block) => block.length > 0) };
+}
+
+function paragraphsOf(body: string): string[][] {
+  const text = body.replace(/\r\n?/g, '\n');
+  // `git merge --squash` quotes each message as `git log` shows it.
+  const isSquash = /^commit [0-9a-f]{40,64}\n(?:Merge: .*\n)?Author: /m.test(text);
+  return (isSquash ? text.replace(/^commit \w+\n(?:\w+: .*\n)+|^ {4}/gm, '') : text)
+    .replace(/^(```|~~~)[\s\S]*?^\1.*/gm, (fence) => fence.replace(/^(?=\w)/gm, ' '))
+    .split(/\n\s*\n/)
+    .map((paragraph) => paragraph.replace(/^\n+/, '').trimEnd().split('\n'))
+    .filter(([first]) => first);
+}
+
+function opensTrailers(lines: string[], at: number): boolean {
+  const key = TRAILER.exec(lines[at] ?? '')?.[1] ?? '';
+  if (!KNOWN.has(key.toLowerCase()) && !/-(?:by|id)$/i.test(key)) return false;
+  // Further down, it may be a sentence that happens to wrap before "decision:".
+  return (
+    at === 0 ||
+    (/^[A-Z]/.test(key) && lines.slice(at).every((line) => TRAILER.test(line) || /^\s/.test(line)))
+  );
+}
+
+/** A line that is no trailer goes on with the one before, indented or not. */
+function trailersOf(lines: string[]): Trailer[] {
+  const all: Trailer[] = [];
+  for (const line of lines) {
+    const [, key = '', value = ''] = TRAILER.exec(line) ?? [];
+    const last = all.at(-1);
+    if (KNOWN.has(key.toLowerCase()) || /^[A-Z]|-/.test(key))
+      all.push({ key: KNOWN.get(key.toLowerCase()) ?? '', value });
+    else if (last && !line.startsWith('(cherry picked from ')) last.value += ` ${line.trim()}`;
+  }
+  return all.map(({ key, value }) => ({ key, value: value.trim() })).filter(({ key, value }) => key && value);
+}
+
+export function valuesOf(trailers: Trailer[], ...keys: string[]): string[] {
+  return trailers.flatMap(({ key, value }) => (keys.includes(key) ? [value] : []));
+}
+
+/** The end of a trailer that was exported from an entry. It keeps the two from counting twice. */
+export const EXPORTED = / \(heed ([a-z][a-z2-7]{11})\)$/;
+
+/** As one line, which no text can break out of. */
+export function formatTrailer({ key, value }: Trailer): string {
+  return `${key}: ${value.replace(/[\s\p{Cc}]+/gu, ' ').trim()}`;
+}
