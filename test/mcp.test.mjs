@@ -1,31 +1,14 @@
 import fs from 'node:fs';
-import path from 'node:path';
-import { Client } from '@modelcontextprotocol/client';
-import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
-import { expect, onTestFinished, test } from 'vitest';
-import { GOTCHA, PLUGIN, quietShop, SQL_RULE } from './support/fixtures.mjs';
-
-async function connect(box) {
-  const { command, args } = JSON.parse(fs.readFileSync(path.join(PLUGIN, 'mcp.json'), 'utf8')).mcpServers
-    .heed;
-  const client = new Client({ name: 'test', version: '1' });
-  const expanded = args.map((arg) => arg.replace(/\$\{CLAUDE_PLUGIN_ROOT\}/, PLUGIN));
-  await client.connect(
-    new StdioClientTransport({ command, args: expanded, cwd: box.path('src'), env: box.env }),
-  );
-  onTestFinished(() => client.close());
-  const call = async (name, input = {}) => {
-    const { content, isError = false } = await client.callTool({ name, arguments: input });
-    return { text: content[0].text, isError };
-  };
-  return { client, call };
-}
+import { expect, test } from 'vitest';
+import { GOTCHA, quietShop, SQL_RULE } from './support/fixtures.mjs';
+import { connect } from './support/mcp.mjs';
 
 test('the tools record, find, read and revise an entry', async () => {
   const { client, call } = await connect(quietShop());
   expect((await client.listTools()).tools.map(({ name }) => name)).toEqual([
     'search',
     'read',
+    'why',
     'record',
     'revise',
     'status',

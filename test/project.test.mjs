@@ -10,8 +10,8 @@ const read = (file) => fs.readFileSync(path.join(PLUGIN, file), 'utf8');
 const LAYERS = [
   ['cli', 'mcp', 'hosts'],
   ['report'],
-  ['inject', 'capture', 'setup'],
-  ['distil'],
+  ['inject', 'capture', 'setup', 'exchange', 'upkeep'],
+  ['distil', 'history'],
   ['store', 'meaning'],
   ['indexer'],
   ['search'],

@@ -11,6 +11,8 @@ export interface Progress {
   cuts: number[];
   /** Its edits that are in a commit, by hash. */
   committed: string[];
+  /** Those of which a commit took only some lines. */
+  partial?: string[];
   /** Its drafts. One that the person dropped is not written again. */
   drafts: string[];
   /** The transcript's stamp when last read, and the files, by hash, with uncommitted edits by then. */

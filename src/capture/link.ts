@@ -1,5 +1,7 @@
 import path from 'node:path';
 import { type Commit, changesOf, previousChange } from '../git/commits';
+import { blobsOf } from '../git/log';
+import { CodeReader } from '../staleness/reader';
 import { realPath } from '../state/files';
 import { type GitProject, projectPath } from '../state/project';
 import { hashText, unique } from '../state/text';
@@ -28,6 +30,10 @@ export interface Link {
   from: number;
   /** Its edits that the commit holds. */
   edits: Edit[];
+  /** Those of them that it holds only a part of, with the rest still in the work tree. */
+  partial: Edit[];
+  /** All its uncommitted edits of the commit's files, also those that later ones replaced. */
+  tried: Edit[];
   isCommitter: boolean;
 }
 
@@ -40,6 +46,7 @@ export function linkSessions(scene: Scene, commit: Commit, { committer, past }: 
   const until = Math.min(commit.committedAt, past?.until ?? commit.committedAt) + CLOCK_GRAIN_MS;
   const committedWords = once((file) => newWords(changesOf(root, commit.sha, file)));
   const lastCommitted = once((file) => previousChange(root, commit, file));
+  const leftOut = once((file) => (past ? new Set<string>() : linesLeftOut(root, commit.sha, file)));
   const fileOf = once((file) => projectPath(project, file, root) ?? '');
 
   const wanted = candidates.all(committer).filter(({ id, stamp }) => {
@@ -51,14 +58,17 @@ export function linkSessions(scene: Scene, commit: Commit, { committer, past }: 
   return wanted.flatMap((candidate): Link[] => {
     const { id, watched, modified } = candidate;
     const session = candidates.read(candidate);
-    const edits = noteRead(scene, candidate, session).filter(({ path: absolute, at, words }) => {
-      const file = fileOf(absolute);
-      if (!files.has(file) || at >= until) return false;
-      // The person may have thrown the edit away, or staged only another part of the file.
-      if (words.length > 0 && !shareWords(words, committedWords(file))) return false;
-      const latest = session?.untimed ? modified : at;
-      return (watched && !past) || id === committer || latest + CLOCK_GRAIN_MS > lastCommitted(file);
+    const unfinished = new Set(progressOf(ledger, id).partial);
+    const tried = noteRead(scene, candidate, session).filter((edit) => {
+      const file = fileOf(edit.path);
+      if (!files.has(file) || edit.at >= until) return false;
+      if ((watched && !past) || id === committer || unfinished.has(keyOf(edit))) return true;
+      return (session?.untimed ? modified : edit.at) + CLOCK_GRAIN_MS > lastCommitted(file);
     });
+    // The person may have thrown an edit away, or staged only another part of the file.
+    const edits = tried.filter(
+      ({ path: file, words }) => words.length === 0 || shareWords(words, committedWords(fileOf(file))),
+    );
     if (!session) return [];
     const isCommitter = committer
       ? id === committer
@@ -70,7 +80,10 @@ export function linkSessions(scene: Scene, commit: Commit, { committer, past }: 
     const end = past && edits.every(({ at }) => at < authored) ? Math.min(authored, until) : until;
     const events = session.events.filter(({ at }) => at < end);
     const from = firstUnsummarised(progressOf(ledger, id), events);
-    return [{ session: { ...session, events }, from, edits, isCommitter }];
+    const partial = edits.filter(({ path: file, text }) =>
+      text?.added.split('\n').some((line) => leftOut(fileOf(file)).has(line.trim())),
+    );
+    return [{ session: { ...session, events }, from, edits, partial, tried, isCommitter }];
   });
 }
 
@@ -86,9 +99,19 @@ export function noteRead({ ledger }: Scene, { id, stamp }: Candidate, session?: 
 }
 
 /** Marks the link's work as accounted for. Edits that the commit does not hold wait for a later one. */
-export function advance(progress: Progress, { session, edits }: Link): void {
+export function advance(progress: Progress, { session, edits, partial }: Link): void {
   progress.cuts.push(session.events.at(-1)?.at ?? 0);
-  progress.committed.push(...edits.map(keyOf));
+  progress.committed.push(...edits.filter((edit) => !partial.includes(edit)).map(keyOf));
+  progress.partial = unique([...(progress.partial ?? []), ...partial.map(keyOf)]);
+}
+
+/** The lines that the work tree has in a file, and the commit has nowhere in it. */
+function linesLeftOut(root: string, sha: string, file: string): Set<string> {
+  const linesOf = (text = ''): string[] => text.split('\n').map((line) => line.trim());
+  const committed = new Set(linesOf(blobsOf(root, [`${sha}:${file}`])[0]));
+  return new Set(
+    linesOf(new CodeReader(root).text(file)).filter((line) => /\w/.test(line) && !committed.has(line)),
+  );
 }
 
 /** By its whole path, since all worktrees share the ledger. */

@@ -19,9 +19,10 @@ import {
 } from '../store/summaries';
 import { newWords, shareWords } from '../transcripts/words';
 import { leaveFollowUp } from './ask';
+import { measure } from './attribute';
 import { mine } from './drafting';
 import { type Ledger, progressOf } from './ledger';
-import { advance, linkSessions, type Scene } from './link';
+import { advance, type Link, linkSessions, type Scene } from './link';
 import type { Pending } from './pending';
 import { describeWork, quoted } from './wording';
 
@@ -60,12 +61,17 @@ export function summarise(scene: Scene, pending: Pending): Captured {
   const [agent, model] = (['agent', 'model'] as const).map((key) =>
     unique(links.flatMap(({ session }) => session[key] ?? [])).join(', '),
   );
-  const work = { sessions, agent, model, account: describeWork(project, stretches, moments, edited) };
+  const account = describeWork(project, stretches, moments, edited);
   const inherited = before && ledger.commits[before.sha];
   const summary =
     before && inherited
-      ? amend(project, inherited, before, commit, work)
-      : keep(project, commit, work, edited);
+      ? amend(project, inherited, before, commit, links, account)
+      : keep(
+          project,
+          commit,
+          { sessions, agent, model, account, ...measure(project, commit, links) },
+          edited,
+        );
 
   const drafted = mined.flatMap((result) => result.drafted);
   if (summary && links.length > 0 && !pending.past) {
@@ -114,11 +120,18 @@ function amend(
   id: string,
   before: Commit,
   commit: Commit,
-  work: Work,
+  links: Link[],
+  account: string,
 ): Written | undefined {
   const summary = refreshIndex(project).find(id);
-  if (summary?.source === 'store' && summary.commit !== commit.sha)
-    amendSummary(project, summary, before, commit, work.account);
+  if (summary?.source !== 'store' || summary.commit === commit.sha) return summary;
+  const earlier = summary.work && { sha: before.sha, work: summary.work };
+  const sessions = unique([...summary.sessions, ...links.map(({ session }) => session.id)]);
+  amendSummary(project, summary, before, commit, {
+    sessions,
+    account,
+    ...measure(project, commit, links, earlier),
+  });
   return summary;
 }
 

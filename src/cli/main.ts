@@ -2,11 +2,14 @@ import { Command, CommanderError } from 'commander';
 import { codeOf, HeedError, messageOf, UsageError } from '../state/errors';
 import { VERSION } from '../state/plugin';
 import { addCaptureCommands } from './commands/capture';
+import { addCheckCommands } from './commands/check';
+import { addExchangeCommands } from './commands/exchange';
 import { addFindCommands } from './commands/find';
 import { addKeepCommands } from './commands/keep';
 import { addPlumbingCommands } from './commands/plumbing';
 import { addSessionsCommands } from './commands/sessions';
 import { addSetUpCommands } from './commands/set-up';
+import { addWhyCommand } from './commands/why';
 
 const program = new Command('heed')
   .description(
@@ -20,9 +23,12 @@ const program = new Command('heed')
 for (const add of [
   addSetUpCommands,
   addFindCommands,
+  addWhyCommand,
   addKeepCommands,
   addCaptureCommands,
   addSessionsCommands,
+  addCheckCommands,
+  addExchangeCommands,
   addPlumbingCommands,
 ])
   add(program);

@@ -3,8 +3,8 @@ import { refreshIndex } from '../indexer/refresh';
 import type { Progress } from '../meaning/encoder';
 import type { Index } from '../search/index-reader';
 import { decodeText } from '../state/decode';
-import { HeedError, messageOf, UsageError } from '../state/errors';
-import { type GitProject, isGit, type Project, requireProject } from '../state/project';
+import { messageOf, UsageError } from '../state/errors';
+import { type GitProject, type Project, requireGit, requireProject } from '../state/project';
 
 import { followEdits } from '../store/copies';
 
@@ -41,9 +41,7 @@ export function here(): Project {
 }
 
 export function repositoryHere(): GitProject {
-  const project = here();
-  if (isGit(project)) return project;
-  throw new HeedError(`${project.root} is not a git repository. Run \`git init\` first.`);
+  return requireGit(here());
 }
 
 /** Reports work that takes a while on standard error: on one line in a terminal, else now and then. */

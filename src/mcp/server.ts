@@ -2,6 +2,7 @@ import { type CallToolResult, McpServer } from '@modelcontextprotocol/server';
 import { StdioServerTransport } from '@modelcontextprotocol/server/stdio';
 import * as z from 'zod';
 import { KINDS } from '../entries/entry';
+import { why } from '../history/why';
 import { refreshIndex } from '../indexer/refresh';
 import { watchSources } from '../indexer/watch';
 import { explain } from '../inject/explain';
@@ -14,11 +15,12 @@ import {
   describeRevised,
   describeStatus,
 } from '../report/text';
+import { describeWhy } from '../report/why';
 import { readEntry } from '../search/read';
 import { statusOf } from '../setup/status';
 import { messageOf } from '../state/errors';
 import { VERSION } from '../state/plugin';
-import { findProject, type Project, projectPath, requireProject } from '../state/project';
+import { findProject, type Project, projectPath, requireGit, requireProject } from '../state/project';
 import { followEdits } from '../store/copies';
 import { recordSchema, reviseSchema } from '../store/input';
 import { record } from '../store/record';
@@ -113,6 +115,27 @@ function createServer(home: string): McpServer {
         ? `${text.slice(0, MAX_READ_CHARS)}\n[Cut here. Read on with file:start-end.]`
         : text;
     },
+  });
+  add('why', {
+    description:
+      'Why code is the way it is: the current wisdom on a target, then its commits, with what was tried and tested.',
+    input: z.object({
+      target: z
+        .string()
+        .optional()
+        .describe(
+          "A file, folder, file:line, file:first-last, file::symbol, commit, branch, entity or entry's id; none for recent work",
+        ),
+      kind: z.enum(KINDS).optional(),
+      author: z.string().optional(),
+      agent: z.string().optional(),
+      since: z.string().optional().describe('2026-03-01, or 30d'),
+      limit: z.int().min(1).max(30).optional(),
+    }),
+    run: ({ target, limit = 8, ...filters }, project) =>
+      describeWhy(
+        why(requireGit(project), refreshIndex(project), project.root, target, { ...filters, limit }),
+      ),
   });
   add('record', {
     description:

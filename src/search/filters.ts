@@ -1,8 +1,8 @@
+import type { Entry } from '../entries/entry';
 import { compileGlob } from '../scope/compile';
 import { matchesGlob } from '../scope/rules';
-import { followed } from '../staleness/citation';
+import { followed, type Moved } from '../staleness/citation';
 import { UsageError } from '../state/errors';
-import type { IndexedEntry } from './index-format';
 
 export interface Filters {
   kind?: string;
@@ -27,7 +27,7 @@ export function entryFilter({
   since,
   until,
   all,
-}: Filters): (entry: IndexedEntry) => boolean {
+}: Filters): (entry: Entry & { moved?: Moved }) => boolean {
   const [from, to] = [since, until].map((date) => date && dayOf(date));
   const wanted = tag?.replace(/^#/, '').toLowerCase();
   const isAt = path ? placeTest(path) : undefined;
@@ -41,7 +41,7 @@ export function entryFilter({
     (!isAt || isAt(entry));
 }
 
-function placeTest(path: string): (entry: IndexedEntry) => boolean {
+function placeTest(path: string): (entry: Entry & { moved?: Moved }) => boolean {
   const asked = compileGlob(path);
   const file = path.replace(/^\.?\/|\/$/g, '');
   const liesThere = (place: string): boolean => asked.some((glob) => matchesGlob(glob, place));

@@ -4,7 +4,7 @@ import type { Logged } from '../git/log';
 import { STORE } from '../state/project';
 import { clip, oneLine, unique } from '../state/text';
 import type { ChronicleNote } from './chronicle';
-import { EXPORTED, parseMessage, type Trailer, valuesOf, WISDOM_TRAILERS } from './trailers';
+import { EXPORTED, parseMessage, type Trailer, valuesOf, WISDOM_TRAILERS, wisdomText } from './trailers';
 
 /** A commit, and Chronicle's note on it. */
 export interface Annotated extends Logged {
@@ -39,7 +39,7 @@ export function statedIn(commit: Annotated): Stated[] {
     block.flatMap(({ key, value }) => {
       const kind = WISDOM_TRAILERS[key];
       const id = EXPORTED.exec(value)?.[1];
-      const text = value.replace(EXPORTED, '').replace(key === 'Rejected' ? /\s*\|\s*/ : /(?!)/, ': ');
+      const text = wisdomText({ key, value });
       return kind
         ? stated('trailer', kind, text, {
             ...linksOf(block),

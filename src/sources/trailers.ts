@@ -97,7 +97,20 @@ export function valuesOf(trailers: Trailer[], ...keys: string[]): string[] {
 /** The end of a trailer that was exported from an entry. It keeps the two from counting twice. */
 export const EXPORTED = / \(heed ([a-z][a-z2-7]{11})\)$/;
 
+/** A trailer's value as a sentence. The Lore protocol writes `alternative | reason`. */
+export function wisdomText({ key, value }: Trailer): string {
+  const text = value.replace(EXPORTED, '');
+  return key === 'Rejected' ? text.replace(/\s*\|\s*/, ': ') : text;
+}
+
 /** As one line, which no text can break out of. */
 export function formatTrailer({ key, value }: Trailer): string {
   return `${key}: ${value.replace(/[\s\p{Cc}]+/gu, ' ').trim()}`;
+}
+
+/** What a message's body says in its own words: no trailers, and no tool's signature. */
+export function proseOf(body: string): string {
+  return parseMessage(body)
+    .prose.replace(/^\W*Generated with .*$/gim, '')
+    .trim();
 }

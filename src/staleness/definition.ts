@@ -14,13 +14,24 @@ const MAX_LINE = 500;
  * It goes by brackets and indentation, and knows no language.
  */
 export function definitionOf(text: string, name: string): string | undefined {
+  const extent = extentOf(text, name);
+  return extent && text.slice(extent.start, extent.end);
+}
+
+export function linesOfDefinition(text: string, name: string): { first: number; last: number } | undefined {
+  const extent = extentOf(text, name);
+  const lineAt = (at: number): number => text.slice(0, at).split('\n').length;
+  return extent && { first: lineAt(extent.start), last: lineAt(Math.min(extent.end, text.trimEnd().length)) };
+}
+
+function extentOf(text: string, name: string): Extent | undefined {
   let owner: (Extent & { name: string }) | undefined;
   for (const part of partsOf(name)) {
     const start = likeliestMention(text, part.replace(/\(\)$/, ''), owner);
     if (start === undefined) return undefined;
     owner = { name: part, start, end: endOf(text, start) };
   }
-  return owner && text.slice(owner.start, owner.end);
+  return owner;
 }
 
 interface Extent {

@@ -69,6 +69,11 @@ export function isGit(project: Project): project is GitProject {
   return project.git !== undefined;
 }
 
+export function requireGit(project: Project): GitProject {
+  if (isGit(project)) return project;
+  throw new HeedError(`${project.root} is not a git repository. Run \`git init\` first.`);
+}
+
 /** A path in the folder that all worktrees of this clone share. It outlives any one of them. */
 export function clonePath(project: GitProject, ...parts: string[]): string {
   return path.join(project.git.commonDir, 'heed', ...parts);

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { attempt, listFolder, SCRATCH, statOf } from './files';
+import { injectedFolder } from './injected';
 import { isAlive } from './lock';
 import { type Project, stateHome } from './project';
 
@@ -20,6 +21,7 @@ export function pruneState(project: Project): void {
   if (Date.now() - (statOf(marker)?.mtimeMs ?? 0) < DAY_MS) return;
   if (!attempt(() => fs.writeFileSync(marker, ''))) return;
   for (const name of ['contexts', 'traces']) pruneFolder(path.join(project.stateDir, name));
+  pruneFolder(injectedFolder(project), 24 * KEEP_MS);
   const projects = path.join(stateHome(), 'projects');
   for (const name of listFolder(projects)) {
     removeIfOld(path.join(projects, name), path.join(projects, name, 'pruned'));

@@ -1,8 +1,10 @@
+import type { WorkFacts } from '../entries/entry';
 import { idFor } from '../entries/id';
 import { type Commit, currentBranch, findOnHead, patchIds } from '../git/commits';
 import { isCommitted } from '../git/work-tree';
 import { type IndexedEntry, KEY } from '../search/index-format';
 import type { Index } from '../search/index-reader';
+import { proseOf } from '../sources/trailers';
 import { type Project, STORE } from '../state/project';
 import { entryFile } from './names';
 import { cleanText, createEntry, updateEntry } from './writer';
@@ -13,10 +15,8 @@ export interface Written {
 }
 
 /** Who was behind a commit, and what they did. */
-export interface Work {
+export interface Work extends Partial<Omit<WorkFacts, 'patch' | 'branch'>> {
   sessions: string[];
-  agent?: string;
-  model?: string;
   /** Markdown. */
   account: string;
 }
@@ -57,8 +57,8 @@ export function writeSummary(project: Project, commit: Commit, work: Work): Writ
     author: commit.author,
     agent: work.agent,
     model: work.model,
-    sessions: work.sessions,
     created: commit.authored.slice(0, 10),
+    ...measuresOf(work),
   };
   createEntry(project, place.file, data, `${whyOf(commit)}\n\n${work.account}`);
   return place;
@@ -73,17 +73,21 @@ export function amendSummary(
   summary: IndexedEntry,
   before: Commit,
   commit: Commit,
-  account: string,
+  work: Work,
 ): void {
   if (isCommitted(project.root, summary.file)) return;
   // What the person has reworded stays as they have it.
   const retitle = summary.title === cleanText(project, before.subject) && commit.subject;
-  const changes = { ...identityOf(project, commit), ...(retitle && { title: commit.subject }) };
+  const changes = {
+    ...identityOf(project, commit),
+    ...measuresOf(work),
+    ...(retitle && { title: commit.subject }),
+  };
   const [was = '', is = ''] = [before, commit].map((one) => cleanText(project, whyOf(one)));
   updateEntry(project, summary.file, changes, (body) =>
     was ? body.replace(was, () => is) : `${is}\n\n${body}`,
   );
-  addToSummary(project, summary, account);
+  addToSummary(project, summary, work.account);
 }
 
 /** Adds the account of later work on the same change. */
@@ -104,6 +108,11 @@ export function explainSummary(project: Project, file: string, why: string): voi
   );
 }
 
+function measuresOf({ sessions, subagents, tokens, lines, attribution }: Work): Record<string, unknown> {
+  const spent = tokens && tokens.input + tokens.output > 0 ? tokens : undefined;
+  return { sessions, subagents: subagents || undefined, tokens: spent, lines, attribution };
+}
+
 function identityOf(project: Project, commit: Commit): Record<string, unknown> {
   return {
     commit: commit.sha,
@@ -113,8 +122,8 @@ function identityOf(project: Project, commit: Commit): Record<string, unknown> {
   };
 }
 
-/** The commit message's body as a section, without the trailers that name people and tools. */
+/** The commit message's body as a section, without its trailers: those that are wisdom are entries already. */
 function whyOf({ body }: Commit): string {
-  const why = body.replace(/^(?:(?:co-authored|signed-off)-by:|\W*Generated with ).*$/gim, '').trim();
+  const why = proseOf(body);
   return why && `## Why\n\n${why}`;
 }

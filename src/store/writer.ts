@@ -30,6 +30,7 @@ const OWN_KEYS = [
   'authored',
   'patch',
   'sessions',
+  'attribution',
   'met',
   'seal',
 ];

@@ -11,6 +11,9 @@ import { newWords } from './words';
 /** Of any one text. Far more than is ever quoted, so that a secret is still whole when it is redacted. */
 const KEEP_CHARS = 4_000;
 
+/** Of all edits' whole texts together. */
+const KEEP_EDIT_CHARS = 4 * 1024 * 1024;
+
 /** A copy: a slice alone would keep the whole of a huge string alive. */
 const keep = (text: string): string => Buffer.from(text.slice(0, KEEP_CHARS)).toString();
 
@@ -33,6 +36,8 @@ export class Recorder {
   private modelName: string | undefined;
   private readonly events = new Set<SessionEvent>();
   private readonly calls = new Map<unknown, Call>();
+  private readonly withText = new Set<Edit>();
+  private textChars = 0;
   private readonly usages = new Map<unknown, Usage>();
 
   constructor(
@@ -126,7 +131,21 @@ export class Recorder {
   }
 
   private addEdits(changes: Change[]): Edit[] {
-    return changes.filter(({ file }) => file).map((change) => this.add(this.editOf(change)));
+    return changes
+      .filter(({ file }) => file)
+      .map((change) => this.keepText(this.add(this.editOf(change)), change));
+  }
+
+  private keepText(edit: Edit, { removed, added }: Change): Edit {
+    this.withText.add(Object.assign(edit, { text: { removed, added } }));
+    this.textChars += removed.length + added.length;
+    for (const oldest of this.withText) {
+      if (this.textChars <= KEEP_EDIT_CHARS) break;
+      this.textChars -= (oldest.text?.removed.length ?? 0) + (oldest.text?.added.length ?? 0);
+      oldest.text = undefined;
+      this.withText.delete(oldest);
+    }
+    return edit;
   }
 
   private editOf(change: Change): Edit {

@@ -67,6 +67,8 @@ export interface Edit extends Timed {
   swap?: [before: string, after: string];
   /** The lines that it took out and put in, where those are short enough to quote. Not yet redacted. */
   change?: { removed: string; added: string };
+  /** All that it took out and put in. A long session keeps this for its latest edits only. Not yet redacted. */
+  text?: { removed: string; added: string };
 }
 
 /** A shell command. */

@@ -52,3 +52,12 @@ export function block(folder) {
   fs.rmSync(folder, { recursive: true, force: true });
   fs.writeFileSync(folder, '');
 }
+
+/** The session carries out the calls, the person commits, and heed captures. Returns the commit and its summary. */
+export function committed(session, message, ...calls) {
+  const { box } = session;
+  session.unwatched(...calls);
+  box.git('add', '-A', '--', '.', ':!.heed');
+  box.git('commit', '-qm', message);
+  return box.json('capture').captured.at(-1);
+}

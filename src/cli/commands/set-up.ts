@@ -1,7 +1,10 @@
 import { type Command, Option } from 'commander';
 import { watchedSince } from '../../capture/notice';
 import { type Settings, SHARES } from '../../config/settings';
+import { usageOf } from '../../history/usage';
 import { describeStatus, describeTime, table } from '../../report/text';
+import { describeUsage } from '../../report/usage';
+import { dayOf } from '../../search/filters';
 import { type Diagnosis, diagnose } from '../../setup/doctor';
 import { init, type Outcome, uninstall } from '../../setup/init';
 import { statusOf } from '../../setup/status';
@@ -32,13 +35,26 @@ export function addSetUpCommands(program: Command): void {
     print(options, outcome, describeOutcome(outcome, 'heed was not set up here; nothing changed.'));
   });
 
-  reporting(program, 'status', 'show what heed knows here, and what is uncommitted').action(
-    (options: Options) => {
+  reporting(
+    program,
+    'status',
+    'show what heed knows here, and what is uncommitted',
+    'heed status --usage --since 90d',
+  )
+    .option('--usage', "also total the agents' lines and tokens, and what heed sent, by month")
+    .addOption(new Option('--since <date>', 'usage from this day on').implies({ usage: true }))
+    .action((options: Options & { usage?: boolean; since?: string }) => {
       const project = here();
-      const status = statusOf(project, indexOf(project));
-      print(options, status, describeStatus(status));
-    },
-  );
+      const index = indexOf(project);
+      const status = statusOf(project, index);
+      const usage =
+        options.usage && usageOf(project, index, options.since === undefined ? '' : dayOf(options.since));
+      print(
+        options,
+        { ...status, usage },
+        [describeStatus(status), ...(usage ? [describeUsage(usage)] : [])].join('\n\n'),
+      );
+    });
 
   reporting(
     program,

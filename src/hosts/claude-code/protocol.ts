@@ -2,6 +2,7 @@ import type { Call } from '../../inject/cue';
 import type { Delivery } from '../../inject/deliver';
 import { attempt } from '../../state/files';
 import { type HookName, noteFailure, noteSuccess } from '../../state/health';
+import { noteInjected } from '../../state/injected';
 import { findProject, type Project } from '../../state/project';
 import { editOf, stringOf, textOf } from '../../transcripts/claude-code/records';
 import { failOpen, readStdin, writeStdout } from '../runtime';
@@ -61,6 +62,7 @@ export function runHook(
         payload,
       });
       if (reply) writeStdout(format(name, reply));
+      if (reply?.text) noteInjected(project, reply.text);
       noteSuccess(project, hook);
     });
   });

@@ -47,8 +47,10 @@ function recordFile(file: string, recorder: Recorder, subagent?: string): void {
 }
 
 function recordUse({ id, name, input }: Json, recorder: Recorder): void {
-  const edit = editOf(stringOf(name), objectOf(input));
-  if (edit) recorder.edit(id, [edit]);
+  const { edits, ...rest } = objectOf(input);
+  const parts = Array.isArray(edits) ? edits.map((edit) => ({ ...rest, ...objectOf(edit) })) : [rest];
+  const changes = parts.flatMap((part) => editOf(stringOf(name), part) ?? []);
+  if (changes.length > 0) recorder.edit(id, changes);
   else if (name === 'Bash') recorder.command(id, stringOf(objectOf(input).command));
 }
 

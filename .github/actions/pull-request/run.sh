@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+set -euo pipefail
+
+heed() { node "$(dirname "$0")/../../../bin/heed" "$@"; }
+
+if [ "$RANGE" = .. ]; then
+  echo "::error::This is no pull request. Give the action a range, such as main..HEAD."
+  exit 2
+fi
+if [ "$(git rev-parse --is-shallow-repository)" = true ]; then
+  git fetch --quiet --unshallow --no-tags origin "$(git rev-parse HEAD)"
+fi
+
+heed export pr -- "$RANGE" >>"$GITHUB_STEP_SUMMARY"
+status=0
+verdict=$(heed check --summaries -- "$RANGE") || status=$?
+# Indented, so that a commit's subject is neither markdown nor a workflow command.
+printf '\n## Summaries\n\n%s\n' "$(sed 's/^/    /' <<<"$verdict")" >>"$GITHUB_STEP_SUMMARY"
+sed 's/^/heed: /; s/##\[/## [/g' <<<"$verdict"
+[ "$REQUIRE_SUMMARIES" = false ] || exit "$status"

@@ -1,0 +1,142 @@
+import { statsOf } from '../git/diff';
+import { generatedAmong } from '../git/generated';
+import { agentsNamedBy } from '../history/agents';
+import { checksOf } from '../history/checks';
+import { type Explained, explainRange, type Library, summariesOf, wisdomOf } from '../history/library';
+import { countAgentLines, fromRanges } from '../history/lines';
+import type { Index } from '../search/index-reader';
+import { proseOf } from '../sources/trailers';
+import type { Project } from '../state/project';
+import { clip, count, unique } from '../state/text';
+import { codeFiles } from '../store/summaries';
+
+/** What a reviewer should know about a range of commits. */
+export interface Digest {
+  why: { sha: string; subject: string; reasons: string[] }[];
+  wisdom: { kind: string; text: string }[];
+  deadEnds: string[];
+  tested: string[];
+  notTested: string[];
+  /** Lines count once for each commit that added them, and not in generated files. */
+  share: {
+    added: number;
+    agent: number;
+    agents: string[];
+    files: { file: string; added: number; agent: number }[];
+  };
+}
+
+/** GitHub refuses a body of more than 65,536 characters. */
+const MAX_ITEMS = 20;
+const MAX_ITEM = 450;
+
+export function digestOf(project: Project, index: Index, range: string): Digest {
+  const { library, commits: all } = explainRange(project, index, range);
+  const commits = all.filter((commit) => !commit.isMerge && codeFiles(commit).length > 0);
+  const wisdom = wisdomOf(all).map((entry) => ({ kind: entry.kind, text: library.gistOf(entry) }));
+  return {
+    why: commits
+      .toReversed()
+      .map((commit) => ({ sha: commit.sha, subject: commit.subject, reasons: reasonsFor(library, commit) })),
+    wisdom: wisdom.filter(({ kind }) => kind !== 'dead-end'),
+    deadEnds: unique([
+      ...wisdom.flatMap(({ kind, text }) => (kind === 'dead-end' ? text : [])),
+      ...summariesOf(commits).flatMap((summary) => library.itemsOf(summary, /^Tried/)),
+    ]),
+    ...checksOf(library, all),
+    share: shareOf(project, commits),
+  };
+}
+
+function reasonsFor(library: Library, commit: Explained): string[] {
+  const told = commit.summaries.flatMap(({ summary }) =>
+    library.itemsOf(summary, /^(?:Approach|Cause|$)/).filter((item) => item !== summary.title),
+  );
+  return unique([proseOf(commit.body), ...told]).filter(Boolean);
+}
+
+/** A commit with no summary still counts, as lines that no agent is known to have written. */
+function shareOf({ root }: Project, commits: Explained[]): Digest['share'] {
+  const work = summariesOf(commits).flatMap((summary) => summary.work ?? []);
+  const unmeasured = commits.filter(
+    ({ summaries }) =>
+      !summaries.some(({ summary, via }) => via !== 'fixup' && summary.work?.attribution.length),
+  );
+  const generated = generatedAmong(root, unique(unmeasured.flatMap(codeFiles)));
+  const others = unmeasured.flatMap((commit) =>
+    statsOf(root, commit.sha)
+      .filter(({ file }) => codeFiles(commit).includes(file) && !generated.has(file))
+      .map(({ file, added = 0 }) => ({ file, added, agent: 0 })),
+  );
+  const rows = work
+    .flatMap(({ attribution }) => attribution)
+    .map((row) => ({ file: row.file, added: fromRanges(row.added).length, agent: countAgentLines(row) }));
+  const files = new Map<string, Digest['share']['files'][number]>();
+  for (const { file, added, agent } of [...rows, ...others].filter((row) => row.added > 0)) {
+    const before = files.get(file);
+    files.set(file, { file, added: added + (before?.added ?? 0), agent: agent + (before?.agent ?? 0) });
+  }
+  const totals = [...work.map(({ lines }) => lines), ...others];
+  const sum = (key: 'added' | 'agent'): number => totals.reduce((total, one) => total + one[key], 0);
+  const named = work
+    .filter(({ agent }) => agent)
+    .map(({ agent, model }) => (model ? `${agent} (${model})` : agent));
+  const agents = unique(named.length > 0 ? named : commits.flatMap(agentsNamedBy));
+  return {
+    added: sum('added'),
+    agent: sum('agent'),
+    agents,
+    files: [...files.values()].sort((a, b) => b.added - a.added),
+  };
+}
+
+/** On one line, with no link, image, HTML or mention left in it. Inline code stays code. */
+function asText(text: string): string {
+  return clip(text.replace(/\\([<[\]])/g, '$1'), MAX_ITEM).replace(
+    /(?<!`)`[^`]+`(?!`)|(?<!\w)@[\w/-]+|[\\`<>[\]*&~|]|^[#+-]|(?<!\w)_|_(?!\w)/g,
+    (part) => (part.length === 1 ? `\\${part}` : part.replace(/^@.*/, '`$&`')),
+  );
+}
+
+export function formatDigest({ why, wisdom, deadEnds, tested, notTested, share }: Digest): string {
+  if (why.length === 0 && wisdom.length === 0)
+    return 'No commit in this range changes anything outside `.heed/`.';
+  const shown = (items: string[]): string[] =>
+    items.length > MAX_ITEMS
+      ? [...items.slice(0, MAX_ITEMS), `And ${items.length - MAX_ITEMS} more.`]
+      : items;
+  const section = (heading: string, items: string[]): string[] =>
+    items.length > 0
+      ? [
+          `## ${heading}`,
+          shown(items)
+            .map((item) => `- ${item}`)
+            .join('\n'),
+        ]
+      : [];
+  const rows = share.files
+    .slice(0, MAX_ITEMS)
+    .map(({ file, added, agent }) => `| ${asText(file.replaceAll('`', "'"))} | ${added} | ${agent} |`);
+  const percent = Math.round((100 * share.agent) / (share.added || 1));
+  const who = share.agents.length > 0 ? `, by ${asText(share.agents.join(', '))}` : '';
+  return [
+    ...section(
+      'Why',
+      why.map(({ sha, subject, reasons }) =>
+        `**${asText(subject) || 'No subject'}** (${sha.slice(0, 7)}) ${asText(reasons.join(' '))}`.trim(),
+      ),
+    ),
+    ...section(
+      'Learned',
+      wisdom.map(({ kind, text }) => `${kind}: ${asText(text)}`),
+    ),
+    ...section('Dead ends', deadEnds.map(asText)),
+    ...section('Tested', tested.map(asText)),
+    ...section('Not tested', notTested.map(asText)),
+    '## Agent share',
+    share.agent > 0
+      ? `${share.agent} of ${count(share.added, 'added line')} (${percent}%)${who}. The rest are a person's, or of unknown origin.`
+      : `No agent's edit is on record for the ${count(share.added, 'added line')}.`,
+    ...(share.agent > 0 ? [['| File | Added | By an agent |', '|---|---|---|', ...rows].join('\n')] : []),
+  ].join('\n\n');
+}

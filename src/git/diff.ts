@@ -1,0 +1,99 @@
+import { fields, literal, tryGit } from './run';
+
+/** A line that a commit added, without its line end. */
+export interface AddedLine {
+  number: number;
+  text: string;
+}
+
+export interface FileStat {
+  file: string;
+  renamedFrom?: string;
+  /** Undefined for a binary file. */
+  added?: number;
+  isDeleted: boolean;
+}
+
+/** Against the first parent. A change of line ends alone adds no line. */
+const DIFF = ['diff-tree', '--root', '-r', '-M', '--diff-merges=first-parent', '--ignore-cr-at-eol'];
+
+/** What a commit did to each file. Submodules are left out. */
+export function statsOf(root: string, sha: string): FileStat[] {
+  const rest = fields(tryGit(root, [...DIFF, '--no-commit-id', '--raw', '--numstat', '-z', sha])).reverse();
+  const stats = new Map<string, FileStat>();
+  for (let field = rest.pop(); field !== undefined; field = rest.pop()) {
+    const [, modes, status = ''] = /^:(\d+ \d+) \w+ \w+ (\w)/.exec(field) ?? [];
+    const [, added = '', name] = /^(\d+|-)\t\S+\t(.*)/s.exec(field) ?? [];
+    const renamedFrom = status === 'R' || name === '' ? rest.pop() : undefined;
+    const file = name || (rest.pop() ?? '');
+    const stat = stats.get(file);
+    if (modes && !modes.includes('160000'))
+      stats.set(file, { file, renamedFrom, added: 0, isDeleted: status === 'D' });
+    else if (stat) stat.added = added === '-' ? undefined : Number(added);
+  }
+  return [...stats.values()];
+}
+
+/** By commit, then by file. To follow a rename, `files` has to hold both names. */
+export function addedLines(
+  root: string,
+  shas: string[],
+  files: string[],
+): Map<string, Map<string, AddedLine[]>> {
+  if (shas.length === 0 || files.length === 0) return new Map();
+  const args = [...DIFF, '--stdin', '-p', '-U0', '--', ...files.map(literal)];
+  return new Map(
+    Array.from(parsePatches(tryGit(root, args, `${shas.join('\n')}\n`) ?? ''), ([sha, patches]) => [
+      sha,
+      new Map(patches.map(({ file, added }) => [file, added])),
+    ]),
+  );
+}
+
+export interface FilePatch {
+  file: string;
+  /** Its name before; empty if it is new. */
+  from: string;
+  added: AddedLine[];
+}
+
+/** Reads unified diffs, each commit's after a line that holds its hash. A diff with no such line is under `''`. */
+export function parsePatches(output: string): Map<string, FilePatch[]> {
+  let patches: FilePatch[] = [];
+  const byCommit = new Map([['', patches]]);
+  let from = '';
+  let number = 0;
+  // Inside a hunk, a line that begins with "+++" is content.
+  const left = { old: 0, new: 0 };
+  for (const line of output.split('\n')) {
+    const sign = left.old + left.new > 0 ? line[0] : undefined;
+    if (sign === '+') patches.at(-1)?.added.push({ number, text: line.slice(1).replace(/^\ufeff|\r$/g, '') });
+    if (sign === '+' || sign === ' ') [number, left.new] = [number + 1, left.new - 1];
+    if (sign === '-' || sign === ' ') left.old--;
+    if (sign && '+- \\'.includes(sign)) continue;
+    const [hunk, removed = '1', start, added = '1'] =
+      /^@@ -\d+(?:,(\d+))? \+(\d+)(?:,(\d+))? @@/.exec(line) ?? [];
+    [number, left.old, left.new] = hunk ? [Number(start), Number(removed), Number(added)] : [0, 0, 0];
+    if (line.startsWith('--- ')) from = nameIn(line);
+    else if (line.startsWith('+++ ')) patches.push({ file: nameIn(line) || from, from, added: [] });
+    else if (/^[0-9a-f]{40,64}$/.test(line)) {
+      patches = [];
+      byCommit.set(line, patches);
+    }
+  }
+  return byCommit;
+}
+
+const ESCAPES: Record<string, string> = { a: '\x07', b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
+
+/** The file in `+++ b/name`. git quotes an unusual name as C would, byte by byte. */
+function nameIn(header: string): string {
+  const written = header.slice(4).replace(/\t$/, '');
+  if (!written.startsWith('"')) return written === '/dev/null' ? '' : written.slice(2);
+  const bytes = Buffer.from(written.slice(3, -1))
+    .toString('latin1')
+    .replace(/\\([0-7]{3}|.)/g, (_, code: string) =>
+      code.length > 1 ? String.fromCharCode(Number.parseInt(code, 8)) : (ESCAPES[code] ?? code),
+    );
+  return Buffer.from(bytes, 'latin1').toString();
+}

@@ -1,0 +1,34 @@
+import { tryGit } from './run';
+
+const BY_NAME = new RegExp(
+  [
+    '(?:^|/)(?:node_modules|vendor|third_party|dist|__generated__|generated|__snapshots__|\\.yarn)/',
+    '^(?:build|out|target|coverage)/',
+    '(?:^|/)(?:package-lock\\.json|npm-shrinkwrap\\.json|pnpm-lock\\.yaml|packages\\.lock\\.json|go\\.sum|Package\\.resolved)$',
+    '\\.(?:lock|lockb|lockfile|snap|min\\.(?:js|css)|(?:js|css)\\.map|pb\\.(?:go|cc|h)|(?:g|freezed)\\.dart|(?:gen|generated)\\.\\w+)$',
+    '_pb2(?:_grpc)?\\.pyi?$',
+  ].join('|'),
+);
+
+/** The files that a tool wrote: by `linguist-generated` or `linguist-vendored` in .gitattributes, else by name. */
+export function generatedAmong(root: string, files: string[]): Set<string> {
+  const args = ['check-attr', '-z', '--stdin', 'linguist-generated', 'linguist-vendored'];
+  const answers = (files.length > 0 && tryGit(root, args, files.join('\0'))?.split('\0')) || [];
+  return new Set(
+    files.filter((file, i) => {
+      const stated = [answers[6 * i + 2], answers[6 * i + 5]].filter(
+        (value) => value && value !== 'unspecified',
+      );
+      return stated.length > 0
+        ? stated.some((value) => value === 'set' || value === 'true')
+        : BY_NAME.test(file);
+    }),
+  );
+}
+
+/** Whether a file opens with the comment that generators leave. */
+export function saysGenerated(text: string): boolean {
+  return /^\W*(?:@generated\b|(?:code |auto-?|automatically )generated\b.*\bdo not (?:edit|modify))/im.test(
+    text.slice(0, 400),
+  );
+}

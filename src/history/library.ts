@@ -1,0 +1,174 @@
+import { type Entry, isWisdom, type Section } from '../entries/entry';
+import { parseEntry } from '../entries/parse';
+import { blobsOf, LOG, type Logged } from '../git/log';
+import { fields, tryGit } from '../git/run';
+import { type IndexedEntry, KEY } from '../search/index-format';
+import type { Index } from '../search/index-reader';
+import { chronicleNotes } from '../sources/log';
+import { statedIn } from '../sources/messages';
+import { decodeText } from '../state/decode';
+import { type Project, STORE } from '../state/project';
+import { oneLine, unique } from '../state/text';
+import { type Match, matchSummaries } from './match';
+import { commitsIn } from './range';
+
+type Part = Pick<Section, 'heading' | 'text'>;
+
+/** An entry of the index; or one that this work tree lacks, with its text and the commit that has its file. */
+export type Shelved = IndexedEntry | (Entry & { sections: Part[]; at?: string });
+
+/** A commit, with all that is known about it. */
+export interface Explained extends Logged {
+  summaries: Match<Shelved>[];
+  /** The wisdom that it taught, whatever its status. */
+  learned: Shelved[];
+}
+
+/** Of other branches: how many commits that add entries are looked at, and how many entries are read. */
+const MAX_ELSEWHERE = 300;
+
+/** The entries that history can point to: those of the index, and those that only other branches have. */
+export class Library {
+  private others?: Shelved[];
+
+  /** `tips` are commits, beside the branches, whose entries may be asked for. */
+  constructor(
+    readonly project: Project,
+    readonly index: Index,
+    private readonly tips: string[] = [],
+  ) {}
+
+  sectionsOf(entry: Shelved): Part[] {
+    return 'sections' in entry ? entry.sections : this.index.sectionsOf(entry);
+  }
+
+  textOf(entry: Shelved): string {
+    return this.sectionsOf(entry)
+      .flatMap(({ heading, text }, i, all) =>
+        heading && heading !== entry.title && heading !== all[i - 1]?.heading
+          ? [`${heading}:`, text]
+          : [text],
+      )
+      .join('\n\n');
+  }
+
+  /** The items of a summary's sections with such a heading. Text that is no list is one item. */
+  itemsOf(summary: Shelved, heading: RegExp): string[] {
+    return this.sectionsOf(summary)
+      .filter((section) => heading.test(section.heading))
+      .flatMap(({ text }) => (text.startsWith('- ') ? text.slice(2).split('\n- ') : text));
+  }
+
+  /** The title, and the text where that says more. */
+  gistOf(entry: Shelved): string {
+    const text = oneLine(this.textOf(entry));
+    return text.startsWith(entry.title.replace(/…$/, ''))
+      ? text
+      : `${entry.title.replace(/(?<![.!?:])$/, '.')} ${text}`;
+  }
+
+  summaries(): Shelved[] {
+    return [...this.index.listed(KEY.summaries), ...this.elsewhere()].filter(
+      ({ kind, file }) => kind === 'summary' && file,
+    );
+  }
+
+  explain(commits: Logged[]): Explained[] {
+    const matches = matchSummaries(this.project, commits, this.summaries());
+    const notes = chronicleNotes(
+      this.project.root,
+      commits.map(({ sha }) => sha),
+    );
+    return commits.map((commit) => {
+      const summaries = matches.get(commit.sha) ?? [];
+      const stated = statedIn({ ...commit, note: notes.get(commit.sha) }).map(
+        ({ entry, text }): Shelved =>
+          this.index.find(entry.id) ?? { ...entry, sections: [{ heading: '', text }] },
+      );
+      const recorded = summaries.flatMap(({ summary: { id } }) => [
+        ...this.index.listed(KEY.learned(id)),
+        ...this.elsewhere().filter(({ summary }) => summary === id),
+      ]);
+      const chronicled = stated
+        .filter(({ kind }) => kind === 'summary')
+        .map((summary) => ({ summary, via: 'hash' as const }));
+      return {
+        ...commit,
+        summaries: [...summaries, ...chronicled],
+        learned: unique([...recorded, ...stated]).filter(
+          ({ kind, source }) => source !== 'draft' && (isWisdom(kind) || kind === 'pattern'),
+        ),
+      };
+    });
+  }
+
+  /** A cherry-pick, or a question about a branch, needs summaries that are committed only there. */
+  private elsewhere(): Shelved[] {
+    this.others ??= this.readElsewhere();
+    return this.others;
+  }
+
+  private readElsewhere(): Shelved[] {
+    const { root } = this.project;
+    const range = [`-${MAX_ELSEWHERE}`, '--branches', '--remotes', ...this.tips, '--not', 'HEAD'];
+    const paths = ['--', `${STORE}/commits`, `${STORE}/wisdom`];
+    const listing = tryGit(root, [
+      ...LOG,
+      '-z',
+      '--format=%H',
+      '--name-only',
+      '--no-renames',
+      '--diff-filter=AM',
+      ...range,
+      ...paths,
+    ]);
+    const newest = new Map<string, string>();
+    let sha = '';
+    for (const field of fields(listing).map((one) => one.replace(/^\n/, ''))) {
+      if (!field.startsWith(`${STORE}/`)) sha = field;
+      else if (field.endsWith('.md') && !newest.has(field) && !this.index.find(field)) newest.set(field, sha);
+    }
+    const wanted = [...newest].slice(0, MAX_ELSEWHERE);
+    const texts = blobsOf(
+      root,
+      wanted.map(([file, at]) => `${at}:${file}`),
+    );
+    return wanted.flatMap(([file, at], i) => {
+      const kind = file.startsWith(`${STORE}/commits`) ? 'summary' : 'insight';
+      const text = decodeText(Buffer.from(texts[i] ?? '')) ?? '';
+      if (text.length > 100_000) return [];
+      const { entry, sections } = parseEntry(text, { source: 'store', file, kind });
+      return this.index.find(entry.id) ? [] : { ...entry, sections, at };
+    });
+  }
+}
+
+/** The commits of a range, newest first, with their summaries and their wisdom. */
+export function explainRange(
+  project: Project,
+  index: Index,
+  range: string,
+): { library: Library; commits: Explained[] } {
+  const commits = commitsIn(project.root, range);
+  const library = new Library(
+    project,
+    index,
+    commits.slice(0, 1).map(({ sha }) => sha),
+  );
+  return { library, commits: library.explain(commits) };
+}
+
+/** Each summary once, oldest first. */
+export function summariesOf(commits: Explained[]): Shelved[] {
+  return unique(commits.toReversed().flatMap(({ summaries }) => summaries.map(({ summary }) => summary)));
+}
+
+/** The wisdom that still holds, each entry once, oldest first. */
+export function wisdomOf(commits: Explained[]): Shelved[] {
+  const all = commits.toReversed().flatMap(({ learned }) => learned);
+  const replaced = new Set(all.flatMap(({ supersedes }) => supersedes));
+  return [...new Map(all.map((entry) => [entry.id, entry])).values()].filter(
+    ({ id, alias = id, kind, status }) =>
+      isWisdom(kind) && status === 'active' && !replaced.has(id) && !replaced.has(alias),
+  );
+}

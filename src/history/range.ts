@@ -1,0 +1,61 @@
+import { resolveCommit } from '../git/commits';
+import { type Logged, logOf } from '../git/log';
+import { tryGit } from '../git/run';
+import { HeedError } from '../state/errors';
+
+const MAX_RANGE = 5_000;
+
+export function branchNames(root: string): string[] {
+  const refs = tryGit(root, ['for-each-ref', '--format=%(refname:lstrip=2)', 'refs/heads', 'refs/remotes']);
+  return refs?.match(/.+/g) ?? [];
+}
+
+/** The branches that features are merged into: the remote's default, and the usual names. */
+function trunks(root: string): string[] {
+  const named = tryGit(root, ['symbolic-ref', '-q', '--short', 'refs/remotes/origin/HEAD'])
+    ?.trim()
+    .replace(/^origin\//, '');
+  const branches = branchNames(root);
+  return [named, 'main', 'master', 'trunk'].flatMap((name) =>
+    branches.filter((one) => one === name || one === `origin/${name}`),
+  );
+}
+
+/** git's arguments for the commits of one branch alone, also once it has been merged. */
+export function revisionsOfBranch(root: string, branch: string): string[] {
+  const tip = resolveCommit(root, `refs/heads/${branch}`) ?? resolveCommit(root, `refs/remotes/${branch}`);
+  const bases = trunks(root).map((name) => resolveCommit(root, name) ?? '');
+  if (!tip) return [];
+  if (trunks(root).includes(branch) || bases.length === 0) return [tip];
+  const hasOwn = tryGit(root, ['rev-list', '-1', tip, '--not', ...bases, '--']);
+  if (hasOwn) return [tip, ...bases.map((base) => `^${base}`)];
+  const merges =
+    tryGit(root, ['rev-list', '--merges', '--parents', '--ancestry-path', `^${tip}`, ...bases, '--']) ?? '';
+  const [, before] =
+    merges
+      .split('\n')
+      .map((line) => line.split(' '))
+      .findLast((parents) => parents.indexOf(tip) > 1) ?? [];
+  return before ? [tip, `^${before}`] : [`${tip}^!`];
+}
+
+/** The commits of `A..B`, of a branch since it left the default one, or one commit. Newest first. */
+export function commitsIn(root: string, range: string): Logged[] {
+  const ends = range.split(/\.{2,3}/).map((end) => end || (range ? 'HEAD' : ''));
+  const shas = ends.map((end) => resolveCommit(root, end));
+  const unknown = ends.find((_, i) => !shas[i]);
+  if (unknown !== undefined || ends.length > 2) {
+    const isShallow = tryGit(root, ['rev-parse', '--is-shallow-repository'])?.trim() === 'true';
+    throw new HeedError(
+      `"${unknown ?? range}" is no commit here. Give a range such as main..HEAD, a branch, or one commit.${isShallow ? ' This clone is shallow: `git fetch --unshallow` gets the rest.' : ''}`,
+    );
+  }
+  const [from, to] = shas;
+  const isFeature = branchNames(root).includes(range) && !trunks(root).includes(range);
+  // In `A...B`, as in a pull request, only B's own commits are meant.
+  const revisions = to ? [to, `^${from}`] : isFeature ? revisionsOfBranch(root, range) : [`${from}^!`];
+  const commits = logOf(root, [`-${MAX_RANGE + 1}`, '--topo-order', ...revisions, '--']);
+  if (commits.length > MAX_RANGE)
+    throw new HeedError(`${range} has more than ${MAX_RANGE} commits. Give a shorter range.`);
+  return commits;
+}
