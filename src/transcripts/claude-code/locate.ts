@@ -3,6 +3,9 @@ import path from 'node:path';
 import { listFolder, safeName } from '../../state/files';
 import { homeDir } from '../../state/project';
 
+/** The host cuts a longer name here, and adds a hash of the folder. */
+const MAX_SLUG_CHARS = 200;
+
 function projectsFolder(): string {
   return path.join(process.env.CLAUDE_CONFIG_DIR || path.join(homeDir(), '.claude'), 'projects');
 }
@@ -18,7 +21,15 @@ export function findTranscript(id: string, known?: string): string | undefined {
 
 /** The name of the folder that holds the transcripts of sessions started in `folder`. */
 export function slugOf(folder: string): string {
-  return folder.replace(/[^A-Za-z0-9]/g, '-');
+  const slug = folder.replace(/[^A-Za-z0-9]/g, '-');
+  if (slug.length <= MAX_SLUG_CHARS) return slug;
+  const hash = folder.split('').reduce((sum, char) => (Math.imul(sum, 31) + char.charCodeAt(0)) | 0, 0);
+  return `${slug.slice(0, MAX_SLUG_CHARS)}-${Math.abs(hash).toString(36)}`;
+}
+
+/** Where the host looks for a session that is resumed in `folder`. */
+export function transcriptPlace(folder: string, id: string): string {
+  return path.join(projectsFolder(), slugOf(folder), `${safeName(id)}.jsonl`);
 }
 
 /** The transcripts that may belong to `root`, by session id: `shop/2` and `shop-2` have the same slug. */
