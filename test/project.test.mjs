@@ -11,7 +11,7 @@ const LAYERS = [
   ['cli', 'mcp', 'hosts'],
   ['report'],
   ['inject', 'capture', 'setup', 'exchange', 'upkeep'],
-  ['distil', 'history'],
+  ['distil', 'history', 'notes'],
   ['store', 'meaning'],
   ['indexer'],
   ['search'],

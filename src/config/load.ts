@@ -6,7 +6,15 @@ import { inside, realPath } from '../state/files';
 import { homeDir, type Project } from '../state/project';
 import { readSettings, type SettingsFile } from './file';
 import type { Distiller, folderSchema, Values } from './schema';
-import { configFiles, DEFAULTS, type Embeddings, FORMAT, type Problem, type Settings } from './settings';
+import {
+  configFiles,
+  DEFAULTS,
+  type Embeddings,
+  FORMAT,
+  type Problem,
+  type Settings,
+  type Transcripts,
+} from './settings';
 
 /** A further folder of entries. */
 export interface Folder extends z.infer<typeof folderSchema> {
@@ -23,13 +31,14 @@ export interface Config {
   redact: string[];
   embeddings: Embeddings;
   distil?: Distiller;
+  transcripts: Transcripts;
   problems: Problem[];
   /** A problem that may have lost `redact` or `share`. Going on without them could leak something. */
   unsafe?: Problem;
 }
 
-/** A clone must not be able to start a download, send text somewhere, spend money or stage files. */
-const PERSONAL = ['embeddings', 'distil', 'share'] as const;
+/** A clone must not be able to start a download, send text somewhere, spend money, stage files or keep transcripts. */
+const PERSONAL = ['embeddings', 'distil', 'share', 'transcripts'] as const;
 
 /** The person's settings win over the project's. A bad value is reported and costs only itself. */
 export function loadConfig(project: Project): Config {
@@ -82,6 +91,7 @@ export function loadConfig(project: Project): Config {
     redact: [team, ...personal].flatMap(({ values }) => values.redact ?? []),
     embeddings: own.embeddings ?? 'off',
     distil: own.distil ?? undefined,
+    transcripts: own.transcripts ?? 'off',
     problems,
     unsafe: unread.find(
       ({ file, lost }) => lost.includes('redact') || (lost.includes('share') && file !== name),

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { messageOf } from '../state/errors';
-import { SHARES } from './settings';
+import { SHARES, TRANSCRIPTS } from './settings';
 
 export const folderSchema = z.object({
   path: z.string().min(1),
@@ -48,6 +48,7 @@ export const SHAPE = {
   hold: z.enum(['scoped', 'all', 'never']),
   ask: z.enum(['moments', 'commits', 'never']),
   share: z.enum(SHARES),
+  transcripts: z.enum(TRANSCRIPTS),
   sources: z.array(z.preprocess((item) => (typeof item === 'string' ? { path: item } : item), folderSchema)),
   redact: z.preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(pattern)),
   embeddings: z.union(

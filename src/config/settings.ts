@@ -6,6 +6,9 @@ export const FORMAT = 1;
 
 export const SHARES = ['manual', 'next-commit', 'private'] as const;
 
+export const TRANSCRIPTS = ['off', 'notes'] as const;
+export type Transcripts = (typeof TRANSCRIPTS)[number];
+
 export interface Settings {
   hold: 'scoped' | 'all' | 'never';
   ask: 'moments' | 'commits' | 'never';

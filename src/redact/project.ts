@@ -17,6 +17,11 @@ const versionOf = (files: string[]): string => files.map(stampOf).join();
 
 /** As `redact`, and without the values in the project's `.env` files or what a `redact` setting matches. */
 export function redactIn(project: Project, text: string): string {
+  return redactorIn(project)(text);
+}
+
+/** For many texts in a row: the settings and `.env` files are looked at once. */
+export function redactorIn(project: Project): Redactor {
   const { root } = project;
   if (latest?.root !== root || latest.version !== versionOf(latest.sources)) {
     const env = envFiles(root);
@@ -29,7 +34,7 @@ export function redactIn(project: Project, text: string): string {
       redactor: redactorOf(envSecrets(env), loadSafeConfig(project).redact),
     };
   }
-  return latest.redactor(text);
+  return latest.redactor;
 }
 
 function redactorOf(values: string[], patterns: string[]): Redactor {
