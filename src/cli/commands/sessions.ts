@@ -1,18 +1,20 @@
 import { type Command, Option } from 'commander';
+import { resolveCommit } from '../../git/commits';
 import { describeSession, describeSessions, reportOn, rowOf } from '../../report/sessions';
 import { dayOf } from '../../search/filters';
 import { HeedError, messageOf } from '../../state/errors';
 import { statOf } from '../../state/files';
-import { findProject } from '../../state/project';
+import { findProject, isGit } from '../../state/project';
 import { AGENT_NAMES, locateSessions, openTranscript, readSession } from '../../transcripts/agents';
 import { withId } from '../../transcripts/open';
 import type { Located, Session } from '../../transcripts/session';
 import { here, type Options, print, reporting, warn, wholeNumber } from '../shared';
+import { addTranscriptCommands, keptSession } from './transcripts';
 
 export function addSessionsCommands(program: Command): void {
   const sessions = program
     .command('sessions')
-    .description("list and show any coding agent's sessions")
+    .description("list and show any coding agent's sessions; share and resume those behind commits")
     .helpCommand(false);
 
   sessions
@@ -34,27 +36,32 @@ export function addSessionsCommands(program: Command): void {
 
   reporting(
     sessions,
-    'show <file-or-id>',
+    'show <file-id-or-commit>',
     "show a session's prompts, edits, commands, tokens and moments",
     'heed sessions show 019d4f9e',
   )
-    .option('--session <id>', 'which one, in a database; the newest otherwise')
+    .option('--session <id>', 'which one, in a database or of a commit; the newest otherwise')
     .action((name: string, options: Options & { session?: string }) => {
       const report = reportOn(sessionNamed(name, options.session));
       print(options, report, describeSession(report, process.cwd()));
     });
+
+  addTranscriptCommands(sessions);
 }
 
-/** A session by its file, or by its id among this repository's. */
-export function sessionNamed(name: string, idInDatabase?: string): Session {
+/** A session by its file, by its id among this repository's, or by the commit that it is kept for. */
+export function sessionNamed(name: string, id?: string): Session {
   const project = findProject(process.cwd());
-  if (!project || statOf(name) || !/^[\w-]+$/.test(name)) return openTranscript(name, idInDatabase);
-  const located = withId(locateSessions(project.root, 0, { onProblem: warn }), name);
-  if (!located)
-    throw new HeedError(
-      `${name} is neither a file nor the id of a session here. \`heed sessions list\` shows the ids.`,
-    );
-  return readSession(located);
+  if (!project || statOf(name)?.isFile()) return openTranscript(name, id);
+  const mayBeId = !statOf(name) && /^[\w-]+$/.test(name);
+  const located = mayBeId && withId(locateSessions(project.root, 0, { onProblem: warn }), name);
+  if (located) return readSession(located);
+  const sha = resolveCommit(project.root, name);
+  if (sha && isGit(project)) return keptSession(project, sha, id);
+  if (!mayBeId) return openTranscript(name, id);
+  throw new HeedError(
+    `${name} is neither a file nor the id of a session here, nor a commit. \`heed sessions list\` shows the ids.`,
+  );
 }
 
 /** One that cannot be read is still listed. */

@@ -1,0 +1,15 @@
+import type { Resumable } from '../notes/resume';
+import type { GitProject } from '../state/project';
+import { readClaudeSession } from '../transcripts/claude-code/read';
+import { progressOf, WAIT_MS, withLedger } from './ledger';
+import { advance } from './link';
+
+/** What a restored session did is in its own commit's summary, and must not be told again in the next one's. */
+export function noteRestored(project: GitProject, { session: id, transcript }: Resumable): void {
+  const session = readClaudeSession(transcript);
+  const edits = session.events.filter((event) => event.type === 'edit');
+  withLedger(project, WAIT_MS, (ledger, save) => {
+    advance(progressOf(ledger, id), { session, from: 0, edits, isCommitter: false });
+    save();
+  });
+}
