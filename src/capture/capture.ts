@@ -5,6 +5,7 @@ import { findOnHead, readCommit, resolveCommit } from '../git/commits';
 import { reflogStamp } from '../git/reflog';
 import { operationInProgress } from '../git/work-tree';
 import { refreshIndex } from '../indexer/refresh';
+import { keepInBackground } from '../notes/queue';
 import { HeedError } from '../state/errors';
 import { noteSuccess } from '../state/health';
 import { BusyError } from '../state/lock';
@@ -56,6 +57,7 @@ export function captureNew(
   });
   if (captured.some(({ summary }) => summary)) noteSuccess(project, 'capture');
   distilInBackground(project);
+  keepInBackground(project);
   return captured;
 }
 

@@ -4,6 +4,7 @@ import { loadConfig } from '../config/load';
 import { enqueue } from '../distil/queue';
 import { type Commit, changesOf, findOnHead, fixupTarget, readCommit } from '../git/commits';
 import { refreshIndex } from '../indexer/refresh';
+import { keepLater } from '../notes/queue';
 import { noteFailure } from '../state/health';
 import type { GitProject } from '../state/project';
 import { unique } from '../state/text';
@@ -91,6 +92,8 @@ export function summarise(scene: Scene, pending: Pending): Captured {
       distilled: Boolean(distil),
     });
   }
+  if (summary)
+    keepLater(project, { commit: sha, summary: summary.id, replaces: before?.sha }, links, candidates.all());
   for (const link of links) advance(progressOf(ledger, link.session.id), link);
   ledger.commits[sha] = summary?.id ?? inherited ?? null;
   const drafts = drafted.map(({ draft }) => draft);

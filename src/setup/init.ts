@@ -2,8 +2,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { writeSetting } from '../config/file';
 import { loadConfig, loadSafeConfig } from '../config/load';
-import { configFiles, FORMAT, type Settings } from '../config/settings';
+import { configFiles, FORMAT, type Settings, type Transcripts } from '../config/settings';
 import { isCommitted } from '../git/work-tree';
+import { followRewrites, stopFollowing } from '../notes/follow';
 import { HeedError } from '../state/errors';
 import { attempt, inside, listFolder, readText, realPath, statOf, writeAtomic } from '../state/files';
 import {
@@ -25,6 +26,8 @@ export interface Outcome {
 
 const FIRST_CONFIG = `${JSON.stringify({ format: FORMAT }, null, 2)}\n`;
 
+const gitConfig = ({ git }: GitProject): string => path.join(git.commonDir, 'config');
+
 function recorder(project: GitProject, outcome: Outcome): (file: string, change: string) => void {
   return (file, change) => outcome.changes.push({ file: inside(project.root, file) ?? file, change });
 }
@@ -42,16 +45,20 @@ export const WITHOUT_HOOK: Record<GitHook, string> = {
   'pre-commit': 'new entries are not staged for you',
 };
 
-/** Opts this repository in. A second run changes nothing. `share` is set for this clone alone. */
-export function init(project: GitProject, share?: Settings['share']): Outcome {
+/** Opts this repository in. A second run changes nothing. `share` and `transcripts` are set for this clone alone. */
+export function init(project: GitProject, share?: Settings['share'], transcripts?: Transcripts): Outcome {
   const outcome: Outcome = { changes: [], warnings: [] };
   const note = recorder(project, outcome);
   const { clone = '' } = configFiles(project);
   if (share && writeSetting(clone, 'share', share)) note(clone, `"share" is now "${share}"`);
+  if (transcripts && writeSetting(clone, 'transcripts', transcripts))
+    note(clone, `"transcripts" is now "${transcripts}"`);
   if (loadSafeConfig(project).settings.share !== 'private') createStore(project, note);
   else if (fs.mkdirSync(path.join(privateStore(project), 'patterns'), { recursive: true }))
     note(privateStore(project), 'created, for entries that stay in this clone');
   if (attempt(() => fs.unlinkSync(uninstalledMarker(project)))) note(uninstalledMarker(project), 'removed');
+  if (loadConfig(project).transcripts === 'notes' && followRewrites(project.root))
+    note(gitConfig(project), 'added to notes.rewriteRef, so that transcripts follow amend and rebase');
   for (const hook of hooksFor(project)) {
     const job = hook === 'post-commit' ? 'starts capture in the background' : 'stages new entries';
     if (writeLauncher(project, hook)) note(launcherFile(project, hook), `written; it ${job}`);
@@ -78,7 +85,7 @@ function createStore(project: GitProject, note: ReturnType<typeof recorder>): vo
     note(path.join(store, 'patterns'), 'created, for your patterns');
 }
 
-/** Undoes `init`. Entries and drafts stay. */
+/** Undoes `init`. Entries, drafts and kept transcripts stay. */
 export function uninstall(project: GitProject): Outcome {
   const outcome: Outcome = { changes: [], warnings: [] };
   const note = recorder(project, outcome);
@@ -89,7 +96,8 @@ export function uninstall(project: GitProject): Outcome {
     note(file, fs.existsSync(file) ? "removed heed's lines" : 'removed');
   for (const file of GIT_HOOKS.map((hook) => launcherFile(project, hook)))
     if (attempt(() => fs.unlinkSync(file))) note(file, 'removed');
-  for (const name of ['since', 'sessions', 'worktrees'])
+  if (stopFollowing(project.root)) note(gitConfig(project), "removed heed's notes.rewriteRef");
+  for (const name of ['since', 'sessions', 'transcripts', 'worktrees'])
     fs.rmSync(clonePath(project, name), { recursive: true, force: true });
 
   const store = path.join(project.root, STORE);

@@ -8,6 +8,7 @@ import { asInput } from '../../distil/excerpt';
 import { INSTRUCTIONS } from '../../distil/question';
 import { enqueue, jobOf, openJobs } from '../../distil/queue';
 import { distilStatus } from '../../distil/status';
+import { keepInBackground } from '../../notes/queue';
 import { describeCaptured, describeDistilled, describePast } from '../../report/capture';
 import { describeDistilStatus } from '../../report/text';
 import { dayOf } from '../../search/filters';
@@ -34,9 +35,11 @@ export function addCaptureCommands(program: Command): void {
       const project = repositoryHere();
       if (options.since !== undefined) {
         const past = capturePast(project, startOf(options.since), progressReporter());
+        keepInBackground(project);
         return print(options, past, describePast(past, loadConfig(project).settings.share));
       }
       const captured = revision ? [captureCommit(project, revision)] : captureNew(project);
+      if (revision) keepInBackground(project);
       print(options, { captured }, captured.map(describeCaptured).join('\n') || 'No new commits to capture.');
     });
 

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { watchedSince } from '../../capture/notice';
-import { type Settings, SHARES } from '../../config/settings';
 import { usageOf } from '../../history/usage';
+import { type Settings, SHARES, TRANSCRIPTS, type Transcripts } from '../../config/settings';
 import { describeStatus, describeTime, table } from '../../report/text';
 import { describeUsage } from '../../report/usage';
 import { dayOf } from '../../search/filters';
@@ -17,9 +17,14 @@ export function addSetUpCommands(program: Command): void {
 
   reporting(program, 'init', "opt this repository in: create .heed/ and join git's post-commit hook")
     .addOption(new Option('--share <mode>', 'how new entries reach git, in this clone').choices(SHARES))
-    .action((options: Options & { share?: Settings['share'] }) => {
+    .addOption(
+      new Option('--transcripts <mode>', 'keep redacted transcripts in git notes, in this clone').choices(
+        TRANSCRIPTS,
+      ),
+    )
+    .action((options: Options & { share?: Settings['share']; transcripts?: Transcripts }) => {
       const project = repositoryHere();
-      const outcome = init(project, options.share);
+      const outcome = init(project, options.share, options.transcripts);
       watchedSince(project);
       const index = indexOf(project);
       const next = [
