@@ -99,7 +99,10 @@ export function noteRead({ ledger }: Scene, { id, stamp }: Candidate, session?: 
 }
 
 /** Marks the link's work as accounted for. Edits that the commit does not hold wait for a later one. */
-export function advance(progress: Progress, { session, edits, partial }: Link): void {
+export function advance(
+  progress: Progress,
+  { session, edits, partial }: Pick<Link, 'session' | 'edits' | 'partial'>,
+): void {
   progress.cuts.push(session.events.at(-1)?.at ?? 0);
   progress.committed.push(...edits.filter((edit) => !partial.includes(edit)).map(keyOf));
   progress.partial = unique([...(progress.partial ?? []), ...partial.map(keyOf)]);

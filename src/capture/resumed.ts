@@ -9,7 +9,7 @@ export function noteRestored(project: GitProject, { session: id, transcript }: R
   const session = readClaudeSession(transcript);
   const edits = session.events.filter((event) => event.type === 'edit');
   withLedger(project, WAIT_MS, (ledger, save) => {
-    advance(progressOf(ledger, id), { session, from: 0, edits, isCommitter: false });
+    advance(progressOf(ledger, id), { session, edits, partial: [] });
     save();
   });
 }

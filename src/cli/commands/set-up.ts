@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { watchedSince } from '../../capture/notice';
-import { usageOf } from '../../history/usage';
 import { type Settings, SHARES, TRANSCRIPTS, type Transcripts } from '../../config/settings';
+import { usageOf } from '../../history/usage';
 import { describeStatus, describeTime, table } from '../../report/text';
 import { describeUsage } from '../../report/usage';
 import { dayOf } from '../../search/filters';

@@ -1,7 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import type { Command } from 'commander';
 import { noteRestored } from '../../capture/resumed';
-import { readCommit, resolveCommit } from '../../git/commits';
+import { resolveCommit } from '../../git/commits';
+import { loggedCommits } from '../../git/log';
+import { Library, summariesOf } from '../../history/library';
 import { keepQueued } from '../../notes/keep';
 import { keptSessions } from '../../notes/kept';
 import { prepareResume, type Resumable, type Subject } from '../../notes/resume';
@@ -9,7 +11,6 @@ import { pullNotes, pushNotes, type Synced } from '../../notes/sync';
 import { HeedError } from '../../state/errors';
 import { type GitProject, isOptedIn } from '../../state/project';
 import { count } from '../../state/text';
-import { findSummary } from '../../store/summaries';
 import { withId } from '../../transcripts/open';
 import type { Session } from '../../transcripts/session';
 import { indexOf, type Options, print, reporting, repositoryHere, warn } from '../shared';
@@ -44,7 +45,11 @@ export function addTranscriptCommands(sessions: Command): void {
       const project = repositoryHere();
       const sha = resolveCommit(project.root, revision);
       if (!sha) throw new HeedError(`${revision} is no commit here. Fetch it, or give a name such as HEAD.`);
-      const ready = prepareResume(project, subjectOf(caughtUp(project), sha), options.session);
+      const ready = prepareResume(
+        project,
+        subjectOf(caughtUp(project), sha, options.session),
+        options.session,
+      );
       if (ready.from === 'notes' && isOptedIn(project)) noteRestored(project, ready);
       const args = ['--resume', ready.session, ...extra];
       const command = `cd ${quoted(ready.cwd)} && claude ${args.map(quoted).join(' ')}`;
@@ -64,7 +69,7 @@ export function addTranscriptCommands(sessions: Command): void {
 
 /** The latest session kept for a commit, or the one with this id. */
 export function keptSession(project: GitProject, sha: string, id?: string): Session {
-  const kept = keptSessions(project, sha, subjectOf(caughtUp(project), sha).summary);
+  const kept = keptSessions(project, sha, subjectOf(caughtUp(project), sha, id).summary);
   const ids = kept.map((session) => session.id).join(', ');
   if (kept.length === 0)
     throw new HeedError(
@@ -76,9 +81,16 @@ export function keptSession(project: GitProject, sha: string, id?: string): Sess
   return chosen;
 }
 
-function subjectOf(project: GitProject, sha: string): Subject {
+/** A squash has several summaries. That of the named session counts, or else the latest. */
+function subjectOf(project: GitProject, sha: string, session?: string): Subject {
   const index = indexOf(project);
-  return { sha, index, summary: findSummary(project, index, readCommit(project.root, sha)) };
+  const explained = new Library(project, index).explain(loggedCommits(project.root, [sha]));
+  const summaries = summariesOf(explained).flatMap(({ id, file }) => (file && index.find(id)) || []);
+  const named =
+    session === undefined
+      ? undefined
+      : summaries.findLast(({ sessions }) => sessions.some((id) => id.startsWith(session)));
+  return { sha, index, summary: named ?? summaries.at(-1) };
 }
 
 /** A commit that was made a moment ago may still be waiting for its note. */
