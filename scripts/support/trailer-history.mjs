@@ -18,7 +18,7 @@ export function trailerHistory(box, { commits, hot, every }) {
         : []),
       `Confidence: high\nTested: the ${subject} suite`,
     ].join('\n');
-    const file = n % every === 0 ? hot : `src/part${n % 20}/module${n % 401}.js`;
+    const file = n % every === 0 ? hot : `src/part${(n % 401) % 20}/module${n % 401}.js`;
     const parent = n === 0 ? 'from refs/heads/main^0\n' : '';
     const head = `commit refs/heads/main\ncommitter Dev <dev@example.com> ${start + n * 3_600} +0000\n`;
     return `${head}${data(message)}${parent}M 644 inline ${file}\n${data(`export const step = ${n};\n`)}`;

@@ -38,7 +38,7 @@ export function citedBy(items: Item[]): Cited[] {
 
 /** git is asked only if a file is missing, and then only once for each state of the repository. */
 export function locate(project: Project, cited: Cited[]): Whereabouts {
-  const absolute = (file: string): string => path.join(project.root, file);
+  const absolute = (file: string): string => project.root + path.sep + file;
   const files = unique(cited.map(({ file }) => file));
   const absent = new Set(files.filter((file) => !fs.existsSync(absolute(file))));
   const missing = cited.filter(({ file }) => absent.has(file));
