@@ -9,6 +9,8 @@ export interface Command {
   heredoc: string;
   /** How many subshells it is inside. A `cd` ends with its subshell. */
   depth: number;
+  /** Where in the line the operator after it is. */
+  end?: number;
 }
 
 /** A deeper nest of `$(…)` is read as plain text. */
@@ -84,6 +86,7 @@ export function parseShell(line: string): Command[] {
       if (match(/[^\S\n]+|\\\n|#[^\n]*/y)) continue;
       const redirect = match(REDIRECT);
       if (!redirect && (';&|()\n'.includes(char) || char === closer)) {
+        if (command) command.end = at;
         at++;
         command = undefined;
         if (char === '(') subshells++;

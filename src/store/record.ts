@@ -120,7 +120,6 @@ function withScope(entry: NewEntry, commit: Commit | undefined): NewEntry {
   const isScoped =
     entry.always || [paths, symbols, commands, errors, when, forbid].some((key) => key?.length);
   const files = commit ? codeFiles(commit) : [];
-  return isScoped || entry.kind === 'pattern' || files.length > MAX_INHERITED_FILES
-    ? entry
-    : { ...entry, paths: files };
+  const isGeneral = entry.kind === 'pattern' || entry.tags?.includes('convention');
+  return isScoped || isGeneral || files.length > MAX_INHERITED_FILES ? entry : { ...entry, paths: files };
 }

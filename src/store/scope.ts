@@ -39,6 +39,6 @@ function fromRoot(project: Project, glob: string): string {
 
 /** No output will ever hold a redaction mark, so the longest stretch without one is kept. */
 export function matchablePart(project: Project, error: string): string {
-  const parts = cleanText(project, error).split(/\[redacted [\w -]+\]|~(?=[\\/])/);
+  const parts = cleanText(project, error).split(/\[redacted [\w -]+\]|~(?=[\\/-])/);
   return parts.reduce((longest, part) => (part.length > longest.length ? part : longest)).trim();
 }

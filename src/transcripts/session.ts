@@ -82,6 +82,8 @@ export interface Run extends Timed {
   failed: boolean;
   /** How many of its actions, from the first, are known to have passed. */
   passed: number;
+  /** But for these, by their place: the transcript does not show how they ended. */
+  unseen?: number[];
   /** The line of its output that says what went wrong. */
   error?: string;
   /** What a test runner counted, such as "12 passed, 1 failed". */
