@@ -76,3 +76,29 @@ test('two repositories with one folder name, or one name in the other, share not
     expect(other.json('search', 'total ledger').hits).toEqual([]);
   }
 });
+
+test('a secret in .env is removed when it stands alone, and a path is not', () => {
+  const box = quietShop({ '.gitignore': '.env\n' });
+  const secrets = ['Tr0ub4dor9', 'L0cal@Pw77', 'Qu3ryPw12', 'C0nnPw345', '/k3JqZ8/vX1pLm9Qw2Rt', '$ecr3tPw!'];
+  const plain = [
+    '/run/secrets/db_password',
+    '/etc/ssl/AuthKey_7Q.p8',
+    '/oauth2/callback',
+    'postgres',
+    '$OTHER_KEY',
+  ];
+  const env = [
+    'DATABASE_URL=postgres://app:Tr0ub4dor9@db/x',
+    'LOCAL_URL=postgres://app:L0cal%40Pw77@localhost/x',
+    'JDBC=jdbc:mysql://db/x?user=app&password=Qu3ryPw12',
+    'CONNECTION="Server=x;Pwd=C0nnPw345;"',
+    'TEST_URL=postgres://postgres:postgres@db/x',
+    ...[...secrets.slice(-2), ...plain].map((value, i) => `SECRET_${i}='${value}'`),
+  ];
+  box.write('.env', env.join('\n'));
+  box.record({
+    entries: [{ ...GOTCHA, body: `The importer hangs on ${[...secrets, ...plain].join(' or ')}` }],
+  });
+
+  expect(written(box)).toContain([...secrets.map(() => '[redacted secret]'), ...plain].join(' or '));
+});

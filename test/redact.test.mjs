@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { redact } from '../src/redact/redact';
 import { SEEDED } from './support/fixtures.mjs';
 
@@ -20,6 +20,18 @@ const SHAPES = [
   (s) => `curl -u admin:${s} https://example.com`,
   (s) => `-----BEGIN RSA ${'PRIVATE'} KEY-----\n${s}\n-----END RSA PRIVATE KEY-----`,
   (s) => `-----BEGIN ${'PRIVATE'} KEY-----\n${s}`,
+  (s) => `postgres://app:Xk9/${s}+zL@localhost/x`,
+  (s) => `Server=x;Uid=sa;Pwd=${s};`,
+  (s) => `mysql -uroot -p${s} shop`,
+  (s) => `mysqldump -p'a ${s}' shop`,
+  (s) => `sshpass -p ${s} ssh host`,
+  (s) => `redis-cli -h cache -a ${s}`,
+  (s) => `Cookie: theme=dark; session=${s}`,
+  (s) => `{"set-cookie": "sid=${s}; Path=/"}`,
+  (s) => `<password>${s}</password>`,
+  (s) => `<db:ApiKey type="text"><![CDATA[${s}]]></db:ApiKey>`,
+  (s) => `PASSWORD=$e${s}!`,
+  (s) => `.claude/projects/-home-${s}-shop`,
   (s) => `${s}@corp.example`,
   (s) => `/home/${s}/work`,
   (s) => `C:\\Users\\${s}\\work`,
@@ -50,6 +62,31 @@ test.for([
   'src/home/page.tsx and app/(site)/home/x and task-list-of-many-things-to-do-2',
   'Unexpected token: } at max_tokens=4096',
   'credentials: "include" and MAX_TOKEN=4096\n',
+  'password = user.password; connect(password=password, secret=given) or password=None',
+  'PASSWORD=$DB_PASSWORD, PASSWORD="$db_pass2" and $password = $this->password; token=$oauth2Token',
+  'mkdir -p x && mysql -u root -p shop && mysql -p$DB_PASS -P3306; cp -pr a b',
+  'docker run --name mysql -p3306:3306 mysql; find mysql -print; docker login --password-stdin',
+  'http://localhost:3000/@vite/client, https://registry.test:8443/zod@4 and file://C:/x/zod@4',
+  'PWD=/srv/app OLDPWD=/srv pwd=$(pwd) pwd=os.getcwd()',
+  'Cookie: theme=dark; lang=en and Cookie: session=$SESSION_COOKIE_VALUE',
+  'Run login <user> <password> first; <password>{{ db.password }}</password>',
+  'Link to /home/settings rather than /home/feed. The /home/feed/ page',
+  'GET /home/feed/42, GET /Users/me and href="/home/settings/profile"',
+  'my-home-page-title and --home-dir-name',
 ])('%s stays as it is', (text) => {
   expect(redact(text)).toBe(text);
+});
+
+test.for([
+  ['PASSWORD=$ecr3tPw!', 'PASSWORD=[redacted secret]'],
+  ["DB_PASSWORD='$ecr3tPw!'", "DB_PASSWORD='[redacted secret]'"],
+  ['docker run -e password=letmein x', 'docker run -e password=[redacted secret] x'],
+  ['password=supersecret', 'password=[redacted secret]'],
+  ['Uid=sa;Pwd=letmein;Database=shop', 'Uid=sa;Pwd=[redacted password];Database=shop'],
+  ['in /home/al.ice, /home/al.ice/shop and -home-al-ice-shop', 'in ~, ~/shop and ~-shop'],
+  ['cd /home/bob && GET /home/bob/a.js in /Users/bob', 'cd ~ && GET ~/a.js in ~'],
+])('%s becomes %s', ([text, clean]) => {
+  vi.stubEnv('HOME', '/home/al.ice');
+  onTestFinished(() => vi.unstubAllEnvs());
+  expect(redact(text)).toBe(clean);
 });

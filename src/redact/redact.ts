@@ -1,8 +1,5 @@
-import { homeDir } from '../state/project';
+import { withoutHome } from './home';
 import { ADDRESS, type Rule, SECRETS } from './rules';
-
-const HOME_FOLDER =
-  /(?:(?<![\w.~*/)\]}-])|(?<=file:\/\/|\\[nrt]))(?:\/(?:home|Users)\/[\w.-]*\w|[A-Za-z]:(?:\\+|\/)Users(?:\\+|\/)[\w.-]+)/g;
 
 /** What stands where something was taken out. */
 export const MARK = /(\[redacted [\w -]+\])/;
@@ -22,10 +19,4 @@ function apply({ name, pattern, unless }: Rule, text: string): string {
     const kept = (rest.at(-1) as { keep?: string }).keep ?? '';
     return unless?.(match.slice(kept.length), kept) ? match : `${kept}[redacted ${name}]`;
   });
-}
-
-function withoutHome(text: string): string {
-  const home = homeDir().replace(/[\\/]$/, '');
-  const own = new RegExp(String.raw`(?<![\w.*-])${home.replace(/[^\w/]/g, '\\$&')}(?=[\\/])`, 'g');
-  return (home.length > 1 ? text.replace(own, '~') : text).replace(HOME_FOLDER, '~');
 }

@@ -31,9 +31,14 @@ const SECRET_NAME =
 /** A quote, however many times it was escaped. */
 const QUOTE = String.raw`\\{0,7}["']`;
 
+/** `$TOKEN`, `${token}` and `$dbPassword` name a variable. `$ecr3t` and `$ecret!` only begin like one. */
+export const isVariable = (value: string): boolean =>
+  /^\$(?:[{(]|[A-Z_][A-Z\d_]*\b)/.test(value) ||
+  (/^\$[A-Za-z_]/.test(value) && !/^\$(?:\w+[!#%^*@]|[A-Za-z\d]*\d[a-z][A-Za-z\d]*\b)/.test(value));
+
 /** `$TOKEN`, `<your key>`, `***` and the like stand for a secret and are none. */
 const isPlaceholder = (value: string): boolean =>
-  /^(?:\$[{(]?[A-Za-z_]|\$\{\{|<|\{\{|%\w+%|\[redacted|[*.…x]+$)/.test(value);
+  isVariable(value) || /^(?:<|\{\{|\{[\w.]+\}|%\w+%|\[redacted|[*.…x]+$)/.test(value);
 
 /** `token = getToken()` and `password: string` are code or prose. A secret has a digit or a symbol in it. */
 const readsAsCode = (value: string): boolean =>
@@ -42,6 +47,23 @@ const readsAsCode = (value: string): boolean =>
 /** `credentials: "include"` and `MAX_TOKEN=4096`. A password, though, can be any word. */
 const isSetting = (value: string, name: string): boolean =>
   /^(?:token|credential)/i.test(name) && /^(?:[a-z-]{1,12}|\d{1,6})$/.test(value);
+
+/** `password=letmein` gives the password. `connect(password=given)` and `password=None` pass one on. */
+const isPlainPassword = (value: string, kept: string): boolean =>
+  /(?:pass|pwd|secret)\w*=$/i.test(kept) &&
+  /^[a-z]+[.;]?$/i.test(value) &&
+  !/[a-z](?:Pass|Pw|Secret)/.test(value) &&
+  !/^(?:pass(?:word|wd|phrase)?|pwd?|secret|none|null|nil|undefined|true|false|yes|value|str|string)\b/i.test(
+    value,
+  );
+
+/** Programs that take a password after a short option, which means something else to other programs. */
+const PASSWORD_OPTIONS = [
+  ['(?:mysql|mariadb)(?:-?(?:dump|admin|import|show|check))?', '-p'],
+  ['(?:docker|podman) login', '-p ?'],
+  ['redis-cli', '-a '],
+  ['sqlcmd', '-P ?'],
+].map(([program, option]) => String.raw`${program} (?:[^\n|;&]{0,200}? )??${option}`);
 
 export const SECRETS: readonly Rule[] = [
   {
@@ -70,6 +92,50 @@ export const SECRETS: readonly Rule[] = [
   },
   {
     name: 'password',
+    // With a slash in it, as base64 has. In `host:3000/pkg@1` and `C:/pkg@1`, what follows the colon is none.
+    pattern:
+      /(?<keep>:\\?\/\\?\/[\w.%+-]{0,100}:)(?!(?:\d+|port)\\*\/)[^\s"'\x60,()]{1,200}(?<!\/)(?=@[\w[])/gi,
+    unless: (value, kept) => isPlaceholder(value) || /\/[A-Z]:$/i.test(kept),
+  },
+  {
+    name: 'password',
+    pattern: new RegExp(
+      String.raw`(?<keep>${START}(?:${PASSWORD_OPTIONS.join('|')}|sshpass -p ?)(?:${QUOTE})?)(?:(?<=["'])[^\n"'\\]+|[^\s"'\\\x60]+)`,
+      'g',
+    ),
+    // `docker run --name mysql -p3306:3306` and `find mysql -print`.
+    unless: (value) =>
+      isPlaceholder(value) || /^(?:[\d.:]+:\d+|rint[0f]?|ath|erm|rune)?[.,;)]*$|^-/.test(value),
+  },
+  {
+    name: 'password',
+    // In a connection string. The shell's own PWD is a path.
+    pattern: new RegExp(String.raw`(?<keep>${START}pwd=)(?![/~.]|[A-Z]:[\\/])[^\s;"'\\\x60]{3,}`, 'gi'),
+    unless: (value, kept) => isPlaceholder(value) || (readsAsCode(value) && !isPlainPassword(value, kept)),
+  },
+  {
+    name: 'cookie',
+    pattern: new RegExp(
+      String.raw`(?<keep>(?:cookie(?:${QUOTE})?: ?|--cookie[ =])(?:${QUOTE})?)(?:[\w.-]{1,100}=[^\s;"'\\\x60]*(?:; ?(?=[\w.-]{1,100}=))?)+`,
+      'gi',
+    ),
+    // `theme=dark` lets nobody in.
+    unless: (cookies) =>
+      cookies
+        .split(';')
+        .map((cookie) => cookie.slice(cookie.indexOf('=') + 1))
+        .every((value) => isPlaceholder(value) || value.length < (/\d/.test(value) ? 8 : 16)),
+  },
+  {
+    name: 'secret',
+    pattern: new RegExp(
+      String.raw`(?<keep><(?<tag>[\w:.-]{0,40}${SECRET_NAME})(?: [^<>\n]{0,200})?>)(?:<!\[CDATA\[[^\n]{1,500}?\]\]>|[^<\n]{3,500})(?=<\\*/\k<tag>>)`,
+      'gi',
+    ),
+    unless: (value, kept) => isPlaceholder(value.replace('<![CDATA[', '')) || isSetting(value, kept.slice(1)),
+  },
+  {
+    name: 'password',
     pattern: /(?<keep>curl [^\n]{0,200}?(?:-u|--user) ["']?[\w.@-]{1,100}:)[^\s"']+/g,
     unless: isPlaceholder,
   },
@@ -91,7 +157,7 @@ export const SECRETS: readonly Rule[] = [
     unless: (value, kept) =>
       isPlaceholder(value) ||
       isSetting(value, kept) ||
-      (!/^[A-Z_]+=$/.test(kept) && readsAsCode(value)) ||
+      (!/^[A-Z_]+=$/.test(kept) && readsAsCode(value) && !isPlainPassword(value, kept)) ||
       (!kept.endsWith('=') && /^-/.test(value)),
   },
 ];

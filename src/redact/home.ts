@@ -1,0 +1,40 @@
+import { homeDir } from '../state/project';
+
+const HOME_FOLDER =
+  /(?:(?<![\w.~*/)\]}-])|(?<=file:\/\/|\\[nrt]))(?:\/(?:home|Users)\/[\w.-]*\w|[A-Za-z]:(?:\\+|\/)Users(?:\\+|\/)[\w.-]+)/g;
+/** Agents name a project's folder after its path, with a dash for each other character: `-home-alice-shop`. */
+const DASHED_HOME = /(?:(?<![\w)\]}*-])|(?<=\\[nrt]))(?:[A-Z]-)?-(?:home|Users)-[A-Za-z\d]+(?=-\w|--)/g;
+
+/** What leads up to a web route, and to a folder. */
+const BEFORE_ROUTE =
+  /(?:\b(?:GET|POST|PUT|PATCH|DELETE|[Rr]outes?|URL|(?:[Ll]ink|[Rr]edirect|[Nn]avigate)s?(?: to)?):? |\b(?:href|to|action)=|\b(?:get|post|push|navigate|redirect|fetch|goto|visit)\()[\\"'`]*$/;
+const BEFORE_FOLDER = /(?:HOME=|PWD=|\bcd |file:\/\/)["']?$/;
+
+/** The text with `~` for the person's home folder, and for what looks like someone else's. */
+export function withoutHome(text: string): string {
+  return withoutOwnHome(text)
+    .replace(DASHED_HOME, '~')
+    .replace(HOME_FOLDER, (folder: string, at: number, all: string) =>
+      isRoute(folder, all.slice(Math.max(0, at - 24), at), all.slice(at + folder.length)) ? folder : '~',
+    );
+}
+
+function withoutOwnHome(text: string): string {
+  const home = homeDir().replace(/[\\/]$/, '');
+  if (home.length <= 1) return text;
+  const plain = String.raw`(?<![\w.*-])${home.replace(/[^\w/]/g, '\\$&')}`;
+  const dashed = home.replace(/[^A-Za-z0-9]/g, '-');
+  // `/root` and `-root-dir` name nobody, and may well mean something else.
+  const forms = /.[\\/]/.test(home)
+    ? String.raw`${plain}(?![\w-]|\.\w)|(?<![\w-])${dashed}(?![A-Za-z0-9])`
+    : String.raw`${plain}(?=[\\/])|(?<=/)${dashed}(?=-)`;
+  return text.replace(new RegExp(forms, 'g'), '~');
+}
+
+/** `/home/settings` is a page, unless the path goes on into it. */
+function isRoute(folder: string, before: string, after: string): boolean {
+  if (BEFORE_FOLDER.test(before)) return false;
+  const goesOn = /^\\*\/[\w.@]/.test(after);
+  const isFile = /^[\w/@-]*\.\w/.test(after.slice(0, 300));
+  return (folder.startsWith('/home/') && !goesOn) || (BEFORE_ROUTE.test(before) && !isFile);
+}
