@@ -50,6 +50,7 @@ test.for([
     [fails('grep a b'), change(0), fails('grep a b'), change(1), bash('grep a b')],
     [],
   ],
+  ['a correction that opens like a goodbye', [change(0), "No, that's all wrong."], ['correction']],
   ['a correction', [change(0), 'No, we use pnpm here.'], ['correction']],
   [
     'an ordinary prompt',
@@ -62,6 +63,9 @@ test.for([
       "Don't commit yet",
       'Stop the dev server',
       'No, thanks',
+      'No, that is all, thanks.',
+      "Nope, I think we're done for today",
+      'No, nothing else.',
     ],
     [],
   ],

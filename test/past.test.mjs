@@ -158,3 +158,15 @@ test('a date that cannot be read says what would work', () => {
   const { status, stderr } = quietShop().heed('capture', '--since', 'last month');
   expect([status, stderr]).toEqual([2, expect.stringContaining('an age such as 30d')]);
 });
+
+test('sessions with one correction share a draft, unless it says too little to mean the same', () => {
+  const box = quietShop();
+  const same = ['No, use pnpm, not npm', 'no, use pnpm not npm.', 'Nope. Use pnpm, not npm!'];
+  for (const prompt of [...same, 'No, use npm, not pnpm', 'That is wrong', 'That is wrong']) {
+    const session = sessionIn(box);
+    session.unwatched(write('src/theme.js', 'plum\n'));
+    session.log('user', prompt);
+  }
+
+  expect(box.json('capture', '--since', '1d').drafts).toHaveLength(4);
+});

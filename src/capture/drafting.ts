@@ -1,5 +1,6 @@
 import { idFor } from '../entries/id';
 import { openStored } from '../search/index-files';
+import { termsOf } from '../search/terms';
 import type { GitProject } from '../state/project';
 import { type Draft, hasDraft, writeDraft } from '../store/drafts';
 import { matchablePart } from '../store/scope';
@@ -38,7 +39,8 @@ export function mine(project: GitProject, ledger: Ledger, session: Session, from
     !hasDraft(project, id) && Object.values(ledger.sessions).some(({ drafts }) => drafts.includes(id));
   const drafted = moments.flatMap((moment): Prompted[] => {
     const draft = draftOf(project, session, moment);
-    if (progress.drafts.includes(draft.id) || isDropped(draft.id) || isCovered(project, draft)) return [];
+    const isDrafted = [draft.id, ownDraftId(session, moment)].some((id) => progress.drafts.includes(id));
+    if (isDrafted || isDropped(draft.id) || isCovered(project, draft)) return [];
     writeDraft(project, draft);
     progress.drafts.push(draft.id);
     return [{ draft: draft.id, text: describeMoment(project, moment) }];
@@ -49,6 +51,21 @@ export function mine(project: GitProject, ledger: Ledger, session: Session, from
 /** All sessions that met one kind of error share a draft, which says what fixed it last. */
 export function errorDraftId(kind: string): string {
   return idFor('draft', 'error', kind);
+}
+
+/** So do all that were told the same thing. "That is wrong" says too little to mean the same twice. */
+function saidDraftId({ kind, quote }: Moment): string | undefined {
+  const words =
+    quote
+      .toLowerCase()
+      .replace(/^(?:(?:no+|nope|please|actually)\b[\s,.!:;—-]*)+/, '')
+      .match(/[\p{L}\p{N}+#]+/gu) ?? [];
+  const saysEnough = termsOf(words.join(' ')).length > 1 || words[0] === 'use';
+  return KIND[kind] === 'decision' && saysEnough ? idFor('draft', 'said', ...words) : undefined;
+}
+
+function ownDraftId(session: Session, { kind, quote }: Moment): string {
+  return idFor('draft', session.id, KIND[kind], quote.trim());
 }
 
 function draftOf(project: GitProject, session: Session, moment: Moment): Draft {
@@ -62,7 +79,7 @@ function draftOf(project: GitProject, session: Session, moment: Moment): Draft {
     id:
       errors.length > 0
         ? errorDraftId(errorKind(signature))
-        : idFor('draft', session.id, KIND[moment.kind], moment.quote.trim()),
+        : (saidDraftId(moment) ?? ownDraftId(session, moment)),
     kind: KIND[moment.kind],
     title: quoted(project, moment.kind === 'revert' ? text : moment.quote, 100),
     paths: filesIn(project, moment.files).slice(0, 10),

@@ -57,8 +57,8 @@ export function findMoments(
 }
 
 function momentOf(struggle: Struggle, metBefore: (signature: string) => boolean): Moment[] {
-  const { failures, failedTries, fixed, edited, remedies } = struggle;
-  if (!fixed || edited.length + remedies.length === 0) return [];
+  const { failures, failedTries, fixedBy, edited, remedies } = struggle;
+  if (!fixedBy || edited.length + remedies.length === 0) return [];
   const errors = failures.flatMap(({ error }) => error ?? []);
   const moment = { quote: errors[0] ?? struggle.name, files: edited, struggle };
   if (failedTries > 0 || failures.length >= 3) return [{ kind: 'struggle', ...moment }];

@@ -4,7 +4,7 @@ const MAX_CORRECTION_CHARS = 400;
 /** "Don't commit yet" and "No, thanks" steer this task. A correction says how things are to be done. */
 const CORRECTION = new RegExp(
   [
-    String.raw`^no+(?:pe)?[,.!:;— -]+(?!thank|problem|worries|need|that['’]s (?:all|fine|ok)|it['’]s (?:fine|ok)|not (?:now|yet)|go ahead)\S+ \S`,
+    String.raw`^no+(?:pe)?[,.!:;— -]+(?!thank|problem|worries|need|(?:that|it)(?:['’]s| is) (?:all(?! wrong)|fine|ok)|not (?:now|yet)|go ahead)\S+ \S`,
     String.raw`^(?:please )?(?:don['’]?t|do not) (?:ever|use|do that|add|put|call|import|mock|edit|touch|change|write|create|hard-?code)\b`,
     String.raw`^(?:please )?(?:never (?!mind)\w|stop \w+ing\b)`,
     String.raw`^(?:wrong\b|not like that|(?:that|this)(?:['’]s| is) (?:not (?!bad)|wrong|incorrect)|actually,? (?:we|use|no|don))`,
@@ -14,11 +14,20 @@ const CORRECTION = new RegExp(
   'i',
 );
 
+/** A "no" with nothing but words of leave-taking turns down an offer: "No, I think we're done for today." */
+const DECLINE =
+  /^no+(?:pe)?(?:[\s,.!'’—-]+(?:i|we|you|it|that|this|s|m|re|ll|am|is|are|was|will|should|be|do|think|looks?|all|nothing|everything|else|more|enough|good|great|fine|ok|okay|perfect|done|set|leave|as|for|now|today|thanks?|cheers|really|not really))+[\s.!]*$/i;
+
 const REMEMBER =
   /(?:^|[.!,:;\n] ?|please |and )remember(?: that| to| this|:|,| we| not)|\b(?:from now on|going forward|keep in mind|for future reference|note for (?:the )?(?:future|next time))\b/i;
 
 export function isCorrection(prompt: string): boolean {
-  return prompt.length <= MAX_CORRECTION_CHARS && CORRECTION.test(prompt.trim()) && !/^why\b/i.test(prompt);
+  return (
+    prompt.length <= MAX_CORRECTION_CHARS &&
+    CORRECTION.test(prompt.trim()) &&
+    !DECLINE.test(prompt.trim()) &&
+    !/^why\b/i.test(prompt)
+  );
 }
 
 export function asksToRemember(prompt: string): boolean {

@@ -1,5 +1,6 @@
 import { unique } from '../state/text';
 import type { Run, SessionEvent } from '../transcripts/session';
+import { covers, type Selection, selectionOf } from './selection';
 
 /** One command's failures, up to the run that passed. */
 export interface Struggle {
@@ -11,15 +12,27 @@ export interface Struggle {
   remedies: string[];
   /** How many changes were made that did not fix it. */
   failedTries: number;
-  fixed: boolean;
+  /** The run that passed. For a check, it took in all that had failed. */
+  fixedBy?: Run;
+}
+
+interface Open {
+  struggle: Struggle;
+  /** The widest of its failures. */
+  selection: Selection;
+  /** Whether anything was changed since its last failure. */
+  changed: boolean;
 }
 
 const INTERPRETER = /^(?:node|python[\d.]*|ruby|bash|sh|deno|tsx|php|perl)$/;
+/** They have no subcommands: in `pytest tests`, the second word is a folder. */
+const PLAIN_CHECK = /^(?:pytest|jest|mocha|rspec|phpunit|eslint|pylint|mypy|pyright)$/;
 const CHECK =
   /(?:^|[ :/_.-])(?:\w*tests?|spec|rspec|jest|mocha|phpunit|\w*lint|\w*check|tsc|mypy|pyright|ruff|biome|clippy|vet|build|verify|ci)(?:$|[ :/_.-])/;
 
 /** What stays the same when a command is run again with other options: `npm run lint`, `pytest`. */
 export function commandName([program = '', ...args]: string[]): string {
+  if (PLAIN_CHECK.test(program)) return program;
   const operands = args.filter((arg) => !arg.startsWith('-'));
   if (INTERPRETER.test(program))
     return [
@@ -38,54 +51,73 @@ export function isCheck(name: string): boolean {
   return CHECK.test(name) && !name.startsWith('git ');
 }
 
+/** Whether the transcript shows that the action at this place passed. */
+export function isSeenToPass(run: Run, at: number): boolean {
+  return at < run.passed && !run.unseen?.includes(at);
+}
+
 /** The command in a line that its failure is put down to: a check if there is one, else the last. */
-function blamedFor(run: Run): string | undefined {
-  const names = run.actions.slice(run.passed).map(commandName);
-  return names.find(isCheck) ?? names.at(-1);
+function blamedFor(run: Run): string[] | undefined {
+  const suspects = run.actions.slice(run.passed);
+  return suspects.find((words) => isCheck(commandName(words))) ?? suspects.at(-1);
+}
+
+/** Only a check's arguments select: `git commit` with another message is the same command. */
+function identify(words: string[]): { name: string; selection: Selection } {
+  const name = commandName(words);
+  return { name, selection: selectionOf(isCheck(name) ? words : [], name) };
 }
 
 export function findStruggles(events: SessionEvent[]): Struggle[] {
   const struggles: Struggle[] = [];
-  /** By name: those not yet fixed, and whether anything was changed since their last failure. */
-  const open = new Map<string, { struggle: Struggle; changed: boolean }>();
+  const open = new Set<Open>();
 
-  function passed(name: string): void {
-    const own = open.get(name);
-    if (own) own.struggle.fixed = true;
-    open.delete(name);
-    for (const state of isCheck(name) ? [] : open.values()) {
-      state.struggle.remedies = unique([...state.struggle.remedies, name]);
-      state.changed = true;
+  function ran(words: string[], run: Run, hasPassed: boolean): void {
+    const { name, selection } = identify(words);
+    for (const state of open) {
+      if (state.struggle.name !== name) {
+        if (isCheck(name)) continue;
+        state.struggle.remedies = unique([...state.struggle.remedies, name]);
+        state.changed = true;
+      } else if (hasPassed && covers(selection, state.selection)) {
+        state.struggle.fixedBy = run;
+        open.delete(state);
+      }
     }
   }
 
-  function failed(name: string, run: Run): void {
-    const known = open.get(name);
-    const struggle = known?.struggle ?? {
-      name,
-      failures: [],
-      edited: [],
-      remedies: [],
-      failedTries: 0,
-      fixed: false,
+  function failed(words: string[], run: Run): void {
+    const { name, selection } = identify(words);
+    const known = [...open].find(
+      (one) =>
+        one.struggle.name === name && (covers(one.selection, selection) || covers(selection, one.selection)),
+    );
+    const state: Open = known ?? {
+      struggle: { name, failures: [], edited: [], remedies: [], failedTries: 0 },
+      selection,
+      changed: false,
     };
+    const { struggle } = state;
     if (!known) struggles.push(struggle);
-    if (known?.changed) struggle.failedTries++;
+    if (state.changed) struggle.failedTries++;
+    if (covers(selection, state.selection)) state.selection = selection;
     struggle.failures.push(run);
     struggle.remedies = [];
-    open.set(name, { struggle, changed: false });
+    state.changed = false;
+    open.add(state);
   }
 
   for (const event of events) {
     if (event.type === 'edit') {
-      for (const state of open.values()) {
+      for (const state of open) {
         state.struggle.edited = unique([...state.struggle.edited, event.path]);
         state.changed = true;
       }
     } else if (event.type === 'run') {
-      for (const words of event.actions.slice(0, event.passed)) passed(commandName(words));
-      const name = event.failed ? blamedFor(event) : undefined;
-      if (name !== undefined) failed(name, event);
+      for (const [at, words] of event.actions.slice(0, event.passed).entries())
+        ran(words, event, isSeenToPass(event, at));
+      const blamed = event.failed ? blamedFor(event) : undefined;
+      if (blamed) failed(blamed, event);
     }
   }
   return struggles;

@@ -1,9 +1,9 @@
 import { type Project, projectPath } from '../state/project';
 import { clip, count, unique } from '../state/text';
 import { cleanText } from '../store/writer';
-import type { SessionEvent } from '../transcripts/session';
+import type { Run, SessionEvent } from '../transcripts/session';
 import type { Moment } from './moments';
-import { commandName, findStruggles, isCheck, type Struggle } from './struggles';
+import { commandName, findStruggles, isCheck, isSeenToPass, type Struggle } from './struggles';
 
 const MAX_ITEMS = 10;
 
@@ -37,26 +37,31 @@ function fileList(project: Project, files: string[]): string {
   return names.length > 4 ? `${shown} and ${names.length - 4} more` : shown;
 }
 
-function describeStruggle(project: Project, { name, failures, edited, remedies, fixed }: Struggle): string {
+function describeStruggle(project: Project, { name, failures, edited, remedies, fixedBy }: Struggle): string {
   const errors = unique(failures.flatMap(({ error }) => error ?? [])).slice(0, 3);
   const shown =
     errors.length > 0 ? ` with ${errors.map((error) => code(project, error)).join(', then ')}` : '';
   const failed = `${code(project, name)} failed ${failures.length === 1 ? 'once' : count(failures.length, 'time')}${shown}`;
-  if (!fixed) return `${failed}, and was not seen to pass.`;
+  if (!fixedBy) return `${failed}, and was not seen to pass.`;
   const files = fileList(project, edited);
   const steps = [
     files && `edits to ${files}`,
     ...remedies.slice(-2).map((remedy) => code(project, remedy)),
   ].filter(Boolean);
-  return `${failed}. It passed ${steps.length > 0 ? `after ${steps.join(' and ')}` : 'with no change'}.`;
+  if (steps.length > 0) return `${failed}. It passed after ${steps.join(' and ')}.`;
+  const wordsIn = (run?: Run): string => String(run?.actions.find((words) => commandName(words) === name));
+  const isSame = wordsIn(fixedBy) === wordsIn(failures.at(-1));
+  return `${failed}. It passed with ${isSame ? 'no change' : 'other arguments'}.`;
 }
 
 /** The last edit before the command passed, if it is short. For a draft only: code stays out of summaries. */
-export function describeFix(project: Project, events: SessionEvent[], { name, failures }: Struggle): string {
+export function describeFix(
+  project: Project,
+  events: SessionEvent[],
+  { failures, fixedBy }: Struggle,
+): string {
   const after = events.slice(events.indexOf(failures.at(-1) as SessionEvent) + 1);
-  const passedAt = after.findIndex(
-    (event) => event.type === 'run' && event.actions.some((words) => commandName(words) === name),
-  );
+  const passedAt = after.indexOf(fixedBy as SessionEvent);
   const { change, path = '' } =
     after.slice(0, Math.max(0, passedAt)).findLast((event) => event.type === 'edit') ?? {};
   if (!change || filesIn(project, [path]).length === 0 || /(?:^|[\\/])\.env/.test(path)) return '';
@@ -95,21 +100,25 @@ export function describeWork(
   moments: Moment[],
   edited: string[],
 ): string {
-  const struggles = stretches.flatMap(findStruggles).filter(({ name, fixed }) => fixed || isCheck(name));
+  const struggles = stretches.flatMap(findStruggles).filter(({ name, fixedBy }) => fixedBy || isCheck(name));
   const reverts = moments.filter(({ kind }) => kind === 'revert');
   const tried = [
     ...struggles.map((struggle) => describeStruggle(project, struggle)),
     ...reverts.map((revert) => describeMoment(project, revert)),
   ];
-  const checks = describeChecks(
-    project,
-    stretches.flat().sort((a, b) => a.at - b.at),
-  );
+  const events = stretches.flat().sort((a, b) => a.at - b.at);
+  const failing = new Set(findStruggles(events).flatMap(({ name, fixedBy }) => (fixedBy ? [] : [name])));
+  const checks = describeChecks(project, events, failing);
   // A cause that no passing check followed may be one more guess.
-  const lastCheck = stretches
-    .flat()
-    .findLast((event) => event.type === 'run' && event.actions.map(commandName).some(isCheck));
-  const isConfirmed = lastCheck?.type === 'run' && lastCheck.passed > 0 && !lastCheck.failed;
+  const lastCheck = events.findLast(
+    (event) => event.type === 'run' && event.actions.map(commandName).some(isCheck),
+  );
+  const isConfirmed =
+    lastCheck?.type === 'run' &&
+    !lastCheck.failed &&
+    lastCheck.actions
+      .map(commandName)
+      .every((name, at) => !isCheck(name) || (isSeenToPass(lastCheck, at) && !failing.has(name)));
   const causes = moments.filter(({ kind }) => kind === 'root-cause' && isConfirmed);
   const section = (heading: string, items: string[]): string =>
     items.length > 0
@@ -138,7 +147,7 @@ export function describeWork(
 }
 
 /** The last result of each check, and whether it still spoke for the code as committed. */
-function describeChecks(project: Project, events: SessionEvent[]): string[] {
+function describeChecks(project: Project, events: SessionEvent[], failing: Set<string>): string[] {
   const lastEdit = events.findLastIndex(
     (event) => event.type === 'edit' && filesIn(project, [event.path]).length > 0,
   );
@@ -151,13 +160,14 @@ function describeChecks(project: Project, events: SessionEvent[]): string[] {
     const suspects = names.slice(event.passed).filter((name) => !name.startsWith('git '));
     const failed = suspects.length > 1 ? 'was part of a command that failed' : 'failed';
     names.forEach((name, at) => {
-      const outcome =
-        event.endedAt === undefined
-          ? 'was run, with no result on record'
-          : at < event.passed
-            ? 'passed'
-            : failed;
-      const result = `${outcome}${tally}${i < lastEdit ? ', before the last edit' : ''}`;
+      const passed = failing.has(name)
+        ? 'failed, and then passed only on a narrower or different selection'
+        : 'passed';
+      const isUnknown = event.endedAt === undefined || (at < event.passed && !isSeenToPass(event, at));
+      const outcome = isUnknown
+        ? 'was run, with no result on record'
+        : `${at < event.passed ? passed : failed}${tally}`;
+      const result = `${outcome}${i < lastEdit ? ', before the last edit' : ''}`;
       if (isCheck(name)) results.set(name, `${code(project, name)} ${result}.`);
     });
   });

@@ -1,4 +1,5 @@
 import type { Run } from './session';
+import { unseenActions } from './unseen';
 
 /** Lines that mean failure whatever the exit code was: a test piped through `tail` exits 0. */
 const FAILURE = new RegExp(
@@ -39,19 +40,21 @@ export function showsFailure(output: string): boolean {
 
 /** Judges a command by its exit code, unless the way that it was written hides the code that matters. */
 export function outcomeOf(
-  { command, actions }: Run,
+  run: Run,
   output: string,
   exitedBadly: boolean,
-): Pick<Run, 'failed' | 'passed' | 'error'> {
+): Pick<Run, 'failed' | 'passed' | 'unseen' | 'error'> {
+  const { command, actions } = run;
   const mayHideFailure = actions.length > 0 && /[|;\n]/.test(command.trim());
   const failed = exitedBadly || (mayHideFailure && showsFailure(output) && !reportsSuccess(output));
-  if (!failed) return { failed, passed: actions.length };
+  const unseen = unseenActions(run, linesOf(output), reportsSuccess(output));
+  if (!failed) return { failed, passed: actions.length, unseen };
   // Copied, since a line cut from the output keeps all of it in memory.
   const error = Buffer.from(errorLine(output)?.slice(0, MAX_ERROR_CHARS) ?? '').toString() || undefined;
   // In `npm test && git push`, an error of git's means that the test passed.
   const gitAt = actions.findIndex(([program]) => program === 'git');
   const gitFailed = gitAt > 0 && GIT_ERROR.test(output) && !/[|;]/.test(command.split(/\bgit\s/)[0] ?? '');
-  return { failed, passed: gitFailed ? gitAt : 0, error };
+  return { failed, passed: gitFailed ? gitAt : 0, unseen, error };
 }
 
 /** A passing test may well print an error that it provoked. */

@@ -1,0 +1,45 @@
+/** What a check was told to look at. With neither targets nor filters, that is everything. */
+export interface Selection {
+  /** Files, folders and tests. */
+  targets: string[];
+  /** Options that leave some out, with their values. */
+  filters: string[];
+}
+
+const FILTER_WITH_VALUE =
+  /^-(?:[kmtgp]|run|skip|Dtest|-(?:grep|filter|tests?|test-?name-?pattern|test-?path-?patterns?|ignore|exclude|deselect|skip|project|package|workspace|shard|example|tag))$/i;
+const FILTER = /^--?(?:lf|last-failed|only-?\w*|changed\w*|lib|doc|short|no-run|collect-only|list\w*)$/i;
+/** Options whose value says how to run or report, and is no target. */
+const SETTING =
+  /^--?(?:[njW]|reporter|format|tb|color|\w*timeout|\w*workers|jobs|count|maxfail|max-warnings|log-?level)$/i;
+/** The subcommand of a program that another one starts: `npx vitest run`. */
+const VERB = /^(?:run|test|check)$/;
+
+/** `words` is a command, and `name` the words of it that are not arguments. */
+export function selectionOf(words: string[], name: string): Selection {
+  const own = name.split(' ');
+  const args = words.slice(words.indexOf(own.at(-1) ?? '') + 1);
+  if (own.length > 1 && !VERB.test(own.at(-1) ?? '') && VERB.test(args[0] ?? '')) args.shift();
+  const selection: Selection = { targets: [], filters: [] };
+  for (let arg = args.shift(); arg !== undefined; arg = args.shift()) {
+    const [option = '', ...value] = arg.split('=');
+    const takeValue = (): string | undefined => (value.length > 0 ? value.join('=') : args.shift());
+    if (!arg.startsWith('-')) selection.targets.push(arg.replace(/^\.\/|\/?\.\.\.$|\/$|^\.$/g, ''));
+    else if (FILTER_WITH_VALUE.test(option)) selection.filters.push(`${option}=${takeValue()}`);
+    else if (FILTER.test(option)) selection.filters.push(arg);
+    else if (SETTING.test(option)) takeValue();
+  }
+  return selection.targets.includes('') ? { ...selection, targets: [] } : selection;
+}
+
+/** Whether `wide` takes in all that `narrow` does. In doubt it does not. */
+export function covers(wide: Selection, narrow: Selection): boolean {
+  const isTakenIn = (target: string): boolean =>
+    wide.targets.some(
+      (one) => target === one || target.startsWith(`${one}/`) || target.startsWith(`${one}:`),
+    );
+  return (
+    wide.filters.every((filter) => narrow.filters.includes(filter)) &&
+    (wide.targets.length === 0 || (narrow.targets.length > 0 && narrow.targets.every(isTakenIn)))
+  );
+}
