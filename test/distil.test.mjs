@@ -165,6 +165,59 @@ test("wisdom waits for its commit's branch, and is not paid for twice", async ()
   expect([wisdom(box).length, model.requests.length]).toEqual([1, 1]);
 });
 
+test('an entry that the person deleted does not come back from another session', async () => {
+  const other = {
+    ...LESSON,
+    title: 'Seed the ledger before tests',
+    body: 'An empty table makes every export hang.',
+  };
+  const { box } = await withEndpoint([
+    [LESSON],
+    [{ ...LESSON, title: 'Flooring totals loses a cent' }, other],
+  ]);
+  const [{ id, file }] = (await distilNow(box, [work(box).transcript])).recorded;
+  fs.rmSync(box.path(file));
+  box.git('checkout', '-q', 'src');
+
+  expect(await distilNow(box, [work(box).transcript])).toMatchObject({
+    recorded: [{ title: other.title }],
+    rejected: [{ reason: expect.stringContaining(`already distilled as ${id}`) }],
+  });
+});
+
+test("a convention with no paths does not take its commit's files, as other wisdom does", async () => {
+  const { quote } = LESSON;
+  const rule = {
+    kind: 'convention',
+    title: 'Never floor money',
+    body: 'Use `Math.round` for amounts.',
+    quote,
+  };
+  const trap = {
+    kind: 'gotcha',
+    title: 'Seed the ledger first',
+    body: 'An empty table makes exports hang.',
+    quote,
+  };
+  const { box } = await withEndpoint([[rule, trap]]);
+  work(box).batch(bash('git commit -qam Round'));
+  await box.settle();
+
+  const pathsOf = (kind) =>
+    box.json('list', '--kind', kind).entries.find(({ source }) => source === 'store').paths;
+  expect([pathsOf('decision'), pathsOf('gotcha')]).toEqual([[], ['src/price.js']]);
+});
+
+test('a transcript that is given up, or already distilled, is said to be', async () => {
+  const { box } = await withEndpoint(['No.', 'No.', 'No.', [LESSON]]);
+  const { transcript } = work(box);
+  for (let i = 0; i < 3; i++) await distilNow(box, [transcript]);
+  expect(box.heed('distil', transcript).stdout).toContain('given up after 3 failures. Add --retry');
+
+  await distilNow(box, [transcript, '--retry']);
+  expect(box.heed('distil', transcript).stdout).toContain('This transcript is already distilled.');
+});
+
 describe('when the model fails', () => {
   const script = (text) => (box) => {
     box.write('../model', `#!/bin/sh\n${text}\n`, 0o755);

@@ -10,13 +10,16 @@ import { clip, count } from '../state/text';
 import type { NewEntry } from '../store/input';
 import { type Recorded, record } from '../store/record';
 import { getAnswer, type Stop } from './call';
+import { distilledBefore, noteDistilled } from './earlier';
 import { checkEvidence } from './evidence';
 import { MAX_ENTRIES } from './question';
-import { isGivenUp, type Job, openJobs, saveJob } from './queue';
+import { isGivenUp, type Job, MAX_ATTEMPTS, openJobs, readJob, saveJob } from './queue';
 
 export interface Distilled extends Stop, Pick<Recorded, 'recorded' | 'rejected'> {
   /** How many jobs were finished. */
   done: number;
+  /** Why the one job that was asked for was not tried. */
+  skipped?: string;
 }
 
 export interface DistilOptions {
@@ -54,6 +57,8 @@ export async function distil(project: GitProject, options: DistilOptions = {}): 
         Object.assign(result, await getAnswer(project, job, options.background, inClone.renew));
       if (job.answer && belongsHere(project, job)) finish(project, job, result);
     }
+    if (options.only && tried.size === 0)
+      result.skipped = whySkipped(project, readJob(project, options.only));
   } finally {
     inClone.release();
   }
@@ -66,6 +71,15 @@ export async function distil(project: GitProject, options: DistilOptions = {}): 
     );
   }
   return result;
+}
+
+function whySkipped(project: GitProject, job: Job | undefined): string {
+  if (!job) return 'This transcript holds nothing to distil.';
+  if (job.done) return 'This transcript is already distilled.';
+  if (operationInProgress(project) === 'rebase') return 'This transcript waits until the rebase is over.';
+  return belongsHere(project, job)
+    ? `This transcript was given up after ${MAX_ATTEMPTS} failures. Add --retry to try it again.`
+    : `This transcript waits for a branch with commit ${job.commit?.slice(0, 7)} to be checked out.`;
 }
 
 /** A commit's wisdom waits for its branch. */
@@ -81,7 +95,11 @@ function finish(project: GitProject, job: Job, result: Distilled): void {
     try {
       if (entries.length === MAX_ENTRIES)
         throw new HeedError(`only ${MAX_ENTRIES} entries are kept from one call.`);
-      entries.push(checkEvidence(given, job.passages));
+      const entry = checkEvidence(given, job.passages);
+      const earlier = distilledBefore(project, entry);
+      if (earlier)
+        throw new HeedError(`already distilled as ${earlier}. If you deleted that, it stays deleted.`);
+      entries.push(entry);
     } catch (error) {
       result.rejected.push({ title: clip(String(Object(given).title ?? ''), 200), reason: messageOf(error) });
     }
@@ -94,6 +112,7 @@ function finish(project: GitProject, job: Job, result: Distilled): void {
       created: new Date(job.at).toISOString().slice(0, 10),
     } as const;
     const { recorded, rejected } = record(project, { commit, entries }, author);
+    noteDistilled(project, entries, recorded);
     result.recorded.push(...recorded);
     result.rejected.push(...rejected);
   }

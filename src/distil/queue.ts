@@ -50,6 +50,10 @@ export function enqueue(project: GitProject, session: Session, commit?: string):
   return job;
 }
 
+export function readJob(project: GitProject, id: string): Job | undefined {
+  return readJson<Job>(fileOf(project, id));
+}
+
 export function saveJob(project: GitProject, job: Job): void {
   writeJson(fileOf(project, job.id), job.done ? { ...job, passages: [], answer: undefined } : job);
 }

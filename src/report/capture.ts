@@ -43,12 +43,13 @@ export function describePast(
     .join('\n\n');
 }
 
-export function describeDistilled({ done, recorded, rejected, stopped }: Distilled): string {
+export function describeDistilled({ done, recorded, rejected, stopped, skipped }: Distilled): string {
   return (
     [
       done > 0 && `Distilled ${count(done, 'piece')} of work into ${count(recorded.length, 'entry')}.`,
       ...recorded.map(({ id, file }) => `  ${id}  ${file}`),
       ...rejected.map(({ title, reason }) => `Rejected "${clip(title, 60)}": ${reason}`),
+      skipped,
       stopped && `Stopped, and kept what is left: ${stopped}`,
     ]
       .filter(Boolean)
