@@ -393,3 +393,51 @@ describe('changed sources', () => {
     expect(session.prompt('Hello.').stdout).toBe('');
   });
 });
+
+describe('an entry on a symbol', () => {
+  const CODE = `function total(lines) {
+  const sum = lines.reduce(add, 0);
+  return Math.round(sum);
+}
+
+function label(line) {
+  return line.name;
+}
+`;
+  const lines = (offset, limit) => ({ name: 'Read', input: { file_path: 'src/cart.js', offset, limit } });
+  const shop = (code = CODE) => {
+    const box = quietShop({ 'src/cart.js': code });
+    box.pattern('total', { symbols: ['src/cart.js::total'] }, 'Round once.');
+    box.pattern('label', { symbols: ['src/cart.js::label'] }, 'Labels are escaped later.');
+    return box;
+  };
+  const sentFor = (box, call) =>
+    sessionIn(box)
+      .batch(call)
+      .text.match(/Round once|Labels are/g)
+      ?.sort() ?? [];
+
+  test('is sent when its definition is read', () => {
+    const box = shop();
+    expect(sentFor(box, read('src/cart.js'))).toEqual(['Labels are', 'Round once']);
+    expect(sentFor(box, lines(2, 3))).toEqual(['Round once']);
+    expect(sentFor(box, lines(5, 1))).toEqual([]);
+    expect(sentFor(box, bash("sed -n '6,8p' src/cart.js"))).toEqual(['Labels are']);
+  });
+
+  test('holds an edit of its definition, or one that names it, and no other', () => {
+    expect(sentFor(shop(), edit('src/cart.js', 'Math.round', 'Math.floor'))).toEqual(['Round once']);
+    expect(sentFor(shop(), edit('src/cart.js', 'line.name', 'total([line])'))).toEqual([
+      'Labels are',
+      'Round once',
+    ]);
+    expect(sentFor(shop(), bash("echo '// end' >> src/cart.js"))).toEqual(['Labels are', 'Round once']);
+
+    const session = sessionIn(shop(CODE.replaceAll('\n', '\r\n')));
+    const first = session.batch(edit('src/cart.js', 'line.name', 'line.title'));
+    const second = session.batch(edit('src/cart.js', 'Math.round', 'Math.floor'));
+    expect(first.text).toMatch(/Not run yet[\s\S]*Labels are/);
+    expect(first.text).not.toContain('Round once');
+    expect(second.text).toMatch(/Not run yet[\s\S]*Round once/);
+  });
+});

@@ -266,7 +266,7 @@ describe('a renamed file', () => {
       box.run(process.execPath, [box.bin, 'list'], { env: { GIT_TRACE: box.path('../trace') } });
       return box.read('../trace').match(/git (?:diff|rev-list)/g) ?? [];
     };
-    expect([lookups().length, lookups().length]).toEqual([3, 0]);
+    expect([lookups().length, lookups().length]).toEqual([4, 0]);
   });
 });
 

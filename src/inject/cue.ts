@@ -6,12 +6,13 @@ import { type Project, projectPath, STORE } from '../state/project';
 import { hashText, unique } from '../state/text';
 import { commandQuery, editQuery, promptQuery, readQuery } from './query';
 import { holdsNoCode, isTrivialEdit } from './silence';
+import { type Part, WHOLE } from './touch';
 
 /** A tool call, in terms that fit any host. */
 export type Call =
   | { type: 'edit'; file: string; removed: string; added: string }
   | { type: 'command'; command: string; output?: string }
-  | { type: 'read'; file: string };
+  | { type: 'read'; file: string; lines?: { first: number; last: number } };
 
 export interface Situation {
   project: Project;
@@ -25,6 +26,8 @@ export interface Cue {
   event: 'prompt' | 'edit' | 'command' | 'result';
   /** From the project's root. */
   paths: string[];
+  /** For those of `paths` of which only some parts are read or edited. */
+  parts?: Map<string, Part[]>;
   commands: string[][];
   added: string;
   /** Text in which an entry's `errors` may occur. */
@@ -54,7 +57,10 @@ export function cueBefore(call: Exclude<Call, { type: 'read' }>, { project, cwd,
   if (call.type === 'edit') {
     const paths = codePaths(project, [call.file], cwd);
     return paths.length > 0
-      ? cueOfEdit(paths, call.removed, call.added, prompt)
+      ? {
+          ...cueOfEdit(paths, call.removed, call.added, prompt),
+          parts: new Map(paths.map((file) => [file, [call]])),
+        }
       : { ...EMPTY, event: 'edit', silence: "the file is not one of the project's code" };
   }
   const effects = effectsOf(call.command, cwd);
@@ -85,24 +91,37 @@ export function identityOf(call: Call): string {
 /** After a batch: the files that it read, and what its commands printed. */
 export function cueAfter(calls: Call[], { project, cwd, prompt }: Situation): Cue {
   let readOnly = true;
-  const files = calls.flatMap((call) => {
-    if (call.type === 'read') return [call.file];
-    const effects = call.type === 'command' ? effectsOf(call.command, cwd) : undefined;
-    readOnly &&= effects?.readOnly === true;
-    return call.type === 'command' && effects?.reads.length
-      ? filesShownBy(call.command, effects.reads, cwd, project.root)
-      : [];
-  });
-  const paths = codePaths(project, files, cwd);
+  const parts = new Map<string, Part[]>();
+  const note = (files: string[], lines = WHOLE): void => {
+    for (const file of codePaths(project, files, cwd)) parts.set(file, [...(parts.get(file) ?? []), lines]);
+  };
+  for (const call of calls) {
+    if (call.type === 'read') note([call.file], call.lines);
+    else if (call.type === 'edit') readOnly = false;
+    else {
+      const effects = effectsOf(call.command, cwd);
+      readOnly &&= effects.readOnly;
+      note(filesShownBy(call.command, effects.reads, cwd, project.root), linesShownBy(effects.commands));
+    }
+  }
+  const paths = [...parts.keys()].slice(0, MAX_ITEMS);
   const output = calls.map((call) => (call.type === 'command' ? (call.output ?? '') : '')).join('\n');
   return {
     ...EMPTY,
     event: 'result',
     paths,
+    parts,
     output,
     readOnly,
     ...(paths.length > 0 && { query: () => readQuery(paths, prompt) }),
   };
+}
+
+/** Agents page through a file with `sed -n 10,40p`. */
+function linesShownBy(commands: string[][]): typeof WHOLE {
+  const [, first, last] =
+    (commands.length === 1 && /^sed -n (\d+),(\d+)p \S+$/.exec(commands.flat().join(' '))) || [];
+  return first ? { first: Number(first), last: Number(last) } : WHOLE;
 }
 
 /** By now `cwd` is where the command's own `cd` led, so the folders above it are tried as its start too. */

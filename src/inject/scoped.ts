@@ -1,6 +1,7 @@
 import { foldersOf, matchesCommand, matchesContent, matchesPath } from '../scope/rules';
 import type { Index } from '../search/index-reader';
 import type { Cue } from './cue';
+import { touchCheck } from './touch';
 
 /** Why an entry's scope covers a cue. */
 export interface ScopeMatch {
@@ -18,15 +19,18 @@ const NARROWNESS = { forbid: 9_000, errors: 8_000, when: 7_000, symbols: 6_000, 
 const CONTENT_LIMIT_MS = 250;
 
 /** The entries whose scope covers the cue, narrowest first and then newest first. */
-export function scopedEntries(index: Index, cue: Cue): Map<number, ScopeMatch> {
+export function scopedEntries(root: string, index: Index, cue: Cue): Map<number, ScopeMatch> {
   const found: [entries: number[], match: ScopeMatch][] = [];
   const add = (entries: number[], key: keyof typeof NARROWNESS, rule: string, subject: string): void => {
     found.push([entries, { key, rule, subject, narrowness: NARROWNESS[key] + Math.min(rule.length, 99) }]);
   };
+  const isTouched = touchCheck(root, cue.parts);
   for (const file of cue.paths) {
     for (const { rule, entries } of foldersOf(file).flatMap((folder) => index.rules('folder', folder))) {
-      if (matchesPath(rule, file))
-        found.push([entries, { key: 'paths', rule: rule.glob, subject: file, narrowness: rule.narrowness }]);
+      if (!matchesPath(rule, file)) continue;
+      const { glob, narrowness, symbol } = rule;
+      if (!symbol) found.push([entries, { key: 'paths', rule: glob, subject: file, narrowness }]);
+      else if (isTouched(file, symbol)) add(entries, 'symbols', `${file}::${symbol}`, `${file}::${symbol}`);
     }
   }
   for (const words of cue.commands) {

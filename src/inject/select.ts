@@ -53,7 +53,7 @@ export function select(
   has: Has,
   options: RankOptions & { budget?: number } = {},
 ): Decision {
-  const scoped = scopedEntries(index, cue);
+  const scoped = scopedEntries(root, index, cue);
   const passed: Passed[] = [];
   const taken = new Set<string>();
   const stalenessOf = stalenessCheck(root);

@@ -15,7 +15,9 @@ export function compileScope(entry: Entry): ScopeRules {
     ...entry.forbid.map((pattern) => ({ pattern, forbids: true })),
   ];
   const symbols = entry.symbols.map((symbol) => symbol.split('::'));
-  const symbolFiles = symbols.flatMap(([file = '', name]) => (name ? compileGlob(`/${file}`) : []));
+  const symbolFiles = symbols.flatMap(([file = '', ...name]) =>
+    name[0] ? compileGlob(`/${file}`).map((glob) => ({ ...glob, symbol: name.join('::') })) : [],
+  );
   return {
     paths: [...(patterns.length > 0 ? [] : globs), ...symbolFiles].map((glob) => ({ ...glob, except })),
     content: patterns.map((pattern) => ({ ...pattern, within: globs, except })),

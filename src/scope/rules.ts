@@ -14,6 +14,8 @@ export interface CompiledGlob {
 }
 
 export interface PathRule extends CompiledGlob {
+  /** Set if the rule is about this symbol of the file only. */
+  symbol?: string;
   except: CompiledGlob[];
 }
 

@@ -94,7 +94,11 @@ export function callOf({ tool_name, tool_input, tool_response }: Payload): Call 
   const input = objectOf(tool_input);
   if (tool_name === 'Bash')
     return { type: 'command', command: stringOf(input.command), output: responseText(tool_response) };
-  if (tool_name === 'Read') return { type: 'read', file: stringOf(input.file_path) };
+  if (tool_name === 'Read') {
+    const first = Number(input.offset) || 1;
+    const lines = Number(input.limit) > 0 ? { first, last: first + Number(input.limit) - 1 } : undefined;
+    return { type: 'read', file: stringOf(input.file_path), lines };
+  }
   const edit = editOf(stringOf(tool_name), input);
   return edit && { type: 'edit', ...edit };
 }

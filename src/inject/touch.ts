@@ -1,0 +1,54 @@
+import { linesOfDefinition } from '../staleness/definition';
+import { partsOf } from '../staleness/fingerprint';
+import { CodeReader } from '../staleness/reader';
+
+/** The part of a file that a call reads or replaces. */
+export type Part = { first: number; last: number } | { removed: string; added: string };
+
+/** Bounds the search for a short text that an edit replaces everywhere. */
+const MAX_PLACES = 50;
+
+/** Bounds how many definitions one hook looks for. */
+const MAX_SYMBOLS = 30;
+
+export const WHOLE = { first: 1, last: Number.POSITIVE_INFINITY };
+
+/** Tells whether a call may bear on a symbol. In doubt it does. */
+export function touchCheck(
+  root: string,
+  parts?: Map<string, Part[]>,
+): (file: string, symbol: string) => boolean {
+  const reader = new CodeReader(root);
+  const texts = new Map<string, string>();
+  let checked = 0;
+  return (file, symbol) => {
+    const own = parts?.get(file) ?? [WHOLE];
+    if (own.includes(WHOLE) || ++checked > MAX_SYMBOLS) return true;
+    const text = texts.get(file) ?? reader.text(file) ?? '';
+    texts.set(file, text);
+    return own.some((part) => touches(part, text, symbol));
+  };
+}
+
+function touches(part: Part, text: string, symbol: string): boolean {
+  const lines = linesOfDefinition(text, symbol);
+  if (!lines) return true;
+  const overlaps = (first: number, last: number): boolean => first <= lines.last && lines.first <= last;
+  if ('first' in part) return overlaps(part.first, part.last);
+  const { removed, added } = part;
+  // A new caller needs the symbol's wisdom as much as a change to it does.
+  const name = partsOf(symbol).at(-1)?.replace(/\(\)$/, '') ?? '';
+  if (!removed || `${removed}\n${added}`.split(/[^\p{L}\p{N}_$]+/u).includes(name)) return true;
+  const between = text.split(removed, MAX_PLACES + 2).slice(0, -1);
+  const breaksIn = (some: string): number => some.split('\n').length - 1;
+  let line = 1;
+  return (
+    between.length === 0 ||
+    between.length > MAX_PLACES ||
+    between.some((before) => {
+      const first = line + breaksIn(before);
+      line = first + breaksIn(removed);
+      return overlaps(first, first + breaksIn(removed.trimEnd()));
+    })
+  );
+}
