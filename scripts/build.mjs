@@ -7,6 +7,15 @@ import { compile } from '../hooks/load.cjs';
 const [, , stamp] = process.argv;
 const { version } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 
+/** js-yaml loads a JavaScript parser at start-up, for functions in YAML, which heed never reads. */
+const withoutEsprima = {
+  name: 'without-esprima',
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /js-yaml.type.js.function\.js$/ }, ({ path: file }) => ({
+      contents: fs.readFileSync(file, 'utf8').replace("_require('esprima')", 'undefined'),
+    })),
+};
+
 const { outputFiles, metafile } = await build({
   entryPoints: {
     'session-start': 'src/hosts/claude-code/session-start.ts',
@@ -31,6 +40,7 @@ const { outputFiles, metafile } = await build({
   lineLimit: 200,
   legalComments: 'none',
   define: { HEED_BUILD: JSON.stringify(stamp), HEED_VERSION: JSON.stringify(version) },
+  plugins: [withoutEsprima],
   metafile: true,
   write: false,
 });

@@ -7,6 +7,8 @@ const WORK = path.join(ROOT, '.build');
 const LOCK = path.join(WORK, 'lock');
 /** Exists while the last build stands failed, and holds the reason. */
 const FAILURE = path.join(WORK, 'failure');
+/** The sources' times when they last matched the build. */
+const CHECKED = path.join(WORK, 'checked');
 const LOCK_EXPIRY_MS = 10 * 60_000;
 
 function read(file) {
@@ -21,22 +23,37 @@ function sleep(ms) {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 }
 
+function filesIn(folder) {
+  return fs
+    .readdirSync(`${ROOT}/${folder}`, { withFileTypes: true })
+    .filter(({ name }) => /^\w.*\w$/.test(name))
+    .flatMap((one) => (one.isDirectory() ? filesIn(`${folder}/${one.name}`) : `${folder}/${one.name}`));
+}
+
+const sourceFiles = () => ['package.json', 'scripts/build.mjs', ...filesIn('src').sort()];
+
 /** Names the content that a build is made from. File times would not survive the host's copying. */
 function sourceHash() {
   const hash = require('node:crypto').createHash('sha256');
-  const sources = fs
-    .readdirSync(path.join(ROOT, 'src'), { recursive: true })
-    .filter((file) => file.endsWith('.ts'));
-  for (const file of ['package.json', 'scripts/build.mjs', ...sources.sort().map((name) => `src/${name}`)]) {
-    hash.update(file).update(fs.readFileSync(path.join(ROOT, file)));
-  }
+  for (const file of sourceFiles()) hash.update(file).update(fs.readFileSync(`${ROOT}/${file}`));
   return hash.digest('hex').slice(0, 16);
 }
 
 /** A packed copy has bundles and no sources. A clone is built again whenever its sources change. */
 function isBuilt() {
   const stamp = read(path.join(ROOT, 'dist', 'stamp'));
-  return stamp !== undefined && (!fs.existsSync(path.join(ROOT, 'src')) || stamp === sourceHash());
+  if (stamp === undefined || !fs.existsSync(path.join(ROOT, 'src'))) return stamp !== undefined;
+  // Every command asks this, and times are far quicker to read than content.
+  const times = [stamp, ...sourceFiles().map((file) => fs.statSync(`${ROOT}/${file}`).ctimeMs)].join();
+  if (read(CHECKED) === times) return true;
+  if (stamp !== sourceHash()) return false;
+  try {
+    fs.mkdirSync(WORK, { recursive: true });
+    fs.writeFileSync(CHECKED, times);
+  } catch {
+    // A read-only clone reads the content each time.
+  }
+  return true;
 }
 
 function isInstalled() {

@@ -1,3 +1,4 @@
+import path from 'node:path';
 import type { Entry, WorkFacts } from '../entries/entry';
 import { resolveCommit } from '../git/commits';
 import { logOf, shallowEdge } from '../git/log';
@@ -6,6 +7,7 @@ import type { Index } from '../search/index-reader';
 import { parseMessage, proseOf, REMARK_TRAILERS, type Trailer } from '../sources/trailers';
 import { CodeReader } from '../staleness/reader';
 import { type Staleness, stalenessOf } from '../staleness/stale';
+import { statOf } from '../state/files';
 import { type GitProject, STORE } from '../state/project';
 import { compareText, unique } from '../state/text';
 import { agentsNamedBy } from './agents';
@@ -77,9 +79,9 @@ export function why(
 ): Why {
   const { kind, author, agent, all, limit = MAX_LOG } = options;
   const since = options.since === undefined ? '' : dayOf(options.since);
-  const tips = name
-    .split(/\.{2,3}/)
-    .flatMap((end) => (/^[\w~^@/.-]+$/.test(end) && resolveCommit(project.root, end)) || []);
+  const tips = (statOf(path.resolve(cwd, name)) ? [] : name.split(/\.{2,3}/)).flatMap(
+    (end) => (/^[\w~^@/.-]+$/.test(end) && resolveCommit(project.root, end)) || [],
+  );
   const library = new Library(project, index, tips);
   const target = resolveTarget(library, cwd, name);
   const isGlance = target.type === 'recent' && !(kind || author || agent || since);
