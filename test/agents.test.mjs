@@ -107,7 +107,7 @@ describe('reading', () => {
       openTranscript(file).events.map(({ type, at, text, command, path }) => [
         type,
         at,
-        text ?? command ?? path,
+        path ?? command ?? text,
       ]);
     const whole = outline();
     await fc.assert(

@@ -254,7 +254,7 @@ describe('rewriting', () => {
     box.git('branch', '-qD', 'fruit');
     const prompts = (summary) =>
       keptSessions({ root: box.root }, squashed, summary).map(({ events }) =>
-        events.flatMap(({ text }) => text ?? []),
+        events.flatMap(({ type, text }) => (type === 'prompt' ? text : [])),
       );
 
     expect(prompts(undefined)).toEqual([]);
