@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import {
   bash,
   drafts,
+  edit,
   GOTCHA,
   quietShop,
   read,
@@ -163,4 +164,18 @@ test('twenty captures at once, in two worktrees, lose and double nothing, and le
   expect([...trees.map((tree) => tree.files('.heed/commits').length), drafts(box).length]).toEqual([3, 3, 2]);
   expect(box.files('..').filter((file) => /\.(?:tmp|lock)$/.test(file))).toEqual([]);
   expect(box.processes()).toEqual([]);
+});
+
+test('a capture that is killed and then overtaken by a rebase leaves one summary', () => {
+  const box = quietShop();
+  box.commit('Later', Date.now() - 30_000);
+  box.git('switch', '-qc', 'topic', 'HEAD^');
+  sessionIn(box).unwatched(edit('src/theme.js', 'teal', 'olive'));
+  box.commit('Use olive');
+  box.heed('index');
+  for (let n = 1; summaries(box).length === 0; n++) expect(box.killedAt(n, 'capture').status).toBe(null);
+  box.git('rebase', '-q', 'main');
+  box.heed('capture');
+
+  expect(summaries(box)).toHaveLength(1);
 });

@@ -11,7 +11,7 @@ import { noteSuccess } from '../state/health';
 import { BusyError } from '../state/lock';
 import { startDetached } from '../state/plugin';
 import { clonePath, type GitProject, requireOptedIn, STORE } from '../state/project';
-import { KEEP_MS, pruneFolder, sweepScratch } from '../state/prune';
+import { KEEP_MS, pruneFolder, pruneState, sweepScratch } from '../state/prune';
 import { tidyCopies } from '../store/copies';
 import { limitDrafts } from '../store/drafts';
 import { findSummary } from '../store/summaries';
@@ -46,13 +46,15 @@ export function captureNew(
       const sha = findOnHead(project.root, pending.sha);
       if (!sha) continue;
       if (!(sha in ledger.commits))
-        results.push(summarise({ project, ledger, candidates }, { ...pending, sha }));
+        results.push(
+          summarise({ project, ledger, candidates }, { ...pending, sha, isRewritten: sha !== pending.sha }),
+        );
       ledger.commits[pending.sha] ??= ledger.commits[sha] ?? null;
       save();
       forgetSighting(project, pending.sha);
     }
-    tidyUp(project);
     noteCaughtUp(project, stamp);
+    tidyUp(project);
     return results;
   });
   if (captured.some(({ summary }) => summary)) noteSuccess(project, 'capture');
@@ -78,7 +80,9 @@ function tidyUp(project: GitProject): void {
   limitDrafts(project);
   for (const folder of [path.join(project.root, STORE), clonePath(project)]) sweepScratch(folder);
   for (const folder of [sessionsFolder, followUpsFolder, findingsFolder]) pruneFolder(folder(project));
+  pruneFolder(clonePath(project, 'worktrees'));
   pruneQueue(project);
+  pruneState(project);
 }
 
 /** Summarises one commit that the person names, even if it is older than heed's set-up. */

@@ -10,6 +10,8 @@ export interface Pending {
   amends?: string;
   /** The commit that HEAD was reset from just before. This one may be the same work, committed again. */
   follows?: string;
+  /** It has been amended or rebased since it was made, and `sha` is its hash now. */
+  isRewritten?: boolean;
   /** The session whose shell made it. */
   committer?: string;
   /** Set for a commit of the past, about which nobody is asked. Work from `until` on belongs to later ones. */

@@ -71,7 +71,7 @@ export function summarise(scene: Scene, pending: Pending): Captured {
           project,
           commit,
           { sessions, agent, model, account, ...measure(project, commit, links) },
-          edited,
+          edited.length === 0 || pending.isRewritten === true,
         );
 
   const drafted = mined.flatMap((result) => result.drafted);
@@ -139,14 +139,15 @@ function amend(
 }
 
 /** Writes the summary, unless this work already has one. */
-function keep(project: GitProject, commit: Commit, work: Work, edited: string[]): Written {
+function keep(project: GitProject, commit: Commit, work: Work, mayBeKnown: boolean): Written {
   // Left by a capture that was cut short.
   const place = summaryPlace(project, commit);
   if (fs.existsSync(path.resolve(project.root, place.file))) return place;
-  // A fixup is going to be squashed into its target, and a cherry-pick is a copy.
+  // A fixup is going to be squashed into its target, a cherry-pick is a copy, and a capture that was cut
+  // short may have left one under the hash before a rebase.
   const target = fixupTarget(project.root, commit);
   const known =
-    target || edited.length === 0 ? findSummary(project, refreshIndex(project), target ?? commit) : undefined;
+    target || mayBeKnown ? findSummary(project, refreshIndex(project), target ?? commit) : undefined;
   if (known && target) addToSummary(project, known, work.account);
   return known ?? writeSummary(project, commit, work);
 }

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { attempt, listFolder, SCRATCH, statOf } from './files';
+import { attempt, listFolder, SCRATCH, statOf, writeAtomic } from './files';
 import { injectedFolder } from './injected';
 import { isAlive } from './lock';
 import { type Project, stateHome } from './project';
@@ -12,25 +12,20 @@ export const KEEP_MS = 30 * DAY_MS;
 /** Removes what has not been written to for so long. */
 export function pruneFolder(folder: string, keepMs = KEEP_MS): void {
   for (const name of listFolder(folder))
-    removeIfOld(path.join(folder, name), path.join(folder, name), keepMs);
+    if (Date.now() - (statOf(path.join(folder, name))?.mtimeMs ?? Date.now()) >= keepMs)
+      attempt(() => fs.rmSync(path.join(folder, name), { recursive: true, force: true }));
 }
 
 /** At most once a day: drops old contexts, and the state of projects that are no longer used. */
 export function pruneState(project: Project): void {
   const marker = path.join(project.stateDir, 'pruned');
   if (Date.now() - (statOf(marker)?.mtimeMs ?? 0) < DAY_MS) return;
-  if (!attempt(() => fs.writeFileSync(marker, ''))) return;
+  // By a rename, which also marks the project's folder as in use.
+  if (!attempt(() => writeAtomic(marker, ''))) return;
   for (const name of ['contexts', 'traces']) pruneFolder(path.join(project.stateDir, name));
   pruneFolder(injectedFolder(project), 24 * KEEP_MS);
-  const projects = path.join(stateHome(), 'projects');
-  for (const name of listFolder(projects)) {
-    removeIfOld(path.join(projects, name), path.join(projects, name, 'pruned'));
-  }
-}
-
-function removeIfOld(target: string, clock: string, keepMs = KEEP_MS): void {
-  if (Date.now() - (statOf(clock)?.mtimeMs ?? Date.now()) < keepMs) return;
-  attempt(() => fs.rmSync(target, { recursive: true, force: true }));
+  sweepScratch(project.stateDir);
+  pruneFolder(path.join(stateHome(), 'projects'));
 }
 
 /** Removes the scratch files of atomic writes whose process was killed. */

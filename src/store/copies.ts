@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { committedAmong, isCommitted } from '../git/work-tree';
-import { type Copy, copiesFolder, copyName, listCopies } from '../sources/clone';
-import { attempt, readText, writeAtomic } from '../state/files';
+import { type Copy, copiesFolder, copiesRoot, copyName, listCopies } from '../sources/clone';
+import { attempt, listFolder, readText, writeAtomic } from '../state/files';
 import { type GitProject, isGit, type Project } from '../state/project';
 import { unique } from '../state/text';
 
@@ -24,7 +24,7 @@ export function followEdits(project: Project): void {
   }
 }
 
-/** As `followEdits`, and drops the copies of entries that are now committed. */
+/** As `followEdits`, and drops the copies of entries that are now committed, and the folders of removed worktrees. */
 export function tidyCopies(project: GitProject): void {
   followEdits(project);
   const copies = listCopies(project);
@@ -36,6 +36,11 @@ export function tidyCopies(project: GitProject): void {
       own.map(({ file }) => file),
     );
     for (const { file, copy } of own) if (committed.has(file)) dropCopy(copy);
+  }
+  const all = copiesRoot(project);
+  for (const folder of listFolder(all).map((name) => path.join(all, name))) {
+    const home = listFolder(folder).join() === 'home' && readText(path.join(folder, 'home'));
+    if (home && !fs.existsSync(home)) fs.rmSync(folder, { recursive: true, force: true });
   }
 }
 
