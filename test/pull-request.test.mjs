@@ -171,3 +171,21 @@ test('the action writes the digest and the verdict into the job summary, from a 
   expect(run('bad')).toMatch(/^1\n## Why[\s\S]*Unexplained \(claude-code\)/);
   expect(run('lenient', 'false')).toMatch(/^0\n/);
 });
+
+test("a squash's share counts the person's commits, and not the agent's lines that they replaced", () => {
+  const box = quietShop();
+  box.git('switch', '-qc', 'topic');
+  committed(sessionIn(box), 'Count', write('count.js', 'one();\ntwo();\nthree();\nfour();\n'));
+  box.heed('commit');
+  box.write('count.js', box.read('count.js').replace('four', 'five'));
+  box.write('hand.js', 'left();\nright();\n');
+  box.commit('By hand');
+  box.git('switch', '-q', 'main');
+  box.git('merge', '-q', '--squash', 'topic');
+  box.commit('Topic');
+
+  expect(box.json('export', 'pr', 'HEAD').share).toMatchObject({ added: 6, agent: 3 });
+  expect(box.json('why', 'hand.js:1').commits).toMatchObject([{ subject: 'Topic', summary: null }]);
+  box.git('clone', '-q', '--depth=1', `file://${box.root}`, '../shallow');
+  expect(box.at('../shallow').heed('export', 'pr', 'HEAD').stderr).toContain('--unshallow');
+});

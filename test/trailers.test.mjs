@@ -159,3 +159,53 @@ test("Chronicle's notes give a summary and wisdom, also when they are written af
     /dead-end[\s\S]*Jitter[\s\S]*Why: The broker punishes haste/,
   );
 });
+
+test('a reverted trailer stays so after a rebase and after a squash', () => {
+  const box = quietShop();
+  box.git('switch', '-qc', 'topic');
+  change(box, 'src/price.js', 'Cache\n\nDecision: totals are kept in redis');
+  box.git('revert', '--no-edit', 'HEAD');
+  change(box, 'src/price.js', 'Round\n\nDecision: totals are whole cents');
+  box.git('switch', '-q', 'main');
+  change(box, 'src/theme.js', 'Meanwhile');
+  const active = () => stated(box).filter((line) => line.startsWith('active'));
+
+  box.git('rebase', '-q', 'main', 'topic');
+  expect(active()).toEqual([expect.stringContaining('whole cents')]);
+  box.git('switch', '-q', 'main');
+  box.git('merge', '-q', '--squash', 'topic');
+  box.git('commit', '-q', '--no-edit');
+  expect(active()).toEqual([expect.stringContaining('whole cents')]);
+});
+
+test("a trailer is about its own files: not one that a route's brackets match, nor a copy", () => {
+  const box = quietShop({ 'pages/[id].tsx': 'export default route;\n', 'pages/i.tsx': 'other\n' });
+  change(box, 'pages/[id].tsx', 'Route\n\nConstraint: route ids are opaque');
+  box.write('pages/copy.tsx', box.read('pages/[id].tsx'));
+  box.commit('Copy');
+
+  expect(box.json('why', 'pages/[id].tsx').entries).toHaveLength(1);
+  expect(box.json('why', 'pages/i.tsx').entries).toEqual([]);
+  expect(box.json('why', 'pages/copy.tsx')).toMatchObject({
+    entries: [],
+    notes: [expect.stringContaining('copy of pages/[id].tsx')],
+  });
+});
+
+test.for(["Merge branch 'feat/tax'", 'Merge pull request #4 from shop/feat/tax'])(
+  'a deleted branch is found by: %s',
+  (subject) => {
+    const box = quietShop();
+    box.git('switch', '-qc', 'feat/tax');
+    change(box, 'src/price.js', 'Tax\n\nInsight: tax is added last');
+    box.git('switch', '-q', 'main');
+    box.git('merge', '-q', '--no-ff', '-m', subject, 'feat/tax');
+    box.git('branch', '-qd', 'feat/tax');
+
+    expect(box.json('why', 'feat/tax')).toMatchObject({
+      entries: [{ title: 'tax is added last' }],
+      commits: [{ subject: 'Tax' }],
+    });
+    expect(box.heed('why', 'feat').status).toBe(1);
+  },
+);

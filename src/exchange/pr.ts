@@ -1,9 +1,6 @@
-import { statsOf } from '../git/diff';
-import { generatedAmong } from '../git/generated';
-import { agentsNamedBy } from '../history/agents';
 import { checksOf } from '../history/checks';
 import { type Explained, explainRange, type Library, summariesOf, wisdomOf } from '../history/library';
-import { countAgentLines, fromRanges } from '../history/lines';
+import { type Share, shareOf } from '../history/share';
 import type { Index } from '../search/index-reader';
 import { proseOf } from '../sources/trailers';
 import type { Project } from '../state/project';
@@ -17,13 +14,7 @@ export interface Digest {
   deadEnds: string[];
   tested: string[];
   notTested: string[];
-  /** Lines count once for each commit that added them, and not in generated files. */
-  share: {
-    added: number;
-    agent: number;
-    agents: string[];
-    files: { file: string; added: number; agent: number }[];
-  };
+  share: Share;
 }
 
 /** GitHub refuses a body of more than 65,536 characters. */
@@ -44,7 +35,7 @@ export function digestOf(project: Project, index: Index, range: string): Digest 
       ...summariesOf(commits).flatMap((summary) => library.itemsOf(summary, /^Tried/)),
     ]),
     ...checksOf(library, all),
-    share: shareOf(project, commits),
+    share: shareOf(project.root, commits),
   };
 }
 
@@ -53,41 +44,6 @@ function reasonsFor(library: Library, commit: Explained): string[] {
     library.itemsOf(summary, /^(?:Approach|Cause|$)/).filter((item) => item !== summary.title),
   );
   return unique([proseOf(commit.body), ...told]).filter(Boolean);
-}
-
-/** A commit with no summary still counts, as lines that no agent is known to have written. */
-function shareOf({ root }: Project, commits: Explained[]): Digest['share'] {
-  const work = summariesOf(commits).flatMap((summary) => summary.work ?? []);
-  const unmeasured = commits.filter(
-    ({ summaries }) =>
-      !summaries.some(({ summary, via }) => via !== 'fixup' && summary.work?.attribution.length),
-  );
-  const generated = generatedAmong(root, unique(unmeasured.flatMap(codeFiles)));
-  const others = unmeasured.flatMap((commit) =>
-    statsOf(root, commit.sha)
-      .filter(({ file }) => codeFiles(commit).includes(file) && !generated.has(file))
-      .map(({ file, added = 0 }) => ({ file, added, agent: 0 })),
-  );
-  const rows = work
-    .flatMap(({ attribution }) => attribution)
-    .map((row) => ({ file: row.file, added: fromRanges(row.added).length, agent: countAgentLines(row) }));
-  const files = new Map<string, Digest['share']['files'][number]>();
-  for (const { file, added, agent } of [...rows, ...others].filter((row) => row.added > 0)) {
-    const before = files.get(file);
-    files.set(file, { file, added: added + (before?.added ?? 0), agent: agent + (before?.agent ?? 0) });
-  }
-  const totals = [...work.map(({ lines }) => lines), ...others];
-  const sum = (key: 'added' | 'agent'): number => totals.reduce((total, one) => total + one[key], 0);
-  const named = work
-    .filter(({ agent }) => agent)
-    .map(({ agent, model }) => (model ? `${agent} (${model})` : agent));
-  const agents = unique(named.length > 0 ? named : commits.flatMap(agentsNamedBy));
-  return {
-    added: sum('added'),
-    agent: sum('agent'),
-    agents,
-    files: [...files.values()].sort((a, b) => b.added - a.added),
-  };
 }
 
 /** On one line, with no link, image, HTML or mention left in it. Inline code stays code. */

@@ -39,6 +39,8 @@ export function exportTrailers(project: Project, index: Index, range: string): s
     ...tested.map((value) => stated('Tested', value)),
     ...notTested.map((value) => stated('Not-tested', value)),
     ...links,
+    // A message has room for one name, so those of several commits are lost.
+    ...(inside.size === 1 ? own.filter(({ key }) => key === 'Lore-id') : []),
   ];
   return unique(all.map(formatTrailer));
 }

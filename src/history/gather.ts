@@ -1,6 +1,6 @@
 import { type Entry, isWisdom } from '../entries/entry';
 import { resolveCommit } from '../git/commits';
-import { type Logged, loggedCommits, logOf } from '../git/log';
+import { blobsOf, type Logged, loggedCommits, logOf } from '../git/log';
 import { literal } from '../git/run';
 import { compileGlob } from '../scope/compile';
 import { foldersOf, matchesGlob, matchesPath } from '../scope/rules';
@@ -60,12 +60,16 @@ export function gather(library: Library, target: Target, { all = false, most = M
       return recent(library, log('HEAD', '--'));
     case 'file': {
       const { file } = target;
-      const commits = log('-M', '--follow', 'HEAD', '--', literal(nameAtHead(root, file) ?? file));
+      const { own, notes } = untilCopied(
+        root,
+        logOf(root, [`-${most}`, '-M', '--follow', 'HEAD', '--', literal(nameAtHead(root, file) ?? file)]),
+      );
+      const commits = library.explain(own);
       // History knows the file's older names, however long ago it was renamed.
       const scoped = unique([file, ...commits.flatMap(({ files }) => files)]).flatMap((name) =>
         all ? lyingAt(`/${name}`) : scopedTo(index, name),
       );
-      return withTaught(`/${file}`, scoped, commits);
+      return { ...withTaught(`/${file}`, scoped, commits), notes };
     }
     case 'folder': {
       if (target.file === '.') return recent(library, log('HEAD', '--'));
@@ -108,6 +112,19 @@ export function gather(library: Library, target: Target, { all = false, most = M
       };
     }
   }
+}
+
+/** `git log --follow` takes a copy for a rename, but what was said of the original is not about the copy. */
+function untilCopied(root: string, followed: Logged[]): { own: Logged[]; notes: string[] } {
+  for (const [i, { sha, files }] of followed.entries()) {
+    const [before] = followed[i + 1]?.files ?? [];
+    if (before && !files.includes(before) && blobsOf(root, [`${sha}:${before}`])[0] !== undefined)
+      return {
+        own: followed.slice(0, i + 1),
+        notes: [`It began in ${sha.slice(0, 7)} as a copy of ${before}.`],
+      };
+  }
+  return { own: followed, notes: [] };
 }
 
 /** Wisdom need not belong to a commit, so that of the same days counts as recent too. */

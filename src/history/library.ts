@@ -1,13 +1,14 @@
 import { type Entry, isWisdom, type Section } from '../entries/entry';
 import { parseEntry } from '../entries/parse';
-import { blobsOf, LOG, type Logged } from '../git/log';
+import { blobsOf, LOG, type Logged, shallowEdge } from '../git/log';
 import { fields, tryGit } from '../git/run';
 import { type IndexedEntry, KEY } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import { chronicleNotes } from '../sources/log';
 import { statedIn } from '../sources/messages';
 import { decodeText } from '../state/decode';
-import { type Project, STORE } from '../state/project';
+import { HeedError } from '../state/errors';
+import { isGit, type Project, STORE } from '../state/project';
 import { oneLine, unique } from '../state/text';
 import { type Match, matchSummaries } from './match';
 import { commitsIn } from './range';
@@ -150,6 +151,12 @@ export function explainRange(
   range: string,
 ): { library: Library; commits: Explained[] } {
   const commits = commitsIn(project.root, range);
+  // The oldest commit of a shallow clone seems to have added every file.
+  const edge = isGit(project) ? shallowEdge(project) : undefined;
+  if (commits.some(({ sha }) => edge?.has(sha)))
+    throw new HeedError(
+      `This clone is shallow, and ${range} goes back further than it. Run \`git fetch --unshallow\`.`,
+    );
   const library = new Library(
     project,
     index,

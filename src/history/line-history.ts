@@ -10,7 +10,7 @@ import { readText } from '../state/files';
 import { count, unique } from '../state/text';
 import type { Explained, Library, Shelved } from './library';
 import { fromRanges, hasUnmarked, markOf, splitMarks, writersOf } from './lines';
-import type { Match } from './match';
+import { filesOf, type Match } from './match';
 
 export interface Lines {
   file: string;
@@ -74,8 +74,9 @@ export function historyOfLines(library: Library, asked: Lines): { commits: LineC
 
 /** Of a squash's summaries, those of commits that touched the file. */
 function about(summaries: Match<Shelved>[], names: string[]): Match<Shelved>[] {
-  const touching = summaries.filter(({ summary }) => summary.files.some((file) => names.includes(file)));
-  return touching.length > 0 ? touching : summaries;
+  return summaries.filter(
+    ({ summary, via }) => via === 'hash' || filesOf(summary).some((file) => names.includes(file)),
+  );
 }
 
 /** Of a squash's summaries, those of the commits that wrote these lines, or what stood there before. */

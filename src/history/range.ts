@@ -1,5 +1,5 @@
 import { resolveCommit } from '../git/commits';
-import { type Logged, logOf } from '../git/log';
+import { LOG, type Logged, logOf } from '../git/log';
 import { tryGit } from '../git/run';
 import { HeedError } from '../state/errors';
 
@@ -25,7 +25,7 @@ function trunks(root: string): string[] {
 export function revisionsOfBranch(root: string, branch: string): string[] {
   const tip = resolveCommit(root, `refs/heads/${branch}`) ?? resolveCommit(root, `refs/remotes/${branch}`);
   const bases = trunks(root).map((name) => resolveCommit(root, name) ?? '');
-  if (!tip) return [];
+  if (!tip) return mergedAs(root, branch);
   if (trunks(root).includes(branch) || bases.length === 0) return [tip];
   const hasOwn = tryGit(root, ['rev-list', '-1', tip, '--not', ...bases, '--']);
   if (hasOwn) return [tip, ...bases.map((base) => `^${base}`)];
@@ -37,6 +37,26 @@ export function revisionsOfBranch(root: string, branch: string): string[] {
       .map((line) => line.split(' '))
       .findLast((parents) => parents.indexOf(tip) > 1) ?? [];
   return before ? [tip, `^${before}`] : [`${tip}^!`];
+}
+
+/** How git and the forges name a branch in the subject of its merge. */
+const MERGED =
+  /^Merge(?: (?:remote-tracking )?branch '(?:origin\/)?(.+?)'| pull request #\d+ from [^/]+\/(\S+)|d in (\S+))/;
+
+/** git's arguments for what the latest merge of a branch brought in, by its name alone. Empty if there is none. */
+export function mergedAs(root: string, branch: string): string[] {
+  const merges = tryGit(root, [
+    ...LOG,
+    '--merges',
+    '--format=%P%x00%s',
+    '-F',
+    `--grep=${branch}`,
+    'HEAD',
+    '--',
+  ]);
+  for (const [, before, tip = '', subject = ''] of merges?.matchAll(/^(\w+) (\w+)\0(.*)/gm) ?? [])
+    if (MERGED.exec(subject)?.includes(branch, 1)) return [tip, `^${before}`];
+  return [];
 }
 
 /** The commits of `A..B`, of a branch since it left the default one, or one commit. Newest first. */

@@ -13,7 +13,7 @@ import { inside, realPath, statOf } from '../state/files';
 import { projectPath } from '../state/project';
 import { meantAs } from '../state/typos';
 import type { Library } from './library';
-import { branchNames } from './range';
+import { branchNames, mergedAs } from './range';
 
 export type Target =
   | { type: 'recent' }
@@ -79,7 +79,8 @@ function revisionNamed(library: Library, name: string): Target | undefined {
   if (resolveCommit(root, name)) return { type: 'commit', name };
   // Summaries remember a branch that was deleted, and a hash that was squashed away.
   const summaries = library.summaries();
-  if (summaries.some(({ work }) => work?.branch === name)) return { type: 'branch', name };
+  if (summaries.some(({ work }) => work?.branch === name) || mergedAs(root, name).length > 0)
+    return { type: 'branch', name };
   const entries = summaries.filter(({ commit }) => name.length >= 7 && commit.startsWith(name));
   return entries.length > 0
     ? { type: 'entry', entries: entries.filter((entry) => 'number' in entry) }

@@ -1,8 +1,5 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
-import type { IndexedEntry } from '../search/index-format';
-import type { Index } from '../search/index-reader';
-import { readEntry } from '../search/read';
 import { HeedError } from '../state/errors';
 import type { GitProject } from '../state/project';
 import { locateSessions } from '../transcripts/agents';
@@ -11,7 +8,7 @@ import { readRecords } from '../transcripts/lines';
 import { withId } from '../transcripts/open';
 import type { Located } from '../transcripts/session';
 import type { Json } from '../transcripts/values';
-import { findKept, writeRecords, writeTranscript } from './kept';
+import { findKept, type SummaryKeys, writeRecords, writeTranscript } from './kept';
 import type { Kept } from './note';
 import { readPieces, requireWhole } from './pieces';
 import { conversation } from './records';
@@ -20,8 +17,7 @@ import { readTree, type Tree } from './tree';
 /** A commit, and what heed knows of it. */
 export interface Subject {
   sha: string;
-  index: Index;
-  summary?: IndexedEntry;
+  summary?: SummaryKeys & { file: string; text: string };
 }
 
 /** A session that `claude --resume` finds when it is run in `cwd`. */
@@ -90,13 +86,13 @@ function holds(transcript: string, uuid: unknown): boolean {
 }
 
 /** The summary goes into a transcript, not a prompt, so that no model is called before the person speaks. */
-function startFromSummary(root: string, { sha, index, summary }: Subject): Resumable {
+function startFromSummary(root: string, { sha, summary }: Subject): Resumable {
   const short = sha.slice(0, 7);
   if (!summary)
     throw new HeedError(
       `${short} has neither a kept transcript nor a summary. \`heed sessions pull\` fetches your team's transcripts, and \`heed capture ${short}\` summarises a commit of yours.`,
     );
-  const { text } = readEntry(root, index, summary.id);
+  const { text } = summary;
   const session = uuidFor(root, sha, text);
   const transcript = transcriptPlace(root, session);
   if (fs.existsSync(transcript)) return { session, from: 'local', transcript, cwd: root };

@@ -38,7 +38,9 @@ export function compileGlob(written: string): CompiledGlob[] {
   const glob = tidy.includes('/') ? tidy.replace(/^(?:\.?\/)+/, '') : `**/${tidy}`;
   if (!tidy || !glob) return [];
   // Parentheses and brackets are usually part of a route's name, as in app/(shop)/[id]/page.tsx.
-  const escaped = glob.replace(/(?<![@+*?!\\])\(([^()|]*)\)/g, '\\($1\\)');
+  const escaped = glob
+    .replace(/(?<![@+*?!\\])\(([^()|]*)\)/g, '\\($1\\)')
+    .replace(/(?<=^|\/)\[[[.]*[A-Za-z][\w]+\]+(?=[./]|$)/g, (name) => name.replace(/[[\]]/g, '\\$&'));
   const isFolderOrFile = !/[*?]/.test(glob.slice(glob.lastIndexOf('/') + 1));
   const forms = isFolderOrFile ? [escaped, `${escaped}/**`] : [escaped];
   const prefix = /^[^*?[{(\\@+!]*/.exec(glob)?.[0] ?? '';

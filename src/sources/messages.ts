@@ -4,6 +4,7 @@ import type { Logged } from '../git/log';
 import { STORE } from '../state/project';
 import { clip, oneLine, unique } from '../state/text';
 import type { ChronicleNote } from './chronicle';
+import { revertedAmong, withoutReverted } from './reverts';
 import { EXPORTED, parseMessage, type Trailer, valuesOf, WISDOM_TRAILERS, wisdomText } from './trailers';
 
 /** A commit, and Chronicle's note on it. */
@@ -35,7 +36,7 @@ export function statedIn(commit: Annotated): Stated[] {
       text,
     };
   };
-  const fromTrailers = parseMessage(commit.body).blocks.flatMap((block) =>
+  const fromTrailers = parseMessage(withoutReverted(commit.body)).blocks.flatMap((block) =>
     block.flatMap(({ key, value }) => {
       const kind = WISDOM_TRAILERS[key];
       const id = EXPORTED.exec(value)?.[1];
@@ -83,12 +84,10 @@ function globOf(file: string): string {
 /** All that these commits state, newest first, and the names of all that they supersede. */
 export function mergeStated(newestFirst: Annotated[]): { stated: Stated[]; retired: Set<string> } {
   const retired = new Set<string>();
-  const reverted = new Set<string>();
+  const reverted = revertedAmong(newestFirst);
   const all = newestFirst.flatMap((commit) => {
     const own = statedIn(commit);
-    if (reverted.has(commit.sha)) return own.map(superseded);
-    for (const [, sha = ''] of commit.body.matchAll(/^This reverts commit ([0-9a-f]{40,64})/gm))
-      reverted.add(sha);
+    if (reverted.has(commit)) return own.map(superseded);
     for (const { alias, supersedes } of parseMessage(commit.body).blocks.map(linksOf))
       for (const name of supersedes) if (name !== alias) retired.add(name);
     return own;

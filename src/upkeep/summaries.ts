@@ -1,9 +1,7 @@
-import { shallowEdge } from '../git/log';
 import { committedAmong } from '../git/work-tree';
 import { agentsNamedBy } from '../history/agents';
 import { explainRange } from '../history/library';
 import type { Index } from '../search/index-reader';
-import { HeedError } from '../state/errors';
 import type { GitProject } from '../state/project';
 import { codeFiles } from '../store/summaries';
 
@@ -19,11 +17,6 @@ export interface SummaryCheck {
 /** Whether each commit that names an agent as its author or co-author has a summary. */
 export function checkSummaries(project: GitProject, index: Index, range: string): SummaryCheck {
   const { commits } = explainRange(project, index, range);
-  const edge = shallowEdge(project);
-  if (commits.some(({ sha }) => edge.has(sha)))
-    throw new HeedError(
-      `This clone is shallow, and ${range} goes back further than it. Run \`git fetch --unshallow\`.`,
-    );
   const named = commits.filter(
     (commit) => !commit.isMerge && codeFiles(commit).length > 0 && agentsNamedBy(commit).length > 0,
   );

@@ -83,14 +83,15 @@ export function keptSession(project: GitProject, sha: string, id?: string): Sess
 
 /** A squash has several summaries. That of the named session counts, or else the latest. */
 function subjectOf(project: GitProject, sha: string, session?: string): Subject {
-  const index = indexOf(project);
-  const explained = new Library(project, index).explain(loggedCommits(project.root, [sha]));
-  const summaries = summariesOf(explained).flatMap(({ id, file }) => (file && index.find(id)) || []);
+  const library = new Library(project, indexOf(project));
+  const summaries = summariesOf(library.explain(loggedCommits(project.root, [sha])))
+    .filter(({ file }) => file)
+    .map((summary) => ({ ...summary, text: `# ${summary.title}\n\n${library.textOf(summary)}` }));
   const named =
     session === undefined
       ? undefined
       : summaries.findLast(({ sessions }) => sessions.some((id) => id.startsWith(session)));
-  return { sha, index, summary: named ?? summaries.at(-1) };
+  return { sha, summary: named ?? summaries.at(-1) };
 }
 
 /** A commit that was made a moment ago may still be waiting for its note. */
