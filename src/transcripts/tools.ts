@@ -13,24 +13,39 @@ const PATCH_TOOL = /^(?:apply_?)?patch$/i;
 const EDIT_TOOL =
   /^(?:(?:multi_?)?edit|(?:write|create|delete|edit)(?:_file(?:_v\d+)?)?|(?:str_?|search_)?replace(?:_editor)?|(?:multi_)?replace_string_in_file|insert_edit_into_file|edit_?notebook(?:_file)?)$/i;
 
+const READ_TOOL = /^(?:read(?:_?file)?|view)$/i;
+
 const FILE = ['file_path', 'filePath', 'path', 'target_file', 'target_notebook', 'relativeWorkspacePath'];
 const REMOVED = ['old_string', 'oldString', 'old_str'];
 const ADDED = ['new_string', 'newString', 'new_str', 'content', 'contents', 'file_text', 'code_edit', 'code'];
-const PATCH = ['input', 'patch', 'patchText'];
+const PATCH = ['input', 'patch', 'patchText', 'command'];
 const FOLDER = ['workdir', 'working_directory', 'cwd', 'dir_path', 'directory'];
 
 /** Records a call if it edits or runs a command. `input` is an object, JSON text, or a bare patch. */
 export function recordCall(recorder: Recorder, call: unknown, tool: unknown, input: unknown): void {
-  if (!SHELL_TOOL.test(stringOf(tool))) {
-    recorder.edit(call, changesOfCall(tool, input));
-    return;
-  }
+  const action = actionOf(tool, input, recorder.resolve(''));
+  if (Array.isArray(action)) recorder.edit(call, action);
+  else recorder.command(call, action.line, action.folder);
+}
+
+/** The command that a call runs, or else the changes that it makes, if any. */
+export function actionOf(
+  tool: unknown,
+  input: unknown,
+  cwd: string,
+): { line: string; folder: string } | Change[] {
+  if (!SHELL_TOOL.test(stringOf(tool))) return changesOfCall(tool, input);
   const args = objectOf(input);
   const line = lineOf(args.command ?? args.cmd);
-  const folder = recorder.resolve(first(args, FOLDER));
+  const folder = resolvePath(cwd, first(args, FOLDER));
   const patch = patchInShell(line)?.map((change) => ({ ...change, file: resolvePath(folder, change.file) }));
-  if (patch) recorder.edit(call, patch);
-  else recorder.command(call, line, folder);
+  return patch ?? { line, folder };
+}
+
+/** The file that a call reads, or nothing. */
+export function fileReadBy(tool: unknown, input: unknown): string {
+  const args = objectOf(input);
+  return READ_TOOL.test(stringOf(tool)) || args.command === 'view' ? pathOf(first(args, FILE)) : '';
 }
 
 export function changesOfCall(tool: unknown, input: unknown): Change[] {

@@ -4,7 +4,7 @@ import { recordCall } from '../tools';
 import { dig, type Json, objectOf, stringOf, textOf } from '../values';
 
 const NEVER_RAN =
-  /^(?:[\w ]{0,30}(?:rejected|aborted)\b|apply_patch verification failed|failed to parse|unsupported call|exec_command failed)/i;
+  /^(?:[\w ]{0,30}(?:rejected|aborted)\b|apply_patch verification failed|failed to parse|unsupported call|exec_command failed|[\w ]{0,20} blocked by \w+ hook)/i;
 
 /** Pairs Codex's tool calls with their results, which come in several shapes. */
 export class Calls {
@@ -29,6 +29,31 @@ export class Calls {
       if (payload.status === 'declined') this.recorder.refusal(call);
       else this.recorder.result(call, stringOf(payload.aggregated_output), code !== 0);
     } else if (type === 'patch_apply_end') this.recordPatchEnd(payload);
+    else if (type === 'item_completed') this.recordItem(payload);
+  }
+
+  /** What a script of the model's did is known only from these. Codex's default models work through scripts. */
+  private recordItem({ item, started_at_ms: began, completed_at_ms: ended }: Json): void {
+    const {
+      type,
+      id: call,
+      status,
+      changes,
+      command,
+      cwd,
+      exit_code: code,
+      aggregated_output,
+    } = objectOf(item);
+    if (type === 'FileChange')
+      this.recordPatchEnd({ call_id: call, changes, success: status === 'completed' });
+    if (type !== 'CommandExecution') return;
+    if (!this.begun.has(call)) {
+      this.recorder.time(began);
+      recordCall(this.recorder, call, 'shell', { command, cwd });
+      this.recorder.time(ended);
+    }
+    if (status === 'declined') this.recorder.refusal(call);
+    else if (typeof code === 'number') this.recorder.result(call, stringOf(aggregated_output), code !== 0);
   }
 
   private recordOutput(call: unknown, output: unknown): void {

@@ -8,6 +8,11 @@ const NOTICE = /^\s*(?:# AGENTS\.md|<(?:skill|image)\b|<\/image>|Warning: )/;
 /** The editor's extension puts the open files and the selection before this. */
 const REQUEST = /^[\s\S]*?## My request for Codex:/;
 
+/** The person's words in a message under their role. */
+export function wordsIn(content: unknown): string {
+  return typedText(blocksOf(content).filter(({ text }) => !NOTICE.test(stringOf(text))));
+}
+
 /** Codex writes most things twice: as an event for the screen, and as an item for the model. */
 export function recordRollout(file: string, recorder: Recorder): void {
   const calls = new Calls(recorder);
@@ -42,8 +47,7 @@ export function recordRollout(file: string, recorder: Recorder): void {
     } else if (type === 'user_message') prompt(stringOf(message));
     else if (type === 'agent_message') reply(stringOf(message));
     else if (type === 'message' && role === 'assistant') reply(textOf(content));
-    else if (type === 'message' && role === 'user' && !promptsAreEvents)
-      prompt(typedText(blocksOf(content).filter(({ text }) => !NOTICE.test(stringOf(text)))));
+    else if (type === 'message' && role === 'user' && !promptsAreEvents) prompt(wordsIn(content));
     else if (type === 'token_count') total = recordGrowth(total, payload, recorder);
     else calls.record(payload);
   }

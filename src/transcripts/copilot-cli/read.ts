@@ -37,11 +37,19 @@ export function recordEvents(file: string, recorder: Recorder): void {
 }
 
 function recordResult({ toolCallId: call, success, result, error }: Json, recorder: Recorder): void {
-  const output = stringOf(dig(result, 'content')) || stringOf(dig(error, 'message'));
-  const [ending = '', code] = /<[^<>]*exit code (-?\d+)>\s*$/.exec(output.slice(-200)) ?? [];
-  if (/^(?:rejected|denied)$/.test(stringOf(dig(error, 'code'))))
+  const { output, failed } = outputIn(stringOf(dig(result, 'content')) || stringOf(dig(error, 'message')));
+  // A hook's reason, such as one of heed's entries, is not the person's.
+  if (output.startsWith('Denied by preToolUse hook')) recorder.refusal(call);
+  else if (/^(?:rejected|denied)$/.test(stringOf(dig(error, 'code'))))
     recorder.refusal(call, /feedback: ([\s\S]*)/i.exec(output)?.[1]);
-  else recorder.result(call, output.replace(ending, ''), success === false || Boolean(Number(code)));
+  else recorder.result(call, output, success === false || failed);
+}
+
+/** What a call printed, without the exit code and the hooks' advice that Copilot puts after it. */
+export function outputIn(result: string): { output: string; failed: boolean } {
+  const [text = ''] = result.split(/\n\nTool "[^"\n]*" \w+\. Additional guidance from /, 1);
+  const [ending = '', code] = /<[^<>]*exit code (-?\d+)>\s*$/.exec(text.slice(-200)) ?? [];
+  return { output: text.replace(ending, ''), failed: Boolean(Number(code)) };
 }
 
 function totalOf({ modelMetrics, tokenDetails }: Json): Tokens {

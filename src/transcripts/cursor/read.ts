@@ -26,7 +26,7 @@ export function recordTranscripts({ file, others = [] }: Source, recorder: Recor
   }
 }
 
-function queryIn(text: string): string {
+export function queryIn(text: string): string {
   const query = /<user_query>([\s\S]*)<\/user_query>/.exec(text)?.[1];
   return query ?? typedText(text.replace(/^<timestamp>.*<\/timestamp>/, ''));
 }

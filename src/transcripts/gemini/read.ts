@@ -2,12 +2,44 @@ import { readDocument, readOpening } from '../document';
 import { readRecords } from '../lines';
 import type { Recorder } from '../recorder';
 import { recordCall } from '../tools';
-import { dig, type Json, numberOf, objectOf, objectsOf, stringOf, textOf, typedText } from '../values';
+import {
+  blocksOf,
+  dig,
+  type Json,
+  numberOf,
+  objectOf,
+  objectsOf,
+  stringOf,
+  textOf,
+  typedText,
+} from '../values';
 
 /** The files that a prompt names with `@` are pasted in after this. */
 const PASTED = /--- Content from referenced files ---[\s\S]*/;
 /** A command for the CLI itself, or its notes to the model. */
 const NOTICE = /^(?:\/[\w-]+$|System: |This is the Gemini CLI\.|I ran the following shell command:)/;
+
+/** What hooks add to a prompt or a result, heed's among them. Gemini escapes any tag inside it. */
+const HOOK_CONTEXT = /<hook_context>[^<]*<\/hook_context>/g;
+
+/** The person's words in a message under their role. */
+export function wordsIn(content: unknown): string {
+  const blocks = blocksOf(content).map(({ text }) => ({ text: stringOf(text).replace(HOOK_CONTEXT, '') }));
+  const text = typedText(blocks).replace(PASTED, '');
+  return NOTICE.test(text) ? '' : text;
+}
+
+/** What a command printed, without the lines that Gemini puts around it, and its exit code if that is stated. */
+export function outputIn(result: string): { output: string; code?: string } {
+  const text = result.replace(HOOK_CONTEXT, '');
+  return {
+    code: Array.from(text.matchAll(/^Exit Code: (-?\d+)/gm)).at(-1)?.[1],
+    output: text.replace(
+      /^(?:(?:Command|Directory|Exit Code|Signal|Background PIDs|Process Group PGID): .*|Error: \(none\)|Output: |<\/?untrusted_context>)/gm,
+      '',
+    ),
+  };
+}
 
 /** Reads whole documents and logs alike. A log writes a message again each time that it grows. */
 export function recordChats(files: string[], recorder: Recorder): void {
@@ -27,10 +59,7 @@ export function recordChats(files: string[], recorder: Recorder): void {
 function recordMessage(message: Json, recorder: Recorder, isNew: (id: unknown) => boolean): void {
   const { id, type, content, timestamp } = message;
   recorder.time(timestamp);
-  if (type === 'user' && isNew(id)) {
-    const text = typedText(message.displayContent ?? content).replace(PASTED, '');
-    if (!NOTICE.test(text)) recorder.prompt(text);
-  }
+  if (type === 'user' && isNew(id)) recorder.prompt(wordsIn(message.displayContent ?? content));
   if (type !== 'gemini') return;
   const { input, tool, output, thoughts, cached } = objectOf(message.tokens);
   recorder.model(message.model);
@@ -62,12 +91,7 @@ function recordStart({ id, name, args, resultDisplay }: Json, recorder: Recorder
 
 function recordEnd({ id, status, result }: Json, recorder: Recorder): void {
   const { output, error } = objectOf(dig(objectsOf(result)[0], 'functionResponse', 'response'));
-  const text = stringOf(output) || stringOf(error);
-  const code = Array.from(text.matchAll(/^Exit Code: (-?\d+)/gm)).at(-1)?.[1];
-  const body = text.replace(
-    /^(?:(?:Command|Directory|Exit Code|Signal|Background PIDs|Process Group PGID): .*|Error: \(none\)|Output: )/gm,
-    '',
-  );
+  const { output: body, code } = outputIn(stringOf(output) || stringOf(error));
   if (status === 'cancelled' || (status === 'error' && !code)) recorder.refusal(id);
   else if (status === 'success' || status === 'error') recorder.result(id, body, Boolean(Number(code)));
 }
