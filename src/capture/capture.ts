@@ -15,7 +15,7 @@ import { KEEP_MS, pruneFolder, pruneState, sweepScratch } from '../state/prune';
 import { tidyCopies } from '../store/copies';
 import { limitDrafts } from '../store/drafts';
 import { findSummary } from '../store/summaries';
-import { readClaudeSession } from '../transcripts/claude-code/read';
+import { locatedClaudeSession, locateSessions, readSession } from '../transcripts/agents';
 import type { Session } from '../transcripts/session';
 import { followUpsFolder, type Prompted } from './ask';
 import { BacklogError, Candidates } from './candidates';
@@ -107,10 +107,13 @@ export function captureMoments(
   id: string,
   transcript: string,
   prompt: string,
+  agent = 'claude-code',
 ): Prompted[] {
-  const session: Session = fs.existsSync(transcript)
-    ? { ...readClaudeSession(transcript), id }
-    : { agent: 'claude-code', id, events: [], usage: [] };
+  const located =
+    agent === 'claude-code'
+      ? fs.existsSync(transcript) && locatedClaudeSession(id, transcript)
+      : locateSessions(project.root, Date.now() - KEEP_MS, { agent }).find((one) => one.id === id);
+  const session: Session = located ? readSession(located) : { agent, id, events: [], usage: [] };
   session.events.push({ type: 'prompt', at: Date.now(), text: prompt });
   return withLedger(project, 2_000, (ledger, save) => {
     const { drafted } = mine(

@@ -4,8 +4,8 @@ import type { Settings } from '../../config/settings';
 import type { HookName } from '../../state/health';
 import { takeNotices } from '../../state/notices';
 import { type GitProject, isGit, isOptedIn } from '../../state/project';
+import { type HookEvent, merge } from '../hook';
 import { failOpen, heavy } from '../runtime';
-import { type HookEvent, merge } from './protocol';
 
 /** Context flags: something went wrong since moments were last looked for; the agent has been asked. */
 export const TROUBLE = 'trouble';
@@ -21,7 +21,8 @@ export function catchUp(event: HookEvent, hook: HookName, beforeCapture?: () => 
   const project = capturing(event);
   if (!project) return false;
   const captured = failOpen(project, hook, () => {
-    noteSession(project, event.session, event.transcript);
+    // Capture takes a noted path for Claude Code's. Another agent's session is found by its id.
+    noteSession(project, event.session, event.writer ? `${event.writer}:` : event.transcript);
     if (!headHasMoved(project)) return false;
     beforeCapture?.();
     return heavy().captureSoon(project);

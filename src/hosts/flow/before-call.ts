@@ -1,0 +1,36 @@
+import { uncommittedFiles } from '../../git/work-tree';
+import type { Context } from '../../inject/context';
+import { type Call, cueBefore } from '../../inject/cue';
+import type { Delivery } from '../../inject/deliver';
+import { holdOrAdvise } from '../../inject/hold';
+import { STORE } from '../../state/project';
+import { count } from '../../state/text';
+import type { HookEvent } from '../hook';
+import { failOpen, withIndex } from '../runtime';
+import { capturing } from './follow-up';
+
+/** Before an edit or a command. `prompt` gives the person's latest words. */
+export function beforeCall(
+  event: HookEvent,
+  context: Context,
+  call: Exclude<Call, { type: 'read' }>,
+  prompt: () => string,
+): Delivery | undefined {
+  const { project, cwd } = event;
+  const cue = cueBefore(call, { project, cwd, prompt });
+  const reply = withIndex(project, cue.readOnly ? 'glance' : 'quick', (index) =>
+    holdOrAdvise({ project, index, context }, call, cue),
+  );
+  const pushes = cue.commands.some(([program, verb]) => program === 'git' && verb === 'push');
+  return pushes && !reply?.notice ? { ...reply, notice: pushReminder(event) } : reply;
+}
+
+/** For the person only: the model is never told to commit. */
+function pushReminder(event: HookEvent): string | undefined {
+  const project = capturing(event);
+  const files = project
+    ? (failOpen(project, 'pre-tool-use', () => uncommittedFiles(project.root, STORE)) ?? [])
+    : [];
+  if (files.length === 0) return undefined;
+  return `heed: ${count(files.length, 'file')} in .heed/ not committed before this push (\`heed commit\` shares them)`;
+}

@@ -1,0 +1,50 @@
+import { BRIEF_BUDGET, brief } from '../../inject/brief';
+import { Context } from '../../inject/context';
+import type { Delivery } from '../../inject/deliver';
+import type { Index } from '../../search/index-reader';
+import { followPlugin } from '../../setup/launcher';
+import { isGit } from '../../state/project';
+import { pruneState } from '../../state/prune';
+import { type HookEvent, merge } from '../hook';
+import { withIndex } from '../runtime';
+import { catchUp, followUp } from './follow-up';
+
+/** `source` is `startup`, `resume`, `clear` or `compact`. */
+export function atSessionStart(event: HookEvent, source: unknown): Delivery | undefined {
+  const { project, session, agent } = event;
+  const isNewWindow = !agent && source !== 'resume';
+  const context = isNewWindow ? Context.fresh(project, session) : new Context(project, session, agent);
+  if (agent) return withIndex(project, 'quick', (index) => brief({ project, index, context }, true));
+
+  catchUp(event, 'session-start');
+  // Once a session, look for what stamps cannot show: a new sub-project, or a damaged index.
+  const reply = withIndex(project, 'thorough', (index) => {
+    const ask = followUp(
+      event,
+      index.meta.settings,
+      ({ sessions }) => source !== 'compact' || sessions.includes(session),
+    );
+    return merge(
+      brief({ project, index, context }, false, BRIEF_BUDGET - (ask.text?.length ?? 0) - 2),
+      ask,
+      source === 'startup' ? skippedNotice(index) : undefined,
+    );
+  });
+  pruneState(project);
+  if (isGit(project)) followPlugin(project);
+  const built = process.env.HEED_JUST_BUILT ? { notice: 'heed: built itself from source, once' } : undefined;
+  return merge(
+    built,
+    reply ?? { notice: 'heed: indexing this project in the background; its notes will follow shortly' },
+  );
+}
+
+/** A rule that is silently missing is worse than one line of noise. */
+function skippedNotice(index: Index): Delivery | undefined {
+  const [first, ...others] = index.problems().filter(({ cause }) => cause.includes('skipped'));
+  return (
+    first && {
+      notice: `heed: skipped ${first.file}${others.length > 0 ? ' and more' : ''} (\`heed doctor\` says why)`,
+    }
+  );
+}
