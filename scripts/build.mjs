@@ -22,6 +22,7 @@ const { outputFiles, metafile } = await build({
     prompt: 'src/hosts/claude-code/prompt.ts',
     'pre-tool-use': 'src/hosts/claude-code/pre-tool-use.ts',
     'post-tool-use': 'src/hosts/claude-code/post-tool-use.ts',
+    agent: 'src/hosts/agents/main.ts',
     'post-commit': 'src/hosts/post-commit.ts',
     heavy: 'src/hosts/heavy.ts',
     guard: 'src/distil/guard.ts',
@@ -35,6 +36,8 @@ const { outputFiles, metafile } = await build({
   target: 'node20.19',
   // Node starts a CommonJS file markedly faster than an ES module.
   format: 'cjs',
+  // Its CommonJS build hides its own imports from a bundler.
+  alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
   minifySyntax: true,
   minifyWhitespace: true,
   lineLimit: 200,

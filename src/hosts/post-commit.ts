@@ -1,12 +1,22 @@
-import { noteSighting } from '../capture/notice';
+import fs from 'node:fs';
+import path from 'node:path';
+import { noteSighting, sessionsFolder } from '../capture/notice';
 import { resolveCommit } from '../git/commits';
-import { attempt, sleep } from '../state/files';
+import { attempt, safeName, sleep } from '../state/files';
 import { noteSuccess } from '../state/health';
-import { findProject, isGit, isOptedIn } from '../state/project';
+import { findProject, type GitProject, isGit, isOptedIn } from '../state/project';
 import { failOpen, heavy } from './runtime';
 
 /** When an agent commits, its transcript is not complete yet, and its own hook is about to capture. */
 const AGENT_DELAY_MS = 1_000;
+
+/** The session whose shell this is. Codex and Copilot CLI give a subagent's shell another id, which no hook has noted. */
+function committer(project: GitProject): string | undefined {
+  const { CLAUDE_CODE_SESSION_ID, CODEX_THREAD_ID, COPILOT_AGENT_SESSION_ID } = process.env;
+  const isNoted = (id?: string): unknown =>
+    id && fs.existsSync(path.join(sessionsFolder(project), safeName(id)));
+  return [CODEX_THREAD_ID, COPILOT_AGENT_SESSION_ID].find(isNoted) ?? (CLAUDE_CODE_SESSION_ID || undefined);
+}
 
 // git's hook starts this in the background, with the hash of the new commit.
 attempt(() => {
@@ -14,9 +24,9 @@ attempt(() => {
   if (!project || !isGit(project) || !isOptedIn(project)) return;
   failOpen(project, 'post-commit', () => {
     const sha = /^[0-9a-f]{40,64}$/.exec(process.argv[2] ?? '')?.[0] ?? resolveCommit(project.root, 'HEAD');
-    const session = process.env.CLAUDE_CODE_SESSION_ID || undefined;
+    const session = committer(project);
     if (sha) noteSighting(project, { sha, session });
-    if (session) sleep(AGENT_DELAY_MS);
+    if (session || process.env.GEMINI_CLI) sleep(AGENT_DELAY_MS);
     if (!isOptedIn(project)) return;
     heavy().captureNew(project);
     heavy().refreshIndexSoon(project);

@@ -9,6 +9,7 @@ import { Vectors } from '../search/vectors';
 import { followed } from '../staleness/citation';
 import { HeedError, UsageError } from '../state/errors';
 import { listFolder, statOf } from '../state/files';
+import { HOST, HOST_TITLES } from '../state/host';
 import { isOptedIn, type Project, projectPath } from '../state/project';
 import { readJsonLines } from '../transcripts/lines';
 import { type Call, type Cue, cueAfter, cueBefore, cueOfPrompt } from './cue';
@@ -102,7 +103,8 @@ function whyNot(index: Index, entry: IndexedEntry, steps: Step[], isInScope: boo
   if (entry.status !== 'active') return `its status is ${entry.status}`;
   if (!isUnderstood(entry)) return 'this version does not know its format or kind';
   if (entry.manual) return 'its frontmatter says that it is used only when asked for';
-  if (index.section(entry.firstSection).hostLoads) return 'Claude Code loads it itself';
+  if (index.section(entry.firstSection).hostLoads)
+    return `${HOST ? HOST_TITLES[HOST] : 'Claude Code'} loads it itself`;
   if (!(traits & TRAIT.injectable)) return `a ${entry.kind} is searched, and never sent`;
   const { gone, changes } = stalenessCheck(index.meta.root)(entry);
   if (gone) return `all the code that it cites is deleted (${staleNote(changes)})`;

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { readJson, stampOf } from '../state/files';
+import { HOST } from '../state/host';
 import { BUILD } from '../state/plugin';
 import type { Project } from '../state/project';
 import { Index } from './index-reader';
@@ -26,7 +27,8 @@ export const QUICK_STAMPS = 72;
 const GLANCE_STAMPS = 40;
 
 export function indexFiles(project: Project): Record<'index' | 'parsed' | 'lock' | 'quick' | 'full', string> {
-  const at = (name: string): string => project.stateDir + path.sep + name;
+  // Each host loads other rule files itself, and so has an index of its own.
+  const at = (name: string): string => project.stateDir + path.sep + (HOST ? `${HOST}-` : '') + name;
   return {
     index: at('index.bin'),
     parsed: at('parsed.bin'),

@@ -39,7 +39,7 @@ export function addBlock(project: GitProject, file: string, lines: string, kind:
   if (hasBlock(file)) {
     const added = lines.replaceAll('\n', eol);
     if (text.includes(added)) return false;
-    write(
+    writeBytes(
       file,
       text.replace(END, () => added + eol + END),
     );
@@ -54,7 +54,7 @@ export function addBlock(project: GitProject, file: string, lines: string, kind:
     ...touched,
     [file]: { created: existing === undefined ? text : undefined, folder },
   });
-  write(
+  writeBytes(
     file,
     at === 0 ? block + eol + text : text.slice(0, at) + eol + block + text.slice(at),
     kind === 'script' ? 0o755 : 0o644,
@@ -73,7 +73,7 @@ export function removeBlocks(project: GitProject, others: string[]): string[] {
     [original, `${original}.old`].filter(hasBlock).map((file) => {
       const rest = withoutBlock(readBytes(file) ?? '');
       if (rest === created) fs.rmSync(file);
-      else write(file, rest);
+      else writeBytes(file, rest);
       if (folder) attempt(() => fs.rmdirSync(path.dirname(file)));
       return file;
     }),
@@ -82,6 +82,6 @@ export function removeBlocks(project: GitProject, others: string[]): string[] {
   return changed;
 }
 
-function write(file: string, text: string, newMode?: number): void {
+export function writeBytes(file: string, text: string, newMode?: number): void {
   writeAtomic(realPath(file), Buffer.from(text, 'latin1'), statOf(file)?.mode ?? newMode);
 }

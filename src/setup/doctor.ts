@@ -10,6 +10,8 @@ import { type Health, HOOKS, type HookName, healthOf } from '../state/health';
 import { pluginDir } from '../state/plugin';
 import { type GitProject, isGit, isOptedIn, type Project, STORE } from '../state/project';
 import { count } from '../state/text';
+import { checkAgents } from './agents/check';
+import { connectedHosts } from './agents/connect';
 import { isHooked, planHook } from './git-hook';
 import { hooksFor, WITHOUT_HOOK } from './init';
 import { type GitHook, launcherWorks } from './launcher';
@@ -34,8 +36,9 @@ export function diagnose(project: Project): Diagnosis {
   const findings = [
     ...checkTools(project),
     ...checkSetUp(project),
+    ...(isGit(project) ? checkAgents(project) : []),
     ...checkEntries(project),
-    ...checkHooks(hooks),
+    ...checkHooks(project, hooks),
     ...checkDistillation(project),
   ];
   return { ok: findings.every(({ level }) => level !== 'problem'), findings, hooks };
@@ -130,7 +133,7 @@ function checkDistillation(project: Project): Finding[] {
   return [{ level: 'problem', message: `Distillation failed on its last try: ${lastFailure.message}`, fix }];
 }
 
-function checkHooks(hooks: Diagnosis['hooks']): Finding[] {
+function checkHooks(project: Project, hooks: Diagnosis['hooks']): Finding[] {
   const findings = HOOKS.flatMap((hook): Finding[] => {
     const { lastSuccess, lastFailure } = hooks[hook];
     if (!lastFailure || (lastSuccess && lastSuccess > lastFailure.at)) return [];
@@ -139,7 +142,8 @@ function checkHooks(hooks: Diagnosis['hooks']): Finding[] {
       { level: 'problem', message: `The ${hook} hook failed on its last run: ${lastFailure.message}`, fix },
     ];
   });
-  if (HOOKS.every((hook) => hook === 'post-commit' || !hooks[hook].lastSuccess)) {
+  const hasOtherHost = isGit(project) && connectedHosts(project).length > 0;
+  if (!hasOtherHost && HOOKS.every((hook) => hook === 'post-commit' || !hooks[hook].lastSuccess)) {
     findings.push({
       level: 'note',
       message: "None of the plugin's hooks has run in this work tree yet.",

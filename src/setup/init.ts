@@ -7,6 +7,7 @@ import { isCommitted } from '../git/work-tree';
 import { followRewrites, stopFollowing } from '../notes/follow';
 import { HeedError } from '../state/errors';
 import { attempt, inside, listFolder, readText, realPath, statOf, writeAtomic } from '../state/files';
+import type { HostName } from '../state/host';
 import {
   clonePath,
   type GitProject,
@@ -15,6 +16,8 @@ import {
   STORE,
   uninstalledMarker,
 } from '../state/project';
+import { unique } from '../state/text';
+import { connect, connectedHosts, disconnect } from './agents/connect';
 import { removeBlocks } from './blocks';
 import { installHook, planHook } from './git-hook';
 import { GIT_HOOKS, type GitHook, launcherFile, writeLauncher } from './launcher';
@@ -22,6 +25,8 @@ import { GIT_HOOKS, type GitHook, launcherFile, writeLauncher } from './launcher
 export interface Outcome {
   changes: { file: string; change: string }[];
   warnings: string[];
+  /** For each agent besides Claude Code: whether its settings now have all that heed adds. */
+  agents?: Partial<Record<HostName, boolean>>;
 }
 
 const FIRST_CONFIG = `${JSON.stringify({ format: FORMAT }, null, 2)}\n`;
@@ -46,7 +51,12 @@ export const WITHOUT_HOOK: Record<GitHook, string> = {
 };
 
 /** Opts this repository in. A second run changes nothing. `share` and `transcripts` are set for this clone alone. */
-export function init(project: GitProject, share?: Settings['share'], transcripts?: Transcripts): Outcome {
+export function init(
+  project: GitProject,
+  share?: Settings['share'],
+  transcripts?: Transcripts,
+  agents: HostName[] = [],
+): Outcome {
   const outcome: Outcome = { changes: [], warnings: [] };
   const note = recorder(project, outcome);
   const { clone = '' } = configFiles(project);
@@ -66,6 +76,9 @@ export function init(project: GitProject, share?: Settings['share'], transcripts
     for (const file of installHook(project, plan)) note(file, "added heed's lines");
     if (plan.obstacle) outcome.warnings.push(`${plan.obstacle}\nUntil then, ${WITHOUT_HOOK[hook]}.`);
   }
+  const warn = (warning: string): void => void outcome.warnings.push(warning);
+  for (const host of unique([...agents, ...connectedHosts(project)]))
+    outcome.agents = { ...outcome.agents, [host]: connect(project, host, { note, warn }) };
   return outcome;
 }
 
@@ -89,6 +102,7 @@ function createStore(project: GitProject, note: ReturnType<typeof recorder>): vo
 export function uninstall(project: GitProject): Outcome {
   const outcome: Outcome = { changes: [], warnings: [] };
   const note = recorder(project, outcome);
+  disconnect(project, { note, warn: (warning) => outcome.warnings.push(warning) });
   const others = GIT_HOOKS.map((hook) => planHook(project, hook)).flatMap(({ script, lefthookLocal }) =>
     [script, lefthookLocal].filter((file) => file !== undefined),
   );

@@ -2,22 +2,29 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { configFiles } from '../config/settings';
 import { attempt, readText, writeAtomic } from '../state/files';
+import { HOST_NAMES, type HostName } from '../state/host';
 import { pluginDir } from '../state/plugin';
 import { clonePath, type GitProject, STORE } from '../state/project';
 
 /*
- * git's hook, which may be a tracked file, only calls one of these scripts. They are private to the clone,
+ * git's hooks and other agents' settings, which may be tracked files, only call one of these scripts. They are private to the clone,
  * and are the one place that knows where Node and heed are on this machine.
  */
 
 export const GIT_HOOKS = ['post-commit', 'pre-commit'] as const;
 export type GitHook = (typeof GIT_HOOKS)[number];
 
-export const launcherFile = (project: GitProject, hook: GitHook): string => clonePath(project, hook);
+/** Whom a launcher is for. */
+type Caller = GitHook | HostName;
+
+export const launcherFile = (project: GitProject, caller: Caller): string => clonePath(project, caller);
+
+export const launcherCall = (caller: Caller): string =>
+  `sh "$(git rev-parse --git-common-dir)/heed/${caller}"`;
 
 /** The line for a git hook. It succeeds where heed is not set up, has moved, or is gone. */
 export const callLauncher = (hook: GitHook): string =>
-  `sh "$(git rev-parse --git-common-dir)/heed/${hook}" </dev/null >/dev/null 2>&1 || true`;
+  `${launcherCall(hook)} </dev/null >/dev/null 2>&1 || true`;
 
 const quote = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
 
@@ -69,22 +76,38 @@ git add -A -- ${STORE} ':(exclude)${STORE}/*.tmp' $(waiting)
 `;
 }
 
+/** Its argument is a hook's name, or `mcp`. It may fail, since a hook's line in the settings lets the call through regardless. */
+function agentScript(host: HostName): string {
+  return `#!/bin/sh
+# Written by \`heed init\`.
+hook=${quote(path.join(pluginDir(), 'hooks', 'agent'))}
+[ -f "$hook" ] || { echo 'heed has moved. Run: heed init' >&2; exit 1; }
+node=${quote(process.execPath)}
+[ -x "$node" ] || node=node
+export HEED_HOST=${host}
+[ "$1" = mcp ] && exec "$node" ${quote(path.join(pluginDir(), 'bin', 'heed'))} mcp
+exec "$node" "$hook" "$1"
+`;
+}
+
 /** Returns whether anything changed. */
-export function writeLauncher(project: GitProject, hook: GitHook): boolean {
-  const [file, text] = [launcherFile(project, hook), script(project, hook)];
+export function writeLauncher(project: GitProject, caller: Caller): boolean {
+  const file = launcherFile(project, caller);
+  const text =
+    caller === 'post-commit' || caller === 'pre-commit' ? script(project, caller) : agentScript(caller);
   if (readText(file) === text) return false;
   writeAtomic(file, text, 0o755);
   return true;
 }
 
 /** Whether the launcher exists, and the copy of heed that it names does too. */
-export function launcherWorks(project: GitProject, hook: GitHook): boolean {
-  const named = /^hook='(.*)'$/m.exec(readText(launcherFile(project, hook)) ?? '')?.[1];
+export function launcherWorks(project: GitProject, caller: Caller): boolean {
+  const named = /^hook='(.*)'$/m.exec(readText(launcherFile(project, caller)) ?? '')?.[1];
   return named !== undefined && fs.existsSync(named.replaceAll(`'\\''`, "'"));
 }
 
 /** Each version of an installed plugin has its own folder, so the launchers follow the one in use. */
 export function followPlugin(project: GitProject): void {
-  for (const hook of GIT_HOOKS)
-    if (fs.existsSync(launcherFile(project, hook))) attempt(() => writeLauncher(project, hook));
+  for (const caller of [...GIT_HOOKS, ...HOST_NAMES])
+    if (fs.existsSync(launcherFile(project, caller))) attempt(() => writeLauncher(project, caller));
 }

@@ -1,12 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { attempt, readJson, statOf, writeJson } from './files';
+import type { HostName } from './host';
 import type { Project } from './project';
 
 export const HOOKS = ['session-start', 'prompt', 'pre-tool-use', 'post-tool-use', 'post-commit'] as const;
 export type HookName = (typeof HOOKS)[number];
 /** What keeps a record of its last success and failure. */
-export type Activity = HookName | 'capture';
+export type Activity = HookName | HostName | 'capture';
 
 export interface Health {
   lastSuccess: string | null;

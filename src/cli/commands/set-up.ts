@@ -5,39 +5,48 @@ import { usageOf } from '../../history/usage';
 import { describeStatus, describeTime, table } from '../../report/text';
 import { describeUsage } from '../../report/usage';
 import { dayOf } from '../../search/filters';
+import { APPROVAL } from '../../setup/agents/catalogue';
 import { type Diagnosis, diagnose } from '../../setup/doctor';
 import { init, type Outcome, uninstall } from '../../setup/init';
 import { statusOf } from '../../setup/status';
+import { healthOf } from '../../state/health';
+import { HOST_NAMES, type HostName } from '../../state/host';
 import { count } from '../../state/text';
 import { storeOf } from '../../store/names';
 import { here, indexOf, type Options, print, reporting, repositoryHere, warnOfProblems } from '../shared';
 
+interface InitOptions extends Options {
+  share?: Settings['share'];
+  transcripts?: Transcripts;
+  agent?: HostName[];
+}
+
 export function addSetUpCommands(program: Command): void {
   program.commandsGroup('Set up:');
 
-  reporting(program, 'init', "opt this repository in: create .heed/ and join git's post-commit hook")
+  reporting(
+    program,
+    'init',
+    "opt this repository in: create .heed/ and join git's post-commit hook",
+    'heed init --agent codex gemini',
+  )
     .addOption(new Option('--share <mode>', 'how new entries reach git, in this clone').choices(SHARES))
     .addOption(
       new Option('--transcripts <mode>', 'keep redacted transcripts in git notes, in this clone').choices(
         TRANSCRIPTS,
       ),
     )
-    .action((options: Options & { share?: Settings['share']; transcripts?: Transcripts }) => {
-      const project = repositoryHere();
-      const outcome = init(project, options.share, options.transcripts);
-      watchedSince(project);
-      const index = indexOf(project);
-      const next = [
-        `heed knows ${count(index.meta.entries, 'entry')} here. Add patterns to ${storeOf(project)}/patterns/.`,
-        '`heed capture --since 30d` finds what your past sessions taught, with no model.',
-      ].join('\n');
-      print(options, outcome, `${describeOutcome(outcome, 'Already set up; nothing changed.')}\n\n${next}`);
-      warnOfProblems(index);
-    });
+    .addOption(
+      new Option('--agent <name...>', "add heed's hooks and MCP server to another agent's settings").choices(
+        HOST_NAMES,
+      ),
+    )
+    .action(runInit);
 
   reporting(program, 'uninstall', 'undo init, and keep the entries').action((options: Options) => {
     const outcome = uninstall(repositoryHere());
     print(options, outcome, describeOutcome(outcome, 'heed was not set up here; nothing changed.'));
+    if (outcome.warnings.length > 0) process.exitCode = 1;
   });
 
   reporting(
@@ -70,6 +79,25 @@ export function addSetUpCommands(program: Command): void {
     print(options, diagnosis, describeDiagnosis(diagnosis));
     if (!diagnosis.ok) process.exitCode = 1;
   });
+}
+
+function runInit(options: InitOptions): void {
+  const project = repositoryHere();
+  const outcome = init(project, options.share, options.transcripts, options.agent);
+  const asked = HOST_NAMES.filter((host) => options.agent?.includes(host));
+  const connected = asked.filter((host) => outcome.agents?.[host]);
+  watchedSince(project);
+  const index = indexOf(project);
+  const next = [
+    `heed knows ${count(index.meta.entries, 'entry')} here. Add patterns to ${storeOf(project)}/patterns/.`,
+    '`heed capture --since 30d` finds what your past sessions taught, with no model.',
+    ...connected.filter((host) => !healthOf(project, host).lastSuccess).map((host) => APPROVAL[host]),
+  ].join('\n');
+  const isWhole = Object.values(outcome.agents ?? {}).every(Boolean);
+  const unchanged = isWhole ? 'Already set up; nothing changed.' : 'Nothing changed.';
+  print(options, outcome, `${describeOutcome(outcome, unchanged)}\n\n${next}`);
+  warnOfProblems(index);
+  if (connected.length < asked.length) process.exitCode = 1;
 }
 
 function describeOutcome({ changes, warnings }: Outcome, unchanged: string): string {

@@ -1,0 +1,25 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Delivery } from '../../inject/deliver';
+import { appendLine, attempt, nonce, readText, safeName } from '../../state/files';
+import type { HookEvent } from '../hook';
+
+/* Text from a hook that the host does not pass on. It goes out with the next result. */
+
+const fileOf = ({ project, session, agent = '' }: HookEvent): string =>
+  path.join(project.stateDir, 'contexts', `${safeName(session)}.${safeName(agent)}.later`);
+
+export function keepForLater(event: HookEvent, text: string): void {
+  appendLine(fileOf(event), { text });
+}
+
+/** Renaming the file is the claim, so of two parallel calls only one gets it. */
+export function takeKept(event: HookEvent): Delivery[] {
+  const file = fileOf(event);
+  const taken = `${file}.${nonce()}`;
+  if (!fs.existsSync(file) || !attempt(() => fs.renameSync(file, taken))) return [];
+  const kept: Delivery[] = [];
+  for (const line of readText(taken)?.split('\n') ?? []) if (line) attempt(() => kept.push(JSON.parse(line)));
+  fs.rmSync(taken, { force: true });
+  return kept;
+}

@@ -1,0 +1,71 @@
+import { Context } from '../../inject/context';
+import type { Delivery } from '../../inject/deliver';
+import { type HookName, noteSuccess } from '../../state/health';
+import { HOST, type HostName } from '../../state/host';
+import { stringOf } from '../../transcripts/values';
+import { codex } from '../codex/host';
+import { copilot } from '../copilot/host';
+import { cursor } from '../cursor/host';
+import { atPrompt } from '../flow/prompt';
+import { atSessionStart } from '../flow/session-start';
+import { gemini } from '../gemini/host';
+import { type HookEvent, merge, serveHook } from '../hook';
+import { withIndex } from '../runtime';
+import { afterTool, beforeTool } from './calls';
+import type { Host } from './host';
+import { keepForLater, takeKept } from './later';
+
+/* Every hook of the agents besides Claude Code. */
+
+const HOSTS: Record<HostName, Host> = { codex, gemini, copilot, cursor };
+
+type Step = Exclude<HookName, 'post-commit'> | 'compact';
+
+const STEPS: Record<Step, (host: Host, event: HookEvent) => Delivery | undefined> = {
+  'session-start'(host, event) {
+    const { source = 'startup' } = event.payload;
+    const reply = atSessionStart(event, source === 'new' ? 'startup' : source);
+    noteLoaded(event, host.loadedAtStart?.(event) ?? []);
+    return reply;
+  },
+  // For a host that starts no session after a compaction.
+  compact: (_, { project, session, agent }) => void (agent || Context.fresh(project, session)),
+  prompt(host, event) {
+    // A subagent's prompt is not the person's, and may be the first that is heard of it.
+    if (event.agent) return atSessionStart(event, 'startup');
+    const prompt = host.promptOf?.(event.payload) ?? stringOf(event.payload.prompt);
+    return atPrompt(event, prompt, !host.mute?.includes('prompt'));
+  },
+  'pre-tool-use': beforeTool,
+  'post-tool-use': (host, event) =>
+    merge(
+      // Nothing, if the host reported this subagent's start.
+      event.agent ? atSessionStart(event, 'startup') : undefined,
+      ...(host.mute ? takeKept(event) : []),
+      afterTool(host, event),
+    ),
+};
+
+function noteLoaded({ project, session, agent }: HookEvent, files: string[]): void {
+  if (files.length === 0) return;
+  withIndex(project, 'quick', (index) => {
+    const sections = files
+      .flatMap((file) => index.find(file) ?? [])
+      .flatMap((entry) => index.sectionsOf(entry));
+    new Context(project, session, agent).claim(sections.map(({ key }) => key));
+  });
+}
+
+function serve(name: HostName, step: Step): void {
+  const host = HOSTS[name];
+  serveHook(step === 'compact' ? 'session-start' : step, host, (event) => {
+    const reply = STEPS[step](host, event) ?? {};
+    noteSuccess(event.project, name);
+    if (!reply.text || reply.hold || !host.mute?.some((hook) => hook === step)) return reply;
+    keepForLater(event, reply.text);
+    return { notice: reply.notice };
+  });
+}
+
+const [, , step = ''] = process.argv;
+if (HOST && Object.hasOwn(STEPS, step)) serve(HOST, step as Step);

@@ -1,0 +1,49 @@
+import path from 'node:path';
+import { safeName, sleep } from '../../state/files';
+import { homeDir } from '../../state/project';
+import { outputIn } from '../../transcripts/copilot-cli/read';
+import { dig, numberOf, stringOf, timeOf, typedText } from '../../transcripts/values';
+import type { Host } from '../agents/host';
+import { findLast } from '../agents/tail';
+
+/** Copilot writes its transcript in bursts, about twice a second. */
+const FLUSH_MS = 1_500;
+
+export const copilot: Host = {
+  originOf({ cwd, sessionId, agentId, parentAgentId, hook_event_name, hookEventName }) {
+    // VS Code runs the hooks of the same file, and has another protocol.
+    if (hook_event_name ?? hookEventName) return undefined;
+    const session = stringOf(parentAgentId) || stringOf(sessionId);
+    const home = process.env.COPILOT_HOME || path.join(homeDir(), '.copilot');
+    return {
+      cwd: stringOf(cwd),
+      session,
+      agent: parentAgentId ? stringOf(agentId) : undefined,
+      transcript: path.join(home, 'session-state', safeName(session), 'events.jsonl'),
+      writer: 'copilot-cli',
+    };
+  },
+  format({ text, notice, hold }) {
+    const lines = [
+      notice && { type: 'progress', message: notice },
+      text &&
+        (hold ? { permissionDecision: 'deny', permissionDecisionReason: text } : { additionalContext: text }),
+    ];
+    return lines.flatMap((line) => (line ? `${JSON.stringify(line)}\n` : [])).join('');
+  },
+  toolUseOf({ toolName, toolArgs, toolResult, error }) {
+    const { output, failed } = outputIn(stringOf(dig(toolResult, 'textResultForLlm') ?? error));
+    return { tool: toolName, input: toolArgs, output, failed: failed || Boolean(error) };
+  },
+  // It asks about all the calls of a reply at once, with one time.
+  batchOf: ({ payload }) => String(numberOf(payload.timestamp) || ''),
+  lastPrompt: ({ transcript }) =>
+    findLast(transcript, '"type":"user.message"', ({ data }) =>
+      (dig(data, 'source') ?? 'user') === 'user' ? typedText(dig(data, 'content')) : '',
+    ) ?? '',
+  awaitTranscript({ transcript, payload }) {
+    const written = (): number =>
+      findLast(transcript, '"timestamp"', ({ timestamp }) => timeOf(timestamp)) ?? 0;
+    for (let waited = 0; waited < FLUSH_MS && written() < timeOf(payload.timestamp); waited += 25) sleep(25);
+  },
+};

@@ -1,0 +1,131 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { loadSafeConfig } from '../../config/load';
+import { tryGit } from '../../git/run';
+import { isIgnored } from '../../git/work-tree';
+import { messageOf } from '../../state/errors';
+import { attempt, inside, readJson, realPath, statOf, writeJson } from '../../state/files';
+import { HOST_NAMES, HOST_TITLES, type HostName } from '../../state/host';
+import { clonePath, type GitProject } from '../../state/project';
+import { addBlock } from '../blocks';
+import { launcherFile, writeLauncher } from '../launcher';
+import { SETTINGS_OF, type SettingsFile } from './catalogue';
+import { missingFrom, open, requireInside } from './file';
+import type { Step } from './format';
+
+/** What this clone put into one file. What came with the repository is the team's, and stays. */
+interface Touched {
+  steps: Step[];
+  /** Set if the file was absent, or held only this white space. */
+  was?: { text?: string };
+  /** How many folders had to be made for it. */
+  folders?: number;
+}
+
+export interface Report {
+  note(file: string, change: string): void;
+  warn(warning: string): void;
+}
+
+/** By path from git's folder, so that it holds for each worktree, and after the repository is moved. */
+const manifestFile = (project: GitProject): string => clonePath(project, 'agents.json');
+const readManifest = (project: GitProject): Record<string, Touched> => readJson(manifestFile(project)) ?? {};
+const keyOf = (project: GitProject, file: string): string => path.relative(project.git.commonDir, file);
+
+export function connectedHosts(project: GitProject): HostName[] {
+  return HOST_NAMES.filter((host) => fs.existsSync(launcherFile(project, host)));
+}
+
+/** Adds heed's hooks and server to an agent's settings. Returns whether all of them are there now. */
+export function connect(project: GitProject, host: HostName, report: Report): boolean {
+  if (writeLauncher(project, host))
+    report.note(launcherFile(project, host), `written; ${HOST_TITLES[host]} starts heed through it`);
+  const results = SETTINGS_OF[host](project.root).map((settings) => {
+    try {
+      return addTo(project, settings, report);
+    } catch (error) {
+      report.warn(
+        `${settings.file} is left as it is, without heed's ${settings.holds}: ${messageOf(error)}. Mend that, then run \`heed init --agent ${host}\` again.`,
+      );
+      return false;
+    }
+  });
+  return results.every(Boolean);
+}
+
+function addTo(project: GitProject, settings: SettingsFile, report: Report): boolean {
+  const { root } = project;
+  const file = path.join(root, settings.file);
+  requireInside(root, file);
+  const missing = missingFrom(root, settings);
+  const { format, text, save } = open(file);
+  const isPrivate = loadSafeConfig(project).settings.share === 'private';
+  const isTracked = (): boolean => Boolean(tryGit(root, ['ls-files', '--', file, realPath(file)]));
+  if (missing.length > 0 && isPrivate && isTracked()) {
+    const lines = format.add(format.blank, missing, settings.versioned).text.trim();
+    report.warn(
+      `git tracks ${settings.file}, so a private heed leaves it alone. For heed's ${settings.holds}, merge this into ${settings.personal}:\n${lines}`,
+    );
+    return false;
+  }
+
+  const manifest = readManifest(project);
+  const key = keyOf(project, file);
+  if (missing.length > 0) {
+    const isBlank = !text?.trim();
+    const added = format.add(text && !isBlank ? text : format.blank, missing, settings.versioned);
+    const before = isBlank ? { steps: [], was: { text }, folders: foldersToMake(file) } : manifest[key];
+    manifest[key] = { ...before, steps: [...(before?.steps ?? []), ...added.steps] };
+    // First, since a step that was never taken is harmless to undo.
+    writeJson(manifestFile(project), manifest);
+    save(added.text);
+    report.note(file, `${text === undefined ? 'created, with' : 'added'} heed's ${settings.holds}`);
+  }
+  const isOwn = manifest[key]?.was && manifest[key].was.text === undefined;
+  if (isPrivate && isOwn && !isIgnored(root, settings.file) && !isTracked()) {
+    const exclude = path.join(project.git.commonDir, 'info', 'exclude');
+    if (addBlock(project, exclude, `/${settings.file}`, 'data'))
+      report.note(exclude, `keeps ${settings.file} out of git`);
+  }
+  return true;
+}
+
+function foldersToMake(file: string): number {
+  return statOf(path.dirname(file)) ? 0 : 1 + foldersToMake(path.dirname(file));
+}
+
+/** Takes out all that `connect` put in, the last first. */
+export function disconnect(project: GitProject, report: Report): void {
+  const left = Object.entries(readManifest(project))
+    .reverse()
+    .filter(([key, touched]) => {
+      const file = path.resolve(project.git.commonDir, key);
+      try {
+        removeFrom(file, touched, report);
+        return false;
+      } catch (error) {
+        report.warn(
+          `${inside(project.root, file) ?? file} still names heed: ${messageOf(error)}. Mend that, then run \`heed uninstall\` again.`,
+        );
+        return true;
+      }
+    });
+  if (left.length > 0) writeJson(manifestFile(project), Object.fromEntries(left.reverse()));
+  else fs.rmSync(manifestFile(project), { force: true });
+  for (const file of connectedHosts(project).map((host) => launcherFile(project, host))) {
+    fs.rmSync(file);
+    report.note(file, 'removed');
+  }
+}
+
+function removeFrom(file: string, { steps, was, folders = 0 }: Touched, report: Report): void {
+  const { format, text, save } = open(file);
+  if (!text?.trim()) return;
+  const rest = steps.reduceRight((current, step) => format.remove(current, step), text);
+  const restored = was && rest.replace(/\s/g, '') === format.blank.trim() ? was.text : rest;
+  if (restored === text) return;
+  if (restored === undefined) fs.rmSync(file);
+  else save(restored);
+  for (let up = 1; up <= folders; up++) attempt(() => fs.rmdirSync(path.join(file, '../'.repeat(up))));
+  report.note(file, restored === undefined ? 'removed' : "removed heed's settings");
+}

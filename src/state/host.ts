@@ -1,0 +1,13 @@
+/** The hosts besides Claude Code, as `heed init --agent` names them. */
+export const HOST_NAMES = ['codex', 'gemini', 'copilot', 'cursor'] as const;
+export type HostName = (typeof HOST_NAMES)[number];
+
+export const HOST_TITLES: Record<HostName, string> = {
+  codex: 'Codex',
+  gemini: 'Gemini CLI',
+  copilot: 'Copilot CLI',
+  cursor: 'Cursor',
+};
+
+/** The host that this process works for, unless that is Claude Code. What it starts in the background inherits it. */
+export const HOST: HostName | undefined = HOST_NAMES.find((name) => name === process.env.HEED_HOST);
