@@ -159,3 +159,10 @@ test.for([
     1, 1,
   ]);
 });
+
+test('a prompt that names a file brings its pattern, also from a subfolder', async () => {
+  const box = shop();
+  const run = await claude(box, { cwd: box.path('db'), prompt: 'Tidy ./users.js', turns: ['done'] });
+
+  expect(run.requests[0].fresh).toContain(SQL_RULE);
+});

@@ -214,6 +214,12 @@ function namespaceFlags() {
   return unshareFlags;
 }
 
+/** The command line that runs a client where only the mock can be reached, if this machine allows that. */
+export function isolated(socketPath, ...command) {
+  const flags = namespaceFlags();
+  return flags && ['unshare', flags, process.execPath, SELF, RELAY_FLAG, socketPath, ...command];
+}
+
 /** Runs inside the namespace: forwards a loopback port to the mock's Unix socket and starts the client. */
 function relay([socketPath, command, ...args]) {
   if (spawnSync('ip', ['link', 'set', 'lo', 'up']).status !== 0)
@@ -223,7 +229,7 @@ function relay([socketPath, command, ...args]) {
     client.on('error', () => upstream.destroy()).pipe(upstream);
     upstream.on('error', () => client.destroy()).pipe(client);
   });
-  server.listen(0, '127.0.0.1', () => {
+  server.listen(Number(process.env.RELAY_PORT ?? 0), '127.0.0.1', () => {
     const env = { ...process.env, ANTHROPIC_BASE_URL: `http://127.0.0.1:${server.address().port}` };
     spawn(command, args, { env, stdio: 'inherit' }).on('exit', (code) => process.exit(code ?? 1));
   });
@@ -245,9 +251,7 @@ export async function runCli(args, options = {}) {
   const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'claude-run-'));
   const socketPath = flags ? path.join(scratch, 'api.sock') : undefined;
   const mock = await startMock({ ...options, socketPath });
-  const [command, ...argv] = flags
-    ? ['unshare', flags, process.execPath, SELF, RELAY_FLAG, socketPath, claudeBin, ...args]
-    : [claudeBin, ...args];
+  const [command, ...argv] = flags ? isolated(socketPath, claudeBin, ...args) : [claudeBin, ...args];
 
   const child = spawn(command, argv, {
     cwd: options.cwd ?? home,
