@@ -117,6 +117,20 @@ test('advice before a call reaches Gemini with the result, once', () => {
   expect(fire('AfterTool', call)).toEqual({});
 });
 
+test('a read of some lines brings only the entries on the symbols there', () => {
+  const box = quietShop({ 'src/cart.js': 'function total() {\n}\n\nfunction label() {\n}\n' });
+  box.pattern('total', { symbols: ['src/cart.js::total'] }, 'Round once.');
+  box.pattern('label', { symbols: ['src/cart.js::label'] }, 'Escape later.');
+  const sent = (answer) => contextOf(answer).match(/Round once|Escape later/g);
+
+  const tool_input = { file_path: 'src/cart.js', end_line: 2 };
+  const gemini = hostIn(box, 'gemini')('AfterTool', { tool_name: 'read_file', tool_input });
+  expect(sent(gemini)).toEqual(['Round once']);
+  const toolArgs = { path: 'src/cart.js', view_range: [4, -1] };
+  const copilot = hostIn(box, 'copilot')('postToolUse', { sessionId: 's2', toolName: 'view', toolArgs });
+  expect(sent(copilot)).toEqual(['Escape later']);
+});
+
 test('a patch of many files is held once, with each entry once, and its retry passes', () => {
   const box = quietShop();
   box.pattern('theme', { paths: ['src/theme.js'] }, 'Colours come from the brand book.');

@@ -5,6 +5,7 @@ import { CALL_BUDGET } from '../../inject/select';
 import { hashText, unique } from '../../state/text';
 import { showsFailure } from '../../transcripts/failure';
 import { actionOf, fileReadBy } from '../../transcripts/tools';
+import { numberOf, objectOf } from '../../transcripts/values';
 import { afterCalls } from '../flow/after-calls';
 import { beforeCall } from '../flow/before-call';
 import { type HookEvent, merge } from '../hook';
@@ -23,11 +24,21 @@ class MidBatch extends Context {
 /** A patch is an edit for each of its files. A command may run in a folder of its own. */
 function callsOf({ tool, input, output }: ToolUse, cwd: string): { calls: Call[]; cwd: string } {
   const file = fileReadBy(tool, input);
-  if (file) return { calls: [{ type: 'read', file }], cwd };
+  if (file) return { calls: [{ type: 'read', file, lines: linesReadBy(input) }], cwd };
   const action = actionOf(tool, input, cwd);
   return Array.isArray(action)
     ? { calls: action.slice(0, MAX_FILES).map((change) => ({ type: 'edit', ...change })), cwd }
     : { calls: [{ type: 'command', command: action.line, output }], cwd: action.folder };
+}
+
+/** Gemini's `start_line` and `end_line`, or Copilot's `view_range`, where -1 is the file's end. */
+function linesReadBy(input: unknown): { first: number; last: number } | undefined {
+  const { start_line, end_line, view_range } = objectOf(input);
+  const [first = 0, last = 0] = (Array.isArray(view_range) ? view_range : [start_line, end_line]).map(
+    numberOf,
+  );
+  if (first < 1 && last < 1) return undefined;
+  return { first: Math.max(first, 1), last: last > 0 ? last : Number.POSITIVE_INFINITY };
 }
 
 export function beforeTool(host: Host, event: HookEvent): Delivery {
