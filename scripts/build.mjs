@@ -28,6 +28,8 @@ const { outputFiles, metafile } = await build({
     guard: 'src/distil/guard.ts',
     cli: 'src/cli/main.ts',
     mcp: 'src/mcp/server.ts',
+    import: 'src/exchange/import/import.ts',
+    convert: 'src/exchange/import/convert/worker.ts',
   },
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
@@ -73,6 +75,8 @@ fs.mkdirSync('dist', { recursive: true });
 // The bundles look for it beside themselves, once a database is read.
 const SQLITE = 'node-sqlite3-wasm.wasm';
 write(`dist/${SQLITE}`, fs.readFileSync(`node_modules/node-sqlite3-wasm/dist/${SQLITE}`));
+// PDF.js needs these to read Chinese, Japanese and Korean fonts.
+fs.cpSync('node_modules/pdfjs-dist/cmaps', 'dist/cmaps', { recursive: true });
 // Hooks last: they load the larger bundles.
 for (const { path: file, contents } of outputFiles.toReversed()) write(file, contents);
 for (const name of fs.readdirSync('dist')) if (name.endsWith('.bin')) fs.rmSync(`dist/${name}`);

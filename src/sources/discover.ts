@@ -14,7 +14,7 @@ import { hostLoads } from './host';
 import { SOURCES, type Source } from './sources';
 import { walk } from './walk';
 
-const MAX_FILE_BYTES = 1024 * 1024;
+export const MAX_FILE_BYTES = 1024 * 1024;
 const MAX_FILES = 20_000;
 
 export interface SourceFile {

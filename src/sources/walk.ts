@@ -14,8 +14,8 @@ export interface Walk {
   leadOut: string[];
 }
 
-/** The markdown under `start`, or `start` itself if it is a file. No link is followed out of `boundary`. */
-export function walk(start: string, boundary?: string): Walk {
+/** The `wanted` files under `start`, or `start` itself if it is a file. No link is followed out of `boundary`. */
+export function walk(start: string, boundary?: string, wanted = MARKDOWN): Walk {
   const result: Walk = { files: [], folders: [], leadOut: [] };
   const visited = new Set<string>();
 
@@ -31,8 +31,8 @@ export function walk(start: string, boundary?: string): Walk {
       for (const { path: name, dirent } of listTree(target)) {
         const file = path.join(target, name);
         if (dirent.isDirectory()) result.folders.push(file);
-        else if (dirent.isFile() && MARKDOWN.test(name)) result.files.push(file);
-        else if (dirent.isSymbolicLink() && (MARKDOWN.test(name) || statOf(file)?.isDirectory())) {
+        else if (dirent.isFile() && wanted.test(name)) result.files.push(file);
+        else if (dirent.isSymbolicLink() && (wanted.test(name) || statOf(file)?.isDirectory())) {
           // A link to a folder above would loop.
           if (inside(realPath(file), realPath(path.dirname(file))) === undefined) visit(file);
         }

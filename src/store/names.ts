@@ -13,13 +13,19 @@ function slugOf(title: string): string {
   return `${words.join('-')}-`.slice(0, 49).replace(/-?[^-]*$/, '');
 }
 
+const name = (...parts: string[]): string => `${parts.filter(Boolean).join('-')}.md`;
+
 /** `title` must already be redacted: it becomes part of a tracked file's name. */
 export function entryFile(project: Project, kind: string, title: string, date: string, id: string): string {
-  const name = (...parts: string[]): string => `${parts.filter(Boolean).join('-')}.md`;
   const store = storeOf(project);
   if (kind === 'pattern') return `${store}/patterns/${name(slugOf(title), id)}`;
   const folder = kind === 'summary' ? `commits/${date.slice(0, 7)}` : 'wisdom';
   return `${store}/${folder}/${name(date, slugOf(title), id)}`;
+}
+
+/** As `entryFile`, for a doc. `shelf` is a folder under `docs/`. */
+export function docFile(project: Project, title: string, id: string, shelf?: string): string {
+  return [storeOf(project), 'docs', shelf, name(slugOf(title), id)].filter(Boolean).join('/');
 }
 
 /** The folder that new entries go to. */

@@ -58,6 +58,22 @@ export function restoreEntry(project: Project, file: string, text: string): void
   write(project, file, text);
 }
 
+/**
+ * Writes a file that an import has put together, and cleaned with `cleanText` unless it is an exact copy from
+ * another store. It gets no safety copy: its source is one.
+ */
+export function importEntry(project: Project, file: string, content: string | Uint8Array): void {
+  checkImport(project, file);
+  put(project, file, content);
+}
+
+/** Throws what `importEntry` would. A link could lead to config.json, which is inside the store too. */
+export function checkImport(project: Project, file: string): void {
+  target(project, file);
+  if (fs.lstatSync(path.resolve(project.root, file), { throwIfNoEntry: false })?.isSymbolicLink())
+    throw new HeedError(`${file} is a link, and an import never writes through one. Remove it first.`);
+}
+
 export function removeEntry(project: Project, file: string): void {
   fs.rmSync(target(project, file), { force: true });
 }
@@ -82,7 +98,7 @@ export function redactionsIn(project: Project, value: unknown): string[] {
   ];
 }
 
-function cleanData(project: Project, data: Data): Data {
+export function cleanData(project: Project, data: Data): Data {
   const clean = (value: unknown): unknown => {
     if (Array.isArray(value)) return value.map(clean);
     return typeof value === 'string' ? cleanText(project, value) : value;
@@ -93,15 +109,19 @@ function cleanData(project: Project, data: Data): Data {
 }
 
 function write(project: Project, file: string, text: string): void {
+  put(project, file, text);
+  if (isGit(project) && file.startsWith(`${STORE}/`)) keepCopy(project, file, text);
+}
+
+function put(project: Project, file: string, content: string | Uint8Array): void {
   const absolute = target(project, file);
   try {
-    writeAtomic(absolute, text, statOf(absolute)?.mode);
+    writeAtomic(absolute, content, statOf(absolute)?.mode);
   } catch (error) {
     throw new HeedError(
       `${file} could not be written: ${messageOf(error)}. Check the folder's permissions and free space.`,
     );
   }
-  if (isGit(project) && file.startsWith(`${STORE}/`)) keepCopy(project, file, text);
 }
 
 function target(project: Project, file: string): string {

@@ -1,0 +1,98 @@
+import path from 'node:path';
+import { type Command, InvalidArgumentError } from 'commander';
+import { loadSafeConfig } from '../../config/load';
+import { exportJsonl, formatJsonl, writeJsonl } from '../../exchange/jsonl';
+import { describeImport } from '../../report/import';
+import { UsageError } from '../../state/errors';
+import { requireOptedIn } from '../../state/project';
+import { count } from '../../state/text';
+import {
+  here,
+  indexOf,
+  type Options,
+  print,
+  progressReporter,
+  reporting,
+  warn,
+  warnOfProblems,
+} from '../shared';
+
+interface ImportFlags extends Options {
+  dryRun?: boolean;
+  force?: boolean;
+  match?: string;
+  encoding?: string;
+}
+
+export function addImportCommand(program: Command): void {
+  reporting(
+    program,
+    'import <source...>',
+    "bring in documents, folders, URLs, chat exports or heed's JSONL",
+    'heed import ~/Downloads/handbook.pdf wiki/ https://example.com/api.html',
+  )
+    .option('--dry-run', 'say what would happen, and write nothing')
+    .option('--force', 'overwrite docs that were edited here, and bring back deleted ones')
+    .option('--match <text>', 'only documents and conversations with this in their title or source')
+    .option('--encoding <name>', 'read text and HTML in this encoding, such as shift_jis', encodingNamed)
+    .action(async (sources: string[], options: ImportFlags) => {
+      const project = here();
+      const dryRun = options.dryRun === true;
+      requireOptedIn(project);
+      if (sources.includes('-') && process.stdin.isTTY)
+        throw new UsageError('`-` stands for JSONL on standard input. Pipe `heed export jsonl` into it.');
+      const { share } = loadSafeConfig(project).settings;
+      const { importAll }: typeof import('../../exchange/import/import') = require(
+        path.join(__dirname, 'import.cjs'),
+      );
+      const result = await importAll(project, sources, { ...options, onProgress: progressReporter() });
+
+      const faults = result.results.filter(({ status }) => status === 'failed' || status === 'kept');
+      // A name inside a zip, or a server's answer, must not be able to drive the terminal.
+      for (const { source, message } of faults) warn(`${source}: ${message}`.replace(/\p{Cc}/gu, ' '));
+      if (!dryRun && result.results.some(({ status }) => status === 'added' || status === 'updated'))
+        warnOfProblems(indexOf(project));
+      print(options, { ...result, dryRun, share }, describeImport(result, share, dryRun));
+      if (faults.length > 0) process.exitCode = 1;
+    });
+}
+
+export function addJsonlExport(exports: Command): void {
+  reporting(
+    exports,
+    'jsonl',
+    'print the whole store, one file on each line, for `heed import`',
+    'heed export jsonl --output heed.jsonl',
+  )
+    .option('-o, --output <file>', 'write to this file')
+    .option('--check', 'write nothing, and fail if that file is out of date')
+    .action((options: Options & { output?: string; check?: boolean }) => {
+      const { output, check = false } = options;
+      if (check && !output) throw new UsageError('--check needs the file to check. Name it with --output.');
+      const { lines, leftOut } = exportJsonl(here());
+      for (const { file, reason } of leftOut) warn(`${file} is left out: ${reason}.`);
+      if (!output) {
+        if (options.json) print(options, { lines, leftOut }, '');
+        else process.stdout.write(formatJsonl(lines));
+        return;
+      }
+      const changed = writeJsonl(output, formatJsonl(lines), check);
+      const news = check
+        ? `${output} is out of date. Run \`heed export jsonl --output ${output}\`.`
+        : `Wrote ${count(lines.length, 'file')} to ${output}.`;
+      print(
+        options,
+        { file: output, files: lines.length, changed, leftOut },
+        changed ? news : `${output} is up to date.`,
+      );
+      if (check && changed) process.exitCode = 1;
+    });
+}
+
+function encodingNamed(label: string): string {
+  try {
+    return new TextDecoder(label).encoding;
+  } catch {
+    throw new InvalidArgumentError('Name one such as utf-8, utf-16le, windows-1252, shift_jis or gbk.');
+  }
+}

@@ -1,0 +1,11 @@
+export type Job =
+  { format: 'pdf' | 'docx'; bytes: Uint8Array } | { format: 'html'; text: string; url?: string };
+
+export interface Converted {
+  markdown: string;
+  /** What the file calls itself, outside its text. */
+  title?: string;
+  note?: string;
+}
+
+export type Reply = { converted: Converted } | { fault: string } | { page: number; pages: number };
