@@ -80,14 +80,14 @@ export class JsonlImport {
     if (fault) throw new HeedError(`${JSON.stringify(clip(name, 200))} is refused: ${fault}.`);
 
     const decoded = decodeText(bytes);
-    if (decoded === undefined && MARKDOWN.test(name))
-      throw new HeedError(`${name} is binary, not markdown. Mend it in the store that it came from.`);
     const secrets = redactionsIn(this.project, decoded);
     if (hash === hashOf(bytes)) {
       // What another store held is restored exactly: a person may have meant the address or the example key.
       const note = `${name} is copied as it was, with what heed would redact: ${secrets.join(', ')}.`;
       return { name, bytes, note: secrets.length > 0 ? note : undefined };
     }
+    if (decoded === undefined && MARKDOWN.test(name))
+      throw new HeedError(`${name} is binary, so it cannot be redacted. Give it as text.`);
     for (const secret of secrets) this.redacted.add(secret);
     const isClean = decoded === undefined || secrets.length === 0;
     return { name, bytes: isClean ? bytes : Buffer.from(cleanText(this.project, decoded)) };

@@ -11,6 +11,7 @@ export interface Decoded {
 
 const MULTI_BYTE = ['shift_jis', 'gb18030', 'big5', 'euc-jp', 'euc-kr'];
 const WESTERN = 'windows-1252';
+const LATIN = /^windows-125[02478]$|^iso-8859-2$/;
 const SAMPLE_BYTES = 64 * 1024;
 
 /**
@@ -87,6 +88,10 @@ function guess(bytes: Buffer): string {
   const asUtf8 = sample.toString().match(/\P{ASCII}/gu) ?? [];
   if (asUtf8.filter((char) => char === '\ufffd').length < asUtf8.length / 4) return 'utf-8';
 
+  // Half of a kana's bytes may be ASCII, which misleads what follows; and nothing else looks like three of them.
+  if (fits(sample, 'shift_jis') && /[\u3041-\u30ff]{3}/.test(decodeAs(sample, 'shift_jis')))
+    return 'shift_jis';
+
   const ranked = analyse(sample).flatMap(({ name, confidence }) => {
     const encoding = encodingNamed(name);
     return encoding && !/^utf-|^iso-2022/.test(encoding) ? [{ encoding, confidence }] : [];
@@ -94,7 +99,9 @@ function guess(bytes: Buffer): string {
   // In Latin scripts an accented letter stands among plain ones. In others, such bytes come in runs.
   const runs = telling.match(/[\x80-\xff]+/g) ?? [];
   const isLatin = runs.filter((run) => run.length > 2).join('').length < runs.join('').length / 3;
-  const usable = ranked.filter(({ encoding }) => fits(sample, encoding));
+  const usable = ranked.filter(
+    ({ encoding }) => (isLatin || !LATIN.test(encoding)) && fits(sample, encoding),
+  );
   const [best] = usable;
   if (isLatin) {
     const western = usable.find(({ encoding }) => encoding === WESTERN)?.confidence ?? 0;

@@ -45,12 +45,17 @@ const FORMATS = 'heed imports markdown, text, HTML, PDF, DOCX, chat exports and 
 
 /** Imports each file, folder or URL. What goes wrong with one is in its outcome, and costs no other. */
 export async function importAll(project: Project, named: string[], request: Request): Promise<ImportResult> {
-  const run = new Run(project, request);
+  // Pages are counted within files, so no count's end is the end of the work.
+  const onProgress: Request['onProgress'] = (what, done, total) => {
+    if (done < total) request.onProgress(what, done, total);
+  };
+  const run = new Run(project, { ...request, onProgress });
   try {
     for (const one of named) await run.named(one);
     await run.retryTwins();
   } finally {
     run.close();
+    request.onProgress('Importing', 1, 1);
   }
   return { results: run.results, redacted: [...run.imports.redacted].sort() };
 }
@@ -143,8 +148,8 @@ class Run {
       if (isNamed) throw new HeedError(why);
       this.skip(item.source, why);
     };
-    if (item.size === 0) return refuse('it is empty.');
     const format = formatOf(item, head);
+    if (item.size === 0 && format !== 'jsonl') return refuse('it is empty.');
     switch (format) {
       case undefined:
         return refuse(`heed does not import this format. ${FORMATS} Save it as one of those.`);

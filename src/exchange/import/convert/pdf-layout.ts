@@ -65,7 +65,9 @@ function runningLines(pages: Page[], body: number): Set<Line> {
     }
   }
   return new Set(
-    [...byLook].flatMap(([look, lines]) => (lines.length >= 3 || /^\d+ 0$/.test(look) ? lines : [])),
+    [...byLook].flatMap(([look, lines]) =>
+      lines.length >= (/ .*0/.test(look) && pages.length > 3 ? 2 : 3) || /^\d+ 0$/.test(look) ? lines : [],
+    ),
   );
 }
 
