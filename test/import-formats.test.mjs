@@ -126,6 +126,7 @@ test('documents in other encodings give the same text, declared or not', () => {
     [`${encoding}-wrong.html`, encoded(`<meta charset="utf-8"><p>${text}</p>`, encoding), text],
     ...(encoding.startsWith('utf') ? [[`${encoding}-bom.md`, encoded(`\ufeff${text}`, encoding), text]] : []),
   ]);
+  cases.push(['log.txt', 'The build \x1b[32mpassed\x1b[0m on Monday.\0', 'The build passed on Monday.']);
   const box = importer(Object.fromEntries(cases));
   const { of } = box.import(box.download(''));
   for (const [name, , text] of cases) expect(of(`/${name}`).body, name).toBe(`${text}\n`);

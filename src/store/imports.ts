@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
 import { editDocument, formatDocument, parseDocument } from '../entries/frontmatter';
 import { idFor } from '../entries/id';
 import { splitBody } from '../entries/split';
@@ -271,7 +272,7 @@ function outcome(source: string, status: Outcome['status'], held: Held[], messag
 
 /** One NUL would make the file binary, and half a surrogate pair would not survive being written. */
 function printable(text: string): string {
-  return text
+  return stripVTControlCharacters(text)
     .replace(/\r\n?|[\f\v\u2028\u2029]/g, '\n')
     .replace(/[^\P{Cc}\n\t]|\ufeff/gu, '')
     .replace(/\p{Cs}/gu, '\ufffd');

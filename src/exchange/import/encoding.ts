@@ -30,7 +30,10 @@ export function decodeDocument(
     .find((name) => name && !name.startsWith('utf-') && fits(bytes, name));
   const known = forced ?? wide ?? (isEscaped ? 'iso-2022-jp' : isUtf8(bytes) ? 'utf-8' : stated);
   const encoding = known ?? guess(bytes);
-  const text = decodeText(Buffer.from(`\ufeff${decodeAs(bytes, encoding)}`));
+  const raw = decodeAs(bytes, encoding);
+  const withoutNuls = raw.replaceAll('\0', '');
+  const hasStrayNuls = encoding === 'utf-8' && isUtf8(bytes) && withoutNuls.length > raw.length * 0.95;
+  const text = decodeText(Buffer.from(`\ufeff${hasStrayNuls ? withoutNuls : raw}`));
   if (text === undefined) throw new HeedError('it is binary, not text. Save it as UTF-8 text.');
   const note =
     encoding === 'utf-8'
@@ -52,7 +55,8 @@ export function utf16Of(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   const zeros = (side: number): number =>
     bytes.subarray(0, 4096).filter((byte, i) => !byte && i % 2 === side).length;
   const [even, odd] = [zeros(0), zeros(1)];
-  const least = Math.min(bytes.length, 4096) / 100;
+  // Chinese or Japanese in UTF-16 has few zeros, but is not valid UTF-8 as text with a stray NUL is.
+  const least = Math.min(bytes.length, 4096) / (isUtf8(bytes) ? 8 : 100);
   if (odd > 2 * even && odd > least) return 'utf-16le';
   return even > 2 * odd && even > least ? 'utf-16be' : undefined;
 }

@@ -141,6 +141,7 @@ function tidy(node: ElementContent, place: Place): ElementContent[] {
         ),
       ];
     }
+    case 'wbr':
     case 'u':
     case 'ins':
     case 'mark':
