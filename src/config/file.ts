@@ -1,9 +1,11 @@
 import fs from 'node:fs';
 import * as z from 'zod';
 import { decodeText } from '../state/decode';
-import { HeedError, messageOf } from '../state/errors';
-import { readText, statOf, writeAtomic } from '../state/files';
+import { editable } from '../state/editable';
+import { codeOf, HeedError, messageOf } from '../state/errors';
+import { readText, realPath, statOf, writeAtomic } from '../state/files';
 import { meantAs } from '../state/typos';
+import { withValue } from './json';
 import { SHAPE, type Values } from './schema';
 import type { Problem } from './settings';
 
@@ -50,17 +52,27 @@ export function readSettings(file: string, name = file): SettingsFile {
   return { values, problems };
 }
 
-/** Sets one key and keeps the others. Returns whether that changed anything. */
-export function writeSetting(file: string, key: keyof Values, value: unknown): boolean {
-  let json: Record<string, unknown>;
+/**
+ * Sets one key, or one inside it, and with undefined removes it. The other keys, comments, layout and encoding stay.
+ * Returns whether that changed anything.
+ */
+export function writeSetting(
+  file: string,
+  key: keyof Values | [keyof Values, ...string[]],
+  value: unknown,
+): boolean {
+  const at = [key].flat();
+  const stat = statOf(file);
   try {
-    json = readObject(file);
+    const old = at.reduce<unknown>((inner, name) => Object(inner)[name], readObject(file));
+    if (JSON.stringify(old) === JSON.stringify(value)) return false;
+    const { text, encode } = editable(stat ? fs.readFileSync(file) : Buffer.alloc(0));
+    writeAtomic(realPath(file), encode(withValue(text.trim() ? text : '{}\n', at, value)), stat?.mode);
+    return true;
   } catch (error) {
+    if (codeOf(error)) throw error;
     throw new HeedError(`${file}: ${causeOf(error)}. Correct it first.`);
   }
-  if (JSON.stringify(json[key]) === JSON.stringify(value)) return false;
-  writeAtomic(file, `${JSON.stringify({ ...json, [key]: value }, null, 2)}\n`);
-  return true;
 }
 
 function causeOf(error: unknown): string {

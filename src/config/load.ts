@@ -5,6 +5,7 @@ import { HeedError } from '../state/errors';
 import { inside, realPath } from '../state/files';
 import { homeDir, type Project } from '../state/project';
 import { readSettings, type SettingsFile } from './file';
+import { type Pack, readPacks } from './packs';
 import type { Distiller, folderSchema, Values } from './schema';
 import {
   configFiles,
@@ -20,6 +21,8 @@ import {
 export interface Folder extends z.infer<typeof folderSchema> {
   /** The person named it, so it may lie outside the work tree. */
   trusted: boolean;
+  /** It comes from the person's settings, so the team does not have it. */
+  personal?: boolean;
 }
 
 export interface Config {
@@ -27,6 +30,7 @@ export interface Config {
   /** The store's format. One newer than `FORMAT` is read as far as it is understood, and never written. */
   format: number;
   folders: Folder[];
+  packs: Pack[];
   /** Regular expressions for further secrets. */
   redact: string[];
   embeddings: Embeddings;
@@ -47,7 +51,9 @@ export function loadConfig(project: Project): Config {
   const name = inside(root, files.project) ?? files.project;
   const isLinkOut = inside(root, realPath(files.project)) === undefined;
   const team: SettingsFile = isLinkOut ? { values: {}, problems: [] } : readSettings(files.project, name);
-  const personal = [files.person, files.clone].flatMap((file) => (file ? readSettings(file) : []));
+  const personal = [files.person, files.clone].flatMap((file) =>
+    file ? { file, ...readSettings(file) } : [],
+  );
   const shared = team.values;
   const own: Values = Object.assign({}, ...personal.map(({ values }) => values));
   const unread = [team, ...personal].flatMap((file) => file.problems);
@@ -86,8 +92,16 @@ export function loadConfig(project: Project): Config {
         ...source,
         path: source.path.replace(/^~(?=$|[\\/])/, homeDir),
         trusted: path.isAbsolute(source.path) || source.path.startsWith('~'),
+        personal: true,
       })),
     ],
+    packs: readPacks(
+      [
+        { file: name, values: shared, personal: false },
+        ...personal.map((one) => ({ ...one, personal: true })),
+      ],
+      problems,
+    ),
     redact: [team, ...personal].flatMap(({ values }) => values.redact ?? []),
     embeddings: own.embeddings ?? 'off',
     distil: own.distil ?? undefined,

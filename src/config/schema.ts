@@ -50,6 +50,8 @@ export const SHAPE = {
   share: z.enum(SHARES),
   transcripts: z.enum(TRANSCRIPTS),
   sources: z.array(z.preprocess((item) => (typeof item === 'string' ? { path: item } : item), folderSchema)),
+  // Each pack is checked on its own, so that a bad one costs only itself.
+  packs: z.record(z.string(), z.unknown(), 'expected {"NAME": {"url": "…", "commit": "…"}}'),
   redact: z.preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(pattern)),
   embeddings: z.union(
     [z.enum(['off', 'local']), z.object(endpoint)],

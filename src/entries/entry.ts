@@ -27,7 +27,9 @@ export interface Entry extends Scope {
   source: string;
   /** Relative to the work tree when it lies inside, else absolute. Empty for one that a commit states. */
   file: string;
-  /** One of `STATUSES`, `superseded` where that is derived, or whatever else the file says. */
+  /** The name of the pack that it comes from. */
+  pack?: string;
+  /** One of `STATUSES`, `superseded` or `muted` where that is derived, or whatever else the file says. */
   status: string;
   /** Its author wants it only when asked for, so it is searched and not sent. */
   manual: boolean;

@@ -17,6 +17,8 @@ export interface Place {
   alwaysWhen?: 'no-globs' | 'no-inclusion' | 'catch-all';
   /** For a rule file in a sub-project: the folder that it governs. */
   base?: string;
+  /** For a file of a pack: the pack's name, and the file's path in it. */
+  pack?: { name: string; path: string };
 }
 
 export interface ParsedEntry {
@@ -82,7 +84,26 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
     forbid: front.forbid.filter(usable),
     ...pathScope(front, place),
   };
+  if (place.pack) Object.assign(entry, asPacked(entry, place.pack, front.id));
   return { entry, sections, fences, problems: faults.map((fault) => ({ file: place.file, ...fault })) };
+}
+
+/** The name of a pack's file, which stays the same from one commit of the pack to the next. */
+export function packedName({ name, path }: NonNullable<Place['pack']>): string {
+  return `pack:${name}/${path}`;
+}
+
+/** What a pack's entry says about commits and fingerprints is about another repository. */
+function asPacked({ kind }: Entry, pack: NonNullable<Place['pack']>, id: string): Partial<Entry> {
+  return {
+    id: id || packedName(pack),
+    pack: pack.name,
+    kind: kind === 'summary' ? 'doc' : kind,
+    commit: '',
+    verified: undefined,
+    summary: undefined,
+    work: undefined,
+  };
 }
 
 function pathScope(front: Frontmatter, place: Place): Pick<Entry, 'paths' | 'always'> {

@@ -199,7 +199,7 @@ function commitsBehind(library: Library, entries: Shelved[]): LineCommit[] {
         ])
       : [];
   const files = entries.flatMap(({ file, kind, source }) =>
-    file && kind !== 'summary' && source !== 'personal' ? file : [],
+    file && kind !== 'summary' && source !== 'personal' && source !== 'pack' ? file : [],
   );
   const changing = files.length === 1 ? touching(files, '-M', '--follow') : touching(files);
   const stating = entries.flatMap(({ file, commit }) => (file ? [] : commit));

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import type { Problem } from '../config/settings';
 import { type Entry, isUnderstood, KINDS, type Section, STATUSES } from '../entries/entry';
+import { splitExported } from '../entries/exported';
 import { parseEntry } from '../entries/parse';
 import { compileScope } from '../scope/compile';
 import { globsOfLanguage, type Languages, languageNamed } from '../scope/languages';
@@ -12,12 +13,15 @@ import type { Stated } from '../sources/messages';
 import { decodeText } from '../state/decode';
 import { messageOf } from '../state/errors';
 import { hashText, oneLine } from '../state/text';
+import type { Carried } from './carried';
 import { sketchOf } from './likeness';
 
 /** All that the index needs from one file. It is cached until the file changes. */
 export interface Analysis {
   problems: Problem[];
   content?: Content;
+  /** For a file that holds an export: the entries that are in it. */
+  carried?: Carried;
 }
 
 export interface Content {
@@ -33,7 +37,7 @@ export interface Content {
 }
 
 /** Never throws: one unreadable file must not hide the others. */
-export function analyse({ path, place }: SourceFile): Analysis {
+export function analyse({ path, place }: Pick<SourceFile, 'path' | 'place'>): Analysis {
   const skipped = (cause: string, fix: string): Analysis => ({
     problems: [{ file: place.file, cause, fix }],
   });
@@ -47,7 +51,9 @@ export function analyse({ path, place }: SourceFile): Analysis {
     if (/^(?:[ \t]?(?:>|[-*+] |\d\. )){200}/m.test(text.replace(/^[-* ]+$/gm, ''))) {
       return skipped('skipped: its quotes or lists are nested 200 deep', 'Put that text in a code fence.');
     }
-    const { entry, sections, fences, problems } = parseEntry(text, place);
+    const { own, digests, isBlock, faults } = splitExported(text);
+    const { entry, sections, fences, problems } = parseEntry(own, place);
+    problems.push(...faults.map((fault) => ({ file: place.file, ...fault })));
     // A new context has no language yet, so "always, for Rust" becomes a scope of Rust files.
     if (entry.always && entry.languages.length > 0) {
       Object.assign(entry, {
@@ -57,7 +63,12 @@ export function analyse({ path, place }: SourceFile): Analysis {
     }
     const isOnPurpose = /^(?:proposed|draft|rejected|deprecated)$/.test(entry.status);
     if (place.source === 'store' && !isUnderstood(entry) && !isOnPurpose) problems.push(notUnderstood(entry));
-    return { problems, content: sections.length > 0 ? contentOf(entry, sections, fences) : undefined };
+    return {
+      problems,
+      content: sections.length > 0 ? contentOf(entry, sections, fences) : undefined,
+      carried:
+        digests.length > 0 ? { file: place.file, digests, isAlways: isBlock && !place.base } : undefined,
+    };
   } catch (error) {
     return skipped(`skipped: ${messageOf(error)}`, 'Check that it is a readable markdown file.');
   }

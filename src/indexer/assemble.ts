@@ -1,5 +1,5 @@
 import type { Problem } from '../config/settings';
-import { type Entry, isUnderstood, isWisdom } from '../entries/entry';
+import { isUnderstood, isWisdom } from '../entries/entry';
 import {
   type Filed,
   type IndexedEntry,
@@ -29,16 +29,15 @@ interface Numbered extends Item {
 
 type Records = Map<string, unknown>;
 
-/** Builds the index file. `retired` names what commits supersede. The same items always give the same bytes. */
+/** Builds the index file. The same items always give the same bytes. */
 export function assemble(
   items: Item[],
-  retired: Set<string>,
   cited: Cited[],
   problems: Problem[],
   meta: Omit<Meta, 'entries' | 'sections'>,
 ): Buffer {
   const records: Records = new Map();
-  const all = number(items, retired);
+  const all = number(items);
   const hostKeys = new Set(
     all.filter((item) => item.hostLoads).flatMap((item) => item.sections.map(({ key }) => key)),
   );
@@ -87,19 +86,13 @@ function append(records: Records, key: string, value: unknown): void {
   if (!(records.get(key) as unknown[] | undefined)?.push(value)) records.set(key, [value]);
 }
 
-function number(items: Item[], retired: Set<string>): Numbered[] {
-  const isSuperseded = supersededAmong(
-    items.map(({ entry }) => entry),
-    retired,
-  );
+function number(items: Item[]): Numbered[] {
   let firstSection = 0;
   return items.map((item, i) => {
     const { entry, sections, stamp } = item;
-    const status = isSuperseded(entry) ? 'superseded' : entry.status;
     const chars = sections.reduce((sum, { heading, text }) => sum + heading.length + text.length, 0);
     const indexed = {
       ...entry,
-      status,
       number: i,
       firstSection,
       sectionCount: sections.length,
@@ -111,37 +104,15 @@ function number(items: Item[], retired: Set<string>): Numbered[] {
   });
 }
 
-/** A successor names an entry by id or file, and a decision record also by its number: `ADR-0003`, or `3`. */
-function supersededAmong(entries: Entry[], retired: Set<string>): (entry: Entry) => boolean {
-  const numberIn = (name: string): string[] => {
-    const digits = /^(?:.*\/)?\W*(?:adr\W?)?(\d+)(?:\D|$)/i.exec(name)?.[1];
-    return digits ? [`adr ${Number(digits)}`] : [];
-  };
-  const namesOf = ({ id, file, alias, source }: Entry): string[] => [
-    id,
-    file || alias || id,
-    ...(source === 'adr' ? numberIn(file) : []),
-  ];
-  const successors = entries.filter(
-    ({ source, status, file }) => file && source !== 'draft' && !/^(?:proposed|draft|rejected)$/.test(status),
-  );
-  const named = new Set(
-    successors.flatMap((entry) =>
-      entry.supersedes
-        .flatMap((name) => [name, ...numberIn(name)])
-        .filter((name) => !namesOf(entry).includes(name)),
-    ),
-  );
-  return (entry) => namesOf(entry).some((name) => named.has(name) || retired.has(name));
-}
-
 function isSendable({ entry, hostLoads }: Item): boolean {
   const kindIsSent = entry.kind === 'pattern' || isWisdom(entry.kind);
   return kindIsSent && !hostLoads && !entry.manual && entry.status === 'active' && isUnderstood(entry);
 }
 
+/** The project's own entries before any pack's. */
 function newestFirst(a: Numbered, b: Numbered): number {
-  return compareText(b.entry.created, a.entry.created) || a.entry.number - b.entry.number;
+  const ownFirst = Number(Boolean(a.entry.pack)) - Number(Boolean(b.entry.pack));
+  return ownFirst || compareText(b.entry.created, a.entry.created) || a.entry.number - b.entry.number;
 }
 
 function traitsOf(item: Item): number {
@@ -219,6 +190,7 @@ function overviewOf(all: Numbered[], sendable: Numbered[]): Overview {
     kinds: Object.fromEntries(
       tally(current.filter(({ entry }) => isUnderstood(entry)).map(({ entry }) => entry.kind)),
     ),
+    hasPacks: confirmed.some(({ entry }) => entry.pack),
     topics: tally(topics)
       .slice(0, 8)
       .map(([topic]) => topic),

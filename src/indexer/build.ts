@@ -1,4 +1,5 @@
 import type { Problem } from '../config/settings';
+import { packedName } from '../entries/parse';
 import { MAX_SECTIONS } from '../search/index-format';
 import type { SourceFile } from '../sources/discover';
 import { BUILD } from '../state/plugin';
@@ -7,6 +8,8 @@ import { hashText } from '../state/text';
 import { withinTime } from '../state/time-limit';
 import { type Analysis, analyse, analyseStated } from './analyse';
 import { assemble, type Item } from './assemble';
+import { type Carried, withoutCarried } from './carried';
+import { withStanding } from './standing';
 import { type Survey, versionOf } from './survey';
 import { citedBy, followMoves, locate, type Whereabouts } from './whereabouts';
 
@@ -32,7 +35,7 @@ interface Cached {
   analysis: Analysis;
 }
 
-/** By a file's path, or by the id of an entry that has none. */
+/** By a file's path, its name in a pack, or by the id of an entry that has none. */
 export type Cache = Map<string, Cached>;
 
 /** One entry's origin. `analyse` gives undefined if a hook has no time for it. */
@@ -40,11 +43,15 @@ interface Input extends Pick<Item, 'stamp' | 'hostLoads'> {
   key: string;
   name: string;
   version: string;
+  isPacked?: boolean;
   analyse: () => Analysis | undefined;
 }
 
+/** After `pack update`, every file of the pack has a new path, and most are not new. */
+const keyOf = ({ path, place }: SourceFile): string => (place.pack ? packedName(place.pack) : path);
+
 export function changedFiles(survey: Survey, cache: Cache | undefined): SourceFile[] {
-  return survey.files.filter((file) => cache?.get(file.path)?.version !== versionOf(file, survey.stamps));
+  return survey.files.filter((file) => cache?.get(keyOf(file))?.version !== versionOf(file, survey.stamps));
 }
 
 /** Makes the index's bytes, analysing only what `old` does not hold. */
@@ -58,11 +65,12 @@ export function build(
   const isInTime = (): boolean => Date.now() < (options.deadline ?? Number.POSITIVE_INFINITY);
   const inputs: Input[] = [
     ...survey.files.map((file) => ({
-      key: file.path,
+      key: keyOf(file),
       name: file.place.file,
       version: versionOf(file, survey.stamps),
       stamp: survey.stamps.get(file.path) ?? 0,
       hostLoads: file.hostLoads,
+      isPacked: Boolean(file.place.pack),
       analyse: () => analyseInTime(file, options.deadline),
     })),
     ...stated.map((one) => ({
@@ -74,8 +82,8 @@ export function build(
       analyse: () => (isInTime() ? analyseStated(one) : undefined),
     })),
   ];
-  const { cache, items, problems, isWhole } = analyseAll(inputs, old, options);
-  const { settings, embeddings } = survey.config;
+  const { cache, items, carried, problems, isWhole } = analyseAll(inputs, old, options);
+  const { settings, embeddings, packs } = survey.config;
   const encoder =
     typeof embeddings === 'object'
       ? `endpoint ${hashText(`${embeddings.url} ${embeddings.model}`)}`
@@ -90,10 +98,11 @@ export function build(
     root: project.root,
     build: BUILD,
     settings,
+    missingPacks: survey.missingPacks,
     encoder: encoder === 'off' ? undefined : encoder,
   };
-  const located = distinct.map((item) => followMoves(item, whereabouts));
-  const bytes = assemble(located, retired, cited, [...survey.problems, ...problems], meta);
+  const located = withStanding(distinct, retired, packs).map((item) => followMoves(item, whereabouts));
+  const bytes = assemble(withoutCarried(located, carried), cited, [...survey.problems, ...problems], meta);
   return { bytes, cache, whereabouts };
 }
 
@@ -101,9 +110,15 @@ function analyseAll(
   inputs: Input[],
   old: Cache | undefined,
   { rebuild, onProgress }: BuildOptions,
-): { cache: Cache; items: Item[]; problems: Problem[]; isWhole: boolean } {
+): { cache: Cache; items: Item[]; carried: Carried[]; problems: Problem[]; isWhole: boolean } {
   const changed = new Set(inputs.filter(({ key, version }) => rebuild || old?.get(key)?.version !== version));
-  const result = { cache: new Map() as Cache, items: [] as Item[], problems: [] as Problem[], isWhole: true };
+  const result = {
+    cache: new Map() as Cache,
+    items: [] as Item[],
+    carried: [] as Carried[],
+    problems: [] as Problem[],
+    isWhole: true,
+  };
   let done = 0;
   let sections = 0;
   for (const input of inputs) {
@@ -115,7 +130,9 @@ function analyseAll(
     if (changed.has(input)) onProgress?.(++done, changed.size);
     const since = before?.since ?? (old ? Date.now() : 0);
     result.cache.set(key, { version, since, analysis });
-    result.problems.push(...analysis.problems);
+    // Nobody here can mend a pack's file, so its faults are shown when it is fetched.
+    if (!input.isPacked) result.problems.push(...analysis.problems);
+    if (hostLoads && analysis.carried) result.carried.push(analysis.carried);
     sections += analysis.content?.sections.length ?? 0;
     if (sections > MAX_SECTIONS) {
       result.problems.push({
@@ -131,7 +148,10 @@ function analyseAll(
 }
 
 /** Undefined if a hook has no time for it. */
-function analyseInTime(file: SourceFile, deadline: number | undefined): Analysis | undefined {
+export function analyseInTime(
+  file: Pick<SourceFile, 'path' | 'place'>,
+  deadline?: number,
+): Analysis | undefined {
   const limit = deadline === undefined ? FILE_LIMIT_MS : Math.min(HOOK_FILE_LIMIT_MS, deadline - Date.now());
   const analysis = limit > 0 ? withinTime(limit, () => analyse(file)) : undefined;
   if (analysis || deadline !== undefined) return analysis;

@@ -72,7 +72,10 @@ export function saveStamps(
   { present, missing }: Whereabouts,
 ): void {
   const stamped = (file: string): [string, number] => [file, stamps.get(file) ?? 0];
-  const sendable = files.filter(({ place }) => place.kind !== 'summary' && place.kind !== 'doc');
+  // A pack's files never change: another commit has another folder.
+  const sendable = files.filter(
+    ({ place }) => place.kind !== 'summary' && place.kind !== 'doc' && !place.pack,
+  );
   // Absent sources first, then what changed last, since that is the likeliest to change again.
   const recency = ([, stamp]: [string, number]): number => stamp || Number.MAX_VALUE;
   const all = [...landmarks, ...sendable.map((file) => file.path)]

@@ -36,7 +36,7 @@ export function watchSources(
   function refresh(): void {
     try {
       const { landmarks, files } = discover(project);
-      const known = [...landmarks, ...files.map((file) => file.path)];
+      const known = [...landmarks, ...files.flatMap((file) => (file.place.pack ? [] : file.path))];
       // A source that does not exist yet is noticed from the folders above it.
       const above = landmarks
         .filter((file) => inside(project.root, file))

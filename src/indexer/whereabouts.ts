@@ -23,7 +23,8 @@ export interface Whereabouts {
 const keyOf = ({ file, name, fingerprint }: Partial<Cited>): string => [file, name, fingerprint].join('\n');
 
 function followable(entry: Entry): (Citation & Cited)[] {
-  const isFollowed = entry.source !== 'personal' && (entry.kind === 'pattern' || isWisdom(entry.kind));
+  const isFollowed =
+    entry.source !== 'personal' && !entry.pack && (entry.kind === 'pattern' || isWisdom(entry.kind));
   return isFollowed ? citationsOf(entry).filter((one): one is Citation & Cited => Boolean(one.file)) : [];
 }
 

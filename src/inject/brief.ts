@@ -12,11 +12,20 @@ import { sentOf, trace } from './trace';
 export const BRIEF_BUDGET = 4_000;
 const LINE_ROOM = 300;
 const BRIEFED = 'briefed';
+const PRECEDENCE = "Where a note from a pack disagrees with one of this project's own, the project's holds.";
 
 /** What a new context starts with: the `always` entries, and a few lines on what else is known. Once. */
 export function brief(setting: Setting, forSubagent: boolean, budget = BRIEF_BUDGET): Delivery {
+  if (setting.context.flags.has(BRIEFED)) return {};
+  const delivery = briefing(setting, forSubagent, budget);
+  const { missingPacks } = setting.index.meta;
+  if (forSubagent || missingPacks.length === 0) return delivery;
+  const missing = `heed: this clone lacks ${count(missingPacks.length, 'pack')} (${missingPacks.join(', ')}); run \`heed pack fetch\``;
+  return { ...delivery, notice: [delivery.notice, missing].filter(Boolean).join('\n') };
+}
+
+function briefing(setting: Setting, forSubagent: boolean, budget: number): Delivery {
   const { project, index, context } = setting;
-  if (context.flags.has(BRIEFED)) return {};
   const overview = index.overview();
   if (Object.keys(overview.kinds).length === 0) return {};
   const stalenessOf = stalenessCheck(project.root);
@@ -24,7 +33,7 @@ export function brief(setting: Setting, forSubagent: boolean, budget = BRIEF_BUD
     numbers
       .map((number) => index.entry(number))
       .filter((entry) => !entry.verified || !stalenessOf(entry).gone);
-  const lines = [overviewLine(overview)];
+  const lines = [overviewLine(overview), overview.hasPacks ? PRECEDENCE : ''];
   if (!forSubagent) {
     lines.push(nameLine('Left open earlier, for your information only:', entries(overview.todos), LINE_ROOM));
     lines.push(

@@ -100,6 +100,8 @@ function cuesOf(
 /** The reason that holds for the entry as a whole. Its sections' own reasons are in the steps. */
 function whyNot(index: Index, entry: IndexedEntry, steps: Step[], isInScope: boolean): string {
   const traits = index.traits[entry.number * TRAITS_PER_ENTRY] ?? 0;
+  if (entry.status === 'muted') return `the settings mute it in the pack "${entry.pack}"`;
+  if (entry.exportedTo) return `the host loads it itself, from ${entry.exportedTo}`;
   if (entry.status !== 'active') return `its status is ${entry.status}`;
   if (!isUnderstood(entry)) return 'this version does not know its format or kind';
   if (entry.manual) return 'its frontmatter says that it is used only when asked for';

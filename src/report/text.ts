@@ -40,7 +40,14 @@ export function describeReading(reading: Reading): string {
   const moves = changes.flatMap(({ target, movedTo }) =>
     movedTo ? [`${target} has moved to ${movedTo}`] : [],
   );
-  const notes = [status !== 'active' && status, staleNote(changes), ...moves].filter(Boolean).join('; ');
+  const notes = [
+    reading.pack && `from pack ${reading.pack}`,
+    status !== 'active' && status,
+    staleNote(changes),
+    ...moves,
+  ]
+    .filter(Boolean)
+    .join('; ');
   return `${cite(reading, reading)}${notes && ` (${notes})`}\n\n${reading.text}`;
 }
 
@@ -85,6 +92,15 @@ export function describeStatus(status: Status): string {
       entries > 0 ? tally(kinds, (kind, n) => count(n, kind)) : 'none yet; patterns go in .heed/patterns/',
     ],
     ['Sources', tally(sources, (source, n) => `${source} ${n}`)],
+    [
+      'Packs',
+      status.packs
+        .map(
+          ({ name, commit, fetched }) =>
+            `${name} ${fetched ? `at ${commit.slice(0, 7)}` : 'is missing (`heed pack fetch`)'}`,
+        )
+        .join(', '),
+    ],
     ['Drafts', drafts > 0 ? `${drafts}, unconfirmed (/heed:review goes through them)` : ''],
     [
       'Uncommitted',

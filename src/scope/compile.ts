@@ -29,14 +29,19 @@ export function compileScope(entry: Entry): ScopeRules {
   };
 }
 
-/** A glob is read from the root; one with no slash matches at any depth; a folder stands for all in it. */
-export function compileGlob(written: string): CompiledGlob[] {
+/** A glob is read from the root, and one with no slash matches at any depth. Empty if it names nothing. */
+export function rootedGlob(written: string): string {
   const tidy = written
     .replace(/\\(?![[\]{}()?!])/g, '/')
     .replace(/(^|\/)\*\*(?=[^/*])/g, '$1**/*')
     .replace(/\/+$/, '/**');
-  const glob = tidy.includes('/') ? tidy.replace(/^(?:\.?\/)+/, '') : `**/${tidy}`;
-  if (!tidy || !glob) return [];
+  return tidy.includes('/') ? tidy.replace(/^(?:\.?\/)+/, '') : tidy && `**/${tidy}`;
+}
+
+/** A folder stands for all in it. */
+export function compileGlob(written: string): CompiledGlob[] {
+  const glob = rootedGlob(written);
+  if (!glob) return [];
   // Parentheses and brackets are usually part of a route's name, as in app/(shop)/[id]/page.tsx.
   const escaped = glob
     .replace(/(?<![@+*?!\\])\(([^()|]*)\)/g, '\\($1\\)')

@@ -13,7 +13,7 @@ export interface Filters {
   /** Dates, inclusive: `2026-03-01`, `2026-03`, or an age such as `30d`. */
   since?: string;
   until?: string;
-  /** Superseded entries too. */
+  /** Superseded and muted entries too. */
   all?: boolean;
 }
 
@@ -32,7 +32,7 @@ export function entryFilter({
   const wanted = tag?.replace(/^#/, '').toLowerCase();
   const isAt = path ? placeTest(path) : undefined;
   return (entry) =>
-    (all || entry.status !== 'superseded') &&
+    (all || (entry.status !== 'superseded' && entry.status !== 'muted')) &&
     (!kind || entry.kind === kind) &&
     (!source || entry.source === source) &&
     (!wanted || entry.tags.some((own) => `${own.toLowerCase()}/`.startsWith(`${wanted}/`))) &&

@@ -66,6 +66,8 @@ export interface Meta {
   root: string;
   build: string;
   settings: Settings;
+  /** The packs that the settings name and this clone has not fetched. */
+  missingPacks: string[];
   /** Names the person's encoder, if they have set one. */
   encoder?: string;
   entries: number;
@@ -81,6 +83,8 @@ export interface IndexedEntry extends Entry {
   /** The file's stamp when it was read. */
   stamp: number;
   moved?: Moved;
+  /** The export that the host loads it from. */
+  exportedTo?: string;
 }
 
 export interface IndexedSection extends Section {
@@ -116,4 +120,6 @@ export interface Overview {
   kinds: Record<string, number>;
   /** The folders and tags with the most entries. */
   topics: string[];
+  /** Whether a hook could send a pack's entry. */
+  hasPacks: boolean;
 }

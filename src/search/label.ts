@@ -2,7 +2,7 @@ import { type Entry, isWisdom } from '../entries/entry';
 import type { Change } from '../staleness/stale';
 import { clip } from '../state/text';
 
-type Labelled = Pick<Entry, 'kind' | 'title' | 'source' | 'status' | 'created'>;
+type Labelled = Pick<Entry, 'kind' | 'title' | 'source' | 'status' | 'created' | 'pack'>;
 
 /** "stale, src/price.ts::total has changed"; empty if nothing has done more than move. */
 export function staleNote(changes: Change[]): string {
@@ -14,13 +14,14 @@ export function staleNote(changes: Change[]): string {
 
 /** How an entry is introduced to a reader: "gotcha, 2026-03-01: Round once › Refunds". */
 export function labelOf(
-  { kind, title, source, status, created }: Labelled,
+  { kind, title, source, status, created, pack }: Labelled,
   heading = '',
   changes: Change[] = [],
 ): string {
   const notes = [
     source === 'draft' ? 'unconfirmed draft' : kind,
     (isWisdom(kind) || kind === 'summary') && created,
+    pack && `from pack ${pack}`,
     status !== 'active' && status,
     staleNote(changes),
   ];

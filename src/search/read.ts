@@ -8,7 +8,7 @@ import type { IndexedEntry } from './index-format';
 import type { Index } from './index-reader';
 
 export interface Reading
-  extends Pick<IndexedEntry, 'id' | 'kind' | 'title' | 'source' | 'status'>,
+  extends Pick<IndexedEntry, 'id' | 'kind' | 'title' | 'source' | 'pack' | 'status'>,
     Staleness {
   file: string | null;
   commit?: string;
@@ -48,6 +48,7 @@ export function readEntry(root: string, index: Index, target: string): Reading {
     kind,
     title,
     source,
+    pack: entry.pack,
     file: file || null,
     commit: entry.commit || undefined,
     status,

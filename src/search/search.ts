@@ -13,7 +13,7 @@ export interface SearchOptions extends Filters {
 }
 
 export interface Hit
-  extends Pick<IndexedEntry, 'id' | 'kind' | 'title' | 'source' | 'status' | 'created'>,
+  extends Pick<IndexedEntry, 'id' | 'kind' | 'title' | 'source' | 'pack' | 'status' | 'created'>,
     Pick<IndexedSection, 'heading' | 'startLine' | 'endLine'>,
     Staleness,
     Excerpt {
@@ -135,6 +135,7 @@ function hitOf({ entry, section, staleness, score }: Found, terms: Set<string>):
     title,
     heading,
     source,
+    pack: entry.pack,
     file: file || null,
     commit: entry.commit || undefined,
     startLine,

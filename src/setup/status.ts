@@ -1,3 +1,4 @@
+import { loadConfig } from '../config/load';
 import type { Problem, Settings } from '../config/settings';
 import { type DistilStatus, distilStatus } from '../distil/status';
 import type { Index } from '../search/index-reader';
@@ -13,6 +14,7 @@ export interface Status {
   entries: number;
   kinds: Record<string, number>;
   sources: Record<string, number>;
+  packs: { name: string; commit: string; fetched: boolean }[];
   drafts: number;
   uncommitted: string[];
   problems: Problem[];
@@ -36,6 +38,11 @@ export function statusOf(project: Project, index: Index): Status {
     entries: entries.length,
     kinds: countBy('kind'),
     sources: countBy('source'),
+    packs: loadConfig(project).packs.map(({ name, commit }) => ({
+      name,
+      commit,
+      fetched: !index.meta.missingPacks.includes(name),
+    })),
     drafts: all.length - entries.length,
     uncommitted: isGit(project)
       ? [...unsharedFiles(project), ...orphans(project).map(({ file }) => file)]

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import { type Config, loadConfig } from '../config/load';
+import type { Pack } from '../config/packs';
 import { configFiles, type Problem, personDir } from '../config/settings';
 import type { Place } from '../entries/parse';
 import { fields, tryGit } from '../git/run';
@@ -11,6 +12,7 @@ import { type GitProject, isGit, type Project, privateStore } from '../state/pro
 import { unique } from '../state/text';
 import { copiesRoot, draftsFolder, listCopies } from './clone';
 import { hostLoads } from './host';
+import { manifestFile, missingPack, readCached } from './packs';
 import { SOURCES, type Source } from './sources';
 import { walk } from './walk';
 
@@ -31,6 +33,8 @@ export interface Discovery {
   /** Folders, settings and absent sources: if none of these changes, no entry was added or removed. */
   landmarks: string[];
   problems: Problem[];
+  /** The names of the packs that this clone has not fetched. */
+  missingPacks: string[];
 }
 
 /** Finds every file that holds an entry. It reads none of them. */
@@ -41,6 +45,7 @@ export function discover(project: Project): Discovery {
     files: [],
     landmarks: Object.values(configFiles(project)),
     problems: [...config.problems],
+    missingPacks: [],
   };
   const { root } = project;
   const ignored = ignoreFile(found, path.join(root, '.heedignore'));
@@ -58,6 +63,7 @@ export function discover(project: Project): Discovery {
   add({ name: 'personal', path: path.join(personDir(), 'patterns'), kind: 'pattern' }, undefined);
   for (const source of isGit(project) ? privateSources(project, found) : []) add(source, undefined);
   if (isGit(project)) addFromClone(found, project);
+  for (const pack of config.packs) addPack(found, project, pack);
 
   // A folder named in the settings may overlap another source; the first to find a file keeps it.
   const met = new Set<string>();
@@ -141,6 +147,16 @@ function nestedSources(project: GitProject): { source: Source; base: string }[] 
       .sort()
       .map((base) => ({ source, base }));
   });
+}
+
+/** Only from the cache: nothing here reaches the network. */
+function addPack(found: Discovery, project: Project, pack: Pack): void {
+  found.landmarks.push(manifestFile(project, pack));
+  const cached = readCached(project, pack);
+  for (const { path: file, place } of cached?.files ?? []) addFile(found, file, place);
+  if (cached) return;
+  found.missingPacks.push(pack.name);
+  found.problems.push(missingPack(pack));
 }
 
 /** The store's folders again, for private entries. Where there are none, that costs a hook one stamp. */

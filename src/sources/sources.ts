@@ -55,6 +55,7 @@ export const SOURCE_NAMES = [
   ...new Set(SOURCES.map(({ name }) => name)),
   'folder',
   'personal',
+  'pack',
   'worktree',
   'draft',
   'trailer',

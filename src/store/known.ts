@@ -34,7 +34,11 @@ export class Known {
   private readonly added: Passage[] = [];
   private readonly superseded: string[] = [];
 
-  constructor(private readonly index: Index) {}
+  /** `counts` narrows the entries that a text is compared with. */
+  constructor(
+    private readonly index: Index,
+    private readonly counts: (entry: IndexedEntry) => boolean = () => true,
+  ) {}
 
   /** Throws if the text is known. Otherwise gives the entries that it may contradict. */
   check(text: Text, supersedes: string[] = []): Named[] {
@@ -58,6 +62,15 @@ export class Known {
       .map(({ id, title, file }) => ({ id, title, file }));
   }
 
+  /** The entries that a text may contradict, whether or not another one already says it. */
+  opposedBy(text: Text): Named[] {
+    const claims = claimsOf(text);
+    return this.passagesLike(text)
+      .filter((old) => compare(claims, old.claims) === 'opposed')
+      .slice(0, MAX_CONTRADICTED)
+      .map(({ entry: { id, title, file } }) => ({ id, title, file }));
+  }
+
   add(entry: Named, text: Text, supersedes: string[] = []): void {
     this.added.push({ entry, claims: claimsOf(text) });
     this.superseded.push(...supersedes);
@@ -76,7 +89,7 @@ export class Known {
       const entry = index.entry(index.owners[number] ?? 0);
       const isWhole = entry.chars <= MAX_WHOLE_CHARS;
       const first = isWhole ? entry.firstSection : number;
-      if (!isCurrent(entry) || passages.has(first)) continue;
+      if (!isCurrent(entry) || !this.counts(entry) || passages.has(first)) continue;
       const sections = isWhole ? index.sectionsOf(entry) : [index.section(number)];
       passages.set(first, { entry, claims: claimsOf({ title: entry.title, body: textOf(entry, sections) }) });
     }

@@ -3,7 +3,7 @@ import { inside } from '../state/files';
 import { isGit, type Project, privateStore, STORE } from '../state/project';
 
 /** Lower-case ASCII, so that a name means the same on every file system. The id keeps names apart. */
-function slugOf(title: string): string {
+export function slugOf(title: string): string {
   const words =
     title
       .normalize('NFKD')

@@ -39,6 +39,10 @@ export function revise(project: Project, input: unknown): Revised {
     throw new HeedError(
       `${entry.id} comes from ${cite(entry)}, which heed never rewrites. Record an entry that supersedes it, or give a later commit the trailer "Supersedes: ${entry.id}".`,
     );
+  if (entry.pack)
+    throw new HeedError(
+      `${entry.id} comes from the pack "${entry.pack}". Change it there, record an entry that supersedes it, or run \`heed pack mute ${entry.id}\`.`,
+    );
   if (source === 'worktree')
     throw new HeedError(`${file} belongs to another worktree. Revise it there, or after \`heed commit\`.`);
   if (source !== 'store' && source !== 'draft')

@@ -1,6 +1,8 @@
 import type { Command } from 'commander';
 import { addHistoryExports } from './export-history';
+import { addRuleExports } from './export-rules';
 import { addImportCommand, addJsonlExport } from './import';
+import { addPackCommands } from './pack';
 
 export function addExchangeCommands(program: Command): void {
   program.commandsGroup('Exchange:');
@@ -10,6 +12,8 @@ export function addExchangeCommands(program: Command): void {
     .command('export')
     .description("write what heed knows in another tool's form")
     .helpCommand(false);
+  addRuleExports(exports);
   addHistoryExports(exports);
   addJsonlExport(exports);
+  addPackCommands(program);
 }

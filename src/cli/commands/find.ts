@@ -31,7 +31,7 @@ const kindOption = (): Option => new Option('--kind <kind>', 'only this kind').c
 const sourceOption = (): Option => new Option('--source <source>', 'only this source').choices(SOURCE_NAMES);
 
 /** An entry's file may be given from the current folder. An id is no file, and stays as it is. */
-function fromRoot(project: Project, target: string): string {
+export function fromRoot(project: Project, target: string): string {
   const isFile = fs.existsSync(target.replace(/:\d+(?:-\d+)?$/, ''));
   return (isFile && projectPath(project, target, process.cwd())) || target;
 }
@@ -52,7 +52,7 @@ export function addFindCommands(program: Command): void {
     .option('--path <path>', 'only entries that are scoped to, or lie in, this file, folder or glob')
     .option('--since <date>', 'only entries from this day on: 2026-03-01, or an age such as 30d')
     .option('--until <date>', 'only entries up to this day')
-    .option('--all', 'include superseded entries')
+    .option('--all', 'include superseded and muted entries')
     .action(async (words: string[], options: Options & SearchOptions) => {
       const project = here();
       const index = indexOf(project);
@@ -134,6 +134,7 @@ export function addFindCommands(program: Command): void {
             kind,
             title,
             source,
+            pack: entry.pack,
             file: file || null,
             tags,
             paths: followed(entry).paths,
@@ -145,10 +146,10 @@ export function addFindCommands(program: Command): void {
           };
         })
         .filter(({ stale }) => stale || !options.stale);
-      const rows = entries.map(({ id, kind, title, file, status, stale, changes }) => [
+      const rows = entries.map(({ id, kind, title, file, pack, status, stale, changes }) => [
         [kind, status !== 'active' && status, stale && !options.stale && 'stale'].filter(Boolean).join(', '),
         clip(title, 60),
-        (id.includes(':') && file) || id,
+        pack ? (id.startsWith('pack:') ? id : `${id} (pack ${pack})`) : (id.includes(':') && file) || id,
         options.stale ? staleNote(changes) : '',
       ]);
       const none = options.stale ? 'No entry is stale.' : 'No entries. Patterns go in .heed/patterns/.';

@@ -1,0 +1,136 @@
+import path from 'node:path';
+import { type Command, Option } from 'commander';
+import { AGENTS_BUDGET, planAgentsMd } from '../../exchange/exports/agents-md';
+import {
+  briefingOn,
+  CONTEXT_BUDGET,
+  type ContextOptions,
+  planBriefing,
+} from '../../exchange/exports/context';
+import { planRuleFiles, TOOLS } from '../../exchange/exports/rule-files';
+import { planSkills, SKILLS_FOLDER } from '../../exchange/exports/skills';
+import { DEFAULT_SOURCES, type Rule, teamRules, UNEXPORTED_SOURCES } from '../../exchange/exports/team';
+import { applyPlan, type ExportPlan } from '../../exchange/exports/write';
+import { table } from '../../report/text';
+import { SOURCE_NAMES } from '../../sources/sources';
+import { UsageError } from '../../state/errors';
+import { type Project, projectPath } from '../../state/project';
+import { count, unique } from '../../state/text';
+import { here, indexOf, type Options, print, reporting, warn, wholeNumber } from '../shared';
+
+interface CheckOptions extends Options {
+  check?: boolean;
+}
+
+interface RuleOptions extends CheckOptions {
+  source: string[];
+  budget?: number;
+  dir?: string;
+}
+
+const CHECK = 'write nothing, and exit 1 if the export is out of date';
+
+/** The exports that hand entries to another agent. */
+export function addRuleExports(exports: Command): void {
+  const add = (
+    name: string,
+    description: string,
+    plan: (project: Project, rules: Rule[], options: RuleOptions) => ExportPlan,
+  ): Command =>
+    reporting(exports, name, description, `heed export ${name} --check`)
+      .option('--check', CHECK)
+      .addOption(
+        new Option('--source <sources...>', 'where the entries come from')
+          .choices(SOURCE_NAMES.filter((source) => !UNEXPORTED_SOURCES.includes(source)))
+          .default(DEFAULT_SOURCES, DEFAULT_SOURCES.join(' ')),
+      )
+      .action((options: RuleOptions) => {
+        const project = here();
+        const { rules, problems } = teamRules(project, indexOf(project), options.source);
+        for (const { file, cause, fix } of problems) warn(`${file}: ${cause}. ${fix}`);
+        carryOut(project, plan(project, rules, options), options);
+      });
+
+  add('agents-md', 'keep the entries in one managed block of AGENTS.md', (project, rules, { budget }) =>
+    planAgentsMd(
+      project,
+      rules.filter(({ entry }) => entry.source !== 'agents'),
+      budget,
+    ),
+  ).option('--budget <tokens>', 'the most that the block may take', wholeNumber, AGENTS_BUDGET);
+
+  for (const [name, tool] of Object.entries(TOOLS))
+    add(name, `write a rule for each entry to ${tool.folder}/`, (project, rules) =>
+      planRuleFiles(project, tool, rules),
+    );
+
+  add('skills', 'write an Agent Skill for each topic', (project, rules, { dir }) =>
+    planSkills(project, rules, dir === undefined ? undefined : inWorkTree(project, '--dir', dir)),
+  ).option('--dir <folder>', `where the skills go (default: ${SKILLS_FOLDER})`);
+
+  reporting(
+    exports,
+    'context [topic...]',
+    'print a briefing on a topic, to paste anywhere',
+    'heed export context rounding prices --budget 800',
+  )
+    .option('--budget <tokens>', 'the most that it may take', wholeNumber, CONTEXT_BUDGET)
+    .option('--path <path>', 'only entries that are scoped to, or lie in, this file, folder or glob')
+    .addOption(
+      new Option('--private', 'include your private entries and your own sources').conflicts('output'),
+    )
+    .option('--output <file>', 'keep it in this file of the work tree')
+    .option('--check', `with --output: ${CHECK}`)
+    .action(async (words: string[], options: CheckOptions & ContextOptions & { output?: string }) => {
+      if (options.check && options.output === undefined)
+        throw new UsageError('--check compares a file. Name it with --output.');
+      const project = here();
+      const place = options.path && (projectPath(project, options.path, process.cwd()) ?? options.path);
+      const { warning, ...briefing } = await briefingOn(project, indexOf(project), words.join(' ').trim(), {
+        ...options,
+        path: place,
+      });
+      const { text, omitted } = briefing;
+      if (options.output !== undefined)
+        carryOut(
+          project,
+          planBriefing(project, inWorkTree(project, '--output', options.output), briefing),
+          options,
+        );
+      else if (text || options.json) print(options, briefing, text.trimEnd());
+      warn(warning);
+      if (omitted > 0) warn(`${count(omitted, 'section')} did not fit in --budget ${options.budget}.`);
+      else if (!text) warn('Nothing found. Try other words, or fewer.');
+    });
+}
+
+function inWorkTree(project: Project, option: string, given: string): string {
+  const file = projectPath(project, given, process.cwd());
+  if (file) return file;
+  throw new UsageError(
+    `${option}: ${path.resolve(given)} is not inside ${project.root}. Give a path in the work tree.`,
+  );
+}
+
+function carryOut(project: Project, plan: ExportPlan, options: CheckOptions): void {
+  const { steps, conflicts, entries, omitted } = plan;
+  if (!options.check) applyPlan(project, plan);
+  const changes = steps.map(({ file, change }) => ({ file, change }));
+  const upToDate = conflicts.length === 0 && (!options.check || steps.length === 0);
+  const rows = changes.map(({ file, change }) => [options.check ? `would be ${change}` : change, file]);
+  const held = count(entries, 'entry');
+  const isBehind = options.check && steps.length > 0;
+  const verdict = isBehind
+    ? 'Out of date. Run this command without --check.'
+    : steps.length > 0
+      ? `Exported ${held}.`
+      : upToDate &&
+        (entries + omitted.length > 0 ? `Up to date, with ${held}.` : 'There is nothing to export.');
+  const reasons = unique(omitted.map(({ reason }) => reason)).map(
+    (reason) => `${count(omitted.filter((one) => one.reason === reason).length, 'entry')} ${reason}.`,
+  );
+  const text = [table(rows), verdict, ...reasons].filter(Boolean).join('\n');
+  if (text || options.json) print(options, { upToDate, changes, conflicts, entries, omitted }, text);
+  for (const { file, cause, fix } of conflicts) warn(`${file} was left as it is: ${cause}. ${fix}`);
+  if (!upToDate) process.exitCode = 1;
+}

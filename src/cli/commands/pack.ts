@@ -1,0 +1,223 @@
+import type { Command } from 'commander';
+import { loadConfig } from '../../config/load';
+import { splitCredentials } from '../../config/pack-url';
+import type { Pack } from '../../config/packs';
+import type { Rescope } from '../../exchange/packs/generalise';
+import {
+  fetchPack,
+  listPacks,
+  type Plan,
+  planAdd,
+  planUpdate,
+  removePack,
+  setMuted,
+} from '../../exchange/packs/packs';
+import { propose } from '../../exchange/packs/propose';
+import { originOf, packsNamed } from '../../exchange/packs/settings';
+import { describePacks, describeProposal, describeUpdate } from '../../report/packs';
+import { HeedError, UsageError } from '../../state/errors';
+import { type Project, STORE } from '../../state/project';
+import { clip } from '../../state/text';
+import { here, indexOf, type Options, print, reporting, warn } from '../shared';
+import { fromRoot } from './find';
+
+interface PinOptions extends Options {
+  ref?: string;
+  dryRun?: boolean;
+}
+
+interface Failure {
+  name: string;
+  message: string;
+}
+
+const NO_PACKS = 'No packs. Add one with `heed pack add URL`.';
+
+export function addPackCommands(program: Command): void {
+  const pack = program
+    .command('pack')
+    .description('share entries between projects, through a git repository')
+    .helpCommand(false)
+    .addHelpText('after', '\nExample:\n  heed pack add git@example.com:acme/conventions.git');
+
+  reporting(
+    pack,
+    'add <url>',
+    "fetch a git repository of markdown, and pin its commit in the project's settings",
+    'heed pack add https://example.com/acme/handbook.git --folder backend',
+  )
+    .option('--name <name>', "what to call it here; otherwise the repository's name")
+    .option('--folder <folder>', 'take only this folder of the repository')
+    .option('--ref <ref>', 'the branch, tag or commit to follow; otherwise the default branch')
+    .option('--dry-run', 'only show what it holds')
+    .action((url: string, options: PinOptions & { name?: string; folder?: string }) => {
+      const { name, folder, ref } = options;
+      const origin = originOf({ url, folder, ref }, process.cwd());
+      const plan = planAdd(here(), origin, name);
+      if (!options.dryRun) plan.apply?.();
+      print(options, plan.update, [describeUpdate(plan.update), outcomeOf(plan)].filter(Boolean).join('\n'));
+    });
+
+  reporting(
+    pack,
+    'update [names...]',
+    'show what has changed in the packs, then pin their newest commits',
+    'heed pack update --dry-run',
+  )
+    .option('--ref <ref>', 'follow this branch, tag or commit from now on')
+    .option('--dry-run', 'only show what would change')
+    .option('-y, --yes', 'do not ask in a terminal')
+    .action(update);
+
+  reporting(
+    pack,
+    'fetch [names...]',
+    'fetch the pinned commits that this clone lacks',
+    'heed pack fetch',
+  ).action(async (names: string[], options: Options) => {
+    const project = here();
+    const { done: packs, failed } = await forEach(project, names, (one) => ({
+      name: one.name,
+      url: splitCredentials(one.url).url,
+      commit: one.commit,
+      downloaded: fetchPack(project, one),
+    }));
+    indexOf(project);
+    const lines = packs.map(({ name, url, commit, downloaded }) =>
+      downloaded ? `Fetched ${name} at ${commit.slice(0, 7)} from ${url}.` : `${name} is here already.`,
+    );
+    if (options.json || failed.length === 0 || lines.length > 0)
+      print(options, { packs, failed }, lines.join('\n') || NO_PACKS);
+  });
+
+  reporting(pack, 'list', 'list the packs, and say which are missing', 'heed pack list').action(
+    (options: Options) => {
+      const project = here();
+      const packs = listPacks(project, indexOf(project));
+      print(options, { packs }, describePacks(packs));
+      warnOfSettings(project);
+    },
+  );
+
+  reporting(
+    pack,
+    'remove <name>',
+    'take a pack out of the settings and the cache',
+    'heed pack remove conventions',
+  ).action((name: string, options: Options) => {
+    const project = here();
+    for (const one of packsNamed(project, [name])) {
+      removePack(project, one);
+      print(options, { name, file: one.declaredIn }, `Removed ${name} from ${one.declaredIn}.`);
+    }
+  });
+
+  for (const [verb, description] of [
+    ['mute', "stop one of a pack's entries from being sent or found here"],
+    ['unmute', 'undo mute'],
+  ]) {
+    reporting(
+      pack,
+      `${verb} <entry>`,
+      `${description}`,
+      `heed pack ${verb} pack:conventions/patterns/tabs.md`,
+    ).action((target: string, options: Options) => {
+      const project = here();
+      const muting = setMuted(project, indexOf(project), fromRoot(project, target), verb === 'mute');
+      const { muted, title, pack: name, file } = muting;
+      print(options, muting, `${muted ? 'Muted' : 'Unmuted'} "${clip(title, 60)}" of ${name}, in ${file}.`);
+    });
+  }
+
+  reporting(
+    pack,
+    'propose <entry> <pack>',
+    "push an entry, without this project's paths, to a new branch of a pack (a name or a URL)",
+    "heed pack propose k7f3a9c1e2mq conventions --paths '*.sql'",
+  )
+    .option('--paths <globs...>', 'its paths in the pack')
+    .option('--when <patterns...>', 'regular expressions for added text that it applies to')
+    .option('--commands <commands...>', 'the commands that it applies to')
+    .option('--always', 'it applies to every session')
+    .option('--dry-run', 'print the file, and push nothing')
+    .action((target: string, name: string, options: Options & Rescope & { dryRun?: boolean }) => {
+      const project = here();
+      const origins = /[/\\:]/.test(name)
+        ? [originOf({ url: name }, process.cwd())]
+        : packsNamed(project, [name]);
+      for (const origin of origins) {
+        const proposal = propose(project, indexOf(project), fromRoot(project, target), origin, options);
+        print(options, proposal, describeProposal(proposal));
+      }
+    });
+}
+
+async function update(names: string[], options: PinOptions & { yes?: boolean }): Promise<void> {
+  const project = here();
+  if (options.ref !== undefined && packsNamed(project, names).length !== 1)
+    throw new UsageError('--ref is for one pack. Name it.');
+  const show = (text: string): void => void (text && !options.json && print({}, undefined, text));
+  const mayAsk = process.stdin.isTTY && process.stdout.isTTY && !options.yes && !options.json;
+  const { done: packs, failed } = await forEach(project, names, async (pack) => {
+    const { ref } = originOf({ url: pack.url, ref: options.ref }, project.root);
+    const plan = planUpdate(project, pack, ref);
+    show(describeUpdate(plan.update));
+    if (plan.apply && !options.dryRun && (!mayAsk || (await confirm(`Pin ${pack.name} there?`))))
+      plan.apply();
+    show(outcomeOf(plan));
+    return plan.update;
+  });
+  if (options.json || packs.length + failed.length === 0) print(options, { packs, failed }, NO_PACKS);
+}
+
+/** One pack that cannot be reached must not hold up the others. */
+async function forEach<T>(
+  project: Project,
+  names: string[],
+  work: (pack: Pack) => T | Promise<T>,
+): Promise<{ done: T[]; failed: Failure[] }> {
+  const result = { done: [] as T[], failed: [] as Failure[] };
+  for (const pack of packsNamed(project, names)) {
+    try {
+      result.done.push(await work(pack));
+    } catch (error) {
+      if (!(error instanceof HeedError) || error instanceof UsageError) throw error;
+      result.failed.push({ name: pack.name, message: error.message });
+      warn(`${pack.name}: ${error.message}`);
+    }
+  }
+  const hasProblems = names.length === 0 && warnOfSettings(project);
+  if (result.failed.length > 0 || hasProblems) process.exitCode = 1;
+  return result;
+}
+
+/** A pack that the settings name wrongly is in no list. Returns whether there is one. */
+function warnOfSettings(project: Project): boolean {
+  const problems = loadConfig(project).problems.filter(({ cause }) =>
+    /^the pack "|^"packs"|^not read as JSON/.test(cause),
+  );
+  for (const { file, cause, fix } of problems) warn(`${file}: ${cause}. ${fix}`);
+  return problems.length > 0;
+}
+
+function outcomeOf({ update: { applied, file }, apply }: Plan): string {
+  if (!applied) return apply ? `${file} is unchanged.` : '';
+  const share = file.startsWith(`${STORE}/`)
+    ? ' `heed commit` shares that; teammates then run `heed pack fetch`.'
+    : '';
+  return `Pinned in ${file}.${share}`;
+}
+
+async function confirm(question: string): Promise<boolean> {
+  const lines = process
+    .getBuiltinModule('node:readline/promises')
+    .createInterface(process.stdin, process.stdout);
+  try {
+    return /^(?:y|yes)?$/i.test((await lines.question(`${question} [Y/n] `)).trim());
+  } catch {
+    // Ctrl-C and Ctrl-D end the question, and mean no.
+    return false;
+  } finally {
+    lines.close();
+  }
+}

@@ -1,0 +1,145 @@
+import { cite } from '../../entries/entry';
+import { sealed } from '../../entries/exported';
+import { packedName } from '../../entries/parse';
+import { searchFully } from '../../meaning/meaning';
+import { redactorIn } from '../../redact/project';
+import { entryFilter } from '../../search/filters';
+import type { IndexedEntry, IndexedSection } from '../../search/index-format';
+import type { Index } from '../../search/index-reader';
+import { staleNote } from '../../search/label';
+import { discover } from '../../sources/discover';
+import { CodeReader } from '../../staleness/reader';
+import { stalenessOf } from '../../staleness/stale';
+import type { Project } from '../../state/project';
+import { clip } from '../../state/text';
+import { asCode, captionOf, inert, outlined, tokensOf } from './markdown';
+import { byImportance, isRule, teamFiles } from './team';
+import { type ExportPlan, planFiles } from './write';
+
+export const CONTEXT_BUDGET = 2_000;
+
+export interface ContextOptions {
+  budget: number;
+  /** Only entries that are scoped to, or lie in, this file, folder or glob. */
+  path?: string;
+  /** Also what only this person has. Never drafts. */
+  private?: boolean;
+}
+
+export interface Briefing {
+  topic: string;
+  /** Empty if nothing was found. */
+  text: string;
+  tokens: number;
+  entries: { id: string; kind: string; title: string; file: string | null }[];
+  /** Sections that matched, and did not fit. */
+  omitted: number;
+  warning?: string;
+}
+
+const MAX_HITS = 100;
+/** A section that scores less than this share of the best one only has a word in common with the topic. */
+const MIN_SHARE = 0.35;
+/** An entry up to this long goes whole, since half a rule can say the opposite. */
+const SHORT_ENTRY = 1_200;
+
+type Candidate = [entry: IndexedEntry, sections: IndexedSection[]];
+
+/** The best whole sections on a topic that fit the budget, redacted. With no topic, the most important rules. */
+export async function briefingOn(
+  project: Project,
+  index: Index,
+  topic: string,
+  options: ContextOptions,
+): Promise<Briefing> {
+  const found = discover(project);
+  const shared = new Set(teamFiles(project, found).map(({ place }) => place.file));
+  const origins = new Map(
+    found.files.flatMap(({ place }) => (place.pack ? [[place.file, packedName(place.pack)]] : [])),
+  );
+  const reader = new CodeReader(project.root);
+  const mayGo = (entry: IndexedEntry): boolean =>
+    entry.status === 'active' &&
+    entry.source !== 'draft' &&
+    (options.private || !entry.file || shared.has(entry.file)) &&
+    !stalenessOf(reader, entry).gone;
+  const { candidates, warning } = topic
+    ? await matching(project, index, topic, options.path, mayGo)
+    : { candidates: ruling(index, options.path, mayGo), warning: undefined };
+
+  const redact = redactorIn(project);
+  const subject = [topic, options.path].filter(Boolean).join(', in ');
+  const opening = redact(`# Project notes${subject && `: ${inert(clip(subject, 100))}`}`);
+  const render = (entry: IndexedEntry, sections: IndexedSection[]): string => {
+    const stale = staleNote(stalenessOf(reader, entry).changes);
+    const source = `Source: ${asCode(origins.get(entry.file) ?? cite(entry))}${stale && ` (${stale})`}.`;
+    const inOrder = sections.toSorted((a, b) => a.number - b.number);
+    return redact(outlined(entry.title, `${captionOf(entry)} ${source}`.trim(), inOrder, 2));
+  };
+  const chosen = new Map<IndexedEntry, { sections: IndexedSection[]; text: string }>();
+  const whole = (parts: Iterable<{ text: string }>): string =>
+    `${[opening, ...Array.from(parts, ({ text }) => text)].join('\n\n')}\n`;
+  let omitted = 0;
+  for (const [entry, offered] of candidates) {
+    const before = chosen.get(entry)?.sections ?? [];
+    const added = offered.filter(({ number }) => !before.some((section) => section.number === number));
+    if (added.length === 0) continue;
+    const sections = [...before, ...added];
+    const part = { sections, text: render(entry, sections) };
+    if (tokensOf(whole(new Map(chosen).set(entry, part).values())) <= options.budget) chosen.set(entry, part);
+    else omitted += added.length;
+  }
+  const text = chosen.size > 0 ? whole(chosen.values()) : '';
+  const entries = Array.from(chosen.keys(), ({ id, kind, title, file }) => ({
+    id,
+    kind,
+    title,
+    file: file || null,
+  }));
+  return { topic, text, tokens: tokensOf(text), entries, omitted, warning };
+}
+
+async function matching(
+  project: Project,
+  index: Index,
+  topic: string,
+  path: string | undefined,
+  mayGo: (entry: IndexedEntry) => boolean,
+): Promise<{ candidates: Candidate[]; warning?: string }> {
+  const { hits, warning } = await searchFully(project, index, topic, { path, limit: MAX_HITS });
+  const allowed = hits.flatMap((hit) => {
+    const entry = index.find(hit.file ?? hit.id);
+    return entry && mayGo(entry) ? [{ hit, entry }] : [];
+  });
+  const best = Math.max(...allowed.map(({ hit }) => hit.score));
+  const candidates = allowed
+    .filter(({ hit }) => hit.score >= best * MIN_SHARE)
+    .map(
+      ({ hit, entry }): Candidate => [
+        entry,
+        index
+          .sectionsOf(entry)
+          .filter(({ startLine }) => entry.chars <= SHORT_ENTRY || startLine === hit.startLine),
+      ],
+    );
+  return { candidates, warning };
+}
+
+function ruling(
+  index: Index,
+  path: string | undefined,
+  mayGo: (entry: IndexedEntry) => boolean,
+): Candidate[] {
+  const isThere = entryFilter({ path });
+  return index
+    .entries()
+    .filter((entry) => isRule(entry) && (entry.always || isThere(entry)) && mayGo(entry))
+    .sort(byImportance)
+    .map((entry) => [entry, index.sectionsOf(entry)]);
+}
+
+/** Keeps a briefing in a file of the work tree. */
+export function planBriefing(project: Project, file: string, { text, entries }: Briefing): ExportPlan {
+  const wanted = new Map(text ? [[file, sealed('', text, "this project's entries")]] : []);
+  return { ...planFiles(project, wanted, [file]), entries: entries.length, omitted: [] };
+}

@@ -1,0 +1,74 @@
+import path from 'node:path';
+import type { Entry } from '../../entries/entry';
+import { sealed } from '../../entries/exported';
+import { writeYaml } from '../../entries/yaml';
+import { rootedGlob } from '../../scope/compile';
+import { listFolder, statOf } from '../../state/files';
+import type { Project } from '../../state/project';
+import { clip, oneLine, unique } from '../../state/text';
+import { slugOf } from '../../store/names';
+import { scopeOf } from './markdown';
+import { namesOf, PREFIX, pageOf } from './rule-files';
+import type { Rule } from './team';
+import { type ExportPlan, planFiles } from './write';
+
+export const SKILLS_FOLDER = '.claude/skills';
+/** The Agent Skills specification allows 1,024, and every description is loaded into every session. */
+const MAX_DESCRIPTION = 500;
+const GENERAL = 'general';
+
+/**
+ * One skill for each topic. A host runs the commands and fills in the `$1` of a SKILL.md,
+ * so that file only lists the entries, and their text goes in `references/`, which is read as it is.
+ */
+export function planSkills(project: Project, rules: Rule[], folder = SKILLS_FOLDER): ExportPlan {
+  const wanted = new Map<string, string>();
+  for (const topic of unique(rules.map(({ entry }) => topicOf(entry)))) {
+    const name = PREFIX + topic;
+    const pages = [...namesOf(rules.filter(({ entry }) => topicOf(entry) === topic))];
+    for (const [rule, page] of pages)
+      wanted.set(`${folder}/${name}/references/${page}.md`, sealed('', pageOf(rule), rule.origin));
+    const titles = pages.map(([{ entry }]) => entry.title).join('; ');
+    const subject = topic === GENERAL ? 'any part of this project' : topic;
+    const description = clip(
+      plain(`This project's conventions and lessons. Use before working on ${subject}. Covers: ${titles}`),
+      MAX_DESCRIPTION,
+    );
+    const lines = pages.map(([{ entry }, page]) => {
+      const scope = entry.always ? 'always' : scopeOf(entry, String);
+      return `- [${plain(entry.title)}](references/${page}.md)${scope && `: ${plain(scope)}`}\n`;
+    });
+    const body = `# Conventions and lessons: ${topic}\n\nRead each page that applies to the task before you edit.\n\n${lines.join('')}`;
+    wanted.set(
+      `${folder}/${name}/SKILL.md`,
+      sealed(`---\n${writeYaml({ name, description })}---\n`, body, "this project's entries"),
+    );
+  }
+  const list = (below: string): string[] =>
+    listFolder(path.join(project.root, below)).map((name) => `${below}/${name}`);
+  const present = list(folder)
+    .filter((skill) => path.posix.basename(skill).startsWith(PREFIX))
+    .flatMap((skill) => [`${skill}/SKILL.md`, ...list(`${skill}/references`)])
+    .filter((file) => statOf(path.join(project.root, file))?.isFile());
+  return { ...planFiles(project, wanted, present), entries: rules.length, omitted: [] };
+}
+
+/** Its first tag; else the top folder or the kind of file that it applies to, or the program that it is about. */
+function topicOf({ tags, paths, symbols, commands }: Entry): string {
+  const places = [...paths, ...symbols].filter((one) => !one.startsWith('!')).map(rootedGlob);
+  const candidates = [
+    ...tags,
+    ...places.map((glob) => /^([^*?{]+?)\//.exec(glob)?.[1] ?? /\.(\w+)$/.exec(glob)?.[1] ?? ''),
+    ...commands.map((line) => line.split(' ')[0] ?? ''),
+  ];
+  return candidates.map(slugOf).find(Boolean) ?? GENERAL;
+}
+
+/** Without what a host would act on: a command, an argument, a file to include, a tag or a link. */
+function plain(text: string): string {
+  return oneLine(text)
+    .replaceAll('`', "'")
+    .replace(/[$@](?=\S)/g, '$& ')
+    .replace(/[<[]/g, '(')
+    .replace(/[>\]]/g, ')');
+}

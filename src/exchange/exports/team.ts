@@ -1,0 +1,147 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Problem } from '../../config/settings';
+import { type Entry, isUnderstood, isWisdom } from '../../entries/entry';
+import { splitExported } from '../../entries/exported';
+import { parseDocument } from '../../entries/frontmatter';
+import { packedName } from '../../entries/parse';
+import { ignoredAmong } from '../../git/files';
+import type { Content } from '../../indexer/analyse';
+import { analyseInTime } from '../../indexer/build';
+import { digestOf } from '../../indexer/carried';
+import { withStanding } from '../../indexer/standing';
+import type { Index } from '../../search/index-reader';
+import { type Discovery, discover, type SourceFile } from '../../sources/discover';
+import { surveyLog } from '../../sources/log';
+import { missingPack } from '../../sources/packs';
+import { followed } from '../../staleness/citation';
+import { CodeReader } from '../../staleness/reader';
+import { stalenessOf } from '../../staleness/stale';
+import { decodeText } from '../../state/decode';
+import { HeedError } from '../../state/errors';
+import { inside, realPath } from '../../state/files';
+import type { Project } from '../../state/project';
+import { compareText } from '../../state/text';
+
+/** An entry on its way into an export. */
+export interface Rule extends Pick<Content, 'entry' | 'sections'> {
+  /** Its file, by a name that is the same in every clone. */
+  origin: string;
+  /** The markdown after its frontmatter. */
+  body: string;
+  digest: string;
+}
+
+/** What no other agent reads by itself. */
+export const DEFAULT_SOURCES = ['store', 'folder', 'pack'];
+/** These differ from clone to clone, or have no file. */
+export const UNEXPORTED_SOURCES = ['personal', 'worktree', 'draft', 'trailer', 'chronicle'];
+
+/** The files that every teammate has, or will have once they are committed. */
+export function teamFiles(project: Project, { files, config }: Discovery): SourceFile[] {
+  const { root, git } = project;
+  const folders = config.folders.flatMap((folder) =>
+    folder.personal ? [] : path.resolve(root, folder.path),
+  );
+  const packs = config.packs.flatMap((pack) => (pack.personal ? [] : pack.name));
+  const tracked = new Map(
+    files.flatMap((file) => {
+      const { source } = file.place;
+      const real = realPath(file.path);
+      const name = inside(root, real);
+      const isPersonal =
+        UNEXPORTED_SOURCES.includes(source) ||
+        file.place.file.endsWith('CLAUDE.local.md') ||
+        (git && inside(git.commonDir, real) !== undefined) ||
+        (source === 'folder' && folders.every((folder) => inside(folder, file.path) === undefined));
+      return name && !isPersonal ? [[file, name] as const] : [];
+    }),
+  );
+  // One path inside a submodule makes git refuse the whole question.
+  const asked = [...tracked.values()].filter((name) => !isInSubmodule(root, name));
+  const ignored = new Set(git ? ignoredAmong(root, asked) : []);
+  return files.filter((file) => {
+    const name = tracked.get(file);
+    return file.place.pack ? packs.includes(file.place.pack.name) : name !== undefined && !ignored.has(name);
+  });
+}
+
+function isInSubmodule(root: string, name: string): boolean {
+  const folder = path.posix.dirname(name);
+  return folder !== '.' && (fs.existsSync(path.join(root, folder, '.git')) || isInSubmodule(root, folder));
+}
+
+/**
+ * The team's current patterns and wisdom, most important first. They are read without the person's own sources,
+ * which could supersede one, so that every clone exports the same bytes.
+ */
+export function teamRules(
+  project: Project,
+  index: Index,
+  sources: string[],
+): { rules: Rule[]; problems: Problem[] } {
+  const found = discover(project);
+  const packs = found.config.packs.filter(({ personal }) => !personal);
+  // Going on would take the entries that cannot be seen for entries that are gone.
+  const obstacle = [
+    ...found.config.problems.filter(
+      ({ file, cause }) =>
+        !path.isAbsolute(file) &&
+        /^the pack ".*" is skipped|^"(?:packs|sources)"|^not read as JSON/.test(cause),
+    ),
+    ...packs
+      .filter(({ name }) => sources.includes('pack') && found.missingPacks.includes(name))
+      .map(missingPack),
+  ][0];
+  if (obstacle)
+    throw new HeedError(`${obstacle.file}: ${obstacle.cause}, so nothing was exported. ${obstacle.fix}`);
+
+  const problems: Problem[] = [];
+  const read = teamFiles(project, found)
+    .filter(({ place }) => place.kind !== 'summary')
+    .flatMap((file) => {
+      const { content, problems: own = [] } = analyseInTime(file) ?? {};
+      if (!content && sources.includes(file.place.source)) problems.push(...own);
+      return content ? [{ ...content, file }] : [];
+    });
+  const reader = new CodeReader(project.root);
+  const rules = withStanding(read, surveyLog(project).load().retired, packs)
+    .filter(({ entry }) => sources.includes(entry.source) && isRule(entry))
+    .flatMap(({ entry, sections, file }): Rule[] => {
+      const located = { ...entry, moved: index.find(entry.file)?.moved };
+      if (stalenessOf(reader, located).gone) return [];
+      const { body } = parseDocument(splitExported(decodeText(fs.readFileSync(file.path)) ?? '').own);
+      const origin = file.place.pack ? packedName(file.place.pack) : entry.file;
+      return [
+        {
+          entry: { ...entry, ...followed(located) },
+          sections,
+          origin,
+          body,
+          digest: digestOf({ entry, sections }),
+        },
+      ];
+    });
+  return {
+    rules: rules.sort((a, b) => byImportance(a.entry, b.entry) || compareText(a.origin, b.origin)),
+    problems,
+  };
+}
+
+/** A to-do is history, and in a rule file it would read as an order. */
+export function isRule(entry: Entry): boolean {
+  const { kind, status, manual } = entry;
+  return (
+    (kind === 'pattern' || (isWisdom(kind) && kind !== 'todo')) &&
+    status === 'active' &&
+    !manual &&
+    isUnderstood(entry)
+  );
+}
+
+/** What always applies, then the project's own before a pack's, patterns before wisdom, and newer wisdom first. */
+export function byImportance(a: Entry, b: Entry): number {
+  const rank = ({ always, pack, kind }: Entry): number =>
+    Number(!always) * 4 + Number(Boolean(pack)) * 2 + Number(kind !== 'pattern');
+  return rank(a) - rank(b) || (a.kind === 'pattern' ? 0 : compareText(b.created, a.created));
+}

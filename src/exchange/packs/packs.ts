@@ -1,0 +1,219 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { loadConfig } from '../../config/load';
+import { isLocalPath, splitCredentials } from '../../config/pack-url';
+import { type Origin, type Pack, packNameSchema } from '../../config/packs';
+import type { Problem } from '../../config/settings';
+import type { Entry } from '../../entries/entry';
+import { packedName } from '../../entries/parse';
+import { refreshIndex } from '../../indexer/refresh';
+import type { Index } from '../../search/index-reader';
+import { muteTest, packsFolder, pathInPack, readCached } from '../../sources/packs';
+import { HeedError, UsageError } from '../../state/errors';
+import { attempt } from '../../state/files';
+import { type Project, requireOptedIn } from '../../state/project';
+import { unique } from '../../state/text';
+import { slugOf } from '../../store/names';
+import { type Changes, changesOf } from './changes';
+import { Remote, type Tip } from './remote';
+import { newPackHome, packsNamed, requireWritable, savePack } from './settings';
+import { unpack } from './unpack';
+
+/** A move of one pack's pin. */
+export interface Update extends Changes {
+  name: string;
+  url: string;
+  /** Null for a pack that is being added. */
+  from: string | null;
+  commit: string;
+  /** The settings that hold the pin. */
+  file: string;
+  applied: boolean;
+  warnings: string[];
+}
+
+/** An update that has been fetched and compared, and has changed nothing yet. */
+export interface Plan {
+  update: Update;
+  /** Absent if the settings already say this. */
+  apply?: () => void;
+}
+
+export interface Listed extends Origin, Pick<Pack, 'name' | 'commit' | 'personal'> {
+  fetched: boolean;
+  entries: number;
+  muted: number;
+  problems: Problem[];
+}
+
+const withoutCredentials = (url: string): string => splitCredentials(url).url;
+
+export function planAdd(project: Project, origin: Origin, givenName?: string): Plan {
+  requireOptedIn(project);
+  const { url, secrets } = splitCredentials(origin.url);
+  const { packs, problems } = loadConfig(project);
+  const twin = packs.find((one) => withoutCredentials(one.url) === url && one.folder === origin.folder);
+  if (twin) {
+    if ((givenName ?? twin.name) !== twin.name || (origin.ref ?? twin.ref) !== twin.ref)
+      throw new HeedError(
+        `${url} is already the pack "${twin.name}". \`heed pack update ${twin.name} --ref REF\` follows another ref.`,
+      );
+    fetchPack(project, { ...twin, url: origin.url });
+    return planOf(project, twin, twin, []);
+  }
+  const name = givenName ?? nameFor(url, origin.folder);
+  const fault = packNameSchema.safeParse(name).error?.issues[0]?.message;
+  if (fault) throw new UsageError(`The pack needs another name: ${fault}. Give one with --name.`);
+  if (
+    packs.some((one) => one.name === name) ||
+    problems.some(({ cause }) => cause.includes(`pack "${name}"`))
+  )
+    throw new HeedError(`There is already a pack "${name}". Give this one another name with --name.`);
+  const home = newPackHome(project);
+  requireWritable(project, home);
+
+  const pack = Remote.with(project, origin.url, (remote): Pack => {
+    const tip = remote.tip(origin.ref);
+    const ref = tip.isGuessed ? tip.branch : origin.ref;
+    const pinned = { ...origin, ...home, name, url, ref, commit: tip.commit, mute: [] };
+    download(project, remote, pinned, tip);
+    return pinned;
+  });
+  const warnings = [
+    secrets.length > 0 &&
+      "The URL's credentials were used once and not saved. Later, git's credential helper has to supply them.",
+    isLocalPath(url) &&
+      !home.personal &&
+      'The URL is a local path, so only those who have that path can fetch the pack.',
+  ];
+  return planOf(
+    project,
+    undefined,
+    pack,
+    warnings.filter((warning) => warning !== false),
+  );
+}
+
+/** The repository's name, and the folder's after it. */
+function nameFor(url: string, folder = ''): string {
+  const last = (text: string): string =>
+    text
+      .replace(/[\\/]*(?:\.git)?[\\/]*$/, '')
+      .split(/[\\/:]/)
+      .at(-1) ?? '';
+  return slugOf(`${last(url)} ${last(folder)}`).slice(0, 40);
+}
+
+/** `ref` is a branch, tag or commit to follow from now on. */
+export function planUpdate(project: Project, pack: Pack, ref = pack.ref): Plan {
+  const next = Remote.with(project, pack.url, (remote) => {
+    const tip = remote.tip(ref);
+    const pinned = { ...pack, ref, commit: tip.commit };
+    download(project, remote, pinned, tip);
+    return pinned;
+  });
+  // The old commit is needed only to compare with, and a rewritten history no longer has it.
+  const isComparable = attempt(() => fetchPack(project, pack));
+  const lost = `${pack.commit.slice(0, 7)} could not be fetched to compare with, so every entry shows as added.`;
+  return planOf(project, pack, next, isComparable ? [] : [lost]);
+}
+
+function planOf(project: Project, old: Pack | undefined, pack: Pack, warnings: string[]): Plan {
+  const { name, url, ref, folder, commit, declaredIn: file } = pack;
+  const changes = changesOf(project, refreshIndex(project), old, pack);
+  const from = old?.commit ?? null;
+  const update = {
+    name,
+    url: withoutCredentials(url),
+    from,
+    commit,
+    file,
+    applied: false,
+    ...changes,
+    warnings,
+  };
+  if (from === commit && old?.ref === ref) return { update };
+  const overruled = changes.contradictions.flatMap((one) => (one.muted ? muteName(one.id, one.path) : []));
+  const mute = overruled.length > 0 && { mute: [...pack.mute, ...overruled] };
+  const apply = (): void => {
+    savePack(project, pack, { ...(!old && { url, folder }), ref, commit, ...mute });
+    update.applied = true;
+    refreshIndex(project);
+  };
+  return { update, apply };
+}
+
+function download(project: Project, remote: Remote, pack: Pack, tip: Tip): void {
+  if (readCached(project, pack)) return;
+  remote.fetch(tip);
+  unpack(project, remote, pack);
+}
+
+/** Fetches the pinned commit, never a newer one. Returns whether the clone lacked it. */
+export function fetchPack(project: Project, pack: Pack): boolean {
+  if (readCached(project, pack)) return false;
+  Remote.with(project, pack.url, (remote) => download(project, remote, pack, remote.tip(pack.commit)));
+  return true;
+}
+
+export function removePack(project: Project, pack: Pack): void {
+  savePack(project, pack, undefined);
+  fs.rmSync(path.join(packsFolder(project), pack.name), { recursive: true, force: true });
+}
+
+export function listPacks(project: Project, index: Index): Listed[] {
+  const all = index.entries();
+  return packsNamed(project).map((pack) => {
+    const { name, url, ref, folder, commit, personal } = pack;
+    const cached = readCached(project, pack);
+    const entries = all.filter((entry) => entry.pack === name);
+    return {
+      name,
+      url: withoutCredentials(url),
+      ref,
+      folder,
+      commit,
+      personal,
+      fetched: cached !== undefined,
+      entries: entries.length,
+      muted: entries.filter(({ status }) => status === 'muted').length,
+      problems: cached?.problems ?? [],
+    };
+  });
+}
+
+/** An id outlives a rename; an entry without one has only its path. */
+function muteName(id: string, packed: string): string {
+  if (!id.startsWith('pack:')) return id;
+  // Without a slash, gitignore syntax would match the name at any depth.
+  return packed.includes('/') ? packed : `/${packed}`;
+}
+
+export interface Muting extends Pick<Entry, 'id' | 'title'> {
+  pack: string;
+  muted: boolean;
+  file: string;
+}
+
+/** `target` is an entry's id or file, or `pack:NAME/PATH`. */
+export function setMuted(project: Project, index: Index, target: string, muted: boolean): Muting {
+  const entries = index.entries();
+  for (const pack of packsNamed(project)) {
+    const namesOf = (one: Entry): string[] => [
+      one.id,
+      one.file,
+      packedName({ name: pack.name, path: pathInPack(pack, one) }),
+    ];
+    const entry = entries.find((one) => one.pack === pack.name && namesOf(one).includes(target));
+    if (!entry) continue;
+    const packed = pathInPack(pack, entry);
+    const mute = muted
+      ? unique([...pack.mute, muteName(entry.id, packed)])
+      : pack.mute.filter((item) => ![entry.id, packed, `/${packed}`].includes(item));
+    if (!muted && muteTest({ ...pack, mute })(entry))
+      throw new HeedError(`A pattern in "mute" in ${pack.declaredIn} covers ${packed}. Narrow that pattern.`);
+    savePack(project, pack, { mute: mute.length > 0 ? mute : undefined });
+    return { id: entry.id, title: entry.title, pack: pack.name, muted, file: pack.declaredIn };
+  }
+  throw new HeedError(`No pack has an entry "${target}". \`heed list --source pack\` shows them.`);
+}

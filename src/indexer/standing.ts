@@ -1,0 +1,72 @@
+import type { Pack } from '../config/packs';
+import type { Entry } from '../entries/entry';
+import { packedName } from '../entries/parse';
+import { muteTest } from '../sources/packs';
+
+/**
+ * The items with the status that other entries and the settings give them. `retired` names what commits supersede.
+ * A pack can supersede its own entries, and never the project's or another pack's.
+ */
+export function withStanding<T extends { entry: Entry }>(
+  items: T[],
+  retired: Set<string>,
+  packs: Pack[],
+): T[] {
+  const entries = items.map(({ entry }) => entry);
+  const own = entries.filter(({ pack }) => !pack);
+  const isSuperseded = supersededBy(own, retired);
+  const tests = new Map(
+    packs.map((pack) => [
+      pack.name,
+      {
+        isMuted: muteTest(pack),
+        isReplaced: supersededBy(
+          entries.filter((entry) => entry.pack === pack.name).map(withPackedNames),
+          retired,
+        ),
+      },
+    ]),
+  );
+  const taken = new Set(own.map(({ id }) => id));
+  const statusOf = (entry: Entry): string => {
+    const pack = entry.pack ? tests.get(entry.pack) : undefined;
+    if (pack?.isMuted(entry)) return 'muted';
+    const isTwin = pack && taken.has(entry.id);
+    taken.add(entry.id);
+    return isTwin || isSuperseded(entry) || pack?.isReplaced(entry) ? 'superseded' : entry.status;
+  };
+  return items.map((item) => {
+    const status = statusOf(item.entry);
+    return status === item.entry.status ? item : { ...item, entry: { ...item.entry, status } };
+  });
+}
+
+/** A pack's entry names another by its path in the pack. */
+function withPackedNames(entry: Entry): Entry {
+  const named = entry.supersedes.map((path) => packedName({ name: entry.pack ?? '', path }));
+  return { ...entry, supersedes: [...entry.supersedes, ...named] };
+}
+
+/** A successor names an entry by id or file, and a decision record also by its number: `ADR-0003`, or `3`. */
+function supersededBy(entries: Entry[], retired: Set<string>): (entry: Entry) => boolean {
+  const numberIn = (name: string): string[] => {
+    const digits = /^(?:.*\/)?\W*(?:adr\W?)?(\d+)(?:\D|$)/i.exec(name)?.[1];
+    return digits ? [`adr ${Number(digits)}`] : [];
+  };
+  const namesOf = ({ id, file, alias, source }: Entry): string[] => [
+    id,
+    file || alias || id,
+    ...(source === 'adr' ? numberIn(file) : []),
+  ];
+  const successors = entries.filter(
+    ({ source, status, file }) => file && source !== 'draft' && !/^(?:proposed|draft|rejected)$/.test(status),
+  );
+  const named = new Set(
+    successors.flatMap((entry) =>
+      entry.supersedes
+        .flatMap((name) => [name, ...numberIn(name)])
+        .filter((name) => !namesOf(entry).includes(name)),
+    ),
+  );
+  return (entry) => namesOf(entry).some((name) => named.has(name) || retired.has(name));
+}

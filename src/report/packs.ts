@@ -1,0 +1,89 @@
+import type { Problem } from '../config/settings';
+import type { Changed } from '../exchange/packs/changes';
+import type { Listed, Update } from '../exchange/packs/packs';
+import type { Proposal } from '../exchange/packs/propose';
+import { clip, count } from '../state/text';
+import { table } from './text';
+
+/** Of each sort of change. `--json` has them all. */
+const MAX_ROWS = 30;
+
+const short = (commit: string): string => commit.slice(0, 7);
+
+function capped(rows: string[][]): string[][] {
+  const [label = ''] = rows[0] ?? [];
+  return rows.length > MAX_ROWS
+    ? [...rows.slice(0, MAX_ROWS), [label, `and ${rows.length - MAX_ROWS} more`, '']]
+    : rows;
+}
+
+function problemLines(pack: string, problems: Problem[]): string[] {
+  const lines = problems.map(({ file, cause }) => `  ${pack}/${file}: ${cause}`);
+  return lines.length > MAX_ROWS
+    ? [...lines.slice(0, MAX_ROWS), `  and ${lines.length - MAX_ROWS} more`]
+    : lines;
+}
+
+export function describeUpdate(update: Update): string {
+  const { name, url, from, commit, added, changed, removed, contradictions, problems, warnings } = update;
+  if (from === commit) return `${name} is at ${short(commit)}; nothing changed.`;
+  const rows = (verb: string, all: Changed[]): string[][] =>
+    capped(all.map(({ kind, title, path }) => [`  ${verb}`, `${kind}: ${clip(title, 60)}`, path]));
+  const changes = [...rows('added', added), ...rows('changed', changed), ...rows('removed', removed)];
+  const conflicts = contradictions.flatMap(({ id, title, with: others, muted }) => [
+    `  "${clip(title, 60)}" may contradict ${others.map((own) => `"${clip(own.title, 60)}" (${own.file || own.id})`).join(', ')}.`,
+    muted
+      ? `    Yours has the same scope and wins, so the pack's is muted. To keep both: heed pack unmute ${id}`
+      : `    Both can be sent, and the agent is told that yours wins. To stop the pack's: heed pack mute ${id}`,
+  ]);
+  return [
+    `${name}: ${from ? `${short(from)} -> ` : `${url} at `}${short(commit)}`,
+    changes.length > 0 ? table(changes) : from ? '  No entry changes.' : '  It has no entries yet.',
+    ...problemLines(name, problems),
+    ...conflicts,
+    ...warnings,
+  ].join('\n');
+}
+
+export function describePacks(packs: Listed[]): string {
+  if (packs.length === 0) return 'No packs. Add one with `heed pack add URL`.';
+  const rows = packs.map(({ name, url, ref, folder, commit, personal, fetched, entries, muted }) => [
+    personal ? `${name} (yours)` : name,
+    short(commit),
+    fetched ? `${count(entries, 'entry')}${muted > 0 ? `, ${muted} muted` : ''}` : 'missing',
+    [url, folder && `folder ${folder}`, ref && `follows ${ref}`].filter(Boolean).join(', '),
+  ]);
+  return [
+    table(rows),
+    ...packs.flatMap(({ name, problems }) => problemLines(name, problems)),
+    ...(packs.every(({ fetched }) => fetched) ? [] : ['`heed pack fetch` fetches what is missing.']),
+  ].join('\n');
+}
+
+export function describeProposal({
+  outcome,
+  title,
+  url,
+  file,
+  branch,
+  text,
+  dropped,
+  isScoped,
+}: Proposal): string {
+  const name = `"${clip(title, 60)}"`;
+  const opening = {
+    pushed: `Pushed ${name} to the branch ${branch} of ${url}, as ${file}.\nOpen a pull request there. Once it is merged, \`heed pack update\` brings it to each project.`,
+    waiting: `${name} is already waiting on the branch ${branch} of ${url}.`,
+    present: `${url} already has ${name}, as ${file}.`,
+    'dry-run': `${text}\nWould push this to the branch ${branch} of ${url}, as ${file}.`,
+  }[outcome];
+  if (outcome === 'present') return opening;
+  return [
+    opening,
+    dropped.length > 0 && `Left out, as this project's own: ${dropped.join(', ')}.`,
+    !isScoped &&
+      'It has no scope there, so it is sent only when its words match. --paths, --when, --commands or --always give it one.',
+  ]
+    .filter(Boolean)
+    .join('\n');
+}

@@ -1,0 +1,24 @@
+import { utf16Of } from './decode';
+
+/** A person's file as text to change. Encoding that text unchanged gives back every byte. */
+export interface Editable {
+  /** Without a byte order mark, and with its own line ends. */
+  text: string;
+  encode: (text: string) => Buffer;
+  /** It is no Unicode: each character stands for one byte, so only ASCII can be added. */
+  isLegacy: boolean;
+}
+
+export function editable(bytes: Buffer): Editable {
+  const wide = bytes.length % 2 === 0 ? utf16Of(bytes) : undefined;
+  const isLegacy = !wide && !Buffer.from(bytes.toString()).equals(bytes);
+  const encoding = wide ? 'utf16le' : isLegacy ? 'latin1' : 'utf8';
+  const ordered = (buffer: Buffer): Buffer => (wide === 'utf-16be' ? Buffer.from(buffer).swap16() : buffer);
+  const whole = ordered(bytes).toString(encoding);
+  const mark = /^\uFEFF*/.exec(whole)?.[0] ?? '';
+  return {
+    text: whole.slice(mark.length),
+    encode: (text) => ordered(Buffer.from(mark + text, encoding)),
+    isLegacy,
+  };
+}
