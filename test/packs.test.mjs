@@ -144,9 +144,13 @@ test("update shows what changed and what contradicts, and the project's own entr
   expect(paths('added')).toEqual(['ci.md', 'coup.md', 'npm.md', 'twin.md']);
   expect([paths('changed'), paths('removed')]).toEqual([['tokens.md'], ['old.md']]);
   expect(update.contradictions).toMatchObject([
-    { path: 'ci.md', with: [{ id: 'ownpnpmrule2' }], muted: false },
-    { path: 'npm.md', with: [{ id: 'ownpnpmrule2' }], muted: true },
+    { path: 'ci.md', with: [{ id: 'ownpnpmrule2' }] },
+    { path: 'npm.md', with: [{ id: 'ownpnpmrule2' }] },
   ]);
+  expect(sentFor(box, 'package.json').text).toMatch(
+    /Use pnpm, not npm[\s\S]*from pack conventions: Installing/,
+  );
+  box.heed('pack', 'mute', update.contradictions[1].id);
   expect(statuses(box)).toMatchObject({
     Installing: 'muted',
     'Local time': 'superseded',

@@ -48,7 +48,7 @@ interface Input extends Pick<Item, 'stamp' | 'hostLoads'> {
 }
 
 /** After `pack update`, every file of the pack has a new path, and most are not new. */
-const keyOf = ({ path, place }: SourceFile): string => (place.pack ? packedName(place.pack) : path);
+export const keyOf = ({ path, place }: SourceFile): string => (place.pack ? packedName(place.pack) : path);
 
 export function changedFiles(survey: Survey, cache: Cache | undefined): SourceFile[] {
   return survey.files.filter((file) => cache?.get(keyOf(file))?.version !== versionOf(file, survey.stamps));

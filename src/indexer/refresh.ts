@@ -4,12 +4,14 @@ import { indexFiles, openStored } from '../search/index-files';
 import { Index } from '../search/index-reader';
 import { Table } from '../search/table';
 import { isIntact } from '../search/table-writer';
-import { attempt, writeAtomic } from '../state/files';
+import type { SourceFile } from '../sources/discover';
+import { attempt, stampOf, writeAtomic } from '../state/files';
 import { BusyError, isLocked, withLock } from '../state/lock';
 import { BUILD, startDetached } from '../state/plugin';
 import type { Project } from '../state/project';
-import { type BuildOptions, build, type Cache, changedFiles, PARTIAL } from './build';
-import { type Survey, saveStamps, surveySources } from './survey';
+import type { Analysis } from './analyse';
+import { analyseInTime, type BuildOptions, build, type Cache, changedFiles, keyOf, PARTIAL } from './build';
+import { type Survey, saveStamps, surveySources, versionOf } from './survey';
 import { locate } from './whereabouts';
 
 /** The most new markdown that a hook parses itself. What is past any of these is left to a background process. */
@@ -90,6 +92,16 @@ function rebuild(
     if (!(error instanceof BusyError) && !(error instanceof Error && 'syscall' in error)) throw error;
     return index ?? new Index(Table.from(build(project, survey, cache, options).bytes));
   }
+}
+
+/** Analyses a file, unless the last build of the index has. For use straight after `refreshIndex`. */
+export function cachedAnalyser(project: Project): (file: SourceFile) => Analysis | undefined {
+  const cache = readCache(project);
+  return (file) => {
+    const known = cache?.get(keyOf(file));
+    const isCurrent = known?.version === versionOf(file, new Map([[file.path, stampOf(file.path)]]));
+    return isCurrent ? known.analysis : analyseInTime(file);
+  };
 }
 
 function readCache(project: Project): Cache | undefined {

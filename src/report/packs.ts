@@ -30,11 +30,9 @@ export function describeUpdate(update: Update): string {
   const rows = (verb: string, all: Changed[]): string[][] =>
     capped(all.map(({ kind, title, path }) => [`  ${verb}`, `${kind}: ${clip(title, 60)}`, path]));
   const changes = [...rows('added', added), ...rows('changed', changed), ...rows('removed', removed)];
-  const conflicts = contradictions.flatMap(({ id, title, with: others, muted }) => [
+  const conflicts = contradictions.flatMap(({ id, title, with: others }) => [
     `  "${clip(title, 60)}" may contradict ${others.map((own) => `"${clip(own.title, 60)}" (${own.file || own.id})`).join(', ')}.`,
-    muted
-      ? `    Yours has the same scope and wins, so the pack's is muted. To keep both: heed pack unmute ${id}`
-      : `    Both can be sent, and the agent is told that yours wins. To stop the pack's: heed pack mute ${id}`,
+    `    The agent is told that yours wins. To stop the pack's being sent: heed pack mute ${id}`,
   ]);
   return [
     `${name}: ${from ? `${short(from)} -> ` : `${url} at `}${short(commit)}`,

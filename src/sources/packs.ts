@@ -85,8 +85,7 @@ export function muteTest(pack: Pack): (entry: Pick<Entry, 'id' | 'file'>) => boo
     if (pack.mute.length === 0) return false;
     const name = pathInPack(pack, entry);
     return (
-      pack.mute.includes(entry.id) ||
-      pack.mute.includes(name) ||
+      [entry.id, name, `/${name}`].some((one) => pack.mute.includes(one)) ||
       (ignore.isPathValid(name) && paths.ignores(name))
     );
   };

@@ -15,6 +15,7 @@ import { type ExportPlan, planFiles } from './write';
 export const SKILLS_FOLDER = '.claude/skills';
 /** The Agent Skills specification allows 1,024, and every description is loaded into every session. */
 const MAX_DESCRIPTION = 500;
+const MAX_TOPICS = 8;
 const GENERAL = 'general';
 
 /**
@@ -23,9 +24,9 @@ const GENERAL = 'general';
  */
 export function planSkills(project: Project, rules: Rule[], folder = SKILLS_FOLDER): ExportPlan {
   const wanted = new Map<string, string>();
-  for (const topic of unique(rules.map(({ entry }) => topicOf(entry)))) {
+  for (const [topic, members] of byTopic(rules)) {
     const name = PREFIX + topic;
-    const pages = [...namesOf(rules.filter(({ entry }) => topicOf(entry) === topic))];
+    const pages = [...namesOf(members)];
     for (const [rule, page] of pages)
       wanted.set(`${folder}/${name}/references/${page}.md`, sealed('', pageOf(rule), rule.origin));
     const titles = pages.map(([{ entry }]) => entry.title).join('; ');
@@ -51,6 +52,19 @@ export function planSkills(project: Project, rules: Rule[], folder = SKILLS_FOLD
     .flatMap((skill) => [`${skill}/SKILL.md`, ...list(`${skill}/references`)])
     .filter((file) => statOf(path.join(project.root, file))?.isFile());
   return { ...planFiles(project, wanted, present), entries: rules.length, omitted: [] };
+}
+
+/** The largest topics. The entries of the others are general. */
+function byTopic(rules: Rule[]): Map<string, Rule[]> {
+  const topics = rules.map(({ entry }) => topicOf(entry));
+  const sizeOf = (topic: string): number => topics.filter((one) => one === topic).length;
+  const largest = unique(topics)
+    .filter((topic) => topic !== GENERAL)
+    .map((topic) => ({ topic, size: sizeOf(topic) }))
+    .sort((a, b) => b.size - a.size)
+    .slice(0, MAX_TOPICS);
+  const homes = topics.map((own) => (largest.some(({ topic }) => topic === own) ? own : GENERAL));
+  return new Map(unique(homes).map((topic) => [topic, rules.filter((_, i) => homes[i] === topic)]));
 }
 
 /** Its first tag; else the top folder or the kind of file that it applies to, or the program that it is about. */

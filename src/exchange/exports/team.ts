@@ -7,8 +7,8 @@ import { parseDocument } from '../../entries/frontmatter';
 import { packedName } from '../../entries/parse';
 import { ignoredAmong } from '../../git/files';
 import type { Content } from '../../indexer/analyse';
-import { analyseInTime } from '../../indexer/build';
 import { digestOf } from '../../indexer/carried';
+import { cachedAnalyser } from '../../indexer/refresh';
 import { withStanding } from '../../indexer/standing';
 import type { Index } from '../../search/index-reader';
 import { type Discovery, discover, type SourceFile } from '../../sources/discover';
@@ -97,10 +97,11 @@ export function teamRules(
     throw new HeedError(`${obstacle.file}: ${obstacle.cause}, so nothing was exported. ${obstacle.fix}`);
 
   const problems: Problem[] = [];
+  const analyse = cachedAnalyser(project);
   const read = teamFiles(project, found)
     .filter(({ place }) => place.kind !== 'summary')
     .flatMap((file) => {
-      const { content, problems: own = [] } = analyseInTime(file) ?? {};
+      const { content, problems: own = [] } = analyse(file) ?? {};
       if (!content && sources.includes(file.place.source)) problems.push(...own);
       return content ? [{ ...content, file }] : [];
     });

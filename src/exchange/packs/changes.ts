@@ -5,7 +5,7 @@ import type { Entry } from '../../entries/entry';
 import { analyse, type Content } from '../../indexer/analyse';
 import type { Index } from '../../search/index-reader';
 import { muteTest, type PackFile, type Pin, readCached } from '../../sources/packs';
-import { type Project, STORE } from '../../state/project';
+import type { Project } from '../../state/project';
 import { Known, type Named } from '../../store/known';
 
 export interface Changed extends Pick<Entry, 'id' | 'kind' | 'title'> {
@@ -16,8 +16,6 @@ export interface Changed extends Pick<Entry, 'id' | 'kind' | 'title'> {
 export interface Contradiction extends Changed {
   /** The project's entries that seem to say otherwise. */
   with: Named[];
-  /** One of them applies wherever this one does, so this one is muted. */
-  muted: boolean;
 }
 
 export interface Changes {
@@ -29,8 +27,7 @@ export interface Changes {
   problems: Problem[];
 }
 
-/** A longer entry holds several rules, and one that is contradicted must not silence the others. */
-const ONE_RULE_CHARS = 1_200;
+const FENCED = /^ *```[\s\S]*?^ *```/gm;
 
 type Read = Content & { summary: Changed };
 
@@ -56,7 +53,7 @@ export function changesOf(project: Project, index: Index, from: Pin | undefined,
     removed: summaries(old.filter((one) => !isIn(freshNames, one))),
     contradictions: sendable
       .filter(({ entry }) => !isMuted(entry) && !replaced.has(entry.id))
-      .flatMap((one) => contradictionOf(index, known, one, to.personal) ?? []),
+      .flatMap((one) => contradictionOf(known, one) ?? []),
     problems,
   };
 }
@@ -83,36 +80,12 @@ function readAll(files: PackFile[]): Read[] {
   });
 }
 
-function contradictionOf(
-  index: Index,
-  known: Known,
-  { entry, sections, summary }: Read,
-  isPersonal: boolean,
-): Contradiction | undefined {
-  const opposed = sections.flatMap(({ heading, text }) =>
-    known.opposedBy({ title: heading || entry.title, body: text }),
+/** Only reported: by words alone, two rules on one subject often sound opposed, so the person decides. */
+function contradictionOf(known: Known, { entry, sections, summary }: Read): Contradiction | undefined {
+  // An example often shows the very thing that its rule forbids, and a guide's heading is no rule.
+  const opposed = sections.flatMap(({ text }) =>
+    known.opposedBy({ title: sections.length === 1 ? entry.title : '', body: text.replace(FENCED, '') }),
   );
   const others = [...new Map(opposed.map((other) => [other.id, other])).values()];
-  if (others.length === 0) return undefined;
-  const isOneRule = sections.length === 1 && (sections[0]?.text.length ?? 0) <= ONE_RULE_CHARS;
-  const overrules = ({ id }: Named): boolean => {
-    const own = index.find(id);
-    // What only this person has must not mute an entry for the whole team.
-    const isTeams = own?.file.startsWith(`${STORE}/`);
-    return (
-      own !== undefined && Boolean(isPersonal || isTeams) && own.chars <= ONE_RULE_CHARS && covers(own, entry)
-    );
-  };
-  return { ...summary, with: others, muted: isOneRule && others.some(overrules) };
-}
-
-/** Whether `own` is sent wherever `other` would be. */
-function covers(own: Entry, other: Entry): boolean {
-  const scopeOf = (entry: Entry): string[] =>
-    (['paths', 'symbols', 'commands', 'errors', 'when', 'forbid'] as const).flatMap((key) =>
-      entry[key].map((item) => `${key} ${item}`),
-    );
-  const [ours, theirs] = [scopeOf(own), scopeOf(other)];
-  const isSame = ours.length === theirs.length && theirs.every((item) => ours.includes(item));
-  return own.always || (!other.always && isSame);
+  return others.length > 0 ? { ...summary, with: others } : undefined;
 }

@@ -133,10 +133,8 @@ function planOf(project: Project, old: Pack | undefined, pack: Pack, warnings: s
     warnings,
   };
   if (from === commit && old?.ref === ref) return { update };
-  const overruled = changes.contradictions.flatMap((one) => (one.muted ? muteName(one.id, one.path) : []));
-  const mute = overruled.length > 0 && { mute: [...pack.mute, ...overruled] };
   const apply = (): void => {
-    savePack(project, pack, { ...(!old && { url, folder }), ref, commit, ...mute });
+    savePack(project, pack, { ...(!old && { url, folder }), ref, commit });
     update.applied = true;
     refreshIndex(project);
   };

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import ignore from 'ignore';
+import { loadConfig } from '../../config/load';
 import type { Problem } from '../../config/settings';
 import { analyseInTime } from '../../indexer/build';
 import { MAX_FILE_BYTES } from '../../sources/discover';
@@ -120,10 +121,12 @@ function install(project: Project, pin: Pin, staging: string): void {
   if (readCached(project, pin)) return;
   const cache = cacheOf(project, pin);
   const parent = path.dirname(cache);
+  const pinned = loadConfig(project).packs.map((pack) => cacheOf(project, pack));
   const older = listFolder(parent)
     .map((name) => path.join(parent, name))
+    .filter((folder) => !pinned.includes(folder))
     .sort((a, b) => stampOf(b) - stampOf(a));
-  for (const folder of [cache, ...older.slice(KEPT_VERSIONS - 1)])
+  for (const folder of [cache, ...older.slice(KEPT_VERSIONS - 2)])
     fs.rmSync(folder, { recursive: true, force: true });
   fs.mkdirSync(parent, { recursive: true });
   fs.renameSync(staging, cache);
