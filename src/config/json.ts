@@ -1,4 +1,5 @@
 import { createScanner, type Node, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
+import { eolOf } from '../state/editable';
 
 /* JSON with comments. The library's own editing reformats the lines that it touches, so it only parses here. */
 
@@ -57,7 +58,7 @@ export function append(
   key: string | undefined,
   value: unknown,
 ): [text: string, filler?: string] {
-  const eol = text.includes('\r\n') ? '\r\n' : '\n';
+  const eol = eolOf(text);
   const unit = /^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ';
   const last = parent.children?.at(-1);
   const at = spaceBefore(text, endOf(parent) - 1);

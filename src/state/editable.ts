@@ -22,3 +22,5 @@ export function editable(bytes: Buffer): Editable {
     isLegacy,
   };
 }
+
+export const eolOf = (text: string): string => (text.includes('\r\n') ? '\r\n' : '\n');

@@ -17,5 +17,3 @@ export interface Format {
   add(text: string, additions: Addition[], versioned?: boolean): { text: string; steps: Step[] };
   remove(text: string, step: Step): string;
 }
-
-export const eolOf = (text: string): string => (text.includes('\r\n') ? '\r\n' : '\n');

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { parse as parseToml, stringify, TomlError } from 'smol-toml';
+import { eolOf } from '../../state/editable';
 import { dig, type Json, objectOf } from '../../transcripts/values';
-import { eolOf, type Format, type Step } from './format';
+import type { Format, Step } from './format';
 
 /* A table is added as text at the end. The parser only checks that nothing else changed its meaning. */
 
