@@ -4,6 +4,8 @@ export const STATUSES = ['active', 'resolved', 'disputed'] as const;
 
 /** The most targets in `verified`. */
 export const MAX_VERIFIED = 20;
+/** A scoped entry up to this long is sent whole. */
+export const SHORT_ENTRY = 1_200;
 
 export type Kind = (typeof KINDS)[number];
 

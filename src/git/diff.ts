@@ -12,6 +12,9 @@ export interface FileStat {
   /** Undefined for a binary file. */
   added?: number;
   isDeleted: boolean;
+  isLink: boolean;
+  /** The hashes of its two versions; all zeros for one that git has not stored. */
+  blobs: { before: string; after: string };
 }
 
 /** Against the first parent. A change of line ends alone adds no line. */
@@ -19,16 +22,28 @@ const DIFF = ['diff-tree', '--root', '-r', '-M', '--diff-merges=first-parent', '
 
 /** What a commit did to each file. Submodules are left out. */
 export function statsOf(root: string, sha: string): FileStat[] {
-  const rest = fields(tryGit(root, [...DIFF, '--no-commit-id', '--raw', '--numstat', '-z', sha])).reverse();
+  return parseStats(tryGit(root, [...DIFF, '--no-commit-id', '--raw', '--numstat', '-z', sha]));
+}
+
+/** Reads the output of `--raw --numstat -z`. */
+export function parseStats(output: string | undefined): FileStat[] {
+  const rest = fields(output).reverse();
   const stats = new Map<string, FileStat>();
   for (let field = rest.pop(); field !== undefined; field = rest.pop()) {
-    const [, modes, status = ''] = /^:(\d+ \d+) \w+ \w+ (\w)/.exec(field) ?? [];
+    const [, modes, before = '', after = '', status = ''] = /^:(\d+ \d+) (\w+) (\w+) (\w)/.exec(field) ?? [];
     const [, added = '', name] = /^(\d+|-)\t\S+\t(.*)/s.exec(field) ?? [];
     const renamedFrom = status === 'R' || name === '' ? rest.pop() : undefined;
     const file = name || (rest.pop() ?? '');
     const stat = stats.get(file);
     if (modes && !modes.includes('160000'))
-      stats.set(file, { file, renamedFrom, added: 0, isDeleted: status === 'D' });
+      stats.set(file, {
+        file,
+        renamedFrom,
+        added: 0,
+        isDeleted: status === 'D',
+        isLink: modes.endsWith('120000'),
+        blobs: { before, after },
+      });
     else if (stat) stat.added = added === '-' ? undefined : Number(added);
   }
   return [...stats.values()];

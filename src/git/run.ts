@@ -8,10 +8,16 @@ export function git(cwd: string, args: string[], input?: string): string {
   return run(cwd, args, input).toString();
 }
 
-function run(cwd: string, args: string[], input?: string): Buffer {
+/** As `git`, on the index that is being committed: `git commit -a` gives its hooks one of their own. */
+export function gitOnStaged(cwd: string, args: string[]): string {
+  const unset = INHERITED.filter((name) => name !== 'GIT_INDEX_FILE');
+  return run(cwd, args, undefined, unset).toString();
+}
+
+function run(cwd: string, args: string[], input?: string, unset = INHERITED): Buffer {
   // A background `git status` that takes the index lock makes the person's own commit fail.
   const env: NodeJS.ProcessEnv = { ...process.env, GIT_OPTIONAL_LOCKS: '0' };
-  for (const name of INHERITED) delete env[name];
+  for (const name of unset) delete env[name];
   // Loaded here, not imported: most hook runs never start a process.
   const result = process
     .getBuiltinModule('node:child_process')

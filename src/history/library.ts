@@ -7,11 +7,10 @@ import type { Index } from '../search/index-reader';
 import { chronicleNotes } from '../sources/log';
 import { statedIn } from '../sources/messages';
 import { decodeText } from '../state/decode';
-import { HeedError } from '../state/errors';
 import { isGit, type Project, STORE } from '../state/project';
 import { oneLine, unique } from '../state/text';
 import { type Match, matchSummaries } from './match';
-import { commitsIn } from './range';
+import { commitsIn, tooShallow } from './range';
 
 type Part = Pick<Section, 'heading' | 'text'>;
 
@@ -153,10 +152,7 @@ export function explainRange(
   const commits = commitsIn(project.root, range);
   // The oldest commit of a shallow clone seems to have added every file.
   const edge = isGit(project) ? shallowEdge(project) : undefined;
-  if (commits.some(({ sha }) => edge?.has(sha)))
-    throw new HeedError(
-      `This clone is shallow, and ${range} goes back further than it. Run \`git fetch --unshallow\`.`,
-    );
+  if (commits.some(({ sha }) => edge?.has(sha))) throw tooShallow(range);
   const library = new Library(
     project,
     index,

@@ -1,7 +1,8 @@
 import { resolveCommit } from '../git/commits';
-import { LOG, type Logged, logOf } from '../git/log';
+import { LOG, type Logged, logOf, shallowEdge } from '../git/log';
 import { tryGit } from '../git/run';
 import { HeedError } from '../state/errors';
+import type { GitProject } from '../state/project';
 
 const MAX_RANGE = 5_000;
 
@@ -59,8 +60,8 @@ export function mergedAs(root: string, branch: string): string[] {
   return [];
 }
 
-/** The commits of `A..B`, of a branch since it left the default one, or one commit. Newest first. */
-export function commitsIn(root: string, range: string): Logged[] {
+/** git's arguments for `A..B`, for a branch since it left the default one, or for one commit. */
+function revisionsOf(root: string, range: string): string[] {
   const ends = range.split(/\.{2,3}/).map((end) => end || (range ? 'HEAD' : ''));
   const shas = ends.map((end) => resolveCommit(root, end));
   const unknown = ends.find((_, i) => !shas[i]);
@@ -73,9 +74,43 @@ export function commitsIn(root: string, range: string): Logged[] {
   const [from, to] = shas;
   const isFeature = branchNames(root).includes(range) && !trunks(root).includes(range);
   // In `A...B`, as in a pull request, only B's own commits are meant.
-  const revisions = to ? [to, `^${from}`] : isFeature ? revisionsOfBranch(root, range) : [`${from}^!`];
-  const commits = logOf(root, [`-${MAX_RANGE + 1}`, '--topo-order', ...revisions, '--']);
+  return to ? [to, `^${from}`] : isFeature ? revisionsOfBranch(root, range) : [`${from}^!`];
+}
+
+/** The commits of a range, newest first. */
+export function commitsIn(root: string, range: string): Logged[] {
+  const commits = logOf(root, [`-${MAX_RANGE + 1}`, '--topo-order', ...revisionsOf(root, range), '--']);
   if (commits.length > MAX_RANGE)
     throw new HeedError(`${range} has more than ${MAX_RANGE} commits. Give a shorter range.`);
   return commits;
+}
+
+/** The last commit of a range, and the one that it builds on, unless it starts from nothing. */
+export function endsOf(project: GitProject, range: string): { base?: string; tip: string } {
+  const { root } = project;
+  const [first = '', ...excluded] = revisionsOf(root, range);
+  const tip = first.replace('^!', '');
+  const others = excluded.map((name) => name.slice(1));
+  const base = first === tip ? forkPoint(root, tip, others) : resolveCommit(root, `${tip}^`);
+  if (!base && shallowEdge(project).size > 0) throw tooShallow(range);
+  return { base, tip };
+}
+
+/** Where HEAD left the default branch. */
+export function branchPoint(project: GitProject): string {
+  const base = forkPoint(project.root, 'HEAD', trunks(project.root));
+  if (base) return base;
+  throw shallowEdge(project).size > 0
+    ? tooShallow('this branch')
+    : new HeedError('HEAD shares no commit with main, master or trunk. Give a range, such as develop..HEAD.');
+}
+
+function forkPoint(root: string, tip: string, others: string[]): string | undefined {
+  return tryGit(root, ['merge-base', '--end-of-options', tip, ...others])?.trim();
+}
+
+export function tooShallow(range: string): HeedError {
+  return new HeedError(
+    `This clone is shallow, and ${range} goes back further than it. Run \`git fetch --unshallow\`.`,
+  );
 }

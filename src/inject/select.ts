@@ -1,3 +1,4 @@
+import { SHORT_ENTRY } from '../entries/entry';
 import type { IndexedEntry, IndexedSection } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import type { Query } from '../search/rank';
@@ -8,8 +9,6 @@ import { freshFirst, nameLine, type Piece, pieceOf, stalenessCheck } from './pie
 import { type ScopeMatch, scopedEntries } from './scoped';
 
 export const CALL_BUDGET = 2_400;
-/** A scoped entry up to this long is sent whole. */
-const SHORT_ENTRY = 1_200;
 /** Kept free for the opening line, which is longest for a hold. */
 const LEAD_ROOM = 150;
 /** Kept free, when something scoped does not fit, for the line that says so. */

@@ -51,10 +51,33 @@ export function matchesCommand(rule: string[], words: string[]): boolean {
   return rule.every((word, i) => words[i] === word);
 }
 
-export function matchesContent(rule: ContentRule, file: string, added: string): boolean {
+export function looksIn(rule: ContentRule, file: string): boolean {
   const matches = (glob: CompiledGlob): boolean => matchesGlob(glob, file);
-  if ((rule.within.length > 0 && !rule.within.some(matches)) || rule.except.some(matches)) return false;
-  return withinTime(REGEXP_LIMIT_MS, () => new RegExp(rule.pattern, 'm').test(added)) === true;
+  return (rule.within.length === 0 || rule.within.some(matches)) && !rule.except.some(matches);
+}
+
+/** Call it under a time limit. */
+export function matchesOf(rule: ContentRule, added: string): Iterable<RegExpExecArray> {
+  return added.matchAll(new RegExp(rule.pattern, 'gm'));
+}
+
+export function matchesContent(rule: ContentRule, file: string, added: string): boolean {
+  const matches = (): boolean => {
+    for (const { index, 0: match } of matchesOf(rule, added)) if (!isWaived(added, index, match)) return true;
+    return false;
+  };
+  return looksIn(rule, file) && withinTime(REGEXP_LIMIT_MS, matches) === true;
+}
+
+/** Whether a line of the match at `at` says `heed-allow`, or the line above says `heed-allow-next-line`. */
+export function isWaived(text: string, at: number, match = ''): boolean {
+  // White space at the ends of a match belongs to no line.
+  const start = text.lastIndexOf('\n', at + match.search(/\S/)) + 1;
+  const end = text.indexOf('\n', Math.max(start, at + match.trimEnd().length));
+  return (
+    /heed-allow(?!-next)/.test(text.slice(start, end < 0 ? undefined : end)) ||
+    text.slice(text.lastIndexOf('\n', start - 2) + 1, start).includes('heed-allow-next-line')
+  );
 }
 
 /** The root, each folder above the file, and the file: every `folder` that a matching glob can have. */

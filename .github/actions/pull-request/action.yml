@@ -1,5 +1,5 @@
 name: heed pull request digest
-description: Puts a digest of the pull request into the job summary, and fails if an agent's commit has no summary.
+description: Puts a digest of the pull request into the job summary, and fails if an agent's commit has no summary or an added line is forbidden.
 
 inputs:
   range:
@@ -7,6 +7,9 @@ inputs:
     default: ${{ github.event.pull_request.base.sha }}..${{ github.event.pull_request.head.sha }}
   require-summaries:
     description: Whether a missing summary fails the job.
+    default: "true"
+  fail-on-violation:
+    description: Whether an added line that an entry forbids fails the job.
     default: "true"
 
 runs:
@@ -18,3 +21,10 @@ runs:
         RANGE: ${{ inputs.range }}
         REQUIRE_SUMMARIES: ${{ inputs.require-summaries }}
       run: bash "$GITHUB_ACTION_PATH/run.sh"
+    - shell: bash
+      # A missing summary must not hide the violations.
+      if: ${{ !cancelled() }}
+      env:
+        RANGE: ${{ inputs.range }}
+        FAIL_ON_VIOLATION: ${{ inputs.fail-on-violation }}
+      run: bash "$GITHUB_ACTION_PATH/check.sh"

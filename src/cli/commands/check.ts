@@ -1,27 +1,67 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import { type Sides, uncommittedSides } from '../../git/change';
+import { branchPoint, endsOf } from '../../history/range';
+import { annotateCheck, describeCheck } from '../../report/check';
+import { UsageError } from '../../state/errors';
+import type { GitProject } from '../../state/project';
 import { count } from '../../state/text';
+import { checkChange } from '../../upkeep/check/check';
 import { checkSummaries, type SummaryCheck } from '../../upkeep/summaries';
 import { indexOf, type Options, print, reporting, repositoryHere } from '../shared';
+
+interface CheckOptions extends Options {
+  staged?: boolean;
+  branch?: boolean;
+  github?: boolean;
+  summaries?: boolean;
+}
 
 export function addCheckCommands(program: Command): void {
   program.commandsGroup('Keep true:');
 
   reporting(
     program,
-    'check <range>',
-    'check a change against the entries',
-    'heed check --summaries main..HEAD',
+    'check [range]',
+    'check uncommitted changes, or a range of commits, against the entries',
+    'heed check main..HEAD',
   )
-    .requiredOption(
-      '--summaries',
-      'fail if a commit that names an agent as author or co-author has no summary',
+    .option('--staged', 'only what is staged, for a pre-commit hook')
+    .addOption(
+      new Option('--branch', 'all since this branch left the default one, committed or not').conflicts(
+        'staged',
+      ),
     )
-    .action((range: string, options: Options) => {
+    .addOption(new Option('--github', 'print GitHub Actions annotations').conflicts('json'))
+    .addOption(
+      new Option(
+        '--summaries',
+        'instead, fail if a commit that names an agent as author or co-author has no summary',
+      ).conflicts(['staged', 'branch', 'github']),
+    )
+    .action((range: string | undefined, options: CheckOptions) => {
       const project = repositoryHere();
-      const result = checkSummaries(project, indexOf(project), range);
-      print(options, result, describeSummaryCheck(result));
+      if (options.summaries) {
+        if (range === undefined) throw new UsageError('--summaries needs a range, such as main..HEAD.');
+        const result = checkSummaries(project, indexOf(project), range);
+        print(options, result, describeSummaryCheck(result));
+        if (!result.ok) process.exitCode = 1;
+        return;
+      }
+      const sides = sidesOf(project, range, options);
+      const result = checkChange(project.root, indexOf(project), sides);
+      print(options, result, options.github ? annotateCheck(result) : describeCheck(result));
       if (!result.ok) process.exitCode = 1;
     });
+}
+
+function sidesOf(project: GitProject, range: string | undefined, { staged, branch }: CheckOptions): Sides {
+  if (range === undefined) {
+    const sides = uncommittedSides(project, staged ? 'staged' : 'work tree');
+    return branch ? { ...sides, base: branchPoint(project) } : sides;
+  }
+  if (staged || branch) throw new UsageError(`Give a range or --${staged ? 'staged' : 'branch'}, not both.`);
+  const { base, tip } = endsOf(project, range);
+  return { base, tip: { commit: tip } };
 }
 
 function describeSummaryCheck({ checked, missing, uncommitted }: SummaryCheck): string {

@@ -1,0 +1,186 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { decodeText } from '../state/decode';
+import { readText } from '../state/files';
+import type { GitProject } from '../state/project';
+import { compareText } from '../state/text';
+import { resolveCommit } from './commits';
+import { type FileStat, parsePatches, parseStats } from './diff';
+import { untrackedFiles } from './files';
+import { blobBytesOf } from './log';
+import { git, gitOnStaged } from './run';
+
+/** What is compared with what. */
+export interface Sides {
+  /** Undefined stands for nothing, as before a first commit. */
+  base?: string;
+  tip: 'work tree' | 'staged' | { commit: string };
+  /** The other parents of a merge in progress. A line that one of them has is not new. */
+  merged?: string[];
+}
+
+export interface ChangedFile extends Pick<FileStat, 'file' | 'renamedFrom' | 'isDeleted'> {
+  isLink?: boolean;
+  /** Absent for an untracked file. */
+  blobs?: Partial<FileStat['blobs']>;
+  /** The numbers of its added lines, where git can tell. */
+  added?: number[];
+}
+
+export type Unread = 'binary' | 'large' | 'unreadable';
+
+/** A changed file's two texts, which are empty where it does not exist. */
+export interface Versions {
+  before: string;
+  after: string;
+  /** The numbers of the lines of `after` that are new. */
+  added: number[];
+}
+
+export const MAX_FILE_BYTES = 2 * 1024 * 1024;
+/** Of this many files of that size, one git process can still give both versions. */
+const FILES_AT_ONCE = 60;
+/** The most deleted files that an untracked one is compared with. */
+const MAX_MOVED = 200;
+
+export function uncommittedSides(project: GitProject, tip: 'work tree' | 'staged'): Sides {
+  const merged = readText(path.join(project.git.dir, 'MERGE_HEAD'))?.match(/^[0-9a-f]+$/gm) ?? [];
+  return { base: resolveCommit(project.root, 'HEAD'), tip, merged };
+}
+
+/** The files that differ, by name. A change of mode or of line ends alone is none. */
+export function changedFiles(root: string, { base, tip, merged = [] }: Sides): ChangedFile[] {
+  const tracked = merged.reduce(
+    (files, parent) => alsoIn(files, diff(root, parent, tip)),
+    diff(root, base ?? git(root, ['hash-object', '-t', 'tree', '--stdin'], '').trim(), tip),
+  );
+  const files = tip === 'work tree' ? withUntracked(root, tracked) : tracked;
+  return files.sort((a, b) => compareText(a.file, b.file));
+}
+
+function diff(root: string, base: string, tip: Sides['tip']): ChangedFile[] {
+  const run = (...format: string[]): string => {
+    // Past the threshold git takes a file for binary, and so does not print it.
+    const settings = ['-c', `core.bigFileThreshold=${MAX_FILE_BYTES}`];
+    const flags = ['-r', '-M', '--ignore-cr-at-eol', '--ignore-submodules', ...format, base];
+    if (tip === 'staged') return gitOnStaged(root, [...settings, 'diff-index', '--cached', ...flags, '--']);
+    const command = tip === 'work tree' ? ['diff-index', ...flags] : ['diff-tree', ...flags, tip.commit];
+    return git(root, [...settings, ...command, '--']);
+  };
+  const patches = parsePatches(run('-p', '-U0', '--irreversible-delete')).get('') ?? [];
+  const lines = new Map(patches.map(({ file, added }) => [file, added.map(({ number }) => number)]));
+  return parseStats(run('--raw', '--numstat', '-z'))
+    .filter(
+      ({ file, added, isDeleted, renamedFrom }) => added !== 0 || isDeleted || renamedFrom || lines.has(file),
+    )
+    .map((stat) => ({ ...stat, added: stat.added === undefined ? undefined : (lines.get(stat.file) ?? []) }));
+}
+
+function alsoIn(files: ChangedFile[], others: ChangedFile[]): ChangedFile[] {
+  const byName = new Map(others.map(({ file, added }) => [file, new Set(added)]));
+  return files.flatMap((one) => {
+    const lines = byName.get(one.file);
+    return lines ? [{ ...one, added: one.added?.filter((line) => lines.has(line)) }] : [];
+  });
+}
+
+/** git sees a plain `mv` as a deletion and an untracked file, all of whose lines would count as new. */
+function withUntracked(root: string, tracked: ChangedFile[]): ChangedFile[] {
+  // A name that ends in a slash is another repository.
+  const untracked = untrackedFiles(root).filter((file) => !file.endsWith('/'));
+  const deleted =
+    untracked.length > 0 ? tracked.filter(({ isDeleted }) => isDeleted).slice(0, MAX_MOVED) : [];
+  const origins = new Map(
+    Array.from(readVersions(root, deleted, 'work tree'), ([one, versions]) => [
+      one,
+      new Set(typeof versions === 'string' ? [] : versions.before.match(/.*\S.*/g)),
+    ]),
+  );
+  const moved = new Set<ChangedFile>();
+  const arrivals = untracked.map((file): ChangedFile => {
+    const bytes = origins.size > 0 ? readFile(root, file) : 'unreadable';
+    const lines = new Set(typeof bytes === 'string' ? [] : decodeText(bytes)?.match(/.*\S.*/g));
+    const likeness = (old: Set<string>): number =>
+      [...lines].filter((line) => old.has(line)).length / Math.max(lines.size, old.size, 1);
+    const [best] = Array.from(origins, ([origin, old]) => ({ origin, share: likeness(old) }))
+      .filter(({ share }) => share >= 0.5)
+      .sort((a, b) => b.share - a.share);
+    if (!best) return { file, isDeleted: false };
+    origins.delete(best.origin);
+    moved.add(best.origin);
+    return {
+      file,
+      renamedFrom: best.origin.file,
+      isDeleted: false,
+      blobs: { before: best.origin.blobs?.before },
+    };
+  });
+  return [...tracked.filter((one) => !moved.has(one)), ...arrivals];
+}
+
+/** Reads a few files at a time, so that a large change is never in memory whole. */
+export function* readVersions(
+  root: string,
+  files: ChangedFile[],
+  tip: Sides['tip'],
+): Generator<[ChangedFile, Versions | Unread]> {
+  for (let at = 0; at < files.length; at += FILES_AT_ONCE) {
+    const batch = files.slice(at, at + FILES_AT_ONCE);
+    const stored = readBlobs(
+      root,
+      batch.flatMap(({ blobs }) => [blobs?.before ?? '', (tip !== 'work tree' && blobs?.after) || '']),
+    );
+    for (const one of batch) {
+      const before = stored(one.blobs?.before);
+      const isThere = tip === 'work tree' && !one.isDeleted;
+      const after = isThere ? readFile(root, one.file) : stored(one.isLink ? '' : one.blobs?.after);
+      yield [one, typeof after === 'string' ? after : versionsOf(one, before, after)];
+    }
+  }
+}
+
+function versionsOf({ added }: ChangedFile, old: Buffer | Unread, bytes: Buffer): Versions | Unread {
+  const after = decodeText(bytes);
+  if (after === undefined) return 'binary';
+  const before = (typeof old !== 'string' && decodeText(old)) || '';
+  // git counts neither the lines of UTF-16 nor those that end in a bare CR.
+  const isCounted = added && !/\r(?!\r*\n)/.test(bytes.toString('latin1'));
+  return { before, after, added: isCounted ? added : newLines(before, after) };
+}
+
+/** The numbers of the lines that `before` does not have, or has less often. */
+function newLines(before: string, after: string): number[] {
+  const linesOf = (text: string): string[] => (text ? text.replace(/\n$/, '').split('\n') : []);
+  const left = new Map<string, number>();
+  for (const line of linesOf(before)) left.set(line, (left.get(line) ?? 0) + 1);
+  return linesOf(after).flatMap((line, i) => {
+    const copies = left.get(line) ?? 0;
+    left.set(line, copies - 1);
+    return copies > 0 ? [] : [i + 1];
+  });
+}
+
+function readBlobs(root: string, hashes: string[]): (hash?: string) => Buffer | Unread {
+  const isStored = (hash: string): boolean => /[^0]/.test(hash);
+  const asked = hashes.filter(isStored);
+  const sizes = asked.length > 0 ? git(root, ['cat-file', '--batch-check'], `${asked.join('\n')}\n`) : '';
+  const blobs = new Map<string, Buffer | Unread>();
+  const small: string[] = [];
+  for (const [, hash = '', size] of sizes.matchAll(/^(\w+) blob (\d+)$/gm)) {
+    if (Number(size) > MAX_FILE_BYTES) blobs.set(hash, 'large');
+    else small.push(hash);
+  }
+  for (const [i, bytes] of blobBytesOf(root, small).entries()) blobs.set(small[i] ?? '', bytes ?? 'unreadable');
+  return (hash = '') => (isStored(hash) ? (blobs.get(hash) ?? 'unreadable') : Buffer.alloc(0));
+}
+
+/** A link has no lines of its own, and is never followed. */
+function readFile(root: string, file: string): Buffer | Unread {
+  try {
+    const stat = fs.lstatSync(path.join(root, file));
+    if (!stat.isFile()) return Buffer.alloc(0);
+    return stat.size > MAX_FILE_BYTES ? 'large' : fs.readFileSync(path.join(root, file));
+  } catch {
+    return 'unreadable';
+  }
+}

@@ -1,0 +1,94 @@
+import { count, oneLine } from '../state/text';
+import type { Check, Cited, Decision, LineMatch, Notice } from '../upkeep/check/check';
+import { annotation } from './github';
+
+/** The most lines shown for one entry, and the most notices. `--json` has them all. */
+const MAX_SHOWN = 20;
+const HOW_TO_WAIVE = 'To waive a line, put "heed-allow" and the reason in a comment on it.';
+
+export function describeCheck(check: Check): string {
+  const { violations, advice, decisions, notices } = check;
+  return [
+    ...byEntry(violations).map((matches) => describeMatches('violation', matches)),
+    ...byEntry(advice).map((matches) => describeMatches('advice', matches)),
+    decisions.length > 0 &&
+      [
+        'Decisions that govern this change (/heed:drift judges them):',
+        ...decisions.map(describeDecision),
+      ].join('\n'),
+    some(notices.map(describeNotice)).join('\n'),
+    verdictOf(check),
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}
+
+export function annotateCheck(check: Check): string {
+  const { violations, waived, advice, decisions, notices } = check;
+  const about = (entry: Cited): string =>
+    [entry.explanation, `See ${placeOf(entry)}.`].filter(Boolean).join('\n\n');
+  const at =
+    (level: 'error' | 'notice', lead: string) =>
+    ({ file, line, entry }: LineMatch) =>
+      annotation({ level, file, line, title: lead + entry.title, message: about(entry) });
+  return [
+    ...violations.map(at('error', '')),
+    ...waived.map(at('notice', 'Waived: ')),
+    ...advice.map(at('notice', '')),
+    ...decisions.map((decision) =>
+      annotation({
+        level: 'notice',
+        file: decision.governs[0]?.split('::')[0],
+        title: `Decision: ${decision.title}`,
+        message: about(decision),
+      }),
+    ),
+    ...notices.map(({ file, message }) =>
+      annotation({ level: 'notice', file, title: 'heed check', message }),
+    ),
+    verdictOf(check),
+  ].join('\n');
+}
+
+function verdictOf({ files, violations, waived }: Check): string {
+  if (files.length === 0) return 'No changed files to check.';
+  const found = violations.length > 0 ? count(violations.length, 'violation') : 'No violations';
+  const rest = waived.length > 0 ? `; ${waived.length} waived` : '';
+  return `${found} in ${count(files.length, 'changed file')}${rest}.${violations.length > 0 ? ` ${HOW_TO_WAIVE}` : ''}`;
+}
+
+function byEntry(matches: LineMatch[]): LineMatch[][] {
+  const groups = new Map<string, LineMatch[]>();
+  for (const match of matches) {
+    const place = placeOf(match.entry);
+    if (!groups.get(place)?.push(match)) groups.set(place, [match]);
+  }
+  return [...groups.values()];
+}
+
+function describeMatches(label: string, matches: LineMatch[]): string {
+  const entry = matches[0]?.entry;
+  if (!entry) return '';
+  return [
+    ...some(matches.map(({ file, line, text }) => `${file}:${line}: ${label}: ${text}`)),
+    `  ${entry.title} (${placeOf(entry)})`,
+    ...(entry.explanation ? [entry.explanation.replace(/^(?=.)/gm, '  ')] : []),
+  ].join('\n');
+}
+
+function describeDecision(decision: Decision): string {
+  const { title, stale, governs } = decision;
+  return `  ${title} (${placeOf(decision)}${stale ? '; stale' : ''})\n    ${some(governs, 5).join(', ')}`;
+}
+
+function describeNotice({ file, message }: Notice): string {
+  return `${file ? `${file}: ` : ''}notice: ${oneLine(message)}`;
+}
+
+function placeOf({ id, file }: Cited): string {
+  return file ?? id;
+}
+
+function some(items: string[], limit = MAX_SHOWN): string[] {
+  return items.length > limit + 1 ? [...items.slice(0, limit), `and ${items.length - limit} more`] : items;
+}

@@ -1,0 +1,15 @@
+export interface Annotation {
+  level: 'error' | 'warning' | 'notice';
+  file?: string | null;
+  line?: number | null;
+  title?: string;
+  message: string;
+}
+
+/** A GitHub Actions workflow command. It is one line whatever it holds, so no text can start another. */
+export function annotation({ level, file, line, title, message }: Annotation): string {
+  const properties = Object.entries({ file, line, title })
+    .filter(([, value]) => value)
+    .map(([name, value]) => `${name}=${String(value).replace(/[%\r\n:,]/g, encodeURIComponent)}`);
+  return `::${[level, properties.join(',')].join(' ').trim()}::${message.replace(/[%\r\n]/g, encodeURIComponent)}`;
+}
