@@ -50,6 +50,22 @@ function takeBlock(document: Document, first: boolean): boolean {
   return true;
 }
 
+/** A top-level key's lines, and where they start in the file. */
+export interface PlacedKey {
+  key: string;
+  text: string;
+  at: number;
+}
+
+export function keysIn(text: string, { body }: Document): PlacedKey[] {
+  let at = 0;
+  return splitKeys(text.slice(0, text.length - body.length)).flatMap(({ key, text: lines }) => {
+    at += lines.length;
+    const own = lines.replace(/^(?:---|\.\.\.)[\s\S]*/m, '');
+    return key === undefined ? [] : { key, text: own, at: at - lines.length };
+  });
+}
+
 export function formatDocument(data: Record<string, unknown>, body: string): string {
   return `---\n${writeYaml(data)}---\n${formatBody(body)}`;
 }

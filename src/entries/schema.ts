@@ -109,6 +109,8 @@ const SHAPE = {
   applies_when: z.looseObject({ tools: list, bash_command_starts_with: list }).optional(),
 };
 
+export const KEYS = [...Object.keys(SHAPE), ...Object.keys(WORK)];
+
 const schema = z.object(SHAPE);
 
 export type Frontmatter = z.infer<typeof schema>;

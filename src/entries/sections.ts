@@ -84,6 +84,17 @@ export function outline(body: string, offset: number): Outline {
   return result;
 }
 
+/** Where each link, image and definition leads, and its place in the body. */
+export function linksIn(body: string): { url: string; start: number; end: number }[] {
+  const within = (node: Nodes): ReturnType<typeof linksIn> => [
+    ...('url' in node
+      ? [{ url: node.url, start: node.position?.start.offset ?? 0, end: node.position?.end.offset ?? 0 }]
+      : []),
+    ...('children' in node ? node.children.flatMap(within) : []),
+  ];
+  return within(remark().parse(body));
+}
+
 /** The stretches that are never parted. A table is a paragraph to this parser, and a long one parts between rows. */
 function blocksOf(node: RootContent): Lines[] {
   if (node.type === 'list') return node.children.map(linesOf);

@@ -170,7 +170,8 @@ function readBlobs(root: string, hashes: string[]): (hash?: string) => Buffer | 
     if (Number(size) > MAX_FILE_BYTES) blobs.set(hash, 'large');
     else small.push(hash);
   }
-  for (const [i, bytes] of blobBytesOf(root, small).entries()) blobs.set(small[i] ?? '', bytes ?? 'unreadable');
+  for (const [i, bytes] of blobBytesOf(root, small).entries())
+    blobs.set(small[i] ?? '', bytes ?? 'unreadable');
   return (hash = '') => (isStored(hash) ? (blobs.get(hash) ?? 'unreadable') : Buffer.alloc(0));
 }
 

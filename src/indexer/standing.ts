@@ -1,5 +1,6 @@
 import type { Pack } from '../config/packs';
 import type { Entry } from '../entries/entry';
+import { namesOf, readingsOf } from '../entries/names';
 import { packedName } from '../entries/parse';
 import { muteTest } from '../sources/packs';
 
@@ -47,25 +48,13 @@ function withPackedNames(entry: Entry): Entry {
   return { ...entry, supersedes: [...entry.supersedes, ...named] };
 }
 
-/** A successor names an entry by id or file, and a decision record also by its number: `ADR-0003`, or `3`. */
 function supersededBy(entries: Entry[], retired: Set<string>): (entry: Entry) => boolean {
-  const numberIn = (name: string): string[] => {
-    const digits = /^(?:.*\/)?\W*(?:adr\W?)?(\d+)(?:\D|$)/i.exec(name)?.[1];
-    return digits ? [`adr ${Number(digits)}`] : [];
-  };
-  const namesOf = ({ id, file, alias, source }: Entry): string[] => [
-    id,
-    file || alias || id,
-    ...(source === 'adr' ? numberIn(file) : []),
-  ];
   const successors = entries.filter(
     ({ source, status, file }) => file && source !== 'draft' && !/^(?:proposed|draft|rejected)$/.test(status),
   );
   const named = new Set(
     successors.flatMap((entry) =>
-      entry.supersedes
-        .flatMap((name) => [name, ...numberIn(name)])
-        .filter((name) => !namesOf(entry).includes(name)),
+      entry.supersedes.flatMap(readingsOf).filter((name) => !namesOf(entry).includes(name)),
     ),
   );
   return (entry) => namesOf(entry).some((name) => named.has(name) || retired.has(name));

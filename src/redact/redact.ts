@@ -14,6 +14,25 @@ export function redactSecrets(text: string): string {
   return SECRETS.reduce((rest, rule) => apply(rule, rest), text);
 }
 
+/** Where a secret stands in a text. `name` is the word that its mark would have. */
+export interface Sighting {
+  name: string;
+  start: number;
+  end: number;
+}
+
+/** What `redactSecrets` would take out. */
+export function secretsIn(text: string): Sighting[] {
+  return SECRETS.flatMap(({ name, pattern, unless }) =>
+    Array.from(text.matchAll(pattern)).flatMap(({ 0: match, index, groups }) => {
+      const kept = groups?.keep ?? '';
+      return unless?.(match.slice(kept.length), kept)
+        ? []
+        : { name, start: index + kept.length, end: index + match.length };
+    }),
+  );
+}
+
 function apply({ name, pattern, unless }: Rule, text: string): string {
   return text.replace(pattern, (match: string, ...rest: unknown[]) => {
     const kept = (rest.at(-1) as { keep?: string }).keep ?? '';

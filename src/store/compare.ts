@@ -71,6 +71,38 @@ export function compare(given: Claims, old: Claims): 'known' | 'opposed' | undef
   return isSameBody || isLabel ? 'known' : undefined;
 }
 
+/**
+ * A stricter `opposed`, for texts that nobody has put side by side: among thousands of pairs, many sound opposed.
+ * What one text leads with has to meet a sentence of the other that differs in little but the point at issue.
+ */
+export function clash(a: Claims, b: Claims): boolean {
+  const leadsAgainst = (one: Claims, other: Claims): boolean => {
+    const theirs = [...other.title, ...other.body];
+    const all = { ours: termsIn([...one.title, ...one.body]), theirs: termsIn(theirs) };
+    return [...one.title, ...one.body.slice(0, 1)].some((lead) => {
+      const nearest = nearestTo(lead, theirs);
+      return nearest.length > 0 && nearest.every((near) => isClose(lead, near) && opposes(lead, near, all));
+    });
+  };
+  return leadsAgainst(a, b) || leadsAgainst(b, a);
+}
+
+function isClose(a: Statement, b: Statement): boolean {
+  const shared = sharedBy(a, b);
+  const differing = [...without(a.terms, b.terms), ...without(b.terms, a.terms)];
+  if (shared.length < 2) return false;
+  // "Use npm, not pnpm" against "Use pnpm, not npm", whatever else they say.
+  const denies = (one: Statement, other: Statement): boolean =>
+    shared.some((term) => one.denied.has(term) && !other.denied.has(term));
+  if (denies(a, b) && denies(b, a)) return true;
+  const isOneLonger = differing.length === Math.abs(a.terms.size - b.terms.size);
+  if (isOneLonger) return differing.length * SHARED_PER_NEW <= shared.length + 1;
+  const isChoice =
+    differing.every((term) => a.chosen.has(term) || b.chosen.has(term)) ||
+    OPPOSITES.some((pair) => differing.every((term) => pair.includes(term)));
+  return a.terms.size === b.terms.size && differing.length === 2 && isChoice;
+}
+
 function without(terms: Iterable<string>, others: Set<string>): string[] {
   return [...terms].filter((term) => !others.has(term));
 }

@@ -7,7 +7,7 @@ import { type GitProject, isGit, type Project } from '../state/project';
 import { unique } from '../state/text';
 
 /** Removing a worktree deletes its uncommitted files, so each is also kept under git's common folder. */
-export function keepCopy(project: GitProject, file: string, text: string): void {
+export function keepCopy(project: GitProject, file: string, text: string | Buffer): void {
   if (isCommitted(project.root, file)) return;
   const folder = copiesFolder(project);
   if (!fs.existsSync(path.join(folder, 'home'))) writeAtomic(path.join(folder, 'home'), project.root);

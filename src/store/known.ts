@@ -101,7 +101,7 @@ function isCurrent({ kind, source, status }: IndexedEntry): boolean {
   return kind !== 'summary' && source !== 'draft' && status === 'active';
 }
 
-function textOf({ title }: IndexedEntry, sections: IndexedSection[]): string {
+export function textOf({ title }: IndexedEntry, sections: IndexedSection[]): string {
   return sections
     .flatMap(({ heading, text }) => (heading && heading !== title ? [heading, text] : [text]))
     .join('\n\n');

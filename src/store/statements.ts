@@ -8,6 +8,8 @@ export interface Statement {
   denied: Set<string>;
   /** The terms that stand where a choice would: after "use" or "with", or written as code, a name or a number. */
   values: Set<string>;
+  /** Of those, the numbers and what follows a word such as "use". A name elsewhere may be the subject. */
+  chosen: Set<string>;
   /** For "A before B" and "B after A": the terms of A. */
   earlier?: Set<string>;
 }
@@ -71,7 +73,7 @@ function plain(sentence: string): string {
 }
 
 function statementOf(sentence: string): Statement {
-  const statement: Statement = { terms: new Set(), denied: new Set(), values: new Set() };
+  const statement: Statement = { terms: new Set(), denied: new Set(), values: new Set(), chosen: new Set() };
   const affirmed = new Set<string>();
   let order: { word: string; terms: Set<string> } | undefined;
   for (const clause of sentence.split(CLAUSE_END)) {
@@ -93,6 +95,7 @@ function statementOf(sentence: string): Statement {
         side?.add(term);
         (isDenial ? statement.denied : affirmed).add(term);
         if (isValue) statement.values.add(term);
+        if (awaitsValue || (/^\d/.test(word) && i > 0)) statement.chosen.add(term);
       }
       awaitsValue = BEFORE_VALUE.has(lower) || (awaitsValue && terms.length === 0);
     }

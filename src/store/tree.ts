@@ -50,7 +50,7 @@ export class Tree extends CodeReader {
       .sort((a, b) => b.score - a.score)[0]?.place;
   }
 
-  private files(): string[] {
+  files(): string[] {
     this.listed ??= projectFiles(this.project);
     return this.listed;
   }

@@ -11,6 +11,7 @@ import { inside, realPath, statOf, writeAtomic } from '../state/files';
 import { isGit, type Project, privateStore, requireOptedIn, STORE } from '../state/project';
 import { unique } from '../state/text';
 import { keepCopy } from './copies';
+import { type Edit, editBytes } from './edits';
 
 /*
  * Every entry that heed writes passes through this file: redacted, atomic, and inside the store.
@@ -20,7 +21,7 @@ import { keepCopy } from './copies';
 type Data = Record<string, unknown>;
 
 /** These hold no one's text, and a person's pattern for long numbers must not spoil them. */
-const OWN_KEYS = [
+export const OWN_KEYS = [
   'id',
   'kind',
   'status',
@@ -51,6 +52,14 @@ export function updateEntry(
   const body = editBody && cleanText(project, editBody(parseDocument(text).body));
   const edited = editDocument(text, cleanData(project, changes), body);
   write(project, file, bytes.includes('\r\n') ? edited.replaceAll('\n', '\r\n') : edited);
+}
+
+/** Makes edits to the text `seen`, and keeps every other byte. False if the file no longer holds that text, or cannot take them. */
+export function mendEntry(project: Project, file: string, seen: string, edits: Edit[]): boolean {
+  const bytes = fs.readFileSync(target(project, file));
+  const mended = decodeText(bytes) === seen && editBytes(bytes, edits);
+  if (mended) write(project, file, mended);
+  return Boolean(mended);
 }
 
 /** Puts an entry that heed wrote earlier, in a worktree that is gone, into this one. */
@@ -108,9 +117,9 @@ export function cleanData(project: Project, data: Data): Data {
   );
 }
 
-function write(project: Project, file: string, text: string): void {
-  put(project, file, text);
-  if (isGit(project) && file.startsWith(`${STORE}/`)) keepCopy(project, file, text);
+function write(project: Project, file: string, content: string | Buffer): void {
+  put(project, file, content);
+  if (isGit(project) && file.startsWith(`${STORE}/`)) keepCopy(project, file, content);
 }
 
 function put(project: Project, file: string, content: string | Uint8Array): void {

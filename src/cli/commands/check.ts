@@ -1,13 +1,17 @@
 import { type Command, Option } from 'commander';
 import { type Sides, uncommittedSides } from '../../git/change';
 import { branchPoint, endsOf } from '../../history/range';
+import { BRIEF_BUDGET } from '../../inject/brief';
 import { annotateCheck, describeCheck } from '../../report/check';
+import { annotateLint, describeLint } from '../../report/lint';
 import { UsageError } from '../../state/errors';
 import type { GitProject } from '../../state/project';
 import { count } from '../../state/text';
 import { checkChange } from '../../upkeep/check/check';
+import { type LintRule, RULES } from '../../upkeep/lint/fault';
+import { lint, lintAndFix } from '../../upkeep/lint/lint';
 import { checkSummaries, type SummaryCheck } from '../../upkeep/summaries';
-import { indexOf, type Options, print, reporting, repositoryHere } from '../shared';
+import { here, indexOf, type Options, print, reporting, repositoryHere } from '../shared';
 
 interface CheckOptions extends Options {
   staged?: boolean;
@@ -50,6 +54,18 @@ export function addCheckCommands(program: Command): void {
       const sides = sidesOf(project, range, options);
       const result = checkChange(project.root, indexOf(project), sides);
       print(options, result, options.github ? annotateCheck(result) : describeCheck(result));
+      if (!result.ok) process.exitCode = 1;
+    });
+
+  reporting(program, 'lint', 'find faults in the entries themselves', 'heed lint --skip stale')
+    .option('--fix', 'mend, in .heed/, what has only one right answer')
+    .addOption(new Option('--skip <rules...>', 'leave these out').choices(RULES))
+    .addOption(new Option('--github', 'print GitHub Actions annotations').conflicts('json'))
+    .action((options: Options & { fix?: boolean; skip?: LintRule[]; github?: boolean }) => {
+      const project = here();
+      const settings = { skip: options.skip ?? [], briefBudget: BRIEF_BUDGET };
+      const result = (options.fix ? lintAndFix : lint)(project, indexOf(project), settings);
+      print(options, result, options.github ? annotateLint(result) : describeLint(result));
       if (!result.ok) process.exitCode = 1;
     });
 }

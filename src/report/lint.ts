@@ -1,0 +1,35 @@
+import { count } from '../state/text';
+import type { Finding, Lint } from '../upkeep/lint/lint';
+import { annotation } from './github';
+
+export function describeLint(lint: Lint): string {
+  const place = ({ file, line }: Finding): string => (line ? `${file}:${line}` : file);
+  return [
+    ...lint.fixed.map((one) => `${place(one)}: fixed: ${one.cause}.`),
+    ...lint.findings.map((one) => `${place(one)}: ${one.rule}: ${one.cause}. ${one.fix}`),
+    ...lint.unwritten.map((reason) => `Not fixed: ${reason}`),
+    verdictOf(lint),
+  ].join('\n');
+}
+
+export function annotateLint(lint: Lint): string {
+  return [
+    ...lint.findings.map(({ rule, file, line, cause, fix }) =>
+      annotation({ level: 'error', file, line, title: `heed lint: ${rule}`, message: `${cause}. ${fix}` }),
+    ),
+    ...lint.unwritten.map((message) => annotation({ level: 'warning', message })),
+    verdictOf(lint),
+  ].join('\n');
+}
+
+function verdictOf({ checked, findings, fixed }: Lint): string {
+  const { length: fixable } = findings.filter((one) => one.fixable);
+  const found = findings.length > 0 ? count(findings.length, 'finding') : 'No findings';
+  return [
+    fixed.length > 0 && `Fixed ${fixed.length}.`,
+    `${found}${fixed.length > 0 ? ' left' : ''} in ${count(checked, 'file')}.`,
+    fixable > 0 && `\`heed lint --fix\` mends ${fixable}.`,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}

@@ -1,0 +1,233 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { isUnderstood } from '../../entries/entry';
+import { refreshIndex } from '../../indexer/refresh';
+import { redactorIn } from '../../redact/project';
+import { redactSecrets } from '../../redact/redact';
+import { isWaived } from '../../scope/rules';
+import type { IndexedEntry } from '../../search/index-format';
+import type { Index } from '../../search/index-reader';
+import { discover } from '../../sources/discover';
+import { decodeText } from '../../state/decode';
+import { HeedError } from '../../state/errors';
+import { attempt } from '../../state/files';
+import { withLock } from '../../state/lock';
+import { clonePath, isGit, type Project } from '../../state/project';
+import { compareText, oneLine } from '../../state/text';
+import type { Edit } from '../../store/edits';
+import { mendEntry } from '../../store/writer';
+import { isInForce } from '../current';
+import { oversized } from './always';
+import type { Fault, LintRule } from './fault';
+import { Files } from './files';
+import { faultOfProblem, keyFaults } from './frontmatter';
+import { linkFaults, Names } from './links';
+import { type Overlap, overlapsAmong } from './overlaps';
+import { Page } from './page';
+import { scopeFaults } from './scopes';
+import { Secrets } from './secrets';
+
+export interface Finding {
+  rule: LintRule;
+  file: string;
+  line: number | null;
+  cause: string;
+  fix: string;
+  /** `--fix` would mend it. */
+  fixable: boolean;
+}
+
+export interface Lint {
+  ok: boolean;
+  /** How many files were read. */
+  checked: number;
+  findings: Finding[];
+  fixed: Finding[];
+  /** Why `--fix` could not write a file. */
+  unwritten: string[];
+}
+
+export interface LintSettings {
+  skip: LintRule[];
+  /** The characters that a new context starts with. */
+  briefBudget: number;
+}
+
+interface Found {
+  finding: Finding;
+  page?: Page;
+  edits?: Edit[];
+}
+
+/** One fix can uncover another, as when a mistyped key names a file that has moved. */
+const MAX_ROUNDS = 5;
+
+/** Finds faults in this repository's own entries. It changes nothing. */
+export function lint(project: Project, index: Index, settings: LintSettings): Lint {
+  const { checked, found } = inspect(project, index, settings);
+  return {
+    ok: found.length === 0,
+    checked,
+    findings: found.map(({ finding }) => finding),
+    fixed: [],
+    unwritten: [],
+  };
+}
+
+export function lintAndFix(project: Project, index: Index, settings: LintSettings): Lint {
+  const fixed: Finding[] = [];
+  const unwritten = new Map<string, string>();
+  for (let round = 0; ; round++) {
+    const { checked, found } = inspect(project, round === 0 ? index : refreshIndex(project), settings);
+    const due = found.filter(({ finding }) => finding.fixable && !unwritten.has(finding.file));
+    if (due.length === 0 || round === MAX_ROUNDS) {
+      const findings = found.map(({ finding }) => ({
+        ...finding,
+        fixable: finding.fixable && !unwritten.has(finding.file),
+      }));
+      return { ok: findings.length === 0, checked, findings, fixed, unwritten: [...unwritten.values()] };
+    }
+    const work = (): void => mend(project, due, fixed, unwritten);
+    if (isGit(project)) withLock(clonePath(project, 'store.lock'), 30_000, work);
+    else work();
+  }
+}
+
+function mend(project: Project, due: Found[], fixed: Finding[], unwritten: Map<string, string>): void {
+  const byPage = new Map<Page, Found[]>();
+  for (const one of due) {
+    const others = (one.page && byPage.get(one.page)) ?? [];
+    const taken = others.flatMap(({ edits = [] }) => edits);
+    // Of two fixes at one place, the second waits for the next round.
+    const collides = one.edits?.some((edit) =>
+      taken.some(({ start, end }) => edit.start <= end && start <= edit.end),
+    );
+    if (one.page && !collides) byPage.set(one.page, [...others, one]);
+  }
+  for (const [{ file, text }, found] of byPage) {
+    try {
+      if (
+        !mendEntry(
+          project,
+          file,
+          text,
+          found.flatMap(({ edits = [] }) => edits),
+        )
+      )
+        throw new HeedError(
+          `${file} has just changed, or its encoding cannot hold the fix. Edit the file itself.`,
+        );
+      fixed.push(...found.map(({ finding }) => finding));
+    } catch (error) {
+      if (!(error instanceof HeedError)) throw error;
+      unwritten.set(file, error.message);
+    }
+  }
+}
+
+function inspect(
+  project: Project,
+  index: Index,
+  { skip, briefBudget }: LintSettings,
+): { checked: number; found: Found[] } {
+  const entries = index.entries();
+  const pages = readPages(project, index);
+  const names = new Names(entries);
+  const files = new Files(project);
+  const secrets = new Secrets(project);
+  const clean = cleanerFor(project);
+  const found: Found[] = [];
+  const add = (file: string, { rule, at, cause, fix, edits }: Fault): void => {
+    const page = pages.get(file);
+    if (skip.includes(rule) || (page && at !== undefined && isWaived(page.text, at, 'x'))) return;
+    const fixable = Boolean(edits && page?.source === 'store' && page.entry && isUnderstood(page.entry));
+    const line = page && at !== undefined ? page.lineAt(at) : null;
+    found.push({ finding: { rule, file, line, cause: clean(cause), fix: clean(fix), fixable }, page, edits });
+  };
+
+  for (const problem of index.problems())
+    add(
+      problem.file,
+      faultOfProblem(problem, pages.get(problem.file), (id) => names.isLinked(id)),
+    );
+  for (const page of pages.values()) {
+    const { entry } = page;
+    // A later version may mean anything by its keys.
+    const isReadable = !entry || entry.format === 1;
+    const faults = [
+      ...(skip.includes('secret') ? [] : secrets.faults(page)),
+      ...(isReadable ? keyFaults(page) : []),
+      ...(entry && isReadable ? linkFaults(page, entry, names, files) : []),
+      ...(entry && (isInForce(entry) || (entry.verified && entry.kind === 'doc' && entry.status === 'active'))
+        ? scopeFaults(page, entry, files)
+        : []),
+    ];
+    for (const fault of faults) add(page.file, fault);
+  }
+  for (const [{ file }, fault] of oversized(index, briefBudget)) {
+    const page = pages.get(file);
+    if (page)
+      add(file, { ...fault, at: page.placeOf(['always', 'alwaysApply', 'inclusion', 'trigger', 'applyTo']) });
+  }
+  // A to-do is a wish, which the rules of today may well contradict.
+  const rules = entries.filter((entry) => pages.has(entry.file) && isInForce(entry) && entry.kind !== 'todo');
+  const isWanted = !skip.includes('duplicate') || !skip.includes('contradiction');
+  for (const overlap of isWanted ? overlapsAmong(index, rules, files, (a, b) => names.areRelated(a, b)) : [])
+    add(overlap.entry.file, faultOfOverlap(overlap, pages.get(overlap.entry.file)));
+
+  found.sort(
+    ({ finding: a }, { finding: b }) => compareText(a.file, b.file) || (a.line ?? 0) - (b.line ?? 0),
+  );
+  return { checked: pages.size, found };
+}
+
+/** The store, and the rule files in the work tree. Others' entries are for their own repositories to mend. */
+function readPages(project: Project, index: Index): Map<string, Page> {
+  const pages = new Map<string, Page>();
+  for (const { path: absolute, place } of discover(project).files) {
+    const { file, source, kind } = place;
+    if (source !== 'store' && (path.isAbsolute(file) || source === 'draft' || source === 'worktree'))
+      continue;
+    // The index has already named a file that cannot be read.
+    attempt(() => {
+      const text = decodeText(fs.readFileSync(absolute));
+      const entry = index.find(file);
+      if (text !== undefined) pages.set(file, new Page(file, text, source, entry?.kind ?? kind, entry));
+    });
+  }
+  return pages;
+}
+
+function faultOfOverlap({ kind, other, otherLine }: Overlap, page: Page | undefined): Fault {
+  const there = otherLine ? `${other.file}:${otherLine}` : other.file;
+  const name = ({ id, file }: IndexedEntry): string => (id.includes(':') ? file : id);
+  const at =
+    page && (page.placeOf(['title']) ?? page.bodyStart + Math.max(0, page.document.body.search(/\S/)));
+  const keep = `If both are right, add \`related: [${name(other)}]\`.`;
+  return kind === 'duplicate'
+    ? {
+        rule: kind,
+        at,
+        cause: `${there} already says this`,
+        fix: `Keep one, with the scope of both. ${keep}`,
+      }
+    : {
+        rule: kind,
+        at,
+        cause: `it seems to contradict ${there}`,
+        fix: `Correct one, or have the newer name the older in \`supersedes\`. ${keep}`,
+      };
+}
+
+/** A finding may quote a key, a glob or an expression, and any of those could hold a secret. */
+function cleanerFor(project: Project): (text: string) => string {
+  let clean = redactorIn(project);
+  return (text) => {
+    try {
+      return oneLine(clean(text));
+    } catch {
+      clean = redactSecrets;
+      return oneLine(clean(text));
+    }
+  };
+}

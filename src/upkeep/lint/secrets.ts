@@ -1,0 +1,85 @@
+import { loadSafeConfig } from '../../config/load';
+import { envFiles, envSecrets } from '../../redact/env';
+import { type Sighting, secretsIn } from '../../redact/redact';
+import type { Project } from '../../state/project';
+import { withinTime } from '../../state/time-limit';
+import { OWN_KEYS } from '../../store/writer';
+import type { Fault } from './fault';
+import type { Page } from './page';
+
+const PATTERN_LIMIT_MS = 1_000;
+/** What a vendor's prefix gives away. The rest are known only by the name before them. */
+const BY_SHAPE = ['key', 'private key'];
+const MADE_UP = /example|sample|dummy|fake|your|change.?me|placeholder|x{5}|abc123|\.\.\./i;
+
+/** Finds what `record` would have redacted, less the made-up values that rules are illustrated with. */
+export class Secrets {
+  private readonly values: string[];
+  private patterns: string[];
+
+  constructor(project: Project) {
+    this.values = envSecrets(envFiles(project.root));
+    this.patterns = loadSafeConfig(project).redact;
+  }
+
+  faults(page: Page): Fault[] {
+    const { text } = page;
+    const own = page.keys.filter(({ key }) => key === 'verified' || OWN_KEYS.includes(key));
+    const isText = ({ start }: Sighting): boolean =>
+      !own.some((one) => start >= one.at && start < one.at + one.text.length);
+    const stalled: Fault[] = [];
+    const sightings = [
+      ...secretsIn(text)
+        .filter((one) => looksReal(one.name, text.slice(one.start, one.end)))
+        .map((one) => ({ ...one, name: `what looks like a ${one.name}` })),
+      ...this.values.flatMap((value) => {
+        const start = text.indexOf(value);
+        return start < 0 ? [] : { name: 'a value from a .env file', start, end: start + value.length };
+      }),
+      ...this.matches(text, stalled).filter(isText),
+    ];
+    const byLine = new Map(sightings.toReversed().map((one) => [page.lineAt(one.start), one]));
+    return [
+      ...stalled,
+      ...Array.from(
+        byLine.values(),
+        ({ name, start }): Fault => ({
+          rule: 'secret',
+          at: start,
+          cause: `this line holds ${name}`,
+          fix: 'Take it out, and revoke it if it was ever pushed. If it is made up, put "heed-allow" on the line.',
+        }),
+      ),
+    ];
+  }
+
+  private matches(text: string, stalled: Fault[]): Sighting[] {
+    if (this.patterns.length === 0) return [];
+    // A mark holds words, such as "secret", that a pattern may match.
+    const rest = text.replace(/\[redacted [\w -]+\]/g, (mark) => '\0'.repeat(mark.length));
+    const found = withinTime(PATTERN_LIMIT_MS, () =>
+      this.patterns.flatMap((pattern) => Array.from(rest.matchAll(new RegExp(pattern, 'gim')))),
+    );
+    if (!found) {
+      this.patterns = [];
+      const cause =
+        'a pattern in the "redact" setting ran for more than a second here, so those were not looked for';
+      stalled.push({ rule: 'secret', cause, fix: 'Simplify it.' });
+    }
+    return (found ?? [])
+      .filter(([match]) => match && !match.includes('\0'))
+      .map(({ 0: match, index }) => ({
+        name: 'a match of the "redact" setting',
+        start: index,
+        end: index + match.length,
+      }));
+  }
+}
+
+/** `password = "secret123"` is an example: a word or two, and perhaps a number after them. */
+function looksReal(name: string, value: string): boolean {
+  if (MADE_UP.test(value)) return false;
+  if (BY_SHAPE.includes(name)) return name === 'key' || /[A-Za-z0-9+/]{16}/.test(value);
+  const isWords = /^[A-Za-z_.-]*\d{0,4}\W*$/.test(value) && !/(?:[a-z][A-Z][a-z]?){3}/.test(value);
+  return value.length >= 8 && !isWords && !/[\s(){}[\]<>]/.test(value);
+}
