@@ -12,7 +12,7 @@ import { STORE } from '../../state/project';
 import { clip, compareText, count, unique } from '../../state/text';
 import { isInForce } from '../current';
 import { Governed } from './decisions';
-import { Generated, statesRules } from './exempt';
+import { Generated, isExport, statesRules } from './exempt';
 import { type Addition, additionOf, type Found, search } from './matches';
 
 export interface Cited {
@@ -105,6 +105,7 @@ export function checkChange(root: string, index: Index, sides: Sides): Check {
     const all = rulesOf.get(one) ?? [];
     const isRead = typeof versions !== 'string';
     governed.compare(one, isRead ? versions : undefined);
+    if (isRead && isExport(file, versions.after)) continue;
     const obstacle = isRead ? generated.kindOf(file, versions.after) : versions;
     const applying = obstacle ? all.filter((rule) => isRead && generated.isNamedBy(rule, file)) : all;
     if (obstacle && applying.length === 0 && all.some(({ forbids }) => forbids))

@@ -2,6 +2,7 @@ import { generatedAmong, saysGenerated } from '../../git/generated';
 import { type ContentRule, matchesGlob } from '../../scope/rules';
 import type { Index } from '../../search/index-reader';
 import { SOURCES } from '../../sources/sources';
+import { MARKDOWN } from '../../sources/walk';
 import { STORE } from '../../state/project';
 
 /* The files in which a match would be no fault of the change's author. */
@@ -17,6 +18,11 @@ export function statesRules(index: Index, file: string): boolean {
     RULE_PLACES.some((place) => `/${file}/`.includes(place)) ||
     index.find(file)?.kind === 'pattern'
   );
+}
+
+/** An export outside those places, such as a skill, is known by heed's mark. */
+export function isExport(file: string, text: string): boolean {
+  return MARKDOWN.test(file) && /^<!-- heed:(?:export|begin) /m.test(text);
 }
 
 /** Tells the files that a tool wrote, and the rules that are meant for them all the same. */
