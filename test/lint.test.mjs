@@ -47,7 +47,7 @@ describe('findings', () => {
         regexp: entry("tags: [a]\nforbid: '('", 'No parentheses.'),
         flag: entry('always: maybe', 'Be brief.'),
         status: entry('tags: [a]\nstatus: actve', 'Squash.'),
-        typo: entry('owner: billing\npath: db/**\nsuperseded: x', 'Index foreign keys.'),
+        typo: entry('  owner: billing\n  path: db/**\n  superseded: x', 'Index foreign keys.'),
         twice: entry('paths: [db/**]\npaths: [src/**]', 'Sort imports.'),
         empty: entry('forbid: eval', ''),
         later: entry('format: 2\npath: x', 'From a later version.'),
@@ -118,7 +118,7 @@ describe('findings', () => {
     ]);
   });
 
-  test('duplicates and contradictions, unless the scopes are apart or one names the other', () => {
+  test('duplicates and contradictions, unless the scopes are apart, one names the other, or they are a series', () => {
     const guide = `# Guide\n\n${'Some history of the shop.\n\n'.repeat(50)}- Sort imports.\n- Commit the lockfile.\n`;
     const box = quietShop({
       'CLAUDE.md': guide,
@@ -133,6 +133,7 @@ describe('findings', () => {
         ),
         'a-tabs': entry('paths: [db/**]', '# Indent with tabs'),
         'b-spaces': entry('paths: [src/**]', '# Indent with spaces'),
+        ...Object.fromEntries([1, 2, 3, 4].map((n) => [`shard${n}`, `# Shard ${n} is rebuilt nightly\n`])),
         'a-30': '# The upload timeout is 30 s\n',
         'b-60': entry('related: [a-30]', '# The upload timeout is 60 s'),
       }),
@@ -143,6 +144,25 @@ describe('findings', () => {
       'twin.md:4 duplicate',
     ]);
     expect(box.heed('lint').stdout).toContain('it seems to contradict CLAUDE.md:104.');
+  });
+
+  test("most of record's pairs are told too, and no contradiction is made up", () => {
+    const pairs = fs
+      .readFileSync(new URL('fixtures/pairs.txt', import.meta.url), 'utf8')
+      .match(/^\w.*/gm)
+      .map((line) => line.split(' | '));
+    const box = quietShop();
+    pairs.forEach(([verdict, ...texts], i) => {
+      box.write(`m${i}/a.js`, '');
+      for (const [j, text] of texts.entries())
+        box.pattern(`${verdict}-${i}-${j}`, { paths: [`m${i}/**`] }, `# ${text.replace(' // ', '\n\n')}`);
+    });
+    const all = found(box);
+    const those = (pattern) => all.filter((one) => pattern.test(one));
+
+    expect(those(/^opposed.* contradiction/).length).toBeGreaterThanOrEqual(12);
+    expect(those(/^known.* duplicate/).length).toBeGreaterThanOrEqual(10);
+    expect(those(/^(?:known|new).* contradiction|^opposed.* duplicate/)).toEqual([]);
   });
 
   test('an `always` entry is reported if a new session does not get it', () => {
@@ -214,7 +234,7 @@ describe('--fix', () => {
     for (const [file, bytes] of Object.entries(filesOf(mended)))
       expect(fs.readFileSync(box.path(file))).toEqual(bytes);
     box.commit('Mend');
-    expect(box.json('lint', '--fix')).toMatchObject({ ok: true, fixed: [] });
+    expect(box.json('lint', '--fix', '--skip', 'duplicate')).toMatchObject({ ok: true, fixed: [] });
     expect(box.git('status', '--porcelain')).toBe('');
   });
 

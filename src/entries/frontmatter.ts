@@ -58,12 +58,19 @@ export interface PlacedKey {
 }
 
 export function keysIn(text: string, { body }: Document): PlacedKey[] {
-  let at = 0;
-  return splitKeys(text.slice(0, text.length - body.length)).flatMap(({ key, text: lines }) => {
-    at += lines.length;
-    const own = lines.replace(/^(?:---|\.\.\.)[\s\S]*/m, '');
-    return key === undefined ? [] : { key, text: own, at: at - lines.length };
-  });
+  const head = text.slice(0, text.length - body.length);
+  const indent = /---.*\n+([ \t]*)/.exec(head)?.[1] ?? '';
+  const keys: PlacedKey[] = [];
+  let open: PlacedKey | undefined;
+  for (const { 0: line, index: at } of head.matchAll(/[^\n]*\n|[^\n]+/g)) {
+    const key = splitKeys(line.startsWith(indent) ? line.slice(indent.length) : line)[0]?.key;
+    if (key !== undefined) {
+      open = { key, text: line, at };
+      keys.push(open);
+    } else if (/^(?:---|\.\.\.)/.test(line)) open = undefined;
+    else if (open) open.text += line;
+  }
+  return keys;
 }
 
 export function formatDocument(data: Record<string, unknown>, body: string): string {

@@ -90,17 +90,16 @@ export function clash(a: Claims, b: Claims): boolean {
 function isClose(a: Statement, b: Statement): boolean {
   const shared = sharedBy(a, b);
   const differing = [...without(a.terms, b.terms), ...without(b.terms, a.terms)];
-  if (shared.length < 2) return false;
   // "Use npm, not pnpm" against "Use pnpm, not npm", whatever else they say.
   const denies = (one: Statement, other: Statement): boolean =>
     shared.some((term) => one.denied.has(term) && !other.denied.has(term));
   if (denies(a, b) && denies(b, a)) return true;
-  const isOneLonger = differing.length === Math.abs(a.terms.size - b.terms.size);
-  if (isOneLonger) return differing.length * SHARED_PER_NEW <= shared.length + 1;
-  const isChoice =
-    differing.every((term) => a.chosen.has(term) || b.chosen.has(term)) ||
-    OPPOSITES.some((pair) => differing.every((term) => pair.includes(term)));
-  return a.terms.size === b.terms.size && differing.length === 2 && isChoice;
+  const onlyAdds = differing.length === Math.abs(a.terms.size - b.terms.size);
+  if (onlyAdds) return shared.length > 1 && differing.length * SHARED_PER_NEW <= shared.length + 1;
+  if (differing.length > 2) return false;
+  const isChoice = differing.every((term) => a.chosen.has(term) || b.chosen.has(term));
+  const areOpposites = OPPOSITES.some((pair) => differing.every((term) => pair.includes(term)));
+  return shared.length > 1 ? isChoice || areOpposites : isChoice && areOpposites;
 }
 
 function without(terms: Iterable<string>, others: Set<string>): string[] {

@@ -2,7 +2,7 @@ import { ignoredAmong } from '../../git/files';
 import { compileGlob } from '../../scope/compile';
 import { foldersOf } from '../../scope/rules';
 import { History } from '../../staleness/history';
-import { isGit, type Project } from '../../state/project';
+import { isGit, type Project, STORE } from '../../state/project';
 import { Tree } from '../../store/tree';
 
 /** Each of these takes a pass over all the files, or a git process. */
@@ -64,7 +64,8 @@ export class Files {
   }
 
   likely(missing: string): string | undefined {
-    return this.mayLookUp() ? this.tree.likely(missing) : undefined;
+    const place = this.mayLookUp() ? this.tree.likely(missing) : undefined;
+    return place?.startsWith(`${STORE}/`) ? undefined : place;
   }
 
   private mayLookUp(): boolean {

@@ -4,7 +4,6 @@ import type { IndexedEntry } from '../../search/index-format';
 import type { Index } from '../../search/index-reader';
 import { termsOf } from '../../search/terms';
 import { followed, splitSymbol } from '../../staleness/citation';
-import { unique } from '../../state/text';
 import { type Claims, claimsOf, clash, compare, type Text } from '../../store/compare';
 import { textOf } from '../../store/known';
 import type { Files } from './files';
@@ -27,9 +26,11 @@ export interface Overlap {
   otherLine?: number;
 }
 
+type IsOpen = (a: IndexedEntry, b: IndexedEntry) => boolean;
+
 /** A passage is looked up by its rarest words and word pairs, each of which leads to only so many others. */
-const LOOKUP = { keys: 12, passages: 20, compared: 4 };
-/** Long guides oppose each other in some detail all the time. Two passages have to share this much of their words. */
+const LOOKUP = { keys: 12, passages: 20, weighed: 16, compared: 4 };
+/** Two passages are compared only if they share this much of their words. */
 const MIN_SHARED = 0.5;
 /** Titles are short, and alike more often by chance. */
 const TITLE_DISCOUNT = 0.15;
@@ -41,54 +42,74 @@ export function overlapsAmong(
   files: Files,
   isKnown: (a: IndexedEntry, b: IndexedEntry) => boolean,
 ): Overlap[] {
-  // Each tool needs its own copy of a rule, and a rule for other files may well say otherwise.
-  const isCopy = (a: IndexedEntry, b: IndexedEntry): boolean =>
-    a.source !== b.source && a.source !== 'store' && b.source !== 'store';
-  const isOpen = (a: IndexedEntry, b: IndexedEntry): boolean =>
-    a !== b && !isKnown(a, b) && scopesMeet(a, b, files);
-  const found = new Map<string, Overlap>();
-  const told = new Set<string>();
-  const add = (overlap: Overlap): void => {
-    const { kind, entry, other } = overlap;
-    const pair = [entry.number, other.number].sort().join();
-    if (
-      told.has(pair) ||
-      found.has(`${kind} ${entry.number}`) ||
-      (kind === 'duplicate' && isCopy(entry, other))
-    )
-      return;
-    told.add(pair);
-    found.set(`${kind} ${entry.number}`, overlap);
-  };
+  const isOpen: IsOpen = (a, b) => a !== b && !isKnown(a, b) && scopesMeet(a, b, files);
+  // Each tool needs its own copy of a rule.
+  const isCopy = ({ kind, entry, other }: Overlap): boolean =>
+    kind === 'duplicate' &&
+    entry.source !== other.source &&
+    entry.source !== 'store' &&
+    other.source !== 'store';
+  const firsts = new Map<string, Overlap>();
+  for (const overlap of [...amongLong(index, entries, isOpen), ...withShort(index, entries, isOpen)]) {
+    const key = `${overlap.kind} ${overlap.entry.number}`;
+    if (!firsts.has(key) && !isCopy(overlap)) firsts.set(key, overlap);
+  }
+  return [...firsts.values()];
+}
 
+/** Two long entries are compared only as wholes. */
+function* amongLong(index: Index, entries: IndexedEntry[], isOpen: IsOpen): Generator<Overlap> {
   const firsts = new Map<string, IndexedEntry>();
-  for (const entry of entries.filter(({ chars }) => chars > SHORT_ENTRY)) {
+  for (const entry of entries.filter((one) => !isShort(one))) {
     const text = index.families.subarray(entry.firstSection, entry.firstSection + entry.sectionCount).join();
     const other = firsts.get(text);
     if (!other) firsts.set(text, entry);
-    else if (isOpen(entry, other)) add({ kind: 'duplicate', entry, other });
+    else if (isOpen(entry, other)) yield { kind: 'duplicate', entry, other };
   }
+}
 
-  const isShort = ({ chars }: IndexedEntry): boolean => chars <= SHORT_ENTRY;
-  if (!entries.some(isShort)) return [...found.values()];
-  // Long entries first: a short one is compared with all that came before it.
+function withShort(index: Index, entries: IndexedEntry[], isOpen: IsOpen): Overlap[] {
+  if (!entries.some(isShort)) return [];
+  // Long entries first: a short one is compared with those that came before it.
   const passages = [...entries.filter((entry) => !isShort(entry)), ...entries.filter(isShort)].flatMap(
     (entry) => passagesOf(index, entry),
   );
-  for (const [ours, theirs] of likelyPairs(passages)) {
-    if (!isOpen(ours.entry, theirs.entry)) continue;
-    ours.claims ??= claimsOf(ours);
-    theirs.claims ??= claimsOf(theirs);
-    const forth = compare(ours.claims, theirs.claims);
-    const back = compare(theirs.claims, ours.claims);
-    const overlap = { entry: ours.entry, other: theirs.entry, otherLine: theirs.line };
-    if ((forth === 'opposed' || back === 'opposed') && clash(ours.claims, theirs.claims))
-      add({ kind: 'contradiction', ...overlap });
-    else if (forth === 'known' && back !== 'opposed') add({ kind: 'duplicate', ...overlap });
-    else if (back === 'known' && !forth && !theirs.line)
-      add({ kind: 'duplicate', entry: theirs.entry, other: ours.entry });
+  const overlaps: Overlap[] = [];
+  const inSeries = new Set<IndexedEntry>();
+  for (const [ours, nearest] of likelyPairs(passages)) {
+    const opposed: Passage[] = [];
+    for (const theirs of nearest.filter(({ entry }) => isOpen(ours.entry, entry))) {
+      const forth = compare(claimsIn(ours), claimsIn(theirs));
+      const back = compare(claimsIn(theirs), claimsIn(ours));
+      const pair = { entry: ours.entry, other: theirs.entry, otherLine: theirs.line };
+      if (forth === 'opposed' || back === 'opposed') {
+        if (!clash(claimsIn(ours), claimsIn(theirs))) continue;
+        opposed.push(theirs);
+        overlaps.push({ kind: 'contradiction', ...pair });
+      } else if (forth === 'known') overlaps.push({ kind: 'duplicate', ...pair });
+      else if (back === 'known' && !theirs.line)
+        overlaps.push({ kind: 'duplicate', entry: theirs.entry, other: ours.entry });
+    }
+    if (isSeries(opposed)) for (const { entry } of [ours, ...opposed]) inSeries.add(entry);
   }
-  return [...found.values()];
+  return overlaps.filter(
+    ({ kind, entry, other }) => kind === 'duplicate' || !inSeries.has(entry) || !inSeries.has(other),
+  );
+}
+
+/** Entries that all oppose one another were made from one template, each for a subject of its own. */
+function isSeries(opposed: Passage[]): boolean {
+  const [first, ...others] = opposed.map(claimsIn);
+  return first !== undefined && others.length > 1 && others.every((other) => clash(first, other));
+}
+
+function claimsIn(passage: Passage): Claims {
+  passage.claims ??= claimsOf(passage);
+  return passage.claims;
+}
+
+function isShort({ chars }: IndexedEntry): boolean {
+  return chars <= SHORT_ENTRY;
 }
 
 function passagesOf(index: Index, entry: IndexedEntry): Passage[] {
@@ -107,7 +128,7 @@ function passagesOf(index: Index, entry: IndexedEntry): Passage[] {
       .replace(/(?:\.instructions)?\.\w+$/, '')
       .split('/')
       .at(-1) === entry.title;
-  if (entry.chars <= SHORT_ENTRY) return [passage(isNamedOnly ? '' : entry.title, textOf(entry, sections))];
+  if (isShort(entry)) return [passage(isNamedOnly ? '' : entry.title, textOf(entry, sections))];
   return sections.flatMap(({ text, endLine }) => {
     let line = endLine - text.split('\n').length + 1;
     const prose = text.replace(/^ *```[\s\S]*?^ *```/gm, (code) => code.replace(/.+/g, ''));
@@ -119,7 +140,7 @@ function passagesOf(index: Index, entry: IndexedEntry): Passage[] {
   });
 }
 
-function* likelyPairs(passages: Passage[]): Generator<[Passage, Passage]> {
+function* likelyPairs(passages: Passage[]): Generator<[Passage, Passage[]]> {
   const keysOf = ({ terms }: Passage): string[] =>
     [...terms].flatMap((term, i, all) => (i > 0 ? [term, `${all[i - 1]} ${term}`] : [term]));
   const holders = new Map<string, Passage[]>();
@@ -132,13 +153,17 @@ function* likelyPairs(passages: Passage[]): Generator<[Passage, Passage]> {
     const rarest = passage.line
       ? []
       : lists.filter(({ length }) => length > 0).sort((a, b) => a.length - b.length);
-    const others = unique(rarest.slice(0, LOOKUP.keys).flatMap((list) => list.slice(-LOOKUP.passages)));
+    const votes = new Map<Passage, number>();
+    for (const list of rarest.slice(0, LOOKUP.keys))
+      for (const other of list.slice(-LOOKUP.passages)) votes.set(other, (votes.get(other) ?? 0) + 1);
     for (const list of lists) list.push(passage);
-    const nearest = others
-      .map((other) => ({ other, share: shareOf(passage, other) }))
+    const nearest = [...votes]
+      .sort((a, b) => b[1] - a[1])
+      .slice(0, LOOKUP.weighed)
+      .map(([other]) => ({ other, share: shareOf(passage, other) }))
       .filter(({ share }) => share >= MIN_SHARED)
       .sort((a, b) => b.share - a.share);
-    for (const { other } of nearest.slice(0, LOOKUP.compared)) yield [passage, other];
+    yield [passage, nearest.slice(0, LOOKUP.compared).map(({ other }) => other)];
   }
 }
 
@@ -147,7 +172,7 @@ function shareOf(a: Passage, b: Passage): number {
   const dice = (ours: Set<string>, theirs: Set<string>): number => {
     let shared = 0;
     for (const term of ours) if (theirs.has(term)) shared++;
-    return shared > 1 ? (2 * shared) / (ours.size + theirs.size) : 0;
+    return shared > 1 || ours.size + theirs.size === 2 ? (2 * shared) / (ours.size + theirs.size) : 0;
   };
   return Math.max(dice(a.terms, b.terms), dice(a.lead, b.lead) - TITLE_DISCOUNT);
 }

@@ -9,6 +9,7 @@ export const PATH_KEYS = ['paths', 'globs', 'applyTo', 'fileMatchPattern', 'affe
 export class Page {
   readonly document: Document;
   readonly keys: PlacedKey[];
+  private breaks?: number[];
 
   /** `entry` is absent where the index left the file out. */
   constructor(
@@ -27,7 +28,14 @@ export class Page {
   }
 
   lineAt(at: number): number {
-    return this.text.slice(0, at).split('\n').length;
+    this.breaks ??= Array.from(this.text.matchAll(/\n/g), ({ index }) => index);
+    let [low, high] = [0, this.breaks.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if ((this.breaks[middle] ?? 0) < at) low = middle + 1;
+      else high = middle;
+    }
+    return low + 1;
   }
 
   /** Where one of these keys has this item; failing that, where the first of them stands. */
