@@ -32,7 +32,7 @@ function takeBlock(document: Document, first: boolean): boolean {
   const [whole, , language = '', block = ''] = BLOCK.exec(document.body) ?? [];
   if (whole === undefined) return false;
   const isRule = first
-    ? !language && !KEY_LINE.test(block) && /^[^#\n]/m.test(block)
+    ? !language && !KEY_LINE.test(block.trimStart()) && /^[^#\n]/m.test(block)
     : !/^[a-z][\w-]*:/.test(block);
   if (isRule) return false;
   if (/^(ya?ml)?$/i.test(language)) {
