@@ -169,6 +169,8 @@ describe('what counts', () => {
     box.write('a.js', 'alert(1)\n');
     for (const file of ['AGENTS.md', 'app/.cursor/rules/log.mdc']) box.write(file, 'No console.log.\n');
     box.write('.claude/skills/log/SKILL.md', '<!-- heed:export x -->\nNo console.log.\n');
+    box.write('store.jsonl', box.heed('export', 'jsonl').stdout);
+    expect(box.read('store.jsonl')).toContain('console.log skips');
     box.write('docs/adr/0001-dates.md', decision('forbid: moment', 'No moment'));
     expect(violations(box)).toEqual([]);
 

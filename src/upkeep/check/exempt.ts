@@ -20,9 +20,9 @@ export function statesRules(index: Index, file: string): boolean {
   );
 }
 
-/** An export outside those places, such as a skill, is known by heed's mark. */
+/** An export outside those places, such as a skill or JSONL, is known by heed's mark. */
 export function isExport(file: string, text: string): boolean {
-  return MARKDOWN.test(file) && /^<!-- heed:(?:export|begin) /m.test(text);
+  return (MARKDOWN.test(file) ? /^<!-- heed:(?:export|begin) /m : /^\{"heed":\d+,"file":/).test(text);
 }
 
 /** Tells the files that a tool wrote, and the rules that are meant for them all the same. */
