@@ -168,7 +168,18 @@ describe('what counts', () => {
     box.pattern('next', { supersedes: 'old' }, 'Alerts are fine now.');
     box.write('a.js', 'alert(1)\n');
     for (const file of ['AGENTS.md', 'app/.cursor/rules/log.mdc']) box.write(file, 'No console.log.\n');
-    box.write('.claude/skills/log/SKILL.md', '<!-- heed:export x -->\nNo console.log.\n');
+    box.pattern(
+      'loud',
+      { paths: ['src/**'], description: 'Output' },
+      '# Be quiet\n\nRemove each console.log.',
+    );
+    for (const form of ['skills', 'agents-md', 'copilot']) expect(box.heed('export', form).status).toBe(0);
+    expect(
+      box
+        .files('.claude/skills')
+        .map((file) => box.read(file))
+        .join(),
+    ).toContain('console.log');
     box.write('store.jsonl', box.heed('export', 'jsonl').stdout);
     expect(box.read('store.jsonl')).toContain('console.log skips');
     box.write('docs/adr/0001-dates.md', decision('forbid: moment', 'No moment'));

@@ -21,7 +21,7 @@ const ENCODINGS = {
   utf16be: (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
 };
 
-test('a healthy store is one line, with the examples and what capture and record wrote', () => {
+test('a healthy store is one line, with the examples and what capture, record and export wrote', () => {
   const box = quietShop({
     'db/migrations/1.sql': '',
     'a.test.js': '',
@@ -35,6 +35,7 @@ test('a healthy store is one line, with the examples and what capture and record
   box.heed('capture');
   box.record({ commit: 'HEAD', entries: [{ ...GOTCHA, symbols: ['src/price.js::total'] }] });
 
+  for (const form of ['cursor', 'claude-rules']) expect(box.heed('export', form).status).toBe(0);
   expect(summaries(box)).toHaveLength(1);
   expect(box.heed('lint')).toEqual({ status: 0, stdout: 'No findings in 8 files.\n', stderr: '' });
 });

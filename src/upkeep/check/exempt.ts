@@ -1,3 +1,4 @@
+import { findBlock, sealState } from '../../entries/exported';
 import { generatedAmong, saysGenerated } from '../../git/generated';
 import { type ContentRule, matchesGlob } from '../../scope/rules';
 import type { Index } from '../../search/index-reader';
@@ -22,7 +23,9 @@ export function statesRules(index: Index, file: string): boolean {
 
 /** An export outside those places, such as a skill or JSONL, is known by heed's mark. */
 export function isExport(file: string, text: string): boolean {
-  return (MARKDOWN.test(file) ? /^<!-- heed:(?:export|begin) /m : /^\{"heed":\d+,"file":/).test(text);
+  return MARKDOWN.test(file)
+    ? Boolean(sealState(text) ?? findBlock(text))
+    : /^\{"heed":\d+,"file":/.test(text);
 }
 
 /** Tells the files that a tool wrote, and the rules that are meant for them all the same. */

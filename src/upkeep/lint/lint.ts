@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { isUnderstood } from '../../entries/entry';
+import { splitExported } from '../../entries/exported';
 import { refreshIndex } from '../../indexer/refresh';
 import { redactorIn } from '../../redact/project';
 import { redactSecrets } from '../../redact/redact';
@@ -186,13 +187,15 @@ function readPages(project: Project, index: Index): Map<string, Page> {
   const pages = new Map<string, Page>();
   for (const { path: absolute, place } of discover(project).files) {
     const { file, source, kind } = place;
-    if (source !== 'store' && (path.isAbsolute(file) || source === 'draft' || source === 'worktree'))
+    if (source !== 'store' && (path.isAbsolute(file) || ['draft', 'worktree', 'pack'].includes(source)))
       continue;
     // The index has already named a file that cannot be read.
     attempt(() => {
       const text = decodeText(fs.readFileSync(absolute));
       const entry = index.find(file);
-      if (text !== undefined) pages.set(file, new Page(file, text, source, entry?.kind ?? kind, entry));
+      // A fault in an export is mended in its entry.
+      const own = text && source !== 'store' ? splitExported(text).own : text;
+      if (own) pages.set(file, new Page(file, own, source, entry?.kind ?? kind, entry));
     });
   }
   return pages;
