@@ -33,7 +33,7 @@ export const originSchema = z.object({
 
 export const COMMIT = /^(?:[\da-f]{40}|[\da-f]{64})$/;
 
-const packSchema = originSchema.extend({
+export const packSchema = originSchema.extend({
   commit: z.string('expected a full commit hash').regex(COMMIT, 'expected a full commit hash'),
   /** Ids, and paths in the pack in gitignore syntax. */
   mute: z

@@ -19,7 +19,7 @@ const limits = {
 };
 
 /** Strict, since a misspelt `url` or limit would otherwise spend money in a way that nobody chose. */
-const distillerSchema = z.union(
+export const distillerSchema = z.union(
   [
     z.strictObject({ ...endpoint, ...limits }),
     z.strictObject({

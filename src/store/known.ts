@@ -5,7 +5,7 @@ import { MAX_TERMS, scoreSections } from '../search/rank';
 import { termsOf } from '../search/terms';
 import { HeedError } from '../state/errors';
 import { clip, unique } from '../state/text';
-import { type Claims, claimsOf, compare, type Text } from './compare';
+import { type Claims, claimsOf, clash, compare, type Text } from './compare';
 
 export type Named = Pick<IndexedEntry, 'id' | 'title' | 'file'>;
 
@@ -66,7 +66,7 @@ export class Known {
   opposedBy(text: Text): Named[] {
     const claims = claimsOf(text);
     return this.passagesLike(text)
-      .filter((old) => compare(claims, old.claims) === 'opposed')
+      .filter((old) => clash(claims, old.claims))
       .slice(0, MAX_CONTRADICTED)
       .map(({ entry: { id, title, file } }) => ({ id, title, file }));
   }

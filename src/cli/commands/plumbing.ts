@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { Command } from 'commander';
+import { settingsSchema } from '../../config/json-schema';
 import { countUnencoded, encodeIndex } from '../../meaning/meaning';
 import { indexFiles } from '../../search/index-files';
 import { pluginDir } from '../../state/plugin';
@@ -52,6 +53,13 @@ export function addPlumbingCommands(program: Command): void {
       const { serve }: typeof import('../../mcp/server') = require(path.join(__dirname, 'mcp.cjs'));
       return serve(process.cwd());
     });
+
+  reporting(
+    program,
+    'schema',
+    'print a JSON Schema of the settings, for your editor',
+    'heed schema > .heed/config.schema.json',
+  ).action(() => print({ json: true }, settingsSchema(), ''));
 
   reporting(
     program,

@@ -80,7 +80,7 @@ function readAll(files: PackFile[]): Read[] {
   });
 }
 
-/** Only reported: by words alone, two rules on one subject often sound opposed, so the person decides. */
+/** Only reported: words alone can mislead, so the person decides. */
 function contradictionOf(known: Known, { entry, sections, summary }: Read): Contradiction | undefined {
   // An example often shows the very thing that its rule forbids, and a guide's heading is no rule.
   const opposed = sections.flatMap(({ text }) =>
