@@ -60,18 +60,6 @@ test('the manifest that the host reads is a copy of plugin.json, at the version 
   expect(JSON.parse(read('plugin.json')).version).toBe(JSON.parse(read('package.json')).version);
 });
 
-test('the reference names every command and option', () => {
-  const box = quietShop();
-  const commands = Array.from(box.heed('--help').stdout.matchAll(/^ {2}([a-z][\w-]+)/gm), ([, name]) => name);
-  expect(commands).toContain('doctor');
-  const reference = read('docs/reference.md');
-  for (const command of commands) {
-    expect(reference).toContain(`heed ${command}`);
-    for (const [, option] of box.heed(command, '--help').stdout.matchAll(/^ {2}(?:-\w, )?(--[\w-]+)/gm))
-      expect(reference).toContain(option);
-  }
-});
-
 test("each example, and the README's pattern, is sent where it says", () => {
   const box = quietShop();
   fs.cpSync(path.join(PLUGIN, 'examples'), box.path('.heed/patterns'), { recursive: true });

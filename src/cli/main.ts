@@ -1,4 +1,5 @@
 import { Command, CommanderError } from 'commander';
+import { bold, useColour, withEscapes } from '../report/style';
 import { codeOf, HeedError, messageOf, UsageError } from '../state/errors';
 import { VERSION } from '../state/plugin';
 import { addCaptureCommands } from './commands/capture';
@@ -10,13 +11,27 @@ import { addPlumbingCommands } from './commands/plumbing';
 import { addSessionsCommands } from './commands/sessions';
 import { addSetUpCommands } from './commands/set-up';
 import { addWhyCommand } from './commands/why';
+import { warn, withExample } from './shared';
+
+const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+useColour(!NO_COLOR && ((process.stdout.isTTY && TERM !== 'dumb') || Number(FORCE_COLOR) > 0));
 
 const program = new Command('heed')
   .description(
     "Shows a coding agent your team's conventions before it edits, and keeps what each commit taught.",
   )
   .version(VERSION)
-  .helpCommand(false)
+  .addHelpCommand(
+    new Command('help')
+      .argument('[command]')
+      .description('show how a command is used')
+      .helpGroup('Plumbing:'),
+  )
+  .configureHelp({
+    styleTitle: (title) => withEscapes(bold(title)),
+    subcommandTerm: (command) => `${command.name()} ${command.usage()}`.replace(' [options]', '').trim(),
+  })
+  .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'heed:')) })
   .showHelpAfterError('Add --help to see how it is used.')
   .exitOverride();
 
@@ -32,6 +47,7 @@ for (const add of [
   addPlumbingCommands,
 ])
   add(program);
+withExample(program, 'heed init && heed explain src/price.ts');
 
 // `heed list | head` closes the pipe early, which is no failure.
 process.stdout.on('error', () => process.exit());
@@ -42,6 +58,6 @@ program.parseAsync().catch((error: unknown) => {
     return;
   }
   const isExpected = error instanceof HeedError || codeOf(error) !== undefined;
-  console.error(`heed: ${isExpected || !(error instanceof Error) ? messageOf(error) : error.stack}`);
+  warn(isExpected || !(error instanceof Error) ? messageOf(error) : error.stack);
   process.exitCode = error instanceof UsageError ? 2 : 1;
 });

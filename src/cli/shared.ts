@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { refreshIndex } from '../indexer/refresh';
 import type { Progress } from '../meaning/encoder';
+import { bold, withEscapes } from '../report/style';
 import type { Index } from '../search/index-reader';
 import { decodeText } from '../state/decode';
 import { messageOf, UsageError } from '../state/errors';
@@ -15,25 +16,16 @@ export interface Options {
 const MAX_INPUT_BYTES = 1024 * 1024;
 
 /** Declares a command that reports, and so has `--json`. */
-export function reporting(program: Command, usage: string, description: string, example?: string): Command {
-  const command = program.command(usage).description(description).option('--json', 'print JSON');
-  return example ? command.addHelpText('after', `\nExample:\n  ${example}`) : command;
+export function reporting(program: Command, usage: string, description: string, example: string): Command {
+  return withExample(program.command(usage).description(description).option('--json', 'print JSON'), example);
 }
 
-/** Private-use characters stand for bold until the text has been made safe. */
-const [BOLD, END_BOLD] = ['\ue000', '\ue001'];
-
-/** Marks a word for `print`, where the output is a terminal that wants colour. */
-export function emphasis(): ((word: string) => string) | undefined {
-  const wanted = !process.env.NO_COLOR && (process.stdout.isTTY || Number(process.env.FORCE_COLOR) > 0);
-  return wanted ? (word) => BOLD + word + END_BOLD : undefined;
+export function withExample(command: Command, example: string): Command {
+  return command.addHelpText('after', () => withEscapes(`\n${bold('Example:')}\n  ${example}`));
 }
 
 export function print(options: Options, data: unknown, text: string): void {
-  // An entry's text must not be able to drive the terminal.
-  const safe = text.replace(/[^\P{Cc}\n\t]/gu, '');
-  const styled = emphasis() ? safe.replaceAll(BOLD, '\x1b[1m').replaceAll(END_BOLD, '\x1b[22m') : safe;
-  console.log(options.json ? JSON.stringify(data, null, 2) : styled);
+  console.log(options.json ? JSON.stringify(data, null, 2) : withEscapes(text));
 }
 
 export function here(): Project {
@@ -69,14 +61,14 @@ export function indexOf(project: Project, rebuild = false): Index {
 }
 
 export function warn(warning: string | undefined): void {
-  if (warning) console.error(`heed: ${warning}`);
+  if (warning) console.error(withEscapes(`heed: ${warning}`));
 }
 
 /** An answer may be incomplete because of these, so the person hears of them. */
 export function warnOfProblems(index: Index): void {
   const problems = index.problems();
-  for (const { file, cause, fix } of problems.slice(0, 5)) console.error(`heed: ${file}: ${cause}. ${fix}`);
-  if (problems.length > 5) console.error(`heed: ${problems.length - 5} more; see \`heed doctor\`.`);
+  for (const { file, cause, fix } of problems.slice(0, 5)) warn(`${file}: ${cause}. ${fix}`);
+  if (problems.length > 5) warn(`${problems.length - 5} more; see \`heed doctor\`.`);
 }
 
 export function wholeNumber(value: string): number {

@@ -1,6 +1,7 @@
 import { count, oneLine } from '../state/text';
 import type { Check, Cited, Decision, LineMatch, Notice } from '../upkeep/check/check';
 import { annotation } from './github';
+import { bad, bold, dim, warning } from './style';
 
 /** The most lines shown for one entry, and the most notices. `--json` has them all. */
 const MAX_SHOWN = 20;
@@ -9,8 +10,8 @@ const HOW_TO_WAIVE = 'To waive a line, put "heed-allow" and the reason in a comm
 export function describeCheck(check: Check): string {
   const { violations, advice, decisions, notices } = check;
   return [
-    ...byEntry(violations).map((matches) => describeMatches('violation', matches)),
-    ...byEntry(advice).map((matches) => describeMatches('advice', matches)),
+    ...byEntry(violations).map((matches) => describeMatches(bad('violation'), matches)),
+    ...byEntry(advice).map((matches) => describeMatches(warning('advice'), matches)),
     decisions.length > 0 &&
       [
         'Decisions that govern this change (/heed:drift judges them):',
@@ -71,7 +72,7 @@ function describeMatches(label: string, matches: LineMatch[]): string {
   if (!entry) return '';
   return [
     ...some(matches.map(({ file, line, text }) => `${file}:${line}: ${label}: ${text}`)),
-    `  ${entry.title} (${placeOf(entry)})`,
+    `  ${bold(entry.title)} ${dim(`(${placeOf(entry)})`)}`,
     ...(entry.explanation ? [entry.explanation.replace(/^(?=.)/gm, '  ')] : []),
   ].join('\n');
 }

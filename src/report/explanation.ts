@@ -2,6 +2,7 @@ import { FLOOR } from '../inject/confident';
 import type { Explanation } from '../inject/explain';
 import type { Step, Traced } from '../inject/trace';
 import { clip } from '../state/text';
+import { bold, dim, good } from './style';
 import { describeTime } from './text';
 
 const EVENTS: Record<Step['event'], string> = {
@@ -57,15 +58,17 @@ function describeStep({
   ): string => {
     const name = clip(heading && heading !== title ? `${clip(title, 30)} › ${heading}` : title, 70);
     const notes = [why, confidence !== undefined && `confidence ${confidence}`].filter(Boolean).join('; ');
-    return `  ${verb}  ${name}: ${notes}\n          ${at}`;
+    return `  ${verb}  ${name}: ${notes}\n          ${dim(at)}`;
   };
   return [
-    [time && describeTime(time), agent && `(subagent ${agent})`, EVENTS[event], subject, held && '(held)']
-      .filter(Boolean)
-      .join(' '),
+    bold(
+      [time && describeTime(time), agent && `(subagent ${agent})`, EVENTS[event], subject, held && '(held)']
+        .filter(Boolean)
+        .join(' '),
+    ),
     terms.length > 0 && `  query   ${terms.join(' ')}${floor}`,
     silence && `  query   none, because ${silence}`,
-    ...sent.map((piece) => line('sent  ', piece, event === 'start' ? 'always' : piece.scope)),
+    ...sent.map((piece) => line(good('sent  '), piece, event === 'start' ? 'always' : piece.scope)),
     ...named.map((file) => `  named   ${file}: in scope, but not shown`),
     sent.length + named.length === 0 && '  sent    nothing',
     ...passed.map((piece) => line('passed', piece, REASONS[piece.reason])),

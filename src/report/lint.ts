@@ -1,12 +1,13 @@
 import { count } from '../state/text';
 import type { Finding, Lint } from '../upkeep/lint/lint';
 import { annotation } from './github';
+import { good, warning } from './style';
 
 export function describeLint(lint: Lint): string {
   const place = ({ file, line }: Finding): string => (line ? `${file}:${line}` : file);
   return [
-    ...lint.fixed.map((one) => `${place(one)}: fixed: ${one.cause}.`),
-    ...lint.findings.map((one) => `${place(one)}: ${one.rule}: ${one.cause}. ${one.fix}`),
+    ...lint.fixed.map((one) => `${place(one)}: ${good('fixed')}: ${one.cause}.`),
+    ...lint.findings.map((one) => `${place(one)}: ${warning(one.rule)}: ${one.cause}. ${one.fix}`),
     ...lint.unwritten.map((reason) => `Not fixed: ${reason}`),
     verdictOf(lint),
   ].join('\n');

@@ -10,11 +10,12 @@ import type { Health } from '../state/health';
 import { clip, count, unique } from '../state/text';
 import type { Recorded } from '../store/record';
 import type { Revised } from '../store/revise';
+import { bold, dim, hasColour, widthOf } from './style';
 
 /* Results as plain text. The terminal and the MCP server say the same thing in the same words. */
 
-/** With `mark`, each match is marked where it stands. Without, the text stays exact and the matches follow it. */
-export function describeHits(hits: Hit[], mark?: (word: string) => string): string {
+/** With colour, each match is marked where it stands. Without, the text stays exact and the matches follow it. */
+export function describeHits(hits: Hit[]): string {
   if (hits.length === 0) return 'Nothing found. Try other words, or fewer.';
   return hits
     .map((hit) => {
@@ -23,14 +24,17 @@ export function describeHits(hits: Hit[], mark?: (word: string) => string): stri
       const notes = [
         count(hit.tokens, 'token'),
         !hit.id.includes(':') && `id ${hit.id}`,
-        !mark && words.length > 0 && `matches: ${words.join(', ')}`,
+        !hasColour() && words.length > 0 && `matches: ${words.join(', ')}`,
       ];
       const marked = highlights.reduceRight(
-        (text, [start, end]) =>
-          text.slice(0, start) + (mark ?? String)(text.slice(start, end)) + text.slice(end),
+        (text, [start, end]) => text.slice(0, start) + bold(text.slice(start, end)) + text.slice(end),
         excerpt,
       );
-      return `${labelOf(hit, hit.heading, hit.changes)}\n  ${cite(hit, hit)} (${notes.filter(Boolean).join('; ')})\n  ${marked}`;
+      return [
+        bold(labelOf(hit, hit.heading, hit.changes)),
+        dim(`${cite(hit, hit)} (${notes.filter(Boolean).join('; ')})`),
+        marked,
+      ].join('\n  ');
     })
     .join('\n\n');
 }
@@ -116,7 +120,7 @@ export function describeStatus(status: Status): string {
     ['Distillation', status.distil ? describeDistilStatus(status.distil) : ''],
     ['Settings', `hold: ${settings.hold}, ask: ${settings.ask}, share: ${settings.share}`],
   ];
-  return table(rows.filter(([, value]) => value));
+  return table(rows.flatMap(([name = '', value]) => (value ? [[bold(name), value]] : [])));
 }
 
 export function describeDistilStatus(status: DistilStatus): string {
@@ -143,12 +147,12 @@ function describeHealth({ lastSuccess, lastFailure }: Health, what: string): str
 
 export function table(rows: string[][]): string {
   const width = (column: number): number =>
-    rows.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0);
+    rows.reduce((widest, row) => Math.max(widest, widthOf(row[column] ?? '')), 0);
   const widths = rows[0]?.map((_, column) => width(column)) ?? [];
   return rows
     .map((row) =>
       row
-        .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+        .map((cell, column) => cell + ' '.repeat(Math.max(0, (widths[column] ?? 0) - widthOf(cell))))
         .join('  ')
         .trimEnd(),
     )

@@ -1,4 +1,5 @@
 import type { Injected, Totals, Usage } from '../history/usage';
+import { bold } from './style';
 import { table } from './text';
 
 const COLUMNS = ['Commits', 'Agent lines', 'Tokens in', 'Cached', 'Out', 'Subagents'];
@@ -18,13 +19,13 @@ export function describeUsage({ total, months, agents }: Usage): string {
   ];
   return [
     table([
-      ['Month', ...COLUMNS, 'Tokens that heed sent here'],
+      ['Month', ...COLUMNS, 'Tokens that heed sent here'].map(bold),
       ...months.map((one) => row(one.month, one)),
       row('Total', total),
     ]),
     agents.length > 0 &&
       table([
-        ['Agent', 'Model', ...COLUMNS],
+        ['Agent', 'Model', ...COLUMNS].map(bold),
         ...agents.map((one) => [one.agent || 'unknown', one.model, ...cells(one)]),
       ]),
   ]

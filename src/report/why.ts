@@ -3,25 +3,22 @@ import { countAgentLines, fromRanges } from '../history/lines';
 import type { Why, WhyCommit, WhyEntry, WhySummary } from '../history/why';
 import { labelOf } from '../search/label';
 import { clip, count, oneLine } from '../state/text';
+import { bold, dim } from './style';
 
 /** Text is for reading, so without a limit it shows this many of each. */
 export const SHOWN = 15;
 
 const MAX_TEXT = 600;
 
-/** `heading` marks the first line of each part. */
-export function describeWhy(
-  { target, entries, commits, total, notes }: Why,
-  heading: (text: string) => string = String,
-): string {
+export function describeWhy({ target, entries, commits, total, notes }: Why): string {
   const isFile = target.type === 'file' || target.type === 'lines';
   const more = (shown: number, all: number, noun: string): string[] =>
     all > shown ? [`${count(all - shown, `more ${noun}`)}; a higher limit shows them.`] : [];
   return [
     ...(entries.length + commits.length === 0 ? ['No wisdom and no commit matches.'] : []),
-    ...entries.map((entry) => describeEntry(entry, heading)),
+    ...entries.map((entry) => describeEntry(entry)),
     ...more(entries.length, total.entries, 'entry'),
-    ...commits.map((commit) => describeCommit(commit, isFile, heading)),
+    ...commits.map((commit) => describeCommit(commit, isFile)),
     ...more(commits.length, total.commits, 'commit'),
     ...notes,
   ].join('\n\n');
@@ -31,7 +28,7 @@ function block(head: string, lines: (string | false)[]): string {
   return [head, ...lines.filter(Boolean)].join('\n  ');
 }
 
-function describeEntry(entry: WhyEntry, heading: (text: string) => string): string {
+function describeEntry(entry: WhyEntry): string {
   const { id, title, text, supersedes, related } = entry;
   const facts = [
     cite(entry),
@@ -39,18 +36,18 @@ function describeEntry(entry: WhyEntry, heading: (text: string) => string): stri
     supersedes.length > 0 && `supersedes ${supersedes.join(', ')}`,
     related.length > 0 && `related to ${related.join(', ')}`,
   ];
-  return block(heading(labelOf(entry, '', entry.changes)), [
+  return block(bold(labelOf(entry, '', entry.changes)), [
     oneLine(text) !== title && clip(text, MAX_TEXT),
-    facts.filter(Boolean).join('; '),
+    dim(facts.filter(Boolean).join('; ')),
   ]);
 }
 
-function describeCommit(commit: WhyCommit, isFile: boolean, heading: (text: string) => string): string {
+function describeCommit(commit: WhyCommit, isFile: boolean): string {
   const { sha, authored, author, agents, subject, body, remarks, summaries, writers } = commit;
   const who = agents.length > 0 ? `${author} with ${agents.join(', ')}` : author;
   const hasWhy = summaries.some(({ sections }) => sections.some((section) => section.heading === 'Why'));
   const credited = Object.entries(writers ?? {}).map(([by, lines]) => `${by} wrote ${count(lines, 'line')}`);
-  return block(`${heading(`${sha.slice(0, 7)} ${clip(subject, 200)}`)} (${authored.slice(0, 10)}, ${who})`, [
+  return block(`${bold(`${sha.slice(0, 7)} ${clip(subject, 200)}`)} (${authored.slice(0, 10)}, ${who})`, [
     !hasWhy && clip(body, MAX_TEXT),
     ...remarks.map(({ key, value }) => `${key}: ${clip(value, MAX_TEXT)}`),
     ...summaries.flatMap((summary) => describeSummary(summary, subject, isFile ? commit.files : undefined)),
@@ -66,7 +63,7 @@ function describeSummary(summary: WhySummary, subject: string, files: string[] |
     .map(({ heading, text }) => `${heading || 'Why'}: ${clip(text.replace(/^- /gm, ''), MAX_TEXT)}`);
   const place = file ? `${at ? `${at.slice(0, 7)}:` : ''}${file}` : "Chronicle's note";
   const share = shareOf(summary, files);
-  const lines = [...told, `Summary: ${place}${share && ` (${share})`}`];
+  const lines = [...told, dim(`Summary: ${place}${share && ` (${share})`}`)];
   return title === subject ? lines : [`From "${clip(title, 200)}":`, ...lines.map((line) => `  ${line}`)];
 }
 

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { withExample } from '../shared';
 import { addHistoryExports } from './export-history';
 import { addRuleExports } from './export-rules';
 import { addImportCommand, addJsonlExport } from './import';
@@ -12,6 +13,7 @@ export function addExchangeCommands(program: Command): void {
     .command('export')
     .description("write what heed knows in another tool's form")
     .helpCommand(false);
+  withExample(exports, 'heed export agents-md --check');
   addRuleExports(exports);
   addHistoryExports(exports);
   addJsonlExport(exports);

@@ -4,6 +4,7 @@ import { KINDS } from '../../entries/entry';
 import { explain, explainSession, type Trial } from '../../inject/explain';
 import { searchFully } from '../../meaning/meaning';
 import { describeExplanation } from '../../report/explanation';
+import { dim, warning as warningStyle } from '../../report/style';
 import { describeHits, describeReading, table } from '../../report/text';
 import { staleNote } from '../../search/label';
 import { readEntry } from '../../search/read';
@@ -14,17 +15,7 @@ import { CodeReader } from '../../staleness/reader';
 import { stalenessOf } from '../../staleness/stale';
 import { type Project, projectPath } from '../../state/project';
 import { clip } from '../../state/text';
-import {
-  emphasis,
-  here,
-  indexOf,
-  type Options,
-  print,
-  reporting,
-  warn,
-  warnOfProblems,
-  wholeNumber,
-} from '../shared';
+import { here, indexOf, type Options, print, reporting, warn, warnOfProblems, wholeNumber } from '../shared';
 
 const kindOption = (): Option => new Option('--kind <kind>', 'only this kind').choices(KINDS);
 
@@ -58,7 +49,7 @@ export function addFindCommands(program: Command): void {
       const index = indexOf(project);
       const path = options.path && (projectPath(project, options.path, process.cwd()) ?? options.path);
       const { hits, warning } = await searchFully(project, index, words.join(' '), { ...options, path });
-      print(options, { hits }, describeHits(hits, emphasis()));
+      print(options, { hits }, describeHits(hits));
       warn(warning);
       warnOfProblems(index);
     });
@@ -147,9 +138,11 @@ export function addFindCommands(program: Command): void {
         })
         .filter(({ stale }) => stale || !options.stale);
       const rows = entries.map(({ id, kind, title, file, pack, status, stale, changes }) => [
-        [kind, status !== 'active' && status, stale && !options.stale && 'stale'].filter(Boolean).join(', '),
+        [kind, status !== 'active' && status, stale && !options.stale && warningStyle('stale')]
+          .filter(Boolean)
+          .join(', '),
         clip(title, 60),
-        pack ? (id.startsWith('pack:') ? id : `${id} (pack ${pack})`) : (id.includes(':') && file) || id,
+        pack ? (id.startsWith('pack:') ? id : `${id} (pack ${pack})`) : dim((id.includes(':') && file) || id),
         options.stale ? staleNote(changes) : '',
       ]);
       const none = options.stale ? 'No entry is stale.' : 'No entries. Patterns go in .heed/patterns/.';

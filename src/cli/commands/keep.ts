@@ -51,7 +51,12 @@ export function addKeepCommands(program: Command): void {
       print({ json }, result, describeRevised(result));
     });
 
-  reporting(program, 'commit', 'commit the changes in .heed/, and nothing else')
+  reporting(
+    program,
+    'commit',
+    'commit the changes in .heed/, and nothing else',
+    'heed commit -m "Keep the rounding gotcha"',
+  )
     .option('-m, --message <text>', 'the commit message')
     .action((options: Options & { message?: string }) => {
       const shared = commitStore(repositoryHere(), options.message);

@@ -18,7 +18,7 @@ import { describePacks, describeProposal, describeUpdate } from '../../report/pa
 import { HeedError, UsageError } from '../../state/errors';
 import { type Project, STORE } from '../../state/project';
 import { clip } from '../../state/text';
-import { here, indexOf, type Options, print, reporting, warn } from '../shared';
+import { here, indexOf, type Options, print, reporting, warn, withExample } from '../shared';
 import { fromRoot } from './find';
 
 interface PinOptions extends Options {
@@ -37,8 +37,8 @@ export function addPackCommands(program: Command): void {
   const pack = program
     .command('pack')
     .description('share entries between projects, through a git repository')
-    .helpCommand(false)
-    .addHelpText('after', '\nExample:\n  heed pack add git@example.com:acme/conventions.git');
+    .helpCommand(false);
+  withExample(pack, 'heed pack add git@example.com:acme/conventions.git');
 
   reporting(
     pack,

@@ -14,12 +14,18 @@ import {
   reporting,
   warn,
   warnOfProblems,
+  withExample,
 } from '../shared';
 
 export function addPlumbingCommands(program: Command): void {
   program.commandsGroup('Plumbing:');
 
-  reporting(program, 'index', 'bring the index up to date, and fetch and run the encoder if one is set')
+  reporting(
+    program,
+    'index',
+    'bring the index up to date, and fetch and run the encoder if one is set',
+    'heed index --rebuild',
+  )
     .option('--rebuild', 'read every file again')
     .option('--no-download', 'do not fetch the local encoder, if it is set and missing')
     .action(async (options: Options & { rebuild?: boolean; download: boolean }) => {
@@ -45,8 +51,7 @@ export function addPlumbingCommands(program: Command): void {
       warnOfProblems(index);
     });
 
-  program
-    .command('mcp')
+  withExample(program.command('mcp'), 'codex mcp add heed -- heed mcp')
     .description('serve the tools over MCP on standard input and output')
     .action(() => {
       // A bundle of its own, so that no other command pays for loading the SDK.

@@ -2,13 +2,14 @@ import { type Command, Option } from 'commander';
 import { resolveCommit } from '../../git/commits';
 import { describeSession, describeSessions, reportOn, rowOf } from '../../report/sessions';
 import { dayOf } from '../../search/filters';
-import { HeedError, messageOf } from '../../state/errors';
+import { HeedError, messageOf, UsageError } from '../../state/errors';
 import { statOf } from '../../state/files';
 import { findProject, isGit } from '../../state/project';
+import { meantAs } from '../../state/typos';
 import { AGENT_NAMES, locateSessions, openTranscript, readSession } from '../../transcripts/agents';
 import { withId } from '../../transcripts/open';
 import type { Located, Session } from '../../transcripts/session';
-import { here, type Options, print, reporting, warn, wholeNumber } from '../shared';
+import { here, type Options, print, reporting, warn, wholeNumber, withExample } from '../shared';
 import { addTranscriptCommands, keptSession } from './transcripts';
 
 export function addSessionsCommands(program: Command): void {
@@ -17,8 +18,18 @@ export function addSessionsCommands(program: Command): void {
     .description("list and show any coding agent's sessions; share and resume those behind commits")
     .helpCommand(false);
 
-  sessions
-    .command('list', { isDefault: true })
+  withExample(sessions, 'heed sessions --agent codex');
+  // With a default command, commander would take a mistyped one for that command's argument.
+  sessions.hook('preSubcommand', () => {
+    const [name = '-'] = sessions.args;
+    const names = sessions.commands.map((command) => command.name());
+    if (name.startsWith('-') || names.includes(name)) return;
+    throw new UsageError(
+      `unknown command '${name}'. Did you mean ${meantAs(name, names) ?? `show ${name}`}?`,
+    );
+  });
+
+  withExample(sessions.command('list', { isDefault: true }), 'heed sessions list --since 6w')
     .description("list this repository's sessions, newest first (the default)")
     .option('--json', 'print JSON')
     .option('--since <date>', 'active since 2026-03-01, 2026-03, or an age such as 6w', '30d')

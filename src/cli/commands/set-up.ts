@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import { watchedSince } from '../../capture/notice';
 import { type Settings, SHARES, TRANSCRIPTS, type Transcripts } from '../../config/settings';
 import { usageOf } from '../../history/usage';
+import { bad, bold, good, warning } from '../../report/style';
 import { describeStatus, describeTime, table } from '../../report/text';
 import { describeUsage } from '../../report/usage';
 import { dayOf } from '../../search/filters';
@@ -43,11 +44,13 @@ export function addSetUpCommands(program: Command): void {
     )
     .action(runInit);
 
-  reporting(program, 'uninstall', 'undo init, and keep the entries').action((options: Options) => {
-    const outcome = uninstall(repositoryHere());
-    print(options, outcome, describeOutcome(outcome, 'heed was not set up here; nothing changed.'));
-    if (outcome.warnings.length > 0) process.exitCode = 1;
-  });
+  reporting(program, 'uninstall', 'undo init, and keep the entries', 'heed uninstall').action(
+    (options: Options) => {
+      const outcome = uninstall(repositoryHere());
+      print(options, outcome, describeOutcome(outcome, 'heed was not set up here; nothing changed.'));
+      if (outcome.warnings.length > 0) process.exitCode = 1;
+    },
+  );
 
   reporting(
     program,
@@ -74,6 +77,7 @@ export function addSetUpCommands(program: Command): void {
     program,
     'doctor',
     'check the set-up, the entries and each hook, and say how to mend them',
+    'heed doctor --json',
   ).action((options: Options) => {
     const diagnosis = diagnose(here());
     print(options, diagnosis, describeDiagnosis(diagnosis));
@@ -114,8 +118,8 @@ function describeDiagnosis({ findings, hooks }: Diagnosis): string {
     lastFailure ? `${describeTime(lastFailure.at)}: ${lastFailure.message}` : 'never',
   ]);
   const lines = findings.flatMap(({ level, message, fix }) => [
-    [level, message],
+    [{ ok: good, note: warning, problem: bad }[level](level), message],
     ...(fix ? [['', `Fix: ${fix}`]] : []),
   ]);
-  return `${table(lines)}\n\n${table([['Hook', 'Last success', 'Last failure'], ...rows])}`;
+  return `${table(lines)}\n\n${table([['Hook', 'Last success', 'Last failure'].map(bold), ...rows])}`;
 }

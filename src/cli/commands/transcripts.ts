@@ -27,7 +27,7 @@ export function addTranscriptCommands(sessions: Command): void {
     ['push', "merge a remote's kept transcripts with yours, and send it the result", pushNotes],
     ['pull', "merge a remote's kept transcripts into yours", pullNotes],
   ] as const)
-    reporting(sessions, `${name} [remote]`, description).action(
+    reporting(sessions, `${name} [remote]`, description, `heed sessions ${name} origin`).action(
       (remote: string | undefined, options: Options) => {
         const synced = sync(caughtUp(repositoryHere()), remote);
         print(options, synced, describeSynced(synced));

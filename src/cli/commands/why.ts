@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { KINDS } from '../../entries/entry';
 import { type WhyOptions, why } from '../../history/why';
 import { describeWhy, SHOWN } from '../../report/why';
-import { emphasis, indexOf, type Options, print, reporting, repositoryHere, wholeNumber } from '../shared';
+import { indexOf, type Options, print, reporting, repositoryHere, wholeNumber } from '../shared';
 
 export function addWhyCommand(program: Command): void {
   reporting(
@@ -21,6 +21,6 @@ export function addWhyCommand(program: Command): void {
       const project = repositoryHere();
       const limit = options.limit ?? (options.json ? undefined : SHOWN);
       const answer = why(project, indexOf(project), process.cwd(), target, { ...options, limit });
-      print(options, answer, describeWhy(answer, emphasis()));
+      print(options, answer, describeWhy(answer));
     });
 }
