@@ -36,8 +36,10 @@ const SCOPE = {
   supersedes: list('Ids of entries that this replaces'),
 };
 
+export const RECORDABLE_KINDS = ['pattern', ...WISDOM_KINDS, 'doc'] as const;
+
 export const newEntrySchema = z.object({
-  kind: z.enum(['pattern', ...WISDOM_KINDS]),
+  kind: z.enum(RECORDABLE_KINDS),
   title,
   body,
   ...SCOPE,

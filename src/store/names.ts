@@ -18,7 +18,7 @@ const name = (...parts: string[]): string => `${parts.filter(Boolean).join('-')}
 /** `title` must already be redacted: it becomes part of a tracked file's name. */
 export function entryFile(project: Project, kind: string, title: string, date: string, id: string): string {
   const store = storeOf(project);
-  if (kind === 'pattern') return `${store}/patterns/${name(slugOf(title), id)}`;
+  if (kind === 'pattern' || kind === 'doc') return `${store}/${kind}s/${name(slugOf(title), id)}`;
   const folder = kind === 'summary' ? `commits/${date.slice(0, 7)}` : 'wisdom';
   return `${store}/${folder}/${name(date, slugOf(title), id)}`;
 }

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import type { Settings } from '../config/settings';
+import { isWisdom } from '../entries/entry';
 import { newId } from '../entries/id';
 import { type Commit, readCommit, resolveCommit } from '../git/commits';
 import { refreshIndex } from '../indexer/refresh';
@@ -120,6 +121,6 @@ function withScope(entry: NewEntry, commit: Commit | undefined): NewEntry {
   const isScoped =
     entry.always || [paths, symbols, commands, errors, when, forbid].some((key) => key?.length);
   const files = commit ? codeFiles(commit) : [];
-  const isGeneral = entry.kind === 'pattern' || entry.tags?.includes('convention');
+  const isGeneral = !isWisdom(entry.kind) || entry.tags?.includes('convention');
   return isScoped || isGeneral || files.length > MAX_INHERITED_FILES ? entry : { ...entry, paths: files };
 }

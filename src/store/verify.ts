@@ -3,6 +3,7 @@ import { ignoredAmong } from '../git/files';
 import { splitSymbol } from '../staleness/citation';
 import { definitionOf } from '../staleness/definition';
 import { fingerprintFile, fingerprintSymbol, PRESENT } from '../staleness/fingerprint';
+import { HeedError } from '../state/errors';
 import type { Tree } from './tree';
 
 interface Subject {
@@ -14,8 +15,9 @@ interface Subject {
 /** The value of `verified` for the work tree as it is now. What is not there is left out. */
 export function verify(tree: Tree, { kind, paths = [], symbols = [] }: Subject): Record<string, string> {
   // A pattern about a file does not age when the file changes.
-  const files = isWisdom(kind) ? paths.flatMap((path) => tree.fileMeantBy(path) ?? []) : [];
-  const named = symbols.filter((symbol) => symbol.includes('::') && (kind === 'pattern' || isWisdom(kind)));
+  const describes = isWisdom(kind) || kind === 'doc';
+  const files = describes ? paths.flatMap((path) => tree.fileMeantBy(path) ?? []) : [];
+  const named = symbols.filter((symbol) => symbol.includes('::') && (kind === 'pattern' || describes));
   const targets = [...named, ...files]
     .map((target) => ({ target, parts: splitSymbol(target) }))
     .filter(({ parts }) => tree.isFile(parts[0]));
@@ -28,6 +30,11 @@ export function verify(tree: Tree, { kind, paths = [], symbols = [] }: Subject):
     const fingerprint = !ignored.includes(file) && fingerprintOf(tree.text(file), name);
     return fingerprint ? [[target, fingerprint]] : [];
   });
+  // Dropping some would leave parts of a guide to age unseen.
+  if (kind === 'doc' && pairs.length > MAX_VERIFIED)
+    throw new HeedError(
+      `a doc can be checked against ${MAX_VERIFIED} files and symbols, and this names ${pairs.length}. Split it, or give a folder in \`paths\` for the lesser files.`,
+    );
   return Object.fromEntries(pairs.slice(0, MAX_VERIFIED));
 }
 

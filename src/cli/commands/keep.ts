@@ -1,7 +1,8 @@
 import { type Command, Option } from 'commander';
-import { STATUSES, WISDOM_KINDS } from '../../entries/entry';
+import { STATUSES } from '../../entries/entry';
 import { describeRecorded, describeRevised } from '../../report/text';
 import { count } from '../../state/text';
+import { RECORDABLE_KINDS } from '../../store/input';
 import { record } from '../../store/record';
 import { revise } from '../../store/revise';
 import { commitStore } from '../../store/share';
@@ -22,7 +23,7 @@ export function addKeepCommands(program: Command): void {
       recordExample,
     ),
   )
-    .addOption(new Option('--kind <kind>', 'what it is').choices(['pattern', ...WISDOM_KINDS]))
+    .addOption(new Option('--kind <kind>', 'what it is').choices(RECORDABLE_KINDS))
     .option('--commit <revision>', 'the commit that taught it')
     .action(async ({ json, commit, ...entry }: Flags) => {
       const hint = 'Give --kind, --title and --body, or pipe in {"entries": [{"kind", "title", "body"}]}.';
