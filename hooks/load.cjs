@@ -19,7 +19,9 @@ function run(name) {
     filename: `${name}.cjs`,
     cachedData: bytes.subarray(end + 1),
   });
-  script.runInThisContext()(require, DIST);
+  const bundle = { exports: {} };
+  script.runInThisContext()(require, DIST, bundle);
+  return bundle.exports;
 }
 
 function load(name) {
@@ -30,11 +32,11 @@ function load(name) {
 
 /** Writes the compiled form for this version of Node, if there is none and `dist/` can be written. */
 function compile() {
-  for (const name of ['prompt', 'pre-tool-use', 'post-tool-use', 'agent', 'cli']) {
+  for (const name of ['prompt', 'pre-tool-use', 'post-tool-use', 'agent', 'cli', 'code']) {
     const file = compiledFile(name);
     if (fs.existsSync(file)) continue;
     const v8 = require('node:v8');
-    const source = `(function (require, __dirname) {${fs.readFileSync(`${DIST}/${name}.cjs`, 'utf8')}\n})`;
+    const source = `(function (require, __dirname, module) {${fs.readFileSync(`${DIST}/${name}.cjs`, 'utf8')}\n})`;
     // Otherwise each function would still be compiled on its first call.
     v8.setFlagsFromString('--no-lazy');
     const script = new Script(source, { filename: `${name}.cjs` });

@@ -1,6 +1,7 @@
 // Bundles src/ into dist/. Run it through `npm run build`, which passes the sources' hash.
 import fs from 'node:fs';
 import path from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { compile } from '../hooks/load.cjs';
 
@@ -30,6 +31,7 @@ const { outputFiles, metafile } = await build({
     mcp: 'src/mcp/server.ts',
     import: 'src/exchange/import/import.ts',
     convert: 'src/exchange/import/convert/worker.ts',
+    code: 'src/code/main.ts',
   },
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
@@ -38,8 +40,12 @@ const { outputFiles, metafile } = await build({
   target: 'node20.19',
   // Node starts a CommonJS file markedly faster than an ES module.
   format: 'cjs',
-  // Its CommonJS build hides its own imports from a bundler.
-  alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
+  alias: {
+    // Its CommonJS build hides its own imports from a bundler.
+    'jsonc-parser': 'jsonc-parser/lib/esm/main.js',
+    // Its ES module needs import.meta.
+    'web-tree-sitter': './node_modules/web-tree-sitter/web-tree-sitter.cjs',
+  },
   minifySyntax: true,
   minifyWhitespace: true,
   lineLimit: 200,
@@ -50,12 +56,14 @@ const { outputFiles, metafile } = await build({
   write: false,
 });
 
+const GRAMMARS = 'node_modules/@vscode/tree-sitter-wasm';
+
 /** The bundles hold other people's code, so their licences travel with them. */
 function licences() {
   const folders = Object.keys(metafile.inputs).flatMap(
     (file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? [],
   );
-  return [...new Set(folders)]
+  return [...new Set([...folders, GRAMMARS])]
     .sort()
     .map((folder) => {
       const { name, license } = JSON.parse(fs.readFileSync(path.join(folder, 'package.json'), 'utf8'));
@@ -77,6 +85,12 @@ const SQLITE = 'node-sqlite3-wasm.wasm';
 write(`dist/${SQLITE}`, fs.readFileSync(`node_modules/node-sqlite3-wasm/dist/${SQLITE}`));
 // PDF.js needs these to read Chinese, Japanese and Korean fonts.
 fs.cpSync('node_modules/pdfjs-dist/cmaps', 'dist/cmaps', { recursive: true });
+fs.mkdirSync('dist/grammars', { recursive: true });
+const pack = (name, file) =>
+  write(`dist/grammars/${name}.wasm.gz`, gzipSync(fs.readFileSync(file), { level: 4 }));
+pack('runtime', 'node_modules/web-tree-sitter/web-tree-sitter.wasm');
+for (const name of 'typescript tsx javascript python go rust java cpp c-sharp ruby'.split(' '))
+  pack(name, `${GRAMMARS}/wasm/tree-sitter-${name}.wasm`);
 // Hooks last: they load the larger bundles.
 for (const { path: file, contents } of outputFiles.toReversed()) write(file, contents);
 for (const name of fs.readdirSync('dist')) if (name.endsWith('.bin')) fs.rmSync(`dist/${name}`);

@@ -13,6 +13,7 @@ test('the tools record, find, read and revise an entry', async () => {
     'revise',
     'status',
     'explain',
+    'code',
   ]);
 
   const [, id] = /\n {2}(\w{12}) /.exec((await call('record', { entries: [GOTCHA] })).text);

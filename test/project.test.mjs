@@ -14,6 +14,7 @@ const LAYERS = [
   ['distil', 'history', 'notes'],
   ['store', 'meaning'],
   ['indexer'],
+  ['code'],
   ['search'],
   ['sources', 'staleness'],
   ['transcripts'],

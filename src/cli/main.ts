@@ -4,6 +4,7 @@ import { codeOf, HeedError, messageOf, UsageError } from '../state/errors';
 import { VERSION } from '../state/plugin';
 import { addCaptureCommands } from './commands/capture';
 import { addCheckCommands } from './commands/check';
+import { addCodeCommands } from './commands/code';
 import { addExchangeCommands } from './commands/exchange';
 import { addFindCommands } from './commands/find';
 import { addKeepCommands } from './commands/keep';
@@ -39,6 +40,7 @@ for (const add of [
   addSetUpCommands,
   addFindCommands,
   addWhyCommand,
+  addCodeCommands,
   addKeepCommands,
   addCaptureCommands,
   addSessionsCommands,

@@ -1,6 +1,7 @@
 import { type CallToolResult, McpServer } from '@modelcontextprotocol/server';
 import { StdioServerTransport } from '@modelcontextprotocol/server/stdio';
 import * as z from 'zod';
+import { indexCodeSoon } from '../code/background';
 import { KINDS } from '../entries/entry';
 import { why } from '../history/why';
 import { refreshIndex } from '../indexer/refresh';
@@ -25,6 +26,7 @@ import { followEdits } from '../store/copies';
 import { recordSchema, reviseSchema } from '../store/input';
 import { record } from '../store/record';
 import { revise } from '../store/revise';
+import { codeTool } from './code-tool';
 
 const INSTRUCTIONS =
   "heed holds this project's conventions and what earlier work taught. What applies reaches you as you work. Search it when you need to know why code is the way it is, or how something is done here.";
@@ -172,6 +174,7 @@ function createServer(home: string): McpServer {
         .join('\n\n');
     },
   });
+  add('code', codeTool);
   return server;
 }
 
@@ -188,6 +191,7 @@ export async function serve(home: string): Promise<void> {
       },
       (error) => console.error(`heed: ${messageOf(error)}`),
     );
+  if (project) indexCodeSoon(project);
   process.stdin.once('close', () => stopWatching?.());
   await createServer(home).connect(new StdioServerTransport());
 }

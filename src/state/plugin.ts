@@ -12,6 +12,11 @@ export function pluginDir(): string {
   return path.dirname(__dirname);
 }
 
+/** For running a command with Node, past the launcher's check of the build. */
+export function cliBundle(): string {
+  return path.join(pluginDir(), 'dist', 'cli.cjs');
+}
+
 /** Starts a `heed` command that outlives this process. */
 export function startDetached(cwd: string, args: string[]): void {
   process

@@ -24,7 +24,7 @@ function permitOwnTool(event: HookEvent, tool: string): Reply {
   const input = objectOf(event.payload.tool_input);
   const updatedInput = { ...input, cwd: event.cwd, session: event.session };
   const isFree =
-    ['search', 'read', 'why', 'status', 'explain'].includes(tool) ||
+    ['search', 'read', 'why', 'code', 'status', 'explain'].includes(tool) ||
     (tool === 'record' && addsOnlyWisdom(event, input));
   return { specific: { updatedInput, permissionDecision: isFree ? 'allow' : undefined } };
 }

@@ -1,0 +1,192 @@
+import { type Command, Option } from 'commander';
+import {
+  type Action,
+  type Answer,
+  type Answers,
+  DEFAULT_BUDGET,
+  type Notice,
+  type Question,
+} from '../../code/answers';
+import { enterBackground } from '../../code/background';
+import { Governors } from '../../code/governing';
+import { withCode } from '../../code/load';
+import * as report from '../../report/code';
+import { UsageError } from '../../state/errors';
+import { count } from '../../state/text';
+import {
+  here,
+  indexOf,
+  type Options,
+  print,
+  progressReporter,
+  reporting,
+  warn,
+  wholeNumber,
+  withExample,
+} from '../shared';
+
+type Flags = Options & Pick<Question, 'limit' | 'depth' | 'coverage' | 'budget'> & { signatures?: boolean };
+
+const MAX_TARGET_CHARS = 2_000;
+/** The map's heading and one symbol need about this many. */
+const MIN_BUDGET = 50;
+
+const SYMBOL_HELP =
+  '\nA symbol is path::name, path::Class.method, path:line or a bare name. A file stands for all in it.';
+
+function showProgress(): (done: number, total: number) => void {
+  const progress = progressReporter();
+  return (done, total) => progress('Indexing code', done, total);
+}
+
+async function ask<A extends Action>(
+  action: A,
+  target: string | undefined,
+  flags: Flags,
+): Promise<Answer<A> & { notices: Notice[]; governors: Governors }> {
+  if (target && target.length > MAX_TARGET_CHARS)
+    throw new UsageError(
+      `That is longer than ${MAX_TARGET_CHARS} characters. Give a name, a path or a few words.`,
+    );
+  const project = here();
+  const question = { ...flags, action, target, cwd: process.cwd() };
+  const answer = await withCode((code) => code.ask(project, question, showProgress()));
+  return { ...answer, governors: new Governors(indexOf(project)) };
+}
+
+function tell<A extends Action>(
+  flags: Flags,
+  answer: Awaited<ReturnType<typeof ask<A>>>,
+  lines: string[],
+): void {
+  const { data, subjects, notices, governors } = answer;
+  const entries = governors.of(subjects);
+  print(flags, { ...data, entries, notices }, [...lines, ...report.describeGoverning(entries)].join('\n'));
+  if (!flags.json)
+    report.describeNotices(notices, new Set(subjects.slice(0, 1).map(({ file }) => file))).forEach(warn);
+}
+
+export function addCodeCommands(program: Command): void {
+  program.commandsGroup('Find:');
+  const code = withExample(
+    program.command('code').description('find, read and trace symbols, with the entries that apply to them'),
+    'heed code outline src/price.ts && heed code callers src/price.ts::total',
+  )
+    .addHelpText('after', SYMBOL_HELP)
+    .helpCommand(false);
+  const limit = (n: number): Option =>
+    new Option('--limit <n>', 'the most to show').argParser(wholeNumber).default(n);
+
+  function add<A extends Action>(
+    action: A,
+    argument: string,
+    description: string,
+    example: string,
+    describe: (data: Answers[A], flags: Flags) => string[],
+  ): Command {
+    return reporting(code, `${action} ${argument}`, description, `heed code ${action} ${example}`).action(
+      async (given: string | string[] | undefined, flags: Flags) => {
+        const answer = await ask(action, Array.isArray(given) ? given.join(' ') : given, flags);
+        tell(flags, answer, describe(answer.data, flags));
+      },
+    );
+  }
+
+  add(
+    'find',
+    '<words...>',
+    'find symbols by name, or by words in their name, comment and path',
+    'round total',
+    report.describeFound,
+  ).addOption(limit(20));
+  add(
+    'outline',
+    '[target]',
+    "list a file's symbols, a class's members, or what a folder's files export",
+    'src/price.ts',
+    (data, flags) => report.describeOutline(data, flags.signatures),
+  )
+    .option('--signatures', 'with parameters and types')
+    .addOption(limit(100));
+  add('show', '<symbol>', "print one symbol's code", 'src/cart.ts::Cart.add', report.describeShown).addOption(
+    new Option('--only-source').hideHelp(),
+  );
+  add(
+    'callers',
+    '<symbol>',
+    'list the lines that call or use a symbol',
+    'src/price.ts::total',
+    report.describeCallers,
+  ).addOption(limit(50));
+  add(
+    'callees',
+    '<symbol>',
+    'list the symbols that a symbol calls or uses',
+    'checkout',
+    report.describeCallees,
+  ).addOption(limit(50));
+  add(
+    'impact',
+    '<symbol>',
+    'list what depends on a symbol or a file, and what of that is untested',
+    'src/price.ts --depth 2',
+    report.describeImpact,
+  )
+    .option('--depth <n>', 'follow only this many steps', wholeNumber)
+    .option('--coverage <file>', 'an lcov or Cobertura report, if it is not in a usual place')
+    .addOption(limit(40));
+  add(
+    'unused',
+    '[path]',
+    'list the symbols that nothing refers to',
+    'src/billing',
+    report.describeUnused,
+  ).addOption(limit(50));
+
+  reporting(code, 'map [path]', 'list the most central files and symbols', 'heed code map --budget 800')
+    .option('--budget <tokens>', 'the most that the answer may take', wholeNumber, DEFAULT_BUDGET)
+    .action(async (path: string | undefined, flags: Flags & { budget: number }) => {
+      if (flags.budget < MIN_BUDGET) throw new UsageError(`Give a budget of ${MIN_BUDGET} tokens or more.`);
+      const answer = await ask('map', path, flags);
+      const data = report.fitMap(answer.data, flags.budget, (symbols) => answer.governors.of(symbols));
+      tell(
+        flags,
+        { ...answer, data, subjects: data.files.flatMap(({ symbols }) => symbols) },
+        report.describeMap(data),
+      );
+    });
+
+  reporting(
+    code,
+    'guide [path]',
+    "list the store's docs, which of them are stale, and the source that none covers",
+    'heed code guide src/billing',
+  ).action(async (path: string | undefined, flags: Flags) => {
+    const { data, governors } = await ask('guide', path, flags);
+    const guide = governors.guide(data.files, path === undefined);
+    print(flags, guide, report.describeGuide(guide).join('\n'));
+  });
+
+  reporting(
+    code,
+    'index',
+    'bring the symbol index up to date, and name the files that could not be read',
+    'heed code index --rebuild',
+  )
+    .option('--rebuild', 'read every file again')
+    .addOption(new Option('--background').hideHelp())
+    .action(async (flags: Options & { rebuild?: boolean; background?: boolean }) => {
+      const project = here();
+      const background = flags.background ? enterBackground(project) : undefined;
+      const built = await withCode(({ build }) =>
+        build(project, { rebuild: flags.rebuild, background, onProgress: showProgress() }),
+      );
+      const lines = built.notices.map(({ file, notice }) => `${file}: ${notice}.`);
+      const advice = lines.length > 0 ? ['List a file in .heedignore to leave it out.'] : [];
+      print(
+        flags,
+        built,
+        [`Indexed ${count(built.files, 'file')}; ${built.parsed} read anew.`, ...lines, ...advice].join('\n'),
+      );
+    });
+}

@@ -1,0 +1,136 @@
+import type { Kind } from './facts';
+
+/* What is asked of the symbol index, and what it answers. `--json` prints these as they are. */
+
+export const ACTIONS = [
+  'find',
+  'outline',
+  'show',
+  'callers',
+  'callees',
+  'impact',
+  'unused',
+  'map',
+  'guide',
+] as const;
+
+export type Action = (typeof ACTIONS)[number];
+
+/** The tokens that a map may take. */
+export const DEFAULT_BUDGET = 1_500;
+
+export interface Question {
+  action: Action;
+  /** Words, a symbol, a file or a folder. */
+  target?: string;
+  /** Paths are tried from here, and then from the root. */
+  cwd: string;
+  limit?: number;
+  /** `impact`: how many steps to follow, and a report to read. */
+  depth?: number;
+  coverage?: string;
+  /** `map`: in tokens. */
+  budget?: number;
+  /** `show`: refuse a file that is not source code. */
+  onlySource?: boolean;
+}
+
+export interface CodeSymbol {
+  /** `Class.method`. Empty for a file as a whole, or for code that stands in no symbol. */
+  name: string;
+  kind: Kind | 'file';
+  file: string;
+  /** With its comment and decorators. */
+  startLine: number;
+  endLine: number;
+  signature: string;
+  doc: string;
+  exported: boolean;
+}
+
+/** How a reference was tied to its symbol. `name` is a guess. */
+export type How = 'file' | 'import' | 'name';
+
+export interface Caller {
+  file: string;
+  line: number;
+  /** The symbol that it stands in. */
+  symbol: string;
+  how: How;
+  /** Otherwise it is passed on, read, or used as a type. */
+  call: boolean;
+  /** It names this overridden member, or the constructor's class. */
+  through?: string;
+  text: string;
+}
+
+export interface Callee extends CodeSymbol {
+  how: How;
+  call: boolean;
+  lines: number[];
+}
+
+export interface Tested {
+  /** Lines that the report counts, and those of them that never ran. */
+  lines: number;
+  missed: number[];
+  /** The file changed after the report was written. */
+  outdated: boolean;
+}
+
+export interface Dependant extends CodeSymbol {
+  depth: number;
+  /** The weakest step on the way. */
+  how: How;
+  /** What it uses, one step nearer to the target. */
+  via: string;
+  /** Null if no report knows these lines. */
+  coverage: Tested | null;
+}
+
+export interface Ranked extends CodeSymbol {
+  rank: number;
+}
+
+export interface Answers {
+  find: { symbols: CodeSymbol[]; total: number };
+  outline: {
+    files: {
+      file: string;
+      language: string | null;
+      lines: number;
+      symbols: (CodeSymbol & { depth: number })[];
+    }[];
+    folder: boolean;
+    total: number;
+  };
+  show: { symbols: (CodeSymbol & { text: string })[] };
+  callers: { symbol: CodeSymbol; callers: Caller[]; total: number; resolved: number };
+  callees: { symbol: CodeSymbol; callees: Callee[]; total: number; ambiguous: string[] };
+  impact: {
+    symbol: CodeSymbol;
+    coverage: Tested | null;
+    dependants: Dependant[];
+    total: number;
+    files: number;
+    untested: number;
+    reports: string[];
+  };
+  unused: { symbols: CodeSymbol[]; total: number };
+  map: { files: { file: string; rank: number; symbols: Ranked[] }[]; total: number };
+  guide: { files: string[] };
+}
+
+/** A file, or a symbol in it, that an answer is about. */
+export type Subject = Pick<CodeSymbol, 'file' | 'name'>;
+
+export interface Notice {
+  file: string;
+  notice: string;
+}
+
+export interface Answer<A extends Action> {
+  data: Answers[A];
+  /** The most important first. */
+  subjects: Subject[];
+}

@@ -1,0 +1,125 @@
+import { CALL, type Chain, nameOfStep, ROOT } from './facts';
+import { type Language, sidesOf } from './language';
+import type { Node } from './syntax';
+
+/** A longer chain is cut to its last name: hardly any is followed that far. */
+const MAX_STEPS = 10;
+
+export interface Local {
+  /** The offset from which it is visible. */
+  from: number;
+  /** Its number, if it is a symbol. */
+  symbol?: number;
+  type?: Expression;
+}
+
+/** A block or a symbol, and the locals declared in it. */
+export interface Frame {
+  outer?: Frame;
+  node: Node;
+  /** The innermost symbol around it, or -1. */
+  symbol: number;
+  /** Variables here are locals, not symbols. */
+  isCode: boolean;
+  locals?: Map<string, Local[]>;
+}
+
+export interface Expression {
+  node: Node;
+  frame: Frame;
+  pick?: string;
+}
+
+/** Writes expressions as chains. It runs once a whole file has been walked, when every local is known. */
+export class Chains {
+  private readonly types = new Map<Local, string[]>();
+
+  /** Where a call is a member with no object, as in Java and Ruby, it never means a variable. */
+  private readonly callsSkipLocals: boolean;
+
+  constructor(private readonly language: Language) {
+    this.callsSkipLocals = Object.values(language.calls).includes('');
+  }
+
+  /** Undefined for a plain local or `this`, which refer to no symbol. */
+  ofReference(node: Node, frame: Frame, steps = this.stepsOf(node)): Chain | undefined {
+    const root = steps[0] ?? '';
+    if (steps.length === 1) {
+      const local = this.localOf(root, node, frame);
+      if (local ? local.symbol === undefined : this.keyword(root)) return undefined;
+    }
+    return this.expand(steps, node, frame, 0).join('.');
+  }
+
+  ofType(expression: Expression): Chain | undefined {
+    const steps = this.typeSteps(expression, 0);
+    return steps[0] === ROOT.unknown ? undefined : steps.join('.');
+  }
+
+  private typeSteps({ node, frame, pick }: Expression, depth: number): string[] {
+    return this.expand([...this.stepsOf(node), ...(pick ? [pick] : [])], node, frame, depth);
+  }
+
+  private stepsOf(node: Node | undefined, room = MAX_STEPS): string[] {
+    if (!node || room === 0) return [ROOT.unknown];
+    const { calls, standsFor, names, self, base } = this.language;
+    const mark = node.isCalled ? CALL : '';
+    const sides = sidesOf(node, this.language);
+    if (sides) {
+      const { object, name } = sides;
+      // C++ nests `a::b::c` to the right, and `a.b<T>` wraps its name.
+      const own = name?.children[0] ? this.stepsOf(name, room - 1) : [name?.text ?? ROOT.unknown];
+      // `std::unique_ptr<Cart>` stands for `Cart`, not for `std::Cart`.
+      const inner = name && standsFor[name.type]?.(name);
+      if (inner && inner.parent !== name && !node.isCalled) return own;
+      own[own.length - 1] += mark;
+      return object ? this.stepsOf(object, room - 1).concat(own) : own;
+    }
+    const callee = calls[node.type];
+    if (callee) return this.stepsOf(node.get(callee), room);
+    const inner = standsFor[node.type];
+    if (inner) return this.stepsOf(inner(node), room);
+    const word = node.children.length === 0 ? node.text : ROOT.unknown;
+    return [names.includes(node.type) || self.includes(word) || word === base ? word + mark : ROOT.unknown];
+  }
+
+  private expand(steps: string[], node: Node, frame: Frame, depth: number): string[] {
+    const root = steps[0] ?? '';
+    const keyword = this.keyword(root);
+    if (keyword) return steps.with(0, keyword);
+    const local = this.localOf(root, node, frame);
+    if (!local) return steps;
+    const rest = steps.slice(1);
+    const whole = this.stepsOfLocal(local, root, depth).concat(rest);
+    return whole.length > MAX_STEPS || whole[0] === ROOT.unknown ? [ROOT.unknown, ...rest.slice(-1)] : whole;
+  }
+
+  private stepsOfLocal(local: Local, step: string, depth: number): string[] {
+    if (local.symbol !== undefined) return [ROOT.local + local.symbol + (step.endsWith(CALL) ? CALL : '')];
+    if (!local.type || depth > MAX_STEPS) return [ROOT.unknown];
+    if (!this.types.has(local)) {
+      // Set first, for `node = node.next`.
+      this.types.set(local, [ROOT.unknown]);
+      this.types.set(local, this.typeSteps(local.type, depth + 1));
+    }
+    return this.types.get(local) ?? [];
+  }
+
+  private keyword(step: string): string | undefined {
+    const { self, base } = this.language;
+    const word = nameOfStep(step);
+    if (self.includes(word)) return ROOT.self;
+    return word === base ? ROOT.base : undefined;
+  }
+
+  private localOf(step: string, node: Node, start: Frame): Local | undefined {
+    if (this.callsSkipLocals && step.endsWith(CALL)) return undefined;
+    const name = nameOfStep(step);
+    for (let frame: Frame | undefined = start; frame; frame = frame.outer) {
+      const all = frame.locals?.get(name);
+      const local = all?.findLast(({ from }) => from <= node.start) ?? (this.language.hoists && all?.[0]);
+      if (local) return local;
+    }
+    return undefined;
+  }
+}

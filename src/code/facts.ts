@@ -1,0 +1,89 @@
+/* What the index keeps of one file. Nothing in it depends on another file, so a change costs one parse. */
+
+const TYPE_KINDS = ['class', 'interface', 'struct', 'enum', 'trait', 'type', 'impl'] as const;
+const CALLABLE_KINDS = ['function', 'method', 'constructor', 'macro'] as const;
+
+export type Kind =
+  | (typeof TYPE_KINDS)[number]
+  | (typeof CALLABLE_KINDS)[number]
+  | 'namespace'
+  | 'module'
+  | 'variable'
+  | 'field';
+
+export const isType = (kind: Kind): boolean => (TYPE_KINDS as readonly Kind[]).includes(kind);
+export const isCallable = (kind: Kind): boolean => (CALLABLE_KINDS as readonly Kind[]).includes(kind);
+
+/**
+ * An expression as the names that lead to it: `this.cart.total()`. A local variable is replaced by its type or
+ * its value, so `cart.total()` may be `Cart.total()`. The first step may be one of `ROOT`.
+ */
+export type Chain = string;
+
+export const ROOT = {
+  unknown: '?',
+  self: '@',
+  base: '^',
+  /** Followed by the number of a symbol that only its own block can see. */
+  local: '#',
+} as const;
+
+export const CALL = '()';
+
+export const nameOfStep = (step: string): string =>
+  step.endsWith(CALL) ? step.slice(0, -CALL.length) : step;
+
+export interface SymbolFacts {
+  name: string;
+  kind: Kind;
+  /** The number of the symbol that it stands in. */
+  parent?: number;
+  /** The type that it belongs to, when it stands outside that: `func (c Cart)`, `Cart::total`. */
+  owner?: string[];
+  /** The line of its name. The range also takes in its comment and decorators. */
+  line: number;
+  startLine: number;
+  endLine: number;
+  signature: string;
+  /** The start of its comment or docstring. */
+  doc?: string;
+  exported?: true;
+  /** Inside a function or an anonymous object, where no other file can name it. */
+  local?: true;
+  /** A prototype or an overload's signature, whose body is elsewhere. */
+  bodiless?: true;
+  /** The runtime or a framework calls it: `main`, or something with a decorator. */
+  entry?: true;
+  /** What it holds or returns. */
+  type?: Chain;
+  bases?: Chain[];
+}
+
+/** A name that an import or an export gives to something. */
+export interface Binding {
+  /** `*` opens all that the target holds. Empty for an import that names nothing. */
+  name: string;
+  /** The module as written. Without it, `path` starts from a name that is visible here. */
+  from?: string;
+  path: string[];
+  /** It is for importers, and not visible in its own file. */
+  isExport?: true;
+  /** The target's own package name, if it has one, replaces `name`. */
+  isGuess?: true;
+  /** It holds in every file of its language. */
+  isGlobal?: true;
+  within?: number;
+}
+
+/** The name under which a CommonJS module exports one value as itself. */
+export const WHOLE_MODULE = '=';
+
+export interface FileFacts {
+  lines: number;
+  package?: string;
+  symbols: SymbolFacts[];
+  bindings: Binding[];
+  chains: Chain[];
+  /** Three numbers for each reference: its chain, its line, and the symbol that it stands in or -1. */
+  references: number[];
+}

@@ -1,0 +1,149 @@
+import type { Binding, Kind } from './facts';
+import type { Node } from './syntax';
+import type { Workspace } from './workspace';
+
+/** One name that a node declares. */
+export interface Declared {
+  /** A `variable` is a field in a type and a local in a function. A `local` is never a symbol. */
+  kind: Kind | 'local';
+  name: Node | string | undefined;
+  /** Its type or, failing that, its value. */
+  type?: Node;
+  /** It holds this member of `type`, as in `const { total } = cart`. */
+  pick?: string;
+  owner?: string[];
+  bases?: Node[];
+  /** Where its signature ends, if not at the node's `body`. */
+  body?: Node;
+  doc?: string;
+  /** A field that a method sets: it belongs to the class around that. */
+  onSelf?: boolean;
+  /** It stands in an anonymous object. */
+  detached?: boolean;
+  /** What is declared inside it is not its member, as with the constants of an enum in C. */
+  spills?: boolean;
+  bodiless?: boolean;
+  /** A further name under which its module exports it. */
+  exportedAs?: string;
+}
+
+export type Declare = (node: Node) => Declared | Declared[] | undefined;
+export type Inner = (node: Node) => Node | undefined;
+
+/** A module that is known not to be the project's. */
+export const OUTSIDE = Symbol('outside');
+
+/** The name of a space, which for most languages is a file. Undefined if it cannot be told. */
+export type Located = string | typeof OUTSIDE | undefined;
+
+/** All that heed knows of a language. The keys of each table are the grammar's node types. */
+export interface Language {
+  name: string;
+  /** Languages of one family can refer to each other's symbols. */
+  family: string;
+  extensions: string[];
+  /** A file in `dist/grammars/`; scripts/build.mjs lists them. */
+  grammar: string;
+  /** Rewrites what the grammar would stumble over. Every offset must stay as it is. */
+  prepare?: (text: string) => string;
+  /** The references that `prepare` takes out. */
+  hiddenNames?: (text: string) => [offset: number, name: string][];
+
+  /** A kind stands for a node with the field `name`. */
+  declares: Record<string, Declared['kind'] | Declare>;
+  /** A node that gives bindings is not looked into any further. */
+  imports: Record<string, (node: Node) => Binding[] | undefined>;
+  /** Identifiers. */
+  names: string[];
+  /** `parent.field`, or a type: places where an identifier refers to nothing, such as a keyword argument. */
+  labels?: string[];
+  /** `a.b`: the fields that hold `a` and `b`. */
+  members: Record<string, [object: string, name: string]>;
+  /** The same, for nodes that have no fields: the first child and the last. */
+  joins?: string[];
+  /** The field that holds what is called; empty if that is the node itself. */
+  calls: Record<string, string>;
+  /** Nodes that have the members of a node inside them: `(a)`, `await a`, `*Cart`, `Promise<Cart>`. */
+  standsFor: Record<string, Inner>;
+  /** Nodes that the grammar leaves as text or as loose tokens. Gives the chains of the references in one. */
+  loose?: Record<string, (node: Node) => string[][] | undefined>;
+  /** Nodes whose variables are not visible outside them. */
+  blocks: string[];
+  /** Nodes around or before a declaration that belong to its range, such as `export` or an attribute. */
+  trim?: string[];
+  isExported: (node: Node, name: string) => boolean;
+  /** Whether something outside the code calls it. */
+  isEntry?: (node: Node, name: string) => boolean;
+  packageOf?: (root: Node) => string | undefined;
+
+  /** The words for the current object, and for its base class. */
+  self: string[];
+  base?: string;
+  /** A local is visible before its declaration. */
+  hoists?: boolean;
+  /** The method that makes an instance, where that is no keyword. */
+  constructs?: string;
+  /**
+   * `file`: each file is a module. `folder`: each folder is. `global`: all files share one tree of namespaces,
+   * and a class's members are visible in it without `self`. `included`: the same, but a file sees only what
+   * it includes.
+   */
+  space: 'file' | 'folder' | 'global' | 'included';
+  /** Importers see only what is exported. Otherwise they also see what a module has itself imported. */
+  hidesImports?: boolean;
+  locate?: (from: string, file: string, workspace: Workspace) => Located;
+  /** The module that `name` means inside a module, though nothing there declares it. */
+  submodule?: (space: string, name: string, workspace: Workspace) => string | undefined;
+  /** The module that a path can start with, though nothing declares it. */
+  rootModule?: (name: string, file: string, workspace: Workspace) => Located;
+  /** The word for the module around this one. */
+  parentModule?: string;
+}
+
+/** The two sides of `a.b`, if the node is that. */
+export function sidesOf(
+  node: Node,
+  { members, joins }: Language,
+): { object?: Node; name?: Node } | undefined {
+  const fields = members[node.type];
+  if (fields) return { object: node.get(fields[0]), name: node.get(fields[1]) };
+  if (!joins?.includes(node.type)) return undefined;
+  // `Cart::new` has only one child.
+  return node.children.length > 1 ? { object: first(node), name: last(node) } : {};
+}
+
+export const first: Inner = (node) => node.children[0];
+export const last: Inner = (node) => node.children.at(-1);
+
+export function field(name: string): Inner {
+  return (node) => node.get(name);
+}
+
+/** For a generic type: its first argument if it is one of these wrappers, else the type itself. */
+export function unwrapping(wrappers: RegExp): Inner {
+  return (node) => {
+    const [name, ...others] = node.children;
+    return wrappers.test(name?.text ?? '') ? others.at(-1)?.children[0] : name;
+  };
+}
+
+/** Declares a node's `name`, with the type in this field. */
+export function typed(kind: Declared['kind'], typeField = 'type'): Declare {
+  return (node) => ({ kind, name: node.get('name'), type: node.get(typeField) });
+}
+
+export function locals(names: Node[] = []): Declared[] {
+  return names.map((name) => ({ kind: 'local', name }));
+}
+
+export function unquote(node: Node | undefined): string {
+  return node?.text.slice(1, -1) ?? '';
+}
+
+/** The names in `a.b` or `a::b`, without type arguments. */
+export function partsIn(node: Node | undefined): string[] {
+  return node?.text.replace(/<.*>/s, '').match(/[^\s.:]+/g) ?? [];
+}
+
+/** For `prepare`. */
+export const blank = (text: string): string => text.replace(/[^\n]/g, ' ');

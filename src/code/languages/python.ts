@@ -1,0 +1,110 @@
+import type { Binding } from '../facts';
+import { type Declared, field, first, type Language, locals, partsIn } from '../language';
+import { locatePython, pythonSubmodule } from '../modules/python';
+import type { Node } from '../syntax';
+
+const COMPREHENSIONS = ['list', 'set', 'dictionary'].map((kind) => `${kind}_comprehension`);
+const WRAPPERS = /^(?:\w+\.)?(?:Optional|Type|type|Final|ClassVar|Annotated|Awaitable)$/;
+/** Decorators that do not hand a function to anyone. */
+const PLAIN = /^@(?:\w+\.)?(?:staticmethod|classmethod|property|cached_property|dataclass|cache|lru_cache)\b/;
+
+function namesIn(pattern: Node | undefined): Node[] {
+  const parts = pattern?.find(['identifier', 'attribute', 'subscript']) ?? [];
+  return parts.filter(({ type }) => type === 'identifier');
+}
+
+const docOf = (node: Node): string | undefined =>
+  node.get('body')?.children[0]?.child('string')?.child('string_content')?.text;
+
+function declareAssigned(node: Node): Declared[] {
+  const [left, type] = [node.get('left'), node.get('type') ?? node.get('right')];
+  if (left?.get('object')?.text === 'self')
+    return [{ kind: 'field', name: left.get('attribute'), type, onSelf: true }];
+  // In `a = b = 1`, `b` is no member of `a`.
+  const spills = type?.type === 'assignment';
+  return namesIn(left).map((name) => ({
+    kind: 'variable',
+    name,
+    spills,
+    type: name === left ? type : undefined,
+  }));
+}
+
+function imported(node: Node): Binding[] {
+  const from = node.get('module_name')?.text;
+  if (node.child('wildcard_import')) return [{ name: '*', from, path: [] }];
+  return node.all('name').flatMap((item): Binding[] => {
+    const [parts, alias] = [partsIn(item.get('name') ?? item), item.get('alias')?.text];
+    const [head = ''] = parts;
+    if (from) return [{ name: alias ?? head, from, path: parts }];
+    const whole = { name: alias ?? '', from: parts.join('.'), path: [] };
+    return alias ? [whole] : [whole, { name: head, from: head, path: [] }];
+  });
+}
+
+export const python: Language = {
+  name: 'Python',
+  family: 'python',
+  extensions: ['py', 'pyi'],
+  grammar: 'python',
+  declares: {
+    function_definition: (node) => ({
+      kind: node.get('name')?.text === '__init__' ? 'constructor' : 'function',
+      name: node.get('name'),
+      type: node.get('return_type'),
+      doc: docOf(node),
+    }),
+    class_definition: (node) => ({
+      kind: 'class',
+      name: node.get('name'),
+      bases: node.get('superclasses')?.children.filter(({ type }) => type !== 'keyword_argument'),
+      doc: docOf(node),
+    }),
+    assignment: declareAssigned,
+    parameters: (node) =>
+      node.children.map((one) => ({ kind: 'local', name: namesIn(one)[0], type: one.get('type') })),
+    lambda_parameters: (node) => locals(node.children.flatMap((one) => namesIn(one).slice(0, 1))),
+    for_statement: (node) => locals(namesIn(node.get('left'))),
+    for_in_clause: (node) => locals(namesIn(node.get('left'))),
+    named_expression: 'local',
+    as_pattern: (node) =>
+      namesIn(node.get('alias')).map((name) => ({ kind: 'local', name, type: first(node) })),
+  },
+  imports: { import_statement: imported, import_from_statement: imported, future_import_statement: () => [] },
+  names: ['identifier', 'string_content'],
+  labels: ['keyword_argument.name'],
+  members: { attribute: ['object', 'attribute'] },
+  calls: { call: 'function' },
+  standsFor: {
+    type: first,
+    await: first,
+    parenthesized_expression: first,
+    string: (node) => (isTypeName(node) ? node.child('string_content') : undefined),
+    binary_operator: (node) => (node.get('right')?.type === 'none' ? field('left')(node) : undefined),
+    generic_type: (node) =>
+      WRAPPERS.test(first(node)?.text ?? '') ? node.children[1]?.children[0] : first(node),
+    subscript: (node) => {
+      if (WRAPPERS.test(node.get('value')?.text ?? '')) return node.get('subscript');
+      return node.parent?.field === 'superclasses' ? node.get('value') : undefined;
+    },
+  },
+  loose: { string_content: (node) => (isTypeName(node.parent) ? undefined : []) },
+  blocks: ['lambda', 'generator_expression', ...COMPREHENSIONS],
+  trim: ['decorated_definition', 'expression_statement'],
+  isExported: (_, name) => !name.startsWith('_'),
+  isEntry: (node, name) =>
+    /^__\w+__$/.test(name) ||
+    (node.field === 'definition' &&
+      Boolean(node.parent?.children.some((one) => one !== node && !PLAIN.test(one.text)))),
+  self: ['self', 'cls'],
+  base: 'super',
+  hoists: true,
+  space: 'file',
+  locate: locatePython,
+  submodule: pythonSubmodule,
+};
+
+/** A forward reference: `cart: "Cart"`. */
+function isTypeName(string: Node | undefined): boolean {
+  return string?.parent?.type === 'type' && /^["'][\w.]+["']$/.test(string.text);
+}

@@ -1,0 +1,157 @@
+import { isBuiltin } from 'node:module';
+import { posix as path } from 'node:path';
+import { type Located, OUTSIDE } from '../language';
+import { foldersAbove, type Workspace } from '../workspace';
+
+const EXTENSIONS = ['.ts', '.tsx', '.js', '.jsx', '.mts', '.mjs', '.cts', '.cjs', '.d.ts'];
+const BUILT = /^(?:\.\/)?(?:dist|build|lib|out)\/(?:(?:esm|cjs|types)\/)?/;
+const MAX_EXTENDS = 8;
+
+type Json = Record<string, unknown>;
+
+interface Aliases {
+  baseUrl?: string;
+  paths?: Json;
+  /** The folder of the file that sets `paths`. */
+  folder?: string;
+}
+
+/** Follows relative paths, `paths` and `baseUrl` in tsconfig.json, `#imports`, and the packages of a monorepo. */
+export function locateScript(from: string, file: string, workspace: Workspace): Located {
+  const folder = path.dirname(file);
+  return workspace.once(`script ${folder} ${from}`, () => locate(from, file, workspace));
+}
+
+function locate(from: string, file: string, workspace: Workspace): Located {
+  const folder = path.dirname(file);
+  if (/^\.\.?(?:\/|$)/.test(from)) return moduleAt(workspace, path.join(folder, from));
+  const tried = (targets: string[]): string | undefined =>
+    targets.map((target) => moduleAt(workspace, target)).find(Boolean);
+  const aliased = tried(
+    workspace
+      .once(`aliases ${folder}`, () => aliasesFor(workspace, file))
+      .flatMap(({ baseUrl, paths, folder = '.' }) => [
+        ...mapped(paths, from).map((target) => path.join(baseUrl ?? folder, target)),
+        ...(baseUrl ? [path.join(baseUrl, from)] : []),
+      ]),
+  );
+  if (aliased) return aliased;
+  const manifests = workspace.once(`manifests ${folder}`, () =>
+    foldersAbove(file).map((at) => ({ at, manifest: jsonAt(workspace, path.join(at, 'package.json')) })),
+  );
+  if (from.startsWith('#'))
+    return tried(manifests.flatMap(({ at, manifest }) => sourcesOf(at, mapped(manifest.imports, from))));
+  const [, name = '', rest = ''] = /^((?:@[^/]+\/)?[^/]+)(.*)$/.exec(from) ?? [];
+  const own = packageFolder(workspace, name);
+  if (own) {
+    const { exports, source, module, main } = jsonAt(workspace, path.join(own, 'package.json'));
+    const isMap = Object.keys(objectOf(exports)).some((key) => key.startsWith('.'));
+    const entries = mapped(isMap ? exports : { '.': exports }, `.${rest}`);
+    return tried(
+      sourcesOf(own, [
+        ...entries,
+        ...(rest ? [] : stringsIn([source, module, main])),
+        `src${rest}`,
+        `.${rest}`,
+      ]),
+    );
+  }
+  const isDependency = manifests.some(({ manifest }) =>
+    ['dependencies', 'devDependencies', 'peerDependencies'].some((key) =>
+      Object.hasOwn(objectOf(manifest[key]), name),
+    ),
+  );
+  return isDependency || isBuiltin(from) ? OUTSIDE : undefined;
+}
+
+function moduleAt(workspace: Workspace, target: string): string | undefined {
+  return workspace.once(`module ${target}`, () => {
+    // TypeScript has `./a.js` mean a.ts.
+    const stem = target.replace(/(?:\.d\.ts|\.[cm]?jsx?)$/, '');
+    return workspace.first([
+      ...(target.endsWith('.d.ts') ? [] : [target]),
+      ...[stem, `${target}/index`].flatMap((start) => EXTENSIONS.map((extension) => start + extension)),
+    ]);
+  });
+}
+
+/** A manifest names what the build writes, which is seldom in the repository. */
+function sourcesOf(folder: string, targets: string[]): string[] {
+  return targets
+    .flatMap((target) => [target.replace(BUILT, 'src/'), target])
+    .map((target) => path.join(folder, target));
+}
+
+/** The targets of the keys that match, as in `paths` and `exports`: an exact key first, then the longest. */
+function mapped(map: unknown, from: string): string[] {
+  return Object.entries(objectOf(map))
+    .sort(([a], [b]) => Number(b === from) - Number(a === from) || b.indexOf('*') - a.indexOf('*'))
+    .flatMap(([key, targets]) => {
+      const [head = '', tail] = key.split('*');
+      if (tail === undefined ? key !== from : !(from.startsWith(head) && from.endsWith(tail))) return [];
+      const star = from.slice(head.length, from.length - (tail?.length ?? 0));
+      return stringsIn(targets).map((target) => target.split('*').join(star));
+    });
+}
+
+/** From the nearest configuration, and those it lists under `references`, where Vite's templates keep theirs. */
+function aliasesFor(workspace: Workspace, file: string): Aliases[] {
+  const config = workspace.first(
+    foldersAbove(file).flatMap((at) => [`${at}/tsconfig.json`, `${at}/jsconfig.json`]),
+  );
+  if (!config) return [];
+  const others = stringsIn(jsonAt(workspace, config).references).map((other) =>
+    path.join(path.dirname(config), other),
+  );
+  return [config, ...others]
+    .map((one) => aliasesIn(workspace, one, []))
+    .filter(({ baseUrl, paths }) => baseUrl ?? paths);
+}
+
+function aliasesIn(workspace: Workspace, config: string, heirs: string[]): Aliases {
+  if (heirs.length > MAX_EXTENDS || heirs.includes(config)) return {};
+  const [json, folder] = [jsonAt(workspace, config), path.dirname(config)];
+  const inherited = stringsIn(json.extends).flatMap((from) => {
+    const [, name = '', rest = ''] = /^((?:@[^/]+\/)?[^/]+)(.*)$/.exec(from) ?? [];
+    const start = from.startsWith('.') ? path.join(folder, from) : packageFolder(workspace, name) + rest;
+    const base = workspace.first([start, `${start}.json`, `${start}/tsconfig.json`]);
+    return base ? [aliasesIn(workspace, base, [...heirs, config])] : [];
+  });
+  const { baseUrl, paths } = objectOf(json.compilerOptions);
+  return Object.assign(
+    {},
+    ...inherited,
+    typeof baseUrl === 'string' && { baseUrl: path.join(folder, baseUrl) },
+    paths && { paths: objectOf(paths), folder },
+  );
+}
+
+function packageFolder(workspace: Workspace, name: string): string | undefined {
+  const folders = (): Map<unknown, string> =>
+    new Map(
+      workspace
+        .endingWith('package.json')
+        .reverse()
+        .map((file) => [jsonAt(workspace, file).name, path.dirname(file)]),
+    );
+  return workspace.once('packages', folders).get(name);
+}
+
+/** Comments and trailing commas are allowed. A file that cannot be read counts as empty. */
+function jsonAt(workspace: Workspace, file: string): Json {
+  return workspace.once(`json ${file}`, () => {
+    const text = (workspace.has(file) && workspace.text(file)) || '{}';
+    const bare = text.replace(/("(?:\\.|[^"\\\n])*")|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)/g, '$1');
+    try {
+      return objectOf(JSON.parse(bare.replace(/("(?:\\.|[^"\\\n])*")|,(?=\s*[}\]])/g, '$1')));
+    } catch {
+      return {};
+    }
+  });
+}
+
+const objectOf = (value: unknown): Json => (typeof value === 'object' && value ? (value as Json) : {});
+
+function stringsIn(value: unknown): string[] {
+  return typeof value === 'string' ? [value] : Object.values(objectOf(value)).flatMap(stringsIn);
+}

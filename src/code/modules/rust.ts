@@ -1,0 +1,65 @@
+import { posix as path } from 'node:path';
+import { type Located, OUTSIDE } from '../language';
+import { foldersAbove, type Workspace } from '../workspace';
+
+/** Files whose submodules lie beside them: `mod.rs`, and those at the root of a crate. */
+const OPENS_FOLDER = /(?:^|\/)(?:mod|lib|main|build|(?:bin|tests|examples|benches)\/[^/]+)\.rs$/;
+
+/** `mod name;`, or the file in its `#[path]`. */
+export function locateRust(from: string, file: string, workspace: Workspace): Located {
+  const beside = path.join(path.dirname(file), from);
+  if (from.endsWith('.rs')) return workspace.first([beside]);
+  const below = path.join(file.slice(0, -'.rs'.length), from);
+  const starts = OPENS_FOLDER.test(file) ? [beside, below] : [below, beside];
+  return workspace.first(starts.flatMap((start) => [`${start}.rs`, `${start}/mod.rs`]));
+}
+
+/** `crate`, `super`, or the library of a Cargo.toml in the project. */
+export function rustRoot(name: string, file: string, workspace: Workspace): Located {
+  if (name === 'super') return parentOf(file, workspace);
+  if (name === 'crate') {
+    const parent = parentOf(file, workspace);
+    return parent ? rustRoot(name, parent, workspace) : file;
+  }
+  return /^(?:std|core|alloc)$/.test(name)
+    ? OUTSIDE
+    : workspace.once('crates', () => crates(workspace)).get(name);
+}
+
+function parentOf(file: string, workspace: Workspace): string | undefined {
+  if (/(?:^|\/)(?:lib|main)\.rs$/.test(file)) return undefined;
+  const own = file.replace(/(?:\/mod)?\.rs$/, '');
+  const [folder = '.'] = foldersAbove(own);
+  const candidates = ['.rs', '/mod.rs', '/lib.rs', '/main.rs'].flatMap(
+    (end) => workspace.first([folder + end]) ?? [],
+  );
+  // With a library and a program in one folder, it is the one that declares the module.
+  const declares = (parent: string): boolean =>
+    workspace
+      .once(`mods ${parent}`, () =>
+        Array.from(workspace.text(parent)?.matchAll(/\bmod\s+(\w+)/g) ?? [], ([, name]) => name),
+      )
+      .includes(path.basename(own));
+  return candidates.find(declares) ?? candidates[0];
+}
+
+function crates(workspace: Workspace): Map<string, string | undefined> {
+  return new Map(
+    workspace.endingWith('Cargo.toml').flatMap((file) => {
+      const tables = (workspace.text(file) ?? '').split(/^(?=\[)/m);
+      const value = (table: string, key: string): string | undefined =>
+        new RegExp(`^${key}\\s*=\\s*["'](.+?)["']`, 'm').exec(
+          tables.find((one) => one.startsWith(`[${table}]`)) ?? '',
+        )?.[1];
+      const name = (value('lib', 'name') ?? value('package', 'name'))?.replaceAll('-', '_');
+      return name
+        ? [
+            [
+              name,
+              workspace.first([path.join(path.dirname(file), value('lib', 'path') ?? 'src/lib.rs')]),
+            ] as const,
+          ]
+        : [];
+    }),
+  );
+}

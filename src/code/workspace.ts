@@ -1,0 +1,75 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { decodeText } from '../state/decode';
+import { inside, realPath, statOf } from '../state/files';
+
+export const MAX_FILE_BYTES = 1024 * 1024;
+
+export type Stat = Pick<fs.Stats, 'ctimeMs' | 'mtimeMs' | 'size'>;
+
+/** The work tree's files, for following imports. Paths are from the root, whose own name is `.`. */
+export class Workspace {
+  readonly files: string[];
+  private readonly remembered = new Map<string, unknown>();
+  private byName?: Map<string, string[]>;
+
+  constructor(
+    readonly root: string,
+    /** As they were when the files were listed. */
+    readonly stats = new Map<string, Stat>(),
+  ) {
+    this.files = [...stats.keys()];
+  }
+
+  has(file: string): boolean {
+    return this.stats.has(file);
+  }
+
+  hasFolder(folder: string): boolean {
+    return this.once('folders', () => new Set(this.files.flatMap(foldersAbove))).has(folder);
+  }
+
+  /** The first of these that is a file. */
+  first(candidates: string[]): string | undefined {
+    return candidates.map(path.posix.normalize).find((file) => this.has(file));
+  }
+
+  /** The files whose path ends with these whole parts, nearest to `near` first. */
+  endingWith(tail: string, near = ''): string[] {
+    if (!this.byName) {
+      this.byName = new Map();
+      for (const file of this.files) addTo(this.byName, path.posix.basename(file), file);
+    }
+    const shared = (file: string): number =>
+      foldersAbove(file).filter((one) => near.startsWith(`${one}/`)).length;
+    return (this.byName.get(path.posix.basename(tail)) ?? [])
+      .filter((file) => `/${file}`.endsWith(`/${tail}`))
+      .sort((a, b) => shared(b) - shared(a) || a.length - b.length);
+  }
+
+  /** Undefined for a file that is missing, binary, too large, or reached by a link out of the work tree. */
+  text(file: string): string | undefined {
+    const real = realPath(path.join(this.root, file));
+    const stat = inside(this.root, real) ? statOf(real) : undefined;
+    try {
+      return stat?.isFile() && stat.size <= MAX_FILE_BYTES ? decodeText(fs.readFileSync(real)) : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  once<T>(key: string, work: () => T): T {
+    if (!this.remembered.has(key)) this.remembered.set(key, work());
+    return this.remembered.get(key) as T;
+  }
+}
+
+/** Innermost first, down to `.`. */
+export function foldersAbove(file: string): string[] {
+  const folder = path.posix.dirname(file);
+  return folder === '.' || folder === file ? ['.'] : [folder, ...foldersAbove(folder)];
+}
+
+export function addTo<Key, Value>(map: Map<Key, Value[]>, key: Key, value: Value): void {
+  if (!map.get(key)?.push(value)) map.set(key, [value]);
+}

@@ -1,0 +1,59 @@
+import { execFile } from 'node:child_process';
+import path from 'node:path';
+import * as z from 'zod';
+import { ACTIONS, type Action } from '../code/answers';
+import { HeedError } from '../state/errors';
+import { inside, realPath } from '../state/files';
+import { cliBundle } from '../state/plugin';
+import type { Project } from '../state/project';
+
+/** More than this, and the host would put the answer in a file. */
+const MAX_CHARS = 40_000;
+
+const input = z.object({
+  action: z.enum(ACTIONS),
+  target: z.string().max(2_000).optional().describe('path::Class.method, a name or a path; words for find'),
+  limit: z.int().min(1).optional().describe('Results; tokens for map'),
+  coverage: z.string().max(2_000).optional().describe('lcov or Cobertura file, for impact'),
+});
+
+const LIMIT_FLAG: Partial<Record<Action, string>> = { show: '', guide: '', map: '--budget' };
+
+export const codeTool = {
+  description:
+    'Find and read code by symbol, in fewer tokens than whole files: outline a file, then show one symbol. impact: what depends on it, and is untested. map: the central symbols. guide: which docs are stale.',
+  input,
+  run,
+};
+
+/** In a process of its own, so that the server stays small, and answers other calls while the index is built. */
+function run({ action, target, limit, coverage }: z.infer<typeof input>, { root }: Project): Promise<string> {
+  // This tool runs without a permission prompt.
+  if (coverage && !inside(root, realPath(path.resolve(root, coverage))))
+    throw new HeedError(
+      `${coverage} is outside the repository. Copy it in, or run \`heed code impact\` with --coverage.`,
+    );
+  if (!target && ['find', 'show', 'callers', 'callees', 'impact'].includes(action))
+    throw new HeedError(`${action} needs a target: ${input.shape.target.description}.`);
+  const flag = LIMIT_FLAG[action] ?? '--limit';
+  const args = [
+    ...(limit && flag ? [`${flag}=${limit}`] : []),
+    ...(coverage && action === 'impact' ? [`--coverage=${coverage}`] : []),
+    // Settings and keys are for the host's own Read, and its permissions.
+    ...(action === 'show' ? ['--only-source'] : []),
+    ...(target ? ['--', target] : []),
+  ];
+  return new Promise((resolve, reject) => {
+    const options = { cwd: root, maxBuffer: 1 << 28, windowsHide: true };
+    execFile(process.execPath, [cliBundle(), 'code', action, ...args], options, (error, stdout, stderr) => {
+      const notices = stderr
+        .replace(/^Indexing .*\n/gm, '')
+        .replace(/^heed: /gm, '')
+        .trim();
+      if (error) return reject(new HeedError(notices || error.message));
+      const cut =
+        stdout.length > MAX_CHARS ? '\n[Cut here. Ask for less: one member, or a lower limit.]' : '';
+      resolve([stdout.slice(0, MAX_CHARS).trimEnd() + cut, notices].filter(Boolean).join('\n\n'));
+    });
+  });
+}

@@ -1,0 +1,271 @@
+import type { Answers, Callee, CodeSymbol, Dependant, How, Notice, Tested } from '../code/answers';
+import type { Governing, Guide } from '../code/governing';
+import { labelOf, staleNote } from '../search/label';
+import { clip, count, unique } from '../state/text';
+import { bold } from './style';
+
+/* Answers about code as plain text. An agent pays for each character, so what repeats is said once. */
+
+const MAX_ENTRIES = 8;
+const MAX_NAMES = 12;
+const MAX_FOLDERS = 60;
+
+const HEADINGS = {
+  resolved: 'Resolved, in the same file or through imports',
+  name: 'Only the name is the same, so check these',
+};
+
+const range = ({ startLine, endLine }: Pick<CodeSymbol, 'startLine' | 'endLine'>): string =>
+  startLine === endLine ? `${startLine}` : `${startLine}-${endLine}`;
+const idOf = ({ file, name }: CodeSymbol): string => (name ? `${file}::${name}` : file);
+const more = (shown: number, total: number): string[] =>
+  total > shown ? [`… and ${total - shown} more. Raise the limit to see them.`] : [];
+const ownName = ({ name }: CodeSymbol): string => name.slice(name.lastIndexOf('.') + 1);
+const isCallable = ({ kind }: CodeSymbol): boolean => ['function', 'method', 'constructor'].includes(kind);
+
+function some(names: string[]): string {
+  return (
+    names.slice(0, MAX_NAMES).join(', ') +
+    (names.length > MAX_NAMES ? `, and ${names.length - MAX_NAMES} more` : '')
+  );
+}
+
+/** Each file's name once, with its items' lines under it. */
+function byFile<T extends { file: string }>(items: T[], line: (item: T) => string): string[] {
+  return unique(items.map(({ file }) => file)).flatMap((file) => [
+    file,
+    ...items.filter((item) => item.file === file).map((item) => `  ${line(item)}`),
+  ]);
+}
+
+function byCertainty<T extends { file: string; how: How }>(items: T[], line: (item: T) => string): string[] {
+  const part = (heading: string, own: T[]): string[] =>
+    own.length > 0 ? ['', bold(`${heading}:`), ...byFile(own, line)] : [];
+  return [
+    ...part(
+      HEADINGS.resolved,
+      items.filter(({ how }) => how !== 'name'),
+    ),
+    ...part(
+      HEADINGS.name,
+      items.filter(({ how }) => how === 'name'),
+    ),
+  ];
+}
+
+export function describeFound({ symbols, total }: Answers['find']): string[] {
+  if (total === 0) return ['No symbol matches. Try other words, or fewer.'];
+  const line = (one: CodeSymbol): string =>
+    [`${idOf(one)} ${range(one)}`, clip(one.signature, 100), one.doc && `(${clip(one.doc, 80)})`]
+      .filter(Boolean)
+      .join('  ');
+  return [...symbols.map(line), ...more(symbols.length, total)];
+}
+
+export function describeOutline({ files, folder, total }: Answers['outline'], signatures = false): string[] {
+  const head = ({ file, lines }: (typeof files)[number]): string => `${file} (${count(lines, 'line')})`;
+  if (folder) {
+    const line = (one: (typeof files)[number]): string =>
+      head(one) + (one.symbols.length > 0 ? `: ${some(unique(one.symbols.map(({ name }) => name)))}` : '');
+    return [...files.map(line), ...more(files.length, total)];
+  }
+  return files.flatMap((one) => {
+    const lines = [
+      head(one) + (one.language ? '' : ': no symbols are read from it, so it counts as a whole'),
+    ];
+    let fields: string[] = [];
+    for (const [at, symbol] of one.symbols.entries()) {
+      const { kind, depth, name, signature } = symbol;
+      const indent = ' '.repeat(depth);
+      const next = one.symbols[at + 1];
+      const short = depth > 0 ? ownName(symbol) : name;
+      if (signatures) lines.push(`${indent}${range(symbol)} ${signature}`);
+      else if (kind === 'field' && (next?.depth ?? 0) <= depth) {
+        // A run of fields shares one line.
+        fields.push(short);
+        if (next?.kind === 'field' && next.depth === depth && (one.symbols[at + 2]?.depth ?? 0) <= depth)
+          continue;
+        const startLine = one.symbols[at + 1 - fields.length]?.startLine ?? 0;
+        lines.push(`${indent}${range({ ...symbol, startLine })} ${fields.join(', ')}`);
+        fields = [];
+      } else if (isCallable(symbol)) lines.push(`${indent}${range(symbol)} ${short}()`);
+      else
+        lines.push(
+          `${indent}${range(symbol)} ${kind === 'impl' ? signature : kind === 'variable' || kind === 'field' ? short : `${kind} ${short}`}`,
+        );
+    }
+    return lines;
+  });
+}
+
+export function describeShown({ symbols }: Answers['show']): string[] {
+  return symbols.flatMap((one, at) => [
+    ...(at > 0 ? [''] : []),
+    `${one.file}:${one.startLine}-${one.endLine}`,
+    one.text,
+  ]);
+}
+
+export function describeCallers({ symbol, callers, total, resolved }: Answers['callers']): string[] {
+  if (total === 0) return [`Nothing in the indexed code refers to ${idOf(symbol)}.`];
+  return [
+    `${idOf(symbol)}: ${count(resolved, 'resolved reference')}, ${total - resolved} by name only`,
+    ...byCertainty(
+      callers,
+      ({ line, symbol: within, through, text }) =>
+        `${line}${within && ` ${within}`}${through ? ` (through ${through})` : ''}: ${text}`,
+    ),
+    ...more(callers.length, total),
+  ];
+}
+
+export function describeCallees({ symbol, callees, total, ambiguous }: Answers['callees']): string[] {
+  const line = (one: Callee): string =>
+    `${range(one)} ${one.name}${one.call ? '()' : ''}, used at ${some(one.lines.map(String))}`;
+  return [
+    `${idOf(symbol)} refers to ${count(total, 'symbol')} of this project`,
+    ...byCertainty(callees, line),
+    ...more(callees.length, total),
+    ...(ambiguous.length > 0 ? ['', `Names that many symbols share: ${some(ambiguous)}`] : []),
+  ];
+}
+
+function describeTested(tested: Tested | null): string {
+  if (!tested) return '';
+  const { lines, missed, outdated } = tested;
+  const starts = missed.filter((line, at) => missed[at - 1] !== line - 1);
+  const ends = missed.filter((line, at) => missed[at + 1] !== line + 1);
+  const ranges = starts.map((startLine, at) => range({ startLine, endLine: ends[at] ?? startLine }));
+  const verdict =
+    missed.length === lines ? 'UNTESTED' : missed.length > 0 ? `untested at ${some(ranges)}` : 'tested';
+  return `; ${verdict}${outdated ? ' (changed since the report)' : ''}`;
+}
+
+export function describeImpact(impact: Answers['impact']): string[] {
+  const { symbol, coverage, dependants, total, files, untested, reports } = impact;
+  const line = (one: Dependant): string => {
+    const how = one.depth === 1 ? 'direct' : `${one.depth} steps, by ${one.via.split('::').at(-1)}`;
+    return `${one.name ? `${range(one)} ${one.name}` : 'top level'}: ${how}${describeTested(one.coverage)}`;
+  };
+  return [
+    `${idOf(symbol)}: ${count(total, 'dependant')} in ${count(files, 'file')}${describeTested(coverage).replace('; ', '; itself ')}`,
+    reports.length > 0
+      ? `${untested} untested, by ${some(reports)}`
+      : 'No lcov or Cobertura report was found, so what is tested is not known.',
+    ...byCertainty(dependants, line),
+    ...more(dependants.length, total),
+  ];
+}
+
+export function describeUnused({ symbols, total }: Answers['unused']): string[] {
+  if (total === 0) return ['Something refers to every symbol.'];
+  const part = (heading: string, own: CodeSymbol[]): string[] =>
+    own.length > 0
+      ? ['', bold(heading), ...byFile(own, (one) => `${range(one)} ${one.kind} ${one.name}`)]
+      : [];
+  return [
+    `Nothing refers to ${count(total, 'symbol')}. Reflection and names in strings are not seen.`,
+    ...part(
+      'Private:',
+      symbols.filter(({ exported }) => !exported),
+    ),
+    ...part(
+      'Exported, so code outside this repository may use them:',
+      symbols.filter(({ exported }) => exported),
+    ),
+    ...more(symbols.length, total),
+  ];
+}
+
+export function describeMap({ files, total }: Answers['map']): string[] {
+  if (total === 0) return ['There is no source here in a language that heed parses.'];
+  const line = (one: CodeSymbol): string => {
+    const owner = one.name.slice(0, -ownName(one).length - 1);
+    const signature = one.signature.replace(/^(?:(?:export|default|declare|pub|public) )+/, '');
+    return `  ${one.startLine} ${owner && `${owner}: `}${clip(signature, 90)}`;
+  };
+  return [
+    `The most central ${files.length} of ${count(total, 'file')}:`,
+    ...files.flatMap(({ file, symbols }) => [
+      file,
+      ...symbols.toSorted((a, b) => a.startLine - b.startLine).map(line),
+    ]),
+  ];
+}
+
+export function describeGuide({ docs, uncovered }: Guide): string[] {
+  const stale = docs.filter((doc) => doc.stale).length;
+  const lines = docs.flatMap(({ id, title, changes, fingerprints }) => {
+    const state = staleNote(changes) ? 'STALE' : fingerprints > 0 ? 'fresh' : 'no fingerprints';
+    return [
+      `${id}  ${state}  ${clip(title, 100)}`,
+      ...changes.map(({ target, change }) => `  ${target}: ${change}`),
+    ];
+  });
+  const folders = uncovered
+    .slice(0, MAX_FOLDERS)
+    .map(
+      ({ folder, files }) =>
+        `  ${folder}/: ${some(files.map((file) => file.slice(file.lastIndexOf('/') + 1)))}`,
+    );
+  return [
+    docs.length > 0
+      ? `${count(docs.length, 'doc')}, ${stale} stale`
+      : 'There is no guide yet. /heed:map writes one.',
+    ...lines,
+    ...(folders.length > 0 ? ['', 'Source that no doc covers:', ...folders] : []),
+    ...(uncovered.length > MAX_FOLDERS ? [`  … and ${uncovered.length - MAX_FOLDERS} more folders`] : []),
+  ];
+}
+
+export function describeGoverning(entries: Governing[]): string[] {
+  if (entries.length === 0) return [];
+  const lines = entries
+    .slice(0, MAX_ENTRIES)
+    .map((entry) => `  ${labelOf(entry, '', entry.changes)} (id ${entry.id}; at ${entry.about})`);
+  const rest = entries.length > MAX_ENTRIES ? [`  … and ${entries.length - MAX_ENTRIES} more`] : [];
+  return ['', bold('Entries that apply:'), ...lines, ...rest];
+}
+
+/** Those about the files in an answer one by one, and the others as a number. */
+export function describeNotices(notices: Notice[], files: Set<string>): string[] {
+  const own = notices.filter(({ file }) => files.has(file)).slice(0, 3);
+  const others = notices.length - own.length;
+  return [
+    ...own.map(({ file, notice }) => `${file}: ${notice}.`),
+    ...(others > 0
+      ? [
+          `${count(others, own.length > 0 ? 'more file' : 'file')} skipped or partly read; \`heed code index\` says which.`,
+        ]
+      : []),
+  ];
+}
+
+/** The largest map whose text, entries included, is within the budget. */
+export function fitMap(
+  map: Answers['map'],
+  budget: number,
+  entriesOf: (symbols: CodeSymbol[]) => Governing[],
+): Answers['map'] {
+  const ranked = map.files.flatMap(({ symbols }) => symbols).sort((a, b) => b.rank - a.rank);
+  const top = (n: number): Answers['map'] => {
+    const kept = new Set(ranked.slice(0, n));
+    const files = map.files.map((file) => ({
+      ...file,
+      symbols: file.symbols.filter((one) => kept.has(one)),
+    }));
+    return { ...map, files: files.filter(({ symbols }) => symbols.length > 0) };
+  };
+  let [low, high] = [0, ranked.length];
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    const trial = top(middle);
+    const lines = [
+      ...describeMap(trial),
+      ...describeGoverning(entriesOf(trial.files.flatMap(({ symbols }) => symbols))),
+    ];
+    if (Buffer.byteLength(`${lines.join('\n')}\n`) <= budget * 4) low = middle;
+    else high = middle - 1;
+  }
+  return top(low);
+}
