@@ -1,3 +1,4 @@
+import { locatorOf, type Span } from '../code/locate';
 import { type Entry, isWisdom } from '../entries/entry';
 import { resolveCommit } from '../git/commits';
 import { blobsOf, type Logged, loggedCommits, logOf } from '../git/log';
@@ -8,8 +9,6 @@ import { entryFilter } from '../search/filters';
 import { type IndexedEntry, KEY } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import { followed, splitSymbol } from '../staleness/citation';
-import { linesOfDefinition } from '../staleness/definition';
-import { CodeReader } from '../staleness/reader';
 import { unique } from '../state/text';
 import type { Library, Shelved } from './library';
 import { historyOfLines, type LineCommit, type Lines, nameAtHead } from './line-history';
@@ -84,8 +83,9 @@ export function gather(library: Library, target: Target, { all = false, most = M
       const { commits, notes } = historyOfLines(library, target);
       const own = taught(commits).entries;
       const scoped = all ? lyingAt(`/${target.file}`) : scopedTo(index, target.file);
+      const locate = locatorOf(root, target.file);
       const isAbout = (entry: Shelved): boolean =>
-        (own.includes(entry) || entry.file !== '') && governs(root, entry, target);
+        (own.includes(entry) || entry.file !== '') && governs(entry, target, locate);
       return { ...withTaught(`/${target.file}`, scoped.filter(isAbout), commits), notes };
     }
     case 'commit':
@@ -150,15 +150,14 @@ function scopedTo(index: Index, file: string): IndexedEntry[] {
 }
 
 /** An entry that is about some of a file's symbols only is not about lines outside them. */
-function governs(root: string, entry: Shelved, { file, first, last }: Lines): boolean {
+function governs(entry: Shelved, { file, first, last }: Lines, locate: (name: string) => Span[]): boolean {
   const { paths, symbols } = followed(entry);
   const own = symbols.map(splitSymbol).flatMap(([owner, name]) => (owner === file && name ? [name] : []));
   if (own.length === 0 || paths.some((glob) => compileGlob(glob).some((one) => matchesGlob(one, file))))
     return true;
-  const text = new CodeReader(root).text(file) ?? '';
   return own
-    .map((name) => linesOfDefinition(text, name))
-    .some((lines) => !lines || (lines.first <= last && first <= lines.last));
+    .map((name) => locate(name))
+    .some((spans) => spans.length === 0 || spans.some((span) => span.first <= last && first <= span.last));
 }
 
 /** The entries, and all that `supersedes` and `related` lead to, in either direction. A summary leads to its wisdom. */

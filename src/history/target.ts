@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { locatorOf } from '../code/locate';
 import type { Entry } from '../entries/entry';
 import { resolveCommit } from '../git/commits';
 import { trackedFiles } from '../git/files';
@@ -6,8 +7,6 @@ import { LOG } from '../git/log';
 import { literal, tryGit } from '../git/run';
 import { type IndexedEntry, KEY } from '../search/index-format';
 import { splitSymbol } from '../staleness/citation';
-import { linesOfDefinition } from '../staleness/definition';
-import { CodeReader } from '../staleness/reader';
 import { HeedError } from '../state/errors';
 import { inside, realPath, statOf } from '../state/files';
 import { projectPath } from '../state/project';
@@ -62,7 +61,7 @@ function placeNamed(
   const file = before || symbol ? find(before ?? owner) : undefined;
   if (!file) return undefined;
   if (before) return { type: 'lines', file, first: Number(first), last: Number(last) };
-  const lines = linesOfDefinition(new CodeReader(project.root).text(file) ?? '', symbol ?? '');
+  const [lines] = locatorOf(project.root, file)(symbol ?? '');
   if (lines) return { type: 'lines', file, ...lines, symbol };
   throw new HeedError(`${file} does not define ${symbol}. Give the file alone, or FILE:LINE.`);
 }
