@@ -17,7 +17,7 @@ const withoutEsprima = {
     })),
 };
 
-const { outputFiles, metafile } = await build({
+const building = build({
   entryPoints: {
     'session-start': 'src/hosts/claude-code/session-start.ts',
     prompt: 'src/hosts/claude-code/prompt.ts',
@@ -32,6 +32,7 @@ const { outputFiles, metafile } = await build({
     import: 'src/exchange/import/import.ts',
     convert: 'src/exchange/import/convert/worker.ts',
     code: 'src/code/main.ts',
+    web: 'src/web/server.ts',
   },
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
@@ -57,10 +58,24 @@ const { outputFiles, metafile } = await build({
 });
 
 const GRAMMARS = 'node_modules/@vscode/tree-sitter-wasm';
+// What `heed web` gives the browser.
+const page = await build({
+  entryPoints: ['main.tsx', 'index.html', 'icon.svg'].map((file) => `src/web/page/${file}`),
+  outdir: 'dist/page',
+  assetNames: '[name]',
+  loader: { '.html': 'copy', '.svg': 'copy', '.woff2': 'file' },
+  bundle: true,
+  minify: true,
+  target: ['chrome123', 'firefox120', 'safari17.5'],
+  legalComments: 'none',
+  metafile: true,
+  write: false,
+});
+const { outputFiles, metafile } = await building;
 
 /** The bundles hold other people's code, so their licences travel with them. */
 function licences() {
-  const folders = Object.keys(metafile.inputs).flatMap(
+  const folders = Object.keys({ ...metafile.inputs, ...page.metafile.inputs }).flatMap(
     (file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? [],
   );
   return [...new Set([...folders, GRAMMARS])]
@@ -79,7 +94,8 @@ function write(file, content) {
   fs.renameSync(`${file}.tmp`, file);
 }
 
-fs.mkdirSync('dist', { recursive: true });
+fs.mkdirSync('dist/page', { recursive: true });
+for (const { path: file, contents } of page.outputFiles) write(file, contents);
 // The bundles look for it beside themselves, once a database is read.
 const SQLITE = 'node-sqlite3-wasm.wasm';
 write(`dist/${SQLITE}`, fs.readFileSync(`node_modules/node-sqlite3-wasm/dist/${SQLITE}`));

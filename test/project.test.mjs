@@ -8,7 +8,7 @@ const read = (file) => fs.readFileSync(path.join(PLUGIN, file), 'utf8');
 
 /** As in docs/architecture.md. */
 const LAYERS = [
-  ['cli', 'mcp', 'hosts'],
+  ['cli', 'mcp', 'web', 'hosts'],
   ['report'],
   ['inject', 'capture', 'setup', 'exchange', 'upkeep'],
   ['distil', 'history', 'notes'],
@@ -29,7 +29,7 @@ test('imports point down the layout', () => {
   const layerOf = (folder) => LAYERS.findIndex((layer) => layer.includes(folder));
   const files = fs
     .readdirSync(path.join(PLUGIN, 'src'), { recursive: true })
-    .filter((file) => file.endsWith('.ts'));
+    .filter((file) => /\.tsx?$/.test(file));
   const upward = files.flatMap((file) => {
     const [from] = file.split(path.sep);
     expect(layerOf(from), `${from}/ has no layer`).not.toBe(-1);

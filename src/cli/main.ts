@@ -11,6 +11,7 @@ import { addKeepCommands } from './commands/keep';
 import { addPlumbingCommands } from './commands/plumbing';
 import { addSessionsCommands } from './commands/sessions';
 import { addSetUpCommands } from './commands/set-up';
+import { addWebCommand } from './commands/web';
 import { addWhyCommand } from './commands/why';
 import { warn, withExample } from './shared';
 
@@ -41,6 +42,7 @@ for (const add of [
   addFindCommands,
   addWhyCommand,
   addCodeCommands,
+  addWebCommand,
   addKeepCommands,
   addCaptureCommands,
   addSessionsCommands,

@@ -22,3 +22,6 @@ export function agentsNamedBy({ author, email, body }: Logged): string[] {
     signers.some((who) => signature.test(who)) ? agent : [],
   );
 }
+
+/** Every agent that a commit can be credited to. */
+export const AGENTS: string[] = SIGNATURES.map(([agent]) => agent);

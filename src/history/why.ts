@@ -51,6 +51,8 @@ export interface WhyCommit
   summary: string | null;
   summaries: WhySummary[];
   agents: string[];
+  /** The ids of the wisdom that it taught, whatever their status. */
+  learned: string[];
   /** Its message without the trailers, and those trailers that are about the commit itself. */
   body: string;
   remarks: Trailer[];
@@ -220,6 +222,7 @@ function describeCommit(library: Library, commit: LineCommit): WhyCommit {
     author,
     authored,
     agents: agentsOf(commit),
+    learned: commit.learned.map(({ id }) => id),
     body: proseOf(body),
     remarks: parseMessage(body)
       .blocks.flat()

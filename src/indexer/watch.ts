@@ -12,11 +12,15 @@ import { refreshIndexSoon } from './refresh';
 const SETTLE_MS = 100;
 const START_MS = 1_000;
 
-/** Keeps the index current, so that hooks seldom have to. Returns the function that stops it. */
+/**
+ * Keeps the index current, so that hooks seldom have to. Returns the function that stops it.
+ * By default, a large build is left to a background process.
+ */
 export function watchSources(
   project: Project,
   onRefresh: (index: Index) => void,
   onError: (error: unknown) => void,
+  indexOf: (project: Project) => Index | undefined = refreshIndexSoon,
 ): () => Promise<void> {
   let wanted = new Set<string>();
   let timer: NodeJS.Timeout | undefined;
@@ -49,7 +53,7 @@ export function watchSources(
       watcher.add(
         unique([...folders, ...known.filter((file) => !wanted.has(path.dirname(file)) && statOf(file))]),
       );
-      const index = refreshIndexSoon(project);
+      const index = indexOf(project);
       if (index) onRefresh(index);
       index?.close();
     } catch (error) {

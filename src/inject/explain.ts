@@ -97,8 +97,8 @@ function cuesOf(
   ];
 }
 
-/** The reason that holds for the entry as a whole. Its sections' own reasons are in the steps. */
-function whyNot(index: Index, entry: IndexedEntry, steps: Step[], isInScope: boolean): string {
+/** Why no call at all would bring the entry up, if that is so. */
+export function whyOnlySearched(index: Index, entry: IndexedEntry): string | undefined {
   const traits = index.traits[entry.number * TRAITS_PER_ENTRY] ?? 0;
   if (entry.status === 'muted') return `the settings mute it in the pack "${entry.pack}"`;
   if (entry.exportedTo) return `the host loads it itself, from ${entry.exportedTo}`;
@@ -107,7 +107,14 @@ function whyNot(index: Index, entry: IndexedEntry, steps: Step[], isInScope: boo
   if (entry.manual) return 'its frontmatter says that it is used only when asked for';
   if (index.section(entry.firstSection).hostLoads)
     return `${HOST ? HOST_TITLES[HOST] : 'Claude Code'} loads it itself`;
-  if (!(traits & TRAIT.injectable)) return `a ${entry.kind} is searched, and never sent`;
+  return traits & TRAIT.injectable ? undefined : `a ${entry.kind} is searched, and never sent`;
+}
+
+/** The reason that holds for the entry as a whole. Its sections' own reasons are in the steps. */
+function whyNot(index: Index, entry: IndexedEntry, steps: Step[], isInScope: boolean): string {
+  const traits = index.traits[entry.number * TRAITS_PER_ENTRY] ?? 0;
+  const standing = whyOnlySearched(index, entry);
+  if (standing) return standing;
   const { gone, changes } = stalenessCheck(index.meta.root)(entry);
   if (gone) return `all the code that it cites is deleted (${staleNote(changes)})`;
   if (entry.always) return 'it is sent when a session starts';
@@ -126,18 +133,27 @@ function whyNot(index: Index, entry: IndexedEntry, steps: Step[], isInScope: boo
   return traits & TRAIT.scoped && !isInScope ? `its scope does not cover this (${scope})` : byWords;
 }
 
+/** The sessions whose decisions are on record, the last active first. */
+export function tracedSessions(project: Project): string[] {
+  return listFolder(path.dirname(traceFile(project, 'any')))
+    .map((file) => path.basename(file, '.jsonl'))
+    .map((id) => ({ id, time: statOf(traceFile(project, id))?.mtimeMs ?? 0 }))
+    .sort((a, b) => b.time - a.time)
+    .map(({ id }) => id);
+}
+
+export function stepsOf(project: Project, session: string): Step[] {
+  return [...readJsonLines(traceFile(project, session))] as Step[];
+}
+
 /** What the hooks really decided in a session. `name` is its id, the start of that, or `last`. */
 export function explainSession(project: Project, name: string): Explanation & { session: string } {
-  const folder = path.dirname(traceFile(project, name));
-  const time = (id: string): number => statOf(traceFile(project, id))?.mtimeMs ?? 0;
-  const known = listFolder(folder)
-    .map((file) => path.basename(file, '.jsonl'))
-    .sort((a, b) => time(b) - time(a));
+  const known = tracedSessions(project);
   const wanted = path.basename(name, '.jsonl');
   const session = fs.existsSync(traceFile(project, wanted))
     ? wanted
     : known.find((id) => name === 'last' || id.startsWith(wanted));
-  if (session) return { session, steps: [...readJsonLines(traceFile(project, session))] as Step[] };
+  if (session) return { session, steps: stepsOf(project, session) };
   if (known.length === 0)
     throw new HeedError(`No session has run heed's hooks in ${project.root} in the last 30 days.`);
   throw new HeedError(

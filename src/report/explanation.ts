@@ -5,7 +5,7 @@ import { clip } from '../state/text';
 import { bold, dim, good } from './style';
 import { describeTime } from './text';
 
-const EVENTS: Record<Step['event'], string> = {
+export const EVENTS: Record<Step['event'], string> = {
   start: 'At the start',
   prompt: 'At the prompt',
   edit: 'Before writing',
@@ -13,7 +13,7 @@ const EVENTS: Record<Step['event'], string> = {
   result: 'After reading',
 };
 
-const REASONS: Record<Step['passed'][number]['reason'], string> = {
+export const REASONS: Record<Step['passed'][number]['reason'], string> = {
   'not-sent': 'this entry is only searched (ask about it as the entry to see why)',
   'scoped-elsewhere': 'scoped elsewhere',
   'other-language': 'about another language',
@@ -33,6 +33,11 @@ export function describeExplanation({ steps, entry }: Explanation): string {
   return [...parts, verdict].filter(Boolean).join('\n\n');
 }
 
+/** What a step was about: its files, or its programs. */
+export function subjectOf({ event, programs, paths }: Pick<Step, 'event' | 'programs' | 'paths'>): string {
+  return (event === 'command' ? programs : paths).join(', ') || (event === 'result' ? 'output' : '');
+}
+
 function describeStep({
   event,
   time,
@@ -46,7 +51,7 @@ function describeStep({
   named,
   passed,
 }: Step): string {
-  const subject = (event === 'command' ? programs : paths).join(', ') || (event === 'result' ? 'output' : '');
+  const subject = subjectOf({ event, programs, paths });
   const terms = Object.entries(query)
     .sort((a, b) => b[1] - a[1])
     .map(([term]) => term);

@@ -1,0 +1,33 @@
+import path from 'node:path';
+import { type Command, InvalidArgumentError } from 'commander';
+import { here, indexOf, type Options, reporting, warn } from '../shared';
+
+function portNumber(value: string): number {
+  if (/^\d+$/.test(value) && Number(value) <= 65_535) return Number(value);
+  throw new InvalidArgumentError('Give a port from 1 to 65535, or 0 for any free one.');
+}
+
+export function addWebCommand(program: Command): void {
+  reporting(
+    program,
+    'web',
+    'browse entries, commits, sessions and drafts in a browser, on this machine only',
+    'heed web --port 8080 --no-open',
+  )
+    .option('--port <n>', 'the port; 4333 otherwise, or a free one if that is taken', portNumber)
+    .option('--no-open', 'only print the URL')
+    .action(async ({ port, open, json }: Options & { port?: number; open: boolean }) => {
+      const project = here();
+      // A bundle of its own, so that no other command pays for loading it.
+      const web: typeof import('../../web/server') = require(path.join(__dirname, 'web.cjs'));
+      // A first build is slow, and only here does it show its progress.
+      indexOf(project).close();
+      const viewer = await web.serve(project, port, warn);
+      // On one line, since a program that waits for it cannot wait for the output to end.
+      console.log(json ? JSON.stringify(viewer) : viewer.url);
+      if (process.stderr.isTTY) console.error(`Showing ${project.root}. Ctrl-C stops it.`);
+      if (open) web.openBrowser(viewer.url, warn);
+      // Between two requests, so that no write is cut short and no lock is left.
+      for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => process.exit(0));
+    });
+}

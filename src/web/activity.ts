@@ -1,0 +1,93 @@
+import { whyOnlySearched } from '../inject/explain';
+import type { Step } from '../inject/trace';
+import { EVENTS, REASONS, subjectOf } from '../report/explanation';
+import type { IndexedEntry } from '../search/index-format';
+import { followed } from '../staleness/citation';
+import { compareText, count } from '../state/text';
+import { Tree } from '../store/tree';
+import { Refusal } from './guard';
+import { type Page, pageOf, type Query } from './query';
+import { type EntryRow, rowOf, scopeOf } from './rows';
+import type { Snapshot } from './snapshot';
+import { type SessionRow, whySent } from './traces';
+
+export function sessions({ traces }: Snapshot, { limit }: Query): Page<SessionRow> {
+  return pageOf(traces.sessions(), limit, (row) => row);
+}
+
+/** A session's decisions, newest first. Those that sent nothing are left out, unless `status` is `all`. */
+export function session({ index, traces }: Snapshot, { id, status, limit }: Query) {
+  const row = traces.sessions().find((one) => one.id === id);
+  if (!row) throw new Refusal(404, `No session "${id}" is known here. Sessions are kept for 30 days.`);
+  const isLoud = ({ sent, named, held }: Step): boolean => held || sent.length + named.length > 0;
+  const all = traces.steps(id).map((step, number) => ({ ...step, number }));
+  // An entry that has been deleted since has no kind, and no link.
+  const piece = ({ id, title, heading }: { id: string; title: string; heading?: string }, why: string) => ({
+    id,
+    title,
+    heading: heading === title ? undefined : heading,
+    kind: index.find(id)?.kind,
+    why,
+  });
+  const steps = pageOf(all.filter((step) => status === 'all' || isLoud(step)).reverse(), limit, (step) => ({
+    number: step.number,
+    time: step.time ?? 0,
+    subagent: step.agent,
+    occasion: EVENTS[step.event],
+    subject: subjectOf(step),
+    held: step.held,
+    terms: Object.keys(step.query),
+    silence: step.silence,
+    sent: step.sent.map((one) => piece(one, whySent(step, one))),
+    named: step.named.map((file) =>
+      piece(index.find(file) ?? { id: file, title: file }, 'in scope, but not shown'),
+    ),
+    passed: step.passed.map((one) => piece(one, REASONS[one.reason])),
+  }));
+  return { session: row, quiet: all.filter((step) => !isLoud(step)).length, ...steps };
+}
+
+/** The entries that a hook could send and that no session on record was sent, oldest first, each with a likely cause. */
+export function neverSent(
+  snapshot: Snapshot,
+  { limit }: Query,
+): Page<EntryRow & { why: string; needsMending: boolean }> & { sendable: number; sessions: number } {
+  const { project, index, traces } = snapshot;
+  const sendable = index
+    .entries()
+    .filter((entry) => entry.source !== 'draft' && !whyOnlySearched(index, entry));
+  const unsent = sendable
+    .filter(({ id }) => traces.sendingsOf(id).length === 0)
+    .sort((a, b) => compareText(snapshot.dayOf(a), snapshot.dayOf(b)));
+  const tree = new Tree(project);
+  const rows = pageOf(unsent, limit, (entry) => {
+    const fault = faultOf(snapshot, tree, entry);
+    return {
+      ...rowOf(snapshot, entry),
+      why: fault ?? causeOf(snapshot, entry),
+      needsMending: Boolean(fault),
+    };
+  });
+  return { ...rows, sendable: sendable.length, sessions: traces.sessions().length };
+}
+
+function faultOf(snapshot: Snapshot, tree: Tree, entry: IndexedEntry): string | undefined {
+  if (snapshot.staleness(entry).gone) return REASONS.gone;
+  const { paths } = followed(entry);
+  const isDead =
+    paths.length > 0 &&
+    paths.length === scopeOf(entry).length &&
+    paths.every((glob) => !tree.isFile(glob) && tree.matching(glob).length === 0);
+  return isDead ? 'no file matches its paths' : undefined;
+}
+
+function causeOf({ traces }: Snapshot, entry: IndexedEntry): string {
+  const passes = traces.passesOf(entry);
+  const [latest] = passes;
+  if (latest)
+    return `came up in ${count(passes.length, 'session')}: ${latest === 'named' ? 'too long, so only named' : REASONS[latest]}`;
+  if (entry.always) return 'no session has started with it yet';
+  return scopeOf(entry).length > 0
+    ? 'no session touched its scope'
+    : 'no scope, and no call matched its words';
+}

@@ -1,0 +1,150 @@
+import { resolveCommit } from '../git/commits';
+import { MAX_LOG } from '../history/gather';
+import { countAgentLines, fromRanges } from '../history/lines';
+import { type WhyCommit, why } from '../history/why';
+import { findKept, readKept } from '../notes/kept';
+import type { Kept } from '../notes/note';
+import { readTree, type Tree } from '../notes/tree';
+import { inside } from '../state/files';
+import { isGit, requireGit } from '../state/project';
+import type { SessionEvent } from '../transcripts/session';
+import { Refusal } from './guard';
+import { type Page, pageOf, type Query } from './query';
+import { rowOf } from './rows';
+import type { Snapshot } from './snapshot';
+
+export interface CommitRow extends Pick<WhyCommit, 'sha' | 'subject' | 'author' | 'authored' | 'agents'> {
+  summarised: boolean;
+  learned: number;
+  /** The lines that it added, and how many of them an agent's edits account for. */
+  lines: { added: number; agent: number };
+}
+
+export interface Turn extends Pick<SessionEvent, 'type' | 'subagent'> {
+  at?: number;
+  /** The words, the command or the edited file. */
+  text: string;
+  failed?: boolean;
+  outcome?: string;
+  change?: { removed: string; added: string };
+}
+
+const MAX_FILES = 300;
+const MAX_HISTORY = 30;
+const MAX_TURN_CHARS = 20_000;
+
+function commitRow({ sha, subject, author, authored, agents, summaries, learned }: WhyCommit): CommitRow {
+  const sum = (key: 'added' | 'agent'): number =>
+    summaries.reduce((all, { lines }) => all + (lines?.[key] ?? 0), 0);
+  const lines = { added: sum('added'), agent: sum('agent') };
+  return {
+    sha,
+    subject,
+    author,
+    authored,
+    agents,
+    lines,
+    summarised: summaries.length > 0,
+    learned: learned.length,
+  };
+}
+
+/** The latest commits, or those behind `q`, which is anything that `heed why` takes. */
+export function commits(
+  { project, index }: Snapshot,
+  { q, kind, agent, limit }: Query,
+): Page<CommitRow> & { notes: string[] } {
+  const options = { kind: kind || undefined, agent, limit: Math.min(limit + 1, MAX_LOG) };
+  const found = why(requireGit(project), index, project.root, q.trim(), options);
+  const page = pageOf(found.commits, limit, commitRow);
+  return {
+    ...page,
+    total: page.more || page.rows.length === MAX_LOG ? undefined : page.total,
+    notes: found.notes,
+  };
+}
+
+/** The commits that taught an entry, or changed it or one that it is linked to. */
+export function history(snapshot: Snapshot, query: Query): Page<CommitRow & { taught: boolean }> {
+  const { project, index } = snapshot;
+  const { id } = snapshot.entry(query.id);
+  const found = isGit(project)
+    ? why(project, index, project.root, id, { limit: MAX_HISTORY + 1 }).commits
+    : [];
+  return pageOf(found, MAX_HISTORY, (one) => ({ ...commitRow(one), taught: one.learned.includes(id) }));
+}
+
+export function commit(snapshot: Snapshot, { id }: Query) {
+  const { found, entries } = explained(snapshot, id);
+  const { body, remarks, summaries } = found;
+  const attribution = summaries.flatMap((summary) => summary.attribution ?? []);
+  return {
+    ...commitRow(found),
+    body,
+    remarks,
+    summaries: summaries.map(({ attribution: _, ...summary }) => summary),
+    // One that only another branch has cannot be opened.
+    wisdom: entries.map(({ id, kind, title, text }) => {
+      const here = snapshot.index.find(id);
+      return { kind, title, text, row: here && rowOf(snapshot, here) };
+    }),
+    files: pageOf(found.files, MAX_FILES, (file) => {
+      const rows = attribution.filter((row) => row.file === file);
+      return {
+        file,
+        added: rows.reduce((sum, row) => sum + fromRanges(row.added).length, 0),
+        agent: rows.reduce((sum, row) => sum + countAgentLines(row), 0),
+      };
+    }),
+    kept: keptFor(snapshot, readTree(snapshot.project.root), found).map(({ session, agent }) => ({
+      session,
+      agent,
+    })),
+  };
+}
+
+/** The latest session that is kept for a commit, or the one named. */
+export function transcript(snapshot: Snapshot, { id, session, limit }: Query) {
+  const { root } = snapshot.project;
+  const tree = readTree(root);
+  const kept = keptFor(snapshot, tree, explained(snapshot, id).found).findLast(
+    (one) => !session || one.session === session,
+  );
+  if (!kept)
+    throw new Refusal(
+      404,
+      `No such transcript is kept for ${id.slice(0, 7)}. \`heed sessions pull\` fetches your team's.`,
+    );
+  const { agent, model, events, untimed } = readKept(root, tree, kept);
+  const turns = pageOf(events, limit, (event): Turn => {
+    const { type, subagent, at } = event;
+    const { text, ...rest } = contentOf(root, event);
+    const cut = text.length > MAX_TURN_CHARS ? `${text.slice(0, MAX_TURN_CHARS)}…` : text;
+    return { type, subagent, at: untimed ? undefined : at, text: cut, ...rest };
+  });
+  return { session: kept.session, agent, model, ...turns };
+}
+
+function contentOf(root: string, event: SessionEvent): Omit<Turn, 'type'> {
+  if (event.type === 'edit') return { text: inside(root, event.path) ?? event.path, change: event.change };
+  if (event.type === 'run')
+    return { text: event.command, failed: event.failed, outcome: event.error ?? event.tally };
+  return { text: event.type === 'refusal' ? event.reason : event.text };
+}
+
+function explained({ project, index }: Snapshot, name: string) {
+  const sha = /^[0-9a-f]{4,64}$/i.test(name) && resolveCommit(project.root, name);
+  const answer = sha ? why(requireGit(project), index, project.root, sha, { all: true }) : undefined;
+  const found = answer?.commits.find((one) => one.sha === sha);
+  if (answer && found) return { found, entries: answer.entries };
+  throw new Refusal(404, `${name} is no commit here. It may have been rewritten, or not fetched yet.`);
+}
+
+/** A squash has several summaries, and each leads to its own sessions. */
+function keptFor({ project, index }: Snapshot, tree: Tree, { sha, summaries }: WhyCommit): Kept[] {
+  const known = summaries.flatMap(({ id }) => index.find(id) ?? []);
+  const all = (known.length > 0 ? known : [undefined]).flatMap((summary) =>
+    findKept(project.root, tree, sha, summary),
+  );
+  return [...new Map(all.map((kept) => [kept.session, kept])).values()];
+}

@@ -1,0 +1,146 @@
+import path from 'node:path';
+import { parseDocument } from '../entries/frontmatter';
+import { currentBranch } from '../git/commits';
+import { whyOnlySearched } from '../inject/explain';
+import { searchFully } from '../meaning/meaning';
+import { EVENTS } from '../report/explanation';
+import { entryFilter, type Filters } from '../search/filters';
+import { type IndexedEntry, KEY } from '../search/index-format';
+import { readEntry } from '../search/read';
+import { followed } from '../staleness/citation';
+import { isGit, isOptedIn } from '../state/project';
+import { compareText, hashText, unique } from '../state/text';
+import { waiting } from './inbox';
+import { linksOf } from './links';
+import { type Page, pageOf, type Query } from './query';
+import { type EntryRow, rowOf } from './rows';
+import type { Snapshot } from './snapshot';
+
+const MAX_HITS = 1_000;
+const MAX_TAGS = 200;
+const MAX_LISTED = 50;
+
+/** What every view shows of the project, and what the filters offer. */
+export function overview(snapshot: Snapshot) {
+  const { project, index } = snapshot;
+  const kept = index.entries().filter(({ source }) => source !== 'draft');
+  return {
+    name: path.basename(project.root),
+    branch: currentBranch(project.root),
+    isGit: isGit(project),
+    initialised: isOptedIn(project),
+    entries: kept.length,
+    inbox: waiting(snapshot).length,
+    kinds: tally(kept.map(({ kind }) => kind)),
+    sources: tally(index.entries().map(({ source }) => source)),
+    tags: tally(kept.flatMap(({ tags }) => tags)).slice(0, MAX_TAGS),
+    problems: index.problems(),
+  };
+}
+
+/** The commonest first. */
+function tally(values: string[]): [string, number][] {
+  const counts = new Map<string, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return [...counts].sort((a, b) => b[1] - a[1] || compareText(a[0], b[0]));
+}
+
+/** Search results if there are words, and otherwise all that the filters let through. */
+export async function entries(
+  snapshot: Snapshot,
+  query: Query,
+): Promise<Page<EntryRow> & { warning?: string }> {
+  const { project, index } = snapshot;
+  const { q, kind, source, tag, path, since, status, sort, limit } = query;
+  const filters: Filters = { kind, source, tag, path, since, all: status === 'superseded' };
+  const hasStatus = (entry: IndexedEntry): boolean =>
+    !status || (status === 'stale' ? snapshot.staleness(entry).stale : entry.status === status);
+  const wanted = index.entries().filter(entryFilter(filters)).filter(hasStatus);
+  if (!q.trim()) {
+    // Summaries have the commits view, and drafts the inbox.
+    const listed = wanted.filter(
+      (entry) => (kind || entry.kind !== 'summary') && (source || entry.source !== 'draft'),
+    );
+    return pageOf(sorted(snapshot, listed, sort), limit, (entry) => rowOf(snapshot, entry));
+  }
+
+  const most = status ? MAX_HITS : Math.min(limit, MAX_HITS);
+  const { hits, warning } = await searchFully(project, index, q, { ...filters, limit: most });
+  const found = new Map<IndexedEntry, Partial<EntryRow>>();
+  for (const { id, excerpt, highlights } of hits) {
+    const entry = snapshot.entry(id);
+    if (!found.has(entry) && hasStatus(entry)) found.set(entry, { excerpt, highlights });
+  }
+  // The last word may be half typed, which no term matches.
+  for (const entry of wanted.filter(namedBy(q))) if (!found.has(entry)) found.set(entry, {});
+  const page = pageOf([...found], limit, ([entry, hit]) => ({ ...rowOf(snapshot, entry), ...hit }));
+  const isCut = hits.length === most;
+  return {
+    ...page,
+    total: isCut ? undefined : page.total,
+    more: page.more || (isCut && most < MAX_HITS),
+    warning,
+  };
+}
+
+/** Whether each word stands somewhere in an entry's title, tags, id or file. */
+export function namedBy(text: string): (entry: IndexedEntry) => boolean {
+  const words = text.toLowerCase().match(/\S+/g) ?? [];
+  return ({ title, tags, id, file }) => {
+    const name = `${title} ${tags.join(' ')}`.toLowerCase();
+    return words.every((word) => name.includes(word)) || [id, file].includes(text.trim());
+  };
+}
+
+function sorted(snapshot: Snapshot, all: IndexedEntry[], sort: string): IndexedEntry[] {
+  if (sort === 'title') return all.sort((a, b) => a.title.localeCompare(b.title));
+  const sent = ({ id }: IndexedEntry): number =>
+    sort === 'sent' ? snapshot.traces.sendingsOf(id).length : 0;
+  return all.sort((a, b) => sent(b) - sent(a) || compareText(snapshot.dayOf(b), snapshot.dayOf(a)));
+}
+
+export function entry(snapshot: Snapshot, { id }: Pick<Query, 'id'>) {
+  const { project, index, traces } = snapshot;
+  const found = snapshot.entry(id);
+  const { file, source, tags, keywords, entities, always, commands, errors, when, forbid } = found;
+  const { text, changes, gone } = readEntry(project.root, index, found.id);
+  const { data, body } = file
+    ? parseDocument(`${text}\n`)
+    : { data: {} as Record<string, unknown>, body: text };
+  const rows = (list: IndexedEntry[]): EntryRow[] =>
+    unique(list)
+      .slice(0, MAX_LISTED)
+      .map((one) => rowOf(snapshot, one));
+  const links = linksOf(index);
+  const linked = (type: string, from: 'from' | 'to', to: 'from' | 'to'): IndexedEntry[] =>
+    links.filter((link) => link.type === type && link[from] === found).map((link) => link[to]);
+  const sendings = traces.sendingsOf(found.id);
+  const textOf = (value: unknown): string => (typeof value === 'string' ? value : '');
+  return {
+    ...rowOf(snapshot, found),
+    file,
+    /** A write names it, so that it never lands on text that the person has not seen. */
+    version: hashText(text),
+    body: body.trim(),
+    origin: textOf(data.origin),
+    evidence: textOf(data.evidence),
+    description: found.description,
+    keys: { ...followed(found), commands, errors, when, forbid, tags, keywords, entities },
+    always,
+    changes,
+    gone,
+    sessions: found.sessions.length,
+    canWrite: isOptedIn(project) && (source === 'store' || source === 'draft'),
+    onlySearched: whyOnlySearched(index, found),
+    sent: {
+      total: sendings.length,
+      latest: sendings.slice(0, MAX_LISTED).map((one) => ({ ...one, occasion: EVENTS[one.event] })),
+    },
+    links: {
+      supersedes: rows(linked('supersedes', 'from', 'to')),
+      supersededBy: rows(linked('supersedes', 'to', 'from')),
+      related: rows([...linked('related', 'from', 'to'), ...linked('related', 'to', 'from')]),
+      taught: rows(index.listed(KEY.learned(found.id))),
+    },
+  };
+}

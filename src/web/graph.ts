@@ -1,0 +1,205 @@
+import type { IndexedEntry } from '../search/index-format';
+import { compareText, unique } from '../state/text';
+import { namedBy } from './entries';
+import { type Link, linksOf } from './links';
+import { Place, partsOf, placesOf } from './places';
+import type { Query } from './query';
+import type { Snapshot } from './snapshot';
+
+export type GraphNode = { key: string; label: string } & (
+  | { type: 'entry'; id: string; kind: string; stale: boolean }
+  | { type: 'place'; path: string; entries: number }
+  /** A place that stands for all its entries, which are counted by kind. */
+  | { type: 'cluster'; path: string; entries: number; kinds: Record<string, number> }
+);
+
+export interface GraphEdge {
+  from: string;
+  to: string;
+  /** `holds` joins a folder to what is in it, `about` an entry to a place, and `shares` two clusters. */
+  type: 'holds' | 'about' | 'shares' | Link['type'];
+}
+
+export interface Graph {
+  nodes: GraphNode[];
+  edges: GraphEdge[];
+  /** How many entries there are here, and how many of them are drawn one by one. */
+  total: number;
+  drawn: number;
+  /** The places directly inside, drawn or not. */
+  inside: { path: string; entries: number }[];
+}
+
+/** More than these cannot all be labelled on one screen. */
+const MAX_ENTRIES = 40;
+const MAX_PLACES = 36;
+const MAX_SHARED = 20;
+const MAX_INSIDE = 300;
+
+const entryKey = ({ id }: IndexedEntry): string => `entry:${id}`;
+const placeKey = (path: string): string => `place:${path}`;
+
+/** The entries at `path`, as clusters if they are too many to draw; or, with `id`, one entry and its neighbours. */
+export function graph(snapshot: Snapshot, { id, path, kind, q }: Query): Graph {
+  const focus = id ? snapshot.entry(id) : undefined;
+  const wanted = snapshot.index
+    .entries()
+    .filter((entry) => entry.source !== 'draft' && entry.status === 'active')
+    .filter((entry) => (kind ? entry.kind === kind : entry.kind !== 'summary'))
+    .filter(namedBy(q))
+    .sort((a, b) => compareText(b.created, a.created));
+  const links = linksOf(snapshot.index);
+  if (focus) return around(snapshot, focus, wanted, links);
+
+  const start = partsOf(path);
+  const top = new Place(start.join('/'));
+  for (const entry of wanted)
+    for (const parts of placesOf(entry).map(partsOf))
+      if (start.every((part, i) => parts[i] === part)) top.add(parts.slice(start.length), entry);
+  const total = top.entries.size;
+  const inside = top
+    .below()
+    .slice(0, MAX_INSIDE)
+    .map((one) => ({ path: one.path, entries: one.entries.size }));
+  if (total === 0) return { nodes: [], edges: [], total, drawn: 0, inside };
+
+  const isCrowded = total > MAX_ENTRIES && top.children.size > 0;
+  const { places, edges, leaves } = unfold(top);
+  if (isCrowded) {
+    const nodes = places.map(({ place, label }) =>
+      (leaves.has(place) ? clusterNode : placeNode)(place, label),
+    );
+    return { nodes, edges: [...edges, ...sharedAmong([...leaves], links)], total, drawn: 0, inside };
+  }
+  const drawn = [...top.entries].slice(0, MAX_ENTRIES);
+  const paths = places.map(({ place }) => place.path).sort((a, b) => b.length - a.length);
+  const about = drawn.flatMap((entry) => {
+    const nearest = placesOf(entry).flatMap(
+      (own) => paths.find((one) => !one || `${own}/`.startsWith(`${one}/`)) ?? [],
+    );
+    return unique(nearest).map(
+      (to): GraphEdge => ({ from: entryKey(entry), to: placeKey(to), type: 'about' }),
+    );
+  });
+  return {
+    nodes: [
+      ...places.map(({ place, label }) => placeNode(place, label)),
+      ...drawn.map((entry) => entryNode(snapshot, entry)),
+    ],
+    edges: [...edges, ...about, ...linksAmong(drawn, links)],
+    total,
+    drawn: drawn.length,
+    inside,
+  };
+}
+
+/** Opens the fullest folders first, for as long as there is room for all that is in them. */
+function unfold(top: Place): {
+  places: { place: Place; label: string }[];
+  edges: GraphEdge[];
+  leaves: Set<Place>;
+} {
+  const places = [{ place: top, label: partsOf(top.path).at(-1) ?? '/' }];
+  const edges: GraphEdge[] = [];
+  const leaves = new Set([top]);
+  for (let next: Place | undefined = top; next; ) {
+    leaves.delete(next);
+    for (const place of next.below().slice(0, MAX_PLACES - places.length)) {
+      places.push({ place, label: place.path.slice(next.path.length).replace(/^\//, '') });
+      edges.push({ from: placeKey(next.path), to: placeKey(place.path), type: 'holds' });
+      leaves.add(place);
+    }
+    next = [...leaves]
+      .filter(({ children }) => children.size > 0 && places.length + children.size <= MAX_PLACES)
+      .sort((a, b) => b.entries.size - a.entries.size)[0];
+  }
+  return { places, edges, leaves };
+}
+
+/** The pairs of clusters with the most entries in common, or links between them. */
+function sharedAmong(clusters: Place[], links: Link[]): GraphEdge[] {
+  const homes = new Map<IndexedEntry, number[]>();
+  clusters.forEach(({ entries }, i) => {
+    for (const entry of entries) if (!homes.get(entry)?.push(i)) homes.set(entry, [i]);
+  });
+  const pairs = new Map<string, { edge: GraphEdge; weight: number }>();
+  for (const { from, to } of [...Array.from(homes.keys(), (one) => ({ from: one, to: one })), ...links])
+    for (const a of homes.get(from) ?? [])
+      for (const b of homes.get(to) ?? []) {
+        if (a === b || (from === to && a > b)) continue;
+        const [one = '', other = ''] = [a, b].map((i) => placeKey(clusters[i]?.path ?? '')).sort();
+        const weight = (pairs.get(`${one}\n${other}`)?.weight ?? 0) + 1;
+        pairs.set(`${one}\n${other}`, { edge: { from: one, to: other, type: 'shares' }, weight });
+      }
+  return [...pairs.values()]
+    .sort((a, b) => b.weight - a.weight)
+    .slice(0, MAX_SHARED)
+    .map(({ edge }) => edge);
+}
+
+/** An entry, its places, the entries that it is linked to, and then those that are about the same places. */
+function around(snapshot: Snapshot, focus: IndexedEntry, wanted: IndexedEntry[], links: Link[]): Graph {
+  const places = new Map(
+    placesOf(focus)
+      .slice(0, MAX_PLACES)
+      .map((path) => [path, new Place(path)]),
+  );
+  for (const entry of [focus, ...wanted])
+    for (const path of placesOf(entry)) places.get(path)?.add([], entry);
+  const linked = links.flatMap(({ from, to }) => (from === focus ? [to] : to === focus ? [from] : []));
+  const beside = [...places.values()]
+    .sort((a, b) => a.entries.size - b.entries.size)
+    .flatMap(({ entries }) => [...entries]);
+  const all = unique([focus, ...linked, ...beside]);
+  const drawn = all.slice(0, MAX_ENTRIES);
+  const about = drawn.flatMap((entry) =>
+    placesOf(entry)
+      .filter((path) => places.has(path))
+      .map((path): GraphEdge => ({ from: entryKey(entry), to: placeKey(path), type: 'about' })),
+  );
+  return {
+    nodes: [
+      ...drawn.map((entry) => entryNode(snapshot, entry)),
+      ...Array.from(places.values(), (place) => placeNode(place, place.path)),
+    ],
+    edges: [...about, ...linksAmong(drawn, links)],
+    total: all.length,
+    drawn: drawn.length,
+    inside: Array.from(places.values(), ({ path, entries }) => ({ path, entries: entries.size })),
+  };
+}
+
+function linksAmong(entries: IndexedEntry[], links: Link[]): GraphEdge[] {
+  return links
+    .filter(({ from, to }) => entries.includes(from) && entries.includes(to))
+    .map(({ type, from, to }) => ({ type, from: entryKey(from), to: entryKey(to) }));
+}
+
+function entryNode(snapshot: Snapshot, entry: IndexedEntry): GraphNode {
+  const { id, kind, title } = entry;
+  return {
+    type: 'entry',
+    key: entryKey(entry),
+    label: title,
+    id,
+    kind,
+    stale: snapshot.staleness(entry).stale,
+  };
+}
+
+function placeNode({ path, entries }: Place, label: string): GraphNode {
+  return { type: 'place', key: placeKey(path), label, path, entries: entries.size };
+}
+
+function clusterNode({ path, entries }: Place, label: string): GraphNode {
+  const kinds = new Map<string, number>();
+  for (const { kind } of entries) kinds.set(kind, (kinds.get(kind) ?? 0) + 1);
+  return {
+    type: 'cluster',
+    key: placeKey(path),
+    label,
+    path,
+    entries: entries.size,
+    kinds: Object.fromEntries(kinds),
+  };
+}

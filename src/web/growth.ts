@@ -1,0 +1,40 @@
+import { isWisdom } from '../entries/entry';
+import { type Usage, usageOf } from '../history/usage';
+import type { Snapshot } from './snapshot';
+
+const GROUPS = ['pattern', 'wisdom', 'summary', 'doc'] as const;
+
+export interface Growth {
+  /** `yyyy-mm-dd`: each day on which an entry was added, and today. */
+  days: string[];
+  /** For each of those days, how many of today's entries there were by then. */
+  counts: Record<(typeof GROUPS)[number], number[]>;
+  /** Entries that have no date, and so count from the first day. */
+  undated: number;
+  usage: Usage;
+}
+
+export function growth(snapshot: Snapshot): Growth {
+  const { project, index } = snapshot;
+  const today = new Date().toISOString().slice(0, 10);
+  const added = new Map<string, string[]>([[today, []]]);
+  const undated: string[] = [];
+  for (const entry of index.entries().filter(({ source }) => source !== 'draft')) {
+    const group = isWisdom(entry.kind) ? 'wisdom' : (GROUPS.find((one) => one === entry.kind) ?? 'doc');
+    const stated = snapshot.dayOf(entry);
+    const day = stated > today ? today : stated;
+    if (Number.isNaN(Date.parse(day))) undated.push(group);
+    else if (!added.get(day)?.push(group)) added.set(day, [group]);
+  }
+  const days = [...added.keys()].sort();
+  const running = (group: string): number[] => {
+    const among = (groups: string[] = []): number => groups.filter((one) => one === group).length;
+    let total = among(undated);
+    return days.map((day) => {
+      total += among(added.get(day));
+      return total;
+    });
+  };
+  const counts = Object.fromEntries(GROUPS.map((group) => [group, running(group)])) as Growth['counts'];
+  return { days, counts, undated: undated.length, usage: usageOf(project, index) };
+}

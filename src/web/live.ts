@@ -1,0 +1,90 @@
+import path from 'node:path';
+import { refreshIndex } from '../indexer/refresh';
+import { watchSources } from '../indexer/watch';
+import { NOTES_REF } from '../notes/tree';
+import type { Index } from '../search/index-reader';
+import { draftsFolder } from '../sources/clone';
+import { logLandmarks } from '../sources/log';
+import { stampOf } from '../state/files';
+import { isGit, type Project, privateStore } from '../state/project';
+import { unique } from '../state/text';
+import { followEdits } from '../store/copies';
+import { Snapshot } from './snapshot';
+import { Traces } from './traces';
+
+/** What changed: entries, commits or the code that entries cite; or only what sessions were sent. */
+export type Topic = 'project' | 'sessions';
+
+const POLL_MS = 1_000;
+
+/** Holds the current snapshot, and tells open pages when there is a new one. */
+export class Live {
+  private snapshot: Snapshot;
+  private stamps = '';
+  private readonly traces: Traces;
+  private readonly listeners = new Set<(topic: Topic) => void>();
+
+  constructor(
+    private readonly project: Project,
+    onError: (error: unknown) => void,
+  ) {
+    this.traces = new Traces(project);
+    this.snapshot = new Snapshot(project, refreshIndex(project), this.traces);
+    this.stamps = this.unwatchedStamps(this.snapshot.index);
+    // Built in this process, so that none is left behind when it ends.
+    watchSources(project, (index) => this.adopt(index), onError, refreshIndex);
+    setInterval(() => {
+      try {
+        if (this.listeners.size > 0) this.current();
+      } catch (error) {
+        onError(error);
+      }
+    }, POLL_MS).unref();
+  }
+
+  current(): Snapshot {
+    if (this.unwatchedStamps(this.snapshot.index) !== this.stamps) this.refresh();
+    if (this.traces.catchUp()) this.tell('sessions');
+    return this.snapshot;
+  }
+
+  /** For when the watcher's delay would matter. */
+  refresh(): Snapshot {
+    this.adopt(refreshIndex(this.project));
+    return this.snapshot;
+  }
+
+  /** Returns the function that ends the subscription. */
+  subscribe(listener: (topic: Topic) => void): () => void {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  }
+
+  private adopt(index: Index): void {
+    const stamps = this.unwatchedStamps(index);
+    if (index.meta.signature === this.snapshot.index.meta.signature && stamps === this.stamps) return;
+    this.stamps = stamps;
+    this.snapshot = new Snapshot(this.project, index, this.traces);
+    followEdits(this.project);
+    this.tell('project');
+  }
+
+  /** The watcher keeps out of `.git` and of the code, where commits, drafts and staleness come from. */
+  private unwatchedStamps(index: Index): string {
+    const { project } = this;
+    const cited = unique(index.cited().map(({ file }) => file)).map((file) => path.join(project.root, file));
+    const inGit = isGit(project)
+      ? [
+          ...logLandmarks(project),
+          path.join(project.git.commonDir, NOTES_REF),
+          draftsFolder(project),
+          ...['wisdom', 'patterns', 'commits'].map((name) => path.join(privateStore(project), name)),
+        ]
+      : [];
+    return [...inGit, ...cited].map(stampOf).join();
+  }
+
+  private tell(topic: Topic): void {
+    for (const listener of this.listeners) listener(topic);
+  }
+}

@@ -1,0 +1,114 @@
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { messageOf } from '../../state/errors';
+import type { Reads, Writes } from '../routes';
+import { href, type Params } from './router';
+import { useValue, Value } from './value';
+
+export interface Loaded<Data> {
+  /** Kept while newer data is on its way, so that nothing flickers. */
+  data?: Data;
+  error?: string;
+  /** The data is for other parameters than those now asked for. */
+  isOutdated: boolean;
+}
+
+/** Only these answers change when a session is sent something. */
+const ABOUT_SESSIONS: (keyof Reads)[] = ['entry', 'sessions', 'session', 'neverSent', 'growth'];
+/** Holding a key down, or typing, asks only for where it ends. */
+const SETTLE_MS = 80;
+const TOKEN = 'heed-token';
+
+const changes = new Value({ project: 0, sessions: 0 });
+export const isConnected = new Value(true);
+
+/** Moves the token from the address to where this viewer's other tabs find it, so that links are safe to pass on. */
+export function takeToken(): void {
+  const take = (): void => {
+    const [, token] = /^#token=(\w+)$/.exec(location.hash) ?? [];
+    if (!token) return;
+    localStorage.setItem(TOKEN, token);
+    history.replaceState(null, '', location.pathname + location.search);
+  };
+  take();
+  addEventListener('hashchange', take);
+}
+
+function noteChange(topic: string): void {
+  const key = topic === 'sessions' ? topic : 'project';
+  changes.set({ ...changes.current, [key]: changes.current[key] + 1 });
+}
+
+/** A browser allows six connections to one server, so a tab that is not in view gives up its own. */
+export function followChanges(): void {
+  let events: EventSource | undefined;
+  const follow = (): void => {
+    events?.close();
+    if (document.hidden) return;
+    events = new EventSource('/api/events');
+    events.onmessage = ({ data }) => noteChange(data);
+    events.onerror = () => isConnected.set(false);
+    events.onopen = () => {
+      isConnected.set(true);
+      // Anything may have happened while nobody listened.
+      noteChange('project');
+    };
+  };
+  document.addEventListener('visibilitychange', follow);
+  follow();
+}
+
+async function request<Data>(address: string, init?: RequestInit): Promise<Data> {
+  const response = await fetch(address, init).catch(() => {
+    throw new Error('The viewer is not running. Start it again with `heed web`.');
+  });
+  const body = await response.json();
+  if (response.ok) return body;
+  throw new Error(body.error);
+}
+
+/** An answer of the server, asked for again whenever it may have changed. */
+export function useRead<Name extends keyof Reads>(
+  name: Name,
+  params: Params = {},
+  delayMs = 0,
+): Loaded<Reads[Name]> {
+  const address = href(['api', name], params);
+  const { project, sessions } = useValue(changes);
+  const version = project + (ABOUT_SESSIONS.includes(name) ? sessions : 0);
+  const [loaded, setLoaded] = useState<{ address: string; data?: Reads[Name]; error?: string }>();
+  const lastAsked = useRef(0);
+  useEffect(() => {
+    const control = new AbortController();
+    const load = (): Promise<unknown> =>
+      request<Reads[Name]>(address, { signal: control.signal }).then(
+        (data) => control.signal.aborted || setLoaded({ address, data }),
+        (error) => control.signal.aborted || setLoaded({ address, error: messageOf(error) }),
+      );
+    const isRapid = Date.now() - lastAsked.current < 3 * SETTLE_MS;
+    lastAsked.current = Date.now();
+    const timer = setTimeout(load, isRapid ? Math.max(delayMs, SETTLE_MS) : delayMs);
+    return () => {
+      clearTimeout(timer);
+      control.abort();
+    };
+  }, [address, version, delayMs]);
+  return { data: loaded?.data, error: loaded?.error, isOutdated: loaded?.address !== address };
+}
+
+export function write<Name extends keyof Writes>(name: Name, input: object): Promise<Writes[Name]> {
+  const headers = {
+    Authorization: `Bearer ${localStorage.getItem(TOKEN)}`,
+    'Content-Type': 'application/json',
+  };
+  return request(href(['api', name]), { method: 'POST', headers, body: JSON.stringify(input) });
+}
+
+const STEP = 100;
+
+/** A list's limit, which grows on request and starts again when `params` change. */
+export function useLimit(params: Params, step = STEP): [limit: number, showMore: () => void] {
+  const key = JSON.stringify(params);
+  const [grown, setGrown] = useState({ key, limit: step });
+  const limit = grown.key === key ? grown.limit : step;
+  return [limit, () => setGrown({ key, limit: Math.min(2 * limit, 20_000) })];
+}

@@ -1,0 +1,43 @@
+import { count } from '../../state/text';
+
+const MINUTE = 60_000;
+const UNITS = [
+  ['day', 24 * 60 * MINUTE],
+  ['hour', 60 * MINUTE],
+  ['minute', MINUTE],
+] as const;
+
+export const amount = (n: number): string => n.toLocaleString('en-US');
+
+export const compact = (n: number): string =>
+  n.toLocaleString('en-US', { notation: 'compact', maximumFractionDigits: 1 });
+
+/** "5,000 entries". */
+export const counted = (n: number, noun: string): string => count(n, noun).replace(/^\d+/, amount(n));
+
+/** Neither 0% nor 100% unless it is exactly that. */
+export function percent(part: number, whole: number): string {
+  const rounded = Math.round((100 * part) / whole);
+  return `${part > 0 && part < whole ? Math.min(99, Math.max(1, rounded)) : rounded}%`;
+}
+
+/** A day, or a time, as "3 Mar"; with its year if that is not this one. */
+export function day(when: string | number): string {
+  // A bare date would be read as midnight in UTC, which is the day before in the Americas.
+  const date = new Date(/^\d{4}-\d\d-\d\d$/.test(String(when)) ? `${when}T12:00` : when);
+  if (Number.isNaN(date.getTime())) return String(when);
+  const year = date.getFullYear() === new Date().getFullYear() ? undefined : 'numeric';
+  return date.toLocaleDateString('en-GB', { day: 'numeric', month: 'short', year });
+}
+
+export function clock(when: string | number): string {
+  return new Date(when).toLocaleTimeString('en-GB', { timeStyle: 'short' });
+}
+
+export const dayAndClock = (when: string | number): string => `${day(when)}, ${clock(when)}`;
+
+export function ago(time: number): string {
+  const past = Date.now() - time;
+  const [unit, size] = UNITS.find(([, ms]) => past >= ms) ?? [];
+  return unit && size ? `${count(Math.floor(past / size), unit)} ago` : 'just now';
+}

@@ -1,0 +1,95 @@
+import MarkdownIt, { type Token } from 'markdown-it';
+import { type ComponentChild, h, type VNode } from 'preact';
+import { useMemo } from 'preact/hooks';
+import { href } from './router';
+
+/** HTML is off, so it is parsed as the text that it is. The tokens become elements; no markup is ever made. */
+const parser = new MarkdownIt({ html: false, linkify: true });
+parser.linkify.set({ fuzzyLink: false, fuzzyEmail: false });
+
+const OUTSIDE = /^(?:https?:\/\/|mailto:)/i;
+const SCHEME = /^(?:[a-z][\w+.-]*:|\/\/)/i;
+parser.validateLink = (address) => OUTSIDE.test(address) || !SCHEME.test(address);
+
+interface Props {
+  text: string;
+  /** The entry's own, which its relative links start from. */
+  file?: string;
+  /** A first heading that says this is left out, since the page shows it already. */
+  title?: string;
+}
+
+export function Markdown({ text, file = '', title }: Props): VNode {
+  const children = useMemo(() => {
+    const tokens = parser.parse(text, {});
+    const repeatsTitle = tokens[0]?.type === 'heading_open' && tokens[1]?.content === title;
+    return elementsOf(tokens.slice(repeatsTitle ? 3 : 0), file);
+  }, [text, file, title]);
+  return <div class="prose">{children}</div>;
+}
+
+/** The tokens are flat, with one that opens and one that closes each element. */
+function elementsOf(tokens: Token[], file: string): ComponentChild[] {
+  const open: { token?: Token; children: ComponentChild[] }[] = [{ children: [] }];
+  for (const token of tokens) {
+    if (token.nesting === 1) open.push({ token, children: [] });
+    else {
+      const closed = token.nesting === -1 ? open.pop() : undefined;
+      open
+        .at(-1)
+        ?.children.push(closed?.token ? wrap(closed.token, closed.children, file) : leaf(token, file));
+    }
+  }
+  return open[0]?.children ?? [];
+}
+
+function wrap(token: Token, children: ComponentChild[], file: string): ComponentChild {
+  if (token.hidden) return children;
+  if (token.tag === 'a') return link(String(token.attrGet('href')), children, file);
+  if (token.tag === 'ol') return <ol start={Number(token.attrGet('start') ?? 1)}>{children}</ol>;
+  const align = /text-align:(\w+)/.exec(String(token.attrGet('style')))?.[1];
+  return h(token.tag === 'h1' ? 'h2' : token.tag, { class: align && `align-${align}` }, children);
+}
+
+function leaf(token: Token, file: string): ComponentChild {
+  switch (token.type) {
+    case 'inline':
+      return elementsOf(token.children ?? [], file);
+    case 'code_inline':
+      return <code>{token.content}</code>;
+    case 'fence':
+    case 'code_block':
+      return (
+        <pre>
+          <code>{token.content}</code>
+        </pre>
+      );
+    case 'image':
+      // Loading one would tell its server that this entry was read.
+      return link(String(token.attrGet('src')), `[image${token.content && `: ${token.content}`}]`, file);
+    case 'softbreak':
+      return '\n';
+    case 'hardbreak':
+    case 'hr':
+      return h(token.tag, {});
+    default:
+      return token.content;
+  }
+}
+
+function link(address: string, children: ComponentChild, file: string): VNode {
+  if (OUTSIDE.test(address))
+    return (
+      <a href={address} target="_blank" rel="noreferrer">
+        {children}
+      </a>
+    );
+  const [, path] = /^([^#?]+\.mdc?)(?:[#?]|$)/.exec(address) ?? [];
+  if (!path) return <span title={address}>{children}</span>;
+  const parts = path.startsWith('/') ? [] : file.split('/').slice(0, -1);
+  for (const part of parser.normalizeLinkText(path).split('/')) {
+    if (part === '..') parts.pop();
+    else if (part && part !== '.') parts.push(part);
+  }
+  return <a href={href(['entries', parts.join('/')])}>{children}</a>;
+}

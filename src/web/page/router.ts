@@ -1,0 +1,65 @@
+import { useValue, Value } from './value';
+
+export type Params = Record<string, string | number | undefined>;
+
+export interface Route {
+  /** The path's parts, decoded. */
+  parts: string[];
+  params: Record<string, string>;
+}
+
+const route = new Value(read());
+
+function read(): Route {
+  const decoded = (part: string): string => {
+    try {
+      return decodeURIComponent(part);
+    } catch {
+      return part;
+    }
+  };
+  return {
+    parts: location.pathname.split('/').filter(Boolean).map(decoded),
+    params: Object.fromEntries(new URLSearchParams(location.search)),
+  };
+}
+
+export function useRoute(): Route {
+  return useValue(route);
+}
+
+/** Whatever text the parts and parameters hold, the result is an address of this viewer. */
+export function href(parts: string[], params: Params = {}): string {
+  const given = Object.entries(params).flatMap(([key, value]) => (value ? [[key, String(value)]] : []));
+  const path = parts.map((part) => encodeURIComponent(part).replaceAll('%3A', ':')).join('/');
+  return `/${path}${given.length > 0 ? `?${new URLSearchParams(given)}` : ''}`;
+}
+
+export function go(address: string, { replace = false } = {}): void {
+  if (replace || address === location.pathname + location.search) history.replaceState(null, '', address);
+  else history.pushState(null, '', address);
+  route.set(read());
+}
+
+/** Changes some of the parameters. Filters are no steps in the browser's history. */
+export function setParams(changes: Params, parts = route.current.parts): void {
+  go(href(parts, { ...route.current.params, ...changes }), { replace: true });
+}
+
+/** Makes plain links change the view without loading the page again. */
+export function followLinks(): void {
+  addEventListener('popstate', () => route.set(read()));
+  addEventListener('click', (event) => {
+    const address = (event.target as Element).closest('a')?.getAttribute('href');
+    const isPlain = !(
+      event.defaultPrevented ||
+      event.metaKey ||
+      event.ctrlKey ||
+      event.shiftKey ||
+      event.altKey
+    );
+    if (!address?.startsWith('/') || !isPlain) return;
+    event.preventDefault();
+    go(address);
+  });
+}

@@ -1,0 +1,56 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import { Icon } from './icons';
+import type { Parent } from './parts';
+
+interface Props {
+  label: string;
+  /** Above the list, and not scrolled with it. */
+  head: ComponentChildren;
+  list: ComponentChildren;
+  detail: ComponentChildren;
+  selected: string | undefined;
+  /** The address names the selection. A narrow window then shows the detail, and otherwise the list. */
+  isOpen: boolean;
+  /** The address of the list alone. */
+  back: string;
+}
+
+/** A list, and beside it the item that is selected. */
+export function Split({ label, head, list, detail, selected, isOpen, back }: Props): VNode {
+  const [listPane, detailPane] = [useRef<HTMLDivElement>(null), useRef<HTMLElement>(null)];
+  useLayoutEffect(() => {
+    detailPane.current?.scrollTo(0, 0);
+    listPane.current?.querySelector('[aria-current="true"]')?.scrollIntoView({ block: 'nearest' });
+  }, [selected, isOpen]);
+  return (
+    <div class="split" data-open={isOpen}>
+      <section class="master" aria-label={label}>
+        {head && <header>{head}</header>}
+        <div class="list" ref={listPane}>
+          {list}
+        </div>
+      </section>
+      <article class="detail" tabIndex={-1} ref={detailPane}>
+        <a class="back" href={back} data-key="Escape">
+          <Icon name="back" />
+          {label}
+        </a>
+        <div class="sheet">{detail}</div>
+      </article>
+    </div>
+  );
+}
+
+/** Tab reaches only the selected row, and then leaves the list. */
+export function Row({
+  address,
+  isCurrent,
+  children,
+}: Parent & { address: string; isCurrent: boolean }): VNode {
+  return (
+    <a class="row" href={address} data-row aria-current={isCurrent} tabIndex={isCurrent ? 0 : -1}>
+      {children}
+    </a>
+  );
+}

@@ -1,0 +1,164 @@
+import { Fragment, type VNode } from 'preact';
+import type { Reads } from '../../routes';
+import { useRead } from '../api';
+import { amount, compact, counted, dayAndClock } from '../format';
+import { Markdown } from '../markdown';
+import { Await, EntryLink, Fact, Flags, Section, Share, Tabs, Ticked, useTitle } from '../parts';
+import { href, type Params, useRoute } from '../router';
+import { Transcript } from './transcript';
+
+type CommitData = Reads['commit'];
+
+export function Commit({ sha, filters }: { sha: string; filters: Params }): VNode {
+  const { parts, params } = useRoute();
+  const loaded = useRead('commit', { id: sha });
+  useTitle(parts[1] && loaded.data?.subject);
+  return (
+    <Await loaded={loaded}>
+      {(commit) => {
+        const { subject, author, authored, agents, kept } = commit;
+        const showsTranscript = parts[2] === 'transcript';
+        const shown = showsTranscript ? (params.session ?? kept.at(-1)?.session) : undefined;
+        const tabs = kept.map(({ session }, i) => ({
+          label: kept.length > 1 ? `Transcript ${i + 1}` : 'Transcript',
+          address: href(['commits', commit.sha, 'transcript'], {
+            ...filters,
+            session: kept.length > 1 ? session : '',
+          }),
+          isCurrent: session === shown,
+        }));
+        const first = {
+          label: 'Summary',
+          address: href(['commits', commit.sha], filters),
+          isCurrent: !showsTranscript,
+        };
+        return (
+          <>
+            <header class="head">
+              <div class="meta">
+                <span class="mono" title={commit.sha}>
+                  {commit.sha.slice(0, 10)}
+                </span>
+                <time>{dayAndClock(authored)}</time>
+                <span>{agents.length > 0 ? `${author} with ${agents.join(', ')}` : author}</span>
+              </div>
+              <h1>{subject || '(no subject)'}</h1>
+            </header>
+            {tabs.length > 0 && <Tabs label="This commit" tabs={[first, ...tabs]} />}
+            {showsTranscript ? (
+              <Transcript key={commit.sha + shown} sha={commit.sha} session={shown} />
+            ) : (
+              <Account commit={commit} />
+            )}
+          </>
+        );
+      }}
+    </Await>
+  );
+}
+
+function Account({ commit }: { commit: CommitData }): VNode {
+  const { body, remarks, summaries, wisdom, files, lines, kept } = commit;
+  return (
+    <>
+      {body && <p class="plain">{body}</p>}
+      {remarks.length > 0 && (
+        <dl class="facts">
+          {remarks.map(({ key, value }) => (
+            <Fact key={key + value} name={key}>
+              {value}
+            </Fact>
+          ))}
+        </dl>
+      )}
+      {wisdom.length > 0 && (
+        <Section title="What it taught">
+          {wisdom.map(({ kind, title, text, row }) => (
+            <div class="card" key={row?.id ?? title}>
+              <div class="meta">
+                <EntryLink id={row?.id} kind={kind} title={title} />
+                {row && <Flags entry={row} />}
+              </div>
+              {text !== title && <Markdown text={text} />}
+            </div>
+          ))}
+        </Section>
+      )}
+      {summaries.map((summary) => (
+        <Summary key={summary.id} summary={summary} commit={commit} />
+      ))}
+      <Section
+        title="Files"
+        note={
+          lines.added > 0
+            ? `an agent wrote ${amount(lines.agent)} of ${counted(lines.added, 'added line')}`
+            : amount(files.total ?? 0)
+        }
+      >
+        <ul class="lines">
+          {files.rows.map((row) => (
+            <li key={row.file}>
+              <a class="fill mono" href={href(['commits'], { q: `./${row.file}` })}>
+                {row.file}
+              </a>
+              {row.added > 0 && <span class="aside">+{amount(row.added)}</span>}
+              <Share {...row} />
+            </li>
+          ))}
+        </ul>
+        {files.more && (
+          <p class="quiet">And {counted((files.total ?? 0) - files.rows.length, 'more file')}.</p>
+        )}
+      </Section>
+      {kept.length === 0 && (
+        <p class="quiet footnote">
+          <Ticked
+            text={
+              summaries.length > 0
+                ? 'No transcript is kept for this commit. `heed init --transcripts notes` keeps them from now on.'
+                : "No summary. heed writes one for a commit that it finds an agent's session behind."
+            }
+          />
+        </p>
+      )}
+    </>
+  );
+}
+
+function Summary({
+  summary,
+  commit,
+}: {
+  summary: CommitData['summaries'][number];
+  commit: CommitData;
+}): VNode {
+  const { id, title, file, at, sections, model, branch, tokens, subagents } = summary;
+  const told = sections.filter(({ text }) => text !== title && text.trim() !== commit.body.trim());
+  const spent =
+    tokens &&
+    tokens.input + tokens.output > 0 &&
+    `${compact(tokens.input)} in, of which ${compact(tokens.cached)} cached; ${compact(tokens.output)} out`;
+  return (
+    <Section title="Summary" note={title !== commit.subject && `from “${title}”`}>
+      {told.map(({ heading, text }, i) => (
+        <Fragment key={heading + text}>
+          {heading && heading !== told[i - 1]?.heading && <h3>{heading}</h3>}
+          <Markdown text={text} />
+        </Fragment>
+      ))}
+      <dl class="facts">
+        <Fact name="Model">{model}</Fact>
+        <Fact name="Tokens">{spent}</Fact>
+        <Fact name="Subagents">{subagents}</Fact>
+        <Fact name="Branch">{branch && <a href={href(['commits'], { q: branch })}>{branch}</a>}</Fact>
+        <Fact name="File">
+          {file && (
+            <span class="mono">
+              {at ? `${at.slice(0, 7)}:${file}` : <a href={href(['entries', id])}>{file}</a>}
+            </span>
+          )}
+        </Fact>
+      </dl>
+    </Section>
+  );
+}

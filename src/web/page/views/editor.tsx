@@ -1,0 +1,116 @@
+import type { VNode } from 'preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { WISDOM_KINDS } from '../../../entries/entry';
+import type { Parent } from '../parts';
+import type { EntryData } from './entry';
+
+const LISTS = [
+  ['paths', 'Files', 'src/billing/**'],
+  ['symbols', 'Symbols', 'src/price.ts::total'],
+  ['commands', 'Commands', 'git push'],
+  ['errors', 'Output with', 'text of an error'],
+] as const;
+
+export type Fields = Pick<EntryData, 'kind' | 'title' | 'body'> & Record<(typeof LISTS)[number][0], string[]>;
+
+interface Props extends Parent {
+  entry: EntryData;
+  isBusy: boolean;
+  onAccept: (fields: Fields) => void;
+  onSave: (fields: Fields) => void;
+  onCancel: () => void;
+}
+
+export function fieldsOf({
+  kind,
+  title,
+  body,
+  keys: { paths, symbols, commands, errors },
+}: EntryData): Fields {
+  return { kind, title, body, paths, symbols, commands, errors };
+}
+
+export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: Props): VNode {
+  const form = useRef<HTMLFormElement>(null);
+  const [kind, setKind] = useState(entry.kind);
+  const isDraft = entry.source === 'draft';
+  const read = (): Fields => {
+    const data = new FormData(form.current ?? undefined);
+    const text = (name: string): string =>
+      String(data.get(name) ?? '')
+        .replaceAll('\r\n', '\n')
+        .trim();
+    const lists = LISTS.map(([name]) => [
+      name,
+      text(name)
+        .split(/\s*\n\s*/)
+        .filter(Boolean),
+    ]);
+    return { kind, title: text('title'), body: text('body'), ...Object.fromEntries(lists) };
+  };
+  useLayoutEffect(() => form.current?.querySelector('input')?.focus(), []);
+  return (
+    <form
+      class="editor"
+      aria-label="Edit"
+      ref={form}
+      onSubmit={(event) => {
+        event.preventDefault();
+        (isDraft ? onAccept : onSave)(read());
+      }}
+      onKeyDown={({ key, ctrlKey, metaKey }) =>
+        key === 'Enter' && (ctrlKey || metaKey) && form.current?.requestSubmit()
+      }
+    >
+      <label>
+        Title <span>the lesson, in one line</span>
+        <input name="title" required maxLength={200} defaultValue={entry.title} />
+      </label>
+      <label>
+        Body <span>what to do, and why; markdown</span>
+        <textarea name="body" required rows={10} defaultValue={entry.body} />
+      </label>
+      <div class="pair">
+        {LISTS.map(([name, label, example]) => (
+          <label key={name}>
+            {label} <span>one a line</span>
+            <textarea
+              class="mono"
+              name={name}
+              rows={2}
+              spellcheck={false}
+              placeholder={example}
+              defaultValue={entry.keys[name].join('\n')}
+            />
+          </label>
+        ))}
+      </div>
+      {children}
+      <div class="actions">
+        <button type="submit" class="button" data-tone="primary" disabled={isBusy} title="Ctrl+Enter">
+          {isDraft ? 'Accept as' : 'Save'}
+        </button>
+        {isDraft && (
+          <>
+            <select
+              name="kind"
+              aria-label="Kind"
+              value={kind}
+              onChange={(event) => setKind(event.currentTarget.value)}
+            >
+              {['pattern', ...WISDOM_KINDS].map((one) => (
+                <option key={one}>{one}</option>
+              ))}
+            </select>
+            <button type="button" class="button" disabled={isBusy} onClick={() => onSave(read())}>
+              Save as draft
+            </button>
+          </>
+        )}
+        <button type="button" class="button" data-key="Escape" onClick={onCancel}>
+          Cancel
+        </button>
+      </div>
+    </form>
+  );
+}

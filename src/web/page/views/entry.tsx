@@ -1,0 +1,221 @@
+import type { VNode } from 'preact';
+import type { Reads } from '../../routes';
+import { useRead } from '../api';
+import { counted, day, dayAndClock } from '../format';
+import { Markdown } from '../markdown';
+import { Await, EntryLink, Fact, Flag, Flags, Kind, type Parent, Section, Ticked, useTitle } from '../parts';
+import { href } from '../router';
+
+export type EntryData = Reads['entry'];
+
+/** History costs several runs of git, which moving through a list should not wait for. */
+const HISTORY_DELAY_MS = 200;
+
+const SCOPE_NAMES = {
+  paths: 'Files',
+  symbols: 'Symbols',
+  commands: 'Commands',
+  errors: 'Output with',
+  when: 'Added text like',
+  forbid: 'Forbidden text',
+} as const;
+
+const LINK_NAMES = {
+  supersededBy: 'Superseded by',
+  supersedes: 'Supersedes',
+  related: 'Related',
+  taught: 'Taught',
+} as const;
+
+export function Entry({ id, namesPage }: { id: string; namesPage: boolean }): VNode {
+  const loaded = useRead('entry', { id });
+  useTitle(namesPage ? loaded.data?.title : undefined);
+  return (
+    <Await loaded={loaded}>
+      {(entry) => (
+        <>
+          <EntryHead entry={entry} />
+          <Staleness entry={entry}>
+            {entry.status === 'active' && <a href={href(['inbox', entry.id])}>Review it in the inbox</a>}
+          </Staleness>
+          <Markdown text={entry.body} file={entry.file} title={entry.title} />
+          <Scope entry={entry} />
+          <Links entry={entry} />
+          <Sent entry={entry} />
+          <History key={entry.id} id={entry.id} />
+        </>
+      )}
+    </Await>
+  );
+}
+
+export function EntryHead({ entry }: { entry: EntryData }): VNode {
+  const { id, kind, title, file, source, origin, description } = entry;
+  return (
+    <header class="head">
+      <div class="meta">
+        <Kind kind={kind} />
+        <Flags entry={entry} />
+        {entry.day && <time>{day(entry.day)}</time>}
+        {origin && <span>origin: {origin}</span>}
+        {source !== 'store' && source !== 'draft' && <span>source: {source}</span>}
+        <a class="end" href={href(['graph'], { entry: id })} data-key="g">
+          Show in graph
+        </a>
+      </div>
+      <h1>
+        <Ticked text={title} />
+      </h1>
+      {description && description !== title && <p>{description}</p>}
+      {source !== 'draft' && <p class="file mono">{file || id}</p>}
+    </header>
+  );
+}
+
+export function Staleness({ entry, children }: Parent & { entry: EntryData }): VNode | null {
+  if (entry.source === 'draft')
+    return (
+      <p class="notice">
+        An unconfirmed draft, from {counted(entry.sessions, 'session')}. {children}
+      </p>
+    );
+  if (!entry.stale) return null;
+  return (
+    <div class="notice" data-tone="warn">
+      <p>
+        {entry.gone
+          ? 'All the code that this cites is deleted, so it is not sent.'
+          : 'The code has changed since this was verified.'}{' '}
+        {children}
+      </p>
+      <ul>
+        {entry.changes.map(({ target, change, movedTo }) => (
+          <li key={target}>
+            <code>{target}</code> {{ changed: 'has changed', gone: 'is gone', moved: 'has moved' }[change]}
+            {movedTo && <Ticked text={`, and is now in \`${movedTo}\``} />}
+          </li>
+        ))}
+      </ul>
+    </div>
+  );
+}
+
+function Chips({ items, address }: { items: string[]; address?: (item: string) => string }): VNode {
+  return (
+    <span class="chips">
+      {items.map((item) => (
+        <code key={item}>{address ? <a href={address(item)}>{item}</a> : item}</code>
+      ))}
+    </span>
+  );
+}
+
+export function Scope({
+  entry: { keys, always, onlySearched, source, evidence },
+}: {
+  entry: EntryData;
+}): VNode {
+  const given = (Object.keys(SCOPE_NAMES) as (keyof typeof SCOPE_NAMES)[]).filter(
+    (key) => keys[key].length > 0,
+  );
+  const atPath = (item: string): string => href(['entries'], { path: item.split('::')[0] });
+  const unscoped =
+    onlySearched || source === 'draft'
+      ? 'None'
+      : 'None, so it is sent only on a confident match of its words';
+  return (
+    <Section title="Scope">
+      <dl class="facts">
+        <Fact name="Applies">{always && 'Always, from the start of each session'}</Fact>
+        <Fact name="Scope">{given.length === 0 && !always && unscoped}</Fact>
+        {given.map((key) => (
+          <Fact key={key} name={SCOPE_NAMES[key]}>
+            <Chips items={keys[key]} address={key === 'paths' || key === 'symbols' ? atPath : undefined} />
+          </Fact>
+        ))}
+        <Fact name="Tags">
+          {keys.tags.length > 0 && <Chips items={keys.tags} address={(tag) => href(['entries'], { tag })} />}
+        </Fact>
+        <Fact name="Entities">
+          {keys.entities.length > 0 && (
+            <Chips items={keys.entities} address={(q) => href(['commits'], { q })} />
+          )}
+        </Fact>
+        <Fact name="Keywords">{keys.keywords.join(', ')}</Fact>
+        <Fact name="Evidence">{evidence}</Fact>
+      </dl>
+    </Section>
+  );
+}
+
+function Links({ entry: { links } }: { entry: EntryData }): VNode | null {
+  const given = (Object.keys(LINK_NAMES) as (keyof typeof LINK_NAMES)[]).filter(
+    (key) => links[key].length > 0,
+  );
+  return given.length > 0 ? (
+    <Section title="Links">
+      <dl class="facts">
+        {given.map((key) => (
+          <Fact key={key} name={LINK_NAMES[key]}>
+            {links[key].map((row) => (
+              <EntryLink key={row.id} {...row} />
+            ))}
+          </Fact>
+        ))}
+      </dl>
+    </Section>
+  ) : null;
+}
+
+function Sent({ entry: { sent, onlySearched } }: { entry: EntryData }): VNode {
+  const shown = sent.total > sent.latest.length ? `; the latest ${sent.latest.length}` : '';
+  return (
+    <Section title="Sent" note={sent.total > 0 && `${counted(sent.total, 'time')} in 30 days${shown}`}>
+      {onlySearched && <p class="quiet">heed does not send it: {onlySearched}.</p>}
+      {sent.total === 0 && !onlySearched && (
+        <p class="quiet">Not to any session of this work tree in the last 30 days.</p>
+      )}
+      <ul class="lines">
+        {sent.latest.map(({ session, time, occasion, subject, held, why }) => (
+          <li key={session + time}>
+            <a class="when" href={href(['activity', 'sessions', session])}>
+              {dayAndClock(time)}
+            </a>
+            <span class="fill">
+              {occasion} {subject && <code>{subject}</code>} {held && <Flag tone="warn">held</Flag>}
+            </span>
+            <span class="aside">{why}</span>
+          </li>
+        ))}
+      </ul>
+    </Section>
+  );
+}
+
+function History({ id }: { id: string }): VNode {
+  const loaded = useRead('history', { id }, HISTORY_DELAY_MS);
+  return (
+    <Section title="History">
+      <Await loaded={loaded}>
+        {({ rows, more }) => (
+          <>
+            {rows.length === 0 && <p class="quiet">No commit holds it yet.</p>}
+            <ul class="lines">
+              {rows.map(({ sha, subject, author, authored, taught }) => (
+                <li key={sha}>
+                  <time class="when">{dayAndClock(authored)}</time>
+                  <span class="fill">
+                    <a href={href(['commits', sha])}>{subject || '(no subject)'}</a>{' '}
+                    {taught && <Flag tone="good">taught it</Flag>}
+                  </span>
+                  <span class="aside">{author}</span>
+                </li>
+              ))}
+            </ul>
+            {more && <a href={href(['commits'], { q: id })}>All its commits</a>}
+          </>
+        )}
+      </Await>
+    </Section>
+  );
+}

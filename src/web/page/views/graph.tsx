@@ -1,0 +1,155 @@
+import type { VNode } from 'preact';
+import { useLayoutEffect, useState } from 'preact/hooks';
+import { unique } from '../../../state/text';
+import type { Graph as GraphData, GraphNode } from '../../graph';
+import { useRead } from '../api';
+import type { ViewProps } from '../app';
+import { Choice, SearchBox, tallied } from '../filters';
+import { amount, counted } from '../format';
+import { Await, Empty, Kind, Ticked, useTitle } from '../parts';
+import { href, useRoute } from '../router';
+import { Drawing } from './drawing';
+
+const PARTS = ['graph'];
+
+export function Graph({ overview }: ViewProps): VNode {
+  const { entry, path = '', kind, q } = useRoute().params;
+  const loaded = useRead('graph', { id: entry, path, kind, q });
+  const [pointed, setPointed] = useState<string>();
+  useTitle('Graph');
+  // A node that is opened goes away under the pointer, and never hears it leave.
+  useLayoutEffect(() => setPointed(undefined), [entry, path]);
+  if (overview.entries === 0 && !entry)
+    return (
+      <Empty icon="graph" title="Nothing to draw yet">
+        <p>Once there are entries, this shows which files they are about and how they link to each other.</p>
+      </Empty>
+    );
+
+  const at = (place: string): string => href(PARTS, { path: place, kind, q });
+  const addressOf = (node: GraphNode): string => {
+    if (node.type !== 'entry') return at(node.path);
+    return isFocus(node) ? href(['entries', node.id]) : href(PARTS, { entry: node.id, path, kind, q });
+  };
+  const isFocus = (node: GraphNode): boolean => Boolean(entry) && node === loaded.data?.nodes[0];
+  const focus = loaded.data?.nodes.find(isFocus);
+  const crumbs = [
+    '',
+    ...path
+      .split('/')
+      .filter(Boolean)
+      .map((_, i, all) => all.slice(0, i + 1).join('/')),
+  ];
+  const up = crumbs.at(entry ? -1 : -2);
+  const pointing = (key: string) => ({
+    onPointerEnter: () => setPointed(key),
+    onPointerLeave: () => setPointed(undefined),
+    onFocus: () => setPointed(key),
+    onBlur: () => setPointed(undefined),
+  });
+  return (
+    <>
+      <div class="toolbar">
+        <nav class="crumbs" aria-label="Folder">
+          {crumbs.map((crumb) => (
+            <a key={crumb} href={at(crumb)} data-key={crumb === up ? 'u' : undefined}>
+              {crumb.split('/').at(-1) || overview.name}
+            </a>
+          ))}
+          {focus && <span>{focus.label}</span>}
+        </nav>
+        <div class="filters">
+          <SearchBox name="q" label="Filter by title or tag" parts={PARTS} />
+          <Choice name="kind" label="Kind" parts={PARTS} options={tallied(overview.kinds)} />
+        </div>
+      </div>
+      <Await loaded={loaded}>
+        {(graph) =>
+          graph.total === 0 ? (
+            <Empty title="No entry here">
+              <p>
+                The graph shows active entries. <a href="/graph">Clear the filters</a>
+              </p>
+            </Empty>
+          ) : (
+            <div class="graph">
+              <Drawing
+                graph={graph}
+                focus={focus?.key}
+                pointed={pointed}
+                onPoint={setPointed}
+                addressOf={addressOf}
+              />
+              <aside aria-label="In the graph">
+                <p class="quiet">{describe(graph, Boolean(focus))}</p>
+                {focus && <a href={addressOf(focus)}>Read this entry</a>}
+                {!focus && !path.startsWith('(') && (
+                  <a href={href(['entries'], { path, kind })}>List the entries for this place</a>
+                )}
+                <Legend graph={graph} />
+                {graph.inside.length > 0 && <h2>Places</h2>}
+                {graph.inside.map(({ path: place, entries }) => (
+                  <a class="item" key={place} href={at(place)} data-row {...pointing(`place:${place}`)}>
+                    <span class="fill mono">
+                      {focus ? place : place.slice(path.length).replace(/^\//, '')}
+                    </span>
+                    <span class="aside">{amount(entries)}</span>
+                  </a>
+                ))}
+                {graph.drawn > 0 && <h2>Entries</h2>}
+                {graph.nodes.map(
+                  (node) =>
+                    node.type === 'entry' && (
+                      <a class="item" key={node.key} href={addressOf(node)} data-row {...pointing(node.key)}>
+                        <span class="kind" data-kind={node.kind} title={node.kind} />
+                        <span class="fill">
+                          <Ticked text={node.label} />
+                        </span>
+                      </a>
+                    ),
+                )}
+              </aside>
+            </div>
+          )
+        }
+      </Await>
+    </>
+  );
+}
+
+function describe({ total, drawn }: GraphData, isAround: boolean): string {
+  const all = counted(total, 'entry');
+  if (drawn === 0) return `${all}, in clusters by place. Open one, or filter, to see its entries.`;
+  if (drawn < total)
+    return `The ${isAround ? 'nearest' : 'newest'} ${drawn} of ${all}. Filter to see others.`;
+  return isAround ? `This entry, and ${amount(total - 1)} linked to it or about the same places.` : `${all}.`;
+}
+
+const LINES = { shares: 'shared entries', related: 'related', supersedes: 'supersedes', taught: 'taught by' };
+
+function Legend({ graph: { nodes, edges } }: { graph: GraphData }): VNode {
+  const kinds = nodes.flatMap((node) =>
+    node.type === 'cluster' ? Object.keys(node.kinds) : node.type === 'entry' ? node.kind : [],
+  );
+  return (
+    <div class="legend">
+      {unique(kinds)
+        .sort()
+        .map((kind) => (
+          <Kind key={kind} kind={kind} />
+        ))}
+      {nodes.some((node) => node.type === 'entry' && node.stale) && <span class="kind hollow">stale</span>}
+      {Object.entries(LINES).map(
+        ([type, label]) =>
+          edges.some((edge) => edge.type === type) && (
+            <span key={type}>
+              <svg aria-hidden="true">
+                <line data-type={type} x2="18" y1="4" y2="4" />
+              </svg>
+              {label}
+            </span>
+          ),
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,73 @@
+import type { VNode } from 'preact';
+import { useLimit, useRead } from '../api';
+import { Await, Empty, More, Tabs, useTitle } from '../parts';
+import { go, href, useRoute } from '../router';
+import { Row, Split } from '../split';
+import { EntryLines } from './entries';
+import { Review } from './review';
+
+export function Inbox(): VNode {
+  const { parts, params } = useRoute();
+  const [limit, showMore] = useLimit(params);
+  const loaded = useRead('inbox', { status: params.only, limit });
+  const { rows = [], drafts, stale } = loaded.data ?? {};
+  const [, named] = parts;
+  const selected = named ?? rows[0]?.id;
+  useTitle('Inbox');
+  if (drafts === 0 && stale === 0 && !named)
+    return (
+      <Empty icon="inbox" title="Nothing to review">
+        <p>
+          Drafts from your sessions wait here, and so do entries whose code has changed.{' '}
+          <code>heed capture --since 30d</code> looks for drafts in past sessions, with no model.
+        </p>
+      </Empty>
+    );
+
+  const tabs = (
+    [
+      ['', 'All', loaded.data && (drafts ?? 0) + (stale ?? 0)],
+      ['draft', 'Drafts', drafts],
+      ['stale', 'Stale', stale],
+    ] as const
+  ).map(([only, label, count]) => ({
+    label,
+    count,
+    address: href(['inbox'], { only }),
+    isCurrent: only === (params.only ?? ''),
+  }));
+  const showNext = (): void => {
+    const at = rows.findIndex(({ id }) => id === selected);
+    const next = rows[at + 1] ?? rows[at - 1];
+    go(href(next ? ['inbox', next.id] : ['inbox'], params), { replace: true });
+  };
+  const list = (
+    <Await loaded={loaded}>
+      {(page) => (
+        <>
+          {rows.map((row) => (
+            <Row key={row.id} address={href(['inbox', row.id], params)} isCurrent={row.id === selected}>
+              <EntryLines row={row} note={row.note} />
+            </Row>
+          ))}
+          {rows.length === 0 && <Empty title="Nothing to review here" />}
+          <More page={page} onMore={showMore} />
+        </>
+      )}
+    </Await>
+  );
+  return (
+    <>
+      <Tabs label="Inbox" tabs={tabs} />
+      <Split
+        label="Inbox"
+        head={undefined}
+        list={list}
+        detail={selected && <Review key={selected} id={selected} onDone={showNext} />}
+        selected={selected}
+        isOpen={Boolean(named)}
+        back={href(['inbox'], params)}
+      />
+    </>
+  );
+}

@@ -1,0 +1,174 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { messageOf } from '../../../state/errors';
+import { useRead, write } from '../api';
+import { Markdown } from '../markdown';
+import { Await, Ticked } from '../parts';
+import { href, setParams } from '../router';
+import { news } from '../toast';
+import { Editor, type Fields, fieldsOf } from './editor';
+import { type EntryData, EntryHead, Scope, Staleness } from './entry';
+
+/** One draft or stale entry, and what can be done with it. */
+export function Review({ id, onDone }: { id: string; onDone: () => void }): VNode {
+  const loaded = useRead('entry', { id });
+  // The form keeps the entry as it was opened, whatever happens to its file meanwhile.
+  const [edited, setEdited] = useState<EntryData>();
+  const [isDropping, setDropping] = useState(false);
+  const [isBusy, setBusy] = useState(false);
+  const [error, setError] = useState('');
+
+  async function perform(action: () => Promise<ComponentChildren>, isSettled = true): Promise<void> {
+    if (isBusy) return;
+    setBusy(true);
+    setError('');
+    try {
+      news.set({ children: await action() });
+      setEdited(undefined);
+      if (isSettled) onDone();
+    } catch (cause) {
+      setError(messageOf(cause));
+    }
+    setBusy(false);
+    setDropping(false);
+  }
+
+  const revise = (entry: EntryData, changes: object, told: string, isSettled = true): Promise<void> =>
+    perform(async () => {
+      await write('revise', { id: entry.id, version: entry.version, ...changes });
+      return told;
+    }, isSettled);
+
+  const accept = (entry: EntryData, fields: Fields): Promise<void> =>
+    perform(async () => {
+      const kept = await write('accept', { id: entry.id, version: entry.version, ...entry.keys, ...fields });
+      return (
+        <>
+          Recorded as <a href={href(['entries', kept.id])}>{kept.file}</a>.
+          {kept.mayContradict.map((other) => (
+            <>
+              {' '}
+              It may contradict <a href={href(['entries', other.id])}>{other.title}</a>.
+            </>
+          ))}
+        </>
+      );
+    });
+
+  function save(entry: EntryData, { kind: _, ...fields }: Fields): Promise<void> {
+    const before = fieldsOf(entry);
+    const changes = Object.entries(fields).filter(
+      ([key, value]) => JSON.stringify(value) !== JSON.stringify(before[key as keyof Fields]),
+    );
+    const isDraft = entry.source === 'draft';
+    if (changes.length > 0) return revise(entry, Object.fromEntries(changes), 'Saved.', !isDraft);
+    return isDraft
+      ? perform(async () => 'Nothing was changed.', false)
+      : revise(entry, { confirm: true }, 'Confirmed.');
+  }
+
+  const alert = error && (
+    <p class="notice" data-tone="bad" role="alert">
+      <Ticked text={error} />
+    </p>
+  );
+  if (edited)
+    return (
+      <Editor
+        entry={edited}
+        isBusy={isBusy}
+        onAccept={(fields) => accept(edited, fields)}
+        onSave={(fields) => save(edited, fields)}
+        onCancel={() => {
+          setEdited(undefined);
+          setError('');
+        }}
+      >
+        {alert}
+      </Editor>
+    );
+
+  return (
+    <Await loaded={loaded}>
+      {(entry) => {
+        const isDraft = entry.source === 'draft';
+        const edit = (): void => {
+          // Named in the address, it stays selected when a new draft arrives above it.
+          setParams({}, ['inbox', id]);
+          setEdited(entry);
+        };
+        const actions: [key: string, label: string, run: () => unknown][] = isDraft
+          ? [
+              ['a', 'Accept', () => accept(entry, fieldsOf(entry))],
+              ['e', 'Edit', edit],
+              isDropping
+                ? ['d', 'Delete it for good?', () => revise(entry, { drop: true }, 'The draft is dropped.')]
+                : ['d', 'Drop', () => setDropping(true)],
+            ]
+          : [
+              [
+                'a',
+                'Still holds',
+                () => revise(entry, { confirm: true }, 'Confirmed for the code as it is now.'),
+              ],
+              ['e', 'Edit', edit],
+              isDropping
+                ? [
+                    'd',
+                    'Mark it resolved?',
+                    () => revise(entry, { status: 'resolved' }, 'Resolved. It is kept, and no longer sent.'),
+                  ]
+                : ['d', 'Drop', () => setDropping(true)],
+            ];
+        return (
+          <>
+            <EntryHead entry={entry} />
+            <Staleness entry={entry} />
+            <Markdown text={entry.body} file={entry.file} title={entry.title} />
+            {alert}
+            {entry.canWrite ? (
+              <div class="actions">
+                {actions.map(([key, label, run]) => (
+                  <button
+                    type="button"
+                    class="button"
+                    key={key}
+                    data-key={key}
+                    data-tone={key === 'a' ? 'primary' : key === 'd' && isDropping ? 'bad' : undefined}
+                    disabled={isBusy}
+                    onClick={run}
+                  >
+                    {label} <kbd>{key}</kbd>
+                  </button>
+                ))}
+                {isDropping && (
+                  <button type="button" class="button" data-key="Escape" onClick={() => setDropping(false)}>
+                    Keep it
+                  </button>
+                )}
+              </div>
+            ) : (
+              <p class="notice">
+                <Ticked text={whyReadOnly(entry)} />
+              </p>
+            )}
+            <Scope entry={entry} />
+            {!isDraft && (
+              <p class="footnote">
+                <a href={href(['entries', entry.id])}>Its history, and when it was sent</a>
+              </p>
+            )}
+          </>
+        );
+      }}
+    </Await>
+  );
+}
+
+function whyReadOnly({ source, file }: EntryData): string {
+  if (source === 'store' || source === 'draft')
+    return 'heed is not set up here, so it writes nothing. Run `heed init`.';
+  return file
+    ? `heed changes only this work tree's store. Edit \`${file}\` itself.`
+    : 'A commit states it, and heed never rewrites one. Record an entry that supersedes it.';
+}

@@ -1,0 +1,64 @@
+import type { IndexedEntry } from '../search/index-format';
+import { followed, isGlob, splitSymbol } from '../staleness/citation';
+import { unique } from '../state/text';
+
+/**
+ * What an entry is about, as paths in one tree. A glob stands at the folder that it starts from. What is no file
+ * goes in a folder of its own, such as `(commands)/git push`.
+ */
+export function placesOf(entry: IndexedEntry): string[] {
+  const { paths, symbols } = followed(entry);
+  const files = [
+    ...symbols.flatMap((symbol) => splitSymbol(symbol).slice(0, -1) as string[]),
+    ...entry.files,
+  ];
+  const places = [
+    ...paths.filter((glob) => !/^!|^[*/]+$/.test(glob)).map(startOf),
+    ...files,
+    ...entry.commands.map((command) => `(commands)/${command}`),
+    ...entry.entities.map((entity) => `(entities)/${entity}`),
+  ];
+  const clean = places.map((place) => partsOf(place).join('/')).filter(Boolean);
+  const topic = entry.always ? 'always' : (partsOf(entry.tags[0] ?? '')[0] ?? entry.kind);
+  return clean.length > 0 ? unique(clean) : [`(no file)/${topic}`];
+}
+
+export function partsOf(place: string): string[] {
+  return place.split('/').filter((part) => part && part !== '.');
+}
+
+/** One that starts from the root is known by its end, such as `*.go`. */
+function startOf(glob: string): string {
+  const parts = partsOf(glob);
+  const first = parts.findIndex(isGlob);
+  if (first !== 0) return parts.slice(0, first < 0 ? undefined : first).join('/');
+  return `(any folder)/${parts.findLast((part) => !/^\*+$/.test(part)) ?? glob}`;
+}
+
+/** A file or folder, with the entries that are about it or about anything under it. */
+export class Place {
+  readonly children = new Map<string, Place>();
+  readonly entries = new Set<IndexedEntry>();
+
+  constructor(readonly path: string) {}
+
+  add(parts: string[], entry: IndexedEntry): void {
+    let place: Place = this;
+    place.entries.add(entry);
+    for (const part of parts) {
+      const child = place.children.get(part) ?? new Place(place.path ? `${place.path}/${part}` : part);
+      place.children.set(part, child);
+      child.entries.add(entry);
+      place = child;
+    }
+  }
+
+  /** The fullest first. A folder that only leads to one other is passed through. */
+  below(): Place[] {
+    const skipping = (place: Place): Place => {
+      const [only, ...others] = place.children.values();
+      return only && others.length === 0 && only.entries.size === place.entries.size ? skipping(only) : place;
+    };
+    return Array.from(this.children.values(), skipping).sort((a, b) => b.entries.size - a.entries.size);
+  }
+}

@@ -1,0 +1,38 @@
+import * as z from 'zod';
+
+/** git cannot be given a NUL. */
+const text = z
+  .string()
+  .max(2_000)
+  .regex(/^[^\0]*$/, 'holds a NUL')
+  .default('');
+
+/** The parameters of every read. Each takes those that it has a use for. */
+export const querySchema = z.object({
+  id: text,
+  q: text,
+  kind: text,
+  source: text,
+  tag: text,
+  path: text,
+  since: text,
+  status: text,
+  sort: text,
+  agent: text,
+  session: text,
+  limit: z.coerce.number().int().min(1).max(20_000).default(100),
+});
+
+export type Query = z.infer<typeof querySchema>;
+
+/** The start of a list. `more` says that a higher limit would show more. */
+export interface Page<Row> {
+  rows: Row[];
+  /** Undefined where counting would cost too much. */
+  total?: number;
+  more: boolean;
+}
+
+export function pageOf<Item, Row>(items: Item[], limit: number, rowOf: (item: Item) => Row): Page<Row> {
+  return { rows: items.slice(0, limit).map(rowOf), total: items.length, more: items.length > limit };
+}

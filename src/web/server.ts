@@ -1,0 +1,123 @@
+import { once } from 'node:events';
+import fs from 'node:fs';
+import http, { type IncomingMessage, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import path from 'node:path';
+import { text } from 'node:stream/consumers';
+import { codeOf, HeedError, messageOf, UsageError } from '../state/errors';
+import type { Project } from '../state/project';
+import { Guard, HEADERS, LOOPBACK, Refusal } from './guard';
+import { Live } from './live';
+import { answer, carryOut } from './routes';
+
+export { openBrowser } from './browser';
+
+export interface Viewer {
+  /** With the token that writes need. */
+  url: string;
+  port: number;
+  token: string;
+}
+
+/** HEED on a telephone's keys. */
+const DEFAULT_PORT = 4333;
+const MAX_BODY_BYTES = 256 * 1024;
+const VIEW = /^\/(?:$|(?:entries|commits|graph|activity|inbox)(?:\/|$))/;
+
+const TYPES: Record<string, string> = {
+  '.html': 'text/html; charset=utf-8',
+  '.js': 'text/javascript; charset=utf-8',
+  '.css': 'text/css; charset=utf-8',
+  '.svg': 'image/svg+xml',
+  '.woff2': 'font/woff2',
+};
+
+/** Serves until the process ends. */
+export async function serve(
+  project: Project,
+  wanted: number | undefined,
+  warn: (warning: string) => void,
+): Promise<Viewer> {
+  const assets = readAssets();
+  const server = http.createServer();
+  const port = await listen(server, wanted, warn);
+  const guard = new Guard(port);
+  const live = new Live(project, (error) => warn(messageOf(error)));
+
+  async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const { pathname, searchParams } = guard.admit(request);
+    const [, name] = /^\/api\/(\w+)$/.exec(pathname) ?? [];
+    if (name && request.method === 'POST') {
+      guard.requireToken(request);
+      return sendJson(response, 200, carryOut(live, name, await readBody(request)));
+    }
+    if (request.method !== 'GET' && request.method !== 'HEAD')
+      throw new Refusal(405, `${pathname} does not take ${request.method}.`);
+    if (name === 'events') return streamChanges(live, response);
+    if (name) return sendJson(response, 200, await answer(live, name, Object.fromEntries(searchParams)));
+    // The page itself says that an address is no view.
+    const file = assets.has(pathname) ? pathname : '/index.html';
+    const status = assets.has(pathname) || VIEW.test(pathname) ? 200 : 404;
+    response
+      .writeHead(status, { ...HEADERS, 'Content-Type': TYPES[path.extname(file)] })
+      .end(assets.get(file));
+  }
+
+  server.on('request', (request, response) =>
+    handle(request, response).catch((error: unknown) => {
+      const status = error instanceof Refusal ? error.status : error instanceof HeedError ? 400 : 500;
+      if (status === 500) warn(messageOf(error));
+      sendJson(response, status, { error: messageOf(error) });
+    }),
+  );
+  // A browser never sends the fragment, so the token is in no request line and no referrer.
+  return { url: `http://${LOOPBACK}:${port}/#token=${guard.token}`, port, token: guard.token };
+}
+
+/** Read once, so that no URL is ever turned into a path. */
+function readAssets(): Map<string, Buffer> {
+  const folder = path.join(__dirname, 'page');
+  const names = fs.readdirSync(folder).filter((name) => path.extname(name) in TYPES);
+  return new Map(names.map((name) => [`/${name}`, fs.readFileSync(path.join(folder, name))]));
+}
+
+async function listen(
+  server: http.Server,
+  wanted: number | undefined,
+  warn: (warning: string) => void,
+): Promise<number> {
+  const port = wanted ?? DEFAULT_PORT;
+  try {
+    await once(server.listen(port, LOOPBACK), 'listening');
+    return (server.address() as AddressInfo).port;
+  } catch (error) {
+    const cause = codeOf(error) === 'EADDRINUSE' ? 'is in use' : `cannot be used (${messageOf(error)})`;
+    if (wanted !== undefined)
+      throw new HeedError(`Port ${port} ${cause}. Give another with --port, or 0 for any free one.`);
+    warn(`Port ${port} ${cause}, so this viewer takes another.`);
+    return listen(server, 0, warn);
+  }
+}
+
+async function readBody(request: IncomingMessage): Promise<unknown> {
+  if (!(Number(request.headers['content-length']) <= MAX_BODY_BYTES))
+    throw new Refusal(413, 'A request must state its length, of at most 256 KB. Shorten the text.');
+  try {
+    return JSON.parse(await text(request));
+  } catch (error) {
+    throw new UsageError(`The request is not JSON: ${messageOf(error)}.`);
+  }
+}
+
+function sendJson(response: ServerResponse, status: number, value: unknown): void {
+  const body = JSON.stringify(value);
+  response.writeHead(status, { ...HEADERS, 'Content-Type': 'application/json; charset=utf-8' }).end(body);
+}
+
+function streamChanges(live: Live, response: ServerResponse): void {
+  response.writeHead(200, { ...HEADERS, 'Content-Type': 'text/event-stream' }).write('retry: 1000\n\n');
+  response.once(
+    'close',
+    live.subscribe((topic) => response.write(`data: ${topic}\n\n`)),
+  );
+}

@@ -1,0 +1,124 @@
+import { stepsOf, tracedSessions } from '../inject/explain';
+import { type Step, traceFile } from '../inject/trace';
+import { subjectOf } from '../report/explanation';
+import { stampOf } from '../state/files';
+import type { Project } from '../state/project';
+import { unique } from '../state/text';
+
+/** One time that an entry was sent. */
+export interface Sending extends Pick<Step, 'event' | 'held'> {
+  session: string;
+  time: number;
+  subject: string;
+  why: string;
+}
+
+export interface SessionRow {
+  id: string;
+  started: number;
+  ended: number;
+  /** The first files that it worked on. A trace holds no prompt to name it by. */
+  files: string[];
+  steps: number;
+  sent: number;
+  held: number;
+}
+
+interface Digest {
+  stamp: number;
+  row: SessionRow;
+  sendings: [id: string, sending: Sending][];
+  /** The latest reason for each entry that came up and was not sent. `named` is keyed by its file. */
+  passed: Map<string, Step['passed'][number]['reason'] | 'named'>;
+}
+
+/** Why a section was sent: its scope, or how well its words matched. */
+export function whySent({ event }: Step, { scope, confidence }: Step['sent'][number]): string {
+  const words = confidence !== undefined && `its words matched, with confidence ${confidence}`;
+  return event === 'start' ? 'always applies' : [scope, words].filter(Boolean).join('; ');
+}
+
+/** What the hooks decided in each session of this work tree. A trace is read again only when it has grown. */
+export class Traces {
+  private digests = new Map<string, Digest>();
+  private byEntry?: Map<string, Sending[]>;
+
+  constructor(private readonly project: Project) {}
+
+  /** Says whether anything is new. */
+  catchUp(): boolean {
+    const before = this.digests;
+    this.digests = new Map(
+      tracedSessions(this.project).map((id) => {
+        const stamp = stampOf(traceFile(this.project, id));
+        const known = before.get(id);
+        return [id, known?.stamp === stamp ? known : digestOf(id, stamp, this.steps(id))];
+      }),
+    );
+    const isNew =
+      before.size !== this.digests.size || [...this.digests].some(([id, one]) => before.get(id) !== one);
+    if (isNew) this.byEntry = undefined;
+    return isNew;
+  }
+
+  /** The last active first. */
+  sessions(): SessionRow[] {
+    return Array.from(this.digests.values(), ({ row }) => row)
+      .filter(({ steps }) => steps > 0)
+      .sort((a, b) => b.ended - a.ended);
+  }
+
+  /** Oldest first. A trace may be pruned at any time, and a line of another shape must not hide the others. */
+  steps(session: string): Step[] {
+    try {
+      return stepsOf(this.project, session).filter(
+        ({ time, query, paths, programs, sent, named, passed }) =>
+          time && query && [paths, programs, sent, named, passed].every(Array.isArray),
+      );
+    } catch {
+      return [];
+    }
+  }
+
+  /** Newest first. */
+  sendingsOf(id: string): Sending[] {
+    if (!this.byEntry) {
+      const all = [...this.digests.values()].flatMap(({ sendings }) => sendings);
+      this.byEntry = new Map();
+      for (const [entry, sending] of all.sort((a, b) => b[1].time - a[1].time))
+        if (!this.byEntry.get(entry)?.push(sending)) this.byEntry.set(entry, [sending]);
+    }
+    return this.byEntry.get(id) ?? [];
+  }
+
+  /** One reason for each session in which the entry came up and was not sent, the latest first. */
+  passesOf({ id, file }: { id: string; file: string }): (Step['passed'][number]['reason'] | 'named')[] {
+    return [...this.digests.values()].flatMap(({ passed }) => passed.get(file || id) ?? passed.get(id) ?? []);
+  }
+}
+
+function digestOf(id: string, stamp: number, steps: Step[]): Digest {
+  const sendings = steps.flatMap((step) => {
+    const { event, held, time = 0 } = step;
+    const entries = new Map(step.sent.map((piece) => [piece.id, whySent(step, piece)]));
+    return Array.from(entries, ([entry, why]): [string, Sending] => [
+      entry,
+      { session: id, time, event, held, subject: subjectOf(step), why },
+    ]);
+  });
+  const passed: Digest['passed'] = new Map();
+  for (const step of steps) {
+    for (const piece of step.passed) passed.set(piece.id, piece.reason);
+    for (const file of step.named) passed.set(file, 'named');
+  }
+  const row = {
+    id,
+    started: steps[0]?.time ?? 0,
+    ended: steps.at(-1)?.time ?? 0,
+    files: unique(steps.flatMap(({ paths }) => paths)).slice(0, 4),
+    steps: steps.length,
+    sent: sendings.length,
+    held: steps.filter(({ held }) => held).length,
+  };
+  return { stamp, row, sendings, passed };
+}
