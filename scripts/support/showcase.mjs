@@ -66,6 +66,7 @@ const WORK = [
       kind: 'gotcha',
       title: '`CREATE INDEX CONCURRENTLY` cannot run in a transaction',
       body: 'The runner wraps each migration in one. Export `transaction = false` from the file.',
+      paths: ['db/migrations/**'],
       errors: ['cannot run inside a transaction block'],
     },
   ],
@@ -205,7 +206,7 @@ export function largeProject(entries = 5_000) {
   for (let i = 0; i < entries; i++) {
     const [kind, area, module] = [KINDS[i % KINDS.length], pick(AREAS), pick(MODULES)];
     const file = `services/${area}/${module}/part${i % 3}.js`;
-    const created = dayOf(Math.sqrt(1 - i / entries) * 700 * DAY);
+    const created = dayOf((1 - Math.sqrt(i / entries)) * 700 * DAY);
     const own =
       kind === 'summary'
         ? {

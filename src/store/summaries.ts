@@ -22,7 +22,7 @@ export interface Work extends Partial<Omit<WorkFacts, 'patch' | 'branch'>> {
 }
 
 /** The commit's files, without heed's own. */
-export function codeFiles(commit: Commit): string[] {
+export function codeFiles(commit: Pick<Commit, 'files'>): string[] {
   return commit.files.filter((file) => !file.startsWith(`${STORE}/`));
 }
 

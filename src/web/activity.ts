@@ -1,10 +1,11 @@
 import { whyOnlySearched } from '../inject/explain';
 import type { Step } from '../inject/trace';
 import { EVENTS, REASONS, subjectOf } from '../report/explanation';
+import { compileGlob } from '../scope/compile';
 import type { IndexedEntry } from '../search/index-format';
 import { followed } from '../staleness/citation';
+import { projectFiles } from '../staleness/history';
 import { compareText, count } from '../state/text';
-import { Tree } from '../store/tree';
 import { Refusal } from './guard';
 import { type Page, pageOf, type Query } from './query';
 import { type EntryRow, rowOf, scopeOf } from './rows';
@@ -47,38 +48,48 @@ export function session({ index, traces }: Snapshot, { id, status, limit }: Quer
   return { session: row, quiet: all.filter((step) => !isLoud(step)).length, ...steps };
 }
 
-/** The entries that a hook could send and that no session on record was sent, oldest first, each with a likely cause. */
+/** The entries that a hook could send and that no session on record was sent, each with a likely cause. */
 export function neverSent(
   snapshot: Snapshot,
   { limit }: Query,
 ): Page<EntryRow & { why: string; needsMending: boolean }> & { sendable: number; sessions: number } {
-  const { project, index, traces } = snapshot;
+  const { index, traces } = snapshot;
   const sendable = index
     .entries()
     .filter((entry) => entry.source !== 'draft' && !whyOnlySearched(index, entry));
+  const faultOf = faultFinder(snapshot);
   const unsent = sendable
     .filter(({ id }) => traces.sendingsOf(id).length === 0)
-    .sort((a, b) => compareText(snapshot.dayOf(a), snapshot.dayOf(b)));
-  const tree = new Tree(project);
-  const rows = pageOf(unsent, limit, (entry) => {
-    const fault = faultOf(snapshot, tree, entry);
-    return {
-      ...rowOf(snapshot, entry),
-      why: fault ?? causeOf(snapshot, entry),
-      needsMending: Boolean(fault),
-    };
-  });
+    .map((entry) => ({ entry, fault: faultOf(entry), day: snapshot.dayOf(entry) }))
+    .sort((a, b) => Number(!a.fault) - Number(!b.fault) || compareText(a.day, b.day));
+  const rows = pageOf(unsent, limit, ({ entry, fault }) => ({
+    ...rowOf(snapshot, entry),
+    why: fault ?? causeOf(snapshot, entry),
+    needsMending: Boolean(fault),
+  }));
   return { ...rows, sendable: sendable.length, sessions: traces.sessions().length };
 }
 
-function faultOf(snapshot: Snapshot, tree: Tree, entry: IndexedEntry): string | undefined {
-  if (snapshot.staleness(entry).gone) return REASONS.gone;
-  const { paths } = followed(entry);
-  const isDead =
-    paths.length > 0 &&
-    paths.length === scopeOf(entry).length &&
-    paths.every((glob) => !tree.isFile(glob) && tree.matching(glob).length === 0);
-  return isDead ? 'no file matches its paths' : undefined;
+/** Says why an entry cannot be sent as it stands, if that is so. */
+function faultFinder(snapshot: Snapshot): (entry: IndexedEntry) => string | undefined {
+  const files = projectFiles(snapshot.project);
+  const known = new Map(files.map((file) => [file, true]));
+  const matchesAny = (glob: string): boolean => {
+    const matches =
+      known.get(glob) ??
+      compileGlob(glob).some(({ folder, regExp }) => {
+        const pattern = new RegExp(regExp);
+        return files.some((file) => file.startsWith(folder) && pattern.test(file));
+      });
+    known.set(glob, matches);
+    return matches;
+  };
+  return (entry) => {
+    if (snapshot.staleness(entry).gone) return REASONS.gone;
+    const { paths } = followed(entry);
+    const hasOnlyPaths = paths.length > 0 && paths.length === scopeOf(entry).length;
+    return hasOnlyPaths && !paths.some(matchesAny) ? 'no file matches its paths' : undefined;
+  };
 }
 
 function causeOf({ traces }: Snapshot, entry: IndexedEntry): string {

@@ -7,6 +7,8 @@ import type { Kept } from '../notes/note';
 import { readTree, type Tree } from '../notes/tree';
 import { inside } from '../state/files';
 import { isGit, requireGit } from '../state/project';
+import { unique } from '../state/text';
+import { codeFiles } from '../store/summaries';
 import type { SessionEvent } from '../transcripts/session';
 import { Refusal } from './guard';
 import { type Page, pageOf, type Query } from './query';
@@ -88,7 +90,7 @@ export function commit(snapshot: Snapshot, { id }: Query) {
       const here = snapshot.index.find(id);
       return { kind, title, text, row: here && rowOf(snapshot, here) };
     }),
-    files: pageOf(found.files, MAX_FILES, (file) => {
+    files: pageOf(unique([...codeFiles(found), ...found.files]), MAX_FILES, (file) => {
       const rows = attribution.filter((row) => row.file === file);
       return {
         file,

@@ -31,9 +31,10 @@ export interface Graph {
 }
 
 /** More than these cannot all be labelled on one screen. */
-const MAX_ENTRIES = 40;
+const MAX_ENTRIES = 28;
 const MAX_PLACES = 36;
-const MAX_SHARED = 20;
+const ENOUGH_CLUSTERS = 12;
+const MAX_SHARED = 10;
 const MAX_INSIDE = 300;
 
 const entryKey = ({ id }: IndexedEntry): string => `entry:${id}`;
@@ -57,14 +58,15 @@ export function graph(snapshot: Snapshot, { id, path, kind, q }: Query): Graph {
     for (const parts of placesOf(entry).map(partsOf))
       if (start.every((part, i) => parts[i] === part)) top.add(parts.slice(start.length), entry);
   const total = top.entries.size;
-  const inside = top
+  const [only, ...others] = top.below();
+  const inside = (only?.children.size && others.length === 0 ? only : top)
     .below()
     .slice(0, MAX_INSIDE)
     .map((one) => ({ path: one.path, entries: one.entries.size }));
   if (total === 0) return { nodes: [], edges: [], total, drawn: 0, inside };
 
   const isCrowded = total > MAX_ENTRIES && top.children.size > 0;
-  const { places, edges, leaves } = unfold(top);
+  const { places, edges, leaves } = unfold(top, isCrowded);
   if (isCrowded) {
     const nodes = places.map(({ place, label }) =>
       (leaves.has(place) ? clusterNode : placeNode)(place, label),
@@ -93,8 +95,14 @@ export function graph(snapshot: Snapshot, { id, path, kind, q }: Query): Graph {
   };
 }
 
-/** Opens the fullest folders first, for as long as there is room for all that is in them. */
-function unfold(top: Place): {
+/**
+ * Opens the fullest folders first, for as long as there is room for all that is in them.
+ * Once there are enough clusters, only one that holds a third of all entries is opened.
+ */
+function unfold(
+  top: Place,
+  asClusters: boolean,
+): {
   places: { place: Place; label: string }[];
   edges: GraphEdge[];
   leaves: Set<Place>;
@@ -111,6 +119,9 @@ function unfold(top: Place): {
     }
     next = [...leaves]
       .filter(({ children }) => children.size > 0 && places.length + children.size <= MAX_PLACES)
+      .filter(
+        ({ entries }) => !asClusters || leaves.size < ENOUGH_CLUSTERS || 3 * entries.size > top.entries.size,
+      )
       .sort((a, b) => b.entries.size - a.entries.size)[0];
   }
   return { places, edges, leaves };

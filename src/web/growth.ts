@@ -21,8 +21,8 @@ export function growth(snapshot: Snapshot): Growth {
   const undated: string[] = [];
   for (const entry of index.entries().filter(({ source }) => source !== 'draft')) {
     const group = isWisdom(entry.kind) ? 'wisdom' : (GROUPS.find((one) => one === entry.kind) ?? 'doc');
-    const stated = snapshot.dayOf(entry);
-    const day = stated > today ? today : stated;
+    // A day that is still to come counts as today.
+    const [day = today] = [snapshot.dayOf(entry), today].sort();
     if (Number.isNaN(Date.parse(day))) undated.push(group);
     else if (!added.get(day)?.push(group)) added.set(day, [group]);
   }

@@ -16,6 +16,7 @@ export function placesOf(entry: IndexedEntry): string[] {
     ...paths.filter((glob) => !/^!|^[*/]+$/.test(glob)).map(startOf),
     ...files,
     ...entry.commands.map((command) => `(commands)/${command}`),
+    ...(entry.errors.length > 0 && paths.length + files.length === 0 ? ['(errors)'] : []),
     ...entry.entities.map((entity) => `(entities)/${entity}`),
   ];
   const clean = places.map((place) => partsOf(place).join('/')).filter(Boolean);

@@ -1,8 +1,9 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { messageOf } from '../../state/errors';
+import type { Topic } from '../live';
 import type { Reads, Writes } from '../routes';
 import { href, type Params } from './router';
-import { useValue, Value } from './value';
+import { Value } from './value';
 
 export interface Loaded<Data> {
   /** Kept while newer data is on its way, so that nothing flickers. */
@@ -18,7 +19,7 @@ const ABOUT_SESSIONS: (keyof Reads)[] = ['entry', 'sessions', 'session', 'neverS
 const SETTLE_MS = 80;
 const TOKEN = 'heed-token';
 
-const changes = new Value({ project: 0, sessions: 0 });
+const changed = new Value<Topic>('project');
 export const isConnected = new Value(true);
 
 /** Moves the token from the address to where this viewer's other tabs find it, so that links are safe to pass on. */
@@ -33,11 +34,6 @@ export function takeToken(): void {
   addEventListener('hashchange', take);
 }
 
-function noteChange(topic: string): void {
-  const key = topic === 'sessions' ? topic : 'project';
-  changes.set({ ...changes.current, [key]: changes.current[key] + 1 });
-}
-
 /** A browser allows six connections to one server, so a tab that is not in view gives up its own. */
 export function followChanges(): void {
   let events: EventSource | undefined;
@@ -45,12 +41,12 @@ export function followChanges(): void {
     events?.close();
     if (document.hidden) return;
     events = new EventSource('/api/events');
-    events.onmessage = ({ data }) => noteChange(data);
+    events.onmessage = ({ data }) => changed.set(data);
     events.onerror = () => isConnected.set(false);
     events.onopen = () => {
       isConnected.set(true);
       // Anything may have happened while nobody listened.
-      noteChange('project');
+      changed.set('project');
     };
   };
   document.addEventListener('visibilitychange', follow);
@@ -73,25 +69,38 @@ export function useRead<Name extends keyof Reads>(
   delayMs = 0,
 ): Loaded<Reads[Name]> {
   const address = href(['api', name], params);
-  const { project, sessions } = useValue(changes);
-  const version = project + (ABOUT_SESSIONS.includes(name) ? sessions : 0);
   const [loaded, setLoaded] = useState<{ address: string; data?: Reads[Name]; error?: string }>();
   const lastAsked = useRef(0);
   useEffect(() => {
     const control = new AbortController();
-    const load = (): Promise<unknown> =>
-      request<Reads[Name]>(address, { signal: control.signal }).then(
-        (data) => control.signal.aborted || setLoaded({ address, data }),
-        (error) => control.signal.aborted || setLoaded({ address, error: messageOf(error) }),
+    let state: 'idle' | 'loading' | 'overtaken' = 'idle';
+    // One request at a time, and none is given up for a change, or a busy session would keep a slow view empty.
+    async function load(): Promise<void> {
+      const wasIdle = state === 'idle';
+      state = wasIdle ? 'loading' : 'overtaken';
+      if (!wasIdle) return;
+      const answer = await request<Reads[Name]>(address, { signal: control.signal }).then(
+        (data) => ({ data }),
+        (error) => ({ error: messageOf(error) }),
       );
+      if (control.signal.aborted) return;
+      setLoaded({ address, ...answer });
+      const isOvertaken = state === 'overtaken';
+      state = 'idle';
+      if (isOvertaken) load();
+    }
     const isRapid = Date.now() - lastAsked.current < 3 * SETTLE_MS;
     lastAsked.current = Date.now();
     const timer = setTimeout(load, isRapid ? Math.max(delayMs, SETTLE_MS) : delayMs);
+    const stop = changed.subscribe(
+      (topic) => (topic !== 'sessions' || ABOUT_SESSIONS.includes(name)) && load(),
+    );
     return () => {
+      stop();
       clearTimeout(timer);
       control.abort();
     };
-  }, [address, version, delayMs]);
+  }, [address]);
   return { data: loaded?.data, error: loaded?.error, isOutdated: loaded?.address !== address };
 }
 

@@ -14,7 +14,7 @@ export interface Series {
 
 interface Props {
   label: string;
-  /** Days (`yyyy-mm-dd`) are drawn as lines. Months (`yyyy-mm`) are drawn as bars, each series over the one before. */
+  /** Days (`yyyy-mm-dd`) are drawn as stacked areas. Months (`yyyy-mm`) are drawn as bars, each series over the one before. */
   periods: string[];
   series: Series[];
   height: number;
@@ -42,22 +42,29 @@ export function Chart({ label, periods, series, height }: Props): VNode {
 
 function draw(element: HTMLElement, { periods, series, height }: Props): uPlot {
   // A canvas knows no variables, so the element resolves them.
-  const resolved = (name: string): string => {
-    element.style.color = `var(${name})`;
+  const resolved = (colour: string): string => {
+    element.style.color = colour.startsWith('--') ? `var(${colour})` : colour;
     const { color } = getComputedStyle(element);
     element.style.color = '';
     return color;
   };
   const isMonthly = periods[0]?.length === 7;
   const xs = periods.map((period, i) => (isMonthly ? i : new Date(`${period}T00:00`).getTime() / 1000));
-  const nameOf = (x: number): string => (isMonthly ? monthName(periods[x]) : day(x * 1000));
+  const nameOf = (x: number): string =>
+    isMonthly ? monthName(periods[x] && `${periods[x]}-15`) : day(x * 1000);
   const axis = { font: FONT, stroke: resolved('--muted'), ticks: { show: false } };
   const last = periods.length - 1;
+  // Each area reaches up to the sum of itself and those after it, which then cover its lower part.
+  const heights = series.map(({ values }, i) =>
+    isMonthly
+      ? values
+      : values.map((_, at) => series.slice(i).reduce((sum, one) => sum + (one.values[at] ?? 0), 0)),
+  );
   const options: uPlot.Options = {
     width: element.clientWidth,
     height,
     padding: [10, 24, 0, 0],
-    cursor: { y: false, drag: { x: false }, points: { size: 6 } },
+    cursor: { y: false, drag: { x: false }, points: { show: false } },
     legend: { markers: { width: 0, fill: (_, i) => resolved(series[i - 1]?.colour ?? '--muted') } },
     scales: {
       x: {
@@ -75,7 +82,10 @@ function draw(element: HTMLElement, { periods, series, height }: Props): uPlot {
         space: 76,
         grid: { show: false },
         ...(isMonthly && { incrs: [1, 2, 3, 6, 12, 24] }),
-        values: (_, ticks) => ticks.map(nameOf).map((name, i, all) => (name === all[i - 1] ? '' : name)),
+        values: (_, ticks, __, ___, step) =>
+          ticks
+            .map((x) => (step < 28 * DAY_SECONDS ? nameOf(x) : monthName(x * 1000)))
+            .map((name, i, all) => (name === all[i - 1] ? '' : name)),
       },
       {
         ...axis,
@@ -96,16 +106,18 @@ function draw(element: HTMLElement, { periods, series, height }: Props): uPlot {
           value: (_, __, ___, at) => amount(values[at ?? last] ?? 0),
           ...(isMonthly
             ? { width: 0, fill: resolved(colour), paths: uPlot.paths.bars?.({ size: [0.6, 40] }) }
-            : { width: 2, paths: uPlot.paths.stepped?.({ align: 1 }) }),
+            : {
+                width: 1.5,
+                fill: resolved(`color-mix(in srgb, var(${colour}) 22%, var(--ground))`),
+                paths: uPlot.paths.stepped?.({ align: 1 }),
+              }),
         }),
       ),
     ],
   };
-  return new uPlot(options, [xs, ...series.map(({ values }) => values)], element);
+  return new uPlot(options, [xs, ...heights], element);
 }
 
-function monthName(month: string | undefined): string {
-  return month
-    ? new Date(`${month}-15`).toLocaleDateString('en-GB', { month: 'short', year: 'numeric' })
-    : '';
+function monthName(when: string | number | undefined): string {
+  return when ? new Date(when).toLocaleDateString('en-GB', { month: 'short', year: 'numeric' }) : '';
 }

@@ -1,6 +1,6 @@
-import { forceCollide, forceLink, forceManyBody, forceSimulation, forceX, forceY } from 'd3-force';
+import { forceCollide, forceLink, forceManyBody, forceSimulation } from 'd3-force';
 import { clip } from '../../state/text';
-import type { Graph, GraphNode } from '../graph';
+import type { Graph, GraphEdge, GraphNode } from '../graph';
 
 export interface Placed {
   node: GraphNode;
@@ -26,7 +26,10 @@ interface Box extends Size {
   y: number;
 }
 
-const TICKS = 300;
+const TICKS = 200;
+const STEP = 70;
+/** The corner that the zoom buttons take. */
+const BUTTONS = { width: 125, height: 46 };
 const LINE_HEIGHT = 15;
 const ruler = document.createElement('canvas').getContext('2d');
 
@@ -37,30 +40,32 @@ export function layOut({ nodes, edges }: Graph, { width, height }: Size): Placed
   const radiusOf = (node: GraphNode): number =>
     node.type === 'cluster' ? 7 + (largest - 7) * Math.sqrt(node.entries / most) : 6;
   const placed = nodes.map((node) => ({ node, radius: radiusOf(node) }) as Placed);
-  const links = edges.map(({ from, to, type }) => ({
-    source: from,
-    target: to,
-    isLoose: type !== 'holds' && type !== 'about',
-  }));
+  const branches = spread(placed, edges);
+  // Only the tree's edges pull hard. The others would tangle it.
+  const links = edges.map((edge) => ({ source: edge.from, target: edge.to, edge }));
   forceSimulation(placed)
+    .alpha(0.4)
     .force(
       'link',
       forceLink<Placed, (typeof links)[number]>(links)
         .id(({ node }) => node.key)
-        .distance(({ isLoose }) => (isLoose ? 110 : 60))
-        .strength(({ isLoose }) => (isLoose ? 0.03 : 0.55)),
+        .distance(({ edge }) => (edge.type === 'holds' ? STEP : 0.8 * STEP))
+        .strength(({ edge }) => (branches.has(edge) ? 0.5 : edge.type === 'about' ? 0.04 : 0)),
     )
-    .force('apart', forceManyBody().strength(-320))
+    .force(
+      'apart',
+      forceManyBody()
+        .strength(-260)
+        .distanceMax(3 * STEP),
+    )
     .force(
       'collide',
-      forceCollide<Placed>(({ radius }) => radius + 22),
+      forceCollide<Placed>(({ radius }) => radius + 20),
     )
-    .force('x', forceX().strength(0.05))
-    .force('y', forceY().strength(0.05))
     .stop()
     .tick(TICKS);
   for (const [axis, room, margin] of [
-    ['x', width, Math.min(130, width / 7)],
+    ['x', width, Math.min(150, width / 6)],
     ['y', height, 56],
   ] as const) {
     const [low, high] = [Math.min, Math.max].map((pick) => pick(...placed.map((one) => one[axis]))) as [
@@ -74,6 +79,42 @@ export function layOut({ nodes, edges }: Graph, { width, height }: Size): Placed
   return placed;
 }
 
+/**
+ * Starts the nodes as a tree around the first, each branch in a wedge of its own, so that the forces have no
+ * crossing to undo. Returns the tree's edges.
+ */
+function spread(placed: Placed[], edges: GraphEdge[]): Set<GraphEdge> {
+  const byKey = new Map(placed.map((one) => [one.node.key, one]));
+  const children = new Map(placed.slice(0, 1).map((root): [Placed, Placed[]] => [root, []]));
+  const branches = new Set<GraphEdge>();
+  // Folders and places claim a node before links do.
+  for (const types of [/holds/, /holds|about/, /./])
+    for (const [parent, own] of children)
+      for (const edge of edges.filter(
+        ({ type, from, to }) => types.test(type) && [from, to].includes(parent.node.key),
+      )) {
+        const child = byKey.get(edge.from === parent.node.key ? edge.to : edge.from);
+        if (!child || children.has(child)) continue;
+        own.push(child);
+        children.set(child, []);
+        branches.add(edge);
+      }
+  const leavesOf = (one: Placed): number =>
+    children.get(one)?.reduce((sum, child) => sum + leavesOf(child), 0) || 1;
+  const place = (one: Placed, depth: number, from: number, wedge: number): void => {
+    one.x = depth * STEP * Math.cos(from + wedge / 2);
+    one.y = depth * STEP * Math.sin(from + wedge / 2);
+    let start = from;
+    for (const child of children.get(one) ?? []) {
+      const share = (wedge * leavesOf(child)) / leavesOf(one);
+      place(child, depth + 1, start, share);
+      start += share;
+    }
+  };
+  if (placed[0]) place(placed[0], 0, 0.4, 2 * Math.PI);
+  return branches;
+}
+
 /** Gives each node, places first, a label beside it where that covers nothing. Zooming in makes room for the rest. */
 export function labelsFor(placed: Placed[], { width, height }: Size, focus?: string): Map<string, Label> {
   const taken: Box[] = placed.map(({ x, y, radius }) => ({
@@ -82,6 +123,7 @@ export function labelsFor(placed: Placed[], { width, height }: Size, focus?: str
     width: 2 * radius,
     height: 2 * radius,
   }));
+  taken.push({ x: 0, y: height - BUTTONS.height, ...BUTTONS });
   const isFree = (box: Box): boolean =>
     box.x >= 2 &&
     box.x + box.width <= width - 2 &&

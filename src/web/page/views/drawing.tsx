@@ -84,6 +84,7 @@ export function Drawing({ graph, focus, pointed, onPoint, addressOf }: Props): V
                 tabIndex={-1}
                 aria-label={node.label}
                 data-node={node.type}
+                data-focus={node.key === focus}
                 data-near={one === current || near.has(node.key)}
                 onPointerEnter={() => onPoint(node.key)}
                 onPointerLeave={() => onPoint()}

@@ -21,6 +21,9 @@ interface Props extends Parent {
   onCancel: () => void;
 }
 
+/** Forms that were typed in and left, by their entry's id, so that looking at another view loses nothing. */
+export const unsaved = new Map<string, { entry: EntryData; fields: Fields }>();
+
 export function fieldsOf({
   kind,
   title,
@@ -32,7 +35,9 @@ export function fieldsOf({
 
 export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: Props): VNode {
   const form = useRef<HTMLFormElement>(null);
-  const [kind, setKind] = useState(entry.kind);
+  const [start] = useState(unsaved.get(entry.id)?.fields ?? fieldsOf(entry));
+  const [kind, setKind] = useState(start.kind);
+  const [isTypedIn, setTypedIn] = useState(unsaved.has(entry.id));
   const isDraft = entry.source === 'draft';
   const read = (): Fields => {
     const data = new FormData(form.current ?? undefined);
@@ -46,7 +51,12 @@ export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: 
         .split(/\s*\n\s*/)
         .filter(Boolean),
     ]);
-    return { kind, title: text('title'), body: text('body'), ...Object.fromEntries(lists) };
+    return {
+      kind: text('kind') || kind,
+      title: text('title'),
+      body: text('body'),
+      ...Object.fromEntries(lists),
+    };
   };
   useLayoutEffect(() => form.current?.querySelector('input')?.focus(), []);
   return (
@@ -54,6 +64,10 @@ export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: 
       class="editor"
       aria-label="Edit"
       ref={form}
+      onInput={() => {
+        unsaved.set(entry.id, { entry, fields: read() });
+        setTypedIn(true);
+      }}
       onSubmit={(event) => {
         event.preventDefault();
         (isDraft ? onAccept : onSave)(read());
@@ -64,11 +78,11 @@ export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: 
     >
       <label>
         Title <span>the lesson, in one line</span>
-        <input name="title" required maxLength={200} defaultValue={entry.title} />
+        <input name="title" required maxLength={200} defaultValue={start.title} />
       </label>
       <label>
         Body <span>what to do, and why; markdown</span>
-        <textarea name="body" required rows={10} defaultValue={entry.body} />
+        <textarea name="body" required rows={10} defaultValue={start.body} />
       </label>
       <div class="pair">
         {LISTS.map(([name, label, example]) => (
@@ -80,7 +94,7 @@ export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: 
               rows={2}
               spellcheck={false}
               placeholder={example}
-              defaultValue={entry.keys[name].join('\n')}
+              defaultValue={start[name].join('\n')}
             />
           </label>
         ))}
@@ -96,7 +110,7 @@ export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: 
               name="kind"
               aria-label="Kind"
               value={kind}
-              onChange={(event) => setKind(event.currentTarget.value)}
+              onInput={(event) => setKind(event.currentTarget.value)}
             >
               {['pattern', ...WISDOM_KINDS].map((one) => (
                 <option key={one}>{one}</option>
@@ -107,8 +121,8 @@ export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: 
             </button>
           </>
         )}
-        <button type="button" class="button" data-key="Escape" onClick={onCancel}>
-          Cancel
+        <button type="button" class="button" data-key={isTypedIn ? undefined : 'Escape'} onClick={onCancel}>
+          {isTypedIn ? 'Discard' : 'Cancel'}
         </button>
       </div>
     </form>

@@ -127,11 +127,12 @@ function highlighted(text: string, spans: [number, number][]): ComponentChild[] 
   // Only two lines are shown, and the first match should be in them.
   const first = spans[0]?.[0] ?? 0;
   const from = first > 80 ? text.lastIndexOf(' ', first - 30) + 1 : 0;
+  const plain = (start: number, end?: number): string => text.slice(start, end).replace(/```\w*|`|\*\*/g, '');
   const marked = spans.flatMap(([start, end], i) => [
-    text.slice(spans[i - 1]?.[1] ?? from, start),
+    plain(spans[i - 1]?.[1] ?? from, start),
     <mark key={start}>{text.slice(start, end)}</mark>,
   ]);
-  return [from > 0 && '… ', ...marked, text.slice(spans.at(-1)?.[1] ?? 0)];
+  return [from > 0 && '… ', ...marked, plain(spans.at(-1)?.[1] ?? 0)];
 }
 
 function Problems({ overview: { problems } }: ViewProps): VNode | null {

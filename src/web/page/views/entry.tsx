@@ -120,14 +120,13 @@ export function Scope({
   );
   const atPath = (item: string): string => href(['entries'], { path: item.split('::')[0] });
   const unscoped =
-    onlySearched || source === 'draft'
-      ? 'None'
-      : 'None, so it is sent only on a confident match of its words';
+    onlySearched || source === 'draft' ? 'Nowhere in particular' : 'Only on a confident match of its words';
   return (
     <Section title="Scope">
       <dl class="facts">
-        <Fact name="Applies">{always && 'Always, from the start of each session'}</Fact>
-        <Fact name="Scope">{given.length === 0 && !always && unscoped}</Fact>
+        <Fact name="Applies">
+          {always ? 'Always, from the start of each session' : given.length === 0 && unscoped}
+        </Fact>
         {given.map((key) => (
           <Fact key={key} name={SCOPE_NAMES[key]}>
             <Chips items={keys[key]} address={key === 'paths' || key === 'symbols' ? atPath : undefined} />

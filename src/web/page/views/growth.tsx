@@ -6,10 +6,10 @@ import { amount, compact, counted, percent } from '../format';
 import { Await, Empty, Section, Share, useTitle } from '../parts';
 
 const GROUPS = [
-  ['pattern', 'Patterns', '--pattern'],
-  ['wisdom', 'Wisdom', '--gotcha'],
   ['summary', 'Summaries', '--summary'],
+  ['wisdom', 'Wisdom', '--gotcha'],
   ['doc', 'Docs', '--doc'],
+  ['pattern', 'Patterns', '--pattern'],
 ] as const;
 
 export function Growth(): VNode {

@@ -6,17 +6,23 @@ import { Markdown } from '../markdown';
 import { Await, Ticked } from '../parts';
 import { href, setParams } from '../router';
 import { news } from '../toast';
-import { Editor, type Fields, fieldsOf } from './editor';
+import { Editor, type Fields, fieldsOf, unsaved } from './editor';
 import { type EntryData, EntryHead, Scope, Staleness } from './entry';
 
 /** One draft or stale entry, and what can be done with it. */
 export function Review({ id, onDone }: { id: string; onDone: () => void }): VNode {
   const loaded = useRead('entry', { id });
   // The form keeps the entry as it was opened, whatever happens to its file meanwhile.
-  const [edited, setEdited] = useState<EntryData>();
+  const [edited, setEdited] = useState(unsaved.get(id)?.entry);
   const [isDropping, setDropping] = useState(false);
   const [isBusy, setBusy] = useState(false);
   const [error, setError] = useState('');
+
+  function closeForm(): void {
+    unsaved.delete(id);
+    setEdited(undefined);
+    setError('');
+  }
 
   async function perform(action: () => Promise<ComponentChildren>, isSettled = true): Promise<void> {
     if (isBusy) return;
@@ -24,7 +30,7 @@ export function Review({ id, onDone }: { id: string; onDone: () => void }): VNod
     setError('');
     try {
       news.set({ children: await action() });
-      setEdited(undefined);
+      closeForm();
       if (isSettled) onDone();
     } catch (cause) {
       setError(messageOf(cause));
@@ -79,10 +85,7 @@ export function Review({ id, onDone }: { id: string; onDone: () => void }): VNod
         isBusy={isBusy}
         onAccept={(fields) => accept(edited, fields)}
         onSave={(fields) => save(edited, fields)}
-        onCancel={() => {
-          setEdited(undefined);
-          setError('');
-        }}
+        onCancel={closeForm}
       >
         {alert}
       </Editor>

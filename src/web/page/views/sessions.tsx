@@ -84,16 +84,16 @@ function Session({ id, showsAll }: { id: string; showsAll: boolean }): VNode {
             <p>
               {counted(session.sent, 'entry')} sent in {counted(session.steps, 'step')}
               {session.held > 0 && `, and ${counted(session.held, 'call')} held`}. Newest first.{' '}
-              {quiet > 0 && (
-                <a href={href(['activity', 'sessions', id], { steps: showsAll ? '' : 'all' })}>
-                  {showsAll ? 'Hide' : 'Show'} {counted(quiet, 'quiet step')}
-                </a>
-              )}
+              <a href={href(['activity', 'sessions', id], { steps: showsAll ? '' : 'all' })}>
+                {showsAll
+                  ? 'Show only what was sent'
+                  : `Show the queries${quiet > 0 ? ` and ${counted(quiet, 'quiet step')}` : ''}`}
+              </a>
             </p>
           </header>
           <ol class="steps">
             {page.rows.map((step) => (
-              <Step key={step.number} step={step} />
+              <Step key={step.number} step={step} showsWords={showsAll} />
             ))}
           </ol>
           <More page={page} onMore={showMore} />
@@ -103,7 +103,7 @@ function Session({ id, showsAll }: { id: string; showsAll: boolean }): VNode {
   );
 }
 
-function Step({ step }: { step: StepData }): VNode {
+function Step({ step, showsWords }: { step: StepData; showsWords: boolean }): VNode {
   const { time, occasion, subject, subagent, held, sent, named, passed, terms, silence } = step;
   const isQuiet = sent.length + named.length === 0;
   const pieces = (list: StepData['sent']): VNode[] =>
@@ -127,7 +127,7 @@ function Step({ step }: { step: StepData }): VNode {
           {held && <Flag tone="warn">held</Flag>}
         </p>
         {!isQuiet && <div class="card">{pieces([...sent, ...named])}</div>}
-        {passed.length + terms.length > 0 ? (
+        {passed.length > 0 || (terms.length > 0 && showsWords) ? (
           <details>
             <summary>{summary.join(' · ')}</summary>
             {terms.length > 0 && <p class="mono quiet">{terms.join(' ')}</p>}
