@@ -327,7 +327,7 @@ test('drafts are accepted, edited and dropped, and no typed text is lost', async
   await page.key('a');
   await page.shows('[role=status]', 'Recorded as .heed/wisdom/');
   expect(wisdom()).toEqual([
-    expect.stringMatching(/title: Use pnpm, not npm\nerrors:[^:]*ERR_PNPM_NO_LOCKFILE[^:]*origin: person/),
+    expect.stringMatching(/title: "Use pnpm, not npm"\nerrors: \[ERR_PNPM_NO_LOCKFILE\]\norigin: person/),
   ]);
 
   await page.shows('.detail h1', 'No, not teal');

@@ -241,7 +241,7 @@ test('links are followed by id, file or number, in both directions', async () =>
   ]);
   expect((await get(viewer, SQL)).links.related).toMatchObject([{ title: 'Use cents' }]);
   const { edges } = await get(viewer, 'graph?id=docs/adr/0002-cents.md');
-  expect(edges.map(({ type }) => type).sort()).toEqual(['about', 'related', 'supersedes']);
+  expect(edges.map(({ type }) => type).sort()).toEqual(['about', 'about', 'related', 'supersedes']);
 });
 
 test('a damaged trace hides no other step', async () => {

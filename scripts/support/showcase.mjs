@@ -126,8 +126,8 @@ export function smallProject() {
   WORK.forEach(([days, message, file, wisdom], i) => {
     const session = new ScriptedSession(box, { age: days * DAY });
     session.log('user', `${message}.`);
-    session.unwatched(write(file, code('handle', 14 + 9 * i)), ran('npm test'));
-    fs.appendFileSync(box.path(file), code('byHand', (5 * i) % 12));
+    session.unwatched(write(file, code(`handle${days}`, 14 + 9 * i)), ran('npm test'));
+    fs.appendFileSync(box.path(file), code(`byHand${days}`, (5 * i) % 12));
     finish(message, days * DAY, wisdom);
   });
 

@@ -11,6 +11,7 @@ import { Live } from './live';
 import { answer, carryOut } from './routes';
 
 export { openBrowser } from './browser';
+export { HeedError };
 
 export interface Viewer {
   /** With the token that writes need. */
