@@ -66,7 +66,7 @@ const page = await build({
   loader: { '.html': 'copy', '.svg': 'copy', '.woff2': 'file' },
   bundle: true,
   minify: true,
-  target: ['chrome123', 'firefox120', 'safari17.5'],
+  target: ['chrome123', 'firefox122', 'safari17.5'],
   legalComments: 'none',
   metafile: true,
   write: false,

@@ -24,9 +24,9 @@ export function addWebCommand(program: Command): void {
       // A first build is slow, and only here does it show its progress.
       indexOf(project).close();
       const viewer = await web.serve(project, port, warn).catch((error: unknown) => {
-// That bundle has its own copy of the class.
-throw error instanceof web.HeedError ? new HeedError(error.message) : error;
-});
+        // That bundle has its own copy of the class.
+        throw error instanceof web.HeedError ? new HeedError(error.message) : error;
+      });
       // On one line, since a program that waits for it cannot wait for the output to end.
       console.log(json ? JSON.stringify(viewer) : viewer.url);
       if (process.stderr.isTTY) console.error(`Showing ${project.root}. Ctrl-C stops it.`);
