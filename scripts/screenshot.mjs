@@ -49,7 +49,7 @@ try {
   } else {
     await withViewer(smallProject(), async (viewer) => {
       const page = await browser.newPage({
-        viewport: SIZES.wide,
+        viewport: { width: 1280, height: 590 },
         colorScheme: 'light',
         deviceScaleFactor: 1.5,
       });

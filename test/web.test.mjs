@@ -244,6 +244,22 @@ test('links are followed by id, file or number, in both directions', async () =>
   expect(edges.map(({ type }) => type).sort()).toEqual(['about', 'about', 'related', 'supersedes']);
 });
 
+test('growth dates an entry by what it states, by its commit, or as new', async () => {
+  const box = plainShop();
+  box.write('.cursor/rules/sql.md', SQL_PATTERN);
+  box.pattern('stated', { created: '2020-01-05' }, '# Stated\n\nText.');
+  box.commit('Add rules', Date.parse('2021-03-04T12:00:00Z'));
+  box.write('.cursor/rules/sql.md', `${SQL_PATTERN}More.\n`);
+  box.commit('Change one', Date.parse('2022-03-04T12:00:00Z'));
+  box.pattern('new', {}, '# New\n\nText.');
+
+  expect(await get(await viewerOf(box), 'growth')).toMatchObject({
+    days: ['2020-01-05', '2021-03-04', expect.any(String)],
+    counts: { pattern: [1, 2, 3] },
+    undated: 0,
+  });
+});
+
 test('a damaged trace hides no other step', async () => {
   const box = quietShop();
   box.record({ entries: [GOTCHA] });

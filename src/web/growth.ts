@@ -1,5 +1,6 @@
 import { isWisdom } from '../entries/entry';
 import { type Usage, usageOf } from '../history/usage';
+import { today } from '../store/names';
 import type { Snapshot } from './snapshot';
 
 const GROUPS = ['pattern', 'wisdom', 'summary', 'doc'] as const;
@@ -16,13 +17,13 @@ export interface Growth {
 
 export function growth(snapshot: Snapshot): Growth {
   const { project, index } = snapshot;
-  const today = new Date().toISOString().slice(0, 10);
-  const added = new Map<string, string[]>([[today, []]]);
+  const now = today();
+  const added = new Map<string, string[]>([[now, []]]);
   const undated: string[] = [];
   for (const entry of index.entries().filter(({ source }) => source !== 'draft')) {
     const group = isWisdom(entry.kind) ? 'wisdom' : (GROUPS.find((one) => one === entry.kind) ?? 'doc');
     // A day that is still to come counts as today.
-    const [day = today] = [snapshot.dayOf(entry), today].sort();
+    const [day = now] = [snapshot.dayOf(entry), now].sort();
     if (Number.isNaN(Date.parse(day))) undated.push(group);
     else if (!added.get(day)?.push(group)) added.set(day, [group]);
   }

@@ -1,9 +1,11 @@
-import { logOf } from '../git/log';
+import { untrackedFiles } from '../git/files';
 import type { IndexedEntry } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import { CodeReader } from '../staleness/reader';
 import { type Staleness, stalenessOf } from '../staleness/stale';
-import { type Project, STORE } from '../state/project';
+import { isGit, type Project } from '../state/project';
+import { today } from '../store/names';
+import { daysAdded } from './added';
 import { Refusal } from './guard';
 import type { Traces } from './traces';
 
@@ -12,6 +14,7 @@ export class Snapshot {
   private readonly reader: CodeReader;
   private readonly checked = new Map<IndexedEntry, Staleness>();
   private added?: Map<string, string>;
+  private untracked?: Set<string>;
 
   constructor(
     readonly project: Project,
@@ -34,14 +37,17 @@ export class Snapshot {
     return staleness;
   }
 
-  /** The day that it states. A file of the store that states none has that of its commit, or else its own. */
-  dayOf({ created, source, file, stamp }: IndexedEntry): string {
-    if (created || source !== 'store') return created;
-    this.added ??= new Map(
-      logOf(this.project.root, ['--diff-filter=A', 'HEAD', '--', STORE]).flatMap(({ files, authored }) =>
-        files.map((name) => [name, authored.slice(0, 10)] as const),
-      ),
+  /** The day that it states, or else that of the commit that added it. Empty if neither is known. */
+  dayOf({ created, file }: IndexedEntry): string {
+    if (created) return created;
+    this.added ??= daysAdded(
+      this.project.root,
+      this.index.entries().filter((entry) => !entry.created),
     );
-    return this.added.get(file) ?? new Date(stamp > 0 ? stamp : Date.now()).toISOString().slice(0, 10);
+    const day = this.added.get(file);
+    if (day) return day;
+    // One that nobody has committed yet is as new as any.
+    this.untracked ??= new Set(isGit(this.project) ? untrackedFiles(this.project.root) : []);
+    return this.untracked.has(file) ? today() : '';
   }
 }

@@ -22,8 +22,10 @@ export function NeverSent(): VNode {
                 {amount(page.total ?? 0)} of {counted(sendable, 'entry')} never sent
               </h1>
               <p>
-                To this work tree's {counted(sessions, 'session')} of the last 30 days. Those that need
-                mending come first, then the oldest. To see what a call would bring up, try{' '}
+                {sessions > 0
+                  ? `To this work tree's ${counted(sessions, 'session')} of the last 30 days.`
+                  : 'No session has run here in the last 30 days.'}{' '}
+                Those that need mending come first, then the oldest. To see what a call would bring up, try{' '}
                 <code>heed explain FILE --entry ID</code>.
               </p>
             </header>

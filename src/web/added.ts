@@ -1,0 +1,30 @@
+import path from 'node:path';
+import { resolveCommit } from '../git/commits';
+import { logOf } from '../git/log';
+import { literal, tryGit } from '../git/run';
+import type { IndexedEntry } from '../search/index-format';
+import { MAX_COMMITS } from '../sources/log';
+import { unique } from '../state/text';
+
+/** Bounds a command line's length. */
+const MAX_PLACES = 200;
+
+let last: { key: string; days: Map<string, string> } | undefined;
+
+/** The day of the commit that added each of these entries' files. It is slow, so it is kept until HEAD moves. */
+export function daysAdded(root: string, entries: IndexedEntry[]): Map<string, string> {
+  const files = entries.map(({ file }) => file).filter((file) => file && !path.isAbsolute(file));
+  const places = unique(files.map((file) => file.split('/').slice(0, 2).join('/'))).slice(0, MAX_PLACES);
+  const head = places.length > 0 && resolveCommit(root, 'HEAD');
+  if (!head) return new Map();
+  const key = [head, ...places].join('\n');
+  if (last?.key !== key) {
+    const commits = tryGit(root, ['rev-list', `-${MAX_COMMITS}`, head, '--']);
+    const args = ['--no-walk=unsorted', '--diff-filter=A', '--stdin', '--', ...places.map(literal)];
+    const days = logOf(root, args, commits).flatMap(({ files, authored }) =>
+      files.map((file) => [file, authored.slice(0, 10)] as const),
+    );
+    last = { key, days: new Map(days) };
+  }
+  return last.days;
+}
