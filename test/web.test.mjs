@@ -11,6 +11,7 @@ import {
   SQL_RULE,
   sessionIn,
 } from './support/fixtures.mjs';
+import { packBeside } from './support/packs.mjs';
 import { ask, draft, get, viewerOf } from './support/viewer.mjs';
 
 const SQL = 'entry?id=.heed/patterns/sql.md';
@@ -253,11 +254,33 @@ test('growth dates an entry by what it states, by its commit, or as new', async 
   box.commit('Change one', Date.parse('2022-03-04T12:00:00Z'));
   box.pattern('new', {}, '# New\n\nText.');
 
-  expect(await get(await viewerOf(box), 'growth')).toMatchObject({
+  const viewer = await viewerOf(box);
+
+  expect((await get(viewer, 'entries?since=2021')).rows.map(({ title }) => title)).toEqual([
+    'New',
+    'Bind every parameter',
+  ]);
+  expect(await get(viewer, 'growth')).toMatchObject({
     days: ['2020-01-05', '2021-03-04', expect.any(String)],
     counts: { pattern: [1, 2, 3] },
     undated: 0,
   });
+});
+
+test("a pack's entry is shown as the pack's, and found once it is muted", async () => {
+  const box = plainShop({ '.heed/config.json': '{"format": 1}\n' });
+  box.heed('pack', 'add', packBeside(box, { 'sql.md': SQL_PATTERN }, { name: 'team' }).url);
+  const viewer = await viewerOf(box);
+  const [{ id }] = (await get(viewer, 'entries')).rows;
+
+  expect(await get(viewer, `entry?id=${id}`)).toMatchObject({
+    pack: 'team',
+    canWrite: false,
+    body: expect.stringContaining(SQL_RULE),
+  });
+  box.heed('pack', 'mute', id);
+  await box.until(async () => (await get(viewer, 'entries?status=muted')).total === 1);
+  expect((await get(viewer, 'entries')).total).toBe(0);
 });
 
 test('a damaged trace hides no other step', async () => {

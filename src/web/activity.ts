@@ -1,11 +1,10 @@
 import { whyOnlySearched } from '../inject/explain';
 import type { Step } from '../inject/trace';
 import { EVENTS, REASONS, subjectOf } from '../report/explanation';
-import { compileGlob } from '../scope/compile';
 import type { IndexedEntry } from '../search/index-format';
 import { followed } from '../staleness/citation';
-import { projectFiles } from '../staleness/history';
 import { compareText, count } from '../state/text';
+import { Files } from '../upkeep/lint/files';
 import { Refusal } from './guard';
 import { type Page, pageOf, type Query } from './query';
 import { type EntryRow, rowOf, scopeOf } from './rows';
@@ -72,18 +71,8 @@ export function neverSent(
 
 /** Says why an entry cannot be sent as it stands, if that is so. */
 function faultFinder(snapshot: Snapshot): (entry: IndexedEntry) => string | undefined {
-  const files = projectFiles(snapshot.project);
-  const known = new Map(files.map((file) => [file, true]));
-  const matchesAny = (glob: string): boolean => {
-    const matches =
-      known.get(glob) ??
-      compileGlob(glob).some(({ folder, regExp }) => {
-        const pattern = new RegExp(regExp);
-        return files.some((file) => file.startsWith(folder) && pattern.test(file));
-      });
-    known.set(glob, matches);
-    return matches;
-  };
+  const files = new Files(snapshot.project);
+  const matchesAny = (glob: string): boolean => files.matching(glob).size > 0;
   return (entry) => {
     if (snapshot.staleness(entry).gone) return REASONS.gone;
     const { paths } = followed(entry);

@@ -4,14 +4,14 @@ import { currentBranch } from '../git/commits';
 import { whyOnlySearched } from '../inject/explain';
 import { searchFully } from '../meaning/meaning';
 import { EVENTS } from '../report/explanation';
-import { entryFilter, type Filters } from '../search/filters';
+import { dayOf, entryFilter, type Filters } from '../search/filters';
 import { type IndexedEntry, KEY } from '../search/index-format';
 import { readEntry } from '../search/read';
 import { followed } from '../staleness/citation';
 import { isGit, isOptedIn } from '../state/project';
 import { compareText, hashText, unique } from '../state/text';
 import { waiting } from './inbox';
-import { linksOf } from './links';
+
 import { type Page, pageOf, type Query } from './query';
 import { type EntryRow, rowOf } from './rows';
 import type { Snapshot } from './snapshot';
@@ -52,10 +52,17 @@ export async function entries(
 ): Promise<Page<EntryRow> & { warning?: string }> {
   const { project, index } = snapshot;
   const { q, kind, source, tag, path, since, status, sort, limit } = query;
-  const filters: Filters = { kind, source, tag, path, since, all: status === 'superseded' };
+  const filters: Filters = { kind, source, tag, path, all: Boolean(status) };
+  const from = since && dayOf(since);
   const hasStatus = (entry: IndexedEntry): boolean =>
-    !status || (status === 'stale' ? snapshot.staleness(entry).stale : entry.status === status);
-  const wanted = index.entries().filter(entryFilter(filters)).filter(hasStatus);
+    !status ||
+    (status === 'stale'
+      ? entry.status === 'active' && snapshot.staleness(entry).stale
+      : entry.status === status);
+  // These two need more than the index: the code, and the day of an entry that states none.
+  const passes = (entry: IndexedEntry): boolean =>
+    hasStatus(entry) && (!from || snapshot.dayOf(entry) >= from);
+  const wanted = index.entries().filter(entryFilter(filters)).filter(passes);
   if (!q.trim()) {
     // Summaries have the commits view, and drafts the inbox.
     const listed = wanted.filter(
@@ -64,12 +71,12 @@ export async function entries(
     return pageOf(sorted(snapshot, listed, sort), limit, (entry) => rowOf(snapshot, entry));
   }
 
-  const most = status ? MAX_HITS : Math.min(limit, MAX_HITS);
+  const most = status || from ? MAX_HITS : Math.min(limit, MAX_HITS);
   const { hits, warning } = await searchFully(project, index, q, { ...filters, limit: most });
   const found = new Map<IndexedEntry, Partial<EntryRow>>();
   for (const { id, excerpt, highlights } of hits) {
     const entry = snapshot.entry(id);
-    if (!found.has(entry) && hasStatus(entry)) found.set(entry, { excerpt, highlights });
+    if (!found.has(entry) && passes(entry)) found.set(entry, { excerpt, highlights });
   }
   // The last word may be half typed, which no term matches.
   for (const entry of wanted.filter(namedBy(q))) if (!found.has(entry)) found.set(entry, {});
@@ -111,7 +118,7 @@ export function entry(snapshot: Snapshot, { id }: Pick<Query, 'id'>) {
     unique(list)
       .slice(0, MAX_LISTED)
       .map((one) => rowOf(snapshot, one));
-  const links = linksOf(index);
+  const links = snapshot.links();
   const linked = (type: string, from: 'from' | 'to', to: 'from' | 'to'): IndexedEntry[] =>
     links.filter((link) => link.type === type && link[from] === found).map((link) => link[to]);
   const sendings = traces.sendingsOf(found.id);
@@ -125,6 +132,7 @@ export function entry(snapshot: Snapshot, { id }: Pick<Query, 'id'>) {
     origin: textOf(data.origin),
     evidence: textOf(data.evidence),
     description: found.description,
+    pack: found.pack,
     keys: { ...followed(found), commands, errors, when, forbid, tags, keywords, entities },
     always,
     changes,

@@ -1,7 +1,7 @@
 import type { IndexedEntry } from '../search/index-format';
 import { compareText, unique } from '../state/text';
 import { namedBy } from './entries';
-import { type Link, linksOf } from './links';
+import type { Link } from './links';
 import { Place, partsOf, placesOf } from './places';
 import type { Query } from './query';
 import type { Snapshot } from './snapshot';
@@ -49,7 +49,7 @@ export function graph(snapshot: Snapshot, { id, path, kind, q }: Query): Graph {
     .filter((entry) => (kind ? entry.kind === kind : entry.kind !== 'summary'))
     .filter(namedBy(q))
     .sort((a, b) => compareText(b.created, a.created));
-  const links = linksOf(snapshot.index);
+  const links = snapshot.links();
   if (focus) return around(snapshot, focus, wanted, links);
 
   const start = partsOf(path);

@@ -1,6 +1,6 @@
-import { namesOf, readingsOf } from '../entries/names';
 import type { IndexedEntry } from '../search/index-format';
 import type { Index } from '../search/index-reader';
+import { Names } from '../upkeep/lint/links';
 
 export interface Link {
   type: 'supersedes' | 'related' | 'taught';
@@ -8,15 +8,14 @@ export interface Link {
   to: IndexedEntry;
 }
 
-/** Every link between two entries. A wiki's link names the other by its title. */
-export function linksOf(index: Index): Link[] {
+/** Every link between two entries. As in a wiki, `related` may name the other by its title. */
+export function linksIn(index: Index): Link[] {
   const all = index.entries();
-  const byName = new Map(all.map((entry) => [entry.title, entry]));
-  for (const entry of all) for (const name of namesOf(entry)) byName.set(name, entry);
+  const known = new Names(all);
   return all.flatMap((from) => {
     const named = (type: Link['type'], names: string[]): Link[] =>
       names.flatMap((name) => {
-        const [to] = readingsOf(name).flatMap((one) => byName.get(one) ?? []);
+        const to = known.exactly(name) ?? (type === 'related' ? known.loosely(name)[0] : undefined);
         return to && to !== from ? [{ type, from, to }] : [];
       });
     return [

@@ -7,12 +7,14 @@ import { isGit, type Project } from '../state/project';
 import { today } from '../store/names';
 import { daysAdded } from './added';
 import { Refusal } from './guard';
+import { type Link, linksIn } from './links';
 import type { Traces } from './traces';
 
 /** The project between two changes. What is slow to work out is kept for that long. */
 export class Snapshot {
   private readonly reader: CodeReader;
   private readonly checked = new Map<IndexedEntry, Staleness>();
+  private linked?: Link[];
   private added?: Map<string, string>;
   private untracked?: Set<string>;
 
@@ -29,6 +31,11 @@ export class Snapshot {
     const entry = this.index.find(id);
     if (entry) return entry;
     throw new Refusal(404, `No entry has the id or file "${id}". It may have been renamed or deleted.`);
+  }
+
+  links(): Link[] {
+    this.linked ??= linksIn(this.index);
+    return this.linked;
   }
 
   staleness(entry: IndexedEntry): Staleness {

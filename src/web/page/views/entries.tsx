@@ -10,7 +10,9 @@ import { Row, Split } from '../split';
 import { Entry } from './entry';
 
 const PARTS = ['entries'];
-const STATUSES = ['active', 'stale', 'resolved', 'disputed', 'superseded'].map((one) => [one, one] as const);
+const STATUSES = ['active', 'stale', 'resolved', 'disputed', 'superseded', 'muted'].map(
+  (one) => [one, one] as const,
+);
 const AGES = [
   ['7d', 'last week'],
   ['30d', 'last month'],

@@ -50,7 +50,7 @@ export function Entry({ id, namesPage }: { id: string; namesPage: boolean }): VN
 }
 
 export function EntryHead({ entry }: { entry: EntryData }): VNode {
-  const { id, kind, title, file, source, origin, description } = entry;
+  const { id, kind, title, file, source, pack, origin, description } = entry;
   return (
     <header class="head">
       <div class="meta">
@@ -58,7 +58,9 @@ export function EntryHead({ entry }: { entry: EntryData }): VNode {
         <Flags entry={entry} />
         {entry.day && <time>{day(entry.day)}</time>}
         {origin && <span>origin: {origin}</span>}
-        {source !== 'store' && source !== 'draft' && <span>source: {source}</span>}
+        {source !== 'store' && source !== 'draft' && (
+          <span>{pack ? `pack: ${pack}` : `source: ${source}`}</span>
+        )}
         <a class="end" href={href(['graph'], { entry: id })} data-key="g">
           Show in graph
         </a>
@@ -67,7 +69,7 @@ export function EntryHead({ entry }: { entry: EntryData }): VNode {
         <Ticked text={title} />
       </h1>
       {description && description !== title && <p>{description}</p>}
-      {source !== 'draft' && <p class="file mono">{file || id}</p>}
+      {source !== 'draft' && <p class="file mono">{(!pack && file) || id}</p>}
     </header>
   );
 }

@@ -168,7 +168,8 @@ export function Review({ id, onDone }: { id: string; onDone: () => void }): VNod
   );
 }
 
-function whyReadOnly({ source, file }: EntryData): string {
+function whyReadOnly({ id, source, file, pack }: EntryData): string {
+  if (pack) return `It comes from the pack "${pack}". Change it there, or run \`heed pack mute ${id}\`.`;
   if (source === 'store' || source === 'draft')
     return 'heed is not set up here, so it writes nothing. Run `heed init`.';
   return file
