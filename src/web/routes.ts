@@ -42,9 +42,11 @@ export function answer(live: Live, name: string, given: Record<string, string>):
   const read = named(READS, name);
   const query = parseInput(querySchema, given);
   const snapshot = live.current();
-  const { file, stamp } = snapshot.index.find(query.id) ?? {};
-  // The watcher takes a moment, and by now the file could be a link that leads out of the sources.
-  const hasChanged = file && stampOf(path.resolve(snapshot.project.root, file)) !== stamp;
+  const known = snapshot.index.find(query.id);
+  // The watcher takes a moment. By now the file could be there, or be a link that leads out of the sources.
+  const hasChanged = known
+    ? known.file && stampOf(path.resolve(snapshot.project.root, known.file)) !== known.stamp
+    : read === entry;
   return read(hasChanged ? live.refresh() : snapshot, query);
 }
 
