@@ -191,7 +191,7 @@ test('it reads files however they were saved, names those that it cannot read, a
     '.cursor/rules/plain.md': SQL_PATTERN,
     '.cursor/rules/windows.md': `\ufeff${crlf}`,
     '.cursor/rules/wide.md': Buffer.from(`\ufeff${crlf}`, 'utf16le'),
-    '.cursor/rules/open.md': '---\npaths: [db/**]\n# Never closed\n',
+    '.cursor/rules/huge.md': 'word '.repeat(300_000),
   });
   const viewer = await viewerOf(box);
 
@@ -201,7 +201,8 @@ test('it reads files however they were saved, names those that it cannot read, a
       keys: { paths: ['db/**'] },
       canWrite: false,
     });
-  expect((await get(viewer, 'overview')).problems).toMatchObject([{ file: '.cursor/rules/open.md' }]);
+  expect((await get(viewer, 'overview')).problems).toMatchObject([{ file: '.cursor/rules/huge.md' }]);
+  expect((await get(viewer, 'entry?id=.cursor/rules/huge.md')).error).toContain('1 MB');
   expect(box.git('status', '--porcelain', '--ignored')).toBe('');
   expect(box.exists('.git/heed')).toBe(false);
 });

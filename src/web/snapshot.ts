@@ -30,7 +30,9 @@ export class Snapshot {
   entry(id: string): IndexedEntry {
     const entry = this.index.find(id);
     if (entry) return entry;
-    throw new Refusal(404, `No entry has the id or file "${id}". It may have been renamed or deleted.`);
+    const problem = this.index.problems().find(({ file }) => file === id);
+    if (problem) throw new Refusal(404, `${id}: ${problem.cause}. ${problem.fix}`);
+    throw new Refusal(404, `No entry has the id or file "${id}". It may be empty, renamed or deleted.`);
   }
 
   links(): Link[] {
