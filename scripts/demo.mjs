@@ -75,6 +75,7 @@ try {
     '$ heed search why not floor totals --limit 1',
     teammate.heed('search', 'why not floor totals', '--limit', '1').stdout,
   );
+  show('$ heed why src/price.js:1', teammate.heed('why', 'src/price.js:1').stdout);
 
   console.log(`\nTo use it: claude --plugin-dir ${JSON.stringify(box.plugin)}, then /heed:setup`);
 } finally {

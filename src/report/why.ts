@@ -10,6 +10,9 @@ export const SHOWN = 15;
 
 const MAX_TEXT = 600;
 
+/** On one line, a block of code reads better as inline code. */
+const FENCED = /^(`{3,}|~{3,}).*\n([\s\S]*?)\n\1$/gm;
+
 export function describeWhy({ target, entries, commits, total, notes }: Why): string {
   const isFile = target.type === 'file' || target.type === 'lines';
   const more = (shown: number, all: number, noun: string): string[] =>
@@ -37,7 +40,7 @@ function describeEntry(entry: WhyEntry): string {
     related.length > 0 && `related to ${related.join(', ')}`,
   ];
   return block(bold(labelOf(entry, '', entry.changes)), [
-    oneLine(text) !== title && clip(text, MAX_TEXT),
+    oneLine(text) !== title && clip(text.replace(FENCED, '`$2`'), MAX_TEXT),
     dim(facts.filter(Boolean).join('; ')),
   ]);
 }
