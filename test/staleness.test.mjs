@@ -69,6 +69,23 @@ describe('an entry on a symbol', () => {
     expect(box.json('list', '--stale').entries).toEqual([]);
   });
 
+  test('is gone once only a comment names it', () => {
+    const { box } = cartShop(ON_TOTAL);
+    box.write(FILE, '// total was removed\nexport function other() {}\n');
+    expect(listed(box)).toMatchObject({ stale: true, gone: true });
+    expect(sentFor(box, FILE)).toBe('');
+  });
+
+  test('is sent for an edit of its decorator', () => {
+    const { box } = cartShop(
+      { symbols: ['a.py::total'] },
+      { 'a.py': 'x = 7\n\n@cache(ttl=60)\ndef total():\n    pass\n' },
+    );
+    const sentOn = (removed) => box.heed('explain', 'a.py', '--removed', removed, '--added', '1').stdout;
+    expect(sentOn('60')).toContain(LESSON.title);
+    expect(sentOn('7')).not.toContain(LESSON.body);
+  });
+
   test('tells two methods of one name apart, also for a pattern', () => {
     const { box } = cartShop({
       kind: 'pattern',
@@ -102,6 +119,13 @@ describe('an entry on a symbol', () => {
     ['Cart#empty?', 'class Cart\n  def empty?\n    none\n  end\n  def b\n  end\nend\n', 'none\n  end'],
     ['LIMIT', 'function f() {\n  const LIMIT = 1;\n}\nconst LIMIT = 30; const other = 2;\n', '= 30'],
     ['open', 'function open(a) {\n  return /[(]/.test(a);\n}\nfunction b() {}\n', 'test(a);\n}'],
+    ['shut', 'function shut(a) {\n  const r = /[}]/;\n  return a / 2;\n}\nfunction b() {}\n', '/ 2;\n}'],
+    ['run', 'def run():\n    x = 1\n# old\n    return x\n# next\ndef b(): pass\n', 'return x'],
+    ['two', 'def two():\n    a = 1; b = 2\n    return b\nc = 3\n', 'return b'],
+    ['B::new', 'struct B;\nimpl A {\n  fn new() { 1 }\n}\nimpl B {\n  fn new() { 2 }\n}\n', '{ 2 }'],
+    ['of', 'function of(a: A): A;\n// Or a B.\nfunction of(a) {\n  return a;\n}\nof(1);\n', 'return a;\n}'],
+    ['A.sum', 'class A {\n  int sum() { 1; }\n  @Old\n  int sum(int x) { 2; }\n  int b() {}\n}\n', '{ 2; }'],
+    ['A.copy', 'class A {\n  copy() { 1 }\n  b() {\n    const copy = 2;\n  }\n}\n', '{ 1 }'],
   ])('%s ends where its definition does', ([name, text, ending]) => {
     expect(definitionOf(text, name).slice(-ending.length)).toBe(ending);
   });

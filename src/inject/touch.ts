@@ -37,7 +37,7 @@ function touches(part: Part, text: string, symbol: string): boolean {
   if ('first' in part) return overlaps(part.first, part.last);
   const { removed, added } = part;
   // A new caller needs the symbol's wisdom as much as a change to it does.
-  const name = partsOf(symbol).at(-1)?.replace(/\(\)$/, '') ?? '';
+  const name = partsOf(symbol).at(-1) ?? '';
   if (!removed || `${removed}\n${added}`.split(/[^\p{L}\p{N}_$]+/u).includes(name)) return true;
   const between = text.split(removed, MAX_PLACES + 2).slice(0, -1);
   const breaksIn = (some: string): number => some.split('\n').length - 1;

@@ -116,7 +116,7 @@ export function describeStatus(status: Status): string {
       'Problems',
       problems.length > 0 ? `${problems.length}, first in ${problems[0]?.file} (\`heed doctor\`)` : '',
     ],
-    ['Capture', initialised ? describeHealth(status.capture, 'summary') : ''],
+    ['Capture', initialised ? describeHealth(status.capture, 'summary from this clone') : ''],
     ['Distillation', status.distil ? describeDistilStatus(status.distil) : ''],
     ['Settings', `hold: ${settings.hold}, ask: ${settings.ask}, share: ${settings.share}`],
   ];

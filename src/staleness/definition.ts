@@ -3,9 +3,13 @@ import { partsOf, WORD } from './fingerprint';
 const KEYWORD =
   /\b(?:function\*?|def|defp|fn|fun|func(?: \(.*\))?|sub|class|struct|enum|interface|trait|type|module|const|let|var|val|static|define|table|view)\s+(?:self\.)?$/i;
 const NOT_CODE = /^\s*(?:\/\/|\/?\*|#\s|--|import\b|from\b|use\b)/;
-/** Strings and comments, which are passed over, and then the marks that can end a definition. */
+/** Strings, regular expressions and comments, which are passed over, and then the marks that can end a definition. */
 const MARK =
-  /"""[\s\S]*?"""|'''[\s\S]*?'''|"(?:\\.|[^"\\\n])*"|(?<![\w<&])'(?:\\.|[^'\\\n])*'|`[^`]*`|\/\*[\s\S]*?\*\/|(?:\/\/|# ).*|\\.|[[\]{}();\n]/g;
+  /"""[\s\S]*?"""|'''[\s\S]*?'''|"(?:\\.|[^"\\\n])*"|(?<![\w<&])'(?:\\.|[^'\\\n])*'|`[^`]*`|\/\*[\s\S]*?\*\/|(?:\/\/|# ).*|\/(?<=(?:[=(,:!&|?]|return) ?\/)(?:\\.|\[(?:\\.|[^\]\\\n])*\]|[^/\\[\n])+\/|\\.|[[\]{}();\n]/g;
+const COMMENT = /^\s*(?:\/\/|\/\*|\* |# )/;
+/** The next line of code. A comment may stand at any indentation. */
+const NEXT_LINE = /^(?![ \t]*(?:\/\/|# )|#)([ \t]*)(\S+)/m;
+const DECORATOR = /^\s*(?:@\w|#\[|\[[A-Z].*\]\s*$)/;
 const MAX_MENTIONS = 500;
 const MAX_LINE = 500;
 
@@ -18,20 +22,18 @@ export function definitionOf(text: string, name: string): string | undefined {
   return extent && text.slice(extent.start, extent.end);
 }
 
+/** Its lines, with the decorators above it. */
 export function linesOfDefinition(text: string, name: string): { first: number; last: number } | undefined {
   const extent = extentOf(text, name);
-  const lineAt = (at: number): number => text.slice(0, at).split('\n').length;
-  return extent && { first: lineAt(extent.start), last: lineAt(Math.min(extent.end, text.trimEnd().length)) };
+  if (!extent) return undefined;
+  const above = linesAbove(text, extent.start);
+  const last = linesAbove(text, Math.min(extent.end, text.trimEnd().length)).length + 1;
+  return { first: above.findLastIndex((line) => !DECORATOR.test(line)) + 2, last };
 }
 
-function extentOf(text: string, name: string): Extent | undefined {
-  let owner: (Extent & { name: string }) | undefined;
-  for (const part of partsOf(name)) {
-    const start = likeliestMention(text, part.replace(/\(\)$/, ''), owner);
-    if (start === undefined) return undefined;
-    owner = { name: part, start, end: endOf(text, start) };
-  }
-  return owner;
+/** Whether anything but a comment still holds the symbol's name. */
+export function isNamedInCode(text: string, name: string): boolean {
+  return mentionsOf(text, partsOf(name).at(-1) ?? '').some((at) => !COMMENT.test(lineBefore(text, at)));
 }
 
 interface Extent {
@@ -39,20 +41,59 @@ interface Extent {
   end: number;
 }
 
-function likeliestMention(text: string, name: string, owner?: Extent & { name: string }): number | undefined {
+type Owner = Extent & { name: string };
+
+function extentOf(text: string, name: string): Extent | undefined {
+  let owner: Owner | undefined;
+  for (const part of partsOf(name)) {
+    const [start, ...equals] = likeliestMentions(text, part, owner);
+    if (start === undefined) return undefined;
+    let end = endOf(text, start);
+    // Overloads, or a getter and its setter, are one symbol.
+    for (const next of equals)
+      if (next > end && isOnlyPreamble(text.slice(end + 1, next))) end = endOf(text, next);
+    owner = { name: part, start, end };
+  }
+  return owner;
+}
+
+function isOnlyPreamble(between: string): boolean {
+  return linesAbove(between).every((line) => !line.trim() || NOT_CODE.test(line) || DECORATOR.test(line));
+}
+
+function mentionsOf(text: string, name: string): number[] {
   const pattern = new RegExp(`(?<!${WORD})${name.replace(/[^\w]/g, '\\$&')}(?!${WORD})`, 'g');
-  const scored = Array.from(text.matchAll(pattern), ({ index }) => index)
-    .slice(0, MAX_MENTIONS)
-    .map((at) => {
-      const before = lineBefore(text, at);
-      const after = text.slice(at + name.length, at + name.length + MAX_LINE);
-      const isOwned = owner && ((at > owner.start && at < owner.end) || before.includes(owner.name));
-      const score = NOT_CODE.test(before) ? -9 : likeness(before, after) + (isOwned ? 2.5 : 0);
-      // Of two that look alike, the outer one: the inner is a local of the same name.
-      const indent = indentOf(before);
-      return { at, score: score - indent / 100 - (indent > 0 && !owner ? 1.5 : 0) };
-    });
-  return scored.sort((a, b) => b.score - a.score)[0]?.at;
+  return Array.from(text.matchAll(pattern), ({ index }) => index).slice(0, MAX_MENTIONS);
+}
+
+/** The mentions that look most like the name's definition, in order. */
+function likeliestMentions(text: string, name: string, owner?: Owner): number[] {
+  const scored = mentionsOf(text, name).map((at) => {
+    const before = lineBefore(text, at);
+    const like = likeness(before, text.slice(at + name.length, at + MAX_LINE));
+    const isOwned =
+      owner &&
+      ((at > owner.start && at < owner.end) ||
+        mentionsOf(like > 0 ? `${headAbove(text, at)} ${before}` : before, owner.name).length > 0);
+    // Inside a type, a keyword as often marks a local as a member, so it only breaks a tie.
+    const score = NOT_CODE.test(before) ? -9 : (owner ? Math.min(like, 5.005) : like) + (isOwned ? 2.5 : 0);
+    // Of two that look alike, the outer one: the inner is a local of the same name.
+    const indent = indentOf(before);
+    return { at, score: score - indent / 100 - (indent > 0 && !owner ? 1.5 : 0) };
+  });
+  const best = Math.max(...scored.map(({ score }) => score));
+  return scored.filter(({ score }) => score === best).map(({ at }) => at);
+}
+
+/** The line that opens the block around a place, such as `impl Cart {`: a type's methods may be far from it. */
+function headAbove(text: string, at: number): string {
+  const indent = indentOf(lineBefore(text, at));
+  for (let end = at; indent > 0 && end > 0; ) {
+    end = text.lastIndexOf('\n', end - 1);
+    const line = lineBefore(text, Math.max(0, end));
+    if (indentOf(line) < indent && /^\s*(?!where\b)\w/.test(line)) return line;
+  }
+  return '';
 }
 
 /** How much a mention looks like a definition. */
@@ -67,14 +108,16 @@ function likeness(before: string, after: string): number {
 function endOf(text: string, start: number, countBrackets = true): number {
   const indent = indentOf(lineBefore(text, start));
   let depth = 0;
+  let isOneStatement = countBrackets;
   for (const { 0: mark, index } of text.slice(start).matchAll(MARK)) {
     if (mark.length > 1) continue;
     if (countBrackets) depth += Number('[{('.includes(mark)) - Number(']})'.includes(mark));
-    if (depth < 0 || (depth === 0 && countBrackets && mark === ';')) return start + index;
+    if (depth < 0 || (depth === 0 && isOneStatement && mark === ';')) return start + index;
     if (depth > 0 || mark !== '\n') continue;
-    const [, space = '', next = ''] = /^([ \t]*)(\S+)/m.exec(text.slice(start + index + 1)) ?? [];
+    const [, space = '', next = ''] = NEXT_LINE.exec(text.slice(start + index + 1)) ?? [];
     const goesOn = space.length === indent && /^(?:[{})]|end\b|where\b)/.test(next);
     if (space.length <= indent && !goesOn) return start + index;
+    isOneStatement = false;
   }
   // A bracket in a regular expression, say, was never closed.
   return depth > 0 ? endOf(text, start, false) : text.length;
@@ -87,6 +130,10 @@ function lineBefore(text: string, at: number): string {
       .split('\n')
       .at(-1) ?? ''
   );
+}
+
+function linesAbove(text: string, at = text.length): string[] {
+  return text.slice(0, at).split('\n').slice(0, -1);
 }
 
 function indentOf(line: string): number {

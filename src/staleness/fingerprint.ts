@@ -66,7 +66,10 @@ export function sampleOf(fingerprint: string): number[] {
 
 /** The names in `Class.method`, `Type::function` or `Class#method`, outermost first. */
 export function partsOf(name: string): string[] {
-  return name.split(/::|[.#]/).filter((part) => /[^\s()]/.test(part));
+  return name
+    .replace(/\(\)(?=$|::|[.#])/g, '')
+    .split(/::|[.#]/)
+    .filter((part) => /[^\s()]/.test(part));
 }
 
 /** The token that a symbol's fingerprint starts with. */

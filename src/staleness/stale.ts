@@ -1,5 +1,6 @@
 import { type Entry, isWisdom } from '../entries/entry';
 import { type Citation, citationsOf, type Moved } from './citation';
+import { isNamedInCode } from './definition';
 import { difference, isKnownVersion } from './fingerprint';
 import type { CodeReader } from './reader';
 
@@ -48,6 +49,8 @@ function changeOf(
     const code = fingerprint && reader.code(movedTo ?? file);
     if (code) change = difference(code, fingerprint, name);
     else if (!isThere && !(movedTo && reader.exists(movedTo))) change = 'gone';
+    if (change === 'changed' && name && !isNamedInCode(reader.text(movedTo ?? file) ?? '', name))
+      change = 'gone';
   }
   if (movedTo) return { target, change: change ?? 'moved', movedTo };
   return change && { target, change };

@@ -4,7 +4,7 @@ import { foldersOf, matchesPath } from '../../scope/rules';
 import type { IndexedEntry } from '../../search/index-format';
 import { followed, splitSymbol } from '../../staleness/citation';
 import { definitionOf } from '../../staleness/definition';
-import { oneLine, unique } from '../../state/text';
+import { unique } from '../../state/text';
 
 /** Finds what a change touches of each decision's scope. */
 export class Governed {
@@ -36,8 +36,9 @@ export class Governed {
   /** Without the file's text, all of its symbols count as changed. */
   compare(changed: ChangedFile, versions?: Versions): void {
     for (const symbol of this.symbolsIn(changed)) {
-      const textIn = (text: string): string =>
-        oneLine(definitionOf(text, splitSymbol(symbol)[1] ?? '') ?? '');
+      // Indentation counts, since in some languages it is meaning.
+      const textIn = (text: string): string | undefined =>
+        definitionOf(text, splitSymbol(symbol)[1] ?? '')?.replace(/\s+$/gm, '');
       if (!versions || textIn(versions.before) !== textIn(versions.after)) this.changedSymbols.add(symbol);
     }
   }
