@@ -125,6 +125,7 @@ test('a typo gets a suggestion, and colour goes only where it is wanted', () => 
   const box = quietShop();
   for (const [line, meant] of [
     ['serach x', 'search'],
+    ['help serach', 'search'],
     ['list --knid gotcha', '--kind'],
     ['sessions shwo', 'show'],
   ])

@@ -225,3 +225,17 @@ describe('worktrees', () => {
     expect(box.json('commit').files).toEqual([]);
   });
 });
+
+test('revisions at the same time each keep their change', async () => {
+  const box = quietShop();
+  const [{ id, file }] = box.record({ entries: [GOTCHA] }).recorded;
+  const keys = ['tags', 'keywords', 'errors', 'commands', 'entities'];
+  await Promise.all(
+    keys.map((key) =>
+      box.start(process.execPath, [box.bin, 'revise', id], {
+        input: JSON.stringify({ [key]: [`some ${key}`] }),
+      }),
+    ),
+  );
+  for (const key of keys) expect(box.read(file)).toContain(`some ${key}`);
+});

@@ -392,9 +392,8 @@ test('stale entries are confirmed, edited or resolved, and never over a change m
   await page.key('Control+Enter');
   await page.shows('[role=alert]', 'has changed since you opened it');
   expect(await page.getByLabel('Body').inputValue()).toBe('The logo was redrawn.');
-  await page.getByRole('button', { name: 'Discard' }).click();
-  await page.shows('.prose', 'Added in an editor.');
-  await page.key('e');
+  await page.shows('.editor .prose', 'Added in an editor.');
+  await page.getByRole('button', { name: 'Go on with my text' }).click();
   await page.getByLabel('Title').fill('The accent comes from the logo');
   await page.key('Enter');
 
@@ -402,7 +401,7 @@ test('stale entries are confirmed, edited or resolved, and never over a change m
   await page.getByRole('button', { name: 'Drop' }).click();
   await page.getByRole('button', { name: 'Mark it resolved?' }).click();
   await page.shows('main', 'Nothing to review');
-  expect(box.read(accent.file)).toMatch(/title: The accent comes from the logo[\s\S]*Added in an editor/);
+  expect(box.read(accent.file)).toMatch(/title: The accent comes from the logo[\s\S]*The logo was redrawn/);
   const { entries } = box.json('list');
   expect([rounding, accent, index].map(({ id }) => entries.find((entry) => entry.id === id))).toMatchObject([
     { stale: false, status: 'active' },

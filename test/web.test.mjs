@@ -244,6 +244,12 @@ test('links are followed by id, file or number, in both directions', async () =>
   expect((await get(viewer, SQL)).links.related).toMatchObject([{ title: 'Use cents' }]);
   const { edges } = await get(viewer, 'graph?id=docs/adr/0002-cents.md');
   expect(edges.map(({ type }) => type).sort()).toEqual(['about', 'about', 'related', 'supersedes']);
+
+  box.write('docs/adr/0001-floats.md', '# Use floats\n\nPrices were floats.\n');
+  box.git('commit', '-qam', 'Reword');
+  const historyOf = async (file) => JSON.stringify(await get(viewer, `history?id=docs/adr/${file}.md`));
+  expect(await historyOf('0001-floats')).toContain('Reword');
+  expect(await historyOf('0002-cents')).not.toContain('Reword');
 });
 
 test('growth dates an entry by what it states, by its commit, or as new', async () => {

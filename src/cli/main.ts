@@ -56,7 +56,12 @@ withExample(program, 'heed init && heed explain src/price.ts');
 // `heed list | head` closes the pipe early, which is no failure.
 process.stdout.on('error', () => process.exit());
 
-program.parseAsync().catch((error: unknown) => {
+// Asked for help with a command that there is not, commander would show the general help and say no more.
+const [first, second] = process.argv.slice(2);
+const isStray =
+  first === 'help' && /^\w/.test(second ?? '') && !program.commands.some((one) => one.name() === second);
+
+program.parseAsync(process.argv.slice(isStray ? 3 : 2), { from: 'user' }).catch((error: unknown) => {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : 2;
     return;

@@ -28,7 +28,14 @@ export function readSettings(file: string, name = file): SettingsFile {
     const lost = Object.keys(SHAPE).filter((key) => text?.includes(key) ?? true);
     return {
       values: {},
-      problems: [{ file: name, cause: causeOf(error), fix: 'Correct it; until then it is ignored.', lost }],
+      problems: [
+        {
+          file: name,
+          cause: causeOf(error),
+          fix: 'Correct it; until then it is ignored, and heed writes nothing if it may hold `redact` or `share`.',
+          lost,
+        },
+      ],
     };
   }
   for (const given of Object.keys(json)) {

@@ -32,7 +32,11 @@ const isKnowledge = ({ kind, source }: Entry): boolean =>
   source !== 'draft' && (kind === 'pattern' || isWisdom(kind));
 
 /** With `all`, entries that are no longer sent are looked for too. */
-export function gather(library: Library, target: Target, { all = false, most = MAX_LOG }): Gathered {
+export function gather(
+  library: Library,
+  target: Target,
+  { all = false, alone = false, most = MAX_LOG },
+): Gathered {
   const { project, index } = library;
   const { root } = project;
   const log = (...args: string[]): LineCommit[] => library.explain(logOf(root, [`-${most}`, ...args]));
@@ -105,7 +109,7 @@ export function gather(library: Library, target: Target, { all = false, most = M
     case 'entity':
       return { entries: target.entries, commits: commitsBehind(library, target.entries) };
     case 'entry': {
-      const chain = chainOf(index, target.entries);
+      const chain = alone ? target.entries : chainOf(index, target.entries);
       return {
         entries: chain.filter(({ kind }) => kind !== 'summary'),
         commits: commitsBehind(library, chain),

@@ -40,7 +40,10 @@ export function resolveTarget(library: Library, cwd: string, name = ''): Target 
     Boolean(tryGit(project.root, [...LOG, '-1', '--format=%H', 'HEAD', '--', literal(file)]));
   const target = found ?? placeNamed(library, cwd, name, wasThere);
   if (target) return target;
-  throw new HeedError(`Nothing here is called "${name}". ${suggestionFor(library, name)}${FORMS}`);
+  const hint = resolveCommit(project.root, 'HEAD')
+    ? suggestionFor(library, name)
+    : 'There is no commit yet. ';
+  throw new HeedError(`Nothing here is called "${name}". ${hint}${FORMS}`);
 }
 
 function placeNamed(

@@ -25,6 +25,8 @@ export interface WhyOptions {
   since?: string;
   /** Superseded, resolved and disputed entries too. */
   all?: boolean;
+  /** For an entry: without those that it is linked to. */
+  alone?: boolean;
   limit?: number;
 }
 
@@ -79,7 +81,7 @@ export function why(
   name = '',
   options: WhyOptions = {},
 ): Why {
-  const { kind, author, agent, all, limit = MAX_LOG } = options;
+  const { kind, author, agent, all, alone, limit = MAX_LOG } = options;
   const since = options.since === undefined ? '' : dayOf(options.since);
   const tips = (statOf(path.resolve(cwd, name)) ? [] : name.split(/\.{2,3}/)).flatMap(
     (end) => (/^[\w~^@/.-]+$/.test(end) && resolveCommit(project.root, end)) || [],
@@ -87,7 +89,7 @@ export function why(
   const library = new Library(project, index, tips);
   const target = resolveTarget(library, cwd, name);
   const isGlance = target.type === 'recent' && !(kind || author || agent || since);
-  const found = gather(library, target, { all, most: isGlance ? (options.limit ?? RECENT) : MAX_LOG });
+  const found = gather(library, target, { all, alone, most: isGlance ? (options.limit ?? RECENT) : MAX_LOG });
   const kept = narrow(project, found, { kind, author, agent, since, all: all || target.type === 'entry' });
 
   const edge = shallowEdge(project);
@@ -104,8 +106,8 @@ export function why(
     target: { type: target.type, name },
     entries: kept.entries
       .slice(0, limit)
-      .map((entry) => describeEntry(library, reader, entry, teachers.get(entry.id))),
-    commits: kept.commits.slice(0, limit).map((commit) => describeCommit(library, commit)),
+      .map((entry) => whyEntry(library, reader, entry, teachers.get(entry.id))),
+    commits: kept.commits.slice(0, limit).map((commit) => whyCommit(library, commit)),
     total: { entries: kept.entries.length, commits: kept.commits.length },
     shallow: edge.size > 0,
     notes,
@@ -172,7 +174,7 @@ function agentsOf(commit: LineCommit): string[] {
   return unique([...summarised, ...agentsNamedBy(commit)]);
 }
 
-function describeEntry(
+function whyEntry(
   library: Library,
   reader: CodeReader,
   entry: Shelved,
@@ -197,7 +199,7 @@ function describeEntry(
   };
 }
 
-function describeCommit(library: Library, commit: LineCommit): WhyCommit {
+function whyCommit(library: Library, commit: LineCommit): WhyCommit {
   const { sha, subject, author, authored, files, writers, body } = commit;
   const summaries = commit.summaries.map(({ summary, via }): WhySummary => {
     const { id, title, file, sessions, work } = summary;

@@ -1,5 +1,6 @@
 import { count, oneLine } from '../state/text';
 import type { Check, Cited, Decision, LineMatch, Notice } from '../upkeep/check/check';
+import type { SummaryCheck } from '../upkeep/summaries';
 import { annotation } from './github';
 import { bad, bold, dim, warning } from './style';
 
@@ -92,4 +93,18 @@ function placeOf({ id, file }: Cited): string {
 
 function some(items: string[], limit = MAX_SHOWN): string[] {
   return items.length > limit + 1 ? [...items.slice(0, limit), `and ${items.length - limit} more`] : items;
+}
+
+export function describeSummaryCheck({ checked, missing, uncommitted }: SummaryCheck): string {
+  const verdict = `${count(checked, 'commit')} ${checked === 1 ? 'names' : 'name'} an agent, and ${missing.length || 'none'} ${missing.length > 1 ? 'lack' : 'lacks'} a summary.`;
+  return [
+    checked > 0 ? verdict : 'No commit in this range names an agent.',
+    ...missing.map(({ sha, subject, agents }) => `  ${sha.slice(0, 7)} ${subject} (${agents.join(', ')})`),
+    missing.length > 0 &&
+      'In the clone that made it, run `heed capture COMMIT`, and then `heed commit`. With no transcript, `heed record` takes {"commit", "summary"}.',
+    uncommitted.length > 0 &&
+      `Not committed yet: ${count(uncommitted.length, 'summary')}. \`heed commit\` shares them.`,
+  ]
+    .filter(Boolean)
+    .join('\n');
 }

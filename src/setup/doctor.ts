@@ -118,7 +118,7 @@ function checkEntries(project: Project): Finding[] {
     ...(unencoded > 0 ? [meaning] : []),
     {
       level: 'ok',
-      message: `${count(index.meta.entries, 'entry')} in ${count(index.meta.sections, 'section')}`,
+      message: `${count(index.meta.entries, 'entry')} in ${count(index.meta.sections, 'section')} can be read; \`heed lint\` checks what they say`,
     },
     ...index
       .problems()

@@ -5,12 +5,12 @@ import { newId } from '../entries/id';
 import { type Commit, readCommit, resolveCommit } from '../git/commits';
 import { refreshIndex } from '../indexer/refresh';
 import { HeedError } from '../state/errors';
-import { withLock } from '../state/lock';
-import { clonePath, isGit, type Project, requireOptedIn } from '../state/project';
+import { type Project, requireOptedIn } from '../state/project';
 import { oneLine } from '../state/text';
 import { settleDrafts } from './drafts';
 import { type NewEntry, newEntrySchema, parseInput, recordSchema, refuseTypos } from './input';
 import { Known, type Named } from './known';
+import { withStoreLock } from './lock';
 import { refuseMissing } from './missing';
 import { entryFile, today } from './names';
 import { checkScope } from './scope';
@@ -46,8 +46,7 @@ const looseSchema = recordSchema.extend({ entries: z.array(z.looseObject({})).ma
 export function record(project: Project, input: unknown, author: Author): Recorded {
   requireOptedIn(project);
   const request = parseInput(looseSchema, input);
-  const work = (): Recorded => recordAll(project, request, author);
-  return isGit(project) ? withLock(clonePath(project, 'store.lock'), 30_000, work) : work();
+  return withStoreLock(project, () => recordAll(project, request, author));
 }
 
 function recordAll(project: Project, request: z.infer<typeof looseSchema>, author: Author): Recorded {

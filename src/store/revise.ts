@@ -6,6 +6,7 @@ import { citationsOf, followed } from '../staleness/citation';
 import { HeedError, UsageError } from '../state/errors';
 import { type Project, requireOptedIn } from '../state/project';
 import { parseInput, type Revision, reviseSchema } from './input';
+import { withStoreLock } from './lock';
 import { refuseMissing } from './missing';
 import { checkScope } from './scope';
 import type { Written } from './summaries';
@@ -25,6 +26,10 @@ const VERIFYING = /^(?:title|body|paths|symbols|commands|errors|when|forbid|alwa
 /** Changes what is given, and with the text or scope also `verified`. An empty list removes its key. */
 export function revise(project: Project, input: unknown): Revised {
   requireOptedIn(project);
+  return withStoreLock(project, () => reviseOne(project, input));
+}
+
+function reviseOne(project: Project, input: unknown): Revised {
   const index = refreshIndex(project);
   const { id, drop, confirm, body, ...given } = checkScope(project, index, parseInput(reviseSchema, input));
   const entry = requireEntry(index, id);

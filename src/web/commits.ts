@@ -71,7 +71,7 @@ export function history(snapshot: Snapshot, query: Query): Page<CommitRow & { ta
   const { project, index } = snapshot;
   const { id } = snapshot.entry(query.id);
   const found = isGit(project)
-    ? why(project, index, project.root, id, { limit: MAX_HISTORY + 1 }).commits
+    ? why(project, index, project.root, id, { alone: true, limit: MAX_HISTORY + 1 }).commits
     : [];
   return pageOf(found, MAX_HISTORY, (one) => ({ ...commitRow(one), taught: one.learned.includes(id) }));
 }

@@ -2,15 +2,14 @@ import { type Command, Option } from 'commander';
 import { type Sides, uncommittedSides } from '../../git/change';
 import { branchPoint, endsOf } from '../../history/range';
 import { BRIEF_BUDGET } from '../../inject/brief';
-import { annotateCheck, describeCheck } from '../../report/check';
+import { annotateCheck, describeCheck, describeSummaryCheck } from '../../report/check';
 import { annotateLint, describeLint } from '../../report/lint';
 import { UsageError } from '../../state/errors';
 import type { GitProject } from '../../state/project';
-import { count } from '../../state/text';
 import { checkChange } from '../../upkeep/check/check';
 import { type LintRule, RULES } from '../../upkeep/lint/fault';
 import { lint, lintAndFix } from '../../upkeep/lint/lint';
-import { checkSummaries, type SummaryCheck } from '../../upkeep/summaries';
+import { checkSummaries } from '../../upkeep/summaries';
 import { here, indexOf, type Options, print, reporting, repositoryHere } from '../shared';
 
 interface CheckOptions extends Options {
@@ -78,18 +77,4 @@ function sidesOf(project: GitProject, range: string | undefined, { staged, branc
   if (staged || branch) throw new UsageError(`Give a range or --${staged ? 'staged' : 'branch'}, not both.`);
   const { base, tip } = endsOf(project, range);
   return { base, tip: { commit: tip } };
-}
-
-function describeSummaryCheck({ checked, missing, uncommitted }: SummaryCheck): string {
-  const verdict = `${count(checked, 'commit')} ${checked === 1 ? 'names' : 'name'} an agent, and ${missing.length || 'none'} ${missing.length > 1 ? 'lack' : 'lacks'} a summary.`;
-  return [
-    checked > 0 ? verdict : 'No commit in this range names an agent.',
-    ...missing.map(({ sha, subject, agents }) => `  ${sha.slice(0, 7)} ${subject} (${agents.join(', ')})`),
-    missing.length > 0 &&
-      'In the clone that made it, run `heed capture COMMIT`, and then `heed commit`. With no transcript, `heed record` takes {"commit", "summary"}.',
-    uncommitted.length > 0 &&
-      `Not committed yet: ${count(uncommitted.length, 'summary')}. \`heed commit\` shares them.`,
-  ]
-    .filter(Boolean)
-    .join('\n');
 }

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { STATUSES } from '../../entries/entry';
 import { describeRecorded, describeRevised } from '../../report/text';
+import { UsageError } from '../../state/errors';
 import { count } from '../../state/text';
 import { RECORDABLE_KINDS } from '../../store/input';
 import { record } from '../../store/record';
@@ -27,7 +28,10 @@ export function addKeepCommands(program: Command): void {
     .option('--commit <revision>', 'the commit that taught it')
     .action(async ({ json, commit, ...entry }: Flags) => {
       const hint = 'Give --kind, --title and --body, or pipe in {"entries": [{"kind", "title", "body"}]}.';
-      const input = Object.keys(entry).length > 0 ? { entries: [entry] } : await jsonFromStdin(hint);
+      const hasFlags = Object.keys(entry).length > 0;
+      const missing = ['kind', 'title', 'body'].find((key) => !(key in entry));
+      if (hasFlags && missing) throw new UsageError(`--${missing} is missing. ${hint}`);
+      const input = hasFlags ? { entries: [entry] } : await jsonFromStdin(hint);
       const origin = process.env.CLAUDECODE ? 'agent' : 'person';
       const result = record(here(), commit ? { ...Object(input), commit } : input, { origin });
       print({ json }, result, describeRecorded(result));

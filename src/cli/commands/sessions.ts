@@ -61,7 +61,7 @@ export function addSessionsCommands(program: Command): void {
 }
 
 /** A session by its file, by its id among this repository's, or by the commit that it is kept for. */
-export function sessionNamed(name: string, id?: string): Session {
+function sessionNamed(name: string, id?: string): Session {
   const project = findProject(process.cwd());
   if (!project || statOf(name)?.isFile()) return openTranscript(name, id);
   const mayBeId = !statOf(name) && /^[\w-]+$/.test(name);

@@ -12,10 +12,10 @@ import { discover } from '../../sources/discover';
 import { decodeText } from '../../state/decode';
 import { HeedError } from '../../state/errors';
 import { attempt } from '../../state/files';
-import { withLock } from '../../state/lock';
-import { clonePath, isGit, type Project } from '../../state/project';
+import type { Project } from '../../state/project';
 import { compareText, oneLine } from '../../state/text';
 import type { Edit } from '../../store/edits';
+import { withStoreLock } from '../../store/lock';
 import { mendEntry } from '../../store/writer';
 import { isInForce } from '../current';
 import { oversized } from './always';
@@ -88,9 +88,7 @@ export function lintAndFix(project: Project, index: Index, settings: LintSetting
       }));
       return { ok: findings.length === 0, checked, findings, fixed, unwritten: [...unwritten.values()] };
     }
-    const work = (): void => mend(project, due, fixed, unwritten);
-    if (isGit(project)) withLock(clonePath(project, 'store.lock'), 30_000, work);
-    else work();
+    withStoreLock(project, () => mend(project, due, fixed, unwritten));
   }
 }
 

@@ -24,6 +24,14 @@ export function Review({ id, onDone }: { id: string; onDone: () => void }): VNod
     setError('');
   }
 
+  /** The next save replaces this version of the entry. */
+  function editOver(entry: EntryData): void {
+    const form = unsaved.get(id);
+    if (form) form.entry = entry;
+    setEdited(entry);
+    setError('');
+  }
+
   async function perform(action: () => Promise<ComponentChildren>, isSettled = true): Promise<void> {
     if (isBusy) return;
     setBusy(true);
@@ -61,15 +69,16 @@ export function Review({ id, onDone }: { id: string; onDone: () => void }): VNod
       );
     });
 
-  function save(entry: EntryData, { kind: _, ...fields }: Fields): Promise<void> {
+  function save(entry: EntryData, { kind, ...fields }: Fields): Promise<void> {
     const before = fieldsOf(entry);
     const changes = Object.entries(fields).filter(
       ([key, value]) => JSON.stringify(value) !== JSON.stringify(before[key as keyof Fields]),
     );
     const isDraft = entry.source === 'draft';
-    if (changes.length > 0) return revise(entry, Object.fromEntries(changes), 'Saved.', !isDraft);
+    const note = kind === entry.kind ? '' : ' A draft keeps its kind until it is accepted.';
+    if (changes.length > 0) return revise(entry, Object.fromEntries(changes), `Saved.${note}`, !isDraft);
     return isDraft
-      ? perform(async () => 'Nothing was changed.', false)
+      ? perform(async () => `Nothing was changed.${note}`, false)
       : revise(entry, { confirm: true }, 'Confirmed.');
   }
 
@@ -78,6 +87,8 @@ export function Review({ id, onDone }: { id: string; onDone: () => void }): VNod
       <Ticked text={error} />
     </p>
   );
+  const newer =
+    edited && loaded.data?.id === edited.id && loaded.data.version !== edited.version && loaded.data;
   if (edited)
     return (
       <Editor
@@ -88,6 +99,18 @@ export function Review({ id, onDone }: { id: string; onDone: () => void }): VNod
         onCancel={closeForm}
       >
         {alert}
+        {newer && (
+          <div class="notice">
+            <p>Its file has changed, and now says:</p>
+            <p>
+              <strong>{newer.title}</strong>
+            </p>
+            <Markdown text={newer.body} file={newer.file} title={newer.title} />
+            <button type="button" class="button" onClick={() => editOver(newer)}>
+              Go on with my text
+            </button>
+          </div>
+        )}
       </Editor>
     );
 
