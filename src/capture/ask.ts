@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type Settings, WHEREABOUTS } from '../config/settings';
-import { attempt, listFolder, readJson, writeJson } from '../state/files';
+import { attempt, readJsonFolder, writeJson } from '../state/files';
 import type { GitProject } from '../state/project';
 import { clip, count } from '../state/text';
 import { worktreePath } from './notice';
@@ -34,20 +34,17 @@ const MAX_MOMENT_CHARS = 1_000;
 
 export const followUpsFolder = (project: GitProject): string => worktreePath(project, 'follow-ups');
 
+const fileOf = (project: GitProject, { sha }: FollowUp): string =>
+  path.join(followUpsFolder(project), `${sha}.json`);
+
 export function leaveFollowUp(project: GitProject, followUp: FollowUp): void {
-  writeJson(path.join(followUpsFolder(project), `${followUp.sha}.json`), followUp);
+  writeJson(fileOf(project, followUp), followUp);
 }
 
 /** Deleting the file is the claim, so of two sessions only one asks. */
 export function takeFollowUps(project: GitProject, isDue: (followUp: FollowUp) => boolean): FollowUp[] {
-  const folder = followUpsFolder(project);
-  return listFolder(folder)
-    .filter((name) => name.endsWith('.json'))
-    .flatMap((name) => {
-      const file = path.join(folder, name);
-      const followUp = readJson<FollowUp>(file);
-      return followUp?.sessions && isDue(followUp) && attempt(() => fs.unlinkSync(file)) ? [followUp] : [];
-    })
+  return readJsonFolder<FollowUp>(followUpsFolder(project))
+    .filter((one) => one.sessions && isDue(one) && attempt(() => fs.unlinkSync(fileOf(project, one))))
     .sort((a, b) => a.at - b.at);
 }
 

@@ -1,8 +1,8 @@
 import type { FileAttribution, WorkFacts } from '../entries/entry';
+import { blobsOf } from '../git/blobs';
 import type { Commit } from '../git/commits';
 import { type AddedLine, addedLines, type FileStat, statsOf } from '../git/diff';
 import { generatedAmong, saysGenerated } from '../git/generated';
-import { blobsOf } from '../git/log';
 import { countAgentLines, marksOf, toRanges, writersOf } from '../history/lines';
 import { type GitProject, projectPath } from '../state/project';
 import { unique } from '../state/text';

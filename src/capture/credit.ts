@@ -1,4 +1,5 @@
 import type { AddedLine } from '../git/diff';
+import { splitLines } from '../state/text';
 import { without } from '../transcripts/change';
 
 /** One edit of a file, in full, and the `agent/model` that made it. */
@@ -12,8 +13,7 @@ export interface Stroke {
 export type Credits = Map<string, string[]>;
 
 const plain = (text: string): string => text.replace(/^\ufeff/, '').replaceAll('\r\n', '\n');
-const linesOf = (text: string): string[] =>
-  (text ? text.replace(/\n$/, '').split('\n') : []).map((line) => line.trim());
+const linesOf = (text: string): string[] => splitLines(text).map((line) => line.trim());
 
 export function addCredit(credits: Credits, line: string, by: string): void {
   if (!credits.get(line.trim())?.push(by)) credits.set(line.trim(), [by]);

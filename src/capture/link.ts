@@ -1,6 +1,6 @@
 import path from 'node:path';
+import { blobsOf } from '../git/blobs';
 import { type Commit, changesOf, previousChange } from '../git/commits';
-import { blobsOf } from '../git/log';
 import { CodeReader } from '../staleness/reader';
 import { realPath } from '../state/files';
 import { type GitProject, projectPath } from '../state/project';

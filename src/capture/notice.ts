@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { reflogStamp } from '../git/reflog';
-import { attempt, listFolder, readJson, readText, safeName, writeAtomic, writeJson } from '../state/files';
+import { attempt, readJsonFolder, readText, safeName, writeAtomic, writeJson } from '../state/files';
 import { clonePath, type GitProject } from '../state/project';
 import { hashText } from '../state/text';
 
@@ -45,10 +45,7 @@ export function noteSighting(project: GitProject, sighting: Sighting): void {
 }
 
 export function sightings(project: GitProject): Sighting[] {
-  const folder = worktreePath(project, 'sightings');
-  return listFolder(folder).flatMap(
-    (name) => (name.endsWith('.json') && readJson<Sighting>(path.join(folder, name))) || [],
-  );
+  return readJsonFolder(worktreePath(project, 'sightings'));
 }
 
 export function forgetSighting(project: GitProject, sha: string): void {

@@ -6,6 +6,7 @@ import { HeedError } from '../state/errors';
 import { sleep } from '../state/files';
 import { type GitProject, requireOptedIn } from '../state/project';
 import { KEEP_MS } from '../state/prune';
+import { unique } from '../state/text';
 import { findSummary } from '../store/summaries';
 import { Candidates } from './candidates';
 import { captureNew } from './capture';
@@ -92,7 +93,7 @@ export function capturePast(project: GitProject, since: number, onProgress: OnPr
   return {
     ...past,
     commits: commits.length,
-    drafts: [...new Set([...past.drafts, ...past.captured.flatMap(({ drafts }) => drafts)])],
+    drafts: unique([...past.drafts, ...past.captured.flatMap(({ drafts }) => drafts)]),
     recurrences: recurrencesIn(project, all),
     unread: [...candidates.unread],
   };

@@ -19,13 +19,14 @@ import {
   writeSummary,
 } from '../store/summaries';
 import { newWords, shareWords } from '../transcripts/words';
+import { describeWork } from './account';
 import { leaveFollowUp } from './ask';
 import { measure } from './attribute';
 import { mine } from './drafting';
 import { type Ledger, progressOf } from './ledger';
 import { advance, type Link, linkSessions, type Scene } from './link';
 import type { Pending } from './pending';
-import { describeWork, quoted } from './wording';
+import { quoted } from './wording';
 
 export interface Captured {
   commit: string;

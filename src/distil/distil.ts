@@ -6,6 +6,7 @@ import { HeedError, messageOf } from '../state/errors';
 import { acquire, BusyError } from '../state/lock';
 import { leaveNotice } from '../state/notices';
 import { clonePath, type GitProject, requireOptedIn } from '../state/project';
+import { DAY_MS } from '../state/prune';
 import { clip, count } from '../state/text';
 import type { NewEntry } from '../store/input';
 import { type Recorded, record } from '../store/record';
@@ -32,7 +33,7 @@ export interface DistilOptions {
 }
 
 /** By then its commit has most likely been squashed away, and will not come back. */
-const BRANCH_WAIT_MS = 7 * 86_400_000;
+const BRANCH_WAIT_MS = 7 * DAY_MS;
 
 /** Works through the queue: one call at a time on this machine, until the day's cap or the first failure. */
 export async function distil(project: GitProject, options: DistilOptions = {}): Promise<Distilled> {

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { loadConfig } from '../config/load';
 import { idFor } from '../entries/id';
-import { listFolder, readJson, writeJson } from '../state/files';
+import { readJson, readJsonFolder, writeJson } from '../state/files';
 import { startDetached } from '../state/plugin';
 import { clonePath, type GitProject } from '../state/project';
 import { KEEP_MS, pruneFolder } from '../state/prune';
@@ -59,9 +59,7 @@ export function saveJob(project: GitProject, job: Job): void {
 }
 
 function allJobs(project: GitProject): Job[] {
-  return listFolder(folderOf(project)).flatMap(
-    (name) => (name.endsWith('.json') && readJson<Job>(path.join(folderOf(project), name))) || [],
-  );
+  return readJsonFolder(folderOf(project));
 }
 
 /** Those with the fewest failures first, and of those the latest work. */

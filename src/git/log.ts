@@ -2,7 +2,7 @@ import path from 'node:path';
 import { readText } from '../state/files';
 import type { GitProject } from '../state/project';
 import type { Commit } from './commits';
-import { tryGit, tryGitBytes } from './run';
+import { tryGit } from './run';
 
 /** A commit as `git log` gave it. Its `files` are those that the question was about. */
 export interface Logged extends Commit {
@@ -54,23 +54,4 @@ export function loggedCommits(root: string, shas: string[]): Logged[] {
 /** The commits of a shallow clone whose parents it lacks. Each seems to have added every file. */
 export function shallowEdge(project: GitProject): Set<string> {
   return new Set(readText(path.join(project.git.commonDir, 'shallow'))?.match(/\w+/g));
-}
-
-/** The text of each object, such as `HEAD:README.md`, from one git process. Undefined where there is none. */
-export function blobsOf(root: string, names: string[]): (string | undefined)[] {
-  return blobBytesOf(root, names).map((bytes) => bytes?.toString());
-}
-
-/** `options` are git's own, such as `--git-dir`. */
-export function blobBytesOf(root: string, names: string[], options: string[] = []): (Buffer | undefined)[] {
-  const input = names.map((name) => `${name.includes('\n') ? '' : name}\n`).join('');
-  const output =
-    (names.length > 0 && tryGitBytes(root, [...options, 'cat-file', '--batch'], input)) || Buffer.alloc(0);
-  let at = 0;
-  return names.map(() => {
-    const end = output.indexOf('\n', at);
-    const [, type, size] = /^\w+ (\w+) (\d+)$/.exec(output.toString('utf8', at, Math.max(at, end))) ?? [];
-    at = end + 1 + (size ? Number(size) + 1 : 0);
-    return type === 'blob' ? output.subarray(end + 1, at - 1) : undefined;
-  });
 }

@@ -19,7 +19,7 @@ export function operationInProgress(project: GitProject): string | undefined {
 }
 
 export function isCommitted(root: string, file: string): boolean {
-  return tryGit(root, ['cat-file', '-e', `HEAD:${file}`]) !== undefined;
+  return committedAmong(root, [file]).has(file);
 }
 
 /** Those of the files that HEAD holds. */

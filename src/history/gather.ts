@@ -1,7 +1,8 @@
 import { locatorOf, type Span } from '../code/locate';
 import { type Entry, isWisdom } from '../entries/entry';
+import { blobsOf } from '../git/blobs';
 import { resolveCommit } from '../git/commits';
-import { blobsOf, type Logged, loggedCommits, logOf } from '../git/log';
+import { type Logged, loggedCommits, logOf } from '../git/log';
 import { literal } from '../git/run';
 import { compileGlob } from '../scope/compile';
 import { foldersOf, matchesGlob, matchesPath } from '../scope/rules';

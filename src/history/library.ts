@@ -1,6 +1,7 @@
 import { type Entry, isWisdom, type Section } from '../entries/entry';
 import { parseEntry } from '../entries/parse';
-import { blobsOf, LOG, type Logged, shallowEdge } from '../git/log';
+import { blobsOf } from '../git/blobs';
+import { LOG, type Logged, shallowEdge } from '../git/log';
 import { fields, tryGit } from '../git/run';
 import { type IndexedEntry, KEY } from '../search/index-format';
 import type { Index } from '../search/index-reader';

@@ -1,5 +1,3 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import { isUnderstood } from '../entries/entry';
 import { type IndexedEntry, TRAIT, TRAITS_PER_ENTRY } from '../search/index-format';
 import type { Index } from '../search/index-reader';
@@ -8,15 +6,14 @@ import { requireEntry } from '../search/read';
 import { Vectors } from '../search/vectors';
 import { followed } from '../staleness/citation';
 import { HeedError, UsageError } from '../state/errors';
-import { listFolder, statOf } from '../state/files';
 import { HOST, HOST_TITLES } from '../state/host';
 import { isOptedIn, type Project, projectPath } from '../state/project';
-import { readJsonLines } from '../transcripts/lines';
+
 import { type Call, type Cue, cueAfter, cueBefore, cueOfPrompt } from './cue';
 import { mayHold } from './hold';
 import { stalenessCheck } from './piece';
 import { select } from './select';
-import { type Step, stepOf, traceFile } from './trace';
+import { type Step, stepOf } from './trace';
 
 /** Something that an agent might do. With only `file`, it reads it. Nothing is run or written. */
 export interface Trial {
@@ -131,32 +128,4 @@ function whyNot(index: Index, entry: IndexedEntry, steps: Step[], isInScope: boo
   const silence = steps.find((step) => step.silence)?.silence;
   const byWords = silence ? `words are not ranked, because ${silence}` : 'it shares no word with the call';
   return traits & TRAIT.scoped && !isInScope ? `its scope does not cover this (${scope})` : byWords;
-}
-
-/** The sessions whose decisions are on record, the last active first. */
-export function tracedSessions(project: Project): string[] {
-  return listFolder(path.dirname(traceFile(project, 'any')))
-    .map((file) => path.basename(file, '.jsonl'))
-    .map((id) => ({ id, time: statOf(traceFile(project, id))?.mtimeMs ?? 0 }))
-    .sort((a, b) => b.time - a.time)
-    .map(({ id }) => id);
-}
-
-export function stepsOf(project: Project, session: string): Step[] {
-  return [...readJsonLines(traceFile(project, session))] as Step[];
-}
-
-/** What the hooks really decided in a session. `name` is its id, the start of that, or `last`. */
-export function explainSession(project: Project, name: string): Explanation & { session: string } {
-  const known = tracedSessions(project);
-  const wanted = path.basename(name, '.jsonl');
-  const session = fs.existsSync(traceFile(project, wanted))
-    ? wanted
-    : known.find((id) => name === 'last' || id.startsWith(wanted));
-  if (session) return { session, steps: stepsOf(project, session) };
-  if (known.length === 0)
-    throw new HeedError(`No session has run heed's hooks in ${project.root} in the last 30 days.`);
-  throw new HeedError(
-    `No session "${name}" is known here. Use "last", or one of: ${known.slice(0, 5).join(', ')}.`,
-  );
 }

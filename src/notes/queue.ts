@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { loadConfig } from '../config/load';
-import { listFolder, readJson, writeJson } from '../state/files';
+import { readJsonFolder, writeJson } from '../state/files';
 import { startDetached } from '../state/plugin';
 import { clonePath, type GitProject } from '../state/project';
 import type { Located, Session } from '../transcripts/session';
@@ -38,9 +38,7 @@ export function keepLater(
 
 /** Oldest first, so that a commit's note is there before an amend takes it over. */
 export function queuedJobs(project: GitProject): Job[] {
-  return listFolder(queueFolder(project))
-    .flatMap((name) => (name.endsWith('.json') && readJson<Job>(path.join(queueFolder(project), name))) || [])
-    .sort((a, b) => a.queued - b.queued);
+  return readJsonFolder<Job>(queueFolder(project)).sort((a, b) => a.queued - b.queued);
 }
 
 export function isQueued(project: GitProject, { commit }: Job): boolean {

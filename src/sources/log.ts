@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import v8 from 'node:v8';
-import { blobsOf, LOG, loggedCommits, shallowEdge } from '../git/log';
+import { blobsOf } from '../git/blobs';
+import { LOG, loggedCommits, shallowEdge } from '../git/log';
 import { tryGit } from '../git/run';
 import { attempt, readJson, readText, writeAtomic, writeJson } from '../state/files';
 import { BUILD } from '../state/plugin';

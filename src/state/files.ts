@@ -42,6 +42,13 @@ export function listFolder(folder: string): string[] {
   }
 }
 
+/** What the JSON files in one of heed's own folders hold, by name. A damaged one is left out. */
+export function readJsonFolder<T>(folder: string): T[] {
+  return listFolder(folder).flatMap(
+    (name) => (name.endsWith('.json') && readJson<T>(path.join(folder, name))) || [],
+  );
+}
+
 export function statOf(file: string): fs.Stats | undefined {
   try {
     return fs.statSync(file, { throwIfNoEntry: false });

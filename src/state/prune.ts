@@ -5,7 +5,7 @@ import { injectedFolder } from './injected';
 import { isAlive } from './lock';
 import { type Project, stateHome } from './project';
 
-const DAY_MS = 86_400_000;
+export const DAY_MS = 86_400_000;
 /** As long as Claude Code keeps a session that could be resumed. */
 export const KEEP_MS = 30 * DAY_MS;
 

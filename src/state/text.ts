@@ -37,3 +37,8 @@ export function compareText(a: string, b: string): number {
 export function unique<T>(items: Iterable<T>): T[] {
   return [...new Set(items)];
 }
+
+/** Without their ends. An empty text has none. */
+export function splitLines(text: string): string[] {
+  return text ? text.replace(/\r?\n$/, '').split(/\r?\n/) : [];
+}

@@ -1,3 +1,4 @@
+import { splitLines } from '../state/text';
 import type { Edit } from './session';
 
 /** What one call does to one file, in full. A text that the transcript does not show is empty. */
@@ -11,14 +12,10 @@ const MAX_QUOTED_CHARS = 600;
 
 /** The lines that differ, if they are short. They are never cut: half a secret would not be redacted. */
 export function changedLines({ removed, added }: Change): Edit['change'] {
-  const [before, after] = [linesOf(removed), linesOf(added)];
+  const [before, after] = [splitLines(removed), splitLines(added)];
   const change = { removed: without(before, after).join('\n'), added: without(after, before).join('\n') };
   const size = change.removed.length + change.added.length;
   return size > 0 && size <= MAX_QUOTED_CHARS ? change : undefined;
-}
-
-function linesOf(text: string): string[] {
-  return text ? text.replace(/\r?\n$/, '').split(/\r?\n/) : [];
 }
 
 /** Each of `others` cancels one line that equals it. */

@@ -2,7 +2,7 @@ import { readChunks, Unfinished } from './chunks';
 import { type Json, objectOf } from './values';
 
 /** The objects in a JSON Lines file, read a piece at a time. Lines that are not whole JSON are skipped. */
-export function* readJsonLines(file: string): Generator<object> {
+export function* readRecords(file: string): Generator<Json> {
   const line = new Unfinished();
   for (const bytes of readChunks(file)) {
     let start = 0;
@@ -15,17 +15,22 @@ export function* readJsonLines(file: string): Generator<object> {
   yield* parseLine(line.finish());
 }
 
-/** The lines of a transcript, whose fields may hold anything. */
-export function readRecords(file: string): Generator<Json> {
-  return readJsonLines(file) as Generator<Json>;
-}
-
 /** The first records of a file: enough to learn whose it is, and where it was started. */
 export function* readFirstLines(file: string): Generator<Json> {
   let left = 200;
   for (const record of readRecords(file)) {
     yield record;
     if (--left === 0) return;
+  }
+}
+
+/** The lines that hold `mark`, last first. */
+export function* linesWith(bytes: Buffer, mark: string): Generator<Buffer> {
+  for (let at = bytes.lastIndexOf(mark); at >= 0; ) {
+    const start = bytes.lastIndexOf(10, at) + 1;
+    const end = bytes.indexOf(10, at);
+    yield bytes.subarray(start, end < 0 ? undefined : end);
+    at = start > 0 ? bytes.lastIndexOf(mark, start - 1) : -1;
   }
 }
 

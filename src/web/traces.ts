@@ -1,5 +1,5 @@
-import { stepsOf, tracedSessions } from '../inject/explain';
 import { type Step, traceFile } from '../inject/trace';
+import { stepsOf, tracedSessions } from '../inject/traced';
 import { subjectOf } from '../report/explanation';
 import { stampOf } from '../state/files';
 import type { Project } from '../state/project';

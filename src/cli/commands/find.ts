@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import { type Command, Option } from 'commander';
 import { KINDS } from '../../entries/entry';
-import { explain, explainSession, type Trial } from '../../inject/explain';
+import { explain, type Trial } from '../../inject/explain';
+import { explainSession } from '../../inject/traced';
 import { searchFully } from '../../meaning/meaning';
 import { describeExplanation } from '../../report/explanation';
 import { dim, warning as warningStyle } from '../../report/style';

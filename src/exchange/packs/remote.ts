@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { isLocalPath, splitCredentials } from '../../config/pack-url';
 import { COMMIT } from '../../config/packs';
-import { blobBytesOf } from '../../git/log';
+import { blobBytesOf } from '../../git/blobs';
 import { fields, git } from '../../git/run';
 import { redactSecrets } from '../../redact/redact';
 import { packsFolder } from '../../sources/packs';

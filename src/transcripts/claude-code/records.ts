@@ -1,6 +1,5 @@
-import { stringOf, typedText } from '../values';
-
-export { stringOf, textOf } from '../values';
+import type { Change } from '../change';
+import { type Json, stringOf, typedText } from '../values';
 
 /** The fields of a transcript record that heed reads. Other versions add and drop fields freely. */
 export interface TranscriptRecord {
@@ -36,13 +35,10 @@ export function refusalReason(result: string): string | undefined {
 }
 
 /** What an editing tool is about to do, or undefined for any other tool. */
-export function editOf(
-  tool: string,
-  input: Record<string, unknown>,
-): { file: string; removed: string; added: string } | undefined {
+export function editOf(tool: string, input: Json): Change | undefined {
   const file = stringOf(input.file_path ?? input.notebook_path);
   if (!file || !/^(?:Edit|MultiEdit|Write|NotebookEdit)$/.test(tool)) return undefined;
-  const edits: (Record<string, unknown> | null)[] = Array.isArray(input.edits) ? input.edits : [input];
+  const edits: (Json | null)[] = Array.isArray(input.edits) ? input.edits : [input];
   return {
     file,
     removed: edits.map((edit) => stringOf(edit?.old_string)).join('\n'),

@@ -1,5 +1,5 @@
 import { readTail, sleep } from '../../state/files';
-import { parseLine } from '../lines';
+import { linesWith, parseLine } from '../lines';
 import { personsWords } from './records';
 
 /** A prompt further back than this says little about the call at hand. */
@@ -7,14 +7,9 @@ const TAIL_BYTES = 128 * 1024;
 
 /** The person's latest prompt, if it is near the end of the transcript. */
 export function lastPrompt(transcript: string): string {
-  const tail = readTail(transcript, TAIL_BYTES);
-  for (let at = tail.lastIndexOf('"user"'); at > 0; ) {
-    const start = tail.lastIndexOf(10, at) + 1;
-    const end = tail.indexOf(10, at);
-    const line = tail.subarray(start, end < 0 ? undefined : end);
+  for (const line of linesWith(readTail(transcript, TAIL_BYTES), '"user"')) {
     const words = line.includes('"tool_use_id"') ? '' : parseLine(line).map(personsWords).join('');
     if (words) return words;
-    at = start > 0 ? tail.lastIndexOf('"user"', start - 1) : -1;
   }
   return '';
 }

@@ -1,5 +1,6 @@
 import { SHORT_ENTRY } from '../../entries/entry';
-import { changedFiles, MAX_FILE_BYTES, readVersions, type Sides } from '../../git/change';
+import { changedFiles, type Sides } from '../../git/change';
+import { MAX_FILE_BYTES, readVersions } from '../../git/versions';
 import { redactSecrets } from '../../redact/redact';
 import { compileScope } from '../../scope/compile';
 import { type ContentRule, looksIn } from '../../scope/rules';

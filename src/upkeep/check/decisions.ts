@@ -1,4 +1,5 @@
-import type { ChangedFile, Versions } from '../../git/change';
+import type { ChangedFile } from '../../git/change';
+import type { Versions } from '../../git/versions';
 import { compileScope } from '../../scope/compile';
 import { foldersOf, matchesPath } from '../../scope/rules';
 import type { IndexedEntry } from '../../search/index-format';

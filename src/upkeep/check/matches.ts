@@ -1,4 +1,4 @@
-import type { Versions } from '../../git/change';
+import type { Versions } from '../../git/versions';
 import { type ContentRule, isWaived, matchesOf } from '../../scope/rules';
 import { withinTime } from '../../state/time-limit';
 
