@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { covers, selectionOf } from '../src/capture/selection';
+import { covers, reachOf } from '../src/capture/reach';
 import { commandName, isCheck, isSeenToPass } from '../src/capture/struggles';
 import { Recorder } from '../src/transcripts/recorder';
 import { bash, drafts, quietShop, ran, sessionIn, summaries, write } from './support/fixtures.mjs';
@@ -53,7 +53,7 @@ test.for([
   const [before, after] = [failed, passed].map((line) => line.split(' '));
   const name = commandName(before);
   expect(commandName(after)).toBe(name);
-  expect(covers(selectionOf(after, name), selectionOf(before, name))).toBe(expected);
+  expect(covers(reachOf(after, name), reachOf(before, name))).toBe(expected);
 });
 
 test('a summary and its drafts claim only the passes that were seen', () => {

@@ -4,6 +4,7 @@ import { operationInProgress } from '../git/work-tree';
 import { refreshIndex } from '../indexer/refresh';
 import { HeedError } from '../state/errors';
 import { sleep } from '../state/files';
+import type { OnProgress } from '../state/progress';
 import { type GitProject, requireOptedIn } from '../state/project';
 import { KEEP_MS } from '../state/prune';
 import { unique } from '../state/text';
@@ -30,8 +31,6 @@ export interface Past {
   /** Why each transcript that was left out could not be read. */
   unread: string[];
 }
-
-type OnProgress = (what: string, done: number, total: number) => void;
 
 /** The ledger is saved and let go this often, so that little is lost to an interrupt and no other capture starves. */
 const TURN_MS = 1_000;

@@ -1,6 +1,6 @@
 import { unique } from '../state/text';
 import type { Run, SessionEvent } from '../transcripts/session';
-import { covers, type Selection, selectionOf } from './selection';
+import { covers, type Reach, reachOf } from './reach';
 
 /** One command's failures, up to the run that passed. */
 export interface Struggle {
@@ -19,7 +19,7 @@ export interface Struggle {
 interface Open {
   struggle: Struggle;
   /** The widest of its failures. */
-  selection: Selection;
+  reach: Reach;
   /** Whether anything was changed since its last failure. */
   changed: boolean;
 }
@@ -63,9 +63,9 @@ function blamedFor(run: Run): string[] | undefined {
 }
 
 /** Only a check's arguments select: `git commit` with another message is the same command. */
-function identify(words: string[]): { name: string; selection: Selection } {
+function identify(words: string[]): { name: string; reach: Reach } {
   const name = commandName(words);
-  return { name, selection: selectionOf(isCheck(name) ? words : [], name) };
+  return { name, reach: reachOf(isCheck(name) ? words : [], name) };
 }
 
 export function findStruggles(events: SessionEvent[]): Struggle[] {
@@ -73,13 +73,13 @@ export function findStruggles(events: SessionEvent[]): Struggle[] {
   const open = new Set<Open>();
 
   function ran(words: string[], run: Run, hasPassed: boolean): void {
-    const { name, selection } = identify(words);
+    const { name, reach } = identify(words);
     for (const state of open) {
       if (state.struggle.name !== name) {
         if (isCheck(name)) continue;
         state.struggle.remedies = unique([...state.struggle.remedies, name]);
         state.changed = true;
-      } else if (hasPassed && covers(selection, state.selection)) {
+      } else if (hasPassed && covers(reach, state.reach)) {
         state.struggle.fixedBy = run;
         open.delete(state);
       }
@@ -87,20 +87,19 @@ export function findStruggles(events: SessionEvent[]): Struggle[] {
   }
 
   function failed(words: string[], run: Run): void {
-    const { name, selection } = identify(words);
+    const { name, reach } = identify(words);
     const known = [...open].find(
-      (one) =>
-        one.struggle.name === name && (covers(one.selection, selection) || covers(selection, one.selection)),
+      (one) => one.struggle.name === name && (covers(one.reach, reach) || covers(reach, one.reach)),
     );
     const state: Open = known ?? {
       struggle: { name, failures: [], edited: [], remedies: [], failedTries: 0 },
-      selection,
+      reach,
       changed: false,
     };
     const { struggle } = state;
     if (!known) struggles.push(struggle);
     if (state.changed) struggle.failedTries++;
-    if (covers(selection, state.selection)) state.selection = selection;
+    if (covers(reach, state.reach)) state.reach = reach;
     struggle.failures.push(run);
     struggle.remedies = [];
     state.changed = false;

@@ -1,10 +1,10 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { refreshIndex } from '../indexer/refresh';
-import type { Progress } from '../meaning/encoder';
 import { bold, withEscapes } from '../report/style';
 import type { Index } from '../search/index-reader';
 import { decodeText } from '../state/decode';
 import { messageOf, UsageError } from '../state/errors';
+import type { OnProgress } from '../state/progress';
 import { type GitProject, type Project, requireGit, requireProject } from '../state/project';
 
 import { followEdits } from '../store/copies';
@@ -37,7 +37,7 @@ export function repositoryHere(): GitProject {
 }
 
 /** Reports work that takes a while on standard error: on one line in a terminal, else now and then. */
-export function progressReporter(): Progress {
+export function progressReporter(): OnProgress {
   const { isTTY } = process.stderr;
   let quietUntil = Date.now() + 500;
   let shown = false;

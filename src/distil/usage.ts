@@ -14,7 +14,7 @@ export interface Spend {
 }
 
 /** What distillation has cost this person, in all their repositories. */
-export interface Usage extends Health {
+export interface Spending extends Health {
   days: Record<string, Spend>;
 }
 
@@ -26,8 +26,8 @@ export const NO_SPEND: Spend = { calls: 0, input: 0, output: 0, usd: 0 };
 
 const usageFile = (): string => path.join(stateHome(), 'distil.json');
 
-export function readUsage(): Usage {
-  return { days: {}, lastSuccess: null, lastFailure: null, ...readJson<Usage>(usageFile()) };
+export function readUsage(): Spending {
+  return { days: {}, lastSuccess: null, lastFailure: null, ...readJson<Spending>(usageFile()) };
 }
 
 export function addSpend(one: Spend, other: Partial<Spend>): Spend {

@@ -11,10 +11,10 @@ export interface Origin {
   cwd: string;
   session: string;
   /** Set inside a subagent. */
-  agent?: string;
+  subagent?: string;
   transcript: string;
   /** The agent that writes the transcript, by the name of its reader, unless that is Claude Code. */
-  writer?: string;
+  agent?: string;
 }
 
 export interface HookEvent extends Origin {

@@ -4,7 +4,7 @@ import { KINDS } from '../entries/entry';
 import type { IndexedEntry, Overview } from '../search/index-format';
 import { attempt, readText } from '../state/files';
 import { count } from '../state/text';
-import { claim, type Delivery, entriesOf, noticeOf, type Setting, unchanged } from './deliver';
+import { claim, type Delivery, entriesOf, noticeOf, type Recipient, unchanged } from './deliver';
 import { freshFirst, nameLine, type Piece, pieceOf, stalenessCheck } from './piece';
 import { fitBudget } from './select';
 import { sentOf, trace } from './trace';
@@ -15,17 +15,17 @@ const BRIEFED = 'briefed';
 const PRECEDENCE = "Where a note from a pack disagrees with one of this project's own, the project's holds.";
 
 /** What a new context starts with: the `always` entries, and a few lines on what else is known. Once. */
-export function brief(setting: Setting, forSubagent: boolean, budget = BRIEF_BUDGET): Delivery {
-  if (setting.context.flags.has(BRIEFED)) return {};
-  const delivery = briefing(setting, forSubagent, budget);
-  const { missingPacks } = setting.index.meta;
+export function brief(recipient: Recipient, forSubagent: boolean, budget = BRIEF_BUDGET): Delivery {
+  if (recipient.context.flags.has(BRIEFED)) return {};
+  const delivery = briefing(recipient, forSubagent, budget);
+  const { missingPacks } = recipient.index.meta;
   if (forSubagent || missingPacks.length === 0) return delivery;
   const missing = `heed: this clone lacks ${count(missingPacks.length, 'pack')} (${missingPacks.join(', ')}); run \`heed pack fetch\``;
   return { ...delivery, notice: [delivery.notice, missing].filter(Boolean).join('\n') };
 }
 
-function briefing(setting: Setting, forSubagent: boolean, budget: number): Delivery {
-  const { project, index, context } = setting;
+function briefing(recipient: Recipient, forSubagent: boolean, budget: number): Delivery {
+  const { project, index, context } = recipient;
   const overview = index.overview();
   if (Object.keys(overview.kinds).length === 0) return {};
   const stalenessOf = stalenessCheck(project.root);
@@ -37,7 +37,7 @@ function briefing(setting: Setting, forSubagent: boolean, budget: number): Deliv
   if (!forSubagent) {
     lines.push(nameLine('Left open earlier, for your information only:', entries(overview.todos), LINE_ROOM));
     lines.push(
-      nameLine('New since the last session:', entries(newSinceLastTime(setting, overview)), LINE_ROOM),
+      nameLine('New since the last session:', entries(newSinceLastTime(recipient, overview)), LINE_ROOM),
     );
   }
   const opening = lines.filter(Boolean).join('\n');
@@ -49,12 +49,12 @@ function briefing(setting: Setting, forSubagent: boolean, budget: number): Deliv
       .filter(({ key, hostLoads }) => !hostLoads && !taken.has(key) && taken.add(key));
     return sections.length > 0 ? [pieceOf(entry, sections, stalenessOf(entry))] : [];
   });
-  const always = freshFirst(unchanged(setting, offered));
+  const always = freshFirst(unchanged(recipient, offered));
   const room = budget - opening.length;
   const roomy = fitBudget(always, room);
   const pieces = roomy.length === always.length ? roomy : fitBudget(always, room - LINE_ROOM - 2);
   const left = always.filter((piece) => !pieces.includes(piece)).map(({ entry }) => entry);
-  const selection = claim(setting, { pieces, named: [] }, false);
+  const selection = claim(recipient, { pieces, named: [] }, false);
   context.setFlag(BRIEFED, true);
   const step = {
     paths: [],
@@ -64,7 +64,7 @@ function briefing(setting: Setting, forSubagent: boolean, budget: number): Deliv
     passed: [],
     named: left.map(({ file }) => file),
   };
-  trace(project, context.session, context.agent, {
+  trace(project, context.session, context.subagent, {
     ...step,
     event: 'start',
     sent: sentOf(index, selection.pieces),
@@ -78,9 +78,9 @@ function briefing(setting: Setting, forSubagent: boolean, budget: number): Deliv
 }
 
 /** The brief, at a later prompt, if heed or its index was not ready at the start and there are `always` entries. */
-export function lateBrief(setting: Setting): Delivery {
-  const isDue = !setting.context.flags.has(BRIEFED) && setting.index.overview().always.length > 0;
-  return isDue ? brief(setting, false) : {};
+export function lateBrief(recipient: Recipient): Delivery {
+  const isDue = !recipient.context.flags.has(BRIEFED) && recipient.index.overview().always.length > 0;
+  return isDue ? brief(recipient, false) : {};
 }
 
 function overviewLine({ kinds, topics }: Overview): string {
@@ -89,7 +89,7 @@ function overviewLine({ kinds, topics }: Overview): string {
   return `[heed] This project keeps notes: ${counts}${about}. Those that apply reach you as you work; heed's search tool finds the rest.`;
 }
 
-function newSinceLastTime({ project }: Setting, { latest, always, todos }: Overview): number[] {
+function newSinceLastTime({ project }: Recipient, { latest, always, todos }: Overview): number[] {
   const clock = path.join(project.stateDir, 'briefed');
   const lastTime = Number(readText(clock) ?? Number.POSITIVE_INFINITY);
   attempt(() => fs.writeFileSync(clock, String(Date.now())));

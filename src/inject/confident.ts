@@ -41,7 +41,7 @@ const SHORTLIST_WITH_MEANING = { length: 16, slack: 1.5 };
 export type Objection =
   'not-sent' | 'scoped-elsewhere' | 'other-language' | 'one-word' | 'duplicate' | 'below-floor';
 
-export interface Candidate {
+export interface Match {
   section: IndexedSection;
   /** From 0 to 1. */
   confidence: number;
@@ -50,7 +50,7 @@ export interface Candidate {
 
 export interface Ranking {
   /** Best first. */
-  candidates: Candidate[];
+  matches: Match[];
   /** The query, less the terms that no entry holds. */
   terms: Query;
 }
@@ -75,7 +75,7 @@ export function rankSections(
   // In a large store, a path and a prompt alone never single out an unscoped section.
   const isHopeless = cue.event === 'result' && scoped.size === 0 && smallness === 0;
   const query: Query = isHopeless ? new Map() : cue.query();
-  if (query.size < MIN_TERMS) return { candidates: [], terms: new Map() };
+  if (query.size < MIN_TERMS) return { matches: [], terms: new Map() };
   const scores = scoreSections(index, query, 'pointed');
   let size = 0;
   for (const weight of query.values()) size += weight * weight;
@@ -88,15 +88,15 @@ export function rankSections(
   const least = (Math.log(floor / (1 - floor)) - slack - base) * unitsPerOdds;
   const shortlist = bestSections(index, scores.sections, bonuses, objections, least | 0, length);
   const nearness = shortlist.length > 0 ? vectors?.nearnessTo(query, scores.known) : undefined;
-  const candidateOf = ([number, total]: Scored): Candidate => {
+  const matchOf = ([number, total]: Scored): Match => {
     const section = index.section(number);
     const meaning = ODDS.meaning * ((nearness?.(section) ?? USUAL_NEARNESS) - USUAL_NEARNESS);
     return { section, confidence: 1 / (1 + Math.exp(-(base + total / unitsPerOdds + meaning))) };
   };
-  const candidates = shortlist.map(candidateOf).sort((a, b) => b.confidence - a.confidence);
-  const clears = (candidates[0]?.confidence ?? 0) >= floor;
-  for (const candidate of candidates) {
-    if (!clears || candidate.confidence < floor * RUNNER_UP) candidate.objection = 'below-floor';
+  const matches = shortlist.map(matchOf).sort((a, b) => b.confidence - a.confidence);
+  const clears = (matches[0]?.confidence ?? 0) >= floor;
+  for (const match of matches) {
+    if (!clears || match.confidence < floor * RUNNER_UP) match.objection = 'below-floor';
   }
 
   if (explain !== undefined) {
@@ -113,13 +113,13 @@ export function rankSections(
       .filter(([section]) => !shortlist.some(([other]) => other === section))
       .sort((a, b) => b[1] - a[1]);
     for (const one of others.slice(0, 5)) {
-      candidates.push({
-        ...candidateOf(one),
+      matches.push({
+        ...matchOf(one),
         objection: objections[owners[one[0]] ?? 0] ?? reasonFor(one[0]),
       });
     }
   }
-  return { candidates, terms: new Map([...query].filter(([term]) => scores.known.has(term))) };
+  return { matches, terms: new Map([...query].filter(([term]) => scores.known.has(term))) };
 }
 
 /** By entry number: what its other sections, its scope and its language say for or against it. */

@@ -37,9 +37,9 @@ export class Context {
   constructor(
     project: Project,
     readonly session: string,
-    readonly agent?: string,
+    readonly subagent?: string,
   ) {
-    const name = agent ? `${safeName(session)}.${safeName(agent)}` : safeName(session);
+    const name = subagent ? `${safeName(session)}.${safeName(subagent)}` : safeName(session);
     this.file = [project.stateDir, 'contexts', `${name}.jsonl`].join(path.sep);
     this.catchUp();
   }

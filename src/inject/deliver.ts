@@ -12,7 +12,7 @@ import { type Decision, type Has, mentionKey, render, type Selection, select } f
 import { stepOf, trace } from './trace';
 
 /** Where something is being sent. */
-export interface Setting {
+export interface Recipient {
   project: Project;
   index: Index;
   context: Context;
@@ -32,24 +32,24 @@ export class OutdatedIndexError extends Error {}
 
 const LEAD = "[heed] From this project's own notes:";
 
-export function advise(setting: Setting, cue: Cue, budget?: number): Delivery {
-  const decision = decide(setting, cue, (key) => setting.context.sent.has(key), budget);
-  const selection = claim(setting, decision, cue.event === 'edit' || cue.event === 'command');
-  noteStep(setting, cue, { ...decision, ...selection }, false);
+export function advise(recipient: Recipient, cue: Cue, budget?: number): Delivery {
+  const decision = decide(recipient, cue, (key) => recipient.context.sent.has(key), budget);
+  const selection = claim(recipient, decision, cue.event === 'edit' || cue.event === 'command');
+  noteStep(recipient, cue, { ...decision, ...selection }, false);
   return asAdvice(selection);
 }
 
-export function decide(setting: Setting, cue: Cue, has: Has, budget?: number): Decision {
-  const { project, index } = setting;
+export function decide(recipient: Recipient, cue: Cue, has: Has, budget?: number): Decision {
+  const { project, index } = recipient;
   const decision = select(project.root, index, cue, has, { budget, vectors: Vectors.open(project, index) });
-  return { ...decision, pieces: unchanged(setting, decision.pieces) };
+  return { ...decision, pieces: unchanged(recipient, decision.pieces) };
 }
 
 /**
  * The quick check before a call leaves out older files of a large store, so what is about to be sent is checked
  * here. A change asks for a newer index; while that is being built, it costs only the entry that changed.
  */
-export function unchanged({ project, index }: Setting, pieces: Piece[]): Piece[] {
+export function unchanged({ project, index }: Recipient, pieces: Piece[]): Piece[] {
   const kept = pieces.filter(
     ({ entry }) => entry.stamp <= 0 || stampOf(path.resolve(project.root, entry.file)) === entry.stamp,
   );
@@ -59,14 +59,14 @@ export function unchanged({ project, index }: Setting, pieces: Piece[]): Piece[]
 
 /** Leaves a record for `heed explain`, unless there was nothing to decide. */
 export function noteStep(
-  { project, index, context }: Setting,
+  { project, index, context }: Recipient,
   cue: Cue,
   decision: Decision,
   held: boolean,
 ): void {
   const isWorthNoting = cue.paths.length + decision.terms.size + decision.scoped.size > 0 || held;
   if (isWorthNoting && index.meta.entries > 0)
-    trace(project, context.session, context.agent, stepOf(index, cue, decision, held, 3));
+    trace(project, context.session, context.subagent, stepOf(index, cue, decision, held, 3));
 }
 
 export function asAdvice(selection: Selection): Delivery {
@@ -80,7 +80,7 @@ export function asAdvice(selection: Selection): Delivery {
 }
 
 /** Notes a selection as sent, and returns what no concurrent hook has sent first. */
-export function claim({ context }: Setting, { pieces, named }: Selection, early: boolean): Selection {
+export function claim({ context }: Recipient, { pieces, named }: Selection, early: boolean): Selection {
   const told = pieces.filter(({ scope, confidence }) => scope && confidence).map(({ entry }) => entry);
   const lost = context.claim([...keysOf(pieces), ...[...named, ...told].map(mentionKey)], early);
   return {

@@ -12,7 +12,7 @@ import {
   entriesOf,
   noteStep,
   noticeOf,
-  type Setting,
+  type Recipient,
 } from './deliver';
 import type { Piece } from './piece';
 import { type Has, render } from './select';
@@ -29,15 +29,15 @@ const HOLD_CONFIDENCE = 0.4;
  * The host shows advice only after the call has run. So a call that an unseen entry is scoped to
  * is refused once, with the entry as the reason.
  */
-export function holdOrAdvise(setting: Setting, call: Call, cue: Cue): Delivery {
-  const { project, index, context } = setting;
-  if (index.meta.settings.hold === 'never' || !isOptedIn(project)) return advise(setting, cue);
+export function holdOrAdvise(recipient: Recipient, call: Call, cue: Cue): Delivery {
+  const { project, index, context } = recipient;
+  if (index.meta.settings.hold === 'never' || !isOptedIn(project)) return advise(recipient, cue);
 
   const identity = identityOf(call);
   if (context.heldCalls.includes(identity)) {
     // The first call again: the model has had its turn, though the host never said so.
     if (context.heldCalls[0] === identity) context.endTurn();
-    return advise(setting, cue);
+    return advise(recipient, cue);
   }
   // Were the rest of the batch to run, its `git commit` would commit half the work.
   const mustWait = context.heldCalls.length > 0 && !cue.readOnly;
@@ -46,7 +46,7 @@ export function holdOrAdvise(setting: Setting, call: Call, cue: Cue): Delivery {
     context.sent.has(key) &&
     !context.unseen.has(key) &&
     (scope?.key !== 'forbid' || context.heldSubjects.has(scope.subject));
-  const decision = decide(setting, cue, hasSeen);
+  const decision = decide(recipient, cue, hasSeen);
   const subjectOf = ({ scope }: Piece): string => scope?.subject ?? cue.paths[0] ?? identity;
   const isGround = (piece: Piece): boolean =>
     !context.heldSubjects.has(subjectOf(piece)) && mayHold(project, index, piece);
@@ -57,10 +57,10 @@ export function holdOrAdvise(setting: Setting, call: Call, cue: Cue): Delivery {
     (wantsHold && (!mustWait || scope?.key === 'forbid')) ||
     sections.some(({ key }) => !context.sent.has(key));
   const due = { ...decision, pieces: decision.pieces.filter(isDue) };
-  const claimed = claim(setting, due, true);
+  const claimed = claim(recipient, due, true);
   // The retry may be reworded, so all that this call touches counts as held.
   const held = wantsHold && context.noteHold(identity, [...decision.pieces.map(subjectOf), ...cue.paths]);
-  noteStep(setting, cue, held ? due : { ...due, ...claimed }, held);
+  noteStep(recipient, cue, held ? due : { ...due, ...claimed }, held);
   if (!held) return asAdvice(claimed);
   return {
     hold: true,

@@ -3,7 +3,7 @@ import type { IndexedEntry, IndexedSection } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import type { Query } from '../search/rank';
 import { hashText } from '../state/text';
-import { type Candidate, type Objection, type RankOptions, rankSections } from './confident';
+import { type Match, type Objection, type RankOptions, rankSections } from './confident';
 import type { Cue } from './cue';
 import { freshFirst, nameLine, type Piece, pieceOf, stalenessCheck } from './piece';
 import { type ScopeMatch, scopedEntries } from './scoped';
@@ -90,12 +90,12 @@ export function select(
     else if (isWorthNaming(scope) && (has(mentionKey(entry)) || !stalenessOf(entry).gone)) long.push(entry);
   }
 
-  const { candidates, terms } = rankSections(index, cue, scoped, options);
+  const { matches, terms } = rankSections(index, cue, scoped, options);
   const ranked: Piece[] = [];
   // The choice is made as if nothing had been sent, or each repeat of a call would bring the next best.
   let room = CALL_BUDGET - LEAD_ROOM;
   let places = MAX_RANKED;
-  for (const { section, confidence, objection } of byWorth(candidates)) {
+  for (const { section, confidence, objection } of byWorth(matches)) {
     const entry = index.entry(section.entry);
     if (entry.chars <= SHORT_ENTRY && scoped.has(entry.number)) continue;
     const staleness =
@@ -133,10 +133,10 @@ export function select(
 }
 
 /** The best first. After it, a short section is worth more than a long one that is as likely. */
-function byWorth(candidates: Candidate[]): Candidate[] {
-  const worth = ({ confidence, section }: Candidate): number =>
+function byWorth(matches: Match[]): Match[] {
+  const worth = ({ confidence, section }: Match): number =>
     confidence / Math.sqrt(section.text.length + HEAD_CHARS);
-  return [...candidates.slice(0, 1), ...candidates.slice(1).sort((a, b) => worth(b) - worth(a))];
+  return [...matches.slice(0, 1), ...matches.slice(1).sort((a, b) => worth(b) - worth(a))];
 }
 
 /** A long guide for a whole language applies to every other call; naming it each time would be noise. */

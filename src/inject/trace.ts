@@ -74,6 +74,6 @@ function traced(index: Index, sections: IndexedSection[], confidence: number | u
   return { id, title, heading, at, confidence: confidence && Math.round(confidence * 100) / 100 };
 }
 
-export function trace(project: Project, session: string, agent: string | undefined, step: Step): void {
-  appendLine(traceFile(project, session), { ...step, time: Date.now(), agent });
+export function trace(project: Project, session: string, subagent: string | undefined, step: Step): void {
+  appendLine(traceFile(project, session), { ...step, time: Date.now(), agent: subagent });
 }

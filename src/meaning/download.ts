@@ -4,8 +4,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { HeedError, messageOf } from '../state/errors';
 import { attempt, writeAtomic, writeJson } from '../state/files';
+import type { OnProgress } from '../state/progress';
 import { homeDir } from '../state/project';
-import type { Progress } from './encoder';
 
 const MODEL = 'Xenova/all-MiniLM-L6-v2';
 const REVISION = '751bff37182d3f1213fa05d7196b954e230abad9';
@@ -40,7 +40,7 @@ export function isDownloaded(): boolean {
 }
 
 /** Fetches what is missing of the local encoder. Only `heed index` calls this. */
-export async function download(onProgress: Progress): Promise<void> {
+export async function download(onProgress: OnProgress): Promise<void> {
   for (const { name, bytes, sha256 } of FILES.filter((file) => !fs.existsSync(modelFile(file.name)))) {
     const url = `${process.env.HF_ENDPOINT || 'https://huggingface.co'}/${MODEL}/resolve/${REVISION}/${name}`;
     const content = await fetchAll(url, bytes, (got) =>

@@ -4,6 +4,3 @@ export interface Encoder {
   /** Words that it knows well, most common first. A query may use them though no entry does. */
   vocabulary: string[];
 }
-
-/** Long work says how far it has come. */
-export type Progress = (what: string, done: number, total: number) => void;

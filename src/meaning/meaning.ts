@@ -8,10 +8,11 @@ import { messageOf } from '../state/errors';
 import { attempt } from '../state/files';
 import { acquire, isLocked } from '../state/lock';
 import { startDetached } from '../state/plugin';
+import type { OnProgress } from '../state/progress';
 import type { Project } from '../state/project';
 import { count } from '../state/text';
 import { download, isDownloaded } from './download';
-import type { Encoder, Progress } from './encoder';
+import type { Encoder } from './encoder';
 import { endpointEncoder } from './endpoint';
 import { localEncoder } from './local';
 import { hasOtherSize, updateVectors } from './update';
@@ -47,7 +48,7 @@ export async function encodeIndex(
   project: Project,
   index: Index,
   mayDownload: boolean,
-  onProgress: Progress = () => {},
+  onProgress: OnProgress = () => {},
 ): Promise<string | undefined> {
   const { embeddings } = loadConfig(project);
   if (embeddings === 'off') return undefined;

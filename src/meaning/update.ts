@@ -9,9 +9,10 @@ import { VECTOR_KEY, Vectors, vectorsFile } from '../search/vectors';
 import { withoutCode } from '../search/weights';
 import { HeedError } from '../state/errors';
 import { writeAtomic } from '../state/files';
+import type { OnProgress } from '../state/progress';
 import type { Project } from '../state/project';
 import { unique } from '../state/text';
-import type { Encoder, Progress } from './encoder';
+import type { Encoder } from './encoder';
 
 const BATCH = 32;
 /** Work is saved this often, so that an interrupted run resumes. */
@@ -32,7 +33,7 @@ export async function updateVectors(
   project: Project,
   index: Index,
   encoder: Encoder,
-  onProgress: Progress,
+  onProgress: OnProgress,
   onSave: () => void,
 ): Promise<void> {
   const old = Vectors.open(project, index);

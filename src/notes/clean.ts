@@ -13,16 +13,16 @@ const DATA_URL = /(data:[\w/+.-]{1,100};base64,)[A-Za-z0-9+/=]{200,}/g;
 
 const MAX_DEPTH = 100;
 
-type Change = (text: string, key: string) => string;
+type Rewrite = (text: string, key: string) => string;
 
-const unchanged: Change = (text) => text;
+const unchanged: Rewrite = (text) => text;
 
 /** Redacts inside a record's strings, so that it stays valid JSON whatever is taken out. */
 export function cleanerFor(project: Project): (record: Json) => Json {
   const redact = redactorIn(project);
   const escaped = project.root.replace(/[^\w/]/g, '\\$&');
   const root = new RegExp(String.raw`(?<![\w.-])${escaped}(?![\w-]|\.\w)`, 'g');
-  const clean: Change = (text, key) =>
+  const clean: Rewrite = (text, key) =>
     isNamedSecret(key, text)
       ? '[redacted secret]'
       : redact(text.replace(root, ROOT).replace(DATA_URL, '$1[not kept]'));
@@ -45,7 +45,7 @@ function isNamedSecret(key: string, value: string): boolean {
 }
 
 /** In a tool's input everything is the model's text, the keys too. */
-function mapStrings(value: unknown, change: Change, key = '', isInput = false, depth = 0): unknown {
+function mapStrings(value: unknown, change: Rewrite, key = '', isInput = false, depth = 0): unknown {
   if (depth > MAX_DEPTH) return '[not kept]';
   if (typeof value === 'string') return change(value, isInput ? key : '');
   if (Array.isArray(value)) return value.map((item) => mapStrings(item, change, key, isInput, depth + 1));

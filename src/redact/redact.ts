@@ -15,14 +15,14 @@ export function redactSecrets(text: string): string {
 }
 
 /** Where a secret stands in a text. `name` is the word that its mark would have. */
-export interface Sighting {
+export interface SecretSpan {
   name: string;
   start: number;
   end: number;
 }
 
 /** What `redactSecrets` would take out. */
-export function secretsIn(text: string): Sighting[] {
+export function secretsIn(text: string): SecretSpan[] {
   return SECRETS.flatMap(({ name, pattern, unless }) =>
     Array.from(text.matchAll(pattern)).flatMap(({ 0: match, index, groups }) => {
       const kept = groups?.keep ?? '';

@@ -20,7 +20,7 @@ const keep = (text: string): string => Buffer.from(text.slice(0, KEEP_CHARS)).to
 export type Tokens = Pick<Usage, 'input' | 'output' | 'cached'>;
 
 /** What a tool call began, while its result is awaited. */
-interface Call {
+interface Begun {
   edits: Edit[];
   run?: Run;
   /** The command does more than write, so it may fail after its edits were made. */
@@ -35,7 +35,7 @@ export class Recorder {
   private began = 0;
   private modelName: string | undefined;
   private readonly events = new Set<SessionEvent>();
-  private readonly calls = new Map<unknown, Call>();
+  private readonly calls = new Map<unknown, Begun>();
   private readonly withText = new Set<Edit>();
   private textChars = 0;
   private readonly usages = new Map<unknown, Usage>();

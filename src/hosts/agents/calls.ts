@@ -42,9 +42,9 @@ function linesReadBy(input: unknown): { first: number; last: number } | undefine
 }
 
 export function beforeTool(host: Host, event: HookEvent): Delivery {
-  const { project, session, agent, payload } = event;
+  const { project, session, subagent, payload } = event;
   const { calls, cwd } = callsOf(host.toolUseOf(payload), event.cwd);
-  const context = new Context(project, session, agent);
+  const context = new Context(project, session, subagent);
   enterBatch(context, host.batchOf(event));
   let words: string | undefined;
   const prompt = (): string => (words ??= host.lastPrompt(event));
@@ -82,7 +82,7 @@ function asOne(replies: Delivery[]): Delivery {
 export function afterTool(host: Host, event: HookEvent): Delivery | undefined {
   const use = host.toolUseOf(event.payload);
   const { calls, cwd } = callsOf(use, event.cwd);
-  return afterCalls({ ...event, cwd }, new MidBatch(event.project, event.session, event.agent), {
+  return afterCalls({ ...event, cwd }, new MidBatch(event.project, event.session, event.subagent), {
     calls,
     hasOthers: false,
     prompt: () => host.lastPrompt(event),

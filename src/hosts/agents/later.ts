@@ -6,8 +6,8 @@ import type { HookEvent } from '../hook';
 
 /* Text from a hook that the host does not pass on. It goes out with the next result. */
 
-const fileOf = ({ project, session, agent = '' }: HookEvent): string =>
-  path.join(project.stateDir, 'contexts', `${safeName(session)}.${safeName(agent)}.later`);
+const fileOf = ({ project, session, subagent = '' }: HookEvent): string =>
+  path.join(project.stateDir, 'contexts', `${safeName(session)}.${safeName(subagent)}.later`);
 
 export function keepForLater(event: HookEvent, text: string): void {
   appendLine(fileOf(event), { text });

@@ -29,10 +29,10 @@ const STEPS: Record<Step, (host: Host, event: HookEvent) => Delivery | undefined
     return reply;
   },
   // For a host that starts no session after a compaction.
-  compact: (_, { project, session, agent }) => void (agent || Context.fresh(project, session)),
+  compact: (_, { project, session, subagent }) => void (subagent || Context.fresh(project, session)),
   prompt(host, event) {
     // A subagent's prompt is not the person's, and may be the first that is heard of it.
-    if (event.agent) return atSessionStart(event, 'startup');
+    if (event.subagent) return atSessionStart(event, 'startup');
     const prompt = host.promptOf?.(event.payload) ?? stringOf(event.payload.prompt);
     return atPrompt(event, prompt, !host.mute?.includes('prompt'));
   },
@@ -40,19 +40,19 @@ const STEPS: Record<Step, (host: Host, event: HookEvent) => Delivery | undefined
   'post-tool-use': (host, event) =>
     merge(
       // Nothing, if the host reported this subagent's start.
-      event.agent ? atSessionStart(event, 'startup') : undefined,
+      event.subagent ? atSessionStart(event, 'startup') : undefined,
       ...(host.mute ? takeKept(event) : []),
       afterTool(host, event),
     ),
 };
 
-function noteLoaded({ project, session, agent }: HookEvent, files: string[]): void {
+function noteLoaded({ project, session, subagent }: HookEvent, files: string[]): void {
   if (files.length === 0) return;
   withIndex(project, 'quick', (index) => {
     const sections = files
       .flatMap((file) => index.find(file) ?? [])
       .flatMap((entry) => index.sectionsOf(entry));
-    new Context(project, session, agent).claim(sections.map(({ key }) => key));
+    new Context(project, session, subagent).claim(sections.map(({ key }) => key));
   });
 }
 

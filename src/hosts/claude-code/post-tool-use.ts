@@ -11,9 +11,9 @@ import { merge } from '../hook';
 import { callOf, OWN_TOOL, responseText, runHook } from './protocol';
 
 runHook('post-tool-use', 'PostToolBatch', (event) => {
-  const { project, session, agent, transcript, payload } = event;
+  const { project, session, subagent, transcript, payload } = event;
   const results = (Array.isArray(payload.tool_calls) ? payload.tool_calls : [payload]).map(objectOf);
-  const context = new Context(project, session, agent);
+  const context = new Context(project, session, subagent);
   context.endTurn();
   // A held call never ran, and its result is heed's own text.
   const ran = results.filter(({ tool_response }) => !responseText(tool_response).startsWith('PreToolUse:'));
@@ -25,7 +25,7 @@ runHook('post-tool-use', 'PostToolBatch', (event) => {
     prompt: () => lastPrompt(transcript),
     metTrouble: () => ran.some(isTrouble),
     awaitTranscript: () =>
-      lastCall && awaitResult(agent ? subagentTranscript(transcript, agent) : transcript, lastCall),
+      lastCall && awaitResult(subagent ? subagentTranscript(transcript, subagent) : transcript, lastCall),
   });
   return merge(reply, ...results.map(recordedNotice));
 });

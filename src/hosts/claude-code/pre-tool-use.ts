@@ -8,12 +8,12 @@ import { withIndex } from '../runtime';
 import { callOf, OWN_TOOL, type Reply, runHook } from './protocol';
 
 runHook('pre-tool-use', 'PreToolUse', (event) => {
-  const { project, session, agent, transcript, payload } = event;
+  const { project, session, subagent, transcript, payload } = event;
   const tool = stringOf(payload.tool_name);
   if (tool.startsWith(OWN_TOOL)) return permitOwnTool(event, tool.slice(OWN_TOOL.length));
   const call = callOf(payload);
   if (!call || call.type === 'read') return undefined;
-  return beforeCall(event, new Context(project, session, agent), call, () => lastPrompt(transcript));
+  return beforeCall(event, new Context(project, session, subagent), call, () => lastPrompt(transcript));
 });
 
 /**

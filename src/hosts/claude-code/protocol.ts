@@ -26,7 +26,7 @@ export function originOf({ cwd, session_id, agent_id, transcript_path }: Json): 
   return {
     cwd: stringOf(cwd),
     session: stringOf(session_id),
-    agent: stringOf(agent_id) || undefined,
+    subagent: stringOf(agent_id) || undefined,
     transcript: stringOf(transcript_path),
   };
 }

@@ -8,7 +8,7 @@ import { format, originOf } from '../claude-code/protocol';
 
 /** Codex's hooks are modelled on Claude Code's. It does not tell them a command's exit code or folder. */
 export const codex: Host = {
-  originOf: (payload) => ({ ...originOf(payload), writer: 'codex' }),
+  originOf: (payload) => ({ ...originOf(payload), agent: 'codex' }),
   format,
   toolUseOf: ({ tool_name, tool_input, tool_response }) => ({
     tool: tool_name,

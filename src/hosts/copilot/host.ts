@@ -18,9 +18,9 @@ export const copilot: Host = {
     return {
       cwd: stringOf(cwd),
       session,
-      agent: parentAgentId ? stringOf(agentId) : undefined,
+      subagent: parentAgentId ? stringOf(agentId) : undefined,
       transcript: path.join(home, 'session-state', safeName(session), 'events.jsonl'),
-      writer: 'copilot-cli',
+      agent: 'copilot-cli',
     };
   },
   format({ text, notice, hold }) {

@@ -10,7 +10,7 @@ export const cursor: Host = {
     cwd: pathOf(cwd) || (process.env.CURSOR_PROJECT_DIR ?? ''),
     session: stringOf(conversation_id ?? session_id),
     transcript: stringOf(transcript_path),
-    writer: 'cursor',
+    agent: 'cursor',
   }),
   format({ text, hold }, { hook_event_name }) {
     if (hook_event_name === 'beforeSubmitPrompt') return JSON.stringify({ continue: true });

@@ -22,13 +22,13 @@ export interface Finished {
 
 /** Advises on what was read or printed, and captures a commit. */
 export function afterCalls(event: HookEvent, context: Context, finished: Finished): Delivery | undefined {
-  const { project, cwd, session, agent } = event;
+  const { project, cwd, session, subagent } = event;
   const { calls, prompt } = finished;
   const cue = cueAfter(calls, { project, cwd, prompt });
   // Most batches only look at things, and so can have neither failed at something nor committed it.
   const onlyLooked = cue.readOnly && !finished.hasOthers && calls.length > 0;
   if (!onlyLooked && finished.metTrouble())
-    (agent ? new Context(project, session) : context).setFlag(TROUBLE, true);
+    (subagent ? new Context(project, session) : context).setFlag(TROUBLE, true);
   const committed = !onlyLooked && catchUp(event, 'post-tool-use', finished.awaitTranscript);
 
   const check =

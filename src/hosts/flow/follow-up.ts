@@ -22,7 +22,7 @@ export function catchUp(event: HookEvent, hook: HookName, beforeCapture?: () => 
   if (!project) return false;
   const captured = failOpen(project, hook, () => {
     // Capture takes a noted path for Claude Code's. Another agent's session is found by its id.
-    noteSession(project, event.session, event.writer ? `${event.writer}:` : event.transcript);
+    noteSession(project, event.session, event.agent ? `${event.agent}:` : event.transcript);
     if (!headHasMoved(project)) return false;
     beforeCapture?.();
     return heavy().captureSoon(project);
@@ -32,7 +32,7 @@ export function catchUp(event: HookEvent, hook: HookName, beforeCapture?: () => 
 
 /** A subagent is never asked: it may not have heed's tools, and its window ends with its task. */
 export function followUp(event: HookEvent, settings: Settings, isDue: (followUp: FollowUp) => boolean): Ask {
-  const project = event.agent ? undefined : capturing(event);
+  const project = event.subagent ? undefined : capturing(event);
   if (!project) return {};
   const notices = takeNotices(project).map((notice) => ({ notice }));
   return merge(askAfterCommits(takeFollowUps(project, isDue), settings), ...notices);

@@ -21,14 +21,14 @@ export function atPrompt(event: HookEvent, prompt: string, advises = true): Deli
   catchUp(event, 'prompt');
   let ask: Ask | undefined;
   return withIndex(project, 'full', (index) => {
-    const setting = { project, index, context };
+    const recipient = { project, index, context };
     const { settings } = index.meta;
     ask ??= followUp(event, settings, ({ sessions }) => sessions.includes(session));
     if (!ask.text && settings.ask === 'moments') ask = merge(ask, askAboutSession(event, context, prompt));
     const advice = !advises
       ? {}
-      : advise(setting, cueOfPrompt(prompt, { project, cwd }), CALL_BUDGET - (ask.text?.length ?? 0));
-    return merge(lateBrief(setting), advice, ask);
+      : advise(recipient, cueOfPrompt(prompt, { project, cwd }), CALL_BUDGET - (ask.text?.length ?? 0));
+    return merge(lateBrief(recipient), advice, ask);
   });
 }
 
@@ -39,7 +39,7 @@ function askAboutSession(event: HookEvent, context: Context, prompt: string): As
   if (!context.flags.has(TROUBLE) && !isCorrection(prompt) && !asksToRemember(prompt)) return undefined;
   context.setFlag(TROUBLE, false);
   const ask = failOpen(project, 'prompt', () =>
-    askWithoutCommit(heavy().captureMoments(project, event.session, event.transcript, prompt, event.writer)),
+    askWithoutCommit(heavy().captureMoments(project, event.session, event.transcript, prompt, event.agent)),
   );
   if (ask?.text) context.setFlag(ASKED, true);
   return ask;

@@ -11,10 +11,10 @@ import { catchUp, followUp } from './follow-up';
 
 /** `source` is `startup`, `resume`, `clear` or `compact`. */
 export function atSessionStart(event: HookEvent, source: unknown): Delivery | undefined {
-  const { project, session, agent } = event;
-  const isNewWindow = !agent && source !== 'resume';
-  const context = isNewWindow ? Context.fresh(project, session) : new Context(project, session, agent);
-  if (agent) return withIndex(project, 'quick', (index) => brief({ project, index, context }, true));
+  const { project, session, subagent } = event;
+  const isNewWindow = !subagent && source !== 'resume';
+  const context = isNewWindow ? Context.fresh(project, session) : new Context(project, session, subagent);
+  if (subagent) return withIndex(project, 'quick', (index) => brief({ project, index, context }, true));
 
   catchUp(event, 'session-start');
   // Once a session, look for what stamps cannot show: a new sub-project, or a damaged index.

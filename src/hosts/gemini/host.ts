@@ -22,8 +22,8 @@ export const gemini: Host = {
     const origin = originOf(payload);
     return {
       ...origin,
-      writer: 'gemini',
-      agent: payload.tool_name ? subagentIn(origin.transcript) : undefined,
+      agent: 'gemini',
+      subagent: payload.tool_name ? subagentIn(origin.transcript) : undefined,
     };
   },
   format: (reply, payload) =>
@@ -35,7 +35,7 @@ export const gemini: Host = {
     const { output, code } = outputIn(textOf(dig(tool_response, 'llmContent')));
     return { tool: tool_name, input: tool_input, output, failed: Boolean(Number(code)) };
   },
-  batchOf: ({ transcript, agent }) => (agent ? undefined : stringOf(lastReply(transcript).id)),
+  batchOf: ({ transcript, subagent }) => (subagent ? undefined : stringOf(lastReply(transcript).id)),
   // Without a terminal, the prompt begins with heed's own brief.
   promptOf: ({ prompt }) => wordsIn(prompt),
   lastPrompt: ({ transcript }) =>

@@ -1,6 +1,6 @@
 import { loadSafeConfig } from '../../config/load';
 import { envFiles, envSecrets } from '../../redact/env';
-import { type Sighting, secretsIn } from '../../redact/redact';
+import { type SecretSpan, secretsIn } from '../../redact/redact';
 import type { Project } from '../../state/project';
 import { withinTime } from '../../state/time-limit';
 import { OWN_KEYS } from '../../store/writer';
@@ -25,7 +25,7 @@ export class Secrets {
   faults(page: Page): Fault[] {
     const { text } = page;
     const own = page.keys.filter(({ key }) => key === 'verified' || OWN_KEYS.includes(key));
-    const isText = ({ start }: Sighting): boolean =>
+    const isText = ({ start }: SecretSpan): boolean =>
       !own.some((one) => start >= one.at && start < one.at + one.text.length);
     const stalled: Fault[] = [];
     const sightings = [
@@ -53,7 +53,7 @@ export class Secrets {
     ];
   }
 
-  private matches(text: string, stalled: Fault[]): Sighting[] {
+  private matches(text: string, stalled: Fault[]): SecretSpan[] {
     if (this.patterns.length === 0) return [];
     // A mark holds words, such as "secret", that a pattern may match.
     const rest = text.replace(/\[redacted [\w -]+\]/g, (mark) => '\0'.repeat(mark.length));

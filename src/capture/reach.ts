@@ -1,5 +1,5 @@
 /** What a check was told to look at. With neither targets nor filters, that is everything. */
-export interface Selection {
+export interface Reach {
   /** Files, folders and tests. */
   targets: string[];
   /** Options that leave some out, with their values. */
@@ -16,24 +16,24 @@ const SETTING =
 const VERB = /^(?:run|test|check)$/;
 
 /** `words` is a command, and `name` the words of it that are not arguments. */
-export function selectionOf(words: string[], name: string): Selection {
+export function reachOf(words: string[], name: string): Reach {
   const own = name.split(' ');
   const args = words.slice(words.indexOf(own.at(-1) ?? '') + 1);
   if (own.length > 1 && !VERB.test(own.at(-1) ?? '') && VERB.test(args[0] ?? '')) args.shift();
-  const selection: Selection = { targets: [], filters: [] };
+  const reach: Reach = { targets: [], filters: [] };
   for (let arg = args.shift(); arg !== undefined; arg = args.shift()) {
     const [option = '', ...value] = arg.split('=');
     const takeValue = (): string | undefined => (value.length > 0 ? value.join('=') : args.shift());
-    if (!arg.startsWith('-')) selection.targets.push(arg.replace(/^\.\/|\/?\.\.\.$|\/$|^\.$/g, ''));
-    else if (FILTER_WITH_VALUE.test(option)) selection.filters.push(`${option}=${takeValue()}`);
-    else if (FILTER.test(option)) selection.filters.push(arg);
+    if (!arg.startsWith('-')) reach.targets.push(arg.replace(/^\.\/|\/?\.\.\.$|\/$|^\.$/g, ''));
+    else if (FILTER_WITH_VALUE.test(option)) reach.filters.push(`${option}=${takeValue()}`);
+    else if (FILTER.test(option)) reach.filters.push(arg);
     else if (SETTING.test(option)) takeValue();
   }
-  return selection.targets.includes('') ? { ...selection, targets: [] } : selection;
+  return reach.targets.includes('') ? { ...reach, targets: [] } : reach;
 }
 
 /** Whether `wide` takes in all that `narrow` does. In doubt it does not. */
-export function covers(wide: Selection, narrow: Selection): boolean {
+export function covers(wide: Reach, narrow: Reach): boolean {
   const isTakenIn = (target: string): boolean =>
     wide.targets.some(
       (one) => target === one || target.startsWith(`${one}/`) || target.startsWith(`${one}:`),
