@@ -5,7 +5,7 @@ import { Index } from '../search/index-reader';
 import { Table } from '../search/table';
 import { isIntact } from '../search/table-writer';
 import type { SourceFile } from '../sources/discover';
-import { attempt, stampOf, writeAtomic } from '../state/files';
+import { attempt, stampOf, writeAtomic, writeCache } from '../state/files';
 import { BusyError, isLocked, withLock } from '../state/lock';
 import { BUILD, startDetached } from '../state/plugin';
 import type { Project } from '../state/project';
@@ -83,7 +83,7 @@ function rebuild(
       if (current) return current;
       const built = build(project, survey, cache, options);
       index = new Index(Table.from(built.bytes));
-      writeAtomic(files.index, built.bytes);
+      writeCache(files.index, built.bytes);
       saveStamps(project, survey, built.whereabouts);
       writeAtomic(files.parsed, v8.serialize({ build: BUILD, cache: built.cache }));
       return index;

@@ -8,7 +8,7 @@ import { termsOf } from '../search/terms';
 import { VECTOR_KEY, Vectors, vectorsFile } from '../search/vectors';
 import { withoutCode } from '../search/weights';
 import { HeedError } from '../state/errors';
-import { writeAtomic } from '../state/files';
+import { writeCache } from '../state/files';
 import type { OnProgress } from '../state/progress';
 import type { Project } from '../state/project';
 import { unique } from '../state/text';
@@ -50,7 +50,7 @@ export async function updateVectors(
     ...encoder.vocabulary.slice(0, VOCABULARY),
   ]);
   const save = (): void => {
-    writeAtomic(vectorsFile(project), tableOf(index, vectors, current));
+    writeCache(vectorsFile(project), tableOf(index, vectors, current));
     onSave();
   };
 

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import type { Entry } from '../entries/entry';
-import { nonce } from '../state/files';
+import { renamePatiently, scratchBeside } from '../state/files';
 import type { Project } from '../state/project';
 import { subagentTranscript } from '../transcripts/claude-code/locate';
 import { readClaudeSession } from '../transcripts/claude-code/read';
@@ -74,7 +74,7 @@ export function writeTranscript(file: string, kept: Kept, read: (pieces: string[
 export function writeRecords(file: string, records: Iterable<Json>): void {
   if (fs.existsSync(file)) return;
   fs.mkdirSync(path.dirname(file), { recursive: true, mode: 0o700 });
-  const scratch = path.join(path.dirname(file), `.${process.pid}-${nonce()}.tmp`);
+  const scratch = scratchBeside(file);
   const fd = fs.openSync(scratch, 'wx', 0o600);
   try {
     try {
@@ -82,7 +82,7 @@ export function writeRecords(file: string, records: Iterable<Json>): void {
     } finally {
       fs.closeSync(fd);
     }
-    fs.renameSync(scratch, file);
+    renamePatiently(scratch, file);
   } finally {
     fs.rmSync(scratch, { force: true });
   }

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { codeOf } from './errors';
 
 /** The file's text, or undefined if it cannot be read. */
 export function readText(file: string): string | undefined {
@@ -66,18 +67,60 @@ export function stampOf(file: string): number {
 /** The name of a file that `writeAtomic` is still writing, with its process id. */
 export const SCRATCH = /(?:^|\/)\.(\d+)-\w+\.tmp$/;
 
+/** Windows refuses to rename over a file that another process has open, as a virus scanner often does. */
+const IN_USE = ['EPERM', 'EACCES', 'EBUSY'];
+
+export function scratchBeside(file: string): string {
+  return path.join(path.dirname(file), `.${process.pid}-${nonce()}.tmp`);
+}
+
 /** Readers see the old content or the new, never a part, even if this process is killed. */
 export function writeAtomic(file: string, content: string | Uint8Array, mode?: number): void {
-  const folder = path.dirname(file);
-  fs.mkdirSync(folder, { recursive: true });
-  const scratch = path.join(folder, `.${process.pid}-${nonce()}.tmp`);
+  writeThrough(file, content, mode, renamePatiently);
+}
+
+/**
+ * As `writeAtomic`, for a file that readers keep open and that can be made again. Windows does let an open file
+ * be moved aside, so for an instant there may be none.
+ */
+export function writeCache(file: string, content: Uint8Array): void {
+  writeThrough(file, content, undefined, (scratch) => {
+    if (attempt(() => fs.renameSync(scratch, file))) return;
+    const aside = scratchBeside(file);
+    if (statOf(file)?.isFile()) attempt(() => fs.renameSync(file, aside));
+    renamePatiently(scratch, file);
+    attempt(() => fs.unlinkSync(aside));
+  });
+}
+
+function writeThrough(
+  file: string,
+  content: string | Uint8Array,
+  mode: number | undefined,
+  rename: (scratch: string, file: string) => void,
+): void {
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  const scratch = scratchBeside(file);
   try {
     fs.writeFileSync(scratch, content, { flag: 'wx' });
     if (mode !== undefined) fs.chmodSync(scratch, mode);
-    fs.renameSync(scratch, file);
+    rename(scratch, file);
   } catch (error) {
     fs.rmSync(scratch, { force: true });
     throw error;
+  }
+}
+
+/** Waits up to half a second for a file that is in use. */
+export function renamePatiently(from: string, to: string): void {
+  for (let wait = 2; ; wait *= 2) {
+    try {
+      fs.renameSync(from, to);
+      return;
+    } catch (error) {
+      if (wait > 256 || !IN_USE.includes(codeOf(error) ?? '')) throw error;
+      sleep(wait);
+    }
   }
 }
 

@@ -46,7 +46,9 @@ function tryLock(file: string): boolean {
     fs.writeFileSync(file, String(process.pid), { flag: 'wx' });
     return true;
   } catch (error) {
-    if (codeOf(error) === 'EEXIST') return false;
+    // Windows says EPERM of a lock that is released while another waiter is reading it.
+    if (codeOf(error) === 'EEXIST' || (process.platform === 'win32' && codeOf(error) === 'EPERM'))
+      return false;
     throw error;
   }
 }
