@@ -11,6 +11,13 @@ const FAILURE = path.join(WORK, 'failure');
 const CHECKED = path.join(WORK, 'checked');
 const LOCK_EXPIRY_MS = 10 * 60_000;
 
+/** Why this Node will not do. 21, and 22 before 22.3, lack `process.getBuiltinModule`. */
+function nodeProblem() {
+  const [major, minor] = process.versions.node.split('.').map(Number);
+  const isFit = major > 22 || (major === 22 && minor >= 3) || (major === 20 && minor >= 19);
+  return isFit ? undefined : `needs Node 20.19, or 22.3 or later, not ${process.versions.node}`;
+}
+
 function read(file) {
   try {
     return fs.readFileSync(file, 'utf8');
@@ -111,8 +118,8 @@ function build(needsPackages) {
   fs.rmSync(FAILURE, { force: true });
   if (!isInstalled()) {
     console.error('heed: installing its build tools with npm, once');
-    const flags = ['--include=dev', '--global=false', '--ignore-scripts', '--no-audit', '--no-fund'];
-    run('npm', ['ci', ...flags], process.platform === 'win32');
+    // Through a shell, since on Windows npm is a batch file.
+    run('npm ci --include=dev --global=false --ignore-scripts --no-audit --no-fund', [], true);
   }
   if (!isBuilt()) run(process.execPath, [path.join('scripts', 'build.mjs'), sourceHash()]);
 }
@@ -149,4 +156,12 @@ function startBuild() {
   );
 }
 
-module.exports = { ROOT, ensureBuilt, isBuilt, lastFailure: () => read(FAILURE), sleep, startBuild };
+module.exports = {
+  ROOT,
+  ensureBuilt,
+  isBuilt,
+  lastFailure: () => read(FAILURE),
+  nodeProblem,
+  sleep,
+  startBuild,
+};

@@ -1,6 +1,6 @@
 // What the session-start hook does when the plugin is a bare clone, or its sources have changed.
 const fs = require('node:fs');
-const { ROOT, isBuilt, lastFailure, sleep, startBuild } = require('./built.cjs');
+const { ROOT, isBuilt, lastFailure, nodeProblem, sleep, startBuild } = require('./built.cjs');
 
 /** Enough to bundle when the packages are already there. Any longer would stall the first prompt. */
 const WAIT_MS = 3_000;
@@ -12,9 +12,7 @@ function tell(systemMessage) {
 
 /** Whether the real hook can run now. If not, the person has been told why. */
 function isReady() {
-  const [major, minor] = process.versions.node.split('.').map(Number);
-  if (major < 20 || (major === 20 && minor < 19))
-    return tell(`heed is off: it needs Node 20.19 or later, not ${process.version}.`);
+  if (nodeProblem()) return tell(`heed is off: it ${nodeProblem()}.`);
   if (isBuilt()) return true;
   const failure = lastFailure();
   try {

@@ -38,6 +38,7 @@ function standBy() {
     if (!isBuilt()) return;
     server = spawn(process.execPath, [path.join(ROOT, 'bin', 'heed'), 'mcp'], {
       stdio: ['pipe', 'pipe', 'inherit'],
+      windowsHide: true,
     });
     server.on('exit', (code) => process.exit(code ?? 1));
     if (handshake) server.stdin.write(line({ id: HANDSHAKE_ID, method: 'initialize', params: handshake }));

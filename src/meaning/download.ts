@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { HeedError, messageOf } from '../state/errors';
-import { attempt, writeAtomic, writeJson } from '../state/files';
+import { attempt, renamePatiently, writeAtomic, writeJson } from '../state/files';
 import type { OnProgress } from '../state/progress';
 import { homeDir } from '../state/project';
 
@@ -81,18 +81,19 @@ function installRuntime(): void {
   const staging = fs.mkdtempSync(`${runtimeFolder()}.tmp-`);
   try {
     writeJson(path.join(staging, 'package.json'), { private: true, dependencies: RUNTIME });
-    const args = ['install', '--global=false', '--ignore-scripts', '--no-audit', '--no-fund'];
-    const npm = spawnSync('npm', args, {
+    // Through a shell, since on Windows npm is a batch file.
+    const npm = spawnSync('npm install --global=false --ignore-scripts --no-audit --no-fund', {
       cwd: staging,
       encoding: 'utf8',
-      shell: process.platform === 'win32',
+      shell: true,
+      windowsHide: true,
     });
     if (npm.status !== 0)
       throw new HeedError(
         `npm could not install the encoder's runtime: ${npm.error?.message ?? npm.stderr.trim()}`,
       );
     // Another process may have finished first.
-    attempt(() => fs.renameSync(staging, runtimeFolder()));
+    attempt(() => renamePatiently(staging, runtimeFolder()));
   } finally {
     fs.rmSync(staging, { recursive: true, force: true });
   }
