@@ -179,3 +179,15 @@ test('a capture that is killed and then overtaken by a rebase leaves one summary
 
   expect(summaries(box)).toHaveLength(1);
 });
+
+test('an edit that was committed long ago is not behind a later commit, whatever .mailmap calls the author', () => {
+  const box = quietShop({ '.mailmap': 'Ada Lovelace <dev@example.com>\n' });
+  sessionIn(box, { age: 50_000 }).unwatched(write('src/tax.js', 'const tax = rate;\n'));
+  box.commit('Add tax', Date.now() - 40_000);
+  box.write('src/tax.js', 'const levy = 1;\n');
+  box.commit('Try a levy', Date.now() - 30_000);
+  box.write('src/tax.js', 'const tax = rate;\n');
+  box.commit('Go back to tax');
+
+  expect(box.json('capture', 'HEAD').captured).toMatchObject([{ summary: null }]);
+});

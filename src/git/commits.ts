@@ -67,7 +67,15 @@ export function findOnHead(root: string, sha: string): string | undefined {
 
 /** When the same author last committed this file before `commit`; 0 if never. */
 export function previousChange(root: string, commit: Commit, file: string): number {
-  const filter = ['--fixed-strings', `--author=${commit.author}`, `${commit.sha}^`, '--', literal(file)];
+  // `commit.author` is the name as committed, which .mailmap may spell another way.
+  const filter = [
+    '--no-use-mailmap',
+    '--fixed-strings',
+    `--author=${commit.author} <`,
+    `${commit.sha}^`,
+    '--',
+    literal(file),
+  ];
   return Number(tryGit(root, [...LOG, '-1', '--format=%at', ...filter]) ?? 0) * 1000;
 }
 

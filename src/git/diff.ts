@@ -49,6 +49,9 @@ export function parseStats(output: string | undefined): FileStat[] {
   return [...stats.values()];
 }
 
+/** Windows allows a command line 32,767 characters. */
+const MAX_PATHSPEC_CHARS = 28_000;
+
 /** By commit, then by file. To follow a rename, `files` has to hold both names. */
 export function addedLines(
   root: string,
@@ -56,11 +59,14 @@ export function addedLines(
   files: string[],
 ): Map<string, Map<string, AddedLine[]>> {
   if (shas.length === 0 || files.length === 0) return new Map();
-  const args = [...DIFF, '--stdin', '-p', '-U0', '--', ...files.map(literal)];
+  const named = files.map(literal);
+  const pathspecs = named.join('" "').length > MAX_PATHSPEC_CHARS ? [] : named;
+  const args = [...DIFF, '--stdin', '-p', '-U0', '--', ...pathspecs];
+  const wanted = new Set(files);
   return new Map(
     Array.from(parsePatches(tryGit(root, args, `${shas.join('\n')}\n`) ?? ''), ([sha, patches]) => [
       sha,
-      new Map(patches.map(({ file, added }) => [file, added])),
+      new Map(patches.filter(({ file }) => wanted.has(file)).map(({ file, added }) => [file, added])),
     ]),
   );
 }

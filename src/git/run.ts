@@ -1,3 +1,4 @@
+import path from 'node:path';
 import { codeOf, HeedError } from '../state/errors';
 
 /** git sets these for its hooks; inherited, they would aim every command at the committing repository. */
@@ -18,15 +19,24 @@ function run(cwd: string, args: string[], input?: string, unset = INHERITED): Bu
   // A background `git status` that takes the index lock makes the person's own commit fail.
   const env: NodeJS.ProcessEnv = { ...process.env, GIT_OPTIONAL_LOCKS: '0' };
   for (const name of unset) delete env[name];
+  // Not started in the repository: Windows looks for a program in its starting folder before the PATH.
+  const options = {
+    cwd: path.parse(process.execPath).root,
+    env,
+    input,
+    maxBuffer: 1 << 28,
+    windowsHide: true,
+  };
   // Loaded here, not imported: most hook runs never start a process.
   const result = process
     .getBuiltinModule('node:child_process')
-    .spawnSync('git', args, { cwd, env, input, maxBuffer: 1 << 28, windowsHide: true });
+    .spawnSync('git', ['-C', path.resolve(cwd), ...args], options);
   if (codeOf(result.error) === 'ENOENT')
     throw new HeedError('git is not on the PATH. Install git 2.31 or later.');
   if (result.status === 0) return result.stdout;
   const cause = result.error?.message ?? (result.stderr.toString() || result.stdout.toString()).trim();
-  throw new HeedError(`git ${args[0]} failed in ${cwd}: ${cause}`);
+  const command = args.find((arg, i) => !arg.startsWith('-') && args[i - 1] !== '-c');
+  throw new HeedError(`git ${command ?? args[0]} failed in ${cwd}: ${cause}`);
 }
 
 /** As `git`, for questions whose answer may be "no". */
