@@ -91,8 +91,16 @@ function discardedBy(run: Run, edits: Edit[]): string[] {
   });
   const covers = (words: string[], file: string): boolean =>
     words[1] === 'revert' ||
-    words.slice(2).some((arg) => arg === '.' || arg === '--hard' || file === arg || file.endsWith(`/${arg}`));
+    words.slice(2).some((arg) => arg === '.' || arg === '--hard' || names(arg, file));
   return [...new Set(edits.map(({ path }) => path))].filter((file) =>
     discards.some((words) => covers(words, file)),
   );
+}
+
+/** Whether a command's argument is this file, whose path may be in Windows' style. */
+function names(arg: string, file: string): boolean {
+  const [given, whole = ''] = [arg, file].map((one) =>
+    one.replaceAll('\\', '/').replace(/^(?:\.\.?\/)+/, ''),
+  );
+  return whole === given || whole.endsWith(`/${given}`);
 }

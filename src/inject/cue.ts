@@ -101,7 +101,7 @@ export function cueAfter(calls: Call[], { project, cwd, prompt }: Situation): Cu
     else {
       const effects = effectsOf(call.command, cwd);
       readOnly &&= effects.readOnly;
-      note(filesShownBy(call.command, effects.reads, cwd, project.root), linesShownBy(effects.commands));
+      note(filesShownBy(call.command, effects.reads, cwd, project), linesShownBy(effects.commands));
     }
   }
   const paths = [...parts.keys()].slice(0, MAX_ITEMS);
@@ -125,14 +125,14 @@ function linesShownBy(commands: string[][]): typeof WHOLE {
 }
 
 /** By now `cwd` is where the command's own `cd` led, so the folders above it are tried as its start too. */
-function filesShownBy(command: string, reads: string[], cwd: string, root: string): string[] {
+function filesShownBy(command: string, reads: string[], cwd: string, project: Project): string[] {
   const shown = reads
     .slice(0, MAX_ITEMS)
     .filter((file) => statOf(file)?.isFile() || (file.includes('*') && statOf(path.dirname(file))));
-  const mayHaveMoved = reads.length > 0 && /\bcd\s/.test(command) && cwd.length > root.length;
+  const mayHaveMoved = reads.length > 0 && /\bcd\s/.test(command) && projectPath(project, '.', cwd);
   if (shown.length > 0 || !mayHaveMoved) return shown;
   const above = path.dirname(cwd);
-  return filesShownBy(command, effectsOf(command, above).reads, above, root);
+  return filesShownBy(command, effectsOf(command, above).reads, above, project);
 }
 
 export function cueOfPrompt(text: string, { project, cwd }: Omit<Situation, 'prompt'>): Cue {

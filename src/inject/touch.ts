@@ -24,7 +24,7 @@ export function touchCheck(
   return (file, symbol) => {
     const own = parts?.get(file) ?? [WHOLE];
     if (own.includes(WHOLE) || ++checked > MAX_SYMBOLS) return true;
-    const text = texts.get(file) ?? reader.text(file) ?? '';
+    const text = texts.get(file) ?? reader.text(file)?.replaceAll('\r\n', '\n') ?? '';
     texts.set(file, text);
     return own.some((part) => touches(part, text, symbol));
   };
@@ -35,7 +35,7 @@ function touches(part: Part, text: string, symbol: string): boolean {
   if (!lines) return true;
   const overlaps = (first: number, last: number): boolean => first <= lines.last && lines.first <= last;
   if ('first' in part) return overlaps(part.first, part.last);
-  const { removed, added } = part;
+  const [removed, added] = [part.removed.replaceAll('\r\n', '\n'), part.added];
   // A new caller needs the symbol's wisdom as much as a change to it does.
   const name = partsOf(symbol).at(-1) ?? '';
   if (!removed || `${removed}\n${added}`.split(/[^\p{L}\p{N}_$]+/u).includes(name)) return true;

@@ -1,3 +1,4 @@
+import { folderPattern } from '../redact/home';
 import { redactorIn } from '../redact/project';
 import { redactSecrets } from '../redact/redact';
 import type { Project } from '../state/project';
@@ -20,8 +21,7 @@ const unchanged: Rewrite = (text) => text;
 /** Redacts inside a record's strings, so that it stays valid JSON whatever is taken out. */
 export function cleanerFor(project: Project): (record: Json) => Json {
   const redact = redactorIn(project);
-  const escaped = project.root.replace(/[^\w/]/g, '\\$&');
-  const root = new RegExp(String.raw`(?<![\w.-])${escaped}(?![\w-]|\.\w)`, 'g');
+  const root = new RegExp(String.raw`(?<![\w.-])${folderPattern(project.root)}(?![\w-]|\.\w)`, 'g');
   const clean: Rewrite = (text, key) =>
     isNamedSecret(key, text)
       ? '[redacted secret]'

@@ -1,9 +1,9 @@
 import { homeDir } from '../state/project';
 
 const HOME_FOLDER =
-  /(?:(?<![\w.~*/)\]}-])|(?<=file:\/\/|\\[nrt]))(?:\/(?:home|Users)\/[\w.-]*\w|[A-Za-z]:(?:\\+|\/)Users(?:\\+|\/)[\w.-]+)/g;
+  /(?:(?<![\w.~*/)\]}-])|(?<=file:\/\/|\\[nrt]))(?:(?:(?:\/mnt)?\/[a-z](?=\/Users\/))?\/(?:home|Users)\/[\w.-]*\w|[A-Za-z]:(?:\\+|\/)Users(?:\\+|\/)[\w.-]+)/g;
 /** Agents name a project's folder after its path, with a dash for each other character: `-home-alice-shop`. */
-const DASHED_HOME = /(?:(?<![\w)\]}*-])|(?<=\\[nrt]))(?:[A-Z]-)?-(?:home|Users)-[A-Za-z\d]+(?=-\w|--)/g;
+const DASHED_HOME = /(?:(?<![\w)\]}*-])|(?<=\\[nrt]))(?:[A-Za-z]-)?-(?:home|Users)-[A-Za-z\d]+(?=-\w|--)/g;
 
 /** What leads up to a web route, and to a folder. */
 const BEFORE_ROUTE =
@@ -19,10 +19,20 @@ export function withoutHome(text: string): string {
     );
 }
 
+/** A regular expression for a folder's path. Windows writes one with either slash, and Git Bash as `/c/…`. */
+export function folderPattern(folder: string): string {
+  const escaped = (text: string): string => text.replace(/[^\w/]/g, '\\$&');
+  if (!/^[A-Za-z]:[\\/]/.test(folder)) return escaped(folder);
+  const drive = `[${folder.charAt(0).toUpperCase()}${folder.charAt(0).toLowerCase()}]`;
+  return [`(?:${drive}:|/${drive})`, ...folder.slice(3).split(/[\\/]/).map(escaped)].join(
+    String.raw`(?:\\{1,8}|/)`,
+  );
+}
+
 function withoutOwnHome(text: string): string {
   const home = homeDir().replace(/[\\/]$/, '');
   if (home.length <= 1) return text;
-  const plain = String.raw`(?<![\w.*-])${home.replace(/[^\w/]/g, '\\$&')}`;
+  const plain = String.raw`(?<![\w.*-])${folderPattern(home)}`;
   const dashed = home.replace(/[^A-Za-z0-9]/g, '-');
   // `/root` and `-root-dir` name nobody, and may well mean something else.
   const forms = /.[\\/]/.test(home)

@@ -2,7 +2,7 @@ import { Context } from '../../inject/context';
 import type { Delivery } from '../../inject/deliver';
 import { clip } from '../../state/text';
 import { subagentTranscript } from '../../transcripts/claude-code/locate';
-import { refusalReason } from '../../transcripts/claude-code/records';
+import { isShellTool, refusalReason } from '../../transcripts/claude-code/records';
 import { awaitResult, lastPrompt } from '../../transcripts/claude-code/tail';
 import { showsFailure } from '../../transcripts/failure';
 import { type Json, objectOf, stringOf } from '../../transcripts/values';
@@ -34,7 +34,7 @@ function isTrouble({ tool_name, tool_response }: Json): boolean {
   const output = responseText(tool_response);
   return (
     Boolean(refusalReason(output)) ||
-    (tool_name === 'Bash' && (output.startsWith('Exit code') || showsFailure(output)))
+    (isShellTool(tool_name) && (output.startsWith('Exit code') || showsFailure(output)))
   );
 }
 

@@ -1,7 +1,7 @@
 import type { Call } from '../../inject/cue';
 import type { Delivery } from '../../inject/deliver';
 import type { HookName } from '../../state/health';
-import { editOf } from '../../transcripts/claude-code/records';
+import { editOf, isShellTool } from '../../transcripts/claude-code/records';
 import { type Json, objectOf, stringOf, textOf } from '../../transcripts/values';
 import { type HookEvent, type Origin, serveHook } from '../hook';
 
@@ -51,7 +51,7 @@ export function format(
 
 export function callOf({ tool_name, tool_input, tool_response }: Json): Call | undefined {
   const input = objectOf(tool_input);
-  if (tool_name === 'Bash')
+  if (isShellTool(tool_name))
     return { type: 'command', command: stringOf(input.command), output: responseText(tool_response) };
   if (tool_name === 'Read') {
     const first = Number(input.offset) || 1;

@@ -32,11 +32,16 @@ export function transcriptPlace(folder: string, id: string): string {
   return path.join(projectsFolder(), slugOf(folder), `${safeName(id)}.jsonl`);
 }
 
+/** One folder has several spellings on macOS and Windows, where an editor starts the host in `c:` and a shell in `C:`. */
+export function isSlugOf(folder: string, slug: string): boolean {
+  return slugOf(folder).toLowerCase() === slug.toLowerCase();
+}
+
 /** The transcripts that may belong to `root`, by session id: `shop/2` and `shop-2` have the same slug. */
 export function transcriptsUnder(root: string): [id: string, file: string][] {
-  const slug = slugOf(root);
+  const start = `${slugOf(root).slice(0, MAX_SLUG_CHARS).toLowerCase()}-`;
   return listFolder(projectsFolder())
-    .filter((project) => project === slug || project.startsWith(`${slug}-`))
+    .filter((project) => `${project.toLowerCase()}-`.startsWith(start))
     .flatMap((project) => jsonlIn(path.join(projectsFolder(), project)))
     .map((file) => [path.basename(file, '.jsonl'), file]);
 }

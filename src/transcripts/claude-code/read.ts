@@ -4,7 +4,7 @@ import { stemOf } from '../search';
 import type { Session } from '../session';
 import { blocksOf, type Json, numberOf, objectOf, stringOf, textOf } from '../values';
 import { subagentTranscripts } from './locate';
-import { editOf, personsWords, refusalReason, type TranscriptRecord } from './records';
+import { editOf, isShellTool, personsWords, refusalReason, type TranscriptRecord } from './records';
 
 const NEVER_RAN =
   /^(?:\w+:\w+ hook error|<tool_use_error>|\[Request interrupted|Permission |This command requires approval)/;
@@ -51,7 +51,7 @@ function recordUse({ id, name, input }: Json, recorder: Recorder): void {
   const parts = Array.isArray(edits) ? edits.map((edit) => ({ ...rest, ...objectOf(edit) })) : [rest];
   const changes = parts.flatMap((part) => editOf(stringOf(name), part) ?? []);
   if (changes.length > 0) recorder.edit(id, changes);
-  else if (name === 'Bash') recorder.command(id, stringOf(objectOf(input).command));
+  else if (isShellTool(name)) recorder.command(id, stringOf(objectOf(input).command));
 }
 
 function recordResult({ tool_use_id: call, content, is_error: failed }: Json, recorder: Recorder): void {

@@ -34,6 +34,9 @@ export function refusalReason(result: string): string | undefined {
   );
 }
 
+/** Both take a `command`. */
+export const isShellTool = (tool: unknown): boolean => tool === 'Bash' || tool === 'PowerShell';
+
 /** What an editing tool is about to do, or undefined for any other tool. */
 export function editOf(tool: string, input: Json): Change | undefined {
   const file = stringOf(input.file_path ?? input.notebook_path);
