@@ -22,6 +22,8 @@ export interface Frame {
   /** Variables here are locals, not symbols. */
   isCode: boolean;
   locals?: Map<string, Local[]>;
+  /** Names that mean a symbol or an import here, though they are set as a local would be. */
+  notLocal?: Set<string>;
 }
 
 export interface Expression {
@@ -118,7 +120,9 @@ export class Chains {
     for (let frame: Frame | undefined = start; frame; frame = frame.outer) {
       const all = frame.locals?.get(name);
       const local = all?.findLast(({ from }) => from <= node.start) ?? (this.language.hoists && all?.[0]);
-      if (local) return local;
+      const isShared = frame.notLocal?.has(name) && !(local && local.symbol !== undefined);
+      if (!(local || isShared) || this.language.precedes?.(node, frame.node)) continue;
+      return (!isShared && local) || undefined;
     }
     return undefined;
   }

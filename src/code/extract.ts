@@ -106,7 +106,10 @@ class Extraction {
     const bindings = rules.imports?.(node);
     if (bindings) {
       const within = outer.symbol < 0 ? undefined : outer.symbol;
-      for (const binding of bindings) this.bindings.push({ ...binding, within });
+      for (const binding of bindings) {
+        this.bindings.push({ ...binding, within });
+        if (this.language.rebinds) keepFromLocals(outer, binding.name);
+      }
       return undefined;
     }
     let frame = outer;
@@ -157,8 +160,10 @@ class Extraction {
       this.setOnSelf.push([node, declared, frame]);
       return undefined;
     }
-    if (typeof declared.name === 'object') take(declared.name);
     const { kind, type, pick } = declared;
+    if (declared.isGlobal) keepFromLocals(frame, name);
+    else if (frame.notLocal?.has(name) && (kind === 'local' || kind === 'variable')) return undefined;
+    if (typeof declared.name === 'object') take(declared.name);
     if (kind === 'local' || (frame.isCode && (kind === 'variable' || kind === 'field'))) {
       // In `let total = total(cart)`, the call does not mean the variable.
       const from = kind === 'variable' ? node.end : node.start;
@@ -228,4 +233,8 @@ function take(node: Node): void {
 function bind(frame: Frame, name: string, local: Local): void {
   frame.locals ??= new Map();
   if (!frame.locals.get(name)?.push(local)) frame.locals.set(name, [local]);
+}
+
+function keepFromLocals(frame: Frame, name: string): void {
+  if (frame.isCode) frame.notLocal = (frame.notLocal ?? new Set<string>()).add(name);
 }

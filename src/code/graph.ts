@@ -1,8 +1,7 @@
 import { unique } from '../state/text';
 import { CALL, type Chain, isType, nameOfStep, ROOT } from './facts';
-import { OUTSIDE } from './language';
 import type { Refreshed } from './refresh';
-import { type Meaning, type Place, Resolver } from './resolve';
+import { type Place, Resolver } from './resolve';
 import { type Definition, type Scope, Scopes, type Source } from './scopes';
 import type { Workspace } from './workspace';
 
@@ -40,7 +39,7 @@ export class Graph {
     const { chains, references, definitions } = source;
     const lasts = chains.map((chain) => chain.slice(chain.lastIndexOf('.') + 1));
     const wanted = lasts.map((step) => !names || step.startsWith(ROOT.local) || names.has(nameOfStep(step)));
-    const known = new Map<number, Meaning>();
+    const known = new Map<number, Use['target'][]>();
     const uses: Use[] = [];
     for (let at = 0; at < references.length; at += 3) {
       const number = references[at] ?? 0;
@@ -50,23 +49,30 @@ export class Graph {
       const symbol = references[at + 2] ?? -1;
       const within = definitions[symbol];
       const key = (symbol + 1) * chains.length + number;
-      if (!known.has(key)) known.set(key, this.resolver.chain(chain, { source, within }));
-      const target = known.get(key);
-      if (target === OUTSIDE || target?.isPackage) continue;
-      const name =
-        target?.name ?? (chain === step ? originalName(source, nameOfStep(step)) : nameOfStep(step));
-      uses.push({
-        source,
-        within,
-        line: references[at + 1] ?? 0,
-        chain,
-        name,
-        isCall: step.endsWith(CALL),
-        target,
-        mayBe: possibilities(chain, source),
-      });
+      if (!known.has(key)) known.set(key, this.targetsOf(chain, { source, within }));
+      for (const target of known.get(key) ?? []) {
+        const name =
+          target?.name ?? (chain === step ? originalName(source, nameOfStep(step)) : nameOfStep(step));
+        uses.push({
+          source,
+          within,
+          line: references[at + 1] ?? 0,
+          chain,
+          name,
+          isCall: step.endsWith(CALL),
+          target,
+          mayBe: possibilities(chain, source),
+        });
+      }
     }
     return uses;
+  }
+
+  private targetsOf(chain: Chain, place: Place): Use['target'][] {
+    const [meaning, fallback] = [this.resolver.chain(chain, place), this.resolver.fallback(chain, place)];
+    return (fallback && fallback !== meaning ? [meaning, fallback] : [meaning]).filter(
+      (one): one is Use['target'] => one === undefined || (typeof one === 'object' && !one.isPackage),
+    );
   }
 
   /** The symbols that an unresolved reference shares its name with. */

@@ -23,6 +23,8 @@ export interface Declared {
   /** What is declared inside it is not its member, as with the constants of an enum in C. */
   spills?: boolean;
   bodiless?: boolean;
+  /** It names the module's variable, so setting it in this function makes no local. */
+  isGlobal?: boolean;
   /** A further name under which its module exports it. */
   exportedAs?: string;
 }
@@ -81,6 +83,10 @@ export interface Language {
   base?: string;
   /** A local is visible before its declaration. */
   hoists?: boolean;
+  /** Whether a node inside a function or a block is worked out before that begins, and so sees none of its locals. */
+  precedes?: (node: Node, block: Node) => boolean;
+  /** An import and a definition can set the same name, and either may be the one that runs. */
+  rebinds?: boolean;
   /** The method that makes an instance, where that is no keyword. */
   constructs?: string;
   /**

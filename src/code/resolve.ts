@@ -55,6 +55,17 @@ export class Resolver {
     return firstOf(self ? this.basesOf(self) : [], (base) => this.follow(base, steps, place.source.language));
   }
 
+  /** Where a module both imports and defines a chain's first name: what it means by the definition. */
+  fallback(chain: Chain, { source, within }: Place): Meaning {
+    if (!source.language.rebinds) return undefined;
+    const [root = '', ...steps] = chain.split('.');
+    const imports = source.named.get(nameOfStep(root));
+    if (!imports) return undefined;
+    for (let at = within; at; at = at.outer)
+      if (imports.some((one) => one.within === at.number)) return undefined;
+    return this.follow(this.own(source.scope, root), steps, source.language);
+  }
+
   binding(binding: Binding, source: Source): Meaning {
     return this.remember(binding, () => {
       const { from, path, within = -1 } = binding;

@@ -42,6 +42,12 @@ function imported(node: Node): Binding[] {
   });
 }
 
+/** A function's defaults and annotations, and what a comprehension first goes through. */
+function precedes({ start }: Node, block: Node): boolean {
+  const source = block.child('for_in_clause')?.get('right');
+  return source ? source.start <= start && start < source.end : start < (block.get('body')?.start ?? 0);
+}
+
 export const python: Language = {
   name: 'Python',
   family: 'python',
@@ -67,6 +73,7 @@ export const python: Language = {
     for_statement: (node) => locals(namesIn(node.get('left'))),
     for_in_clause: (node) => locals(namesIn(node.get('left'))),
     named_expression: 'local',
+    global_statement: (node) => locals(node.children).map((one) => ({ ...one, isGlobal: true })),
     as_pattern: (node) =>
       namesIn(node.get('alias')).map((name) => ({ kind: 'local', name, type: first(node) })),
   },
@@ -99,6 +106,8 @@ export const python: Language = {
   self: ['self', 'cls'],
   base: 'super',
   hoists: true,
+  precedes,
+  rebinds: true,
   space: 'file',
   locate: locatePython,
   submodule: pythonSubmodule,

@@ -1,0 +1,66 @@
+import { describe, expect, test } from 'vitest';
+import { callersIn, namesIn, repositoryOf } from './support/code/ask.mjs';
+
+const unusedIn = (box, ...place) => namesIn(box.json('code', 'unused', ...place).symbols);
+const lines = (...all) => `${all.join('\n')}\n`;
+
+describe('Python', () => {
+  test('`global` makes a name the module’s, in that function only', () => {
+    const box = repositoryOf({
+      'm.py': lines(
+        '_conn = None',
+        '_idle = None',
+        'def start():',
+        '    global _conn',
+        '    _conn = open("x")',
+        '    return _conn',
+        'def other():',
+        '    _conn = _idle = 1',
+        '    return _conn, _idle',
+      ),
+    });
+    expect(callersIn(box, '_conn')).toBe('m.py:5 m.py:6');
+    expect(unusedIn(box)).toEqual(['_idle', 'start', 'other']);
+  });
+
+  test('a use counts for an import and for what stands in when that fails', () => {
+    const box = repositoryOf({
+      'quick.py': lines('def scan(): pass', 'def late(): pass'),
+      'm.py': lines(
+        'try:',
+        '    from _json import scanstring as fast',
+        '    from quick import scan',
+        'except ImportError:',
+        '    fast = None',
+        '    def scan(): pass',
+        'print(fast, scan())',
+        'def run():',
+        '    late = None',
+        '    try:',
+        '        from quick import late',
+        '    except ImportError:',
+        '        pass',
+        '    late()',
+      ),
+    });
+    for (const symbol of ['fast', 'm.py::scan', 'quick.py::scan'])
+      expect(callersIn(box, symbol), symbol).toBe('m.py:7');
+    expect(callersIn(box, 'late')).toBe('m.py:14');
+    expect(unusedIn(box)).toEqual(['run']);
+  });
+
+  test('defaults, annotations and a comprehension’s source are read outside', () => {
+    const box = repositoryOf({
+      'm.py': lines(
+        'def _key(x): return x',
+        'def run(_key=_key):',
+        '    return _key(1)',
+        'print(lambda _key=_key: 1)',
+        'def typed(_key: _key): pass',
+        'print([_key for _key in _key])',
+        'print([_key for _key in []], lambda _key: _key)',
+      ),
+    });
+    expect(callersIn(box, '_key')).toBe('m.py:2 m.py:4 m.py:5 m.py:6');
+  });
+});
