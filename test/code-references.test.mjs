@@ -64,3 +64,36 @@ describe('Python', () => {
     expect(callersIn(box, '_key')).toBe('m.py:2 m.py:4 m.py:5 m.py:6');
   });
 });
+
+describe('JavaScript', () => {
+  test.for([
+    ['ts', 'export function f() {}\nexport function idle() {}\n', 'import * as a from "./a";'],
+    [
+      'js',
+      'function f() {}\nfunction idle() {}\nmodule.exports = { f, idle };\n',
+      'const a = require("./a");',
+    ],
+  ])('what is destructured from a module is used, in .%s', ([end, module, load]) => {
+    const box = repositoryOf({
+      [`a.${end}`]: module,
+      [`b.${end}`]: lines(load, 'const { f } = a;', 'f();'),
+      [`c.${end}`]: lines(load, '(() => {', '  const { f: g = null } = a;', '  g();', '})();'),
+      [`d.${end}`]: lines(load, 'let f;', '({ f } = a);'),
+    });
+    expect(callersIn(box, `a.${end}::f`)).toBe(
+      ['b:2', 'b:3', 'c:3', 'c:4', 'd:3'].map((one) => one.replace(':', `.${end}:`)).join(' '),
+    );
+    expect(unusedIn(box, `a.${end}`)).toEqual(['idle']);
+  });
+
+  test('a pattern refers to a member, by name where its source is not known', () => {
+    const box = repositoryOf({
+      'a.ts': lines(
+        'export class Cart { total() {} }',
+        'export const typed = ({ total }: Cart) => 1;',
+        'export const loose = ({ cart: { total } }) => 1;',
+      ),
+    });
+    expect(callersIn(box, 'Cart.total')).toBe('a.ts:2 a.ts:3?');
+  });
+});

@@ -48,6 +48,11 @@ export class Chains {
     const root = steps[0] ?? '';
     if (steps.length === 1) {
       const local = this.localOf(root, node, frame);
+      // After `const { total } = cart`, `total()` calls `cart.total`.
+      if (local?.type?.pick && root.endsWith(CALL)) {
+        const member = this.ofType(local.type);
+        return member && member + CALL;
+      }
       if (local ? local.symbol === undefined : this.keyword(root)) return undefined;
     }
     return this.expand(steps, node, frame, 0).join('.');

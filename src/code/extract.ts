@@ -138,7 +138,8 @@ class Extraction {
     if (name?.isTaken) return;
     if (name) name.isTaken = true;
     if (name?.children[0]) name.children[0].isTaken = true;
-    if (node.isTaken) return;
+    // In `const { total } = cart`, one name both declares and refers.
+    if (node.isTaken && (name || names.includes(node.type))) return;
     const found = loose?.[node.type]?.(node);
     if (found) {
       for (const steps of found) this.references.push({ node, frame, at: node.start, steps });
@@ -170,6 +171,7 @@ class Extraction {
       if (kind !== 'field') bind(frame, name, { from, type: type && { node: type, frame, pick } });
       return undefined;
     }
+    if (this.takeAsImport(node, declared, frame)) return undefined;
     const number = this.symbols.length;
     const inner: Frame = { outer: frame, node, symbol: number, isCode: isCallable(kind) };
     const symbol = this.addSymbol(node, { ...declared, kind }, frame.symbol, inner);
@@ -178,6 +180,24 @@ class Extraction {
     if (frame.isCode && symbol.kind !== 'method') bind(frame, name, { from: 0, symbol: number });
     if (declared.exportedAs) this.bindings.push({ name: declared.exportedAs, path: [name], isExport: true });
     return declared.spills ? undefined : inner;
+  }
+
+  /** At the top of a file, `const { total } = prices` is an import if `prices` is a module. */
+  private takeAsImport(node: Node, declared: Declared, frame: Frame): boolean {
+    const { pick, type } = declared;
+    if (!pick || frame.outer) return false;
+    const name = nameOf(declared);
+    const module = this.bindings.find(
+      (one) =>
+        one.name === type?.text &&
+        one.from &&
+        one.path.length === 0 &&
+        !one.isExport &&
+        one.within === undefined,
+    );
+    if (!module || this.language.isExported(node, name)) return false;
+    this.bindings.push({ name, from: module.from, path: [pick] });
+    return true;
   }
 
   private addSymbol(

@@ -3,10 +3,9 @@ import { locateScript } from '../modules/javascript';
 import type { Node } from '../syntax';
 import { EXPORTS, isExportsObject, scriptImports } from './javascript-imports';
 
-const FUNCTIONS = ['arrow_function', 'function_expression', 'generator_function'];
+import { destructured, namesIn, picked } from './javascript-patterns';
 
-export const namesIn = (pattern: Node | undefined): Node[] =>
-  pattern?.find(['identifier', 'shorthand_property_identifier_pattern'], ['right', 'key']) ?? [];
+const FUNCTIONS = ['arrow_function', 'function_expression', 'generator_function'];
 
 function basesOf(node: Node): Node[] {
   const clauses = node.child('class_heritage')?.children ?? [];
@@ -22,16 +21,6 @@ export function holding(name: Declared['name'], value?: Node, type?: Node): Decl
   if (FUNCTIONS.includes(value?.type ?? ''))
     return { kind: 'function', name, body, type: value?.get('return_type') };
   return { kind: 'variable', name, type: type ?? value };
-}
-
-/** The names in a pattern, each with the member of `type` that it takes. */
-export function destructured(kind: Declared['kind'], pattern: Node | undefined, type?: Node): Declared[] {
-  return namesIn(pattern).map((name) => {
-    if (name === pattern) return { kind, name, type };
-    const isDirect = name.parent === pattern || name.parent?.parent === pattern;
-    const pick = name.type === 'identifier' ? name.parent?.get('key')?.text : name.text;
-    return isDirect && pick && /^[\w$]+$/.test(pick) ? { kind, name, type, pick } : { kind, name };
-  });
 }
 
 const exportedAs = (node: Node): string | undefined =>
@@ -129,6 +118,8 @@ export const javascript: Language = {
     assignment_expression: field('right'),
   },
   loose: {
+    pair_pattern: picked,
+    shorthand_property_identifier_pattern: picked,
     // `<div>` is no variable.
     identifier: (node) =>
       node.field === 'name' && /^jsx_/.test(node.parent?.type ?? '') && /^[a-z]/.test(node.text)

@@ -10,15 +10,8 @@ import {
   unwrapping,
 } from '../language';
 import type { Node } from '../syntax';
-import {
-  declareClass,
-  declareFunction,
-  declareMethod,
-  destructured,
-  holding,
-  javascript,
-  namesIn,
-} from './javascript';
+import { declareClass, declareFunction, declareMethod, holding, javascript } from './javascript';
+import { destructured, namesIn } from './javascript-patterns';
 
 /** `override accessor`, `export type *`, and the variance in `<in T>`. Without these words the symbols are the same. */
 const NEWER_THAN_GRAMMAR =
