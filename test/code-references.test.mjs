@@ -97,3 +97,17 @@ describe('JavaScript', () => {
     expect(callersIn(box, 'Cart.total')).toBe('a.ts:2 a.ts:3?');
   });
 });
+
+test('chained exports are no members of each other, and the compiler’s placeholders are no symbols', () => {
+  const box = repositoryOf({
+    'out.js': lines(
+      'exports.a = exports.b = void 0;',
+      'function a() {}',
+      'exports.a = a;',
+      'exports.b = 1;',
+      'exports.c = exports.d = 2;',
+    ),
+  });
+  const { symbols } = box.json('code', 'outline', 'out.js').files[0];
+  expect(symbols.map(({ name, startLine }) => `${startLine} ${name}`)).toEqual(['2 a', '4 b', '5 c', '5 d']);
+});

@@ -9,6 +9,16 @@ export function isExportsObject(node: Node | undefined): boolean {
   return node?.type === 'object' && node.field === 'right' && EXPORTS.test(node.previous?.text ?? '');
 }
 
+/** Whether this is `exports.a = …`. */
+export function setsExport(node: Node | undefined): boolean {
+  return node?.type === 'assignment_expression' && EXPORTS.test(node.get('left')?.get('object')?.text ?? '');
+}
+
+/** TypeScript's compiler opens a file with `exports.a = exports.b = void 0`, and defines them further down. */
+function isPlaceholder(node: Node | undefined): boolean {
+  return setsExport(node) ? isPlaceholder(node?.get('right')) : node?.text === 'void 0';
+}
+
 const plain = (node: Node | undefined): string =>
   node?.type === 'string' ? unquote(node) : (node?.text ?? '');
 
@@ -83,9 +93,8 @@ export const scriptImports: Language['imports'] = {
     const left = node.get('left');
     if (left?.type !== 'member_expression') return undefined;
     if (EXPORTS.test(left.text)) return exporting(WHOLE_MODULE, node.get('right'));
-    return EXPORTS.test(plain(left.get('object')))
-      ? exporting(plain(left.get('property')), node.get('right'))
-      : undefined;
+    if (!setsExport(node)) return undefined;
+    return isPlaceholder(node) ? [] : exporting(plain(left.get('property')), node.get('right'));
   },
   pair: (node) =>
     isExportsObject(node.parent) ? exporting(plain(node.get('key')), node.get('value')) : undefined,

@@ -1,7 +1,7 @@
 import { type Declared, field, first, type Language, locals } from '../language';
 import { locateScript } from '../modules/javascript';
 import type { Node } from '../syntax';
-import { EXPORTS, isExportsObject, scriptImports } from './javascript-imports';
+import { EXPORTS, isExportsObject, scriptImports, setsExport } from './javascript-imports';
 
 import { destructured, namesIn, picked } from './javascript-patterns';
 
@@ -20,7 +20,8 @@ export function holding(name: Declared['name'], value?: Node, type?: Node): Decl
   if (value?.type === 'class') return { kind: 'class', name, body, bases: basesOf(value) };
   if (FUNCTIONS.includes(value?.type ?? ''))
     return { kind: 'function', name, body, type: value?.get('return_type') };
-  return { kind: 'variable', name, type: type ?? value };
+  // In `exports.a = exports.b = 1`, `b` is no member of `a`.
+  return { kind: 'variable', name, type: type ?? value, spills: setsExport(value) };
 }
 
 const exportedAs = (node: Node): string | undefined =>
