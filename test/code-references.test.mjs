@@ -111,3 +111,31 @@ test('chained exports are no members of each other, and the compiler’s placeho
   const { symbols } = box.json('code', 'outline', 'out.js').files[0];
   expect(symbols.map(({ name, startLine }) => `${startLine} ${name}`)).toEqual(['2 a', '4 b', '5 c', '5 d']);
 });
+
+test('a Rust format string uses the names that it captures', () => {
+  const constants = ['MAX', 'WIDTH', 'RAW', 'ESCAPED', 'PLAIN'].map((name) => `const ${name}: usize = 1;`);
+  const box = repositoryOf({
+    'main.rs': lines(
+      ...constants,
+      'fn main() {',
+      '    println!("{MAX:>WIDTH$} {{ESCAPED}}");',
+      '    println!(r#"{RAW:?}"#);',
+      '    let _ = "{PLAIN}";',
+      '}',
+    ),
+  });
+  expect(callersIn(box, 'MAX')).toBe('main.rs:7');
+  expect(unusedIn(box)).toEqual(['ESCAPED', 'PLAIN']);
+});
+
+test('a C# class is used when its extension method is', () => {
+  const box = repositoryOf({
+    'x.cs': lines(
+      'static class Used { public static int Twice(this int x) => x; }',
+      'static class Idle { public static int Half(this int x) => x; }',
+      'class Plain { public int Twice(int x) => x; }',
+      'class App { static void Main() { 2.Twice(); } }',
+    ),
+  });
+  expect(unusedIn(box)).toEqual(['Idle', 'Plain']);
+});

@@ -206,7 +206,7 @@ class Extraction {
     parent: number,
     frame: Frame,
   ): SymbolFacts {
-    const { owner, type, pick, bases = [], bodiless } = declared;
+    const { owner, type, pick, bases = [], bodiless, standsAlone } = declared;
     const name = nameOf(declared);
     const around = this.symbols[parent];
     const isMember = Boolean(owner?.length) || (around !== undefined && isType(around.kind));
@@ -217,6 +217,7 @@ class Extraction {
       owner: owner?.length ? owner : undefined,
       ...extentOf(node, declared, this.language, this.lines),
       bodiless: bodiless || undefined,
+      standsAlone: standsAlone || undefined,
       entry: this.language.isEntry?.(node, name) || undefined,
     };
     this.symbols.push(symbol);

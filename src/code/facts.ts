@@ -52,6 +52,8 @@ export interface SymbolFacts {
   local?: true;
   /** A prototype or an overload's signature, whose body is elsewhere. */
   bodiless?: true;
+  /** It is called without naming its class, as an extension method is. */
+  standsAlone?: true;
   /** The runtime or a framework calls it: `main`, or something with a decorator. */
   entry?: true;
   /** What it holds or returns. */

@@ -23,6 +23,8 @@ export interface Declared {
   /** What is declared inside it is not its member, as with the constants of an enum in C. */
   spills?: boolean;
   bodiless?: boolean;
+  /** It is called without naming its class, as an extension method is. */
+  standsAlone?: boolean;
   /** It names the module's variable, so setting it in this function makes no local. */
   isGlobal?: boolean;
   /** A further name under which its module exports it. */

@@ -47,7 +47,15 @@ export const csharp: Language = {
     enum_declaration: 'enum',
     delegate_declaration: 'type',
     enum_member_declaration: 'field',
-    method_declaration: typed('method', 'returns'),
+    method_declaration: (node) => ({
+      kind: 'method',
+      name: node.get('name'),
+      type: node.get('returns'),
+      standsAlone: node
+        .get('parameters')
+        ?.child('parameter')
+        ?.says(/\bthis\b/),
+    }),
     local_function_statement: typed('function'),
     constructor_declaration: 'constructor',
     property_declaration: (node) => ({

@@ -51,6 +51,15 @@ function stepsInMacro(node: Node, room = 8): string[] {
   return [...(isName ? stepsInMacro(object, room - 1) : [ROOT.unknown]), step];
 }
 
+/** The names that a format string captures: `{name}`, and the width and precision in `{:width$.digits$}`. */
+function captured({ parent, text }: Node): string[][] {
+  if (parent?.type !== 'token_tree') return [];
+  const holes = text.matchAll(/\{\{|\\u\{|\\\\|\{([A-Za-z_]\w*)?\d*(:[^{}]*)?\}/g);
+  return [...holes].flatMap(([, name, format = '']) =>
+    [...(name ? [name] : []), ...(format.match(/[A-Za-z_]\w*(?=\$)/g) ?? [])].map((one) => [one]),
+  );
+}
+
 export const rust: Language = {
   name: 'Rust',
   family: 'rust',
@@ -118,7 +127,11 @@ export const rust: Language = {
     await_expression: first,
     generic_type: unwrapping(/(?:^|::)(?:Box|Rc|Arc|Result|Option)$/),
   },
-  loose: { identifier: (node) => (node.parent?.type === 'token_tree' ? [stepsInMacro(node)] : undefined) },
+  loose: {
+    identifier: (node) => (node.parent?.type === 'token_tree' ? [stepsInMacro(node)] : undefined),
+    string_literal: captured,
+    raw_string_literal: captured,
+  },
   blocks: ['block', 'closure_expression', 'match_arm', 'for_expression', 'if_expression', 'while_expression'],
   trim: ['attribute_item'],
   isExported: (node) =>

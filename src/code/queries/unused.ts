@@ -35,7 +35,9 @@ export function unused(graph: Graph, question: Question): Answer<'unused'> {
     names.has(scope.name) ||
     scope.definitions.some((one) => one.entry || (one.local && usedLocals.has(idOf(one)))) ||
     [...scope.children.values()].some((child) =>
-      child.definitions.some(({ entry, name }) => entry && /^main$/i.test(name)),
+      child.definitions.some(
+        ({ entry, name, standsAlone }) => (entry && /^main$/i.test(name)) || (standsAlone && names.has(name)),
+      ),
     );
   const mayOverride = (one: Definition): boolean => {
     if (!isMember(one) || !one.scope.parent) return false;
