@@ -99,6 +99,28 @@ describe('impact', () => {
     expect(answer).toContain('waive: direct; tested\n');
   });
 
+  test.for([
+    [
+      'lcov.info',
+      'SF:a.js\nFN:2,idle\nFN:3,3,run\nFN:3,(anonymous_2)\nFNDA:0,idle\nFNDA:1,run\nFNDA:0,(anonymous_2)\nDA:2,1\nDA:3,1\n',
+    ],
+    [
+      'lcov.info',
+      'SF:a.js\r\nFNL:0,2,2\r\nFNA:0,0,(anonymous_0)\r\nFNL:1,3\r\nFNA:1,1,run\r\nDA:2,1\r\nDA:3,1\r\n',
+    ],
+    [
+      'coverage.xml',
+      '<coverage><class filename="a.js"><method name="(anonymous_0)" hits="0"><line number="2" hits="0"/></method><line number="2" hits="1"/><line number="3" hits="1"/></class></coverage>',
+    ],
+  ])('a function on one line is untested if %s says that it was never called', ([file, report]) => {
+    const box = desk({
+      'a.js': 'function toll() {}\nconst idle = () => toll();\nconst run = () => [].map(() => toll());\n',
+    });
+    box.write(file, report);
+
+    expect(text(box, 'impact', 'toll')).toMatch(/idle: direct; UNTESTED\n.*run: direct; tested/);
+  });
+
   test('notices a report that is older than the code, and refuses one that is none', () => {
     const box = desk({ 'out/run.info': lcov });
     fs.utimesSync(box.path('out/run.info'), 1, 1);

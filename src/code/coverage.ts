@@ -5,7 +5,9 @@ import { decodeText } from '../state/decode';
 import { HeedError } from '../state/errors';
 import { inside, realPath, statOf } from '../state/files';
 import { unique } from '../state/text';
-import type { Tested } from './answers';
+import type { CodeSymbol, Tested } from './answers';
+import { type Counts, readReport } from './coverage-formats';
+import { isCallable, type SymbolFacts } from './facts';
 import { foldersAbove, type Workspace } from './workspace';
 
 const MAX_REPORT_BYTES = 200 * 1024 * 1024;
@@ -19,17 +21,10 @@ const USUAL = [
   '{,*/}TestResults/*/coverage.cobertura.xml',
 ];
 
-/** For each file as the report names it, how often each line ran. */
-interface Report {
-  files: [string, Map<number, number>][];
-  /** The folders that those names may start from. */
-  sources: string[];
-}
-
 /** What lcov and Cobertura reports say of the project's files. */
 export class Coverage {
   readonly reports: string[] = [];
-  private readonly files = new Map<string, { hits: Map<number, number>; written: number }>();
+  private readonly files = new Map<string, Counts & { written: number }>();
 
   /** Reads `given`, or else the usual reports in the folders above these files. */
   constructor(
@@ -59,14 +54,20 @@ export class Coverage {
     }
   }
 
-  /** Null if no report counts any of these lines. */
-  of(file: string, startLine: number, endLine: number): Tested | null {
+  /** Null if no report counts any of its lines. */
+  of({ file, startLine, endLine }: CodeSymbol, definition?: SymbolFacts): Tested | null {
     const known = this.files.get(file);
-    const counted = [...(known?.hits ?? [])].filter(([line]) => line >= startLine && line <= endLine);
-    if (!known || counted.length === 0) return null;
+    if (!known) return null;
+    const all = [...known.hits].filter(([line]) => line >= startLine && line <= endLine);
+    const callable = definition && isCallable(definition.kind) ? definition : undefined;
+    // The line that defines a function runs when its file is loaded.
+    const body = callable ? all.filter(([line]) => line > callable.line) : [];
+    const counted = body.length > 0 ? body : all;
+    if (counted.length === 0) return null;
+    const isIdle = callable && wasNeverCalled(callable, known);
     return {
       lines: counted.length,
-      missed: counted.flatMap(([line, hits]) => (hits > 0 ? [] : [line])).sort((a, b) => a - b),
+      missed: counted.flatMap(([line, hits]) => (hits > 0 && !isIdle ? [] : [line])).sort((a, b) => a - b),
       outdated: (this.workspace.stats.get(file)?.mtimeMs ?? 0) > known.written,
     };
   }
@@ -77,19 +78,27 @@ export class Coverage {
     if (stat.size > MAX_REPORT_BYTES)
       throw new HeedError(`${report} is larger than 200 MB. Give the report of one package.`);
     const text = decodeText(fs.readFileSync(report)) ?? '';
-    const { files, sources } = text.trimStart().startsWith('<') ? readCobertura(text) : readLcov(text);
-    if (files.every(([, hits]) => hits.size === 0))
+    const { files, sources } = readReport(text);
+    if (files.every(({ hits }) => hits.size === 0))
       throw new HeedError(
         `${report} holds no line counts in lcov's or Cobertura's format. Have the test runner write one of those.`,
       );
     const shown = inside(this.workspace.root, report);
     this.reports.push(shown ?? report);
-    for (const [name, hits] of files) {
+    for (const { name, hits, functions } of files) {
       const file = this.fileMeantBy(name, [...sources, ...foldersAbove(shown ?? '.')], shown);
       if (!file) continue;
-      const known = this.files.get(file) ?? { hits: new Map<number, number>(), written: stat.mtimeMs };
+      const known = this.files.get(file) ?? {
+        hits: new Map<number, number>(),
+        functions: [],
+        written: stat.mtimeMs,
+      };
       for (const [line, n] of hits) known.hits.set(line, (known.hits.get(line) ?? 0) + n);
-      this.files.set(file, { hits: known.hits, written: Math.min(known.written, stat.mtimeMs) });
+      this.files.set(file, {
+        hits: known.hits,
+        functions: [...known.functions, ...functions],
+        written: Math.min(known.written, stat.mtimeMs),
+      });
     }
   }
 
@@ -113,32 +122,9 @@ export class Coverage {
   }
 }
 
-function readLcov(text: string): Report {
-  const files = text
-    .split(/^SF:/m)
-    .slice(1)
-    .map((record): Report['files'][number] => [
-      record.split('\n', 1)[0]?.trim() ?? '',
-      new Map(
-        Array.from(record.matchAll(/^DA:(\d+),(\d+)/gm), ([, line, hits]) => [Number(line), Number(hits)]),
-      ),
-    ]);
-  return { files, sources: [] };
-}
-
-const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
-
-function readCobertura(text: string): Report {
-  const plain = (value = ''): string =>
-    value.replace(/&(amp|lt|gt|quot|apos);/g, (_, name) => ENTITIES[name] ?? '');
-  const files: Report['files'] = [];
-  for (const [tag, name] of text.matchAll(/<(class|line)\s(?:"[^"<]*"|'[^'<]*'|[^<>"'])*>/g)) {
-    const attribute = (key: string): string => plain(new RegExp(`\\s${key}=(["'])(.*?)\\1`).exec(tag)?.[2]);
-    if (name === 'class') files.push([attribute('filename'), new Map()]);
-    else if (attribute('hits')) files.at(-1)?.[1].set(Number(attribute('number')), Number(attribute('hits')));
-  }
-  return {
-    files,
-    sources: Array.from(text.matchAll(/<source>([^<]*)<\/source>/g), ([, folder]) => plain(folder).trim()),
-  };
+/** Reports often give a function another name, or none, so failing its own, all on its line count. */
+function wasNeverCalled({ name, line }: SymbolFacts, { functions }: Counts): boolean {
+  const onLine = functions.filter((one) => one.line === line);
+  const named = onLine.filter((one) => one.name === name);
+  return onLine.length > 0 && (named.length > 0 ? named : onLine).every(({ hits }) => hits === 0);
 }

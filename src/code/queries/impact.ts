@@ -1,8 +1,7 @@
 import path from 'node:path';
 import { unique } from '../../state/text';
-import type { Answer, CodeSymbol, Dependant, How, Question, Tested } from '../answers';
+import type { Answer, Dependant, How, Question } from '../answers';
 import { Coverage } from '../coverage';
-import { isCallable } from '../facts';
 import { type Graph, mainDefinition, type Use } from '../graph';
 import { type Definition, Scope, type Source } from '../scopes';
 import { describeTarget, idOf, requireTarget, symbolOf, wholeFile } from '../target';
@@ -37,18 +36,10 @@ export function impact(graph: Graph, question: Question): Answer<'impact'> {
   const fileOf = ({ what, definition }: Reached): string => definition?.source.file ?? (what as Source).file;
   const files = unique(all.map(fileOf));
   const coverage = new Coverage(graph.workspace, [target.file, ...files], given && path.resolve(cwd, given));
-  const testedOf = (one: CodeSymbol, definition?: Definition): Tested | null => {
-    // The line that defines a function runs when its file is loaded.
-    const body =
-      definition && isCallable(definition.kind)
-        ? coverage.of(one.file, definition.line + 1, one.endLine)
-        : null;
-    return body ?? coverage.of(one.file, one.startLine, one.endLine);
-  };
   const dependants = all.map((reached): Dependant => {
     const { definition, depth, how, via } = reached;
     const one = definition ? symbolOf(definition) : wholeFile(graph, fileOf(reached));
-    return { ...one, depth, how, via, coverage: testedOf(one, definition) };
+    return { ...one, depth, how, via, coverage: coverage.of(one, definition) };
   });
   const isUntested = ({ coverage }: Dependant): boolean =>
     coverage !== null && coverage.missed.length === coverage.lines;
@@ -61,7 +52,7 @@ export function impact(graph: Graph, question: Question): Answer<'impact'> {
   return {
     data: {
       symbol,
-      coverage: testedOf(symbol, mainDefinition(target)),
+      coverage: coverage.of(symbol, mainDefinition(target)),
       dependants: dependants.slice(0, limit),
       total: dependants.length,
       files: files.length,
