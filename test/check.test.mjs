@@ -155,6 +155,36 @@ describe('what counts', () => {
     expect(box.heed('check').status).toBe(Number(isViolation));
   });
 
+  test('only a comment waives', () => {
+    const waived = [
+      '// heed-allow',
+      '/* the CLI, so heed-allow */',
+      "# don't mind, heed-allow: it's fine",
+      '#heed-allow',
+      '-- heed-allow',
+      '; heed-allow',
+      '% heed-allow',
+      "' heed-allow",
+      '<!-- heed-allow -->',
+      '(* heed-allow *)',
+      "&'a x // heed-allow: it's fine",
+    ];
+    const kept = [
+      '"heed-allow"',
+      "'// heed-allow'",
+      '`# heed-allow`',
+      '/* x */ f("heed-allow")',
+      '; f("heed-allow")',
+      '+ heed-allow',
+      '"heed-allow" // x',
+      '"// heed-allow-next-line"',
+      '',
+    ];
+    const box = logShop();
+    box.write('a.js', [...waived, ...kept].map((rest) => `console.log(1) ${rest}\n`).join(''));
+    expect(violations(box)).toEqual(kept.map((_, at) => `a.js:${waived.length + at + 1}`));
+  });
+
   test('a waiver that was there before still waives, and is reported', () => {
     const box = logShop({ 'a.py': '# heed-allow-next-line\nold\n' });
     box.write('a.py', '# heed-allow-next-line\nconsole.log\n');

@@ -1,4 +1,5 @@
 import { withinTime } from '../state/time-limit';
+import { isWaived } from './waiver';
 
 /** A glob, made ready at index time. */
 export interface CompiledGlob {
@@ -67,17 +68,6 @@ export function matchesContent(rule: ContentRule, file: string, added: string): 
     return false;
   };
   return looksIn(rule, file) && withinTime(REGEXP_LIMIT_MS, matches) === true;
-}
-
-/** Whether a line of the match at `at` says `heed-allow`, or the line above says `heed-allow-next-line`. */
-export function isWaived(text: string, at: number, match = ''): boolean {
-  // White space at the ends of a match belongs to no line.
-  const start = text.lastIndexOf('\n', at + match.search(/\S/)) + 1;
-  const end = text.indexOf('\n', Math.max(start, at + match.trimEnd().length));
-  return (
-    /heed-allow(?!-next)/.test(text.slice(start, end < 0 ? undefined : end)) ||
-    text.slice(text.lastIndexOf('\n', start - 2) + 1, start).includes('heed-allow-next-line')
-  );
 }
 
 /** The root, each folder above the file, and the file: every `folder` that a matching glob can have. */

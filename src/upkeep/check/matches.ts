@@ -1,5 +1,9 @@
-import type { Versions } from '../../git/versions';
-import { type ContentRule, isWaived, matchesOf } from '../../scope/rules';
+
+import type { Versions } from '../../git/change';
+import { type ContentRule, matchesOf } from '../../scope/rules';
+import { isWaived } from '../../scope/waiver';
+
+
 import { withinTime } from '../../state/time-limit';
 
 /** Added lines that follow one another. An expression may span them, but never a line that was there before. */

@@ -5,7 +5,7 @@ import { splitExported } from '../../entries/exported';
 import { refreshIndex } from '../../indexer/refresh';
 import { redactorIn } from '../../redact/project';
 import { redactSecrets } from '../../redact/redact';
-import { isWaived } from '../../scope/rules';
+import { isWaived } from '../../scope/waiver';
 import type { IndexedEntry } from '../../search/index-format';
 import type { Index } from '../../search/index-reader';
 import { discover } from '../../sources/discover';

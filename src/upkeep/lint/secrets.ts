@@ -47,7 +47,7 @@ export class Secrets {
           rule: 'secret',
           at: start,
           cause: `this line holds ${name}`,
-          fix: 'Take it out, and revoke it if it was ever pushed. If it is made up, put "heed-allow" on the line.',
+          fix: 'Take it out, and revoke it if it was ever pushed. If it is made up, put "heed-allow" in a comment on the line.',
         }),
       ),
     ];

@@ -1,0 +1,23 @@
+/* The language of a line is not known, so a comment is told by the marks that languages commonly use. */
+
+const QUOTED = /"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'(?!\w)|`(?:\\.|[^`\\\n])*`/;
+const COMMENT =
+  /\/\*.*?(?:\*\/|$)|<!--.*?(?:-->|$)|(?:(?<!:)\/\/|(?<!\S)(?:#+|--|;;+)\s|^\s*(?:[*%]|rem\s)).*/;
+/** These are operators too, so they open a comment only right before the word. */
+const DOUBTFUL = /(?:^|[#;%!*'"-]|::|\/\/)\s*heed-allow.*/;
+const PARTS = new RegExp(`${QUOTED.source}|(${COMMENT.source}|${DOUBTFUL.source})`, 'gim');
+
+function commentSays(lines: string, mark: RegExp): boolean {
+  return mark.test(lines) && [...lines.matchAll(PARTS)].some(([, comment = '']) => mark.test(comment));
+}
+
+/** Whether a comment on a line of the match at `at` says `heed-allow`, or one on the line above `heed-allow-next-line`. */
+export function isWaived(text: string, at: number, match = ''): boolean {
+  // White space at the ends of a match belongs to no line.
+  const start = text.lastIndexOf('\n', at + match.search(/\S/)) + 1;
+  const end = text.indexOf('\n', Math.max(start, at + match.trimEnd().length));
+  return (
+    commentSays(text.slice(start, end < 0 ? undefined : end), /heed-allow(?!-next)/) ||
+    commentSays(text.slice(text.lastIndexOf('\n', start - 2) + 1, start), /heed-allow-next-line/)
+  );
+}
