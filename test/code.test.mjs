@@ -342,3 +342,13 @@ test('why takes a symbol, and gives a line the entries of the symbol around it',
   expect([why('src/two.rs:3'), why('src/two.rs:9')]).toEqual([[], ['shelf']]);
   expect([why('db/schema.sql:2'), why('db/schema.sql:5')]).toEqual([['table'], []]);
 });
+
+test('a file at the root that is ignored or missing is not taken for a symbol', () => {
+  const box = desk({ '.gitignore': 'ign.*\n' });
+  for (const file of ['ign.py', 'ign.txt']) {
+    box.write(file, 'def f(): pass\n');
+    expect(box.heed('code', 'outline', file).stderr).toContain(`${file} is not indexed`);
+  }
+  expect(box.heed('code', 'outline', 'gone.py').stderr).toContain('There is no file gone.py');
+  expect(text(box, 'outline', 'fees\\late.ts')).toContain(LATE);
+});

@@ -54,7 +54,7 @@ export function placeNamed(workspace: Workspace, cwd: string, written: string): 
   const exact = readingsOf(workspace.root, cwd, written).find(
     (one) => one === '.' || workspace.has(one) || workspace.hasFolder(one),
   );
-  const [only, ...others] = exact ? [exact] : workspace.endingWith(written);
+  const [only, ...others] = exact ? [exact] : workspace.endingWith(written.replaceAll('\\', '/'));
   if (others.length > 0)
     throw new HeedError(
       `Several files are called ${written}. Give one of:${listed([only ?? '', ...others])}`,
@@ -69,12 +69,16 @@ export function requirePlace(workspace: Workspace, { cwd, target }: Question): s
   throw missingFile(workspace, cwd, target);
 }
 
+function isOnDisk({ root }: Workspace, cwd: string, written: string): boolean {
+  return readingsOf(root, cwd, written).some((file) => statOf(path.join(root, file)));
+}
+
 function missingFile(workspace: Workspace, cwd: string, written: string): HeedError {
   const readings = readingsOf(workspace.root, cwd, written);
   const shown = clip(written, 200);
   if (readings.length === 0)
     return new HeedError(`${shown} is outside the repository. Give a path from its root.`);
-  if (readings.some((file) => statOf(path.join(workspace.root, file))))
+  if (isOnDisk(workspace, cwd, written))
     return new HeedError(
       `${shown} is not indexed: it is empty, ignored, a link out of the repository, or part of another one. Read it directly.`,
     );
@@ -125,6 +129,10 @@ export function requireTarget(graph: Graph, { cwd, target = '' }: Question): Tar
     throw new HeedError(`${place} is a folder. Name a file or a symbol; \`outline\` lists them.`);
   if (file && !scopes.sources.has(file))
     throw new HeedError(`heed reads no symbols from ${file}. Name the file as a whole.`);
+  // `Queue.go` may be a slip for a member, but `queue.go` is a file.
+  const isFileName = languageOf(head) && !scopes.byName.has(head.split('.')[0] ?? '');
+  if (!place && (isFileName || (head.includes('.') && isOnDisk(workspace, cwd, head))))
+    throw missingFile(workspace, cwd, head);
   throw unknownSymbol(graph, wanted, file);
 }
 
