@@ -139,3 +139,15 @@ test('a C# class is used when its extension method is', () => {
   });
   expect(unusedIn(box)).toEqual(['Idle', 'Plain']);
 });
+
+test('a decorated symbol does not take in the decorated one above it', () => {
+  const getter = '    @property\n    def v(self): return 1';
+  const setter = '    @v.setter\n    def v(self, x): pass';
+  const box = repositoryOf({
+    'm.py': lines('class K:', getter, setter),
+    'a.ts': lines('@one', 'export class A {}', '@two', 'export class B {}'),
+  });
+  const shown = (name) => box.json('code', 'show', name).symbols.map(({ text }) => text);
+  expect(shown('K.v')).toEqual([getter, setter]);
+  expect(shown('B')).toEqual(['@two\nexport class B {}']);
+});

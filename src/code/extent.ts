@@ -11,9 +11,14 @@ const DECORATION = /^(?:\s*(?:@(?!interface)[\w.]+(?:\((?:[^()]|\([^()]*\))*\))?
 type Extent = Pick<SymbolFacts, 'line' | 'startLine' | 'endLine' | 'signature' | 'doc'>;
 
 /** Where a declaration lies, with the comment and decorators that belong to it, and how it begins. */
-export function extentOf(node: Node, declared: Declared, { trim = [] }: Language, lines: Lines): Extent {
+export function extentOf(
+  node: Node,
+  declared: Declared,
+  { wrappers = [], decorator }: Language,
+  lines: Lines,
+): Extent {
   let whole = node;
-  while (whole.parent && trim.includes(whole.parent.type) && whole.previous?.type !== whole.type)
+  while (whole.parent && wrappers.includes(whole.parent.type) && whole.previous?.type !== whole.type)
     whole = whole.parent;
   let start = whole.start;
   const comments: string[] = [];
@@ -23,8 +28,7 @@ export function extentOf(node: Node, declared: Declared, { trim = [] }: Language
   for (let above = before(whole); above; above = before(above)) {
     const isComment = above.type.endsWith('comment');
     const isAttached = lines.at(start) - lines.at(above.end - 1) <= 1;
-    const isTrim = trim.includes(above.type) && /^[@#]/.test(node.source.charAt(above.start));
-    if (!isAttached || !(isTrim || (isComment && lines.opensLine(above.start)))) break;
+    if (!isAttached || !(above.type === decorator || (isComment && lines.opensLine(above.start)))) break;
     if (isComment) comments.unshift(above.text);
     start = above.start;
   }

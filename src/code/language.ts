@@ -73,8 +73,10 @@ export interface Language {
   loose?: Record<string, (node: Node) => string[][] | undefined>;
   /** Nodes whose variables are not visible outside them. */
   blocks: string[];
-  /** Nodes around or before a declaration that belong to its range, such as `export` or an attribute. */
-  trim?: string[];
+  /** Nodes around a declaration that belong to its range, such as `export`. */
+  wrappers?: string[];
+  /** The type of the nodes before it that do, such as an attribute. */
+  decorator?: string;
   isExported: (node: Node, name: string) => boolean;
   /** Whether something outside the code calls it. */
   isEntry?: (node: Node, name: string) => boolean;

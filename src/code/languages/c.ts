@@ -141,7 +141,7 @@ export const cpp: Language = {
       ),
   },
   blocks: ['compound_statement', 'lambda_expression', 'for_statement', 'for_range_loop'],
-  trim: ['template_declaration'],
+  wrappers: ['template_declaration'],
   isExported: (node, name) =>
     name !== 'main' &&
     /^(?:function_definition|(?:field_)?declaration)$/.test(node.type) &&

@@ -98,7 +98,7 @@ export const go: Language = {
     'for_statement',
     'type_switch_statement',
   ],
-  trim: ['type_declaration'],
+  wrappers: ['type_declaration'],
   isExported: (_, name) => /^\p{Lu}/u.test(name),
   // The standard library calls these methods through interfaces that no type names.
   isEntry: (_, name) =>

@@ -128,13 +128,8 @@ export const javascript: Language = {
         : undefined,
   },
   blocks: [...FUNCTIONS, 'statement_block', 'for_statement', 'for_in_statement', 'catch_clause'],
-  trim: [
-    'export_statement',
-    'lexical_declaration',
-    'variable_declaration',
-    'expression_statement',
-    'decorator',
-  ],
+  wrappers: ['export_statement', 'lexical_declaration', 'variable_declaration', 'expression_statement'],
+  decorator: 'decorator',
   isExported: (node, name) => {
     const { type = '', parent } = node.parent ?? {};
     if (/_body$|^object/.test(type)) return !name.startsWith('#') && !node.says(/\bprivate\b/);

@@ -97,7 +97,7 @@ export const python: Language = {
   },
   loose: { string_content: (node) => (isTypeName(node.parent) ? undefined : []) },
   blocks: ['lambda', 'generator_expression', ...COMPREHENSIONS],
-  trim: ['decorated_definition', 'expression_statement'],
+  wrappers: ['decorated_definition', 'expression_statement'],
   isExported: (_, name) => !name.startsWith('_'),
   isEntry: (node, name) =>
     /^__\w+__$/.test(name) ||

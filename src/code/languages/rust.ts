@@ -133,7 +133,7 @@ export const rust: Language = {
     raw_string_literal: captured,
   },
   blocks: ['block', 'closure_expression', 'match_arm', 'for_expression', 'if_expression', 'while_expression'],
-  trim: ['attribute_item'],
+  decorator: 'attribute_item',
   isExported: (node) =>
     Boolean(node.child('visibility_modifier')) || node.parent?.parent?.type === 'trait_item',
   isEntry: (node, name) =>

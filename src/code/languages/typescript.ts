@@ -106,7 +106,7 @@ export const typescript: Language = {
     generic_type: unwrapping(/^(?:Promise|Readonly|Partial|Required|NonNullable)$/),
   },
   blocks: [...javascript.blocks, ...SIGNATURES],
-  trim: [...(javascript.trim ?? []), 'ambient_declaration'],
+  wrappers: [...(javascript.wrappers ?? []), 'ambient_declaration'],
 };
 
 export const tsx: Language = { ...typescript, extensions: ['tsx'], grammar: 'tsx' };
