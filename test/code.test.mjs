@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from 'node:util';
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { namesIn, repositoryOf } from './support/code/ask.mjs';
@@ -351,4 +352,21 @@ test('a file at the root that is ignored or missing is not taken for a symbol', 
   }
   expect(box.heed('code', 'outline', 'gone.py').stderr).toContain('There is no file gone.py');
   expect(text(box, 'outline', 'fees\\late.ts')).toContain(LATE);
+});
+
+test.for([
+  'find lateFee',
+  `outline ${LATE}`,
+  'show lateFee',
+  'callers lateFee',
+  'impact lateFee',
+  'unused',
+  'map --budget 120',
+])('colour changes nothing else in `code %s`', (command) => {
+  const box = desk();
+  const output = (env) => box.run(process.execPath, [box.bin, 'code', ...command.split(' ')], { env }).stdout;
+  const coloured = output({ FORCE_COLOR: '1', NO_COLOR: '' });
+
+  expect(coloured).toContain('\x1b[1m');
+  expect(stripVTControlCharacters(coloured)).toBe(output({ NO_COLOR: '1' }));
 });

@@ -44,7 +44,12 @@ function run({ action, target, limit, coverage }: z.infer<typeof input>, { root 
     ...(target ? ['--', target] : []),
   ];
   return new Promise((resolve, reject) => {
-    const options = { cwd: root, maxBuffer: 1 << 28, windowsHide: true };
+    const options = {
+      cwd: root,
+      env: { ...process.env, NO_COLOR: '1' },
+      maxBuffer: 1 << 28,
+      windowsHide: true,
+    };
     execFile(process.execPath, [cliBundle(), 'code', action, ...args], options, (error, stdout, stderr) => {
       const notices = stderr
         .replace(/^Indexing .*\n/gm, '')

@@ -2,9 +2,9 @@ import type { Answers, Callee, CodeSymbol, Dependant, How, Notice, Tested } from
 import type { Governing, Guide } from '../code/governing';
 import { labelOf, staleNote } from '../search/label';
 import { clip, count, unique } from '../state/text';
-import { bold } from './style';
+import { bad, bold, dim, good, unstyled, warning } from './style';
 
-/* Answers about code as plain text. An agent pays for each character, so what repeats is said once. */
+/* Answers about code as text. An agent pays for each character, so what repeats is said once. */
 
 const MAX_ENTRIES = 8;
 const MAX_NAMES = 12;
@@ -15,11 +15,12 @@ const HEADINGS = {
   name: 'Only the name is the same, so check these',
 };
 
-const range = ({ startLine, endLine }: Pick<CodeSymbol, 'startLine' | 'endLine'>): string =>
+const numbers = ({ startLine, endLine }: Pick<CodeSymbol, 'startLine' | 'endLine'>): string =>
   startLine === endLine ? `${startLine}` : `${startLine}-${endLine}`;
+const range = (lines: Parameters<typeof numbers>[0]): string => dim(numbers(lines));
 const idOf = ({ file, name }: CodeSymbol): string => (name ? `${file}::${name}` : file);
 const more = (shown: number, total: number): string[] =>
-  total > shown ? [`… and ${total - shown} more. Raise the limit to see them.`] : [];
+  total > shown ? [dim(`… and ${total - shown} more. Raise the limit to see them.`)] : [];
 const ownName = ({ name }: CodeSymbol): string => name.slice(name.lastIndexOf('.') + 1);
 const isCallable = ({ kind }: CodeSymbol): boolean => ['function', 'method', 'constructor'].includes(kind);
 
@@ -33,7 +34,7 @@ function some(names: string[]): string {
 /** Each file's name once, with its items' lines under it. */
 function byFile<T extends { file: string }>(items: T[], line: (item: T) => string): string[] {
   return unique(items.map(({ file }) => file)).flatMap((file) => [
-    file,
+    bold(file),
     ...items.filter((item) => item.file === file).map((item) => `  ${line(item)}`),
   ]);
 }
@@ -56,14 +57,15 @@ function byCertainty<T extends { file: string; how: How }>(items: T[], line: (it
 export function describeFound({ symbols, total }: Answers['find']): string[] {
   if (total === 0) return ['No symbol matches. Try other words, or fewer.'];
   const line = (one: CodeSymbol): string =>
-    [`${idOf(one)} ${range(one)}`, clip(one.signature, 100), one.doc && `(${clip(one.doc, 80)})`]
+    [`${bold(idOf(one))} ${range(one)}`, clip(one.signature, 100), one.doc && dim(`(${clip(one.doc, 80)})`)]
       .filter(Boolean)
       .join('  ');
   return [...symbols.map(line), ...more(symbols.length, total)];
 }
 
 export function describeOutline({ files, folder, total }: Answers['outline'], signatures = false): string[] {
-  const head = ({ file, lines }: (typeof files)[number]): string => `${file} (${count(lines, 'line')})`;
+  const head = ({ file, lines }: (typeof files)[number]): string =>
+    `${bold(file)} ${dim(`(${count(lines, 'line')})`)}`;
   if (folder) {
     const line = (one: (typeof files)[number]): string =>
       head(one) + (one.symbols.length > 0 ? `: ${some(unique(one.symbols.map(({ name }) => name)))}` : '');
@@ -101,7 +103,7 @@ export function describeOutline({ files, folder, total }: Answers['outline'], si
 export function describeShown({ symbols }: Answers['show']): string[] {
   return symbols.flatMap((one, at) => [
     ...(at > 0 ? [''] : []),
-    `${one.file}:${one.startLine}-${one.endLine}`,
+    bold(`${one.file}:${one.startLine}-${one.endLine}`),
     one.text,
   ]);
 }
@@ -109,11 +111,11 @@ export function describeShown({ symbols }: Answers['show']): string[] {
 export function describeCallers({ symbol, callers, total, resolved }: Answers['callers']): string[] {
   if (total === 0) return [`Nothing in the indexed code refers to ${idOf(symbol)}.`];
   return [
-    `${idOf(symbol)}: ${count(resolved, 'resolved reference')}, ${total - resolved} by name only`,
+    `${bold(idOf(symbol))}: ${count(resolved, 'resolved reference')}, ${total - resolved} by name only`,
     ...byCertainty(
       callers,
       ({ line, symbol: within, through, text }) =>
-        `${line}${within && ` ${within}`}${through ? ` (through ${through})` : ''}: ${text}`,
+        `${dim(String(line))}${within && ` ${within}`}${through ? ` (through ${through})` : ''}: ${text}`,
     ),
     ...more(callers.length, total),
   ];
@@ -123,7 +125,7 @@ export function describeCallees({ symbol, callees, total, ambiguous }: Answers['
   const line = (one: Callee): string =>
     `${range(one)} ${one.name}${one.call ? '()' : ''}, used at ${some(one.lines.map(String))}`;
   return [
-    `${idOf(symbol)} refers to ${count(total, 'symbol')} of this project`,
+    `${bold(idOf(symbol))} refers to ${count(total, 'symbol')} of this project`,
     ...byCertainty(callees, line),
     ...more(callees.length, total),
     ...(ambiguous.length > 0 ? ['', `Names that many symbols share: ${some(ambiguous)}`] : []),
@@ -135,10 +137,14 @@ function describeTested(tested: Tested | null): string {
   const { lines, missed, outdated } = tested;
   const starts = missed.filter((line, at) => missed[at - 1] !== line - 1);
   const ends = missed.filter((line, at) => missed[at + 1] !== line + 1);
-  const ranges = starts.map((startLine, at) => range({ startLine, endLine: ends[at] ?? startLine }));
+  const ranges = starts.map((startLine, at) => numbers({ startLine, endLine: ends[at] ?? startLine }));
   const verdict =
-    missed.length === lines ? 'UNTESTED' : missed.length > 0 ? `untested at ${some(ranges)}` : 'tested';
-  return `; ${verdict}${outdated ? ' (changed since the report)' : ''}`;
+    missed.length === lines
+      ? bad('UNTESTED')
+      : missed.length > 0
+        ? warning(`untested at ${some(ranges)}`)
+        : good('tested');
+  return `; ${verdict}${outdated ? warning(' (changed since the report)') : ''}`;
 }
 
 export function describeImpact(impact: Answers['impact']): string[] {
@@ -148,7 +154,7 @@ export function describeImpact(impact: Answers['impact']): string[] {
     return `${one.name ? `${range(one)} ${one.name}` : 'top level'}: ${how}${describeTested(one.coverage)}`;
   };
   return [
-    `${idOf(symbol)}: ${count(total, 'dependant')} in ${count(files, 'file')}${describeTested(coverage).replace('; ', '; itself ')}`,
+    `${bold(idOf(symbol))}: ${count(total, 'dependant')} in ${count(files, 'file')}${describeTested(coverage).replace('; ', '; itself ')}`,
     reports.length > 0
       ? `${untested} untested, by ${some(reports)}`
       : 'No lcov or Cobertura report was found, so what is tested is not known.',
@@ -182,12 +188,12 @@ export function describeMap({ files, total }: Answers['map']): string[] {
   const line = (one: CodeSymbol): string => {
     const owner = one.name.slice(0, -ownName(one).length - 1);
     const signature = one.signature.replace(/^(?:(?:export|default|declare|pub|public) )+/, '');
-    return `  ${one.startLine} ${owner && `${owner}: `}${clip(signature, 90)}`;
+    return `  ${dim(String(one.startLine))} ${owner && `${owner}: `}${clip(signature, 90)}`;
   };
   return [
     `The most central ${files.length} of ${count(total, 'file')}:`,
     ...files.flatMap(({ file, symbols }) => [
-      file,
+      bold(file),
       ...symbols.toSorted((a, b) => a.startLine - b.startLine).map(line),
     ]),
   ];
@@ -196,7 +202,11 @@ export function describeMap({ files, total }: Answers['map']): string[] {
 export function describeGuide({ docs, uncovered }: Guide): string[] {
   const stale = docs.filter((doc) => doc.stale).length;
   const lines = docs.flatMap(({ id, title, changes, fingerprints }) => {
-    const state = staleNote(changes) ? 'STALE' : fingerprints > 0 ? 'fresh' : 'no fingerprints';
+    const state = staleNote(changes)
+      ? warning('STALE')
+      : fingerprints > 0
+        ? good('fresh')
+        : dim('no fingerprints');
     return [
       `${id}  ${state}  ${clip(title, 100)}`,
       ...changes.map(({ target, change }) => `  ${target}: ${change}`),
@@ -213,7 +223,7 @@ export function describeGuide({ docs, uncovered }: Guide): string[] {
       ? `${count(docs.length, 'doc')}, ${stale} stale`
       : 'There is no guide yet. /heed:map writes one.',
     ...lines,
-    ...(folders.length > 0 ? ['', 'Source that no doc covers:', ...folders] : []),
+    ...(folders.length > 0 ? ['', bold('Source that no doc covers:'), ...folders] : []),
     ...(uncovered.length > MAX_FOLDERS ? [`  … and ${uncovered.length - MAX_FOLDERS} more folders`] : []),
   ];
 }
@@ -222,7 +232,7 @@ export function describeGoverning(entries: Governing[]): string[] {
   if (entries.length === 0) return [];
   const lines = entries
     .slice(0, MAX_ENTRIES)
-    .map((entry) => `  ${labelOf(entry, '', entry.changes)} (id ${entry.id}; at ${entry.about})`);
+    .map((entry) => `  ${labelOf(entry, '', entry.changes)} ${dim(`(id ${entry.id}; at ${entry.about})`)}`);
   const rest = entries.length > MAX_ENTRIES ? [`  … and ${entries.length - MAX_ENTRIES} more`] : [];
   return ['', bold('Entries that apply:'), ...lines, ...rest];
 }
@@ -264,7 +274,7 @@ export function fitMap(
       ...describeMap(trial),
       ...describeGoverning(entriesOf(trial.files.flatMap(({ symbols }) => symbols))),
     ];
-    if (Buffer.byteLength(`${lines.join('\n')}\n`) <= budget * 4) low = middle;
+    if (Buffer.byteLength(unstyled(`${lines.join('\n')}\n`)) <= budget * 4) low = middle;
     else high = middle - 1;
   }
   return top(low);

@@ -27,10 +27,12 @@ export const good = styler('good');
 export const warning = styler('warning');
 export const bad = styler('bad');
 
+export const unstyled = (text: string): string => text.replace(MARKS, '');
+
 /** The columns that a text takes. Chinese, Japanese and Korean characters take two. */
 export function widthOf(text: string): number {
   const wide = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60]/g;
-  return text.replace(MARKS, '').replace(wide, '..').length;
+  return unstyled(text).replace(wide, '..').length;
 }
 
 /** Ready for a terminal, which nothing in the text can then drive. */
