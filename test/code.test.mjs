@@ -1,5 +1,5 @@
-import { stripVTControlCharacters } from 'node:util';
 import fs from 'node:fs';
+import { stripVTControlCharacters } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { namesIn, repositoryOf } from './support/code/ask.mjs';
 import { RUST, TYPESCRIPT } from './support/code/scripts.mjs';

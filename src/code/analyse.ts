@@ -1,8 +1,8 @@
+import { Lines } from '../state/lines';
 import { extract } from './extract';
 import type { FileFacts } from './facts';
 import { languageOf } from './languages';
 import { parse } from './parser';
-import { Lines } from './syntax';
 
 /** People do not write lines this long, on average. */
 const MINIFIED_LINE = 300;

@@ -1,7 +1,8 @@
+import type { Lines } from '../state/lines';
 import { clip } from '../state/text';
 import type { SymbolFacts } from './facts';
 import type { Declared, Language } from './language';
-import type { Lines, Node } from './syntax';
+import type { Node } from './syntax';
 
 const MAX_SIGNATURE = 160;
 const MAX_DOC = 160;

@@ -1,8 +1,9 @@
+import { Lines } from '../state/lines';
 import { Chains, type Expression, type Frame, type Local } from './chains';
 import { extentOf } from './extent';
 import { type Binding, type FileFacts, isCallable, isType, type Kind, type SymbolFacts } from './facts';
 import { type Declared, type Language, sidesOf } from './language';
-import { Lines, type Node } from './syntax';
+import type { Node } from './syntax';
 
 const AS_MEMBER = new Map<Kind, Kind>([
   ['function', 'method'],

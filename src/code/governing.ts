@@ -1,3 +1,4 @@
+import path from 'node:path';
 import { isCatchAll } from '../entries/parse';
 import { compileGlob } from '../scope/compile';
 import type { IndexedEntry } from '../search/index-format';
@@ -74,9 +75,9 @@ export class Governors {
     const left = files.filter(
       (file) => !cited.has(file) && !docs.some(({ paths }) => this.covers(paths, file)),
     );
-    const folderOf = (file: string): string => file.slice(0, Math.max(0, file.lastIndexOf('/'))) || '.';
+
     const uncovered = new Map<string, string[]>();
-    for (const file of left) addTo(uncovered, folderOf(file), file);
+    for (const file of left) addTo(uncovered, path.posix.dirname(file), file);
     return { docs, uncovered: Array.from(uncovered, ([folder, own]) => ({ folder, files: own })) };
   }
 

@@ -147,6 +147,14 @@ export function isMember({ kind, outer }: Definition): boolean {
   );
 }
 
+/** Whether it defines this scope, or stands in it, or is its member from afar. */
+export function isWithin(definition: Definition | undefined, scope: Scope): boolean {
+  return (
+    definition !== undefined &&
+    (definition.scope === scope || definition.scope.parent === scope || isWithin(definition.outer, scope))
+  );
+}
+
 export const isConstructor = ({ definitions }: Scope): boolean => definitions[0]?.kind === 'constructor';
 
 /** The definition that stands for a symbol: the one with a body. */

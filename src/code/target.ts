@@ -2,13 +2,13 @@ import path from 'node:path';
 import { splitSymbol } from '../staleness/citation';
 import { HeedError, UsageError } from '../state/errors';
 import { inside, realPath, statOf } from '../state/files';
+import { Lines } from '../state/lines';
 import { clip, unique } from '../state/text';
 import { meantAs } from '../state/typos';
 import type { CodeSymbol, Question } from './answers';
 import { type Graph, mainDefinition } from './graph';
 import { languageOf } from './languages';
 import type { Definition, Scope } from './scopes';
-import { Lines } from './syntax';
 import type { Workspace } from './workspace';
 
 const MAX_OFFERED = 12;

@@ -8,7 +8,8 @@ import { UsageError } from '../../state/errors';
 import type { GitProject } from '../../state/project';
 import { checkChange } from '../../upkeep/check/check';
 import { type LintRule, RULES } from '../../upkeep/lint/fault';
-import { lint, lintAndFix } from '../../upkeep/lint/lint';
+import { lintAndFix } from '../../upkeep/lint/fix';
+import { lint } from '../../upkeep/lint/lint';
 import { checkSummaries } from '../../upkeep/summaries';
 import { here, indexOf, type Options, print, reporting, repositoryHere } from '../shared';
 

@@ -5,6 +5,7 @@ import { foldersAbove, type Workspace } from '../workspace';
 
 const EXTENSIONS = ['.ts', '.tsx', '.js', '.jsx', '.mts', '.mjs', '.cts', '.cjs', '.d.ts'];
 const BUILT = /^(?:\.\/)?(?:dist|build|lib|out)\/(?:(?:esm|cjs|types)\/)?/;
+const PACKAGE_AND_REST = /^((?:@[^/]+\/)?[^/]+)(.*)$/;
 const MAX_EXTENDS = 8;
 
 type Json = Record<string, unknown>;
@@ -41,7 +42,7 @@ function locate(from: string, file: string, workspace: Workspace): Located {
   );
   if (from.startsWith('#'))
     return tried(manifests.flatMap(({ at, manifest }) => sourcesOf(at, mapped(manifest.imports, from))));
-  const [, name = '', rest = ''] = /^((?:@[^/]+\/)?[^/]+)(.*)$/.exec(from) ?? [];
+  const [, name = '', rest = ''] = PACKAGE_AND_REST.exec(from) ?? [];
   const own = packageFolder(workspace, name);
   if (own) {
     const { exports, source, module, main } = jsonAt(workspace, path.join(own, 'package.json'));
@@ -112,7 +113,7 @@ function aliasesIn(workspace: Workspace, config: string, heirs: string[]): Alias
   if (heirs.length > MAX_EXTENDS || heirs.includes(config)) return {};
   const [json, folder] = [jsonAt(workspace, config), path.dirname(config)];
   const inherited = stringsIn(json.extends).flatMap((from) => {
-    const [, name = '', rest = ''] = /^((?:@[^/]+\/)?[^/]+)(.*)$/.exec(from) ?? [];
+    const [, name = '', rest = ''] = PACKAGE_AND_REST.exec(from) ?? [];
     const start = from.startsWith('.') ? path.join(folder, from) : packageFolder(workspace, name) + rest;
     const base = workspace.first([start, `${start}.json`, `${start}/tsconfig.json`]);
     return base ? [aliasesIn(workspace, base, [...heirs, config])] : [];

@@ -6,7 +6,7 @@ import { type Graph, mainDefinition, type Use } from '../graph';
 import { type Definition, Scope, type Source } from '../scopes';
 import { describeTarget, idOf, requireTarget, symbolOf, wholeFile } from '../target';
 import { addTo } from '../workspace';
-import { howOf, standIns } from './references';
+import { byCertainty, howOf, standIns } from './references';
 
 const WEAKNESS: How[] = ['file', 'import', 'name'];
 
@@ -44,10 +44,7 @@ export function impact(graph: Graph, question: Question): Answer<'impact'> {
   const isUntested = ({ coverage }: Dependant): boolean =>
     coverage !== null && coverage.missed.length === coverage.lines;
   dependants.sort(
-    (a, b) =>
-      Number(a.how === 'name') - Number(b.how === 'name') ||
-      a.depth - b.depth ||
-      Number(isUntested(b)) - Number(isUntested(a)),
+    (a, b) => byCertainty(a, b) || a.depth - b.depth || Number(isUntested(b)) - Number(isUntested(a)),
   );
   return {
     data: {

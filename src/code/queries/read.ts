@@ -1,6 +1,6 @@
 import { HeedError } from '../../state/errors';
 import type { Answer, Answers, Question } from '../answers';
-import type { Graph } from '../graph';
+import { type Graph, isWithin } from '../graph';
 import { languageOf } from '../languages';
 import type { Definition } from '../scopes';
 import { isUnder, placeNamed, requireTarget, symbolOf, wholeFile } from '../target';
@@ -51,12 +51,11 @@ export function outline(graph: Graph, question: Question): Answer<'outline'> {
     };
   }
   const { file, scope, definitions } = requireTarget(graph, question);
-  const isInside = (one: Definition | undefined): boolean =>
-    one !== undefined && (one.scope === scope || one.scope.parent === scope || isInside(one.outer));
+  const isInside = (one: Definition): boolean => !scope || isWithin(one, scope);
   const holding = scope
     ? graph.sources.filter((source) => source.definitions.some(isInside)).map((source) => source.file)
     : [file];
-  const files = holding.map((one) => outlineOf(one, (definition) => !scope || isInside(definition)));
+  const files = holding.map((one) => outlineOf(one, isInside));
   return {
     data: { files, folder: false, total: files.length },
     subjects: [{ file, name: definitions[0]?.qualified ?? '' }],

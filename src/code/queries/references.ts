@@ -17,7 +17,7 @@ export function standIns(graph: Graph, scope: Scope): Scope[] {
   return isConstructor(scope) && scope.parent ? [scope.parent] : graph.overridden(scope);
 }
 
-const byCertainty = (a: { how: How }, b: { how: How }): number =>
+export const byCertainty = (a: { how: How }, b: { how: How }): number =>
   Number(a.how === 'name') - Number(b.how === 'name');
 
 /** Every line that refers to a symbol; or, for a file, to what it defines. */

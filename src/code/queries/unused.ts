@@ -1,6 +1,6 @@
 import type { Answer, Question } from '../answers';
 import { isType } from '../facts';
-import { type Graph, isMember, mainDefinition } from '../graph';
+import { type Graph, isMember, isWithin, mainDefinition } from '../graph';
 import type { Definition, Scope } from '../scopes';
 import { idOf, isUnder, requirePlace, symbolOf } from '../target';
 import { isTest } from './tests';
@@ -78,13 +78,6 @@ export function unused(graph: Graph, question: Question): Answer<'unused'> {
     .sort((a, b) => Number(a.exported) - Number(b.exported));
   const symbols = all.slice(0, question.limit ?? 50);
   return { data: { symbols, total: all.length }, subjects: symbols };
-}
-
-function isWithin(definition: Definition | undefined, scope: Scope): boolean {
-  return (
-    definition !== undefined &&
-    (definition.scope === scope || definition.scope.parent === scope || isWithin(definition.outer, scope))
-  );
 }
 
 /** Whether code outside the repository could name it. */

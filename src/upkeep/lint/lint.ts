@@ -2,7 +2,6 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { isUnderstood } from '../../entries/entry';
 import { splitExported } from '../../entries/exported';
-import { refreshIndex } from '../../indexer/refresh';
 import { redactorIn } from '../../redact/project';
 import { redactSecrets } from '../../redact/redact';
 import { isWaived } from '../../scope/waiver';
@@ -10,13 +9,10 @@ import type { IndexedEntry } from '../../search/index-format';
 import type { Index } from '../../search/index-reader';
 import { discover } from '../../sources/discover';
 import { decodeText } from '../../state/decode';
-import { HeedError } from '../../state/errors';
 import { attempt } from '../../state/files';
 import type { Project } from '../../state/project';
 import { compareText, oneLine } from '../../state/text';
 import type { Edit } from '../../store/edits';
-import { withStoreLock } from '../../store/lock';
-import { mendEntry } from '../../store/writer';
 import { isInForce } from '../current';
 import { oversized } from './always';
 import type { Fault, LintRule } from './fault';
@@ -54,14 +50,11 @@ export interface LintSettings {
   briefBudget: number;
 }
 
-interface Found {
+export interface Found {
   finding: Finding;
   page?: Page;
   edits?: Edit[];
 }
-
-/** One fix can uncover another, as when a mistyped key names a file that has moved. */
-const MAX_ROUNDS = 5;
 
 /** Finds faults in this repository's own entries. It changes nothing. */
 export function lint(project: Project, index: Index, settings: LintSettings): Lint {
@@ -75,56 +68,7 @@ export function lint(project: Project, index: Index, settings: LintSettings): Li
   };
 }
 
-export function lintAndFix(project: Project, index: Index, settings: LintSettings): Lint {
-  const fixed: Finding[] = [];
-  const unwritten = new Map<string, string>();
-  for (let round = 0; ; round++) {
-    const { checked, found } = inspect(project, round === 0 ? index : refreshIndex(project), settings);
-    const due = found.filter(({ finding }) => finding.fixable && !unwritten.has(finding.file));
-    if (due.length === 0 || round === MAX_ROUNDS) {
-      const findings = found.map(({ finding }) => ({
-        ...finding,
-        fixable: finding.fixable && !unwritten.has(finding.file),
-      }));
-      return { ok: findings.length === 0, checked, findings, fixed, unwritten: [...unwritten.values()] };
-    }
-    withStoreLock(project, () => mend(project, due, fixed, unwritten));
-  }
-}
-
-function mend(project: Project, due: Found[], fixed: Finding[], unwritten: Map<string, string>): void {
-  const byPage = new Map<Page, Found[]>();
-  for (const one of due) {
-    const others = (one.page && byPage.get(one.page)) ?? [];
-    const taken = others.flatMap(({ edits = [] }) => edits);
-    // Of two fixes at one place, the second waits for the next round.
-    const collides = one.edits?.some((edit) =>
-      taken.some(({ start, end }) => edit.start <= end && start <= edit.end),
-    );
-    if (one.page && !collides) byPage.set(one.page, [...others, one]);
-  }
-  for (const [{ file, text }, found] of byPage) {
-    try {
-      if (
-        !mendEntry(
-          project,
-          file,
-          text,
-          found.flatMap(({ edits = [] }) => edits),
-        )
-      )
-        throw new HeedError(
-          `${file} has just changed, or its encoding cannot hold the fix. Edit the file itself.`,
-        );
-      fixed.push(...found.map(({ finding }) => finding));
-    } catch (error) {
-      if (!(error instanceof HeedError)) throw error;
-      unwritten.set(file, error.message);
-    }
-  }
-}
-
-function inspect(
+export function inspect(
   project: Project,
   index: Index,
   { skip, briefBudget }: LintSettings,

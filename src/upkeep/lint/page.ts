@@ -1,5 +1,6 @@
 import { type Document, keysIn, type PlacedKey, parseDocument } from '../../entries/frontmatter';
 import type { IndexedEntry } from '../../search/index-format';
+import { Lines } from '../../state/lines';
 import { applyEdits, type Edit } from '../../store/edits';
 
 /** Other tools' words for `paths`. */
@@ -9,7 +10,7 @@ export const PATH_KEYS = ['paths', 'globs', 'applyTo', 'fileMatchPattern', 'affe
 export class Page {
   readonly document: Document;
   readonly keys: PlacedKey[];
-  private breaks?: number[];
+  private lines?: Lines;
 
   /** `entry` is absent where the index left the file out. */
   constructor(
@@ -28,14 +29,8 @@ export class Page {
   }
 
   lineAt(at: number): number {
-    this.breaks ??= Array.from(this.text.matchAll(/\n/g), ({ index }) => index);
-    let [low, high] = [0, this.breaks.length];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if ((this.breaks[middle] ?? 0) < at) low = middle + 1;
-      else high = middle;
-    }
-    return low + 1;
+    this.lines ??= new Lines(this.text);
+    return this.lines.at(at);
   }
 
   /** Where one of these keys has this item; failing that, where the first of them stands. */
