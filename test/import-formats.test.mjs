@@ -185,3 +185,16 @@ test('each file that cannot be imported gets a message that names the cause', ()
   expect(status).toBe(1);
   expect(box.files('.heed/docs')).toEqual(of('good.docx').files);
 });
+
+test('raised and lowered text keeps its meaning', () => {
+  const run = (text, align) =>
+    `<w:r>${align ? `<w:rPr><w:vertAlign w:val="${align}"/></w:rPr>` : ''}<w:t>${text}</w:t></w:r>`;
+  const box = importer({
+    'a.html':
+      '<p>10<sup>6</sup>, 2<sup><b>-3</b></sup>, H<sub>2</sub>O, 2<sup>n+1</sup>, 10<sup>1.5</sup>, x<sub>max</sub>, 1<sup>st</sup>, 40<sup><a href="#n">[2]</a></sup></p>',
+    'a.docx': docx([`<w:p>${run('10')}${run('6', 'superscript')}${run('CO')}${run('2', 'subscript')}</w:p>`]),
+  });
+  const { of } = box.import(box.download(''));
+  expect(of('a.html').body).toBe('10⁶, 2⁻³, H₂O, 2^(n+1), 10^(1.5), x\\_(max), 1st, 40[2]\n');
+  expect(of('a.docx').body).toBe('10⁶CO₂\n');
+});

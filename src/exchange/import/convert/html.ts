@@ -10,6 +10,7 @@ import { type Options, toMarkdown } from 'mdast-util-to-markdown';
 import { oneLine } from '../../../state/text';
 import { withoutCredentials } from '../credentials';
 import type { Converted } from './job';
+import { shifted } from './shifted';
 
 interface Setting {
   /** A web page, which has menus around its content. */
@@ -140,6 +141,13 @@ function tidy(node: ElementContent, place: Place): ElementContent[] {
           ),
         ),
       ];
+    }
+    case 'sup':
+    case 'sub': {
+      const value = shifted(tagName, toText(element, { whitespace: 'pre' }));
+      if (value === undefined) return children;
+      const [link] = find(element, (one) => one.tagName === 'a');
+      return [link ? { ...link, children: [{ type: 'text', value }] } : { type: 'text', value }];
     }
     case 'wbr':
     case 'u':
