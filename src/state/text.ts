@@ -42,3 +42,12 @@ export function unique<T>(items: Iterable<T>): T[] {
 export function splitLines(text: string): string[] {
   return text ? text.replace(/\r?\n$/, '').split(/\r?\n/) : [];
 }
+
+/** Without a URL's `%20` escapes; as it is if they are malformed. */
+export function percentDecoded(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}

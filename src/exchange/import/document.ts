@@ -6,6 +6,7 @@ import type { Converter } from './converter';
 import { declaredIn, decodeDocument } from './encoding';
 import type { Item } from './item';
 import { LIMITS, refuseAbove } from './limits';
+import { isLoginForm, LOGIN_FIX } from './login';
 import { firstHeading, fromMarkdown } from './markdown';
 
 export type DocumentFormat = 'markdown' | 'text' | 'html' | 'pdf' | 'docx';
@@ -38,6 +39,8 @@ export async function readDocument(
   if (format === 'markdown')
     return { ...(fromAiMemory(item.identity, text) ?? fromMarkdown(text, name)), note };
   const { markdown, title } = await converter.convert({ format, text, url: item.web?.url }, onPage);
+  if (item.web && isLoginForm(text, markdown))
+    throw new HeedError(`the server sent what looks like a login page. ${LOGIN_FIX}`);
   if (!markdown.trim())
     throw new HeedError(
       'the page has no text. If scripts build it, save it from your browser and import that file.',

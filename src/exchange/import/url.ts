@@ -1,9 +1,11 @@
 import path from 'node:path';
 import { HeedError, messageOf } from '../../state/errors';
 import { VERSION } from '../../state/plugin';
+import { percentDecoded } from '../../state/text';
 import { withoutCredentials } from './credentials';
 import { collect, type Item } from './item';
 import { LIMITS, PATIENCE_MS, refuseAbove } from './limits';
+import { isRedirectToLogin, LOGIN_FIX } from './login';
 
 export const isUrl = (named: string): boolean => /^[a-z][a-z\d+.-]+:\/\//i.test(named);
 
@@ -30,7 +32,7 @@ export async function urlItem(named: string): Promise<Item> {
   };
   if (url.username || url.password) {
     // fetch drops this header when a redirect leaves the origin.
-    const login = `${decoded(url.username)}:${decoded(url.password)}`;
+    const login = `${percentDecoded(url.username)}:${percentDecoded(url.password)}`;
     headers.authorization = `Basic ${Buffer.from(login).toString('base64')}`;
   }
   Object.assign(url, { username: '', password: '', hash: '' });
@@ -43,20 +45,23 @@ export async function urlItem(named: string): Promise<Item> {
   try {
     const response = await fetch(url, { headers, signal: stop.signal });
     if (!response.ok) {
-      const fix = [401, 403].includes(response.status)
-        ? 'If it needs a login, save it from your browser and import that file.'
-        : 'Check the URL.';
+      const fix = [401, 403].includes(response.status) ? LOGIN_FIX : 'Check the URL.';
       throw new HeedError(
         `the server answered ${`${response.status} ${response.statusText}`.trim()}. ${fix}`,
       );
     }
+    const reached = new URL(response.url);
+    if (isRedirectToLogin(url, reached))
+      throw new HeedError(
+        `it leads to ${shownUrl(reached.origin + reached.pathname)}, which looks like a login page. ${LOGIN_FIX} If that page is the document, name its URL.`,
+      );
     refuseAbove(LIMITS.document, Number(response.headers.get('content-length')));
     const bytes = await collect(response.body ?? [], LIMITS.document);
     const contentType = response.headers.get('content-type') ?? '';
     return {
       source: shownUrl(named),
       identity: withoutCredentials(url).href,
-      name: decoded(path.posix.basename(new URL(response.url).pathname)) || url.hostname,
+      name: percentDecoded(path.posix.basename(reached.pathname)) || url.hostname,
       size: bytes.length,
       open: () => [bytes],
       web: {
@@ -73,13 +78,5 @@ export async function urlItem(named: string): Promise<Item> {
   } finally {
     clearTimeout(timer);
     stop.abort();
-  }
-}
-
-function decoded(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
   }
 }

@@ -9,7 +9,7 @@ import { packsFolder } from '../../sources/packs';
 import { HeedError, messageOf } from '../../state/errors';
 import type { Project } from '../../state/project';
 import { pruneFolder } from '../../state/prune';
-import { clip } from '../../state/text';
+import { clip, percentDecoded } from '../../state/text';
 
 /** A branch, tag or commit of the remote. */
 export interface Tip {
@@ -169,7 +169,7 @@ export class Remote {
       return work();
     } catch (error) {
       const said = messageOf(error).split(`${this.scratch}: `).at(-1) ?? '';
-      const forms = this.secrets.flatMap((secret) => [secret, unescaped(secret)]);
+      const forms = this.secrets.flatMap((secret) => [secret, percentDecoded(secret)]);
       const safe = forms.reduce(
         (text, secret) => text.replaceAll(secret, '…'),
         said.replaceAll(this.target, this.url),
@@ -182,13 +182,5 @@ export class Remote {
         `${this.url} could not be ${verb}: ${cause.replace(/\.$/, '')}. Check the URL and your access to it.`,
       );
     }
-  }
-}
-
-function unescaped(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
   }
 }
