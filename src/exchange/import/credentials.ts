@@ -1,11 +1,24 @@
-/** Parameters that sign or open a link. */
-const SECRET_NAME =
-  /token|secret|passw|signature|credential|session|^x-(?:amz|goog)-|key$|^(?:auth|authorization|code|jwt|sig|sid|pwd|pass|expires|policy|ticket|s[etpvr])$/i;
+/** Parameters that sign or open a link. They change while the document stays the same. */
+const CREDENTIAL =
+  /token|secret|passw|signature|credential|session_?id|^x-(?:amz|goog)-|(?:api|access|auth|private)[-_]?key$|^(?:auth|authorization|jwt|sig|pwd|pass|expires)$/i;
+/** Parameters that may be a credential, or may choose the document, as in `?key=BILLING`. */
+const DOUBTFUL = /session|key$|^(?:code|sid|policy|ticket|s[etpvr])$/i;
+const SIGNATURE = /^sig$|signature/i;
 
-export function withoutCredentials(given: URL): URL {
+/** The URL without anything that may be secret. */
+export const withoutCredentials = (url: URL): URL => without(url, [CREDENTIAL, DOUBTFUL]);
+
+/** What tells this URL's document from others. It may hold a secret, so only its hash is stored. */
+export function identityOf(url: URL): string {
+  const isSigned = [...url.searchParams.keys()].some((name) => SIGNATURE.test(name));
+  return (isSigned ? withoutCredentials(url) : without(url, [CREDENTIAL])).href;
+}
+
+function without(given: URL, parameters: RegExp[]): URL {
   const url = new URL(given);
   Object.assign(url, { username: '', password: '' });
   url.pathname = url.pathname.replace(/;jsessionid=[^/]*/i, '');
-  for (const name of [...url.searchParams.keys()]) if (SECRET_NAME.test(name)) url.searchParams.delete(name);
+  for (const name of [...url.searchParams.keys()])
+    if (parameters.some((pattern) => pattern.test(name))) url.searchParams.delete(name);
   return url;
 }

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { HeedError, messageOf } from '../../state/errors';
 import { VERSION } from '../../state/plugin';
 import { percentDecoded } from '../../state/text';
-import { withoutCredentials } from './credentials';
+import { identityOf, withoutCredentials } from './credentials';
 import { collect, type Item } from './item';
 import { LIMITS, PATIENCE_MS, refuseAbove } from './limits';
 import { isRedirectToLogin, LOGIN_FIX } from './login';
@@ -60,7 +60,7 @@ export async function urlItem(named: string): Promise<Item> {
     const contentType = response.headers.get('content-type') ?? '';
     return {
       source: shownUrl(named),
-      identity: withoutCredentials(url).href,
+      identity: identityOf(url),
       name: percentDecoded(path.posix.basename(reached.pathname)) || url.hostname,
       size: bytes.length,
       open: () => [bytes],
