@@ -7,7 +7,8 @@ import { HeedError, messageOf } from '../state/errors';
 import { statOf } from '../state/files';
 import type { Project } from '../state/project';
 import { clip } from '../state/text';
-import { hashOf, type ImportOptions, type Ledger, type Outcome } from '../store/imports';
+import type { ImportLog } from '../store/import-log';
+import { hashOf, type ImportOptions, type Outcome } from '../store/imports';
 import { storeFiles, storesOf } from '../store/layout';
 import { storeOf } from '../store/names';
 import { checkImport, cleanText, importEntry, redactionsIn } from '../store/writer';
@@ -24,7 +25,7 @@ export class JsonlImport {
 
   constructor(
     private readonly project: Project,
-    private readonly ledger: Ledger,
+    private readonly log: ImportLog,
     private readonly options: ImportOptions,
     private readonly redacted: Set<string>,
   ) {
@@ -36,7 +37,7 @@ export class JsonlImport {
 
   /** `names` are all the files that the export holds. */
   add(source: string, line: string, names: Set<unknown>): Outcome {
-    const { project, ledger, options } = this;
+    const { project, log, options } = this;
     const { name, bytes, note } = this.contentOf(line);
     if (this.met.has(name)) throw new HeedError(`an earlier line also holds ${name}. Remove one of the two.`);
     this.met.add(name);
@@ -51,17 +52,17 @@ export class JsonlImport {
       message,
     });
     if (had === has) {
-      ledger.set(file, has);
+      log.set(file, has);
       return result('unchanged');
     }
-    const isEdited = had !== undefined && had !== ledger.get(file);
+    const isEdited = had !== undefined && had !== log.get(file);
     if (isEdited && !options.force) {
-      if (ledger.get(file) === has) return result('unchanged');
+      if (log.get(file) === has) return result('unchanged');
       return result('kept', `${file} was written or edited here, and stays as it is. --force overwrites it.`);
     }
     if (options.dryRun) checkImport(project, file);
     else importEntry(project, file, bytes);
-    ledger.set(file, has);
+    log.set(file, has);
     const overwritten = `the edits in ${file} ${options.dryRun ? 'would be' : 'were'} overwritten.`;
     return result(old ? 'updated' : 'added', isEdited ? overwritten : note);
   }

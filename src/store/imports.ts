@@ -6,16 +6,18 @@ import { editDocument, formatDocument, parseDocument } from '../entries/frontmat
 import { idFor } from '../entries/id';
 import { splitBody } from '../entries/split';
 import { MARK } from '../redact/redact';
+import { overlapOf, SAME_TEXT } from '../search/overlap';
 import { decodeText } from '../state/decode';
-import { readJson, writeJson } from '../state/files';
 import type { Project } from '../state/project';
 import { clip, hashText, oneLine, unique } from '../state/text';
+import type { ImportLog } from './import-log';
 import { storeFiles } from './layout';
 import { docFile, entryFile, today } from './names';
 import { checkImport, cleanData, cleanText, importEntry, removeEntry } from './writer';
 
 /** Half an entry's limit: room for a person's edits, and quick to parse. */
 const PART_BYTES = 500 * 1024;
+const PART_NUMBER = / \(part (\d+)\)$/;
 
 export interface ImportOptions {
   dryRun?: boolean;
@@ -31,6 +33,8 @@ export interface Origin {
   hash: string;
   /** The person asked for this very document, not for a folder or an export that holds it. */
   isNamed?: boolean;
+  /** It lies outside the work tree, so a teammate has it at another path. */
+  isOutside?: boolean;
 }
 
 export interface Imported {
@@ -72,34 +76,6 @@ const sealOf = ({ title, description }: Record<string, unknown>, body: string): 
 
 const listOf = (value: unknown): string[] => [value || []].flat().map(String);
 
-/** What this work tree has imported, by id or file. It tells a deleted or edited file from a new one. */
-export class Ledger {
-  private readonly file: string;
-  private readonly hashes: Map<string, string>;
-  private isChanged = false;
-
-  constructor(project: Project) {
-    this.file = path.join(
-      project.git ? path.join(project.git.dir, 'heed') : project.stateDir,
-      'imported.json',
-    );
-    this.hashes = new Map(Object.entries(readJson<Record<string, string>>(this.file) ?? {}));
-  }
-
-  get(key: string): string | undefined {
-    return this.hashes.get(key);
-  }
-
-  set(key: string, hash: string): void {
-    this.isChanged ||= this.hashes.get(key) !== hash;
-    this.hashes.set(key, hash);
-  }
-
-  save(): void {
-    if (this.isChanged) writeJson(this.file, Object.fromEntries(this.hashes));
-  }
-}
-
 /** The store's imported documents: adds, updates and spares them. A dry run decides the same, and writes nothing. */
 export class Imports {
   /** What was taken out of the text that was written, such as `key`. */
@@ -110,7 +86,7 @@ export class Imports {
 
   constructor(
     private readonly project: Project,
-    private readonly ledger: Ledger,
+    private readonly log: ImportLog,
     private readonly options: ImportOptions,
   ) {
     for (const { file } of storeFiles(project).entries) {
@@ -131,16 +107,21 @@ export class Imports {
   /** The outcome, where it is clear without converting the source. */
   known(origin: Origin): Outcome | undefined {
     const { source, hash, isNamed } = origin;
-    const id = idOf(origin);
+    const id = this.idHere(origin);
     const isWhole = (parts: Held[]): boolean =>
       parts.length > 0 &&
       parts.every(({ data }) => data.hash === hash && Number(data.parts ?? 1) === parts.length);
     const held = this.documents.get(id);
     if (held) return isWhole(held) && !this.options.force ? outcome(source, 'unchanged', held) : undefined;
-    const twin = this.documents.get(this.byHash.get(hash) ?? '') ?? [];
+    const twinId = this.byHash.get(hash) ?? '';
+    const twin = this.documents.get(twinId) ?? [];
+    if (isWhole(twin) && this.teammatesDocs(origin).includes(twinId)) {
+      this.adopt(origin, twinId);
+      return this.known(origin);
+    }
     if (isWhole(twin))
       return outcome(source, 'unchanged', twin, `it is the same as ${String(twin[0]?.data.source)}.`);
-    if (this.ledger.get(id) && !isNamed && !this.options.force)
+    if (this.log.get(id) && !isNamed && !this.options.force)
       return outcome(
         source,
         'skipped',
@@ -152,14 +133,17 @@ export class Imports {
 
   save(origin: Origin, document: Imported): Outcome {
     const { force, dryRun } = this.options;
-    const held = this.documents.get(idOf(origin)) ?? [];
+    const earlier = this.teammatesDocs(origin).filter((id) => this.isVersionOf(id, origin, document));
+    if (earlier.length === 1) this.adopt(origin, earlier[0] as string);
+    const id = this.idHere(origin);
+    const held = this.documents.get(id) ?? [];
     const { updated = '' } = document;
     if (updated && !force && held.some(({ data }) => String(data.updated ?? '') > updated))
       return outcome(origin.source, 'unchanged', held, 'a later export of it is here already.');
 
     const heldAs = (id: unknown): Held | undefined => held.find(({ data }) => data.id === id);
-    const parts = this.partsOf(origin, document).filter(
-      ({ data }) => heldAs(data.id) || !this.ledger.get(data.id) || origin.isNamed || force,
+    const parts = this.partsOf(origin, document, held).filter(
+      ({ data }) => heldAs(data.id) || !this.log.get(data.id) || origin.isNamed || force,
     );
     const surplus = held.filter(({ data }) => !parts.some((part) => part.data.id === data.id));
     const changed = parts.filter(({ data }) => {
@@ -185,15 +169,58 @@ export class Imports {
       return old?.isEdited && !changed.includes(part) ? old : this.write(part, old, document.shelf);
     });
     if (!dryRun) for (const { file } of surplus) removeEntry(this.project, file);
-    this.documents.set(idOf(origin), now);
-    this.byHash.set(origin.hash, idOf(origin));
+    this.documents.set(id, now);
+    this.byHash.set(origin.hash, id);
     const message = names ? `the edits in ${names} ${dryRun ? 'would be' : 'were'} overwritten.` : undefined;
-    for (const { data } of surplus) this.ledger.set(String(data.id), '');
+    for (const { data } of surplus) this.log.set(String(data.id), '');
     return outcome(origin.source, held.length > 0 ? 'updated' : 'added', now, message);
   }
 
-  private partsOf(origin: Origin, document: Imported) {
+  /** The id of this source's doc. */
+  private idHere(origin: Origin): string {
+    const own = idOf(origin);
+    return (!this.documents.has(own) && this.log.get(`adopted:${own}`)) || own;
+  }
+
+  /** For a source that has no doc: those that someone else imported under its name, from outside the work tree. */
+  private teammatesDocs(origin: Origin): string[] {
+    if (!origin.isOutside || this.documents.has(this.idHere(origin))) return [];
+    return [...this.documents].flatMap(([id, [part]]) => {
+      const source = String(part?.data.source);
+      const isCandidate =
+        this.log.get(id) === undefined &&
+        isSameName(source, origin.source) &&
+        id !== idOf({ identity: source });
+      return isCandidate ? id : [];
+    });
+  }
+
+  /** A name alone is not enough: everyone has a README.md. */
+  private isVersionOf(id: string, { source }: Origin, { title, body }: Imported): boolean {
+    const held = this.documents.get(id) ?? [];
+    const isOwnTitle = title !== path.posix.parse(source).name;
+    if (isOwnTitle && held.some(({ data }) => String(data.title).replace(PART_NUMBER, '') === title))
+      return true;
+    return (
+      overlapOf(body, held.map(({ file }) => parseDocument(this.read(file)).body).join('\n')) >= SAME_TEXT
+    );
+  }
+
+  private adopt(origin: Origin, id: string): void {
+    this.log.set(`adopted:${idOf(origin)}`, id);
+    for (const { data } of this.documents.get(id) ?? []) this.log.set(String(data.id), String(data.seal));
+  }
+
+  private partsOf(origin: Origin, document: Imported, held: Held[]) {
     const { project } = this;
+    const first = this.idHere(origin);
+    // A part that a teammate added has its id from their path.
+    const partId = (i: number): string => {
+      const old =
+        held.find(({ data }) => data.id === idOf(origin, i)) ??
+        held.find(({ data }) => PART_NUMBER.exec(String(data.title))?.[1] === String(i + 1));
+      return old ? String(old.data.id) : idOf(origin, i);
+    };
     const { kind = 'doc', created = today(), updated, status } = document;
     // Cleaned before anything is cut: half a secret would not be recognised.
     const line = (text: string, limit: number): string => clip(cleanText(project, printable(text)), limit);
@@ -209,7 +236,7 @@ export class Imports {
       const isSplit = bodies.length > 1;
       const head = { title: isSplit ? `${title} (part ${i + 1})` : title, description };
       const data = {
-        id: idOf(origin, i),
+        id: i === 0 ? first : partId(i),
         kind,
         ...head,
         status,
@@ -220,7 +247,7 @@ export class Imports {
         updated,
         source,
         hash: origin.hash,
-        partOf: isSplit ? idOf(origin) : undefined,
+        partOf: isSplit ? first : undefined,
         parts: isSplit ? bodies.length : undefined,
         seal: sealOf(head, body),
       };
@@ -245,7 +272,7 @@ export class Imports {
     const text = old ? editDocument(this.read(file), merged, body) : formatDocument(data, body);
     if (this.options.dryRun) checkImport(project, file);
     else importEntry(project, file, text);
-    this.ledger.set(id, data.seal);
+    this.log.set(id, data.seal);
     for (const [mark] of text.matchAll(new RegExp(MARK, 'g')))
       this.redacted.add(mark.slice('[redacted '.length, -1));
     return { file, data, isEdited: false };
@@ -264,6 +291,12 @@ type Part = ReturnType<Imports['partsOf']>[number];
 
 function idOf({ identity }: Pick<Origin, 'identity'>, part = 0): string {
   return idFor('import', identity, String(part));
+}
+
+/** One person names a folder, and another a file in it, or their own name for that folder. */
+function isSameName(a: string, b: string): boolean {
+  const belowTop = (source: string): string => source.slice(source.indexOf('/') + 1);
+  return a.endsWith(`/${b}`) || b.endsWith(`/${a}`) || belowTop(a) === belowTop(b);
 }
 
 function outcome(source: string, status: Outcome['status'], held: Held[], message?: string): Outcome {

@@ -54,7 +54,8 @@ export function zipItems(outer: Item, { members }: Zip): Item[] {
     name: path.posix.basename(name),
     size,
     open,
-    isPacked: true,
+    isOutside: outer.isOutside,
+    isZipped: true,
   }));
 }
 

@@ -1,16 +1,17 @@
 // The entry point of dist/import.cjs, which only `heed import` loads.
+
 import path from 'node:path';
 import { discover } from '../../sources/discover';
 import { decodeText } from '../../state/decode';
 import { codeOf, HeedError, messageOf } from '../../state/errors';
 import { realPath, statOf } from '../../state/files';
 import type { Project } from '../../state/project';
+import { ImportLog } from '../../store/import-log';
 import {
   hashOf,
   type Imported,
   type ImportOptions,
   Imports,
-  Ledger,
   type Origin,
   type Outcome,
 } from '../../store/imports';
@@ -63,7 +64,7 @@ export async function importAll(project: Project, named: string[], request: Requ
 class Run {
   results: Outcome[] = [];
   readonly imports: Imports;
-  private readonly ledger: Ledger;
+  private readonly log: ImportLog;
   private readonly converter: Converter;
   private readonly zips: Zip[] = [];
   /** Files that were passed over as copies of a doc, which a later file may yet change. */
@@ -74,8 +75,8 @@ class Run {
     private readonly project: Project,
     private readonly request: Request,
   ) {
-    this.ledger = new Ledger(project);
-    this.imports = new Imports(project, this.ledger, request);
+    this.log = new ImportLog(project);
+    this.imports = new Imports(project, this.log, request);
     this.converter = new Converter(project);
   }
 
@@ -109,7 +110,7 @@ class Run {
   close(): void {
     this.converter.close();
     for (const zip of this.zips) zip.close();
-    if (!this.request.dryRun) this.ledger.save();
+    if (!this.request.dryRun) this.log.save();
   }
 
   private async items(all: Item[], isNamed: boolean): Promise<void> {
@@ -154,7 +155,7 @@ class Run {
       case undefined:
         return refuse(`heed does not import this format. ${FORMATS} Save it as one of those.`);
       case 'zip': {
-        if (item.isPacked) return refuse('it is a zip in a zip. Unpack the outer one first.');
+        if (item.isZipped) return refuse('it is a zip in a zip. Unpack the outer one first.');
         const zip = await openZip(item.path ?? (await readItem(item, LIMITS.document)));
         this.zips.push(zip);
         const items = zipItems(item, zip);
@@ -177,7 +178,8 @@ class Run {
   private async document(item: Item, format: DocumentFormat, isNamed: boolean): Promise<void> {
     const { encoding, onProgress, match } = this.request;
     const bytes = await readItem(item, limitOf(format));
-    const origin = { identity: item.identity, source: item.source, hash: hashOf(bytes), isNamed };
+    const { identity, source, isOutside } = item;
+    const origin = { identity, source, isOutside, isNamed, hash: hashOf(bytes) };
     const known = this.imports.known(origin);
     // The same bytes give another text under another encoding.
     const isSettled = known && !(encoding && known.status === 'unchanged' && !known.message);
@@ -235,7 +237,7 @@ class Run {
     const lines = (decodeText(bytes) ?? '\0').split('\n');
     if (lines.some((line) => line.trim()) && !lines.some(isJsonl))
       throw new HeedError("it is not heed's JSONL. Write that with `heed export jsonl`.");
-    const store = new JsonlImport(this.project, this.ledger, this.request, this.imports.redacted);
+    const store = new JsonlImport(this.project, this.log, this.request, this.imports.redacted);
     const names = new Set(lines.map((line) => objectOf(line).file));
     for (const [i, line] of lines.entries()) {
       const place = `${source}:${i + 1}`;

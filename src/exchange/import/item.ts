@@ -17,7 +17,9 @@ export interface Item {
   open(): Promise<AsyncIterable<Buffer>> | AsyncIterable<Buffer> | Iterable<Buffer>;
   /** Absolute, for a file on disk. */
   path?: string;
-  isPacked?: boolean;
+  /** It is on this machine, outside the work tree. */
+  isOutside?: boolean;
+  isZipped?: boolean;
   /** What a server said of it. */
   web?: { url: string; type: string; charset?: string };
 }
@@ -35,6 +37,7 @@ export function fileItem(project: Project, file: string, named = file): Item {
     size: fs.statSync(file).size,
     open: () => fs.createReadStream(file),
     path: file,
+    isOutside: own === undefined,
   };
 }
 
@@ -44,7 +47,7 @@ export async function readItem(item: Item, limit: number): Promise<Buffer> {
 }
 
 export function refuseItemAbove(limit: number, item: Item): void {
-  refuseAbove(limit, item.size, item.isPacked ? 'it unpacks to' : 'it is');
+  refuseAbove(limit, item.size, item.isZipped ? 'it unpacks to' : 'it is');
 }
 
 /** For a stream whose size nobody has promised. */
