@@ -379,3 +379,46 @@ test('killed at any write, an update leaves the old pack or the new one', () => 
   }
   expect(kills).toBeGreaterThan(2);
 });
+
+test('a proposed pattern that has no id does not come back as a wider twin', () => {
+  const own = entryText({ paths: ['web/*.css'] }, 'Use tokens in src/price.js', STYLES);
+  const box = quietShop({ '.heed/patterns/tokens.md': own });
+  const pack = packBeside(box, {});
+  box.heed('pack', 'add', pack.url);
+  const { branch } = box.json('pack', 'propose', '.heed/patterns/tokens.md', 'conventions');
+  pack.clone.git('pull', '-q', 'origin', branch);
+  pack.publish();
+  expect(box.heed('pack', 'update').stdout).toContain('.heed/patterns/tokens.md takes its place');
+  expect(packed(box)).toMatchObject([{ status: 'superseded' }]);
+  expect(sentFor(box, 'mail/a.css').text).toBe('');
+  expect(sentFor(box, 'web/a.css').held).toBe(true);
+});
+
+test('a mute follows its entry to a new name', () => {
+  const box = quietShop();
+  const tabs = 'Indent with tabs, never with spaces.\n';
+  const pack = packBeside(box, { 'tokens.md': TOKENS, 'tabs.md': tabs, 'gone.md': '# Gone\n\nSoon.\n' });
+  box.heed('pack', 'add', pack.url);
+  for (const name of ['tokens', 'tabs', 'gone']) box.heed('pack', 'mute', `pack:conventions/${name}.md`);
+  pack.publish({
+    'tokens.md': null,
+    'web/colours.md': TOKENS.replace(STYLES, 'No hex.'),
+    'tabs.md': null,
+    'indent.md': `${tabs}Always.\n`,
+    'gone.md': null,
+    'new.md': '# New\n\nLog as JSON.\n',
+  });
+  expect(box.heed('pack', 'update').stdout).toContain('tokens.md is now web/colours.md, and stays muted.');
+  expect(statuses(box)).toEqual({ 'Use design tokens': 'muted', indent: 'muted', New: 'active' });
+  expect(packsOf(box).conventions.mute.toSorted()).toEqual(['/gone.md', '/indent.md', 'web/colours.md']);
+});
+
+test('a proposal has no link into this project', () => {
+  const body =
+    'See [the *guide*](../../docs/db.md#keys), [that][r], [RFC](https://example.com/a).\n\n[r]: sql.md';
+  const box = quietShop({ '.heed/patterns/a.md': entryText({}, 'Keys', body) });
+  const { url } = packBeside(box, {});
+  expect(box.json('pack', 'propose', '.heed/patterns/a.md', url, '--dry-run').text).toMatch(
+    /See the \*guide\* \(`db.md`\), that \(`sql.md`\), \[RFC\]\(https:\/\/example.com\/a\).\n$/,
+  );
+});

@@ -1,4 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto';
+import type { Entry } from './entry';
 
 const BASE32 = 'abcdefghijklmnopqrstuvwxyz234567';
 
@@ -14,4 +15,9 @@ export function newId(): string {
 /** The same id for the same thing, so that work done twice leaves one file. */
 export function idFor(...identity: string[]): string {
   return encode(createHash('sha256').update(identity.join('\0')).digest());
+}
+
+/** The id that an entry goes by in a pack. One that is known only by its path here gets one from its title. */
+export function portableId({ id, kind, title }: Pick<Entry, 'id' | 'kind' | 'title'>): string {
+  return id.includes(':') ? idFor(kind, title) : id;
 }

@@ -1,5 +1,6 @@
 import type { Pack } from '../config/packs';
 import type { Entry } from '../entries/entry';
+import { portableId } from '../entries/id';
 import { namesOf, readingsOf } from '../entries/names';
 import { packedName } from '../entries/parse';
 import { muteTest } from '../sources/packs';
@@ -28,7 +29,7 @@ export function withStanding<T extends { entry: Entry }>(
       },
     ]),
   );
-  const taken = new Set(own.map(({ id }) => id));
+  const taken = new Set(packs.length > 0 ? own.flatMap((entry) => [entry.id, portableId(entry)]) : []);
   const statusOf = (entry: Entry): string => {
     const pack = entry.pack ? tests.get(entry.pack) : undefined;
     if (pack?.isMuted(entry)) return 'muted';

@@ -38,6 +38,9 @@ export function describeUpdate(update: Update): string {
     `${name}: ${from ? `${short(from)} -> ` : `${url} at `}${short(commit)}`,
     changes.length > 0 ? table(changes) : from ? '  No entry changes.' : '  It has no entries yet.',
     ...problemLines(name, problems),
+    ...update.replaced.map(
+      ({ title, by }) => `  "${clip(title, 60)}" is not sent here: ${by} takes its place.`,
+    ),
     ...conflicts,
     ...warnings,
   ].join('\n');

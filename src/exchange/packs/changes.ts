@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import type { Pack } from '../../config/packs';
 import type { Problem } from '../../config/settings';
 import type { Entry } from '../../entries/entry';
+import { portableId } from '../../entries/id';
 import { analyse, type Content } from '../../indexer/analyse';
 import type { Index } from '../../search/index-reader';
 import { muteTest, type PackFile, type Pin, readCached } from '../../sources/packs';
@@ -22,6 +23,8 @@ export interface Changes {
   added: Changed[];
   changed: Changed[];
   removed: Changed[];
+  /** Added or changed, and not sent, because `by` is this project's own version. */
+  replaced: (Changed & { by: string })[];
   contradictions: Contradiction[];
   /** Files that were skipped or misread. */
   problems: Problem[];
@@ -43,16 +46,23 @@ export function changesOf(project: Project, index: Index, from: Pin | undefined,
   const summaries = (all: Read[]): Changed[] => all.map(({ summary }) => summary);
   const isMuted = muteTest(to);
   const known = new Known(index, (entry) => !entry.pack && entry.kind !== 'doc');
-  const replaced = new Set(
-    index.entries().flatMap(({ pack, id, supersedes }) => (pack ? [] : [id, ...supersedes])),
+  const replacers = new Map(
+    index
+      .entries()
+      .filter(({ pack }) => !pack)
+      .flatMap((own) => [own.id, portableId(own), ...own.supersedes].map((id) => [id, own] as const)),
   );
   const sendable = fresh.filter(({ entry }) => entry.status === 'active' && entry.kind !== 'doc');
   return {
     added: summaries(fresh.filter((one) => !isIn(oldNames, one))),
     changed: summaries(fresh.filter((one) => isIn(oldNames, one))),
     removed: summaries(old.filter((one) => !isIn(freshNames, one))),
+    replaced: sendable.flatMap(({ summary }) => {
+      const own = replacers.get(summary.id);
+      return own ? { ...summary, by: own.file || own.id } : [];
+    }),
     contradictions: sendable
-      .filter(({ entry }) => !isMuted(entry) && !replaced.has(entry.id))
+      .filter(({ entry }) => !isMuted(entry) && !replacers.has(entry.id))
       .flatMap((one) => contradictionOf(known, one) ?? []),
     problems,
   };

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { type Entry, isWisdom } from '../../entries/entry';
 import { formatDocument } from '../../entries/frontmatter';
-import { idFor } from '../../entries/id';
+import { portableId } from '../../entries/id';
 import { isCatchAll } from '../../entries/parse';
 import { statOf } from '../../state/files';
 import type { Project } from '../../state/project';
@@ -65,7 +65,7 @@ export function generalise(
   };
   const always = rescope.always || entry.always || undefined;
   const title = clean(entry.title);
-  const id = entry.id.includes(':') ? idFor(entry.kind, title) : entry.id;
+  const id = portableId(entry);
   const data = {
     id,
     kind: entry.kind,
