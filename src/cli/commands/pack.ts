@@ -3,15 +3,8 @@ import { loadConfig } from '../../config/load';
 import { splitCredentials } from '../../config/pack-url';
 import type { Pack } from '../../config/packs';
 import type { Rescope } from '../../exchange/packs/generalise';
-import {
-  fetchPack,
-  listPacks,
-  type Plan,
-  planAdd,
-  planUpdate,
-  removePack,
-  setMuted,
-} from '../../exchange/packs/packs';
+import { setMuted } from '../../exchange/packs/mute';
+import { fetchPack, listPacks, type Plan, planAdd, planUpdate, removePack } from '../../exchange/packs/packs';
 import { propose } from '../../exchange/packs/propose';
 import { originOf, packsNamed } from '../../exchange/packs/settings';
 import { describePacks, describeProposal, describeUpdate } from '../../report/packs';

@@ -32,18 +32,30 @@ export interface Changes {
 
 const FENCED = /^ *```[\s\S]*?^ *```/gm;
 
-type Read = Content & { summary: Changed };
+/** An entry as one commit of its pack has it. */
+export type Version = Content & { summary: Changed };
 
-/** What moving a pack from one cached commit to another would do. Without `from`, all of it is new. */
-export function changesOf(project: Project, index: Index, from: Pin | undefined, to: Pack): Changes {
+/** The entries whose files differ between two commits of a pack. */
+export interface Difference {
+  old: Version[];
+  fresh: Version[];
+  /** Of the later commit. */
+  problems: Problem[];
+}
+
+/** Both commits are read from the cache. Without `from`, all of it is new. */
+export function differenceOf(project: Project, from: Pin | undefined, to: Pin): Difference {
   const before = (from && readCached(project, from)?.files) || [];
   const { files: after = [], problems = [] } = readCached(project, to) ?? {};
-  const old = readAll(differing(before, after));
-  const fresh = readAll(differing(after, before));
+  return { old: readAll(differing(before, after)), fresh: readAll(differing(after, before)), problems };
+}
+
+/** What pinning the later commit would mean for this project. */
+export function changesOf(index: Index, to: Pack, { old, fresh, problems }: Difference): Changes {
   const [oldNames, freshNames] = [namesOf(old), namesOf(fresh)];
-  const isIn = (names: Set<string>, { summary }: Read): boolean =>
+  const isIn = (names: Set<string>, { summary }: Version): boolean =>
     names.has(summary.id) || names.has(summary.path);
-  const summaries = (all: Read[]): Changed[] => all.map(({ summary }) => summary);
+  const summaries = (all: Version[]): Changed[] => all.map(({ summary }) => summary);
   const isMuted = muteTest(to);
   const known = new Known(index, (entry) => !entry.pack && entry.kind !== 'doc');
   const replacers = new Map(
@@ -68,7 +80,7 @@ export function changesOf(project: Project, index: Index, from: Pin | undefined,
   };
 }
 
-function namesOf(all: Read[]): Set<string> {
+function namesOf(all: Version[]): Set<string> {
   return new Set(all.flatMap(({ summary }) => [summary.id, summary.path]));
 }
 
@@ -81,7 +93,7 @@ function differing(files: PackFile[], others: PackFile[]): PackFile[] {
   });
 }
 
-function readAll(files: PackFile[]): Read[] {
+function readAll(files: PackFile[]): Version[] {
   return files.flatMap((file) => {
     const { content } = analyse(file);
     if (!content) return [];
@@ -91,7 +103,7 @@ function readAll(files: PackFile[]): Read[] {
 }
 
 /** Only reported: words alone can mislead, so the person decides. */
-function contradictionOf(known: Known, { entry, sections, summary }: Read): Contradiction | undefined {
+function contradictionOf(known: Known, { entry, sections, summary }: Version): Contradiction | undefined {
   // An example often shows the very thing that its rule forbids, and a guide's heading is no rule.
   const opposed = sections.flatMap(({ text }) =>
     known.opposedBy({ title: sections.length === 1 ? entry.title : '', body: text.replace(FENCED, '') }),

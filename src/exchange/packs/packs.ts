@@ -4,17 +4,15 @@ import { loadConfig } from '../../config/load';
 import { isLocalPath, splitCredentials } from '../../config/pack-url';
 import { type Origin, type Pack, packNameSchema } from '../../config/packs';
 import type { Problem } from '../../config/settings';
-import type { Entry } from '../../entries/entry';
-import { packedName } from '../../entries/parse';
 import { refreshIndex } from '../../indexer/refresh';
 import type { Index } from '../../search/index-reader';
-import { muteTest, packsFolder, pathInPack, readCached } from '../../sources/packs';
+import { packsFolder, readCached } from '../../sources/packs';
 import { HeedError, UsageError } from '../../state/errors';
 import { attempt } from '../../state/files';
 import { type Project, requireOptedIn } from '../../state/project';
-import { unique } from '../../state/text';
 import { slugOf } from '../../store/names';
-import { type Changes, changesOf } from './changes';
+import { type Changes, changesOf, differenceOf } from './changes';
+import { followRenames } from './mute';
 import { Remote, type Tip } from './remote';
 import { newPackHome, packsNamed, requireWritable, savePack } from './settings';
 import { unpack } from './unpack';
@@ -120,7 +118,9 @@ export function planUpdate(project: Project, pack: Pack, ref = pack.ref): Plan {
 
 function planOf(project: Project, old: Pack | undefined, pack: Pack, warnings: string[]): Plan {
   const { name, url, ref, folder, commit, declaredIn: file } = pack;
-  const changes = changesOf(project, refreshIndex(project), old, pack);
+  const difference = differenceOf(project, old, pack);
+  const { mute, notes } = followRenames(old ?? pack, pack, difference);
+  const changes = changesOf(refreshIndex(project), { ...pack, mute }, difference);
   const from = old?.commit ?? null;
   const update = {
     name,
@@ -130,11 +130,16 @@ function planOf(project: Project, old: Pack | undefined, pack: Pack, warnings: s
     file,
     applied: false,
     ...changes,
-    warnings,
+    warnings: [...warnings, ...notes],
   };
   if (from === commit && old?.ref === ref) return { update };
   const apply = (): void => {
-    savePack(project, pack, { ...(!old && { url, folder }), ref, commit });
+    savePack(project, pack, {
+      ...(!old && { url, folder }),
+      ref,
+      commit,
+      ...(mute !== pack.mute && { mute }),
+    });
     update.applied = true;
     refreshIndex(project);
   };
@@ -178,40 +183,4 @@ export function listPacks(project: Project, index: Index): Listed[] {
       problems: cached?.problems ?? [],
     };
   });
-}
-
-/** An id outlives a rename; an entry without one has only its path. */
-function muteName(id: string, packed: string): string {
-  if (!id.startsWith('pack:')) return id;
-  // Without a slash, gitignore syntax would match the name at any depth.
-  return packed.includes('/') ? packed : `/${packed}`;
-}
-
-export interface Muting extends Pick<Entry, 'id' | 'title'> {
-  pack: string;
-  muted: boolean;
-  file: string;
-}
-
-/** `target` is an entry's id or file, or `pack:NAME/PATH`. */
-export function setMuted(project: Project, index: Index, target: string, muted: boolean): Muting {
-  const entries = index.entries();
-  for (const pack of packsNamed(project)) {
-    const namesOf = (one: Entry): string[] => [
-      one.id,
-      one.file,
-      packedName({ name: pack.name, path: pathInPack(pack, one) }),
-    ];
-    const entry = entries.find((one) => one.pack === pack.name && namesOf(one).includes(target));
-    if (!entry) continue;
-    const packed = pathInPack(pack, entry);
-    const mute = muted
-      ? unique([...pack.mute, muteName(entry.id, packed)])
-      : pack.mute.filter((item) => ![entry.id, packed, `/${packed}`].includes(item));
-    if (!muted && muteTest({ ...pack, mute })(entry))
-      throw new HeedError(`A pattern in "mute" in ${pack.declaredIn} covers ${packed}. Narrow that pattern.`);
-    savePack(project, pack, { mute: mute.length > 0 ? mute : undefined });
-    return { id: entry.id, title: entry.title, pack: pack.name, muted, file: pack.declaredIn };
-  }
-  throw new HeedError(`No pack has an entry "${target}". \`heed list --source pack\` shows them.`);
 }
