@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { stripVTControlCharacters } from 'node:util';
 import fc from 'fast-check';
 import yaml from 'js-yaml';
 import { expect, test } from 'vitest';
@@ -333,4 +334,64 @@ test('no text of an entry can end the block or pass for a seal, and any bytes su
     ),
     SEEDED,
   );
+});
+
+test.for(['pahts: [db/**]', 'paths: {a: b}', 'when: ["("]'])(
+  'an entry with `%s` is exported with a warning',
+  (line) => {
+    const box = quietShop({ '.heed/patterns/typo.md': `---\n${line}\n---\n# Name keys\n\nBy table.\n` });
+    for (const args of [['agents-md'], ['context', 'name', 'keys']])
+      expect(box.heed('export', ...args).stderr).toContain('.heed/patterns/typo.md: ');
+  },
+);
+
+test('a briefing says that a pack is missing, and its file is not rewritten without it', () => {
+  const box = quietShop();
+  box.heed('pack', 'add', packBeside(box, { 'a.md': '# Tabs\n\nIndent with tabs.\n' }).url);
+  box.heed('export', 'context', '--output', 'brief.md');
+  box.commit('Add a pack');
+  const mate = box.clone();
+  const stderr = expect.stringContaining('the pack "conventions" is missing');
+  expect(mate.heed('export', 'context')).toMatchObject({ status: 0, stderr });
+  expect(mate.heed('export', 'context', '--output', 'brief.md')).toMatchObject({ status: 1, stderr });
+  expect(mate.read('brief.md')).toContain('Indent with tabs');
+});
+
+test('relative links lead to the same files from each export', () => {
+  const body =
+    'See [a](../../docs/my%20db.md#keys "T"), [![b](<img/b c.png>)](src/price.js), [c][r], `[d](d.md)`, [e](#top).\n\n[r]: sql.md';
+  const box = quietShop({ '.heed/patterns/a.md': entryText({ always: true }, 'Keys', body) });
+  box.heed('pack', 'add', packBeside(box, { 'a.md': entryText({}, 'Tabs', 'As in [this](b.md).') }).url);
+  for (const format of FORMATS) box.heed('export', format);
+  box.heed('export', 'context', '--output', 'notes/brief.md');
+  for (const [file, up] of [
+    ['AGENTS.md', ''],
+    ['notes/brief.md', '../'],
+    ['.cursor/rules/heed-keys.mdc', '../../'],
+    ['.claude/skills/heed-general/references/keys.md', '../../../../'],
+  ]) {
+    expect(box.read(file)).toContain(
+      `[a](${up}docs/my%20db.md#keys "T"), [![b](${up}.heed/patterns/img/b%20c.png)](${up}src/price.js), [c][r], \`[d](d.md)\`, [e](#top).`,
+    );
+    expect(box.read(file)).toContain(`[r]: ${up}.heed/patterns/sql.md`);
+  }
+  expect(box.read('AGENTS.md')).toContain('As in this (`b.md`).');
+});
+
+test('export, import and pack are coloured only on request, and say the same either way', () => {
+  const box = quietShop();
+  const { url } = packBeside(box, { 'a.md': '# Tabs\n\nIndent with tabs.\n' });
+  box.heed('pack', 'add', url, '--name', 'one');
+  for (const args of [
+    ['export', 'cursor', '--check'],
+    ['import', 'README.md', '--dry-run'],
+    ['pack', 'add', packBeside(box, { 'b.md': 'Log.' }, { name: 'two' }).url, '--dry-run'],
+    ['pack', 'list'],
+  ]) {
+    const { stdout } = box.run(process.execPath, [box.bin, ...args], {
+      env: { FORCE_COLOR: '1', NO_COLOR: '' },
+    });
+    expect(stdout).toContain('\x1b[');
+    expect(stripVTControlCharacters(stdout)).toBe(box.heed(...args).stdout);
+  }
 });

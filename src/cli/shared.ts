@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
+import type { Problem } from '../config/settings';
 import { refreshIndex } from '../indexer/refresh';
 import { bold, withEscapes } from '../report/style';
 import type { Index } from '../search/index-reader';
@@ -64,10 +65,14 @@ export function warn(warning: string | undefined): void {
   if (warning) console.error(withEscapes(`heed: ${warning}`));
 }
 
+export function warnOf({ file, cause, fix }: Problem): void {
+  warn(`${file}: ${cause}. ${fix}`);
+}
+
 /** An answer may be incomplete because of these, so the person hears of them. */
 export function warnOfProblems(index: Index): void {
   const problems = index.problems();
-  for (const { file, cause, fix } of problems.slice(0, 5)) warn(`${file}: ${cause}. ${fix}`);
+  problems.slice(0, 5).forEach(warnOf);
   if (problems.length > 5) warn(`${problems.length - 5} more; see \`heed doctor\`.`);
 }
 

@@ -16,7 +16,7 @@ import { SOURCE_NAMES } from '../../sources/sources';
 import { UsageError } from '../../state/errors';
 import { type Project, projectPath } from '../../state/project';
 import { count, unique } from '../../state/text';
-import { here, indexOf, type Options, print, reporting, warn, wholeNumber } from '../shared';
+import { here, indexOf, type Options, print, reporting, warn, warnOf, wholeNumber } from '../shared';
 
 interface CheckOptions extends Options {
   check?: boolean;
@@ -47,7 +47,7 @@ export function addRuleExports(exports: Command): void {
       .action((options: RuleOptions) => {
         const project = here();
         const { rules, problems } = teamRules(project, indexOf(project), options.source);
-        for (const { file, cause, fix } of problems) warn(`${file}: ${cause}. ${fix}`);
+        problems.forEach(warnOf);
         carryOut(project, plan(project, rules, options), options);
       });
 
@@ -81,23 +81,22 @@ export function addRuleExports(exports: Command): void {
     )
     .option('--output <file>', 'keep it in this file of the work tree')
     .option('--check', `with --output: ${CHECK}`)
-    .action(async (words: string[], options: CheckOptions & ContextOptions & { output?: string }) => {
+    .action(async (words: string[], options: CheckOptions & ContextOptions) => {
       if (options.check && options.output === undefined)
         throw new UsageError('--check compares a file. Name it with --output.');
       const project = here();
+      const output =
+        options.output === undefined ? undefined : inWorkTree(project, '--output', options.output);
       const place = options.path && (projectPath(project, options.path, process.cwd()) ?? options.path);
       const { warning, ...briefing } = await briefingOn(project, indexOf(project), words.join(' ').trim(), {
         ...options,
         path: place,
+        output,
       });
       const { text, omitted } = briefing;
-      if (options.output !== undefined)
-        carryOut(
-          project,
-          planBriefing(project, inWorkTree(project, '--output', options.output), briefing),
-          options,
-        );
+      if (output) carryOut(project, planBriefing(project, output, briefing), options);
       else if (text || options.json) print(options, briefing, text.trimEnd());
+      briefing.problems.forEach(warnOf);
       warn(warning);
       if (omitted > 0) warn(`${count(omitted, 'section')} did not fit in --budget ${options.budget}.`);
       else if (!text) warn('Nothing found. Try other words, or fewer.');

@@ -11,7 +11,7 @@ import { describePacks, describeProposal, describeUpdate } from '../../report/pa
 import { HeedError, UsageError } from '../../state/errors';
 import { type Project, STORE } from '../../state/project';
 import { clip } from '../../state/text';
-import { here, indexOf, type Options, print, reporting, warn, withExample } from '../shared';
+import { here, indexOf, type Options, print, reporting, warn, warnOf, withExample } from '../shared';
 import { fromRoot } from './find';
 
 interface PinOptions extends Options {
@@ -189,7 +189,7 @@ function warnOfSettings(project: Project): boolean {
   const problems = loadConfig(project).problems.filter(({ cause }) =>
     /^the pack "|^"packs"|^not read as JSON/.test(cause),
   );
-  for (const { file, cause, fix } of problems) warn(`${file}: ${cause}. ${fix}`);
+  problems.forEach(warnOf);
   return problems.length > 0;
 }
 

@@ -1,3 +1,4 @@
+import type { Problem } from '../../config/settings';
 import { cite } from '../../entries/entry';
 import { sealed } from '../../entries/exported';
 import { packedName } from '../../entries/parse';
@@ -13,7 +14,8 @@ import { stalenessOf } from '../../staleness/stale';
 import type { Project } from '../../state/project';
 import { clip } from '../../state/text';
 import { asCode, captionOf, inert, outlined, tokensOf } from './markdown';
-import { byImportance, isRule, teamFiles } from './team';
+import { gapsIn, refuseGaps, typosIn } from './problems';
+import { byImportance, isRule, ownText, teamFiles } from './team';
 import { type ExportPlan, planFiles } from './write';
 
 export const CONTEXT_BUDGET = 2_000;
@@ -24,6 +26,8 @@ export interface ContextOptions {
   path?: string;
   /** Also what only this person has. Never drafts. */
   private?: boolean;
+  /** The file that will hold it, from the root. */
+  output?: string;
 }
 
 export interface Briefing {
@@ -34,6 +38,8 @@ export interface Briefing {
   entries: { id: string; kind: string; title: string; file: string | null }[];
   /** Sections that matched, and did not fit. */
   omitted: number;
+  /** What is missing from it, or was misread. */
+  problems: Problem[];
   warning?: string;
 }
 
@@ -53,6 +59,13 @@ export async function briefingOn(
   options: ContextOptions,
 ): Promise<Briefing> {
   const found = discover(project);
+  const gaps = gapsIn(found, { packs: true, personal: options.private });
+  if (options.output) refuseGaps(gaps);
+  const paths = new Map(found.files.map((one) => [one.place.file, one.path]));
+  const textOf = ({ file }: IndexedEntry): string => {
+    const absolute = paths.get(file);
+    return absolute ? ownText(absolute) : '';
+  };
   const shared = new Set(teamFiles(project, found).map(({ place }) => place.file));
   const origins = new Map(
     found.files.flatMap(({ place }) => (place.pack ? [[place.file, packedName(place.pack)]] : [])),
@@ -96,7 +109,13 @@ export async function briefingOn(
     title,
     file: file || null,
   }));
-  return { topic, text, tokens: tokensOf(text), entries, omitted, warning };
+  const misread = [...chosen.keys()]
+    .filter(isRule)
+    .flatMap((entry) => [
+      ...index.problems().filter(({ file }) => file === entry.file),
+      ...typosIn(entry.file, textOf(entry)),
+    ]);
+  return { topic, text, tokens: tokensOf(text), entries, omitted, problems: [...gaps, ...misread], warning };
 }
 
 async function matching(

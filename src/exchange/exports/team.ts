@@ -13,15 +13,14 @@ import { withStanding } from '../../indexer/standing';
 import type { Index } from '../../search/index-reader';
 import { type Discovery, discover, type SourceFile } from '../../sources/discover';
 import { surveyLog } from '../../sources/log';
-import { missingPack } from '../../sources/packs';
 import { followed } from '../../staleness/citation';
 import { CodeReader } from '../../staleness/reader';
 import { stalenessOf } from '../../staleness/stale';
 import { decodeText } from '../../state/decode';
-import { HeedError } from '../../state/errors';
 import { inside, realPath } from '../../state/files';
 import type { Project } from '../../state/project';
 import { compareText } from '../../state/text';
+import { gapsIn, refuseGaps, typosIn } from './problems';
 
 /** An entry on its way into an export. */
 export interface Rule extends Pick<Content, 'entry' | 'sections'> {
@@ -82,19 +81,7 @@ export function teamRules(
 ): { rules: Rule[]; problems: Problem[] } {
   const found = discover(project);
   const packs = found.config.packs.filter(({ personal }) => !personal);
-  // Going on would take the entries that cannot be seen for entries that are gone.
-  const obstacle = [
-    ...found.config.problems.filter(
-      ({ file, cause }) =>
-        !path.isAbsolute(file) &&
-        /^the pack ".*" is skipped|^"(?:packs|sources)"|^not read as JSON/.test(cause),
-    ),
-    ...packs
-      .filter(({ name }) => sources.includes('pack') && found.missingPacks.includes(name))
-      .map(missingPack),
-  ][0];
-  if (obstacle)
-    throw new HeedError(`${obstacle.file}: ${obstacle.cause}, so nothing was exported. ${obstacle.fix}`);
+  refuseGaps(gapsIn(found, { packs: sources.includes('pack') }));
 
   const problems: Problem[] = [];
   const analyse = cachedAnalyser(project);
@@ -102,7 +89,7 @@ export function teamRules(
     .filter(({ place }) => place.kind !== 'summary')
     .flatMap((file) => {
       const { content, problems: own = [] } = analyse(file) ?? {};
-      if (!content && sources.includes(file.place.source)) problems.push(...own);
+      if (sources.includes(file.place.source) && content?.entry.kind !== 'doc') problems.push(...own);
       return content ? [{ ...content, file }] : [];
     });
   const reader = new CodeReader(project.root);
@@ -111,8 +98,10 @@ export function teamRules(
     .flatMap(({ entry, sections, file }): Rule[] => {
       const located = { ...entry, moved: index.find(entry.file)?.moved };
       if (stalenessOf(reader, located).gone) return [];
-      const { body } = parseDocument(splitExported(decodeText(fs.readFileSync(file.path)) ?? '').own);
+      const text = ownText(file.path);
+      const { body } = parseDocument(text);
       const origin = file.place.pack ? packedName(file.place.pack) : entry.file;
+      problems.push(...typosIn(origin, text));
       return [
         {
           entry: { ...entry, ...followed(located) },
@@ -127,6 +116,11 @@ export function teamRules(
     rules: rules.sort((a, b) => byImportance(a.entry, b.entry) || compareText(a.origin, b.origin)),
     problems,
   };
+}
+
+/** A file's text, without what heed has exported into it. */
+export function ownText(file: string): string {
+  return splitExported(decodeText(fs.readFileSync(file)) ?? '').own;
 }
 
 /** A to-do is history, and in a rule file it would read as an order. */

@@ -1,20 +1,11 @@
 import type { Problem } from '../../config/settings';
 import { parseDocument } from '../../entries/frontmatter';
 import { idFor } from '../../entries/id';
-import { KEYS, readFrontmatter } from '../../entries/schema';
-import { meantAs } from '../../state/typos';
+import { keyMeantBy } from '../../entries/keys';
+import { readFrontmatter } from '../../entries/schema';
 import { applyEdits, type Edit } from '../../store/edits';
 import type { Fault } from './fault';
-import { PATH_KEYS, type Page } from './page';
-
-/** The keys that people write by hand, and whose loss changes what an entry does. */
-const TYPED = [
-  ...PATH_KEYS,
-  ...'symbols commands errors when forbid always alwaysApply inclusion kind title description'.split(' '),
-  ...'status tags keywords entities language supersedes related'.split(' '),
-];
-/** One letter from a key, and another word: `superseded: x` says the opposite of `supersedes: x`. */
-const OTHER_WORDS = ['superseded', 'then', 'exclusion', 'effects'];
+import type { Page } from './page';
 
 /** What the index could not read, placed in its file. `isLinked` says whether another entry names an id. */
 export function faultOfProblem(
@@ -58,11 +49,7 @@ export function keyFaults(page: Page): Fault[] {
 }
 
 function typos(page: Page): Fault[] {
-  const meant = page.keys.map(({ key }) =>
-    KEYS.includes(key) || OTHER_WORDS.includes(key)
-      ? undefined
-      : meantAs(key.replace(/^entity$/, 'entitie'), TYPED),
-  );
+  const meant = page.keys.map(({ key }) => keyMeantBy(key));
   return page.keys.flatMap(({ key, text, at }, i): Fault[] => {
     const right = meant[i];
     if (!right) return [];

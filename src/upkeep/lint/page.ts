@@ -4,8 +4,6 @@ import { Lines } from '../../state/lines';
 import { applyEdits, type Edit } from '../../store/edits';
 
 /** Other tools' words for `paths`. */
-export const PATH_KEYS = ['paths', 'globs', 'applyTo', 'fileMatchPattern', 'affects'];
-
 /** One file of a source, with the means to point at a place in it. */
 export class Page {
   readonly document: Document;

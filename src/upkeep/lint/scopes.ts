@@ -1,3 +1,4 @@
+import { PATH_KEYS } from '../../entries/keys';
 import { isCatchAll } from '../../entries/parse';
 import { compileGlob } from '../../scope/compile';
 import type { IndexedEntry } from '../../search/index-format';
@@ -7,7 +8,7 @@ import { definitionOf } from '../../staleness/definition';
 import { type Change, stalenessOf } from '../../staleness/stale';
 import type { Fault } from './fault';
 import type { Files } from './files';
-import { PATH_KEYS, type Page } from './page';
+import type { Page } from './page';
 
 const SCOPE_KEYS = [...PATH_KEYS, 'symbols'];
 

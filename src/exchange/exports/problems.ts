@@ -1,0 +1,40 @@
+import path from 'node:path';
+import type { Problem } from '../../config/settings';
+import { parseDocument } from '../../entries/frontmatter';
+import { keyMeantBy } from '../../entries/keys';
+import type { Discovery } from '../../sources/discover';
+import { missingPack } from '../../sources/packs';
+import { HeedError } from '../../state/errors';
+
+/** What hides whole sources from an export: settings that cannot be read, and packs that are not fetched. */
+export function gapsIn(
+  { config, missingPacks }: Discovery,
+  wanted: { packs: boolean; personal?: boolean },
+): Problem[] {
+  return [
+    ...config.problems.filter(
+      ({ file, cause }) =>
+        (wanted.personal || !path.isAbsolute(file)) &&
+        /^the pack ".*" is skipped|^"(?:packs|sources)"|^not read as JSON/.test(cause),
+    ),
+    ...config.packs
+      .filter(
+        ({ name, personal }) => wanted.packs && (wanted.personal || !personal) && missingPacks.includes(name),
+      )
+      .map(missingPack),
+  ];
+}
+
+/** Writing would take the entries that cannot be seen for entries that are gone. */
+export function refuseGaps([gap]: Problem[]): void {
+  if (gap) throw new HeedError(`${gap.file}: ${gap.cause}, so nothing was exported. ${gap.fix}`);
+}
+
+/** An export drops the frontmatter, so nothing in it would show that a scope was lost. */
+export function typosIn(file: string, text: string): Problem[] {
+  return Object.keys(parseDocument(text).data).flatMap((key) => {
+    const meant = keyMeantBy(key);
+    const cause = `\`${key}\` is no key, so the entry is exported without it`;
+    return meant ? { file, cause, fix: `Write \`${meant}\`.` } : [];
+  });
+}
