@@ -371,9 +371,8 @@ test('relative links lead to the same files from each export', () => {
     ['.claude/skills/heed-general/references/keys.md', '../../../../'],
   ]) {
     expect(box.read(file)).toContain(
-      `[a](${up}docs/my%20db.md#keys "T"), [![b](${up}.heed/patterns/img/b%20c.png)](${up}src/price.js), [c][r], \`[d](d.md)\`, [e](#top).`,
+      `[a](${up}docs/my%20db.md#keys "T"), [![b](${up}.heed/patterns/img/b%20c.png)](${up}src/price.js), [c](${up}.heed/patterns/sql.md), \`[d](d.md)\`, [e](#top).`,
     );
-    expect(box.read(file)).toContain(`[r]: ${up}.heed/patterns/sql.md`);
   }
   expect(box.read('AGENTS.md')).toContain('As in this (`b.md`).');
 });

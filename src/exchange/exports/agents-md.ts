@@ -6,7 +6,8 @@ import { HeedError } from '../../state/errors';
 import { statOf } from '../../state/files';
 import type { Project } from '../../state/project';
 import { count } from '../../state/text';
-import { asCode, captionOf, inert, outlined, scopeOf, tokensOf } from './markdown';
+import { moveInto } from '../links';
+import { asCode, captionOf, inert, outlined, relinkedSections, scopeOf, tokensOf } from './markdown';
 import type { Rule } from './team';
 import { type ExportPlan, realTarget } from './write';
 
@@ -25,7 +26,7 @@ const CLOSING_TOKENS = 40;
 
 export function planAgentsMd(project: Project, rules: Rule[], budget = AGENTS_BUDGET): ExportPlan {
   const file = AGENTS_FILE;
-  const { block, omitted } = blockOf(rules, budget);
+  const { block, omitted } = blockOf(project, rules, budget);
   const plan: ExportPlan = { steps: [], conflicts: [], entries: rules.length - omitted.length, omitted };
   const refuse = (cause: string, fix: string): never => {
     throw new HeedError(`${file} was not changed: ${cause}. ${fix}`);
@@ -61,9 +62,14 @@ export function planAgentsMd(project: Project, rules: Rule[], budget = AGENTS_BU
 }
 
 /** Whole entries as far as the budget goes, then a line for each of the others. None is ever cut. */
-function blockOf(rules: Rule[], budget: number): { block: string; omitted: ExportPlan['omitted'] } {
+function blockOf(
+  project: Project,
+  rules: Rule[],
+  budget: number,
+): { block: string; omitted: ExportPlan['omitted'] } {
   const whole = rules.map((rule) => {
-    const { entry, sections, digest } = rule;
+    const { entry, body, digest } = rule;
+    const sections = relinkedSections(rule.sections, moveInto(project.root, '.', entry), body);
     return { rule, text: `${outlined(entry.title, captionOf(entry), sections, 3)}\n\n${digestMark(digest)}` };
   });
   const frame = (parts: string[]): string =>

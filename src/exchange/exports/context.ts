@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import type { Problem } from '../../config/settings';
 import { cite } from '../../entries/entry';
 import { sealed } from '../../entries/exported';
@@ -13,7 +14,8 @@ import { CodeReader } from '../../staleness/reader';
 import { stalenessOf } from '../../staleness/stale';
 import type { Project } from '../../state/project';
 import { clip } from '../../state/text';
-import { asCode, captionOf, inert, outlined, tokensOf } from './markdown';
+import { moveInto } from '../links';
+import { asCode, captionOf, inert, outlined, relinkedSections, tokensOf } from './markdown';
 import { gapsIn, refuseGaps, typosIn } from './problems';
 import { byImportance, isRule, ownText, teamFiles } from './team';
 import { type ExportPlan, planFiles } from './write';
@@ -86,7 +88,12 @@ export async function briefingOn(
   const render = (entry: IndexedEntry, sections: IndexedSection[]): string => {
     const stale = staleNote(stalenessOf(reader, entry).changes);
     const source = `Source: ${asCode(origins.get(entry.file) ?? cite(entry))}${stale && ` (${stale})`}.`;
-    const inOrder = sections.toSorted((a, b) => a.number - b.number);
+    const move = moveInto(project.root, posix.dirname(options.output ?? '.'), entry);
+    const inOrder = relinkedSections(
+      sections.toSorted((a, b) => a.number - b.number),
+      move,
+      textOf(entry),
+    );
     return redact(outlined(entry.title, `${captionOf(entry)} ${source}`.trim(), inOrder, 2));
   };
   const chosen = new Map<IndexedEntry, { sections: IndexedSection[]; text: string }>();

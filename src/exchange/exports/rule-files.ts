@@ -8,9 +8,9 @@ import { rootedGlob } from '../../scope/compile';
 import { splitSymbol } from '../../staleness/citation';
 import { listFolder } from '../../state/files';
 import type { Project } from '../../state/project';
-import { clip, hashText, unique } from '../../state/text';
-import { slugOf } from '../../store/names';
-import { captionOf, inert, scopeOf } from './markdown';
+import { clip, unique } from '../../state/text';
+import { scopeOf } from './markdown';
+import { namesOf, PREFIX, pageOf } from './pages';
 import type { Rule } from './team';
 import { type ExportPlan, planFiles } from './write';
 
@@ -56,7 +56,6 @@ export const TOOLS = {
   },
 } satisfies Record<string, Tool>;
 
-export const PREFIX = 'heed-';
 const MAX_DESCRIPTION = 300;
 
 /** One file for each entry, beside the tool's own. */
@@ -80,7 +79,7 @@ export function planRuleFiles(project: Project, tool: Tool, all: Rule[]): Export
     const mark = trigger.always || trigger.globs.length > 0 ? `\n${digestMark(digest)}\n` : '';
     wanted.set(
       `${folder}/${PREFIX}${name}${extension}`,
-      sealed(keys && `---\n${keys}---\n`, pageOf(rule) + mark, origin),
+      sealed(keys && `---\n${keys}---\n`, pageOf(project, folder, rule) + mark, origin),
     );
   }
   const present = listFolder(path.join(project.root, folder)).filter(
@@ -95,26 +94,6 @@ export function planRuleFiles(project: Project, tool: Tool, all: Rule[]): Export
     entries: wanted.size,
     omitted,
   };
-}
-
-/** A portable name for each. Only titles that would share one get a suffix, so that most names never change. */
-export function namesOf(rules: Rule[]): Map<Rule, string> {
-  const slugs = rules.map(({ entry }) => slugOf(entry.title));
-  const shared = new Set(slugs.filter((slug, i) => !slug || slugs.indexOf(slug) !== i));
-  return new Map(
-    rules.map((rule, i) => {
-      const slug = slugs[i] ?? '';
-      return [rule, shared.has(slug) ? `${slug || 'entry'}-${hashText(rule.origin).slice(0, 8)}` : slug];
-    }),
-  );
-}
-
-/** An entry as a page of its own: the title, where it applies, and its text as it was written. */
-export function pageOf({ entry, body }: Rule): string {
-  const [, heading, rest = body] = /^\s*# +(.*)\n?([\s\S]*)$/.exec(body) ?? [];
-  const text = heading?.trim() === entry.title ? rest : body;
-  const parts = [`# ${inert(entry.title)}`, captionOf(entry), inert(text.replace(/^\s*\n/, '').trimEnd())];
-  return `${parts.filter(Boolean).join('\n\n')}\n`;
 }
 
 function triggerOf(entry: Entry): Trigger {

@@ -8,7 +8,7 @@ import type { Project } from '../../state/project';
 import { clip, oneLine, unique } from '../../state/text';
 import { slugOf } from '../../store/names';
 import { scopeOf } from './markdown';
-import { namesOf, PREFIX, pageOf } from './rule-files';
+import { namesOf, PREFIX, pageOf } from './pages';
 import type { Rule } from './team';
 import { type ExportPlan, planFiles } from './write';
 
@@ -27,8 +27,9 @@ export function planSkills(project: Project, rules: Rule[], folder = SKILLS_FOLD
   for (const [topic, members] of byTopic(rules)) {
     const name = PREFIX + topic;
     const pages = [...namesOf(members)];
+    const references = `${folder}/${name}/references`;
     for (const [rule, page] of pages)
-      wanted.set(`${folder}/${name}/references/${page}.md`, sealed('', pageOf(rule), rule.origin));
+      wanted.set(`${references}/${page}.md`, sealed('', pageOf(project, references, rule), rule.origin));
     const titles = pages.map(([{ entry }]) => entry.title).join('; ');
     const subject = topic === GENERAL ? 'any part of this project' : topic;
     const description = clip(
