@@ -246,3 +246,30 @@ test('any TOML gets the table, keeps the rest, and is restored', () => {
     SEEDED,
   );
 });
+
+test('uninstall says which of its changes git tracks', () => {
+  const box = shop();
+  box.heed('init', '--agent', 'gemini');
+  box.commit('Set heed up');
+  box.heed('init', '--agent', 'cursor');
+  const { status, stdout } = box.heed('uninstall');
+  expect(status).toBe(0);
+  expect(stdout).toContain('git tracks .gemini/settings.json. ');
+  expect(stdout).toContain('`git restore`');
+});
+
+test("in a linked worktree, uninstall changes only that worktree's files", () => {
+  const box = shop();
+  box.heed('init', '--agent', 'gemini');
+  box.git('worktree', 'add', '-q', '../side');
+  const side = box.at('../side');
+  side.heed('init', '--agent', 'cursor');
+  const before = tree(box);
+
+  expect(side.heed('uninstall').stdout).toContain(`run \`heed uninstall\` in ${box.root}`);
+  expect(side.git('status', '--porcelain')).toBe('');
+  expect(tree(box)).toEqual(before);
+  expect([box.exists('.git/hooks/post-commit'), box.json('status').initialised]).toEqual([true, true]);
+  box.heed('uninstall');
+  expect([box.exists('.gemini'), box.exists('.git/hooks/post-commit')]).toEqual([false, false]);
+});

@@ -17,6 +17,7 @@ interface Touched {
 }
 
 const manifestFile = (project: GitProject): string => clonePath(project, 'installed.json');
+const readManifest = (project: GitProject): Record<string, Touched> => readJson(manifestFile(project)) ?? {};
 
 /** Latin-1 maps bytes to characters one to one, so a file in any encoding survives. */
 export function readBytes(file: string): string | undefined {
@@ -49,9 +50,8 @@ export function addBlock(project: GitProject, file: string, lines: string, kind:
   const at =
     kind === 'script' ? (/^#![^\r\n]*/.exec(text)?.[0].length ?? 0) : text.replace(/\r?\n$/, '').length;
   const folder = fs.mkdirSync(path.dirname(file), { recursive: true });
-  const touched = readJson<Record<string, Touched>>(manifestFile(project)) ?? {};
   writeJson(manifestFile(project), {
-    ...touched,
+    ...readManifest(project),
     [file]: { created: existing === undefined ? text : undefined, folder },
   });
   writeBytes(
@@ -62,23 +62,29 @@ export function addBlock(project: GitProject, file: string, lines: string, kind:
   return true;
 }
 
-/** Takes heed's lines out of every file that got them, and of `others`. Returns the files changed. */
-export function removeBlocks(project: GitProject, others: string[]): string[] {
-  const touched = {
-    ...Object.fromEntries(others.map((file) => [file, {}])),
-    ...readJson<Record<string, Touched>>(manifestFile(project)),
-  };
-  const changed = Object.entries<Touched>(touched).flatMap(([original, { created, folder }]) =>
-    // lefthook renames a hook that it did not write.
-    [original, `${original}.old`].filter(hasBlock).map((file) => {
-      const rest = withoutBlock(readBytes(file) ?? '');
-      if (rest === created) fs.rmSync(file);
-      else writeBytes(file, rest);
-      if (folder) attempt(() => fs.rmdirSync(path.dirname(file)));
-      return file;
-    }),
-  );
-  fs.rmSync(manifestFile(project), { force: true });
+/** Takes heed's lines out of the files that got them, and of `others`. Returns the files changed. */
+export function removeBlocks(
+  project: GitProject,
+  others: string[],
+  mayChange: (file: string) => boolean,
+): string[] {
+  const manifest = readManifest(project);
+  const touched = { ...Object.fromEntries(others.map((file) => [file, {}])), ...manifest };
+  const changed = Object.entries<Touched>(touched)
+    .filter(([file]) => mayChange(file))
+    .flatMap(([original, { created, folder }]) =>
+      // lefthook renames a hook that it did not write.
+      [original, `${original}.old`].filter(hasBlock).map((file) => {
+        const rest = withoutBlock(readBytes(file) ?? '');
+        if (rest === created) fs.rmSync(file);
+        else writeBytes(file, rest);
+        if (folder) attempt(() => fs.rmdirSync(path.dirname(file)));
+        return file;
+      }),
+    );
+  const left = Object.entries(manifest).filter(([file]) => !mayChange(file));
+  if (left.length > 0) writeJson(manifestFile(project), Object.fromEntries(left));
+  else fs.rmSync(manifestFile(project), { force: true });
   return changed;
 }
 

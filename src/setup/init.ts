@@ -3,39 +3,20 @@ import path from 'node:path';
 import { writeSetting } from '../config/file';
 import { loadConfig, loadSafeConfig } from '../config/load';
 import { configFiles, FORMAT, type Settings, type Transcripts } from '../config/settings';
-import { isCommitted } from '../git/work-tree';
-import { followRewrites, stopFollowing } from '../notes/follow';
+import { followRewrites } from '../notes/follow';
 import { HeedError } from '../state/errors';
-import { attempt, inside, listFolder, readText, realPath, statOf, writeAtomic } from '../state/files';
+import { attempt, realPath, statOf, writeAtomic } from '../state/files';
 import type { HostName } from '../state/host';
-import {
-  clonePath,
-  type GitProject,
-  hasStore,
-  privateStore,
-  STORE,
-  uninstalledMarker,
-} from '../state/project';
+import { type GitProject, privateStore, STORE, uninstalledMarker } from '../state/project';
 import { unique } from '../state/text';
-import { connect, connectedHosts, disconnect } from './agents/connect';
-import { removeBlocks } from './blocks';
+import { connect, connectedHosts } from './agents/connect';
 import { installHook, planHook } from './git-hook';
-import { GIT_HOOKS, type GitHook, launcherFile, writeLauncher } from './launcher';
+import { type GitHook, launcherFile, writeLauncher } from './launcher';
+import { type Outcome, type Recorder, recorderFor } from './outcome';
 
-export interface Outcome {
-  changes: { file: string; change: string }[];
-  warnings: string[];
-  /** For each agent besides Claude Code: whether its settings now have all that heed adds. */
-  agents?: Partial<Record<HostName, boolean>>;
-}
+export const FIRST_CONFIG = `${JSON.stringify({ format: FORMAT }, null, 2)}\n`;
 
-const FIRST_CONFIG = `${JSON.stringify({ format: FORMAT }, null, 2)}\n`;
-
-const gitConfig = ({ git }: GitProject): string => path.join(git.commonDir, 'config');
-
-function recorder(project: GitProject, outcome: Outcome): (file: string, change: string) => void {
-  return (file, change) => outcome.changes.push({ file: inside(project.root, file) ?? file, change });
-}
+export const gitConfig = ({ git }: GitProject): string => path.join(git.commonDir, 'config');
 
 /** The hooks of git's that the settings need. */
 export function hooksFor(project: GitProject): GitHook[] {
@@ -58,7 +39,8 @@ export function init(
   agents: HostName[] = [],
 ): Outcome {
   const outcome: Outcome = { changes: [], warnings: [] };
-  const note = recorder(project, outcome);
+  const recorder = recorderFor(project, outcome);
+  const { note, warn } = recorder;
   const { clone = '' } = configFiles(project);
   if (share && writeSetting(clone, 'share', share)) note(clone, `"share" is now "${share}"`);
   if (transcripts && writeSetting(clone, 'transcripts', transcripts))
@@ -74,15 +56,14 @@ export function init(
     if (writeLauncher(project, hook)) note(launcherFile(project, hook), `written; it ${job}`);
     const plan = planHook(project, hook);
     for (const file of installHook(project, plan)) note(file, "added heed's lines");
-    if (plan.obstacle) outcome.warnings.push(`${plan.obstacle}\nUntil then, ${WITHOUT_HOOK[hook]}.`);
+    if (plan.obstacle) warn(`${plan.obstacle}\nUntil then, ${WITHOUT_HOOK[hook]}.`);
   }
-  const warn = (warning: string): void => void outcome.warnings.push(warning);
   for (const host of unique([...agents, ...connectedHosts(project)]))
-    outcome.agents = { ...outcome.agents, [host]: connect(project, host, { note, warn }) };
+    outcome.agents = { ...outcome.agents, [host]: connect(project, host, recorder) };
   return outcome;
 }
 
-function createStore(project: GitProject, note: ReturnType<typeof recorder>): void {
+function createStore(project: GitProject, note: Recorder['note']): void {
   const store = path.join(project.root, STORE);
   if (realPath(store) !== store || statOf(store)?.isFile()) {
     throw new HeedError(
@@ -96,47 +77,4 @@ function createStore(project: GitProject, note: ReturnType<typeof recorder>): vo
   }
   if (fs.mkdirSync(path.join(store, 'patterns'), { recursive: true }))
     note(path.join(store, 'patterns'), 'created, for your patterns');
-}
-
-/** Undoes `init`. Entries, drafts and kept transcripts stay. */
-export function uninstall(project: GitProject): Outcome {
-  const outcome: Outcome = { changes: [], warnings: [] };
-  const note = recorder(project, outcome);
-  disconnect(project, { note, warn: (warning) => outcome.warnings.push(warning) });
-  const others = GIT_HOOKS.map((hook) => planHook(project, hook)).flatMap(({ script, lefthookLocal }) =>
-    [script, lefthookLocal].filter((file) => file !== undefined),
-  );
-  for (const file of removeBlocks(project, others))
-    note(file, fs.existsSync(file) ? "removed heed's lines" : 'removed');
-  for (const file of GIT_HOOKS.map((hook) => launcherFile(project, hook)))
-    if (attempt(() => fs.unlinkSync(file))) note(file, 'removed');
-  if (stopFollowing(project.root)) note(gitConfig(project), "removed heed's notes.rewriteRef");
-  for (const name of ['since', 'sessions', 'transcripts', 'worktrees'])
-    fs.rmSync(clonePath(project, name), { recursive: true, force: true });
-
-  const store = path.join(project.root, STORE);
-  const config = configFiles(project).project;
-  for (const folder of [
-    path.join(store, 'patterns'),
-    path.join(privateStore(project), 'patterns'),
-    privateStore(project),
-  ])
-    attempt(() => fs.rmdirSync(folder));
-  if (
-    listFolder(store).length === 1 &&
-    readText(config) === FIRST_CONFIG &&
-    !isCommitted(project.root, `${STORE}/config.json`)
-  ) {
-    fs.rmSync(store, { recursive: true });
-    note(store, 'removed; it held no entries');
-  }
-  if (hasStore(project) && !fs.existsSync(uninstalledMarker(project))) {
-    writeAtomic(uninstalledMarker(project), '');
-    note(
-      fs.existsSync(store) ? store : privateStore(project),
-      'kept; in this clone heed now only advises from it',
-    );
-  }
-  attempt(() => fs.rmdirSync(clonePath(project)));
-  return outcome;
 }

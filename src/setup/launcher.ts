@@ -16,6 +16,7 @@ export type GitHook = (typeof GIT_HOOKS)[number];
 
 /** Whom a launcher is for. */
 type Caller = GitHook | HostName;
+export const CALLERS: Caller[] = [...GIT_HOOKS, ...HOST_NAMES];
 
 export const launcherFile = (project: GitProject, caller: Caller): string => clonePath(project, caller);
 
@@ -108,6 +109,6 @@ export function launcherWorks(project: GitProject, caller: Caller): boolean {
 
 /** Each version of an installed plugin has its own folder, so the launchers follow the one in use. */
 export function followPlugin(project: GitProject): void {
-  for (const caller of [...GIT_HOOKS, ...HOST_NAMES])
+  for (const caller of CALLERS)
     if (fs.existsSync(launcherFile(project, caller))) attempt(() => writeLauncher(project, caller));
 }

@@ -8,8 +8,10 @@ import { describeUsage } from '../../report/usage';
 import { dayOf } from '../../search/filters';
 import { APPROVAL } from '../../setup/agents/catalogue';
 import { type Diagnosis, diagnose } from '../../setup/doctor';
-import { init, type Outcome, uninstall } from '../../setup/init';
+import { init } from '../../setup/init';
+import type { Outcome } from '../../setup/outcome';
 import { statusOf } from '../../setup/status';
+import { uninstall } from '../../setup/uninstall';
 import { healthOf } from '../../state/health';
 import { HOST_NAMES, type HostName } from '../../state/host';
 import { count } from '../../state/text';
@@ -47,7 +49,10 @@ export function addSetUpCommands(program: Command): void {
   reporting(program, 'uninstall', 'undo init, and keep the entries', 'heed uninstall').action(
     (options: Options) => {
       const outcome = uninstall(repositoryHere());
-      print(options, outcome, describeOutcome(outcome, 'heed was not set up here; nothing changed.'));
+      const unchanged = outcome.notices?.length
+        ? 'Nothing changed.'
+        : 'heed was not set up here; nothing changed.';
+      print(options, outcome, describeOutcome(outcome, unchanged));
       if (outcome.warnings.length > 0) process.exitCode = 1;
     },
   );
@@ -104,10 +109,11 @@ function runInit(options: InitOptions): void {
   if (connected.length < asked.length) process.exitCode = 1;
 }
 
-function describeOutcome({ changes, warnings }: Outcome, unchanged: string): string {
+function describeOutcome({ changes, warnings, notices = [] }: Outcome, unchanged: string): string {
   return [
     changes.length > 0 ? table(changes.map(({ file, change }) => [file, change])) : unchanged,
     ...warnings,
+    ...notices,
   ].join('\n\n');
 }
 

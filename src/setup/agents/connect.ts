@@ -9,6 +9,7 @@ import { HOST_NAMES, HOST_TITLES, type HostName } from '../../state/host';
 import { clonePath, type GitProject } from '../../state/project';
 import { addBlock } from '../blocks';
 import { launcherFile, writeLauncher } from '../launcher';
+import type { Recorder } from '../outcome';
 import { SETTINGS_OF, type SettingsFile } from './catalogue';
 import { missingFrom, open, requireInside } from './file';
 import type { Step } from './format';
@@ -22,11 +23,6 @@ interface Touched {
   folders?: number;
 }
 
-export interface Report {
-  note(file: string, change: string): void;
-  warn(warning: string): void;
-}
-
 /** By path from git's folder, so that it holds for each worktree, and after the repository is moved. */
 const manifestFile = (project: GitProject): string => clonePath(project, 'agents.json');
 const readManifest = (project: GitProject): Record<string, Touched> => readJson(manifestFile(project)) ?? {};
@@ -37,14 +33,14 @@ export function connectedHosts(project: GitProject): HostName[] {
 }
 
 /** Adds heed's hooks and server to an agent's settings. Returns whether all of them are there now. */
-export function connect(project: GitProject, host: HostName, report: Report): boolean {
+export function connect(project: GitProject, host: HostName, recorder: Recorder): boolean {
   if (writeLauncher(project, host))
-    report.note(launcherFile(project, host), `written; ${HOST_TITLES[host]} starts heed through it`);
+    recorder.note(launcherFile(project, host), `written; ${HOST_TITLES[host]} starts heed through it`);
   const results = SETTINGS_OF[host](project.root).map((settings) => {
     try {
-      return addTo(project, settings, report);
+      return addTo(project, settings, recorder);
     } catch (error) {
-      report.warn(
+      recorder.warn(
         `${settings.file} is left as it is, without heed's ${settings.holds}: ${messageOf(error)}. Mend that, then run \`heed init --agent ${host}\` again.`,
       );
       return false;
@@ -53,7 +49,7 @@ export function connect(project: GitProject, host: HostName, report: Report): bo
   return results.every(Boolean);
 }
 
-function addTo(project: GitProject, settings: SettingsFile, report: Report): boolean {
+function addTo(project: GitProject, settings: SettingsFile, recorder: Recorder): boolean {
   const { root } = project;
   const file = path.join(root, settings.file);
   requireInside(root, file);
@@ -63,7 +59,7 @@ function addTo(project: GitProject, settings: SettingsFile, report: Report): boo
   const isTracked = (): boolean => Boolean(tryGit(root, ['ls-files', '--', file, realPath(file)]));
   if (missing.length > 0 && isPrivate && isTracked()) {
     const lines = format.add(format.blank, missing, settings.versioned).text.trim();
-    report.warn(
+    recorder.warn(
       `git tracks ${settings.file}, so a private heed leaves it alone. For heed's ${settings.holds}, merge this into ${settings.personal}:\n${lines}`,
     );
     return false;
@@ -79,13 +75,13 @@ function addTo(project: GitProject, settings: SettingsFile, report: Report): boo
     // First, since a step that was never taken is harmless to undo.
     writeJson(manifestFile(project), manifest);
     save(added.text);
-    report.note(file, `${text === undefined ? 'created, with' : 'added'} heed's ${settings.holds}`);
+    recorder.note(file, `${text === undefined ? 'created, with' : 'added'} heed's ${settings.holds}`);
   }
   const isOwn = manifest[key]?.was && manifest[key].was.text === undefined;
   if (isPrivate && isOwn && !isIgnored(root, settings.file) && !isTracked()) {
     const exclude = path.join(project.git.commonDir, 'info', 'exclude');
     if (addBlock(project, exclude, `/${settings.file}`, 'data'))
-      report.note(exclude, `keeps ${settings.file} out of git`);
+      recorder.note(exclude, `keeps ${settings.file} out of git`);
   }
   return true;
 }
@@ -94,17 +90,22 @@ function foldersToMake(file: string): number {
   return statOf(path.dirname(file)) ? 0 : 1 + foldersToMake(path.dirname(file));
 }
 
-/** Takes out all that `connect` put in, the last first. */
-export function disconnect(project: GitProject, report: Report): void {
+/** Takes out what `connect` put into these files, the last first. */
+export function disconnect(
+  project: GitProject,
+  recorder: Recorder,
+  mayChange: (file: string) => boolean,
+): void {
   const left = Object.entries(readManifest(project))
     .reverse()
     .filter(([key, touched]) => {
       const file = path.resolve(project.git.commonDir, key);
+      if (!mayChange(file)) return true;
       try {
-        removeFrom(file, touched, report);
+        removeFrom(file, touched, recorder);
         return false;
       } catch (error) {
-        report.warn(
+        recorder.warn(
           `${inside(project.root, file) ?? file} still names heed: ${messageOf(error)}. Mend that, then run \`heed uninstall\` again.`,
         );
         return true;
@@ -112,13 +113,9 @@ export function disconnect(project: GitProject, report: Report): void {
     });
   if (left.length > 0) writeJson(manifestFile(project), Object.fromEntries(left.reverse()));
   else fs.rmSync(manifestFile(project), { force: true });
-  for (const file of connectedHosts(project).map((host) => launcherFile(project, host))) {
-    fs.rmSync(file);
-    report.note(file, 'removed');
-  }
 }
 
-function removeFrom(file: string, { steps, was, folders = 0 }: Touched, report: Report): void {
+function removeFrom(file: string, { steps, was, folders = 0 }: Touched, recorder: Recorder): void {
   const { format, text, save } = open(file);
   if (!text?.trim()) return;
   const rest = steps.reduceRight((current, step) => format.remove(current, step), text);
@@ -127,5 +124,5 @@ function removeFrom(file: string, { steps, was, folders = 0 }: Touched, report: 
   if (restored === undefined) fs.rmSync(file);
   else save(restored);
   for (let up = 1; up <= folders; up++) attempt(() => fs.rmdirSync(path.join(file, '../'.repeat(up))));
-  report.note(file, restored === undefined ? 'removed' : "removed heed's settings");
+  recorder.note(file, restored === undefined ? 'removed' : "removed heed's settings");
 }

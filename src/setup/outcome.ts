@@ -1,0 +1,26 @@
+import { inside } from '../state/files';
+import type { HostName } from '../state/host';
+import type { Project } from '../state/project';
+
+/** What `init` or `uninstall` did. */
+export interface Outcome {
+  changes: { file: string; change: string }[];
+  /** What could not be done. */
+  warnings: string[];
+  /** What the person should know, although all went well. */
+  notices?: string[];
+  /** For each agent besides Claude Code: whether its settings now have all that heed adds. */
+  agents?: Partial<Record<HostName, boolean>>;
+}
+
+export interface Recorder {
+  note(file: string, change: string): void;
+  warn(warning: string): void;
+}
+
+export function recorderFor(project: Project, outcome: Outcome): Recorder {
+  return {
+    note: (file, change) => void outcome.changes.push({ file: inside(project.root, file) ?? file, change }),
+    warn: (warning) => void outcome.warnings.push(warning),
+  };
+}

@@ -1,0 +1,101 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { configFiles } from '../config/settings';
+import { trackedFiles } from '../git/files';
+import { tryGit } from '../git/run';
+import { isCommitted } from '../git/work-tree';
+import { stopFollowing } from '../notes/follow';
+import { attempt, inside, listFolder, readText, writeAtomic } from '../state/files';
+import {
+  clonePath,
+  type GitProject,
+  hasStore,
+  privateStore,
+  STORE,
+  uninstalledMarker,
+} from '../state/project';
+import { disconnect } from './agents/connect';
+import { removeBlocks } from './blocks';
+import { planHook } from './git-hook';
+import { FIRST_CONFIG, gitConfig } from './init';
+import { CALLERS, GIT_HOOKS, launcherFile } from './launcher';
+import { type Outcome, type Recorder, recorderFor } from './outcome';
+
+/** Undoes `init`. Entries, drafts and kept transcripts stay. */
+export function uninstall(project: GitProject): Outcome {
+  const outcome: Outcome = { changes: [], warnings: [] };
+  const recorder = recorderFor(project, outcome);
+  const main = mainWorktreeOf(project);
+  if (main) leaveWorktree(project, recorder);
+  else leaveClone(project, recorder);
+
+  const changed = new Set(outcome.changes.map(({ file }) => file));
+  const tracked = trackedFiles(project.root).filter((file) => changed.has(file));
+  const notices = [
+    tracked.length > 0 &&
+      `git tracks ${tracked.join(', ')}. Committing that change takes heed's lines from your teammates too; \`git restore\` undoes it.`,
+    main &&
+      `This is a linked worktree, so what all worktrees share stays, and heed is still on. To turn it off in all of them, run \`heed uninstall\` in ${main}.`,
+  ];
+  return { ...outcome, notices: notices.filter((notice) => typeof notice === 'string') };
+}
+
+/** Undefined in the main worktree, and in a bare clone's worktrees, since it has none. */
+function mainWorktreeOf({ root, git }: GitProject): string | undefined {
+  if (git.dir === git.commonDir || tryGit(root, ['config', '--type=bool', 'core.bare'])?.trim() === 'true')
+    return undefined;
+  return path.basename(git.commonDir) === '.git' ? path.dirname(git.commonDir) : 'the main worktree';
+}
+
+function leaveWorktree(project: GitProject, recorder: Recorder): void {
+  const isHere = (file: string): boolean => inside(project.root, file) !== undefined;
+  disconnect(project, recorder, isHere);
+  unhook(project, recorder, isHere);
+  removeUnusedStore(project, recorder);
+}
+
+function leaveClone(project: GitProject, recorder: Recorder): void {
+  const { note } = recorder;
+  disconnect(project, recorder, () => true);
+  unhook(project, recorder, () => true);
+  for (const file of CALLERS.map((caller) => launcherFile(project, caller)))
+    if (attempt(() => fs.unlinkSync(file))) note(file, 'removed');
+  if (stopFollowing(project.root)) note(gitConfig(project), "removed heed's notes.rewriteRef");
+  for (const name of ['since', 'sessions', 'transcripts', 'worktrees'])
+    fs.rmSync(clonePath(project, name), { recursive: true, force: true });
+  for (const folder of [path.join(privateStore(project), 'patterns'), privateStore(project)])
+    attempt(() => fs.rmdirSync(folder));
+  removeUnusedStore(project, recorder);
+
+  // A linked worktree may have a store although this one has none.
+  const hasLinked = listFolder(path.join(project.git.commonDir, 'worktrees')).length > 0;
+  if ((hasStore(project) || hasLinked) && !fs.existsSync(uninstalledMarker(project))) {
+    writeAtomic(uninstalledMarker(project), '');
+    const kept = [path.join(project.root, STORE), privateStore(project)].find((store) =>
+      fs.existsSync(store),
+    );
+    if (kept) note(kept, 'kept; in this clone heed now only advises from it');
+  }
+  attempt(() => fs.rmdirSync(clonePath(project)));
+}
+
+function unhook(project: GitProject, { note }: Recorder, mayChange: (file: string) => boolean): void {
+  const others = GIT_HOOKS.map((hook) => planHook(project, hook)).flatMap(({ script, lefthookLocal }) =>
+    [script, lefthookLocal].filter((file) => file !== undefined),
+  );
+  for (const file of removeBlocks(project, others, mayChange))
+    note(file, fs.existsSync(file) ? "removed heed's lines" : 'removed');
+}
+
+function removeUnusedStore(project: GitProject, { note }: Recorder): void {
+  const store = path.join(project.root, STORE);
+  attempt(() => fs.rmdirSync(path.join(store, 'patterns')));
+  if (
+    listFolder(store).length === 1 &&
+    readText(configFiles(project).project) === FIRST_CONFIG &&
+    !isCommitted(project.root, `${STORE}/config.json`)
+  ) {
+    fs.rmSync(store, { recursive: true });
+    note(store, 'removed; it held no entries');
+  }
+}
