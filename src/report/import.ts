@@ -2,6 +2,7 @@ import { type Settings, WHEREABOUTS } from '../config/settings';
 import type { ImportResult } from '../exchange/import/import';
 import { count } from '../state/text';
 import type { Outcome } from '../store/imports';
+import { changeStyle, dim, warning } from './style';
 
 const MAX_LISTED = 20;
 const MAX_EXAMPLES = 3;
@@ -18,7 +19,7 @@ export function describeImport(
   const listed = written.filter(({ message }, i) => i < MAX_LISTED || message);
   const lines = listed.map(({ status, source, files, message }) => {
     const more = files.length > 1 ? ` and ${count(files.length - 1, 'more part')}` : '';
-    return `${status.padEnd(7)}  ${source} -> ${files[0]}${more}${message ? `\n         ${message}` : ''}`;
+    return `${changeStyle(status)(status.padEnd(7))}  ${source} ${dim(`-> ${files[0]}${more}`)}${message ? `\n         ${message}` : ''}`;
   });
   if (listed.length < written.length) lines.push(`and ${written.length - listed.length} more; see --json`);
 
@@ -26,13 +27,13 @@ export function describeImport(
   for (const why of new Set(skipped.map(({ message }) => message))) {
     const sources = skipped.filter(({ message }) => message === why).map(({ source }) => source);
     const more = sources.length > MAX_EXAMPLES ? ` and ${sources.length - MAX_EXAMPLES} more` : '';
-    lines.push(`skipped  ${sources.slice(0, MAX_EXAMPLES).join(', ')}${more}: ${why}`);
+    lines.push(`${dim('skipped')}  ${sources.slice(0, MAX_EXAMPLES).join(', ')}${more}: ${why}`);
   }
   const totals = (['added', 'updated', 'unchanged', 'kept', 'skipped', 'failed'] as const)
     .filter((status) => having(status).length > 0)
-    .map((status) => `${having(status).length} ${status}`);
+    .map((status) => changeStyle(status)(`${having(status).length} ${status}`));
   lines.push(totals.length > 0 ? `${totals.join(', ')}.` : 'There was nothing to import.');
-  if (redacted.length > 0) lines.push(`Redacted: ${redacted.join(', ')}.`);
+  if (redacted.length > 0) lines.push(`${warning('Redacted')}: ${redacted.join(', ')}.`);
   if (dryRun) lines.push('This was a dry run: nothing was written.');
   else if (written.length > 0) lines.push(`The files are kept ${WHEREABOUTS[share]}.`);
   return lines.join('\n');

@@ -1,12 +1,16 @@
 import type { Problem } from '../config/settings';
 import type { Changed } from '../exchange/packs/changes';
-import type { Listed, Update } from '../exchange/packs/packs';
+import type { Listed, Plan, Update } from '../exchange/packs/packs';
 import type { Proposal } from '../exchange/packs/propose';
+import { STORE } from '../state/project';
 import { clip, count } from '../state/text';
+import { bold, changeStyle, dim, good, warning } from './style';
 import { table } from './text';
 
 /** Of each sort of change. `--json` has them all. */
 const MAX_ROWS = 30;
+
+export const NO_PACKS = 'No packs. Add one with `heed pack add URL`.';
 
 const short = (commit: string): string => commit.slice(0, 7);
 
@@ -18,7 +22,7 @@ function capped(rows: string[][]): string[][] {
 }
 
 function problemLines(pack: string, problems: Problem[]): string[] {
-  const lines = problems.map(({ file, cause }) => `  ${pack}/${file}: ${cause}`);
+  const lines = problems.map(({ file, cause }) => `  ${pack}/${file}: ${warning(cause)}`);
   return lines.length > MAX_ROWS
     ? [...lines.slice(0, MAX_ROWS), `  and ${lines.length - MAX_ROWS} more`]
     : lines;
@@ -26,16 +30,22 @@ function problemLines(pack: string, problems: Problem[]): string[] {
 
 export function describeUpdate(update: Update): string {
   const { name, url, from, commit, added, changed, removed, contradictions, problems, warnings } = update;
-  if (from === commit) return `${name} is at ${short(commit)}; nothing changed.`;
+  if (from === commit) return `${bold(name)} is at ${short(commit)}; nothing changed.`;
   const rows = (verb: string, all: Changed[]): string[][] =>
-    capped(all.map(({ kind, title, path }) => [`  ${verb}`, `${kind}: ${clip(title, 60)}`, path]));
+    capped(
+      all.map(({ kind, title, path }) => [
+        `  ${changeStyle(verb)(verb)}`,
+        `${kind}: ${clip(title, 60)}`,
+        dim(path),
+      ]),
+    );
   const changes = [...rows('added', added), ...rows('changed', changed), ...rows('removed', removed)];
   const conflicts = contradictions.flatMap(({ id, title, with: others }) => [
-    `  "${clip(title, 60)}" may contradict ${others.map((own) => `"${clip(own.title, 60)}" (${own.file || own.id})`).join(', ')}.`,
+    `  "${clip(title, 60)}" ${warning('may contradict')} ${others.map((own) => `"${clip(own.title, 60)}" (${own.file || own.id})`).join(', ')}.`,
     `    The agent is told that yours wins. To stop the pack's being sent: heed pack mute ${id}`,
   ]);
   return [
-    `${name}: ${from ? `${short(from)} -> ` : `${url} at `}${short(commit)}`,
+    `${bold(name)}: ${from ? `${short(from)} -> ` : `${url} at `}${short(commit)}`,
     changes.length > 0 ? table(changes) : from ? '  No entry changes.' : '  It has no entries yet.',
     ...problemLines(name, problems),
     ...update.replaced.map(
@@ -47,12 +57,12 @@ export function describeUpdate(update: Update): string {
 }
 
 export function describePacks(packs: Listed[]): string {
-  if (packs.length === 0) return 'No packs. Add one with `heed pack add URL`.';
+  if (packs.length === 0) return NO_PACKS;
   const rows = packs.map(({ name, url, ref, folder, commit, personal, fetched, entries, muted }) => [
-    personal ? `${name} (yours)` : name,
+    bold(name) + (personal ? ' (yours)' : ''),
     short(commit),
-    fetched ? `${count(entries, 'entry')}${muted > 0 ? `, ${muted} muted` : ''}` : 'missing',
-    [url, folder && `folder ${folder}`, ref && `follows ${ref}`].filter(Boolean).join(', '),
+    fetched ? `${count(entries, 'entry')}${muted > 0 ? `, ${muted} muted` : ''}` : warning('missing'),
+    dim([url, folder && `folder ${folder}`, ref && `follows ${ref}`].filter(Boolean).join(', ')),
   ]);
   return [
     table(rows),
@@ -73,7 +83,7 @@ export function describeProposal({
 }: Proposal): string {
   const name = `"${clip(title, 60)}"`;
   const opening = {
-    pushed: `Pushed ${name} to the branch ${branch} of ${url}, as ${file}.\nOpen a pull request there. Once it is merged, \`heed pack update\` brings it to each project.`,
+    pushed: `${good('Pushed')} ${name} to the branch ${branch} of ${url}, as ${file}.\nOpen a pull request there. Once it is merged, \`heed pack update\` brings it to each project.`,
     waiting: `${name} is already waiting on the branch ${branch} of ${url}.`,
     present: `${url} already has ${name}, as ${file}.`,
     'dry-run': `${text}\nWould push this to the branch ${branch} of ${url}, as ${file}.`,
@@ -87,4 +97,24 @@ export function describeProposal({
   ]
     .filter(Boolean)
     .join('\n');
+}
+
+/** What became of the pin. */
+export function describePin({ update: { applied, file }, apply }: Plan): string {
+  if (!applied) return apply ? `${file} is unchanged.` : '';
+  const share = file.startsWith(`${STORE}/`)
+    ? ' `heed commit` shares that; teammates then run `heed pack fetch`.'
+    : '';
+  return `${good('Pinned')} in ${file}.${share}`;
+}
+
+export function describeFetch({
+  name,
+  url,
+  commit,
+  downloaded,
+}: Pick<Listed, 'name' | 'url' | 'commit'> & { downloaded: boolean }): string {
+  return downloaded
+    ? `${good('Fetched')} ${bold(name)} at ${short(commit)} from ${url}.`
+    : `${bold(name)} is here already.`;
 }

@@ -29,6 +29,13 @@ export const bad = styler('bad');
 
 export const unstyled = (text: string): string => text.replace(MARKS, '');
 
+/** One colour for each thing that can happen to a file or an entry, in every command. */
+export function changeStyle(change: string): (text: string) => string {
+  if (/^(?:added|created)$/.test(change)) return good;
+  if (/^(?:changed|updated|kept)$/.test(change)) return warning;
+  return /^(?:removed|failed)$/.test(change) ? bad : dim;
+}
+
 /** The columns that a text takes. Chinese, Japanese and Korean characters take two. */
 export function widthOf(text: string): number {
   const wide = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60]/g;

@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
 import { withExample } from '../shared';
 import { addHistoryExports } from './export-history';
+import { addJsonlExport } from './export-jsonl';
 import { addRuleExports } from './export-rules';
-import { addImportCommand, addJsonlExport } from './import';
+import { addImportCommand } from './import';
 import { addPackCommands } from './pack';
 
 export function addExchangeCommands(program: Command): void {

@@ -11,11 +11,11 @@ import { planRuleFiles, TOOLS } from '../../exchange/exports/rule-files';
 import { planSkills, SKILLS_FOLDER } from '../../exchange/exports/skills';
 import { DEFAULT_SOURCES, type Rule, teamRules, UNEXPORTED_SOURCES } from '../../exchange/exports/team';
 import { applyPlan, type ExportPlan } from '../../exchange/exports/write';
-import { table } from '../../report/text';
+import { describeExport } from '../../report/export';
 import { SOURCE_NAMES } from '../../sources/sources';
 import { UsageError } from '../../state/errors';
 import { type Project, projectPath } from '../../state/project';
-import { count, unique } from '../../state/text';
+import { count } from '../../state/text';
 import { here, indexOf, type Options, print, reporting, warn, warnOf, wholeNumber } from '../shared';
 
 interface CheckOptions extends Options {
@@ -116,19 +116,7 @@ function carryOut(project: Project, plan: ExportPlan, options: CheckOptions): vo
   if (!options.check) applyPlan(project, plan);
   const changes = steps.map(({ file, change }) => ({ file, change }));
   const upToDate = conflicts.length === 0 && (!options.check || steps.length === 0);
-  const rows = changes.map(({ file, change }) => [options.check ? `would be ${change}` : change, file]);
-  const held = count(entries, 'entry');
-  const isBehind = options.check && steps.length > 0;
-  const verdict = isBehind
-    ? 'Out of date. Run this command without --check.'
-    : steps.length > 0
-      ? `Exported ${held}.`
-      : upToDate &&
-        (entries + omitted.length > 0 ? `Up to date, with ${held}.` : 'There is nothing to export.');
-  const reasons = unique(omitted.map(({ reason }) => reason)).map(
-    (reason) => `${count(omitted.filter((one) => one.reason === reason).length, 'entry')} ${reason}.`,
-  );
-  const text = [table(rows), verdict, ...reasons].filter(Boolean).join('\n');
+  const text = describeExport(plan, options.check === true);
   if (text || options.json) print(options, { upToDate, changes, conflicts, entries, omitted }, text);
   for (const { file, cause, fix } of conflicts) warn(`${file} was left as it is: ${cause}. ${fix}`);
   if (!upToDate) process.exitCode = 1;

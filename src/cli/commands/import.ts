@@ -1,11 +1,9 @@
 import path from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import { loadSafeConfig } from '../../config/load';
-import { exportJsonl, formatJsonl, writeJsonl } from '../../exchange/jsonl';
 import { describeImport } from '../../report/import';
 import { UsageError } from '../../state/errors';
 import { requireOptedIn } from '../../state/project';
-import { count } from '../../state/text';
 import {
   here,
   indexOf,
@@ -54,38 +52,6 @@ export function addImportCommand(program: Command): void {
         warnOfProblems(indexOf(project));
       print(options, { ...result, dryRun, share }, describeImport(result, share, dryRun));
       if (faults.length > 0) process.exitCode = 1;
-    });
-}
-
-export function addJsonlExport(exports: Command): void {
-  reporting(
-    exports,
-    'jsonl',
-    'print the whole store, one file on each line, for `heed import`',
-    'heed export jsonl --output heed.jsonl',
-  )
-    .option('-o, --output <file>', 'write to this file')
-    .option('--check', 'write nothing, and fail if that file is out of date')
-    .action((options: Options & { output?: string; check?: boolean }) => {
-      const { output, check = false } = options;
-      if (check && !output) throw new UsageError('--check needs the file to check. Name it with --output.');
-      const { lines, leftOut } = exportJsonl(here());
-      for (const { file, reason } of leftOut) warn(`${file} is left out: ${reason}.`);
-      if (!output) {
-        if (options.json) print(options, { lines, leftOut }, '');
-        else process.stdout.write(formatJsonl(lines));
-        return;
-      }
-      const changed = writeJsonl(output, formatJsonl(lines), check);
-      const news = check
-        ? `${output} is out of date. Run \`heed export jsonl --output ${output}\`.`
-        : `Wrote ${count(lines.length, 'file')} to ${output}.`;
-      print(
-        options,
-        { file: output, files: lines.length, changed, leftOut },
-        changed ? news : `${output} is up to date.`,
-      );
-      if (check && changed) process.exitCode = 1;
     });
 }
 

@@ -4,12 +4,19 @@ import { splitCredentials } from '../../config/pack-url';
 import type { Pack } from '../../config/packs';
 import type { Rescope } from '../../exchange/packs/generalise';
 import { setMuted } from '../../exchange/packs/mute';
-import { fetchPack, listPacks, type Plan, planAdd, planUpdate, removePack } from '../../exchange/packs/packs';
+import { fetchPack, listPacks, planAdd, planUpdate, removePack } from '../../exchange/packs/packs';
 import { propose } from '../../exchange/packs/propose';
 import { originOf, packsNamed } from '../../exchange/packs/settings';
-import { describePacks, describeProposal, describeUpdate } from '../../report/packs';
+import {
+  describeFetch,
+  describePacks,
+  describePin,
+  describeProposal,
+  describeUpdate,
+  NO_PACKS,
+} from '../../report/packs';
 import { HeedError, UsageError } from '../../state/errors';
-import { type Project, STORE } from '../../state/project';
+import type { Project } from '../../state/project';
 import { clip } from '../../state/text';
 import { here, indexOf, type Options, print, reporting, warn, warnOf, withExample } from '../shared';
 import { fromRoot } from './find';
@@ -23,8 +30,6 @@ interface Failure {
   name: string;
   message: string;
 }
-
-const NO_PACKS = 'No packs. Add one with `heed pack add URL`.';
 
 export function addPackCommands(program: Command): void {
   const pack = program
@@ -48,7 +53,11 @@ export function addPackCommands(program: Command): void {
       const origin = originOf({ url, folder, ref }, process.cwd());
       const plan = planAdd(here(), origin, name);
       if (!options.dryRun) plan.apply?.();
-      print(options, plan.update, [describeUpdate(plan.update), outcomeOf(plan)].filter(Boolean).join('\n'));
+      print(
+        options,
+        plan.update,
+        [describeUpdate(plan.update), describePin(plan)].filter(Boolean).join('\n'),
+      );
     });
 
   reporting(
@@ -76,9 +85,7 @@ export function addPackCommands(program: Command): void {
       downloaded: fetchPack(project, one),
     }));
     indexOf(project);
-    const lines = packs.map(({ name, url, commit, downloaded }) =>
-      downloaded ? `Fetched ${name} at ${commit.slice(0, 7)} from ${url}.` : `${name} is here already.`,
-    );
+    const lines = packs.map(describeFetch);
     if (options.json || failed.length === 0 || lines.length > 0)
       print(options, { packs, failed }, lines.join('\n') || NO_PACKS);
   });
@@ -108,11 +115,11 @@ export function addPackCommands(program: Command): void {
   for (const [verb, description] of [
     ['mute', "stop one of a pack's entries from being sent or found here"],
     ['unmute', 'undo mute'],
-  ]) {
+  ] as const) {
     reporting(
       pack,
       `${verb} <entry>`,
-      `${description}`,
+      description,
       `heed pack ${verb} pack:conventions/patterns/tabs.md`,
     ).action((target: string, options: Options) => {
       const project = here();
@@ -157,7 +164,7 @@ async function update(names: string[], options: PinOptions & { yes?: boolean }):
     show(describeUpdate(plan.update));
     if (plan.apply && !options.dryRun && (!mayAsk || (await confirm(`Pin ${pack.name} there?`))))
       plan.apply();
-    show(outcomeOf(plan));
+    show(describePin(plan));
     return plan.update;
   });
   if (options.json || packs.length + failed.length === 0) print(options, { packs, failed }, NO_PACKS);
@@ -191,14 +198,6 @@ function warnOfSettings(project: Project): boolean {
   );
   problems.forEach(warnOf);
   return problems.length > 0;
-}
-
-function outcomeOf({ update: { applied, file }, apply }: Plan): string {
-  if (!applied) return apply ? `${file} is unchanged.` : '';
-  const share = file.startsWith(`${STORE}/`)
-    ? ' `heed commit` shares that; teammates then run `heed pack fetch`.'
-    : '';
-  return `Pinned in ${file}.${share}`;
 }
 
 async function confirm(question: string): Promise<boolean> {
