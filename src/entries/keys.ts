@@ -4,7 +4,7 @@ import { KEYS } from './schema';
 export const PATH_KEYS = ['paths', 'globs', 'applyTo', 'fileMatchPattern', 'affects'];
 
 /** The keys that people write by hand, and whose loss changes what an entry does. */
-const TYPED = [
+export const TYPED = [
   ...PATH_KEYS,
   ...'symbols commands errors when forbid always alwaysApply inclusion kind title description'.split(' '),
   ...'status tags keywords entities language supersedes related'.split(' '),

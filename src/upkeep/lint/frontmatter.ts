@@ -1,7 +1,7 @@
 import type { Problem } from '../../config/settings';
 import { parseDocument } from '../../entries/frontmatter';
 import { idFor } from '../../entries/id';
-import { keyMeantBy } from '../../entries/keys';
+import { keyMeantBy, TYPED } from '../../entries/keys';
 import { readFrontmatter } from '../../entries/schema';
 import { applyEdits, type Edit } from '../../store/edits';
 import type { Fault } from './fault';
