@@ -359,7 +359,7 @@ test('a briefing says that a pack is missing, and its file is not rewritten with
 
 test('relative links lead to the same files from each export', () => {
   const body =
-    'See [a](../../docs/my%20db.md#keys "T"), [![b](<img/b c.png>)](src/price.js), [c][r], `[d](d.md)`, [e](#top).\n\n[r]: sql.md';
+    'See [a](../../docs/my%20db.md#keys "T"), [![b](<img/b c.png>)](src/price.js), [c][r], `[d](d.md)`, [e](#top).\n\nA note[^1].\n\n[^1]: Mostly.\n\n[r]: sql.md';
   const box = quietShop({ '.heed/patterns/a.md': entryText({ always: true }, 'Keys', body) });
   box.heed('pack', 'add', packBeside(box, { 'a.md': entryText({}, 'Tabs', 'As in [this](b.md).') }).url);
   for (const format of FORMATS) box.heed('export', format);
@@ -374,6 +374,7 @@ test('relative links lead to the same files from each export', () => {
       `[a](${up}docs/my%20db.md#keys "T"), [![b](${up}.heed/patterns/img/b%20c.png)](${up}src/price.js), [c](${up}.heed/patterns/sql.md), \`[d](d.md)\`, [e](#top).`,
     );
   }
+  expect(box.read('.cursor/rules/heed-keys.mdc')).toContain('A note[^1].\n\n[^1]: Mostly.');
   expect(box.read('AGENTS.md')).toContain('As in this (`b.md`).');
 });
 

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { Nodes } from 'mdast';
+import type { Definition, Nodes } from 'mdast';
 import { remark } from 'remark';
 import type { Entry } from '../entries/entry';
 import { statOf } from '../state/files';
@@ -39,21 +39,35 @@ const escaped = (character: string): string =>
   `%${character.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
 
 /**
- * Changes only the links. One that can lead nowhere becomes its label and its file's name. A reference is written
- * out, since its definition may be in another part of `whole`, the entry that the text is from.
+ * Changes only the links, in any part of an entry's text. One that can lead nowhere becomes its label and its file's
+ * name. A reference is written out, since its definition may be in another part.
  */
-export function relinked(text: string, move: Move, whole = text): string {
-  if (!text.includes(']')) return text;
-  const definitions = whole.includes(']:') ? nodesOf(whole).filter((node) => node.type === 'definition') : [];
+export function relinker(whole: string, move: Move): (part: string) => string {
+  const definitions = /^[\s>]{0,8}\[.*\]:/m.test(whole) ? usedDefinitions(whole) : [];
   const head = definitions.map((node) => `${whole.slice(startOf(node), endOf(node))}\n\n`).join('');
+  return (part) => (part.includes(']') ? relinked(head, part, definitions, move) : part);
+}
+
+/** Any other is only text to its reader, and so is a footnote, which remark takes for one. */
+function usedDefinitions(markdown: string): Definition[] {
+  const nodes = nodesOf(markdown);
+  const used = new Set(nodes.flatMap((node) => ('referenceType' in node ? node.identifier : [])));
+  return nodes
+    .filter((node) => node.type === 'definition')
+    .filter(({ identifier }) => used.has(identifier) && !identifier.startsWith('^'));
+}
+
+/** `head` holds the definitions as markdown, without which remark sees no reference. */
+function relinked(head: string, text: string, definitions: Definition[], move: Move): string {
+  const definitionOf = (name: string): Definition | undefined =>
+    definitions.find(({ identifier }) => identifier === name);
   const markdown = head + text;
   const edits = nodesOf(markdown).flatMap((node): Edit[] => {
     if (startOf(node) < head.length) return [];
-    if (node.type === 'definition') return [{ start: startOf(node), end: endOf(node), text: '' }];
+    if (node.type === 'definition')
+      return definitionOf(node.identifier) ? [{ start: startOf(node), end: endOf(node), text: '' }] : [];
     const target =
-      'referenceType' in node
-        ? definitions.find(({ identifier }) => identifier === node.identifier)
-        : 'url' in node && LOCAL.test(node.url) && node;
+      'referenceType' in node ? definitionOf(node.identifier) : 'url' in node && LOCAL.test(node.url) && node;
     if (!target) return [];
     const url = LOCAL.test(target.url) ? move(target.url) : target.url;
     if (url === undefined) return unlinking(node, target.url, markdown);

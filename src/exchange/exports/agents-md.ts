@@ -6,8 +6,8 @@ import { HeedError } from '../../state/errors';
 import { statOf } from '../../state/files';
 import type { Project } from '../../state/project';
 import { count } from '../../state/text';
-import { moveInto } from '../links';
-import { asCode, captionOf, inert, outlined, relinkedSections, scopeOf, tokensOf } from './markdown';
+import { moveInto, relinker } from '../links';
+import { asCode, captionOf, inert, outlined, scopeOf, tokensOf } from './markdown';
 import type { Rule } from './team';
 import { type ExportPlan, realTarget } from './write';
 
@@ -69,7 +69,8 @@ function blockOf(
 ): { block: string; omitted: ExportPlan['omitted'] } {
   const whole = rules.map((rule) => {
     const { entry, body, digest } = rule;
-    const sections = relinkedSections(rule.sections, moveInto(project.root, '.', entry), body);
+    const relink = relinker(body, moveInto(project.root, '.', entry));
+    const sections = rule.sections.map((section) => ({ ...section, text: relink(section.text) }));
     return { rule, text: `${outlined(entry.title, captionOf(entry), sections, 3)}\n\n${digestMark(digest)}` };
   });
   const frame = (parts: string[]): string =>

@@ -14,8 +14,8 @@ import { CodeReader } from '../../staleness/reader';
 import { stalenessOf } from '../../staleness/stale';
 import type { Project } from '../../state/project';
 import { clip } from '../../state/text';
-import { moveInto } from '../links';
-import { asCode, captionOf, inert, outlined, relinkedSections, tokensOf } from './markdown';
+import { moveInto, relinker } from '../links';
+import { asCode, captionOf, inert, outlined, tokensOf } from './markdown';
 import { gapsIn, refuseGaps, typosIn } from './problems';
 import { byImportance, isRule, ownText, teamFiles } from './team';
 import { type ExportPlan, planFiles } from './write';
@@ -85,15 +85,16 @@ export async function briefingOn(
   const redact = redactorIn(project);
   const subject = [topic, options.path].filter(Boolean).join(', in ');
   const opening = redact(`# Project notes${subject && `: ${inert(clip(subject, 100))}`}`);
+  const folder = posix.dirname(options.output ?? '.');
+  const relinkers = new Map<string, (text: string) => string>();
   const render = (entry: IndexedEntry, sections: IndexedSection[]): string => {
     const stale = staleNote(stalenessOf(reader, entry).changes);
     const source = `Source: ${asCode(origins.get(entry.file) ?? cite(entry))}${stale && ` (${stale})`}.`;
-    const move = moveInto(project.root, posix.dirname(options.output ?? '.'), entry);
-    const inOrder = relinkedSections(
-      sections.toSorted((a, b) => a.number - b.number),
-      move,
-      textOf(entry),
-    );
+    const relink = relinkers.get(entry.id) ?? relinker(textOf(entry), moveInto(project.root, folder, entry));
+    relinkers.set(entry.id, relink);
+    const inOrder = sections
+      .toSorted((a, b) => a.number - b.number)
+      .map((section) => ({ ...section, text: relink(section.text) }));
     return redact(outlined(entry.title, `${captionOf(entry)} ${source}`.trim(), inOrder, 2));
   };
   const chosen = new Map<IndexedEntry, { sections: IndexedSection[]; text: string }>();
@@ -116,10 +117,11 @@ export async function briefingOn(
     title,
     file: file || null,
   }));
+  const problems = index.problems();
   const misread = [...chosen.keys()]
     .filter(isRule)
     .flatMap((entry) => [
-      ...index.problems().filter(({ file }) => file === entry.file),
+      ...problems.filter(({ file }) => file === entry.file),
       ...typosIn(entry.file, textOf(entry)),
     ]);
   return { topic, text, tokens: tokensOf(text), entries, omitted, problems: [...gaps, ...misread], warning };

@@ -2,7 +2,6 @@ import type { Entry, Section } from '../../entries/entry';
 import { openFence, withoutMarks } from '../../entries/exported';
 import { isCatchAll } from '../../entries/parse';
 import { oneLine } from '../../state/text';
-import { type Move, relinked } from '../links';
 
 /** Code, which stays as it is; or `@path`, which Claude Code, Gemini and Cursor would replace with that file. */
 const CODE_OR_IMPORT =
@@ -80,11 +79,6 @@ export function outlined(title: string, caption: string, sections: Section[], de
     above = trail;
   }
   return parts.filter(Boolean).join('\n\n');
-}
-
-/** `whole` is the text of the entry that they are from. */
-export function relinkedSections(sections: Section[], move: Move, whole: string): Section[] {
-  return sections.map((section) => ({ ...section, text: relinked(section.text, move, whole) }));
 }
 
 /** As `heed search` estimates them. */

@@ -1,7 +1,7 @@
 import type { Project } from '../../state/project';
 import { hashText } from '../../state/text';
 import { slugOf } from '../../store/names';
-import { moveInto, relinked } from '../links';
+import { moveInto, relinker } from '../links';
 import { captionOf, inert } from './markdown';
 import type { Rule } from './team';
 
@@ -23,7 +23,7 @@ export function namesOf(rules: Rule[]): Map<Rule, string> {
 /** An entry as a page of its own in `folder`: the title, where it applies, and its text as it was written. */
 export function pageOf(project: Project, folder: string, rule: Rule): string {
   const { entry } = rule;
-  const body = relinked(rule.body, moveInto(project.root, folder, entry));
+  const body = relinker(rule.body, moveInto(project.root, folder, entry))(rule.body);
   const [, heading, rest = body] = /^\s*# +(.*)\n?([\s\S]*)$/.exec(body) ?? [];
   const text = heading?.trim() === entry.title ? rest : body;
   const parts = [`# ${inert(entry.title)}`, captionOf(entry), inert(text.replace(/^\s*\n/, '').trimEnd())];

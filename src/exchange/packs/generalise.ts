@@ -9,7 +9,7 @@ import { unique } from '../../state/text';
 import { slugOf } from '../../store/names';
 import { matchablePart } from '../../store/scope';
 import { cleanText } from '../../store/writer';
-import { NOWHERE, relinked } from '../links';
+import { NOWHERE, relinker } from '../links';
 
 /** A scope that means something in every project, in place of the entry's own. */
 export type Rescope = Partial<Pick<Entry, 'paths' | 'when' | 'commands' | 'always'>>;
@@ -86,7 +86,7 @@ export function generalise(
     id,
     title,
     path: `${folder}/${slugOf(title) || entry.kind}-${slugOf(id)}.md`,
-    text: formatDocument(data, clean(relinked(body, NOWHERE))),
+    text: formatDocument(data, clean(relinker(body, NOWHERE)(body))),
     dropped: [
       ...entry.paths.filter((glob) => !scope.paths.includes(glob) && !isCatchAll(glob)),
       ...entry.symbols,
