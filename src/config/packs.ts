@@ -41,7 +41,7 @@ export const packSchema = originSchema.extend({
     .default([]),
 });
 
-export type Origin = z.infer<typeof originSchema>;
+export type PackOrigin = z.infer<typeof originSchema>;
 
 export interface Pack extends z.infer<typeof packSchema> {
   name: string;
@@ -80,4 +80,10 @@ export function readPacks(
     }
   }
   return [...packs.values()];
+}
+
+/** Whether a fault in the settings may have lost a pack: the one with this name, or any. */
+export function hidesPack({ cause }: Problem, name?: string): boolean {
+  const [, skipped] = /^the pack "(.*?)" is skipped/.exec(cause) ?? [];
+  return skipped === undefined ? /^"packs"|^not read as JSON/.test(cause) : (name ?? skipped) === skipped;
 }

@@ -1,6 +1,6 @@
 import type { Problem } from '../config/settings';
 import type { Changed } from '../exchange/packs/changes';
-import type { Listed, Plan, Update } from '../exchange/packs/packs';
+import type { Listed, UpdatePlan, Update } from '../exchange/packs/packs';
 import type { Proposal } from '../exchange/packs/propose';
 import { STORE } from '../state/project';
 import { clip, count } from '../state/text';
@@ -100,7 +100,7 @@ export function describeProposal({
 }
 
 /** What became of the pin. */
-export function describePin({ update: { applied, file }, apply }: Plan): string {
+export function describePin({ update: { applied, file }, apply }: UpdatePlan): string {
   if (!applied) return apply ? `${file} is unchanged.` : '';
   const share = file.startsWith(`${STORE}/`)
     ? ' `heed commit` shares that; teammates then run `heed pack fetch`.'

@@ -12,7 +12,7 @@ import { unique } from '../state/text';
 import { connect, connectedHosts } from './agents/connect';
 import { installHook, planHook } from './git-hook';
 import { type GitHook, launcherFile, writeLauncher } from './launcher';
-import { type Outcome, type Recorder, recorderFor } from './outcome';
+import { type SetUpResult, type Reporter, reporterFor } from './result';
 
 export const FIRST_CONFIG = `${JSON.stringify({ format: FORMAT }, null, 2)}\n`;
 
@@ -37,10 +37,10 @@ export function init(
   share?: Settings['share'],
   transcripts?: Transcripts,
   agents: HostName[] = [],
-): Outcome {
-  const outcome: Outcome = { changes: [], warnings: [] };
-  const recorder = recorderFor(project, outcome);
-  const { note, warn } = recorder;
+): SetUpResult {
+  const result: SetUpResult = { changes: [], warnings: [] };
+  const reporter = reporterFor(project, result);
+  const { note, warn } = reporter;
   const { clone = '' } = configFiles(project);
   if (share && writeSetting(clone, 'share', share)) note(clone, `"share" is now "${share}"`);
   if (transcripts && writeSetting(clone, 'transcripts', transcripts))
@@ -59,11 +59,11 @@ export function init(
     if (plan.obstacle) warn(`${plan.obstacle}\nUntil then, ${WITHOUT_HOOK[hook]}.`);
   }
   for (const host of unique([...agents, ...connectedHosts(project)]))
-    outcome.agents = { ...outcome.agents, [host]: connect(project, host, recorder) };
-  return outcome;
+    result.agents = { ...result.agents, [host]: connect(project, host, reporter) };
+  return result;
 }
 
-function createStore(project: GitProject, note: Recorder['note']): void {
+function createStore(project: GitProject, note: Reporter['note']): void {
   const store = path.join(project.root, STORE);
   if (realPath(store) !== store || statOf(store)?.isFile()) {
     throw new HeedError(

@@ -19,17 +19,17 @@ import { removeBlocks } from './blocks';
 import { planHook } from './git-hook';
 import { FIRST_CONFIG, gitConfig } from './init';
 import { CALLERS, GIT_HOOKS, launcherFile } from './launcher';
-import { type Outcome, type Recorder, recorderFor } from './outcome';
+import { type SetUpResult, type Reporter, reporterFor } from './result';
 
 /** Undoes `init`. Entries, drafts and kept transcripts stay. */
-export function uninstall(project: GitProject): Outcome {
-  const outcome: Outcome = { changes: [], warnings: [] };
-  const recorder = recorderFor(project, outcome);
+export function uninstall(project: GitProject): SetUpResult {
+  const result: SetUpResult = { changes: [], warnings: [] };
+  const reporter = reporterFor(project, result);
   const main = mainWorktreeOf(project);
-  if (main) leaveWorktree(project, recorder);
-  else leaveClone(project, recorder);
+  if (main) leaveWorktree(project, reporter);
+  else leaveClone(project, reporter);
 
-  const changed = new Set(outcome.changes.map(({ file }) => file));
+  const changed = new Set(result.changes.map(({ file }) => file));
   const tracked = trackedFiles(project.root).filter((file) => changed.has(file));
   const notices = [
     tracked.length > 0 &&
@@ -37,7 +37,7 @@ export function uninstall(project: GitProject): Outcome {
     main &&
       `This is a linked worktree, so what all worktrees share stays, and heed is still on. To turn it off in all of them, run \`heed uninstall\` in ${main}.`,
   ];
-  return { ...outcome, notices: notices.filter((notice) => typeof notice === 'string') };
+  return { ...result, notices: notices.filter((notice) => typeof notice === 'string') };
 }
 
 /** Undefined in the main worktree, and in a bare clone's worktrees, since it has none. */
@@ -47,17 +47,17 @@ function mainWorktreeOf({ root, git }: GitProject): string | undefined {
   return path.basename(git.commonDir) === '.git' ? path.dirname(git.commonDir) : 'the main worktree';
 }
 
-function leaveWorktree(project: GitProject, recorder: Recorder): void {
+function leaveWorktree(project: GitProject, reporter: Reporter): void {
   const isHere = (file: string): boolean => inside(project.root, file) !== undefined;
-  disconnect(project, recorder, isHere);
-  unhook(project, recorder, isHere);
-  removeUnusedStore(project, recorder);
+  disconnect(project, reporter, isHere);
+  unhook(project, reporter, isHere);
+  removeUnusedStore(project, reporter);
 }
 
-function leaveClone(project: GitProject, recorder: Recorder): void {
-  const { note } = recorder;
-  disconnect(project, recorder, () => true);
-  unhook(project, recorder, () => true);
+function leaveClone(project: GitProject, reporter: Reporter): void {
+  const { note } = reporter;
+  disconnect(project, reporter, () => true);
+  unhook(project, reporter, () => true);
   for (const file of CALLERS.map((caller) => launcherFile(project, caller)))
     if (attempt(() => fs.unlinkSync(file))) note(file, 'removed');
   if (stopFollowing(project.root)) note(gitConfig(project), "removed heed's notes.rewriteRef");
@@ -65,7 +65,7 @@ function leaveClone(project: GitProject, recorder: Recorder): void {
     fs.rmSync(clonePath(project, name), { recursive: true, force: true });
   for (const folder of [path.join(privateStore(project), 'patterns'), privateStore(project)])
     attempt(() => fs.rmdirSync(folder));
-  removeUnusedStore(project, recorder);
+  removeUnusedStore(project, reporter);
 
   // A linked worktree may have a store although this one has none.
   const hasLinked = listFolder(path.join(project.git.commonDir, 'worktrees')).length > 0;
@@ -79,7 +79,7 @@ function leaveClone(project: GitProject, recorder: Recorder): void {
   attempt(() => fs.rmdirSync(clonePath(project)));
 }
 
-function unhook(project: GitProject, { note }: Recorder, mayChange: (file: string) => boolean): void {
+function unhook(project: GitProject, { note }: Reporter, mayChange: (file: string) => boolean): void {
   const others = GIT_HOOKS.map((hook) => planHook(project, hook)).flatMap(({ script, lefthookLocal }) =>
     [script, lefthookLocal].filter((file) => file !== undefined),
   );
@@ -87,7 +87,7 @@ function unhook(project: GitProject, { note }: Recorder, mayChange: (file: strin
     note(file, fs.existsSync(file) ? "removed heed's lines" : 'removed');
 }
 
-function removeUnusedStore(project: GitProject, { note }: Recorder): void {
+function removeUnusedStore(project: GitProject, { note }: Reporter): void {
   const store = path.join(project.root, STORE);
   attempt(() => fs.rmdirSync(path.join(store, 'patterns')));
   if (

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { loadConfig } from '../../config/load';
 import { splitCredentials } from '../../config/pack-url';
-import type { Pack } from '../../config/packs';
+import { hidesPack, type Pack } from '../../config/packs';
 import type { Rescope } from '../../exchange/packs/generalise';
 import { setMuted } from '../../exchange/packs/mute';
 import { fetchPack, listPacks, planAdd, planUpdate, removePack } from '../../exchange/packs/packs';
@@ -193,9 +193,7 @@ async function forEach<T>(
 
 /** A pack that the settings name wrongly is in no list. Returns whether there is one. */
 function warnOfSettings(project: Project): boolean {
-  const problems = loadConfig(project).problems.filter(({ cause }) =>
-    /^the pack "|^"packs"|^not read as JSON/.test(cause),
-  );
+  const problems = loadConfig(project).problems.filter((one) => hidesPack(one) || one.cause.startsWith('the pack "'));
   problems.forEach(warnOf);
   return problems.length > 0;
 }

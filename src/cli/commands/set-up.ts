@@ -9,7 +9,7 @@ import { dayOf } from '../../search/filters';
 import { APPROVAL } from '../../setup/agents/catalogue';
 import { type Diagnosis, diagnose } from '../../setup/doctor';
 import { init } from '../../setup/init';
-import type { Outcome } from '../../setup/outcome';
+import type { SetUpResult } from '../../setup/result';
 import { statusOf } from '../../setup/status';
 import { uninstall } from '../../setup/uninstall';
 import { healthOf } from '../../state/health';
@@ -48,12 +48,12 @@ export function addSetUpCommands(program: Command): void {
 
   reporting(program, 'uninstall', 'undo init, and keep the entries', 'heed uninstall').action(
     (options: Options) => {
-      const outcome = uninstall(repositoryHere());
-      const unchanged = outcome.notices?.length
+      const result = uninstall(repositoryHere());
+      const unchanged = result.notices?.length
         ? 'Nothing changed.'
         : 'heed was not set up here; nothing changed.';
-      print(options, outcome, describeOutcome(outcome, unchanged));
-      if (outcome.warnings.length > 0) process.exitCode = 1;
+      print(options, result, describeResult(result, unchanged));
+      if (result.warnings.length > 0) process.exitCode = 1;
     },
   );
 
@@ -92,9 +92,9 @@ export function addSetUpCommands(program: Command): void {
 
 function runInit(options: InitOptions): void {
   const project = repositoryHere();
-  const outcome = init(project, options.share, options.transcripts, options.agent);
+  const result = init(project, options.share, options.transcripts, options.agent);
   const asked = HOST_NAMES.filter((host) => options.agent?.includes(host));
-  const connected = asked.filter((host) => outcome.agents?.[host]);
+  const connected = asked.filter((host) => result.agents?.[host]);
   watchedSince(project);
   const index = indexOf(project);
   const next = [
@@ -102,14 +102,14 @@ function runInit(options: InitOptions): void {
     '`heed capture --since 30d` finds what your past sessions taught, with no model.',
     ...connected.filter((host) => !healthOf(project, host).lastSuccess).map((host) => APPROVAL[host]),
   ].join('\n');
-  const isWhole = Object.values(outcome.agents ?? {}).every(Boolean);
+  const isWhole = Object.values(result.agents ?? {}).every(Boolean);
   const unchanged = isWhole ? 'Already set up; nothing changed.' : 'Nothing changed.';
-  print(options, outcome, `${describeOutcome(outcome, unchanged)}\n\n${next}`);
+  print(options, result, `${describeResult(result, unchanged)}\n\n${next}`);
   warnOfProblems(index);
   if (connected.length < asked.length) process.exitCode = 1;
 }
 
-function describeOutcome({ changes, warnings, notices = [] }: Outcome, unchanged: string): string {
+function describeResult({ changes, warnings, notices = [] }: SetUpResult, unchanged: string): string {
   return [
     changes.length > 0 ? table(changes.map(({ file, change }) => [file, change])) : unchanged,
     ...warnings,

@@ -11,7 +11,7 @@ import { asCode, captionOf, inert, outlined, scopeOf, tokensOf } from './markdow
 import type { Rule } from './team';
 import { type ExportPlan, realTarget } from './write';
 
-export const AGENTS_FILE = 'AGENTS.md';
+const AGENTS_FILE = 'AGENTS.md';
 /** The file is loaded into every session, whatever the task. */
 export const AGENTS_BUDGET = 4_000;
 

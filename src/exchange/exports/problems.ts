@@ -1,3 +1,4 @@
+import { hidesPack } from '../../config/packs';
 import path from 'node:path';
 import type { Problem } from '../../config/settings';
 import { parseDocument } from '../../entries/frontmatter';
@@ -13,9 +14,7 @@ export function gapsIn(
 ): Problem[] {
   return [
     ...config.problems.filter(
-      ({ file, cause }) =>
-        (wanted.personal || !path.isAbsolute(file)) &&
-        /^the pack ".*" is skipped|^"(?:packs|sources)"|^not read as JSON/.test(cause),
+      (problem) => (wanted.personal || !path.isAbsolute(problem.file)) && (hidesPack(problem) || problem.cause.startsWith('"sources"')),
     ),
     ...config.packs
       .filter(

@@ -1,5 +1,5 @@
+import { ignoredAmong } from '../../git/files';
 import path from 'node:path';
-import { fields, tryGit } from '../../git/run';
 import { isIgnored } from '../../git/work-tree';
 import { walk } from '../../sources/walk';
 import { HeedError } from '../../state/errors';
@@ -29,8 +29,8 @@ export function folderItems(project: Project, folder: string): { items: Item[]; 
     project.git &&
     own !== undefined &&
     !(own && (isIgnored(project.root, own) || isIgnored(project.root, `${own}/any`)));
-  const names = items.map(({ source }) => source).join('\0');
-  const ignored = new Set(asks ? fields(tryGit(project.root, ['check-ignore', '-z', '--stdin'], names)) : []);
+  const names = items.map(({ source }) => source);
+  const ignored = new Set(asks ? ignoredAmong(project.root, names) : []);
   return { items: items.filter(({ source }) => !ignored.has(source)), leadOut: itemsOf(leadOut) };
 }
 

@@ -76,3 +76,5 @@ export async function headOf(item: Item): Promise<Buffer> {
   }
   return head;
 }
+
+export const folderOf = ({ identity }: Item): string => path.posix.dirname(identity);

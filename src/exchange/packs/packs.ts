@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { loadConfig } from '../../config/load';
 import { isLocalPath, splitCredentials } from '../../config/pack-url';
-import { type Origin, type Pack, packNameSchema } from '../../config/packs';
+import { type PackOrigin, type Pack, packNameSchema } from '../../config/packs';
 import type { Problem } from '../../config/settings';
 import { refreshIndex } from '../../indexer/refresh';
 import type { Index } from '../../search/index-reader';
@@ -31,13 +31,13 @@ export interface Update extends Changes {
 }
 
 /** An update that has been fetched and compared, and has changed nothing yet. */
-export interface Plan {
+export interface UpdatePlan {
   update: Update;
   /** Absent if the settings already say this. */
   apply?: () => void;
 }
 
-export interface Listed extends Origin, Pick<Pack, 'name' | 'commit' | 'personal'> {
+export interface Listed extends PackOrigin, Pick<Pack, 'name' | 'commit' | 'personal'> {
   fetched: boolean;
   entries: number;
   muted: number;
@@ -46,7 +46,7 @@ export interface Listed extends Origin, Pick<Pack, 'name' | 'commit' | 'personal
 
 const withoutCredentials = (url: string): string => splitCredentials(url).url;
 
-export function planAdd(project: Project, origin: Origin, givenName?: string): Plan {
+export function planAdd(project: Project, origin: PackOrigin, givenName?: string): UpdatePlan {
   requireOptedIn(project);
   const { url, secrets } = splitCredentials(origin.url);
   const { packs, problems } = loadConfig(project);
@@ -103,7 +103,7 @@ function nameFor(url: string, folder = ''): string {
 }
 
 /** `ref` is a branch, tag or commit to follow from now on. */
-export function planUpdate(project: Project, pack: Pack, ref = pack.ref): Plan {
+export function planUpdate(project: Project, pack: Pack, ref = pack.ref): UpdatePlan {
   const next = Remote.with(project, pack.url, (remote) => {
     const tip = remote.tip(ref);
     const pinned = { ...pack, ref, commit: tip.commit };
@@ -116,7 +116,7 @@ export function planUpdate(project: Project, pack: Pack, ref = pack.ref): Plan {
   return planOf(project, pack, next, isComparable ? [] : [lost]);
 }
 
-function planOf(project: Project, old: Pack | undefined, pack: Pack, warnings: string[]): Plan {
+function planOf(project: Project, old: Pack | undefined, pack: Pack, warnings: string[]): UpdatePlan {
   const { name, url, ref, folder, commit, declaredIn: file } = pack;
   const difference = differenceOf(project, old, pack);
   const { mute, notes } = followRenames(old ?? pack, pack, difference);

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { splitCredentials } from '../../config/pack-url';
-import type { Origin } from '../../config/packs';
+import type { PackOrigin } from '../../config/packs';
 import { isUnderstood } from '../../entries/entry';
 import { splitExported } from '../../entries/exported';
 import { parseDocument } from '../../entries/frontmatter';
@@ -32,7 +32,7 @@ export function propose(
   project: Project,
   index: Index,
   target: string,
-  pack: Origin & { name?: string },
+  pack: PackOrigin & { name?: string },
   options: Rescope & { dryRun?: boolean },
 ): Proposal {
   const entry = requireProposable(index, target);

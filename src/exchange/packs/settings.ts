@@ -2,7 +2,7 @@ import path from 'node:path';
 import { readSettings, writeSetting } from '../../config/file';
 import { loadConfig, loadSafeConfig } from '../../config/load';
 import { isLocalPath, urlFault } from '../../config/pack-url';
-import { type Origin, originSchema, type Pack } from '../../config/packs';
+import { hidesPack, type PackOrigin, originSchema, type Pack } from '../../config/packs';
 import { configFiles, FORMAT } from '../../config/settings';
 import { HeedError, UsageError } from '../../state/errors';
 import { inside, realPath } from '../../state/files';
@@ -10,7 +10,7 @@ import { withLock } from '../../state/lock';
 import { type Project, STORE } from '../../state/project';
 
 /** What a person typed, checked. A local path becomes absolute, so that it means the same in every worktree. */
-export function originOf(given: Origin, cwd: string): Origin {
+export function originOf(given: PackOrigin, cwd: string): PackOrigin {
   const fault = urlFault(given.url);
   if (fault) throw new UsageError(`That URL is refused: ${fault}. Give an https or ssh URL, or a path.`);
   const { data, error } = originSchema.safeParse(given);
@@ -25,7 +25,7 @@ export function packsNamed(project: Project, names: string[] = []): Pack[] {
   return names.map((name) => {
     const pack = packs.find((one) => one.name === name);
     if (pack) return pack;
-    const problem = problems.find(({ cause }) => cause.includes(`pack "${name}"`) || cause.includes('JSON'));
+    const problem = problems.find((one) => hidesPack(one, name));
     if (problem) throw new HeedError(`${problem.file}: ${problem.cause}. ${problem.fix}`);
     const known =
       packs.length > 0
@@ -68,7 +68,7 @@ export function requireWritable(
 export function savePack(
   project: Project,
   pack: Pack,
-  keys: Partial<Origin & Pick<Pack, 'commit' | 'mute'>> | undefined,
+  keys: Partial<PackOrigin & Pick<Pack, 'commit' | 'mute'>> | undefined,
 ): void {
   requireWritable(project, pack);
   const file = path.resolve(project.root, pack.declaredIn);

@@ -16,7 +16,7 @@ export interface Addition {
   mark?: string;
 }
 
-export interface SettingsFile {
+export interface AgentSettings {
   /** From the work tree's root. */
   file: string;
   /** The person's own file, which serves as well. */
@@ -75,7 +75,7 @@ const served = (host: HostName): Addition => ({ at: ['mcpServers', 'heed'], valu
 const homeOf = (variable: string, folder: string): string =>
   process.env[variable] || path.join(homeDir(), folder);
 
-function codex(): SettingsFile[] {
+function codex(): AgentSettings[] {
   const home = homeOf('CODEX_HOME', '.codex');
   const events: Event[] = [
     ['SessionStart', 'session-start'],
@@ -106,7 +106,7 @@ function codex(): SettingsFile[] {
   ];
 }
 
-function gemini(): SettingsFile[] {
+function gemini(): AgentSettings[] {
   const events: Event[] = [
     ['SessionStart', 'session-start'],
     // The automatic one fires before every request, whether or not anything is compressed.
@@ -129,7 +129,7 @@ function gemini(): SettingsFile[] {
   ];
 }
 
-function copilot(root: string): SettingsFile[] {
+function copilot(root: string): AgentSettings[] {
   const home = homeOf('COPILOT_HOME', '.copilot');
   const acting = 'bash|powershell|create|edit|str_replace_editor|apply_patch';
   const events: Event[] = [
@@ -164,7 +164,7 @@ function copilot(root: string): SettingsFile[] {
   ];
 }
 
-function cursor(): SettingsFile[] {
+function cursor(): AgentSettings[] {
   const home = path.join(homeDir(), '.cursor');
   const events: Event[] = [
     ['sessionStart', 'session-start'],
@@ -192,7 +192,7 @@ function cursor(): SettingsFile[] {
   ];
 }
 
-export const SETTINGS_OF: Record<HostName, (root: string) => SettingsFile[]> = {
+export const SETTINGS_OF: Record<HostName, (root: string) => AgentSettings[]> = {
   codex,
   gemini,
   copilot,

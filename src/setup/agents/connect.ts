@@ -9,10 +9,10 @@ import { HOST_NAMES, HOST_TITLES, type HostName } from '../../state/host';
 import { clonePath, type GitProject } from '../../state/project';
 import { addBlock } from '../blocks';
 import { launcherFile, writeLauncher } from '../launcher';
-import type { Recorder } from '../outcome';
-import { SETTINGS_OF, type SettingsFile } from './catalogue';
+import type { Reporter } from '../result';
+import { SETTINGS_OF, type AgentSettings } from './catalogue';
 import { missingFrom, open, requireInside } from './file';
-import type { Step } from './format';
+import type { Step } from './syntax';
 
 /** What this clone put into one file. What came with the repository is the team's, and stays. */
 interface Touched {
@@ -33,14 +33,14 @@ export function connectedHosts(project: GitProject): HostName[] {
 }
 
 /** Adds heed's hooks and server to an agent's settings. Returns whether all of them are there now. */
-export function connect(project: GitProject, host: HostName, recorder: Recorder): boolean {
+export function connect(project: GitProject, host: HostName, reporter: Reporter): boolean {
   if (writeLauncher(project, host))
-    recorder.note(launcherFile(project, host), `written; ${HOST_TITLES[host]} starts heed through it`);
+    reporter.note(launcherFile(project, host), `written; ${HOST_TITLES[host]} starts heed through it`);
   const results = SETTINGS_OF[host](project.root).map((settings) => {
     try {
-      return addTo(project, settings, recorder);
+      return addTo(project, settings, reporter);
     } catch (error) {
-      recorder.warn(
+      reporter.warn(
         `${settings.file} is left as it is, without heed's ${settings.holds}: ${messageOf(error)}. Mend that, then run \`heed init --agent ${host}\` again.`,
       );
       return false;
@@ -49,17 +49,17 @@ export function connect(project: GitProject, host: HostName, recorder: Recorder)
   return results.every(Boolean);
 }
 
-function addTo(project: GitProject, settings: SettingsFile, recorder: Recorder): boolean {
+function addTo(project: GitProject, settings: AgentSettings, reporter: Reporter): boolean {
   const { root } = project;
   const file = path.join(root, settings.file);
   requireInside(root, file);
   const missing = missingFrom(root, settings);
-  const { format, text, save } = open(file);
+  const { syntax, text, save } = open(file);
   const isPrivate = loadSafeConfig(project).settings.share === 'private';
   const isTracked = (): boolean => Boolean(tryGit(root, ['ls-files', '--', file, realPath(file)]));
   if (missing.length > 0 && isPrivate && isTracked()) {
-    const lines = format.add(format.blank, missing, settings.versioned).text.trim();
-    recorder.warn(
+    const lines = syntax.add(syntax.blank, missing, settings.versioned).text.trim();
+    reporter.warn(
       `git tracks ${settings.file}, so a private heed leaves it alone. For heed's ${settings.holds}, merge this into ${settings.personal}:\n${lines}`,
     );
     return false;
@@ -69,19 +69,19 @@ function addTo(project: GitProject, settings: SettingsFile, recorder: Recorder):
   const key = keyOf(project, file);
   if (missing.length > 0) {
     const isBlank = !text?.trim();
-    const added = format.add(text && !isBlank ? text : format.blank, missing, settings.versioned);
+    const added = syntax.add(text && !isBlank ? text : syntax.blank, missing, settings.versioned);
     const before = isBlank ? { steps: [], was: { text }, folders: foldersToMake(file) } : manifest[key];
     manifest[key] = { ...before, steps: [...(before?.steps ?? []), ...added.steps] };
     // First, since a step that was never taken is harmless to undo.
     writeJson(manifestFile(project), manifest);
     save(added.text);
-    recorder.note(file, `${text === undefined ? 'created, with' : 'added'} heed's ${settings.holds}`);
+    reporter.note(file, `${text === undefined ? 'created, with' : 'added'} heed's ${settings.holds}`);
   }
   const isOwn = manifest[key]?.was && manifest[key].was.text === undefined;
   if (isPrivate && isOwn && !isIgnored(root, settings.file) && !isTracked()) {
     const exclude = path.join(project.git.commonDir, 'info', 'exclude');
     if (addBlock(project, exclude, `/${settings.file}`, 'data'))
-      recorder.note(exclude, `keeps ${settings.file} out of git`);
+      reporter.note(exclude, `keeps ${settings.file} out of git`);
   }
   return true;
 }
@@ -93,7 +93,7 @@ function foldersToMake(file: string): number {
 /** Takes out what `connect` put into these files, the last first. */
 export function disconnect(
   project: GitProject,
-  recorder: Recorder,
+  reporter: Reporter,
   mayChange: (file: string) => boolean,
 ): void {
   const left = Object.entries(readManifest(project))
@@ -102,10 +102,10 @@ export function disconnect(
       const file = path.resolve(project.git.commonDir, key);
       if (!mayChange(file)) return true;
       try {
-        removeFrom(file, touched, recorder);
+        removeFrom(file, touched, reporter);
         return false;
       } catch (error) {
-        recorder.warn(
+        reporter.warn(
           `${inside(project.root, file) ?? file} still names heed: ${messageOf(error)}. Mend that, then run \`heed uninstall\` again.`,
         );
         return true;
@@ -115,14 +115,14 @@ export function disconnect(
   else fs.rmSync(manifestFile(project), { force: true });
 }
 
-function removeFrom(file: string, { steps, was, folders = 0 }: Touched, recorder: Recorder): void {
-  const { format, text, save } = open(file);
+function removeFrom(file: string, { steps, was, folders = 0 }: Touched, reporter: Reporter): void {
+  const { syntax, text, save } = open(file);
   if (!text?.trim()) return;
-  const rest = steps.reduceRight((current, step) => format.remove(current, step), text);
-  const restored = was && rest.replace(/\s/g, '') === format.blank.trim() ? was.text : rest;
+  const rest = steps.reduceRight((current, step) => syntax.remove(current, step), text);
+  const restored = was && rest.replace(/\s/g, '') === syntax.blank.trim() ? was.text : rest;
   if (restored === text) return;
   if (restored === undefined) fs.rmSync(file);
   else save(restored);
   for (let up = 1; up <= folders; up++) attempt(() => fs.rmdirSync(path.join(file, '../'.repeat(up))));
-  recorder.note(file, restored === undefined ? 'removed' : "removed heed's settings");
+  reporter.note(file, restored === undefined ? 'removed' : "removed heed's settings");
 }

@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { inside, realPath, statOf } from '../../state/files';
 import { readBytes, writeBytes } from '../blocks';
-import type { Addition, SettingsFile } from './catalogue';
-import type { Format } from './format';
+import type { Addition, AgentSettings } from './catalogue';
+import type { Syntax } from './syntax';
 import { json } from './json';
 import { toml } from './toml';
 
@@ -12,7 +12,7 @@ const MAX_BYTES = 1024 * 1024;
 const BOM = '\xef\xbb\xbf';
 
 export interface Opened {
-  format: Format;
+  syntax: Syntax;
   /** Its bytes as Latin-1, without the mark. Undefined if there is no such file. */
   text?: string;
   save(text: string): void;
@@ -27,7 +27,7 @@ export function open(file: string): Opened {
   if (bytes?.includes('\0')) throw new Error('it is not saved as UTF-8');
   const mark = bytes?.startsWith(BOM) ? BOM : '';
   return {
-    format: file.endsWith('.toml') ? toml : json,
+    syntax: file.endsWith('.toml') ? toml : json,
     text: bytes?.slice(mark.length),
     save: (text) => writeBytes(file, mark + text),
   };
@@ -43,12 +43,12 @@ export function requireInside(root: string, file: string): void {
 }
 
 function lacking(file: string, additions: Addition[]): Addition[] {
-  const { format, text } = open(file);
-  return text?.trim() ? additions.filter((addition) => !format.has(text, addition)) : additions;
+  const { syntax, text } = open(file);
+  return text?.trim() ? additions.filter((addition) => !syntax.has(text, addition)) : additions;
 }
 
 /** What neither the project's file nor the person's own has. Throws if the project's cannot be read. */
-export function missingFrom(root: string, { file, personal, additions }: SettingsFile): Addition[] {
+export function missingFrom(root: string, { file, personal, additions }: AgentSettings): Addition[] {
   const missing = lacking(path.join(root, file), additions);
   try {
     return lacking(personal, missing);

@@ -1,7 +1,7 @@
 import type { Node } from 'jsonc-parser';
 import { append, cut, endOf, nodeAt, parse } from '../../config/json';
 import type { Addition } from './catalogue';
-import type { Format, Step } from './format';
+import type { Syntax, Step } from './syntax';
 
 /* A new hook goes last in its list, since Codex knows an approved one by its place. */
 
@@ -49,7 +49,7 @@ function remove(text: string, step: Step): string {
     : cut(text, node.parent?.type === 'property' ? node.parent : node, step.filler);
 }
 
-export const json: Format = {
+export const json: Syntax = {
   blank: '{}\n',
   has: (text, addition) => find(text, addition) !== undefined,
   add,

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { parse as parseToml, stringify, TomlError } from 'smol-toml';
 import { eolOf } from '../../state/editable';
 import { dig, type Json, objectOf } from '../../transcripts/values';
-import type { Format, Step } from './format';
+import type { Syntax, Step } from './syntax';
 
 /* A table is added as text at the end. The parser only checks that nothing else changed its meaning. */
 
@@ -27,7 +27,7 @@ function allBut(text: string, [outer = '', inner = '']: string[]): unknown {
 
 const has = (text: string, { at }: Step): boolean => dig(parse(text), ...at) !== undefined;
 
-export const toml: Format = {
+export const toml: Syntax = {
   blank: '',
   has,
   add(original, additions) {

@@ -1,11 +1,5 @@
 import { asHtml, type Cell, joined, type Line, MARKER, type Page } from './pdf-lines';
 
-/** What the document as a whole looks like. */
-interface Style {
-  /** The sizes of its headings, largest first. */
-  headings: number[];
-}
-
 /** A block of HTML, and how many lines it took. */
 type Taken = [html: string, lines: number] | undefined;
 
@@ -20,7 +14,7 @@ export function layOut(pages: Page[]): string {
     blocks.some((block) => !isLine(block) && /^<h\d/.test(block)),
   );
   const headings = hasTaggedHeadings ? [] : [...weights.keys()].filter((size) => size >= body * 1.12);
-  const style = { headings: headings.sort((a, b) => b - a) };
+  headings.sort((a, b) => b - a);
   const running = runningLines(pages, body);
 
   const html: string[] = [];
@@ -28,7 +22,7 @@ export function layOut(pages: Page[]): string {
     let stretch: Line[] = [];
     for (const block of [...blocks, '']) {
       if (!isLine(block)) {
-        html.push(...blocksOf(stretch, style), block);
+        html.push(...blocksOf(stretch, headings), block);
         stretch = [];
       } else if (!running.has(block)) stretch.push(block);
     }
@@ -71,11 +65,12 @@ function runningLines(pages: Page[], body: number): Set<Line> {
   );
 }
 
-function blocksOf(lines: Line[], style: Style): string[] {
+/** `headings` are the sizes of the document's headings, largest first. */
+function blocksOf(lines: Line[], headings: number[]): string[] {
   const blocks: string[] = [];
   for (let i = 0; i < lines.length; ) {
     const rest = lines.slice(i) as [Line, ...Line[]];
-    const [html, taken] = heading(rest, style) ?? code(rest) ?? table(rest) ?? prose(rest);
+    const [html, taken] = heading(rest, headings) ?? code(rest) ?? table(rest) ?? prose(rest);
     blocks.push(html);
     i += taken;
   }
@@ -92,7 +87,7 @@ function follows(line: Line, before: Line, spacing: number): boolean {
   return line.y > before.y && line.y - before.y <= line.size * spacing;
 }
 
-function heading(lines: [Line, ...Line[]], { headings }: Style): Taken {
+function heading(lines: [Line, ...Line[]], headings: number[]): Taken {
   const [{ size }] = lines;
   const level = headings.indexOf(size) + 1;
   const taken = takeWhile(lines, (line, before) => line.size === size && follows(line, before, 1.4));

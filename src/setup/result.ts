@@ -3,7 +3,7 @@ import type { HostName } from '../state/host';
 import type { Project } from '../state/project';
 
 /** What `init` or `uninstall` did. */
-export interface Outcome {
+export interface SetUpResult {
   changes: { file: string; change: string }[];
   /** What could not be done. */
   warnings: string[];
@@ -13,14 +13,14 @@ export interface Outcome {
   agents?: Partial<Record<HostName, boolean>>;
 }
 
-export interface Recorder {
+export interface Reporter {
   note(file: string, change: string): void;
   warn(warning: string): void;
 }
 
-export function recorderFor(project: Project, outcome: Outcome): Recorder {
+export function reporterFor(project: Project, result: SetUpResult): Reporter {
   return {
-    note: (file, change) => void outcome.changes.push({ file: inside(project.root, file) ?? file, change }),
-    warn: (warning) => void outcome.warnings.push(warning),
+    note: (file, change) => void result.changes.push({ file: inside(project.root, file) ?? file, change }),
+    warn: (warning) => void result.warnings.push(warning),
   };
 }

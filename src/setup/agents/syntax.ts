@@ -9,7 +9,7 @@ export interface Step extends Omit<Addition, 'value'> {
 }
 
 /** How one kind of settings file is changed. Each function throws, with the cause, on text that it cannot read. */
-export interface Format {
+export interface Syntax {
   /** What a new file starts as. */
   blank: string;
   has(text: string, addition: Addition): boolean;
