@@ -56,6 +56,7 @@ test('a teammate updates a doc from their own copy of its source, and no other f
     'wiki/limits.md': '# Limits\n\nTen a day.\n',
     'wiki/notes.txt': 'Drain the queue first.',
     'wiki/same.md': 'As before.',
+    'wiki/caf\u00e9.md': '# Menu\n\nTea.',
     'wiki/book.md': book(300),
   };
   const box = importer(sources);
@@ -74,6 +75,7 @@ test('a teammate updates a doc from their own copy of its source, and no other f
   expect(imported('notes.txt', 'Buy milk.').status).toBe('added');
   expect(imported('same.md', 'As before.').status).toBe('unchanged');
   expect(imported('same.md', 'Wholly new.')).toMatchObject(updateOf('same.md'));
+  expect(imported('cafe\u0301.md', '# Menu\n\nCoffee.')).toMatchObject(updateOf('caf\u00e9.md'));
   expect(imported('book.md', book(310))).toMatchObject(updateOf('book.md'));
 
   mate.commit('Update the wiki');

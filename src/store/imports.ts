@@ -294,7 +294,9 @@ function idOf({ identity }: Pick<Origin, 'identity'>, part = 0): string {
 }
 
 /** One person names a folder, and another a file in it, or their own name for that folder. */
-function isSameName(a: string, b: string): boolean {
+function isSameName(ours: string, theirs: string): boolean {
+  // macOS may write an accent as a character of its own.
+  const [a, b] = [ours.normalize(), theirs.normalize()];
   const belowTop = (source: string): string => source.slice(source.indexOf('/') + 1);
   return a.endsWith(`/${b}`) || b.endsWith(`/${a}`) || belowTop(a) === belowTop(b);
 }
