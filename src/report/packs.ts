@@ -1,6 +1,6 @@
 import type { Problem } from '../config/settings';
 import type { Changed } from '../exchange/packs/changes';
-import type { Listed, UpdatePlan, Update } from '../exchange/packs/packs';
+import type { Listed, Update, UpdatePlan } from '../exchange/packs/packs';
 import type { Proposal } from '../exchange/packs/propose';
 import { STORE } from '../state/project';
 import { clip, count } from '../state/text';

@@ -12,7 +12,7 @@ import { unique } from '../state/text';
 import { connect, connectedHosts } from './agents/connect';
 import { installHook, planHook } from './git-hook';
 import { type GitHook, launcherFile, writeLauncher } from './launcher';
-import { type SetUpResult, type Reporter, reporterFor } from './result';
+import { type Reporter, reporterFor, type SetUpResult } from './result';
 
 export const FIRST_CONFIG = `${JSON.stringify({ format: FORMAT }, null, 2)}\n`;
 

@@ -19,7 +19,7 @@ import { removeBlocks } from './blocks';
 import { planHook } from './git-hook';
 import { FIRST_CONFIG, gitConfig } from './init';
 import { CALLERS, GIT_HOOKS, launcherFile } from './launcher';
-import { type SetUpResult, type Reporter, reporterFor } from './result';
+import { type Reporter, reporterFor, type SetUpResult } from './result';
 
 /** Undoes `init`. Entries, drafts and kept transcripts stay. */
 export function uninstall(project: GitProject): SetUpResult {

@@ -193,7 +193,9 @@ async function forEach<T>(
 
 /** A pack that the settings name wrongly is in no list. Returns whether there is one. */
 function warnOfSettings(project: Project): boolean {
-  const problems = loadConfig(project).problems.filter((one) => hidesPack(one) || one.cause.startsWith('the pack "'));
+  const problems = loadConfig(project).problems.filter(
+    (one) => hidesPack(one) || one.cause.startsWith('the pack "'),
+  );
   problems.forEach(warnOf);
   return problems.length > 0;
 }

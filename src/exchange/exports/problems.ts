@@ -1,5 +1,5 @@
-import { hidesPack } from '../../config/packs';
 import path from 'node:path';
+import { hidesPack } from '../../config/packs';
 import type { Problem } from '../../config/settings';
 import { parseDocument } from '../../entries/frontmatter';
 import { keyMeantBy } from '../../entries/keys';
@@ -14,7 +14,9 @@ export function gapsIn(
 ): Problem[] {
   return [
     ...config.problems.filter(
-      (problem) => (wanted.personal || !path.isAbsolute(problem.file)) && (hidesPack(problem) || problem.cause.startsWith('"sources"')),
+      (problem) =>
+        (wanted.personal || !path.isAbsolute(problem.file)) &&
+        (hidesPack(problem) || problem.cause.startsWith('"sources"')),
     ),
     ...config.packs
       .filter(

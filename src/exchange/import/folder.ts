@@ -1,5 +1,5 @@
-import { ignoredAmong } from '../../git/files';
 import path from 'node:path';
+import { ignoredAmong } from '../../git/files';
 import { isIgnored } from '../../git/work-tree';
 import { walk } from '../../sources/walk';
 import { HeedError } from '../../state/errors';

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { loadConfig } from '../../config/load';
 import { isLocalPath, splitCredentials } from '../../config/pack-url';
-import { type PackOrigin, type Pack, packNameSchema } from '../../config/packs';
+import { type Pack, type PackOrigin, packNameSchema } from '../../config/packs';
 import type { Problem } from '../../config/settings';
 import { refreshIndex } from '../../indexer/refresh';
 import type { Index } from '../../search/index-reader';

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { readSettings, writeSetting } from '../../config/file';
 import { loadConfig, loadSafeConfig } from '../../config/load';
 import { isLocalPath, urlFault } from '../../config/pack-url';
-import { hidesPack, type PackOrigin, originSchema, type Pack } from '../../config/packs';
+import { hidesPack, originSchema, type Pack, type PackOrigin } from '../../config/packs';
 import { configFiles, FORMAT } from '../../config/settings';
 import { HeedError, UsageError } from '../../state/errors';
 import { inside, realPath } from '../../state/files';

@@ -10,7 +10,7 @@ import { clonePath, type GitProject } from '../../state/project';
 import { addBlock } from '../blocks';
 import { launcherFile, writeLauncher } from '../launcher';
 import type { Reporter } from '../result';
-import { SETTINGS_OF, type AgentSettings } from './catalogue';
+import { type AgentSettings, SETTINGS_OF } from './catalogue';
 import { missingFrom, open, requireInside } from './file';
 import type { Step } from './syntax';
 

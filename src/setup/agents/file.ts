@@ -3,8 +3,8 @@ import path from 'node:path';
 import { inside, realPath, statOf } from '../../state/files';
 import { readBytes, writeBytes } from '../blocks';
 import type { Addition, AgentSettings } from './catalogue';
-import type { Syntax } from './syntax';
 import { json } from './json';
+import type { Syntax } from './syntax';
 import { toml } from './toml';
 
 const MAX_BYTES = 1024 * 1024;

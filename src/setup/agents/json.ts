@@ -1,7 +1,7 @@
 import type { Node } from 'jsonc-parser';
 import { append, cut, endOf, nodeAt, parse } from '../../config/json';
 import type { Addition } from './catalogue';
-import type { Syntax, Step } from './syntax';
+import type { Step, Syntax } from './syntax';
 
 /* A new hook goes last in its list, since Codex knows an approved one by its place. */
 

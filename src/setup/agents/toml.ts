@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { parse as parseToml, stringify, TomlError } from 'smol-toml';
 import { eolOf } from '../../state/editable';
 import { dig, type Json, objectOf } from '../../transcripts/values';
-import type { Syntax, Step } from './syntax';
+import type { Step, Syntax } from './syntax';
 
 /* A table is added as text at the end. The parser only checks that nothing else changed its meaning. */
 

@@ -1,15 +1,14 @@
-import { SLACK_DAY } from './slack-export';
 import path from 'node:path';
 import { HeedError } from '../../../state/errors';
-import { type Json, } from '../../../transcripts/values';
+import type { Json } from '../../../transcripts/values';
 import { folderOf, type Item } from '../item';
 import type { Chat } from './chat';
 import { fromChatGpt } from './chatgpt';
 import { fromClaude, fromClaudeProject } from './claude';
 import { recordsOf } from './records';
+import { SLACK_DAY } from './slack-export';
 
 const CONVERSATIONS = /^conversations(?:[-_ ].*)?\.json$/;
-
 
 /** Whether a JSON file holds ChatGPT's or Claude's conversations or projects. */
 export function holdsChats(item: Item, start: string): boolean {
@@ -59,4 +58,3 @@ export function withoutExportExtras(items: Item[]): Item[] {
     return CONVERSATIONS.test(item.name) || SLACK_DAY.test(item.name) || isProject;
   });
 }
-

@@ -5,7 +5,7 @@ import type { Project } from '../../../state/project';
 import { type Json, stringOf } from '../../../transcripts/values';
 import { fileItem, folderOf, type Item } from '../item';
 import type { Chat } from './chat';
-import { allRecordsOf, } from './records';
+import { allRecordsOf } from './records';
 import { fromSlack, type Names, nameOfUser } from './slack';
 
 export const SLACK_DAY = /^\d{4}-\d\d-\d\d\.json$/;
