@@ -82,6 +82,18 @@ describe.for(Object.keys(SETUPS))('with %s', (name) => {
   });
 });
 
+test('uninstall in a copy of a repository leaves the original alone', () => {
+  const box = plainShop();
+  box.heed('init', '--agent', 'gemini');
+  const before = snapshot(box);
+  fs.cpSync(box.root, box.path('../copy'), { recursive: true });
+
+  box.must('sh', ['-c', 'cd ../copy && "$0" "$1" uninstall', process.execPath, box.bin]);
+  expect(snapshot(box)).toEqual(before);
+  for (const file of ['.git/hooks/post-commit', '.gemini/settings.json'])
+    expect([box.exists(file), box.exists(`../copy/${file}`)]).toEqual([true, false]);
+});
+
 test('capture survives lefthook installing its hooks afterwards', async () => {
   const box = plainShop({ 'lefthook.yml': 'pre-commit:\n  commands:\n    ok:\n      run: "true"\n' });
   box.heed('init');

@@ -1,8 +1,8 @@
 import { REFLOG_WINDOW } from '../git/reflog';
 import { readJson, writeJson } from '../state/files';
-import { withLock } from '../state/lock';
 import { clonePath, type GitProject } from '../state/project';
 import { KEEP_MS } from '../state/prune';
+import { withStoreLock } from '../store/lock';
 import type { SessionEvent } from '../transcripts/session';
 
 /** How far capture has got with one session. */
@@ -47,11 +47,12 @@ export function withLedger<T>(
   work: (ledger: Ledger, save: () => void) => T,
 ): T {
   const file = clonePath(project, 'ledger.json');
-  return withLock(clonePath(project, 'store.lock'), waitMs, () => {
+  const locked = (): T => {
     const ledger: Ledger = { commits: {}, sessions: {}, errors: {}, kinds: {}, ...readJson<Ledger>(file) };
     for (const progress of Object.values(ledger.sessions)) upgrade(progress);
     return work(ledger, () => writeJson(file, pruned(ledger)));
-  });
+  };
+  return withStoreLock(project, locked, waitMs);
 }
 
 export function progressOf(ledger: Ledger, session: string): Progress {

@@ -50,7 +50,8 @@ function collect(line: string, start: string, effects: Effects, depth: number): 
     files
       .map((file) => file.replace(/^\$(?:PWD\b|\{PWD\}|\(pwd\))/, '.'))
       .filter((file) => file && !/^(?:\/dev\/|[$~-])/.test(file))
-      .map((file) => path.resolve(cwd, file));
+      // Git Bash writes C:/src as /c/src.
+      .map((file) => path.resolve(cwd, path.sep === '/' ? file : file.replace(/^\/([a-z])\//i, '$1:/')));
   for (const command of parseShell(line)) {
     folders.splice(command.depth + 1);
     cwd = folders.findLast(Boolean) ?? start;

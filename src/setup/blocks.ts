@@ -17,7 +17,30 @@ interface Touched {
 }
 
 const manifestFile = (project: GitProject): string => clonePath(project, 'installed.json');
-const readManifest = (project: GitProject): Record<string, Touched> => readJson(manifestFile(project)) ?? {};
+
+/** Files are stored relative to the clone, so that a moved or copied one never changes the original's. */
+function readManifest(project: GitProject): Record<string, Touched> {
+  const { commonDir } = project.git;
+  const stored = Object.entries(readJson<Record<string, Touched>>(manifestFile(project)) ?? {});
+  return Object.fromEntries(
+    stored
+      // An older manifest holds absolute paths.
+      .map(
+        ([file, touched]) =>
+          [
+            path.isAbsolute(file) ? file.replace(/^.*[\\/]\.git[\\/](?=hooks|info)/, '') : file,
+            touched,
+          ] as const,
+      )
+      .map(([file, touched]) => [path.resolve(commonDir, file), touched]),
+  );
+}
+
+function writeManifest(project: GitProject, files: [string, Touched][]): void {
+  const stored = files.map(([file, touched]) => [path.relative(project.git.commonDir, file), touched]);
+  if (stored.length > 0) writeJson(manifestFile(project), Object.fromEntries(stored));
+  else fs.rmSync(manifestFile(project), { force: true });
+}
 
 /** Latin-1 maps bytes to characters one to one, so a file in any encoding survives. */
 export function readBytes(file: string): string | undefined {
@@ -50,10 +73,10 @@ export function addBlock(project: GitProject, file: string, lines: string, kind:
   const at =
     kind === 'script' ? (/^#![^\r\n]*/.exec(text)?.[0].length ?? 0) : text.replace(/\r?\n$/, '').length;
   const folder = fs.mkdirSync(path.dirname(file), { recursive: true });
-  writeJson(manifestFile(project), {
-    ...readManifest(project),
-    [file]: { created: existing === undefined ? text : undefined, folder },
-  });
+  writeManifest(project, [
+    ...Object.entries(readManifest(project)),
+    [file, { created: existing === undefined ? text : undefined, folder }],
+  ]);
   writeBytes(
     file,
     at === 0 ? block + eol + text : text.slice(0, at) + eol + block + text.slice(at),
@@ -82,9 +105,10 @@ export function removeBlocks(
         return file;
       }),
     );
-  const left = Object.entries(manifest).filter(([file]) => !mayChange(file));
-  if (left.length > 0) writeJson(manifestFile(project), Object.fromEntries(left));
-  else fs.rmSync(manifestFile(project), { force: true });
+  writeManifest(
+    project,
+    Object.entries(manifest).filter(([file]) => !mayChange(file)),
+  );
   return changed;
 }
 

@@ -1,8 +1,6 @@
-
 import type { Versions } from '../../git/change';
 import { type ContentRule, matchesOf } from '../../scope/rules';
 import { isWaived } from '../../scope/waiver';
-
 
 import { withinTime } from '../../state/time-limit';
 

@@ -1,8 +1,8 @@
 import { refreshIndex } from '../../indexer/refresh';
 import type { Index } from '../../search/index-reader';
 import { HeedError } from '../../state/errors';
-import { withLock } from '../../state/lock';
-import { clonePath, isGit, type Project } from '../../state/project';
+import type { Project } from '../../state/project';
+import { withStoreLock } from '../../store/lock';
 import { mendEntry } from '../../store/writer';
 import { type Finding, type Found, inspect, type Lint, type LintSettings } from './lint';
 import type { Page } from './page';
@@ -23,9 +23,7 @@ export function lintAndFix(project: Project, index: Index, settings: LintSetting
       }));
       return { ok: findings.length === 0, checked, findings, fixed, unwritten: [...unwritten.values()] };
     }
-    const work = (): void => mend(project, due, fixed, unwritten);
-    if (isGit(project)) withLock(clonePath(project, 'store.lock'), 30_000, work);
-    else work();
+    withStoreLock(project, () => mend(project, due, fixed, unwritten));
   }
 }
 
