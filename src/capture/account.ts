@@ -1,5 +1,5 @@
+import { unique } from '../state/collections';
 import type { Project } from '../state/project';
-import { unique } from '../state/text';
 import type { SessionEvent } from '../transcripts/session';
 import type { Moment } from './moments';
 import { commandName, findStruggles, isCheck, isSeenToPass } from './struggles';

@@ -4,8 +4,8 @@ import type { Commit } from '../git/commits';
 import { type AddedLine, addedLines, type FileStat, statsOf } from '../git/diff';
 import { generatedAmong, saysGenerated } from '../git/generated';
 import { countAgentLines, marksOf, toRanges, writersOf } from '../history/lines';
+import { sum, unique } from '../state/collections';
 import { type GitProject, projectPath } from '../state/project';
-import { unique } from '../state/text';
 import { codeFiles } from '../store/summaries';
 import { cleanText } from '../store/writer';
 import { addCredit, type Credits, creditedLines, replay, type Stroke } from './credit';
@@ -93,7 +93,6 @@ function attribute(
         marks: marksOf(added) || undefined,
       };
     });
-  const sum = (numbers: number[]): number => numbers.reduce((total, n) => total + n, 0);
   const added = sum(stats.map((stat) => (isGenerated(stat) ? 0 : (stat.added ?? 0))));
   return { attribution, lines: { added, agent: sum(attribution.map(countAgentLines)) } };
 }

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { sumOf } from '../state/collections';
 import { HeedError } from '../state/errors';
 import { listFolder, readText } from '../state/files';
 import type { GitProject } from '../state/project';
@@ -45,7 +46,7 @@ export class Candidates {
   }
 
   requireAffordable(wanted: Candidate[]): void {
-    if (wanted.reduce((sum, { bytes }) => sum + bytes, 0) > this.maxBytes) throw new BacklogError();
+    if (sumOf(wanted, ({ bytes }) => bytes) > this.maxBytes) throw new BacklogError();
   }
 
   /** Undefined if it cannot be read: one broken transcript must not stop every capture. */

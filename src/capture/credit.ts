@@ -1,4 +1,5 @@
 import type { AddedLine } from '../git/diff';
+import { addTo } from '../state/collections';
 import { splitLines } from '../state/text';
 import { without } from '../transcripts/change';
 
@@ -16,7 +17,7 @@ const plain = (text: string): string => text.replace(/^\ufeff/, '').replaceAll('
 const linesOf = (text: string): string[] => splitLines(text).map((line) => line.trim());
 
 export function addCredit(credits: Credits, line: string, by: string): void {
-  if (!credits.get(line.trim())?.push(by)) credits.set(line.trim(), [by]);
+  addTo(credits, line.trim(), by);
 }
 
 /**

@@ -1,8 +1,9 @@
 import path from 'node:path';
 import { termsOf } from '../search/terms';
+import { unique } from '../state/collections';
 import { readJson, writeJson } from '../state/files';
 import { clonePath, type GitProject } from '../state/project';
-import { compareText, hashText, unique } from '../state/text';
+import { compareText, hashText } from '../state/text';
 import { hasDraft } from '../store/drafts';
 import { errorSignature } from '../transcripts/failure';
 import type { Located, Session } from '../transcripts/session';

@@ -1,4 +1,5 @@
-import { hashText, oneLine, unique } from '../state/text';
+import { unique } from '../state/collections';
+import { hashText, oneLine } from '../state/text';
 import type { Ledger } from './ledger';
 
 /** A shorter error, such as "FAIL", would come back with every failure. */

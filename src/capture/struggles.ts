@@ -1,4 +1,4 @@
-import { unique } from '../state/text';
+import { unique } from '../state/collections';
 import type { Run, SessionEvent } from '../transcripts/session';
 import { covers, type Reach, reachOf } from './reach';
 

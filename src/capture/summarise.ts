@@ -5,9 +5,9 @@ import { enqueue } from '../distil/queue';
 import { type Commit, changesOf, findOnHead, fixupTarget, readCommit } from '../git/commits';
 import { refreshIndex } from '../indexer/refresh';
 import { keepLater } from '../notes/queue';
+import { unique } from '../state/collections';
 import { noteFailure } from '../state/health';
 import type { GitProject } from '../state/project';
-import { unique } from '../state/text';
 import {
   addToSummary,
   amendSummary,

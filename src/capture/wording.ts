@@ -1,5 +1,6 @@
+import { unique } from '../state/collections';
 import { type Project, projectPath } from '../state/project';
-import { clip, count, unique } from '../state/text';
+import { clip, count } from '../state/text';
 import { cleanText } from '../store/writer';
 import type { Run, SessionEvent } from '../transcripts/session';
 import type { Moment } from './moments';

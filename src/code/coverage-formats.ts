@@ -1,4 +1,4 @@
-import { addTo } from './workspace';
+import { addTo } from '../state/collections';
 
 /** How often a function was called. */
 export interface Calls {

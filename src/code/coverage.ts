@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import glob from 'fast-glob';
+import { unique } from '../state/collections';
 import { decodeText } from '../state/decode';
 import { HeedError } from '../state/errors';
 import { inside, realPath, statOf } from '../state/files';
-import { unique } from '../state/text';
 import type { CodeSymbol, Tested } from './answers';
 import { type Counts, readReport } from './coverage-formats';
 import { isCallable, type SymbolFacts } from './facts';

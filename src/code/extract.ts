@@ -1,3 +1,4 @@
+import { addTo } from '../state/collections';
 import { Lines } from '../state/lines';
 import { Chains, type Expression, type Frame, type Local } from './chains';
 import { extentOf } from './extent';
@@ -254,7 +255,7 @@ function take(node: Node): void {
 
 function bind(frame: Frame, name: string, local: Local): void {
   frame.locals ??= new Map();
-  if (!frame.locals.get(name)?.push(local)) frame.locals.set(name, [local]);
+  addTo(frame.locals, name, local);
 }
 
 function keepFromLocals(frame: Frame, name: string): void {

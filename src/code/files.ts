@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import ignore from 'ignore';
 import { projectFiles } from '../staleness/history';
+import { unique } from '../state/collections';
 import { isGit, type Project, STORE } from '../state/project';
-import { unique } from '../state/text';
 import { type Stat, Workspace } from './workspace';
 
 /** The files that git does not ignore, less `.heedignore`'s, the store and installed packages. */

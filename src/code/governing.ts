@@ -7,9 +7,8 @@ import { followed, splitSymbol } from '../staleness/citation';
 import { partsOf } from '../staleness/fingerprint';
 import { CodeReader } from '../staleness/reader';
 import { type Change, stalenessOf } from '../staleness/stale';
-import { unique } from '../state/text';
+import { addTo, unique } from '../state/collections';
 import type { Subject } from './answers';
-import { addTo } from './workspace';
 
 export interface Governing
   extends Pick<IndexedEntry, 'id' | 'kind' | 'title' | 'source' | 'status' | 'created'> {

@@ -1,4 +1,4 @@
-import { unique } from '../state/text';
+import { unique } from '../state/collections';
 import { CALL, type Chain, isType, nameOfStep, ROOT } from './facts';
 import type { Refreshed } from './refresh';
 import { type Place, Resolver } from './resolve';

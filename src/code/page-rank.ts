@@ -1,3 +1,5 @@
+import { sum } from '../state/collections';
+
 const DAMPING = 0.85;
 const MAX_ROUNDS = 100;
 const TOLERANCE = 1e-7;
@@ -7,7 +9,6 @@ const TOLERANCE = 1e-7;
  * in all passes on only that share, so one doubtful edge cannot carry a whole rank.
  */
 export function pageRank(edges: { to: number; weight: number }[][], starts: number[]): number[] {
-  const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
   const allStarts = sum(starts);
   const shares = starts.map((start) => start / allStarts);
   const outflows = edges.map((own) => Math.max(1, sum(own.map(({ weight }) => weight))));

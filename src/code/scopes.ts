@@ -1,9 +1,9 @@
 import path from 'node:path';
+import { addTo } from '../state/collections';
 import { type Binding, CALL, type FileFacts, isType, nameOfStep, type SymbolFacts } from './facts';
 import type { Indexed } from './index-file';
 import type { Language } from './language';
 import { languageOf } from './languages';
-import { addTo } from './workspace';
 
 /**
  * Anything that has a name and can hold names: a module, a namespace or a symbol. Overloads, a prototype and its

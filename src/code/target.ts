@@ -1,9 +1,10 @@
 import path from 'node:path';
 import { splitSymbol } from '../staleness/citation';
+import { unique } from '../state/collections';
 import { HeedError, UsageError } from '../state/errors';
 import { inside, realPath, statOf } from '../state/files';
 import { Lines } from '../state/lines';
-import { clip, unique } from '../state/text';
+import { clip } from '../state/text';
 import { meantAs } from '../state/typos';
 import type { CodeSymbol, Question } from './answers';
 import { type Graph, mainDefinition } from './graph';

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { addTo } from '../state/collections';
 import { decodeText } from '../state/decode';
 import { inside, realPath, statOf } from '../state/files';
 
@@ -68,8 +69,4 @@ export class Workspace {
 export function foldersAbove(file: string): string[] {
   const folder = path.posix.dirname(file);
   return folder === '.' || folder === file ? ['.'] : [folder, ...foldersAbove(folder)];
-}
-
-export function addTo<Key, Value>(map: Map<Key, Value[]>, key: Key, value: Value): void {
-  if (!map.get(key)?.push(value)) map.set(key, [value]);
 }

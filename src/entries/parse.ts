@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { Problem } from '../config/settings';
+import { unique } from '../state/collections';
 import { messageOf } from '../state/errors';
-import { unique } from '../state/text';
 import type { Entry, Kind, Section } from './entry';
 import { parseDocument } from './frontmatter';
 import { type Frontmatter, readFrontmatter, readWork } from './schema';

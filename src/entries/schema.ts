@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { oneLine, unique } from '../state/text';
+import { unique } from '../state/collections';
+import { oneLine } from '../state/text';
 import { MAX_VERIFIED, type WorkFacts } from './entry';
 import { splitList } from './yaml';
 

@@ -6,9 +6,9 @@ import { MAX_LOG } from '../history/gather';
 import { explainRange, Library, type Shelved } from '../history/library';
 import { fromRanges, runsOf, writersOf } from '../history/lines';
 import type { Index } from '../search/index-reader';
+import { unique } from '../state/collections';
 import { VERSION } from '../state/plugin';
 import type { Project } from '../state/project';
-import { unique } from '../state/text';
 
 /** A record of Agent Trace 0.1.0, https://agent-trace.dev. */
 export interface TraceRecord {

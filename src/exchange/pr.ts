@@ -3,8 +3,9 @@ import { type Explained, explainRange, type Library, summariesOf, wisdomOf } fro
 import { type Share, shareOf } from '../history/share';
 import type { Index } from '../search/index-reader';
 import { proseOf } from '../sources/trailers';
+import { unique } from '../state/collections';
 import type { Project } from '../state/project';
-import { clip, count, unique } from '../state/text';
+import { clip, count } from '../state/text';
 import { codeFiles } from '../store/summaries';
 
 /** What a reviewer should know about a range of commits. */

@@ -10,8 +10,9 @@ import {
   WISDOM_TRAILERS,
   wisdomText,
 } from '../sources/trailers';
+import { unique } from '../state/collections';
 import type { Project } from '../state/project';
-import { clip, oneLine, unique } from '../state/text';
+import { clip, oneLine } from '../state/text';
 
 const MAX_VALUE = 1_000;
 

@@ -1,5 +1,5 @@
 import { parseMessage, valuesOf } from '../sources/trailers';
-import { unique } from '../state/text';
+import { unique } from '../state/collections';
 import { codeFiles } from '../store/summaries';
 import type { Explained, Library } from './library';
 

@@ -10,7 +10,7 @@ import { entryFilter } from '../search/filters';
 import { type IndexedEntry, KEY } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import { followed, splitSymbol } from '../staleness/citation';
-import { unique } from '../state/text';
+import { unique } from '../state/collections';
 import type { Library, Shelved } from './library';
 import { historyOfLines, type LineCommit, type Lines, nameAtHead } from './line-history';
 import { filesOf } from './match';

@@ -7,9 +7,10 @@ import { type IndexedEntry, KEY } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import { chronicleNotes } from '../sources/log';
 import { statedIn } from '../sources/messages';
+import { unique } from '../state/collections';
 import { decodeText } from '../state/decode';
 import { isGit, type Project, STORE } from '../state/project';
-import { oneLine, unique } from '../state/text';
+import { oneLine } from '../state/text';
 import { type Match, matchSummaries } from './match';
 import { commitsIn, tooShallow } from './range';
 

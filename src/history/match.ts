@@ -4,8 +4,9 @@ import { addedLines } from '../git/diff';
 import { LOG, type Logged } from '../git/log';
 import { fields, tryGit } from '../git/run';
 import { MAX_COMMITS } from '../sources/log';
+import { addTo, unique } from '../state/collections';
 import { type Project, STORE } from '../state/project';
-import { compareText, unique } from '../state/text';
+import { compareText } from '../state/text';
 import { cleanText } from '../store/writer';
 import { markOf, splitMarks } from './lines';
 
@@ -39,8 +40,7 @@ export function matchSummaries<Summary extends Entry>(
   for (const summary of summaries) add({ sha: summary.commit }, summary, 'hash');
 
   const touching = new Map<string, Logged[]>();
-  for (const commit of commits)
-    for (const file of commit.files) if (!touching.get(file)?.push(commit)) touching.set(file, [commit]);
+  for (const commit of commits) for (const file of commit.files) addTo(touching, file, commit);
   const candidatesOf = (summary: Summary): Logged[] =>
     unique(filesOf(summary).flatMap((file) => touching.get(file) ?? []));
   const isTitled = (subject: string, { title }: Summary): boolean =>
@@ -85,7 +85,7 @@ function historyOf(root: string, commits: Logged[]): Map<number, { sha: string; 
   const history = new Map<number, { sha: string; subject: string }[]>();
   for (const [, sha = '', seconds, subject = ''] of log.matchAll(/^(\w+) (\d+) (.*)/gm)) {
     const time = Number(seconds) * 1000;
-    if (!history.get(time)?.push({ sha, subject })) history.set(time, [{ sha, subject }]);
+    addTo(history, time, { sha, subject });
   }
   return history;
 }

@@ -1,6 +1,6 @@
 import { addedLines, statsOf } from '../git/diff';
 import { generatedAmong } from '../git/generated';
-import { unique } from '../state/text';
+import { sum, unique } from '../state/collections';
 import { codeFiles } from '../store/summaries';
 import { agentsNamedBy } from './agents';
 import { type Explained, summariesOf } from './library';
@@ -22,12 +22,12 @@ export function shareOf(root: string, commits: Explained[]): Share {
   const tallies = commits.map((commit) => tallyOf(root, commit));
   const rows = tallies.flatMap(({ files }) => files).filter(({ added }) => added > 0);
   const files = new Map<string, Tally>();
-  for (const row of rows) files.set(row.file, sum([row, files.get(row.file) ?? NONE]));
+  for (const row of rows) files.set(row.file, together([row, files.get(row.file) ?? NONE]));
   const named = summariesOf(commits).flatMap(({ work }) =>
     work?.agent ? (work.model ? `${work.agent} (${work.model})` : work.agent) : [],
   );
   return {
-    ...sum(tallies),
+    ...together(tallies),
     agents: unique(named.length > 0 ? named : commits.flatMap(agentsNamedBy)),
     files: Array.from(files, ([file, tally]) => ({ file, ...tally })).sort((a, b) => b.added - a.added),
   };
@@ -35,7 +35,7 @@ export function shareOf(root: string, commits: Explained[]): Share {
 
 const NONE: Tally = { added: 0, agent: 0 };
 
-function sum(tallies: Tally[]): Tally {
+function together(tallies: Tally[]): Tally {
   return tallies.reduce((a, b) => ({ added: a.added + b.added, agent: a.agent + b.agent }), NONE);
 }
 
@@ -70,11 +70,8 @@ function tallyOf(root: string, commit: Explained): Omit<Share, 'agents'> {
       return {
         file,
         added,
-        agent: Math.min(
-          added,
-          surviving.reduce((a, b) => a + b, 0),
-        ),
+        agent: Math.min(added, sum(surviving)),
       };
     });
-  return { ...sum(files), files };
+  return { ...together(files), files };
 }

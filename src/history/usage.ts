@@ -2,10 +2,10 @@ import path from 'node:path';
 import type { WorkFacts } from '../entries/entry';
 import { KEY } from '../search/index-format';
 import type { Index } from '../search/index-reader';
+import { sumOf, unique } from '../state/collections';
 import { listFolder } from '../state/files';
 import { injectedFolder } from '../state/injected';
 import type { Project } from '../state/project';
-import { unique } from '../state/text';
 import { readRecords } from '../transcripts/lines';
 
 export type Totals = Pick<WorkFacts, 'lines' | 'tokens' | 'subagents'> & { commits: number };
@@ -37,7 +37,7 @@ export function usageOf(project: Project, index: Index, since = ''): Usage {
     );
   const injected = (those: typeof sent): Injected => ({
     deliveries: those.length,
-    tokens: Math.ceil(those.reduce((sum, { bytes }) => sum + bytes, 0) / 4),
+    tokens: Math.ceil(sumOf(those, ({ bytes }) => bytes) / 4),
   });
   const months = unique([...work, ...sent].map(({ month }) => month))
     .filter(Boolean)
@@ -58,16 +58,14 @@ export function usageOf(project: Project, index: Index, since = ''): Usage {
 }
 
 function totalsOf(all: WorkFacts[]): Totals {
-  const sum = (part: (work: WorkFacts) => number): number =>
-    all.reduce((total, work) => total + part(work), 0);
   return {
     commits: all.length,
-    lines: { added: sum(({ lines }) => lines.added), agent: sum(({ lines }) => lines.agent) },
+    lines: { added: sumOf(all, ({ lines }) => lines.added), agent: sumOf(all, ({ lines }) => lines.agent) },
     tokens: {
-      input: sum(({ tokens }) => tokens.input),
-      output: sum(({ tokens }) => tokens.output),
-      cached: sum(({ tokens }) => tokens.cached),
+      input: sumOf(all, ({ tokens }) => tokens.input),
+      output: sumOf(all, ({ tokens }) => tokens.output),
+      cached: sumOf(all, ({ tokens }) => tokens.cached),
     },
-    subagents: sum(({ subagents }) => subagents),
+    subagents: sumOf(all, ({ subagents }) => subagents),
   };
 }

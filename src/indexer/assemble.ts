@@ -12,7 +12,8 @@ import {
 } from '../search/index-format';
 import { writeTable } from '../search/table-writer';
 import type { Cited } from '../staleness/moves';
-import { compareText, unique } from '../state/text';
+import { addTo, sumOf, unique } from '../state/collections';
+import { compareText } from '../state/text';
 import type { Content } from './analyse';
 import { familiesOf } from './likeness';
 
@@ -90,7 +91,7 @@ function number(items: Item[]): Numbered[] {
   let firstSection = 0;
   return items.map((item, i) => {
     const { entry, sections, stamp } = item;
-    const chars = sections.reduce((sum, { heading, text }) => sum + heading.length + text.length, 0);
+    const chars = sumOf(sections, ({ heading, text }) => heading.length + text.length);
     const indexed = {
       ...entry,
       number: i,
@@ -133,7 +134,7 @@ function addPostings(records: Records, all: Numbered[], owners: number[]): void 
       if (!terms) return;
       terms.split(' ').forEach((term, t) => {
         const posting = (entry.firstSection + i) * 2 ** POSTING.shift + (weights[t] ?? 0);
-        if (!postings.get(term)?.push(posting)) postings.set(term, [posting]);
+        addTo(postings, term, posting);
       });
     });
   }

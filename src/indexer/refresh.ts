@@ -5,6 +5,7 @@ import { Index } from '../search/index-reader';
 import { Table } from '../search/table';
 import { isIntact } from '../search/table-writer';
 import type { SourceFile } from '../sources/discover';
+import { sumOf } from '../state/collections';
 import { attempt, stampOf, writeAtomic, writeCache } from '../state/files';
 import { BusyError, isLocked, withLock } from '../state/lock';
 import { BUILD, startDetached } from '../state/plugin';
@@ -37,8 +38,7 @@ export function refreshIndexSoon(project: Project): Index | undefined {
   const cache = readCache(project);
   const changed = changedFiles(survey, cache);
   const isSmall =
-    changed.length <= HOOK_LIMITS.files &&
-    changed.reduce((sum, file) => sum + file.size, 0) <= HOOK_LIMITS.bytes;
+    changed.length <= HOOK_LIMITS.files && sumOf(changed, (file) => file.size) <= HOOK_LIMITS.bytes;
   if (isSmall) stored?.close();
   const index = isSmall
     ? rebuild(project, survey, cache, 2_000, { deadline: Date.now() + HOOK_LIMITS.totalMs })

@@ -3,9 +3,9 @@ import { watch } from 'chokidar';
 import type { Index } from '../search/index-reader';
 import { discover } from '../sources/discover';
 import { MARKDOWN } from '../sources/walk';
+import { unique } from '../state/collections';
 import { inside, statOf } from '../state/files';
 import type { Project } from '../state/project';
-import { unique } from '../state/text';
 import { refreshIndexSoon } from './refresh';
 
 /** A checkout changes many files at once; one refresh serves them all. */

@@ -4,9 +4,10 @@ import { type Entry, isWisdom } from '../entries/entry';
 import { compileScope } from '../scope/compile';
 import { type Citation, citationsOf, followed } from '../staleness/citation';
 import { type Cited, findMoves } from '../staleness/moves';
+import { unique } from '../state/collections';
 import { attempt, readJson, stampOf, writeJson } from '../state/files';
 import type { Project } from '../state/project';
-import { hashText, unique } from '../state/text';
+import { hashText } from '../state/text';
 import type { Item } from './assemble';
 
 /** Where the files that entries cite are now. */

@@ -1,9 +1,10 @@
 import path from 'node:path';
 import { effectsOf } from '../scope/effects';
 import type { Query } from '../search/rank';
+import { unique } from '../state/collections';
 import { statOf } from '../state/files';
 import { type Project, projectPath, STORE } from '../state/project';
-import { hashText, unique } from '../state/text';
+import { hashText } from '../state/text';
 import { commandQuery, editQuery, promptQuery, readQuery } from './query';
 import { holdsNoCode, isTrivialEdit } from './silence';
 import { type Part, WHOLE } from './touch';

@@ -7,11 +7,11 @@ import { writeTable } from '../search/table-writer';
 import { termsOf } from '../search/terms';
 import { VECTOR_KEY, Vectors, vectorsFile } from '../search/vectors';
 import { withoutCode } from '../search/weights';
+import { unique } from '../state/collections';
 import { HeedError } from '../state/errors';
 import { writeCache } from '../state/files';
 import type { OnProgress } from '../state/progress';
 import type { Project } from '../state/project';
-import { unique } from '../state/text';
 import type { Encoder } from './encoder';
 
 const BATCH = 32;

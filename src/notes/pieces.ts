@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { git } from '../git/run';
+import { sum } from '../state/collections';
 import { HeedError } from '../state/errors';
 import { type Json, objectOf } from '../transcripts/values';
 import { placed } from './clean';
@@ -54,7 +55,7 @@ export function storePieces(
 /** Refuses a note that points outside the tree, or at more than heed would have kept. */
 export function requireWhole(tree: Tree, kept: Kept): void {
   const sizes = piecesOf(kept).map((id) => tree.pieces.get(id)?.bytes ?? Number.NaN);
-  const total = sizes.reduce((sum, size) => sum + size, 0);
+  const total = sum(sizes);
   const what = `The transcript kept for ${kept.commit.slice(0, 7)}`;
   if (Number.isNaN(total))
     throw new HeedError(

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { resolveCommit } from '../git/commits';
 import { fields, git } from '../git/run';
-import { unique } from '../state/text';
+import { unique } from '../state/collections';
 
 /*
  * The tree under heed's notes ref. A note is a set of lines, so that any two can be joined. The text that the

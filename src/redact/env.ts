@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import querystring from 'node:querystring';
+import { unique } from '../state/collections';
 import { decodeText } from '../state/decode';
 import { listFolder, statOf } from '../state/files';
-import { unique } from '../state/text';
 import { isVariable } from './rules';
 
 const MAX_BYTES = 256 * 1024;

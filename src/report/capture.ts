@@ -2,6 +2,7 @@ import type { Past } from '../capture/past';
 import type { Captured } from '../capture/summarise';
 import { type Settings, WHEREABOUTS } from '../config/settings';
 import type { Distilled } from '../distil/distil';
+import { sum } from '../state/collections';
 import { clip, count } from '../state/text';
 import { table } from './text';
 
@@ -15,7 +16,7 @@ export function describePast(
   { sessions, commits, captured, drafts, recurrences, unread }: Past,
   share: Settings['share'],
 ): string {
-  const total = Object.values(sessions).reduce((sum, n) => sum + n, 0);
+  const total = sum(Object.values(sessions));
   const agents = Object.entries(sessions).map(([agent, n]) => `${agent} ${n}`);
   const summaries = captured.filter(({ summary }) => summary).length;
   const rows = recurrences

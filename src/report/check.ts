@@ -1,3 +1,4 @@
+import { addTo } from '../state/collections';
 import { count, oneLine } from '../state/text';
 import type { Check, Cited, Decision, LineMatch, Notice } from '../upkeep/check/check';
 import type { SummaryCheck } from '../upkeep/summaries';
@@ -63,7 +64,7 @@ function byEntry(matches: LineMatch[]): LineMatch[][] {
   const groups = new Map<string, LineMatch[]>();
   for (const match of matches) {
     const place = placeOf(match.entry);
-    if (!groups.get(place)?.push(match)) groups.set(place, [match]);
+    addTo(groups, place, match);
   }
   return [...groups.values()];
 }

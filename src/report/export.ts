@@ -1,5 +1,6 @@
 import type { ExportPlan } from '../exchange/exports/write';
-import { count, unique } from '../state/text';
+import { unique } from '../state/collections';
+import { count } from '../state/text';
 import { changeStyle, good, warning } from './style';
 import { table } from './text';
 

@@ -1,7 +1,8 @@
 import { findMoments, type Moment } from '../capture/moments';
 import { redactSecrets } from '../redact/redact';
+import { sumOf, unique } from '../state/collections';
 import { inside } from '../state/files';
-import { clip, count, unique } from '../state/text';
+import { clip, count } from '../state/text';
 import type { Located, Session, Usage } from '../transcripts/session';
 import { describeTime, table } from './text';
 
@@ -27,7 +28,7 @@ const MIN_ID_CHARS = 8;
 
 export function reportOn(session: Session): SessionReport {
   const { agent, id, model = null, events, usage } = session;
-  const total = (key: 'input' | 'output' | 'cached'): number => usage.reduce((sum, one) => sum + one[key], 0);
+  const total = (key: 'input' | 'output' | 'cached'): number => sumOf(usage, (one) => one[key]);
   return {
     agent,
     id,

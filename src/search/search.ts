@@ -1,6 +1,7 @@
 import { CodeReader } from '../staleness/reader';
 import { type Staleness, stalenessOf } from '../staleness/stale';
-import { oneLine, unique } from '../state/text';
+import { sumOf, unique } from '../state/collections';
+import { oneLine } from '../state/text';
 import { type Excerpt, excerptOf } from './excerpt';
 import { entryFilter, type Filters } from './filters';
 import type { IndexedEntry, IndexedSection } from './index-format';
@@ -104,7 +105,7 @@ function scoresFor(index: Index, terms: Set<string>, nearness: Float32Array | un
     (own, section) => own && (own + ENTRY_SHARE * (entries[owners[section] ?? 0] ?? 0)) / UNIT,
   );
   if (!nearness) return words;
-  const most = [...terms].reduce((sum, term) => sum + (known.get(term) ?? rarity(index, 0)), 0) || 1;
+  const most = sumOf([...terms], (term) => known.get(term) ?? rarity(index, 0)) || 1;
   return words.map((own, section) => {
     const near = Math.max(0, nearness[section] ?? 0);
     return own > 0 || near >= MIN_NEARNESS ? near + (WORDS_SHARE * own) / most : 0;

@@ -1,8 +1,9 @@
 import { blankEntry, type Entry } from '../entries/entry';
 import { idFor } from '../entries/id';
 import type { Logged } from '../git/log';
+import { unique } from '../state/collections';
 import { STORE } from '../state/project';
-import { clip, oneLine, unique } from '../state/text';
+import { clip, oneLine } from '../state/text';
 import type { ChronicleNote } from './chronicle';
 import { revertedAmong, withoutReverted } from './reverts';
 import { EXPORTED, parseMessage, type Trailer, valuesOf, WISDOM_TRAILERS, wisdomText } from './trailers';

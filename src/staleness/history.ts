@@ -8,6 +8,7 @@ import {
   trackedFiles,
   untrackedFiles,
 } from '../git/files';
+import { addTo } from '../state/collections';
 import { attempt, readJson, writeJson } from '../state/files';
 import { isGit, type Project } from '../state/project';
 
@@ -44,7 +45,7 @@ export class History {
     steps.forEach((changes, age) => {
       for (const { from, to } of changes) {
         if (to && !this.arrivals.has(to)) this.arrivals.set(to, age);
-        if (from && !this.departures.get(from)?.push({ age, to })) this.departures.set(from, [{ age, to }]);
+        if (from) addTo(this.departures, from, { age, to });
       }
     });
   }

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { addTo } from '../state/collections';
 import { type Project, STORE } from '../state/project';
 import type { Citation } from './citation';
 import {
@@ -62,8 +63,7 @@ const stemOf = (file: string): string => path.posix.parse(file).name;
 function findMatches(reader: CodeReader, history: History, lost: Lost[]): void {
   const byHash = new Map<number, Lost[]>();
   for (const one of lost) {
-    for (const hash of one.name ? [anchorOf(one.name)] : sampleOf(one.fingerprint))
-      if (!byHash.get(hash)?.push(one)) byHash.set(hash, [one]);
+    for (const hash of one.name ? [anchorOf(one.name)] : sampleOf(one.fingerprint)) addTo(byHash, hash, one);
   }
   for (const file of candidates(history, lost)) {
     if (reader.isSpent) return;

@@ -34,10 +34,6 @@ export function compareText(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
 }
 
-export function unique<T>(items: Iterable<T>): T[] {
-  return [...new Set(items)];
-}
-
 /** Without their ends. An empty text has none. */
 export function splitLines(text: string): string[] {
   return text ? text.replace(/\r?\n$/, '').split(/\r?\n/) : [];

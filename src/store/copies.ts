@@ -2,9 +2,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { committedAmong, isCommitted } from '../git/work-tree';
 import { type Copy, copiesFolder, copiesRoot, copyName, listCopies } from '../sources/clone';
+import { unique } from '../state/collections';
 import { attempt, listFolder, readText, writeAtomic } from '../state/files';
 import { type GitProject, isGit, type Project } from '../state/project';
-import { unique } from '../state/text';
 
 /** Removing a worktree deletes its uncommitted files, so each is also kept under git's common folder. */
 export function keepCopy(project: GitProject, file: string, text: string | Buffer): void {

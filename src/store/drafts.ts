@@ -4,9 +4,10 @@ import { parseDocument } from '../entries/frontmatter';
 import type { IndexedEntry } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import { draftsFolder } from '../sources/clone';
+import { unique } from '../state/collections';
 import { listFolder, readText, stampOf } from '../state/files';
 import type { GitProject, Project } from '../state/project';
-import { hashText, oneLine, unique } from '../state/text';
+import { hashText, oneLine } from '../state/text';
 import type { NewEntry } from './input';
 import { createEntry, removeEntry, updateEntry } from './writer';
 

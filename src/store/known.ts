@@ -3,8 +3,9 @@ import type { IndexedEntry, IndexedSection } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import { MAX_TERMS, scoreSections } from '../search/rank';
 import { termsOf } from '../search/terms';
+import { unique } from '../state/collections';
 import { HeedError } from '../state/errors';
-import { clip, unique } from '../state/text';
+import { clip } from '../state/text';
 import { type Claims, claimsOf, clash, compare, type Text } from './compare';
 
 export type Named = Pick<IndexedEntry, 'id' | 'title' | 'file'>;

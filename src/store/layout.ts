@@ -2,9 +2,10 @@ import path from 'node:path';
 import { MAX_FILE_BYTES } from '../sources/discover';
 import { SOURCES } from '../sources/sources';
 import { MARKDOWN, walk } from '../sources/walk';
+import { unique } from '../state/collections';
 import { inside, statOf } from '../state/files';
 import { type Project, STORE } from '../state/project';
-import { compareText, unique } from '../state/text';
+import { compareText } from '../state/text';
 import { storeOf } from './names';
 
 /** The store's folders, each with its entries' default kind. */

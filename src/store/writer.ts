@@ -5,11 +5,11 @@ import { FORMAT } from '../config/settings';
 import { editDocument, formatDocument, parseDocument } from '../entries/frontmatter';
 import { redactIn } from '../redact/project';
 import { draftsFolder } from '../sources/clone';
+import { unique } from '../state/collections';
 import { decodeText } from '../state/decode';
 import { HeedError, messageOf } from '../state/errors';
 import { inside, realPath, statOf, writeAtomic } from '../state/files';
 import { isGit, type Project, privateStore, requireOptedIn, STORE } from '../state/project';
-import { unique } from '../state/text';
 import { keepCopy } from './copies';
 import { type Edit, editBytes } from './edits';
 

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { fields, tryGit } from '../git/run';
+import { sumOf } from '../state/collections';
 import { messageOf } from '../state/errors';
 import { inside, listFolder, realPath, stampOf, statOf } from '../state/files';
 import { findProject } from '../state/project';
@@ -76,6 +77,6 @@ export function foundIn(file: string, id: string, folder?: string, others: strin
     others,
     modified: Math.max(0, ...stats.map(({ mtimeMs }) => mtimeMs)),
     stamp: Math.max(...files.map(stampOf)),
-    bytes: stats.reduce((sum, { size }) => sum + size, 0),
+    bytes: sumOf(stats, ({ size }) => size),
   };
 }

@@ -4,7 +4,7 @@ import { logOf } from '../git/log';
 import { literal, tryGit } from '../git/run';
 import type { IndexedEntry } from '../search/index-format';
 import { MAX_COMMITS } from '../sources/log';
-import { unique } from '../state/text';
+import { unique } from '../state/collections';
 
 /** Bounds a command line's length. */
 const MAX_PLACES = 200;

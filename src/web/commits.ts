@@ -5,9 +5,9 @@ import { type WhyCommit, why } from '../history/why';
 import { findKept, readKept } from '../notes/kept';
 import type { Kept } from '../notes/note';
 import { readTree, type Tree } from '../notes/tree';
+import { sumOf, unique } from '../state/collections';
 import { inside } from '../state/files';
 import { isGit, requireGit } from '../state/project';
-import { unique } from '../state/text';
 import { codeFiles } from '../store/summaries';
 import type { SessionEvent } from '../transcripts/session';
 import { Refusal } from './guard';
@@ -36,8 +36,7 @@ const MAX_HISTORY = 30;
 const MAX_TURN_CHARS = 20_000;
 
 function commitRow({ sha, subject, author, authored, agents, summaries, learned }: WhyCommit): CommitRow {
-  const sum = (key: 'added' | 'agent'): number =>
-    summaries.reduce((all, { lines }) => all + (lines?.[key] ?? 0), 0);
+  const sum = (key: 'added' | 'agent'): number => sumOf(summaries, ({ lines }) => lines?.[key] ?? 0);
   const lines = { added: sum('added'), agent: sum('agent') };
   return {
     sha,
@@ -94,8 +93,8 @@ export function commit(snapshot: Snapshot, { id }: Query) {
       const rows = attribution.filter((row) => row.file === file);
       return {
         file,
-        added: rows.reduce((sum, row) => sum + fromRanges(row.added).length, 0),
-        agent: rows.reduce((sum, row) => sum + countAgentLines(row), 0),
+        added: sumOf(rows, (row) => fromRanges(row.added).length),
+        agent: sumOf(rows, countAgentLines),
       };
     }),
     kept: keptFor(snapshot, readTree(snapshot.project.root), found).map(({ session, agent }) => ({

@@ -8,8 +8,9 @@ import { dayOf, entryFilter, type Filters } from '../search/filters';
 import { type IndexedEntry, KEY } from '../search/index-format';
 import { readEntry } from '../search/read';
 import { followed } from '../staleness/citation';
+import { unique } from '../state/collections';
 import { isGit, isOptedIn } from '../state/project';
-import { compareText, hashText, unique } from '../state/text';
+import { compareText, hashText } from '../state/text';
 import { waiting } from './inbox';
 
 import { type Page, pageOf, type Query } from './query';

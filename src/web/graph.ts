@@ -1,5 +1,6 @@
 import type { IndexedEntry } from '../search/index-format';
-import { compareText, unique } from '../state/text';
+import { addTo, unique } from '../state/collections';
+import { compareText } from '../state/text';
 import { namedBy } from './entries';
 import type { Link } from './links';
 import { Place, partsOf, placesOf } from './places';
@@ -131,7 +132,7 @@ function unfold(
 function sharedAmong(clusters: Place[], links: Link[]): GraphEdge[] {
   const homes = new Map<IndexedEntry, number[]>();
   clusters.forEach(({ entries }, i) => {
-    for (const entry of entries) if (!homes.get(entry)?.push(i)) homes.set(entry, [i]);
+    for (const entry of entries) addTo(homes, entry, i);
   });
   const pairs = new Map<string, { edge: GraphEdge; weight: number }>();
   for (const { from, to } of [...Array.from(homes.keys(), (one) => ({ from: one, to: one })), ...links])

@@ -1,5 +1,6 @@
 import { isWisdom } from '../entries/entry';
 import { type Usage, usageOf } from '../history/usage';
+import { addTo } from '../state/collections';
 import { today } from '../store/names';
 import type { Snapshot } from './snapshot';
 
@@ -25,7 +26,7 @@ export function growth(snapshot: Snapshot): Growth {
     // A day that is still to come counts as today.
     const [day = now] = [snapshot.dayOf(entry), now].sort();
     if (Number.isNaN(Date.parse(day))) undated.push(group);
-    else if (!added.get(day)?.push(group)) added.set(day, [group]);
+    else addTo(added, day, group);
   }
   const days = [...added.keys()].sort();
   const running = (group: string): number[] => {

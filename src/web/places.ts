@@ -1,6 +1,6 @@
 import type { IndexedEntry } from '../search/index-format';
 import { followed, isGlob, splitSymbol } from '../staleness/citation';
-import { unique } from '../state/text';
+import { unique } from '../state/collections';
 
 /**
  * What an entry is about, as paths in one tree. A glob stands at the folder that it starts from. What is no file

@@ -1,9 +1,9 @@
 import { type Step, traceFile } from '../inject/trace';
 import { stepsOf, tracedSessions } from '../inject/traced';
 import { subjectOf } from '../report/explanation';
+import { addTo, unique } from '../state/collections';
 import { stampOf } from '../state/files';
 import type { Project } from '../state/project';
-import { unique } from '../state/text';
 
 /** One time that an entry was sent. */
 export interface Sending extends Pick<Step, 'event' | 'held'> {
@@ -86,7 +86,7 @@ export class Traces {
       const all = [...this.digests.values()].flatMap(({ sendings }) => sendings);
       this.byEntry = new Map();
       for (const [entry, sending] of all.sort((a, b) => b[1].time - a[1].time))
-        if (!this.byEntry.get(entry)?.push(sending)) this.byEntry.set(entry, [sending]);
+        addTo(this.byEntry, entry, sending);
     }
     return this.byEntry.get(id) ?? [];
   }

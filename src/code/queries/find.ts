@@ -1,6 +1,6 @@
 import { termsOf } from '../../search/terms';
+import { sumOf, unique } from '../../state/collections';
 import { UsageError } from '../../state/errors';
-import { unique } from '../../state/text';
 import type { Answer, Question } from '../answers';
 import type { Graph } from '../graph';
 import type { Definition } from '../scopes';
@@ -46,7 +46,7 @@ export function find(graph: Graph, { target = '', limit = 20 }: Question): Answe
   const rarity = terms.map((_, at) =>
     Math.log(1 + candidates.length / (1 + candidates.filter(({ weights }) => weights[at]).length)),
   );
-  const most = rarity.reduce((sum, one) => sum + one * WEIGHT.name, 0) || 1;
+  const most = sumOf(rarity, (one) => one * WEIGHT.name) || 1;
 
   const scoreOf = ({ file, definition, name, weights }: Candidate): number => {
     const qualified = (definition?.qualified ?? file).toLowerCase();
@@ -55,8 +55,7 @@ export function find(graph: Graph, { target = '', limit = 20 }: Question): Answe
     const isAbout = terms.some((term) => has(name, term) || has(definition?.doc ?? '', term));
     const byWords =
       isAbout && found * 2 >= terms.length
-        ? (weights.reduce((sum, weight, at) => sum + weight * (rarity[at] ?? 0), 0) / most) *
-          (found / terms.length)
+        ? (sumOf(weights, (weight, at) => weight * (rarity[at] ?? 0)) / most) * (found / terms.length)
         : 0;
     const isExact =
       [name.toLowerCase(), qualified].includes(query) ||

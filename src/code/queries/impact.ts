@@ -1,11 +1,10 @@
 import path from 'node:path';
-import { unique } from '../../state/text';
+import { addTo, unique } from '../../state/collections';
 import type { Answer, Dependant, How, Question } from '../answers';
 import { Coverage } from '../coverage';
 import { type Graph, mainDefinition, type Use } from '../graph';
 import { type Definition, Scope, type Source } from '../scopes';
 import { describeTarget, idOf, requireTarget, symbolOf, wholeFile } from '../target';
-import { addTo } from '../workspace';
 import { byCertainty, howOf, standIns } from './references';
 
 const WEAKNESS: How[] = ['file', 'import', 'name'];

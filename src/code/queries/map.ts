@@ -1,3 +1,4 @@
+import { sumOf } from '../../state/collections';
 import { type Answer, DEFAULT_BUDGET, type Question } from '../answers';
 import { type Graph, mainDefinition } from '../graph';
 import { pageRank } from '../page-rank';
@@ -39,7 +40,7 @@ export function map(graph: Graph, question: Question): Answer<'map'> {
 
   const scores = new Map<Definition, number>();
   leanings.forEach((edges, from) => {
-    const sum = edges.reduce((total, { weight }) => total + weight, 0);
+    const sum = sumOf(edges, ({ weight }) => weight);
     for (const { definition, weight } of edges)
       scores.set(
         definition,

@@ -1,4 +1,5 @@
-import { clip, unique } from '../../state/text';
+import { unique } from '../../state/collections';
+import { clip } from '../../state/text';
 import type { Answer, Callee, Caller, How, Question } from '../answers';
 import { type Graph, isConstructor, mainDefinition, type Use } from '../graph';
 import type { Definition, Scope } from '../scopes';

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { ignoredAmong } from '../../git/files';
 import { isIgnored } from '../../git/work-tree';
 import { walk } from '../../sources/walk';
+import { sumOf } from '../../state/collections';
 import { HeedError } from '../../state/errors';
 import { inside, realPath, statOf } from '../../state/files';
 import type { Project } from '../../state/project';
@@ -40,7 +41,7 @@ export function zipItems(outer: Item, { members }: Zip): Item[] {
   const read = shown.filter(({ name }) => formatByName(name));
   refuseAbove(
     LIMITS.zip,
-    read.reduce((sum, { size }) => sum + size, 0),
+    sumOf(read, ({ size }) => size),
     'it unpacks to',
   );
   const bomb = read.find(({ size, packedSize }) => size > LIMITS.document && size > packedSize * MAX_RATIO);

@@ -4,9 +4,9 @@ import { packedName } from '../../entries/parse';
 import type { Index } from '../../search/index-reader';
 import { overlapOf, SAME_TEXT } from '../../search/overlap';
 import { muteTest, pathInPack } from '../../sources/packs';
+import { unique } from '../../state/collections';
 import { HeedError } from '../../state/errors';
 import type { Project } from '../../state/project';
-import { unique } from '../../state/text';
 import type { Difference, Version } from './changes';
 import { packsNamed, savePack } from './settings';
 

@@ -15,6 +15,7 @@ import {
   readCached,
 } from '../../sources/packs';
 import { MARKDOWN } from '../../sources/walk';
+import { sumOf } from '../../state/collections';
 import { decodeText } from '../../state/decode';
 import { HeedError } from '../../state/errors';
 import { attempt, listFolder, stampOf, writeJson } from '../../state/files';
@@ -54,7 +55,7 @@ export function unpack(project: Project, remote: Remote, pin: Pin): void {
       skip(JSON.stringify(name), 'its name is not safe on every system', 'Rename it.')
     );
   });
-  if (files.length > MAX_FILES || files.reduce((sum, { size }) => sum + size, 0) > MAX_BYTES)
+  if (files.length > MAX_FILES || sumOf(files, ({ size }) => size) > MAX_BYTES)
     throw new HeedError(
       `${remote.url} holds more than ${MAX_FILES} markdown files or 32 MB of them. Take a part of it, with --folder.`,
     );

@@ -38,7 +38,7 @@ export function connect(project: GitProject, host: HostName, reporter: Reporter)
     reporter.note(launcherFile(project, host), `written; ${HOST_TITLES[host]} starts heed through it`);
   const results = SETTINGS_OF[host](project.root).map((settings) => {
     try {
-      return addTo(project, settings, reporter);
+      return mergeInto(project, settings, reporter);
     } catch (error) {
       reporter.warn(
         `${settings.file} is left as it is, without heed's ${settings.holds}: ${messageOf(error)}. Mend that, then run \`heed init --agent ${host}\` again.`,
@@ -49,7 +49,7 @@ export function connect(project: GitProject, host: HostName, reporter: Reporter)
   return results.every(Boolean);
 }
 
-function addTo(project: GitProject, settings: AgentSettings, reporter: Reporter): boolean {
+function mergeInto(project: GitProject, settings: AgentSettings, reporter: Reporter): boolean {
   const { root } = project;
   const file = path.join(root, settings.file);
   requireInside(root, file);

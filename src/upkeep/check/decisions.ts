@@ -5,7 +5,7 @@ import { foldersOf, matchesPath } from '../../scope/rules';
 import type { IndexedEntry } from '../../search/index-format';
 import { followed, splitSymbol } from '../../staleness/citation';
 import { definitionOf } from '../../staleness/definition';
-import { unique } from '../../state/text';
+import { addTo, unique } from '../../state/collections';
 
 /** Finds what a change touches of each decision's scope. */
 export class Governed {
@@ -20,12 +20,11 @@ export class Governed {
   ) {
     for (const { file, renamedFrom = file } of files) {
       for (const name of unique([file, renamedFrom]))
-        for (const folder of foldersOf(name))
-          if (!this.byFolder.get(folder)?.push({ name, file })) this.byFolder.set(folder, [{ name, file }]);
+        for (const folder of foldersOf(name)) addTo(this.byFolder, folder, { name, file });
     }
     for (const symbol of unique(decisions.flatMap((entry) => followed(entry).symbols))) {
       const [file, name] = splitSymbol(symbol);
-      if (name && !this.symbolsByFile.get(file)?.push(symbol)) this.symbolsByFile.set(file, [symbol]);
+      if (name) addTo(this.symbolsByFile, file, symbol);
     }
   }
 

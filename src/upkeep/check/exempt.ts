@@ -4,6 +4,7 @@ import { type ContentRule, matchesGlob } from '../../scope/rules';
 import type { Index } from '../../search/index-reader';
 import { SOURCES } from '../../sources/sources';
 import { MARKDOWN } from '../../sources/walk';
+import { sumOf } from '../../state/collections';
 import { STORE } from '../../state/project';
 
 /* The files in which a match would be no fault of the change's author. */
@@ -43,9 +44,7 @@ export class Generated {
   }
 
   kindOf(file: string, text: string): 'generated' | 'minified' | undefined {
-    const packed = text
-      .split('\n')
-      .reduce((sum, { length }) => sum + (length > MINIFIED_LINE ? length : 0), 0);
+    const packed = sumOf(text.split('\n'), ({ length }) => (length > MINIFIED_LINE ? length : 0));
     if (packed * 2 > text.length) return 'minified';
     return this.files.has(file) || saysGenerated(text) ? 'generated' : undefined;
   }

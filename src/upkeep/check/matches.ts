@@ -1,6 +1,7 @@
-import type { Versions } from '../../git/change';
+import type { Versions } from '../../git/versions';
 import { type ContentRule, matchesOf } from '../../scope/rules';
 import { isWaived } from '../../scope/waiver';
+import { sumOf } from '../../state/collections';
 
 import { withinTime } from '../../state/time-limit';
 
@@ -47,7 +48,10 @@ export function search(
   rule: ContentRule,
   additions: Addition[],
 ): { found: Found[]; stalled: string[]; untried: number } {
-  const chars = additions.flatMap(({ runs }) => runs).reduce((sum, { text }) => sum + text.length, 0);
+  const chars = sumOf(
+    additions.flatMap(({ runs }) => runs),
+    ({ text }) => text.length,
+  );
   const found: Found[] = [];
   const stalled: string[] = [];
   let next = 0;

@@ -1,5 +1,6 @@
 import type { IndexedEntry } from '../../search/index-format';
 import type { Index } from '../../search/index-reader';
+import { sumOf } from '../../state/collections';
 import type { Fault } from './fault';
 
 /** About what the opening lines take, and what an entry's heading adds to its title and its file. */
@@ -16,7 +17,7 @@ export function oversized(index: Index, budget: number): [IndexedEntry, Fault][]
     const sections = index
       .sectionsOf(entry)
       .filter(({ key, hostLoads }) => !hostLoads && !taken.has(key) && taken.add(key));
-    const chars = sections.reduce((sum, { heading, text }) => sum + heading.length + text.length + 2, 0);
+    const chars = sumOf(sections, ({ heading, text }) => heading.length + text.length + 2);
     return chars > 0 ? [{ entry, size: chars + entry.file.length + HEAD_CHARS }] : [];
   });
   if (sized.reduce((sum, { size }) => sum + size, OPENING_CHARS) <= budget) return [];

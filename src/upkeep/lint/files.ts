@@ -2,6 +2,7 @@ import { ignoredAmong } from '../../git/files';
 import { compileGlob } from '../../scope/compile';
 import { foldersOf } from '../../scope/rules';
 import { History } from '../../staleness/history';
+import { addTo } from '../../state/collections';
 import { isGit, type Project, STORE } from '../../state/project';
 import { Tree } from '../../store/tree';
 
@@ -76,8 +77,7 @@ export class Files {
     if (!this.byFolder) {
       this.byFolder = new Map();
       for (const file of this.tree.files())
-        for (const above of foldersOf(file))
-          if (!this.byFolder.get(above)?.push(file)) this.byFolder.set(above, [file]);
+        for (const above of foldersOf(file)) addTo(this.byFolder, above, file);
     }
     return this.byFolder.get(folder) ?? [];
   }

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import uPlot from 'uplot';
+import { sumOf } from '../../state/collections';
 import { amount, compact, day } from './format';
 import { theme } from './theme';
 import { useValue } from './value';
@@ -56,9 +57,7 @@ function draw(element: HTMLElement, { periods, series, height }: Props): uPlot {
   const last = periods.length - 1;
   // Each area reaches up to the sum of itself and those after it, which then cover its lower part.
   const heights = series.map(({ values }, i) =>
-    isMonthly
-      ? values
-      : values.map((_, at) => series.slice(i).reduce((sum, one) => sum + (one.values[at] ?? 0), 0)),
+    isMonthly ? values : values.map((_, at) => sumOf(series.slice(i), (one) => one.values[at] ?? 0)),
   );
   const options: uPlot.Options = {
     width: element.clientWidth,

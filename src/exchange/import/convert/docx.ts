@@ -1,4 +1,5 @@
 import mammoth from 'mammoth';
+import { sumOf } from '../../../state/collections';
 import { HeedError } from '../../../state/errors';
 import { LIMITS, refuseAbove } from '../limits';
 import { openZip } from '../zip';
@@ -56,7 +57,7 @@ async function inspect(bytes: Buffer): Promise<void> {
   const { members } = await openZip(bytes);
   refuseAbove(
     LIMITS.docx,
-    members.reduce((sum, { size }) => sum + size, 0),
+    sumOf(members, ({ size }) => size),
     'it unpacks to',
   );
   if (!members.some(({ name }) => name.startsWith('word/')))

@@ -1,3 +1,4 @@
+import { addTo } from '../../../state/collections';
 import { asHtml, type Cell, joined, type Line, MARKER, type Page } from './pdf-lines';
 
 /** A block of HTML, and how many lines it took. */
@@ -55,7 +56,7 @@ function runningLines(pages: Page[], body: number): Set<Line> {
     ];
     for (const line of edges.flat().filter(({ size }) => size <= body * 1.11)) {
       const look = `${Math.round(line.y / 4)} ${line.text.replace(/\d+/g, '0')}`;
-      byLook.get(look)?.push(line) ?? byLook.set(look, [line]);
+      addTo(byLook, look, line);
     }
   }
   return new Set(

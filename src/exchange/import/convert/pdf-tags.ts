@@ -1,3 +1,4 @@
+import { addTo } from '../../../state/collections';
 import { asHtml, joined, type Line, linesOf, MARKER, type Run } from './pdf-lines';
 
 interface Tag {
@@ -30,7 +31,7 @@ export function withTags(runs: Run[], tree: Tag | null): (Line | string)[] {
   if (tree) claim(tree);
 
   const byMark = new Map<string | undefined, Run[]>();
-  for (const run of runs) byMark.get(run.mark)?.push(run) ?? byMark.set(run.mark, [run]);
+  for (const run of runs) addTo(byMark, run.mark, run);
   const runsIn = (tag: Tag): Run[] =>
     tag.id ? (byMark.get(tag.id) ?? []) : (tag.children ?? []).flatMap(runsIn);
 

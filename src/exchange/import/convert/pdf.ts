@@ -1,3 +1,4 @@
+import { sumOf } from '../../../state/collections';
 import './pdf-globals';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -42,7 +43,7 @@ export async function readPdf(
       try {
         const page = await pdf.getPage(number);
         const runs = await runsOf(page);
-        const length = runs.reduce((sum, { text }) => sum + text.trim().length, 0);
+        const length = sumOf(runs, ({ text }) => text.trim().length);
         // Finding an image means decoding it, so the first scanned page speaks for the others that have no text.
         if (length < MIN_PAGE_TEXT && ((scanned.length > 0 && length === 0) || (await hasImage(page))))
           scanned.push(number);

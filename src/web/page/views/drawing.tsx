@@ -2,6 +2,7 @@ import { select } from 'd3-selection';
 import { zoom, zoomIdentity } from 'd3-zoom';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import { sumOf } from '../../../state/collections';
 import { clip } from '../../../state/text';
 import type { Graph, GraphNode } from '../../graph';
 import { compact, counted } from '../format';
@@ -141,7 +142,7 @@ function Shape({ node, radius }: Placed): VNode {
   if (node.type === 'place') return <rect class="place" x={-5} y={-5} width={10} height={10} rx={2} />;
   // A ring with one arc for each kind.
   const kinds = Object.entries(node.kinds).sort();
-  const before = (i: number): number => kinds.slice(0, i).reduce((sum, [, n]) => sum + n, 0);
+  const before = (i: number): number => sumOf(kinds.slice(0, i), ([, n]) => n);
   return (
     <>
       <circle class="core" r={radius} />

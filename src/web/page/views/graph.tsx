@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
-import { unique } from '../../../state/text';
+import { unique } from '../../../state/collections';
 import type { Graph as GraphData, GraphNode } from '../../graph';
 import { useRead } from '../api';
 import type { ViewProps } from '../app';

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { sumOf } from '../../../state/collections';
 import type { Growth as GrowthData } from '../../growth';
 import { useRead } from '../api';
 import { Chart } from '../chart';
@@ -21,7 +22,7 @@ function Figures({ days, counts, undated, usage: { total, months, agents } }: Gr
   const series = GROUPS.map(([group, label, colour]) => ({ label, colour, values: counts[group] })).filter(
     ({ values }) => values.at(-1),
   );
-  const entries = series.reduce((sum, { values }) => sum + (values.at(-1) ?? 0), 0);
+  const entries = sumOf(series, ({ values }) => values.at(-1) ?? 0);
   if (entries === 0)
     return (
       <Empty icon="activity" title="Nothing to chart yet">
