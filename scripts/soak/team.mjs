@@ -157,6 +157,8 @@ export class Team {
   rebase(tree) {
     if (tree.branch === 'main' || tree.isDirty) return false;
     tree.box.git('rebase', '-q', '--autostash', 'main');
+    // A commit that another branch builds on is not amended.
+    this.trees[0].mayAmend = false;
     tree.mayAmend = false;
   }
 
