@@ -31,7 +31,9 @@ export function Graph({ overview }: ViewProps): VNode {
     if (node.type !== 'entry') return at(node.path);
     return isFocus(node) ? href(['entries', node.id]) : href(PARTS, { entry: node.id, path, kind, q });
   };
-  const isFocus = (node: GraphNode): boolean => Boolean(entry) && node === loaded.data?.nodes[0];
+  // Until an entry's graph arrives, the folder's is still in view, and that starts with a place.
+  const isFocus = (node: GraphNode): boolean =>
+    Boolean(entry) && node.type === 'entry' && node === loaded.data?.nodes[0];
   const focus = loaded.data?.nodes.find(isFocus);
   const crumbs = [
     '',
