@@ -17,6 +17,19 @@ const withoutEsprima = {
     })),
 };
 
+/** For each file that imports a built-in module whole, esbuild would copy all its properties at start-up. */
+const builtInsOnce = {
+  name: 'built-ins-once',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^node:(?:fs|path)$/ }, ({ path: name, importer }) =>
+      importer.endsWith('.ts') ? { path: name, namespace: 'built-in', sideEffects: false } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: 'built-in' }, ({ path: name }) => ({
+      contents: `const all = require('${name}'); export default all; export const posix = all.posix;`,
+    }));
+  },
+};
+
 const building = build({
   entryPoints: {
     'session-start': 'src/hosts/claude-code/session-start.ts',
@@ -28,6 +41,7 @@ const building = build({
     heavy: 'src/hosts/heavy.ts',
     guard: 'src/distil/guard.ts',
     cli: 'src/cli/main.ts',
+    why: 'src/cli/why.ts',
     mcp: 'src/mcp/server.ts',
     import: 'src/exchange/import/import.ts',
     convert: 'src/exchange/import/convert/worker.ts',
@@ -52,7 +66,7 @@ const building = build({
   lineLimit: 200,
   legalComments: 'none',
   define: { HEED_BUILD: JSON.stringify(stamp), HEED_VERSION: JSON.stringify(version) },
-  plugins: [withoutEsprima],
+  plugins: [withoutEsprima, builtInsOnce],
   metafile: true,
   write: false,
 });

@@ -1,8 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { FileAttribution } from '../entries/entry';
 import { addedLines } from '../git/diff';
-import { logOf } from '../git/log';
-import { MAX_LOG } from '../history/gather';
+import { logOf, MAX_LOG } from '../git/log';
 import { explainRange, Library, type Shelved } from '../history/library';
 import { fromRanges, runsOf, writersOf } from '../history/lines';
 import type { Index } from '../search/index-reader';

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { readText } from '../state/files';
 import type { GitProject } from '../state/project';
 import type { Commit } from './commits';
-import { tryGit } from './run';
+import { literal, readAhead, tryGit } from './run';
 
 /** A commit as `git log` gave it. Its `files` are those that the question was about. */
 export interface Logged extends Commit {
@@ -15,11 +15,14 @@ export const LOG = ['log', '--no-show-signature', '--no-color', '--encoding=UTF-
 
 const FORMAT = '--format=%x01%H%x00%P%x00%an%x00%ae%x00%aI%x00%ct%x00%s%x00%b';
 const FIELDS = 8;
+const FLAGS = [FORMAT, '-z', '--root', '--name-only', '--no-renames'];
+
+/** The most commits that one question looks at. */
+export const MAX_LOG = 1_000;
 
 /** The commits that `args` select, newest first. Empty if git does not know what they name. */
 export function logOf(root: string, args: string[], input?: string): Logged[] {
-  const flags = [FORMAT, '-z', '--root', '--name-only', '--no-renames'];
-  const parts = (tryGit(root, [...LOG, ...flags, ...args], input) ?? '').split('\0');
+  const parts = (tryGit(root, [...LOG, ...FLAGS, ...args], input) ?? '').split('\0');
   const commits: Logged[] = [];
   for (let at = 0; at < parts.length; at++) {
     const part = (parts[at] ?? '').replace(/^\n/, '');
@@ -43,6 +46,17 @@ export function logOf(root: string, args: string[], input?: string): Logged[] {
     } else if (part) commits.at(-1)?.files.push(part);
   }
   return commits;
+}
+
+const following = (file: string): string[] => [`-${MAX_LOG}`, '-M', '--follow', 'HEAD', '--', literal(file)];
+
+/** The commits of a file, through its renames and back to where it was copied from. */
+export function logOfFile(root: string, file: string): Logged[] {
+  return logOf(root, following(file));
+}
+
+export function readLogOfFileAhead(root: string, file: string): Promise<void> {
+  return readAhead(root, [...LOG, ...FLAGS, ...following(file)]);
 }
 
 /** These commits, in this order, each with all the files that it changed against its first parent. */

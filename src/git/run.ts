@@ -1,3 +1,4 @@
+import type { CommonOptions } from 'node:child_process';
 import path from 'node:path';
 import { codeOf, HeedError } from '../state/errors';
 
@@ -15,22 +16,44 @@ export function gitOnStaged(cwd: string, args: string[]): string {
   return run(cwd, args, undefined, unset).toString();
 }
 
-function run(cwd: string, args: string[], input?: string, unset = INHERITED): Buffer {
+/** Answers of `readAhead` that have not been asked for yet. */
+const ahead = new Map<string, Buffer>();
+const keyOf = (cwd: string, args: string[]): string => [cwd, ...args].join('\0');
+
+/** Runs git beside other work. Once this has settled, the next call with the same arguments has its answer at once. */
+export function readAhead(cwd: string, args: string[]): Promise<void> {
+  const [words, options] = invocation(cwd, args, INHERITED);
+  return new Promise((settle) => {
+    processes().execFile('git', words, { ...options, encoding: 'buffer' }, (error, stdout) => {
+      // A failure is met again, and reported, by the call itself.
+      if (!error) ahead.set(keyOf(cwd, args), stdout);
+      settle();
+    });
+  });
+}
+
+// Loaded when needed, not imported: most hook runs never start a process.
+const processes = (): typeof import('node:child_process') => process.getBuiltinModule('node:child_process');
+
+function invocation(
+  cwd: string,
+  args: string[],
+  unset: string[],
+): [string[], CommonOptions & { maxBuffer: number }] {
   // A background `git status` that takes the index lock makes the person's own commit fail.
-  const env: NodeJS.ProcessEnv = { ...process.env, GIT_OPTIONAL_LOCKS: '0' };
+  // And into a pipe, git would write each commit on its own.
+  const env: NodeJS.ProcessEnv = { ...process.env, GIT_OPTIONAL_LOCKS: '0', GIT_FLUSH: '0' };
   for (const name of unset) delete env[name];
   // Not started in the repository: Windows looks for a program in its starting folder before the PATH.
-  const options = {
-    cwd: path.parse(process.execPath).root,
-    env,
-    input,
-    maxBuffer: 1 << 28,
-    windowsHide: true,
-  };
-  // Loaded here, not imported: most hook runs never start a process.
-  const result = process
-    .getBuiltinModule('node:child_process')
-    .spawnSync('git', ['-C', path.resolve(cwd), ...args], options);
+  const options = { cwd: path.parse(process.execPath).root, env, maxBuffer: 1 << 28, windowsHide: true };
+  return [['-C', path.resolve(cwd), ...args], options];
+}
+
+function run(cwd: string, args: string[], input?: string, unset = INHERITED): Buffer {
+  const known = ahead.get(keyOf(cwd, args));
+  if (known && ahead.delete(keyOf(cwd, args))) return known;
+  const [words, options] = invocation(cwd, args, unset);
+  const result = processes().spawnSync('git', words, { ...options, input });
   if (codeOf(result.error) === 'ENOENT')
     throw new HeedError('git is not on the PATH. Install git 2.31 or later.');
   if (result.status === 0) return result.stdout;

@@ -2,7 +2,7 @@ import { locatorOf, type Span } from '../code/locate';
 import { type Entry, isWisdom } from '../entries/entry';
 import { blobsOf } from '../git/blobs';
 import { resolveCommit } from '../git/commits';
-import { type Logged, loggedCommits, logOf } from '../git/log';
+import { type Logged, loggedCommits, logOf, logOfFile, MAX_LOG } from '../git/log';
 import { literal } from '../git/run';
 import { compileGlob } from '../scope/compile';
 import { foldersOf, matchesGlob, matchesPath } from '../scope/rules';
@@ -24,8 +24,6 @@ export interface Gathered {
   notes?: string[];
 }
 
-/** The most commits that one question looks at. */
-export const MAX_LOG = 1_000;
 /** Bounds a command line's length, and a chain of entries. */
 const MAX_NAMED = 200;
 
@@ -64,10 +62,7 @@ export function gather(
       return recent(library, log('HEAD', '--'));
     case 'file': {
       const { file } = target;
-      const { own, notes } = untilCopied(
-        root,
-        logOf(root, [`-${most}`, '-M', '--follow', 'HEAD', '--', literal(nameAtHead(root, file) ?? file)]),
-      );
+      const { own, notes } = untilCopied(root, logOfFile(root, nameAtHead(root, file) ?? file));
       const commits = library.explain(own);
       // History knows the file's older names, however long ago it was renamed.
       const scoped = unique([file, ...commits.flatMap(({ files }) => files)]).flatMap((name) =>

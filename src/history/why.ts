@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { Entry, WorkFacts } from '../entries/entry';
 import { resolveCommit } from '../git/commits';
-import { logOf, shallowEdge } from '../git/log';
+import { logOf, MAX_LOG, shallowEdge } from '../git/log';
 import { dayOf } from '../search/filters';
 import type { Index } from '../search/index-reader';
 import { parseMessage, proseOf, REMARK_TRAILERS, type Trailer } from '../sources/trailers';
@@ -12,7 +12,7 @@ import { statOf } from '../state/files';
 import { type GitProject, STORE } from '../state/project';
 import { compareText } from '../state/text';
 import { agentsNamedBy } from './agents';
-import { type Gathered, gather, MAX_LOG } from './gather';
+import { type Gathered, gather } from './gather';
 import { Library, type Shelved } from './library';
 import type { LineCommit } from './line-history';
 import type { Via } from './match';

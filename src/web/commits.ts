@@ -1,5 +1,5 @@
 import { resolveCommit } from '../git/commits';
-import { MAX_LOG } from '../history/gather';
+import { MAX_LOG } from '../git/log';
 import { countAgentLines, fromRanges } from '../history/lines';
 import { type WhyCommit, why } from '../history/why';
 import { findKept, readKept } from '../notes/kept';

@@ -4,7 +4,8 @@ import { type WhyOptions, why } from '../../history/why';
 import { describeWhy, SHOWN } from '../../report/why';
 import { indexOf, type Options, print, reporting, repositoryHere, wholeNumber } from '../shared';
 
-export function addWhyCommand(program: Command): void {
+/** `ahead` settles when git has answered what it was asked early. */
+export function addWhyCommand(program: Command, ahead?: Promise<void>): void {
   reporting(
     program,
     'why [target]',
@@ -17,10 +18,12 @@ export function addWhyCommand(program: Command): void {
     .option('--since <date>', 'only from this day on: 2026-03-01, or an age such as 30d')
     .option('--all', 'include superseded, resolved and disputed entries')
     .option('--limit <n>', `the most entries, and commits, to show (${SHOWN} as text)`, wholeNumber)
-    .action((target: string | undefined, options: Options & WhyOptions) => {
+    .action(async (target: string | undefined, options: Options & WhyOptions) => {
       const project = repositoryHere();
       const limit = options.limit ?? (options.json ? undefined : SHOWN);
-      const answer = why(project, indexOf(project), process.cwd(), target, { ...options, limit });
+      const index = indexOf(project);
+      await ahead;
+      const answer = why(project, index, process.cwd(), target, { ...options, limit });
       print(options, answer, describeWhy(answer));
     });
 }

@@ -1,0 +1,51 @@
+import { Command, CommanderError } from 'commander';
+import { bold, useColour, withEscapes } from '../report/style';
+import { codeOf, HeedError, messageOf, UsageError } from '../state/errors';
+import { VERSION } from '../state/plugin';
+import { warn, withExample } from './shared';
+
+/** Runs the command line, which may name any of these commands. */
+export function run(commands: ((program: Command) => void)[]): void {
+  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+  useColour(!NO_COLOR && ((process.stdout.isTTY && TERM !== 'dumb') || Number(FORCE_COLOR) > 0));
+
+  const program = new Command('heed')
+    .description(
+      "Shows a coding agent your team's conventions before it edits, and keeps what each commit taught.",
+    )
+    .version(VERSION)
+    .addHelpCommand(
+      new Command('help')
+        .argument('[command]')
+        .description('show how a command is used')
+        .helpGroup('Plumbing:'),
+    )
+    .configureHelp({
+      styleTitle: (title) => withEscapes(bold(title)),
+      subcommandTerm: (command) => `${command.name()} ${command.usage()}`.replace(' [options]', '').trim(),
+    })
+    .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'heed:')) })
+    .showHelpAfterError('Add --help to see how it is used.')
+    .exitOverride();
+
+  for (const add of commands) add(program);
+  withExample(program, 'heed init && heed explain src/price.ts');
+
+  // `heed list | head` closes the pipe early, which is no failure.
+  process.stdout.on('error', () => process.exit());
+
+  // Asked for help with a command that there is not, commander would show the general help and say no more.
+  const [first, second] = process.argv.slice(2);
+  const isStray =
+    first === 'help' && /^\w/.test(second ?? '') && !program.commands.some((one) => one.name() === second);
+
+  program.parseAsync(process.argv.slice(isStray ? 3 : 2), { from: 'user' }).catch((error: unknown) => {
+    if (error instanceof CommanderError) {
+      process.exitCode = error.exitCode === 0 ? 0 : 2;
+      return;
+    }
+    const isExpected = error instanceof HeedError || codeOf(error) !== undefined;
+    warn(isExpected || !(error instanceof Error) ? messageOf(error) : error.stack);
+    process.exitCode = error instanceof UsageError ? 2 : 1;
+  });
+}
