@@ -5,7 +5,9 @@ import { Sandbox } from '../support/sandbox.mjs';
 import { trailerHistory } from '../support/trailer-history.mjs';
 import { median, milliseconds, printMachine, printTable } from './measure.mjs';
 
-const ROUNDS = Number(process.argv[2] ?? 5);
+const ROUNDS = Number(process.argv[2] ?? 41);
+/** The other's search takes ten seconds. */
+const SEARCH_ROUNDS = 5;
 const lore = path.join(installOnce('lore-protocol@0.4.0'), 'lore-protocol/bin/lore.js');
 const box = Sandbox.create();
 const run = (bin, ...args) => box.must(process.execPath, [bin, ...args]);
@@ -23,11 +25,11 @@ try {
       ['why', 'src/billing/price.js', '--json'],
       ['context', 'src/billing/price.js', '--json'],
     ],
-    ['`search` and `search --text`', ['search', 'ledger'], ['search', '--text', 'ledger']],
+    ['`search` and `search --text`', ['search', 'ledger'], ['search', '--text', 'ledger'], SEARCH_ROUNDS],
   ];
-  const rows = pairs.map(([name, ours, theirs]) => {
+  const rows = pairs.map(([name, ours, theirs, rounds = ROUNDS]) => {
     const times = [[], []];
-    for (let round = 0; round < ROUNDS; round++) {
+    for (let round = 0; round < rounds; round++) {
       [
         [box.bin, ...ours],
         [lore, ...theirs],

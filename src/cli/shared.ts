@@ -26,7 +26,7 @@ export function withExample(command: Command, example: string): Command {
 }
 
 export function print(options: Options, data: unknown, text: string): void {
-  console.log(options.json ? JSON.stringify(data, null, 2) : withEscapes(text));
+  process.stdout.write(`${options.json ? JSON.stringify(data, null, 2) : withEscapes(text)}\n`);
 }
 
 export function here(): Project {

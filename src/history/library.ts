@@ -77,16 +77,10 @@ export class Library {
 
   explain(commits: Logged[]): Explained[] {
     const matches = matchSummaries(this.project, commits, this.summaries());
-    const notes = chronicleNotes(
-      this.project.root,
-      commits.map(({ sha }) => sha),
-    );
+    const statedBy = this.statedBy(commits);
     return commits.map((commit) => {
       const summaries = matches.get(commit.sha) ?? [];
-      const stated = statedIn({ ...commit, note: notes.get(commit.sha) }).map(
-        ({ entry, text }): Shelved =>
-          this.index.find(entry.id) ?? { ...entry, sections: [{ heading: '', text }] },
-      );
+      const stated = statedBy.get(commit.sha) ?? [];
       const recorded = summaries.flatMap(({ summary: { id } }) => [
         ...this.index.listed(KEY.learned(id)),
         ...this.elsewhere().filter(({ summary }) => summary === id),
@@ -102,6 +96,29 @@ export class Library {
         ),
       };
     });
+  }
+
+  /** What each commit states. Only those that the index lacks are parsed. */
+  private statedBy(commits: Logged[]): Map<string, Shelved[]> {
+    const stated = new Map<string, Shelved[]>(
+      commits.map(({ sha }) => [sha, this.index.listed(KEY.stated(sha))]),
+    );
+    const unknown = commits.filter(({ sha }) => stated.get(sha)?.length === 0);
+    if (unknown.length === 0) return stated;
+    const notes = chronicleNotes(
+      this.project.root,
+      unknown.map(({ sha }) => sha),
+    );
+    for (const commit of unknown) {
+      const own = statedIn({ ...commit, note: notes.get(commit.sha) });
+      stated.set(
+        commit.sha,
+        own.map(
+          ({ entry, text }) => this.index.find(entry.id) ?? { ...entry, sections: [{ heading: '', text }] },
+        ),
+      );
+    }
+    return stated;
   }
 
   /** A cherry-pick, or a question about a branch, needs summaries that are committed only there. */

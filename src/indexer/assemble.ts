@@ -34,6 +34,7 @@ type Records = Map<string, unknown>;
 export function assemble(
   items: Item[],
   cited: Cited[],
+  idsByCommit: Map<string, string[]>,
   problems: Problem[],
   meta: Omit<Meta, 'entries' | 'sections'>,
 ): Buffer {
@@ -71,6 +72,10 @@ export function assemble(
       });
       owners.push(entry.number);
     }
+  }
+  for (const [sha, ids] of idsByCommit) {
+    const numbers = ids.map((id) => records.get(KEY.id(id)));
+    if (!numbers.includes(undefined)) records.set(KEY.stated(sha), numbers);
   }
   const sendable = all.filter(isSendable).sort(newestFirst);
   addPostings(records, all, owners);

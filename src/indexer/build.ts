@@ -61,7 +61,7 @@ export function build(
   old: Cache | undefined,
   options: BuildOptions,
 ): { bytes: Buffer; cache: Cache; whereabouts: Whereabouts } {
-  const { stated, retired } = survey.log.load();
+  const { stated, retired, idsByCommit } = survey.log.load();
   const isInTime = (): boolean => Date.now() < (options.deadline ?? Number.POSITIVE_INFINITY);
   const inputs: Input[] = [
     ...survey.files.map((file) => ({
@@ -102,7 +102,13 @@ export function build(
     encoder: encoder === 'off' ? undefined : encoder,
   };
   const located = withStanding(distinct, retired, packs).map((item) => followMoves(item, whereabouts));
-  const bytes = assemble(withoutCarried(located, carried), cited, [...survey.problems, ...problems], meta);
+  const bytes = assemble(
+    withoutCarried(located, carried),
+    cited,
+    idsByCommit,
+    [...survey.problems, ...problems],
+    meta,
+  );
   return { bytes, cache, whereabouts };
 }
 

@@ -4,7 +4,7 @@ import { configFiles } from '../config/settings';
 import { indexFiles, QUICK_STAMPS, type Stamps } from '../search/index-files';
 import { type Discovery, discover, type SourceFile } from '../sources/discover';
 import { type Log, logLandmarks, surveyLog } from '../sources/log';
-import { sleep, stampOf, writeJson } from '../state/files';
+import { readText, sleep, stampOf, writeAtomic } from '../state/files';
 import { BUILD } from '../state/plugin';
 import { isGit, type Project } from '../state/project';
 import type { Whereabouts } from './whereabouts';
@@ -83,8 +83,14 @@ export function saveStamps(
     .sort((a, b) => recency(b) - recency(a));
   // A checkout or a pull can also change any file of a large store, or move a cited one.
   const always = [...Object.values(configFiles(project)).map(stamped), ...logStamps];
-  const save = (check: 'quick' | 'full', part: Omit<Stamps, 'signature'>): void =>
-    writeJson(indexFiles(project)[check], { signature, ...part } satisfies Stamps);
+  const save = (check: 'quick' | 'full', part: Omit<Stamps, 'signature'>): void => {
+    const [file, text] = [
+      indexFiles(project)[check],
+      JSON.stringify({ signature, ...part } satisfies Stamps),
+    ];
+    // Every command comes by here, and mostly nothing has changed.
+    if (readText(file) !== text) writeAtomic(file, text);
+  };
   const absent = missing.map((file): [string, number] => [file, 0]);
   save('full', { stamps: [...all.slice(QUICK_STAMPS), ...absent], present });
   save('quick', { stamps: [...always, ...all.slice(0, QUICK_STAMPS)] });

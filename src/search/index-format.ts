@@ -20,6 +20,8 @@ export const KEY = {
   summaries: 'summaries',
   /** The entries that one commit taught, by its summary's id or its `Lore-id`. */
   learned: (name: string): string => `l:${name}`,
+  /** The entries in a commit's message and note, if the index has them all. */
+  stated: (sha: string): string => `m:${sha}`,
   errors: 'errors',
   content: 'content',
   entry: (entry: number): string => `e:${entry}`,

@@ -10,7 +10,7 @@ import { BUILD } from '../state/plugin';
 import { type GitProject, isGit, type Project, STORE } from '../state/project';
 import { hashText } from '../state/text';
 import { CHRONICLE_REF, type ChronicleNote, parseChronicle } from './chronicle';
-import { type Annotated, mergeStated, type Stated } from './messages';
+import { type Annotated, mergeStated, type Statements } from './messages';
 import { WISDOM_TRAILERS } from './trailers';
 
 /** How far back from HEAD messages and notes are read. */
@@ -24,7 +24,7 @@ export interface Log {
   signature: string;
   /** There was more to read than the caller had time for. */
   isBehind?: boolean;
-  load: () => ReturnType<typeof mergeStated>;
+  load: () => Statements;
 }
 
 interface Cache {
@@ -136,7 +136,7 @@ export function chronicleNotes(
 }
 
 /** An entry that was exported as a trailer, and later deleted from the store, stays deleted. */
-function withoutDeleted(root: string, all: { stated: Stated[]; retired: Set<string> }): typeof all {
+function withoutDeleted(root: string, all: Statements): Statements {
   if (!all.stated.some(({ entry }) => entry.exported)) return all;
   const args = [
     ...LOG,

@@ -82,12 +82,24 @@ function globOf(file: string): string {
   return `${file.includes('/') ? '' : '/'}${file.replace(/[{}?!]/g, '\\$&')}`;
 }
 
-/** All that these commits state, newest first, and the names of all that they supersede. */
-export function mergeStated(newestFirst: Annotated[]): { stated: Stated[]; retired: Set<string> } {
+export interface Statements {
+  /** Newest first. */
+  stated: Stated[];
+  /** The names of all that they supersede. */
+  retired: Set<string>;
+  idsByCommit: Map<string, string[]>;
+}
+
+export function mergeStated(newestFirst: Annotated[]): Statements {
+  const idsByCommit = new Map<string, string[]>();
   const retired = new Set<string>();
   const reverted = revertedAmong(newestFirst);
   const all = newestFirst.flatMap((commit) => {
     const own = statedIn(commit);
+    idsByCommit.set(
+      commit.sha,
+      own.map(({ entry }) => entry.id),
+    );
     if (reverted.has(commit)) return own.map(superseded);
     for (const { alias, supersedes } of parseMessage(commit.body).blocks.map(linksOf))
       for (const name of supersedes) if (name !== alias) retired.add(name);
@@ -100,7 +112,7 @@ export function mergeStated(newestFirst: Annotated[]): { stated: Stated[]; retir
     if (!first || (first.status !== 'active' && one.entry.status === 'active')) merged.set(one.entry.id, one);
     else if (first.status === one.entry.status) first.paths = unique([...first.paths, ...one.entry.paths]);
   }
-  return { stated: [...merged.values()], retired };
+  return { stated: [...merged.values()], retired, idsByCommit };
 }
 
 function superseded({ entry, text }: Stated): Stated {
