@@ -129,6 +129,7 @@ describe('noticing commits', () => {
       ({ status } = box.killedAt(at, 'capture'));
       box.heed('capture');
       expect([box.files('.heed/commits').length, drafts(box).length], `killed at ${at}`).toEqual([1, 1]);
+      expect(box.files('.git/heed/copies').filter((file) => file.endsWith('.md'))).toHaveLength(1);
       expect(sessionIn(box).start().text).toContain('failed 3 times');
     }
     expect(status).toBe(0);

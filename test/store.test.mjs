@@ -199,6 +199,22 @@ describe('heed commit', () => {
 });
 
 describe('worktrees', () => {
+  test('an entry whose record was killed at any write, and tried again, outlives its worktree once', () => {
+    const args = ['record', '--kind', 'gotcha', '--title', GOTCHA.title, '--body', GOTCHA.body];
+    for (let at = 1, isWritten = false, wasWritten = false; !wasWritten; at++) {
+      const box = quietShop();
+      box.git('worktree', 'add', '-q', '../side');
+      const side = box.at('../side');
+      side.heed('index');
+      side.killedAt(at, ...args);
+      [wasWritten, isWritten] = [isWritten, side.files('.heed/wisdom').some((file) => file.endsWith('.md'))];
+      side.heed(...args);
+      box.git('worktree', 'remove', '--force', '../side');
+      box.heed('commit');
+      expect(box.files('.heed/wisdom'), `killed at write ${at}`).toHaveLength(1);
+    }
+  });
+
   function withSide() {
     const box = quietShop();
     box.git('worktree', 'add', '-q', '../side');

@@ -8,6 +8,7 @@ import { keepLater } from '../notes/queue';
 import { unique } from '../state/collections';
 import { noteFailure } from '../state/health';
 import type { GitProject } from '../state/project';
+import { ensureCopy } from '../store/copies';
 import {
   addToSummary,
   amendSummary,
@@ -141,14 +142,18 @@ function amend(
 
 /** Writes the summary, unless this work already has one. */
 function keep(project: GitProject, commit: Commit, work: Work, mayBeKnown: boolean): Written {
-  // Left by a capture that was cut short.
+  // Left by a capture that was cut short, perhaps before it made the copy.
   const place = summaryPlace(project, commit);
-  if (fs.existsSync(path.resolve(project.root, place.file))) return place;
+  if (fs.existsSync(path.resolve(project.root, place.file))) {
+    ensureCopy(project, place.file);
+    return place;
+  }
   // A fixup is going to be squashed into its target, a cherry-pick is a copy, and a capture that was cut
   // short may have left one under the hash before a rebase.
   const target = fixupTarget(project.root, commit);
   const known =
     target || mayBeKnown ? findSummary(project, refreshIndex(project), target ?? commit) : undefined;
   if (known && target) addToSummary(project, known, work.account);
+  if (known) ensureCopy(project, known.file);
   return known ?? writeSummary(project, commit, work);
 }

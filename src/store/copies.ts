@@ -4,7 +4,7 @@ import { committedAmong, isCommitted } from '../git/work-tree';
 import { type Copy, copiesFolder, copiesRoot, copyName, listCopies } from '../sources/clone';
 import { unique } from '../state/collections';
 import { attempt, listFolder, readText, writeAtomic } from '../state/files';
-import { type GitProject, isGit, type Project } from '../state/project';
+import { type GitProject, isGit, type Project, STORE } from '../state/project';
 
 /** Removing a worktree deletes its uncommitted files, so each is also kept under git's common folder. */
 export function keepCopy(project: GitProject, file: string, text: string | Buffer): void {
@@ -12,6 +12,12 @@ export function keepCopy(project: GitProject, file: string, text: string | Buffe
   const folder = copiesFolder(project);
   if (!fs.existsSync(path.join(folder, 'home'))) writeAtomic(path.join(folder, 'home'), project.root);
   writeAtomic(path.join(folder, copyName(file)), text);
+}
+
+/** As `keepCopy`, for a file as it stands. One that is not in this work tree's store needs none. */
+export function ensureCopy(project: Project, file: string): void {
+  const text = file.startsWith(`${STORE}/`) && readText(path.join(project.root, file));
+  if (text && isGit(project)) keepCopy(project, file, text);
 }
 
 /** Follows what the person has done to the files, while their worktrees are still there to show it. */

@@ -30,6 +30,14 @@ const HEAD = new RegExp(
 );
 const BREAK = '\0';
 
+export class AlreadyKnown extends HeedError {
+  constructor(readonly entry: Named) {
+    super(
+      `already known as ${entry.id} ("${clip(entry.title, 60)}"). Use revise to change it, or supersedes to replace it.`,
+    );
+  }
+}
+
 /** What the project already knows, with what one `record` has added so far. */
 export class Known {
   private readonly added: Passage[] = [];
@@ -54,10 +62,7 @@ export class Known {
       return { twin: those('known')[0], opposed: those('opposed') };
     });
     const twin = verdicts.every((part) => part.twin) && verdicts[0]?.twin;
-    if (twin)
-      throw new HeedError(
-        `already known as ${twin.id} ("${clip(twin.title, 60)}"). Use revise to change it, or supersedes to replace it.`,
-      );
+    if (twin) throw new AlreadyKnown(twin);
     return unique(verdicts.flatMap(({ opposed }) => opposed))
       .slice(0, MAX_CONTRADICTED)
       .map(({ id, title, file }) => ({ id, title, file }));

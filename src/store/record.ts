@@ -7,9 +7,10 @@ import { refreshIndex } from '../indexer/refresh';
 import { HeedError } from '../state/errors';
 import { type Project, requireOptedIn } from '../state/project';
 import { oneLine } from '../state/text';
+import { ensureCopy } from './copies';
 import { settleDrafts } from './drafts';
 import { type NewEntry, newEntrySchema, parseInput, recordSchema, refuseTypos } from './input';
-import { Known, type Named } from './known';
+import { AlreadyKnown, Known, type Named } from './known';
 import { withStoreLock } from './lock';
 import { refuseMissing } from './missing';
 import { entryFile, today } from './names';
@@ -96,6 +97,8 @@ function recordAll(project: Project, request: z.infer<typeof looseSchema>, autho
       result.recorded.push({ id, file, kind, title, mayContradict });
     } catch (error) {
       if (!(error instanceof HeedError)) throw error;
+      // It may be this very entry, from a try that was killed before it made the copy.
+      if (error instanceof AlreadyKnown) ensureCopy(project, error.entry.file);
       result.rejected.push({
         title: cleanText(project, String(given.title ?? '')).slice(0, 200),
         reason: error.message,
