@@ -1,3 +1,4 @@
+import { unique } from '../state/collections';
 import { errorSignature } from '../transcripts/failure';
 import type { Edit, Run, SessionEvent } from '../transcripts/session';
 import { asksToRemember, isCorrection, rootCauseIn, whatToRemember } from './phrases';
@@ -92,7 +93,7 @@ function discardedBy(run: Run, edits: Edit[]): string[] {
   const covers = (words: string[], file: string): boolean =>
     words[1] === 'revert' ||
     words.slice(2).some((arg) => arg === '.' || arg === '--hard' || names(arg, file));
-  return [...new Set(edits.map(({ path }) => path))].filter((file) =>
+  return unique(edits.map(({ path }) => path)).filter((file) =>
     discards.some((words) => covers(words, file)),
   );
 }

@@ -3,18 +3,18 @@ import os from 'node:os';
 import { attempt, writeAtomic } from '../state/files';
 import { startDetached } from '../state/plugin';
 import { isOptedIn, type Project } from '../state/project';
-import { codeFiles } from './index-file';
+import { codeIndexFiles } from './index-file';
 
 /** A session's first seconds belong to the host and the hooks. */
 const START_AFTER_MS = 5_000;
 /** The processor time that each session spends where nobody has asked about the code yet. */
 const UNASKED_ALLOWANCE_MS = 2_000;
 
-const isUsed = (project: Project): boolean => fs.existsSync(codeFiles(project).asked);
+const isUsed = (project: Project): boolean => fs.existsSync(codeIndexFiles(project).asked);
 
 /** From now on, builds in the background run to their end. */
 export function noteUse(project: Project): void {
-  if (!isUsed(project)) attempt(() => writeAtomic(codeFiles(project).asked, ''));
+  if (!isUsed(project)) attempt(() => writeAtomic(codeIndexFiles(project).asked, ''));
 }
 
 /** Soon starts a build that the first query would otherwise wait for. It keeps no process alive. */

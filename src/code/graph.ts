@@ -134,7 +134,7 @@ export class Graph {
         ? target.definitions.slice(0, 1).map((one) => one.source.file)
         : [];
     });
-    return [...new Set(files)].filter((file) => file !== source.file);
+    return unique(files).filter((file) => file !== source.file);
   }
 }
 

@@ -30,7 +30,7 @@ export interface Indexed {
 type Row = Pick<Indexed, 'stamp' | 'notice'> & { file: string; length: number };
 type Name = 'base' | 'recent' | 'lock' | 'asked' | 'waiting';
 
-export function codeFiles({ stateDir }: Project): Record<Name | 'folder', string> {
+export function codeIndexFiles({ stateDir }: Project): Record<Name | 'folder', string> {
   const folder = path.join(stateDir, 'code');
   const at = (name: Name): string => path.join(folder, name);
   return {
@@ -45,13 +45,13 @@ export function codeFiles({ stateDir }: Project): Record<Name | 'folder', string
 
 /** Changes whenever the index is written. */
 export function stampOfIndex(project: Project): string {
-  const { base, recent } = codeFiles(project);
+  const { base, recent } = codeIndexFiles(project);
   return `${stampOf(base)} ${stampOf(recent)}`;
 }
 
 /** Without what is missing, damaged, or from another build. With `rowsOnly`, it can be updated and not queried. */
 export function readIndex(project: Project, rowsOnly = false): Map<string, Indexed> {
-  const { base, recent } = codeFiles(project);
+  const { base, recent } = codeIndexFiles(project);
   const index = new Map<string, Indexed>();
   for (const part of [base, recent]) {
     const isInBase = part === base;
@@ -91,7 +91,7 @@ function readRows(file: string): Buffer {
 
 /** A state folder that cannot be written costs time, and no answer. */
 export function writeIndex(project: Project, index: Map<string, Indexed>): void {
-  const { base, recent } = codeFiles(project);
+  const { base, recent } = codeIndexFiles(project);
   const changed = new Map<string, Indexed>();
   index.forEach((indexed, file) => {
     if (!indexed.isInBase) changed.set(file, indexed);

@@ -7,7 +7,7 @@ import { sweepScratch } from '../state/prune';
 import { type Analysis, analyse } from './analyse';
 import { noteUse } from './background';
 import { workspaceOf } from './files';
-import { codeFiles, type Indexed, readIndex, stampOfIndex, writeIndex } from './index-file';
+import { codeIndexFiles, type Indexed, readIndex, stampOfIndex, writeIndex } from './index-file';
 import { languageOf } from './languages';
 import { expectFewFiles } from './parser';
 import { MAX_FILE_BYTES, type Workspace } from './workspace';
@@ -39,7 +39,7 @@ export interface Refreshed {
 /** Brings the symbol index up to date with the work tree. */
 export async function refresh(project: Project, options: RefreshOptions = {}): Promise<Refreshed> {
   const { rebuild, rowsOnly, background } = options;
-  const files = codeFiles(project);
+  const files = codeIndexFiles(project);
   if (!background) noteUse(project);
   const waiting = stampOf(files.waiting);
   const workspace = workspaceOf(project);
@@ -104,7 +104,7 @@ export async function readAlone(project: Project, file: string): Promise<Refresh
 }
 
 async function takeLock(project: Project, waits: boolean): Promise<ReturnType<typeof acquire>> {
-  const files = codeFiles(project);
+  const files = codeIndexFiles(project);
   try {
     for (;;) {
       const lock = acquire(files.lock);

@@ -3,6 +3,7 @@ import { compileGlob } from '../scope/compile';
 import { matchesGlob } from '../scope/rules';
 import { followed, type Moved } from '../staleness/citation';
 import { UsageError } from '../state/errors';
+import { DAY_MS } from '../state/prune';
 
 export interface Filters {
   kind?: string;
@@ -61,7 +62,7 @@ function placeTest(path: string): (entry: Entry & { moved?: Moved }) => boolean 
 export function dayOf(text: string): string {
   const [, amount, unit = ''] = /^(\d{1,4})([dwmy])$/.exec(text) ?? [];
   if (amount)
-    return new Date(Date.now() - Number(amount) * (DAYS[unit] ?? 0) * 86_400_000).toISOString().slice(0, 10);
+    return new Date(Date.now() - Number(amount) * (DAYS[unit] ?? 0) * DAY_MS).toISOString().slice(0, 10);
   const isDate = /^\d{4}(?:-\d\d){0,2}$/.test(text) && new Date(text).toJSON()?.startsWith(text);
   if (isDate) return text;
   throw new UsageError(

@@ -3,6 +3,7 @@ import { compileGlob } from '../scope/compile';
 import { isGlob } from '../staleness/citation';
 import { projectFiles } from '../staleness/history';
 import { CodeReader } from '../staleness/reader';
+import { unique } from '../state/collections';
 import { statOf } from '../state/files';
 import type { Project } from '../state/project';
 import { meantAs } from '../state/typos';
@@ -44,7 +45,7 @@ export class Tree extends CodeReader {
       const isBeside = dir === wanted.dir || meantAs(wanted.dir, [dir]) || dir.endsWith(`/${wanted.dir}`);
       return (base === wanted.base ? 2 : 1) + (isBeside ? 2 : 0);
     };
-    return [...new Set([...this.files(), ...folders])]
+    return unique([...this.files(), ...folders])
       .map((place) => ({ place, score: nearness(place) }))
       .filter(({ place, score }) => score > 0 && this.exists(place))
       .sort((a, b) => b.score - a.score)[0]?.place;

@@ -1,3 +1,5 @@
+import { unique } from '../state/collections';
+
 /** Enough to recognise a change by, and little enough to hold for every edit of a long session. */
 const MAX_WORDS = 2_000;
 
@@ -5,7 +7,9 @@ const MAX_WORDS = 2_000;
 export function newWords({ removed, added }: { removed: string; added: string }): string[] {
   const wordsOf = (text: string): string[] => text.match(/[\p{L}\p{N}_]{1,80}/gu) ?? [];
   const before = new Set(wordsOf(removed));
-  const words = [...new Set(wordsOf(added))].filter((word) => !before.has(word)).slice(0, MAX_WORDS);
+  const words = unique(wordsOf(added))
+    .filter((word) => !before.has(word))
+    .slice(0, MAX_WORDS);
   // Copied, since a word cut from a text keeps all of that text in memory.
   return words.length > 0 ? words.join(' ').split(' ') : [];
 }

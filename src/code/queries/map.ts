@@ -1,4 +1,4 @@
-import { sumOf } from '../../state/collections';
+import { sumOf, unique } from '../../state/collections';
 import { type Answer, DEFAULT_BUDGET, type Question } from '../answers';
 import { type Graph, mainDefinition } from '../graph';
 import { pageRank } from '../page-rank';
@@ -67,7 +67,7 @@ export function map(graph: Graph, question: Question): Answer<'map'> {
     )
     .sort((a, b) => scoreOf(b) - scoreOf(a))
     .slice(0, Math.ceil((question.budget ?? DEFAULT_BUDGET) / MIN_TOKENS_A_SYMBOL));
-  const files = [...new Set(chosen.map(({ source }) => source))]
+  const files = unique(chosen.map(({ source }) => source))
     .map((source) => ({
       file: source.file,
       rank: ranks[numbers.get(source) ?? 0] ?? 0,

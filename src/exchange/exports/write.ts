@@ -4,6 +4,7 @@ import { loadSafeConfig } from '../../config/load';
 import type { Problem } from '../../config/settings';
 import { EDITED, sealState } from '../../entries/exported';
 import { MAX_FILE_BYTES } from '../../sources/discover';
+import { unique } from '../../state/collections';
 import { decodeText } from '../../state/decode';
 import { HeedError } from '../../state/errors';
 import { attempt, inside, realPath, statOf, writeAtomic } from '../../state/files';
@@ -50,7 +51,7 @@ export function planFiles(
   present: string[],
 ): Pick<ExportPlan, 'steps' | 'conflicts'> {
   const plan: Pick<ExportPlan, 'steps' | 'conflicts'> = { steps: [], conflicts: [] };
-  for (const file of [...new Set([...wanted.keys(), ...present])].sort(compareText)) {
+  for (const file of unique([...wanted.keys(), ...present]).sort(compareText)) {
     const text = wanted.get(file);
     const real = realTarget(project, file);
     const size = statOf(real)?.size;

@@ -8,7 +8,7 @@ import { redactSecrets } from '../../redact/redact';
 import { packsFolder } from '../../sources/packs';
 import { HeedError, messageOf } from '../../state/errors';
 import type { Project } from '../../state/project';
-import { pruneFolder } from '../../state/prune';
+import { DAY_MS, pruneFolder } from '../../state/prune';
 import { clip, percentDecoded } from '../../state/text';
 
 /** A branch, tag or commit of the remote. */
@@ -31,7 +31,7 @@ export interface TreeFile {
 
 /** Branches that `pack propose` makes begin with this. */
 export const PROPOSALS = 'heed/';
-const ABANDONED_MS = 86_400_000;
+const ABANDONED_MS = DAY_MS;
 const FETCH = ['fetch', '--quiet', '--no-tags', '--no-recurse-submodules', '--no-auto-gc'];
 
 /**

@@ -1,3 +1,4 @@
+import { sumOf } from '../../state/collections';
 import { readRecords } from '../lines';
 import type { Recorder, Tokens } from '../recorder';
 import { recordCall } from '../tools';
@@ -54,8 +55,7 @@ export function outputIn(result: string): { output: string; failed: boolean } {
 
 function totalOf({ modelMetrics, tokenDetails }: Json): Tokens {
   const models = Object.values(objectOf(modelMetrics));
-  const sum = (key: string): number =>
-    models.reduce<number>((n, model) => n + numberOf(dig(model, 'usage', key)), 0);
+  const sum = (key: string): number => sumOf(models, (model) => numberOf(dig(model, 'usage', key)));
   if (sum('inputTokens') > 0)
     return { input: sum('inputTokens'), output: sum('outputTokens'), cached: sum('cacheReadTokens') };
   const detail = (key: string): number => numberOf(dig(tokenDetails, key, 'tokenCount'));

@@ -1,4 +1,5 @@
 import { forceCollide, forceLink, forceManyBody, forceSimulation } from 'd3-force';
+import { sumOf } from '../../state/collections';
 import { clip } from '../../state/text';
 import type { Graph, GraphEdge, GraphNode } from '../graph';
 
@@ -99,8 +100,7 @@ function spread(placed: Placed[], edges: GraphEdge[]): Set<GraphEdge> {
         children.set(child, []);
         branches.add(edge);
       }
-  const leavesOf = (one: Placed): number =>
-    children.get(one)?.reduce((sum, child) => sum + leavesOf(child), 0) || 1;
+  const leavesOf = (one: Placed): number => sumOf(children.get(one) ?? [], leavesOf) || 1;
   const place = (one: Placed, depth: number, from: number, wedge: number): void => {
     one.x = depth * STEP * Math.cos(from + wedge / 2);
     one.y = depth * STEP * Math.sin(from + wedge / 2);

@@ -1,3 +1,4 @@
+import { percentDecoded } from '../../state/text';
 import { useValue, Value } from './value';
 
 export type Params = Record<string, string | number | undefined>;
@@ -11,15 +12,8 @@ export interface Route {
 const route = new Value(read());
 
 function read(): Route {
-  const decoded = (part: string): string => {
-    try {
-      return decodeURIComponent(part);
-    } catch {
-      return part;
-    }
-  };
   return {
-    parts: location.pathname.split('/').filter(Boolean).map(decoded),
+    parts: location.pathname.split('/').filter(Boolean).map(percentDecoded),
     params: Object.fromEntries(new URLSearchParams(location.search)),
   };
 }

@@ -7,7 +7,7 @@ import { branchTo, type Chat, datesOf, formatTurns } from './chat';
 /** One record of Claude's conversations.json. */
 export function fromClaude(record: Json): Chat {
   const title = stringOf(record.name).trim() || 'Untitled conversation';
-  const turns = currentBranch(record).map((message) => ({
+  const turns = shownMessages(record).map((message) => ({
     speaker: message.sender === 'assistant' ? 'Claude' : 'Person',
     text: textOf(message),
   }));
@@ -34,7 +34,7 @@ export function fromClaudeProject(record: Json): Chat[] {
 }
 
 /** Older exports are a plain list. Newer ones hold every branch, and name each message's parent. */
-function currentBranch(record: Json): Json[] {
+function shownMessages(record: Json): Json[] {
   const messages = objectsOf(record.chat_messages);
   const byId = new Map(messages.map((message) => [message.uuid, message]));
   const parentOf = ({ parent_message_uuid: id }: Json): Json | undefined => (id ? byId.get(id) : undefined);
