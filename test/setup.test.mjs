@@ -94,6 +94,17 @@ test('uninstall in a copy of a repository leaves the original alone', () => {
     expect([box.exists(file), box.exists(`../copy/${file}`)]).toEqual([true, false]);
 });
 
+test('uninstall follows an older list of touched files, whose paths are absolute', () => {
+  const box = plainShop();
+  const before = snapshot(box);
+  box.heed('init');
+  const touched = { [box.path('.git/hooks/post-commit')]: { created: '#!/bin/sh\n' } };
+  box.write('.git/heed/installed.json', JSON.stringify(touched));
+
+  expect(box.heed('uninstall').status).toBe(0);
+  expect(snapshot(box)).toEqual(before);
+});
+
 test('capture survives lefthook installing its hooks afterwards', async () => {
   const box = plainShop({ 'lefthook.yml': 'pre-commit:\n  commands:\n    ok:\n      run: "true"\n' });
   box.heed('init');

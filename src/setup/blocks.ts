@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { attempt, readJson, realPath, statOf, writeAtomic, writeJson } from '../state/files';
-import { clonePath, type GitProject } from '../state/project';
+import { attempt, realPath, statOf, writeAtomic } from '../state/files';
+import type { GitProject } from '../state/project';
+import { readManifest, writeManifest } from './manifest';
 
 /* heed's lines in other people's files. Adding them only inserts, so taking them out restores every byte. */
 
@@ -16,31 +17,7 @@ interface Touched {
   folder?: string;
 }
 
-const manifestFile = (project: GitProject): string => clonePath(project, 'installed.json');
-
-/** Files are stored relative to the clone, so that a moved or copied one never changes the original's. */
-function readManifest(project: GitProject): Record<string, Touched> {
-  const { commonDir } = project.git;
-  const stored = Object.entries(readJson<Record<string, Touched>>(manifestFile(project)) ?? {});
-  return Object.fromEntries(
-    stored
-      // An older manifest holds absolute paths.
-      .map(
-        ([file, touched]) =>
-          [
-            path.isAbsolute(file) ? file.replace(/^.*[\\/]\.git[\\/](?=hooks|info)/, '') : file,
-            touched,
-          ] as const,
-      )
-      .map(([file, touched]) => [path.resolve(commonDir, file), touched]),
-  );
-}
-
-function writeManifest(project: GitProject, files: [string, Touched][]): void {
-  const stored = files.map(([file, touched]) => [path.relative(project.git.commonDir, file), touched]);
-  if (stored.length > 0) writeJson(manifestFile(project), Object.fromEntries(stored));
-  else fs.rmSync(manifestFile(project), { force: true });
-}
+const MANIFEST = 'installed.json';
 
 /** Latin-1 maps bytes to characters one to one, so a file in any encoding survives. */
 export function readBytes(file: string): string | undefined {
@@ -73,10 +50,8 @@ export function addBlock(project: GitProject, file: string, lines: string, kind:
   const at =
     kind === 'script' ? (/^#![^\r\n]*/.exec(text)?.[0].length ?? 0) : text.replace(/\r?\n$/, '').length;
   const folder = fs.mkdirSync(path.dirname(file), { recursive: true });
-  writeManifest(project, [
-    ...Object.entries(readManifest(project)),
-    [file, { created: existing === undefined ? text : undefined, folder }],
-  ]);
+  const touched = { created: existing === undefined ? text : undefined, folder };
+  writeManifest(project, MANIFEST, readManifest<Touched>(project, MANIFEST).set(file, touched));
   writeBytes(
     file,
     at === 0 ? block + eol + text : text.slice(0, at) + eol + block + text.slice(at),
@@ -91,9 +66,9 @@ export function removeBlocks(
   others: string[],
   mayChange: (file: string) => boolean,
 ): string[] {
-  const manifest = readManifest(project);
-  const touched = { ...Object.fromEntries(others.map((file) => [file, {}])), ...manifest };
-  const changed = Object.entries<Touched>(touched)
+  const manifest = [...readManifest<Touched>(project, MANIFEST)];
+  const touched = new Map([...others.map((file): [string, Touched] => [file, {}]), ...manifest]);
+  const changed = [...touched]
     .filter(([file]) => mayChange(file))
     .flatMap(([original, { created, folder }]) =>
       // lefthook renames a hook that it did not write.
@@ -107,7 +82,8 @@ export function removeBlocks(
     );
   writeManifest(
     project,
-    Object.entries(manifest).filter(([file]) => !mayChange(file)),
+    MANIFEST,
+    manifest.filter(([file]) => !mayChange(file)),
   );
   return changed;
 }

@@ -4,11 +4,12 @@ import { loadSafeConfig } from '../../config/load';
 import { tryGit } from '../../git/run';
 import { isIgnored } from '../../git/work-tree';
 import { messageOf } from '../../state/errors';
-import { attempt, inside, readJson, realPath, statOf, writeJson } from '../../state/files';
+import { attempt, inside, realPath, statOf } from '../../state/files';
 import { HOST_NAMES, HOST_TITLES, type HostName } from '../../state/host';
-import { clonePath, type GitProject } from '../../state/project';
+import type { GitProject } from '../../state/project';
 import { addBlock } from '../blocks';
 import { launcherFile, writeLauncher } from '../launcher';
+import { readManifest, writeManifest } from '../manifest';
 import type { Reporter } from '../result';
 import { type AgentSettings, SETTINGS_OF } from './catalogue';
 import { missingFrom, open, requireInside } from './file';
@@ -23,10 +24,7 @@ interface Touched {
   folders?: number;
 }
 
-/** By path from git's folder, so that it holds for each worktree, and after the repository is moved. */
-const manifestFile = (project: GitProject): string => clonePath(project, 'agents.json');
-const readManifest = (project: GitProject): Record<string, Touched> => readJson(manifestFile(project)) ?? {};
-const keyOf = (project: GitProject, file: string): string => path.relative(project.git.commonDir, file);
+const MANIFEST = 'agents.json';
 
 export function connectedHosts(project: GitProject): HostName[] {
   return HOST_NAMES.filter((host) => fs.existsSync(launcherFile(project, host)));
@@ -65,19 +63,19 @@ function mergeInto(project: GitProject, settings: AgentSettings, reporter: Repor
     return false;
   }
 
-  const manifest = readManifest(project);
-  const key = keyOf(project, file);
+  const manifest = readManifest<Touched>(project, MANIFEST);
   if (missing.length > 0) {
     const isBlank = !text?.trim();
     const added = syntax.add(text && !isBlank ? text : syntax.blank, missing, settings.versioned);
-    const before = isBlank ? { steps: [], was: { text }, folders: foldersToMake(file) } : manifest[key];
-    manifest[key] = { ...before, steps: [...(before?.steps ?? []), ...added.steps] };
+    const before = isBlank ? { steps: [], was: { text }, folders: foldersToMake(file) } : manifest.get(file);
+    manifest.set(file, { ...before, steps: [...(before?.steps ?? []), ...added.steps] });
     // First, since a step that was never taken is harmless to undo.
-    writeJson(manifestFile(project), manifest);
+    writeManifest(project, MANIFEST, manifest);
     save(added.text);
     reporter.note(file, `${text === undefined ? 'created, with' : 'added'} heed's ${settings.holds}`);
   }
-  const isOwn = manifest[key]?.was && manifest[key].was.text === undefined;
+  const was = manifest.get(file)?.was;
+  const isOwn = was && was.text === undefined;
   if (isPrivate && isOwn && !isIgnored(root, settings.file) && !isTracked()) {
     const exclude = path.join(project.git.commonDir, 'info', 'exclude');
     if (addBlock(project, exclude, `/${settings.file}`, 'data'))
@@ -96,23 +94,19 @@ export function disconnect(
   reporter: Reporter,
   mayChange: (file: string) => boolean,
 ): void {
-  const left = Object.entries(readManifest(project))
-    .reverse()
-    .filter(([key, touched]) => {
-      const file = path.resolve(project.git.commonDir, key);
-      if (!mayChange(file)) return true;
-      try {
-        removeFrom(file, touched, reporter);
-        return false;
-      } catch (error) {
-        reporter.warn(
-          `${inside(project.root, file) ?? file} still names heed: ${messageOf(error)}. Mend that, then run \`heed uninstall\` again.`,
-        );
-        return true;
-      }
-    });
-  if (left.length > 0) writeJson(manifestFile(project), Object.fromEntries(left.reverse()));
-  else fs.rmSync(manifestFile(project), { force: true });
+  const left = [...readManifest<Touched>(project, MANIFEST)].reverse().filter(([file, touched]) => {
+    if (!mayChange(file)) return true;
+    try {
+      removeFrom(file, touched, reporter);
+      return false;
+    } catch (error) {
+      reporter.warn(
+        `${inside(project.root, file) ?? file} still names heed: ${messageOf(error)}. Mend that, then run \`heed uninstall\` again.`,
+      );
+      return true;
+    }
+  });
+  writeManifest(project, MANIFEST, left.reverse());
 }
 
 function removeFrom(file: string, { steps, was, folders = 0 }: Touched, reporter: Reporter): void {
