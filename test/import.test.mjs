@@ -107,7 +107,7 @@ test('secrets are redacted, also where markdown would escape them, and no key of
     },
   );
   const { redacted, of } = box.import(box.download(''));
-  expect(JSON.stringify(box.store())).not.toMatch(/a1B2c3|tr0ub|alice/i);
+  expect(JSON.stringify(box.store())).not.toMatch(/q7Zx3k|tr0ub|alice/i);
   expect(redacted).toContain('secret');
   expect(of('b.md').body).toContain('always: true');
   expect(box.json('list', '--source', 'store').entries.filter(({ title }) => /^R/.test(title))).toMatchObject(

@@ -9,7 +9,8 @@ import { edited, placeSession, prompt, ran } from './support/agents.mjs';
 import { bash, quietShop, SEEDED, sessionIn, summaries, write } from './support/fixtures.mjs';
 import { allObjects, barePath, keeping, keepingShop, REF, resume, withTeammate } from './support/notes.mjs';
 
-const KEY = `ghp_${'a1B2'.repeat(9)}`;
+// Not hex digits: a part of it is looked for among git's objects, whose hashes hold any such run by chance.
+const KEY = `ghp_${'q7Zx'.repeat(9)}`;
 
 /** A session is asked for a file, writes it, and the person commits it. */
 async function work(box, name, session = sessionIn(box)) {
@@ -156,7 +157,7 @@ describe('keeping', () => {
     teammate.heed('sessions', 'pull');
 
     expect(shown(teammate, 'HEAD')).toEqual({ ...shown(box, id), agent, edits: [teammate.path('a.js')] });
-    expect(allObjects(box)).not.toMatch(/hunter22|a1B2/i);
+    expect(allObjects(box)).not.toMatch(/hunter22|q7Zx/i);
     expect(resume(box, 'HEAD').from).toBe('summary');
   });
 

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { plainShop } from './fixtures.mjs';
 
 /** Built here, so that no scanner takes this file for a leak. */
-export const TOKEN = `ghp_${'a1B2c3D4e5F6'.repeat(3)}`;
+export const TOKEN = `ghp_${'q7Zx3kR8m2Wp'.repeat(3)}`;
 
 /** A repository with an empty store, whose owner has `downloads` in ~/Downloads. */
 export function importer(downloads = {}, files = {}) {
