@@ -32,7 +32,7 @@ function load(name) {
 
 /** Writes the compiled form for this version of Node, if there is none and `dist/` can be written. */
 function compile() {
-  for (const name of ['prompt', 'pre-tool-use', 'post-tool-use', 'agent', 'cli', 'why', 'code']) {
+  for (const name of ['prompt', 'pre-tool-use', 'post-tool-use', 'agent', 'cli', 'why', 'parse', 'code']) {
     const file = compiledFile(name);
     if (fs.existsSync(file)) continue;
     const v8 = require('node:v8');

@@ -30,24 +30,15 @@ const builtInsOnce = {
   },
 };
 
-const building = build({
-  entryPoints: {
-    'session-start': 'src/hosts/claude-code/session-start.ts',
-    prompt: 'src/hosts/claude-code/prompt.ts',
-    'pre-tool-use': 'src/hosts/claude-code/pre-tool-use.ts',
-    'post-tool-use': 'src/hosts/claude-code/post-tool-use.ts',
-    agent: 'src/hosts/agents/main.ts',
-    'post-commit': 'src/hosts/post-commit.ts',
-    heavy: 'src/hosts/heavy.ts',
-    guard: 'src/distil/guard.ts',
-    cli: 'src/cli/main.ts',
-    why: 'src/cli/why.ts',
-    mcp: 'src/mcp/server.ts',
-    import: 'src/exchange/import/import.ts',
-    convert: 'src/exchange/import/convert/worker.ts',
-    code: 'src/code/main.ts',
-    web: 'src/web/server.ts',
-  },
+const parseOnDemand = {
+  name: 'parse-on-demand',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /\/entries\/parse$/ }, () => ({
+      path: path.resolve('src/entries/parse-on-demand.ts'),
+    })),
+};
+
+const FOR_NODE = {
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
   bundle: true,
@@ -69,7 +60,35 @@ const building = build({
   plugins: [withoutEsprima, builtInsOnce],
   metafile: true,
   write: false,
-});
+};
+
+const building = Promise.all([
+  build({
+    ...FOR_NODE,
+    entryPoints: {
+      'session-start': 'src/hosts/claude-code/session-start.ts',
+      prompt: 'src/hosts/claude-code/prompt.ts',
+      'pre-tool-use': 'src/hosts/claude-code/pre-tool-use.ts',
+      'post-tool-use': 'src/hosts/claude-code/post-tool-use.ts',
+      agent: 'src/hosts/agents/main.ts',
+      'post-commit': 'src/hosts/post-commit.ts',
+      heavy: 'src/hosts/heavy.ts',
+      guard: 'src/distil/guard.ts',
+      cli: 'src/cli/main.ts',
+      parse: 'src/entries/parse.ts',
+      mcp: 'src/mcp/server.ts',
+      import: 'src/exchange/import/import.ts',
+      convert: 'src/exchange/import/convert/worker.ts',
+      code: 'src/code/main.ts',
+      web: 'src/web/server.ts',
+    },
+  }),
+  build({
+    ...FOR_NODE,
+    entryPoints: { why: 'src/cli/why.ts' },
+    plugins: [...FOR_NODE.plugins, parseOnDemand],
+  }),
+]);
 
 const GRAMMARS = 'node_modules/@vscode/tree-sitter-wasm';
 // What `heed web` gives the browser.
@@ -85,7 +104,7 @@ const page = await build({
   metafile: true,
   write: false,
 });
-const { outputFiles, metafile } = await building;
+const [{ outputFiles, metafile }, why] = await building;
 
 /** The bundles hold other people's code, so their licences travel with them. */
 function licences() {
@@ -122,7 +141,8 @@ pack('runtime', 'node_modules/web-tree-sitter/web-tree-sitter.wasm');
 for (const name of 'typescript tsx javascript python go rust java cpp c-sharp ruby'.split(' '))
   pack(name, `${GRAMMARS}/wasm/tree-sitter-${name}.wasm`);
 // Hooks last: they load the larger bundles.
-for (const { path: file, contents } of outputFiles.toReversed()) write(file, contents);
+for (const { path: file, contents } of [...outputFiles, ...why.outputFiles].toReversed())
+  write(file, contents);
 for (const name of fs.readdirSync('dist')) if (name.endsWith('.bin')) fs.rmSync(`dist/${name}`);
 compile();
 write('dist/LICENSES.txt', licences());

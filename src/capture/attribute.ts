@@ -4,10 +4,10 @@ import type { Commit } from '../git/commits';
 import { type AddedLine, addedLines, type FileStat, statsOf } from '../git/diff';
 import { generatedAmong, saysGenerated } from '../git/generated';
 import { countAgentLines, marksOf, toRanges, writersOf } from '../history/lines';
+import { cleanText } from '../redact/project';
 import { sum, unique } from '../state/collections';
 import { type GitProject, projectPath } from '../state/project';
 import { codeFiles } from '../store/summaries';
-import { cleanText } from '../store/writer';
 import { addCredit, type Credits, creditedLines, replay, type Stroke } from './credit';
 import type { Link } from './link';
 

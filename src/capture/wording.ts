@@ -1,7 +1,7 @@
+import { cleanText } from '../redact/project';
 import { unique } from '../state/collections';
 import { type Project, projectPath } from '../state/project';
 import { clip, count } from '../state/text';
-import { cleanText } from '../store/writer';
 import type { Run, SessionEvent } from '../transcripts/session';
 import type { Moment } from './moments';
 import { commandName, type Struggle } from './struggles';

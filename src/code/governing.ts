@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { isCatchAll } from '../entries/parse';
+import { isCatchAll } from '../entries/entry';
 import { compileGlob } from '../scope/compile';
 import type { IndexedEntry } from '../search/index-format';
 import type { Index } from '../search/index-reader';

@@ -1,12 +1,11 @@
-import path from 'node:path';
 import { HeedError, messageOf, UsageError } from '../state/errors';
-import { pluginDir } from '../state/plugin';
+import { loadBundle } from '../state/plugin';
 
 type Bundle = typeof import('./main');
 
 /** Runs `work` with dist/code.cjs, a bundle of its own so that nothing else pays for the parser. */
 export async function withCode<T>(work: (code: Bundle) => Promise<T>): Promise<T> {
-  const code: Bundle = require(path.join(pluginDir(), 'hooks', 'load.cjs')).run('code');
+  const code = loadBundle<Bundle>('code');
   try {
     return await work(code);
   } catch (error) {

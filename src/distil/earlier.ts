@@ -1,9 +1,9 @@
+import { cleanText } from '../redact/project';
 import { readJson, writeJson } from '../state/files';
 import { clonePath, type GitProject } from '../state/project';
 import { oneLine } from '../state/text';
 import { claimsOf, compare, type Text } from '../store/compare';
 import type { Recorded } from '../store/record';
-import { cleanText } from '../store/writer';
 
 /* The store forgets a deleted entry, and another session may teach it again, in other words. So its text is kept. */
 

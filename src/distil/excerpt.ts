@@ -1,6 +1,6 @@
+import { cleanText } from '../redact/project';
 import { type Project, projectPath } from '../state/project';
 import { clip } from '../state/text';
-import { cleanText } from '../store/writer';
 import type { SessionEvent } from '../transcripts/session';
 
 /** One thing that was said or done, redacted. */

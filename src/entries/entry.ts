@@ -129,6 +129,11 @@ export function isWisdom(kind: string): boolean {
   return (WISDOM_KINDS as readonly string[]).includes(kind);
 }
 
+/** Globs that match every file, and so are no scope. */
+export function isCatchAll(glob: string): boolean {
+  return /^(?:\.?\/)?(?:\*\*\/)*(?:\*\*?|\*\.\*)$/.test(glob);
+}
+
 /** Whether this version knows what the entry means. If not, it is searched, and never injected or rewritten. */
 export function isUnderstood({ format, kind, status }: Entry): boolean {
   const statuses: readonly string[] = [...STATUSES, 'superseded'];

@@ -2,35 +2,17 @@ import path from 'node:path';
 import type { Problem } from '../config/settings';
 import { unique } from '../state/collections';
 import { messageOf } from '../state/errors';
-import type { Entry, Kind, Section } from './entry';
+import { type Entry, isCatchAll, type Section } from './entry';
 import { parseDocument } from './frontmatter';
+import { type Place, packedName } from './place';
 import { type Frontmatter, readFrontmatter, readWork } from './schema';
 import { outline } from './sections';
-
-/** What a file's place says about it. */
-export interface Place {
-  source: string;
-  /** As the entry is cited. */
-  file: string;
-  kind: Kind;
-  /** Each tool has its own way to say "always"; in some, it is to name no globs. */
-  alwaysWhen?: 'no-globs' | 'no-inclusion' | 'catch-all';
-  /** For a rule file in a sub-project: the folder that it governs. */
-  base?: string;
-  /** For a file of a pack: the pack's name, and the file's path in it. */
-  pack?: { name: string; path: string };
-}
 
 export interface ParsedEntry {
   entry: Entry;
   sections: Section[];
   fences: string[];
   problems: Problem[];
-}
-
-/** Globs that match every file, and so are no scope. */
-export function isCatchAll(glob: string): boolean {
-  return /^(?:\.?\/)?(?:\*\*\/)*(?:\*\*?|\*\.\*)$/.test(glob);
 }
 
 export function parseEntry(text: string, place: Place): ParsedEntry {
@@ -86,11 +68,6 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
   };
   if (place.pack) Object.assign(entry, asPacked(entry, place.pack, front.id));
   return { entry, sections, fences, problems: faults.map((fault) => ({ file: place.file, ...fault })) };
-}
-
-/** The name of a pack's file, which stays the same from one commit of the pack to the next. */
-export function packedName({ name, path }: NonNullable<Place['pack']>): string {
-  return `pack:${name}/${path}`;
 }
 
 /** What a pack's entry says about commits and fingerprints is about another repository. */

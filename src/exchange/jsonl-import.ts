@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { cleanText } from '../redact/project';
 import { MAX_FILE_BYTES } from '../sources/discover';
 import { MARKDOWN } from '../sources/walk';
 import { decodeText } from '../state/decode';
@@ -11,7 +12,7 @@ import type { ImportLog } from '../store/import-log';
 import { hashOf, type ImportOptions, type Outcome } from '../store/imports';
 import { storeFiles, storesOf } from '../store/layout';
 import { storeOf } from '../store/names';
-import { checkImport, cleanText, importEntry, redactionsIn } from '../store/writer';
+import { checkImport, importEntry, redactionsIn } from '../store/writer';
 import { objectOf } from '../transcripts/values';
 import { factsOf, faultInName, JSONL_FORMAT } from './jsonl';
 

@@ -3,11 +3,11 @@ import { patchIds } from '../git/commits';
 import { addedLines } from '../git/diff';
 import { LOG, type Logged } from '../git/log';
 import { fields, tryGit } from '../git/run';
+import { cleanText } from '../redact/project';
 import { MAX_COMMITS } from '../sources/log';
 import { addTo, unique } from '../state/collections';
 import { type Project, STORE } from '../state/project';
 import { compareText } from '../state/text';
-import { cleanText } from '../store/writer';
 import { markOf, splitMarks } from './lines';
 
 /** How a summary was found: from the most certain way to the least. */

@@ -1,5 +1,5 @@
 import type { Problem } from '../config/settings';
-import { packedName } from '../entries/parse';
+import { packedName } from '../entries/place';
 import { MAX_SECTIONS } from '../search/index-format';
 import type { SourceFile } from '../sources/discover';
 import { BUILD } from '../state/plugin';

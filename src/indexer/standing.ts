@@ -2,7 +2,7 @@ import type { Pack } from '../config/packs';
 import type { Entry } from '../entries/entry';
 import { portableId } from '../entries/id';
 import { namesOf, readingsOf } from '../entries/names';
-import { packedName } from '../entries/parse';
+import { packedName } from '../entries/place';
 import { muteTest } from '../sources/packs';
 
 /**

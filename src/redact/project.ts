@@ -1,3 +1,4 @@
+import path from 'node:path';
 import { loadSafeConfig } from '../config/load';
 import { configFiles } from '../config/settings';
 import { HeedError } from '../state/errors';
@@ -18,6 +19,11 @@ const versionOf = (files: string[]): string => files.map(stampOf).join();
 /** As `redact`, and without the values in the project's `.env` files or what a `redact` setting matches. */
 export function redactIn(project: Project, text: string): string {
   return redactorIn(project)(text);
+}
+
+/** Text as it may be stored: no secrets, and paths from the project's root. */
+export function cleanText(project: Project, text: string): string {
+  return redactIn(project, text.replaceAll(project.root + path.sep, ''));
 }
 
 /** For many texts in a row: the settings and `.env` files are looked at once. */

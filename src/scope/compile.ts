@@ -1,6 +1,6 @@
 import picomatch from 'picomatch';
 import type { Entry } from '../entries/entry';
-import { isCatchAll } from '../entries/parse';
+import { isCatchAll } from '../entries/entry';
 import { unwrap } from './effects';
 import type { CompiledGlob, ScopeRules } from './rules';
 import { parseShell } from './shell';

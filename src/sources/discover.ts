@@ -4,7 +4,7 @@ import ignore, { type Ignore } from 'ignore';
 import { type Config, loadConfig } from '../config/load';
 import type { Pack } from '../config/packs';
 import { configFiles, type Problem, personDir } from '../config/settings';
-import type { Place } from '../entries/parse';
+import type { Place } from '../entries/place';
 import { fields, tryGit } from '../git/run';
 import { unique } from '../state/collections';
 import { decodeText } from '../state/decode';

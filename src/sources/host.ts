@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Place } from '../entries/parse';
+import type { Place } from '../entries/place';
 import { readText, statOf } from '../state/files';
 import { HOST, type HostName } from '../state/host';
 import { homeDir } from '../state/project';

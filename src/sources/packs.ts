@@ -4,7 +4,7 @@ import ignore from 'ignore';
 import type { Pack } from '../config/packs';
 import type { Problem } from '../config/settings';
 import type { Entry } from '../entries/entry';
-import type { Place } from '../entries/parse';
+import type { Place } from '../entries/place';
 import { inside, readJson } from '../state/files';
 import { clonePath, isGit, type Project, STORE } from '../state/project';
 import { hashText } from '../state/text';

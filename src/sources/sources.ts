@@ -1,4 +1,4 @@
-import type { Place } from '../entries/parse';
+import type { Place } from '../entries/place';
 import { STORE } from '../state/project';
 
 /** A place that entries come from. */

@@ -12,6 +12,11 @@ export function pluginDir(): string {
   return path.dirname(__dirname);
 }
 
+/** Runs another bundle, from its compiled form if there is one, and gives its exports. */
+export function loadBundle<Exports>(name: string): Exports {
+  return require(path.join(pluginDir(), 'hooks', 'load.cjs')).run(name);
+}
+
 /** For running a command with Node, past the launcher's check of the build. */
 export function cliBundle(): string {
   return path.join(pluginDir(), 'dist', 'cli.cjs');

@@ -5,6 +5,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { editDocument, formatDocument, parseDocument } from '../entries/frontmatter';
 import { idFor } from '../entries/id';
 import { splitBody } from '../entries/split';
+import { cleanText } from '../redact/project';
 import { MARK } from '../redact/redact';
 import { overlapOf, SAME_TEXT } from '../search/overlap';
 import { unique } from '../state/collections';
@@ -14,7 +15,7 @@ import { clip, hashText, oneLine } from '../state/text';
 import type { ImportLog } from './import-log';
 import { storeFiles } from './layout';
 import { docFile, entryFile, today } from './names';
-import { checkImport, cleanData, cleanText, importEntry, removeEntry } from './writer';
+import { checkImport, cleanData, importEntry, removeEntry } from './writer';
 
 /** Half an entry's limit: room for a person's edits, and quick to parse. */
 const PART_BYTES = 500 * 1024;

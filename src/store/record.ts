@@ -4,6 +4,7 @@ import { isWisdom } from '../entries/entry';
 import { newId } from '../entries/id';
 import { type Commit, readCommit, resolveCommit } from '../git/commits';
 import { refreshIndex } from '../indexer/refresh';
+import { cleanText } from '../redact/project';
 import { HeedError } from '../state/errors';
 import { type Project, requireOptedIn } from '../state/project';
 import { oneLine } from '../state/text';
@@ -19,7 +20,7 @@ import { codeFiles, explainSummary, findSummary, type Written, writeSummary } fr
 import { Tree } from './tree';
 import { refuseVague } from './vague';
 import { verify } from './verify';
-import { cleanText, createEntry, redactionsIn } from './writer';
+import { createEntry, redactionsIn } from './writer';
 
 /** Wisdom with no scope takes its commit's files, unless there are so many that they say nothing. */
 const MAX_INHERITED_FILES = 5;

@@ -1,10 +1,10 @@
 import path from 'node:path';
+import { cleanText } from '../redact/project';
 import { KEY } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import { HeedError, messageOf } from '../state/errors';
 import { type Project, projectPath } from '../state/project';
 import type { NewEntry } from './input';
-import { cleanText } from './writer';
 
 type ScopeInput = Pick<NewEntry, 'paths' | 'symbols' | 'errors' | 'when' | 'forbid' | 'supersedes'>;
 

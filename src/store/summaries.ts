@@ -2,12 +2,13 @@ import type { WorkFacts } from '../entries/entry';
 import { idFor } from '../entries/id';
 import { type Commit, currentBranch, findOnHead, patchIds } from '../git/commits';
 import { isCommitted } from '../git/work-tree';
+import { cleanText } from '../redact/project';
 import { type IndexedEntry, KEY } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import { proseOf } from '../sources/trailers';
 import { type Project, STORE } from '../state/project';
 import { entryFile } from './names';
-import { cleanText, createEntry, updateEntry } from './writer';
+import { createEntry, updateEntry } from './writer';
 
 export interface Written {
   id: string;

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { loadSafeConfig } from '../config/load';
 import { FORMAT } from '../config/settings';
 import { editDocument, formatDocument, parseDocument } from '../entries/frontmatter';
-import { redactIn } from '../redact/project';
+import { cleanText } from '../redact/project';
 import { draftsFolder } from '../sources/clone';
 import { unique } from '../state/collections';
 import { decodeText } from '../state/decode';
@@ -85,11 +85,6 @@ export function checkImport(project: Project, file: string): void {
 
 export function removeEntry(project: Project, file: string): void {
   fs.rmSync(target(project, file), { force: true });
-}
-
-/** Text as it may be stored: no secrets, and paths from the project's root. */
-export function cleanText(project: Project, text: string): string {
-  return redactIn(project, text.replaceAll(project.root + path.sep, ''));
 }
 
 /** Names what cleaning takes out of the strings in `value`, so that the writer can be told. */

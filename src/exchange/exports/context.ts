@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import type { Problem } from '../../config/settings';
 import { cite } from '../../entries/entry';
 import { sealed } from '../../entries/exported';
-import { packedName } from '../../entries/parse';
+import { packedName } from '../../entries/place';
 import { searchFully } from '../../meaning/meaning';
 import { redactorIn } from '../../redact/project';
 import { entryFilter } from '../../search/filters';

@@ -1,6 +1,6 @@
 import type { Entry, Section } from '../../entries/entry';
+import { isCatchAll } from '../../entries/entry';
 import { openFence, withoutMarks } from '../../entries/exported';
-import { isCatchAll } from '../../entries/parse';
 import { oneLine } from '../../state/text';
 
 /** Code, which stays as it is; or `@path`, which Claude Code, Gemini and Cursor would replace with that file. */

@@ -1,8 +1,8 @@
 import path from 'node:path';
 import glob from 'fast-glob';
 import type { Entry } from '../../entries/entry';
+import { isCatchAll } from '../../entries/entry';
 import { digestMark, sealed } from '../../entries/exported';
-import { isCatchAll } from '../../entries/parse';
 import { writeYaml } from '../../entries/yaml';
 import { rootedGlob } from '../../scope/compile';
 import { splitSymbol } from '../../staleness/citation';

@@ -4,7 +4,7 @@ import type { Problem } from '../../config/settings';
 import { type Entry, isUnderstood, isWisdom } from '../../entries/entry';
 import { splitExported } from '../../entries/exported';
 import { parseDocument } from '../../entries/frontmatter';
-import { packedName } from '../../entries/parse';
+import { packedName } from '../../entries/place';
 import { ignoredAmong } from '../../git/files';
 import type { Content } from '../../indexer/analyse';
 import { digestOf } from '../../indexer/carried';

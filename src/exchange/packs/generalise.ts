@@ -1,14 +1,13 @@
 import path from 'node:path';
-import { type Entry, isWisdom } from '../../entries/entry';
+import { type Entry, isCatchAll, isWisdom } from '../../entries/entry';
 import { formatDocument } from '../../entries/frontmatter';
 import { portableId } from '../../entries/id';
-import { isCatchAll } from '../../entries/parse';
+import { cleanText } from '../../redact/project';
 import { unique } from '../../state/collections';
 import { statOf } from '../../state/files';
 import type { Project } from '../../state/project';
 import { slugOf } from '../../store/names';
 import { matchablePart } from '../../store/scope';
-import { cleanText } from '../../store/writer';
 import { NOWHERE, relinker } from '../links';
 
 /** A scope that means something in every project, in place of the entry's own. */

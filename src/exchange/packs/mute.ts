@@ -1,6 +1,6 @@
 import type { Pack } from '../../config/packs';
 import type { Entry } from '../../entries/entry';
-import { packedName } from '../../entries/parse';
+import { packedName } from '../../entries/place';
 import type { Index } from '../../search/index-reader';
 import { overlapOf, SAME_TEXT } from '../../search/overlap';
 import { muteTest, pathInPack } from '../../sources/packs';

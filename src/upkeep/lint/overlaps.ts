@@ -1,5 +1,4 @@
-import { SHORT_ENTRY } from '../../entries/entry';
-import { isCatchAll } from '../../entries/parse';
+import { isCatchAll, SHORT_ENTRY } from '../../entries/entry';
 import type { IndexedEntry } from '../../search/index-format';
 import type { Index } from '../../search/index-reader';
 import { termsOf } from '../../search/terms';

@@ -1,5 +1,5 @@
+import { isCatchAll } from '../../entries/entry';
 import { PATH_KEYS } from '../../entries/keys';
-import { isCatchAll } from '../../entries/parse';
 import { compileGlob } from '../../scope/compile';
 import type { IndexedEntry } from '../../search/index-format';
 import { staleNote } from '../../search/label';

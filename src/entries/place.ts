@@ -1,0 +1,20 @@
+import type { Kind } from './entry';
+
+/** What a file's place says about it. */
+export interface Place {
+  source: string;
+  /** As the entry is cited. */
+  file: string;
+  kind: Kind;
+  /** Each tool has its own way to say "always"; in some, it is to name no globs. */
+  alwaysWhen?: 'no-globs' | 'no-inclusion' | 'catch-all';
+  /** For a rule file in a sub-project: the folder that it governs. */
+  base?: string;
+  /** For a file of a pack: the pack's name, and the file's path in it. */
+  pack?: { name: string; path: string };
+}
+
+/** The name of a pack's file, which stays the same from one commit of the pack to the next. */
+export function packedName({ name, path }: NonNullable<Place['pack']>): string {
+  return `pack:${name}/${path}`;
+}
