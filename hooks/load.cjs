@@ -32,7 +32,17 @@ function load(name) {
 
 /** Writes the compiled form for this version of Node, if there is none and `dist/` can be written. */
 function compile() {
-  for (const name of ['prompt', 'pre-tool-use', 'post-tool-use', 'agent', 'cli', 'why', 'parse', 'code']) {
+  for (const name of [
+    'prompt',
+    'pre-tool-use',
+    'post-tool-use',
+    'agent',
+    'cli',
+    'why-start',
+    'why',
+    'parse',
+    'code',
+  ]) {
     const file = compiledFile(name);
     if (fs.existsSync(file)) continue;
     const v8 = require('node:v8');

@@ -75,6 +75,7 @@ const building = Promise.all([
       heavy: 'src/hosts/heavy.ts',
       guard: 'src/distil/guard.ts',
       cli: 'src/cli/main.ts',
+      'why-start': 'src/cli/why-start.ts',
       parse: 'src/entries/parse.ts',
       mcp: 'src/mcp/server.ts',
       import: 'src/exchange/import/import.ts',

@@ -1,13 +1,8 @@
-/* A bundle for `heed why` alone. A file's log takes git as long as heed takes to load, so the two run side by side. */
-import { readLogOfFileAhead } from '../git/log';
-import { statOf } from '../state/files';
-import { findProject, projectPath } from '../state/project';
+/* A bundle for `heed why` alone, which loads in half the time of the one with every command. */
+import { type Answer, keepAnswer } from '../git/run';
+import { addWhyCommand } from './commands/why';
+import { run } from './program';
 
-const [, , , target = ''] = process.argv;
-const project = statOf(target)?.isFile() ? findProject(process.cwd()) : undefined;
-const file = project?.git && projectPath(project, target, process.cwd());
-const ahead = project && file ? readLogOfFileAhead(project.root, file) : undefined;
-
-Promise.all([import('./program'), import('./commands/why')]).then(([{ run }, { addWhyCommand }]) =>
-  run([(program) => addWhyCommand(program, ahead)]),
-);
+export function runWhy(ahead?: Promise<Answer | undefined>): void {
+  run([(program) => addWhyCommand(program, ahead?.then(keepAnswer))]);
+}

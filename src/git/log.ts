@@ -2,7 +2,7 @@ import path from 'node:path';
 import { readText } from '../state/files';
 import type { GitProject } from '../state/project';
 import type { Commit } from './commits';
-import { literal, readAhead, tryGit } from './run';
+import { type Answer, literal, readAhead, tryGit } from './run';
 
 /** A commit as `git log` gave it. Its `files` are those that the question was about. */
 export interface Logged extends Commit {
@@ -55,7 +55,7 @@ export function logOfFile(root: string, file: string): Logged[] {
   return logOf(root, following(file));
 }
 
-export function readLogOfFileAhead(root: string, file: string): Promise<void> {
+export function readLogOfFileAhead(root: string, file: string): Promise<Answer | undefined> {
   return readAhead(root, [...LOG, ...FLAGS, ...following(file)]);
 }
 

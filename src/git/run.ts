@@ -16,20 +16,28 @@ export function gitOnStaged(cwd: string, args: string[]): string {
   return run(cwd, args, undefined, unset).toString();
 }
 
-/** Answers of `readAhead` that have not been asked for yet. */
+/** What git printed for a call that has yet to be made. */
+export interface Answer {
+  call: string;
+  output: Buffer;
+}
+
 const ahead = new Map<string, Buffer>();
 const keyOf = (cwd: string, args: string[]): string => [cwd, ...args].join('\0');
 
-/** Runs git beside other work. Once this has settled, the next call with the same arguments has its answer at once. */
-export function readAhead(cwd: string, args: string[]): Promise<void> {
+/** Runs git beside other work. A failure gives no answer: it is met again, and reported, by the call itself. */
+export function readAhead(cwd: string, args: string[]): Promise<Answer | undefined> {
   const [words, options] = invocation(cwd, args, INHERITED);
   return new Promise((settle) => {
-    processes().execFile('git', words, { ...options, encoding: 'buffer' }, (error, stdout) => {
-      // A failure is met again, and reported, by the call itself.
-      if (!error) ahead.set(keyOf(cwd, args), stdout);
-      settle();
-    });
+    processes().execFile('git', words, { ...options, encoding: 'buffer' }, (error, output) =>
+      settle(error ? undefined : { call: keyOf(cwd, args), output }),
+    );
   });
+}
+
+/** The next call with the same arguments then has its answer at once. */
+export function keepAnswer(answer: Answer | undefined): void {
+  if (answer) ahead.set(answer.call, answer.output);
 }
 
 // Loaded when needed, not imported: most hook runs never start a process.

@@ -12,7 +12,7 @@ import type { Index } from '../search/index-reader';
 import { followed, splitSymbol } from '../staleness/citation';
 import { unique } from '../state/collections';
 import type { Library, Shelved } from './library';
-import { historyOfLines, type LineCommit, type Lines, nameAtHead } from './line-history';
+import { historyOfLines, type LineCommit, type Lines } from './line-history';
 import { filesOf } from './match';
 import { commitsIn, revisionsOfBranch } from './range';
 import { names, type Target } from './target';
@@ -29,6 +29,13 @@ const MAX_NAMED = 200;
 
 const isKnowledge = ({ kind, source }: Entry): boolean =>
   source !== 'draft' && (kind === 'pattern' || isWisdom(kind));
+
+/** Has the library and the index read, and keep, what `gather` will ask them about a file. */
+export function readBeforeLog(library: Library, target: Target): void {
+  if (target.type !== 'file') return;
+  library.summaries();
+  scopedTo(library.index, target.file);
+}
 
 /** With `all`, entries that are no longer sent are looked for too. */
 export function gather(
@@ -61,8 +68,8 @@ export function gather(
     case 'recent':
       return recent(library, log('HEAD', '--'));
     case 'file': {
-      const { file } = target;
-      const { own, notes } = untilCopied(root, logOfFile(root, nameAtHead(root, file) ?? file));
+      const { file, atHead } = target;
+      const { own, notes } = untilCopied(root, logOfFile(root, atHead));
       const commits = library.explain(own);
       // History knows the file's older names, however long ago it was renamed.
       const scoped = unique([file, ...commits.flatMap(({ files }) => files)]).flatMap((name) =>

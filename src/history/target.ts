@@ -12,11 +12,14 @@ import { inside, realPath, statOf } from '../state/files';
 import { projectPath } from '../state/project';
 import { meantAs } from '../state/typos';
 import type { Library } from './library';
+import { nameAtHead } from './line-history';
 import { branchNames, mergedAs } from './range';
 
 export type Target =
   | { type: 'recent' }
-  | { type: 'file' | 'folder'; file: string }
+  /** `atHead` is another name only while a rename is staged. */
+  | { type: 'file'; file: string; atHead: string }
+  | { type: 'folder'; file: string }
   | { type: 'lines'; file: string; first: number; last: number; symbol?: string }
   | { type: 'commit' | 'branch' | 'range'; name: string }
   | { type: 'entry' | 'entity'; entries: IndexedEntry[] };
@@ -57,8 +60,8 @@ function placeNamed(
     return [cwd, project.root].flatMap((base) => projectPath(project, written, base) ?? []).find(exists);
   };
   const whole = find(name);
-  if (whole)
-    return { type: statOf(path.join(project.root, whole))?.isDirectory() ? 'folder' : 'file', file: whole };
+  if (whole && statOf(path.join(project.root, whole))?.isDirectory()) return { type: 'folder', file: whole };
+  if (whole) return { type: 'file', file: whole, atHead: nameAtHead(project.root, whole) ?? whole };
   const [, before, first, last = first] = /^(.+?)(?::|#L)(\d+)(?:[-,]L?(\d+)|:\d+)?$/.exec(name) ?? [];
   const [owner, symbol] = splitSymbol(name);
   const file = before || symbol ? find(before ?? owner) : undefined;

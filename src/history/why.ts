@@ -12,7 +12,7 @@ import { statOf } from '../state/files';
 import { type GitProject, STORE } from '../state/project';
 import { compareText } from '../state/text';
 import { agentsNamedBy } from './agents';
-import { type Gathered, gather } from './gather';
+import { type Gathered, gather, readBeforeLog } from './gather';
 import { Library, type Shelved } from './library';
 import type { LineCommit } from './line-history';
 import type { Via } from './match';
@@ -74,21 +74,42 @@ export interface Why {
 
 const RECENT = 20;
 
+/** A target, with all read about it that needs no log. */
+export interface Question {
+  name: string;
+  target: Target;
+  library: Library;
+}
+
 /** The wisdom on a target, and the commits behind it. `cwd` is where a relative path starts. */
 export function why(
   project: GitProject,
   index: Index,
   cwd: string,
-  name = '',
-  options: WhyOptions = {},
+  name?: string,
+  options?: WhyOptions,
 ): Why {
-  const { kind, author, agent, all, alone, limit = MAX_LOG } = options;
-  const since = options.since === undefined ? '' : dayOf(options.since);
+  return answerWhy(project, askWhy(project, index, cwd, name), options);
+}
+
+/** The first half of `why`, which can run while git reads the log. */
+export function askWhy(project: GitProject, index: Index, cwd: string, name = ''): Question {
   const tips = (statOf(path.resolve(cwd, name)) ? [] : name.split(/\.{2,3}/)).flatMap(
     (end) => (/^[\w~^@/.-]+$/.test(end) && resolveCommit(project.root, end)) || [],
   );
   const library = new Library(project, index, tips);
   const target = resolveTarget(library, cwd, name);
+  readBeforeLog(library, target);
+  return { name, target, library };
+}
+
+export function answerWhy(
+  project: GitProject,
+  { name, target, library }: Question,
+  options: WhyOptions = {},
+): Why {
+  const { kind, author, agent, all, alone, limit = MAX_LOG } = options;
+  const since = options.since === undefined ? '' : dayOf(options.since);
   const isGlance = target.type === 'recent' && !(kind || author || agent || since);
   const found = gather(library, target, { all, alone, most: isGlance ? (options.limit ?? RECENT) : MAX_LOG });
   const kept = narrow(project, found, { kind, author, agent, since, all: all || target.type === 'entry' });

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { KINDS } from '../../entries/entry';
-import { type WhyOptions, why } from '../../history/why';
+import { answerWhy, askWhy, type WhyOptions } from '../../history/why';
 import { describeWhy, SHOWN } from '../../report/why';
 import { indexOf, type Options, print, reporting, repositoryHere, wholeNumber } from '../shared';
 
@@ -21,9 +21,9 @@ export function addWhyCommand(program: Command, ahead?: Promise<void>): void {
     .action(async (target: string | undefined, options: Options & WhyOptions) => {
       const project = repositoryHere();
       const limit = options.limit ?? (options.json ? undefined : SHOWN);
-      const index = indexOf(project);
+      const question = askWhy(project, indexOf(project), process.cwd(), target);
       await ahead;
-      const answer = why(project, index, process.cwd(), target, { ...options, limit });
+      const answer = answerWhy(project, question, { ...options, limit });
       print(options, answer, describeWhy(answer));
     });
 }

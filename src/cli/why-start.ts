@@ -1,0 +1,12 @@
+/* How `heed why` starts. A file's log takes git as long as heed takes to load, so git goes first and the two run side by side. */
+import { readLogOfFileAhead } from '../git/log';
+import { statOf } from '../state/files';
+import { loadBundle } from '../state/plugin';
+import { findProject, projectPath } from '../state/project';
+
+const [, , , target = ''] = process.argv;
+const project = statOf(target)?.isFile() ? findProject(process.cwd()) : undefined;
+const file = project?.git && projectPath(project, target, process.cwd());
+const ahead = project && file ? readLogOfFileAhead(project.root, file) : undefined;
+
+loadBundle<typeof import('./why')>('why').runWhy(ahead);
