@@ -46,7 +46,7 @@ export function readSettings(file: string, name = file): SettingsFile {
   const values: Record<string, unknown> = {};
   for (const [key, schema] of Object.entries(SHAPE)) {
     if (json[key] === undefined) continue;
-    const { data, error } = schema.safeParse(json[key]);
+    const { data, error } = schema().safeParse(json[key]);
     if (!error) values[key] = data;
     else
       problems.push({

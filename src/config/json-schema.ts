@@ -9,29 +9,29 @@ const strings = z.union([z.string(), z.array(z.string())]);
 
 /** Each setting as it may be written, short forms included. */
 const WRITTEN: Record<keyof typeof SHAPE, z.ZodType> = {
-  format: SHAPE.format
+  format: SHAPE.format()
     .default(FORMAT)
     .describe('The format of the store. A later one is read, and never written.'),
-  hold: SHAPE.hold
+  hold: SHAPE.hold()
     .default(DEFAULTS.hold)
     .describe('Which entries hold a write or a command until they have been seen.'),
-  ask: SHAPE.ask.default(DEFAULTS.ask).describe('When the agent is asked to record what it learned.'),
-  share: SHAPE.share.default(DEFAULTS.share).describe(`How new entries reach git. ${PERSONAL}`),
-  transcripts: SHAPE.transcripts
+  ask: SHAPE.ask().default(DEFAULTS.ask).describe('When the agent is asked to record what it learned.'),
+  share: SHAPE.share().default(DEFAULTS.share).describe(`How new entries reach git. ${PERSONAL}`),
+  transcripts: SHAPE.transcripts()
     .default('off')
     .describe(`Whether redacted transcripts are kept in git notes. ${PERSONAL}`),
   sources: z
-    .array(z.union([z.string(), folderSchema]))
+    .array(z.union([z.string(), folderSchema()]))
     .describe('Further folders of entries, from the root.'),
   packs: z
     .record(packNameSchema, packSchema.extend({ mute: strings.optional() }))
     .describe('Packs by name, as `heed pack` writes them.'),
   redact: strings.describe('Regular expressions for further secrets.'),
-  embeddings: SHAPE.embeddings
+  embeddings: SHAPE.embeddings()
     .default('off')
     .describe(`The encoder that adds meaning to ranking. ${PERSONAL}`),
   distil: z
-    .union([z.enum(['off', 'claude']), distillerSchema])
+    .union([z.enum(['off', 'claude']), distillerSchema()])
     .default('off')
     .describe(`The model that distils sessions in the background. ${PERSONAL}`),
 };

@@ -18,7 +18,7 @@ import {
 } from './settings';
 
 /** A further folder of entries. */
-export interface Folder extends z.infer<typeof folderSchema> {
+export interface Folder extends z.infer<ReturnType<typeof folderSchema>> {
   /** The person named it, so it may lie outside the work tree. */
   trusted: boolean;
   /** It comes from the person's settings, so the team does not have it. */

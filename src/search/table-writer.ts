@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { crc32 } from 'node:zlib';
 import { hash32 } from '../state/text';
 import { HEADER_BYTES, MAGIC, padded, SLOT_BYTES } from './table';
 
@@ -36,5 +36,5 @@ export function isIntact(bytes: Buffer): boolean {
 }
 
 function checksum(bytes: Buffer): number {
-  return createHash('sha256').update(bytes.subarray(HEADER_BYTES)).digest().readUInt32LE(0);
+  return crc32(bytes.subarray(HEADER_BYTES));
 }
