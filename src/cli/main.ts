@@ -9,12 +9,13 @@ import { addSessionsCommands } from './commands/sessions';
 import { addSetUpCommands } from './commands/set-up';
 import { addWebCommand } from './commands/web';
 import { addWhyCommand } from './commands/why';
+import { indexOf } from './indexing';
 import { run } from './program';
 
 run([
   addSetUpCommands,
   addFindCommands,
-  addWhyCommand,
+  (program) => addWhyCommand(program, indexOf),
   addCodeCommands,
   addWebCommand,
   addKeepCommands,

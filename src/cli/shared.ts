@@ -1,14 +1,11 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Problem } from '../config/settings';
-import { refreshIndex } from '../indexer/refresh';
 import { bold, withEscapes } from '../report/style';
 import type { Index } from '../search/index-reader';
 import { decodeText } from '../state/decode';
 import { messageOf, UsageError } from '../state/errors';
 import type { OnProgress } from '../state/progress';
 import { type GitProject, type Project, requireGit, requireProject } from '../state/project';
-
-import { followEdits } from '../store/copies';
 
 export interface Options {
   json?: boolean;
@@ -50,15 +47,6 @@ export function progressReporter(): OnProgress {
     quietUntil = isLast ? 0 : Date.now() + (isTTY ? 100 : 5_000);
     shown = !isLast;
   };
-}
-
-export function indexOf(project: Project, rebuild = false): Index {
-  followEdits(project);
-  const report = progressReporter();
-  return refreshIndex(project, {
-    rebuild,
-    onProgress: (done, total) => report('Indexing files', done, total),
-  });
 }
 
 export function warn(warning: string | undefined): void {

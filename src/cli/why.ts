@@ -1,8 +1,26 @@
-/* A bundle for `heed why` alone, which loads in half the time of the one with every command. */
+/* A bundle for `heed why` alone. It leaves out the indexer, so when there is indexing to do the full command takes over. */
 import { type Answer, keepAnswer } from '../git/run';
+import { readUnchanged } from '../indexer/unchanged';
+import type { Index } from '../search/index-reader';
+import { loadBundle } from '../state/plugin';
+import { followEdits } from '../store/copies';
 import { addWhyCommand } from './commands/why';
 import { run } from './program';
+import { repositoryHere } from './shared';
+
+function unchangedIndex(): Index | undefined {
+  try {
+    const project = repositoryHere();
+    followEdits(project);
+    return readUnchanged(project);
+  } catch {
+    // The full command meets the same fault, and reports it.
+    return undefined;
+  }
+}
 
 export function runWhy(ahead?: Promise<Answer | undefined>): void {
-  run([(program) => addWhyCommand(program, ahead?.then(keepAnswer))]);
+  const index = unchangedIndex();
+  if (index) run([(program) => addWhyCommand(program, () => index, ahead?.then(keepAnswer))]);
+  else loadBundle('cli');
 }

@@ -3,7 +3,6 @@ import v8 from 'node:v8';
 import { indexFiles, openStored } from '../search/index-files';
 import { Index } from '../search/index-reader';
 import { Table } from '../search/table';
-import { isIntact } from '../search/table-writer';
 import type { SourceFile } from '../sources/discover';
 import { sumOf } from '../state/collections';
 import { attempt, stampOf, writeAtomic, writeCache } from '../state/files';
@@ -13,6 +12,7 @@ import type { Project } from '../state/project';
 import type { Analysis } from './analyse';
 import { analyseInTime, type BuildOptions, build, type Cache, changedFiles, keyOf, PARTIAL } from './build';
 import { type Survey, saveStamps, surveySources, versionOf } from './survey';
+import { readIntact } from './unchanged';
 import { locate } from './whereabouts';
 
 /** The most new markdown that a hook parses itself. What is past any of these is left to a background process. */
@@ -55,8 +55,7 @@ export function refreshInBackground(project: Project): void {
 /** The stored index, if it is whole and was made from these very sources, with cited files where they are now. */
 function reuse(project: Project, survey: Survey): Index | undefined {
   try {
-    const bytes = fs.readFileSync(indexFiles(project).index);
-    const index = isIntact(bytes) ? new Index(Table.from(bytes)) : undefined;
+    const index = readIntact(project);
     if (survey.log.isBehind || index?.meta.signature !== survey.signature) return undefined;
     const whereabouts = locate(project, index.cited());
     if (index.meta.moves !== whereabouts.signature) return undefined;

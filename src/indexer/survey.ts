@@ -7,6 +7,7 @@ import { type Log, logLandmarks, surveyLog } from '../sources/log';
 import { readText, sleep, stampOf, writeAtomic } from '../state/files';
 import { BUILD } from '../state/plugin';
 import { isGit, type Project } from '../state/project';
+import { nameNested } from './unchanged';
 import type { Whereabouts } from './whereabouts';
 
 /** File times tick coarsely, so a change this recent could be followed by another with the same stamp. */
@@ -65,25 +66,24 @@ export function versionOf(file: SourceFile, stamps: Map<string, number>): string
   return JSON.stringify([stamps.get(file.path), file.place, file.hostLoads]);
 }
 
-/** Leaves the stamps that hooks check. */
+/** Leaves the stamps that hooks and `readUnchanged` check. */
 export function saveStamps(
   project: Project,
-  { files, landmarks, stamps, logStamps, signature }: Survey,
-  { present, missing }: Whereabouts,
+  { files, landmarks, nested, stamps, logStamps, signature }: Survey,
+  { present, missing, stamps: gitStamps }: Whereabouts,
 ): void {
   const stamped = (file: string): [string, number] => [file, stamps.get(file) ?? 0];
   // A pack's files never change: another commit has another folder.
-  const sendable = files.filter(
-    ({ place }) => place.kind !== 'summary' && place.kind !== 'doc' && !place.pack,
-  );
+  const own = files.filter(({ place }) => !place.pack);
+  const isSendable = ({ place }: SourceFile): boolean => place.kind !== 'summary' && place.kind !== 'doc';
   // Absent sources first, then what changed last, since that is the likeliest to change again.
   const recency = ([, stamp]: [string, number]): number => stamp || Number.MAX_VALUE;
-  const all = [...landmarks, ...sendable.map((file) => file.path)]
+  const all = [...landmarks, ...own.filter(isSendable).map((file) => file.path)]
     .map(stamped)
     .sort((a, b) => recency(b) - recency(a));
   // A checkout or a pull can also change any file of a large store, or move a cited one.
   const always = [...Object.values(configFiles(project)).map(stamped), ...logStamps];
-  const save = (check: 'quick' | 'full', part: Omit<Stamps, 'signature'>): void => {
+  const save = (check: 'quick' | 'full' | 'unsent', part: Omit<Stamps, 'signature'>): void => {
     const [file, text] = [
       indexFiles(project)[check],
       JSON.stringify({ signature, ...part } satisfies Stamps),
@@ -92,6 +92,8 @@ export function saveStamps(
     if (readText(file) !== text) writeAtomic(file, text);
   };
   const absent = missing.map((file): [string, number] => [file, 0]);
+  const unsent = own.filter((file) => !isSendable(file)).map((file) => stamped(file.path));
+  save('unsent', { stamps: [...unsent, ...gitStamps], nested: nameNested(nested) });
   save('full', { stamps: [...all.slice(QUICK_STAMPS), ...absent], present });
   save('quick', { stamps: [...always, ...all.slice(0, QUICK_STAMPS)] });
 }

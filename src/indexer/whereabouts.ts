@@ -19,6 +19,8 @@ export interface Whereabouts {
   /** Absolute. Hooks watch for one of these to go, or one of those to come back. */
   present: string[];
   missing: string[];
+  /** While a file is missing: of git's files that change when it may have turned up elsewhere. */
+  stamps: [file: string, stamp: number][];
 }
 
 const keyOf = ({ file, name, fingerprint }: Partial<Cited>): string => [file, name, fingerprint].join('\n');
@@ -44,22 +46,28 @@ export function locate(project: Project, cited: Cited[]): Whereabouts {
   const files = unique(cited.map(({ file }) => file));
   const absent = new Set(files.filter((file) => !fs.existsSync(absolute(file))));
   const missing = cited.filter(({ file }) => absent.has(file));
-  const moves = missing.length > 0 ? movesOf(project, missing) : {};
+  const { git } = project;
+  const watched =
+    git && missing.length > 0 ? ['index', 'logs/HEAD'].map((name) => path.join(git.dir, name)) : [];
+  const stamps = watched.map((file): [string, number] => [file, stampOf(file)]);
+  const moves = missing.length > 0 ? movesOf(project, missing, stamps) : {};
   return {
     moves,
+    stamps,
     signature: hashText(JSON.stringify(moves)),
     present: unique([...files.filter((file) => !absent.has(file)), ...Object.values(moves)]).map(absolute),
     missing: [...absent].map(absolute),
   };
 }
 
-function movesOf(project: Project, missing: Cited[]): Whereabouts['moves'] {
+function movesOf(project: Project, missing: Cited[], stamps: Whereabouts['stamps']): Whereabouts['moves'] {
   const file = path.join(project.stateDir, 'moves.json');
-  const { git, root } = project;
-  const stamps = git ? ['index', 'logs/HEAD'].map((name) => stampOf(path.join(git.dir, name))) : [];
   const state = hashText(JSON.stringify([missing, stamps]));
   const last = readJson<{ state: string; moves: Whereabouts['moves'] }>(file);
-  if (last?.state === state && Object.values(last.moves).every((to) => fs.existsSync(path.join(root, to))))
+  if (
+    last?.state === state &&
+    Object.values(last.moves).every((to) => fs.existsSync(path.join(project.root, to)))
+  )
     return last.moves;
   const found = findMoves(project, missing);
   const moves = Object.fromEntries(missing.flatMap((one, i) => (found[i] ? [[keyOf(one), found[i]]] : [])));

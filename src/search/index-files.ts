@@ -13,6 +13,8 @@ export interface Stamps {
   stamps: [file: string, stamp: number][];
   /** Cited files. Only their going matters: their content is compared when an entry is sent. */
   present?: string[];
+  /** Names the sources that were found in sub-projects. */
+  nested?: string;
 }
 
 /**
@@ -26,7 +28,9 @@ export type Check = 'glance' | 'quick' | 'full';
 export const QUICK_STAMPS = 72;
 const GLANCE_STAMPS = 40;
 
-export function indexFiles(project: Project): Record<'index' | 'parsed' | 'lock' | 'quick' | 'full', string> {
+export function indexFiles(
+  project: Project,
+): Record<'index' | 'parsed' | 'lock' | 'quick' | 'full' | 'unsent', string> {
   // Each host loads other rule files itself, and so has an index of its own.
   const at = (name: string): string => project.stateDir + path.sep + (HOST ? `${HOST}-` : '') + name;
   return {
@@ -35,6 +39,7 @@ export function indexFiles(project: Project): Record<'index' | 'parsed' | 'lock'
     lock: at('index.lock'),
     quick: at('stamps.json'),
     full: at('stamps-rest.json'),
+    unsent: at('stamps-unsent.json'),
   };
 }
 
@@ -57,18 +62,20 @@ export function openCurrent(project: Project, check: Check): Index | undefined {
   const index = openStored(project);
   if (!index) return undefined;
   const files = indexFiles(project);
-  const holds = (file: string): boolean => {
-    const saved = readJson<Stamps>(file);
-    const stamps = saved?.stamps.slice(0, check === 'glance' ? GLANCE_STAMPS : undefined);
-    return (
-      saved?.signature === index.meta.signature &&
-      stamps?.every(isUnchanged) === true &&
-      (saved.present ?? []).every(fs.existsSync)
-    );
-  };
+  const holds = (file: string): boolean =>
+    stampsHold(readJson(file), index, check === 'glance' ? GLANCE_STAMPS : undefined);
   if (holds(files.quick) && (check !== 'full' || holds(files.full))) return index;
   index.close();
   return undefined;
+}
+
+/** Whether these stamps, or the `first` of them, are those of this index and still true. */
+export function stampsHold(saved: Stamps | undefined, index: Index, first?: number): boolean {
+  return (
+    saved?.signature === index.meta.signature &&
+    saved.stamps.slice(0, first).every(isUnchanged) &&
+    (saved.present ?? []).every(fs.existsSync)
+  );
 }
 
 function isUnchanged(pair: Stamps['stamps'][number]): boolean {

@@ -5,13 +5,13 @@ import { type Config, loadConfig } from '../config/load';
 import type { Pack } from '../config/packs';
 import { configFiles, type Problem, personDir } from '../config/settings';
 import type { Place } from '../entries/place';
-import { fields, tryGit } from '../git/run';
 import { unique } from '../state/collections';
 import { decodeText } from '../state/decode';
 import { inside, listFolder, statOf } from '../state/files';
 import { type GitProject, isGit, type Project, privateStore } from '../state/project';
 import { copiesRoot, draftsFolder, listCopies } from './clone';
 import { hostLoads } from './host';
+import { type Nested, nestedSources } from './nested';
 import { manifestFile, missingPack, readCached } from './packs';
 import { SOURCES, type Source } from './sources';
 import { walk } from './walk';
@@ -32,6 +32,8 @@ export interface Discovery {
   files: SourceFile[];
   /** Folders, settings and absent sources: if none of these changes, no entry was added or removed. */
   landmarks: string[];
+  /** No landmark shows that a sub-project has got its first rule file. */
+  nested: Nested[];
   problems: Problem[];
   /** The names of the packs that this clone has not fetched. */
   missingPacks: string[];
@@ -44,6 +46,7 @@ export function discover(project: Project): Discovery {
     config,
     files: [],
     landmarks: Object.values(configFiles(project)),
+    nested: nestedSources(project),
     problems: [...config.problems],
     missingPacks: [],
   };
@@ -58,7 +61,7 @@ export function discover(project: Project): Discovery {
     }
   };
   for (const source of SOURCES) add(source, root);
-  for (const { source, base } of isGit(project) ? nestedSources(project) : []) add(source, root, base);
+  for (const { source, base } of found.nested) add(source, root, base);
   for (const folder of config.folders) add({ name: 'folder', ...folder }, folder.trusted ? undefined : root);
   add({ name: 'personal', path: path.join(personDir(), 'patterns'), kind: 'pattern' }, undefined);
   for (const source of isGit(project) ? privateSources(project, found) : []) add(source, undefined);
@@ -131,21 +134,6 @@ function addFile(found: Discovery, file: string, place: Place, loadedByHost = fa
     file: place.file,
     cause: 'skipped: it is larger than 1 MB',
     fix: 'Split it, or list it in .heedignore.',
-  });
-}
-
-/** Rule files in sub-projects. git knows which folders are ignored, and lists the rest faster than a walk. */
-function nestedSources(project: GitProject): { source: Source; base: string }[] {
-  const sources = SOURCES.filter((source) => source.nests);
-  const specs = sources.flatMap((source) => [`:(glob)*/**/${source.path}`, `:(glob)*/**/${source.path}/**`]);
-  const files = fields(tryGit(project.root, ['ls-files', '-z', '-co', '--exclude-standard', '--', ...specs]));
-  return sources.flatMap((source) => {
-    const bases = files.map((file) => file.slice(0, Math.max(0, `${file}/`.indexOf(`/${source.path}/`))));
-    const isProject = (base: string): boolean =>
-      base !== '' && !/(?:^|\/)(?:\.|node_modules(?:\/|$))/.test(base);
-    return unique(bases.filter(isProject))
-      .sort()
-      .map((base) => ({ source, base }));
   });
 }
 

@@ -162,13 +162,15 @@ function readCache(file: string, terms: string): Cache {
   return { terms, read: '', commits: [] };
 }
 
-/** The files of which one changes when HEAD moves or Chronicle writes a note, whichever way git keeps its refs. */
+/** The files of which one changes when HEAD moves, history deepens or Chronicle writes a note, whichever way git keeps its refs. */
 export function logLandmarks({ git }: GitProject): string[] {
   const reflog = path.join(git.dir, 'logs', 'HEAD');
   const reftable = path.join(git.commonDir, 'reftable', 'tables.list');
-  if (fs.existsSync(reftable)) return [reftable, path.join(git.dir, 'reftable', 'tables.list')];
+  const shallow = path.join(git.commonDir, 'shallow');
+  if (fs.existsSync(reftable)) return [shallow, reftable, path.join(git.dir, 'reftable', 'tables.list')];
   const branch = /^ref: (.+)/.exec(readText(path.join(git.dir, 'HEAD')) ?? '')?.[1] ?? 'HEAD';
   return [
+    shallow,
     fs.existsSync(reflog) ? reflog : path.join(git.commonDir, branch),
     path.join(git.commonDir, CHRONICLE_REF),
   ];

@@ -11,7 +11,8 @@ import { type LintRule, RULES } from '../../upkeep/lint/fault';
 import { lintAndFix } from '../../upkeep/lint/fix';
 import { lint } from '../../upkeep/lint/lint';
 import { checkSummaries } from '../../upkeep/summaries';
-import { here, indexOf, type Options, print, reporting, repositoryHere } from '../shared';
+import { indexOf } from '../indexing';
+import { here, type Options, print, reporting, repositoryHere } from '../shared';
 
 interface CheckOptions extends Options {
   staged?: boolean;

@@ -13,9 +13,9 @@ import { withCode } from '../../code/load';
 import * as report from '../../report/code';
 import { UsageError } from '../../state/errors';
 import { count } from '../../state/text';
+import { indexOf } from '../indexing';
 import {
   here,
-  indexOf,
   type Options,
   print,
   progressReporter,

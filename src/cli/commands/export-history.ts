@@ -2,7 +2,8 @@ import type { Command } from 'commander';
 import { exportAgentTrace } from '../../exchange/agent-trace';
 import { digestOf, formatDigest } from '../../exchange/pr';
 import { exportTrailers } from '../../exchange/trailers';
-import { indexOf, type Options, print, reporting, repositoryHere, warn } from '../shared';
+import { indexOf } from '../indexing';
+import { type Options, print, reporting, repositoryHere, warn } from '../shared';
 
 /** The exports that are about a range of commits. */
 export function addHistoryExports(exports: Command): void {

@@ -16,7 +16,8 @@ import { SOURCE_NAMES } from '../../sources/sources';
 import { UsageError } from '../../state/errors';
 import { type Project, projectPath } from '../../state/project';
 import { count } from '../../state/text';
-import { here, indexOf, type Options, print, reporting, warn, warnOf, wholeNumber } from '../shared';
+import { indexOf } from '../indexing';
+import { here, type Options, print, reporting, warn, warnOf, wholeNumber } from '../shared';
 
 interface CheckOptions extends Options {
   check?: boolean;

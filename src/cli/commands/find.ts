@@ -16,7 +16,8 @@ import { CodeReader } from '../../staleness/reader';
 import { stalenessOf } from '../../staleness/stale';
 import { type Project, projectPath } from '../../state/project';
 import { clip } from '../../state/text';
-import { here, indexOf, type Options, print, reporting, warn, warnOfProblems, wholeNumber } from '../shared';
+import { indexOf } from '../indexing';
+import { here, type Options, print, reporting, warn, warnOfProblems, wholeNumber } from '../shared';
 
 const kindOption = (): Option => new Option('--kind <kind>', 'only this kind').choices(KINDS);
 

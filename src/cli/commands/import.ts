@@ -4,16 +4,8 @@ import { loadSafeConfig } from '../../config/load';
 import { describeImport } from '../../report/import';
 import { UsageError } from '../../state/errors';
 import { requireOptedIn } from '../../state/project';
-import {
-  here,
-  indexOf,
-  type Options,
-  print,
-  progressReporter,
-  reporting,
-  warn,
-  warnOfProblems,
-} from '../shared';
+import { indexOf } from '../indexing';
+import { here, type Options, print, progressReporter, reporting, warn, warnOfProblems } from '../shared';
 
 interface ImportFlags extends Options {
   dryRun?: boolean;

@@ -18,7 +18,8 @@ import {
 import { HeedError, UsageError } from '../../state/errors';
 import type { Project } from '../../state/project';
 import { clip } from '../../state/text';
-import { here, indexOf, type Options, print, reporting, warn, warnOf, withExample } from '../shared';
+import { indexOf } from '../indexing';
+import { here, type Options, print, reporting, warn, warnOf, withExample } from '../shared';
 import { fromRoot } from './find';
 
 interface PinOptions extends Options {

@@ -5,9 +5,9 @@ import { countUnencoded, encodeIndex } from '../../meaning/meaning';
 import { indexFiles } from '../../search/index-files';
 import { pluginDir } from '../../state/plugin';
 import { count } from '../../state/text';
+import { indexOf } from '../indexing';
 import {
   here,
-  indexOf,
   type Options,
   print,
   progressReporter,

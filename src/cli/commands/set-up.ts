@@ -16,7 +16,8 @@ import { healthOf } from '../../state/health';
 import { HOST_NAMES, type HostName } from '../../state/host';
 import { count } from '../../state/text';
 import { storeOf } from '../../store/names';
-import { here, indexOf, type Options, print, reporting, repositoryHere, warnOfProblems } from '../shared';
+import { indexOf } from '../indexing';
+import { here, type Options, print, reporting, repositoryHere, warnOfProblems } from '../shared';
 
 interface InitOptions extends Options {
   share?: Settings['share'];

@@ -13,7 +13,8 @@ import { type GitProject, isOptedIn } from '../../state/project';
 import { count } from '../../state/text';
 import { withId } from '../../transcripts/open';
 import type { Session } from '../../transcripts/session';
-import { indexOf, type Options, print, reporting, repositoryHere, warn } from '../shared';
+import { indexOf } from '../indexing';
+import { type Options, print, reporting, repositoryHere, warn } from '../shared';
 
 const ORIGINS: Record<Resumable['from'], string> = {
   local: 'is already on this machine',

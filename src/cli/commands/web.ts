@@ -1,7 +1,8 @@
 import path from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import { HeedError } from '../../state/errors';
-import { here, indexOf, type Options, reporting, warn } from '../shared';
+import { indexOf } from '../indexing';
+import { here, type Options, reporting, warn } from '../shared';
 
 function portNumber(value: string): number {
   if (/^\d+$/.test(value) && Number(value) <= 65_535) return Number(value);

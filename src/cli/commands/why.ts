@@ -2,10 +2,16 @@ import { type Command, Option } from 'commander';
 import { KINDS } from '../../entries/entry';
 import { answerWhy, askWhy, type WhyOptions } from '../../history/why';
 import { describeWhy, SHOWN } from '../../report/why';
-import { indexOf, type Options, print, reporting, repositoryHere, wholeNumber } from '../shared';
+import type { Index } from '../../search/index-reader';
+import type { Project } from '../../state/project';
+import { type Options, print, reporting, repositoryHere, wholeNumber } from '../shared';
 
 /** `ahead` settles when git has answered what it was asked early. */
-export function addWhyCommand(program: Command, ahead?: Promise<void>): void {
+export function addWhyCommand(
+  program: Command,
+  indexOf: (project: Project) => Index,
+  ahead?: Promise<void>,
+): void {
   reporting(
     program,
     'why [target]',
