@@ -33,6 +33,8 @@ function expectSame(box, target, { summary }) {
   expect(titles(answer).sort()).toEqual([GOTCHA.title, 'totals must match the ledger to the cent']);
   expect(answer.commits.flatMap(({ summaries }) => summaries.map(({ file }) => file))).toEqual([summary]);
   expect(answer.commits.find((commit) => commit.summary).summary).toBe(summary);
+  // With nothing left to index, another bundle answers.
+  expect(box.json('why', target)).toEqual(answer);
   return answer;
 }
 
@@ -179,6 +181,25 @@ test('a folder, a symbol, a commit, a range, a branch and nothing are targets', 
   box.git('rm', '-q', 'src/price.js');
   box.commit('Drop it');
   expect(own('src/price.js')).toEqual(['Drop it', ...both, 'Start']);
+});
+
+test('a file gives the rules that the host loads itself, from its own folder or from an export', () => {
+  const rule = '---\npaths: [src/price.js]\n---\n# Keep cents whole\n\nStore money as integers.\n';
+  const box = quietShop({ '.claude/rules/cents.md': rule });
+  box.record({ entries: [GOTCHA] });
+  const both = ['Keep cents whole', GOTCHA.title];
+  expect(titles(box.json('why', 'src/price.js')).sort()).toEqual(both);
+
+  expect(box.heed('export', 'claude-rules').status).toBe(0);
+  expect(
+    box
+      .files('.claude/rules')
+      .map((file) => box.read(file))
+      .join(),
+  ).toContain(GOTCHA.title);
+  expect(titles(box.json('why', 'src/price.js')).sort()).toEqual(both);
+  expect(titles(box.json('why', 'src/price.js:1')).sort()).toEqual(both);
+  expect(titles(box.json('why', 'README.md'))).toEqual([]);
 });
 
 test('an entity is found by its prefix, and an id gives its chain and its history', () => {

@@ -146,7 +146,7 @@ function recent({ index }: Library, commits: LineCommit[]): Gathered {
 /** As a hook finds them, and with those that only some text in the file brings up. */
 function scopedTo(index: Index, file: string): IndexedEntry[] {
   const byPath = foldersOf(file)
-    .flatMap((folder) => index.rules('folder', folder))
+    .flatMap((folder) => [...index.rules('folder', folder), ...index.rules('hostFolder', folder)])
     .filter(({ rule }) => matchesPath(rule, file));
   const byContent = index
     .rules('content')

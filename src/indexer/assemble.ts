@@ -1,5 +1,6 @@
 import type { Problem } from '../config/settings';
 import { isUnderstood, isWisdom } from '../entries/entry';
+import type { PathRule } from '../scope/rules';
 import {
   type Filed,
   type IndexedEntry,
@@ -22,6 +23,8 @@ export interface Item extends Content {
   /** When the index first met this file. 0 for all that was there at the first build. */
   since: number;
   hostLoads: boolean;
+  /** The path rules that an export has taken over. */
+  carriedPaths?: PathRule[];
 }
 
 interface Numbered extends Item {
@@ -77,9 +80,10 @@ export function assemble(
     const numbers = ids.map((id) => records.get(KEY.id(id)));
     if (!numbers.includes(undefined)) records.set(KEY.stated(sha), numbers);
   }
-  const sendable = all.filter(isSendable).sort(newestFirst);
+  const inForce = all.filter(isInForce).sort(newestFirst);
+  const sendable = inForce.filter(isSendable);
   addPostings(records, all, owners);
-  addRules(records, sendable);
+  addRules(records, inForce);
   records.set(KEY.starts, Uint32Array.from([...all.map(({ entry }) => entry.firstSection), owners.length]));
   records.set(KEY.families, familiesOf(all.flatMap(({ sections }) => sections)));
   records.set(KEY.owners, Uint32Array.from(owners)).set(KEY.traits, traits).set(KEY.cited, cited);
@@ -110,10 +114,12 @@ function number(items: Item[]): Numbered[] {
   });
 }
 
-function isSendable({ entry, hostLoads }: Item): boolean {
+function isInForce({ entry }: Item): boolean {
   const kindIsSent = entry.kind === 'pattern' || isWisdom(entry.kind);
-  return kindIsSent && !hostLoads && !entry.manual && entry.status === 'active' && isUnderstood(entry);
+  return kindIsSent && !entry.manual && entry.status === 'active' && isUnderstood(entry);
 }
+
+const isSendable = (item: Item): boolean => isInForce(item) && !item.hostLoads;
 
 /** The project's own entries before any pack's. */
 function newestFirst(a: Numbered, b: Numbered): number {
@@ -154,8 +160,8 @@ function addPostings(records: Records, all: Numbered[], owners: number[]): void 
   }
 }
 
-/** Files each rule where a hook will look for it. Entries with the same rule share one copy. */
-function addRules(records: Records, sendable: Numbered[]): void {
+/** Files each rule where a hook, or `why`, will look for it. Entries with the same rule share one copy. */
+function addRules(records: Records, inForce: Numbered[]): void {
   const known = new Map<string, Filed<unknown>>();
   function file(key: string, rule: unknown, entry: number): void {
     const identity = key + JSON.stringify(rule);
@@ -164,7 +170,10 @@ function addRules(records: Records, sendable: Numbered[]): void {
     known.set(identity, filed);
     append(records, key, filed);
   }
-  for (const { entry, rules } of sendable) {
+  for (const { entry, rules, hostLoads, carriedPaths } of inForce) {
+    for (const rule of carriedPaths ?? (hostLoads ? rules.paths : []))
+      file(KEY.hostFolder(rule.folder), rule, entry.number);
+    if (hostLoads) continue;
     for (const error of rules.errors) file(KEY.errors, error, entry.number);
     if (entry.source === 'draft') continue;
     for (const rule of rules.paths) file(KEY.folder(rule.folder), rule, entry.number);

@@ -42,6 +42,6 @@ export function withoutCarried(items: Item[], exports: Carried[]): Item[] {
         : { ...item.rules, paths: [] };
     const isCovered = rules.commands.length + rules.errors.length + rules.content.length === 0;
     const entry = { ...item.entry, exportedTo: carrier.file };
-    return { ...item, entry, rules, hostLoads: item.hostLoads || isCovered };
+    return { ...item, entry, rules, carriedPaths: item.rules.paths, hostLoads: item.hostLoads || isCovered };
   });
 }

@@ -31,6 +31,8 @@ export const KEY = {
   /** How many sections hold a term, their postings, and then their entries' postings. */
   term: (term: string): string => `t:${term}`,
   folder: (folder: string): string => `p:${folder}`,
+  /** As `folder`, for the files at which the host loads an entry itself. No hook reads these. */
+  hostFolder: (folder: string): string => `h:${folder}`,
   program: (program: string): string => `c:${program}`,
   name: (name: string): string => `n:${name}`,
 } as const;
@@ -106,6 +108,7 @@ export interface Filed<Rule> {
 
 export interface Rules {
   folder: Filed<PathRule>[];
+  hostFolder: Filed<PathRule>[];
   program: Filed<string[]>[];
   name: Filed<string>[];
   errors: Filed<string>[];
