@@ -135,3 +135,16 @@ test.for([
   onTestFinished(() => vi.unstubAllEnvs());
   expect(redact(text)).toBe(clean);
 });
+
+test.runIf(fs.existsSync('/dev/full'))(
+  'output lost to a full disk is an error, and a closed pipe is none',
+  () => {
+    const box = quietShop();
+    const shell = (line) => box.run('bash', ['-o', 'pipefail', '-c', line, process.execPath, box.bin]);
+
+    const full = shell('"$0" "$1" list > /dev/full');
+    expect(full.stderr).toMatch(/^heed: the output is incomplete: .*space/);
+    expect(full.status).toBe(1);
+    expect(shell('"$0" "$1" list | true')).toMatchObject({ status: 0, stderr: '' });
+  },
+);

@@ -101,3 +101,12 @@ test('why gives the same answer from a damaged index', () => {
   expect(JSON.stringify(answer)).toContain('as integers');
   expect(box.json('why', 'src/price.js')).toEqual(answer);
 });
+
+test('why says which entry it could not read, each time', () => {
+  const box = quietShop({ '.heed/patterns/cents.md': RULE.replace('"]', '"') });
+  for (let round = 0; round < 2; round++) {
+    const { status, stderr } = box.heed('why', 'src/price.js');
+    expect(stderr).toMatch(/^heed: \.heed\/patterns\/cents\.md: /);
+    expect(status).toBe(0);
+  }
+});

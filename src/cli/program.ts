@@ -31,8 +31,12 @@ export function run(commands: ((program: Command) => void)[]): void {
   for (const add of commands) add(program);
   withExample(program, 'heed init && heed explain src/price.ts');
 
-  // `heed list | head` closes the pipe early, which is no failure.
-  process.stdout.on('error', () => process.exit());
+  process.stdout.on('error', (error) => {
+    // `heed list | head` closes the pipe early, which is no failure. Windows calls that EOF.
+    if (['EPIPE', 'EOF', 'ECONNRESET'].includes(codeOf(error) ?? '')) process.exit();
+    warn(`the output is incomplete: ${messageOf(error)}. Send it somewhere else, or make room.`);
+    process.exit(1);
+  });
 
   // Asked for help with a command that there is not, commander would show the general help and say no more.
   const [first, second] = process.argv.slice(2);

@@ -4,7 +4,7 @@ import { answerWhy, askWhy, type WhyOptions } from '../../history/why';
 import { describeWhy, SHOWN } from '../../report/why';
 import type { Index } from '../../search/index-reader';
 import type { Project } from '../../state/project';
-import { type Options, print, reporting, repositoryHere, wholeNumber } from '../shared';
+import { type Options, print, reporting, repositoryHere, warnOfProblems, wholeNumber } from '../shared';
 
 /** `ahead` settles when git has answered what it was asked early. */
 export function addWhyCommand(
@@ -27,7 +27,9 @@ export function addWhyCommand(
     .action(async (target: string | undefined, options: Options & WhyOptions) => {
       const project = repositoryHere();
       const limit = options.limit ?? (options.json ? undefined : SHOWN);
-      const question = askWhy(project, indexOf(project), process.cwd(), target);
+      const index = indexOf(project);
+      warnOfProblems(index);
+      const question = askWhy(project, index, process.cwd(), target);
       await ahead;
       const answer = answerWhy(project, question, { ...options, limit });
       print(options, answer, describeWhy(answer));
