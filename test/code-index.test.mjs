@@ -168,7 +168,8 @@ test('one file is outlined while another process holds the index', async () => {
 
 test('nothing that a hook loads holds the parser, or can load it', () => {
   const bundle = (name) => fs.readFileSync(path.join(PLUGIN, 'dist', `${name}.cjs`), 'utf8');
-  const holdsParser = (name) => /tree-sitter|wasm\.gz|code\.cjs|loadBundle\("code"\)/.test(bundle(name));
+  const holdsParser = (name) =>
+    /tree-sitter|wasm\.gz|code\.cjs|(?:run|loadBundle)\(\s*"code"/.test(bundle(name));
 
   expect(['code', 'cli'].filter(holdsParser)).toHaveLength(2);
   expect(
