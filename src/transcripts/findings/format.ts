@@ -1,0 +1,74 @@
+/** What a format reads of a finding. The named groups of its pattern fill what it leaves out. */
+export interface Fields {
+  tool?: string;
+  rule?: string;
+  message?: string;
+  file?: string;
+  line?: string;
+  source?: string;
+  isOrdinary?: boolean;
+}
+
+/** The named groups of a match. A rule, message or file that the pattern does not capture is empty. */
+export type Groups = Record<'rule' | 'message' | 'file', string> & Record<string, string | undefined>;
+
+/** What surrounds the line that matched. */
+export interface Context {
+  /** The line at this distance in the same task's output, or '' beyond either end. */
+  near(distance: number): string;
+  /** The lines that follow, up to the first that matches `end`, and never more than a screenful or two. */
+  until(end: RegExp): string[];
+  /** The last path that stood alone on a line, as tools print one above a file's findings. */
+  heading: string;
+  /** Whether the whole output matches. The answer is kept, so pass a constant. */
+  has(pattern: RegExp): boolean;
+  /** The rules of earlier messages, for tools that name a rule only once. */
+  rulesByMessage: Map<string, string>;
+}
+
+/** One way in which one tool prints a finding. */
+export interface Format {
+  tool: string;
+  /** Is somewhere in any output that holds such a finding. Output without it is not read line by line. */
+  clue: RegExp;
+  /** The finding's first line, with the groups `rule`, `message`, `file` and `line` where it has them. */
+  pattern: RegExp;
+  /** Adds to the groups or corrects them. Gives nothing if the line is not such a finding after all. */
+  read?(groups: Groups, context: Context): Fields | undefined;
+}
+
+/** A regular expression from a template in which backslashes are literal. */
+export const regex = (parts: TemplateStringsArray, ...values: string[]): RegExp =>
+  new RegExp(String.raw(parts, ...values));
+
+const PATH_CHAR = String.raw`[^\s:"'\x60<>|*=,;]`;
+
+/**
+ * A path, which may be a Windows one. Only an absolute path may hold spaces, or any words before a path
+ * would be taken for part of it. None begins as a line of a diff or a comment does.
+ */
+export const PATH = String.raw`(?:(?:[A-Za-z]:[\\/]|/(?=\w))(?:${PATH_CHAR}| (?=[^\s/])){1,300}?|(?![-+#]|//)${PATH_CHAR}{1,300}?)`;
+
+/** `file:line`, with or without `:column`. */
+export const PLACE = String.raw`(?<file>${PATH}):(?<line>\d+)(?::(?<column>\d+))?`;
+
+/** The clue of every format that begins with a place and a colon. */
+export const PLACE_CLUE = /:\d+: /;
+
+const GUTTER = /^[\s>]*(\d+) *[│|](.*)/;
+
+/** The text of line `number` in a frame of numbered source lines. */
+export function findFramedSource(frame: string[], number: string | undefined): string | undefined {
+  for (const text of frame) {
+    const [, found, source] = GUTTER.exec(text) ?? [];
+    if (found && found === number) return source;
+  }
+  return undefined;
+}
+
+/** The next line, if the one after it only underlines it. */
+export const findUnderlinedSource = ({ near }: Context): string | undefined =>
+  /^\s*[\^~][\^~.]*$/.test(near(2)) ? near(1) : undefined;
+
+/** Makes a set of the words of a text. */
+export const words = (text: string): Set<string> => new Set(text.trim().split(/\s+/));

@@ -1,0 +1,120 @@
+import {
+  type Fields,
+  type Format,
+  findFramedSource,
+  type Groups,
+  PATH,
+  PLACE,
+  PLACE_CLUE,
+  regex,
+} from './format';
+
+/** `no-console`, `react/jsx-key` or `@typescript-eslint/no-explicit-any`. */
+const ESLINT_RULE = String.raw`(?<rule>@?[a-z][\w/@-]*)`;
+
+/** ESLint gives no rule for a file that it cannot parse, nor for a comment that disables nothing. */
+function nameEslintRule({ rule, message }: Groups): Fields | undefined {
+  if (message.startsWith('Parsing error')) return { rule: 'parse', isOrdinary: true };
+  if (message.startsWith('Unused eslint-disable')) return { rule: 'unused-disable-directive' };
+  return rule ? {} : undefined;
+}
+
+const ESLINT: Format[] = [
+  {
+    // Stylish, and `next lint`, which writes `Error:`.
+    tool: 'eslint',
+    clue: /\d +(?:error |warning |Error:|Warning:) /,
+    pattern: regex`^\s*(?<line>\d+):\d+ +(?:error |warning |Error:|Warning:) +(?<message>\S.*?)(?:(?<! ) {2,}${ESLINT_RULE})?$`,
+    read(groups, { heading }) {
+      const fields = nameEslintRule(groups);
+      return fields && { ...fields, file: heading };
+    },
+  },
+  {
+    // Unix.
+    tool: 'eslint',
+    clue: /\[(?:Error|Warning)[/\]]/,
+    pattern: regex`^${PLACE}: (?<message>.+) \[(?:Error|Warning)(?:/${ESLINT_RULE})?\]$`,
+    read: nameEslintRule,
+  },
+  {
+    // Compact.
+    tool: 'eslint',
+    clue: /: line \d+, col /,
+    pattern: regex`^(?<file>${PATH}): line (?<line>\d+), col \d+, (?:Error|Warning) - (?<message>.+?)(?: \(${ESLINT_RULE}\))?$`,
+    read: nameEslintRule,
+  },
+];
+
+const BIOME_RULE = String.raw`(?<rule>(?:lint|assists?|suppressions)/[\w/]+|format|organizeImports|parse|plugin)`;
+const BIOME_MESSAGE = /^\s*[×✖!⚠iℹ] (.+)/;
+
+/** Version 2 made the sorting of imports an assist. */
+const nameBiomeRule = (rule: string): string =>
+  rule === 'organizeImports' ? 'assist/source/organizeImports' : rule;
+
+const BIOME: Format[] = [
+  {
+    tool: 'biome',
+    clue: /━/,
+    pattern: regex`^\s*(?<file>${PATH})(?::(?<line>\d+):\d+)? ${BIOME_RULE} +(?:[A-Z]+ +)*━+$`,
+    read({ rule, line }, { until }) {
+      const frame = until(/━$|^--$/);
+      return {
+        rule: nameBiomeRule(rule),
+        message: BIOME_MESSAGE.exec(frame.find(Boolean) ?? '')?.[1],
+        source: findFramedSource(frame, line),
+        isOrdinary: rule === 'parse',
+      };
+    },
+  },
+];
+
+/** `eslint(no-debugger)` or `eslint-plugin-react(jsx-key)`. */
+const OXLINT_RULE = String.raw`(?<plugin>[a-z][\w-]*)\((?<rule>[a-z][\w/-]*)\)`;
+
+/** As in oxlint's configuration: `no-debugger`, `react/jsx-key`, `typescript/no-explicit-any`. */
+function nameOxlintRule({ plugin = '', rule }: Groups): Fields {
+  const name = plugin.replace(/^eslint-plugin-|-eslint$/, '');
+  return { rule: name === 'eslint' ? rule : `${name}/${rule}` };
+}
+
+const OXLINT_PLACE = regex`^\s*(?:,-|╭─)\[${PLACE}\]$`;
+
+const OXLINT: Format[] = [
+  {
+    tool: 'oxlint',
+    clue: /[x×!⚠] [a-z][\w-]*\([\w/-]+\): /,
+    pattern: regex`^ +[x×!⚠] ${OXLINT_RULE}: (?<message>.+)`,
+    read(groups, { until }) {
+      const frame = until(/^ +[x×!⚠] |^$/);
+      const { file, line } = frame.map((text) => OXLINT_PLACE.exec(text)?.groups).find(Boolean) ?? {};
+      return { ...nameOxlintRule(groups), file, line, source: findFramedSource(frame, line) };
+    },
+  },
+  {
+    // Agent.
+    tool: 'oxlint',
+    clue: PLACE_CLUE,
+    pattern: regex`^${PLACE}: (?:error|warning) ${OXLINT_RULE}: (?<message>.+?)(?: help: .*)?$`,
+    read: nameOxlintRule,
+  },
+  {
+    // Unix.
+    tool: 'oxlint',
+    clue: PLACE_CLUE,
+    pattern: regex`^${PLACE}: (?<message>.+) \[(?:Error|Warning)/${OXLINT_RULE}\]$`,
+    read: nameOxlintRule,
+  },
+];
+
+const PRETTIER_VERDICT = /Checking formatting|Code style issues/;
+
+const PRETTIER: Format = {
+  tool: 'prettier',
+  clue: PRETTIER_VERDICT,
+  pattern: regex`^\[warn\] (?<file>${PATH}\.\w+)$`,
+  read: () => ({ rule: 'format', message: 'Code style issues found' }),
+};
+
+export const JAVASCRIPT_FORMATS: Format[] = [...ESLINT, ...BIOME, ...OXLINT, PRETTIER];

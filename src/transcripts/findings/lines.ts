@@ -1,0 +1,75 @@
+import { PATH, regex } from './format';
+
+/** A longer line loses its middle, since a rule's name may be at either end. */
+export const MAX_LINE_CHARS = 2_000;
+const TAIL_CHARS = 200;
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: colours, cursor moves and links begin with ESC
+const ESCAPES = /\x1b(?:\[[\d;?]*[A-Za-z]|\][^\x07\x1b\n]*(?:\x07|\x1b\\)|\(B)|\ufeff/g;
+
+export const stripEscapes = (output: string): string => output.replace(ESCAPES, '');
+
+/** What a viewer of a log puts before each line. */
+const MARGINS = [
+  // The host's Read, and `cat -n`.
+  /^ *\d+(?:→|\t|$)/,
+  // `grep -n`, but not a date, nor the `line:column` that begins a row of `next lint`.
+  /^\d+[:-](?!\d+ {2}|\d\d-\d\dT)/,
+  // `gh run view --log`: job, step and time. A downloaded log has the time alone.
+  /^(?:[^\t]+\t[^\t]+\t)?\d{4}-\d\d-\d\dT[\d:.]+Z(?: |$)(?:##\[(?:error|warning)\])?/,
+];
+
+/** What a task runner puts before each line, to say whose it is. */
+const TASKS = [
+  // docker compose: `web-1  | `
+  /^[a-z][\w.-]*[-_]\d+ +\|(?: |$)/,
+  // mise and concurrently: `[lint] `. Prettier's own `[warn] ` is part of its format.
+  /^\[(?!warn\])[\w:/@.-]+\](?: |$)/,
+  // turbo: `@shop/web:lint: `
+  /^[\w@/.-]+:[a-z][\w:-]*:(?: |$)/,
+  // pnpm -r: `apps/web lint: `. Two words and a colon are common, so one must look the part.
+  /^(?:(?:\.|[\w@.-]*\/[\w@/.-]+) [a-z][\w:-]*|[\w@.-]+ (?:lint|type|check|tsc|build|format)[\w:-]*):(?: |$)/,
+];
+
+const HUNK_START = /^@@ -\d+(?:,\d+)? \+\d+(?:,\d+)? @@/;
+const HUNK_LINE = /^(?:[-+ \\]|$)/;
+
+function shorten(line: string): string {
+  if (line.length <= MAX_LINE_CHARS) return line;
+  return `${line.slice(0, MAX_LINE_CHARS - TAIL_CHARS - 1)}…${line.slice(-TAIL_CHARS)}`;
+}
+
+/**
+ * The lines of each task, without their prefixes. Tasks that run at once mix their lines, and a finding of
+ * several lines can be read only once they are apart. The hunks of a diff are left out: they quote files.
+ */
+export function splitByTask(text: string): string[][] {
+  const tasks = new Map<string, string[]>();
+  let isInHunk = false;
+  for (const raw of text.split(/\r*\n|\r+/)) {
+    let line = shorten(raw);
+    for (const margin of MARGINS) line = line.replace(margin, '');
+    isInHunk = HUNK_START.test(line) || (isInHunk && HUNK_LINE.test(line));
+    if (isInHunk) continue;
+    let task = '';
+    for (const pattern of TASKS) {
+      const prefix = pattern.exec(line)?.[0] ?? '';
+      task += prefix.trimEnd();
+      line = line.slice(prefix.length);
+    }
+    const lines = tasks.get(task) ?? [];
+    tasks.set(task, lines);
+    lines.push(line.trimEnd());
+  }
+  return [...tasks.values()];
+}
+
+const HEADING = regex`^${PATH}\.\w+$`;
+/** Where `grep` or the host left lines out, or a run ended. */
+const BREAK = /^--$|^\W*\d+ (?:\w+ truncated|problems?)\b/;
+
+/** The path that heads the lines after this one. */
+export function updateHeading(heading: string, line: string): string {
+  if (HEADING.test(line)) return line;
+  return BREAK.test(line) ? '' : heading;
+}

@@ -1,0 +1,13 @@
+import { type Format, findUnderlinedSource, PLACE, PLACE_CLUE, regex } from './format';
+
+export const RUBY_FORMATS: Format[] = [
+  {
+    tool: 'rubocop',
+    clue: PLACE_CLUE,
+    pattern: regex`^${PLACE}: [IRCWEF]: (?:\[\w+\] )?(?<rule>[A-Z]\w*(?:/\w+)+): (?<message>.+)`,
+    read: ({ rule }, context) => ({
+      source: findUnderlinedSource(context),
+      isOrdinary: rule === 'Lint/Syntax',
+    }),
+  },
+];

@@ -1,0 +1,28 @@
+import { type Context, type Fields, type Format, PLACE, regex } from './format';
+
+const clue = /SC\d{4}/;
+const MARK = /^\s*\^(?:-*\^|--) SC\d{4}/;
+const MAX_MARKS = 20;
+
+/** Each mark has a line of its own, under the place and the source that they share. */
+function findPlace({ near }: Context): Fields {
+  let above = -1;
+  while (above > -MAX_MARKS && MARK.test(near(above))) above--;
+  const [, file, line] = /^In (.+) line (\d+):$/.exec(near(above - 1)) ?? [];
+  return file ? { file, line, source: near(above) } : {};
+}
+
+export const SHELL_FORMATS: Format[] = [
+  {
+    tool: 'shellcheck',
+    clue,
+    pattern: /^\s*\^(?:-*\^|--) (?<rule>SC\d{4})(?: \(\w+\))?: (?<message>.+)/,
+    read: (_, context) => findPlace(context),
+  },
+  {
+    // gcc.
+    tool: 'shellcheck',
+    clue,
+    pattern: regex`^${PLACE}: (?:error|warning|note): (?<message>.+) \[(?<rule>SC\d{4})\]$`,
+  },
+];
