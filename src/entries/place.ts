@@ -10,6 +10,8 @@ export interface Place {
   alwaysWhen?: 'no-globs' | 'no-inclusion' | 'catch-all';
   /** For a rule file in a sub-project: the folder that it governs. */
   base?: string;
+  /** For a rule file that the host does not load: the host's own instruction file for the same folder. */
+  hostFile?: string;
   /** For a file of a pack: the pack's name, and the file's path in it. */
   pack?: { name: string; path: string };
 }

@@ -3,6 +3,7 @@ import type { Problem } from '../config/settings';
 import { type Entry, isUnderstood, KINDS, type Section, STATUSES } from '../entries/entry';
 import { splitExported } from '../entries/exported';
 import { parseEntry } from '../entries/parse';
+import type { Place } from '../entries/place';
 import { compileScope } from '../scope/compile';
 import { globsOfLanguage, type Languages, languageNamed } from '../scope/languages';
 import type { ScopeRules } from '../scope/rules';
@@ -34,6 +35,8 @@ export interface Content {
   languages: Languages;
   /** The languages that its examples are in. */
   examples: Languages;
+  /** For another tool's always-on file: the host's own instruction file, of which it is most likely a copy. */
+  hostFile?: string;
 }
 
 /** Never throws: one unreadable file must not hide the others. */
@@ -63,15 +66,21 @@ export function analyse({ path, place }: Pick<SourceFile, 'path' | 'place'>): An
     }
     const isOnPurpose = /^(?:proposed|draft|rejected|deprecated)$/.test(entry.status);
     if (place.source === 'store' && !isUnderstood(entry) && !isOnPurpose) problems.push(notUnderstood(entry));
+    const hostFile = isAlwaysOn(entry, place) ? place.hostFile : undefined;
     return {
       problems,
-      content: sections.length > 0 ? contentOf(entry, sections, fences) : undefined,
+      content: sections.length > 0 ? { ...contentOf(entry, sections, fences), hostFile } : undefined,
       carried:
         digests.length > 0 ? { file: place.file, digests, isAlways: isBlock && !place.base } : undefined,
     };
   } catch (error) {
     return skipped(`skipped: ${messageOf(error)}`, 'Check that it is a readable markdown file.');
   }
+}
+
+/** In a sub-project, "always" has become a scope of its whole folder. */
+function isAlwaysOn({ always, paths }: Entry, { base }: Place): boolean {
+  return always || (base !== undefined && paths.join().replaceAll('\\', '') === `${base}/**`);
 }
 
 export function analyseStated({ entry, text }: Stated): Analysis {

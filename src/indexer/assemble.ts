@@ -99,7 +99,7 @@ function append(records: Records, key: string, value: unknown): void {
 function number(items: Item[]): Numbered[] {
   let firstSection = 0;
   return items.map((item, i) => {
-    const { entry, sections, stamp } = item;
+    const { entry, sections, stamp, hostFile } = item;
     const chars = sumOf(sections, ({ heading, text }) => heading.length + text.length);
     const indexed = {
       ...entry,
@@ -108,6 +108,7 @@ function number(items: Item[]): Numbered[] {
       sectionCount: sections.length,
       chars,
       stamp,
+      hostFile,
     };
     firstSection += sections.length;
     return { ...item, entry: indexed };
@@ -127,13 +128,20 @@ function newestFirst(a: Numbered, b: Numbered): number {
   return ownFirst || compareText(b.entry.created, a.entry.created) || a.entry.number - b.entry.number;
 }
 
+/**
+ * Another tool's always-on file is mostly a copy of the host's own, and often out of date. AGENTS.md is written
+ * for every agent, and a CLAUDE.md beside it may only add to it, so that one is still sent.
+ */
+const isLikelyCopy = ({ entry, hostFile }: Item): boolean => Boolean(hostFile) && entry.source !== 'agents';
+
 function traitsOf(item: Item): number {
   if (!isSendable(item)) return 0;
   const { paths, commands, errors, content } = item.rules;
   const others = commands.length + errors.length + content.length;
+  if (isLikelyCopy(item) && others === 0) return 0;
   // A draft is unconfirmed, so nothing but its own error brings it up.
-  if (item.entry.source !== 'draft' && (item.entry.always || paths.length + others === 0))
-    return TRAIT.injectable;
+  if (item.entry.source === 'draft' || item.hostFile) return TRAIT.injectable | TRAIT.scoped | TRAIT.unranked;
+  if (item.entry.always || paths.length + others === 0) return TRAIT.injectable;
   const byFileType = others === 0 && paths.some((rule) => rule.folder === '');
   return TRAIT.injectable | TRAIT.scoped | (byFileType ? TRAIT.byFileType : 0);
 }
@@ -170,13 +178,15 @@ function addRules(records: Records, inForce: Numbered[]): void {
     known.set(identity, filed);
     append(records, key, filed);
   }
-  for (const { entry, rules, hostLoads, carriedPaths } of inForce) {
+  for (const item of inForce) {
+    const { entry, rules, hostLoads, carriedPaths } = item;
     for (const rule of carriedPaths ?? (hostLoads ? rules.paths : []))
       file(KEY.hostFolder(rule.folder), rule, entry.number);
     if (hostLoads) continue;
     for (const error of rules.errors) file(KEY.errors, error, entry.number);
     if (entry.source === 'draft') continue;
-    for (const rule of rules.paths) file(KEY.folder(rule.folder), rule, entry.number);
+    const folderKey = isLikelyCopy(item) ? KEY.hostFolder : KEY.folder;
+    for (const rule of rules.paths) file(folderKey(rule.folder), rule, entry.number);
     for (const words of rules.commands) file(KEY.program(words[0] ?? ''), words, entry.number);
     for (const name of rules.names) file(KEY.name(name), name, entry.number);
     for (const rule of rules.content) file(KEY.content, rule, entry.number);
@@ -184,9 +194,13 @@ function addRules(records: Records, inForce: Numbered[]): void {
 }
 
 function overviewOf(all: Numbered[], sendable: Numbered[]): Overview {
-  const confirmed = sendable.filter(({ entry }) => entry.source !== 'draft');
+  const confirmed = sendable.filter((item) => item.entry.source !== 'draft' && !isLikelyCopy(item));
   const current = all.filter(
-    ({ entry, hostLoads }) => !hostLoads && entry.source !== 'draft' && entry.status === 'active',
+    (item) =>
+      !item.hostLoads &&
+      !isLikelyCopy(item) &&
+      item.entry.source !== 'draft' &&
+      item.entry.status === 'active',
   );
   const topics = confirmed.flatMap(({ entry, rules }) =>
     unique([...entry.tags, ...rules.paths.flatMap(({ folder }) => folder.split('/')[0] || [])]),

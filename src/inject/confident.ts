@@ -39,7 +39,7 @@ const SHORTLIST_WITH_MEANING = { length: 16, slack: 1.5 };
 
 /** Why a section that matched is not offered. */
 export type Objection =
-  'not-sent' | 'scoped-elsewhere' | 'other-language' | 'one-word' | 'duplicate' | 'below-floor';
+  'not-sent' | 'unranked' | 'scoped-elsewhere' | 'other-language' | 'one-word' | 'duplicate' | 'below-floor';
 
 export interface Match {
   section: IndexedSection;
@@ -156,6 +156,7 @@ function judgeEntries(
       (limitedTo & language ? sameLanguage : 0) +
       (language && examples && !(examples & language) ? foreignExamples : 0);
     if (!(flags & TRAIT.injectable)) objections[entry] = 'not-sent';
+    else if (flags & TRAIT.unranked) objections[entry] = 'unranked';
     else if (!inScope && flags & TRAIT.scoped && !(flags & excused)) objections[entry] = 'scoped-elsewhere';
     else if (!inScope && limitedTo && hasFile && !(limitedTo & language))
       objections[entry] = 'other-language';

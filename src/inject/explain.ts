@@ -104,7 +104,10 @@ export function whyOnlySearched(index: Index, entry: IndexedEntry): string | und
   if (entry.manual) return 'its frontmatter says that it is used only when asked for';
   if (index.section(entry.firstSection).hostLoads)
     return `${HOST ? HOST_TITLES[HOST] : 'Claude Code'} loads it itself`;
-  return traits & TRAIT.injectable ? undefined : `a ${entry.kind} is searched, and never sent`;
+  if (traits & TRAIT.injectable) return undefined;
+  return entry.hostFile
+    ? `it is another tool's always-on file, and the host has ${entry.hostFile}`
+    : `a ${entry.kind} is searched, and never sent`;
 }
 
 /** The reason that holds for the entry as a whole. Its sections' own reasons are in the steps. */

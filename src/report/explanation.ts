@@ -15,6 +15,7 @@ export const EVENTS: Record<Step['event'], string> = {
 
 export const REASONS: Record<Step['passed'][number]['reason'], string> = {
   'not-sent': 'this entry is only searched (ask about it as the entry to see why)',
+  unranked: "a draft, or an always-on file beside the host's own, is never sent for its words",
   'scoped-elsewhere': 'scoped elsewhere',
   'other-language': 'about another language',
   'one-word': 'shares only one word',

@@ -59,6 +59,8 @@ export const TRAIT = {
   scoped: 2,
   /** Its only scope is a kind of file, anywhere in the tree. */
   byFileType: 4,
+  /** Its words never bring it up. */
+  unranked: 8,
 } as const;
 
 export interface Meta {
@@ -89,6 +91,8 @@ export interface IndexedEntry extends Entry {
   moved?: Moved;
   /** The export that the host loads it from. */
   exportedTo?: string;
+  /** For another tool's always-on file: the host's own instruction file beside it. */
+  hostFile?: string;
 }
 
 export interface IndexedSection extends Section {

@@ -10,7 +10,7 @@ import { decodeText } from '../state/decode';
 import { inside, listFolder, statOf } from '../state/files';
 import { type GitProject, isGit, type Project, privateStore } from '../state/project';
 import { copiesRoot, draftsFolder, listCopies } from './clone';
-import { hostLoads } from './host';
+import { findHostFile, hostLoads } from './host';
 import { type Nested, nestedSources } from './nested';
 import { manifestFile, missingPack, readCached } from './packs';
 import { SOURCES, type Source } from './sources';
@@ -57,7 +57,8 @@ export function discover(project: Project): Discovery {
     for (const file of filesOf(found, source, start, boundary, ignored, root)) {
       const { name, kind, alwaysWhen } = source;
       const place = { source: name, file: inside(root, file) ?? file, kind, alwaysWhen, base };
-      addFile(found, file, place, hostLoads(root, place));
+      if (hostLoads(root, place)) addFile(found, file, place, true);
+      else addFile(found, file, { ...place, hostFile: findHostFile(root, place) });
     }
   };
   for (const source of SOURCES) add(source, root);

@@ -1,13 +1,43 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { splitExported } from '../entries/exported';
 import type { Place } from '../entries/place';
 import { readText, statOf } from '../state/files';
 import { HOST, type HostName } from '../state/host';
 import { homeDir } from '../state/project';
+import { SOURCES } from './sources';
+
+const RULE_SOURCES = new Set(SOURCES.filter(({ nests }) => nests).map(({ name }) => name));
+const MAX_READ_BYTES = 1024 * 1024;
 
 /** Whether the host sends this file itself, so that heed only searches it. */
 export function hostLoads(root: string, place: Place): boolean {
   return (HOST ? LOADS[HOST] : claudeLoads)(root, place);
+}
+
+/** The files in which a team gives each host its standing instructions. */
+const INSTRUCTION_FILES: Record<HostName | 'claude', string[]> = {
+  claude: ['CLAUDE.md', '.claude/CLAUDE.md', 'AGENTS.md'],
+  codex: ['AGENTS.override.md', 'AGENTS.md'],
+  gemini: ['GEMINI.md'],
+  copilot: ['.github/copilot-instructions.md', 'AGENTS.md', 'CLAUDE.md'],
+  cursor: ['.cursorrules', 'AGENTS.md', 'CLAUDE.md'],
+};
+
+/** The host's own instruction file in the folder that another tool's rule file governs, if there is one. */
+export function findHostFile(root: string, { source, file, base = '' }: Place): string | undefined {
+  // CLAUDE.local.md is one person's, so no file of the team's repeats it.
+  if (!RULE_SOURCES.has(source) || file === 'CLAUDE.local.md') return undefined;
+  return INSTRUCTION_FILES[HOST ?? 'claude']
+    .map((name) => path.posix.join(base, name))
+    .find((own) => own !== file && holdsInstructions(path.join(root, own)));
+}
+
+/** A file that is empty, or holds only heed's own export, stands in for no other. */
+function holdsInstructions(file: string): boolean {
+  const stat = statOf(file);
+  if (!stat?.isFile()) return false;
+  return stat.size > MAX_READ_BYTES || splitExported(readText(file) ?? '').own.trim() !== '';
 }
 
 const LOADS: Record<HostName, (root: string, place: Place) => boolean> = {
