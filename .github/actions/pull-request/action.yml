@@ -1,13 +1,13 @@
 name: heed pull request digest
-description: Puts a digest of the pull request into the job summary, and fails if an agent's commit has no summary or an added line is forbidden.
+description: Puts a digest of the pull request into the job summary, and fails if an added line is forbidden.
 
 inputs:
   range:
     description: The commits to look at, such as main..HEAD.
     default: ${{ github.event.pull_request.base.sha }}..${{ github.event.pull_request.head.sha }}
   require-summaries:
-    description: Whether a missing summary fails the job.
-    default: "true"
+    description: Whether a missing summary fails the job. A summary is written after its commit, so each push then needs `heed commit` first.
+    default: "false"
   fail-on-violation:
     description: Whether an added line that an entry forbids fails the job.
     default: "true"

@@ -17,4 +17,4 @@ verdict=$(heed check --summaries -- "$RANGE") || status=$?
 # Indented, so that a commit's subject is neither markdown nor a workflow command.
 printf '\n## Summaries\n\n%s\n' "$(sed 's/^/    /' <<<"$verdict")" >>"$GITHUB_STEP_SUMMARY"
 sed 's/^/heed: /; s/##\[/## [/g' <<<"$verdict"
-[ "$REQUIRE_SUMMARIES" = false ] || exit "$status"
+[ "${REQUIRE_SUMMARIES:-false}" = false ] || exit "$status"
