@@ -6,3 +6,4 @@ export { captureMoments, captureNew, captureSoon } from '../capture/capture';
 export { refreshInBackground, refreshIndexSoon } from '../indexer/refresh';
 export { redactIn } from '../redact/project';
 export { followEdits } from '../store/copies';
+export { unsharedFiles } from '../store/share';

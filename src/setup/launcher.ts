@@ -62,15 +62,22 @@ case $share in *next-commit*) ;; *) exit 0 ;; esac
 case $GIT_INDEX_FILE in *next-index-*) exit 0 ;; esac
 # With nothing else staged, these files would be committed under a message that is not about them.
 [ -d ${STORE} ] && ! git diff --cached --quiet || exit 0
-# The summary of a commit on another branch waits for that branch.
+# The summary of a commit on another branch waits for that branch, and that of a discarded commit stays out.
 waiting() {
+  node=${quote(process.execPath)}
+  [ -x "$node" ] || node=node
   here=$(git symbolic-ref -q --short HEAD)
   git ls-files -o --exclude-standard -- '${STORE}/commits/*.md' | while read -r file; do
     while IFS=' "' read -r key value; do
       case $key in commit:) sha=$value ;; branch:) break ;; esac
     done <"$file"
-    [ "$value" != "$here" ] && git show-ref -q "refs/heads/$value" &&
-      ! git merge-base --is-ancestor "$sha" HEAD && echo ":(exclude)$file"
+    git merge-base --is-ancestor "$sha" HEAD && continue
+    if [ "$value" = "$here" ] || ! git show-ref -q "refs/heads/$value"; then
+      # It takes heed to tell a commit that was rewritten from one that was discarded.
+      unshared=\${unshared:-$("$node" ${quote(path.join(pluginDir(), 'bin', 'heed'))} status --json </dev/null)}
+      case $unshared in *"$file"*) continue ;; esac
+    fi
+    echo ":(exclude)$file"
   done
 }
 git add -A -- ${STORE} ':(exclude)${STORE}/*.tmp' $(waiting)

@@ -1,11 +1,13 @@
+import path from 'node:path';
 import { loadSafeConfig } from '../config/load';
 import { git, literal, tryGit } from '../git/run';
-import { isIgnored, operationInProgress, uncommittedFiles } from '../git/work-tree';
+import { committedAmong, isIgnored, operationInProgress, uncommittedFiles } from '../git/work-tree';
 import { HeedError } from '../state/errors';
 import { readText, SCRATCH } from '../state/files';
 import { type GitProject, requireOptedIn, STORE } from '../state/project';
 import { count } from '../state/text';
 import { dropCopy, orphans, tidyCopies } from './copies';
+import { findDiscarded } from './discarded';
 import { restoreEntry } from './writer';
 
 export interface Shared {
@@ -16,7 +18,24 @@ export interface Shared {
 
 /** The store's files that differ from HEAD, without the scratch file of a write that was killed. */
 export function unsharedFiles(project: GitProject): string[] {
-  return uncommittedFiles(project.root, STORE).filter((file) => !SCRATCH.test(file));
+  const files = uncommittedFiles(project.root, STORE).filter((file) => !SCRATCH.test(file));
+  const withheld = findSummariesOfDiscarded(project, files);
+  return files.filter((file) => !withheld.has(file));
+}
+
+/** The new summaries whose commits were thrown away. They stay on disk, since a commit can be brought back. */
+function findSummariesOfDiscarded({ root }: GitProject, files: string[]): Set<string> {
+  const summaries = files.filter((file) => file.startsWith(`${STORE}/commits/`));
+  const committed = committedAmong(root, summaries);
+  const commits = summaries.flatMap((file) => {
+    const sha = /^commit: ["']?([0-9a-f]{40,64})\b/m.exec(readText(path.join(root, file)) ?? '')?.[1];
+    return sha && !committed.has(file) ? { file, sha } : [];
+  });
+  const discarded = findDiscarded(
+    root,
+    commits.map(({ sha }) => sha),
+  );
+  return new Set(commits.flatMap(({ file, sha }) => (discarded.has(sha) ? file : [])));
 }
 
 /** Commits the store's changes alone. Whatever else is staged stays staged. */

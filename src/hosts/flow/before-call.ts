@@ -1,12 +1,10 @@
-import { uncommittedFiles } from '../../git/work-tree';
 import type { Context } from '../../inject/context';
 import { type Call, cueBefore } from '../../inject/cue';
 import type { Delivery } from '../../inject/deliver';
 import { holdOrAdvise } from '../../inject/hold';
-import { STORE } from '../../state/project';
 import { count } from '../../state/text';
 import type { HookEvent } from '../hook';
-import { failOpen, withIndex } from '../runtime';
+import { failOpen, heavy, withIndex } from '../runtime';
 import { capturing } from './follow-up';
 
 /** Before an edit or a command. `prompt` gives the person's latest words. */
@@ -29,7 +27,7 @@ export function beforeCall(
 function pushReminder(event: HookEvent): string | undefined {
   const project = capturing(event);
   const files = project
-    ? (failOpen(project, 'pre-tool-use', () => uncommittedFiles(project.root, STORE)) ?? [])
+    ? (failOpen(project, 'pre-tool-use', () => heavy().unsharedFiles(project)) ?? [])
     : [];
   if (files.length === 0) return undefined;
   return `heed: ${count(files.length, 'file')} in .heed/ not committed before this push (\`heed commit\` shares them)`;
