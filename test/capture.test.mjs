@@ -64,7 +64,7 @@ describe('noticing commits', () => {
     expect(summaries(box)).toEqual([]);
 
     session.batch(bash('git commit -qam Yes --no-verify'));
-    expect(onlySummary(box)).toContain('`src/theme.js`');
+    expect(onlySummary(box)).toContain('files: [src/theme.js]');
   });
 
   test("other people's commits, the person's own work and heed's own commits get no summary", () => {
@@ -169,9 +169,7 @@ describe('linking', () => {
     const { text } = session.batch(write('src/theme.js', 'plum\n'), bash('git commit -qam Second'));
 
     expect(text).toBe('');
-    expect(box.read(summaries(box).find((file) => file.includes('second')))).toContain(
-      'No test, lint or build command was seen',
-    );
+    expect(box.read(summaries(box).find((file) => file.includes('second')))).not.toContain('test.js');
   });
 
   test('a transcript that has moved, with a half-written last line, is still read', () => {
@@ -193,12 +191,16 @@ describe('a summary', () => {
     struggle(session);
     session.batch(bash(COMMIT));
     fs.appendFileSync(box.path(summaries(box)[0]), '\nMy own remark.\n');
-    session.batch(write('src/theme.js', 'plum\n'), bash('git commit -qa --amend -m "Round and recolour"'));
+    session.batch(
+      write('src/theme.js', 'plum\n'),
+      bash('node test.js'),
+      bash('git commit -qa --amend -m "Round and recolour"'),
+    );
 
     const text = onlySummary(box);
     expect(text).toContain(box.git('rev-parse', 'HEAD'));
     expect(text).toMatch(
-      /title: Round and recolour[\s\S]*failed 3 times[\s\S]*My own remark[\s\S]*when amending\n\n- `src\/theme.js`/,
+      /title: Round and recolour[\s\S]*failed 3 times[\s\S]*My own remark[\s\S]*when amending\n\n- `node test.js` passed/,
     );
 
     fs.rmSync(box.path(summaries(box)[0]));
@@ -240,8 +242,8 @@ describe('a summary', () => {
 
     diagnose('that the cents are floored somewhere in the pipeline.');
     diagnose('that `total` never rounds, see <img src=x> and [this](javascript:x).');
-    struggle(session);
-    session.batch(bash(COMMIT));
+    session.batch(edit('src/price.js', 'cents * (1 + rate)', 'Math.round(cents * (1 + rate))'));
+    session.batch(bash('node test.js'), bash(COMMIT));
     const text = box.read(summaries(box)[1]);
     expect(text).toContain('`total` never rounds, see \\<img src=x> and \\[this\\]');
     expect(text).not.toContain('floored');
@@ -339,13 +341,13 @@ describe('rewritten and discarded work', () => {
     session.batch(write('src/theme.js', 'plum\n'), bash('git commit -qam wip -m "Wrong reason."'));
     box.git('reset', '-q', '--soft', 'HEAD~');
     box.git('commit', '-qm', 'Recolour', '-m', 'Right reason.');
-    session.batch(write('src/price.js', 'free\n'));
+    session.batch(write('src/price.js', 'free\n'), bash('node test.js'));
     session.batch(bash('git commit -qa --fixup HEAD'));
     session.batch(bash('GIT_SEQUENCE_EDITOR=: git rebase -qi --autosquash HEAD~2'));
 
     expect(box.json('capture', 'HEAD').captured[0].summary).toBe(summaries(box)[0]);
     expect(onlySummary(box)).toMatch(
-      /title: Recolour[\s\S]*Right reason[\s\S]*src\/theme.js[\s\S]*src\/price.js/,
+      /title: Recolour[\s\S]*Right reason[\s\S]*when amending\n\n- `node test.js` failed/,
     );
     expect(onlySummary(box)).not.toContain('Wrong reason');
   });

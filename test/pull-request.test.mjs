@@ -36,7 +36,7 @@ test("the digest gives why, dead ends, what was and was not tested, and the agen
 
   expect(section('Why')).toMatch(/Round once.*The ledger rounds half up.\n- \*\*Add tax/);
   expect(section('Learned')).toMatch(/Flooring loses a cent[\s\S]*totals match the ledger/);
-  expect(section('Dead ends')).toMatch(/Decimals in the database[\s\S]*`npm test` failed once/);
+  expect(section('Dead ends')).toMatch(/^\n- Decimals in the database.*\n$/);
   expect(section('Tested')).toContain('`npm test` passed.');
   expect(section('Not tested')).toMatch(/refunds[\s\S]*from "Add tax" on/);
   expect(section('Agent share')).toMatch(/2 of 4 added lines \(50%\)[\s\S]*\| NOTES.md \| 2 \| 0 \|/);

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
+import { commandName, isCheck, readCommand } from '../src/capture/commands';
 import { covers, reachOf } from '../src/capture/reach';
-import { commandName, isCheck, isSeenToPass } from '../src/capture/struggles';
+import { isSeenToPass } from '../src/capture/struggles';
 import { Recorder } from '../src/transcripts/recorder';
 import { bash, drafts, quietShop, ran, sessionIn, summaries, write } from './support/fixtures.mjs';
 
@@ -53,7 +54,7 @@ test.for([
   const [before, after] = [failed, passed].map((line) => line.split(' '));
   const name = commandName(before);
   expect(commandName(after)).toBe(name);
-  expect(covers(reachOf(after, name), reachOf(before, name))).toBe(expected);
+  expect(covers(reachOf(readCommand(after).args), reachOf(readCommand(before).args))).toBe(expected);
 });
 
 test('a summary and its drafts claim only the passes that were seen', () => {

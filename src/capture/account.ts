@@ -1,11 +1,22 @@
 import { unique } from '../state/collections';
 import type { Project } from '../state/project';
-import type { SessionEvent } from '../transcripts/session';
-import type { Moment } from './moments';
-import { commandName, findStruggles, isCheck, isSeenToPass } from './struggles';
-import { code, describeMoment, describeStruggle, fileList, filesIn, quoted } from './wording';
+import type { Run, SessionEvent } from '../transcripts/session';
+import { checksNothing, readRun } from './checks';
+import { type Invocation, isUtility, toolKey } from './commands';
+import { findConfirmedCause, findReverted, weighStruggle } from './outcomes';
+import { findStruggles, isSeenToPass, type Struggle } from './struggles';
+import { code, describeStruggle, fileList, filesIn, quoted } from './wording';
 
-const MAX_ITEMS = 10;
+/** What a summary tells of the work behind a commit. */
+export interface Account {
+  /** Markdown. It holds none of the person's words, because it is committed. */
+  text: string;
+  /** It tells of a cause or a failure, and not only of checks that passed. */
+  isNotable: boolean;
+}
+
+/** The most items in each section. The latest are kept. */
+const MAX_ITEMS = { tried: 5, fixed: 3, tested: 10 };
 
 /** With no link, image or HTML left in it. */
 function asText(text: string): string {
@@ -14,83 +25,101 @@ function asText(text: string): string {
     .replaceAll('**', '');
 }
 
-/** The body of a summary. It holds none of the person's words, because it is committed. */
-export function describeWork(
-  project: Project,
-  stretches: SessionEvent[][],
-  moments: Moment[],
-  edited: string[],
-): string {
-  const struggles = stretches.flatMap(findStruggles).filter(({ name, fixedBy }) => fixedBy || isCheck(name));
-  const reverts = moments.filter(({ kind }) => kind === 'revert');
-  const tried = [
-    ...struggles.map((struggle) => describeStruggle(project, struggle)),
-    ...reverts.map((revert) => describeMoment(project, revert)),
-  ];
+function section(heading: string, items: string[], limit = 1): string {
+  const lines = unique(items)
+    .slice(-limit)
+    .map((item) => `- ${item}`);
+  return lines.length > 0 ? `## ${heading}\n\n${lines.join('\n')}` : '';
+}
+
+/** `stretches` holds each session's events since its last commit, and `own` the setting `checks`. */
+export function describeWork(project: Project, stretches: SessionEvent[][], own: string[]): Account {
   const events = stretches.flat().sort((a, b) => a.at - b.at);
-  const failing = new Set(findStruggles(events).flatMap(({ name, fixedBy }) => (fixedBy ? [] : [name])));
-  const checks = describeChecks(project, events, failing);
-  // A cause that no passing check followed may be one more guess.
-  const lastCheck = events.findLast(
-    (event) => event.type === 'run' && event.actions.map(commandName).some(isCheck),
-  );
-  const isConfirmed =
-    lastCheck?.type === 'run' &&
-    !lastCheck.failed &&
-    lastCheck.actions
-      .map(commandName)
-      .every((name, at) => !isCheck(name) || (isSeenToPass(lastCheck, at) && !failing.has(name)));
-  const causes = moments.filter(({ kind }) => kind === 'root-cause' && isConfirmed);
-  const section = (heading: string, items: string[]): string =>
-    items.length > 0
-      ? `## ${heading}\n\n${unique(items)
-          .slice(-MAX_ITEMS)
-          .map((item) => `- ${item}`)
-          .join('\n')}`
-      : '';
-  if (edited.length + tried.length + checks.length === 0) return '';
-  return [
-    section('Changed by the agent', edited.length > 0 ? [fileList(project, edited)] : []),
+  const struggles = findStruggles(events, own);
+  const weighed = struggles
+    .filter(isWorthTelling)
+    .map((struggle) => ({ struggle, weight: weighStruggle(struggle, events) }));
+  const describe = (wanted: string): string[] =>
+    weighed.flatMap(({ struggle, weight }) => (weight === wanted ? describeStruggle(project, struggle) : []));
+  const reverted = fileList(project, findReverted(events));
+  const causes = stretches
+    .flatMap((stretch) => findConfirmedCause(stretch, own) ?? [])
+    .map((cause) => asText(quoted(project, cause, 400)));
+  const told = [
+    section('Cause, as the agent saw it', causes),
     section(
-      'Cause, as the agent saw it',
-      causes.map(({ quote }) =>
-        asText(quoted(project, quote.replace(/^root/, 'The root').split(/\n\s*\n(?<!:\W*)/)[0] ?? '', 400)),
-      ),
+      'Tried',
+      [...describe('dead-end'), ...(reverted ? [`Work on ${reverted} was reverted.`] : [])],
+      MAX_ITEMS.tried,
     ),
-    section('Tried', tried),
-    section(
-      'Tested',
-      checks.length > 0 ? checks : ['No test, lint or build command was seen for this commit.'],
-    ),
-  ]
-    .filter(Boolean)
-    .join('\n\n');
+    section('Fixed', describe('fixed'), MAX_ITEMS.fixed),
+    section('Left failing', describe('failing'), MAX_ITEMS.fixed),
+  ].filter(Boolean);
+  const tested = section('Tested', describeChecks(project, events, struggles, own), MAX_ITEMS.tested);
+  return { text: [...told, tested].filter(Boolean).join('\n\n'), isNotable: told.length > 0 };
+}
+
+/** A slip in a command that is no check, such as a wrong option of git's, says nothing about the change. */
+function isWorthTelling({ isCheck, tool, fixedBy, edited, remedies }: Struggle): boolean {
+  const wasMended = fixedBy !== undefined && edited.length + remedies.length > 0;
+  return isCheck || (wasMended && !isUtility(tool.split(' ')[0] ?? ''));
 }
 
 /** The last result of each check, and whether it still spoke for the code as committed. */
-function describeChecks(project: Project, events: SessionEvent[], failing: Set<string>): string[] {
+function describeChecks(
+  project: Project,
+  events: SessionEvent[],
+  struggles: Struggle[],
+  own: string[],
+): string[] {
+  const failing = new Set(struggles.flatMap(({ tool, fixedBy }) => (fixedBy ? [] : tool)));
   const lastEdit = events.findLastIndex(
     (event) => event.type === 'edit' && filesIn(project, [event.path]).length > 0,
   );
+  // A script that was known by its output once is a check also when it prints nothing.
+  const runs = events.flatMap((run, i) =>
+    run.type === 'run' ? { run, i, commands: readRun(run, own) } : [],
+  );
+  const checks = new Set(
+    runs.flatMap(({ commands }) => commands.filter((one) => one.isCheck).map(({ tool }) => toolKey(tool))),
+  );
   const results = new Map<string, string>();
-  events.forEach((event, i) => {
-    if (event.type !== 'run') return;
-    const names = event.actions.map(commandName);
-    const tally = event.tally && names.filter(isCheck).length === 1 ? ` (${event.tally})` : '';
-    // When a line fails, the transcript does not say which of its commands did.
-    const suspects = names.slice(event.passed).filter((name) => !name.startsWith('git '));
-    const failed = suspects.length > 1 ? 'was part of a command that failed' : 'failed';
-    names.forEach((name, at) => {
-      const passed = failing.has(name)
-        ? 'failed, and then passed only on a narrower or different selection'
-        : 'passed';
-      const isUnknown = event.endedAt === undefined || (at < event.passed && !isSeenToPass(event, at));
-      const outcome = isUnknown
-        ? 'was run, with no result on record'
-        : `${at < event.passed ? passed : failed}${tally}`;
-      const result = `${outcome}${i < lastEdit ? ', before the last edit' : ''}`;
-      if (isCheck(name)) results.set(name, `${code(project, name)} ${result}.`);
+  for (const { run, i, commands } of runs) {
+    const tally =
+      run.tally && commands.filter(({ isCheck }) => isCheck).length === 1 ? ` (${run.tally})` : '';
+    commands.forEach((command, at) => {
+      const tool = toolKey(command.tool);
+      if (!checks.has(tool) || checksNothing(command)) return;
+      const outcome = describeOutcome(run, commands, at, failing.has(tool));
+      const result = outcome ? `${outcome}${tally}` : 'was run, with no result on record';
+      results.set(
+        [tool, ...command.selection].join(' '),
+        `${code(project, labelCheck(command, run))} ${result}${i < lastEdit ? ', before the last edit' : ''}.`,
+      );
     });
-  });
+  }
   return [...results.values()];
+}
+
+/** Undefined if the transcript does not show it. `stillFails` says that another run of it was not made good. */
+function describeOutcome(
+  run: Run,
+  commands: Invocation[],
+  at: number,
+  stillFails: boolean,
+): string | undefined {
+  if (run.endedAt === undefined || (at < run.passed && !isSeenToPass(run, at))) return undefined;
+  if (at < run.passed)
+    return stillFails ? 'failed, and then passed only on a narrower or different selection' : 'passed';
+  // When a line fails, the transcript does not say which of its commands did.
+  const suspects = commands.slice(run.passed).filter(({ tool }) => tool[0] !== 'git');
+  return suspects.length > 1 ? 'was part of a command that failed' : 'failed';
+}
+
+/** The check as a reader would type it, without its arguments, which can hold passwords. */
+function labelCheck({ runners, tool, selection }: Invocation, { command }: Run): string {
+  const [program = '', ...rest] = [...runners, ...tool];
+  const isScriptPath = (word: string): boolean =>
+    /^[\w.][\w./-]*$/.test(word) && word.endsWith(`/${program}`);
+  return [command.split(/[\s;&|()]+/).find(isScriptPath) ?? program, ...selection, ...rest].join(' ');
 }

@@ -12,14 +12,11 @@ const FILTER = /^--?(?:lf|last-failed|only-?\w*|changed\w*|lib|doc|short|no-run|
 /** Options whose value says how to run or report, and is no target. */
 const SETTING =
   /^--?(?:[njW]|reporter|format|tb|color|\w*timeout|\w*workers|jobs|count|maxfail|max-warnings|log-?level)$/i;
-/** The subcommand of a program that another one starts: `npx vitest run`. */
-const VERB = /^(?:run|test|check)$/;
 
-/** `words` is a command, and `name` the words of it that are not arguments. */
-export function reachOf(words: string[], name: string): Reach {
-  const own = name.split(' ');
-  const args = words.slice(words.indexOf(own.at(-1) ?? '') + 1);
-  if (own.length > 1 && !VERB.test(own.at(-1) ?? '') && VERB.test(args[0] ?? '')) args.shift();
+/** `given` is what follows the name of the check. */
+export function reachOf(given: string[]): Reach {
+  // In `vitest run`, the second word is no folder.
+  const args = given.slice(given[0] === 'run' ? 1 : 0);
   const reach: Reach = { targets: [], filters: [] };
   for (let arg = args.shift(); arg !== undefined; arg = args.shift()) {
     const [option = '', ...value] = arg.split('=');

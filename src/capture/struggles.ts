@@ -1,10 +1,17 @@
 import { unique } from '../state/collections';
 import type { Run, SessionEvent } from '../transcripts/session';
+import { readRun } from './checks';
+import { type Invocation, nameInvocation, toolKey } from './commands';
 import { covers, type Reach, reachOf } from './reach';
+
+export { commandName, isCheck } from './commands';
 
 /** One command's failures, up to the run that passed. */
 export interface Struggle {
   name: string;
+  /** The same for one tool, whichever runner started it. */
+  tool: string;
+  isCheck: boolean;
   failures: Run[];
   /** Files edited along the way, absolute. */
   edited: string[];
@@ -24,32 +31,8 @@ interface Open {
   changed: boolean;
 }
 
-const INTERPRETER = /^(?:node|python[\d.]*|ruby|bash|sh|deno|tsx|php|perl)$/;
-/** They have no subcommands: in `pytest tests`, the second word is a folder. */
-const PLAIN_CHECK = /^(?:pytest|jest|mocha|rspec|phpunit|eslint|pylint|mypy|pyright)$/;
-const CHECK =
-  /(?:^|[ :/_.-])(?:\w*tests?|spec|rspec|jest|mocha|phpunit|\w*lint|\w*check|tsc|mypy|pyright|ruff|biome|clippy|vet|build|verify|ci)(?:$|[ :/_.-])/;
-
-/** What stays the same when a command is run again with other options: `npm run lint`, `pytest`. */
-export function commandName([program = '', ...args]: string[]): string {
-  if (PLAIN_CHECK.test(program)) return program;
-  const operands = args.filter((arg) => !arg.startsWith('-'));
-  if (INTERPRETER.test(program))
-    return [
-      program,
-      ...(args.includes('--test') ? ['--test'] : operands.slice(0, 1).filter((arg) => !/\s/.test(arg))),
-    ].join(' ');
-  const verbs = args.findIndex((arg) => !/^[a-z][\w:-]*$/i.test(arg));
-  return [
-    program,
-    ...args.slice(0, verbs < 0 ? undefined : verbs).slice(0, /^(?:run|exec)$/.test(args[0] ?? '') ? 2 : 1),
-  ].join(' ');
-}
-
-/** Tests, linters and builds. */
-export function isCheck(name: string): boolean {
-  return CHECK.test(name) && !name.startsWith('git ');
-}
+/** They are run on the way, and mend nothing. */
+const NO_REMEDY = /^(?:export|set|git (?:add|commit|push))$/;
 
 /** Whether the transcript shows that the action at this place passed. */
 export function isSeenToPass(run: Run, at: number): boolean {
@@ -57,27 +40,31 @@ export function isSeenToPass(run: Run, at: number): boolean {
 }
 
 /** The command in a line that its failure is put down to: a check if there is one, else the last. */
-function blamedFor(run: Run): string[] | undefined {
-  const suspects = run.actions.slice(run.passed);
-  return suspects.find((words) => isCheck(commandName(words))) ?? suspects.at(-1);
+function blamedFor(run: Run, commands: Invocation[]): Invocation | undefined {
+  const suspects = commands.slice(run.passed);
+  const checks = suspects.filter(({ isCheck }) => isCheck);
+  const testsFailed = /failed/.test(run.tally ?? '') || /\bFAIL/.test(run.error ?? '');
+  const test = testsFailed ? checks.find(({ tool }) => /test|spec|jest/.test(tool.join(' '))) : undefined;
+  return test ?? checks[0] ?? suspects.at(-1);
 }
 
 /** Only a check's arguments select: `git commit` with another message is the same command. */
-function identify(words: string[]): { name: string; reach: Reach } {
-  const name = commandName(words);
-  return { name, reach: reachOf(isCheck(name) ? words : [], name) };
+function identify({ tool, selection, args, isCheck }: Invocation): { tool: string; reach: Reach } {
+  const { targets, filters } = reachOf(isCheck ? args : []);
+  return { tool: toolKey(tool), reach: { targets, filters: [...selection, ...filters] } };
 }
 
-export function findStruggles(events: SessionEvent[]): Struggle[] {
+/** `own` holds the commands that the setting `checks` names. */
+export function findStruggles(events: SessionEvent[], own: string[] = []): Struggle[] {
   const struggles: Struggle[] = [];
   const open = new Set<Open>();
 
-  function ran(words: string[], run: Run, hasPassed: boolean): void {
-    const { name, reach } = identify(words);
+  function ran(command: Invocation, run: Run, hasPassed: boolean): void {
+    const { tool, reach } = identify(command);
     for (const state of open) {
-      if (state.struggle.name !== name) {
-        if (isCheck(name)) continue;
-        state.struggle.remedies = unique([...state.struggle.remedies, name]);
+      if (state.struggle.tool !== tool) {
+        if (command.isCheck || NO_REMEDY.test(tool)) continue;
+        state.struggle.remedies = unique([...state.struggle.remedies, nameInvocation(command)]);
         state.changed = true;
       } else if (hasPassed && covers(reach, state.reach)) {
         state.struggle.fixedBy = run;
@@ -86,13 +73,14 @@ export function findStruggles(events: SessionEvent[]): Struggle[] {
     }
   }
 
-  function failed(words: string[], run: Run): void {
-    const { name, reach } = identify(words);
+  function failed(command: Invocation, run: Run): void {
+    const { tool, reach } = identify(command);
     const known = [...open].find(
-      (one) => one.struggle.name === name && (covers(one.reach, reach) || covers(reach, one.reach)),
+      (one) => one.struggle.tool === tool && (covers(one.reach, reach) || covers(reach, one.reach)),
     );
+    const identity = { name: nameInvocation(command), tool, isCheck: command.isCheck };
     const state: Open = known ?? {
-      struggle: { name, failures: [], edited: [], remedies: [], failedTries: 0 },
+      struggle: { ...identity, failures: [], edited: [], remedies: [], failedTries: 0 },
       reach,
       changed: false,
     };
@@ -113,9 +101,10 @@ export function findStruggles(events: SessionEvent[]): Struggle[] {
         state.changed = true;
       }
     } else if (event.type === 'run') {
-      for (const [at, words] of event.actions.slice(0, event.passed).entries())
-        ran(words, event, isSeenToPass(event, at));
-      const blamed = event.failed ? blamedFor(event) : undefined;
+      const commands = readRun(event, own);
+      for (const [at, command] of commands.slice(0, event.passed).entries())
+        ran(command, event, isSeenToPass(event, at));
+      const blamed = event.failed ? blamedFor(event, commands) : undefined;
       if (blamed) failed(blamed, event);
     }
   }

@@ -56,15 +56,15 @@ export function summarise(scene: Scene, pending: Pending): Captured {
     return none(['no agent session was found behind it', ...skipped].join('. '));
   }
 
+  const { checks, distil, settings } = loadConfig(project);
   const mined = links.map(({ session, from }) => mine(project, ledger, session, from));
   const stretches = links.map(({ session, from }) => session.events.slice(from));
   const edited = links.flatMap(({ edits }) => edits.map((edit) => edit.path));
-  const moments = mined.flatMap((result) => result.moments);
   const sessions = links.map(({ session }) => session.id);
   const [agent, model] = (['agent', 'model'] as const).map((key) =>
     unique(links.flatMap(({ session }) => session[key] ?? [])).join(', '),
   );
-  const account = describeWork(project, stretches, moments, edited);
+  const account = describeWork(project, stretches, checks).text;
   const inherited = before && ledger.commits[before.sha];
   const summary =
     before && inherited
@@ -78,7 +78,6 @@ export function summarise(scene: Scene, pending: Pending): Captured {
 
   const drafted = mined.flatMap((result) => result.drafted);
   if (summary && links.length > 0 && !pending.past) {
-    const { distil, settings } = loadConfig(project);
     links.forEach(({ session }, i) => {
       if (distil && (mined[i]?.moments.length || settings.ask === 'commits'))
         enqueue(project, { ...session, events: stretches[i] ?? [] }, sha);

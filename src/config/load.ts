@@ -33,6 +33,8 @@ export interface Config {
   packs: Pack[];
   /** Regular expressions for further secrets. */
   redact: string[];
+  /** Commands that are this project's own tests, linters or builds. */
+  checks: string[];
   embeddings: Embeddings;
   distil?: Distiller;
   transcripts: Transcripts;
@@ -103,6 +105,7 @@ export function loadConfig(project: Project): Config {
       problems,
     ),
     redact: [team, ...personal].flatMap(({ values }) => values.redact ?? []),
+    checks: [team, ...personal].flatMap(({ values }) => values.checks ?? []),
     embeddings: own.embeddings ?? 'off',
     distil: own.distil ?? undefined,
     transcripts: own.transcripts ?? 'off',

@@ -53,6 +53,8 @@ export const SHAPE = {
   hold: () => z.enum(['scoped', 'all', 'never']),
   ask: () => z.enum(['moments', 'commits', 'never']),
   share: () => z.enum(SHARES),
+  checks: () =>
+    z.preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(z.string().trim().min(1))),
   transcripts: () => z.enum(TRANSCRIPTS),
   sources: () =>
     z.array(z.preprocess((item) => (typeof item === 'string' ? { path: item } : item), folderSchema())),

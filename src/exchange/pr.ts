@@ -22,6 +22,9 @@ export interface Digest {
 const MAX_ITEMS = 20;
 const MAX_ITEM = 450;
 
+/** Older summaries list every failure under "Tried", also one that the next edit mended. */
+const ORDINARY_FAILURE = /^`[^`]*` failed once\b/;
+
 export function digestOf(project: Project, index: Index, range: string): Digest {
   const { library, commits: all } = explainRange(project, index, range);
   const commits = all.filter((commit) => !commit.isMerge && codeFiles(commit).length > 0);
@@ -33,7 +36,9 @@ export function digestOf(project: Project, index: Index, range: string): Digest 
     wisdom: wisdom.filter(({ kind }) => kind !== 'dead-end'),
     deadEnds: unique([
       ...wisdom.flatMap(({ kind, text }) => (kind === 'dead-end' ? text : [])),
-      ...summariesOf(commits).flatMap((summary) => library.itemsOf(summary, /^Tried/)),
+      ...summariesOf(commits)
+        .flatMap((summary) => library.itemsOf(summary, /^Tried/))
+        .filter((item) => !ORDINARY_FAILURE.test(item)),
     ]),
     ...checksOf(library, all),
     share: shareOf(project.root, commits),

@@ -87,8 +87,12 @@ export function unwrap(words: string[]): string[] {
     else if (wrapped && WRAPPER_VALUES.has(word)) at++;
     else if (!/^\w+=/.test(word) && !(wrapped && /^[-\d]/.test(word))) break;
   }
-  const program = words[at++]?.replace(/^.*\//, '');
-  if (program === undefined) return [];
+  const given = words[at++];
+  if (given === undefined) return [];
+  // A project's `scripts/test` keeps its folder, or it would pass for the shell's `test`.
+  const program = /^(?!(?:\/usr)?\/bin\/).*\/test$/.test(given)
+    ? given.replace(/^\.\//, '')
+    : given.replace(/^.*\//, '');
   while (program === 'git' && words[at]?.startsWith('-')) at += GIT_VALUES.has(words[at] ?? '') ? 2 : 1;
   return [program, ...words.slice(at)];
 }

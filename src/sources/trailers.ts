@@ -108,9 +108,22 @@ export function formatTrailer({ key, value }: Trailer): string {
   return `${key}: ${value.replace(/[\s\p{Cc}]+/gu, ' ').trim()}`;
 }
 
+const SIGNATURE = /^[^\w\n]*Generated with .*$/gim;
+
 /** What a message's body says in its own words: no trailers, and no tool's signature. */
 export function proseOf(body: string): string {
-  return parseMessage(body)
-    .prose.replace(/^\W*Generated with .*$/gim, '')
-    .trim();
+  const paragraphs = paragraphsOf(body.replace(SIGNATURE, ''));
+  const prose = paragraphs.filter((lines, i) => !isTrailerBlock(lines, i === paragraphs.length - 1));
+  return parseMessage(prose.map((lines) => lines.join('\n')).join('\n\n')).prose.trim();
+}
+
+/**
+ * To git, a last paragraph of nothing but `Key: value` lines is trailers, whatever the keys. Further up, where a
+ * squash leaves them, it takes a key with a hyphen and one word for a value to tell one from a sentence.
+ */
+function isTrailerBlock(lines: string[], isLast: boolean): boolean {
+  const shape = isLast ? /^[a-z][\w-]*[ \t]*:(?!\/\/)\s*\S/i : /^[A-Z]\w*(?:-\w+)+: \S+$/;
+  const isTrailer = (line: string, at: number): boolean =>
+    shape.test(line) || line.startsWith('(cherry picked from ') || (at > 0 && /^\s/.test(line));
+  return lines.every(isTrailer);
 }

@@ -1,3 +1,4 @@
+import { count } from '../state/text';
 import type { Run } from './session';
 import { unseenActions } from './unseen';
 
@@ -82,13 +83,41 @@ export function errorSignature(line: string): string {
     .slice(0, 160);
 }
 
-/** The counts on a test runner's last line of them. Only numbers and fixed words, so nothing can leak through it. */
+/** Runners that count in other words: how many tests ran, and how many of them failed. */
+const TOTALS = [
+  // RSpec, ExUnit and Minitest
+  /^(\d+) (?:examples?|tests?|runs?),(?: \d+ assertions?,)? (\d+) failures?(?:, (\d+) errors?)?/gm,
+  // Maven and PHPUnit
+  /^(?:\[\w+\] )?Tests(?: run)?: (\d+), (?:Assertions: \d+, )?Failures: (\d+)(?:, Errors: (\d+))?/gm,
+  /^OK \((\d+) tests?,/gm,
+  // Python's unittest
+  /^Ran (\d+) tests? in .*\n+(?:OK$|FAILED \((?:failures=(\d+))?(?:, )?(?:errors=(\d+))?\))/gm,
+];
+
+/** What a test runner counted. Only numbers and fixed words, so nothing can leak through it. */
 export function tallyOf(output: string): string | undefined {
-  const counts = linesOf(output.slice(-2_000)).map((line) =>
+  const lines = linesOf(output.slice(-2_000));
+  const counts = lines.map((line) =>
     Array.from(
       line.matchAll(/\b([1-9]\d{0,6}) (?:tests? )?(pass|fail|skipp)(?:ed|ing)\b/g),
       ([, n, verb]) => `${n} ${verb}ed`,
     ),
   );
-  return counts.findLast((line) => line.length > 0)?.join(', ');
+  return counts.findLast((line) => line.length > 0)?.join(', ') ?? tallyInOtherWords(lines.join('\n'));
+}
+
+function tallyInOtherWords(text: string): string | undefined {
+  const tally = (passed: number, failed: number, unit = ''): string | undefined =>
+    Object.entries({ passed, failed })
+      .flatMap(([verb, n]) => (n > 0 ? `${unit ? count(n, unit) : n} ${verb}` : []))
+      .join(', ') || undefined;
+  const [, all, failures = 0, errors = 0] = TOTALS.flatMap((shape) => [...text.matchAll(shape)]).at(-1) ?? [];
+  const failed = Number(failures) + Number(errors);
+  if (all) return tally(Number(all) - failed, failed);
+  const tap = /^[#ℹ] pass +(\d+)(?:\n[#ℹ] fail +(\d+))?$/m.exec(text);
+  if (tap) return tally(Number(tap[1]), Number(tap[2] ?? 0));
+  // Go names packages, and counts nothing.
+  const packages = (verdict: string): number =>
+    text.match(new RegExp(String.raw`^${verdict}\s+\S+\s+(?:[\d.]+s|\(cached\))`, 'gm'))?.length ?? 0;
+  return tally(packages('ok'), packages('FAIL'), 'package');
 }
