@@ -4,7 +4,7 @@ export interface Finding {
   tool: string;
   /** As the user knows it, and the same in all of the tool's formats: `TS2532`, `gosec G304`, `format`. */
   rule: string;
-  /** The tool's own words, on one line, without the rule or the position. */
+  /** The tool's own words, on one line, without the rule or the position. Empty if they were cut off. */
   message: string;
   /** As printed. Empty if a pipe through `tail` or `grep` cut it off. */
   file: string;

@@ -16,7 +16,7 @@ export type Groups = Record<'rule' | 'message' | 'file', string> & Record<string
 export interface Context {
   /** The line at this distance in the same task's output, or '' beyond either end. */
   near(distance: number): string;
-  /** The lines that follow, up to the first that matches `end`, and never more than a screenful or two. */
+  /** The lines that follow, up to a gap or the first that matches `end`, and at most a screenful or two. */
   until(end: RegExp): string[];
   /** The last path that stood alone on a line, as tools print one above a file's findings. */
   heading: string;
@@ -55,6 +55,9 @@ export const PLACE = String.raw`(?<file>${PATH}):(?<line>\d+)(?::(?<column>\d+))
 /** The clue of every format that begins with a place and a colon. */
 export const PLACE_CLUE = /:\d+: /;
 
+/** The line under the message that gives the place, in rustc's style, which other tools have adopted. */
+const ARROW = regex`^\s*--> ${PLACE}$`;
+
 const GUTTER = /^[\s>]*(\d+) *[│|](.*)/;
 
 /** The text of line `number` in a frame of numbered source lines. */
@@ -66,9 +69,15 @@ export function findFramedSource(frame: string[], number: string | undefined): s
   return undefined;
 }
 
-/** The next line, if the one after it only underlines it. */
-export const findUnderlinedSource = ({ near }: Context): string | undefined =>
-  /^\s*[\^~][\^~.]*$/.test(near(2)) ? near(1) : undefined;
+/** The place that an arrow on the next line points to, and its source. */
+export function followArrow({ near, until }: Context): Fields {
+  const { file, line } = ARROW.exec(near(1))?.groups ?? {};
+  return file ? { file, line, source: findFramedSource(until(/^$/), line) } : {};
+}
+
+/** The line after a message, if the next only underlines it. The message ends `distance` lines down. */
+export const findUnderlinedSource = ({ near }: Context, distance = 0): string | undefined =>
+  /^\s*[\^~][\^~.]*$/.test(near(distance + 2)) ? near(distance + 1) : undefined;
 
 /** Makes a set of the words of a text. */
 export const words = (text: string): Set<string> => new Set(text.trim().split(/\s+/));

@@ -1,4 +1,5 @@
 import {
+  type Context,
   type Fields,
   type Format,
   findFramedSource,
@@ -16,7 +17,16 @@ const ESLINT_RULE = String.raw`(?<rule>@?[a-z][\w/@-]*)`;
 function nameEslintRule({ rule, message }: Groups): Fields | undefined {
   if (message.startsWith('Parsing error')) return { rule: 'parse', isOrdinary: true };
   if (message.startsWith('Unused eslint-disable')) return { rule: 'unused-disable-directive' };
-  return rule ? {} : undefined;
+  return rule ? { rule, isOrdinary: rule === 'no-undef' } : undefined;
+}
+
+const ROW_END = regex`\S {2,}${ESLINT_RULE}$`;
+const NEXT_ROW = /^\s*\d+:\d+ |^\W*\d+ problems?\b/;
+
+/** A message of several lines, as React's rules write them, has the rule after the last. */
+function findLateRule({ until }: Context): string {
+  const rules = until(NEXT_ROW).map((text) => ROW_END.exec(text)?.groups?.rule);
+  return rules.findLast((rule) => rule?.includes('-')) ?? '';
 }
 
 const ESLINT: Format[] = [
@@ -25,9 +35,9 @@ const ESLINT: Format[] = [
     tool: 'eslint',
     clue: /\d +(?:error |warning |Error:|Warning:) /,
     pattern: regex`^\s*(?<line>\d+):\d+ +(?:error |warning |Error:|Warning:) +(?<message>\S.*?)(?:(?<! ) {2,}${ESLINT_RULE})?$`,
-    read(groups, { heading }) {
-      const fields = nameEslintRule(groups);
-      return fields && { ...fields, file: heading };
+    read(groups, context) {
+      const fields = nameEslintRule({ ...groups, rule: groups.rule || findLateRule(context) });
+      return fields && { ...fields, file: context.heading };
     },
   },
   {
@@ -49,24 +59,42 @@ const ESLINT: Format[] = [
 const BIOME_RULE = String.raw`(?<rule>(?:lint|assists?|suppressions)/[\w/]+|format|organizeImports|parse|plugin)`;
 const BIOME_MESSAGE = /^\s*[×✖!⚠iℹ] (.+)/;
 
-/** Version 2 made the sorting of imports an assist. */
-const nameBiomeRule = (rule: string): string =>
-  rule === 'organizeImports' ? 'assist/source/organizeImports' : rule;
+function nameBiomeRule(rule: string, message = ''): Fields {
+  const isUnparsed = rule === 'parse' || message.startsWith('Code formatting aborted');
+  return {
+    // Version 2 made the sorting of imports an assist.
+    rule: rule === 'organizeImports' ? 'assist/source/organizeImports' : rule,
+    message,
+    isOrdinary: isUnparsed || rule === 'lint/correctness/noUndeclaredVariables',
+  };
+}
+
+const BIOME_PLACE = String.raw`(?<file>${PATH})(?::(?<line>\d+):\d+)?`;
 
 const BIOME: Format[] = [
   {
     tool: 'biome',
     clue: /━/,
-    pattern: regex`^\s*(?<file>${PATH})(?::(?<line>\d+):\d+)? ${BIOME_RULE} +(?:[A-Z]+ +)*━+$`,
+    pattern: regex`^\s*${BIOME_PLACE} ${BIOME_RULE} +(?:[A-Z]+ +)*━+$`,
     read({ rule, line }, { until }) {
-      const frame = until(/━$|^--$/);
-      return {
-        rule: nameBiomeRule(rule),
-        message: BIOME_MESSAGE.exec(frame.find(Boolean) ?? '')?.[1],
-        source: findFramedSource(frame, line),
-        isOrdinary: rule === 'parse',
-      };
+      const frame = until(/━$/);
+      const message = BIOME_MESSAGE.exec(frame.find(Boolean) ?? '');
+      return { ...nameBiomeRule(rule, message?.[1]), source: findFramedSource(frame, line) };
     },
+  },
+  {
+    // Concise.
+    tool: 'biome',
+    clue: /: (?:lint\/|assist\/|suppressions\/|format: |parse: )/,
+    pattern: regex`^[×✖!⚠iℹ] ${BIOME_PLACE}: ${BIOME_RULE}: (?<message>.+)`,
+    read: ({ rule, message }) => nameBiomeRule(rule, message),
+  },
+  {
+    // Summary, which counts each rule and does not say where.
+    tool: 'biome',
+    clue: /Rule Name +Diagnostics/,
+    pattern: regex`^ +${BIOME_RULE} {2,}\d+ \(\d`,
+    read: ({ rule }) => nameBiomeRule(rule),
   },
 ];
 
@@ -93,6 +121,13 @@ const OXLINT: Format[] = [
     },
   },
   {
+    // Stylish.
+    tool: 'oxlint',
+    clue: /\d +(?:error|warning) /,
+    pattern: regex`^\s*(?<line>\d+):\d+ +(?:error|warning) +(?<message>\S.*?)(?<! ) {2,}${OXLINT_RULE}$`,
+    read: (groups, { heading }) => ({ ...nameOxlintRule(groups), file: heading }),
+  },
+  {
     // Agent.
     tool: 'oxlint',
     clue: PLACE_CLUE,
@@ -108,13 +143,11 @@ const OXLINT: Format[] = [
   },
 ];
 
-const PRETTIER_VERDICT = /Checking formatting|Code style issues/;
-
 const PRETTIER: Format = {
   tool: 'prettier',
-  clue: PRETTIER_VERDICT,
+  clue: /Checking formatting|Code style issues/,
   pattern: regex`^\[warn\] (?<file>${PATH}\.\w+)$`,
   read: () => ({ rule: 'format', message: 'Code style issues found' }),
 };
 
-export const JAVASCRIPT_FORMATS: Format[] = [...ESLINT, ...BIOME, ...OXLINT, PRETTIER];
+export const JAVASCRIPT_FORMATS: Format[] = [...OXLINT, ...ESLINT, ...BIOME, PRETTIER];

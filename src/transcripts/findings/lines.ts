@@ -14,7 +14,7 @@ const MARGINS = [
   // The host's Read, and `cat -n`.
   /^ *\d+(?:→|\t|$)/,
   // `grep -n`, but not a date, nor the `line:column` that begins a row of `next lint`.
-  /^\d+[:-](?!\d+ {2}|\d\d-\d\dT)/,
+  /^\d+[:-](?!\d+ {2}(?:Error|Warning): |\d\d-\d\dT)/,
   // `gh run view --log`: job, step and time. A downloaded log has the time alone.
   /^(?:[^\t]+\t[^\t]+\t)?\d{4}-\d\d-\d\dT[\d:.]+Z(?: |$)(?:##\[(?:error|warning)\])?/,
 ];
@@ -34,9 +34,15 @@ const TASKS = [
 const HUNK_START = /^@@ -\d+(?:,\d+)? \+\d+(?:,\d+)? @@/;
 const HUNK_LINE = /^(?:[-+ \\]|$)/;
 
+/** Stands where `grep` or the host left lines out. What follows it may belong to another finding or file. */
+export const GAP = '--';
+const TRUNCATION = /^\W*\d+ \w+ truncated\b/;
+
 function shorten(line: string): string {
-  if (line.length <= MAX_LINE_CHARS) return line;
-  return `${line.slice(0, MAX_LINE_CHARS - TAIL_CHARS - 1)}…${line.slice(-TAIL_CHARS)}`;
+  // ESLint pads every row to the length of its longest message.
+  const text = line.length > MAX_LINE_CHARS ? line.replace(/ {3,}/g, '  ') : line;
+  if (text.length <= MAX_LINE_CHARS) return text;
+  return `${text.slice(0, MAX_LINE_CHARS - TAIL_CHARS - 1)}…${text.slice(-TAIL_CHARS)}`;
 }
 
 /**
@@ -44,32 +50,39 @@ function shorten(line: string): string {
  * several lines can be read only once they are apart. The hunks of a diff are left out: they quote files.
  */
 export function splitByTask(text: string): string[][] {
-  const tasks = new Map<string, string[]>();
+  const tasks = new Map<string, { lines: string[]; gapsSeen: number }>();
+  let gaps = 0;
   let isInHunk = false;
   for (const raw of text.split(/\r*\n|\r+/)) {
     let line = shorten(raw);
     for (const margin of MARGINS) line = line.replace(margin, '');
     isInHunk = HUNK_START.test(line) || (isInHunk && HUNK_LINE.test(line));
-    if (isInHunk) continue;
-    let task = '';
+    if (isInHunk || line === GAP || TRUNCATION.test(line)) {
+      gaps++;
+      continue;
+    }
+    let name = '';
     for (const pattern of TASKS) {
       const prefix = pattern.exec(line)?.[0] ?? '';
-      task += prefix.trimEnd();
+      // Alone on a line, a prefix has to be known: mypy wraps a rule such as `[arg-type]` onto its own.
+      if (prefix === line && !line.endsWith(' ') && !tasks.has(name + prefix)) break;
+      name += prefix.trimEnd();
       line = line.slice(prefix.length);
     }
-    const lines = tasks.get(task) ?? [];
-    tasks.set(task, lines);
-    lines.push(line.trimEnd());
+    const task = tasks.get(name) ?? { lines: [], gapsSeen: gaps };
+    tasks.set(name, task);
+    if (task.gapsSeen < gaps) task.lines.push(GAP);
+    task.gapsSeen = gaps;
+    task.lines.push(line.trimEnd());
   }
-  return [...tasks.values()];
+  return [...tasks.values()].map(({ lines }) => lines);
 }
 
 const HEADING = regex`^${PATH}\.\w+$`;
-/** Where `grep` or the host left lines out, or a run ended. */
-const BREAK = /^--$|^\W*\d+ (?:\w+ truncated|problems?)\b/;
+const TOTAL = /^\W*\d+ problems?\b/;
 
 /** The path that heads the lines after this one. */
 export function updateHeading(heading: string, line: string): string {
   if (HEADING.test(line)) return line;
-  return BREAK.test(line) ? '' : heading;
+  return line === GAP || TOTAL.test(line) ? '' : heading;
 }

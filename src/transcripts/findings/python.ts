@@ -1,58 +1,64 @@
 import {
-  type Context,
   type Fields,
   type Format,
   findFramedSource,
   findUnderlinedSource,
-  type Groups,
+  followArrow,
   PATH,
   PLACE,
   PLACE_CLUE,
   regex,
   words,
 } from './format';
+import { MAX_LINE_CHARS } from './lines';
 
 const PYTHON_FILE = /\.(?:pyi?|ipynb)$/;
 
 /** Bad syntax and unknown names. */
-const ORDINARY_CODES = words('invalid-syntax E902 E999 F821');
-const CODE = String.raw`(?<rule>[A-Z]{1,5}\d{3,4}|invalid-syntax|SyntaxError):? (?<fixable>\[\*\] )?`;
-const ARROW = regex`^\s*--> ${PLACE}$`;
+const ORDINARY_CODES = words('invalid-syntax E902 E999 F821 undefined-name');
+const RENAMED = new Map([
+  ['SyntaxError', 'invalid-syntax'],
+  ['unformatted', 'format'],
+]);
 
-const RUFF_SIGNS = /\[\*\] |Found \d+ errors?(?:\.| \(\d+ fixed)/;
+/** A code, or a name: Ruff has no code for bad syntax or formatting, and in preview it prints only names. */
+const RULE = String.raw`(?<rule>(?<code>[A-Z]{1,5}\d{3,4})|(?:[a-z]+(?:-[a-z\d]+)+|SyntaxError|unformatted)(?=:))`;
+const RULE_AND_MESSAGE = String.raw`${RULE}:? (?:\[\*\] )?(?<message>.+)`;
+
+const RUFF_SIGNS = /\[\*\] |Found \d+ errors?(?:\.| \(\d+ fixed)|--> .{1,300}\.py/;
 /** Ruff begins its messages with a capital or a backtick, and flake8's own checks never do. */
 const FLAKE8_SIGNS = /:\d+: [EFW]\d{3} [a-z']/;
 
-function readCode({ rule, line }: Groups, context: Context): Fields {
-  const code = rule === 'SyntaxError' ? 'invalid-syntax' : rule;
-  const frame = context.until(/^(?!\s*(?:\d* *\||-->))/);
-  return {
-    rule: code,
-    source: findFramedSource(frame, line) ?? findUnderlinedSource(context),
-    isOrdinary: ORDINARY_CODES.has(code),
-  };
+function nameRuffRule(printed: string): Fields {
+  const rule = RENAMED.get(printed) ?? printed;
+  return { rule, isOrdinary: ORDINARY_CODES.has(rule) };
 }
 
 const RUFF: Format[] = [
   {
-    // Concise, the full format before 0.12.9, and flake8, whose lines have the same shape.
+    // Concise, the older full format, and flake8, whose lines have the same shape.
     tool: 'ruff',
     clue: PLACE_CLUE,
-    pattern: regex`^\s*${PLACE}: ${CODE}(?<message>.+)`,
-    read(groups, context) {
-      if (!PYTHON_FILE.test(groups.file) || !groups.column) return undefined;
+    pattern: regex`^\s*${PLACE}: ${RULE_AND_MESSAGE}`,
+    read({ file, line, column, rule }, context) {
+      if (!PYTHON_FILE.test(file) || !column) return undefined;
       const isFlake8 = context.has(FLAKE8_SIGNS) && !context.has(RUFF_SIGNS);
-      return { ...readCode(groups, context), tool: isFlake8 ? 'flake8' : 'ruff' };
+      return {
+        ...nameRuffRule(rule),
+        tool: isFlake8 ? 'flake8' : 'ruff',
+        source: findFramedSource(context.until(/^(?![\s\d]*\|)/), line) ?? findUnderlinedSource(context),
+      };
     },
   },
   {
-    // Full. Without the arrow, which `grep` may have dropped, only the mark of a fix tells it from prose.
+    // Full. A code is enough where `head` or `grep` dropped the arrow.
     tool: 'ruff',
-    clue: /--> |\[\*\] /,
-    pattern: regex`^${CODE}(?<message>.+)`,
-    read(groups, context) {
-      const { file, line } = ARROW.exec(context.near(1))?.groups ?? {};
-      return file || groups.fixable ? { ...readCode({ ...groups, line }, context), file, line } : undefined;
+    clue: RUFF_SIGNS,
+    pattern: regex`^${RULE_AND_MESSAGE}`,
+    read({ rule, code }, context) {
+      const place = followArrow(context);
+      const isRuff = place.file || context.near(0).startsWith(`${code} `);
+      return isRuff ? { ...nameRuffRule(rule), ...place } : undefined;
     },
   },
   {
@@ -82,9 +88,15 @@ const PYLINT: Format = {
   read: ({ rule }) => ({ isOrdinary: PYLINT_ORDINARY.has(rule) }),
 };
 
-/** A type error about a value that may be `None`, which only strict optional checks report. */
-const MAY_BE_NONE =
-  /(?:type|of) "(?:[^"]* \| None|Optional\[[^"]*|None)"(?:[;,)]| (?:has|is|cannot) )|"None"/;
+const NONE = /\bNone"|"Optional\[/;
+/** Where a message turns from the type that was given to the type that was wanted. */
+const WANTED = /expected|variable has type|target has type|assign(?:able|ed) to/;
+
+/** A value may be `None` where that is not allowed, which only strict optional checks report. */
+function mayBeNone(message: string): boolean {
+  const [given = '', wanted = ''] = message.split(WANTED);
+  return NONE.test(given) && !NONE.test(wanted);
+}
 
 const MYPY_ORDINARY = words(`
   syntax name-defined attr-defined import import-not-found call-arg call-overload arg-type assignment
@@ -92,18 +104,30 @@ const MYPY_ORDINARY = words(`
   used-before-def no-redef abstract union-attr
 `);
 
+const MYPY_RULE = / \[([a-z-]+)\]$/;
+
 const MYPY: Format = {
   tool: 'mypy',
-  clue: /: error: /,
-  pattern: regex`^\s*${PLACE}(?::\d+:\d+)?: error: (?<message>.*\S) {2}\[(?<rule>[a-z-]+)\]$`,
-  read: ({ rule, message }, context) => ({
-    source: findUnderlinedSource(context),
-    isOrdinary: MYPY_ORDINARY.has(rule) && !MAY_BE_NONE.test(message),
-  }),
+  clue: /\d: error:/,
+  pattern: regex`^\s*${PLACE}(?::\d+:\d+)?: error:(?<message>.*)`,
+  read({ file, message: first }, context) {
+    if (!PYTHON_FILE.test(file)) return undefined;
+    // `--pretty` wraps the message, and indents the source under it.
+    const rest = MYPY_RULE.test(first) ? [] : context.until(/^$|^\s|:\d+: /);
+    const text = [first, ...rest].join(' ');
+    const rule = MYPY_RULE.exec(text)?.[1];
+    if (!rule || text.length > MAX_LINE_CHARS) return undefined;
+    return {
+      rule,
+      message: text.replace(MYPY_RULE, ''),
+      source: findUnderlinedSource(context, rest.length),
+      isOrdinary: MYPY_ORDINARY.has(rule) && !mayBeNone(text),
+    };
+  },
 };
 
 const PYRIGHT_ORDINARY = words(`
-  syntax reportUndefinedVariable reportMissingImports reportAttributeAccessIssue reportCallIssue
+  reportUndefinedVariable reportMissingImports reportAttributeAccessIssue reportCallIssue
   reportArgumentType reportAssignmentType reportReturnType reportOperatorIssue reportIndexIssue
   reportGeneralTypeIssues reportInvalidTypeForm reportAbstractUsage reportRedeclaration
 `);
@@ -116,14 +140,36 @@ const PYRIGHT: Format = {
   read({ message }, { until }) {
     // The rule ends the last line of the explanation, which is indented with no-break spaces.
     const last = until(/^(?!\s{3})|\d - \w+: /).at(-1) ?? message;
-    const rule = PYRIGHT_RULE.exec(last)?.[1] ?? 'syntax';
+    const rule = PYRIGHT_RULE.exec(last)?.[1];
+    if (!rule) return undefined;
     return {
       rule,
       message: message.replace(PYRIGHT_RULE, ''),
-      isOrdinary: PYRIGHT_ORDINARY.has(rule) && !MAY_BE_NONE.test(message),
+      isOrdinary: PYRIGHT_ORDINARY.has(rule) && !mayBeNone(message),
     };
   },
 };
 
+const TY_ORDINARY = words(`
+  invalid-syntax unresolved-reference unresolved-import unresolved-attribute missing-argument unknown-argument
+  too-many-positional-arguments no-matching-overload invalid-argument-type invalid-assignment
+  invalid-return-type unsupported-operator call-non-callable
+`);
+const TY_FOUND_NONE = /(?:found|of type) `[^`\n]*\bNone`/;
+const TY_RULE = String.raw`(?:error|warning)\[(?<rule>[a-z-]+)\]`;
+
+const TY: Format = {
+  // The full format has the place under the message, and the concise one before it.
+  tool: 'ty',
+  clue: /(?:error|warning)\[[a-z]/,
+  pattern: regex`^(?:${PLACE}: )?${TY_RULE}:? (?<message>.+)`,
+  read({ file, rule, message }, context) {
+    const place = file ? { file } : followArrow(context);
+    if (!PYTHON_FILE.test(place.file ?? '')) return undefined;
+    const explanation = [message, ...(file ? [] : context.until(/^$/))].join('\n');
+    return { ...place, isOrdinary: TY_ORDINARY.has(rule) && !TY_FOUND_NONE.test(explanation) };
+  },
+};
+
 /** Pylint's codes would pass for Ruff's, so it comes first. */
-export const PYTHON_FORMATS: Format[] = [PYLINT, ...RUFF, BLACK, MYPY, PYRIGHT];
+export const PYTHON_FORMATS: Format[] = [PYLINT, ...RUFF, BLACK, MYPY, PYRIGHT, TY];

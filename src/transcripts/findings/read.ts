@@ -3,7 +3,7 @@ import type { Context, Fields, Format } from './format';
 import { GENERIC_FORMATS } from './generic';
 import { GO_FORMATS } from './go';
 import { JAVASCRIPT_FORMATS } from './javascript';
-import { splitByTask, stripEscapes, updateHeading } from './lines';
+import { GAP, splitByTask, stripEscapes, updateHeading } from './lines';
 import { PYTHON_FORMATS } from './python';
 import { RUBY_FORMATS } from './ruby';
 import { RUST_FORMATS } from './rust';
@@ -56,9 +56,11 @@ function* readTask(lines: string[], formats: Format[], has: Context['has']): Gen
   const context: Context = {
     near: (distance) => lines[at + distance] ?? '',
     until(end) {
-      const frame = lines.slice(at + 1, at + 1 + MAX_FRAME_LINES);
-      const length = frame.findIndex((line) => end.test(line));
-      return length < 0 ? frame : frame.slice(0, length);
+      let next = at + 1;
+      for (; next < lines.length && next <= at + MAX_FRAME_LINES; next++) {
+        if (lines[next] === GAP || end.test(lines[next] ?? '')) break;
+      }
+      return lines.slice(at + 1, next);
     },
     heading: '',
     has,

@@ -4,7 +4,7 @@ export const RUBY_FORMATS: Format[] = [
   {
     tool: 'rubocop',
     clue: PLACE_CLUE,
-    pattern: regex`^${PLACE}: [IRCWEF]: (?:\[\w+\] )?(?<rule>[A-Z]\w*(?:/\w+)+): (?<message>.+)`,
+    pattern: regex`^\s*${PLACE}: [IRCWEF]: (?:\[\w+\] )?(?<rule>[A-Z]\w*(?:/\w+)+): (?<message>.+)`,
     read: ({ rule }, context) => ({
       source: findUnderlinedSource(context),
       isOrdinary: rule === 'Lint/Syntax',

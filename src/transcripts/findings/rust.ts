@@ -1,15 +1,29 @@
-import { type Format, findFramedSource, PLACE, regex } from './format';
+import { type Fields, type Format, followArrow, PLACE, regex } from './format';
 
-const ARROW = regex`^\s*--> ${PLACE}$`;
-
-/** The notes that name a lint: a link to its page, the attribute that is on, or the flag that is. */
-const LINT_NOTES: [RegExp, string][] = [
-  [/rust-clippy\/\S*#(\w+)$/, 'clippy::'],
+/** The notes that name a lint: a link to its page, the attribute or the flag that is on, or the crate's own. */
+const LINT_NOTES: [note: RegExp, prefix: string][] = [
+  [/rust-clippy\/[\w.-]+\/index\.html#(\w+)$/, 'clippy::'],
   [/= note: `#\[(?:warn|deny|forbid)\(([\w:]+)\)\]`/, ''],
-  [/= note: .*`-[DWF] ([\w:-]+)`(?: implied|$)/, ''],
+  [/= note: (?:requested on the command line with )?`-[DWF] ([\w:-]+)`/, ''],
+  [/^ *\d+ \| +#!?\[(?:warn|deny|forbid)\(([\w:]+)\)\]$/, ''],
 ];
 
-function findLint(frame: string[]): string | undefined {
+/**
+ * The compiler names one of its own lints only the first time, which `tail` often cuts off, and never in the
+ * short format. These are the commonest, known by their messages.
+ */
+const COMMON_LINTS: [message: RegExp, lint: string][] = [
+  [/^unused imports?: /, 'unused_imports'],
+  [/^unused variable: /, 'unused_variables'],
+  [/^variable does not need to be mutable/, 'unused_mut'],
+  [/ that must be used/, 'unused_must_use'],
+  [/^value assigned to .* is never read/, 'unused_assignments'],
+  [/ (?:is|are) never (?:used|read|constructed)/, 'dead_code'],
+  [/^missing documentation for /, 'missing_docs'],
+  [/^use of deprecated /, 'deprecated'],
+];
+
+function findNamedLint(frame: string[]): string | undefined {
   for (const [note, prefix] of LINT_NOTES) {
     const name = frame.map((text) => note.exec(text)?.[1]).find(Boolean);
     if (name) return prefix + name.replaceAll('-', '_');
@@ -17,22 +31,43 @@ function findLint(frame: string[]): string | undefined {
   return undefined;
 }
 
+const findCommonLint = (message: string): string | undefined =>
+  COMMON_LINTS.find(([pattern]) => pattern.test(message))?.[1];
+
+const nameLint = (rule: string): Fields => ({ tool: rule.startsWith('clippy::') ? 'clippy' : 'rustc', rule });
+
+const clue = /\.rs:\d/;
+const HEAD = String.raw`(?:error|warning)(?:\[(?<rule>E\d{4})\])?: (?<message>.+?)`;
+
 export const RUST_FORMATS: Format[] = [
   {
     tool: 'rustc',
-    clue: /\.rs:\d/,
-    pattern: /^(?<severity>error|warning)(?:\[(?<rule>E\d{4})\])?: (?<message>.+)/,
-    read({ rule: code, message }, { near, until, rulesByMessage }) {
-      const { file, line } = ARROW.exec(near(1))?.groups ?? {};
-      if (!file?.endsWith('.rs')) return undefined;
-      const frame = until(/^$|^(?:error|warning)\b/);
-      const source = findFramedSource(frame, line);
-      if (code) return { file, line, source, isOrdinary: true };
-      const shape = message.replace(/`[^`]*`/g, '');
-      const rule = findLint(frame) ?? rulesByMessage.get(shape);
-      if (!rule) return undefined;
-      rulesByMessage.set(shape, rule);
-      return { tool: rule.startsWith('clippy::') ? 'clippy' : 'rustc', rule, file, line, source };
+    clue,
+    pattern: regex`^${HEAD}$`,
+    read({ rule: code, message }, context) {
+      const place = followArrow(context);
+      if (!place.file?.endsWith('.rs')) return undefined;
+      if (code) return { ...place, isOrdinary: true };
+      const wording = message.replace(/`[^`]*`/g, '');
+      const lint =
+        findNamedLint(context.until(/^$|^(?:error|warning)\b/)) ??
+        context.rulesByMessage.get(wording) ??
+        findCommonLint(message);
+      if (!lint) return undefined;
+      context.rulesByMessage.set(wording, lint);
+      return { ...place, ...nameLint(lint) };
+    },
+  },
+  {
+    // Short.
+    tool: 'rustc',
+    clue,
+    pattern: regex`^${PLACE}: ${HEAD}(?:: help: .*)?$`,
+    read({ file, rule: code, message }) {
+      if (!file.endsWith('.rs')) return undefined;
+      if (code) return { isOrdinary: true };
+      const lint = findCommonLint(message);
+      return lint ? nameLint(lint) : undefined;
     },
   },
 ];

@@ -1,8 +1,11 @@
-import { type Context, type Fields, type Format, PLACE, regex } from './format';
+import { type Context, type Fields, type Format, PLACE, regex, words } from './format';
 
 const clue = /SC\d{4}/;
 const MARK = /^\s*\^(?:-*\^|--) SC\d{4}/;
 const MAX_MARKS = 20;
+
+/** What ShellCheck says of any script that it cannot parse. */
+const SYNTAX_ERRORS = words('SC1009 SC1072 SC1073');
 
 /** Each mark has a line of its own, under the place and the source that they share. */
 function findPlace({ near }: Context): Fields {
@@ -17,12 +20,13 @@ export const SHELL_FORMATS: Format[] = [
     tool: 'shellcheck',
     clue,
     pattern: /^\s*\^(?:-*\^|--) (?<rule>SC\d{4})(?: \(\w+\))?: (?<message>.+)/,
-    read: (_, context) => findPlace(context),
+    read: ({ rule }, context) => ({ ...findPlace(context), isOrdinary: SYNTAX_ERRORS.has(rule) }),
   },
   {
     // gcc.
     tool: 'shellcheck',
     clue,
     pattern: regex`^${PLACE}: (?:error|warning|note): (?<message>.+) \[(?<rule>SC\d{4})\]$`,
+    read: ({ rule }) => ({ isOrdinary: SYNTAX_ERRORS.has(rule) }),
   },
 ];

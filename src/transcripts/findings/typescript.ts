@@ -22,18 +22,20 @@ const STRICT_CODES = words(
 /** Implicit `any` and the checks of control flow, and the annotations that isolated declarations need. */
 const STRICT_RANGES = /^[79]0\d\d$/;
 
-const MISMATCH = /^(?:Argument of type|Type) '(.*)' is not assignable to (?:parameter of )?type '(.*)/;
+const MISMATCH = /^\s*(?:Argument of type|Type) '(.*)' is not assignable to (?:parameter of )?type '(.*)/;
 
 /** A mismatch that is one only under strict null checks. */
 function isNullMismatch(message: string): boolean {
   const [, given = '', wanted = ''] = MISMATCH.exec(message) ?? [];
   const nothing = /(?:^|\| )(null|undefined)$/.exec(given)?.[1];
-  return nothing !== undefined && !wanted.includes(`| ${nothing}'`);
+  return nothing !== undefined && !wanted.includes(`| ${nothing}`);
 }
 
-function classify({ rule, message }: Groups): Fields {
+function classify({ rule, message }: Groups, { until }: Context): Fields {
   const code = rule.slice(2);
-  return { isOrdinary: !STRICT_CODES.has(code) && !STRICT_RANGES.test(code) && !isNullMismatch(message) };
+  // The indented lines under a mismatch narrow it down, and the last gives the cause.
+  const cause = until(/^(?! {2})| TS\d+: /).at(-1) ?? message;
+  return { isOrdinary: !STRICT_CODES.has(code) && !STRICT_RANGES.test(code) && !isNullMismatch(cause) };
 }
 
 /** `--pretty` quotes the source after the line's number and one space. */
@@ -51,7 +53,7 @@ export const TYPESCRIPT_FORMATS: Format[] = [
     tool: 'tsc',
     clue,
     pattern: regex`^\s*${PLACE}(?: -|:) ${ERROR}`,
-    read: (groups, context) => ({ ...classify(groups), source: findSource(groups, context) }),
+    read: (groups, context) => ({ ...classify(groups, context), source: findSource(groups, context) }),
   },
   // An error in the options has no place, and `grep -o` leaves none.
   { tool: 'tsc', clue, pattern: regex`^${ERROR}`, read: classify },
