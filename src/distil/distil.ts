@@ -1,6 +1,6 @@
 import { loadSafeConfig } from '../config/load';
 import { WHEREABOUTS } from '../config/settings';
-import { findOnHead } from '../git/commits';
+import { findOnHead, readCommit } from '../git/commits';
 import { operationInProgress } from '../git/work-tree';
 import { HeedError, messageOf } from '../state/errors';
 import { acquire, BusyError } from '../state/lock';
@@ -9,7 +9,9 @@ import { clonePath, type GitProject, requireOptedIn } from '../state/project';
 import { DAY_MS } from '../state/prune';
 import { clip, count } from '../state/text';
 import type { NewEntry } from '../store/input';
+import { isUsablePath } from '../store/missing';
 import { type Recorded, record } from '../store/record';
+import { Tree } from '../store/tree';
 import { getAnswer, type Stop } from './call';
 import { distilledBefore, noteDistilled } from './earlier';
 import { checkEvidence } from './evidence';
@@ -92,6 +94,9 @@ function belongsHere(project: GitProject, { commit, queued }: Job): boolean {
 /** Safe to repeat: `record` knows what it already has. */
 function finish(project: GitProject, job: Job, result: Distilled): void {
   const entries: NewEntry[] = [];
+  const commit = job.commit && findOnHead(project.root, job.commit);
+  const changed = commit ? readCommit(project.root, commit).files : [];
+  const tree = new Tree(project);
   for (const given of job.answer ?? []) {
     try {
       if (entries.length === MAX_ENTRIES)
@@ -100,17 +105,22 @@ function finish(project: GitProject, job: Job, result: Distilled): void {
       const earlier = distilledBefore(project, entry);
       if (earlier)
         throw new HeedError(`already distilled as ${earlier}. If you deleted that, it stays deleted.`);
-      entries.push(entry);
+      // Nobody is there to correct a path, and the file may have gone since the session.
+      entries.push({
+        ...entry,
+        paths: entry.paths?.filter((item) => isUsablePath(project, tree, item, changed)),
+      });
     } catch (error) {
       result.rejected.push({ title: clip(String(Object(given).title ?? ''), 200), reason: messageOf(error) });
     }
   }
   if (entries.length > 0) {
-    const commit = job.commit && findOnHead(project.root, job.commit);
     const author = {
       origin: 'distilled',
       session: job.session,
       created: new Date(job.at).toISOString().slice(0, 10),
+      // Each quote has been found in the excerpt, which outlives the transcript.
+      checkEvidence: () => true,
     } as const;
     const { recorded, rejected } = record(project, { commit, entries }, author);
     noteDistilled(project, entries, recorded);

@@ -1,6 +1,7 @@
 import { HeedError } from '../state/errors';
-import { clip, oneLine } from '../state/text';
+import { clip } from '../state/text';
 import type { NewEntry } from '../store/input';
+import { holdsQuote } from '../transcripts/quotes';
 import type { Passage } from './excerpt';
 import { proposalSchema } from './question';
 
@@ -12,25 +13,18 @@ const HASH = /\b(?=[0-9a-f]*\d)(?=[0-9a-f]*[a-f])[0-9a-f]{7,64}\b/g;
 const FILE =
   /(?:[\w.@-]+\/)+[\w.-]*\.[A-Za-z]\w{0,9}\b|(?<![\w.-])[a-z_][\w-]+(?:\.[\w-]+)*\.[a-z]{1,5}\b(?![.(]\w|\()/g;
 
-/** Models change quotes, emphasis and case when they copy. */
-const comparable = (text: string): string =>
-  oneLine(
-    text
-      .normalize('NFKC')
-      .toLowerCase()
-      .replace(/["'`‘’“”*]/g, ''),
-  );
-
-/** The entry that a model proposed, if all that it cites is in what the model was shown. Throws the reason if not. */
+/**
+ * The entry that a model proposed, if all that its text cites is in what the model was shown. Throws the reason if
+ * not. A path that was not shown is only left out, since the lesson does not rest on it.
+ */
 export function checkEvidence(given: unknown, passages: Passage[]): NewEntry {
   const { data, error } = proposalSchema.safeParse(given);
   if (!data)
     throw new HeedError(
       `its \`${error.issues[0]?.path.join('.')}\` is missing or not of the form asked for.`,
     );
-  const { kind, title, body, paths = [], errors = [], keywords } = data;
-  const holding = (text: string): Passage[] =>
-    passages.filter((one) => comparable(one.text).includes(comparable(text)));
+  const { kind, title, body, errors = [], keywords } = data;
+  const holding = (text: string): Passage[] => passages.filter((one) => holdsQuote(one.text, text));
 
   const quote = data.quote.trim().replace(/[.。]$/, '');
   if (Buffer.byteLength(quote) < MIN_QUOTE) throw new HeedError('its quote is too short to prove anything.');
@@ -41,10 +35,14 @@ export function checkEvidence(given: unknown, passages: Passage[]): NewEntry {
   // Anyone can put words into a program's output. What rests on them alone comes back only with that output.
   const isFromOutput = speakers.every((from) => from === 'error');
   const text = `${title} ${body}`;
-  const cited = [...paths, ...errors, ...(text.match(HASH) ?? []), ...(text.match(FILE) ?? [])];
+  const cited = [...errors, ...(text.match(HASH) ?? []), ...(text.match(FILE) ?? [])];
   const invented = cited.find((name) => holding(name).length === 0);
   if (invented !== undefined)
     throw new HeedError(`it names ${clip(invented, 80)}, which is not in the transcript.`);
+  // A kind of file, such as `*.go`, was shown if any such file was.
+  const paths = (data.paths ?? []).filter(
+    (item) => holding(item.replace(/^(?:\*\*\/)?\*(?=\.\w+$)/, '')).length > 0,
+  );
 
   return {
     ...(kind === 'convention' ? { kind: 'decision', tags: [kind] } : { kind }),

@@ -38,5 +38,5 @@ Leave out what was only discussed, put off or supposed, and general advice. Wher
 
 title: the lesson itself, in one line. body: what to do and why, in a few sentences, in the person's language.
 quote: one sentence or phrase of the record that proves it, copied exactly from a single line. For a decision, convention or todo, it must be the person's.
-paths: the files that it is about. errors: exact text of its error. keywords: words that a later reader would search for.
+paths: the files that it is about; for a convention, the kind of file that it governs, such as "*.go". errors: exact text of its error. keywords: words that a later reader would search for.
 Name no file, hash or error that is not in the record.`;

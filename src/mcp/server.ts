@@ -1,6 +1,7 @@
 import { type CallToolResult, McpServer } from '@modelcontextprotocol/server';
 import { StdioServerTransport } from '@modelcontextprotocol/server/stdio';
 import * as z from 'zod';
+import { checkAgainstTranscript } from '../capture/evidence';
 import { indexCodeSoon } from '../code/background';
 import { KINDS } from '../entries/entry';
 import { why } from '../history/why';
@@ -141,11 +142,14 @@ function createServer(home: string): McpServer {
   });
   add('record', {
     description:
-      'Keep what was learned for later sessions and teammates: only what is confirmed, and what the code does not show. A pattern is a rule that the person stated; a disproved guess is a dead-end. Scope each entry, so that it comes back where it matters.',
+      'Keep what was learned for later sessions and teammates: only what is confirmed, and what the code does not show. A pattern is a rule that the person stated; a disproved guess is a dead-end. Scope each entry so that it arrives before the mistake is made again: by a kind of file, when or commands, not just by the files of today.',
     input: recordSchema,
     writes: true,
     alwaysLoad: true,
-    run: (input, project, session) => describeRecorded(record(project, input, { origin: 'agent', session })),
+    run: (input, project, session) => {
+      const checkEvidence = checkAgainstTranscript(project, session);
+      return describeRecorded(record(project, input, { origin: 'agent', session, checkEvidence }));
+    },
   });
   add('revise', {
     description: "Change an entry's text, scope or status, or drop a draft. An empty list removes its key.",

@@ -9,7 +9,7 @@ import type { Status } from '../setup/status';
 import { unique } from '../state/collections';
 import type { Health } from '../state/health';
 import { clip, count } from '../state/text';
-import type { Recorded } from '../store/record';
+import type { Caveat, Recorded } from '../store/record';
 import type { Revised } from '../store/revise';
 import { bold, dim, hasColour, widthOf } from './style';
 
@@ -57,6 +57,15 @@ export function describeReading(reading: Reading): string {
 }
 
 /** The first line doubles as the notice that the person sees. */
+const SCOPE_AHEAD = 'revise it with paths such as "*.go", when or commands.';
+const CAVEATS: Record<Caveat, string> = {
+  unscoped: `has no scope, so it is seldom sent. To have it in view before the mistake, ${SCOPE_AHEAD}`,
+  'commit-files': `is sent only for its commit's files. If it holds elsewhere too, ${SCOPE_AHEAD}`,
+  'errors-only': `is sent only once its error has happened. To have it in view before that, ${SCOPE_AHEAD}`,
+  unverified:
+    "has its evidence marked unverified: the transcript does not hold those exact words, or they had to be the person's and are not.",
+};
+
 export function describeRecorded({ recorded, rejected, summary, redacted, share }: Recorded): string {
   const [first, ...others] = recorded;
   const what = first
@@ -71,6 +80,7 @@ export function describeRecorded({ recorded, rejected, summary, redacted, share 
           `${id} may contradict "${clip(other.title, 60)}" (${other.file || 'in a commit message'}). If it replaces that, revise ${id} with supersedes: ${other.id}.`,
       ),
     ),
+    ...recorded.flatMap(({ id, caveats }) => caveats.map((caveat) => `${id} ${CAVEATS[caveat]}`)),
     ...(what && redacted.length > 0
       ? [`Redacted: ${redacted.join(', ')}. If that was no secret, edit the file.`]
       : []),

@@ -22,11 +22,11 @@ const body = z
   .describe('What to do and why. Under 1,000 characters is sent whole');
 
 const SCOPE = {
-  paths: list('Files or globs, from the repository root'),
+  paths: list('Files or globs, from the repository root; "*.go" is a kind of file'),
   symbols: list('path::name'),
   commands: list('Leading words of a command, such as "git push"'),
-  errors: list('Exact text from a failing command'),
-  when: list('Regular expressions on added text'),
+  errors: list('Exact text that names the cause of a failure; brings it only afterwards'),
+  when: list('Regular expressions on added text, matching the mistake as it would be written'),
   forbid: list('As when, but a match is a violation'),
   always: z.boolean().optional(),
   keywords: list('Words a later reader would search for'),
@@ -43,7 +43,11 @@ export const newEntrySchema = z.object({
   title,
   body,
   ...SCOPE,
-  evidence: z.string().max(2_000).optional(),
+  evidence: z
+    .string()
+    .max(2_000)
+    .optional()
+    .describe("An exact quote from this session; for a rule, the person's"),
   drafts: list('Ids of the drafts that this settles'),
 });
 

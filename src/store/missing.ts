@@ -2,7 +2,9 @@ import { compileGlob } from '../scope/compile';
 import { isGlob, splitSymbol } from '../staleness/citation';
 import { definitionOf } from '../staleness/definition';
 import { HeedError } from '../state/errors';
+import type { Project } from '../state/project';
 import type { NewEntry } from './input';
+import { fromRoot } from './scope';
 import type { Tree } from './tree';
 
 /** Throws if a path or a symbol names nothing. `changed` are the files of the named commit, deleted ones included. */
@@ -29,6 +31,17 @@ export function refuseMissing(
     const text = tree.text(file);
     if (text !== undefined && definitionOf(text, name) === undefined)
       throw new HeedError(`${file} has no symbol "${name}". Spell it as the file does, or use \`paths\`.`);
+  }
+}
+
+/** Whether `record` would take this as one of an entry's `paths`. */
+export function isUsablePath(project: Project, tree: Tree, item: string, changed: string[]): boolean {
+  try {
+    refuseMissing(tree, { paths: [fromRoot(project, item)] }, changed);
+    return true;
+  } catch (error) {
+    if (error instanceof HeedError) return false;
+    throw error;
   }
 }
 

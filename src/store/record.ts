@@ -5,13 +5,15 @@ import { newId } from '../entries/id';
 import { type Commit, readCommit, resolveCommit } from '../git/commits';
 import { refreshIndex } from '../indexer/refresh';
 import { cleanText } from '../redact/project';
+import type { Index } from '../search/index-reader';
 import { HeedError } from '../state/errors';
 import { type Project, requireOptedIn } from '../state/project';
 import { oneLine } from '../state/text';
+import { holdsQuote } from '../transcripts/quotes';
 import { ensureCopy } from './copies';
 import { settleDrafts } from './drafts';
 import { type NewEntry, newEntrySchema, parseInput, recordSchema, refuseTypos } from './input';
-import { AlreadyKnown, Known, type Named } from './known';
+import { AlreadyKnown, Known, type Named, textOf } from './known';
 import { withStoreLock } from './lock';
 import { refuseMissing } from './missing';
 import { entryFile, today } from './names';
@@ -25,15 +27,26 @@ import { createEntry, redactionsIn } from './writer';
 /** Wisdom with no scope takes its commit's files, unless there are so many that they say nothing. */
 const MAX_INHERITED_FILES = 5;
 
+/** Whether one message of the session holds all these parts of a quote. */
+export type EvidenceCheck = (parts: string[], mustBePersons: boolean) => boolean;
+
+/**
+ * What is weak about an entry that was kept all the same: it has no scope, it took its commit's files for one, it
+ * is a rule that only an error brings, or its evidence was not found.
+ */
+export type Caveat = 'unscoped' | 'commit-files' | 'errors-only' | 'unverified';
+
 export interface Author {
   origin: 'agent' | 'person' | 'distilled';
   session?: string;
   /** `yyyy-mm-dd`: when it was learned, if not today. */
   created?: string;
+  /** Without it, evidence is unverified unless it quotes a draft that the entry settles. */
+  checkEvidence?: EvidenceCheck;
 }
 
 export interface Recorded {
-  recorded: (Written & { kind: string; title: string; mayContradict: Named[] })[];
+  recorded: (Written & { kind: string; title: string; mayContradict: Named[]; caveats: Caveat[] })[];
   rejected: { title: string; reason: string }[];
   /** The summary that was given its reasons. */
   summary?: Written;
@@ -87,15 +100,20 @@ function recordAll(project: Project, request: z.infer<typeof looseSchema>, autho
       const file = entryFile(project, entry.kind, title, created, id);
       const { kind, title: _, body, drafts: __, ...keys } = withScope(entry, commit);
       const verified = verify(tree, { kind, ...keys });
+      const evidenceUnverified = isEvidenceUnverified(index, entry, author) || undefined;
       createEntry(
         project,
         file,
-        { id, kind, title, ...keys, origin, created, summary: summary?.id, verified },
+        { id, kind, title, ...keys, evidenceUnverified, origin, created, summary: summary?.id, verified },
         body,
       );
       settleDrafts(project, index, entry);
       known.add({ id, title, file }, text, entry.supersedes);
-      result.recorded.push({ id, file, kind, title, mayContradict });
+      const caveats = [
+        ...scopeCaveats(entry, keys.paths),
+        ...(evidenceUnverified ? ['unverified' as const] : []),
+      ];
+      result.recorded.push({ id, file, kind, title, mayContradict, caveats });
     } catch (error) {
       if (!(error instanceof HeedError)) throw error;
       // It may be this very entry, from a try that was killed before it made the copy.
@@ -119,11 +137,41 @@ function commitNamed(project: Project, revision: string): Commit {
   return readCommit(project.root, sha);
 }
 
+const isRule = ({ kind, tags }: NewEntry): boolean =>
+  kind === 'pattern' || tags?.includes('convention') === true;
+
+/** Whether anything but an error brings the entry. */
+function isScopedAhead({ always, paths, symbols, commands, when, forbid }: NewEntry): boolean {
+  return always || [paths, symbols, commands, when, forbid].some((key) => key?.length);
+}
+
 function withScope(entry: NewEntry, commit: Commit | undefined): NewEntry {
-  const { paths, symbols, commands, errors, when, forbid } = entry;
-  const isScoped =
-    entry.always || [paths, symbols, commands, errors, when, forbid].some((key) => key?.length);
   const files = commit ? codeFiles(commit) : [];
-  const isGeneral = !isWisdom(entry.kind) || entry.tags?.includes('convention');
+  const isScoped = isScopedAhead(entry) || entry.errors?.length;
+  const isGeneral = !isWisdom(entry.kind) || isRule(entry);
   return isScoped || isGeneral || files.length > MAX_INHERITED_FILES ? entry : { ...entry, paths: files };
+}
+
+/** Only for what is meant to hold from now on. A gotcha may well belong to a few files, or to one error. */
+function scopeCaveats(given: NewEntry, storedPaths: string[] = []): Caveat[] {
+  if (isScopedAhead(given) || !(isRule(given) || given.kind === 'decision')) return [];
+  if (given.errors?.length) return ['errors-only'];
+  return [storedPaths.length > 0 ? 'commit-files' : 'unscoped'];
+}
+
+/** A rule, a decision or a to-do rests on the person's authority, so the agent's own words do not count for one. */
+function isEvidenceUnverified(index: Index, entry: NewEntry, { checkEvidence }: Author): boolean {
+  if (!entry.evidence?.trim()) return false;
+  const parts = entry.evidence
+    .split(/…|\.{3}/)
+    .map((part) => part.replace(/^[\s\p{P}]+|[\s\p{P}]+$/gu, ''))
+    .filter(Boolean);
+  if (parts.length === 0) return true;
+  const isInDraft = (id: string): boolean => {
+    const draft = index.find(id);
+    const text = draft?.source === 'draft' ? textOf(draft, index.sectionsOf(draft)) : '';
+    return parts.every((part) => holdsQuote(text, part));
+  };
+  const mustBePersons = isRule(entry) || entry.kind === 'decision' || entry.kind === 'todo';
+  return !entry.drafts?.some(isInDraft) && !checkEvidence?.(parts, mustBePersons);
 }

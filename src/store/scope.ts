@@ -30,7 +30,8 @@ export function checkScope<T extends ScopeInput>(project: Project, index: Index,
   return { ...input, ...Object.fromEntries(Object.entries(checked).filter(([, value]) => value)) };
 }
 
-function fromRoot(project: Project, glob: string): string {
+/** Throws if it leads outside the repository. */
+export function fromRoot(project: Project, glob: string): string {
   if (!path.isAbsolute(glob) && !glob.split(/[\\/]/).includes('..')) return glob.replace(/^\.\//, '');
   const relative = projectPath(project, glob, project.root);
   if (!relative) throw new HeedError(`${glob} is outside the repository. Give paths from its root.`);

@@ -131,7 +131,8 @@ export function entry(snapshot: Snapshot, { id }: Pick<Query, 'id'>) {
     version: hashText(text),
     body: body.trim(),
     origin: textOf(data.origin),
-    evidence: textOf(data.evidence),
+    evidence:
+      textOf(data.evidence) && `${textOf(data.evidence)}${data.evidenceUnverified ? ' (unverified)' : ''}`,
     description: found.description,
     pack: found.pack,
     keys: { ...followed(found), commands, errors, when, forbid, tags, keywords, entities },

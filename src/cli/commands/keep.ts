@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { checkAgainstTranscript } from '../../capture/evidence';
 import { STATUSES } from '../../entries/entry';
 import { describeRecorded, describeRevised } from '../../report/text';
 import { UsageError } from '../../state/errors';
@@ -33,7 +34,12 @@ export function addKeepCommands(program: Command): void {
       if (hasFlags && missing) throw new UsageError(`--${missing} is missing. ${hint}`);
       const input = hasFlags ? { entries: [entry] } : await jsonFromStdin(hint);
       const origin = process.env.CLAUDECODE ? 'agent' : 'person';
-      const result = record(here(), commit ? { ...Object(input), commit } : input, { origin });
+      const project = here();
+      const checkEvidence = checkAgainstTranscript(project, process.env.CLAUDE_CODE_SESSION_ID);
+      const result = record(project, commit ? { ...Object(input), commit } : input, {
+        origin,
+        checkEvidence,
+      });
       print({ json }, result, describeRecorded(result));
       if (result.rejected.length > 0) process.exitCode = 1;
     });
@@ -77,10 +83,12 @@ function withEntryFlags(command: Command): Command {
   return command
     .option('--title <text>', 'the lesson, in one line')
     .option('--body <text>', 'what to do, and why')
-    .option('--paths <globs...>', 'files that it applies to')
+    .option('--paths <globs...>', "files that it applies to; '*.go' is a kind of file")
     .option('--symbols <names...>', 'functions or classes that it applies to, as path::name')
     .option('--commands <words...>', 'commands that it applies to')
     .option('--errors <texts...>', 'output that it applies to')
+    .option('--when <regexps...>', 'added text that it applies to')
+    .option('--forbid <regexps...>', 'added text that breaks it')
     .option('--keywords <words...>', 'words a later reader would search for')
     .option('--tags <tags...>', 'topics')
     .option('--supersedes <ids...>', 'entries that it replaces');
