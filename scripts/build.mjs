@@ -65,12 +65,19 @@ const FOR_NODE = {
 const building = Promise.all([
   build({
     ...FOR_NODE,
+    // A hook's bundle is read at every call, so even the length of its names counts.
+    minifyIdentifiers: true,
     entryPoints: {
       'session-start': 'src/hosts/claude-code/session-start.ts',
       prompt: 'src/hosts/claude-code/prompt.ts',
       'pre-tool-use': 'src/hosts/claude-code/pre-tool-use.ts',
       'post-tool-use': 'src/hosts/claude-code/post-tool-use.ts',
       agent: 'src/hosts/agents/main.ts',
+    },
+  }),
+  build({
+    ...FOR_NODE,
+    entryPoints: {
       'post-commit': 'src/hosts/post-commit.ts',
       heavy: 'src/hosts/heavy.ts',
       guard: 'src/distil/guard.ts',
@@ -105,13 +112,15 @@ const page = await build({
   metafile: true,
   write: false,
 });
-const [{ outputFiles, metafile }, why] = await building;
+const [hooks, { outputFiles, metafile }, why] = await building;
 
 /** The bundles hold other people's code, so their licences travel with them. */
 function licences() {
-  const folders = Object.keys({ ...metafile.inputs, ...page.metafile.inputs }).flatMap(
-    (file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? [],
-  );
+  const folders = Object.keys({
+    ...hooks.metafile.inputs,
+    ...metafile.inputs,
+    ...page.metafile.inputs,
+  }).flatMap((file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []);
   return [...new Set([...folders, GRAMMARS])]
     .sort()
     .map((folder) => {
@@ -142,7 +151,11 @@ pack('runtime', 'node_modules/web-tree-sitter/web-tree-sitter.wasm');
 for (const name of 'typescript tsx javascript python go rust java cpp c-sharp ruby'.split(' '))
   pack(name, `${GRAMMARS}/wasm/tree-sitter-${name}.wasm`);
 // Hooks last: they load the larger bundles.
-for (const { path: file, contents } of [...outputFiles, ...why.outputFiles].toReversed())
+for (const { path: file, contents } of [
+  ...hooks.outputFiles,
+  ...outputFiles,
+  ...why.outputFiles,
+].toReversed())
   write(file, contents);
 for (const name of fs.readdirSync('dist')) if (name.endsWith('.bin')) fs.rmSync(`dist/${name}`);
 compile();
