@@ -2,11 +2,13 @@ import fs from 'node:fs';
 import type { Problem } from '../config/settings';
 import { type Entry, isUnderstood, KINDS, type Section, STATUSES } from '../entries/entry';
 import { splitExported } from '../entries/exported';
+import { findOutcome } from '../entries/outcome';
 import { parseEntry } from '../entries/parse';
 import type { Place } from '../entries/place';
 import { compileScope } from '../scope/compile';
 import { globsOfLanguage, type Languages, languageNamed } from '../scope/languages';
 import type { ScopeRules } from '../scope/rules';
+import type { IndexedEntry } from '../search/index-format';
 import { termsOf } from '../search/terms';
 import { type Weights, weigh } from '../search/weights';
 import type { SourceFile } from '../sources/discover';
@@ -26,7 +28,7 @@ export interface Analysis {
 }
 
 export interface Content {
-  entry: Entry;
+  entry: Entry & Pick<IndexedEntry, 'outcome'>;
   sections: (Section & { key: string; sketch?: string })[];
   /** For each section. Its terms are one string, which is far quicker to cache than a list. */
   weights: { terms: string; weights: Weights['weights'] }[];
@@ -90,7 +92,7 @@ export function analyseStated({ entry, text }: Stated): Analysis {
 
 function contentOf(entry: Entry, sections: Section[], fences: string[]): Content {
   return {
-    entry,
+    entry: { ...entry, outcome: findOutcome(entry, sections) },
     sections: sections.map((section) => ({
       ...section,
       key: hashText(oneLine(section.text).toLowerCase()),

@@ -5,7 +5,7 @@ import type { Query } from '../search/rank';
 import { hashText } from '../state/text';
 import { type Match, type Objection, type RankOptions, rankSections } from './confident';
 import type { Cue } from './cue';
-import { freshFirst, nameLine, type Piece, pieceOf, stalenessCheck } from './piece';
+import { freshFirst, nameLine, outcomeSections, type Piece, pieceOf, stalenessCheck } from './piece';
 import { type ScopeMatch, scopedEntries } from './scoped';
 
 export const CALL_BUDGET = 2_400;
@@ -83,7 +83,9 @@ export function select(
   let stated = 0;
   for (const [number, scope] of scoped) {
     const entry = index.entry(number);
+    const outcome = outcomeSections(index, entry);
     if (!entry.file && ++stated > MAX_STATED) long.push(entry);
+    else if (outcome) certain.push(...offer(entry, outcome));
     else if (entry.chars <= SHORT_ENTRY) certain.push(...offer(entry, index.sectionsOf(entry)));
     // A violation is certain however long its entry is, and the entry's opening explains it.
     else if (scope.key === 'forbid') certain.push(...offer(entry, [index.section(entry.firstSection)]));
@@ -98,17 +100,19 @@ export function select(
   for (const { section, confidence, objection } of byWorth(matches)) {
     const entry = index.entry(section.entry);
     if (entry.chars <= SHORT_ENTRY && scoped.has(entry.number)) continue;
-    const staleness =
-      objection || places === 0 || section.text.length > room ? undefined : stalenessOf(entry);
+    const sections = (!objection && outcomeSections(index, entry, section)) || [section];
+    // Several sections of one decision record lead to the same outcome.
+    if (entry.outcome && !objection && sections.every(({ key }) => taken.has(key))) continue;
+    const staleness = objection || places === 0 ? undefined : stalenessOf(entry);
     const size =
-      staleness && !staleness.gone ? sizeOf(pieceOf(entry, [section], staleness)) : Number.POSITIVE_INFINITY;
+      staleness && !staleness.gone ? sizeOf(pieceOf(entry, sections, staleness)) : Number.POSITIVE_INFINITY;
     if (size > room) {
       passed.push({ section, reason: objection ?? (staleness?.gone ? 'gone' : 'over-budget'), confidence });
       continue;
     }
     room -= size;
     places--;
-    ranked.push(...offer(entry, [section], confidence));
+    ranked.push(...offer(entry, sections, confidence));
   }
 
   const offered = freshFirst([...certain, ...ranked]);

@@ -89,6 +89,8 @@ export interface IndexedEntry extends Entry {
   /** The file's stamp when it was read. */
   stamp: number;
   moved?: Moved;
+  /** For a decision record: which of its sections say what was decided, counted from 0. Only those are sent. */
+  outcome?: number[];
   /** The export that the host loads it from. */
   exportedTo?: string;
   /** For another tool's always-on file: the host's own instruction file beside it. */
