@@ -1,19 +1,22 @@
 import path from 'node:path';
 import { effectsOf } from '../scope/effects';
 import type { Query } from '../search/rank';
+import { CodeReader } from '../staleness/reader';
 import { unique } from '../state/collections';
 import { statOf } from '../state/files';
 import { type Project, projectPath, STORE } from '../state/project';
 import { hashText } from '../state/text';
+import { isLogFile, outputOfRun } from './output';
 import { commandQuery, editQuery, promptQuery, readQuery } from './query';
 import { holdsNoCode, isTrivialEdit } from './silence';
 import { type Part, WHOLE } from './touch';
 
 /** A tool call, in terms that fit any host. */
 export type Call =
-  | { type: 'edit'; file: string; removed: string; added: string }
+  | { type: 'edit'; file: string; removed: string; added: string; replacesFile?: boolean }
+  /** The command is empty for more output of one that was started earlier. */
   | { type: 'command'; command: string; output?: string }
-  | { type: 'read'; file: string; lines?: { first: number; last: number } };
+  | { type: 'read'; file: string; lines?: { first: number; last: number }; output?: string };
 
 export interface Situation {
   project: Project;
@@ -30,7 +33,10 @@ export interface Cue {
   /** For those of `paths` of which only some parts are read or edited. */
   parts?: Map<string, Part[]>;
   commands: string[][];
+  /** What an edit writes, with any lines that it keeps. */
   added: string;
+  /** The text that `added` takes the place of. A function, since it may have to be read from the file. */
+  replaced?: () => string;
   /** Text in which an entry's `errors` may occur. */
   output: string;
   /** Identifiers that a prompt mentions. */
@@ -55,11 +61,13 @@ const MAX_ITEMS = 50;
 
 /** Before an edit or a command. */
 export function cueBefore(call: Exclude<Call, { type: 'read' }>, { project, cwd, prompt }: Situation): Cue {
+  const textOf = ([file = '']: string[]): string => new CodeReader(project.root).text(file) ?? '';
   if (call.type === 'edit') {
     const paths = codePaths(project, [call.file], cwd);
     return paths.length > 0
       ? {
           ...cueOfEdit(paths, call.removed, call.added, prompt),
+          replaced: () => (call.replacesFile ? textOf(paths) : call.removed),
           parts: new Map(paths.map((file) => [file, [call]])),
         }
       : { ...EMPTY, event: 'edit', silence: "the file is not one of the project's code" };
@@ -67,11 +75,20 @@ export function cueBefore(call: Exclude<Call, { type: 'read' }>, { project, cwd,
   const effects = effectsOf(call.command, cwd);
   const paths = codePaths(project, effects.writes, cwd);
   const commands = effects.commands.slice(0, MAX_ITEMS);
-  if (paths.length > 0 && effects.added) return { ...cueOfEdit(paths, '', effects.added, prompt), commands };
+  if (paths.length > 0 && effects.added) {
+    const replaced = (): string => (paths.length === 1 && overwrites(call.command) ? textOf(paths) : '');
+    return { ...cueOfEdit(paths, '', effects.added, prompt), commands, replaced };
+  }
   const cue: Cue = { ...EMPTY, event: 'command', paths, commands, readOnly: effects.readOnly };
   if (effects.actions.length === 0)
     return { ...cue, silence: 'the command only looks at files or moves them' };
   return { ...cue, query: () => commandQuery(effects.actions, prompt) };
+}
+
+/** Whether a here-document becomes the whole file, and is not appended to it. */
+function overwrites(command: string): boolean {
+  const [opening] = /^[\s\S]*?<<.*/.exec(command) ?? [];
+  return opening !== undefined && !/>>|\s(?:-a|--append)\b/.test(opening);
 }
 
 function cueOfEdit(paths: string[], removed: string, added: string, prompt: () => string): Cue {
@@ -92,27 +109,30 @@ export function identityOf(call: Call): string {
 /** After a batch: the files that it read, and what its commands printed. */
 export function cueAfter(calls: Call[], { project, cwd, prompt }: Situation): Cue {
   let readOnly = true;
+  const outputs: string[] = [];
   const parts = new Map<string, Part[]>();
   const note = (files: string[], lines = WHOLE): void => {
     for (const file of codePaths(project, files, cwd)) parts.set(file, [...(parts.get(file) ?? []), lines]);
   };
   for (const call of calls) {
-    if (call.type === 'read') note([call.file], call.lines);
-    else if (call.type === 'edit') readOnly = false;
+    if (call.type === 'read') {
+      note([call.file], call.lines);
+      if (isLogFile(call.file)) outputs.push(call.output ?? '');
+    } else if (call.type === 'edit') readOnly = false;
     else {
       const effects = effectsOf(call.command, cwd);
-      readOnly &&= effects.readOnly;
+      readOnly &&= effects.readOnly && call.command !== '';
+      outputs.push(outputOfRun(effects, call.output ?? ''));
       note(filesShownBy(call.command, effects.reads, cwd, project), linesShownBy(effects.commands));
     }
   }
   const paths = [...parts.keys()].slice(0, MAX_ITEMS);
-  const output = calls.map((call) => (call.type === 'command' ? (call.output ?? '') : '')).join('\n');
   return {
     ...EMPTY,
     event: 'result',
     paths,
     parts,
-    output,
+    output: outputs.join('\n'),
     readOnly,
     ...(paths.length > 0 && { query: () => readQuery(paths, prompt) }),
   };

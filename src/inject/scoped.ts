@@ -1,4 +1,12 @@
-import { foldersOf, matchesCommand, matchesContent, matchesPath } from '../scope/rules';
+import {
+  findNewLines,
+  foldError,
+  foldersOf,
+  looksIn,
+  matchesCommand,
+  matchesContent,
+  matchesPath,
+} from '../scope/rules';
 import type { Index } from '../search/index-reader';
 import type { Cue } from './cue';
 import { touchCheck } from './touch';
@@ -42,15 +50,19 @@ export function scopedEntries(root: string, index: Index, cue: Cue): Map<number,
     for (const { entries } of index.rules('name', name)) add(entries, 'symbols', name, name);
   }
   const errors = cue.output.trim() ? index.rules('errors') : [];
-  const output = errors.length > 0 ? cue.output.toLowerCase() : '';
-  for (const { rule, entries } of errors)
-    if (output.includes(rule.toLowerCase())) add(entries, 'errors', rule, rule);
+  const output = errors.length > 0 ? foldError(cue.output) : '';
+  for (const { rule, entries } of errors) {
+    const text = foldError(rule);
+    if (text && output.includes(text)) add(entries, 'errors', rule, rule);
+  }
+  let newLines: Set<string> | undefined;
   const deadline = Date.now() + CONTENT_LIMIT_MS;
   for (const { rule, entries } of cue.added ? index.rules('content') : []) {
-    const file = cue.paths.find(
-      (candidate) => Date.now() < deadline && matchesContent(rule, candidate, cue.added),
-    );
-    if (file) add(entries, rule.forbids ? 'forbid' : 'when', rule.pattern, `${file} ${rule.pattern}`);
+    const file = cue.paths.find((candidate) => Date.now() < deadline && looksIn(rule, candidate));
+    if (!file) continue;
+    newLines ??= findNewLines(cue.added, cue.replaced?.() ?? '');
+    if (matchesContent(rule, cue.added, newLines))
+      add(entries, rule.forbids ? 'forbid' : 'when', rule.pattern, `${file} ${rule.pattern}`);
   }
 
   const matches = new Map<number, ScopeMatch>();

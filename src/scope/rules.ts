@@ -1,5 +1,5 @@
 import { withinTime } from '../state/time-limit';
-import { isWaived } from './waiver';
+import { isWaived, spanOfLines } from './waiver';
 
 /** A glob, made ready at index time. */
 export interface CompiledGlob {
@@ -62,12 +62,40 @@ export function matchesOf(rule: ContentRule, added: string): Iterable<RegExpExec
   return added.matchAll(new RegExp(rule.pattern, 'gm'));
 }
 
-export function matchesContent(rule: ContentRule, file: string, added: string): boolean {
+/** The lines that `text` has more often than the text that it replaces. To indent or move a line is not to add it. */
+export function findNewLines(text: string, replaced: string): Set<string> {
+  const counts = new Map<string, number>();
+  const tally = (lines: string, step: number): void => {
+    for (const line of lines.split('\n')) counts.set(line.trim(), (counts.get(line.trim()) ?? 0) + step);
+  };
+  tally(text, 1);
+  tally(replaced, -1);
+  return new Set([...counts.keys()].filter((line) => (counts.get(line) ?? 0) > 0));
+}
+
+/** A match may span lines that were there before, or be waived by one, but one of its lines has to be new. */
+export function matchesContent(rule: ContentRule, text: string, newLines: Set<string>): boolean {
   const matches = (): boolean => {
-    for (const { index, 0: match } of matchesOf(rule, added)) if (!isWaived(added, index, match)) return true;
+    for (const { index, 0: match } of matchesOf(rule, text)) {
+      const lines = text.slice(...spanOfLines(text, index, match)).split('\n');
+      if (lines.some((line) => newLines.has(line.trim())) && !isWaived(text, index, match)) return true;
+    }
     return false;
   };
-  return looksIn(rule, file) && withinTime(REGEXP_LIMIT_MS, matches) === true;
+  return newLines.size > 0 && withinTime(REGEXP_LIMIT_MS, matches) === true;
+}
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: colours and links begin with ESC
+const ESCAPES = /\x1b(?:\[[\d;?]*[A-Za-z]|\][^\x07\x1b\n]*(?:\x07|\x1b\\)|\(B)/g;
+
+/** The form in which `errors` and output are compared: no case or colour, and white space only between words. */
+export function foldError(text: string): string {
+  return text
+    .replace(ESCAPES, '')
+    .toLowerCase()
+    .replace(/\s+/g, ' ')
+    .replace(/ \B|\B /g, '')
+    .trim();
 }
 
 /** The root, each folder above the file, and the file: every `folder` that a matching glob can have. */

@@ -6,7 +6,7 @@ import { unique } from '../../state/collections';
 import { hashText } from '../../state/text';
 import { showsFailure } from '../../transcripts/failure';
 import { actionOf, fileReadBy } from '../../transcripts/tools';
-import { numberOf, objectOf } from '../../transcripts/values';
+import { numberOf, objectOf, stringOf } from '../../transcripts/values';
 import { afterCalls } from '../flow/after-calls';
 import { beforeCall } from '../flow/before-call';
 import { type HookEvent, merge } from '../hook';
@@ -25,10 +25,11 @@ class MidBatch extends Context {
 /** A patch is an edit for each of its files. A command may run in a folder of its own. */
 function callsOf({ tool, input, output }: ToolUse, cwd: string): { calls: Call[]; cwd: string } {
   const file = fileReadBy(tool, input);
-  if (file) return { calls: [{ type: 'read', file, lines: linesReadBy(input) }], cwd };
+  if (file) return { calls: [{ type: 'read', file, lines: linesReadBy(input), output }], cwd };
   const action = actionOf(tool, input, cwd);
+  const replacesFile = /^(?:write|create)(?:_file)?$/i.test(stringOf(tool));
   return Array.isArray(action)
-    ? { calls: action.slice(0, MAX_FILES).map((change) => ({ type: 'edit', ...change })), cwd }
+    ? { calls: action.slice(0, MAX_FILES).map((change) => ({ type: 'edit', ...change, replacesFile })), cwd }
     : { calls: [{ type: 'command', command: action.line, output }], cwd: action.folder };
 }
 

@@ -1,5 +1,6 @@
 import { Context } from '../../inject/context';
 import type { Delivery } from '../../inject/deliver';
+import { findRecorded, type Sighting, sightingInOutput } from '../../inject/seen';
 import { clip } from '../../state/text';
 import { subagentTranscript } from '../../transcripts/claude-code/locate';
 import { isShellTool, refusalReason } from '../../transcripts/claude-code/records';
@@ -22,6 +23,7 @@ runHook('post-tool-use', 'PostToolBatch', (event) => {
   const reply = afterCalls(event, context, {
     calls,
     hasOthers: calls.length < results.length,
+    sightings: ran.flatMap(sightingsByOwnTool),
     prompt: () => lastPrompt(transcript),
     metTrouble: () => ran.some(isTrouble),
     awaitTranscript: () =>
@@ -29,6 +31,13 @@ runHook('post-tool-use', 'PostToolBatch', (event) => {
   });
   return merge(reply, ...results.map(recordedNotice));
 });
+
+function sightingsByOwnTool({ tool_name, tool_input, tool_response }: Json): Sighting[] {
+  if (tool_name === `${OWN_TOOL}record`) return findRecorded(responseText(tool_response));
+  if (tool_name !== `${OWN_TOOL}read`) return [];
+  const name = stringOf(objectOf(tool_input).id).replace(/:\d+(?:-\d+)?$/, '');
+  return [sightingInOutput(name, responseText(tool_response))];
+}
 
 function isTrouble({ tool_name, tool_response }: Json): boolean {
   const output = responseText(tool_response);

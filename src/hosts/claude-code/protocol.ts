@@ -51,15 +51,19 @@ export function format(
 
 export function callOf({ tool_name, tool_input, tool_response }: Json): Call | undefined {
   const input = objectOf(tool_input);
-  if (isShellTool(tool_name))
-    return { type: 'command', command: stringOf(input.command), output: responseText(tool_response) };
+  const output = responseText(tool_response);
+  if (isShellTool(tool_name)) return { type: 'command', command: stringOf(input.command), output };
+  // TaskOutput also returns a subagent's report, which is prose.
+  if (tool_name === 'BashOutput' || (tool_name === 'TaskOutput' && !/<task_type>\w*agent/.test(output)))
+    return { type: 'command', command: '', output };
   if (tool_name === 'Read') {
     const first = Number(input.offset) || 1;
-    const lines = Number(input.limit) > 0 ? { first, last: first + Number(input.limit) - 1 } : undefined;
-    return { type: 'read', file: stringOf(input.file_path), lines };
+    const last = Number(input.limit) > 0 ? first + Number(input.limit) - 1 : Number.POSITIVE_INFINITY;
+    const lines = first > 1 || Number.isFinite(last) ? { first, last } : undefined;
+    return { type: 'read', file: stringOf(input.file_path), lines, output };
   }
   const edit = editOf(stringOf(tool_name), input);
-  return edit && { type: 'edit', ...edit };
+  return edit && { type: 'edit', ...edit, replacesFile: tool_name === 'Write' };
 }
 
 export function responseText(response: unknown): string {

@@ -2,6 +2,7 @@ import type { Ask } from '../../capture/ask';
 import { Context } from '../../inject/context';
 import { type Call, cueAfter } from '../../inject/cue';
 import { advise, type Delivery } from '../../inject/deliver';
+import { findSightings, noteSeen, type Sighting } from '../../inject/seen';
 import { CALL_BUDGET } from '../../inject/select';
 import { type HookEvent, merge } from '../hook';
 import { withIndex } from '../runtime';
@@ -12,6 +13,8 @@ export interface Finished {
   calls: Call[];
   /** There were others, which were held or are of a kind that heed does not know. */
   hasOthers: boolean;
+  /** The entries that heed's own tools have recorded or shown. */
+  sightings?: Sighting[];
   /** The person's latest words. */
   prompt(): string;
   /** Whether one failed, or the person refused it. */
@@ -40,7 +43,12 @@ export function afterCalls(event: HookEvent, context: Context, finished: Finishe
   let ask: Ask | undefined = onlyLooked ? {} : undefined;
   return withIndex(project, committed ? 'later' : check, (index) => {
     ask ??= followUp(event, index.meta.settings, ({ committer }) => committer === session);
-    const advice = advise({ project, index, context }, cue, CALL_BUDGET - (ask.text?.length ?? 0));
+    const recipient = { project, index, context };
+    noteSeen(recipient, [
+      ...(finished.sightings ?? []),
+      ...calls.flatMap((call) => findSightings(call, cwd)),
+    ]);
+    const advice = advise(recipient, cue, CALL_BUDGET - (ask.text?.length ?? 0));
     return merge(advice, ask);
   });
 }
