@@ -2,9 +2,11 @@ import { effectsOf } from '../scope/effects';
 import { hashText } from '../state/text';
 import { type Change, changedLines } from './change';
 import { outcomeOf, tallyOf } from './failure';
+import { readFindings } from './findings/read';
 import { changesOfWrites } from './heredocs';
+import { readObstacle } from './obstacle';
 import { asLocal, resolvePath } from './paths';
-import type { Edit, Run, Session, SessionEvent, Usage } from './session';
+import type { Blocked, Edit, Run, Session, SessionEvent, Usage } from './session';
 import { stringOf, timeOf } from './values';
 import { newWords } from './words';
 
@@ -36,6 +38,7 @@ export class Recorder {
   private modelName: string | undefined;
   private readonly events = new Set<SessionEvent>();
   private readonly calls = new Map<unknown, Begun>();
+  private readonly blocked: Blocked[] = [];
   private readonly withText = new Set<Edit>();
   private textChars = 0;
   private readonly usages = new Map<unknown, Usage>();
@@ -90,6 +93,7 @@ export class Recorder {
       type: 'run',
       ...this.now(),
       command: keep(line),
+      folder: this.resolve(folder),
       actions: actions.map((words) => (line.length > KEEP_CHARS ? words.map(keep) : words)),
       failed: false,
       passed: 0,
@@ -101,16 +105,35 @@ export class Recorder {
   result(call: unknown, output: string, failed: boolean): void {
     const { edits = [], run, editsOutliveFailure } = this.calls.get(call) ?? {};
     this.calls.delete(call);
-    if (run) Object.assign(run, { endedAt: this.at, tally: tallyOf(output) }, outcomeOf(run, output, failed));
+    if (run) {
+      const findings = readFindings(output);
+      const obstacle = readObstacle(run.command, output, run.actions.length > 0);
+      Object.assign(run, { endedAt: this.at, tally: tallyOf(output) }, outcomeOf(run, output, failed));
+      Object.assign(run, findings.length > 0 && { findings }, obstacle && { obstacle });
+    }
     if (failed && !editsOutliveFailure) for (const edit of edits) this.events.delete(edit);
   }
 
   /** The call never ran: the person refused it, perhaps with a reason, or the agent itself did. */
   refusal(call: unknown, reason = ''): void {
+    const refused = this.withdraw(call);
+    if (reason.trim())
+      this.add({ type: 'refusal', ...this.now(), reason: keep(reason.trim()), call: refused });
+  }
+
+  /** The call never ran, because a hook or the host refused it. heed's own holds teach nothing. */
+  block(call: unknown, reason: string): void {
+    const refused = this.withdraw(call);
+    if (refused && reason.trim() && !reason.includes('[heed]'))
+      this.blocked.push({ ...this.now(), call: refused, reason: keep(reason.trim()) });
+  }
+
+  /** Takes back what a call began, and names the call. */
+  private withdraw(call: unknown): string | undefined {
     const { edits = [], run } = this.calls.get(call) ?? {};
     this.calls.delete(call);
     for (const event of run ? [...edits, run] : edits) this.events.delete(event);
-    if (reason.trim()) this.add({ type: 'refusal', ...this.now(), reason: keep(reason.trim()) });
+    return run?.command ?? (edits[0] && `edit ${edits[0].path}`);
   }
 
   /** Agents repeat a reply's usage as the reply grows, so only the last for each `reply` counts. */
@@ -127,7 +150,15 @@ export class Recorder {
     }
     for (const one of usage) one.at ||= began || events.length || 1;
     for (const list of [events, usage]) list.sort((a, b) => a.at - b.at);
-    return { agent, id, model, events, usage, ...(!began && events.length > 0 && { untimed: true }) };
+    return {
+      agent,
+      id,
+      model,
+      events,
+      usage,
+      ...(this.blocked.length > 0 && { blocked: this.blocked }),
+      ...(!began && events.length > 0 && { untimed: true }),
+    };
   }
 
   private addEdits(changes: Change[]): Edit[] {

@@ -1,3 +1,6 @@
+import type { Finding } from './findings/finding';
+import type { Obstacle } from './obstacle';
+
 /** What happened in one agent's session, whichever agent it was. */
 export interface Session {
   agent: string;
@@ -7,6 +10,8 @@ export interface Session {
   events: SessionEvent[];
   /** One for each reply of a model, or one for the whole session where only totals are kept. */
   usage: Usage[];
+  /** The calls that a hook or the host would not let run. They are no events, since nothing happened. */
+  blocked?: Blocked[];
   /** The transcript has no times, so each `at` is only a place in the order, from 1. */
   untimed?: true;
 }
@@ -75,6 +80,8 @@ export interface Edit extends Timed {
 export interface Run extends Timed {
   type: 'run';
   command: string;
+  /** Where the shell stood when it began. */
+  folder?: string;
   /** The commands in it that do more than look. */
   actions: string[][];
   /** Undefined while no result is in the transcript. */
@@ -88,10 +95,22 @@ export interface Run extends Timed {
   error?: string;
   /** What a test runner counted, such as "12 passed, 1 failed". */
   tally?: string;
+  /** What a linter or type checker in it reported. Not yet redacted. */
+  findings?: Finding[];
+  obstacle?: Obstacle;
 }
 
 /** The person refused a tool call, and said why. */
 export interface Refusal extends Timed {
   type: 'refusal';
+  reason: string;
+  /** The command, or `edit` and the file. Not yet redacted. */
+  call?: string;
+}
+
+/** A hook or the host refused a call, and said why. Not yet redacted. */
+export interface Blocked extends Timed {
+  /** The command, or `edit` and the file. */
+  call: string;
   reason: string;
 }

@@ -9,6 +9,10 @@ import { editOf, isShellTool, personsWords, refusalReason, type TranscriptRecord
 const NEVER_RAN =
   /^(?:\w+:\w+ hook error|<tool_use_error>|\[Request interrupted|Permission |This command requires approval)/;
 
+/** A refusal that a rule stands behind, in the words of a hook, the host or a `deny` setting. */
+const BLOCKED =
+  /^PreToolUse:\w+ hook error: (?:\[.*?\]: )?([\s\S]+)|^<tool_use_error>(Blocked: [\s\S]+?)<\/tool_use_error>|^(Permission to use [\s\S]+? has been denied\.)/;
+
 /** Reads a Claude Code transcript and those of its subagents. */
 export function readClaudeSession(transcript: string): Session {
   const recorder = new Recorder('claude-code', stemOf(transcript), process.cwd());
@@ -57,7 +61,9 @@ function recordUse({ id, name, input }: Json, recorder: Recorder): void {
 function recordResult({ tool_use_id: call, content, is_error: failed }: Json, recorder: Recorder): void {
   const output = textOf(content);
   const reason = failed ? refusalReason(output) : undefined;
-  if (reason !== undefined || (failed && NEVER_RAN.test(output))) recorder.refusal(call, reason);
+  const blocked = failed ? BLOCKED.exec(output)?.slice(1).find(Boolean) : undefined;
+  if (blocked) recorder.block(call, blocked);
+  else if (reason !== undefined || (failed && NEVER_RAN.test(output))) recorder.refusal(call, reason);
   else recorder.result(call, output, Boolean(failed));
 }
 

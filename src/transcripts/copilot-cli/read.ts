@@ -40,7 +40,7 @@ export function recordEvents(file: string, recorder: Recorder): void {
 function recordResult({ toolCallId: call, success, result, error }: Json, recorder: Recorder): void {
   const { output, failed } = outputIn(stringOf(dig(result, 'content')) || stringOf(dig(error, 'message')));
   // A hook's reason, such as one of heed's entries, is not the person's.
-  if (output.startsWith('Denied by preToolUse hook')) recorder.refusal(call);
+  if (output.startsWith('Denied by preToolUse hook')) recorder.block(call, output.replace(/^[^:]*:?/, ''));
   else if (/^(?:rejected|denied)$/.test(stringOf(dig(error, 'code'))))
     recorder.refusal(call, /feedback: ([\s\S]*)/i.exec(output)?.[1]);
   else recorder.result(call, output, success === false || failed);
