@@ -69,6 +69,7 @@ const building = Promise.all([
     minifyIdentifiers: true,
     entryPoints: {
       'session-start': 'src/hosts/claude-code/session-start.ts',
+      'session-end': 'src/hosts/claude-code/session-end.ts',
       prompt: 'src/hosts/claude-code/prompt.ts',
       'pre-tool-use': 'src/hosts/claude-code/pre-tool-use.ts',
       'post-tool-use': 'src/hosts/claude-code/post-tool-use.ts',

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { isCatchAll } from '../entries/entry';
+import { isCatchAll, isUnconfirmed } from '../entries/entry';
 import { compileGlob } from '../scope/compile';
 import type { IndexedEntry } from '../search/index-format';
 import type { Index } from '../search/index-reader';
@@ -35,7 +35,9 @@ export class Governors {
     this.reader = new CodeReader(index.meta.root);
     this.entries = index
       .entries()
-      .filter(({ status, kind, source }) => status === 'active' && kind !== 'summary' && source !== 'draft');
+      .filter(
+        ({ status, kind, source }) => status === 'active' && kind !== 'summary' && !isUnconfirmed({ source }),
+      );
   }
 
   /** In the order of the subjects; for one subject, those that name a symbol first. */

@@ -57,6 +57,8 @@ export interface Entry extends Scope {
   summary?: string;
   /** For a summary: the rest of what it says about its commit. */
   work?: WorkFacts;
+  /** For a line of a checklist: which checklist, the id that the line has in every clone, and its weight there. */
+  line?: { checklist: string; id: string; weight: number };
   /** For a trailer: its commit's `Lore-id`, and whether it was exported from an entry with the same id. */
   alias?: string;
   exported?: boolean;
@@ -127,6 +129,11 @@ export interface Section {
 
 export function isWisdom(kind: string): boolean {
   return (WISDOM_KINDS as readonly string[]).includes(kind);
+}
+
+/** Drafts, and the lines of a clone's own checklists: heed wrote them, and nobody has agreed to them. */
+export function isUnconfirmed({ source }: Pick<Entry, 'source'>): boolean {
+  return source === 'draft' || source === 'checklist';
 }
 
 /** Globs that match every file, and so are no scope. */

@@ -1,5 +1,5 @@
 import { locatorOf, type Span } from '../code/locate';
-import { type Entry, isWisdom } from '../entries/entry';
+import { type Entry, isUnconfirmed, isWisdom } from '../entries/entry';
 import { blobsOf } from '../git/blobs';
 import { resolveCommit } from '../git/commits';
 import { type Logged, loggedCommits, logOf, logOfFile, MAX_LOG } from '../git/log';
@@ -28,7 +28,7 @@ export interface Gathered {
 const MAX_NAMED = 200;
 
 const isKnowledge = ({ kind, source }: Entry): boolean =>
-  source !== 'draft' && (kind === 'pattern' || isWisdom(kind));
+  !isUnconfirmed({ source }) && (kind === 'pattern' || isWisdom(kind));
 
 /** Has the library and the index read, and keep, what `gather` will ask them about a file. */
 export function readBeforeLog(library: Library, target: Target): void {
@@ -169,7 +169,7 @@ function governs(entry: Shelved, { file, first, last }: Lines, locate: (name: st
 
 /** The entries, and all that `supersedes` and `related` lead to, in either direction. A summary leads to its wisdom. */
 function chainOf(index: Index, start: IndexedEntry[]): IndexedEntry[] {
-  const all = index.entries().filter(({ source }) => source !== 'draft');
+  const all = index.entries().filter((entry) => !isUnconfirmed(entry));
   const linking = all.filter(({ supersedes, related }) => supersedes.length + related.length > 0);
   const namesOf = ({ id, file, alias, title }: Entry): string[] =>
     [id, file, alias ?? '', title].filter(Boolean);

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { Entry, WorkFacts } from '../entries/entry';
+import { type Entry, isUnconfirmed, type WorkFacts } from '../entries/entry';
 import { resolveCommit } from '../git/commits';
 import { logOf, MAX_LOG, shallowEdge } from '../git/log';
 import { dayOf } from '../search/filters';
@@ -177,7 +177,7 @@ function narrow(
   const entries = [...new Map(found.entries.map((entry) => [entry.id, entry])).values()]
     .filter(
       (entry) =>
-        entry.source !== 'draft' && (all || entry.status === 'active') && (kind ?? entry.kind) === entry.kind,
+        !isUnconfirmed(entry) && (all || entry.status === 'active') && (kind ?? entry.kind) === entry.kind,
     )
     .filter((entry) => entry.created >= since && isTheirs(entry))
     .sort(

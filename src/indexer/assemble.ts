@@ -1,5 +1,5 @@
 import type { Problem } from '../config/settings';
-import { isUnderstood, isWisdom } from '../entries/entry';
+import { isUnconfirmed, isUnderstood, isWisdom } from '../entries/entry';
 import type { PathRule } from '../scope/rules';
 import {
   type Filed,
@@ -16,6 +16,7 @@ import type { Cited } from '../staleness/moves';
 import { addTo, sumOf, unique } from '../state/collections';
 import { compareText } from '../state/text';
 import type { Content } from './analyse';
+import { assembleChecklists } from './checklists';
 import { familiesOf } from './likeness';
 
 export interface Item extends Content {
@@ -39,7 +40,7 @@ export function assemble(
   cited: Cited[],
   idsByCommit: Map<string, string[]>,
   problems: Problem[],
-  meta: Omit<Meta, 'entries' | 'sections'>,
+  meta: Omit<Meta, 'entries' | 'sections' | 'checklists'>,
 ): Buffer {
   const records: Records = new Map();
   const all = number(items);
@@ -88,7 +89,14 @@ export function assemble(
   records.set(KEY.families, familiesOf(all.flatMap(({ sections }) => sections)));
   records.set(KEY.owners, Uint32Array.from(owners)).set(KEY.traits, traits).set(KEY.cited, cited);
   records.set(KEY.overview, overviewOf(all, sendable)).set(KEY.problems, [...problems, ...clashes]);
-  records.set(KEY.meta, { ...meta, entries: all.length, sections: owners.length } satisfies Meta);
+  const checklists = assembleChecklists(sendable);
+  for (const [name, checklist] of checklists) records.set(KEY.checklist(name), checklist);
+  records.set(KEY.meta, {
+    ...meta,
+    checklists: [...checklists.keys()].sort(),
+    entries: all.length,
+    sections: owners.length,
+  } satisfies Meta);
   return writeTable(records);
 }
 
@@ -139,8 +147,9 @@ function traitsOf(item: Item): number {
   const { paths, commands, errors, content } = item.rules;
   const others = commands.length + errors.length + content.length;
   if (isLikelyCopy(item) && others === 0) return 0;
-  // A draft is unconfirmed, so nothing but its own error brings it up.
-  if (item.entry.source === 'draft' || item.hostFile) return TRAIT.injectable | TRAIT.scoped | TRAIT.unranked;
+  // A draft is unconfirmed, so nothing but its own error brings it up. A line comes with its checklist.
+  if (item.entry.source === 'draft' || item.entry.line || item.hostFile)
+    return TRAIT.injectable | TRAIT.scoped | TRAIT.unranked;
   if (item.entry.always || paths.length + others === 0) return TRAIT.injectable;
   const byFileType = others === 0 && paths.some((rule) => rule.folder === '');
   return TRAIT.injectable | TRAIT.scoped | (byFileType ? TRAIT.byFileType : 0);
@@ -184,7 +193,7 @@ function addRules(records: Records, inForce: Numbered[]): void {
       file(KEY.hostFolder(rule.folder), rule, entry.number);
     if (hostLoads) continue;
     for (const error of rules.errors) file(KEY.errors, error, entry.number);
-    if (entry.source === 'draft') continue;
+    if (isUnconfirmed(entry)) continue;
     const folderKey = isLikelyCopy(item) ? KEY.hostFolder : KEY.folder;
     for (const rule of rules.paths) file(folderKey(rule.folder), rule, entry.number);
     for (const words of rules.commands) file(KEY.program(words[0] ?? ''), words, entry.number);
@@ -194,13 +203,12 @@ function addRules(records: Records, inForce: Numbered[]): void {
 }
 
 function overviewOf(all: Numbered[], sendable: Numbered[]): Overview {
-  const confirmed = sendable.filter((item) => item.entry.source !== 'draft' && !isLikelyCopy(item));
+  const confirmed = sendable.filter(
+    (item) => item.entry.source !== 'draft' && !item.entry.line && !isLikelyCopy(item),
+  );
   const current = all.filter(
     (item) =>
-      !item.hostLoads &&
-      !isLikelyCopy(item) &&
-      item.entry.source !== 'draft' &&
-      item.entry.status === 'active',
+      !item.hostLoads && !isLikelyCopy(item) && !isUnconfirmed(item.entry) && item.entry.status === 'active',
   );
   const topics = confirmed.flatMap(({ entry, rules }) =>
     unique([...entry.tags, ...rules.paths.flatMap(({ folder }) => folder.split('/')[0] || [])]),

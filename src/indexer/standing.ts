@@ -16,7 +16,8 @@ export function withStanding<T extends { entry: Entry }>(
 ): T[] {
   const entries = items.map(({ entry }) => entry);
   const own = entries.filter(({ pack }) => !pack);
-  const isSuperseded = supersededBy(own, retired);
+  const sharedLines = own.flatMap(({ id, line }) => (line && line.id !== id ? line.id : []));
+  const isSuperseded = supersededBy(own, new Set([...retired, ...sharedLines]));
   const tests = new Map(
     packs.map((pack) => [
       pack.name,

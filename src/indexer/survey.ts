@@ -75,10 +75,12 @@ export function saveStamps(
   const stamped = (file: string): [string, number] => [file, stamps.get(file) ?? 0];
   // A pack's files never change: another commit has another folder.
   const own = files.filter(({ place }) => !place.pack);
-  const isOfSentKind = ({ place }: SourceFile): boolean => place.kind !== 'summary' && place.kind !== 'doc';
+  // heed replaces a checklist's files whole, which the stamp of their folder shows.
+  const needsStamp = ({ place }: SourceFile): boolean =>
+    place.kind !== 'summary' && place.kind !== 'doc' && place.source !== 'checklist';
   // Absent sources first, then what changed last, since that is the likeliest to change again.
   const recency = ([, stamp]: [string, number]): number => stamp || Number.MAX_VALUE;
-  const all = [...landmarks, ...own.filter(isOfSentKind).map((file) => file.path)]
+  const all = [...landmarks, ...own.filter(needsStamp).map((file) => file.path)]
     .map(stamped)
     .sort((a, b) => recency(b) - recency(a));
   // A checkout or a pull can also change any file of a large store, or move a cited one.
@@ -92,7 +94,7 @@ export function saveStamps(
     if (readText(file) !== text) writeAtomic(file, text);
   };
   const absent = missing.map((file): [string, number] => [file, 0]);
-  const unsent = own.filter((file) => !isOfSentKind(file)).map((file) => stamped(file.path));
+  const unsent = own.filter((file) => !needsStamp(file)).map((file) => stamped(file.path));
   save('unsent', { stamps: [...unsent, ...gitStamps], nested: nameNested(nested) });
   save('full', { stamps: [...all.slice(QUICK_STAMPS), ...absent], present });
   save('quick', { stamps: [...always, ...all.slice(0, QUICK_STAMPS)] });

@@ -11,6 +11,7 @@ import type { Health } from '../state/health';
 import { clip, count } from '../state/text';
 import type { Caveat, Recorded } from '../store/record';
 import type { Revised } from '../store/revise';
+import { describeCounts } from './checklists';
 import { bold, dim, hasColour, widthOf } from './style';
 
 /* Results as plain text. The terminal and the MCP server say the same thing in the same words. */
@@ -89,9 +90,8 @@ export function describeRecorded({ recorded, rejected, summary, redacted, share 
 }
 
 export function describeRevised({ file, changed }: Revised): string {
-  return changed.includes('dropped')
-    ? `Dropped the draft ${file}.`
-    : `Changed ${changed.join(', ')} in ${file}.`;
+  if (changed.includes('shared')) return `Wrote ${file}. \`heed commit\` shares it with the team.`;
+  return changed.includes('dropped') ? `Dropped ${file}.` : `Changed ${changed.join(', ')} in ${file}.`;
 }
 
 export function describeStatus(status: Status): string {
@@ -116,6 +116,7 @@ export function describeStatus(status: Status): string {
         )
         .join(', '),
     ],
+    ['Checklists', describeCounts(status.checklists)],
     ['Drafts', drafts > 0 ? `${drafts}, unconfirmed (/heed:review goes through them)` : ''],
     [
       'Uncommitted',

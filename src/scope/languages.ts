@@ -43,6 +43,12 @@ export function languageOfFile(file: string): Languages {
   return extension ? lookUp(1, extension) : 0;
 }
 
+/** Names the checklist that a file belongs to: its language's, or else its extension's. Empty if it has neither. */
+export function kindOfFile(file: string): string {
+  const family = FAMILIES[Math.log2(languageOfFile(file))];
+  return (family?.[1].split(' ')[0] ?? /\.(\w{1,12})$/.exec(file)?.[1] ?? '').toLowerCase();
+}
+
 /** A glob for each kind of file in a language. */
 export function globsOfLanguage(name: string): string[] {
   const family = FAMILIES.find((_, i) => 1 << i === languageNamed(name));

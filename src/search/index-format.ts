@@ -35,6 +35,7 @@ export const KEY = {
   hostFolder: (folder: string): string => `h:${folder}`,
   program: (program: string): string => `c:${program}`,
   name: (name: string): string => `n:${name}`,
+  checklist: (name: string): string => `k:${name}`,
 } as const;
 
 /**
@@ -76,8 +77,16 @@ export interface Meta {
   missingPacks: string[];
   /** Names the person's encoder, if they have set one. */
   encoder?: string;
+  /** The names of the checklists that have a line. */
+  checklists: string[];
   entries: number;
   sections: number;
+}
+
+/** A checklist as it is sent, and the entries that are its lines. */
+export interface Checklist {
+  text: string;
+  lines: { id: string; title: string; at: string }[];
 }
 
 export interface IndexedEntry extends Entry {

@@ -1,6 +1,7 @@
 import type { Problem } from '../config/settings';
 import type { Cited } from '../staleness/moves';
 import {
+  type Checklist,
   type IndexedEntry,
   type IndexedSection,
   KEY,
@@ -80,6 +81,10 @@ export class Index {
   rules<Kind extends keyof Rules>(kind: Kind, under = ''): Rules[Kind] {
     const key = KEY[kind];
     return this.table.json<Rules[Kind]>(typeof key === 'string' ? key : key(under)) ?? [];
+  }
+
+  checklist(name: string): Checklist | undefined {
+    return this.table.json(KEY.checklist(name));
   }
 
   overview(): Overview {

@@ -19,7 +19,7 @@ export function labelOf(
   changes: Change[] = [],
 ): string {
   const notes = [
-    source === 'draft' ? 'unconfirmed draft' : kind,
+    source === 'draft' ? 'unconfirmed draft' : source === 'checklist' ? 'checklist line' : kind,
     (isWisdom(kind) || kind === 'summary') && created,
     pack && `from pack ${pack}`,
     status !== 'active' && status,

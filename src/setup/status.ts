@@ -1,6 +1,7 @@
 import { loadConfig } from '../config/load';
 import type { Problem, Settings } from '../config/settings';
 import { type DistilStatus, distilStatus } from '../distil/status';
+import { isUnconfirmed } from '../entries/entry';
 import type { Index } from '../search/index-reader';
 import { type Health, healthOf } from '../state/health';
 import { isGit, isOptedIn, type Project } from '../state/project';
@@ -16,6 +17,8 @@ export interface Status {
   sources: Record<string, number>;
   packs: { name: string; commit: string; fetched: boolean }[];
   drafts: number;
+  /** How many lines each checklist has, by its name. */
+  checklists: Record<string, number>;
   uncommitted: string[];
   problems: Problem[];
   settings: Settings;
@@ -24,9 +27,15 @@ export interface Status {
   distil?: DistilStatus;
 }
 
+export function countChecklistLines(index: Index): Record<string, number> {
+  return Object.fromEntries(
+    index.meta.checklists.map((name) => [name, index.checklist(name)?.lines.length ?? 0]),
+  );
+}
+
 export function statusOf(project: Project, index: Index): Status {
   const all = index.entries();
-  const entries = all.filter(({ source }) => source !== 'draft');
+  const entries = all.filter((entry) => !isUnconfirmed(entry));
   const countBy = (key: 'kind' | 'source'): Record<string, number> => {
     const counts = new Map<string, number>();
     for (const entry of entries) counts.set(entry[key], (counts.get(entry[key]) ?? 0) + 1);
@@ -43,7 +52,8 @@ export function statusOf(project: Project, index: Index): Status {
       commit,
       fetched: !index.meta.missingPacks.includes(name),
     })),
-    drafts: all.length - entries.length,
+    drafts: all.filter(({ source }) => source === 'draft').length,
+    checklists: countChecklistLines(index),
     uncommitted: isGit(project)
       ? [...unsharedFiles(project), ...orphans(project).map(({ file }) => file)]
       : [],

@@ -16,6 +16,7 @@ export interface Copy {
 }
 
 export const draftsFolder = (project: GitProject): string => clonePath(project, 'drafts');
+export const checklistFolder = (project: GitProject): string => clonePath(project, 'checklist');
 export const copiesRoot = (project: GitProject): string => clonePath(project, 'copies');
 
 /**

@@ -9,7 +9,7 @@ import { unique } from '../state/collections';
 import { decodeText } from '../state/decode';
 import { inside, listFolder, statOf } from '../state/files';
 import { type GitProject, isGit, type Project, privateStore } from '../state/project';
-import { copiesRoot, draftsFolder, listCopies } from './clone';
+import { checklistFolder, copiesRoot, draftsFolder, listCopies } from './clone';
 import { findHostFile, hostLoads } from './host';
 import { type Nested, nestedSources } from './nested';
 import { manifestFile, missingPack, readCached } from './packs';
@@ -158,10 +158,10 @@ function privateSources(project: GitProject, found: Discovery): Source[] {
   }));
 }
 
-/** What all worktrees share: drafts, and the wisdom that the others have not committed yet. */
+/** What all worktrees share: drafts, checklists, and the wisdom that the others have not committed yet. */
 function addFromClone(found: Discovery, project: GitProject): void {
   const copies = copiesRoot(project);
-  found.landmarks.push(path.join(project.git.dir, 'HEAD'), draftsFolder(project), copies);
+  found.landmarks.push(path.join(project.git.dir, 'HEAD'), copies);
   found.landmarks.push(...listFolder(copies).map((key) => path.join(copies, key)));
   for (const { home, file, copy, orphaned } of listCopies(project)) {
     if ((home === project.root && !orphaned) || fs.existsSync(path.join(project.root, file))) continue;
@@ -170,8 +170,14 @@ function addFromClone(found: Discovery, project: GitProject): void {
     found.landmarks.push(path.join(home, '.git'));
     addFile(found, current, { source: 'worktree', file: current, kind: 'insight' });
   }
-  for (const name of listFolder(draftsFolder(project)).filter((draft) => draft.endsWith('.md'))) {
-    const file = path.join(draftsFolder(project), name);
-    addFile(found, file, { source: 'draft', file: inside(project.root, file) ?? file, kind: 'insight' });
+  for (const [source, folder] of Object.entries({
+    draft: draftsFolder(project),
+    checklist: checklistFolder(project),
+  })) {
+    found.landmarks.push(folder);
+    for (const name of listFolder(folder).filter((one) => one.endsWith('.md'))) {
+      const file = path.join(folder, name);
+      addFile(found, file, { source, file: inside(project.root, file) ?? file, kind: 'insight' });
+    }
   }
 }

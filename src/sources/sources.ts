@@ -58,6 +58,7 @@ export const SOURCE_NAMES = [
   'pack',
   'worktree',
   'draft',
+  'checklist',
   'trailer',
   'chronicle',
 ];

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { isUnconfirmed } from '../entries/entry';
 import { parseDocument } from '../entries/frontmatter';
 import type { IndexedEntry } from '../search/index-format';
 import type { Index } from '../search/index-reader';
@@ -70,5 +71,6 @@ export function settleDrafts(project: Project, index: Index, entry: NewEntry): v
     .filter(({ rule }) => errors.some((error) => rule.toLowerCase().includes(error)))
     .flatMap(({ entries }) => entries.map((number) => index.entry(number)));
   const named = (entry.drafts ?? []).flatMap((id): IndexedEntry | [] => index.find(id) ?? []);
-  for (const { source, file } of [...covered, ...named]) if (source === 'draft') removeEntry(project, file);
+  for (const { source, file } of [...covered, ...named])
+    if (isUnconfirmed({ source })) removeEntry(project, file);
 }

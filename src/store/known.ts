@@ -1,4 +1,4 @@
-import { KINDS } from '../entries/entry';
+import { isUnconfirmed, KINDS } from '../entries/entry';
 import type { IndexedEntry, IndexedSection } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import { MAX_TERMS, scoreSections } from '../search/rank';
@@ -104,7 +104,7 @@ export class Known {
 }
 
 function isCurrent({ kind, source, status }: IndexedEntry): boolean {
-  return kind !== 'summary' && source !== 'draft' && status === 'active';
+  return kind !== 'summary' && !isUnconfirmed({ source }) && status === 'active';
 }
 
 export function textOf({ title }: IndexedEntry, sections: IndexedSection[]): string {

@@ -1,10 +1,11 @@
-import { cite, isUnderstood } from '../entries/entry';
+import { cite, isUnconfirmed, isUnderstood } from '../entries/entry';
 import { refreshIndex } from '../indexer/refresh';
 import type { IndexedEntry } from '../search/index-format';
 import { requireEntry } from '../search/read';
 import { citationsOf, followed } from '../staleness/citation';
 import { HeedError, UsageError } from '../state/errors';
 import { type Project, requireOptedIn } from '../state/project';
+import { shareLine } from './checklist';
 import { parseInput, type Revision, reviseSchema } from './input';
 import { withStoreLock } from './lock';
 import { refuseMissing } from './missing';
@@ -16,12 +17,13 @@ import { removeEntry, updateEntry } from './writer';
 
 export interface Revised extends Written {
   title: string;
-  /** The keys that were set, or `dropped`. */
+  /** The keys that were set, or `dropped` or `shared`. */
   changed: string[];
 }
 
 /** Whoever changes one of these has looked at the code again. */
 const VERIFYING = /^(?:title|body|paths|symbols|commands|errors|when|forbid|always|verified)$/;
+const SCOPING = /^(?:paths|symbols|commands|errors|when|forbid|always)$/;
 
 /** Changes what is given, and with the text or scope also `verified`. An empty list removes its key. */
 export function revise(project: Project, input: unknown): Revised {
@@ -31,13 +33,22 @@ export function revise(project: Project, input: unknown): Revised {
 
 function reviseOne(project: Project, input: unknown): Revised {
   const index = refreshIndex(project);
-  const { id, drop, confirm, body, ...given } = checkScope(project, index, parseInput(reviseSchema, input));
+  const { id, drop, share, confirm, body, ...given } = checkScope(
+    project,
+    index,
+    parseInput(reviseSchema, input),
+  );
   const entry = requireEntry(index, id);
   const { file, source } = entry;
   const changes = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
   const changed = drop
     ? ['dropped']
-    : [...Object.keys(changes), ...(body ? ['body'] : []), ...(confirm ? ['verified'] : [])];
+    : [
+        ...Object.keys(changes),
+        ...(body ? ['body'] : []),
+        ...(confirm ? ['verified'] : []),
+        ...(share ? ['shared'] : []),
+      ];
   if (changed.length === 0)
     throw new UsageError('Nothing to change. Give a status, title, body or scope key, or confirm it.');
   if (!file)
@@ -50,22 +61,31 @@ function reviseOne(project: Project, input: unknown): Revised {
     );
   if (source === 'worktree')
     throw new HeedError(`${file} belongs to another worktree. Revise it there, or after \`heed commit\`.`);
-  if (source !== 'store' && source !== 'draft')
+  if (source !== 'store' && !isUnconfirmed(entry))
     throw new HeedError(`${file} is not in the store, and heed never changes it. Edit the file itself.`);
   if (!isUnderstood(entry))
     throw new HeedError(
       `${file} has a format, kind or status that this version does not know. Edit the file itself, or update heed.`,
     );
-  if (drop && source !== 'draft')
+  if (share && !drop && source !== 'checklist')
+    throw new HeedError(
+      `${file} is no line of this clone's checklists. \`heed commit\` shares what is in the store.`,
+    );
+  if (source === 'checklist' && changed.some((key) => SCOPING.test(key)))
+    throw new HeedError(
+      `${entry.id} is sent with its checklist, and has no scope. Record an entry with that scope and "drafts": ["${entry.id}"].`,
+    );
+  if (drop && !isUnconfirmed(entry))
     throw new HeedError(`${file} is no draft. Set its status to resolved, or delete the file.`);
   if (drop) removeEntry(project, file);
-  else {
+  else if (changed.some((key) => key !== 'shared')) {
     const verification =
       changed.some((key) => VERIFYING.test(key)) && reverify(new Tree(project), entry, given, confirm);
     updateEntry(project, file, { ...changes, ...verification }, body ? () => body : undefined);
   }
+  const written = share && !drop ? shareLine(project, entry) : { id: entry.id, file };
   refreshIndex(project);
-  return { id: entry.id, file, title: given.title ?? entry.title, changed };
+  return { ...written, title: given.title ?? entry.title, changed };
 }
 
 /** The keys that bring an entry up to date with the work tree: new fingerprints, and the new paths of moved files. */

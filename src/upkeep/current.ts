@@ -1,10 +1,10 @@
-import { isUnderstood, isWisdom } from '../entries/entry';
+import { isUnconfirmed, isUnderstood, isWisdom } from '../entries/entry';
 import type { IndexedEntry } from '../search/index-format';
 
 /** Whether an entry says how things are done here today. Nobody has yet agreed to a draft, or to another worktree's wisdom. */
 export function isInForce(entry: IndexedEntry): boolean {
   const { kind, status, source, manual } = entry;
-  const isAgreed = source !== 'draft' && source !== 'worktree';
+  const isAgreed = !isUnconfirmed(entry) && source !== 'worktree';
   return (
     (kind === 'pattern' || isWisdom(kind)) &&
     status === 'active' &&

@@ -1,3 +1,4 @@
+import { isUnconfirmed } from '../entries/entry';
 import { whyOnlySearched } from '../inject/explain';
 import type { Step } from '../inject/trace';
 import { EVENTS, REASONS, subjectOf } from '../report/explanation';
@@ -53,9 +54,7 @@ export function neverSent(
   { limit }: Query,
 ): Page<EntryRow & { why: string; needsMending: boolean }> & { sendable: number; sessions: number } {
   const { index, traces } = snapshot;
-  const sendable = index
-    .entries()
-    .filter((entry) => entry.source !== 'draft' && !whyOnlySearched(index, entry));
+  const sendable = index.entries().filter((entry) => !isUnconfirmed(entry) && !whyOnlySearched(index, entry));
   const faultOf = faultFinder(snapshot);
   const unsent = sendable
     .filter(({ id }) => traces.sendingsOf(id).length === 0)

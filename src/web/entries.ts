@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { isUnconfirmed } from '../entries/entry';
 import { parseDocument } from '../entries/frontmatter';
 import { currentBranch } from '../git/commits';
 import { whyOnlySearched } from '../inject/explain';
@@ -140,7 +141,7 @@ export function entry(snapshot: Snapshot, { id }: Pick<Query, 'id'>) {
     changes,
     gone,
     sessions: found.sessions.length,
-    canWrite: isOptedIn(project) && (source === 'store' || source === 'draft'),
+    canWrite: isOptedIn(project) && (source === 'store' || isUnconfirmed({ source })),
     onlySearched: whyOnlySearched(index, found),
     sent: {
       total: sendings.length,

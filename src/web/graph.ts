@@ -1,3 +1,4 @@
+import { isUnconfirmed } from '../entries/entry';
 import type { IndexedEntry } from '../search/index-format';
 import { addTo, unique } from '../state/collections';
 import { compareText } from '../state/text';
@@ -46,7 +47,7 @@ export function graph(snapshot: Snapshot, { id, path, kind, q }: Query): Graph {
   const focus = id ? snapshot.entry(id) : undefined;
   const wanted = snapshot.index
     .entries()
-    .filter((entry) => entry.source !== 'draft' && entry.status === 'active')
+    .filter((entry) => !isUnconfirmed(entry) && entry.status === 'active')
     .filter((entry) => (kind ? entry.kind === kind : entry.kind !== 'summary'))
     .filter(namedBy(q))
     .sort((a, b) => compareText(b.created, a.created));

@@ -1,4 +1,4 @@
-import { isWisdom } from '../entries/entry';
+import { isUnconfirmed, isWisdom } from '../entries/entry';
 import { type Usage, usageOf } from '../history/usage';
 import { addTo } from '../state/collections';
 import { today } from '../store/names';
@@ -21,7 +21,7 @@ export function growth(snapshot: Snapshot): Growth {
   const now = today();
   const added = new Map<string, string[]>([[now, []]]);
   const undated: string[] = [];
-  for (const entry of index.entries().filter(({ source }) => source !== 'draft')) {
+  for (const entry of index.entries().filter((one) => !isUnconfirmed(one))) {
     const group = isWisdom(entry.kind) ? 'wisdom' : (GROUPS.find((one) => one === entry.kind) ?? 'doc');
     // A day that is still to come counts as today.
     const [day = now] = [snapshot.dayOf(entry), now].sort();

@@ -1,12 +1,15 @@
 import fs from 'node:fs';
 import { type Command, Option } from 'commander';
-import { KINDS } from '../../entries/entry';
+import { isUnconfirmed, KINDS } from '../../entries/entry';
 import { explain, type Trial } from '../../inject/explain';
 import { explainSession } from '../../inject/traced';
 import { searchFully } from '../../meaning/meaning';
+import { describeLines } from '../../report/checklists';
 import { describeExplanation } from '../../report/explanation';
 import { dim, warning as warningStyle } from '../../report/style';
 import { describeHits, describeReading, table } from '../../report/text';
+import type { IndexedEntry } from '../../search/index-format';
+import type { Index } from '../../search/index-reader';
 import { staleNote } from '../../search/label';
 import { readEntry } from '../../search/read';
 import type { SearchOptions } from '../../search/search';
@@ -27,6 +30,18 @@ const sourceOption = (): Option => new Option('--source <source>', 'only this so
 export function fromRoot(project: Project, target: string): string {
   const isFile = fs.existsSync(target.replace(/:\d+(?:-\d+)?$/, ''));
   return (isFile && projectPath(project, target, process.cwd())) || target;
+}
+
+/** A line that was shared is in the store, and is still listed with its checklist. */
+function isFrom(entry: IndexedEntry, source: string | undefined): boolean {
+  return source ? source === 'checklist' || entry.source === source : !isUnconfirmed(entry);
+}
+
+/** The lines of all checklists, in the order in which they are sent. */
+function listLines(index: Index): IndexedEntry[] {
+  return index.meta.checklists.flatMap((name) =>
+    (index.checklist(name)?.lines ?? []).flatMap(({ id }) => index.find(id) ?? []),
+  );
 }
 
 export function addFindCommands(program: Command): void {
@@ -113,13 +128,8 @@ export function addFindCommands(program: Command): void {
       const project = here();
       const index = indexOf(project);
       const reader = new CodeReader(project.root);
-      const entries = index
-        .entries()
-        .filter(
-          ({ kind, source }) =>
-            (options.kind ?? kind) === kind &&
-            (options.source ? source === options.source : source !== 'draft'),
-        )
+      const entries = (options.source === 'checklist' ? listLines(index) : index.entries())
+        .filter((entry) => (options.kind ?? entry.kind) === entry.kind && isFrom(entry, options.source))
         .map((entry) => {
           const { id, kind, title, source, file, tags, always, status, description } = entry;
           return {
@@ -136,6 +146,7 @@ export function addFindCommands(program: Command): void {
             ...stalenessOf(reader, entry),
             description,
             sessions: entry.sessions.length,
+            checklist: entry.line?.checklist,
           };
         })
         .filter(({ stale }) => stale || !options.stale);
@@ -148,7 +159,9 @@ export function addFindCommands(program: Command): void {
         options.stale ? staleNote(changes) : '',
       ]);
       const none = options.stale ? 'No entry is stale.' : 'No entries. Patterns go in .heed/patterns/.';
-      print(options, { entries }, rows.length > 0 ? table(rows) : none);
+      const text =
+        options.source === 'checklist' ? describeLines(entries) : rows.length > 0 ? table(rows) : none;
+      print(options, { entries }, text);
       warnOfProblems(index);
     });
 }

@@ -54,7 +54,8 @@ export function addKeepCommands(program: Command): void {
   )
     .addOption(new Option('--status <status>', 'only active entries are sent').choices(STATUSES))
     .option('--confirm', 'it still holds for the code as it is now, so it is no longer stale')
-    .option('--drop', 'delete a draft')
+    .option('--drop', 'delete a draft, or a line of a checklist')
+    .option('--share', "put a line of this clone's checklists in the store, for the team")
     .action(async (id: string | undefined, { json, ...flags }: Flags) => {
       const hint = 'Give an entry and a flag such as --status, or pipe in {"id", ...changes}.';
       const changes = Object.keys(flags).length > 0 ? flags : await jsonFromStdin(hint);

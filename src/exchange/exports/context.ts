@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import type { Problem } from '../../config/settings';
-import { cite } from '../../entries/entry';
+import { cite, isUnconfirmed } from '../../entries/entry';
 import { sealed } from '../../entries/exported';
 import { packedName } from '../../entries/place';
 import { searchFully } from '../../meaning/meaning';
@@ -75,7 +75,7 @@ export async function briefingOn(
   const reader = new CodeReader(project.root);
   const mayGo = (entry: IndexedEntry): boolean =>
     entry.status === 'active' &&
-    entry.source !== 'draft' &&
+    !isUnconfirmed(entry) &&
     (options.private || !entry.file || shared.has(entry.file)) &&
     !stalenessOf(reader, entry).gone;
   const { candidates, warning } = topic

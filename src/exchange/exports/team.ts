@@ -34,7 +34,7 @@ export interface Rule extends Pick<Content, 'entry' | 'sections'> {
 /** What no other agent reads by itself. */
 export const DEFAULT_SOURCES = ['store', 'folder', 'pack'];
 /** These differ from clone to clone, or have no file. */
-export const UNEXPORTED_SOURCES = ['personal', 'worktree', 'draft', 'trailer', 'chronicle'];
+export const UNEXPORTED_SOURCES = ['personal', 'worktree', 'draft', 'checklist', 'trailer', 'chronicle'];
 
 /** The files that every teammate has, or will have once they are committed. */
 export function teamFiles(project: Project, { files, config }: Discovery): SourceFile[] {

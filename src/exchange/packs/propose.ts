@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { splitCredentials } from '../../config/pack-url';
 import type { PackOrigin } from '../../config/packs';
-import { isUnderstood } from '../../entries/entry';
+import { isUnconfirmed, isUnderstood } from '../../entries/entry';
 import { splitExported } from '../../entries/exported';
 import { parseDocument } from '../../entries/frontmatter';
 import { tryGit } from '../../git/run';
@@ -74,7 +74,8 @@ function requireProposable(index: Index, target: string): IndexedEntry {
     throw new HeedError(`${entry.id} cannot be proposed: ${why}.`);
   };
   if (entry.pack) refuse(`it comes from the pack "${entry.pack}". Change it in that repository`);
-  if (entry.source === 'draft') refuse('it is an unconfirmed draft. Record it first');
+  if (isUnconfirmed(entry))
+    refuse("it is an unconfirmed draft, or a line of this clone's checklists. Record it first");
   if (entry.kind === 'summary' || entry.kind === 'todo')
     refuse(`a ${entry.kind} is about this project alone. Record its lesson as an entry`);
   if (entry.status !== 'active') refuse(`its status is ${entry.status}. Propose an active entry`);

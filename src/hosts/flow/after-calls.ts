@@ -1,4 +1,6 @@
 import type { Ask } from '../../capture/ask';
+import { learnInBackground, noteLearningDue } from '../../capture/learning-due';
+import { sendFileChecklists } from '../../inject/checklist';
 import { Context } from '../../inject/context';
 import { type Call, cueAfter } from '../../inject/cue';
 import { advise, type Delivery } from '../../inject/deliver';
@@ -6,7 +8,7 @@ import { findSightings, noteSeen, type Sighting } from '../../inject/seen';
 import { CALL_BUDGET } from '../../inject/select';
 import { type HookEvent, merge } from '../hook';
 import { withIndex } from '../runtime';
-import { catchUp, followUp, TROUBLE } from './follow-up';
+import { capturing, catchUp, followUp, TROUBLE } from './follow-up';
 
 /** The calls that have just run: a whole batch, or one where the host reports each. */
 export interface Finished {
@@ -30,9 +32,13 @@ export function afterCalls(event: HookEvent, context: Context, finished: Finishe
   const cue = cueAfter(calls, { project, cwd, prompt });
   // Most batches only look at things, and so can have neither failed at something nor committed it.
   const onlyLooked = cue.readOnly && !finished.hasOthers && calls.length > 0;
-  if (!onlyLooked && finished.metTrouble())
-    (subagent ? new Context(project, session) : context).setFlag(TROUBLE, true);
+  const metTrouble = !onlyLooked && finished.metTrouble();
+  if (metTrouble) (subagent ? new Context(project, session) : context).setFlag(TROUBLE, true);
   const committed = !onlyLooked && catchUp(event, 'post-tool-use', finished.awaitTranscript);
+  const captured = onlyLooked ? undefined : capturing(event);
+  if (captured) noteLearningDue(captured);
+  // Another session or a subagent may be about to make the same mistake.
+  if (captured && metTrouble) learnInBackground(captured);
 
   const check =
     !onlyLooked && calls.some((call) => editsMarkdown(call) || movesFiles(call))
@@ -49,7 +55,7 @@ export function afterCalls(event: HookEvent, context: Context, finished: Finishe
       ...calls.flatMap((call) => findSightings(call, cwd)),
     ]);
     const advice = advise(recipient, cue, CALL_BUDGET - (ask.text?.length ?? 0));
-    return merge(advice, ask);
+    return merge(advice, sendFileChecklists(recipient, cue, cue.readOnly ? '' : cue.output), ask);
   });
 }
 

@@ -1,9 +1,10 @@
+import { sendFileChecklists } from '../../inject/checklist';
 import type { Context } from '../../inject/context';
 import { type Call, cueBefore } from '../../inject/cue';
 import type { Delivery } from '../../inject/deliver';
 import { holdOrAdvise } from '../../inject/hold';
 import { count } from '../../state/text';
-import type { HookEvent } from '../hook';
+import { type HookEvent, merge } from '../hook';
 import { failOpen, heavy, withIndex } from '../runtime';
 import { capturing } from './follow-up';
 
@@ -16,9 +17,15 @@ export function beforeCall(
 ): Delivery | undefined {
   const { project, cwd } = event;
   const cue = cueBefore(call, { project, cwd, prompt });
-  const reply = withIndex(project, cue.readOnly ? 'glance' : 'quick', (index) =>
-    holdOrAdvise({ project, index, context }, call, cue),
-  );
+  const reply = withIndex(project, cue.readOnly ? 'glance' : 'quick', (index) => {
+    const recipient = { project, index, context };
+    const advice = holdOrAdvise(recipient, call, cue);
+    // A script on the command line often writes the files that it names.
+    const script = call.type === 'command' && /<<| -[ce] /.test(call.command) ? call.command : '';
+    return cue.readOnly
+      ? advice
+      : { ...advice, ...merge(advice, sendFileChecklists(recipient, cue, script)) };
+  });
   const pushes = cue.commands.some(([program, verb]) => program === 'git' && verb === 'push');
   return pushes && !reply?.notice ? { ...reply, notice: pushReminder(event) } : reply;
 }

@@ -1,6 +1,8 @@
 import { type Ask, askWithoutCommit } from '../../capture/ask';
+import { noteLearningDue } from '../../capture/learning-due';
 import { asksToRemember, isCorrection } from '../../capture/phrases';
 import { lateBrief } from '../../inject/brief';
+import { sendFileChecklists, sendOpeningChecklists } from '../../inject/checklist';
 import { Context } from '../../inject/context';
 import { cueOfPrompt } from '../../inject/cue';
 import { advise, type Delivery } from '../../inject/deliver';
@@ -19,16 +21,23 @@ export function atPrompt(event: HookEvent, prompt: string, advises = true): Deli
   if (/^\/(?:heed:|search\b|remember\b)/.test(prompt)) return undefined;
 
   catchUp(event, 'prompt');
+  const captured = capturing(event);
+  if (captured) noteLearningDue(captured);
   let ask: Ask | undefined;
   return withIndex(project, 'full', (index) => {
     const recipient = { project, index, context };
     const { settings } = index.meta;
     ask ??= followUp(event, settings, ({ sessions }) => sessions.includes(session));
     if (!ask.text && settings.ask === 'moments') ask = merge(ask, askAboutSession(event, context, prompt));
-    const advice = !advises
-      ? {}
-      : advise(recipient, cueOfPrompt(prompt, { project, cwd }), CALL_BUDGET - (ask.text?.length ?? 0));
-    return merge(lateBrief(recipient), advice, ask);
+    const cue = advises ? cueOfPrompt(prompt, { project, cwd }) : undefined;
+    const advice =
+      cue &&
+      merge(
+        advise(recipient, cue, CALL_BUDGET - (ask.text?.length ?? 0)),
+        sendFileChecklists(recipient, cue),
+      );
+    // They may have been learned in the background since the session started.
+    return merge(lateBrief(recipient), sendOpeningChecklists(recipient), advice, ask);
   });
 }
 

@@ -1,4 +1,6 @@
+import { learnInBackground } from '../../capture/learning-due';
 import { BRIEF_BUDGET, brief } from '../../inject/brief';
+import { sendOpeningChecklists } from '../../inject/checklist';
 import { Context } from '../../inject/context';
 import type { Delivery } from '../../inject/deliver';
 import type { Index } from '../../search/index-reader';
@@ -7,14 +9,17 @@ import { isGit } from '../../state/project';
 import { pruneState } from '../../state/prune';
 import { type HookEvent, merge } from '../hook';
 import { withIndex } from '../runtime';
-import { catchUp, followUp } from './follow-up';
+import { capturing, catchUp, followUp } from './follow-up';
 
 /** `source` is `startup`, `resume`, `clear` or `compact`. */
 export function atSessionStart(event: HookEvent, source: unknown): Delivery | undefined {
   const { project, session, subagent } = event;
   const isNewWindow = !subagent && source !== 'resume';
   const context = isNewWindow ? Context.fresh(project, session) : new Context(project, session, subagent);
-  if (subagent) return withIndex(project, 'quick', (index) => brief({ project, index, context }, true));
+  if (subagent)
+    return withIndex(project, 'quick', (index) =>
+      merge(brief({ project, index, context }, true), sendOpeningChecklists({ project, index, context })),
+    );
 
   catchUp(event, 'session-start');
   // Once a session, look for what stamps cannot show: a new sub-project, or a damaged index.
@@ -26,11 +31,15 @@ export function atSessionStart(event: HookEvent, source: unknown): Delivery | un
     );
     return merge(
       brief({ project, index, context }, false, BRIEF_BUDGET - (ask.text?.length ?? 0) - 2),
+      sendOpeningChecklists({ project, index, context }),
       ask,
       source === 'startup' ? skippedNotice(index) : undefined,
     );
   });
   pruneState(project);
+  // For a session that is still running, or whose host never says that it has ended.
+  const captured = capturing(event);
+  if (captured) learnInBackground(captured);
   if (isGit(project)) followPlugin(project);
   const built = process.env.HEED_JUST_BUILT ? { notice: 'heed: built itself from source, once' } : undefined;
   return merge(

@@ -129,7 +129,10 @@ function readPages(project: Project, index: Index): Map<string, Page> {
   const pages = new Map<string, Page>();
   for (const { path: absolute, place } of discover(project).files) {
     const { file, source, kind } = place;
-    if (source !== 'store' && (path.isAbsolute(file) || ['draft', 'worktree', 'pack'].includes(source)))
+    if (
+      source !== 'store' &&
+      (path.isAbsolute(file) || ['draft', 'checklist', 'worktree', 'pack'].includes(source))
+    )
       continue;
     // The index has already named a file that cannot be read.
     attempt(() => {

@@ -1,0 +1,133 @@
+import { splitLines } from '../state/text';
+import { without } from '../transcripts/change';
+import type { Finding } from '../transcripts/findings/finding';
+import type { Edit, Run, SessionEvent } from '../transcripts/session';
+
+/** What became of a finding's line. `after` is empty if it was removed. */
+export interface Fix {
+  before: string;
+  after: string;
+}
+
+/** How many events after a check are searched for what mended it. */
+const MAX_EVENTS = 60;
+/** The share of a line's words that the line which replaced it keeps. */
+const SAME_LINE = 0.4;
+/** How many names and signs are shown on each side of a change. */
+const AROUND = 2;
+
+/** A tool prints a path from the folder that it ran in, which a task runner may have chosen. */
+export function isFileOf({ path }: Edit, printed: string): boolean {
+  const file = printed.replaceAll('\\', '/').replace(/^(?:\.\.?\/)+/, '');
+  return file !== '' && `/${path.replaceAll('\\', '/')}`.endsWith(`/${file}`);
+}
+
+/**
+ * The edit of a finding's own line, after the check at `place`, unless the next check found the same there.
+ * `clean` redacts a line, which has to happen before it is cut.
+ */
+export function findFix(
+  events: SessionEvent[],
+  place: number,
+  finding: Finding,
+  clean: (text: string) => string,
+): Fix | undefined {
+  const source = finding.source ?? recallLine(events.slice(0, place), finding);
+  const { mending, next } = splitAtNextCheck(events, place, finding);
+  const edits = mending
+    .filter((event) => event.type === 'edit')
+    .filter((edit) => isFileOf(edit, finding.file));
+  const changes = edits.map(changedLines);
+  const inFile = (events[place] as Run).findings?.filter(({ file }) => file === finding.file) ?? [];
+  // Where the tool quotes no source, one finding and one changed line in a file must belong together.
+  const isAlone = inFile.length === 1 && changes.length === 1 && changes[0]?.removed.length === 1;
+  const before = source ?? (isAlone ? changes[0]?.removed[0] : undefined);
+  const change = changes.find(({ removed }) => before && removed.includes(before));
+  if (!before || !change) return undefined;
+  const after =
+    change.added.length === 1 && change.removed.length === 1
+      ? change.added[0]
+      : nearest(before, change.added);
+  if (after === undefined && change.added.length > 0) return undefined;
+  const stillFound = next?.findings?.some(
+    (other) =>
+      other.rule === finding.rule &&
+      other.file === finding.file &&
+      (other.source ? other.source === after : other.line === finding.line),
+  );
+  return stillFound ? undefined : aroundChange(clean(before), clean(after ?? ''));
+}
+
+/** The command that was told to mend findings, if one ran before the next check that no longer had this rule. */
+export function findFixer(events: SessionEvent[], place: number, finding: Finding): string[] | undefined {
+  const { mending, next } = splitAtNextCheck(events, place, finding);
+  if (next || mending.some((event) => event.type === 'edit' && isFileOf(event, finding.file)))
+    return undefined;
+  return mending
+    .flatMap((event) => (event.type === 'run' && !event.obstacle ? event.actions : []))
+    .find(
+      (words) =>
+        words[0] !== 'git' &&
+        words.some((word) => /(?:^(?:--)?|:)(?:write|fix|fmt|format|autocorrect)$/.test(word)),
+    );
+}
+
+/** What happened until a check next reported this rule in this file, and that check. */
+function splitAtNextCheck(
+  events: SessionEvent[],
+  place: number,
+  { rule, file }: Finding,
+): { mending: SessionEvent[]; next?: Run } {
+  const later = events.slice(place + 1, place + 1 + MAX_EVENTS);
+  const end = later.findIndex(
+    (event) => event.type === 'run' && event.findings?.some((one) => one.rule === rule && one.file === file),
+  );
+  return end < 0 ? { mending: later } : { mending: later.slice(0, end), next: later[end] as Run };
+}
+
+/** A line of a file that the session wrote whole, as its later edits left it. */
+function recallLine(earlier: SessionEvent[], { file, line = 0 }: Finding): string | undefined {
+  let text: string | undefined;
+  for (const event of earlier) {
+    if (event.type !== 'edit' || !isFileOf(event, file)) continue;
+    const { removed = '', added } = event.text ?? {};
+    text = removed && added !== undefined ? text?.replace(removed, () => added) : added;
+  }
+  return text ? splitLines(text)[line - 1]?.trim() : undefined;
+}
+
+function changedLines({ text }: Edit): { removed: string[]; added: string[] } {
+  const [before = [], after = []] = [text?.removed, text?.added].map((side) =>
+    splitLines(side ?? '')
+      .map((line) => line.trim())
+      .filter(Boolean),
+  );
+  return { removed: without(before, after), added: without(after, before) };
+}
+
+function nearest(line: string, candidates: string[]): string | undefined {
+  const wordsIn = (text: string): string[] => text.match(/\w+/g) ?? [];
+  const words = wordsIn(line);
+  const kept = (other: string): number => words.length - without(words, wordsIn(other)).length;
+  const [best] = candidates.toSorted((a, b) => kept(b) - kept(a));
+  return best !== undefined && kept(best) >= words.length * SAME_LINE ? best : undefined;
+}
+
+/** The two lines, each cut down to the part that differs and a little around it. */
+function aroundChange(before: string, after: string): Fix {
+  const [old = [], changed = []] = [before, after].map(
+    (line): string[] => line.match(/[\w.]+\s*|\S\s*/g) ?? [],
+  );
+  const shared = (a: string[], b: string[]): number => {
+    const end = a.findIndex((token, at) => token.trim() !== b[at]?.trim());
+    return end < 0 ? a.length : end;
+  };
+  const start = shared(old, changed);
+  const end = shared(old.slice(start).toReversed(), changed.slice(start).toReversed());
+  // A comment that was added shows nothing without the code that it is about.
+  if (start === old.length) return { before, after: `… ${changed.slice(start).join('')}` };
+  const [head, tail] = [Math.max(0, start - AROUND), Math.max(0, end - AROUND)];
+  const cut = (tokens: string[]): string =>
+    `${head > 0 ? '…' : ''}${tokens.slice(head, tokens.length - tail).join('')}${tail > 0 ? '…' : ''}`;
+  return { before: cut(old), after: after && cut(changed) };
+}

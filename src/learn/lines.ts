@@ -1,0 +1,75 @@
+import { type ChecklistLine, fitChecklist } from '../entries/checklist';
+import { addTo, sumOf } from '../state/collections';
+import type { Observation } from './observation';
+import type { SessionRecord } from './records';
+
+/** A mistake that enough sessions have met. */
+export interface LearnedLine extends ChecklistLine {
+  id: string;
+  checklist: string;
+  isLocal?: boolean;
+  /** Oldest first. */
+  sightings: Sighting[];
+}
+
+export interface Sighting extends Observation {
+  session: string;
+  /** How many sessions have come since. */
+  age: number;
+}
+
+/** A sighting counts half after this many sessions. Days do not count, so a project that rests forgets nothing. */
+const HALF_LIFE = 100;
+/** Each further run that a session lost to a mistake adds this to its cost, up to twice the first. */
+const RUN_COST = 0.25;
+
+/** Every mistake that enough sessions have met, whether or not it fits its checklist. `records` are oldest first. */
+export function learnLines(records: SessionRecord[]): LearnedLine[] {
+  const cleared = new Map<string, number>();
+  const met = new Map<string, Sighting[]>();
+  for (const [place, { id: session, observations, cleared: own }] of records.entries()) {
+    for (const [id, at] of Object.entries(own)) cleared.set(id, Math.max(at, cleared.get(id) ?? 0));
+    for (const one of observations) addTo(met, one.id, { ...one, session, age: records.length - 1 - place });
+  }
+  return [...met].flatMap(([id, all]) => {
+    const sightings = distinct(all.filter(({ at }) => at >= (cleared.get(id) ?? 0)));
+    const shown = clearest(sightings);
+    if (!shown || sightings.length < Math.min(...sightings.map(({ needs }) => needs))) return [];
+    const { checklist, title, example = '', isLocal } = shown;
+    const weight = sumOf(
+      sightings,
+      ({ times, age }) => Math.min(2, 1 + RUN_COST * (times - 1)) * 0.5 ** (age / HALF_LIFE),
+    );
+    return [{ id, checklist, title, example, isLocal, sightings, weight: Number(weight.toPrecision(2)) }];
+  });
+}
+
+/** The lines that fit their checklists. */
+export function chooseLines<Line extends ChecklistLine & { checklist: string }>(lines: Line[]): Line[] {
+  const checklists = new Map<string, Line[]>();
+  for (const line of lines) addTo(checklists, line.checklist, line);
+  return [...checklists].flatMap(([name, own]) => fitChecklist(name, own).lines);
+}
+
+/**
+ * A fork copies what its parent met. And a finding that nobody mends is printed in every session,
+ * though its mistake was made once.
+ */
+function distinct(sightings: Sighting[]): Sighting[] {
+  const [times, known] = [new Set<number>(), new Set<string>()];
+  return sightings.filter(({ at, places }) => {
+    const isNew = !times.has(at) && (!places || places.some((place) => !known.has(place)));
+    times.add(at);
+    for (const place of places ?? []) known.add(place);
+    return isNew;
+  });
+}
+
+/** The one with the remedy that most sessions found, and of those the shortest that was not cut. */
+function clearest(sightings: Sighting[]): Sighting | undefined {
+  const votes = ({ remedy }: Sighting): number =>
+    remedy ? sightings.filter((other) => other.remedy === remedy).length : 0;
+  const size = ({ title, example = '' }: Sighting): number =>
+    title.length + example.length + (/…["`]/.test(title + example) ? 40 : 0);
+  return sightings.filter(({ title }) => title).sort((a, b) => votes(b) - votes(a) || size(a) - size(b))[0];
+}

@@ -1,0 +1,100 @@
+import { REQUESTS } from '../entries/checklist';
+import { idFor } from '../entries/id';
+import { termsOf } from '../search/terms';
+import { unique } from '../state/collections';
+import type { Project } from '../state/project';
+import { hashText } from '../state/text';
+import type { Session, SessionEvent } from '../transcripts/session';
+import { noteObservation, type Observation } from './observation';
+import { quoteWords } from './quote';
+
+/** A longer prompt is mostly pasted text, and a longer sentence is about one task. */
+const MAX_PROMPT_CHARS = 1_000;
+const SENTENCE = { minWords: 3, minTerms: 2, maxChars: 160 };
+const MAX_SENTENCES = 60;
+/** The share of their terms that two sentences have in common when they ask for the same. */
+const SAME_REQUEST = 0.65;
+/** A prompt that repeats this many sentences of an earlier one is a template, or a message that was pasted. */
+const PASTED = 3;
+
+/** Words that make a rule of a sentence. They only let it in sooner: any language's request gets in by repeating. */
+const RULE =
+  /^(?:use|prefer|avoid|stop|no)\b|\b(?:always|never|don['’]?t|do not|instead of|rather than|every time|whenever)\b/i;
+/** Steps that change the world outside the work tree. Their names are the same in most languages. */
+const CHORE = /\b(?:commit|push|merg|rebas|deploy|releas|publish|ship|PR\b|pull request)/i;
+const GO_AHEAD =
+  /^(?:(?:ok(?:ay)?|yes|now|then|and|please|let['’]?s)\W+)*(?:run|fix|continue|proceed|go|try|start|implement|review|check)\b/i;
+
+/** The sentences of a session's prompts that could be standing requests. `known` are those of other sessions. */
+export function observeRequests(project: Project, { events }: Session, known: Observation[]): Observation[] {
+  const all = new Map<string, Observation>();
+  const earlier = known.filter(({ terms }) => terms);
+  const firstAction = events.findIndex(({ type }) => type !== 'prompt');
+  for (const [place, event] of events.entries()) {
+    const typed = event.type === 'prompt' ? event.text : event.type === 'refusal' ? event.reason : '';
+    if (!typed || typed.length > MAX_PROMPT_CHARS || all.size > MAX_SENTENCES) continue;
+    const sentences = splitSentences(typed);
+    // What opens a session, with nothing beside it, is that session's task.
+    const isOpening = sentences.length === 1 && (firstAction < 0 || place < firstAction);
+    const requests = sentences
+      .filter((text) => couldStand(text) && (RULE.test(text) || !(isOpening || isTask(text, events, place))))
+      .map((text) => {
+        const terms = unique(termsOf(text)).map(hashText).sort();
+        return { text, terms, same: earlier.find((other) => asksTheSame(terms, other.terms ?? [])) };
+      });
+    if (requests.filter(({ same }) => same).length >= PASTED) continue;
+    for (const { text, terms, same } of requests)
+      noteObservation(all, {
+        id: same?.id ?? idFor('checklist', REQUESTS, ...terms),
+        checklist: REQUESTS,
+        title: same ? quoteWords(project, text, SENTENCE.maxChars) : '',
+        where: '',
+        at: event.at,
+        times: 1,
+        needs: RULE.test(text) ? 2 : 3,
+        terms,
+      });
+  }
+  return [...all.values()];
+}
+
+/** Code, quotations and a slash command's name are not what the person asks. */
+function splitSentences(prompt: string): string[] {
+  return prompt
+    .replace(/^\/\S+|```[\s\S]*?(?:```|$)|^\s*>.*$/gm, '\n')
+    .split(/(?<=[.!?])\s+|(?<=[。！？])|\n/)
+    .map((sentence) => sentence.trim().replace(/^(?:[-*]|\d+[.)]) +/, ''))
+    .filter(Boolean);
+}
+
+function couldStand(sentence: string): boolean {
+  const words = [...new Intl.Segmenter(undefined, { granularity: 'word' }).segment(sentence.slice(0, 200))];
+  return (
+    sentence.length <= SENTENCE.maxChars &&
+    !/[?？:]$/.test(sentence) &&
+    words.filter(({ isWordLike }) => isWordLike).length >= SENTENCE.minWords &&
+    unique(termsOf(sentence)).length >= SENTENCE.minTerms
+  );
+}
+
+/** A task names a thing to do once, and often the very command that the agent then runs. */
+function isTask(sentence: string, events: SessionEvent[], place: number): boolean {
+  const terms = unique(termsOf(sentence));
+  if (GO_AHEAD.test(sentence) || CHORE.test(sentence)) return true;
+  const next = events.findIndex((event, at) => at > place && event.type === 'prompt');
+  const turn = events.slice(place + 1, next < 0 ? undefined : next);
+  const ran = new Set(
+    termsOf(
+      turn
+        .flatMap((event) => (event.type === 'run' ? event.actions.flatMap((words) => words.slice(0, 3)) : []))
+        .join(' '),
+    ),
+  );
+  return 2 * terms.filter((term) => ran.has(term)).length >= terms.length;
+}
+
+function asksTheSame(one: string[], other: string[]): boolean {
+  return (
+    one.filter((term) => other.includes(term)).length >= SAME_REQUEST * Math.max(one.length, other.length)
+  );
+}

@@ -1,0 +1,36 @@
+import { describeChecklist } from '../entries/checklist';
+import { addTo } from '../state/collections';
+import { count } from '../state/text';
+import { bold, dim } from './style';
+
+interface ListedLine {
+  id: string;
+  title: string;
+  source: string;
+  checklist?: string;
+  sessions: number;
+}
+
+/** "7 lines for commands, 12 for .go files"; empty if there is no checklist. */
+export function describeCounts(checklists: Record<string, number>): string {
+  return Object.entries(checklists)
+    .map(([name, lines], at) => `${at === 0 ? count(lines, 'line') : lines} for ${describeChecklist(name)}`)
+    .join(', ');
+}
+
+export function describeLines(lines: ListedLine[]): string {
+  const checklists = new Map<string, string[]>();
+  for (const { id, title, source, checklist = '', sessions } of lines) {
+    const origin = source === 'checklist' ? count(sessions, 'session') : 'shared';
+    addTo(checklists, checklist, `  ${dim(`${id}  ${origin.padStart(11)}`)}  ${title}`);
+  }
+  const blocks = Array.from(checklists, ([name, rows]) =>
+    [bold(`For ${describeChecklist(name)}`), ...rows].join('\n'),
+  );
+  return blocks.length > 0
+    ? [
+        ...blocks,
+        '`heed read ID` shows where a line came from. `heed revise ID` takes --drop and --share.',
+      ].join('\n\n')
+    : 'No checklist has a line yet. `heed capture --since 30d` learns from past sessions.';
+}
