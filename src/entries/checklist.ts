@@ -1,4 +1,3 @@
-import { sumOf } from '../state/collections';
 import { oneLine } from '../state/text';
 import type { Entry } from './entry';
 
@@ -14,8 +13,8 @@ export interface ChecklistLine {
   weight: number;
 }
 
-/** Lines give way to examples past this share of a checklist, since a rule is easier to keep with one. */
-const TITLE_SHARE = 0.8;
+/** What an example is worth beside its line. */
+const EXAMPLE_WORTH = 0.35;
 /** The kinds of file that hold more than the one language that names them. */
 const FAMILY_NAMES = new Map([
   ['js', 'JS and TS'],
@@ -56,18 +55,25 @@ export function fitChecklist<Line extends ChecklistLine>(
   candidates: Line[],
 ): { lines: Line[]; text: string } {
   const [lead, budget] = leadAndBudget(name);
-  const titleSize = ({ title }: Line): number => title.length + 3;
-  const worth = (line: Line): number => line.weight / Math.sqrt(titleSize(line));
-  const byWorth = candidates.toSorted((a, b) => worth(b) - worth(a));
+  const parts = candidates
+    .flatMap((line) => [
+      { line, text: `\n- ${line.title}`, weight: line.weight, isExample: false },
+      { line, text: ` ${oneLine(line.example)}`, weight: line.weight * EXAMPLE_WORTH, isExample: true },
+    ])
+    .filter(({ text }) => text.trim())
+    // However short it is, an example does not come before its own line.
+    .map((part) => ({
+      ...part,
+      worth: part.weight / Math.sqrt(Math.max(part.text.length, part.line.title.length)),
+    }))
+    .sort((a, b) => b.worth - a.worth);
   const texts = new Map<Line, string>();
-  const add = (line: Line, text: string, limit: number): void => {
-    const others = sumOf([...texts], ([other, own]) => (other === line ? 0 : own.length + 1));
-    if (lead.length + others + text.length + 1 <= limit) texts.set(line, text);
-  };
-  for (const line of byWorth) add(line, `- ${line.title}`, budget * TITLE_SHARE);
-  for (const line of byWorth)
-    if (texts.has(line) && line.example) add(line, `- ${line.title} ${oneLine(line.example)}`, budget);
-  for (const line of byWorth) if (!texts.has(line)) add(line, `- ${line.title}`, budget);
-  const lines = byWorth.filter((line) => texts.has(line)).sort((a, b) => b.weight - a.weight);
-  return { lines, text: [lead, ...lines.map((line) => texts.get(line))].join('\n') };
+  let room = budget - lead.length;
+  for (const { line, text, isExample } of parts) {
+    if (text.length > room || isExample !== texts.has(line)) continue;
+    texts.set(line, (texts.get(line) ?? '') + text);
+    room -= text.length;
+  }
+  const lines = [...texts.keys()].sort((a, b) => b.weight - a.weight);
+  return { lines, text: [lead, ...lines.map((line) => texts.get(line))].join('') };
 }

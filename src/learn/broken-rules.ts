@@ -13,6 +13,7 @@ import { noteObservation, type Observation } from './observation';
 import { defuse, quoteCode, quoteWords } from './quote';
 
 const MESSAGE_CHARS = 90;
+const LINE_CHARS = 400;
 const CODE_CHARS = 60;
 const MAX_PLACES = 20;
 /** Of one rule's findings in one run, this many are tried for an example. */
@@ -31,7 +32,7 @@ export function observeBrokenRules(project: Project, { events }: Session): Obser
       noteObservation(all, { ...describeRule(project, events, place, findings), id });
       for (const { file, message, source } of findings) {
         if (edits.some((edit) => isFileOf(edit, file))) madeHere.add(id);
-        else addTo(places, id, hashText(`${path.basename(file)} ${message} ${source}`));
+        else addTo(places, id, hashText(`${path.basename(file)} ${message.replace(/\d+/g, '')} ${source}`));
       }
     }
   }
@@ -48,6 +49,9 @@ function ranCheck({ actions, command }: Run, edits: Edit[]): boolean {
     edits.some((edit) => !edit.text?.added && command.includes(edit.path))
   );
 }
+
+/** A long path says where one finding was, and would crowd out what is wrong. */
+const withoutFolders = (message: string): string => message.replace(/(?<![\w./:-])(?:[\w.-]+\/){2,}/g, '…/');
 
 /** A finding, and the kind of file that it is in. */
 type Placed = Finding & { kind: string };
@@ -75,21 +79,26 @@ function describeRule(
   findings: Placed[],
 ): Omit<Observation, 'id'> {
   const { at } = events[place] as Run;
-  const shortest = findings.toSorted((a, b) => a.message.length - b.message.length).slice(0, MAX_TRIED);
-  const fixes = shortest.map((finding) => ({
+  // A filter such as grep may have left a finding without its message.
+  const worded = findings.filter(({ message }) => message);
+  const fixes = (worded.length > 0 ? worded : findings).slice(0, MAX_TRIED).map((finding) => ({
     finding,
-    fix: findFix(events, place, finding, (line) => defuse(project, line, 400)),
+    // One reformatted line says nothing of the next.
+    fix:
+      finding.rule === 'format'
+        ? undefined
+        : findFix(events, place, finding, (line) => defuse(project, line, LINE_CHARS)),
   }));
   const { finding, fix } = fixes.find((one) => one.fix) ?? (fixes[0] as (typeof fixes)[number]);
   const { kind, rule, message, file } = finding;
   const code = (text: string): string => quoteCode(project, text, CODE_CHARS);
   const fixer = fix ? undefined : findFixer(events, place, finding);
   const example = fix
-    ? `${code(fix.before)} → ${fix.after ? code(fix.after) : 'removed'}`
+    ? `${code(fix.before)} → ${code(fix.after)}`
     : fixer && `Mended by ${code(shortenWords(fixer))}.`;
   return {
     checklist: kind,
-    title: `${defuse(project, rule, 60).replace(/[^\w@:/ .#-]/g, '')}: ${quoteWords(project, message, MESSAGE_CHARS)}`,
+    title: `${defuse(project, rule, 60).replace(/[^\w@:/ .#-]/g, '')}${message && `: ${quoteWords(project, withoutFolders(defuse(project, message, LINE_CHARS)), MESSAGE_CHARS)}`}`,
     example,
     remedy: example && (fixer ? 'command' : 'edit'),
     where: defuse(project, file, 120),

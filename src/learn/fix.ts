@@ -3,7 +3,7 @@ import { without } from '../transcripts/change';
 import type { Finding } from '../transcripts/findings/finding';
 import type { Edit, Run, SessionEvent } from '../transcripts/session';
 
-/** What became of a finding's line. `after` is empty if it was removed. */
+/** What became of a finding's line. */
 export interface Fix {
   before: string;
   after: string;
@@ -14,7 +14,9 @@ const MAX_EVENTS = 60;
 /** The share of a line's words that the line which replaced it keeps. */
 const SAME_LINE = 0.4;
 /** How many names and signs are shown on each side of a change. */
-const AROUND = 2;
+const AROUND = 3;
+/** Two lines as short as this together are shown whole. */
+const WHOLE_CHARS = 80;
 
 /** A tool prints a path from the folder that it ran in, which a task runner may have chosen. */
 export function isFileOf({ path }: Edit, printed: string): boolean {
@@ -48,28 +50,38 @@ export function findFix(
     change.added.length === 1 && change.removed.length === 1
       ? change.added[0]
       : nearest(before, change.added);
-  if (after === undefined && change.added.length > 0) return undefined;
+  if (after === undefined) return undefined;
   const stillFound = next?.findings?.some(
     (other) =>
       other.rule === finding.rule &&
       other.file === finding.file &&
       (other.source ? other.source === after : other.line === finding.line),
   );
-  return stillFound ? undefined : aroundChange(clean(before), clean(after ?? ''));
+  return stillFound ? undefined : aroundChange(clean(before), clean(after));
 }
 
-/** The command that was told to mend findings, if one ran before the next check that no longer had this rule. */
+/** The command that was told to mend findings, if no edit came before it and the check then passed this rule. */
 export function findFixer(events: SessionEvent[], place: number, finding: Finding): string[] | undefined {
   const { mending, next } = splitAtNextCheck(events, place, finding);
-  if (next || mending.some((event) => event.type === 'edit' && isFileOf(event, finding.file)))
-    return undefined;
+  const isMender = (words: string[]): boolean =>
+    words[0] !== 'git' &&
+    words.some((word) => /(?:^(?:--)?|:)(?:write|fix|fmt|format|autocorrect)$/.test(word));
+  const isEditedByHand = mending.some((event) => event.type === 'edit' && isFileOf(event, finding.file));
+  const { actions } = events[place] as Run;
+  const name = (words: string[]): string =>
+    words
+      .slice(0, 3)
+      .filter((word) => /^[a-z][\w:@-]*$/.test(word))
+      .join(' ');
+  const isCheckedAgain = mending.some(
+    (event) => event.type === 'run' && event.actions.some((words) => actions.map(name).includes(name(words))),
+  );
+  if (next || isEditedByHand || !isCheckedAgain || actions.some(isMender)) return undefined;
+  const firstEdit = mending.findIndex(({ type }) => type === 'edit');
   return mending
+    .slice(0, firstEdit < 0 ? undefined : firstEdit)
     .flatMap((event) => (event.type === 'run' && !event.obstacle ? event.actions : []))
-    .find(
-      (words) =>
-        words[0] !== 'git' &&
-        words.some((word) => /(?:^(?:--)?|:)(?:write|fix|fmt|format|autocorrect)$/.test(word)),
-    );
+    .find(isMender);
 }
 
 /** What happened until a check next reported this rule in this file, and that check. */
@@ -115,6 +127,7 @@ function nearest(line: string, candidates: string[]): string | undefined {
 
 /** The two lines, each cut down to the part that differs and a little around it. */
 function aroundChange(before: string, after: string): Fix {
+  if (before.length + after.length <= WHOLE_CHARS) return { before, after };
   const [old = [], changed = []] = [before, after].map(
     (line): string[] => line.match(/[\w.]+\s*|\S\s*/g) ?? [],
   );
@@ -129,5 +142,5 @@ function aroundChange(before: string, after: string): Fix {
   const [head, tail] = [Math.max(0, start - AROUND), Math.max(0, end - AROUND)];
   const cut = (tokens: string[]): string =>
     `${head > 0 ? '…' : ''}${tokens.slice(head, tokens.length - tail).join('')}${tail > 0 ? '…' : ''}`;
-  return { before: cut(old), after: after && cut(changed) };
+  return { before: cut(old), after: cut(changed) };
 }

@@ -23,6 +23,10 @@ const HALF_LIFE = 100;
 /** Each further run that a session lost to a mistake adds this to its cost, up to twice the first. */
 const RUN_COST = 0.25;
 
+/** What speaks for showing a sighting, where each of its usual words counts 1. */
+const SCORE = { remedy: 4, perChar: 1 / 25 };
+const MAX_COMPARED = 30;
+
 /** Every mistake that enough sessions have met, whether or not it fits its checklist. `records` are oldest first. */
 export function learnLines(records: SessionRecord[]): LearnedLine[] {
   const cleared = new Map<string, number>();
@@ -65,11 +69,18 @@ function distinct(sightings: Sighting[]): Sighting[] {
   });
 }
 
-/** The one with the remedy that most sessions found, and of those the shortest that was not cut. */
+/** The sighting to show: one that is worded as most are, has the remedy that most found, and is short. */
 function clearest(sightings: Sighting[]): Sighting | undefined {
-  const votes = ({ remedy }: Sighting): number =>
-    remedy ? sightings.filter((other) => other.remedy === remedy).length : 0;
-  const size = ({ title, example = '' }: Sighting): number =>
-    title.length + example.length + (/…["`]/.test(title + example) ? 40 : 0);
-  return sightings.filter(({ title }) => title).sort((a, b) => votes(b) - votes(a) || size(a) - size(b))[0];
+  const worded = sightings.filter(({ title }) => title).slice(-MAX_COMPARED);
+  const words = new Map(worded.map((one) => [one, new Set(one.title.match(/\p{L}+/gu))]));
+  const share = (test: (other: Sighting) => unknown): number => worded.filter(test).length / worded.length;
+  const score = (one: Sighting): number => {
+    const { title, example = '', remedy } = one;
+    const usual = [...(words.get(one) ?? [])].filter(
+      (word) => share((other) => words.get(other)?.has(word)) >= 0.5,
+    );
+    const support = remedy ? SCORE.remedy * (1 + share((other) => other.remedy === remedy)) : 0;
+    return usual.length + support - (title.length + example.length) * SCORE.perChar;
+  };
+  return worded.map((one) => ({ one, score: score(one) })).sort((a, b) => b.score - a.score)[0]?.one;
 }

@@ -40,9 +40,10 @@ export const observationSchema = z.object({
 export type Observation = z.infer<typeof observationSchema>;
 export type Retry = z.infer<typeof retrySchema>;
 
-/** Adds a sighting to a session's observations. The later one has the say, unless only the earlier found a remedy. */
+/** Adds a sighting to a session's observations. The later one has the say, unless only the earlier has a remedy or a message. */
 export function noteObservation(all: Map<string, Observation>, seen: Observation): void {
   const known = all.get(seen.id);
-  const shown = known?.remedy && !seen.remedy ? known : seen;
+  const saysLess = (known?.remedy && !seen.remedy) || known?.title.startsWith(`${seen.title}:`);
+  const shown = known && saysLess ? known : seen;
   all.set(seen.id, { ...shown, at: seen.at, times: (known?.times ?? 0) + 1 });
 }

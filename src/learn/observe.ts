@@ -1,8 +1,10 @@
+import { traceFile } from '../inject/trace';
 import { stepsOf } from '../inject/traced';
 import { kindOfFile } from '../scope/languages';
 import { findNewLines, looksIn, matchesContent } from '../scope/rules';
 import type { Index } from '../search/index-reader';
 import { unique } from '../state/collections';
+import { statOf } from '../state/files';
 import { findProject, type GitProject, type Project, projectPath } from '../state/project';
 import type { Located, Session } from '../transcripts/session';
 import { observeBrokenRules } from './broken-rules';
@@ -56,7 +58,7 @@ function findWorkTree(here: GitProject, { events }: Session): Project {
 }
 
 function readSent(project: Project, session: string): Record<string, number> {
-  const steps = stepsOf(project, session).toReversed();
+  const steps = statOf(traceFile(project, session)) ? stepsOf(project, session).toReversed() : [];
   return Object.fromEntries(steps.flatMap(({ sent = [], time = 0 }) => sent.map(({ id }) => [id, time])));
 }
 

@@ -10,7 +10,9 @@ import { quoteWords } from './quote';
 
 /** A longer prompt is mostly pasted text, and a longer sentence is about one task. */
 const MAX_PROMPT_CHARS = 1_000;
-const SENTENCE = { minWords: 3, minTerms: 2, maxChars: 160 };
+const MAX_SENTENCE_CHARS = 160;
+/** What a sentence needs: with a word that makes a rule of it, and without. "All makes sense" is said often too. */
+const NEEDS = { rule: { words: 3, terms: 2, sessions: 2 }, plain: { words: 5, terms: 3, sessions: 3 } };
 const MAX_SENTENCES = 60;
 /** The share of their terms that two sentences have in common when they ask for the same. */
 const SAME_REQUEST = 0.65;
@@ -19,11 +21,15 @@ const PASTED = 3;
 
 /** Words that make a rule of a sentence. They only let it in sooner: any language's request gets in by repeating. */
 const RULE =
-  /^(?:use|prefer|avoid|stop|no)\b|\b(?:always|never|don['’]?t|do not|instead of|rather than|every time|whenever)\b/i;
+  /^(?:use|prefer|avoid|stop|keep|make sure)\b|\b(?:always|never|don['’]?t|do not|instead of|rather than|every time|whenever|(?:we|you) (?:should|must))\b/i;
 /** Steps that change the world outside the work tree. Their names are the same in most languages. */
-const CHORE = /\b(?:commit|push|merg|rebas|deploy|releas|publish|ship|PR\b|pull request)/i;
+const CHORE =
+  /\b(?:commit|push|merg|rebas|deploy|releas|publish|ship|PR\b|pull request)(?!s? (?:message|subject|title|description|note))/i;
+const PROHIBITION = /^(?:please )?(?:never|don['’]?t|do not)\b(?! forget)(?!.*\b(?:just|yet|now)\b)/i;
 const GO_AHEAD =
   /^(?:(?:ok(?:ay)?|yes|now|then|and|please|let['’]?s)\W+)*(?:run|fix|continue|proceed|go|try|start|implement|review|check)\b/i;
+
+let segmenter: Intl.Segmenter | undefined;
 
 /** The sentences of a session's prompts that could be standing requests. `known` are those of other sessions. */
 export function observeRequests(project: Project, { events }: Session, known: Observation[]): Observation[] {
@@ -47,11 +53,11 @@ export function observeRequests(project: Project, { events }: Session, known: Ob
       noteObservation(all, {
         id: same?.id ?? idFor('checklist', REQUESTS, ...terms),
         checklist: REQUESTS,
-        title: same ? quoteWords(project, text, SENTENCE.maxChars) : '',
+        title: same ? quoteWords(project, text, MAX_SENTENCE_CHARS) : '',
         where: '',
         at: event.at,
         times: 1,
-        needs: RULE.test(text) ? 2 : 3,
+        needs: needsFor(text).sessions,
         terms,
       });
   }
@@ -67,20 +73,26 @@ function splitSentences(prompt: string): string[] {
     .filter(Boolean);
 }
 
+const needsFor = (sentence: string): typeof NEEDS.rule => (RULE.test(sentence) ? NEEDS.rule : NEEDS.plain);
+
 function couldStand(sentence: string): boolean {
-  const words = [...new Intl.Segmenter(undefined, { granularity: 'word' }).segment(sentence.slice(0, 200))];
+  // Sent at a session's start, a request to commit or to push could be taken for leave to do so.
+  if (CHORE.test(sentence) && !PROHIBITION.test(sentence)) return false;
+  const needs = needsFor(sentence);
+  segmenter ??= new Intl.Segmenter(undefined, { granularity: 'word' });
+  const words = [...segmenter.segment(sentence.slice(0, MAX_SENTENCE_CHARS))];
   return (
-    sentence.length <= SENTENCE.maxChars &&
+    sentence.length <= MAX_SENTENCE_CHARS &&
     !/[?？:]$/.test(sentence) &&
-    words.filter(({ isWordLike }) => isWordLike).length >= SENTENCE.minWords &&
-    unique(termsOf(sentence)).length >= SENTENCE.minTerms
+    words.filter(({ isWordLike }) => isWordLike).length >= needs.words &&
+    unique(termsOf(sentence)).length >= needs.terms
   );
 }
 
 /** A task names a thing to do once, and often the very command that the agent then runs. */
 function isTask(sentence: string, events: SessionEvent[], place: number): boolean {
   const terms = unique(termsOf(sentence));
-  if (GO_AHEAD.test(sentence) || CHORE.test(sentence)) return true;
+  if (GO_AHEAD.test(sentence)) return true;
   const next = events.findIndex((event, at) => at > place && event.type === 'prompt');
   const turn = events.slice(place + 1, next < 0 ? undefined : next);
   const ran = new Set(

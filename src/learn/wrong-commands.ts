@@ -105,24 +105,24 @@ function lessonOfFailure(
   if (kind === 'tool' && !subject.includes('/')) {
     // Backticks in a message also run words that nobody meant as a command.
     const needs = program === subject && !failed.isNested ? 1 : 2;
-    const title = `${quoteCode(project, subject, 40)} is missing: ${says}.`;
+    const title = `Not installed: ${says}.`;
     const retry = { program, words: program === subject ? [] : args.slice(0, 1), setUp };
     return { key: [kind, subject], title, example, remedy, needs, isLocal: true, retry };
   }
   if (kind === 'glob') {
-    const title = `The shell refuses an unquoted * or [ ] that matches no file: ${quoteWords(project, cause.replace(subject, '…'), 40)}.`;
+    const title = `An unquoted * or [ ] that matches no file fails: ${quoteWords(project, cause.replace(`: ${subject}`, ''), 40)}.`;
     return { key: [kind], title, needs: 2, isLocal: true };
   }
   if (failed.folder === undefined) return undefined;
   if (kind === 'path' && isMeantFromRoot(project, run, subject)) {
-    const title = `The shell stays in its folder after a cd, so paths from the root then fail: ${quoteWords(project, cause, 70)}.`;
-    return { key: ['folder'], title, needs: 2 };
+    const title = `After a cd the shell stays in that folder, and paths from the root fail.`;
+    return { key: ['folder'], title, example: `As in ${quoteWords(project, cause, 70)}.`, needs: 2 };
   }
   // A script on the command line can only use what is installed. A file's import may just be a slip.
   const isInline =
     kind === 'module' && /^(?:-[cemp]?|--eval)$/.test(args[0] ?? '-') && holdsWord(run.command, subject);
   if (isInline && !/^\.|\.\w+$/.test(subject)) {
-    const title = `${quoteCode(project, program, 40)} lacks a module: ${says}.`;
+    const title = `${quoteCode(project, program, 40)}: ${says}.`;
     const retry = { program, words: [subject], setUp };
     return {
       key: ['module', program, subject],
@@ -159,7 +159,7 @@ function isMeantFromRoot({ root }: Project, { folder = root }: Run, file: string
 
 function lessonOfRefusal(
   project: Project,
-  { reason }: Blocked,
+  { call: line, reason }: Blocked,
   refused: Invocation,
   all: Invocation[],
 ): Lesson {
@@ -170,8 +170,9 @@ function lessonOfRefusal(
   const shown = defuse(project, shortenWords(call), COMMAND_CHARS);
   return {
     key: ['refused', nameInvocation(refused), withoutParticulars(general).slice(0, 24)],
-    title: `${quoteCode(project, shown, COMMAND_CHARS)} is refused: ${quoteWords(project, general, REFUSAL_CHARS)}`,
-    needs: 1,
+    title: `${quoteCode(project, shown, COMMAND_CHARS)} is refused: ${quoteWords(project, general, REFUSAL_CHARS).replace(/^(.{60,})(?:\.| —) [^"]*…"$/, '$1…"')}`,
+    // A refusal that only repeats the call gives no rule, and may have been one person's answer at one time.
+    needs: reason.includes(line) ? 2 : 1,
     retry: { program: refused.words[0] ?? '', words: shown.split(' '), setUp: [], folder: '' },
   };
 }

@@ -12,7 +12,7 @@ export interface Obstacle {
 /** What a shell puts before its own messages: `bash: line 1: `, `sh: 1: `, `(eval):1: `. */
 const SHELL = String.raw`^(?:\S*sh|\(eval\)):(?: ?(?:line )?\d+:)? `;
 /** What a program puts before its own: `error: `, `pytest: error: `, `npm error `, ` ERR_PNPM_X  `. */
-const PROGRAM = String.raw`^(?:[^\s:]{1,40}(?: [\w-]+){0,2}: |(?:npm )?(?:error|ERR!) |[A-Z_]{5,} +|\W{1,3} ){0,3}`;
+const PROGRAM = String.raw`^(?:[^\s:]{1,40}(?: [\w-]+){0,2}: |(?:npm )?(?:error|ERR!) |[A-Z_]{5,}\s+|\W{1,3} ){0,3}`;
 const NAME = String.raw`["'\x60‘]?(?<subject>[\w@][\w@./:+-]*?)["'\x60’]?`;
 const OPTION = String.raw`["'\x60‘]?(?<subject>-{0,2}\w[\w-]*)\S*`;
 const VARIABLE = String.raw`["'\x60$]?(?<subject>[A-Z][A-Z\d]*_[A-Z\d_]+|[A-Z]{4,})["'\x60]?`;
