@@ -1,15 +1,20 @@
 import { learnInBackground } from '../../capture/learning-due';
+import type { Settings } from '../../config/settings';
 import { BRIEF_BUDGET, brief } from '../../inject/brief';
 import { sendOpeningChecklists } from '../../inject/checklist';
 import { Context } from '../../inject/context';
 import type { Delivery } from '../../inject/deliver';
 import type { Index } from '../../search/index-reader';
 import { followPlugin } from '../../setup/launcher';
-import { isGit } from '../../state/project';
+import { isGit, isOptedIn } from '../../state/project';
 import { pruneState } from '../../state/prune';
 import { type HookEvent, merge } from '../hook';
 import { withIndex } from '../runtime';
 import { capturing, catchUp, followUp } from './follow-up';
+
+const INVITED = 'invited';
+const INVITATION =
+  "[heed] When the person states a lasting rule for this project, keep it with heed's record tool, scoped to the kind of file or the command it governs.";
 
 /** `source` is `startup`, `resume`, `clear` or `compact`. */
 export function atSessionStart(event: HookEvent, source: unknown): Delivery | undefined {
@@ -24,10 +29,10 @@ export function atSessionStart(event: HookEvent, source: unknown): Delivery | un
   catchUp(event, 'session-start');
   // Once a session, look for what stamps cannot show: a new sub-project, or a damaged index.
   const reply = withIndex(project, 'thorough', (index) => {
-    const ask = followUp(
-      event,
-      index.meta.settings,
-      ({ sessions }) => source !== 'compact' || sessions.includes(session),
+    const { settings } = index.meta;
+    const ask = merge(
+      inviteRules(event, context, settings),
+      followUp(event, settings, ({ sessions }) => source !== 'compact' || sessions.includes(session)),
     );
     return merge(
       brief({ project, index, context }, false, BRIEF_BUDGET - (ask.text?.length ?? 0) - 2),
@@ -46,6 +51,13 @@ export function atSessionStart(event: HookEvent, source: unknown): Delivery | un
     built,
     reply ?? { notice: 'heed: indexing this project in the background; its notes will follow shortly' },
   );
+}
+
+/** No list of phrases knows a rule when it hears one, and the agent does, in any language. */
+function inviteRules({ project }: HookEvent, context: Context, { ask }: Settings): Delivery | undefined {
+  if (ask === 'never' || context.flags.has(INVITED) || !isOptedIn(project)) return undefined;
+  context.setFlag(INVITED, true);
+  return { text: INVITATION };
 }
 
 /** A rule that is silently missing is worse than one line of noise. */
