@@ -15,6 +15,7 @@ import { writeTable } from '../search/table-writer';
 import type { Cited } from '../staleness/moves';
 import { addTo, sumOf, unique } from '../state/collections';
 import { compareText } from '../state/text';
+import { isBanner } from '../transcripts/banner';
 import type { Content } from './analyse';
 import { assembleChecklists } from './checklists';
 import { familiesOf } from './likeness';
@@ -192,7 +193,9 @@ function addRules(records: Records, inForce: Numbered[]): void {
     for (const rule of carriedPaths ?? (hostLoads ? rules.paths : []))
       file(KEY.hostFolder(rule.folder), rule, entry.number);
     if (hostLoads) continue;
-    for (const error of rules.errors) file(KEY.errors, error, entry.number);
+    // Nobody chose a draft's trigger, and earlier versions took banners for one.
+    const errors = entry.source === 'draft' ? rules.errors.filter((error) => !isBanner(error)) : rules.errors;
+    for (const error of errors) file(KEY.errors, error, entry.number);
     if (isUnconfirmed(entry)) continue;
     const folderKey = isLikelyCopy(item) ? KEY.hostFolder : KEY.folder;
     for (const rule of rules.paths) file(folderKey(rule.folder), rule, entry.number);

@@ -16,7 +16,7 @@ export interface Draft extends Pick<NewEntry, 'kind' | 'title' | 'body'> {
   id: string;
   paths: string[];
   errors: string[];
-  session: string;
+  session?: string;
   /** When its moment was. */
   at: number;
 }
@@ -38,7 +38,7 @@ export function writeDraft(project: GitProject, { body, session, at, ...draft }:
   const file = fileOf(project, draft.id);
   const text = readText(file);
   const { data: old, body: oldBody } = parseDocument(text ?? '');
-  const sessions = unique([...listOf(old.sessions), session]);
+  const sessions = unique([...listOf(old.sessions), ...listOf(session)]);
   const isKept =
     text !== undefined && (old.seal !== sealOf(old, oldBody) || Date.parse(String(old.met)) > at);
   if (isKept) {

@@ -1,4 +1,5 @@
 import { count } from '../state/text';
+import { isBanner } from './banner';
 import type { Run } from './session';
 import { unseenActions } from './unseen';
 
@@ -70,9 +71,11 @@ function reportsSuccess(output: string): boolean {
 function errorLine(output: string): string | undefined {
   const lines = linesOf(output).filter((line) => /[A-Za-z]{3}/.test(line) && !/^Exit code \d+$/.test(line));
   const failures = lines.filter((line) => FAILURE.test(line));
-  const vague = (): string | undefined =>
-    lines.find((line) => /error|fail|cannot|expected|not found|denied/i.test(line));
-  return failures.find((line) => CAUSE.test(line)) ?? failures[0] ?? vague() ?? lines.at(-1);
+  const ranked =
+    failures.length > 0
+      ? [...failures.filter((line) => CAUSE.test(line)), ...failures]
+      : lines.filter((line) => /error|fail|cannot|expected|not found|denied/i.test(line));
+  return ranked.find((line) => !isBanner(line.slice(0, MAX_ERROR_CHARS))) ?? ranked[0] ?? lines.at(-1);
 }
 
 /** The part of an error line that will be the same next time: no position, and no timing. */
