@@ -1,4 +1,5 @@
 import { realPath } from '../state/files';
+import { count } from '../state/text';
 import type { Agent } from './agent';
 import { claudeCode, foundClaudeSession } from './claude-code/agent';
 import { readClaudeSession } from './claude-code/read';
@@ -38,15 +39,33 @@ export function locatedClaudeSession(id: string, file: string): Located {
   return { agent: claudeCode.name, ...foundClaudeSession(id, file) };
 }
 
+let onSkippedLines: OnProblem | undefined;
+const warned = new Set<string>();
+
+/** Has `warn` told, once for each transcript, of lines that were passed over. A hook has nobody to tell. */
+export function reportSkippedLines(warn: OnProblem): void {
+  onSkippedLines = warn;
+}
+
+function noteSkippedLines(file: string, session: Session): Session {
+  if (session.skippedLines && !warned.has(file)) {
+    warned.add(file);
+    onSkippedLines?.(
+      `${file}: ${count(session.skippedLines, 'line')} could not be read as JSON. The rest was read.`,
+    );
+  }
+  return session;
+}
+
 /** Throws if the session has gone or been damaged since it was found. */
 export function readSession(located: Located): Session {
   const { agent, id, file } = located;
   // A hook can name a transcript before there is anything in it to know it by.
   const session = agent === claudeCode.name ? readClaudeSession(file) : readWith(AGENTS, located);
-  return { ...session, agent, id };
+  return noteSkippedLines(file, { ...session, agent, id });
 }
 
 /** Reads a transcript that the person names, whichever agent wrote it. Of a database: `id`, or the newest. */
 export function openTranscript(file: string, id?: string): Session {
-  return readWith(AGENTS, { file, id });
+  return noteSkippedLines(file, readWith(AGENTS, { file, id }));
 }

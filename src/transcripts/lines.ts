@@ -1,18 +1,26 @@
 import { readChunks, Unfinished } from './chunks';
 import { type Json, objectOf } from './values';
 
-/** The objects in a JSON Lines file, read a piece at a time. Lines that are not whole JSON are skipped. */
-export function* readRecords(file: string): Generator<Json> {
+/** The objects in a JSON Lines file, read a piece at a time. `onSkip` hears of each line that is no whole object. */
+export function* readRecords(file: string, onSkip?: () => void): Generator<Json> {
   const line = new Unfinished();
+  function finishLine(rest?: Buffer): Json[] {
+    const hasStart = line.size > 0;
+    const bytes = line.finish(rest);
+    const records = parseLine(bytes);
+    const wasTooLarge = hasStart && bytes.length === 0;
+    if (records.length === 0 && (wasTooLarge || bytes.toString().trim())) onSkip?.();
+    return records;
+  }
   for (const bytes of readChunks(file)) {
     let start = 0;
     for (let end = bytes.indexOf(10); end >= 0; end = bytes.indexOf(10, start)) {
-      yield* parseLine(line.finish(bytes.subarray(start, end)));
+      yield* finishLine(bytes.subarray(start, end));
       start = end + 1;
     }
     line.add(bytes.subarray(start));
   }
-  yield* parseLine(line.finish());
+  yield* finishLine();
 }
 
 /** The first records of a file: enough to learn whose it is, and where it was started. */

@@ -34,6 +34,9 @@ export class Recorder {
   /** Whose work is being read. What a subagent is told is not the person's words. */
   subagent: string | undefined;
   private at = 0;
+  private skippedLines = 0;
+  /** The person's prompts and refusals, in the order in which they were read. */
+  private readonly words: SessionEvent[] = [];
   private began = 0;
   private modelName: string | undefined;
   private readonly events = new Set<SessionEvent>();
@@ -75,6 +78,19 @@ export class Recorder {
   prompt(text: string): void {
     if (text.trim() && !this.subagent) this.add({ type: 'prompt', ...this.now(), text: keep(text.trim()) });
   }
+
+  /** How many prompts and refusals there have been, which is the place of the next. */
+  get wordCount(): number {
+    return this.words.length;
+  }
+
+  /** Takes back the prompts and refusals between two places. What a rewound turn spent and wrote stays. */
+  dropWords(from: number, to?: number): void {
+    for (const event of this.words.slice(from, to)) this.events.delete(event);
+  }
+
+  /** A line of the transcript could not be read. */
+  readonly skipLine = (): void => void this.skippedLines++;
 
   reply(text: string): void {
     if (text.trim()) this.add({ type: 'reply', ...this.now(), text: keep(text) });
@@ -157,6 +173,7 @@ export class Recorder {
       events,
       usage,
       ...(this.blocked.length > 0 && { blocked: this.blocked }),
+      ...(this.skippedLines > 0 && { skippedLines: this.skippedLines }),
       ...(!began && events.length > 0 && { untimed: true }),
     };
   }
@@ -199,6 +216,7 @@ export class Recorder {
 
   private add<Event extends SessionEvent>(event: Event): Event {
     this.events.add(event);
+    if (event.type === 'prompt' || event.type === 'refusal') this.words.push(event);
     return event;
   }
 }

@@ -12,6 +12,8 @@ export interface Session {
   usage: Usage[];
   /** The calls that a hook or the host would not let run. They are no events, since nothing happened. */
   blocked?: Blocked[];
+  /** How many lines of the transcript were damaged or too large, and were passed over. */
+  skippedLines?: number;
   /** The transcript has no times, so each `at` is only a place in the order, from 1. */
   untimed?: true;
 }

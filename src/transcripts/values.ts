@@ -49,6 +49,10 @@ export function textOf(content: unknown): string {
     .join('\n');
 }
 
+/** Notices that go on in plain text after their tag, or that may never close it. */
+const NOTICE =
+  /^(?:<(?:task-notification|teammate-message|scheduled-task|(?:local-command|command|bash)-[a-z]+|\w+_(?:context|instructions|notification|aborted))[\s>]|\[Request interrupted|Caveat: The messages below)/;
+
 /** The text of a message under the person's role, without the notices that agents file there too. */
 export function typedText(content: unknown): string {
   return blocksOf(content)
@@ -57,9 +61,17 @@ export function typedText(content: unknown): string {
         .replace(/<(system[-_]reminder|ide_\w+)>[\s\S]*?<\/\1>/g, '')
         .trim(),
     )
-    .filter(
-      (text) =>
-        text && !/^(?:<[a-z]+[-_][\w-]+>|\[Request interrupted|Caveat: The messages below)/.test(text),
-    )
+    .map((text) => (NOTICE.test(text) ? '' : skipLeadingElements(text)))
+    .filter(Boolean)
     .join('\n');
+}
+
+/** Agents name their own tags with a dash or an underscore. One that is never closed is the person's: `<my-button> fails`. */
+function skipLeadingElements(text: string): string {
+  for (let rest = text; ; ) {
+    const name = /^<(?!pasted_)([a-z]+[-_][\w-]+)[\s>]/.exec(rest)?.[1];
+    const end = name ? rest.indexOf(`</${name}>`) : -1;
+    if (end < 0) return rest;
+    rest = rest.slice(end + `</${name}>`.length).trimStart();
+  }
 }

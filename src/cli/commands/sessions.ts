@@ -6,13 +6,21 @@ import { HeedError, messageOf, UsageError } from '../../state/errors';
 import { statOf } from '../../state/files';
 import { findProject, isGit } from '../../state/project';
 import { meantAs } from '../../state/typos';
-import { AGENT_NAMES, locateSessions, openTranscript, readSession } from '../../transcripts/agents';
+import {
+  AGENT_NAMES,
+  locateSessions,
+  openTranscript,
+  readSession,
+  reportSkippedLines,
+} from '../../transcripts/agents';
 import { withId } from '../../transcripts/open';
 import type { Located, Session } from '../../transcripts/session';
 import { here, type Options, print, reporting, warn, wholeNumber, withExample } from '../shared';
 import { addTranscriptCommands, keptSession } from './transcripts';
 
 export function addSessionsCommands(program: Command): void {
+  // For every command that reads a transcript, `capture` and `distil` too.
+  reportSkippedLines(warn);
   const sessions = program
     .command('sessions')
     .description("list and show any coding agent's sessions; share and resume those behind commits")

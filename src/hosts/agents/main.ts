@@ -2,7 +2,7 @@ import { Context } from '../../inject/context';
 import type { Delivery } from '../../inject/deliver';
 import { type HookName, noteSuccess } from '../../state/health';
 import { HOST, type HostName } from '../../state/host';
-import { stringOf } from '../../transcripts/values';
+import { typedText } from '../../transcripts/values';
 import { codex } from '../codex/host';
 import { copilot } from '../copilot/host';
 import { cursor } from '../cursor/host';
@@ -33,7 +33,7 @@ const STEPS: Record<Step, (host: Host, event: HookEvent) => Delivery | undefined
   prompt(host, event) {
     // A subagent's prompt is not the person's, and may be the first that is heard of it.
     if (event.subagent) return atSessionStart(event, 'startup');
-    const prompt = host.promptOf?.(event.payload) ?? stringOf(event.payload.prompt);
+    const prompt = host.promptOf?.(event.payload) ?? typedText(event.payload.prompt);
     return atPrompt(event, prompt, !host.mute?.includes('prompt'));
   },
   'pre-tool-use': beforeTool,

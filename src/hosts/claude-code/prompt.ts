@@ -1,5 +1,6 @@
-import { stringOf } from '../../transcripts/values';
+import { wordsIn } from '../../transcripts/claude-code/records';
 import { atPrompt } from '../flow/prompt';
 import { runHook } from './protocol';
 
-runHook('prompt', 'UserPromptSubmit', (event) => atPrompt(event, stringOf(event.payload.prompt)));
+// The event also fires when a background task ends, with the task's own text as the prompt.
+runHook('prompt', 'UserPromptSubmit', (event) => atPrompt(event, wordsIn(event.payload.prompt)));

@@ -3,7 +3,7 @@ import type { Agent, Found } from '../agent';
 import { readFirstLines } from '../lines';
 import { foundIn, type Search } from '../search';
 import { dig, stringOf } from '../values';
-import { isSlugOf, subagentTranscripts, transcriptsUnder } from './locate';
+import { isNamedProject, isSlugOf, subagentTranscripts, transcriptsUnder } from './locate';
 import { recordTranscript } from './read';
 
 export const claudeCode: Agent = {
@@ -30,6 +30,7 @@ function locate(search: Search): Found[] {
 /** The folder that the transcript is filed under. One that moved to a worktree begins somewhere else. */
 function folderOf(file: string, root: string): string {
   const slug = path.basename(path.dirname(file));
-  for (const { cwd } of readFirstLines(file)) if (isSlugOf(stringOf(cwd), slug)) return stringOf(cwd);
+  for (const { cwd } of readFirstLines(file))
+    if (cwd && (isNamedProject(slug) || isSlugOf(stringOf(cwd), slug))) return stringOf(cwd);
   return isSlugOf(root, slug) ? root : '';
 }

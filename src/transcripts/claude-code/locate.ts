@@ -29,7 +29,11 @@ export function slugOf(folder: string): string {
 
 /** Where the host looks for a session that is resumed in `folder`. */
 export function transcriptPlace(folder: string, id: string): string {
-  return path.join(projectsFolder(), slugOf(folder), `${safeName(id)}.jsonl`);
+  return path.join(
+    projectsFolder(),
+    process.env.CLAUDE_CODE_PROJECT_DIR_NAME || slugOf(folder),
+    `${safeName(id)}.jsonl`,
+  );
 }
 
 /** One folder has several spellings on macOS and Windows, where an editor starts the host in `c:` and a shell in `C:`. */
@@ -37,21 +41,42 @@ export function isSlugOf(folder: string, slug: string): boolean {
   return slugOf(folder).toLowerCase() === slug.toLowerCase();
 }
 
+/** Whether a project's folder has a name from `CLAUDE_CODE_PROJECT_DIR_NAME`, which says nothing of where it was started. */
+export function isNamedProject(project: string): boolean {
+  return project === process.env.CLAUDE_CODE_PROJECT_DIR_NAME || !/^(?:-|[A-Za-z]--)/.test(project);
+}
+
 /** The transcripts that may belong to `root`, by session id: `shop/2` and `shop-2` have the same slug. */
 export function transcriptsUnder(root: string): [id: string, file: string][] {
   const start = `${slugOf(root).slice(0, MAX_SLUG_CHARS).toLowerCase()}-`;
   return listFolder(projectsFolder())
-    .filter((project) => `${project.toLowerCase()}-`.startsWith(start))
+    .filter((project) => `${project.toLowerCase()}-`.startsWith(start) || isNamedProject(project))
     .flatMap((project) => jsonlIn(path.join(projectsFolder(), project)))
     .map((file) => [path.basename(file, '.jsonl'), file]);
 }
 
+/** The other transcripts of its folder, and of the folders above it: a fork may be started in a worktree. */
+export function transcriptsBeside(transcript: string): string[] {
+  const folder = path.resolve(path.dirname(transcript));
+  const [home, own] = [path.dirname(folder), path.basename(folder)];
+  return [own, ...listFolder(home).filter((project) => own.startsWith(`${project}-`))]
+    .flatMap((project) => jsonlIn(path.join(home, project)))
+    .filter((file) => file !== path.resolve(transcript));
+}
+
+/** A workflow keeps its agents' transcripts in a folder of its own, beside its journal. */
 export function subagentTranscripts(transcript: string): string[] {
-  return jsonlIn(subagentsFolder(transcript));
+  const workflows = path.join(subagentsFolder(transcript), 'workflows');
+  const ofWorkflows = listFolder(workflows)
+    .flatMap((workflow) => jsonlIn(path.join(workflows, workflow)))
+    .filter((file) => path.basename(file).startsWith('agent-'));
+  return [...jsonlIn(subagentsFolder(transcript)), ...ofWorkflows];
 }
 
 export function subagentTranscript(transcript: string, agent: string): string {
-  return path.join(subagentsFolder(transcript), `agent-${safeName(agent)}.jsonl`);
+  const name = `agent-${safeName(agent)}.jsonl`;
+  const known = subagentTranscripts(transcript).find((file) => path.basename(file) === name);
+  return known ?? path.join(subagentsFolder(transcript), name);
 }
 
 function subagentsFolder(transcript: string): string {

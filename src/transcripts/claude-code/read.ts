@@ -1,8 +1,11 @@
+import { HeedError } from '../../state/errors';
 import { readRecords } from '../lines';
 import { Recorder, type Tokens } from '../recorder';
 import { stemOf } from '../search';
 import type { Session } from '../session';
 import { blocksOf, type Json, numberOf, objectOf, stringOf, textOf } from '../values';
+import { Branches } from './branches';
+import { findCopiedRecords } from './fork';
 import { subagentTranscripts } from './locate';
 import { editOf, isShellTool, personsWords, refusalReason, type TranscriptRecord } from './records';
 
@@ -12,6 +15,8 @@ const NEVER_RAN =
 /** A refusal that a rule stands behind, in the words of a hook, the host or a `deny` setting. */
 const BLOCKED =
   /^PreToolUse:\w+ hook error: (?:\[.*?\]: )?([\s\S]+)|^<tool_use_error>(Blocked: [\s\S]+?)<\/tool_use_error>|^(Permission to use [\s\S]+? has been denied\.)/;
+
+const LOCAL_OUTPUT = /^<local-command-std(?:out|err)>/;
 
 /** Reads a Claude Code transcript and those of its subagents. */
 export function readClaudeSession(transcript: string): Session {
@@ -28,25 +33,57 @@ export function recordTranscript(transcript: string, recorder: Recorder): void {
 
 function recordFile(file: string, recorder: Recorder, subagent?: string): void {
   const met = new Set<string>();
-  for (const record of readRecords(file) as Iterable<TranscriptRecord>) {
+  const branches = new Branches();
+  const isCopied = subagent ? () => false : findCopiedRecords(file);
+  const shapes = { known: 0, foreign: 0 };
+  let previous = { text: '', wordCount: 0 };
+  for (const record of readRecords(file, recorder.skipLine) as Iterable<TranscriptRecord>) {
     const { type, uuid, message } = record;
     // A resumed session repeats earlier records.
-    if ((type !== 'user' && type !== 'assistant') || (uuid && met.has(uuid))) continue;
+    if (uuid && met.has(uuid)) continue;
     if (uuid) met.add(uuid);
-    // Early versions kept a subagent's records in the session's own file.
-    recorder.subagent =
-      subagent ?? (record.isSidechain ? stringOf(record.agentId) || 'sidechain' : undefined);
-    if (!subagent) recorder.identify(record.sessionId);
-    recorder.time(record.timestamp);
-    recorder.enter(record.cwd);
-    recorder.model(message?.model);
-    recorder.usage(tokensOf(objectOf(message?.usage)), message?.id);
-    recorder.prompt(personsWords(record));
-    for (const block of blocksOf(message?.content)) {
-      if (block.type === 'text' && type === 'assistant') recorder.reply(stringOf(block.text));
-      else if (block.type === 'tool_use') recordUse(block, recorder);
-      else if (block.type === 'tool_result') recordResult(block, recorder);
+    const { wordCount } = recorder;
+    const isMessage = type === 'user' || type === 'assistant';
+    if (isMessage && message) shapes[message.content === undefined ? 'foreign' : 'known']++;
+    if (isMessage || record.attachment?.type === 'queued_command') {
+      // Early versions kept a subagent's records in the session's own file.
+      recorder.subagent =
+        subagent ?? (record.isSidechain ? stringOf(record.agentId) || 'sidechain' : undefined);
+      if (!subagent) recorder.identify(record.sessionId);
+      recorder.enter(record.cwd);
+      if (!isCopied(record)) recordMessage(record, recorder);
+      else if (type === 'assistant' && textOf(message?.content)) {
+        // Of a fork's copy only the replies stay, since its first prompt may be an answer to them.
+        recorder.time(record.timestamp);
+        recorder.reply(textOf(message?.content));
+      }
     }
+    if (isMessage || record.subtype === 'local_command') {
+      const text = textOf(message?.content ?? record.content);
+      // The host carries out a command such as `/model opus` itself, so its words are not meant for the agent.
+      if (LOCAL_OUTPUT.test(text) && previous.text.startsWith('<command-name>'))
+        recorder.dropWords(previous.wordCount, wordCount);
+      previous = { text, wordCount };
+    }
+    branches.add(record, [wordCount, recorder.wordCount]);
+  }
+  for (const [from, to] of branches.findRewound()) recorder.dropWords(from, to);
+  if (shapes.foreign > 0 && shapes.known === 0 && !subagent)
+    throw new HeedError(
+      `${file} is laid out like a Claude Code transcript, but its messages have no "content", so it is another agent's. \`heed sessions list\` shows those that heed can read.`,
+    );
+}
+
+function recordMessage(record: TranscriptRecord, recorder: Recorder): void {
+  const { type, message } = record;
+  recorder.time(record.timestamp);
+  recorder.model(message?.model);
+  recorder.usage(tokensOf(objectOf(message?.usage)), message?.id);
+  recorder.prompt(personsWords(record));
+  for (const block of blocksOf(message?.content)) {
+    if (block.type === 'text' && type === 'assistant') recorder.reply(stringOf(block.text));
+    else if (block.type === 'tool_use') recordUse(block, recorder);
+    else if (block.type === 'tool_result') recordResult(block, recorder);
   }
 }
 

@@ -1,10 +1,14 @@
 import type { Change } from '../change';
-import { type Json, stringOf, typedText } from '../values';
+import { type Json, stringOf, textOf, typedText } from '../values';
 
 /** The fields of a transcript record that heed reads. Other versions add and drop fields freely. */
 export interface TranscriptRecord {
   type?: string;
+  subtype?: string;
   uuid?: string;
+  parentUuid?: string | null;
+  /** What a compaction, which has no parent, came after. */
+  logicalParentUuid?: string;
   timestamp?: string;
   cwd?: string;
   isMeta?: boolean;
@@ -12,13 +16,38 @@ export interface TranscriptRecord {
   isCompactSummary?: boolean;
   sessionId?: string;
   agentId?: string;
+  /** Who sent a message under the person's role. Older versions do not say. */
+  origin?: { kind?: string };
+  content?: unknown;
+  attachment?: Pick<TranscriptRecord, 'type' | 'origin' | 'isMeta'> & {
+    prompt?: unknown;
+    commandMode?: string;
+  };
   message?: { id?: string; model?: string; content?: unknown; usage?: unknown };
 }
 
+/** A plan that the agent wrote, which the host sends as a prompt when the person approves it. */
+const APPROVED_PLAN = /^Implement the following plan:\n[\s\S]*before exiting plan mode/;
+
 /** What the person typed, if anything. The host also files its own notices under their role. */
 export function personsWords(record: TranscriptRecord): string {
-  if (record.type !== 'user' || record.isMeta || record.isSidechain || record.isCompactSummary) return '';
-  return typedText(record.message?.content);
+  const { type, attachment, message } = record;
+  // What is typed while the agent works is kept only as an attachment.
+  const isQueued = attachment?.type === 'queued_command' && (attachment.commandMode ?? 'prompt') === 'prompt';
+  const { isMeta, origin } = isQueued ? attachment : record;
+  if ((type !== 'user' && !isQueued) || record.isSidechain || record.isCompactSummary) return '';
+  if (isMeta || (origin?.kind ?? 'human') !== 'human') return '';
+  return wordsIn(isQueued ? attachment.prompt : message?.content);
+}
+
+/** The person's words in a prompt. A slash command with words after it is given as it was typed. */
+export function wordsIn(content: unknown): string {
+  const text = textOf(content).trim();
+  if (APPROVED_PLAN.test(text)) return /\nUser feedback on this plan: ([\s\S]*)/.exec(text)?.[1] ?? '';
+  if (!text.startsWith('<command-')) return typedText(content);
+  const name = /<command-name>\/?([^<]*)</.exec(text)?.[1];
+  const words = /<command-args>([\s\S]*)<\/command-args>/.exec(text)?.[1]?.trim();
+  return name && words ? `/${name} ${words}` : '';
 }
 
 /** The reason that the person gave for refusing a call, if this result is such a refusal. */

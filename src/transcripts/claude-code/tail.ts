@@ -7,11 +7,16 @@ const TAIL_BYTES = 128 * 1024;
 
 /** The person's latest prompt, if it is near the end of the transcript. */
 export function lastPrompt(transcript: string): string {
-  for (const line of linesWith(readTail(transcript, TAIL_BYTES), '"user"')) {
-    const words = line.includes('"tool_use_id"') ? '' : parseLine(line).map(personsWords).join('');
-    if (words) return words;
+  const tail = readTail(transcript, TAIL_BYTES);
+  let last = { words: '', offset: -1 };
+  for (const mark of ['"user"', '"queued_command"']) {
+    for (const line of linesWith(tail, mark)) {
+      if (line.byteOffset < last.offset) break;
+      const words = line.includes('"tool_use_id"') ? '' : parseLine(line).map(personsWords).join('');
+      if (words) last = { words, offset: line.byteOffset };
+    }
   }
-  return '';
+  return last.words;
 }
 
 /** The host writes its transcript up to a tenth of a second late. This waits, briefly, for one result. */

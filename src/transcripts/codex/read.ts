@@ -20,10 +20,18 @@ export function recordRollout(file: string, recorder: Recorder): void {
   let total: Tokens = { input: 0, output: 0, cached: 0 };
   let lastReply = '';
   let isKnown = false;
+  /** Where each turn that still stands began among the person's words. */
+  const turns: number[] = [];
 
   function prompt(text: string): void {
+    if (text) turns.push(recorder.wordCount);
     recorder.prompt(typedText(text.replace(REQUEST, '')));
     lastReply = '';
+  }
+
+  function rollBack(count: number): void {
+    const [first] = turns.splice(Math.max(0, turns.length - count));
+    if (first !== undefined) recorder.dropWords(first);
   }
 
   function reply(text: string): void {
@@ -31,7 +39,7 @@ export function recordRollout(file: string, recorder: Recorder): void {
     lastReply = text;
   }
 
-  for (const record of readRecords(file)) {
+  for (const record of readRecords(file, recorder.skipLine)) {
     const payload = objectOf(record.payload);
     const { type, role, content, message } = payload;
     recorder.time(record.timestamp);
@@ -48,6 +56,7 @@ export function recordRollout(file: string, recorder: Recorder): void {
     else if (type === 'agent_message') reply(stringOf(message));
     else if (type === 'message' && role === 'assistant') reply(textOf(content));
     else if (type === 'message' && role === 'user' && !promptsAreEvents) prompt(wordsIn(content));
+    else if (type === 'thread_rolled_back') rollBack(numberOf(payload.num_turns));
     else if (type === 'token_count') total = recordGrowth(total, payload, recorder);
     else calls.record(payload);
   }

@@ -4,11 +4,15 @@ import type { Recorder, Tokens } from '../recorder';
 import { recordCall } from '../tools';
 import { dig, type Json, numberOf, objectOf, stringOf, typedText } from '../values';
 
+const NO_TOKENS: Tokens = { input: 0, output: 0, cached: 0 };
+
 /** Reads Copilot's stream of events, which VS Code writes too. */
 export function recordEvents(file: string, recorder: Recorder): void {
   /** Replies count only their output. The rest is known when the process shuts down. */
   let counted = 0;
-  for (const event of readRecords(file)) {
+  let earlier = NO_TOKENS;
+  let version = '';
+  for (const event of readRecords(file, recorder.skipLine)) {
     const { type } = event;
     const data = objectOf(event.data);
     recorder.time(event.timestamp);
@@ -16,6 +20,7 @@ export function recordEvents(file: string, recorder: Recorder): void {
     recorder.model(data.model ?? data.selectedModel ?? data.currentModel);
     if (type === 'session.start' || type === 'session.resume' || type === 'session.context_changed') {
       recorder.identify(data.sessionId);
+      version = stringOf(data.copilotVersion) || version;
       recorder.enter(dig(data.context, 'cwd') ?? data.cwd);
       if (type === 'session.resume') counted = 0;
     } else if (type === 'user.message') {
@@ -31,10 +36,26 @@ export function recordEvents(file: string, recorder: Recorder): void {
       recordResult(data, recorder);
     } else if (type === 'session.shutdown') {
       const total = totalOf(data);
-      recorder.usage({ ...total, output: Math.max(0, total.output - counted) });
+      const isRunning =
+        keepsRunningTotals(version, data) || (counted > 0 && total.output === earlier.output + counted);
+      const before = isRunning && total.input >= earlier.input ? earlier : NO_TOKENS;
+      recorder.usage({
+        input: total.input - before.input,
+        output: Math.max(0, total.output - before.output - counted),
+        cached: Math.max(0, total.cached - before.cached),
+      });
+      if (total.input > 0) earlier = total;
       counted = 0;
     }
   }
+}
+
+/**
+ * Newer versions carry their totals over when a session is resumed, where older ones start again. The version is
+ * that of the first start, so the shutdown's own shape is asked too.
+ */
+function keepsRunningTotals(version: string, shutdown: Json): boolean {
+  return 'accountingSnapshot' in shutdown || version.localeCompare('1.0.97', 'en', { numeric: true }) >= 0;
 }
 
 function recordResult({ toolCallId: call, success, result, error }: Json, recorder: Recorder): void {

@@ -9,7 +9,7 @@ import { blocksOf, dig, stringOf, textOf, typedText } from '../values';
 export function recordTranscripts({ file, others = [] }: Source, recorder: Recorder): void {
   for (const one of [file, ...others]) {
     recorder.subagent = one === file ? undefined : stemOf(one);
-    for (const { role, message } of readRecords(one)) {
+    for (const { role, message } of readRecords(one, recorder.skipLine)) {
       const content = dig(message, 'content');
       if (role === 'user') recorder.prompt(queryIn(textOf(content)));
       for (const { type, text, name, input } of role === 'assistant' ? blocksOf(content) : []) {

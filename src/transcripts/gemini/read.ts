@@ -43,12 +43,16 @@ export function outputIn(result: string): { output: string; code?: string } {
 
 /** Reads whole documents and logs alike. A log writes a message again each time that it grows. */
 export function recordChats(files: string[], recorder: Recorder): void {
-  const met = new Set<string>();
-  const isNew = (id: unknown): boolean => typeof id !== 'string' || (!met.has(id) && Boolean(met.add(id)));
+  /** For each message, how many of the person's words came before it. */
+  const met = new Map<unknown, number>();
+  const isNew = (id: unknown): boolean =>
+    typeof id !== 'string' || (!met.has(id) && Boolean(met.set(id, recorder.wordCount)));
   for (const file of files) {
     const { sessionId, kind, messages } = readOpening(file);
     recorder.subagent = kind === 'subagent' ? stringOf(sessionId) : undefined;
-    for (const record of messages ? readDocument(file) : readRecords(file)) {
+    for (const record of messages ? readDocument(file) : readRecords(file, recorder.skipLine)) {
+      const rewoundTo = met.get(record.$rewindTo);
+      if (rewoundTo !== undefined) recorder.dropWords(rewoundTo);
       if (file === files[0]) recorder.identify(record.sessionId);
       for (const message of objectsOf(record.messages ?? dig(record.$set, 'messages') ?? [record]))
         recordMessage(message, recorder, isNew);
