@@ -39,10 +39,12 @@ export function measure(project: GitProject, commit: Commit, links: Link[], earl
 
 function strokesOf(project: GitProject, links: Link[]): (Stroke & { file: string })[] {
   return links
-    .flatMap(({ session: { agent, model }, tried }) => {
+    .flatMap(({ session: { agent, model }, tried, renames }) => {
       const by = model ? `${agent}/${cleanText(project, model)}` : agent;
       return tried.flatMap(({ at, path, text }) =>
-        text ? { ...text, at, by, file: projectPath(project, path, project.root) ?? '' } : [],
+        text
+          ? { ...text, at, by, file: renames.get(path) ?? projectPath(project, path, project.root) ?? '' }
+          : [],
       );
     })
     .sort((a, b) => a.at - b.at);

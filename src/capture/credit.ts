@@ -2,6 +2,7 @@ import type { AddedLine } from '../git/diff';
 import { addTo } from '../state/collections';
 import { splitLines } from '../state/text';
 import { without } from '../transcripts/change';
+import { creditReformatted } from './reformatted';
 
 /** One edit of a file, in full, and the `agent/model` that made it. */
 export interface Stroke {
@@ -12,6 +13,12 @@ export interface Stroke {
 
 /** For each line's text, without its indentation: who brought in each copy of it. */
 export type Credits = Map<string, string[]>;
+
+/** A file as the edits left it, and who brought in its lines. */
+export interface Replayed {
+  text: string;
+  credits: Credits;
+}
 
 const plain = (text: string): string => text.replace(/^\ufeff/, '').replaceAll('\r\n', '\n');
 const linesOf = (text: string): string[] => splitLines(text).map((line) => line.trim());
@@ -24,7 +31,7 @@ export function addCredit(credits: Credits, line: string, by: string): void {
  * Plays edits onto a file as it was, to learn the whole lines that they made: an edit may name only one word of one.
  * What a person did in between is not known, so the text is only a guess. `creditedLines` checks the result.
  */
-export function replay(original: string, strokes: Stroke[], credits: Credits = new Map()): Credits {
+export function replay(original: string, strokes: Stroke[], credits: Credits = new Map()): Replayed {
   const start = plain(original);
   let text = start;
   for (const stroke of strokes) {
@@ -37,7 +44,7 @@ export function replay(original: string, strokes: Stroke[], credits: Credits = n
     for (const line of without(after, before)) addCredit(credits, line, stroke.by);
     text = step.text;
   }
-  return credits;
+  return { text, credits };
 }
 
 /** The file afterwards, and the whole lines that the step went from and to. */
@@ -71,7 +78,8 @@ function rewrite(text: string, added: string): Step {
 }
 
 /** Who wrote which of the lines that the commit really added, by their numbers. */
-export function creditedLines(added: AddedLine[], credits: Credits): Map<number, string> {
+export function creditedLines(added: AddedLine[], replayed: Replayed): Map<number, string> {
+  const { credits } = replayed;
   const copies = new Map<string, number>();
   for (const { text } of added) copies.set(text.trim(), (copies.get(text.trim()) ?? 0) + 1);
   const certain = added.filter(
@@ -84,7 +92,12 @@ export function creditedLines(added: AddedLine[], credits: Credits): Map<number,
   };
   certain.forEach(take);
   // The commit has more copies of these than the agent wrote. Its own are the ones that go on from its other lines.
-  for (const line of added) if (writers.has(line.number - 1)) take(line);
-  for (const line of added.toReversed()) if (writers.has(line.number + 1)) take(line);
+  const takeNeighbours = (): void => {
+    for (const line of added) if (writers.has(line.number - 1)) take(line);
+    for (const line of added.toReversed()) if (writers.has(line.number + 1)) take(line);
+  };
+  takeNeighbours();
+  creditReformatted(added, replayed, writers);
+  takeNeighbours();
   return writers;
 }

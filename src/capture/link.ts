@@ -12,9 +12,13 @@ import { newWords, shareWords } from '../transcripts/words';
 import type { Candidate, Candidates } from './candidates';
 import { firstUnsummarised, type Ledger, type Progress, progressOf } from './ledger';
 import type { Pending } from './pending';
+import { findRenames, markNewFiles, markWrittenFiles, readNewFiles } from './renames';
 
 /** git keeps whole seconds, so a commit may have been made up to this long after its stated time. */
 const CLOCK_GRAIN_MS = 1_000;
+
+/** More than the clocks of two machines that share a folder usually differ by. */
+const CLOCK_DRIFT_MS = 10 * 60_000;
 
 /** What one run of capture works with. */
 export interface Scene {
@@ -35,6 +39,8 @@ export interface Link {
   partial: Edit[];
   /** All its uncommitted edits of the commit's files, also those that later ones replaced. */
   tried: Edit[];
+  /** The commit's name for each new file that was renamed after the session wrote it. */
+  renames: Map<string, string>;
   isCommitter: boolean;
 }
 
@@ -48,11 +54,14 @@ export function linkSessions(scene: Scene, commit: Commit, { committer, past }: 
   const committedWords = once((file) => newWords(changesOf(root, commit.sha, file)));
   const lastCommitted = once((file) => previousChange(root, commit, file));
   const leftOut = once((file) => (past ? new Set<string>() : linesLeftOut(root, commit.sha, file)));
-  const fileOf = once((file) => projectPath(project, file, root) ?? '');
+  const nameOf = once((file) => projectPath(project, file, root) ?? '');
+  const newFiles = once((sha) => readNewFiles(root, sha, files));
+  const marks = once((sha) => markNewFiles(newFiles(sha)));
+  const isInCommit = (hash: string): boolean => hashes.has(hash) || marks(commit.sha).has(hash);
 
   const wanted = candidates.all(committer).filter(({ id, stamp }) => {
     const { stamp: known, edited = [], began = 0 } = ledger.sessions[id] ?? {};
-    return stamp !== known || id === committer || (began < until && edited.some((hash) => hashes.has(hash)));
+    return stamp !== known || id === committer || (began < until && edited.some(isInCommit));
   });
   candidates.requireAffordable(wanted);
 
@@ -60,11 +69,15 @@ export function linkSessions(scene: Scene, commit: Commit, { committer, past }: 
     const { id, watched, modified } = candidate;
     const session = candidates.read(candidate);
     const unfinished = new Set(progressOf(ledger, id).partial);
-    const tried = noteRead(scene, candidate, session).filter((edit) => {
-      const file = fileOf(edit.path);
-      if (!files.has(file) || edit.at >= until) return false;
+    const cutoff = session && isAhead(session, commit) ? Number.POSITIVE_INFINITY : until;
+    const open = noteRead(scene, candidate, session).filter(({ at, path }) => at < cutoff && nameOf(path));
+    const elsewhere = open.filter((edit) => !files.has(nameOf(edit.path)));
+    const renames = findRenames(elsewhere, () => newFiles(commit.sha));
+    const fileOf = (file: string): string => renames.get(file) ?? nameOf(file);
+    const tried = open.filter((edit) => {
+      if (!files.has(fileOf(edit.path))) return false;
       if ((watched && !past) || id === committer || unfinished.has(keyOf(edit))) return true;
-      return (session?.untimed ? modified : edit.at) + CLOCK_GRAIN_MS > lastCommitted(file);
+      return (session?.untimed ? modified : edit.at) + CLOCK_GRAIN_MS > lastCommitted(nameOf(edit.path));
     });
     // The person may have thrown an edit away, or staged only another part of the file.
     const edits = tried.filter(
@@ -78,14 +91,19 @@ export function linkSessions(scene: Scene, commit: Commit, { committer, past }: 
 
     // A rebase gives an old commit a new time. Unless it was amended too, its work ended when it was authored.
     const authored = Date.parse(commit.authored) + CLOCK_GRAIN_MS;
-    const end = past && edits.every(({ at }) => at < authored) ? Math.min(authored, until) : until;
+    const end = past && edits.every(({ at }) => at < authored) ? Math.min(authored, until) : cutoff;
     const events = session.events.filter(({ at }) => at < end);
     const from = firstUnsummarised(progressOf(ledger, id), events);
     const partial = edits.filter(({ path: file, text }) =>
       text?.added.split('\n').some((line) => leftOut(fileOf(file)).has(line.trim())),
     );
-    return [{ session: { ...session, events }, from, edits, partial, tried, isCommitter }];
+    return [{ session: { ...session, events }, from, edits, partial, tried, renames, isCommitter }];
   });
+}
+
+/** A session that ends in the future ran while the clock was ahead, so its times cannot be set against the commit's. */
+function isAhead({ events }: Session, { committedAt }: Commit): boolean {
+  return (events.at(-1)?.at ?? 0) > Math.max(Date.now(), committedAt) + CLOCK_DRIFT_MS;
 }
 
 /** Remembers what lets later commits pass over a session unread. Returns its edits that no commit holds yet. */
@@ -94,7 +112,7 @@ export function noteRead({ ledger }: Scene, { id, stamp }: Candidate, session?: 
   const committed = new Set(progress.committed);
   const events = session?.events ?? [];
   const open = events.filter((event) => event.type === 'edit').filter((edit) => !committed.has(keyOf(edit)));
-  const edited = unique(open.map((edit) => edit.path)).map(fileKey);
+  const edited = [...unique(open.map((edit) => edit.path)).map(fileKey), ...markWrittenFiles(open)];
   Object.assign(progress, { stamp, edited, began: events[0]?.at, read: Date.now() });
   return open;
 }

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { reflogStamp } from '../git/reflog';
 import { attempt, readJsonFolder, readText, safeName, writeAtomic, writeJson } from '../state/files';
 import { clonePath, type GitProject } from '../state/project';
+import { DAY_MS } from '../state/prune';
 import { hashText } from '../state/text';
 
 /* The notes that hooks leave for capture, and it for them. Hooks load this file, so it stays light. */
@@ -25,10 +26,12 @@ export const sessionsFolder = (project: GitProject): string => clonePath(project
 export function watchedSince(project: GitProject): number {
   const file = clonePath(project, 'since');
   const since = Number(readText(file));
-  if (since > 0) return since;
   const now = Date.now();
-  attempt(() => writeAtomic(file, String(now)));
-  return now;
+  if (since > 0 && since <= now) return since;
+  // A time in the future is from a clock that was ahead. When that was put right is not known, so a day is allowed.
+  const start = since > now ? now - DAY_MS : now;
+  attempt(() => writeAtomic(file, String(start)));
+  return start;
 }
 
 /** Remembers where a session's transcript is, for a commit that is made after it has ended. */

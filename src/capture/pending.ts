@@ -1,7 +1,8 @@
-import { type Move, madeHere, recentMoves } from '../git/reflog';
+import { type Move, madeHere, recentMoves, tellsCommits } from '../git/reflog';
 import type { GitProject } from '../state/project';
 import type { Ledger } from './ledger';
 import { forgetSighting, sightings, watchedSince } from './notice';
+import { findUnloggedCommits } from './unlogged';
 
 /** A commit that was made here and has not been captured. */
 export interface Pending {
@@ -35,10 +36,13 @@ export function pendingCommits(project: GitProject, ledger: Ledger): Pending[] {
     const follows = moves[i - 1]?.action === 'reset' ? moves[i - 1]?.from : undefined;
     return isNew(move) ? [{ sha: move.sha, amends, follows }] : [];
   });
-  const unlogged = [...seen.keys()].filter((sha) => !moves.some((move) => move.sha === sha));
-  const pending = [...logged, ...unlogged.map((sha) => ({ sha }))].filter(
-    ({ sha }) => !(sha in ledger.commits),
-  );
+  const unlogged = tellsCommits(moves) ? [] : findUnloggedCommits(project.root, ledger, since);
+  const sighted = [...seen.keys()].filter((sha) => !moves.some((move) => move.sha === sha));
+  // The history gives the order, and the reflog, where it has the commit too, the better account.
+  const all = [...unlogged, ...logged];
+  const found = new Map<string, Pending>(all.map((commit) => [commit.sha, commit]));
+  for (const sha of sighted) if (!found.has(sha)) found.set(sha, { sha });
+  const pending = [...found.values()].filter(({ sha }) => !(sha in ledger.commits));
   for (const sha of seen.keys())
     if (!pending.some((commit) => commit.sha === sha)) forgetSighting(project, sha);
   return pending.map((commit) => ({ ...commit, committer: seen.get(commit.sha) }));

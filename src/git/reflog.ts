@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { stampOf } from '../state/files';
+import { readText, stampOf } from '../state/files';
 import type { GitProject } from '../state/project';
 import { tryGit } from './run';
 
@@ -18,8 +18,14 @@ export const REFLOG_WINDOW = 200;
 
 /** Changes whenever HEAD may have moved. Only a trigger: gc rewrites the log, and reftable has none. */
 export function reflogStamp(project: GitProject): number {
-  const { dir } = project.git;
-  return stampOf(path.join(dir, 'logs', 'HEAD')) || stampOf(path.join(dir, 'reftable', 'tables.list'));
+  const { dir, commonDir } = project.git;
+  const logged =
+    stampOf(path.join(dir, 'logs', 'HEAD')) || stampOf(path.join(dir, 'reftable', 'tables.list'));
+  if (logged) return logged;
+  // With the reflog off, a commit still rewrites the file of its branch, or HEAD itself.
+  const head = path.join(dir, 'HEAD');
+  const branch = /^ref: (.+)/.exec(readText(head) ?? '')?.[1];
+  return branch ? stampOf(path.join(commonDir, branch)) : stampOf(head);
 }
 
 /** The latest moves of this work tree's HEAD, oldest first. */
@@ -48,4 +54,9 @@ export function recentMoves(root: string): Move[] {
 /** Whether the move created a commit here, as opposed to fetching, replaying or visiting one. */
 export function madeHere(move: Move): boolean {
   return /^(commit( \(.+\))?|cherry-pick|revert|am)$/.test(move.action);
+}
+
+/** Whether the log shows which commits were made here. Jujutsu logs a new commit as it does a checkout. */
+export function tellsCommits(moves: Move[]): boolean {
+  return moves.length > 0 && !moves.some(({ action }) => action === 'export from jj');
 }
