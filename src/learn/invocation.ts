@@ -69,3 +69,7 @@ export function nameInvocation({ words: [program = '', ...args] }: Invocation): 
   const verbs = args.findIndex((arg) => !/^[a-z][\w:-]*$/.test(arg));
   return [program, ...args.slice(0, verbs < 0 ? 2 : Math.min(2, verbs))].join(' ');
 }
+
+export function holdsWord(text: string, word: string): boolean {
+  return text.split(/[^\w@/-]+/).includes(word) || text.split(/\s+/).includes(word);
+}

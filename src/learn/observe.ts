@@ -11,7 +11,8 @@ import { observeBrokenRules } from './broken-rules';
 import { defuse } from './quote';
 import type { SessionRecord } from './records';
 import { observeRequests } from './requests';
-import { findCleared, observeWrongCommands } from './wrong-commands';
+import { findCleared } from './working-command';
+import { observeWrongCommands } from './wrong-commands';
 
 const MAX_ERRORS = 50;
 const ERROR_CHARS = 200;

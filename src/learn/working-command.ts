@@ -1,6 +1,7 @@
 import type { Project } from '../state/project';
 import type { Run, Session } from '../transcripts/session';
-import { type Invocation, parseInvocations } from './invocation';
+import { holdsWord, type Invocation, parseInvocations, shortenWords } from './invocation';
+import type { Observation, Retry } from './observation';
 
 /** A run, taken apart. */
 export interface Step {
@@ -67,6 +68,10 @@ function isAnotherTry(next: Invocation, failed: Invocation, wanted: string[], { 
       );
     case 'option':
       return has(program) && kept >= wanted.length * SAME_TASK;
+    case 'module':
+    case 'variable':
+      // Another interpreter may run the same script.
+      return (has(program) || args.length > 0) && args.filter((word) => !word.startsWith('-')).every(has);
     default:
       // With no cause stated, a try with other operands would be another task.
       return wanted.filter((word) => !word.startsWith('-')).every(has);
@@ -74,3 +79,28 @@ function isAnotherTry(next: Invocation, failed: Invocation, wanted: string[], { 
 }
 
 const describe = ({ setUp, words, folder }: Invocation): string => JSON.stringify([setUp, words, folder]);
+
+/** For each of these commands that worked in the session: when it last did. */
+export function findCleared(
+  project: Project,
+  session: Session,
+  known: Observation[],
+): Record<string, number> {
+  const retries = new Map(known.flatMap(({ id, retry }) => (retry ? [[id, retry] as const] : [])));
+  const cleared: Record<string, number> = {};
+  for (const { run, invocations } of listSteps(project, session)) {
+    // An error that was thrown away, or answered by `||`, does not show.
+    if (!works(run) || /\|\||2> ?\/dev\/null|&> ?\/dev|\/dev\/null 2>&1|\| *(?:grep|rg)\b/.test(run.command))
+      continue;
+    for (const [id, retry] of retries)
+      if (invocations.some((one) => repeats(one, retry))) cleared[id] = run.at;
+  }
+  return cleared;
+}
+
+function repeats({ words, setUp, folder }: Invocation, retry: Retry): boolean {
+  if (words[0] !== retry.program || !setUp.every((part) => retry.setUp.includes(part))) return false;
+  if (retry.folder !== undefined)
+    return folder === retry.folder && shortenWords(words) === retry.words.join(' ');
+  return retry.words.every((word) => holdsWord(words.join(' '), word));
+}

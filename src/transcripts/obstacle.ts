@@ -2,7 +2,7 @@ import { stripVTControlCharacters } from 'node:util';
 
 /** Why a command could not do its work at all, as opposed to doing it and finding a fault. */
 export interface Obstacle {
-  kind: 'tool' | 'module' | 'script' | 'option' | 'variable' | 'path' | 'glob' | 'refused';
+  kind: 'tool' | 'module' | 'script' | 'option' | 'variable' | 'path' | 'glob' | 'shell';
   /** The tool, module, script, option, variable or path that the cause names. */
   subject: string;
   /** The words that state the cause. Not yet redacted. */
@@ -76,6 +76,7 @@ const SHAPES: [Obstacle['kind'], string, flags?: string][] = [
   ],
   ['path', "^(?:fatal|error): (?<cause>pathspec '(?<subject>.+)' did not match any file)"],
   ['path', String.raw`^ERROR: (?<cause>file or directory not found: (?<subject>[^\s:]+))`],
+  ['shell', String.raw`^(?:\(eval\):|zsh:|\S*bash: (?:-c: |eval: )?line )\d+: (?<cause>(?<subject>.+))$`],
 ];
 
 const EXPRESSIONS = SHAPES.map(([kind, source, flags]) => ({ kind, expression: new RegExp(source, flags) }));
@@ -109,6 +110,8 @@ export function readObstacle(command: string, output: string, ranProgram: boolea
 
 function isNamedIn(command: string, kind: Obstacle['kind'], subject: string): boolean {
   if (kind === 'variable' || kind === 'module') return false;
+  // The shell's own words name nothing, so they count unless the command shows a file that may hold them.
+  if (kind === 'shell') return !/\b(?:cat|head|tail|grep|rg|sed)\s+[^-|]/.test(command);
   // BSD and GNU tools name a short option without its dash, and it may stand among others: `-rP`.
   if (kind === 'option' && subject.length === 1) return new RegExp(`\\s-\\w*${subject}`).test(command);
   return command.replace(/[\\"']/g, '').includes(subject.replaceAll('\\', ''));

@@ -1,7 +1,10 @@
 import { type Command, Option } from 'commander';
+import { learnFromSessions } from '../../capture/learn';
 import { watchedSince } from '../../capture/notice';
 import { type Settings, SHARES, TRANSCRIPTS, type Transcripts } from '../../config/settings';
 import { usageOf } from '../../history/usage';
+import { countOutcomes } from '../../learn/outcomes';
+import { describeEffect } from '../../report/effect';
 import { bad, bold, good, warning } from '../../report/style';
 import { describeStatus, describeTime, table } from '../../report/text';
 import { describeUsage } from '../../report/usage';
@@ -14,10 +17,19 @@ import { statusOf } from '../../setup/status';
 import { uninstall } from '../../setup/uninstall';
 import { healthOf } from '../../state/health';
 import { HOST_NAMES, type HostName } from '../../state/host';
+import { requireGit } from '../../state/project';
 import { count } from '../../state/text';
 import { storeOf } from '../../store/names';
 import { indexOf } from '../indexing';
-import { here, type Options, print, reporting, repositoryHere, warnOfProblems } from '../shared';
+import {
+  here,
+  type Options,
+  print,
+  progressReporter,
+  reporting,
+  repositoryHere,
+  warnOfProblems,
+} from '../shared';
 
 interface InitOptions extends Options {
   share?: Settings['share'];
@@ -65,17 +77,25 @@ export function addSetUpCommands(program: Command): void {
     'heed status --usage --since 90d',
   )
     .option('--usage', "also total the agents' lines and tokens, and what heed sent, by month")
+    .option(
+      '--effect',
+      'also count, for each entry and checklist line, how often its mistake was made before and after it was sent',
+    )
     .addOption(new Option('--since <date>', 'usage from this day on').implies({ usage: true }))
-    .action((options: Options & { usage?: boolean; since?: string }) => {
+    .action((options: Options & { usage?: boolean; effect?: boolean; since?: string }) => {
       const project = here();
+      if (options.effect) learnFromSessions(requireGit(project), undefined, progressReporter());
       const index = indexOf(project);
       const status = statusOf(project, index);
       const usage =
         options.usage && usageOf(project, index, options.since === undefined ? '' : dayOf(options.since));
+      const effect = options.effect && countOutcomes(requireGit(project), index);
       print(
         options,
-        { ...status, usage },
-        [describeStatus(status), ...(usage ? [describeUsage(usage)] : [])].join('\n\n'),
+        { ...status, usage, effect },
+        [describeStatus(status), usage && describeUsage(usage), effect && describeEffect(effect)]
+          .filter(Boolean)
+          .join('\n\n'),
       );
     });
 

@@ -1,0 +1,221 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Project } from '../state/project';
+import type { Obstacle } from '../transcripts/obstacle';
+import type { Blocked, Run } from '../transcripts/session';
+import { holdsWord, type Invocation, nameInvocation, shortenWords } from './invocation';
+import type { Observation } from './observation';
+import { defuse, quoteCode, quoteWords } from './quote';
+
+/** How a wrong command is told, and in `key` what tells it from another. */
+export type Lesson = Pick<Observation, 'title' | 'example' | 'remedy' | 'needs' | 'isLocal' | 'retry'> & {
+  key: string[];
+};
+
+/** A failure, and the parts from which each kind of lesson is put together. */
+interface Failure extends Partial<Obstacle> {
+  project: Project;
+  run: Run;
+  failed: Invocation;
+  subject: string;
+  cause: string;
+  /** The cause, quoted. */
+  says: string;
+  /** Redacted. */
+  setUp: string[];
+  /** Set if another command then worked. */
+  worked?: Required<Pick<Lesson, 'example' | 'remedy'>>;
+}
+
+export const COMMAND_CHARS = 70;
+const CAUSE_CHARS = 100;
+const REFUSAL_CHARS = 150;
+/** A long quotation that ends in the middle of a sentence, and its whole sentences. */
+const CUT_SENTENCE = /^(.{60,})(?:\.| —) [^"]*…"$/;
+
+/** Undefined for a failure that teaches nothing: its cause is not known, and no other command worked. */
+export function describeFailure(
+  project: Project,
+  run: Run,
+  failed: Invocation,
+  next?: Invocation,
+): Lesson | undefined {
+  const { kind, subject = '', cause = run.error ?? '' }: Partial<Obstacle> = run.obstacle ?? {};
+  const failure: Failure = {
+    project,
+    run,
+    failed,
+    kind,
+    subject,
+    cause,
+    says: quoteWords(project, cause, CAUSE_CHARS),
+    setUp: failed.setUp.map((part) => defuse(project, part, COMMAND_CHARS)),
+    worked: next && {
+      example: `Worked: ${describeInvocation(project, next, failed)}.`,
+      remedy: defuse(project, `${nameInvocation(next)} ${next.folder}`, COMMAND_CHARS),
+    },
+  };
+  const lesson = describeMissingTool(failure) ?? describeShellError(failure);
+  // What fails in another repository, or in a scratch folder, says nothing about this one.
+  if (lesson || failed.folder === undefined) return lesson;
+  return describeWrongFolder(failure) ?? describeMissingModule(failure) ?? describeWrongCall(failure);
+}
+
+function describeMissingTool({
+  project,
+  failed,
+  kind,
+  subject,
+  says,
+  setUp,
+  worked,
+}: Failure): Lesson | undefined {
+  if (kind !== 'tool' || subject.includes('/')) return undefined;
+  const [program = ''] = failed.words;
+  const isDirect = program === subject;
+  const caller = isDirect ? [] : nameInvocation(failed).split(' ');
+  return {
+    key: [kind, subject, ...caller],
+    title: isDirect ? `Not installed: ${says}.` : `${describeInvocation(project, failed)} fails: ${says}.`,
+    ...worked,
+    // Backticks in a message also run words that nobody meant as a command.
+    needs: isDirect && !failed.isNested ? 1 : 2,
+    isLocal: true,
+    retry: { program, words: caller, setUp },
+  };
+}
+
+function describeShellError({ project, kind, subject, cause, says }: Failure): Lesson | undefined {
+  if (kind === 'shell')
+    return {
+      key: [kind, withoutParticulars(cause)],
+      title: `The shell could not run a command: ${says}.`,
+      needs: 2,
+      isLocal: true,
+    };
+  if (kind !== 'glob') return undefined;
+  const general = quoteWords(project, cause.replace(`: ${subject}`, ''), CAUSE_CHARS);
+  return {
+    key: [kind],
+    title: `An unquoted * or [ ] that matches no file fails: ${general}.`,
+    needs: 2,
+    isLocal: true,
+  };
+}
+
+function describeWrongFolder({ project, run, kind, subject, says }: Failure): Lesson | undefined {
+  if (kind !== 'path' || !isMeantFromRoot(project, run, subject)) return undefined;
+  const title = 'After a cd the shell stays in that folder, and paths from the root fail.';
+  return { key: ['folder'], title, example: `As in ${says}.`, needs: 2 };
+}
+
+/** A script on the command line can only use what is installed, whereas a file's import may just be a slip. */
+function describeMissingModule({
+  project,
+  run,
+  failed,
+  kind,
+  subject,
+  says,
+  setUp,
+  worked,
+}: Failure): Lesson | undefined {
+  const { words } = failed;
+  const flag = words.findIndex((word) => /^(?:-[cem]?|--eval)$/.test(word));
+  const isInline = (flag > 0 || run.command.includes('<<')) && holdsWord(run.command, subject);
+  if (kind !== 'module' || !isInline || /^\.|\.\w+$/.test(subject)) return undefined;
+  const interpreter = words.slice(0, flag > 0 ? flag : undefined);
+  return {
+    key: [kind, ...interpreter, subject],
+    title: `${quoteCode(project, shortenWords(interpreter), COMMAND_CHARS)}: ${says}.`,
+    ...(words[flag] === '-m' && worked),
+    needs: interpreter.length === 1 ? 1 : 2,
+    isLocal: true,
+    retry: { program: words[0] ?? '', words: [subject], setUp },
+  };
+}
+
+/** A script, option or variable that is not there, or any other failure that another command did not have. */
+function describeWrongCall({
+  project,
+  failed,
+  kind,
+  subject,
+  cause,
+  says,
+  setUp,
+  worked,
+}: Failure): Lesson | undefined {
+  const isStated = kind === 'script' || kind === 'option' || kind === 'variable';
+  if (!isStated && !(worked && cause)) return undefined;
+  const [program = '', ...args] = failed.words;
+  const name = nameInvocation(failed);
+  const option = args.find((arg) => arg.startsWith('-') && arg.includes(subject))?.split('=')[0] ?? subject;
+  const keys = { script: [program, cause], option: [program, cause], variable: [subject], module: [program] };
+  return {
+    key:
+      kind && kind in keys
+        ? [kind, ...keys[kind as keyof typeof keys]]
+        : ['failure', name, withoutParticulars(cause)],
+    // Without the command that worked, this line could talk the agent out of a check.
+    title: `${describeInvocation(project, failed, undefined, subject)} fails: ${says}.${worked ? ` ${worked.example}` : ''}`,
+    remedy: worked?.remedy,
+    needs: isStated && worked ? 1 : 2,
+    retry:
+      kind === 'option'
+        ? { program, words: [...name.split(' '), option], setUp }
+        : {
+            program,
+            words: defuse(project, shortenWords(failed.words), 300).split(' '),
+            setUp,
+            folder: failed.folder,
+          },
+  };
+}
+
+/** Whether a path that was not found begins at the work tree's root, where the shell no longer stood. */
+function isMeantFromRoot({ root }: Project, { folder = root }: Run, file: string): boolean {
+  const [top = ''] = file.replace(/^\.\//, '').split('/');
+  return /^\.?\w/.test(top) && fs.existsSync(path.join(root, top)) && !fs.existsSync(path.join(folder, top));
+}
+
+export function describeRefusal(
+  project: Project,
+  { call: line, reason }: Blocked,
+  refused: Invocation,
+  all: Invocation[],
+): Lesson {
+  // A refusal often repeats the call, which is particular to one task.
+  const echoes = all.map(({ words }) => words.join(' ')).filter(({ length }) => length > 16);
+  const general = echoes.reduce((text, echo) => text.replaceAll(echo, '…'), reason);
+  const call = all.slice(all.indexOf(refused)).length > 1 ? [...refused.words, ''] : refused.words;
+  const shown = defuse(project, shortenWords(call), COMMAND_CHARS);
+  return {
+    key: ['refused', nameInvocation(refused), withoutParticulars(general).slice(0, 24)],
+    title: `${quoteCode(project, shown, COMMAND_CHARS)} is refused: ${quoteWords(project, general, REFUSAL_CHARS).replace(CUT_SENTENCE, '$1…"')}`,
+    // A refusal that only repeats the call gives no rule, and may have been one person's answer at one time.
+    needs: reason.includes(line) ? 2 : 1,
+    retry: { program: refused.words[0] ?? '', words: shown.split(' '), setUp: [], folder: '' },
+  };
+}
+
+function withoutParticulars(cause: string): string {
+  return cause.replace(/\S*[/\\]\S*|\d+/g, '…');
+}
+
+/** Beside `other`, it shows the set-up that the other lacked, and the root if the other ran elsewhere. */
+function describeInvocation(
+  project: Project,
+  { words, setUp, folder }: Invocation,
+  other?: Invocation,
+  kept?: string,
+): string {
+  const added = other ? setUp.filter((part) => !other.setUp.includes(part)) : [];
+  const command = quoteCode(
+    project,
+    [...added, shortenWords(words, kept)].join(' '),
+    COMMAND_CHARS + 20 * added.length,
+  );
+  if (folder) return `${command} in ${quoteCode(project, folder, 40)}`;
+  return other?.folder && folder === '' ? `${command} at the root` : command;
+}
