@@ -2,13 +2,16 @@ import { refreshIndex } from '../indexer/refresh';
 import { chooseLines, type LearnedLine, learnLines } from '../learn/lines';
 import { observeSession } from '../learn/observe';
 import { oldestFirst, pruneRecords, readRecords, type SessionRecord, writeRecord } from '../learn/records';
-import { withLock } from '../state/lock';
+import { redactIn } from '../redact/project';
+import { messageOf } from '../state/errors';
+import { noteFailure } from '../state/health';
+import { acquire, withLock } from '../state/lock';
 import type { OnProgress } from '../state/progress';
-import { type GitProject, requireOptedIn } from '../state/project';
+import { clonePath, type GitProject, requireOptedIn } from '../state/project';
 import { listDropped, type OwnLine, writeChecklists } from '../store/checklist';
 import { withStoreLock } from '../store/lock';
 import { Candidates } from './candidates';
-import { learningLock, takeLearningDue } from './learning-due';
+import { takeLearningDue } from './learning-due';
 import { WAIT_MS } from './ledger';
 import { watchedSince } from './notice';
 
@@ -35,6 +38,27 @@ export function learnFromSessions(
   });
   refreshIndex(project).close();
 }
+
+/**
+ * As `learnFromSessions`, for a process that a hook started and nobody watches. A failure is left for `heed doctor`.
+ * One process may wait for the one at work; any more would only find that there is nothing left to do.
+ */
+export function learnUnattended(project: GitProject): void {
+  const place = acquire(clonePath(project, 'learning-next.lock'));
+  if (!place) return;
+  try {
+    withLock(learningLock(project), WAIT_MS, place.release);
+    learnFromSessions(project);
+  } catch (error) {
+    noteFailure(
+      project,
+      'capture',
+      `The checklists were not updated. ${redactIn(project, messageOf(error))}`,
+    );
+  }
+}
+
+const learningLock = (project: GitProject): string => clonePath(project, 'learning.lock');
 
 /** Gives the records of all sessions, oldest first. */
 function readNewSessions(project: GitProject, since: number, onProgress?: OnProgress): SessionRecord[] {

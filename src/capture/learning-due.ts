@@ -6,7 +6,6 @@ import { clonePath, type GitProject } from '../state/project';
 /* Hooks only say that there is something to learn, and a process of its own does it. They load this file, so it stays light. */
 
 const dueFile = (project: GitProject): string => clonePath(project, 'learning-due');
-export const learningLock = (project: GitProject): string => clonePath(project, 'learning.lock');
 
 export function noteLearningDue(project: GitProject): void {
   if (!fs.existsSync(dueFile(project))) attempt(() => writeAtomic(dueFile(project), ''));

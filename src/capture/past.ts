@@ -13,6 +13,7 @@ import { Candidates } from './candidates';
 import { captureNew } from './capture';
 import { mine } from './drafting';
 import { type Findings, keepFindings, knownFindings, type Recurrence, recurrencesIn } from './findings';
+import { learnFromSessions } from './learn';
 import { WAIT_MS, withLedger } from './ledger';
 import { noteRead, type Scene } from './link';
 import { findMoments } from './moments';
@@ -27,6 +28,8 @@ export interface Past {
   captured: Captured[];
   /** The drafts that this run wrote. */
   drafts: string[];
+  /** How many lines each checklist now has, by its name. */
+  checklists: Record<string, number>;
   recurrences: Recurrence[];
   /** Why each transcript that was left out could not be read. */
   unread: string[];
@@ -47,6 +50,7 @@ export function capturePast(project: GitProject, since: number, onProgress: OnPr
     commits: 0,
     captured: captureNew(project),
     drafts: [],
+    checklists: {},
     recurrences: [],
     unread: [],
   };
@@ -80,6 +84,8 @@ export function capturePast(project: GitProject, since: number, onProgress: OnPr
     past.sessions[candidate.agent] = (past.sessions[candidate.agent] ?? 0) + 1;
   });
 
+  learnFromSessions(project, since, onProgress);
+
   const index = refreshIndex(project);
   const commits = ownCommitsSince(project.root, since);
   inTurns('Summarising commits', commits, (scene, { sha, nextAuthored }) => {
@@ -88,9 +94,9 @@ export function capturePast(project: GitProject, since: number, onProgress: OnPr
     if (known) scene.ledger.commits[sha] = known.id;
     else past.captured.push(summarise(scene, { sha, past: { until: nextAuthored } }));
   });
-  refreshIndex(project);
   return {
     ...past,
+    checklists: refreshIndex(project).countChecklistLines(),
     commits: commits.length,
     drafts: unique([...past.drafts, ...past.captured.flatMap(({ drafts }) => drafts)]),
     recurrences: recurrencesIn(project, all),

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { learnInBackground, noteLearningDue } from '../capture/learning-due';
 import { noteSighting, sessionsFolder } from '../capture/notice';
 import { resolveCommit } from '../git/commits';
 import { attempt, safeName, sleep } from '../state/files';
@@ -30,6 +31,9 @@ attempt(() => {
     if (!isOptedIn(project)) return;
     heavy().captureNew(project);
     heavy().refreshIndexSoon(project);
+    // Agents that run no hooks of heed's have had no other occasion.
+    noteLearningDue(project);
+    learnInBackground(project);
     noteSuccess(project, 'post-commit');
   });
 });

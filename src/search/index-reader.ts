@@ -87,6 +87,12 @@ export class Index {
     return this.table.json(KEY.checklist(name));
   }
 
+  countChecklistLines(): Record<string, number> {
+    return Object.fromEntries(
+      this.meta.checklists.map((name) => [name, this.checklist(name)?.lines.length ?? 0]),
+    );
+  }
+
   overview(): Overview {
     return this.required(KEY.overview);
   }

@@ -27,12 +27,6 @@ export interface Status {
   distil?: DistilStatus;
 }
 
-export function countChecklistLines(index: Index): Record<string, number> {
-  return Object.fromEntries(
-    index.meta.checklists.map((name) => [name, index.checklist(name)?.lines.length ?? 0]),
-  );
-}
-
 export function statusOf(project: Project, index: Index): Status {
   const all = index.entries();
   const entries = all.filter((entry) => !isUnconfirmed(entry));
@@ -53,7 +47,7 @@ export function statusOf(project: Project, index: Index): Status {
       fetched: !index.meta.missingPacks.includes(name),
     })),
     drafts: all.filter(({ source }) => source === 'draft').length,
-    checklists: countChecklistLines(index),
+    checklists: index.countChecklistLines(),
     uncommitted: isGit(project)
       ? [...unsharedFiles(project), ...orphans(project).map(({ file }) => file)]
       : [],

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { captureCommit, captureNew } from '../../capture/capture';
+import { learnFromSessions, learnUnattended } from '../../capture/learn';
 import { capturePast, queuePast } from '../../capture/past';
 import { loadConfig } from '../../config/load';
 import { requireDistiller } from '../../distil/call';
@@ -29,10 +30,12 @@ export function addCaptureCommands(program: Command): void {
     'heed capture --since 30d',
   )
     .option('--since <date>', 'go through the sessions and your commits from this day on: 2026-03-01, or 30d')
-    .action((revision: string | undefined, options: Options & { since?: string }) => {
+    .addOption(new Option('--checklists').hideHelp())
+    .action((revision: string | undefined, options: Options & { since?: string; checklists?: boolean }) => {
       if (revision && options.since !== undefined)
         throw new UsageError('Give a commit or --since, not both.');
       const project = repositoryHere();
+      if (options.checklists) return learnUnattended(project);
       if (options.since !== undefined) {
         const past = capturePast(project, startOf(options.since), progressReporter());
         keepInBackground(project);
@@ -40,6 +43,7 @@ export function addCaptureCommands(program: Command): void {
       }
       const captured = revision ? [captureCommit(project, revision)] : captureNew(project);
       if (revision) keepInBackground(project);
+      else learnFromSessions(project);
       print(options, { captured }, captured.map(describeCaptured).join('\n') || 'No new commits to capture.');
     });
 
