@@ -29,13 +29,8 @@ const COUNTS = {
   'opencode/v1.2.27-export-user-correction.json': [2, 3, 7, 0, 652_860, 4_798, 614_162],
 };
 
-/** The moments that a session must yield, each as `kind: quote`. */
-const MOMENTS = {
-  'claude-code/v2.1.12-commit-fix-amend.jsonl': [/^refusal: .*branch/, /^struggle: .*FAIL/],
-  'claude-code/v2.1.39-regression-then-commit.jsonl': [/^root-cause: .*additionalContext.*systemMessage/s],
-  'opencode/v1.2.27-export-user-correction.json': [/^correction: .*undo/, /^revert: git checkout/],
-};
-const MAX_OTHER_MOMENTS = 1;
+/** None of these sessions states a rule or repeats another's error, so more moments than this are noise. */
+const MAX_MOMENTS = 1;
 
 function faultsOf(box, folder, name) {
   if (!COUNTS[name]) return ['has no expectation in scripts/conformance.mjs'];
@@ -44,13 +39,10 @@ function faultsOf(box, folder, name) {
   const { agent, prompts, edits, commands, tokens, moments } = JSON.parse(stdout);
   const lists = [prompts, edits, commands, commands.filter(({ failed }) => failed)];
   const counts = [...lists.map(({ length }) => length), tokens.input, tokens.output, tokens.cached];
-  const found = moments.map(({ kind, quote }) => `${kind}: ${quote}`);
-  const wanted = MOMENTS[name] ?? [];
   return [
     agent !== path.dirname(name) && `was taken for ${agent}`,
     `${counts}` !== `${COUNTS[name]}` && `counts are ${counts}, not ${COUNTS[name]}`,
-    ...wanted.map((pattern) => !found.some((one) => pattern.test(one)) && `no moment matches ${pattern}`),
-    found.length > wanted.length + MAX_OTHER_MOMENTS && `has ${found.length} moments, not ${wanted.length}`,
+    moments.length > MAX_MOMENTS && `has ${moments.length} moments`,
   ].filter(Boolean);
 }
 

@@ -308,21 +308,6 @@ describe('asking', () => {
     expect(box.heed('revise', id, '--drop').status).toBe(0);
     expect(drafts(box)).toEqual([]);
   });
-
-  test('a single failure counts once another session has met it', () => {
-    const box = quietShop();
-    const fixOnce = () => {
-      const { session } = working(box);
-      session.batch(write('src/price.js', 'exports.total = () => 0;\n'), bash('node test.js'));
-      session.batch(
-        write('src/price.js', `exports.total = () => 1199; // ${session.id}\n`),
-        bash('node test.js'),
-      );
-      return session.batch(bash(COMMIT)).text;
-    };
-    expect(fixOnce()).toBe('');
-    expect(fixOnce()).toContain('An earlier session met this too.');
-  });
 });
 
 describe('rewritten and discarded work', () => {

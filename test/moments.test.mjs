@@ -32,12 +32,27 @@ function transcriptOf(steps) {
   return session.transcript;
 }
 
+const refuse = (call, reason) => ({ ...call, content: `${REFUSED}${reason}`, is_error: true });
+
 test.for([
   ['a single failure and its fix', [fails('npm test'), change(0), bash('npm test')], []],
   [
     'a fix that took two tries',
     [fails('npm test'), change(0), fails('npm test -- a.js'), change(1), bash('npm test && git commit')],
+    [],
+  ],
+  [
+    'a failure that outlived two changes',
+    [...[0, 1, 2].flatMap((n) => [fails('npm test'), change(n)]), bash('npm test')],
     ['struggle'],
+  ],
+  [
+    'a compile error that did',
+    [
+      ...[0, 1, 2].flatMap((n) => [fails('go build', 'a.go:3:1: undefined: total'), change(n)]),
+      bash('go build'),
+    ],
+    [],
   ],
   [
     'failures that were never fixed',
@@ -50,55 +65,68 @@ test.for([
     [fails('grep a b'), change(0), fails('grep a b'), change(1), bash('grep a b')],
     [],
   ],
-  ['a correction that opens like a goodbye', [change(0), "No, that's all wrong."], ['correction']],
-  ['a correction', [change(0), 'No, we use pnpm here.'], ['correction']],
+  ...[
+    'No, we use pnpm here.',
+    'no use pnpm',
+    'That is wrong. Always round at the end.',
+    "Don't mock the database.",
+    'I already told you that prices are in cents',
+  ].map((prompt) => [`the correction: ${prompt}`, [change(0), prompt], ['correction']]),
+  ...[
+    'Now add a test.',
+    'no problem, thanks',
+    "don't worry about it",
+    'Do you remember the bug?',
+    "Don't commit yet",
+    "No, don't push it yet",
+    'Stop the dev server',
+    'No, that is all, thanks.',
+    "Nope, I think we're done for today",
+    "No, that's all wrong.",
+    'nope, still broken',
+    'No rows appear in the orders table now',
+    'No tests should fail, and none must be skipped',
+    'Can we never see the old total?',
+  ].map((prompt) => [`the ordinary prompt: ${prompt}`, [change(0), prompt], []]),
+  ['a request to remember', ['Remember that staging has no Redis.'], ['remember']],
+  ...[
+    'use the helper',
+    'wait, that table is append-only',
+    'Hold on. We never seed from a script. Can you see why?',
+    'diese Tabelle gehört dem Zahlungsdienst',
+    '本番のデータベースには直接つながないこと',
+  ].map((reason) => [`the refusal: ${reason}`, [refuse(bash('make seed'), reason)], ['refusal']]),
+  ...[
+    'hang on a sec',
+    "one moment, I'll fetch the log for you",
+    'sorry, wrong button',
+    'let me read the diff before you do',
+    "wait let's talk about this",
+    'run the other tests first',
+    'what does that script do?',
+    'un momento, por favor',
+    'ちょっと待って',
+  ].map((reason) => [`the pause: ${reason}`, [refuse(bash('make seed'), reason)], []]),
   [
-    'an ordinary prompt',
-    [
-      change(0),
-      'Now add a test.',
-      'no problem, thanks',
-      "don't worry about it",
-      'Do you remember the bug?',
-      "Don't commit yet",
-      'Stop the dev server',
-      'No, thanks',
-      'No, that is all, thanks.',
-      "Nope, I think we're done for today",
-      'No, nothing else.',
-    ],
+    'a refusal of a command that was then let run',
+    [refuse(bash('make seed'), 'das Telefon klingelt gerade bei mir'), 'weiter', bash('make seed')],
     [],
   ],
-  ['a request to remember', ['Remember that staging has no Redis.'], ['remember']],
   [
-    'a refusal with a reason',
-    [{ ...change(0), content: `${REFUSED}use the helper`, is_error: true }],
-    ['refusal'],
+    'a refusal of a plan, with a change to it',
+    [refuse({ name: 'ExitPlanMode', input: {} }, 'put the new page under settings')],
+    [],
   ],
   [
-    'a refusal with none',
+    'a refusal with no reason',
     [{ ...change(0), content: "The user doesn't want to proceed with this tool use.", is_error: true }],
     [],
   ],
-  ['an edit that is undone', [change(0), edit('a.js', 'v1', 'v0')], ['revert']],
-  [
-    'work that git throws away',
-    [change(0), bash('git checkout -- a.js'), bash('git checkout main')],
-    ['revert'],
-  ],
-  [
-    'a debugging line that is taken out again',
-    [edit('a.js', 'x', 'log(); x'), edit('a.js', 'log(); x', 'x')],
-    [],
-  ],
+  ['an edit that is undone', [change(0), edit('a.js', 'v1', 'v0')], []],
+  ['work that git throws away', [change(0), bash('git checkout -- a.js')], []],
   [
     'a root cause that was acted on',
     [says('The root cause is that the cache key leaves out the tenant id.'), change(0)],
-    ['root-cause'],
-  ],
-  [
-    'a root cause that was only talk',
-    [says('The root cause is that the cache key leaves out the tenant id.')],
     [],
   ],
   [

@@ -13,17 +13,16 @@ import {
 } from './support/fixtures.mjs';
 
 const DAY = 86_400_000;
-const lintError = (n) =>
-  `src/job${n}.js:${n}:2: error: the result of \`close${n}\` is not checked (unchecked-result)`;
+const leakError = (n) => `Error: the handle of \`close${n}\` is still open at exit (leaked-handle)`;
 const dated = (age) => new Date(Date.now() - age).toISOString();
 
-/** A session from before heed that trips over the linter, mends it, and whose work is then committed. */
+/** A session from before heed that leaks a handle, mends it, and whose work is then committed. */
 function pastWork(box, n, age) {
   const session = sessionIn(box, { age });
   const file = `src/job${n}.js`;
   session.log('user', 'Add a job.');
-  session.unwatched(write(file, `close${n}();\n`), ran('npm run lint', lintError(n)));
-  session.unwatched(edit(file, `close${n}();`, `must(close${n}());`), ran('npm run lint'));
+  session.unwatched(write(file, `close${n}();\n`), ran('npm test', leakError(n)));
+  session.unwatched(edit(file, `close${n}();`, `must(close${n}());`), ran('npm test'));
   session.log('user', n % 2 ? 'No, we use pnpm in this repository.' : 'no, use pnpm in this repository');
   fs.utimesSync(session.transcript, new Date(dated(age)), new Date(dated(age)));
   box.commit(`Job ${n}`, Date.now() - age + 60_000);
@@ -48,7 +47,7 @@ test('capture --since summarises past commits, says what recurs, and asks nobody
 
   expect(stdout).toContain('Read 4 sessions (claude-code 4) and 4 commits of yours.');
   expect(stdout).toMatch(
-    /4 sessions +npm run lint: error: the result of … is not checked \(unchecked-result\) \(draft \w{12}\)/,
+    /4 sessions +npm test: Error: the handle of … is still open at exit \(leaked-handle\) \(draft \w{12}\)/,
   );
   expect(stdout).toMatch(/4 sessions +you said: "no, use pnpm/);
   expect(summaries(box).map((file) => /^sessions: \["?([\w-]+)/m.exec(box.read(file))[1])).toEqual(
@@ -61,7 +60,7 @@ test('an error that comes back recalls its latest fix, once, in another worktree
   const { box } = shopWithPast();
   box.heed('capture', '--since', '30d');
   box.git('worktree', 'add', '-q', '../second');
-  const { text } = sessionIn(box.at('../second')).batch(ran('npm run lint', lintError(4)));
+  const { text } = sessionIn(box.at('../second')).batch(ran('npm test', leakError(4)));
 
   expect(text.match(/unconfirmed draft/g)).toHaveLength(1);
   expect(text).toMatch(/- close5\(\);\n +\+ must\(close5\(\)\);/);
@@ -85,7 +84,7 @@ test('a draft that the person changed is kept, and one that they dropped stays a
 
 test('an error that an entry already answers makes no draft', () => {
   const { box } = shopWithPast();
-  box.pattern('lint', { errors: ['(unchecked-result)'] }, 'Wrap each close in must().');
+  box.pattern('lint', { errors: ['(leaked-handle)'] }, 'Wrap each close in must().');
   box.heed('index');
   const { recurrences } = box.json('capture', '--since', '30d');
 
@@ -96,7 +95,7 @@ test('an error that an entry already answers makes no draft', () => {
     drafts(box)
       .map((file) => box.read(file))
       .join(),
-  ).not.toContain('unchecked-result');
+  ).not.toContain('leaked-handle');
 });
 
 test('a run that is killed anywhere resumes to the same result, and a second run changes nothing', () => {
@@ -162,7 +161,7 @@ test('a date that cannot be read says what would work', () => {
 test('sessions with one correction share a draft, unless it says too little to mean the same', () => {
   const box = quietShop();
   const same = ['No, use pnpm, not npm', 'no, use pnpm not npm.', 'Nope. Use pnpm, not npm!'];
-  for (const prompt of [...same, 'No, use npm, not pnpm', 'That is wrong', 'That is wrong']) {
+  for (const prompt of [...same, 'No, use npm, not pnpm', 'No, never again', 'No, never again']) {
     const session = sessionIn(box);
     session.unwatched(write('src/theme.js', 'plum\n'));
     session.log('user', prompt);

@@ -19,9 +19,10 @@ import { locatedClaudeSession, locateSessions, readSession } from '../transcript
 import type { Session } from '../transcripts/session';
 import { followUpsFolder, type Prompted } from './ask';
 import { BacklogError, Candidates } from './candidates';
+import { digestsFolder } from './digests';
 import { mine } from './drafting';
-import { findingsFolder } from './findings';
 import { firstUnsummarised, progressOf, WAIT_MS, withLedger } from './ledger';
+import { draftMemories } from './memories';
 import { forgetSighting, noteCaughtUp, sessionsFolder } from './notice';
 import { pendingCommits } from './pending';
 import { type Captured, summarise } from './summarise';
@@ -54,6 +55,7 @@ export function captureNew(
       forgetSighting(project, pending.sha);
     }
     noteCaughtUp(project, stamp);
+    draftMemories(project);
     tidyUp(project);
     return results;
   });
@@ -79,7 +81,7 @@ function tidyUp(project: GitProject): void {
   tidyCopies(project);
   limitDrafts(project);
   for (const folder of [path.join(project.root, STORE), clonePath(project)]) sweepScratch(folder);
-  for (const folder of [sessionsFolder, followUpsFolder, findingsFolder]) pruneFolder(folder(project));
+  for (const folder of [sessionsFolder, followUpsFolder, digestsFolder]) pruneFolder(folder(project));
   pruneFolder(clonePath(project, 'worktrees'));
   pruneQueue(project);
   pruneState(project);

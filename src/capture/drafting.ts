@@ -4,6 +4,7 @@ import { termsOf } from '../search/terms';
 import type { GitProject } from '../state/project';
 import { type Draft, hasDraft, writeDraft } from '../store/drafts';
 import { matchablePart } from '../store/scope';
+import { isBanner } from '../transcripts/banner';
 import { errorSignature } from '../transcripts/failure';
 import type { Session } from '../transcripts/session';
 import type { Prompted } from './ask';
@@ -11,16 +12,6 @@ import { type Ledger, progressOf } from './ledger';
 import { findMoments, type Moment } from './moments';
 import { errorKind, MIN_ERROR_CHARS, metBefore, noteError } from './recurrence';
 import { describeFix, describeMoment, filesIn, quoted } from './wording';
-
-const KIND: Record<Moment['kind'], Draft['kind']> = {
-  correction: 'decision',
-  refusal: 'decision',
-  remember: 'decision',
-  struggle: 'gotcha',
-  recurrence: 'gotcha',
-  revert: 'dead-end',
-  'root-cause': 'insight',
-};
 
 export interface Mined {
   moments: Moment[];
@@ -54,18 +45,20 @@ export function errorDraftId(kind: string): string {
 }
 
 /** So do all that were told the same thing. "That is wrong" says too little to mean the same twice. */
-function saidDraftId({ kind, quote }: Moment): string | undefined {
+function saidDraftId({ struggle, quote }: Moment): string | undefined {
   const words =
     quote
       .toLowerCase()
       .replace(/^(?:(?:no+|nope|please|actually)\b[\s,.!:;—-]*)+/, '')
       .match(/[\p{L}\p{N}+#]+/gu) ?? [];
   const saysEnough = termsOf(words.join(' ')).length > 1 || words[0] === 'use';
-  return KIND[kind] === 'decision' && saysEnough ? idFor('draft', 'said', ...words) : undefined;
+  return !struggle && saysEnough ? idFor('draft', 'said', ...words) : undefined;
 }
 
-function ownDraftId(session: Session, { kind, quote }: Moment): string {
-  return idFor('draft', session.id, KIND[kind], quote.trim());
+const draftKind = ({ struggle }: Moment): Draft['kind'] => (struggle ? 'gotcha' : 'decision');
+
+function ownDraftId(session: Session, moment: Moment): string {
+  return idFor('draft', session.id, draftKind(moment), moment.quote.trim());
 }
 
 function draftOf(project: GitProject, session: Session, moment: Moment): Draft {
@@ -73,15 +66,16 @@ function draftOf(project: GitProject, session: Session, moment: Moment): Draft {
   const text = describeMoment(project, moment);
   const signature = errorSignature(quoted(project, moment.quote, 1_000));
   const error = struggle ? matchablePart(project, signature) : '';
-  const errors = error.length >= MIN_ERROR_CHARS && error !== struggle?.name ? [error] : [];
+  const errors =
+    error.length >= MIN_ERROR_CHARS && error !== struggle?.name && !isBanner(error) ? [error] : [];
   const at = struggle?.failures.at(-1)?.at ?? session.events.at(-1)?.at;
   return {
     id:
       errors.length > 0
         ? errorDraftId(errorKind(signature))
         : (saidDraftId(moment) ?? ownDraftId(session, moment)),
-    kind: KIND[moment.kind],
-    title: quoted(project, moment.kind === 'revert' ? text : moment.quote, 100),
+    kind: draftKind(moment),
+    title: quoted(project, moment.quote, 100),
     paths: filesIn(project, moment.files).slice(0, 10),
     errors,
     session: session.id,

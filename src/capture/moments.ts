@@ -1,18 +1,28 @@
-import { unique } from '../state/collections';
+import { namesCause } from '../transcripts/banner';
 import { errorSignature } from '../transcripts/failure';
-import type { Edit, Run, SessionEvent } from '../transcripts/session';
-import { asksToRemember, isCorrection, rootCauseIn, whatToRemember } from './phrases';
+import type { Prompt, Refusal, Run, SessionEvent } from '../transcripts/session';
+import { findConfirmedCause, weighStruggle } from './outcomes';
+import { asksToRemember, givesReason, isCorrection, statesRule, whatToRemember } from './phrases';
 import { findStruggles, type Struggle } from './struggles';
 
 /** A place in a transcript where something was learned. */
 export interface Moment {
-  kind: 'correction' | 'refusal' | 'remember' | 'struggle' | 'recurrence' | 'revert' | 'root-cause';
+  kind: 'correction' | 'refusal' | 'remember' | 'struggle' | 'recurrence';
   /** From the transcript, word for word and not yet redacted. */
   quote: string;
   /** Absolute. */
   files: string[];
+  /** For a refusal: the command that was refused. A refused edit has its file in `files`. */
+  command?: string;
   struggle?: Struggle;
 }
+
+/** A failure that outlives this many changes was no slip. */
+const MIN_FAILED_TRIES = 2;
+
+/** The error is a compiler's or a linter's, or gives its own remedy, so a note beside it would add nothing. */
+const SAYS_WHAT_TO_DO =
+  /^\S+\.\w+(?:\(\d+,\d+\)|:\d+:\d+)|^\S+\.\w+:\d+: error\b|^(?:error\[\w+\]|× )|\b(?:did you mean|please|instead\b|(?:try|run|use) [`'"]|try running)/i;
 
 /**
  * Deliberately selective: a failure and its fix is ordinary work. `from` is the first event to consider;
@@ -23,85 +33,102 @@ export function findMoments(
   from: number,
   metBefore: (signature: string) => boolean,
 ): Moment[] {
-  const moments: Moment[] = [];
-  const edits: Edit[] = [];
-  const firstAction = events.findIndex(({ type }) => type !== 'prompt');
-  let cause: Moment | undefined;
-  events.slice(from).forEach((event, i) => {
-    if (event.type === 'prompt') {
-      const answersAgent = firstAction >= 0 && from + i > firstAction;
-      if (asksToRemember(event.text))
-        moments.push({ kind: 'remember', quote: whatToRemember(event.text), files: [] });
-      else if (answersAgent && isCorrection(event.text))
-        moments.push({ kind: 'correction', quote: event.text, files: lastFile(edits) });
-    } else if (event.type === 'refusal') {
-      moments.push({ kind: 'refusal', quote: event.reason, files: [] });
-    } else if (event.type === 'reply') {
-      const quote = rootCauseIn(event.text);
-      if (quote) cause = { kind: 'root-cause', quote, files: [] };
-    } else if (event.type === 'edit') {
-      if (edits.some((edit) => undoes(event, edit)))
-        moments.push({ kind: 'revert', quote: event.path, files: [event.path] });
-      if (cause?.files.length === 0) cause.files.push(event.path);
-      edits.push(event);
-    } else {
-      const files = discardedBy(event, edits);
-      if (files.length > 0) moments.push({ kind: 'revert', quote: event.command, files });
-    }
-  });
-  // Only the last cause named, and only if it was acted on: the earlier ones were guesses.
-  if (cause?.files.length) moments.push(cause);
+  const stretch = events.slice(from);
   return [
-    ...findStruggles(events.slice(from)).flatMap((struggle) => momentOf(struggle, metBefore)),
-    ...moments,
+    ...findStruggles(stretch).flatMap((struggle) => momentInStruggle(struggle, stretch, metBefore) ?? []),
+    ...stretch.flatMap((_, i) => momentInWords(events, from + i) ?? []),
   ];
 }
 
-function momentOf(struggle: Struggle, metBefore: (signature: string) => boolean): Moment[] {
-  const { failures, failedTries, fixedBy, edited, remedies } = struggle;
-  if (!fixedBy || edited.length + remedies.length === 0) return [];
-  const errors = failures.flatMap(({ error }) => error ?? []);
-  const moment = { quote: errors[0] ?? struggle.name, files: edited, struggle };
-  if (failedTries > 0 || failures.length >= 3) return [{ kind: 'struggle', ...moment }];
-  const again = errors.find((error) => metBefore(errorSignature(error)));
-  return again ? [{ kind: 'recurrence', ...moment, quote: again }] : [];
+/**
+ * Whether the person said anything after the agent had begun work, other than what is a moment already. It may be
+ * a rule in any language or form, which only a model can tell.
+ */
+export function mayHaveStatedRule(events: SessionEvent[], from: number): boolean {
+  return events.some(
+    (event, at) =>
+      at >= from &&
+      (event.type === 'refusal' || (event.type === 'prompt' && answersAgent(events, at))) &&
+      !isOneWord(event.type === 'prompt' ? event.text : event.reason) &&
+      !momentInWords(events, at),
+  );
 }
 
-function lastFile(edits: Edit[]): string[] {
-  return edits.slice(-1).map(({ path }) => path);
-}
-
-function undoes(edit: Edit, earlier: Edit): boolean {
+/** Whether a model that reads this work may find a lesson in it. Wider than its moments, since a model can judge. */
+export function mayTeach(events: SessionEvent[], from = 0): boolean {
+  const stretch = events.slice(from);
   return (
-    edit.path === earlier.path &&
-    edit.swap !== undefined &&
-    edit.swap.join() === earlier.swap?.toReversed().join()
+    mayHaveStatedRule(events, from) ||
+    findMoments(events, from, () => false).length > 0 ||
+    findStruggles(stretch).some((struggle) => weighStruggle(struggle, stretch) === 'dead-end') ||
+    findConfirmedCause(stretch, []) !== undefined
   );
 }
 
-/** The session's own edits that a git command threw away. */
-function discardedBy(run: Run, edits: Edit[]): string[] {
-  const discards = run.actions.filter(([program, verb, ...args]) => {
-    if (program !== 'git' || run.failed) return false;
-    return (
-      verb === 'checkout' ||
-      (verb === 'restore' && !args.includes('--staged')) ||
-      verb === 'revert' ||
-      args.includes('--hard')
-    );
-  });
-  const covers = (words: string[], file: string): boolean =>
-    words[1] === 'revert' ||
-    words.slice(2).some((arg) => arg === '.' || arg === '--hard' || names(arg, file));
-  return unique(edits.map(({ path }) => path)).filter((file) =>
-    discards.some((words) => covers(words, file)),
-  );
+/** Such as "yes" or "/commit". In a script without spaces, a whole sentence would look like one. */
+function isOneWord(text: string): boolean {
+  return !/\s|[^\p{sc=Latin}\P{L}]/u.test(text);
 }
 
-/** Whether a command's argument is this file, whose path may be in Windows' style. */
-function names(arg: string, file: string): boolean {
-  const [given, whole = ''] = [arg, file].map((one) =>
-    one.replaceAll('\\', '/').replace(/^(?:\.\.?\/)+/, ''),
-  );
-  return whole === given || whole.endsWith(`/${given}`);
+function answersAgent(events: SessionEvent[], at: number): boolean {
+  const firstAction = events.findIndex(({ type }) => type !== 'prompt');
+  return firstAction >= 0 && at > firstAction;
+}
+
+function momentInWords(events: SessionEvent[], at: number): Moment | undefined {
+  const event = events[at];
+  if (event?.type === 'prompt') return momentInPrompt(event, events, at);
+  if (event?.type !== 'refusal' || !isRealRefusal(event, events, at)) return undefined;
+  const file = /^edit (.+)/.exec(event.call ?? '')?.[1];
+  return {
+    kind: 'refusal',
+    quote: event.reason,
+    ...(file ? { files: [file] } : { files: [], command: event.call }),
+  };
+}
+
+function momentInPrompt({ text }: Prompt, events: SessionEvent[], at: number): Moment | undefined {
+  if (asksToRemember(text)) return { kind: 'remember', quote: whatToRemember(text), files: [] };
+  if (!isCorrection(text) || !answersAgent(events, at)) return undefined;
+  const lastEdit = events.slice(0, at).findLast((event) => event.type === 'edit');
+  return { kind: 'correction', quote: text, files: lastEdit ? [lastEdit.path] : [] };
+}
+
+/**
+ * Most people refuse a call only to get a word in. Unless their words are a rule, the call has to be an edit or a
+ * command, and not a plan or a question, and a command that was then let run was not what they objected to.
+ */
+function isRealRefusal({ reason, call }: Refusal, events: SessionEvent[], at: number): boolean {
+  if (statesRule(reason) || asksToRemember(reason)) return true;
+  const ranAfterAll = events.slice(at).some((event) => event.type === 'run' && event.command === call);
+  return call !== undefined && !ranAfterAll && givesReason(reason);
+}
+
+function momentInStruggle(
+  struggle: Struggle,
+  events: SessionEvent[],
+  metBefore: (signature: string) => boolean,
+): Moment | undefined {
+  const { failures, fixedBy, edited, remedies } = struggle;
+  if (!fixedBy || edited.length + remedies.length === 0) return undefined;
+  const unexplained = failures.filter(isUnexplained);
+  const errors = unexplained.flatMap(({ error }) => error ?? []);
+  const again = errors.find((error) => namesCause(error) && metBefore(errorSignature(error)));
+  if (again) {
+    const own = unexplained.filter(({ error = '' }) => errorSignature(error) === errorSignature(again));
+    return { kind: 'recurrence', quote: again, files: edited, struggle: { ...struggle, failures: own } };
+  }
+  const hard = { ...struggle, failures: unexplained };
+  const wasHard =
+    unexplained.length > MIN_FAILED_TRIES &&
+    struggle.failedTries >= MIN_FAILED_TRIES &&
+    weighStruggle(hard, events) === 'dead-end';
+  return wasHard
+    ? { kind: 'struggle', quote: errors[0] ?? struggle.name, files: edited, struggle: hard }
+    : undefined;
+}
+
+/** Findings and wrong commands become lines of a checklist. */
+function isUnexplained({ findings, obstacle, error = '' }: Run): boolean {
+  return !findings?.length && !obstacle && !SAYS_WHAT_TO_DO.test(error);
 }

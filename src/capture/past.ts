@@ -11,12 +11,13 @@ import { KEEP_MS } from '../state/prune';
 import { findSummary } from '../store/summaries';
 import { Candidates } from './candidates';
 import { captureNew } from './capture';
+import { type Digest, type Recurrence, readDigest, recurrencesIn, writeDigest } from './digests';
 import { mine } from './drafting';
-import { type Findings, keepFindings, knownFindings, type Recurrence, recurrencesIn } from './findings';
 import { learnFromSessions } from './learn';
 import { WAIT_MS, withLedger } from './ledger';
 import { noteRead, type Scene } from './link';
-import { findMoments } from './moments';
+import { draftMemories } from './memories';
+import { mayTeach } from './moments';
 import { type Captured, summarise } from './summarise';
 
 export interface Past {
@@ -45,11 +46,12 @@ export function capturePast(project: GitProject, since: number, onProgress: OnPr
     throw new HeedError('A rebase is in progress. Finish or abort it, then run this again.');
   // A commit's work may be older than the commit.
   const candidates = new Candidates(project, since - KEEP_MS);
+  const memories = withLedger(project, WAIT_MS, () => draftMemories(project));
   const past: Past = {
     sessions: {},
     commits: 0,
     captured: captureNew(project),
-    drafts: [],
+    drafts: memories,
     checklists: {},
     recurrences: [],
     unread: [],
@@ -67,20 +69,20 @@ export function capturePast(project: GitProject, since: number, onProgress: OnPr
     }
   }
 
-  const all: Findings[] = [];
+  const all: Digest[] = [];
   const sessions = candidates.all().filter(({ modified }) => modified >= since);
   inTurns('Reading sessions', sessions, (scene, candidate) => {
     const isDone = scene.ledger.sessions[candidate.id]?.stamp === candidate.stamp;
-    let findings = isDone ? knownFindings(project, candidate) : undefined;
-    const session = findings ? undefined : candidates.read(candidate);
+    let digest = isDone ? readDigest(project, candidate) : undefined;
+    const session = digest ? undefined : candidates.read(candidate);
     if (session) {
       noteRead(scene, candidate, session);
       const { moments, drafted } = mine(project, scene.ledger, session, 0);
       past.drafts.push(...drafted.map(({ draft }) => draft));
-      findings = keepFindings(project, candidate, session, moments);
+      digest = writeDigest(project, candidate, session, moments);
     }
-    if (!findings) return;
-    all.push(findings);
+    if (!digest) return;
+    all.push(digest);
     past.sessions[candidate.agent] = (past.sessions[candidate.agent] ?? 0) + 1;
   });
 
@@ -104,7 +106,7 @@ export function capturePast(project: GitProject, since: number, onProgress: OnPr
   };
 }
 
-/** Queues each past session that has a moment for distillation, unless it has been queued before. */
+/** Queues each past session that may teach something for distillation, unless it has been queued before. */
 export function queuePast(project: GitProject, since: number, onProgress: OnProgress): void {
   requireOptedIn(project);
   const candidates = new Candidates(project, since);
@@ -112,7 +114,7 @@ export function queuePast(project: GitProject, since: number, onProgress: OnProg
   const sessions = candidates.all().filter(({ id }) => !queued.has(id));
   sessions.forEach((candidate, i) => {
     const session = candidates.read(candidate);
-    if (session && findMoments(session.events, 0, () => false).length > 0) enqueue(project, session);
+    if (session && mayTeach(session.events)) enqueue(project, session);
     onProgress('Reading sessions', i + 1, sessions.length);
   });
 }

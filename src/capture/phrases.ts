@@ -1,34 +1,74 @@
+/*
+ * Which of the person's words are plainly a rule, and so worth a draft. These phrases are English and catch few
+ * rules. They never decide whether the agent is asked after a commit, which is how the others are found.
+ */
+
 /** A longer prompt is a new task, even if it opens with "no". */
 const MAX_CORRECTION_CHARS = 400;
 
-/** "Don't commit yet" and "No, thanks" steer this task. A correction says how things are to be done. */
-const CORRECTION = new RegExp(
+/** A shorter reason for a refusal, in any language, is nearly always "just a moment". */
+const MIN_REASON_WORDS = 4;
+
+/** Says how things are to be done, and not only that this try was wrong. */
+const RULING = new RegExp(
   [
-    String.raw`^no+(?:pe)?[,.!:;— -]+(?!thank|problem|worries|need|(?:that|it)(?:['’]s| is) (?:all(?! wrong)|fine|ok)|not (?:now|yet)|go ahead)\S+ \S`,
-    String.raw`^(?:please )?(?:don['’]?t|do not) (?:ever|use|do that|add|put|call|import|mock|edit|touch|change|write|create|hard-?code)\b`,
+    String.raw`(?<!\b(?:I|you|they|still) )\b(?:don['’]?t|do not) (?!worry|bother|know|think|see|understand|care|mind)\w`,
+    String.raw`\b(?:never (?!mind)\w|always \w|avoid \w|prefer \w|must(?:n['’]t)? \w|instead\b|rather than\b|stop \w+ing\b)`,
+    String.raw`^(?:(?:no+|nope|please|just|only|and|but) )*use \S`,
+    String.raw`\bwe (?:use|keep|put|only|should|do not|don['’]t)\b|\bon purpose\b`,
+  ].join('|'),
+  'i',
+);
+
+/** Turns down what the agent did. In "No rows appear", the first word does not. */
+const OBJECTION =
+  /^(?:(?:no+|nope|nah|actually|wrong)\b\s*(?:[,.!:;—-]|(?:we|use|please|don['’]?t|do not|never|always)\b)|not like that|(?:that|this)(?:['’]s| is) (?:not|wrong|incorrect)|(?:undo|revert) (?:that|this|it))/i;
+
+/** A rule that needs no "no" before it. */
+const OUTRIGHT_RULE = new RegExp(
+  [
+    String.raw`^(?:please )?(?:don['’]?t|do not) (?:ever|use|add|put|call|import|mock|edit|touch|change|write|create|hard-?code)\b`,
     String.raw`^(?:please )?(?:never (?!mind)\w|stop \w+ing\b)`,
-    String.raw`^(?:wrong\b|not like that|(?:that|this)(?:['’]s| is) (?:not (?!bad)|wrong|incorrect)|actually,? (?:we|use|no|don))`,
-    '^(?:undo|revert) (?:that|this|it)',
     String.raw`\b(?:I (?:already )?told you|we (?:never|always|don['’]t use|do not use) \w|you should(?:n['’]t| not| never) have)`,
   ].join('|'),
   'i',
 );
 
-/** A "no" with nothing but words of leave-taking turns down an offer: "No, I think we're done for today." */
-const DECLINE =
-  /^no+(?:pe)?(?:[\s,.!'’—-]+(?:i|we|you|it|that|this|s|m|re|ll|am|is|are|was|will|should|be|do|think|looks?|all|nothing|everything|else|more|enough|good|great|fine|ok|okay|perfect|done|set|leave|as|for|now|today|thanks?|cheers|really|not really))+[\s.!]*$/i;
+/** About the timing of this task, or about what the person is doing, and so true only for now. */
+const FOR_NOW =
+  /^(?:(?:no+|ok|okay|oh|hmm+|and|but|actually|please|just|maybe) )*(?:wait|hang on|hold (?:on|up|off)|sorry|oops|brb|(?:let|give) me|let['’]s (?!avoid|use|never|always)\w+|I(?!(?: would|['’]d| already)? (?:want|prefer|said|told|rather))|keep going|go on)\b|\b(?:a|one|two) (?:sec|second|moment|minute|min)s?$|\b(?:yet|first|for now|right now|not now|later|this time)$/i;
 
-const REMEMBER =
-  /(?:^|[.!,:;\n] ?|please |and )remember(?: that| to| this|:|,| we| not)|\b(?:from now on|going forward|keep in mind|for future reference|note for (?:the )?(?:future|next time))\b/i;
+/** The clauses of a text that state something lasting: no questions, and nothing that only holds for now. */
+function lastingClauses(text: string): string[] {
+  return text
+    .split(/(?<=[.!?])\s+|(?<=[。！？\n])/)
+    .filter((sentence) => !/[?？]/.test(sentence))
+    .flatMap((sentence) => sentence.split(/[,;:.!…]+(?:\s|$)|\s[—–-]\s|[、，。！]/))
+    .map((clause) => clause.trim())
+    .filter((clause) => clause && (!FOR_NOW.test(clause) || /\b(?:always|never(?! mind))\b/i.test(clause)));
+}
+
+export function statesRule(text: string): boolean {
+  return lastingClauses(text).some((clause) => RULING.test(clause));
+}
+
+/** Whether the words of a refusal give a reason, in any language, and do not just ask something or ask to wait. */
+export function givesReason(text: string): boolean {
+  const words = new Intl.Segmenter('en', { granularity: 'word' });
+  const countWords = (clause: string): number =>
+    [...words.segment(clause)].filter(({ isWordLike }) => isWordLike).length;
+  return !/[?？]/.test(text) && lastingClauses(text).some((clause) => countWords(clause) >= MIN_REASON_WORDS);
+}
 
 export function isCorrection(prompt: string): boolean {
-  return (
-    prompt.length <= MAX_CORRECTION_CHARS &&
-    CORRECTION.test(prompt.trim()) &&
-    !DECLINE.test(prompt.trim()) &&
-    !/^why\b/i.test(prompt)
-  );
+  if (prompt.length > MAX_CORRECTION_CHARS) return false;
+  const text = prompt.trim();
+  if (OBJECTION.test(text) && statesRule(text)) return true;
+  return OUTRIGHT_RULE.test(text) && lastingClauses(text).some((clause) => OUTRIGHT_RULE.test(clause));
 }
+
+const REMEMBER =
+  /(?:^|[.!,:;\n] ?|please |and )remember(?: that| to| this|:|,| we| not)|\b(?:from now on|going forward|for future reference|note for (?:the )?(?:future|next time))\b/i;
 
 export function asksToRemember(prompt: string): boolean {
   return REMEMBER.test(prompt.slice(0, 4_000));
@@ -38,14 +78,4 @@ export function asksToRemember(prompt: string): boolean {
 export function whatToRemember(prompt: string): string {
   const at = REMEMBER.exec(prompt)?.index ?? 0;
   return at < 150 ? prompt : prompt.slice(at).replace(/^\W+/, '');
-}
-
-const ROOT_CAUSE =
-  /\b(?:root cause(?: is| was|:|\*\*)|the (?:real|actual|underlying) (?:issue|problem|bug|cause) (?:is|was)|I (?:see|found) the (?:real |root )?(?:issue|problem|bug|cause)[.!:])/i;
-
-/** The agent's words from where it names a root cause, if it does. */
-export function rootCauseIn(reply: string): string | undefined {
-  const at = ROOT_CAUSE.exec(reply)?.index;
-  const words = at === undefined ? '' : reply.slice(at);
-  return words.length >= 50 ? words : undefined;
 }

@@ -75,15 +75,13 @@ export function describeFix(
   ].join('\n');
 }
 
-export function describeMoment(project: Project, { kind, quote, files, struggle }: Moment): string {
+export function describeMoment(project: Project, { kind, quote, files, command, struggle }: Moment): string {
   if (struggle)
     return `${describeStruggle(project, struggle)}${kind === 'recurrence' ? ' An earlier session met this too.' : ''}`;
-  if (kind === 'revert') return `Work on ${fileList(project, files) || 'a file'} was reverted.`;
-  const leads: Partial<Record<Moment['kind'], string>> = {
-    correction: 'The person corrected the agent',
-    refusal: 'The person refused a call',
-    remember: 'The person said',
-    'root-cause': 'The agent named a cause',
-  };
-  return `${leads[kind]}: "${quoted(project, quote)}"`;
+  const words = `"${quoted(project, quote)}"`;
+  if (kind !== 'refusal')
+    return `The person ${kind === 'correction' ? 'corrected the agent' : 'said'}: ${words}`;
+  const file = fileList(project, files);
+  const call = command ? code(project, command) : file ? `an edit of ${file}` : 'a call';
+  return `The person refused ${call}: ${words}`;
 }

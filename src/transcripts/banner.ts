@@ -23,11 +23,15 @@ const ONE_WORD_CAUSE =
 /** A comparison that did not hold. Its values change with every test, and its words are the same in all. */
 const ASSERTION = /\bassert|\bexpect(?:ed)?\b|\bgot\b.*\bwant/i;
 
+/** One with neither a message nor the name of its test. */
+const BARE_ASSERTION = /^(?:E +)?(?:\w*Error(?: \[\w+\])?: )?(?:assert\b|expect\(|expected\b)/i;
+
 /** How a runner names the test that failed. pytest puts the cause after it, behind a dash. */
 const TEST_NAME = /^(?:(?:--- )?FAIL(?:ED)?\b|not ok \d+ -|[✗✖×●](?=.* [>›] ))(?:(?! - ).)*/;
 
 /** Whether a line only says that something failed, so that every failure of that command would print it. */
 export function isBanner(line: string): boolean {
+  if (BARE_ASSERTION.test(line)) return true;
   // Other scripts may have no spaces to count words by, and no runner writes its verdict in them.
   if (ONE_WORD_CAUSE.test(line) || /[^\p{sc=Latin}\P{L}]{4}/u.test(line)) return false;
   const words =

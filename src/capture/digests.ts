@@ -5,6 +5,7 @@ import { readJson, writeJson } from '../state/files';
 import { clonePath, type GitProject } from '../state/project';
 import { compareText, hashText } from '../state/text';
 import { hasDraft } from '../store/drafts';
+import { isBanner } from '../transcripts/banner';
 import { errorSignature } from '../transcripts/failure';
 import type { Located, Session } from '../transcripts/session';
 import { errorDraftId } from './drafting';
@@ -14,7 +15,7 @@ import { findStruggles } from './struggles';
 import { quoted } from './wording';
 
 /** What one past session met, redacted. Keeping it is what lets a look at the past resume. */
-export interface Findings {
+export interface Digest {
   stamp: number;
   agent: string;
   errors: { kind: string; example: string; command: string }[];
@@ -35,29 +36,30 @@ export interface Recurrence {
 /** The share of their words that two corrections have in common when they say the same. */
 const SAME_CORRECTION = 0.6;
 
-export const findingsFolder = (project: GitProject): string => clonePath(project, 'findings');
+/** The folder keeps its first name, so that what earlier versions left there is still used and pruned. */
+export const digestsFolder = (project: GitProject): string => clonePath(project, 'findings');
 const fileOf = (project: GitProject, id: string): string =>
-  path.join(findingsFolder(project), `${hashText(id)}.json`);
+  path.join(digestsFolder(project), `${hashText(id)}.json`);
 
 /** Undefined if the session has gone on since. */
-export function knownFindings(project: GitProject, { id, stamp }: Located): Findings | undefined {
-  const findings = readJson<Findings>(fileOf(project, id));
-  return findings?.stamp === stamp ? findings : undefined;
+export function readDigest(project: GitProject, { id, stamp }: Located): Digest | undefined {
+  const digest = readJson<Digest>(fileOf(project, id));
+  return digest?.stamp === stamp ? digest : undefined;
 }
 
-export function keepFindings(
+export function writeDigest(
   project: GitProject,
   { id, stamp, agent }: Located,
   session: Session,
   moments: Moment[],
-): Findings {
+): Digest {
   const errors = findStruggles(session.events).flatMap(({ name, failures }) =>
     unique(failures.flatMap(({ error }) => error ?? [])).map((error) => {
       const example = errorSignature(quoted(project, error, 1_000));
       return { kind: errorKind(example), example, command: quoted(project, name, 80) };
     }),
   );
-  const findings = {
+  const digest = {
     stamp,
     agent,
     errors: [...new Map(errors.map((error) => [error.kind, error])).values()].filter(
@@ -67,14 +69,15 @@ export function keepFindings(
       .filter(({ kind }) => kind === 'correction' || kind === 'refusal' || kind === 'remember')
       .map(({ quote }) => quoted(project, quote, 160)),
   };
-  writeJson(fileOf(project, id), findings);
-  return findings;
+  writeJson(fileOf(project, id), digest);
+  return digest;
 }
 
 /** Most often first. `all` is oldest first. */
-export function recurrencesIn(project: GitProject, all: Findings[]): Recurrence[] {
+export function recurrencesIn(project: GitProject, all: Digest[]): Recurrence[] {
   const errors = new Map<string, Recurrence>();
-  for (const { kind, example, command } of all.flatMap((findings) => findings.errors)) {
+  for (const { kind, example, command } of all.flatMap((digest) => digest.errors)) {
+    if (isBanner(example)) continue;
     const sessions = (errors.get(kind)?.sessions ?? 0) + 1;
     const isSame = (errors.get(kind)?.text ?? example) === example;
     errors.set(kind, { kind: 'error', text: isSame ? example : kind, sessions, example, command });
@@ -87,17 +90,17 @@ export function recurrencesIn(project: GitProject, all: Findings[]): Recurrence[
   );
 }
 
-function repeatedCorrections(all: Findings[]): Recurrence[] {
-  const groups: { text: string; terms: Set<string>; sessions: Set<Findings> }[] = [];
-  for (const findings of all) {
-    for (const text of findings.corrections) {
+function repeatedCorrections(all: Digest[]): Recurrence[] {
+  const groups: { text: string; terms: Set<string>; sessions: Set<Digest> }[] = [];
+  for (const digest of all) {
+    for (const text of digest.corrections) {
       const terms = new Set(termsOf(text));
       const group = groups.find((other) => {
         const shared = [...terms].filter((term) => other.terms.has(term)).length;
         return shared > 1 && shared >= SAME_CORRECTION * Math.max(terms.size, other.terms.size);
       });
-      if (group) group.sessions.add(findings);
-      else groups.push({ text, terms, sessions: new Set([findings]) });
+      if (group) group.sessions.add(digest);
+      else groups.push({ text, terms, sessions: new Set([digest]) });
     }
   }
   return groups
