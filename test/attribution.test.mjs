@@ -1,8 +1,8 @@
 import fc from 'fast-check';
-import matter from 'gray-matter';
 import { expect, test } from 'vitest';
 import { creditedLines, replay } from '../src/capture/credit.ts';
-import { fromRanges, toRanges } from '../src/history/lines.ts';
+import { parseEntry } from '../src/entries/parse.ts';
+import { fromRanges, toRanges } from '../src/entries/ranges.ts';
 import {
   bash,
   committed,
@@ -16,7 +16,10 @@ import {
 } from './support/fixtures.mjs';
 
 const lines = (...names) => names.map((name) => `const ${name} = make('${name}');\n`).join('');
-const frontOf = (box, { summary }) => matter(box.read(summary), {}).data;
+function frontOf(box, { summary }) {
+  const { entry } = parseEntry(box.read(summary), { source: 'store', file: summary, kind: 'summary' });
+  return { ...entry, ...entry.work };
+}
 
 /** For each file: what was added and what of it is the agent's, or what else became of it. */
 function rowsOf(box, captured) {

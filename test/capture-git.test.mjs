@@ -71,7 +71,7 @@ test('a shallow clone, a subfolder and a linked root give the same paths', () =>
   session.batch(bash('git commit -qam Plum'));
 
   expect(filesOf(box.at('../shallow'))).toEqual(['[src/theme.js]']);
-  expect(linked.read(summaries(linked)[0])).toContain('`src/theme.js`');
+  expect(linked.read(summaries(linked)[0])).toContain('files: [src/theme.js]');
 });
 
 test('when HEAD moves on before capture, each summary has its own commit', () => {

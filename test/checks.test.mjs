@@ -37,6 +37,7 @@ test.for([
   ['pnpm build:www', 'pnpm build:www'],
   ['yarn workspace api test', 'yarn test'],
   ['yarn workspaces foreach -A run test', 'yarn run test'],
+  ['pnpm test totals', 'pnpm test'],
   ['yarn jest', 'yarn jest'],
   ['npm -w api run test:unit', 'npm run test:unit'],
   ['npm --prefix web test', 'npm test'],
@@ -128,6 +129,10 @@ test.for([
   ['./upload.sh', '5 sent, 2 skipped, 1 failed'],
 ])('`%s` is no check for printing %j', ([line, output]) => {
   expect(checksIn(line, output)).toEqual([]);
+});
+
+test("a command that prints a linter's findings is a check", () => {
+  expect(checksIn('./qa.sh | tail', 'api/app.py:3:1: F401 `os` imported but unused')).toEqual(['qa.sh']);
 });
 
 test('the setting names checks by their first words, through runners too', () => {

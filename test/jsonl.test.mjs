@@ -7,7 +7,7 @@ import { importer, TOKEN } from './support/imports.mjs';
 const contents = (box) =>
   box
     .files('.heed')
-    .filter((file) => file !== '.heed/config.json')
+    .filter((file) => !['.heed/config.json', '.heed/.gitattributes'].includes(file))
     .map((file) => [file, fs.readFileSync(box.path(file)).toString('base64')]);
 
 const line = (file, text, more) => `${JSON.stringify({ heed: 1, file, text, ...more })}\n`;

@@ -96,7 +96,7 @@ describe('share: next-commit', () => {
     const box = withSummary();
     box.git('commit', '-qam', 'Readme');
 
-    expect(changedBy(box)).toEqual([...summaries(box), 'README.md']);
+    expect(changedBy(box)).toEqual(['.heed/.gitattributes', ...summaries(box), 'README.md']);
     expect(box.git('status', '--porcelain')).toBe('');
   });
 
@@ -109,7 +109,7 @@ describe('share: next-commit', () => {
     box.git('checkout', '-qb', 'hotfix', 'HEAD~2');
     box.write('test.js', '');
     box.git('commit', '-qam', 'Hotfix');
-    expect(changedBy(box)).toEqual(['test.js']);
+    expect(changedBy(box)).toEqual(['.heed/.gitattributes', 'test.js']);
     expect(box.git('status', '--porcelain')).toBe('?? .heed/commits/');
   });
 

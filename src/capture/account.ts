@@ -37,7 +37,7 @@ export function describeWork(project: Project, stretches: SessionEvent[][], own:
   const events = stretches.flat().sort((a, b) => a.at - b.at);
   const struggles = findStruggles(events, own);
   const weighed = struggles
-    .filter(isWorthTelling)
+    .filter((struggle) => isWorthTelling(project, struggle))
     .map((struggle) => ({ struggle, weight: weighStruggle(struggle, events) }));
   const describe = (wanted: string): string[] =>
     weighed.flatMap(({ struggle, weight }) => (weight === wanted ? describeStruggle(project, struggle) : []));
@@ -53,15 +53,15 @@ export function describeWork(project: Project, stretches: SessionEvent[][], own:
       MAX_ITEMS.tried,
     ),
     section('Fixed', describe('fixed'), MAX_ITEMS.fixed),
-    section('Left failing', describe('failing'), MAX_ITEMS.fixed),
+    section('Failed', describe('failing'), MAX_ITEMS.fixed),
   ].filter(Boolean);
   const tested = section('Tested', describeChecks(project, events, struggles, own), MAX_ITEMS.tested);
   return { text: [...told, tested].filter(Boolean).join('\n\n'), isNotable: told.length > 0 };
 }
 
 /** A slip in a command that is no check, such as a wrong option of git's, says nothing about the change. */
-function isWorthTelling({ isCheck, tool, fixedBy, edited, remedies }: Struggle): boolean {
-  const wasMended = fixedBy !== undefined && edited.length + remedies.length > 0;
+function isWorthTelling(project: Project, { isCheck, tool, fixedBy, edited, remedies }: Struggle): boolean {
+  const wasMended = fixedBy !== undefined && filesIn(project, edited).length + remedies.length > 0;
   return isCheck || (wasMended && !isUtility(tool.split(' ')[0] ?? ''));
 }
 
@@ -85,8 +85,10 @@ function describeChecks(
   );
   const results = new Map<string, string>();
   for (const { run, i, commands } of runs) {
-    const tally =
-      run.tally && commands.filter(({ isCheck }) => isCheck).length === 1 ? ` (${run.tally})` : '';
+    // A count of packages is only of the lines that `tail` or `grep` let through.
+    const isTallied =
+      run.tally && !run.tally.includes('package') && commands.filter(({ isCheck }) => isCheck).length === 1;
+    const tally = isTallied ? ` (${run.tally})` : '';
     commands.forEach((command, at) => {
       const tool = toolKey(command.tool);
       if (!checks.has(tool) || checksNothing(command)) return;

@@ -23,6 +23,8 @@ export interface FollowUp {
   moments: Prompted[];
   /** A background model answers, so the agent is not asked. */
   distilled?: boolean;
+  /** Its summary stays in this clone. */
+  isPrivate?: boolean;
 }
 
 export interface Ask {
@@ -51,8 +53,7 @@ export function takeFollowUps(project: GitProject, isDue: (followUp: FollowUp) =
 export function askAfterCommits(followUps: FollowUp[], { ask: setting, share }: Settings): Ask {
   const latest = followUps.at(-1);
   if (!latest) return {};
-  const what = followUps.length === 1 ? latest.sha.slice(0, 7) : count(followUps.length, 'commit');
-  const notice = `heed: summarised ${what} ${WHEREABOUTS[share]}${share === 'manual' ? ' (`heed commit` shares it)' : ''}`;
+  const notice = describeSummarised(followUps, share);
   const subject =
     followUps.findLast(({ moments }) => moments.length > 0) ?? (setting === 'commits' ? latest : undefined);
   if (!subject || setting === 'never' || subject.distilled) return { notice };
@@ -67,6 +68,14 @@ export function askAfterCommits(followUps: FollowUp[], { ask: setting, share }: 
       extra,
     ),
   };
+}
+
+/** Where some summaries wait to be shared and others stay in the clone, only the former need the person. */
+function describeSummarised(followUps: FollowUp[], setting: Settings['share']): string {
+  const shared = followUps.filter(({ isPrivate }) => !isPrivate);
+  const [told, share] = shared.length > 0 ? [shared, setting] : [followUps, 'private' as const];
+  const what = told.length === 1 ? told[0]?.sha.slice(0, 7) : count(told.length, 'commit');
+  return `heed: summarised ${what} ${WHEREABOUTS[share]}${share === 'manual' ? ' (`heed commit` shares it)' : ''}`;
 }
 
 export function askWithoutCommit(moments: Prompted[]): Ask {

@@ -28,6 +28,6 @@ export function readRun(run: Run, own: string[] = []): Invocation[] {
 }
 
 /** "2 failed" alone may as well count uploads, so it needs a failed command too. */
-function showsVerdict({ tally = '', failed }: Run): boolean {
-  return tally.includes('passed') || (failed && tally.includes('failed'));
+function showsVerdict({ tally = '', failed, findings = [] }: Run): boolean {
+  return findings.length > 0 || tally.includes('passed') || (failed && tally.includes('failed'));
 }

@@ -40,6 +40,7 @@ const WITH_SUBCOMMANDS = oneOf(`
   ruff ty biome ng next nuxt nuxi astro vite playwright terraform tofu helm buf forge meson xcodebuild docker podman`);
 
 const CHECK_WORD = `(?:(?:unit|py|doc|smoke|nex)?tests?|specs?|e2e|[a-z]*lint|(?:type)?checks?|clippy|vet|analy[sz]e|build|compile|verify|validate|ci)`;
+const CHECK_VERB = new RegExp(`^${CHECK_WORD}$`);
 /** It opens or closes the name: `test:unit` and `run-tests` check, and `seed-test-data` does not. */
 const CHECK_TASK = new RegExp(`^:?${CHECK_WORD}(?:$|[:_.A-Z-])|[:_.#-]${CHECK_WORD}$|[a-z]Tests?$`);
 
@@ -73,14 +74,14 @@ const UTILITIES = oneOf(
 
 const isPlainWord = (word: string): boolean => /^:?[a-z][\w:#-]*$/i.test(word);
 const baseName = (word: string): string => word.replace(/^.*\//, '');
-const isCheckScript = (file: string): boolean => CHECK_TASK.test(baseName(file).replace(/\.\w+$/, ''));
+const withoutVersion = (program: string): string => program.replace(/(?<=.)@.*/, '');
 
 export const isUtility = (program: string): boolean => UTILITIES.test(program);
 
 /** `own` holds the commands that the setting `checks` names. */
 export function readCommand(words: string[], own: string[] = []): Invocation {
   const ownWords = own.map((command) => unwrap(parseShell(command)[0]?.words ?? []));
-  return readThrough(words, ownWords, 0);
+  return readCall(new Call(words, ownWords, 0));
 }
 
 /** What stays the same when a command is run again with other options: `npm run lint`, `uv run pytest`. */
@@ -105,101 +106,153 @@ export function isCheck(name: string): boolean {
 /** Runners nest only a few deep, and a command of any length must not overflow the stack. */
 const MAX_DEPTH = 6;
 
-function readThrough(words: string[], own: string[][], depth: number): Invocation {
-  const [program = '', ...args] = words;
-  const { operands, selection } = findOperands(program, args);
-  const wordAt = (n: number): string => args[operands[n] ?? -1] ?? '';
-  const leading = (n: number): string[] => [program, ...operands.slice(0, n).map((_, i) => wordAt(i))];
-  const named = (n: number, isCheck: boolean): Invocation => ({
-    runners: [],
-    tool: leading(n),
-    selection,
-    args: args.slice((operands[n - 1] ?? -1) + 1),
-    isCheck,
-  });
-  const through = (runner: string[], inner: string[]): Invocation => {
-    const read = readThrough(unwrap(inner), own, depth + 1);
-    return { ...read, runners: [...runner, ...read.runners], selection: [...selection, ...read.selection] };
-  };
-  const from = (n: number): string[] => args.slice(operands[n] ?? args.length);
+/** One program's words, with the ways in which a name is cut from them. */
+class Call {
+  readonly program: string;
+  readonly args: string[];
+  /** The words that are neither options nor their values. */
+  readonly operands: string[];
+  private readonly places: number[];
+  private readonly selection: string[];
 
-  const given = own.find(
+  constructor(
+    [program = '', ...args]: string[],
+    readonly own: string[][],
+    readonly depth: number,
+  ) {
+    const { operands, selection } = findOperands(program, args);
+    this.program = program;
+    this.args = args;
+    this.places = operands;
+    this.operands = operands.map((at) => args[at] ?? '');
+    this.selection = selection;
+  }
+
+  /** The option just before the first operand. */
+  get lastOption(): string {
+    return this.args[(this.places[0] ?? 0) - 1] ?? '';
+  }
+
+  /** The program and its first operands. */
+  leading(operands: number): string[] {
+    return [this.program, ...this.operands.slice(0, operands)];
+  }
+
+  /** The words from one operand on. */
+  from(operand: number): string[] {
+    return this.args.slice(this.places[operand] ?? this.args.length);
+  }
+
+  /** The program is the tool, and so many operands belong to its name. */
+  asTool(operands: number, isCheck: boolean): Invocation {
+    const args = this.args.slice((this.places[operands - 1] ?? -1) + 1);
+    return { runners: [], tool: this.leading(operands), selection: this.selection, args, isCheck };
+  }
+
+  /** The program only starts another command. */
+  asRunner(runner: string[], command: string[]): Invocation {
+    const inner = readCall(new Call(unwrap(command), this.own, this.depth + 1));
+    return {
+      ...inner,
+      runners: [...runner, ...inner.runners],
+      selection: [...this.selection, ...inner.selection],
+    };
+  }
+}
+
+function readCall(call: Call): Invocation {
+  const { program, args, own } = call;
+  const named = own.find(
     ([name = '', ...rest]) =>
       name && baseName(name) === baseName(program) && rest.every((word, i) => word === args[i]),
   );
-  if (given)
-    return { runners: [], tool: given, selection: [], args: words.slice(given.length), isCheck: true };
-  const tool = program.replace(/(?<=.)@.*/, '');
-  if (CHECKERS.test(tool)) return named(0, true);
-  if (FORMATTERS.test(tool)) return withCheckFlag(named(0, false));
-  if (isUtility(program) || depth >= MAX_DEPTH)
-    return named(isPlainWord(args[0] ?? '') && /^(?:git|gh|glab|jj)$/.test(program) ? 1 : 0, false);
+  if (named)
+    return { runners: [], tool: named, selection: [], args: args.slice(named.length - 1), isCheck: true };
+  if (CHECKERS.test(withoutVersion(program))) return call.asTool(0, true);
+  if (FORMATTERS.test(withoutVersion(program))) return withCheckFlag(call.asTool(0, false));
+  if (isUtility(program) || call.depth >= MAX_DEPTH)
+    return call.asTool(/^(?:git|gh|glab|jj)$/.test(program) && isPlainWord(args[0] ?? '') ? 1 : 0, false);
+  if (INTERPRETERS.test(program)) return readInterpreter(call);
+  if (TASK_LISTS.test(program)) return readTaskList(call);
+  return readRunner(call) ?? (TASK_RUNNERS.test(program) ? readTask(call) : undefined) ?? readProgram(call);
+}
 
-  for (const length of [0, 1, 2]) {
-    const skipped = RUNNERS.find(([runner]) => runner.test(leading(length).join(' ')))?.[1];
-    if (skipped === undefined || operands.length <= length + skipped) continue;
+function readRunner(call: Call): Invocation | undefined {
+  for (const verbs of [0, 1, 2]) {
+    const skipped = RUNNERS.find(([words]) => words.test(call.leading(verbs).join(' ')))?.[1];
+    if (skipped === undefined || call.operands.length <= verbs + skipped) continue;
     // An image's name can hold a private registry's address, so only a plain name is kept.
-    const runner = leading(length + skipped).map((word, i) =>
-      i <= length || isPlainWord(word) ? word : '…',
-    );
-    return through(runner, from(length + skipped));
+    const runner = call
+      .leading(verbs + skipped)
+      .map((word, i) => (i <= verbs || isPlainWord(word) ? word : '…'));
+    return call.asRunner(runner, call.from(verbs + skipped));
   }
+  return undefined;
+}
 
-  if (INTERPRETERS.test(program)) {
-    const flag = args[(operands[0] ?? 0) - 1] ?? '';
-    if (args.includes('--test')) return { ...named(0, true), tool: [program, '--test'] };
-    if (flag === '-m') return through([program, '-m'], from(0));
-    if (/^-\w*[cep]$/.test(flag) || /\s/.test(wordAt(0))) {
-      const inline = /sh$/.test(program) ? parseShell(wordAt(0)).map((one) => through([], one.words)) : [];
-      return inline.find((one) => one.isCheck) ?? named(0, false);
-    }
-    const script = through([], from(0));
-    const length = operands.length === 0 ? 0 : script.tool.length;
-    return { ...named(length, script.isCheck), args: script.args };
+function readInterpreter(call: Call): Invocation {
+  const {
+    program,
+    lastOption,
+    operands: [first],
+  } = call;
+  if (call.args.includes('--test')) return { ...call.asTool(0, true), tool: [program, '--test'] };
+  if (first === undefined) return call.asTool(0, false);
+  if (lastOption === '-m') return call.asRunner([program, '-m'], call.from(0));
+  if (/^-\w*c$|^-[ep]$/.test(lastOption) || /\s/.test(first)) {
+    const inline = /sh$/.test(program) ? parseShell(first).map(({ words }) => call.asRunner([], words)) : [];
+    return inline.find(({ isCheck }) => isCheck) ?? call.asTool(0, false);
   }
+  const { runners, tool, args, isCheck } = call.asRunner([], call.from(0));
+  return { ...call.asTool(runners.length + tool.length, isCheck), args };
+}
 
-  const verbs = /^(?:run|run-script|run-many|affected|task)$/.test(wordAt(0)) && operands.length > 1 ? 1 : 0;
-  if (TASK_LISTS.test(program)) {
-    const other = operands.findIndex((_, i) => !isPlainWord(wordAt(i)));
-    const tasks = named(Math.min(other < 0 ? operands.length : other, 3), false);
-    const builds = /^mvnw?$/.test(program) ? /^(?:install|package)$/ : /^(?:all|assemble\w*)$/;
-    const isDefault = operands.length === 0 && /^(?:g?make|ninja)$/.test(program);
-    return {
-      ...tasks,
-      isCheck: isDefault || tasks.tool.slice(1).some((task) => CHECK_TASK.test(task) || builds.test(task)),
-    };
-  }
-  if (TASK_RUNNERS.test(program) && operands.length > 0 && !/^(?:exec|x)$/.test(wordAt(0))) {
-    const task = wordAt(verbs);
-    // These also run any program that a package installs: `pnpm vitest`, `pdm run python -m pytest`.
-    const inner = through(leading(verbs), from(verbs));
-    if (
-      inner.isCheck &&
-      (inner.tool.length + inner.runners.length > verbs + 2 || !isPlainWord(task) || CHECKERS.test(task))
-    )
-      return inner;
-    const isBuiltIn = verbs === 0 && PACKAGE_MANAGERS.test(program);
-    const checks = isBuiltIn && /^(?:ci|t)$/.test(task) ? task === 't' : CHECK_TASK.test(task);
-    return isPlainWord(task) ? named(verbs + 1, checks) : named(verbs, false);
-  }
-
-  const handedOn = args.findIndex(
-    (arg) => arg === '--' || (program === 'nix' && /^(?:-c|--command)$/.test(arg)),
+function readTaskList(call: Call): Invocation {
+  const { program, operands } = call;
+  const other = operands.findIndex((word) => !isPlainWord(word));
+  const tasks = operands.slice(0, other < 0 ? undefined : other).slice(0, 3);
+  const builds = /^mvnw?$/.test(program) ? /^(?:install|package)$/ : /^(?:all|assemble\w*)$/;
+  const buildsByDefault = operands.length === 0 && /^(?:g?make|ninja)$/.test(program);
+  return call.asTool(
+    tasks.length,
+    buildsByDefault || tasks.some((task) => CHECK_TASK.test(task) || builds.test(task)),
   );
-  const hasVerb =
-    isPlainWord(wordAt(0)) && (WITH_SUBCOMMANDS.test(tool) || operands[0] === 0) && handedOn !== 0;
+}
+
+function readTask(call: Call): Invocation | undefined {
+  const [first = '', second] = call.operands;
+  if (/^(?:exec|x|)$/.test(first)) return undefined;
+  const verbs = second && /^(?:run|run-script|run-many|affected|task)$/.test(first) ? 1 : 0;
+  const task = call.operands[verbs] ?? '';
+  // `npm ci` installs, whereas `npm run ci` is a task.
+  if (verbs === 0 && PACKAGE_MANAGERS.test(call.program) && /^(?:ci|t)$/.test(task))
+    return call.asTool(1, task === 't');
+  if (isPlainWord(task) && CHECK_TASK.test(task) && !CHECKERS.test(task)) return call.asTool(verbs + 1, true);
+  // These also run any program that a package installs: `pnpm vitest`, `pdm run python -m pytest`.
+  const inner = call.asRunner(call.leading(verbs), call.from(verbs));
+  return inner.isCheck ? inner : call.asTool(verbs + Number(isPlainWord(task)), false);
+}
+
+function readProgram(call: Call): Invocation {
+  const {
+    program,
+    args,
+    operands: [first = ''],
+  } = call;
+  if (CHECK_TASK.test(baseName(program).replace(/\.\w+$/, '')))
+    return call.asTool(Number(first === 'run'), true);
+  const hasSubcommands = WITH_SUBCOMMANDS.test(withoutVersion(program));
+  const hasVerb = isPlainWord(first) && (hasSubcommands || args[0] === first);
   const isScript = /\.\w+$|^artisan$/.test(program);
-  const takesVerb = WITH_SUBCOMMANDS.test(tool) || isScript;
-  const itself = named(
-    hasVerb ? 1 : 0,
-    isCheckScript(program) ||
-      (hasVerb && takesVerb && new RegExp(`^${CHECK_WORD}$`).test(wordAt(0))) ||
-      /^(?:pre-commit run|cypress run|cmake --build)\b/.test(words.join(' ')),
-  );
-  if (/^(?:fmt|format)$/.test(wordAt(0))) return withCheckFlag(itself);
-  if (itself.isCheck || handedOn < 0 || takesVerb || args[handedOn + 1]?.startsWith('-')) return itself;
+  const checks =
+    (hasVerb && (hasSubcommands || isScript) && CHECK_VERB.test(first)) ||
+    /^(?:pre-commit run|cypress run|cmake --build)$/.test(`${program} ${args[0]}`);
+  const itself = call.asTool(Number(hasVerb), checks);
+  if (/^(?:fmt|format)$/.test(first)) return withCheckFlag(itself);
   // `--` is how any wrapper hands over: `op run -- npm test`.
-  const inner = through([...itself.tool, args[handedOn] ?? ''], args.slice(handedOn + 1));
+  const at = args.findIndex((arg) => arg === '--' || (program === 'nix' && /^(?:-c|--command)$/.test(arg)));
+  if (checks || hasSubcommands || at < 0 || args[at + 1]?.startsWith('-')) return itself;
+  const inner = call.asRunner([...itself.tool, args[at] ?? ''], args.slice(at + 1));
   return inner.isCheck ? inner : itself;
 }
 

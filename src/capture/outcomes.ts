@@ -96,19 +96,26 @@ function namesFile(arg: string, file: string): boolean {
 const NAMES_CAUSE =
   /\b(?:root cause(?: is| was|:|\*\*)|the (?:real|actual|underlying) (?:issue|problem|bug|cause) (?:is|was)|I (?:see|found) the (?:real |root )?(?:issue|problem|bug|cause)[.!:])/i;
 /** Fewer characters than this only announce a cause. */
-const MIN_CAUSE_CHARS = 50;
+const MIN_CAUSE_CHARS = 40;
+
+/** The paragraph in which a reply names a cause, without the words that lead up to it or on from it. Empty if none. */
+function causeIn(event?: SessionEvent): string {
+  const at = event?.type === 'reply' ? event.text.search(NAMES_CAUSE) : -1;
+  if (event?.type !== 'reply' || at < 0) return '';
+  const [paragraph = ''] = event.text
+    .slice(at)
+    .replace(/^I (?:see|found) the [\w ]+[.!:]\s*|^#+ .*\n+/gim, '')
+    .split(/\n\s*\n(?<!:\W*)|```|(?<=[.!] )Let me /);
+  return paragraph.length >= MIN_CAUSE_CHARS ? paragraph.trim().replace(/^root/, 'The root') : '';
+}
 
 /**
  * The last cause that the agent named, word for word, if the work bore it out: an edit followed, and from then on
  * checks passed, those that had been failing among them. Otherwise it may be one more guess.
  */
 export function findConfirmedCause(events: SessionEvent[], own: string[]): string | undefined {
-  const causeIn = (event?: SessionEvent): string => {
-    const at = event?.type === 'reply' ? event.text.search(NAMES_CAUSE) : -1;
-    return event?.type === 'reply' && at >= 0 ? event.text.slice(at) : '';
-  };
   const lastEdit = events.findLastIndex(({ type }) => type === 'edit');
-  const named = events.findLastIndex((event, i) => i < lastEdit && causeIn(event).length >= MIN_CAUSE_CHARS);
+  const named = events.findLastIndex((event, i) => i < lastEdit && causeIn(event) !== '');
   if (named < 0) return undefined;
   const after = events.slice(events.findIndex(({ type }, i) => i > named && type === 'edit'));
   const struggles = findStruggles(events, own).filter(({ isCheck }) => isCheck);
@@ -121,7 +128,5 @@ export function findConfirmedCause(events: SessionEvent[], own: string[]): strin
     ({ failures, fixedBy }) => !fixedBy || failures.some((run) => after.includes(run)),
   );
   if (!hasPassed || failedAgain || findReverted(after).length > 0) return undefined;
-  return causeIn(events[named])
-    .replace(/^root/, 'The root')
-    .split(/\n\s*\n(?<!:\W*)/)[0];
+  return causeIn(events[named]);
 }

@@ -1,5 +1,3 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import { loadConfig } from '../config/load';
 import { enqueue } from '../distil/queue';
 import { type Commit, changesOf, findOnHead, fixupTarget, readCommit } from '../git/commits';
@@ -14,7 +12,8 @@ import {
   amendSummary,
   codeFiles,
   findSummary,
-  summaryPlace,
+  findWritten,
+  isShared,
   type Work,
   type Written,
   writeSummary,
@@ -64,15 +63,16 @@ export function summarise(scene: Scene, pending: Pending): Captured {
   const [agent, model] = (['agent', 'model'] as const).map((key) =>
     unique(links.flatMap(({ session }) => session[key] ?? [])).join(', '),
   );
-  const account = describeWork(project, stretches, checks).text;
+  const { text: account, isNotable } = describeWork(project, stretches, checks);
+  const work = { sessions, agent, model, account, isNotable };
   const inherited = before && ledger.commits[before.sha];
   const summary =
     before && inherited
-      ? amend(project, inherited, before, commit, links, account)
+      ? amend(project, inherited, before, commit, links, work)
       : keep(
           project,
           commit,
-          { sessions, agent, model, account, ...measure(project, commit, links) },
+          { ...work, ...measure(project, commit, links) },
           edited.length === 0 || pending.isRewritten === true,
         );
 
@@ -91,6 +91,7 @@ export function summarise(scene: Scene, pending: Pending): Captured {
       committer: by,
       moments: drafted,
       distilled: Boolean(distil),
+      isPrivate: !isShared(summary.file),
     });
   }
   if (summary)
@@ -125,25 +126,24 @@ function amend(
   before: Commit,
   commit: Commit,
   links: Link[],
-  account: string,
+  work: Work,
 ): Written | undefined {
   const summary = refreshIndex(project).find(id);
   if (summary?.source !== 'store' || summary.commit === commit.sha) return summary;
   const earlier = summary.work && { sha: before.sha, work: summary.work };
-  const sessions = unique([...summary.sessions, ...links.map(({ session }) => session.id)]);
-  amendSummary(project, summary, before, commit, {
+  const sessions = unique([...summary.sessions, ...work.sessions]);
+  return amendSummary(project, summary, before, commit, {
+    ...work,
     sessions,
-    account,
     ...measure(project, commit, links, earlier),
   });
-  return summary;
 }
 
 /** Writes the summary, unless this work already has one. */
 function keep(project: GitProject, commit: Commit, work: Work, mayBeKnown: boolean): Written {
   // Left by a capture that was cut short, perhaps before it made the copy.
-  const place = summaryPlace(project, commit);
-  if (fs.existsSync(path.resolve(project.root, place.file))) {
+  const place = findWritten(project, commit);
+  if (place) {
     ensureCopy(project, place.file);
     return place;
   }
@@ -152,7 +152,8 @@ function keep(project: GitProject, commit: Commit, work: Work, mayBeKnown: boole
   const target = fixupTarget(project.root, commit);
   const known =
     target || mayBeKnown ? findSummary(project, refreshIndex(project), target ?? commit) : undefined;
-  if (known && target) addToSummary(project, known, work.account);
-  if (known) ensureCopy(project, known.file);
-  return known ?? writeSummary(project, commit, work);
+  if (!known) return writeSummary(project, commit, work);
+  const summary = target ? addToSummary(project, known, work) : known;
+  ensureCopy(project, summary.file);
+  return summary;
 }

@@ -32,7 +32,7 @@ export function readSettings(file: string, name = file): SettingsFile {
         {
           file: name,
           cause: causeOf(error),
-          fix: 'Correct it; until then it is ignored, and heed writes nothing if it may hold `redact` or `share`.',
+          fix: 'Correct it; until then it is ignored, and heed writes nothing if it may hold `redact`, `share` or `summaries`.',
           lost,
         },
       ],

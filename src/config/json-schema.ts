@@ -17,6 +17,9 @@ const WRITTEN: Record<keyof typeof SHAPE, z.ZodType> = {
     .describe('Which entries hold a write or a command until they have been seen.'),
   ask: SHAPE.ask().default(DEFAULTS.ask).describe('When the agent is asked to record what it learned.'),
   share: SHAPE.share().default(DEFAULTS.share).describe(`How new entries reach git. ${PERSONAL}`),
+  summaries: SHAPE.summaries()
+    .default(DEFAULTS.summaries)
+    .describe('Which summaries are shared. The others stay in the clone that made them.'),
   checks: strings.describe(
     "Commands that are the project's own tests, linters or builds, by their first words.",
   ),

@@ -39,7 +39,7 @@ export interface Config {
   distil?: Distiller;
   transcripts: Transcripts;
   problems: Problem[];
-  /** A problem that may have lost `redact` or `share`. Going on without them could leak something. */
+  /** A problem that may have lost `redact`, `share` or `summaries`. Going on without them could leak something. */
   unsafe?: Problem;
 }
 
@@ -86,6 +86,8 @@ export function loadConfig(project: Project): Config {
       hold: own.hold ?? shared.hold ?? DEFAULTS.hold,
       ask: own.ask ?? shared.ask ?? DEFAULTS.ask,
       share: own.share ?? DEFAULTS.share,
+      // The team's word comes first, since CI must know which summaries to expect.
+      summaries: shared.summaries ?? own.summaries ?? DEFAULTS.summaries,
     },
     format,
     folders: [
@@ -111,7 +113,8 @@ export function loadConfig(project: Project): Config {
     transcripts: own.transcripts ?? 'off',
     problems,
     unsafe: unread.find(
-      ({ file, lost }) => lost.includes('redact') || (lost.includes('share') && file !== name),
+      ({ file, lost }) =>
+        lost.includes('redact') || lost.includes('summaries') || (lost.includes('share') && file !== name),
     ),
   };
 }

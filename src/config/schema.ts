@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { messageOf } from '../state/errors';
-import { SHARES, TRANSCRIPTS } from './settings';
+import { SHARES, SUMMARIES, TRANSCRIPTS } from './settings';
 
 /* Each schema is made when a setting needs it. Making them all would add a twentieth to a short command. */
 
@@ -53,6 +53,7 @@ export const SHAPE = {
   hold: () => z.enum(['scoped', 'all', 'never']),
   ask: () => z.enum(['moments', 'commits', 'never']),
   share: () => z.enum(SHARES),
+  summaries: () => z.enum(SUMMARIES),
   checks: () =>
     z.preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(z.string().trim().min(1))),
   transcripts: () => z.enum(TRANSCRIPTS),

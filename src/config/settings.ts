@@ -6,6 +6,8 @@ export const FORMAT = 1;
 
 export const SHARES = ['manual', 'next-commit', 'private'] as const;
 
+export const SUMMARIES = ['all', 'notable', 'private'] as const;
+
 export const TRANSCRIPTS = ['off', 'notes'] as const;
 export type Transcripts = (typeof TRANSCRIPTS)[number];
 
@@ -13,9 +15,11 @@ export interface Settings {
   hold: 'scoped' | 'all' | 'never';
   ask: 'moments' | 'commits' | 'never';
   share: (typeof SHARES)[number];
+  /** Which summaries go into the work tree. The others stay in the clone. */
+  summaries: (typeof SUMMARIES)[number];
 }
 
-export const DEFAULTS: Settings = { hold: 'scoped', ask: 'moments', share: 'manual' };
+export const DEFAULTS: Settings = { hold: 'scoped', ask: 'moments', share: 'manual', summaries: 'all' };
 
 /** Something wrong with a file that heed reads. */
 export interface Problem {

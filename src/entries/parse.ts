@@ -5,8 +5,9 @@ import { messageOf } from '../state/errors';
 import { type Entry, isCatchAll, type Section } from './entry';
 import { parseDocument } from './frontmatter';
 import { type Place, packedName } from './place';
-import { type Frontmatter, readFrontmatter, readWork } from './schema';
+import { type Frontmatter, readFrontmatter } from './schema';
 import { outline } from './sections';
+import { readWork } from './work';
 
 export interface ParsedEntry {
   entry: Entry;
@@ -51,14 +52,16 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
     languages: front.language,
     supersedes: front.supersedes,
     related: unique([...front.related, ...front.conflicts, ...wikiLinks(body)]),
-    created: /^\d{4}-\d\d-\d\d/.exec(front.created || front.date || dateInBody(sections))?.[0] ?? '',
+    created:
+      /^\d{4}-\d\d-\d\d/.exec(front.created || front.date || front.authored || dateInBody(sections))?.[0] ??
+      '',
     verified: front.verified,
     commit: front.commit,
     authored: front.authored,
     files: front.files,
     sessions: front.sessions,
     summary: /^\w+$/.exec(front.summary)?.[0],
-    work: (front.kind || place.kind) === 'summary' ? readWork(data) : undefined,
+    work: (front.kind || place.kind) === 'summary' ? readWork(data, front.files) : undefined,
     symbols: front.symbols,
     commands: [...front.commands, ...(front.applies_when?.bash_command_starts_with ?? [])],
     errors: front.errors,

@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { unique } from '../state/collections';
 import { oneLine } from '../state/text';
-import { MAX_VERIFIED, type WorkFacts } from './entry';
+import { MAX_VERIFIED } from './entry';
+import { SPELLED_OUT_KEYS } from './work';
 import { splitList } from './yaml';
 
 function strings(value: unknown): string[] {
@@ -38,37 +39,6 @@ const fingerprints = z
   .transform((all) => Object.fromEntries(Object.entries(all).slice(0, MAX_VERIFIED)))
   .optional()
   .catch(undefined);
-
-const amount = z.coerce.number().nonnegative().catch(0);
-const optionalText = z.string().optional().catch(undefined);
-const attribution = z.object({
-  file: z.string(),
-  renamedFrom: optionalText,
-  change: z.enum(['deleted', 'binary']).optional().catch(undefined),
-  added: optionalText,
-  by: z.record(z.string(), z.string()).optional().catch(undefined),
-  marks: optionalText,
-});
-
-/** A summary's keys. Other tools use such words for other things, which is no fault. */
-const WORK = {
-  patch: text.catch(''),
-  branch: text.catch(''),
-  agent: text.catch(''),
-  model: text.catch(''),
-  subagents: amount,
-  tokens: z
-    .object({ input: amount, output: amount, cached: amount })
-    .catch({ input: 0, output: 0, cached: 0 }),
-  lines: z.object({ added: amount, agent: amount }).catch({ added: 0, agent: 0 }),
-  attribution: z.array(attribution).catch([]),
-};
-
-export function readWork(data: Record<string, unknown>): WorkFacts {
-  return workSchema.parse(data);
-}
-
-const workSchema = z.object(WORK);
 
 /** The frontmatter keys that heed reads, its own and other tools'. Any others are left alone. */
 const SHAPE = {
@@ -110,7 +80,7 @@ const SHAPE = {
   applies_when: z.looseObject({ tools: list, bash_command_starts_with: list }).optional(),
 };
 
-export const KEYS = [...Object.keys(SHAPE), ...Object.keys(WORK)];
+export const KEYS = [...Object.keys(SHAPE), ...SPELLED_OUT_KEYS, 'branch'];
 
 const schema = z.object(SHAPE);
 

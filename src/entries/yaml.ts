@@ -9,6 +9,8 @@ interface KeyLines {
 const KEY = /^["']?([A-Za-z_$][\w .$-]*?)["']?[ \t]*:(?!\/\/)/;
 /** Lines longer than this are written as one item a line. */
 const LINE_WIDTH = 100;
+/** A summary's bookkeeping is for heed to read, so each takes one line of a diff however long it is. */
+const ONE_LINE_KEYS = ['files', 'sessions', 'work'];
 
 /** A block's lines, grouped by the top-level key they belong to. */
 export function splitKeys(block: string): KeyLines[] {
@@ -106,6 +108,7 @@ export function writeYaml(data: Record<string, unknown>): string {
       ([, value]) => value !== undefined && value !== '' && !(Array.isArray(value) && value.length === 0),
     )
     .map(([key, value]) => {
+      if (ONE_LINE_KEYS.includes(key)) return `${key}: ${writeScalar(value)}\n`;
       if (value && typeof value === 'object' && !Array.isArray(value)) return writeMap(key, value);
       if (!Array.isArray(value)) return `${key}: ${writeScalar(value)}\n`;
       const items = value.map(writeScalar);
@@ -121,7 +124,8 @@ function writeMap(key: string, map: object): string {
 }
 
 function writeScalar(value: unknown): string {
-  if (value && typeof value === 'object' && !Array.isArray(value)) {
+  if (Array.isArray(value)) return `[${value.map(writeScalar).join(', ')}]`;
+  if (value && typeof value === 'object') {
     const pairs = Object.entries(value).filter(([, item]) => item !== undefined);
     return `{ ${pairs.map((pair) => pair.map(writeScalar).join(': ')).join(', ')} }`;
   }

@@ -1,4 +1,5 @@
 import { type Entry, isWisdom, type Section } from '../entries/entry';
+import { idFor } from '../entries/id';
 import { parseEntry } from '../entries/parse';
 import { blobsOf } from '../git/blobs';
 import { LOG, type Logged, shallowEdge } from '../git/log';
@@ -81,7 +82,10 @@ export class Library {
     return commits.map((commit) => {
       const summaries = matches.get(commit.sha) ?? [];
       const stated = statedBy.get(commit.sha) ?? [];
-      const recorded = summaries.flatMap(({ summary: { id } }) => [
+      // A summary that stayed in another clone is not here, but its id follows from its commit.
+      const ids =
+        summaries.length > 0 ? summaries.map(({ summary }) => summary.id) : [idFor('summary', commit.sha)];
+      const recorded = ids.flatMap((id) => [
         ...this.index.listed(KEY.learned(id)),
         ...this.elsewhere().filter(({ summary }) => summary === id),
       ]);

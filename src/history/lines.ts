@@ -1,37 +1,14 @@
 import type { FileAttribution } from '../entries/entry';
+import { fromRanges } from '../entries/ranges';
 import type { AddedLine } from '../git/diff';
 import { hash32 } from '../state/text';
+
+export { fromRanges, runsOf, toRanges } from '../entries/ranges';
 
 const DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_.';
 const MARK_LENGTH = 3;
 /** Of one file in one summary. */
 const MAX_MARKS = 100;
-/** A range in a file that someone has edited could otherwise ask for any amount of memory. */
-const MAX_LINES = 100_000;
-
-/** Ascending numbers as `1-4,9`. */
-export function toRanges(numbers: number[]): string {
-  return runsOf(numbers)
-    .map(([first, last]) => (first === last ? first : `${first}-${last}`))
-    .join(',');
-}
-
-export function runsOf(numbers: number[]): [first: number, last: number][] {
-  const runs: [number, number][] = [];
-  for (const number of numbers) {
-    const run = runs.at(-1);
-    if (run?.[1] === number - 1) run[1] = number;
-    else runs.push([number, number]);
-  }
-  return runs;
-}
-
-export function fromRanges(ranges = ''): number[] {
-  const numbers: number[] = [];
-  for (const [, first, last = first] of ranges.matchAll(/([1-9]\d{0,8})(?:-(\d{1,9}))?/g))
-    for (let n = Number(first); n <= Number(last) && numbers.length < MAX_LINES; n++) numbers.push(n);
-  return numbers;
-}
 
 /** Marks are committed, so how they are made cannot change. Undefined for a line such as `}`, which any file has. */
 export function markOf({ text }: AddedLine): string | undefined {

@@ -4,6 +4,7 @@ import { type Settings, WHEREABOUTS } from '../config/settings';
 import type { Distilled } from '../distil/distil';
 import { sum } from '../state/collections';
 import { clip, count } from '../state/text';
+import { isShared } from '../store/summaries';
 import { table } from './text';
 
 const MAX_RECURRENCES = 10;
@@ -18,7 +19,10 @@ export function describePast(
 ): string {
   const total = sum(Object.values(sessions));
   const agents = Object.entries(sessions).map(([agent, n]) => `${agent} ${n}`);
-  const summaries = captured.filter(({ summary }) => summary).length;
+  const files = captured.flatMap(({ summary }) => summary ?? []);
+  const shared = files.filter(isShared).length;
+  const summarised = (n: number, where: string): string | false =>
+    n > 0 && `Summarised ${count(n, 'commit')} ${where}.`;
   const rows = recurrences
     .slice(0, MAX_RECURRENCES)
     .map(({ kind, text, sessions: n, command, draft }) => [
@@ -30,10 +34,11 @@ export function describePast(
   return [
     [
       `Read ${count(total, 'session')}${total > 0 ? ` (${agents.join(', ')})` : ''} and ${count(commits, 'commit')} of yours.`,
-      summaries > 0 && `Summarised ${count(summaries, 'commit')} ${WHEREABOUTS[share]}.`,
+      summarised(shared, WHEREABOUTS[share]),
+      summarised(files.length - shared, WHEREABOUTS.private),
       drafts.length > 0 &&
         `Kept ${count(drafts.length, 'draft')}, outside git. In Claude Code, /heed:review turns them into entries.`,
-      total > 0 && summaries + drafts.length === 0 && 'Nothing new to keep.',
+      total > 0 && files.length + drafts.length === 0 && 'Nothing new to keep.',
       ...unread.map((reason) => `Skipped: ${reason}`),
     ]
       .filter(Boolean)

@@ -96,10 +96,12 @@ function some(items: string[], limit = MAX_SHOWN): string[] {
   return items.length > limit + 1 ? [...items.slice(0, limit), `and ${items.length - limit} more`] : items;
 }
 
-export function describeSummaryCheck({ checked, missing, uncommitted }: SummaryCheck): string {
-  const verdict = `${count(checked, 'commit')} ${checked === 1 ? 'names' : 'name'} an agent, and ${missing.length || 'none'} ${missing.length > 1 ? 'lack' : 'lacks'} a summary.`;
+export function describeSummaryCheck({ summaries, checked, missing, uncommitted }: SummaryCheck): string {
+  if (summaries === 'private') return '"summaries" is "private" here, so none is asked for.';
+  const commit = summaries === 'notable' ? 'notable commit' : 'commit';
+  const verdict = `${count(checked, commit)} ${checked === 1 ? 'names' : 'name'} an agent, and ${missing.length || 'none'} ${missing.length > 1 ? 'lack' : 'lacks'} a summary.`;
   return [
-    checked > 0 ? verdict : 'No commit in this range names an agent.',
+    checked > 0 ? verdict : `No ${commit} in this range names an agent.`,
     ...missing.map(({ sha, subject, agents }) => `  ${sha.slice(0, 7)} ${subject} (${agents.join(', ')})`),
     missing.length > 0 &&
       'In the clone that made it, run `heed capture COMMIT`, and then `heed commit`. With no transcript, `heed record` takes {"commit", "summary"}.',

@@ -11,6 +11,7 @@ import type { Health } from '../state/health';
 import { clip, count } from '../state/text';
 import type { Caveat, Recorded } from '../store/record';
 import type { Revised } from '../store/revise';
+import { isShared } from '../store/summaries';
 import { describeCounts } from './checklists';
 import { bold, dim, hasColour, widthOf } from './style';
 
@@ -72,8 +73,9 @@ export function describeRecorded({ recorded, rejected, summary, redacted, share 
   const what = first
     ? `${first.kind} "${clip(first.title, 60)}"${others.length > 0 ? ` and ${others.length} more` : ''}`
     : summary && "the commit's reasons";
+  const where = WHEREABOUTS[first || isShared(summary?.file ?? '') ? share : 'private'];
   return [
-    what ? `Recorded ${what} ${WHEREABOUTS[share]}.` : 'Nothing was recorded.',
+    what ? `Recorded ${what} ${where}.` : 'Nothing was recorded.',
     ...[...recorded, ...(summary ? [summary] : [])].map(({ id, file }) => `  ${id}  ${file}`),
     ...recorded.flatMap(({ id, mayContradict }) =>
       mayContradict.map(
@@ -130,7 +132,10 @@ export function describeStatus(status: Status): string {
     ],
     ['Capture', initialised ? describeHealth(status.capture, 'summary from this clone') : ''],
     ['Distillation', status.distil ? describeDistilStatus(status.distil) : ''],
-    ['Settings', `hold: ${settings.hold}, ask: ${settings.ask}, share: ${settings.share}`],
+    [
+      'Settings',
+      `hold: ${settings.hold}, ask: ${settings.ask}, share: ${settings.share}, summaries: ${settings.summaries}`,
+    ],
   ];
   return table(rows.flatMap(([name = '', value]) => (value ? [[bold(name), value]] : [])));
 }

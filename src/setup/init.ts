@@ -9,6 +9,7 @@ import { HeedError } from '../state/errors';
 import { attempt, realPath, statOf, writeAtomic } from '../state/files';
 import type { HostName } from '../state/host';
 import { type GitProject, privateStore, STORE, uninstalledMarker } from '../state/project';
+import { ATTRIBUTES_FILE, writeAttributes } from '../store/attributes';
 import { connect, connectedHosts } from './agents/connect';
 import { installHook, planHook } from './git-hook';
 import { type GitHook, launcherFile, writeLauncher } from './launcher';
@@ -74,6 +75,8 @@ function createStore(project: GitProject, note: Reporter['note']): void {
   if (!fs.existsSync(config)) {
     writeAtomic(config, FIRST_CONFIG);
     note(config, 'created');
+    if (writeAttributes(project))
+      note(path.join(project.root, ATTRIBUTES_FILE), 'created, to collapse summaries in pull requests');
   }
   if (fs.mkdirSync(path.join(store, 'patterns'), { recursive: true }))
     note(path.join(store, 'patterns'), 'created, for your patterns');

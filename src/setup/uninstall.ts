@@ -14,6 +14,7 @@ import {
   STORE,
   uninstalledMarker,
 } from '../state/project';
+import { ATTRIBUTES, ATTRIBUTES_FILE } from '../store/attributes';
 import { disconnect } from './agents/connect';
 import { removeBlocks } from './blocks';
 import { planHook } from './git-hook';
@@ -90,8 +91,9 @@ function unhook(project: GitProject, { note }: Reporter, mayChange: (file: strin
 function removeUnusedStore(project: GitProject, { note }: Reporter): void {
   const store = path.join(project.root, STORE);
   attempt(() => fs.rmdirSync(path.join(store, 'patterns')));
+  const ownFiles = readText(path.join(project.root, ATTRIBUTES_FILE)) === ATTRIBUTES ? 2 : 1;
   if (
-    listFolder(store).length === 1 &&
+    listFolder(store).length === ownFiles &&
     readText(configFiles(project).project) === FIRST_CONFIG &&
     !isCommitted(project.root, `${STORE}/config.json`)
   ) {

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { HeedError } from './errors';
-import { inside, readText, realPath, safeName, statOf } from './files';
+import { inside, listFolder, readText, realPath, safeName, statOf } from './files';
 import { hashText } from './text';
 
 export const STORE = '.heed';
@@ -85,9 +85,9 @@ export function privateStore(project: GitProject): string {
 }
 
 export function hasStore(project: Project): boolean {
-  return (
-    fs.existsSync(path.join(project.root, STORE)) || (isGit(project) && fs.existsSync(privateStore(project)))
-  );
+  if (fs.existsSync(path.join(project.root, STORE))) return true;
+  // Summaries that the team's setting kept in the clone are no opt-in for a branch without a store.
+  return isGit(project) && listFolder(privateStore(project)).some((name) => name !== 'commits');
 }
 
 /** `heed uninstall` keeps the entries, so it leaves this marker to say that the store is no opt-in. */

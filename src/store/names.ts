@@ -16,8 +16,14 @@ export function slugOf(title: string): string {
 const name = (...parts: string[]): string => `${parts.filter(Boolean).join('-')}.md`;
 
 /** `title` must already be redacted: it becomes part of a tracked file's name. */
-export function entryFile(project: Project, kind: string, title: string, date: string, id: string): string {
-  const store = storeOf(project);
+export function entryFile(
+  project: Project,
+  kind: string,
+  title: string,
+  date: string,
+  id: string,
+  store = storeOf(project),
+): string {
   if (kind === 'pattern' || kind === 'doc') return `${store}/${kind}s/${name(slugOf(title), id)}`;
   const folder = kind === 'summary' ? `commits/${date.slice(0, 7)}` : 'wisdom';
   return `${store}/${folder}/${name(date, slugOf(title), id)}`;
@@ -30,7 +36,12 @@ export function docFile(project: Project, title: string, id: string, shelf?: str
 
 /** The folder that new entries go to. */
 export function storeOf(project: Project): string {
-  if (!isGit(project) || loadConfig(project).settings.share !== 'private') return STORE;
+  return loadConfig(project).settings.share === 'private' ? unsharedStore(project) : STORE;
+}
+
+/** The folder for entries that stay in this clone. Without git nothing is shared, so that is the store itself. */
+export function unsharedStore(project: Project): string {
+  if (!isGit(project)) return STORE;
   return inside(project.root, privateStore(project)) ?? privateStore(project);
 }
 

@@ -18,7 +18,14 @@ import { withStoreLock } from './lock';
 import { refuseMissing } from './missing';
 import { entryFile, today } from './names';
 import { checkScope } from './scope';
-import { codeFiles, explainSummary, findSummary, type Written, writeSummary } from './summaries';
+import {
+  codeFiles,
+  explainSummary,
+  findSummary,
+  shareAsNotable,
+  type Written,
+  writeSummary,
+} from './summaries';
 import { Tree } from './tree';
 import { refuseVague } from './vague';
 import { verify } from './verify';
@@ -78,7 +85,9 @@ function recordAll(project: Project, request: z.infer<typeof looseSchema>, autho
     summary ??= writeSummary(project, commit, {
       sessions: author.session ? [author.session] : [],
       account: '',
+      isNotable: true,
     });
+    summary = shareAsNotable(project, summary);
     explainSummary(project, summary.file, request.summary);
     result.summary = { id: summary.id, file: summary.file };
   } else if (request.summary?.trim()) {
@@ -124,6 +133,7 @@ function recordAll(project: Project, request: z.infer<typeof looseSchema>, autho
       });
     }
   }
+  if (summary && result.recorded.length > 0) shareAsNotable(project, summary);
   refreshIndex(project);
   return result;
 }

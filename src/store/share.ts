@@ -6,6 +6,7 @@ import { HeedError } from '../state/errors';
 import { readText, SCRATCH } from '../state/files';
 import { type GitProject, requireOptedIn, STORE } from '../state/project';
 import { count } from '../state/text';
+import { lacksAttributes, writeAttributes } from './attributes';
 import { dropCopy, orphans, tidyCopies } from './copies';
 import { findDiscarded } from './discarded';
 import { restoreEntry } from './writer';
@@ -53,7 +54,9 @@ export function commitStore(project: GitProject, message?: string): Shared {
     restoreEntry(project, file, readText(copy) ?? '');
     dropCopy(copy);
   }
-  const files = unsharedFiles(project);
+  let files = unsharedFiles(project);
+  const hasSummaries = files.some((file) => file.startsWith(`${STORE}/commits/`));
+  if (hasSummaries && lacksAttributes(project) && writeAttributes(project)) files = unsharedFiles(project);
   if (files.length === 0) {
     if (!isIgnored(root, `${STORE}/wisdom/entry.md`)) return { commit: null, files };
     throw new HeedError(

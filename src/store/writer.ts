@@ -32,6 +32,7 @@ export const OWN_KEYS = [
   'patch',
   'sessions',
   'attribution',
+  'work',
   'met',
   'seal',
 ];
@@ -81,6 +82,12 @@ export function checkImport(project: Project, file: string): void {
   target(project, file);
   if (fs.lstatSync(path.resolve(project.root, file), { throwIfNoEntry: false })?.isSymbolicLink())
     throw new HeedError(`${file} is a link, and an import never writes through one. Remove it first.`);
+}
+
+/** Moves an entry from the clone's private store into the work tree, unless it is there already. */
+export function moveEntry(project: Project, from: string, to: string): void {
+  if (!fs.existsSync(target(project, to))) write(project, to, fs.readFileSync(target(project, from)));
+  removeEntry(project, from);
 }
 
 export function removeEntry(project: Project, file: string): void {
