@@ -2,11 +2,13 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { appendLine, attempt, nonce, readText, safeName } from '../state/files';
 import type { Project } from '../state/project';
+import { type Charge, WordBudget } from './word-budget';
 
 /** One line of a context's log. `by` tells concurrent hooks apart. */
 type Line =
   | { sent: string[]; by: string; early?: true }
   | { held: string; subjects: string[]; by: string; at: number }
+  | { charges: Charge[]; raisesFloor: boolean }
   | { turn: true }
   | { flag: string; on: boolean };
 
@@ -27,9 +29,11 @@ export class Context {
   /** The calls of this batch that were held, in order. */
   readonly heldCalls: string[] = [];
   readonly flags = new Set<string>();
+  readonly wordBudget = new WordBudget();
 
   private readonly file: string;
   private readonly self = nonce();
+  /** Who sent each key that has reached the log since this hook first read it. */
   private readonly firstSender = new Map<string, string>();
   private lastHoldIsOurs = false;
   private linesRead = 0;
@@ -42,6 +46,7 @@ export class Context {
     const name = subagent ? `${safeName(session)}.${safeName(subagent)}` : safeName(session);
     this.file = [project.stateDir, 'contexts', `${name}.jsonl`].join(path.sep);
     this.catchUp();
+    this.firstSender.clear();
   }
 
   /** After a compaction or a clear, the model has none of it any more. */
@@ -55,7 +60,13 @@ export class Context {
   claim(keys: string[], early = false): Set<string> {
     const fresh = keys.filter((key) => !this.sent.has(key));
     if (fresh.length > 0) this.append({ sent: fresh, by: this.self, early: early || undefined });
-    return new Set(fresh.filter((key) => (this.firstSender.get(key) ?? this.self) !== this.self));
+    return new Set(keys.filter((key) => (this.firstSender.get(key) ?? this.self) !== this.self));
+  }
+
+  /** Every hook settles the charges in the log's order, so concurrent ones agree on which of them fit. */
+  charge(charges: Charge[], raisesFloor: boolean): void {
+    if (charges.length > 0 || (raisesFloor && this.wordBudget.isFloorRising))
+      this.append({ charges, raisesFloor });
   }
 
   /** True only once the hold has been read back from the log. One that is not remembered would loop. */
@@ -95,6 +106,8 @@ export class Context {
       for (const subject of line.subjects) this.heldSubjects.add(subject);
       if (Date.now() - line.at < BATCH_EXPIRY_MS) this.heldCalls.push(line.held);
       this.lastHoldIsOurs ||= line.by === this.self;
+    } else if ('charges' in line) {
+      this.wordBudget.settle(line.charges, line.raisesFloor);
     } else if ('turn' in line) {
       this.unseen.clear();
       this.heldCalls.length = 0;

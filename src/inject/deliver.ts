@@ -9,7 +9,16 @@ import { clip } from '../state/text';
 import type { Context } from './context';
 import type { Cue } from './cue';
 import { keysOf, type Piece } from './piece';
-import { type Decision, type Has, mentionKey, render, type Selection, select } from './select';
+import {
+  chargeFor,
+  type Decision,
+  type Has,
+  isWordMatch,
+  mentionKey,
+  render,
+  type Selection,
+  select,
+} from './select';
 import { stepOf, trace } from './trace';
 
 /** Where something is being sent. */
@@ -40,10 +49,22 @@ export function advise(recipient: Recipient, cue: Cue, budget?: number): Deliver
   return asAdvice(selection);
 }
 
+/** Chooses what to send, and charges its word matches to the context. */
 export function decide(recipient: Recipient, cue: Cue, has: Has, budget?: number): Decision {
-  const { project, index } = recipient;
-  const decision = select(project.root, index, cue, has, { budget, vectors: Vectors.open(project, index) });
-  return { ...decision, pieces: unchanged(recipient, decision.pieces) };
+  const { project, index, context } = recipient;
+  const { wordBudget } = context;
+  const decision = select(project.root, index, cue, has, {
+    budget,
+    wordBudget,
+    vectors: Vectors.open(project, index),
+  });
+  const pieces = unchanged(recipient, decision.pieces);
+  context.charge(pieces.filter(isWordMatch).map(chargeFor), decision.raisesFloor);
+  // A concurrent hook may have spent the rest of the budget in the meantime.
+  const unpaid = pieces.filter((piece) => isWordMatch(piece) && !wordBudget.affords(chargeFor(piece)));
+  for (const { sections, confidence } of unpaid)
+    for (const section of sections) decision.passed.push({ section, reason: 'context-budget', confidence });
+  return { ...decision, pieces: pieces.filter((piece) => !unpaid.includes(piece)) };
 }
 
 /**

@@ -12,8 +12,9 @@ import { isOptedIn, type Project, projectPath } from '../state/project';
 import { type Call, type Cue, cueAfter, cueBefore, cueOfPrompt } from './cue';
 import { mayHold } from './hold';
 import { stalenessCheck } from './piece';
-import { select } from './select';
+import { chargeFor, isWordMatch, select } from './select';
 import { type Step, stepOf } from './trace';
+import { WordBudget } from './word-budget';
 
 /** Something that an agent might do. With only `file`, it reads it. Nothing is run or written. */
 export interface Trial {
@@ -44,13 +45,16 @@ export function explain(
   const entry = entryName === undefined ? undefined : requireEntry(index, entryName);
   const vectors = Vectors.open(project, index);
   const sent = new Set<string>();
+  const wordBudget = new WordBudget();
   let isInScope = false;
   const steps = cuesOf(project, cwd, trial).map((cue) => {
     const decision = select(project.root, index, cue, (key) => sent.has(key), {
       vectors,
+      wordBudget,
       explain: entry?.number ?? true,
     });
     for (const { sections } of decision.pieces) for (const { key } of sections) sent.add(key);
+    wordBudget.settle(decision.pieces.filter(isWordMatch).map(chargeFor), decision.raisesFloor);
     isInScope ||= decision.scoped.has(entry?.number ?? -1);
     const isBefore = cue.event === 'edit' || cue.event === 'command';
     const held =

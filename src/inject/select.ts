@@ -7,6 +7,7 @@ import { type Match, type Objection, type RankOptions, rankSections } from './co
 import type { Cue } from './cue';
 import { freshFirst, nameLine, outcomeSections, type Piece, pieceOf, stalenessCheck } from './piece';
 import { type ScopeMatch, scopedEntries } from './scoped';
+import type { Charge, WordBudget } from './word-budget';
 
 export const CALL_BUDGET = 2_400;
 /** Kept free for the opening line, which is longest for a hold. */
@@ -29,7 +30,7 @@ export interface Selection {
 /** Something that matched and is not sent. */
 export interface Passed {
   section: IndexedSection;
-  reason: Objection | 'seen' | 'host-loads' | 'over-budget' | 'gone';
+  reason: Objection | 'seen' | 'host-loads' | 'over-budget' | 'context-budget' | 'raised-floor' | 'gone';
   confidence?: number;
 }
 
@@ -37,6 +38,8 @@ export interface Decision extends Selection {
   terms: Query;
   passed: Passed[];
   scoped: ReadonlyMap<number, ScopeMatch>;
+  /** The call was ranked, or touched a file of the project, and so counts towards the context's floor. */
+  raisesFloor: boolean;
 }
 
 /** Says whether the model already has this text, or this mention. */
@@ -50,7 +53,7 @@ export function select(
   index: Index,
   cue: Cue,
   has: Has,
-  options: RankOptions & { budget?: number } = {},
+  options: RankOptions & { budget?: number; wordBudget: WordBudget },
 ): Decision {
   const scoped = scopedEntries(root, index, cue);
   const passed: Passed[] = [];
@@ -97,6 +100,8 @@ export function select(
   // The choice is made as if nothing had been sent, or each repeat of a call would bring the next best.
   let room = CALL_BUDGET - LEAD_ROOM;
   let places = MAX_RANKED;
+  let reserved = 0;
+  const { wordBudget } = options;
   for (const { section, confidence, objection } of byWorth(matches)) {
     const entry = index.entry(section.entry);
     if (entry.chars <= SHORT_ENTRY && scoped.has(entry.number)) continue;
@@ -112,7 +117,17 @@ export function select(
     }
     room -= size;
     places--;
-    ranked.push(...offer(entry, sections, confidence));
+    for (const piece of offer(entry, sections, confidence)) {
+      const reason =
+        isLooseDocument(piece) && confidence < wordBudget.floor
+          ? 'raised-floor'
+          : !wordBudget.affords(chargeFor(piece), reserved) && 'context-budget';
+      if (reason) passed.push({ section, reason, confidence });
+      else {
+        ranked.push(piece);
+        reserved += sizeOf(piece);
+      }
+    }
   }
 
   const offered = freshFirst([...certain, ...ranked]);
@@ -133,7 +148,8 @@ export function select(
       ...sections.slice(0, 1).map((section): Passed => ({ section, reason: 'over-budget', confidence })),
     );
   }
-  return { ...selection, terms, passed, scoped };
+  const raisesFloor = cue.event !== 'prompt' && index.meta.sections > 0 && terms.size + cue.paths.length > 0;
+  return { ...selection, terms, passed, scoped, raisesFloor };
 }
 
 /** The best first. After it, a short section is worth more than a long one that is as likely. */
@@ -147,6 +163,15 @@ function byWorth(matches: Match[]): Match[] {
 function isWorthNaming({ key, rule }: ScopeMatch): boolean {
   return key !== 'paths' || !/^\*|^[^/]*\*[^/]*$/.test(rule);
 }
+
+/** A guide or a decision record that no narrow scope ties to the call. It has words for almost any call. */
+function isLooseDocument({ entry, scope }: Piece): boolean {
+  return (entry.chars > SHORT_ENTRY || entry.outcome !== undefined) && !(scope && isWorthNaming(scope));
+}
+
+export const isWordMatch = ({ confidence }: Piece): boolean => confidence !== undefined;
+
+export const chargeFor = (piece: Piece): Charge => [piece.sections[0]?.key ?? '', sizeOf(piece)];
 
 const sizeOf = ({ text }: Piece): number => text.length + 2;
 

@@ -25,6 +25,8 @@ export const REASONS: Record<Step['passed'][number]['reason'], string> = {
   'host-loads': 'the host sends it itself',
   gone: 'all the code that it cites is deleted',
   'over-budget': 'no room left in the budget',
+  'context-budget': "no room left in this context's budget for word matches",
+  'raised-floor': 'below the floor for long documents, which rises with each call of a context',
 };
 
 export function describeExplanation({ steps, entry }: Explanation): string {
