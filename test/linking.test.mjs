@@ -111,13 +111,33 @@ describe('tokens are counted once', () => {
 
     const reports = [parent, child, grandchild, compacted].map(({ id }) => box.json('sessions', 'show', id));
     expect(reports.map(({ tokens }) => tokens.input)).toEqual([3600, 30, 4, 5]);
-    expect(reports.map(({ prompts }) => prompts)).toEqual([['Add tax'], ['And a fee'], [], []]);
+    expect(reports[1].prompts).toEqual(['Add tax', 'And a fee']);
+    const own = box.json('sessions').sessions.find(({ id }) => id === child.id);
+    expect(own).toMatchObject({ title: 'And a fee', prompts: 1, edits: 0 });
     const { summary } = committed(child, 'Add tax\n\nThe ledger needs it.', write('src/fee.js', FEE));
     expect(load(box.read(summary).split('---\n')[1]).tokens.input).toBe(3630);
     expect(share(box)).toMatchObject({ added: 7, agent: 7 });
 
     fs.rmSync(parent.transcript);
     expect(box.json('sessions', 'show', child.id).tokens.input).toBe(3030);
+  });
+
+  test("in a Codex fork, whose totals go on from its parent's", () => {
+    const box = plainShop();
+    const counted = (input_tokens) => ({
+      type: 'event_msg',
+      payload: {
+        type: 'token_count',
+        info: { total_token_usage: { input_tokens }, last_token_usage: { input_tokens: 100 } },
+      },
+    });
+    const records = [
+      { type: 'session_meta', payload: { id: 'b', forked_from_id: 'a' } },
+      counted(300),
+      counted(400),
+    ];
+    box.write('rollout.jsonl', records.map((record) => JSON.stringify(record)).join('\n'));
+    expect(box.json('sessions', 'show', 'rollout.jsonl').tokens.input).toBe(200);
   });
 
   test.each([

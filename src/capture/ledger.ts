@@ -15,7 +15,7 @@ export interface Progress {
   partial?: string[];
   /** Its drafts. One that the person dropped is not written again. */
   drafts: string[];
-  /** The transcript's stamp when last read, and the files, by hash, with uncommitted edits by then. */
+  /** The transcript's stamp when last read, and hashes of the files with uncommitted edits, and of a few of their lines. */
   stamp: number;
   edited: string[];
   /** The time of its first event, and when capture last read it. */

@@ -57,8 +57,19 @@ function noteSkippedLines(file: string, session: Session): Session {
   return session;
 }
 
-/** Throws if the session has gone or been damaged since it was found. */
+/**
+ * What happened in this session itself, so that nothing counts again in a fork. The copied replies stay, since a
+ * fork's first prompt may be an answer to them.
+ */
 export function readSession(located: Located): Session {
+  const session = readWholeSession(located);
+  session.events = session.events.filter(({ type, copied }) => !copied || type === 'reply');
+  session.blocked &&= session.blocked.filter(({ copied }) => !copied);
+  return session;
+}
+
+/** With what a fork copied from its parent. Throws if the session has gone or been damaged since it was found. */
+export function readWholeSession(located: Located): Session {
   const { agent, id, file } = located;
   // A hook can name a transcript before there is anything in it to know it by.
   const session = agent === claudeCode.name ? readClaudeSession(file) : readWith(AGENTS, located);

@@ -33,6 +33,8 @@ interface Begun {
 export class Recorder {
   /** Whose work is being read. What a subagent is told is not the person's words. */
   subagent: string | undefined;
+  /** What is being read is a fork's copy of its parent's work, which cost no tokens. */
+  isCopying = false;
   private at = 0;
   private skippedLines = 0;
   /** The person's prompts and refusals, in the order in which they were read. */
@@ -154,7 +156,8 @@ export class Recorder {
 
   /** Agents repeat a reply's usage as the reply grows, so only the last for each `reply` counts. */
   usage(tokens: Tokens, reply?: unknown): void {
-    if (tokens.input + tokens.output > 0) this.usages.set(reply ?? Symbol(), { ...this.now(), ...tokens });
+    if (tokens.input + tokens.output > 0 && !this.isCopying)
+      this.usages.set(reply ?? Symbol(), { ...this.now(), ...tokens });
   }
 
   finish(): Session {
@@ -210,8 +213,9 @@ export class Recorder {
     };
   }
 
-  private now(): Pick<SessionEvent, 'at' | 'subagent'> {
-    return this.subagent ? { at: this.at, subagent: this.subagent } : { at: this.at };
+  private now(): Pick<SessionEvent, 'at' | 'subagent' | 'copied'> {
+    const { at, subagent, isCopying } = this;
+    return { at, ...(subagent && { subagent }), ...(isCopying && { copied: true }) };
   }
 
   private add<Event extends SessionEvent>(event: Event): Event {

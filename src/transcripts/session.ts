@@ -50,6 +50,8 @@ interface Timed {
   at: number;
   /** The subagent that this happened in. */
   subagent?: string;
+  /** It happened in the session that this one was forked from. */
+  copied?: true;
 }
 
 /** Words that the person typed. */

@@ -35,7 +35,7 @@ test("a rewind, a slash command, a background task and a fork leave only the per
 
   expect(box.json('sessions', 'show', first.sessionId).prompts).toEqual(['first', '/fix the totals']);
   expect(box.json('sessions', 'show', fork.sessionId)).toMatchObject({
-    prompts: ['forked'],
+    prompts: ['first', '/fix the totals', 'forked'],
     tokens: { input: 100 },
   });
   expect(drafts(box)).toEqual([]);

@@ -11,6 +11,7 @@ import {
   locateSessions,
   openTranscript,
   readSession,
+  readWholeSession,
   reportSkippedLines,
 } from '../../transcripts/agents';
 import { withId } from '../../transcripts/open';
@@ -74,7 +75,7 @@ function sessionNamed(name: string, id?: string): Session {
   if (!project || statOf(name)?.isFile()) return openTranscript(name, id);
   const mayBeId = !statOf(name) && /^[\w-]+$/.test(name);
   const located = mayBeId && withId(locateSessions(project.root, 0, { onProblem: warn }), name);
-  if (located) return readSession(located);
+  if (located) return readWholeSession(located);
   const sha = resolveCommit(project.root, name);
   if (sha && isGit(project)) return keptSession(project, sha, id);
   if (!mayBeId) return openTranscript(name, id);

@@ -51,12 +51,8 @@ function recordFile(file: string, recorder: Recorder, subagent?: string): void {
         subagent ?? (record.isSidechain ? stringOf(record.agentId) || 'sidechain' : undefined);
       if (!subagent) recorder.identify(record.sessionId);
       recorder.enter(record.cwd);
-      if (!isCopied(record)) recordMessage(record, recorder);
-      else if (type === 'assistant' && textOf(message?.content)) {
-        // Of a fork's copy only the replies stay, since its first prompt may be an answer to them.
-        recorder.time(record.timestamp);
-        recorder.reply(textOf(message?.content));
-      }
+      recorder.isCopying = isCopied(record);
+      recordMessage(record, recorder);
     }
     if (isMessage || record.subtype === 'local_command') {
       const text = textOf(message?.content ?? record.content);

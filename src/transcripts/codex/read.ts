@@ -17,7 +17,8 @@ export function wordsIn(content: unknown): string {
 export function recordRollout(file: string, recorder: Recorder): void {
   const calls = new Calls(recorder);
   const promptsAreEvents = hasPromptEvents(file);
-  let total: Tokens = { input: 0, output: 0, cached: 0 };
+  /** Undefined until a fork's first count, which includes all that its parent spent. */
+  let total: Tokens | undefined = { input: 0, output: 0, cached: 0 };
   let lastReply = '';
   let isKnown = false;
   /** Where each turn that still stands began among the person's words. */
@@ -48,6 +49,7 @@ export function recordRollout(file: string, recorder: Recorder): void {
       isKnown = true;
       recorder.identify(payload.id);
       recorder.enter(payload.cwd);
+      if (payload.forked_from_id) total = undefined;
       if (dig(payload.source, 'subagent')) recorder.subagent = recorder.id;
     } else if (record.type === 'turn_context') {
       recorder.enter(payload.cwd);
@@ -69,16 +71,23 @@ function hasPromptEvents(file: string): boolean {
 }
 
 /** Counts are running totals, which start again when a session is resumed. */
-function recordGrowth(before: Tokens, payload: Json, recorder: Recorder): Tokens {
-  const usage = objectOf(dig(payload.info, 'total_token_usage') ?? payload);
-  const total = {
-    input: numberOf(usage.input_tokens),
-    output: numberOf(usage.output_tokens),
-    cached: numberOf(usage.cached_input_tokens),
-  };
+function recordGrowth(before: Tokens | undefined, payload: Json, recorder: Recorder): Tokens | undefined {
+  const total = readTokens(dig(payload.info, 'total_token_usage') ?? payload);
   if (total.input === 0) return before;
-  const growth = (key: keyof Tokens): number =>
-    total.input < before.input ? total[key] : Math.max(0, total[key] - before[key]);
+  const last = readTokens(dig(payload.info, 'last_token_usage'));
+  const growth = (key: keyof Tokens): number => {
+    if (!before) return last.input > 0 ? last[key] : total[key];
+    return total.input < before.input ? total[key] : Math.max(0, total[key] - before[key]);
+  };
   recorder.usage({ input: growth('input'), output: growth('output'), cached: growth('cached') });
   return total;
+}
+
+function readTokens(usage: unknown): Tokens {
+  const { input_tokens, output_tokens, cached_input_tokens } = objectOf(usage);
+  return {
+    input: numberOf(input_tokens),
+    output: numberOf(output_tokens),
+    cached: numberOf(cached_input_tokens),
+  };
 }
