@@ -46,6 +46,13 @@ test.for([1, 100])('a scoped record brings its outcome alone, at %i times the le
   expect(text).not.toMatch(/Fuse|Tuesday|not shown/);
 });
 
+test('a record that always applies starts a session with its outcome alone', () => {
+  const box = quietShop({ [FILE]: `---\nalways: true\n---\n${record(...TEMPLATES.MADR)}` });
+  const { text } = sessionIn(box).start();
+  expect(text).toContain(OUTCOME);
+  expect(text).not.toContain('Fuse');
+});
+
 test('a record among the patterns is known by its headings, and a short decision of the store is sent whole', () => {
   const box = quietShop({
     '.heed/patterns/search.md': record(...TEMPLATES.MADR),

@@ -131,6 +131,20 @@ test('a read of some lines brings only the entries on the symbols there', () => 
   expect(sent(copilot)).toEqual(['Escape later']);
 });
 
+test("a patch, or another host's write, is not held for a line that it keeps", () => {
+  const box = quietShop({ 'src/log.js': 'console.log(a);\n' });
+  box.pattern('logs', { forbid: ['console\\.log'] }, 'Use the logger.');
+  const [codex, cursor] = [hostIn(box, 'codex'), hostIn(box, 'cursor')];
+  const patching = (hunk) => {
+    const command = `*** Begin Patch\n*** Update File: src/log.js\n@@\n${hunk}\n*** End Patch`;
+    return codex('PreToolUse', { tool_name: 'apply_patch', tool_input: { command } }).hookSpecificOutput;
+  };
+  expect(patching(' console.log(a);\n+run();')).toBeUndefined();
+  expect(patching('-console.log(a);\n+if (a)\n+  console.log(a);')).toBeUndefined();
+  expect(cursor('preToolUse', cursorWrite(box, 'src/log.js', 'run();\nconsole.log(a);\n'))).toEqual({});
+  expect(patching(' console.log(a);\n+console.log(a);').permissionDecision).toBe('deny');
+});
+
 test('a patch of many files is held once, with each entry once, and its retry passes', () => {
   const box = quietShop();
   box.pattern('theme', { paths: ['src/theme.js'] }, 'Colours come from the brand book.');

@@ -1,4 +1,5 @@
 import { idFor } from '../entries/id';
+import { foldError } from '../scope/rules';
 import { openStored } from '../search/index-files';
 import { termsOf } from '../search/terms';
 import type { GitProject } from '../state/project';
@@ -89,7 +90,7 @@ function isCovered(project: GitProject, { errors: [error] }: Draft): boolean {
   const index = error ? openStored(project) : undefined;
   const covered = index
     ?.rules('errors')
-    .filter(({ rule }) => error?.toLowerCase().includes(rule.toLowerCase()))
+    .filter(({ rule }) => foldError(error ?? '').includes(foldError(rule)))
     .some(({ entries }) => entries.some((number) => index.entry(number).source !== 'draft'));
   index?.close();
   return covered === true;

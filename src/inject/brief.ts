@@ -5,7 +5,7 @@ import type { IndexedEntry, Overview } from '../search/index-format';
 import { attempt, readText } from '../state/files';
 import { count } from '../state/text';
 import { claim, type Delivery, entriesOf, noticeOf, type Recipient, unchanged } from './deliver';
-import { freshFirst, nameLine, type Piece, pieceOf, stalenessCheck } from './piece';
+import { freshFirst, nameLine, outcomeSections, type Piece, pieceOf, stalenessCheck } from './piece';
 import { fitBudget } from './select';
 import { sentOf, trace } from './trace';
 
@@ -44,9 +44,9 @@ function briefing(recipient: Recipient, forSubagent: boolean, budget: number): D
 
   const taken = new Set(context.sent);
   const offered = entries(overview.always).flatMap((entry): Piece[] => {
-    const sections = index
-      .sectionsOf(entry)
-      .filter(({ key, hostLoads }) => !hostLoads && !taken.has(key) && taken.add(key));
+    const sections = (outcomeSections(index, entry) ?? index.sectionsOf(entry)).filter(
+      ({ key, hostLoads }) => !hostLoads && !taken.has(key) && taken.add(key),
+    );
     return sections.length > 0 ? [pieceOf(entry, sections, stalenessOf(entry))] : [];
   });
   const always = freshFirst(unchanged(recipient, offered));

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { isUnconfirmed } from '../entries/entry';
 import { parseDocument } from '../entries/frontmatter';
+import { foldError } from '../scope/rules';
 import type { IndexedEntry } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import { draftsFolder } from '../sources/clone';
@@ -65,10 +66,10 @@ export function limitDrafts(project: GitProject): void {
 
 /** Drops the drafts that a new entry names, and those whose error it now covers. */
 export function settleDrafts(project: Project, index: Index, entry: NewEntry): void {
-  const errors = (entry.errors ?? []).map((error) => error.toLowerCase());
+  const errors = (entry.errors ?? []).map(foldError);
   const covered = index
     .rules('errors')
-    .filter(({ rule }) => errors.some((error) => rule.toLowerCase().includes(error)))
+    .filter(({ rule }) => errors.some((error) => foldError(rule).includes(error)))
     .flatMap(({ entries }) => entries.map((number) => index.entry(number)));
   const named = (entry.drafts ?? []).flatMap((id): IndexedEntry | [] => index.find(id) ?? []);
   for (const { source, file } of [...covered, ...named])

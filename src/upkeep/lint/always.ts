@@ -1,3 +1,4 @@
+import { outcomeSections } from '../../inject/piece';
 import type { IndexedEntry } from '../../search/index-format';
 import type { Index } from '../../search/index-reader';
 import { sumOf } from '../../state/collections';
@@ -14,9 +15,9 @@ export function oversized(index: Index, budget: number): [IndexedEntry, Fault][]
   const taken = new Set<string>();
   const sized = index.overview().always.flatMap((number) => {
     const entry = index.entry(number);
-    const sections = index
-      .sectionsOf(entry)
-      .filter(({ key, hostLoads }) => !hostLoads && !taken.has(key) && taken.add(key));
+    const sections = (outcomeSections(index, entry) ?? index.sectionsOf(entry)).filter(
+      ({ key, hostLoads }) => !hostLoads && !taken.has(key) && taken.add(key),
+    );
     const chars = sumOf(sections, ({ heading, text }) => heading.length + text.length + 2);
     return chars > 0 ? [{ entry, size: chars + entry.file.length + HEAD_CHARS }] : [];
   });
