@@ -104,6 +104,8 @@ test.for([
     "wait let's talk about this",
     'run the other tests first',
     'what does that script do?',
+    'why are you seeding the database',
+    'please show me the plan again',
     'un momento, por favor',
     'ちょっと待って',
   ].map((reason) => [`the pause: ${reason}`, [refuse(bash('make seed'), reason)], []]),

@@ -1,6 +1,7 @@
 import { namesCause } from '../transcripts/banner';
 import { errorSignature } from '../transcripts/failure';
 import type { Prompt, Refusal, Run, SessionEvent } from '../transcripts/session';
+import { isUtility } from './commands';
 import { findConfirmedCause, weighStruggle } from './outcomes';
 import { asksToRemember, givesReason, isCorrection, statesRule, whatToRemember } from './phrases';
 import { findStruggles, type Struggle } from './struggles';
@@ -111,6 +112,8 @@ function momentInStruggle(
 ): Moment | undefined {
   const { failures, fixedBy, edited, remedies } = struggle;
   if (!fixedBy || edited.length + remedies.length === 0) return undefined;
+  // A slip with git or gh is not mended by whatever was edited next.
+  if (!struggle.isCheck && isUtility(struggle.tool.split(' ')[0] ?? '')) return undefined;
   const unexplained = failures.filter(isUnexplained);
   const errors = unexplained.flatMap(({ error }) => error ?? []);
   const again = errors.find((error) => namesCause(error) && metBefore(errorSignature(error)));

@@ -38,11 +38,18 @@ const OUTRIGHT_RULE = new RegExp(
 const FOR_NOW =
   /^(?:(?:no+|ok|okay|oh|hmm+|and|but|actually|please|just|maybe) )*(?:wait|hang on|hold (?:on|up|off)|sorry|oops|brb|(?:let|give) me|let['’]s (?!avoid|use|never|always)\w+|I(?!(?: would|['’]d| already)? (?:want|prefer|said|told|rather))|keep going|go on)\b|\b(?:a|one|two) (?:sec|second|moment|minute|min)s?$|\b(?:yet|first|for now|right now|not now|later|this time)$/i;
 
+/** Many questions are typed without their mark. */
+const QUESTION =
+  /[?？]|^(?:why|what|how|(?:can|could|should|would|do|did|are|is)(?:n['’]t)? (?:you|we|it|this|that))\b/i;
+
+/** Asks for the next step, or only suggests one, and so says nothing against the call. */
+const REQUEST = /^(?:(?:and|but|so|ok|okay) )?(?:please|just|maybe|perhaps|now|then|next)\b/i;
+
 /** The clauses of a text that state something lasting: no questions, and nothing that only holds for now. */
 function lastingClauses(text: string): string[] {
   return text
     .split(/(?<=[.!?])\s+|(?<=[。！？\n])/)
-    .filter((sentence) => !/[?？]/.test(sentence))
+    .filter((sentence) => !QUESTION.test(sentence))
     .flatMap((sentence) => sentence.split(/[,;:.!…]+(?:\s|$)|\s[—–-]\s|[、，。！]/))
     .map((clause) => clause.trim())
     .filter((clause) => clause && (!FOR_NOW.test(clause) || /\b(?:always|never(?! mind))\b/i.test(clause)));
@@ -57,7 +64,9 @@ export function givesReason(text: string): boolean {
   const words = new Intl.Segmenter('en', { granularity: 'word' });
   const countWords = (clause: string): number =>
     [...words.segment(clause)].filter(({ isWordLike }) => isWordLike).length;
-  return !/[?？]/.test(text) && lastingClauses(text).some((clause) => countWords(clause) >= MIN_REASON_WORDS);
+  const isReason = (clause: string): boolean =>
+    !REQUEST.test(clause) && countWords(clause) >= MIN_REASON_WORDS;
+  return !QUESTION.test(text) && lastingClauses(text).some(isReason);
 }
 
 export function isCorrection(prompt: string): boolean {

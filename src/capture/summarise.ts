@@ -25,6 +25,7 @@ import { measure } from './attribute';
 import { mine } from './drafting';
 import { type Ledger, progressOf } from './ledger';
 import { advance, type Link, linkSessions, type Scene } from './link';
+import { mayHaveStatedRule, mayTeach } from './moments';
 import type { Pending } from './pending';
 import { quoted } from './wording';
 
@@ -78,8 +79,11 @@ export function summarise(scene: Scene, pending: Pending): Captured {
 
   const drafted = mined.flatMap((result) => result.drafted);
   if (summary && links.length > 0 && !pending.past) {
-    links.forEach(({ session }, i) => {
-      if (distil && (mined[i]?.moments.length || settings.ask === 'commits'))
+    links.forEach(({ session, from }, i) => {
+      if (
+        distil &&
+        (settings.ask === 'commits' || mined[i]?.moments.length || mayTeach(session.events, from))
+      )
         enqueue(project, { ...session, events: stretches[i] ?? [] }, sha);
     });
     const by = links.find(({ isCommitter }) => isCommitter)?.session.id;
@@ -90,6 +94,9 @@ export function summarise(scene: Scene, pending: Pending): Captured {
       sessions,
       committer: by,
       moments: drafted,
+      listeners: links.flatMap(({ session, from }) =>
+        mayHaveStatedRule(session.events, from) ? session.id : [],
+      ),
       distilled: Boolean(distil),
       isPrivate: !isShared(summary.file),
     });

@@ -35,5 +35,5 @@ export function followUp(event: HookEvent, settings: Settings, isDue: (followUp:
   const project = event.subagent ? undefined : capturing(event);
   if (!project) return {};
   const notices = takeNotices(project).map((notice) => ({ notice }));
-  return merge(askAfterCommits(takeFollowUps(project, isDue), settings), ...notices);
+  return merge(askAfterCommits(takeFollowUps(project, isDue), settings, event.session), ...notices);
 }
