@@ -1,4 +1,5 @@
 // Shows the whole loop in a temporary repository, through the real hook executables.
+import { LINT, looseCode, RIGHT_COMMAND, TOOLS, WRONG_COMMAND } from './support/linted-shop.mjs';
 import { Sandbox } from './support/sandbox.mjs';
 import { bash, edit, read, ScriptedSession, write } from './support/scripted-session.mjs';
 import { GOTCHA, SHOP, SQL_PATTERN, TRIES } from './support/shop.mjs';
@@ -16,9 +17,9 @@ function show(label, text) {
 
 console.log(`heed, end to end, with no key and no model.
 Scripted: the agent's tool calls, the gotcha that it records, and Claude Code's part in firing the hooks.
-Real: git, the test runs, the hook executables, and all that is shown behind a bar.`);
+Real: git, the test and lint runs, the hook executables, and all that is shown behind a bar.`);
 
-const box = Sandbox.create(SHOP);
+const box = Sandbox.create({ ...SHOP, ...TOOLS });
 try {
   step('A person sets heed up, and writes one pattern');
   box.write('.heed/patterns/sql.md', SQL_PATTERN);
@@ -76,6 +77,34 @@ try {
     teammate.heed('search', 'why not floor totals', '--limit', '1').stdout,
   );
   show('$ heed why src/price.js:1', teammate.heed('why', 'src/price.js:1').stdout);
+
+  step('Two sessions make the same mistakes, and the third is told beforehand');
+  scripted(
+    'Each breaks a lint rule in a new file and mends it, and tries a flag that does not exist. Neither commits.',
+  );
+  for (const name of ['isFree', 'isEmpty']) {
+    const careless = new ScriptedSession(box);
+    const file = `src/${name}.js`;
+    careless.unwatched(
+      write(file, looseCode(name)),
+      bash(LINT),
+      edit(file, '==', '==='),
+      bash(WRONG_COMMAND),
+    );
+    careless.batch(bash(RIGHT_COMMAND));
+    careless.hook('SessionEnd', { reason: 'other' });
+  }
+  await box.until(() => box.json('list', '--source', 'checklist').entries.length === 2);
+  const third = new ScriptedSession(box);
+  show(
+    'At its start, the third gets',
+    third
+      .start()
+      .text.split('\n\n')
+      .find((part) => part.includes(RIGHT_COMMAND)),
+  );
+  show('and when it first reads a file of that kind, src/theme.js', third.batch(read('src/theme.js')).text);
+  show('$ heed list --source checklist', box.heed('list', '--source', 'checklist').stdout);
 
   console.log(`\nTo use it: claude --plugin-dir ${JSON.stringify(box.plugin)}, then /heed:setup`);
 } finally {

@@ -71,6 +71,10 @@ function reviseOne(project: Project, input: unknown): Revised {
     throw new HeedError(
       `${file} is no line of this clone's checklists. \`heed commit\` shares what is in the store.`,
     );
+  if (share && entry.status === 'superseded')
+    throw new HeedError(
+      `${entry.id} is already shared. \`heed list --source checklist\` shows the entry that took its place.`,
+    );
   if (source === 'checklist' && changed.some((key) => SCOPING.test(key)))
     throw new HeedError(
       `${entry.id} is sent with its checklist, and has no scope. Record an entry with that scope and "drafts": ["${entry.id}"].`,
