@@ -237,10 +237,9 @@ describe('upkeep', () => {
     expect(learnTitles(box)).toEqual([RULE]);
 
     const many = (name) =>
-      Array.from(
-        { length: 45 },
-        (_, n) => `src/${name}.js:1:1: Compare with care, as rule ${n} says (rule-${n})`,
-      ).join('\n');
+      Array.from({ length: 60 }, (_, n) => `src/${name}.js:1:1: Compare as rule ${n} says (rule-${n})`).join(
+        '\n',
+      );
     for (const name of ['a', 'b', 'c'])
       pastSession(box, write(`src/${name}.js`, 'x'), printed(LINT, many(name)));
     expect(learn(box).map(({ id }) => id)).not.toContain(line.id);
@@ -315,7 +314,7 @@ describe('upkeep', () => {
       ]);
       expect(clone.heed('lint').status).toBe(0);
     }
-    const [shared] = box.files('.heed/wisdom');
+    const [{ file: shared }] = box.json('list', '--source', 'checklist').entries;
     expect(box.read(shared)).not.toContain('session');
     expect(box.heed('revise', line.id, '--share').stderr).toContain('already');
     box.heed('revise', shared, '--status', 'resolved');
@@ -409,7 +408,7 @@ test('status --effect counts the mistakes before and after a line or an entry wa
     before: { sessions: 2, mistakes: 2 },
     after: { sessions: 2, mistakes: 1 },
   });
-  expect(outcome('Use the logger')).toMatchObject({ sent: 3, after: { sessions: 3, mistakes: 1 } });
+  expect(outcome('Use the logger')).toMatchObject({ sent: 1, after: { sessions: 1, mistakes: 1 } });
   expect(outcome('Listen')).toMatchObject({
     sent: 3,
     before: { sessions: 3, mistakes: 1 },

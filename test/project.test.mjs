@@ -10,7 +10,9 @@ const read = (file) => fs.readFileSync(path.join(PLUGIN, file), 'utf8');
 const LAYERS = [
   ['cli', 'mcp', 'web', 'hosts'],
   ['report'],
-  ['inject', 'capture', 'setup', 'exchange', 'upkeep'],
+  ['capture', 'setup', 'exchange', 'upkeep'],
+  ['learn'],
+  ['inject'],
   ['distil', 'history', 'notes'],
   ['store', 'meaning'],
   ['indexer'],
@@ -86,4 +88,5 @@ test("the demo reaches the teammate's clone", () => {
     encoding: 'utf8',
   });
   expect(output).toMatch(/Scripted:[\s\S]*fresh clone[\s\S]*Flooring loses a cent/);
+  expect(output).toMatch(/the third gets[\s\S]*unknown option[\s\S]*first reads[\s\S]*- strict-equals/);
 });

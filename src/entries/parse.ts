@@ -2,6 +2,7 @@ import path from 'node:path';
 import type { Problem } from '../config/settings';
 import { unique } from '../state/collections';
 import { messageOf } from '../state/errors';
+import { readLineKeys } from './checklist';
 import { type Entry, isCatchAll, type Section } from './entry';
 import { parseDocument } from './frontmatter';
 import { type Place, packedName } from './place';
@@ -62,6 +63,7 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
     sessions: front.sessions,
     summary: /^\w+$/.exec(front.summary)?.[0],
     work: (front.kind || place.kind) === 'summary' ? readWork(data, front.files) : undefined,
+    line: readLineKeys(data, place.source),
     symbols: front.symbols,
     commands: [...front.commands, ...(front.applies_when?.bash_command_starts_with ?? [])],
     errors: front.errors,

@@ -1,4 +1,4 @@
-import { type Entry, isWisdom, type Section } from '../entries/entry';
+import { type Entry, isUnconfirmed, isWisdom, type Section } from '../entries/entry';
 import { idFor } from '../entries/id';
 import { parseEntry } from '../entries/parse';
 import { blobsOf } from '../git/blobs';
@@ -96,7 +96,7 @@ export class Library {
         ...commit,
         summaries: [...summaries, ...chronicled],
         learned: unique([...recorded, ...stated]).filter(
-          ({ kind, source }) => source !== 'draft' && (isWisdom(kind) || kind === 'pattern'),
+          ({ kind, source }) => !isUnconfirmed({ source }) && (isWisdom(kind) || kind === 'pattern'),
         ),
       };
     });

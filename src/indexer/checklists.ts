@@ -8,12 +8,9 @@ export function assembleChecklists(
   inForce: { entry: IndexedEntry; sections: Section[] }[],
 ): Map<string, Checklist> {
   const candidates = new Map<string, (ChecklistLine & Checklist['lines'][number])[]>();
-  const taken = new Set<string>();
   for (const { entry, sections } of inForce) {
     const { id, title, file, line } = entry;
-    // Two branches may each have shared the same line.
-    if (!line || taken.has(line.id)) continue;
-    taken.add(line.id);
+    if (!line) continue;
     const example = sections.flatMap(({ text }) => (text === title ? [] : text)).join(' ');
     addTo(candidates, line.checklist, { id, title, at: file, example, weight: line.weight });
   }

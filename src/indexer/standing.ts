@@ -4,6 +4,7 @@ import { portableId } from '../entries/id';
 import { namesOf, readingsOf } from '../entries/names';
 import { packedName } from '../entries/place';
 import { muteTest } from '../sources/packs';
+import { compareText } from '../state/text';
 
 /**
  * The items with the status that other entries and the settings give them. `retired` names what commits supersede.
@@ -16,8 +17,7 @@ export function withStanding<T extends { entry: Entry }>(
 ): T[] {
   const entries = items.map(({ entry }) => entry);
   const own = entries.filter(({ pack }) => !pack);
-  const sharedLines = own.flatMap(({ id, line }) => (line && line.id !== id ? line.id : []));
-  const isSuperseded = supersededBy(own, new Set([...retired, ...sharedLines]));
+  const isSuperseded = supersededBy(own, new Set([...retired, ...findReplacedLines(entries)]));
   const tests = new Map(
     packs.map((pack) => [
       pack.name,
@@ -42,6 +42,18 @@ export function withStanding<T extends { entry: Entry }>(
     const status = statusOf(item.entry);
     return status === item.entry.status ? item : { ...item, entry: { ...item.entry, status } };
   });
+}
+
+/** A shared line takes the place of the clone's own. Where two branches have each shared it, the later one stands. */
+function findReplacedLines(entries: Entry[]): string[] {
+  const shared = entries.filter(({ line, source }) => line && source !== 'checklist');
+  const byPrecedence = shared.toSorted(
+    (a, b) => Number(!a.pack) - Number(!b.pack) || compareText(a.created + a.id, b.created + b.id),
+  );
+  const standing = new Map(byPrecedence.map((entry) => [entry.line?.id, entry]));
+  return entries.flatMap((entry) =>
+    entry.line && (standing.get(entry.line.id) ?? entry) !== entry ? entry.id : [],
+  );
 }
 
 /** A pack's entry names another by its path in the pack. */

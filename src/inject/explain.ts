@@ -1,3 +1,4 @@
+import { describeChecklist } from '../entries/checklist';
 import { isUnderstood } from '../entries/entry';
 import { type IndexedEntry, TRAIT, TRAITS_PER_ENTRY } from '../search/index-format';
 import type { Index } from '../search/index-reader';
@@ -8,6 +9,7 @@ import { followed } from '../staleness/citation';
 import { HeedError, UsageError } from '../state/errors';
 import { HOST, HOST_TITLES } from '../state/host';
 import { isOptedIn, type Project, projectPath } from '../state/project';
+import { kindsInCall, traceChecklist } from './checklist';
 
 import { type Call, type Cue, cueAfter, cueBefore, cueOfPrompt } from './cue';
 import { mayHold } from './hold';
@@ -45,6 +47,7 @@ export function explain(
   const entry = entryName === undefined ? undefined : requireEntry(index, entryName);
   const vectors = Vectors.open(project, index);
   const sent = new Set<string>();
+  const listed = new Set<string>();
   const wordBudget = new WordBudget();
   let isInScope = false;
   const steps = cuesOf(project, cwd, trial).map((cue) => {
@@ -60,7 +63,12 @@ export function explain(
     const held =
       isBefore && isOptedIn(project) && decision.pieces.some((piece) => mayHold(project, index, piece));
     const passed = decision.passed.filter(({ section }) => !entry || index.entry(section.entry) === entry);
-    return stepOf(index, cue, { ...decision, passed }, held, MAX_PASSED);
+    const step = stepOf(index, cue, { ...decision, passed }, held, MAX_PASSED);
+    const kinds = kindsInCall(cue, cue.event === 'result' ? cue.output : '').filter(
+      (kind) => !listed.has(kind),
+    );
+    for (const kind of kinds) listed.add(kind);
+    return { ...step, sent: [...step.sent, ...kinds.flatMap((kind) => traceChecklist(index, kind))] };
   });
   vectors?.close();
   if (!entry) return { steps };
@@ -121,6 +129,11 @@ function whyNot(index: Index, entry: IndexedEntry, steps: Step[], isInScope: boo
   if (standing) return standing;
   const { gone, changes } = stalenessCheck(index.meta.root)(entry);
   if (gone) return `all the code that it cites is deleted (${staleNote(changes)})`;
+  if (entry.line) {
+    const { checklist } = entry.line;
+    const fits = traceChecklist(index, checklist).some(({ id }) => id === entry.id);
+    return `it ${fits ? 'comes with' : 'has been pushed out of'} the checklist for ${describeChecklist(checklist)}`;
+  }
   if (entry.always) return 'it is sent when a session starts';
   if (steps.some(({ named }) => named.includes(entry.file || entry.id)))
     return 'it is in scope, but too long to send whole, so it is only named';

@@ -39,7 +39,7 @@ export function findFix(
   const edits = mending
     .filter((event) => event.type === 'edit')
     .filter((edit) => isFileOf(edit, finding.file));
-  const changes = edits.map(changedLines);
+  const changes = edits.map((edit) => changedLines(edit, source));
   const inFile = (events[place] as Run).findings?.filter(({ file }) => file === finding.file) ?? [];
   // Where the tool quotes no source, one finding and one changed line in a file must belong together.
   const isAlone = inFile.length === 1 && changes.length === 1 && changes[0]?.removed.length === 1;
@@ -108,7 +108,10 @@ function recallLine(earlier: SessionEvent[], { file, line = 0 }: Finding): strin
   return text ? splitLines(text)[line - 1]?.trim() : undefined;
 }
 
-function changedLines({ text }: Edit): { removed: string[]; added: string[] } {
+function changedLines({ text }: Edit, source = ''): { removed: string[]; added: string[] } {
+  // An edit may name only a few characters of the line.
+  if (text?.removed && source.includes(text.removed) && !text.added.includes('\n'))
+    return { removed: [source], added: [source.replace(text.removed, () => text.added)] };
   const [before = [], after = []] = [text?.removed, text?.added].map((side) =>
     splitLines(side ?? '')
       .map((line) => line.trim())

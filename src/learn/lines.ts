@@ -36,7 +36,7 @@ export function learnLines(records: SessionRecord[]): LearnedLine[] {
     for (const one of observations) addTo(met, one.id, { ...one, session, age: records.length - 1 - place });
   }
   return [...met].flatMap(([id, all]) => {
-    const sightings = distinct(all.filter(({ at }) => at >= (cleared.get(id) ?? 0)));
+    const sightings = distinct(all.filter(({ at }) => at > (cleared.get(id) ?? 0)));
     const shown = clearest(sightings);
     if (!shown || sightings.length < Math.min(...sightings.map(({ needs }) => needs))) return [];
     const { checklist, title, example = '', isLocal } = shown;
@@ -55,15 +55,11 @@ export function chooseLines<Line extends ChecklistLine & { checklist: string }>(
   return [...checklists].flatMap(([name, own]) => fitChecklist(name, own).lines);
 }
 
-/**
- * A fork copies what its parent met. And a finding that nobody mends is printed in every session,
- * though its mistake was made once.
- */
+/** A finding that nobody mends is printed in every session, though its mistake was made once. */
 function distinct(sightings: Sighting[]): Sighting[] {
-  const [times, known] = [new Set<number>(), new Set<string>()];
-  return sightings.filter(({ at, places }) => {
-    const isNew = !times.has(at) && (!places || places.some((place) => !known.has(place)));
-    times.add(at);
+  const known = new Set<string>();
+  return sightings.filter(({ places }) => {
+    const isNew = !places || places.some((place) => !known.has(place));
     for (const place of places ?? []) known.add(place);
     return isNew;
   });

@@ -5,6 +5,7 @@ import type { Distilled } from '../distil/distil';
 import { sum } from '../state/collections';
 import { clip, count } from '../state/text';
 import { isShared } from '../store/summaries';
+import { describeCounts } from './checklists';
 import { table } from './text';
 
 const MAX_RECURRENCES = 10;
@@ -14,7 +15,7 @@ export function describeCaptured({ commit, summary, reason, drafts }: Captured):
 }
 
 export function describePast(
-  { sessions, commits, captured, drafts, recurrences, unread }: Past,
+  { sessions, commits, captured, drafts, checklists, recurrences, unread }: Past,
   share: Settings['share'],
 ): string {
   const total = sum(Object.values(sessions));
@@ -23,6 +24,7 @@ export function describePast(
   const shared = files.filter(isShared).length;
   const summarised = (n: number, where: string): string | false =>
     n > 0 && `Summarised ${count(n, 'commit')} ${where}.`;
+  const lines = describeCounts(checklists);
   const rows = recurrences
     .slice(0, MAX_RECURRENCES)
     .map(({ kind, text, sessions: n, command, draft }) => [
@@ -36,9 +38,10 @@ export function describePast(
       `Read ${count(total, 'session')}${total > 0 ? ` (${agents.join(', ')})` : ''} and ${count(commits, 'commit')} of yours.`,
       summarised(shared, WHEREABOUTS[share]),
       summarised(files.length - shared, WHEREABOUTS.private),
+      lines && `The checklists have ${lines} (\`heed list --source checklist\`).`,
       drafts.length > 0 &&
         `Kept ${count(drafts.length, 'draft')}, outside git. In Claude Code, /heed:review turns them into entries.`,
-      total > 0 && files.length + drafts.length === 0 && 'Nothing new to keep.',
+      total > 0 && !lines && files.length + drafts.length === 0 && 'Nothing new to keep.',
       ...unread.map((reason) => `Skipped: ${reason}`),
     ]
       .filter(Boolean)

@@ -76,7 +76,9 @@ function describeStep({
     ),
     terms.length > 0 && `  query   ${terms.join(' ')}${floor}`,
     silence && `  query   none, because ${silence}`,
-    ...sent.map((piece) => line(good('sent  '), piece, event === 'start' ? 'always' : piece.scope)),
+    ...sent.map((piece) =>
+      line(good('sent  '), piece, piece.scope ?? (event === 'start' ? 'always' : undefined)),
+    ),
     ...named.map((file) => `  named   ${file}: in scope, but not shown`),
     sent.length + named.length === 0 && '  sent    nothing',
     ...passed.map((piece) => line('passed', piece, REASONS[piece.reason])),

@@ -4,7 +4,7 @@ import { loadSafeConfig } from '../config/load';
 import { FORMAT } from '../config/settings';
 import { editDocument, formatDocument, parseDocument } from '../entries/frontmatter';
 import { cleanText } from '../redact/project';
-import { draftsFolder } from '../sources/clone';
+import { checklistFolder, draftsFolder } from '../sources/clone';
 import { unique } from '../state/collections';
 import { decodeText } from '../state/decode';
 import { HeedError, messageOf } from '../state/errors';
@@ -35,6 +35,8 @@ export const OWN_KEYS = [
   'work',
   'met',
   'seal',
+  'line',
+  'checklist',
 ];
 
 export function createEntry(project: Project, file: string, data: Data, body: string): void {
@@ -144,7 +146,9 @@ function target(project: Project, file: string): string {
     );
   }
   const absolute = realPath(path.resolve(project.root, file));
-  const unshared = isGit(project) ? [draftsFolder(project), privateStore(project)] : [];
+  const unshared = isGit(project)
+    ? [draftsFolder(project), checklistFolder(project), privateStore(project)]
+    : [];
   if (unshared.some((folder) => inside(realPath(folder), absolute))) return absolute;
   if (settings.share === 'private')
     throw new HeedError(
