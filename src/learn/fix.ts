@@ -65,6 +65,7 @@ export function findFixer(events: SessionEvent[], place: number, finding: Findin
   const { mending, next } = splitAtNextCheck(events, place, finding);
   const isMender = (words: string[]): boolean =>
     words[0] !== 'git' &&
+    !words.includes('--check') &&
     words.some((word) => /(?:^(?:--)?|:)(?:write|fix|fmt|format|autocorrect)$/.test(word));
   const isEditedByHand = mending.some((event) => event.type === 'edit' && isFileOf(event, finding.file));
   const { actions } = events[place] as Run;
