@@ -39,7 +39,7 @@ describe('noticing commits', () => {
 
     expect(session.batch(bash(command)).notice).toContain('summarised');
     expect(onlySummary(box)).toContain(box.git('rev-parse', 'HEAD'));
-    expect(box.git('status', '--porcelain')).toBe('?? .heed/commits/');
+    expect(box.git('status', '--porcelain')).toBe('?? .heed/.gitattributes\n?? .heed/commits/');
   });
 
   test('with no reflog, or a renamed action, the git hook shows it', async () => {

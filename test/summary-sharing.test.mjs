@@ -42,6 +42,17 @@ describe('"summaries": "notable"', () => {
       'an amend gives a reason',
       (_, session) => session.batch(bash('git commit -q --amend -m Plum -m "Teal is taken."')),
     ],
+    [
+      'its commit is captured again, after a rebase gave it a reason',
+      (box) => {
+        const env = {
+          GIT_SEQUENCE_EDITOR: `sh -c 'sed s/^pick/reword/ "$0" >"$0.new" && mv "$0.new" "$0"'`,
+          GIT_EDITOR: `printf 'Plum\\n\\nTeal is taken.' >`,
+        };
+        box.must('git', ['rebase', '-qi', 'HEAD~'], { env });
+        box.heed('capture', 'HEAD');
+      },
+    ],
   ])('a summary is shared, whole, once %s', ([, tell]) => {
     const { box, session } = shopWith('notable');
     expect(session.batch(plum, bash('git commit -qam Plum')).notice).toMatch(

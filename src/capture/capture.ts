@@ -14,7 +14,7 @@ import { clonePath, type GitProject, requireOptedIn, STORE } from '../state/proj
 import { KEEP_MS, pruneFolder, pruneState, sweepScratch } from '../state/prune';
 import { tidyCopies } from '../store/copies';
 import { limitDrafts } from '../store/drafts';
-import { findSummary } from '../store/summaries';
+import { findSummary, hasNotableMessage, shareAsNotable } from '../store/summaries';
 import { locatedClaudeSession, locateSessions, readSession } from '../transcripts/agents';
 import type { Session } from '../transcripts/session';
 import { followUpsFolder, type Prompted } from './ask';
@@ -96,7 +96,11 @@ export function captureCommit(project: GitProject, revision: string): Captured {
   const candidates = new Candidates(project, commit.committedAt - KEEP_MS);
   return withLedger(project, WAIT_MS, (ledger, save) => {
     const known = findSummary(project, refreshIndex(project), commit);
-    if (known) return { commit: sha, summary: known.file, drafts: [] };
+    if (known) {
+      // A rebase may have given it a reason since.
+      const { file } = hasNotableMessage(commit) ? shareAsNotable(project, known) : known;
+      return { commit: sha, summary: file, drafts: [] };
+    }
     const result = summarise({ project, ledger, candidates }, { sha });
     save();
     return result;
