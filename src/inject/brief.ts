@@ -2,10 +2,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { KINDS } from '../entries/entry';
 import type { IndexedEntry, Overview } from '../search/index-format';
+import { outcomeSections } from '../search/outcome';
 import { attempt, readText } from '../state/files';
 import { count } from '../state/text';
 import { claim, type Delivery, entriesOf, noticeOf, type Recipient, unchanged } from './deliver';
-import { freshFirst, nameLine, outcomeSections, type Piece, pieceOf, stalenessCheck } from './piece';
+import { freshFirst, nameLine, type Piece, pieceOf, stalenessCheck } from './piece';
 import { fitBudget } from './select';
 import { sentOf, trace } from './trace';
 

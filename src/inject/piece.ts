@@ -1,6 +1,5 @@
-import { cite, SHORT_ENTRY } from '../entries/entry';
+import { cite } from '../entries/entry';
 import type { IndexedEntry, IndexedSection } from '../search/index-format';
-import type { Index } from '../search/index-reader';
 import { labelOf } from '../search/label';
 import { CodeReader } from '../staleness/reader';
 import { type Staleness, stalenessOf } from '../staleness/stale';
@@ -48,22 +47,6 @@ export function pieceOf(
       ? head
       : `${head}\n${[first?.text, ...bodies].join('\n\n')}`;
   return { entry, sections, text, stale };
-}
-
-/** What a decision record is sent as, whichever section matched: as much of its outcome as a short entry holds. */
-export function outcomeSections(
-  index: Index,
-  entry: IndexedEntry,
-  matched?: IndexedSection,
-): IndexedSection[] | undefined {
-  const all = entry.outcome?.map((place) => index.section(entry.firstSection + place));
-  let chars = 0;
-  const opening = all?.filter(({ text }, i) => {
-    chars += text.length;
-    return i === 0 || chars <= SHORT_ENTRY;
-  });
-  const further = all?.find((section) => section.number === matched?.number && !opening?.includes(section));
-  return further ? [further] : opening;
 }
 
 export function keysOf(pieces: Piece[]): string[] {

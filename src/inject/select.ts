@@ -1,11 +1,12 @@
 import { SHORT_ENTRY } from '../entries/entry';
 import type { IndexedEntry, IndexedSection } from '../search/index-format';
 import type { Index } from '../search/index-reader';
+import { outcomeSections } from '../search/outcome';
 import type { Query } from '../search/rank';
 import { hashText } from '../state/text';
 import { type Match, type Objection, type RankOptions, rankSections } from './confident';
 import type { Cue } from './cue';
-import { freshFirst, nameLine, outcomeSections, type Piece, pieceOf, stalenessCheck } from './piece';
+import { freshFirst, nameLine, type Piece, pieceOf, stalenessCheck } from './piece';
 import { type ScopeMatch, scopedEntries } from './scoped';
 import type { Charge, WordBudget } from './word-budget';
 

@@ -1,6 +1,6 @@
-import { outcomeSections } from '../../inject/piece';
 import type { IndexedEntry } from '../../search/index-format';
 import type { Index } from '../../search/index-reader';
+import { outcomeSections } from '../../search/outcome';
 import { sumOf } from '../../state/collections';
 import type { Fault } from './fault';
 
