@@ -68,6 +68,7 @@ test.for([
   ...[
     'No, we use pnpm here.',
     'no use pnpm',
+    'No, we round here.',
     'That is wrong. Always round at the end.',
     "Don't mock the database.",
     'I already told you that prices are in cents',
@@ -84,6 +85,7 @@ test.for([
     "Nope, I think we're done for today",
     "No, that's all wrong.",
     'nope, still broken',
+    'No, we need the other page.',
     'No rows appear in the orders table now',
     'No tests should fail, and none must be skipped',
     'Can we never see the old total?',

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { findMoments } from '../src/capture/moments';
+import { findReverted } from '../src/capture/outcomes';
 import { addedLines } from '../src/git/diff';
 import { git } from '../src/git/run';
 import { redact } from '../src/redact/redact';
@@ -121,7 +121,7 @@ test.for([
     { type: 'edit', at: 1, path: file, words: [] },
     { type: 'run', at: 2, command: '', actions: [['git', 'restore', given]], failed: false, passed: 1 },
   ];
-  expect(findMoments(events, 0, () => false)).toMatchObject([{ kind: 'revert', files: [file] }]);
+  expect(findReverted(events)).toEqual([file]);
 });
 
 test.for([

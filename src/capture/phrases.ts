@@ -16,6 +16,7 @@ const RULING = new RegExp(
     String.raw`\b(?:never (?!mind)\w|always \w|avoid \w|prefer \w|must(?:n['’]t)? \w|instead\b|rather than\b|stop \w+ing\b)`,
     String.raw`^(?:(?:no+|nope|please|just|only|and|but) )*use \S`,
     String.raw`\bwe (?:use|keep|put|only|should|do not|don['’]t)\b|\bon purpose\b`,
+    String.raw`^(?:no )?we (?!(?:are|were|need|want|can|could|will|might|have|had|just|did|got|still)\b|\w+ed\b)\w+ \S`,
   ].join('|'),
   'i',
 );
