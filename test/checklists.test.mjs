@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { fitChecklist } from '../src/entries/checklist';
+import { fitChecklists } from '../src/entries/checklist-text';
 import {
   bash,
   edit,
@@ -201,27 +201,29 @@ describe('sending', () => {
     expect(box.exists('.git/heed')).toBe(false);
   });
 
-  test('any lines fit the budget, whole and heaviest first', () => {
+  test('any lines fit their budgets, whole and heaviest first', () => {
     const text = (maxLength) => fc.stringMatching(/^[a-z]+$/, { maxLength, size: 'max' });
-    const lines = fc.array(
-      fc.record({
-        title: text(200),
-        example: text(150),
-        weight: fc.double({ min: 0.01, max: 50, noNaN: true }),
-      }),
-      { minLength: 1, maxLength: 40, size: 'max' },
-    );
+    const line = fc.record({
+      checklist: fc.constantFrom('commands', 'go'),
+      title: text(200),
+      example: text(150),
+      weight: fc.double({ min: 0.01, max: 50, noNaN: true }),
+    });
     fc.assert(
-      fc.property(lines, fc.constantFrom(['commands', 1_000], ['go', 1_800]), (all, [name, budget]) => {
-        const fitted = fitChecklist(name, all);
-        const rows = fitted.text.split('\n').slice(1);
-        expect(fitted.text.length).toBeLessThanOrEqual(budget);
-        expect(rows.length).toBeGreaterThan(0);
-        expect(rows.length).toBe(fitted.lines.length);
-        fitted.lines.forEach(({ title, example, weight }, at) => {
-          expect([`- ${title}`, `- ${title} ${example}`]).toContain(rows[at]);
-          expect(weight).toBeLessThanOrEqual(fitted.lines[at - 1]?.weight ?? weight);
-        });
+      fc.property(fc.array(line, { minLength: 1, maxLength: 40, size: 'max' }), (all) => {
+        const fitted = fitChecklists(all);
+        const [commands, go] = ['commands', 'go'].map((name) => fitted.get(name)?.text.length ?? 0);
+        expect([commands <= 1_050, go <= 1_800, commands + go <= 2_250, fitted.size > 0]).not.toContain(
+          false,
+        );
+        for (const { lines, text: sent } of fitted.values()) {
+          const rows = sent.split('\n').slice(1);
+          expect(rows.length).toBe(lines.length);
+          lines.forEach(({ title, example, weight }, at) => {
+            expect([`- ${title}`, `- ${title} ${example}`]).toContain(rows[at]);
+            expect(weight).toBeLessThanOrEqual(lines[at - 1]?.weight ?? weight);
+          });
+        }
       }),
       SEEDED,
     );

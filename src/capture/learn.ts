@@ -1,5 +1,6 @@
+import { fitChecklists } from '../entries/checklist-text';
 import { refreshIndex } from '../indexer/refresh';
-import { chooseLines, type LearnedLine, learnLines } from '../learn/lines';
+import { type LearnedLine, learnLines } from '../learn/lines';
 import { observeSession } from '../learn/observe';
 import { oldestFirst, pruneRecords, readRecords, type SessionRecord, writeRecord } from '../learn/records';
 import { redactIn } from '../redact/project';
@@ -32,7 +33,7 @@ export function learnFromSessions(
     const all = learnLines(records)
       .filter(({ id }) => !dropped.includes(id))
       .map(asOwnLine);
-    const chosen = chooseLines(all);
+    const chosen = [...fitChecklists(all).values()].flatMap(({ lines }) => lines);
     if (records.length > 0) withStoreLock(project, () => writeChecklists(project, chosen, all), WAIT_MS);
     pruneRecords(project, records, new Set(chosen.flatMap(({ sessions }) => sessions)));
   });

@@ -1,4 +1,4 @@
-import { COMMANDS, describeChecklist, REQUESTS } from '../entries/checklist';
+import { COMMANDS, describeChecklist, isOpening, REQUESTS } from '../entries/checklist';
 import { kindOfFile } from '../scope/languages';
 import type { Index } from '../search/index-reader';
 import { unique } from '../state/collections';
@@ -20,8 +20,7 @@ export function sendOpeningChecklists(recipient: Recipient): Delivery {
 /** The checklists for the kinds of file that a call reads or writes. `text` is a script that it runs, or what it printed. */
 export function sendFileChecklists(recipient: Recipient, cue: Cue, text = ''): Delivery {
   const { index, context } = recipient;
-  const isDue = (name: string): boolean =>
-    name !== COMMANDS && name !== REQUESTS && !context.sent.has(sentKey(name));
+  const isDue = (name: string): boolean => !isOpening(name) && !context.sent.has(sentKey(name));
   return index.meta.checklists.some(isDue) ? send(recipient, kindsInCall(cue, text), cue.event) : {};
 }
 

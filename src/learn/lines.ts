@@ -1,4 +1,4 @@
-import { type ChecklistLine, fitChecklist } from '../entries/checklist';
+import type { ChecklistLine } from '../entries/checklist-text';
 import { addTo, sumOf } from '../state/collections';
 import type { Observation } from './observation';
 import type { SessionRecord } from './records';
@@ -6,7 +6,6 @@ import type { SessionRecord } from './records';
 /** A mistake that enough sessions have met. */
 export interface LearnedLine extends ChecklistLine {
   id: string;
-  checklist: string;
   isLocal?: boolean;
   /** Oldest first. */
   sightings: Sighting[];
@@ -46,13 +45,6 @@ export function learnLines(records: SessionRecord[]): LearnedLine[] {
     );
     return [{ id, checklist, title, example, isLocal, sightings, weight: Number(weight.toPrecision(2)) }];
   });
-}
-
-/** The lines that fit their checklists. */
-export function chooseLines<Line extends ChecklistLine & { checklist: string }>(lines: Line[]): Line[] {
-  const checklists = new Map<string, Line[]>();
-  for (const line of lines) addTo(checklists, line.checklist, line);
-  return [...checklists].flatMap(([name, own]) => fitChecklist(name, own).lines);
 }
 
 /** A finding that nobody mends is printed in every session, though its mistake was made once. */

@@ -1,4 +1,4 @@
-import { COMMANDS, REQUESTS } from '../entries/checklist';
+import { isOpening } from '../entries/checklist';
 import { foldError } from '../scope/rules';
 import type { IndexedEntry } from '../search/index-format';
 import type { Index } from '../search/index-reader';
@@ -71,7 +71,7 @@ function countOutcome(entry: IndexedEntry, records: SessionRecord[]): Outcome {
 
 function chooseFinder({ id, line, errors, forbid }: IndexedEntry): MistakeFinder | undefined {
   if (line) {
-    const isAlwaysDue = line.checklist === COMMANDS || line.checklist === REQUESTS;
+    const isAlwaysDue = isOpening(line.checklist);
     return ({ observations, kinds }) =>
       observations.find((one) => one.id === line.id)?.at ??
       (isAlwaysDue || kinds.includes(line.checklist) ? 0 : undefined);

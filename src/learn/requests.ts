@@ -45,7 +45,7 @@ export function observeRequests(project: Project, { events }: Session, known: Ob
     const requests = sentences
       .filter((text) => couldStand(text) && (RULE.test(text) || !(isOpening || isTask(text, events, place))))
       .map((text) => {
-        const terms = unique(termsOf(text)).map(hashText).sort();
+        const terms = listTerms(text).map(hashText).sort();
         return { text, terms, same: earlier.find((other) => asksTheSame(terms, other.terms ?? [])) };
       });
     if (requests.filter(({ same }) => same).length >= PASTED) continue;
@@ -73,6 +73,9 @@ function splitSentences(prompt: string): string[] {
     .filter(Boolean);
 }
 
+/** Two tasks in the same file share all the words of its path. */
+const listTerms = (sentence: string): string[] => unique(termsOf(sentence.replace(/\S+\/\S+/g, ' ')));
+
 const needsFor = (sentence: string): typeof NEEDS.rule => (RULE.test(sentence) ? NEEDS.rule : NEEDS.plain);
 
 function couldStand(sentence: string): boolean {
@@ -85,14 +88,14 @@ function couldStand(sentence: string): boolean {
     sentence.length <= MAX_SENTENCE_CHARS &&
     !/[?？:]$/.test(sentence) &&
     words.filter(({ isWordLike }) => isWordLike).length >= needs.words &&
-    unique(termsOf(sentence)).length >= needs.terms
+    listTerms(sentence).length >= needs.terms
   );
 }
 
-/** A task names a thing to do once, and often the very command that the agent then runs. */
+/** A task names a thing to do once, and often its file, or the very command that the agent then runs. */
 function isTask(sentence: string, events: SessionEvent[], place: number): boolean {
-  const terms = unique(termsOf(sentence));
-  if (GO_AHEAD.test(sentence)) return true;
+  const terms = listTerms(sentence);
+  if (GO_AHEAD.test(sentence) || /\/\S+\.\w/.test(sentence)) return true;
   const next = events.findIndex((event, at) => at > place && event.type === 'prompt');
   const turn = events.slice(place + 1, next < 0 ? undefined : next);
   const ran = new Set(

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { REQUESTS } from '../entries/checklist';
+import type { ChecklistLine } from '../entries/checklist-text';
 import { parseDocument } from '../entries/frontmatter';
 import { newId } from '../entries/id';
 import { cleanText } from '../redact/project';
@@ -16,12 +17,8 @@ import type { Written } from './summaries';
 import { createEntry, removeEntry, updateEntry } from './writer';
 
 /** A line of the clone's own checklists, as its file holds it. */
-export interface OwnLine {
+export interface OwnLine extends ChecklistLine {
   id: string;
-  checklist: string;
-  title: string;
-  example: string;
-  weight: number;
   isLocal?: boolean;
   sessions: string[];
   /** Where its latest sightings were, in words. */

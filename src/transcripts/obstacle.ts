@@ -76,7 +76,7 @@ const SHAPES: [Obstacle['kind'], string, flags?: string][] = [
   ],
   ['path', "^(?:fatal|error): (?<cause>pathspec '(?<subject>.+)' did not match any file)"],
   ['path', String.raw`^ERROR: (?<cause>file or directory not found: (?<subject>[^\s:]+))`],
-  ['shell', String.raw`^(?:\(eval\):|zsh:|\S*bash: (?:-c: |eval: )?line )\d+: (?<cause>(?<subject>.+))$`],
+  ['shell', String.raw`^(?:\(eval\):|zsh:|\S*bash: (?:-c: |eval: )?line )\d+: (?<cause>(?<subject>.*[^:]))$`],
 ];
 
 const EXPRESSIONS = SHAPES.map(([kind, source, flags]) => ({ kind, expression: new RegExp(source, flags) }));
