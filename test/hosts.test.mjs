@@ -194,7 +194,7 @@ test('a patch given to the shell, and a command in another folder, are held too'
   expect(gemini.reason).toContain(SQL_RULE);
 });
 
-test('each host is sent the rule files that it neither loads nor has its own for, in one repository', () => {
+test('each host is sent the rule files that it does not load, in one repository', () => {
   const names = [
     'AGENTS.md',
     'CLAUDE.md',
@@ -204,16 +204,22 @@ test('each host is sent the rule files that it neither loads nor has its own for
   ];
   const box = quietShop(Object.fromEntries(names.map((name, i) => [name, `Follow rule number ${i}.\n`])));
   const sent = (text) => names.filter((_, i) => text.includes(`rule number ${i}`));
+  const but = (...loaded) => names.filter((name) => !loaded.includes(name));
   const gemini = hostIn(box, 'gemini');
 
-  expect(sent(contextOf(hostIn(box, 'codex')('SessionStart')))).toEqual(['CLAUDE.local.md']);
-  expect(sent(contextOf(hostIn(box, 'copilot')('sessionStart')))).toEqual(['CLAUDE.local.md']);
-  expect(sent(contextOf(hostIn(box, 'cursor')('sessionStart')))).toEqual(['CLAUDE.local.md']);
-  expect(sent(sessionIn(box).start().text)).toEqual(['AGENTS.md']);
+  expect(sent(contextOf(hostIn(box, 'codex')('SessionStart')))).toEqual(but('AGENTS.md'));
+  expect(sent(contextOf(hostIn(box, 'copilot')('sessionStart')))).toEqual([
+    'CLAUDE.local.md',
+    '.cursorrules',
+  ]);
+  expect(sent(contextOf(hostIn(box, 'cursor')('sessionStart')))).toEqual(
+    but('AGENTS.md', 'CLAUDE.md', '.cursorrules'),
+  );
+  expect(sent(sessionIn(box).start().text)).toEqual(but('CLAUDE.md', 'CLAUDE.local.md'));
   expect(sent(contextOf(gemini('SessionStart')))).toEqual(names);
   box.write('GEMINI.md', 'See @./CLAUDE.md\n');
   box.write('../home/.gemini/settings.json', '{"context": {"fileName": ["AGENTS.md", "GEMINI.md"]}}');
-  expect(sent(contextOf(gemini('SessionStart')))).toEqual(['CLAUDE.local.md']);
+  expect(sent(contextOf(gemini('SessionStart')))).toEqual(but('AGENTS.md', 'CLAUDE.md'));
 });
 
 test("Codex gets a sub-project's AGENTS.md only if it did not start there", () => {

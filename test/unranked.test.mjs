@@ -3,6 +3,7 @@ import { quietShop, ran, read, sessionIn } from './support/fixtures.mjs';
 
 const RULE = 'Run `mise run fmt` before each commit: mise pins the formatter that fmt uses.';
 const GUIDE = `# Formatting with mise run fmt\n\n${RULE}\n`;
+const PADDING = `\n## History\n\n${'The shop began as a stall. '.repeat(50)}\n`;
 const OWN = '# Rules\n\nAlways format with `mise run fmt`.\n';
 const formatting = (box) => sessionIn(box).before(ran('mise run fmt')).text;
 
@@ -11,12 +12,16 @@ describe("another tool's always-on file", () => {
     ['.github/copilot-instructions.md', GUIDE],
     ['.cursor/rules/all.mdc', `---\nalwaysApply: true\n---\n${GUIDE}`],
     ['.kiro/steering/tech.md', GUIDE],
-  ])('%s is sent until there is a CLAUDE.md, and then only searched', ([file, text]) => {
+  ])('%s is never ranked beside a CLAUDE.md, and is only searched if it is long', ([file, text]) => {
     const box = quietShop({ [file]: text });
     expect(formatting(box)).toContain(RULE);
     expect(sessionIn(box).start().text).toContain(RULE);
 
     box.write('CLAUDE.md', OWN);
+    expect(formatting(box)).toBe('');
+    expect(sessionIn(box).start().text).toContain(RULE);
+
+    box.write(file, text + PADDING);
     expect(sessionIn(box).start().text).not.toContain('mise');
     expect(formatting(box)).toBe('');
     expect(box.json('search', 'pins the formatter').hits[0].file).toBe(file);
@@ -26,24 +31,28 @@ describe("another tool's always-on file", () => {
   });
 
   test('is still sent beside an empty CLAUDE.md, or a personal one', () => {
-    const box = quietShop({ '.cursorrules': GUIDE, 'CLAUDE.md': '\n', 'CLAUDE.local.md': 'Be brief.\n' });
+    const box = quietShop({
+      '.cursorrules': GUIDE + PADDING,
+      'CLAUDE.md': '\n',
+      'CLAUDE.local.md': 'Be brief.\n',
+    });
     expect(sessionIn(box).start().text).toContain(RULE);
   });
 
   test("in a sub-project gives way only to that folder's own file, and a scoped rule never does", () => {
     const box = quietShop({
       'CLAUDE.md': OWN,
-      'src/.cursorrules': 'Export one thing a file.\n',
+      'src/.cursorrules': `Export one thing a file.\n${PADDING}`,
       'src/.cursor/rules/price.mdc': '---\nglobs: price.js\n---\nRound once.\n',
     });
-    expect(sessionIn(box).batch(read('src/price.js')).text).toContain('Export one thing');
+    expect(sessionIn(box).batch(read('src/price.js')).text).toContain('.cursorrules');
 
     box.write('src/CLAUDE.md', 'Each file has one export.\n');
     const session = sessionIn(box);
     session.start();
     const { text } = session.batch(read('src/price.js'));
     expect(text).toContain('Round once.');
-    expect(text).not.toContain('Export one thing');
+    expect(text).not.toContain('.cursorrules');
   });
 
   test('keeps a `forbid` that was written into it', () => {

@@ -1,5 +1,5 @@
 import type { Problem } from '../config/settings';
-import { isUnconfirmed, isUnderstood, isWisdom } from '../entries/entry';
+import { isUnconfirmed, isUnderstood, isWisdom, SHORT_ENTRY } from '../entries/entry';
 import type { PathRule } from '../scope/rules';
 import {
   type Filed,
@@ -138,12 +138,13 @@ function newestFirst(a: Numbered, b: Numbered): number {
 }
 
 /**
- * Another tool's always-on file is mostly a copy of the host's own, and often out of date. AGENTS.md is written
- * for every agent, and a CLAUDE.md beside it may only add to it, so that one is still sent.
+ * Another tool's always-on file is mostly a copy of the host's own, and often out of date, so a long one is not worth
+ * its room. AGENTS.md is written for every agent, and a CLAUDE.md beside it may only add to it, so that one is sent.
  */
-const isLikelyCopy = ({ entry, hostFile }: Item): boolean => Boolean(hostFile) && entry.source !== 'agents';
+const isLikelyCopy = ({ entry, hostFile }: Numbered): boolean =>
+  Boolean(hostFile) && entry.source !== 'agents' && entry.chars > SHORT_ENTRY;
 
-function traitsOf(item: Item): number {
+function traitsOf(item: Numbered): number {
   if (!isSendable(item)) return 0;
   const { paths, commands, errors, content } = item.rules;
   const others = commands.length + errors.length + content.length;

@@ -118,7 +118,7 @@ export function whyOnlySearched(index: Index, entry: IndexedEntry): string | und
     return `${HOST ? HOST_TITLES[HOST] : 'Claude Code'} loads it itself`;
   if (traits & TRAIT.injectable) return undefined;
   return entry.hostFile
-    ? `it is another tool's always-on file, and the host has ${entry.hostFile}`
+    ? `it is another tool's long always-on file, and the host has ${entry.hostFile}`
     : `a ${entry.kind} is searched, and never sent`;
 }
 

@@ -13,11 +13,6 @@ const RULES = {
   '.cursorrules': 'Sort every import.',
   '.github/copilot-instructions.md': 'Keep functions short.',
 };
-const ONLY_SEARCHED = {
-  codex: ['CLAUDE.md', '.cursorrules', '.github/copilot-instructions.md'],
-  copilot: ['.cursorrules'],
-  gemini: [],
-};
 /** Without its full stop, which Codex takes off the end of a hook's reason. */
 const RULE = 'Never build SQL by joining strings';
 const USERS = SHOP['db/users.js'].trim();
@@ -73,9 +68,8 @@ test.for([
 
   expect(firstWith('This project keeps notes')).toBe(0);
   expect(firstWith('from the brand book')).toBe(0);
-  // Each rule file arrives once, from the agent or from heed, unless the agent's own file stands in for it.
-  for (const [file, rule] of Object.entries(RULES))
-    expect(occurrences(windows.at(-1), rule), file).toBe(ONLY_SEARCHED[client.name].includes(file) ? 0 : 1);
+  // Each rule file arrives once, from the agent or from heed.
+  for (const rule of Object.values(RULES)) expect(occurrences(windows.at(-1), rule), rule).toBe(1);
 
   expect(firstWith(RULE)).toBe(1);
   expect(afterHold).toEqual({ users: SHOP['db/users.js'], head: 'Set heed up' });
