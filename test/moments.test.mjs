@@ -68,6 +68,7 @@ test.for([
   ...[
     'No, we use pnpm here.',
     'no use pnpm',
+    "nah I'd rather use the queue",
     'No, we round here.',
     'That is wrong. Always round at the end.',
     "Don't mock the database.",

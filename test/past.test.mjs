@@ -161,7 +161,7 @@ test('a date that cannot be read says what would work', () => {
 test('sessions with one correction share a draft, unless it says too little to mean the same', () => {
   const box = quietShop();
   const same = ['No, use pnpm, not npm', 'no, use pnpm not npm.', 'Nope. Use pnpm, not npm!'];
-  for (const prompt of [...same, 'No, use npm, not pnpm', 'No, never again', 'No, never again']) {
+  for (const prompt of [...same, 'No, use npm, not pnpm', "No, don't do that", "No, don't do that"]) {
     const session = sessionIn(box);
     session.unwatched(write('src/theme.js', 'plum\n'));
     session.log('user', prompt);

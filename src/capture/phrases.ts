@@ -13,7 +13,7 @@ const MIN_REASON_WORDS = 4;
 const RULING = new RegExp(
   [
     String.raw`(?<!\b(?:I|you|they|still) )\b(?:don['’]?t|do not) (?!worry|bother|know|think|see|understand|care|mind)\w`,
-    String.raw`\b(?:never (?!mind)\w|always \w|avoid \w|prefer \w|must(?:n['’]t)? \w|instead\b|rather than\b|stop \w+ing\b)`,
+    String.raw`\b(?:never (?!mind)\w|always \w|avoid \w|prefer \w|must(?:n['’]t)? \w|instead\b|rather (?:than|use)\b|stop \w+ing\b)`,
     String.raw`^(?:(?:no+|nope|please|just|only|and|but) )*use \S`,
     String.raw`\bwe (?:use|keep|put|only|should|do not|don['’]t)\b|\bon purpose\b`,
     String.raw`^(?:no )?we (?!(?:are|were|need|want|can|could|will|might|have|had|just|did|got|still)\b|\w+ed\b)\w+ \S`,
@@ -23,7 +23,7 @@ const RULING = new RegExp(
 
 /** Turns down what the agent did. In "No rows appear", the first word does not. */
 const OBJECTION =
-  /^(?:(?:no+|nope|nah|actually|wrong)\b\s*(?:[,.!:;—-]|(?:we|use|please|don['’]?t|do not|never|always)\b)|not like that|(?:that|this)(?:['’]s| is) (?:not|wrong|incorrect)|(?:undo|revert) (?:that|this|it))/i;
+  /^(?:nope\b|nah\b|(?:no+|actually|wrong)\b\s*(?:[,.!:;—-]|(?:we|use|please|don['’]?t|do not|never|always)\b)|not like that|(?:that|this)(?:['’]s| is) (?:not|wrong|incorrect)|(?:undo|revert) (?:that|this|it))/i;
 
 /** A rule that needs no "no" before it. */
 const OUTRIGHT_RULE = new RegExp(
