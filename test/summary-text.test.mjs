@@ -36,6 +36,25 @@ test('each check is named as it was typed, and nothing else is under Tested', ()
   expect(body).toBe(`## Tested\n\n${checks.map((line) => `- \`${line}\` passed.\n`).join('')}`);
 });
 
+test("one package's failure is not another's", () => {
+  const { body } = told([fix(1), ran('pnpm -F web test', WRONG_TOTAL), ran('pnpm -F api test')]);
+  expect(body).toContain('- `pnpm -F web test` failed.\n- `pnpm -F api test` passed.\n');
+});
+
+test("a linter's finding is quoted in place of its banner, and two different ones are no dead end", () => {
+  const lint = (finding) => ran('make lint', `error: the task failed\napi/app.py:3:1: ${finding}`);
+  const steps = [
+    lint('F401 `os` imported but unused'),
+    fix(1),
+    lint('E501 line too long'),
+    fix(2),
+    ran('make lint'),
+  ];
+  const { body } = told(steps);
+  expect(body).toMatch(/^## Fixed\n.*F401.*E501/s);
+  expect(body).not.toContain('task failed');
+});
+
 test('a check that passes through another runner has passed', () => {
   const { body } = told([fix(1), ran('pytest', 'pytest: command not found'), ran('uv run pytest')]);
   expect(body).toMatch(/## Tested\n\n- `uv run pytest` passed.\n$/);

@@ -40,7 +40,9 @@ export function describeWork(project: Project, stretches: SessionEvent[][], own:
     .filter((struggle) => isWorthTelling(project, struggle))
     .map((struggle) => ({ struggle, weight: weighStruggle(struggle, events) }));
   const describe = (wanted: string): string[] =>
-    weighed.flatMap(({ struggle, weight }) => (weight === wanted ? describeStruggle(project, struggle) : []));
+    weighed.flatMap(({ struggle, weight }) =>
+      weight === wanted ? describeStruggle(project, withFindings(struggle)) : [],
+    );
   const reverted = fileList(project, findReverted(events));
   const causes = stretches
     .flatMap((stretch) => findConfirmedCause(stretch, own) ?? [])
@@ -59,6 +61,24 @@ export function describeWork(project: Project, stretches: SessionEvent[][], own:
   return { text: [...told, tested].filter(Boolean).join('\n\n'), isNotable: told.length > 0 };
 }
 
+/** A linter's first finding says more than its banner, such as "Some errors were emitted". */
+function withFindings(struggle: Struggle): Struggle {
+  const failures = struggle.failures.map((run) => {
+    const { findings: [first] = [], error } = run;
+    if (
+      !first ||
+      (error &&
+        run.findings?.some(({ file, message }) => file && error.includes(file) && error.includes(message)))
+    )
+      return run;
+    return {
+      ...run,
+      error: `${first.file && `${first.file}: `}${first.message}${first.rule && ` (${first.rule})`}`,
+    };
+  });
+  return { ...struggle, failures };
+}
+
 /** A slip in a command that is no check, such as a wrong option of git's, says nothing about the change. */
 function isWorthTelling(project: Project, { isCheck, tool, fixedBy, edited, remedies }: Struggle): boolean {
   const wasMended = fixedBy !== undefined && filesIn(project, edited).length + remedies.length > 0;
@@ -72,7 +92,9 @@ function describeChecks(
   struggles: Struggle[],
   own: string[],
 ): string[] {
-  const failing = new Set(struggles.flatMap(({ tool, fixedBy }) => (fixedBy ? [] : tool)));
+  const failing = new Set(
+    struggles.flatMap(({ tool, selection, fixedBy }) => (fixedBy ? [] : [tool, ...selection].join(' '))),
+  );
   const lastEdit = events.findLastIndex(
     (event) => event.type === 'edit' && filesIn(project, [event.path]).length > 0,
   );
@@ -92,10 +114,11 @@ function describeChecks(
     commands.forEach((command, at) => {
       const tool = toolKey(command.tool);
       if (!checks.has(tool) || checksNothing(command)) return;
-      const outcome = describeOutcome(run, commands, at, failing.has(tool));
+      const key = [tool, ...command.selection].join(' ');
+      const outcome = describeOutcome(run, commands, at, failing.has(key));
       const result = outcome ? `${outcome}${tally}` : 'was run, with no result on record';
       results.set(
-        [tool, ...command.selection].join(' '),
+        key,
         `${code(project, labelCheck(command, run))} ${result}${i < lastEdit ? ', before the last edit' : ''}.`,
       );
     });

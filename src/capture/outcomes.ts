@@ -14,6 +14,12 @@ const isTestEdit = ({ path }: Edit): boolean => TEST_FILE.test(path.split(/[\\/]
 
 const editsAmong = (events: SessionEvent[]): Edit[] => events.filter((event) => event.type === 'edit');
 
+/** The same for two runs if nothing came of the edits between them. */
+function describeVerdict({ findings = [], error = '', tally }: Partial<Run> = {}): string {
+  if (findings.length > 0) return findings.map(({ file, rule }) => `${file} ${rule}`).join();
+  return `${errorKind(errorSignature(error))} ${tally}`;
+}
+
 /**
  * - `dead-end`: a change was made to mend it, and the same error came back.
  * - `fixed`: each change brought it nearer to passing, as with a forgotten import.
@@ -26,11 +32,10 @@ export function weighStruggle(
 ): 'dead-end' | 'fixed' | 'expected' | 'failing' {
   if (!fixedBy) return 'failing';
   const places = failures.map((run) => events.indexOf(run));
-  const verdictOf = (run?: Run): string => `${errorKind(errorSignature(run?.error ?? ''))} ${run?.tally}`;
   const stalls = failures.filter(
     (run, i) =>
       i > 0 &&
-      verdictOf(run) === verdictOf(failures[i - 1]) &&
+      describeVerdict(run) === describeVerdict(failures[i - 1]) &&
       editsAmong(events.slice(places[i - 1], places[i])).some((edit) => !isTestEdit(edit)),
   ).length;
   const before = events.slice(0, places[0]);

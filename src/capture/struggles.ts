@@ -11,6 +11,8 @@ export interface Struggle {
   name: string;
   /** The same for one tool, whichever runner started it. */
   tool: string;
+  /** The packages of a monorepo that it was first run for. */
+  selection: string[];
   isCheck: boolean;
   failures: Run[];
   /** Files edited along the way, absolute. */
@@ -78,7 +80,12 @@ export function findStruggles(events: SessionEvent[], own: string[] = []): Strug
     const known = [...open].find(
       (one) => one.struggle.tool === tool && (covers(one.reach, reach) || covers(reach, one.reach)),
     );
-    const identity = { name: nameInvocation(command), tool, isCheck: command.isCheck };
+    const identity = {
+      name: nameInvocation(command),
+      tool,
+      selection: command.selection,
+      isCheck: command.isCheck,
+    };
     const state: Open = known ?? {
       struggle: { ...identity, failures: [], edited: [], remedies: [], failedTries: 0 },
       reach,
