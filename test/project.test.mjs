@@ -23,7 +23,8 @@ const LAYERS = [
   ['scope'],
   ['entries'],
   ['redact'],
-  ['git', 'config'],
+  ['config'],
+  ['git'],
   ['state'],
 ];
 

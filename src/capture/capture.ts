@@ -81,8 +81,9 @@ function tidyUp(project: GitProject): void {
   tidyCopies(project);
   limitDrafts(project);
   for (const folder of [path.join(project.root, STORE), clonePath(project)]) sweepScratch(folder);
-  for (const folder of [sessionsFolder, followUpsFolder, digestsFolder]) pruneFolder(folder(project));
-  pruneFolder(clonePath(project, 'worktrees'));
+  for (const folder of [sessionsFolder, followUpsFolder, digestsFolder])
+    pruneFolder(project, folder(project));
+  pruneFolder(project, clonePath(project, 'worktrees'));
   pruneQueue(project);
   pruneState(project);
 }

@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type * as z from 'zod';
+import { findRefusal, REFUSALS } from '../git/guard';
 import { HeedError } from '../state/errors';
-import { inside, realPath } from '../state/files';
+import { inside } from '../state/files';
 import { homeDir, type Project } from '../state/project';
 import { readSettings, type SettingsFile } from './file';
 import { type Pack, readPacks } from './packs';
@@ -51,8 +52,8 @@ export function loadConfig(project: Project): Config {
   const { root } = project;
   const files = configFiles(project);
   const name = inside(root, files.project) ?? files.project;
-  const isLinkOut = inside(root, realPath(files.project)) === undefined;
-  const team: SettingsFile = isLinkOut ? { values: {}, problems: [] } : readSettings(files.project, name);
+  const refusal = findRefusal(project, files.project);
+  const team: SettingsFile = refusal ? { values: {}, problems: [] } : readSettings(files.project, name);
   const personal = [files.person, files.clone].flatMap((file) =>
     file ? { file, ...readSettings(file) } : [],
   );
@@ -62,6 +63,8 @@ export function loadConfig(project: Project): Config {
   const problems = unread.map(({ file, cause, fix }): Problem => ({ file, cause, fix }));
   const report = (cause: string, fix: string): void => void problems.push({ file: name, cause, fix });
 
+  if (refusal && fs.existsSync(files.project))
+    report(`skipped: it is a link that leads ${REFUSALS[refusal].leads}`, 'Make it a real file.');
   const { format = FORMAT } = shared;
   if (format > FORMAT) report(`the store has format ${format}, newer than ${FORMAT}`, 'Update heed.');
   for (const key of PERSONAL.filter(

@@ -76,7 +76,7 @@ export function queuedSessions(project: GitProject): Set<string> {
 }
 
 export function pruneQueue(project: GitProject): void {
-  pruneFolder(folderOf(project), 3 * KEEP_MS);
+  pruneFolder(project, folderOf(project), 3 * KEEP_MS);
 }
 
 export function distilInBackground(project: GitProject): void {

@@ -32,7 +32,7 @@ type Stored = Pick<Kept, 'form' | 'pieces' | 'subagents' | 'model' | 'untimed'>;
 /** Writes the notes that capture has queued, and returns what went wrong. A job that fails waits for the next run. */
 export function keepQueued(project: GitProject): string[] {
   const problems: string[] = [];
-  pruneFolder(queueFolder(project));
+  pruneFolder(project, queueFolder(project));
   for (const job of queuedJobs(project)) {
     const report = (cause: string): void =>
       void problems.push(redactSecrets(`The transcript of ${job.commit.slice(0, 7)} ${cause}`));

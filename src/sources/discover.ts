@@ -5,10 +5,11 @@ import { type Config, loadConfig } from '../config/load';
 import type { Pack } from '../config/packs';
 import { configFiles, type Problem, personDir } from '../config/settings';
 import type { Place } from '../entries/place';
+import { type Chooser, findRefusal, findRefused, isKeptOutOfGit, REFUSALS, type Refusal } from '../git/guard';
 import { unique } from '../state/collections';
 import { decodeText } from '../state/decode';
 import { inside, listFolder, statOf } from '../state/files';
-import { type GitProject, isGit, type Project, privateStore } from '../state/project';
+import { type GitProject, isGit, type Project, privateStore, STORE } from '../state/project';
 import { checklistFolder, copiesRoot, draftsFolder, listCopies } from './clone';
 import { findHostFile, hostLoads } from './host';
 import { type Nested, nestedSources } from './nested';
@@ -51,21 +52,33 @@ export function discover(project: Project): Discovery {
     missingPacks: [],
   };
   const { root } = project;
-  const ignored = ignoreFile(found, path.join(root, '.heedignore'));
-  const add = (source: Source, boundary: string | undefined, base?: string): void => {
+  const ignored = ignoreFile(found, project, path.join(root, '.heedignore'));
+  const add = (
+    source: Source,
+    boundary: string | undefined,
+    base?: string,
+    chooser: Chooser = 'heed',
+  ): void => {
     const start = path.resolve(root, base ?? '', source.path);
-    for (const file of filesOf(found, source, start, boundary, ignored, root)) {
+    for (const file of filesOf(found, project, source, { start, boundary, chooser }, ignored)) {
       const { name, kind, alwaysWhen } = source;
       const place = { source: name, file: inside(root, file) ?? file, kind, alwaysWhen, base };
       if (hostLoads(root, place)) addFile(found, file, place, true);
       else addFile(found, file, { ...place, hostFile: findHostFile(root, place) });
     }
   };
+  const addPersonal = (source: Source): void => add(source, undefined, undefined, 'person');
   for (const source of SOURCES) add(source, root);
   for (const { source, base } of found.nested) add(source, root, base);
-  for (const folder of config.folders) add({ name: 'folder', ...folder }, folder.trusted ? undefined : root);
-  add({ name: 'personal', path: path.join(personDir(), 'patterns'), kind: 'pattern' }, undefined);
-  for (const source of isGit(project) ? privateSources(project, found) : []) add(source, undefined);
+  const isStorePersonal =
+    config.folders.some(({ personal }) => !personal) && isKeptOutOfGit(project, configFiles(project).project);
+  for (const folder of config.folders) {
+    const source = { name: 'folder', ...folder };
+    if (folder.trusted) addPersonal(source);
+    else add(source, root, undefined, folder.personal || isStorePersonal ? 'person' : 'repository');
+  }
+  addPersonal({ name: 'personal', path: path.join(personDir(), 'patterns'), kind: 'pattern' });
+  for (const source of isGit(project) ? privateSources(project, found) : []) addPersonal(source);
   if (isGit(project)) addFromClone(found, project);
   for (const pack of config.packs) addPack(found, project, pack);
 
@@ -88,15 +101,17 @@ export function discover(project: Project): Discovery {
 /** A source's files, less those that `.heedignore`, its own `.loreignore` or its definition leaves out. */
 function filesOf(
   found: Discovery,
+  project: Project,
   source: Source,
-  start: string,
-  boundary: string | undefined,
+  { start, boundary, chooser }: { start: string; boundary?: string; chooser: Chooser },
   ignored: Ignore,
-  root: string,
 ): string[] {
-  const { files, folders, leadOut } = walk(start, boundary);
+  const { root } = project;
+  const { files, folders, leadOut, linked } = walk(start, boundary);
   const local = (
-    files.length > 0 && folders.length > 0 ? ignoreFile(found, path.join(start, '.loreignore')) : ignore()
+    files.length > 0 && folders.length > 0
+      ? ignoreFile(found, project, path.join(start, '.loreignore'))
+      : ignore()
   ).add(source.except ?? []);
   const isIgnored = (rules: Ignore, from: string, file: string): boolean => {
     const name = inside(from, file);
@@ -105,20 +120,44 @@ function filesOf(
   const isWanted = (file: string): boolean =>
     !isIgnored(ignored, root, file) && !isIgnored(local, start, file);
   found.landmarks.push(...folders);
-  for (const link of leadOut.filter(isWanted)) {
-    const cause = 'skipped: it is a link that leads out of the work tree';
-    found.problems.push({
-      file: inside(root, link) ?? link,
-      cause,
-      fix: 'Copy it in, or list it in .heedignore.',
-    });
-  }
-  return files.filter(isWanted);
+  const refused = findRefused(project, (chooser === 'repository' ? files : linked).filter(isWanted), chooser);
+  // Adding a file to git, or no longer ignoring it, can lift a refusal.
+  if (refused.size > 0 && isGit(project))
+    found.landmarks.push(path.join(project.git.dir, 'index'), path.join(root, '.gitignore'));
+  for (const link of leadOut.filter(isWanted)) refused.set(link, 'outside');
+  found.problems.push(...describeRefused(project, source, refused, new Set([...linked, ...leadOut]), files));
+  return files.filter((file) => isWanted(file) && !refused.has(file));
 }
 
-function ignoreFile(found: Discovery, file: string): Ignore {
+/** A folder of shared files may well hold some that git ignores, so a source is named only if it has no others. */
+function describeRefused(
+  project: Project,
+  source: Source,
+  refused: Map<string, Refusal>,
+  links: Set<string>,
+  files: string[],
+): Problem[] {
+  const problems = [...refused]
+    .filter(([file]) => links.has(file))
+    .map(([file, refusal]) => ({
+      file: inside(project.root, file) ?? file,
+      cause: `skipped: it is a link that leads ${REFUSALS[refusal].leads}`,
+      fix: `${REFUSALS[refusal].fix}, or list it in .heedignore.`,
+    }));
+  if (problems.length > 0 || files.length === 0 || files.some((file) => !refused.has(file))) return problems;
+  const { clone, person } = configFiles(project);
+  return [
+    {
+      file: `${STORE}/config.json`,
+      cause: `the source "${source.path}" is ignored: git does not share it`,
+      fix: `Add it to git, or name it in ${clone ?? person}.`,
+    },
+  ];
+}
+
+function ignoreFile(found: Discovery, project: Project, file: string): Ignore {
   found.landmarks.push(file);
-  const stat = statOf(file);
+  const stat = fs.existsSync(file) && !findRefusal(project, file, 'person') ? statOf(file) : undefined;
   const text = stat?.isFile() && stat.size <= MAX_FILE_BYTES ? decodeText(fs.readFileSync(file)) : undefined;
   return ignore().add(text ?? '');
 }

@@ -12,11 +12,13 @@ export interface Walk {
   folders: string[];
   /** Links that were not followed. */
   leadOut: string[];
+  /** Those of the files that were reached through a link. */
+  linked: string[];
 }
 
 /** The `wanted` files under `start`, or `start` itself if it is a file. No link is followed out of `boundary`. */
 export function walk(start: string, boundary?: string, wanted = MARKDOWN): Walk {
-  const result: Walk = { files: [], folders: [], leadOut: [] };
+  const result: Walk = { files: [], folders: [], leadOut: [], linked: [] };
   const visited = new Set<string>();
 
   function visit(target: string): void {
@@ -24,14 +26,18 @@ export function walk(start: string, boundary?: string, wanted = MARKDOWN): Walk 
     const real = stat && realPath(target);
     if (!stat?.isFile()) result.folders.push(target);
     if (!real || visited.has(real)) return;
+    const add = (file: string): void => {
+      result.files.push(file);
+      if (real !== target) result.linked.push(file);
+    };
     if (boundary && inside(boundary, real) === undefined) result.leadOut.push(target);
-    else if (stat.isFile()) result.files.push(target);
+    else if (stat.isFile()) add(target);
     else if (stat.isDirectory()) {
       visited.add(real);
       for (const { path: name, dirent } of listTree(target)) {
         const file = path.join(target, name);
         if (dirent.isDirectory()) result.folders.push(file);
-        else if (dirent.isFile() && wanted.test(name)) result.files.push(file);
+        else if (dirent.isFile() && wanted.test(name)) add(file);
         else if (dirent.isSymbolicLink() && (wanted.test(name) || statOf(file)?.isDirectory())) {
           // A link to a folder above would loop.
           if (inside(realPath(file), realPath(path.dirname(file))) === undefined) visit(file);

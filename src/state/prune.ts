@@ -4,32 +4,39 @@ import { attempt, listFolder, SCRATCH, statOf, writeAtomic } from './files';
 import { injectedFolder } from './injected';
 import { isAlive } from './lock';
 import { type Project, stateHome } from './project';
+import { isRealFolder, removeOwn, removeStateFolder, STATE_MARKER } from './remove';
 
 export const DAY_MS = 86_400_000;
 /** As long as Claude Code keeps a session that could be resumed. */
 export const KEEP_MS = 30 * DAY_MS;
 
-/** Removes what has not been written to for so long. */
-export function pruneFolder(folder: string, keepMs = KEEP_MS): void {
-  for (const name of listFolder(folder))
-    if (Date.now() - (statOf(path.join(folder, name))?.mtimeMs ?? Date.now()) >= keepMs)
-      attempt(() => fs.rmSync(path.join(folder, name), { recursive: true, force: true }));
+/** Removes what has not been written to for so long from one of heed's own folders. */
+export function pruneFolder(project: Project, folder: string, keepMs = KEEP_MS): void {
+  for (const old of listOlder(folder, keepMs)) attempt(() => removeOwn(project, old));
+}
+
+function listOlder(folder: string, ageMs: number): string[] {
+  return listFolder(folder)
+    .map((name) => path.join(folder, name))
+    .filter((file) => Date.now() - (statOf(file)?.mtimeMs ?? Date.now()) >= ageMs);
 }
 
 /** At most once a day: drops old contexts, and the state of projects that are no longer used. */
 export function pruneState(project: Project): void {
-  const marker = path.join(project.stateDir, 'pruned');
+  const marker = path.join(project.stateDir, STATE_MARKER);
   if (Date.now() - (statOf(marker)?.mtimeMs ?? 0) < DAY_MS) return;
   // By a rename, which also marks the project's folder as in use.
-  if (!attempt(() => writeAtomic(marker, ''))) return;
-  for (const name of ['contexts', 'traces']) pruneFolder(path.join(project.stateDir, name));
-  pruneFolder(injectedFolder(project), 24 * KEEP_MS);
+  if (!attempt(() => writeAtomic(marker, project.root))) return;
+  for (const name of ['contexts', 'traces']) pruneFolder(project, path.join(project.stateDir, name));
+  pruneFolder(project, injectedFolder(project), 24 * KEEP_MS);
   sweepScratch(project.stateDir);
-  pruneFolder(path.join(stateHome(), 'projects'));
+  for (const old of listOlder(path.join(stateHome(), 'projects'), KEEP_MS))
+    attempt(() => removeStateFolder(old));
 }
 
 /** Removes the scratch files of atomic writes whose process was killed. */
 export function sweepScratch(folder: string): void {
+  if (!isRealFolder(folder)) return;
   attempt(() => {
     for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
       const pid = SCRATCH.exec(entry.name)?.[1];

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { findRefused } from '../git/guard';
 import { MAX_FILE_BYTES } from '../sources/discover';
 import { SOURCES } from '../sources/sources';
 import { MARKDOWN, walk } from '../sources/walk';
@@ -34,8 +35,12 @@ export function storeFiles(project: Project): { entries: StoreFile[]; all: Store
       return [...FOLDERS.keys()]
         .flatMap((folder) => {
           const start = path.join(top, folder);
-          const boundary = store === STORE ? project.root : undefined;
-          return [start, path.join(start, '.loreignore')].flatMap((from) => walk(from, boundary, /./).files);
+          return [start, path.join(start, '.loreignore')].flatMap((from) => {
+            if (store !== STORE) return walk(from, undefined, /./).files;
+            const { files, linked } = walk(from, project.root, /./);
+            const refused = findRefused(project, linked);
+            return files.filter((file) => !refused.has(file));
+          });
         })
         .map((absolute) => {
           const name = inside(top, absolute) ?? '';

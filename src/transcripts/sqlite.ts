@@ -5,6 +5,7 @@ import { HeedError, messageOf } from '../state/errors';
 import { attempt, listFolder, stampOf, statOf } from '../state/files';
 import { isAlive } from '../state/lock';
 import { stateHome } from '../state/project';
+import { makeTemporaryFolder, removeFolderOf, removeTemporary } from '../state/remove';
 import type { Json } from './values';
 
 /** A private copy of another program's database. */
@@ -23,6 +24,9 @@ const copies = new Map<string, Copy>();
 
 /** Not the system's temporary folder, which is often held in memory: a store can be gigabytes. */
 const copiesFolder = (): string => path.join(stateHome(), 'copies');
+
+/** What a copy's folder holds: the database, and what SQLite puts beside it. */
+const COPY_FILES = /^copy\.db(?:-wal|-shm|-journal|\.lock)?$/;
 
 /** A database and its write-ahead log, which holds the newest rows. */
 export const filesOfDatabase = (file: string): [string, string] => [file, `${file}-wal`];
@@ -73,8 +77,7 @@ function openCopy(file: string): Sqlite.Database {
     throw new HeedError(`${file} is too large to copy now.`);
   }
   sweepCopies();
-  fs.mkdirSync(copiesFolder(), { recursive: true });
-  const copy: Copy = { folder: fs.mkdtempSync(path.join(copiesFolder(), `${process.pid}-`)) };
+  const copy: Copy = { folder: makeTemporaryFolder(path.join(copiesFolder(), `${process.pid}-`)) };
   if (copies.size === 0) {
     process.once('exit', removeCopies);
     setImmediate(removeCopies);
@@ -96,7 +99,7 @@ function copyWithLog(file: string, target: string): void {
   for (let tries = 0; tries < 3; tries++) {
     const before = stampOf(file);
     for (const ending of ['', '-wal']) {
-      fs.rmSync(target + ending, { force: true });
+      removeTemporary(target + ending);
       if (ending && !statOf(file + ending)) continue;
       fs.copyFileSync(file + ending, target + ending, fs.constants.COPYFILE_FICLONE);
       fs.chmodSync(target + ending, 0o600);
@@ -114,13 +117,13 @@ function removeCopies(): void {
 
 function remove(copy: Copy | undefined): void {
   attempt(() => copy?.connection?.close());
-  attempt(() => copy && fs.rmSync(copy.folder, { recursive: true, force: true }));
+  attempt(() => copy && removeTemporary(copy.folder));
 }
 
 /** Removes the copies of processes that were killed. */
 export function sweepCopies(): void {
   for (const name of listFolder(copiesFolder())) {
     const pid = Number(/^(\d+)-/.exec(name)?.[1]);
-    if (pid && !isAlive(pid)) remove({ folder: path.join(copiesFolder(), name) });
+    if (pid && !isAlive(pid)) attempt(() => removeFolderOf(COPY_FILES, path.join(copiesFolder(), name)));
   }
 }

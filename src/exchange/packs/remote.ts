@@ -9,6 +9,7 @@ import { packsFolder } from '../../sources/packs';
 import { HeedError, messageOf } from '../../state/errors';
 import type { Project } from '../../state/project';
 import { DAY_MS, pruneFolder } from '../../state/prune';
+import { makeTemporaryFolder, removeTemporary } from '../../state/remove';
 import { clip, percentDecoded } from '../../state/text';
 
 /** A branch, tag or commit of the remote. */
@@ -60,13 +61,12 @@ export class Remote {
   /** `url` must have passed `urlFault`. */
   static with<T>(project: Project, url: string, work: (remote: Remote) => T): T {
     const parent = path.join(packsFolder(project), '.scratch');
-    pruneFolder(parent, ABANDONED_MS);
-    fs.mkdirSync(parent, { recursive: true });
-    const scratch = fs.mkdtempSync(parent + path.sep);
+    pruneFolder(project, parent, ABANDONED_MS);
+    const scratch = makeTemporaryFolder(parent + path.sep);
     try {
       return work(new Remote(project.root, url, scratch));
     } finally {
-      fs.rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
+      removeTemporary(scratch);
     }
   }
 
