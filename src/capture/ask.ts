@@ -1,8 +1,8 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import { type Settings, WHEREABOUTS } from '../config/settings';
-import { attempt, readJsonFolder, writeJson } from '../state/files';
+import { readJsonFolder, writeJson } from '../state/files';
 import type { GitProject } from '../state/project';
+import { claimOwn } from '../state/remove';
 import { clip, count } from '../state/text';
 import { worktreePath } from './notice';
 
@@ -53,7 +53,7 @@ export function leaveFollowUp(project: GitProject, followUp: FollowUp): void {
 /** Deleting the file is the claim, so of two sessions only one asks. */
 export function takeFollowUps(project: GitProject, isDue: (followUp: FollowUp) => boolean): FollowUp[] {
   return readJsonFolder<FollowUp>(followUpsFolder(project))
-    .filter((one) => one.sessions && isDue(one) && attempt(() => fs.unlinkSync(fileOf(project, one))))
+    .filter((one) => one.sessions && isDue(one) && claimOwn(project, fileOf(project, one)))
     .sort((a, b) => a.at - b.at);
 }
 

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { attempt, writeAtomic } from '../state/files';
 import { startDetached } from '../state/plugin';
 import { clonePath, type GitProject } from '../state/project';
+import { removeOwn } from '../state/remove';
 
 /* Hooks only say that there is something to learn, and a process of its own does it. They load this file, so it stays light. */
 
@@ -12,7 +13,7 @@ export function noteLearningDue(project: GitProject): void {
 }
 
 export function takeLearningDue(project: GitProject): void {
-  fs.rmSync(dueFile(project), { force: true });
+  removeOwn(project, dueFile(project));
 }
 
 export function learnInBackground(project: GitProject): void {

@@ -4,6 +4,7 @@ import { reflogStamp } from '../git/reflog';
 import { attempt, readJsonFolder, readText, safeName, writeAtomic, writeJson } from '../state/files';
 import { clonePath, type GitProject } from '../state/project';
 import { DAY_MS } from '../state/prune';
+import { removeOwn } from '../state/remove';
 import { hashText } from '../state/text';
 
 /* The notes that hooks leave for capture, and it for them. Hooks load this file, so it stays light. */
@@ -52,7 +53,7 @@ export function sightings(project: GitProject): Sighting[] {
 }
 
 export function forgetSighting(project: GitProject, sha: string): void {
-  fs.rmSync(worktreePath(project, 'sightings', `${safeName(sha)}.json`), { force: true });
+  removeOwn(project, worktreePath(project, 'sightings', `${safeName(sha)}.json`));
 }
 
 export function headHasMoved(project: GitProject): boolean {

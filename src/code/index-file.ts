@@ -4,6 +4,7 @@ import { crc32 } from 'node:zlib';
 import { attempt, stampOf, writeAtomic } from '../state/files';
 import { BUILD } from '../state/plugin';
 import type { Project } from '../state/project';
+import { removeOwn } from '../state/remove';
 
 /*
  * The symbol index is a large file, and a small one for what has changed since. Each holds a checksum, the
@@ -106,7 +107,7 @@ export function writeIndex(project: Project, index: Map<string, Indexed>): void 
     }
     writeAtomic(base, encode(index));
     for (const indexed of index.values()) indexed.isInBase = true;
-    fs.rmSync(recent, { force: true });
+    removeOwn(project, recent);
   });
 }
 

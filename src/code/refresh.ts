@@ -3,7 +3,7 @@ import { messageOf } from '../state/errors';
 import { stampOf, writeAtomic } from '../state/files';
 import { acquire } from '../state/lock';
 import type { Project } from '../state/project';
-import { sweepScratch } from '../state/prune';
+import { sweepScratch } from '../state/remove';
 import { type Analysis, analyse } from './analyse';
 import { noteUse } from './background';
 import { workspaceOf } from './files';

@@ -1,8 +1,8 @@
-import fs from 'node:fs';
+import type fs from 'node:fs';
 import path from 'node:path';
+import { readInWorkTree } from '../git/guard';
 import { addTo } from '../state/collections';
 import { decodeText } from '../state/decode';
-import { inside, realPath, statOf } from '../state/files';
 
 export const MAX_FILE_BYTES = 1024 * 1024;
 
@@ -50,13 +50,8 @@ export class Workspace {
 
   /** Undefined for a file that is missing, binary, too large, or reached by a link out of the work tree. */
   text(file: string): string | undefined {
-    const real = realPath(path.join(this.root, file));
-    const stat = inside(this.root, real) ? statOf(real) : undefined;
-    try {
-      return stat?.isFile() && stat.size <= MAX_FILE_BYTES ? decodeText(fs.readFileSync(real)) : undefined;
-    } catch {
-      return undefined;
-    }
+    const bytes = readInWorkTree(this.root, file, MAX_FILE_BYTES);
+    return bytes && decodeText(bytes);
   }
 
   once<T>(key: string, work: () => T): T {

@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { addTo, unique } from '../state/collections';
-import { inside, realPath } from '../state/files';
+import { HeedError } from '../state/errors';
+import { inside, realPath, statOf } from '../state/files';
 import type { Project } from '../state/project';
 import { fields, tryGit } from './run';
 
@@ -75,13 +76,36 @@ export function findRefusal(project: Project, file: string, chooser?: Chooser): 
   return findRefused(project, [file], chooser).get(file);
 }
 
+/** Throws unless heed may read and write this absolute path. */
+export function requireAllowed(project: Project, file: string, chooser?: Chooser): void {
+  const refusal = findRefusal(project, file, chooser);
+  if (refusal)
+    throw new HeedError(
+      `${inside(project.root, file) ?? file} is reached by a link that leads ${REFUSALS[refusal].leads}, so heed leaves it alone. Make it a real file.`,
+    );
+}
+
 /** Whether git ignores this file and does not track it, so that it cannot have come with the repository. */
 export function isKeptOutOfGit(project: Project, file: string): boolean {
   if (!project.git || realPath(file) !== file) return false;
   return askGit(project.root, [file])?.has(foldName(file)) === false;
 }
 
-function findMisplacement({ root, git }: Project, real: string): Refusal | undefined {
+/**
+ * Reads a file that git has listed, or one that heed looks into and never quotes. This starts no git, so it does not
+ * know what git ignores. Undefined unless it is a regular file of at most `maxBytes`, outside `.git`.
+ */
+export function readInWorkTree(root: string, file: string, maxBytes = 1024 * 1024): Buffer | undefined {
+  const real = realPath(path.resolve(root, file));
+  const stat = findMisplacement({ root }, real) ? undefined : statOf(real);
+  try {
+    return stat?.isFile() && stat.size <= maxBytes ? fs.readFileSync(real) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function findMisplacement({ root, git }: Pick<Project, 'root' | 'git'>, real: string): Refusal | undefined {
   const name = inside(root, real);
   if (name === undefined) return 'outside';
   const isGitFolder =

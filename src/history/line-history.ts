@@ -1,13 +1,12 @@
-import path from 'node:path';
 import type { FileAttribution } from '../entries/entry';
 import { type AddedLine, addedLines, parsePatches } from '../git/diff';
 import { stagedChanges } from '../git/files';
+import { readInWorkTree } from '../git/guard';
 import { LOG, loggedCommits } from '../git/log';
 import { literal, tryGit } from '../git/run';
 import { isCommitted } from '../git/work-tree';
 import { unique } from '../state/collections';
 import { HeedError } from '../state/errors';
-import { readText } from '../state/files';
 import { count } from '../state/text';
 import type { Explained, Library, Shelved } from './library';
 import { fromRanges, hasUnmarked, markOf, splitMarks, writersOf } from './lines';
@@ -120,12 +119,14 @@ function writersAmong(
   return writers && counts;
 }
 
+const MAX_FILE_BYTES = 100 * 1024 * 1024;
+
 /** Uncommitted edits above a line give it another number in HEAD, and a staged rename another file. */
 function linesAtHead(
   root: string,
   { file, first, last: wanted }: Lines,
 ): { lines?: Lines; uncommitted: number } {
-  const text = readText(path.join(root, file));
+  const text = readInWorkTree(root, file, MAX_FILE_BYTES)?.toString();
   if (text === undefined)
     throw new HeedError(`${file} is no file in the work tree, so it has no lines. Give its name alone.`);
   const total = text ? text.replace(/\n$/, '').split('\n').length : 0;

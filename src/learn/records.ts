@@ -1,8 +1,8 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
 import { readJsonFolder, writeJson } from '../state/files';
 import { clonePath, type GitProject } from '../state/project';
+import { removeOwn } from '../state/remove';
 import { compareText, hashText } from '../state/text';
 import { observationSchema } from './observation';
 
@@ -52,5 +52,5 @@ export function writeRecord(project: GitProject, record: SessionRecord): void {
 /** Removes the oldest records, but not those of the sessions in `cited`, on which a line rests. */
 export function pruneRecords(project: GitProject, records: SessionRecord[], cited: Set<string>): void {
   for (const { id } of records.slice(0, -MAX_RECORDS))
-    if (!cited.has(id)) fs.rmSync(recordFile(project, id), { force: true });
+    if (!cited.has(id)) removeOwn(project, recordFile(project, id));
 }

@@ -6,6 +6,7 @@ import { HeedError, messageOf } from '../state/errors';
 import { attempt, renamePatiently, writeAtomic, writeJson } from '../state/files';
 import type { OnProgress } from '../state/progress';
 import { homeDir } from '../state/project';
+import { makeTemporaryFolder, removeTemporary } from '../state/remove';
 
 const MODEL = 'Xenova/all-MiniLM-L6-v2';
 const REVISION = '751bff37182d3f1213fa05d7196b954e230abad9';
@@ -78,7 +79,7 @@ async function fetchAll(url: string, limit: number, onBytes: (got: number) => vo
 
 /** Installed beside its place and then renamed, so that the folder exists only when it is whole. */
 function installRuntime(): void {
-  const staging = fs.mkdtempSync(`${runtimeFolder()}.tmp-`);
+  const staging = makeTemporaryFolder(`${runtimeFolder()}.tmp-`);
   try {
     writeJson(path.join(staging, 'package.json'), { private: true, dependencies: RUNTIME });
     // Through a shell, since on Windows npm is a batch file.
@@ -95,6 +96,6 @@ function installRuntime(): void {
     // Another process may have finished first.
     attempt(() => renamePatiently(staging, runtimeFolder()));
   } finally {
-    fs.rmSync(staging, { recursive: true, force: true });
+    removeTemporary(staging);
   }
 }

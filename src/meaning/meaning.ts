@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import { loadConfig } from '../config/load';
 import type { Embeddings } from '../config/settings';
 import type { Index } from '../search/index-reader';
@@ -10,6 +9,7 @@ import { acquire, isLocked } from '../state/lock';
 import { startDetached } from '../state/plugin';
 import type { OnProgress } from '../state/progress';
 import type { Project } from '../state/project';
+import { removeOwn } from '../state/remove';
 import { count } from '../state/text';
 import { download, isDownloaded } from './download';
 import type { Encoder } from './encoder';
@@ -98,7 +98,7 @@ export async function searchFully(
   const stored = Vectors.open(project, index);
   const isOutdated = hasOtherSize(stored?.get(VECTOR_KEY.sectionMean), query);
   stored?.close();
-  if (isOutdated) attempt(() => fs.rmSync(vectorsFile(project)));
+  if (isOutdated) attempt(() => removeOwn(project, vectorsFile(project)));
   const missing = countUnencoded(project, index);
   const isFirstRun = missing === index.meta.sections && embeddings === 'local';
   if (missing > ON_THE_SPOT || isFirstRun) {

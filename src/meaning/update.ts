@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import { redact } from '../redact/redact';
 import type { IndexedSection } from '../search/index-format';
 import type { Index } from '../search/index-reader';
@@ -12,6 +11,7 @@ import { HeedError } from '../state/errors';
 import { writeCache } from '../state/files';
 import type { OnProgress } from '../state/progress';
 import type { Project } from '../state/project';
+import { removeOwn } from '../state/remove';
 import type { Encoder } from './encoder';
 
 const BATCH = 32;
@@ -65,7 +65,7 @@ export async function updateVectors(
       const batch = jobs.slice(done, done + BATCH);
       const encoded = await encoder.encode(batch.flatMap(([, parts]) => parts));
       if (hasOtherSize(vectors.values().next().value, encoded[0])) {
-        fs.rmSync(vectorsFile(project), { force: true });
+        removeOwn(project, vectorsFile(project));
         if (old) return updateVectors(project, index, encoder, onProgress, onSave);
         throw new HeedError('the encoder gave vectors of different sizes');
       }

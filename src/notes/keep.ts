@@ -11,6 +11,7 @@ import { withLock } from '../state/lock';
 import { leaveNotice } from '../state/notices';
 import { clonePath, type GitProject, isOptedIn } from '../state/project';
 import { pruneFolder } from '../state/prune';
+import { removeOwn } from '../state/remove';
 import { readSession } from '../transcripts/agents';
 import { findTranscript, subagentTranscripts } from '../transcripts/claude-code/locate';
 import { stemOf } from '../transcripts/search';
@@ -102,7 +103,7 @@ function storeSession(
     const model = stringOf(clean({ model: session.model }).model).slice(0, 200) || undefined;
     return pieces && { form: 'events', model, untimed: session.untimed, pieces };
   } finally {
-    fs.rmSync(scratch, { recursive: true, force: true });
+    removeOwn(project, scratch);
   }
 }
 

@@ -4,6 +4,7 @@ import path from 'node:path';
 import type { Entry } from '../entries/entry';
 import { renamePatiently, scratchBeside } from '../state/files';
 import type { Project } from '../state/project';
+import { makeTemporaryFolder, removeScratch, removeTemporary } from '../state/remove';
 import { subagentTranscript } from '../transcripts/claude-code/locate';
 import { readClaudeSession } from '../transcripts/claude-code/read';
 import type { Session } from '../transcripts/session';
@@ -53,13 +54,13 @@ export function findKept(root: string, tree: Tree, sha: string, summary?: Summar
 export function readKept(root: string, tree: Tree, kept: Kept): Session {
   requireWhole(tree, kept);
   if (kept.form === 'events') return sessionOfLines(kept, readPieces(root, tree, kept.pieces), root);
-  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'heed-kept-'));
+  const folder = makeTemporaryFolder(path.join(os.tmpdir(), 'heed-kept-'));
   try {
     const file = path.join(folder, 'session.jsonl');
     writeTranscript(file, kept, (pieces) => readPieces(root, tree, pieces));
     return { ...readClaudeSession(file), id: kept.session };
   } finally {
-    fs.rmSync(folder, { recursive: true, force: true });
+    removeTemporary(folder);
   }
 }
 
@@ -84,6 +85,6 @@ export function writeRecords(file: string, records: Iterable<Json>): void {
     }
     renamePatiently(scratch, file);
   } finally {
-    fs.rmSync(scratch, { force: true });
+    removeScratch(scratch);
   }
 }

@@ -4,6 +4,7 @@ import { loadConfig } from '../config/load';
 import { readJsonFolder, writeJson } from '../state/files';
 import { startDetached } from '../state/plugin';
 import { clonePath, type GitProject } from '../state/project';
+import { removeOwn } from '../state/remove';
 import type { Located, Session } from '../transcripts/session';
 
 /** A summarised commit whose transcripts are still to be kept. It holds none of their text. */
@@ -46,7 +47,7 @@ export function isQueued(project: GitProject, { commit }: Job): boolean {
 }
 
 export function finishJob(project: GitProject, { commit }: Job): void {
-  fs.rmSync(fileOf(project, commit), { force: true });
+  removeOwn(project, fileOf(project, commit));
 }
 
 /** Redacting a whole transcript takes longer than any hook should wait. */

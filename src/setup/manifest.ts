@@ -1,7 +1,7 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import { readJson, writeJson } from '../state/files';
 import { clonePath, type GitProject } from '../state/project';
+import { removeOwn } from '../state/remove';
 
 /* What `init` did to each file. Stored by path from git's folder, so that a moved or copied clone changes only its own. */
 
@@ -28,5 +28,5 @@ export function writeManifest<Touched>(
     touched,
   ]);
   if (stored.length > 0) writeJson(clonePath(project, name), Object.fromEntries(stored));
-  else fs.rmSync(clonePath(project, name), { force: true });
+  else removeOwn(project, clonePath(project, name));
 }

@@ -2,10 +2,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { configFiles } from '../config/settings';
 import { trackedFiles } from '../git/files';
+import { findRefusal, findRefused } from '../git/guard';
 import { tryGit } from '../git/run';
 import { isCommitted } from '../git/work-tree';
 import { stopFollowing } from '../notes/follow';
-import { attempt, inside, listFolder, readText, writeAtomic } from '../state/files';
+import { inside, listFolder, readText, writeAtomic } from '../state/files';
 import {
   clonePath,
   type GitProject,
@@ -14,6 +15,7 @@ import {
   STORE,
   uninstalledMarker,
 } from '../state/project';
+import { claimOwn, isRealFolder, removeEmptyFolder, removeFolderOf, removeOwn } from '../state/remove';
 import { ATTRIBUTES, ATTRIBUTES_FILE } from '../store/attributes';
 import { disconnect } from './agents/connect';
 import { removeBlocks } from './blocks';
@@ -60,12 +62,12 @@ function leaveClone(project: GitProject, reporter: Reporter): void {
   disconnect(project, reporter, () => true);
   unhook(project, reporter, () => true);
   for (const file of CALLERS.map((caller) => launcherFile(project, caller)))
-    if (attempt(() => fs.unlinkSync(file))) note(file, 'removed');
+    if (claimOwn(project, file)) note(file, 'removed');
   if (stopFollowing(project.root)) note(gitConfig(project), "removed heed's notes.rewriteRef");
   for (const name of ['since', 'sessions', 'transcripts', 'worktrees'])
-    fs.rmSync(clonePath(project, name), { recursive: true, force: true });
+    removeOwn(project, clonePath(project, name));
   for (const folder of [path.join(privateStore(project), 'patterns'), privateStore(project)])
-    attempt(() => fs.rmdirSync(folder));
+    removeEmptyFolder(folder);
   removeUnusedStore(project, reporter);
 
   // A linked worktree may have a store although this one has none.
@@ -77,27 +79,39 @@ function leaveClone(project: GitProject, reporter: Reporter): void {
     );
     if (kept) note(kept, 'kept; in this clone heed now only advises from it');
   }
-  attempt(() => fs.rmdirSync(clonePath(project)));
+  removeEmptyFolder(clonePath(project));
 }
 
 function unhook(project: GitProject, { note }: Reporter, mayChange: (file: string) => boolean): void {
   const others = GIT_HOOKS.map((hook) => planHook(project, hook)).flatMap(({ script, lefthookLocal }) =>
     [script, lefthookLocal].filter((file) => file !== undefined),
   );
-  for (const file of removeBlocks(project, others, mayChange))
+  for (const file of removeBlocks(
+    project,
+    others,
+    (one) => mayChange(one) && !findRefusal(project, one, 'person'),
+  ))
     note(file, fs.existsSync(file) ? "removed heed's lines" : 'removed');
 }
 
 function removeUnusedStore(project: GitProject, { note }: Reporter): void {
   const store = path.join(project.root, STORE);
-  attempt(() => fs.rmdirSync(path.join(store, 'patterns')));
+  if (
+    !isRealFolder(store) ||
+    findRefused(
+      project,
+      listFolder(store).map((name) => path.join(store, name)),
+    ).size > 0
+  )
+    return;
+  removeEmptyFolder(path.join(store, 'patterns'));
   const ownFiles = readText(path.join(project.root, ATTRIBUTES_FILE)) === ATTRIBUTES ? 2 : 1;
   if (
     listFolder(store).length === ownFiles &&
     readText(configFiles(project).project) === FIRST_CONFIG &&
     !isCommitted(project.root, `${STORE}/config.json`)
   ) {
-    fs.rmSync(store, { recursive: true });
+    removeFolderOf(/^(?:config\.json|\.gitattributes)$/, store);
     note(store, 'removed; it held no entries');
   }
 }

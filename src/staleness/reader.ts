@@ -1,5 +1,6 @@
 import path from 'node:path';
-import { inside, readText, realPath, statOf } from '../state/files';
+import { readInWorkTree } from '../git/guard';
+import { statOf } from '../state/files';
 import { Code } from './fingerprint';
 
 const MAX_FILE_BYTES = 512 * 1024;
@@ -28,12 +29,10 @@ export class CodeReader {
   /** Undefined for a file that is missing, huge, binary, outside the work tree or past the budget. */
   text(file: string): string | undefined {
     if (this.isSpent) return undefined;
-    const real = realPath(path.join(this.root, file));
-    const stat = inside(this.root, real) ? statOf(real) : undefined;
-    if (!stat?.isFile() || stat.size > MAX_FILE_BYTES) return undefined;
-    this.budget -= stat.size + FILE_COST;
-    const text = readText(real);
-    return text?.includes('\0') ? undefined : text;
+    const bytes = readInWorkTree(this.root, file, MAX_FILE_BYTES);
+    if (!bytes) return undefined;
+    this.budget -= bytes.length + FILE_COST;
+    return bytes.includes(0) ? undefined : bytes.toString();
   }
 
   code(file: string): Code | undefined {

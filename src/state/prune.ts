@@ -1,10 +1,8 @@
-import fs from 'node:fs';
 import path from 'node:path';
-import { attempt, listFolder, SCRATCH, statOf, writeAtomic } from './files';
+import { attempt, listFolder, statOf, writeAtomic } from './files';
 import { injectedFolder } from './injected';
-import { isAlive } from './lock';
 import { type Project, stateHome } from './project';
-import { isRealFolder, removeOwn, removeStateFolder, STATE_MARKER } from './remove';
+import { removeOwn, removeStateFolder, STATE_MARKER, sweepScratch } from './remove';
 
 export const DAY_MS = 86_400_000;
 /** As long as Claude Code keeps a session that could be resumed. */
@@ -32,16 +30,4 @@ export function pruneState(project: Project): void {
   sweepScratch(project.stateDir);
   for (const old of listOlder(path.join(stateHome(), 'projects'), KEEP_MS))
     attempt(() => removeStateFolder(old));
-}
-
-/** Removes the scratch files of atomic writes whose process was killed. */
-export function sweepScratch(folder: string): void {
-  if (!isRealFolder(folder)) return;
-  attempt(() => {
-    for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
-      const pid = SCRATCH.exec(entry.name)?.[1];
-      if (entry.isDirectory()) sweepScratch(path.join(folder, entry.name));
-      else if (pid && !isAlive(Number(pid))) fs.rmSync(path.join(folder, entry.name), { force: true });
-    }
-  });
 }

@@ -1,7 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { attempt, inside, listFolder, readJson, readText, realPath } from './files';
-import { type Project, stateDirFor } from './project';
+import { codeOf } from './errors';
+import { attempt, inside, listFolder, readJson, readText, realPath, SCRATCH, statOf } from './files';
+import { isAlive } from './lock';
+import { type Project, STORE, stateDirFor } from './project';
 
 /*
  * What heed may delete: only what it can prove that it made. Each function here is one kind of proof. The state
@@ -14,6 +16,15 @@ export const STATE_MARKER = 'pruned';
 /** Removes a file or folder in one of the folders that heed keeps for this project. Says whether it was there. */
 export function removeOwn(project: Project, target: string): boolean {
   return isOwn(project, target) && removeTree(target);
+}
+
+/** As `removeOwn`, where it is only worth trying. Of several processes, one at most is told true. */
+export function claimOwn(project: Project, target: string): boolean {
+  try {
+    return removeOwn(project, target);
+  } catch {
+    return false;
+  }
 }
 
 function isOwn({ stateDir, git }: Project, target: string): boolean {
@@ -54,6 +65,40 @@ export function removeFolderOf(names: RegExp, folder: string): boolean {
   return held.length > 0 && held.every((name) => names.test(name)) && removeTree(folder);
 }
 
+/** Removes an entry's file from the store, or from one of heed's own folders. */
+export function removeEntryFile(project: Project, file: string): boolean {
+  const store = path.join(project.root, STORE);
+  const isInStore = isRealFolder(store) && liesIn(store, file);
+  return (isInStore || isOwn(project, file)) && !isRealFolder(file) && removeTree(file);
+}
+
+/** Removes a file from among the person's own, if its content shows that heed wrote all of it. */
+export function removeWritten(file: string, isAllOwn: (bytes: Buffer) => boolean): boolean {
+  return statOf(file)?.isFile() === true && isAllOwn(fs.readFileSync(file)) && removeTree(file);
+}
+
+/** Nothing can be lost with an empty folder. */
+export function removeEmptyFolder(folder: string): boolean {
+  return attempt(() => fs.rmdirSync(folder));
+}
+
+/** Removes the scratch files of atomic writes whose process was killed. No link is followed. */
+export function sweepScratch(folder: string): void {
+  if (!isRealFolder(folder)) return;
+  attempt(() => {
+    for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
+      const pid = SCRATCH.exec(entry.name)?.[1];
+      if (entry.isDirectory()) sweepScratch(path.join(folder, entry.name));
+      else if (pid && !isAlive(Number(pid))) removeTree(path.join(folder, entry.name));
+    }
+  });
+}
+
+/** Removes a file that this process named with `scratchBeside`. */
+export function removeScratch(file: string): boolean {
+  return SCRATCH.exec(path.basename(file))?.[1] === String(process.pid) && removeTree(file);
+}
+
 const temporary = new Set<string>();
 
 /** Makes a folder that `removeTemporary` may remove. Its name is `prefix` and six random characters. */
@@ -81,7 +126,12 @@ export function isRealFolder(folder: string): boolean {
 }
 
 function removeTree(target: string): boolean {
-  const stat = fs.lstatSync(target, { throwIfNoEntry: false });
-  if (stat) fs.rmSync(target, { recursive: true, force: true, maxRetries: 3 });
-  return stat !== undefined;
+  try {
+    if (isRealFolder(target)) fs.rmSync(target, { recursive: true, force: true, maxRetries: 3 });
+    else fs.unlinkSync(target);
+    return true;
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') return false;
+    throw error;
+  }
 }

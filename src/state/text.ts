@@ -17,9 +17,15 @@ export function oneLine(text: string): string {
   return text.replace(/\s+/g, ' ').trim();
 }
 
+/** Without the characters that drive a terminal or reorder what it shows. Tabs and line ends stay. */
+export function withoutControls(text: string): string {
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what it removes.
+  return text.replace(/[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]|\r(?!\n)/g, '');
+}
+
 /** The text on one line of at most `limit` characters. */
 export function clip(text: string, limit: number): string {
-  const line = oneLine(text);
+  const line = oneLine(withoutControls(text));
   if (line.length <= limit) return line;
   return `${line.slice(0, limit - 1).replace(/[\ud800-\udbff]$/, '')}…`;
 }

@@ -64,14 +64,24 @@ export function limitDrafts(project: GitProject): void {
   for (const { file } of byAge.slice(MAX_DRAFTS)) removeEntry(project, file);
 }
 
-/** Drops the drafts that a new entry names, and those whose error it now covers. */
+/** Drops the drafts that a new entry names, and those that are plainly the same lesson. */
 export function settleDrafts(project: Project, index: Index, entry: NewEntry): void {
   const errors = (entry.errors ?? []).map(foldError);
-  const covered = index
-    .rules('errors')
-    .filter(({ rule }) => errors.some((error) => foldError(rule).includes(error)))
-    .flatMap(({ entries }) => entries.map((number) => index.entry(number)));
+  const findDrafts = (matches: (error: string, drafted: string) => boolean): IndexedEntry[] =>
+    unique(
+      index
+        .rules('errors')
+        .filter(({ rule }) => errors.some((error) => matches(error, foldError(rule))))
+        .flatMap(({ entries }) => entries),
+    )
+      .map((number) => index.entry(number))
+      .filter(isUnconfirmed);
   const named = (entry.drafts ?? []).flatMap((id): IndexedEntry | [] => index.find(id) ?? []);
-  for (const { source, file } of [...covered, ...named])
+  // Part of an error, such as `ECONNREFUSED`, fits many lessons. It settles a draft only if no other can be meant.
+  const partly = entry.drafts?.length ? [] : findDrafts((error, drafted) => drafted.includes(error));
+  const meant = partly.filter(
+    ({ paths }) => partly.length === 1 && paths.some((one) => entry.paths?.includes(one)),
+  );
+  for (const { source, file } of [...named, ...findDrafts((error, drafted) => drafted === error), ...meant])
     if (isUnconfirmed({ source })) removeEntry(project, file);
 }

@@ -1,13 +1,18 @@
 import path from 'node:path';
 import { loadSafeConfig } from '../config/load';
-import { git, literal, tryGit } from '../git/run';
+import { holdsConflict } from '../entries/conflict';
+import { fields, git, literal, tryGit } from '../git/run';
+import { readWorkFile } from '../git/versions';
 import { committedAmong, isIgnored, operationInProgress, uncommittedFiles } from '../git/work-tree';
+import { unique } from '../state/collections';
+import { decodeText } from '../state/decode';
 import { HeedError } from '../state/errors';
 import { readText, SCRATCH } from '../state/files';
 import { type GitProject, requireOptedIn, STORE } from '../state/project';
+import { removeOwn } from '../state/remove';
 import { count } from '../state/text';
 import { lacksAttributes, writeAttributes } from './attributes';
-import { dropCopy, orphans, tidyCopies } from './copies';
+import { orphans, tidyCopies } from './copies';
 import { findDiscarded } from './discarded';
 import { restoreEntry } from './writer';
 
@@ -39,6 +44,18 @@ function findSummariesOfDiscarded({ root }: GitProject, files: string[]): Set<st
   return new Set(commits.flatMap(({ file, sha }) => (discarded.has(sha) ? file : [])));
 }
 
+/** Those of the files that git lists as unmerged, or that still hold a conflict's markers. */
+export function findConflicted({ root }: GitProject, files: string[]): string[] {
+  const unmerged = fields(git(root, ['ls-files', '-z', '--unmerged', '--', STORE])).map((line) =>
+    line.slice(line.indexOf('\t') + 1),
+  );
+  const isMarked = (file: string): boolean => {
+    const bytes = readWorkFile(root, file);
+    return typeof bytes !== 'string' && holdsConflict(decodeText(bytes) ?? '');
+  };
+  return unique([...unmerged, ...files.filter(isMarked)]);
+}
+
 /** Commits the store's changes alone. Whatever else is staged stays staged. */
 export function commitStore(project: GitProject, message?: string): Shared {
   requireOptedIn(project);
@@ -52,9 +69,14 @@ export function commitStore(project: GitProject, message?: string): Shared {
     throw new HeedError(`A ${operation} is in progress. Finish or abort it, then run \`heed commit\` again.`);
   for (const { file, copy } of orphans(project)) {
     restoreEntry(project, file, readText(copy) ?? '');
-    dropCopy(copy);
+    removeOwn(project, copy);
   }
   let files = unsharedFiles(project);
+  const conflicted = findConflicted(project, files);
+  if (conflicted.length > 0)
+    throw new HeedError(
+      `${conflicted.join(', ')}: a merge conflict is not resolved, so nothing was committed. Resolve it, \`git add\` the file, then run \`heed commit\` again.`,
+    );
   const hasSummaries = files.some((file) => file.startsWith(`${STORE}/commits/`));
   if (hasSummaries && lacksAttributes(project) && writeAttributes(project)) files = unsharedFiles(project);
   if (files.length === 0) {

@@ -12,7 +12,7 @@ import { meantAs } from '../state/typos';
 export class Tree extends CodeReader {
   private listed?: string[];
 
-  constructor(private readonly project: Project) {
+  constructor(readonly project: Project) {
     super(project.root);
   }
 

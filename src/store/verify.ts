@@ -1,5 +1,7 @@
+import path from 'node:path';
 import { isWisdom, MAX_VERIFIED } from '../entries/entry';
 import { ignoredAmong } from '../git/files';
+import { findRefusal } from '../git/guard';
 import { splitSymbol } from '../staleness/citation';
 import { definitionOf } from '../staleness/definition';
 import { fingerprintFile, fingerprintSymbol, PRESENT } from '../staleness/fingerprint';
@@ -16,11 +18,13 @@ interface Subject {
 export function verify(tree: Tree, { kind, paths = [], symbols = [] }: Subject): Record<string, string> {
   // A pattern about a file does not age when the file changes.
   const describes = isWisdom(kind) || kind === 'doc';
-  const files = describes ? paths.flatMap((path) => tree.fileMeantBy(path) ?? []) : [];
+  const files = describes ? paths.flatMap((item) => tree.fileMeantBy(item) ?? []) : [];
   const named = symbols.filter((symbol) => symbol.includes('::') && (kind === 'pattern' || describes));
   const targets = [...named, ...files]
     .map((target) => ({ target, parts: splitSymbol(target) }))
-    .filter(({ parts }) => tree.isFile(parts[0]));
+    .filter(
+      ({ parts: [file] }) => tree.isFile(file) && !findRefusal(tree.project, path.join(tree.root, file)),
+    );
   // An ignored file is absent from other clones, and a hash of `.env` could give a secret away.
   const ignored = ignoredAmong(
     tree.root,

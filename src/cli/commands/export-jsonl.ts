@@ -1,5 +1,7 @@
+import path from 'node:path';
 import type { Command } from 'commander';
 import { exportJsonl, formatJsonl, writeJsonl } from '../../exchange/jsonl';
+import { requireAllowed } from '../../git/guard';
 import { good, warning } from '../../report/style';
 import { UsageError } from '../../state/errors';
 import { count } from '../../state/text';
@@ -24,6 +26,7 @@ export function addJsonlExport(exports: Command): void {
         else process.stdout.write(formatJsonl(lines));
         return;
       }
+      requireAllowed(here(), path.resolve(output), 'person');
       const changed = writeJsonl(output, formatJsonl(lines), check);
       const news = check
         ? `${output} is ${warning('out of date')}. Run \`heed export jsonl --output ${output}\`.`

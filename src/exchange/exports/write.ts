@@ -3,12 +3,14 @@ import path from 'node:path';
 import { loadSafeConfig } from '../../config/load';
 import type { Problem } from '../../config/settings';
 import { EDITED, sealState } from '../../entries/exported';
+import { findRefusal, REFUSALS } from '../../git/guard';
 import { MAX_FILE_BYTES } from '../../sources/discover';
 import { unique } from '../../state/collections';
 import { decodeText } from '../../state/decode';
 import { HeedError } from '../../state/errors';
-import { attempt, inside, realPath, statOf, writeAtomic } from '../../state/files';
+import { attempt, realPath, statOf, writeAtomic } from '../../state/files';
 import { type Project, requireOptedIn } from '../../state/project';
+import { removeEmptyFolder, removeWritten } from '../../state/remove';
 import { compareText } from '../../state/text';
 
 export interface Change {
@@ -32,10 +34,10 @@ export interface ExportPlan {
 export function realTarget(project: Project, file: string): string {
   const absolute = path.resolve(project.root, file);
   const real = realPath(absolute);
-  const name = inside(project.root, real);
-  if (!name || /(?:^|\/)\.git(?:\/|$)/i.test(name))
+  const refusal = findRefusal(project, absolute);
+  if (refusal)
     throw new HeedError(
-      `${file} leads out of the work tree, where heed exports nothing. If it is a link, make it a real file or folder.`,
+      `${file} leads ${REFUSALS[refusal].leads}, where heed exports nothing. If it is a link, make it a real file or folder.`,
     );
   const stat = attempt(() => fs.lstatSync(absolute)) ? (statOf(absolute) ?? null) : undefined;
   if (stat === null)
@@ -87,11 +89,11 @@ export function applyPlan(project: Project, { steps }: ExportPlan): void {
 
 /** With the folders that heed made for it, if they are empty now. */
 function remove(project: Project, file: string): void {
-  fs.rmSync(path.resolve(project.root, file), { force: true });
+  removeWritten(path.resolve(project.root, file), (bytes) => sealState(decodeText(bytes) ?? '') === 'intact');
   for (
     let folder = path.posix.dirname(file);
     /(?:^|\/)heed-[^/]*(?:\/references)?$/.test(folder);
     folder = path.posix.dirname(folder)
   )
-    attempt(() => fs.rmdirSync(path.resolve(project.root, folder)));
+    removeEmptyFolder(path.resolve(project.root, folder));
 }

@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import { loadConfig } from '../../config/load';
 import { isLocalPath, splitCredentials } from '../../config/pack-url';
@@ -10,6 +9,7 @@ import { packsFolder, readCached } from '../../sources/packs';
 import { HeedError, UsageError } from '../../state/errors';
 import { attempt } from '../../state/files';
 import { type Project, requireOptedIn } from '../../state/project';
+import { removeOwn } from '../../state/remove';
 import { slugOf } from '../../store/names';
 import { type Changes, changesOf, differenceOf } from './changes';
 import { followRenames } from './mute';
@@ -161,7 +161,7 @@ export function fetchPack(project: Project, pack: Pack): boolean {
 
 export function removePack(project: Project, pack: Pack): void {
   savePack(project, pack, undefined);
-  fs.rmSync(path.join(packsFolder(project), pack.name), { recursive: true, force: true });
+  removeOwn(project, path.join(packsFolder(project), pack.name));
 }
 
 export function listPacks(project: Project, index: Index): Listed[] {

@@ -4,8 +4,8 @@ import { loadConfig, loadSafeConfig } from '../../config/load';
 import { isLocalPath, urlFault } from '../../config/pack-url';
 import { hidesPack, originSchema, type Pack, type PackOrigin } from '../../config/packs';
 import { configFiles, FORMAT } from '../../config/settings';
+import { requireAllowed } from '../../git/guard';
 import { HeedError, UsageError } from '../../state/errors';
-import { inside, realPath } from '../../state/files';
 import { withLock } from '../../state/lock';
 import { type Project, STORE } from '../../state/project';
 
@@ -60,8 +60,7 @@ export function requireWritable(
     throw new HeedError(
       `${declaredIn} is in the work tree, where heed writes nothing while "share" is "private". Edit the file itself.`,
     );
-  if (inside(project.root, realPath(path.resolve(project.root, declaredIn))) === undefined)
-    throw new HeedError(`${declaredIn} is a link that leads out of the work tree. Make it a real file.`);
+  requireAllowed(project, path.resolve(project.root, declaredIn));
 }
 
 /** Sets these keys of a pack, leaving its others. With undefined, removes the pack. */

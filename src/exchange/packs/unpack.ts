@@ -20,6 +20,7 @@ import { decodeText } from '../../state/decode';
 import { HeedError } from '../../state/errors';
 import { attempt, listFolder, stampOf, writeJson } from '../../state/files';
 import type { Project } from '../../state/project';
+import { removeOwn, removeTemporary } from '../../state/remove';
 import type { Remote, TreeFile } from './remote';
 
 const MAX_FILES = 5_000;
@@ -72,7 +73,7 @@ export function unpack(project: Project, remote: Remote, pin: Pin): void {
     // Parsed now, while a person waits, so that no hook ever meets a file that takes too long.
     const analysis = analyseInTime({ path: file, place: placeInPack(pin, name, name) });
     problems.push(...(analysis?.problems ?? []));
-    if (!analysis?.content) fs.rmSync(file);
+    if (!analysis?.content) removeTemporary(file);
     return analysis?.content;
   });
   writeJson(path.join(staging, MANIFEST), {
@@ -127,8 +128,7 @@ function install(project: Project, pin: Pin, staging: string): void {
     .map((name) => path.join(parent, name))
     .filter((folder) => !pinned.includes(folder))
     .sort((a, b) => stampOf(b) - stampOf(a));
-  for (const folder of [cache, ...older.slice(KEPT_VERSIONS - 2)])
-    fs.rmSync(folder, { recursive: true, force: true });
+  for (const folder of [cache, ...older.slice(KEPT_VERSIONS - 2)]) removeOwn(project, folder);
   fs.mkdirSync(parent, { recursive: true });
   fs.renameSync(staging, cache);
 }

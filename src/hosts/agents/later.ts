@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Delivery } from '../../inject/deliver';
 import { appendLine, attempt, nonce, readText, safeName } from '../../state/files';
+import { removeOwn } from '../../state/remove';
 import type { HookEvent } from '../hook';
 
 /* Text from a hook that the host does not pass on. It goes out with the next result. */
@@ -20,6 +21,6 @@ export function takeKept(event: HookEvent): Delivery[] {
   if (!fs.existsSync(file) || !attempt(() => fs.renameSync(file, taken))) return [];
   const kept: Delivery[] = [];
   for (const line of readText(taken)?.split('\n') ?? []) if (line) attempt(() => kept.push(JSON.parse(line)));
-  fs.rmSync(taken, { force: true });
+  removeOwn(event.project, taken);
   return kept;
 }

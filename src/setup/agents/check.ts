@@ -1,6 +1,5 @@
-import path from 'node:path';
+import { readInWorkTree } from '../../git/guard';
 import { messageOf } from '../../state/errors';
-import { readText } from '../../state/files';
 import { healthOf } from '../../state/health';
 import { HOST_NAMES, HOST_TITLES, type HostName } from '../../state/host';
 import type { GitProject } from '../../state/project';
@@ -57,7 +56,7 @@ function checkConnected(project: GitProject, host: HostName): Finding[] {
 
 function checkOffered({ root }: GitProject, host: HostName): Finding[] {
   const named = SETTINGS_OF[host](root).find(({ file }) =>
-    readText(path.join(root, file))?.includes(markOf(host)),
+    readInWorkTree(root, file)?.includes(markOf(host)),
   );
   const message = `${named?.file} names heed, but ${HOST_TITLES[host]} does not start it in this clone.`;
   return named ? [{ level: 'note', message, fix: fixFor(host) }] : [];

@@ -1,12 +1,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { loadSafeConfig } from '../../config/load';
+import { findRefusal } from '../../git/guard';
 import { tryGit } from '../../git/run';
 import { isIgnored } from '../../git/work-tree';
 import { messageOf } from '../../state/errors';
-import { attempt, inside, realPath, statOf } from '../../state/files';
+import { inside, realPath, statOf } from '../../state/files';
 import { HOST_NAMES, HOST_TITLES, type HostName } from '../../state/host';
 import type { GitProject } from '../../state/project';
+import { removeEmptyFolder, removeWritten } from '../../state/remove';
 import { addBlock } from '../blocks';
 import { launcherFile, writeLauncher } from '../launcher';
 import { readManifest, writeManifest } from '../manifest';
@@ -50,7 +52,7 @@ export function connect(project: GitProject, host: HostName, reporter: Reporter)
 function mergeInto(project: GitProject, settings: AgentSettings, reporter: Reporter): boolean {
   const { root } = project;
   const file = path.join(root, settings.file);
-  requireInside(root, file);
+  requireInside(project, file);
   const missing = missingFrom(root, settings);
   const { syntax, text, save } = open(file);
   const isPrivate = loadSafeConfig(project).settings.share === 'private';
@@ -95,7 +97,7 @@ export function disconnect(
   mayChange: (file: string) => boolean,
 ): void {
   const left = [...readManifest<Touched>(project, MANIFEST)].reverse().filter(([file, touched]) => {
-    if (!mayChange(file)) return true;
+    if (!mayChange(file) || findRefusal(project, file, 'person')) return true;
     try {
       removeFrom(file, touched, reporter);
       return false;
@@ -115,8 +117,8 @@ function removeFrom(file: string, { steps, was, folders = 0 }: Touched, reporter
   const rest = steps.reduceRight((current, step) => syntax.remove(current, step), text);
   const restored = was && rest.replace(/\s/g, '') === syntax.blank.trim() ? was.text : rest;
   if (restored === text) return;
-  if (restored === undefined) fs.rmSync(file);
+  if (restored === undefined) removeWritten(file, (bytes) => bytes.toString('latin1').endsWith(text));
   else save(restored);
-  for (let up = 1; up <= folders; up++) attempt(() => fs.rmdirSync(path.join(file, '../'.repeat(up))));
+  for (let up = 1; up <= folders; up++) removeEmptyFolder(path.join(file, '../'.repeat(up)));
   reporter.note(file, restored === undefined ? 'removed' : "removed heed's settings");
 }

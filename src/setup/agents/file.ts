@@ -1,6 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { inside, realPath, statOf } from '../../state/files';
+import { findRefusal, REFUSALS } from '../../git/guard';
+import { statOf } from '../../state/files';
+import type { Project } from '../../state/project';
 import { readBytes, writeBytes } from '../blocks';
 import type { Addition, AgentSettings } from './catalogue';
 import { json } from './json';
@@ -34,12 +36,12 @@ export function open(file: string): Opened {
 }
 
 /** A cloned repository must not be able to have heed write elsewhere. */
-export function requireInside(root: string, file: string): void {
+export function requireInside(project: Project, file: string): void {
   const isBroken =
     !statOf(file) && fs.existsSync(path.dirname(file)) && fs.lstatSync(file, { throwIfNoEntry: false });
-  const name = inside(realPath(root), realPath(file));
-  if (isBroken || name === undefined || name.startsWith('.git/'))
-    throw new Error('it is a link that leads out of the work tree, or nowhere');
+  const refusal = findRefusal(project, file);
+  if (refusal) throw new Error(`it is a link that leads ${REFUSALS[refusal].leads}`);
+  if (isBroken) throw new Error('it is a link that leads nowhere');
 }
 
 function lacking(file: string, additions: Addition[]): Addition[] {
