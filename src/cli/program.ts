@@ -1,6 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import { bold, useColour, withEscapes } from '../report/style';
-import { codeOf, HeedError, messageOf, UsageError } from '../state/errors';
+import { codeOf, explainError, HeedError, messageOf, UsageError } from '../state/errors';
 import { VERSION } from '../state/plugin';
 import { warn, withExample } from './shared';
 
@@ -49,7 +49,7 @@ export function run(commands: ((program: Command) => void)[]): void {
       return;
     }
     const isExpected = error instanceof HeedError || codeOf(error) !== undefined;
-    warn(isExpected || !(error instanceof Error) ? messageOf(error) : error.stack);
+    warn(isExpected || !(error instanceof Error) ? explainError(error) : error.stack);
     process.exitCode = error instanceof UsageError ? 2 : 1;
   });
 }

@@ -57,9 +57,10 @@ export function warnOf({ file, cause, fix }: Problem): void {
   warn(`${file}: ${cause}. ${fix}`);
 }
 
-/** An answer may be incomplete because of these, so the person hears of them. */
+/** An answer may be incomplete because of these, so the person hears of them. Without git, the command has failed. */
 export function warnOfProblems(index: Index): void {
   const problems = index.problems();
+  if (problems.some(({ outage }) => outage === 'git')) process.exitCode = 1;
   problems.slice(0, 5).forEach(warnOf);
   if (problems.length > 5) warn(`${problems.length - 5} more; see \`heed doctor\`.`);
 }

@@ -10,6 +10,8 @@ import { SHAPE, type Values } from './schema';
 import type { Problem } from './settings';
 
 const MAX_BYTES = 64 * 1024;
+/** The settings without which entries go missing. */
+const RULE_SOURCES = ['sources', 'packs'];
 
 export interface SettingsFile {
   values: Values;
@@ -33,6 +35,7 @@ export function readSettings(file: string, name = file): SettingsFile {
           file: name,
           cause: causeOf(error),
           fix: 'Correct it; until then it is ignored, and heed writes nothing if it may hold `redact`, `share` or `summaries`.',
+          outage: 'settings',
           lost,
         },
       ],
@@ -53,6 +56,7 @@ export function readSettings(file: string, name = file): SettingsFile {
         file: name,
         cause: `"${key}": ${error.issues[0]?.message}`,
         fix: 'Correct or remove it.',
+        ...(RULE_SOURCES.includes(key) && { outage: 'settings' }),
         lost: [key],
       });
   }
@@ -91,6 +95,7 @@ function readObject(file: string): Record<string, unknown> {
   if (!stat) return {};
   if (stat.size > MAX_BYTES) throw new Error('it is larger than 64 KB');
   const text = decodeText(fs.readFileSync(file))?.trim();
+  if (/^<{7}(?: |$)/m.test(text ?? '')) throw new Error('it holds a merge conflict');
   return z.record(z.string(), z.unknown()).parse(text === '' ? {} : JSON.parse(withoutExtras(text ?? '')));
 }
 

@@ -60,7 +60,7 @@ export function loadConfig(project: Project): Config {
   const shared = team.values;
   const own: Values = Object.assign({}, ...personal.map(({ values }) => values));
   const unread = [team, ...personal].flatMap((file) => file.problems);
-  const problems = unread.map(({ file, cause, fix }): Problem => ({ file, cause, fix }));
+  const problems = unread.map(({ lost: _, ...problem }): Problem => problem);
   const report = (cause: string, fix: string): void => void problems.push({ file: name, cause, fix });
 
   if (refusal && fs.existsSync(files.project))

@@ -21,12 +21,7 @@ export interface Settings {
 
 export const DEFAULTS: Settings = { hold: 'scoped', ask: 'moments', share: 'manual', summaries: 'all' };
 
-/** Something wrong with a file that heed reads. */
-export interface Problem {
-  file: string;
-  cause: string;
-  fix: string;
-}
+export type { Problem } from '../state/errors';
 
 export function personDir(): string {
   return path.join(process.env.XDG_CONFIG_HOME || path.join(homeDir(), '.config'), 'heed');

@@ -1,4 +1,5 @@
 import { STORE } from '../state/project';
+import { DAMAGE_FIX, GitError } from './failure';
 import { LOG } from './log';
 import { fields, git, literal, tryGit } from './run';
 
@@ -15,7 +16,16 @@ export interface Commit {
 }
 
 export function resolveCommit(root: string, revision: string): string | undefined {
-  return tryGit(root, ['rev-parse', '-q', '--verify', '--end-of-options', `${revision}^{commit}`])?.trim();
+  const resolve = (name: string): string | undefined =>
+    tryGit(root, ['rev-parse', '-q', '--verify', '--end-of-options', name])?.trim();
+  const sha = resolve(`${revision}^{commit}`);
+  if (sha || /^[0-9a-f]+$/.test(revision)) return sha;
+  // git also answers "no" for a branch whose commit is lost, and for a damaged HEAD.
+  const named = resolve(revision);
+  if (named && /^[0-9a-f]+$/.test(named) && tryGit(root, ['cat-file', '-e', named]) === undefined)
+    throw new GitError(`${revision} names the commit ${named}, which git cannot read in ${root}`, DAMAGE_FIX);
+  if (revision === 'HEAD') currentBranch(root);
+  return undefined;
 }
 
 export function readCommit(root: string, sha: string): Commit {

@@ -1,6 +1,7 @@
 import type { CommonOptions } from 'node:child_process';
 import path from 'node:path';
-import { codeOf, HeedError } from '../state/errors';
+import { codeOf, type Problem } from '../state/errors';
+import { GitError, isDamage, isUnknownName, noteGitFailure } from './failure';
 
 /** git sets these for its hooks; inherited, they would aim every command at the committing repository. */
 const INHERITED = ['GIT_DIR', 'GIT_WORK_TREE', 'GIT_INDEX_FILE', 'GIT_COMMON_DIR', 'GIT_PREFIX'];
@@ -57,30 +58,70 @@ function invocation(
   return [['-C', path.resolve(cwd), ...args], options];
 }
 
-function run(cwd: string, args: string[], input?: string, unset = INHERITED): Buffer {
+function run(cwd: string, args: string[], input?: string, unset = INHERITED, env = {}): Buffer {
   const known = ahead.get(keyOf(cwd, args));
   if (known && ahead.delete(keyOf(cwd, args))) return known;
   const [words, options] = invocation(cwd, args, unset);
-  const result = processes().spawnSync('git', words, { ...options, input });
+  const result = processes().spawnSync('git', words, { ...options, env: { ...options.env, ...env }, input });
   if (codeOf(result.error) === 'ENOENT')
-    throw new HeedError('git is not on the PATH. Install git 2.31 or later.');
+    throw new GitError('git is not on the PATH', 'Install git 2.31 or later.');
   if (result.status === 0) return result.stdout;
-  const cause = result.error?.message ?? (result.stderr.toString() || result.stdout.toString()).trim();
+  // git may exit before it has read its input, and then what it printed says more than the broken pipe.
+  const said = (result.stderr?.toString() || (result.error ? '' : result.stdout.toString())).trim();
+  const cause = said || result.error?.message || `it ended with ${result.signal ?? `code ${result.status}`}`;
   const command = args.find((arg, i) => !arg.startsWith('-') && args[i - 1] !== '-c');
-  throw new HeedError(`git ${command ?? args[0]} failed in ${cwd}: ${cause}`);
+  throw new GitError(`git ${command ?? args[0]} failed in ${cwd}: ${cause}`, undefined, result.status, said);
 }
 
-/** As `git`, for questions whose answer may be "no". */
+/** As `git`, for questions whose answer may be "no". If git could not answer at all, that is thrown. */
 export function tryGit(cwd: string, args: string[], input?: string): string | undefined {
   return tryGitBytes(cwd, args, input)?.toString();
 }
 
 export function tryGitBytes(cwd: string, args: string[], input?: string): Buffer | undefined {
+  // No program can be given such a name, so git has nothing that is called so.
+  if (args.some((arg) => arg.includes('\0'))) return undefined;
   try {
-    return run(cwd, args, input);
-  } catch {
+    return run(cwd, args, input, INHERITED, { LANGUAGE: 'en' });
+  } catch (error) {
+    if (!(error instanceof GitError)) throw error;
+    if (meansNo(error, cwd, args, input)) return undefined;
+    if (!tolerated) throw error;
+    noteGitFailure(tolerated, error);
     return undefined;
   }
+}
+
+let tolerated: Problem[] | undefined;
+
+/**
+ * Runs `work` to its end even if git fails: each question then gets "no", and the failure joins `problems`.
+ * Only for work that stores none of git's answers.
+ */
+export function despiteGit<T>(problems: Problem[], work: () => T): T {
+  const outer = tolerated;
+  tolerated = problems;
+  try {
+    return work();
+  } finally {
+    tolerated = outer;
+  }
+}
+
+function meansNo({ status, said }: GitError, cwd: string, args: string[], input = ''): boolean {
+  if (status === null) return false;
+  // These are git's codes for "no", and for unsetting a setting that is not set.
+  if (status === 1 || (status === 5 && args[0] === 'config')) return !isDamage(said);
+  // Asked quietly for a place past the end of a reflog, git dies without a word.
+  if (args[0] === 'rev-parse' && !said) return true;
+  if (isUnknownName(said, `${args.join('\n')}\n${input}`)) {
+    // A branch without a commit and one whose file is damaged get the same words. This throws for the second.
+    if (args.includes('HEAD') && args[0] !== 'symbolic-ref') tryGit(cwd, ['symbolic-ref', '-q', 'HEAD']);
+    return true;
+  }
+  // A hook tells git not to fetch, so in a partial clone it has to do without some objects.
+  const promisors = ['config', '--get-regexp', String.raw`^(remote\..*\.promisor|extensions\.partialclone)$`];
+  return Boolean(process.env.GIT_NO_LAZY_FETCH && args[0] !== 'config' && tryGit(cwd, promisors));
 }
 
 /** The fields of output written with `-z`. */

@@ -1,10 +1,11 @@
 import type { Delivery } from '../inject/deliver';
 import { attempt } from '../state/files';
-import { type HookName, noteFailure, noteSuccess } from '../state/health';
+import { type HookName, noteFailure } from '../state/health';
 import { noteInjected } from '../state/injected';
 import { findProject, type Project } from '../state/project';
 import { type Json, objectOf } from '../transcripts/values';
-import { failOpen, readStdin, writeStdout } from './runtime';
+import { announceOutages } from './outages';
+import { failOpen, noteEnd, readStdin, writeStdout } from './runtime';
 
 /** Where a hook fired, in terms that fit any host. */
 export interface Origin {
@@ -27,7 +28,7 @@ export interface HookEvent extends Origin {
 export interface Protocol<Reply extends Delivery> {
   /** Undefined for an event that is not this host's. */
   originOf(payload: Json): Origin | undefined;
-  format(reply: Reply, payload: Json): string;
+  format(reply: Reply | Delivery, payload: Json): string;
 }
 
 /** The one boundary of a hook: whatever happens inside, it exits 0 and prints JSON or nothing. */
@@ -44,12 +45,14 @@ export function serveHook<Reply extends Delivery>(
     if (!project) return;
     if (!origin.session)
       return noteFailure(project, hook, 'its input was not a hook event with a session_id');
+    const reply = failOpen(project, hook, () => handle({ ...origin, cwd, project, payload }));
     failOpen(project, hook, () => {
-      const reply = handle({ ...origin, cwd, project, payload });
-      if (reply) writeStdout(format(reply, payload));
+      const outage = announceOutages(project, origin.session, hook === 'session-start' && !origin.subagent);
+      const whole = outage ? { ...reply, notice: merge({ notice: outage }, reply).notice } : reply;
+      if (whole) writeStdout(format(whole, payload));
       if (reply?.text) noteInjected(project, reply.text);
-      noteSuccess(project, hook);
     });
+    noteEnd(project, hook);
   });
 }
 

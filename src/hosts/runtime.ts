@@ -4,10 +4,11 @@ import { OutdatedIndexError } from '../inject/deliver';
 import { type Check, openCurrent, openStored } from '../search/index-files';
 import type { Index } from '../search/index-reader';
 import { DamagedIndexError } from '../search/table';
-import { codeOf, messageOf } from '../state/errors';
+import { codeOf, explainError, messageOf } from '../state/errors';
 import { attempt, sleep } from '../state/files';
-import { type HookName, noteFailure } from '../state/health';
+import { type HookName, noteFailure, noteSuccess } from '../state/health';
 import type { Project } from '../state/project';
+import { noteOutage } from './outages';
 
 export function heavy(): typeof import('./heavy') {
   return require(path.join(__dirname, 'heavy.cjs'));
@@ -17,15 +18,20 @@ export function heavy(): typeof import('./heavy') {
 const LARGE_STORE = 300;
 
 /**
- * Runs `work` on a current index, loading the indexer only if a stamp says that a source changed.
+ * Runs `use` on a current index, loading the indexer only if a stamp says that a source changed.
  * With `later`, a large index is used as it is, and brought up to date in the background.
  * Undefined while a large first build is still under way.
  */
 export function withIndex<T>(
   project: Project,
   check: Check | 'thorough' | 'later',
-  work: (index: Index) => T,
+  use: (index: Index) => T,
 ): T | undefined {
+  const work = (index: Index): T => {
+    const { outage } = index.meta;
+    if (outage?.outage) noteOutage(outage.outage, `${outage.file}: ${outage.cause}. ${outage.fix}`);
+    return use(index);
+  };
   const refreshed = (): T | undefined => {
     heavy().followEdits(project);
     const index = heavy().refreshIndexSoon(project);
@@ -51,13 +57,36 @@ function openLarge(project: Project): Index | undefined {
   return index;
 }
 
-/** Losing a hint is cheaper than blocking the person's work, so a failure only leaves a note for `heed doctor`. */
+let hasFailed = false;
+
+/** A run of which a part failed is no success: doctor takes a later success for the end of a failure. */
+export function noteEnd(project: Project, hook: HookName): void {
+  if (!hasFailed) noteSuccess(project, hook);
+}
+
+/** Losing a hint is cheaper than blocking the person's work, so a failure only leaves a notice, and a note for `heed doctor`. */
 export function failOpen<T>(project: Project, hook: HookName, work: () => T): T | undefined {
   try {
     return work();
   } catch (error) {
-    attempt(() => noteFailure(project, hook, heavy().redactIn(project, messageOf(error)).slice(0, 500)));
+    hasFailed = true;
+    attempt(() => {
+      const { topic, message } = describeFailure(project, error);
+      noteFailure(project, hook, message);
+      noteOutage(topic, message);
+    });
     return undefined;
+  }
+}
+
+/** Failures with one topic are told once between them. */
+function describeFailure(project: Project, error: unknown): { topic: string; message: string } {
+  const topic = (error as Error).name === 'GitError' ? 'git' : codeOf(error) ? 'files' : 'failure';
+  try {
+    return { topic, message: heavy().redactIn(project, explainError(error)).slice(0, 500) };
+  } catch (cause) {
+    // The settings that say what to redact cannot be read. That comes first, and its message quotes no one's text.
+    return { topic: 'settings', message: messageOf(cause) };
   }
 }
 

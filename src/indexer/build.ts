@@ -1,7 +1,9 @@
 import type { Problem } from '../config/settings';
 import { packedName } from '../entries/place';
+import { unlessGitFails } from '../git/failure';
 import { MAX_SECTIONS } from '../search/index-format';
 import type { SourceFile } from '../sources/discover';
+import { EMPTY_LOG } from '../sources/log';
 import { BUILD } from '../state/plugin';
 import type { Project } from '../state/project';
 import { hashText } from '../state/text';
@@ -61,7 +63,8 @@ export function build(
   old: Cache | undefined,
   options: BuildOptions,
 ): { bytes: Buffer; cache: Cache; whereabouts: Whereabouts } {
-  const { stated, retired, idsByCommit } = survey.log.load();
+  const surveyed = [...survey.problems];
+  const { stated, retired, idsByCommit } = unlessGitFails(surveyed, survey.log.load) ?? EMPTY_LOG.load();
   const isInTime = (): boolean => Date.now() < (options.deadline ?? Number.POSITIVE_INFINITY);
   const inputs: Input[] = [
     ...survey.files.map((file) => ({
@@ -92,8 +95,12 @@ export function build(
   const distinct = items.filter(({ entry }) => entry.file || !inFiles.has(entry.id));
   const cited = citedBy(distinct);
   const whereabouts = locate(project, cited);
+  const all = [...surveyed, ...whereabouts.problems, ...problems];
+  // A log that could not be loaded is not in the survey's signature, so this index must not be reused.
+  const hasLog = !survey.log.isBehind && surveyed.length === survey.problems.length;
   const meta = {
-    signature: isWhole && !survey.log.isBehind ? survey.signature : PARTIAL,
+    outage: all.find(({ outage }) => outage),
+    signature: isWhole && hasLog ? survey.signature : PARTIAL,
     moves: whereabouts.signature,
     root: project.root,
     build: BUILD,
@@ -102,13 +109,7 @@ export function build(
     encoder: encoder === 'off' ? undefined : encoder,
   };
   const located = withStanding(distinct, retired, packs).map((item) => followMoves(item, whereabouts));
-  const bytes = assemble(
-    withoutCarried(located, carried),
-    cited,
-    idsByCommit,
-    [...survey.problems, ...problems],
-    meta,
-  );
+  const bytes = assemble(withoutCarried(located, carried), cited, idsByCommit, all, meta);
   return { bytes, cache, whereabouts };
 }
 

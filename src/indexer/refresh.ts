@@ -8,6 +8,7 @@ import { sumOf } from '../state/collections';
 import { attempt, stampOf, writeAtomic, writeCache } from '../state/files';
 import { BusyError, isLocked, withLock } from '../state/lock';
 import { BUILD, startDetached } from '../state/plugin';
+import { probeWrite } from '../state/probe';
 import type { Project } from '../state/project';
 import type { Analysis } from './analyse';
 import { analyseInTime, type BuildOptions, build, type Cache, changedFiles, keyOf, PARTIAL } from './build';
@@ -48,8 +49,8 @@ export function refreshIndexSoon(project: Project): Index | undefined {
 }
 
 export function refreshInBackground(project: Project): void {
-  const canSave = attempt(() => fs.mkdirSync(project.stateDir, { recursive: true }));
-  if (canSave && !isLocked(indexFiles(project).lock)) startDetached(project.root, ['index', '--no-download']);
+  if (!isLocked(indexFiles(project).lock) && !probeWrite(project.stateDir))
+    startDetached(project.root, ['index', '--no-download']);
 }
 
 /** The stored index, if it is whole and was made from these very sources, with cited files where they are now. */

@@ -1,9 +1,12 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
-import { configFiles } from '../config/settings';
+import { configFiles, type Problem } from '../config/settings';
+import { unlessGitFails } from '../git/failure';
+import { despiteGit } from '../git/run';
 import { indexFiles, QUICK_STAMPS, type Stamps } from '../search/index-files';
 import { type Discovery, discover, type SourceFile } from '../sources/discover';
-import { type Log, logLandmarks, surveyLog } from '../sources/log';
+import { EMPTY_LOG, type Log, logLandmarks, surveyLog } from '../sources/log';
+import { findSparseStore } from '../sources/sparse';
 import { readText, sleep, stampOf, writeAtomic } from '../state/files';
 import { BUILD } from '../state/plugin';
 import { isGit, type Project } from '../state/project';
@@ -28,10 +31,14 @@ export function surveySources(project: Project, maxCommits?: number): Survey {
     file,
     stampOf(file),
   ]);
-  const log = surveyLog(project, maxCommits);
+  const outages: Problem[] = [];
+  const log = unlessGitFails(outages, () => surveyLog(project, maxCommits)) ?? EMPTY_LOG;
+  const sparse = unlessGitFails(outages, () => findSparseStore(project));
+  if (sparse) outages.push(sparse);
   for (let round = 0; ; round++) {
     const started = Date.now();
-    const found = discover(project);
+    const found = despiteGit(outages, () => discover(project));
+    found.problems.unshift(...outages);
     const stamps = new Map(
       [...found.landmarks, ...found.files.map((file) => file.path)].map((file) => [file, stampOf(file)]),
     );

@@ -1,6 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import type { Problem } from '../config/settings';
 import { type Entry, isWisdom } from '../entries/entry';
+import { unlessGitFails } from '../git/failure';
 import { compileScope } from '../scope/compile';
 import { type Citation, citationsOf, followed } from '../staleness/citation';
 import { type Cited, findMoves } from '../staleness/moves';
@@ -14,7 +16,9 @@ import type { Item } from './assemble';
 export interface Whereabouts {
   /** The new path of what has moved, by `keyOf` its citation. */
   moves: Record<string, string>;
-  /** Changes when `moves` does. */
+  /** Why git could not be asked. */
+  problems: Problem[];
+  /** Changes when `moves` or `problems` does. */
   signature: string;
   /** Absolute. Hooks watch for one of these to go, or one of those to come back. */
   present: string[];
@@ -50,11 +54,14 @@ export function locate(project: Project, cited: Cited[]): Whereabouts {
   const watched =
     git && missing.length > 0 ? ['index', 'logs/HEAD'].map((name) => path.join(git.dir, name)) : [];
   const stamps = watched.map((file): [string, number] => [file, stampOf(file)]);
-  const moves = missing.length > 0 ? movesOf(project, missing, stamps) : {};
+  const problems: Problem[] = [];
+  const moves =
+    (missing.length > 0 && unlessGitFails(problems, () => movesOf(project, missing, stamps))) || {};
   return {
     moves,
+    problems,
     stamps,
-    signature: hashText(JSON.stringify(moves)),
+    signature: hashText(JSON.stringify([moves, problems])),
     present: unique([...files.filter((file) => !absent.has(file)), ...Object.values(moves)]).map(absolute),
     missing: [...absent].map(absolute),
   };

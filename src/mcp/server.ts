@@ -20,7 +20,7 @@ import {
 import { describeWhy } from '../report/why';
 import { readEntry } from '../search/read';
 import { statusOf } from '../setup/status';
-import { messageOf } from '../state/errors';
+import { explainError, messageOf } from '../state/errors';
 import { VERSION } from '../state/plugin';
 import { findProject, type Project, projectPath, requireGit, requireProject } from '../state/project';
 import { followEdits } from '../store/copies';
@@ -80,7 +80,7 @@ function createServer(home: string): McpServer {
           ],
         };
       } catch (error) {
-        return { content: [{ type: 'text', text: messageOf(error) }], isError: true };
+        return { content: [{ type: 'text', text: explainError(error) }], isError: true };
       }
     });
   }

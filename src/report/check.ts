@@ -53,7 +53,8 @@ export function annotateCheck(check: Check): string {
   ].join('\n');
 }
 
-function verdictOf({ files, violations, waived }: Check): string {
+function verdictOf({ ok, files, violations, waived }: Check): string {
+  if (!ok && violations.length === 0) return 'The check failed: heed could not read all of its rules.';
   if (files.length === 0) return 'No changed files to check.';
   const found = violations.length > 0 ? count(violations.length, 'violation') : 'No violations';
   const rest = waived.length > 0 ? `; ${waived.length} waived` : '';

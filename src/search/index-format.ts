@@ -1,4 +1,4 @@
-import type { Settings } from '../config/settings';
+import type { Problem, Settings } from '../config/settings';
 import type { Entry, Section } from '../entries/entry';
 import type { ContentRule, PathRule } from '../scope/rules';
 import type { Moved } from '../staleness/citation';
@@ -75,6 +75,8 @@ export interface Meta {
   settings: Settings;
   /** The packs that the settings name and this clone has not fetched. */
   missingPacks: string[];
+  /** The first problem that leaves heed off or partly off. It is here so that a hook needs no lookup to know. */
+  outage?: Problem;
   /** Names the person's encoder, if they have set one. */
   encoder?: string;
   /** The names of the checklists that have a line. */

@@ -8,7 +8,7 @@ import { readManifest, writeManifest } from './manifest';
 
 const BEGIN = '# heed:begin (added by `heed init`, removed by `heed uninstall`)';
 const END = '# heed:end';
-const BLOCK = /\r?\n# heed:begin[\s\S]*?\n# heed:end|^# heed:begin[\s\S]*?\n# heed:end(?:\r?\n)?/;
+const BLOCK = /\r?\n *# heed:begin[\s\S]*?\n# heed:end|^# heed:begin[\s\S]*?\n# heed:end(?:\r?\n)?/;
 
 interface Touched {
   /** What the file would hold without the block, if heed created it. */
@@ -18,6 +18,14 @@ interface Touched {
 }
 
 const MANIFEST = 'installed.json';
+
+/** git-lfs refuses a hook unless its first 1,024 bytes, white space aside, are what git-lfs wrote. */
+const LFS_READS = 1024;
+
+/** Whether the script is the one that git-lfs writes, with nothing added. */
+export function isLfsHook(text: string): boolean {
+  return /^#!\/bin\/sh\ncommand -v git-lfs .*\ngit lfs [\w-]+ "\$@"\s*$/.test(text);
+}
 
 /** Latin-1 maps bytes to characters one to one, so a file in any encoding survives. */
 export function readBytes(file: string): string | undefined {
@@ -32,12 +40,16 @@ export function withoutBlock(text: string): string {
   return text.replace(BLOCK, '');
 }
 
-/** A script gets the lines straight after its `#!` line, since the rest may end in `exit` or `exec`. */
+/** A script gets the lines straight after its `#!` line, since the rest may end in `exit` or `exec`. In that of git-lfs they go last, past what it reads. */
 export function addBlock(project: GitProject, file: string, lines: string, kind: 'script' | 'data'): boolean {
   const existing = readBytes(file);
-  const text = existing ?? (kind === 'script' ? '#!/bin/sh\n' : '');
+  const isLfs = isLfsHook(withoutBlock(existing ?? ''));
+  // An earlier version put its lines where git-lfs sees them.
+  const isMisplaced = isLfs && existing?.slice(0, LFS_READS).includes(BEGIN);
+  const text =
+    (isMisplaced ? withoutBlock(existing ?? '') : existing) ?? (kind === 'script' ? '#!/bin/sh\n' : '');
   const eol = kind === 'data' && text.includes('\r\n') ? '\r\n' : '\n';
-  if (hasBlock(file)) {
+  if (hasBlock(file) && !isMisplaced) {
     const added = lines.replaceAll('\n', eol);
     if (text.includes(added)) return false;
     writeBytes(
@@ -46,9 +58,11 @@ export function addBlock(project: GitProject, file: string, lines: string, kind:
     );
     return true;
   }
-  const block = [BEGIN, ...lines.split('\n'), END].join(eol);
+  const block = [isLfs ? ' '.repeat(LFS_READS) + BEGIN : BEGIN, ...lines.split('\n'), END].join(eol);
   const at =
-    kind === 'script' ? (/^#![^\r\n]*/.exec(text)?.[0].length ?? 0) : text.replace(/\r?\n$/, '').length;
+    kind === 'script' && !isLfs
+      ? (/^#![^\r\n]*/.exec(text)?.[0].length ?? 0)
+      : text.replace(/\r?\n$/, '').length;
   const folder = fs.mkdirSync(path.dirname(file), { recursive: true });
   const touched = { created: existing === undefined ? text : undefined, folder };
   writeManifest(project, MANIFEST, readManifest<Touched>(project, MANIFEST).set(file, touched));
@@ -67,12 +81,13 @@ export function removeBlocks(
   mayChange: (file: string) => boolean,
 ): string[] {
   const manifest = [...readManifest<Touched>(project, MANIFEST)];
-  const touched = new Map([...others.map((file): [string, Touched] => [file, {}]), ...manifest]);
-  const changed = [...touched]
+  // The manifest comes first, since only it knows whether heed created a file that has been renamed since.
+  const touched = [...manifest, ...others.map((file): [string, Touched] => [file, {}])];
+  const changed = touched
     .filter(([file]) => mayChange(file))
     .flatMap(([original, { created, folder }]) =>
-      // lefthook renames a hook that it did not write.
-      [original, `${original}.old`].filter(hasBlock).map((file) => {
+      // lefthook and pre-commit rename a hook that they did not write.
+      [original, `${original}.old`, `${original}.legacy`].filter(hasBlock).map((file) => {
         const rest = withoutBlock(readBytes(file) ?? '');
         if (rest === created) fs.rmSync(file);
         else writeBytes(file, rest);

@@ -1,20 +1,25 @@
-import fs from 'node:fs';
-import path from 'node:path';
+import type { Problem } from '../config/settings';
 import { distilStatus } from '../distil/status';
-import { tryGit } from '../git/run';
+import { unlessGitFails } from '../git/failure';
+import { LOG } from '../git/log';
+import { madeHere, recentMoves } from '../git/reflog';
+import { git, tryGit } from '../git/run';
 import { isIgnored } from '../git/work-tree';
 import { refreshIndex } from '../indexer/refresh';
 import { countUnencoded } from '../meaning/meaning';
-import { attempt, writeAtomic } from '../state/files';
+import { nameCause } from '../state/errors';
+import { statOf } from '../state/files';
 import { type Health, HOOKS, type HookName, healthOf } from '../state/health';
+import { isLocked } from '../state/lock';
 import { pluginDir } from '../state/plugin';
-import { type GitProject, isGit, isOptedIn, type Project, STORE } from '../state/project';
+import { isSandboxRefusal, probeWrite } from '../state/probe';
+import { clonePath, type GitProject, isGit, isOptedIn, type Project, STORE } from '../state/project';
 import { count } from '../state/text';
 import { checkAgents } from './agents/check';
 import { connectedHosts } from './agents/connect';
-import { isHooked, planHook } from './git-hook';
+import { blocksLfs, isHooked, planHook } from './git-hook';
 import { hooksFor, WITHOUT_HOOK } from './init';
-import { type GitHook, launcherWorks } from './launcher';
+import { type GitHook, launcherFile, launcherWorks } from './launcher';
 
 export interface Finding {
   /** Only a `problem` makes `heed doctor` fail. */
@@ -29,40 +34,68 @@ export interface Diagnosis {
   hooks: Record<HookName, Health>;
 }
 
+/** How long capture may take to start after a commit, and how long a hook's success counts as recent. */
+const CAPTURE_MS = 5_000;
+const RECENT_MS = 60 * 60_000;
+
 export function diagnose(project: Project): Diagnosis {
   const hooks = Object.fromEntries(
     HOOKS.map((hook) => [hook, healthOf(project, hook)]),
   ) as Diagnosis['hooks'];
+  const outages: Problem[] = [];
+  const withGit = (check: () => Finding[]): Finding[] => unlessGitFails(outages, check) ?? [];
+  const entries = withGit(() => checkEntries(project, outages));
   const findings = [
-    ...checkTools(project),
-    ...checkSetUp(project),
-    ...(isGit(project) ? checkAgents(project) : []),
-    ...checkEntries(project),
+    ...withGit(() => checkGit(project)),
+    checkState(project, hooks),
+    ...withGit(() => (outages.some(({ outage }) => outage === 'store') ? [] : checkSetUp(project))),
+    ...withGit(() => (isGit(project) ? checkAgents(project) : [])),
+    ...outages.map(describeProblem),
+    ...entries,
     ...checkHooks(project, hooks),
     ...checkDistillation(project),
   ];
   return { ok: findings.every(({ level }) => level !== 'problem'), findings, hooks };
 }
 
-function checkTools(project: Project): Finding[] {
-  const git = tryGit(project.root, ['--version'])?.trim();
-  const probe = path.join(project.stateDir, 'probe');
-  const canWrite = attempt(() => {
-    writeAtomic(probe, '');
-    fs.rmSync(probe);
-  });
-  return [
-    git
-      ? { level: 'ok', message: `Node ${process.versions.node}, ${git}` }
-      : { level: 'problem', message: 'git is not on the PATH.', fix: 'Install git 2.31 or later.' },
-    canWrite
-      ? { level: 'ok', message: `State is kept in ${project.stateDir}` }
-      : {
-          level: 'problem',
-          message: `${project.stateDir} cannot be written, so hooks are slow, repeat themselves and hold nothing.`,
-          fix: 'Correct its permissions, or set HEED_STATE_DIR to a folder of yours.',
-        },
-  ];
+function describeProblem({ file, cause, fix }: Problem): Finding {
+  return { level: 'problem', message: `${file}: ${cause}.`, fix };
+}
+
+function checkGit(project: Project): Finding[] {
+  const version = git(project.root, ['--version']).trim();
+  // The index may be from before the damage, so the latest commit is read again.
+  if (isGit(project)) tryGit(project.root, [...LOG, '-1', '--format=', '--shortstat', 'HEAD', '--']);
+  return [{ level: 'ok', message: `Node ${process.versions.node}, ${version}` }];
+}
+
+function checkState(project: Project, hooks: Diagnosis['hooks']): Finding {
+  const { stateDir } = project;
+  const folders = [stateDir, ...(isGit(project) && isOptedIn(project) ? [clonePath(project)] : [])];
+  const error = folders.map(probeWrite).find(Boolean);
+  if (!error) return { level: 'ok', message: `State is kept in ${stateDir}` };
+  // A hook notes its success in this very folder, so a recent one shows that hooks can write there.
+  const hasHookWritten = Object.values(hooks).some(
+    ({ lastSuccess }) => lastSuccess && Date.now() - Date.parse(lastSuccess) < RECENT_MS,
+  );
+  const message = `${error.path} cannot be written: ${nameCause(error)}`;
+  if (isSandboxRefusal(error) && (hasHookWritten || process.env.SANDBOX_RUNTIME))
+    return {
+      level: 'note',
+      message: `${message}. This seems to be an agent's sandbox, and hooks run outside it.`,
+      fix: 'For the whole picture, run `heed doctor` in your own terminal.',
+    };
+  return error.path === stateDir
+    ? {
+        level: 'problem',
+        message: `${message}. Hooks are slow, repeat themselves and hold nothing.`,
+        fix: 'Mend that, or set HEED_STATE_DIR to another folder of yours.',
+      }
+    : {
+        level: 'problem',
+        message: `${message}. Nothing is captured or recorded.`,
+        fix: 'Mend that; the work waits.',
+      };
 }
 
 function checkSetUp(project: Project): Finding[] {
@@ -100,14 +133,39 @@ function checkGitHook(project: GitProject, hook: GitHook): Finding {
   const fix = plan.obstacle ?? 'Run `heed init`.';
   if (!isHooked(plan)) return { level: 'note', message: message('does not start heed'), fix };
   if (!launcherWorks(project, hook)) return { level: 'problem', message: message('cannot find heed'), fix };
+  if (blocksLfs(plan))
+    return {
+      level: 'note',
+      message: `git-lfs could not install all of its hooks, because heed's lines were in ${plan.script} first.`,
+      fix: 'If that file holds nothing else, delete it. Then run `git lfs install` and `heed init`, in that order.',
+    };
+  const missed = hook === 'post-commit' && findMissedCommit(project);
+  if (missed)
+    return {
+      level: 'note',
+      message: message(`is in place, but was not seen to finish for ${missed.slice(0, 7)}`),
+      fix: 'Run `heed capture`, and `heed init` to renew the hook. Some git clients and sandboxes run no hooks, or end what they start.',
+    };
   return {
     level: 'ok',
     message: `git's ${hook} hook ${hook === 'post-commit' ? 'starts capture' : 'stages new entries'}`,
   };
 }
 
-function checkEntries(project: Project): Finding[] {
+/** The latest commit made here, if the hook was set up by then and has left no record since. */
+function findMissedCommit(project: GitProject): string | undefined {
+  const last = recentMoves(project.root).findLast(madeHere);
+  const setUp = statOf(launcherFile(project, 'post-commit'))?.mtimeMs ?? 0;
+  const { lastSuccess, lastFailure } = healthOf(project, 'post-commit');
+  const ran = Math.max(Date.parse(lastSuccess ?? '') || 0, Date.parse(lastFailure?.at ?? '') || 0);
+  const isOver = last && Date.now() - last.at > CAPTURE_MS && !isLocked(clonePath(project, 'store.lock'));
+  return isOver && last.at > Math.max(setUp, ran) ? last.sha : undefined;
+}
+
+/** Adds the problems that leave heed partly off to `outages`, where other checks see them. */
+function checkEntries(project: Project, outages: Problem[]): Finding[] {
   const index = refreshIndex(project);
+  outages.push(...index.problems().filter(({ outage }) => outage));
   const unencoded = countUnencoded(project, index);
   const meaning: Finding = {
     level: 'note',
@@ -122,7 +180,8 @@ function checkEntries(project: Project): Finding[] {
     },
     ...index
       .problems()
-      .map(({ file, cause, fix }): Finding => ({ level: 'problem', message: `${file}: ${cause}.`, fix })),
+      .filter(({ outage }) => !outage)
+      .map(describeProblem),
   ];
 }
 

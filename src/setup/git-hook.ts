@@ -5,8 +5,11 @@ import { git, tryGit } from '../git/run';
 import { isIgnored } from '../git/work-tree';
 import { inside, realPath, statOf } from '../state/files';
 import type { GitProject } from '../state/project';
-import { addBlock, hasBlock, readBytes, withoutBlock } from './blocks';
+import { addBlock, hasBlock, isLfsHook, readBytes, withoutBlock } from './blocks';
 import { callLauncher, type GitHook } from './launcher';
+
+const LFS_HINT =
+  '# For git-lfs: if this file holds nothing else, delete it, then run `git lfs install` and `heed init`.';
 
 /** Where heed's line belongs, given how this repository runs its hooks. */
 export interface HookPlan {
@@ -32,7 +35,7 @@ export function planHook(project: GitProject, hook: GitHook): HookPlan {
   const isHusky =
     path.basename(folder) === '_' &&
     (path.basename(path.dirname(folder)) === '.husky' || fs.existsSync(path.join(folder, 'h')));
-  const script = path.join(isHusky ? path.dirname(folder) : folder, hook);
+  const script = scriptThatRuns(path.join(isHusky ? path.dirname(folder) : folder, hook));
   const text = readBytes(script);
   if (text?.includes(`/heed/${hook}`) && !hasBlock(script)) return { hook };
   const isOurs = (file: string): boolean =>
@@ -64,6 +67,24 @@ export function planHook(project: GitProject, hook: GitHook): HookPlan {
   return isDisabled
     ? blocked(`${script} is not executable, so git does not run it`)
     : { hook, script, lefthookLocal };
+}
+
+/** `pre-commit install` renames the hook that it finds, and runs it from its own. */
+function scriptThatRuns(script: string): string {
+  const legacy = `${script}.legacy`;
+  return hasBlock(legacy) && !hasBlock(script) && readBytes(script)?.includes('hook-impl') ? legacy : script;
+}
+
+/** Whether git-lfs installed its hooks here, but gave up at this one because heed's lines were there first. */
+export function blocksLfs({ hook, script }: HookPlan): boolean {
+  if (
+    hook !== 'post-commit' ||
+    !script ||
+    !hasBlock(script) ||
+    /git[ -]lfs post-commit/.test(readBytes(script) ?? '')
+  )
+    return false;
+  return isLfsHook(readBytes(path.join(path.dirname(script), 'pre-push')) ?? '');
 }
 
 function isShell(text: string): boolean {
@@ -101,7 +122,10 @@ export function installHook(project: GitProject, { hook, script, lefthookLocal }
   const add = (file: string, lines: string, kind: 'script' | 'data'): void => {
     if (addBlock(project, file, lines, kind)) changed.push(file);
   };
-  if (script) add(script, callLauncher(hook), 'script');
+  // git-lfs prints a hook that it refuses, so this is read by the one who needs it.
+  const isAlone =
+    hook === 'post-commit' && script && !fs.existsSync(script) && inside(project.git.commonDir, script);
+  if (script) add(script, isAlone ? `${LFS_HINT}\n${callLauncher(hook)}` : callLauncher(hook), 'script');
   if (lefthookLocal) {
     const name = inside(project.root, lefthookLocal) ?? '';
     const wouldShow = !fs.existsSync(lefthookLocal) && !isIgnored(project.root, name);

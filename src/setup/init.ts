@@ -4,14 +4,17 @@ import { writeSetting } from '../config/file';
 import { loadConfig, loadSafeConfig } from '../config/load';
 import { configFiles, FORMAT, type Settings, type Transcripts } from '../config/settings';
 import { followRewrites } from '../notes/follow';
+import { findSparseStore } from '../sources/sparse';
 import { unique } from '../state/collections';
-import { HeedError } from '../state/errors';
+import { HeedError, nameCause } from '../state/errors';
 import { attempt, realPath, statOf, writeAtomic } from '../state/files';
 import type { HostName } from '../state/host';
+import { pluginDir } from '../state/plugin';
+import { isSandboxRefusal, probeWrite } from '../state/probe';
 import { type GitProject, privateStore, STORE, uninstalledMarker } from '../state/project';
 import { ATTRIBUTES_FILE, writeAttributes } from '../store/attributes';
 import { connect, connectedHosts } from './agents/connect';
-import { installHook, planHook } from './git-hook';
+import { installHook, isHooked, planHook } from './git-hook';
 import { type GitHook, launcherFile, writeLauncher } from './launcher';
 import { type Reporter, reporterFor, type SetUpResult } from './result';
 
@@ -43,6 +46,7 @@ export function init(
   const reporter = reporterFor(project, result);
   const { note, warn } = reporter;
   const { clone = '' } = configFiles(project);
+  requireReady(project);
   if (share && writeSetting(clone, 'share', share)) note(clone, `"share" is now "${share}"`);
   if (transcripts && writeSetting(clone, 'transcripts', transcripts))
     note(clone, `"transcripts" is now "${transcripts}"`);
@@ -62,6 +66,20 @@ export function init(
   for (const host of unique([...agents, ...connectedHosts(project)]))
     result.agents = { ...result.agents, [host]: connect(project, host, reporter) };
   return result;
+}
+
+/** Finds what would stop `init` half way, before it changes anything. */
+function requireReady(project: GitProject): void {
+  const sparse = findSparseStore(project);
+  if (sparse) throw new HeedError(`The repository has ${STORE}/, but ${sparse.cause}. ${sparse.fix}`);
+  const plan = planHook(project, 'post-commit');
+  const folder = plan.script && !isHooked(plan) ? path.dirname(plan.script) : undefined;
+  const error = folder && fs.existsSync(folder) ? probeWrite(folder) : undefined;
+  if (!error) return;
+  const fix = isSandboxRefusal(error)
+    ? `An agent's sandbox keeps git's hooks read-only: run \`heed init\` outside it, in your own terminal. Its full path is ${path.join(pluginDir(), 'bin', 'heed')}.`
+    : 'Mend that, then run `heed init` again.';
+  throw new HeedError(`${folder} cannot be written: ${nameCause(error)}. Nothing was changed. ${fix}`);
 }
 
 function createStore(project: GitProject, note: Reporter['note']): void {

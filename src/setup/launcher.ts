@@ -44,8 +44,13 @@ function captureLines(): string {
   return `[ -d ${STORE} ] || [ -d "\${0%/*}/private" ] || exit 0
 node=${quote(process.execPath)}
 [ -x "$node" ] || node=node
+commit=$(git rev-parse HEAD)
+# lefthook runs this on a terminal of its own and then closes it, which would hang up on capture. Node does not
+# keep a signal ignored, so it leaves the terminal's session, or where there is no setsid, its process group.
+trap '' HUP
+if command -v setsid >/dev/null; then detach=setsid; else detach=; [ -z "$BASH_VERSION" ] || set -m; fi
 # In the background, so that the commit does not wait.
-"$node" "$hook" "$(git rev-parse HEAD)" </dev/null >/dev/null 2>&1 &
+$detach "$node" "$hook" "$commit" </dev/null >/dev/null 2>&1 &
 `;
 }
 

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import v8 from 'node:v8';
 import { blobsOf } from '../git/blobs';
+import { resolveCommit } from '../git/commits';
 import { LOG, loggedCommits, shallowEdge } from '../git/log';
 import { tryGit } from '../git/run';
 import { unique } from '../state/collections';
@@ -36,15 +37,17 @@ interface Cache {
   commits: (Annotated & { noteHash?: string })[];
 }
 
-const EMPTY: Log = { signature: '', load: () => mergeStated([]) };
+export const EMPTY_LOG: Log = { signature: '', load: () => mergeStated([]) };
 
 /** Reads only the commits that are new to it, and no more than `limit` that state something. */
 export function surveyLog(project: Project, limit = Number.POSITIVE_INFINITY): Log {
-  if (!isGit(project)) return EMPTY;
+  if (!isGit(project)) return EMPTY_LOG;
   const { root, stateDir } = project;
   const tips = tryGit(root, ['cat-file', '--batch-check=%(objectname)'], `HEAD\n${CHRONICLE_REF}\n`) ?? '';
-  const [head, notes] = tips.split('\n').map((line) => /^[0-9a-f]+$/.exec(line)?.[0]);
-  if (!head) return EMPTY;
+  const [tip, notes] = tips.split('\n').map((line) => /^[0-9a-f]+$/.exec(line)?.[0]);
+  // With no commit yet there is no log. With a HEAD that is damaged, this throws.
+  const head = tip ?? resolveCommit(root, 'HEAD');
+  if (!head) return EMPTY_LOG;
   const edge = shallowEdge(project);
   const terms = hashText([BUILD, ...edge].join());
   const state = [terms, head, notes].join();

@@ -106,8 +106,9 @@ function writeThrough(
     if (mode !== undefined) fs.chmodSync(scratch, mode);
     rename(scratch, file);
   } catch (error) {
-    fs.rmSync(scratch, { force: true });
-    throw error;
+    attempt(() => fs.rmSync(scratch, { force: true }));
+    // Node names the scratch file, or for a full disk none at all.
+    throw Object.assign(error as Error, { path: file });
   }
 }
 

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { codeOf, HeedError } from './errors';
 import { attempt, readText, sleep, statOf } from './files';
 
-/** Longer than any real piece of work. It covers a dead holder whose process id was given out again. */
+/** Longer than any real piece of work. It covers a holder that hangs, and an id whose reuse cannot be seen. */
 const EXPIRY_MS = 10 * 60_000;
 /** The most that can pass between creating a lock file and writing to it. */
 const GRACE_MS = 2_000;
@@ -22,7 +22,10 @@ export function withLock<T>(file: string, waitMs: number, work: () => T): T {
         lock.release();
       }
     }
-    if (Date.now() >= deadline) throw new BusyError(`Another heed process holds ${file}. Try again shortly.`);
+    if (Date.now() >= deadline)
+      throw new BusyError(
+        `Another heed process holds ${file}. Try again shortly. If process ${readText(file)} is not heed, delete that file.`,
+      );
     sleep(15 + Math.random() * 20);
   }
 }
@@ -49,14 +52,48 @@ function tryLock(file: string): boolean {
     // Windows says EPERM of a lock that is released while another waiter is reading it.
     if (codeOf(error) === 'EEXIST' || (process.platform === 'win32' && codeOf(error) === 'EPERM'))
       return false;
-    throw error;
+    // A full disk takes the file but not the id in it.
+    if (readText(file) === '' && codeOf(error) === 'ENOSPC') attempt(() => fs.unlinkSync(file));
+    throw Object.assign(error as Error, { path: file });
   }
 }
 
 function isAbandoned(file: string): boolean {
   const pid = Number(readText(file));
   const age = ageOf(file);
-  return pid > 0 ? age > EXPIRY_MS || !isAlive(pid) : age > GRACE_MS;
+  return pid > 0 ? age > EXPIRY_MS || !isAlive(pid) || isReused(pid, age) : age > GRACE_MS;
+}
+
+/** Whether the id now belongs to another process than the one that took a lock of this age. */
+function isReused(pid: number, age: number): boolean {
+  // Most waits are short, and on some systems the question costs a process.
+  if (age < GRACE_MS) return false;
+  const holder = describeProcess(pid);
+  if (!holder) return false;
+  const couldBeHeed = ['node', 'heed', path.basename(process.execPath)].some((name) =>
+    holder.command.includes(name),
+  );
+  return !couldBeHeed || holder.started > Date.now() - age + GRACE_MS;
+}
+
+/** Undefined where the system does not tell. */
+function describeProcess(pid: number): { command: string; started: number } | undefined {
+  if (process.platform === 'win32') return undefined;
+  if (process.platform === 'linux') {
+    const command = readText(`/proc/${pid}/cmdline`);
+    // The 22nd field is the start, in hundredths of a second since the boot. The second, the name, may hold spaces.
+    const ticks = readText(`/proc/${pid}/stat`)?.split(') ').at(-1)?.split(' ')[19];
+    const boot = /^btime (\d+)/m.exec(readText('/proc/stat') ?? '')?.[1];
+    return command === undefined ? undefined : { command, started: Number(boot) * 1000 + Number(ticks) * 10 };
+  }
+  const { stdout } = process
+    .getBuiltinModule('node:child_process')
+    .spawnSync('/bin/ps', ['-o', 'lstart=,command=', '-p', String(pid)], {
+      encoding: 'utf8',
+      env: { TZ: 'UTC' },
+    });
+  const [, started, command] = /^(.+? \d{4}) +(.*)/.exec(stdout ?? '') ?? [];
+  return command ? { command, started: Date.parse(`${started} UTC`) } : undefined;
 }
 
 function breakIfAbandoned(file: string): boolean {

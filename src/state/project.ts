@@ -100,8 +100,19 @@ export function isOptedIn(project: Project): boolean {
   return hasStore(project) && !(isGit(project) && fs.existsSync(uninstalledMarker(project)));
 }
 
+export const SPARSE_FIX = `Run \`git sparse-checkout add ${STORE}\`.`;
+
+/** Whether this work tree may be a sparse checkout. git keeps the file after `sparse-checkout disable`. */
+export function isSparse({ git }: Project): boolean {
+  return git !== undefined && fs.existsSync(path.join(git.dir, 'info', 'sparse-checkout'));
+}
+
 export function requireOptedIn(project: Project): void {
   if (isOptedIn(project)) return;
+  if (isSparse(project) && !hasStore(project))
+    throw new HeedError(
+      `This sparse checkout has no ${STORE}/, so heed writes nothing. ${SPARSE_FIX} If the repository has none, run \`heed init\`.`,
+    );
   throw new HeedError(
     `heed is not set up in ${project.root}, so it writes nothing there. Run \`heed init\`.`,
   );

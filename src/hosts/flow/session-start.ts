@@ -6,9 +6,12 @@ import { Context } from '../../inject/context';
 import type { Delivery } from '../../inject/deliver';
 import type { Index } from '../../search/index-reader';
 import { followPlugin } from '../../setup/launcher';
+import { nameCause } from '../../state/errors';
+import { probeWrite } from '../../state/probe';
 import { isGit, isOptedIn } from '../../state/project';
 import { pruneState } from '../../state/prune';
 import { type HookEvent, merge } from '../hook';
+import { noteOutage } from '../outages';
 import { withIndex } from '../runtime';
 import { capturing, catchUp, followUp } from './follow-up';
 
@@ -26,6 +29,12 @@ export function atSessionStart(event: HookEvent, source: unknown): Delivery | un
       merge(brief({ project, index, context }, true), sendOpeningChecklists({ project, index, context })),
     );
 
+  const unwritable = probeWrite(project.stateDir);
+  if (unwritable)
+    noteOutage(
+      'files',
+      `${project.stateDir} cannot be written: ${nameCause(unwritable)}. Mend that, or set HEED_STATE_DIR to another folder.`,
+    );
   catchUp(event, 'session-start');
   // Once a session, look for what stamps cannot show: a new sub-project, or a damaged index.
   const reply = withIndex(project, 'thorough', (index) => {
@@ -47,10 +56,8 @@ export function atSessionStart(event: HookEvent, source: unknown): Delivery | un
   if (captured) learnInBackground(captured);
   if (isGit(project)) followPlugin(project);
   const built = process.env.HEED_JUST_BUILT ? { notice: 'heed: built itself from source, once' } : undefined;
-  return merge(
-    built,
-    reply ?? { notice: 'heed: indexing this project in the background; its notes will follow shortly' },
-  );
+  const indexing = { notice: 'heed: indexing this project in the background; its notes will follow shortly' };
+  return merge(built, reply ?? (unwritable ? undefined : indexing));
 }
 
 /** No list of phrases knows a rule when it hears one, and the agent does, in any language. */

@@ -118,7 +118,8 @@ export function checkChange(root: string, index: Index, sides: Sides): Check {
 
   const { violations, waived, advice } = matchAll(index, rules, notices);
   return {
-    ok: violations.length === 0,
+    // Rules that could not be read may be the ones that this change breaks.
+    ok: violations.length === 0 && !index.meta.outage,
     base: sides.base ?? null,
     files: files.map(({ file }) => file),
     violations,

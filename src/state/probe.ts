@@ -1,0 +1,21 @@
+import fs from 'node:fs';
+import { attempt, scratchBeside } from './files';
+
+/** The error that writing a file in `folder` gives, if any. A full disk still takes an empty file, so this is not one. */
+export function probeWrite(folder: string): NodeJS.ErrnoException | undefined {
+  const file = scratchBeside(`${folder}/probe`);
+  try {
+    fs.mkdirSync(folder, { recursive: true });
+    fs.writeFileSync(file, Buffer.alloc(4096));
+    return undefined;
+  } catch (error) {
+    return Object.assign(error as NodeJS.ErrnoException, { path: folder });
+  } finally {
+    attempt(() => fs.unlinkSync(file));
+  }
+}
+
+/** Whether this is how a sandbox refuses a write: on Linux by a read-only mount, on macOS by EPERM. */
+export function isSandboxRefusal({ code }: NodeJS.ErrnoException): boolean {
+  return code === 'EROFS' || code === 'EPERM';
+}
