@@ -7,6 +7,9 @@ export const MAX_VERIFIED = 20;
 /** A scoped entry up to this long is sent whole. */
 export const SHORT_ENTRY = 1_200;
 
+/** In `commands`, this stands for every command. */
+export const ANY_COMMAND = '*';
+
 export type Kind = (typeof KINDS)[number];
 
 /** Where an entry applies. Each key does so on its own, except that `paths` narrows `when` and `forbid`. */
@@ -33,7 +36,7 @@ export interface Entry extends Scope {
   pack?: string;
   /** One of `STATUSES`, `superseded` or `muted` where that is derived, or whatever else the file says. */
   status: string;
-  /** Its author wants it only when asked for, so it is searched and not sent. */
+  /** Its author has turned it off, or wants it only in reviews or when asked for, so it is searched and not sent. */
   manual: boolean;
   format: number;
   description: string;

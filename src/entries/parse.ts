@@ -3,9 +3,12 @@ import type { Problem } from '../config/settings';
 import { unique } from '../state/collections';
 import { messageOf } from '../state/errors';
 import { readLineKeys } from './checklist';
-import { type Entry, isCatchAll, type Section } from './entry';
+import { ANY_COMMAND, type Entry, isCatchAll, isUnderstood, type Section } from './entry';
+import { blankFences } from './fences';
 import { parseDocument } from './frontmatter';
+import { findOutcome } from './outcome';
 import { type Place, packedName } from './place';
+import { readStanding, readStatus, UNREAD } from './record-status';
 import { type Frontmatter, readFrontmatter } from './schema';
 import { outline } from './sections';
 import { readWork } from './work';
@@ -43,10 +46,10 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
     title,
     source: place.source,
     file: place.file,
-    status: statusOf(front, sections),
-    manual: front.inclusion === 'manual' || front.trigger === 'manual',
+    status: readOwnStatus(front, sections, place),
+    manual: isSwitchedOff(front, data, place),
     format: front.format ? Number(front.format) || 0 : 1,
-    description: front.description,
+    description: [front.description, front.applies_when?.occasions].filter(Boolean).join(' '),
     tags: front.tags,
     keywords: front.keywords,
     entities: front.entities,
@@ -65,14 +68,36 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
     work: (front.kind || place.kind) === 'summary' ? readWork(data, front.files) : undefined,
     line: readLineKeys(data, place.source),
     symbols: front.symbols,
-    commands: [...front.commands, ...(front.applies_when?.bash_command_starts_with ?? [])],
+    commands: [...front.commands, ...findLoreCommands(front)],
     errors: front.errors,
     when: [...front.when.filter(usable), ...(isForEveryEdit(front) ? ['\\S'] : [])],
     forbid: front.forbid.filter(usable),
     ...pathScope(front, place),
   };
+  // The text of what heed wrote itself is no form: a line that starts with "Status:" is just a line.
+  if (!data.origin && (entry.kind === 'decision' || findOutcome(entry, sections))) {
+    const { status = 'active', supersedes } = readStanding(data, body);
+    // `resolved` and `disputed` are heed's own, and the store may hold a status from a later version.
+    const isKept = status === UNREAD && front.status && (place.source === 'store' || isUnderstood(entry));
+    entry.status = isKept ? entry.status : status;
+    entry.supersedes = unique([...entry.supersedes, ...supersedes]);
+  }
+  if (place.linkedFrom)
+    inheritScope(
+      entry,
+      place.linkedFrom.map((rule) => parseEntry(rule.text, rule.place).entry),
+    );
   if (place.pack) Object.assign(entry, asPacked(entry, place.pack, front.id));
   return { entry, sections, fences, problems: faults.map((fault) => ({ file: place.file, ...fault })) };
+}
+
+/** A file that rules link to applies wherever one of them does. One that was found only through them is off if they are. */
+function inheritScope(entry: Entry, rules: Entry[]): void {
+  const inForce = rules.filter(({ manual, status }) => !manual && status === 'active');
+  entry.manual ||= inForce.length === 0 && rules.some(({ source }) => source === entry.source);
+  entry.always ||= inForce.some(({ always }) => always);
+  entry.description ||= inForce[0]?.description ?? '';
+  entry.paths = unique([...entry.paths, ...inForce.flatMap(({ paths }) => paths)]);
 }
 
 /** What a pack's entry says about commits and fingerprints is about another repository. */
@@ -103,9 +128,7 @@ function pathScope(front: Frontmatter, place: Place): Pick<Entry, 'paths' | 'alw
     front.alwaysApply ||
     front.inclusion === 'always' ||
     front.trigger === 'always_on' ||
-    (front.tags.includes('universal') &&
-      !front.applies_when?.bash_command_starts_with.length &&
-      !isForEveryEdit(front)) ||
+    (front.tags.includes('universal') && findLoreCommands(front).length === 0 && !isForEveryEdit(front)) ||
     (place.alwaysWhen === 'no-globs' && paths.length === 0 && !front.trigger) ||
     (place.alwaysWhen === 'no-inclusion' && !front.inclusion && paths.length === 0) ||
     (place.alwaysWhen === 'catch-all' && paths.some(isCatchAll));
@@ -117,8 +140,28 @@ function pathScope(front: Frontmatter, place: Place): Pick<Entry, 'paths' | 'alw
 }
 
 /** lore's way to say "before any edit". */
-function isForEveryEdit({ tags, applies_when }: Frontmatter): boolean {
-  return tags.includes('universal') && Boolean(applies_when?.tools.some((tool) => /edit|write/i.test(tool)));
+function isForEveryEdit({ applies_when }: Frontmatter): boolean {
+  return Boolean(applies_when?.tools.some((tool) => /edit|write/i.test(tool)));
+}
+
+function findLoreCommands({ applies_when }: Frontmatter): string[] {
+  const { tools = [], bash_command_starts_with: commands = [] } = applies_when ?? {};
+  return commands.length === 0 && tools.some((tool) => /bash|shell/i.test(tool)) ? [ANY_COMMAND] : commands;
+}
+
+/** Each tool has its own way to keep a rule from an agent that is writing code. */
+function isSwitchedOff(
+  front: Frontmatter,
+  data: Record<string, unknown>,
+  { source, onlyLinks }: Place,
+): boolean {
+  return (
+    onlyLinks ||
+    front.inclusion === 'manual' ||
+    front.trigger === 'manual' ||
+    front.excludeAgent.some((agent) => /^(?:coding|cloud)-agent$/i.test(agent)) ||
+    (source === 'cline' && Array.isArray(data.paths) && data.paths.length === 0)
+  );
 }
 
 /** People write a nested rule's globs from its own folder, or from the root. */
@@ -128,20 +171,26 @@ function rebase(glob: string, base: string, folder: string): string {
   return `${folder}/${glob.includes('/') ? glob.replace(/^\.?\//, '') : `**/${glob}`}`;
 }
 
-/** Decision records have their own words for a status, and may keep it under a heading. */
-function statusOf(front: Frontmatter, sections: Section[]): string {
+/** For an entry that is no decision record. Only the plainest words count in its text, which may be about any status. */
+function readOwnStatus(front: Frontmatter, sections: Section[], { source }: Place): string {
   const stated = /^\W*(?:proposed|draft|accepted|rejected|deprecated|super[sc]eded)\b[\s\S]*/i.exec(
     statusInBody(sections),
   );
-  const status = front.status || (stated?.[0].toLowerCase() ?? '');
-  if (/^\W*super[sc]eded|^\W*accepted\b[\s\S]*\bsuper[sc]eded by\b/.test(status)) return 'superseded';
-  const word = /[a-z][\w-]*/.exec(status)?.[0] ?? 'active';
-  return word === 'accepted' || word === 'approved' ? 'active' : word;
+  const words = front.status || (stated?.[0].toLowerCase() ?? '');
+  const word = /\p{L}[\p{L}\d_-]*/u.exec(words)?.[0] ?? 'active';
+  // A lesson's status is that of the problem which it solved.
+  if (source === 'solutions' && /^(?:(?:re)?solved|fixed|closed|verified|documented)$/.test(word))
+    return 'active';
+  // In the store, and for a to-do, "done" must not come to mean "in force".
+  const isLiteral =
+    (source === 'store' || front.kind === 'todo') && !/^(?:accepted|approved|super[sc]eded)/.test(word);
+  const status = isLiteral ? undefined : readStatus(words);
+  return status && status !== UNREAD ? status : word;
 }
 
 /** `[[Page title]]` links, as wikis write them. */
 function wikiLinks(body: string): string[] {
-  const prose = body.replace(/^```[\s\S]*?^```|`[^`\n]*`/gm, '');
+  const prose = blankFences(body).replace(/`[^`\n]*`/g, '');
   return Array.from(prose.matchAll(/\[\[(\w[^[\]|#\n\\]{0,200})[^[\]\n]{0,200}\]\]/g), ([, title = '']) =>
     title.trim(),
   );

@@ -12,6 +12,10 @@ export interface Place {
   base?: string;
   /** For a rule file that the host does not load: the host's own instruction file for the same folder. */
   hostFile?: string;
+  /** The rule files that only link to this one. It applies where they do. */
+  linkedFrom?: { text: string; place: Place }[];
+  /** The file is nothing but such links, which are not worth sending. */
+  onlyLinks?: boolean;
   /** For a file of a pack: the pack's name, and the file's path in it. */
   pack?: { name: string; path: string };
 }

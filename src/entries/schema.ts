@@ -40,6 +40,12 @@ const fingerprints = z
   .optional()
   .catch(undefined);
 
+/** lore names tools and commands here, and a lesson lists its occasions in sentences. */
+const appliesWhen = z.preprocess(
+  (value) => (typeof value === 'string' || Array.isArray(value) ? { occasions: value } : value),
+  z.looseObject({ tools: list, bash_command_starts_with: list, occasions: text }),
+);
+
 /** The frontmatter keys that heed reads, its own and other tools'. Any others are left alone. */
 const SHAPE = {
   id: text,
@@ -77,7 +83,8 @@ const SHAPE = {
   alwaysApply: flag,
   inclusion: word,
   trigger: word,
-  applies_when: z.looseObject({ tools: list, bash_command_starts_with: list }).optional(),
+  excludeAgent: list,
+  applies_when: appliesWhen.optional(),
 };
 
 export const KEYS = [...Object.keys(SHAPE), ...SPELLED_OUT_KEYS, 'branch'];

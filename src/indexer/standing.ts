@@ -1,7 +1,7 @@
 import type { Pack } from '../config/packs';
-import type { Entry } from '../entries/entry';
+import { type Entry, isUnderstood } from '../entries/entry';
 import { portableId } from '../entries/id';
-import { namesOf, readingsOf } from '../entries/names';
+import { Namesakes, namesOf } from '../entries/names';
 import { packedName } from '../entries/place';
 import { muteTest } from '../sources/packs';
 import { compareText } from '../state/text';
@@ -17,7 +17,7 @@ export function withStanding<T extends { entry: Entry }>(
 ): T[] {
   const entries = items.map(({ entry }) => entry);
   const own = entries.filter(({ pack }) => !pack);
-  const isSuperseded = supersededBy(own, new Set([...retired, ...findReplacedLines(entries)]));
+  const isSuperseded = supersededBy(own, entries, new Set([...retired, ...findReplacedLines(entries)]));
   const tests = new Map(
     packs.map((pack) => [
       pack.name,
@@ -25,6 +25,7 @@ export function withStanding<T extends { entry: Entry }>(
         isMuted: muteTest(pack),
         isReplaced: supersededBy(
           entries.filter((entry) => entry.pack === pack.name).map(withPackedNames),
+          entries.filter((entry) => entry.pack === pack.name),
           retired,
         ),
       },
@@ -62,14 +63,21 @@ function withPackedNames(entry: Entry): Entry {
   return { ...entry, supersedes: [...entry.supersedes, ...named] };
 }
 
-function supersededBy(entries: Entry[], retired: Set<string>): (entry: Entry) => boolean {
-  const successors = entries.filter(
-    ({ source, status, file }) => file && source !== 'draft' && !/^(?:proposed|draft|rejected)$/.test(status),
+/** `retired` holds names. A record that is not agreed, or whose status cannot be read, replaces nothing. */
+function supersededBy(authors: Entry[], entries: Entry[], retired: Set<string>): (entry: Entry) => boolean {
+  const successors = authors.filter(
+    (entry) =>
+      entry.supersedes.length > 0 &&
+      entry.file &&
+      entry.source !== 'draft' &&
+      !/^(?:proposed|draft|rejected)$/.test(entry.status) &&
+      (entry.source === 'store' || entry.status === 'deprecated' || isUnderstood(entry)),
   );
-  const named = new Set(
-    successors.flatMap((entry) =>
-      entry.supersedes.flatMap(readingsOf).filter((name) => !namesOf(entry).includes(name)),
+  const namesakes = new Namesakes(successors.length > 0 ? entries : []);
+  const replaced = new Set(
+    successors.flatMap(({ id, file, supersedes }) =>
+      supersedes.flatMap((name) => namesakes.find(name, { file })).filter((old) => old.id !== id),
     ),
   );
-  return (entry) => namesOf(entry).some((name) => named.has(name) || retired.has(name));
+  return (entry) => replaced.has(entry) || namesOf(entry).some((name) => retired.has(name));
 }

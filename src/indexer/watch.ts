@@ -2,7 +2,7 @@ import path from 'node:path';
 import { watch } from 'chokidar';
 import type { Index } from '../search/index-reader';
 import { discover } from '../sources/discover';
-import { MARKDOWN } from '../sources/walk';
+import { RULE_TEXT } from '../sources/sources';
 import { unique } from '../state/collections';
 import { inside, statOf } from '../state/files';
 import type { Project } from '../state/project';
@@ -32,7 +32,8 @@ export function watchSources(
     ignored: (file: string) => {
       const full = path.resolve(file);
       return (
-        !wanted.has(full) && !(wanted.has(path.dirname(full)) && (MARKDOWN.test(full) || !path.extname(full)))
+        !wanted.has(full) &&
+        !(wanted.has(path.dirname(full)) && (RULE_TEXT.test(full) || !path.extname(full)))
       );
     },
   });

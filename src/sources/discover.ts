@@ -12,6 +12,7 @@ import { inside, listFolder, statOf } from '../state/files';
 import { type GitProject, isGit, type Project, privateStore, STORE } from '../state/project';
 import { checklistFolder, copiesRoot, draftsFolder, listCopies } from './clone';
 import { findHostFile, hostLoads } from './host';
+import { readLinkingRule } from './linked';
 import { type Nested, nestedSources } from './nested';
 import { manifestFile, missingPack, readCached } from './packs';
 import { SOURCES, type Source } from './sources';
@@ -79,6 +80,7 @@ export function discover(project: Project): Discovery {
   }
   addPersonal({ name: 'personal', path: path.join(personDir(), 'patterns'), kind: 'pattern' });
   for (const source of isGit(project) ? privateSources(project, found) : []) addPersonal(source);
+  followLinks(found, (source) => add(source, root, undefined, 'repository'));
   if (isGit(project)) addFromClone(found, project);
   for (const pack of config.packs) addPack(found, project, pack);
 
@@ -98,6 +100,36 @@ export function discover(project: Project): Discovery {
   return found;
 }
 
+/** Adds the files that rules only link to. `add` finds them as it does any other file that the repository names. */
+function followLinks(found: Discovery, add: (source: Source) => void): void {
+  for (const file of [...found.files]) {
+    const rule = readLinkingRule(file);
+    if (!rule) continue;
+    const { source: name, kind } = file.place;
+    const linker = { text: rule.text, place: { ...file.place, linkedFrom: undefined } };
+    file.place.onlyLinks = rule.isBare;
+    const problemsBefore = found.problems.length;
+    for (const readings of rule.targets) {
+      // A file that is a source already stays one.
+      const known = (target: string): SourceFile | undefined =>
+        found.files.find(({ place }) => place.file === target);
+      for (const target of readings) {
+        if (!known(target)) add({ name, kind, path: target });
+        const { place } = known(target) ?? {};
+        if (!place) continue;
+        if (!place.alwaysWhen) place.linkedFrom = [...(place.linkedFrom ?? []), linker];
+        break;
+      }
+    }
+    if (found.problems.splice(problemsBefore).length === 0) continue;
+    found.problems.push({
+      file: file.place.file,
+      cause: 'its link is not followed: git does not share that file, or it is larger than 1 MB',
+      fix: 'Add the file to git, or copy its text into the rule.',
+    });
+  }
+}
+
 /** A source's files, less those that `.heedignore`, its own `.loreignore` or its definition leaves out. */
 function filesOf(
   found: Discovery,
@@ -107,7 +139,7 @@ function filesOf(
   ignored: Ignore,
 ): string[] {
   const { root } = project;
-  const { files, folders, leadOut, linked } = walk(start, boundary);
+  const { files, folders, leadOut, linked } = walk(start, boundary, source.names);
   const local = (
     files.length > 0 && folders.length > 0
       ? ignoreFile(found, project, path.join(start, '.loreignore'))

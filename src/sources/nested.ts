@@ -1,26 +1,59 @@
+import fs from 'node:fs';
+import path from 'node:path';
 import { fields, tryGit } from '../git/run';
 import { unique } from '../state/collections';
 import { isGit, type Project } from '../state/project';
-import { SOURCES, type Source } from './sources';
+import { decisionRecords, SOURCES, type Source } from './sources';
 
-/** A source in a sub-project's folder. */
+/** A source that is found by listing the work tree. `base` is its sub-project's folder, or empty. */
 export interface Nested {
   source: Source;
   base: string;
 }
 
-/** Rule files in sub-projects. git knows which folders are ignored, and lists the rest faster than a walk. */
+const RECORD_SPECS = ['adr', 'adrs', '*decision*'].map((folder) => `:(glob,icase)**/${folder}/**/*.md`);
+const RECORDS =
+  '(?:adrs?|(?:architect(?:ure|ural)[-_]|design[-_])decisions|(?:architecture[-_])?decision[-_](?:records|log))';
+/** Elsewhere than among the docs, a folder of that name has to hold numbered files. */
+const RECORD_FILE = new RegExp(
+  `^(?:(.+?)/)??((?:docs?|documentation|architecture)/(?:[^/]+/)*?(?:${RECORDS}|decisions)(?=/)|${RECORDS}(?=/(?:adr\\W?)?\\d)|(?<!/)decisions(?=/\\d))/`,
+  'i',
+);
+/** Documents in these are someone else's, or test data. */
+const BORROWED =
+  /(?:^|\/)(?:vendor|third[-_]party|_*fixtures_*|testdata|(?:[\w-]+-)?tests?|examples?|templates?)(?:\/|$)/;
+
+/**
+ * Rule files in sub-projects, rare sources, and decision records wherever they are.
+ * git knows which folders are ignored, and lists the rest faster than a walk.
+ */
 export function nestedSources(project: Project): Nested[] {
-  if (!isGit(project)) return [];
+  const atRoot = SOURCES.filter(
+    (source) => source.rare && fs.existsSync(path.join(project.root, source.path)),
+  ).map((source) => ({ source, base: '' }));
+  if (!isGit(project)) return atRoot;
   const sources = SOURCES.filter((source) => source.nests);
   const specs = sources.flatMap((source) => [`:(glob)*/**/${source.path}`, `:(glob)*/**/${source.path}/**`]);
-  const files = fields(tryGit(project.root, ['ls-files', '-z', '-co', '--exclude-standard', '--', ...specs]));
-  return sources.flatMap((source) => {
+  const files = fields(
+    tryGit(project.root, ['ls-files', '-z', '-co', '--exclude-standard', '--', ...specs, ...RECORD_SPECS]),
+  );
+  const nested = sources.flatMap((source) => {
     const bases = files.map((file) => file.slice(0, Math.max(0, `${file}/`.indexOf(`/${source.path}/`))));
-    const isProject = (base: string): boolean =>
-      base !== '' && !/(?:^|\/)(?:\.|node_modules(?:\/|$))/.test(base);
-    return unique(bases.filter(isProject))
+    return unique(bases.filter(Boolean))
       .sort()
       .map((base) => ({ source, base }));
   });
+  const isProject = ({ source, base }: Nested): boolean =>
+    !/(?:^|\/)(?:\.|node_modules(?:\/|$))/.test(base) && (source.kind === 'pattern' || !BORROWED.test(base));
+  return [...atRoot, ...nested, ...findRecordFolders(files)].filter(isProject);
+}
+
+function findRecordFolders(files: string[]): Nested[] {
+  const folders = new Map<string, Nested>();
+  for (const file of files.toSorted()) {
+    const [folder, base = '', name] = RECORD_FILE.exec(file) ?? [];
+    if (folder && name && !SOURCES.some((source) => folder.startsWith(`${source.path}/`)))
+      folders.set(folder, { source: decisionRecords(name), base });
+  }
+  return [...folders.values()];
 }

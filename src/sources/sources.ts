@@ -8,6 +8,10 @@ export interface Source extends Pick<Place, 'kind' | 'alwaysWhen'> {
   path: string;
   /** Also counts inside a sub-project, for the files under it. */
   nests?: boolean;
+  /** Few projects have it, so it is found as a sub-project is, and costs a hook nothing where it is absent. */
+  rare?: boolean;
+  /** The names of its files, if they are not only markdown's. */
+  names?: RegExp;
   /** Files in the folder that are no entries, in gitignore syntax. */
   except?: string[];
 }
@@ -20,6 +24,18 @@ const rules = (name: string, path: string, more: Partial<Source> = {}): Source =
 });
 const STANDING = { alwaysWhen: 'no-globs' } as const;
 const NESTS = { nests: true };
+const RARE = { nests: true, rare: true };
+
+export const RULE_TEXT = /\.(?:md|mdc|markdown|txt)$/i;
+
+const NO_ENTRIES = ['readme.md', 'index.md', '_index.md', 'template.md', '_template.md', 'templates/'];
+
+export const decisionRecords = (path: string): Source => ({
+  name: 'adr',
+  path,
+  kind: 'decision',
+  except: [...NO_ENTRIES, '0*0-template.md', '*adr-template*', 'adr-*0-template.md'],
+});
 
 /** In order of precedence: where two sources hold the same text, the earlier one is cited. */
 export const SOURCES: readonly Source[] = [
@@ -39,15 +55,16 @@ export const SOURCES: readonly Source[] = [
   rules('kiro', '.kiro/steering', { alwaysWhen: 'no-inclusion', ...NESTS }),
   rules('windsurf', '.windsurf/rules', NESTS),
   rules('windsurf', '.windsurfrules', { ...STANDING, ...NESTS }),
-  rules('cline', '.clinerules', { ...STANDING, ...NESTS, except: ['/workflows', '/hooks', '/skills'] }),
-  ...['docs/adr', 'docs/adrs', 'docs/decisions', 'doc/adr'].map(
-    (path): Source => ({
-      name: 'adr',
-      path,
-      kind: 'decision',
-      except: ['readme.md', 'index.md', 'template.md', '0*0-template.md', '*adr-template*', 'templates/'],
-    }),
-  ),
+  rules('devin', '.devin/rules', RARE),
+  rules('cline', '.clinerules', {
+    ...STANDING,
+    ...NESTS,
+    names: RULE_TEXT,
+    except: ['/workflows', '/hooks', '/skills'],
+  }),
+  rules('cline', '.cline/rules', { ...STANDING, ...RARE, names: RULE_TEXT }),
+  ...['docs/adr', 'docs/adrs', 'docs/decisions', 'doc/adr'].map(decisionRecords),
+  { name: 'solutions', path: 'docs/solutions', kind: 'insight', ...RARE, except: NO_ENTRIES },
 ];
 
 /** Every value that an entry's `source` can have. */

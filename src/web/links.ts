@@ -15,7 +15,7 @@ export function linksIn(index: Index): Link[] {
   return all.flatMap((from) => {
     const named = (type: Link['type'], names: string[]): Link[] =>
       names.flatMap((name) => {
-        const to = known.exactly(name) ?? (type === 'related' ? known.loosely(name)[0] : undefined);
+        const to = known.exactly(name, from) ?? (type === 'related' ? known.loosely(name)[0] : undefined);
         return to && to !== from ? [{ type, from, to }] : [];
       });
     return [

@@ -12,6 +12,7 @@ import { dayOf } from '../../search/filters';
 import { APPROVAL } from '../../setup/agents/catalogue';
 import { type Diagnosis, diagnose } from '../../setup/doctor';
 import { init } from '../../setup/init';
+import { findUnreadFolders } from '../../setup/offers';
 import type { SetUpResult } from '../../setup/result';
 import { statusOf } from '../../setup/status';
 import { uninstall } from '../../setup/uninstall';
@@ -118,8 +119,14 @@ function runInit(options: InitOptions): void {
   const connected = asked.filter((host) => result.agents?.[host]);
   watchedSince(project);
   const index = indexOf(project);
+  const unread = findUnreadFolders(project, index);
   const next = [
     `heed knows ${count(index.meta.entries, 'entry')} here. Add patterns to ${storeOf(project)}/patterns/.`,
+    ...(unread.length > 0
+      ? [
+          `These may hold rules too. To read them, add "sources": ${JSON.stringify(unread)} to heed's config.json.`,
+        ]
+      : []),
     '`heed capture --since 30d` finds what your past sessions taught, with no model.',
     ...connected.filter((host) => !healthOf(project, host).lastSuccess).map((host) => APPROVAL[host]),
   ].join('\n');

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import querystring from 'node:querystring';
-import { namesOf, readingsOf } from '../../entries/names';
+import { Namesakes } from '../../entries/names';
 import { linksIn } from '../../entries/sections';
 import type { IndexedEntry } from '../../search/index-format';
 import { withinTime } from '../../state/time-limit';
@@ -19,13 +19,13 @@ const asPage = (name: string): string =>
 
 /** The entries, by each name that another can know them by. */
 export class Names {
-  private readonly exact = new Map<string, IndexedEntry>();
+  private readonly exact: Namesakes<IndexedEntry>;
   private readonly loose = new Map<string, Set<IndexedEntry>>();
   private readonly linked = new Set<string>();
 
   constructor(entries: IndexedEntry[]) {
+    this.exact = new Namesakes(entries);
     for (const entry of entries) {
-      for (const name of namesOf(entry)) if (!this.exact.has(name)) this.exact.set(name, entry);
       for (const name of [entry.title, path.posix.basename(entry.file)].map(asPage))
         if (!this.loose.get(name)?.add(entry)) this.loose.set(name, new Set([entry]));
       for (const name of [...entry.supersedes, ...entry.related]) this.linked.add(name);
@@ -33,10 +33,8 @@ export class Names {
   }
 
   /** As `supersedes` is read. */
-  exactly(name: string): IndexedEntry | undefined {
-    return readingsOf(name)
-      .map((reading) => this.exact.get(reading))
-      .find(Boolean);
+  exactly(name: string, author: IndexedEntry): IndexedEntry | undefined {
+    return this.exact.find(name, author)[0];
   }
 
   loosely(name: string): IndexedEntry[] {
@@ -50,7 +48,7 @@ export class Names {
   /** Whether one of the two names the other, so that their author knows of both. */
   areRelated(a: IndexedEntry, b: IndexedEntry): boolean {
     const names = (from: IndexedEntry, to: IndexedEntry): boolean =>
-      from.related.some((name) => this.exactly(name) === to || this.loosely(name).includes(to));
+      from.related.some((name) => this.exactly(name, from) === to || this.loosely(name).includes(to));
     return names(a, b) || names(b, a);
   }
 }
@@ -69,14 +67,15 @@ export function linkFaults(page: Page, entry: IndexedEntry, names: Names, files:
 
 function supersession(page: Page, entry: IndexedEntry, name: string, names: Names): Fault[] {
   const at = page.placeOf(['supersedes'], name);
-  const old = names.exactly(name);
+  const old = names.exactly(name, entry);
   if (old) {
-    if (old.number >= entry.number || !old.supersedes.some((one) => names.exactly(one) === entry)) return [];
+    if (old.number >= entry.number || !old.supersedes.some((one) => names.exactly(one, old) === entry))
+      return [];
     const cause = `it and ${old.file || old.id} supersede each other, so neither is sent`;
     return [{ rule: 'link', at, cause, fix: 'Remove `supersedes` from the older one.' }];
   }
-  // A template's "none" or "n/a".
-  if (/^(?:none|null|n\/a|\W*)$/i.test(name)) return [];
+  // A record's text may name one that was deleted since, and a template says "none" or "n/a".
+  if (at === undefined || /^(?:none|null|n\/a|\W*)$/i.test(name)) return [];
   const [meant, ...others] = names.loosely(name).filter((other) => other !== entry);
   const right = meant && others.length === 0 && (meant.id.includes(':') ? meant.file : meant.id);
   return [
@@ -96,7 +95,12 @@ function relations(page: Page, entry: IndexedEntry, names: Names, files: Files):
       (one) => placesOf(page, one).some((place) => files.tree.exists(place)) || files.matching(one).size > 0,
     );
   return entry.related.flatMap((name): Fault[] => {
-    if (names.exactly(name) || names.loosely(name).length > 0 || /^\w+:\/\/|^#\d/.test(name) || isFile(name))
+    if (
+      names.exactly(name, entry) ||
+      names.loosely(name).length > 0 ||
+      /^\w+:\/\/|^#\d/.test(name) ||
+      isFile(name)
+    )
       return [];
     const inBody = page.text.indexOf(`[[${name}`, page.bodyStart);
     // Outside the store, double brackets are more often TOML, a template or another wiki's link.
@@ -113,13 +117,25 @@ function relations(page: Page, entry: IndexedEntry, names: Names, files: Files):
 }
 
 /** People write a link from the file's folder, and often from the root. */
-function placesOf({ file }: Page, target: string): string[] {
-  return [path.posix.join(path.posix.dirname(file), target), path.posix.join('.', target)];
+function placesOf(page: Page, target: string): string[] {
+  return [path.posix.dirname(page.file), findRuleBase(page), '.'].map((from) =>
+    path.posix.join(from, target),
+  );
+}
+
+/** The sub-project whose rule folder holds the file, or else the root. */
+function findRuleBase({ file }: Page): string {
+  return /^(.+?)\/\./.exec(file)?.[1] ?? '.';
 }
 
 function fileLinks(page: Page, files: Files): Fault[] {
   const targetOf = (url: string): string =>
-    querystring.unescape(url.replace(/[#?].*/, '').replace(/:\d+(?:-\d+)?$/, ''));
+    querystring.unescape(
+      url
+        .replace(/^mdc:/, '')
+        .replace(/[#?].*/, '')
+        .replace(/:\d+(?:-\d+)?$/, ''),
+    );
   const isBroken = (url: string): boolean => {
     const target = targetOf(url);
     // Not a URL, a web route, or a placeholder such as `url` or `{path}`.
@@ -142,7 +158,9 @@ function fileLinks(page: Page, files: Files): Fault[] {
     const renamed = placesOf(page, target)
       .map((place) => files.renamed(place))
       .find(Boolean);
-    const right = renamed && path.posix.relative(path.posix.dirname(page.file), renamed);
+    // Cursor reads its own links from the root.
+    const from = url.startsWith('mdc:') ? findRuleBase(page) : path.posix.dirname(page.file);
+    const right = renamed && path.posix.relative(from, renamed);
     const written = page.bodyStart + body.lastIndexOf(target, end - target.length);
     const canEdit = right && /^[\w./-]+$/.test(right) && written > page.bodyStart + start;
     return [

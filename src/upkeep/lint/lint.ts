@@ -23,6 +23,7 @@ import { type Overlap, overlapsAmong } from './overlaps';
 import { Page } from './page';
 import { scopeFaults } from './scopes';
 import { Secrets } from './secrets';
+import { statusFaults } from './status';
 
 export interface Finding {
   rule: LintRule;
@@ -100,6 +101,7 @@ export function inspect(
     const faults = [
       ...(skip.includes('secret') ? [] : secrets.faults(page)),
       ...(isReadable ? keyFaults(page) : []),
+      ...(entry && isReadable ? statusFaults(page, entry) : []),
       ...(entry && isReadable ? linkFaults(page, entry, names, files) : []),
       ...(entry && (isInForce(entry) || (entry.verified && entry.kind === 'doc' && entry.status === 'active'))
         ? scopeFaults(page, entry, files)
