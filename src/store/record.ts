@@ -46,6 +46,8 @@ export type Caveat = 'unscoped' | 'commit-files' | 'errors-only' | 'unverified';
 export interface Author {
   origin: 'agent' | 'person' | 'distilled';
   session?: string;
+  /** The folder that the author stands in, if not the root. */
+  cwd?: string;
   /** `yyyy-mm-dd`: when it was learned, if not today. */
   created?: string;
   /** Without it, evidence is unverified unless it quotes a draft that the entry settles. */
@@ -99,7 +101,7 @@ function recordAll(project: Project, request: z.infer<typeof looseSchema>, autho
   for (const given of request.entries) {
     try {
       refuseTypos(given, newEntrySchema);
-      const entry = checkScope(project, index, parseInput(newEntrySchema, given));
+      const entry = checkScope(project, index, parseInput(newEntrySchema, given), author.cwd);
       const title = oneLine(cleanText(project, entry.title));
       const text = { title, body: cleanText(project, entry.body) };
       refuseMissing(tree, entry, commit?.files);

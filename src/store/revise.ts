@@ -26,17 +26,18 @@ const VERIFYING = /^(?:title|body|paths|symbols|commands|errors|when|forbid|alwa
 const SCOPING = /^(?:paths|symbols|commands|errors|when|forbid|always)$/;
 
 /** Changes what is given, and with the text or scope also `verified`. An empty list removes its key. */
-export function revise(project: Project, input: unknown): Revised {
+export function revise(project: Project, input: unknown, cwd?: string): Revised {
   requireOptedIn(project);
-  return withStoreLock(project, () => reviseOne(project, input));
+  return withStoreLock(project, () => reviseOne(project, input, cwd));
 }
 
-function reviseOne(project: Project, input: unknown): Revised {
+function reviseOne(project: Project, input: unknown, cwd?: string): Revised {
   const index = refreshIndex(project);
   const { id, drop, share, confirm, body, ...given } = checkScope(
     project,
     index,
     parseInput(reviseSchema, input),
+    cwd,
   );
   const entry = requireEntry(index, id);
   const { file, source } = entry;

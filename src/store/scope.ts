@@ -5,11 +5,17 @@ import type { Index } from '../search/index-reader';
 import { HeedError, messageOf } from '../state/errors';
 import { type Project, projectPath } from '../state/project';
 import type { NewEntry } from './input';
+import { locateScope } from './locate-scope';
 
 type ScopeInput = Pick<NewEntry, 'paths' | 'symbols' | 'errors' | 'when' | 'forbid' | 'supersedes'>;
 
-/** The scope keys in the form they are stored in. Throws if one of them could never work. */
-export function checkScope<T extends ScopeInput>(project: Project, index: Index, input: T): T {
+/** The scope keys in the form they are stored in. Throws if one of them could never work. `cwd` is where its author stands. */
+export function checkScope<T extends ScopeInput>(
+  project: Project,
+  index: Index,
+  input: T,
+  cwd = project.root,
+): T {
   for (const pattern of [...(input.when ?? []), ...(input.forbid ?? [])]) {
     try {
       new RegExp(pattern);
@@ -18,8 +24,8 @@ export function checkScope<T extends ScopeInput>(project: Project, index: Index,
     }
   }
   const checked = {
-    paths: input.paths?.map((glob) => fromRoot(project, glob)),
-    symbols: input.symbols?.map((symbol) => fromRoot(project, symbol)),
+    paths: input.paths?.map((glob) => fromRoot(project, locateScope(project, cwd, glob))),
+    symbols: input.symbols?.map((symbol) => fromRoot(project, locateScope(project, cwd, symbol))),
     errors: input.errors?.map((error) => matchablePart(project, error)).filter(Boolean),
     supersedes: input.supersedes?.map((id) => {
       const old = index.find(id) ?? (index.listed(KEY.learned(id))[0]?.alias === id && { id });

@@ -38,6 +38,7 @@ export function addKeepCommands(program: Command): void {
       const checkEvidence = checkAgainstTranscript(project, process.env.CLAUDE_CODE_SESSION_ID);
       const result = record(project, commit ? { ...Object(input), commit } : input, {
         origin,
+        cwd: process.cwd(),
         checkEvidence,
       });
       print({ json }, result, describeRecorded(result));
@@ -59,7 +60,7 @@ export function addKeepCommands(program: Command): void {
     .action(async (id: string | undefined, { json, ...flags }: Flags) => {
       const hint = 'Give an entry and a flag such as --status, or pipe in {"id", ...changes}.';
       const changes = Object.keys(flags).length > 0 ? flags : await jsonFromStdin(hint);
-      const result = revise(here(), { ...Object(changes), ...(id && { id }) });
+      const result = revise(here(), { ...Object(changes), ...(id && { id }) }, process.cwd());
       print({ json }, result, describeRevised(result));
     });
 
