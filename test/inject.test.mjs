@@ -165,7 +165,7 @@ describe('ranking', () => {
 
   test('a long entry scoped to a folder is named once when no section matches', () => {
     const session = sessionIn(
-      quietShop({ '.heed/patterns/guide.md': `---\npaths: [src/**]\n---\n${GUIDE}` }),
+      quietShop({ '.heed/patterns/guide.md': `---\npaths: [src/**]\n---\n${GUIDE}\n${filler('more', 90)}` }),
     );
 
     expect(session.batch(read('src/theme.js')).text).toContain(

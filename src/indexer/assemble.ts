@@ -1,5 +1,5 @@
 import type { Problem } from '../config/settings';
-import { isUnconfirmed, isUnderstood, isWisdom, SHORT_ENTRY } from '../entries/entry';
+import { ANY_COMMAND, isUnconfirmed, isUnderstood, isWisdom, SHORT_ENTRY } from '../entries/entry';
 import type { PathRule } from '../scope/rules';
 import {
   type Filed,
@@ -11,14 +11,17 @@ import {
   TRAIT,
   TRAITS_PER_ENTRY,
 } from '../search/index-format';
+import { ANCHORS_KEY, type Hints } from '../search/index-hints';
 import { writeTable } from '../search/table-writer';
 import type { Cited } from '../staleness/moves';
 import { addTo, sumOf, unique } from '../state/collections';
 import { compareText } from '../state/text';
 import { isBanner } from '../transcripts/banner';
 import type { Content } from './analyse';
+import { collectAnchors } from './anchors';
 import { assembleChecklists } from './checklists';
 import { familiesOf } from './likeness';
+import { collectMentions } from './mentions';
 
 export interface Item extends Content {
   stamp: number;
@@ -92,12 +95,18 @@ export function assemble(
   records.set(KEY.overview, overviewOf(all, sendable)).set(KEY.problems, [...problems, ...clashes]);
   const checklists = assembleChecklists(sendable);
   for (const [name, checklist] of checklists) records.set(KEY.checklist(name), checklist);
-  records.set(KEY.meta, {
+  const { anchors, symbols } = collectAnchors(inForce.map(({ entry }) => entry));
+  records.set(ANCHORS_KEY, anchors).set(KEY.meta, {
     ...meta,
+    symbols,
     checklists: [...checklists.keys()].sort(),
+    mentions: collectMentions(sendable.filter(isShortAndUnscoped)),
+    beforeAnyCommand: sendable
+      .filter(({ entry }) => !isUnconfirmed(entry) && entry.commands.includes(ANY_COMMAND))
+      .map(({ entry }) => entry.number),
     entries: all.length,
     sections: owners.length,
-  } satisfies Meta);
+  } satisfies Meta & Hints);
   return writeTable(records);
 }
 
@@ -155,6 +164,12 @@ function traitsOf(item: Numbered): number {
   if (item.entry.always || paths.length + others === 0) return TRAIT.injectable;
   const byFileType = others === 0 && paths.some((rule) => rule.folder === '');
   return TRAIT.injectable | TRAIT.scoped | (byFileType ? TRAIT.byFileType : 0);
+}
+
+/** A decision record also names the options that lost. */
+function isShortAndUnscoped(item: Numbered): boolean {
+  const { chars, always, outcome, file } = item.entry;
+  return traitsOf(item) === TRAIT.injectable && chars <= SHORT_ENTRY && !always && !outcome && file !== '';
 }
 
 function addPostings(records: Records, all: Numbered[], owners: number[]): void {

@@ -1,10 +1,12 @@
 import path from 'node:path';
+import { cite } from '../entries/entry';
 import type { IndexedEntry } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import { Vectors } from '../search/vectors';
 import { unique } from '../state/collections';
 import { stampOf } from '../state/files';
-import type { Project } from '../state/project';
+import { leaveNotice } from '../state/notices';
+import { isGit, type Project } from '../state/project';
 import { clip } from '../state/text';
 import type { Context } from './context';
 import type { Cue } from './cue';
@@ -59,12 +61,27 @@ export function decide(recipient: Recipient, cue: Cue, has: Has, budget?: number
     vectors: Vectors.open(project, index),
   });
   const pieces = unchanged(recipient, decision.pieces);
+  tellOfStalled(recipient, decision);
   context.charge(pieces.filter(isWordMatch).map(chargeFor), decision.raisesFloor);
   // A concurrent hook may have spent the rest of the budget in the meantime.
   const unpaid = pieces.filter((piece) => isWordMatch(piece) && !wordBudget.affords(chargeFor(piece)));
   for (const { sections, confidence } of unpaid)
     for (const section of sections) decision.passed.push({ section, reason: 'context-budget', confidence });
   return { ...decision, pieces: pieces.filter((piece) => !unpaid.includes(piece)) };
+}
+
+/** A rule that was not checked must not pass for one that was kept. The person hears of it once a context. */
+function tellOfStalled({ project, index, context }: Recipient, { stalled }: Decision): void {
+  const first = stalled.find(({ rule }) => rule.forbids) ?? stalled[0];
+  const flag = first?.rule.forbids ? 'forbid stalled' : 'when stalled';
+  if (!first || !isGit(project) || context.flags.has(flag)) return;
+  context.setFlag(flag, true);
+  const others = stalled.length > 1 ? ` and ${stalled.length - 1} more` : '';
+  leaveNotice(
+    project,
+    'stalled',
+    `${first.file} was not checked against ${cite(index.entry(first.entries[0] ?? 0))}${others}: the expression ran out of time. Simplify it.`,
+  );
 }
 
 /**

@@ -113,7 +113,8 @@ export function whyOnlySearched(index: Index, entry: IndexedEntry): string | und
   if (entry.exportedTo) return `the host loads it itself, from ${entry.exportedTo}`;
   if (entry.status !== 'active') return `its status is ${entry.status}`;
   if (!isUnderstood(entry)) return 'this version does not know its format or kind';
-  if (entry.manual) return 'its frontmatter says that it is used only when asked for';
+  if (entry.manual)
+    return 'its frontmatter turns it off, or says that it is used only when asked for, or only in reviews';
   if (index.section(entry.firstSection).hostLoads)
     return `${HOST ? HOST_TITLES[HOST] : 'Claude Code'} loads it itself`;
   if (traits & TRAIT.injectable) return undefined;

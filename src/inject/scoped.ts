@@ -1,13 +1,7 @@
-import {
-  findNewLines,
-  foldError,
-  foldersOf,
-  looksIn,
-  matchesCommand,
-  matchesContent,
-  matchesPath,
-} from '../scope/rules';
+import { ANY_COMMAND } from '../entries/entry';
+import { foldError, foldersOf, matchesCommand, matchesPath } from '../scope/rules';
 import type { Index } from '../search/index-reader';
+import { type ContentCheck, checkContent } from './content-rules';
 import type { Cue } from './cue';
 import { touchCheck } from './touch';
 
@@ -23,11 +17,13 @@ export interface ScopeMatch {
 
 /** Above any glob's narrowness: these match the very thing that is happening. */
 const NARROWNESS = { forbid: 9_000, errors: 8_000, when: 7_000, symbols: 6_000, commands: 500 };
-/** The most that one hook spends on people's regular expressions, all together. */
-const CONTENT_LIMIT_MS = 250;
 
-/** The entries whose scope covers the cue, narrowest first and then newest first. */
-export function scopedEntries(root: string, index: Index, cue: Cue): Map<number, ScopeMatch> {
+/** The entries whose scope covers the cue, narrowest first and then newest first; and the expressions that ran out of time. */
+export function scopedEntries(
+  root: string,
+  index: Index,
+  cue: Cue,
+): { scoped: Map<number, ScopeMatch>; stalled: ContentCheck[] } {
   const found: [entries: number[], match: ScopeMatch][] = [];
   const add = (entries: number[], key: keyof typeof NARROWNESS, rule: string, subject: string): void => {
     found.push([entries, { key, rule, subject, narrowness: NARROWNESS[key] + Math.min(rule.length, 99) }]);
@@ -46,6 +42,7 @@ export function scopedEntries(root: string, index: Index, cue: Cue): Map<number,
       if (matchesCommand(rule, words)) add(entries, 'commands', rule.join(' '), rule.join(' '));
     }
   }
+  if (cue.commands.length > 0) add(index.meta.beforeAnyCommand, 'commands', ANY_COMMAND, ANY_COMMAND);
   for (const name of cue.names) {
     for (const { entries } of index.rules('name', name)) add(entries, 'symbols', name, name);
   }
@@ -55,19 +52,14 @@ export function scopedEntries(root: string, index: Index, cue: Cue): Map<number,
     const text = foldError(rule);
     if (text && output.includes(text)) add(entries, 'errors', rule, rule);
   }
-  let newLines: Set<string> | undefined;
-  const deadline = Date.now() + CONTENT_LIMIT_MS;
-  for (const { rule, entries } of cue.added ? index.rules('content') : []) {
-    const file = cue.paths.find((candidate) => Date.now() < deadline && looksIn(rule, candidate));
-    if (!file) continue;
-    newLines ??= findNewLines(cue.added, cue.replaced?.() ?? '');
-    if (matchesContent(rule, cue.added, newLines))
-      add(entries, rule.forbids ? 'forbid' : 'when', rule.pattern, `${file} ${rule.pattern}`);
+  const checks = cue.added ? checkContent(index.rules('content'), cue) : [];
+  for (const { rule, entries, file, matches } of checks) {
+    if (matches) add(entries, rule.forbids ? 'forbid' : 'when', rule.pattern, `${file} ${rule.pattern}`);
   }
 
   const matches = new Map<number, ScopeMatch>();
   for (const [entries, match] of found.sort((a, b) => b[1].narrowness - a[1].narrowness)) {
     for (const entry of entries) if (!matches.has(entry)) matches.set(entry, match);
   }
-  return matches;
+  return { scoped: matches, stalled: checks.filter((check) => check.matches === undefined) };
 }

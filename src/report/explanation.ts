@@ -24,6 +24,7 @@ export const REASONS: Record<Step['passed'][number]['reason'], string> = {
   seen: 'already sent in this context',
   'host-loads': 'the host sends it itself',
   gone: 'all the code that it cites is deleted',
+  'out-of-time': 'its `forbid` or `when` ran out of time, and so was not checked',
   'over-budget': 'no room left in the budget',
   'context-budget': "no room left in this context's budget for word matches",
   'raised-floor': 'below the floor for long documents, which rises with each call of a context',

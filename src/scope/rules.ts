@@ -38,7 +38,7 @@ export interface ScopeRules {
 }
 
 /** A person's expression can take minutes on a short text. */
-const REGEXP_LIMIT_MS = 50;
+export const REGEXP_LIMIT_MS = 50;
 
 export function matchesGlob(glob: CompiledGlob, file: string): boolean {
   return file.includes(glob.holds) && new RegExp(glob.regExp).test(file);
@@ -73,8 +73,16 @@ export function findNewLines(text: string, replaced: string): Set<string> {
   return new Set([...counts.keys()].filter((line) => (counts.get(line) ?? 0) > 0));
 }
 
-/** A match may span lines that were there before, or be waived by one, but one of its lines has to be new. */
-export function matchesContent(rule: ContentRule, text: string, newLines: Set<string>): boolean {
+/**
+ * A match may span lines that were there before, or be waived by one, but one of its lines has to be new.
+ * Undefined if it runs out of time.
+ */
+export function matchesContent(
+  rule: ContentRule,
+  text: string,
+  newLines: Set<string>,
+  limitMs = REGEXP_LIMIT_MS,
+): boolean | undefined {
   const matches = (): boolean => {
     for (const { index, 0: match } of matchesOf(rule, text)) {
       const lines = text.slice(...spanOfLines(text, index, match)).split('\n');
@@ -82,7 +90,7 @@ export function matchesContent(rule: ContentRule, text: string, newLines: Set<st
     }
     return false;
   };
-  return newLines.size > 0 && withinTime(REGEXP_LIMIT_MS, matches) === true;
+  return newLines.size > 0 && withinTime(limitMs, matches);
 }
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: colours and links begin with ESC

@@ -9,11 +9,12 @@ import {
   type Overview,
   type Rules,
 } from './index-format';
+import { ANCHORS_KEY, type Anchor, type Hints } from './index-hints';
 import { DamagedIndexError, type Table } from './table';
 
 /** The index, read a part at a time. */
 export class Index {
-  readonly meta: Meta;
+  readonly meta: Meta & Hints;
   /** Set once a hook has asked for a newer one, and this is the best there is for now. */
   isLatest = false;
   private readonly entryCache = new Map<number, IndexedEntry>();
@@ -103,6 +104,10 @@ export class Index {
 
   cited(): Cited[] {
     return this.required(KEY.cited);
+  }
+
+  anchors(): Anchor[] {
+    return this.required(ANCHORS_KEY);
   }
 
   close(): void {
