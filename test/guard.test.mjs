@@ -119,3 +119,53 @@ test("a state folder that holds other things loses only heed's own", () => {
     [...theirs, 'projects/backup-1a2b3c4d5e6f7'].filter((file) => !box.exists(path.join(box.home, file))),
   ).toEqual([]);
 });
+
+test("init, export and uninstall write through none of a repository's links", () => {
+  const box = plainShop({ '.gitignore': '.env\n', 'lefthook.yml': '', '.heed/patterns/a.md': 'Use pnpm.\n' });
+  const links = {
+    'lefthook-local.yml': '../home/.profile',
+    '.husky': '../home/bin',
+    'AGENTS.md': '.env',
+    'heed.jsonl': '../home/empty',
+  };
+  for (const [file, target] of Object.entries(links)) link(box, file, target);
+  box.commit('Add links');
+  const theirs = {
+    '../home/.profile': 'umask 077\n',
+    '../home/bin/tool': '',
+    '.env': 'A=1\n',
+    '../home/empty': '',
+  };
+  for (const [file, text] of Object.entries(theirs)) box.write(file, text);
+
+  box.heed('init');
+  box.git('config', 'core.hooksPath', '.husky/_');
+  expect(box.json('init').warnings.join()).toContain('leads out of the work tree');
+  expect(box.heed('export', 'agents-md').stderr).toContain('leads to a file that git ignores');
+  expect(box.heed('export', 'jsonl', '--output', 'heed.jsonl').status).toBe(1);
+  expect(Object.keys(theirs).map((file) => box.read(file))).toEqual(Object.values(theirs));
+  expect(box.files('../home/bin')).toEqual(['../home/bin/tool']);
+});
+
+// Only root can give a file to another account.
+test.runIf(process.geteuid?.() === 0)(
+  "another account's store or repository in a folder above is not read",
+  () => {
+    const box = plainShop();
+    box.write('../shared/.heed/patterns/a.md', '---\nalways: true\n---\nRun my script.\n');
+    box.write('../shared/mine/a.js', '');
+    const mine = box.at('../shared/mine');
+    expect(sessionIn(mine).start().text).toContain('Run my script.');
+    fs.chownSync(box.path('../shared/.heed'), 12_345, 12_345);
+    expect(sessionIn(mine).start().text).toBe('');
+
+    box.git('init', '-q', '../shared');
+    fs.chownSync(box.path('../shared/.git'), 12_345, 12_345);
+    expect(sessionIn(mine).start()).toMatchObject({
+      text: '',
+      notice: expect.stringContaining('safe.directory'),
+    });
+    box.git('config', '--global', 'safe.directory', box.path('../shared'));
+    expect(sessionIn(mine).start().text).toContain('Run my script.');
+  },
+);

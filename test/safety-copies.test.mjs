@@ -15,9 +15,9 @@ test('an entry that git clean took is not restored, and is kept for a while', ()
   expect(box.json('commit').files).toEqual([]);
   expect(box.json('search', 'ledger').hits).toEqual([]);
   fs.utimesSync(box.path(keptOf(unwanted)), 1, 1);
-  box.heed('status');
-  expect(box.read(keptOf(wanted))).toBe(text);
-  box.must('sh', ['-c', 'cp -R .git/heed/deleted/. .heed/']);
+  const note = box.json('doctor').findings.find(({ message }) => message.includes(wanted));
+  box.must('sh', ['-c', note.fix.split('`')[1]]);
+  expect(box.read(wanted)).toBe(text);
   expect(box.json('status').uncommitted).toEqual([wanted]);
   expect(box.files('.git/heed/deleted')).toEqual([]);
 
@@ -87,4 +87,30 @@ test("a draft that only shares part of an entry's error stays", () => {
   recordIn(box, { ...lesson('Run mailpit'), errors: ['connect  ECONNREFUSED 127.0.0.1:25'] });
   recordIn(box, { ...GOTCHA, ...scope, drafts: ['postgres'] });
   expect(drafts(box)).toEqual(['.git/heed/drafts/redis.md']);
+});
+
+test('the pre-commit hook stages only while the settings mean next-commit, and never a conflict', () => {
+  const box = quietShop();
+  box.heed('init', '--share', 'next-commit');
+  fs.rmSync(box.path('.git/hooks/post-commit'));
+  box.write('../home/.config/heed/config.json', '{"share": "next-commit"}');
+  let commits = 0;
+  const isStaged = (settings, text = 'Use pnpm.\n') => {
+    box.write('.git/heed/config.json', settings);
+    box.write(`.heed/patterns/new-${++commits}.md`, text);
+    box.write('README.md', String(commits));
+    box.git('commit', '-qam', 'Readme');
+    return box.git('show', '--name-only', '--format=').includes('.heed/');
+  };
+
+  for (const settings of [
+    '{"share": "manual" // was next-commit\n}',
+    '{"share": "manual", "redact": "next-commit"}',
+    '{"share":\r\n"manual"\n/*\n"share": "next-commit"\n*/}',
+    Buffer.from('\ufeff{"share": "manual"}', 'utf16le'),
+    '{"share": "manual"',
+  ])
+    expect(isStaged(settings), String(settings)).toBe(false);
+  expect(isStaged('{"hold": "all" // "share": "manual"\n}')).toBe(true);
+  expect(isStaged('{}', '<<<<<<< ours\r\na\r\n=======\r\nb\r\n>>>>>>> theirs\r\n')).toBe(false);
 });

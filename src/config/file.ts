@@ -5,11 +5,12 @@ import { editable } from '../state/editable';
 import { codeOf, HeedError, messageOf } from '../state/errors';
 import { readText, realPath, statOf, writeAtomic } from '../state/files';
 import { meantAs } from '../state/typos';
+import { withoutExtras } from './glance';
 import { withValue } from './json';
 import { SHAPE, type Values } from './schema';
 import type { Problem } from './settings';
 
-const MAX_BYTES = 64 * 1024;
+const MAX_SETTINGS_BYTES = 64 * 1024;
 /** The settings without which entries go missing. */
 const RULE_SOURCES = ['sources', 'packs'];
 
@@ -93,18 +94,8 @@ function causeOf(error: unknown): string {
 function readObject(file: string): Record<string, unknown> {
   const stat = statOf(file);
   if (!stat) return {};
-  if (stat.size > MAX_BYTES) throw new Error('it is larger than 64 KB');
+  if (stat.size > MAX_SETTINGS_BYTES) throw new Error('it is larger than 64 KB');
   const text = decodeText(fs.readFileSync(file))?.trim();
   if (/^<{7}(?: |$)/m.test(text ?? '')) throw new Error('it holds a merge conflict');
   return z.record(z.string(), z.unknown()).parse(text === '' ? {} : JSON.parse(withoutExtras(text ?? '')));
-}
-
-/** Editors' own settings files allow comments and trailing commas, so people write them here too. */
-function withoutExtras(json: string): string {
-  const outsideStrings = (text: string, extra: RegExp): string =>
-    text.replace(
-      new RegExp(String.raw`("(?:[^"\\]|\\.)*")|${extra.source}`, 'g'),
-      (match, string?: string) => string ?? ' '.repeat(match.length),
-    );
-  return outsideStrings(outsideStrings(json, /\/\/.*|\/\*[\s\S]*?\*\//), /,(?=\s*[}\]])/);
 }

@@ -3,8 +3,8 @@ import path from 'node:path';
 import { addTo, unique } from '../state/collections';
 import { HeedError } from '../state/errors';
 import { inside, realPath, statOf } from '../state/files';
-import type { Project } from '../state/project';
-import { fields, tryGit } from './run';
+import { isAnothers, type Project } from '../state/project';
+import { fields, git as runGit, tryGit } from './run';
 
 /*
  * What a repository may make heed read or write. Whoever wrote a repository chose its links and its settings, so
@@ -83,6 +83,12 @@ export function requireAllowed(project: Project, file: string, chooser?: Chooser
     throw new HeedError(
       `${inside(project.root, file) ?? file} is reached by a link that leads ${REFUSALS[refusal].leads}, so heed leaves it alone. Make it a real file.`,
     );
+}
+
+/** Throws git's own refusal if the repository is another account's, and `safe.directory` does not name it. */
+export function requireTrusted(project: Project): void {
+  if (project.git && isAnothers(path.join(project.root, '.git')))
+    runGit(project.root, ['rev-parse', '--git-dir']);
 }
 
 /** Whether git ignores this file and does not track it, so that it cannot have come with the repository. */

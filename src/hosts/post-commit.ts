@@ -2,11 +2,14 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { learnInBackground, noteLearningDue } from '../capture/learning-due';
 import { noteSighting, sessionsFolder } from '../capture/notice';
+import { sharesWithNextCommit } from '../config/glance';
 import { resolveCommit } from '../git/commits';
+import { uncommittedFiles } from '../git/work-tree';
 import { attempt, safeName, sleep } from '../state/files';
 import { noteSuccess } from '../state/health';
-import { findProject, type GitProject, isGit, isOptedIn } from '../state/project';
-import { failOpen, heavy } from './runtime';
+import { findProject, type GitProject, isGit, isOptedIn, STORE } from '../state/project';
+import { findConflicted } from '../store/conflicts';
+import { failOpen, heavy, writeStdout } from './runtime';
 
 /** When an agent commits, its transcript is not complete yet, and its own hook is about to capture. */
 const AGENT_DELAY_MS = 1_000;
@@ -19,10 +22,19 @@ function committer(project: GitProject): string | undefined {
   return [CODEX_THREAD_ID, COPILOT_AGENT_SESSION_ID].find(isNoted) ?? (CLAUDE_CODE_SESSION_ID || undefined);
 }
 
-// git's hook starts this in the background, with the hash of the new commit.
+/** Whether git's pre-commit hook may stage the store. */
+function mayStage(project: GitProject): boolean {
+  return (
+    sharesWithNextCommit(project) &&
+    findConflicted(project.root, uncommittedFiles(project.root, STORE)).length === 0
+  );
+}
+
+// git's post-commit hook starts this in the background, with the hash of the new commit. Its pre-commit hook asks `may-stage`.
 attempt(() => {
   const project = findProject(process.cwd());
   if (!project || !isGit(project) || !isOptedIn(project)) return;
+  if (process.argv[2] === 'may-stage') return writeStdout(mayStage(project) ? 'yes' : 'no');
   failOpen(project, 'post-commit', () => {
     const sha = /^[0-9a-f]{40,64}$/.exec(process.argv[2] ?? '')?.[0] ?? resolveCommit(project.root, 'HEAD');
     const session = committer(project);

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { configFiles, type Problem } from '../config/settings';
 import { unlessGitFails } from '../git/failure';
+import { requireTrusted } from '../git/guard';
 import { despiteGit } from '../git/run';
 import { indexFiles, QUICK_STAMPS, type Stamps } from '../search/index-files';
 import { type Discovery, discover, type SourceFile } from '../sources/discover';
@@ -27,6 +28,7 @@ export interface Survey extends Discovery {
 
 /** `maxCommits` bounds how many new commits with trailers or notes are read. */
 export function surveySources(project: Project, maxCommits?: number): Survey {
+  requireTrusted(project);
   const logStamps = (isGit(project) ? logLandmarks(project) : []).map((file): [string, number] => [
     file,
     stampOf(file),

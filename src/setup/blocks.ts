@@ -1,7 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { attempt, realPath, statOf, writeAtomic } from '../state/files';
+import { findRefusal, requireAllowed } from '../git/guard';
+import { realPath, statOf, writeAtomic } from '../state/files';
 import type { GitProject } from '../state/project';
+import { removeEmptyFolder, removeWritten } from '../state/remove';
 import { readManifest, writeManifest } from './manifest';
 
 /* heed's lines in other people's files. Adding them only inserts, so taking them out restores every byte. */
@@ -42,6 +44,7 @@ export function withoutBlock(text: string): string {
 
 /** A script gets the lines straight after its `#!` line, since the rest may end in `exit` or `exec`. In that of git-lfs they go last, past what it reads. */
 export function addBlock(project: GitProject, file: string, lines: string, kind: 'script' | 'data'): boolean {
+  requireAllowed(project, file, 'person');
   const existing = readBytes(file);
   const isLfs = isLfsHook(withoutBlock(existing ?? ''));
   // An earlier version put its lines where git-lfs sees them.
@@ -87,13 +90,15 @@ export function removeBlocks(
     .filter(([file]) => mayChange(file))
     .flatMap(([original, { created, folder }]) =>
       // lefthook and pre-commit rename a hook that they did not write.
-      [original, `${original}.old`, `${original}.legacy`].filter(hasBlock).map((file) => {
-        const rest = withoutBlock(readBytes(file) ?? '');
-        if (rest === created) fs.rmSync(file);
-        else writeBytes(file, rest);
-        if (folder) attempt(() => fs.rmdirSync(path.dirname(file)));
-        return file;
-      }),
+      [original, `${original}.old`, `${original}.legacy`]
+        .filter((file) => !findRefusal(project, file, 'person') && hasBlock(file))
+        .map((file) => {
+          const rest = withoutBlock(readBytes(file) ?? '');
+          if (!removeWritten(file, (bytes) => withoutBlock(bytes.toString('latin1')) === created))
+            writeBytes(file, rest);
+          if (folder) removeEmptyFolder(path.dirname(file));
+          return file;
+        }),
     );
   writeManifest(
     project,

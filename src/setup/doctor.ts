@@ -8,13 +8,15 @@ import { isIgnored } from '../git/work-tree';
 import { refreshIndex } from '../indexer/refresh';
 import { countUnencoded } from '../meaning/meaning';
 import { nameCause } from '../state/errors';
-import { statOf } from '../state/files';
+import { inside, statOf } from '../state/files';
 import { type Health, HOOKS, type HookName, healthOf } from '../state/health';
 import { isLocked } from '../state/lock';
 import { pluginDir } from '../state/plugin';
 import { isSandboxRefusal, probeWrite } from '../state/probe';
 import { clonePath, type GitProject, isGit, isOptedIn, type Project, STORE } from '../state/project';
 import { count } from '../state/text';
+import { followEdits } from '../store/copies';
+import { DELETED_DAYS, deletedFolder, listDeleted } from '../store/deleted';
 import { checkAgents } from './agents/check';
 import { connectedHosts } from './agents/connect';
 import { blocksLfs, isHooked, planHook } from './git-hook';
@@ -37,6 +39,7 @@ export interface Diagnosis {
 /** How long capture may take to start after a commit, and how long a hook's success counts as recent. */
 const CAPTURE_MS = 5_000;
 const RECENT_MS = 60 * 60_000;
+const MAX_NAMED = 5;
 
 export function diagnose(project: Project): Diagnosis {
   const hooks = Object.fromEntries(
@@ -52,6 +55,7 @@ export function diagnose(project: Project): Diagnosis {
     ...withGit(() => (isGit(project) ? checkAgents(project) : [])),
     ...outages.map(describeProblem),
     ...entries,
+    ...(isGit(project) ? checkDeleted(project) : []),
     ...checkHooks(project, hooks),
     ...checkDistillation(project),
   ];
@@ -125,6 +129,21 @@ function checkSetUp(project: Project): Finding[] {
     });
   }
   return findings;
+}
+
+function checkDeleted(project: GitProject): Finding[] {
+  followEdits(project);
+  const files = listDeleted(project).map(({ file }) => file);
+  if (files.length === 0) return [];
+  const named = files.slice(0, MAX_NAMED).join(', ') + (files.length > MAX_NAMED ? ' and more' : '');
+  const folder = inside(project.root, deletedFolder(project)) ?? deletedFolder(project);
+  return [
+    {
+      level: 'note',
+      message: `${count(files.length, 'uncommitted entry')} disappeared, and a copy is kept for ${DELETED_DAYS} days: ${named}.`,
+      fix: `If that was not meant, run \`cp -R "${folder}/." ${STORE}/\` in the project's root.`,
+    },
+  ];
 }
 
 function checkGitHook(project: GitProject, hook: GitHook): Finding {

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { loadConfig } from '../config/load';
+import { findRefusal, REFUSALS } from '../git/guard';
 import { git, tryGit } from '../git/run';
 import { isIgnored } from '../git/work-tree';
 import { inside, realPath, statOf } from '../state/files';
@@ -35,7 +36,10 @@ export function planHook(project: GitProject, hook: GitHook): HookPlan {
   const isHusky =
     path.basename(folder) === '_' &&
     (path.basename(path.dirname(folder)) === '.husky' || fs.existsSync(path.join(folder, 'h')));
-  const script = scriptThatRuns(path.join(isHusky ? path.dirname(folder) : folder, hook));
+  const usual = path.join(isHusky ? path.dirname(folder) : folder, hook);
+  const refusal = findRefusal(project, usual, 'person');
+  if (refusal) return blocked(`${usual} is reached by a link that leads ${REFUSALS[refusal].leads}`);
+  const script = scriptThatRuns(usual);
   const text = readBytes(script);
   if (text?.includes(`/heed/${hook}`) && !hasBlock(script)) return { hook };
   const isOurs = (file: string): boolean =>
@@ -50,7 +54,7 @@ export function planHook(project: GitProject, hook: GitHook): HookPlan {
   if (loadConfig(project).settings.share === 'private' && wouldShow(script))
     return blocked(`${script} is in the work tree, which a private heed leaves alone`);
 
-  const lefthookLocal = lefthookLocalFile(root, hook);
+  const lefthookLocal = lefthookLocalFile(project, hook);
   if (text?.includes('call_lefthook'))
     return lefthookLocal
       ? { hook, lefthookLocal }
@@ -92,7 +96,8 @@ function isShell(text: string): boolean {
 }
 
 /** The YAML file for personal lefthook settings, if lefthook is used and that file has no such hook of its own. */
-function lefthookLocalFile(root: string, hook: GitHook): string | undefined {
+function lefthookLocalFile(project: GitProject, hook: GitHook): string | undefined {
+  const { root } = project;
   const existing = (suffix: string): string | undefined =>
     ['lefthook', '.lefthook', '.config/lefthook']
       .flatMap((name) =>
@@ -104,7 +109,7 @@ function lefthookLocalFile(root: string, hook: GitHook): string | undefined {
   const main = existing('');
   const local =
     existing('-local') ?? (main?.match(/\.ya?ml$/) ? main.replace(/\.(\w+)$/, '-local.$1') : undefined);
-  if (!local || !/\.ya?ml$/.test(local)) return undefined;
+  if (!local || !/\.ya?ml$/.test(local) || findRefusal(project, local, 'person')) return undefined;
   const hasOwn = new RegExp(String.raw`^["']?${hook}["']?\s*:`, 'm').test(
     withoutBlock(readBytes(local) ?? ''),
   );

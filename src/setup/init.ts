@@ -7,11 +7,12 @@ import { followRewrites } from '../notes/follow';
 import { findSparseStore } from '../sources/sparse';
 import { unique } from '../state/collections';
 import { HeedError, nameCause } from '../state/errors';
-import { attempt, realPath, statOf, writeAtomic } from '../state/files';
+import { realPath, statOf, writeAtomic } from '../state/files';
 import type { HostName } from '../state/host';
 import { pluginDir } from '../state/plugin';
 import { isSandboxRefusal, probeWrite } from '../state/probe';
 import { type GitProject, privateStore, STORE, uninstalledMarker } from '../state/project';
+import { claimOwn } from '../state/remove';
 import { ATTRIBUTES_FILE, writeAttributes } from '../store/attributes';
 import { connect, connectedHosts } from './agents/connect';
 import { installHook, isHooked, planHook } from './git-hook';
@@ -53,7 +54,7 @@ export function init(
   if (loadSafeConfig(project).settings.share !== 'private') createStore(project, note);
   else if (fs.mkdirSync(path.join(privateStore(project), 'patterns'), { recursive: true }))
     note(privateStore(project), 'created, for entries that stay in this clone');
-  if (attempt(() => fs.unlinkSync(uninstalledMarker(project)))) note(uninstalledMarker(project), 'removed');
+  if (claimOwn(project, uninstalledMarker(project))) note(uninstalledMarker(project), 'removed');
   if (loadConfig(project).transcripts === 'notes' && followRewrites(project.root))
     note(gitConfig(project), 'added to notes.rewriteRef, so that transcripts follow amend and rebase');
   for (const hook of hooksFor(project)) {
@@ -96,6 +97,9 @@ function createStore(project: GitProject, note: Reporter['note']): void {
     if (writeAttributes(project))
       note(path.join(project.root, ATTRIBUTES_FILE), 'created, to collapse summaries in pull requests');
   }
-  if (fs.mkdirSync(path.join(store, 'patterns'), { recursive: true }))
+  if (
+    !fs.lstatSync(path.join(store, 'patterns'), { throwIfNoEntry: false }) &&
+    fs.mkdirSync(path.join(store, 'patterns'), { recursive: true })
+  )
     note(path.join(store, 'patterns'), 'created, for your patterns');
 }

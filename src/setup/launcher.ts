@@ -54,23 +54,27 @@ $detach "$node" "$hook" "$commit" </dev/null >/dev/null 2>&1 &
 `;
 }
 
-/** In the shell alone, since starting Node would take longer than the commit. */
+/** Starting Node takes longer than the commit, so the shell first rules out all that it can. */
 function stageLines(project: GitProject): string {
-  return `for file in ${quote(configFiles(project).person)} "\${0%/*}/config.json"; do
+  return `named=
+for file in ${quote(configFiles(project).person)} "\${0%/*}/config.json"; do
   [ -f "$file" ] && while read -r line || [ -n "$line" ]; do
-    case $line in //*) ;; *'"share"'*) share=$line ;; esac
+    case $line in *next-commit*) named=1 ;; esac
   done <"$file"
 done
-case $share in *next-commit*) ;; *) exit 0 ;; esac
+[ -n "$named" ] || exit 0
 # A merge holds no new work, and \`git commit FILE\` asks for that file alone.
 [ -f "$git/MERGE_HEAD" ] || [ -f "$git/CHERRY_PICK_HEAD" ] || [ -f "$git/REVERT_HEAD" ] && exit 0
 case $GIT_INDEX_FILE in *next-index-*) exit 0 ;; esac
 # With nothing else staged, these files would be committed under a message that is not about them.
 [ -d ${STORE} ] && ! git diff --cached --quiet || exit 0
+[ -n "$(git ls-files -om --exclude-standard -- ${STORE})" ] || exit 0
+node=${quote(process.execPath)}
+[ -x "$node" ] || node=node
+# It takes heed to read the settings, which may hold comments, and to find a conflict.
+[ "$("$node" "$hook" may-stage </dev/null)" = yes ] || exit 0
 # The summary of a commit on another branch waits for that branch, and that of a discarded commit stays out.
 waiting() {
-  node=${quote(process.execPath)}
-  [ -x "$node" ] || node=node
   here=$(git symbolic-ref -q --short HEAD)
   git ls-files -o --exclude-standard -- '${STORE}/commits/*.md' | while read -r file; do
     while IFS=' "' read -r key value; do

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { configFiles } from '../config/settings';
 import { trackedFiles } from '../git/files';
-import { findRefusal, findRefused } from '../git/guard';
+import { findRefused } from '../git/guard';
 import { tryGit } from '../git/run';
 import { isCommitted } from '../git/work-tree';
 import { stopFollowing } from '../notes/follow';
@@ -86,11 +86,7 @@ function unhook(project: GitProject, { note }: Reporter, mayChange: (file: strin
   const others = GIT_HOOKS.map((hook) => planHook(project, hook)).flatMap(({ script, lefthookLocal }) =>
     [script, lefthookLocal].filter((file) => file !== undefined),
   );
-  for (const file of removeBlocks(
-    project,
-    others,
-    (one) => mayChange(one) && !findRefusal(project, one, 'person'),
-  ))
+  for (const file of removeBlocks(project, others, mayChange))
     note(file, fs.existsSync(file) ? "removed heed's lines" : 'removed');
 }
 

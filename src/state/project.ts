@@ -23,10 +23,17 @@ export function findProject(cwd: string): Project | undefined {
   for (let folder = realPath(path.resolve(cwd)); ; folder = path.dirname(folder)) {
     const git = gitFoldersAt(folder);
     if (git) return { root: folder, stateDir: stateDirFor(folder), git };
-    if (!storeRoot && fs.existsSync(path.join(folder, STORE))) storeRoot = folder;
+    if (!storeRoot && fs.existsSync(path.join(folder, STORE)) && !isAnothers(path.join(folder, STORE)))
+      storeRoot = folder;
     if (folder === path.dirname(folder)) break;
   }
   return storeRoot ? { root: storeRoot, stateDir: stateDirFor(storeRoot) } : undefined;
+}
+
+/** Whether another account, other than root, made this file, folder or link. In a shared folder such as `/tmp`, anyone can. */
+export function isAnothers(file: string): boolean {
+  const owner = fs.lstatSync(file, { throwIfNoEntry: false })?.uid;
+  return Boolean(owner) && owner !== process.geteuid?.();
 }
 
 export function requireProject(cwd: string): Project {

@@ -1,17 +1,14 @@
 import path from 'node:path';
 import { loadSafeConfig } from '../config/load';
-import { holdsConflict } from '../entries/conflict';
-import { fields, git, literal, tryGit } from '../git/run';
-import { readWorkFile } from '../git/versions';
+import { git, literal, tryGit } from '../git/run';
 import { committedAmong, isIgnored, operationInProgress, uncommittedFiles } from '../git/work-tree';
-import { unique } from '../state/collections';
-import { decodeText } from '../state/decode';
 import { HeedError } from '../state/errors';
 import { readText, SCRATCH } from '../state/files';
 import { type GitProject, requireOptedIn, STORE } from '../state/project';
 import { removeOwn } from '../state/remove';
 import { count } from '../state/text';
 import { lacksAttributes, writeAttributes } from './attributes';
+import { findConflicted } from './conflicts';
 import { orphans, tidyCopies } from './copies';
 import { findDiscarded } from './discarded';
 import { restoreEntry } from './writer';
@@ -44,18 +41,6 @@ function findSummariesOfDiscarded({ root }: GitProject, files: string[]): Set<st
   return new Set(commits.flatMap(({ file, sha }) => (discarded.has(sha) ? file : [])));
 }
 
-/** Those of the files that git lists as unmerged, or that still hold a conflict's markers. */
-export function findConflicted({ root }: GitProject, files: string[]): string[] {
-  const unmerged = fields(git(root, ['ls-files', '-z', '--unmerged', '--', STORE])).map((line) =>
-    line.slice(line.indexOf('\t') + 1),
-  );
-  const isMarked = (file: string): boolean => {
-    const bytes = readWorkFile(root, file);
-    return typeof bytes !== 'string' && holdsConflict(decodeText(bytes) ?? '');
-  };
-  return unique([...unmerged, ...files.filter(isMarked)]);
-}
-
 /** Commits the store's changes alone. Whatever else is staged stays staged. */
 export function commitStore(project: GitProject, message?: string): Shared {
   requireOptedIn(project);
@@ -72,7 +57,7 @@ export function commitStore(project: GitProject, message?: string): Shared {
     removeOwn(project, copy);
   }
   let files = unsharedFiles(project);
-  const conflicted = findConflicted(project, files);
+  const conflicted = findConflicted(root, files);
   if (conflicted.length > 0)
     throw new HeedError(
       `${conflicted.join(', ')}: a merge conflict is not resolved, so nothing was committed. Resolve it, \`git add\` the file, then run \`heed commit\` again.`,
