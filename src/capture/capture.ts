@@ -25,6 +25,7 @@ import { mine } from './drafting';
 import { firstUnsummarised, progressOf, WAIT_MS, withLedger } from './ledger';
 import { draftMemories } from './memories';
 import { forgetSighting, noteCaughtUp, sessionsFolder } from './notice';
+import { noteOrphans } from './orphans';
 import { pendingCommits } from './pending';
 import { type Captured, summarise } from './summarise';
 
@@ -63,6 +64,7 @@ export function captureNew(
   if (captured.some(({ summary }) => summary)) noteSuccess(project, 'capture');
   distilInBackground(project);
   keepInBackground(project);
+  if (captured[0]) noteOrphans(project, captured[0].commit);
   return captured;
 }
 

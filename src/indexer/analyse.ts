@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import type { Problem } from '../config/settings';
+import { holdsConflict } from '../entries/conflict';
 import { type Entry, isUnderstood, KINDS, type Section, STATUSES } from '../entries/entry';
 import { splitExported } from '../entries/exported';
-import { blankFences } from '../entries/fences';
 import { findOutcome } from '../entries/outcome';
 import { parseEntry } from '../entries/parse';
 import type { Place } from '../entries/place';
@@ -51,7 +51,7 @@ export function analyse({ path, place }: Pick<SourceFile, 'path' | 'place'>): An
     const text = decodeText(fs.readFileSync(path));
     if (text === undefined)
       return skipped('skipped: it is binary, not markdown', 'Save it as text, or remove it.');
-    if (/^<{7} [\s\S]*^={7}$[\s\S]*^>{7} /m.test(blankFences(text))) {
+    if (holdsConflict(text)) {
       return skipped('skipped: it holds a merge conflict', 'Resolve the conflict.');
     }
     if (/^(?:[ \t]?(?:>|[-*+] |\d\. )){200}/m.test(text.replace(/^[-* ]+$/gm, ''))) {

@@ -12,6 +12,7 @@ import { stalenessOf } from '../../staleness/stale';
 import { unique } from '../../state/collections';
 import { STORE } from '../../state/project';
 import { clip, compareText, count } from '../../state/text';
+import { findOrphans } from '../../store/orphans';
 import { isInForce } from '../current';
 import { Governed } from './decisions';
 import { Generated, isExport, statesRules } from './exempt';
@@ -90,6 +91,11 @@ export function checkChange(root: string, index: Index, sides: Sides): Check {
   const notices: Notice[] = index
     .problems()
     .map(({ file, cause, fix }) => ({ file, message: redactSecrets(`${cause}. ${fix}`) }));
+
+  for (const { entry, item } of findOrphans(root, entries, files, sides.tip)) {
+    const message = `this change renames or removes ${item}, which the entry is scoped to. Give it the new name, or set its status to resolved.`;
+    notices.push({ file: entry.file, message: redactSecrets(message) });
+  }
 
   const rulesOf = new Map(
     files
