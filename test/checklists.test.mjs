@@ -96,6 +96,20 @@ describe('rules', () => {
     expect(sessionIn(box).batch(printed('golangci-lint run', fourth)).text).toContain('- errcheck');
   });
 
+  test('an edit that silences a rule, or that may be for another on its line, is no example', () => {
+    const box = lintedShop();
+    for (const file of ['src/a.js', 'src/b.js'])
+      pastSession(
+        box,
+        write(file, 'eval(x);\nconsole.log(x == 1);\n'),
+        printed(LINT, `${file}:1:1: No eval here (no-eval)\n${file}:2:1: No console here (no-console)`),
+        printed('node other.js | tail', `${file}:2:15: Compare strictly (eqeqeq)`),
+        edit(file, 'eval(x);', 'eval(x); // eslint-disable-line no-eval'),
+        edit(file, '==', '==='),
+      );
+    expect(learn(box).map(({ example }) => example)).toEqual(['', '', '']);
+  });
+
   test('a formatter that mended it is the example', () => {
     const box = lintedShop();
     for (const name of ['a', 'b'])
@@ -220,7 +234,7 @@ describe('sending', () => {
           const rows = sent.split('\n').slice(1);
           expect(rows.length).toBe(lines.length);
           lines.forEach(({ title, example, weight }, at) => {
-            expect([`- ${title}`, `- ${title} ${example}`]).toContain(rows[at]);
+            expect([`- ${title}`, `- ${title}: ${example}`]).toContain(rows[at]);
             expect(weight).toBeLessThanOrEqual(lines[at - 1]?.weight ?? weight);
           });
         }
@@ -377,6 +391,33 @@ describe('requests', () => {
   ])('a task or a remark is none: %s', (prompt) => {
     expect(asked(lintedShop(), prompt, prompt, prompt, prompt)).toEqual([]);
   });
+});
+
+test('rules that mention a commit are requests, and opposites and remarks are not', () => {
+  const box = lintedShop();
+  const rules = ['Always run the formatter before committing.', 'Use conventional commits.'];
+  const remarks = [
+    "I don't understand this error",
+    'keep going until the tests pass',
+    "Don't write any code yet, just plan.",
+  ];
+  pastSession(
+    box,
+    bash('ls'),
+    ...rules,
+    ...remarks,
+    'Always use default exports in components.',
+    'Use npm instead of pnpm.',
+  );
+  pastSession(
+    box,
+    bash('ls'),
+    ...rules,
+    ...remarks,
+    'Never use default exports in components.',
+    'Use pnpm instead of npm.',
+  );
+  expect(learnTitles(box).sort()).toEqual(rules.map((rule) => `"${rule}"`));
 });
 
 test('status --effect counts the mistakes before and after a line or an entry was sent', async () => {

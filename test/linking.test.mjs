@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { load } from 'js-yaml';
 import { describe, expect, test } from 'vitest';
 import { sleep } from '../src/state/files.ts';
 import { committed, plainShop, quietShop, sessionIn, summaries, write } from './support/fixtures.mjs';
@@ -114,8 +113,8 @@ describe('tokens are counted once', () => {
     expect(reports[1].prompts).toEqual(['Add tax', 'And a fee']);
     const own = box.json('sessions').sessions.find(({ id }) => id === child.id);
     expect(own).toMatchObject({ title: 'And a fee', prompts: 1, edits: 0 });
-    const { summary } = committed(child, 'Add tax\n\nThe ledger needs it.', write('src/fee.js', FEE));
-    expect(load(box.read(summary).split('---\n')[1]).tokens.input).toBe(3630);
+    committed(child, 'Add tax\n\nThe ledger needs it.', write('src/fee.js', FEE));
+    expect(box.json('status', '--usage').usage.total.tokens.input).toBe(3630);
     expect(share(box)).toMatchObject({ added: 7, agent: 7 });
 
     fs.rmSync(parent.transcript);

@@ -198,6 +198,82 @@ test('any other failure that another command did not have needs two sessions', (
   ]);
 });
 
+test('other remedies: another program, a moved option, an added argument, a name put right', () => {
+  const box = lintedShop();
+  for (const name of ['a', 'b'])
+    pastSession(
+      box,
+      ran('npm install', 'npm error code EUNSUPPORTEDPROTOCOL'),
+      ran('pnpm install'),
+      ran(`cargo test ${name} --nocapture`, "error: unexpected argument '--nocapture' found"),
+      ran(`cargo test ${name} -- --nocapture`),
+      ran('cargo build -p core', 'error: package ID specification `core` did not match any packages'),
+      ran('cargo build -p shop'),
+      ran('pnpm typecheck', 'ERR_PNPM_RECURSIVE_EXEC_FIRST_FAIL Command "typecheck" not found'),
+      ran('pnpm type-check'),
+      ran('cat README.md; echo ===; ls', 'A shop.\n(eval):1: == not found'),
+      ran(`sed -i s/x/y/ ${name}.js`, `sed: 1: "${name}.js": ${name} is no command`),
+      ran(`sed -i '' s/x/y/ ${name}.js`),
+    );
+  const titles = learnTitles(box).join('\n');
+  for (const part of [
+    'Worked: `pnpm install`',
+    ' -- --nocapture`',
+    'Worked: `cargo build -p shop`',
+    'Worked: `pnpm type-check`',
+    'refuses `===`',
+    "Worked: `sed -i '' ",
+  ])
+    expect(titles).toContain(part);
+});
+
+test('a retry that gets past a guard, or drops a rehearsal, is never taught', () => {
+  const box = lintedShop();
+  for (let n = 0; n < 2; n++)
+    pastSession(
+      box,
+      ran('git commit -m x', 'husky - pre-commit script failed (code 1)'),
+      ran('git commit --no-verify -m x'),
+      ran('git push origin main', 'error: failed to push some refs'),
+      ran('git push --force origin main'),
+      ran('gh pr merge 1', 'error: checks are required'),
+      ran('gh pr merge 1 --admin'),
+      ran('make release', 'error: lint failed'),
+      ran('SKIP=lint make release'),
+      ran('node purge.js --dry-run', 'error: unknown option --dry-run'),
+      ran('node purge.js'),
+    );
+  expect(learnTitles(box)).toEqual(['`node purge.js --dry-run` fails: "unknown option --dry-run".']);
+});
+
+test('a refusal is one line, and is put down only to a part that it names', () => {
+  const box = lintedShop();
+  const refused = (call, reason) => ({
+    ...call,
+    outcome: { content: `PreToolUse:${call.name} hook error: ${reason}`, is_error: true },
+  });
+  pastSession(
+    box,
+    refused(bash('pnpm build && rm -rf dist'), 'Destructive command blocked.'),
+    refused(bash('pnpm test && git commit --no-verify'), 'Skipping hooks with --no-verify is not allowed.'),
+    refused(bash('npm test'), 'Do not use npm.'),
+    refused(bash('npm run build'), 'Do not use npm.'),
+    refused(edit('src/theme.js', 'a', 'b'), 'That file is generated.'),
+    ran('pnmp test', 'bash: line 1: pnmp: command not found'),
+    ran('pnpm test'),
+  );
+  expect(
+    learnTitles(box)
+      .map((title) => title.split(' is refused')[0])
+      .sort(),
+  ).toEqual([
+    '`edit src/theme.js`',
+    '`git commit --no-verify`',
+    '`npm run build`',
+    '`pnpm build; rm -rf dist`',
+  ]);
+});
+
 test('paths from the root, in a shell that was left elsewhere, are one lesson', () => {
   const box = lintedShop();
   for (const command of ['cat src/price.js', 'git add src/theme.js']) {

@@ -38,7 +38,12 @@ export function fitChecklists<Line extends ChecklistLine>(candidates: Line[]): M
   const parts = candidates
     .flatMap((line) => [
       { line, text: `\n- ${line.title}`, weight: line.weight, isExample: false },
-      { line, text: ` ${oneLine(line.example)}`, weight: line.weight * EXAMPLE_WORTH, isExample: true },
+      {
+        line,
+        text: line.example && `${/[\p{L}\p{N}]$/u.test(line.title) ? ':' : ''} ${oneLine(line.example)}`,
+        weight: line.weight * EXAMPLE_WORTH,
+        isExample: true,
+      },
     ])
     .filter(({ text }) => text.trim())
     // However short it is, an example does not come before its own line.

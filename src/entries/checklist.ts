@@ -1,4 +1,4 @@
-import type { Entry } from './entry';
+import type { Entry, Section } from './entry';
 
 /** The two checklists that a context starts with. Every other one is named after a kind of file. */
 export const COMMANDS = 'commands';
@@ -27,4 +27,9 @@ export const isOpening = (name: string): boolean => name === COMMANDS || name ==
 export function describeChecklist(name: string): string {
   if (isOpening(name)) return name;
   return `${FAMILY_NAMES.get(name) ?? `.${name}`} files`;
+}
+
+/** A line's body. An entry without one has its title for a section. */
+export function readExample({ title }: Pick<Entry, 'title'>, sections: Section[]): string {
+  return sections.flatMap(({ text }) => (text === title ? [] : text)).join(' ');
 }

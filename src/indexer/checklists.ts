@@ -1,3 +1,4 @@
+import { readExample } from '../entries/checklist';
 import { fitChecklists } from '../entries/checklist-text';
 import type { Section } from '../entries/entry';
 import type { Checklist, IndexedEntry } from '../search/index-format';
@@ -8,8 +9,7 @@ export function assembleChecklists(
 ): Map<string, Checklist> {
   const candidates = sendable.flatMap(({ entry: { id, title, file, line }, sections }) => {
     if (!line) return [];
-    const example = sections.flatMap(({ text }) => (text === title ? [] : text)).join(' ');
-    return [{ ...line, id, title, file, example }];
+    return [{ ...line, id, title, file, example: readExample({ title }, sections) }];
   });
   return new Map(
     Array.from(fitChecklists(candidates), ([name, { lines, text }]) => [

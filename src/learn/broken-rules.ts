@@ -12,7 +12,7 @@ import { shortenWords } from './invocation';
 import { noteObservation, type Observation } from './observation';
 import { defuse, quoteCode, quoteWords } from './quote';
 
-const MESSAGE_CHARS = 90;
+const MESSAGE_CHARS = 110;
 const LINE_CHARS = 400;
 const CODE_CHARS = 60;
 const MAX_PLACES = 20;

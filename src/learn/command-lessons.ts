@@ -1,11 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Project } from '../state/project';
+import { meantAs } from '../state/typos';
 import type { Obstacle } from '../transcripts/obstacle';
 import type { Blocked, Run } from '../transcripts/session';
 import { holdsWord, type Invocation, nameInvocation, shortenWords } from './invocation';
 import type { Observation } from './observation';
 import { defuse, quoteCode, quoteWords } from './quote';
+import { findNamedOperand } from './working-command';
 
 /** How a wrong command is told, and in `key` what tells it from another. */
 export type Lesson = Pick<Observation, 'title' | 'example' | 'remedy' | 'needs' | 'isLocal' | 'retry'> & {
@@ -24,11 +26,12 @@ interface Failure extends Partial<Obstacle> {
   /** Redacted. */
   setUp: string[];
   /** Set if another command then worked. */
+  next?: Invocation;
   worked?: Required<Pick<Lesson, 'example' | 'remedy'>>;
 }
 
 export const COMMAND_CHARS = 70;
-const CAUSE_CHARS = 100;
+const CAUSE_CHARS = 120;
 const REFUSAL_CHARS = 150;
 /** A long quotation that ends in the middle of a sentence, and its whole sentences. */
 const CUT_SENTENCE = /^(.{60,})(?:\.| —) [^"]*…"$/;
@@ -45,6 +48,7 @@ export function describeFailure(
     project,
     run,
     failed,
+    next,
     kind,
     subject,
     cause,
@@ -64,6 +68,7 @@ export function describeFailure(
 function describeMissingTool({
   project,
   failed,
+  next,
   kind,
   subject,
   says,
@@ -73,23 +78,29 @@ function describeMissingTool({
   if (kind !== 'tool' || subject.includes('/')) return undefined;
   const [program = ''] = failed.words;
   const isDirect = program === subject;
+  const other = next?.words[0] ?? '';
+  const isTypo = !other.startsWith(program) && meantAs(program, [other]) !== undefined;
   const caller = isDirect ? [] : nameInvocation(failed).split(' ');
   return {
     key: [kind, subject, ...caller],
     title: isDirect ? `Not installed: ${says}.` : `${describeInvocation(project, failed)} fails: ${says}.`,
     ...worked,
     // Backticks in a message also run words that nobody meant as a command.
-    needs: isDirect && !failed.isNested ? 1 : 2,
+    needs: isDirect && !isTypo && !failed.isNested ? 1 : 2,
     isLocal: true,
     retry: { program, words: caller, setUp },
   };
 }
 
-function describeShellError({ project, kind, subject, cause, says }: Failure): Lesson | undefined {
+function describeShellError({ project, run, kind, subject, cause, says }: Failure): Lesson | undefined {
+  const named = [cause.split(' ')[0] ?? '', cause.split(' ').at(-1) ?? ''].filter(
+    (word) => !/^[a-z]+:?$/.test(word) || cause.endsWith(`: ${word}`),
+  );
+  const culprit = run.command.split(/[\s;]+/).find((word) => named.some((one) => word.includes(one)));
   if (kind === 'shell')
     return {
-      key: [kind, withoutParticulars(cause)],
-      title: `The shell could not run a command: ${says}.`,
+      key: [kind, withoutParticulars(cause).replace(/(\W)\1+/g, '$1')],
+      title: `The shell refuses ${culprit ? quoteCode(project, culprit.replace(/^(\w+=).+/, '$1…'), 30) : 'some syntax'}: ${says}.`,
       needs: 2,
       isLocal: true,
     };
@@ -128,7 +139,7 @@ function describeMissingModule({
   return {
     key: [kind, ...interpreter, subject],
     title: `${quoteCode(project, shortenWords(interpreter), COMMAND_CHARS)}: ${says}.`,
-    ...(words[flag] === '-m' && worked),
+    ...worked,
     needs: interpreter.length === 1 ? 1 : 2,
     isLocal: true,
     retry: { program: words[0] ?? '', words: [subject], setUp },
@@ -139,6 +150,7 @@ function describeMissingModule({
 function describeWrongCall({
   project,
   failed,
+  next,
   kind,
   subject,
   cause,
@@ -151,12 +163,15 @@ function describeWrongCall({
   const [program = '', ...args] = failed.words;
   const name = nameInvocation(failed);
   const option = args.find((arg) => arg.startsWith('-') && arg.includes(subject))?.split('=')[0] ?? subject;
+  const replaced = findNamedOperand(failed, cause);
+  // An error's end names the file or the test of the day. A name that had to be replaced is the mistake itself.
+  const gist =
+    replaced && !next?.words.includes(replaced)
+      ? replaced
+      : withoutParticulars(cause).split(' ').slice(0, 3).join(' ');
   const keys = { script: [program, cause], option: [program, cause], variable: [subject], module: [program] };
   return {
-    key:
-      kind && kind in keys
-        ? [kind, ...keys[kind as keyof typeof keys]]
-        : ['failure', name, withoutParticulars(cause)],
+    key: kind && kind in keys ? [kind, ...keys[kind as keyof typeof keys]] : ['failure', name, gist],
     // Without the command that worked, this line could talk the agent out of a check.
     title: `${describeInvocation(project, failed, undefined, subject)} fails: ${says}.${worked ? ` ${worked.example}` : ''}`,
     remedy: worked?.remedy,
@@ -179,28 +194,35 @@ function isMeantFromRoot({ root }: Project, { folder = root }: Run, file: string
   return /^\.?\w/.test(top) && fs.existsSync(path.join(root, top)) && !fs.existsSync(path.join(folder, top));
 }
 
-export function describeRefusal(
-  project: Project,
-  { call: line, reason }: Blocked,
-  refused: Invocation,
-  all: Invocation[],
-): Lesson {
+export function describeRefusal(project: Project, { call, reason }: Blocked, all: Invocation[]): Lesson {
   // A refusal often repeats the call, which is particular to one task.
-  const echoes = all.map(({ words }) => words.join(' ')).filter(({ length }) => length > 16);
+  const echoes = all
+    .map(({ words }) => words.join(' '))
+    .filter((echo) => echo.length > 16 && !echo.startsWith('edit '));
   const general = echoes.reduce((text, echo) => text.replaceAll(echo, '…'), reason);
-  const call = all.slice(all.indexOf(refused)).length > 1 ? [...refused.words, ''] : refused.words;
-  const shown = defuse(project, shortenWords(call), COMMAND_CHARS);
+  const mentions = ({ words }: Invocation): number => words.filter((word) => holdsWord(general, word)).length;
+  const [likeliest] = all.toSorted((a, b) => mentions(b) - mentions(a));
+  // To blame the wrong part of a line would talk the agent out of a build or a test.
+  const refused = likeliest && mentions(likeliest) > 0 ? [likeliest] : all;
+  const { words = [] } = refused.at(-1) ?? {};
+  const shown =
+    refused.map((one) => shortenWords(one.words)).join('; ') + (refused.at(-1) === all.at(-1) ? '' : ' …');
+  // A refusal that only repeats the call gives no rule, and may have been one person's answer at one time.
+  const givesNoRule = reason.includes(call);
   return {
-    key: ['refused', nameInvocation(refused), withoutParticulars(general).slice(0, 24)],
+    key: [
+      'refused',
+      withoutParticulars(general).slice(0, 28),
+      ...(givesNoRule ? refused.map(nameInvocation) : []),
+    ],
     title: `${quoteCode(project, shown, COMMAND_CHARS)} is refused: ${quoteWords(project, general, REFUSAL_CHARS).replace(CUT_SENTENCE, '$1…"')}`,
-    // A refusal that only repeats the call gives no rule, and may have been one person's answer at one time.
-    needs: reason.includes(line) ? 2 : 1,
-    retry: { program: refused.words[0] ?? '', words: shown.split(' '), setUp: [], folder: '' },
+    needs: givesNoRule ? 2 : 1,
+    retry: { program: words[0] ?? '', words: defuse(project, shown, 300).split(' '), setUp: [], folder: '' },
   };
 }
 
 function withoutParticulars(cause: string): string {
-  return cause.replace(/\S*[/\\]\S*|\d+/g, '…');
+  return cause.replace(/"[^"]*"|\S*[/\\]\S*|\d+/g, '…');
 }
 
 /** Beside `other`, it shows the set-up that the other lacked, and the root if the other ran elsewhere. */

@@ -1,3 +1,4 @@
+import path from 'node:path';
 import { splitLines } from '../state/text';
 import { without } from '../transcripts/change';
 import type { Finding } from '../transcripts/findings/finding';
@@ -18,10 +19,14 @@ const AROUND = 3;
 /** Two lines as short as this together are shown whole. */
 const WHOLE_CHARS = 80;
 
+/** A comment or an attribute that switches a check off. As an example it would be copied everywhere. */
+const SUPPRESSION =
+  /\b(?:noqa|nolint|nosec|no-?inspection)|(?:\w-|\w: ?|shellcheck )(?:ignore|disable)\b|@ts-|#!?\[(?:allow|expect)\(/i;
+
 /** A tool prints a path from the folder that it ran in, which a task runner may have chosen. */
-export function isFileOf({ path }: Edit, printed: string): boolean {
+export function isFileOf(edit: Edit, printed: string): boolean {
   const file = printed.replaceAll('\\', '/').replace(/^(?:\.\.?\/)+/, '');
-  return file !== '' && `/${path.replaceAll('\\', '/')}`.endsWith(`/${file}`);
+  return file !== '' && `/${edit.path.replaceAll('\\', '/')}`.endsWith(`/${file}`);
 }
 
 /**
@@ -50,7 +55,8 @@ export function findFix(
     change.added.length === 1 && change.removed.length === 1
       ? change.added[0]
       : nearest(before, change.added);
-  if (after === undefined) return undefined;
+  if (after === undefined || SUPPRESSION.test(after) || sharesItsLine(events, place, finding))
+    return undefined;
   const stillFound = next?.findings?.some(
     (other) =>
       other.rule === finding.rule &&
@@ -58,6 +64,25 @@ export function findFix(
       (other.source ? other.source === after : other.line === finding.line),
   );
   return stillFound ? undefined : aroundChange(clean(before), clean(after));
+}
+
+/** Whether this check, or another between the same two edits, found a second rule there. The edit may be for that one. */
+function sharesItsLine(
+  events: SessionEvent[],
+  place: number,
+  { rule, file, line, source }: Finding,
+): boolean {
+  const isEdit = (event: SessionEvent): boolean => event.type === 'edit' && isFileOf(event, file);
+  const end = events.findIndex((event, at) => at > place && isEdit(event));
+  return events
+    .slice(events.slice(0, place).findLastIndex(isEdit) + 1, end)
+    .flatMap((event) => (event.type === 'run' && event.findings) || [])
+    .some(
+      (other) =>
+        other.rule !== rule &&
+        (source && other.source ? other.source === source : other.line === line) &&
+        path.basename(other.file) === path.basename(file),
+    );
 }
 
 /** The command that was told to mend findings, if no edit came before it and the check then passed this rule. */
@@ -141,8 +166,6 @@ function aroundChange(before: string, after: string): Fix {
   };
   const start = shared(old, changed);
   const end = shared(old.slice(start).toReversed(), changed.slice(start).toReversed());
-  // A comment that was added shows nothing without the code that it is about.
-  if (start === old.length) return { before, after: `… ${changed.slice(start).join('')}` };
   const [head, tail] = [Math.max(0, start - AROUND), Math.max(0, end - AROUND)];
   const cut = (tokens: string[]): string =>
     `${head > 0 ? '…' : ''}${tokens.slice(head, tokens.length - tail).join('')}${tail > 0 ? '…' : ''}`;

@@ -49,14 +49,18 @@ export function parseInvocations(line: string, start: string, root: string): Inv
 export function shortenWords(words: string[], kept = ''): string {
   const shown = words.map((word, at) => {
     if (kept && word.split('=')[0] === kept) return kept;
-    return at < MAX_WORDS && !/^-{1,2}(?:u|p|user|pass\w*|token|\w*key|secret)$/i.test(words[at - 1] ?? '')
-      ? shortenWord(word)
-      : '…';
+    const option = words[at - 1] ?? '';
+    // `-p` names a package more often than a password, and a package's name is plain.
+    const mayBeSecret =
+      /^-{1,2}(?:user|pass\w*|token|\w*key|secret)$/i.test(option) ||
+      (/^-[up]$/.test(option) && !/^[a-z_-]+$/.test(word));
+    return at < MAX_WORDS && !mayBeSecret ? shortenWord(word) : '…';
   });
   return shown.filter((word, at) => word !== '…' || shown[at - 1] !== '…').join(' ');
 }
 
 function shortenWord(word: string): string {
+  if (word === '') return "''";
   const [, name, value = ''] = /^([\w-]+)=(.*)$/s.exec(word) ?? [];
   if (name === undefined)
     return word.length <= MAX_WORD_CHARS && /^[\w@./:+,%*^~-]+$/.test(word) ? word : '…';

@@ -1,4 +1,7 @@
+import { effectsOf } from '../scope/effects';
 import type { Project } from '../state/project';
+import { meantAs } from '../state/typos';
+import type { Obstacle } from '../transcripts/obstacle';
 import type { Run, Session } from '../transcripts/session';
 import { holdsWord, type Invocation, parseInvocations, shortenWords } from './invocation';
 import type { Observation, Retry } from './observation';
@@ -16,12 +19,22 @@ const MAX_RUNS_BETWEEN = 6;
 /** The share of a command's words that another try at the same thing keeps. */
 const SAME_TASK = 0.5;
 
+/** Options that get past a guard in place of satisfying it, and those that make a run a rehearsal. */
+const OVERRIDE =
+  /^(?:sudo|-[fkD]|--?(?:no-(?:verify|gpg|check|sandbox)|force|admin|skip|ignore|allow|accept|break|unsafe|insecure|dangerous|legacy|passWith)\S*|\w*(?:SKIP|HUSKY|NO_VERIFY|UNAUTHORIZED|IGNORE)\w*=.*)$/i;
+const REHEARSAL = /^--?(?:dry|check|what-?if|preview|simulate|no-?op)/i;
+/** An error that was thrown away, filtered out or answered by `||` does not show. */
+const HIDES_ERRORS = /\|\||[2&]> ?\/dev\/null|\/dev\/null 2>&1|2>&1.*\| *(?:grep|rg)\b/;
+
 export function listSteps({ root }: Project, { events }: Session): Step[] {
-  let edits = 0;
+  const edited: string[] = [];
   return events.flatMap((event) => {
-    if (event.type === 'edit') edits++;
+    if (event.type === 'edit') edited.push(event.path);
     if (event.type !== 'run' || event.endedAt === undefined) return [];
-    return [{ run: event, invocations: parseInvocations(event.command, event.folder ?? root, root), edits }];
+    const { command, folder = root } = event;
+    // What a command writes itself, as `sed -i` does, is noted as an edit just before it.
+    const own = effectsOf(command, folder).writes.filter((file) => file === edited.at(-1)).length;
+    return [{ run: event, invocations: parseInvocations(command, folder, root), edits: edited.length - own }];
   });
 }
 
@@ -30,52 +43,72 @@ export function works({ failed, obstacle, findings, tally }: Run): boolean {
   return !obstacle && (!failed || Boolean(findings ?? tally));
 }
 
-/** The next try at the same thing that worked, if it was the command that changed and not the code. */
+/**
+ * The next try at the same thing that worked, if it was the command that changed and not the code.
+ * One that overrides a guard is no remedy: every later session would be taught to do so.
+ */
 export function findWorkingCommand(steps: Step[], place: number, failed: Invocation): Invocation | undefined {
   const { run, edits } = steps[place] as Step;
-  const { kind, subject = '' } = run.obstacle ?? {};
-  const wanted = failed.words.filter(
-    (word) => !(kind === 'option' && word.startsWith('-') && word.includes(subject)),
-  );
   const later = steps.slice(place + 1).filter((step) => step.run.subagent === run.subagent);
   for (const step of later.slice(0, MAX_RUNS_BETWEEN)) {
     if (step.edits > edits) return undefined;
-    const next = works(step.run)
-      ? step.invocations.find((one) => isAnotherTry(one, failed, wanted, run))
-      : undefined;
-    if (next) return describe(next) === describe(failed) ? undefined : next;
+    const next = works(step.run) ? step.invocations.find((one) => isAnotherTry(one, failed, run)) : undefined;
+    if (next) return describe(next) === describe(failed) || isBolder(next, failed) ? undefined : next;
   }
   return undefined;
 }
 
-function isAnotherTry(next: Invocation, failed: Invocation, wanted: string[], { obstacle }: Run): boolean {
+function isBolder(next: Invocation, failed: Invocation): boolean {
+  const has = ({ setUp, words }: Invocation, option: RegExp): boolean =>
+    [...setUp, ...words].some((word) => option.test(word));
+  return (has(next, OVERRIDE) && !has(failed, OVERRIDE)) || (has(failed, REHEARSAL) && !has(next, REHEARSAL));
+}
+
+function isAnotherTry(next: Invocation, failed: Invocation, { obstacle, error = '' }: Run): boolean {
   if (next.acts !== failed.acts) return false;
+  const { kind, subject = '', cause = error }: Partial<Obstacle> = obstacle ?? {};
   const has = (word: string): boolean => next.words.some((own) => own === word || own.endsWith(`/${word}`));
-  const kept = wanted.filter(has).length;
-  const [program = '', ...args] = wanted;
-  switch (obstacle?.kind) {
+  const [program = '', ...args] = failed.words;
+  const operands = args.filter((word) => !word.startsWith('-'));
+  const keepsMost = (words: string[]): boolean =>
+    words.length > 0 && words.filter(has).length >= words.length * SAME_TASK;
+  switch (kind) {
     case 'tool':
       // Another program may take the same arguments, or run the missing one.
-      return (
-        has(program) ||
-        next.words[0]?.startsWith(program) ||
-        (args.length > 0 && kept >= args.length * SAME_TASK)
-      );
+      return has(program) || next.words[0]?.startsWith(program) || keepsMost(args);
     case 'script':
       return (
-        has(obstacle.subject) ||
-        (has(program) && next.words.some((word) => word.startsWith(obstacle.subject)))
+        has(subject) ||
+        (has(program) && next.words.some((word) => word.startsWith(subject) || meantAs(subject, [word])))
       );
     case 'option':
-      return has(program) && kept >= wanted.length * SAME_TASK;
+      return (
+        has(program) &&
+        keepsMost(failed.words.filter((word) => !(word.startsWith('-') && word.includes(subject))))
+      );
     case 'module':
     case 'variable':
       // Another interpreter may run the same script.
-      return (has(program) || args.length > 0) && args.filter((word) => !word.startsWith('-')).every(has);
-    default:
-      // With no cause stated, a try with other operands would be another task.
-      return wanted.filter((word) => !word.startsWith('-')).every(has);
+      return (has(program) || operands.length > 0) && operands.every(has);
+    default: {
+      // Another program may take the same subcommand, but a try with other operands would be another task.
+      const lost = operands.filter((word) => !has(word));
+      if (lost.length === 0) return has(program) || /^[a-z]+$/.test(args[0] ?? '');
+      // Unless the error names the one that was replaced. A file that is only looked for is still no lesson.
+      const matters = failed.acts || /^(?:source|\.)$/.test(program);
+      const isReplaced = lost.length === 1 && next.words.length === failed.words.length && has(program);
+      return matters && isReplaced && lost[0] === findNamedOperand(failed, cause);
+    }
   }
+}
+
+/** The argument that an error quotes, or ends with. */
+export function findNamedOperand({ words }: Invocation, cause: string): string | undefined {
+  const names = (word: string): boolean =>
+    cause.endsWith(`: ${word}`) ||
+    cause.includes(`: ${word}: No such`) ||
+    ['`', "'", '"'].some((mark) => cause.includes(mark + word + mark));
+  return words.slice(1).find((word) => !word.startsWith('-') && names(word));
 }
 
 const describe = ({ setUp, words, folder }: Invocation): string => JSON.stringify([setUp, words, folder]);
@@ -89,9 +122,7 @@ export function findCleared(
   const retries = new Map(known.flatMap(({ id, retry }) => (retry ? [[id, retry] as const] : [])));
   const cleared: Record<string, number> = {};
   for (const { run, invocations } of listSteps(project, session)) {
-    // An error that was thrown away, or answered by `||`, does not show.
-    if (!works(run) || /\|\||2> ?\/dev\/null|&> ?\/dev|\/dev\/null 2>&1|\| *(?:grep|rg)\b/.test(run.command))
-      continue;
+    if (!works(run) || HIDES_ERRORS.test(run.command)) continue;
     for (const [id, retry] of retries)
       if (invocations.some((one) => repeats(one, retry))) cleared[id] = run.at;
   }
@@ -102,5 +133,11 @@ function repeats({ words, setUp, folder }: Invocation, retry: Retry): boolean {
   if (words[0] !== retry.program || !setUp.every((part) => retry.setUp.includes(part))) return false;
   if (retry.folder !== undefined)
     return folder === retry.folder && shortenWords(words) === retry.words.join(' ');
-  return retry.words.every((word) => holdsWord(words.join(' '), word));
+  // In their order, and before any `--`: an option that was moved is the remedy, and no proof that it works now.
+  let rest = words.includes('--') ? words.slice(0, words.indexOf('--')) : words;
+  return retry.words.every((wanted) => {
+    const at = rest.findIndex((word) => holdsWord(word, wanted));
+    rest = rest.slice(at + 1);
+    return at >= 0;
+  });
 }

@@ -1,9 +1,10 @@
+import path from 'node:path';
 import { COMMANDS } from '../entries/checklist';
 import { idFor } from '../entries/id';
 import type { Project } from '../state/project';
 import type { Session } from '../transcripts/session';
 import { COMMAND_CHARS, describeFailure, describeRefusal, type Lesson } from './command-lessons';
-import { holdsWord, type Invocation, parseInvocations, shortenWords } from './invocation';
+import { type Invocation, parseInvocations, shortenWords } from './invocation';
 import { noteObservation, type Observation } from './observation';
 import { defuse } from './quote';
 import { findWorkingCommand, listSteps, type Step, works } from './working-command';
@@ -26,16 +27,19 @@ export function observeWrongCommands(project: Project, session: Session): Observ
     note(describeFailure(project, step.run, failed, worked), step.run.at, failed.words);
   }
   for (const blocked of session.blocked ?? []) {
-    const invocations = parseInvocations(blocked.call, project.root, project.root);
-    const named = invocations.find(({ words: [program = ''] }) => holdsWord(blocked.reason, program));
-    const refused = named ?? invocations.find(({ acts }) => acts) ?? invocations[0];
-    if (refused) note(describeRefusal(project, blocked, refused, invocations), blocked.at, refused.words);
+    const invocations = parseInvocations(
+      blocked.call.replace(`edit ${project.root}${path.sep}`, 'edit '),
+      project.root,
+      project.root,
+    );
+    if (invocations[0])
+      note(describeRefusal(project, blocked, invocations), blocked.at, invocations[0].words);
   }
   return [...all.values()];
 }
 
 /** The command in a line that its failure is put down to. */
-function blame({ run: { obstacle }, invocations }: Step): Invocation | undefined {
+function blame({ run: { obstacle, error }, invocations }: Step): Invocation | undefined {
   const { kind, subject = '' } = obstacle ?? {};
   const names = ({ words }: Invocation): boolean =>
     kind === 'tool'
@@ -46,6 +50,8 @@ function blame({ run: { obstacle }, invocations }: Step): Invocation | undefined
             subject.length > 1 ? word.includes(subject) : /^-\w/.test(word) && word.includes(subject),
           );
   const acting = invocations.filter(({ acts }) => acts);
-  if (!obstacle) return acting.length === 1 ? acting[0] : undefined;
+  // Most programs sign their errors.
+  const signer = invocations.find(({ words }) => error?.startsWith(`${words[0]}: `));
+  if (!obstacle) return signer ?? (acting.length === 1 ? acting[0] : undefined);
   return acting.find(names) ?? invocations.find(names) ?? acting[0] ?? invocations[0];
 }

@@ -25,14 +25,15 @@ export function describePast(
   const summarised = (n: number, where: string): string | false =>
     n > 0 && `Summarised ${count(n, 'commit')} ${where}.`;
   const lines = describeCounts(checklists);
-  const rows = recurrences
+  // An error with no draft is in a checklist, or is no lesson.
+  const open = recurrences.filter(({ kind, draft }) => kind !== 'error' || draft);
+  const rows = open
     .slice(0, MAX_RECURRENCES)
     .map(({ kind, text, sessions: n, command, draft }) => [
       `  ${count(n, 'session')}`,
       `${kind === 'error' ? `${command}: ${clip(text, 110)}` : `you said: "${clip(text, 110)}"`}${draft ? ` (draft ${draft})` : ''}`,
     ]);
-  const more =
-    recurrences.length > rows.length ? `\n  and ${recurrences.length - rows.length} more; see --json` : '';
+  const more = open.length > rows.length ? `\n  and ${open.length - rows.length} more; see --json` : '';
   return [
     [
       `Read ${count(total, 'session')}${total > 0 ? ` (${agents.join(', ')})` : ''} and ${count(commits, 'commit')} of yours.`,

@@ -1,6 +1,6 @@
 import { describeChecklist } from '../entries/checklist';
 import { addTo } from '../state/collections';
-import { count } from '../state/text';
+import { count, oneLine } from '../state/text';
 import { bold, dim } from './style';
 
 interface ListedLine {
@@ -8,6 +8,7 @@ interface ListedLine {
   title: string;
   source: string;
   checklist?: string;
+  example?: string;
   sessions: number;
 }
 
@@ -20,9 +21,13 @@ export function describeCounts(checklists: Record<string, number>): string {
 
 export function describeLines(lines: ListedLine[]): string {
   const checklists = new Map<string, string[]>();
-  for (const { id, title, source, checklist = '', sessions } of lines) {
+  for (const { id, title, source, checklist = '', example = '', sessions } of lines) {
     const origin = source === 'checklist' ? count(sessions, 'session') : 'shared';
-    addTo(checklists, checklist, `  ${dim(`${id}  ${origin.padStart(11)}`)}  ${title}`);
+    addTo(
+      checklists,
+      checklist,
+      `  ${dim(`${id}  ${origin.padStart(11)}`)}  ${title}${example && ` ${dim(oneLine(example))}`}`,
+    );
   }
   const blocks = Array.from(checklists, ([name, rows]) =>
     [bold(`For ${describeChecklist(name)}`), ...rows].join('\n'),

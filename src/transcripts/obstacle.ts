@@ -63,7 +63,7 @@ const SHAPES: [Obstacle['kind'], string, flags?: string][] = [
     'variable',
     `${PROGRAM}(?<cause>.{0,60}?[Ee]nv(?:ironment)? ?var(?:iable)?s?(?: ${ABSENT})?: ${VARIABLE})`,
   ],
-  ['variable', `^(?<cause>KeyError: ${VARIABLE})$`],
+  ['variable', `^(?<cause>KeyError: (?=\\S+_)${VARIABLE})$`],
   ['variable', `${SHELL}(?<cause>${VARIABLE}: (?:unbound variable|parameter not set))$`],
   ['glob', `${SHELL}(?<cause>no matches found: (?<subject>.+))$`],
   [
@@ -76,7 +76,10 @@ const SHAPES: [Obstacle['kind'], string, flags?: string][] = [
   ],
   ['path', "^(?:fatal|error): (?<cause>pathspec '(?<subject>.+)' did not match any file)"],
   ['path', String.raw`^ERROR: (?<cause>file or directory not found: (?<subject>[^\s:]+))`],
-  ['shell', String.raw`^(?:\(eval\):|zsh:|\S*bash: (?:-c: |eval: )?line )\d+: (?<cause>(?<subject>.*[^:]))$`],
+  [
+    'shell',
+    String.raw`^(?:\(eval\):|zsh:|\S*bash: (?:-c: |eval: )?line )\d+: (?!.*(?:command not found|[Nn]o such file|no matches))(?<cause>(?<subject>.*[^:]))$`,
+  ],
 ];
 
 const EXPRESSIONS = SHAPES.map(([kind, source, flags]) => ({ kind, expression: new RegExp(source, flags) }));
@@ -110,8 +113,8 @@ export function readObstacle(command: string, output: string, ranProgram: boolea
 
 function isNamedIn(command: string, kind: Obstacle['kind'], subject: string): boolean {
   if (kind === 'variable' || kind === 'module') return false;
-  // The shell's own words name nothing, so they count unless the command shows a file that may hold them.
-  if (kind === 'shell') return !/\b(?:cat|head|tail|grep|rg|sed)\s+[^-|]/.test(command);
+  // The shell's own words need name nothing. They bear the line number of the host's command, which a file seldom shows.
+  if (kind === 'shell') return true;
   // BSD and GNU tools name a short option without its dash, and it may stand among others: `-rP`.
   if (kind === 'option' && subject.length === 1) return new RegExp(`\\s-\\w*${subject}`).test(command);
   return command.replace(/[\\"']/g, '').includes(subject.replaceAll('\\', ''));

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { type Command, Option } from 'commander';
+import { readExample } from '../../entries/checklist';
 import { isUnconfirmed, KINDS } from '../../entries/entry';
 import { explain, type Trial } from '../../inject/explain';
 import { explainSession } from '../../inject/traced';
@@ -146,7 +147,10 @@ export function addFindCommands(program: Command): void {
             ...stalenessOf(reader, entry),
             description,
             sessions: entry.sessions.length,
-            checklist: entry.line?.checklist,
+            ...(entry.line && {
+              checklist: entry.line.checklist,
+              example: readExample(entry, index.sectionsOf(entry)),
+            }),
           };
         })
         .filter(({ stale }) => stale || !options.stale);
@@ -158,7 +162,11 @@ export function addFindCommands(program: Command): void {
         pack ? (id.startsWith('pack:') ? id : `${id} (pack ${pack})`) : dim((id.includes(':') && file) || id),
         options.stale ? staleNote(changes) : '',
       ]);
-      const none = options.stale ? 'No entry is stale.' : 'No entries. Patterns go in .heed/patterns/.';
+      const learned =
+        index.meta.checklists.length > 0 ? ' `--source checklist` shows what heed has learned.' : '';
+      const none = options.stale
+        ? 'No entry is stale.'
+        : `No entries. Patterns go in .heed/patterns/.${learned}`;
       const text =
         options.source === 'checklist' ? describeLines(entries) : rows.length > 0 ? table(rows) : none;
       print(options, { entries }, text);

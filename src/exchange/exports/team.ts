@@ -94,7 +94,8 @@ export function teamRules(
     });
   const reader = new CodeReader(project.root);
   const rules = withStanding(read, surveyLog(project).load().retired, packs)
-    .filter(({ entry }) => sources.includes(entry.source) && isRule(entry))
+    // A checklist's line quotes a tool, and in a rule file it would read as the team's own word.
+    .filter(({ entry }) => sources.includes(entry.source) && isRule(entry) && !entry.line)
     .flatMap(({ entry, sections, file }): Rule[] => {
       const located = { ...entry, moved: index.find(entry.file)?.moved };
       if (stalenessOf(reader, located).gone) return [];

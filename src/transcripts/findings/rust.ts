@@ -1,4 +1,4 @@
-import { type Fields, type Format, followArrow, PLACE, regex } from './format';
+import { type Fields, type Format, followArrow, PATH, PLACE, regex } from './format';
 
 /** The notes that name a lint: a link to its page, the attribute or the flag that is on, or the crate's own. */
 const LINT_NOTES: [note: RegExp, prefix: string][] = [
@@ -55,8 +55,15 @@ export const RUST_FORMATS: Format[] = [
         findCommonLint(message);
       if (!lint) return undefined;
       context.rulesByMessage.set(wording, lint);
-      return { ...place, ...nameLint(lint) };
+      // A span of several lines is drawn in the margin, before the source.
+      return { ...place, source: place.source?.replace(/^\s*[/|] /, ''), ...nameLint(lint) };
     },
+  },
+  {
+    tool: 'rustfmt',
+    clue: /Diff in /,
+    pattern: regex`^(?<message>Diff in) (?<file>${PATH}\.rs)(?::| at line )\d+:$`,
+    read: () => ({ rule: 'format' }),
   },
   {
     // Short.
