@@ -114,3 +114,25 @@ test('the pre-commit hook stages only while the settings mean next-commit, and n
   expect(isStaged('{"hold": "all" // "share": "manual"\n}')).toBe(true);
   expect(isStaged('{}', '<<<<<<< ours\r\na\r\n=======\r\nb\r\n>>>>>>> theirs\r\n')).toBe(false);
 });
+
+test('superseding a file of many rules is never suggested, and says what it hides', () => {
+  const box = quietShop({
+    'AGENTS.md': '# Tools\n\nUse pnpm, not npm.\n',
+    '.cursorrules': 'Deploy from the release branch only.\n',
+  });
+  const record = (title, ...flags) =>
+    box.heed('record', '--kind', 'pattern', '--title', title, '--body', `${title}.`, ...flags).stdout;
+
+  const opposed = record('Use npm, not pnpm');
+  const known = record('Deploy from the release branch only');
+  expect(opposed).toMatch(/may contradict.*AGENTS\.md.*edit that part/);
+  expect(known).toMatch(/already known.*edit that part of \.cursorrules/);
+  expect(opposed + known).not.toContain('supersedes');
+  const [, id] = /^ {2}(\w{12}) /m.exec(opposed);
+  expect(box.heed('revise', id, '--supersedes', 'agents:AGENTS.md').stdout).toContain(
+    'hides all of AGENTS.md',
+  );
+  expect(record('Ship tagged builds with `make ship`', '--supersedes', '.cursorrules')).toContain(
+    'hides all of .cursorrules',
+  );
+});

@@ -80,9 +80,10 @@ export function describeRecorded({ recorded, rejected, summary, redacted, share 
     ...recorded.flatMap(({ id, mayContradict }) =>
       mayContradict.map(
         (other) =>
-          `${id} may contradict "${clip(other.title, 60)}" (${other.file || 'in a commit message'}). If it replaces that, revise ${id} with supersedes: ${other.id}.`,
+          `${id} may contradict "${clip(other.title, 60)}" (${other.file || 'in a commit message'}). ${other.holdsMore ? 'If it replaces that rule, edit that part of the file.' : `If it replaces that, revise ${id} with supersedes: ${other.id}.`}`,
       ),
     ),
+    ...recorded.flatMap(describeHidden),
     ...recorded.flatMap(({ id, caveats }) => caveats.map((caveat) => `${id} ${CAVEATS[caveat]}`)),
     ...(what && redacted.length > 0
       ? [`Redacted: ${redacted.join(', ')}. If that was no secret, edit the file.`]
@@ -91,9 +92,19 @@ export function describeRecorded({ recorded, rejected, summary, redacted, share 
   ].join('\n');
 }
 
-export function describeRevised({ file, changed }: Revised): string {
+function describeHidden({ id, hides = [] }: { id: string; hides?: string[] }): string[] {
+  return hides.map(
+    (file) =>
+      `${id} hides all of ${file}: heed no longer sends or finds any rule in it. To replace only one, edit that file, and revise ${id} with an empty list of what it supersedes.`,
+  );
+}
+
+export function describeRevised(revised: Revised): string {
+  const { file, changed } = revised;
   if (changed.includes('shared')) return `Wrote ${file}. \`heed commit\` shares it with the team.`;
-  return changed.includes('dropped') ? `Dropped ${file}.` : `Changed ${changed.join(', ')} in ${file}.`;
+  return changed.includes('dropped')
+    ? `Dropped ${file}.`
+    : [`Changed ${changed.join(', ')} in ${file}.`, ...describeHidden(revised)].join('\n');
 }
 
 export function describeStatus(status: Status): string {

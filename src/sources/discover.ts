@@ -239,6 +239,7 @@ function addFromClone(found: Discovery, project: GitProject): void {
     // While its worktree lives, the file there is the truth: it may have been edited or deleted.
     const current = orphaned ? copy : path.join(home, file);
     found.landmarks.push(path.join(home, '.git'));
+    if (!orphaned && findRefusal({ ...project, root: home }, current)) continue;
     addFile(found, current, { source: 'worktree', file: current, kind: 'insight' });
   }
   for (const [source, folder] of Object.entries({

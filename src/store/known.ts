@@ -1,4 +1,4 @@
-import { isUnconfirmed, KINDS } from '../entries/entry';
+import { isUnconfirmed, isWisdom, KINDS } from '../entries/entry';
 import type { IndexedEntry, IndexedSection } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import { MAX_TERMS, scoreSections } from '../search/rank';
@@ -8,7 +8,26 @@ import { HeedError } from '../state/errors';
 import { clip } from '../state/text';
 import { type Claims, claimsOf, clash, compare, type Text } from './compare';
 
-export type Named = Pick<IndexedEntry, 'id' | 'title' | 'file'>;
+export interface Named extends Pick<IndexedEntry, 'id' | 'title' | 'file'> {
+  /** It holds other rules too, and superseding it would hide them all. */
+  holdsMore?: boolean;
+}
+
+/** The sources in which a file is meant to be one rule. In another tool's file, one section may list dozens. */
+const ONE_RULE_EACH = ['store', 'worktree', 'pack', 'trailer', 'chronicle'];
+
+function nameEntry({ id, title, file, kind, source, sectionCount }: IndexedEntry): Named {
+  const isOneRule =
+    isWisdom(kind) || (kind !== 'doc' && sectionCount === 1 && ONE_RULE_EACH.includes(source));
+  return { id, title, file, ...(!isOneRule && { holdsMore: true }) };
+}
+
+/** The files of several rules that `supersedes` takes out of search and injection. */
+export function findHidden(index: Index, supersedes: string[] = []): string[] {
+  return supersedes
+    .flatMap((id) => index.find(id) ?? [])
+    .flatMap((entry) => (entry.file && nameEntry(entry).holdsMore ? entry.file : []));
+}
 
 interface Passage {
   entry: Named;
@@ -33,7 +52,7 @@ const BREAK = '\0';
 export class AlreadyKnown extends HeedError {
   constructor(readonly entry: Named) {
     super(
-      `already known as ${entry.id} ("${clip(entry.title, 60)}"). Use revise to change it, or supersedes to replace it.`,
+      `already known as ${entry.id} ("${clip(entry.title, 60)}"). ${entry.holdsMore ? `To change it, edit that part of ${entry.file}.` : 'Use revise to change it, or supersedes to replace it.'}`,
     );
   }
 }
@@ -63,9 +82,7 @@ export class Known {
     });
     const twin = verdicts.every((part) => part.twin) && verdicts[0]?.twin;
     if (twin) throw new AlreadyKnown(twin);
-    return unique(verdicts.flatMap(({ opposed }) => opposed))
-      .slice(0, MAX_CONTRADICTED)
-      .map(({ id, title, file }) => ({ id, title, file }));
+    return unique(verdicts.flatMap(({ opposed }) => opposed)).slice(0, MAX_CONTRADICTED);
   }
 
   /** The entries that a text may contradict, whether or not another one already says it. */
@@ -97,7 +114,10 @@ export class Known {
       const first = isWhole ? entry.firstSection : number;
       if (!isCurrent(entry) || !this.counts(entry) || passages.has(first)) continue;
       const sections = isWhole ? index.sectionsOf(entry) : [index.section(number)];
-      passages.set(first, { entry, claims: claimsOf({ title: entry.title, body: textOf(entry, sections) }) });
+      passages.set(first, {
+        entry: nameEntry(entry),
+        claims: claimsOf({ title: entry.title, body: textOf(entry, sections) }),
+      });
     }
     return [...passages.values()];
   }

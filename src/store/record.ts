@@ -13,7 +13,7 @@ import { holdsQuote } from '../transcripts/quotes';
 import { ensureCopy } from './copies';
 import { settleDrafts } from './drafts';
 import { type NewEntry, newEntrySchema, parseInput, recordSchema, refuseTypos } from './input';
-import { AlreadyKnown, Known, type Named, textOf } from './known';
+import { AlreadyKnown, findHidden, Known, type Named, textOf } from './known';
 import { withStoreLock } from './lock';
 import { refuseMissing } from './missing';
 import { entryFile, today } from './names';
@@ -55,7 +55,13 @@ export interface Author {
 }
 
 export interface Recorded {
-  recorded: (Written & { kind: string; title: string; mayContradict: Named[]; caveats: Caveat[] })[];
+  recorded: (Written & {
+    kind: string;
+    title: string;
+    mayContradict: Named[];
+    caveats: Caveat[];
+    hides?: string[];
+  })[];
   rejected: { title: string; reason: string }[];
   /** The summary that was given its reasons. */
   summary?: Written;
@@ -124,7 +130,16 @@ function recordAll(project: Project, request: z.infer<typeof looseSchema>, autho
         ...scopeCaveats(entry, keys.paths),
         ...(evidenceUnverified ? ['unverified' as const] : []),
       ];
-      result.recorded.push({ id, file, kind, title, mayContradict, caveats });
+      const hides = findHidden(index, entry.supersedes);
+      result.recorded.push({
+        id,
+        file,
+        kind,
+        title,
+        mayContradict,
+        caveats,
+        ...(hides.length > 0 && { hides }),
+      });
     } catch (error) {
       if (!(error instanceof HeedError)) throw error;
       // It may be this very entry, from a try that was killed before it made the copy.

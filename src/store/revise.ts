@@ -7,6 +7,7 @@ import { HeedError, UsageError } from '../state/errors';
 import { type Project, requireOptedIn } from '../state/project';
 import { shareLine } from './checklist';
 import { parseInput, type Revision, reviseSchema } from './input';
+import { findHidden } from './known';
 import { withStoreLock } from './lock';
 import { refuseMissing } from './missing';
 import { checkScope } from './scope';
@@ -19,6 +20,8 @@ export interface Revised extends Written {
   title: string;
   /** The keys that were set, or `dropped` or `shared`. */
   changed: string[];
+  /** The files of several rules that it now supersedes. */
+  hides?: string[];
 }
 
 /** Whoever changes one of these has looked at the code again. */
@@ -89,8 +92,9 @@ function reviseOne(project: Project, input: unknown, cwd?: string): Revised {
     updateEntry(project, file, { ...changes, ...verification }, body ? () => body : undefined);
   }
   const written = share && !drop ? shareLine(project, entry) : { id: entry.id, file };
+  const hides = drop ? [] : findHidden(index, given.supersedes);
   refreshIndex(project);
-  return { ...written, title: given.title ?? entry.title, changed };
+  return { ...written, title: given.title ?? entry.title, changed, ...(hides.length > 0 && { hides }) };
 }
 
 /** The keys that bring an entry up to date with the work tree: new fingerprints, and the new paths of moved files. */

@@ -165,7 +165,7 @@ function faultOfOverlap({ kind, other, otherLine }: Overlap, page: Page | undefi
         rule: kind,
         at,
         cause: `it seems to contradict ${there}`,
-        fix: `Correct one, or have the newer name the older in \`supersedes\`. ${keep}`,
+        fix: `Correct one. If the older holds no other rule, the newer can name it in \`supersedes\`. ${keep}`,
       };
 }
 
