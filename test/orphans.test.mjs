@@ -9,7 +9,7 @@ test('the change that leaves a scope with nothing to match is told: by check, an
     '.heed/patterns/users.md': '---\npaths: [db/users.js]\n---\n# Users are never deleted\n',
   });
   const session = sessionIn(box);
-  session.batch(edit('src/tax.js', 'addTax', 'withTax'), bash('git mv db store'));
+  session.unwatched(edit('src/tax.js', 'addTax', 'withTax'), bash('git mv db store'));
   expect(box.json('check').notices.map(({ file }) => file)).toEqual([
     '.heed/patterns/sql.md',
     '.heed/patterns/tax.md',
