@@ -1,4 +1,5 @@
 import type { CommonOptions } from 'node:child_process';
+import fs from 'node:fs';
 import path from 'node:path';
 import { codeOf, type Problem } from '../state/errors';
 import { GitError, isDamage, isUnknownName, noteGitFailure } from './failure';
@@ -112,6 +113,8 @@ function meansNo({ status, said }: GitError, cwd: string, args: string[], input 
   if (status === null) return false;
   // These are git's codes for "no", and for unsetting a setting that is not set.
   if (status === 1 || (status === 5 && args[0] === 'config')) return !isDamage(said);
+  // A store may lie outside git. If there is a .git, the same words mean that it is damaged.
+  if (said.startsWith('fatal: not a git repository')) return !fs.existsSync(path.join(cwd, '.git'));
   // Asked quietly for a place past the end of a reflog, git dies without a word.
   if (args[0] === 'rev-parse' && !said) return true;
   if (isUnknownName(said, `${args.join('\n')}\n${input}`)) {

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { watch } from 'chokidar';
+import { despiteGit } from '../git/run';
 import type { Index } from '../search/index-reader';
 import { discover } from '../sources/discover';
 import { RULE_TEXT } from '../sources/sources';
@@ -40,7 +41,7 @@ export function watchSources(
 
   function refresh(): void {
     try {
-      const { landmarks, files } = discover(project);
+      const { landmarks, files } = despiteGit([], () => discover(project));
       const known = [...landmarks, ...files.flatMap((file) => (file.place.pack ? [] : file.path))];
       // A source that does not exist yet is noticed from the folders above it.
       const above = landmarks
