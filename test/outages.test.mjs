@@ -181,3 +181,19 @@ test.skipIf(process.platform === 'win32')(
     }
   },
 );
+
+test('a folder of entries that cannot be listed is named, and fails the check', () => {
+  const box = quietShop();
+  box.write(
+    '../refuse.cjs',
+    `const fs = require('node:fs'), real = fs.readdirSync;
+    fs.readdirSync = (folder, options) => {
+      if (!/patterns$/.test(folder)) return real(folder, options);
+      throw Object.assign(new Error('EACCES'), { code: 'EACCES' });
+    };`,
+  );
+  box.env.NODE_OPTIONS = `--require ${JSON.stringify(box.path('../refuse.cjs'))}`;
+
+  expect(outcome(box, 'check')).toEqual(failure(/\.heed\/patterns: .*cannot be read: permission is denied/));
+  expect(sessionIn(box).start().notice).toContain('.heed/patterns: it cannot be read');
+});

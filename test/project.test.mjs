@@ -59,8 +59,8 @@ test.for(['session-start', 'prompt', 'pre-tool-use', 'post-tool-use'])(
   },
 );
 
-test('the manifest that the host reads is a copy of plugin.json, at the version of the package', () => {
-  expect(read('.claude-plugin/plugin.json')).toBe(read('plugin.json'));
+test('the manifest that the host reads is plugin.json without the version, which would stop updates', () => {
+  expect(read('.claude-plugin/plugin.json')).toBe(read('plugin.json').replace(/.*"version".*\n/, ''));
   expect(JSON.parse(read('plugin.json')).version).toBe(JSON.parse(read('package.json')).version);
 });
 

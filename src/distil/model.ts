@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { postTo } from '../config/endpoint';
+import { postTo, ServiceError } from '../config/endpoint';
 import type { Distiller } from '../config/schema';
 import type { Endpoint } from '../config/settings';
 import { HeedError } from '../state/errors';
@@ -35,22 +35,50 @@ export function askModel(distiller: Distiller, input: string): Promise<Answer> {
     : askEndpoint(distiller, input, distiller.timeoutSeconds);
 }
 
+/** From the strictest down. The instructions describe the answer too, so a service may take none. */
+const FORMATS = [
+  { type: 'json_schema', json_schema: { name: 'entries', schema: ANSWER_SCHEMA } },
+  { type: 'json_object' },
+  undefined,
+];
+
 async function askEndpoint(endpoint: Endpoint, input: string, timeoutSeconds: number): Promise<Answer> {
-  const request = {
-    messages: [
-      { role: 'system', content: INSTRUCTIONS },
-      { role: 'user', content: input },
-    ],
-    response_format: { type: 'json_schema', json_schema: { name: 'entries', schema: ANSWER_SCHEMA } },
-  };
-  const { data } = completionSchema.safeParse(
-    await postTo(endpoint, 'chat/completions', request, timeoutSeconds * 1000),
-  );
+  const messages = [
+    { role: 'system', content: INSTRUCTIONS },
+    { role: 'user', content: input },
+  ];
+  const post = ([format, ...looser]: typeof FORMATS): Promise<unknown> =>
+    postTo(endpoint, 'chat/completions', { messages, response_format: format }, timeoutSeconds * 1000).catch(
+      (error: unknown) => (format && refusesFormat(error) ? post(looser) : Promise.reject(error)),
+    );
+  const { data } = completionSchema.safeParse(await post(FORMATS));
   if (!data) throw new HeedError(`${endpoint.url} did not answer with a chat completion`);
+  const read = data.usage?.prompt_tokens;
   return {
     value: data.choices[0]?.message.content,
-    spend: { input: data.usage?.prompt_tokens, output: data.usage?.completion_tokens },
+    error: wasCut(INSTRUCTIONS.length + input.length, read)
+      ? `the model read only ${read} tokens, so its context is too short for this session. Give it 16,384 or more: for Ollama, start it with OLLAMA_CONTEXT_LENGTH=16384.`
+      : undefined,
+    spend: { input: read, output: data.usage?.completion_tokens },
   };
+}
+
+function refusesFormat(error: unknown): boolean {
+  return (
+    error instanceof ServiceError &&
+    /response.?format|json.?(?:schema|object|mode)|structured.output/i.test(error.message)
+  );
+}
+
+/**
+ * Whether the service dropped part of the prompt, as Ollama does without a word. It then reports a count at the edge
+ * of its context, which is a power of two, or one far too low for the text: a token is about four characters.
+ */
+function wasCut(chars: number, tokens = 0): boolean {
+  // No context is this short, so the service counts in some other way.
+  if (tokens < 1_000) return false;
+  const isAtEdge = Math.abs(tokens - 2 ** Math.round(Math.log2(tokens))) <= 2 && tokens > 2_000;
+  return chars / tokens > 6 || (isAtEdge && tokens < 16_000);
 }
 
 /** The proposed entries. Small models put their JSON in a fence, or think aloud before it. */

@@ -90,7 +90,7 @@ export async function searchFully(
   if (embeddings === 'off' || index.meta.sections === 0) return byWords();
   let query: Float32Array | undefined;
   try {
-    [query] = await (await encoderFor(project, embeddings)).encode([text]);
+    [query] = await (await encoderFor(project, embeddings)).encode([text], 'query');
   } catch (error) {
     return byWords(warningOf(error));
   }

@@ -63,7 +63,11 @@ export async function updateVectors(
     const jobs = [...new Map(all)].filter(([key]) => !vectors.get(key)?.length);
     for (let done = 0; done < jobs.length; done += BATCH) {
       const batch = jobs.slice(done, done + BATCH);
-      const encoded = await encoder.encode(batch.flatMap(([, parts]) => parts));
+      const encoded = await encoder.encode(batch.flatMap(([, parts]) => parts)).catch((error: unknown) => {
+        // The next run goes on from here.
+        if (vectors.size > 0) save();
+        throw error;
+      });
       if (hasOtherSize(vectors.values().next().value, encoded[0])) {
         removeOwn(project, vectorsFile(project));
         if (old) return updateVectors(project, index, encoder, onProgress, onSave);

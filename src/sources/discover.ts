@@ -139,7 +139,7 @@ function filesOf(
   ignored: Ignore,
 ): string[] {
   const { root } = project;
-  const { files, folders, leadOut, linked } = walk(start, boundary, source.names);
+  const { files, folders, leadOut, linked, unlisted } = walk(start, boundary, source.names);
   const local = (
     files.length > 0 && folders.length > 0
       ? ignoreFile(found, project, path.join(start, '.loreignore'))
@@ -152,6 +152,15 @@ function filesOf(
   const isWanted = (file: string): boolean =>
     !isIgnored(ignored, root, file) && !isIgnored(local, start, file);
   found.landmarks.push(...folders);
+  for (const { folder, cause } of unlisted.filter(({ folder }) => isWanted(folder))) {
+    const fix = 'Mend that, or list it in .heedignore.';
+    found.problems.push({
+      file: inside(root, folder) ?? folder,
+      cause: `it cannot be read: ${cause}`,
+      fix,
+      outage: 'store',
+    });
+  }
   const refused = findRefused(project, (chooser === 'repository' ? files : linked).filter(isWanted), chooser);
   // Adding a file to git, or no longer ignoring it, can lift a refusal.
   if (refused.size > 0 && isGit(project))

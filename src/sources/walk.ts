@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import glob from 'fast-glob';
+import { codeOf, nameCause } from '../state/errors';
 import { inside, realPath, statOf } from '../state/files';
 import { compareText } from '../state/text';
 
@@ -14,11 +15,13 @@ export interface Walk {
   leadOut: string[];
   /** Those of the files that were reached through a link. */
   linked: string[];
+  /** Folders that are there, but could not be listed. */
+  unlisted: { folder: string; cause: string }[];
 }
 
 /** The `wanted` files under `start`, or `start` itself if it is a file. No link is followed out of `boundary`. */
 export function walk(start: string, boundary?: string, wanted = MARKDOWN): Walk {
-  const result: Walk = { files: [], folders: [], leadOut: [], linked: [] };
+  const result: Walk = { files: [], folders: [], leadOut: [], linked: [], unlisted: [] };
   const visited = new Set<string>();
 
   function visit(target: string): void {
@@ -34,7 +37,7 @@ export function walk(start: string, boundary?: string, wanted = MARKDOWN): Walk 
     else if (stat.isFile()) add(target);
     else if (stat.isDirectory()) {
       visited.add(real);
-      for (const { path: name, dirent } of listTree(target)) {
+      for (const { path: name, dirent } of listTree(target, result.unlisted)) {
         const file = path.join(target, name);
         if (dirent.isDirectory()) result.folders.push(file);
         else if (dirent.isFile() && wanted.test(name)) add(file);
@@ -50,11 +53,20 @@ export function walk(start: string, boundary?: string, wanted = MARKDOWN): Walk 
   return result;
 }
 
-function listTree(folder: string): glob.Entry[] {
+function listTree(folder: string, unlisted: Walk['unlisted']): glob.Entry[] {
   // fast-glob takes a backslash in `cwd` for a separator, so it is shown the folder as if that were the top.
   const top = path.parse(folder).root;
-  const readdirSync = (below: string, options: { withFileTypes: true }): fs.Dirent[] =>
-    fs.readdirSync(path.join(folder, path.relative(top, below)), options);
+  const readdirSync = (below: string, options: { withFileTypes: true }): fs.Dirent[] => {
+    const real = path.join(folder, path.relative(top, below));
+    try {
+      return fs.readdirSync(real, options);
+    } catch (error) {
+      // A checkout may remove a folder while it is being listed.
+      if (!['ENOENT', 'ENOTDIR'].includes(codeOf(error) ?? ''))
+        unlisted.push({ folder: real, cause: nameCause(error) });
+      return [];
+    }
+  };
   return glob
     .sync('**', {
       cwd: top,

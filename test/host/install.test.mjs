@@ -82,12 +82,14 @@ async function expectTheLoop(box, { first = [], ...options } = {}) {
 }
 
 test.for(['.', '.claude-plugin/plugin.json'])(
-  'claude plugin validate --strict passes on %s',
+  'claude plugin validate passes on %s, and misses only the version',
   async (target) => {
-    const { code, stdout } = await runCli(['plugin', 'validate', '--strict', path.join(PLUGIN, target)], {
+    const { code, stdout } = await runCli(['plugin', 'validate', path.join(PLUGIN, target)], {
       home: source.home,
     });
     expect(code, stdout).toBe(0);
+    expect(stdout).toMatch(/Found 1 warning:\s+.*No version specified/);
+    expect(stdout).not.toMatch(/Found \d+ warnings/);
   },
 );
 

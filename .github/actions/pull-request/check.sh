@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs after run.sh, which fetches the history of a shallow checkout.
+# Runs after run.sh, which fetches what the checkout lacks of the range.
 set -euo pipefail
 
 heed() { node "$(dirname "$0")/../../../bin/heed" "$@"; }

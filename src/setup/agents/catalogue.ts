@@ -86,7 +86,8 @@ function codex(): AgentSettings[] {
   ];
   const entry = (command: string, matcher?: string): object => ({
     matcher,
-    hooks: [{ type: 'command', command, timeout: TIMEOUT_S }],
+    // Codex would cut what passes 2,500 tokens, as heed's own budget does in Chinese. 0 lifts that limit.
+    hooks: [{ type: 'command', command, timeout: TIMEOUT_S, additionalContextLimit: 0 }],
   });
   // Codex gives a server only the variables that are named, and these lead to the person's settings and state.
   const env_vars = ['HEED_STATE_DIR', 'XDG_CONFIG_HOME', 'XDG_STATE_HOME', 'CODEX_HOME'];

@@ -44,6 +44,7 @@ function checkConnected(project: GitProject, host: HostName): Finding[] {
     problems.push({ level: 'problem', message: `${title}'s hooks cannot find heed.`, fix });
   if (problems.length > 0) return problems;
   return [
+    ...(host === 'codex' ? checkContextLimit(project) : []),
     healthOf(project, host).lastSuccess
       ? { level: 'ok', message: `${title} runs heed's hooks` }
       : {
@@ -51,6 +52,17 @@ function checkConnected(project: GitProject, host: HostName): Finding[] {
           message: `${title} is set up, and has not run heed's hooks here yet.`,
           fix: APPROVAL[host],
         },
+  ];
+}
+
+/** Hooks that an earlier version wrote are left as they are, since Codex would ask for their approval again. */
+function checkContextLimit({ root }: GitProject): Finding[] {
+  const file = '.codex/hooks.json';
+  const text = readInWorkTree(root, file);
+  if (!text?.includes(markOf('codex')) || text.includes('additionalContextLimit')) return [];
+  const message = 'Codex cuts what heed sends at 2,500 tokens, which notes in Chinese or Japanese can pass.';
+  return [
+    { level: 'note', message, fix: `Add "additionalContextLimit": 0 to each of heed's hooks in ${file}.` },
   ];
 }
 
