@@ -1,4 +1,4 @@
-import { cleanText } from '../redact/project';
+import { cleanQuote } from '../redact/project';
 import { unique } from '../state/collections';
 import { type Project, projectPath } from '../state/project';
 import { clip, count } from '../state/text';
@@ -8,7 +8,7 @@ import { commandName, type Struggle } from './struggles';
 
 /** Redacted before it is shortened: half a secret would no longer be recognised. */
 export function quoted(project: Project, text: string, limit = 240): string {
-  return clip(cleanText(project, text), limit);
+  return clip(cleanQuote(project, text), limit);
 }
 
 /** Inline code, so that text from a transcript stays text in the page. */
@@ -62,7 +62,7 @@ export function describeFix(
   if (!change || filesIn(project, [path]).length === 0 || /(?:^|[\\/])\.env/.test(path)) return '';
   const side = (sign: string, text: string): string[] =>
     text
-      ? cleanText(project, text)
+      ? cleanQuote(project, text)
           .trimEnd()
           .split('\n')
           .map((line) => `    ${sign} ${line}`)

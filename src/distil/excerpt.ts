@@ -1,4 +1,4 @@
-import { cleanText } from '../redact/project';
+import { cleanQuote } from '../redact/project';
 import { type Project, projectPath } from '../state/project';
 import { clip } from '../state/text';
 import type { SessionEvent } from '../transcripts/session';
@@ -33,7 +33,7 @@ export function excerptOf(project: Project, events: SessionEvent[]): Passage[] {
 function passagesOf(project: Project, event: SessionEvent): Passage[] {
   const passage = (from: Passage['from'], text: string, limit = MAX_CHARS.words): Passage => ({
     from,
-    text: clip(cleanText(project, text), limit),
+    text: clip(cleanQuote(project, text), limit),
   });
   if (event.type === 'prompt') return [passage('person', event.text)];
   if (event.type === 'refusal') return [passage('person', event.reason)];

@@ -1,4 +1,4 @@
-import { cleanText } from '../redact/project';
+import { cleanQuote } from '../redact/project';
 import type { Project } from '../state/project';
 import { clip } from '../state/text';
 
@@ -7,7 +7,7 @@ import { clip } from '../state/text';
  * markup. It is redacted before it is shortened, since half a secret would no longer be recognised.
  */
 export function defuse(project: Project, text: string, limit: number): string {
-  const plain = cleanText(project, text)
+  const plain = cleanQuote(project, text)
     .replace(/[\p{Cc}\p{Cf}]/gu, (char) => (/\s/.test(char) ? ' ' : ''))
     .replace(/<(?=\/?\w+[-_][\w-]+>)/g, '‹');
   return clip(plain, limit);

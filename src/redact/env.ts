@@ -4,7 +4,7 @@ import querystring from 'node:querystring';
 import { unique } from '../state/collections';
 import { decodeText } from '../state/decode';
 import { listFolder, statOf } from '../state/files';
-import { isVariable } from './rules';
+import { isVariable } from './values';
 
 const MAX_BYTES = 256 * 1024;
 const ENV_FILE = /^\.env(?:rc|\..+)?$|\.env$/;

@@ -10,12 +10,26 @@ const BEFORE_ROUTE =
   /(?:\b(?:GET|POST|PUT|PATCH|DELETE|[Rr]outes?|URL|(?:[Ll]ink|[Rr]edirect|[Nn]avigate)s?(?: to)?):? |\b(?:href|to|action)=|\b(?:get|post|push|navigate|redirect|fetch|goto|visit)\()[\\"'`]*$/;
 const BEFORE_FOLDER = /(?:HOME=|PWD=|\bcd |file:\/\/)["']?$/;
 
+/** The accounts of images, build machines and systems. Their folders are the same for everyone, and name nobody. */
+const SHARED_HOME =
+  /[\\/](?:node|app|appuser|user|ubuntu|debian|ec2-user|runner|circleci|jenkins|vscode|codespace|gitpod|vagrant|nonroot|jovyan|git|gradle|deploy|www-data|linuxbrew|site|Shared|Public|Default)$/;
+/** What leads up to a path inside a container: an instruction of a Dockerfile, or the target of a mount. */
+const BEFORE_CONTAINER_PATH =
+  /(?:^|[\n`]|\\n)[ \t]*(?:WORKDIR|COPY|ADD|RUN|ENV|VOLUME|CMD|ENTRYPOINT) [^\n`]*$|\bWORKDIR $|\b(?:mountPath|working_dir|workingDir): ["']?$|(?:-v|--volume|-) ["']?[^\s:]+:$/;
+
+const isInContainer = (text: string, at: number): boolean =>
+  BEFORE_CONTAINER_PATH.test(text.slice(Math.max(0, at - 200), at));
+
 /** The text with `~` for the person's home folder, and for what looks like someone else's. */
 export function withoutHome(text: string): string {
   return withoutOwnHome(text)
     .replace(DASHED_HOME, '~')
     .replace(HOME_FOLDER, (folder: string, at: number, all: string) =>
-      isRoute(folder, all.slice(Math.max(0, at - 24), at), all.slice(at + folder.length)) ? folder : '~',
+      SHARED_HOME.test(folder) ||
+      isInContainer(all, at) ||
+      isRoute(folder, all.slice(Math.max(0, at - 24), at), all.slice(at + folder.length))
+        ? folder
+        : '~',
     );
 }
 
@@ -29,7 +43,7 @@ export function folderPattern(folder: string): string {
   );
 }
 
-function withoutOwnHome(text: string): string {
+export function withoutOwnHome(text: string): string {
   const home = homeDir().replace(/[\\/]$/, '');
   if (home.length <= 1) return text;
   const plain = String.raw`(?<![\w.*-])${folderPattern(home)}`;
@@ -38,7 +52,10 @@ function withoutOwnHome(text: string): string {
   const forms = /.[\\/]/.test(home)
     ? String.raw`${plain}(?![\w-]|\.\w)|(?<![\w-])${dashed}(?![A-Za-z0-9])`
     : String.raw`${plain}(?=[\\/])|(?<=/)${dashed}(?=-)`;
-  return text.replace(new RegExp(forms, 'g'), '~');
+  const namesNobody = home === '/root' || SHARED_HOME.test(home);
+  return text.replace(new RegExp(forms, 'g'), (folder: string, at: number) =>
+    namesNobody && isInContainer(text, at) ? folder : '~',
+  );
 }
 
 /** `/home/settings` is a page, unless the path goes on into it. */

@@ -6,13 +6,16 @@ import { stampOf } from '../state/files';
 import type { Project } from '../state/project';
 import { withinTime } from '../state/time-limit';
 import { envFiles, envSecrets } from './env';
-import { MARK, redact } from './redact';
+import { withoutOwnHome } from './home';
+import { MARK, redact, redactRandom, secretsIn } from './redact';
+import { looksReal } from './values';
 
 type Redactor = (text: string) => string;
 
 const PATTERN_LIMIT_MS = 1_000;
 
-let latest: { root: string; sources: string[]; version: string; redactor: Redactor } | undefined;
+/** `redactOwn` takes out only what this project calls secret: its `.env` values and its `redact` patterns. */
+let latest: { root: string; sources: string[]; version: string; redactOwn: Redactor } | undefined;
 
 const versionOf = (files: string[]): string => files.map(stampOf).join();
 
@@ -26,8 +29,33 @@ export function cleanText(project: Project, text: string): string {
   return redactIn(project, text.replaceAll(project.root + path.sep, ''));
 }
 
+/** For text that heed itself lifts out of a session, where a key may stand with no name beside it. */
+export function cleanQuote(project: Project, text: string): string {
+  return redactRandom(cleanText(project, text));
+}
+
+/** Whether a glob, command or expression holds a real secret, and not only the shape of one that it should match. */
+export function holdsSecret(project: Project, scope: string): boolean {
+  return (
+    secretsIn(scope).some(({ name, start, end }) => looksReal(name, scope.slice(start, end))) ||
+    loadOwnRedactor(project)(scope) !== scope
+  );
+}
+
+/** A scope with a mark in it would match nothing, so it is redacted only if it holds a real secret. */
+export function cleanScope(project: Project, scope: string): string {
+  const relative = scope.replaceAll(project.root + path.sep, '');
+  return holdsSecret(project, relative) ? redactIn(project, relative) : withoutOwnHome(relative);
+}
+
 /** For many texts in a row: the settings and `.env` files are looked at once. */
 export function redactorIn(project: Project): Redactor {
+  const redactOwn = loadOwnRedactor(project);
+  // Shapes first: a key that had lost a part to a pattern would no longer be recognised.
+  return (text) => redactOwn(redact(text));
+}
+
+function loadOwnRedactor(project: Project): Redactor {
   const { root } = project;
   if (latest?.root !== root || latest.version !== versionOf(latest.sources)) {
     const env = envFiles(root);
@@ -37,10 +65,10 @@ export function redactorIn(project: Project): Redactor {
       root,
       sources,
       version,
-      redactor: redactorOf(envSecrets(env), loadSafeConfig(project).redact),
+      redactOwn: redactorOf(envSecrets(env), loadSafeConfig(project).redact),
     };
   }
-  return latest.redactor;
+  return latest.redactOwn;
 }
 
 function redactorOf(values: string[], patterns: string[]): Redactor {
@@ -49,11 +77,10 @@ function redactorOf(values: string[], patterns: string[]): Redactor {
     JSON.stringify(value).slice(1, -1),
     encodeURIComponent(value),
   ]);
-  // Shapes first: a key that had lost a part to a pattern would no longer be recognised.
   return (text) =>
     patterns.reduce(
       withoutMatches,
-      forms.reduce((rest, form) => rest.replaceAll(form, '[redacted secret]'), redact(text)),
+      forms.reduce((rest, form) => rest.replaceAll(form, '[redacted secret]'), text),
     );
 }
 

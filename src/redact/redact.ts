@@ -1,6 +1,8 @@
 import { withoutHome } from './home';
 import { ADDRESS, type Rule, SECRETS } from './rules';
 
+export { redactRandom } from './random';
+
 /** What stands where something was taken out. */
 export const MARK = /(\[redacted [\w -]+\])/;
 
@@ -26,7 +28,7 @@ export function secretsIn(text: string): SecretSpan[] {
   return SECRETS.flatMap(({ name, pattern, unless }) =>
     Array.from(text.matchAll(pattern)).flatMap(({ 0: match, index, groups }) => {
       const kept = groups?.keep ?? '';
-      return unless?.(match.slice(kept.length), kept)
+      return unless?.(match.slice(kept.length), kept, groups ?? {})
         ? []
         : { name, start: index + kept.length, end: index + match.length };
     }),
@@ -35,7 +37,8 @@ export function secretsIn(text: string): SecretSpan[] {
 
 function apply({ name, pattern, unless }: Rule, text: string): string {
   return text.replace(pattern, (match: string, ...rest: unknown[]) => {
-    const kept = (rest.at(-1) as { keep?: string }).keep ?? '';
-    return unless?.(match.slice(kept.length), kept) ? match : `${kept}[redacted ${name}]`;
+    const groups = rest.at(-1) as Record<string, string | undefined>;
+    const kept = groups.keep ?? '';
+    return unless?.(match.slice(kept.length), kept, groups) ? match : `${kept}[redacted ${name}]`;
   });
 }

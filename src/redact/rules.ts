@@ -1,9 +1,12 @@
+import { looksRandom } from './random';
+import { isPlaceholder, isPlainPassword, isSecretValue, isSetting, readsAsCode } from './values';
+
 /** A secret's shape. Where the pattern has a group named `keep`, that much stays, so the reader knows what went. */
 export interface Rule {
   name: string;
   pattern: RegExp;
   /** Says that this match is no secret after all. */
-  unless?: (secret: string, kept: string) => boolean;
+  unless?: (secret: string, kept: string, groups: Record<string, string | undefined>) => boolean;
 }
 
 /** A token starts after a non-word character, or after an escape such as `\n` inside JSON text. */
@@ -23,6 +26,8 @@ const TOKENS = [
   '(?:npm|hf|gsk|r8|dop_v1|shpat|shpss|lin_api|sbp)_[A-Za-z0-9]{28,}',
   String.raw`(?:pypi-AgE|xai-|pplx-|hvs\.|dckr_pat_)[\w-]{24,}`,
   String.raw`SG\.[\w-]{16,}\.[\w-]{16,}`,
+  // Without its prefix, such a key would pass for a hash.
+  '(?:key|sk|[a-z]{2,10}_(?:live|test|prod|secret|key|api|pat))[-_][a-f0-9]{32,}',
   String.raw`AGE-SECRET-KEY-1\w{20,}`,
 ];
 
@@ -31,31 +36,30 @@ const SECRET_NAME =
 /** A quote, however many times it was escaped. */
 const QUOTE = String.raw`\\{0,7}["']`;
 
-/** `$TOKEN`, `${token}` and `$dbPassword` name a variable. `$ecr3t` and `$ecret!` only begin like one. */
-export const isVariable = (value: string): boolean =>
-  /^\$(?:[{(]|[A-Z_][A-Z\d_]*\b)/.test(value) ||
-  (/^\$[A-Za-z_]/.test(value) && !/^\$(?:\w+[!#%^*@]|[A-Za-z\d]*\d[a-z][A-Za-z\d]*\b)/.test(value));
+/** Any name that has one of these in it. `isSecretValue` then looks at its words, and at the value. */
+const HINTING_NAME = String.raw`(?:(?<![\w.\\-])|(?<=\\[nrt]))(?=[\w.-]{0,60}?(?:pass|pwd|secret|token|key|auth|cred|salt|sig|hmac|jwt))(?<name>[\w.-]{3,80})`;
+const QUOTED_VALUE = String.raw`(?<=["'])[^\n"'\\]{3,500}(?=${QUOTE})`;
+const BARE_VALUE = String.raw`(?<!["'])[^\s"'\\\x60&,;()<>[\]{}]{3,500}(?![^\s"'\\\x60&,;)>\]}])`;
 
-/** `$TOKEN`, `<your key>`, `***` and the like stand for a secret and are none. */
-const isPlaceholder = (value: string): boolean =>
-  isVariable(value) || /^(?:<|\{\{|\{[\w.]+\}|%\w+%|\[redacted|[*.…x]+$)/.test(value);
-
-/** `token = getToken()` and `password: string` are code or prose. A secret has a digit or a symbol in it. */
-const readsAsCode = (value: string): boolean =>
-  /^[A-Za-z_]*(?:[.?]\w*)*[`.,;:)]*$|^[\w.]+[([<]|^\d{1,5}\W*$|^[=>]/.test(value);
-
-/** `credentials: "include"` and `MAX_TOKEN=4096`. A password, though, can be any word. */
-const isSetting = (value: string, name: string): boolean =>
-  /^(?:token|credential)/i.test(name) && /^(?:[a-z-]{1,12}|\d{1,6})$/.test(value);
-
-/** `password=letmein` gives the password. `connect(password=given)` and `password=None` pass one on. */
-const isPlainPassword = (value: string, kept: string): boolean =>
-  /(?:pass|pwd|secret)\w*=$/i.test(kept) &&
-  /^[a-z]+[.;]?$/i.test(value) &&
-  !/[a-z](?:Pass|Pw|Secret)/.test(value) &&
-  !/^(?:pass(?:word|wd|phrase)?|pwd?|secret|none|null|nil|undefined|true|false|yes|value|str|string)\b/i.test(
-    value,
-  );
+/** The ways of giving a name a value, as what stands before the name, and between it and the value. */
+const ASSIGNMENTS = [
+  // `NAME=…`, `"name": …`, `env["NAME"] = …`, and in a URL's query.
+  ['', String.raw`(?:${QUOTE}\]?)?[ \t]{0,9}(?::=|=>|:(?!:)|=(?!=))[ \t]{0,9}`],
+  // With a type: `name: string = "…"`, and in Go `name string = "…"`.
+  ['', String.raw`(?:\??: ?[\w&'.<>[\]|? ]{1,40}?| string) ?= ?(?=${QUOTE})`],
+  // `{"name": "NAME", "value": …}`, and the same in YAML, XML and a command's options.
+  [
+    `(?:name|key)(?:${QUOTE})? ?[:=] ?(?:${QUOTE})?`,
+    String.raw`(?:[\s,"'\\]|(?<=\\)[nr]){1,60}\w{0,12}value(?:${QUOTE})? ?[:=] ?`,
+  ],
+  // `setenv("NAME", "…")`.
+  [String.raw`(?:set|put|define|add)\w{0,20}\(${QUOTE}`, `${QUOTE}, ?(?=${QUOTE})`],
+  // `--name …`, `ENV NAME …`, and in `.netrc`.
+  [
+    String.raw`(?:(?<![\w-])(?=--?[a-z])|${START}(?:ENV|setenv) (?=\w+_)|${START}machine \S{1,100} login \S{1,100} )`,
+    ' (?!-)',
+  ],
+];
 
 /** Programs that take a password after a short option, which means something else to other programs. */
 const PASSWORD_OPTIONS = [
@@ -84,6 +88,34 @@ export const SECRETS: readonly Rule[] = [
       String.raw`(?<keep>Authorization(?:${QUOTE})?[:=] ?(?:${QUOTE})?(?:Bearer|Basic|Token) |Bearer (?=[\w.~+/-]{0,64}\d|[\w.~+/-]{20}))[\w.~+/=-]{8,}`,
       'gi',
     ),
+  },
+  {
+    name: 'token',
+    // Under any other scheme. `Authorization: is required` is prose.
+    pattern: new RegExp(
+      String.raw`(?<keep>Authorization(?:${QUOTE})? ?(?:=>|[:=]) ?(?:${QUOTE})?[a-z][\w-]{1,20} (?:\w{1,10}=(?=\w))?)[^\s"'\\\x60,;]{8,}`,
+      'gi',
+    ),
+    unless: (value) => isPlaceholder(value) || (readsAsCode(value) && !looksRandom(value)),
+  },
+  {
+    name: 'password',
+    pattern:
+      /(?<keep>\b(?:(?:PASSWORD|(?:with|encrypted|login) password|(?:ROLE|USER|role|user) \S{1,64} password) E?|(?:IDENTIFIED|identified)(?: (?:WITH|with) \w{1,40})? (?:BY|by) )\\{0,7}(?<quote>["']))(?:(?!\\{0,7}\k<quote>)[^\n]){1,200}(?=\\{0,7}\k<quote>)/g,
+    unless: isPlaceholder,
+  },
+  {
+    name: 'password',
+    // A login with no scheme before it, as Go's MySQL driver and Oracle write one.
+    pattern:
+      /(?<keep>(?<![\w./:-])[\w.-]{1,64}:(?!\\[nrt]|\\*\/\\*\/|\w+:\w+:)|\b(?:oracle:\w+:|sqlplus )\w{1,64}\/)[^\s"'\x60]{1,200}(?=@(?:(?:tcp[46]?|unix)\(|(?:\/\/)?[A-Za-z][\w.-]{0,100}:\d{2,5}\b))/g,
+    unless: (value) => isPlaceholder(value) || value.includes('://') || value.includes('[redacted'),
+  },
+  {
+    name: 'token',
+    // In place of a URL's user, as in a Sentry DSN.
+    pattern: /(?<keep>:\\?\/\\?\/)[\w%+=-]{20,200}(?=:?@)/g,
+    unless: (value) => !/\d/.test(value) && !looksRandom(value),
   },
   {
     name: 'password',
@@ -150,7 +182,7 @@ export const SECRETS: readonly Rule[] = [
   {
     name: 'secret',
     pattern: new RegExp(
-      String.raw`(?<keep>${SECRET_NAME}[ \t]{0,9}[:=][ \t]{0,9}|--(?:password|token|api-key) )[^\s"'\\\x60]{3,}`,
+      String.raw`(?<keep>${SECRET_NAME}[ \t]{0,9}(?::(?!:)|=)[ \t]{0,9}|--(?:password|token|api-key) )[^\s"'\\\x60]{3,}`,
       'gi',
     ),
     // In `NAME=value`, as in a .env file or on a command line, any value is the secret itself.
@@ -160,12 +192,35 @@ export const SECRETS: readonly Rule[] = [
       (!/^[A-Z_]+=$/.test(kept) && readsAsCode(value) && !isPlainPassword(value, kept)) ||
       (!kept.endsWith('=') && /^-/.test(value)),
   },
+  ...ASSIGNMENTS.map(
+    ([before, between]): Rule => ({
+      name: 'secret',
+      pattern: new RegExp(
+        `(?<keep>${before}${HINTING_NAME}${between}(?:${QUOTE})?)(?:${QUOTED_VALUE}|${BARE_VALUE})`,
+        'gi',
+      ),
+      unless: (value, kept, { name = '' }) => {
+        const isLiteral = /["']$|^[A-Z\d_]+=$|[Vv]alue(?:=|: )$/.test(kept);
+        const isCode = !isLiteral && readsAsCode(value) && !(value.length >= 16 && looksRandom(value));
+        // Test runners print `PASS: TestName`.
+        return (
+          isCode ||
+          kept === 'PASS: ' ||
+          !isSecretValue(name, value, /^[A-Z\d_]+$/.test(name) && !kept.includes(' = '))
+        );
+      },
+    }),
+  ),
 ];
+
+/** git@host is an account for SSH. logo@2x.png, +page@app.svelte and getty@tty1.service are files. */
+const NO_ADDRESS =
+  /^(?:git@|\+)|\.(?:png|jpe?g|svg|webp|avif|gif|[cm]?[jt]sx?|json|s?css|html|svelte|vue|astro|ya?ml|toml|xml|txt|conf|patch|tgz|go|rb|php|service|socket|timer)$/;
 
 export const ADDRESS: Rule = {
   name: 'e-mail',
+  // Not the user of a URL or of `ssh`, nor `user@host:/path`.
   pattern:
-    /(?<![\w.+-])[\w.+-]{1,64}@(?:[A-Za-z][\w-]{0,62}\.|\d[\w-]{0,61}[A-Za-z]\.|\d{3}\.(?=[a-z]))+[A-Za-z]{2,24}\b/g,
-  // git@host is an account for SSH, and logo@2x.png is a file.
-  unless: (address) => /^git@|\.(?:png|jpe?g|svg|webp|gif|[cm]?[jt]sx?|json|css|service)$/.test(address),
+    /(?<![\w.+-]|:\\?\/\\?\/(?:[^\s/@]{1,100}[:$%])?|\b(?:ssh|sftp) (?:-\w \S{1,100} ){0,3})[\w.+-]{1,64}@(?:[A-Za-z][\w-]{0,62}\.|\d[\w-]{0,61}[A-Za-z]\.|\d{3}\.(?=[a-z]))+[A-Za-z]{2,24}\b(?!\(|:[/~])/g,
+  unless: (address) => NO_ADDRESS.test(address),
 };

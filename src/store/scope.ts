@@ -1,13 +1,17 @@
 import path from 'node:path';
-import { cleanText } from '../redact/project';
+import { cleanText, holdsSecret } from '../redact/project';
 import { KEY } from '../search/index-format';
 import type { Index } from '../search/index-reader';
 import { HeedError, messageOf } from '../state/errors';
 import { type Project, projectPath } from '../state/project';
 import type { NewEntry } from './input';
 import { locateScope } from './locate-scope';
+import { SCOPE_KEYS } from './writer';
 
-type ScopeInput = Pick<NewEntry, 'paths' | 'symbols' | 'errors' | 'when' | 'forbid' | 'supersedes'>;
+type ScopeInput = Pick<
+  NewEntry,
+  'paths' | 'symbols' | 'commands' | 'errors' | 'when' | 'forbid' | 'supersedes'
+>;
 
 /** The scope keys in the form they are stored in. Throws if one of them could never work. `cwd` is where its author stands. */
 export function checkScope<T extends ScopeInput>(
@@ -16,6 +20,11 @@ export function checkScope<T extends ScopeInput>(
   input: T,
   cwd = project.root,
 ): T {
+  const leaking = SCOPE_KEYS.find((key) => input[key]?.some((scope) => holdsSecret(project, scope)));
+  if (leaking)
+    throw new HeedError(
+      `\`${leaking}\` holds a secret, or a match of the "redact" setting. Match its shape, and leave the value out.`,
+    );
   for (const pattern of [...(input.when ?? []), ...(input.forbid ?? [])]) {
     try {
       new RegExp(pattern);

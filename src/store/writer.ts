@@ -3,7 +3,7 @@ import path from 'node:path';
 import { loadSafeConfig } from '../config/load';
 import { FORMAT } from '../config/settings';
 import { editDocument, formatDocument, parseDocument } from '../entries/frontmatter';
-import { cleanText } from '../redact/project';
+import { cleanQuote, cleanScope, cleanText } from '../redact/project';
 import { checklistFolder, draftsFolder } from '../sources/clone';
 import { unique } from '../state/collections';
 import { decodeText } from '../state/decode';
@@ -38,6 +38,14 @@ export const OWN_KEYS = [
   'line',
   'checklist',
 ];
+
+/** These are matched against the work, so they must stay as they were given. */
+export const SCOPE_KEYS = ['paths', 'symbols', 'commands', 'when', 'forbid'] as const;
+
+function cleanValue(project: Project, key: string, value: string): string {
+  if (SCOPE_KEYS.some((scope) => scope === key)) return cleanScope(project, value);
+  return key === 'evidence' ? cleanQuote(project, value) : cleanText(project, value);
+}
 
 export function createEntry(project: Project, file: string, data: Data, body: string): void {
   write(project, file, formatDocument(cleanData(project, data), cleanText(project, body)));
@@ -97,11 +105,12 @@ export function removeEntry(project: Project, file: string): void {
 }
 
 /** Names what cleaning takes out of the strings in `value`, so that the writer can be told. */
-export function redactionsIn(project: Project, value: unknown): string[] {
+export function redactionsIn(project: Project, value: unknown, key = ''): string[] {
+  if (Array.isArray(value)) return unique(value.flatMap((item) => redactionsIn(project, item, key)));
   if (value && typeof value === 'object')
-    return unique(Object.values(value).flatMap((item) => redactionsIn(project, item)));
+    return unique(Object.entries(value).flatMap(([name, item]) => redactionsIn(project, item, name)));
   if (typeof value !== 'string') return [];
-  const clean = cleanText(project, value);
+  const clean = cleanValue(project, key, value);
   const marks = Array.from(clean.matchAll(/\[redacted ([\w -]+)\]/g)).filter(
     ([mark]) => !value.includes(mark),
   );
@@ -112,12 +121,12 @@ export function redactionsIn(project: Project, value: unknown): string[] {
 }
 
 export function cleanData(project: Project, data: Data): Data {
-  const clean = (value: unknown): unknown => {
-    if (Array.isArray(value)) return value.map(clean);
-    return typeof value === 'string' ? cleanText(project, value) : value;
+  const clean = (key: string, value: unknown): unknown => {
+    if (Array.isArray(value)) return value.map((item) => clean(key, item));
+    return typeof value === 'string' ? cleanValue(project, key, value) : value;
   };
   return Object.fromEntries(
-    Object.entries(data).map(([key, value]) => [key, OWN_KEYS.includes(key) ? value : clean(value)]),
+    Object.entries(data).map(([key, value]) => [key, OWN_KEYS.includes(key) ? value : clean(key, value)]),
   );
 }
 

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { type Entry, isCatchAll, isWisdom } from '../../entries/entry';
 import { formatDocument } from '../../entries/frontmatter';
 import { portableId } from '../../entries/id';
-import { cleanText } from '../../redact/project';
+import { cleanScope, cleanText } from '../../redact/project';
 import { unique } from '../../state/collections';
 import { statOf } from '../../state/files';
 import type { Project } from '../../state/project';
@@ -45,7 +45,7 @@ export function generalise(
     );
   const clean = (text: string): string =>
     withFiles(text, (match, file) => match.slice(match.indexOf(file) + file.lastIndexOf('/') + 1));
-  const secretless = (text: string): string => cleanText(project, text);
+  const secretless = (text: string): string => cleanScope(project, text);
 
   const paths = rescope.paths ?? unique(entry.paths.flatMap(portableGlob));
   const scope = {

@@ -1,6 +1,7 @@
 import { loadSafeConfig } from '../../config/load';
 import { envFiles, envSecrets } from '../../redact/env';
 import { type SecretSpan, secretsIn } from '../../redact/redact';
+import { looksReal } from '../../redact/values';
 import type { Project } from '../../state/project';
 import { withinTime } from '../../state/time-limit';
 import { OWN_KEYS } from '../../store/writer';
@@ -8,9 +9,6 @@ import type { Fault } from './fault';
 import type { Page } from './page';
 
 const PATTERN_LIMIT_MS = 1_000;
-/** What a vendor's prefix gives away. The rest are known only by the name before them. */
-const BY_SHAPE = ['key', 'private key'];
-const MADE_UP = /example|sample|dummy|fake|your|change.?me|placeholder|x{5}|abc123|\.\.\./i;
 
 /** Finds what `record` would have redacted, less the made-up values that rules are illustrated with. */
 export class Secrets {
@@ -30,7 +28,7 @@ export class Secrets {
     const stalled: Fault[] = [];
     const sightings = [
       ...secretsIn(text)
-        .filter((one) => looksReal(one.name, text.slice(one.start, one.end)))
+        .filter((one) => isText(one) && looksReal(one.name, text.slice(one.start, one.end)))
         .map((one) => ({ ...one, name: `what looks like a ${one.name}` })),
       ...this.values.flatMap((value) => {
         const start = text.indexOf(value);
@@ -74,12 +72,4 @@ export class Secrets {
         end: index + match.length,
       }));
   }
-}
-
-/** `password = "secret123"` is an example: a word or two, and perhaps a number after them. */
-function looksReal(name: string, value: string): boolean {
-  if (MADE_UP.test(value)) return false;
-  if (BY_SHAPE.includes(name)) return name === 'key' || /[A-Za-z0-9+/]{16}/.test(value);
-  const isWords = /^[A-Za-z_.-]*\d{0,4}\W*$/.test(value) && !/(?:[a-z][A-Z][a-z]?){3}/.test(value);
-  return value.length >= 8 && !isWords && !/[\s(){}[\]<>]/.test(value);
 }
