@@ -120,7 +120,7 @@ function comparable(text: string): string {
       .toLowerCase()
       .replace(/[^\p{L}\p{N}+#]+/gu, ' '),
   );
-  return ` ${words} `.replace(/ ?([\u3040-\u9fff\uac00-\ud7af]) ?/g, '$1');
+  return ` ${words} `.replace(/ ?([\u0e00-\u109f\u1780-\u17ff\u3040-\u9fff\uac00-\ud7af]) ?/g, '$1');
 }
 
 function hitOf({ entry, section, staleness, score }: Found, terms: Set<string>): Hit {

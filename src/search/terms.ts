@@ -1,9 +1,19 @@
 import { stemmer } from 'stemmer';
 
 // Ranges, not \p{L}: compiling a Unicode property costs a hook about a millisecond.
-const LETTER = 'A-Za-z0-9\\u00c0-\\u00d6\\u00d8-\\u00f6\\u00f8-\\u1fff';
-const CJK = '\\u3040-\\u30ff\\u3400-\\u9fff\\uac00-\\ud7af';
-const TOKEN = new RegExp(`[${LETTER}]+(?:[-_][${LETTER}]+)*(?:(?:\\+\\+|#)(?![\\w+]))?|[${CJK}]+`, 'g');
+const LETTER =
+  'A-Za-z0-9\\u00c0-\\u00d6\\u00d8-\\u00f6\\u00f8-\\u0dff\\u10a0-\\u135f\\u1369-\\u177f\\u1800-\\u194f\\u1b80-\\u1fff';
+/** Kana, Bopomofo, Han, Yi and Hangul; then both halves of a Han character beyond the first plane. */
+const CJK = '[\\u3040-\\u312f\\u3400-\\ua48f\\uac00-\\ud7af]|[\\ud840-\\ud8bf][\\udc00-\\udfff]';
+/** Thai, Lao, Tibetan, Myanmar, Khmer, the Tai scripts, Balinese and Javanese, which put no spaces between words. */
+const UNSPACED = '\\u0e00-\\u109f\\u1780-\\u17ff\\u1950-\\u1b7f\\ua980-\\ua9ff\\uaa60-\\uaadf';
+const TOKEN = new RegExp(
+  `[${LETTER}]+(?:[-_][${LETTER}]+)*(?:(?:\\+\\+|#)(?![\\w+]))?|(?:${CJK})+|[${UNSPACED}]+`,
+  'g',
+);
+const STARTS_UNSPACED = `^[${UNSPACED}]`;
+/** A letter with its marks, and with the vowels that Thai and Lao write beside it. No word ends inside one. */
+const CLUSTER = '[\\u0e40-\\u0e44\\u0ec0-\\u0ec4]?[\\p{L}\\p{N}][\\p{M}\\u0e30\\u0e32\\u0eb0\\u0eb2]*';
 const PART_BREAK = /[-_]|(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})/;
 /** Anything longer is a hash or encoded data. */
 const MAX_TOKEN = 48;
@@ -25,7 +35,7 @@ export function termsOf(text: string): string[] {
   for (const token of plain.match(TOKEN) ?? []) {
     let parts = known.get(token);
     if (!parts) {
-      parts = token.charCodeAt(0) >= 0x3040 ? pairsOf(token) : wordTerms(token);
+      parts = token.charCodeAt(0) < 0x0e00 ? wordTerms(token) : scriptTerms(token);
       // A long-lived server must not remember every word it was ever asked for.
       if (known.size > 200_000) known.clear();
       known.set(token, parts);
@@ -62,13 +72,17 @@ function stem(word: string): string {
   return word.length > 2 && !/[^a-z]/.test(word) ? stemmer(word) : word;
 }
 
-/** Chinese and Japanese have no spaces, so each character and each pair of neighbours is a term. */
-function pairsOf(run: string): string[] {
-  const terms: string[] = [];
-  for (let i = 0; i < run.length; i++) {
-    // A kana on its own is a sound, not a word.
-    if (run.charCodeAt(i) >= 0x3400) terms.push(run.charAt(i));
-    if (i + 1 < run.length) terms.push(run.slice(i, i + 2));
-  }
-  return terms;
+function scriptTerms(token: string): string[] {
+  // A bare letter or a kana on its own is a sound, not a word.
+  if (token.match(STARTS_UNSPACED))
+    return withPairs(token.match(new RegExp(CLUSTER, 'gu')) ?? [], (cluster) => cluster.length > 1);
+  return token >= '\u3040' ? withPairs([...token], (char) => char >= '\u3400') : wordTerms(token);
+}
+
+/** With no spaces to show where words end, each pair of neighbours is a term, as is each unit that can be a word. */
+function withPairs(units: string[], canBeWord: (unit: string) => boolean): string[] {
+  return units.flatMap((unit, i) => [
+    ...(canBeWord(unit) ? [unit] : []),
+    ...(i + 1 < units.length ? [unit + units[i + 1]] : []),
+  ]);
 }
