@@ -114,6 +114,8 @@ export interface Answers {
     total: number;
     files: number;
     untested: number;
+    /** The dependants that no report has counts for, so that they may be tested or not. */
+    unreported: number;
     reports: string[];
   };
   unused: { symbols: CodeSymbol[]; total: number };

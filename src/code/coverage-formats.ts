@@ -20,22 +20,23 @@ export interface Report {
   sources: string[];
 }
 
-/** Reads lcov's format or Cobertura's. */
+/** Reads lcov's format or Cobertura's. Where a report is cut short, it says nothing of the file that it ends in. */
 export function readReport(text: string): Report {
   return text.trimStart().startsWith('<') ? readCobertura(text) : readLcov(text);
 }
 
 function readLcov(text: string): Report {
-  const files = text
-    .split(/^SF:/m)
-    .slice(1)
-    .map((record) => ({
-      name: record.split('\n', 1)[0]?.trim() ?? '',
-      hits: new Map(
-        Array.from(record.matchAll(/^DA:(\d+),(\d+)/gm), ([, line, hits]) => [Number(line), Number(hits)]),
-      ),
-      functions: functionsIn(record),
-    }));
+  const records = text.split(/^SF:/m).slice(1);
+  const isClosed = (record = ''): boolean => /^end_of_record/m.test(record);
+  // A report that closes none of its records is whole if its last line is.
+  const isWhole = isClosed(records.at(-1)) || (!isClosed(text) && text.endsWith('\n'));
+  const files = (isWhole ? records : records.slice(0, -1)).map((record) => ({
+    name: record.split('\n', 1)[0]?.trim() ?? '',
+    hits: new Map(
+      Array.from(record.matchAll(/^DA:(\d+),(\d+)/gm), ([, line, hits]) => [Number(line), Number(hits)]),
+    ),
+    functions: functionsIn(record),
+  }));
   return { files, sources: [] };
 }
 
@@ -72,6 +73,7 @@ function readCobertura(text: string): Report {
     // A method lies at the first line that it lists.
     method = name === 'method' && hits ? { name: attribute('name'), hits: Number(hits) } : undefined;
   }
+  if (!/<\/(?:class|coverage)>/.test(text.slice(text.lastIndexOf('<class ')))) files.pop();
   return {
     files,
     sources: Array.from(text.matchAll(/<source>([^<]*)<\/source>/g), ([, folder]) => plain(folder).trim()),

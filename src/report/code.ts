@@ -148,17 +148,23 @@ function describeTested(tested: Tested | null): string {
   return `; ${verdict}${outdated ? warning(' (changed since the report)') : ''}`;
 }
 
+function describeCoverage({ untested, unreported, reports }: Answers['impact']): string {
+  if (reports.length === 0) return 'No lcov or Cobertura report was found, so what is tested is not known.';
+  if (unreported === 0) return `${untested} untested, by ${some(reports)}`;
+  return untested > 0
+    ? `${untested} untested, by ${some(reports)}; for ${unreported} more it is not known`
+    : `For ${count(unreported, 'dependant')}, what is tested is not known: there are no counts in ${some(reports)}`;
+}
+
 export function describeImpact(impact: Answers['impact']): string[] {
-  const { symbol, coverage, dependants, total, files, untested, reports } = impact;
+  const { symbol, coverage, dependants, total, files } = impact;
   const line = (one: Dependant): string => {
     const how = one.depth === 1 ? 'direct' : `${one.depth} steps, by ${one.via.split('::').at(-1)}`;
     return `${one.name ? `${range(one)} ${one.name}` : 'top level'}: ${how}${describeTested(one.coverage)}`;
   };
   return [
     `${bold(idOf(symbol))}: ${count(total, 'dependant')} in ${count(files, 'file')}${describeTested(coverage).replace('; ', '; itself ')}`,
-    reports.length > 0
-      ? `${untested} untested, by ${some(reports)}`
-      : 'No lcov or Cobertura report was found, so what is tested is not known.',
+    describeCoverage(impact),
     ...byCertainty(dependants, line),
     ...more(dependants.length, total),
   ];

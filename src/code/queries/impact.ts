@@ -53,6 +53,7 @@ export function impact(graph: Graph, question: Question): Answer<'impact'> {
       total: dependants.length,
       files: files.length,
       untested: dependants.filter(isUntested).length,
+      unreported: dependants.filter(({ coverage }) => !coverage).length,
       reports: coverage.reports,
     },
     subjects: [symbol, ...dependants],
