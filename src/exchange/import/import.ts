@@ -19,7 +19,7 @@ import { type Json, objectOf } from '../../transcripts/values';
 import { isJsonl } from '../jsonl';
 import { JsonlImport } from '../jsonl-import';
 import type { Chat } from './chats/chat';
-import { chatsIn, holdsChats, withoutExportExtras } from './chats/exports';
+import { chatsIn, holdsChats, isManifest, isZipOfChats, withoutExportExtras } from './chats/exports';
 import { allRecordsOf } from './chats/records';
 import { isSlackDay, SlackExports } from './chats/slack-export';
 import { Converter } from './converter';
@@ -156,13 +156,17 @@ class Run {
       case undefined:
         return refuse(`heed does not import this format. ${FORMATS} Save it as one of those.`);
       case 'zip': {
-        if (item.isZipped) return refuse('it is a zip in a zip. Unpack the outer one first.');
+        if (item.isZipped) return this.innerZip(item);
         const zip = await openZip(item.path ?? (await readItem(item, LIMITS.document)));
         this.zips.push(zip);
         const items = zipItems(item, zip);
         return items.length > 0 ? this.items(items, false) : refuse('it holds no files to import.');
       }
       case 'json':
+        if (isManifest(item, textOf(head)) && !holdsChats(item, textOf(head)))
+          return refuse(
+            "if this is the manifest of Claude's export, it only lists the zips that hold the chats. Download those from the links in it, and import them.",
+          );
         if (!holdsChats(item, textOf(head)))
           return refuse('this JSON is no export of ChatGPT, Claude or Slack.');
         return this.chats(item);
@@ -174,6 +178,20 @@ class Run {
         if (this.isSource(item)) return this.skip(item.source, 'heed already reads it where it is.');
         return this.document(item, format, isNamed);
     }
+  }
+
+  /** Only a zip of chats is opened, and no zip inside it, so that nesting cannot multiply the limits. */
+  private async innerZip(item: Item): Promise<void> {
+    if (!isZipOfChats(item))
+      return this.skip(item.source, 'it is a zip in a zip. Unpack the outer one first.');
+    if (item.size > LIMITS.innerZip)
+      throw new HeedError(
+        'it is too large to read inside another zip. Unpack the outer one, and import this.',
+      );
+    const items = zipItems(item, await openZip(await readItem(item, LIMITS.innerZip)));
+    const chats = items.filter(({ name }) => formatByName(name) === 'json');
+    if (chats.length === 0) return this.skip(item.source, 'it holds no conversations.');
+    return this.items(chats, false);
   }
 
   private async document(item: Item, format: DocumentFormat, isNamed: boolean): Promise<void> {

@@ -17,6 +17,8 @@ export const LIMITS = {
   record: 100 * MB,
   /** All that is read from one zip. */
   zip: 2048 * MB,
+  /** A zip of chats inside another. It is held in memory. */
+  innerZip: 256 * MB,
   /** What one conversion may add to the process. */
   memory: 1536 * MB,
 };

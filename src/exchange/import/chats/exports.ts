@@ -10,6 +10,14 @@ import { SLACK_DAY } from './slack-export';
 
 const CONVERSATIONS = /^conversations(?:[-_ ].*)?\.json$/;
 
+/** OpenAI's privacy portal gives a zip with a page about the account, and the chats in a zip inside it. */
+export const isZipOfChats = ({ name }: Item): boolean => /(?:conversations|chatgpt).*\.zip$/i.test(name);
+
+/** Claude's export may come as a list of links to its zips. */
+export function isManifest({ name }: Item, start: string): boolean {
+  return /^manifest-.*\.json$/.test(name) || /"data_files"[\s\S]*"export_url"/.test(start);
+}
+
 /** Whether a JSON file holds ChatGPT's or Claude's conversations or projects. */
 export function holdsChats(item: Item, start: string): boolean {
   return (
@@ -51,10 +59,16 @@ export function withoutExportExtras(items: Item[]): Item[] {
       .map(folderOf)
       .filter((folder) => has(folder, 'chat.html', 'user.json', 'users.json', 'org_users.json')),
   );
+  const portals = items.filter(isZipOfChats).flatMap((item) => {
+    const folder = folderOf(item);
+    if (path.posix.basename(folder) === 'User Online Activity') return path.posix.dirname(folder);
+    return has(folder, 'report.html', 'chat.html') && item.isZipped ? folder : [];
+  });
+  for (const folder of portals) roots.add(folder);
   return items.filter((item) => {
     const root = [...roots].find((folder) => folder === '.' || item.identity.startsWith(`${folder}/`));
     if (root === undefined) return true;
     const isProject = /^projects(?:\/[^/]+)?\.json$/.test(path.posix.relative(root, item.identity));
-    return CONVERSATIONS.test(item.name) || SLACK_DAY.test(item.name) || isProject;
+    return CONVERSATIONS.test(item.name) || SLACK_DAY.test(item.name) || isProject || isZipOfChats(item);
   });
 }
