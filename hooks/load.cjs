@@ -41,6 +41,7 @@ function compile() {
     'why-start',
     'why',
     'parse',
+    'charset',
     'code',
   ]) {
     const file = compiledFile(name);

@@ -1,6 +1,7 @@
 // Bundles src/ into dist/. Run it through `npm run build`, which passes the sources' hash.
 import fs from 'node:fs';
 import path from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { compile } from '../hooks/load.cjs';
@@ -38,6 +39,37 @@ const parseOnDemand = {
     })),
 };
 
+const charsetOnDemand = {
+  name: 'charset-on-demand',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^\.\/charset$/ }, () => ({
+      path: path.resolve('src/state/charset-on-demand.ts'),
+      sideEffects: false,
+    })),
+};
+
+/**
+ * jschardet also names each text's language, which heed never asks for, and unpacks a megabyte of models to do so.
+ * Without that step only a file in a legacy encoding needs them, so they wait in files of their own.
+ */
+const charsetModels = new Map();
+const modelsOnDemand = {
+  name: 'models-on-demand',
+  setup(bundler) {
+    bundler.onLoad({ filter: /jschardet.build.pipeline.language\.js$/ }, () => ({
+      contents: 'export const fillLanguages = (bytes, results) => results;',
+    }));
+    bundler.onLoad({ filter: /jschardet.build.models.\w+\.bin\.js$/ }, async ({ path: file }) => {
+      const name = `charsets/${path.basename(file, '.bin.js')}.gz`;
+      charsetModels.set(name, gzipSync((await import(pathToFileURL(file))).readBytes(), { level: 4 }));
+      return {
+        contents: `export const readBytes = () =>
+          new Uint8Array(require('node:zlib').gunzipSync(require('node:fs').readFileSync(__dirname + '/${name}')));`,
+      };
+    });
+  },
+};
+
 const FOR_NODE = {
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
@@ -57,7 +89,7 @@ const FOR_NODE = {
   lineLimit: 200,
   legalComments: 'none',
   define: { HEED_BUILD: JSON.stringify(stamp), HEED_VERSION: JSON.stringify(version) },
-  plugins: [withoutEsprima, builtInsOnce],
+  plugins: [withoutEsprima, builtInsOnce, charsetOnDemand, modelsOnDemand],
   metafile: true,
   write: false,
 };
@@ -85,6 +117,7 @@ const building = Promise.all([
       cli: 'src/cli/main.ts',
       'why-start': 'src/cli/why-start.ts',
       parse: 'src/entries/parse.ts',
+      charset: 'src/state/charset.ts',
       mcp: 'src/mcp/server.ts',
       import: 'src/exchange/import/import.ts',
       convert: 'src/exchange/import/convert/worker.ts',
@@ -145,6 +178,8 @@ const SQLITE = 'node-sqlite3-wasm.wasm';
 write(`dist/${SQLITE}`, fs.readFileSync(`node_modules/node-sqlite3-wasm/dist/${SQLITE}`));
 // PDF.js needs these to read Chinese, Japanese and Korean fonts.
 fs.cpSync('node_modules/pdfjs-dist/cmaps', 'dist/cmaps', { recursive: true });
+fs.mkdirSync('dist/charsets', { recursive: true });
+for (const [name, bytes] of charsetModels) write(`dist/${name}`, bytes);
 fs.mkdirSync('dist/grammars', { recursive: true });
 const pack = (name, file) =>
   write(`dist/grammars/${name}.wasm.gz`, gzipSync(fs.readFileSync(file), { level: 4 }));

@@ -14,7 +14,7 @@ import { termsOf } from '../search/terms';
 import { type Weights, weigh } from '../search/weights';
 import type { SourceFile } from '../sources/discover';
 import type { Stated } from '../sources/messages';
-import { decodeText } from '../state/decode';
+import { decodeText, describeDoubt, detectEncoding } from '../state/decode';
 import { messageOf } from '../state/errors';
 import { hashText, oneLine } from '../state/text';
 import type { Carried } from './carried';
@@ -48,7 +48,9 @@ export function analyse({ path, place }: Pick<SourceFile, 'path' | 'place'>): An
     problems: [{ file: place.file, cause, fix }],
   });
   try {
-    const text = decodeText(fs.readFileSync(path));
+    const bytes = fs.readFileSync(path);
+    const encoding = detectEncoding(bytes);
+    const text = decodeText(bytes, encoding);
     if (text === undefined)
       return skipped('skipped: it is binary, not markdown', 'Save it as text, or remove it.');
     if (holdsConflict(text)) {
@@ -60,6 +62,14 @@ export function analyse({ path, place }: Pick<SourceFile, 'path' | 'place'>): An
     const { own, digests, isBlock, faults } = splitExported(text);
     const { entry, sections, fences, problems } = parseEntry(own, place);
     problems.push(...faults.map((fault) => ({ file: place.file, ...fault })));
+    const doubt = describeDoubt(bytes, encoding);
+    if (doubt)
+      problems.push({
+        file: place.file,
+        cause: doubt,
+        fix: 'Check its text, and save it as UTF-8.',
+        isGuess: encoding !== 'utf-8',
+      });
     // A new context has no language yet, so "always, for Rust" becomes a scope of Rust files.
     if (entry.always && entry.languages.length > 0) {
       Object.assign(entry, {

@@ -1,5 +1,5 @@
 import { count } from '../state/text';
-import type { Finding, Lint } from '../upkeep/lint/lint';
+import { type Finding, isFailing, type Lint } from '../upkeep/lint/lint';
 import { annotation } from './github';
 import { good, warning } from './style';
 
@@ -16,7 +16,13 @@ export function describeLint(lint: Lint): string {
 export function annotateLint(lint: Lint): string {
   return [
     ...lint.findings.map(({ rule, file, line, cause, fix }) =>
-      annotation({ level: 'error', file, line, title: `heed lint: ${rule}`, message: `${cause}. ${fix}` }),
+      annotation({
+        level: isFailing({ rule }) ? 'error' : 'warning',
+        file,
+        line,
+        title: `heed lint: ${rule}`,
+        message: `${cause}. ${fix}`,
+      }),
     ),
     ...lint.unwritten.map((message) => annotation({ level: 'warning', message })),
     verdictOf(lint),

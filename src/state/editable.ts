@@ -1,4 +1,4 @@
-import { utf16Of } from './decode';
+import { detectUnicode } from './decode';
 
 /** A person's file as text to change. Encoding that text unchanged gives back every byte. */
 export interface Editable {
@@ -10,7 +10,8 @@ export interface Editable {
 }
 
 export function editable(bytes: Buffer): Editable {
-  const wide = bytes.length % 2 === 0 ? utf16Of(bytes) : undefined;
+  const unicode = detectUnicode(bytes);
+  const wide = bytes.length % 2 === 0 && unicode !== 'utf-8' ? unicode : undefined;
   const isLegacy = !wide && !Buffer.from(bytes.toString()).equals(bytes);
   const encoding = wide ? 'utf16le' : isLegacy ? 'latin1' : 'utf8';
   const ordered = (buffer: Buffer): Buffer => (wide === 'utf-16be' ? Buffer.from(buffer).swap16() : buffer);

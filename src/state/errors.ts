@@ -11,6 +11,8 @@ export interface Problem {
   fix: string;
   /** Set if heed is off or partly off because of it: what it cannot use. */
   outage?: 'git' | 'settings' | 'store';
+  /** The file was read whole, in a legacy encoding that heed had to guess. */
+  isGuess?: boolean;
 }
 
 export function messageOf(error: unknown): string {

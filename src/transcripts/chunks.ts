@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { detectUnicode } from '../state/decode';
 
 const CHUNK_BYTES = 64 * 1024;
 /** A larger record is an image or a dump, and is passed over so that memory stays bounded. */
@@ -10,8 +11,9 @@ export function* readChunks(file: string): Generator<Buffer> {
   try {
     const chunk = Buffer.alloc(CHUNK_BYTES);
     let size = fs.readSync(fd, chunk);
-    const encoding = wideEncodingOf(chunk);
-    const decoder = encoding && new TextDecoder(encoding);
+    // PowerShell's `>` writes UTF-16.
+    const encoding = detectUnicode(chunk.subarray(0, size));
+    const decoder = encoding !== 'utf-8' && new TextDecoder(encoding);
     for (; size > 0; size = fs.readSync(fd, chunk)) {
       const raw = chunk.subarray(0, size);
       const bytes = decoder ? Buffer.from(decoder.decode(raw, { stream: true })) : raw;
@@ -22,13 +24,6 @@ export function* readChunks(file: string): Generator<Buffer> {
   } finally {
     fs.closeSync(fd);
   }
-}
-
-/** PowerShell's `>` writes UTF-16. Without a byte order mark, the opening brace shows the order. */
-function wideEncodingOf(start: Buffer): string | undefined {
-  const mark = start.readUInt16BE();
-  if (mark === 0xfffe || mark === 0x7b00) return 'utf-16le';
-  return mark === 0xfeff || mark === 0x007b ? 'utf-16be' : undefined;
 }
 
 /** The bytes of a record that began in an earlier chunk. */

@@ -1,6 +1,6 @@
 import path from 'node:path';
+import { detectUnicode } from '../../state/decode';
 import { isJsonl } from '../jsonl';
-import { utf16Of } from './encoding';
 import type { Item } from './item';
 
 export type Format = 'markdown' | 'text' | 'html' | 'pdf' | 'docx' | 'zip' | 'json' | 'jsonl';
@@ -47,5 +47,5 @@ export function formatOf(item: Item, head: Buffer): Format | undefined {
 
 /** The start of a file, good enough to look for ASCII in. */
 export function textOf(head: Buffer): string {
-  return new TextDecoder(utf16Of(head) ?? 'utf-8').decode(head);
+  return new TextDecoder(detectUnicode(head)).decode(head);
 }

@@ -10,6 +10,7 @@ export const RULES = [
   'always',
   'secret',
   'stale',
+  'encoding',
 ] as const;
 
 export type LintRule = (typeof RULES)[number];

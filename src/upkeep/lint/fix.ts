@@ -4,7 +4,7 @@ import { HeedError } from '../../state/errors';
 import type { Project } from '../../state/project';
 import { withStoreLock } from '../../store/lock';
 import { mendEntry } from '../../store/writer';
-import { type Finding, type Found, inspect, type Lint, type LintSettings } from './lint';
+import { type Finding, type Found, inspect, isFailing, type Lint, type LintSettings } from './lint';
 import type { Page } from './page';
 
 /** One fix can uncover another, as when a mistyped key names a file that has moved. */
@@ -21,7 +21,7 @@ export function lintAndFix(project: Project, index: Index, settings: LintSetting
         ...finding,
         fixable: finding.fixable && !unwritten.has(finding.file),
       }));
-      return { ok: findings.length === 0, checked, findings, fixed, unwritten: [...unwritten.values()] };
+      return { ok: !findings.some(isFailing), checked, findings, fixed, unwritten: [...unwritten.values()] };
     }
     withStoreLock(project, () => mend(project, due, fixed, unwritten));
   }

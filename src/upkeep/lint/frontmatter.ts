@@ -9,10 +9,11 @@ import type { Page } from './page';
 
 /** What the index could not read, placed in its file. `isLinked` says whether another entry names an id. */
 export function faultOfProblem(
-  { cause, fix }: Problem,
+  { cause, fix, isGuess }: Problem,
   page: Page | undefined,
   isLinked: (id: string) => boolean,
 ): Fault {
+  if (isGuess) return { rule: 'encoding', cause, fix };
   if (!page) return { rule: 'unreadable', cause, fix };
   if (cause.includes('has the same id')) {
     const id = page.entry?.id ?? '';

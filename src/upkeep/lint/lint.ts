@@ -57,11 +57,14 @@ export interface Found {
   edits?: Edit[];
 }
 
+/** A file in a legacy encoding is most likely read right, so it is named and fails no build. */
+export const isFailing = ({ rule }: Pick<Finding, 'rule'>): boolean => rule !== 'encoding';
+
 /** Finds faults in this repository's own entries. It changes nothing. */
 export function lint(project: Project, index: Index, settings: LintSettings): Lint {
   const { checked, found } = inspect(project, index, settings);
   return {
-    ok: found.length === 0,
+    ok: !found.some(({ finding }) => isFailing(finding)),
     checked,
     findings: found.map(({ finding }) => finding),
     fixed: [],

@@ -1,7 +1,7 @@
 import { JSONParser } from '@streamparser/json';
+import { detectUnicode } from '../../../state/decode';
 import { HeedError } from '../../../state/errors';
 import { type Json, objectOf } from '../../../transcripts/values';
-import { utf16Of } from '../encoding';
 import { type Item, refuseItemAbove } from '../item';
 import { LIMITS, sizeOf } from '../limits';
 
@@ -17,7 +17,7 @@ export async function* recordsOf(item: Item, onBytes?: (done: number) => void): 
       `it is corrupt: its JSON is broken or cut short${records > 0 ? ` after record ${records}` : ''}. Get a new copy of it.`,
     );
   for await (const chunk of await item.open()) {
-    decoder ??= new TextDecoder(utf16Of(chunk) ?? 'utf-8');
+    decoder ??= new TextDecoder(detectUnicode(chunk));
     const text = decoder.decode(chunk, { stream: true });
     if (!parser && text.trim()) {
       const paths = [text.trimStart().startsWith('[') ? '$.*' : '$'];
