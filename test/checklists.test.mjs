@@ -303,7 +303,9 @@ describe('upkeep', () => {
 
   test('a line that was reworded keeps its words, and still counts its sessions', () => {
     const { box, line } = taughtShop();
-    box.heed('revise', line.id, '--title', 'Always write ===.', '--body', 'Also for null.');
+    box.heed('revise', line.id, '--title', 'Always write ===.');
+    expect(sentToNext(box).read).toMatch(/\n- Always write ===\.$/);
+    box.heed('revise', line.id, '--body', 'Also for null.');
     pastSession(box, ...breakRule('isNone'));
     expect(learn(box)).toMatchObject([{ id: line.id, sessions: 3 }]);
     expect(sentToNext(box).read).toMatch(/\n- Always write ===\. Also for null\.$/);

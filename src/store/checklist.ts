@@ -87,15 +87,20 @@ function writeLine(
     updateEntry(project, file, Object.fromEntries(changes), isReworded ? undefined : () => body);
 }
 
-/** Copies a line into the store, as an entry that takes its place in every clone. */
-export function shareLine(project: Project, { id, file, kind, line }: IndexedEntry): Written {
-  const { checklist, weight } = line ?? {};
-  const { data, body } = readLine(path.resolve(project.root, file));
-  if (checklist === REQUESTS)
+export function requireShareable(project: Project, { id, file, source, status, line }: IndexedEntry): void {
+  if (source !== 'checklist')
+    throw new HeedError(
+      `${file} is no line of this clone's checklists. \`heed commit\` shares what is in the store.`,
+    );
+  if (status === 'superseded')
+    throw new HeedError(
+      `${id} is already shared. \`heed list --source checklist\` shows the entry that took its place.`,
+    );
+  if (line?.checklist === REQUESTS)
     throw new HeedError(
       `${id} quotes the person, and is unconfirmed. Record it as a pattern, with a scope and "drafts": ["${id}"].`,
     );
-  if (String(data.local) === 'true')
+  if (String(readLine(path.resolve(project.root, file)).data.local) === 'true')
     throw new HeedError(
       `${id} is about what this machine has installed, so it stays here. If it holds for the team, record it as an entry.`,
     );
@@ -103,6 +108,12 @@ export function shareLine(project: Project, { id, file, kind, line }: IndexedEnt
     throw new HeedError(
       '"share" is "private" here, so heed shares nothing. `heed init --share manual` changes that.',
     );
+}
+
+/** Copies a line into the store, as an entry that takes its place in every clone. */
+export function shareLine(project: Project, { id, file, kind, line }: IndexedEntry): Written {
+  const { checklist, weight } = line ?? {};
+  const { data, body } = readLine(path.resolve(project.root, file));
   // An id of its own, since two branches that share the same line would otherwise conflict.
   const [sharedId, title, created] = [newId(), String(data.title), today()];
   const shared = entryFile(project, kind, title, created, sharedId);

@@ -5,7 +5,7 @@ import { requireEntry } from '../search/read';
 import { citationsOf, followed } from '../staleness/citation';
 import { HeedError, UsageError } from '../state/errors';
 import { type Project, requireOptedIn } from '../state/project';
-import { shareLine } from './checklist';
+import { requireShareable, shareLine } from './checklist';
 import { parseInput, type Revision, reviseSchema } from './input';
 import { findHidden } from './known';
 import { withStoreLock } from './lock';
@@ -71,25 +71,20 @@ function reviseOne(project: Project, input: unknown, cwd?: string): Revised {
     throw new HeedError(
       `${file} has a format, kind or status that this version does not know. Edit the file itself, or update heed.`,
     );
-  if (share && !drop && source !== 'checklist')
-    throw new HeedError(
-      `${file} is no line of this clone's checklists. \`heed commit\` shares what is in the store.`,
-    );
-  if (share && entry.status === 'superseded')
-    throw new HeedError(
-      `${entry.id} is already shared. \`heed list --source checklist\` shows the entry that took its place.`,
-    );
   if (source === 'checklist' && changed.some((key) => SCOPING.test(key)))
     throw new HeedError(
       `${entry.id} is sent with its checklist, and has no scope. Record an entry with that scope and "drafts": ["${entry.id}"].`,
     );
   if (drop && !isUnconfirmed(entry))
     throw new HeedError(`${file} is no draft. Set its status to resolved, or delete the file.`);
+  if (share && !drop) requireShareable(project, entry);
   if (drop) removeEntry(project, file);
   else if (changed.some((key) => key !== 'shared')) {
     const verification =
       changed.some((key) => VERIFYING.test(key)) && reverify(new Tree(project), entry, given, confirm);
-    updateEntry(project, file, { ...changes, ...verification }, body ? () => body : undefined);
+    // A line's example was chosen for its old words, and may say the opposite of the new ones.
+    const text = body ?? (entry.line && given.title ? '' : undefined);
+    updateEntry(project, file, { ...changes, ...verification }, text === undefined ? undefined : () => text);
   }
   const written = share && !drop ? shareLine(project, entry) : { id: entry.id, file };
   const hides = drop ? [] : findHidden(index, given.supersedes);
