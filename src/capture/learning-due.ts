@@ -1,3 +1,4 @@
+import { findOffSwitch } from '../config/glance';
 import fs from 'node:fs';
 import { attempt, writeAtomic } from '../state/files';
 import { startDetached } from '../state/plugin';
@@ -9,7 +10,7 @@ import { removeOwn } from '../state/remove';
 const dueFile = (project: GitProject): string => clonePath(project, 'learning-due');
 
 export function noteLearningDue(project: GitProject): void {
-  if (!fs.existsSync(dueFile(project))) attempt(() => writeAtomic(dueFile(project), ''));
+  if (!fs.existsSync(dueFile(project)) && !findOffSwitch(project)) attempt(() => writeAtomic(dueFile(project), ''));
 }
 
 export function takeLearningDue(project: GitProject): void {
@@ -17,5 +18,5 @@ export function takeLearningDue(project: GitProject): void {
 }
 
 export function learnInBackground(project: GitProject): void {
-  if (fs.existsSync(dueFile(project))) startDetached(project.root, ['capture', '--checklists']);
+  if (fs.existsSync(dueFile(project)) && !findOffSwitch(project)) startDetached(project.root, ['capture', '--checklists']);
 }

@@ -1,3 +1,4 @@
+import { findOffSwitch } from '../config/glance';
 import fs from 'node:fs';
 import path from 'node:path';
 import { reflogStamp } from '../git/reflog';
@@ -38,7 +39,7 @@ export function watchedSince(project: GitProject): number {
 /** Remembers where a session's transcript is, for a commit that is made after it has ended. */
 export function noteSession(project: GitProject, id: string, transcript: string): void {
   const file = path.join(sessionsFolder(project), safeName(id));
-  if (!transcript || (fs.existsSync(file) && readText(file) === transcript)) return;
+  if (!transcript || (fs.existsSync(file) && readText(file) === transcript) || findOffSwitch(project)) return;
   watchedSince(project);
   // Half a path would do no harm: a transcript is also found by its session's id.
   if (!attempt(() => fs.writeFileSync(file, transcript))) attempt(() => writeAtomic(file, transcript));
@@ -56,9 +57,10 @@ export function forgetSighting(project: GitProject, sha: string): void {
   removeOwn(project, worktreePath(project, 'sightings', `${safeName(sha)}.json`));
 }
 
+/** While heed is switched off, no move counts. */
 export function headHasMoved(project: GitProject): boolean {
   const stamp = reflogStamp(project);
-  return stamp !== 0 && readText(worktreePath(project, 'reflog')) !== String(stamp);
+  return stamp !== 0 && readText(worktreePath(project, 'reflog')) !== String(stamp) && !findOffSwitch(project);
 }
 
 export function noteCaughtUp(project: GitProject, stamp: number): void {

@@ -41,3 +41,10 @@ export function sharesWithNextCommit(project: Project): boolean {
   const { clone, person } = configFiles(project);
   return findSetting([clone, person], 'share')?.value === 'next-commit';
 }
+
+/** The settings file that switches heed off here, if one does. */
+export function findOffSwitch(project: Project): string | undefined {
+  const files = configFiles(project);
+  const setting = findSetting([files.clone, files.person, files.project], 'enabled');
+  return setting?.value === false ? setting.file : undefined;
+}

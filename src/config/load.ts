@@ -86,6 +86,7 @@ export function loadConfig(project: Project): Config {
   const ownFolders = personal.flatMap(({ values }) => values.sources ?? []);
   return {
     settings: {
+      ...((own.enabled ?? shared.enabled) === false && { enabled: false }),
       hold: own.hold ?? shared.hold ?? DEFAULTS.hold,
       ask: own.ask ?? shared.ask ?? DEFAULTS.ask,
       share: own.share ?? DEFAULTS.share,

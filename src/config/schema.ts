@@ -50,6 +50,7 @@ const pattern = () =>
 
 export const SHAPE = {
   format: () => z.int().min(1),
+  enabled: () => z.boolean(),
   hold: () => z.enum(['scoped', 'all', 'never']),
   ask: () => z.enum(['moments', 'commits', 'never']),
   share: () => z.enum(SHARES),

@@ -12,6 +12,8 @@ export const TRANSCRIPTS = ['off', 'notes'] as const;
 export type Transcripts = (typeof TRANSCRIPTS)[number];
 
 export interface Settings {
+  /** Present only while heed is switched off. */
+  enabled?: false;
   hold: 'scoped' | 'all' | 'never';
   ask: 'moments' | 'commits' | 'never';
   share: (typeof SHARES)[number];

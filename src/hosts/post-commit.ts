@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { learnInBackground, noteLearningDue } from '../capture/learning-due';
 import { noteSighting, sessionsFolder } from '../capture/notice';
-import { sharesWithNextCommit } from '../config/glance';
+import { findOffSwitch, sharesWithNextCommit } from '../config/glance';
 import { resolveCommit } from '../git/commits';
 import { uncommittedFiles } from '../git/work-tree';
 import { attempt, safeName, sleep } from '../state/files';
@@ -33,7 +33,7 @@ function mayStage(project: GitProject): boolean {
 // git's post-commit hook starts this in the background, with the hash of the new commit. Its pre-commit hook asks `may-stage`.
 attempt(() => {
   const project = findProject(process.cwd());
-  if (!project || !isGit(project) || !isOptedIn(project)) return;
+  if (!project || !isGit(project) || !isOptedIn(project) || findOffSwitch(project)) return;
   if (process.argv[2] === 'may-stage') return writeStdout(mayStage(project) ? 'yes' : 'no');
   failOpen(project, 'post-commit', () => {
     const sha = /^[0-9a-f]{40,64}$/.exec(process.argv[2] ?? '')?.[0] ?? resolveCommit(project.root, 'HEAD');

@@ -1,3 +1,4 @@
+import { findOffSwitch } from '../config/glance';
 import fs from 'node:fs';
 import path from 'node:path';
 import { OutdatedIndexError } from '../inject/deliver';
@@ -20,19 +21,22 @@ const LARGE_STORE = 300;
 /**
  * Runs `use` on a current index, loading the indexer only if a stamp says that a source changed.
  * With `later`, a large index is used as it is, and brought up to date in the background.
- * Undefined while a large first build is still under way.
+ * Undefined while a large first build is still under way, or heed is switched off.
  */
 export function withIndex<T>(
   project: Project,
   check: Check | 'thorough' | 'later',
   use: (index: Index) => T,
 ): T | undefined {
-  const work = (index: Index): T => {
-    const { outage } = index.meta;
+  const work = (index: Index): T | undefined => {
+    const { outage, settings } = index.meta;
+    if (settings.enabled === false) return undefined;
     if (outage?.outage) noteOutage(outage.outage, `${outage.file}: ${outage.cause}. ${outage.fix}`);
     return use(index);
   };
   const refreshed = (): T | undefined => {
+    // Only here are the settings read. While they are unchanged, the index says the same at no cost.
+    if (findOffSwitch(project)) return undefined;
     heavy().followEdits(project);
     const index = heavy().refreshIndexSoon(project);
     if (!index) return undefined;

@@ -1,3 +1,4 @@
+import { findOffSwitch } from '../config/glance';
 import { type CallToolResult, McpServer } from '@modelcontextprotocol/server';
 import { StdioServerTransport } from '@modelcontextprotocol/server/stdio';
 import * as z from 'zod';
@@ -20,7 +21,7 @@ import {
 import { describeWhy } from '../report/why';
 import { readEntry } from '../search/read';
 import { statusOf } from '../setup/status';
-import { explainError, messageOf } from '../state/errors';
+import { HeedError, explainError, messageOf } from '../state/errors';
 import { VERSION } from '../state/plugin';
 import { findProject, type Project, projectPath, requireGit, requireProject } from '../state/project';
 import { followEdits } from '../store/copies';
@@ -74,9 +75,12 @@ function createServer(home: string): McpServer {
     server.registerTool(name, config, async (input): Promise<CallToolResult> => {
       try {
         const { cwd = home, session } = callerSchema.parse(input);
+        const project = requireProject(cwd);
+        const offSwitch = findOffSwitch(project);
+        if (offSwitch) throw new HeedError(`heed is switched off here, in ${offSwitch}. Go on without it.`);
         return {
           content: [
-            { type: 'text', text: await tool.run(tool.input.parse(input), requireProject(cwd), session) },
+            { type: 'text', text: await tool.run(tool.input.parse(input), project, session) },
           ],
         };
       } catch (error) {
@@ -184,12 +188,14 @@ function createServer(home: string): McpServer {
 
 /** Serves until the client closes standard input. */
 export async function serve(home: string): Promise<void> {
-  const project = findProject(home);
+  const found = findProject(home);
+  const project = found && !findOffSwitch(found) ? found : undefined;
   const stopWatching =
     project &&
     watchSources(
       project,
       (index) => {
+        if (index.meta.settings.enabled === false) return;
         followEdits(project);
         encodeInBackground(project, index);
       },

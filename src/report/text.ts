@@ -113,8 +113,9 @@ export function describeStatus(status: Status): string {
     Object.entries(counts)
       .map(([key, n]) => name(key, n))
       .join(', ');
+  const mode = initialised ? '' : ' (advice only; `heed init` turns on holds and capture)';
   const rows = [
-    ['Project', initialised ? root : `${root} (advice only; \`heed init\` turns on holds and capture)`],
+    ['Project', root + (settings.enabled === false ? ' (switched off; `heed doctor` says where)' : mode)],
     [
       'Entries',
       entries > 0 ? tally(kinds, (kind, n) => count(n, kind)) : 'none yet; patterns go in .heed/patterns/',

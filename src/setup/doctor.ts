@@ -1,3 +1,4 @@
+import { findOffSwitch } from '../config/glance';
 import type { Problem } from '../config/settings';
 import { distilStatus } from '../distil/status';
 import { unlessGitFails } from '../git/failure';
@@ -48,10 +49,12 @@ export function diagnose(project: Project): Diagnosis {
   const outages: Problem[] = [];
   const withGit = (check: () => Finding[]): Finding[] => unlessGitFails(outages, check) ?? [];
   const entries = withGit(() => checkEntries(project, outages));
+  const offSwitch = findOffSwitch(project);
   const findings = [
+    ...(offSwitch ? [describeOffSwitch(offSwitch)] : []),
     ...withGit(() => checkGit(project)),
     checkState(project, hooks),
-    ...withGit(() => (outages.some(({ outage }) => outage === 'store') ? [] : checkSetUp(project))),
+    ...withGit(() => (offSwitch || outages.some(({ outage }) => outage === 'store') ? [] : checkSetUp(project))),
     ...withGit(() => (isGit(project) ? checkAgents(project) : [])),
     ...outages.map(describeProblem),
     ...entries,
@@ -60,6 +63,14 @@ export function diagnose(project: Project): Diagnosis {
     ...checkDistillation(project),
   ];
   return { ok: findings.every(({ level }) => level !== 'problem'), findings, hooks };
+}
+
+function describeOffSwitch(file: string): Finding {
+  return {
+    level: 'note',
+    message: 'heed is switched off here: its hooks and tools do nothing.',
+    fix: `To switch it on, remove "enabled" from ${file}.`,
+  };
 }
 
 function describeProblem({ file, cause, fix }: Problem): Finding {
