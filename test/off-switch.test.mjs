@@ -55,7 +55,8 @@ test("the clone's word beats the person's, and that the project's", () => {
 
 test('no title or file name drives the terminal through a hook', () => {
   const box = shop({
-    '.heed/patterns/a.md': '---\ntitle: "Clear \\e[2J\\x9b\\u202e it"\npaths: [src/**]\n---\nRing \x07 twice.\n',
+    '.heed/patterns/a.md':
+      '---\ntitle: "Clear \\e[2J\\x9b\\u202e it"\npaths: [src/**]\n---\nRing \x07 twice.\n',
     '.heed/patterns/\x1b]0;b.md': Buffer.from([0x89, 0x50, 0, 0, 1]),
   });
   const session = sessionIn(box);

@@ -1,5 +1,5 @@
-import { findOffSwitch } from '../config/glance';
 import fs from 'node:fs';
+import { findOffSwitch } from '../config/glance';
 import { attempt, writeAtomic } from '../state/files';
 import { startDetached } from '../state/plugin';
 import { clonePath, type GitProject } from '../state/project';
@@ -10,7 +10,8 @@ import { removeOwn } from '../state/remove';
 const dueFile = (project: GitProject): string => clonePath(project, 'learning-due');
 
 export function noteLearningDue(project: GitProject): void {
-  if (!fs.existsSync(dueFile(project)) && !findOffSwitch(project)) attempt(() => writeAtomic(dueFile(project), ''));
+  if (!fs.existsSync(dueFile(project)) && !findOffSwitch(project))
+    attempt(() => writeAtomic(dueFile(project), ''));
 }
 
 export function takeLearningDue(project: GitProject): void {
@@ -18,5 +19,6 @@ export function takeLearningDue(project: GitProject): void {
 }
 
 export function learnInBackground(project: GitProject): void {
-  if (fs.existsSync(dueFile(project)) && !findOffSwitch(project)) startDetached(project.root, ['capture', '--checklists']);
+  if (fs.existsSync(dueFile(project)) && !findOffSwitch(project))
+    startDetached(project.root, ['capture', '--checklists']);
 }

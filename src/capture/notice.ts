@@ -1,6 +1,6 @@
-import { findOffSwitch } from '../config/glance';
 import fs from 'node:fs';
 import path from 'node:path';
+import { findOffSwitch } from '../config/glance';
 import { reflogStamp } from '../git/reflog';
 import { attempt, readJsonFolder, readText, safeName, writeAtomic, writeJson } from '../state/files';
 import { clonePath, type GitProject } from '../state/project';
@@ -60,7 +60,9 @@ export function forgetSighting(project: GitProject, sha: string): void {
 /** While heed is switched off, no move counts. */
 export function headHasMoved(project: GitProject): boolean {
   const stamp = reflogStamp(project);
-  return stamp !== 0 && readText(worktreePath(project, 'reflog')) !== String(stamp) && !findOffSwitch(project);
+  return (
+    stamp !== 0 && readText(worktreePath(project, 'reflog')) !== String(stamp) && !findOffSwitch(project)
+  );
 }
 
 export function noteCaughtUp(project: GitProject, stamp: number): void {

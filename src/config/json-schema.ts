@@ -12,7 +12,9 @@ const WRITTEN: Record<keyof typeof SHAPE, z.ZodType> = {
   format: SHAPE.format()
     .default(FORMAT)
     .describe('The format of the store. A later one is read, and never written.'),
-  enabled: SHAPE.enabled().default(true).describe('With false, hooks and tools do nothing here. Commands still work.'),
+  enabled: SHAPE.enabled()
+    .default(true)
+    .describe('With false, hooks and tools do nothing here. Commands still work.'),
   hold: SHAPE.hold()
     .default(DEFAULTS.hold)
     .describe('Which entries hold a write or a command until they have been seen.'),

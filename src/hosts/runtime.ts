@@ -1,6 +1,6 @@
-import { findOffSwitch } from '../config/glance';
 import fs from 'node:fs';
 import path from 'node:path';
+import { findOffSwitch } from '../config/glance';
 import { OutdatedIndexError } from '../inject/deliver';
 import { type Check, openCurrent, openStored } from '../search/index-files';
 import type { Index } from '../search/index-reader';

@@ -1,9 +1,9 @@
-import { findOffSwitch } from '../config/glance';
 import { type CallToolResult, McpServer } from '@modelcontextprotocol/server';
 import { StdioServerTransport } from '@modelcontextprotocol/server/stdio';
 import * as z from 'zod';
 import { checkAgainstTranscript } from '../capture/evidence';
 import { indexCodeSoon } from '../code/background';
+import { findOffSwitch } from '../config/glance';
 import { KINDS } from '../entries/entry';
 import { why } from '../history/why';
 import { refreshIndex } from '../indexer/refresh';
@@ -21,7 +21,7 @@ import {
 import { describeWhy } from '../report/why';
 import { readEntry } from '../search/read';
 import { statusOf } from '../setup/status';
-import { HeedError, explainError, messageOf } from '../state/errors';
+import { explainError, HeedError, messageOf } from '../state/errors';
 import { VERSION } from '../state/plugin';
 import { findProject, type Project, projectPath, requireGit, requireProject } from '../state/project';
 import { followEdits } from '../store/copies';
@@ -79,9 +79,7 @@ function createServer(home: string): McpServer {
         const offSwitch = findOffSwitch(project);
         if (offSwitch) throw new HeedError(`heed is switched off here, in ${offSwitch}. Go on without it.`);
         return {
-          content: [
-            { type: 'text', text: await tool.run(tool.input.parse(input), project, session) },
-          ],
+          content: [{ type: 'text', text: await tool.run(tool.input.parse(input), project, session) }],
         };
       } catch (error) {
         return { content: [{ type: 'text', text: explainError(error) }], isError: true };

@@ -54,7 +54,9 @@ export function diagnose(project: Project): Diagnosis {
     ...(offSwitch ? [describeOffSwitch(offSwitch)] : []),
     ...withGit(() => checkGit(project)),
     checkState(project, hooks),
-    ...withGit(() => (offSwitch || outages.some(({ outage }) => outage === 'store') ? [] : checkSetUp(project))),
+    ...withGit(() =>
+      offSwitch || outages.some(({ outage }) => outage === 'store') ? [] : checkSetUp(project),
+    ),
     ...withGit(() => (isGit(project) ? checkAgents(project) : [])),
     ...outages.map(describeProblem),
     ...entries,

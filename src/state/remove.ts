@@ -65,11 +65,12 @@ export function removeFolderOf(names: RegExp, folder: string): boolean {
   return held.length > 0 && held.every((name) => names.test(name)) && removeTree(folder);
 }
 
-/** Removes an entry's file from the store, or from one of heed's own folders. */
+/** Removes an entry's file from the store, or from the clone's own folder. `file` is a real path. */
 export function removeEntryFile(project: Project, file: string): boolean {
   const store = path.join(project.root, STORE);
   const isInStore = isRealFolder(store) && liesIn(store, file);
-  return (isInStore || isOwn(project, file)) && !isRealFolder(file) && removeTree(file);
+  const isInClone = project.git && liesIn(realPath(path.join(project.git.commonDir, 'heed')), file);
+  return Boolean(isInStore || isInClone) && !isRealFolder(file) && removeTree(file);
 }
 
 /** Removes a file from among the person's own, if its content shows that heed wrote all of it. */

@@ -10,6 +10,7 @@ import { decodeText } from '../state/decode';
 import { HeedError, messageOf } from '../state/errors';
 import { inside, realPath, statOf, writeAtomic } from '../state/files';
 import { isGit, type Project, privateStore, requireOptedIn, STORE } from '../state/project';
+import { removeEntryFile } from '../state/remove';
 import { keepCopy } from './copies';
 import { type Edit, editBytes } from './edits';
 
@@ -101,7 +102,7 @@ export function moveEntry(project: Project, from: string, to: string): void {
 }
 
 export function removeEntry(project: Project, file: string): void {
-  fs.rmSync(target(project, file), { force: true });
+  removeEntryFile(project, target(project, file));
 }
 
 /** Names what cleaning takes out of the strings in `value`, so that the writer can be told. */
@@ -158,7 +159,9 @@ function target(project: Project, file: string): string {
   const unshared = isGit(project)
     ? [draftsFolder(project), checklistFolder(project), privateStore(project)]
     : [];
-  if (unshared.some((folder) => inside(realPath(folder), absolute))) return absolute;
+  // A link in the store is the repository's, and must not lead into what the clone keeps to itself.
+  const isInStore = inside(path.join(project.root, STORE), path.resolve(project.root, file)) !== undefined;
+  if (!isInStore && unshared.some((folder) => inside(realPath(folder), absolute))) return absolute;
   if (settings.share === 'private')
     throw new HeedError(
       `${file} is in the work tree, where heed writes nothing while "share" is "private". Edit the file itself, or record an entry that supersedes it.`,
