@@ -102,6 +102,8 @@ const building = Promise.all([
     entryPoints: {
       'session-start': 'src/hosts/claude-code/session-start.ts',
       'session-end': 'src/hosts/claude-code/session-end.ts',
+      'instructions-loaded': 'src/hosts/claude-code/instructions-loaded.ts',
+      seldom: 'src/inject/seldom.ts',
       prompt: 'src/hosts/claude-code/prompt.ts',
       'pre-tool-use': 'src/hosts/claude-code/pre-tool-use.ts',
       'post-tool-use': 'src/hosts/claude-code/post-tool-use.ts',

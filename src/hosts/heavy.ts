@@ -4,6 +4,7 @@ process.env.GIT_NO_LAZY_FETCH = '1';
 
 export { captureMoments, captureNew, captureSoon } from '../capture/capture';
 export { refreshInBackground, refreshIndexSoon } from '../indexer/refresh';
+export { inheritContext } from '../inject/forked';
 export { redactIn } from '../redact/project';
 export { followEdits } from '../store/copies';
 export { unsharedFiles } from '../store/share';

@@ -1,8 +1,9 @@
 import type { Delivery } from '../inject/deliver';
-import { attempt } from '../state/files';
+import { launchFolder } from '../inject/loaded';
+import { attempt, realPath } from '../state/files';
 import { type HookName, noteFailure } from '../state/health';
 import { noteInjected } from '../state/injected';
-import { findProject, type Project } from '../state/project';
+import { findProject, type Project, stateDirFor } from '../state/project';
 import { type Json, objectOf } from '../transcripts/values';
 import { announceOutages } from './outages';
 import { failOpen, noteEnd, readStdin, writeStdout } from './runtime';
@@ -18,10 +19,17 @@ export interface Origin {
   agent?: string;
 }
 
-export interface HookEvent extends Origin {
-  project: Project;
+export interface HostEvent extends Origin {
+  /** The project that the shell is in. Without one, a call may still touch a project's files. */
+  project?: Project;
+  /** The project that the session was started in, or else just that folder. Its contexts are kept there. */
+  home: Project;
   /** What the host sent. Checked by hand, because zod would add a tenth to each run. */
   payload: Json;
+}
+
+export interface HookEvent extends HostEvent {
+  project: Project;
 }
 
 /** How one host talks to its hooks. */
@@ -35,25 +43,34 @@ export interface Protocol<Reply extends Delivery> {
 export function serveHook<Reply extends Delivery>(
   hook: HookName,
   { originOf, format }: Protocol<Reply>,
-  handle: (event: HookEvent) => Reply | undefined,
+  handle: (event: HostEvent) => Reply | undefined,
 ): void {
   attempt(() => {
     const payload = objectOf(readStdin());
     const origin = originOf(payload);
-    const cwd = origin?.cwd || process.cwd();
-    const project = origin && findProject(cwd);
-    if (!project) return;
+    if (!origin) return;
+    const cwd = origin.cwd || process.cwd();
+    const project = findProject(cwd);
     if (!origin.session)
-      return noteFailure(project, hook, 'its input was not a hook event with a session_id');
-    const reply = failOpen(project, hook, () => handle({ ...origin, cwd, project, payload }));
-    failOpen(project, hook, () => {
-      const outage = announceOutages(project, origin.session, hook === 'session-start' && !origin.subagent);
+      return project && noteFailure(project, hook, 'its input was not a hook event with a session_id');
+    const home = findHome(cwd, project);
+    const reply = failOpen(project ?? home, hook, () => handle({ ...origin, cwd, project, home, payload }));
+    failOpen(project ?? home, hook, () => {
+      const outage = announceOutages(home, origin.session, hook === 'session-start' && !origin.subagent);
       const whole = outage ? { ...reply, notice: merge({ notice: outage }, reply).notice } : reply;
       if (whole) writeStdout(format(whole, payload));
-      if (reply?.text) noteInjected(project, reply.text);
+      if (reply?.text) noteInjected(project ?? home, reply.text);
     });
-    noteEnd(project, hook);
+    if (project) noteEnd(project, hook);
   });
+}
+
+/** `project` is the one that `cwd` is in. */
+export function findHome(cwd: string, project: Project | undefined): Project {
+  const launch = launchFolder() ?? cwd;
+  const found = launch === cwd || launch === project?.root ? project : findProject(launch);
+  const root = found?.root ?? realPath(launch);
+  return found ?? { root, stateDir: stateDirFor(root) };
 }
 
 /** Several deliveries as one. */

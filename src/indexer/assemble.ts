@@ -44,7 +44,7 @@ export function assemble(
   cited: Cited[],
   idsByCommit: Map<string, string[]>,
   problems: Problem[],
-  meta: Omit<Meta, 'entries' | 'sections' | 'checklists'>,
+  meta: Omit<Meta, 'entries' | 'sections' | 'checklists' | 'hostFolders' | 'hostAlways'>,
 ): Buffer {
   const records: Records = new Map();
   const all = number(items);
@@ -95,6 +95,7 @@ export function assemble(
   records.set(KEY.overview, overviewOf(all, sendable)).set(KEY.problems, [...problems, ...clashes]);
   const checklists = assembleChecklists(sendable);
   for (const [name, checklist] of checklists) records.set(KEY.checklist(name), checklist);
+  const instructions = inForce.filter(({ hostLoads, carriedPaths }) => hostLoads && !carriedPaths);
   const { anchors, symbols } = collectAnchors(inForce.map(({ entry }) => entry));
   records.set(ANCHORS_KEY, anchors).set(KEY.meta, {
     ...meta,
@@ -104,6 +105,8 @@ export function assemble(
     beforeAnyCommand: sendable
       .filter(({ entry }) => !isUnconfirmed(entry) && entry.commands.includes(ANY_COMMAND))
       .map(({ entry }) => entry.number),
+    hostFolders: unique(instructions.flatMap(({ rules }) => rules.paths.map(({ folder }) => folder))),
+    hostAlways: instructions.filter(({ entry }) => entry.always).map(({ entry }) => entry.number),
     entries: all.length,
     sections: owners.length,
   } satisfies Meta & Hints);

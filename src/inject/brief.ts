@@ -6,18 +6,24 @@ import { outcomeSections } from '../search/outcome';
 import { attempt, readText } from '../state/files';
 import { count } from '../state/text';
 import { claim, type Delivery, entriesOf, noticeOf, type Recipient, unchanged } from './deliver';
+import { findSkippedAtStart } from './instructions';
 import { freshFirst, nameLine, type Piece, pieceOf, stalenessCheck } from './piece';
 import { fitBudget } from './select';
 import { sentOf, trace } from './trace';
 
 export const BRIEF_BUDGET = 4_000;
 const LINE_ROOM = 300;
-const BRIEFED = 'briefed';
+const LEAD = "[heed] From this project's own notes:";
 const PRECEDENCE = "Where a note from a pack disagrees with one of this project's own, the project's holds.";
+
+const briefedFlag = ({ project, context }: Recipient): string => context.qualify(project, 'briefed');
+
+export const isBriefed = (recipient: Recipient): boolean =>
+  recipient.context.flags.has(briefedFlag(recipient));
 
 /** What a new context starts with: the `always` entries, and a few lines on what else is known. Once. */
 export function brief(recipient: Recipient, forSubagent: boolean, budget = BRIEF_BUDGET): Delivery {
-  if (recipient.context.flags.has(BRIEFED)) return {};
+  if (isBriefed(recipient)) return {};
   const delivery = briefing(recipient, forSubagent, budget);
   const { missingPacks } = recipient.index.meta;
   if (forSubagent || missingPacks.length === 0) return delivery;
@@ -28,7 +34,8 @@ export function brief(recipient: Recipient, forSubagent: boolean, budget = BRIEF
 function briefing(recipient: Recipient, forSubagent: boolean, budget: number): Delivery {
   const { project, index, context } = recipient;
   const overview = index.overview();
-  if (Object.keys(overview.kinds).length === 0) return {};
+  const skipped = findSkippedAtStart(recipient);
+  if (Object.keys(overview.kinds).length + skipped.length === 0) return {};
   const stalenessOf = stalenessCheck(project.root);
   const entries = (numbers: number[]): IndexedEntry[] =>
     numbers
@@ -44,9 +51,9 @@ function briefing(recipient: Recipient, forSubagent: boolean, budget: number): D
   const opening = lines.filter(Boolean).join('\n');
 
   const taken = new Set(context.sent);
-  const offered = entries(overview.always).flatMap((entry): Piece[] => {
+  const offered = [...skipped, ...entries(overview.always)].flatMap((entry): Piece[] => {
     const sections = (outcomeSections(index, entry) ?? index.sectionsOf(entry)).filter(
-      ({ key, hostLoads }) => !hostLoads && !taken.has(key) && taken.add(key),
+      ({ key, hostLoads }) => (!hostLoads || skipped.includes(entry)) && !taken.has(key) && taken.add(key),
     );
     return sections.length > 0 ? [pieceOf(entry, sections, stalenessOf(entry))] : [];
   });
@@ -56,7 +63,7 @@ function briefing(recipient: Recipient, forSubagent: boolean, budget: number): D
   const pieces = roomy.length === always.length ? roomy : fitBudget(always, room - LINE_ROOM - 2);
   const left = always.filter((piece) => !pieces.includes(piece)).map(({ entry }) => entry);
   const selection = claim(recipient, { pieces, named: [] }, false);
-  context.setFlag(BRIEFED, true);
+  context.setFlag(briefedFlag(recipient), true);
   const step = {
     paths: [],
     programs: [],
@@ -78,14 +85,14 @@ function briefing(recipient: Recipient, forSubagent: boolean, budget: number): D
   return { text: parts.filter(Boolean).join('\n\n'), notice: noticeOf('sent', entriesOf(selection)) };
 }
 
-/** The brief, at a later prompt, if heed or its index was not ready at the start and there are `always` entries. */
-export function lateBrief(recipient: Recipient): Delivery {
-  const isDue = !recipient.context.flags.has(BRIEFED) && recipient.index.overview().always.length > 0;
-  return isDue ? brief(recipient, false) : {};
+/** Whether the context lacks `always` entries: heed was not ready at the start, or the session began elsewhere. */
+export function isBriefOverdue(recipient: Recipient): boolean {
+  return !isBriefed(recipient) && recipient.index.overview().always.length > 0;
 }
 
 function overviewLine({ kinds, topics }: Overview): string {
   const counts = KINDS.flatMap((kind) => (kinds[kind] ? [count(kinds[kind], kind)] : [])).join(', ');
+  if (!counts) return LEAD;
   const about = topics.length > 0 ? ` (on ${topics.map((topic) => topic.slice(0, 30)).join(', ')})` : '';
   return `[heed] This project keeps notes: ${counts}${about}. Those that apply reach you as you work; heed's search tool finds the rest.`;
 }

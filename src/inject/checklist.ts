@@ -20,7 +20,7 @@ export function sendOpeningChecklists(recipient: Recipient): Delivery {
 /** The checklists for the kinds of file that a call reads or writes. `text` is a script that it runs, or what it printed. */
 export function sendFileChecklists(recipient: Recipient, cue: Cue, text = ''): Delivery {
   const { index, context } = recipient;
-  const isDue = (name: string): boolean => !isOpening(name) && !context.sent.has(sentKey(name));
+  const isDue = (name: string): boolean => !isOpening(name) && !context.sent.has(sentKey(recipient, name));
   return index.meta.checklists.some(isDue) ? send(recipient, kindsInCall(cue, text), cue.event) : {};
 }
 
@@ -34,14 +34,16 @@ export function traceChecklist(index: Index, name: string): Step['sent'] {
   return (index.checklist(name)?.lines ?? []).map((line) => ({ ...line, heading: '', scope }));
 }
 
-const sentKey = (name: string): string => `checklist ${name}`;
+const sentKey = ({ project, context }: Recipient, name: string): string =>
+  context.qualify(project, `checklist ${name}`);
 
-function send({ project, index, context }: Recipient, names: string[], event: Step['event']): Delivery {
+function send(recipient: Recipient, names: string[], event: Step['event']): Delivery {
+  const { project, index, context } = recipient;
   const due = names
-    .filter((name) => index.meta.checklists.includes(name) && !context.sent.has(sentKey(name)))
+    .filter((name) => index.meta.checklists.includes(name) && !context.sent.has(sentKey(recipient, name)))
     .slice(0, MAX_AT_ONCE);
-  const lost = context.claim(due.map(sentKey));
-  const own = due.filter((name) => !lost.has(sentKey(name)));
+  const lost = context.claim(due.map((name) => sentKey(recipient, name)));
+  const own = due.filter((name) => !lost.has(sentKey(recipient, name)));
   if (own.length === 0) return {};
   const sent = own.flatMap((name) => traceChecklist(index, name));
   const step = { event, paths: [], programs: [], query: {}, held: false, sent, named: [], passed: [] };

@@ -16,19 +16,30 @@ export type Call =
   | { type: 'edit'; file: string; removed: string; added: string; replacesFile?: boolean }
   /** The command is empty for more output of one that was started earlier. */
   | { type: 'command'; command: string; output?: string }
-  | { type: 'read'; file: string; lines?: { first: number; last: number }; output?: string };
+  /** `viaServer` is set for a file that an MCP tool was given. */
+  | {
+      type: 'read';
+      file: string;
+      lines?: { first: number; last: number };
+      output?: string;
+      viaServer?: true;
+    };
 
 export interface Situation {
   project: Project;
   cwd: string;
   /** A function, since most calls never need it and it has to be read from the transcript. */
   prompt: () => string;
+  /** Where a call touches several projects: whether a file is this one's. */
+  owns?: (file: string) => boolean;
 }
 
 /** What is happening, as far as it bears on what to send. */
 export interface Cue {
   event: 'prompt' | 'edit' | 'command' | 'result';
-  /** From the project's root. */
+  /** All that the call reads or writes, in any project. Absolute. */
+  files: string[];
+  /** Those of this project, from its root. */
   paths: string[];
   /** For those of `paths` of which only some parts are read or edited. */
   parts?: Map<string, Part[]>;
@@ -49,6 +60,7 @@ export interface Cue {
 }
 
 const EMPTY: Omit<Cue, 'event'> = {
+  files: [],
   paths: [],
   commands: [],
   added: '',
@@ -60,29 +72,43 @@ const EMPTY: Omit<Cue, 'event'> = {
 const MAX_ITEMS = 50;
 
 /** Before an edit or a command. */
-export function cueBefore(call: Exclude<Call, { type: 'read' }>, { project, cwd, prompt }: Situation): Cue {
+export function cueBefore(call: Exclude<Call, { type: 'read' }>, situation: Situation): Cue {
+  const { project, cwd, prompt } = situation;
   const textOf = ([file = '']: string[]): string => new CodeReader(project.root).text(file) ?? '';
   if (call.type === 'edit') {
-    const paths = codePaths(project, [call.file], cwd);
+    const files = [path.resolve(cwd, call.file)];
+    const paths = codePaths(files, situation);
     return paths.length > 0
       ? {
           ...cueOfEdit(paths, call.removed, call.added, prompt),
+          files,
           replaced: () => (call.replacesFile ? textOf(paths) : call.removed),
           parts: new Map(paths.map((file) => [file, [call]])),
         }
-      : { ...EMPTY, event: 'edit', silence: "the file is not one of the project's code" };
+      : { ...EMPTY, event: 'edit', files, silence: "the file is not one of the project's code" };
   }
   const effects = effectsOf(call.command, cwd);
-  const paths = codePaths(project, effects.writes, cwd);
+  const files = [...effects.writes, ...listFoldersEntered(effects.commands, cwd)].slice(0, MAX_ITEMS);
+  const paths = codePaths(effects.writes, situation);
   const commands = effects.commands.slice(0, MAX_ITEMS);
   if (paths.length > 0 && effects.added) {
     const replaced = (): string => (paths.length === 1 && overwrites(call.command) ? textOf(paths) : '');
-    return { ...cueOfEdit(paths, '', effects.added, prompt), commands, replaced };
+    return { ...cueOfEdit(paths, '', effects.added, prompt), files, commands, replaced };
   }
-  const cue: Cue = { ...EMPTY, event: 'command', paths, commands, readOnly: effects.readOnly };
+  const cue: Cue = { ...EMPTY, event: 'command', files, paths, commands, readOnly: effects.readOnly };
   if (effects.actions.length === 0)
     return { ...cue, silence: 'the command only looks at files or moves them' };
   return { ...cue, query: () => commandQuery(effects.actions, prompt) };
+}
+
+/** The folders in which a line goes on, each as a file that is in it. The rules for its commands are those of their projects. */
+function listFoldersEntered(commands: string[][], cwd: string): string[] {
+  let folder = cwd;
+  return commands.slice(0, -1).flatMap(([program, target]) => {
+    if (program !== 'cd' || !target || /^[$~-]/.test(target)) return [];
+    folder = path.resolve(folder, target);
+    return folder === cwd ? [] : path.join(folder, '*');
+  });
 }
 
 /** Whether a here-document becomes the whole file, and is not appended to it. */
@@ -107,12 +133,15 @@ export function identityOf(call: Call): string {
 }
 
 /** After a batch: the files that it read, and what its commands printed. */
-export function cueAfter(calls: Call[], { project, cwd, prompt }: Situation): Cue {
+export function cueAfter(calls: Call[], situation: Situation): Cue {
+  const { project, cwd, prompt } = situation;
+  const read: string[] = [];
   let readOnly = true;
   const outputs: string[] = [];
   const parts = new Map<string, Part[]>();
   const note = (files: string[], lines = WHOLE): void => {
-    for (const file of codePaths(project, files, cwd)) parts.set(file, [...(parts.get(file) ?? []), lines]);
+    read.push(...files.map((file) => path.resolve(cwd, file)));
+    for (const file of codePaths(files, situation)) parts.set(file, [...(parts.get(file) ?? []), lines]);
   };
   for (const call of calls) {
     if (call.type === 'read') {
@@ -130,6 +159,7 @@ export function cueAfter(calls: Call[], { project, cwd, prompt }: Situation): Cu
   return {
     ...EMPTY,
     event: 'result',
+    files: unique(read).slice(0, MAX_ITEMS),
     paths,
     parts,
     output: outputs.join('\n'),
@@ -156,7 +186,8 @@ function filesShownBy(command: string, reads: string[], cwd: string, project: Pr
   return filesShownBy(command, effectsOf(command, above).reads, above, project);
 }
 
-export function cueOfPrompt(text: string, { project, cwd }: Omit<Situation, 'prompt'>): Cue {
+export function cueOfPrompt(text: string, situation: Omit<Situation, 'prompt'>): Cue {
+  const { project, cwd } = situation;
   const words = unique(text.slice(0, 20_000).match(/[^\s"'`,;()<>@]+/g) ?? []).map((word) =>
     word.replace(/(?:[:#]L?\d+(?:-\d+)?)?[.:?!]*$/, ''),
   );
@@ -178,7 +209,8 @@ export function cueOfPrompt(text: string, { project, cwd }: Omit<Situation, 'pro
   return {
     ...EMPTY,
     event: 'prompt',
-    paths: codePaths(project, files, cwd),
+    files: unique(files),
+    paths: codePaths(files, situation),
     output: text,
     names,
     query: () => promptQuery(text),
@@ -186,9 +218,10 @@ export function cueOfPrompt(text: string, { project, cwd }: Omit<Situation, 'pro
 }
 
 /** The files that lie in the project, and are not heed's or git's own. */
-function codePaths(project: Project, files: string[], cwd: string): string[] {
+function codePaths(files: string[], { project, cwd, owns }: Omit<Situation, 'prompt'>): string[] {
   const paths = unique(files)
     .slice(0, MAX_ITEMS)
+    .filter((file) => owns?.(path.resolve(cwd, file)) ?? true)
     .flatMap((file) => projectPath(project, file, cwd) ?? []);
   return unique(paths).filter((file) => !file.startsWith(`${STORE}/`) && !file.startsWith('.git/'));
 }

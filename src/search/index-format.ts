@@ -31,7 +31,7 @@ export const KEY = {
   /** How many sections hold a term, their postings, and then their entries' postings. */
   term: (term: string): string => `t:${term}`,
   folder: (folder: string): string => `p:${folder}`,
-  /** As `folder`, for the files at which the host loads an entry itself. No hook reads these. */
+  /** As `folder`, for the files at which the host loads an entry itself. */
   hostFolder: (folder: string): string => `h:${folder}`,
   program: (program: string): string => `c:${program}`,
   name: (name: string): string => `n:${name}`,
@@ -81,6 +81,9 @@ export interface Meta {
   encoder?: string;
   /** The names of the checklists that have a line. */
   checklists: string[];
+  /** For the instruction files that the host loads itself: the folders that they are filed under, and those that always apply. */
+  hostFolders: string[];
+  hostAlways: number[];
   entries: number;
   sections: number;
 }

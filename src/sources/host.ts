@@ -5,6 +5,7 @@ import type { Place } from '../entries/place';
 import { readText, statOf } from '../state/files';
 import { HOST, type HostName } from '../state/host';
 import { homeDir } from '../state/project';
+import { claudeFilesAbove, claudeFilesIn, readSmallText, withImports } from './claude-files';
 import { SOURCES } from './sources';
 
 const RULE_SOURCES = new Set(SOURCES.filter(({ nests }) => nests).map(({ name }) => name));
@@ -42,7 +43,10 @@ function holdsInstructions(file: string): boolean {
 
 const LOADS: Record<HostName, (root: string, place: Place) => boolean> = {
   // A sub-project's AGENTS.md is loaded only by a session that starts there, and its hook sees to that.
-  codex: (root, { file }) => file === 'AGENTS.md' && !fs.existsSync(path.join(root, 'AGENTS.override.md')),
+  codex: (root, { file }) =>
+    file === 'AGENTS.md' &&
+    !fs.existsSync(path.join(root, 'AGENTS.override.md')) &&
+    (statOf(path.join(root, file))?.size ?? 0) <= codexByteLimit(root),
   gemini: geminiLoads,
   copilot: (_, { source, file }) =>
     source === 'agents' ||
@@ -50,6 +54,19 @@ const LOADS: Record<HostName, (root: string, place: Place) => boolean> = {
     (source === 'claude' && !/^(?:CLAUDE\.local|\.claude\/CLAUDE)\.md$/.test(file)),
   cursor: (_, { source, file }) => source === 'agents' || source === 'cursor' || file === 'CLAUDE.md',
 };
+
+/** How much Codex reads of all its AGENTS.md files together. It drops the rest without a word. */
+export function codexByteLimit(root: string): number {
+  const limit = [path.join(root, '.codex'), process.env.CODEX_HOME || path.join(homeDir(), '.codex')]
+    .map(
+      (folder) =>
+        /^\s*project_doc_max_bytes\s*=\s*([\d_]+)/m.exec(
+          readSmallText(path.join(folder, 'config.toml')),
+        )?.[1],
+    )
+    .find(Boolean);
+  return limit ? Number(limit.replaceAll('_', '')) : 32 * 1024;
+}
 
 /** It loads GEMINI.md, which may import, link to or copy another agent's file, or the files that its settings name. */
 function geminiLoads(root: string, { source, file, base = '' }: Place): boolean {
@@ -71,15 +88,9 @@ function geminiLoads(root: string, { source, file, base = '' }: Place): boolean 
   });
 }
 
-function claudeLoads(root: string, { source, base = '' }: Place): boolean {
+function claudeLoads(root: string, { source, file, base = '' }: Place): boolean {
   if (source !== 'agents') return source === 'claude';
-  // It falls back to AGENTS.md where there is no CLAUDE.md, and follows an `@AGENTS.md` import where there is.
-  const own = claudeFilesIn(path.join(root, base));
-  if (own.length + claudeFilesIn(root).length === 0) return true;
-  return own.some((file) => /(?:^|\s)@(?:\.{1,2}\/)?AGENTS\.md\b/.test(readText(file) ?? ''));
-}
-
-function claudeFilesIn(folder: string): string[] {
-  const files = ['CLAUDE.md', '.claude/CLAUDE.md', 'CLAUDE.local.md'].map((name) => path.join(folder, name));
-  return files.filter((file) => fs.existsSync(file));
+  // It falls back to AGENTS.md where there is no CLAUDE.md, and follows imports where there is.
+  const own = [...claudeFilesIn(path.join(root, base)), ...claudeFilesAbove(root)];
+  return own.length === 0 || withImports(own).includes(path.join(root, file));
 }

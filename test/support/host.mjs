@@ -78,6 +78,7 @@ export function textOf(value) {
 /**
  * Starts the mock. A turn is a string, a block, an array of those (one assistant message), or a
  * function of the request returning any of them. A script that has run out answers "done".
+ * A turn of one block may have `inputTokens`, to make the client compact.
  * Requests are classed as `main`, `subagent` or `side` (compaction, titles and the like).
  */
 export async function startMock({ turns = [], subagentTurns = [], sideReply = 'ok', socketPath } = {}) {
@@ -109,8 +110,9 @@ export async function startMock({ turns = [], subagentTurns = [], sideReply = 'o
 
     let turn = request.kind === 'side' ? sideReply : (scripts[request.kind].shift() ?? 'done');
     if (typeof turn === 'function') turn = await turn(request);
-    const content = [turn].flat().map((block) => {
-      if (typeof block === 'string') return { type: 'text', text: block };
+    const content = [turn].flat().map((given) => {
+      if (typeof given === 'string') return { type: 'text', text: given };
+      const { inputTokens: _, ...block } = given;
       return block.type === 'tool_use' ? { id: nextId('toolu'), ...block } : block;
     });
     const message = {
@@ -122,7 +124,7 @@ export async function startMock({ turns = [], subagentTurns = [], sideReply = 'o
       stop_reason: content.some((block) => block.type === 'tool_use') ? 'tool_use' : 'end_turn',
       stop_sequence: null,
       usage: {
-        input_tokens: 100,
+        input_tokens: turn.inputTokens ?? 100,
         output_tokens: 20,
         cache_creation_input_tokens: 0,
         cache_read_input_tokens: 0,

@@ -1,15 +1,13 @@
 import { Context } from '../../inject/context';
-import { type Call, cueBefore, identityOf } from '../../inject/cue';
+import type { Call } from '../../inject/cue';
 import type { Delivery } from '../../inject/deliver';
-import { CALL_BUDGET } from '../../inject/select';
-import { unique } from '../../state/collections';
 import { hashText } from '../../state/text';
 import { showsFailure } from '../../transcripts/failure';
 import { actionOf, fileReadBy } from '../../transcripts/tools';
 import { numberOf, objectOf, stringOf } from '../../transcripts/values';
 import { afterCalls } from '../flow/after-calls';
-import { beforeCall } from '../flow/before-call';
-import { type HookEvent, merge } from '../hook';
+import { beforeCalls } from '../flow/before-call';
+import type { HookEvent } from '../hook';
 import type { Host, ToolUse } from './host';
 
 /** Bounds the work that a huge patch can cause. */
@@ -44,22 +42,11 @@ function linesReadBy(input: unknown): { first: number; last: number } | undefine
 }
 
 export function beforeTool(host: Host, event: HookEvent): Delivery {
-  const { project, session, subagent, payload } = event;
+  const { home, session, subagent, payload } = event;
   const { calls, cwd } = callsOf(host.toolUseOf(payload), event.cwd);
-  const context = new Context(project, session, subagent);
+  const context = new Context(home, session, subagent);
   enterBatch(context, host.batchOf(event));
-  let words: string | undefined;
-  const prompt = (): string => (words ??= host.lastPrompt(event));
-
-  const replies: Delivery[] = [];
-  for (const call of calls.filter((one) => one.type !== 'read')) {
-    const isFull = (asOne(replies).text?.length ?? 0) > CALL_BUDGET;
-    if (!isFull) replies.push(beforeCall({ ...event, cwd }, context, call, prompt) ?? {});
-    // The retry has to pass, so what there was no room for will only advise.
-    else if (replies.some(({ hold }) => hold))
-      context.noteHold(identityOf(call), cueBefore(call, { project, cwd, prompt }).paths);
-  }
-  return asOne(replies);
+  return beforeCalls({ ...event, cwd }, context, calls, () => host.lastPrompt(event));
 }
 
 /** These hosts never report the end of a batch. The first call of the next one shows it. */
@@ -70,21 +57,10 @@ function enterBatch(context: Context, batch: string | undefined): void {
   if (flag) context.setFlag(flag, true);
 }
 
-/** Every reply is an opening line, and then entries. */
-const partsOf = ({ text }: Delivery): string[] => text?.split(/\n\n(?=## |Also applies, not shown: )/) ?? [];
-
-/** One opening line, a hold's if there is one, and each entry once. */
-function asOne(replies: Delivery[]): Delivery {
-  const lead = replies.find(({ hold }) => hold) ?? replies.find(({ text }) => text);
-  if (!lead) return merge(...replies);
-  const entries = unique(replies.flatMap((reply) => partsOf(reply).slice(1)));
-  return { ...lead, text: [partsOf(lead)[0], ...entries].join('\n\n') };
-}
-
 export function afterTool(host: Host, event: HookEvent): Delivery | undefined {
   const use = host.toolUseOf(event.payload);
   const { calls, cwd } = callsOf(use, event.cwd);
-  return afterCalls({ ...event, cwd }, new MidBatch(event.project, event.session, event.subagent), {
+  return afterCalls({ ...event, cwd }, new MidBatch(event.home, event.session, event.subagent), {
     calls,
     hasOthers: false,
     prompt: () => host.lastPrompt(event),

@@ -1,4 +1,5 @@
 import type { Delivery } from '../../inject/deliver';
+import type { LoadedFile } from '../../inject/opening';
 import type { Json } from '../../transcripts/values';
 import type { HookEvent, Protocol } from '../hook';
 
@@ -23,7 +24,7 @@ export interface Host extends Protocol<Delivery> {
   /** The hooks whose text the host would drop, unless it is a hold's. It is kept for the next result. */
   mute?: ('prompt' | 'pre-tool-use')[];
   /** The rule files that it has loaded because of where the session started. */
-  loadedAtStart?(event: HookEvent): string[];
+  loadedAtStart?(event: HookEvent): LoadedFile[];
   /** Waits, briefly, until the transcript shows the call that has just run. */
   awaitTranscript?(event: HookEvent): void;
 }

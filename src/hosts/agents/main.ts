@@ -10,7 +10,6 @@ import { atPrompt } from '../flow/prompt';
 import { atSessionStart } from '../flow/session-start';
 import { gemini } from '../gemini/host';
 import { type HookEvent, merge, serveHook } from '../hook';
-import { withIndex } from '../runtime';
 import { afterTool, beforeTool } from './calls';
 import type { Host } from './host';
 import { keepForLater, takeKept } from './later';
@@ -24,41 +23,35 @@ type Step = Exclude<HookName, 'post-commit'> | 'compact';
 const STEPS: Record<Step, (host: Host, event: HookEvent) => Delivery | undefined> = {
   'session-start'(host, event) {
     const { source = 'startup' } = event.payload;
-    const reply = atSessionStart(event, source === 'new' ? 'startup' : source);
-    noteLoaded(event, host.loadedAtStart?.(event) ?? []);
-    return reply;
+    return start(host, event, source === 'new' ? 'startup' : source);
   },
   // For a host that starts no session after a compaction.
-  compact: (_, { project, session, subagent }) => void (subagent || Context.fresh(project, session)),
+  compact: (_, { home, session, subagent }) => void Context.fresh(home, session, subagent),
   prompt(host, event) {
     // A subagent's prompt is not the person's, and may be the first that is heard of it.
-    if (event.subagent) return atSessionStart(event, 'startup');
+    if (event.subagent) return start(host, event, 'startup');
     const prompt = host.promptOf?.(event.payload) ?? typedText(event.payload.prompt);
-    return atPrompt(event, prompt, !host.mute?.includes('prompt'));
+    return atPrompt(event, new Context(event.home, event.session), prompt, !host.mute?.includes('prompt'));
   },
   'pre-tool-use': beforeTool,
   'post-tool-use': (host, event) =>
     merge(
       // Nothing, if the host reported this subagent's start.
-      event.subagent ? atSessionStart(event, 'startup') : undefined,
+      event.subagent ? start(host, event, 'startup') : undefined,
       ...(host.mute ? takeKept(event) : []),
       afterTool(host, event),
     ),
 };
 
-function noteLoaded({ project, session, subagent }: HookEvent, files: string[]): void {
-  if (files.length === 0) return;
-  withIndex(project, 'quick', (index) => {
-    const sections = files
-      .flatMap((file) => index.find(file) ?? [])
-      .flatMap((entry) => index.sectionsOf(entry));
-    new Context(project, session, subagent).claim(sections.map(({ key }) => key));
-  });
+function start(host: Host, event: HookEvent, source: unknown): Delivery | undefined {
+  return atSessionStart(event, source, () => host.loadedAtStart?.(event) ?? []);
 }
 
 function serve(name: HostName, step: Step): void {
   const host = HOSTS[name];
-  serveHook(step === 'compact' ? 'session-start' : step, host, (event) => {
+  serveHook(step === 'compact' ? 'session-start' : step, host, ({ project, ...origin }) => {
+    if (!project) return undefined;
+    const event = { ...origin, project };
     const reply = STEPS[step](host, event) ?? {};
     noteSuccess(event.project, name);
     if (!reply.text || reply.hold || !host.mute?.some((hook) => hook === step)) return reply;

@@ -1,4 +1,3 @@
-import { Context } from '../../inject/context';
 import type { Delivery } from '../../inject/deliver';
 import { findRecorded, type Sighting, sightingInOutput } from '../../inject/seen';
 import { clip } from '../../state/text';
@@ -10,19 +9,22 @@ import { type Json, objectOf, stringOf } from '../../transcripts/values';
 import { afterCalls } from '../flow/after-calls';
 import { merge } from '../hook';
 import { callOf, OWN_TOOL, responseText, runHook } from './protocol';
+import { findServerCalls } from './server-tools';
+import { openAtCall } from './turns';
 
 runHook('post-tool-use', 'PostToolBatch', (event) => {
-  const { project, session, subagent, transcript, payload } = event;
+  const { subagent, transcript, payload } = event;
   const results = (Array.isArray(payload.tool_calls) ? payload.tool_calls : [payload]).map(objectOf);
-  const context = new Context(project, session, subagent);
+  const context = openAtCall(event);
   context.endTurn();
   // A held call never ran, and its result is heed's own text.
   const ran = results.filter(({ tool_response }) => !responseText(tool_response).startsWith('PreToolUse:'));
-  const calls = ran.flatMap((result) => callOf(result) ?? []);
+  const known = ran.flatMap((result) => callOf(result) ?? []);
+  const calls = [...known, ...ran.flatMap((result) => findServerCalls(result, event))];
   const lastCall = stringOf(ran.at(-1)?.tool_use_id);
   const reply = afterCalls(event, context, {
     calls,
-    hasOthers: calls.length < results.length,
+    hasOthers: known.length < results.length,
     sightings: ran.flatMap(sightingsByOwnTool),
     prompt: () => lastPrompt(transcript),
     metTrouble: () => ran.some(isTrouble),

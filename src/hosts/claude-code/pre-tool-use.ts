@@ -1,19 +1,23 @@
 import { isWisdom } from '../../entries/entry';
-import { Context } from '../../inject/context';
 import { lastPrompt } from '../../transcripts/claude-code/tail';
 import { type Json, objectOf, stringOf } from '../../transcripts/values';
-import { beforeCall } from '../flow/before-call';
+import { beforeCalls } from '../flow/before-call';
 import type { HookEvent } from '../hook';
 import { withIndex } from '../runtime';
 import { callOf, OWN_TOOL, type Reply, runHook } from './protocol';
+import { findServerCalls } from './server-tools';
+import { openAtCall } from './turns';
 
 runHook('pre-tool-use', 'PreToolUse', (event) => {
-  const { project, session, subagent, transcript, payload } = event;
+  const { project, transcript, payload } = event;
   const tool = stringOf(payload.tool_name);
-  if (tool.startsWith(OWN_TOOL)) return permitOwnTool(event, tool.slice(OWN_TOOL.length));
+  if (tool.startsWith(OWN_TOOL))
+    return project && permitOwnTool({ ...event, project }, tool.slice(OWN_TOOL.length));
   const call = callOf(payload);
-  if (!call || call.type === 'read') return undefined;
-  return beforeCall(event, new Context(project, session, subagent), call, () => lastPrompt(transcript));
+  const calls = (call ? [call] : findServerCalls(payload, event)).filter(({ type }) => type !== 'read');
+  return calls.length > 0
+    ? beforeCalls(event, openAtCall(event), calls, () => lastPrompt(transcript))
+    : undefined;
 });
 
 /**

@@ -3,7 +3,7 @@ import type { Delivery } from '../../inject/deliver';
 import type { HookName } from '../../state/health';
 import { editOf, isShellTool } from '../../transcripts/claude-code/records';
 import { type Json, objectOf, stringOf, textOf } from '../../transcripts/values';
-import { type HookEvent, type Origin, serveHook } from '../hook';
+import { type HostEvent, type Origin, serveHook } from '../hook';
 
 /** The prefix that the host gives this plugin's MCP tools. */
 export const OWN_TOOL = 'mcp__plugin_heed_heed__';
@@ -16,7 +16,7 @@ export interface Reply extends Delivery {
 export function runHook(
   hook: HookName,
   defaultEvent: string,
-  handle: (event: HookEvent) => Reply | undefined,
+  handle: (event: HostEvent) => Reply | undefined,
 ): void {
   serveHook(hook, { originOf, format: (reply, payload) => format(reply, payload, defaultEvent) }, handle);
 }

@@ -1,4 +1,7 @@
+import { predictLoaded } from '../../inject/opening';
 import { atSessionStart } from '../flow/session-start';
 import { runHook } from './protocol';
 
-runHook('session-start', 'SessionStart', (event) => atSessionStart(event, event.payload.source));
+runHook('session-start', 'SessionStart', (event) =>
+  atSessionStart(event, event.payload.source, (recipient) => predictLoaded(recipient, event.cwd)),
+);

@@ -1,4 +1,7 @@
 import path from 'node:path';
+import { readSmallText } from '../../sources/claude-files';
+import { codexByteLimit } from '../../sources/host';
+import { statOf } from '../../state/files';
 import { projectPath } from '../../state/project';
 import { wordsIn } from '../../transcripts/codex/read';
 import { dig, stringOf } from '../../transcripts/values';
@@ -28,6 +31,20 @@ export const codex: Host = {
     findLast(transcript, '"role":"user"', ({ payload }) => wordsIn(dig(payload, 'content'))) ?? '',
   loadedAtStart({ project, cwd }) {
     const folders = projectPath(project, '.', cwd)?.split('/') ?? [];
-    return folders.map((_, i) => path.posix.join(...folders.slice(0, i + 1), 'AGENTS.md'));
+    let room = codexByteLimit(project.root);
+    return ['', ...folders].flatMap((_, depth) => {
+      const folder = path.join(project.root, ...folders.slice(0, depth));
+      const [file] = ['AGENTS.override.md', 'AGENTS.md']
+        .map((name) => path.join(folder, name))
+        .filter(statOf);
+      if (!file) return [];
+      const bytes = Buffer.from(readSmallText(file));
+      const kept = bytes.subarray(0, room);
+      room -= kept.length;
+      return {
+        file,
+        lastLine: kept.length < bytes.length ? kept.toString().split('\n').length - 1 : undefined,
+      };
+    });
   },
 };

@@ -2,13 +2,16 @@ import type { Ask } from '../../capture/ask';
 import { learnInBackground, noteLearningDue } from '../../capture/learning-due';
 import { sendFileChecklists } from '../../inject/checklist';
 import { Context } from '../../inject/context';
-import { type Call, cueAfter } from '../../inject/cue';
-import { advise, type Delivery } from '../../inject/deliver';
+import { type Call, type Cue, cueAfter } from '../../inject/cue';
+import { advise, asAdvice, claim, type Delivery, type Recipient } from '../../inject/deliver';
+import { findInstructions } from '../../inject/instruction-scope';
 import { findSightings, noteSeen, type Sighting } from '../../inject/seen';
+import { withSeldom } from '../../inject/seldom-on-demand';
 import { CALL_BUDGET } from '../../inject/select';
-import { type HookEvent, merge } from '../hook';
+import { type HookEvent, type HostEvent, merge } from '../hook';
 import { withIndex } from '../runtime';
 import { capturing, catchUp, followUp, TROUBLE } from './follow-up';
+import { FULL_CHARS, findTouchedProjects, introduce } from './projects';
 
 /** The calls that have just run: a whole batch, or one where the host reports each. */
 export interface Finished {
@@ -26,14 +29,39 @@ export interface Finished {
 }
 
 /** Advises on what was read or printed, and captures a commit. */
-export function afterCalls(event: HookEvent, context: Context, finished: Finished): Delivery | undefined {
-  const { project, cwd, session, subagent } = event;
+export function afterCalls(event: HostEvent, context: Context, finished: Finished): Delivery | undefined {
+  const { cwd } = event;
   const { calls, prompt } = finished;
-  const cue = cueAfter(calls, { project, cwd, prompt });
+  const cue = cueAfter(calls, { project: event.project ?? event.home, cwd, prompt });
+  let reply: Delivery | undefined;
+  for (const { project, owns } of findTouchedProjects(event, cue.files, false)) {
+    if ((reply?.text?.length ?? 0) > FULL_CHARS) break;
+    const ownCue = owns ? cueAfter(calls, { project, cwd, prompt, owns }) : cue;
+    reply = merge(
+      reply,
+      project === event.project
+        ? inShellsProject({ ...event, project }, context, finished, ownCue)
+        : withIndex(project, 'quick', (index) =>
+            adviseOnResults(event, { project, index, context }, calls, ownCue),
+          ),
+    );
+  }
+  return reply;
+}
+
+/** Commits are looked for only in the project that the shell is in. */
+function inShellsProject(
+  event: HookEvent,
+  context: Context,
+  finished: Finished,
+  cue: Cue,
+): Delivery | undefined {
+  const { project, home, session, subagent } = event;
+  const { calls } = finished;
   // Most batches only look at things, and so can have neither failed at something nor committed it.
   const onlyLooked = cue.readOnly && !finished.hasOthers && calls.length > 0;
   const metTrouble = !onlyLooked && finished.metTrouble();
-  if (metTrouble) (subagent ? new Context(project, session) : context).setFlag(TROUBLE, true);
+  if (metTrouble) (subagent ? new Context(home, session) : context).setFlag(TROUBLE, true);
   const committed = !onlyLooked && catchUp(event, 'post-tool-use', finished.awaitTranscript);
   const captured = onlyLooked ? undefined : capturing(event);
   if (captured) noteLearningDue(captured);
@@ -50,13 +78,30 @@ export function afterCalls(event: HookEvent, context: Context, finished: Finishe
   return withIndex(project, committed ? 'later' : check, (index) => {
     ask ??= followUp(event, index.meta.settings, ({ committer }) => committer === session);
     const recipient = { project, index, context };
-    noteSeen(recipient, [
-      ...(finished.sightings ?? []),
-      ...calls.flatMap((call) => findSightings(call, cwd)),
-    ]);
-    const advice = advise(recipient, cue, CALL_BUDGET - (ask.text?.length ?? 0));
-    return merge(advice, sendFileChecklists(recipient, cue, cue.readOnly ? '' : cue.output), ask);
+    noteSeen(recipient, finished.sightings ?? []);
+    return merge(adviseOnResults(event, recipient, calls, cue, CALL_BUDGET - (ask.text?.length ?? 0)), ask);
   });
+}
+
+function adviseOnResults(
+  event: HostEvent,
+  recipient: Recipient,
+  calls: Call[],
+  cue: Cue,
+  budget?: number,
+): Delivery {
+  noteSeen(
+    recipient,
+    calls.flatMap((call) => findSightings(call, event.cwd)),
+  );
+  const advice = advise(recipient, cue, budget);
+  const unloaded =
+    findInstructions(recipient, cue.paths).length > 0
+      ? withSeldom(({ noteReads }) => noteReads(recipient, cue.paths, calls))
+      : undefined;
+  const skipped = unloaded && asAdvice(claim(recipient, unloaded, false));
+  const checklists = sendFileChecklists(recipient, cue, cue.readOnly ? '' : cue.output);
+  return introduce(event, recipient, merge(advice, skipped, checklists));
 }
 
 function editsMarkdown(call: Call): boolean {

@@ -1,37 +1,82 @@
 import { sendFileChecklists } from '../../inject/checklist';
 import type { Context } from '../../inject/context';
-import { type Call, cueBefore } from '../../inject/cue';
+import { type Call, cueBefore, identityOf } from '../../inject/cue';
 import type { Delivery } from '../../inject/deliver';
 import { holdOrAdvise } from '../../inject/hold';
+import { CALL_BUDGET } from '../../inject/select';
+import { unique } from '../../state/collections';
 import { count } from '../../state/text';
-import { type HookEvent, merge } from '../hook';
+import { type HostEvent, merge } from '../hook';
 import { failOpen, heavy, withIndex } from '../runtime';
 import { capturing } from './follow-up';
+import { FULL_CHARS, findTouchedProjects, introduce } from './projects';
 
-/** Before an edit or a command. `prompt` gives the person's latest words. */
-export function beforeCall(
-  event: HookEvent,
+/** Before a tool call, which may edit several files. `lastPrompt` gives the person's latest words. */
+export function beforeCalls(
+  event: HostEvent,
+  context: Context,
+  calls: Call[],
+  lastPrompt: () => string,
+): Delivery {
+  let words: string | undefined;
+  const prompt = (): string => (words ??= lastPrompt());
+
+  const replies: Delivery[] = [];
+  for (const call of calls.filter((one) => one.type !== 'read')) {
+    const isFull = (asOne(replies).text?.length ?? 0) > CALL_BUDGET;
+    if (!isFull) replies.push(beforeCall(event, context, call, prompt) ?? {});
+    // The retry has to pass, so what there was no room for will only advise.
+    else if (replies.some(({ hold }) => hold))
+      context.noteHold(
+        identityOf(call),
+        cueBefore(call, { project: event.project ?? event.home, cwd: event.cwd, prompt }).paths,
+      );
+  }
+  return asOne(replies);
+}
+
+/** Every reply is an opening line, and then entries. */
+const partsOf = ({ text }: Delivery): string[] => text?.split(/\n\n(?=## |Also applies, not shown: )/) ?? [];
+
+/** One opening line, a hold's if there is one, and each entry once. */
+function asOne(replies: Delivery[]): Delivery {
+  if (replies.length === 1) return replies[0] ?? {};
+  const lead = replies.find(({ hold }) => hold) ?? replies.find(({ text }) => text);
+  if (!lead) return merge(...replies);
+  const entries = unique(replies.flatMap((reply) => partsOf(reply).slice(1)));
+  return { ...lead, text: [partsOf(lead)[0], ...entries].join('\n\n') };
+}
+
+function beforeCall(
+  event: HostEvent,
   context: Context,
   call: Exclude<Call, { type: 'read' }>,
   prompt: () => string,
 ): Delivery | undefined {
-  const { project, cwd } = event;
-  const cue = cueBefore(call, { project, cwd, prompt });
-  const reply = withIndex(project, cue.readOnly ? 'glance' : 'quick', (index) => {
-    const recipient = { project, index, context };
-    const advice = holdOrAdvise(recipient, call, cue);
-    // A script on the command line often writes the files that it names.
-    const script = call.type === 'command' && /<<| -[ce] /.test(call.command) ? call.command : '';
-    return cue.readOnly
-      ? advice
-      : { ...advice, ...merge(advice, sendFileChecklists(recipient, cue, script)) };
-  });
+  const { cwd } = event;
+  const cue = cueBefore(call, { project: event.project ?? event.home, cwd, prompt });
+  let reply: Delivery | undefined;
+  for (const { project, owns } of findTouchedProjects(event, cue.files, true)) {
+    if ((reply?.text?.length ?? 0) > FULL_CHARS) break;
+    if (call.type === 'edit' && owns && !cue.files.some(owns)) continue;
+    const ownCue = owns ? cueBefore(call, { project, cwd, prompt, owns }) : cue;
+    const next = withIndex(project, ownCue.readOnly ? 'glance' : 'quick', (index) => {
+      const recipient = { project, index, context };
+      const advice = holdOrAdvise(recipient, call, ownCue);
+      // A script on the command line often writes the files that it names.
+      const script = call.type === 'command' && /<<| -[ce] /.test(call.command) ? call.command : '';
+      const checklists = ownCue.readOnly ? undefined : sendFileChecklists(recipient, ownCue, script);
+      return introduce(event, recipient, { ...advice, ...merge(advice, checklists) });
+    });
+    // A hold's text has to come first, since it says that the call has not run.
+    reply = { hold: reply?.hold || next?.hold, ...(next?.hold ? merge(next, reply) : merge(reply, next)) };
+  }
   const pushes = cue.commands.some(([program, verb]) => program === 'git' && verb === 'push');
   return pushes && !reply?.notice ? { ...reply, notice: pushReminder(event) } : reply;
 }
 
 /** For the person only: the model is never told to commit. */
-function pushReminder(event: HookEvent): string | undefined {
+function pushReminder(event: HostEvent): string | undefined {
   const project = capturing(event);
   const files = project
     ? (failOpen(project, 'pre-tool-use', () => heavy().unsharedFiles(project)) ?? [])

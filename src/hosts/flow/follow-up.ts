@@ -4,16 +4,18 @@ import type { Settings } from '../../config/settings';
 import type { HookName } from '../../state/health';
 import { takeNotices } from '../../state/notices';
 import { type GitProject, isGit, isOptedIn } from '../../state/project';
-import { type HookEvent, merge } from '../hook';
+import { type HookEvent, type HostEvent, merge } from '../hook';
 import { failOpen, heavy } from '../runtime';
 
 /** Context flags: something went wrong since moments were last looked for; the agent has been asked. */
 export const TROUBLE = 'trouble';
 export const ASKED = 'asked';
+/** The context flag of a fork that has not yet taken over what its parent was sent. */
+export const FORKED = 'forked';
 
 /** The project, if heed captures in it. */
-export function capturing({ project }: HookEvent): GitProject | undefined {
-  return isGit(project) && isOptedIn(project) ? project : undefined;
+export function capturing({ project }: HostEvent): GitProject | undefined {
+  return project && isGit(project) && isOptedIn(project) ? project : undefined;
 }
 
 /** Captures any commit that HEAD's reflog shows, and says whether there was one. A failure here must not cost the injection. */

@@ -1,25 +1,31 @@
 import { type Ask, askWithoutCommit } from '../../capture/ask';
 import { noteLearningDue } from '../../capture/learning-due';
 import { asksToRemember, isCorrection } from '../../capture/phrases';
-import { lateBrief } from '../../inject/brief';
+import { brief, isBriefOverdue } from '../../inject/brief';
 import { sendFileChecklists, sendOpeningChecklists } from '../../inject/checklist';
-import { Context } from '../../inject/context';
+import type { Context } from '../../inject/context';
 import { cueOfPrompt } from '../../inject/cue';
 import { advise, type Delivery } from '../../inject/deliver';
+import { sendUnreported } from '../../inject/opening';
 import { CALL_BUDGET } from '../../inject/select';
-import { type HookEvent, merge } from '../hook';
+import { type HookEvent, type HostEvent, merge } from '../hook';
 import { failOpen, heavy, withIndex } from '../runtime';
-import { ASKED, capturing, catchUp, followUp, TROUBLE } from './follow-up';
+import { ASKED, capturing, catchUp, FORKED, followUp, TROUBLE } from './follow-up';
 
 /** Without `advises`, for a host that cannot add to a prompt, only what can wait is returned. */
-export function atPrompt(event: HookEvent, prompt: string, advises = true): Delivery | undefined {
-  const { project, session, cwd } = event;
-  const context = new Context(project, session);
+export function atPrompt(
+  hostEvent: HostEvent,
+  context: Context,
+  prompt: string,
+  advises = true,
+): Delivery | undefined {
+  const { project, session, cwd } = hostEvent;
   // After an interrupt the host never reports the end of the batch.
   context.endTurn();
   // heed's own skills look things up themselves.
-  if (/^\/(?:heed:|search\b|remember\b)/.test(prompt)) return undefined;
+  if (!project || /^\/(?:heed:|search\b|remember\b)/.test(prompt)) return undefined;
 
+  const event = { ...hostEvent, project };
   catchUp(event, 'prompt');
   const captured = capturing(event);
   if (captured) noteLearningDue(captured);
@@ -36,8 +42,16 @@ export function atPrompt(event: HookEvent, prompt: string, advises = true): Deli
         advise(recipient, cue, CALL_BUDGET - (ask.text?.length ?? 0)),
         sendFileChecklists(recipient, cue),
       );
+    // A fork has its parent's, though which those are is not known yet.
+    if (context.flags.has(FORKED)) return merge(advice, ask);
     // They may have been learned in the background since the session started.
-    return merge(lateBrief(recipient), sendOpeningChecklists(recipient), advice, ask);
+    return merge(
+      isBriefOverdue(recipient) ? brief(recipient, false) : undefined,
+      sendUnreported(recipient),
+      sendOpeningChecklists(recipient),
+      advice,
+      ask,
+    );
   });
 }
 

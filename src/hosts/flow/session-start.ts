@@ -1,33 +1,50 @@
 import { learnInBackground } from '../../capture/learning-due';
 import type { Settings } from '../../config/settings';
-import { BRIEF_BUDGET, brief } from '../../inject/brief';
+import { BRIEF_BUDGET, brief, isBriefed } from '../../inject/brief';
 import { sendOpeningChecklists } from '../../inject/checklist';
 import { Context } from '../../inject/context';
-import type { Delivery } from '../../inject/deliver';
+import type { Delivery, Recipient } from '../../inject/deliver';
+import { expectAgentsFile, type LoadedFile, noteLoaded } from '../../inject/opening';
 import type { Index } from '../../search/index-reader';
 import { followPlugin } from '../../setup/launcher';
 import { nameCause } from '../../state/errors';
+import { statOf } from '../../state/files';
+import { HOST } from '../../state/host';
 import { probeWrite } from '../../state/probe';
 import { isGit, isOptedIn } from '../../state/project';
 import { pruneState } from '../../state/prune';
-import { type HookEvent, merge } from '../hook';
+import { type HookEvent, type HostEvent, merge } from '../hook';
 import { noteOutage } from '../outages';
 import { withIndex } from '../runtime';
-import { capturing, catchUp, followUp } from './follow-up';
+import { capturing, catchUp, FORKED, followUp } from './follow-up';
 
 const INVITED = 'invited';
 const INVITATION =
   "[heed] When the person states a lasting rule for this project, keep it with heed's record tool, scoped to the kind of file or the command it governs.";
 
-/** `source` is `startup`, `resume`, `clear` or `compact`. */
-export function atSessionStart(event: HookEvent, source: unknown): Delivery | undefined {
-  const { project, session, subagent } = event;
-  const isNewWindow = !subagent && source !== 'resume';
-  const context = isNewWindow ? Context.fresh(project, session) : new Context(project, session, subagent);
-  if (subagent)
-    return withIndex(project, 'quick', (index) =>
-      merge(brief({ project, index, context }, true), sendOpeningChecklists({ project, index, context })),
-    );
+/** `source` is `startup`, `resume`, `fork`, `clear` or `compact`. `findLoaded` gives what the host loads by itself. */
+export function atSessionStart(
+  hostEvent: HostEvent,
+  source: unknown,
+  findLoaded: (recipient: Recipient) => LoadedFile[],
+): Delivery | undefined {
+  const { project, home, session, subagent } = hostEvent;
+  const isNewWindow = subagent ? source === 'compact' : source !== 'resume';
+  const context = isNewWindow ? Context.fresh(home, session, subagent) : new Context(home, session, subagent);
+  // Only Claude Code's hooks look for a fork's parent.
+  if (source === 'fork' && !HOST && (project || statOf(home.stateDir))) context.setFlag(FORKED, true);
+  if (!project) {
+    if (statOf(home.stateDir)) pruneState(home);
+    return undefined;
+  }
+  const event = { ...hostEvent, project };
+  context.isOpening = true;
+  const open = (index: Index, budget?: number): Delivery => {
+    const recipient = { project, index, context };
+    if (!isBriefed(recipient)) noteLoaded(recipient, findLoaded(recipient));
+    return merge(brief(recipient, Boolean(subagent), budget), sendOpeningChecklists(recipient));
+  };
+  if (subagent) return withIndex(project, 'quick', open);
 
   const unwritable = probeWrite(project.stateDir);
   if (unwritable)
@@ -39,13 +56,17 @@ export function atSessionStart(event: HookEvent, source: unknown): Delivery | un
   // Once a session, look for what stamps cannot show: a new sub-project, or a damaged index.
   const reply = withIndex(project, 'thorough', (index) => {
     const { settings } = index.meta;
+    // A fork's window opens with its parent's.
+    if (context.flags.has(FORKED)) return {};
+    // After a first build, the host's reports came before there was a hook to take them.
+    if ((source === 'startup' || source === 'compact') && !process.env.HEED_JUST_BUILT)
+      expectAgentsFile({ project, index, context });
     const ask = merge(
       inviteRules(event, context, settings),
       followUp(event, settings, ({ sessions }) => source !== 'compact' || sessions.includes(session)),
     );
     return merge(
-      brief({ project, index, context }, false, BRIEF_BUDGET - (ask.text?.length ?? 0) - 2),
-      sendOpeningChecklists({ project, index, context }),
+      open(index, BRIEF_BUDGET - (ask.text?.length ?? 0) - 2),
       ask,
       source === 'startup' ? skippedNotice(index) : undefined,
     );

@@ -88,7 +88,7 @@ function readOutline(file: string, since = 0): Outline | undefined {
   return outline;
 }
 
-function holdsText(file: string, text: string): boolean {
+export function holdsText(file: string, text: string): boolean {
   let carried = Buffer.alloc(0);
   for (const chunk of readChunks(file)) {
     const bytes = Buffer.concat([carried, chunk]);

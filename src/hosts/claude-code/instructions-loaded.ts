@@ -1,0 +1,33 @@
+import { Context } from '../../inject/context';
+import { loadedKey, noteLoadedAtStart } from '../../inject/loaded';
+import { noteLoaded } from '../../inject/opening';
+import { openStored } from '../../search/index-files';
+import { attempt, realPath } from '../../state/files';
+import { findProject } from '../../state/project';
+import { objectOf, stringOf } from '../../transcripts/values';
+import { findHome } from '../hook';
+import { readStdin } from '../runtime';
+import { originOf } from './protocol';
+
+// The host does not wait for this hook and takes no answer, so it only leaves a note, and never builds an index.
+attempt(() => {
+  const payload = objectOf(readStdin());
+  const { cwd, session, subagent } = originOf(payload);
+  const file = stringOf(payload.file_path);
+  if (!cwd || !session || !file) return;
+  const own = findProject(cwd);
+  const home = findHome(cwd, own);
+  const files = [...new Set([file, realPath(file)])];
+  const isForOneFile =
+    payload.trigger_file_path || /^(?:nested_traversal|path_glob_match)$/.test(stringOf(payload.load_reason));
+  if (!isForOneFile) {
+    for (const name of own ? files : []) noteLoadedAtStart(home, session, name);
+    return;
+  }
+  const project = findProject(file);
+  if (!project) return;
+  const context = new Context(home, session, subagent);
+  context.claim(files.map(loadedKey));
+  const index = openStored(project);
+  if (index) noteLoaded({ project, index, context }, [{ file }]);
+});

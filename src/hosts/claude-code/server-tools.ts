@@ -1,0 +1,59 @@
+import path from 'node:path';
+import type { Call } from '../../inject/cue';
+import { statOf } from '../../state/files';
+import { type Json, objectOf, stringOf } from '../../transcripts/values';
+import type { HostEvent } from '../hook';
+
+/* Other MCP servers' tools follow no schema, so what they do is read from their names and those of their arguments. */
+
+/** The matcher of PreToolUse in hooks.json names the same tools. */
+const WRITER =
+  /(?:^|[_-])(?:write|edit|replace|insert|patch|append|(?:create|update|save).*[Ff]ile)|Write|Edit|Replace|Insert|Patch/;
+const FILE_ARGUMENT = /path|^files?$|[_-]files?$|file_?name/i;
+const OLD_TEXT = /^(?:old|search|needle|find)/i;
+const MAX_FILES = 20;
+
+/** An edit of each file that the tool is given if it writes, and otherwise a read of each that exists. */
+export function findServerCalls({ tool_name, tool_input }: Json, event: HostEvent): Call[] {
+  const name = /^mcp__(?!plugin_heed_heed__).+?__(.+)/.exec(stringOf(tool_name))?.[1];
+  if (!name) return [];
+  const texts = listTexts('', objectOf(tool_input), 0);
+  const isFile = ([key, text]: [string, string]): boolean =>
+    FILE_ARGUMENT.test(key) && !/name_?path|xpath/i.test(key) && /^(?!.*:\/\/).{1,500}$/.test(text);
+  const files = texts
+    .filter(isFile)
+    .slice(0, MAX_FILES)
+    .map(([, file]) => resolveFile(file, event));
+  if (!WRITER.test(name))
+    return files
+      .filter((file) => statOf(file)?.isFile())
+      .map((file) => ({ type: 'read', file, viaServer: true }));
+  const join = (isOld: boolean): string =>
+    texts
+      .flatMap(([key, text]) => (!FILE_ARGUMENT.test(key) && OLD_TEXT.test(key) === isOld ? text : []))
+      .join('\n');
+  // A path that is no file and has no extension is more likely a page's or a record's.
+  return files
+    .filter((file) => statOf(file)?.isFile() ?? path.extname(file) !== '')
+    .map((file) => ({ type: 'edit', file, removed: join(true), added: join(false) }));
+}
+
+function listTexts(key: string, value: unknown, depth: number): [key: string, text: string][] {
+  if (typeof value === 'string') return [[key, value]];
+  if (depth > 3 || typeof value !== 'object' || value === null) return [];
+  return Object.entries(value).flatMap(([inner, one]) =>
+    listTexts(Array.isArray(value) ? key : inner, one, depth + 1),
+  );
+}
+
+/** A server stays in the folder that the session started in, wherever the shell goes. */
+function resolveFile(file: string, { home, cwd }: HostEvent): string {
+  const places = [home.root, process.env.CLAUDE_PROJECT_DIR || cwd, cwd].map((base) =>
+    path.resolve(base, file),
+  );
+  return (
+    places.find(statOf) ??
+    places.find((place) => statOf(path.dirname(place))) ??
+    path.resolve(home.root, file)
+  );
+}

@@ -1,0 +1,52 @@
+import { Context } from '../../inject/context';
+import { sleep, statOf } from '../../state/files';
+import { findRewinds } from '../../transcripts/claude-code/rewinds';
+import { FORKED } from '../flow/follow-up';
+import type { HostEvent } from '../hook';
+import { heavy } from '../runtime';
+
+/* The host reports no rewind, and does not name a fork's parent. The transcript shows both once it holds the next prompt. */
+
+/** The host writes its transcript up to a tenth of a second late, and later on a busy machine. */
+const WRITE_DELAY_MS = 600;
+const GIVE_UP_MS = 10_000;
+
+/** The context at a prompt. If there is anything that a rewind could have taken away, the next call looks for one. */
+export function openAtPrompt({ home, session, transcript }: HostEvent): Context {
+  const context = new Context(home, session);
+  if (context.flags.has(FORKED)) inheritFromParent(context, transcript);
+  if (!context.uncheckedPrompt && context.lines.some((line) => line.at && 'sent' in line))
+    context.append({ prompted: statOf(transcript)?.size ?? 0 });
+  return context;
+}
+
+/** The context at a tool call, without what was rewound, and with what a fork has kept. */
+export function openAtCall({ home, session, subagent, transcript }: HostEvent): Context {
+  const context = new Context(home, session, subagent);
+  if (context.flags.has(FORKED)) {
+    retry(Date.now(), () => inheritFromParent(context, transcript));
+    context.setFlag(FORKED, false);
+    context.isRevised = true;
+  }
+  if (context.uncheckedPrompt) {
+    const { offset, at } = context.uncheckedPrompt;
+    const rewound = retry(at, () => findRewinds(transcript, offset, at));
+    // What the person types in mid-turn never gets a prompt's record.
+    if (rewound || Date.now() - at > GIVE_UP_MS) context.append({ rewound: rewound ?? [] });
+    context.isRevised ||= Boolean(rewound?.length);
+  }
+  return context;
+}
+
+function inheritFromParent(context: Context, transcript: string): boolean {
+  const isDone = Boolean(statOf(transcript)?.size) && heavy().inheritContext(context, transcript);
+  if (isDone) context.setFlag(FORKED, false);
+  return isDone;
+}
+
+function retry<T>(since: number, read: () => T): T {
+  for (const deadline = Math.min(since, Date.now()) + WRITE_DELAY_MS; ; sleep(20)) {
+    const result = read();
+    if (result || Date.now() > deadline) return result;
+  }
+}

@@ -1,0 +1,79 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { isBriefOverdue } from '../../inject/brief';
+import { sendOpeningChecklists } from '../../inject/checklist';
+import type { Delivery, Recipient } from '../../inject/deliver';
+import { withSeldom } from '../../inject/seldom-on-demand';
+import { inside } from '../../state/files';
+import { findProject, homeDir, isOptedIn, type Project } from '../../state/project';
+import { type HostEvent, merge } from '../hook';
+
+/** A project whose notes bear on a call. */
+export interface Touched {
+  project: Project;
+  /** Absent if the call touches no other project. */
+  owns?: (file: string) => boolean;
+}
+
+/** Bounds the indexes that one hook opens, and may have to build. */
+const MAX_PROJECTS = 4;
+/** Past this, one more project's notes might not fit into what a host takes from one hook. */
+export const FULL_CHARS = 3_000;
+
+/** The projects that these files are in, after the shell's own. A file in a submodule is its superproject's too. */
+export function findTouchedProjects(event: HostEvent, files: string[], isWrite: boolean): Touched[] {
+  const { project: own } = event;
+  const byFolder = new Map<string, Project[]>();
+  for (const folder of [...(own ? [own.root] : []), ...files.map((file) => path.dirname(file))]) {
+    if (byFolder.has(folder)) continue;
+    const nearest = own && isPlainlyIn(own, folder) ? own : findProject(folder);
+    byFolder.set(folder, nearest ? [nearest, ...findEnclosing(nearest, event)] : []);
+  }
+  const all = new Map([...byFolder.values()].flat().map((project) => [project.root, project]));
+  if (own && all.size === 1) return [{ project: own }];
+  return [...all.values()]
+    .filter((project) => project.root === own?.root || isWorthServing(project, event, isWrite))
+    .slice(0, MAX_PROJECTS)
+    .map((project) => ({
+      project: project.root === own?.root ? own : project,
+      owns: (file) => byFolder.get(path.dirname(file))?.some(({ root }) => root === project.root) ?? true,
+    }));
+}
+
+/** The usual case, at one system call for each folder below the root. */
+function isPlainlyIn({ root }: Project, folder: string): boolean {
+  if (inside(root, folder) === undefined) return false;
+  for (let below = folder; below.length > root.length; below = path.dirname(below))
+    if (fs.existsSync(`${below}${path.sep}.git`)) return false;
+  return true;
+}
+
+/** A worktree is a copy of the project that it may lie in, and no part of it. */
+function findEnclosing({ root, git }: Project, event: HostEvent): Project[] {
+  if (!git || git.dir !== git.commonDir) return [];
+  const isSubmodule = git.dir !== path.join(root, '.git');
+  const isInSession = [event.project, event.home].some((outer) => outer?.git && inside(outer.root, root));
+  const outer = (isSubmodule || isInSession) && findProject(path.dirname(root));
+  return outer && outer.root !== root ? [outer, ...findEnclosing(outer, event)] : [];
+}
+
+/** To look at someone else's code, or to write a note in a home folder that is in git, is not to work there. */
+function isWorthServing(project: Project, { project: own, home }: HostEvent, isWrite: boolean): boolean {
+  if (isOptedIn(project) || (project.git && project.git.commonDir === home.git?.commonDir)) return true;
+  return project.root !== homeDir() && (isWrite || (!own && inside(home.root, project.root) !== undefined));
+}
+
+/** Adds what a session that began in this project would have been told at its start, and says which project it is. */
+export function introduce(event: HostEvent, recipient: Recipient, delivery: Delivery): Delivery {
+  const { root } = recipient.project;
+  const isKnown = root === event.home.root && root === event.project?.root && !recipient.context.isRevised;
+  const late =
+    !isKnown && isBriefOverdue(recipient) ? withSeldom(({ brief }) => brief(recipient, true)) : undefined;
+  const opening = isKnown ? [] : [late, sendOpeningChecklists(recipient)];
+  const all = merge(delivery, ...opening);
+  const isElsewhere = all.text && root !== event.project?.root;
+  return {
+    ...delivery,
+    ...merge(all, isElsewhere ? { text: `[heed] That project is ${root}.` } : undefined),
+  };
+}

@@ -1,0 +1,5 @@
+/* The bundle for what few tool calls need, so that the others do not load it. */
+
+export { brief } from './brief';
+export { OutdatedIndexError } from './deliver';
+export { noteReads, renderInstructions, selectUnseen } from './instructions';
