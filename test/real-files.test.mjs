@@ -52,7 +52,9 @@ test('a file that is not sound Unicode is read, and named by lint, doctor and im
     expect.stringMatching(/stray.md: .*not UTF-8/),
     expect.stringMatching(/western.md: .*windows-1252/),
   ]);
-  expect(box.heed('doctor').stdout).toMatch(/legacy.md: .*shift_jis/);
+  expect(
+    box.json('doctor').findings.filter(({ message }) => /legacy.md: .*shift_jis/.test(message)),
+  ).toMatchObject([{ level: 'note' }]);
 
   const other = importer(files);
   const { of } = other.import(other.download(''));

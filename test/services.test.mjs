@@ -1,7 +1,10 @@
+import fs from 'node:fs';
 import http from 'node:http';
+import path from 'node:path';
 import { json } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
-import { quietShop, sessionIn, struggle } from './support/fixtures.mjs';
+import { PLUGIN, quietShop, sessionIn, struggle } from './support/fixtures.mjs';
+import { connect } from './support/mcp.mjs';
 import { distilNow, distilWith, scriptedEndpoint } from './support/model.mjs';
 
 /** An embeddings service on loopback. `refuse` may give `[status, headers]` for a request's texts. */
@@ -75,4 +78,44 @@ test('distillation does without json_schema, and keeps the work that a short con
     'json_object',
     undefined,
   ]);
+});
+
+test('doctor names a proxy that is not used, unless the service is exempt from it', () => {
+  const box = quietShop();
+  distilWith(box, { url: 'https://models.example.com/v1', model: 'small' });
+  box.env.HTTPS_PROXY = 'http://127.0.0.1:9';
+  expect(box.heed('doctor').stdout).toMatch(/HTTPS_PROXY is set.*NODE_USE_ENV_PROXY/);
+  box.env.NO_PROXY = 'internal, .example.com';
+  expect(box.heed('doctor').stdout).not.toContain('PROXY');
+});
+
+test('a Claude Code too old to run the hooks is named once by the tools, and by doctor until a newer one starts', async () => {
+  const box = quietShop();
+  const { call } = await connect(box, { name: 'claude-code', version: '2.1.99' });
+  expect((await call('status')).text).toContain('2.1.118 or later');
+  expect((await call('status')).text).not.toContain('2.1.118');
+  expect(box.heed('doctor')).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('Claude Code 2.1.99'),
+  });
+
+  await (await connect(box, { name: 'claude-code', version: '2.1.118' })).call('status');
+  expect(box.heed('doctor').status).toBe(0);
+});
+
+test('the action fetches a base that has moved on, by its hash or by its name', () => {
+  const box = quietShop();
+  box.git('switch', '-qc', 'topic');
+  box.write('a.js', 'a();\n');
+  box.commit('Add a');
+  box.git('switch', '-q', 'main');
+  box.write('b.js', 'b();\n');
+  const base = box.commit('Add b');
+
+  for (const [i, RANGE] of [`${base}..HEAD`, 'main..HEAD', 'origin/main...HEAD'].entries()) {
+    box.git('clone', '-q', '--depth=1', '--branch=topic', `file://${box.root}`, `../${i}`);
+    const env = { RANGE, GITHUB_STEP_SUMMARY: box.path(`../${i}.md`) };
+    box.at(`../${i}`).must('bash', [path.join(PLUGIN, '.github/actions/pull-request/run.sh')], { env });
+    expect(fs.readFileSync(env.GITHUB_STEP_SUMMARY, 'utf8')).toMatch(/^## Why\n\n- \*\*Add a\*\* \S+\n\n##/);
+  }
 });

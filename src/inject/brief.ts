@@ -13,7 +13,10 @@ import { sentOf, trace } from './trace';
 
 export const BRIEF_BUDGET = 4_000;
 const LINE_ROOM = 300;
-const LEAD = "[heed] From this project's own notes:";
+const LEAD = "From this project's own notes:";
+/** No list of phrases knows a rule when it hears one, and the agent does, in any language. */
+const INVITATION =
+  "When the person states a lasting rule for this project, keep it with heed's record tool, scoped to the kind of file or the command it governs.";
 const PRECEDENCE = "Where a note from a pack disagrees with one of this project's own, the project's holds.";
 
 const briefedFlag = ({ project, context }: Recipient): string => context.qualify(project, 'briefed');
@@ -21,27 +24,38 @@ const briefedFlag = ({ project, context }: Recipient): string => context.qualify
 export const isBriefed = (recipient: Recipient): boolean =>
   recipient.context.flags.has(briefedFlag(recipient));
 
+export interface BriefOptions {
+  forSubagent?: boolean;
+  budget?: number;
+  /** Whether the agent is told to record the rules that the person states. */
+  invitesRules?: boolean;
+}
+
 /** What a new context starts with: the `always` entries, and a few lines on what else is known. Once. */
-export function brief(recipient: Recipient, forSubagent: boolean, budget = BRIEF_BUDGET): Delivery {
+export function brief(recipient: Recipient, options: BriefOptions = {}): Delivery {
   if (isBriefed(recipient)) return {};
-  const delivery = briefing(recipient, forSubagent, budget);
+  const delivery = briefing(recipient, options);
   const { missingPacks } = recipient.index.meta;
-  if (forSubagent || missingPacks.length === 0) return delivery;
+  if (options.forSubagent || missingPacks.length === 0) return delivery;
   const missing = `heed: this clone lacks ${count(missingPacks.length, 'pack')} (${missingPacks.join(', ')}); run \`heed pack fetch\``;
   return { ...delivery, notice: [delivery.notice, missing].filter(Boolean).join('\n') };
 }
 
-function briefing(recipient: Recipient, forSubagent: boolean, budget: number): Delivery {
+function briefing(
+  recipient: Recipient,
+  { forSubagent, budget = BRIEF_BUDGET, invitesRules }: BriefOptions,
+): Delivery {
   const { project, index, context } = recipient;
   const overview = index.overview();
   const skipped = findSkippedAtStart(recipient);
-  if (Object.keys(overview.kinds).length + skipped.length === 0) return {};
+  if (Object.keys(overview.kinds).length + skipped.length === 0)
+    return invitesRules ? { text: `[heed] ${INVITATION}` } : {};
   const stalenessOf = stalenessCheck(project.root);
   const entries = (numbers: number[]): IndexedEntry[] =>
     numbers
       .map((number) => index.entry(number))
       .filter((entry) => !entry.verified || !stalenessOf(entry).gone);
-  const lines = [overviewLine(overview), overview.hasPacks ? PRECEDENCE : ''];
+  const lines = [overviewLine(overview, invitesRules), overview.hasPacks ? PRECEDENCE : ''];
   if (!forSubagent) {
     lines.push(nameLine('Left open earlier, for your information only:', entries(overview.todos), LINE_ROOM));
     lines.push(
@@ -90,11 +104,13 @@ export function isBriefOverdue(recipient: Recipient): boolean {
   return !isBriefed(recipient) && recipient.index.overview().always.length > 0;
 }
 
-function overviewLine({ kinds, topics }: Overview): string {
+function overviewLine({ kinds, topics }: Overview, invitesRules?: boolean): string {
+  const invitation = invitesRules ? [INVITATION] : [];
   const counts = KINDS.flatMap((kind) => (kinds[kind] ? [count(kinds[kind], kind)] : [])).join(', ');
-  if (!counts) return LEAD;
+  if (!counts) return ['[heed]', ...invitation, LEAD].join(' ');
   const about = topics.length > 0 ? ` (on ${topics.map((topic) => topic.slice(0, 30)).join(', ')})` : '';
-  return `[heed] This project keeps notes: ${counts}${about}. Those that apply reach you as you work; heed's search tool finds the rest.`;
+  const known = `[heed] This project keeps notes: ${counts}${about}. Those that apply reach you as you work; heed's search tool finds the rest.`;
+  return [known, ...invitation].join(' ');
 }
 
 function newSinceLastTime({ project }: Recipient, { latest, always, todos }: Overview): number[] {

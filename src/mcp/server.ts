@@ -21,6 +21,7 @@ import {
 import { describeWhy } from '../report/why';
 import { readEntry } from '../search/read';
 import { statusOf } from '../setup/status';
+import { describeOldClaudeCode, noteClaudeCode } from '../state/client';
 import { explainError, HeedError, messageOf } from '../state/errors';
 import { VERSION } from '../state/plugin';
 import { findProject, type Project, projectPath, requireGit, requireProject } from '../state/project';
@@ -64,6 +65,14 @@ interface Tool<Shape extends z.ZodRawShape> {
 
 function createServer(home: string): McpServer {
   const server = new McpServer({ name: 'heed', version: VERSION }, { instructions: INSTRUCTIONS });
+  let warning: string | undefined;
+  server.server.oninitialized = () => {
+    const client = server.server.getClientVersion();
+    if (client?.name !== 'claude-code') return;
+    warning = describeOldClaudeCode(client.version);
+    const project = findProject(home);
+    if (project && !findOffSwitch(project)) noteClaudeCode(project, client.version);
+  };
 
   function add<Shape extends z.ZodRawShape>(name: string, tool: Tool<Shape>): void {
     const config = {
@@ -78,9 +87,10 @@ function createServer(home: string): McpServer {
         const project = requireProject(cwd);
         const offSwitch = findOffSwitch(project);
         if (offSwitch) throw new HeedError(`heed is switched off here, in ${offSwitch}. Go on without it.`);
-        return {
-          content: [{ type: 'text', text: await tool.run(tool.input.parse(input), project, session) }],
-        };
+        const answer = await tool.run(tool.input.parse(input), project, session);
+        const text = warning ? `${answer}\n\nTell the person: ${warning}` : answer;
+        warning = undefined;
+        return { content: [{ type: 'text', text }] };
       } catch (error) {
         return { content: [{ type: 'text', text: explainError(error) }], isError: true };
       }

@@ -98,7 +98,13 @@ export class Index {
     return this.required(KEY.overview);
   }
 
+  /** What kept a file, or part of one, from being read. */
   problems(): Problem[] {
+    return this.problemsAndGuesses().filter(({ isGuess }) => !isGuess);
+  }
+
+  /** Also the files that were read whole, in an encoding that had to be guessed. */
+  problemsAndGuesses(): Problem[] {
     return this.required(KEY.problems);
   }
 

@@ -1,4 +1,6 @@
+import { describeUnusedProxy } from '../config/endpoint';
 import { findOffSwitch } from '../config/glance';
+import { loadConfig } from '../config/load';
 import type { Problem } from '../config/settings';
 import { distilStatus } from '../distil/status';
 import { unlessGitFails } from '../git/failure';
@@ -8,6 +10,7 @@ import { git, tryGit } from '../git/run';
 import { isIgnored } from '../git/work-tree';
 import { refreshIndex } from '../indexer/refresh';
 import { countUnencoded } from '../meaning/meaning';
+import { describeOldClaudeCode, lastClaudeCode } from '../state/client';
 import { nameCause } from '../state/errors';
 import { inside, statOf } from '../state/files';
 import { type Health, HOOKS, type HookName, healthOf } from '../state/health';
@@ -62,7 +65,9 @@ export function diagnose(project: Project): Diagnosis {
     ...entries,
     ...(isGit(project) ? checkDeleted(project) : []),
     ...checkHooks(project, hooks),
+    ...checkClient(project),
     ...checkDistillation(project),
+    ...withGit(() => checkProxy(project)),
   ];
   return { ok: findings.every(({ level }) => level !== 'problem'), findings, hooks };
 }
@@ -75,8 +80,8 @@ function describeOffSwitch(file: string): Finding {
   };
 }
 
-function describeProblem({ file, cause, fix }: Problem): Finding {
-  return { level: 'problem', message: `${file}: ${cause}.`, fix };
+function describeProblem({ file, cause, fix, isGuess }: Problem): Finding {
+  return { level: isGuess ? 'note' : 'problem', message: `${file}: ${cause}.`, fix };
 }
 
 function checkGit(project: Project): Finding[] {
@@ -211,10 +216,24 @@ function checkEntries(project: Project, outages: Problem[]): Finding[] {
       message: `${count(index.meta.entries, 'entry')} in ${count(index.meta.sections, 'section')} can be read; \`heed lint\` checks what they say`,
     },
     ...index
-      .problems()
+      .problemsAndGuesses()
       .filter(({ outage }) => !outage)
       .map(describeProblem),
   ];
+}
+
+function checkClient(project: Project): Finding[] {
+  const message = describeOldClaudeCode(lastClaudeCode(project));
+  return message ? [{ level: 'problem', message, fix: 'Run `claude update`, and start it here again.' }] : [];
+}
+
+function checkProxy(project: Project): Finding[] {
+  const { distil, embeddings } = loadConfig(project);
+  return [distil, embeddings].flatMap((service): Finding[] => {
+    const message =
+      typeof service === 'object' && 'url' in service && service.url && describeUnusedProxy(service.url);
+    return message ? [{ level: 'note', message }] : [];
+  });
 }
 
 function checkDistillation(project: Project): Finding[] {

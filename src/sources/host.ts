@@ -50,7 +50,7 @@ const LOADS: Record<HostName, (root: string, place: Place) => boolean> = {
   gemini: geminiLoads,
   copilot: (_, { source, file }) =>
     source === 'agents' ||
-    source === 'copilot' ||
+    (source === 'copilot' && /[./-]instructions\.md$/.test(file)) ||
     (source === 'claude' && !/^(?:CLAUDE\.local|\.claude\/CLAUDE)\.md$/.test(file)),
   cursor: (_, { source, file }) => source === 'agents' || source === 'cursor' || file === 'CLAUDE.md',
 };

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { codex } from '../support/clients/codex.mjs';
+import { copilot } from '../support/clients/copilot.mjs';
 import { runAgent } from '../support/clients/run.mjs';
-import { shop } from '../support/fixtures.mjs';
+import { occurrences, shop } from '../support/fixtures.mjs';
 
 test('Codex gets a long brief in Chinese whole', async () => {
   const box = shop();
@@ -20,4 +21,17 @@ test('Codex gets a long brief in Chinese whole', async () => {
     box.read('.codex/hooks.json').replace(/,\s*"additionalContextLimit": 0/g, ''),
   );
   expect(box.heed('doctor').stdout).toContain('"additionalContextLimit": 0');
+});
+
+test('under Copilot CLI, a file among its instructions that it does not read is sent by heed', async () => {
+  const always = (rule) => `---\napplyTo: "**"\n---\n${rule}\n`;
+  const [plain, named] = ['Name branches after their ticket.', 'Write British English.'];
+  const box = shop({
+    '.github/instructions/plain.md': always(plain),
+    '.github/instructions/a.instructions.md': always(named),
+  });
+  box.heed('init', '--agent', 'copilot');
+  const { windows } = await runAgent(copilot, box);
+
+  expect([plain, named].map((rule) => occurrences(windows[0], rule))).toEqual([1, 1]);
 });

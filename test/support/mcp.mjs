@@ -6,10 +6,10 @@ import { onTestFinished } from 'vitest';
 import { PLUGIN } from './fixtures.mjs';
 
 /** A real client of the server that mcp.json starts. */
-export async function connect(box) {
+export async function connect(box, identity = { name: 'test', version: '1' }) {
   const { command, args } = JSON.parse(fs.readFileSync(path.join(PLUGIN, 'mcp.json'), 'utf8')).mcpServers
     .heed;
-  const client = new Client({ name: 'test', version: '1' });
+  const client = new Client(identity);
   const expanded = args.map((arg) => arg.replace(/\$\{CLAUDE_PLUGIN_ROOT\}/, PLUGIN));
   await client.connect(
     new StdioClientTransport({ command, args: expanded, cwd: box.path('src'), env: box.env }),

@@ -10,6 +10,12 @@ fi
 if [ "$(git rev-parse --is-shallow-repository)" = true ]; then
   git fetch --quiet --unshallow --no-tags origin "$(git rev-parse HEAD)"
 fi
+# A checkout holds one commit or one branch, and the base may have moved on since the branch left it.
+base=${RANGE%%..*}
+if [ -n "$base" ] && ! git rev-parse --quiet --verify --end-of-options "$base^{commit}" >/dev/null; then
+  git fetch --quiet --no-tags -- origin "${base#origin/}"
+  RANGE=$(git rev-parse FETCH_HEAD)${RANGE#"$base"}
+fi
 
 heed export pr -- "$RANGE" >>"$GITHUB_STEP_SUMMARY"
 status=0

@@ -68,7 +68,9 @@ export function introduce(event: HostEvent, recipient: Recipient, delivery: Deli
   const { root } = recipient.project;
   const isKnown = root === event.home.root && root === event.project?.root && !recipient.context.isRevised;
   const late =
-    !isKnown && isBriefOverdue(recipient) ? withSeldom(({ brief }) => brief(recipient, true)) : undefined;
+    !isKnown && isBriefOverdue(recipient)
+      ? withSeldom(({ brief }) => brief(recipient, { forSubagent: true }))
+      : undefined;
   const opening = isKnown ? [] : [late, sendOpeningChecklists(recipient)];
   const all = merge(delivery, ...opening);
   const isElsewhere = all.text && root !== event.project?.root;

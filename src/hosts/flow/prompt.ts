@@ -46,7 +46,7 @@ export function atPrompt(
     if (context.flags.has(FORKED)) return merge(advice, ask);
     // They may have been learned in the background since the session started.
     return merge(
-      isBriefOverdue(recipient) ? brief(recipient, false) : undefined,
+      isBriefOverdue(recipient) ? brief(recipient) : undefined,
       sendUnreported(recipient),
       sendOpeningChecklists(recipient),
       advice,

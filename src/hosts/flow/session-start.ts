@@ -1,6 +1,6 @@
 import { learnInBackground } from '../../capture/learning-due';
 import type { Settings } from '../../config/settings';
-import { BRIEF_BUDGET, brief, isBriefed } from '../../inject/brief';
+import { BRIEF_BUDGET, type BriefOptions, brief, isBriefed } from '../../inject/brief';
 import { sendOpeningChecklists } from '../../inject/checklist';
 import { Context } from '../../inject/context';
 import type { Delivery, Recipient } from '../../inject/deliver';
@@ -19,8 +19,6 @@ import { withIndex } from '../runtime';
 import { capturing, catchUp, FORKED, followUp } from './follow-up';
 
 const INVITED = 'invited';
-const INVITATION =
-  "[heed] When the person states a lasting rule for this project, keep it with heed's record tool, scoped to the kind of file or the command it governs.";
 
 /** `source` is `startup`, `resume`, `fork`, `clear` or `compact`. `findLoaded` gives what the host loads by itself. */
 export function atSessionStart(
@@ -39,12 +37,12 @@ export function atSessionStart(
   }
   const event = { ...hostEvent, project };
   context.isOpening = true;
-  const open = (index: Index, budget?: number): Delivery => {
+  const open = (index: Index, options: BriefOptions): Delivery => {
     const recipient = { project, index, context };
     if (!isBriefed(recipient)) noteLoaded(recipient, findLoaded(recipient));
-    return merge(brief(recipient, Boolean(subagent), budget), sendOpeningChecklists(recipient));
+    return merge(brief(recipient, options), sendOpeningChecklists(recipient));
   };
-  if (subagent) return withIndex(project, 'quick', open);
+  if (subagent) return withIndex(project, 'quick', (index) => open(index, { forSubagent: true }));
 
   const unwritable = probeWrite(project.stateDir);
   if (unwritable)
@@ -61,12 +59,16 @@ export function atSessionStart(
     // After a first build, the host's reports came before there was a hook to take them.
     if ((source === 'startup' || source === 'compact') && !process.env.HEED_JUST_BUILT)
       expectAgentsFile({ project, index, context });
-    const ask = merge(
-      inviteRules(event, context, settings),
-      followUp(event, settings, ({ sessions }) => source !== 'compact' || sessions.includes(session)),
+    const ask = followUp(
+      event,
+      settings,
+      ({ sessions }) => source !== 'compact' || sessions.includes(session),
     );
     return merge(
-      open(index, BRIEF_BUDGET - (ask.text?.length ?? 0) - 2),
+      open(index, {
+        budget: BRIEF_BUDGET - (ask?.text?.length ?? 0) - 2,
+        invitesRules: claimInvitation(event, context, settings),
+      }),
       ask,
       source === 'startup' ? skippedNotice(index) : undefined,
     );
@@ -81,11 +83,10 @@ export function atSessionStart(
   return merge(built, reply ?? (unwritable ? undefined : indexing));
 }
 
-/** No list of phrases knows a rule when it hears one, and the agent does, in any language. */
-function inviteRules({ project }: HookEvent, context: Context, { ask }: Settings): Delivery | undefined {
-  if (ask === 'never' || context.flags.has(INVITED) || !isOptedIn(project)) return undefined;
+function claimInvitation({ project }: HookEvent, context: Context, { ask }: Settings): boolean {
+  if (ask === 'never' || context.flags.has(INVITED) || !isOptedIn(project)) return false;
   context.setFlag(INVITED, true);
-  return { text: INVITATION };
+  return true;
 }
 
 /** A rule that is silently missing is worse than one line of noise. */

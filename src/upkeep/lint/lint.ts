@@ -92,7 +92,7 @@ export function inspect(
     found.push({ finding: { rule, file, line, cause: clean(cause), fix: clean(fix), fixable }, page, edits });
   };
 
-  for (const problem of index.problems())
+  for (const problem of index.problemsAndGuesses())
     add(
       problem.file,
       faultOfProblem(problem, pages.get(problem.file), (id) => names.isLinked(id)),
