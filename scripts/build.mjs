@@ -35,7 +35,7 @@ const parseOnDemand = {
   name: 'parse-on-demand',
   setup: (bundler) =>
     bundler.onResolve({ filter: /\/entries\/parse$/ }, () => ({
-      path: path.resolve('src/entries/parse-on-demand.ts'),
+      path: path.resolve('src/core/entries/parse-on-demand.ts'),
     })),
 };
 
@@ -43,7 +43,7 @@ const charsetOnDemand = {
   name: 'charset-on-demand',
   setup: (bundler) =>
     bundler.onResolve({ filter: /^\.\/charset$/ }, () => ({
-      path: path.resolve('src/state/charset-on-demand.ts'),
+      path: path.resolve('src/base/util/charset-on-demand.ts'),
       sideEffects: false,
     })),
 };
@@ -103,7 +103,7 @@ const building = Promise.all([
       'session-start': 'src/hosts/claude-code/session-start.ts',
       'session-end': 'src/hosts/claude-code/session-end.ts',
       'instructions-loaded': 'src/hosts/claude-code/instructions-loaded.ts',
-      seldom: 'src/inject/seldom.ts',
+      seldom: 'src/core/inject/seldom.ts',
       prompt: 'src/hosts/claude-code/prompt.ts',
       'pre-tool-use': 'src/hosts/claude-code/pre-tool-use.ts',
       'post-tool-use': 'src/hosts/claude-code/post-tool-use.ts',
@@ -115,15 +115,15 @@ const building = Promise.all([
     entryPoints: {
       'post-commit': 'src/hosts/post-commit.ts',
       heavy: 'src/hosts/heavy.ts',
-      guard: 'src/distil/guard.ts',
+      guard: 'src/features/distil/guard.ts',
       cli: 'src/cli/main.ts',
       'why-start': 'src/cli/why-start.ts',
-      parse: 'src/entries/parse.ts',
-      charset: 'src/state/charset.ts',
+      parse: 'src/core/entries/parse.ts',
+      charset: 'src/base/util/charset.ts',
       mcp: 'src/mcp/server.ts',
-      import: 'src/exchange/import/import.ts',
-      convert: 'src/exchange/import/convert/worker.ts',
-      code: 'src/code/main.ts',
+      import: 'src/features/import/import.ts',
+      convert: 'src/features/import/convert/worker.ts',
+      code: 'src/features/code/main.ts',
       web: 'src/web/server.ts',
     },
   }),

@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { HeedError } from '../src/state/errors';
-import { locateSessions, openTranscript, readSession } from '../src/transcripts/agents';
+import { HeedError } from '../src/base/util/errors';
+import { locateSessions, openTranscript, readSession } from '../src/core/transcripts/agents';
 import {
   edited,
   FORMATS,

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { creditedLines, replay } from '../src/capture/credit.ts';
-import { parseEntry } from '../src/entries/parse.ts';
-import { fromRanges, toRanges } from '../src/entries/ranges.ts';
+import { creditedLines, replay } from '../src/core/capture/credit.ts';
+import { parseEntry } from '../src/core/entries/parse.ts';
+import { fromRanges, toRanges } from '../src/core/entries/ranges.ts';
 import {
   bash,
   committed,

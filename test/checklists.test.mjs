@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { fitChecklists } from '../src/entries/checklist-text';
+import { fitChecklists } from '../src/core/entries/checklist-text';
 import {
   bash,
   edit,

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readRun } from '../src/capture/checks';
-import { commandName, isCheck, nameInvocation } from '../src/capture/commands';
-import { tallyOf } from '../src/transcripts/failure';
-import { Recorder } from '../src/transcripts/recorder';
+import { readRun } from '../src/core/capture/checks';
+import { commandName, isCheck, nameInvocation } from '../src/core/capture/commands';
+import { tallyOf } from '../src/core/transcripts/failure';
+import { Recorder } from '../src/core/transcripts/recorder';
 import { SEEDED } from './support/fixtures.mjs';
 
 function checksIn(line, output = '', own = []) {

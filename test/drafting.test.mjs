@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { isBanner, namesCause } from '../src/transcripts/banner';
+import { isBanner, namesCause } from '../src/core/transcripts/banner';
 import {
   bash,
   drafts,

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import yaml from 'js-yaml';
 import { describe, expect, test } from 'vitest';
-import { editDocument, formatDocument, parseDocument } from '../src/entries/frontmatter';
-import { parseEntry } from '../src/entries/parse';
-import { decodeText } from '../src/state/decode';
+import { decodeText } from '../src/base/util/decode';
+import { editDocument, formatDocument, parseDocument } from '../src/core/entries/frontmatter';
+import { parseEntry } from '../src/core/entries/parse';
 import { SEEDED } from './support/fixtures.mjs';
 
 const parse = (text) => parseEntry(text, { source: 'store', file: 'x.md', kind: 'pattern' });

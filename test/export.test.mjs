@@ -3,9 +3,9 @@ import { stripVTControlCharacters } from 'node:util';
 import fc from 'fast-check';
 import yaml from 'js-yaml';
 import { expect, test } from 'vitest';
-import { BEGIN, END, findBlock, sealed, splitExported } from '../src/entries/exported';
-import { inert } from '../src/exchange/exports/markdown';
-import { editable } from '../src/state/editable';
+import { editable } from '../src/base/util/editable';
+import { BEGIN, END, findBlock, sealed, splitExported } from '../src/core/entries/exported';
+import { inert } from '../src/features/export/markdown';
 import { GOTCHA, quietShop, ran, SEEDED, SQL_RULE, sessionIn, write } from './support/fixtures.mjs';
 import { entryText, packBeside } from './support/packs.mjs';
 

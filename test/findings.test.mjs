@@ -3,8 +3,8 @@ import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { MAX_LINE_CHARS } from '../src/transcripts/findings/lines';
-import { MAX_FINDINGS, readFindings } from '../src/transcripts/findings/read';
+import { MAX_LINE_CHARS } from '../src/core/transcripts/findings/lines';
+import { MAX_FINDINGS, readFindings } from '../src/core/transcripts/findings/read';
 import { SEEDED } from './support/fixtures.mjs';
 
 const FOLDER = path.join(import.meta.dirname, 'fixtures/findings');

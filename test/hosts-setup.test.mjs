@@ -3,8 +3,8 @@ import fc from 'fast-check';
 import { parse as parseJsonc } from 'jsonc-parser';
 import { parse as parseToml } from 'smol-toml';
 import { expect, test } from 'vitest';
-import { json } from '../src/setup/agents/json.ts';
-import { toml } from '../src/setup/agents/toml.ts';
+import { json } from '../src/features/setup/agents/json.ts';
+import { toml } from '../src/features/setup/agents/toml.ts';
 import { plainShop, SEEDED, shop } from './support/fixtures.mjs';
 
 const ALL = ['codex', 'gemini', 'copilot', 'cursor'].flatMap((host) => ['--agent', host]);

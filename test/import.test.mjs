@@ -4,7 +4,7 @@ import http from 'node:http';
 import path from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { linesOf, splitBody } from '../src/entries/split';
+import { linesOf, splitBody } from '../src/core/entries/split';
 import { drawn, pdf, zip } from './support/documents.mjs';
 import { PLUGIN, plainShop, SEEDED } from './support/fixtures.mjs';
 import { importer, reportOf, TOKEN } from './support/imports.mjs';

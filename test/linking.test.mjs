@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { sleep } from '../src/state/files.ts';
+import { sleep } from '../src/base/util/files.ts';
 import { committed, plainShop, quietShop, sessionIn, summaries, write } from './support/fixtures.mjs';
 
 const TAX = `const { total } = require('./price');\n\nfunction withTax(cents, region) {\n  const rates = { north: 0.2, south: 0.1 }\n  return total(cents, rates[region], 'half-up')\n}\n`;

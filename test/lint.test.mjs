@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { decodeText } from '../src/state/decode.ts';
-import { editBytes } from '../src/store/edits.ts';
+import { decodeText } from '../src/base/util/decode.ts';
+import { editBytes } from '../src/core/store/edits.ts';
 import { GOTCHA, PLUGIN, quietShop, SEEDED, sessionIn, struggle, summaries } from './support/fixtures.mjs';
 
 const found = (box, ...args) =>

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { findMoments } from '../src/capture/moments';
-import { readClaudeSession } from '../src/transcripts/claude-code/read';
+import { findMoments } from '../src/core/capture/moments';
+import { readClaudeSession } from '../src/core/transcripts/claude-code/read';
 import { bash, edit, plainShop, SEEDED, sessionIn } from './support/fixtures.mjs';
 
 const REFUSED =

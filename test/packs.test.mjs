@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { withValue } from '../src/config/json';
-import { splitCredentials, urlFault } from '../src/config/pack-url';
+import { withValue } from '../src/base/config/json';
+import { splitCredentials, urlFault } from '../src/base/config/pack-url';
 import { GOTCHA, quietShop, SEEDED, sessionIn, write } from './support/fixtures.mjs';
 import { entryText, packBeside } from './support/packs.mjs';
 

@@ -2,10 +2,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { findReverted } from '../src/capture/outcomes';
-import { addedLines } from '../src/git/diff';
-import { git } from '../src/git/run';
-import { redact } from '../src/redact/redact';
+import { addedLines } from '../src/base/git/diff';
+import { git } from '../src/base/git/run';
+import { redact } from '../src/base/redact/redact';
+import { findReverted } from '../src/core/capture/outcomes';
 import { committed, edit, quietShop, ran, read, sessionIn, summaries, write } from './support/fixtures.mjs';
 
 /** Every Node process in the sandbox runs this first. */

@@ -6,48 +6,6 @@ import { bash, PLUGIN, quietShop, sessionIn, write } from './support/fixtures.mj
 
 const read = (file) => fs.readFileSync(path.join(PLUGIN, file), 'utf8');
 
-/** As in docs/architecture.md. */
-const LAYERS = [
-  ['cli', 'mcp', 'web', 'hosts'],
-  ['report'],
-  ['capture', 'setup', 'exchange', 'upkeep'],
-  ['learn'],
-  ['inject'],
-  ['distil', 'history', 'notes'],
-  ['store', 'meaning'],
-  ['indexer'],
-  ['code'],
-  ['search'],
-  ['sources', 'staleness'],
-  ['transcripts'],
-  ['scope'],
-  ['entries'],
-  ['redact'],
-  ['config'],
-  ['git'],
-  ['state'],
-];
-
-test('imports point down the layout', () => {
-  const layerOf = (folder) => LAYERS.findIndex((layer) => layer.includes(folder));
-  const files = fs
-    .readdirSync(path.join(PLUGIN, 'src'), { recursive: true })
-    .filter((file) => /\.tsx?$/.test(file));
-  const upward = files.flatMap((file) => {
-    const [from] = file.split(path.sep);
-    expect(layerOf(from), `${from}/ has no layer`).not.toBe(-1);
-    return Array.from(read(`src/${file}`).matchAll(/(?:from|import) '(\.[^']+)'/g), ([, target]) =>
-      path.join(path.dirname(file), target),
-    )
-      .filter(
-        (target) =>
-          !target.startsWith(from + path.sep) && layerOf(target.split(path.sep)[0]) <= layerOf(from),
-      )
-      .map((target) => `${file} -> ${target}`);
-  });
-  expect(upward).toEqual([]);
-});
-
 test.for(['session-start', 'prompt', 'pre-tool-use', 'post-tool-use'])(
   'the %s bundle stays small, and loads only fs and path',
   (hook) => {

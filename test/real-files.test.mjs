@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { decodeText } from '../src/state/decode';
+import { decodeText } from '../src/base/util/decode';
 import { encoded, zip } from './support/documents.mjs';
 import { quietShop, SEEDED } from './support/fixtures.mjs';
 import { importer } from './support/imports.mjs';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { claimsOf, compare } from '../src/store/compare.ts';
-import { isVague } from '../src/store/vague.ts';
+import { claimsOf, compare } from '../src/core/store/compare.ts';
+import { isVague } from '../src/core/store/vague.ts';
 import { GOTCHA, quietShop, read, sessionIn } from './support/fixtures.mjs';
 
 const lesson = (title, body = title) => ({ kind: 'decision', title, body });

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseDocument } from '../src/entries/frontmatter';
-import { redact, redactRandom } from '../src/redact/redact';
+import { redact, redactRandom } from '../src/base/redact/redact';
+import { parseDocument } from '../src/core/entries/frontmatter';
 import { bash, drafts, quietShop, SEEDED, sessionIn, summaries, write } from './support/fixtures.mjs';
 
 const VALUE = 'q7Zx3kR8m2WpT5vN9bLc4HsJ';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { redact } from '../src/redact/redact';
+import { redact } from '../src/base/redact/redact';
 import { SEEDED } from './support/fixtures.mjs';
 
 // Built from parts, so that no scanner takes this file for a leak.

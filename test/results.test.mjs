@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { commandName, isCheck, readCommand } from '../src/capture/commands';
-import { covers, reachOf } from '../src/capture/reach';
-import { isSeenToPass } from '../src/capture/struggles';
-import { Recorder } from '../src/transcripts/recorder';
+import { commandName, isCheck, readCommand } from '../src/core/capture/commands';
+import { covers, reachOf } from '../src/core/capture/reach';
+import { isSeenToPass } from '../src/core/capture/struggles';
+import { Recorder } from '../src/core/transcripts/recorder';
 import { bash, drafts, quietShop, ran, sessionIn, summaries, write } from './support/fixtures.mjs';
 
 test.for([

@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { compileGlob } from '../src/scope/compile';
-import { effectsOf } from '../src/scope/effects';
-import { foldersOf, matchesGlob } from '../src/scope/rules';
-import { parseShell } from '../src/scope/shell';
+import { effectsOf } from '../src/base/shell/effects';
+import { parseShell } from '../src/base/shell/parse';
+import { compileGlob } from '../src/core/scope/compile';
+import { foldersOf, matchesGlob } from '../src/core/scope/rules';
 import { SEEDED } from './support/fixtures.mjs';
 
 /** As a hook does it: only the rules filed under the file's own folders are tried. */

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Table } from '../src/search/table';
-import { writeTable } from '../src/search/table-writer';
+import { Table } from '../src/core/index/table';
+import { writeTable } from '../src/core/index/table-writer';
 import { occurrences, quietShop, SEEDED, sessionIn, write } from './support/fixtures.mjs';
 
 test('the table gives back what was written, and nothing else', () => {

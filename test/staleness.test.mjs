@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { definitionOf } from '../src/staleness/definition.ts';
-import { fingerprintFile, fingerprintSymbol } from '../src/staleness/fingerprint.ts';
+import { definitionOf } from '../src/core/staleness/definition.ts';
+import { fingerprintFile, fingerprintSymbol } from '../src/core/staleness/fingerprint.ts';
 import { bash, quietShop, read, SEEDED, sessionIn } from './support/fixtures.mjs';
 
 const FILE = 'src/cart.ts';

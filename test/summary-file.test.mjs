@@ -2,10 +2,10 @@ import fs from 'node:fs';
 import fc from 'fast-check';
 import matter from 'gray-matter';
 import { describe, expect, test } from 'vitest';
-import { formatDocument } from '../src/entries/frontmatter';
-import { parseEntry } from '../src/entries/parse';
-import { toRanges } from '../src/entries/ranges';
-import { packWork } from '../src/entries/work';
+import { formatDocument } from '../src/core/entries/frontmatter';
+import { parseEntry } from '../src/core/entries/parse';
+import { toRanges } from '../src/core/entries/ranges';
+import { packWork } from '../src/core/entries/work';
 import {
   bash,
   committed,

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { proseOf } from '../src/sources/trailers';
+import { proseOf } from '../src/core/sources/trailers';
 import { committed, edit, quietShop, ran, sessionIn, summaries, write } from './support/fixtures.mjs';
 
 const WRONG_TOTAL = 'AssertionError: expected the total to be 1199';

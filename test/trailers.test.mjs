@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { trailerHistory } from '../scripts/support/trailer-history.mjs';
-import { formatTrailer, parseMessage, TRAILER_KEYS } from '../src/sources/trailers.ts';
+import { formatTrailer, parseMessage, TRAILER_KEYS } from '../src/core/sources/trailers.ts';
 import { edit, plainShop, quietShop, read, SEEDED, sessionIn, write } from './support/fixtures.mjs';
 
 const pairs = (body) =>

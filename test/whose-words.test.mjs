@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { lastPrompt } from '../src/transcripts/claude-code/tail.ts';
+import { lastPrompt } from '../src/core/transcripts/claude-code/tail.ts';
 import { drafts, plainShop, quietShop, sessionIn } from './support/fixtures.mjs';
 
 const RULE = 'From now on store dates as local time';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readObstacle } from '../src/transcripts/obstacle';
+import { readObstacle } from '../src/core/transcripts/obstacle';
 import { bash, edit, ran, SEEDED, sessionIn, write } from './support/fixtures.mjs';
 import {
   learn,

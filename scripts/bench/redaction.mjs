@@ -23,7 +23,7 @@ const { values: options, positionals } = parseArgs({
 
 async function loadRedactors() {
   const [{ text }] = buildSync({
-    entryPoints: [path.join(PLUGIN, 'src/redact/redact.ts')],
+    entryPoints: [path.join(PLUGIN, 'src/base/redact/redact.ts')],
     bundle: true,
     platform: 'node',
     format: 'esm',

@@ -1,7 +1,7 @@
-import { refreshIndex } from '../indexer/refresh';
-import type { Index } from '../search/index-reader';
-import type { Project } from '../state/project';
-import { followEdits } from '../store/copies';
+import type { Project } from '../base/project/project';
+import type { Index } from '../core/index/reader';
+import { refreshIndex } from '../core/index/refresh';
+import { followEdits } from '../core/store/copies';
 import { progressReporter } from './shared';
 
 /** An index of the sources as they are now, with progress shown while it is built. */

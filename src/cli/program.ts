@@ -1,7 +1,7 @@
 import { Command, CommanderError } from 'commander';
+import { codeOf, explainError, HeedError, messageOf, UsageError } from '../base/util/errors';
+import { VERSION } from '../base/util/plugin';
 import { bold, useColour, withEscapes } from '../report/style';
-import { codeOf, explainError, HeedError, messageOf, UsageError } from '../state/errors';
-import { VERSION } from '../state/plugin';
 import { warn, withExample } from './shared';
 
 /** Runs the command line, which may name any of these commands. */

@@ -1,11 +1,11 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import type { Problem } from '../config/settings';
+import type { Problem } from '../base/config/settings';
+import { type GitProject, type Project, requireGit, requireProject } from '../base/project/project';
+import { decodeText } from '../base/util/decode';
+import { messageOf, UsageError } from '../base/util/errors';
+import type { OnProgress } from '../base/util/progress';
+import type { Index } from '../core/index/reader';
 import { bold, withEscapes } from '../report/style';
-import type { Index } from '../search/index-reader';
-import { decodeText } from '../state/decode';
-import { messageOf, UsageError } from '../state/errors';
-import type { OnProgress } from '../state/progress';
-import { type GitProject, type Project, requireGit, requireProject } from '../state/project';
 
 export interface Options {
   json?: boolean;

@@ -1,8 +1,8 @@
 /* How `heed why` starts. A file's log takes git as long as heed takes to load, so git goes first and the two run side by side. */
-import { readLogOfFileAhead } from '../git/log';
-import { statOf } from '../state/files';
-import { loadBundle } from '../state/plugin';
-import { findProject, projectPath } from '../state/project';
+import { readLogOfFileAhead } from '../base/git/log';
+import { findProject, projectPath } from '../base/project/project';
+import { statOf } from '../base/util/files';
+import { loadBundle } from '../base/util/plugin';
 
 const [, , , target = ''] = process.argv;
 const project = statOf(target)?.isFile() ? findProject(process.cwd()) : undefined;

@@ -1,9 +1,9 @@
 /* A bundle for `heed why` alone. It leaves out the indexer, so when there is indexing to do the full command takes over. */
-import { type Answer, keepAnswer } from '../git/run';
-import { readUnchanged } from '../indexer/unchanged';
-import type { Index } from '../search/index-reader';
-import { loadBundle } from '../state/plugin';
-import { followEdits } from '../store/copies';
+import { type Answer, keepAnswer } from '../base/git/run';
+import { loadBundle } from '../base/util/plugin';
+import type { Index } from '../core/index/reader';
+import { readUnchanged } from '../core/index/unchanged';
+import { followEdits } from '../core/store/copies';
 import { addWhyCommand } from './commands/why';
 import { run } from './program';
 import { repositoryHere } from './shared';

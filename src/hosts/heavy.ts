@@ -2,9 +2,10 @@
 // In a partial clone, git would fetch what it lacks, and a hook should not wait for the network.
 process.env.GIT_NO_LAZY_FETCH = '1';
 
-export { captureMoments, captureNew, captureSoon } from '../capture/capture';
-export { refreshInBackground, refreshIndexSoon } from '../indexer/refresh';
-export { inheritContext } from '../inject/forked';
-export { redactIn } from '../redact/project';
-export { followEdits } from '../store/copies';
-export { unsharedFiles } from '../store/share';
+export { CAPTURE_LISTENERS } from '../api/capture-listeners';
+export { redactIn } from '../base/redact/project';
+export { captureMoments, captureNew, captureSoon } from '../core/capture/capture';
+export { refreshInBackground, refreshIndexSoon } from '../core/index/refresh';
+export { inheritContext } from '../core/inject/forked';
+export { followEdits } from '../core/store/copies';
+export { unsharedFiles } from '../core/store/share';

@@ -1,10 +1,10 @@
-import type { Delivery } from '../inject/deliver';
-import { launchFolder } from '../inject/loaded';
-import { attempt, realPath } from '../state/files';
-import { type HookName, noteFailure } from '../state/health';
-import { noteInjected } from '../state/injected';
-import { findProject, type Project, stateDirFor } from '../state/project';
-import { type Json, objectOf } from '../transcripts/values';
+import { type HookName, noteFailure } from '../base/project/health';
+import { noteInjected } from '../base/project/injected';
+import { findProject, type Project, stateDirFor } from '../base/project/project';
+import { attempt, realPath } from '../base/util/files';
+import type { Delivery } from '../core/inject/deliver';
+import { launchFolder } from '../core/inject/loaded';
+import { type Json, objectOf } from '../core/transcripts/values';
 import { announceOutages } from './outages';
 import { failOpen, noteEnd, readStdin, writeStdout } from './runtime';
 

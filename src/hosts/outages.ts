@@ -1,6 +1,6 @@
-import { Context } from '../inject/context';
-import type { Project } from '../state/project';
-import { clip, oneLine } from '../state/text';
+import type { Project } from '../base/project/project';
+import { clip, oneLine } from '../base/util/text';
+import { Context } from '../core/inject/context';
 
 /* Hooks fail open, but never in silence: the person hears once of each thing that leaves heed off or partly off. */
 

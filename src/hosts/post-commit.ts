@@ -1,14 +1,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { learnInBackground, noteLearningDue } from '../capture/learning-due';
-import { noteSighting, sessionsFolder } from '../capture/notice';
-import { findOffSwitch, sharesWithNextCommit } from '../config/glance';
-import { resolveCommit } from '../git/commits';
-import { uncommittedFiles } from '../git/work-tree';
-import { attempt, safeName, sleep } from '../state/files';
-import { noteSuccess } from '../state/health';
-import { findProject, type GitProject, isGit, isOptedIn, STORE } from '../state/project';
-import { findConflicted } from '../store/conflicts';
+import { findOffSwitch, sharesWithNextCommit } from '../base/config/glance';
+import { resolveCommit } from '../base/git/commits';
+import { uncommittedFiles } from '../base/git/work-tree';
+import { noteSuccess } from '../base/project/health';
+import { findProject, type GitProject, isGit, isOptedIn, STORE } from '../base/project/project';
+import { attempt, safeName, sleep } from '../base/util/files';
+import { learnInBackground, noteLearningDue } from '../core/capture/learning-due';
+import { noteSighting, sessionsFolder } from '../core/capture/notice';
+import { findConflicted } from '../core/store/conflicts';
 import { failOpen, heavy, writeStdout } from './runtime';
 
 /** When an agent commits, its transcript is not complete yet, and its own hook is about to capture. */
@@ -41,7 +41,7 @@ attempt(() => {
     if (sha) noteSighting(project, { sha, session });
     if (session || process.env.GEMINI_CLI) sleep(AGENT_DELAY_MS);
     if (!isOptedIn(project)) return;
-    heavy().captureNew(project);
+    heavy().captureNew(project, heavy().CAPTURE_LISTENERS);
     heavy().refreshIndexSoon(project);
     // Agents that run no hooks of heed's have had no other occasion.
     noteLearningDue(project);

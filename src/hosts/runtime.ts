@@ -1,14 +1,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { findOffSwitch } from '../config/glance';
-import { OutdatedIndexError } from '../inject/deliver';
-import { type Check, openCurrent, openStored } from '../search/index-files';
-import type { Index } from '../search/index-reader';
-import { DamagedIndexError } from '../search/table';
-import { codeOf, explainError, messageOf } from '../state/errors';
-import { attempt, sleep } from '../state/files';
-import { type HookName, noteFailure, noteSuccess } from '../state/health';
-import type { Project } from '../state/project';
+import { findOffSwitch } from '../base/config/glance';
+import { type HookName, noteFailure, noteSuccess } from '../base/project/health';
+import type { Project } from '../base/project/project';
+import { codeOf, explainError, messageOf } from '../base/util/errors';
+import { attempt, sleep } from '../base/util/files';
+import { type Check, openCurrent, openStored } from '../core/index/files';
+import type { Index } from '../core/index/reader';
+import { DamagedIndexError } from '../core/index/table';
+import { OutdatedIndexError } from '../core/inject/deliver';
 import { noteOutage } from './outages';
 
 export function heavy(): typeof import('./heavy') {

@@ -1,11 +1,11 @@
 import { execFile } from 'node:child_process';
 import path from 'node:path';
 import * as z from 'zod';
-import { ACTIONS, type Action } from '../code/answers';
-import { HeedError } from '../state/errors';
-import { inside, realPath } from '../state/files';
-import { cliBundle } from '../state/plugin';
-import type { Project } from '../state/project';
+import type { Project } from '../base/project/project';
+import { HeedError } from '../base/util/errors';
+import { inside, realPath } from '../base/util/files';
+import { cliBundle } from '../base/util/plugin';
+import { ACTIONS, type Action } from '../features/code/answers';
 
 /** More than this, and the host would put the answer in a file. */
 const MAX_CHARS = 40_000;

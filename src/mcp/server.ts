@@ -1,15 +1,25 @@
 import { type CallToolResult, McpServer } from '@modelcontextprotocol/server';
 import { StdioServerTransport } from '@modelcontextprotocol/server/stdio';
 import * as z from 'zod';
-import { checkAgainstTranscript } from '../capture/evidence';
-import { indexCodeSoon } from '../code/background';
-import { findOffSwitch } from '../config/glance';
-import { KINDS } from '../entries/entry';
-import { why } from '../history/why';
-import { refreshIndex } from '../indexer/refresh';
-import { watchSources } from '../indexer/watch';
-import { explain } from '../inject/explain';
-import { encodeInBackground, searchFully } from '../meaning/meaning';
+import { findOffSwitch } from '../base/config/glance';
+import { describeOldClaudeCode, noteClaudeCode } from '../base/project/client';
+import { findProject, type Project, projectPath, requireGit, requireProject } from '../base/project/project';
+import { explainError, HeedError, messageOf } from '../base/util/errors';
+import { VERSION } from '../base/util/plugin';
+import { checkAgainstTranscript } from '../core/capture/evidence';
+import { KINDS } from '../core/entries/entry';
+import { refreshIndex } from '../core/index/refresh';
+import { watchSources } from '../core/index/watch';
+import { explain } from '../core/inject/explain';
+import { readEntry } from '../core/search/read';
+import { followEdits } from '../core/store/copies';
+import { recordSchema, reviseSchema } from '../core/store/input';
+import { record } from '../core/store/record';
+import { revise } from '../core/store/revise';
+import { indexCodeSoon } from '../features/code/background';
+import { encodeInBackground, searchFully } from '../features/embeddings/embeddings';
+import { statusOf } from '../features/status/status';
+import { why } from '../features/why/why';
 import { describeExplanation } from '../report/explanation';
 import {
   describeHits,
@@ -19,16 +29,6 @@ import {
   describeStatus,
 } from '../report/text';
 import { describeWhy } from '../report/why';
-import { readEntry } from '../search/read';
-import { statusOf } from '../setup/status';
-import { describeOldClaudeCode, noteClaudeCode } from '../state/client';
-import { explainError, HeedError, messageOf } from '../state/errors';
-import { VERSION } from '../state/plugin';
-import { findProject, type Project, projectPath, requireGit, requireProject } from '../state/project';
-import { followEdits } from '../store/copies';
-import { recordSchema, reviseSchema } from '../store/input';
-import { record } from '../store/record';
-import { revise } from '../store/revise';
 import { codeTool } from './code-tool';
 
 const INSTRUCTIONS =

@@ -1,10 +1,10 @@
-import type { Past } from '../capture/past';
-import type { Captured } from '../capture/summarise';
-import { type Settings, WHEREABOUTS } from '../config/settings';
-import type { Distilled } from '../distil/distil';
-import { sum } from '../state/collections';
-import { clip, count } from '../state/text';
-import { isShared } from '../store/summaries';
+import { type Settings, WHEREABOUTS } from '../base/config/settings';
+import { sum } from '../base/util/collections';
+import { clip, count } from '../base/util/text';
+import type { Past } from '../core/capture/past';
+import type { Captured } from '../core/capture/summarise';
+import { isShared } from '../core/store/summaries';
+import type { Distilled } from '../features/distil/distil';
 import { describeCounts } from './checklists';
 import { table } from './text';
 

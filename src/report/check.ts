@@ -1,7 +1,7 @@
-import { addTo } from '../state/collections';
-import { count, oneLine } from '../state/text';
-import type { Check, Cited, Decision, LineMatch, Notice } from '../upkeep/check/check';
-import type { SummaryCheck } from '../upkeep/summaries';
+import { addTo } from '../base/util/collections';
+import { count, oneLine } from '../base/util/text';
+import type { Check, Cited, Decision, LineMatch, Notice } from '../features/check/check';
+import type { SummaryCheck } from '../features/check/summaries';
 import { annotation } from './github';
 import { bad, bold, dim, warning } from './style';
 

@@ -1,6 +1,6 @@
-import { describeChecklist } from '../entries/checklist';
-import { addTo } from '../state/collections';
-import { count, oneLine } from '../state/text';
+import { addTo } from '../base/util/collections';
+import { count, oneLine } from '../base/util/text';
+import { describeChecklist } from '../core/entries/checklist';
 import { bold, dim } from './style';
 
 interface ListedLine {

@@ -1,8 +1,8 @@
-import type { Answers, Callee, CodeSymbol, Dependant, How, Notice, Tested } from '../code/answers';
-import type { Governing, Guide } from '../code/governing';
-import { labelOf, staleNote } from '../search/label';
-import { unique } from '../state/collections';
-import { clip, count } from '../state/text';
+import { unique } from '../base/util/collections';
+import { clip, count } from '../base/util/text';
+import { labelOf, staleNote } from '../core/search/label';
+import type { Answers, Callee, CodeSymbol, Dependant, How, Notice, Tested } from '../features/code/answers';
+import type { Governing, Guide } from '../features/code/governing';
 import { bad, bold, dim, good, unstyled, warning } from './style';
 
 /* Answers about code as text. An agent pays for each character, so what repeats is said once. */

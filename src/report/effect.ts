@@ -1,5 +1,5 @@
-import type { Effect, Rate } from '../learn/outcomes';
-import { clip, count } from '../state/text';
+import { clip, count } from '../base/util/text';
+import type { Effect, Rate } from '../core/learn/outcomes';
 import { bold, dim } from './style';
 import { table } from './text';
 

@@ -1,7 +1,7 @@
-import { FLOOR } from '../inject/confident';
-import type { Explanation } from '../inject/explain';
-import type { Step, Traced } from '../inject/trace';
-import { clip } from '../state/text';
+import { clip } from '../base/util/text';
+import { FLOOR } from '../core/inject/confident';
+import type { Explanation } from '../core/inject/explain';
+import type { Step, Traced } from '../core/inject/trace';
 import { bold, dim, good } from './style';
 import { describeTime } from './text';
 

@@ -1,6 +1,6 @@
-import type { ExportPlan } from '../exchange/exports/write';
-import { unique } from '../state/collections';
-import { count } from '../state/text';
+import { unique } from '../base/util/collections';
+import { count } from '../base/util/text';
+import type { ExportPlan } from '../features/export/write';
 import { changeStyle, good, warning } from './style';
 import { table } from './text';
 

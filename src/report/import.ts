@@ -1,7 +1,7 @@
-import { type Settings, WHEREABOUTS } from '../config/settings';
-import type { ImportResult } from '../exchange/import/import';
-import { count } from '../state/text';
-import type { Outcome } from '../store/imports';
+import { type Settings, WHEREABOUTS } from '../base/config/settings';
+import { count } from '../base/util/text';
+import type { Outcome } from '../core/store/imports';
+import type { ImportResult } from '../features/import/import';
 import { changeStyle, dim, warning } from './style';
 
 const MAX_LISTED = 20;

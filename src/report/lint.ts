@@ -1,5 +1,5 @@
-import { count } from '../state/text';
-import { type Finding, isFailing, type Lint } from '../upkeep/lint/lint';
+import { count } from '../base/util/text';
+import { type Finding, isFailing, type Lint } from '../features/lint/lint';
 import { annotation } from './github';
 import { good, warning } from './style';
 

@@ -1,9 +1,9 @@
-import type { Problem } from '../config/settings';
-import type { Changed } from '../exchange/packs/changes';
-import type { Listed, Update, UpdatePlan } from '../exchange/packs/packs';
-import type { Proposal } from '../exchange/packs/propose';
-import { STORE } from '../state/project';
-import { clip, count } from '../state/text';
+import type { Problem } from '../base/config/settings';
+import { STORE } from '../base/project/project';
+import { clip, count } from '../base/util/text';
+import type { Changed } from '../features/packs/changes';
+import type { Listed, Update, UpdatePlan } from '../features/packs/packs';
+import type { Proposal } from '../features/packs/propose';
 import { bold, changeStyle, dim, good, warning } from './style';
 import { table } from './text';
 

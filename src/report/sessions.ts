@@ -1,9 +1,9 @@
-import { findMoments, type Moment } from '../capture/moments';
-import { redactSecrets } from '../redact/redact';
-import { sumOf, unique } from '../state/collections';
-import { inside } from '../state/files';
-import { clip, count } from '../state/text';
-import type { Located, Session, Usage } from '../transcripts/session';
+import { redactSecrets } from '../base/redact/redact';
+import { sumOf, unique } from '../base/util/collections';
+import { inside } from '../base/util/files';
+import { clip, count } from '../base/util/text';
+import { findMoments, type Moment } from '../core/capture/moments';
+import type { Located, Session, Usage } from '../core/transcripts/session';
 import { describeTime, table } from './text';
 
 export interface SessionReport extends Pick<Session, 'agent' | 'id'> {

@@ -1,4 +1,4 @@
-import type { Injected, Totals, Usage } from '../history/usage';
+import type { Injected, Totals, Usage } from '../features/status/usage';
 import { bold } from './style';
 import { table } from './text';
 

@@ -1,8 +1,8 @@
-import { cite } from '../entries/entry';
-import { countAgentLines, fromRanges } from '../history/lines';
-import type { Why, WhyCommit, WhyEntry, WhySummary } from '../history/why';
-import { labelOf } from '../search/label';
-import { clip, count, oneLine } from '../state/text';
+import { clip, count, oneLine } from '../base/util/text';
+import { cite } from '../core/entries/entry';
+import { countAgentLines, fromRanges } from '../core/history/lines';
+import { labelOf } from '../core/search/label';
+import type { Why, WhyCommit, WhyEntry, WhySummary } from '../features/why/why';
 import { bold, dim } from './style';
 
 /** Text is for reading, so without a limit it shows this many of each. */

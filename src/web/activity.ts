@@ -1,11 +1,11 @@
-import { isUnconfirmed } from '../entries/entry';
-import { whyOnlySearched } from '../inject/explain';
-import type { Step } from '../inject/trace';
+import { compareText, count } from '../base/util/text';
+import { isUnconfirmed } from '../core/entries/entry';
+import type { IndexedEntry } from '../core/index/format';
+import { whyOnlySearched } from '../core/inject/explain';
+import type { Step } from '../core/inject/trace';
+import { followed } from '../core/staleness/citation';
+import { Files } from '../features/lint/files';
 import { EVENTS, REASONS, subjectOf } from '../report/explanation';
-import type { IndexedEntry } from '../search/index-format';
-import { followed } from '../staleness/citation';
-import { compareText, count } from '../state/text';
-import { Files } from '../upkeep/lint/files';
 import { Refusal } from './guard';
 import { type Page, pageOf, type Query } from './query';
 import { type EntryRow, rowOf, scopeOf } from './rows';

@@ -1,10 +1,10 @@
 import path from 'node:path';
-import { resolveCommit } from '../git/commits';
-import { logOf } from '../git/log';
-import { literal, tryGit } from '../git/run';
-import type { IndexedEntry } from '../search/index-format';
-import { MAX_COMMITS } from '../sources/log';
-import { unique } from '../state/collections';
+import { resolveCommit } from '../base/git/commits';
+import { logOf } from '../base/git/log';
+import { literal, tryGit } from '../base/git/run';
+import { unique } from '../base/util/collections';
+import type { IndexedEntry } from '../core/index/format';
+import { MAX_COMMITS } from '../core/sources/log';
 
 /** Bounds a command line's length. */
 const MAX_PLACES = 200;

@@ -1,7 +1,7 @@
-import { isUnconfirmed } from '../entries/entry';
-import type { IndexedEntry } from '../search/index-format';
-import { addTo, unique } from '../state/collections';
-import { compareText } from '../state/text';
+import { addTo, unique } from '../base/util/collections';
+import { compareText } from '../base/util/text';
+import { isUnconfirmed } from '../core/entries/entry';
+import type { IndexedEntry } from '../core/index/format';
 import { namedBy } from './entries';
 import type { Link } from './links';
 import { Place, partsOf, placesOf } from './places';

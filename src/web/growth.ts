@@ -1,7 +1,7 @@
-import { isUnconfirmed, isWisdom } from '../entries/entry';
-import { type Usage, usageOf } from '../history/usage';
-import { addTo } from '../state/collections';
-import { today } from '../store/names';
+import { addTo } from '../base/util/collections';
+import { isUnconfirmed, isWisdom } from '../core/entries/entry';
+import { today } from '../core/store/names';
+import { type Usage, usageOf } from '../features/status/usage';
 import type { Snapshot } from './snapshot';
 
 const GROUPS = ['pattern', 'wisdom', 'summary', 'doc'] as const;

@@ -1,6 +1,6 @@
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
-import { HeedError } from '../state/errors';
+import { HeedError } from '../base/util/errors';
 
 export const LOOPBACK = '127.0.0.1';
 

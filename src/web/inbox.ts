@@ -1,10 +1,10 @@
-import type { IndexedEntry } from '../search/index-format';
-import { staleNote } from '../search/label';
-import { HeedError } from '../state/errors';
-import type { Project } from '../state/project';
-import { compareText, count } from '../state/text';
-import { type Recorded, record } from '../store/record';
-import { type Revised, revise } from '../store/revise';
+import type { Project } from '../base/project/project';
+import { HeedError } from '../base/util/errors';
+import { compareText, count } from '../base/util/text';
+import type { IndexedEntry } from '../core/index/format';
+import { staleNote } from '../core/search/label';
+import { type Recorded, record } from '../core/store/record';
+import { type Revised, revise } from '../core/store/revise';
 import { type Page, pageOf, type Query } from './query';
 import { type EntryRow, rowOf } from './rows';
 import type { Snapshot } from './snapshot';

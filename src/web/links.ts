@@ -1,6 +1,6 @@
-import type { IndexedEntry } from '../search/index-format';
-import type { Index } from '../search/index-reader';
-import { Names } from '../upkeep/lint/links';
+import type { IndexedEntry } from '../core/index/format';
+import type { Index } from '../core/index/reader';
+import { Names } from '../features/lint/links';
 
 export interface Link {
   type: 'supersedes' | 'related' | 'taught';

@@ -1,14 +1,14 @@
 import path from 'node:path';
-import { refreshIndex } from '../indexer/refresh';
-import { watchSources } from '../indexer/watch';
-import { NOTES_REF } from '../notes/tree';
-import type { Index } from '../search/index-reader';
-import { draftsFolder } from '../sources/clone';
-import { logLandmarks } from '../sources/log';
-import { unique } from '../state/collections';
-import { stampOf } from '../state/files';
-import { isGit, type Project, privateStore } from '../state/project';
-import { followEdits } from '../store/copies';
+import { isGit, type Project, privateStore } from '../base/project/project';
+import { unique } from '../base/util/collections';
+import { stampOf } from '../base/util/files';
+import type { Index } from '../core/index/reader';
+import { refreshIndex } from '../core/index/refresh';
+import { watchSources } from '../core/index/watch';
+import { draftsFolder } from '../core/sources/clone';
+import { logLandmarks } from '../core/sources/log';
+import { followEdits } from '../core/store/copies';
+import { NOTES_REF } from '../features/transcripts/tree';
 import { Snapshot } from './snapshot';
 import { Traces } from './traces';
 

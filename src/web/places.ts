@@ -1,6 +1,6 @@
-import type { IndexedEntry } from '../search/index-format';
-import { followed, isGlob, splitSymbol } from '../staleness/citation';
-import { unique } from '../state/collections';
+import { unique } from '../base/util/collections';
+import type { IndexedEntry } from '../core/index/format';
+import { followed, isGlob, splitSymbol } from '../core/staleness/citation';
 
 /**
  * What an entry is about, as paths in one tree. A glob stands at the folder that it starts from. What is no file

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import * as z from 'zod';
-import { stampOf } from '../state/files';
-import { parseInput } from '../store/input';
+import { stampOf } from '../base/util/files';
+import { parseInput } from '../core/store/input';
 import { neverSent, session, sessions } from './activity';
 import { commit, commits, history, transcript } from './commits';
 import { entries, entry, overview } from './entries';

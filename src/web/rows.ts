@@ -1,6 +1,6 @@
-import type { Excerpt } from '../search/excerpt';
-import type { IndexedEntry } from '../search/index-format';
-import { followed } from '../staleness/citation';
+import type { IndexedEntry } from '../core/index/format';
+import type { Excerpt } from '../core/search/excerpt';
+import { followed } from '../core/staleness/citation';
 import type { Snapshot } from './snapshot';
 
 /** An entry in a list. */

@@ -1,10 +1,10 @@
-import { untrackedFiles } from '../git/files';
-import type { IndexedEntry } from '../search/index-format';
-import type { Index } from '../search/index-reader';
-import { CodeReader } from '../staleness/reader';
-import { type Staleness, stalenessOf } from '../staleness/stale';
-import { isGit, type Project } from '../state/project';
-import { today } from '../store/names';
+import { untrackedFiles } from '../base/git/files';
+import { isGit, type Project } from '../base/project/project';
+import type { IndexedEntry } from '../core/index/format';
+import type { Index } from '../core/index/reader';
+import { CodeReader } from '../core/staleness/reader';
+import { type Staleness, stalenessOf } from '../core/staleness/stale';
+import { today } from '../core/store/names';
 import { daysAdded } from './added';
 import { Refusal } from './guard';
 import { type Link, linksIn } from './links';

@@ -1,9 +1,9 @@
-import { type Step, traceFile } from '../inject/trace';
-import { stepsOf, tracedSessions } from '../inject/traced';
+import type { Project } from '../base/project/project';
+import { addTo, unique } from '../base/util/collections';
+import { stampOf } from '../base/util/files';
+import { type Step, traceFile } from '../core/inject/trace';
+import { stepsOf, tracedSessions } from '../core/inject/traced';
 import { subjectOf } from '../report/explanation';
-import { addTo, unique } from '../state/collections';
-import { stampOf } from '../state/files';
-import type { Project } from '../state/project';
 
 /** One time that an entry was sent. */
 export interface Sending extends Pick<Step, 'event' | 'held'> {

@@ -1,21 +1,23 @@
 import { type Command, Option } from 'commander';
-import { captureCommit, captureNew } from '../../capture/capture';
-import { learnFromSessions, learnUnattended } from '../../capture/learn';
-import { capturePast, queuePast } from '../../capture/past';
-import { loadConfig } from '../../config/load';
-import { requireDistiller } from '../../distil/call';
-import { distil } from '../../distil/distil';
-import { asInput } from '../../distil/excerpt';
-import { INSTRUCTIONS } from '../../distil/question';
-import { enqueue, jobOf, openJobs } from '../../distil/queue';
-import { distilStatus } from '../../distil/status';
-import { keepInBackground } from '../../notes/queue';
+import { CAPTURE_LISTENERS } from '../../api/capture-listeners';
+import { loadConfig } from '../../base/config/load';
+import { requireOptedIn } from '../../base/project/project';
+import { UsageError } from '../../base/util/errors';
+import { captureCommit, captureNew } from '../../core/capture/capture';
+import { learnFromSessions, learnUnattended } from '../../core/capture/learn';
+import { capturePast } from '../../core/capture/past';
+import { dayOf } from '../../core/search/filters';
+import { openTranscript } from '../../core/transcripts/agents';
+import { requireDistiller } from '../../features/distil/call';
+import { distil } from '../../features/distil/distil';
+import { asInput } from '../../features/distil/excerpt';
+import { queuePast } from '../../features/distil/past';
+import { INSTRUCTIONS } from '../../features/distil/question';
+import { enqueue, jobOf, openJobs } from '../../features/distil/queue';
+import { distilStatus } from '../../features/distil/status';
+import { keepInBackground } from '../../features/transcripts/queue';
 import { describeCaptured, describeDistilled, describePast } from '../../report/capture';
 import { describeDistilStatus } from '../../report/text';
-import { dayOf } from '../../search/filters';
-import { UsageError } from '../../state/errors';
-import { requireOptedIn } from '../../state/project';
-import { openTranscript } from '../../transcripts/agents';
 import { type Options, print, progressReporter, reporting, repositoryHere } from '../shared';
 
 type DistilFlags = Options & { since?: string; retry?: boolean; dryRun?: boolean; background?: boolean };
@@ -37,11 +39,13 @@ export function addCaptureCommands(program: Command): void {
       const project = repositoryHere();
       if (options.checklists) return learnUnattended(project);
       if (options.since !== undefined) {
-        const past = capturePast(project, startOf(options.since), progressReporter());
+        const past = capturePast(project, CAPTURE_LISTENERS, startOf(options.since), progressReporter());
         keepInBackground(project);
         return print(options, past, describePast(past, loadConfig(project).settings.share));
       }
-      const captured = revision ? [captureCommit(project, revision)] : captureNew(project);
+      const captured = revision
+        ? [captureCommit(project, CAPTURE_LISTENERS, revision)]
+        : captureNew(project, CAPTURE_LISTENERS);
       if (revision) keepInBackground(project);
       else learnFromSessions(project);
       print(options, { captured }, captured.map(describeCaptured).join('\n') || 'No new commits to capture.');

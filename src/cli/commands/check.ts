@@ -1,16 +1,17 @@
 import { type Command, Option } from 'commander';
-import { type Sides, uncommittedSides } from '../../git/change';
-import { branchPoint, endsOf } from '../../history/range';
-import { BRIEF_BUDGET } from '../../inject/brief';
+import { uncommittedSides } from '../../base/git/change';
+import type { Sides } from '../../base/git/versions';
+import type { GitProject } from '../../base/project/project';
+import { UsageError } from '../../base/util/errors';
+import { branchPoint, endsOf } from '../../core/history/range';
+import { BRIEF_BUDGET } from '../../core/inject/brief';
+import { checkChange } from '../../features/check/check';
+import { checkSummaries } from '../../features/check/summaries';
+import { type LintRule, RULES } from '../../features/lint/fault';
+import { lintAndFix } from '../../features/lint/fix';
+import { lint } from '../../features/lint/lint';
 import { annotateCheck, describeCheck, describeSummaryCheck } from '../../report/check';
 import { annotateLint, describeLint } from '../../report/lint';
-import { UsageError } from '../../state/errors';
-import type { GitProject } from '../../state/project';
-import { checkChange } from '../../upkeep/check/check';
-import { type LintRule, RULES } from '../../upkeep/lint/fault';
-import { lintAndFix } from '../../upkeep/lint/fix';
-import { lint } from '../../upkeep/lint/lint';
-import { checkSummaries } from '../../upkeep/summaries';
 import { indexOf } from '../indexing';
 import { here, type Options, print, reporting, repositoryHere } from '../shared';
 

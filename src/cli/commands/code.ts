@@ -1,4 +1,6 @@
 import { type Command, Option } from 'commander';
+import { UsageError } from '../../base/util/errors';
+import { count } from '../../base/util/text';
 import {
   type Action,
   type Answer,
@@ -6,13 +8,11 @@ import {
   DEFAULT_BUDGET,
   type Notice,
   type Question,
-} from '../../code/answers';
-import { enterBackground } from '../../code/background';
-import { Governors } from '../../code/governing';
-import { withCode } from '../../code/load';
+} from '../../features/code/answers';
+import { enterBackground } from '../../features/code/background';
+import { Governors } from '../../features/code/governing';
+import { withCode } from '../../features/code/load';
 import * as report from '../../report/code';
-import { UsageError } from '../../state/errors';
-import { count } from '../../state/text';
 import { indexOf } from '../indexing';
 import {
   here,

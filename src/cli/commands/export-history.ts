@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { exportAgentTrace } from '../../exchange/agent-trace';
-import { digestOf, formatDigest } from '../../exchange/pr';
-import { exportTrailers } from '../../exchange/trailers';
+import { exportAgentTrace } from '../../features/export/agent-trace';
+import { digestOf, formatDigest } from '../../features/export/pr';
+import { exportTrailers } from '../../features/export/trailers';
 import { indexOf } from '../indexing';
 import { type Options, print, reporting, repositoryHere, warn } from '../shared';
 

@@ -1,10 +1,10 @@
 import path from 'node:path';
 import type { Command } from 'commander';
-import { exportJsonl, formatJsonl, writeJsonl } from '../../exchange/jsonl';
-import { requireAllowed } from '../../git/guard';
+import { requireAllowed } from '../../base/git/guard';
+import { UsageError } from '../../base/util/errors';
+import { count } from '../../base/util/text';
+import { exportJsonl, formatJsonl, writeJsonl } from '../../features/export/jsonl';
 import { good, warning } from '../../report/style';
-import { UsageError } from '../../state/errors';
-import { count } from '../../state/text';
 import { here, type Options, print, reporting, warn } from '../shared';
 
 export function addJsonlExport(exports: Command): void {

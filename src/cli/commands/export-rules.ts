@@ -1,21 +1,16 @@
 import path from 'node:path';
 import { type Command, Option } from 'commander';
-import { AGENTS_BUDGET, planAgentsMd } from '../../exchange/exports/agents-md';
-import {
-  briefingOn,
-  CONTEXT_BUDGET,
-  type ContextOptions,
-  planBriefing,
-} from '../../exchange/exports/context';
-import { planRuleFiles, TOOLS } from '../../exchange/exports/rule-files';
-import { planSkills, SKILLS_FOLDER } from '../../exchange/exports/skills';
-import { DEFAULT_SOURCES, type Rule, teamRules, UNEXPORTED_SOURCES } from '../../exchange/exports/team';
-import { applyPlan, type ExportPlan } from '../../exchange/exports/write';
+import { type Project, projectPath } from '../../base/project/project';
+import { UsageError } from '../../base/util/errors';
+import { count } from '../../base/util/text';
+import { SOURCE_NAMES } from '../../core/sources/sources';
+import { AGENTS_BUDGET, planAgentsMd } from '../../features/export/agents-md';
+import { briefingOn, CONTEXT_BUDGET, type ContextOptions, planBriefing } from '../../features/export/context';
+import { planRuleFiles, TOOLS } from '../../features/export/rule-files';
+import { planSkills, SKILLS_FOLDER } from '../../features/export/skills';
+import { DEFAULT_SOURCES, type Rule, teamRules, UNEXPORTED_SOURCES } from '../../features/export/team';
+import { applyPlan, type ExportPlan } from '../../features/export/write';
 import { describeExport } from '../../report/export';
-import { SOURCE_NAMES } from '../../sources/sources';
-import { UsageError } from '../../state/errors';
-import { type Project, projectPath } from '../../state/project';
-import { count } from '../../state/text';
 import { indexOf } from '../indexing';
 import { here, type Options, print, reporting, warn, warnOf, wholeNumber } from '../shared';
 

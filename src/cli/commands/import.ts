@@ -1,9 +1,9 @@
 import path from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
-import { loadSafeConfig } from '../../config/load';
+import { loadSafeConfig } from '../../base/config/load';
+import { requireOptedIn } from '../../base/project/project';
+import { UsageError } from '../../base/util/errors';
 import { describeImport } from '../../report/import';
-import { UsageError } from '../../state/errors';
-import { requireOptedIn } from '../../state/project';
 import { indexOf } from '../indexing';
 import { here, type Options, print, progressReporter, reporting, warn, warnOfProblems } from '../shared';
 
@@ -32,7 +32,7 @@ export function addImportCommand(program: Command): void {
       if (sources.includes('-') && process.stdin.isTTY)
         throw new UsageError('`-` stands for JSONL on standard input. Pipe `heed export jsonl` into it.');
       const { share } = loadSafeConfig(project).settings;
-      const { importAll }: typeof import('../../exchange/import/import') = require(
+      const { importAll }: typeof import('../../features/import/import') = require(
         path.join(__dirname, 'import.cjs'),
       );
       const result = await importAll(project, sources, { ...options, onProgress: progressReporter() });

@@ -1,13 +1,13 @@
 import { type Command, Option } from 'commander';
-import { checkAgainstTranscript } from '../../capture/evidence';
-import { STATUSES } from '../../entries/entry';
+import { UsageError } from '../../base/util/errors';
+import { count } from '../../base/util/text';
+import { checkAgainstTranscript } from '../../core/capture/evidence';
+import { STATUSES } from '../../core/entries/entry';
+import { RECORDABLE_KINDS } from '../../core/store/input';
+import { record } from '../../core/store/record';
+import { revise } from '../../core/store/revise';
+import { commitStore } from '../../core/store/share';
 import { describeRecorded, describeRevised } from '../../report/text';
-import { UsageError } from '../../state/errors';
-import { count } from '../../state/text';
-import { RECORDABLE_KINDS } from '../../store/input';
-import { record } from '../../store/record';
-import { revise } from '../../store/revise';
-import { commitStore } from '../../store/share';
 import { here, jsonFromStdin, type Options, print, reporting, repositoryHere } from '../shared';
 
 type Flags = Options & Record<string, unknown>;

@@ -1,12 +1,15 @@
 import type { Command } from 'commander';
-import { loadConfig } from '../../config/load';
-import { splitCredentials } from '../../config/pack-url';
-import { hidesPack, type Pack } from '../../config/packs';
-import type { Rescope } from '../../exchange/packs/generalise';
-import { setMuted } from '../../exchange/packs/mute';
-import { fetchPack, listPacks, planAdd, planUpdate, removePack } from '../../exchange/packs/packs';
-import { propose } from '../../exchange/packs/propose';
-import { originOf, packsNamed } from '../../exchange/packs/settings';
+import { loadConfig } from '../../base/config/load';
+import { splitCredentials } from '../../base/config/pack-url';
+import { hidesPack, type Pack } from '../../base/config/packs';
+import type { Project } from '../../base/project/project';
+import { HeedError, UsageError } from '../../base/util/errors';
+import { clip } from '../../base/util/text';
+import type { Rescope } from '../../features/packs/generalise';
+import { setMuted } from '../../features/packs/mute';
+import { fetchPack, listPacks, planAdd, planUpdate, removePack } from '../../features/packs/packs';
+import { propose } from '../../features/packs/propose';
+import { originOf, packsNamed } from '../../features/packs/settings';
 import {
   describeFetch,
   describePacks,
@@ -15,9 +18,6 @@ import {
   describeUpdate,
   NO_PACKS,
 } from '../../report/packs';
-import { HeedError, UsageError } from '../../state/errors';
-import type { Project } from '../../state/project';
-import { clip } from '../../state/text';
 import { indexOf } from '../indexing';
 import { here, type Options, print, reporting, warn, warnOf, withExample } from '../shared';
 import { fromRoot } from './find';

@@ -1,10 +1,10 @@
 import path from 'node:path';
 import type { Command } from 'commander';
-import { settingsSchema } from '../../config/json-schema';
-import { countUnencoded, encodeIndex } from '../../meaning/meaning';
-import { indexFiles } from '../../search/index-files';
-import { pluginDir } from '../../state/plugin';
-import { count } from '../../state/text';
+import { settingsSchema } from '../../base/config/json-schema';
+import { pluginDir } from '../../base/util/plugin';
+import { count } from '../../base/util/text';
+import { indexFiles } from '../../core/index/files';
+import { countUnencoded, encodeIndex } from '../../features/embeddings/embeddings';
 import { indexOf } from '../indexing';
 import {
   here,

@@ -1,11 +1,10 @@
 import { type Command, Option } from 'commander';
-import { resolveCommit } from '../../git/commits';
-import { describeSession, describeSessions, reportOn, rowOf } from '../../report/sessions';
-import { dayOf } from '../../search/filters';
-import { HeedError, messageOf, UsageError } from '../../state/errors';
-import { statOf } from '../../state/files';
-import { findProject, isGit } from '../../state/project';
-import { meantAs } from '../../state/typos';
+import { resolveCommit } from '../../base/git/commits';
+import { findProject, isGit } from '../../base/project/project';
+import { HeedError, messageOf, UsageError } from '../../base/util/errors';
+import { statOf } from '../../base/util/files';
+import { meantAs } from '../../base/util/typos';
+import { dayOf } from '../../core/search/filters';
 import {
   AGENT_NAMES,
   locateSessions,
@@ -13,9 +12,10 @@ import {
   readSession,
   readWholeSession,
   reportSkippedLines,
-} from '../../transcripts/agents';
-import { withId } from '../../transcripts/open';
-import type { Located, Session } from '../../transcripts/session';
+} from '../../core/transcripts/agents';
+import { withId } from '../../core/transcripts/open';
+import type { Located, Session } from '../../core/transcripts/session';
+import { describeSession, describeSessions, reportOn, rowOf } from '../../report/sessions';
 import { here, type Options, print, reporting, warn, wholeNumber, withExample } from '../shared';
 import { addTranscriptCommands, keptSession } from './transcripts';
 

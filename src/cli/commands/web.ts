@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
-import { HeedError } from '../../state/errors';
+import { HeedError } from '../../base/util/errors';
 import { indexOf } from '../indexing';
 import { here, type Options, reporting, warn } from '../shared';
 

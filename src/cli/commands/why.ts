@@ -1,9 +1,9 @@
 import { type Command, Option } from 'commander';
-import { KINDS } from '../../entries/entry';
-import { answerWhy, askWhy, type WhyOptions } from '../../history/why';
+import type { Project } from '../../base/project/project';
+import { KINDS } from '../../core/entries/entry';
+import type { Index } from '../../core/index/reader';
+import { answerWhy, askWhy, type WhyOptions } from '../../features/why/why';
 import { describeWhy, SHOWN } from '../../report/why';
-import type { Index } from '../../search/index-reader';
-import type { Project } from '../../state/project';
 import { type Options, print, reporting, repositoryHere, warnOfProblems, wholeNumber } from '../shared';
 
 /** `ahead` settles when git has answered what it was asked early. */

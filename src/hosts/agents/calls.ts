@@ -1,10 +1,10 @@
-import { Context } from '../../inject/context';
-import type { Call } from '../../inject/cue';
-import type { Delivery } from '../../inject/deliver';
-import { hashText } from '../../state/text';
-import { showsFailure } from '../../transcripts/failure';
-import { actionOf, fileReadBy } from '../../transcripts/tools';
-import { numberOf, objectOf, stringOf } from '../../transcripts/values';
+import { hashText } from '../../base/util/text';
+import { Context } from '../../core/inject/context';
+import type { Call } from '../../core/inject/cue';
+import type { Delivery } from '../../core/inject/deliver';
+import { showsFailure } from '../../core/transcripts/failure';
+import { actionOf, fileReadBy } from '../../core/transcripts/tools';
+import { numberOf, objectOf, stringOf } from '../../core/transcripts/values';
 import { afterCalls } from '../flow/after-calls';
 import { beforeCalls } from '../flow/before-call';
 import type { HookEvent } from '../hook';

@@ -1,6 +1,6 @@
-import type { Delivery } from '../../inject/deliver';
-import type { LoadedFile } from '../../inject/opening';
-import type { Json } from '../../transcripts/values';
+import type { Delivery } from '../../core/inject/deliver';
+import type { LoadedFile } from '../../core/inject/opening';
+import type { Json } from '../../core/transcripts/values';
 import type { HookEvent, Protocol } from '../hook';
 
 /** One tool call, as the host spells it. */

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Delivery } from '../../inject/deliver';
-import { appendLine, attempt, nonce, readText, safeName } from '../../state/files';
-import { removeOwn } from '../../state/remove';
+import { removeOwn } from '../../base/project/remove';
+import { appendLine, attempt, nonce, readText, safeName } from '../../base/util/files';
+import type { Delivery } from '../../core/inject/deliver';
 import type { HookEvent } from '../hook';
 
 /* Text from a hook that the host does not pass on. It goes out with the next result. */

@@ -1,8 +1,8 @@
-import { Context } from '../../inject/context';
-import type { Delivery } from '../../inject/deliver';
-import { type HookName, noteSuccess } from '../../state/health';
-import { HOST, type HostName } from '../../state/host';
-import { typedText } from '../../transcripts/values';
+import { type HookName, noteSuccess } from '../../base/project/health';
+import { HOST, type HostName } from '../../base/project/host';
+import { Context } from '../../core/inject/context';
+import type { Delivery } from '../../core/inject/deliver';
+import { typedText } from '../../core/transcripts/values';
 import { codex } from '../codex/host';
 import { copilot } from '../copilot/host';
 import { cursor } from '../cursor/host';

@@ -1,6 +1,6 @@
-import { readTail } from '../../state/files';
-import { linesWith, parseLine } from '../../transcripts/lines';
-import type { Json } from '../../transcripts/values';
+import { readTail } from '../../base/util/files';
+import { linesWith, parseLine } from '../../core/transcripts/lines';
+import type { Json } from '../../core/transcripts/values';
 
 /** What is further back than this says little about the call at hand. */
 const TAIL_BYTES = 256 * 1024;

@@ -1,10 +1,10 @@
-import { Context } from '../../inject/context';
-import { loadedKey, noteLoadedAtStart } from '../../inject/loaded';
-import { noteLoaded } from '../../inject/opening';
-import { openStored } from '../../search/index-files';
-import { attempt, realPath } from '../../state/files';
-import { findProject } from '../../state/project';
-import { objectOf, stringOf } from '../../transcripts/values';
+import { findProject } from '../../base/project/project';
+import { attempt, realPath } from '../../base/util/files';
+import { openStored } from '../../core/index/files';
+import { Context } from '../../core/inject/context';
+import { loadedKey, noteLoadedAtStart } from '../../core/inject/loaded';
+import { noteLoaded } from '../../core/inject/opening';
+import { objectOf, stringOf } from '../../core/transcripts/values';
 import { findHome } from '../hook';
 import { readStdin } from '../runtime';
 import { originOf } from './protocol';

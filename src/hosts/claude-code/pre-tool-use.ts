@@ -1,6 +1,6 @@
-import { isWisdom } from '../../entries/entry';
-import { lastPrompt } from '../../transcripts/claude-code/tail';
-import { type Json, objectOf, stringOf } from '../../transcripts/values';
+import { isWisdom } from '../../core/entries/entry';
+import { lastPrompt } from '../../core/transcripts/claude-code/tail';
+import { type Json, objectOf, stringOf } from '../../core/transcripts/values';
 import { beforeCalls } from '../flow/before-call';
 import type { HookEvent } from '../hook';
 import { withIndex } from '../runtime';

@@ -1,4 +1,4 @@
-import { wordsIn } from '../../transcripts/claude-code/records';
+import { wordsIn } from '../../core/transcripts/claude-code/records';
 import { atPrompt } from '../flow/prompt';
 import { runHook } from './protocol';
 import { openAtPrompt } from './turns';

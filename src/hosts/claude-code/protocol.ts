@@ -1,8 +1,8 @@
-import type { Call } from '../../inject/cue';
-import type { Delivery } from '../../inject/deliver';
-import type { HookName } from '../../state/health';
-import { editOf, isShellTool } from '../../transcripts/claude-code/records';
-import { type Json, objectOf, stringOf, textOf } from '../../transcripts/values';
+import type { HookName } from '../../base/project/health';
+import type { Call } from '../../core/inject/cue';
+import type { Delivery } from '../../core/inject/deliver';
+import { editOf, isShellTool } from '../../core/transcripts/claude-code/records';
+import { type Json, objectOf, stringOf, textOf } from '../../core/transcripts/values';
 import { type HostEvent, type Origin, serveHook } from '../hook';
 
 /** The prefix that the host gives this plugin's MCP tools. */

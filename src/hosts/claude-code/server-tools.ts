@@ -1,7 +1,7 @@
 import path from 'node:path';
-import type { Call } from '../../inject/cue';
-import { statOf } from '../../state/files';
-import { type Json, objectOf, stringOf } from '../../transcripts/values';
+import { statOf } from '../../base/util/files';
+import type { Call } from '../../core/inject/cue';
+import { type Json, objectOf, stringOf } from '../../core/transcripts/values';
 import type { HostEvent } from '../hook';
 
 /* Other MCP servers' tools follow no schema, so what they do is read from their names and those of their arguments. */

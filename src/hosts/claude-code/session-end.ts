@@ -1,7 +1,7 @@
-import { learnInBackground } from '../../capture/learning-due';
-import { attempt } from '../../state/files';
-import { findProject, isGit, isOptedIn } from '../../state/project';
-import { objectOf, stringOf } from '../../transcripts/values';
+import { findProject, isGit, isOptedIn } from '../../base/project/project';
+import { attempt } from '../../base/util/files';
+import { learnInBackground } from '../../core/capture/learning-due';
+import { objectOf, stringOf } from '../../core/transcripts/values';
 import { readStdin } from '../runtime';
 
 // The host gives this hook very little time and takes no answer, but a process that it detaches lives on.

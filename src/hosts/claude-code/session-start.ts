@@ -1,4 +1,4 @@
-import { predictLoaded } from '../../inject/opening';
+import { predictLoaded } from '../../core/inject/opening';
 import { atSessionStart } from '../flow/session-start';
 import { runHook } from './protocol';
 

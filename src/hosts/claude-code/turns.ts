@@ -1,6 +1,6 @@
-import { Context } from '../../inject/context';
-import { sleep, statOf } from '../../state/files';
-import { findRewinds } from '../../transcripts/claude-code/rewinds';
+import { sleep, statOf } from '../../base/util/files';
+import { Context } from '../../core/inject/context';
+import { findRewinds } from '../../core/transcripts/claude-code/rewinds';
 import { FORKED } from '../flow/follow-up';
 import type { HostEvent } from '../hook';
 import { heavy } from '../runtime';

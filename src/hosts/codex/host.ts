@@ -1,10 +1,10 @@
 import path from 'node:path';
-import { readSmallText } from '../../sources/claude-files';
-import { codexByteLimit } from '../../sources/host';
-import { statOf } from '../../state/files';
-import { projectPath } from '../../state/project';
-import { wordsIn } from '../../transcripts/codex/read';
-import { dig, stringOf } from '../../transcripts/values';
+import { projectPath } from '../../base/project/project';
+import { statOf } from '../../base/util/files';
+import { readSmallText } from '../../core/sources/claude-files';
+import { codexByteLimit } from '../../core/sources/host';
+import { wordsIn } from '../../core/transcripts/codex/read';
+import { dig, stringOf } from '../../core/transcripts/values';
 import type { Host } from '../agents/host';
 import { findLast } from '../agents/tail';
 import { format, originOf } from '../claude-code/protocol';

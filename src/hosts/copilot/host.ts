@@ -1,8 +1,8 @@
 import path from 'node:path';
-import { safeName, sleep } from '../../state/files';
-import { homeDir } from '../../state/project';
-import { outputIn } from '../../transcripts/copilot-cli/read';
-import { dig, numberOf, stringOf, timeOf, typedText } from '../../transcripts/values';
+import { homeDir } from '../../base/project/project';
+import { safeName, sleep } from '../../base/util/files';
+import { outputIn } from '../../core/transcripts/copilot-cli/read';
+import { dig, numberOf, stringOf, timeOf, typedText } from '../../core/transcripts/values';
 import type { Host } from '../agents/host';
 import { findLast } from '../agents/tail';
 

@@ -1,6 +1,6 @@
-import { queryIn } from '../../transcripts/cursor/read';
-import { pathOf } from '../../transcripts/paths';
-import { dig, objectOf, stringOf, textOf } from '../../transcripts/values';
+import { queryIn } from '../../core/transcripts/cursor/read';
+import { pathOf } from '../../core/transcripts/paths';
+import { dig, objectOf, stringOf, textOf } from '../../core/transcripts/values';
 import type { Host } from '../agents/host';
 import { findLast } from '../agents/tail';
 

@@ -1,9 +1,9 @@
-import { type Ask, askAfterCommits, type FollowUp, takeFollowUps } from '../../capture/ask';
-import { headHasMoved, noteSession } from '../../capture/notice';
-import type { Settings } from '../../config/settings';
-import type { HookName } from '../../state/health';
-import { takeNotices } from '../../state/notices';
-import { type GitProject, isGit, isOptedIn } from '../../state/project';
+import type { Settings } from '../../base/config/settings';
+import type { HookName } from '../../base/project/health';
+import { takeNotices } from '../../base/project/notices';
+import { type GitProject, isGit, isOptedIn } from '../../base/project/project';
+import { type Ask, askAfterCommits, type FollowUp, takeFollowUps } from '../../core/capture/ask';
+import { headHasMoved, noteSession } from '../../core/capture/notice';
 import { type HookEvent, type HostEvent, merge } from '../hook';
 import { failOpen, heavy } from '../runtime';
 
@@ -27,7 +27,7 @@ export function catchUp(event: HookEvent, hook: HookName, beforeCapture?: () => 
     noteSession(project, event.session, event.agent ? `${event.agent}:` : event.transcript);
     if (!headHasMoved(project)) return false;
     beforeCapture?.();
-    return heavy().captureSoon(project);
+    return heavy().captureSoon(project, heavy().CAPTURE_LISTENERS);
   });
   return captured === true;
 }

@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { isBriefOverdue } from '../../inject/brief';
-import { sendOpeningChecklists } from '../../inject/checklist';
-import type { Delivery, Recipient } from '../../inject/deliver';
-import { withSeldom } from '../../inject/seldom-on-demand';
-import { inside } from '../../state/files';
-import { findProject, homeDir, isOptedIn, type Project } from '../../state/project';
+import { findProject, homeDir, isOptedIn, type Project } from '../../base/project/project';
+import { inside } from '../../base/util/files';
+import { isBriefOverdue } from '../../core/inject/brief';
+import { sendOpeningChecklists } from '../../core/inject/checklist';
+import type { Delivery, Recipient } from '../../core/inject/deliver';
+import { withSeldom } from '../../core/inject/seldom-on-demand';
 import { type HostEvent, merge } from '../hook';
 
 /** A project whose notes bear on a call. */

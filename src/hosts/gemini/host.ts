@@ -1,5 +1,5 @@
-import { outputIn, wordsIn } from '../../transcripts/gemini/read';
-import { dig, type Json, objectsOf, stringOf, textOf } from '../../transcripts/values';
+import { outputIn, wordsIn } from '../../core/transcripts/gemini/read';
+import { dig, type Json, objectsOf, stringOf, textOf } from '../../core/transcripts/values';
 import type { Host } from '../agents/host';
 import { findLast } from '../agents/tail';
 import { format, originOf } from '../claude-code/protocol';

@@ -1,9 +1,13 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { messageOf } from '../../state/errors';
+import { messageOf } from '../../base/util/errors';
 import type { Topic } from '../live';
 import type { Reads, Writes } from '../routes';
 import { href, type Params } from './router';
 import { Value } from './value';
+
+export interface ViewProps {
+  overview: Reads['overview'];
+}
 
 export interface Loaded<Data> {
   /** Kept while newer data is on its way, so that nothing flickers. */

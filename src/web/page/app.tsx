@@ -1,6 +1,5 @@
 import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
-import type { Reads } from '../routes';
 import { isConnected, useRead } from './api';
 import { amount } from './format';
 import { Icon } from './icons';
@@ -15,10 +14,6 @@ import { Commits } from './views/commits';
 import { Entries } from './views/entries';
 import { Graph } from './views/graph';
 import { Inbox } from './views/inbox';
-
-export interface ViewProps {
-  overview: Reads['overview'];
-}
 
 const VIEWS = [
   { name: 'entries', label: 'Entries', View: Entries },

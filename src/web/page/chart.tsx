@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import uPlot from 'uplot';
-import { sumOf } from '../../state/collections';
+import { sumOf } from '../../base/util/collections';
 import { amount, compact, day } from './format';
 import { theme } from './theme';
 import { useValue } from './value';

@@ -1,4 +1,4 @@
-import { count } from '../../state/text';
+import { count } from '../../base/util/text';
 
 const MINUTE = 60_000;
 const UNITS = [

@@ -1,6 +1,6 @@
 import { forceCollide, forceLink, forceManyBody, forceSimulation } from 'd3-force';
-import { sumOf } from '../../state/collections';
-import { clip } from '../../state/text';
+import { sumOf } from '../../base/util/collections';
+import { clip } from '../../base/util/text';
 import type { Graph, GraphEdge, GraphNode } from '../graph';
 
 export interface Placed {

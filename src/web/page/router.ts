@@ -1,4 +1,4 @@
-import { percentDecoded } from '../../state/text';
+import { percentDecoded } from '../../base/util/text';
 import { useValue, Value } from './value';
 
 export type Params = Record<string, string | number | undefined>;

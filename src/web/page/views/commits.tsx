@@ -1,7 +1,7 @@
 import { Fragment, type VNode } from 'preact';
-import { AGENTS } from '../../../history/agents';
+import { AGENTS } from '../../../core/history/agents';
+import type { ViewProps } from '../api';
 import { useLimit, useRead } from '../api';
-import type { ViewProps } from '../app';
 import { Choice, SearchBox } from '../filters';
 import { clock, counted, day } from '../format';
 import { Await, Empty, Flag, More, Share, Ticked, useTitle } from '../parts';

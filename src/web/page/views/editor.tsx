@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { WISDOM_KINDS } from '../../../entries/entry';
+import { WISDOM_KINDS } from '../../../core/entries/entry';
 import type { Parent } from '../parts';
 import type { EntryData } from './entry';
 

@@ -1,7 +1,7 @@
 import type { ComponentChild, VNode } from 'preact';
 import type { EntryRow } from '../../rows';
+import type { ViewProps } from '../api';
 import { useLimit, useRead } from '../api';
-import type { ViewProps } from '../app';
 import { Choice, SearchBox, TextFilter, tallied } from '../filters';
 import { counted, day } from '../format';
 import { Await, Empty, Flags, Kind, More, Ticked, useTitle } from '../parts';

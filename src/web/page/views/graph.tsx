@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
-import { unique } from '../../../state/collections';
+import { unique } from '../../../base/util/collections';
 import type { Graph as GraphData, GraphNode } from '../../graph';
+import type { ViewProps } from '../api';
 import { useRead } from '../api';
-import type { ViewProps } from '../app';
 import { Choice, SearchBox, tallied } from '../filters';
 import { amount, counted } from '../format';
 import { Await, Empty, Kind, Ticked, useTitle } from '../parts';

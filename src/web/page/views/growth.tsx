@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { sumOf } from '../../../state/collections';
+import { sumOf } from '../../../base/util/collections';
 import type { Growth as GrowthData } from '../../growth';
 import { useRead } from '../api';
 import { Chart } from '../chart';

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { messageOf } from '../../../state/errors';
+import { messageOf } from '../../../base/util/errors';
 import { useRead, write } from '../api';
 import { Markdown } from '../markdown';
 import { Await, Ticked } from '../parts';

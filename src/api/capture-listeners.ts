@@ -1,0 +1,6 @@
+import type { CaptureListener } from '../core/capture/listener';
+import { distilListener } from '../features/distil/listener';
+import { transcriptsListener } from '../features/transcripts/queue';
+
+/** The features that take part in every capture, whichever way in starts it. */
+export const CAPTURE_LISTENERS: CaptureListener[] = [distilListener, transcriptsListener];

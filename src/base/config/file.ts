@@ -1,0 +1,101 @@
+import fs from 'node:fs';
+import * as z from 'zod';
+import { decodeText } from '../util/decode';
+import { editable } from '../util/editable';
+import { codeOf, HeedError, messageOf } from '../util/errors';
+import { readText, realPath, statOf, writeAtomic } from '../util/files';
+import { meantAs } from '../util/typos';
+import { withoutExtras } from './glance';
+import { withValue } from './json';
+import { SHAPE, type Values } from './schema';
+import type { Problem } from './settings';
+
+const MAX_SETTINGS_BYTES = 64 * 1024;
+/** The settings without which entries go missing. */
+const RULE_SOURCES = ['sources', 'packs'];
+
+export interface SettingsFile {
+  values: Values;
+  /** Each with the settings that it may have cost. */
+  problems: (Problem & { lost: string[] })[];
+}
+
+/** `name` is how the file is called in a message. */
+export function readSettings(file: string, name = file): SettingsFile {
+  const problems: SettingsFile['problems'] = [];
+  let json: Record<string, unknown>;
+  try {
+    json = readObject(file);
+  } catch (error) {
+    const text = readText(file)?.replaceAll('\0', '');
+    const lost = Object.keys(SHAPE).filter((key) => text?.includes(key) ?? true);
+    return {
+      values: {},
+      problems: [
+        {
+          file: name,
+          cause: causeOf(error),
+          fix: 'Correct it; until then it is ignored, and heed writes nothing if it may hold `redact`, `share` or `summaries`.',
+          outage: 'settings',
+          lost,
+        },
+      ],
+    };
+  }
+  for (const given of Object.keys(json)) {
+    const key = meantAs(given, Object.keys(SHAPE));
+    if (key)
+      problems.push({ file: name, cause: `"${given}" is no setting`, fix: `Use "${key}".`, lost: [key] });
+  }
+  const values: Record<string, unknown> = {};
+  for (const [key, schema] of Object.entries(SHAPE)) {
+    if (json[key] === undefined) continue;
+    const { data, error } = schema().safeParse(json[key]);
+    if (!error) values[key] = data;
+    else
+      problems.push({
+        file: name,
+        cause: `"${key}": ${error.issues[0]?.message}`,
+        fix: 'Correct or remove it.',
+        ...(RULE_SOURCES.includes(key) && { outage: 'settings' }),
+        lost: [key],
+      });
+  }
+  return { values, problems };
+}
+
+/**
+ * Sets one key, or one inside it, and with undefined removes it. The other keys, comments, layout and encoding stay.
+ * Returns whether that changed anything.
+ */
+export function writeSetting(
+  file: string,
+  key: keyof Values | [keyof Values, ...string[]],
+  value: unknown,
+): boolean {
+  const at = [key].flat();
+  const stat = statOf(file);
+  try {
+    const old = at.reduce<unknown>((inner, name) => Object(inner)[name], readObject(file));
+    if (JSON.stringify(old) === JSON.stringify(value)) return false;
+    const { text, encode } = editable(stat ? fs.readFileSync(file) : Buffer.alloc(0));
+    writeAtomic(realPath(file), encode(withValue(text.trim() ? text : '{}\n', at, value)), stat?.mode);
+    return true;
+  } catch (error) {
+    if (codeOf(error)) throw error;
+    throw new HeedError(`${file}: ${causeOf(error)}. Correct it first.`);
+  }
+}
+
+function causeOf(error: unknown): string {
+  return `not read as JSON: ${error instanceof z.ZodError ? 'it holds no object' : messageOf(error)}`;
+}
+
+function readObject(file: string): Record<string, unknown> {
+  const stat = statOf(file);
+  if (!stat) return {};
+  if (stat.size > MAX_SETTINGS_BYTES) throw new Error('it is larger than 64 KB');
+  const text = decodeText(fs.readFileSync(file))?.trim();
+  if (/^<{7}(?: |$)/m.test(text ?? '')) throw new Error('it holds a merge conflict');
+  return z.record(z.string(), z.unknown()).parse(text === '' ? {} : JSON.parse(withoutExtras(text ?? '')));
+}

@@ -1,0 +1,89 @@
+import * as z from 'zod';
+import { clip } from '../util/text';
+import { splitCredentials, urlFault } from './pack-url';
+import type { Values } from './schema';
+import type { Problem } from './settings';
+
+/** A name becomes a folder, also on a file system that ignores case. */
+export const packNameSchema = z
+  .string()
+  .regex(
+    /^(?!(?:con|prn|aux|nul|com\d|lpt\d)$)[a-z\d][a-z\d_-]{0,39}$/,
+    'a name has up to 40 lower-case letters, digits, "-" and "_"',
+  );
+
+/** Where a pack comes from. */
+export const originSchema = z.object({
+  url: z.string().superRefine((url, context) => {
+    const fault = urlFault(url);
+    if (fault) context.addIssue(`the URL is refused: ${fault}`);
+  }),
+  /** The branch, tag or commit that `pack update` follows. Otherwise the default branch. */
+  ref: z
+    .string()
+    .regex(/^[^-\s:+^~*?[\\][^\s:^~*?[\\]*$/, 'it is no branch, tag or commit')
+    .optional(),
+  folder: z
+    .string()
+    .transform((folder) => folder.replaceAll('\\', '/').replace(/^(?:\.?\/)+|\/+$|^\.$/g, ''))
+    .refine((folder) => !/(?:^|\/)\.\.(?:\/|$)|\p{Cc}/u.test(folder), 'it must lie inside the repository')
+    .transform((folder) => folder || undefined)
+    .optional(),
+});
+
+export const COMMIT = /^(?:[\da-f]{40}|[\da-f]{64})$/;
+
+export const packSchema = originSchema.extend({
+  commit: z.string('expected a full commit hash').regex(COMMIT, 'expected a full commit hash'),
+  /** Ids, and paths in the pack in gitignore syntax. */
+  mute: z
+    .preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(z.string()))
+    .default([]),
+});
+
+export type PackOrigin = z.infer<typeof originSchema>;
+
+export interface Pack extends z.infer<typeof packSchema> {
+  name: string;
+  /** The settings file that names it, from the root when it is the project's. */
+  declaredIn: string;
+  /** The person added it, so the team does not have it. */
+  personal: boolean;
+}
+
+/** The packs that these settings name, the project's first. A bad one is added to `problems`. */
+export function readPacks(
+  files: { file: string; values: Values; personal: boolean }[],
+  problems: Problem[],
+): Pack[] {
+  const packs = new Map<string, Pack>();
+  for (const { file, values, personal } of files) {
+    for (const [name, given] of Object.entries(values.packs ?? {})) {
+      const report = (cause: string, fix: string): void =>
+        void problems.push({
+          file,
+          cause: `the pack "${clip(splitCredentials(name).url, 40)}" ${cause}`,
+          fix,
+        });
+      const { data, error } = packSchema.safeParse(given);
+      const issue = (packNameSchema.safeParse(name).error ?? error)?.issues[0];
+      if (issue || !data) {
+        const key = issue?.path[0] ? `"${String(issue.path[0])}": ` : '';
+        report(`is skipped: ${key}${issue?.message}`, 'Correct or remove it.');
+      } else if (packs.has(name)) {
+        report(`is skipped: ${packs.get(name)?.declaredIn} has one of that name`, 'Rename or remove it.');
+      } else {
+        if (splitCredentials(data.url).secrets.length > 0 && !personal)
+          report('has credentials in its URL', "Revoke them, and let git's credential helper hold new ones.");
+        packs.set(name, { ...data, name, declaredIn: file, personal });
+      }
+    }
+  }
+  return [...packs.values()];
+}
+
+/** Whether a fault in the settings may have lost a pack: the one with this name, or any. */
+export function hidesPack({ cause }: Problem, name?: string): boolean {
+  const [, skipped] = /^the pack "(.*?)" is skipped/.exec(cause) ?? [];
+  return skipped === undefined ? /^"packs"|^not read as JSON/.test(cause) : (name ?? skipped) === skipped;
+}

@@ -1,0 +1,55 @@
+import path from 'node:path';
+import { clonePath, homeDir, isGit, type Project, STORE } from '../project/project';
+
+/** The format of the store that this version reads and writes. */
+export const FORMAT = 1;
+
+export const SHARES = ['manual', 'next-commit', 'private'] as const;
+
+export const SUMMARIES = ['all', 'notable', 'private'] as const;
+
+export const TRANSCRIPTS = ['off', 'notes'] as const;
+export type Transcripts = (typeof TRANSCRIPTS)[number];
+
+export interface Settings {
+  /** Present only while heed is switched off. */
+  enabled?: false;
+  hold: 'scoped' | 'all' | 'never';
+  ask: 'moments' | 'commits' | 'never';
+  share: (typeof SHARES)[number];
+  /** Which summaries go into the work tree. The others stay in the clone. */
+  summaries: (typeof SUMMARIES)[number];
+}
+
+export const DEFAULTS: Settings = { hold: 'scoped', ask: 'moments', share: 'manual', summaries: 'all' };
+
+export type { Problem } from '../util/errors';
+
+export function personDir(): string {
+  return path.join(process.env.XDG_CONFIG_HOME || path.join(homeDir(), '.config'), 'heed');
+}
+
+/** `clone` holds the person's settings for this repository alone. git never copies it. */
+export function configFiles(project: Project): { project: string; person: string; clone?: string } {
+  return {
+    project: path.join(project.root, STORE, 'config.json'),
+    person: path.join(personDir(), 'config.json'),
+    ...(isGit(project) && { clone: clonePath(project, 'config.json') }),
+  };
+}
+
+/** An OpenAI-compatible service. `keyVariable` names the environment variable that holds its key. */
+export interface Endpoint {
+  url: string;
+  model: string;
+  keyVariable?: string;
+}
+
+export type Embeddings = 'off' | 'local' | Endpoint;
+
+/** Where a new entry is, and what becomes of it. */
+export const WHEREABOUTS: Record<Settings['share'], string> = {
+  manual: `in ${STORE}/, uncommitted`,
+  'next-commit': `in ${STORE}/, to join your next commit`,
+  private: 'privately, in this clone',
+};

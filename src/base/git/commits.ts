@@ -1,0 +1,119 @@
+import { STORE } from '../project/project';
+import { DAMAGE_FIX, GitError } from './failure';
+import type { Commit } from './log';
+import { LOG } from './log';
+import { fields, git, literal, tryGit } from './run';
+
+export function resolveCommit(root: string, revision: string): string | undefined {
+  const resolve = (name: string): string | undefined =>
+    tryGit(root, ['rev-parse', '-q', '--verify', '--end-of-options', name])?.trim();
+  const sha = resolve(`${revision}^{commit}`);
+  if (sha || /^[0-9a-f]+$/.test(revision)) return sha;
+  // git also answers "no" for a branch whose commit is lost, and for a damaged HEAD.
+  const named = resolve(revision);
+  if (named && /^[0-9a-f]+$/.test(named) && tryGit(root, ['cat-file', '-e', named]) === undefined)
+    throw new GitError(`${revision} names the commit ${named}, which git cannot read in ${root}`, DAMAGE_FIX);
+  if (revision === 'HEAD') currentBranch(root);
+  return undefined;
+}
+
+export function readCommit(root: string, sha: string): Commit {
+  const format = '--format=%an%x00%aI%x00%ct%x00%s%x00%b';
+  const [author = '', authored = '', time, subject = '', body = ''] = git(root, [
+    ...LOG,
+    '-1',
+    format,
+    sha,
+    '--',
+  ]).split('\0');
+  const files = fields(
+    git(root, ['diff-tree', '--root', '-r', '-c', '--no-commit-id', '--name-only', '-z', sha]),
+  );
+  return {
+    sha,
+    author,
+    authored,
+    committedAt: Number(time) * 1000,
+    subject,
+    body: body.replace(/^# Conflicts:(?:\n#.*)*/m, '').trim(),
+    files,
+  };
+}
+
+/** Names each commit's change, without the store's files, whatever its parent and its line numbers are. */
+export function patchIds(root: string, shas: string[]): Map<string, string> {
+  const args = ['diff-tree', '--stdin', '--root', '-p', '--', `:(exclude)${STORE}`];
+  const patches = shas.length > 0 && tryGit(root, args, `${shas.join('\n')}\n`);
+  const lines = (patches && tryGit(root, ['patch-id', '--stable'], patches)) || '';
+  return new Map(Array.from(lines.matchAll(/^(\w+) (\w+)$/gm), ([, id = '', sha = '']) => [sha, id]));
+}
+
+export function currentBranch(root: string): string | undefined {
+  return tryGit(root, ['symbolic-ref', '-q', '--short', 'HEAD'])?.trim();
+}
+
+/** The commit, or what a rebase or an amend made of it, if that is part of HEAD. */
+export function findOnHead(root: string, sha: string): string | undefined {
+  if (!/^[0-9a-f]+$/.test(sha)) return undefined;
+  if (tryGit(root, ['merge-base', '--is-ancestor', sha, 'HEAD']) !== undefined) return sha;
+  const format = '--format=%H %at %s';
+  const identity = tryGit(root, [...LOG, '-1', format, sha, '--'])
+    ?.trim()
+    .slice(sha.length);
+  const recent = tryGit(root, [...LOG, '-100', format, 'HEAD', '--'])?.split('\n') ?? [];
+  return recent.find((line) => line.trim().slice(sha.length) === identity)?.slice(0, sha.length);
+}
+
+/** When the same author last committed this file before `commit`; 0 if never. */
+export function previousChange(root: string, commit: Commit, file: string): number {
+  // `commit.author` is the name as committed, which .mailmap may spell another way.
+  const filter = [
+    '--no-use-mailmap',
+    '--fixed-strings',
+    `--author=${commit.author} <`,
+    `${commit.sha}^`,
+    '--',
+    literal(file),
+  ];
+  return Number(tryGit(root, [...LOG, '-1', '--format=%at', ...filter]) ?? 0) * 1000;
+}
+
+/** The text that a commit took out of a file, and put in. */
+export function changesOf(root: string, sha: string, file: string): { removed: string; added: string } {
+  const args = ['diff-tree', '--root', '-p', '-U0', '--diff-merges=first-parent', sha, '--', literal(file)];
+  const patch = tryGit(root, args) ?? '';
+  const lines = patch.slice(Math.max(0, patch.indexOf('\n@@'))).split('\n');
+  const side = (sign: string): string => lines.filter((line) => line.startsWith(sign)).join('\n');
+  return { removed: side('-'), added: side('+') };
+}
+
+/** For a commit made with `--fixup` or `--squash`: the commit that it is meant for. */
+export function fixupTarget(root: string, { sha, subject }: Commit): Commit | undefined {
+  const wanted = /^(?:(?:fixup|squash|amend)! )+(.+)/.exec(subject)?.[1];
+  const earlier =
+    (wanted && tryGit(root, [...LOG, '-100', '--format=%H %s', `${sha}^`, '--'])?.split('\n')) || [];
+  const target = earlier.find((line) => line.slice(sha.length + 1) === wanted);
+  return target ? readCommit(root, target.slice(0, sha.length)) : undefined;
+}
+
+/** The person's commits on HEAD, oldest first, each with the time at which they next began one. */
+export function ownCommitsSince(root: string, since: number): { sha: string; nextAuthored: number }[] {
+  const [, name, email] = /^(.*) <(.*)>/.exec(tryGit(root, ['var', 'GIT_AUTHOR_IDENT']) ?? '') ?? [];
+  const range = [
+    '--no-merges',
+    '--reverse',
+    '--topo-order',
+    `--max-age=${Math.floor(since / 1000)}`,
+    'HEAD',
+    '--',
+  ];
+  const commits = (tryGit(root, [...LOG, '--format=%H%x00%at%x00%an%x00%ae', ...range]) ?? '')
+    .split('\n')
+    .map((line) => line.split('\0'))
+    .filter(([sha, , author, address]) => sha && (author === name || address === email))
+    .map(([sha = '', at]) => ({ sha, authored: Number(at) * 1000 }));
+  return commits.map(({ sha, authored }, i) => ({
+    sha,
+    nextAuthored: commits.slice(i + 1).find((later) => later.authored > authored)?.authored ?? Date.now(),
+  }));
+}

@@ -1,0 +1,82 @@
+import { HeedError, type Problem } from '../util/errors';
+import { oneLine } from '../util/text';
+
+/*
+ * git exits with 128 both when it does not know a name and when the repository is broken, so only its words tell
+ * the two apart. Questions are put to it in English. Words that are not listed here count as a failure.
+ */
+
+const UNKNOWN_NAME = new RegExp(
+  `^(?:fatal|error|usage): .*(?:${[
+    'bad revision',
+    'unknown revision',
+    'invalid revision range',
+    'not a valid (?:commit|object) name',
+    'does not have any commits yet',
+    // Revisions that a person may type, such as `@{u}` or `HEAD@{99}`.
+    'no upstream configured',
+    'no such branch',
+    'does not point to a branch',
+    'log for .* (?:only has|is empty)',
+    // Paths that are not this repository's.
+    'outside repository',
+    'beyond a symbolic link',
+    'is in submodule',
+    'there is no path',
+    // `git var`, for a person who has not told git who they are.
+    'auto-detect',
+    'empty ident name',
+    // `git merge-base`, with nothing to compare.
+    'git merge-base',
+  ].join('|')})`,
+  'im',
+);
+
+const DAMAGE =
+  /^(?:fatal|error): .*(?:bad (?:tree )?object|(?:could not|unable to) (?:read|parse|unpack) (?:tree|commit|[0-9a-f]{40})|is corrupt|object file .* is empty|inflate|no such ref: HEAD)/im;
+
+export const DAMAGE_FIX = 'The repository seems damaged: `git fsck` says what it lacks.';
+
+/** git did not do what it was asked. `status` is null if it never ran, or was killed. */
+export class GitError extends HeedError {
+  /** Each bundle has its own copy of the class, so a hook knows it by name. */
+  override readonly name = 'GitError';
+
+  constructor(
+    readonly what: string,
+    readonly fix?: string,
+    readonly status: number | null = null,
+    readonly said = '',
+  ) {
+    super(fix ? `${what}. ${fix}` : isDamage(said) ? `${what}\n${DAMAGE_FIX}` : what);
+  }
+}
+
+export function isDamage(said: string): boolean {
+  return DAMAGE.test(said);
+}
+
+/** Whether git only said that it does not know something that `question` names. */
+export function isUnknownName(said: string, question: string): boolean {
+  // A hash from a summary may be another clone's. One that git came to by itself is a hole in this clone.
+  const hash = /^fatal: bad object ([0-9a-f]+)\S*$/.exec(said)?.[1];
+  return hash ? question.includes(hash) : UNKNOWN_NAME.test(said) && !isDamage(said);
+}
+
+/** For the index, whose files are worth sending even while git is broken. The failure becomes one of `problems`. */
+export function unlessGitFails<T>(problems: Problem[], work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof GitError)) throw error;
+    noteGitFailure(problems, error);
+    return undefined;
+  }
+}
+
+/** The first failure is enough: the later ones nearly always have its cause. */
+export function noteGitFailure(problems: Problem[], { what, fix, said }: GitError): void {
+  if (problems.some(({ outage }) => outage === 'git')) return;
+  const advice = fix ?? (isDamage(said) ? DAMAGE_FIX : 'Mend that, and heed carries on.');
+  problems.push({ file: '.git', cause: oneLine(what), fix: advice, outage: 'git' });
+}

@@ -1,0 +1,182 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { isAnothers, type Project } from '../project/project';
+import { addTo, unique } from '../util/collections';
+import { HeedError } from '../util/errors';
+import { inside, realPath, statOf } from '../util/files';
+import { fields, git as runGit, tryGit } from './run';
+
+/*
+ * What a repository may make heed read or write. Whoever wrote a repository chose its links and its settings, so
+ * through those it reaches only files that git would share. Everything else in a work tree is the person's own.
+ */
+
+/** Who chose a path: heed, as one of its usual places; the repository's settings; or the person's settings. */
+export type Chooser = 'heed' | 'repository' | 'person';
+
+export type Refusal = 'outside' | 'git-folder' | 'ignored' | 'untracked' | 'unknown';
+
+/** Where a refused path leads, and what the person can do about it. */
+export const REFUSALS: Record<Refusal, { leads: string; fix: string }> = {
+  outside: { leads: 'out of the work tree', fix: 'Copy it in' },
+  'git-folder': { leads: "into git's own folder", fix: 'Remove it' },
+  ignored: { leads: 'to a file that git ignores', fix: 'If it is yours alone, keep it out of git too' },
+  untracked: {
+    leads: 'to a file that git does not track',
+    fix: 'Add that file to git if it is meant to be shared',
+  },
+  unknown: { leads: 'to a file that git could not be asked about', fix: 'See why `git status` fails' },
+};
+
+type Standing = 'tracked' | 'untracked' | 'ignored';
+
+/** The repository also writes `.gitignore`, so a file that it merely fails to ignore has to look like a rule. */
+const PROSE = /\.(?:md|mdc|markdown)$|(?:^|[\\/])\.\w+rules(?:$|[\\/])/i;
+/** With more files than this, listing the whole repository is cheaper than naming each. */
+const MAX_NAMED = 100;
+const MAX_LINKS = 40;
+
+/** Those of the absolute paths that heed must leave alone, each with the reason. A path without a link costs no git. */
+export function findRefused(
+  project: Project,
+  files: string[],
+  chooser: Chooser = 'heed',
+): Map<string, Refusal> {
+  const { root } = project;
+  const routes = files
+    .map((file) => ({ file, real: realPath(file) }))
+    .filter(({ file, real }) => real !== file || chooser === 'repository' || findMisplacement(project, real))
+    .map((route) => ({ ...route, links: listLinks(project, route.file) }));
+  const asked = routes.flatMap(({ real, links }) => [
+    ...links,
+    ...(findMisplacement(project, real) ? [] : [real]),
+  ]);
+  const standings = project.git ? askGit(root, unique(asked)) : undefined;
+  // Outside git, as in an unpacked archive, nothing shows who made a link.
+  const standing = (file: string): Standing =>
+    standings ? (standings.get(foldName(file)) ?? 'ignored') : 'untracked';
+
+  const refused = new Map<string, Refusal>();
+  for (const { file, real, links } of routes) {
+    const isShipped = chooser === 'repository' || links.some((link) => standing(link) === 'tracked');
+    if (chooser === 'person' && !isShipped) continue;
+    const misplacement = findMisplacement(project, real);
+    const target = standing(real);
+    const isPersonal = !isShipped && links.every((link) => standing(link) === 'ignored');
+    const isProse = PROSE.test(path.relative(root, real));
+    if (misplacement) refused.set(file, misplacement);
+    else if (project.git && !standings) refused.set(file, 'unknown');
+    else if (target === 'tracked' || isPersonal || !fs.existsSync(real)) continue;
+    else if (!isProse || (isShipped && target === 'ignored')) refused.set(file, target);
+  }
+  return refused;
+}
+
+export function findRefusal(project: Project, file: string, chooser?: Chooser): Refusal | undefined {
+  return findRefused(project, [file], chooser).get(file);
+}
+
+/** Throws unless heed may read and write this absolute path. */
+export function requireAllowed(project: Project, file: string, chooser?: Chooser): void {
+  const refusal = findRefusal(project, file, chooser);
+  if (refusal)
+    throw new HeedError(
+      `${inside(project.root, file) ?? file} is reached by a link that leads ${REFUSALS[refusal].leads}, so heed leaves it alone. Make it a real file.`,
+    );
+}
+
+/** Throws git's own refusal if the repository is another account's, and `safe.directory` does not name it. */
+export function requireTrusted(project: Project): void {
+  if (project.git && isAnothers(path.join(project.root, '.git')))
+    runGit(project.root, ['rev-parse', '--git-dir']);
+}
+
+/** Whether git ignores this file and does not track it, so that it cannot have come with the repository. */
+export function isKeptOutOfGit(project: Project, file: string): boolean {
+  if (!project.git || realPath(file) !== file) return false;
+  return askGit(project.root, [file])?.has(foldName(file)) === false;
+}
+
+/**
+ * Reads a file that git has listed, or one that heed looks into and never quotes. This starts no git, so it does not
+ * know what git ignores. Undefined unless it is a regular file of at most `maxBytes`, outside `.git`.
+ */
+export function readInWorkTree(root: string, file: string, maxBytes = 1024 * 1024): Buffer | undefined {
+  const real = realPath(path.resolve(root, file));
+  const stat = findMisplacement({ root }, real) ? undefined : statOf(real);
+  try {
+    return stat?.isFile() && stat.size <= maxBytes ? fs.readFileSync(real) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function findMisplacement({ root, git }: Pick<Project, 'root' | 'git'>, real: string): Refusal | undefined {
+  const name = inside(root, real);
+  if (name === undefined) return 'outside';
+  const isGitFolder =
+    /(?:^|\/)\.git(?:\/|$)/i.test(name) || (git && inside(git.commonDir, real) !== undefined);
+  return isGitFolder ? 'git-folder' : undefined;
+}
+
+/** The links in the work tree that are followed on the way to a file. */
+function listLinks(project: Project, file: string, links: string[] = []): string[] {
+  for (let step = file; step !== path.dirname(step) && step !== project.root; step = path.dirname(step)) {
+    const target = readLink(step);
+    const link = target && path.join(realPath(path.dirname(step)), path.basename(step));
+    if (!target || !link || links.includes(link) || links.length > MAX_LINKS) continue;
+    links.push(link);
+    listLinks(project, path.resolve(path.dirname(link), target), links);
+  }
+  return links.filter((link) => !findMisplacement(project, link));
+}
+
+function readLink(file: string): string | undefined {
+  try {
+    return fs.readlinkSync(file);
+  } catch {
+    return undefined;
+  }
+}
+
+/** On macOS and Windows, a tracked link in another case or Unicode form is the same file. */
+const foldName = (file: string): string =>
+  process.platform === 'linux' ? file : file.normalize().toLowerCase();
+
+/**
+ * The files that git tracks or would add, by their folded paths. A submodule answers for its own files, if git
+ * would share the submodule. Undefined if git fails, which must not make a link pass for the person's own.
+ */
+function askGit(root: string, files: string[]): Map<string, Standing> | undefined {
+  const byNested = new Map<string, string[]>();
+  for (const file of files) addTo(byNested, findNestedRepository(root, file), file);
+  const names = [...byNested].flatMap(([nested, below]) => (nested === root ? below : nested));
+  const standings = new Map<string, Standing>();
+  if (names.length === 0) return standings;
+  const specs =
+    names.length > MAX_NAMED ? [] : names.map((file) => `:(literal,icase)${inside(root, file) || '.'}`);
+  const listed = tryGit(root, ['ls-files', '-z', '-t', '-co', '--exclude-standard', '--', ...specs]);
+  if (listed === undefined) return undefined;
+  for (const line of fields(listed)) {
+    const file = foldName(path.resolve(root, line.slice(2)));
+    if (standings.get(file) !== 'tracked')
+      standings.set(file, line.startsWith('?') ? 'untracked' : 'tracked');
+  }
+  for (const [nested, below] of byNested) {
+    if (nested === root || !standings.has(foldName(nested))) continue;
+    const inner = askGit(nested, below);
+    if (!inner) return undefined;
+    for (const [file, standing] of inner) standings.set(file, standing);
+  }
+  return standings;
+}
+
+/** The outermost repository below `root` that holds the file, or else `root`. */
+function findNestedRepository(root: string, file: string): string {
+  let folder = root;
+  for (const name of path.relative(root, file).split(path.sep).slice(0, -1)) {
+    folder = path.join(folder, name);
+    if (fs.existsSync(path.join(folder, '.git'))) return folder;
+  }
+  return root;
+}

@@ -1,0 +1,138 @@
+import type { CommonOptions } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { codeOf, type Problem } from '../util/errors';
+import { GitError, isDamage, isUnknownName, noteGitFailure } from './failure';
+
+/** git sets these for its hooks; inherited, they would aim every command at the committing repository. */
+const INHERITED = ['GIT_DIR', 'GIT_WORK_TREE', 'GIT_INDEX_FILE', 'GIT_COMMON_DIR', 'GIT_PREFIX'];
+
+/** Runs git in `cwd` and returns what it printed. */
+export function git(cwd: string, args: string[], input?: string): string {
+  return run(cwd, args, input).toString();
+}
+
+/** As `git`, on the index that is being committed: `git commit -a` gives its hooks one of their own. */
+export function gitOnStaged(cwd: string, args: string[]): string {
+  const unset = INHERITED.filter((name) => name !== 'GIT_INDEX_FILE');
+  return run(cwd, args, undefined, unset).toString();
+}
+
+/** What git printed for a call that has yet to be made. */
+export interface Answer {
+  call: string;
+  output: Buffer;
+}
+
+const ahead = new Map<string, Buffer>();
+const keyOf = (cwd: string, args: string[]): string => [cwd, ...args].join('\0');
+
+/** Runs git beside other work. A failure gives no answer: it is met again, and reported, by the call itself. */
+export function readAhead(cwd: string, args: string[]): Promise<Answer | undefined> {
+  const [words, options] = invocation(cwd, args, INHERITED);
+  return new Promise((settle) => {
+    processes().execFile('git', words, { ...options, encoding: 'buffer' }, (error, output) =>
+      settle(error ? undefined : { call: keyOf(cwd, args), output }),
+    );
+  });
+}
+
+/** The next call with the same arguments then has its answer at once. */
+export function keepAnswer(answer: Answer | undefined): void {
+  if (answer) ahead.set(answer.call, answer.output);
+}
+
+// Loaded when needed, not imported: most hook runs never start a process.
+const processes = (): typeof import('node:child_process') => process.getBuiltinModule('node:child_process');
+
+function invocation(
+  cwd: string,
+  args: string[],
+  unset: string[],
+): [string[], CommonOptions & { maxBuffer: number }] {
+  // A background `git status` that takes the index lock makes the person's own commit fail.
+  // And into a pipe, git would write each commit on its own.
+  const env: NodeJS.ProcessEnv = { ...process.env, GIT_OPTIONAL_LOCKS: '0', GIT_FLUSH: '0' };
+  for (const name of unset) delete env[name];
+  // Not started in the repository: Windows looks for a program in its starting folder before the PATH.
+  const options = { cwd: path.parse(process.execPath).root, env, maxBuffer: 1 << 28, windowsHide: true };
+  return [['-C', path.resolve(cwd), ...args], options];
+}
+
+function run(cwd: string, args: string[], input?: string, unset = INHERITED, env = {}): Buffer {
+  const known = ahead.get(keyOf(cwd, args));
+  if (known && ahead.delete(keyOf(cwd, args))) return known;
+  const [words, options] = invocation(cwd, args, unset);
+  const result = processes().spawnSync('git', words, { ...options, env: { ...options.env, ...env }, input });
+  if (codeOf(result.error) === 'ENOENT')
+    throw new GitError('git is not on the PATH', 'Install git 2.31 or later.');
+  if (result.status === 0) return result.stdout;
+  // git may exit before it has read its input, and then what it printed says more than the broken pipe.
+  const said = (result.stderr?.toString() || (result.error ? '' : result.stdout.toString())).trim();
+  const cause = said || result.error?.message || `it ended with ${result.signal ?? `code ${result.status}`}`;
+  const command = args.find((arg, i) => !arg.startsWith('-') && args[i - 1] !== '-c');
+  throw new GitError(`git ${command ?? args[0]} failed in ${cwd}: ${cause}`, undefined, result.status, said);
+}
+
+/** As `git`, for questions whose answer may be "no". If git could not answer at all, that is thrown. */
+export function tryGit(cwd: string, args: string[], input?: string): string | undefined {
+  return tryGitBytes(cwd, args, input)?.toString();
+}
+
+export function tryGitBytes(cwd: string, args: string[], input?: string): Buffer | undefined {
+  // No program can be given such a name, so git has nothing that is called so.
+  if (args.some((arg) => arg.includes('\0'))) return undefined;
+  try {
+    return run(cwd, args, input, INHERITED, { LANGUAGE: 'en' });
+  } catch (error) {
+    if (!(error instanceof GitError)) throw error;
+    if (meansNo(error, cwd, args, input)) return undefined;
+    if (!tolerated) throw error;
+    noteGitFailure(tolerated, error);
+    return undefined;
+  }
+}
+
+let tolerated: Problem[] | undefined;
+
+/**
+ * Runs `work` to its end even if git fails: each question then gets "no", and the failure joins `problems`.
+ * Only for work that stores none of git's answers.
+ */
+export function despiteGit<T>(problems: Problem[], work: () => T): T {
+  const outer = tolerated;
+  tolerated = problems;
+  try {
+    return work();
+  } finally {
+    tolerated = outer;
+  }
+}
+
+function meansNo({ status, said }: GitError, cwd: string, args: string[], input = ''): boolean {
+  if (status === null) return false;
+  // These are git's codes for "no", and for unsetting a setting that is not set.
+  if (status === 1 || (status === 5 && args[0] === 'config')) return !isDamage(said);
+  // A store may lie outside git. If there is a .git, the same words mean that it is damaged.
+  if (said.startsWith('fatal: not a git repository')) return !fs.existsSync(path.join(cwd, '.git'));
+  // Asked quietly for a place past the end of a reflog, git dies without a word.
+  if (args[0] === 'rev-parse' && !said) return true;
+  if (isUnknownName(said, `${args.join('\n')}\n${input}`)) {
+    // A branch without a commit and one whose file is damaged get the same words. This throws for the second.
+    if (args.includes('HEAD') && args[0] !== 'symbolic-ref') tryGit(cwd, ['symbolic-ref', '-q', 'HEAD']);
+    return true;
+  }
+  // A hook tells git not to fetch, so in a partial clone it has to do without some objects.
+  const promisors = ['config', '--get-regexp', String.raw`^(remote\..*\.promisor|extensions\.partialclone)$`];
+  return Boolean(process.env.GIT_NO_LAZY_FETCH && args[0] !== 'config' && tryGit(cwd, promisors));
+}
+
+/** The fields of output written with `-z`. */
+export function fields(output: string | undefined): string[] {
+  return output ? output.split('\0').filter(Boolean) : [];
+}
+
+/** A pathspec that means exactly this file, whatever characters its name has. */
+export function literal(file: string): string {
+  return `:(literal)${file}`;
+}

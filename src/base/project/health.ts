@@ -1,0 +1,41 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { attempt, readJson, statOf, writeJson } from '../util/files';
+import type { HostName } from './host';
+import type { Project } from './project';
+
+export const HOOKS = ['session-start', 'prompt', 'pre-tool-use', 'post-tool-use', 'post-commit'] as const;
+export type HookName = (typeof HOOKS)[number];
+/** What keeps a record of its last success and failure. */
+export type Activity = HookName | HostName | 'capture';
+
+export interface Health {
+  lastSuccess: string | null;
+  lastFailure: { at: string; message: string } | null;
+}
+
+const healthFile = (project: Project, name: string): string =>
+  [project.stateDir, 'health', name].join(path.sep);
+
+/** The time of an empty file is the whole record, which costs a hook one system call. */
+export function noteSuccess(project: Project, hook: Activity): void {
+  const file = healthFile(project, `${hook}.ok`);
+  const now = Date.now() / 1000;
+  if (attempt(() => fs.utimesSync(file, now, now))) return;
+  attempt(() => {
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    fs.writeFileSync(file, '');
+    fs.utimesSync(file, now, now);
+  });
+}
+
+export function noteFailure(project: Project, hook: Activity, message: string): void {
+  attempt(() => writeJson(healthFile(project, `${hook}.failed`), { at: new Date().toISOString(), message }));
+}
+
+export function healthOf(project: Project, hook: Activity): Health {
+  return {
+    lastSuccess: statOf(healthFile(project, `${hook}.ok`))?.mtime.toISOString() ?? null,
+    lastFailure: readJson<Health['lastFailure']>(healthFile(project, `${hook}.failed`)) ?? null,
+  };
+}

@@ -1,0 +1,16 @@
+import path from 'node:path';
+import { appendLine } from '../util/files';
+import type { Project } from './project';
+
+/** It holds a file for each month, with a line for each delivery: the day, and the size in bytes. */
+export function injectedFolder(project: Project): string {
+  return `${project.stateDir}${path.sep}injected`;
+}
+
+export function noteInjected(project: Project, text: string): void {
+  const day = new Date().toISOString().slice(0, 10);
+  appendLine(`${injectedFolder(project)}${path.sep}${day.slice(0, 7)}.jsonl`, {
+    day,
+    bytes: Buffer.byteLength(text),
+  });
+}

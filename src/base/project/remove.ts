@@ -1,0 +1,138 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { codeOf } from '../util/errors';
+import { attempt, inside, listFolder, readJson, readText, realPath, SCRATCH, statOf } from '../util/files';
+import { isAlive } from '../util/lock';
+import { type Project, STORE, stateDirFor } from './project';
+
+/*
+ * What heed may delete: only what it can prove that it made. Each function here is one kind of proof. The state
+ * folder itself proves nothing, since the person may have named any folder for it, even their home.
+ */
+
+/** In a project's state folder. It holds the project's root; older versions left it empty. */
+export const STATE_MARKER = 'pruned';
+
+/** Removes a file or folder in one of the folders that heed keeps for this project. Says whether it was there. */
+export function removeOwn(project: Project, target: string): boolean {
+  return isOwn(project, target) && removeTree(target);
+}
+
+/** As `removeOwn`, where it is only worth trying. Of several processes, one at most is told true. */
+export function claimOwn(project: Project, target: string): boolean {
+  try {
+    return removeOwn(project, target);
+  } catch {
+    return false;
+  }
+}
+
+function isOwn({ stateDir, git }: Project, target: string): boolean {
+  const homes = git
+    ? [
+        stateDir,
+        path.join(git.commonDir, 'heed'),
+        path.join(git.dir, 'heed'),
+        stateDirFor(path.dirname(git.commonDir)),
+      ]
+    : [stateDir];
+  return homes.some((home) => liesIn(home, target));
+}
+
+/** A link on the way must not lead elsewhere. The target itself may be one, and is then not followed. */
+function liesIn(home: string, target: string): boolean {
+  return (
+    Boolean(inside(home, target)) && inside(realPath(home), realPath(path.dirname(target))) !== undefined
+  );
+}
+
+/** Removes the state folder of any project, if it names a root from which its own name follows. */
+export function removeStateFolder(folder: string): boolean {
+  const stamped = listFolder(folder)
+    .filter((name) => name.endsWith('stamps.json'))
+    // The first stamp has always been that of `.heed/config.json`.
+    .map((name) => readJson<{ stamps?: unknown[][] }>(path.join(folder, name))?.stamps?.[0]?.[0])
+    .flatMap((config) => (typeof config === 'string' ? path.dirname(path.dirname(config)) : []));
+  const roots = [readText(path.join(folder, STATE_MARKER)), ...stamped];
+  return (
+    isRealFolder(folder) && roots.some((root) => root && stateDirFor(root) === folder) && removeTree(folder)
+  );
+}
+
+/** Removes a folder that holds something, and only what has one of heed's own `names`. */
+export function removeFolderOf(names: RegExp, folder: string): boolean {
+  const held = isRealFolder(folder) ? listFolder(folder) : [];
+  return held.length > 0 && held.every((name) => names.test(name)) && removeTree(folder);
+}
+
+/** Removes an entry's file from the store, or from the clone's own folder. `file` is a real path. */
+export function removeEntryFile(project: Project, file: string): boolean {
+  const store = path.join(project.root, STORE);
+  const isInStore = isRealFolder(store) && liesIn(store, file);
+  const isInClone = project.git && liesIn(realPath(path.join(project.git.commonDir, 'heed')), file);
+  return Boolean(isInStore || isInClone) && !isRealFolder(file) && removeTree(file);
+}
+
+/** Removes a file from among the person's own, if its content shows that heed wrote all of it. */
+export function removeWritten(file: string, isAllOwn: (bytes: Buffer) => boolean): boolean {
+  return statOf(file)?.isFile() === true && isAllOwn(fs.readFileSync(file)) && removeTree(file);
+}
+
+/** Nothing can be lost with an empty folder. */
+export function removeEmptyFolder(folder: string): boolean {
+  return attempt(() => fs.rmdirSync(folder));
+}
+
+/** Removes the scratch files of atomic writes whose process was killed. No link is followed. */
+export function sweepScratch(folder: string): void {
+  if (!isRealFolder(folder)) return;
+  attempt(() => {
+    for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
+      const pid = SCRATCH.exec(entry.name)?.[1];
+      if (entry.isDirectory()) sweepScratch(path.join(folder, entry.name));
+      else if (pid && !isAlive(Number(pid))) removeTree(path.join(folder, entry.name));
+    }
+  });
+}
+
+/** Removes a file that this process named with `scratchBeside`. */
+export function removeScratch(file: string): boolean {
+  return SCRATCH.exec(path.basename(file))?.[1] === String(process.pid) && removeTree(file);
+}
+
+const temporary = new Set<string>();
+
+/** Makes a folder that `removeTemporary` may remove. Its name is `prefix` and six random characters. */
+export function makeTemporaryFolder(prefix: string): string {
+  fs.mkdirSync(path.dirname(`${prefix}x`), { recursive: true });
+  const folder = fs.mkdtempSync(prefix);
+  temporary.add(folder);
+  return folder;
+}
+
+/** Removes a folder that this process made with `makeTemporaryFolder`, or something in it. */
+export function removeTemporary(target: string): boolean {
+  return (
+    (temporary.delete(target) || [...temporary].some((folder) => liesIn(folder, target))) &&
+    removeTree(target)
+  );
+}
+
+export function isRealFolder(folder: string): boolean {
+  let isFolder = false;
+  attempt(() => {
+    isFolder = fs.lstatSync(folder).isDirectory();
+  });
+  return isFolder;
+}
+
+function removeTree(target: string): boolean {
+  try {
+    if (isRealFolder(target)) fs.rmSync(target, { recursive: true, force: true, maxRetries: 3 });
+    else fs.unlinkSync(target);
+    return true;
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') return false;
+    throw error;
+  }
+}

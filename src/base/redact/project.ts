@@ -1,0 +1,96 @@
+import path from 'node:path';
+import { loadSafeConfig } from '../config/load';
+import { configFiles } from '../config/settings';
+import type { Project } from '../project/project';
+import { HeedError } from '../util/errors';
+import { stampOf } from '../util/files';
+import { withinTime } from '../util/time-limit';
+import { envFiles, envSecrets } from './env';
+import { withoutOwnHome } from './home';
+import { MARK, redact, redactRandom, secretsIn } from './redact';
+import { looksReal } from './values';
+
+type Redactor = (text: string) => string;
+
+const PATTERN_LIMIT_MS = 1_000;
+
+/** `redactOwn` takes out only what this project calls secret: its `.env` values and its `redact` patterns. */
+let latest: { root: string; sources: string[]; version: string; redactOwn: Redactor } | undefined;
+
+const versionOf = (files: string[]): string => files.map(stampOf).join();
+
+/** As `redact`, and without the values in the project's `.env` files or what a `redact` setting matches. */
+export function redactIn(project: Project, text: string): string {
+  return redactorIn(project)(text);
+}
+
+/** Text as it may be stored: no secrets, and paths from the project's root. */
+export function cleanText(project: Project, text: string): string {
+  return redactIn(project, text.replaceAll(project.root + path.sep, ''));
+}
+
+/** For text that heed itself lifts out of a session, where a key may stand with no name beside it. */
+export function cleanQuote(project: Project, text: string): string {
+  return redactRandom(cleanText(project, text));
+}
+
+/** Whether a glob, command or expression holds a real secret, and not only the shape of one that it should match. */
+export function holdsSecret(project: Project, scope: string): boolean {
+  return (
+    secretsIn(scope).some(({ name, start, end }) => looksReal(name, scope.slice(start, end))) ||
+    loadOwnRedactor(project)(scope) !== scope
+  );
+}
+
+/** A scope with a mark in it would match nothing, so it is redacted only if it holds a real secret. */
+export function cleanScope(project: Project, scope: string): string {
+  const relative = scope.replaceAll(project.root + path.sep, '');
+  return holdsSecret(project, relative) ? redactIn(project, relative) : withoutOwnHome(relative);
+}
+
+/** For many texts in a row: the settings and `.env` files are looked at once. */
+export function redactorIn(project: Project): Redactor {
+  const redactOwn = loadOwnRedactor(project);
+  // Shapes first: a key that had lost a part to a pattern would no longer be recognised.
+  return (text) => redactOwn(redact(text));
+}
+
+function loadOwnRedactor(project: Project): Redactor {
+  const { root } = project;
+  if (latest?.root !== root || latest.version !== versionOf(latest.sources)) {
+    const env = envFiles(root);
+    const sources = [root, ...env, ...Object.values(configFiles(project))];
+    const version = versionOf(sources);
+    latest = {
+      root,
+      sources,
+      version,
+      redactOwn: redactorOf(envSecrets(env), loadSafeConfig(project).redact),
+    };
+  }
+  return latest.redactOwn;
+}
+
+function redactorOf(values: string[], patterns: string[]): Redactor {
+  const forms = values.flatMap((value) => [
+    value,
+    JSON.stringify(value).slice(1, -1),
+    encodeURIComponent(value),
+  ]);
+  return (text) =>
+    patterns.reduce(
+      withoutMatches,
+      forms.reduce((rest, form) => rest.replaceAll(form, '[redacted secret]'), text),
+    );
+}
+
+function withoutMatches(text: string, pattern: string): string {
+  const expression = new RegExp(pattern, 'gim');
+  const clean = (part: string, i: number): string =>
+    i % 2 === 1 ? part : part.replace(expression, (match) => match && '[redacted text]');
+  const result = withinTime(PATTERN_LIMIT_MS, () => text.split(MARK).map(clean).join(''));
+  if (result !== undefined) return result;
+  throw new HeedError(
+    'A pattern in the "redact" setting ran for more than a second, so nothing was written. Simplify it.',
+  );
+}

@@ -1,0 +1,106 @@
+import { detectAll } from './charset-on-demand';
+
+/** Encodings by the detector's name, each with the name that `TextDecoder` and people know it by. */
+type Encodings = Record<string, string>;
+
+const UNICODE: Encodings = {
+  ascii: 'utf-8',
+  'utf-8': 'utf-8',
+  'utf-8-sig': 'utf-8',
+  'utf-16': 'utf-16le',
+  'utf-16-le': 'utf-16le',
+  'utf-16-be': 'utf-16be',
+};
+
+const WESTERN: Encodings = { cp1252: 'windows-1252' };
+
+const EAST_ASIAN: Encodings = {
+  cp932: 'shift_jis',
+  euc_jis_2004: 'euc-jp',
+  gb18030: 'gb18030',
+  big5hkscs: 'big5',
+  cp949: 'euc-kr',
+};
+
+const REGIONAL: Encodings = {
+  iso2022_jp_2: 'iso-2022-jp',
+  cp874: 'windows-874',
+  cp1250: 'windows-1250',
+  cp1251: 'windows-1251',
+  cp1253: 'windows-1253',
+  cp1254: 'windows-1254',
+  cp1255: 'windows-1255',
+  cp1256: 'windows-1256',
+  cp1257: 'windows-1257',
+  'iso8859-2': 'iso-8859-2',
+  'iso8859-5': 'iso-8859-5',
+  'iso8859-6': 'iso-8859-6',
+  'iso8859-7': 'iso-8859-7',
+  'koi8-r': 'koi8-r',
+};
+
+/** What the detector may choose from. On a few words it ranks by chance, so a `possible` one needs some confidence. */
+interface Candidates {
+  likely: Encodings[];
+  possible: Encodings[];
+}
+
+const IN_A_PROJECT: Candidates = { likely: [UNICODE, WESTERN], possible: [EAST_ASIAN] };
+/** More are tried for an import, where the person sees the guess and can correct it. */
+export const IN_AN_IMPORT: Candidates = { likely: [UNICODE, WESTERN, EAST_ASIAN], possible: [REGIONAL] };
+
+const MIN_CONFIDENCE = 0.12;
+const START_BYTES = 4096;
+
+/** The one place where heed asks what encoding some bytes are in. If none fits, they are damaged UTF-8. */
+export function detectEncoding(bytes: Uint8Array, { likely, possible } = IN_A_PROJECT): string {
+  const names: Encodings = Object.assign({}, ...likely, ...possible);
+  const best = detectAll(bytes, {
+    includeEncodings: Object.keys(names),
+    noMatchEncoding: 'utf-8',
+    maxBytes: bytes.length + 1,
+    compatNames: false,
+    ignoreThreshold: true,
+  }).find(
+    ({ encoding, confidence }) =>
+      confidence >= MIN_CONFIDENCE || likely.some((group) => String(encoding) in group),
+  );
+  const name = names[String(best?.encoding)] ?? 'utf-8';
+  return (name.startsWith('utf-16') && readByteOrder(bytes)) || name;
+}
+
+/** The detector has one name for both byte order marks, and takes JSON without one for Chinese in the other order. */
+function readByteOrder([first, second, third, fourth]: Uint8Array): string | undefined {
+  if ((first === 0xfe && second === 0xff) || (first === 0 && third === 0)) return 'utf-16be';
+  return second === 0 && fourth === 0 ? 'utf-16le' : undefined;
+}
+
+/** UTF-8 or one of the two UTF-16s, by the start of a file. For JSON, which is never in another encoding. */
+export function detectUnicode(start: Uint8Array): string {
+  return detectEncoding(start.subarray(0, START_BYTES), { likely: [UNICODE], possible: [] });
+}
+
+/** A person's file as text with `\n` line ends, however their editor saved it. Undefined if it is binary. */
+export function decodeText(bytes: Uint8Array, encoding = detectEncoding(bytes)): string | undefined {
+  const text = decodeAs(bytes, encoding);
+  return text.includes('\0') ? undefined : tidyText(text);
+}
+
+export function decodeAs(bytes: Uint8Array, encoding: string): string {
+  // Streaming avoids a shortcut in some Node versions that reads Windows-1252 as plain Latin-1.
+  return new TextDecoder(encoding).decode(bytes, { stream: encoding === 'windows-1252' });
+}
+
+/** Without byte order marks at its start, and with `\n` line ends. */
+export function tidyText(text: string): string {
+  return text.replace(/^\uFEFF+/, '').replace(/\r+\n|\r/g, '\n');
+}
+
+/** What to tell a person about a file whose text may have come out wrong. Nothing if it is sound Unicode. */
+export function describeDoubt(bytes: Uint8Array, encoding: string): string | undefined {
+  if (encoding.startsWith('utf-16') || process.getBuiltinModule('node:buffer').isUtf8(bytes))
+    return undefined;
+  return encoding === 'utf-8'
+    ? 'some of its bytes are not UTF-8, and stand as \ufffd'
+    : `read as ${encoding}`;
+}

@@ -1,0 +1,150 @@
+import type { Project } from '../../base/project/project';
+import { unique } from '../../base/util/collections';
+import type { Run, SessionEvent } from '../transcripts/session';
+import { checksNothing, readRun } from './checks';
+import { type Invocation, isUtility, toolKey } from './commands';
+import { findConfirmedCause, findReverted, weighStruggle } from './outcomes';
+import { findStruggles, isSeenToPass, type Struggle } from './struggles';
+import { code, describeStruggle, fileList, filesIn, quoted } from './wording';
+
+/** What a summary tells of the work behind a commit. */
+export interface Account {
+  /** Markdown. It holds none of the person's words, because it is committed. */
+  text: string;
+  /** It tells of a cause or a failure, and not only of checks that passed. */
+  isNotable: boolean;
+}
+
+/** The most items in each section. The latest are kept. */
+const MAX_ITEMS = { tried: 5, fixed: 3, tested: 10 };
+
+/** With no link, image or HTML left in it. */
+function asText(text: string): string {
+  return text
+    .replace(/`[^`]*`|[<[\]]/g, (part) => (part.length > 1 ? part : `\\${part}`))
+    .replaceAll('**', '');
+}
+
+function section(heading: string, items: string[], limit = 1): string {
+  const lines = unique(items)
+    .slice(-limit)
+    .map((item) => `- ${item}`);
+  return lines.length > 0 ? `## ${heading}\n\n${lines.join('\n')}` : '';
+}
+
+/** `stretches` holds each session's events since its last commit, and `own` the setting `checks`. */
+export function describeWork(project: Project, stretches: SessionEvent[][], own: string[]): Account {
+  const events = stretches.flat().sort((a, b) => a.at - b.at);
+  const struggles = findStruggles(events, own);
+  const weighed = struggles
+    .filter((struggle) => isWorthTelling(project, struggle))
+    .map((struggle) => ({ struggle, weight: weighStruggle(struggle, events) }));
+  const describe = (wanted: string): string[] =>
+    weighed.flatMap(({ struggle, weight }) =>
+      weight === wanted ? describeStruggle(project, withFindings(struggle)) : [],
+    );
+  const reverted = fileList(project, findReverted(events));
+  const causes = stretches
+    .flatMap((stretch) => findConfirmedCause(stretch, own) ?? [])
+    .map((cause) => asText(quoted(project, cause, 400)));
+  const told = [
+    section('Cause, as the agent saw it', causes),
+    section(
+      'Tried',
+      [...describe('dead-end'), ...(reverted ? [`Work on ${reverted} was reverted.`] : [])],
+      MAX_ITEMS.tried,
+    ),
+    section('Fixed', describe('fixed'), MAX_ITEMS.fixed),
+    section('Failed', describe('failing'), MAX_ITEMS.fixed),
+  ].filter(Boolean);
+  const tested = section('Tested', describeChecks(project, events, struggles, own), MAX_ITEMS.tested);
+  return { text: [...told, tested].filter(Boolean).join('\n\n'), isNotable: told.length > 0 };
+}
+
+/** A linter's first finding says more than its banner, such as "Some errors were emitted". */
+function withFindings(struggle: Struggle): Struggle {
+  const failures = struggle.failures.map((run) => {
+    const { findings: [first] = [], error } = run;
+    if (
+      !first ||
+      (error &&
+        run.findings?.some(({ file, message }) => file && error.includes(file) && error.includes(message)))
+    )
+      return run;
+    return {
+      ...run,
+      error: `${first.file && `${first.file}: `}${first.message}${first.rule && ` (${first.rule})`}`,
+    };
+  });
+  return { ...struggle, failures };
+}
+
+/** A slip in a command that is no check, such as a wrong option of git's, says nothing about the change. */
+function isWorthTelling(project: Project, { isCheck, tool, fixedBy, edited, remedies }: Struggle): boolean {
+  const wasMended = fixedBy !== undefined && filesIn(project, edited).length + remedies.length > 0;
+  return isCheck || (wasMended && !isUtility(tool.split(' ')[0] ?? ''));
+}
+
+/** The last result of each check, and whether it still spoke for the code as committed. */
+function describeChecks(
+  project: Project,
+  events: SessionEvent[],
+  struggles: Struggle[],
+  own: string[],
+): string[] {
+  const failing = new Set(
+    struggles.flatMap(({ tool, selection, fixedBy }) => (fixedBy ? [] : [tool, ...selection].join(' '))),
+  );
+  const lastEdit = events.findLastIndex(
+    (event) => event.type === 'edit' && filesIn(project, [event.path]).length > 0,
+  );
+  // A script that was known by its output once is a check also when it prints nothing.
+  const runs = events.flatMap((run, i) =>
+    run.type === 'run' ? { run, i, commands: readRun(run, own) } : [],
+  );
+  const checks = new Set(
+    runs.flatMap(({ commands }) => commands.filter((one) => one.isCheck).map(({ tool }) => toolKey(tool))),
+  );
+  const results = new Map<string, string>();
+  for (const { run, i, commands } of runs) {
+    // A count of packages is only of the lines that `tail` or `grep` let through.
+    const isTallied =
+      run.tally && !run.tally.includes('package') && commands.filter(({ isCheck }) => isCheck).length === 1;
+    const tally = isTallied ? ` (${run.tally})` : '';
+    commands.forEach((command, at) => {
+      const tool = toolKey(command.tool);
+      if (!checks.has(tool) || checksNothing(command)) return;
+      const key = [tool, ...command.selection].join(' ');
+      const outcome = describeOutcome(run, commands, at, failing.has(key));
+      const result = outcome ? `${outcome}${tally}` : 'was run, with no result on record';
+      results.set(
+        key,
+        `${code(project, labelCheck(command, run))} ${result}${i < lastEdit ? ', before the last edit' : ''}.`,
+      );
+    });
+  }
+  return [...results.values()];
+}
+
+/** Undefined if the transcript does not show it. `stillFails` says that another run of it was not made good. */
+function describeOutcome(
+  run: Run,
+  commands: Invocation[],
+  at: number,
+  stillFails: boolean,
+): string | undefined {
+  if (run.endedAt === undefined || (at < run.passed && !isSeenToPass(run, at))) return undefined;
+  if (at < run.passed)
+    return stillFails ? 'failed, and then passed only on a narrower or different selection' : 'passed';
+  // When a line fails, the transcript does not say which of its commands did.
+  const suspects = commands.slice(run.passed).filter(({ tool }) => tool[0] !== 'git');
+  return suspects.length > 1 ? 'was part of a command that failed' : 'failed';
+}
+
+/** The check as a reader would type it, without its arguments, which can hold passwords. */
+function labelCheck({ runners, tool, selection }: Invocation, { command }: Run): string {
+  const [program = '', ...rest] = [...runners, ...tool];
+  const isScriptPath = (word: string): boolean =>
+    /^[\w.][\w./-]*$/.test(word) && word.endsWith(`/${program}`);
+  return [command.split(/[\s;&|()]+/).find(isScriptPath) ?? program, ...selection, ...rest].join(' ');
+}

@@ -1,0 +1,120 @@
+import { blobsOf } from '../../base/git/blobs';
+import { type AddedLine, addedLines, type FileStat, statsOf } from '../../base/git/diff';
+import { generatedAmong, saysGenerated } from '../../base/git/generated';
+import type { Commit } from '../../base/git/log';
+import { type GitProject, projectPath } from '../../base/project/project';
+import { cleanText } from '../../base/redact/project';
+import { sum, unique } from '../../base/util/collections';
+import type { FileAttribution, WorkFacts } from '../entries/entry';
+import { countAgentLines, marksOf, toRanges, writersOf } from '../history/lines';
+import { codeFiles } from '../store/summaries';
+import { addCredit, creditedLines, replay, type Stroke } from './credit';
+import type { Link } from './link';
+import type { Credits } from './reformatted';
+
+/** Past these, a file's lines are counted and not attributed. */
+const MAX_FILES = 200;
+const MAX_LINES = 20_000;
+
+/** The commit that this one amends, and what its summary says. */
+export interface Earlier {
+  sha: string;
+  work: WorkFacts;
+}
+
+export type Measures = Pick<WorkFacts, 'tokens' | 'subagents' | 'lines' | 'attribution'>;
+
+/** What the sessions spent on a commit, and which of its lines their edits account for. */
+export function measure(project: GitProject, commit: Commit, links: Link[], earlier?: Earlier): Measures {
+  const tokens = { input: 0, output: 0, cached: 0, ...earlier?.work.tokens };
+  let subagents = earlier?.work.subagents ?? 0;
+  for (const { session, from } of links) {
+    const { events, usage } = session;
+    const [after, until] = [events[from - 1]?.at ?? 0, events.at(-1)?.at ?? 0];
+    for (const spent of usage.filter(({ at }) => at > after && at <= until))
+      for (const key of ['input', 'output', 'cached'] as const) tokens[key] += spent[key];
+    subagents += unique(events.slice(from).flatMap(({ subagent }) => subagent ?? [])).length;
+  }
+  return { tokens, subagents, ...attribute(project, commit, strokesOf(project, links), earlier) };
+}
+
+function strokesOf(project: GitProject, links: Link[]): (Stroke & { file: string })[] {
+  return links
+    .flatMap(({ session: { agent, model }, tried, renames }) => {
+      const by = model ? `${agent}/${cleanText(project, model)}` : agent;
+      return tried.flatMap(({ at, path, text }) =>
+        text
+          ? { ...text, at, by, file: renames.get(path) ?? projectPath(project, path, project.root) ?? '' }
+          : [],
+      );
+    })
+    .sort((a, b) => a.at - b.at);
+}
+
+function attribute(
+  { root }: GitProject,
+  commit: Commit,
+  strokes: (Stroke & { file: string })[],
+  earlier: Earlier | undefined,
+): Pick<Measures, 'lines' | 'attribution'> {
+  const own = new Set(codeFiles(commit));
+  const generated = generatedAmong(root, [...own]);
+  const stats = statsOf(root, commit.sha).filter(({ file }) => own.has(file) && !generated.has(file));
+  const namesOf = ({ file, renamedFrom }: FileStat): string[] => (renamedFrom ? [file, renamedFrom] : [file]);
+  const edited = new Set(strokes.map(({ file }) => file));
+  const isEdited = (stat: FileStat): number => Number(namesOf(stat).some((file) => edited.has(file)));
+  const listed = stats
+    .filter(({ added = 0 }) => added <= MAX_LINES)
+    .sort((a, b) => isEdited(b) - isEdited(a))
+    .slice(0, MAX_FILES);
+  const texts = listed.filter(({ added }) => added);
+  const patches = addedLines(root, unique([commit.sha, earlier?.sha ?? commit.sha]), texts.flatMap(namesOf));
+  const blobs = blobsOf(
+    root,
+    texts.flatMap(({ file, renamedFrom = file }) => [
+      `${commit.sha}:${file}`,
+      earlier ? `${earlier.sha}:${file}` : `${commit.sha}^:${renamedFrom}`,
+    ]),
+  );
+  const isGenerated = (stat: FileStat): boolean => saysGenerated(blobs[2 * texts.indexOf(stat)] ?? '');
+
+  const attribution = listed
+    .filter((stat) => !isGenerated(stat))
+    .map((stat): FileAttribution => {
+      const { file, renamedFrom, isDeleted } = stat;
+      if (!stat.added)
+        return { file, renamedFrom, change: isDeleted ? 'deleted' : stat.added === 0 ? undefined : 'binary' };
+      const added = patches.get(commit.sha)?.get(file) ?? [];
+      const inherited = earlier && creditsOf(earlier, file, patches.get(earlier.sha)?.get(file) ?? []);
+      const its = strokes.filter((stroke) => namesOf(stat).includes(stroke.file));
+      const writers = creditedLines(added, replay(blobs[2 * texts.indexOf(stat) + 1] ?? '', its, inherited));
+      return {
+        file,
+        renamedFrom,
+        added: toRanges(added.map(({ number }) => number)),
+        by: byWriter(writers),
+        marks: marksOf(added) || undefined,
+      };
+    });
+  const added = sum(stats.map((stat) => (isGenerated(stat) ? 0 : (stat.added ?? 0))));
+  return { attribution, lines: { added, agent: sum(attribution.map(countAgentLines)) } };
+}
+
+/** The agents' lines in the commit that was amended. */
+function creditsOf({ work }: Earlier, file: string, added: AddedLine[]): Credits {
+  const credits: Credits = new Map();
+  const row = work.attribution.find((one) => one.file === file);
+  const writers = row && writersOf(row, added);
+  for (const { number, text } of added)
+    if (writers?.has(number)) addCredit(credits, text, writers.get(number) ?? '');
+  return credits;
+}
+
+function byWriter(writers: Map<number, string>): FileAttribution['by'] {
+  const numbers = [...writers.keys()].sort((a, b) => a - b);
+  const pairs = unique(writers.values()).map((by) => [
+    by,
+    toRanges(numbers.filter((n) => writers.get(n) === by)),
+  ]);
+  return pairs.length > 0 ? Object.fromEntries(pairs) : undefined;
+}

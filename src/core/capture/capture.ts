@@ -1,0 +1,139 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { findOnHead, readCommit, resolveCommit } from '../../base/git/commits';
+import { reflogStamp } from '../../base/git/reflog';
+import { operationInProgress } from '../../base/git/work-tree';
+import { noteSuccess } from '../../base/project/health';
+import { clonePath, type GitProject, requireOptedIn, STORE } from '../../base/project/project';
+import { KEEP_MS, pruneFolder, pruneState } from '../../base/project/prune';
+import { sweepScratch } from '../../base/project/remove';
+import { HeedError } from '../../base/util/errors';
+import { BusyError } from '../../base/util/lock';
+import { startDetached } from '../../base/util/plugin';
+import { refreshIndex } from '../index/refresh';
+import { tidyCopies } from '../store/copies';
+import { limitDrafts } from '../store/drafts';
+import { findSummary, hasNotableMessage, shareAsNotable } from '../store/summaries';
+import { locatedClaudeSession, locateSessions, readSession } from '../transcripts/agents';
+import type { Session } from '../transcripts/session';
+import { followUpsFolder, type Prompted } from './ask';
+import { BacklogError, Candidates } from './candidates';
+import { digestsFolder } from './digests';
+import { mine } from './drafting';
+import { firstUnsummarised, progressOf, WAIT_MS, withLedger } from './ledger';
+import type { CaptureListener } from './listener';
+import { draftMemories } from './memories';
+import { forgetSighting, noteCaughtUp, sessionsFolder } from './notice';
+import { noteOrphans } from './orphans';
+import { pendingCommits } from './pending';
+import { type Captured, summarise } from './summarise';
+
+/** A hook waits this long for a capture that git's own hook has begun, and reads this much itself. */
+const HOOK_LIMITS = { waitMs: 3_000, bytes: 32 * 1024 * 1024 };
+
+/** Summarises the commits made in this worktree since the last time. Safe to repeat, and to run at once. */
+export function captureNew(
+  project: GitProject,
+  listeners: CaptureListener[],
+  { waitMs = WAIT_MS, bytes = Number.POSITIVE_INFINITY } = {},
+): Captured[] {
+  requireOptedIn(project);
+  const candidates = new Candidates(project, undefined, bytes);
+  const captured = withLedger(project, waitMs, (ledger, save) => {
+    // A commit made in the middle of a rebase is lost if the rebase is aborted.
+    if (operationInProgress(project) === 'rebase') return [];
+    const stamp = reflogStamp(project);
+    const results: Captured[] = [];
+    for (const pending of pendingCommits(project, ledger)) {
+      // One that is not on this branch waits until its branch comes back.
+      const sha = findOnHead(project.root, pending.sha);
+      if (!sha) continue;
+      if (!(sha in ledger.commits))
+        results.push(
+          summarise(
+            { project, ledger, candidates, listeners },
+            { ...pending, sha, isRewritten: sha !== pending.sha },
+          ),
+        );
+      ledger.commits[pending.sha] ??= ledger.commits[sha] ?? null;
+      save();
+      forgetSighting(project, pending.sha);
+    }
+    noteCaughtUp(project, stamp);
+    draftMemories(project);
+    tidyUp(project);
+    return results;
+  });
+  if (captured.some(({ summary }) => summary)) noteSuccess(project, 'capture');
+  for (const listener of listeners) listener.onCaughtUp(project);
+  if (captured[0]) noteOrphans(project, captured[0].commit);
+  return captured;
+}
+
+/** As `captureNew`, for a hook: what would keep it waiting is left to a background process. True after a commit. */
+export function captureSoon(project: GitProject, listeners: CaptureListener[]): boolean {
+  try {
+    return captureNew(project, listeners, HOOK_LIMITS).length > 0;
+  } catch (error) {
+    if (!(error instanceof BacklogError || error instanceof BusyError)) throw error;
+    noteCaughtUp(project, reflogStamp(project));
+    startDetached(project.root, ['capture']);
+    return true;
+  }
+}
+
+function tidyUp(project: GitProject): void {
+  tidyCopies(project);
+  limitDrafts(project);
+  for (const folder of [path.join(project.root, STORE), clonePath(project)]) sweepScratch(folder);
+  for (const folder of [sessionsFolder, followUpsFolder, digestsFolder])
+    pruneFolder(project, folder(project));
+  pruneFolder(project, clonePath(project, 'worktrees'));
+  pruneState(project);
+}
+
+/** Summarises one commit that the person names, even if it is older than heed's set-up. */
+export function captureCommit(project: GitProject, listeners: CaptureListener[], revision: string): Captured {
+  requireOptedIn(project);
+  const sha = resolveCommit(project.root, revision);
+  if (!sha) throw new HeedError(`${revision} is no commit here. Give a hash, or a name such as HEAD.`);
+  const commit = readCommit(project.root, sha);
+  const candidates = new Candidates(project, commit.committedAt - KEEP_MS);
+  return withLedger(project, WAIT_MS, (ledger, save) => {
+    const known = findSummary(project, refreshIndex(project), commit);
+    if (known) {
+      // A rebase may have given it a reason since.
+      const { file } = hasNotableMessage(commit) ? shareAsNotable(project, known) : known;
+      return { commit: sha, summary: file, drafts: [] };
+    }
+    const result = summarise({ project, ledger, candidates, listeners }, { sha });
+    save();
+    return result;
+  });
+}
+
+/** Drafts what a running session has learned since its last commit. `prompt` is not in its transcript yet. */
+export function captureMoments(
+  project: GitProject,
+  id: string,
+  transcript: string,
+  prompt: string,
+  agent = 'claude-code',
+): Prompted[] {
+  const located =
+    agent === 'claude-code'
+      ? fs.existsSync(transcript) && locatedClaudeSession(id, transcript)
+      : locateSessions(project.root, Date.now() - KEEP_MS, { agent }).find((one) => one.id === id);
+  const session: Session = located ? readSession(located) : { agent, id, events: [], usage: [] };
+  session.events.push({ type: 'prompt', at: Date.now(), text: prompt });
+  return withLedger(project, 2_000, (ledger, save) => {
+    const { drafted } = mine(
+      project,
+      ledger,
+      session,
+      firstUnsummarised(progressOf(ledger, id), session.events),
+    );
+    save();
+    return drafted;
+  });
+}

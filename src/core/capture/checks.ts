@@ -1,0 +1,33 @@
+import { effectsOf } from '../../base/shell/effects';
+import type { Run } from '../transcripts/session';
+import { type Invocation, isUtility, readCommand } from './commands';
+
+/** With one of these, a checker checks nothing. */
+const NO_RUN = /^(?:--(?:init|collect-only|co|dry-run|version|list(?:Tests)?|showConfig|print-config)|-h)$/;
+
+export const checksNothing = ({ args }: Invocation): boolean => args.some((arg) => NO_RUN.test(arg));
+
+/**
+ * The commands of a run, in the order of its `actions`. One is a check by its name, by the setting `checks`, which
+ * `own` holds, or because it alone can have printed a test runner's counts or a linter's findings.
+ */
+export function readRun(run: Run, own: string[] = []): Invocation[] {
+  const commands = run.actions.map((words) => readCommand(words, own));
+  for (const command of commands) command.isCheck &&= !checksNothing(command);
+  if (commands.some(({ isCheck }) => isCheck) || !showsVerdict(run)) return commands;
+  const [only, ...others] = commands.filter(({ tool }) => !isUtility(tool[0] ?? ''));
+  // A log holds the verdict of an earlier run, or of another machine's.
+  const showsLog = (): boolean => {
+    const { reads, writes } = effectsOf(run.command, '/');
+    return (
+      reads.some((file) => !writes.includes(file)) || run.actions.some((words) => words.includes('logs'))
+    );
+  };
+  if (only && others.length === 0 && !showsLog()) only.isCheck = true;
+  return commands;
+}
+
+/** "2 failed" alone may as well count uploads, so it needs a failed command too. */
+function showsVerdict({ tally = '', failed, findings = [] }: Run): boolean {
+  return findings.length > 0 || tally.includes('passed') || (failed && tally.includes('failed'));
+}

@@ -1,0 +1,95 @@
+import type { AddedLine } from '../../base/git/diff';
+import { addTo } from '../../base/util/collections';
+import { splitLines } from '../../base/util/text';
+import { without } from '../transcripts/change';
+import type { Credits, Replayed } from './reformatted';
+import { creditReformatted } from './reformatted';
+
+/** One edit of a file, in full, and the `agent/model` that made it. */
+export interface Stroke {
+  by: string;
+  removed: string;
+  added: string;
+}
+
+const plain = (text: string): string => text.replace(/^\ufeff/, '').replaceAll('\r\n', '\n');
+const linesOf = (text: string): string[] => splitLines(text).map((line) => line.trim());
+
+export function addCredit(credits: Credits, line: string, by: string): void {
+  addTo(credits, line.trim(), by);
+}
+
+/**
+ * Plays edits onto a file as it was, to learn the whole lines that they made: an edit may name only one word of one.
+ * What a person did in between is not known, so the text is only a guess. `creditedLines` checks the result.
+ */
+export function replay(original: string, strokes: Stroke[], credits: Credits = new Map()): Replayed {
+  const start = plain(original);
+  let text = start;
+  for (const stroke of strokes) {
+    const [removed, added] = [plain(stroke.removed), plain(stroke.added)];
+    // The earlier edits may have been thrown away.
+    if (removed && !text.includes(removed) && start.includes(removed)) text = start;
+    const step = removed ? replaceIn(text, removed, added) : rewrite(text, added);
+    const [before, after] = [linesOf(step.before), linesOf(step.after)];
+    for (const line of without(before, after)) credits.get(line)?.pop();
+    for (const line of without(after, before)) addCredit(credits, line, stroke.by);
+    text = step.text;
+  }
+  return { text, credits };
+}
+
+/** The file afterwards, and the whole lines that the step went from and to. */
+interface Step {
+  text: string;
+  before: string;
+  after: string;
+}
+
+function replaceIn(text: string, removed: string, added: string): Step {
+  const first = text.indexOf(removed);
+  if (first < 0) return { text: `${text}\n${added}`, before: removed, after: added };
+  // Whole lines are replaced once. A fragment that occurs twice can only have been replaced everywhere.
+  const aligned = `\n${text}\n`.indexOf(`\n${removed.replace(/\n$/, '')}\n`);
+  const [from, last] = aligned >= 0 ? [aligned, aligned] : [first, text.lastIndexOf(removed)];
+  const start = from === 0 ? 0 : text.lastIndexOf('\n', from - 1) + 1;
+  const lineEnd = text.indexOf('\n', last + removed.length);
+  const end = lineEnd < 0 ? text.length : lineEnd + 1;
+  const before = text.slice(start, end);
+  const after = aligned >= 0 ? before.replace(removed, () => added) : before.replaceAll(removed, () => added);
+  return { text: text.slice(0, start) + after + text.slice(end), before, after };
+}
+
+/** Text with nothing to replace is the whole new file if it holds half of the old one, and else an addition. */
+function rewrite(text: string, added: string): Step {
+  const old = linesOf(text);
+  const isWhole = 2 * without(old, linesOf(added)).length <= old.length;
+  return isWhole
+    ? { text: added, before: text, after: added }
+    : { text: `${text}\n${added}`, before: '', after: added };
+}
+
+/** Who wrote which of the lines that the commit really added, by their numbers. */
+export function creditedLines(added: AddedLine[], replayed: Replayed): Map<number, string> {
+  const { credits } = replayed;
+  const copies = new Map<string, number>();
+  for (const { text } of added) copies.set(text.trim(), (copies.get(text.trim()) ?? 0) + 1);
+  const certain = added.filter(
+    ({ text }) => (credits.get(text.trim())?.length ?? 0) >= (copies.get(text.trim()) ?? 0),
+  );
+  const writers = new Map<number, string>();
+  const take = ({ number, text }: AddedLine): void => {
+    const by = writers.has(number) ? undefined : credits.get(text.trim())?.shift();
+    if (by) writers.set(number, by);
+  };
+  certain.forEach(take);
+  // The commit has more copies of these than the agent wrote. Its own are the ones that go on from its other lines.
+  const takeNeighbours = (): void => {
+    for (const line of added) if (writers.has(line.number - 1)) take(line);
+    for (const line of added.toReversed()) if (writers.has(line.number + 1)) take(line);
+  };
+  takeNeighbours();
+  creditReformatted(added, replayed, writers);
+  takeNeighbours();
+  return writers;
+}

@@ -1,0 +1,24 @@
+import fs from 'node:fs';
+import { findOffSwitch } from '../../base/config/glance';
+import { clonePath, type GitProject } from '../../base/project/project';
+import { removeOwn } from '../../base/project/remove';
+import { attempt, writeAtomic } from '../../base/util/files';
+import { startDetached } from '../../base/util/plugin';
+
+/* Hooks only say that there is something to learn, and a process of its own does it. They load this file, so it stays light. */
+
+const dueFile = (project: GitProject): string => clonePath(project, 'learning-due');
+
+export function noteLearningDue(project: GitProject): void {
+  if (!fs.existsSync(dueFile(project)) && !findOffSwitch(project))
+    attempt(() => writeAtomic(dueFile(project), ''));
+}
+
+export function takeLearningDue(project: GitProject): void {
+  removeOwn(project, dueFile(project));
+}
+
+export function learnInBackground(project: GitProject): void {
+  if (fs.existsSync(dueFile(project)) && !findOffSwitch(project))
+    startDetached(project.root, ['capture', '--checklists']);
+}

@@ -1,0 +1,108 @@
+import { REFLOG_WINDOW } from '../../base/git/reflog';
+import { clonePath, type GitProject } from '../../base/project/project';
+import { KEEP_MS } from '../../base/project/prune';
+import { readJson, writeJson } from '../../base/util/files';
+import { withStoreLock } from '../store/lock';
+import type { SessionEvent } from '../transcripts/session';
+
+/** A commit that was made here and has not been captured. */
+export interface Pending {
+  sha: string;
+  /** The commit that it amended. */
+  amends?: string;
+  /** The commit that HEAD was reset from just before. This one may be the same work, committed again. */
+  follows?: string;
+  /** It has been amended or rebased since it was made, and `sha` is its hash now. */
+  isRewritten?: boolean;
+  /** The session whose shell made it. */
+  committer?: string;
+  /** Set for a commit of the past, about which nobody is asked. Work from `until` on belongs to later ones. */
+  past?: { until: number };
+}
+
+/** How far capture has got with one session. */
+export interface Progress {
+  /** The time of the last event in each of its summaries. */
+  cuts: number[];
+  /** Its edits that are in a commit, by hash. */
+  committed: string[];
+  /** Those of which a commit took only some lines. */
+  partial?: string[];
+  /** Its drafts. One that the person dropped is not written again. */
+  drafts: string[];
+  /** The transcript's stamp when last read, and hashes of the files with uncommitted edits, and of a few of their lines. */
+  stamp: number;
+  edited: string[];
+  /** The time of its first event, and when capture last read it. */
+  began?: number;
+  read: number;
+}
+
+/** What capture has done in this clone. It holds hashes and times, and no text from any transcript. */
+export interface Ledger {
+  /** Commits that need no more work, with the id of the summary if there is one. */
+  commits: Record<string, string | null>;
+  sessions: Record<string, Progress>;
+  /** For each error, by hash: the first session that met it. */
+  errors: Record<string, string>;
+  /** For each kind of error, by hash: the first two sessions that met one. */
+  kinds: Record<string, string[]>;
+}
+
+/** How long a capture that keeps nobody waiting waits for another. */
+export const WAIT_MS = 5 * 60_000;
+
+const MAX_COMMITS = 20 * REFLOG_WINDOW;
+const MAX_ERRORS = 5_000;
+
+/** Runs `work` on the ledger, alone among all captures of this clone. `save` makes progress last. */
+export function withLedger<T>(
+  project: GitProject,
+  waitMs: number,
+  work: (ledger: Ledger, save: () => void) => T,
+): T {
+  const file = clonePath(project, 'ledger.json');
+  const locked = (): T => {
+    const ledger: Ledger = { commits: {}, sessions: {}, errors: {}, kinds: {}, ...readJson<Ledger>(file) };
+    for (const progress of Object.values(ledger.sessions)) upgrade(progress);
+    return work(ledger, () => writeJson(file, pruned(ledger)));
+  };
+  return withStoreLock(project, locked, waitMs);
+}
+
+export function progressOf(ledger: Ledger, session: string): Progress {
+  ledger.sessions[session] ??= {
+    cuts: [],
+    committed: [],
+    drafts: [],
+    stamp: 0,
+    edited: [],
+    read: Date.now(),
+  };
+  return ledger.sessions[session];
+}
+
+/** Where the summary of these events begins: after the last one that an earlier commit has accounted for. */
+export function firstUnsummarised({ cuts }: Progress, events: SessionEvent[]): number {
+  const end = events.at(-1)?.at ?? 0;
+  const cut = Math.max(0, ...cuts.filter((at) => at <= end));
+  return events.findLastIndex(({ at }) => at <= cut) + 1;
+}
+
+/** A record with no `cuts` also names its files another way, so its session is read again. */
+function upgrade(progress: Progress & { summarisedUntil?: number }): void {
+  if (!progress.cuts)
+    Object.assign(progress, { cuts: [progress.summarisedUntil ?? 0], read: progress.stamp, stamp: 0 });
+}
+
+function pruned({ commits, sessions, errors, kinds }: Ledger): Ledger {
+  const latest = <T>(record: Record<string, T>, limit: number): Record<string, T> =>
+    Object.fromEntries(Object.entries(record).slice(-limit));
+  const live = Object.entries(sessions).filter(([, { read }]) => Date.now() - read < 2 * KEEP_MS);
+  return {
+    commits: latest(commits, MAX_COMMITS),
+    sessions: Object.fromEntries(live),
+    errors: latest(errors, MAX_ERRORS),
+    kinds: latest(kinds, MAX_ERRORS),
+  };
+}

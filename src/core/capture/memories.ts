@@ -1,0 +1,94 @@
+import path from 'node:path';
+import { clonePath, type GitProject } from '../../base/project/project';
+import { cleanText } from '../../base/redact/project';
+import { readJson, stampOf, writeJson } from '../../base/util/files';
+import { hashText, oneLine } from '../../base/util/text';
+import { idFor } from '../entries/id';
+import { openStored } from '../index/files';
+import { hasDraft, writeDraft } from '../store/drafts';
+import { AlreadyKnown, Known } from '../store/known';
+import { listMemoryFiles, type Memory, readMemories } from '../transcripts/claude-code/memory';
+import { quoted } from './wording';
+
+/** What has been read of the auto memory. It holds hashes only. */
+interface MemoryLog {
+  /** Changes when any note does. */
+  stamp: string;
+  /** For each note that was offered, by its draft's id: a hash of its text. */
+  offered: Record<string, string>;
+}
+
+const MAX_BODY_CHARS = 4_000;
+
+/** The title or file name of a note on who the person is, where it has no type that says so. */
+const ABOUT_PERSON =
+  /^(?:about (?:the user|me)|(?:the )?user(?:['’]s)?(?:[ _-](?:pref|profile|role|background|context|info|style)\w*|\.md$|$)|personal\b|communication)/i;
+
+/** Feedback on how to talk to the person. It says nothing of the project, unless it also names code. */
+const ABOUT_MANNER =
+  /\b(?:terse|tone|emojis?|chatty|apolog\w+|(?:reply|respond|answer|speak|talk) (?:to \w+ )?in|(?:short|brief|concise|verbose|long|each|every|trailing) (?:repl(?:y|ies)|responses?|answers?|explanations?|summar(?:y|ies))|(?:repl(?:y|ies)|responses?|answers?) (?:short|brief|concise))\b/i;
+
+/**
+ * Offers what Claude Code has noted for itself about this project as drafts, so that it can be reviewed and shared.
+ * They have no trigger: the host already gives those notes to this person's model. Call it under the store's lock.
+ */
+export function draftMemories(project: GitProject): string[] {
+  const { commonDir } = project.git;
+  const files = listMemoryFiles(path.basename(commonDir) === '.git' ? path.dirname(commonDir) : project.root);
+  if (files.length === 0) return [];
+  const logFile = clonePath(project, 'memories.json');
+  const log = readJson<MemoryLog>(logFile);
+  const stamp = hashText(files.map((file) => `${file} ${stampOf(file)}`).join());
+  if (log?.stamp === stamp) return [];
+
+  const offered = { ...log?.offered };
+  const drafted: string[] = [];
+  for (const memory of files.flatMap(readMemories).filter(isAboutProject)) {
+    const id = idFor('draft', 'memory', memory.name);
+    const hash = hashText(oneLine(memory.body));
+    const isNew = !hasDraft(project, id);
+    // One that was dropped stays away, also when it is reworded or its file is renamed.
+    const isSettled = (isNew && id in offered) || Object.values(offered).includes(hash);
+    offered[id] = hash;
+    if (isSettled) continue;
+    const text = { title: quoted(project, memory.title, 160), body: cleanText(project, memory.body) };
+    if (isNew && isKnown(project, text)) continue;
+    writeDraft(project, {
+      id,
+      kind: memory.type === 'feedback' ? 'decision' : 'insight',
+      title: text.title,
+      body: `${shorten(text.body)}\n\nFrom Claude Code's auto memory.`,
+      paths: [],
+      errors: [],
+      session: memory.session,
+      at: memory.modified,
+    });
+    if (isNew) drafted.push(id);
+  }
+  writeJson(logFile, { stamp, offered });
+  return drafted;
+}
+
+function shorten(body: string): string {
+  return body.length > MAX_BODY_CHARS ? `${[...body].slice(0, MAX_BODY_CHARS).join('')}…` : body;
+}
+
+function isAboutProject({ name, type, title, body }: Memory): boolean {
+  if (type === 'user' || (!type && [name, title].some((text) => ABOUT_PERSON.test(text)))) return false;
+  const isAboutManner = (!type || type === 'feedback') && ABOUT_MANNER.test(title);
+  return !isAboutManner || body.includes('`');
+}
+
+/** The agent may have given one lesson both to its memory and to heed. */
+function isKnown(project: GitProject, text: { title: string; body: string }): boolean {
+  const index = openStored(project);
+  try {
+    if (index) new Known(index).check(text);
+    return false;
+  } catch (error) {
+    if (error instanceof AlreadyKnown) return true;
+    throw error;
+  } finally {
+    index?.close();
+  }
+}

@@ -1,0 +1,34 @@
+import { unique } from '../../base/util/collections';
+import { hashText, oneLine } from '../../base/util/text';
+import type { Ledger } from './ledger';
+
+/** A shorter error, such as "FAIL", would come back with every failure. */
+export const MIN_ERROR_CHARS = 12;
+
+/** With fewer words left, as in "expected … to equal …", errors that have nothing in common would look alike. */
+const MIN_KIND_WORDS = 5;
+const PARTICULARS = /`[^`]*`|"[^"]*"|(?<!\w)'[^']*'|‘[^’]*’|[^\s(]*[\\/][^\s)]*\.\w+[:\d]*|\b\d[\d.:]*\b/g;
+
+/** An error without its names, paths and numbers. One lint rule gives one kind, whichever file broke it. */
+export function errorKind(signature: string): string {
+  const general = oneLine(signature.replace(PARTICULARS, '…'));
+  return (general.match(/\p{L}{2,}/gu)?.length ?? 0) >= MIN_KIND_WORDS ? general : signature;
+}
+
+const keyOf = (text: string): string => `e${hashText(text)}`;
+
+/** Whether another session met this very error, or two others met its kind. */
+export function metBefore(ledger: Ledger, session: string, signature: string): boolean {
+  if (signature.length < MIN_ERROR_CHARS) return false;
+  const earliest = ledger.kinds[keyOf(errorKind(signature))] ?? [];
+  return (
+    (ledger.errors[keyOf(signature)] ?? session) !== session ||
+    (earliest.length > 1 && !earliest.includes(session))
+  );
+}
+
+export function noteError(ledger: Ledger, session: string, signature: string): void {
+  const kind = keyOf(errorKind(signature));
+  ledger.errors[keyOf(signature)] ??= session;
+  ledger.kinds[kind] = unique([...(ledger.kinds[kind] ?? []), session]).slice(0, 2);
+}

@@ -1,0 +1,84 @@
+import type { AddedLine } from '../../base/git/diff';
+import { addTo } from '../../base/util/collections';
+import { splitLines } from '../../base/util/text';
+
+/** For each line's text, without its indentation: who brought in each copy of it. */
+export type Credits = Map<string, string[]>;
+
+/** A file as the edits left it, and who brought in its lines. */
+export interface Replayed {
+  text: string;
+  credits: Credits;
+}
+
+/** A formatter turns no line into more than this, and joins no more into one. */
+const MAX_RUN = 60;
+/** Of the agent's lines that begin alike, the next few are tried: a formatter keeps their order. */
+const MAX_TRIES = 50;
+
+/** A line without what formatters add, drop and swap: white space, separators, round brackets and the kind of quote. */
+export function squeeze(line: string): string {
+  return line.replace(/[\s;,()]+/g, '').replace(/\\?['"]/g, '"');
+}
+
+const firstWord = (line: string): string => /\w+/.exec(line)?.[0] ?? squeeze(line).slice(0, 1);
+
+/** Adds to `writers` the lines that are the agents' but for their formatting, also where they were split or joined. */
+export function creditReformatted(
+  added: AddedLine[],
+  { text, credits }: Replayed,
+  writers: Map<number, string>,
+): void {
+  const written = splitLines(text).map((line) => line.trim());
+  const squeezed = written.map(squeeze);
+  const committed = new Map(added.map((line) => [line.number, squeeze(line.text)]));
+  const unmatched = new Map<string, number[]>();
+  for (const [place, line] of written.entries())
+    if (squeezed[place] && credits.get(line)?.length) addTo(unmatched, firstWord(line), place);
+
+  let last: { number: number; by: string } | undefined;
+  for (const { number, text: line } of added) {
+    if (writers.has(number)) continue;
+    // A lone `);` closes the lines that were split just before it.
+    if (line.trim() && !committed.get(number) && last?.number === number - 1) {
+      writers.set(number, last.by);
+      last.number = number;
+    }
+    const places = (committed.get(number) && unmatched.get(firstWord(line))) || [];
+    for (const [i, place] of places.slice(0, MAX_TRIES).entries()) {
+      const by = credits.get(written[place] ?? '')?.[0];
+      const run =
+        by &&
+        matchRun(
+          (n) => committed.get(number + n),
+          (n) => squeezed[place + n],
+        );
+      if (!by || !run) continue;
+      for (let n = number; n < number + run.committed; n++) if (!writers.has(n)) writers.set(n, by);
+      for (const used of written.slice(place, place + run.written)) credits.get(used)?.shift();
+      places.splice(i, 1);
+      last = { number: number + run.committed - 1, by };
+      break;
+    }
+  }
+}
+
+type LineAt = (offset: number) => string | undefined;
+
+/** How many lines of each side it takes until both have said the same thing, if they do. */
+function matchRun(
+  committedAt: LineAt,
+  writtenAt: LineAt,
+): { committed: number; written: number } | undefined {
+  const run = { committed: 1, written: 1 };
+  let [committed = '', written = ''] = [committedAt(0), writtenAt(0)];
+  while (committed !== written) {
+    const isShorter = written.startsWith(committed);
+    if (!isShorter && !committed.startsWith(written)) return undefined;
+    const next = isShorter ? committedAt(run.committed++) : writtenAt(run.written++);
+    if (next === undefined || run.committed + run.written > MAX_RUN) return undefined;
+    if (isShorter) committed += next;
+    else written += next;
+  }
+  return run;
+}

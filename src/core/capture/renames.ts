@@ -1,0 +1,81 @@
+import fs from 'node:fs';
+import { blobsOf } from '../../base/git/blobs';
+import { statsOf } from '../../base/git/diff';
+import { addTo, sumOf } from '../../base/util/collections';
+import { hashText, splitLines } from '../../base/util/text';
+import type { Edit } from '../transcripts/session';
+import { replay } from './credit';
+import { squeeze } from './reformatted';
+
+/* git sees no rename of a file that it never held, so an agent's new file is followed by its content. */
+
+const MAX_FILES = 200;
+const MAX_LINES = 5_000;
+const MARKS_PER_FILE = 4;
+/** A formatter is likely to break a longer line. */
+const MAX_MARK_CHARS = 60;
+
+/** The files that a commit created, each as its squeezed lines. */
+export type NewFiles = Map<string, string[]>;
+
+const squeezeLines = (text = ''): string[] => splitLines(text).map(squeeze).filter(Boolean);
+
+export function readNewFiles(root: string, sha: string, among: Set<string>): NewFiles {
+  const files = statsOf(root, sha)
+    .filter(
+      ({ file, added, blobs }) => among.has(file) && added && added <= MAX_LINES && /^0+$/.test(blobs.before),
+    )
+    .slice(0, MAX_FILES);
+  const texts = blobsOf(
+    root,
+    files.map(({ blobs }) => blobs.after),
+  );
+  return new Map(files.map(({ file }, i) => [file, squeezeLines(texts[i])]));
+}
+
+/** Hashes of a few lines of each file that was written whole, by which a commit knows which sessions to read again. */
+export function markWrittenFiles(edits: Edit[]): string[] {
+  const written = new Map(
+    edits.flatMap(({ path, text }) => (text && !text.removed ? [[path, text.added]] : [])),
+  );
+  const rank = ({ length }: string): number => (length > MAX_MARK_CHARS ? 0 : length);
+  return [...written.values()].flatMap((text) =>
+    squeezeLines(text)
+      .sort((a, b) => rank(b) - rank(a))
+      .slice(0, MARKS_PER_FILE)
+      .map((line) => hashText(line)),
+  );
+}
+
+/** Every mark that one of these files could have. */
+export function markNewFiles(files: NewFiles): Set<string> {
+  return new Set([...files.values()].flat().map((line) => hashText(line)));
+}
+
+/** For each edited path that is gone, the new file that is at least half the same, as git judges a rename. */
+export function findRenames(edits: Edit[], newFiles: () => NewFiles): Map<string, string> {
+  const byPath = new Map<string, Edit[]>();
+  for (const edit of edits) addTo(byPath, edit.path, edit);
+  const renames = new Map<string, string>();
+  for (const [path, its] of byPath) {
+    if (fs.existsSync(path) || newFiles().size === 0) continue;
+    const strokes = its.flatMap(({ text }) => (text ? { ...text, by: '' } : []));
+    const lines = squeezeLines(replay('', strokes).text);
+    let best = 0.5;
+    for (const [file, committed] of newFiles()) {
+      const share = measureLikeness(lines, committed.join(''), best);
+      if (share <= best) continue;
+      best = share;
+      renames.set(path, file);
+    }
+  }
+  return renames;
+}
+
+/** The share of the larger text that both have. Texts whose sizes rule out `least` are not compared. */
+function measureLikeness(lines: string[], whole: string, least: number): number {
+  const size = sumOf(lines, ({ length }) => length);
+  const larger = Math.max(size, whole.length, 1);
+  if (Math.min(size, whole.length) / larger <= least) return 0;
+  return sumOf(lines, (line) => (whole.includes(line) ? line.length : 0)) / larger;
+}

@@ -1,0 +1,119 @@
+import { unique } from '../../base/util/collections';
+import type { Run, SessionEvent } from '../transcripts/session';
+import { readRun } from './checks';
+import { type Invocation, nameInvocation, toolKey } from './commands';
+import { covers, type Reach, reachOf } from './reach';
+
+export { commandName, isCheck } from './commands';
+
+/** One command's failures, up to the run that passed. */
+export interface Struggle {
+  name: string;
+  /** The same for one tool, whichever runner started it. */
+  tool: string;
+  /** The packages of a monorepo that it was first run for. */
+  selection: string[];
+  isCheck: boolean;
+  failures: Run[];
+  /** Files edited along the way, absolute. */
+  edited: string[];
+  /** Other commands that were run after the last failure. Names only: arguments can hold passwords. */
+  remedies: string[];
+  /** How many changes were made that did not fix it. */
+  failedTries: number;
+  /** The run that passed. For a check, it took in all that had failed. */
+  fixedBy?: Run;
+}
+
+interface Open {
+  struggle: Struggle;
+  /** The widest of its failures. */
+  reach: Reach;
+  /** Whether anything was changed since its last failure. */
+  changed: boolean;
+}
+
+/** They are run on the way, and mend nothing. */
+const NO_REMEDY = /^(?:export|set|git (?:add|commit|push))$/;
+
+/** Whether the transcript shows that the action at this place passed. */
+export function isSeenToPass(run: Run, at: number): boolean {
+  return at < run.passed && !run.unseen?.includes(at);
+}
+
+/** The command in a line that its failure is put down to: a check if there is one, else the last. */
+function blamedFor(run: Run, commands: Invocation[]): Invocation | undefined {
+  const suspects = commands.slice(run.passed);
+  const checks = suspects.filter(({ isCheck }) => isCheck);
+  const testsFailed = /failed/.test(run.tally ?? '') || /\bFAIL/.test(run.error ?? '');
+  const test = testsFailed ? checks.find(({ tool }) => /test|spec|jest/.test(tool.join(' '))) : undefined;
+  return test ?? checks[0] ?? suspects.at(-1);
+}
+
+/** Only a check's arguments select: `git commit` with another message is the same command. */
+function identify({ tool, selection, args, isCheck }: Invocation): { tool: string; reach: Reach } {
+  const { targets, filters } = reachOf(isCheck ? args : []);
+  return { tool: toolKey(tool), reach: { targets, filters: [...selection, ...filters] } };
+}
+
+/** `own` holds the commands that the setting `checks` names. */
+export function findStruggles(events: SessionEvent[], own: string[] = []): Struggle[] {
+  const struggles: Struggle[] = [];
+  const open = new Set<Open>();
+
+  function ran(command: Invocation, run: Run, hasPassed: boolean): void {
+    const { tool, reach } = identify(command);
+    for (const state of open) {
+      if (state.struggle.tool !== tool) {
+        if (command.isCheck || NO_REMEDY.test(tool)) continue;
+        state.struggle.remedies = unique([...state.struggle.remedies, nameInvocation(command)]);
+        state.changed = true;
+      } else if (hasPassed && covers(reach, state.reach)) {
+        state.struggle.fixedBy = run;
+        open.delete(state);
+      }
+    }
+  }
+
+  function failed(command: Invocation, run: Run): void {
+    const { tool, reach } = identify(command);
+    const known = [...open].find(
+      (one) => one.struggle.tool === tool && (covers(one.reach, reach) || covers(reach, one.reach)),
+    );
+    const identity = {
+      name: nameInvocation(command),
+      tool,
+      selection: command.selection,
+      isCheck: command.isCheck,
+    };
+    const state: Open = known ?? {
+      struggle: { ...identity, failures: [], edited: [], remedies: [], failedTries: 0 },
+      reach,
+      changed: false,
+    };
+    const { struggle } = state;
+    if (!known) struggles.push(struggle);
+    if (state.changed) struggle.failedTries++;
+    if (covers(reach, state.reach)) state.reach = reach;
+    struggle.failures.push(run);
+    struggle.remedies = [];
+    state.changed = false;
+    open.add(state);
+  }
+
+  for (const event of events) {
+    if (event.type === 'edit') {
+      for (const state of open) {
+        state.struggle.edited = unique([...state.struggle.edited, event.path]);
+        state.changed = true;
+      }
+    } else if (event.type === 'run') {
+      const commands = readRun(event, own);
+      for (const [at, command] of commands.slice(0, event.passed).entries())
+        ran(command, event, isSeenToPass(event, at));
+      const blamed = event.failed ? blamedFor(event, commands) : undefined;
+      if (blamed) failed(blamed, event);
+    }
+  }
+  return struggles;
+}

@@ -1,0 +1,175 @@
+import { loadConfig } from '../../base/config/load';
+import { changesOf, findOnHead, fixupTarget, readCommit } from '../../base/git/commits';
+import type { Commit } from '../../base/git/log';
+import { noteFailure } from '../../base/project/health';
+import type { GitProject } from '../../base/project/project';
+import { unique } from '../../base/util/collections';
+import { refreshIndex } from '../index/refresh';
+import { ensureCopy } from '../store/copies';
+import {
+  addToSummary,
+  amendSummary,
+  codeFiles,
+  findSummary,
+  findWritten,
+  isShared,
+  type Work,
+  type Written,
+  writeSummary,
+} from '../store/summaries';
+import { newWords, shareWords } from '../transcripts/words';
+import { describeWork } from './account';
+import { leaveFollowUp } from './ask';
+import { measure } from './attribute';
+import { mine } from './drafting';
+import type { Pending } from './ledger';
+import { type Ledger, progressOf } from './ledger';
+import { advance, type Link, linkSessions, type Scene } from './link';
+import type { SummarisedCommit } from './listener';
+import { mayHaveStatedRule, mayTeach } from './moments';
+import { quoted } from './wording';
+
+export interface Captured {
+  commit: string;
+  /** The summary's file, or null if the commit needs none. */
+  summary: string | null;
+  /** Why there is none. */
+  reason?: string;
+  drafts: string[];
+}
+
+/** Links one commit to its sessions, and leaves its summary, its drafts and a follow-up. */
+export function summarise(scene: Scene, pending: Pending): Captured {
+  const { project, ledger, candidates } = scene;
+  const { sha, committer } = pending;
+  const commit = readCommit(project.root, sha);
+  ledger.commits[sha] = null;
+  const none = (reason: string): Captured => ({ commit: sha, summary: null, reason, drafts: [] });
+  if (codeFiles(commit).length === 0) return none('it changes nothing outside .heed/');
+  const before = predecessor(project, ledger, pending, commit);
+  const links = linkSessions(scene, commit, pending);
+  if (links.length === 0 && !before) {
+    const lost = committer ? [`The transcript of session ${committer}, which made it, is gone.`] : [];
+    const skipped = [...lost, ...candidates.unread].slice(0, 1).map((reason) => quoted(project, reason, 400));
+    for (const reason of skipped)
+      noteFailure(project, 'capture', `${sha.slice(0, 7)} has no summary. ${reason}`);
+    return none(['no agent session was found behind it', ...skipped].join('. '));
+  }
+
+  const { checks, distil, settings } = loadConfig(project);
+  const mined = links.map(({ session, from }) => mine(project, ledger, session, from));
+  const stretches = links.map(({ session, from }) => session.events.slice(from));
+  const edited = links.flatMap(({ edits }) => edits.map((edit) => edit.path));
+  const sessions = links.map(({ session }) => session.id);
+  const [agent, model] = (['agent', 'model'] as const).map((key) =>
+    unique(links.flatMap(({ session }) => session[key] ?? [])).join(', '),
+  );
+  const { text: account, isNotable } = describeWork(project, stretches, checks);
+  const work = { sessions, agent, model, account, isNotable };
+  const inherited = before && ledger.commits[before.sha];
+  const summary =
+    before && inherited
+      ? amend(project, inherited, before, commit, links, work)
+      : keep(
+          project,
+          commit,
+          { ...work, ...measure(project, commit, links) },
+          edited.length === 0 || pending.isRewritten === true,
+        );
+
+  const drafted = mined.flatMap((result) => result.drafted);
+  if (summary && links.length > 0 && !pending.past) {
+    const by = links.find(({ isCommitter }) => isCommitter)?.session.id;
+    leaveFollowUp(project, {
+      sha,
+      subject: quoted(project, commit.subject),
+      at: Date.now(),
+      sessions,
+      committer: by,
+      moments: drafted,
+      listeners: links.flatMap(({ session, from }) =>
+        mayHaveStatedRule(session.events, from) ? session.id : [],
+      ),
+      distilled: Boolean(distil),
+      isPrivate: !isShared(summary.file),
+    });
+  }
+  if (summary) {
+    const isInstructive = ({ session, from }: Link, i: number): unknown =>
+      !pending.past &&
+      (settings.ask === 'commits' || mined[i]?.moments.length || mayTeach(session.events, from));
+    const summarised: SummarisedCommit = {
+      sha,
+      summaryId: summary.id,
+      replaces: before?.sha,
+      sessions: links.map(({ session }) => ({
+        session,
+        located: candidates.all().find(({ id }) => id === session.id),
+      })),
+      instructive: links
+        .filter(isInstructive)
+        .map(({ session, from }) => ({ ...session, events: session.events.slice(from) })),
+    };
+    for (const listener of scene.listeners) listener.onSummary(project, summarised);
+  }
+  for (const link of links) advance(progressOf(ledger, link.session.id), link);
+  ledger.commits[sha] = summary?.id ?? inherited ?? null;
+  const drafts = drafted.map(({ draft }) => draft);
+  return summary
+    ? { commit: sha, summary: summary.file, drafts }
+    : { ...none('its summary was deleted'), drafts };
+}
+
+/** The summarised commit that this one replaces: by an amend, or by a reset and the same change again. */
+function predecessor(
+  { root }: GitProject,
+  ledger: Ledger,
+  { amends, follows }: Pending,
+  commit: Commit,
+): Commit | undefined {
+  if (amends) return ledger.commits[amends] ? readCommit(root, amends) : undefined;
+  if (!follows || !ledger.commits[follows] || findOnHead(root, follows) === follows) return undefined;
+  const before = readCommit(root, follows);
+  const wordsIn = (of: Commit, file: string): string[] => newWords(changesOf(root, of.sha, file));
+  const isRedone = (file: string): boolean =>
+    commit.files.includes(file) && shareWords(wordsIn(before, file), wordsIn(commit, file));
+  return codeFiles(before).some(isRedone) ? before : undefined;
+}
+
+function amend(
+  project: GitProject,
+  id: string,
+  before: Commit,
+  commit: Commit,
+  links: Link[],
+  work: Work,
+): Written | undefined {
+  const summary = refreshIndex(project).find(id);
+  if (summary?.source !== 'store' || summary.commit === commit.sha) return summary;
+  const earlier = summary.work && { sha: before.sha, work: summary.work };
+  const sessions = unique([...summary.sessions, ...work.sessions]);
+  return amendSummary(project, summary, before, commit, {
+    ...work,
+    sessions,
+    ...measure(project, commit, links, earlier),
+  });
+}
+
+/** Writes the summary, unless this work already has one. */
+function keep(project: GitProject, commit: Commit, work: Work, mayBeKnown: boolean): Written {
+  // Left by a capture that was cut short, perhaps before it made the copy.
+  const place = findWritten(project, commit);
+  if (place) {
+    ensureCopy(project, place.file);
+    return place;
+  }
+  // A fixup is going to be squashed into its target, a cherry-pick is a copy, and a capture that was cut
+  // short may have left one under the hash before a rebase.
+  const target = fixupTarget(project.root, commit);
+  const known =
+    target || mayBeKnown ? findSummary(project, refreshIndex(project), target ?? commit) : undefined;
+  if (!known) return writeSummary(project, commit, work);
+  const summary = target ? addToSummary(project, known, work) : known;
+  ensureCopy(project, summary.file);
+  return summary;
+}

@@ -1,0 +1,87 @@
+import { type Project, projectPath } from '../../base/project/project';
+import { cleanQuote } from '../../base/redact/project';
+import { unique } from '../../base/util/collections';
+import { clip, count } from '../../base/util/text';
+import type { Run, SessionEvent } from '../transcripts/session';
+import type { Moment } from './moments';
+import { commandName, type Struggle } from './struggles';
+
+/** Redacted before it is shortened: half a secret would no longer be recognised. */
+export function quoted(project: Project, text: string, limit = 240): string {
+  return clip(cleanQuote(project, text), limit);
+}
+
+/** Inline code, so that text from a transcript stays text in the page. */
+export function code(project: Project, text: string): string {
+  return `\`${quoted(project, text, 160).replaceAll('`', "'")}\``;
+}
+
+export function filesIn(project: Project, files: string[]): string[] {
+  return unique(files.flatMap((file) => projectPath(project, file, project.root) ?? []));
+}
+
+export function fileList(project: Project, files: string[]): string {
+  const names = filesIn(project, files);
+  const shown = names
+    .slice(0, 4)
+    .map((name) => code(project, name))
+    .join(', ');
+  return names.length > 4 ? `${shown} and ${names.length - 4} more` : shown;
+}
+
+export function describeStruggle(
+  project: Project,
+  { name, failures, edited, remedies, fixedBy }: Struggle,
+): string {
+  const errors = unique(failures.flatMap(({ error }) => error ?? [])).slice(0, 3);
+  const shown =
+    errors.length > 0 ? ` with ${errors.map((error) => code(project, error)).join(', then ')}` : '';
+  const failed = `${code(project, name)} failed ${failures.length === 1 ? 'once' : count(failures.length, 'time')}${shown}`;
+  if (!fixedBy) return `${failed}, and was not seen to pass.`;
+  const files = fileList(project, edited);
+  const steps = [
+    files && `edits to ${files}`,
+    ...remedies.slice(-2).map((remedy) => code(project, remedy)),
+  ].filter(Boolean);
+  if (steps.length > 0) return `${failed}. It passed after ${steps.join(' and ')}.`;
+  const wordsIn = (run?: Run): string => String(run?.actions.find((words) => commandName(words) === name));
+  const isSame = wordsIn(fixedBy) === wordsIn(failures.at(-1));
+  return `${failed}. It passed with ${isSame ? 'no change' : 'other arguments'}.`;
+}
+
+/** The last edit before the command passed, if it is short. For a draft only: code stays out of summaries. */
+export function describeFix(
+  project: Project,
+  events: SessionEvent[],
+  { failures, fixedBy }: Struggle,
+): string {
+  const after = events.slice(events.indexOf(failures.at(-1) as SessionEvent) + 1);
+  const passedAt = after.indexOf(fixedBy as SessionEvent);
+  const { change, path = '' } =
+    after.slice(0, Math.max(0, passedAt)).findLast((event) => event.type === 'edit') ?? {};
+  if (!change || filesIn(project, [path]).length === 0 || /(?:^|[\\/])\.env/.test(path)) return '';
+  const side = (sign: string, text: string): string[] =>
+    text
+      ? cleanQuote(project, text)
+          .trimEnd()
+          .split('\n')
+          .map((line) => `    ${sign} ${line}`)
+      : [];
+  return [
+    `The last edit, in ${fileList(project, [path])}:`,
+    '',
+    ...side('-', change.removed),
+    ...side('+', change.added),
+  ].join('\n');
+}
+
+export function describeMoment(project: Project, { kind, quote, files, command, struggle }: Moment): string {
+  if (struggle)
+    return `${describeStruggle(project, struggle)}${kind === 'recurrence' ? ' An earlier session met this too.' : ''}`;
+  const words = `"${quoted(project, quote)}"`;
+  if (kind !== 'refusal')
+    return `The person ${kind === 'correction' ? 'corrected the agent' : 'said'}: ${words}`;
+  const file = fileList(project, files);
+  const call = command ? code(project, command) : file ? `an edit of ${file}` : 'a call';
+  return `The person refused ${call}: ${words}`;
+}

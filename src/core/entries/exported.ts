@@ -1,0 +1,138 @@
+import { hashText } from '../../base/util/text';
+
+/* The marks by which heed knows its own exports: a seal in a file that is all heed's, and a block in a person's. */
+
+export const BEGIN = '<!-- heed:begin -->';
+export const END = '<!-- heed:end -->';
+
+const SEAL = /^<!-- heed:export (\w+)\b.*-->[ \t]*$/m;
+const DIGEST = /^<!-- heed:entry (\w+) -->/gm;
+const MARK = /^[ \t]*<!--\s*heed:(begin|end|entry|note)\b(.*-->)?/;
+const FENCE = /^ {0,3}(`{3,}(?!.*`)|~{3,})/;
+
+export interface Block {
+  /** Offsets of the first marker and of the end of the last one's line, without its line break. */
+  start: number;
+  end: number;
+  /** What is wrong with the markers, if they are not one of each, in order. */
+  damage?: string;
+}
+
+/** Says that the text above is this entry, as it was when it was exported. */
+export const digestMark = (digest: string): string => `<!-- heed:entry ${digest} -->`;
+
+/** An entry's text can quote a mark, and must not act as one. */
+export function withoutMarks(text: string): string {
+  return text.replace(/^([ \t]*<!--\s*heed):/gm, '$1 :');
+}
+
+/** Only letters and digits count, so that neither a formatter nor git's line ends break a seal. */
+function sealOf(text: string): string {
+  return hashText(text.replace(/[^\p{L}\p{N}]+/gu, ''));
+}
+
+/** A whole file of heed's. `head` is its frontmatter, if it has any. */
+export function sealed(head: string, body: string, origin: string): string {
+  const note = `Generated from ${origin.replace(/[\s<>]+/g, ' ')}. Change that, then run heed export again.`;
+  return `${head}<!-- heed:export ${sealOf(head + body)} ${note} -->\n\n${body}`;
+}
+
+/** Undefined for a file that heed did not write. */
+export function sealState(text: string): 'intact' | 'edited' | undefined {
+  const match = SEAL.exec(text);
+  // It stands first, or straight after the frontmatter. Anywhere else it is being quoted.
+  if (!match || !/^\s*(?:---\n(?:(?!---).*\n)*---\s*)?$/.test(text.slice(0, match.index))) return undefined;
+  return sealOf(text.replace(SEAL, '')) === match[1] ? 'intact' : 'edited';
+}
+
+export const EDITED = {
+  cause: 'heed exported it, and it has been edited since',
+  fix: 'Make the change in its entry and delete this file; or rename it and delete its heed: comments, to keep it as your own.',
+};
+
+/** Finds the managed block in text with any line ends. Markers in a person's code fence are only an example. */
+export function findBlock(text: string): Block | undefined {
+  if (!text.includes('heed:')) return undefined;
+  const lines = Array.from(text.matchAll(/([^\r\n]*)(?:\r*\n|\r|$)/g), ({ 1: line = '', index }) => ({
+    line,
+    index,
+  }));
+  const marks: { kind: string; number: number; start: number; end: number; isWhole: boolean }[] = [];
+  const unclosed = new Set<string>();
+  for (let i = 0; i < lines.length; i++) {
+    const { line = '', index = 0 } = lines[i] ?? {};
+    const [whole, kind, closed] = MARK.exec(line) ?? [];
+    const isWhole = Boolean(closed) && whole === line.trimEnd();
+    if (kind) marks.push({ kind, number: i + 1, start: index, end: index + line.length, isWhole });
+    const isOutside = (marks.at(-1)?.kind ?? 'end') === 'end';
+    const fence = isOutside ? FENCE.exec(line)?.[1] : undefined;
+    if (!fence || unclosed.has(fence)) continue;
+    let close = i + 1;
+    while (close < lines.length && !closesFence(lines[close]?.line ?? '', fence)) close++;
+    if (close < lines.length) i = close;
+    else unclosed.add(fence);
+  }
+  const [first, last] = [marks[0], marks.at(-1)];
+  if (!first || !last) return undefined;
+  const those = (kind: string): typeof marks => marks.filter((mark) => mark.kind === kind);
+  const faultOf = (kind: string, marker: string, place: typeof first): string | undefined => {
+    const [one, other] = those(kind);
+    if (!one) return `${marker} is missing`;
+    if (other) return `${marker} stands on both line ${one.number} and line ${other.number}`;
+    if (!one.isWhole) return `line ${one.number} should hold ${marker} and nothing else`;
+    return one === place ? undefined : `${marker} on line ${one.number} is out of order`;
+  };
+  return {
+    start: first.start,
+    end: last.end,
+    damage: faultOf('begin', BEGIN, first) ?? faultOf('end', END, last),
+  };
+}
+
+function closesFence(line: string, fence: string): boolean {
+  const own = FENCE.exec(line)?.[1];
+  return own === line.trim() && own.startsWith(fence);
+}
+
+/** The fence that is still open at the end of some markdown. */
+export function openFence(text: string): string | undefined {
+  return text.split(/\r\n?|\n/).reduce<string | undefined>((open, line) => {
+    if (!open) return FENCE.exec(line)?.[1];
+    return closesFence(line, open) ? undefined : open;
+  }, undefined);
+}
+
+export function damageFault(damage: string): { cause: string; fix: string } {
+  return {
+    cause: `the markers of heed's block are damaged: ${damage}`,
+    fix: `Put one ${BEGIN} line above the block and one ${END} line below it, or delete the whole block.`,
+  };
+}
+
+export interface Split {
+  /** What a person wrote, on the lines where it stands. */
+  own: string;
+  /** Of the entries that heed put there. */
+  digests: string[];
+  isBlock: boolean;
+  faults: { cause: string; fix: string }[];
+}
+
+/** Parts a file into the person's text and what heed exported, which must not come back as new entries. */
+export function splitExported(text: string): Split {
+  const digestsIn = (part: string): string[] =>
+    Array.from(part.matchAll(DIGEST), ([, digest = '']) => digest);
+  const seal = sealState(text);
+  if (seal === 'intact') return { own: '', digests: digestsIn(text), isBlock: false, faults: [] };
+  if (seal) return { own: '', digests: [], isBlock: false, faults: [EDITED] };
+  const block = findBlock(text);
+  if (!block) return { own: text, digests: [], isBlock: false, faults: [] };
+  const { start, end, damage } = block;
+  const exported = text.slice(start, end);
+  return {
+    own: text.slice(0, start) + exported.replace(/[^\n]+/g, '') + text.slice(end),
+    digests: digestsIn(exported),
+    isBlock: true,
+    faults: damage ? [damageFault(damage)] : [],
+  };
+}

@@ -1,0 +1,19 @@
+import { meantAs } from '../../base/util/typos';
+import { KEYS } from './schema';
+
+export const PATH_KEYS = ['paths', 'globs', 'applyTo', 'fileMatchPattern', 'affects'];
+
+/** The keys that people write by hand, and whose loss changes what an entry does. */
+export const TYPED = [
+  ...PATH_KEYS,
+  ...'symbols commands errors when forbid always alwaysApply inclusion kind title description'.split(' '),
+  ...'status tags keywords entities language supersedes related'.split(' '),
+];
+/** One letter from a key, and another word: `superseded: x` says the opposite of `supersedes: x`. */
+const OTHER_WORDS = ['superseded', 'then', 'exclusion', 'effects'];
+
+/** The frontmatter key that this one is probably a slip for. */
+export function keyMeantBy(key: string): string | undefined {
+  if (KEYS.includes(key) || OTHER_WORDS.includes(key)) return undefined;
+  return meantAs(key.replace(/^entity$/, 'entitie'), TYPED);
+}

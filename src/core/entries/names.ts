@@ -1,0 +1,53 @@
+import path from 'node:path';
+import { addTo } from '../../base/util/collections';
+import type { Entry } from './entry';
+
+/** Finds the entries that an item of `supersedes` names. */
+export class Namesakes<T extends Entry> {
+  private readonly byName = new Map<string, T[]>();
+  private readonly byNumber = new Map<number, T[]>();
+
+  constructor(entries: T[]) {
+    for (const entry of entries) {
+      for (const name of new Set(namesOf(entry))) addTo(this.byName, name, entry);
+      const isRecord = entry.source === 'adr' || (entry.source === 'folder' && entry.kind === 'decision');
+      const number = isRecord ? numberIn(entry.file) : undefined;
+      if (number !== undefined) addTo(this.byNumber, number, entry);
+    }
+  }
+
+  /** By id, by file from the root or from the author's folder, or a decision record by number: `ADR-0003`, or `3`. */
+  find(name: string, author: Pick<Entry, 'file'>): T[] {
+    const folder = path.posix.dirname(author.file);
+    const file = path.posix.join(
+      name.startsWith('/') ? '.' : folder,
+      /\]\(([^)#\s]+)/.exec(name)?.[1] ?? name,
+    );
+    const named = [name, file, `${file}.md`].map((one) => this.byName.get(one)).find(Boolean);
+    if (named) return named;
+    // Each package of a repository counts its records from 1, so a number means the nearest.
+    const numbered = this.byNumber.get(numberIn(name) ?? -1) ?? [];
+    const beside = numbered.filter((entry) => path.posix.dirname(entry.file) === folder);
+    if (beside.length > 0) return beside;
+    const above = numbered.filter((entry) => author.file.startsWith(findHome(entry)));
+    const depth = Math.max(...above.map((entry) => findHome(entry).length));
+    return above.filter((entry) => findHome(entry).length === depth);
+  }
+}
+
+export function namesOf({ id, file, alias }: Entry): string[] {
+  return [id, file || alias || id];
+}
+
+/** The sub-project that a record belongs to, with its slash. Empty for the root. */
+function findHome({ file, source }: Entry): string {
+  return (
+    (source === 'adr' && /^(.*?)(?<![^/])(?:docs?|documentation|architecture|adrs?)\//i.exec(file)?.[1]) || ''
+  );
+}
+
+/** A date at the start of a name is no number: several records share it. */
+function numberIn(name: string): number | undefined {
+  const digits = /^(?:.*\/)?\W*(?:adr\W{0,2})?(?!\d{4}-\d\d-\d\d|\d{8})(\d+)(?:\D|$)/i.exec(name)?.[1];
+  return digits === undefined ? undefined : Number(digits);
+}

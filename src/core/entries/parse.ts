@@ -1,0 +1,215 @@
+import path from 'node:path';
+import type { Problem } from '../../base/config/settings';
+import { unique } from '../../base/util/collections';
+import { messageOf } from '../../base/util/errors';
+import { readLineKeys } from './checklist';
+import { ANY_COMMAND, type Entry, isCatchAll, isUnderstood, type Section } from './entry';
+import { blankFences } from './fences';
+import { parseDocument } from './frontmatter';
+import { findOutcome } from './outcome';
+import { type Place, packedName } from './place';
+import { readStanding, readStatus, UNREAD } from './record-status';
+import { type Frontmatter, readFrontmatter } from './schema';
+import { outline } from './sections';
+import { readWork } from './work';
+
+export interface ParsedEntry {
+  entry: Entry;
+  sections: Section[];
+  fences: string[];
+  problems: Problem[];
+}
+
+export function parseEntry(text: string, place: Place): ParsedEntry {
+  const { data, body, bodyOffset, faults } = parseDocument(text);
+  const front = readFrontmatter(data, faults);
+  const { title: heading, sections, fences } = outline(body, bodyOffset);
+  const title =
+    front.title ||
+    heading ||
+    path.posix.basename(place.file).replace(/(\.instructions)?\.\w+$/, '') ||
+    place.file;
+  if (sections.length === 0 && (front.title || heading)) {
+    // A title can be the whole rule.
+    sections.push({
+      heading: '',
+      parents: [],
+      text: title,
+      startLine: 1,
+      endLine: text.trimEnd().split('\n').length,
+    });
+  }
+  const usable = (pattern: string): boolean => isRegExp(pattern, faults);
+  const entry: Entry = {
+    id: front.id || `${place.source}:${place.file}`,
+    kind: front.kind || place.kind,
+    title,
+    source: place.source,
+    file: place.file,
+    status: readOwnStatus(front, sections, place),
+    manual: isSwitchedOff(front, data, place),
+    format: front.format ? Number(front.format) || 0 : 1,
+    description: [front.description, front.applies_when?.occasions].filter(Boolean).join(' '),
+    tags: front.tags,
+    keywords: front.keywords,
+    entities: front.entities,
+    languages: front.language,
+    supersedes: front.supersedes,
+    related: unique([...front.related, ...front.conflicts, ...wikiLinks(body)]),
+    created:
+      /^\d{4}-\d\d-\d\d/.exec(front.created || front.date || front.authored || dateInBody(sections))?.[0] ??
+      '',
+    verified: front.verified,
+    commit: front.commit,
+    authored: front.authored,
+    files: front.files,
+    sessions: front.sessions,
+    summary: /^\w+$/.exec(front.summary)?.[0],
+    work: (front.kind || place.kind) === 'summary' ? readWork(data, front.files) : undefined,
+    line: readLineKeys(data, place.source),
+    symbols: front.symbols,
+    commands: [...front.commands, ...findLoreCommands(front)],
+    errors: front.errors,
+    when: [...front.when.filter(usable), ...(isForEveryEdit(front) ? ['\\S'] : [])],
+    forbid: front.forbid.filter(usable),
+    ...pathScope(front, place),
+  };
+  // The text of what heed wrote itself is no form: a line that starts with "Status:" is just a line.
+  if (!data.origin && (entry.kind === 'decision' || findOutcome(entry, sections))) {
+    const { status = 'active', supersedes } = readStanding(data, body);
+    // `resolved` and `disputed` are heed's own, and the store may hold a status from a later version.
+    const isKept = status === UNREAD && front.status && (place.source === 'store' || isUnderstood(entry));
+    entry.status = isKept ? entry.status : status;
+    entry.supersedes = unique([...entry.supersedes, ...supersedes]);
+  }
+  if (place.linkedFrom)
+    inheritScope(
+      entry,
+      place.linkedFrom.map((rule) => parseEntry(rule.text, rule.place).entry),
+    );
+  if (place.pack) Object.assign(entry, asPacked(entry, place.pack, front.id));
+  return { entry, sections, fences, problems: faults.map((fault) => ({ file: place.file, ...fault })) };
+}
+
+/** A file that rules link to applies wherever one of them does. One that was found only through them is off if they are. */
+function inheritScope(entry: Entry, rules: Entry[]): void {
+  const inForce = rules.filter(({ manual, status }) => !manual && status === 'active');
+  entry.manual ||= inForce.length === 0 && rules.some(({ source }) => source === entry.source);
+  entry.always ||= inForce.some(({ always }) => always);
+  entry.description ||= inForce[0]?.description ?? '';
+  entry.paths = unique([...entry.paths, ...inForce.flatMap(({ paths }) => paths)]);
+}
+
+/** What a pack's entry says about commits and fingerprints is about another repository. */
+function asPacked({ kind }: Entry, pack: NonNullable<Place['pack']>, id: string): Partial<Entry> {
+  return {
+    id: id || packedName(pack),
+    pack: pack.name,
+    kind: kind === 'summary' ? 'doc' : kind,
+    commit: '',
+    verified: undefined,
+    summary: undefined,
+    work: undefined,
+  };
+}
+
+function pathScope(front: Frontmatter, place: Place): Pick<Entry, 'paths' | 'always'> {
+  const written = [
+    ...front.paths,
+    ...front.globs,
+    ...front.applyTo,
+    ...front.fileMatchPattern,
+    ...front.affects,
+  ];
+  // Under Windsurf's other triggers, any globs are left over and mean nothing.
+  const paths = front.trigger && front.trigger !== 'glob' ? [] : unique(written);
+  const always =
+    front.always ||
+    front.alwaysApply ||
+    front.inclusion === 'always' ||
+    front.trigger === 'always_on' ||
+    (front.tags.includes('universal') && findLoreCommands(front).length === 0 && !isForEveryEdit(front)) ||
+    (place.alwaysWhen === 'no-globs' && paths.length === 0 && !front.trigger) ||
+    (place.alwaysWhen === 'no-inclusion' && !front.inclusion && paths.length === 0) ||
+    (place.alwaysWhen === 'catch-all' && paths.some(isCatchAll));
+  const { base } = place;
+  if (!base) return { paths, always };
+  const folder = base.replace(/[[\]{}()*?!]/g, '\\$&');
+  if (always || paths.some(isCatchAll)) return { paths: [`${folder}/**`], always: false };
+  return { paths: paths.map((glob) => rebase(glob, base, folder)), always: false };
+}
+
+/** lore's way to say "before any edit". */
+function isForEveryEdit({ applies_when }: Frontmatter): boolean {
+  return Boolean(applies_when?.tools.some((tool) => /edit|write/i.test(tool)));
+}
+
+function findLoreCommands({ applies_when }: Frontmatter): string[] {
+  const { tools = [], bash_command_starts_with: commands = [] } = applies_when ?? {};
+  return commands.length === 0 && tools.some((tool) => /bash|shell/i.test(tool)) ? [ANY_COMMAND] : commands;
+}
+
+/** Each tool has its own way to keep a rule from an agent that is writing code. */
+function isSwitchedOff(
+  front: Frontmatter,
+  data: Record<string, unknown>,
+  { source, onlyLinks }: Place,
+): boolean {
+  return (
+    onlyLinks ||
+    front.inclusion === 'manual' ||
+    front.trigger === 'manual' ||
+    front.excludeAgent.some((agent) => /^(?:coding|cloud)-agent$/i.test(agent)) ||
+    (source === 'cline' && Array.isArray(data.paths) && data.paths.length === 0)
+  );
+}
+
+/** People write a nested rule's globs from its own folder, or from the root. */
+function rebase(glob: string, base: string, folder: string): string {
+  if (glob.startsWith('!')) return `!${rebase(glob.slice(1), base, folder)}`;
+  if (glob.startsWith(`${base}/`)) return glob;
+  return `${folder}/${glob.includes('/') ? glob.replace(/^\.?\//, '') : `**/${glob}`}`;
+}
+
+/** For an entry that is no decision record. Only the plainest words count in its text, which may be about any status. */
+function readOwnStatus(front: Frontmatter, sections: Section[], { source }: Place): string {
+  const stated = /^\W*(?:proposed|draft|accepted|rejected|deprecated|super[sc]eded)\b[\s\S]*/i.exec(
+    statusInBody(sections),
+  );
+  const words = front.status || (stated?.[0].toLowerCase() ?? '');
+  const word = /\p{L}[\p{L}\d_-]*/u.exec(words)?.[0] ?? 'active';
+  // A lesson's status is that of the problem which it solved.
+  if (source === 'solutions' && /^(?:(?:re)?solved|fixed|closed|verified|documented)$/.test(word))
+    return 'active';
+  // In the store, and for a to-do, "done" must not come to mean "in force".
+  const isLiteral =
+    (source === 'store' || front.kind === 'todo') && !/^(?:accepted|approved|super[sc]eded)/.test(word);
+  const status = isLiteral ? undefined : readStatus(words);
+  return status && status !== UNREAD ? status : word;
+}
+
+/** `[[Page title]]` links, as wikis write them. */
+function wikiLinks(body: string): string[] {
+  const prose = blankFences(body).replace(/`[^`\n]*`/g, '');
+  return Array.from(prose.matchAll(/\[\[(\w[^[\]|#\n\\]{0,200})[^[\]\n]{0,200}\]\]/g), ([, title = '']) =>
+    title.trim(),
+  );
+}
+
+function statusInBody(sections: Section[]): string {
+  const underHeading = sections.find(({ heading }) => /^status$/i.test(heading))?.text;
+  return underHeading ?? /^\W*status\W*[:|]\W*(.+)/im.exec(sections[0]?.text ?? '')?.[1] ?? '';
+}
+
+function dateInBody(sections: Section[]): string {
+  return /^\W*date\W*:\W*(\S+)/im.exec(sections[0]?.text ?? '')?.[1] ?? '';
+}
+
+function isRegExp(pattern: string, faults: Omit<Problem, 'file'>[]): boolean {
+  try {
+    return Boolean(new RegExp(pattern));
+  } catch (error) {
+    faults.push({ cause: messageOf(error), fix: 'Correct it, and put it in single quotes.' });
+    return false;
+  }
+}

@@ -1,0 +1,111 @@
+import * as z from 'zod';
+import { unique } from '../../base/util/collections';
+import { oneLine } from '../../base/util/text';
+import { MAX_VERIFIED } from './entry';
+import { SPELLED_OUT_KEYS } from './work';
+import { splitList } from './yaml';
+
+function strings(value: unknown): string[] {
+  if (Array.isArray(value)) return value.flatMap(strings);
+  return typeof value === 'string' && value.trim() ? [value.trim()] : [];
+}
+
+const given = z.union([z.string(), z.array(z.unknown())]).optional();
+const text = given.transform((value) => oneLine(strings(value).join(', ')));
+const word = text.transform((value) => value.toLowerCase());
+/** Items that may hold commas of their own, such as error messages. */
+const items = given.transform((value) => unique(strings(value)));
+/** A list, or one string with commas. */
+const list = given.transform((value) =>
+  unique(typeof value === 'string' ? splitList(value) : strings(value)),
+);
+const globs = given.transform((value) => unique(strings(value).flatMap(splitList)));
+const flag = word
+  .pipe(z.enum(['', 'true', 'yes', 'on', 'false', 'no', 'off']))
+  .transform((value) => /^(true|yes|on)$/.test(value));
+const tags = given.transform((value) =>
+  unique(
+    strings(value)
+      .flatMap((tag) => tag.split(/\s*,\s*|\s+(?=#)/))
+      .map((tag) => tag.replace(/^#/, ''))
+      .filter(Boolean),
+  ),
+);
+/** Ids, or `[[Page title|label]]` links as wikis write them. */
+const links = list.transform((values) => values.map((link) => link.replace(/^\[\[|(\\?\|.*)?\]\]$/g, '')));
+/** Other tools use the key `verified` for a date or a flag, which is no fault. */
+const fingerprints = z
+  .record(z.string(), z.string().min(1).max(500))
+  .transform((all) => Object.fromEntries(Object.entries(all).slice(0, MAX_VERIFIED)))
+  .optional()
+  .catch(undefined);
+
+/** lore names tools and commands here, and a lesson lists its occasions in sentences. */
+const appliesWhen = z.preprocess(
+  (value) => (typeof value === 'string' || Array.isArray(value) ? { occasions: value } : value),
+  z.looseObject({ tools: list, bash_command_starts_with: list, occasions: text }),
+);
+
+/** The frontmatter keys that heed reads, its own and other tools'. Any others are left alone. */
+const SHAPE = {
+  id: text,
+  kind: word,
+  title: text,
+  description: text,
+  status: word,
+  format: text,
+  created: text,
+  verified: fingerprints,
+  commit: text,
+  authored: text,
+  files: items.catch([]),
+  sessions: items.catch([]),
+  summary: text.catch(''),
+  date: text.catch(''),
+  tags,
+  keywords: list,
+  entities: list,
+  language: list,
+  supersedes: links,
+  related: links,
+  conflicts: links,
+  symbols: list,
+  commands: list,
+  errors: items,
+  when: items,
+  forbid: items,
+  always: flag,
+  paths: globs,
+  globs,
+  applyTo: globs,
+  fileMatchPattern: globs,
+  affects: globs,
+  alwaysApply: flag,
+  inclusion: word,
+  trigger: word,
+  excludeAgent: list,
+  applies_when: appliesWhen.optional(),
+};
+
+export const KEYS = [...Object.keys(SHAPE), ...SPELLED_OUT_KEYS, 'branch'];
+
+const schema = z.object(SHAPE);
+
+export type Frontmatter = z.infer<typeof schema>;
+
+/** A key whose value makes no sense is reported and dropped; the others still count. */
+export function readFrontmatter(
+  data: Record<string, unknown>,
+  faults: { cause: string; fix: string }[],
+): Frontmatter {
+  const result = schema.safeParse(data);
+  if (result.success) return result.data;
+  const bad = unique(result.error.issues.map((issue) => String(issue.path[0])));
+  for (const key of bad) {
+    const wanted = key.startsWith('always')
+      ? 'true or false'
+      : 'text or a list, in quotes if it holds a colon';
+    faults.push({ cause: `\`${key}:\` has a value that cannot be used`, fix: `Give it ${wanted}.` });
+  }
+  return schema.parse(Object.fromEntries(Object.entries(data).filter(([key]) => !bad.includes(key))));
+}

@@ -1,0 +1,116 @@
+import { resolveCommit } from '../../base/git/commits';
+import { LOG, type Logged, logOf, shallowEdge } from '../../base/git/log';
+import { tryGit } from '../../base/git/run';
+import type { GitProject } from '../../base/project/project';
+import { HeedError } from '../../base/util/errors';
+
+const MAX_RANGE = 5_000;
+
+export function branchNames(root: string): string[] {
+  const refs = tryGit(root, ['for-each-ref', '--format=%(refname:lstrip=2)', 'refs/heads', 'refs/remotes']);
+  return refs?.match(/.+/g) ?? [];
+}
+
+/** The branches that features are merged into: the remote's default, and the usual names. */
+function trunks(root: string): string[] {
+  const named = tryGit(root, ['symbolic-ref', '-q', '--short', 'refs/remotes/origin/HEAD'])
+    ?.trim()
+    .replace(/^origin\//, '');
+  const branches = branchNames(root);
+  return [named, 'main', 'master', 'trunk'].flatMap((name) =>
+    branches.filter((one) => one === name || one === `origin/${name}`),
+  );
+}
+
+/** git's arguments for the commits of one branch alone, also once it has been merged. */
+export function revisionsOfBranch(root: string, branch: string): string[] {
+  const tip = resolveCommit(root, `refs/heads/${branch}`) ?? resolveCommit(root, `refs/remotes/${branch}`);
+  const bases = trunks(root).map((name) => resolveCommit(root, name) ?? '');
+  if (!tip) return mergedAs(root, branch);
+  if (trunks(root).includes(branch) || bases.length === 0) return [tip];
+  const hasOwn = tryGit(root, ['rev-list', '-1', tip, '--not', ...bases, '--']);
+  if (hasOwn) return [tip, ...bases.map((base) => `^${base}`)];
+  const merges =
+    tryGit(root, ['rev-list', '--merges', '--parents', '--ancestry-path', `^${tip}`, ...bases, '--']) ?? '';
+  const [, before] =
+    merges
+      .split('\n')
+      .map((line) => line.split(' '))
+      .findLast((parents) => parents.indexOf(tip) > 1) ?? [];
+  return before ? [tip, `^${before}`] : [`${tip}^!`];
+}
+
+/** How git and the forges name a branch in the subject of its merge. */
+const MERGED =
+  /^Merge(?: (?:remote-tracking )?branch '(?:origin\/)?(.+?)'| pull request #\d+ from [^/]+\/(\S+)|d in (\S+))/;
+
+/** git's arguments for what the latest merge of a branch brought in, by its name alone. Empty if there is none. */
+export function mergedAs(root: string, branch: string): string[] {
+  const merges = tryGit(root, [
+    ...LOG,
+    '--merges',
+    '--format=%P%x00%s',
+    '-F',
+    `--grep=${branch}`,
+    'HEAD',
+    '--',
+  ]);
+  for (const [, before, tip = '', subject = ''] of merges?.matchAll(/^(\w+) (\w+)\0(.*)/gm) ?? [])
+    if (MERGED.exec(subject)?.includes(branch, 1)) return [tip, `^${before}`];
+  return [];
+}
+
+/** git's arguments for `A..B`, for a branch since it left the default one, or for one commit. */
+function revisionsOf(root: string, range: string): string[] {
+  const ends = range.split(/\.{2,3}/).map((end) => end || (range ? 'HEAD' : ''));
+  const shas = ends.map((end) => resolveCommit(root, end));
+  const unknown = ends.find((_, i) => !shas[i]);
+  if (unknown !== undefined || ends.length > 2) {
+    const isShallow = tryGit(root, ['rev-parse', '--is-shallow-repository'])?.trim() === 'true';
+    throw new HeedError(
+      `"${unknown ?? range}" is no commit here. Give a range such as main..HEAD, a branch, or one commit.${isShallow ? ' This clone is shallow: `git fetch --unshallow` gets the rest.' : ''}`,
+    );
+  }
+  const [from, to] = shas;
+  const isFeature = branchNames(root).includes(range) && !trunks(root).includes(range);
+  // In `A...B`, as in a pull request, only B's own commits are meant.
+  return to ? [to, `^${from}`] : isFeature ? revisionsOfBranch(root, range) : [`${from}^!`];
+}
+
+/** The commits of a range, newest first. */
+export function commitsIn(root: string, range: string): Logged[] {
+  const commits = logOf(root, [`-${MAX_RANGE + 1}`, '--topo-order', ...revisionsOf(root, range), '--']);
+  if (commits.length > MAX_RANGE)
+    throw new HeedError(`${range} has more than ${MAX_RANGE} commits. Give a shorter range.`);
+  return commits;
+}
+
+/** The last commit of a range, and the one that it builds on, unless it starts from nothing. */
+export function endsOf(project: GitProject, range: string): { base?: string; tip: string } {
+  const { root } = project;
+  const [first = '', ...excluded] = revisionsOf(root, range);
+  const tip = first.replace('^!', '');
+  const others = excluded.map((name) => name.slice(1));
+  const base = first === tip ? forkPoint(root, tip, others) : resolveCommit(root, `${tip}^`);
+  if (!base && shallowEdge(project).size > 0) throw tooShallow(range);
+  return { base, tip };
+}
+
+/** Where HEAD left the default branch. */
+export function branchPoint(project: GitProject): string {
+  const base = forkPoint(project.root, 'HEAD', trunks(project.root));
+  if (base) return base;
+  throw shallowEdge(project).size > 0
+    ? tooShallow('this branch')
+    : new HeedError('HEAD shares no commit with main, master or trunk. Give a range, such as develop..HEAD.');
+}
+
+function forkPoint(root: string, tip: string, others: string[]): string | undefined {
+  return tryGit(root, ['merge-base', '--end-of-options', tip, ...others])?.trim();
+}
+
+export function tooShallow(range: string): HeedError {
+  return new HeedError(
+    `This clone is shallow, and ${range} goes back further than it. Run \`git fetch --unshallow\`.`,
+  );
+}

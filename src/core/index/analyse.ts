@@ -1,0 +1,145 @@
+import fs from 'node:fs';
+import type { Problem } from '../../base/config/settings';
+import { decodeText, describeDoubt, detectEncoding } from '../../base/util/decode';
+import { messageOf } from '../../base/util/errors';
+import { hashText, oneLine } from '../../base/util/text';
+import { holdsConflict } from '../entries/conflict';
+import { type Entry, isUnderstood, KINDS, type Section, STATUSES } from '../entries/entry';
+import { splitExported } from '../entries/exported';
+import { findOutcome } from '../entries/outcome';
+import { parseEntry } from '../entries/parse';
+import type { Place } from '../entries/place';
+import { compileScope } from '../scope/compile';
+import { globsOfLanguage, type Languages, languageNamed } from '../scope/languages';
+import type { Stated } from '../sources/messages';
+import type { SourceFile } from '../sources/source-file';
+import type { Carried } from './carried';
+import type { Content } from './content';
+import { sketchOf } from './likeness';
+import { termsOf } from './terms';
+import { weigh } from './weights';
+
+/** All that the index needs from one file. It is cached until the file changes. */
+export interface Analysis {
+  problems: Problem[];
+  content?: Content;
+  /** For a file that holds an export: the entries that are in it. */
+  carried?: Carried;
+}
+
+/** Never throws: one unreadable file must not hide the others. */
+export function analyse({ path, place }: Pick<SourceFile, 'path' | 'place'>): Analysis {
+  const skipped = (cause: string, fix: string): Analysis => ({
+    problems: [{ file: place.file, cause, fix }],
+  });
+  try {
+    const bytes = fs.readFileSync(path);
+    const encoding = detectEncoding(bytes);
+    const text = decodeText(bytes, encoding);
+    if (text === undefined)
+      return skipped('skipped: it is binary, not markdown', 'Save it as text, or remove it.');
+    if (holdsConflict(text)) {
+      return skipped('skipped: it holds a merge conflict', 'Resolve the conflict.');
+    }
+    if (/^(?:[ \t]?(?:>|[-*+] |\d\. )){200}/m.test(text.replace(/^[-* ]+$/gm, ''))) {
+      return skipped('skipped: its quotes or lists are nested 200 deep', 'Put that text in a code fence.');
+    }
+    const { own, digests, isBlock, faults } = splitExported(text);
+    const { entry, sections, fences, problems } = parseEntry(own, place);
+    problems.push(...faults.map((fault) => ({ file: place.file, ...fault })));
+    const doubt = describeDoubt(bytes, encoding);
+    if (doubt)
+      problems.push({
+        file: place.file,
+        cause: doubt,
+        fix: 'Check its text, and save it as UTF-8.',
+        isGuess: encoding !== 'utf-8',
+      });
+    // A new context has no language yet, so "always, for Rust" becomes a scope of Rust files.
+    if (entry.always && entry.languages.length > 0) {
+      Object.assign(entry, {
+        always: false,
+        paths: [...entry.paths, ...entry.languages.flatMap(globsOfLanguage)],
+      });
+    }
+    const isOnPurpose = /^(?:proposed|draft|rejected|deprecated)$/.test(entry.status);
+    if (place.source === 'store' && !isUnderstood(entry) && !isOnPurpose) problems.push(notUnderstood(entry));
+    const hostFile = isAlwaysOn(entry, place) ? place.hostFile : undefined;
+    return {
+      problems,
+      content: sections.length > 0 ? { ...contentOf(entry, sections, fences), hostFile } : undefined,
+      carried:
+        digests.length > 0 ? { file: place.file, digests, isAlways: isBlock && !place.base } : undefined,
+    };
+  } catch (error) {
+    return skipped(`skipped: ${messageOf(error)}`, 'Check that it is a readable markdown file.');
+  }
+}
+
+/** In a sub-project, "always" has become a scope of its whole folder. */
+function isAlwaysOn({ always, paths }: Entry, { base }: Place): boolean {
+  return always || (base !== undefined && paths.join().replaceAll('\\', '') === `${base}/**`);
+}
+
+export function analyseStated({ entry, text }: Stated): Analysis {
+  const section = { heading: '', parents: [], text, startLine: 1, endLine: text.split('\n').length };
+  return { problems: [], content: contentOf(entry, [section], []) };
+}
+
+function contentOf(entry: Entry, sections: Section[], fences: string[]): Content {
+  return {
+    entry: { ...entry, outcome: findOutcome(entry, sections) },
+    sections: sections.map((section) => ({
+      ...section,
+      key: hashText(oneLine(section.text).toLowerCase()),
+      sketch: sketchOf(termsOf(section.text)),
+    })),
+    weights: sections
+      .map((section) => weigh(entry, section))
+      .map((all) => ({ ...all, terms: all.terms.join(' ') })),
+    rules: compileScope(entry),
+    languages: languagesOf(entry),
+    examples: examplesIn(fences),
+  };
+}
+
+function notUnderstood({ file, format, kind, status }: Entry): Problem {
+  const problem = (what: string, fix: string): Problem => ({
+    file,
+    cause: `${what}, so it is searched but never sent`,
+    fix,
+  });
+  if (format !== 1) return problem(`it has format ${format}`, 'Update heed.');
+  if (!(KINDS as readonly string[]).includes(kind))
+    return problem(`"${kind}" is no kind`, `Use one of ${KINDS.join(', ')}.`);
+  return problem(`"${status}" is no status`, `Use one of ${STATUSES.join(', ')}.`);
+}
+
+/** The `language` key; else, for a pattern, any language that its title or its file's name or folder names. */
+function languagesOf(entry: Entry): Languages {
+  const union = (names: string[]): Languages => names.reduce((all, name) => all | languageNamed(name), 0);
+  if (entry.languages.length > 0 || entry.kind !== 'pattern') return union(entry.languages);
+  // In a sentence, "go", "r" and "c" are more often words than languages.
+  const inTitle = entry.title.split(/[^\w+#]+/).filter((word) => word.length > 2);
+  const inPath = entry.id.includes(':')
+    ? entry.file
+        .split('/')
+        .slice(-2)
+        .flatMap((part) => part.split('.')[0] ?? [])
+    : [];
+  return union([
+    ...inTitle,
+    ...inPath,
+    ...inPath.flatMap((part) => part.split(/[-_]/)).filter((word) => word.length > 2),
+  ]);
+}
+
+/** Shell fences say how to run things, in any language's guide. */
+function examplesIn(fences: string[]): Languages {
+  const languages = fences
+    .map(languageNamed)
+    .filter((language) => language && language !== languageNamed('bash'));
+  return languages.length >= Math.max(2, fences.length / 2)
+    ? languages.reduce((all, one) => all | one, 0)
+    : 0;
+}

@@ -1,0 +1,33 @@
+import type { Entry } from '../entries/entry';
+import { compileGlob } from '../scope/compile';
+import { followed, type Moved, splitSymbol } from '../staleness/citation';
+import type { Anchor, Hints } from './hints';
+
+/** Every hook parses the symbols, so the newest entries' are kept. `heed check` knows them all. */
+const MAX_SYMBOLS = 100;
+
+/** The folders, files and symbols that the project's own entries are tied to, so that a hook can tell when one goes. */
+export function collectAnchors(entries: (Entry & { number: number; moved?: Moved })[]): {
+  anchors: Anchor[];
+  symbols: Hints['symbols'];
+} {
+  const own = entries.filter(
+    ({ file, pack, source }) => file && !pack && !['personal', 'draft', 'worktree'].includes(source),
+  );
+  const scopes = own.map((entry) => ({ number: entry.number, ...followed(entry) }));
+  const symbols = scopes.flatMap(({ number, symbols: all }) =>
+    all.filter((symbol) => symbol.includes('::')).map((symbol): [number, string] => [number, symbol]),
+  );
+  const folders = scopes.flatMap(({ number, paths }) =>
+    paths.flatMap((glob) =>
+      compileGlob(glob).flatMap(({ folder }): Anchor[] => (folder ? [[number, glob, folder]] : [])),
+    ),
+  );
+  return {
+    anchors: [
+      ...folders,
+      ...symbols.map(([number, symbol]): Anchor => [number, symbol, splitSymbol(symbol)[0]]),
+    ],
+    symbols: symbols.slice(0, MAX_SYMBOLS),
+  };
+}

@@ -1,0 +1,254 @@
+import type { Problem } from '../../base/config/settings';
+import { addTo, sumOf, unique } from '../../base/util/collections';
+import { compareText } from '../../base/util/text';
+import { ANY_COMMAND, isUnconfirmed, isUnderstood, isWisdom, SHORT_ENTRY } from '../entries/entry';
+import type { Cited } from '../staleness/moves';
+import { isBanner } from '../transcripts/banner';
+import { collectAnchors } from './anchors';
+import { assembleChecklists } from './checklists';
+import type { Item } from './content';
+import {
+  type Filed,
+  type IndexedEntry,
+  KEY,
+  type Meta,
+  type Overview,
+  POSTING,
+  TRAIT,
+  TRAITS_PER_ENTRY,
+} from './format';
+import { ANCHORS_KEY, type Hints } from './hints';
+import { familiesOf } from './likeness';
+import { collectMentions } from './mentions';
+import { writeTable } from './table-writer';
+
+interface Numbered extends Item {
+  entry: IndexedEntry;
+}
+
+type Records = Map<string, unknown>;
+
+/** Builds the index file. The same items always give the same bytes. */
+export function assemble(
+  items: Item[],
+  cited: Cited[],
+  idsByCommit: Map<string, string[]>,
+  problems: Problem[],
+  meta: Omit<Meta, 'entries' | 'sections' | 'checklists' | 'hostFolders' | 'hostAlways'>,
+): Buffer {
+  const records: Records = new Map();
+  const all = number(items);
+  const hostKeys = new Set(
+    all.filter((item) => item.hostLoads).flatMap((item) => item.sections.map(({ key }) => key)),
+  );
+  const owners: number[] = [];
+  const traits = new Uint32Array(all.length * TRAITS_PER_ENTRY);
+  const clashes: Problem[] = [];
+  for (const item of all) {
+    const { entry } = item;
+    const twin = all[(records.get(KEY.id(entry.id)) as number | undefined) ?? -1]?.entry;
+    if (!twin) records.set(KEY.id(entry.id), entry.number);
+    else if (entry.source === 'store') {
+      clashes.push({
+        file: entry.file,
+        cause: `it has the same id as ${twin.file}`,
+        fix: 'Remove the `id` line from one.',
+      });
+    }
+    records.set(KEY.id(entry.file || entry.id), entry.number).set(KEY.entry(entry.number), entry);
+    if (entry.kind === 'summary') append(records, KEY.summaries, entry.number);
+    for (const name of [entry.summary, entry.alias])
+      if (name) append(records, KEY.learned(name), entry.number);
+    traits.set([traitsOf(item), item.languages, item.examples], entry.number * TRAITS_PER_ENTRY);
+    for (const { sketch: _, ...section } of item.sections) {
+      const hostLoads = hostKeys.has(section.key) || undefined;
+      records.set(KEY.section(owners.length), {
+        ...section,
+        number: owners.length,
+        entry: entry.number,
+        hostLoads,
+      });
+      owners.push(entry.number);
+    }
+  }
+  for (const [sha, ids] of idsByCommit) {
+    const numbers = ids.map((id) => records.get(KEY.id(id)));
+    if (!numbers.includes(undefined)) records.set(KEY.stated(sha), numbers);
+  }
+  const inForce = all.filter(isInForce).sort(newestFirst);
+  const sendable = inForce.filter(isSendable);
+  addPostings(records, all, owners);
+  addRules(records, inForce);
+  records.set(KEY.starts, Uint32Array.from([...all.map(({ entry }) => entry.firstSection), owners.length]));
+  records.set(KEY.families, familiesOf(all.flatMap(({ sections }) => sections)));
+  records.set(KEY.owners, Uint32Array.from(owners)).set(KEY.traits, traits).set(KEY.cited, cited);
+  records.set(KEY.overview, overviewOf(all, sendable)).set(KEY.problems, [...problems, ...clashes]);
+  const checklists = assembleChecklists(sendable);
+  for (const [name, checklist] of checklists) records.set(KEY.checklist(name), checklist);
+  const instructions = inForce.filter(({ hostLoads, carriedPaths }) => hostLoads && !carriedPaths);
+  const { anchors, symbols } = collectAnchors(inForce.map(({ entry }) => entry));
+  records.set(ANCHORS_KEY, anchors).set(KEY.meta, {
+    ...meta,
+    symbols,
+    checklists: [...checklists.keys()].sort(),
+    mentions: collectMentions(sendable.filter(isShortAndUnscoped)),
+    beforeAnyCommand: sendable
+      .filter(({ entry }) => !isUnconfirmed(entry) && entry.commands.includes(ANY_COMMAND))
+      .map(({ entry }) => entry.number),
+    hostFolders: unique(instructions.flatMap(({ rules }) => rules.paths.map(({ folder }) => folder))),
+    hostAlways: instructions.filter(({ entry }) => entry.always).map(({ entry }) => entry.number),
+    entries: all.length,
+    sections: owners.length,
+  } satisfies Meta & Hints);
+  return writeTable(records);
+}
+
+function append(records: Records, key: string, value: unknown): void {
+  if (!(records.get(key) as unknown[] | undefined)?.push(value)) records.set(key, [value]);
+}
+
+function number(items: Item[]): Numbered[] {
+  let firstSection = 0;
+  return items.map((item, i) => {
+    const { entry, sections, stamp, hostFile } = item;
+    const chars = sumOf(sections, ({ heading, text }) => heading.length + text.length);
+    const indexed = {
+      ...entry,
+      number: i,
+      firstSection,
+      sectionCount: sections.length,
+      chars,
+      stamp,
+      hostFile,
+    };
+    firstSection += sections.length;
+    return { ...item, entry: indexed };
+  });
+}
+
+function isInForce({ entry }: Item): boolean {
+  const kindIsSent = entry.kind === 'pattern' || isWisdom(entry.kind);
+  return kindIsSent && !entry.manual && entry.status === 'active' && isUnderstood(entry);
+}
+
+const isSendable = (item: Item): boolean => isInForce(item) && !item.hostLoads;
+
+/** The project's own entries before any pack's. */
+function newestFirst(a: Numbered, b: Numbered): number {
+  const ownFirst = Number(Boolean(a.entry.pack)) - Number(Boolean(b.entry.pack));
+  return ownFirst || compareText(b.entry.created, a.entry.created) || a.entry.number - b.entry.number;
+}
+
+/**
+ * Another tool's always-on file is mostly a copy of the host's own, and often out of date, so a long one is not worth
+ * its room. AGENTS.md is written for every agent, and a CLAUDE.md beside it may only add to it, so that one is sent.
+ */
+const isLikelyCopy = ({ entry, hostFile }: Numbered): boolean =>
+  Boolean(hostFile) && entry.source !== 'agents' && entry.chars > SHORT_ENTRY;
+
+function traitsOf(item: Numbered): number {
+  if (!isSendable(item)) return 0;
+  const { paths, commands, errors, content } = item.rules;
+  const others = commands.length + errors.length + content.length;
+  if (isLikelyCopy(item) && others === 0) return 0;
+  // A draft is unconfirmed, so nothing but its own error brings it up. A line comes with its checklist.
+  if (item.entry.source === 'draft' || item.entry.line || item.hostFile)
+    return TRAIT.injectable | TRAIT.scoped | TRAIT.unranked;
+  if (item.entry.always || paths.length + others === 0) return TRAIT.injectable;
+  const byFileType = others === 0 && paths.some((rule) => rule.folder === '');
+  return TRAIT.injectable | TRAIT.scoped | (byFileType ? TRAIT.byFileType : 0);
+}
+
+/** A decision record also names the options that lost. */
+function isShortAndUnscoped(item: Numbered): boolean {
+  const { chars, always, outcome, file } = item.entry;
+  return traitsOf(item) === TRAIT.injectable && chars <= SHORT_ENTRY && !always && !outcome && file !== '';
+}
+
+function addPostings(records: Records, all: Numbered[], owners: number[]): void {
+  const postings = new Map<string, number[]>();
+  for (const { entry, weights: sections } of all) {
+    sections.forEach(({ terms, weights }, i) => {
+      if (!terms) return;
+      terms.split(' ').forEach((term, t) => {
+        const posting = (entry.firstSection + i) * 2 ** POSTING.shift + (weights[t] ?? 0);
+        addTo(postings, term, posting);
+      });
+    });
+  }
+  for (const [term, list] of postings) {
+    const best = new Map<number, number>();
+    for (const posting of list) {
+      const entry = owners[posting >>> POSTING.shift] ?? 0;
+      best.set(entry, Math.max(best.get(entry) ?? 0, posting & POSTING.steps));
+    }
+    const entries = Array.from(best, ([entry, weight]) => entry * 2 ** POSTING.shift + weight);
+    records.set(KEY.term(term), new Uint32Array([list.length].concat(list, entries)));
+  }
+}
+
+/** Files each rule where a hook, or `why`, will look for it. Entries with the same rule share one copy. */
+function addRules(records: Records, inForce: Numbered[]): void {
+  const known = new Map<string, Filed<unknown>>();
+  function file(key: string, rule: unknown, entry: number): void {
+    const identity = key + JSON.stringify(rule);
+    if (known.get(identity)?.entries.push(entry)) return;
+    const filed = { rule, entries: [entry] };
+    known.set(identity, filed);
+    append(records, key, filed);
+  }
+  for (const item of inForce) {
+    const { entry, rules, hostLoads, carriedPaths } = item;
+    for (const rule of carriedPaths ?? (hostLoads ? rules.paths : []))
+      file(KEY.hostFolder(rule.folder), rule, entry.number);
+    if (hostLoads) continue;
+    // Nobody chose a draft's trigger, and earlier versions took banners for one.
+    const errors = entry.source === 'draft' ? rules.errors.filter((error) => !isBanner(error)) : rules.errors;
+    for (const error of errors) file(KEY.errors, error, entry.number);
+    if (isUnconfirmed(entry)) continue;
+    const folderKey = isLikelyCopy(item) ? KEY.hostFolder : KEY.folder;
+    for (const rule of rules.paths) file(folderKey(rule.folder), rule, entry.number);
+    for (const words of rules.commands) file(KEY.program(words[0] ?? ''), words, entry.number);
+    for (const name of rules.names) file(KEY.name(name), name, entry.number);
+    for (const rule of rules.content) file(KEY.content, rule, entry.number);
+  }
+}
+
+function overviewOf(all: Numbered[], sendable: Numbered[]): Overview {
+  const confirmed = sendable.filter(
+    (item) => item.entry.source !== 'draft' && !item.entry.line && !isLikelyCopy(item),
+  );
+  const current = all.filter(
+    (item) =>
+      !item.hostLoads && !isLikelyCopy(item) && !isUnconfirmed(item.entry) && item.entry.status === 'active',
+  );
+  const topics = confirmed.flatMap(({ entry, rules }) =>
+    unique([...entry.tags, ...rules.paths.flatMap(({ folder }) => folder.split('/')[0] || [])]),
+  );
+  return {
+    always: confirmed.filter(({ entry }) => entry.always).map(({ entry }) => entry.number),
+    // Nobody can tick off a to-do in an old commit's message, so those come only with their files.
+    todos: confirmed
+      .filter(({ entry }) => entry.kind === 'todo' && entry.file)
+      .map(({ entry }) => entry.number),
+    latest: confirmed
+      .filter(({ since }) => since > 0)
+      .sort((a, b) => b.since - a.since)
+      .slice(0, 50)
+      .map(({ entry, since }) => [entry.number, since]),
+    kinds: Object.fromEntries(
+      tally(current.filter(({ entry }) => isUnderstood(entry)).map(({ entry }) => entry.kind)),
+    ),
+    hasPacks: confirmed.some(({ entry }) => entry.pack),
+    topics: tally(topics)
+      .slice(0, 8)
+      .map(([topic]) => topic),
+  };
+}
+
+/** Each value and how often it occurs, most often first. */
+function tally(values: string[]): [string, number][] {
+  const counts = new Map<string, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return [...counts].sort((a, b) => b[1] - a[1] || compareText(a[0], b[0]));
+}

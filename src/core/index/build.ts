@@ -1,0 +1,172 @@
+import type { Problem } from '../../base/config/settings';
+import { unlessGitFails } from '../../base/git/failure';
+import type { Project } from '../../base/project/project';
+import { BUILD } from '../../base/util/plugin';
+import { hashText } from '../../base/util/text';
+import { withinTime } from '../../base/util/time-limit';
+import { packedName } from '../entries/place';
+import { EMPTY_LOG } from '../sources/log';
+import type { SourceFile } from '../sources/source-file';
+import { type Analysis, analyse, analyseStated } from './analyse';
+import { assemble } from './assemble';
+import { type Carried, withoutCarried } from './carried';
+import type { Item } from './content';
+import { MAX_SECTIONS } from './format';
+import { withStanding } from './standing';
+import { type Survey, versionOf } from './survey';
+import { citedBy, followMoves, locate, type Whereabouts } from './whereabouts';
+
+/** Some markdown takes minutes to parse, however small it is. */
+const FILE_LIMIT_MS = 20_000;
+const HOOK_FILE_LIMIT_MS = 1_500;
+
+/** The signature of an index that lacks what a hook had no time for. No survey matches it. */
+export const PARTIAL = 'partial';
+
+export interface BuildOptions {
+  /** Parse every file again. */
+  rebuild?: boolean;
+  onProgress?: (done: number, total: number) => void;
+  /** In a hook: when to stop parsing. */
+  deadline?: number;
+}
+
+interface Cached {
+  /** The file's stamp and place when it was analysed; for what a commit states, a hash of the entry. */
+  version: string;
+  since: number;
+  analysis: Analysis;
+}
+
+/** By a file's path, its name in a pack, or by the id of an entry that has none. */
+export type Cache = Map<string, Cached>;
+
+/** One entry's origin. `analyse` gives undefined if a hook has no time for it. */
+interface Input extends Pick<Item, 'stamp' | 'hostLoads'> {
+  key: string;
+  name: string;
+  version: string;
+  isPacked?: boolean;
+  analyse: () => Analysis | undefined;
+}
+
+/** After `pack update`, every file of the pack has a new path, and most are not new. */
+export const keyOf = ({ path, place }: SourceFile): string => (place.pack ? packedName(place.pack) : path);
+
+export function changedFiles(survey: Survey, cache: Cache | undefined): SourceFile[] {
+  return survey.files.filter((file) => cache?.get(keyOf(file))?.version !== versionOf(file, survey.stamps));
+}
+
+/** Makes the index's bytes, analysing only what `old` does not hold. */
+export function build(
+  project: Project,
+  survey: Survey,
+  old: Cache | undefined,
+  options: BuildOptions,
+): { bytes: Buffer; cache: Cache; whereabouts: Whereabouts } {
+  const surveyed = [...survey.problems];
+  const { stated, retired, idsByCommit } = unlessGitFails(surveyed, survey.log.load) ?? EMPTY_LOG.load();
+  const isInTime = (): boolean => Date.now() < (options.deadline ?? Number.POSITIVE_INFINITY);
+  const inputs: Input[] = [
+    ...survey.files.map((file) => ({
+      key: keyOf(file),
+      name: file.place.file,
+      version: versionOf(file, survey.stamps),
+      stamp: survey.stamps.get(file.path) ?? 0,
+      hostLoads: file.hostLoads,
+      isPacked: Boolean(file.place.pack),
+      analyse: () => analyseInTime(file, options.deadline),
+    })),
+    ...stated.map((one) => ({
+      key: one.entry.id,
+      name: `commit ${one.entry.commit}`,
+      version: hashText(JSON.stringify(one)),
+      stamp: 0,
+      hostLoads: false,
+      analyse: () => (isInTime() ? analyseStated(one) : undefined),
+    })),
+  ];
+  const { cache, items, carried, problems, isWhole } = analyseAll(inputs, old, options);
+  const { settings, embeddings, packs } = survey.config;
+  const encoder =
+    typeof embeddings === 'object'
+      ? `endpoint ${hashText(`${embeddings.url} ${embeddings.model}`)}`
+      : embeddings;
+  const inFiles = new Set(items.flatMap(({ entry }) => (entry.file ? entry.id : [])));
+  const distinct = items.filter(({ entry }) => entry.file || !inFiles.has(entry.id));
+  const cited = citedBy(distinct);
+  const whereabouts = locate(project, cited);
+  const all = [...surveyed, ...whereabouts.problems, ...problems];
+  // A log that could not be loaded is not in the survey's signature, so this index must not be reused.
+  const hasLog = !survey.log.isBehind && surveyed.length === survey.problems.length;
+  const meta = {
+    outage: all.find(({ outage }) => outage),
+    signature: isWhole && hasLog ? survey.signature : PARTIAL,
+    moves: whereabouts.signature,
+    root: project.root,
+    build: BUILD,
+    settings,
+    missingPacks: survey.missingPacks,
+    encoder: encoder === 'off' ? undefined : encoder,
+  };
+  const located = withStanding(distinct, retired, packs).map((item) => followMoves(item, whereabouts));
+  const bytes = assemble(withoutCarried(located, carried), cited, idsByCommit, all, meta);
+  return { bytes, cache, whereabouts };
+}
+
+function analyseAll(
+  inputs: Input[],
+  old: Cache | undefined,
+  { rebuild, onProgress }: BuildOptions,
+): { cache: Cache; items: Item[]; carried: Carried[]; problems: Problem[]; isWhole: boolean } {
+  const changed = new Set(inputs.filter(({ key, version }) => rebuild || old?.get(key)?.version !== version));
+  const result = {
+    cache: new Map() as Cache,
+    items: [] as Item[],
+    carried: [] as Carried[],
+    problems: [] as Problem[],
+    isWhole: true,
+  };
+  let done = 0;
+  let sections = 0;
+  for (const input of inputs) {
+    const { key, version, stamp, hostLoads } = input;
+    const before = old?.get(key);
+    const analysis = changed.has(input) ? input.analyse() : before?.analysis;
+    result.isWhole &&= analysis !== undefined;
+    if (!analysis) continue;
+    if (changed.has(input)) onProgress?.(++done, changed.size);
+    const since = before?.since ?? (old ? Date.now() : 0);
+    result.cache.set(key, { version, since, analysis });
+    // Nobody here can mend a pack's file, so its faults are shown when it is fetched.
+    if (!input.isPacked) result.problems.push(...analysis.problems);
+    if (hostLoads && analysis.carried) result.carried.push(analysis.carried);
+    sections += analysis.content?.sections.length ?? 0;
+    if (sections > MAX_SECTIONS) {
+      result.problems.push({
+        file: input.name,
+        cause: `this file and those after it are skipped: an index holds ${MAX_SECTIONS} sections`,
+        fix: 'List what is not needed in .heedignore.',
+      });
+      break;
+    }
+    if (analysis.content) result.items.push({ ...analysis.content, since, stamp, hostLoads });
+  }
+  return result;
+}
+
+/** Undefined if a hook has no time for it. */
+export function analyseInTime(
+  file: Pick<SourceFile, 'path' | 'place'>,
+  deadline?: number,
+): Analysis | undefined {
+  const limit = deadline === undefined ? FILE_LIMIT_MS : Math.min(HOOK_FILE_LIMIT_MS, deadline - Date.now());
+  const analysis = limit > 0 ? withinTime(limit, () => analyse(file)) : undefined;
+  if (analysis || deadline !== undefined) return analysis;
+  const cause = `skipped: it took more than ${FILE_LIMIT_MS / 1000} seconds to parse`;
+  return {
+    problems: [
+      { file: file.place.file, cause, fix: 'Split it, nest it less deeply, or list it in .heedignore.' },
+    ],
+  };
+}

@@ -1,0 +1,83 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { HOST } from '../../base/project/host';
+import type { Project } from '../../base/project/project';
+import { readJson, stampOf } from '../../base/util/files';
+import { BUILD } from '../../base/util/plugin';
+import { Index } from './reader';
+import { Table } from './table';
+
+/** The state of the sources when the index was made. */
+export interface Stamps {
+  signature: string;
+  stamps: [file: string, stamp: number][];
+  /** Cited files. Only their going matters: their content is compared when an entry is sent. */
+  present?: string[];
+  /** Names the sources that were found in sub-projects. */
+  nested?: string;
+}
+
+/**
+ * How far to look for changed sources. `quick` costs the same however large the store is: it covers the settings,
+ * absent sources, and the folders and files that changed last. `glance` is the first part of that.
+ * `full` covers every file that a hook could send, and whether the files that entries cite have come or gone.
+ */
+export type Check = 'glance' | 'quick' | 'full';
+
+/** Each stamp costs a hook about a thousandth of Node's start. */
+export const QUICK_STAMPS = 72;
+const GLANCE_STAMPS = 40;
+
+export function indexFiles(
+  project: Project,
+): Record<'index' | 'parsed' | 'lock' | 'quick' | 'full' | 'unsent', string> {
+  // Each host loads other rule files itself, and so has an index of its own.
+  const at = (name: string): string => project.stateDir + path.sep + (HOST ? `${HOST}-` : '') + name;
+  return {
+    index: at('index.bin'),
+    parsed: at('parsed.bin'),
+    lock: at('index.lock'),
+    quick: at('stamps.json'),
+    full: at('stamps-rest.json'),
+    unsent: at('stamps-unsent.json'),
+  };
+}
+
+/** The index as it was last written, if this build can read it. */
+export function openStored(project: Project): Index | undefined {
+  let table: Table | undefined;
+  try {
+    table = Table.open(indexFiles(project).index);
+    const index = new Index(table);
+    if (index.meta.build === BUILD) return index;
+  } catch {
+    // Missing and damaged come to the same: it is built again.
+  }
+  table?.close();
+  return undefined;
+}
+
+/** The stored index, if no source has changed since it was made. */
+export function openCurrent(project: Project, check: Check): Index | undefined {
+  const index = openStored(project);
+  if (!index) return undefined;
+  const files = indexFiles(project);
+  const holds = (file: string): boolean =>
+    stampsHold(readJson(file), index, check === 'glance' ? GLANCE_STAMPS : undefined);
+  if (holds(files.quick) && (check !== 'full' || holds(files.full))) return index;
+  index.close();
+  return undefined;
+}
+
+/** Whether these stamps, or the `first` of them, are those of this index and still true. */
+export function stampsHold(saved: Stamps | undefined, index: Index, first?: number): boolean {
+  return (
+    saved?.signature === index.meta.signature &&
+    saved.stamps.slice(0, first).every(isUnchanged) &&
+    (saved.present ?? []).every(fs.existsSync)
+  );
+}
+
+function isUnchanged(pair: Stamps['stamps'][number]): boolean {
+  return pair[1] === 0 ? !fs.existsSync(pair[0]) : stampOf(pair[0]) === pair[1];
+}

@@ -1,0 +1,150 @@
+import type { Problem, Settings } from '../../base/config/settings';
+import type { Entry, Section } from '../entries/entry';
+import type { ContentRule, PathRule } from '../scope/rules';
+import type { Moved } from '../staleness/citation';
+
+/** The keys of the index's table. Entries and sections are known by their numbers. */
+export const KEY = {
+  meta: 'meta',
+  overview: 'overview',
+  problems: 'problems',
+  /** The files and symbols that entries cite. */
+  cited: 'cited',
+  /** For each entry its first section, and then the number of sections. */
+  starts: 'starts',
+  /** For each section: its entry, and the first section that says nearly the same. */
+  owners: 'owners',
+  families: 'families',
+  /** For each entry: its `TRAIT` bits, the languages it is limited to, and those its examples are in. */
+  traits: 'traits',
+  summaries: 'summaries',
+  /** The entries that one commit taught, by its summary's id or its `Lore-id`. */
+  learned: (name: string): string => `l:${name}`,
+  /** The entries in a commit's message and note, if the index has them all. */
+  stated: (sha: string): string => `m:${sha}`,
+  errors: 'errors',
+  content: 'content',
+  entry: (entry: number): string => `e:${entry}`,
+  section: (section: number): string => `s:${section}`,
+  /** An entry's number, by its id or its file. */
+  id: (id: string): string => `i:${id}`,
+  /** How many sections hold a term, their postings, and then their entries' postings. */
+  term: (term: string): string => `t:${term}`,
+  folder: (folder: string): string => `p:${folder}`,
+  /** As `folder`, for the files at which the host loads an entry itself. */
+  hostFolder: (folder: string): string => `h:${folder}`,
+  program: (program: string): string => `c:${program}`,
+  name: (name: string): string => `n:${name}`,
+  checklist: (name: string): string => `k:${name}`,
+} as const;
+
+/**
+ * A posting is one 32-bit number: a section's or an entry's number, then two weights of six bits.
+ * `plain` is BM25F. `pointed` also favours a rule's own words and its subject over its examples.
+ */
+export const POSTING = {
+  shift: 12,
+  steps: 63,
+  plain: { offset: 0, ceiling: 1 },
+  pointed: { offset: 6, ceiling: 2.5 },
+} as const;
+
+export const MAX_SECTIONS = 2 ** (32 - POSTING.shift);
+
+export const TRAITS_PER_ENTRY = 3;
+
+export const TRAIT = {
+  /** A hook may send it. */
+  injectable: 1,
+  /** It has a scope, and so is sent only there. */
+  scoped: 2,
+  /** Its only scope is a kind of file, anywhere in the tree. */
+  byFileType: 4,
+  /** Its words never bring it up. */
+  unranked: 8,
+} as const;
+
+export interface Meta {
+  /** Names the build and the state of every source that this index was made from. */
+  signature: string;
+  /** Names the moves of cited files that it follows. */
+  moves: string;
+  /** The work tree that its entries are compared with. */
+  root: string;
+  build: string;
+  settings: Settings;
+  /** The packs that the settings name and this clone has not fetched. */
+  missingPacks: string[];
+  /** The first problem that leaves heed off or partly off. It is here so that a hook needs no lookup to know. */
+  outage?: Problem;
+  /** Names the person's encoder, if they have set one. */
+  encoder?: string;
+  /** The names of the checklists that have a line. */
+  checklists: string[];
+  /** For the instruction files that the host loads itself: the folders that they are filed under, and those that always apply. */
+  hostFolders: string[];
+  hostAlways: number[];
+  entries: number;
+  sections: number;
+}
+
+/** A checklist as it is sent, and the entries that are its lines. */
+export interface Checklist {
+  text: string;
+  lines: { id: string; title: string; at: string }[];
+}
+
+export interface IndexedEntry extends Entry {
+  number: number;
+  firstSection: number;
+  sectionCount: number;
+  /** The length of its text. */
+  chars: number;
+  /** The file's stamp when it was read. */
+  stamp: number;
+  moved?: Moved;
+  /** For a decision record: which of its sections say what was decided, counted from 0. Only those are sent. */
+  outcome?: number[];
+  /** The export that the host loads it from. */
+  exportedTo?: string;
+  /** For another tool's always-on file: the host's own instruction file beside it. */
+  hostFile?: string;
+}
+
+export interface IndexedSection extends Section {
+  number: number;
+  /** The same for the same text, wherever it stands. */
+  key: string;
+  entry: number;
+  /** The host sends this text itself. */
+  hostLoads?: true;
+}
+
+/** A scope rule, and the entries that have it, newest first. */
+export interface Filed<Rule> {
+  rule: Rule;
+  entries: number[];
+}
+
+export interface Rules {
+  folder: Filed<PathRule>[];
+  hostFolder: Filed<PathRule>[];
+  program: Filed<string[]>[];
+  name: Filed<string>[];
+  errors: Filed<string>[];
+  content: Filed<ContentRule>[];
+}
+
+/** What a new context is told. */
+export interface Overview {
+  always: number[];
+  todos: number[];
+  /** The latest entries that a hook could send, with the time the index first met each. */
+  latest: [entry: number, since: number][];
+  /** Current entries, by kind, that the host does not send itself. */
+  kinds: Record<string, number>;
+  /** The folders and tags with the most entries. */
+  topics: string[];
+  /** Whether a hook could send a pack's entry. */
+  hasPacks: boolean;
+}

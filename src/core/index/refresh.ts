@@ -1,0 +1,114 @@
+import fs from 'node:fs';
+import v8 from 'node:v8';
+import type { Project } from '../../base/project/project';
+import { sumOf } from '../../base/util/collections';
+import { attempt, stampOf, writeAtomic, writeCache } from '../../base/util/files';
+import { BusyError, isLocked, withLock } from '../../base/util/lock';
+import { BUILD, startDetached } from '../../base/util/plugin';
+import { probeWrite } from '../../base/util/probe';
+import type { SourceFile } from '../sources/source-file';
+import type { Analysis } from './analyse';
+import { analyseInTime, type BuildOptions, build, type Cache, changedFiles, keyOf, PARTIAL } from './build';
+import { indexFiles, openStored } from './files';
+import { Index } from './reader';
+import { type Survey, saveStamps, surveySources, versionOf } from './survey';
+import { Table } from './table';
+import { readIntact } from './unchanged';
+import { locate } from './whereabouts';
+
+/** The most new markdown that a hook parses itself. What is past any of these is left to a background process. */
+const HOOK_LIMITS = { bytes: 1024 * 1024, files: 1_500, commits: 500, totalMs: 4_000 };
+
+/** An index of the sources as they are now. If it cannot be saved, it lives in memory. */
+export function refreshIndex(project: Project, options: BuildOptions = {}): Index {
+  const survey = surveySources(project);
+  return (
+    (!options.rebuild && reuse(project, survey)) ||
+    rebuild(project, survey, readCache(project), 120_000, options)
+  );
+}
+
+/** As `refreshIndex`, but never waits for a large build: meanwhile it gives the last index, if there is one. */
+export function refreshIndexSoon(project: Project): Index | undefined {
+  const survey = surveySources(project, HOOK_LIMITS.commits);
+  const current = reuse(project, survey);
+  if (current) return current;
+  const { lock } = indexFiles(project);
+  const stored = openStored(project);
+  if (stored?.meta.signature === PARTIAL && isLocked(lock)) return stored;
+  const cache = readCache(project);
+  const changed = changedFiles(survey, cache);
+  const isSmall =
+    changed.length <= HOOK_LIMITS.files && sumOf(changed, (file) => file.size) <= HOOK_LIMITS.bytes;
+  if (isSmall) stored?.close();
+  const index = isSmall
+    ? rebuild(project, survey, cache, 2_000, { deadline: Date.now() + HOOK_LIMITS.totalMs })
+    : stored;
+  if (index?.meta.signature !== survey.signature) refreshInBackground(project);
+  return index;
+}
+
+export function refreshInBackground(project: Project): void {
+  if (!isLocked(indexFiles(project).lock) && !probeWrite(project.stateDir))
+    startDetached(project.root, ['index', '--no-download']);
+}
+
+/** The stored index, if it is whole and was made from these very sources, with cited files where they are now. */
+function reuse(project: Project, survey: Survey): Index | undefined {
+  try {
+    const index = readIntact(project);
+    if (survey.log.isBehind || index?.meta.signature !== survey.signature) return undefined;
+    const whereabouts = locate(project, index.cited());
+    if (index.meta.moves !== whereabouts.signature) return undefined;
+    attempt(() => saveStamps(project, survey, whereabouts));
+    return index;
+  } catch {
+    return undefined;
+  }
+}
+
+function rebuild(
+  project: Project,
+  survey: Survey,
+  cache: Cache | undefined,
+  waitMs: number,
+  options: BuildOptions,
+): Index {
+  const files = indexFiles(project);
+  let index: Index | undefined;
+  try {
+    return withLock(files.lock, waitMs, () => {
+      // The process that held the lock has probably just done this work.
+      const current = !options.rebuild && reuse(project, survey);
+      if (current) return current;
+      const built = build(project, survey, cache, options);
+      index = new Index(Table.from(built.bytes));
+      writeCache(files.index, built.bytes);
+      saveStamps(project, survey, built.whereabouts);
+      writeAtomic(files.parsed, v8.serialize({ build: BUILD, cache: built.cache }));
+      return index;
+    });
+  } catch (error) {
+    if (!(error instanceof BusyError) && !(error instanceof Error && 'syscall' in error)) throw error;
+    return index ?? new Index(Table.from(build(project, survey, cache, options).bytes));
+  }
+}
+
+/** Analyses a file, unless the last build of the index has. For use straight after `refreshIndex`. */
+export function cachedAnalyser(project: Project): (file: SourceFile) => Analysis | undefined {
+  const cache = readCache(project);
+  return (file) => {
+    const known = cache?.get(keyOf(file));
+    const isCurrent = known?.version === versionOf(file, new Map([[file.path, stampOf(file.path)]]));
+    return isCurrent ? known.analysis : analyseInTime(file);
+  };
+}
+
+function readCache(project: Project): Cache | undefined {
+  try {
+    const { build, cache } = v8.deserialize(fs.readFileSync(indexFiles(project).parsed));
+    return build === BUILD && cache instanceof Map ? cache : undefined;
+  } catch {
+    return undefined;
+  }
+}

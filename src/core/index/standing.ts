@@ -1,0 +1,83 @@
+import type { Pack } from '../../base/config/packs';
+import { compareText } from '../../base/util/text';
+import { type Entry, isUnderstood } from '../entries/entry';
+import { portableId } from '../entries/id';
+import { Namesakes, namesOf } from '../entries/names';
+import { packedName } from '../entries/place';
+import { muteTest } from '../sources/packs';
+
+/**
+ * The items with the status that other entries and the settings give them. `retired` names what commits supersede.
+ * A pack can supersede its own entries, and never the project's or another pack's.
+ */
+export function withStanding<T extends { entry: Entry }>(
+  items: T[],
+  retired: Set<string>,
+  packs: Pack[],
+): T[] {
+  const entries = items.map(({ entry }) => entry);
+  const own = entries.filter(({ pack }) => !pack);
+  const isSuperseded = supersededBy(own, entries, new Set([...retired, ...findReplacedLines(entries)]));
+  const tests = new Map(
+    packs.map((pack) => [
+      pack.name,
+      {
+        isMuted: muteTest(pack),
+        isReplaced: supersededBy(
+          entries.filter((entry) => entry.pack === pack.name).map(withPackedNames),
+          entries.filter((entry) => entry.pack === pack.name),
+          retired,
+        ),
+      },
+    ]),
+  );
+  const taken = new Set(packs.length > 0 ? own.flatMap((entry) => [entry.id, portableId(entry)]) : []);
+  const statusOf = (entry: Entry): string => {
+    const pack = entry.pack ? tests.get(entry.pack) : undefined;
+    if (pack?.isMuted(entry)) return 'muted';
+    const isTwin = pack && taken.has(entry.id);
+    taken.add(entry.id);
+    return isTwin || isSuperseded(entry) || pack?.isReplaced(entry) ? 'superseded' : entry.status;
+  };
+  return items.map((item) => {
+    const status = statusOf(item.entry);
+    return status === item.entry.status ? item : { ...item, entry: { ...item.entry, status } };
+  });
+}
+
+/** A shared line takes the place of the clone's own. Where two branches have each shared it, the later one stands. */
+function findReplacedLines(entries: Entry[]): string[] {
+  const shared = entries.filter(({ line, source }) => line && source !== 'checklist');
+  const byPrecedence = shared.toSorted(
+    (a, b) => Number(!a.pack) - Number(!b.pack) || compareText(a.created + a.id, b.created + b.id),
+  );
+  const standing = new Map(byPrecedence.map((entry) => [entry.line?.id, entry]));
+  return entries.flatMap((entry) =>
+    entry.line && (standing.get(entry.line.id) ?? entry) !== entry ? entry.id : [],
+  );
+}
+
+/** A pack's entry names another by its path in the pack. */
+function withPackedNames(entry: Entry): Entry {
+  const named = entry.supersedes.map((path) => packedName({ name: entry.pack ?? '', path }));
+  return { ...entry, supersedes: [...entry.supersedes, ...named] };
+}
+
+/** `retired` holds names. A record that is not agreed, or whose status cannot be read, replaces nothing. */
+function supersededBy(authors: Entry[], entries: Entry[], retired: Set<string>): (entry: Entry) => boolean {
+  const successors = authors.filter(
+    (entry) =>
+      entry.supersedes.length > 0 &&
+      entry.file &&
+      entry.source !== 'draft' &&
+      !/^(?:proposed|draft|rejected)$/.test(entry.status) &&
+      (entry.source === 'store' || entry.status === 'deprecated' || isUnderstood(entry)),
+  );
+  const namesakes = new Namesakes(successors.length > 0 ? entries : []);
+  const replaced = new Set(
+    successors.flatMap(({ id, file, supersedes }) =>
+      supersedes.flatMap((name) => namesakes.find(name, { file })).filter((old) => old.id !== id),
+    ),
+  );
+  return (entry) => replaced.has(entry) || namesOf(entry).some((name) => retired.has(name));
+}

@@ -1,0 +1,111 @@
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import { configFiles, type Problem } from '../../base/config/settings';
+import { unlessGitFails } from '../../base/git/failure';
+import { requireTrusted } from '../../base/git/guard';
+import { despiteGit } from '../../base/git/run';
+import { isGit, type Project } from '../../base/project/project';
+import { readText, sleep, stampOf, writeAtomic } from '../../base/util/files';
+import { BUILD } from '../../base/util/plugin';
+import { type Discovery, discover } from '../sources/discover';
+import { EMPTY_LOG, type Log, logLandmarks, surveyLog } from '../sources/log';
+import type { SourceFile } from '../sources/source-file';
+import { findSparseStore } from '../sources/sparse';
+import { indexFiles, QUICK_STAMPS, type Stamps } from './files';
+import { nameNested } from './unchanged';
+import type { Whereabouts } from './whereabouts';
+
+/** File times tick coarsely, so a change this recent could be followed by another with the same stamp. */
+const TICK_MS = 12;
+
+/** The sources as they are now. */
+export interface Survey extends Discovery {
+  stamps: Map<string, number>;
+  log: Log;
+  /** Of the files that git changes when the log does. */
+  logStamps: [string, number][];
+  signature: string;
+}
+
+/** `maxCommits` bounds how many new commits with trailers or notes are read. */
+export function surveySources(project: Project, maxCommits?: number): Survey {
+  requireTrusted(project);
+  const logStamps = (isGit(project) ? logLandmarks(project) : []).map((file): [string, number] => [
+    file,
+    stampOf(file),
+  ]);
+  const outages: Problem[] = [];
+  const log = unlessGitFails(outages, () => surveyLog(project, maxCommits)) ?? EMPTY_LOG;
+  const sparse = unlessGitFails(outages, () => findSparseStore(project));
+  if (sparse) outages.push(sparse);
+  for (let round = 0; ; round++) {
+    const started = Date.now();
+    const found = despiteGit(outages, () => discover(project));
+    found.problems.unshift(...outages);
+    const stamps = new Map(
+      [...found.landmarks, ...found.files.map((file) => file.path)].map((file) => [file, stampOf(file)]),
+    );
+    const racy = [...stamps.keys()].filter((file) => {
+      const changed = stamps.get(file) && fs.statSync(file, { throwIfNoEntry: false })?.ctimeMs;
+      return changed && changed > started - TICK_MS && changed < Date.now() + TICK_MS;
+    });
+    if (racy.length > 0 && round < 2) {
+      sleep(TICK_MS);
+      continue;
+    }
+    // Still changing: a stamp that matches nothing makes the next lookup look again.
+    for (const file of racy) stamps.set(file, -Math.random());
+    const state = [
+      BUILD,
+      log.signature,
+      found.config,
+      found.problems,
+      found.files.map((file) => versionOf(file, stamps)),
+    ];
+    return {
+      ...found,
+      stamps,
+      log,
+      logStamps,
+      signature: createHash('sha256').update(JSON.stringify(state)).digest('base64'),
+    };
+  }
+}
+
+export function versionOf(file: SourceFile, stamps: Map<string, number>): string {
+  return JSON.stringify([stamps.get(file.path), file.place, file.hostLoads]);
+}
+
+/** Leaves the stamps that hooks and `readUnchanged` check. */
+export function saveStamps(
+  project: Project,
+  { files, landmarks, nested, stamps, logStamps, signature }: Survey,
+  { present, missing, stamps: gitStamps }: Whereabouts,
+): void {
+  const stamped = (file: string): [string, number] => [file, stamps.get(file) ?? 0];
+  // A pack's files never change: another commit has another folder.
+  const own = files.filter(({ place }) => !place.pack);
+  // heed replaces a checklist's files whole, which the stamp of their folder shows.
+  const needsStamp = ({ place }: SourceFile): boolean =>
+    place.kind !== 'summary' && place.kind !== 'doc' && place.source !== 'checklist';
+  // Absent sources first, then what changed last, since that is the likeliest to change again.
+  const recency = ([, stamp]: [string, number]): number => stamp || Number.MAX_VALUE;
+  const all = [...landmarks, ...own.filter(needsStamp).map((file) => file.path)]
+    .map(stamped)
+    .sort((a, b) => recency(b) - recency(a));
+  // A checkout or a pull can also change any file of a large store, or move a cited one.
+  const always = [...Object.values(configFiles(project)).map(stamped), ...logStamps];
+  const save = (check: 'quick' | 'full' | 'unsent', part: Omit<Stamps, 'signature'>): void => {
+    const [file, text] = [
+      indexFiles(project)[check],
+      JSON.stringify({ signature, ...part } satisfies Stamps),
+    ];
+    // Every command comes by here, and mostly nothing has changed.
+    if (readText(file) !== text) writeAtomic(file, text);
+  };
+  const absent = missing.map((file): [string, number] => [file, 0]);
+  const unsent = own.filter((file) => !needsStamp(file)).map((file) => stamped(file.path));
+  save('unsent', { stamps: [...unsent, ...gitStamps], nested: nameNested(nested) });
+  save('full', { stamps: [...all.slice(QUICK_STAMPS), ...absent], present });
+  save('quick', { stamps: [...always, ...all.slice(0, QUICK_STAMPS)] });
+}

@@ -1,0 +1,85 @@
+import path from 'node:path';
+import { watch } from 'chokidar';
+import { despiteGit } from '../../base/git/run';
+import type { Project } from '../../base/project/project';
+import { unique } from '../../base/util/collections';
+import { inside, statOf } from '../../base/util/files';
+import { discover } from '../sources/discover';
+import { RULE_TEXT } from '../sources/sources';
+import type { Index } from './reader';
+import { refreshIndexSoon } from './refresh';
+
+/** A checkout changes many files at once; one refresh serves them all. */
+const SETTLE_MS = 100;
+const START_MS = 1_000;
+
+/**
+ * Keeps the index current, so that hooks seldom have to. Returns the function that stops it.
+ * By default, a large build is left to a background process.
+ */
+export function watchSources(
+  project: Project,
+  onRefresh: (index: Index) => void,
+  onError: (error: unknown) => void,
+  indexOf: (project: Project) => Index | undefined = refreshIndexSoon,
+): () => Promise<void> {
+  let wanted = new Set<string>();
+  let timer: NodeJS.Timeout | undefined;
+  // Single folders are watched, never trees, so a large repository costs no more than its sources do.
+  const watcher = watch([], {
+    ignoreInitial: true,
+    depth: 0,
+    followSymlinks: false,
+    ignored: (file: string) => {
+      const full = path.resolve(file);
+      return (
+        !wanted.has(full) &&
+        !(wanted.has(path.dirname(full)) && (RULE_TEXT.test(full) || !path.extname(full)))
+      );
+    },
+  });
+
+  function refresh(): void {
+    try {
+      const { landmarks, files } = despiteGit([], () => discover(project));
+      const known = [...landmarks, ...files.flatMap((file) => (file.place.pack ? [] : file.path))];
+      // A source that does not exist yet is noticed from the folders above it.
+      const above = landmarks
+        .filter((file) => inside(project.root, file))
+        .flatMap((file) => foldersAbove(project.root, file));
+      // A new watch takes a moment to start, and misses what changes meanwhile, so there is one more look after it.
+      if (known.some((file) => !wanted.has(file))) setTimeout(schedule, START_MS).unref();
+      wanted = new Set([...known, ...above]);
+      const folders = unique([project.root, ...above, ...landmarks]).filter((file) => statOf(file));
+      wanted.add(project.root);
+      watcher.add(
+        unique([...folders, ...known.filter((file) => !wanted.has(path.dirname(file)) && statOf(file))]),
+      );
+      const index = indexOf(project);
+      if (index) onRefresh(index);
+      index?.close();
+    } catch (error) {
+      onError(error);
+    }
+  }
+
+  function schedule(): void {
+    clearTimeout(timer);
+    timer = setTimeout(refresh, SETTLE_MS).unref();
+  }
+
+  watcher.on('all', schedule).on('error', onError);
+  schedule();
+  return () => {
+    clearTimeout(timer);
+    return watcher.close();
+  };
+}
+
+/** The folders between the root and a file, outside `.git`, where every git command would raise events. */
+function foldersAbove(root: string, file: string): string[] {
+  const parent = path.dirname(file);
+  return parent === root || inside(path.join(root, '.git'), file) !== undefined
+    ? []
+    : [parent, ...foldersAbove(root, parent)];
+}

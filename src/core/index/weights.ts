@@ -1,0 +1,79 @@
+import type { Entry, Section } from '../entries/entry';
+import { POSTING } from './format';
+import { termsOf } from './terms';
+
+/** How many mentions in the text one mention in each other field is worth. */
+const FIELD = { heading: 3, keywords: 3, title: 1.5, parents: 1, about: 0.7 };
+/** For the pointed weight: a factor for standing in prose, and a sum for being in the title, file name or keywords. */
+const PROSE_GAIN = 1.65;
+const SUBJECT_GAIN = 0.85;
+const SATURATION = 1.2;
+const LENGTH_EFFECT = 0.4;
+/** A constant, not the corpus's mean, so that a section's weights depend on nothing but its own file. */
+const TYPICAL_LENGTH = 60;
+
+/** A section's terms, and for each the low bits of its posting. */
+export interface Weights {
+  terms: string[];
+  weights: Uint16Array;
+}
+
+const field = (texts: string[]): Set<string> => new Set(termsOf(texts.join('\n')));
+
+export function weigh(entry: Entry, section: Section): Weights {
+  const frequency = new Map<string, number>();
+  const add = (terms: Iterable<string>, weight: number): void => {
+    for (const term of terms) frequency.set(term, (frequency.get(term) ?? 0) + weight);
+  };
+  const text = section.text.replace(/https?:\/\/[^\s)]+/g, '');
+  const body = termsOf(text);
+  const keywords = field([...entry.keywords, ...entry.entities, ...entry.errors, ...entry.symbols]);
+  add(body, 1 / (1 - LENGTH_EFFECT + (LENGTH_EFFECT * body.length) / TYPICAL_LENGTH));
+  add(field([section.heading || entry.title]), FIELD.heading);
+  add(keywords, FIELD.keywords);
+  add(field([entry.title]), FIELD.title);
+  add(field(section.parents.filter((parent) => parent !== entry.title)), FIELD.parents);
+  add(
+    field([
+      entry.description,
+      ...entry.tags,
+      ...entry.commands,
+      ...namesOf(entry, 1),
+      ...folderScopes(entry),
+    ]),
+    FIELD.about,
+  );
+
+  const prose = field([withoutCode(text)]);
+  const subject = field([entry.title, ...namesOf(entry, 2)]);
+  const weights = Uint16Array.from(frequency, ([term, tf]) => {
+    const plain = tf / (SATURATION + tf);
+    const pointed =
+      plain * (prose.has(term) ? PROSE_GAIN : 1) +
+      (subject.has(term) || keywords.has(term) ? SUBJECT_GAIN : 0);
+    return packed(plain, POSTING.plain) | packed(pointed, POSTING.pointed);
+  });
+  return { terms: [...frequency.keys()], weights };
+}
+
+function packed(weight: number, { offset, ceiling }: { offset: number; ceiling: number }): number {
+  return Math.max(1, Math.round((POSTING.steps * weight) / ceiling)) << offset;
+}
+
+export function withoutCode(markdown: string): string {
+  return markdown.replace(/(```|~~~)[\s\S]*?\1/g, ' ');
+}
+
+/** The last parts of the entry's path, where a person chose them. heed's own file names repeat the title. */
+function namesOf({ id, file }: Entry, parts: number): string[] {
+  return id.includes(':')
+    ? file
+        .replace(/(\.\w+)+$/, '')
+        .split('/')
+        .slice(-parts)
+    : [];
+}
+
+function folderScopes({ paths }: Entry): string[] {
+  return paths.filter((glob) => !glob.startsWith('*')).map((glob) => glob.replace(/(\.\w+)+$/, ''));
+}

@@ -1,0 +1,100 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Problem } from '../../base/config/settings';
+import { unlessGitFails } from '../../base/git/failure';
+import type { Project } from '../../base/project/project';
+import { unique } from '../../base/util/collections';
+import { attempt, readJson, stampOf, writeJson } from '../../base/util/files';
+import { hashText } from '../../base/util/text';
+import { type Entry, isWisdom } from '../entries/entry';
+import { compileScope } from '../scope/compile';
+import { type Citation, citationsOf, followed } from '../staleness/citation';
+import { type Cited, findMoves } from '../staleness/moves';
+import type { Item } from './content';
+
+/** Where the files that entries cite are now. */
+export interface Whereabouts {
+  /** The new path of what has moved, by `keyOf` its citation. */
+  moves: Record<string, string>;
+  /** Why git could not be asked. */
+  problems: Problem[];
+  /** Changes when `moves` or `problems` does. */
+  signature: string;
+  /** Absolute. Hooks watch for one of these to go, or one of those to come back. */
+  present: string[];
+  missing: string[];
+  /** While a file is missing: of git's files that change when it may have turned up elsewhere. */
+  stamps: [file: string, stamp: number][];
+}
+
+const keyOf = ({ file, name, fingerprint }: Partial<Cited>): string => [file, name, fingerprint].join('\n');
+
+function followable(entry: Entry): (Citation & Cited)[] {
+  const isFollowed =
+    entry.source !== 'personal' && !entry.pack && (entry.kind === 'pattern' || isWisdom(entry.kind));
+  return isFollowed ? citationsOf(entry).filter((one): one is Citation & Cited => Boolean(one.file)) : [];
+}
+
+export function citedBy(items: Item[]): Cited[] {
+  const all = items.flatMap(({ entry }) => followable(entry));
+  return [
+    ...new Map(
+      all.map((one) => [keyOf(one), { file: one.file, name: one.name, fingerprint: one.fingerprint }]),
+    ).values(),
+  ];
+}
+
+/** git is asked only if a file is missing, and then only once for each state of the repository. */
+export function locate(project: Project, cited: Cited[]): Whereabouts {
+  const absolute = (file: string): string => project.root + path.sep + file;
+  const files = unique(cited.map(({ file }) => file));
+  const absent = new Set(files.filter((file) => !fs.existsSync(absolute(file))));
+  const missing = cited.filter(({ file }) => absent.has(file));
+  const { git } = project;
+  const watched =
+    git && missing.length > 0 ? ['index', 'logs/HEAD'].map((name) => path.join(git.dir, name)) : [];
+  const stamps = watched.map((file): [string, number] => [file, stampOf(file)]);
+  const problems: Problem[] = [];
+  const moves =
+    (missing.length > 0 && unlessGitFails(problems, () => movesOf(project, missing, stamps))) || {};
+  return {
+    moves,
+    problems,
+    stamps,
+    signature: hashText(JSON.stringify([moves, problems])),
+    present: unique([...files.filter((file) => !absent.has(file)), ...Object.values(moves)]).map(absolute),
+    missing: [...absent].map(absolute),
+  };
+}
+
+function movesOf(project: Project, missing: Cited[], stamps: Whereabouts['stamps']): Whereabouts['moves'] {
+  const file = path.join(project.stateDir, 'moves.json');
+  const state = hashText(JSON.stringify([missing, stamps]));
+  const last = readJson<{ state: string; moves: Whereabouts['moves'] }>(file);
+  if (
+    last?.state === state &&
+    Object.values(last.moves).every((to) => fs.existsSync(path.join(project.root, to)))
+  )
+    return last.moves;
+  const found = findMoves(project, missing);
+  const moves = Object.fromEntries(missing.flatMap((one, i) => (found[i] ? [[keyOf(one), found[i]]] : [])));
+  attempt(() => writeJson(file, { state, moves }));
+  return moves;
+}
+
+/** The item, in scope for its files' new paths as well as the old. */
+export function followMoves(item: Item, { moves }: Whereabouts): Item {
+  const pairs = followable(item.entry).flatMap((one) => {
+    const to = moves[keyOf(one)];
+    return to ? [[one.target, to]] : [];
+  });
+  if (pairs.length === 0) return item;
+  const entry = { ...item.entry, moved: Object.fromEntries(pairs) };
+  const now = followed(entry);
+  const both = (key: 'paths' | 'symbols'): string[] => unique([...entry[key], ...now[key]]);
+  return {
+    ...item,
+    entry,
+    rules: compileScope({ ...entry, paths: both('paths'), symbols: both('symbols') }),
+  };
+}

@@ -1,0 +1,55 @@
+import { unique } from '../../base/util/collections';
+import { COMMANDS, describeChecklist, isOpening, REQUESTS } from '../entries/checklist';
+import type { Index } from '../index/reader';
+import { kindOfFile } from '../scope/languages';
+import type { Cue } from './cue';
+import type { Delivery, Recipient } from './deliver';
+import { type Step, trace } from './trace';
+
+/** More of them at once would pass what a host takes from one hook. The others come with their next file. */
+const MAX_AT_ONCE = 2;
+/** A file's name that ends a quotation, as in a script, or that has a line number, as in a finding. */
+const NAMED_FILE = /\w\.\w{1,8}(?=["'`]|[:(]\d)/g;
+const MAX_SCANNED_CHARS = 8_000;
+
+/** A subagent runs commands too, but it does not hear from the person. */
+export function sendOpeningChecklists(recipient: Recipient): Delivery {
+  return send(recipient, recipient.context.subagent ? [COMMANDS] : [COMMANDS, REQUESTS], 'start');
+}
+
+/** The checklists for the kinds of file that a call reads or writes. `text` is a script that it runs, or what it printed. */
+export function sendFileChecklists(recipient: Recipient, cue: Cue, text = ''): Delivery {
+  const { index, context } = recipient;
+  const isDue = (name: string): boolean => !isOpening(name) && !context.sent.has(sentKey(recipient, name));
+  return index.meta.checklists.some(isDue) ? send(recipient, kindsInCall(cue, text), cue.event) : {};
+}
+
+export function kindsInCall({ paths }: Cue, text: string): string[] {
+  return unique([...paths, ...(text.slice(0, MAX_SCANNED_CHARS).match(NAMED_FILE) ?? [])].map(kindOfFile));
+}
+
+/** A checklist's lines, as a trace shows them. */
+export function traceChecklist(index: Index, name: string): Step['sent'] {
+  const scope = `the checklist for ${describeChecklist(name)}`;
+  return (index.checklist(name)?.lines ?? []).map((line) => ({ ...line, heading: '', scope }));
+}
+
+const sentKey = ({ project, context }: Recipient, name: string): string =>
+  context.qualify(project, `checklist ${name}`);
+
+function send(recipient: Recipient, names: string[], event: Step['event']): Delivery {
+  const { project, index, context } = recipient;
+  const due = names
+    .filter((name) => index.meta.checklists.includes(name) && !context.sent.has(sentKey(recipient, name)))
+    .slice(0, MAX_AT_ONCE);
+  const lost = context.claim(due.map((name) => sentKey(recipient, name)));
+  const own = due.filter((name) => !lost.has(sentKey(recipient, name)));
+  if (own.length === 0) return {};
+  const sent = own.flatMap((name) => traceChecklist(index, name));
+  const step = { event, paths: [], programs: [], query: {}, held: false, sent, named: [], passed: [] };
+  trace(project, context.session, context.subagent, step);
+  return {
+    text: own.map((name) => index.checklist(name)?.text).join('\n\n'),
+    notice: `heed: sent the checklist for ${own.map(describeChecklist).join(' and ')}`,
+  };
+}

@@ -1,0 +1,176 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Project } from '../../base/project/project';
+import { appendLine, attempt, nonce, readText, safeName } from '../../base/util/files';
+import { type Charge, WordBudget } from './word-budget';
+
+/** From one time to another, in milliseconds since the epoch. */
+export type TimeSpan = [from: number, to: number];
+
+/** One line of a context's log. `by` tells concurrent hooks apart. What a window opens with has no time `at`. */
+export type Line = { at?: number } & (
+  | { sent: string[]; by: string; early?: true }
+  | { held: string; subjects: string[]; by: string }
+  | { charges: Charge[]; raisesFloor: boolean }
+  | { turn: true }
+  | { flag: string; on: boolean }
+  /** The size of the transcript at a prompt. */
+  | { prompted: number }
+  /** The answer to `prompted`: the turns that the model no longer has, which are mostly none. */
+  | { rewound: TimeSpan[] }
+);
+
+/** If the end of a batch is never reported, later calls stop waiting for it after this long. */
+const BATCH_EXPIRY_MS = 5 * 60_000;
+
+const cloneName = ({ git, root }: Project): string => git?.commonDir ?? root;
+
+/** Without an extension, the name of the files that are kept for a context. */
+export function contextPath(home: Project, session: string, subagent?: string): string {
+  const name = subagent ? `${safeName(session)}.${safeName(subagent)}` : safeName(session);
+  return [home.stateDir, 'contexts', name].join(path.sep);
+}
+
+/**
+ * What one model's window has been sent, from any project. The log is only ever appended to,
+ * because the hooks of parallel tool calls run at the same time.
+ */
+export class Context {
+  /** Keys of all that was sent. */
+  readonly sent = new Set<string>();
+  /** Of those, what was sent before a call of this batch, and so has not reached the model yet. */
+  readonly unseen = new Set<string>();
+  /** Files and commands that have been held. None is held twice. */
+  readonly heldSubjects = new Set<string>();
+  /** The calls of this batch that were held, in order. */
+  readonly heldCalls: string[] = [];
+  readonly flags = new Set<string>();
+  wordBudget = new WordBudget();
+  /** The log, without what has been rewound. */
+  lines: Line[] = [];
+  /** The first prompt that may have followed a rewind, until the transcript has shown whether it did. */
+  uncheckedPrompt?: { at: number; offset: number };
+  /** Set at the start of a window. No rewind goes back past that. */
+  isOpening = false;
+  /** This very hook has learned of a rewind or a fork, after which the window may lack its opening. */
+  isRevised = false;
+  /** This very hook has held its call. */
+  hasHeld = false;
+
+  private readonly file: string;
+  private readonly self = nonce();
+  /** Who sent each key that has reached the log since this hook first read it. */
+  private readonly firstSender = new Map<string, string>();
+  private linesRead = 0;
+
+  /** `home` is where the session was started. The log stays there, wherever the session goes. */
+  constructor(
+    readonly home: Project,
+    readonly session: string,
+    readonly subagent?: string,
+  ) {
+    this.file = `${contextPath(home, session, subagent)}.jsonl`;
+    this.catchUp();
+    this.firstSender.clear();
+  }
+
+  /** After a compaction or a clear, the model has none of it any more. */
+  static fresh(home: Project, session: string, subagent?: string): Context {
+    attempt(() => fs.rmSync(`${contextPath(home, session, subagent)}.jsonl`, { force: true }));
+    return new Context(home, session, subagent);
+  }
+
+  /** Whether this is the project that the session was started in, or another worktree of its clone. */
+  isHome(project: Project): boolean {
+    return cloneName(project) === cloneName(this.home);
+  }
+
+  /** Two repositories may use one name for different things. */
+  qualify(project: Project, name: string): string {
+    return this.isHome(project) ? name : `${name} in ${cloneName(project)}`;
+  }
+
+  /** Notes these keys as sent, and returns those that a concurrent hook has sent first. */
+  claim(keys: string[], early = false): Set<string> {
+    const fresh = keys.filter((key) => !this.sent.has(key));
+    if (fresh.length > 0) this.append({ sent: fresh, by: this.self, early: early || undefined });
+    return new Set(keys.filter((key) => (this.firstSender.get(key) ?? this.self) !== this.self));
+  }
+
+  /** Every hook settles the charges in the log's order, so concurrent ones agree on which of them fit. */
+  charge(charges: Charge[], raisesFloor: boolean): void {
+    if (charges.length > 0 || (raisesFloor && this.wordBudget.isFloorRising))
+      this.append({ charges, raisesFloor });
+  }
+
+  /** True only once the hold has been read back from the log. One that is not remembered would loop. */
+  noteHold(call: string, subjects: string[]): boolean {
+    this.append({ held: call, subjects, by: this.self });
+    return this.hasHeld;
+  }
+
+  /** The model is about to read everything sent so far. */
+  endTurn(): void {
+    if (this.unseen.size > 0 || this.heldCalls.length > 0) this.append({ turn: true });
+  }
+
+  setFlag(flag: string, on: boolean): void {
+    if (this.flags.has(flag) !== on) this.append({ flag, on });
+  }
+
+  append(line: Line): void {
+    appendLine(this.file, { ...line, at: this.isOpening ? undefined : Date.now() });
+    this.catchUp();
+  }
+
+  /** Takes over lines of another context's log, with their times. */
+  inherit(lines: Line[]): void {
+    for (const line of lines) appendLine(this.file, line);
+    this.catchUp();
+    this.firstSender.clear();
+  }
+
+  /** Reads what other hooks have added. */
+  catchUp(): void {
+    const lines =
+      ((this.linesRead > 0 || fs.existsSync(this.file)) && readText(this.file)?.split('\n')) || [];
+    for (const line of lines.slice(this.linesRead)) if (line) attempt(() => this.apply(JSON.parse(line)));
+    this.linesRead = lines.length;
+  }
+
+  private apply(line: Line): void {
+    const { at = 0 } = line;
+    if ('prompted' in line) this.uncheckedPrompt ??= { at, offset: line.prompted };
+    else if ('rewound' in line) this.forget(line.rewound);
+    else this.lines.push(line);
+
+    if ('sent' in line) {
+      for (const key of line.sent.filter((candidate) => !this.sent.has(candidate))) {
+        this.sent.add(key);
+        this.firstSender.set(key, line.by);
+        if (line.early) this.unseen.add(key);
+      }
+    } else if ('held' in line) {
+      for (const subject of line.subjects) this.heldSubjects.add(subject);
+      if (Date.now() - at < BATCH_EXPIRY_MS) this.heldCalls.push(line.held);
+      this.hasHeld ||= line.by === this.self;
+    } else if ('charges' in line) {
+      this.wordBudget.settle(line.charges, line.raisesFloor);
+    } else if ('turn' in line) {
+      this.unseen.clear();
+      this.heldCalls.length = 0;
+    } else if ('flag' in line) this.flags[line.on ? 'add' : 'delete'](line.flag);
+  }
+
+  private forget(spans: TimeSpan[]): void {
+    this.uncheckedPrompt = undefined;
+    if (spans.length === 0) return;
+    const isLost = ({ at = 0 }: Line): boolean => spans.some(([from, to]) => from < at && at < to);
+    const kept = this.lines.splice(0).filter((line) => 'turn' in line || !isLost(line));
+    for (const set of [this.sent, this.unseen, this.heldSubjects, this.flags]) set.clear();
+    this.heldCalls.length = 0;
+    this.wordBudget = new WordBudget();
+    for (const line of kept) this.apply(line);
+    this.firstSender.clear();
+  }
+}

@@ -1,0 +1,227 @@
+import path from 'node:path';
+import { type Project, projectPath, STORE } from '../../base/project/project';
+import { effectsOf } from '../../base/shell/effects';
+import { unique } from '../../base/util/collections';
+import { statOf } from '../../base/util/files';
+import { hashText } from '../../base/util/text';
+import type { Query } from '../search/rank';
+import { CodeReader } from '../staleness/reader';
+import { isLogFile, outputOfRun } from './output';
+import { commandQuery, editQuery, promptQuery, readQuery } from './query';
+import { holdsNoCode, isTrivialEdit } from './silence';
+import { type Part, WHOLE } from './touch';
+
+/** A tool call, in terms that fit any host. */
+export type Call =
+  | { type: 'edit'; file: string; removed: string; added: string; replacesFile?: boolean }
+  /** The command is empty for more output of one that was started earlier. */
+  | { type: 'command'; command: string; output?: string }
+  /** `viaServer` is set for a file that an MCP tool was given. */
+  | {
+      type: 'read';
+      file: string;
+      lines?: { first: number; last: number };
+      output?: string;
+      viaServer?: true;
+    };
+
+export interface Situation {
+  project: Project;
+  cwd: string;
+  /** A function, since most calls never need it and it has to be read from the transcript. */
+  prompt: () => string;
+  /** Where a call touches several projects: whether a file is this one's. */
+  owns?: (file: string) => boolean;
+}
+
+/** What is happening, as far as it bears on what to send. */
+export interface Cue {
+  event: 'prompt' | 'edit' | 'command' | 'result';
+  /** All that the call reads or writes, in any project. Absolute. */
+  files: string[];
+  /** Those of this project, from its root. */
+  paths: string[];
+  /** For those of `paths` of which only some parts are read or edited. */
+  parts?: Map<string, Part[]>;
+  commands: string[][];
+  /** What an edit writes, with any lines that it keeps. */
+  added: string;
+  /** The text that `added` takes the place of. A function, since it may have to be read from the file. */
+  replaced?: () => string;
+  /** Text in which an entry's `errors` may occur. */
+  output: string;
+  /** Identifiers that a prompt mentions. */
+  names: string[];
+  query: () => Query;
+  /** Why the query is empty on purpose. */
+  silence?: string;
+  /** The call, or the whole batch, only looks. */
+  readOnly?: boolean;
+}
+
+const EMPTY: Omit<Cue, 'event'> = {
+  files: [],
+  paths: [],
+  commands: [],
+  added: '',
+  output: '',
+  names: [],
+  query: () => new Map(),
+};
+/** Bounds the work that a huge command or prompt can cause. */
+const MAX_ITEMS = 50;
+
+/** Before an edit or a command. */
+export function cueBefore(call: Exclude<Call, { type: 'read' }>, situation: Situation): Cue {
+  const { project, cwd, prompt } = situation;
+  const textOf = ([file = '']: string[]): string => new CodeReader(project.root).text(file) ?? '';
+  if (call.type === 'edit') {
+    const files = [path.resolve(cwd, call.file)];
+    const paths = codePaths(files, situation);
+    return paths.length > 0
+      ? {
+          ...cueOfEdit(paths, call.removed, call.added, prompt),
+          files,
+          replaced: () => (call.replacesFile ? textOf(paths) : call.removed),
+          parts: new Map(paths.map((file) => [file, [call]])),
+        }
+      : { ...EMPTY, event: 'edit', files, silence: "the file is not one of the project's code" };
+  }
+  const effects = effectsOf(call.command, cwd);
+  const files = [...effects.writes, ...listFoldersEntered(effects.commands, cwd)].slice(0, MAX_ITEMS);
+  const paths = codePaths(effects.writes, situation);
+  const commands = effects.commands.slice(0, MAX_ITEMS);
+  if (paths.length > 0 && effects.added) {
+    const replaced = (): string => (paths.length === 1 && overwrites(call.command) ? textOf(paths) : '');
+    return { ...cueOfEdit(paths, '', effects.added, prompt), files, commands, replaced };
+  }
+  const cue: Cue = { ...EMPTY, event: 'command', files, paths, commands, readOnly: effects.readOnly };
+  if (effects.actions.length === 0)
+    return { ...cue, silence: 'the command only looks at files or moves them' };
+  return { ...cue, query: () => commandQuery(effects.actions, prompt) };
+}
+
+/** The folders in which a line goes on, each as a file that is in it. The rules for its commands are those of their projects. */
+function listFoldersEntered(commands: string[][], cwd: string): string[] {
+  let folder = cwd;
+  return commands.slice(0, -1).flatMap(([program, target]) => {
+    if (program !== 'cd' || !target || /^[$~-]/.test(target)) return [];
+    folder = path.resolve(folder, target);
+    return folder === cwd ? [] : path.join(folder, '*');
+  });
+}
+
+/** Whether a here-document becomes the whole file, and is not appended to it. */
+function overwrites(command: string): boolean {
+  const [opening] = /^[\s\S]*?<<.*/.exec(command) ?? [];
+  return opening !== undefined && !/>>|\s(?:-a|--append)\b/.test(opening);
+}
+
+function cueOfEdit(paths: string[], removed: string, added: string, prompt: () => string): Cue {
+  const cue: Cue = { ...EMPTY, event: 'edit', paths, added };
+  if (paths.every(holdsNoCode)) return { ...cue, silence: 'the file holds prose or data, not code' };
+  if (isTrivialEdit(removed.slice(0, 20_000), added.slice(0, 20_000)))
+    return { ...cue, silence: 'the edit is trivial' };
+  return { ...cue, query: () => editQuery(paths, removed, added, prompt) };
+}
+
+/** Tells a retry from a sibling: two edits of one file replace different text. */
+export function identityOf(call: Call): string {
+  return hashText(
+    call.type === 'command' ? call.command : `${call.file}\0${call.type === 'edit' ? call.removed : ''}`,
+  );
+}
+
+/** After a batch: the files that it read, and what its commands printed. */
+export function cueAfter(calls: Call[], situation: Situation): Cue {
+  const { project, cwd, prompt } = situation;
+  const read: string[] = [];
+  let readOnly = true;
+  const outputs: string[] = [];
+  const parts = new Map<string, Part[]>();
+  const note = (files: string[], lines = WHOLE): void => {
+    read.push(...files.map((file) => path.resolve(cwd, file)));
+    for (const file of codePaths(files, situation)) parts.set(file, [...(parts.get(file) ?? []), lines]);
+  };
+  for (const call of calls) {
+    if (call.type === 'read') {
+      note([call.file], call.lines);
+      if (isLogFile(call.file)) outputs.push(call.output ?? '');
+    } else if (call.type === 'edit') readOnly = false;
+    else {
+      const effects = effectsOf(call.command, cwd);
+      readOnly &&= effects.readOnly && call.command !== '';
+      outputs.push(outputOfRun(effects, call.output ?? ''));
+      note(filesShownBy(call.command, effects.reads, cwd, project), linesShownBy(effects.commands));
+    }
+  }
+  const paths = [...parts.keys()].slice(0, MAX_ITEMS);
+  return {
+    ...EMPTY,
+    event: 'result',
+    files: unique(read).slice(0, MAX_ITEMS),
+    paths,
+    parts,
+    output: outputs.join('\n'),
+    readOnly,
+    ...(paths.length > 0 && { query: () => readQuery(paths, prompt) }),
+  };
+}
+
+/** Agents page through a file with `sed -n 10,40p`. */
+function linesShownBy(commands: string[][]): typeof WHOLE {
+  const [, first, last] =
+    (commands.length === 1 && /^sed -n (\d+),(\d+)p \S+$/.exec(commands.flat().join(' '))) || [];
+  return first ? { first: Number(first), last: Number(last) } : WHOLE;
+}
+
+/** By now `cwd` is where the command's own `cd` led, so the folders above it are tried as its start too. */
+function filesShownBy(command: string, reads: string[], cwd: string, project: Project): string[] {
+  const shown = reads
+    .slice(0, MAX_ITEMS)
+    .filter((file) => statOf(file)?.isFile() || (file.includes('*') && statOf(path.dirname(file))));
+  const mayHaveMoved = reads.length > 0 && /\bcd\s/.test(command) && projectPath(project, '.', cwd);
+  if (shown.length > 0 || !mayHaveMoved) return shown;
+  const above = path.dirname(cwd);
+  return filesShownBy(command, effectsOf(command, above).reads, above, project);
+}
+
+export function cueOfPrompt(text: string, situation: Omit<Situation, 'prompt'>): Cue {
+  const { project, cwd } = situation;
+  const words = unique(text.slice(0, 20_000).match(/[^\s"'`,;()<>@]+/g) ?? []).map((word) =>
+    word.replace(/(?:[:#]L?\d+(?:-\d+)?)?[.:?!]*$/, ''),
+  );
+  // "and/or" and "Node.js" look like paths, so a path has to exist, or at least its folder.
+  const files = words
+    .filter((word) => /[/.]/.test(word) && !word.includes('://'))
+    .slice(0, MAX_ITEMS)
+    .flatMap((word) => [cwd, project.root].map((base) => ({ word, file: path.resolve(base, word) })))
+    .filter(({ word, file }) => statOf(file) || (word.includes('/') && statOf(path.dirname(file))))
+    .map(({ file }) => file);
+  const quoted = Array.from(
+    text.slice(0, 20_000).matchAll(/`([\w.]+)(?:\(\))?`|(\w+)\(\)/g),
+    (match) => match[1] ?? match[2] ?? '',
+  );
+  const names = unique([...quoted, ...words.filter((word) => /[a-z][A-Z]|\w[_./]\w/.test(word))]).slice(
+    0,
+    MAX_ITEMS,
+  );
+  return {
+    ...EMPTY,
+    event: 'prompt',
+    files: unique(files),
+    paths: codePaths(files, situation),
+    output: text,
+    names,
+    query: () => promptQuery(text),
+  };
+}
+
+/** The files that lie in the project, and are not heed's or git's own. */
+function codePaths(files: string[], { project, cwd, owns }: Omit<Situation, 'prompt'>): string[] {
+  const paths = unique(files)
+    .slice(0, MAX_ITEMS)
+    .filter((file) => owns?.(path.resolve(cwd, file)) ?? true)
+    .flatMap((file) => projectPath(project, file, cwd) ?? []);
+  return unique(paths).filter((file) => !file.startsWith(`${STORE}/`) && !file.startsWith('.git/'));
+}

@@ -1,0 +1,140 @@
+import path from 'node:path';
+import { leaveNotice } from '../../base/project/notices';
+import { isGit, type Project } from '../../base/project/project';
+import { unique } from '../../base/util/collections';
+import { stampOf } from '../../base/util/files';
+import { clip } from '../../base/util/text';
+import { cite } from '../entries/entry';
+import type { IndexedEntry } from '../index/format';
+import type { Index } from '../index/reader';
+import { Vectors } from '../search/vectors';
+import type { Context } from './context';
+import type { Cue } from './cue';
+import { keysOf, type Piece } from './piece';
+import {
+  chargeFor,
+  type Decision,
+  type Has,
+  isWordMatch,
+  mentionKey,
+  render,
+  type Selection,
+  select,
+} from './select';
+import { stepOf, trace } from './trace';
+
+/** Where something is being sent. */
+export interface Recipient {
+  project: Project;
+  index: Index;
+  context: Context;
+}
+
+export interface Delivery {
+  /** For the model. */
+  text?: string;
+  /** One short line for the person. */
+  notice?: string;
+  /** The call is refused once, with `text` as the reason. */
+  hold?: boolean;
+}
+
+/** An entry about to be sent has changed since it was indexed. */
+export class OutdatedIndexError extends Error {}
+
+const LEAD = "[heed] From this project's own notes:";
+
+export function advise(recipient: Recipient, cue: Cue, budget?: number): Delivery {
+  const decision = decide(recipient, cue, (key) => recipient.context.sent.has(key), budget);
+  const selection = claim(recipient, decision, cue.event === 'edit' || cue.event === 'command');
+  noteStep(recipient, cue, { ...decision, ...selection }, false);
+  return asAdvice(selection);
+}
+
+/** Chooses what to send, and charges its word matches to the context. */
+export function decide(recipient: Recipient, cue: Cue, has: Has, budget?: number): Decision {
+  const { project, index, context } = recipient;
+  const { wordBudget } = context;
+  const decision = select(project.root, index, cue, has, {
+    budget,
+    wordBudget,
+    vectors: Vectors.open(project, index),
+  });
+  const pieces = unchanged(recipient, decision.pieces);
+  tellOfStalled(recipient, decision);
+  context.charge(pieces.filter(isWordMatch).map(chargeFor), decision.raisesFloor);
+  // A concurrent hook may have spent the rest of the budget in the meantime.
+  const unpaid = pieces.filter((piece) => isWordMatch(piece) && !wordBudget.affords(chargeFor(piece)));
+  for (const { sections, confidence } of unpaid)
+    for (const section of sections) decision.passed.push({ section, reason: 'context-budget', confidence });
+  return { ...decision, pieces: pieces.filter((piece) => !unpaid.includes(piece)) };
+}
+
+/** A rule that was not checked must not pass for one that was kept. The person hears of it once a context. */
+function tellOfStalled({ project, index, context }: Recipient, { stalled }: Decision): void {
+  const first = stalled.find(({ rule }) => rule.forbids) ?? stalled[0];
+  const flag = first?.rule.forbids ? 'forbid stalled' : 'when stalled';
+  if (!first || !isGit(project) || context.flags.has(flag)) return;
+  context.setFlag(flag, true);
+  const others = stalled.length > 1 ? ` and ${stalled.length - 1} more` : '';
+  leaveNotice(
+    project,
+    'stalled',
+    `${first.file} was not checked against ${cite(index.entry(first.entries[0] ?? 0))}${others}: the expression ran out of time. Simplify it.`,
+  );
+}
+
+/**
+ * The quick check before a call leaves out older files of a large store, so what is about to be sent is checked
+ * here. A change asks for a newer index; while that is being built, it costs only the entry that changed.
+ */
+export function unchanged({ project, index }: Recipient, pieces: Piece[]): Piece[] {
+  const kept = pieces.filter(
+    ({ entry }) => entry.stamp <= 0 || stampOf(path.resolve(project.root, entry.file)) === entry.stamp,
+  );
+  if (kept.length === pieces.length || index.isLatest) return kept;
+  throw new OutdatedIndexError('an entry changed while it was being sent');
+}
+
+/** Leaves a record for `heed explain`, unless there was nothing to decide. */
+export function noteStep(
+  { project, index, context }: Recipient,
+  cue: Cue,
+  decision: Decision,
+  held: boolean,
+): void {
+  const isWorthNoting = cue.paths.length + decision.terms.size + decision.scoped.size > 0 || held;
+  if (isWorthNoting && index.meta.entries > 0)
+    trace(project, context.session, context.subagent, stepOf(index, cue, decision, held, 3));
+}
+
+export function asAdvice(selection: Selection): Delivery {
+  const entries = entriesOf(selection);
+  return entries.length === 0
+    ? {}
+    : {
+        text: render(LEAD, selection),
+        notice: noticeOf(selection.pieces.length > 0 ? 'sent' : 'pointed to', entries),
+      };
+}
+
+/** Notes a selection as sent, and returns what no concurrent hook has sent first. */
+export function claim({ context }: Recipient, { pieces, named }: Selection, early: boolean): Selection {
+  const told = pieces.filter(({ scope, confidence }) => scope && confidence).map(({ entry }) => entry);
+  const lost = context.claim([...keysOf(pieces), ...[...named, ...told].map(mentionKey)], early);
+  return {
+    pieces: pieces.filter(({ sections }) => sections.some(({ key }) => !lost.has(key))),
+    named: named.filter((entry) => !lost.has(mentionKey(entry))),
+  };
+}
+
+export function entriesOf({ pieces, named }: Selection): IndexedEntry[] {
+  return pieces.length > 0 ? unique(pieces.map(({ entry }) => entry)) : named;
+}
+
+export function noticeOf(verb: string, [first, ...others]: IndexedEntry[]): string | undefined {
+  return (
+    first &&
+    `heed: ${verb} "${clip(first.title, 60)}"${others.length > 0 ? ` and ${others.length} more` : ''}`
+  );
+}

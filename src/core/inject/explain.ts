@@ -1,0 +1,152 @@
+import { HOST, HOST_TITLES } from '../../base/project/host';
+import { isOptedIn, type Project, projectPath } from '../../base/project/project';
+import { HeedError, UsageError } from '../../base/util/errors';
+import { describeChecklist } from '../entries/checklist';
+import { isUnderstood } from '../entries/entry';
+import { type IndexedEntry, TRAIT, TRAITS_PER_ENTRY } from '../index/format';
+import type { Index } from '../index/reader';
+import { staleNote } from '../search/label';
+import { requireEntry } from '../search/read';
+import { Vectors } from '../search/vectors';
+import { followed } from '../staleness/citation';
+import { kindsInCall, traceChecklist } from './checklist';
+
+import { type Call, type Cue, cueAfter, cueBefore, cueOfPrompt } from './cue';
+import { mayHold } from './hold';
+import { stalenessCheck } from './piece';
+import { chargeFor, isWordMatch, select } from './select';
+import { type Step, stepOf } from './trace';
+import { WordBudget } from './word-budget';
+
+/** Something that an agent might do. With only `file`, it reads it. Nothing is run or written. */
+export interface Trial {
+  file?: string;
+  added?: string;
+  removed?: string;
+  command?: string;
+  output?: string;
+  prompt?: string;
+}
+
+export interface Explanation {
+  steps: Step[];
+  /** For an entry that was asked about. */
+  entry?: { id: string; sent: boolean; why?: string };
+}
+
+const MAX_PASSED = 10;
+
+/** What the hooks would do in a fresh context, through the code that they run themselves. */
+export function explain(
+  project: Project,
+  index: Index,
+  cwd: string,
+  trial: Trial,
+  entryName?: string,
+): Explanation {
+  const entry = entryName === undefined ? undefined : requireEntry(index, entryName);
+  const vectors = Vectors.open(project, index);
+  const sent = new Set<string>();
+  const listed = new Set<string>();
+  const wordBudget = new WordBudget();
+  let isInScope = false;
+  const steps = cuesOf(project, cwd, trial).map((cue) => {
+    const decision = select(project.root, index, cue, (key) => sent.has(key), {
+      vectors,
+      wordBudget,
+      explain: entry?.number ?? true,
+    });
+    for (const { sections } of decision.pieces) for (const { key } of sections) sent.add(key);
+    wordBudget.settle(decision.pieces.filter(isWordMatch).map(chargeFor), decision.raisesFloor);
+    isInScope ||= decision.scoped.has(entry?.number ?? -1);
+    const isBefore = cue.event === 'edit' || cue.event === 'command';
+    const held =
+      isBefore && isOptedIn(project) && decision.pieces.some((piece) => mayHold(project, index, piece));
+    const passed = decision.passed.filter(({ section }) => !entry || index.entry(section.entry) === entry);
+    const step = stepOf(index, cue, { ...decision, passed }, held, MAX_PASSED);
+    const kinds = kindsInCall(cue, cue.event === 'result' ? cue.output : '').filter(
+      (kind) => !listed.has(kind),
+    );
+    for (const kind of kinds) listed.add(kind);
+    return { ...step, sent: [...step.sent, ...kinds.flatMap((kind) => traceChecklist(index, kind))] };
+  });
+  vectors?.close();
+  if (!entry) return { steps };
+  const isSent = steps.some((step) => step.sent.some(({ id }) => id === entry.id));
+  return {
+    steps,
+    entry: { id: entry.id, sent: isSent, why: isSent ? undefined : whyNot(index, entry, steps, isInScope) },
+  };
+}
+
+function cuesOf(
+  project: Project,
+  cwd: string,
+  { file, added, removed = '', command, output, prompt }: Trial,
+): Cue[] {
+  if (file === undefined && added !== undefined)
+    throw new UsageError('Name the file that the text is added to.');
+  if (file !== undefined && !projectPath(project, file, cwd))
+    throw new HeedError(`${file} is no file inside ${project.root}, so heed says nothing about it.`);
+  const calls: Call[] = [];
+  if (file !== undefined)
+    calls.push(added === undefined ? { type: 'read', file } : { type: 'edit', file, removed, added });
+  if (command !== undefined || output !== undefined)
+    calls.push({ type: 'command', command: command ?? '', output });
+  if (calls.length === 0 && prompt === undefined)
+    throw new UsageError('Give a file, a command, a prompt or a session to explain.');
+  const situation = { project, cwd, prompt: () => prompt ?? '' };
+  const after = cueAfter(calls, situation);
+  return [
+    ...(prompt === undefined ? [] : [cueOfPrompt(prompt, situation)]),
+    ...calls.flatMap((call) =>
+      call.type === 'read' || (call.type === 'command' && !call.command) ? [] : cueBefore(call, situation),
+    ),
+    ...(after.paths.length > 0 || output !== undefined ? [after] : []),
+  ];
+}
+
+/** Why no call at all would bring the entry up, if that is so. */
+export function whyOnlySearched(index: Index, entry: IndexedEntry): string | undefined {
+  const traits = index.traits[entry.number * TRAITS_PER_ENTRY] ?? 0;
+  if (entry.status === 'muted') return `the settings mute it in the pack "${entry.pack}"`;
+  if (entry.exportedTo) return `the host loads it itself, from ${entry.exportedTo}`;
+  if (entry.status !== 'active') return `its status is ${entry.status}`;
+  if (!isUnderstood(entry)) return 'this version does not know its format or kind';
+  if (entry.manual)
+    return 'its frontmatter turns it off, or says that it is used only when asked for, or only in reviews';
+  if (index.section(entry.firstSection).hostLoads)
+    return `${HOST ? HOST_TITLES[HOST] : 'Claude Code'} loads it itself`;
+  if (traits & TRAIT.injectable) return undefined;
+  return entry.hostFile
+    ? `it is another tool's long always-on file, and the host has ${entry.hostFile}`
+    : `a ${entry.kind} is searched, and never sent`;
+}
+
+/** The reason that holds for the entry as a whole. Its sections' own reasons are in the steps. */
+function whyNot(index: Index, entry: IndexedEntry, steps: Step[], isInScope: boolean): string {
+  const traits = index.traits[entry.number * TRAITS_PER_ENTRY] ?? 0;
+  const standing = whyOnlySearched(index, entry);
+  if (standing) return standing;
+  const { gone, changes } = stalenessCheck(index.meta.root)(entry);
+  if (gone) return `all the code that it cites is deleted (${staleNote(changes)})`;
+  if (entry.line) {
+    const { checklist } = entry.line;
+    const fits = traceChecklist(index, checklist).some(({ id }) => id === entry.id);
+    return `it ${fits ? 'comes with' : 'has been pushed out of'} the checklist for ${describeChecklist(checklist)}`;
+  }
+  if (entry.always) return 'it is sent when a session starts';
+  if (steps.some(({ named }) => named.includes(entry.file || entry.id)))
+    return 'it is in scope, but too long to send whole, so it is only named';
+  const reasons = steps.flatMap(({ passed }) => passed.map(({ reason }) => reason));
+  if (reasons.some((reason) => reason !== 'scoped-elsewhere'))
+    return 'its sections were passed over, as listed';
+  const keys = ['paths', 'symbols', 'commands', 'errors', 'when', 'forbid'] as const;
+  const now = { ...entry, ...followed(entry) };
+  const scope = keys
+    .flatMap((key) => (now[key].length > 0 ? [`${key}: ${now[key].join(', ')}`] : []))
+    .join('; ');
+  const silence = steps.find((step) => step.silence)?.silence;
+  const byWords = silence ? `words are not ranked, because ${silence}` : 'it shares no word with the call';
+  return traits & TRAIT.scoped && !isInScope ? `its scope does not cover this (${scope})` : byWords;
+}

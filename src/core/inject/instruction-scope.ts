@@ -1,0 +1,32 @@
+import path from 'node:path';
+import { HOST } from '../../base/project/host';
+import { unique } from '../../base/util/collections';
+import type { IndexedEntry } from '../index/format';
+import { foldersOf, matchesPath } from '../scope/rules';
+import type { Recipient } from './deliver';
+import { loadedKey } from './loaded';
+
+export const locateFile = ({ project }: Recipient, entry: IndexedEntry): string =>
+  path.join(project.root, entry.file);
+
+/** Claude Code's own instruction files that cover these paths, nearest first, less those that the context is known to have. */
+export function findInstructions(recipient: Recipient, paths: string[]): IndexedEntry[] {
+  const { project, index, context } = recipient;
+  if (HOST || paths.length === 0) return [];
+  const { hostFolders, hostAlways } = index.meta;
+  const scoped = paths.flatMap((file) =>
+    foldersOf(file)
+      .filter((folder) => hostFolders.includes(folder))
+      .reverse()
+      .flatMap((folder) => index.rules('hostFolder', folder))
+      .flatMap(({ rule, entries }) => (matchesPath(rule, file) ? entries : [])),
+  );
+  // The host loads those of its own project at the start, and a worktree's say the same.
+  return unique([...scoped, ...(context.isHome(project) ? [] : hostAlways)])
+    .map((number) => index.entry(number))
+    .filter(
+      (entry) =>
+        (entry.source === 'claude' || entry.source === 'agents') &&
+        !context.sent.has(loadedKey(locateFile(recipient, entry))),
+    );
+}

@@ -1,0 +1,59 @@
+import fs from 'node:fs';
+import { HOST } from '../../base/project/host';
+import type { Project } from '../../base/project/project';
+import { appendLine, readText, sleep } from '../../base/util/files';
+import { type Context, contextPath } from './context';
+
+/* What Claude Code says that it has loaded. Its reports run beside the other hooks, so they may come a little late. */
+
+/** The first version that reads AGENTS.md. */
+const READS_AGENTS_MD = 2_001_285;
+/** How long after its cause a report is still waited for. */
+const PATIENCE_MS = 2_000;
+
+/** The key under which a context notes that the host has loaded this file into it. */
+export const loadedKey = (file: string): string => `loaded ${file}`;
+
+/** The folder that Claude Code was started in. Other hosts set the variable too, and mean other things by it. */
+export const launchFolder = (): string | undefined => (!HOST && process.env.CLAUDE_PROJECT_DIR) || undefined;
+
+/** Claude Code's version as one number, or 0 if it does not tell its hooks. */
+function hostVersion(): number {
+  const parts = /^claude-code_(\d+)-(\d+)-(\d+)_harness$/.exec(process.env.AI_AGENT ?? '')?.slice(1) ?? [];
+  return parts.reduce((version, part) => version * 1_000 + Number(part), 0);
+}
+
+export function isTooOldForAgentsFiles(): boolean {
+  return hostVersion() > 0 && hostVersion() < READS_AGENTS_MD;
+}
+
+/** What is loaded at the start is in every context of the session, and comes back after a compaction. */
+const startFile = (home: Project, session: string): string => `${contextPath(home, session)}.loaded`;
+
+export function noteLoadedAtStart(home: Project, session: string, file: string): void {
+  appendLine(startFile(home, session), file);
+}
+
+export function listLoadedAtStart({ home, session }: Context): string[] {
+  const lines = readText(startFile(home, session))?.match(/^".*"$/gm) ?? [];
+  return lines.map((line) => JSON.parse(line));
+}
+
+/** Only then does the lack of a report mean that a file was not loaded. */
+export function hostReports({ home, session, sent }: Context): boolean {
+  return (
+    hostVersion() > 0 ||
+    fs.existsSync(startFile(home, session)) ||
+    [...sent].some((key) => key.startsWith(loadedKey('')))
+  );
+}
+
+/** Waits for a report whose cause was at the time `since`, and says whether it came. */
+export function awaitReport(since: number, hasCome: () => boolean): boolean {
+  const deadline = Math.min(since, Date.now()) + PATIENCE_MS;
+  while (!hasCome()) {
+    if (Date.now() > deadline) return false;
+    sleep(25);
+  }
+  return true;
+}

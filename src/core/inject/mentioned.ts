@@ -1,0 +1,57 @@
+import { TRAITS_PER_ENTRY } from '../index/format';
+import type { Index } from '../index/reader';
+import { termsOf } from '../index/terms';
+import { languageOfFile } from '../scope/languages';
+import { findNewLines } from '../scope/rules';
+import type { Match } from './confident';
+import type { Cue } from './cue';
+
+/** Enough to be sent, and to advise only. */
+const CONFIDENCE = 0.3;
+/** A word that more titles than this hold is the project's subject, and singles out none of them. */
+const MAX_NAMESAKES = 2;
+
+/**
+ * One shared word is coincidence to the ranker. It is none where a short entry's title names the very tool that is
+ * run, or where the entry rules out the very code that is added.
+ */
+export function findMentioned(index: Index, cue: Cue): Match[] {
+  if (cue.silence || index.meta.mentions.length === 0) return [];
+  const entries =
+    cue.event === 'edit' ? findRuledOut(index, cue) : cue.event === 'command' ? findByTool(index, cue) : [];
+  return entries.flatMap((number) =>
+    index.sectionsOf(index.entry(number)).map((section) => ({ section, confidence: CONFIDENCE })),
+  );
+}
+
+function findByTool({ meta }: Index, { commands, query }: Cue): number[] {
+  // Later words are arguments, unless they name what a runner starts.
+  const names = commands.flatMap(([program = '', verb = '', script = '']) => [
+    program,
+    `${program} ${verb}`,
+    ...(/^(?:cargo|go|npx|bunx|pnpm|yarn|git|make|just|docker|dotnet|mix|rake)$/.test(program) ? [verb] : []),
+    ...(/^(?:run|exec|dlx|-m)$/.test(verb) ? [script] : []),
+  ]);
+  return names.filter(Boolean).flatMap((name) => {
+    const holders = meta.mentions.filter(({ tools }) => `,${tools},`.includes(`,${name},`));
+    // The query leaves out what only looks, such as the `tail` of a pipeline.
+    const isRun = (): boolean => termsOf(name).every((term) => query().has(term));
+    return holders.length === 0 || holders.length > MAX_NAMESAKES || !isRun()
+      ? []
+      : holders.map(({ entry }) => entry);
+  });
+}
+
+function findRuledOut(index: Index, { added, replaced, paths }: Cue): number[] {
+  const language = paths.reduce((all, file) => all | languageOfFile(file), 0);
+  const isAdded = (pattern: RegExp): boolean =>
+    pattern.test(added) &&
+    [...findNewLines(added, replaced?.() ?? '')].some(
+      (line) => !/^(?:\/[/*]|[*#] |-- )/.test(line) && pattern.test(line),
+    );
+  return index.meta.mentions.flatMap(({ entry, code }) => {
+    if (!code.some((source) => isAdded(new RegExp(source)))) return [];
+    const limitedTo = index.traits[entry * TRAITS_PER_ENTRY + 1];
+    return limitedTo && !(limitedTo & language) ? [] : entry;
+  });
+}

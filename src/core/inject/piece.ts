@@ -1,0 +1,71 @@
+import { clip } from '../../base/util/text';
+import { cite } from '../entries/entry';
+import type { IndexedEntry, IndexedSection } from '../index/format';
+import { labelOf } from '../search/label';
+import { CodeReader } from '../staleness/reader';
+import { type Staleness, stalenessOf } from '../staleness/stale';
+import type { ScopeMatch } from './scoped';
+
+/** Whole sections of one entry, as the model will read them. */
+export interface Piece {
+  entry: IndexedEntry;
+  sections: IndexedSection[];
+  text: string;
+  stale: boolean;
+  /** Set if the entry is scoped to the cue. */
+  scope?: ScopeMatch;
+  /** Set if its words chose it. */
+  confidence?: number;
+}
+
+/** About how much cited code one hook reads. Past that, only whether a file is there counts. */
+const CODE_BYTES = 512 * 1024;
+
+/** Tells how stale an entry is, at a cost that a hook can bear. */
+export function stalenessCheck(root: string): (entry: IndexedEntry) => Staleness {
+  const reader = new CodeReader(root, CODE_BYTES);
+  return (entry) => stalenessOf(reader, entry);
+}
+
+export function freshFirst(pieces: Piece[]): Piece[] {
+  return pieces.toSorted((a, b) => Number(a.stale) - Number(b.stale));
+}
+
+export function pieceOf(
+  entry: IndexedEntry,
+  sections: IndexedSection[],
+  { stale, changes }: Staleness,
+): Piece {
+  const [first, ...rest] = sections;
+  const lines = { startLine: first?.startLine ?? 1, endLine: sections.at(-1)?.endLine ?? 1 };
+  const head = `## ${labelOf(entry, first?.heading, changes)} (${cite(entry, lines)})`;
+  const bodies = rest.map(({ heading, text }, i) =>
+    heading && heading !== sections[i]?.heading ? `### ${heading}\n${text}` : text,
+  );
+  const text =
+    first?.text === entry.title && rest.length === 0
+      ? head
+      : `${head}\n${[first?.text, ...bodies].join('\n\n')}`;
+  return { entry, sections, text, stale };
+}
+
+export function keysOf(pieces: Piece[]): string[] {
+  return pieces.flatMap(({ sections }) => sections.map(({ key }) => key));
+}
+
+/** One line of at most `limit` characters that names as many entries as fit, and counts the rest. */
+export function nameLine(lead: string, entries: IndexedEntry[], limit: number): string {
+  if (entries.length === 0) return '';
+  const names: string[] = [];
+  const line = (): string => {
+    const rest = entries.length - names.length;
+    return `${lead} ${[...names, ...(rest > 0 ? [`${rest} more (heed's search finds them)`] : [])].join('; ')}.`;
+  };
+  for (const { title, id, file } of entries) {
+    names.push(`${clip(title, 60)} (${id.includes(':') ? file : id})`);
+    if (line().length <= limit) continue;
+    names.pop();
+    break;
+  }
+  return line();
+}

@@ -1,0 +1,65 @@
+import { ANY_COMMAND } from '../entries/entry';
+import type { Index } from '../index/reader';
+import { foldError, foldersOf, matchesCommand, matchesPath } from '../scope/rules';
+import { type ContentCheck, checkContent } from './content-rules';
+import type { Cue } from './cue';
+import { touchCheck } from './touch';
+
+/** Why an entry's scope covers a cue. */
+export interface ScopeMatch {
+  key: 'paths' | 'commands' | 'errors' | 'when' | 'forbid' | 'symbols';
+  /** As the entry has it. */
+  rule: string;
+  /** The file or command that it matched. */
+  subject: string;
+  narrowness: number;
+}
+
+/** Above any glob's narrowness: these match the very thing that is happening. */
+const NARROWNESS = { forbid: 9_000, errors: 8_000, when: 7_000, symbols: 6_000, commands: 500 };
+
+/** The entries whose scope covers the cue, narrowest first and then newest first; and the expressions that ran out of time. */
+export function scopedEntries(
+  root: string,
+  index: Index,
+  cue: Cue,
+): { scoped: Map<number, ScopeMatch>; stalled: ContentCheck[] } {
+  const found: [entries: number[], match: ScopeMatch][] = [];
+  const add = (entries: number[], key: keyof typeof NARROWNESS, rule: string, subject: string): void => {
+    found.push([entries, { key, rule, subject, narrowness: NARROWNESS[key] + Math.min(rule.length, 99) }]);
+  };
+  const isTouched = touchCheck(root, cue.parts);
+  for (const file of cue.paths) {
+    for (const { rule, entries } of foldersOf(file).flatMap((folder) => index.rules('folder', folder))) {
+      if (!matchesPath(rule, file)) continue;
+      const { glob, narrowness, symbol } = rule;
+      if (!symbol) found.push([entries, { key: 'paths', rule: glob, subject: file, narrowness }]);
+      else if (isTouched(file, symbol)) add(entries, 'symbols', `${file}::${symbol}`, `${file}::${symbol}`);
+    }
+  }
+  for (const words of cue.commands) {
+    for (const { rule, entries } of index.rules('program', words[0])) {
+      if (matchesCommand(rule, words)) add(entries, 'commands', rule.join(' '), rule.join(' '));
+    }
+  }
+  if (cue.commands.length > 0) add(index.meta.beforeAnyCommand, 'commands', ANY_COMMAND, ANY_COMMAND);
+  for (const name of cue.names) {
+    for (const { entries } of index.rules('name', name)) add(entries, 'symbols', name, name);
+  }
+  const errors = cue.output.trim() ? index.rules('errors') : [];
+  const output = errors.length > 0 ? foldError(cue.output) : '';
+  for (const { rule, entries } of errors) {
+    const text = foldError(rule);
+    if (text && output.includes(text)) add(entries, 'errors', rule, rule);
+  }
+  const checks = cue.added ? checkContent(index.rules('content'), cue) : [];
+  for (const { rule, entries, file, matches } of checks) {
+    if (matches) add(entries, rule.forbids ? 'forbid' : 'when', rule.pattern, `${file} ${rule.pattern}`);
+  }
+
+  const matches = new Map<number, ScopeMatch>();
+  for (const [entries, match] of found.sort((a, b) => b[1].narrowness - a[1].narrowness)) {
+    for (const entry of entries) if (!matches.has(entry)) matches.set(entry, match);
+  }
+  return { scoped: matches, stalled: checks.filter((check) => check.matches === undefined) };
+}

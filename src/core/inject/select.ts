@@ -1,0 +1,260 @@
+import { sumOf } from '../../base/util/collections';
+import { hashText } from '../../base/util/text';
+import { SHORT_ENTRY } from '../entries/entry';
+import type { IndexedEntry, IndexedSection } from '../index/format';
+import type { Index } from '../index/reader';
+import { outcomeSections } from '../search/outcome';
+import type { Query } from '../search/rank';
+import { type Match, type Objection, type RankOptions, rankSections } from './confident';
+import type { ContentCheck } from './content-rules';
+import type { Cue } from './cue';
+import { findMentioned } from './mentioned';
+import { freshFirst, keysOf, nameLine, type Piece, pieceOf, stalenessCheck } from './piece';
+import { type ScopeMatch, scopedEntries } from './scoped';
+import type { Charge, WordBudget } from './word-budget';
+
+export const CALL_BUDGET = 2_400;
+/** Kept free for the opening line, which is longest for a hold. */
+const LEAD_ROOM = 150;
+/** Kept free, when something scoped does not fit, for the line that says so. */
+const NAME_ROOM = 300;
+const READ_THEM = ' Read the parts that bear on your change.';
+/** Of the sections that their words chose, however short they are. */
+const MAX_RANKED = 5;
+/** Of the entries from commit messages. Without it, each call would bring the next page of a file's history. */
+const MAX_STATED = 12;
+/** About what a section's heading and citation add to it. */
+const HEAD_CHARS = 150;
+
+export interface Selection {
+  pieces: Piece[];
+  /** Scoped to the cue, but too long or too many to send. */
+  named: IndexedEntry[];
+}
+
+/** Something that matched and is not sent. */
+export interface Passed {
+  section: IndexedSection;
+  reason:
+    | Objection
+    | 'seen'
+    | 'host-loads'
+    | 'over-budget'
+    | 'context-budget'
+    | 'raised-floor'
+    | 'gone'
+    | 'out-of-time';
+  confidence?: number;
+}
+
+export interface Decision extends Selection {
+  terms: Query;
+  passed: Passed[];
+  scoped: ReadonlyMap<number, ScopeMatch>;
+  /** The `forbid` and `when` expressions that ran out of time. */
+  stalled: ContentCheck[];
+  /** The call was ranked, or touched a file of the project, and so counts towards the context's floor. */
+  raisesFloor: boolean;
+}
+
+/** Says whether the model already has this text, or this mention. */
+export type Has = (key: string, scope?: ScopeMatch) => boolean;
+
+export const mentionKey = (entry: IndexedEntry): string => `named ${hashText(entry.id)}`;
+
+/** Decides what a cue is worth sending, and says why the rest is not. It changes nothing. */
+export function select(
+  root: string,
+  index: Index,
+  cue: Cue,
+  has: Has,
+  options: RankOptions & { budget?: number; wordBudget: WordBudget },
+): Decision {
+  const { scoped, stalled } = scopedEntries(root, index, cue);
+  // These come first, since a trace keeps only the first few.
+  const passed = stalled
+    .toSorted((a, b) => Number(b.rule.forbids) - Number(a.rule.forbids))
+    .flatMap(({ entries }) => entries.filter((number) => !scoped.has(number)))
+    .map(
+      (number): Passed => ({
+        section: index.section(index.entry(number).firstSection),
+        reason: 'out-of-time',
+      }),
+    );
+  const taken = new Set<string>();
+  const stalenessOf = stalenessCheck(root);
+  const offer = (entry: IndexedEntry, sections: IndexedSection[], confidence?: number): Piece[] => {
+    const scope = scoped.get(entry.number);
+    const unsent = sections.filter((section) => {
+      const reason = section.hostLoads
+        ? 'host-loads'
+        : taken.has(section.key)
+          ? 'duplicate'
+          : has(section.key, scope) && 'seen';
+      if (reason) passed.push({ section, reason, confidence });
+      taken.add(section.key);
+      return !reason;
+    });
+    if (unsent.length === 0) return [];
+    const staleness = stalenessOf(entry);
+    if (!staleness.gone) return [{ ...pieceOf(entry, unsent, staleness), scope, confidence }];
+    for (const section of unsent) {
+      passed.push({ section, reason: 'gone', confidence });
+      taken.delete(section.key);
+    }
+    return [];
+  };
+
+  const certain: Piece[] = [];
+  const long: IndexedEntry[] = [];
+  const narrow: IndexedEntry[] = [];
+  const guides: IndexedEntry[] = [];
+  let stated = 0;
+  for (const [number, scope] of scoped) {
+    const entry = index.entry(number);
+    const outcome = outcomeSections(index, entry);
+    if (!entry.file && ++stated > MAX_STATED) long.push(entry);
+    else if (outcome) certain.push(...offer(entry, outcome));
+    else if (entry.chars <= SHORT_ENTRY) certain.push(...offer(entry, index.sectionsOf(entry)));
+    // A violation is certain however long its entry is, and the entry's opening explains it.
+    else if (scope.key === 'forbid') certain.push(...offer(entry, [index.section(entry.firstSection)]));
+    else (isNarrow(scope) ? narrow : guides).push(entry);
+  }
+  const budget = (options.budget ?? CALL_BUDGET) - LEAD_ROOM;
+  const whole = new Set<number>();
+  const isNameable = (entry: IndexedEntry): boolean => has(mentionKey(entry)) || !stalenessOf(entry).gone;
+  /** A longer entry is sent whole too, if it fits beside the others. */
+  const offerWhole = (entry: IndexedEntry, others: Piece[], reserved: number): boolean => {
+    const free = budget - sumOf(others, sizeOf) - reserved;
+    const sections = entry.chars < free ? index.sectionsOf(entry) : [];
+    if (sections.length === 0 || sizeOf(pieceOf(entry, sections, stalenessOf(entry))) > free) return false;
+    for (const { key } of sections)
+      if (!others.some((piece) => keysOf([piece]).includes(key))) taken.delete(key);
+    whole.add(entry.number);
+    certain.push(...offer(entry, sections));
+    return true;
+  };
+  for (const entry of narrow) {
+    const reserved = narrow.length + long.length > 1 ? NAME_ROOM : 0;
+    if (!offerWhole(entry, certain, reserved) && isNameable(entry)) long.push(entry);
+  }
+
+  const { matches: byWords, terms } = rankSections(index, cue, scoped, options);
+  const matches = withMentioned(byWords, findMentioned(index, cue));
+  let ranked: Piece[] = [];
+  // The choice is made as if nothing had been sent, or each repeat of a call would bring the next best.
+  let room = CALL_BUDGET - LEAD_ROOM;
+  let places = MAX_RANKED;
+  let reserved = 0;
+  const { wordBudget } = options;
+  for (const { section, confidence, objection } of byWorth(matches)) {
+    const entry = index.entry(section.entry);
+    if (whole.has(entry.number) || (entry.chars <= SHORT_ENTRY && scoped.has(entry.number))) continue;
+    const sections = (!objection && outcomeSections(index, entry, section)) || [section];
+    // Several sections of one decision record lead to the same outcome.
+    if (entry.outcome && !objection && sections.every(({ key }) => taken.has(key))) continue;
+    const staleness = objection || places === 0 ? undefined : stalenessOf(entry);
+    const size =
+      staleness && !staleness.gone ? sizeOf(pieceOf(entry, sections, staleness)) : Number.POSITIVE_INFINITY;
+    if (size > room) {
+      passed.push({ section, reason: objection ?? (staleness?.gone ? 'gone' : 'over-budget'), confidence });
+      continue;
+    }
+    room -= size;
+    places--;
+    for (const piece of offer(entry, sections, confidence)) {
+      const reason =
+        isLooseDocument(piece) && confidence < wordBudget.floor
+          ? 'raised-floor'
+          : !wordBudget.affords(chargeFor(piece), reserved) && 'context-budget';
+      if (reason) passed.push({ section, reason, confidence });
+      else {
+        ranked.push(piece);
+        reserved += sizeOf(piece);
+      }
+    }
+  }
+
+  // A guide for a whole kind of file takes only the room that better reasons leave.
+  for (const entry of meetsFile(cue) ? guides : []) {
+    const others = ranked.filter((piece) => piece.entry !== entry);
+    if (offerWhole(entry, [...certain, ...others], long.length > 0 ? NAME_ROOM : 0)) ranked = others;
+    else if (
+      !cue.silence &&
+      sumOf([...certain, ...ranked], sizeOf) <= budget - NAME_ROOM &&
+      isNameable(entry)
+    )
+      long.push(entry);
+  }
+
+  const offered = freshFirst([...certain, ...ranked]);
+  const within = (budget: number): Selection => {
+    const pieces = fitBudget(offered, budget);
+    const isTold = (entry: IndexedEntry): boolean =>
+      pieces.some((piece) => piece.entry === entry) || has(mentionKey(entry));
+    return {
+      pieces,
+      named: [...certain.map(({ entry }) => entry), ...long].filter((entry) => !isTold(entry)),
+    };
+  };
+  const roomy = within(budget);
+  const selection = roomy.named.length === 0 ? roomy : within(budget - NAME_ROOM);
+  for (const { sections, confidence } of offered.filter((piece) => !selection.pieces.includes(piece))) {
+    passed.push(
+      ...sections.slice(0, 1).map((section): Passed => ({ section, reason: 'over-budget', confidence })),
+    );
+  }
+  const raisesFloor = cue.event !== 'prompt' && index.meta.sections > 0 && terms.size + cue.paths.length > 0;
+  return { ...selection, terms, passed, scoped, stalled, raisesFloor };
+}
+
+/** The best first. After it, a short section is worth more than a long one that is as likely. */
+function byWorth(matches: Match[]): Match[] {
+  const worth = ({ confidence, section }: Match): number =>
+    confidence / Math.sqrt(section.text.length + HEAD_CHARS);
+  return [...matches.slice(0, 1), ...matches.slice(1).sort((a, b) => worth(b) - worth(a))];
+}
+
+/** The mentioned sections go after those that cleared the floor, and before those that did not. */
+function withMentioned(matches: Match[], mentioned: Match[]): Match[] {
+  const all = [...matches.filter(({ objection }) => !objection), ...mentioned, ...matches];
+  return all.filter(({ section }, i) => all.findIndex((one) => one.section.number === section.number) === i);
+}
+
+/** The agent reads a file, or writes one whole. An edit of a part comes after one of those. */
+function meetsFile({ event, paths, parts }: Cue): boolean {
+  const isPatched = (file: string): boolean =>
+    parts?.get(file)?.some((part) => 'removed' in part && part.removed !== '') === true;
+  return event === 'result' || (event === 'edit' && !paths.some(isPatched));
+}
+
+/** Narrower than a kind of file. */
+function isNarrow({ key, rule }: ScopeMatch): boolean {
+  return key !== 'paths' || !/^\*|^[^/]*\*[^/]*$/.test(rule);
+}
+
+/** A guide or a decision record that no narrow scope ties to the call. It has words for almost any call. */
+function isLooseDocument({ entry, scope }: Piece): boolean {
+  return (entry.chars > SHORT_ENTRY || entry.outcome !== undefined) && !(scope && isNarrow(scope));
+}
+
+export const isWordMatch = ({ confidence }: Piece): boolean => confidence !== undefined;
+
+export const chargeFor = (piece: Piece): Charge => [piece.sections[0]?.key ?? '', sizeOf(piece)];
+
+const sizeOf = ({ text }: Piece): number => text.length + 2;
+
+/** In order, each piece that still fits. Half a rule can say the opposite of the whole, so none is cut. */
+export function fitBudget(pieces: Piece[], budget: number): Piece[] {
+  let remaining = budget;
+  return pieces.filter((piece) => {
+    const fits = sizeOf(piece) <= remaining;
+    if (fits) remaining -= sizeOf(piece);
+    return fits;
+  });
+}
+
+export function render(lead: string, { pieces, named }: Selection): string {
+  const rest = nameLine('Also applies, not shown:', named, NAME_ROOM - READ_THEM.length - 2);
+  return [lead, ...pieces.map(({ text }) => text), rest && rest + READ_THEM].filter(Boolean).join('\n\n');
+}

@@ -1,0 +1,26 @@
+import { meantAs } from '../../base/util/typos';
+
+/* When words are not worth ranking at all. Scoped entries are sent regardless. */
+
+/** Prose, data and translations mention every topic and follow no coding convention. */
+const NOT_CODE =
+  /\.(?:txt|csv|tsv|log|tex|bib|po|pot|xlf|xliff|strings|srt|svg|snap|lock|sum)$|(?:^|\/)(?:locales?|i18n|l10n|translations)\/.*\.(?:json|ya?ml|properties)$|(?:^|\/)(?:LICEN[SC]E|[\w-]+-lock\.\w+)$/;
+
+export function holdsNoCode(file: string): boolean {
+  return NOT_CODE.test(file);
+}
+
+/** Whether an edit only changes layout, order or numbers, deletes, mends a spelling, or renames one thing. */
+export function isTrivialEdit(removed: string, added: string): boolean {
+  const [before = [], after = []] = [removed, added].map(
+    (text): string[] => text.match(/[A-Za-z_\u00c0-\uffff][\w\u00c0-\uffff]*/g) ?? [],
+  );
+  const [old, kept] = [new Set(before), new Set(after)];
+  const fresh = after.filter((word) => !old.has(word));
+  const gone = before.filter((word) => !kept.has(word));
+  const [word] = fresh;
+  if (word === undefined) return true;
+  if (fresh.some((other) => other !== word)) return false;
+  const isRename = fresh.length > 1 && fresh.length === gone.length && new Set(gone).size === 1;
+  return isRename || meantAs(word, gone) !== undefined;
+}

@@ -1,0 +1,79 @@
+import path from 'node:path';
+import type { Project } from '../../base/project/project';
+import { appendLine, safeName } from '../../base/util/files';
+import { cite } from '../entries/entry';
+import type { IndexedSection } from '../index/format';
+import type { Index } from '../index/reader';
+import type { Cue } from './cue';
+import type { Piece } from './piece';
+import type { Decision, Passed } from './select';
+
+/** One section, and what decided it. */
+export interface Traced {
+  id: string;
+  title: string;
+  heading: string;
+  /** `file:start-end`. */
+  at: string;
+  confidence?: number;
+}
+
+/**
+ * One decision, as `heed explain` shows it. It holds no text of the call or the prompt:
+ * only paths, programs' names, and those words that some entry holds too.
+ */
+export interface Step {
+  event: Cue['event'] | 'start';
+  /** When, in milliseconds since the epoch, and in which subagent, for a step of a real session. */
+  time?: number;
+  agent?: string;
+  paths: string[];
+  programs: string[];
+  query: Record<string, number>;
+  /** Why words were not ranked at all. */
+  silence?: string;
+  held: boolean;
+  sent: (Traced & { scope?: string })[];
+  named: string[];
+  passed: (Traced & { reason: Passed['reason'] })[];
+}
+
+const MAX_NAMED = 20;
+
+export function traceFile(project: Project, session: string): string {
+  return [project.stateDir, 'traces', `${safeName(session)}.jsonl`].join(path.sep);
+}
+
+export function stepOf(index: Index, cue: Cue, decision: Decision, held: boolean, maxPassed: number): Step {
+  return {
+    event: cue.event,
+    paths: cue.paths,
+    programs: cue.commands.map(([program = '']) => (/^[\w.+-]{1,20}$/.test(program) ? program : '…')),
+    query: Object.fromEntries(decision.terms),
+    silence: cue.silence,
+    held,
+    sent: sentOf(index, decision.pieces),
+    named: decision.named.slice(0, MAX_NAMED).map(({ file, id }) => file || id),
+    passed: decision.passed
+      .slice(0, maxPassed)
+      .map(({ section, reason, confidence }) => ({ ...traced(index, [section], confidence), reason })),
+  };
+}
+
+export function sentOf(index: Index, pieces: Piece[]): Step['sent'] {
+  return pieces.map(({ sections, scope, confidence }) => ({
+    ...traced(index, sections, confidence),
+    scope: scope && `${scope.key}: ${scope.rule}`,
+  }));
+}
+
+function traced(index: Index, sections: IndexedSection[], confidence: number | undefined): Traced {
+  const { entry = 0, heading = '', startLine = 1 } = sections[0] ?? {};
+  const { id, title } = index.entry(entry);
+  const at = cite(index.entry(entry), { startLine, endLine: sections.at(-1)?.endLine ?? startLine });
+  return { id, title, heading, at, confidence: confidence && Math.round(confidence * 100) / 100 };
+}
+
+export function trace(project: Project, session: string, subagent: string | undefined, step: Step): void {
+  appendLine(traceFile(project, session), { ...step, time: Date.now(), agent: subagent });
+}

@@ -1,0 +1,109 @@
+import path from 'node:path';
+import type { Project } from '../../base/project/project';
+import { addTo, unique } from '../../base/util/collections';
+import { inside } from '../../base/util/files';
+import { hashText } from '../../base/util/text';
+import { idFor } from '../entries/id';
+import { kindOfFile } from '../scope/languages';
+import type { Finding } from '../transcripts/findings/finding';
+import type { Edit, Run, Session, SessionEvent } from '../transcripts/session';
+import { findFix, findFixer, isFileOf } from './fix';
+import { shortenWords } from './invocation';
+import { noteObservation, type Observation } from './observation';
+import { defuse, quoteCode, quoteWords } from './quote';
+
+const MESSAGE_CHARS = 110;
+const LINE_CHARS = 400;
+const CODE_CHARS = 60;
+const MAX_PLACES = 20;
+/** Of one rule's findings in one run, this many are tried for an example. */
+const MAX_TRIED = 3;
+
+/** The rules that a session's checks found broken, for each kind of file. */
+export function observeBrokenRules(project: Project, { events }: Session): Observation[] {
+  const all = new Map<string, Observation>();
+  const places = new Map<string, string[]>();
+  const madeHere = new Set<string>();
+  const edits: Edit[] = [];
+  for (const [place, event] of events.entries()) {
+    if (event.type === 'edit') edits.push(event);
+    if (event.type !== 'run' || !event.findings || !ranCheck(event, edits)) continue;
+    for (const [id, findings] of groupByRule(project, event.findings, edits)) {
+      noteObservation(all, { ...describeRule(project, events, place, findings), id });
+      for (const { file, message, source } of findings) {
+        if (edits.some((edit) => isFileOf(edit, file))) madeHere.add(id);
+        else addTo(places, id, hashText(`${path.basename(file)} ${message.replace(/\d+/g, '')} ${source}`));
+      }
+    }
+  }
+  return Array.from(all.values(), (one) =>
+    madeHere.has(one.id) ? one : { ...one, places: unique(places.get(one.id) ?? []).slice(0, MAX_PLACES) },
+  );
+}
+
+/** A command that only shows a file may show an old log or a fixture, unless the session wrote that file itself. */
+function ranCheck({ actions, command }: Run, edits: Edit[]): boolean {
+  return (
+    actions.length > 0 ||
+    /\.output\b/.test(command) ||
+    edits.some((edit) => !edit.text?.added && command.includes(edit.path))
+  );
+}
+
+/** A long path says where one finding was, and would crowd out what is wrong. */
+const withoutFolders = (message: string): string => message.replace(/(?<![\w./:-])(?:[\w.-]+\/){2,}/g, '…/');
+
+/** A finding, and the kind of file that it is in. */
+type Placed = Finding & { kind: string };
+
+function groupByRule({ root }: Project, findings: Finding[], edits: Edit[]): Map<string, Placed[]> {
+  const groups = new Map<string, Placed[]>();
+  const likeliest = findings.find(({ file }) => file)?.file ?? edits.at(-1)?.path ?? '';
+  for (const finding of findings) {
+    const { file, tool, rule, isOrdinary } = finding;
+    const kind = kindOfFile(file || likeliest);
+    const isElsewhere =
+      path.isAbsolute(file) &&
+      inside(root, file) === undefined &&
+      !edits.some((edit) => isFileOf(edit, file));
+    if (kind && !isOrdinary && !isElsewhere)
+      addTo(groups, idFor('checklist', kind, tool, rule), { ...finding, kind });
+  }
+  return groups;
+}
+
+function describeRule(
+  project: Project,
+  events: SessionEvent[],
+  place: number,
+  findings: Placed[],
+): Omit<Observation, 'id'> {
+  const { at } = events[place] as Run;
+  // A filter such as grep may have left a finding without its message.
+  const worded = findings.filter(({ message }) => message);
+  const fixes = (worded.length > 0 ? worded : findings).slice(0, MAX_TRIED).map((finding) => ({
+    finding,
+    // One reformatted line says nothing of the next.
+    fix:
+      finding.rule === 'format'
+        ? undefined
+        : findFix(events, place, finding, (line) => defuse(project, line, LINE_CHARS)),
+  }));
+  const { finding, fix } = fixes.find((one) => one.fix) ?? (fixes[0] as (typeof fixes)[number]);
+  const { kind, rule, message, file } = finding;
+  const code = (text: string): string => quoteCode(project, text, CODE_CHARS);
+  const fixer = fix ? undefined : findFixer(events, place, finding);
+  const example = fix
+    ? `${code(fix.before)} → ${code(fix.after)}`
+    : fixer && `Mended by ${code(shortenWords(fixer))}.`;
+  return {
+    checklist: kind,
+    title: `${defuse(project, rule, 60).replace(/[^\w@:/ .#-]/g, '')}${message && `: ${quoteWords(project, withoutFolders(defuse(project, message, LINE_CHARS)), MESSAGE_CHARS)}`}`,
+    example,
+    remedy: example && (fixer ? 'command' : 'edit'),
+    where: defuse(project, file, 120),
+    at,
+    times: 1,
+    needs: 2,
+  };
+}

@@ -1,0 +1,74 @@
+import { addTo, sumOf } from '../../base/util/collections';
+import type { ChecklistLine } from '../entries/checklist-text';
+import type { Observation } from './observation';
+import type { SessionRecord } from './records';
+
+/** A mistake that enough sessions have met. */
+export interface LearnedLine extends ChecklistLine {
+  id: string;
+  isLocal?: boolean;
+  /** Oldest first. */
+  sightings: Sighting[];
+}
+
+export interface Sighting extends Observation {
+  session: string;
+  /** How many sessions have come since. */
+  age: number;
+}
+
+/** A sighting counts half after this many sessions. Days do not count, so a project that rests forgets nothing. */
+const HALF_LIFE = 100;
+/** Each further run that a session lost to a mistake adds this to its cost, up to twice the first. */
+const RUN_COST = 0.25;
+
+/** What speaks for showing a sighting, where each of its usual words counts 1. */
+const SCORE = { remedy: 4, perChar: 1 / 25 };
+const MAX_COMPARED = 30;
+
+/** Every mistake that enough sessions have met, whether or not it fits its checklist. `records` are oldest first. */
+export function learnLines(records: SessionRecord[]): LearnedLine[] {
+  const cleared = new Map<string, number>();
+  const met = new Map<string, Sighting[]>();
+  for (const [place, { id: session, observations, cleared: own }] of records.entries()) {
+    for (const [id, at] of Object.entries(own)) cleared.set(id, Math.max(at, cleared.get(id) ?? 0));
+    for (const one of observations) addTo(met, one.id, { ...one, session, age: records.length - 1 - place });
+  }
+  return [...met].flatMap(([id, all]) => {
+    const sightings = distinct(all.filter(({ at }) => at > (cleared.get(id) ?? 0)));
+    const shown = clearest(sightings);
+    if (!shown || sightings.length < Math.min(...sightings.map(({ needs }) => needs))) return [];
+    const { checklist, title, example = '', isLocal } = shown;
+    const weight = sumOf(
+      sightings,
+      ({ times, age }) => Math.min(2, 1 + RUN_COST * (times - 1)) * 0.5 ** (age / HALF_LIFE),
+    );
+    return [{ id, checklist, title, example, isLocal, sightings, weight: Number(weight.toPrecision(2)) }];
+  });
+}
+
+/** A finding that nobody mends is printed in every session, though its mistake was made once. */
+function distinct(sightings: Sighting[]): Sighting[] {
+  const known = new Set<string>();
+  return sightings.filter(({ places }) => {
+    const isNew = !places || places.some((place) => !known.has(place));
+    for (const place of places ?? []) known.add(place);
+    return isNew;
+  });
+}
+
+/** The sighting to show: one that is worded as most are, has the remedy that most found, and is short. */
+function clearest(sightings: Sighting[]): Sighting | undefined {
+  const worded = sightings.filter(({ title }) => title).slice(-MAX_COMPARED);
+  const words = new Map(worded.map((one) => [one, new Set(one.title.match(/\p{L}+/gu))]));
+  const share = (test: (other: Sighting) => unknown): number => worded.filter(test).length / worded.length;
+  const score = (one: Sighting): number => {
+    const { title, example = '', remedy } = one;
+    const usual = [...(words.get(one) ?? [])].filter(
+      (word) => share((other) => words.get(other)?.has(word)) >= 0.5,
+    );
+    const support = remedy ? SCORE.remedy * (1 + share((other) => other.remedy === remedy)) : 0;
+    return usual.length + support - (title.length + example.length) * SCORE.perChar;
+  };
+  return worded.map((one) => ({ one, score: score(one) })).sort((a, b) => b.score - a.score)[0]?.one;
+}

@@ -1,0 +1,57 @@
+import path from 'node:path';
+import type { Project } from '../../base/project/project';
+import { COMMANDS } from '../entries/checklist';
+import { idFor } from '../entries/id';
+import type { Session } from '../transcripts/session';
+import { COMMAND_CHARS, describeFailure, describeRefusal, type Lesson } from './command-lessons';
+import { type Invocation, parseInvocations, shortenWords } from './invocation';
+import { noteObservation, type Observation } from './observation';
+import { defuse } from './quote';
+import { findWorkingCommand, listSteps, type Step, works } from './working-command';
+
+/** The commands of a session that could not work here, each with the one that then did. */
+export function observeWrongCommands(project: Project, session: Session): Observation[] {
+  const steps = listSteps(project, session);
+  const all = new Map<string, Observation>();
+  const note = (lesson: Lesson | undefined, at: number, words: string[]): void => {
+    if (!lesson) return;
+    const { key, ...rest } = lesson;
+    const where = defuse(project, shortenWords(words), COMMAND_CHARS);
+    const id = idFor('checklist', COMMANDS, ...key);
+    noteObservation(all, { ...rest, id, checklist: COMMANDS, where, at, times: 1 });
+  };
+  for (const [place, step] of steps.entries()) {
+    const failed = works(step.run) ? undefined : blame(step);
+    if (!failed) continue;
+    const worked = findWorkingCommand(steps, place, failed);
+    note(describeFailure(project, step.run, failed, worked), step.run.at, failed.words);
+  }
+  for (const blocked of session.blocked ?? []) {
+    const invocations = parseInvocations(
+      blocked.call.replace(`edit ${project.root}${path.sep}`, 'edit '),
+      project.root,
+      project.root,
+    );
+    if (invocations[0])
+      note(describeRefusal(project, blocked, invocations), blocked.at, invocations[0].words);
+  }
+  return [...all.values()];
+}
+
+/** The command in a line that its failure is put down to. */
+function blame({ run: { obstacle, error }, invocations }: Step): Invocation | undefined {
+  const { kind, subject = '' } = obstacle ?? {};
+  const names = ({ words }: Invocation): boolean =>
+    kind === 'tool'
+      ? words[0] === subject
+      : words
+          .slice(1)
+          .some((word) =>
+            subject.length > 1 ? word.includes(subject) : /^-\w/.test(word) && word.includes(subject),
+          );
+  const acting = invocations.filter(({ acts }) => acts);
+  // Most programs sign their errors.
+  const signer = invocations.find(({ words }) => error?.startsWith(`${words[0]}: `));
+  if (!obstacle) return signer ?? (acting.length === 1 ? acting[0] : undefined);
+  return acting.find(names) ?? invocations.find(names) ?? acting[0] ?? invocations[0];
+}

@@ -1,0 +1,113 @@
+import { withinTime } from '../../base/util/time-limit';
+import { isWaived, spanOfLines } from './waiver';
+
+/** A glob, made ready at index time. */
+export interface CompiledGlob {
+  /** As written. */
+  glob: string;
+  /** The folder or file that every match lies in or is; empty for the root. The index files it under this. */
+  folder: string;
+  /** Text that every match holds. Testing for it first saves compiling most expressions. */
+  holds: string;
+  regExp: string;
+  /** Larger for a glob that matches fewer files. */
+  narrowness: number;
+}
+
+export interface PathRule extends CompiledGlob {
+  /** Set if the rule is about this symbol of the file only. */
+  symbol?: string;
+  except: CompiledGlob[];
+}
+
+/** `when` or `forbid`. */
+export interface ContentRule {
+  pattern: string;
+  forbids: boolean;
+  within: CompiledGlob[];
+  except: CompiledGlob[];
+}
+
+export interface ScopeRules {
+  paths: PathRule[];
+  content: ContentRule[];
+  commands: string[][];
+  errors: string[];
+  /** Symbols and entities, which a prompt may name. */
+  names: string[];
+}
+
+/** A person's expression can take minutes on a short text. */
+export const REGEXP_LIMIT_MS = 50;
+
+export function matchesGlob(glob: CompiledGlob, file: string): boolean {
+  return file.includes(glob.holds) && new RegExp(glob.regExp).test(file);
+}
+
+export function matchesPath(rule: PathRule, file: string): boolean {
+  return matchesGlob(rule, file) && !rule.except.some((glob) => matchesGlob(glob, file));
+}
+
+export function matchesCommand(rule: string[], words: string[]): boolean {
+  return rule.every((word, i) => words[i] === word);
+}
+
+export function looksIn(rule: ContentRule, file: string): boolean {
+  const matches = (glob: CompiledGlob): boolean => matchesGlob(glob, file);
+  return (rule.within.length === 0 || rule.within.some(matches)) && !rule.except.some(matches);
+}
+
+/** Call it under a time limit. */
+export function matchesOf(rule: ContentRule, added: string): Iterable<RegExpExecArray> {
+  return added.matchAll(new RegExp(rule.pattern, 'gm'));
+}
+
+/** The lines that `text` has more often than the text that it replaces. To indent or move a line is not to add it. */
+export function findNewLines(text: string, replaced: string): Set<string> {
+  const counts = new Map<string, number>();
+  const tally = (lines: string, step: number): void => {
+    for (const line of lines.split('\n')) counts.set(line.trim(), (counts.get(line.trim()) ?? 0) + step);
+  };
+  tally(text, 1);
+  tally(replaced, -1);
+  return new Set([...counts.keys()].filter((line) => (counts.get(line) ?? 0) > 0));
+}
+
+/**
+ * A match may span lines that were there before, or be waived by one, but one of its lines has to be new.
+ * Undefined if it runs out of time.
+ */
+export function matchesContent(
+  rule: ContentRule,
+  text: string,
+  newLines: Set<string>,
+  limitMs = REGEXP_LIMIT_MS,
+): boolean | undefined {
+  const matches = (): boolean => {
+    for (const { index, 0: match } of matchesOf(rule, text)) {
+      const lines = text.slice(...spanOfLines(text, index, match)).split('\n');
+      if (lines.some((line) => newLines.has(line.trim())) && !isWaived(text, index, match)) return true;
+    }
+    return false;
+  };
+  return newLines.size > 0 && withinTime(limitMs, matches);
+}
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: colours and links begin with ESC
+const ESCAPES = /\x1b(?:\[[\d;?]*[A-Za-z]|\][^\x07\x1b\n]*(?:\x07|\x1b\\)|\(B)/g;
+
+/** The form in which `errors` and output are compared: no case or colour, and white space only between words. */
+export function foldError(text: string): string {
+  return text
+    .replace(ESCAPES, '')
+    .toLowerCase()
+    .replace(/\s+/g, ' ')
+    .replace(/ \B|\B /g, '')
+    .trim();
+}
+
+/** The root, each folder above the file, and the file: every `folder` that a matching glob can have. */
+export function foldersOf(file: string): string[] {
+  const parts = file.split('/');
+  return ['', ...parts.map((_, i) => parts.slice(0, i + 1).join('/'))];
+}

@@ -1,0 +1,24 @@
+import { clip } from '../../base/util/text';
+import { termsOf, tokensIn } from '../index/terms';
+
+export interface Excerpt {
+  excerpt: string;
+  /** Where the query's words stand in the excerpt, as `[start, end)` offsets. */
+  highlights: [number, number][];
+}
+
+const EXCERPT_CHARS = 300;
+
+/** A short section whole; of a longer one, from the sentence with the most matches on. */
+export function excerptOf(text: string, wanted: ReadonlySet<string>): Excerpt {
+  const matchesIn = (part: string): number => new Set(termsOf(part).filter((term) => wanted.has(term))).size;
+  const parts = text.split(/\n|(?<=[.!?] |。)/);
+  const counts = parts.map(matchesIn);
+  const best =
+    text.length <= EXCERPT_CHARS ? 0 : counts.reduce((top, n, i) => (n > (counts[top] ?? 0) ? i : top), 0);
+  const excerpt = clip(best === 0 ? text : parts.slice(best).join(' '), EXCERPT_CHARS);
+  const highlights = Array.from(tokensIn(excerpt))
+    .filter(([token]) => matchesIn(token) > 0)
+    .map(({ 0: token, index }): [number, number] => [index, index + token.length]);
+  return { excerpt, highlights };
+}

@@ -1,0 +1,31 @@
+import { clip } from '../../base/util/text';
+import { type Entry, isWisdom } from '../entries/entry';
+import type { Change } from '../staleness/stale';
+
+type Labelled = Pick<Entry, 'kind' | 'title' | 'source' | 'status' | 'created' | 'pack'>;
+
+/** "stale, src/price.ts::total has changed"; empty if nothing has done more than move. */
+export function staleNote(changes: Change[]): string {
+  const [first, ...others] = changes.filter(({ change }) => change !== 'moved');
+  if (!first) return '';
+  const what = `${clip(first.target, 80)} ${first.change === 'gone' ? 'is gone' : 'has changed'}`;
+  return `stale, ${what}${others.length > 0 ? ` (and ${others.length} more)` : ''}`;
+}
+
+/** How an entry is introduced to a reader: "gotcha, 2026-03-01: Round once › Refunds". */
+export function labelOf(
+  { kind, title, source, status, created, pack }: Labelled,
+  heading = '',
+  changes: Change[] = [],
+): string {
+  const notes = [
+    source === 'draft' ? 'unconfirmed draft' : source === 'checklist' ? 'checklist line' : kind,
+    (isWisdom(kind) || kind === 'summary') && created,
+    pack && `from pack ${pack}`,
+    status !== 'active' && status,
+    staleNote(changes),
+  ];
+  const names =
+    heading && heading !== title ? `${clip(title, 80)} › ${clip(heading, 120)}` : clip(title, 200);
+  return `${notes.filter(Boolean).join(', ')}: ${names}`;
+}

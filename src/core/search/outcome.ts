@@ -1,0 +1,19 @@
+import { SHORT_ENTRY } from '../entries/entry';
+import type { IndexedEntry, IndexedSection } from '../index/format';
+import type { Index } from '../index/reader';
+
+/** What a decision record is sent as, whichever section matched: as much of its outcome as a short entry holds. */
+export function outcomeSections(
+  index: Index,
+  entry: IndexedEntry,
+  matched?: IndexedSection,
+): IndexedSection[] | undefined {
+  const all = entry.outcome?.map((place) => index.section(entry.firstSection + place));
+  let chars = 0;
+  const opening = all?.filter(({ text }, i) => {
+    chars += text.length;
+    return i === 0 || chars <= SHORT_ENTRY;
+  });
+  const further = all?.find((section) => section.number === matched?.number && !opening?.includes(section));
+  return further ? [further] : opening;
+}

@@ -1,0 +1,150 @@
+import { sumOf, unique } from '../../base/util/collections';
+import { oneLine } from '../../base/util/text';
+import type { IndexedEntry, IndexedSection } from '../index/format';
+import type { Index } from '../index/reader';
+import { termsOf } from '../index/terms';
+import { CodeReader } from '../staleness/reader';
+import { type Staleness, stalenessOf } from '../staleness/stale';
+import { type Excerpt, excerptOf } from './excerpt';
+import { entryFilter, type Filters } from './filters';
+import { MAX_TERMS, rarity, scoreSections, UNIT } from './rank';
+
+export interface SearchOptions extends Filters {
+  limit?: number;
+}
+
+export interface Hit
+  extends Pick<IndexedEntry, 'id' | 'kind' | 'title' | 'source' | 'pack' | 'status' | 'created'>,
+    Pick<IndexedSection, 'heading' | 'startLine' | 'endLine'>,
+    Staleness,
+    Excerpt {
+  /** Null for an entry that a commit states. */
+  file: string | null;
+  commit?: string;
+  score: number;
+  /** An estimate of what reading this section costs. */
+  tokens: number;
+}
+
+interface Found {
+  entry: IndexedEntry;
+  section: IndexedSection;
+  staleness: Staleness;
+  score: number;
+}
+
+/** What the rest of an entry adds to one of its sections. */
+const ENTRY_SHARE = 0.3;
+/** Against a cosine: what it is worth to hold every word of the query. */
+const WORDS_SHARE = 0.4;
+/** A section that shares no word with the query must come this near in meaning. */
+const MIN_NEARNESS = 0.25;
+/** What a stale section keeps of its score. Not nothing, or any weak match would push it off the list. */
+const STALE_SHARE = 0.5;
+
+/**
+ * The best sections, near-duplicates left out, and stale ones last. Equal scores keep the order of the sources.
+ * `nearness` is each section's cosine to the query, where an encoder has given one.
+ */
+export function search(
+  index: Index,
+  text: string,
+  options: SearchOptions = {},
+  nearness?: Float32Array,
+): Hit[] {
+  const { limit = 10 } = options;
+  const isWanted = entryFilter(options);
+  const terms = new Set(unique(termsOf(text)).slice(0, MAX_TERMS));
+  const phrases = Array.from(text.matchAll(/["“]([^"“”]+)["”]/g), ([, phrase = '']) =>
+    comparable(phrase),
+  ).filter((phrase) => phrase.trim());
+  const scores = scoresFor(index, terms, nearness);
+  // A phrase may be made of words too common to be indexed.
+  const candidates = [...scores.keys()].filter(
+    (section) => (scores[section] ?? 0) > 0 || (phrases.length > 0 && terms.size === 0),
+  );
+
+  const reader = new CodeReader(index.meta.root);
+  const chosen: Found[] = [];
+  let fresh = 0;
+  const wanted = new Map<IndexedEntry, boolean>();
+  for (const number of candidates.sort((a, b) => (scores[b] ?? 0) - (scores[a] ?? 0) || a - b)) {
+    if (fresh >= limit || chosen.length >= 3 * limit) break;
+    if (chosen.some(({ section }) => index.families[section.number] === index.families[number])) continue;
+    const entry = index.entry(index.owners[number] ?? 0);
+    if (!wanted.has(entry)) wanted.set(entry, isWanted(entry));
+    if (!wanted.get(entry)) continue;
+    const section = index.section(number);
+    const all = phrases.length > 0 ? comparable(`${section.heading || entry.title}\n${section.text}`) : '';
+    if (!phrases.every((phrase) => all.includes(phrase))) continue;
+    const staleness = stalenessOf(reader, entry);
+    if (!staleness.stale) fresh++;
+    chosen.push({
+      entry,
+      section,
+      staleness,
+      score: (scores[number] ?? 0) * (staleness.stale ? STALE_SHARE : 1),
+    });
+  }
+  return chosen
+    .sort((a, b) => b.score - a.score)
+    .slice(0, limit)
+    .map((found) => hitOf(found, terms))
+    .sort((a, b) => Number(a.stale) - Number(b.stale));
+}
+
+function scoresFor(index: Index, terms: Set<string>, nearness: Float32Array | undefined): Float32Array {
+  const { sections, entries, known } = scoreSections(
+    index,
+    new Map([...terms].map((term) => [term, 1])),
+    'plain',
+  );
+  const { owners } = index;
+  const words = Float32Array.from(
+    sections,
+    (own, section) => own && (own + ENTRY_SHARE * (entries[owners[section] ?? 0] ?? 0)) / UNIT,
+  );
+  if (!nearness) return words;
+  const most = sumOf([...terms], (term) => known.get(term) ?? rarity(index, 0)) || 1;
+  return words.map((own, section) => {
+    const near = Math.max(0, nearness[section] ?? 0);
+    return own > 0 || near >= MIN_NEARNESS ? near + (WORDS_SHARE * own) / most : 0;
+  });
+}
+
+/** Whole words in lower case, whatever markup and line breaks stand between them. Only spaced scripts have edges. */
+function comparable(text: string): string {
+  const words = oneLine(
+    text
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}+#]+/gu, ' '),
+  );
+  return ` ${words} `.replace(/ ?([\u0e00-\u109f\u1780-\u17ff\u3040-\u9fff\uac00-\ud7af]) ?/g, '$1');
+}
+
+function hitOf({ entry, section, staleness, score }: Found, terms: Set<string>): Hit {
+  const { id, kind, title, source, file, status, created } = entry;
+  const { heading, startLine, endLine, text } = section;
+  const measures = {
+    score: Number(score.toFixed(3)),
+    tokens: Math.ceil(Buffer.byteLength(heading + text) / 4),
+  };
+  return {
+    id,
+    kind,
+    title,
+    heading,
+    source,
+    pack: entry.pack,
+    file: file || null,
+    commit: entry.commit || undefined,
+    startLine,
+    endLine,
+    ...measures,
+    status,
+    created,
+    ...staleness,
+    ...excerptOf(text, terms),
+  };
+}

@@ -1,0 +1,47 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { homeDir } from '../../base/project/project';
+import { readText, statOf } from '../../base/util/files';
+
+/* How Claude Code finds its instruction files. They are read here only for the names that they import. */
+
+const NAMES = ['CLAUDE.md', '.claude/CLAUDE.md', 'CLAUDE.local.md'];
+/** Claude Code follows a chain of imports this far. */
+const MAX_HOPS = 4;
+const MAX_FILES = 100;
+const MAX_BYTES = 1024 * 1024;
+const CODE = /^ {0,3}(`{3,}|~{3,})[\s\S]*?(?:^ {0,3}\1|(?![\s\S]))|`[^`\n]*`|<!--[\s\S]*?-->/gm;
+
+export function claudeFilesIn(folder: string): string[] {
+  return NAMES.map((name) => path.join(folder, name)).filter((file) => fs.existsSync(file));
+}
+
+/** Those in a folder and in all above it. The person's own `~/.claude/CLAUDE.md` is no project's. */
+export function claudeFilesAbove(folder: string): string[] {
+  const parent = path.dirname(folder);
+  const personal = path.join(homeDir(), '.claude', 'CLAUDE.md');
+  return [
+    ...claudeFilesIn(folder).filter((file) => file !== personal),
+    ...(parent === folder ? [] : claudeFilesAbove(parent)),
+  ];
+}
+
+/** These files, and all that they import with `@path`. */
+export function withImports(files: string[]): string[] {
+  const hops = new Map(files.map((file) => [file, 0]));
+  for (const [file, hop] of hops) {
+    if (hop === MAX_HOPS || hops.size > MAX_FILES) break;
+    const prose = readSmallText(file).replace(CODE, ' ');
+    for (const [, name = ''] of prose.matchAll(/(?:^|\s)@((?:\\ |[^\s#])+)/g)) {
+      const target = path.resolve(path.dirname(file), name.replaceAll('\\ ', ' '));
+      if (!hops.has(target)) hops.set(target, hop + 1);
+    }
+  }
+  return [...hops.keys()];
+}
+
+/** Empty for anything but a file of a usual size. */
+export function readSmallText(file: string): string {
+  const stat = statOf(file);
+  return (stat?.isFile() && stat.size <= MAX_BYTES && readText(file)) || '';
+}

@@ -1,0 +1,264 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import ignore, { type Ignore } from 'ignore';
+import { type Config, loadConfig } from '../../base/config/load';
+import type { Pack } from '../../base/config/packs';
+import { configFiles, type Problem, personDir } from '../../base/config/settings';
+import {
+  type Chooser,
+  findRefusal,
+  findRefused,
+  isKeptOutOfGit,
+  REFUSALS,
+  type Refusal,
+} from '../../base/git/guard';
+import { type GitProject, isGit, type Project, privateStore, STORE } from '../../base/project/project';
+import { unique } from '../../base/util/collections';
+import { decodeText } from '../../base/util/decode';
+import { inside, listFolder, statOf } from '../../base/util/files';
+import type { Place } from '../entries/place';
+import { checklistFolder, copiesRoot, draftsFolder, listCopies } from './clone';
+import { findHostFile, hostLoads } from './host';
+import { readLinkingRule } from './linked';
+import { type Nested, nestedSources } from './nested';
+import { manifestFile, missingPack, readCached } from './packs';
+import type { SourceFile } from './source-file';
+import { SOURCES, type Source } from './sources';
+import { walk } from './walk';
+
+export const MAX_FILE_BYTES = 1024 * 1024;
+const MAX_FILES = 20_000;
+
+export interface Discovery {
+  config: Config;
+  files: SourceFile[];
+  /** Folders, settings and absent sources: if none of these changes, no entry was added or removed. */
+  landmarks: string[];
+  /** No landmark shows that a sub-project has got its first rule file. */
+  nested: Nested[];
+  problems: Problem[];
+  /** The names of the packs that this clone has not fetched. */
+  missingPacks: string[];
+}
+
+/** Finds every file that holds an entry. It reads none of them. */
+export function discover(project: Project): Discovery {
+  const config = loadConfig(project);
+  const found: Discovery = {
+    config,
+    files: [],
+    landmarks: Object.values(configFiles(project)),
+    nested: nestedSources(project),
+    problems: [...config.problems],
+    missingPacks: [],
+  };
+  const { root } = project;
+  const ignored = ignoreFile(found, project, path.join(root, '.heedignore'));
+  const add = (
+    source: Source,
+    boundary: string | undefined,
+    base?: string,
+    chooser: Chooser = 'heed',
+  ): void => {
+    const start = path.resolve(root, base ?? '', source.path);
+    for (const file of filesOf(found, project, source, { start, boundary, chooser }, ignored)) {
+      const { name, kind, alwaysWhen } = source;
+      const place = { source: name, file: inside(root, file) ?? file, kind, alwaysWhen, base };
+      if (hostLoads(root, place)) addFile(found, file, place, true);
+      else addFile(found, file, { ...place, hostFile: findHostFile(root, place) });
+    }
+  };
+  const addPersonal = (source: Source): void => add(source, undefined, undefined, 'person');
+  for (const source of SOURCES) add(source, root);
+  for (const { source, base } of found.nested) add(source, root, base);
+  const isStorePersonal =
+    config.folders.some(({ personal }) => !personal) && isKeptOutOfGit(project, configFiles(project).project);
+  for (const folder of config.folders) {
+    const source = { name: 'folder', ...folder };
+    if (folder.trusted) addPersonal(source);
+    else add(source, root, undefined, folder.personal || isStorePersonal ? 'person' : 'repository');
+  }
+  addPersonal({ name: 'personal', path: path.join(personDir(), 'patterns'), kind: 'pattern' });
+  for (const source of isGit(project) ? privateSources(project, found) : []) addPersonal(source);
+  followLinks(found, (source) => add(source, root, undefined, 'repository'));
+  if (isGit(project)) addFromClone(found, project);
+  for (const pack of config.packs) addPack(found, project, pack);
+
+  // A folder named in the settings may overlap another source; the first to find a file keeps it.
+  const met = new Set<string>();
+  found.files = found.files.filter((file) => !met.has(file.path) && met.add(file.path));
+  const [firstSkipped] = found.files.splice(MAX_FILES);
+  if (firstSkipped) {
+    const cause = `this file and those after it are skipped: heed reads at most ${MAX_FILES} files`;
+    found.problems.push({
+      file: firstSkipped.place.file,
+      cause,
+      fix: 'List what is not needed in .heedignore.',
+    });
+  }
+  found.landmarks = unique(found.landmarks);
+  return found;
+}
+
+/** Adds the files that rules only link to. `add` finds them as it does any other file that the repository names. */
+function followLinks(found: Discovery, add: (source: Source) => void): void {
+  for (const file of [...found.files]) {
+    const rule = readLinkingRule(file);
+    if (!rule) continue;
+    const { source: name, kind } = file.place;
+    const linker = { text: rule.text, place: { ...file.place, linkedFrom: undefined } };
+    file.place.onlyLinks = rule.isBare;
+    const problemsBefore = found.problems.length;
+    for (const readings of rule.targets) {
+      // A file that is a source already stays one.
+      const known = (target: string): SourceFile | undefined =>
+        found.files.find(({ place }) => place.file === target);
+      for (const target of readings) {
+        if (!known(target)) add({ name, kind, path: target });
+        const { place } = known(target) ?? {};
+        if (!place) continue;
+        if (!place.alwaysWhen) place.linkedFrom = [...(place.linkedFrom ?? []), linker];
+        break;
+      }
+    }
+    if (found.problems.splice(problemsBefore).length === 0) continue;
+    found.problems.push({
+      file: file.place.file,
+      cause: 'its link is not followed: git does not share that file, or it is larger than 1 MB',
+      fix: 'Add the file to git, or copy its text into the rule.',
+    });
+  }
+}
+
+/** A source's files, less those that `.heedignore`, its own `.loreignore` or its definition leaves out. */
+function filesOf(
+  found: Discovery,
+  project: Project,
+  source: Source,
+  { start, boundary, chooser }: { start: string; boundary?: string; chooser: Chooser },
+  ignored: Ignore,
+): string[] {
+  const { root } = project;
+  const { files, folders, leadOut, linked, unlisted } = walk(start, boundary, source.names);
+  const local = (
+    files.length > 0 && folders.length > 0
+      ? ignoreFile(found, project, path.join(start, '.loreignore'))
+      : ignore()
+  ).add(source.except ?? []);
+  const isIgnored = (rules: Ignore, from: string, file: string): boolean => {
+    const name = inside(from, file);
+    return Boolean(name && ignore.isPathValid(name) && rules.ignores(name));
+  };
+  const isWanted = (file: string): boolean =>
+    !isIgnored(ignored, root, file) && !isIgnored(local, start, file);
+  found.landmarks.push(...folders);
+  for (const { folder, cause } of unlisted.filter(({ folder }) => isWanted(folder))) {
+    const fix = 'Mend that, or list it in .heedignore.';
+    found.problems.push({
+      file: inside(root, folder) ?? folder,
+      cause: `it cannot be read: ${cause}`,
+      fix,
+      outage: 'store',
+    });
+  }
+  const refused = findRefused(project, (chooser === 'repository' ? files : linked).filter(isWanted), chooser);
+  // Adding a file to git, or no longer ignoring it, can lift a refusal.
+  if (refused.size > 0 && isGit(project))
+    found.landmarks.push(path.join(project.git.dir, 'index'), path.join(root, '.gitignore'));
+  for (const link of leadOut.filter(isWanted)) refused.set(link, 'outside');
+  found.problems.push(...describeRefused(project, source, refused, new Set([...linked, ...leadOut]), files));
+  return files.filter((file) => isWanted(file) && !refused.has(file));
+}
+
+/** A folder of shared files may well hold some that git ignores, so a source is named only if it has no others. */
+function describeRefused(
+  project: Project,
+  source: Source,
+  refused: Map<string, Refusal>,
+  links: Set<string>,
+  files: string[],
+): Problem[] {
+  const problems = [...refused]
+    .filter(([file]) => links.has(file))
+    .map(([file, refusal]) => ({
+      file: inside(project.root, file) ?? file,
+      cause: `skipped: it is a link that leads ${REFUSALS[refusal].leads}`,
+      fix: `${REFUSALS[refusal].fix}, or list it in .heedignore.`,
+    }));
+  if (problems.length > 0 || files.length === 0 || files.some((file) => !refused.has(file))) return problems;
+  const { clone, person } = configFiles(project);
+  return [
+    {
+      file: `${STORE}/config.json`,
+      cause: `the source "${source.path}" is ignored: git does not share it`,
+      fix: `Add it to git, or name it in ${clone ?? person}.`,
+    },
+  ];
+}
+
+function ignoreFile(found: Discovery, project: Project, file: string): Ignore {
+  found.landmarks.push(file);
+  const stat = fs.existsSync(file) && !findRefusal(project, file, 'person') ? statOf(file) : undefined;
+  const text = stat?.isFile() && stat.size <= MAX_FILE_BYTES ? decodeText(fs.readFileSync(file)) : undefined;
+  return ignore().add(text ?? '');
+}
+
+function addFile(found: Discovery, file: string, place: Place, loadedByHost = false): void {
+  const size = statOf(file)?.size;
+  if (size !== undefined && size <= MAX_FILE_BYTES) {
+    found.files.push({ path: file, size, place, hostLoads: loadedByHost });
+    return;
+  }
+  found.landmarks.push(file);
+  if (size === undefined) return;
+  found.problems.push({
+    file: place.file,
+    cause: 'skipped: it is larger than 1 MB',
+    fix: 'Split it, or list it in .heedignore.',
+  });
+}
+
+/** Only from the cache: nothing here reaches the network. */
+function addPack(found: Discovery, project: Project, pack: Pack): void {
+  found.landmarks.push(manifestFile(project, pack));
+  const cached = readCached(project, pack);
+  for (const { path: file, place } of cached?.files ?? []) addFile(found, file, place);
+  if (cached) return;
+  found.missingPacks.push(pack.name);
+  found.problems.push(missingPack(pack));
+}
+
+/** The store's folders again, for private entries. Where there are none, that costs a hook one stamp. */
+function privateSources(project: GitProject, found: Discovery): Source[] {
+  const folder = privateStore(project);
+  found.landmarks.push(folder);
+  return SOURCES.filter(({ name }) => name === 'store' && fs.existsSync(folder)).map((source) => ({
+    ...source,
+    path: path.join(folder, path.basename(source.path)),
+  }));
+}
+
+/** What all worktrees share: drafts, checklists, and the wisdom that the others have not committed yet. */
+function addFromClone(found: Discovery, project: GitProject): void {
+  const copies = copiesRoot(project);
+  found.landmarks.push(path.join(project.git.dir, 'HEAD'), copies);
+  found.landmarks.push(...listFolder(copies).map((key) => path.join(copies, key)));
+  for (const { home, file, copy, orphaned } of listCopies(project)) {
+    if ((home === project.root && !orphaned) || fs.existsSync(path.join(project.root, file))) continue;
+    // While its worktree lives, the file there is the truth: it may have been edited or deleted.
+    const current = orphaned ? copy : path.join(home, file);
+    found.landmarks.push(path.join(home, '.git'));
+    if (!orphaned && findRefusal({ ...project, root: home }, current)) continue;
+    addFile(found, current, { source: 'worktree', file: current, kind: 'insight' });
+  }
+  for (const [source, folder] of Object.entries({
+    draft: draftsFolder(project),
+    checklist: checklistFolder(project),
+  })) {
+    found.landmarks.push(folder);
+    for (const name of listFolder(folder).filter((one) => one.endsWith('.md'))) {
+      const file = path.join(folder, name);
+      addFile(found, file, { source, file: inside(project.root, file) ?? file, kind: 'insight' });
+    }
+  }
+}

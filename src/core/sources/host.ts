@@ -1,0 +1,96 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { HOST, type HostName } from '../../base/project/host';
+import { homeDir } from '../../base/project/project';
+import { readText, statOf } from '../../base/util/files';
+import { splitExported } from '../entries/exported';
+import type { Place } from '../entries/place';
+import { claudeFilesAbove, claudeFilesIn, readSmallText, withImports } from './claude-files';
+import { SOURCES } from './sources';
+
+const RULE_SOURCES = new Set(SOURCES.filter(({ nests }) => nests).map(({ name }) => name));
+const MAX_READ_BYTES = 1024 * 1024;
+
+/** Whether the host sends this file itself, so that heed only searches it. */
+export function hostLoads(root: string, place: Place): boolean {
+  return (HOST ? LOADS[HOST] : claudeLoads)(root, place);
+}
+
+/** The files in which a team gives each host its standing instructions. */
+const INSTRUCTION_FILES: Record<HostName | 'claude', string[]> = {
+  claude: ['CLAUDE.md', '.claude/CLAUDE.md', 'AGENTS.md'],
+  codex: ['AGENTS.override.md', 'AGENTS.md'],
+  gemini: ['GEMINI.md'],
+  copilot: ['.github/copilot-instructions.md', 'AGENTS.md', 'CLAUDE.md'],
+  cursor: ['.cursorrules', 'AGENTS.md', 'CLAUDE.md'],
+};
+
+/** The host's own instruction file in the folder that another tool's rule file governs, if there is one. */
+export function findHostFile(root: string, { source, file, base = '' }: Place): string | undefined {
+  // CLAUDE.local.md is one person's, so no file of the team's repeats it.
+  if (!RULE_SOURCES.has(source) || file === 'CLAUDE.local.md') return undefined;
+  return INSTRUCTION_FILES[HOST ?? 'claude']
+    .map((name) => path.posix.join(base, name))
+    .find((own) => own !== file && holdsInstructions(path.join(root, own)));
+}
+
+/** A file that is empty, or holds only heed's own export, stands in for no other. */
+function holdsInstructions(file: string): boolean {
+  const stat = statOf(file);
+  if (!stat?.isFile()) return false;
+  return stat.size > MAX_READ_BYTES || splitExported(readText(file) ?? '').own.trim() !== '';
+}
+
+const LOADS: Record<HostName, (root: string, place: Place) => boolean> = {
+  // A sub-project's AGENTS.md is loaded only by a session that starts there, and its hook sees to that.
+  codex: (root, { file }) =>
+    file === 'AGENTS.md' &&
+    !fs.existsSync(path.join(root, 'AGENTS.override.md')) &&
+    (statOf(path.join(root, file))?.size ?? 0) <= codexByteLimit(root),
+  gemini: geminiLoads,
+  copilot: (_, { source, file }) =>
+    source === 'agents' ||
+    (source === 'copilot' && /[./-]instructions\.md$/.test(file)) ||
+    (source === 'claude' && !/^(?:CLAUDE\.local|\.claude\/CLAUDE)\.md$/.test(file)),
+  cursor: (_, { source, file }) => source === 'agents' || source === 'cursor' || file === 'CLAUDE.md',
+};
+
+/** How much Codex reads of all its AGENTS.md files together. It drops the rest without a word. */
+export function codexByteLimit(root: string): number {
+  const limit = [path.join(root, '.codex'), process.env.CODEX_HOME || path.join(homeDir(), '.codex')]
+    .map(
+      (folder) =>
+        /^\s*project_doc_max_bytes\s*=\s*([\d_]+)/m.exec(
+          readSmallText(path.join(folder, 'config.toml')),
+        )?.[1],
+    )
+    .find(Boolean);
+  return limit ? Number(limit.replaceAll('_', '')) : 32 * 1024;
+}
+
+/** It loads GEMINI.md, which may import, link to or copy another agent's file, or the files that its settings name. */
+function geminiLoads(root: string, { source, file, base = '' }: Place): boolean {
+  if (source !== 'agents' && source !== 'claude') return false;
+  const setting = [root, process.env.GEMINI_CLI_HOME || homeDir()]
+    .map((folder) => readText(path.join(folder, '.gemini', 'settings.json')) ?? '')
+    .map((text) => /^(?!\s*\/\/).*"fileName"\s*:\s*(\[[^\]]*|"[^"]*")/m.exec(text)?.[1])
+    .find(Boolean);
+  const names = ['GEMINI.md', ...Array.from(setting?.matchAll(/"([^"]+)"/g) ?? [], ([, name = '']) => name)];
+  const target = path.join(root, file);
+  return names.some((name) => {
+    const loaded = path.join(root, base, name);
+    const text = statOf(loaded)?.isFile() ? readText(loaded) : undefined;
+    if (text === undefined) return false;
+    const imports = Array.from(text.matchAll(/(?:^|\s)@(\S+)/g), ([, one = '']) =>
+      path.join(root, base, one),
+    );
+    return imports.includes(target) || text === readText(target);
+  });
+}
+
+function claudeLoads(root: string, { source, file, base = '' }: Place): boolean {
+  if (source !== 'agents') return source === 'claude';
+  // It falls back to AGENTS.md where there is no CLAUDE.md, and follows imports where there is.
+  const own = [...claudeFilesIn(path.join(root, base)), ...claudeFilesAbove(root)];
+  return own.length === 0 || withImports(own).includes(path.join(root, file));
+}

@@ -1,0 +1,180 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import v8 from 'node:v8';
+import { blobsOf } from '../../base/git/blobs';
+import { resolveCommit } from '../../base/git/commits';
+import { LOG, loggedCommits, shallowEdge } from '../../base/git/log';
+import { tryGit } from '../../base/git/run';
+import { type GitProject, isGit, type Project, STORE } from '../../base/project/project';
+import { unique } from '../../base/util/collections';
+import { attempt, readJson, readText, writeAtomic, writeJson } from '../../base/util/files';
+import { BUILD } from '../../base/util/plugin';
+import { hashText } from '../../base/util/text';
+import { CHRONICLE_REF, type ChronicleNote, parseChronicle } from './chronicle';
+import { type Annotated, mergeStated, type Statements } from './messages';
+import { WISDOM_TRAILERS } from './trailers';
+
+/** How far back from HEAD messages and notes are read. */
+export const MAX_COMMITS = 20_000;
+
+const GREP = `^ *(${[...Object.keys(WISDOM_TRAILERS), 'Supersedes'].join('|')}) *:|^This reverts commit`;
+
+/** What the commits behind HEAD state in their trailers and in Chronicle's notes. */
+export interface Log {
+  /** The same until a commit that states something comes or goes. */
+  signature: string;
+  /** There was more to read than the caller had time for. */
+  isBehind?: boolean;
+  load: () => Statements;
+}
+
+interface Cache {
+  /** The build and the shallow edge that it was read under. */
+  terms: string;
+  /** Every commit whose message has been looked at. One string is far quicker to load than a set. */
+  read: string;
+  /** Those that state something, newest first, with the hash of each one's note. */
+  commits: (Annotated & { noteHash?: string })[];
+}
+
+export const EMPTY_LOG: Log = { signature: '', load: () => mergeStated([]) };
+
+/** Reads only the commits that are new to it, and no more than `limit` that state something. */
+export function surveyLog(project: Project, limit = Number.POSITIVE_INFINITY): Log {
+  if (!isGit(project)) return EMPTY_LOG;
+  const { root, stateDir } = project;
+  const tips = tryGit(root, ['cat-file', '--batch-check=%(objectname)'], `HEAD\n${CHRONICLE_REF}\n`) ?? '';
+  const [tip, notes] = tips.split('\n').map((line) => /^[0-9a-f]+$/.exec(line)?.[0]);
+  // With no commit yet there is no log. With a HEAD that is damaged, this throws.
+  const head = tip ?? resolveCommit(root, 'HEAD');
+  if (!head) return EMPTY_LOG;
+  const edge = shallowEdge(project);
+  const terms = hashText([BUILD, ...edge].join());
+  const state = [terms, head, notes].join();
+  const files = { state: path.join(stateDir, 'log.json'), cache: path.join(stateDir, 'log.bin') };
+  const update = (most: number): Log => {
+    const { cache, isBehind } = catchUp(
+      root,
+      head,
+      Boolean(notes),
+      readCache(files.cache, terms),
+      edge,
+      most,
+    );
+    const signature = hashText(terms + cache.commits.map(({ sha, noteHash }) => sha + noteHash).join());
+    attempt(() => {
+      if (isBehind) return;
+      writeAtomic(files.cache, v8.serialize(cache));
+      writeJson(files.state, { state, signature });
+    });
+    return { signature, isBehind, load: () => withoutDeleted(root, mergeStated(cache.commits)) };
+  };
+  const last = readJson<{ state: string; signature: string }>(files.state);
+  if (last?.state !== state) return update(limit);
+  return { signature: last.signature, load: () => update(Number.POSITIVE_INFINITY).load() };
+}
+
+function catchUp(
+  root: string,
+  head: string,
+  hasNotes: boolean,
+  old: Cache,
+  edge: Set<string>,
+  limit: number,
+): { cache: Cache; isBehind: boolean } {
+  const shas = tryGit(root, ['rev-list', `-${MAX_COMMITS}`, head, '--'])?.match(/\w+/g) ?? [];
+  const read = new Set(old.read.split(' '));
+  const known = new Map(old.commits.map((commit) => [commit.sha, commit]));
+  const noted = hasNotes ? chronicleHashes(root) : new Map<string, string>();
+  const wanted = unique([
+    ...withTrailers(
+      root,
+      shas.filter((sha) => !read.has(sha)),
+    ),
+    ...shas.filter((sha) => noted.get(sha) !== known.get(sha)?.noteHash),
+  ]);
+  const isBehind = wanted.length > limit;
+  const fresh = loggedCommits(root, isBehind ? [] : wanted);
+  const notes = chronicleNotes(
+    root,
+    fresh.map(({ sha }) => sha),
+    noted,
+  );
+  for (const commit of fresh) {
+    const { sha, files } = commit;
+    known.set(sha, {
+      ...commit,
+      files: edge.has(sha) ? [] : files,
+      note: notes.get(sha),
+      noteHash: noted.get(sha),
+    });
+  }
+  const commits = shas.flatMap((sha) => known.get(sha) ?? []);
+  return { cache: { terms: old.terms, read: shas.join(' '), commits }, isBehind };
+}
+
+function withTrailers(root: string, shas: string[]): string[] {
+  const args = [...LOG, '--no-walk=unsorted', '--format=%H', '-E', '-i', `--grep=${GREP}`, '--stdin'];
+  return (shas.length > 0 && tryGit(root, args, `${shas.join('\n')}\n`)?.match(/\w+/g)) || [];
+}
+
+/** The hash of Chronicle's note, by commit. */
+function chronicleHashes(root: string): Map<string, string> {
+  const listed = tryGit(root, ['notes', `--ref=${CHRONICLE_REF}`, 'list']) ?? '';
+  return new Map(Array.from(listed.matchAll(/^(\w+) (\w+)$/gm), ([, note = '', sha = '']) => [sha, note]));
+}
+
+/** Chronicle's notes on these commits. */
+export function chronicleNotes(
+  root: string,
+  shas: string[],
+  hashes = chronicleHashes(root),
+): Map<string, ChronicleNote | undefined> {
+  const noted = shas.filter((sha) => hashes.has(sha));
+  const texts = blobsOf(
+    root,
+    noted.map((sha) => hashes.get(sha) ?? ''),
+  );
+  return new Map(noted.map((sha, i) => [sha, parseChronicle(texts[i] ?? '')]));
+}
+
+/** An entry that was exported as a trailer, and later deleted from the store, stays deleted. */
+function withoutDeleted(root: string, all: Statements): Statements {
+  if (!all.stated.some(({ entry }) => entry.exported)) return all;
+  const args = [
+    ...LOG,
+    '--format=',
+    '--name-only',
+    '--no-renames',
+    '--diff-filter=D',
+    'HEAD',
+    '--',
+    `${STORE}/wisdom`,
+  ];
+  const deleted = new Set(tryGit(root, args)?.match(/\w{12}(?=\.md$)/gm));
+  return { ...all, stated: all.stated.filter(({ entry }) => !deleted.has(entry.id)) };
+}
+
+function readCache(file: string, terms: string): Cache {
+  try {
+    const cache: Cache = v8.deserialize(fs.readFileSync(file));
+    if (cache.terms === terms) return cache;
+  } catch {
+    // Missing and damaged come to the same: the log is read again.
+  }
+  return { terms, read: '', commits: [] };
+}
+
+/** The files of which one changes when HEAD moves, history deepens or Chronicle writes a note, whichever way git keeps its refs. */
+export function logLandmarks({ git }: GitProject): string[] {
+  const reflog = path.join(git.dir, 'logs', 'HEAD');
+  const reftable = path.join(git.commonDir, 'reftable', 'tables.list');
+  const shallow = path.join(git.commonDir, 'shallow');
+  if (fs.existsSync(reftable)) return [shallow, reftable, path.join(git.dir, 'reftable', 'tables.list')];
+  const branch = /^ref: (.+)/.exec(readText(path.join(git.dir, 'HEAD')) ?? '')?.[1] ?? 'HEAD';
+  return [
+    shallow,
+    fs.existsSync(reflog) ? reflog : path.join(git.commonDir, branch),
+    path.join(git.commonDir, CHRONICLE_REF),
+  ];
+}

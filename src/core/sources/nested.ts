@@ -1,0 +1,59 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { fields, tryGit } from '../../base/git/run';
+import { isGit, type Project } from '../../base/project/project';
+import { unique } from '../../base/util/collections';
+import { decisionRecords, SOURCES, type Source } from './sources';
+
+/** A source that is found by listing the work tree. `base` is its sub-project's folder, or empty. */
+export interface Nested {
+  source: Source;
+  base: string;
+}
+
+const RECORD_SPECS = ['adr', 'adrs', '*decision*'].map((folder) => `:(glob,icase)**/${folder}/**/*.md`);
+const RECORDS =
+  '(?:adrs?|(?:architect(?:ure|ural)[-_]|design[-_])decisions|(?:architecture[-_])?decision[-_](?:records|log))';
+/** Elsewhere than among the docs, a folder of that name has to hold numbered files. */
+const RECORD_FILE = new RegExp(
+  `^(?:(.+?)/)??((?:docs?|documentation|architecture)/(?:[^/]+/)*?(?:${RECORDS}|decisions)(?=/)|${RECORDS}(?=/(?:adr\\W?)?\\d)|(?<!/)decisions(?=/\\d))/`,
+  'i',
+);
+/** Documents in these are someone else's, or test data. */
+const BORROWED =
+  /(?:^|\/)(?:vendor|third[-_]party|_*fixtures_*|testdata|(?:[\w-]+-)?tests?|examples?|templates?)(?:\/|$)/;
+
+/**
+ * Rule files in sub-projects, rare sources, and decision records wherever they are.
+ * git knows which folders are ignored, and lists the rest faster than a walk.
+ */
+export function nestedSources(project: Project): Nested[] {
+  const atRoot = SOURCES.filter(
+    (source) => source.rare && fs.existsSync(path.join(project.root, source.path)),
+  ).map((source) => ({ source, base: '' }));
+  if (!isGit(project)) return atRoot;
+  const sources = SOURCES.filter((source) => source.nests);
+  const specs = sources.flatMap((source) => [`:(glob)*/**/${source.path}`, `:(glob)*/**/${source.path}/**`]);
+  const files = fields(
+    tryGit(project.root, ['ls-files', '-z', '-co', '--exclude-standard', '--', ...specs, ...RECORD_SPECS]),
+  );
+  const nested = sources.flatMap((source) => {
+    const bases = files.map((file) => file.slice(0, Math.max(0, `${file}/`.indexOf(`/${source.path}/`))));
+    return unique(bases.filter(Boolean))
+      .sort()
+      .map((base) => ({ source, base }));
+  });
+  const isProject = ({ source, base }: Nested): boolean =>
+    !/(?:^|\/)(?:\.|node_modules(?:\/|$))/.test(base) && (source.kind === 'pattern' || !BORROWED.test(base));
+  return [...atRoot, ...nested, ...findRecordFolders(files)].filter(isProject);
+}
+
+function findRecordFolders(files: string[]): Nested[] {
+  const folders = new Map<string, Nested>();
+  for (const file of files.toSorted()) {
+    const [folder, base = '', name] = RECORD_FILE.exec(file) ?? [];
+    if (folder && name && !SOURCES.some((source) => folder.startsWith(`${source.path}/`)))
+      folders.set(folder, { source: decisionRecords(name), base });
+  }
+  return [...folders.values()];
+}

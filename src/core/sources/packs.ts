@@ -1,0 +1,100 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import ignore from 'ignore';
+import type { Pack } from '../../base/config/packs';
+import type { Problem } from '../../base/config/settings';
+import { clonePath, isGit, type Project, STORE } from '../../base/project/project';
+import { inside, readJson } from '../../base/util/files';
+import { hashText } from '../../base/util/text';
+import type { Entry } from '../entries/entry';
+import type { Place } from '../entries/place';
+import { SOURCES, type Source } from './sources';
+
+/* Each commit of a pack that this clone has fetched is a folder of plain markdown, which never changes. */
+
+export type Pin = Pick<Pack, 'name' | 'commit' | 'folder'>;
+
+export interface Manifest {
+  /** By their paths in the pack. */
+  files: string[];
+  /** What was skipped or misread. */
+  problems: Problem[];
+}
+
+export interface PackFile {
+  /** Absolute. */
+  path: string;
+  place: Place & Required<Pick<Place, 'pack'>>;
+}
+
+export const MANIFEST = '.pack.json';
+
+/** Under git's common directory: every worktree has it, and no other repository's settings can reach it. */
+export function packsFolder(project: Project): string {
+  return isGit(project) ? clonePath(project, 'packs') : path.join(project.stateDir, 'packs');
+}
+
+function versionOf({ commit, folder }: Pin): string {
+  return commit.slice(0, 12) + (folder ? `-${hashText(folder).slice(0, 6)}` : '');
+}
+
+export function cacheOf(project: Project, pin: Pin): string {
+  return path.join(packsFolder(project), pin.name, versionOf(pin));
+}
+
+export function manifestFile(project: Project, pin: Pin): string {
+  return path.join(cacheOf(project, pin), MANIFEST);
+}
+
+/** Undefined unless all of it is there. */
+export function readCached(
+  project: Project,
+  pin: Pin,
+): { files: PackFile[]; problems: Problem[] } | undefined {
+  const manifest = readJson<Manifest>(manifestFile(project, pin));
+  if (!Array.isArray(manifest?.files)) return undefined;
+  const files = manifest.files.map((name) => {
+    const file = path.join(cacheOf(project, pin), name);
+    return { path: file, place: placeInPack(pin, name, inside(project.root, file) ?? file) };
+  });
+  return files.every((file) => fs.existsSync(file.path)) ? { files, problems: manifest.problems } : undefined;
+}
+
+/** A pack may be laid out like the store or like another tool's rules, at the top of its folder or of its repository. */
+export function layoutOf(name: string, folder = ''): Source | undefined {
+  const forms = [name, `${folder}/${name}`];
+  const find = (names: string[]): Source | undefined =>
+    SOURCES.find((source) => names.some((form) => `${form}/`.startsWith(`${source.path}/`)));
+  return find(forms) ?? find([`${STORE}/${name}`]);
+}
+
+export function placeInPack({ name, folder }: Pin, packed: string, file: string): PackFile['place'] {
+  const { kind = 'pattern', alwaysWhen } = layoutOf(packed, folder) ?? {};
+  return { source: 'pack', file, kind, alwaysWhen, pack: { name, path: packed } };
+}
+
+/** The path in its pack of an entry that was read from the cache. */
+export function pathInPack(pin: Pin, { file }: Pick<Entry, 'file'>): string {
+  const top = `/${pin.name}/${versionOf(pin)}/`;
+  return file.slice(file.replaceAll(path.sep, '/').indexOf(top) + top.length).replaceAll(path.sep, '/');
+}
+
+export function muteTest(pack: Pack): (entry: Pick<Entry, 'id' | 'file'>) => boolean {
+  const paths = ignore().add(pack.mute);
+  return (entry) => {
+    if (pack.mute.length === 0) return false;
+    const name = pathInPack(pack, entry);
+    return (
+      [entry.id, name, `/${name}`].some((one) => pack.mute.includes(one)) ||
+      (ignore.isPathValid(name) && paths.ignores(name))
+    );
+  };
+}
+
+export function missingPack({ name, declaredIn }: Pack): Problem {
+  return {
+    file: declaredIn,
+    cause: `the pack "${name}" is missing from this clone`,
+    fix: 'Run `heed pack fetch`.',
+  };
+}

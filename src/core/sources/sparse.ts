@@ -1,0 +1,16 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Problem } from '../../base/config/settings';
+import { fields, tryGit } from '../../base/git/run';
+import { isSparse, type Project, SPARSE_FIX, STORE } from '../../base/project/project';
+
+/** The problem, if git tracks settings or entries that a sparse checkout keeps out of the work tree. */
+export function findSparseStore(project: Project): Problem | undefined {
+  if (!isSparse(project)) return undefined;
+  const listed = fields(tryGit(project.root, ['ls-files', '-z', '-t', '--', STORE, `:!${STORE}/commits`]));
+  const isLeftOut = (line: string): boolean =>
+    line.startsWith('S ') && !fs.existsSync(path.join(project.root, line.slice(2)));
+  return listed.some(isLeftOut)
+    ? { file: STORE, cause: 'this sparse checkout leaves it out', fix: SPARSE_FIX, outage: 'store' }
+    : undefined;
+}

@@ -1,0 +1,81 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import glob from 'fast-glob';
+import { codeOf, nameCause } from '../../base/util/errors';
+import { inside, realPath, statOf } from '../../base/util/files';
+import { compareText } from '../../base/util/text';
+
+export const MARKDOWN = /\.(?:md|mdc|markdown)$/i;
+
+export interface Walk {
+  files: string[];
+  /** Every folder that was listed, and the start if nothing is there. */
+  folders: string[];
+  /** Links that were not followed. */
+  leadOut: string[];
+  /** Those of the files that were reached through a link. */
+  linked: string[];
+  /** Folders that are there, but could not be listed. */
+  unlisted: { folder: string; cause: string }[];
+}
+
+/** The `wanted` files under `start`, or `start` itself if it is a file. No link is followed out of `boundary`. */
+export function walk(start: string, boundary?: string, wanted = MARKDOWN): Walk {
+  const result: Walk = { files: [], folders: [], leadOut: [], linked: [], unlisted: [] };
+  const visited = new Set<string>();
+
+  function visit(target: string): void {
+    const stat = statOf(target);
+    const real = stat && realPath(target);
+    if (!stat?.isFile()) result.folders.push(target);
+    if (!real || visited.has(real)) return;
+    const add = (file: string): void => {
+      result.files.push(file);
+      if (real !== target) result.linked.push(file);
+    };
+    if (boundary && inside(boundary, real) === undefined) result.leadOut.push(target);
+    else if (stat.isFile()) add(target);
+    else if (stat.isDirectory()) {
+      visited.add(real);
+      for (const { path: name, dirent } of listTree(target, result.unlisted)) {
+        const file = path.join(target, name);
+        if (dirent.isDirectory()) result.folders.push(file);
+        else if (dirent.isFile() && wanted.test(name)) add(file);
+        else if (dirent.isSymbolicLink() && (wanted.test(name) || statOf(file)?.isDirectory())) {
+          // A link to a folder above would loop.
+          if (inside(realPath(file), realPath(path.dirname(file))) === undefined) visit(file);
+        }
+      }
+    }
+  }
+
+  visit(start);
+  return result;
+}
+
+function listTree(folder: string, unlisted: Walk['unlisted']): glob.Entry[] {
+  // fast-glob takes a backslash in `cwd` for a separator, so it is shown the folder as if that were the top.
+  const top = path.parse(folder).root;
+  const readdirSync = (below: string, options: { withFileTypes: true }): fs.Dirent[] => {
+    const real = path.join(folder, path.relative(top, below));
+    try {
+      return fs.readdirSync(real, options);
+    } catch (error) {
+      // A checkout may remove a folder while it is being listed.
+      if (!['ENOENT', 'ENOTDIR'].includes(codeOf(error) ?? ''))
+        unlisted.push({ folder: real, cause: nameCause(error) });
+      return [];
+    }
+  };
+  return glob
+    .sync('**', {
+      cwd: top,
+      fs: { readdirSync: readdirSync as unknown as typeof fs.readdirSync },
+      objectMode: true,
+      onlyFiles: false,
+      followSymbolicLinks: false,
+      suppressErrors: true,
+      ignore: ['**/node_modules/**'],
+    })
+    .sort((a, b) => compareText(a.path, b.path));
+}

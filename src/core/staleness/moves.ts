@@ -1,0 +1,113 @@
+import path from 'node:path';
+import { type Project, STORE } from '../../base/project/project';
+import { addTo } from '../../base/util/collections';
+import type { Citation } from './citation';
+import {
+  anchorOf,
+  type Code,
+  difference,
+  isKnownVersion,
+  KEPT_SHARE,
+  PRESENT,
+  sampleOf,
+} from './fingerprint';
+import { History } from './history';
+import { CodeReader } from './reader';
+
+export type Cited = Pick<Citation, 'name' | 'fingerprint'> & { file: string };
+
+/** How much code is read in search of files that git cannot follow. */
+const SEARCH_BYTES = 8 * 1024 * 1024;
+/** A file that did not arrive as the missing one left has to be nearly the same, or any sibling would do. */
+const CERTAIN_SHARE = 0.85;
+/** Fewer shingles or tokens than this are found in any file. */
+const MIN_EVIDENCE = 4;
+
+interface Lost {
+  at: number;
+  name?: string;
+  fingerprint: string;
+  /** Its last known path, and when that was deleted. */
+  file: string;
+  deleted?: number;
+  matches: { file: string; score: number }[];
+}
+
+/** Where each of these missing files is now: by git's rename detection, else by its fingerprint. */
+export function findMoves(project: Project, missing: Cited[]): (string | undefined)[] {
+  const history = new History(project);
+  const reader = new CodeReader(project.root, SEARCH_BYTES);
+  const lost: Lost[] = [];
+  const moves = missing.map(({ file, name, fingerprint = PRESENT }, at) => {
+    const last = history.trace(file);
+    if (last.file !== file && reader.exists(last.file)) return last.file;
+    if (isKnownVersion(fingerprint) && evidenceIn(fingerprint, name) >= MIN_EVIDENCE)
+      lost.push({ ...last, at, name, fingerprint, matches: [] });
+    return undefined;
+  });
+  if (lost.length > 0) findMatches(reader, history, lost);
+  for (const { at, matches } of lost) {
+    const [best, second] = matches.sort((a, b) => b.score - a.score);
+    if (best?.score !== second?.score) moves[at] = best?.file;
+  }
+  return moves;
+}
+
+function evidenceIn(fingerprint: string, name: string | undefined): number {
+  return name ? Number.parseInt(fingerprint.slice(PRESENT.length), 10) : sampleOf(fingerprint).length;
+}
+
+const stemOf = (file: string): string => path.posix.parse(file).name;
+
+/** Each candidate is read once and looked up by hash, so the work does not multiply with the number lost. */
+function findMatches(reader: CodeReader, history: History, lost: Lost[]): void {
+  const byHash = new Map<number, Lost[]>();
+  for (const one of lost) {
+    for (const hash of one.name ? [anchorOf(one.name)] : sampleOf(one.fingerprint)) addTo(byHash, hash, one);
+  }
+  for (const file of candidates(history, lost)) {
+    if (reader.isSpent) return;
+    const code = reader.code(file);
+    const age = history.ageOf(file);
+    for (const [one, hits] of code ? hitsIn(code, byHash) : []) {
+      const share = one.name ? 1 : hits / sampleOf(one.fingerprint).length;
+      if (share < KEPT_SHARE) continue;
+      const isNew = age <= (one.deleted ?? 0);
+      const isNamesake = stemOf(file) === stemOf(one.file);
+      const isPlausible = isNew || (share >= CERTAIN_SHARE && (isNamesake || one.deleted === undefined));
+      if (isPlausible && code && !difference(code, one.fingerprint, one.name))
+        one.matches.push({ file, score: share + Number(isNew) + Number(isNamesake) / 4 });
+    }
+  }
+}
+
+function hitsIn(code: Code, byHash: Map<number, Lost[]>): Map<Lost, number> {
+  const hits = new Map<Lost, number>();
+  for (const hashes of [code.shingles, new Set(code.tokens)]) {
+    for (const hash of hashes)
+      for (const one of byHash.get(hash) ?? []) hits.set(one, (hits.get(one) ?? 0) + 1);
+  }
+  return hits;
+}
+
+/** The likeliest first, since the search may not reach them all. */
+function candidates(history: History, lost: Lost[]): string[] {
+  const stems = new Set(lost.map(({ file }) => stemOf(file)));
+  const extensions = new Set(lost.map(({ file }) => path.extname(file)));
+  const folders = new Set(lost.map(({ file }) => path.dirname(file)));
+  const oldest = lost.reduce((age, { deleted }) => Math.max(age, deleted ?? Number.POSITIVE_INFINITY), 0);
+  const rank = (file: string): number => {
+    const age = history.ageOf(file);
+    const isAlike = extensions.has(path.extname(file));
+    if (age === 0) return isAlike ? 0 : 2;
+    if (stems.has(stemOf(file))) return 1;
+    if (!isAlike || age > oldest) return -1;
+    return folders.has(path.dirname(file)) ? 3 : 4;
+  };
+  return history.files
+    .filter((file) => !file.startsWith(`${STORE}/`))
+    .map((file) => ({ file, rank: rank(file) }))
+    .filter((candidate) => candidate.rank >= 0)
+    .sort((a, b) => a.rank - b.rank)
+    .map(({ file }) => file);
+}

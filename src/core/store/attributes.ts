@@ -1,0 +1,49 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { loadConfig } from '../../base/config/load';
+import { tryGit } from '../../base/git/run';
+import { type Project, STORE } from '../../base/project/project';
+import { attempt, realPath } from '../../base/util/files';
+
+export const ATTRIBUTES_FILE = `${STORE}/.gitattributes`;
+
+export const ATTRIBUTES = `# Summaries are collapsed in the diff of a pull request.
+/commits/** linguist-generated=true gitlab-generated
+`;
+
+/** Returns whether it wrote the file. One that is there, even as a link, is never touched. */
+export function writeAttributes({ root }: Project): boolean {
+  const store = path.join(root, STORE);
+  return (
+    realPath(store) === store &&
+    attempt(() => fs.writeFileSync(path.join(root, ATTRIBUTES_FILE), ATTRIBUTES, { flag: 'wx' }))
+  );
+}
+
+/** Whether the store has never had the file. If any branch had it, it is on its way or was deleted on purpose. */
+export function lacksAttributes({ root }: Project): boolean {
+  return (
+    !fs.existsSync(path.join(root, ATTRIBUTES_FILE)) &&
+    !tryGit(root, ['rev-list', '-1', '--all', '--', ATTRIBUTES_FILE])?.trim()
+  );
+}
+
+/**
+ * Gives an older store the file, beside a new summary. git refuses to pull a file over an untracked one of its name,
+ * so it is not left lying in every clone: only in that of whoever set the store up, or where the next commit takes it.
+ */
+export function offerAttributes(project: Project): void {
+  if (!lacksAttributes(project)) return;
+  const ask = (...args: string[]): string => tryGit(project.root, args)?.trim() ?? '';
+  const founder = ask(
+    'log',
+    '--no-show-signature',
+    '--diff-filter=A',
+    '-1',
+    '--format=%ae',
+    '--',
+    `${STORE}/config.json`,
+  );
+  const isFounder = !founder || ask('var', 'GIT_AUTHOR_IDENT').includes(`<${founder}>`);
+  if (isFounder || loadConfig(project).settings.share === 'next-commit') writeAttributes(project);
+}

@@ -1,0 +1,191 @@
+import { termsOf } from '../index/terms';
+import { type Statement, statementsOf } from './statements';
+
+/* Compares two texts by their words alone. In doubt they differ: a duplicate costs less than a lost lesson. */
+
+export interface Text {
+  title: string;
+  body: string;
+}
+
+/** A text made ready to be compared, any number of times. */
+export interface Claims {
+  title: Statement[];
+  body: Statement[];
+  /** The body without its case, spacing and punctuation. */
+  exact: string;
+}
+
+/** All the terms of the two texts. */
+type Vocabularies = Record<'ours' | 'theirs', Set<string>>;
+
+/** Two statements are about the same thing if they share this much of the shorter, and of the longer. */
+const SAME_SUBJECT = { shorter: 0.6, longer: 0.25 };
+/** A rewording may bring one new word for each so many that it shares. */
+const SHARED_PER_NEW = 4;
+/** A shorter body says too little to be known whatever its title says. */
+const MIN_BODY_TERMS = 4;
+/** A title with more new words than this is a lesson of its own. */
+const MAX_LABEL_TERMS = 2;
+
+const OPPOSITES =
+  `enable disable, true false, allow deny, allow block, allow reject, accept reject, include exclude,
+  add remove, sync async, synchronous asynchronous, first last, up down, ascending descending, minimum maximum, least most,
+  more less, upper lower, uppercase lowercase, public private, inside outside, client server, single double, tabs spaces,
+  safe unsafe, start end, increase decrease, above below, mutable immutable, fast slow, faster slower, oldest newest`
+    .split(',')
+    .map((pair) =>
+      pair
+        .trim()
+        .split(' ')
+        .map((word) => termsOf(word)[0] ?? word),
+    );
+
+export function claimsOf({ title, body }: Text): Claims {
+  const exact = body
+    .toLowerCase()
+    .replace(/[\s.,;:!*`"']+/g, ' ')
+    .trim();
+  return { title: statementsOf(title), body: statementsOf(body), exact };
+}
+
+/** `known` if `old` already says all that `given` does; `opposed` if it seems to say otherwise on some point. */
+export function compare(given: Claims, old: Claims): 'known' | 'opposed' | undefined {
+  const ours = [...given.title, ...given.body];
+  const theirs = [...old.title, ...old.body];
+  const all = { ours: termsIn(ours), theirs: termsIn(theirs) };
+  const isOpposed = ours.some((statement) => {
+    const nearest = nearestTo(statement, theirs);
+    return nearest.length > 0 && nearest.every((other) => opposes(statement, other, all));
+  });
+  if (isOpposed) return 'opposed';
+  if (isCovered(ours, old)) return 'known';
+
+  const isSameBody = given.exact === old.exact;
+  if (!isSameBody && (termsIn(given.body).size < MIN_BODY_TERMS || !isCovered(given.body, old)))
+    return undefined;
+  // The reason is the same, so the titles decide.
+  const isNewChoice = hasOwnValue(given.title, all.theirs);
+  if (isNewChoice && hasOwnValue(old.title, all.ours)) return 'opposed';
+  const isLabel = !isNewChoice && without(termsIn(given.title), all.theirs).length <= MAX_LABEL_TERMS;
+  return isSameBody || isLabel ? 'known' : undefined;
+}
+
+/**
+ * A stricter `opposed`, for texts that nobody has put side by side: among thousands of pairs, many sound opposed.
+ * What one text leads with has to meet a sentence of the other that differs in little but the point at issue.
+ */
+export function clash(a: Claims, b: Claims): boolean {
+  const leadsAgainst = (one: Claims, other: Claims): boolean => {
+    const theirs = [...other.title, ...other.body];
+    const all = { ours: termsIn([...one.title, ...one.body]), theirs: termsIn(theirs) };
+    return [...one.title, ...one.body.slice(0, 1)].some((lead) => {
+      const nearest = nearestTo(lead, theirs);
+      return nearest.length > 0 && nearest.every((near) => isClose(lead, near) && opposes(lead, near, all));
+    });
+  };
+  return leadsAgainst(a, b) || leadsAgainst(b, a);
+}
+
+function isClose(a: Statement, b: Statement): boolean {
+  const shared = sharedBy(a, b);
+  const differing = [...without(a.terms, b.terms), ...without(b.terms, a.terms)];
+  // "Use npm, not pnpm" against "Use pnpm, not npm", whatever else they say.
+  const denies = (one: Statement, other: Statement): boolean =>
+    shared.some((term) => one.denied.has(term) && !other.denied.has(term));
+  if (denies(a, b) && denies(b, a)) return true;
+  const onlyAdds = differing.length === Math.abs(a.terms.size - b.terms.size);
+  if (onlyAdds) return shared.length > 1 && differing.length * SHARED_PER_NEW <= shared.length + 1;
+  if (differing.length > 2) return false;
+  const isChoice = differing.every((term) => a.chosen.has(term) || b.chosen.has(term));
+  const areOpposites = OPPOSITES.some((pair) => differing.every((term) => pair.includes(term)));
+  return shared.length > 1 ? isChoice || areOpposites : isChoice && areOpposites;
+}
+
+function without(terms: Iterable<string>, others: Set<string>): string[] {
+  return [...terms].filter((term) => !others.has(term));
+}
+
+function hasOwnValue(statements: Statement[], others: Set<string>): boolean {
+  return statements.some(({ values }) => without(values, others).length > 0);
+}
+
+function termsIn(statements: Statement[]): Set<string> {
+  return new Set(statements.flatMap(({ terms }) => [...terms]));
+}
+
+function sharedBy(a: Statement, b: Statement): string[] {
+  return [...a.terms].filter((term) => b.terms.has(term));
+}
+
+/** The statements that are most like this one; several if they tie. */
+function nearestTo(statement: Statement, others: Statement[]): Statement[] {
+  const likeness = others.map((other) => {
+    const { length } = sharedBy(statement, other);
+    return length + length / other.terms.size / 2;
+  });
+  const best = likeness.reduce((a, b) => Math.max(a, b), 0);
+  return others.filter((_, i) => best > 0 && likeness[i] === best);
+}
+
+function opposes(a: Statement, b: Statement, all: Vocabularies): boolean {
+  const shared = sharedBy(a, b);
+  const onlyA = without(a.terms, b.terms);
+  const onlyB = without(b.terms, a.terms);
+  const bothHave = (isOne: (term: string) => boolean): boolean => onlyA.some(isOne) && onlyB.some(isOne);
+  const hasOpposites = OPPOSITES.some((pair) => bothHave((term) => pair.includes(term)));
+  const hasOtherNumber = bothHave((term) => /^\d/.test(term));
+  // Two opposites, or two numbers, are about the same thing too.
+  const isSameSubject = coversSubject(shared.length + Number(hasOpposites || hasOtherNumber), a, b);
+  const isReversed =
+    shared.some((term) => a.denied.has(term) !== b.denied.has(term)) &&
+    !shared.some((term) => a.denied.has(term) && b.denied.has(term));
+
+  // "Disable the cache" and "Never enable the cache" agree.
+  if (hasOpposites) return isSameSubject && !isReversed;
+  // "Never edit generated clients" does not deny that "Generated clients are committed".
+  const deniesOtherThing =
+    onlyA.length > 0 &&
+    onlyB.length > 0 &&
+    [...onlyA, ...onlyB].some((term) => a.denied.has(term) || b.denied.has(term));
+  if (isReversed) return isSameSubject && (shared.length > 2 || !deniesOtherThing);
+  if (isSameSubject && (hasOtherNumber || isReordered(a, b, shared))) return true;
+  // A word that the other text has elsewhere is no new choice.
+  const isSwap = differInOnePlace(a, b) && bothHave((term) => all.ours.has(term) !== all.theirs.has(term));
+  const hasOtherValue = hasOwnValue([a], all.theirs) && hasOwnValue([b], all.ours);
+  return hasOtherValue ? isSameSubject || isSwap : isSameSubject && isSwap;
+}
+
+function coversSubject(overlap: number, a: Statement, b: Statement): boolean {
+  const shorter = Math.min(a.terms.size, b.terms.size);
+  const longer = Math.max(a.terms.size, b.terms.size);
+  return (
+    overlap >= Math.max(shorter * SAME_SUBJECT.shorter, longer * SAME_SUBJECT.longer, Math.min(2, longer))
+  );
+}
+
+function differInOnePlace(a: Statement, b: Statement): boolean {
+  const others = [...b.terms];
+  return a.terms.size === b.terms.size && [...a.terms].filter((term, i) => term !== others[i]).length === 1;
+}
+
+function isReordered({ earlier: a }: Statement, { earlier: b }: Statement, shared: string[]): boolean {
+  return Boolean(a && b && shared.filter((term) => a.has(term) !== b.has(term)).length * 2 > shared.length);
+}
+
+/** Only the passages that match count, since a long guide holds most words somewhere. */
+function isCovered(statements: Statement[], { title, body }: Claims): boolean {
+  const passages = statements
+    .flatMap((statement) => nearestTo(statement, body).slice(0, 1))
+    .flatMap((match) => body.slice(Math.max(0, body.indexOf(match) - 1), body.indexOf(match) + 2));
+  const said = termsIn([...title, ...passages]);
+  const terms = termsIn(statements);
+  const added = without(terms, said);
+  const isNews = ({ terms: own, values }: Statement): boolean => {
+    const fresh = added.filter((term) => own.has(term));
+    return fresh.length * 2 > own.size || fresh.some((term) => values.has(term));
+  };
+  return (
+    terms.size > 1 && added.length * SHARED_PER_NEW <= terms.size - added.length && !statements.some(isNews)
+  );
+}

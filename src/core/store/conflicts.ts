@@ -1,0 +1,17 @@
+import { readInWorkTree } from '../../base/git/guard';
+import { fields, git } from '../../base/git/run';
+import { STORE } from '../../base/project/project';
+import { unique } from '../../base/util/collections';
+import { holdsConflict } from '../entries/conflict';
+
+/** Those of the files that git lists as unmerged, or that still hold a conflict's markers. */
+export function findConflicted(root: string, files: string[]): string[] {
+  const unmerged = fields(git(root, ['ls-files', '-z', '--unmerged', '--', STORE])).map((line) =>
+    line.slice(line.indexOf('\t') + 1),
+  );
+  const isMarked = (file: string): boolean => {
+    // git merges bytes, so its markers are ASCII in any file.
+    return holdsConflict(readInWorkTree(root, file)?.toString().replaceAll('\r\n', '\n') ?? '');
+  };
+  return unique([...unmerged, ...files.filter(isMarked)]);
+}

@@ -1,0 +1,85 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { findRefusal } from '../../base/git/guard';
+import { committedAmong, isCommitted } from '../../base/git/work-tree';
+import { type GitProject, isGit, type Project, STORE } from '../../base/project/project';
+import { removeOwn } from '../../base/project/remove';
+import { unique } from '../../base/util/collections';
+import { attempt, listFolder, readText, statOf, writeAtomic } from '../../base/util/files';
+import { type Copy, copiesFolder, copiesRoot, copyName, homeMarker, listCopies } from '../sources/clone';
+import { listDeleted, setAside } from './deleted';
+
+const MAX_ENTRY_BYTES = 1024 * 1024;
+
+/** Removing a worktree deletes its uncommitted files, so each is also kept under git's common folder. */
+export function keepCopy(project: GitProject, file: string, text: string | Buffer): void {
+  if (isCommitted(project.root, file)) return;
+  const folder = copiesFolder(project);
+  if (!fs.existsSync(path.join(folder, 'home'))) {
+    writeAtomic(homeMarker(project.git.dir, path.basename(folder)), '');
+    writeAtomic(path.join(folder, 'home'), project.root);
+  }
+  writeAtomic(path.join(folder, copyName(file)), text);
+}
+
+/** As `keepCopy`, for a file as it stands. One that is not in this work tree's store needs none. */
+export function ensureCopy(project: Project, file: string): void {
+  const text = file.startsWith(`${STORE}/`) && readText(path.join(project.root, file));
+  if (text && isGit(project) && isOwnFile(project, project.root, file)) keepCopy(project, file, text);
+}
+
+/** Follows what the person has done to the files, while their worktrees are still there to show it. */
+export function followEdits(project: Project): void {
+  if (!isGit(project)) return;
+  for (const one of listCopies(project)) {
+    const { home, file, copy, orphaned } = one;
+    if (orphaned) continue;
+    attempt(() => {
+      const stat = statOf(path.join(home, file));
+      const text =
+        stat?.isFile() && stat.size <= MAX_ENTRY_BYTES ? readText(path.join(home, file)) : undefined;
+      if (!stat) setAside(project, one);
+      else if (text && text !== readText(copy) && isOwnFile(project, home, file)) writeAtomic(copy, text);
+    });
+  }
+  attempt(() => {
+    for (const { file, copy } of listDeleted(project)) {
+      if (!fs.existsSync(path.join(project.root, file))) continue;
+      // The person has brought it back.
+      ensureCopy(project, file);
+      removeOwn(project, copy);
+    }
+  });
+}
+
+/** A checkout can put a link in an entry's place, and what that leads to must not be committed as the entry. */
+function isOwnFile(project: GitProject, home: string, file: string): boolean {
+  return !findRefusal({ ...project, root: home }, path.join(home, file));
+}
+
+/** As `followEdits`, and drops the copies of entries that are now committed, and the folders of removed worktrees. */
+export function tidyCopies(project: GitProject): void {
+  followEdits(project);
+  const copies = listCopies(project);
+  const treeOf = ({ home, orphaned }: Copy): string => (orphaned ? project.root : home);
+  for (const tree of unique(copies.map(treeOf))) {
+    const own = copies.filter((one) => treeOf(one) === tree);
+    const committed = committedAmong(
+      tree,
+      own.map(({ file }) => file),
+    );
+    for (const { file, copy } of own) if (committed.has(file)) removeOwn(project, copy);
+  }
+  const all = copiesRoot(project);
+  for (const folder of listFolder(all).map((name) => path.join(all, name))) {
+    const home = listFolder(folder).join() === 'home' && readText(path.join(folder, 'home'));
+    if (home && !fs.existsSync(home)) removeOwn(project, folder);
+  }
+}
+
+/** Entries whose worktree was removed before they were committed. */
+export function orphans(project: GitProject): Copy[] {
+  return listCopies(project).filter(
+    ({ orphaned, file }) => orphaned && !fs.existsSync(path.join(project.root, file)),
+  );
+}

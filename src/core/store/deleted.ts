@@ -1,0 +1,49 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { literal, tryGit } from '../../base/git/run';
+import { clonePath, type GitProject, STORE } from '../../base/project/project';
+import { DAY_MS } from '../../base/project/prune';
+import { removeOwn } from '../../base/project/remove';
+import { attempt, inside, readText, statOf, writeAtomic } from '../../base/util/files';
+import type { Copy } from '../sources/clone';
+
+/*
+ * heed cannot tell `git clean` from a person who means it. So an uncommitted entry that disappears is never
+ * restored, and its safety copy waits here for a while, laid out like the store.
+ */
+
+export const DELETED_DAYS = 14;
+
+export const deletedFolder = (project: GitProject): string => clonePath(project, 'deleted');
+
+/** Takes a safety copy out of use. It is kept unless a branch has the entry, as after a checkout of another. */
+export function setAside(project: GitProject, { home, file, copy }: Copy): void {
+  const text = readText(copy);
+  const name = inside(STORE, file);
+  const isInHistory = tryGit(home, [
+    'rev-list',
+    '-1',
+    '--branches',
+    '--remotes',
+    '--',
+    literal(file),
+  ])?.trim();
+  if (text && name && !isInHistory) writeAtomic(path.join(deletedFolder(project), name), text);
+  removeOwn(project, copy);
+}
+
+/** The entries that were set aside, each with its path in a work tree. Drops those that have waited long enough. */
+export function listDeleted(project: GitProject): { file: string; copy: string }[] {
+  const folder = deletedFolder(project);
+  if (!fs.existsSync(folder)) return [];
+  const names = fs.readdirSync(folder, { recursive: true, encoding: 'utf8' }).sort();
+  return names.flatMap((name) => {
+    const copy = path.join(folder, name);
+    const stat = name.endsWith('.md') ? statOf(copy) : undefined;
+    if (!stat) return [];
+    if (Date.now() - stat.mtimeMs < DELETED_DAYS * DAY_MS)
+      return { file: `${STORE}/${inside(folder, copy)}`, copy };
+    attempt(() => removeOwn(project, copy));
+    return [];
+  });
+}

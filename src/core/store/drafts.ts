@@ -1,0 +1,87 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { GitProject, Project } from '../../base/project/project';
+import { unique } from '../../base/util/collections';
+import { listFolder, readText, stampOf } from '../../base/util/files';
+import { hashText, oneLine } from '../../base/util/text';
+import { isUnconfirmed } from '../entries/entry';
+import { parseDocument } from '../entries/frontmatter';
+import type { IndexedEntry } from '../index/format';
+import type { Index } from '../index/reader';
+import { foldError } from '../scope/rules';
+import { draftsFolder } from '../sources/clone';
+import type { NewEntry } from './input';
+import { createEntry, removeEntry, updateEntry } from './writer';
+
+export interface Draft extends Pick<NewEntry, 'kind' | 'title' | 'body'> {
+  id: string;
+  paths: string[];
+  errors: string[];
+  session?: string;
+  /** When its moment was. */
+  at: number;
+}
+
+const MAX_DRAFTS = 1_000;
+const MAX_ERRORS = 5;
+
+const fileOf = (project: GitProject, id: string): string => path.join(draftsFolder(project), `${id}.md`);
+const listOf = (value: unknown): string[] => [value ?? []].flat().map(String);
+const sealOf = ({ title, paths, errors }: Record<string, unknown>, body: string): string =>
+  `v1:${hashText(oneLine([title, listOf(paths), listOf(errors), body].join(' ')))}`;
+
+export function hasDraft(project: GitProject, id: string): boolean {
+  return fs.existsSync(fileOf(project, id));
+}
+
+/** A draft that is there gains the session, and the text if that is newer and the person has not changed it. */
+export function writeDraft(project: GitProject, { body, session, at, ...draft }: Draft): void {
+  const file = fileOf(project, draft.id);
+  const text = readText(file);
+  const { data: old, body: oldBody } = parseDocument(text ?? '');
+  const sessions = unique([...listOf(old.sessions), ...listOf(session)]);
+  const isKept =
+    text !== undefined && (old.seal !== sealOf(old, oldBody) || Date.parse(String(old.met)) > at);
+  if (isKept) {
+    updateEntry(project, file, { sessions });
+    return;
+  }
+  const data = { ...draft, errors: unique([...draft.errors, ...listOf(old.errors)]).slice(0, MAX_ERRORS) };
+  const met = new Date(at).toISOString();
+  createEntry(
+    project,
+    file,
+    { ...data, sessions, created: met.slice(0, 10), met, seal: sealOf(data, body) },
+    body,
+  );
+}
+
+/** Drafts that nobody reviews must not pile up for ever, so the oldest go. */
+export function limitDrafts(project: GitProject): void {
+  const files = listFolder(draftsFolder(project)).map((name) => path.join(draftsFolder(project), name));
+  if (files.length <= MAX_DRAFTS) return;
+  const byAge = files.map((file) => ({ file, stamp: stampOf(file) })).sort((a, b) => b.stamp - a.stamp);
+  for (const { file } of byAge.slice(MAX_DRAFTS)) removeEntry(project, file);
+}
+
+/** Drops the drafts that a new entry names, and those that are plainly the same lesson. */
+export function settleDrafts(project: Project, index: Index, entry: NewEntry): void {
+  const errors = (entry.errors ?? []).map(foldError);
+  const findDrafts = (matches: (error: string, drafted: string) => boolean): IndexedEntry[] =>
+    unique(
+      index
+        .rules('errors')
+        .filter(({ rule }) => errors.some((error) => matches(error, foldError(rule))))
+        .flatMap(({ entries }) => entries),
+    )
+      .map((number) => index.entry(number))
+      .filter(isUnconfirmed);
+  const named = (entry.drafts ?? []).flatMap((id): IndexedEntry | [] => index.find(id) ?? []);
+  // Part of an error, such as `ECONNREFUSED`, fits many lessons. It settles a draft only if no other can be meant.
+  const partly = entry.drafts?.length ? [] : findDrafts((error, drafted) => drafted.includes(error));
+  const meant = partly.filter(
+    ({ paths }) => partly.length === 1 && paths.some((one) => entry.paths?.includes(one)),
+  );
+  for (const { source, file } of [...named, ...findDrafts((error, drafted) => drafted === error), ...meant])
+    if (isUnconfirmed({ source })) removeEntry(project, file);
+}

@@ -1,0 +1,26 @@
+import { decodeText } from '../../base/util/decode';
+import { editable } from '../../base/util/editable';
+
+/** Puts `text` in place of a stretch of a file, as `decodeText` gives it. */
+export interface Edit {
+  start: number;
+  end: number;
+  text: string;
+}
+
+export function applyEdits(text: string, edits: Edit[]): string {
+  return edits
+    .toSorted((a, b) => b.start - a.start)
+    .reduce((rest, edit) => rest.slice(0, edit.start) + edit.text + rest.slice(edit.end), text);
+}
+
+/** The file after the edits, with its encoding, byte order mark and line ends. Undefined if that cannot hold them. */
+export function editBytes(bytes: Buffer, edits: Edit[]): Buffer | undefined {
+  const { text: raw, encode } = editable(bytes);
+  const dropped = Array.from(raw.matchAll(/\r+(?=\n)/g));
+  const rawOffset = (offset: number): number =>
+    dropped.reduce((at, { index, 0: run }) => (index < at ? at + run.length : at), offset);
+  const moved = edits.map(({ start, end, text }) => ({ start: rawOffset(start), end: rawOffset(end), text }));
+  const edited = encode(applyEdits(raw, moved));
+  return decodeText(edited) === applyEdits(decodeText(bytes) ?? '', edits) ? edited : undefined;
+}

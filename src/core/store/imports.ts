@@ -1,0 +1,316 @@
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import path from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+import type { Project } from '../../base/project/project';
+import { cleanText } from '../../base/redact/project';
+import { MARK } from '../../base/redact/redact';
+import { unique } from '../../base/util/collections';
+import { decodeText } from '../../base/util/decode';
+import { clip, hashText, oneLine } from '../../base/util/text';
+import { editDocument, formatDocument, parseDocument } from '../entries/frontmatter';
+import { idFor } from '../entries/id';
+import { splitBody } from '../entries/split';
+import { overlapOf, SAME_TEXT } from '../index/overlap';
+import type { ImportLog } from './import-log';
+import { storeFiles } from './layout';
+import { docFile, entryFile, today } from './names';
+import { checkImport, cleanData, importEntry, removeEntry } from './writer';
+
+/** Half an entry's limit: room for a person's edits, and quick to parse. */
+const PART_BYTES = 500 * 1024;
+const PART_NUMBER = / \(part (\d+)\)$/;
+
+export interface ImportOptions {
+  dryRun?: boolean;
+  /** Overwrite what a person has edited, and bring back what they have deleted. */
+  force?: boolean;
+}
+
+/** Where a document comes from. */
+export interface Origin {
+  /** What makes it the same document next time. Only a hash of this is stored. */
+  identity: string;
+  source: string;
+  hash: string;
+  /** The person asked for this very document, not for a folder or an export that holds it. */
+  isNamed?: boolean;
+  /** It lies outside the work tree, so a teammate has it at another path. */
+  isOutside?: boolean;
+}
+
+export interface Imported {
+  title: string;
+  body: string;
+  /** `doc`, unless the source says what else it is. */
+  kind?: string;
+  shelf?: string;
+  created?: string;
+  /** For a conversation: when it was last added to, so that an old export does not undo a newer one. */
+  updated?: string;
+  status?: string;
+  description?: string;
+  tags?: string[];
+  keywords?: string[];
+}
+
+export interface Outcome {
+  source: string;
+  /** `kept`: the source differs, and so does what a person made of it. */
+  status: 'added' | 'updated' | 'unchanged' | 'kept' | 'skipped' | 'failed';
+  files: string[];
+  message?: string;
+}
+
+/** One file that an earlier import wrote. */
+interface Held {
+  file: string;
+  data: Record<string, unknown>;
+  isEdited: boolean;
+}
+
+export const hashOf = (content: string | Uint8Array): string =>
+  `sha256:${createHash('sha256').update(content).digest('hex')}`;
+
+/** Covers what an update would overwrite. A person's other keys outlive updates, so they are no edit. */
+const sealOf = ({ title, description }: Record<string, unknown>, body: string): string =>
+  `v1:${hashText(oneLine([title, description, body].join(' ')))}`;
+
+const listOf = (value: unknown): string[] => [value || []].flat().map(String);
+
+/** The store's imported documents: adds, updates and spares them. A dry run decides the same, and writes nothing. */
+export class Imports {
+  /** What was taken out of the text that was written, such as `key`. */
+  readonly redacted = new Set<string>();
+  /** By the id of the first part. Found by id, since a person may move or rename the files. */
+  private readonly documents = new Map<string, Held[]>();
+  private readonly byHash = new Map<unknown, string>();
+
+  constructor(
+    private readonly project: Project,
+    private readonly log: ImportLog,
+    private readonly options: ImportOptions,
+  ) {
+    for (const { file } of storeFiles(project).entries) {
+      const text = this.read(file);
+      if (!/^seal:/m.test(text)) continue;
+      const { data, body } = parseDocument(text);
+      const id = String(data.partOf ?? data.id);
+      const part = { file, data, isEdited: data.seal !== sealOf(data, body) };
+      this.documents.set(id, [...(this.documents.get(id) ?? []), part]);
+      this.byHash.set(data.hash, id);
+    }
+  }
+
+  has(identity: string): boolean {
+    return this.documents.has(idOf({ identity }));
+  }
+
+  /** The outcome, where it is clear without converting the source. */
+  known(origin: Origin): Outcome | undefined {
+    const { source, hash, isNamed } = origin;
+    const id = this.idHere(origin);
+    const isWhole = (parts: Held[]): boolean =>
+      parts.length > 0 &&
+      parts.every(({ data }) => data.hash === hash && Number(data.parts ?? 1) === parts.length);
+    const held = this.documents.get(id);
+    if (held) return isWhole(held) && !this.options.force ? outcome(source, 'unchanged', held) : undefined;
+    const twinId = this.byHash.get(hash) ?? '';
+    const twin = this.documents.get(twinId) ?? [];
+    if (isWhole(twin) && this.teammatesDocs(origin).includes(twinId)) {
+      this.adopt(origin, twinId);
+      return this.known(origin);
+    }
+    if (isWhole(twin))
+      return outcome(source, 'unchanged', twin, `it is the same as ${String(twin[0]?.data.source)}.`);
+    if (this.log.get(id) && !isNamed && !this.options.force)
+      return outcome(
+        source,
+        'skipped',
+        [],
+        'it was imported before, and deleted since. --force brings it back.',
+      );
+    return undefined;
+  }
+
+  save(origin: Origin, document: Imported): Outcome {
+    const { force, dryRun } = this.options;
+    const earlier = this.teammatesDocs(origin).filter((id) => this.isVersionOf(id, origin, document));
+    if (earlier.length === 1) this.adopt(origin, earlier[0] as string);
+    const id = this.idHere(origin);
+    const held = this.documents.get(id) ?? [];
+    const { updated = '' } = document;
+    if (updated && !force && held.some(({ data }) => String(data.updated ?? '') > updated))
+      return outcome(origin.source, 'unchanged', held, 'a later export of it is here already.');
+
+    const heldAs = (id: unknown): Held | undefined => held.find(({ data }) => data.id === id);
+    const parts = this.partsOf(origin, document, held).filter(
+      ({ data }) => heldAs(data.id) || !this.log.get(data.id) || origin.isNamed || force,
+    );
+    const surplus = held.filter(({ data }) => !parts.some((part) => part.data.id === data.id));
+    const changed = parts.filter(({ data }) => {
+      const old = heldAs(data.id);
+      const isNews = (key: 'status' | 'tags' | 'keywords'): boolean =>
+        listOf(data[key]).some((item) => !listOf(old?.data[key]).includes(item));
+      const hasNewKeys =
+        old?.data.hash !== data.hash && (['status', 'tags', 'keywords'] as const).some(isNews);
+      return old?.data.seal !== data.seal || (old.isEdited ? force : hasNewKeys);
+    });
+    if (changed.length + surplus.length === 0) return outcome(origin.source, 'unchanged', held);
+    const edited = [...surplus, ...changed.flatMap(({ data }) => heldAs(data.id) ?? [])].filter(
+      ({ isEdited }) => isEdited,
+    );
+    const names = edited.map(({ file }) => file).join(', ');
+    if (names && !force) {
+      const message = `it has changed, but ${names} was edited since the import, and stays as it is. --force overwrites it.`;
+      return outcome(origin.source, 'kept', held, message);
+    }
+
+    const now = parts.map((part): Held => {
+      const old = heldAs(part.data.id);
+      return old?.isEdited && !changed.includes(part) ? old : this.write(part, old, document.shelf);
+    });
+    if (!dryRun) for (const { file } of surplus) removeEntry(this.project, file);
+    this.documents.set(id, now);
+    this.byHash.set(origin.hash, id);
+    const message = names ? `the edits in ${names} ${dryRun ? 'would be' : 'were'} overwritten.` : undefined;
+    for (const { data } of surplus) this.log.set(String(data.id), '');
+    return outcome(origin.source, held.length > 0 ? 'updated' : 'added', now, message);
+  }
+
+  /** The id of this source's doc. */
+  private idHere(origin: Origin): string {
+    const own = idOf(origin);
+    return (!this.documents.has(own) && this.log.get(`adopted:${own}`)) || own;
+  }
+
+  /** For a source that has no doc: those that someone else imported under its name, from outside the work tree. */
+  private teammatesDocs(origin: Origin): string[] {
+    if (!origin.isOutside || this.documents.has(this.idHere(origin))) return [];
+    return [...this.documents].flatMap(([id, [part]]) => {
+      const source = String(part?.data.source);
+      const isCandidate =
+        this.log.get(id) === undefined &&
+        isSameName(source, origin.source) &&
+        id !== idOf({ identity: source });
+      return isCandidate ? id : [];
+    });
+  }
+
+  /** A name alone is not enough: everyone has a README.md. */
+  private isVersionOf(id: string, { source }: Origin, { title, body }: Imported): boolean {
+    const held = this.documents.get(id) ?? [];
+    const isOwnTitle = title !== path.posix.parse(source).name;
+    if (isOwnTitle && held.some(({ data }) => String(data.title).replace(PART_NUMBER, '') === title))
+      return true;
+    return (
+      overlapOf(body, held.map(({ file }) => parseDocument(this.read(file)).body).join('\n')) >= SAME_TEXT
+    );
+  }
+
+  private adopt(origin: Origin, id: string): void {
+    this.log.set(`adopted:${idOf(origin)}`, id);
+    for (const { data } of this.documents.get(id) ?? []) this.log.set(String(data.id), String(data.seal));
+  }
+
+  private partsOf(origin: Origin, document: Imported, held: Held[]) {
+    const { project } = this;
+    const first = this.idHere(origin);
+    // A part that a teammate added has its id from their path.
+    const partId = (i: number): string => {
+      const old =
+        held.find(({ data }) => data.id === idOf(origin, i)) ??
+        held.find(({ data }) => PART_NUMBER.exec(String(data.title))?.[1] === String(i + 1));
+      return old ? String(old.data.id) : idOf(origin, i);
+    };
+    const { kind = 'doc', created = today(), updated, status } = document;
+    // Cleaned before anything is cut: half a secret would not be recognised.
+    const line = (text: string, limit: number): string => clip(cleanText(project, printable(text)), limit);
+    const title = line(document.title, 200);
+    const bodies = splitBody(cleanText(project, printable(document.body)), PART_BYTES);
+    const { tags, keywords } = cleanData(project, {
+      tags: document.tags?.slice(0, 100),
+      keywords: document.keywords?.slice(0, 100),
+    });
+    const description = line(document.description ?? '', 1_000);
+    const source = line(origin.source, 2_000);
+    return bodies.map((body, i) => {
+      const isSplit = bodies.length > 1;
+      const head = { title: isSplit ? `${title} (part ${i + 1})` : title, description };
+      const data = {
+        id: i === 0 ? first : partId(i),
+        kind,
+        ...head,
+        status,
+        tags,
+        keywords,
+        origin: 'imported',
+        created,
+        updated,
+        source,
+        hash: origin.hash,
+        partOf: isSplit ? first : undefined,
+        parts: isSplit ? bodies.length : undefined,
+        seal: sealOf(head, body),
+      };
+      return { data, body };
+    });
+  }
+
+  private write({ data, body }: Part, old: Held | undefined, shelf: string | undefined): Held {
+    const { project } = this;
+    const { id, kind, created, status, tags, keywords, ...changes } = data;
+    const file =
+      old?.file ??
+      (kind === 'doc'
+        ? docFile(project, data.title, id, shelf)
+        : entryFile(project, kind, data.title, created, id));
+    const merged = {
+      ...changes,
+      ...(status && { status }),
+      tags: unique([...listOf(old?.data.tags), ...listOf(tags)]),
+      keywords: unique([...listOf(old?.data.keywords), ...listOf(keywords)]),
+    };
+    const text = old ? editDocument(this.read(file), merged, body) : formatDocument(data, body);
+    if (this.options.dryRun) checkImport(project, file);
+    else importEntry(project, file, text);
+    this.log.set(id, data.seal);
+    for (const [mark] of text.matchAll(new RegExp(MARK, 'g')))
+      this.redacted.add(mark.slice('[redacted '.length, -1));
+    return { file, data, isEdited: false };
+  }
+
+  private read(file: string): string {
+    try {
+      return decodeText(fs.readFileSync(path.resolve(this.project.root, file))) ?? '';
+    } catch {
+      return '';
+    }
+  }
+}
+
+type Part = ReturnType<Imports['partsOf']>[number];
+
+function idOf({ identity }: Pick<Origin, 'identity'>, part = 0): string {
+  return idFor('import', identity, String(part));
+}
+
+/** One person names a folder, and another a file in it, or their own name for that folder. */
+function isSameName(ours: string, theirs: string): boolean {
+  // macOS may write an accent as a character of its own.
+  const [a, b] = [ours.normalize(), theirs.normalize()];
+  const belowTop = (source: string): string => source.slice(source.indexOf('/') + 1);
+  return a.endsWith(`/${b}`) || b.endsWith(`/${a}`) || belowTop(a) === belowTop(b);
+}
+
+function outcome(source: string, status: Outcome['status'], held: Held[], message?: string): Outcome {
+  return { source, status, files: held.map(({ file }) => file), message };
+}
+
+/** One NUL would make the file binary, and half a surrogate pair would not survive being written. */
+function printable(text: string): string {
+  return stripVTControlCharacters(text)
+    .replace(/\r\n?|[\f\v\u2028\u2029]/g, '\n')
+    .replace(/[^\P{Cc}\n\t]|\ufeff/gu, '')
+    .replace(/\p{Cs}/gu, '\ufffd');
+}

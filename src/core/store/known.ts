@@ -1,0 +1,144 @@
+import { unique } from '../../base/util/collections';
+import { HeedError } from '../../base/util/errors';
+import { clip } from '../../base/util/text';
+import { isUnconfirmed, isWisdom, KINDS } from '../entries/entry';
+import type { IndexedEntry, IndexedSection } from '../index/format';
+import type { Index } from '../index/reader';
+import { termsOf } from '../index/terms';
+import { MAX_TERMS, scoreSections } from '../search/rank';
+import { type Claims, claimsOf, clash, compare, type Text } from './compare';
+
+export interface Named extends Pick<IndexedEntry, 'id' | 'title' | 'file'> {
+  /** It holds other rules too, and superseding it would hide them all. */
+  holdsMore?: boolean;
+}
+
+/** The sources in which a file is meant to be one rule. In another tool's file, one section may list dozens. */
+const ONE_RULE_EACH = ['store', 'worktree', 'pack', 'trailer', 'chronicle'];
+
+function nameEntry({ id, title, file, kind, source, sectionCount }: IndexedEntry): Named {
+  const isOneRule =
+    isWisdom(kind) || (kind !== 'doc' && sectionCount === 1 && ONE_RULE_EACH.includes(source));
+  return { id, title, file, ...(!isOneRule && { holdsMore: true }) };
+}
+
+/** The files of several rules that `supersedes` takes out of search and injection. */
+export function findHidden(index: Index, supersedes: string[] = []): string[] {
+  return supersedes
+    .flatMap((id) => index.find(id) ?? [])
+    .flatMap((entry) => (entry.file && nameEntry(entry).holdsMore ? entry.file : []));
+}
+
+interface Passage {
+  entry: Named;
+  claims: Claims;
+}
+
+/** How many of the best-matching sections a new entry is compared with. */
+const MAX_COMPARED = 30;
+/** Of a longer entry, only the section that matches is compared. */
+const MAX_WHOLE_CHARS = 20_000;
+const MAX_CONTRADICTED = 3;
+
+/** What heed puts around the entries that it sends: a lead line, and the line that names those left out. */
+const FRAME = /\[heed\](?:(?!## ).)*|(?:Also|Always) applies, .*/g;
+/** `## gotcha, 2026-03-01: Title (file:4-9)`. */
+const HEAD = new RegExp(
+  `(?:^|## )(?:${KINDS.join('|')})\\b.{0,200}?: (.{1,300}?) \\(\\S.{0,300}?:\\d+-\\d+\\)`,
+  'gm',
+);
+const BREAK = '\0';
+
+export class AlreadyKnown extends HeedError {
+  constructor(readonly entry: Named) {
+    super(
+      `already known as ${entry.id} ("${clip(entry.title, 60)}"). ${entry.holdsMore ? `To change it, edit that part of ${entry.file}.` : 'Use revise to change it, or supersedes to replace it.'}`,
+    );
+  }
+}
+
+/** What the project already knows, with what one `record` has added so far. */
+export class Known {
+  private readonly added: Passage[] = [];
+  private readonly superseded: string[] = [];
+
+  /** `counts` narrows the entries that a text is compared with. */
+  constructor(
+    private readonly index: Index,
+    private readonly counts: (entry: IndexedEntry) => boolean = () => true,
+  ) {}
+
+  /** Throws if the text is known. Otherwise gives the entries that it may contradict. */
+  check(text: Text, supersedes: string[] = []): Named[] {
+    const replaced = [...this.superseded, ...supersedes];
+    const verdicts = partsOf(text).map((part) => {
+      const claims = claimsOf(part);
+      const all = [...this.added, ...this.passagesLike(part)]
+        .filter(({ entry }) => !replaced.includes(entry.id))
+        .map((old) => ({ entry: old.entry, verdict: compare(claims, old.claims) }));
+      const those = (wanted: string): Named[] =>
+        all.flatMap(({ entry, verdict }) => (verdict === wanted ? [entry] : []));
+      return { twin: those('known')[0], opposed: those('opposed') };
+    });
+    const twin = verdicts.every((part) => part.twin) && verdicts[0]?.twin;
+    if (twin) throw new AlreadyKnown(twin);
+    return unique(verdicts.flatMap(({ opposed }) => opposed)).slice(0, MAX_CONTRADICTED);
+  }
+
+  /** The entries that a text may contradict, whether or not another one already says it. */
+  opposedBy(text: Text): Named[] {
+    const claims = claimsOf(text);
+    return this.passagesLike(text)
+      .filter((old) => clash(claims, old.claims))
+      .slice(0, MAX_CONTRADICTED)
+      .map(({ entry: { id, title, file } }) => ({ id, title, file }));
+  }
+
+  add(entry: Named, text: Text, supersedes: string[] = []): void {
+    this.added.push({ entry, claims: claimsOf(text) });
+    this.superseded.push(...supersedes);
+  }
+
+  private passagesLike({ title, body }: Text): Passage[] {
+    const { index } = this;
+    const terms = unique(termsOf(`${title}\n${body}`)).slice(0, MAX_TERMS);
+    const scores = scoreSections(index, new Map(terms.map((term) => [term, 1])), 'plain').sections;
+    const ranked = [...scores.keys()]
+      .filter((number) => scores[number])
+      .sort((a, b) => (scores[b] ?? 0) - (scores[a] ?? 0));
+    const passages = new Map<number, Passage>();
+    for (const number of ranked) {
+      if (passages.size === MAX_COMPARED) break;
+      const entry = index.entry(index.owners[number] ?? 0);
+      const isWhole = entry.chars <= MAX_WHOLE_CHARS;
+      const first = isWhole ? entry.firstSection : number;
+      if (!isCurrent(entry) || !this.counts(entry) || passages.has(first)) continue;
+      const sections = isWhole ? index.sectionsOf(entry) : [index.section(number)];
+      passages.set(first, {
+        entry: nameEntry(entry),
+        claims: claimsOf({ title: entry.title, body: textOf(entry, sections) }),
+      });
+    }
+    return [...passages.values()];
+  }
+}
+
+function isCurrent({ kind, source, status }: IndexedEntry): boolean {
+  return kind !== 'summary' && !isUnconfirmed({ source }) && status === 'active';
+}
+
+export function textOf({ title }: IndexedEntry, sections: IndexedSection[]): string {
+  return sections
+    .flatMap(({ heading, text }) => (heading && heading !== title ? [heading, text] : [text]))
+    .join('\n\n');
+}
+
+/** The text itself; or, if it was pasted from what heed sent, each entry in it without heed's own words. */
+function partsOf({ title, body }: Text): Text[] {
+  const [opening = '', ...rest] = body.replace(FRAME, '').replace(HEAD, `${BREAK}$1${BREAK}`).split(BREAK);
+  const pasted = rest.flatMap((name, i) =>
+    i % 2 === 0 ? [{ title: name.replace(' › ', '\n\n'), body: rest[i + 1]?.trim() || name }] : [],
+  );
+  const own = { title: title.replace(HEAD, '$1'), body: opening.trim() || body };
+  return pasted.length > 0 && !opening.trim() ? pasted : [own, ...pasted];
+}

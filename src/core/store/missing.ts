@@ -1,0 +1,53 @@
+import type { Project } from '../../base/project/project';
+import { HeedError } from '../../base/util/errors';
+import { compileGlob } from '../scope/compile';
+import { isGlob, splitSymbol } from '../staleness/citation';
+import { definitionOf } from '../staleness/definition';
+import type { NewEntry } from './input';
+import { fromRoot } from './scope';
+import type { Tree } from './tree';
+
+/** Throws if a path or a symbol names nothing. `changed` are the files of the named commit, deleted ones included. */
+export function refuseMissing(
+  tree: Tree,
+  { paths = [], symbols = [] }: Pick<NewEntry, 'paths' | 'symbols'>,
+  changed: string[] = [],
+): void {
+  for (const item of paths.filter((glob) => !glob.startsWith('!') && !tree.exists(glob))) {
+    for (const { folder, regExp } of compileGlob(item)) {
+      const isLiteral = !isGlob(item) && !item.endsWith('/');
+      // A glob may be meant for files that nobody has written yet.
+      if (!isLiteral && tree.exists(folder)) continue;
+      if (changed.some((file) => new RegExp(regExp).test(file)) || tree.matching(item).length > 0) continue;
+      throw isLiteral
+        ? missing(tree, item, `${item} is not in the work tree.`)
+        : missing(tree, folder, `${item} matches nothing, and there is no folder ${folder}.`);
+    }
+  }
+  for (const [file, name] of symbols.map(splitSymbol)) {
+    if (name === undefined) continue;
+    if (!tree.exists(file) && !changed.includes(file))
+      throw missing(tree, file, `${file} is not in the work tree.`);
+    const text = tree.text(file);
+    if (text !== undefined && definitionOf(text, name) === undefined)
+      throw new HeedError(`${file} has no symbol "${name}". Spell it as the file does, or use \`paths\`.`);
+  }
+}
+
+/** Whether `record` would take this as one of an entry's `paths`. */
+export function isUsablePath(project: Project, tree: Tree, item: string, changed: string[]): boolean {
+  try {
+    refuseMissing(tree, { paths: [fromRoot(project, item)] }, changed);
+    return true;
+  } catch (error) {
+    if (error instanceof HeedError) return false;
+    throw error;
+  }
+}
+
+function missing(tree: Tree, place: string, problem: string): HeedError {
+  const likely = tree.likely(place);
+  return new HeedError(
+    `${problem} ${likely ? `Did you mean ${likely}?` : 'Give a path that exists, from the repository root.'}`,
+  );
+}

@@ -1,0 +1,52 @@
+import { loadConfig } from '../../base/config/load';
+import { isGit, type Project, privateStore, STORE } from '../../base/project/project';
+import { inside } from '../../base/util/files';
+
+/** Lower-case ASCII, so that a name means the same on every file system. The id keeps names apart. */
+export function slugOf(title: string): string {
+  const words =
+    title
+      .normalize('NFKD')
+      .replace(/[\u0300-\u036f']/g, '')
+      .toLowerCase()
+      .match(/[a-z0-9]+/g) ?? [];
+  return `${words.join('-')}-`.slice(0, 49).replace(/-?[^-]*$/, '');
+}
+
+const name = (...parts: string[]): string => `${parts.filter(Boolean).join('-')}.md`;
+
+/** `title` must already be redacted: it becomes part of a tracked file's name. */
+export function entryFile(
+  project: Project,
+  kind: string,
+  title: string,
+  date: string,
+  id: string,
+  store = storeOf(project),
+): string {
+  if (kind === 'pattern' || kind === 'doc') return `${store}/${kind}s/${name(slugOf(title), id)}`;
+  const folder = kind === 'summary' ? `commits/${date.slice(0, 7)}` : 'wisdom';
+  return `${store}/${folder}/${name(date, slugOf(title), id)}`;
+}
+
+/** As `entryFile`, for a doc. `shelf` is a folder under `docs/`. */
+export function docFile(project: Project, title: string, id: string, shelf?: string): string {
+  return [storeOf(project), 'docs', shelf, name(slugOf(title), id)].filter(Boolean).join('/');
+}
+
+/** The folder that new entries go to. */
+export function storeOf(project: Project): string {
+  return loadConfig(project).settings.share === 'private' ? unsharedStore(project) : STORE;
+}
+
+/** The folder for entries that stay in this clone. Without git nothing is shared, so that is the store itself. */
+export function unsharedStore(project: Project): string {
+  if (!isGit(project)) return STORE;
+  return inside(project.root, privateStore(project)) ?? privateStore(project);
+}
+
+/** The date where the person is, as git shows it. */
+export function today(): string {
+  const now = new Date();
+  return new Date(now.getTime() - now.getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
+}

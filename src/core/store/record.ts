@@ -1,0 +1,205 @@
+import * as z from 'zod';
+import type { Settings } from '../../base/config/settings';
+import { readCommit, resolveCommit } from '../../base/git/commits';
+import type { Commit } from '../../base/git/log';
+import { type Project, requireOptedIn } from '../../base/project/project';
+import { cleanText } from '../../base/redact/project';
+import { HeedError } from '../../base/util/errors';
+import { oneLine } from '../../base/util/text';
+import { isWisdom } from '../entries/entry';
+import { newId } from '../entries/id';
+import type { Index } from '../index/reader';
+import { refreshIndex } from '../index/refresh';
+import { holdsQuote } from '../transcripts/quotes';
+import { ensureCopy } from './copies';
+import { settleDrafts } from './drafts';
+import { type NewEntry, newEntrySchema, parseInput, recordSchema, refuseTypos } from './input';
+import { AlreadyKnown, findHidden, Known, type Named, textOf } from './known';
+import { withStoreLock } from './lock';
+import { refuseMissing } from './missing';
+import { entryFile, today } from './names';
+import { checkScope } from './scope';
+import {
+  codeFiles,
+  explainSummary,
+  findSummary,
+  shareAsNotable,
+  type Written,
+  writeSummary,
+} from './summaries';
+import { Tree } from './tree';
+import { refuseVague } from './vague';
+import { verify } from './verify';
+import { createEntry, redactionsIn } from './writer';
+
+/** Wisdom with no scope takes its commit's files, unless there are so many that they say nothing. */
+const MAX_INHERITED_FILES = 5;
+
+/** Whether one message of the session holds all these parts of a quote. */
+export type EvidenceCheck = (parts: string[], mustBePersons: boolean) => boolean;
+
+/**
+ * What is weak about an entry that was kept all the same: it has no scope, it took its commit's files for one, it
+ * is a rule that only an error brings, or its evidence was not found.
+ */
+export type Caveat = 'unscoped' | 'commit-files' | 'errors-only' | 'unverified';
+
+export interface Author {
+  origin: 'agent' | 'person' | 'distilled';
+  session?: string;
+  /** The folder that the author stands in, if not the root. */
+  cwd?: string;
+  /** `yyyy-mm-dd`: when it was learned, if not today. */
+  created?: string;
+  /** Without it, evidence is unverified unless it quotes a draft that the entry settles. */
+  checkEvidence?: EvidenceCheck;
+}
+
+export interface Recorded {
+  recorded: (Written & {
+    kind: string;
+    title: string;
+    mayContradict: Named[];
+    caveats: Caveat[];
+    hides?: string[];
+  })[];
+  rejected: { title: string; reason: string }[];
+  /** The summary that was given its reasons. */
+  summary?: Written;
+  /** What was taken out of the text, such as `key` or `home path`. */
+  redacted: string[];
+  share: Settings['share'];
+}
+
+/** Each entry is checked on its own, so that one bad entry does not cost the others. */
+const looseSchema = recordSchema.extend({ entries: z.array(z.looseObject({})).max(20).default([]) });
+
+export function record(project: Project, input: unknown, author: Author): Recorded {
+  requireOptedIn(project);
+  const request = parseInput(looseSchema, input);
+  return withStoreLock(project, () => recordAll(project, request, author));
+}
+
+function recordAll(project: Project, request: z.infer<typeof looseSchema>, author: Author): Recorded {
+  const index = refreshIndex(project);
+  const commit = request.commit ? commitNamed(project, request.commit) : undefined;
+  const result: Recorded = {
+    recorded: [],
+    rejected: [],
+    redacted: redactionsIn(project, request),
+    share: index.meta.settings.share,
+  };
+  let summary: Written | undefined = commit && findSummary(project, index, commit);
+  if (commit && request.summary?.trim()) {
+    summary ??= writeSummary(project, commit, {
+      sessions: author.session ? [author.session] : [],
+      account: '',
+      isNotable: true,
+    });
+    summary = shareAsNotable(project, summary);
+    explainSummary(project, summary.file, request.summary);
+    result.summary = { id: summary.id, file: summary.file };
+  } else if (request.summary?.trim()) {
+    result.rejected.push({ title: 'summary', reason: 'give `commit` too, to say which commit it explains.' });
+  }
+  const known = new Known(index);
+  const tree = new Tree(project);
+  const { origin, created = today() } = author;
+  for (const given of request.entries) {
+    try {
+      refuseTypos(given, newEntrySchema);
+      const entry = checkScope(project, index, parseInput(newEntrySchema, given), author.cwd);
+      const title = oneLine(cleanText(project, entry.title));
+      const text = { title, body: cleanText(project, entry.body) };
+      refuseMissing(tree, entry, commit?.files);
+      const mayContradict = known.check(text, entry.supersedes);
+      refuseVague(text);
+      const id = newId();
+      const file = entryFile(project, entry.kind, title, created, id);
+      const { kind, title: _, body, drafts: __, ...keys } = withScope(entry, commit);
+      const verified = verify(tree, { kind, ...keys });
+      const evidenceUnverified = isEvidenceUnverified(index, entry, author) || undefined;
+      createEntry(
+        project,
+        file,
+        { id, kind, title, ...keys, evidenceUnverified, origin, created, summary: summary?.id, verified },
+        body,
+      );
+      settleDrafts(project, index, entry);
+      known.add({ id, title, file }, text, entry.supersedes);
+      const caveats = [
+        ...scopeCaveats(entry, keys.paths),
+        ...(evidenceUnverified ? ['unverified' as const] : []),
+      ];
+      const hides = findHidden(index, entry.supersedes);
+      result.recorded.push({
+        id,
+        file,
+        kind,
+        title,
+        mayContradict,
+        caveats,
+        ...(hides.length > 0 && { hides }),
+      });
+    } catch (error) {
+      if (!(error instanceof HeedError)) throw error;
+      // It may be this very entry, from a try that was killed before it made the copy.
+      if (error instanceof AlreadyKnown) ensureCopy(project, error.entry.file);
+      result.rejected.push({
+        title: cleanText(project, String(given.title ?? '')).slice(0, 200),
+        reason: error.message,
+      });
+    }
+  }
+  if (summary && result.recorded.length > 0) shareAsNotable(project, summary);
+  refreshIndex(project);
+  return result;
+}
+
+function commitNamed(project: Project, revision: string): Commit {
+  const sha = resolveCommit(project.root, revision);
+  if (!sha)
+    throw new HeedError(
+      `${revision} is no commit here, so nothing was recorded. Correct \`commit\`, or leave it out.`,
+    );
+  return readCommit(project.root, sha);
+}
+
+const isRule = ({ kind, tags }: NewEntry): boolean =>
+  kind === 'pattern' || tags?.includes('convention') === true;
+
+/** Whether anything but an error brings the entry. */
+function isScopedAhead({ always, paths, symbols, commands, when, forbid }: NewEntry): boolean {
+  return always || [paths, symbols, commands, when, forbid].some((key) => key?.length);
+}
+
+function withScope(entry: NewEntry, commit: Commit | undefined): NewEntry {
+  const files = commit ? codeFiles(commit) : [];
+  const isScoped = isScopedAhead(entry) || entry.errors?.length;
+  const isGeneral = !isWisdom(entry.kind) || isRule(entry);
+  return isScoped || isGeneral || files.length > MAX_INHERITED_FILES ? entry : { ...entry, paths: files };
+}
+
+/** Only for what is meant to hold from now on. A gotcha may well belong to a few files, or to one error. */
+function scopeCaveats(given: NewEntry, storedPaths: string[] = []): Caveat[] {
+  if (isScopedAhead(given) || !(isRule(given) || given.kind === 'decision')) return [];
+  if (given.errors?.length) return ['errors-only'];
+  return [storedPaths.length > 0 ? 'commit-files' : 'unscoped'];
+}
+
+/** A rule, a decision or a to-do rests on the person's authority, so the agent's own words do not count for one. */
+function isEvidenceUnverified(index: Index, entry: NewEntry, { checkEvidence }: Author): boolean {
+  if (!entry.evidence?.trim()) return false;
+  const parts = entry.evidence
+    .split(/…|\.{3}/)
+    .map((part) => part.replace(/^[\s\p{P}]+|[\s\p{P}]+$/gu, ''))
+    .filter(Boolean);
+  if (parts.length === 0) return true;
+  const isInDraft = (id: string): boolean => {
+    const draft = index.find(id);
+    const text = draft?.source === 'draft' ? textOf(draft, index.sectionsOf(draft)) : '';
+    return parts.every((part) => holdsQuote(text, part));
+  };
+  const mustBePersons = isRule(entry) || entry.kind === 'decision' || entry.kind === 'todo';
+  return !entry.drafts?.some(isInDraft) && !checkEvidence?.(parts, mustBePersons);
+}

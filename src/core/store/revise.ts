@@ -1,0 +1,122 @@
+import { type Project, requireOptedIn } from '../../base/project/project';
+import { HeedError, UsageError } from '../../base/util/errors';
+import { cite, isUnconfirmed, isUnderstood } from '../entries/entry';
+import type { IndexedEntry } from '../index/format';
+import { refreshIndex } from '../index/refresh';
+import { requireEntry } from '../search/read';
+import { citationsOf, followed } from '../staleness/citation';
+import { requireShareable, shareLine } from './checklist';
+import { parseInput, type Revision, reviseSchema } from './input';
+import { findHidden } from './known';
+import { withStoreLock } from './lock';
+import { refuseMissing } from './missing';
+import { checkScope } from './scope';
+import type { Written } from './summaries';
+import { Tree } from './tree';
+import { verify } from './verify';
+import { removeEntry, updateEntry } from './writer';
+
+export interface Revised extends Written {
+  title: string;
+  /** The keys that were set, or `dropped` or `shared`. */
+  changed: string[];
+  /** The files of several rules that it now supersedes. */
+  hides?: string[];
+}
+
+/** Whoever changes one of these has looked at the code again. */
+const VERIFYING = /^(?:title|body|paths|symbols|commands|errors|when|forbid|always|verified)$/;
+const SCOPING = /^(?:paths|symbols|commands|errors|when|forbid|always)$/;
+
+/** Changes what is given, and with the text or scope also `verified`. An empty list removes its key. */
+export function revise(project: Project, input: unknown, cwd?: string): Revised {
+  requireOptedIn(project);
+  return withStoreLock(project, () => reviseOne(project, input, cwd));
+}
+
+function reviseOne(project: Project, input: unknown, cwd?: string): Revised {
+  const index = refreshIndex(project);
+  const { id, drop, share, confirm, body, ...given } = checkScope(
+    project,
+    index,
+    parseInput(reviseSchema, input),
+    cwd,
+  );
+  const entry = requireEntry(index, id);
+  const { file, source } = entry;
+  const changes = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+  const changed = drop
+    ? ['dropped']
+    : [
+        ...Object.keys(changes),
+        ...(body ? ['body'] : []),
+        ...(confirm ? ['verified'] : []),
+        ...(share ? ['shared'] : []),
+      ];
+  if (changed.length === 0)
+    throw new UsageError('Nothing to change. Give a status, title, body or scope key, or confirm it.');
+  if (!file)
+    throw new HeedError(
+      `${entry.id} comes from ${cite(entry)}, which heed never rewrites. Record an entry that supersedes it, or give a later commit the trailer "Supersedes: ${entry.id}".`,
+    );
+  if (entry.pack)
+    throw new HeedError(
+      `${entry.id} comes from the pack "${entry.pack}". Change it there, record an entry that supersedes it, or run \`heed pack mute ${entry.id}\`.`,
+    );
+  if (source === 'worktree')
+    throw new HeedError(`${file} belongs to another worktree. Revise it there, or after \`heed commit\`.`);
+  if (source !== 'store' && !isUnconfirmed(entry))
+    throw new HeedError(`${file} is not in the store, and heed never changes it. Edit the file itself.`);
+  if (!isUnderstood(entry))
+    throw new HeedError(
+      `${file} has a format, kind or status that this version does not know. Edit the file itself, or update heed.`,
+    );
+  if (source === 'checklist' && changed.some((key) => SCOPING.test(key)))
+    throw new HeedError(
+      `${entry.id} is sent with its checklist, and has no scope. Record an entry with that scope and "drafts": ["${entry.id}"].`,
+    );
+  if (drop && !isUnconfirmed(entry))
+    throw new HeedError(`${file} is no draft. Set its status to resolved, or delete the file.`);
+  if (share && !drop) requireShareable(project, entry);
+  if (drop) removeEntry(project, file);
+  else if (changed.some((key) => key !== 'shared')) {
+    const verification =
+      changed.some((key) => VERIFYING.test(key)) && reverify(new Tree(project), entry, given, confirm);
+    // A line's example was chosen for its old words, and may say the opposite of the new ones.
+    const text = body ?? (entry.line && given.title ? '' : undefined);
+    updateEntry(project, file, { ...changes, ...verification }, text === undefined ? undefined : () => text);
+  }
+  const written = share && !drop ? shareLine(project, entry) : { id: entry.id, file };
+  const hides = drop ? [] : findHidden(index, given.supersedes);
+  refreshIndex(project);
+  return { ...written, title: given.title ?? entry.title, changed, ...(hides.length > 0 && { hides }) };
+}
+
+/** The keys that bring an entry up to date with the work tree: new fingerprints, and the new paths of moved files. */
+function reverify(
+  tree: Tree,
+  entry: IndexedEntry,
+  given: Pick<Revision, 'paths' | 'symbols'>,
+  confirm = false,
+): object {
+  const now = followed(entry);
+  const scope = { paths: given.paths ?? now.paths, symbols: given.symbols ?? now.symbols };
+  refuseMissing(tree, given);
+  const verified = verify(tree, { kind: entry.kind, ...scope });
+  const lost = citationsOf({ ...scope, verified: entry.verified }).filter(
+    ({ target, file = '', name, fingerprint }) =>
+      fingerprint && !verified[target] && (name || !tree.exists(file)),
+  );
+  if (confirm && lost[0])
+    throw new HeedError(
+      `${lost[0].target} is gone. Give \`${lost[0].name ? 'symbols' : 'paths'}\` as they are now, or set the status to resolved.`,
+    );
+  // New words do not bring deleted code back, so what is gone keeps its fingerprint and stays stale.
+  for (const { target, fingerprint = '' } of lost) verified[target] = fingerprint;
+  const hasMoved = (key: 'paths' | 'symbols'): boolean => scope[key].join() !== entry[key].join();
+  return {
+    ...(hasMoved('paths') && { paths: scope.paths }),
+    ...(hasMoved('symbols') && { symbols: scope.symbols }),
+    ...((entry.verified || Object.keys(verified).length > 0) && { verified }),
+  };
+}

@@ -1,0 +1,60 @@
+import path from 'node:path';
+import { type Project, projectPath } from '../../base/project/project';
+import { cleanText, holdsSecret } from '../../base/redact/project';
+import { HeedError, messageOf } from '../../base/util/errors';
+import { KEY } from '../index/format';
+import type { Index } from '../index/reader';
+import type { NewEntry } from './input';
+import { locateScope } from './locate-scope';
+import { SCOPE_KEYS } from './writer';
+
+type ScopeInput = Pick<
+  NewEntry,
+  'paths' | 'symbols' | 'commands' | 'errors' | 'when' | 'forbid' | 'supersedes'
+>;
+
+/** The scope keys in the form they are stored in. Throws if one of them could never work. `cwd` is where its author stands. */
+export function checkScope<T extends ScopeInput>(
+  project: Project,
+  index: Index,
+  input: T,
+  cwd = project.root,
+): T {
+  const leaking = SCOPE_KEYS.find((key) => input[key]?.some((scope) => holdsSecret(project, scope)));
+  if (leaking)
+    throw new HeedError(
+      `\`${leaking}\` holds a secret, or a match of the "redact" setting. Match its shape, and leave the value out.`,
+    );
+  for (const pattern of [...(input.when ?? []), ...(input.forbid ?? [])]) {
+    try {
+      new RegExp(pattern);
+    } catch (error) {
+      throw new HeedError(messageOf(error));
+    }
+  }
+  const checked = {
+    paths: input.paths?.map((glob) => fromRoot(project, locateScope(project, cwd, glob))),
+    symbols: input.symbols?.map((symbol) => fromRoot(project, locateScope(project, cwd, symbol))),
+    errors: input.errors?.map((error) => matchablePart(project, error)).filter(Boolean),
+    supersedes: input.supersedes?.map((id) => {
+      const old = index.find(id) ?? (index.listed(KEY.learned(id))[0]?.alias === id && { id });
+      if (!old) throw new HeedError(`it supersedes ${id}, which is no entry. Find the id with search.`);
+      return old.id;
+    }),
+  };
+  return { ...input, ...Object.fromEntries(Object.entries(checked).filter(([, value]) => value)) };
+}
+
+/** Throws if it leads outside the repository. */
+export function fromRoot(project: Project, glob: string): string {
+  if (!path.isAbsolute(glob) && !glob.split(/[\\/]/).includes('..')) return glob.replace(/^\.\//, '');
+  const relative = projectPath(project, glob, project.root);
+  if (!relative) throw new HeedError(`${glob} is outside the repository. Give paths from its root.`);
+  return relative;
+}
+
+/** No output will ever hold a redaction mark, so the longest stretch without one is kept. */
+export function matchablePart(project: Project, error: string): string {
+  const parts = cleanText(project, error).split(/\[redacted [\w -]+\]|~(?=[\\/-])/);
+  return parts.reduce((longest, part) => (part.length > longest.length ? part : longest)).trim();
+}

@@ -1,0 +1,89 @@
+import path from 'node:path';
+import { loadSafeConfig } from '../../base/config/load';
+import { git, literal, tryGit } from '../../base/git/run';
+import { committedAmong, isIgnored, operationInProgress, uncommittedFiles } from '../../base/git/work-tree';
+import { type GitProject, requireOptedIn, STORE } from '../../base/project/project';
+import { removeOwn } from '../../base/project/remove';
+import { HeedError } from '../../base/util/errors';
+import { readText, SCRATCH } from '../../base/util/files';
+import { count } from '../../base/util/text';
+import { lacksAttributes, writeAttributes } from './attributes';
+import { findConflicted } from './conflicts';
+import { orphans, tidyCopies } from './copies';
+import { findDiscarded } from './discarded';
+import { restoreEntry } from './writer';
+
+export interface Shared {
+  /** Null if there was nothing to commit. */
+  commit: string | null;
+  files: string[];
+}
+
+/** The store's files that differ from HEAD, without the scratch file of a write that was killed. */
+export function unsharedFiles(project: GitProject): string[] {
+  const files = uncommittedFiles(project.root, STORE).filter((file) => !SCRATCH.test(file));
+  const withheld = findSummariesOfDiscarded(project, files);
+  return files.filter((file) => !withheld.has(file));
+}
+
+/** The new summaries whose commits were thrown away. They stay on disk, since a commit can be brought back. */
+function findSummariesOfDiscarded({ root }: GitProject, files: string[]): Set<string> {
+  const summaries = files.filter((file) => file.startsWith(`${STORE}/commits/`));
+  const committed = committedAmong(root, summaries);
+  const commits = summaries.flatMap((file) => {
+    const sha = /^commit: ["']?([0-9a-f]{40,64})\b/m.exec(readText(path.join(root, file)) ?? '')?.[1];
+    return sha && !committed.has(file) ? { file, sha } : [];
+  });
+  const discarded = findDiscarded(
+    root,
+    commits.map(({ sha }) => sha),
+  );
+  return new Set(commits.flatMap(({ file, sha }) => (discarded.has(sha) ? file : [])));
+}
+
+/** Commits the store's changes alone. Whatever else is staged stays staged. */
+export function commitStore(project: GitProject, message?: string): Shared {
+  requireOptedIn(project);
+  const { root } = project;
+  if (loadSafeConfig(project).settings.share === 'private')
+    throw new HeedError(
+      '"share" is "private" here, so heed commits nothing. `heed init --share manual` changes that.',
+    );
+  const operation = operationInProgress(project);
+  if (operation)
+    throw new HeedError(`A ${operation} is in progress. Finish or abort it, then run \`heed commit\` again.`);
+  for (const { file, copy } of orphans(project)) {
+    restoreEntry(project, file, readText(copy) ?? '');
+    removeOwn(project, copy);
+  }
+  let files = unsharedFiles(project);
+  const conflicted = findConflicted(root, files);
+  if (conflicted.length > 0)
+    throw new HeedError(
+      `${conflicted.join(', ')}: a merge conflict is not resolved, so nothing was committed. Resolve it, \`git add\` the file, then run \`heed commit\` again.`,
+    );
+  const hasSummaries = files.some((file) => file.startsWith(`${STORE}/commits/`));
+  if (hasSummaries && lacksAttributes(project) && writeAttributes(project)) files = unsharedFiles(project);
+  if (files.length === 0) {
+    if (!isIgnored(root, `${STORE}/wisdom/entry.md`)) return { commit: null, files };
+    throw new HeedError(
+      `git ignores ${STORE}/, so its entries cannot be committed. See \`git check-ignore -v ${STORE}\`.`,
+    );
+  }
+  const fromStdin = ['--pathspec-from-file=-', '--pathspec-file-nul'];
+  const untracked = git(root, ['ls-files', '-z', '-o', '--exclude-standard', '--', STORE]).split('\0');
+  const added = files
+    .filter((file) => untracked.includes(file))
+    .map(literal)
+    .join('\0');
+  if (added) git(root, ['add', ...fromStdin], added);
+  try {
+    const subject = message ?? `Update team knowledge (${count(files.length, 'file')})`;
+    git(root, ['commit', '-q', '--only', '-m', subject, ...fromStdin], files.map(literal).join('\0'));
+  } catch (error) {
+    if (added) tryGit(root, ['reset', '-q', ...fromStdin], added);
+    throw error;
+  }
+  tidyCopies(project);
+  return { commit: git(root, ['rev-parse', 'HEAD']).trim(), files };
+}

@@ -1,0 +1,223 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { loadConfig } from '../../base/config/load';
+import { currentBranch, findOnHead, patchIds } from '../../base/git/commits';
+import type { Commit } from '../../base/git/log';
+import { isCommitted } from '../../base/git/work-tree';
+import { type Project, STORE } from '../../base/project/project';
+import { cleanText } from '../../base/redact/project';
+import { unique } from '../../base/util/collections';
+import type { WorkFacts } from '../entries/entry';
+import { idFor } from '../entries/id';
+import { packWork, SPELLED_OUT_KEYS } from '../entries/work';
+import { type IndexedEntry, KEY } from '../index/format';
+import type { Index } from '../index/reader';
+import { parseMessage, proseOf, WISDOM_TRAILERS } from '../sources/trailers';
+import { offerAttributes } from './attributes';
+import { entryFile, storeOf, unsharedStore } from './names';
+import { createEntry, moveEntry, updateEntry } from './writer';
+
+/** Together these keep a summary well under the 100,000 characters that are read of one on another branch. */
+const MAX_FILES = 200;
+const FEW_FILES = 10;
+const MAX_FILES_BYTES = 16_000;
+const MAX_ROW_BYTES = 48_000;
+const MAX_WHY_CHARS = 8_000;
+
+export interface Written {
+  id: string;
+  file: string;
+}
+
+/** Who was behind a commit, and what they did. */
+export interface Work extends Partial<Omit<WorkFacts, 'patch' | 'branch'>> {
+  sessions: string[];
+  /** Markdown. */
+  account: string;
+  /** There is a reason, a lesson or a failure to tell. */
+  isNotable: boolean;
+}
+
+/** The commit's files, without heed's own. */
+export function codeFiles(commit: Pick<Commit, 'files'>): string[] {
+  return commit.files.filter((file) => !file.startsWith(`${STORE}/`));
+}
+
+/** By hash; else by author date, which survives amend, rebase and cherry-pick. */
+export function findSummary(project: Project, index: Index, commit: Commit): IndexedEntry | undefined {
+  const summaries = index.listed(KEY.summaries).filter(({ source }) => source === 'store');
+  const title = cleanText(project, commit.subject);
+  return (
+    summaries.find((entry) => entry.commit === commit.sha) ??
+    summaries.find((entry) => entry.authored === commit.authored && entry.title === title) ??
+    summaries.find((entry) => entry.authored === commit.authored && !findOnHead(project.root, entry.commit))
+  );
+}
+
+/** Where a commit's summary goes. Its name follows from the commit alone, so writing it twice leaves one file. */
+function placeIn(store: string, project: Project, commit: Commit): Written {
+  const id = idFor('summary', commit.sha);
+  const title = cleanText(project, commit.subject);
+  return { id, file: entryFile(project, 'summary', title, commit.authored.slice(0, 10), id, store) };
+}
+
+/** The summary that was written for this very commit. It needs no index, so it finds one that is not in there yet. */
+export function findWritten(project: Project, commit: Commit): Written | undefined {
+  return [STORE, unsharedStore(project)]
+    .map((store) => placeIn(store, project, commit))
+    .find(({ file }) => fs.existsSync(path.resolve(project.root, file)));
+}
+
+export const isShared = (file: string): boolean => file.startsWith(`${STORE}/`);
+
+/** Whether the commit's own message gives a reason or a lesson. */
+export function hasNotableMessage({ body }: Pick<Commit, 'body'>): boolean {
+  return (
+    proseOf(body) !== '' ||
+    parseMessage(body)
+      .blocks.flat()
+      .some(({ key }) => key in WISDOM_TRAILERS)
+  );
+}
+
+export function writeSummary(project: Project, commit: Commit, work: Work): Written {
+  const { summaries } = loadConfig(project).settings;
+  const isForTeam =
+    summaries === 'all' || (summaries === 'notable' && (work.isNotable || hasNotableMessage(commit)));
+  const place = placeIn(isForTeam ? storeOf(project) : unsharedStore(project), project, commit);
+  const { files, sessions, work: measures, ...identity } = describeCommit(project, commit, work);
+  // The pre-commit hook reads `commit` and then `branch`, line by line.
+  const data = {
+    id: place.id,
+    kind: 'summary',
+    title: commit.subject || '(no subject)',
+    ...identity,
+    branch: currentBranch(project.root),
+    files,
+    sessions,
+    work: measures,
+  };
+  createEntry(project, place.file, data, `${whyOf(commit)}\n\n${work.account}`);
+  if (isShared(place.file)) offerAttributes(project);
+  return place;
+}
+
+/** A summary that was kept back for having nothing to tell now has something. Returns where it is. */
+export function shareAsNotable(project: Project, summary: Written): Written {
+  const { summaries, share } = loadConfig(project).settings;
+  const kept = `${unsharedStore(project)}/`;
+  if (
+    summaries !== 'notable' ||
+    share === 'private' ||
+    isShared(summary.file) ||
+    !summary.file.startsWith(kept)
+  )
+    return summary;
+  const file = `${STORE}/${summary.file.slice(kept.length)}`;
+  moveEntry(project, summary.file, file);
+  offerAttributes(project);
+  return { id: summary.id, file };
+}
+
+/**
+ * Points a summary at the commit that replaced its own. One that is committed is left alone: it could never
+ * hold its own commit's hash, and a changed tracked file would get in the way of the next rebase.
+ */
+export function amendSummary(
+  project: Project,
+  summary: IndexedEntry,
+  before: Commit,
+  commit: Commit,
+  work: Work,
+): Written {
+  if (isCommitted(project.root, summary.file)) return summary;
+  // What the person has reworded stays as they have it.
+  const retitle = summary.title === cleanText(project, before.subject) && commit.subject;
+  const [agent, model] = (['agent', 'model'] as const).map((key) =>
+    unique([summary.work?.[key], work[key]].flatMap((names) => (names ? names.split(', ') : []))).join(', '),
+  );
+  const changes = {
+    ...Object.fromEntries(SPELLED_OUT_KEYS.map((key) => [key, undefined])),
+    ...describeCommit(project, commit, { ...work, agent, model }),
+    ...(retitle && { title: commit.subject }),
+  };
+  const is = cleanText(project, whyOf(commit));
+  // An older heed took a trailer that it did not know for a reason.
+  const earlier = [`## Why\n\n${parseMessage(before.body).prose.trim()}`, whyOf(before)].filter((why) =>
+    /\n\n./s.test(why),
+  );
+  updateEntry(project, summary.file, changes, (body) => {
+    const was = earlier.map((why) => cleanText(project, why)).find((why) => body.includes(why));
+    if (was) return body.replace(was, () => is);
+    return whyOf(before) ? body : `${is}\n\n${body}`;
+  });
+  return addToSummary(project, summary, { ...work, isNotable: work.isNotable || hasNotableMessage(commit) });
+}
+
+/** Adds the account of later work on the same change. */
+export function addToSummary(project: Project, summary: Written, { account, isNotable }: Work): Written {
+  if (isCommitted(project.root, summary.file)) return summary;
+  const addition = account.replace(/^## (.*)/gm, '## $1, when amending');
+  // A capture that was cut short is repeated.
+  if (addition)
+    updateEntry(project, summary.file, {}, (body) =>
+      body.includes(addition) ? body : `${body.trimEnd()}\n\n${addition}`,
+    );
+  return isNotable ? shareAsNotable(project, summary) : summary;
+}
+
+/** Adds the agent's own account of why the commit took this approach. */
+export function explainSummary(project: Project, file: string, why: string): void {
+  const section = `## Approach\n\n${why.trim()}`;
+  updateEntry(project, file, {}, (body) =>
+    body.includes(cleanText(project, section)) ? body : `${section}\n\n${body}`,
+  );
+}
+
+/** The keys that change when a commit is amended. */
+function describeCommit(project: Project, commit: Commit, work: Work): Record<string, unknown> {
+  const attribution = takeWithin(MAX_ROW_BYTES, work.attribution ?? []);
+  const all = codeFiles(commit);
+  const attributed = attribution.map(({ file }) => file);
+  // Of a huge commit, the files that people wrote say most. A few of the rest find it again after a rebase.
+  const listed = all.length <= MAX_FILES ? all : unique([...attributed, ...all.slice(0, FEW_FILES)]);
+  const files = unique(takeWithin(MAX_FILES_BYTES, listed).map((file) => cleanText(project, file)));
+  const facts = {
+    agent: cleanText(project, work.agent ?? ''),
+    model: cleanText(project, work.model ?? ''),
+    patch: patchIds(project.root, [commit.sha]).get(commit.sha) ?? '',
+    subagents: work.subagents ?? 0,
+    tokens: work.tokens ?? { input: 0, output: 0, cached: 0 },
+    lines: work.lines ?? { added: 0, agent: 0 },
+    attribution,
+  };
+  // Rows point into the list by number, so it is numbered as it will be read.
+  const asRead = unique(files.map((file) => file.trim()).filter(Boolean));
+  return {
+    commit: commit.sha,
+    authored: commit.authored,
+    files,
+    sessions: work.sessions,
+    work: packWork(facts, asRead),
+  };
+}
+
+/** The items that fit, in order. One that is too large by itself does not cost the later ones their place. */
+function takeWithin<Item>(bytes: number, items: Item[]): Item[] {
+  let room = bytes;
+  return items.filter((item) => {
+    const size = Buffer.byteLength(JSON.stringify(item));
+    if (size > room) return false;
+    room -= size;
+    return true;
+  });
+}
+
+/** The commit message's body as a section, without its trailers: those that are wisdom are entries already. */
+function whyOf({ body }: Commit): string {
+  const why = proseOf(body);
+  if (why.length <= MAX_WHY_CHARS) return why && `## Why\n\n${why}`;
+  // Cut between paragraphs, since half a secret would no longer be recognised.
+  const kept = why.slice(0, Math.max(0, why.lastIndexOf('\n\n', MAX_WHY_CHARS)));
+  return kept && `## Why\n\n${kept}\n\n…`;
+}

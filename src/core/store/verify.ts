@@ -1,0 +1,50 @@
+import path from 'node:path';
+import { ignoredAmong } from '../../base/git/files';
+import { findRefusal } from '../../base/git/guard';
+import { HeedError } from '../../base/util/errors';
+import { isWisdom, MAX_VERIFIED } from '../entries/entry';
+import { splitSymbol } from '../staleness/citation';
+import { definitionOf } from '../staleness/definition';
+import { fingerprintFile, fingerprintSymbol, PRESENT } from '../staleness/fingerprint';
+import type { Tree } from './tree';
+
+interface Subject {
+  kind: string;
+  paths?: string[];
+  symbols?: string[];
+}
+
+/** The value of `verified` for the work tree as it is now. What is not there is left out. */
+export function verify(tree: Tree, { kind, paths = [], symbols = [] }: Subject): Record<string, string> {
+  // A pattern about a file does not age when the file changes.
+  const describes = isWisdom(kind) || kind === 'doc';
+  const files = describes ? paths.flatMap((item) => tree.fileMeantBy(item) ?? []) : [];
+  const named = symbols.filter((symbol) => symbol.includes('::') && (kind === 'pattern' || describes));
+  const targets = [...named, ...files]
+    .map((target) => ({ target, parts: splitSymbol(target) }))
+    .filter(
+      ({ parts: [file] }) => tree.isFile(file) && !findRefusal(tree.project, path.join(tree.root, file)),
+    );
+  // An ignored file is absent from other clones, and a hash of `.env` could give a secret away.
+  const ignored = ignoredAmong(
+    tree.root,
+    targets.map(({ parts }) => parts[0]),
+  );
+  const pairs = targets.flatMap(({ target, parts: [file, name] }) => {
+    const fingerprint = !ignored.includes(file) && fingerprintOf(tree.text(file), name);
+    return fingerprint ? [[target, fingerprint]] : [];
+  });
+  // Dropping some would leave parts of a guide to age unseen.
+  if (kind === 'doc' && pairs.length > MAX_VERIFIED)
+    throw new HeedError(
+      `a doc can be checked against ${MAX_VERIFIED} files and symbols, and this names ${pairs.length}. Split it, or give a folder in \`paths\` for the lesser files.`,
+    );
+  return Object.fromEntries(pairs.slice(0, MAX_VERIFIED));
+}
+
+function fingerprintOf(text: string | undefined, name: string | undefined): string | undefined {
+  if (text === undefined) return PRESENT;
+  if (!name) return fingerprintFile(text);
+  const definition = definitionOf(text, name);
+  return definition && fingerprintSymbol(definition);
+}

@@ -1,0 +1,30 @@
+import { splitLines } from '../../base/util/text';
+import type { Edit } from './session';
+
+/** What one call does to one file, in full. A text that the transcript does not show is empty. */
+export interface Change {
+  file: string;
+  removed: string;
+  added: string;
+}
+
+const MAX_QUOTED_CHARS = 600;
+
+/** The lines that differ, if they are short. They are never cut: half a secret would not be redacted. */
+export function changedLines({ removed, added }: Change): Edit['change'] {
+  const [before, after] = [splitLines(removed), splitLines(added)];
+  const change = { removed: without(before, after).join('\n'), added: without(after, before).join('\n') };
+  const size = change.removed.length + change.added.length;
+  return size > 0 && size <= MAX_QUOTED_CHARS ? change : undefined;
+}
+
+/** Each of `others` cancels one line that equals it. */
+export function without(lines: string[], others: string[]): string[] {
+  const left = new Map<string, number>();
+  for (const line of others) left.set(line, (left.get(line) ?? 0) + 1);
+  return lines.filter((line) => {
+    const matches = left.get(line) ?? 0;
+    if (matches > 0) left.set(line, matches - 1);
+    return matches === 0;
+  });
+}

@@ -1,0 +1,40 @@
+import path from 'node:path';
+import { homeDir } from '../../base/project/project';
+import { readText } from '../../base/util/files';
+import { pathOf, resolvePath } from './paths';
+import { pathsIn, type Search } from './search';
+import { objectOf } from './values';
+
+/** What VS Code, or an editor made from it, keeps for one window. */
+export interface Workspace {
+  storage: string;
+  /** The folder of this work tree that the window has open. */
+  folder: string;
+}
+
+/** Where an editor's `User` folder is on Linux, macOS and Windows. */
+export function userFolders(editor: string): string[] {
+  const { XDG_CONFIG_HOME, APPDATA } = process.env;
+  return [
+    XDG_CONFIG_HOME || path.join(homeDir(), '.config'),
+    path.join(homeDir(), 'Library', 'Application Support'),
+    APPDATA || path.join(homeDir(), 'AppData', 'Roaming'),
+  ].map((base) => path.join(base, editor, 'User'));
+}
+
+export function workspacesOf(search: Search, user: string): Workspace[] {
+  return pathsIn(path.join(user, 'workspaceStorage')).flatMap((storage) => {
+    const { folder, workspace } = objectOf(readText(path.join(storage, 'workspace.json')));
+    const own = (workspace ? foldersIn(pathOf(workspace)) : [pathOf(folder)]).find((one) =>
+      search.holds(one),
+    );
+    return own ? [{ storage, folder: own }] : [];
+  });
+}
+
+/** The folders of a `.code-workspace` file. It may hold comments, so it is not parsed as JSON. */
+function foldersIn(file: string): string[] {
+  return Array.from(readText(file)?.matchAll(/"path"\s*:\s*"(?:[^"\\]|\\.)*"/g) ?? [], ([member]) =>
+    resolvePath(path.dirname(file), objectOf(`{${member}}`).path),
+  );
+}

@@ -1,0 +1,84 @@
+import { codeOf, HeedError } from '../../base/util/errors';
+import { statOf } from '../../base/util/files';
+import type { Agent, Listed, Source } from './agent';
+import { readChunks } from './chunks';
+import { readOpening } from './document';
+import { readFirstLines } from './lines';
+import { Recorder } from './recorder';
+import { stemOf } from './search';
+import type { Located, Session } from './session';
+import { withDatabase } from './sqlite';
+
+type Wanted = Source & Partial<Pick<Located, 'id' | 'folder'>>;
+
+const FIX = "Name a coding agent's transcript; `heed sessions list` shows this repository's.";
+
+/** Reads a transcript with the agent that its content, never its name, shows to have written it. */
+export function readWith(agents: Agent[], wanted: Wanted): Session {
+  const { file, folder = process.cwd() } = wanted;
+  const start = startOf(file);
+  if (start.startsWith('SQLite format 3\0')) return readDatabase(agents, wanted);
+  if (start.includes('\0')) throw new HeedError(`${file} is binary, and no SQLite database. ${FIX}`);
+  const agent = writerOf(agents, file);
+  if (!agent) {
+    const names = agents.map(({ name }) => name).join(', ');
+    const cause = start.trim() ? `is in no format that heed knows (${names}), or is cut short` : 'is empty';
+    throw new HeedError(`${file} ${cause}. ${FIX}`);
+  }
+  const recorder = new Recorder(agent.name, stemOf(file), folder);
+  agent.read(wanted, recorder);
+  return recorder.finish();
+}
+
+function startOf(file: string): string {
+  const stat = statOf(file);
+  if (!stat?.isFile()) throw new HeedError(`${file} ${stat ? 'is not a file' : 'does not exist'}. ${FIX}`);
+  try {
+    const [start] = readChunks(file);
+    return start?.toString('utf8', 0, 512) ?? '';
+  } catch (error) {
+    throw new HeedError(`${file} could not be read (${codeOf(error)}). Check its permissions.`);
+  }
+}
+
+function writerOf(agents: Agent[], file: string): Agent | undefined {
+  for (const records of [[readOpening(file)], readFirstLines(file)]) {
+    for (const record of records) {
+      const agent = agents.find(({ recognises }) => recognises(record));
+      if (agent) return agent;
+    }
+  }
+  return undefined;
+}
+
+function readDatabase(agents: Agent[], { file, id, folder }: Wanted): Session {
+  return withDatabase(file, (copy) => {
+    const { name, database } = agents.find((agent) => copy.tables.includes(agent.database?.table)) ?? {};
+    if (!name || !database) throw new HeedError(`${file} is a database of no agent that heed knows. ${FIX}`);
+    // A session that was located needs no second look through all the others.
+    const chosen = id && folder ? { id, folder } : choose(database.list(copy), file, id);
+    const recorder = new Recorder(name, chosen.id, chosen.folder || process.cwd());
+    database.read(copy, chosen.id, recorder);
+    return recorder.finish();
+  });
+}
+
+function choose(listed: Listed[], file: string, id: string | undefined): Listed {
+  const sessions = listed.toSorted((a, b) => b.modified - a.modified);
+  const chosen = id ? withId(sessions, id) : sessions[0];
+  if (chosen) return chosen;
+  if (sessions.length === 0) throw new HeedError(`${file} holds no sessions. ${FIX}`);
+  const newest = sessions.slice(0, 5).map((session) => session.id);
+  throw new HeedError(`${file} holds no session ${id}. Its newest are ${newest.join(', ')}.`);
+}
+
+/** The session that has this id, or the only one whose id begins with it. */
+export function withId<One extends { id: string }>(sessions: One[], id: string): One | undefined {
+  const exact = sessions.find((session) => session.id === id);
+  const matches = exact ? [exact] : sessions.filter((session) => session.id.startsWith(id));
+  if (matches.length < 2) return matches[0];
+  const some = matches.slice(0, 5).map((session) => session.id);
+  throw new HeedError(
+    `${matches.length} sessions begin with ${id}, such as ${some.join(', ')}. Give more of the id.`,
+  );
+}

@@ -1,0 +1,16 @@
+import { oneLine } from '../../base/util/text';
+
+/** Models change quotation marks, emphasis, white space and case when they copy. */
+function comparable(text: string): string {
+  return oneLine(
+    text
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/["'`‘’“”*]/g, ''),
+  );
+}
+
+/** Whether `text` holds these words, as closely as a model copies them. */
+export function holdsQuote(text: string, quote: string): boolean {
+  return comparable(text).includes(comparable(quote));
+}

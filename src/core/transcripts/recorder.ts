@@ -1,0 +1,226 @@
+import { effectsOf } from '../../base/shell/effects';
+import { hashText } from '../../base/util/text';
+import { type Change, changedLines } from './change';
+import { outcomeOf, tallyOf } from './failure';
+import { readFindings } from './findings/read';
+import { changesOfWrites } from './heredocs';
+import { readObstacle } from './obstacle';
+import { asLocal, resolvePath } from './paths';
+import type { Blocked, Edit, Run, Session, SessionEvent, Usage } from './session';
+import { stringOf, timeOf } from './values';
+import { newWords } from './words';
+
+/** Of any one text. Far more than is ever quoted, so that a secret is still whole when it is redacted. */
+const KEEP_CHARS = 4_000;
+
+/** Of all edits' whole texts together. */
+const KEEP_EDIT_CHARS = 4 * 1024 * 1024;
+
+/** A copy: a slice alone would keep the whole of a huge string alive. */
+const keep = (text: string): string => Buffer.from(text.slice(0, KEEP_CHARS)).toString();
+
+export type Tokens = Pick<Usage, 'input' | 'output' | 'cached'>;
+
+/** What a tool call began, while its result is awaited. */
+interface Begun {
+  edits: Edit[];
+  run?: Run;
+  /** The command does more than write, so it may fail after its edits were made. */
+  editsOutliveFailure?: boolean;
+}
+
+/** Builds a session from what a reader finds. A reader says when and where it is, and then what happened. */
+export class Recorder {
+  /** Whose work is being read. What a subagent is told is not the person's words. */
+  subagent: string | undefined;
+  /** What is being read is a fork's copy of its parent's work, which cost no tokens. */
+  isCopying = false;
+  private at = 0;
+  private skippedLines = 0;
+  /** The person's prompts and refusals, in the order in which they were read. */
+  private readonly words: SessionEvent[] = [];
+  private began = 0;
+  private modelName: string | undefined;
+  private readonly events = new Set<SessionEvent>();
+  private readonly calls = new Map<unknown, Begun>();
+  private readonly blocked: Blocked[] = [];
+  private readonly withText = new Set<Edit>();
+  private textChars = 0;
+  private readonly usages = new Map<unknown, Usage>();
+
+  constructor(
+    public agent: string,
+    public id: string,
+    private folder: string,
+  ) {}
+
+  /** A record with no time, folder or id of its own keeps the one before. */
+  time(value: unknown): void {
+    this.at = timeOf(value) || this.at;
+    this.began ||= this.at;
+  }
+
+  enter(folder: unknown): void {
+    if (folder) this.folder = this.resolve(folder);
+  }
+
+  identify(id: unknown): void {
+    this.id = stringOf(id) || this.id;
+  }
+
+  resolve(file: unknown): string {
+    return resolvePath(this.folder, file);
+  }
+
+  /** The first real one counts. Claude Code signs its own messages `<synthetic>`. */
+  model(name: unknown): void {
+    if (/^\w/.test(stringOf(name))) this.modelName ??= stringOf(name);
+  }
+
+  prompt(text: string): void {
+    if (text.trim() && !this.subagent) this.add({ type: 'prompt', ...this.now(), text: keep(text.trim()) });
+  }
+
+  /** How many prompts and refusals there have been, which is the place of the next. */
+  get wordCount(): number {
+    return this.words.length;
+  }
+
+  /** Takes back the prompts and refusals between two places. What a rewound turn spent and wrote stays. */
+  dropWords(from: number, to?: number): void {
+    for (const event of this.words.slice(from, to)) this.events.delete(event);
+  }
+
+  /** A line of the transcript could not be read. */
+  readonly skipLine = (): void => void this.skippedLines++;
+
+  reply(text: string): void {
+    if (text.trim()) this.add({ type: 'reply', ...this.now(), text: keep(text) });
+  }
+
+  edit(call: unknown, changes: Change[]): void {
+    if (changes.length > 0) this.calls.set(call, { edits: this.addEdits(changes) });
+  }
+
+  /** `folder` is where this one command runs, if that is not the session's folder. */
+  command(call: unknown, line: string, folder?: unknown): void {
+    if (!line.trim()) return;
+    const { writes, actions, commands } = effectsOf(line, asLocal(this.resolve(folder)));
+    const edits = this.addEdits(changesOfWrites(line, writes));
+    const run = this.add<Run>({
+      type: 'run',
+      ...this.now(),
+      command: keep(line),
+      folder: this.resolve(folder),
+      actions: actions.map((words) => (line.length > KEEP_CHARS ? words.map(keep) : words)),
+      failed: false,
+      passed: 0,
+    });
+    this.calls.set(call, { edits, run, editsOutliveFailure: commands.length > 1 || actions.length > 0 });
+  }
+
+  /** The call ran. For a command, `failed` is what its exit code says. */
+  result(call: unknown, output: string, failed: boolean): void {
+    const { edits = [], run, editsOutliveFailure } = this.calls.get(call) ?? {};
+    this.calls.delete(call);
+    if (run) {
+      const findings = readFindings(output);
+      const obstacle = readObstacle(run.command, output, run.actions.length > 0);
+      Object.assign(run, { endedAt: this.at, tally: tallyOf(output) }, outcomeOf(run, output, failed));
+      Object.assign(run, findings.length > 0 && { findings }, obstacle && { obstacle });
+    }
+    if (failed && !editsOutliveFailure) for (const edit of edits) this.events.delete(edit);
+  }
+
+  /** The call never ran: the person refused it, perhaps with a reason, or the agent itself did. */
+  refusal(call: unknown, reason = ''): void {
+    const refused = this.withdraw(call);
+    if (reason.trim())
+      this.add({ type: 'refusal', ...this.now(), reason: keep(reason.trim()), call: refused });
+  }
+
+  /** The call never ran, because a hook or the host refused it. heed's own holds teach nothing. */
+  block(call: unknown, reason: string): void {
+    const refused = this.withdraw(call);
+    if (refused && reason.trim() && !reason.includes('[heed]'))
+      this.blocked.push({ ...this.now(), call: refused, reason: keep(reason.trim()) });
+  }
+
+  /** Takes back what a call began, and names the call. */
+  private withdraw(call: unknown): string | undefined {
+    const { edits = [], run } = this.calls.get(call) ?? {};
+    this.calls.delete(call);
+    for (const event of run ? [...edits, run] : edits) this.events.delete(event);
+    return run?.command ?? (edits[0] && `edit ${edits[0].path}`);
+  }
+
+  /** Agents repeat a reply's usage as the reply grows, so only the last for each `reply` counts. */
+  usage(tokens: Tokens, reply?: unknown): void {
+    if (tokens.input + tokens.output > 0 && !this.isCopying)
+      this.usages.set(reply ?? Symbol(), { ...this.now(), ...tokens });
+  }
+
+  finish(): Session {
+    const { agent, id, modelName: model, began } = this;
+    const [events, usage] = [[...this.events], [...this.usages.values()]];
+    for (const [place, event] of events.entries()) {
+      event.at ||= began || place + 1;
+      if (event.type === 'run' && event.endedAt === 0) event.endedAt = event.at;
+    }
+    for (const one of usage) one.at ||= began || events.length || 1;
+    for (const list of [events, usage]) list.sort((a, b) => a.at - b.at);
+    return {
+      agent,
+      id,
+      model,
+      events,
+      usage,
+      ...(this.blocked.length > 0 && { blocked: this.blocked }),
+      ...(this.skippedLines > 0 && { skippedLines: this.skippedLines }),
+      ...(!began && events.length > 0 && { untimed: true }),
+    };
+  }
+
+  private addEdits(changes: Change[]): Edit[] {
+    return changes
+      .filter(({ file }) => file)
+      .map((change) => this.keepText(this.add(this.editOf(change)), change));
+  }
+
+  private keepText(edit: Edit, { removed, added }: Change): Edit {
+    this.withText.add(Object.assign(edit, { text: { removed, added } }));
+    this.textChars += removed.length + added.length;
+    for (const oldest of this.withText) {
+      if (this.textChars <= KEEP_EDIT_CHARS) break;
+      this.textChars -= (oldest.text?.removed.length ?? 0) + (oldest.text?.added.length ?? 0);
+      oldest.text = undefined;
+      this.withText.delete(oldest);
+    }
+    return edit;
+  }
+
+  private editOf(change: Change): Edit {
+    const { file, removed, added } = change;
+    const isSwap = removed && added && !added.includes(removed);
+    const lines = changedLines(change);
+    return {
+      type: 'edit',
+      ...this.now(),
+      path: keep(this.resolve(file)),
+      words: newWords(change),
+      swap: isSwap ? [hashText(removed), hashText(added)] : undefined,
+      change: lines && { removed: keep(lines.removed), added: keep(lines.added) },
+    };
+  }
+
+  private now(): Pick<SessionEvent, 'at' | 'subagent' | 'copied'> {
+    const { at, subagent, isCopying } = this;
+    return { at, ...(subagent && { subagent }), ...(isCopying && { copied: true }) };
+  }
+
+  private add<Event extends SessionEvent>(event: Event): Event {
+    this.events.add(event);
+    if (event.type === 'prompt' || event.type === 'refusal') this.words.push(event);
+    return event;
+  }
+}

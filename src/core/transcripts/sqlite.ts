@@ -1,0 +1,129 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type * as Sqlite from 'node-sqlite3-wasm';
+import { stateHome } from '../../base/project/project';
+import { makeTemporaryFolder, removeFolderOf, removeTemporary } from '../../base/project/remove';
+import { HeedError, messageOf } from '../../base/util/errors';
+import { attempt, listFolder, stampOf, statOf } from '../../base/util/files';
+import { isAlive } from '../../base/util/lock';
+import type { Json } from './values';
+
+/** A private copy of another program's database. */
+export interface Database {
+  tables: unknown[];
+  rows(sql: string, ...values: string[]): Generator<Json>;
+}
+
+interface Copy {
+  folder: string;
+  connection?: Sqlite.Database;
+}
+
+/** By the original's path. All the sessions of a database are read from one copy. */
+const copies = new Map<string, Copy>();
+
+/** Not the system's temporary folder, which is often held in memory: a store can be gigabytes. */
+const copiesFolder = (): string => path.join(stateHome(), 'copies');
+
+/** What a copy's folder holds: the database, and what SQLite puts beside it. */
+const COPY_FILES = /^copy\.db(?:-wal|-shm|-journal|\.lock)?$/;
+
+/** A database and its write-ahead log, which holds the newest rows. */
+export const filesOfDatabase = (file: string): [string, string] => [file, `${file}-wal`];
+
+/**
+ * SQLite never opens the original: this build does not share its locks, and would delete a live writer's log.
+ * The copy lasts until the synchronous work in hand is done.
+ */
+export function withDatabase<T>(file: string, work: (database: Database) => T): T {
+  try {
+    const connection = copies.get(file)?.connection ?? openCopy(file);
+    const tables = connection.all('SELECT name FROM sqlite_master').map(({ name }) => name);
+    return work({ tables, rows: (sql, ...values) => rowsOf(connection, sql, values) });
+  } catch (error) {
+    if (error instanceof HeedError) throw error;
+    throw new HeedError(
+      `${file} could not be read as a database: ${messageOf(error)}. Try again once its agent is idle, with room for a copy in ${copiesFolder()}.`,
+    );
+  }
+}
+
+let limit = { bytes: Number.POSITIVE_INFINITY, wasHit: false };
+
+/** For a caller that cannot wait: undefined if `work` needed a copy of a larger database. */
+export function withCopyLimit<T>(bytes: number, work: () => T): T | undefined {
+  const outer = limit;
+  limit = { bytes, wasHit: false };
+  try {
+    const result = work();
+    return limit.wasHit ? undefined : result;
+  } finally {
+    limit = outer;
+  }
+}
+
+function* rowsOf(connection: Sqlite.Database, sql: string, values: string[]): Generator<Json> {
+  const statement = connection.prepare(sql);
+  try {
+    yield* statement.iterate(values);
+  } finally {
+    statement.finalize();
+  }
+}
+
+function openCopy(file: string): Sqlite.Database {
+  if (fs.statSync(file).size > limit.bytes) {
+    limit.wasHit = true;
+    throw new HeedError(`${file} is too large to copy now.`);
+  }
+  sweepCopies();
+  const copy: Copy = { folder: makeTemporaryFolder(path.join(copiesFolder(), `${process.pid}-`)) };
+  if (copies.size === 0) {
+    process.once('exit', removeCopies);
+    setImmediate(removeCopies);
+  }
+  remove(copies.get(file));
+  copies.set(file, copy);
+  const target = path.join(copy.folder, 'copy.db');
+  copyWithLog(fs.realpathSync(file), target);
+  // Compiling SQLite takes longer than most commands do, so it waits until now.
+  const sqlite: typeof Sqlite = require('node-sqlite3-wasm');
+  copy.connection = new sqlite.Database(target, { fileMustExist: true });
+  // With no shared memory, this is the only mode in which SQLite reads a log.
+  copy.connection.exec('PRAGMA locking_mode = EXCLUSIVE');
+  return copy.connection;
+}
+
+/** If the writer moves its log into the database meanwhile, the two copies do not belong together. */
+function copyWithLog(file: string, target: string): void {
+  for (let tries = 0; tries < 3; tries++) {
+    const before = stampOf(file);
+    for (const ending of ['', '-wal']) {
+      removeTemporary(target + ending);
+      if (ending && !statOf(file + ending)) continue;
+      fs.copyFileSync(file + ending, target + ending, fs.constants.COPYFILE_FICLONE);
+      fs.chmodSync(target + ending, 0o600);
+    }
+    if (stampOf(file) === before) return;
+  }
+  throw new Error('it kept changing');
+}
+
+function removeCopies(): void {
+  process.off('exit', removeCopies);
+  copies.forEach(remove);
+  copies.clear();
+}
+
+function remove(copy: Copy | undefined): void {
+  attempt(() => copy?.connection?.close());
+  attempt(() => copy && removeTemporary(copy.folder));
+}
+
+/** Removes the copies of processes that were killed. */
+export function sweepCopies(): void {
+  for (const name of listFolder(copiesFolder())) {
+    const pid = Number(/^(\d+)-/.exec(name)?.[1]);
+    if (pid && !isAlive(pid)) attempt(() => removeFolderOf(COPY_FILES, path.join(copiesFolder(), name)));
+  }
+}

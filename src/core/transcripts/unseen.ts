@@ -1,0 +1,117 @@
+import { unwrap } from '../../base/shell/effects';
+import { type Command, parseShell } from '../../base/shell/parse';
+import type { Run } from './session';
+
+/** What an agent answers in place of a result. */
+const IN_BACKGROUND = /^Command .{0,120}background(?:ed by user)? (?:with |\()P?ID: /;
+/** Too little to call a failure, and too much to call a pass. */
+const TROUBLE =
+  /(?<!\b(?:0|no|without) )\b(?:errors?|fail(?:s|ed|ing|ures?)?|not found)\b(?![:=]? 0\b|[\w./-]*\.\w)/i;
+/** Of a longer script, this many commands are judged. */
+const MAX_STEPS = 200;
+
+/** A command, with the operator that joins it to the next: `&&`, `||`, `|`, `&`, `;`, or none. */
+interface Step extends Command {
+  operator: string;
+}
+
+interface Shown {
+  lines: string[];
+  /** A test runner counted passes and no failures. */
+  success: boolean;
+  /** Only one command can have printed that. */
+  alone: boolean;
+}
+
+/** The places of the actions whose result neither the exit code nor the output shows; undefined if there are none. */
+export function unseenActions(
+  { command, actions }: Run,
+  lines: string[],
+  success: boolean,
+): number[] | undefined {
+  const isRunning = lines.some((line) => IN_BACKGROUND.test(line));
+  const alone = actions.filter(([program]) => program !== 'git').length === 1;
+  const unseen = new Set(unseenIn(command, { lines, success, alone }));
+  const places = actions.flatMap((words, at) => (isRunning || unseen.has(words.join(' ')) ? [at] : []));
+  return places.length > 0 ? places : undefined;
+}
+
+function unseenIn(line: string, shown: Shown): string[] {
+  const steps = stepsOf(line);
+  return steps.flatMap((step, at) => {
+    // What runs inside a later `$(…)` or subshell has no say, until the subshell closes.
+    const later = steps
+      .slice(at + 1)
+      .filter(({ depth, end }) => depth <= step.depth || line[end ?? -1] === ')');
+    const earlier = steps.slice(0, at);
+    const isSeen =
+      decidesExit(step, earlier, later) || isEchoed(step, later, shown) || showsPass(step, later, shown);
+    const words = unwrap(step.words);
+    const script =
+      /^(?:ba|z|da)?sh$/.test(words[0] ?? '') && words.find((_, i) => /^-\w*c$/.test(words[i - 1] ?? ''));
+    if (!script) return isSeen ? [] : [words.join(' ')];
+    return isSeen
+      ? unseenIn(script, shown)
+      : parseShell(script).map((inner) => unwrap(inner.words).join(' '));
+  });
+}
+
+function stepsOf(line: string): Step[] {
+  const commands = parseShell(line).slice(0, MAX_STEPS);
+  return commands.map((command) => {
+    const { end = line.length } = command;
+    const operator = /^[) ]*(&&|\|\||[|&](?!>)|[;\n])/.exec(line.slice(end))?.[1] ?? '';
+    return { ...command, operator: operator.replace('\n', ';') };
+  });
+}
+
+/** Whether the line would have exited badly, had this command failed. */
+function decidesExit(step: Step, earlier: Step[], later: Step[]): boolean {
+  const isSet = (option: RegExp): boolean =>
+    earlier.some(
+      ({ words: [program, ...args] }) => program === 'set' && args.some((arg) => option.test(arg)),
+    );
+  if (step.operator === '&' || (step.operator === '|' && !isSet(/^pipefail$/))) return false;
+  if (later.some(({ words }) => /^exit [1-9$]/.test(unwrap(words).join(' ')))) return true;
+  if (step.operator === ';' && isSet(/^-[a-z]*e|^errexit$/)) return true;
+  const chain = [step, ...later];
+  return chain.every(
+    ({ operator }, i) => /^(?:&&|\||)$/.test(operator) || (operator === ';' && i === later.length),
+  );
+}
+
+/** `make test && echo fine` that printed "fine", or `make test; echo "exit=$?"` that printed "exit=0". */
+function isEchoed({ operator }: Step, [next]: Step[], { lines }: Shown): boolean {
+  const text = next?.words[0] === 'echo' ? next.words.slice(1).join(' ').trim() : '';
+  if (operator === '&&') return text !== '' && lines.includes(text);
+  return operator === ';' && text.includes('$?') && printedStatuses(text, lines).join() === '0';
+}
+
+function printedStatuses(text: string, lines: string[]): string[] {
+  const [before = '', after = ''] = text.split('$?');
+  return lines
+    .filter((line) => line.startsWith(before) && line.endsWith(after))
+    .map((line) => line.slice(before.length, line.length - after.length))
+    .filter((status) => /^\d+$/.test(status));
+}
+
+/** With the exit code lost, the output has to count passes, or to be there with no sign of trouble. */
+function showsPass(step: Step, later: Step[], { lines, success, alone }: Shown): boolean {
+  const chain = [step, ...later];
+  const last = chain.findIndex(({ operator }) => operator !== '|');
+  const pipeline = chain.slice(0, last < 0 ? undefined : last + 1);
+  const { operator } = pipeline.at(-1) ?? step;
+  const [next] = chain.slice(pipeline.length);
+  if (operator === '&') return false;
+  const isReadBack = (file: string): boolean =>
+    later.some(({ words }) => /^(?:cat|tail|head)$/.test(words[0] ?? '') && words.includes(file));
+  const isShown =
+    pipeline.every(({ outputs }) => outputs.every(isReadBack)) &&
+    pipeline.slice(1).every(({ words }) => /^(?:cat|tail|head|tee)$/.test(words[0] ?? '')) &&
+    // A subshell's redirection is parsed as a command with no words.
+    !(next?.words.length === 0 && next.outputs.length > 0);
+  if (success && (alone || isShown)) return true;
+  // A failure was reckoned with, or its status was printed and is not 0.
+  const isDoubted = operator === '||' || (step.operator === ';' && next?.words.join().includes('$?'));
+  return isShown && !isDoubted && !lines.some((line) => TROUBLE.test(line));
+}

@@ -1,0 +1,200 @@
+import { changedFiles } from '../../base/git/change';
+import { MAX_FILE_BYTES, readVersions, type Sides } from '../../base/git/versions';
+import { STORE } from '../../base/project/project';
+import { redactSecrets } from '../../base/redact/redact';
+import { unique } from '../../base/util/collections';
+import { clip, compareText, count } from '../../base/util/text';
+import { SHORT_ENTRY } from '../../core/entries/entry';
+import type { IndexedEntry } from '../../core/index/format';
+import { isInForce } from '../../core/index/in-force';
+import type { Index } from '../../core/index/reader';
+import { compileScope } from '../../core/scope/compile';
+import { type ContentRule, looksIn } from '../../core/scope/rules';
+import { followed } from '../../core/staleness/citation';
+import { CodeReader } from '../../core/staleness/reader';
+import { stalenessOf } from '../../core/staleness/stale';
+import { findOrphans } from '../../core/store/orphans';
+import { Governed } from './decisions';
+import { Generated, isExport, statesRules } from './exempt';
+import { type Addition, additionOf, type Found, search } from './matches';
+
+export interface Cited {
+  id: string;
+  kind: string;
+  title: string;
+  file: string | null;
+  /** Its own words: all of a short entry, and the opening of a long one. */
+  explanation: string;
+}
+
+/** An added line that an entry's `forbid` or `when` matches. */
+export interface LineMatch {
+  file: string;
+  line: number;
+  text: string;
+  pattern: string;
+  entry: Cited;
+}
+
+export interface Decision extends Cited {
+  stale: boolean;
+  /** The changed files, and `path::name` symbols, in its scope. */
+  governs: string[];
+}
+
+export interface Notice {
+  file: string | null;
+  message: string;
+}
+
+export interface Check {
+  ok: boolean;
+  /** The commit that the change is compared with. */
+  base: string | null;
+  files: string[];
+  violations: LineMatch[];
+  waived: LineMatch[];
+  /** For each entry whose `when` matches: the first such line in each file. */
+  advice: LineMatch[];
+  decisions: Decision[];
+  /** What could not be checked. */
+  notices: Notice[];
+}
+
+interface Rule extends ContentRule {
+  entry: IndexedEntry;
+  additions: Addition[];
+}
+
+const NOT_CHECKED = {
+  binary: 'it is binary',
+  large: `it is larger than ${MAX_FILE_BYTES / 2 ** 20} MB`,
+  unreadable: 'it cannot be read',
+  generated: 'it is generated or vendored',
+  minified: 'it is minified',
+};
+
+/** Checks the lines that a change adds against the entries in the work tree. It changes nothing. */
+export function checkChange(root: string, index: Index, sides: Sides): Check {
+  const entries = index.entries().filter(isInForce);
+  const decisions = entries.filter(({ kind }) => kind === 'decision');
+  const reader = new CodeReader(root);
+  const rules = entries
+    .filter((entry) => entry.when.length + entry.forbid.length > 0 && !stalenessOf(reader, entry).gone)
+    .flatMap((entry) =>
+      compileScope({ ...entry, ...followed(entry) }).content.map(
+        (rule): Rule => ({ ...rule, entry, additions: [] }),
+      ),
+    );
+  const files = changedFiles(root, sides).filter(({ file }) => !file.startsWith(`${STORE}/`));
+  const governed = new Governed(decisions, files);
+  const notices: Notice[] = index
+    .problems()
+    .map(({ file, cause, fix }) => ({ file, message: redactSecrets(`${cause}. ${fix}`) }));
+
+  for (const { entry, item } of findOrphans(root, entries, files, sides.tip)) {
+    const message = `this change renames or removes ${item}, which the entry is scoped to. Give it the new name, or set its status to resolved.`;
+    notices.push({ file: entry.file, message: redactSecrets(message) });
+  }
+
+  const rulesOf = new Map(
+    files
+      .filter(({ file, isDeleted, added }) => !isDeleted && added?.length !== 0 && !statesRules(index, file))
+      .map((one) => [one, rules.filter((rule) => rule.entry.file !== one.file && looksIn(rule, one.file))]),
+  );
+  const wanted = files.filter((one) => rulesOf.get(one)?.length || governed.symbolsIn(one).length > 0);
+  const generated = new Generated(
+    root,
+    wanted.map(({ file }) => file),
+    rules,
+  );
+  for (const [one, versions] of readVersions(root, wanted, sides.tip)) {
+    const { file } = one;
+    const all = rulesOf.get(one) ?? [];
+    const isRead = typeof versions !== 'string';
+    governed.compare(one, isRead ? versions : undefined);
+    if (isRead && isExport(file, versions.after)) continue;
+    const obstacle = isRead ? generated.kindOf(file, versions.after) : versions;
+    const applying = obstacle ? all.filter((rule) => isRead && generated.isNamedBy(rule, file)) : all;
+    if (obstacle && applying.length === 0 && all.some(({ forbids }) => forbids))
+      notices.push({ file, message: `not checked: ${NOT_CHECKED[obstacle]}.` });
+    const addition = isRead && applying.length > 0 && additionOf(file, versions);
+    if (addition) for (const rule of applying) rule.additions.push(addition);
+  }
+
+  const { violations, waived, advice } = matchAll(index, rules, notices);
+  return {
+    // Rules that could not be read may be the ones that this change breaks.
+    ok: violations.length === 0 && !index.meta.outage,
+    base: sides.base ?? null,
+    files: files.map(({ file }) => file),
+    violations,
+    waived,
+    advice,
+    decisions: decisions.flatMap((entry) => {
+      const matched =
+        entry.when.length + entry.forbid.length > 0 ? [...violations, ...waived, ...advice] : [];
+      const governs = unique([
+        ...governed.by(entry),
+        ...matched.filter((match) => match.entry.id === entry.id).map(({ file }) => file),
+      ]).filter((file) => file !== entry.file);
+      // One whose code is gone is still listed: this may be the change that deleted it.
+      return governs.length > 0
+        ? [{ ...cited(index, entry), stale: stalenessOf(reader, entry).stale, governs }]
+        : [];
+    }),
+    notices,
+  };
+}
+
+function matchAll(
+  index: Index,
+  rules: Rule[],
+  notices: Notice[],
+): Pick<Check, 'violations' | 'waived' | 'advice'> {
+  const lists = { violations: [] as LineMatch[], waived: [] as LineMatch[], advice: [] as LineMatch[] };
+  const told = new Set<string>();
+  for (const rule of rules.filter(({ additions }) => additions.length > 0)) {
+    const { pattern, forbids } = rule;
+    const entry = cited(index, rule.entry);
+    const { found, stalled, untried } = search(rule, rule.additions);
+    for (const one of found.filter(({ isWaived }) => forbids || !isWaived)) {
+      const list = forbids ? (one.isWaived ? 'waived' : 'violations') : 'advice';
+      const key = `${list} ${rule.entry.number} ${forbids && one.line} ${one.file}`;
+      if (!told.has(key))
+        lists[list].push({ file: one.file, line: one.line, text: excerptOf(one), pattern, entry });
+      told.add(key);
+    }
+    if (stalled.length === 0) continue;
+    const rest = untried > 0 ? `, and was not tried in ${count(untried, 'more file')}` : '';
+    notices.push({
+      file: entry.file,
+      message: `\`${clip(pattern, 80)}\` ran out of time in ${stalled.join(' and ')}${rest}. Simplify it: a repeat inside a repeat is the usual cause.`,
+    });
+  }
+  for (const list of Object.values(lists))
+    list.sort((a, b) => compareText(a.file, b.file) || a.line - b.line);
+  return lists;
+}
+
+/** What is forbidden is often a secret, and the report may end up in a public log. */
+function excerptOf({ text }: Found): string {
+  return clip(redactSecrets(text.trim().slice(0, 1_000)), 160);
+}
+
+function cited(index: Index, entry: IndexedEntry): Cited {
+  const { id, kind, title, file, chars } = entry;
+  const sections = index.sectionsOf(entry);
+  // A decision record opens with its status and its context.
+  const opening = sections.find(({ heading }) => /^decision(?: outcome)?$/i.test(heading)) ?? sections[0];
+  const text = (chars <= SHORT_ENTRY ? sections : opening ? [opening] : [])
+    .map(({ heading, text }) => (heading && heading !== title ? `${heading}: ${text}` : text))
+    .join('\n\n');
+  return {
+    id,
+    kind,
+    title: redactSecrets(title),
+    file: file || null,
+    explanation: text === title ? '' : redactSecrets(text),
+  };
+}

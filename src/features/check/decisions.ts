@@ -1,0 +1,59 @@
+import type { ChangedFile, Versions } from '../../base/git/versions';
+import { addTo, unique } from '../../base/util/collections';
+import type { IndexedEntry } from '../../core/index/format';
+import { compileScope } from '../../core/scope/compile';
+import { foldersOf, matchesPath } from '../../core/scope/rules';
+import { followed, splitSymbol } from '../../core/staleness/citation';
+import { definitionOf } from '../../core/staleness/definition';
+
+/** Finds what a change touches of each decision's scope. */
+export class Governed {
+  /** Each changed file, under every folder above it. A renamed one is there under both its names. */
+  private readonly byFolder = new Map<string, { name: string; file: string }[]>();
+  private readonly symbolsByFile = new Map<string, string[]>();
+  private readonly changedSymbols = new Set<string>();
+
+  constructor(
+    decisions: IndexedEntry[],
+    private readonly files: ChangedFile[],
+  ) {
+    for (const { file, renamedFrom = file } of files) {
+      for (const name of unique([file, renamedFrom]))
+        for (const folder of foldersOf(name)) addTo(this.byFolder, folder, { name, file });
+    }
+    for (const symbol of unique(decisions.flatMap((entry) => followed(entry).symbols))) {
+      const [file, name] = splitSymbol(symbol);
+      if (name) addTo(this.symbolsByFile, file, symbol);
+    }
+  }
+
+  /** The symbols in this file that some decision names. */
+  symbolsIn({ file, renamedFrom = file }: ChangedFile): string[] {
+    return unique([file, renamedFrom]).flatMap((name) => this.symbolsByFile.get(name) ?? []);
+  }
+
+  /** Without the file's text, all of its symbols count as changed. */
+  compare(changed: ChangedFile, versions?: Versions): void {
+    for (const symbol of this.symbolsIn(changed)) {
+      // Indentation counts, since in some languages it is meaning.
+      const textIn = (text: string): string | undefined =>
+        definitionOf(text, splitSymbol(symbol)[1] ?? '')?.replace(/\s+$/gm, '');
+      if (!versions || textIn(versions.before) !== textIn(versions.after)) this.changedSymbols.add(symbol);
+    }
+  }
+
+  /** The changed files and symbols in an entry's scope, but for those that its `when` decides. */
+  by(entry: IndexedEntry): string[] {
+    if (entry.always) return this.files.map(({ file }) => file);
+    const { paths, symbols } = followed(entry);
+    const rules = compileScope({ ...entry, paths, symbols: [], forbid: [] }).paths;
+    return [
+      ...symbols.filter((symbol) => this.changedSymbols.has(symbol)),
+      ...rules.flatMap((rule) =>
+        (this.byFolder.get(rule.folder) ?? [])
+          .filter(({ name }) => matchesPath(rule, name))
+          .map(({ file }) => file),
+      ),
+    ];
+  }
+}

@@ -1,0 +1,92 @@
+import type { Versions } from '../../base/git/versions';
+import { sumOf } from '../../base/util/collections';
+import { withinTime } from '../../base/util/time-limit';
+import { type ContentRule, matchesOf } from '../../core/scope/rules';
+import { isWaived } from '../../core/scope/waiver';
+
+/** Added lines that follow one another. An expression may span them, but never a line that was there before. */
+interface Run {
+  firstLine: number;
+  text: string;
+  /** The line above, which may hold a waiver, with its line end. */
+  above: string;
+}
+
+export interface Addition {
+  file: string;
+  runs: Run[];
+}
+
+export interface Found {
+  file: string;
+  line: number;
+  text: string;
+  isWaived: boolean;
+}
+
+/** For one expression over the whole change, and as much again for each so many characters of it. */
+const LIMIT_MS = 1_000;
+const CHARS_PER_LIMIT = 10_000_000;
+/** After running away in this many files, an expression is given up. */
+const MAX_STALLS = 2;
+
+export function additionOf(file: string, { after, added }: Versions): Addition {
+  const lines = after.split('\n');
+  const runs: Run[] = [];
+  added.forEach((number, i) => {
+    const text = lines[number - 1] ?? '';
+    const run = added[i - 1] === number - 1 && runs.at(-1);
+    if (run) run.text += `\n${text}`;
+    else runs.push({ firstLine: number, text, above: `${lines[number - 2] ?? ''}\n` });
+  });
+  return { file, runs };
+}
+
+/** The lines where a rule matches, the files in which it ran out of time, and how many it never got to. */
+export function search(
+  rule: ContentRule,
+  additions: Addition[],
+): { found: Found[]; stalled: string[]; untried: number } {
+  const chars = sumOf(
+    additions.flatMap(({ runs }) => runs),
+    ({ text }) => text.length,
+  );
+  const found: Found[] = [];
+  const stalled: string[] = [];
+  let next = 0;
+  // Starting the clock costs more than most searches, so one is started for all the files that are left.
+  const searchRest = (): void => {
+    try {
+      for (let one = additions[next]; one; one = additions[++next])
+        for (const run of one.runs) searchRun(rule, one.file, run, found);
+    } catch (error) {
+      // An expression can run out of stack before it runs out of time.
+      if (!(error instanceof RangeError)) throw error;
+    }
+  };
+  while (next < additions.length && stalled.length < MAX_STALLS) {
+    withinTime(LIMIT_MS * (1 + chars / CHARS_PER_LIMIT), searchRest);
+    const stuck = additions[next];
+    if (!stuck) break;
+    stalled.push(stuck.file);
+    next++;
+  }
+  return { found, stalled, untried: additions.length - next };
+}
+
+function searchRun(rule: ContentRule, file: string, { firstLine, text, above }: Run, found: Found[]): void {
+  const whole = `${above}${text}\n`;
+  const mayBeWaived = whole.includes('heed-allow');
+  let line = firstLine;
+  let start = above.length;
+  let end = whole.indexOf('\n', start);
+  for (const { index, 0: match } of matchesOf(rule, text)) {
+    // `^\s*x` starts at the blank lines above its x.
+    const at = above.length + index + Math.max(0, match.search(/\S/));
+    for (; end < at; line++) [start, end] = [end + 1, whole.indexOf('\n', end + 1)];
+    const last = found.at(-1);
+    const isWaivedHere = (): boolean => mayBeWaived && isWaived(whole, above.length + index, match);
+    if (last?.file === file && last.line === line) last.isWaived &&= isWaivedHere();
+    else found.push({ file, line, text: whole.slice(start, end), isWaived: isWaivedHere() });
+  }
+}

@@ -1,0 +1,44 @@
+import { Lines } from '../../base/util/lines';
+import { extract } from './extract';
+import type { FileFacts } from './facts';
+import { languageOf } from './languages';
+import { parse } from './parser';
+
+/** People do not write lines this long, on average. */
+const MINIFIED_LINE = 300;
+const MIN_MINIFIED_CHARS = 2_000;
+/** An embedded picture makes a long line too, but one with few of these. */
+const STRUCTURE = /[;{(]/g;
+const MAX_CHARS_A_MARK = 60;
+
+export interface Analysis {
+  /** Absent if the file was skipped. */
+  facts?: FileFacts;
+  /** Why it was skipped, or what may be missing. */
+  notice?: string;
+}
+
+/** `file` only tells the language. */
+export async function analyse(file: string, text: string): Promise<Analysis> {
+  const language = languageOf(file);
+  if (!language) return {};
+  const lines = new Lines(text);
+  if (/\.min\.\w+$/.test(file) || isMinified(text, lines)) return { notice: 'skipped: it is minified' };
+  const parsed = await parse(text, language);
+  if (!parsed) return { notice: 'skipped: it takes too long to parse' };
+  const { root, errorAt, isTooDeep } = parsed;
+  const facts = extract(root, language);
+  if (isTooDeep) return { facts, notice: 'partly read: it is nested too deeply' };
+  if (errorAt === undefined) return { facts };
+  return {
+    facts,
+    notice: `partly read: a syntax error, or syntax that heed does not know, at line ${lines.at(errorAt)}`,
+  };
+}
+
+function isMinified(text: string, lines: Lines): boolean {
+  return (
+    text.length > Math.max(MIN_MINIFIED_CHARS, lines.count * MINIFIED_LINE) &&
+    (text.match(STRUCTURE)?.length ?? 0) * MAX_CHARS_A_MARK > text.length
+  );
+}

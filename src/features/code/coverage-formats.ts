@@ -1,0 +1,81 @@
+import { addTo } from '../../base/util/collections';
+
+/** How often a function was called. */
+export interface Calls {
+  name: string;
+  line: number;
+  hits: number;
+}
+
+export interface Counts {
+  /** How often each line ran. */
+  hits: Map<number, number>;
+  functions: Calls[];
+}
+
+export interface Report {
+  /** Each under the name that the report gives it. */
+  files: (Counts & { name: string })[];
+  /** The folders that those names may start from. */
+  sources: string[];
+}
+
+/** Reads lcov's format or Cobertura's. Where a report is cut short, it says nothing of the file that it ends in. */
+export function readReport(text: string): Report {
+  return text.trimStart().startsWith('<') ? readCobertura(text) : readLcov(text);
+}
+
+function readLcov(text: string): Report {
+  const records = text.split(/^SF:/m).slice(1);
+  const isClosed = (record = ''): boolean => /^end_of_record/m.test(record);
+  // A report that closes none of its records is whole if its last line is.
+  const isWhole = isClosed(records.at(-1)) || (!isClosed(text) && text.endsWith('\n'));
+  const files = (isWhole ? records : records.slice(0, -1)).map((record) => ({
+    name: record.split('\n', 1)[0]?.trim() ?? '',
+    hits: new Map(
+      Array.from(record.matchAll(/^DA:(\d+),(\d+)/gm), ([, line, hits]) => [Number(line), Number(hits)]),
+    ),
+    functions: functionsIn(record),
+  }));
+  return { files, sources: [] };
+}
+
+/** `FN` and `FNDA` are paired by name, and in order where names repeat. Newer reports pair `FNL` and `FNA` by number. */
+function functionsIn(record: string): Calls[] {
+  const named = new Map<string, number[]>();
+  for (const [, line, name = ''] of record.matchAll(/^FN:(\d+),(?:\d+,)?(.+)/gm))
+    addTo(named, name, Number(line));
+  const numbered = new Map(
+    Array.from(record.matchAll(/^FNL:(\d+),(\d+)/gm), ([, number, line]) => [number, Number(line)]),
+  );
+  return [...record.matchAll(/^(?:FNDA:|FNA:(\d+),)(\d+),(.+)/gm)].flatMap(([, number, hits, name = '']) => {
+    const line = number ? numbered.get(number) : named.get(name)?.shift();
+    return line ? { name, line, hits: Number(hits) } : [];
+  });
+}
+
+const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+
+function readCobertura(text: string): Report {
+  const plain = (value = ''): string =>
+    value.replace(/&(amp|lt|gt|quot|apos);/g, (_, name) => ENTITIES[name] ?? '');
+  const files: Report['files'] = [];
+  let method: Omit<Calls, 'line'> | undefined;
+  for (const [tag, name] of text.matchAll(/<(class|method|line)\s(?:"[^"<]*"|'[^'<]*'|[^<>"'])*>/g)) {
+    const attribute = (key: string): string => plain(new RegExp(`\\s${key}=(["'])(.*?)\\1`).exec(tag)?.[2]);
+    const hits = attribute('hits');
+    if (name === 'class') files.push({ name: attribute('filename'), hits: new Map(), functions: [] });
+    if (name === 'line' && hits) {
+      const line = Number(attribute('number'));
+      files.at(-1)?.hits.set(line, Number(hits));
+      if (method) files.at(-1)?.functions.push({ ...method, line });
+    }
+    // A method lies at the first line that it lists.
+    method = name === 'method' && hits ? { name: attribute('name'), hits: Number(hits) } : undefined;
+  }
+  if (!/<\/(?:class|coverage)>/.test(text.slice(text.lastIndexOf('<class ')))) files.pop();
+  return {
+    files,
+    sources: Array.from(text.matchAll(/<source>([^<]*)<\/source>/g), ([, folder]) => plain(folder).trim()),
+  };
+}

@@ -1,0 +1,130 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import glob from 'fast-glob';
+import { unique } from '../../base/util/collections';
+import { decodeText } from '../../base/util/decode';
+import { HeedError } from '../../base/util/errors';
+import { inside, realPath, statOf } from '../../base/util/files';
+import type { CodeSymbol, Tested } from './answers';
+import { type Counts, readReport } from './coverage-formats';
+import { isCallable, type SymbolFacts } from './facts';
+import { foldersAbove, type Workspace } from './workspace';
+
+const MAX_REPORT_BYTES = 200 * 1024 * 1024;
+
+/** Where test runners put their reports, from the folder of a package. */
+const USUAL = [
+  '{lcov.info,coverage.lcov,coverage.info,coverage.xml,cobertura.xml,coverage.cobertura.xml}',
+  'coverage/{lcov.info,coverage.xml,cobertura.xml,cobertura-coverage.xml,lcov/*.lcov}',
+  '{build,target}/{lcov.info,coverage.info,coverage.xml,cobertura.xml}',
+  'target/site/cobertura/coverage.xml',
+  '{,*/}TestResults/*/coverage.cobertura.xml',
+];
+
+/** What lcov and Cobertura reports say of the project's files. */
+export class Coverage {
+  readonly reports: string[] = [];
+  private readonly files = new Map<string, Counts & { written: number }>();
+
+  /** Reads `given`, or else the usual reports in the folders above these files. */
+  constructor(
+    private readonly workspace: Workspace,
+    files: string[],
+    given?: string,
+  ) {
+    const { root } = workspace;
+    const found = (): string[] =>
+      unique(files.flatMap(foldersAbove))
+        .flatMap((folder) =>
+          glob.sync(USUAL, {
+            cwd: path.join(root, folder),
+            absolute: true,
+            suppressErrors: true,
+            followSymbolicLinks: false,
+          }),
+        )
+        .filter((file) => inside(root, realPath(file)));
+    for (const file of given ? [given] : unique(found())) {
+      try {
+        this.add(file);
+      } catch (error) {
+        // A file that only has a usual name may be something else, such as JaCoCo's own format.
+        if (given) throw error;
+      }
+    }
+  }
+
+  /** Null if no report counts any of its lines. */
+  of({ file, startLine, endLine }: CodeSymbol, definition?: SymbolFacts): Tested | null {
+    const known = this.files.get(file);
+    if (!known) return null;
+    const all = [...known.hits].filter(([line]) => line >= startLine && line <= endLine);
+    const callable = definition && isCallable(definition.kind) ? definition : undefined;
+    // The line that defines a function runs when its file is loaded.
+    const body = callable ? all.filter(([line]) => line > callable.line) : [];
+    const counted = body.length > 0 ? body : all;
+    if (counted.length === 0) return null;
+    const isIdle = callable && wasNeverCalled(callable, known);
+    return {
+      lines: counted.length,
+      missed: counted.flatMap(([line, hits]) => (hits > 0 && !isIdle ? [] : [line])).sort((a, b) => a - b),
+      outdated: (this.workspace.stats.get(file)?.mtimeMs ?? 0) > known.written,
+    };
+  }
+
+  private add(report: string): void {
+    const stat = statOf(report);
+    if (!stat?.isFile()) throw new HeedError(`There is no file ${report}. Give an lcov or Cobertura report.`);
+    if (stat.size > MAX_REPORT_BYTES)
+      throw new HeedError(`${report} is larger than 200 MB. Give the report of one package.`);
+    const text = decodeText(fs.readFileSync(report)) ?? '';
+    const { files, sources } = readReport(text);
+    if (files.every(({ hits }) => hits.size === 0))
+      throw new HeedError(
+        `${report} holds no line counts in lcov's or Cobertura's format. Have the test runner write one of those.`,
+      );
+    const shown = inside(this.workspace.root, report);
+    this.reports.push(shown ?? report);
+    for (const { name, hits, functions } of files) {
+      const file = this.fileMeantBy(name, [...sources, ...foldersAbove(shown ?? '.')], shown);
+      if (!file) continue;
+      const known = this.files.get(file) ?? {
+        hits: new Map<number, number>(),
+        functions: [],
+        written: stat.mtimeMs,
+      };
+      for (const [line, n] of hits) known.hits.set(line, (known.hits.get(line) ?? 0) + n);
+      this.files.set(file, {
+        hits: known.hits,
+        functions: [...known.functions, ...functions],
+        written: Math.min(known.written, stat.mtimeMs),
+      });
+    }
+  }
+
+  /** A report from another machine has other paths, so failing all else the longest end that fits is taken. */
+  private fileMeantBy(written: string, starts: string[], report = ''): string | undefined {
+    const { workspace } = this;
+    const paths = starts.map((start) =>
+      path.resolve(workspace.root, start.replaceAll('\\', '/'), written.replaceAll('\\', '/')),
+    );
+    const exact = workspace.first(paths.flatMap((file) => inside(workspace.root, file) ?? []));
+    if (exact) return exact;
+    const parts = paths[0]?.split(/[\\/]/) ?? [];
+    const ends = parts.map((_, at) => parts.slice(at).join('/'));
+    const own = written.split(/[\\/]/).length;
+    const fitting = (end: string): string | undefined => {
+      const [only, other] = workspace.endingWith(end, report);
+      // A file's bare name is too little to go by, unless it is all that the report gives.
+      return !other && (end.includes('/') || own === 1) ? only : undefined;
+    };
+    return workspace.first(ends) ?? ends.map(fitting).find(Boolean);
+  }
+}
+
+/** Reports often give a function another name, or none, so failing its own, all on its line count. */
+function wasNeverCalled({ name, line }: SymbolFacts, { functions }: Counts): boolean {
+  const onLine = functions.filter((one) => one.line === line);
+  const named = onLine.filter((one) => one.name === name);
+  return onLine.length > 0 && (named.length > 0 ? named : onLine).every(({ hits }) => hits === 0);
+}

@@ -1,0 +1,47 @@
+import type { Lines } from '../../base/util/lines';
+import { clip } from '../../base/util/text';
+import type { SymbolFacts } from './facts';
+import type { Declared, Language } from './language';
+import type { Node } from './syntax';
+
+const MAX_SIGNATURE = 160;
+const MAX_DOC = 160;
+const COMMENT_MARKS = /^\s*(?:\/\*+|\/\/[/!]?|\*(?!\/)|#+)|\*+\/\s*$|<\/?summary>/gm;
+const DECORATION = /^(?:\s*(?:@(?!interface)[\w.]+(?:\((?:[^()]|\([^()]*\))*\))?|\[[^\]\n]*\]))+/;
+
+type Extent = Pick<SymbolFacts, 'line' | 'startLine' | 'endLine' | 'signature' | 'doc'>;
+
+/** Where a declaration lies, with the comment and decorators that belong to it, and how it begins. */
+export function extentOf(
+  node: Node,
+  declared: Declared,
+  { wrappers = [], decorator }: Language,
+  lines: Lines,
+): Extent {
+  let whole = node;
+  while (whole.parent && wrappers.includes(whole.parent.type) && whole.previous?.type !== whole.type)
+    whole = whole.parent;
+  let start = whole.start;
+  const comments: string[] = [];
+  // Ruby's grammar puts the comment of a body's first statement before the body.
+  const before = (one: Node): Node | undefined =>
+    one.previous ?? (one.parent?.start === one.start ? one.parent.previous : undefined);
+  for (let above = before(whole); above; above = before(above)) {
+    const isComment = above.type.endsWith('comment');
+    const isAttached = lines.at(start) - lines.at(above.end - 1) <= 1;
+    if (!isAttached || !(above.type === decorator || (isComment && lines.opensLine(above.start)))) break;
+    if (isComment) comments.unshift(above.text);
+    start = above.start;
+  }
+  const body = declared.body ?? node.get('body');
+  const head = node.source.slice(node.start, Math.min(body?.start ?? node.end, node.start + 1_000));
+  const signature = (body ? head : head.replace(/\{\s*\n[\s\S]*/, '')).replace(DECORATION, '');
+  const doc = (declared.doc ?? comments.join('\n')).slice(0, 600).replace(COMMENT_MARKS, '').trim();
+  return {
+    line: lines.at(typeof declared.name === 'object' ? declared.name.start : node.start),
+    startLine: lines.at(start),
+    endLine: lines.at(whole.end - 1),
+    signature: clip(signature, MAX_SIGNATURE).replace(/\s*(?:=>|[:;{=,])$/, ''),
+    doc: clip(doc.split(/\n\s*(?:\n|@)/, 1)[0] ?? '', MAX_DOC) || undefined,
+  };
+}

@@ -1,0 +1,263 @@
+import { addTo } from '../../base/util/collections';
+import { Lines } from '../../base/util/lines';
+import { Chains, type Expression, type Frame, type Local } from './chains';
+import { extentOf } from './extent';
+import { type Binding, type FileFacts, isCallable, isType, type Kind, type SymbolFacts } from './facts';
+import { type Declared, type Language, sidesOf } from './language';
+import type { Node } from './syntax';
+
+const AS_MEMBER = new Map<Kind, Kind>([
+  ['function', 'method'],
+  ['variable', 'field'],
+]);
+
+interface Reference {
+  node: Node;
+  frame: Frame;
+  at: number;
+  steps?: string[];
+}
+
+/** What a language's tables say of one type of node. */
+interface Rules {
+  isLabel: boolean;
+  isBlock: boolean;
+  /** It may be, or hold, a reference. */
+  refers: boolean;
+  imports: Language['imports'][string] | undefined;
+  declares: Language['declares'][string] | undefined;
+}
+
+const RULES = new Map<Language, Map<string, Rules>>();
+
+/** One look-up for each node, in place of one for each table. */
+function rulesOf(language: Language): Map<string, Rules> {
+  const { imports, declares, blocks, labels = [], names, joins = [], calls, members, loose = {} } = language;
+  const referring = [...names, ...joins, ...[calls, members, loose].flatMap(Object.keys)];
+  const types = [...referring, ...blocks, ...labels, ...[imports, declares].flatMap(Object.keys)];
+  return new Map(
+    types.map((type) => [
+      type,
+      {
+        isLabel: labels.includes(type),
+        isBlock: blocks.includes(type),
+        refers: referring.includes(type),
+        imports: imports[type],
+        declares: declares[type],
+      },
+    ]),
+  );
+}
+
+/** The symbols, imports and references in one syntax tree. */
+export function extract(root: Node, language: Language): FileFacts {
+  return new Extraction(root, language).facts();
+}
+
+class Extraction {
+  private readonly lines: Lines;
+  private readonly rules: Map<string, Rules>;
+  private readonly symbols: SymbolFacts[] = [];
+  private readonly bindings: Binding[] = [];
+  private readonly references: Reference[] = [];
+  private readonly typed: { symbol: SymbolFacts; type?: Expression; bases: Expression[] }[] = [];
+  private readonly setOnSelf: [Node, Declared, Frame][] = [];
+
+  constructor(
+    private readonly root: Node,
+    private readonly language: Language,
+  ) {
+    this.lines = new Lines(root.source);
+    this.rules = RULES.get(language) ?? rulesOf(language);
+    RULES.set(language, this.rules);
+  }
+
+  facts(): FileFacts {
+    const { root, language, symbols, bindings, lines } = this;
+    const top: Frame = { node: root, symbol: -1, isCode: false };
+    this.visit(root, top);
+    for (const [at, name] of language.hiddenNames?.(root.source) ?? [])
+      this.references.push({ node: root, frame: top, at, steps: [name] });
+    this.addFieldsSetOnSelf();
+    const writer = new Chains(language);
+    for (const { symbol, type, bases } of this.typed) {
+      symbol.type = type && writer.ofType(type);
+      if (bases.length > 0) symbol.bases = bases.map((base) => writer.ofType(base) ?? '');
+    }
+    const numbers = new Map<string, number>();
+    const references: number[] = [];
+    for (const { node, frame, at, steps } of this.references) {
+      const chain = writer.ofReference(node, frame, steps);
+      if (!chain) continue;
+      if (!numbers.has(chain)) numbers.set(chain, numbers.size);
+      references.push(numbers.get(chain) ?? 0, lines.at(at), frame.symbol);
+    }
+    const chains = [...numbers.keys()];
+    return { lines: lines.count, package: language.packageOf?.(root), symbols, bindings, chains, references };
+  }
+
+  private visit(node: Node, outer: Frame): void {
+    const rules = this.rules.get(node.type);
+    const frame = rules ? this.enter(node, rules, outer) : outer;
+    if (frame) for (const child of node.children) this.visit(child, frame);
+  }
+
+  /** The frame for its children; undefined if they are not to be looked into. */
+  private enter(node: Node, rules: Rules, outer: Frame): Frame | undefined {
+    if (rules.isLabel) return undefined;
+    const bindings = rules.imports?.(node);
+    if (bindings) {
+      const within = outer.symbol < 0 ? undefined : outer.symbol;
+      for (const binding of bindings) {
+        this.bindings.push({ ...binding, within });
+        if (this.language.rebinds) keepFromLocals(outer, binding.name);
+      }
+      return undefined;
+    }
+    let frame = outer;
+    if (rules.isBlock && !(node.field === 'body' && node.parent === outer.node))
+      frame = { outer, node, symbol: outer.symbol, isCode: true };
+    const rule = rules.declares;
+    const found = typeof rule === 'string' ? { kind: rule, name: node.get('name') } : rule?.(node);
+    if (Array.isArray(found)) {
+      const inner = found.map((declared) => this.declare(node, declared, frame)).filter(Boolean);
+      if (inner.length === 1) frame = inner[0] ?? frame;
+    } else if (found) frame = this.declare(node, found, frame) ?? frame;
+    if (rules.refers) this.noteReference(node, frame);
+    return frame;
+  }
+
+  private noteReference(node: Node, frame: Frame): void {
+    const { calls, names, labels, standsFor, loose } = this.language;
+    const calleeField = calls[node.type];
+    if (calleeField !== undefined) {
+      let callee = calleeField ? node.get(calleeField) : node;
+      while (callee && standsFor[callee.type]) callee = standsFor[callee.type]?.(callee);
+      if (callee) callee.isCalled = true;
+    }
+    const name = sidesOf(node, this.language)?.name;
+    // `exports.total = …` declares its name.
+    if (name?.isTaken) return;
+    if (name) name.isTaken = true;
+    if (name?.children[0]) name.children[0].isTaken = true;
+    // In `const { total } = cart`, one name both declares and refers.
+    if (node.isTaken && (name || names.includes(node.type))) return;
+    const found = loose?.[node.type]?.(node);
+    if (found) {
+      for (const steps of found) this.references.push({ node, frame, at: node.start, steps });
+    } else if (name) {
+      this.references.push({ node, frame, at: name.start });
+    } else if (
+      names.includes(node.type) &&
+      !(node.field && labels?.includes(`${node.parent?.type}.${node.field}`))
+    ) {
+      this.references.push({ node, frame, at: node.start });
+    }
+  }
+
+  /** Returns the frame for what stands inside it, if it is a symbol. */
+  private declare(node: Node, declared: Declared, frame: Frame): Frame | undefined {
+    const name = nameOf(declared);
+    if (!name) return undefined;
+    if (declared.onSelf) {
+      this.setOnSelf.push([node, declared, frame]);
+      return undefined;
+    }
+    const { kind, type, pick } = declared;
+    if (declared.isGlobal) keepFromLocals(frame, name);
+    else if (frame.notLocal?.has(name) && (kind === 'local' || kind === 'variable')) return undefined;
+    if (typeof declared.name === 'object') take(declared.name);
+    if (kind === 'local' || (frame.isCode && (kind === 'variable' || kind === 'field'))) {
+      // In `let total = total(cart)`, the call does not mean the variable.
+      const from = kind === 'variable' ? node.end : node.start;
+      if (kind !== 'field') bind(frame, name, { from, type: type && { node: type, frame, pick } });
+      return undefined;
+    }
+    if (this.takeAsImport(node, declared, frame)) return undefined;
+    const number = this.symbols.length;
+    const inner: Frame = { outer: frame, node, symbol: number, isCode: isCallable(kind) };
+    const symbol = this.addSymbol(node, { ...declared, kind }, frame.symbol, inner);
+    if (frame.isCode || declared.detached) symbol.local = true;
+    else if (this.language.isExported(node, name)) symbol.exported = true;
+    if (frame.isCode && symbol.kind !== 'method') bind(frame, name, { from: 0, symbol: number });
+    if (declared.exportedAs) this.bindings.push({ name: declared.exportedAs, path: [name], isExport: true });
+    return declared.spills ? undefined : inner;
+  }
+
+  /** At the top of a file, `const { total } = prices` is an import if `prices` is a module. */
+  private takeAsImport(node: Node, declared: Declared, frame: Frame): boolean {
+    const { pick, type } = declared;
+    if (!pick || frame.outer) return false;
+    const name = nameOf(declared);
+    const module = this.bindings.find(
+      (one) =>
+        one.name === type?.text &&
+        one.from &&
+        one.path.length === 0 &&
+        !one.isExport &&
+        one.within === undefined,
+    );
+    if (!module || this.language.isExported(node, name)) return false;
+    this.bindings.push({ name, from: module.from, path: [pick] });
+    return true;
+  }
+
+  private addSymbol(
+    node: Node,
+    declared: Declared & { kind: Kind },
+    parent: number,
+    frame: Frame,
+  ): SymbolFacts {
+    const { owner, type, pick, bases = [], bodiless, standsAlone } = declared;
+    const name = nameOf(declared);
+    const around = this.symbols[parent];
+    const isMember = Boolean(owner?.length) || (around !== undefined && isType(around.kind));
+    const symbol: SymbolFacts = {
+      name,
+      kind: (isMember && AS_MEMBER.get(declared.kind)) || declared.kind,
+      parent: around && parent,
+      owner: owner?.length ? owner : undefined,
+      ...extentOf(node, declared, this.language, this.lines),
+      bodiless: bodiless || undefined,
+      standsAlone: standsAlone || undefined,
+      entry: this.language.isEntry?.(node, name) || undefined,
+    };
+    this.symbols.push(symbol);
+    this.typed.push({
+      symbol,
+      type: type && { node: type, frame, pick },
+      bases: bases.map((base) => ({ node: base, frame })),
+    });
+    return symbol;
+  }
+
+  /** `self.cart = cart` declares a field, unless the class has a member of that name already. */
+  private addFieldsSetOnSelf(): void {
+    const known = new Set(this.symbols.map(({ parent, name }) => `${parent} ${name}`));
+    for (const [node, declared, frame] of this.setOnSelf) {
+      const parent = this.symbols[frame.symbol]?.parent ?? -1;
+      const key = `${parent} ${nameOf(declared)}`;
+      if (this.symbols[parent]?.kind !== 'class' || known.has(key)) continue;
+      known.add(key);
+      this.addSymbol(node, { ...declared, kind: 'field' }, parent, frame);
+    }
+  }
+}
+
+function nameOf({ name }: Declared): string {
+  return (typeof name === 'string' ? name : (name?.text ?? '')).slice(0, 200).replace(/\s+/g, ' ');
+}
+
+function take(node: Node): void {
+  node.isTaken = true;
+  node.children.forEach(take);
+}
+
+function bind(frame: Frame, name: string, local: Local): void {
+  frame.locals ??= new Map();
+  addTo(frame.locals, name, local);
+}
+
+function keepFromLocals(frame: Frame, name: string): void {
+  if (frame.isCode) frame.notLocal = (frame.notLocal ?? new Set<string>()).add(name);
+}

@@ -1,0 +1,113 @@
+import path from 'node:path';
+import { addTo, unique } from '../../base/util/collections';
+import { isCatchAll, isUnconfirmed } from '../../core/entries/entry';
+import type { IndexedEntry } from '../../core/index/format';
+import type { Index } from '../../core/index/reader';
+import { compileGlob } from '../../core/scope/compile';
+import { followed, splitSymbol } from '../../core/staleness/citation';
+import { partsOf } from '../../core/staleness/fingerprint';
+import { CodeReader } from '../../core/staleness/reader';
+import { type Change, stalenessOf } from '../../core/staleness/stale';
+import type { Subject } from './answers';
+
+export interface Governing
+  extends Pick<IndexedEntry, 'id' | 'kind' | 'title' | 'source' | 'status' | 'created'> {
+  file: string | null;
+  stale: boolean;
+  changes: Change[];
+  /** The first file or symbol of the answer that it is scoped to. */
+  about: string;
+}
+
+export interface Guide {
+  docs: (Omit<Governing, 'about'> & { paths: string[]; symbols: string[]; fingerprints: number })[];
+  /** Folders, each with its source files that no doc names. */
+  uncovered: { folder: string; files: string[] }[];
+}
+
+/** Finds the active entries whose `paths` or `symbols` cover some code. */
+export class Governors {
+  private readonly entries: IndexedEntry[];
+  private readonly reader: CodeReader;
+  private readonly globs = new Map<string, (file: string) => boolean>();
+
+  constructor(index: Index) {
+    this.reader = new CodeReader(index.meta.root);
+    this.entries = index
+      .entries()
+      .filter(
+        ({ status, kind, source }) => status === 'active' && kind !== 'summary' && !isUnconfirmed({ source }),
+      );
+  }
+
+  /** In the order of the subjects; for one subject, those that name a symbol first. */
+  of(subjects: Subject[]): Governing[] {
+    const files = unique(subjects.map(({ file }) => file));
+    const found = this.entries.flatMap((entry) => {
+      const { paths, symbols } = followed(entry);
+      const file = paths.length > 0 ? files.find((one) => this.covers(paths, one)) : undefined;
+      const byPath = file ? subjects.findIndex((subject) => subject.file === file) : -1;
+      const bySymbol =
+        symbols.length > 0
+          ? subjects.findIndex((subject) => symbols.some((symbol) => names(symbol, subject)))
+          : -1;
+      if (bySymbol >= 0 && (byPath < 0 || bySymbol <= byPath)) {
+        const { file = '', name } = subjects[bySymbol] ?? {};
+        return [{ entry, order: bySymbol, about: name ? `${file}::${name}` : file }];
+      }
+      return file ? [{ entry, order: byPath + 0.5, about: file }] : [];
+    });
+    return found
+      .sort((a, b) => a.order - b.order)
+      .map(({ entry, about }) => ({ ...this.describe(entry), about }));
+  }
+
+  /** The store's docs about these files, or about all code, and what they leave out. */
+  guide(files: string[], isWhole: boolean): Guide {
+    const about = new Set(this.of(files.map((file) => ({ file, name: '' }))).map(({ id }) => id));
+    const docs = this.entries
+      .filter(({ id, kind, source }) => kind === 'doc' && source === 'store' && (isWhole || about.has(id)))
+      .map((entry) => ({
+        ...this.describe(entry),
+        ...followed(entry),
+        fingerprints: Object.keys(entry.verified ?? {}).length,
+      }));
+    const cited = new Set(docs.flatMap(({ symbols }) => symbols.map((symbol) => splitSymbol(symbol)[0])));
+    const left = files.filter(
+      (file) => !cited.has(file) && !docs.some(({ paths }) => this.covers(paths, file)),
+    );
+
+    const uncovered = new Map<string, string[]>();
+    for (const file of left) addTo(uncovered, path.posix.dirname(file), file);
+    return { docs, uncovered: Array.from(uncovered, ([folder, own]) => ({ folder, files: own })) };
+  }
+
+  private describe(entry: IndexedEntry): Omit<Governing, 'about'> {
+    const { id, kind, title, source, status, created, file } = entry;
+    const { stale, changes } = stalenessOf(this.reader, entry);
+    return { id, kind, title, source, status, created, file: file || null, stale, changes };
+  }
+
+  private covers(paths: string[], file: string): boolean {
+    const matches = (glob: string): boolean => {
+      if (!this.globs.has(glob)) {
+        const patterns = isCatchAll(glob) ? [] : compileGlob(glob).map(({ regExp }) => new RegExp(regExp));
+        this.globs.set(glob, (one) => patterns.some((pattern) => pattern.test(one)));
+      }
+      return Boolean(this.globs.get(glob)?.(file));
+    };
+    return (
+      paths.some((glob) => !glob.startsWith('!') && matches(glob)) &&
+      !paths.some((glob) => glob.startsWith('!') && matches(glob.slice(1)))
+    );
+  }
+}
+
+/** An entry on a class covers its members, and one on a member shows with its class and its file. */
+function names(symbol: string, subject: Subject): boolean {
+  const [file, name] = splitSymbol(symbol);
+  if (name !== undefined && (file !== subject.file || !subject.name)) return file === subject.file;
+  const [cited, own] = [partsOf(name ?? file).join('.'), partsOf(subject.name).join('.')];
+  const isInside = `.${own}.`.includes(`.${cited}.`);
+  return isInside || (name !== undefined && `.${cited}.`.includes(`.${own}.`));
+}

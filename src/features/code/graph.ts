@@ -1,0 +1,176 @@
+import { unique } from '../../base/util/collections';
+import { CALL, type Chain, isType, nameOfStep, ROOT } from './facts';
+import type { Refreshed } from './refresh';
+import { type Place, Resolver } from './resolve';
+import { type Definition, type Scope, Scopes, type Source } from './scopes';
+import type { Workspace } from './workspace';
+
+/** One reference, and what it means. */
+export interface Use extends Place {
+  line: number;
+  chain: Chain;
+  /** As the target would be called, whatever alias it has here. */
+  name: string;
+  isCall: boolean;
+  /** Undefined if only its name is known. */
+  target?: Scope;
+  /** If so: whether that could be the name of a member, or of something at the top of a file. */
+  mayBe: { member: boolean; topLevel: boolean };
+}
+
+/** The code as a whole: its symbols, and who uses them. */
+export class Graph {
+  readonly scopes: Scopes;
+  readonly workspace: Workspace;
+  readonly resolver: Resolver;
+
+  constructor({ index, workspace }: Refreshed) {
+    this.workspace = workspace;
+    this.scopes = new Scopes(index);
+    this.resolver = new Resolver(this.scopes, workspace);
+  }
+
+  get sources(): Source[] {
+    return [...this.scopes.sources.values()];
+  }
+
+  /** With `names`, only the references that end in one of them. Those to libraries are left out. */
+  usesIn(source: Source, names?: Set<string>): Use[] {
+    const { chains, references, definitions } = source;
+    const lasts = chains.map((chain) => chain.slice(chain.lastIndexOf('.') + 1));
+    const wanted = lasts.map((step) => !names || step.startsWith(ROOT.local) || names.has(nameOfStep(step)));
+    const known = new Map<number, Use['target'][]>();
+    const uses: Use[] = [];
+    for (let at = 0; at < references.length; at += 3) {
+      const number = references[at] ?? 0;
+      if (!wanted[number]) continue;
+      const chain = chains[number] ?? '';
+      const step = lasts[number] ?? '';
+      const symbol = references[at + 2] ?? -1;
+      const within = definitions[symbol];
+      const key = (symbol + 1) * chains.length + number;
+      if (!known.has(key)) known.set(key, this.targetsOf(chain, { source, within }));
+      for (const target of known.get(key) ?? []) {
+        const name =
+          target?.name ?? (chain === step ? originalName(source, nameOfStep(step)) : nameOfStep(step));
+        uses.push({
+          source,
+          within,
+          line: references[at + 1] ?? 0,
+          chain,
+          name,
+          isCall: step.endsWith(CALL),
+          target,
+          mayBe: possibilities(chain, source),
+        });
+      }
+    }
+    return uses;
+  }
+
+  private targetsOf(chain: Chain, place: Place): Use['target'][] {
+    const [meaning, fallback] = [this.resolver.chain(chain, place), this.resolver.fallback(chain, place)];
+    return (fallback && fallback !== meaning ? [meaning, fallback] : [meaning]).filter(
+      (one): one is Use['target'] => one === undefined || (typeof one === 'object' && !one.isPackage),
+    );
+  }
+
+  /** The symbols that an unresolved reference shares its name with. */
+  namesakes({ name, source, mayBe, target }: Use): Scope[] {
+    const all = target ? undefined : this.scopes.byName.get(name);
+    if (!all) return [];
+    const { family } = source.language;
+    const fits = (one: Definition): boolean =>
+      one.source.language.family === family &&
+      !one.scope.isPackage &&
+      (isMember(one) ? mayBe.member : mayBe.topLevel && !one.local && one.kind !== 'impl');
+    return this.workspace.once(`namesakes ${family} ${mayBe.member} ${mayBe.topLevel} ${name}`, () =>
+      unique(all.filter(fits).map(({ scope }) => scope)),
+    );
+  }
+
+  /** Every name that these go by: their own, and those that imports give them. */
+  namesOf(targets: Scope[]): Set<string> {
+    const names = new Set(targets.map(({ name }) => name));
+    for (const source of this.sources) {
+      if (source.language.constructs) names.add(source.language.constructs);
+      for (const binding of source.bindings) {
+        if (names.has(binding.name) || binding.name === '*' || !binding.name) continue;
+        const target = this.resolver.binding(binding, source);
+        if (target ? targets.includes(target as Scope) : names.has(binding.path.at(-1) ?? ''))
+          names.add(binding.name);
+      }
+    }
+    return names;
+  }
+
+  /** The members of the same name in the bases of its type. A call to one of those may end up here. */
+  overridden(scope: Scope): Scope[] {
+    if (!scope.parent || !scope.definitions.some((one) => isMember(one) && one.kind !== 'constructor'))
+      return [];
+    const bases = [...this.resolver.lineage(scope.parent)].slice(1);
+    return bases.flatMap((base) => base.child(scope.name + CALL) ?? []);
+  }
+
+  /**
+   * Whether a use of what `scope` overrides, or of a constructor's class, can run `scope`. A call through `super`
+   * cannot, and neither can one on an object of a sibling class.
+   */
+  canRun(use: Use, scope: Scope): boolean {
+    if (isConstructor(scope)) return use.isCall;
+    const object = use.chain.slice(0, Math.max(0, use.chain.lastIndexOf('.'))) || ROOT.self;
+    if (object === ROOT.base || !use.target || !scope.parent) return false;
+    const type = this.resolver.typeBehind(this.resolver.chain(object, use));
+    return !type || this.resolver.lineage(scope.parent).has(type);
+  }
+
+  /** The project's files that this one imports. */
+  importsOf(source: Source): string[] {
+    const files = source.bindings.flatMap((binding) => {
+      const located = this.resolver.locate(binding, source);
+      if (typeof located === 'string' && this.workspace.has(located)) return [located];
+      const target = binding.name ? this.resolver.binding(binding, source) : undefined;
+      return typeof target === 'object' && !target.isPackage
+        ? target.definitions.slice(0, 1).map((one) => one.source.file)
+        : [];
+    });
+    return unique(files).filter((file) => file !== source.file);
+  }
+}
+
+export function isMember({ kind, outer }: Definition): boolean {
+  return (
+    kind === 'method' ||
+    kind === 'field' ||
+    kind === 'constructor' ||
+    (outer !== undefined && isType(outer.kind))
+  );
+}
+
+/** Whether it defines this scope, or stands in it, or is its member from afar. */
+export function isWithin(definition: Definition | undefined, scope: Scope): boolean {
+  return (
+    definition !== undefined &&
+    (definition.scope === scope || definition.scope.parent === scope || isWithin(definition.outer, scope))
+  );
+}
+
+export const isConstructor = ({ definitions }: Scope): boolean => definitions[0]?.kind === 'constructor';
+
+/** The definition that stands for a symbol: the one with a body. */
+export function mainDefinition({ definitions }: Pick<Scope, 'definitions'>): Definition | undefined {
+  return definitions.find(({ bodiless, kind }) => !bodiless && kind !== 'impl') ?? definitions[0];
+}
+
+function originalName({ bindings }: Source, alias: string): string {
+  const name = bindings.find((binding) => binding.name === alias && !binding.isExport)?.path.at(-1);
+  return name && name !== 'default' ? name : alias;
+}
+
+function possibilities(chain: string, { language }: Source): Use['mayBe'] {
+  const dot = chain.indexOf('.');
+  if (dot < 0)
+    return { member: language.space === 'global' || language.space === 'included', topLevel: true };
+  const root = chain.slice(0, dot);
+  return { member: true, topLevel: root !== ROOT.unknown && root !== ROOT.self && root !== ROOT.base };
+}

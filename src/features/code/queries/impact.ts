@@ -1,0 +1,127 @@
+import path from 'node:path';
+import { addTo, unique } from '../../../base/util/collections';
+import type { Answer, Dependant, How, Question } from '../answers';
+import { Coverage } from '../coverage';
+import { type Graph, mainDefinition, type Use } from '../graph';
+import { type Definition, Scope, type Source } from '../scopes';
+import { describeTarget, idOf, requireTarget, symbolOf, wholeFile } from '../target';
+import { byCertainty, howOf, standIns } from './references';
+
+const WEAKNESS: How[] = ['file', 'import', 'name'];
+
+interface Reached {
+  /** A file stands for its code outside any symbol. */
+  what: Scope | Source;
+  definition?: Definition;
+  depth: number;
+  how: How;
+  via: string;
+  /** What uses it is reached too. */
+  spreads: boolean;
+}
+
+/** What depends on a symbol or a file, however indirectly, and which of that no test runs. */
+export function impact(graph: Graph, question: Question): Answer<'impact'> {
+  const { limit = 40, depth = Number.POSITIVE_INFINITY, coverage: given, cwd } = question;
+  const target = requireTarget(graph, question);
+  const symbol = describeTarget(graph, target);
+  const inFile = graph.scopes.sources.get(target.file)?.definitions ?? [];
+  const starts = new Set(
+    target.scope ? [target.scope] : inFile.map(({ scope }) => scope).filter(({ isPackage }) => !isPackage),
+  );
+  for (const scope of starts) for (const child of scope.children.values()) starts.add(child);
+  const all = reach(graph, [...starts], target.scope ? undefined : target.file, depth);
+
+  const fileOf = ({ what, definition }: Reached): string => definition?.source.file ?? (what as Source).file;
+  const files = unique(all.map(fileOf));
+  const coverage = new Coverage(graph.workspace, [target.file, ...files], given && path.resolve(cwd, given));
+  const dependants = all.map((reached): Dependant => {
+    const { definition, depth, how, via } = reached;
+    const one = definition ? symbolOf(definition) : wholeFile(graph, fileOf(reached));
+    return { ...one, depth, how, via, coverage: coverage.of(one, definition) };
+  });
+  const isUntested = ({ coverage }: Dependant): boolean =>
+    coverage !== null && coverage.missed.length === coverage.lines;
+  dependants.sort(
+    (a, b) => byCertainty(a, b) || a.depth - b.depth || Number(isUntested(b)) - Number(isUntested(a)),
+  );
+  return {
+    data: {
+      symbol,
+      coverage: coverage.of(symbol, mainDefinition(target)),
+      dependants: dependants.slice(0, limit),
+      total: dependants.length,
+      files: files.length,
+      untested: dependants.filter(isUntested).length,
+      unreported: dependants.filter(({ coverage }) => !coverage).length,
+      reports: coverage.reports,
+    },
+    subjects: [symbol, ...dependants],
+  };
+}
+
+/** Breadth first, along resolved references alone and then along shared names too. */
+function reach(graph: Graph, starts: Scope[], file: string | undefined, maxDepth: number): Reached[] {
+  const usesOf = new Map<Scope | string, Use[]>();
+  for (const source of graph.sources)
+    for (const use of graph.usesIn(source)) addTo(usesOf, use.target ?? use.name, use);
+  const reached = new Map<Scope | Source, Reached>(
+    starts.map((what) => [what, { what, depth: 0, how: 'file', via: '', spreads: true }]),
+  );
+  for (const byName of [false, true]) {
+    for (const from of reached.values()) {
+      const { what, depth, spreads } = from;
+      if (!(what instanceof Scope) || !spreads || depth >= maxDepth) continue;
+      const via = mainDefinition(what);
+      for (const scope of [what, ...standIns(graph, what)]) {
+        const isTelling = isTellingName(graph, scope.name);
+        const guesses = byName && (isTelling || depth === 0) ? (usesOf.get(scope.name) ?? []) : [];
+        for (const use of [
+          ...(usesOf.get(scope) ?? []),
+          ...guesses.filter((one) => graph.namesakes(one).includes(scope)),
+        ]) {
+          if (scope !== what && !graph.canRun(use, what)) continue;
+          const definition = outermost(use.within);
+          const user = definition?.scope ?? use.source;
+          if (reached.has(user) || use.source.file === file) continue;
+          const how = WEAKNESS.findLast((one) => one === from.how || one === howOf(use)) ?? 'name';
+          reached.set(user, {
+            what: user,
+            definition,
+            depth: depth + 1,
+            how,
+            via: via ? idOf(via) : '',
+            spreads: Boolean(use.target) || isTelling,
+          });
+        }
+      }
+    }
+  }
+  const found = [...reached.values()].filter(({ depth }) => depth > 0);
+  if (!file) return found;
+  // A file can be imported for its effects, or only to be handed on.
+  const named = new Set(
+    found.flatMap(({ what, definition, how }) => (how === 'name' ? [] : [definition?.source ?? what])),
+  );
+  const importers = graph.sources.filter(
+    (source) => !named.has(source) && graph.importsOf(source).includes(file),
+  );
+  return [
+    ...found.filter(({ what }) => !importers.includes(what as Source)),
+    ...importers.map((what): Reached => ({ what, depth: 1, how: 'import', via: file, spreads: false })),
+  ];
+}
+
+/** One symbol has it, and it is made of several words. Following `get` or `name` would reach everything. */
+function isTellingName({ scopes }: Graph, name: string): boolean {
+  return (
+    /[a-z](?:[A-Z]|_[a-z])/.test(name) &&
+    unique(scopes.byName.get(name)?.map(({ scope }) => scope) ?? []).length === 1
+  );
+}
+
+/** A function inside another counts as part of it. */
+function outermost(definition: Definition | undefined): Definition | undefined {
+  if (definition?.local && definition.outer) return outermost(definition.outer);
+  return definition?.kind === 'namespace' ? undefined : definition;
+}

@@ -1,0 +1,80 @@
+import { sumOf, unique } from '../../../base/util/collections';
+import { type Answer, DEFAULT_BUDGET, type Question } from '../answers';
+import { type Graph, mainDefinition } from '../graph';
+import { pageRank } from '../page-rank';
+import type { Definition } from '../scopes';
+import { isUnder, requirePlace, symbolOf } from '../target';
+import { isTest } from './tests';
+
+/** What a shared name, and a test's attention, count for beside a resolved reference and other code's. */
+const WEAK = 0.1;
+/** More from one file would crowd out the others, and `outline` has them. */
+const MAX_PER_FILE = 8;
+/** No line of the map takes fewer. */
+const MIN_TOKENS_A_SYMBOL = 3;
+
+/** The symbols that most of the code leans on: more than will fit in the budget, for the report to cut. */
+export function map(graph: Graph, question: Question): Answer<'map'> {
+  const place = requirePlace(graph.workspace, question);
+  const { sources } = graph;
+  const numbers = new Map(sources.map((source, at) => [source, at]));
+  const leanings = sources.map((source) => {
+    const counts = new Map<Definition, number>();
+    for (const use of graph.usesIn(source)) {
+      const [scope, other] = use.target ? [use.target] : graph.namesakes(use);
+      const definition = scope && !other && mainDefinition(scope);
+      if (definition && definition.source !== source)
+        counts.set(definition, (counts.get(definition) ?? 0) + (use.target ? 1 : WEAK ** 2));
+    }
+    // A hundred calls from one file say less than ten from ten.
+    return Array.from(counts, ([definition, n]) => ({
+      definition,
+      to: numbers.get(definition.source) ?? 0,
+      weight: Math.sqrt(n),
+    }));
+  });
+  const ranks = pageRank(
+    leanings,
+    sources.map(({ file }) => (isTest(file) ? WEAK : 1)),
+  );
+
+  const scores = new Map<Definition, number>();
+  leanings.forEach((edges, from) => {
+    const sum = sumOf(edges, ({ weight }) => weight);
+    for (const { definition, weight } of edges)
+      scores.set(
+        definition,
+        (scores.get(definition) ?? 0) + ((ranks[from] ?? 0) * weight) / Math.max(sum, 1),
+      );
+  });
+  const inPlace = sources.filter(({ file }) => isUnder(file, place));
+  const rankOf = (one: Definition): number => ranks[numbers.get(one.source) ?? 0] ?? 0;
+  // What nothing else uses, such as a program's entry point, comes last.
+  const scoreOf = (one: Definition): number =>
+    scores.get(one) ?? rankOf(one) * (one.exported || one.entry ? 1e-3 : 1e-4);
+  const chosen = inPlace
+    .flatMap(({ definitions }) =>
+      definitions
+        .filter(
+          (one) =>
+            !['field', 'impl', 'namespace'].includes(one.kind) &&
+            !one.local &&
+            one === mainDefinition(one.scope),
+        )
+        .filter((one) => scores.has(one) || (one.outer?.kind ?? 'namespace') === 'namespace')
+        .sort((a, b) => scoreOf(b) - scoreOf(a))
+        .slice(0, MAX_PER_FILE),
+    )
+    .sort((a, b) => scoreOf(b) - scoreOf(a))
+    .slice(0, Math.ceil((question.budget ?? DEFAULT_BUDGET) / MIN_TOKENS_A_SYMBOL));
+  const files = unique(chosen.map(({ source }) => source))
+    .map((source) => ({
+      file: source.file,
+      rank: ranks[numbers.get(source) ?? 0] ?? 0,
+      symbols: chosen
+        .filter((one) => one.source === source)
+        .map((one) => ({ ...symbolOf(one), rank: scoreOf(one) })),
+    }))
+    .sort((a, b) => b.rank - a.rank);
+  return { data: { files, total: inPlace.length }, subjects: files.flatMap(({ symbols }) => symbols) };
+}

@@ -1,0 +1,86 @@
+import { HeedError } from '../../../base/util/errors';
+import type { Answer, Answers, Question } from '../answers';
+import { type Graph, isWithin } from '../graph';
+import { languageOf } from '../languages';
+import type { Definition } from '../scopes';
+import { isUnder, placeNamed, requireTarget, symbolOf, wholeFile } from '../target';
+
+type Outline = Answers['outline']['files'][number];
+
+function depthOf({ outer }: Definition): number {
+  return outer ? depthOf(outer) + Number(outer.kind !== 'namespace') : 0;
+}
+
+/** A file's symbols, a symbol's members, or what each file in a folder offers. */
+export function outline(graph: Graph, question: Question): Answer<'outline'> {
+  const { workspace, scopes } = graph;
+  const { cwd, target = '.', limit = 100 } = question;
+  const outlineOf = (file: string, keep: (definition: Definition) => boolean): Outline => {
+    const source = scopes.sources.get(file);
+    const symbols = (source?.definitions ?? [])
+      .filter((one) => one.kind !== 'namespace' && keep(one))
+      .sort((a, b) => a.startLine - b.startLine)
+      .map((one) => ({ ...symbolOf(one), depth: depthOf(one) }));
+    return { file, language: source?.language.name ?? null, lines: wholeFile(graph, file).endLine, symbols };
+  };
+  const place = placeNamed(workspace, cwd, target);
+  if (place && !workspace.has(place)) {
+    const depth = (file: string): number => file.split('/').length;
+    // If not all fit, source near the top says most about a folder.
+    const all = workspace.files
+      .filter((file) => isUnder(file, place))
+      .sort((a, b) => Number(scopes.sources.has(b)) - Number(scopes.sources.has(a)) || depth(a) - depth(b));
+    const files = all
+      .slice(0, limit)
+      .sort()
+      .map((file) => {
+        const { symbols, ...rest } = outlineOf(
+          file,
+          (one) => depthOf(one) === 0 && !one.local && !one.owner && one.kind !== 'impl',
+        );
+        return {
+          ...rest,
+          symbols: symbols.some(({ exported }) => exported)
+            ? symbols.filter(({ exported }) => exported)
+            : symbols,
+        };
+      });
+    return {
+      data: { files, folder: true, total: all.length },
+      subjects: files.map(({ file }) => ({ file, name: '' })),
+    };
+  }
+  const { file, scope, definitions } = requireTarget(graph, question);
+  const isInside = (one: Definition): boolean => !scope || isWithin(one, scope);
+  const holding = scope
+    ? graph.sources.filter((source) => source.definitions.some(isInside)).map((source) => source.file)
+    : [file];
+  const files = holding.map((one) => outlineOf(one, isInside));
+  return {
+    data: { files, folder: false, total: files.length },
+    subjects: [{ file, name: definitions[0]?.qualified ?? '' }],
+  };
+}
+
+/** A symbol's text, with each of its overloads. */
+export function show(graph: Graph, question: Question): Answer<'show'> {
+  const { file, definitions } = requireTarget(graph, question);
+  if (question.onlySource && !languageOf(file))
+    throw new HeedError(`heed reads no symbols from ${file}. Read the file itself.`);
+  const all = definitions.some(({ kind }) => kind !== 'impl')
+    ? definitions.filter(({ kind }) => kind !== 'impl')
+    : definitions;
+  const symbols = (all.length > 0 ? all.map(symbolOf) : [wholeFile(graph, file)]).map((symbol) => {
+    const text = graph.workspace.text(symbol.file);
+    if (text === undefined)
+      throw new HeedError(`${symbol.file} is binary, larger than 1 MB or unreadable, so it is not shown.`);
+    return {
+      ...symbol,
+      text: text
+        .split('\n')
+        .slice(symbol.startLine - 1, symbol.endLine)
+        .join('\n'),
+    };
+  });
+  return { data: { symbols }, subjects: symbols };
+}

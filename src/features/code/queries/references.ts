@@ -1,0 +1,110 @@
+import { unique } from '../../../base/util/collections';
+import { clip } from '../../../base/util/text';
+import type { Answer, Callee, Caller, How, Question } from '../answers';
+import { type Graph, isConstructor, mainDefinition, type Use } from '../graph';
+import type { Definition, Scope } from '../scopes';
+import { describeTarget, requireTarget, symbolOf } from '../target';
+
+/** A name that more symbols share says nothing about which is meant. */
+const MAX_NAMESAKES = 3;
+
+export function howOf({ target, source }: Use): How {
+  if (!target) return 'name';
+  return target.definitions.some((one) => one.source === source) ? 'file' : 'import';
+}
+
+/** The other symbols whose use can run this one: what it overrides, and a constructor's class. */
+export function standIns(graph: Graph, scope: Scope): Scope[] {
+  return isConstructor(scope) && scope.parent ? [scope.parent] : graph.overridden(scope);
+}
+
+export const byCertainty = (a: { how: How }, b: { how: How }): number =>
+  Number(a.how === 'name') - Number(b.how === 'name');
+
+/** Every line that refers to a symbol; or, for a file, to what it defines. */
+export function callers(graph: Graph, question: Question): Answer<'callers'> {
+  const target = requireTarget(graph, question);
+  const { scope, file } = target;
+  const inFile = graph.scopes.sources.get(file)?.definitions.filter(({ local }) => !local) ?? [];
+  const own = scope ? [scope] : unique(inFile.map((one) => one.scope));
+  const others = scope ? standIns(graph, scope) : [];
+  const wanted = new Set([...own, ...others]);
+  const names = graph.namesOf([...wanted]);
+  const lines = new Map<string, Omit<Caller, 'text'>>();
+  for (const source of graph.sources.filter((one) => scope || one.file !== file)) {
+    for (const use of graph.usesIn(source, names)) {
+      const meant = (use.target ? [use.target] : graph.namesakes(use)).filter((one) => wanted.has(one));
+      const isDirect = meant.some((one) => !others.includes(one));
+      if (!meant[0] || (!isDirect && scope && !graph.canRun(use, scope))) continue;
+      const { line, within, isCall: call } = use;
+      const key = `${source.file}:${line}`;
+      const through = isDirect ? undefined : mainDefinition(meant[0])?.qualified;
+      if (!lines.has(key) || (use.target && (call || lines.get(key)?.how === 'name')))
+        lines.set(key, {
+          file: source.file,
+          line,
+          symbol: within?.qualified ?? '',
+          how: howOf(use),
+          call,
+          through,
+        });
+    }
+  }
+  const all = [...lines.values()].sort(
+    (a, b) => byCertainty(a, b) || (a.file === b.file ? a.line - b.line : 0),
+  );
+  const linesOf = (one: string): string[] =>
+    graph.workspace.once(`lines ${one}`, () => graph.workspace.text(one)?.split('\n') ?? []);
+  const shown = all
+    .slice(0, question.limit ?? 50)
+    .map((one) => ({ ...one, text: clip(linesOf(one.file)[one.line - 1] ?? '', 120) }));
+  const symbol = describeTarget(graph, target);
+  return {
+    data: {
+      symbol,
+      callers: shown,
+      total: all.length,
+      resolved: all.filter(({ how }) => how !== 'name').length,
+    },
+    subjects: [symbol, ...shown.map((one) => ({ file: one.file, name: one.symbol }))],
+  };
+}
+
+/** The project's symbols that a symbol or a file refers to. */
+export function callees(graph: Graph, question: Question): Answer<'callees'> {
+  const target = requireTarget(graph, question);
+  const { file, definitions } = target;
+  const isInside = (one: Definition | undefined): boolean =>
+    target.scope
+      ? one !== undefined && (definitions.includes(one) || isInside(one.outer))
+      : one?.source.file === file;
+  const sources = target.scope
+    ? unique(definitions.map(({ source }) => source))
+    : graph.sources.filter((one) => one.file === file);
+  const found = new Map<Scope, Callee>();
+  const ambiguous = new Set<string>();
+  for (const use of sources.flatMap((source) => graph.usesIn(source))) {
+    if (target.scope && !isInside(use.within)) continue;
+    // Nearly every field's name is shared with some library's.
+    const meant = use.target ? [use.target] : use.isCall || !use.mayBe.member ? graph.namesakes(use) : [];
+    if (meant.length > MAX_NAMESAKES) ambiguous.add(use.name);
+    for (const scope of meant.length > MAX_NAMESAKES ? [] : meant) {
+      const definition = mainDefinition(scope);
+      if (!definition || (isInside(definition) && scope !== target.scope)) continue;
+      const before = found.get(scope);
+      const how = before && before.how !== 'name' ? before.how : howOf(use);
+      found.set(scope, {
+        ...symbolOf(definition),
+        how,
+        call: use.isCall || Boolean(before?.call),
+        lines: unique([...(before?.lines ?? []), use.line]),
+      });
+    }
+  }
+  const all = [...found.values()].sort(byCertainty);
+  const [symbol, shown] = [describeTarget(graph, target), all.slice(0, question.limit ?? 50)];
+  return {
+    data: { symbol, callees: shown, total: all.length, ambiguous: [...ambiguous] },
+    subjects: [symbol, ...shown],
+  };
+}

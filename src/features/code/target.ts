@@ -1,0 +1,183 @@
+import path from 'node:path';
+import { unique } from '../../base/util/collections';
+import { HeedError, UsageError } from '../../base/util/errors';
+import { inside, realPath, statOf } from '../../base/util/files';
+import { Lines } from '../../base/util/lines';
+import { clip } from '../../base/util/text';
+import { meantAs } from '../../base/util/typos';
+import { splitSymbol } from '../../core/staleness/citation';
+import type { CodeSymbol, Question } from './answers';
+import { type Graph, mainDefinition } from './graph';
+import { languageOf } from './languages';
+import type { Definition, Scope } from './scopes';
+import type { Workspace } from './workspace';
+
+const MAX_OFFERED = 12;
+
+/** A symbol with those of its definitions that were asked for, or a whole file. */
+export interface Target {
+  file: string;
+  scope?: Scope;
+  definitions: Definition[];
+}
+
+export function symbolOf(definition: Definition): CodeSymbol {
+  const { qualified, kind, source, startLine, endLine, signature, doc = '', exported = false } = definition;
+  return { name: qualified, kind, file: source.file, startLine, endLine, signature, doc, exported };
+}
+
+export function wholeFile({ scopes, workspace }: Graph, file: string): CodeSymbol {
+  const endLine = scopes.sources.get(file)?.lines ?? new Lines(workspace.text(file) ?? '').count;
+  return { name: '', kind: 'file', file, startLine: 1, endLine, signature: '', doc: '', exported: false };
+}
+
+export function describeTarget(graph: Graph, { file, definitions }: Target): CodeSymbol {
+  const main = mainDefinition({ definitions });
+  return main ? symbolOf(main) : wholeFile(graph, file);
+}
+
+export const idOf = ({ source, qualified }: Definition): string => `${source.file}::${qualified}`;
+
+export const isUnder = (file: string, place: string): boolean =>
+  place === '.' || `${file}/`.startsWith(`${place}/`);
+
+/** The paths from the root that `written` could mean. */
+export function readingsOf(root: string, cwd: string, written: string): string[] {
+  const paths = [cwd, root].flatMap((start) =>
+    [written, written.replaceAll('\\', '/')].map((one) => path.resolve(start, one)),
+  );
+  const found = [...paths, ...paths.map(realPath)].map((file) => inside(root, file));
+  return unique(found.flatMap((file) => (file === undefined ? [] : [file || '.'])));
+}
+
+/** A file or folder of the project, also by the end of its path. Undefined if there is none. */
+export function placeNamed(workspace: Workspace, cwd: string, written: string): string | undefined {
+  const exact = readingsOf(workspace.root, cwd, written).find(
+    (one) => one === '.' || workspace.has(one) || workspace.hasFolder(one),
+  );
+  const [only, ...others] = exact ? [exact] : workspace.endingWith(written.replaceAll('\\', '/'));
+  if (others.length > 0)
+    throw new HeedError(
+      `Several files are called ${written}. Give one of:${listed([only ?? '', ...others])}`,
+    );
+  return only;
+}
+
+export function requirePlace(workspace: Workspace, { cwd, target }: Question): string {
+  if (target === undefined) return '.';
+  const place = placeNamed(workspace, cwd, target);
+  if (place) return place;
+  throw missingFile(workspace, cwd, target);
+}
+
+function isOnDisk({ root }: Workspace, cwd: string, written: string): boolean {
+  return readingsOf(root, cwd, written).some((file) => statOf(path.join(root, file)));
+}
+
+function missingFile(workspace: Workspace, cwd: string, written: string): HeedError {
+  const readings = readingsOf(workspace.root, cwd, written);
+  const shown = clip(written, 200);
+  if (readings.length === 0)
+    return new HeedError(`${shown} is outside the repository. Give a path from its root.`);
+  if (isOnDisk(workspace, cwd, written))
+    return new HeedError(
+      `${shown} is not indexed: it is empty, ignored, a link out of the repository, or part of another one. Read it directly.`,
+    );
+  const name = path.basename(written);
+  const near = workspace.files.filter(
+    (file) => path.basename(file) === name || meantAs(name, [path.basename(file)]),
+  );
+  return new HeedError(
+    `There is no file ${shown}. ${near.length > 0 ? `Did you mean:${listed(near)}` : 'Give a path from the repository root.'}`,
+  );
+}
+
+/** `path::name`, `path::Class.method`, `path:line`, a bare name, or a file. */
+export function requireTarget(graph: Graph, { cwd, target = '' }: Question): Target {
+  const { workspace, scopes } = graph;
+  if (!target) throw new UsageError('Name a symbol, as path::name, path::Class.method or a bare name.');
+  const [, atFile, atLine] = /^(.+[^:]):(\d+)$/.exec(target) ?? [];
+  const [head, tail] = atFile ? [atFile] : splitSymbol(target);
+  const place = placeNamed(workspace, cwd, head);
+  const file = place && workspace.has(place) && /[./]/.test(head) ? place : undefined;
+  // `Cart::total` and `Cart.total` are no paths.
+  if (!place && (atFile || /[/\\]/.test(head) || (languageOf(head) && tail)))
+    throw missingFile(workspace, cwd, head);
+  const inFile = scopes.sources.get(file ?? '')?.definitions ?? [];
+  if (file && atLine) {
+    const found = inFile.findLast(
+      ({ startLine, endLine }) => startLine <= Number(atLine) && Number(atLine) <= endLine,
+    );
+    if (!found)
+      throw new HeedError(`No symbol stands at ${file}:${atLine}. \`outline\` lists those in the file.`);
+    return { file, scope: found.scope, definitions: [found] };
+  }
+  if (file && !tail) return { file, definitions: [] };
+  const [wanted, pool] = file ? [tail ?? '', inFile] : [target, scopes.definitions];
+  const matches = bestMatches(pool, wanted);
+  const [scope, other] = unique(matches.map((one) => one.scope));
+  const main = mainDefinition({ definitions: matches });
+  if (other) {
+    const ids = matches.map(idOf);
+    const choices = matches.map((one, at) =>
+      ids.indexOf(idOf(one)) === ids.lastIndexOf(idOf(one)) ? ids[at] : `${one.source.file}:${one.line}`,
+    );
+    throw new HeedError(`${wanted} names several symbols. Give one of:${listed(choices.map(String))}`);
+  }
+  if (main) return { file: main.source.file, scope, definitions: matches };
+  if (place && !tail && workspace.has(place)) return { file: place, definitions: [] };
+  if (place && !tail)
+    throw new HeedError(`${place} is a folder. Name a file or a symbol; \`outline\` lists them.`);
+  if (file && !scopes.sources.has(file))
+    throw new HeedError(`heed reads no symbols from ${file}. Name the file as a whole.`);
+  // `Queue.go` may be a slip for a member, but `queue.go` is a file.
+  const isFileName = languageOf(head) && !scopes.byName.has(head.split('.')[0] ?? '');
+  if (!place && (isFileName || (head.includes('.') && isOnDisk(workspace, cwd, head))))
+    throw missingFile(workspace, cwd, head);
+  throw unknownSymbol(graph, wanted, file);
+}
+
+const partsOf = (name: string): string[] => name.replace(/\(\)$/, '').split(/::|\.(?!$)|(?<=\w)#/);
+
+/** A whole name comes before the end of one, and a method before a field or a local of the same name. */
+function bestMatches(pool: Definition[], wanted: string): Definition[] {
+  const parts = partsOf(wanted);
+  const dotted = parts.join('.');
+  const fullName = ({ scope }: Definition): string => {
+    const names: string[] = [];
+    for (let at: Scope | undefined = scope; at; at = at.parent) names.unshift(at.name);
+    return names.filter(Boolean).join('.');
+  };
+  const matches = pool.filter(
+    (one) =>
+      one.name === wanted ||
+      (one.name === parts.at(-1) &&
+        [one.qualified, fullName(one)].some((name) => `.${name}`.endsWith(`.${dotted}`))),
+  );
+  const isOneFile = matches.every(({ source }) => source === matches[0]?.source);
+  const rank = (one: Definition): number =>
+    (isOneFile && one.qualified === dotted ? 8 : 0) +
+    (one.local ? 0 : 4) +
+    (one.scope.isExtension || one.kind === 'constructor' ? 0 : 2) +
+    Number(one.kind !== 'field');
+  const best = matches.reduce((most, one) => Math.max(most, rank(one)), 0);
+  return matches.filter((one) => rank(one) === best);
+}
+
+function unknownSymbol({ scopes }: Graph, wanted: string, file: string | undefined): HeedError {
+  const name = partsOf(wanted).at(-1) ?? '';
+  const near = [...scopes.byName]
+    .flatMap(([other, definitions]) => (other === name || meantAs(name, [other]) ? definitions : []))
+    .sort((a, b) => Number(b.source.file === file) - Number(a.source.file === file));
+  const problem = file
+    ? `${file} has no symbol "${clip(wanted, 200)}".`
+    : `No symbol is called "${clip(wanted, 200)}".`;
+  const hint = file ? '`outline` lists those that it has.' : '`find` searches by words.';
+  return new HeedError(`${problem} ${near.length > 0 ? `Did you mean:${listed(near.map(idOf))}` : hint}`);
+}
+
+function listed(all: string[]): string {
+  const items = unique(all);
+  const more = items.length > MAX_OFFERED ? [`and ${items.length - MAX_OFFERED} more`] : [];
+  return [...items.slice(0, MAX_OFFERED), ...more].map((item) => `\n  ${item}`).join('');
+}

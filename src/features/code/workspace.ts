@@ -1,0 +1,67 @@
+import type fs from 'node:fs';
+import path from 'node:path';
+import { readInWorkTree } from '../../base/git/guard';
+import { addTo } from '../../base/util/collections';
+import { decodeText } from '../../base/util/decode';
+
+export const MAX_FILE_BYTES = 1024 * 1024;
+
+export type Stat = Pick<fs.Stats, 'ctimeMs' | 'mtimeMs' | 'size'>;
+
+/** The work tree's files, for following imports. Paths are from the root, whose own name is `.`. */
+export class Workspace {
+  readonly files: string[];
+  private readonly remembered = new Map<string, unknown>();
+  private byName?: Map<string, string[]>;
+
+  constructor(
+    readonly root: string,
+    /** As they were when the files were listed. */
+    readonly stats = new Map<string, Stat>(),
+  ) {
+    this.files = [...stats.keys()];
+  }
+
+  has(file: string): boolean {
+    return this.stats.has(file);
+  }
+
+  hasFolder(folder: string): boolean {
+    return this.once('folders', () => new Set(this.files.flatMap(foldersAbove))).has(folder);
+  }
+
+  /** The first of these that is a file. */
+  first(candidates: string[]): string | undefined {
+    return candidates.map(path.posix.normalize).find((file) => this.has(file));
+  }
+
+  /** The files whose path ends with these whole parts, nearest to `near` first. */
+  endingWith(tail: string, near = ''): string[] {
+    if (!this.byName) {
+      this.byName = new Map();
+      for (const file of this.files) addTo(this.byName, path.posix.basename(file), file);
+    }
+    const shared = (file: string): number =>
+      foldersAbove(file).filter((one) => near.startsWith(`${one}/`)).length;
+    return (this.byName.get(path.posix.basename(tail)) ?? [])
+      .filter((file) => `/${file}`.endsWith(`/${tail}`))
+      .sort((a, b) => shared(b) - shared(a) || a.length - b.length);
+  }
+
+  /** Undefined for a file that is missing, binary, too large, or reached by a link out of the work tree. */
+  text(file: string): string | undefined {
+    const bytes = readInWorkTree(this.root, file, MAX_FILE_BYTES);
+    return bytes && decodeText(bytes);
+  }
+
+  once<T>(key: string, work: () => T): T {
+    if (!this.remembered.has(key)) this.remembered.set(key, work());
+    return this.remembered.get(key) as T;
+  }
+}
+
+/** Innermost first, down to `.`. */
+export function foldersAbove(file: string): string[] {
+  const folder = path.posix.dirname(file);
+  return folder === '.' || folder === file ? ['.'] : [folder, ...foldersAbove(folder)];
+}

@@ -1,0 +1,132 @@
+import { loadSafeConfig } from '../../base/config/load';
+import { WHEREABOUTS } from '../../base/config/settings';
+import { findOnHead, readCommit } from '../../base/git/commits';
+import { operationInProgress } from '../../base/git/work-tree';
+import { leaveNotice } from '../../base/project/notices';
+import { clonePath, type GitProject, requireOptedIn } from '../../base/project/project';
+import { DAY_MS } from '../../base/project/prune';
+import { HeedError, messageOf } from '../../base/util/errors';
+import { acquire, BusyError } from '../../base/util/lock';
+import { clip, count } from '../../base/util/text';
+import type { NewEntry } from '../../core/store/input';
+import { isUsablePath } from '../../core/store/missing';
+import { type Recorded, record } from '../../core/store/record';
+import { Tree } from '../../core/store/tree';
+import { getAnswer, type Stop } from './call';
+import { distilledBefore, noteDistilled } from './earlier';
+import { checkEvidence } from './evidence';
+import { MAX_ENTRIES } from './question';
+import { isGivenUp, type Job, MAX_ATTEMPTS, openJobs, readJob, saveJob } from './queue';
+
+export interface Distilled extends Stop, Pick<Recorded, 'recorded' | 'rejected'> {
+  /** How many jobs were finished. */
+  done: number;
+  /** Why the one job that was asked for was not tried. */
+  skipped?: string;
+}
+
+export interface DistilOptions {
+  /** Nobody is watching: the person hears through a notice, and a recent failure is not repeated. */
+  background?: boolean;
+  /** Also the jobs that have failed too often. */
+  retry?: boolean;
+  /** Only this job. */
+  only?: string;
+}
+
+/** By then its commit has most likely been squashed away, and will not come back. */
+const BRANCH_WAIT_MS = 7 * DAY_MS;
+
+/** Works through the queue: one call at a time on this machine, until the day's cap or the first failure. */
+export async function distil(project: GitProject, options: DistilOptions = {}): Promise<Distilled> {
+  requireOptedIn(project);
+  const result: Distilled = { done: 0, recorded: [], rejected: [], failed: false };
+  const inClone = acquire(clonePath(project, 'distil.lock'));
+  if (!inClone) throw new BusyError('Another heed process is distilling here, and will see to the queue.');
+  try {
+    const tried = new Set<string>();
+    const isDue = (job: Job): boolean =>
+      !tried.has(job.id) &&
+      (options.only ?? job.id) === job.id &&
+      (options.retry || !isGivenUp(job)) &&
+      belongsHere(project, job);
+    for (
+      let job = openJobs(project).find(isDue);
+      job && !result.stopped;
+      job = openJobs(project).find(isDue)
+    ) {
+      tried.add(job.id);
+      if (!job.answer)
+        Object.assign(result, await getAnswer(project, job, options.background, inClone.renew));
+      if (job.answer && belongsHere(project, job)) finish(project, job, result);
+    }
+    if (options.only && tried.size === 0)
+      result.skipped = whySkipped(project, readJob(project, options.only));
+  } finally {
+    inClone.release();
+  }
+  if (options.background && result.recorded.length > 0) {
+    const { share } = loadSafeConfig(project).settings;
+    leaveNotice(
+      project,
+      'distilled',
+      `distilled ${count(result.recorded.length, 'entry')} ${WHEREABOUTS[share]}`,
+    );
+  }
+  return result;
+}
+
+function whySkipped(project: GitProject, job: Job | undefined): string {
+  if (!job) return 'This transcript holds nothing to distil.';
+  if (job.done) return 'This transcript is already distilled.';
+  if (operationInProgress(project) === 'rebase') return 'This transcript waits until the rebase is over.';
+  return belongsHere(project, job)
+    ? `This transcript was given up after ${MAX_ATTEMPTS} failures. Add --retry to try it again.`
+    : `This transcript waits for a branch with commit ${job.commit?.slice(0, 7)} to be checked out.`;
+}
+
+/** A commit's wisdom waits for its branch. */
+function belongsHere(project: GitProject, { commit, queued }: Job): boolean {
+  if (operationInProgress(project) === 'rebase') return false;
+  return !commit || Date.now() - queued > BRANCH_WAIT_MS || findOnHead(project.root, commit) !== undefined;
+}
+
+/** Safe to repeat: `record` knows what it already has. */
+function finish(project: GitProject, job: Job, result: Distilled): void {
+  const entries: NewEntry[] = [];
+  const commit = job.commit && findOnHead(project.root, job.commit);
+  const changed = commit ? readCommit(project.root, commit).files : [];
+  const tree = new Tree(project);
+  for (const given of job.answer ?? []) {
+    try {
+      if (entries.length === MAX_ENTRIES)
+        throw new HeedError(`only ${MAX_ENTRIES} entries are kept from one call.`);
+      const entry = checkEvidence(given, job.passages);
+      const earlier = distilledBefore(project, entry);
+      if (earlier)
+        throw new HeedError(`already distilled as ${earlier}. If you deleted that, it stays deleted.`);
+      // Nobody is there to correct a path, and the file may have gone since the session.
+      entries.push({
+        ...entry,
+        paths: entry.paths?.filter((item) => isUsablePath(project, tree, item, changed)),
+      });
+    } catch (error) {
+      result.rejected.push({ title: clip(String(Object(given).title ?? ''), 200), reason: messageOf(error) });
+    }
+  }
+  if (entries.length > 0) {
+    const author = {
+      origin: 'distilled',
+      session: job.session,
+      created: new Date(job.at).toISOString().slice(0, 10),
+      // Each quote has been found in the excerpt, which outlives the transcript.
+      checkEvidence: () => true,
+    } as const;
+    const { recorded, rejected } = record(project, { commit, entries }, author);
+    noteDistilled(project, entries, recorded);
+    result.recorded.push(...recorded);
+    result.rejected.push(...rejected);
+  }
+  saveJob(project, { ...job, done: true });
+  result.done++;
+}

@@ -1,0 +1,39 @@
+import { clonePath, type GitProject } from '../../base/project/project';
+import { cleanText } from '../../base/redact/project';
+import { readJson, writeJson } from '../../base/util/files';
+import { oneLine } from '../../base/util/text';
+import { claimsOf, compare, type Text } from '../../core/store/compare';
+import type { Recorded } from '../../core/store/record';
+
+/* The store forgets a deleted entry, and another session may teach it again, in other words. So its text is kept. */
+
+interface Earlier extends Text {
+  id: string;
+}
+
+const MAX_KEPT = 1_000;
+
+const fileOf = (project: GitProject): string => clonePath(project, 'distilled.json');
+const allIn = (project: GitProject): Earlier[] => readJson<Earlier[]>(fileOf(project)) ?? [];
+const asStored = (project: GitProject, { title, body }: Text): Text => ({
+  title: oneLine(cleanText(project, title)),
+  body: cleanText(project, body),
+});
+
+/** The id of the entry that said this when it was distilled in this clone, whatever has become of it. */
+export function distilledBefore(project: GitProject, entry: Text): string | undefined {
+  const text = asStored(project, entry);
+  const claims = claimsOf(text);
+  return allIn(project).find((old) => {
+    const verdict = compare(claims, claimsOf(old));
+    return verdict ? verdict === 'known' : old.title.toLowerCase() === text.title.toLowerCase();
+  })?.id;
+}
+
+export function noteDistilled(project: GitProject, entries: Text[], recorded: Recorded['recorded']): void {
+  const texts = entries.map((entry) => asStored(project, entry));
+  const added = recorded.flatMap(({ id, title }) =>
+    texts.filter((text) => text.title === title).map((text) => ({ id, ...text })),
+  );
+  if (added.length > 0) writeJson(fileOf(project), [...allIn(project), ...added].slice(-MAX_KEPT));
+}

@@ -1,0 +1,54 @@
+import { type Project, projectPath } from '../../base/project/project';
+import { cleanQuote } from '../../base/redact/project';
+import { clip } from '../../base/util/text';
+import type { SessionEvent } from '../../core/transcripts/session';
+
+/** One thing that was said or done, redacted. */
+export interface Passage {
+  from: 'person' | 'agent' | 'edit' | 'command' | 'error';
+  text: string;
+}
+
+/** In characters: all of the ending, and from before it only what the person said and what failed. */
+const ROOM = { ending: 30_000, earlier: 10_000 };
+const MAX_CHARS = { words: 2_000, command: 300, error: 400 };
+
+/** What a model is shown of a session. Of a tool's output, that is one error line at most. */
+export function excerptOf(project: Project, events: SessionEvent[]): Passage[] {
+  const passages: Passage[] = [];
+  let used = 0;
+  for (const event of events.toReversed()) {
+    const isEnding = used < ROOM.ending;
+    const isKey =
+      event.type === 'prompt' || event.type === 'refusal' || (event.type === 'run' && event.failed);
+    if (!isEnding && !isKey) continue;
+    const next = passagesOf(project, event);
+    used += asInput(next).length + 1;
+    if (used > ROOM.ending + ROOM.earlier) break;
+    passages.unshift(...next);
+  }
+  return passages;
+}
+
+function passagesOf(project: Project, event: SessionEvent): Passage[] {
+  const passage = (from: Passage['from'], text: string, limit = MAX_CHARS.words): Passage => ({
+    from,
+    text: clip(cleanQuote(project, text), limit),
+  });
+  if (event.type === 'prompt') return [passage('person', event.text)];
+  if (event.type === 'refusal') return [passage('person', event.reason)];
+  if (event.type === 'reply') return [passage('agent', event.text)];
+  if (event.type === 'edit') {
+    const file = projectPath(project, event.path, project.root);
+    return file ? [passage('edit', file)] : [];
+  }
+  if (event.actions.length === 0) return [];
+  // Without its here-document, which is a file's text or a script.
+  const command = passage('command', event.command.replace(/(<<.*)\n[\s\S]*/, '$1'), MAX_CHARS.command);
+  return event.failed ? [command, passage('error', event.error ?? 'It failed.', MAX_CHARS.error)] : [command];
+}
+
+/** As JSON lines, so that no text can pass for another speaker's, or for the end of the data. */
+export function asInput(passages: Passage[]): string {
+  return passages.map(({ from, text }) => JSON.stringify({ [from]: text })).join('\n');
+}

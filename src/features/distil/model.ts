@@ -1,0 +1,94 @@
+import * as z from 'zod';
+import { postTo, ServiceError } from '../../base/config/endpoint';
+import type { Distiller } from '../../base/config/schema';
+import type { Endpoint } from '../../base/config/settings';
+import { HeedError } from '../../base/util/errors';
+import { askClaude, unsettledPayer } from './claude';
+import type { Answer } from './question';
+import { ANSWER_SCHEMA, INSTRUCTIONS } from './question';
+
+const completionSchema = z.object({
+  choices: z.array(z.object({ message: z.object({ content: z.string().catch('') }) })).min(1),
+  usage: z.object({ prompt_tokens: z.number(), completion_tokens: z.number() }).optional().catch(undefined),
+});
+
+/** What stands in the way of any call, and costs nothing to find out. */
+export function obstacleTo(distiller: Distiller): string | undefined {
+  if ('command' in distiller) return unsettledPayer(distiller);
+  const { keyVariable } = distiller;
+  return keyVariable && !process.env[keyVariable]
+    ? `${keyVariable}, which should hold the key, is not set.`
+    : undefined;
+}
+
+export function askModel(distiller: Distiller, input: string): Promise<Answer> {
+  return 'command' in distiller
+    ? askClaude(distiller, input)
+    : askEndpoint(distiller, input, distiller.timeoutSeconds);
+}
+
+/** From the strictest down. The instructions describe the answer too, so a service may take none. */
+const FORMATS = [
+  { type: 'json_schema', json_schema: { name: 'entries', schema: ANSWER_SCHEMA } },
+  { type: 'json_object' },
+  undefined,
+];
+
+async function askEndpoint(endpoint: Endpoint, input: string, timeoutSeconds: number): Promise<Answer> {
+  const messages = [
+    { role: 'system', content: INSTRUCTIONS },
+    { role: 'user', content: input },
+  ];
+  const post = ([format, ...looser]: typeof FORMATS): Promise<unknown> =>
+    postTo(endpoint, 'chat/completions', { messages, response_format: format }, timeoutSeconds * 1000).catch(
+      (error: unknown) => (format && refusesFormat(error) ? post(looser) : Promise.reject(error)),
+    );
+  const { data } = completionSchema.safeParse(await post(FORMATS));
+  if (!data) throw new HeedError(`${endpoint.url} did not answer with a chat completion`);
+  const read = data.usage?.prompt_tokens;
+  return {
+    value: data.choices[0]?.message.content,
+    error: wasCut(INSTRUCTIONS.length + input.length, read)
+      ? `the model read only ${read} tokens, so its context is too short for this session. Give it 16,384 or more: for Ollama, start it with OLLAMA_CONTEXT_LENGTH=16384.`
+      : undefined,
+    spend: { input: read, output: data.usage?.completion_tokens },
+  };
+}
+
+function refusesFormat(error: unknown): boolean {
+  return (
+    error instanceof ServiceError &&
+    /response.?format|json.?(?:schema|object|mode)|structured.output/i.test(error.message)
+  );
+}
+
+/**
+ * Whether the service dropped part of the prompt, as Ollama does without a word. It then reports a count at the edge
+ * of its context, which is a power of two, or one far too low for the text: a token is about four characters.
+ */
+function wasCut(chars: number, tokens = 0): boolean {
+  // No context is this short, so the service counts in some other way.
+  if (tokens < 1_000) return false;
+  const isAtEdge = Math.abs(tokens - 2 ** Math.round(Math.log2(tokens))) <= 2 && tokens > 2_000;
+  return chars / tokens > 6 || (isAtEdge && tokens < 16_000);
+}
+
+/** The proposed entries. Small models put their JSON in a fence, or think aloud before it. */
+export function entriesIn({ value, error }: Answer): unknown[] {
+  if (error) throw new HeedError(error);
+  const { data } = z
+    .object({ entries: z.array(z.unknown()) })
+    .safeParse(typeof value === 'string' ? jsonIn(value) : value);
+  if (data) return data.entries;
+  throw new HeedError(
+    `the model did not answer with entries, but: ${typeof value === 'string' ? value : JSON.stringify(value)}`,
+  );
+}
+
+function jsonIn(text: string): unknown {
+  try {
+    return JSON.parse(text.replace(/^\s*<think>[\s\S]*?<\/think>/, '').replace(/^\s*```\w*|```\s*$/g, ''));
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,19 @@
+import type { GitProject } from '../../base/project/project';
+import { requireOptedIn } from '../../base/project/project';
+import type { OnProgress } from '../../base/util/progress';
+import { Candidates } from '../../core/capture/candidates';
+import { mayTeach } from '../../core/capture/moments';
+import { enqueue, queuedSessions } from './queue';
+
+/** Queues each past session that may teach something for distillation, unless it has been queued before. */
+export function queuePast(project: GitProject, since: number, onProgress: OnProgress): void {
+  requireOptedIn(project);
+  const candidates = new Candidates(project, since);
+  const queued = queuedSessions(project);
+  const sessions = candidates.all().filter(({ id }) => !queued.has(id));
+  sessions.forEach((candidate, i) => {
+    const session = candidates.read(candidate);
+    if (session && mayTeach(session.events)) enqueue(project, session);
+    onProgress('Reading sessions', i + 1, sessions.length);
+  });
+}

@@ -1,0 +1,86 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { loadConfig } from '../../base/config/load';
+import { clonePath, type GitProject } from '../../base/project/project';
+import { KEEP_MS, pruneFolder } from '../../base/project/prune';
+import { readJson, readJsonFolder, writeJson } from '../../base/util/files';
+import { startDetached } from '../../base/util/plugin';
+import { idFor } from '../../core/entries/id';
+import type { Session } from '../../core/transcripts/session';
+import { excerptOf, type Passage } from './excerpt';
+import { mayCallUnasked } from './usage';
+
+/** One stretch of a session, waiting for the model. It holds its own text, so it outlives the transcript. */
+export interface Job {
+  id: string;
+  session: string;
+  queued: number;
+  /** When its work was done. */
+  at: number;
+  commit?: string;
+  passages: Passage[];
+  attempts: number;
+  /** Kept as soon as it comes, so that a crash does not pay for it twice. */
+  answer?: unknown[];
+  done?: true;
+}
+
+export const MAX_ATTEMPTS = 3;
+
+const folderOf = (project: GitProject): string => clonePath(project, 'distil');
+const fileOf = (project: GitProject, id: string): string => path.join(folderOf(project), `${id}.json`);
+
+export function jobOf(project: GitProject, session: Session, commit?: string): Job {
+  const times = [session.events[0]?.at, session.events.at(-1)?.at];
+  return {
+    id: idFor('distil', session.id, String(times)),
+    session: session.id,
+    queued: Date.now(),
+    at: (!session.untimed && times[1]) || Date.now(),
+    commit,
+    passages: excerptOf(project, session.events),
+    attempts: 0,
+  };
+}
+
+/** The same stretch is queued once. */
+export function enqueue(project: GitProject, session: Session, commit?: string): Job {
+  const job = jobOf(project, session, commit);
+  if (job.passages.length > 0 && !fs.existsSync(fileOf(project, job.id))) saveJob(project, job);
+  return job;
+}
+
+export function readJob(project: GitProject, id: string): Job | undefined {
+  return readJson<Job>(fileOf(project, id));
+}
+
+export function saveJob(project: GitProject, job: Job): void {
+  writeJson(fileOf(project, job.id), job.done ? { ...job, passages: [], answer: undefined } : job);
+}
+
+function allJobs(project: GitProject): Job[] {
+  return readJsonFolder(folderOf(project));
+}
+
+/** Those with the fewest failures first, and of those the latest work. */
+export function openJobs(project: GitProject): Job[] {
+  return allJobs(project)
+    .filter(({ done }) => !done)
+    .sort((a, b) => a.attempts - b.attempts || b.at - a.at);
+}
+
+export const isGivenUp = ({ attempts, answer }: Job): boolean => attempts >= MAX_ATTEMPTS && !answer;
+
+export function queuedSessions(project: GitProject): Set<string> {
+  return new Set(allJobs(project).map(({ session }) => session));
+}
+
+export function pruneQueue(project: GitProject): void {
+  pruneFolder(project, folderOf(project), 3 * KEEP_MS);
+}
+
+export function distilInBackground(project: GitProject): void {
+  const { distil } = loadConfig(project);
+  if (distil && mayCallUnasked(distil) && !openJobs(project).every(isGivenUp))
+    startDetached(project.root, ['distil', '--background']);
+}

@@ -1,0 +1,59 @@
+import path from 'node:path';
+import type { Distiller } from '../../base/config/schema';
+import type { Health } from '../../base/project/health';
+import { stateHome } from '../../base/project/project';
+import { readJson, writeJson } from '../../base/util/files';
+import { today } from '../../core/store/names';
+
+export interface Spend {
+  calls: number;
+  input: number;
+  output: number;
+  /** As far as the model's service says. */
+  usd: number;
+}
+
+/** What distillation has cost this person, in all their repositories. */
+export interface Spending extends Health {
+  days: Record<string, Spend>;
+}
+
+const KEEP_DAYS = 90;
+/** After a failure, the next call in the background would most likely fail the same way. */
+const PAUSE_MS = 60 * 60_000;
+
+export const NO_SPEND: Spend = { calls: 0, input: 0, output: 0, usd: 0 };
+
+const usageFile = (): string => path.join(stateHome(), 'distil.json');
+
+export function readUsage(): Spending {
+  return { days: {}, lastSuccess: null, lastFailure: null, ...readJson<Spending>(usageFile()) };
+}
+
+export function addSpend(one: Spend, other: Partial<Spend>): Spend {
+  const sum = (key: keyof Spend): number => one[key] + (other[key] ?? 0);
+  return { calls: sum('calls'), input: sum('input'), output: sum('output'), usd: sum('usd') };
+}
+
+/** Throws if it cannot be kept, since a cap that cannot count is none. Only the holder of the lock calls it. */
+export function noteUsage(spend: Partial<Spend>, outcome: Partial<Health> = {}): void {
+  const usage = readUsage();
+  usage.days[today()] = addSpend(usage.days[today()] ?? NO_SPEND, spend);
+  const days = Object.fromEntries(Object.entries(usage.days).slice(-KEEP_DAYS));
+  writeJson(usageFile(), { ...usage, ...outcome, days });
+}
+
+export function isCapped({ callsPerDay }: Distiller): boolean {
+  return (readUsage().days[today()]?.calls ?? 0) >= callsPerDay;
+}
+
+/** The last failure, unless a call has worked since. */
+export function standingFailure(): Health['lastFailure'] {
+  const { lastSuccess, lastFailure } = readUsage();
+  return lastFailure && lastFailure.at > (lastSuccess ?? '') ? lastFailure : null;
+}
+
+export function mayCallUnasked(distiller: Distiller): boolean {
+  const failure = standingFailure();
+  return !isCapped(distiller) && !(failure && Date.now() - Date.parse(failure.at) < PAUSE_MS);
+}

@@ -1,0 +1,156 @@
+import type { Project } from '../../base/project/project';
+import { removeOwn } from '../../base/project/remove';
+import { redact } from '../../base/redact/redact';
+import { unique } from '../../base/util/collections';
+import { HeedError } from '../../base/util/errors';
+import { writeCache } from '../../base/util/files';
+import type { OnProgress } from '../../base/util/progress';
+import type { IndexedSection } from '../../core/index/format';
+import type { Index } from '../../core/index/reader';
+import { padded } from '../../core/index/table';
+import { writeTable } from '../../core/index/table-writer';
+import { termsOf } from '../../core/index/terms';
+import { withoutCode } from '../../core/index/weights';
+import { VECTOR_KEY, Vectors, vectorsFile } from '../../core/search/vectors';
+import type { Encoder } from './encoder';
+
+const BATCH = 32;
+/** Work is saved this often, so that an interrupted run resumes. */
+const SAVE_EVERY_MS = 20_000;
+/** Of a section's opening prose. Encoded apart from the whole, it keeps a rule from drowning in its examples. */
+const GIST_CHARS = 280;
+const WHOLE_CHARS = 1_500;
+/** Of an encoder's own words, the most common this many get a vector. */
+const VOCABULARY = 10_000;
+/** A few sections have a mean that is mostly themselves, so it counts only as their number grows past this. */
+const MEAN_PRIOR = 20;
+
+/** A vector to be made: the normalised sum of its texts' vectors. */
+type Job = [key: string, texts: string[]];
+
+/** Encodes the sections that have no vector yet, and their words. `onSave` is called as the work goes on. */
+export async function updateVectors(
+  project: Project,
+  index: Index,
+  encoder: Encoder,
+  onProgress: OnProgress,
+  onSave: () => void,
+): Promise<void> {
+  const old = Vectors.open(project, index);
+  const vectors = new Map(
+    old?.keys().flatMap((key): [string, Int8Array][] => [[key, old.get(key) ?? new Int8Array()]]),
+  );
+  old?.close();
+  const sections = index.sections();
+  const current = new Set(sections.map(VECTOR_KEY.section));
+  const fresh = sections.filter((section) => !vectors.get(VECTOR_KEY.section(section))?.length);
+  const texts = fresh.map((section) => sectionJob(index, section));
+  const words = wordJobs([
+    ...texts.flatMap(([, [whole = '']]) => wordsOf(whole)),
+    ...encoder.vocabulary.slice(0, VOCABULARY),
+  ]);
+  const save = (): void => {
+    writeCache(vectorsFile(project), tableOf(index, vectors, current));
+    onSave();
+  };
+
+  let savedAt = Date.now();
+  // Words first: a section with a vector counts as done, so its words must be too.
+  for (const [what, all] of [
+    ['Encoding words', words],
+    ['Encoding sections', texts],
+  ] as const) {
+    const jobs = [...new Map(all)].filter(([key]) => !vectors.get(key)?.length);
+    for (let done = 0; done < jobs.length; done += BATCH) {
+      const batch = jobs.slice(done, done + BATCH);
+      const encoded = await encoder.encode(batch.flatMap(([, parts]) => parts)).catch((error: unknown) => {
+        // The next run goes on from here.
+        if (vectors.size > 0) save();
+        throw error;
+      });
+      if (hasOtherSize(vectors.values().next().value, encoded[0])) {
+        removeOwn(project, vectorsFile(project));
+        if (old) return updateVectors(project, index, encoder, onProgress, onSave);
+        throw new HeedError('the encoder gave vectors of different sizes');
+      }
+      for (const [key, parts] of batch) vectors.set(key, quantise(encoded.splice(0, parts.length)));
+      onProgress(what, done + batch.length, jobs.length);
+      if (Date.now() - savedAt < SAVE_EVERY_MS) continue;
+      save();
+      savedAt = Date.now();
+    }
+  }
+  save();
+}
+
+/** A service can change the model behind a name, which makes every stored vector useless. */
+export function hasOtherSize(stored: Int8Array | undefined, fresh: Float32Array | undefined): boolean {
+  return Boolean(stored?.length && fresh && stored.length !== padded(fresh.length));
+}
+
+function sectionJob(index: Index, section: IndexedSection): Job {
+  const headings = unique([index.entry(section.entry).title, ...section.parents, section.heading])
+    .filter(Boolean)
+    .join(' > ');
+  // Before it is shortened or split into words, after which a secret could not be recognised.
+  const text = redact(`${headings}\n${section.text}`);
+  return [VECTOR_KEY.section(section), [text.slice(0, WHOLE_CHARS), withoutCode(text).slice(0, GIST_CHARS)]];
+}
+
+function wordsOf(text: string): string[] {
+  return (
+    text
+      .replace(/([a-z])([A-Z])/g, '$1 $2')
+      .toLowerCase()
+      .match(/[a-z]{2,30}/g) ?? []
+  );
+}
+
+/** A term is a stem, which an encoder does not know, so its shortest spelling stands for it. */
+function wordJobs(words: string[]): Job[] {
+  const spelling = new Map<string, string>();
+  for (const word of unique(words)) {
+    const [term] = termsOf(word);
+    if (term && word.length < (spelling.get(term)?.length ?? Number.POSITIVE_INFINITY))
+      spelling.set(term, word);
+  }
+  return Array.from(spelling, ([term, word]) => [VECTOR_KEY.word(term), [word]]);
+}
+
+/** The direction of the vectors' sum, as bytes. The scale puts a typical component at a fifth of their range. */
+function quantise(parts: Float32Array[]): Int8Array {
+  const unit = (vector: Float32Array): Float32Array => {
+    const length = Math.hypot(...vector) || 1;
+    return vector.map((value) => value / length);
+  };
+  const sum = unit(parts.map(unit).reduce((a, b) => a.map((value, i) => value + (b[i] ?? 0))));
+  const scale = 25 * Math.sqrt(sum.length);
+  const bytes = new Int8Array(padded(sum.length));
+  bytes.set(sum.map((value) => Math.max(-127, Math.min(127, Math.round(value * scale)))));
+  return bytes;
+}
+
+function tableOf(index: Index, vectors: Map<string, Int8Array>, current: Set<string>): Buffer {
+  const isWord = (key: string): boolean => key.startsWith(VECTOR_KEY.word(''));
+  // Sections that this worktree lacks may be another's, so the latest of them stay.
+  const others = [...vectors.keys()].filter((key) => !isWord(key) && !current.has(key)).slice(-1_000);
+  const keys = [...vectors.keys()].filter((key) => isWord(key) || current.has(key)).concat(others);
+  const meanOf = (some: string[]): Int8Array => {
+    const sum = new Float32Array(vectors.get(some[0] ?? '')?.length ?? 0);
+    for (const key of some) {
+      for (const [i, value] of vectors.get(key)?.entries() ?? []) (sum[i] as number) += value;
+    }
+    return Int8Array.from(sum, (value) => Math.round(value / (some.length + MEAN_PRIOR)));
+  };
+  const stored = (bytes: Int8Array = new Int8Array()): Uint32Array =>
+    new Uint32Array(bytes.buffer, bytes.byteOffset, bytes.length >> 2);
+  return writeTable(
+    new Map<string, unknown>([
+      [VECTOR_KEY.encoder, index.meta.encoder],
+      [VECTOR_KEY.all, keys],
+      [VECTOR_KEY.wordMean, stored(meanOf(keys.filter(isWord)))],
+      [VECTOR_KEY.sectionMean, stored(meanOf(keys.filter((key) => current.has(key))))],
+      ...keys.map((key): [string, unknown] => [key, stored(vectors.get(key))]),
+    ]),
+  );
+}

@@ -1,0 +1,173 @@
+import { posix } from 'node:path';
+import type { Problem } from '../../base/config/settings';
+import type { Project } from '../../base/project/project';
+import { redactorIn } from '../../base/redact/project';
+import { clip } from '../../base/util/text';
+import { cite, isUnconfirmed } from '../../core/entries/entry';
+import { sealed } from '../../core/entries/exported';
+import { packedName } from '../../core/entries/place';
+import type { IndexedEntry, IndexedSection } from '../../core/index/format';
+import type { Index } from '../../core/index/reader';
+import { entryFilter } from '../../core/search/filters';
+import { staleNote } from '../../core/search/label';
+import { discover } from '../../core/sources/discover';
+import { CodeReader } from '../../core/staleness/reader';
+import { stalenessOf } from '../../core/staleness/stale';
+import { searchFully } from '../embeddings/embeddings';
+import { moveInto, relinker } from './links';
+import { asCode, captionOf, inert, outlined, tokensOf } from './markdown';
+import { gapsIn, refuseGaps, typosIn } from './problems';
+import { byImportance, isRule, ownText, teamFiles } from './team';
+import { type ExportPlan, planFiles } from './write';
+
+export const CONTEXT_BUDGET = 2_000;
+
+export interface ContextOptions {
+  budget: number;
+  /** Only entries that are scoped to, or lie in, this file, folder or glob. */
+  path?: string;
+  /** Also what only this person has. Never drafts. */
+  private?: boolean;
+  /** The file that will hold it, from the root. */
+  output?: string;
+}
+
+export interface Briefing {
+  topic: string;
+  /** Empty if nothing was found. */
+  text: string;
+  tokens: number;
+  entries: { id: string; kind: string; title: string; file: string | null }[];
+  /** Sections that matched, and did not fit. */
+  omitted: number;
+  /** What is missing from it, or was misread. */
+  problems: Problem[];
+  warning?: string;
+}
+
+const MAX_HITS = 100;
+/** A section that scores less than this share of the best one only has a word in common with the topic. */
+const MIN_SHARE = 0.35;
+/** An entry up to this long goes whole, since half a rule can say the opposite. */
+const SHORT_ENTRY = 1_200;
+
+type Candidate = [entry: IndexedEntry, sections: IndexedSection[]];
+
+/** The best whole sections on a topic that fit the budget, redacted. With no topic, the most important rules. */
+export async function briefingOn(
+  project: Project,
+  index: Index,
+  topic: string,
+  options: ContextOptions,
+): Promise<Briefing> {
+  const found = discover(project);
+  const gaps = gapsIn(found, { packs: true, personal: options.private });
+  if (options.output) refuseGaps(gaps);
+  const paths = new Map(found.files.map((one) => [one.place.file, one.path]));
+  const textOf = ({ file }: IndexedEntry): string => {
+    const absolute = paths.get(file);
+    return absolute ? ownText(absolute) : '';
+  };
+  const shared = new Set(teamFiles(project, found).map(({ place }) => place.file));
+  const origins = new Map(
+    found.files.flatMap(({ place }) => (place.pack ? [[place.file, packedName(place.pack)]] : [])),
+  );
+  const reader = new CodeReader(project.root);
+  const mayGo = (entry: IndexedEntry): boolean =>
+    entry.status === 'active' &&
+    !isUnconfirmed(entry) &&
+    (options.private || !entry.file || shared.has(entry.file)) &&
+    !stalenessOf(reader, entry).gone;
+  const { candidates, warning } = topic
+    ? await matching(project, index, topic, options.path, mayGo)
+    : { candidates: ruling(index, options.path, mayGo), warning: undefined };
+
+  const redact = redactorIn(project);
+  const subject = [topic, options.path].filter(Boolean).join(', in ');
+  const opening = redact(`# Project notes${subject && `: ${inert(clip(subject, 100))}`}`);
+  const folder = posix.dirname(options.output ?? '.');
+  const relinkers = new Map<string, (text: string) => string>();
+  const render = (entry: IndexedEntry, sections: IndexedSection[]): string => {
+    const stale = staleNote(stalenessOf(reader, entry).changes);
+    const source = `Source: ${asCode(origins.get(entry.file) ?? cite(entry))}${stale && ` (${stale})`}.`;
+    const relink = relinkers.get(entry.id) ?? relinker(textOf(entry), moveInto(project.root, folder, entry));
+    relinkers.set(entry.id, relink);
+    const inOrder = sections
+      .toSorted((a, b) => a.number - b.number)
+      .map((section) => ({ ...section, text: relink(section.text) }));
+    return redact(outlined(entry.title, `${captionOf(entry)} ${source}`.trim(), inOrder, 2));
+  };
+  const chosen = new Map<IndexedEntry, { sections: IndexedSection[]; text: string }>();
+  const whole = (parts: Iterable<{ text: string }>): string =>
+    `${[opening, ...Array.from(parts, ({ text }) => text)].join('\n\n')}\n`;
+  let omitted = 0;
+  for (const [entry, offered] of candidates) {
+    const before = chosen.get(entry)?.sections ?? [];
+    const added = offered.filter(({ number }) => !before.some((section) => section.number === number));
+    if (added.length === 0) continue;
+    const sections = [...before, ...added];
+    const part = { sections, text: render(entry, sections) };
+    if (tokensOf(whole(new Map(chosen).set(entry, part).values())) <= options.budget) chosen.set(entry, part);
+    else omitted += added.length;
+  }
+  const text = chosen.size > 0 ? whole(chosen.values()) : '';
+  const entries = Array.from(chosen.keys(), ({ id, kind, title, file }) => ({
+    id,
+    kind,
+    title,
+    file: file || null,
+  }));
+  const problems = index.problems();
+  const misread = [...chosen.keys()]
+    .filter(isRule)
+    .flatMap((entry) => [
+      ...problems.filter(({ file }) => file === entry.file),
+      ...typosIn(entry.file, textOf(entry)),
+    ]);
+  return { topic, text, tokens: tokensOf(text), entries, omitted, problems: [...gaps, ...misread], warning };
+}
+
+async function matching(
+  project: Project,
+  index: Index,
+  topic: string,
+  path: string | undefined,
+  mayGo: (entry: IndexedEntry) => boolean,
+): Promise<{ candidates: Candidate[]; warning?: string }> {
+  const { hits, warning } = await searchFully(project, index, topic, { path, limit: MAX_HITS });
+  const allowed = hits.flatMap((hit) => {
+    const entry = index.find(hit.file ?? hit.id);
+    return entry && mayGo(entry) ? [{ hit, entry }] : [];
+  });
+  const best = Math.max(...allowed.map(({ hit }) => hit.score));
+  const candidates = allowed
+    .filter(({ hit }) => hit.score >= best * MIN_SHARE)
+    .map(
+      ({ hit, entry }): Candidate => [
+        entry,
+        index
+          .sectionsOf(entry)
+          .filter(({ startLine }) => entry.chars <= SHORT_ENTRY || startLine === hit.startLine),
+      ],
+    );
+  return { candidates, warning };
+}
+
+function ruling(
+  index: Index,
+  path: string | undefined,
+  mayGo: (entry: IndexedEntry) => boolean,
+): Candidate[] {
+  const isThere = entryFilter({ path });
+  return index
+    .entries()
+    .filter((entry) => isRule(entry) && (entry.always || isThere(entry)) && mayGo(entry))
+    .sort(byImportance)
+    .map((entry) => [entry, index.sectionsOf(entry)]);
+}
+
+/** Keeps a briefing in a file of the work tree. */
+export function planBriefing(project: Project, file: string, { text, entries }: Briefing): ExportPlan {
+  const wanted = new Map(text ? [[file, sealed('', text, "this project's entries")]] : []);
+  return { ...planFiles(project, wanted, [file]), entries: entries.length, omitted: [] };
+}

@@ -1,0 +1,110 @@
+import { isUtf8 } from 'node:buffer';
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Project } from '../../base/project/project';
+import { decodeText } from '../../base/util/decode';
+import { HeedError, messageOf } from '../../base/util/errors';
+import { realPath, statOf, writeAtomic } from '../../base/util/files';
+import { parseDocument } from '../../core/entries/frontmatter';
+import { MAX_FILE_BYTES } from '../../core/sources/discover';
+import { MARKDOWN } from '../../core/sources/walk';
+import { hashOf } from '../../core/store/imports';
+import { FOLDERS, storeFiles } from '../../core/store/layout';
+
+/** The value of `heed` on each line. */
+export const JSONL_FORMAT = 1;
+
+/** What may travel with entries. Nothing that git, a build or a test runner would act on. */
+const ATTACHMENT = /\.(?:png|jpe?g|gif|webp|svg|pdf|txt)$/i;
+
+/** One file of the store. `id`, `kind` and `title` are for other readers: an import goes by the content. */
+export interface JsonlLine {
+  heed: number;
+  file: string;
+  id?: string;
+  kind?: string;
+  title?: string;
+  hash: string;
+  text?: string;
+  /** In place of `text`, for a file that is not UTF-8. */
+  base64?: string;
+}
+
+export interface JsonlExport {
+  lines: JsonlLine[];
+  leftOut: { file: string; reason: string }[];
+}
+
+/** Why a file of this name can be neither exported nor imported, if it cannot. */
+export function faultInName(name: string): string | undefined {
+  const [folder = '', ...rest] = name.split('/');
+  if (!FOLDERS.has(folder) || rest.length === 0)
+    return `it is not in ${[...FOLDERS.keys()].map((one) => `${one}/`).join(', ')}`;
+  if (rest.join('/') === '.loreignore') return undefined;
+  // `git~1` is `.git` to Windows, where a backslash also parts folders and a colon names a stream.
+  const unsafe = process.platform === 'win32' ? /^$|^\.|[\p{Cc}\\:]|^git~\d/iu : /^$|^\.|[\p{Cc}\\]/u;
+  if (rest.some((part) => unsafe.test(part)))
+    return 'a part of its path is empty, begins with a dot, or holds a backslash or a control character';
+  return MARKDOWN.test(name) || ATTACHMENT.test(name)
+    ? undefined
+    : 'it is not markdown, text, an image or a PDF';
+}
+
+/** The store, byte for byte and in order of name, so that the same store gives the same export. */
+export function exportJsonl(project: Project): JsonlExport {
+  const result: JsonlExport = { lines: [], leftOut: [] };
+  for (const { name, file, size } of storeFiles(project).all) {
+    try {
+      const fault = faultInName(name) ?? (size > MAX_FILE_BYTES ? 'it is larger than 1 MB' : undefined);
+      if (fault) throw new HeedError(fault);
+      if (result.lines.at(-1)?.file === name) throw new HeedError('a shared entry has the same name');
+      result.lines.push(lineOf(name, fs.readFileSync(path.resolve(project.root, file))));
+    } catch (error) {
+      result.leftOut.push({ file, reason: messageOf(error) });
+    }
+  }
+  return result;
+}
+
+function lineOf(file: string, bytes: Buffer): JsonlLine {
+  const content = isUtf8(bytes) ? { text: bytes.toString() } : { base64: bytes.toString('base64') };
+  return { heed: JSONL_FORMAT, file, ...factsOf(file, bytes), hash: hashOf(bytes), ...content };
+}
+
+export function factsOf(file: string, bytes: Uint8Array): Pick<JsonlLine, 'id' | 'kind' | 'title'> {
+  if (!MARKDOWN.test(file)) return {};
+  const { data, body } = parseDocument(decodeText(bytes) ?? '');
+  const text = (value: unknown): string | undefined => (typeof value === 'string' && value) || undefined;
+  return {
+    id: text(data.id),
+    kind: text(data.kind) ?? FOLDERS.get(file.split('/')[0] ?? ''),
+    title: text(data.title) ?? /^# +(.+)/m.exec(body)?.[1],
+  };
+}
+
+export function formatJsonl(lines: JsonlLine[]): string {
+  // Some readers end a line at these, and a terminal obeys some.
+  const escaped = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return lines
+    .map((line) => `${JSON.stringify(line).replace(/[\x7f-\x9f\u2028\u2029]/g, escaped)}\n`)
+    .join('');
+}
+
+export function isJsonl(start: string): boolean {
+  return /^\s*\{.*"heed"\s*:\s*\d/.test(start);
+}
+
+/** Brings `file` up to date, unless `check` is set. Says whether it was out of date. */
+export function writeJsonl(file: string, text: string, check: boolean): boolean {
+  const stat = statOf(file);
+  if (stat && !stat.isFile()) throw new HeedError(`${file} is not a file. Name one, such as heed.jsonl.`);
+  const old = stat && decodeText(fs.readFileSync(file));
+  if (old === text) return false;
+  if (check) return true;
+  if (stat && stat.size > 0 && !isJsonl(old ?? ''))
+    throw new HeedError(
+      `${file} is no export of heed's, so it was left alone. Name another file, or delete it.`,
+    );
+  writeAtomic(realPath(file), text, stat?.mode);
+  return true;
+}

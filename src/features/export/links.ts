@@ -1,0 +1,106 @@
+import path from 'node:path';
+import type { Definition, Nodes } from 'mdast';
+import { remark } from 'remark';
+import { statOf } from '../../base/util/files';
+import { percentDecoded } from '../../base/util/text';
+import type { Entry } from '../../core/entries/entry';
+import { applyEdits, type Edit } from '../../core/store/edits';
+
+/* A relative link leads somewhere only from its entry's own folder. */
+
+/** Not a URL, and not a place in the same page. */
+const LOCAL = /^(?![a-z][a-z\d+.-]*:|\/\/|[#?]|$)/i;
+
+/** Where a link should point now. Undefined if it can lead nowhere. */
+export type Move = (url: string) => string | undefined;
+
+/** For text that goes where its files are not. */
+export const NOWHERE: Move = () => undefined;
+
+/** For an entry's text that moves into a folder of the work tree. */
+export function moveInto(root: string, folder: string, { file, pack }: Pick<Entry, 'file' | 'pack'>): Move {
+  if (pack || path.isAbsolute(file)) return NOWHERE;
+  return (url) => {
+    if (url.startsWith('/')) return url;
+    const [, written = '', rest = ''] = /^([^?#]*)(.*)$/s.exec(url) ?? [];
+    // People also write a link from the root, as they do any other path.
+    const [near = '', fromRoot = ''] = [path.posix.dirname(file), '.'].map((base) =>
+      path.posix.join(base, percentDecoded(written)),
+    );
+    const exists = (name: string): boolean =>
+      !name.startsWith('../') && Boolean(statOf(path.join(root, name)));
+    const target = !exists(near) && exists(fromRoot) ? fromRoot : near;
+    if (target.startsWith('../')) return undefined;
+    return (path.posix.relative(`/${folder}`, `/${target}`) || '.').replace(/[%?#]/g, escaped) + rest;
+  };
+}
+
+const escaped = (character: string): string =>
+  `%${character.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
+
+/**
+ * Changes only the links, in any part of an entry's text. One that can lead nowhere becomes its label and its file's
+ * name. A reference is written out, since its definition may be in another part.
+ */
+export function relinker(whole: string, move: Move): (part: string) => string {
+  const definitions = /^[\s>]{0,8}\[.*\]:/m.test(whole) ? usedDefinitions(whole) : [];
+  const head = definitions.map((node) => `${whole.slice(startOf(node), endOf(node))}\n\n`).join('');
+  return (part) => (part.includes(']') ? relinked(head, part, definitions, move) : part);
+}
+
+/** Any other is only text to its reader, and so is a footnote, which remark takes for one. */
+function usedDefinitions(markdown: string): Definition[] {
+  const nodes = nodesOf(markdown);
+  const used = new Set(nodes.flatMap((node) => ('referenceType' in node ? node.identifier : [])));
+  return nodes
+    .filter((node) => node.type === 'definition')
+    .filter(({ identifier }) => used.has(identifier) && !identifier.startsWith('^'));
+}
+
+/** `head` holds the definitions as markdown, without which remark sees no reference. */
+function relinked(head: string, text: string, definitions: Definition[], move: Move): string {
+  const definitionOf = (name: string): Definition | undefined =>
+    definitions.find(({ identifier }) => identifier === name);
+  const markdown = head + text;
+  const edits = nodesOf(markdown).flatMap((node): Edit[] => {
+    if (startOf(node) < head.length) return [];
+    if (node.type === 'definition')
+      return definitionOf(node.identifier) ? [{ start: startOf(node), end: endOf(node), text: '' }] : [];
+    const target =
+      'referenceType' in node ? definitionOf(node.identifier) : 'url' in node && LOCAL.test(node.url) && node;
+    if (!target) return [];
+    const url = LOCAL.test(target.url) ? move(target.url) : target.url;
+    if (url === undefined) return unlinking(node, target.url, markdown);
+    const title = target.title ? ` "${target.title.replace(/["\\]/g, '\\$&')}"` : '';
+    const tail = `](${url.replace(/[ ()<>\\]/g, escaped)}${title})`;
+    return [{ start: labelEnd(node, markdown), end: endOf(node), text: tail }];
+  });
+  return applyEdits(markdown, edits).slice(head.length);
+}
+
+const nodesOf = (markdown: string): Nodes[] => flattened(remark().parse(markdown));
+
+function flattened(node: Nodes): Nodes[] {
+  return [node, ...('children' in node ? node.children.flatMap(flattened) : [])];
+}
+
+const startOf = (node: Nodes): number => node.position?.start.offset ?? 0;
+const endOf = (node: Nodes): number => node.position?.end.offset ?? 0;
+
+/** Where the `]` after a link's label is. */
+function labelEnd(node: Nodes, markdown: string): number {
+  const last = 'children' in node ? node.children.at(-1) : undefined;
+  const from = last ? endOf(last) : startOf(node);
+  return from + Math.max(0, markdown.slice(from, endOf(node)).search(/(?<!\\)\](?:[([]|$)/));
+}
+
+function unlinking(node: Nodes, url: string, markdown: string): Edit[] {
+  const [start, end] = [startOf(node), endOf(node)];
+
+  const name = path.posix.basename(percentDecoded(url.replace(/[?#].*/s, '')));
+  const close = labelEnd(node, markdown);
+  return [
+    { start, end: markdown.indexOf('[', start) + 1, text: '' },
+    { start: close, end, text: markdown.slice(start, close).includes(name) ? '' : ` (\`${name}\`)` },
+  ];
+}

@@ -1,0 +1,87 @@
+import { oneLine } from '../../base/util/text';
+import type { Entry, Section } from '../../core/entries/entry';
+import { isCatchAll } from '../../core/entries/entry';
+import { openFence, withoutMarks } from '../../core/entries/exported';
+
+/** Code, which stays as it is; or `@path`, which Claude Code, Gemini and Cursor would replace with that file. */
+const CODE_OR_IMPORT =
+  /^[ \t]*(`{3,}|~{3,}).*\n[\s\S]*?(?:^[ \t]*\1|(?![\s\S]))|`[^`\n]+`|(?<![^\s*_([>])@[^\s`]*[\w/]/gm;
+
+/** An entry's text, made safe to stand in another tool's file. */
+export function inert(text: string): string {
+  const safe = withoutMarks(text).replace(CODE_OR_IMPORT, (match) =>
+    match.startsWith('@') ? `\`${match}\`` : match,
+  );
+  const fence = openFence(safe);
+  return fence ? `${safe}\n${fence}` : safe;
+}
+
+export function asCode(text: string): string {
+  const line = oneLine(text);
+  const ticks = '`'.repeat(Math.max(0, ...(line.match(/`+/g) ?? []).map(({ length }) => length)) + 1);
+  return line.includes('`') ? `${ticks} ${line} ${ticks}` : ticks + line + ticks;
+}
+
+/** The scope in words, for a reader that has no hooks to apply it: "`db/**`; running `git push`". */
+export function scopeOf(entry: Entry, show: (item: string) => string = asCode): string {
+  const list = (lead: string, items: string[]): string[] =>
+    items.length > 0 ? [lead + items.map(show).join(', ')] : [];
+  const paths = entry.paths.filter((glob) => !isCatchAll(glob));
+  const except = paths.flatMap((glob) => (glob.startsWith('!') ? glob.slice(1) : []));
+  const files = [
+    ...list(
+      '',
+      paths.filter((glob) => !glob.startsWith('!')),
+    ),
+    ...list('except ', except),
+  ].join(' ');
+  const added = list('adding text that matches ', [...entry.when, ...entry.forbid]);
+  return [
+    ...(added.length > 0
+      ? added.map((words) => (files ? `${words} in ${files}` : words))
+      : files
+        ? [files]
+        : []),
+    ...list('', entry.symbols),
+    ...list('running ', entry.commands),
+    ...list('output that holds ', entry.errors),
+  ].join('; ');
+}
+
+/** One line that says what sort of entry it is, and where it applies. Empty for a plain pattern with no scope. */
+export function captionOf(entry: Entry): string {
+  const { kind, created, pack, always } = entry;
+  const scope = always ? '' : scopeOf(entry);
+  const sort =
+    kind === 'pattern' ? '' : `${kind[0]?.toUpperCase()}${kind.slice(1)}${created && `, ${created}`}.`;
+  return [
+    sort,
+    pack && `From the pack ${pack}; this project's own rules come first.`,
+    scope && `Applies to: ${scope}.`,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
+
+/** Sections under their entry's title, with every heading moved below `depth`. */
+export function outlined(title: string, caption: string, sections: Section[], depth: number): string {
+  const heading = (level: number, text: string): string =>
+    `${'#'.repeat(Math.min(6, depth + level))} ${inert(text)}`;
+  const parts = [heading(0, title), caption];
+  let above: string[] = [];
+  for (const section of sections) {
+    const trail = [...section.parents, section.heading].filter(
+      (name, i) => name && (i > 0 || name !== title),
+    );
+    const shared = trail.findIndex((name, i) => name !== above[i]);
+    if (shared >= 0) parts.push(...trail.slice(shared).map((name, i) => heading(shared + i + 1, name)));
+    if (section.text !== title) parts.push(inert(section.text));
+    above = trail;
+  }
+  return parts.filter(Boolean).join('\n\n');
+}
+
+/** As `heed search` estimates them. */
+export function tokensOf(text: string): number {
+  return Math.ceil(Buffer.byteLength(text) / 4);
+}

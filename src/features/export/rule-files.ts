@@ -1,0 +1,129 @@
+import path from 'node:path';
+import glob from 'fast-glob';
+import type { Project } from '../../base/project/project';
+import { unique } from '../../base/util/collections';
+import { listFolder } from '../../base/util/files';
+import { clip } from '../../base/util/text';
+import type { Entry } from '../../core/entries/entry';
+import { isCatchAll } from '../../core/entries/entry';
+import { digestMark, sealed } from '../../core/entries/exported';
+import { writeYaml } from '../../core/entries/yaml';
+import { rootedGlob } from '../../core/scope/compile';
+import { splitSymbol } from '../../core/staleness/citation';
+import { scopeOf } from './markdown';
+import { namesOf, PREFIX, pageOf } from './pages';
+import type { Rule } from './team';
+import { type ExportPlan, planFiles } from './write';
+
+/** When a tool should load a rule: always, for some files, or when its model finds the description apt. */
+interface Trigger {
+  always: boolean;
+  globs: string[];
+  description: string;
+}
+
+interface Tool {
+  /** The source that reads this tool's own files. */
+  source: string;
+  folder: string;
+  extension: string;
+  /** Undefined if the tool cannot express this trigger. */
+  frontmatter: (trigger: Trigger) => string | undefined;
+}
+
+export const TOOLS = {
+  cursor: {
+    source: 'cursor',
+    folder: '.cursor/rules',
+    extension: '.mdc',
+    // Cursor writes its globs bare, with commas between them, although that is no valid YAML.
+    frontmatter: ({ always, globs, description }) =>
+      `${writeYaml({ description })}${`globs: ${globs.join(',')}`.trim()}\nalwaysApply: ${always}\n`,
+  },
+  copilot: {
+    source: 'copilot',
+    folder: '.github/instructions',
+    extension: '.instructions.md',
+    frontmatter: ({ always, globs, description }) =>
+      writeYaml({ description, applyTo: always ? '**' : globs.join(',') }),
+  },
+  'claude-rules': {
+    source: 'claude',
+    folder: '.claude/rules',
+    extension: '.md',
+    // A rule without paths is loaded into every session.
+    frontmatter: ({ always, globs }) =>
+      always || globs.length > 0 ? writeYaml({ paths: globs }) : undefined,
+  },
+} satisfies Record<string, Tool>;
+
+const MAX_DESCRIPTION = 300;
+
+/** One file for each entry, beside the tool's own. */
+export function planRuleFiles(project: Project, tool: Tool, all: Rule[]): ExportPlan {
+  const { source, folder, extension } = tool;
+  const rules = all.filter(({ entry }) => entry.source !== source);
+  const wanted = new Map<string, string>();
+  const omitted: ExportPlan['omitted'] = [];
+  for (const [rule, name] of namesOf(rules)) {
+    const { entry, origin, digest } = rule;
+    const trigger = triggerOf(entry);
+    const keys = tool.frontmatter(trigger);
+    if (keys === undefined) {
+      omitted.push({
+        id: entry.id,
+        title: entry.title,
+        reason: 'left out, since a rule there needs `paths` or `always`',
+      });
+      continue;
+    }
+    const mark = trigger.always || trigger.globs.length > 0 ? `\n${digestMark(digest)}\n` : '';
+    wanted.set(
+      `${folder}/${PREFIX}${name}${extension}`,
+      sealed(keys && `---\n${keys}---\n`, pageOf(project, folder, rule) + mark, origin),
+    );
+  }
+  const present = listFolder(path.join(project.root, folder)).filter(
+    (name) => name.startsWith(PREFIX) && name.endsWith(extension),
+  );
+  return {
+    ...planFiles(
+      project,
+      wanted,
+      present.map((name) => `${folder}/${name}`),
+    ),
+    entries: wanted.size,
+    omitted,
+  };
+}
+
+function triggerOf(entry: Entry): Trigger {
+  const { always, title, description, paths, symbols } = entry;
+  const files = symbols.map(splitSymbol).flatMap(([file, name]) => (name ? `/${file}` : []));
+  const globs = [...paths.filter((one) => !one.startsWith('!') && !isCatchAll(one)), ...files];
+  const scope = always ? '' : scopeOf(entry, String);
+  return {
+    always,
+    globs: always ? [] : unique(globs.flatMap(plainGlobs)),
+    description: clip(
+      [title, description, scope && `Applies to: ${scope}`].filter(Boolean).join('. '),
+      MAX_DESCRIPTION,
+    ),
+  };
+}
+
+/** Other tools read a glob from the root, take no folder for its files, and split a list at every comma. */
+function plainGlobs(written: string): string[] {
+  const rooted = rootedGlob(written);
+  const expanded = rooted.includes('{')
+    ? glob.generateTasks(rooted).flatMap(({ positive }) => positive)
+    : [rooted];
+  return expanded.filter(Boolean).flatMap((one) => {
+    // In a route's name, such as app/[id]/page.tsx, brackets are no character class. `?` matches them in any tool.
+    const plain = one
+      .replace(/(?<=^|\/)\[+[\w.-]+\]+(?=[/.]|$)/g, (name) => name.replace(/[[\]]/g, '?'))
+      .replace(/[,\s"'#:]|\p{Cc}/gu, '?');
+    const mayBeFolder = !/[*?]|.\.\w+$/.test(path.posix.basename(one));
+    return mayBeFolder ? [plain, `${plain}/**`] : [plain];
+  });
+}

@@ -1,0 +1,144 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Problem } from '../../base/config/settings';
+import { ignoredAmong } from '../../base/git/files';
+import type { Project } from '../../base/project/project';
+import { decodeText } from '../../base/util/decode';
+import { inside, realPath } from '../../base/util/files';
+import { compareText } from '../../base/util/text';
+import { type Entry, isUnderstood, isWisdom } from '../../core/entries/entry';
+import { splitExported } from '../../core/entries/exported';
+import { parseDocument } from '../../core/entries/frontmatter';
+import { packedName } from '../../core/entries/place';
+import { digestOf } from '../../core/index/carried';
+import type { Content } from '../../core/index/content';
+import type { Index } from '../../core/index/reader';
+import { cachedAnalyser } from '../../core/index/refresh';
+import { withStanding } from '../../core/index/standing';
+import { type Discovery, discover } from '../../core/sources/discover';
+import { surveyLog } from '../../core/sources/log';
+import type { SourceFile } from '../../core/sources/source-file';
+import { followed } from '../../core/staleness/citation';
+import { CodeReader } from '../../core/staleness/reader';
+import { stalenessOf } from '../../core/staleness/stale';
+import { gapsIn, refuseGaps, typosIn } from './problems';
+
+/** An entry on its way into an export. */
+export interface Rule extends Pick<Content, 'entry' | 'sections'> {
+  /** Its file, by a name that is the same in every clone. */
+  origin: string;
+  /** The markdown after its frontmatter. */
+  body: string;
+  digest: string;
+}
+
+/** What no other agent reads by itself. */
+export const DEFAULT_SOURCES = ['store', 'folder', 'pack'];
+/** These differ from clone to clone, or have no file. */
+export const UNEXPORTED_SOURCES = ['personal', 'worktree', 'draft', 'checklist', 'trailer', 'chronicle'];
+
+/** The files that every teammate has, or will have once they are committed. */
+export function teamFiles(project: Project, { files, config }: Discovery): SourceFile[] {
+  const { root, git } = project;
+  const folders = config.folders.flatMap((folder) =>
+    folder.personal ? [] : path.resolve(root, folder.path),
+  );
+  const packs = config.packs.flatMap((pack) => (pack.personal ? [] : pack.name));
+  const tracked = new Map(
+    files.flatMap((file) => {
+      const { source } = file.place;
+      const real = realPath(file.path);
+      const name = inside(root, real);
+      const isPersonal =
+        UNEXPORTED_SOURCES.includes(source) ||
+        file.place.file.endsWith('CLAUDE.local.md') ||
+        (git && inside(git.commonDir, real) !== undefined) ||
+        (source === 'folder' && folders.every((folder) => inside(folder, file.path) === undefined));
+      return name && !isPersonal ? [[file, name] as const] : [];
+    }),
+  );
+  // One path inside a submodule makes git refuse the whole question.
+  const asked = [...tracked.values()].filter((name) => !isInSubmodule(root, name));
+  const ignored = new Set(git ? ignoredAmong(root, asked) : []);
+  return files.filter((file) => {
+    const name = tracked.get(file);
+    return file.place.pack ? packs.includes(file.place.pack.name) : name !== undefined && !ignored.has(name);
+  });
+}
+
+function isInSubmodule(root: string, name: string): boolean {
+  const folder = path.posix.dirname(name);
+  return folder !== '.' && (fs.existsSync(path.join(root, folder, '.git')) || isInSubmodule(root, folder));
+}
+
+/**
+ * The team's current patterns and wisdom, most important first. They are read without the person's own sources,
+ * which could supersede one, so that every clone exports the same bytes.
+ */
+export function teamRules(
+  project: Project,
+  index: Index,
+  sources: string[],
+): { rules: Rule[]; problems: Problem[] } {
+  const found = discover(project);
+  const packs = found.config.packs.filter(({ personal }) => !personal);
+  refuseGaps(gapsIn(found, { packs: sources.includes('pack') }));
+
+  const problems: Problem[] = [];
+  const analyse = cachedAnalyser(project);
+  const read = teamFiles(project, found)
+    .filter(({ place }) => place.kind !== 'summary')
+    .flatMap((file) => {
+      const { content, problems: own = [] } = analyse(file) ?? {};
+      if (sources.includes(file.place.source) && content?.entry.kind !== 'doc') problems.push(...own);
+      return content ? [{ ...content, file }] : [];
+    });
+  const reader = new CodeReader(project.root);
+  const rules = withStanding(read, surveyLog(project).load().retired, packs)
+    // A checklist's line quotes a tool, and in a rule file it would read as the team's own word.
+    .filter(({ entry }) => sources.includes(entry.source) && isRule(entry) && !entry.line)
+    .flatMap(({ entry, sections, file }): Rule[] => {
+      const located = { ...entry, moved: index.find(entry.file)?.moved };
+      if (stalenessOf(reader, located).gone) return [];
+      const text = ownText(file.path);
+      const { body } = parseDocument(text);
+      const origin = file.place.pack ? packedName(file.place.pack) : entry.file;
+      problems.push(...typosIn(origin, text));
+      return [
+        {
+          entry: { ...entry, ...followed(located) },
+          sections,
+          origin,
+          body,
+          digest: digestOf({ entry, sections }),
+        },
+      ];
+    });
+  return {
+    rules: rules.sort((a, b) => byImportance(a.entry, b.entry) || compareText(a.origin, b.origin)),
+    problems,
+  };
+}
+
+/** A file's text, without what heed has exported into it. */
+export function ownText(file: string): string {
+  return splitExported(decodeText(fs.readFileSync(file)) ?? '').own;
+}
+
+/** A to-do is history, and in a rule file it would read as an order. */
+export function isRule(entry: Entry): boolean {
+  const { kind, status, manual } = entry;
+  return (
+    (kind === 'pattern' || (isWisdom(kind) && kind !== 'todo')) &&
+    status === 'active' &&
+    !manual &&
+    isUnderstood(entry)
+  );
+}
+
+/** What always applies, then the project's own before a pack's, patterns before wisdom, and newer wisdom first. */
+export function byImportance(a: Entry, b: Entry): number {
+  const rank = ({ always, pack, kind }: Entry): number =>
+    Number(!always) * 4 + Number(Boolean(pack)) * 2 + Number(kind !== 'pattern');
+  return rank(a) - rank(b) || (a.kind === 'pattern' ? 0 : compareText(b.created, a.created));
+}

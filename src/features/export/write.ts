@@ -1,0 +1,99 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { loadSafeConfig } from '../../base/config/load';
+import type { Problem } from '../../base/config/settings';
+import { findRefusal, REFUSALS } from '../../base/git/guard';
+import { type Project, requireOptedIn } from '../../base/project/project';
+import { removeEmptyFolder, removeWritten } from '../../base/project/remove';
+import { unique } from '../../base/util/collections';
+import { decodeText } from '../../base/util/decode';
+import { HeedError } from '../../base/util/errors';
+import { attempt, realPath, statOf, writeAtomic } from '../../base/util/files';
+import { compareText } from '../../base/util/text';
+import { EDITED, sealState } from '../../core/entries/exported';
+import { MAX_FILE_BYTES } from '../../core/sources/discover';
+
+export interface Change {
+  /** From the root. */
+  file: string;
+  change: 'created' | 'updated' | 'removed';
+}
+
+/** What it takes to bring an export up to date. */
+export interface ExportPlan {
+  steps: (Change & { bytes?: Buffer })[];
+  /** Files that heed would have to change, and will not. */
+  conflicts: Problem[];
+  /** How many entries it holds in full. */
+  entries: number;
+  /** Entries that it holds only by name, or not at all. */
+  omitted: { id: string; title: string; reason: string }[];
+}
+
+/** Where a file really is. A link is written through, and so stays a link. */
+export function realTarget(project: Project, file: string): string {
+  const absolute = path.resolve(project.root, file);
+  const real = realPath(absolute);
+  const refusal = findRefusal(project, absolute);
+  if (refusal)
+    throw new HeedError(
+      `${file} leads ${REFUSALS[refusal].leads}, where heed exports nothing. If it is a link, make it a real file or folder.`,
+    );
+  const stat = attempt(() => fs.lstatSync(absolute)) ? (statOf(absolute) ?? null) : undefined;
+  if (stat === null)
+    throw new HeedError(`${file} is a link to nothing. Create what it points to, or remove it.`);
+  if (stat && !stat.isFile()) throw new HeedError(`${file} is no file. Move it out of the way.`);
+  return real;
+}
+
+/** Compares the files that an export should have with `present`, which may hold earlier ones of heed's. */
+export function planFiles(
+  project: Project,
+  wanted: Map<string, string>,
+  present: string[],
+): Pick<ExportPlan, 'steps' | 'conflicts'> {
+  const plan: Pick<ExportPlan, 'steps' | 'conflicts'> = { steps: [], conflicts: [] };
+  for (const file of unique([...wanted.keys(), ...present]).sort(compareText)) {
+    const text = wanted.get(file);
+    const real = realTarget(project, file);
+    const size = statOf(real)?.size;
+    const bytes = size !== undefined && size <= 2 * MAX_FILE_BYTES ? fs.readFileSync(real) : undefined;
+    const old = bytes && decodeText(bytes);
+    const seal = old === undefined ? undefined : sealState(old);
+    if (text === old) continue;
+    if (seal === 'edited') plan.conflicts.push({ file, ...EDITED });
+    else if (text === undefined) plan.steps.push(...(seal ? [{ file, change: 'removed' as const }] : []));
+    else if (size !== undefined && !seal)
+      plan.conflicts.push({ file, cause: 'heed did not write it', fix: 'Rename or remove it.' });
+    else {
+      const ending = bytes?.includes('\r\n') ? text.replaceAll('\n', '\r\n') : text;
+      plan.steps.push({ file, change: seal ? 'updated' : 'created', bytes: Buffer.from(ending) });
+    }
+  }
+  return plan;
+}
+
+export function applyPlan(project: Project, { steps }: ExportPlan): void {
+  if (steps.length === 0) return;
+  requireOptedIn(project);
+  if (loadSafeConfig(project).settings.share === 'private')
+    throw new HeedError(
+      '"share" is "private" here, so heed writes nothing in the work tree. `heed init --share manual` changes that.',
+    );
+  for (const { file, bytes } of steps) {
+    const real = realTarget(project, file);
+    if (bytes) writeAtomic(real, bytes, statOf(real)?.mode);
+    else remove(project, file);
+  }
+}
+
+/** With the folders that heed made for it, if they are empty now. */
+function remove(project: Project, file: string): void {
+  removeWritten(path.resolve(project.root, file), (bytes) => sealState(decodeText(bytes) ?? '') === 'intact');
+  for (
+    let folder = path.posix.dirname(file);
+    /(?:^|\/)heed-[^/]*(?:\/references)?$/.test(folder);
+    folder = path.posix.dirname(folder)
+  )
+    removeEmptyFolder(path.resolve(project.root, folder));
+}

@@ -1,0 +1,74 @@
+import path from 'node:path';
+import { HeedError } from '../../../base/util/errors';
+import type { Json } from '../../../core/transcripts/values';
+import { folderOf, type Item } from '../item';
+import type { Chat } from './chat';
+import { fromChatGpt } from './chatgpt';
+import { fromClaude, fromClaudeProject } from './claude';
+import { recordsOf } from './records';
+import { SLACK_DAY } from './slack-export';
+
+const CONVERSATIONS = /^conversations(?:[-_ ].*)?\.json$/;
+
+/** OpenAI's privacy portal gives a zip with a page about the account, and the chats in a zip inside it. */
+export const isZipOfChats = ({ name }: Item): boolean => /(?:conversations|chatgpt).*\.zip$/i.test(name);
+
+/** Claude's export may come as a list of links to its zips. */
+export function isManifest({ name }: Item, start: string): boolean {
+  return /^manifest-.*\.json$/.test(name) || /"data_files"[\s\S]*"export_url"/.test(start);
+}
+
+/** Whether a JSON file holds ChatGPT's or Claude's conversations or projects. */
+export function holdsChats(item: Item, start: string): boolean {
+  return (
+    CONVERSATIONS.test(item.name) ||
+    /"(?:mapping"\s*:\s*\{[\s\S]*"parent"|chat_messages"|is_starter_project")/.test(start)
+  );
+}
+
+export async function* chatsIn(item: Item, onBytes: (done: number) => void): AsyncGenerator<Chat> {
+  let [records, known] = [0, 0];
+  for await (const outer of recordsOf(item, onBytes)) {
+    for (const record of Array.isArray(outer.conversations) ? outer.conversations : [outer]) {
+      const chats = chatsOf(record ?? {});
+      records++;
+      known += chats ? 1 : 0;
+      yield* chats ?? [];
+    }
+  }
+  if (known < records)
+    throw new HeedError(
+      `${known > 0 ? `${records - known} of its records are` : 'it holds'} no conversations of ChatGPT or Claude. Import the export as it came.`,
+    );
+}
+
+function chatsOf(record: Json): Chat[] | undefined {
+  if (record.mapping) return [fromChatGpt(record)];
+  if (record.chat_messages) return [fromClaude(record)];
+  return record.docs ? fromClaudeProject(record) : undefined;
+}
+
+/** In an export, the rest is the account's details, uploads, and the same chats again as a page. */
+export function withoutExportExtras(items: Item[]): Item[] {
+  const all = new Set(items.map(({ identity }) => identity));
+  const has = (folder: string, ...names: string[]): boolean =>
+    names.some((name) => all.has(path.posix.join(folder, name)));
+  const roots = new Set(
+    items
+      .filter((item) => CONVERSATIONS.test(item.name) || item.name === 'channels.json')
+      .map(folderOf)
+      .filter((folder) => has(folder, 'chat.html', 'user.json', 'users.json', 'org_users.json')),
+  );
+  const portals = items.filter(isZipOfChats).flatMap((item) => {
+    const folder = folderOf(item);
+    if (path.posix.basename(folder) === 'User Online Activity') return path.posix.dirname(folder);
+    return has(folder, 'report.html', 'chat.html') && item.isZipped ? folder : [];
+  });
+  for (const folder of portals) roots.add(folder);
+  return items.filter((item) => {
+    const root = [...roots].find((folder) => folder === '.' || item.identity.startsWith(`${folder}/`));
+    if (root === undefined) return true;
+    const isProject = /^projects(?:\/[^/]+)?\.json$/.test(path.posix.relative(root, item.identity));
+    return CONVERSATIONS.test(item.name) || SLACK_DAY.test(item.name) || isProject || isZipOfChats(item);
+  });
+}

@@ -1,0 +1,52 @@
+import { JSONParser } from '@streamparser/json';
+import { detectUnicode } from '../../../base/util/decode';
+import { HeedError } from '../../../base/util/errors';
+import { type Json, objectOf } from '../../../core/transcripts/values';
+import { type Item, refuseItemAbove } from '../item';
+import { LIMITS, sizeOf } from '../limits';
+
+/** The objects of a JSON array one by one, since years of chats do not fit in a string; or the file's one object. */
+export async function* recordsOf(item: Item, onBytes?: (done: number) => void): AsyncGenerator<Json> {
+  refuseItemAbove(LIMITS.chats, item);
+  const ready: unknown[] = [];
+  let decoder: InstanceType<typeof TextDecoder> | undefined;
+  let parser: JSONParser | undefined;
+  let [done, sinceRecord, records] = [0, 0, 0];
+  const broken = (): HeedError =>
+    new HeedError(
+      `it is corrupt: its JSON is broken or cut short${records > 0 ? ` after record ${records}` : ''}. Get a new copy of it.`,
+    );
+  for await (const chunk of await item.open()) {
+    decoder ??= new TextDecoder(detectUnicode(chunk));
+    const text = decoder.decode(chunk, { stream: true });
+    if (!parser && text.trim()) {
+      const paths = [text.trimStart().startsWith('[') ? '$.*' : '$'];
+      // Without a buffer, a long string is built a character at a time.
+      parser = new JSONParser({ paths, keepStack: false, stringBufferSize: 64 * 1024 });
+      parser.onValue = ({ value }) => ready.push(value);
+    }
+    let isBroken = false;
+    try {
+      parser?.write(text);
+    } catch {
+      isBroken = true;
+    }
+    sinceRecord = ready.length > 0 ? 0 : sinceRecord + chunk.length;
+    records += ready.length;
+    yield* ready.splice(0).map(objectOf);
+    if (isBroken) throw broken();
+    if (sinceRecord > LIMITS.record)
+      throw new HeedError(
+        `record ${records + 1} in it is larger than the limit of ${sizeOf(LIMITS.record)}. Take that one out.`,
+      );
+    done += chunk.length;
+    onBytes?.(done);
+  }
+  if (!parser?.isEnded) throw broken();
+}
+
+export async function allRecordsOf(item: Item | undefined): Promise<Json[]> {
+  const records: Json[] = [];
+  if (item) for await (const record of recordsOf(item)) records.push(record);
+  return records;
+}

@@ -1,0 +1,127 @@
+import { clip, oneLine } from '../../../base/util/text';
+import { dig, type Json, objectsOf, stringOf } from '../../../core/transcripts/values';
+import { fenced } from '../markdown';
+import { type Chat, datesOf } from './chat';
+
+export interface Channel {
+  id: string;
+  name: string;
+}
+
+/** People's and channels' names, by id. */
+export type Names = Map<string, string>;
+
+/** Joining, leaving, renaming and the like. */
+const NOTICE =
+  /^(?:channel|group)_(?!purpose|topic)|^bot_(?:add|remove)$|pinned_item$|^tombstone$|^message_(?:changed|deleted)$/;
+
+export function nameOfUser(user: Json): string {
+  const names = [
+    dig(user, 'profile', 'real_name'),
+    user.real_name,
+    dig(user, 'profile', 'display_name'),
+    user.name,
+  ];
+  return names.map(stringOf).find(Boolean) ?? '';
+}
+
+/**
+ * One month of a channel. It is known by its first day, so that an export that begins in the middle of the
+ * month does not replace a fuller one.
+ */
+export function fromSlack(channel: Channel, firstDay: string, all: Json[], names: Names): Chat {
+  const timeOf = ({ ts }: Json): number => Number(ts) * 1000 || 0;
+  const messages = all
+    .filter((message) => !NOTICE.test(stringOf(message.subtype)))
+    .sort((a, b) => timeOf(a) - timeOf(b));
+  const threads = new Map<unknown, Json[]>();
+  for (const message of messages) {
+    const key = message.thread_ts ?? message.ts;
+    threads.set(key, [...(threads.get(key) ?? []), message]);
+  }
+  const stampOf = (message: Json): string => datesOf(0, timeOf(message)).updated ?? `${firstDay}T00:00`;
+  const blocks: string[] = [];
+  let heading = '';
+  for (const thread of threads.values()) {
+    const first = thread[0] as Json;
+    const day = stampOf(first).slice(0, 10);
+    const said = thread.flatMap((message) => {
+      const text = textOf(message, names);
+      const stamp = stampOf(message).slice(0, 16).replace(`${day}T`, '').replace('T', ' ');
+      return text
+        ? [`**${speakerOf(message, names)}** (${stamp}):${/^[`>-]|^\d+\. /.test(text) ? '\n\n' : ' '}${text}`]
+        : [];
+    });
+    if (said.length === 0) continue;
+    const isReply = first.thread_ts !== undefined && first.thread_ts !== first.ts;
+    const isThread = isReply || thread.length > 1;
+    const wanted = `## ${day}${isReply ? ', replies to an earlier thread' : isThread ? `, thread at ${stampOf(first).slice(11, 16)}` : ''}`;
+    if (wanted !== heading || isThread) blocks.push(wanted);
+    heading = wanted;
+    blocks.push(said.join('\n\n'));
+  }
+  const title = `#${clip(channel.name, 100)}, ${firstDay.slice(0, 7)}`;
+  return {
+    source: `slack:${channel.id}/${firstDay}`,
+    shelf: 'slack',
+    title,
+    body: blocks.length > 0 ? [`# ${title}`, ...blocks].join('\n\n') : '',
+    created: firstDay,
+    updated: datesOf(0, timeOf(messages.at(-1) ?? {})).updated,
+  };
+}
+
+function speakerOf(message: Json, names: Names): string {
+  const { user, username } = message;
+  const known = [names.get(stringOf(user)), dig(message, 'user_profile', 'real_name'), username];
+  return oneLine(
+    [...known, dig(message, 'bot_profile', 'name'), user].map(stringOf).find(Boolean) ?? 'Someone',
+  );
+}
+
+function textOf(message: Json, names: Names): string {
+  // Apps say much in attachments. Under a person's message, those are previews of its links.
+  const attached = objectsOf(message.attachments)
+    .filter(({ from_url, is_share }) => is_share || !from_url)
+    .map(
+      ({ pretext, title, text, fallback }) =>
+        [pretext, title, text].filter(Boolean).join('\n') || stringOf(fallback),
+    );
+  const blocks = objectsOf(message.text ? [] : message.blocks).map((block) =>
+    stringOf(dig(block, 'text', 'text')),
+  );
+  // Never a file's URL: an export puts a token in it.
+  const files = objectsOf(message.files).flatMap(({ name }) =>
+    name ? [`(attached: ${stringOf(name)})`] : [],
+  );
+  const said = [stringOf(message.text), ...blocks, ...attached].map((text) => markdownOf(text, names));
+  return [...said, ...files].filter(Boolean).join('\n\n');
+}
+
+/** Slack's own markup as markdown. */
+function markdownOf(text: string, names: Names): string {
+  const plain = (part: string, isCode: boolean): string =>
+    part
+      .replace(/<([^<>|]+)(?:\|([^<>]*))?>/g, (_, target: string, label?: string) => {
+        const [sign, id] = [target.charAt(0), target.slice(1)];
+        if (sign === '@' || sign === '#') return sign + (names.get(id) || label || id);
+        if (sign === '!') return label ?? `@${id}`;
+        const isBare = !label || isCode || target.endsWith(label);
+        return isBare ? (label ?? target) : `[${label}](${target})`;
+      })
+      .replace(/&(lt|gt|amp);/g, (_, name: string) => ({ lt: '<', gt: '>' })[name] ?? '&');
+  const prose = (part: string): string =>
+    plain(part, false)
+      .replace(
+        /(`[^`\n]*`)|(?<![\w*])\*(\S(?:[^*\n]*\S)?)\*(?![\w*])/g,
+        (_, code, bold) => code ?? `**${bold}**`,
+      )
+      .replace(/^( *)[•◦▪]\ufe0e? /gm, '$1- ')
+      .replace(/^(?=#+ |```|~~~|[=-]+$)/gm, '\\')
+      .trim();
+  return text
+    .split(/```([\s\S]*?)```/)
+    .map((part, i) => (i % 2 === 1 ? fenced(plain(part, true)) : prose(part)))
+    .filter(Boolean)
+    .join('\n\n');
+}

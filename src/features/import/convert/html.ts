@@ -1,0 +1,234 @@
+import type { Element, ElementContent, Parents, Root } from 'hast';
+import { fromHtml as parse } from 'hast-util-from-html';
+import { toMdast } from 'hast-util-to-mdast';
+import { toText } from 'hast-util-to-text';
+import type { Nodes } from 'mdast';
+import { gfmStrikethroughToMarkdown } from 'mdast-util-gfm-strikethrough';
+import { gfmTableToMarkdown } from 'mdast-util-gfm-table';
+import { gfmTaskListItemToMarkdown } from 'mdast-util-gfm-task-list-item';
+import { type Options, toMarkdown } from 'mdast-util-to-markdown';
+import { oneLine } from '../../../base/util/text';
+import { withoutCredentials } from '../credentials';
+import type { Converted } from './job';
+import { shifted } from './shifted';
+
+interface Setting {
+  /** A web page, which has menus around its content. */
+  isPage?: boolean;
+  url?: string;
+}
+
+const NO_CONTENT =
+  /^(?:head|script|style|noscript|template|svg|canvas|iframe|object|video|audio|nav|dialog|select|textarea)$/;
+const HEADING = /^h[1-6]$/;
+
+export function fromHtml(html: string, clean: (text: string) => string, setting: Setting = {}): Converted {
+  const tree = parse(html);
+  const [head] = find(tree, ({ tagName }) => tagName === 'head');
+  const inHead = (name: string): Element | undefined =>
+    head && find(head, ({ tagName }) => tagName === name)[0];
+  const title = inHead('title');
+  const base = resolve(String(inHead('base')?.properties.href ?? ''), setting.url) ?? setting.url;
+  const content = setting.isPage ? contentOf(tree) : tree;
+  const children = content.children.flatMap((child) =>
+    child.type === 'doctype' ? [] : tidy(child, { base, inContent: content !== tree }),
+  );
+  const markdown = toMdast({ type: 'root', children });
+  redact(markdown, clean);
+  return {
+    markdown: toMarkdown(markdown, STYLE),
+    title: title && oneLine(toText({ ...title, tagName: 'p' })),
+  };
+}
+
+/** The outermost elements that pass `test`. */
+function find(node: Parents, test: (element: Element) => boolean): Element[] {
+  return node.children.flatMap((child) =>
+    child.type !== 'element' ? [] : test(child) ? [child] : find(child, test),
+  );
+}
+
+/** The page's one `main`, else its one `article` if that is most of it, else all of it. */
+function contentOf(tree: Root): Parents {
+  const mains = find(
+    tree,
+    ({ tagName, properties }) => (tagName === 'main' || properties.role === 'main') && !properties.hidden,
+  );
+  const [only, ...others] = mains.length > 0 ? mains : find(tree, ({ tagName }) => tagName === 'article');
+  const least = mains.length > 0 ? 0 : lengthOf(tree) / 2;
+  return only && others.length === 0 && lengthOf(only) > least ? only : tree;
+}
+
+function lengthOf(node: Parents): number {
+  return node.children.reduce((sum, child) => {
+    if (child.type === 'text') return sum + child.value.trim().length;
+    return child.type === 'element' && !NO_CONTENT.test(child.tagName) ? sum + lengthOf(child) : sum;
+  }, 0);
+}
+
+interface Place {
+  base?: string;
+  inContent: boolean;
+  language?: string;
+}
+
+function tidy(node: ElementContent, place: Place): ElementContent[] {
+  if (node.type === 'text')
+    return [{ ...node, value: node.value.replaceAll('\u00a0', ' ').replace(/[\u00ad\u200b]/g, '') }];
+  if (node.type !== 'element' || isChrome(node, place)) return [];
+  const { tagName, properties } = node;
+  const language = languageOf(node) ?? place.language;
+  const inContent = place.inContent || /^(?:article|section|main)$/.test(tagName);
+  const children = node.children.flatMap((child) => tidy(child, { ...place, inContent, language }));
+  const element = { ...node, children };
+  const as = (name: string, content = children, more = {}): Element => ({
+    type: 'element',
+    tagName: name,
+    properties: more,
+    children: content,
+  });
+  switch (tagName) {
+    case 'pre': {
+      const name = find(node, ({ tagName }) => tagName === 'code').map(languageOf)[0] ?? language;
+      const className = name && !/^(?:default|none|text|plaintext)$/.test(name) ? [`language-${name}`] : [];
+      // Highlighters put each line in a block of its own, which `toText` knows.
+      return [as('pre', [as('code', [{ type: 'text', value: toText(element) }], { className })])];
+    }
+    case 'a': {
+      const href = String(properties.href ?? '');
+      if (href.startsWith('#') && /^[\s#¶§🔗↑↩]*$/u.test(toText(element))) return [];
+      const url = href.startsWith('#') ? undefined : linkTo(href, place.base);
+      return url && children.length > 0 ? [as('a', children, { href: url })] : children;
+    }
+    case 'img': {
+      const [alt, src] = [
+        oneLine(String(properties.alt ?? '')),
+        linkTo(String(properties.src ?? ''), place.base),
+      ];
+      if (!alt) return [];
+      return src && URL.canParse(src)
+        ? [as('img', [], { alt, src })]
+        : [{ type: 'text', value: `(image: ${alt})` }];
+    }
+    case 'table': {
+      const rows = find(element, ({ tagName }) => tagName === 'tr').map((row) =>
+        find(row, ({ tagName }) => /^t[dh]$/.test(tagName)),
+      );
+      const captions = find(element, ({ tagName }) => tagName === 'caption').map((one) =>
+        as('p', one.children),
+      );
+      // A table that lays out a page would lose its headings and code as one of markdown's.
+      const isLayout =
+        rows.length < 2 ||
+        rows.every((cells) => cells.length < 2) ||
+        find(element, ({ tagName }) => /^(?:table|h[1-3])$/.test(tagName)).length > 0 ||
+        find(element, ({ tagName }) => tagName === 'pre').some((pre) => toText(pre).trim().includes('\n'));
+      if (isLayout) return [...captions, ...rows.flat().map((cell) => as('div', cell.children))];
+      const cell = ({ children, properties }: Element, isFirst: boolean): Element =>
+        as(isFirst ? 'th' : 'td', children.flatMap(inline), {
+          colSpan: Math.min(Number(properties.colSpan) || 1, 100),
+          rowSpan: Math.min(Number(properties.rowSpan) || 1, rows.length),
+        });
+      return [
+        ...captions,
+        as(
+          'table',
+          rows.map((cells, i) =>
+            as(
+              'tr',
+              cells.map((one) => cell(one, i === 0)),
+            ),
+          ),
+        ),
+      ];
+    }
+    case 'sup':
+    case 'sub': {
+      const value = shifted(tagName, toText(element, { whitespace: 'pre' }));
+      if (value === undefined) return children;
+      const [link] = find(element, (one) => one.tagName === 'a');
+      return [link ? { ...link, children: [{ type: 'text', value }] } : { type: 'text', value }];
+    }
+    case 'wbr':
+    case 'u':
+    case 'ins':
+    case 'mark':
+      return children;
+    default:
+      return [HEADING.test(tagName) ? as(tagName, children.flatMap(inline)) : element];
+  }
+}
+
+/** A cell or a heading is one line, so its blocks run on with a space between them. */
+function inline(node: ElementContent): ElementContent[] {
+  if (node.type !== 'element') return [node];
+  const space = { type: 'text', value: ' ' } as const;
+  const children = node.children.flatMap(inline);
+  return /^(?:p|div|br|hr|pre|[uod]l|li|d[td]|h\d|blockquote)$/.test(node.tagName)
+    ? [space, ...children, space]
+    : [{ ...node, children }];
+}
+
+/** What a reader does not see, or does not come for. */
+function isChrome(element: Element, { inContent }: Place): boolean {
+  const { tagName, properties } = element;
+  const hasHeading = (): boolean => find(element, (one) => HEADING.test(one.tagName)).length > 0;
+  return (
+    NO_CONTENT.test(tagName) ||
+    (tagName === 'input' && properties.type !== 'checkbox') ||
+    // Tabs that are not open yet hold content too.
+    (properties.role !== 'tabpanel' &&
+      Boolean(properties.hidden || /display:\s*none/.test(String(properties.style)))) ||
+    /^(?:navigation|search|banner|contentinfo)$/.test(String(properties.role)) ||
+    (tagName === 'button' && properties.ariaExpanded === undefined && properties.role !== 'tab') ||
+    (!inContent && (tagName === 'footer' || (tagName === 'header' && !hasHeading())))
+  );
+}
+
+function languageOf({ properties }: Element): string | undefined {
+  return /(?:^|,)(?:language|lang|highlight(?:-source)?)-([\w+#]+)(?:,|$)/.exec(
+    String(properties.className),
+  )?.[1];
+}
+
+function resolve(href: string, base?: string): string | undefined {
+  return URL.canParse(href, base) ? withoutCredentials(new URL(href, base)).href : undefined;
+}
+
+/** Undefined for a link that runs a script or holds its data. */
+function linkTo(href: string, base?: string): string | undefined {
+  const url = href && resolve(href, base);
+  if (url === undefined) return href;
+  return /^(?:https?|ftp):/.test(url) ? url : undefined;
+}
+
+/** Once it is escaped, a secret with `_` or `*` in it would no longer be recognised. */
+function redact(node: Nodes, clean: (text: string) => string): void {
+  if ('value' in node && node.type !== 'code' && /[\\_*[<&`~|#]/.test(node.value))
+    node.value = clean(node.value);
+  if ('url' in node && /[&()]/.test(node.url)) node.url = clean(node.url);
+  if ('alt' in node && node.alt) node.alt = clean(node.alt);
+  if ('children' in node) for (const child of node.children) redact(child, clean);
+}
+
+const STYLE: Options = {
+  bullet: '-',
+  rule: '-',
+  extensions: [
+    gfmTableToMarkdown({ tablePipeAlign: false }),
+    gfmStrikethroughToMarkdown(),
+    gfmTaskListItemToMarkdown(),
+  ],
+  join: [(left) => (left.type === 'listItem' ? 0 : undefined)],
+  handlers: {
+    // `user_id` and `rows[0]` mean nothing to markdown, and must stay as a search would spell them.
+    text: ({ value }: { value: string }, _, state, info) => {
+      const needsBrackets = value.includes(']:') || state.stack.includes('label');
+      return state
+        .safe(value, info)
+        .replace(/(?<=[\p{L}\p{N}])((?:\\_)+)(?=[\p{L}\p{N}])|\\./gu, (escaped, inWord) =>
+          inWord || (escaped === '\\[' && !needsBrackets) ? escaped.replaceAll('\\', '') : escaped,
+        );
+    },
+  },
+};

@@ -1,0 +1,168 @@
+import { addTo } from '../../../base/util/collections';
+import { asHtml, type Cell, joined, type Line, MARKER, type Page } from './pdf-lines';
+
+/** A block of HTML, and how many lines it took. */
+type Taken = [html: string, lines: number] | undefined;
+
+/** A PDF only says where each letter goes. This tells headings, lists, tables and code by size, font and position. */
+export function layOut(pages: Page[]): string {
+  const lines = pages.flatMap(({ blocks }) => blocks.filter(isLine));
+  const weights = new Map<number, number>();
+  for (const { size, text, isMono } of lines)
+    weights.set(size, (weights.get(size) ?? 0) + text.length * (isMono ? 0.1 : 1));
+  const body = [...weights].sort((a, b) => b[1] - a[1])[0]?.[0] ?? 0;
+  const hasTaggedHeadings = pages.some(({ blocks }) =>
+    blocks.some((block) => !isLine(block) && /^<h\d/.test(block)),
+  );
+  const headings = hasTaggedHeadings ? [] : [...weights.keys()].filter((size) => size >= body * 1.12);
+  headings.sort((a, b) => b - a);
+  const running = runningLines(pages, body);
+
+  const html: string[] = [];
+  for (const { blocks } of pages) {
+    let stretch: Line[] = [];
+    for (const block of [...blocks, '']) {
+      if (!isLine(block)) {
+        html.push(...blocksOf(stretch, headings), block);
+        stretch = [];
+      } else if (!running.has(block)) stretch.push(block);
+    }
+  }
+  // A list, a listing or a sentence may go on over the page.
+  return html
+    .join('')
+    .replace(/<\/ul><ul>/g, '')
+    .replace(/<\/ol><ol start="(?!1")\d+">/g, '')
+    .replaceAll('</pre><pre>', '\n')
+    .replace(/(?<=[\p{Ll},])<\/p><p>(?=\p{Ll})/gu, ' ');
+}
+
+function isLine(block: Line | string): block is Line {
+  return typeof block !== 'string';
+}
+
+/** Page numbers, and headers and footers that come back on page after page. */
+function runningLines(pages: Page[], body: number): Set<Line> {
+  const byLook = new Map<string, Line[]>();
+  for (const { height, blocks } of pages) {
+    const lines = blocks.filter(isLine).sort((a, b) => a.y - b.y);
+    const [top, next] = lines;
+    const [bottom, previous] = lines.toReversed();
+    const standsApart = (line: Line, other?: Line): boolean =>
+      !other || Math.abs(line.y - other.y) > line.size * 1.8;
+    const edges = [
+      top && top.y < height * 0.12 && standsApart(top, next) ? [top] : [],
+      bottom && bottom.y > height * 0.88 && standsApart(bottom, previous) ? [bottom] : [],
+    ];
+    for (const line of edges.flat().filter(({ size }) => size <= body * 1.11)) {
+      const look = `${Math.round(line.y / 4)} ${line.text.replace(/\d+/g, '0')}`;
+      addTo(byLook, look, line);
+    }
+  }
+  return new Set(
+    [...byLook].flatMap(([look, lines]) =>
+      lines.length >= (/ .*0/.test(look) && pages.length > 3 ? 2 : 3) || /^\d+ 0$/.test(look) ? lines : [],
+    ),
+  );
+}
+
+/** `headings` are the sizes of the document's headings, largest first. */
+function blocksOf(lines: Line[], headings: number[]): string[] {
+  const blocks: string[] = [];
+  for (let i = 0; i < lines.length; ) {
+    const rest = lines.slice(i) as [Line, ...Line[]];
+    const [html, taken] = heading(rest, headings) ?? code(rest) ?? table(rest) ?? prose(rest);
+    blocks.push(html);
+    i += taken;
+  }
+  return blocks;
+}
+
+/** The first line, and those after it for as long as each belongs with the one before. */
+function takeWhile(lines: Line[], belongs: (line: Line, before: Line, i: number) => boolean): Line[] {
+  const end = lines.findIndex((line, i) => i > 0 && !belongs(line, lines[i - 1] as Line, i));
+  return end < 0 ? lines : lines.slice(0, end);
+}
+
+function follows(line: Line, before: Line, spacing: number): boolean {
+  return line.y > before.y && line.y - before.y <= line.size * spacing;
+}
+
+function heading(lines: [Line, ...Line[]], headings: number[]): Taken {
+  const [{ size }] = lines;
+  const level = headings.indexOf(size) + 1;
+  const taken = takeWhile(lines, (line, before) => line.size === size && follows(line, before, 1.4));
+  const text = joined(taken);
+  // Dots lead to the page numbers of a table of contents.
+  if (level === 0 || text.length > 200 || !/\p{L}/u.test(text) || /(?:\. ?){4}/.test(text)) return undefined;
+  const tag = `h${Math.min(level, 6)}`;
+  return [`<${tag}>${asHtml(text)}</${tag}>`, taken.length];
+}
+
+function code(lines: [Line, ...Line[]]): Taken {
+  if (!lines[0].isMono) return undefined;
+  const taken = takeWhile(lines, (line) => line.isMono);
+  const left = Math.min(...taken.map(({ x }) => x));
+  const texts = taken.map((line, i) => {
+    const before = taken[i - 1];
+    let [text, end] = [before && !follows(line, before, 1.9) ? '\n' : '', left];
+    for (const run of line.runs) {
+      const spaces = Math.round((run.x - end) / (run.width / run.text.length || run.size));
+      text += ' '.repeat(Math.max(0, Math.min(spaces || 0, 200))) + run.text;
+      end = run.x + run.width;
+    }
+    return text;
+  });
+  return [`<pre>${asHtml(texts.join('\n'))}</pre>`, taken.length];
+}
+
+/** Lines whose cells each lie under one cell of the first. */
+function table(lines: [Line, ...Line[]]): Taken {
+  const [{ cells: head, size }] = lines;
+  if (head.length < 2) return undefined;
+  const columns = head.map((cell) => ({ ...cell }));
+  const columnOf = (cell: Cell): number => {
+    const under = columns.filter(({ left, right }) => cell.left < right + 2 && cell.right > left - 2);
+    return under.length === 1 ? columns.indexOf(under[0] as Cell) : -1;
+  };
+  const rows = [head.map(({ text }) => [{ text }])];
+  const taken = takeWhile(lines, (line, before) => {
+    const places = line.cells.map(columnOf);
+    const isClose = follows(line, before, 1.35);
+    const isAlone = places.length === 1 && places[0] === 0;
+    if (places.includes(-1) || !follows(line, before, 3.5) || line.size > size * 1.1 || (isAlone && !isClose))
+      return false;
+    // A cell that wraps leaves the first column empty.
+    if ((places[0] === 0 && !isAlone) || !isClose) rows.push(columns.map(() => []));
+    for (const [i, cell] of line.cells.entries()) rows.at(-1)?.[places[i] as number]?.push(cell);
+    return true;
+  });
+  if (rows.length < 2) return undefined;
+  const html = rows.map(
+    (row) => `<tr>${row.map((cell) => `<td>${asHtml(joined(cell))}</td>`).join('')}</tr>`,
+  );
+  return [`<table>${html.join('')}</table>`, taken.length];
+}
+
+/** A paragraph, or one item of a list. */
+function prose(lines: [Line, ...Line[]]): NonNullable<Taken> {
+  const [first] = lines;
+  const marker = MARKER.exec(first.text);
+  const right = Math.max(...lines.map(({ cells }) => cells.at(-1)?.right ?? 0));
+  const taken = takeWhile(lines, (line, before, i) => {
+    // Had the paragraph gone on, this line's first word would have fitted on the one before.
+    const endedEarly = (before.cells.at(-1)?.right ?? 0) < right - (right - before.x) / 3;
+    return (
+      follows(line, before, 1.7) &&
+      Math.abs(line.size - first.size) <= 1 &&
+      !MARKER.test(line.text) &&
+      !endedEarly &&
+      !(line.isMono && /[.:]$/.test(before.text)) &&
+      !table(lines.slice(i) as [Line, ...Line[]])
+    );
+  });
+  const text = asHtml(joined(taken));
+  if (!marker) return [`<p>${text}</p>`, taken.length];
+  const item = `<li>${text.replace(MARKER, '')}</li>`;
+  return [marker[1] ? `<ol start="${marker[1]}">${item}</ol>` : `<ul>${item}</ul>`, taken.length];
+}

@@ -1,0 +1,78 @@
+import { addTo } from '../../../base/util/collections';
+import { asHtml, joined, type Line, linesOf, MARKER, type Run } from './pdf-lines';
+
+interface Tag {
+  role?: string;
+  id?: string;
+  children?: Tag[];
+}
+
+const ELEMENTS: Record<string, string> = {
+  Table: 'table',
+  TR: 'tr',
+  TH: 'th',
+  TD: 'td',
+  LI: 'li',
+  Title: 'h1',
+};
+const BLOCK = /^(?:Table|L|H[1-6]|Title)$/;
+
+/**
+ * Word, browsers and others tag what each piece of a page is. Tagged headings, lists and tables become HTML
+ * here; the rest stays lines, for `layOut` to judge by their looks.
+ */
+export function withTags(runs: Run[], tree: Tag | null): (Line | string)[] {
+  const blockOf = new Map<string | undefined, Tag>();
+  const claim = (tag: Tag, block?: Tag): void => {
+    const owner = block ?? (BLOCK.test(tag.role ?? '') ? tag : undefined);
+    if (tag.id && owner) blockOf.set(tag.id, owner);
+    for (const child of tag.children ?? []) claim(child, owner);
+  };
+  if (tree) claim(tree);
+
+  const byMark = new Map<string | undefined, Run[]>();
+  for (const run of runs) addTo(byMark, run.mark, run);
+  const runsIn = (tag: Tag): Run[] =>
+    tag.id ? (byMark.get(tag.id) ?? []) : (tag.children ?? []).flatMap(runsIn);
+
+  const stretches: (Run[] | string)[] = [];
+  const met = new Set<Tag>();
+  for (const run of runs) {
+    const block = blockOf.get(run.mark);
+    const last = stretches.at(-1);
+    if (block && !met.has(block)) stretches.push(htmlOf(block, runsIn));
+    else if (!block && Array.isArray(last)) last.push(run);
+    else if (!block) stretches.push([run]);
+    if (block) met.add(block);
+  }
+  return stretches.flatMap((stretch): (Line | string)[] =>
+    Array.isArray(stretch) ? linesOf(stretch) : [stretch],
+  );
+}
+
+function htmlOf(tag: Tag, runsIn: (tag: Tag) => Run[]): string {
+  const { role = '', children = [] } = tag;
+  const hasBlocks = (one: Tag): boolean =>
+    BLOCK.test(one.role ?? '') ||
+    Object.hasOwn(ELEMENTS, one.role ?? '') ||
+    (one.children ?? []).some(hasBlocks);
+  const textOf = (tags: Tag[]): string => joined(linesOf(tags.flatMap(runsIn)));
+  // Neighbours with no block in them are one stretch of text, or a word that changes its font would be parted.
+  const groups: Tag[][] = [];
+  for (const child of children) {
+    const last = groups.at(-1);
+    if (last?.[0] && !hasBlocks(last[0]) && !hasBlocks(child)) last.push(child);
+    else groups.push([child]);
+  }
+  const inner = groups
+    .map((group) => (group[0] && hasBlocks(group[0]) ? htmlOf(group[0], runsIn) : asHtml(textOf(group))))
+    .join(' ');
+  if (role === 'L') {
+    const start = MARKER.exec(textOf(children.slice(0, 1)))?.[1];
+    return start ? `<ol start="${start}">${inner}</ol>` : `<ul>${inner}</ul>`;
+  }
+  const element = /^H\d$/.test(role) ? role.toLowerCase() : Object.hasOwn(ELEMENTS, role) && ELEMENTS[role];
+  return element
+    ? `<${element}>${role === 'LI' ? inner.trim().replace(MARKER, '') : inner}</${element}>`
+    : inner;
+}

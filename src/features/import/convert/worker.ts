@@ -1,0 +1,36 @@
+// The entry point of dist/convert.cjs, which holds the parsers and runs as a thread of `heed import`.
+import { parentPort, workerData } from 'node:worker_threads';
+import { redactorIn } from '../../../base/redact/project';
+import { HeedError, messageOf } from '../../../base/util/errors';
+import { fromHtml } from './html';
+import type { Converted, Job, Reply } from './job';
+
+const reply = (message: Reply): void => parentPort?.postMessage(message);
+
+async function convert(job: Job): Promise<Converted> {
+  const clean = redactorIn(workerData);
+  if (job.format === 'html') return fromHtml(job.text, clean, { isPage: true, url: job.url });
+  const { html, ...rest } =
+    job.format === 'pdf'
+      ? await (await import('./pdf')).readPdf(job.bytes, (page, pages) => reply({ page, pages }))
+      : await (await import('./docx')).readDocx(Buffer.from(job.bytes));
+  return { ...fromHtml(html, clean), ...rest };
+}
+
+// PDF.js leaves rejections behind when it gives up on a damaged file, which has been reported by then.
+process.on('unhandledRejection', () => {});
+
+parentPort?.on('message', (job: Job) =>
+  convert(job).then(
+    (converted) => reply({ converted }),
+    (error: unknown) => {
+      const cause = error instanceof RangeError ? 'its markup is nested too deeply' : messageOf(error);
+      reply({
+        fault:
+          error instanceof HeedError
+            ? error.message
+            : `it is corrupt: ${cause.replace(/\.$/, '')}. Get a new copy of it.`,
+      });
+    },
+  ),
+);

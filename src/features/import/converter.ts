@@ -1,0 +1,69 @@
+import path from 'node:path';
+import { Worker } from 'node:worker_threads';
+import type { Project } from '../../base/project/project';
+import { codeOf, HeedError, messageOf } from '../../base/util/errors';
+import { pluginDir } from '../../base/util/plugin';
+import type { Converted, Job, Reply } from './convert/job';
+import { LIMITS, PATIENCE_MS, sizeOf } from './limits';
+
+const FIX = 'It may be corrupt; else import the part that you need.';
+const TOO_LARGE = `converting it takes more than ${sizeOf(LIMITS.memory)} of memory. ${FIX}`;
+
+/** Runs the parsers of HTML, PDF and DOCX in a thread, the only way to stop one that a file sends astray. */
+export class Converter {
+  private worker?: Worker;
+
+  constructor(private readonly project: Project) {}
+
+  async convert(job: Job, onPage: (done: number, total: number) => void): Promise<Converted> {
+    // What the parsers print is no part of heed's output.
+    this.worker ??= new Worker(path.join(pluginDir(), 'dist', 'convert.cjs'), {
+      workerData: this.project,
+      stdout: true,
+      stderr: true,
+      resourceLimits: { maxOldGenerationSizeMb: LIMITS.memory >> 20 },
+    }).on('error', () => this.close());
+    const { worker } = this;
+    const memory = process.memoryUsage.rss();
+    let deadline = Date.now() + PATIENCE_MS;
+    let watch: NodeJS.Timeout | undefined;
+    let onError = (_: unknown): void => {};
+    try {
+      return await new Promise((resolve, reject) => {
+        const abandon = (message: string): void => {
+          this.close();
+          reject(new HeedError(message));
+        };
+        watch = setInterval(() => {
+          // The thread's own limit leaves out buffers, which is where a compressed stream unpacks to.
+          if (process.memoryUsage.rss() - memory > LIMITS.memory) abandon(TOO_LARGE);
+          else if (Date.now() > deadline)
+            abandon(`converting it takes more than ${PATIENCE_MS / 1000} seconds. ${FIX}`);
+        }, 50);
+        onError = (error) =>
+          abandon(
+            codeOf(error) === 'ERR_WORKER_OUT_OF_MEMORY'
+              ? TOO_LARGE
+              : `it could not be converted: ${messageOf(error)}. ${FIX}`,
+          );
+        worker.on('error', onError).on('message', (reply: Reply) => {
+          if ('converted' in reply) resolve(reply.converted);
+          else if ('fault' in reply) reject(new HeedError(reply.fault));
+          else {
+            deadline = Date.now() + PATIENCE_MS;
+            onPage(reply.page, reply.pages);
+          }
+        });
+        worker.postMessage(job);
+      });
+    } finally {
+      clearInterval(watch);
+      worker.off('error', onError).removeAllListeners('message');
+    }
+  }
+
+  close(): void {
+    void this.worker?.terminate();
+    this.worker = undefined;
+  }
+}

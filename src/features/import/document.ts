@@ -1,0 +1,49 @@
+import path from 'node:path';
+import { HeedError } from '../../base/util/errors';
+import type { Imported } from '../../core/store/imports';
+import { fromAiMemory } from './ai-memory';
+import type { Converter } from './converter';
+import { declaredIn, decodeDocument } from './encoding';
+import type { Item } from './item';
+import { LIMITS, refuseAbove } from './limits';
+import { isLoginForm, LOGIN_FIX } from './login';
+import { firstHeading, fromMarkdown } from './markdown';
+
+export type DocumentFormat = 'markdown' | 'text' | 'html' | 'pdf' | 'docx';
+
+export interface Reading {
+  converter: Converter;
+  encoding?: string;
+  onPage: (done: number, total: number) => void;
+}
+
+export const limitOf = (format: DocumentFormat): number =>
+  format === 'pdf' || format === 'docx' ? LIMITS.document : LIMITS.text;
+
+/** A file as markdown. `note` is what the person should know about the result. */
+export async function readDocument(
+  item: Item,
+  format: DocumentFormat,
+  bytes: Buffer,
+  { converter, encoding, onPage }: Reading,
+): Promise<Imported & { note?: string }> {
+  const name = path.parse(item.name).name;
+  if (format === 'pdf' || format === 'docx') {
+    const { markdown, title, note } = await converter.convert({ format, bytes }, onPage);
+    refuseAbove(LIMITS.text, Buffer.byteLength(markdown), 'its text is');
+    return { title: firstHeading(markdown) || title || name, body: markdown, note };
+  }
+  const declared = [item.web?.charset, format === 'html' ? declaredIn(bytes) : undefined];
+  const { text, note } = decodeDocument(bytes, encoding, declared);
+  if (format === 'text') return { title: name, body: text, note };
+  if (format === 'markdown')
+    return { ...(fromAiMemory(item.identity, text) ?? fromMarkdown(text, name)), note };
+  const { markdown, title } = await converter.convert({ format, text, url: item.web?.url }, onPage);
+  if (item.web && isLoginForm(text, markdown))
+    throw new HeedError(`the server sent what looks like a login page. ${LOGIN_FIX}`);
+  if (!markdown.trim())
+    throw new HeedError(
+      'the page has no text. If scripts build it, save it from your browser and import that file.',
+    );
+  return { title: title || firstHeading(markdown) || name, body: markdown, note };
+}

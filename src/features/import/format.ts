@@ -1,0 +1,51 @@
+import path from 'node:path';
+import { detectUnicode } from '../../base/util/decode';
+import { isJsonl } from '../export/jsonl';
+import type { Item } from './item';
+
+export type Format = 'markdown' | 'text' | 'html' | 'pdf' | 'docx' | 'zip' | 'json' | 'jsonl';
+
+const EXTENSIONS: [RegExp, Format][] = [
+  [/^\.(?:md|mdx|mdc|markdown)$/, 'markdown'],
+  [/^\.(?:txt|text|rst|adoc|org)$/, 'text'],
+  [/^\.(?:html?|xhtml)$/, 'html'],
+  [/^\.pdf$/, 'pdf'],
+  [/^\.(?:docx|docm|dotx)$/, 'docx'],
+  [/^\.zip$/, 'zip'],
+  [/^\.json$/, 'json'],
+  [/^\.(?:jsonl|ndjson)$/, 'jsonl'],
+];
+
+const TYPES: [RegExp, Format][] = [
+  [/html/, 'html'],
+  [/markdown/, 'markdown'],
+  [/pdf/, 'pdf'],
+  [/wordprocessingml/, 'docx'],
+];
+
+export function formatByName(name: string): Format | undefined {
+  return EXTENSIONS.find(([extension]) => extension.test(path.extname(name).toLowerCase()))?.[1];
+}
+
+/** By its first bytes where they are telling, since files get the wrong names; else by its type or name. */
+export function formatOf(item: Item, head: Buffer): Format | undefined {
+  const start = textOf(head);
+  const { type = '' } = item.web ?? {};
+  const named = TYPES.find(([pattern]) => pattern.test(type))?.[1] ?? formatByName(item.name);
+  if (start.startsWith('%PDF-')) return 'pdf';
+  if (start.startsWith('PK\x03\x04')) {
+    if (named === 'docx' || named === 'zip') return named;
+    if (head.includes('word/')) return 'docx';
+    return named ?? (item.web || !path.extname(item.name) ? 'zip' : undefined);
+  }
+  if (/^\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype html|html)\b/i.test(start) && (!named || named === 'text'))
+    return 'html';
+  if (isJsonl(start) && (!named || named === 'json' || named === 'text')) return 'jsonl';
+  const isText = type.startsWith('text/') || (!type && !path.extname(item.name) && !start.includes('\0'));
+  return named ?? (isText ? 'text' : undefined);
+}
+
+/** The start of a file, good enough to look for ASCII in. */
+export function textOf(head: Buffer): string {
+  return new TextDecoder(detectUnicode(head)).decode(head);
+}

@@ -1,0 +1,299 @@
+// The entry point of dist/import.cjs, which only `heed import` loads.
+
+import path from 'node:path';
+import type { Project } from '../../base/project/project';
+import { decodeText } from '../../base/util/decode';
+import { codeOf, HeedError, messageOf } from '../../base/util/errors';
+import { realPath, statOf } from '../../base/util/files';
+import { discover } from '../../core/sources/discover';
+import { ImportLog } from '../../core/store/import-log';
+import {
+  hashOf,
+  type Imported,
+  type ImportOptions,
+  Imports,
+  type Origin,
+  type Outcome,
+} from '../../core/store/imports';
+import { type Json, objectOf } from '../../core/transcripts/values';
+import { isJsonl } from '../export/jsonl';
+import type { Chat } from './chats/chat';
+import { chatsIn, holdsChats, isManifest, isZipOfChats, withoutExportExtras } from './chats/exports';
+import { allRecordsOf } from './chats/records';
+import { isSlackDay, SlackExports } from './chats/slack-export';
+import { Converter } from './converter';
+import { type DocumentFormat, limitOf, readDocument } from './document';
+import { folderItems, zipItems } from './folder';
+import { formatByName, formatOf, textOf } from './format';
+import { collect, fileItem, headOf, type Item, readItem } from './item';
+import { JsonlImport } from './jsonl';
+import { LIMITS, refuseAbove } from './limits';
+import { isUrl, shownUrl, urlItem } from './url';
+import { openZip, type Zip } from './zip';
+
+export interface Request extends ImportOptions {
+  /** Only documents and conversations with this in their title or source. */
+  match?: string;
+  encoding?: string;
+  onProgress: (what: string, done: number, total: number) => void;
+}
+
+export interface ImportResult {
+  results: Outcome[];
+  redacted: string[];
+}
+
+const FORMATS = 'heed imports markdown, text, HTML, PDF, DOCX, chat exports and its own JSONL.';
+
+/** Imports each file, folder or URL. What goes wrong with one is in its outcome, and costs no other. */
+export async function importAll(project: Project, named: string[], request: Request): Promise<ImportResult> {
+  // Pages are counted within files, so no count's end is the end of the work.
+  const onProgress: Request['onProgress'] = (what, done, total) => {
+    if (done < total) request.onProgress(what, done, total);
+  };
+  const run = new Run(project, { ...request, onProgress });
+  try {
+    for (const one of named) await run.named(one);
+    await run.retryTwins();
+  } finally {
+    run.close();
+    request.onProgress('Importing', 1, 1);
+  }
+  return { results: run.results, redacted: [...run.imports.redacted].sort() };
+}
+
+class Run {
+  results: Outcome[] = [];
+  readonly imports: Imports;
+  private readonly log: ImportLog;
+  private readonly converter: Converter;
+  private readonly zips: Zip[] = [];
+  /** Files that were passed over as copies of a doc, which a later file may yet change. */
+  private readonly twins = new Map<Outcome, () => Promise<void>>();
+  private sources?: Set<string>;
+
+  constructor(
+    private readonly project: Project,
+    private readonly request: Request,
+  ) {
+    this.log = new ImportLog(project);
+    this.imports = new Imports(project, this.log, request);
+    this.converter = new Converter(project);
+  }
+
+  async named(named: string): Promise<void> {
+    const { project } = this;
+    await this.trying(isUrl(named) ? shownUrl(named) : named, async () => {
+      if (named === '-') return this.jsonl('standard input', await collect(process.stdin, LIMITS.jsonl));
+      if (isUrl(named)) return this.items([await urlItem(named)], true);
+      const file = path.resolve(named);
+      const stat = statOf(file);
+      if (stat?.isFile()) return this.items([fileItem(project, file)], true);
+      if (!stat?.isDirectory())
+        throw new HeedError('there is no such file or folder. Check the name; a URL begins with https://.');
+      const { items, leadOut } = folderItems(project, file);
+      for (const link of leadOut) this.skip(link.source, 'it is a link that leads out of the folder.');
+      if (items.length === 0) throw new HeedError(`it holds no files to import. ${FORMATS}`);
+      await this.items(items, false);
+    });
+  }
+
+  async retryTwins(): Promise<void> {
+    const updated = new Set(this.results.flatMap(({ status, files }) => (status === 'updated' ? files : [])));
+    for (const [outcome, retry] of [...this.twins].filter(([{ files }]) =>
+      files.some((file) => updated.has(file)),
+    )) {
+      this.results = this.results.filter((other) => other !== outcome);
+      await this.trying(outcome.source, retry);
+    }
+  }
+
+  close(): void {
+    this.converter.close();
+    for (const zip of this.zips) zip.close();
+    if (!this.request.dryRun) this.log.save();
+  }
+
+  private async items(all: Item[], isNamed: boolean): Promise<void> {
+    const items = withoutExportExtras(all);
+    const slack = new SlackExports(this.project, all);
+    const months = new Map<string, [Item, ...Item[]]>();
+    for (const [i, item] of items.entries()) {
+      await this.trying(item.source, async () => {
+        if (!isNamed && !formatByName(item.name))
+          return this.skip(item.source, 'heed does not import this format.');
+        const head = slack.isListed(item) ? undefined : await headOf(item);
+        if (head && !isSlackDay(item, textOf(head))) return this.item(item, head, isNamed);
+        const month = item.identity.slice(0, -'-dd.json'.length);
+        months.set(month, [...(months.get(month) ?? []), item] as [Item, ...Item[]]);
+      });
+      if (!isNamed) this.request.onProgress('Reading files', i + 1, items.length);
+    }
+    const secret = new Set<string>();
+    for (const [i, days] of [...months.values()].entries()) {
+      const channel = path.posix.dirname(days[0].source);
+      await this.trying(channel, async () => {
+        if (await slack.isPrivate(days[0])) secret.add(channel);
+        else await this.slackMonth(slack, days);
+      });
+      this.request.onProgress('Importing months of Slack channels', i + 1, months.size);
+    }
+    for (const channel of secret)
+      this.skip(
+        channel,
+        'it is a private channel or a direct message. To import it, name its unpacked folder.',
+      );
+  }
+
+  private async item(item: Item, head: Buffer, isNamed: boolean): Promise<void> {
+    const refuse = (why: string): void => {
+      if (isNamed) throw new HeedError(why);
+      this.skip(item.source, why);
+    };
+    const format = formatOf(item, head);
+    if (item.size === 0 && format !== 'jsonl') return refuse('it is empty.');
+    switch (format) {
+      case undefined:
+        return refuse(`heed does not import this format. ${FORMATS} Save it as one of those.`);
+      case 'zip': {
+        if (item.isZipped) return this.innerZip(item);
+        const zip = await openZip(item.path ?? (await readItem(item, LIMITS.document)));
+        this.zips.push(zip);
+        const items = zipItems(item, zip);
+        return items.length > 0 ? this.items(items, false) : refuse('it holds no files to import.');
+      }
+      case 'json':
+        if (isManifest(item, textOf(head)) && !holdsChats(item, textOf(head)))
+          return refuse(
+            "if this is the manifest of Claude's export, it only lists the zips that hold the chats. Download those from the links in it, and import them.",
+          );
+        if (!holdsChats(item, textOf(head)))
+          return refuse('this JSON is no export of ChatGPT, Claude or Slack.');
+        return this.chats(item);
+      case 'jsonl':
+        // It can hold patterns, which agents are sent, so it never comes in along with something else.
+        if (!isNamed || item.web) return refuse('JSONL is imported only from a file that you name.');
+        return this.jsonl(item.source, await readItem(item, LIMITS.jsonl));
+      default:
+        if (this.isSource(item)) return this.skip(item.source, 'heed already reads it where it is.');
+        return this.document(item, format, isNamed);
+    }
+  }
+
+  /** Only a zip of chats is opened, and no zip inside it, so that nesting cannot multiply the limits. */
+  private async innerZip(item: Item): Promise<void> {
+    if (!isZipOfChats(item))
+      return this.skip(item.source, 'it is a zip in a zip. Unpack the outer one first.');
+    if (item.size > LIMITS.innerZip)
+      throw new HeedError(
+        'it is too large to read inside another zip. Unpack the outer one, and import this.',
+      );
+    const items = zipItems(item, await openZip(await readItem(item, LIMITS.innerZip)));
+    const chats = items.filter(({ name }) => formatByName(name) === 'json');
+    if (chats.length === 0) return this.skip(item.source, 'it holds no conversations.');
+    return this.items(chats, false);
+  }
+
+  private async document(item: Item, format: DocumentFormat, isNamed: boolean): Promise<void> {
+    const { encoding, onProgress, match } = this.request;
+    const bytes = await readItem(item, limitOf(format));
+    const { identity, source, isOutside } = item;
+    const origin = { identity, source, isOutside, isNamed, hash: hashOf(bytes) };
+    const known = this.imports.known(origin);
+    // The same bytes give another text under another encoding.
+    const isSettled = known && !(encoding && known.status === 'unchanged' && !known.message);
+    if (isSettled && !match) return this.settled(known, () => this.document(item, format, isNamed));
+    const onPage = (done: number, total: number): void =>
+      onProgress(`Reading the pages of ${item.name}`, done, total);
+    const { note, ...document } = await readDocument(item, format, bytes, {
+      converter: this.converter,
+      encoding,
+      onPage,
+    });
+    if (!this.matches(document.title, item.source)) return;
+    if (isSettled) return this.settled(known, () => this.document(item, format, isNamed));
+    if (!document.body.trim()) {
+      if (isNamed) throw new HeedError('it has no text.');
+      return this.skip(item.source, 'it has no text.');
+    }
+    this.save(origin, document, note);
+  }
+
+  private settled(outcome: Outcome, retry: () => Promise<void>): void {
+    this.results.push(outcome);
+    if (outcome.message) this.twins.set(outcome, retry);
+  }
+
+  private async chats(item: Item): Promise<void> {
+    const onBytes = (done: number): void =>
+      this.request.onProgress(`Importing ${item.name}, in KB`, done >> 10, item.size >> 10);
+    for await (const chat of chatsIn(item, onBytes)) await this.chat(chat);
+  }
+
+  private async slackMonth(slack: SlackExports, days: [Item, ...Item[]]): Promise<void> {
+    const before = this.results.length;
+    const messages: Json[][] = [];
+    for (const day of days)
+      await this.trying(day.source, async () => void messages.push(await allRecordsOf(day)));
+    const chat = await slack.month(days, messages.flat());
+    // A month that lacks a day must not replace one that has it.
+    const isPartial = this.results.length > before;
+    if (!(isPartial && this.imports.has(chat.source))) await this.chat(chat);
+  }
+
+  private async chat({ source, ...chat }: Chat): Promise<void> {
+    if (!chat.body || !this.matches(chat.title, source)) return;
+    await this.trying(source, async () => {
+      refuseAbove(LIMITS.text, Buffer.byteLength(chat.body), 'its text is');
+      const origin = { identity: source, source, hash: hashOf(`${source}\n${chat.body}`) };
+      const known = this.imports.known(origin);
+      if (known) this.results.push(known);
+      else this.save(origin, chat);
+    });
+  }
+
+  private async jsonl(source: string, bytes: Buffer): Promise<void> {
+    const lines = (decodeText(bytes) ?? '\0').split('\n');
+    if (lines.some((line) => line.trim()) && !lines.some(isJsonl))
+      throw new HeedError("it is not heed's JSONL. Write that with `heed export jsonl`.");
+    const store = new JsonlImport(this.project, this.log, this.request, this.imports.redacted);
+    const names = new Set(lines.map((line) => objectOf(line).file));
+    for (const [i, line] of lines.entries()) {
+      const place = `${source}:${i + 1}`;
+      if (line.trim() && this.matches(...[objectOf(line).title, objectOf(line).file].map(String)))
+        await this.trying(place, async () => void this.results.push(store.add(place, line, names)));
+      this.request.onProgress('Importing entries', i + 1, lines.length);
+    }
+  }
+
+  private save(origin: Origin, document: Imported, note?: string): void {
+    const outcome = this.imports.save(origin, document);
+    const isWritten = outcome.status === 'added' || outcome.status === 'updated';
+    this.results.push({ ...outcome, message: outcome.message ?? (isWritten ? note : undefined) });
+  }
+
+  private matches(...texts: string[]): boolean {
+    const match = this.request.match?.toLowerCase() ?? '';
+    return texts.some((text) => text.toLowerCase().includes(match));
+  }
+
+  private isSource(item: Item): boolean {
+    if (!item.path) return false;
+    this.sources ??= new Set(discover(this.project).files.map((file) => realPath(file.path)));
+    return this.sources.has(realPath(item.path));
+  }
+
+  private skip(source: string, message: string): void {
+    this.results.push({ source, status: 'skipped', files: [], message });
+  }
+
+  private async trying(source: string, work: () => Promise<void>): Promise<void> {
+    try {
+      await work();
+    } catch (error) {
+      const cause = codeOf(error) === 'EACCES' ? 'permission is denied' : messageOf(error);
+      const message = error instanceof HeedError ? cause : `it could not be read: ${cause}.`;
+      this.results.push({ source, status: 'failed', files: [], message });
+    }
+  }
+}

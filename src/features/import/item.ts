@@ -1,0 +1,80 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { homeDir, type Project } from '../../base/project/project';
+import { HeedError } from '../../base/util/errors';
+import { inside, realPath } from '../../base/util/files';
+import { refuseAbove, sizeOf } from './limits';
+
+/** One file to import: on disk, in a zip, or from a server. */
+export interface Item {
+  /** As it is shown and recorded, with forward slashes. It never holds a home path or a credential. */
+  source: string;
+  /** Where it really is. Two files of one name differ in this. */
+  identity: string;
+  /** Its file name, which suggests its format. */
+  name: string;
+  size: number;
+  open(): Promise<AsyncIterable<Buffer>> | AsyncIterable<Buffer> | Iterable<Buffer>;
+  /** Absolute, for a file on disk. */
+  path?: string;
+  /** It is on this machine, outside the work tree. */
+  isOutside?: boolean;
+  isZipped?: boolean;
+  /** What a server said of it. */
+  web?: { url: string; type: string; charset?: string };
+}
+
+/** `named` is what the person typed: outside the work tree, nothing above it is recorded. */
+export function fileItem(project: Project, file: string, named = file): Item {
+  const real = path.join(realPath(path.dirname(file)), path.basename(file));
+  const own = inside(project.root, real);
+  const underHome = inside(realPath(homeDir()), real);
+  const isHome = realPath(named) === realPath(homeDir());
+  return {
+    source: own ?? inside(isHome ? named : path.dirname(named), file) ?? path.basename(file),
+    identity: own ?? (underHome ? `~/${underHome}` : real.replaceAll(path.sep, '/')),
+    name: path.basename(file),
+    size: fs.statSync(file).size,
+    open: () => fs.createReadStream(file),
+    path: file,
+    isOutside: own === undefined,
+  };
+}
+
+export async function readItem(item: Item, limit: number): Promise<Buffer> {
+  refuseItemAbove(limit, item);
+  return collect(await item.open(), limit);
+}
+
+export function refuseItemAbove(limit: number, item: Item): void {
+  refuseAbove(limit, item.size, item.isZipped ? 'it unpacks to' : 'it is');
+}
+
+/** For a stream whose size nobody has promised. */
+export async function collect(
+  stream: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+  limit: number,
+): Promise<Buffer> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of stream) {
+    size += chunk.length;
+    if (size > limit)
+      throw new HeedError(`it is larger than the limit of ${sizeOf(limit)}. Import the part that you need.`);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+/** Enough of the start to tell what it is. */
+export async function headOf(item: Item): Promise<Buffer> {
+  const wanted = 16 * 1024;
+  let head = Buffer.alloc(0);
+  for await (const chunk of await item.open()) {
+    head = Buffer.concat([head, chunk.subarray(0, wanted - head.length)]);
+    if (head.length >= wanted) break;
+  }
+  return head;
+}
+
+export const folderOf = ({ identity }: Item): string => path.posix.dirname(identity);

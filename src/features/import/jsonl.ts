@@ -1,0 +1,125 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Project } from '../../base/project/project';
+import { cleanText } from '../../base/redact/project';
+import { decodeText } from '../../base/util/decode';
+import { HeedError, messageOf } from '../../base/util/errors';
+import { statOf } from '../../base/util/files';
+import { clip } from '../../base/util/text';
+import { MAX_FILE_BYTES } from '../../core/sources/discover';
+import { MARKDOWN } from '../../core/sources/walk';
+import type { ImportLog } from '../../core/store/import-log';
+import { hashOf, type ImportOptions, type Outcome } from '../../core/store/imports';
+import { storeFiles, storesOf } from '../../core/store/layout';
+import { storeOf } from '../../core/store/names';
+import { checkImport, importEntry, redactionsIn } from '../../core/store/writer';
+import { objectOf } from '../../core/transcripts/values';
+import { factsOf, faultInName, JSONL_FORMAT } from '../export/jsonl';
+
+/** Line ends and encodings differ between checkouts, which is no edit. */
+const sameness = (bytes: Buffer): string => hashOf(decodeText(bytes) ?? bytes);
+
+/** Puts the lines of an export into this store. */
+export class JsonlImport {
+  private readonly filesById = new Map<string, string>();
+  private readonly met = new Set<string>();
+
+  constructor(
+    private readonly project: Project,
+    private readonly log: ImportLog,
+    private readonly options: ImportOptions,
+    private readonly redacted: Set<string>,
+  ) {
+    for (const { name, file } of storeFiles(project).entries) {
+      const { id } = factsOf(name, this.read(file) ?? Buffer.alloc(0));
+      if (id) this.filesById.set(id, file);
+    }
+  }
+
+  /** `names` are all the files that the export holds. */
+  add(source: string, line: string, names: Set<unknown>): Outcome {
+    const { project, log, options } = this;
+    const { name, bytes, note } = this.contentOf(line);
+    if (this.met.has(name)) throw new HeedError(`an earlier line also holds ${name}. Remove one of the two.`);
+    this.met.add(name);
+
+    const file = this.placeOf(name, bytes, names);
+    const old = this.read(file);
+    const [had, has] = [old && sameness(old), sameness(bytes)];
+    const result = (status: Outcome['status'], message?: string): Outcome => ({
+      source,
+      status,
+      files: [file],
+      message,
+    });
+    if (had === has) {
+      log.set(file, has);
+      return result('unchanged');
+    }
+    const isEdited = had !== undefined && had !== log.get(file);
+    if (isEdited && !options.force) {
+      if (log.get(file) === has) return result('unchanged');
+      return result('kept', `${file} was written or edited here, and stays as it is. --force overwrites it.`);
+    }
+    if (options.dryRun) checkImport(project, file);
+    else importEntry(project, file, bytes);
+    log.set(file, has);
+    const overwritten = `the edits in ${file} ${options.dryRun ? 'would be' : 'were'} overwritten.`;
+    return result(old ? 'updated' : 'added', isEdited ? overwritten : note);
+  }
+
+  private contentOf(line: string): { name: string; bytes: Buffer; note?: string } {
+    const { heed, file: name, text, base64, hash } = parse(line);
+    if (typeof heed === 'number' && heed > JSONL_FORMAT)
+      throw new HeedError(`it has format ${heed}, and this version reads ${JSONL_FORMAT}. Update heed.`);
+    const bytes =
+      typeof text === 'string'
+        ? Buffer.from(text)
+        : typeof base64 === 'string' && Buffer.from(base64, 'base64');
+    if (heed !== JSONL_FORMAT || typeof name !== 'string' || !bytes)
+      throw new HeedError('it lacks `heed`, `file` or `text`. Write it with `heed export jsonl`.');
+    const fault = faultInName(name) ?? (bytes.length > MAX_FILE_BYTES ? 'it is larger than 1 MB' : undefined);
+    if (fault) throw new HeedError(`${JSON.stringify(clip(name, 200))} is refused: ${fault}.`);
+
+    const decoded = decodeText(bytes);
+    const secrets = redactionsIn(this.project, decoded);
+    if (hash === hashOf(bytes)) {
+      // What another store held is restored exactly: a person may have meant the address or the example key.
+      const note = `${name} is copied as it was, with what heed would redact: ${secrets.join(', ')}.`;
+      return { name, bytes, note: secrets.length > 0 ? note : undefined };
+    }
+    if (decoded === undefined && MARKDOWN.test(name))
+      throw new HeedError(`${name} is binary, so it cannot be redacted. Give it as text.`);
+    for (const secret of secrets) this.redacted.add(secret);
+    const isClean = decoded === undefined || secrets.length === 0;
+    return { name, bytes: isClean ? bytes : Buffer.from(cleanText(this.project, decoded)) };
+  }
+
+  /** Where this store has the entry, by its name or else by its id; or where it would go. */
+  private placeOf(name: string, bytes: Buffer, names: Set<unknown>): string {
+    const { project } = this;
+    const stores = storesOf(project);
+    const named = stores
+      .map((store) => `${store}/${name}`)
+      .find((file) => statOf(path.resolve(project.root, file)));
+    const moved = this.filesById.get(factsOf(name, bytes).id ?? '');
+    const isAnother = stores.some((store) => names.has(moved?.slice(store.length + 1)));
+    return named ?? (isAnother ? undefined : moved) ?? `${storeOf(project)}/${name}`;
+  }
+
+  private read(file: string): Buffer | undefined {
+    const absolute = path.resolve(this.project.root, file);
+    return statOf(absolute)?.isFile() ? fs.readFileSync(absolute) : undefined;
+  }
+}
+
+function parse(line: string): Record<string, unknown> {
+  try {
+    return objectOf(JSON.parse(line));
+  } catch (error) {
+    const where = /at position \d+/.exec(messageOf(error))?.[0];
+    throw new HeedError(
+      `it is not JSON${where ? ` ${where}` : ''}. The file may be cut short: export it again.`,
+    );
+  }
+}

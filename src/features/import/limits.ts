@@ -1,0 +1,40 @@
+import { HeedError } from '../../base/util/errors';
+
+const MB = 1024 * 1024;
+
+/** As in docs/import.md. */
+export const LIMITS = {
+  /** A PDF, a DOCX file, or what a URL sends. */
+  document: 50 * MB,
+  /** Markdown, text and HTML; one conversation; the text that comes of any document. */
+  text: 20 * MB,
+  /** All that a DOCX file unpacks to. */
+  docx: 200 * MB,
+  jsonl: 256 * MB,
+  /** One JSON file of a chat export. It is streamed. */
+  chats: 1024 * MB,
+  /** One conversation in it, with its branches and tool results. */
+  record: 100 * MB,
+  /** All that is read from one zip. */
+  zip: 2048 * MB,
+  /** A zip of chats inside another. It is held in memory. */
+  innerZip: 256 * MB,
+  /** What one conversion may add to the process. */
+  memory: 1536 * MB,
+};
+
+export const MAX_FILES = 100_000;
+/** The longest that a server, or the conversion of a file or of one page of a PDF, may take. */
+export const PATIENCE_MS = 60_000;
+
+export function sizeOf(bytes: number): string {
+  const [size, unit] = bytes >= 1024 * MB ? [bytes / 1024 / MB, 'GB'] : [bytes / MB, 'MB'];
+  return `${Math.ceil(size * 10) / 10} ${unit}`;
+}
+
+export function refuseAbove(limit: number, bytes: number, verb = 'it is'): void {
+  if (bytes > limit)
+    throw new HeedError(
+      `${verb} ${sizeOf(bytes)}, and the limit is ${sizeOf(limit)}. Import the part that you need.`,
+    );
+}

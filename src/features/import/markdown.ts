@@ -1,0 +1,54 @@
+import { parseDocument } from '../../core/entries/frontmatter';
+import { readFrontmatter } from '../../core/entries/schema';
+import { closing, linesOf } from '../../core/entries/split';
+import { splitKeys } from '../../core/entries/yaml';
+import type { Imported } from '../../core/store/imports';
+
+/** Keys that describe a document. Any other, such as `supersedes` or `always`, could change what agents are sent. */
+const DESCRIPTIVE = ['title', 'description', 'tags', 'keywords'];
+
+export function fromMarkdown(text: string, fallbackTitle: string): Imported {
+  const { data, body } = parseDocument(text);
+  const { title, description, tags, keywords, created, date } = readFrontmatter(data, []);
+  const block = text.slice(0, text.length - body.length).replace(/^(?:---|\.\.\.).*\n?/gm, '');
+  const rest = splitKeys(block)
+    .filter(({ key }) => !DESCRIPTIVE.includes(key ?? ''))
+    .map((lines) => lines.text)
+    .join('')
+    .trim();
+  return {
+    title: title || firstHeading(body) || fallbackTitle,
+    body: [rest && fenced(rest, 'yaml'), body.replace(/^\s*\n/, '')].filter(Boolean).join('\n\n'),
+    created: /^\d{4}-\d\d-\d\d/.exec(created || date)?.[0],
+    description,
+    tags,
+    keywords,
+  };
+}
+
+/** The first top heading; or any heading that the text begins with. */
+export function firstHeading(markdown: string): string | undefined {
+  const prose = linesOf(markdown.slice(0, 20_000))
+    .lines.map(({ text, isCode }) => (isCode ? '.' : text))
+    .join('\n');
+  const [, ...forms] = /^# +(\S.*)|^(\S.*)\n={3,} *$/m.exec(prose) ?? /^\s*#{2,6} +(\S.*)/.exec(prose) ?? [];
+  return forms
+    .find(Boolean)
+    ?.replace(/!?\[([^[\]]*)\]\([^()]*\)/g, '$1')
+    .replace(/\\(\W|_)|\*\*|`| #+$/g, '$1');
+}
+
+export function fenced(code: string, language = ''): string {
+  const longest = (code.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
+  const fence = '`'.repeat(longest + 1);
+  return `${fence}${/^[\w+#-]*/.exec(language)?.[0]}\n${code.replace(/^\n+/, '').trimEnd()}\n${fence}`;
+}
+
+/** A message that goes under a heading of level two: its own headings sink below that, and its fence ends with it. */
+export function nested(markdown: string): string {
+  const { lines, unclosed } = linesOf(markdown.replace(/\r\n?/g, '\n').trim());
+  const texts = lines.map(({ text, isCode }) =>
+    isCode ? text : text.replace(/^#{1,6}(?= )/, (marks) => '#'.repeat(Math.min(6, marks.length + 2))),
+  );
+  return [...texts, ...(unclosed ? [closing(unclosed)] : [])].join('\n');
+}

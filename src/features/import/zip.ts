@@ -1,0 +1,75 @@
+import zlib from 'node:zlib';
+import yauzl from 'yauzl';
+import { codeOf, HeedError, messageOf } from '../../base/util/errors';
+import { compareText } from '../../base/util/text';
+import { MAX_FILES } from './limits';
+
+export interface Member {
+  name: string;
+  /** What the zip promises. Reading fails as soon as there is more. */
+  size: number;
+  packedSize: number;
+  open(): AsyncIterable<Buffer>;
+}
+
+export interface Zip {
+  members: Member[];
+  close(): void;
+}
+
+/** Lists a zip without unpacking it. Nothing in it is ever written to disk under its own name. */
+export async function openZip(from: string | Buffer): Promise<Zip> {
+  const options = { lazyEntries: true, autoClose: false, decodeStrings: false };
+  let zip: yauzl.ZipFile | undefined;
+  try {
+    const opened = await (typeof from === 'string'
+      ? yauzl.openPromise(from, options)
+      : yauzl.fromBufferPromise(from, options));
+    zip = opened;
+    if (opened.entryCount > MAX_FILES)
+      throw new HeedError(
+        `it holds more than ${MAX_FILES} files. Unpack it, and import the part that you need.`,
+      );
+    const members: Member[] = [];
+    for await (const entry of opened.eachEntry()) {
+      const name = nameOf(entry);
+      if (entry.isEncrypted())
+        throw new HeedError('it is encrypted. Unpack it with its password, and import the folder.');
+      if (name.endsWith('/')) continue;
+      const open = (): AsyncIterable<Buffer> => read(opened, entry);
+      members.push({ name, size: entry.uncompressedSize, packedSize: entry.compressedSize, open });
+    }
+    return { members: members.sort((a, b) => compareText(a.name, b.name)), close: () => opened.close() };
+  } catch (error) {
+    zip?.close();
+    throw damaged(error);
+  }
+}
+
+/** Many tools write UTF-8 names without setting the flag that says so. */
+function nameOf({ generalPurposeBitFlag, fileNameRaw, extraFields }: yauzl.Entry): string {
+  const flag = fileNameRaw.toString().includes('\ufffd') ? generalPurposeBitFlag : 0x800;
+  return yauzl.getFileNameLowLevel(flag, fileNameRaw, extraFields, false).replace(/^(?:\.?\/)+/, '');
+}
+
+async function* read(zip: yauzl.ZipFile, entry: yauzl.Entry): AsyncGenerator<Buffer> {
+  try {
+    let checksum = 0;
+    for await (const chunk of await zip.openReadStreamPromise(entry)) {
+      checksum = zlib.crc32(chunk, checksum);
+      yield chunk;
+    }
+    if (checksum !== entry.crc32) throw new Error('a checksum does not match');
+  } catch (error) {
+    throw damaged(error);
+  }
+}
+
+function damaged(error: unknown): unknown {
+  if (error instanceof HeedError || codeOf(error)?.startsWith('E')) return error;
+  const message = messageOf(error);
+  if (/too many bytes/.test(message))
+    return new HeedError('it is corrupt: it unpacks to more than it says. Get a new copy of it.');
+  const cause = /central directory record signature/i.test(message) ? 'its end is missing' : message;
+  return new HeedError(`it is corrupt: ${cause}. Get a new copy of it.`);
+}

@@ -1,0 +1,60 @@
+import type { Project } from '../../base/project/project';
+import { HeedError } from '../../base/util/errors';
+import type { Index } from '../../core/index/reader';
+import { refreshIndex } from '../../core/index/refresh';
+import { withStoreLock } from '../../core/store/lock';
+import { mendEntry } from '../../core/store/writer';
+import { type Finding, type Found, inspect, isFailing, type Lint, type LintSettings } from './lint';
+import type { Page } from './page';
+
+/** One fix can uncover another, as when a mistyped key names a file that has moved. */
+const MAX_ROUNDS = 5;
+
+export function lintAndFix(project: Project, index: Index, settings: LintSettings): Lint {
+  const fixed: Finding[] = [];
+  const unwritten = new Map<string, string>();
+  for (let round = 0; ; round++) {
+    const { checked, found } = inspect(project, round === 0 ? index : refreshIndex(project), settings);
+    const due = found.filter(({ finding }) => finding.fixable && !unwritten.has(finding.file));
+    if (due.length === 0 || round === MAX_ROUNDS) {
+      const findings = found.map(({ finding }) => ({
+        ...finding,
+        fixable: finding.fixable && !unwritten.has(finding.file),
+      }));
+      return { ok: !findings.some(isFailing), checked, findings, fixed, unwritten: [...unwritten.values()] };
+    }
+    withStoreLock(project, () => mend(project, due, fixed, unwritten));
+  }
+}
+
+function mend(project: Project, due: Found[], fixed: Finding[], unwritten: Map<string, string>): void {
+  const byPage = new Map<Page, Found[]>();
+  for (const one of due) {
+    const others = (one.page && byPage.get(one.page)) ?? [];
+    const taken = others.flatMap(({ edits = [] }) => edits);
+    // Of two fixes at one place, the second waits for the next round.
+    const collides = one.edits?.some((edit) =>
+      taken.some(({ start, end }) => edit.start <= end && start <= edit.end),
+    );
+    if (one.page && !collides) byPage.set(one.page, [...others, one]);
+  }
+  for (const [{ file, text }, found] of byPage) {
+    try {
+      if (
+        !mendEntry(
+          project,
+          file,
+          text,
+          found.flatMap(({ edits = [] }) => edits),
+        )
+      )
+        throw new HeedError(
+          `${file} has just changed, or its encoding cannot hold the fix. Edit the file itself.`,
+        );
+      fixed.push(...found.map(({ finding }) => finding));
+    } catch (error) {
+      if (!(error instanceof HeedError)) throw error;
+      unwritten.set(file, error.message);
+    }
+  }
+}

@@ -1,0 +1,130 @@
+import type { Problem } from '../../base/config/settings';
+import { parseDocument } from '../../core/entries/frontmatter';
+import { idFor } from '../../core/entries/id';
+import { keyMeantBy, TYPED } from '../../core/entries/keys';
+import { readFrontmatter } from '../../core/entries/schema';
+import { applyEdits, type Edit } from '../../core/store/edits';
+import type { Fault } from './fault';
+import type { Page } from './page';
+
+/** What the index could not read, placed in its file. `isLinked` says whether another entry names an id. */
+export function faultOfProblem(
+  { cause, fix, isGuess }: Problem,
+  page: Page | undefined,
+  isLinked: (id: string) => boolean,
+): Fault {
+  if (isGuess) return { rule: 'encoding', cause, fix };
+  if (!page) return { rule: 'unreadable', cause, fix };
+  if (cause.includes('has the same id')) {
+    const id = page.entry?.id ?? '';
+    // Only an id that heed made, and that nothing points at, means nothing to anyone.
+    const isFree = /^[a-z][a-z2-7]{11}$/.test(id) && page.kind !== 'summary' && !isLinked(id);
+    const edits = isFree ? page.replacing(['id'], id, idFor('copy', id, page.file)) : undefined;
+    return { rule: 'duplicate', at: page.placeOf(['id']), cause, fix, edits };
+  }
+  const named = /`(\w+):`|is no (kind|status)|has (format)/.exec(cause)?.slice(1).join('');
+  const holder = page.keys.find(({ key }) =>
+    named
+      ? key === named
+      : /^(?:when|forbid)$/.test(key) &&
+        [page.document.data[key]].flat().some((one) => cause.includes(`/${one}/`)),
+  );
+  const conflict = cause.includes('merge conflict') ? page.text.search(/^<{7} /m) : undefined;
+  const at = holder?.at ?? conflict ?? (cause.includes('frontmatter') ? 0 : undefined);
+  // A list on one line can end in only one place.
+  const open = cause.includes('never closed') && holder && /^[^\n#]*[^\s,#](?=,?\s*$)/.exec(holder.text);
+  const end = open ? holder.at + open[0].length + Number(holder.text[open[0].length] === ',') : undefined;
+  return {
+    rule: 'unreadable',
+    at,
+    cause,
+    fix,
+    edits: end ? harmless(page, [{ start: end, end, text: ']' }]) : undefined,
+  };
+}
+
+export function keyFaults(page: Page): Fault[] {
+  // Reference material brings keys of its own.
+  if (page.kind === 'doc' || page.kind === 'summary') return [];
+  return [...typos(page), ...repeats(page), ...expressions(page), ...emptiness(page)];
+}
+
+function typos(page: Page): Fault[] {
+  const meant = page.keys.map(({ key }) => keyMeantBy(key));
+  return page.keys.flatMap(({ key, text, at }, i): Fault[] => {
+    const right = meant[i];
+    if (!right) return [];
+    const isTaken = Object.hasOwn(page.document.data, right) || meant.indexOf(right) < i;
+    const start = at + text.indexOf(key);
+    return [
+      {
+        rule: 'key',
+        at,
+        cause: `\`${key}\` is no key, so it is ignored`,
+        fix: isTaken ? `Move its value to \`${right}\`.` : `Write \`${right}\`.`,
+        edits: isTaken ? undefined : harmless(page, [{ start, end: start + key.length, text: right }]),
+      },
+    ];
+  });
+}
+
+function repeats(page: Page): Fault[] {
+  const last = new Map(page.keys.map((one) => [one.key, one]));
+  return page.keys.flatMap(({ key, text, at }): Fault[] => {
+    const winner = last.get(key);
+    // A sync tool puts a block of its own above the author's, and that is meant to give way.
+    if (!winner || !TYPED.includes(key) || winner.text.trim() === text.trim()) return [];
+    if (/^---/m.test(page.text.slice(at, winner.at))) return [];
+    const cause = `\`${key}\` is given again on line ${page.lineAt(winner.at)}, so this value is ignored`;
+    return [{ rule: 'key', at, cause, fix: 'Keep one, with all that it should hold.' }];
+  });
+}
+
+function expressions(page: Page): Fault[] {
+  return page.keys
+    .filter(({ key }) => key === 'when' || key === 'forbid')
+    .flatMap(({ key, text, at }): Fault[] => {
+      if (!page.entry?.[key as 'when' | 'forbid'].some((pattern) => pattern.includes('\b'))) return [];
+      const quoted = Array.from(text.matchAll(/"(?:[^"\\\n]|\\.)*"/g)).filter(([one]) => one.includes('\\b'));
+      // Where `\\` stands beside `\b`, the author may have meant either kind of escape.
+      const isPlain = quoted.length > 0 && quoted.every(([one]) => !/'|\\[\\"]/.test(one));
+      const edits = quoted.map(({ 0: one, index }) => ({
+        start: at + index,
+        end: at + index + one.length,
+        text: `'${one.slice(1, -1)}'`,
+      }));
+      const cause = `in double quotes \`\\b\` is a backspace, so \`${key}\` never matches`;
+      return [
+        {
+          rule: 'key',
+          at,
+          cause,
+          fix: 'Put the expression in single quotes.',
+          edits: isPlain ? harmless(page, edits) : undefined,
+        },
+      ];
+    });
+}
+
+function emptiness({ entry, source, keys, document }: Page): Fault[] {
+  if (entry || source !== 'store' || keys.length === 0 || document.body.trim() || document.data.title)
+    return [];
+  return [
+    {
+      rule: 'unreadable',
+      at: 0,
+      cause: 'it has no title and no text, so it is ignored',
+      fix: 'Say what the rule is, and why.',
+    },
+  ];
+}
+
+/** The edits, unless they would leave more of the frontmatter unreadable. */
+function harmless(page: Page, edits: Edit[]): Edit[] | undefined {
+  const faultsIn = (text: string): number => {
+    const { data, faults } = parseDocument(text);
+    readFrontmatter(data, faults);
+    return faults.length;
+  };
+  return faultsIn(applyEdits(page.text, edits)) <= faultsIn(page.text) ? edits : undefined;
+}

@@ -1,0 +1,176 @@
+import path from 'node:path';
+import querystring from 'node:querystring';
+import { withinTime } from '../../base/util/time-limit';
+import { Namesakes } from '../../core/entries/names';
+import { linksIn } from '../../core/entries/sections';
+import type { IndexedEntry } from '../../core/index/format';
+import type { Fault } from './fault';
+import type { Files } from './files';
+import type { Page } from './page';
+
+const PARSE_LIMIT_MS = 5_000;
+
+/** How a wiki names a page: by its title or its file, in any case. */
+const asPage = (name: string): string =>
+  name
+    .toLowerCase()
+    .replace(/\.(?:md|mdc)$/, '')
+    .replace(/[\s_-]+/g, ' ');
+
+/** The entries, by each name that another can know them by. */
+export class Names {
+  private readonly exact: Namesakes<IndexedEntry>;
+  private readonly loose = new Map<string, Set<IndexedEntry>>();
+  private readonly linked = new Set<string>();
+
+  constructor(entries: IndexedEntry[]) {
+    this.exact = new Namesakes(entries);
+    for (const entry of entries) {
+      for (const name of [entry.title, path.posix.basename(entry.file)].map(asPage))
+        if (!this.loose.get(name)?.add(entry)) this.loose.set(name, new Set([entry]));
+      for (const name of [...entry.supersedes, ...entry.related]) this.linked.add(name);
+    }
+  }
+
+  /** As `supersedes` is read. */
+  exactly(name: string, author: IndexedEntry): IndexedEntry | undefined {
+    return this.exact.find(name, author)[0];
+  }
+
+  loosely(name: string): IndexedEntry[] {
+    return [...(this.loose.get(asPage(name)) ?? this.loose.get(asPage(path.posix.basename(name))) ?? [])];
+  }
+
+  isLinked(id: string): boolean {
+    return this.linked.has(id);
+  }
+
+  /** Whether one of the two names the other, so that their author knows of both. */
+  areRelated(a: IndexedEntry, b: IndexedEntry): boolean {
+    const names = (from: IndexedEntry, to: IndexedEntry): boolean =>
+      from.related.some((name) => this.exactly(name, from) === to || this.loosely(name).includes(to));
+    return names(a, b) || names(b, a);
+  }
+}
+
+export function linkFaults(page: Page, entry: IndexedEntry, names: Names, files: Files): Fault[] {
+  // A summary is history, and reference material links to the place that it came from.
+  if (entry.kind === 'summary' || (entry.kind === 'doc' && page.document.data.origin === 'imported'))
+    return [];
+  return [
+    ...entry.supersedes.flatMap((name) => supersession(page, entry, name, names)),
+    ...(entry.status === 'active'
+      ? [...relations(page, entry, names, files), ...fileLinks(page, files)]
+      : []),
+  ];
+}
+
+function supersession(page: Page, entry: IndexedEntry, name: string, names: Names): Fault[] {
+  const at = page.placeOf(['supersedes'], name);
+  const old = names.exactly(name, entry);
+  if (old) {
+    if (old.number >= entry.number || !old.supersedes.some((one) => names.exactly(one, old) === entry))
+      return [];
+    const cause = `it and ${old.file || old.id} supersede each other, so neither is sent`;
+    return [{ rule: 'link', at, cause, fix: 'Remove `supersedes` from the older one.' }];
+  }
+  // A record's text may name one that was deleted since, and a template says "none" or "n/a".
+  if (at === undefined || /^(?:none|null|n\/a|\W*)$/i.test(name)) return [];
+  const [meant, ...others] = names.loosely(name).filter((other) => other !== entry);
+  const right = meant && others.length === 0 && (meant.id.includes(':') ? meant.file : meant.id);
+  return [
+    {
+      rule: 'link',
+      at,
+      cause: `it supersedes "${name}", which is no entry's id or file`,
+      fix: right ? `Write ${right}.` : 'Find the id with `heed search`, or remove it.',
+      edits: right ? page.replacing(['supersedes'], name, right) : undefined,
+    },
+  ];
+}
+
+function relations(page: Page, entry: IndexedEntry, names: Names, files: Files): Fault[] {
+  const isFile = (name: string): boolean =>
+    [name, `${name}.md`].some(
+      (one) => placesOf(page, one).some((place) => files.tree.exists(place)) || files.matching(one).size > 0,
+    );
+  return entry.related.flatMap((name): Fault[] => {
+    if (
+      names.exactly(name, entry) ||
+      names.loosely(name).length > 0 ||
+      /^\w+:\/\/|^#\d/.test(name) ||
+      isFile(name)
+    )
+      return [];
+    const inBody = page.text.indexOf(`[[${name}`, page.bodyStart);
+    // Outside the store, double brackets are more often TOML, a template or another wiki's link.
+    if (page.source !== 'store' && (inBody >= 0 || page.source !== 'adr')) return [];
+    return [
+      {
+        rule: 'link',
+        at: inBody >= 0 ? inBody : page.placeOf(['related', 'conflicts'], name),
+        cause: `"${name}" is no entry's id, title or file`,
+        fix: 'Find it with `heed search`, or remove the link.',
+      },
+    ];
+  });
+}
+
+/** People write a link from the file's folder, and often from the root. */
+function placesOf(page: Page, target: string): string[] {
+  return [path.posix.dirname(page.file), findRuleBase(page), '.'].map((from) =>
+    path.posix.join(from, target),
+  );
+}
+
+/** The sub-project whose rule folder holds the file, or else the root. */
+function findRuleBase({ file }: Page): string {
+  return /^(.+?)\/\./.exec(file)?.[1] ?? '.';
+}
+
+function fileLinks(page: Page, files: Files): Fault[] {
+  const targetOf = (url: string): string =>
+    querystring.unescape(
+      url
+        .replace(/^mdc:/, '')
+        .replace(/[#?].*/, '')
+        .replace(/:\d+(?:-\d+)?$/, ''),
+    );
+  const isBroken = (url: string): boolean => {
+    const target = targetOf(url);
+    // Not a URL, a web route, or a placeholder such as `url` or `{path}`.
+    const isPath =
+      !/^[a-z][\w+.-]*:|^\/\/|^www\.|^~|[{}<>$*]|\.\.\./i.test(target) && /\.\w+$|^\.\.?\//.test(target);
+    const places = placesOf(page, target);
+    return isPath && !places[0]?.startsWith('../') && !places.some((place) => files.tree.exists(place));
+  };
+  const { body } = page.document;
+  // Parsing is slow, and needed only to tell a link from code that looks like one.
+  const suspects = Array.from(body.matchAll(/\]\(\s*<?([^\s)>]+)|^ {0,3}\[[^\]\n]+\]:\s*<?([^\s>]+)/gm));
+  if (!suspects.some(([, inline, defined]) => isBroken(inline ?? defined ?? ''))) return [];
+  return (withinTime(PARSE_LIMIT_MS, () => linksIn(body)) ?? []).flatMap(({ url, start, end }): Fault[] => {
+    const target = targetOf(url);
+    if (
+      !isBroken(url) ||
+      placesOf(page, target).some((place) => !place.startsWith('../') && files.isIgnored(place))
+    )
+      return [];
+    const renamed = placesOf(page, target)
+      .map((place) => files.renamed(place))
+      .find(Boolean);
+    // Cursor reads its own links from the root.
+    const from = url.startsWith('mdc:') ? findRuleBase(page) : path.posix.dirname(page.file);
+    const right = renamed && path.posix.relative(from, renamed);
+    const written = page.bodyStart + body.lastIndexOf(target, end - target.length);
+    const canEdit = right && /^[\w./-]+$/.test(right) && written > page.bodyStart + start;
+    return [
+      {
+        rule: 'link',
+        at: page.bodyStart + start,
+        cause: `the link to ${target} leads nowhere`,
+        fix: right ? `The file was renamed: write ${right}.` : 'Correct it, or remove it.',
+        edits: canEdit ? [{ start: written, end: written + target.length, text: right }] : undefined,
+      },
+    ];
+  });
+}

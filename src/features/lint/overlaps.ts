@@ -1,0 +1,199 @@
+import { isCatchAll, SHORT_ENTRY } from '../../core/entries/entry';
+import type { IndexedEntry } from '../../core/index/format';
+import type { Index } from '../../core/index/reader';
+import { termsOf } from '../../core/index/terms';
+import { followed, splitSymbol } from '../../core/staleness/citation';
+import { type Claims, claimsOf, clash, compare, type Text } from '../../core/store/compare';
+import { textOf } from '../../core/store/known';
+import type { Files } from './files';
+
+/** A short entry, or one paragraph or list item of a long one. */
+interface Passage extends Text {
+  entry: IndexedEntry;
+  /** Set for a part of a long entry. */
+  line?: number;
+  terms: Set<string>;
+  /** The terms of its title, or all of them if it has none. */
+  lead: Set<string>;
+  claims?: Claims;
+}
+
+export interface Overlap {
+  kind: 'duplicate' | 'contradiction';
+  entry: IndexedEntry;
+  other: IndexedEntry;
+  otherLine?: number;
+}
+
+type IsOpen = (a: IndexedEntry, b: IndexedEntry) => boolean;
+
+/** A passage is looked up by its rarest words and word pairs, each of which leads to only so many others. */
+const LOOKUP = { keys: 12, passages: 20, weighed: 16, compared: 4 };
+/** Two passages are compared only if they share this much of their words. */
+const MIN_SHARED = 0.5;
+/** Titles are short, and alike more often by chance. */
+const TITLE_DISCOUNT = 0.15;
+
+/** The entries that say the same as another, or the opposite, in time that grows with their number and not its square. */
+export function overlapsAmong(
+  index: Index,
+  entries: IndexedEntry[],
+  files: Files,
+  isKnown: (a: IndexedEntry, b: IndexedEntry) => boolean,
+): Overlap[] {
+  const isOpen: IsOpen = (a, b) => a !== b && !isKnown(a, b) && scopesMeet(a, b, files);
+  // Each tool needs its own copy of a rule.
+  const isCopy = ({ kind, entry, other }: Overlap): boolean =>
+    kind === 'duplicate' &&
+    entry.source !== other.source &&
+    entry.source !== 'store' &&
+    other.source !== 'store';
+  const firsts = new Map<string, Overlap>();
+  for (const overlap of [...amongLong(index, entries, isOpen), ...withShort(index, entries, isOpen)]) {
+    const key = `${overlap.kind} ${overlap.entry.number}`;
+    if (!firsts.has(key) && !isCopy(overlap)) firsts.set(key, overlap);
+  }
+  return [...firsts.values()];
+}
+
+/** Two long entries are compared only as wholes. */
+function* amongLong(index: Index, entries: IndexedEntry[], isOpen: IsOpen): Generator<Overlap> {
+  const firsts = new Map<string, IndexedEntry>();
+  for (const entry of entries.filter((one) => !isShort(one))) {
+    const text = index.families.subarray(entry.firstSection, entry.firstSection + entry.sectionCount).join();
+    const other = firsts.get(text);
+    if (!other) firsts.set(text, entry);
+    else if (isOpen(entry, other)) yield { kind: 'duplicate', entry, other };
+  }
+}
+
+function withShort(index: Index, entries: IndexedEntry[], isOpen: IsOpen): Overlap[] {
+  if (!entries.some(isShort)) return [];
+  // Long entries first: a short one is compared with those that came before it.
+  const passages = [...entries.filter((entry) => !isShort(entry)), ...entries.filter(isShort)].flatMap(
+    (entry) => passagesOf(index, entry),
+  );
+  const overlaps: Overlap[] = [];
+  const inSeries = new Set<IndexedEntry>();
+  for (const [ours, nearest] of likelyPairs(passages)) {
+    const opposed: Passage[] = [];
+    for (const theirs of nearest.filter(({ entry }) => isOpen(ours.entry, entry))) {
+      const forth = compare(claimsIn(ours), claimsIn(theirs));
+      const back = compare(claimsIn(theirs), claimsIn(ours));
+      const pair = { entry: ours.entry, other: theirs.entry, otherLine: theirs.line };
+      if (forth === 'opposed' || back === 'opposed') {
+        if (!clash(claimsIn(ours), claimsIn(theirs))) continue;
+        opposed.push(theirs);
+        overlaps.push({ kind: 'contradiction', ...pair });
+      } else if (forth === 'known') overlaps.push({ kind: 'duplicate', ...pair });
+      else if (back === 'known' && !theirs.line)
+        overlaps.push({ kind: 'duplicate', entry: theirs.entry, other: ours.entry });
+    }
+    if (isSeries(opposed)) for (const { entry } of [ours, ...opposed]) inSeries.add(entry);
+  }
+  return overlaps.filter(
+    ({ kind, entry, other }) => kind === 'duplicate' || !inSeries.has(entry) || !inSeries.has(other),
+  );
+}
+
+/** Entries that all oppose one another were made from one template, each for a subject of its own. */
+function isSeries(opposed: Passage[]): boolean {
+  const [first, ...others] = opposed.map(claimsIn);
+  return first !== undefined && others.length > 1 && others.every((other) => clash(first, other));
+}
+
+function claimsIn(passage: Passage): Claims {
+  passage.claims ??= claimsOf(passage);
+  return passage.claims;
+}
+
+function isShort({ chars }: IndexedEntry): boolean {
+  return chars <= SHORT_ENTRY;
+}
+
+function passagesOf(index: Index, entry: IndexedEntry): Passage[] {
+  const sections = index.sectionsOf(entry);
+  const passage = (title: string, body: string, line?: number): Passage => ({
+    entry,
+    title,
+    body,
+    line,
+    terms: new Set(termsOf(`${title}\n${body}`)),
+    lead: new Set(termsOf(title || body)),
+  });
+  // With no title of its own, an entry is known by its file's name, which claims nothing.
+  const isNamedOnly =
+    entry.file
+      .replace(/(?:\.instructions)?\.\w+$/, '')
+      .split('/')
+      .at(-1) === entry.title;
+  if (isShort(entry)) return [passage(isNamedOnly ? '' : entry.title, textOf(entry, sections))];
+  return sections.flatMap(({ text, endLine }) => {
+    let line = endLine - text.split('\n').length + 1;
+    const prose = text.replace(/^ *```[\s\S]*?^ *```/gm, (code) => code.replace(/.+/g, ''));
+    return prose.split(/(?<=\n)(?=\n| *(?:[-*+]|\d+\.) )/).map((block) => {
+      const first = line + Number(block.startsWith('\n'));
+      line += block.split('\n').length - 1;
+      return passage('', block, first);
+    });
+  });
+}
+
+function* likelyPairs(passages: Passage[]): Generator<[Passage, Passage[]]> {
+  const keysOf = ({ terms }: Passage): string[] =>
+    [...terms].flatMap((term, i, all) => (i > 0 ? [term, `${all[i - 1]} ${term}`] : [term]));
+  const holders = new Map<string, Passage[]>();
+  for (const passage of passages) {
+    const lists = keysOf(passage).map((key) => {
+      const list = holders.get(key) ?? [];
+      holders.set(key, list);
+      return list;
+    });
+    const rarest = passage.line
+      ? []
+      : lists.filter(({ length }) => length > 0).sort((a, b) => a.length - b.length);
+    const votes = new Map<Passage, number>();
+    for (const list of rarest.slice(0, LOOKUP.keys))
+      for (const other of list.slice(-LOOKUP.passages)) votes.set(other, (votes.get(other) ?? 0) + 1);
+    for (const list of lists) list.push(passage);
+    const nearest = [...votes]
+      .sort((a, b) => b[1] - a[1])
+      .slice(0, LOOKUP.weighed)
+      .map(([other]) => ({ other, share: shareOf(passage, other) }))
+      .filter(({ share }) => share >= MIN_SHARED)
+      .sort((a, b) => b.share - a.share);
+    yield [passage, nearest.slice(0, LOOKUP.compared).map(({ other }) => other)];
+  }
+}
+
+/** Of their words; or of their titles', since two rules may be opposed and give quite different reasons. */
+function shareOf(a: Passage, b: Passage): number {
+  const dice = (ours: Set<string>, theirs: Set<string>): number => {
+    let shared = 0;
+    for (const term of ours) if (theirs.has(term)) shared++;
+    return shared > 1 || ours.size + theirs.size === 2 ? (2 * shared) / (ours.size + theirs.size) : 0;
+  };
+  return Math.max(dice(a.terms, b.terms), dice(a.lead, b.lead) - TITLE_DISCOUNT);
+}
+
+/** Whether the two can be sent for the same call. */
+function scopesMeet(a: IndexedEntry, b: IndexedEntry, files: Files): boolean {
+  const globsOf = (entry: IndexedEntry): string[] => {
+    const { paths, symbols } = followed(entry);
+    return [
+      ...paths.filter((glob) => !glob.startsWith('!') && !isCatchAll(glob)),
+      ...symbols.map((symbol) => splitSymbol(symbol)[0]),
+    ];
+  };
+  const areOtherLanguages =
+    a.languages.length * b.languages.length > 0 && !a.languages.some((one) => b.languages.includes(one));
+  if (areOtherLanguages) return false;
+  const [ours, theirs] = [globsOf(a), globsOf(b)];
+  if (ours.length === 0 || theirs.length === 0) {
+    const { length: both } = a.commands.filter((one) =>
+      b.commands.some((other) => one.startsWith(other) || other.startsWith(one)),
+    );
+    return ours.length + theirs.length > 0 || both > 0 || a.commands.length * b.commands.length === 0;
+  }
+  return ours.some((one) => theirs.some((other) => one === other || files.overlap(one, other)));
+}

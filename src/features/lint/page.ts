@@ -1,0 +1,65 @@
+import { Lines } from '../../base/util/lines';
+import { type Document, keysIn, type PlacedKey, parseDocument } from '../../core/entries/frontmatter';
+import type { IndexedEntry } from '../../core/index/format';
+import { applyEdits, type Edit } from '../../core/store/edits';
+
+/** Other tools' words for `paths`. */
+/** One file of a source, with the means to point at a place in it. */
+export class Page {
+  readonly document: Document;
+  readonly keys: PlacedKey[];
+  private lines?: Lines;
+
+  /** `entry` is absent where the index left the file out. */
+  constructor(
+    readonly file: string,
+    readonly text: string,
+    readonly source: string,
+    readonly kind: string,
+    readonly entry?: IndexedEntry,
+  ) {
+    this.document = parseDocument(text);
+    this.keys = keysIn(text, this.document);
+  }
+
+  get bodyStart(): number {
+    return this.text.length - this.document.body.length;
+  }
+
+  lineAt(at: number): number {
+    this.lines ??= new Lines(this.text);
+    return this.lines.at(at);
+  }
+
+  /** Where one of these keys has this item; failing that, where the first of them stands. */
+  placeOf(keys: string[], item?: string): number | undefined {
+    return (item && this.occurrences(keys, item)[0]) || this.keys.find(({ key }) => keys.includes(key))?.at;
+  }
+
+  /** Edits that put `to` wherever these keys have `from` as a whole item. Undefined if there is no such place. */
+  replacing(keys: string[], from: string, to: string): Edit[] | undefined {
+    const edits = this.occurrences(keys, from).map((start) => ({
+      start,
+      end: start + from.length,
+      text: to,
+    }));
+    if (edits.length === 0) return undefined;
+    // A comma or a quote in the new text could change how the rest is read.
+    const swapped = (value: unknown): string =>
+      JSON.stringify(value ?? '')
+        .replaceAll(JSON.stringify(to).slice(1, -1), '')
+        .replaceAll(JSON.stringify(from).slice(1, -1), '');
+    const { data } = parseDocument(applyEdits(this.text, edits));
+    return !/[,|]/.test(to) && swapped(data) === swapped(this.document.data) ? edits : undefined;
+  }
+
+  private occurrences(keys: string[], item: string): number[] {
+    const whole = new RegExp(
+      String.raw`(?<=[\s[{,:|"'])${item.replace(/\W/g, '\\$&')}(?=[\s\]},|"']|:\s|$)`,
+      'g',
+    );
+    return this.keys
+      .filter(({ key }) => keys.includes(key))
+      .flatMap(({ text, at }) => Array.from(text.matchAll(whole), ({ index }) => at + index));
+  }
+}

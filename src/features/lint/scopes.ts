@@ -1,0 +1,115 @@
+import { isCatchAll } from '../../core/entries/entry';
+import { PATH_KEYS } from '../../core/entries/keys';
+import type { IndexedEntry } from '../../core/index/format';
+import { compileGlob } from '../../core/scope/compile';
+import { staleNote } from '../../core/search/label';
+import { citationsOf, isGlob, splitSymbol } from '../../core/staleness/citation';
+import { definitionOf } from '../../core/staleness/definition';
+import { type Change, stalenessOf } from '../../core/staleness/stale';
+import type { Fault } from './fault';
+import type { Files } from './files';
+import type { Page } from './page';
+
+const SCOPE_KEYS = [...PATH_KEYS, 'symbols'];
+
+/** What has become of the code that an entry is about. Each item of its scope gets one fault at most. */
+export function scopeFaults(page: Page, entry: IndexedEntry, files: Files): Fault[] {
+  const { stale, changes } = stalenessOf(files.tree, entry);
+  const citations = citationsOf(entry);
+  const writtenAs = (change: Change): string =>
+    citations.find(({ target }) => target === change.target)?.written ?? change.target;
+  const explained = changes.map(writtenAs);
+  const moves = changes.flatMap((change) =>
+    change.movedTo ? moved(page, entry, writtenAs(change), change) : [],
+  );
+  const [first] = changes.filter(({ change }) => change !== 'moved');
+  const aged: Fault[] =
+    stale && first
+      ? [
+          {
+            rule: 'stale',
+            at: page.placeOf(SCOPE_KEYS, writtenAs(first)),
+            cause: staleNote(changes).replace('stale, ', ''),
+            fix:
+              first.change === 'changed' && page.source === 'store'
+                ? `If the entry still holds, run \`heed revise ${entry.id.includes(':') ? page.file : entry.id} --confirm\`; /heed:review helps to tell.`
+                : 'Give it the scope that the code has now, or set its status to resolved.',
+          },
+        ]
+      : [];
+  return [
+    ...aged,
+    ...moves,
+    ...idlePaths(page, entry, explained, files),
+    ...idleSymbols(page, entry, explained, files),
+  ];
+}
+
+/** The fingerprint moves with its name, so mending this confirms nothing. */
+function moved(page: Page, entry: IndexedEntry, written: string, { target, movedTo = '' }: Change): Fault {
+  const [file, name] = splitSymbol(target);
+  const now = name ? `${movedTo}::${name}` : movedTo;
+  const scope = page.replacing(SCOPE_KEYS, written, now);
+  const verified = entry.verified?.[target] ? page.replacing(['verified'], target, now) : [];
+  return {
+    rule: 'scope',
+    at: page.placeOf(SCOPE_KEYS, written),
+    cause: `${file} has moved to ${movedTo}`,
+    fix: `Write ${now}.`,
+    edits: scope && verified && !entry.verified?.[now] ? [...scope, ...verified] : undefined,
+  };
+}
+
+function idlePaths(page: Page, { paths }: IndexedEntry, explained: string[], files: Files): Fault[] {
+  if (paths.some(isCatchAll)) return [];
+  const { tree } = files;
+  const globs = paths.filter((glob) => !glob.startsWith('!'));
+  const idle = globs.filter(
+    (glob) => !explained.includes(glob) && !tree.exists(glob) && files.matching(glob).size === 0,
+  );
+  const missingPlace = (glob: string): string | undefined => {
+    const place = isGlob(glob) || glob.includes('/') ? compileGlob(glob)[0]?.folder : glob;
+    return place && !tree.exists(place) ? place : undefined;
+  };
+  const fault = (glob: string, cause: string): Fault => {
+    const place = missingPlace(glob);
+    const likely = place && files.likely(place);
+    const fix = likely ? `Did you mean ${likely}?` : 'Correct it, from the repository root, or remove it.';
+    return { rule: 'scope', at: page.placeOf(PATH_KEYS, glob), cause, fix };
+  };
+  const isMeant = (glob: string): boolean => files.isIgnored(glob);
+  const [first] = idle;
+  if (first && idle.length === globs.length) {
+    const cause =
+      idle.length > 1 ? `none of its ${idle.length} globs matches a file` : `${first} matches no file`;
+    return idle.some(isMeant) ? [] : [fault(first, cause)];
+  }
+  // Beside a glob that matches, `*.tsx` is there for files to come, and a shared rule file lists others' layouts too.
+  return idle
+    .filter((glob) => page.source === 'store' && glob.includes('/') && missingPlace(glob) && !isMeant(glob))
+    .map((glob) => fault(glob, `${glob} matches no file`));
+}
+
+function idleSymbols(page: Page, entry: IndexedEntry, explained: string[], files: Files): Fault[] {
+  return entry.symbols.flatMap((symbol): Fault[] => {
+    const [file, name] = splitSymbol(symbol);
+    if (!name || explained.includes(symbol) || entry.verified?.[symbol]) return [];
+    const at = page.placeOf(['symbols'], symbol);
+    if (!files.tree.exists(file)) {
+      if (files.isIgnored(file)) return [];
+      const likely = files.likely(file);
+      const fix = likely ? `Did you mean ${likely}?` : 'Give its path from the repository root.';
+      return [{ rule: 'scope', at, cause: `${file} is not in the work tree`, fix }];
+    }
+    const text = files.tree.text(file);
+    if (text === undefined || definitionOf(text, name) !== undefined) return [];
+    return [
+      {
+        rule: 'scope',
+        at,
+        cause: `${file} has no symbol "${name}"`,
+        fix: 'Spell it as the file does, or use `paths`.',
+      },
+    ];
+  });
+}

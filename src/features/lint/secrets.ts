@@ -1,0 +1,75 @@
+import { loadSafeConfig } from '../../base/config/load';
+import type { Project } from '../../base/project/project';
+import { envFiles, envSecrets } from '../../base/redact/env';
+import { type SecretSpan, secretsIn } from '../../base/redact/redact';
+import { looksReal } from '../../base/redact/values';
+import { withinTime } from '../../base/util/time-limit';
+import { OWN_KEYS } from '../../core/store/writer';
+import type { Fault } from './fault';
+import type { Page } from './page';
+
+const PATTERN_LIMIT_MS = 1_000;
+
+/** Finds what `record` would have redacted, less the made-up values that rules are illustrated with. */
+export class Secrets {
+  private readonly values: string[];
+  private patterns: string[];
+
+  constructor(project: Project) {
+    this.values = envSecrets(envFiles(project.root));
+    this.patterns = loadSafeConfig(project).redact;
+  }
+
+  faults(page: Page): Fault[] {
+    const { text } = page;
+    const own = page.keys.filter(({ key }) => key === 'verified' || OWN_KEYS.includes(key));
+    const isText = ({ start }: SecretSpan): boolean =>
+      !own.some((one) => start >= one.at && start < one.at + one.text.length);
+    const stalled: Fault[] = [];
+    const sightings = [
+      ...secretsIn(text)
+        .filter((one) => isText(one) && looksReal(one.name, text.slice(one.start, one.end)))
+        .map((one) => ({ ...one, name: `what looks like a ${one.name}` })),
+      ...this.values.flatMap((value) => {
+        const start = text.indexOf(value);
+        return start < 0 ? [] : { name: 'a value from a .env file', start, end: start + value.length };
+      }),
+      ...this.matches(text, stalled).filter(isText),
+    ];
+    const byLine = new Map(sightings.toReversed().map((one) => [page.lineAt(one.start), one]));
+    return [
+      ...stalled,
+      ...Array.from(
+        byLine.values(),
+        ({ name, start }): Fault => ({
+          rule: 'secret',
+          at: start,
+          cause: `this line holds ${name}`,
+          fix: 'Take it out, and revoke it if it was ever pushed. If it is made up, put "heed-allow" in a comment on the line.',
+        }),
+      ),
+    ];
+  }
+
+  private matches(text: string, stalled: Fault[]): SecretSpan[] {
+    if (this.patterns.length === 0) return [];
+    // A mark holds words, such as "secret", that a pattern may match.
+    const rest = text.replace(/\[redacted [\w -]+\]/g, (mark) => '\0'.repeat(mark.length));
+    const found = withinTime(PATTERN_LIMIT_MS, () =>
+      this.patterns.flatMap((pattern) => Array.from(rest.matchAll(new RegExp(pattern, 'gim')))),
+    );
+    if (!found) {
+      this.patterns = [];
+      const cause =
+        'a pattern in the "redact" setting ran for more than a second here, so those were not looked for';
+      stalled.push({ rule: 'secret', cause, fix: 'Simplify it.' });
+    }
+    return (found ?? [])
+      .filter(([match]) => match && !match.includes('\0'))
+      .map(({ 0: match, index }) => ({
+        name: 'a match of the "redact" setting',
+        start: index,
+        end: index + match.length,
+      }));
+  }
+}

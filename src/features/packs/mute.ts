@@ -1,0 +1,87 @@
+import type { Pack } from '../../base/config/packs';
+import type { Project } from '../../base/project/project';
+import { unique } from '../../base/util/collections';
+import { HeedError } from '../../base/util/errors';
+import type { Entry } from '../../core/entries/entry';
+import { packedName } from '../../core/entries/place';
+import { overlapOf, SAME_TEXT } from '../../core/index/overlap';
+import type { Index } from '../../core/index/reader';
+import { muteTest, pathInPack } from '../../core/sources/packs';
+import type { Difference, Version } from './changes';
+import { packsNamed, savePack } from './settings';
+
+/** An id outlives a rename; an entry without one has only its path. */
+function muteName(id: string, packed: string): string {
+  if (!id.startsWith('pack:')) return id;
+  // Without a slash, gitignore syntax would match the name at any depth.
+  return packed.includes('/') ? packed : `/${packed}`;
+}
+
+export interface Muting extends Pick<Entry, 'id' | 'title'> {
+  pack: string;
+  muted: boolean;
+  file: string;
+}
+
+/** `target` is an entry's id or file, or `pack:NAME/PATH`. */
+export function setMuted(project: Project, index: Index, target: string, muted: boolean): Muting {
+  const entries = index.entries();
+  for (const pack of packsNamed(project)) {
+    const namesOf = (one: Entry): string[] => [
+      one.id,
+      one.file,
+      packedName({ name: pack.name, path: pathInPack(pack, one) }),
+    ];
+    const entry = entries.find((one) => one.pack === pack.name && namesOf(one).includes(target));
+    if (!entry) continue;
+    const packed = pathInPack(pack, entry);
+    const mute = muted
+      ? unique([...pack.mute, muteName(entry.id, packed)])
+      : withoutNames(pack.mute, entry.id, packed);
+    if (!muted && muteTest({ ...pack, mute })(entry))
+      throw new HeedError(`A pattern in "mute" in ${pack.declaredIn} covers ${packed}. Narrow that pattern.`);
+    savePack(project, pack, { mute: mute.length > 0 ? mute : undefined });
+    return { id: entry.id, title: entry.title, pack: pack.name, muted, file: pack.declaredIn };
+  }
+  throw new HeedError(`No pack has an entry "${target}". \`heed list --source pack\` shows them.`);
+}
+
+function withoutNames(mute: string[], id: string, packed: string): string[] {
+  return mute.filter((item) => ![id, packed, `/${packed}`].includes(item));
+}
+
+/** The mutes for the pack's next commit, in which a muted entry may have another path or id. */
+export function followRenames(
+  from: Pack,
+  to: Pack,
+  { old, fresh }: Difference,
+): { mute: string[]; notes: string[] } {
+  const [wasMuted, isMuted] = [muteTest(from), muteTest(to)];
+  const arrivals = fresh.filter((one) => !old.some((other) => isSameEntry(one, other)));
+  let { mute } = to;
+  const notes: string[] = [];
+  for (const before of old.filter(({ entry }) => wasMuted(entry))) {
+    const after = fresh.find((one) => isSameEntry(one, before)) ?? likest(before, arrivals);
+    if (!after || isMuted(after.entry)) continue;
+    const [was, now] = [before.summary, after.summary];
+    mute = unique([...withoutNames(mute, was.id, was.path), muteName(now.id, now.path)]);
+    if (was.path !== now.path) notes.push(`${was.path} is now ${now.path}, and stays muted.`);
+  }
+  return { mute, notes };
+}
+
+function isSameEntry({ summary: a }: Version, { summary: b }: Version): boolean {
+  return a.id === b.id || a.path === b.path;
+}
+
+/** The one with its title, else the one that keeps most of its words. */
+function likest(before: Version, arrivals: Version[]): Version | undefined {
+  const textOf = ({ sections }: Version): string => sections.map(({ text }) => text).join('\n');
+  return arrivals
+    .map((one) => ({
+      one,
+      score: Number(one.entry.title === before.entry.title) + overlapOf(textOf(one), textOf(before)),
+    }))
+    .filter(({ score }) => score >= SAME_TEXT)
+    .sort((a, b) => b.score - a.score)[0]?.one;
+}

@@ -1,0 +1,186 @@
+import path from 'node:path';
+import { loadConfig } from '../../base/config/load';
+import { isLocalPath, splitCredentials } from '../../base/config/pack-url';
+import { type Pack, type PackOrigin, packNameSchema } from '../../base/config/packs';
+import type { Problem } from '../../base/config/settings';
+import { type Project, requireOptedIn } from '../../base/project/project';
+import { removeOwn } from '../../base/project/remove';
+import { HeedError, UsageError } from '../../base/util/errors';
+import { attempt } from '../../base/util/files';
+import type { Index } from '../../core/index/reader';
+import { refreshIndex } from '../../core/index/refresh';
+import { packsFolder, readCached } from '../../core/sources/packs';
+import { slugOf } from '../../core/store/names';
+import { type Changes, changesOf, differenceOf } from './changes';
+import { followRenames } from './mute';
+import { Remote, type Tip } from './remote';
+import { newPackHome, packsNamed, requireWritable, savePack } from './settings';
+import { unpack } from './unpack';
+
+/** A move of one pack's pin. */
+export interface Update extends Changes {
+  name: string;
+  url: string;
+  /** Null for a pack that is being added. */
+  from: string | null;
+  commit: string;
+  /** The settings that hold the pin. */
+  file: string;
+  applied: boolean;
+  warnings: string[];
+}
+
+/** An update that has been fetched and compared, and has changed nothing yet. */
+export interface UpdatePlan {
+  update: Update;
+  /** Absent if the settings already say this. */
+  apply?: () => void;
+}
+
+export interface Listed extends PackOrigin, Pick<Pack, 'name' | 'commit' | 'personal'> {
+  fetched: boolean;
+  entries: number;
+  muted: number;
+  problems: Problem[];
+}
+
+const withoutCredentials = (url: string): string => splitCredentials(url).url;
+
+export function planAdd(project: Project, origin: PackOrigin, givenName?: string): UpdatePlan {
+  requireOptedIn(project);
+  const { url, secrets } = splitCredentials(origin.url);
+  const { packs, problems } = loadConfig(project);
+  const twin = packs.find((one) => withoutCredentials(one.url) === url && one.folder === origin.folder);
+  if (twin) {
+    if ((givenName ?? twin.name) !== twin.name || (origin.ref ?? twin.ref) !== twin.ref)
+      throw new HeedError(
+        `${url} is already the pack "${twin.name}". \`heed pack update ${twin.name} --ref REF\` follows another ref.`,
+      );
+    fetchPack(project, { ...twin, url: origin.url });
+    return planOf(project, twin, twin, []);
+  }
+  const name = givenName ?? nameFor(url, origin.folder);
+  const fault = packNameSchema.safeParse(name).error?.issues[0]?.message;
+  if (fault) throw new UsageError(`The pack needs another name: ${fault}. Give one with --name.`);
+  if (
+    packs.some((one) => one.name === name) ||
+    problems.some(({ cause }) => cause.includes(`pack "${name}"`))
+  )
+    throw new HeedError(`There is already a pack "${name}". Give this one another name with --name.`);
+  const home = newPackHome(project);
+  requireWritable(project, home);
+
+  const pack = Remote.with(project, origin.url, (remote): Pack => {
+    const tip = remote.tip(origin.ref);
+    const ref = tip.isGuessed ? tip.branch : origin.ref;
+    const pinned = { ...origin, ...home, name, url, ref, commit: tip.commit, mute: [] };
+    download(project, remote, pinned, tip);
+    return pinned;
+  });
+  const warnings = [
+    secrets.length > 0 &&
+      "The URL's credentials were used once and not saved. Later, git's credential helper has to supply them.",
+    isLocalPath(url) &&
+      !home.personal &&
+      'The URL is a local path, so only those who have that path can fetch the pack.',
+  ];
+  return planOf(
+    project,
+    undefined,
+    pack,
+    warnings.filter((warning) => warning !== false),
+  );
+}
+
+/** The repository's name, and the folder's after it. */
+function nameFor(url: string, folder = ''): string {
+  const last = (text: string): string =>
+    text
+      .replace(/[\\/]*(?:\.git)?[\\/]*$/, '')
+      .split(/[\\/:]/)
+      .at(-1) ?? '';
+  return slugOf(`${last(url)} ${last(folder)}`).slice(0, 40);
+}
+
+/** `ref` is a branch, tag or commit to follow from now on. */
+export function planUpdate(project: Project, pack: Pack, ref = pack.ref): UpdatePlan {
+  const next = Remote.with(project, pack.url, (remote) => {
+    const tip = remote.tip(ref);
+    const pinned = { ...pack, ref, commit: tip.commit };
+    download(project, remote, pinned, tip);
+    return pinned;
+  });
+  // The old commit is needed only to compare with, and a rewritten history no longer has it.
+  const isComparable = attempt(() => fetchPack(project, pack));
+  const lost = `${pack.commit.slice(0, 7)} could not be fetched to compare with, so every entry shows as added.`;
+  return planOf(project, pack, next, isComparable ? [] : [lost]);
+}
+
+function planOf(project: Project, old: Pack | undefined, pack: Pack, warnings: string[]): UpdatePlan {
+  const { name, url, ref, folder, commit, declaredIn: file } = pack;
+  const difference = differenceOf(project, old, pack);
+  const { mute, notes } = followRenames(old ?? pack, pack, difference);
+  const changes = changesOf(refreshIndex(project), { ...pack, mute }, difference);
+  const from = old?.commit ?? null;
+  const update = {
+    name,
+    url: withoutCredentials(url),
+    from,
+    commit,
+    file,
+    applied: false,
+    ...changes,
+    warnings: [...warnings, ...notes],
+  };
+  if (from === commit && old?.ref === ref) return { update };
+  const apply = (): void => {
+    savePack(project, pack, {
+      ...(!old && { url, folder }),
+      ref,
+      commit,
+      ...(mute !== pack.mute && { mute }),
+    });
+    update.applied = true;
+    refreshIndex(project);
+  };
+  return { update, apply };
+}
+
+function download(project: Project, remote: Remote, pack: Pack, tip: Tip): void {
+  if (readCached(project, pack)) return;
+  remote.fetch(tip);
+  unpack(project, remote, pack);
+}
+
+/** Fetches the pinned commit, never a newer one. Returns whether the clone lacked it. */
+export function fetchPack(project: Project, pack: Pack): boolean {
+  if (readCached(project, pack)) return false;
+  Remote.with(project, pack.url, (remote) => download(project, remote, pack, remote.tip(pack.commit)));
+  return true;
+}
+
+export function removePack(project: Project, pack: Pack): void {
+  savePack(project, pack, undefined);
+  removeOwn(project, path.join(packsFolder(project), pack.name));
+}
+
+export function listPacks(project: Project, index: Index): Listed[] {
+  const all = index.entries();
+  return packsNamed(project).map((pack) => {
+    const { name, url, ref, folder, commit, personal } = pack;
+    const cached = readCached(project, pack);
+    const entries = all.filter((entry) => entry.pack === name);
+    return {
+      name,
+      url: withoutCredentials(url),
+      ref,
+      folder,
+      commit,
+      personal,
+      fetched: cached !== undefined,
+      entries: entries.length,
+      muted: entries.filter(({ status }) => status === 'muted').length,
+      problems: cached?.problems ?? [],
+    };
+  });
+}

@@ -1,0 +1,134 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import ignore from 'ignore';
+import { loadConfig } from '../../base/config/load';
+import type { Problem } from '../../base/config/settings';
+import type { Project } from '../../base/project/project';
+import { removeOwn, removeTemporary } from '../../base/project/remove';
+import { sumOf } from '../../base/util/collections';
+import { decodeText } from '../../base/util/decode';
+import { HeedError } from '../../base/util/errors';
+import { attempt, listFolder, stampOf, writeJson } from '../../base/util/files';
+import { analyseInTime } from '../../core/index/build';
+import { MAX_FILE_BYTES } from '../../core/sources/discover';
+import {
+  cacheOf,
+  layoutOf,
+  MANIFEST,
+  type Manifest,
+  type Pin,
+  placeInPack,
+  readCached,
+} from '../../core/sources/packs';
+import { MARKDOWN } from '../../core/sources/walk';
+import type { Remote, TreeFile } from './remote';
+
+const MAX_FILES = 5_000;
+const MAX_BYTES = 32 * 1024 * 1024;
+/** Of one pack's commits, for the other branches and worktrees that may pin them. */
+const KEPT_VERSIONS = 10;
+
+/** A shorter README only introduces a pack that is still empty. */
+const MIN_README_BYTES = 2_000;
+
+const LINK = '120000';
+const README = /^readme\.\w+$/i;
+/** At the top, these are about the pack's own repository. */
+const HOUSEKEEPING = [
+  /^(?:readme|licen[cs]e|changelog|code[-_]of[-_]conduct)\.\w+$/i,
+  /^(?:CONTRIBUTING|SECURITY|SUPPORT|AGENTS|GEMINI|CLAUDE(?:\.local)?)\.md$/,
+];
+/** A name that could leave its folder, or that means something else on Windows. */
+const UNSAFE_NAME = /(?:^|\/)(?:\.{0,2}|\.git|git~1)(?:\/|$)|[\\:\p{Cc}]/iu;
+
+/** Writes the markdown of a fetched commit into the cache: all of it, or nothing. */
+export function unpack(project: Project, remote: Remote, pin: Pin): void {
+  const problems: Problem[] = [];
+  const skip = (file: string, why: string, fix: string): false => {
+    problems.push({ file, cause: `skipped: ${why}`, fix });
+    return false;
+  };
+  const files = candidates(remote, pin).filter(({ mode, size, name }) => {
+    if (mode === LINK) return skip(name, 'it is a link', 'Put the file itself in the pack.');
+    if (size > MAX_FILE_BYTES) return skip(name, 'it is larger than 1 MB', 'Split it.');
+    return (
+      !UNSAFE_NAME.test(name) ||
+      skip(JSON.stringify(name), 'its name is not safe on every system', 'Rename it.')
+    );
+  });
+  if (files.length > MAX_FILES || sumOf(files, ({ size }) => size) > MAX_BYTES)
+    throw new HeedError(
+      `${remote.url} holds more than ${MAX_FILES} markdown files or 32 MB of them. Take a part of it, with --folder.`,
+    );
+
+  const staging = path.join(remote.scratch, 'files');
+  const blobs = remote.read(files);
+  const kept = files.filter(({ name }, i) => {
+    const file = path.join(staging, name);
+    const isWritten = attempt(() => {
+      fs.mkdirSync(path.dirname(file), { recursive: true });
+      fs.writeFileSync(file, blobs[i] ?? '', { flag: 'wx' });
+    });
+    if (!isWritten) return skip(name, 'it cannot be written under that name here', 'Rename it.');
+    // Parsed now, while a person waits, so that no hook ever meets a file that takes too long.
+    const analysis = analyseInTime({ path: file, place: placeInPack(pin, name, name) });
+    problems.push(...(analysis?.problems ?? []));
+    if (!analysis?.content) removeTemporary(file);
+    return analysis?.content;
+  });
+  writeJson(path.join(staging, MANIFEST), {
+    files: kept.map(({ name }) => name),
+    problems,
+  } satisfies Manifest);
+  install(project, pin, staging);
+}
+
+/** The files that may be entries. A long README counts where it is all there is, as in a style guide. */
+function candidates(remote: Remote, { commit, folder }: Pin): TreeFile[] {
+  const all = remote.files(commit, folder).filter(({ mode }) => mode === LINK || mode.startsWith('100'));
+  const lists = all.filter(
+    ({ name, mode, size }) => /^\.(?:heed|lore)ignore$/.test(name) && mode !== LINK && size <= MAX_FILE_BYTES,
+  );
+  const ignored = ignore().add(
+    remote
+      .read(lists)
+      .map((bytes) => decodeText(bytes) ?? '')
+      .join('\n'),
+  );
+  const wanted = all.filter(({ name, mode }) => {
+    const layout = layoutOf(name, folder);
+    const isMarkdown = MARKDOWN.test(name) || (mode === LINK && !path.posix.extname(name));
+    const isHidden =
+      /(?:^|\/)(?:\.[^./]|node_modules\/)/.test(name) && !(layout && name.startsWith(`${layout.path}/`));
+    if (!isMarkdown || isHidden || layout?.kind === 'summary') return false;
+    if (!ignore.isPathValid(name)) return true;
+    return (
+      !ignored.ignores(name) &&
+      !(
+        layout?.except &&
+        ignore()
+          .add(layout.except)
+          .ignores(name.replace(`${layout.path}/`, ''))
+      )
+    );
+  });
+  const entries = wanted.filter(({ name }) => !HOUSEKEEPING.some((pattern) => pattern.test(name)));
+  return entries.length > 0
+    ? entries
+    : wanted.filter(({ name, size }) => README.test(name) && size > MIN_README_BYTES);
+}
+
+function install(project: Project, pin: Pin, staging: string): void {
+  // Another process may have fetched the same commit meanwhile.
+  if (readCached(project, pin)) return;
+  const cache = cacheOf(project, pin);
+  const parent = path.dirname(cache);
+  const pinned = loadConfig(project).packs.map((pack) => cacheOf(project, pack));
+  const older = listFolder(parent)
+    .map((name) => path.join(parent, name))
+    .filter((folder) => !pinned.includes(folder))
+    .sort((a, b) => stampOf(b) - stampOf(a));
+  for (const folder of [cache, ...older.slice(KEPT_VERSIONS - 2)]) removeOwn(project, folder);
+  fs.mkdirSync(parent, { recursive: true });
+  fs.renameSync(staging, cache);
+}

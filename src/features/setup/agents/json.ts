@@ -1,0 +1,57 @@
+import type { Node } from 'jsonc-parser';
+import { append, cut, endOf, nodeAt, parse } from '../../../base/config/json';
+import type { Addition } from './catalogue';
+import type { Step, Syntax } from './syntax';
+
+/* A new hook goes last in its list, since Codex knows an approved one by its place. */
+
+function itemWith(text: string, list: Node | undefined, mark: string): Node | undefined {
+  const items = list?.type === 'array' ? list.children : [];
+  return items?.find((item) => text.slice(item.offset, endOf(item)).replaceAll('\\/', '/').includes(mark));
+}
+
+function find(text: string, { at, mark }: Step): Node | undefined {
+  const node = nodeAt(parse(text), at);
+  return mark ? itemWith(text, node, mark) : node;
+}
+
+function add(original: string, additions: Addition[], versioned?: boolean): { text: string; steps: Step[] } {
+  let text = original;
+  const steps: Step[] = [];
+  function put(step: Step, value: unknown): void {
+    const [holder, key] = step.mark ? [step.at] : [step.at.slice(0, -1), step.at.at(-1)];
+    if (!nodeAt(parse(text), holder)) put({ at: holder, frame: true }, step.mark ? [] : {});
+    const parent = nodeAt(parse(text), holder);
+    if (parent?.type !== (step.mark ? 'array' : 'object'))
+      throw new Error(`its "${holder.join('.')}" is not ${step.mark ? 'a list' : 'an object'}`);
+    const [changed, filler] = append(text, parent, key, value);
+    text = changed;
+    steps.push({ ...step, filler });
+  }
+  if (versioned && !find(text, { at: ['version'] }) && !find(text, { at: ['hooks'] }))
+    put({ at: ['version'], frame: true }, 1);
+  for (const { value, ...step } of additions) put(step, value);
+  return { text, steps };
+}
+
+function remove(text: string, step: Step): string {
+  const node = find(text, step);
+  if (!node) return text;
+  const isUsed = node.children
+    ? text.slice(node.offset + 1, endOf(node) - 1).trim()
+    : find(text, { at: ['hooks'] });
+  if (step.frame && isUsed) return text;
+  // The person may have put a hook of their own into heed's group.
+  const group = nodeAt(node, ['hooks']);
+  const ours = step.mark && (group?.children?.length ?? 0) > 1 && itemWith(text, group, step.mark);
+  return ours
+    ? cut(text, ours)
+    : cut(text, node.parent?.type === 'property' ? node.parent : node, step.filler);
+}
+
+export const json: Syntax = {
+  blank: '{}\n',
+  has: (text, addition) => find(text, addition) !== undefined,
+  add,
+  remove,
+};

@@ -1,0 +1,113 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { findRefusal, requireAllowed } from '../../base/git/guard';
+import type { GitProject } from '../../base/project/project';
+import { removeEmptyFolder, removeWritten } from '../../base/project/remove';
+import { realPath, statOf, writeAtomic } from '../../base/util/files';
+import { readManifest, writeManifest } from './manifest';
+
+/* heed's lines in other people's files. Adding them only inserts, so taking them out restores every byte. */
+
+const BEGIN = '# heed:begin (added by `heed init`, removed by `heed uninstall`)';
+const END = '# heed:end';
+const BLOCK = /\r?\n *# heed:begin[\s\S]*?\n# heed:end|^# heed:begin[\s\S]*?\n# heed:end(?:\r?\n)?/;
+
+interface Touched {
+  /** What the file would hold without the block, if heed created it. */
+  created?: string;
+  /** The first folder that had to be made for it. */
+  folder?: string;
+}
+
+const MANIFEST = 'installed.json';
+
+/** git-lfs refuses a hook unless its first 1,024 bytes, white space aside, are what git-lfs wrote. */
+const LFS_READS = 1024;
+
+/** Whether the script is the one that git-lfs writes, with nothing added. */
+export function isLfsHook(text: string): boolean {
+  return /^#!\/bin\/sh\ncommand -v git-lfs .*\ngit lfs [\w-]+ "\$@"\s*$/.test(text);
+}
+
+/** Latin-1 maps bytes to characters one to one, so a file in any encoding survives. */
+export function readBytes(file: string): string | undefined {
+  return statOf(file)?.isFile() ? fs.readFileSync(file, 'latin1') : undefined;
+}
+
+export function hasBlock(file: string): boolean {
+  return BLOCK.test(readBytes(file) ?? '');
+}
+
+export function withoutBlock(text: string): string {
+  return text.replace(BLOCK, '');
+}
+
+/** A script gets the lines straight after its `#!` line, since the rest may end in `exit` or `exec`. In that of git-lfs they go last, past what it reads. */
+export function addBlock(project: GitProject, file: string, lines: string, kind: 'script' | 'data'): boolean {
+  requireAllowed(project, file, 'person');
+  const existing = readBytes(file);
+  const isLfs = isLfsHook(withoutBlock(existing ?? ''));
+  // An earlier version put its lines where git-lfs sees them.
+  const isMisplaced = isLfs && existing?.slice(0, LFS_READS).includes(BEGIN);
+  const text =
+    (isMisplaced ? withoutBlock(existing ?? '') : existing) ?? (kind === 'script' ? '#!/bin/sh\n' : '');
+  const eol = kind === 'data' && text.includes('\r\n') ? '\r\n' : '\n';
+  if (hasBlock(file) && !isMisplaced) {
+    const added = lines.replaceAll('\n', eol);
+    if (text.includes(added)) return false;
+    writeBytes(
+      file,
+      text.replace(END, () => added + eol + END),
+    );
+    return true;
+  }
+  const block = [isLfs ? ' '.repeat(LFS_READS) + BEGIN : BEGIN, ...lines.split('\n'), END].join(eol);
+  const at =
+    kind === 'script' && !isLfs
+      ? (/^#![^\r\n]*/.exec(text)?.[0].length ?? 0)
+      : text.replace(/\r?\n$/, '').length;
+  const folder = fs.mkdirSync(path.dirname(file), { recursive: true });
+  const touched = { created: existing === undefined ? text : undefined, folder };
+  writeManifest(project, MANIFEST, readManifest<Touched>(project, MANIFEST).set(file, touched));
+  writeBytes(
+    file,
+    at === 0 ? block + eol + text : text.slice(0, at) + eol + block + text.slice(at),
+    kind === 'script' ? 0o755 : 0o644,
+  );
+  return true;
+}
+
+/** Takes heed's lines out of the files that got them, and of `others`. Returns the files changed. */
+export function removeBlocks(
+  project: GitProject,
+  others: string[],
+  mayChange: (file: string) => boolean,
+): string[] {
+  const manifest = [...readManifest<Touched>(project, MANIFEST)];
+  // The manifest comes first, since only it knows whether heed created a file that has been renamed since.
+  const touched = [...manifest, ...others.map((file): [string, Touched] => [file, {}])];
+  const changed = touched
+    .filter(([file]) => mayChange(file))
+    .flatMap(([original, { created, folder }]) =>
+      // lefthook and pre-commit rename a hook that they did not write.
+      [original, `${original}.old`, `${original}.legacy`]
+        .filter((file) => !findRefusal(project, file, 'person') && hasBlock(file))
+        .map((file) => {
+          const rest = withoutBlock(readBytes(file) ?? '');
+          if (!removeWritten(file, (bytes) => withoutBlock(bytes.toString('latin1')) === created))
+            writeBytes(file, rest);
+          if (folder) removeEmptyFolder(path.dirname(file));
+          return file;
+        }),
+    );
+  writeManifest(
+    project,
+    MANIFEST,
+    manifest.filter(([file]) => !mayChange(file)),
+  );
+  return changed;
+}
+
+export function writeBytes(file: string, text: string, newMode?: number): void {
+  writeAtomic(realPath(file), Buffer.from(text, 'latin1'), statOf(file)?.mode ?? newMode);
+}

@@ -1,0 +1,141 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { loadConfig } from '../../base/config/load';
+import { findRefusal, REFUSALS } from '../../base/git/guard';
+import { git, tryGit } from '../../base/git/run';
+import { isIgnored } from '../../base/git/work-tree';
+import type { GitProject } from '../../base/project/project';
+import { inside, realPath, statOf } from '../../base/util/files';
+import { addBlock, hasBlock, isLfsHook, readBytes, withoutBlock } from './blocks';
+import { callLauncher, type GitHook } from './launcher';
+
+const LFS_HINT =
+  '# For git-lfs: if this file holds nothing else, delete it, then run `git lfs install` and `heed init`.';
+
+/** Where heed's line belongs, given how this repository runs its hooks. */
+export interface HookPlan {
+  hook: GitHook;
+  /** The shell script that git ends up running. */
+  script?: string;
+  /** lefthook rewrites git's hooks, but keeps what this personal file asks for. */
+  lefthookLocal?: string;
+  /** Why heed cannot add itself, and what to do about it. */
+  obstacle?: string;
+}
+
+/** With `share` set to `private`, no file of the work tree is changed. */
+export function planHook(project: GitProject, hook: GitHook): HookPlan {
+  const { root } = project;
+  const folder = path.resolve(root, git(root, ['rev-parse', '--git-path', 'hooks']).trim());
+  const blocked = (why: string): HookPlan => ({
+    hook,
+    obstacle: `${why}. Have your ${hook} hook run: ${callLauncher(hook)}`,
+  });
+  const setting = tryGit(root, ['config', '--show-scope', '--get', 'core.hooksPath']) ?? '';
+  // husky 9 regenerates .husky/_, and runs the script of the same name in the folder above.
+  const isHusky =
+    path.basename(folder) === '_' &&
+    (path.basename(path.dirname(folder)) === '.husky' || fs.existsSync(path.join(folder, 'h')));
+  const usual = path.join(isHusky ? path.dirname(folder) : folder, hook);
+  const refusal = findRefusal(project, usual, 'person');
+  if (refusal) return blocked(`${usual} is reached by a link that leads ${REFUSALS[refusal].leads}`);
+  const script = scriptThatRuns(usual);
+  const text = readBytes(script);
+  if (text?.includes(`/heed/${hook}`) && !hasBlock(script)) return { hook };
+  const isOurs = (file: string): boolean =>
+    [root, project.git.commonDir].some((home) => inside(realPath(home), realPath(file)));
+  if (/^(?:global|system)\s/.test(setting) && !isOurs(folder))
+    return blocked(`core.hooksPath is ${folder} for all your repositories, so heed leaves it alone`);
+  if (statOf(folder)?.isDirectory() === false)
+    return blocked(`core.hooksPath is ${folder}, which is no folder`);
+
+  const wouldShow = (file: string): boolean =>
+    inside(project.git.commonDir, file) === undefined && !hasBlock(file) && !isIgnored(root, file);
+  if (loadConfig(project).settings.share === 'private' && wouldShow(script))
+    return blocked(`${script} is in the work tree, which a private heed leaves alone`);
+
+  const lefthookLocal = lefthookLocalFile(project, hook);
+  if (text?.includes('call_lefthook'))
+    return lefthookLocal
+      ? { hook, lefthookLocal }
+      : blocked(`lefthook runs your ${hook} hook, and heed cannot add to its local settings`);
+  if (
+    fs.lstatSync(script, { throwIfNoEntry: false })?.isSymbolicLink() &&
+    (text === undefined || path.basename(realPath(script)) !== hook || !isOurs(script))
+  ) {
+    return blocked(`${script} is a link to a script that other hooks or repositories may share`);
+  }
+  if (text !== undefined && !isShell(text)) return blocked(`${script} is not a shell script`);
+  const isDisabled =
+    text !== undefined && !isHusky && process.platform !== 'win32' && !((statOf(script)?.mode ?? 0) & 0o100);
+  return isDisabled
+    ? blocked(`${script} is not executable, so git does not run it`)
+    : { hook, script, lefthookLocal };
+}
+
+/** `pre-commit install` renames the hook that it finds, and runs it from its own. */
+function scriptThatRuns(script: string): string {
+  const legacy = `${script}.legacy`;
+  return hasBlock(legacy) && !hasBlock(script) && readBytes(script)?.includes('hook-impl') ? legacy : script;
+}
+
+/** Whether git-lfs installed its hooks here, but gave up at this one because heed's lines were there first. */
+export function blocksLfs({ hook, script }: HookPlan): boolean {
+  if (
+    hook !== 'post-commit' ||
+    !script ||
+    !hasBlock(script) ||
+    /git[ -]lfs post-commit/.test(readBytes(script) ?? '')
+  )
+    return false;
+  return isLfsHook(readBytes(path.join(path.dirname(script), 'pre-push')) ?? '');
+}
+
+function isShell(text: string): boolean {
+  return text.startsWith('#!') ? /^#![^\n]*[/ ](?:ba|da|z|k|a)?sh\b/.test(text) : !text.includes('\0');
+}
+
+/** The YAML file for personal lefthook settings, if lefthook is used and that file has no such hook of its own. */
+function lefthookLocalFile(project: GitProject, hook: GitHook): string | undefined {
+  const { root } = project;
+  const existing = (suffix: string): string | undefined =>
+    ['lefthook', '.lefthook', '.config/lefthook']
+      .flatMap((name) =>
+        ['yml', 'yaml', 'toml', 'json', 'jsonc'].map((extension) =>
+          path.join(root, `${name}${suffix}.${extension}`),
+        ),
+      )
+      .find((file) => fs.existsSync(file));
+  const main = existing('');
+  const local =
+    existing('-local') ?? (main?.match(/\.ya?ml$/) ? main.replace(/\.(\w+)$/, '-local.$1') : undefined);
+  if (!local || !/\.ya?ml$/.test(local) || findRefusal(project, local, 'person')) return undefined;
+  const hasOwn = new RegExp(String.raw`^["']?${hook}["']?\s*:`, 'm').test(
+    withoutBlock(readBytes(local) ?? ''),
+  );
+  return hasOwn ? undefined : local;
+}
+
+export function isHooked(plan: HookPlan): boolean {
+  const file = plan.script ?? plan.lefthookLocal;
+  return !plan.obstacle && (file === undefined || (readBytes(file) ?? '').includes(callLauncher(plan.hook)));
+}
+
+/** Returns the files that it changed. */
+export function installHook(project: GitProject, { hook, script, lefthookLocal }: HookPlan): string[] {
+  const changed: string[] = [];
+  const add = (file: string, lines: string, kind: 'script' | 'data'): void => {
+    if (addBlock(project, file, lines, kind)) changed.push(file);
+  };
+  // git-lfs prints a hook that it refuses, so this is read by the one who needs it.
+  const isAlone =
+    hook === 'post-commit' && script && !fs.existsSync(script) && inside(project.git.commonDir, script);
+  if (script) add(script, isAlone ? `${LFS_HINT}\n${callLauncher(hook)}` : callLauncher(hook), 'script');
+  if (lefthookLocal) {
+    const name = inside(project.root, lefthookLocal) ?? '';
+    const wouldShow = !fs.existsSync(lefthookLocal) && !isIgnored(project.root, name);
+    if (wouldShow) add(path.join(project.git.commonDir, 'info', 'exclude'), `/${name}`, 'data');
+    add(lefthookLocal, `${hook}:\n  commands:\n    heed:\n      run: '${callLauncher(hook)}'`, 'data');
+  }
+  return changed;
+}

@@ -1,0 +1,105 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { writeSetting } from '../../base/config/file';
+import { loadConfig, loadSafeConfig } from '../../base/config/load';
+import { configFiles, FORMAT, type Settings, type Transcripts } from '../../base/config/settings';
+import type { HostName } from '../../base/project/host';
+import { type GitProject, privateStore, STORE, uninstalledMarker } from '../../base/project/project';
+import { claimOwn } from '../../base/project/remove';
+import { unique } from '../../base/util/collections';
+import { HeedError, nameCause } from '../../base/util/errors';
+import { realPath, statOf, writeAtomic } from '../../base/util/files';
+import { pluginDir } from '../../base/util/plugin';
+import { isSandboxRefusal, probeWrite } from '../../base/util/probe';
+import { findSparseStore } from '../../core/sources/sparse';
+import { ATTRIBUTES_FILE, writeAttributes } from '../../core/store/attributes';
+import { followRewrites } from '../transcripts/follow';
+import { connect, connectedHosts } from './agents/connect';
+import { installHook, isHooked, planHook } from './git-hook';
+import { type GitHook, launcherFile, writeLauncher } from './launcher';
+import { type Reporter, reporterFor, type SetUpResult } from './result';
+
+export const FIRST_CONFIG = `${JSON.stringify({ format: FORMAT }, null, 2)}\n`;
+
+export const gitConfig = ({ git }: GitProject): string => path.join(git.commonDir, 'config');
+
+/** The hooks of git's that the settings need. */
+export function hooksFor(project: GitProject): GitHook[] {
+  return loadConfig(project).settings.share === 'next-commit'
+    ? ['post-commit', 'pre-commit']
+    : ['post-commit'];
+}
+
+/** What goes wrong while a hook does not start heed. */
+export const WITHOUT_HOOK: Record<GitHook, string> = {
+  'post-commit': 'your own commits are captured only when Claude Code next runs here',
+  'pre-commit': 'new entries are not staged for you',
+};
+
+/** Opts this repository in. A second run changes nothing. `share` and `transcripts` are set for this clone alone. */
+export function init(
+  project: GitProject,
+  share?: Settings['share'],
+  transcripts?: Transcripts,
+  agents: HostName[] = [],
+): SetUpResult {
+  const result: SetUpResult = { changes: [], warnings: [] };
+  const reporter = reporterFor(project, result);
+  const { note, warn } = reporter;
+  const { clone = '' } = configFiles(project);
+  requireReady(project);
+  if (share && writeSetting(clone, 'share', share)) note(clone, `"share" is now "${share}"`);
+  if (transcripts && writeSetting(clone, 'transcripts', transcripts))
+    note(clone, `"transcripts" is now "${transcripts}"`);
+  if (loadSafeConfig(project).settings.share !== 'private') createStore(project, note);
+  else if (fs.mkdirSync(path.join(privateStore(project), 'patterns'), { recursive: true }))
+    note(privateStore(project), 'created, for entries that stay in this clone');
+  if (claimOwn(project, uninstalledMarker(project))) note(uninstalledMarker(project), 'removed');
+  if (loadConfig(project).transcripts === 'notes' && followRewrites(project.root))
+    note(gitConfig(project), 'added to notes.rewriteRef, so that transcripts follow amend and rebase');
+  for (const hook of hooksFor(project)) {
+    const job = hook === 'post-commit' ? 'starts capture in the background' : 'stages new entries';
+    if (writeLauncher(project, hook)) note(launcherFile(project, hook), `written; it ${job}`);
+    const plan = planHook(project, hook);
+    for (const file of installHook(project, plan)) note(file, "added heed's lines");
+    if (plan.obstacle) warn(`${plan.obstacle}\nUntil then, ${WITHOUT_HOOK[hook]}.`);
+  }
+  for (const host of unique([...agents, ...connectedHosts(project)]))
+    result.agents = { ...result.agents, [host]: connect(project, host, reporter) };
+  return result;
+}
+
+/** Finds what would stop `init` half way, before it changes anything. */
+function requireReady(project: GitProject): void {
+  const sparse = findSparseStore(project);
+  if (sparse) throw new HeedError(`The repository has ${STORE}/, but ${sparse.cause}. ${sparse.fix}`);
+  const plan = planHook(project, 'post-commit');
+  const folder = plan.script && !isHooked(plan) ? path.dirname(plan.script) : undefined;
+  const error = folder && fs.existsSync(folder) ? probeWrite(folder) : undefined;
+  if (!error) return;
+  const fix = isSandboxRefusal(error)
+    ? `An agent's sandbox keeps git's hooks read-only: run \`heed init\` outside it, in your own terminal. Its full path is ${path.join(pluginDir(), 'bin', 'heed')}.`
+    : 'Mend that, then run `heed init` again.';
+  throw new HeedError(`${folder} cannot be written: ${nameCause(error)}. Nothing was changed. ${fix}`);
+}
+
+function createStore(project: GitProject, note: Reporter['note']): void {
+  const store = path.join(project.root, STORE);
+  if (realPath(store) !== store || statOf(store)?.isFile()) {
+    throw new HeedError(
+      `${store} is a file or a link, and heed needs a folder there. Move it away, then run \`heed init\` again.`,
+    );
+  }
+  const config = configFiles(project).project;
+  if (!fs.existsSync(config)) {
+    writeAtomic(config, FIRST_CONFIG);
+    note(config, 'created');
+    if (writeAttributes(project))
+      note(path.join(project.root, ATTRIBUTES_FILE), 'created, to collapse summaries in pull requests');
+  }
+  if (
+    !fs.lstatSync(path.join(store, 'patterns'), { throwIfNoEntry: false }) &&
+    fs.mkdirSync(path.join(store, 'patterns'), { recursive: true })
+  )
+    note(path.join(store, 'patterns'), 'created, for your patterns');
+}

@@ -1,0 +1,130 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { configFiles } from '../../base/config/settings';
+import { HOST_NAMES, type HostName } from '../../base/project/host';
+import { clonePath, type GitProject, STORE } from '../../base/project/project';
+import { attempt, readText, writeAtomic } from '../../base/util/files';
+import { pluginDir } from '../../base/util/plugin';
+
+/*
+ * git's hooks and other agents' settings, which may be tracked files, only call one of these scripts. They are private to the clone,
+ * and are the one place that knows where Node and heed are on this machine.
+ */
+
+export const GIT_HOOKS = ['post-commit', 'pre-commit'] as const;
+export type GitHook = (typeof GIT_HOOKS)[number];
+
+/** Whom a launcher is for. */
+type Caller = GitHook | HostName;
+export const CALLERS: Caller[] = [...GIT_HOOKS, ...HOST_NAMES];
+
+export const launcherFile = (project: GitProject, caller: Caller): string => clonePath(project, caller);
+
+export const launcherCall = (caller: Caller): string =>
+  `sh "$(git rev-parse --git-common-dir)/heed/${caller}"`;
+
+/** The line for a git hook. It succeeds where heed is not set up, has moved, or is gone. */
+export const callLauncher = (hook: GitHook): string =>
+  `${launcherCall(hook)} </dev/null >/dev/null 2>&1 || true`;
+
+const quote = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
+
+function script(project: GitProject, hook: GitHook): string {
+  return `#!/bin/sh
+# Written by \`heed init\`.
+hook=${quote(path.join(pluginDir(), 'hooks', 'post-commit'))}
+[ -f "$hook" ] || exit 0
+git=\${GIT_DIR:-.git}
+# Each pick of a rebase comes here too, and none is new work.
+[ -d "$git/rebase-merge" ] && exit 0
+${hook === 'post-commit' ? captureLines() : stageLines(project)}`;
+}
+
+function captureLines(): string {
+  return `[ -d ${STORE} ] || [ -d "\${0%/*}/private" ] || exit 0
+node=${quote(process.execPath)}
+[ -x "$node" ] || node=node
+commit=$(git rev-parse HEAD)
+# lefthook runs this on a terminal of its own and then closes it, which would hang up on capture. Node does not
+# keep a signal ignored, so it leaves the terminal's session, or where there is no setsid, its process group.
+trap '' HUP
+if command -v setsid >/dev/null; then detach=setsid; else detach=; [ -z "$BASH_VERSION" ] || set -m; fi
+# In the background, so that the commit does not wait.
+$detach "$node" "$hook" "$commit" </dev/null >/dev/null 2>&1 &
+`;
+}
+
+/** Starting Node takes longer than the commit, so the shell first rules out all that it can. */
+function stageLines(project: GitProject): string {
+  return `named=
+for file in ${quote(configFiles(project).person)} "\${0%/*}/config.json"; do
+  [ -f "$file" ] && while read -r line || [ -n "$line" ]; do
+    case $line in *next-commit*) named=1 ;; esac
+  done <"$file"
+done
+[ -n "$named" ] || exit 0
+# A merge holds no new work, and \`git commit FILE\` asks for that file alone.
+[ -f "$git/MERGE_HEAD" ] || [ -f "$git/CHERRY_PICK_HEAD" ] || [ -f "$git/REVERT_HEAD" ] && exit 0
+case $GIT_INDEX_FILE in *next-index-*) exit 0 ;; esac
+# With nothing else staged, these files would be committed under a message that is not about them.
+[ -d ${STORE} ] && ! git diff --cached --quiet || exit 0
+[ -n "$(git ls-files -om --exclude-standard -- ${STORE})" ] || exit 0
+node=${quote(process.execPath)}
+[ -x "$node" ] || node=node
+# It takes heed to read the settings, which may hold comments, and to find a conflict.
+[ "$("$node" "$hook" may-stage </dev/null)" = yes ] || exit 0
+# The summary of a commit on another branch waits for that branch, and that of a discarded commit stays out.
+waiting() {
+  here=$(git symbolic-ref -q --short HEAD)
+  git ls-files -o --exclude-standard -- '${STORE}/commits/*.md' | while read -r file; do
+    while IFS=' "' read -r key value; do
+      case $key in commit:) sha=$value ;; branch:) break ;; esac
+    done <"$file"
+    git merge-base --is-ancestor "$sha" HEAD && continue
+    if [ "$value" = "$here" ] || ! git show-ref -q "refs/heads/$value"; then
+      # It takes heed to tell a commit that was rewritten from one that was discarded.
+      unshared=\${unshared:-$("$node" ${quote(path.join(pluginDir(), 'bin', 'heed'))} status --json </dev/null)}
+      case $unshared in *"$file"*) continue ;; esac
+    fi
+    echo ":(exclude)$file"
+  done
+}
+git add -A -- ${STORE} ':(exclude)${STORE}/*.tmp' $(waiting)
+`;
+}
+
+/** Its argument is a hook's name, or `mcp`. It may fail, since a hook's line in the settings lets the call through regardless. */
+function agentScript(host: HostName): string {
+  return `#!/bin/sh
+# Written by \`heed init\`.
+hook=${quote(path.join(pluginDir(), 'hooks', 'agent'))}
+[ -f "$hook" ] || { echo 'heed has moved. Run: heed init' >&2; exit 1; }
+node=${quote(process.execPath)}
+[ -x "$node" ] || node=node
+export HEED_HOST=${host}
+[ "$1" = mcp ] && exec "$node" ${quote(path.join(pluginDir(), 'bin', 'heed'))} mcp
+exec "$node" "$hook" "$1"
+`;
+}
+
+/** Returns whether anything changed. */
+export function writeLauncher(project: GitProject, caller: Caller): boolean {
+  const file = launcherFile(project, caller);
+  const text =
+    caller === 'post-commit' || caller === 'pre-commit' ? script(project, caller) : agentScript(caller);
+  if (readText(file) === text) return false;
+  writeAtomic(file, text, 0o755);
+  return true;
+}
+
+/** Whether the launcher exists, and the copy of heed that it names does too. */
+export function launcherWorks(project: GitProject, caller: Caller): boolean {
+  const named = /^hook='(.*)'$/m.exec(readText(launcherFile(project, caller)) ?? '')?.[1];
+  return named !== undefined && fs.existsSync(named.replaceAll(`'\\''`, "'"));
+}
+
+/** Each version of an installed plugin has its own folder, so the launchers follow the one in use. */
+export function followPlugin(project: GitProject): void {
+  for (const caller of CALLERS)
+    if (fs.existsSync(launcherFile(project, caller))) attempt(() => writeLauncher(project, caller));
+}

@@ -1,0 +1,20 @@
+import type { Project } from '../../base/project/project';
+import type { Index } from '../../core/index/reader';
+import { SOURCES } from '../../core/sources/sources';
+import { MARKDOWN } from '../../core/sources/walk';
+import { projectFiles } from '../../core/staleness/history';
+
+/** Where other agents keep their rules, and what teams call a folder of lessons or conventions. */
+const LIKELY =
+  /^(?:\.[\w-]+\/rules|\.junie|(?:docs?\/)?(?:lessons(?:[-_]learned)?|learnings|post-?mortems|conventions|guidelines|standards|rules))(?=\/)/i;
+
+/** Folders that may hold a team's rules, and that no source reads. They differ too much to be read unasked. */
+export function findUnreadFolders(project: Project, index: Index): string[] {
+  const read = new Set(index.entries().map(({ file }) => LIKELY.exec(file)?.[0]));
+  const folders = projectFiles(project).flatMap(
+    (file) => (MARKDOWN.test(file) && LIKELY.exec(file)?.[0]) || [],
+  );
+  return [...new Set(folders)]
+    .filter((folder) => !read.has(folder) && !SOURCES.some(({ path }) => path === folder))
+    .sort();
+}

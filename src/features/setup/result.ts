@@ -1,0 +1,33 @@
+import type { HostName } from '../../base/project/host';
+import type { Project } from '../../base/project/project';
+import { inside } from '../../base/util/files';
+
+export interface Finding {
+  /** Only a `problem` makes `heed doctor` fail. */
+  level: 'ok' | 'note' | 'problem';
+  message: string;
+  fix?: string;
+}
+
+/** What `init` or `uninstall` did. */
+export interface SetUpResult {
+  changes: { file: string; change: string }[];
+  /** What could not be done. */
+  warnings: string[];
+  /** What the person should know, although all went well. */
+  notices?: string[];
+  /** For each agent besides Claude Code: whether its settings now have all that heed adds. */
+  agents?: Partial<Record<HostName, boolean>>;
+}
+
+export interface Reporter {
+  note(file: string, change: string): void;
+  warn(warning: string): void;
+}
+
+export function reporterFor(project: Project, result: SetUpResult): Reporter {
+  return {
+    note: (file, change) => void result.changes.push({ file: inside(project.root, file) ?? file, change }),
+    warn: (warning) => void result.warnings.push(warning),
+  };
+}

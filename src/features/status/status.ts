@@ -1,0 +1,59 @@
+import { loadConfig } from '../../base/config/load';
+import type { Problem, Settings } from '../../base/config/settings';
+import { type Health, healthOf } from '../../base/project/health';
+import { isGit, isOptedIn, type Project } from '../../base/project/project';
+import { isUnconfirmed } from '../../core/entries/entry';
+import type { Index } from '../../core/index/reader';
+import { orphans } from '../../core/store/copies';
+import { unsharedFiles } from '../../core/store/share';
+import { type DistilStatus, distilStatus } from '../distil/status';
+
+export interface Status {
+  root: string;
+  /** Whether heed may hold, capture and write here. */
+  initialised: boolean;
+  entries: number;
+  kinds: Record<string, number>;
+  sources: Record<string, number>;
+  packs: { name: string; commit: string; fetched: boolean }[];
+  drafts: number;
+  /** How many lines each checklist has, by its name. */
+  checklists: Record<string, number>;
+  uncommitted: string[];
+  problems: Problem[];
+  settings: Settings;
+  /** The last commit that got a summary here, and the last one that should have and did not. */
+  capture: Health;
+  distil?: DistilStatus;
+}
+
+export function statusOf(project: Project, index: Index): Status {
+  const all = index.entries();
+  const entries = all.filter((entry) => !isUnconfirmed(entry));
+  const countBy = (key: 'kind' | 'source'): Record<string, number> => {
+    const counts = new Map<string, number>();
+    for (const entry of entries) counts.set(entry[key], (counts.get(entry[key]) ?? 0) + 1);
+    return Object.fromEntries(counts);
+  };
+  return {
+    root: project.root,
+    initialised: isOptedIn(project),
+    entries: entries.length,
+    kinds: countBy('kind'),
+    sources: countBy('source'),
+    packs: loadConfig(project).packs.map(({ name, commit }) => ({
+      name,
+      commit,
+      fetched: !index.meta.missingPacks.includes(name),
+    })),
+    drafts: all.filter(({ source }) => source === 'draft').length,
+    checklists: index.countChecklistLines(),
+    uncommitted: isGit(project)
+      ? [...unsharedFiles(project), ...orphans(project).map(({ file }) => file)]
+      : [],
+    problems: index.problems(),
+    settings: index.meta.settings,
+    capture: healthOf(project, 'capture'),
+    distil: isGit(project) ? distilStatus(project) : undefined,
+  };
+}

@@ -1,0 +1,66 @@
+import type { Project } from '../../base/project/project';
+import { folderPattern } from '../../base/redact/home';
+import { redactorIn } from '../../base/redact/project';
+import { redactSecrets } from '../../base/redact/redact';
+import type { Json } from '../../core/transcripts/values';
+
+/** Stands for the work tree in what is kept, so that any clone can put its own path there. */
+const ROOT = '{heed:root}';
+
+/** Fields that hold a record together. A pattern such as `\d{4}` must not break them. */
+const STRUCTURE = /^(?:type|subtype|role|id|tool_use_id|name|timestamp|usage|version|\w*[uU]uids?|\w+Id)$/;
+
+const DATA_URL = /(data:[\w/+.-]{1,100};base64,)[A-Za-z0-9+/=]{200,}/g;
+
+const MAX_DEPTH = 100;
+
+type Rewrite = (text: string, key: string) => string;
+
+const unchanged: Rewrite = (text) => text;
+
+/** Redacts inside a record's strings, so that it stays valid JSON whatever is taken out. */
+export function cleanerFor(project: Project): (record: Json) => Json {
+  const redact = redactorIn(project);
+  const root = new RegExp(String.raw`(?<![\w.-])${folderPattern(project.root)}(?![\w-]|\.\w)`, 'g');
+  const clean: Rewrite = (text, key) =>
+    isNamedSecret(key, text)
+      ? '[redacted secret]'
+      : redact(text.replace(root, ROOT).replace(DATA_URL, '$1[not kept]'));
+  return (record) => mapStrings(record, clean) as Json;
+}
+
+/** The record with `root` as its work tree. */
+export function placed(record: Json, root: string): Json {
+  return mapStrings(record, (text) => text.replaceAll(ROOT, () => root)) as Json;
+}
+
+/** `{"password": "…"}` in a tool's input: only the key shows that the value is a secret. */
+function isNamedSecret(key: string, value: string): boolean {
+  if (!key) return false;
+  const start = value.slice(0, 100);
+  const isRedacted = (text: string): boolean => /^(?:\w+ )?\[redacted /.test(text);
+  return (
+    isRedacted(redactSecrets(`${key}="${start}"`).slice(key.length + 2)) && !isRedacted(redactSecrets(start))
+  );
+}
+
+/** In a tool's input everything is the model's text, the keys too. */
+function mapStrings(value: unknown, change: Rewrite, key = '', isInput = false, depth = 0): unknown {
+  if (depth > MAX_DEPTH) return '[not kept]';
+  if (typeof value === 'string') return change(value, isInput ? key : '');
+  if (Array.isArray(value)) return value.map((item) => mapStrings(item, change, key, isInput, depth + 1));
+  if (typeof value === 'number' && isInput) {
+    const text = change(String(value), key);
+    return text === String(value) ? value : text;
+  }
+  if (typeof value !== 'object' || value === null) return value;
+  return Object.fromEntries(
+    Object.entries(value).map(([name, item]) => {
+      if (isInput) return [change(name, ''), mapStrings(item, change, name, true, depth + 1)];
+      return [
+        name,
+        mapStrings(item, STRUCTURE.test(name) ? unchanged : change, name, name === 'input', depth + 1),
+      ];
+    }),
+  );
+}

@@ -1,0 +1,59 @@
+import * as z from 'zod';
+import { effectsOf } from '../../base/shell/effects';
+import type { Session } from '../../core/transcripts/session';
+import type { Json } from '../../core/transcripts/values';
+import type { Kept } from './note';
+
+const timed = { at: z.number(), subagent: z.string().optional() };
+
+/** Without an edit's words and hashes, or a command's words: cut up like that, a secret would pass redaction. */
+const lineSchema = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('prompt'), ...timed, text: z.string() }),
+  z.object({ type: z.literal('reply'), ...timed, text: z.string() }),
+  z.object({ type: z.literal('refusal'), ...timed, reason: z.string() }),
+  z.object({
+    type: z.literal('edit'),
+    ...timed,
+    path: z.string(),
+    change: z.object({ removed: z.string(), added: z.string() }).optional(),
+  }),
+  z.object({
+    type: z.literal('run'),
+    ...timed,
+    command: z.string(),
+    endedAt: z.number().optional(),
+    failed: z.boolean(),
+    passed: z.number(),
+    error: z.string().optional(),
+    tally: z.string().optional(),
+  }),
+  z.object({
+    type: z.literal('usage'),
+    ...timed,
+    tokens: z.object({ input: z.number(), output: z.number(), cached: z.number() }),
+  }),
+]);
+
+/** Any agent's session as lines, in order of time, so that a longer one begins as the shorter one did. */
+export function eventLines({ events, usage }: Session, until: number): Json[] {
+  const isWhole = events.every(({ at }) => at <= until);
+  const tokens = usage.map((one) => ({ type: 'usage', at: one.at, subagent: one.subagent, tokens: one }));
+  return [...events, ...tokens]
+    .filter(({ at }) => isWhole || at <= until)
+    .sort((a, b) => a.at - b.at)
+    .flatMap((line) => lineSchema.safeParse(line).data ?? []);
+}
+
+export function sessionOfLines(kept: Kept, lines: Iterable<Json>, root: string): Session {
+  const { agent, session: id, model, untimed } = kept;
+  const session: Session = { agent, id, model, events: [], usage: [], ...(untimed && { untimed }) };
+  for (const json of lines) {
+    const line = lineSchema.safeParse(json).data;
+    if (line?.type === 'usage') session.usage.push({ at: line.at, subagent: line.subagent, ...line.tokens });
+    else if (line?.type === 'edit') session.events.push({ ...line, words: [] });
+    else if (line?.type === 'run')
+      session.events.push({ ...line, actions: effectsOf(line.command, root).actions });
+    else if (line) session.events.push(line);
+  }
+  return session;
+}

@@ -1,0 +1,38 @@
+import * as z from 'zod';
+import { objectOf } from '../../core/transcripts/values';
+import { OBJECT_ID } from './tree';
+
+/** Of one session as it is kept, its subagents included. */
+export const MAX_SESSION_BYTES = 64 * 1024 * 1024;
+
+const pieces = z.array(z.string().regex(OBJECT_ID));
+
+/** One line of a note. A pulled one may hold anything, so nothing in it is used before it has passed this. */
+const keptSchema = z.object({
+  format: z.literal(1),
+  agent: z.string().regex(/^[\w-]{1,40}$/),
+  session: z.string().min(1).max(200),
+  model: z.string().max(200).optional(),
+  untimed: z.literal(true).optional(),
+  /** The commit that it was first kept for, and the id of that commit's summary. */
+  commit: z.string().regex(OBJECT_ID),
+  summary: z.string(),
+  /** The time of its last event. */
+  until: z.number(),
+  /** Claude Code's own records, or the events of a `Session`. */
+  form: z.enum(['records', 'events']),
+  pieces,
+  subagents: z.record(z.string().regex(/^[\w-]{1,100}$/), pieces).optional(),
+});
+
+/** A session as it stood at one commit. */
+export type Kept = z.infer<typeof keptSchema>;
+
+/** Lines of another format, and those that a person added, are passed over. */
+export function parseNote(lines: string[]): Kept[] {
+  return lines.flatMap((line) => keptSchema.safeParse(objectOf(line)).data ?? []);
+}
+
+export function piecesOf(kept: Pick<Kept, 'pieces' | 'subagents'>): string[] {
+  return [kept.pieces, ...Object.values(kept.subagents ?? {})].flat();
+}

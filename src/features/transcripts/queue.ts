@@ -1,0 +1,59 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { loadConfig } from '../../base/config/load';
+import { clonePath, type GitProject } from '../../base/project/project';
+import { removeOwn } from '../../base/project/remove';
+import { readJsonFolder, writeJson } from '../../base/util/files';
+import { startDetached } from '../../base/util/plugin';
+import type { CaptureListener } from '../../core/capture/listener';
+import type { Located } from '../../core/transcripts/session';
+
+/** A summarised commit whose transcripts are still to be kept. It holds none of their text. */
+export interface Job {
+  commit: string;
+  summary: string;
+  /** The commit that it took the place of. */
+  replaces?: string;
+  sessions: { located: Located; until: number }[];
+  queued: number;
+}
+
+export const queueFolder = (project: GitProject): string => clonePath(project, 'transcripts');
+
+const fileOf = (project: GitProject, commit: string): string =>
+  path.join(queueFolder(project), `${commit}.json`);
+
+/** Oldest first, so that a commit's note is there before an amend takes it over. */
+export function queuedJobs(project: GitProject): Job[] {
+  return readJsonFolder<Job>(queueFolder(project)).sort((a, b) => a.queued - b.queued);
+}
+
+export function isQueued(project: GitProject, { commit }: Job): boolean {
+  return fs.existsSync(fileOf(project, commit));
+}
+
+export function finishJob(project: GitProject, { commit }: Job): void {
+  removeOwn(project, fileOf(project, commit));
+}
+
+/** Redacting a whole transcript takes longer than any hook should wait. */
+export function keepInBackground(project: GitProject): void {
+  if (queuedJobs(project).length > 0) startDetached(project.root, ['sessions', 'keep']);
+}
+
+/** Queues the sessions behind each commit, where transcripts are kept. */
+export const transcriptsListener: CaptureListener = {
+  onSummary(project, { sha, summaryId, replaces, sessions }) {
+    if (loadConfig(project).transcripts === 'off') return;
+    writeJson(fileOf(project, sha), {
+      commit: sha,
+      summary: summaryId,
+      replaces,
+      sessions: sessions.flatMap(({ session, located }) =>
+        located ? [{ located, until: session.events.at(-1)?.at ?? 0 }] : [],
+      ),
+      queued: Date.now(),
+    } satisfies Job);
+  },
+  onCaughtUp: keepInBackground,
+};

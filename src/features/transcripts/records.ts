@@ -1,0 +1,103 @@
+import { readRecords } from '../../core/transcripts/lines';
+import { dig, type Json, objectOf, objectsOf, stringOf, timeOf } from '../../core/transcripts/values';
+
+/*
+ * The part of a Claude Code transcript that is the conversation. The rest describes one person's set-up: their
+ * system prompt, memory, permission mode and files. That is neither shared nor taken from someone else's note.
+ */
+
+const FIELDS = [
+  'type',
+  'subtype',
+  'uuid',
+  'parentUuid',
+  'logicalParentUuid',
+  'sourceToolAssistantUUID',
+  'sessionId',
+  'agentId',
+  'timestamp',
+  'cwd',
+  'gitBranch',
+  'version',
+  'userType',
+  'isSidechain',
+  'isMeta',
+  'isCompactSummary',
+  'isVisibleInTranscriptOnly',
+  'isApiErrorMessage',
+  'compactMetadata',
+  'content',
+  'level',
+];
+const MESSAGE_FIELDS = ['id', 'type', 'role', 'model', 'stop_reason', 'usage'];
+const LINKS = ['parentUuid', 'logicalParentUuid'];
+
+/** A transcript up to its last turn by `until`, with that turn's results. Its times are not always in order. */
+export function* upTo(file: string, until: number): Generator<Json> {
+  const met = new Set<unknown>();
+  let [turns, wanted] = [0, 0];
+  for (const record of readRecords(file)) {
+    if (!isTurn(record)) continue;
+    turns++;
+    // A resumed session repeats earlier records.
+    if (timeOf(record.timestamp) <= until && !met.has(record.uuid)) wanted = turns;
+    if (record.uuid) met.add(record.uuid);
+  }
+  for (const record of readRecords(file)) {
+    if (isTurn(record) && wanted-- === 0) return;
+    yield record;
+  }
+}
+
+function isTurn({ type, message }: Json): boolean {
+  const isResult = objectsOf(dig(message, 'content')).some((block) => block.type === 'tool_result');
+  return type === 'assistant' || (type === 'user' && !isResult);
+}
+
+/**
+ * The conversation, with each record linked past those that were left out. The API takes thinking back only
+ * unchanged and signed, so a session that is to be resumed goes without.
+ */
+export function* conversation(records: Iterable<Json>, { thinking }: { thinking: boolean }): Generator<Json> {
+  const skipped = new Map<unknown, unknown>();
+  const linked = (uuid: unknown): unknown => (skipped.has(uuid) ? skipped.get(uuid) : uuid);
+  for (const record of records) {
+    const body = bodyOf(record, thinking);
+    if (!body) {
+      if (record.uuid) skipped.set(record.uuid, linked(record.parentUuid) ?? null);
+      continue;
+    }
+    const kept = { ...pick(record, FIELDS), ...body };
+    for (const link of LINKS) if (link in kept) kept[link] = linked(kept[link]);
+    yield kept;
+  }
+}
+
+function bodyOf({ type, subtype, message, attachment }: Json, thinking: boolean): Json | undefined {
+  if (type === 'system') return subtype === 'compact_boundary' ? {} : undefined;
+  // What the person typed while the agent was working.
+  if (type === 'attachment' && dig(attachment, 'type') === 'queued_command') {
+    const prompt = contentOf(dig(attachment, 'prompt'), thinking);
+    return { attachment: { ...pick(objectOf(attachment), ['type', 'commandMode']), prompt } };
+  }
+  if (type !== 'user' && type !== 'assistant') return undefined;
+  const content = contentOf(dig(message, 'content'), thinking);
+  return content.length > 0
+    ? { message: { ...pick(objectOf(message), MESSAGE_FIELDS), content } }
+    : undefined;
+}
+
+function contentOf(content: unknown, thinking: boolean): string | Json[] {
+  if (typeof content === 'string') return content;
+  return objectsOf(content).flatMap((block): Json[] => {
+    const type = stringOf(block.type);
+    if (type === 'image' || type === 'document') return [{ type: 'text', text: `[${type} not kept]` }];
+    if (type.endsWith('thinking'))
+      return thinking && block.thinking ? [pick(block, ['type', 'thinking'])] : [];
+    return type === 'tool_result' ? [{ ...block, content: contentOf(block.content, thinking) }] : [block];
+  });
+}
+
+function pick(record: Json, keys: string[]): Json {
+  return Object.fromEntries(keys.filter((key) => key in record).map((key) => [key, record[key]]));
+}

@@ -1,0 +1,121 @@
+import { randomUUID } from 'node:crypto';
+import { resolveCommit } from '../../base/git/commits';
+import { fields, git } from '../../base/git/run';
+import { unique } from '../../base/util/collections';
+
+/*
+ * The tree under heed's notes ref. A note is a set of lines, so that any two can be joined. The text that the
+ * lines point to lies in the same tree as pieces, which git's own notes commands carry along untouched.
+ */
+
+export const NOTES_REF = 'refs/notes/heed';
+export const OBJECT_ID = /^(?:[0-9a-f]{40}|[0-9a-f]{64})$/;
+
+const PIECES = 'transcripts';
+const BATCH_BYTES = 4 * 1024 * 1024;
+const MAX_TRIES = 5;
+
+export interface Blob {
+  id: string;
+  path: string;
+  bytes: number;
+}
+
+export interface Tree {
+  /** Undefined while there are no notes. */
+  tip?: string;
+  /** By the commit that each is on. */
+  notes: Map<string, Blob>;
+  /** By their own id. */
+  pieces: Map<string, Blob>;
+}
+
+export interface Additions {
+  /** By commit: the whole of its new note. */
+  notes: Map<string, string[]>;
+  pieces: string[];
+}
+
+export function readTree(root: string, revision = NOTES_REF): Tree {
+  const tree: Tree = { tip: resolveCommit(root, revision), notes: new Map(), pieces: new Map() };
+  if (!tree.tip) return tree;
+  for (const entry of fields(git(root, ['ls-tree', '-r', '-l', '-z', '--full-tree', tree.tip]))) {
+    const [, id = '', size, path = ''] = /^\d+ blob (\w+) +(\d+)\t([\w/]+)$/.exec(entry) ?? [];
+    const blob = { id, path, bytes: Number(size) };
+    // git spreads notes over more folders as they grow in number.
+    const commit = path.replaceAll('/', '');
+    if (OBJECT_ID.test(commit)) tree.notes.set(commit, blob);
+    else if (path === piecePath(id)) tree.pieces.set(id, blob);
+  }
+  return tree;
+}
+
+const spread = (id: string): string => `${id.slice(0, 2)}/${id.slice(2)}`;
+const piecePath = (id: string): string => `${PIECES}/${spread(id)}`;
+
+/** The lines of each blob, in order, a few megabytes at a time. */
+export function* readLines(root: string, blobs: Blob[]): Generator<string[]> {
+  const header = randomUUID();
+  for (let next = 0; next < blobs.length; ) {
+    let input = '';
+    for (let bytes = 0; next < blobs.length && bytes < BATCH_BYTES; next++) {
+      const blob = blobs[next] as Blob;
+      input += `${blob.id}\n`;
+      bytes += blob.bytes;
+    }
+    for (const text of git(root, ['cat-file', `--batch=${header}`], input)
+      .split(header)
+      .slice(1))
+      yield text.split(/\r?\n/).filter(Boolean);
+  }
+}
+
+export function linesOn(root: string, tree: Tree, commit: string): string[] {
+  const note = tree.notes.get(commit);
+  return note ? [...readLines(root, [note])].flat() : [];
+}
+
+/** The note that `commit` would have with these lines too, unless it has them all. */
+export function joined(root: string, tree: Tree, commit: string, lines: string[]): [string, string[]][] {
+  const own = unique(linesOn(root, tree, commit));
+  const all = unique([...own, ...lines]);
+  return all.length > own.length ? [[commit, all]] : [];
+}
+
+/** Commits on top of `tree`. git refuses if the ref has meanwhile gained anything that this would lose. */
+export function commitTree(
+  root: string,
+  tree: Tree,
+  { notes, pieces }: Additions,
+  message: string,
+  merged?: string,
+): void {
+  const data = (text: string): string => `data ${Buffer.byteLength(text)}\n${text}`;
+  const commands = [
+    `commit ${NOTES_REF}`,
+    `committer heed <> ${Math.floor(Date.now() / 1000)} +0000`,
+    data(message),
+    ...(tree.tip ? [`from ${tree.tip}`] : []),
+    ...(merged ? [`merge ${merged}`] : []),
+    ...pieces.map((id) => `M 100644 ${id} ${piecePath(id)}`),
+    ...Array.from(
+      notes,
+      ([commit, lines]) =>
+        `M 100644 inline ${tree.notes.get(commit)?.path ?? spread(commit)}\n${data(`${lines.join('\n')}\n`)}`,
+    ),
+    'done\n',
+  ];
+  git(root, ['fast-import', '--quiet', '--done'], commands.join('\n'));
+}
+
+/** Runs `change` again if it failed because git, or another heed, moved the ref first. */
+export function changeTree<T>(root: string, change: (tree: Tree) => T): T {
+  for (let tries = 1; ; tries++) {
+    const tree = readTree(root);
+    try {
+      return change(tree);
+    } catch (error) {
+      if (tries === MAX_TRIES || resolveCommit(root, NOTES_REF) === tree.tip) throw error;
+    }
+  }
+}

@@ -1,0 +1,171 @@
+import { type AddedLine, addedLines, parsePatches } from '../../base/git/diff';
+import { stagedChanges } from '../../base/git/files';
+import { readInWorkTree } from '../../base/git/guard';
+import { LOG, loggedCommits } from '../../base/git/log';
+import { literal, tryGit } from '../../base/git/run';
+import { isCommitted } from '../../base/git/work-tree';
+import { unique } from '../../base/util/collections';
+import { HeedError } from '../../base/util/errors';
+import { count } from '../../base/util/text';
+import type { FileAttribution } from '../../core/entries/entry';
+import type { Explained, Library, Shelved } from '../../core/history/library';
+import { fromRanges, hasUnmarked, markOf, splitMarks, writersOf } from '../../core/history/lines';
+import { filesOf, type Match } from '../../core/history/match';
+
+export interface Lines {
+  file: string;
+  first: number;
+  last: number;
+}
+
+/** `writers` counts, by `agent/model`, those of the asked lines that an agent wrote in this commit. */
+export type LineCommit = Explained & { writers?: Record<string, number> };
+
+const MAX_COMMITS = 200;
+
+/** The commits that made some lines of the work tree what they are, through renames, newest first. */
+export function historyOfLines(library: Library, asked: Lines): { commits: LineCommit[]; notes: string[] } {
+  const { root } = library.project;
+  const { lines, uncommitted } = linesAtHead(root, asked);
+  const notes =
+    uncommitted > 0
+      ? [`${count(uncommitted, 'line')} of these ${uncommitted > 1 ? 'are' : 'is'} not committed yet.`]
+      : [];
+  if (!lines) return { commits: [], notes };
+  const flags = ['--format=%H', '-M', '--no-ext-diff', '--no-textconv', '--src-prefix=a/', '--dst-prefix=b/'];
+  const output = tryGit(root, [
+    ...LOG,
+    `-${MAX_COMMITS}`,
+    ...flags,
+    `-L${lines.first},${lines.last}:${lines.file}`,
+    'HEAD',
+  ]);
+  const patches = parsePatches(output ?? '');
+  patches.delete('');
+  const changing = loggedCommits(
+    root,
+    [...patches.keys()].filter((sha) => patches.get(sha)?.length),
+  );
+  const namesIn = (sha: string): string[] =>
+    unique(patches.get(sha)?.flatMap(({ file, from }) => (from ? [file, from] : [file])) ?? []);
+  const whole = addedLines(
+    root,
+    changing.map(({ sha }) => sha),
+    unique(changing.flatMap(({ sha }) => namesIn(sha))),
+  );
+  const commits = library.explain(changing).map((commit): LineCommit => {
+    const { file = '', added = [] } = patches.get(commit.sha)?.[0] ?? {};
+    const all = whole.get(commit.sha)?.get(file) ?? [];
+    const summaries = behind(about(commit.summaries, namesIn(commit.sha)), namesIn(commit.sha), added, all);
+    const others = new Set(
+      commit.summaries.filter((one) => !summaries.includes(one)).map(({ summary }) => summary.id),
+    );
+    const learned = commit.learned.filter(({ summary = '' }) => !others.has(summary));
+    return {
+      ...commit,
+      files: namesIn(commit.sha),
+      summaries,
+      learned,
+      writers: writersAmong(summaries, file, added, all),
+    };
+  });
+  return { commits, notes };
+}
+
+/** Of a squash's summaries, those of commits that touched the file. */
+function about(summaries: Match<Shelved>[], names: string[]): Match<Shelved>[] {
+  return summaries.filter(
+    ({ summary, via }) => via === 'hash' || filesOf(summary).some((file) => names.includes(file)),
+  );
+}
+
+/** Of a squash's summaries, those of the commits that wrote these lines, or what stood there before. */
+function behind(
+  summaries: Match<Shelved>[],
+  names: string[],
+  lines: AddedLine[],
+  all: AddedLine[],
+): Match<Shelved>[] {
+  const [wanted, kept] = [new Set(lines.map(markOf)), new Set(all.map(markOf))];
+  const rowOf = ({ summary }: Match<Shelved>): FileAttribution | undefined =>
+    summary.work?.attribution.find(({ file }) => names.includes(file));
+  const marksIn = (match: Match<Shelved>): string[] => splitMarks(rowOf(match)?.marks);
+  const writers = summaries.filter((match) => marksIn(match).some((mark) => wanted.has(mark)));
+  const written = new Set(writers.flatMap((match) => fromRanges(rowOf(match)?.added)));
+  const isPossible = (match: Match<Shelved>): boolean => {
+    const row = rowOf(match);
+    const wasReplaced =
+      marksIn(match).some((mark) => !kept.has(mark)) && fromRanges(row?.added).some((n) => written.has(n));
+    return !row || hasUnmarked(row) || wasReplaced;
+  };
+  return writers.length === 0
+    ? summaries
+    : summaries.filter((match) => writers.includes(match) || isPossible(match));
+}
+
+function writersAmong(
+  summaries: Match<Shelved>[],
+  file: string,
+  lines: AddedLine[],
+  all: AddedLine[],
+): LineCommit['writers'] {
+  const rows = summaries.flatMap(
+    ({ summary }) => summary.work?.attribution.filter((row) => row.file === file) ?? [],
+  );
+  const writers = rows.map((row) => writersOf(row, all)).find(Boolean);
+  const counts: Record<string, number> = {};
+  for (const by of lines.flatMap(({ number }) => writers?.get(number) ?? []))
+    counts[by] = (counts[by] ?? 0) + 1;
+  return writers && counts;
+}
+
+const MAX_FILE_BYTES = 100 * 1024 * 1024;
+
+/** Uncommitted edits above a line give it another number in HEAD, and a staged rename another file. */
+function linesAtHead(
+  root: string,
+  { file, first, last: wanted }: Lines,
+): { lines?: Lines; uncommitted: number } {
+  const text = readInWorkTree(root, file, MAX_FILE_BYTES)?.toString();
+  if (text === undefined)
+    throw new HeedError(`${file} is no file in the work tree, so it has no lines. Give its name alone.`);
+  const total = text ? text.replace(/\n$/, '').split('\n').length : 0;
+  if (first < 1 || first > total || wanted < first)
+    throw new HeedError(
+      `${file} has ${count(total, 'line')}. Give FILE:LINE or FILE:FIRST-LAST inside that, or the file alone.`,
+    );
+  const last = Math.min(wanted, total);
+  const from = nameAtHead(root, file);
+  if (!from) return { uncommitted: last - first + 1 };
+  const diff =
+    tryGit(root, [
+      'diff-index',
+      '-p',
+      '-U0',
+      '-M',
+      '--ignore-cr-at-eol',
+      'HEAD',
+      '--',
+      literal(file),
+      literal(from),
+    ]) ?? '';
+  let uncommitted = 0;
+  const moved = { first, last };
+  for (const [, old = '', removed = '1', start = '', added = '1'] of diff.matchAll(
+    /^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@/gm,
+  )) {
+    // An empty side names the line before it.
+    const [oldFirst, newFirst] = [+old + Number(removed === '0'), +start + Number(added === '0')];
+    const [oldEnd, newEnd] = [oldFirst + +removed, newFirst + +added];
+    uncommitted += Math.max(0, Math.min(newEnd, last + 1) - Math.max(newFirst, first));
+    if (first >= newFirst) moved.first = first >= newEnd ? first - newEnd + oldEnd : oldFirst;
+    if (last >= newFirst) moved.last = last >= newEnd ? last - newEnd + oldEnd : oldEnd - 1;
+  }
+  return { lines: moved.first <= moved.last ? { file: from, ...moved } : undefined, uncommitted };
+}
+
+/** The file's own name, or its old one while its rename is only staged. Undefined if it is new. */
+export function nameAtHead(root: string, file: string): string | undefined {
+  if (isCommitted(root, file)) return file;
+  return stagedChanges(root).find(({ to }) => to === file)?.from;
+}

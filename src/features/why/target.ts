@@ -1,0 +1,114 @@
+import path from 'node:path';
+import { resolveCommit } from '../../base/git/commits';
+import { trackedFiles } from '../../base/git/files';
+import { LOG } from '../../base/git/log';
+import { literal, tryGit } from '../../base/git/run';
+import { projectPath } from '../../base/project/project';
+import { HeedError } from '../../base/util/errors';
+import { inside, realPath, statOf } from '../../base/util/files';
+import { meantAs } from '../../base/util/typos';
+import type { Entry } from '../../core/entries/entry';
+import type { Library } from '../../core/history/library';
+import { branchNames, mergedAs } from '../../core/history/range';
+import { type IndexedEntry, KEY } from '../../core/index/format';
+import { splitSymbol } from '../../core/staleness/citation';
+import { locatorOf } from '../code/locate';
+import { nameAtHead } from './line-history';
+
+export type Target =
+  | { type: 'recent' }
+  /** `atHead` is another name only while a rename is staged. */
+  | { type: 'file'; file: string; atHead: string }
+  | { type: 'folder'; file: string }
+  | { type: 'lines'; file: string; first: number; last: number; symbol?: string }
+  | { type: 'commit' | 'branch' | 'range'; name: string }
+  | { type: 'entry' | 'entity'; entries: IndexedEntry[] };
+
+const FORMS =
+  "Give a file, a folder, FILE:LINE, FILE:FIRST-LAST, FILE::SYMBOL, a commit, a branch, A..B, an entity such as users.email, or an entry's id.";
+
+/** What a name stands for. Something in the work tree wins over a branch of the same name. */
+export function resolveTarget(library: Library, cwd: string, name = ''): Target {
+  const { project, index } = library;
+  if (!name.trim()) return { type: 'recent' };
+  const isThere = (file: string): boolean => statOf(path.join(project.root, file)) !== undefined;
+  const place = placeNamed(library, cwd, name, isThere);
+  const entry = index.find(place?.type === 'file' ? place.file : name);
+  if (entry && (!place || entry.source === 'store')) return { type: 'entry', entries: [entry] };
+  if (place) return place;
+  const learned = index.listed(KEY.learned(name.toLowerCase()));
+  if (learned.length > 0) return { type: 'entry', entries: learned };
+  const found = revisionNamed(library, name) ?? entityNamed(library, name);
+  const wasThere = (file: string): boolean =>
+    Boolean(tryGit(project.root, [...LOG, '-1', '--format=%H', 'HEAD', '--', literal(file)]));
+  const target = found ?? placeNamed(library, cwd, name, wasThere);
+  if (target) return target;
+  const hint = resolveCommit(project.root, 'HEAD')
+    ? suggestionFor(library, name)
+    : 'There is no commit yet. ';
+  throw new HeedError(`Nothing here is called "${name}". ${hint}${FORMS}`);
+}
+
+function placeNamed(
+  { project }: Library,
+  cwd: string,
+  name: string,
+  exists: (file: string) => boolean,
+): Target | undefined {
+  const find = (written: string): string | undefined => {
+    if (inside(realPath(path.resolve(cwd, written)), project.root) === '') return '.';
+    return [cwd, project.root].flatMap((base) => projectPath(project, written, base) ?? []).find(exists);
+  };
+  const whole = find(name);
+  if (whole && statOf(path.join(project.root, whole))?.isDirectory()) return { type: 'folder', file: whole };
+  if (whole) return { type: 'file', file: whole, atHead: nameAtHead(project.root, whole) ?? whole };
+  const [, before, first, last = first] = /^(.+?)(?::|#L)(\d+)(?:[-,]L?(\d+)|:\d+)?$/.exec(name) ?? [];
+  const [owner, symbol] = splitSymbol(name);
+  const file = before || symbol ? find(before ?? owner) : undefined;
+  if (!file) return undefined;
+  if (before) return { type: 'lines', file, first: Number(first), last: Number(last) };
+  const [lines] = locatorOf(project.root, file)(symbol ?? '');
+  if (lines) return { type: 'lines', file, ...lines, symbol };
+  throw new HeedError(`${file} does not define ${symbol}. Give the file alone, or FILE:LINE.`);
+}
+
+function revisionNamed(library: Library, name: string): Target | undefined {
+  const { root } = library.project;
+  const branches = branchNames(root);
+  const branch = [name, `origin/${name}`, name.replace(/^(?:refs\/)?heads\//, '')].find((one) =>
+    branches.includes(one),
+  );
+  if (branch) return { type: 'branch', name: branch };
+  if (name.includes('..') && name.split(/\.{2,3}/).every((end) => resolveCommit(root, end || 'HEAD')))
+    return { type: 'range', name };
+  if (resolveCommit(root, name)) return { type: 'commit', name };
+  // Summaries remember a branch that was deleted, and a hash that was squashed away.
+  const summaries = library.summaries();
+  if (summaries.some(({ work }) => work?.branch === name) || mergedAs(root, name).length > 0)
+    return { type: 'branch', name };
+  const entries = summaries.filter(({ commit }) => name.length >= 7 && commit.startsWith(name));
+  return entries.length > 0
+    ? { type: 'entry', entries: entries.filter((entry) => 'number' in entry) }
+    : undefined;
+}
+
+/** Whether an entry names this entity or symbol, or something inside it: `users` holds `users.email`. */
+export function names({ entities, symbols }: Entry, name: string): boolean {
+  const wanted = name.toLowerCase().replace(/[./:]+$/, '');
+  return [...entities, ...symbols.map((symbol) => splitSymbol(symbol).at(-1) ?? '')].some(
+    (own) => own.toLowerCase().startsWith(wanted) && !/^[\w-]/.test(own.slice(wanted.length)),
+  );
+}
+
+function entityNamed({ index }: Library, name: string): Target | undefined {
+  const entries = /\w/.test(name) ? index.entries().filter((entry) => names(entry, name)) : [];
+  return entries.length > 0 ? { type: 'entity', entries } : undefined;
+}
+
+function suggestionFor({ project: { root }, index }: Library, name: string): string {
+  const wanted = name.replace(/:.*/, '');
+  const files = trackedFiles(root);
+  const known = [...files, ...branchNames(root), ...index.entries().flatMap(({ entities }) => entities)];
+  const meant = files.find((file) => file.endsWith(`/${wanted}`)) ?? meantAs(wanted, known);
+  return meant ? `Did you mean ${meant}? ` : '';
+}

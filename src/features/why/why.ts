@@ -1,0 +1,258 @@
+import path from 'node:path';
+import { resolveCommit } from '../../base/git/commits';
+import { logOf, MAX_LOG, shallowEdge } from '../../base/git/log';
+import { type GitProject, STORE } from '../../base/project/project';
+import { unique } from '../../base/util/collections';
+import { statOf } from '../../base/util/files';
+import { compareText } from '../../base/util/text';
+import { type Entry, isUnconfirmed, type WorkFacts } from '../../core/entries/entry';
+import { agentsNamedBy } from '../../core/history/agents';
+import { Library, type Shelved } from '../../core/history/library';
+import type { Via } from '../../core/history/match';
+import type { Index } from '../../core/index/reader';
+import { dayOf } from '../../core/search/filters';
+import { parseMessage, proseOf, REMARK_TRAILERS, type Trailer } from '../../core/sources/trailers';
+import { CodeReader } from '../../core/staleness/reader';
+import { type Staleness, stalenessOf } from '../../core/staleness/stale';
+import { type Gathered, gather, readBeforeLog } from './gather';
+import type { LineCommit } from './line-history';
+import { resolveTarget, type Target } from './target';
+
+export interface WhyOptions {
+  kind?: string;
+  /** Part of a name or an address. */
+  author?: string;
+  agent?: string;
+  since?: string;
+  /** Superseded, resolved and disputed entries too. */
+  all?: boolean;
+  /** For an entry: without those that it is linked to. */
+  alone?: boolean;
+  limit?: number;
+}
+
+export interface WhyEntry
+  extends Pick<Entry, 'id' | 'kind' | 'title' | 'source' | 'status' | 'created' | 'supersedes' | 'related'>,
+    Staleness {
+  file: string | null;
+  /** The commit that taught it, if that is among the commits. */
+  commit?: string;
+  text: string;
+}
+
+export interface WhySummary extends Pick<Entry, 'id' | 'title' | 'sessions'>, Partial<WorkFacts> {
+  file: string | null;
+  /** The commit that has the file, if this work tree does not. */
+  at?: string;
+  via: Via;
+  sections: { heading: string; text: string }[];
+}
+
+export interface WhyCommit
+  extends Pick<LineCommit, 'sha' | 'subject' | 'author' | 'authored' | 'files' | 'writers'> {
+  /** Its summary's file. After a squash, the latest of `summaries`. */
+  summary: string | null;
+  summaries: WhySummary[];
+  agents: string[];
+  /** The ids of the wisdom that it taught, whatever their status. */
+  learned: string[];
+  /** Its message without the trailers, and those trailers that are about the commit itself. */
+  body: string;
+  remarks: Trailer[];
+}
+
+export interface Why {
+  target: { type: Target['type']; name: string };
+  entries: WhyEntry[];
+  commits: WhyCommit[];
+  /** How many there are before `limit`. */
+  total: { entries: number; commits: number };
+  shallow: boolean;
+  /** What the answer leaves out, or cannot see. */
+  notes: string[];
+}
+
+const RECENT = 20;
+
+/** A target, with all read about it that needs no log. */
+export interface Question {
+  name: string;
+  target: Target;
+  library: Library;
+}
+
+/** The wisdom on a target, and the commits behind it. `cwd` is where a relative path starts. */
+export function why(
+  project: GitProject,
+  index: Index,
+  cwd: string,
+  name?: string,
+  options?: WhyOptions,
+): Why {
+  return answerWhy(project, askWhy(project, index, cwd, name), options);
+}
+
+/** The first half of `why`, which can run while git reads the log. */
+export function askWhy(project: GitProject, index: Index, cwd: string, name = ''): Question {
+  const tips = (statOf(path.resolve(cwd, name)) ? [] : name.split(/\.{2,3}/)).flatMap(
+    (end) => (/^[\w~^@/.-]+$/.test(end) && resolveCommit(project.root, end)) || [],
+  );
+  const library = new Library(project, index, tips);
+  const target = resolveTarget(library, cwd, name);
+  readBeforeLog(library, target);
+  return { name, target, library };
+}
+
+export function answerWhy(
+  project: GitProject,
+  { name, target, library }: Question,
+  options: WhyOptions = {},
+): Why {
+  const { kind, author, agent, all, alone, limit = MAX_LOG } = options;
+  const since = options.since === undefined ? '' : dayOf(options.since);
+  const isGlance = target.type === 'recent' && !(kind || author || agent || since);
+  const found = gather(library, target, { all, alone, most: isGlance ? (options.limit ?? RECENT) : MAX_LOG });
+  const kept = narrow(project, found, { kind, author, agent, since, all: all || target.type === 'entry' });
+
+  const edge = shallowEdge(project);
+  const teachers = new Map(
+    found.commits.toReversed().flatMap(({ sha, learned }) => learned.map(({ id }) => [id, sha])),
+  );
+  const reader = new CodeReader(project.root);
+  const notes = [
+    ...(found.notes ?? []),
+    ...(found.commits.length >= MAX_LOG ? [`Only the latest ${MAX_LOG} commits were looked at.`] : []),
+    ...(edge.size > 0 ? [shallowNote(found.commits.find(({ sha }) => edge.has(sha)))] : []),
+  ];
+  return {
+    target: { type: target.type, name },
+    entries: kept.entries
+      .slice(0, limit)
+      .map((entry) => whyEntry(library, reader, entry, teachers.get(entry.id))),
+    commits: kept.commits.slice(0, limit).map((commit) => whyCommit(library, commit)),
+    total: { entries: kept.entries.length, commits: kept.commits.length },
+    shallow: edge.size > 0,
+    notes,
+  };
+}
+
+function shallowNote(oldest: LineCommit | undefined): string {
+  const blame = oldest
+    ? ` It ends at ${oldest.sha.slice(0, 7)}, which stands in for all earlier commits and may not have made this change.`
+    : '';
+  return `This is a shallow clone, so older commits and their trailers cannot be seen.${blame} \`git fetch --unshallow\` gets them.`;
+}
+
+/** Current entries come first; among them the newest, by day and then by commit. */
+function narrow(
+  project: GitProject,
+  found: Gathered,
+  { kind, author, agent, since = '', all }: WhyOptions,
+): Gathered {
+  const holds = (text: string, part = ''): boolean => text.toLowerCase().includes(part.toLowerCase());
+  const isByAuthor = (commit: Pick<LineCommit, 'author' | 'email'>): boolean =>
+    holds(`${commit.author} <${commit.email}>`, author);
+  const commits = found.commits.filter(
+    (commit) =>
+      commit.authored >= since &&
+      isByAuthor(commit) &&
+      (!agent || agentsOf(commit).some((name) => holds(name, agent))) &&
+      (!kind ||
+        (kind === 'summary'
+          ? commit.summaries.length > 0
+          : commit.learned.some((entry) => entry.kind === kind))),
+  );
+  const order = new Map(
+    commits
+      .flatMap(({ learned }) => learned.map(({ id }) => id))
+      .map((id, i) => [id, i] as const)
+      .reverse(),
+  );
+  const linked = new Set(found.commits.flatMap(({ learned }) => learned.map(({ id }) => id)));
+  const added =
+    author && !agent ? logOf(project.root, ['--diff-filter=A', 'HEAD', '--', STORE]).filter(isByAuthor) : [];
+  const written = new Set(added.flatMap(({ files }) => files));
+  const isTheirs = ({ id, file }: Shelved): boolean =>
+    !(author || agent) || order.has(id) || (!linked.has(id) && written.has(file));
+  const entries = [...new Map(found.entries.map((entry) => [entry.id, entry])).values()]
+    .filter(
+      (entry) =>
+        !isUnconfirmed(entry) && (all || entry.status === 'active') && (kind ?? entry.kind) === entry.kind,
+    )
+    .filter((entry) => entry.created >= since && isTheirs(entry))
+    .sort(
+      (a, b) =>
+        Number(a.status !== 'active') - Number(b.status !== 'active') ||
+        compareText(b.created, a.created) ||
+        (order.get(a.id) ?? order.size) - (order.get(b.id) ?? order.size),
+    );
+  return { entries, commits };
+}
+
+function agentsOf(commit: LineCommit): string[] {
+  const summarised = commit.summaries.flatMap(
+    ({ summary }) => summary.work?.agent.split(', ').filter(Boolean) ?? [],
+  );
+  return unique([...summarised, ...agentsNamedBy(commit)]);
+}
+
+function whyEntry(
+  library: Library,
+  reader: CodeReader,
+  entry: Shelved,
+  commit: string | undefined,
+): WhyEntry {
+  const { id, kind, title, file, source, status, created, supersedes, related } = entry;
+  // Code that only another branch has is not gone.
+  const staleness =
+    'sections' in entry ? { stale: false, gone: false, changes: [] } : stalenessOf(reader, entry);
+  const origin = { file: file || null, source, commit: commit ?? (entry.commit || undefined) };
+  return {
+    id,
+    kind,
+    title,
+    ...origin,
+    status,
+    created,
+    supersedes,
+    related,
+    ...staleness,
+    text: library.textOf(entry),
+  };
+}
+
+function whyCommit(library: Library, commit: LineCommit): WhyCommit {
+  const { sha, subject, author, authored, files, writers, body } = commit;
+  const summaries = commit.summaries.map(({ summary, via }): WhySummary => {
+    const { id, title, file, sessions, work } = summary;
+    const sections = library.sectionsOf(summary).map(({ heading, text }) => ({ heading, text }));
+    const attribution = work?.attribution.map(({ marks: _, ...row }) => row);
+    return {
+      id,
+      title,
+      file: file || null,
+      at: 'at' in summary ? summary.at : undefined,
+      via,
+      sessions,
+      ...work,
+      attribution,
+      sections,
+    };
+  });
+  return {
+    sha,
+    subject,
+    summary: summaries.findLast(({ file }) => file)?.file ?? null,
+    author,
+    authored,
+    agents: agentsOf(commit),
+    learned: commit.learned.map(({ id }) => id),
+    body: proseOf(body),
+    remarks: parseMessage(body)
+      .blocks.flat()
+      .filter(({ key }) => REMARK_TRAILERS.includes(key)),
+    files,
+    writers,
+    summaries,
+  };
+}
