@@ -4,9 +4,13 @@ const { Script } = require('node:vm');
 
 const DIST = `${__dirname.slice(0, -'hooks'.length)}dist`;
 
-/** One file holds the source and its compiled form, because V8 only checks that their lengths agree. */
+/**
+ * One file holds the source and its compiled form, because V8 only checks that their lengths agree.
+ * @param {string} name
+ */
 const compiledFile = (name) => `${DIST}/${name}.${process.versions.v8}.bin`;
 
+/** @param {string} name */
 function run(name) {
   let bytes;
   try {
@@ -24,6 +28,7 @@ function run(name) {
   return bundle.exports;
 }
 
+/** @param {string} name */
 function load(name) {
   run(name);
   // A hook has no pending work, and a natural exit would wait for V8's background threads.
@@ -32,18 +37,7 @@ function load(name) {
 
 /** Writes the compiled form for this version of Node, if there is none and `dist/` can be written. */
 function compile() {
-  for (const name of [
-    'prompt',
-    'pre-tool-use',
-    'post-tool-use',
-    'agent',
-    'cli',
-    'why-start',
-    'why',
-    'parse',
-    'charset',
-    'code',
-  ]) {
+  for (const name of ['prompt', 'pre-tool-use', 'post-tool-use', 'agent', 'cli', 'charset', 'code']) {
     const file = compiledFile(name);
     if (fs.existsSync(file)) continue;
     const v8 = require('node:v8');

@@ -9,15 +9,6 @@ import { compile } from '../hooks/load.cjs';
 const [, , stamp] = process.argv;
 const { version } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 
-/** js-yaml loads a JavaScript parser at start-up, for functions in YAML, which heed never reads. */
-const withoutEsprima = {
-  name: 'without-esprima',
-  setup: (bundler) =>
-    bundler.onLoad({ filter: /js-yaml.type.js.function\.js$/ }, ({ path: file }) => ({
-      contents: fs.readFileSync(file, 'utf8').replace("_require('esprima')", 'undefined'),
-    })),
-};
-
 /** For each file that imports a built-in module whole, esbuild would copy all its properties at start-up. */
 const builtInsOnce = {
   name: 'built-ins-once',
@@ -29,14 +20,6 @@ const builtInsOnce = {
       contents: `const all = require('${name}'); export default all; export const posix = all.posix;`,
     }));
   },
-};
-
-const parseOnDemand = {
-  name: 'parse-on-demand',
-  setup: (bundler) =>
-    bundler.onResolve({ filter: /\/entries\/parse$/ }, () => ({
-      path: path.resolve('src/core/entries/parse-on-demand.ts'),
-    })),
 };
 
 const charsetOnDemand = {
@@ -79,6 +62,8 @@ const FOR_NODE = {
   // Node starts a CommonJS file markedly faster than an ES module.
   format: 'cjs',
   alias: {
+    // gray-matter is given heed's own reader, so it needs no second, older copy.
+    'js-yaml': './node_modules/js-yaml/index.js',
     // Its CommonJS build hides its own imports from a bundler.
     'jsonc-parser': 'jsonc-parser/lib/esm/main.js',
     // Its ES module needs import.meta.
@@ -89,7 +74,7 @@ const FOR_NODE = {
   lineLimit: 200,
   legalComments: 'none',
   define: { HEED_BUILD: JSON.stringify(stamp), HEED_VERSION: JSON.stringify(version) },
-  plugins: [withoutEsprima, builtInsOnce, charsetOnDemand, modelsOnDemand],
+  plugins: [builtInsOnce, charsetOnDemand, modelsOnDemand],
   metafile: true,
   write: false,
 };
@@ -117,20 +102,14 @@ const building = Promise.all([
       heavy: 'src/hosts/heavy.ts',
       guard: 'src/features/distil/guard.ts',
       cli: 'src/cli/main.ts',
-      'why-start': 'src/cli/why-start.ts',
-      parse: 'src/core/entries/parse.ts',
       charset: 'src/base/util/charset.ts',
+      library: 'src/api/library.ts',
       mcp: 'src/mcp/server.ts',
       import: 'src/features/import/import.ts',
       convert: 'src/features/import/convert/worker.ts',
       code: 'src/features/code/main.ts',
       web: 'src/web/server.ts',
     },
-  }),
-  build({
-    ...FOR_NODE,
-    entryPoints: { why: 'src/cli/why.ts' },
-    plugins: [...FOR_NODE.plugins, parseOnDemand],
   }),
 ]);
 
@@ -148,7 +127,7 @@ const page = await build({
   metafile: true,
   write: false,
 });
-const [hooks, { outputFiles, metafile }, why] = await building;
+const [hooks, { outputFiles, metafile }] = await building;
 
 /** The bundles hold other people's code, so their licences travel with them. */
 function licences() {
@@ -189,13 +168,10 @@ pack('runtime', 'node_modules/web-tree-sitter/web-tree-sitter.wasm');
 for (const name of 'typescript tsx javascript python go rust java cpp c-sharp ruby'.split(' '))
   pack(name, `${GRAMMARS}/wasm/tree-sitter-${name}.wasm`);
 // Hooks last: they load the larger bundles.
-for (const { path: file, contents } of [
-  ...hooks.outputFiles,
-  ...outputFiles,
-  ...why.outputFiles,
-].toReversed())
+for (const { path: file, contents } of [...hooks.outputFiles, ...outputFiles].toReversed())
   write(file, contents);
 for (const name of fs.readdirSync('dist')) if (name.endsWith('.bin')) fs.rmSync(`dist/${name}`);
 compile();
+write('dist/library.d.cts', fs.readFileSync('src/api/types.ts', 'utf8'));
 write('dist/LICENSES.txt', licences());
 write('dist/stamp', stamp);

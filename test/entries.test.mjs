@@ -40,7 +40,7 @@ describe('frontmatter', () => {
       fc.property(awkward, fc.array(awkward, { minLength: 1 }), (title, errors) => {
         const text = formatDocument({ title, errors }, 'Body.');
         expect(parseDocument(text)).toMatchObject({ data: { title, errors }, body: 'Body.\n', faults: [] });
-        expect(yaml.safeLoad(text.slice(4, -'---\nBody.\n'.length))).toEqual({ title, errors });
+        expect(yaml.load(text.slice(4, -'---\nBody.\n'.length))).toEqual({ title, errors });
       }),
       SEEDED,
     );

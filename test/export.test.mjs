@@ -26,7 +26,7 @@ const STORE = {
 const exported = (box) => ['.cursor', '.github', '.claude'].flatMap((folder) => box.files(folder));
 const everything = (box) =>
   [...exported(box), 'AGENTS.md'].map((file) => `${file}\n${box.read(file)}`).join('\n');
-const frontmatter = (box, file) => yaml.safeLoad(box.read(file).split(/^---$/m)[1]);
+const frontmatter = (box, file) => yaml.load(box.read(file).split(/^---$/m)[1]);
 const bytes = (box, file) => fs.readFileSync(box.path(file));
 
 test('each export is a no-op the second time, is checked, follows the entries, and is never read back', () => {

@@ -4,7 +4,8 @@ import http from 'node:http';
 import path from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { linesOf, splitBody } from '../src/core/entries/split';
+import { closeFence } from '../src/base/util/fences';
+import { splitBody } from '../src/core/entries/split';
 import { drawn, pdf, zip } from './support/documents.mjs';
 import { PLUGIN, plainShop, SEEDED } from './support/fixtures.mjs';
 import { importer, reportOf, TOKEN } from './support/imports.mjs';
@@ -163,7 +164,7 @@ test('splitting loses no word, keeps parts small, and leaves no fence or table h
       expect(words(parts.join('\n'))).toEqual(words(blocks.join('\n')));
       for (const part of parts) {
         expect(Buffer.byteLength(part)).toBeLessThan(1_020);
-        expect(linesOf(part).unclosed).toBeUndefined();
+        expect(closeFence(part)).toBe(part);
         if (part.startsWith('|')) expect(part).toMatch(/^\| H \|/);
       }
     }),

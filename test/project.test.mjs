@@ -24,7 +24,10 @@ test('the manifest that the host reads is plugin.json without the version, which
 
 test("each example, and the README's pattern, is sent where it says", () => {
   const box = quietShop();
-  fs.cpSync(path.join(PLUGIN, 'examples'), box.path('.heed/patterns'), { recursive: true });
+  fs.cpSync(path.join(PLUGIN, 'examples'), box.path('.heed/patterns'), {
+    recursive: true,
+    filter: (file) => path.basename(file) !== 'library',
+  });
   box.write('.heed/patterns/sql.md', /```markdown\n([^`]+)```/.exec(read('README.md'))[1]);
   const session = sessionIn(box);
   const npmError = 'echo "when your package.json and package-lock.json or npm-shrinkwrap.json are in sync."';

@@ -11,13 +11,17 @@ const FAILURE = path.join(WORK, 'failure');
 const CHECKED = path.join(WORK, 'checked');
 const LOCK_EXPIRY_MS = 10 * 60_000;
 
+/** @param {unknown} error */
+const asError = (error) => /** @type {NodeJS.ErrnoException} */ (error);
+
 /** Why this Node will not do. 21, and 22 before 22.3, lack `process.getBuiltinModule`. */
 function nodeProblem() {
-  const [major, minor] = process.versions.node.split('.').map(Number);
+  const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
   const isFit = major > 22 || (major === 22 && minor >= 3) || (major === 20 && minor >= 19);
   return isFit ? undefined : `needs Node 20.19, or 22.3 or later, not ${process.versions.node}`;
 }
 
+/** @param {string} file */
 function read(file) {
   try {
     return fs.readFileSync(file, 'utf8');
@@ -26,10 +30,12 @@ function read(file) {
   }
 }
 
+/** @param {number} ms */
 function sleep(ms) {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 }
 
+/** @type {(folder: string) => string[]} */
 function filesIn(folder) {
   return fs
     .readdirSync(`${ROOT}/${folder}`, { withFileTypes: true })
@@ -64,7 +70,8 @@ function isBuilt() {
 }
 
 function isInstalled() {
-  const { devDependencies } = JSON.parse(read(path.join(ROOT, 'package.json')));
+  const { devDependencies } = JSON.parse(fs.readFileSync(path.join(ROOT, 'package.json'), 'utf8'));
+  /** @param {string} name */
   const installed = (name) =>
     JSON.parse(read(path.join(ROOT, 'node_modules', name, 'package.json')) ?? '{}').version;
   // npm writes its hidden lockfile last, so an install that was cut short has none.
@@ -72,9 +79,14 @@ function isInstalled() {
   return isWhole && Object.entries(devDependencies).every(([name, version]) => installed(name) === version);
 }
 
+/**
+ * @param {string} command
+ * @param {string[]} args
+ */
 function run(command, args, shell = false) {
   // Standard output may be an MCP channel, or the JSON of `npm pack`. And `npm pack --dry-run` must still install.
   const env = { ...process.env, npm_config_dry_run: 'false' };
+  /** @type {import('node:child_process').SpawnSyncOptionsWithStringEncoding} */
   const options = {
     cwd: ROOT,
     env,
@@ -96,7 +108,7 @@ function isLockAbandoned() {
     process.kill(pid, 0);
     return age > LOCK_EXPIRY_MS || /\) Z /.test(read(`/proc/${pid}/stat`) ?? '');
   } catch (error) {
-    return error.code === 'ESRCH';
+    return asError(error).code === 'ESRCH';
   }
 }
 
@@ -106,13 +118,14 @@ function lock() {
     try {
       return fs.writeFileSync(LOCK, String(process.pid), { flag: 'wx' });
     } catch (error) {
-      if (error.code !== 'EEXIST') throw error;
+      if (asError(error).code !== 'EEXIST') throw error;
     }
     if (isLockAbandoned()) fs.rmSync(LOCK, { force: true });
     else sleep(100);
   }
 }
 
+/** @param {boolean} needsPackages */
 function build(needsPackages) {
   if (isBuilt() && (!needsPackages || isInstalled())) return;
   fs.rmSync(FAILURE, { force: true });
@@ -132,7 +145,7 @@ function ensureBuilt({ needsPackages = false } = {}) {
     try {
       build(needsPackages);
     } catch (error) {
-      fs.writeFileSync(FAILURE, error.message);
+      fs.writeFileSync(FAILURE, asError(error).message);
       throw error;
     } finally {
       fs.rmSync(LOCK, { force: true });
@@ -140,7 +153,7 @@ function ensureBuilt({ needsPackages = false } = {}) {
     return true;
   } catch (error) {
     console.error(
-      `heed could not be built in ${ROOT}: ${error.message}\nMend that, then run \`npm run build\` there.`,
+      `heed could not be built in ${ROOT}: ${asError(error).message}\nMend that, then run \`npm run build\` there.`,
     );
     return false;
   }
@@ -148,6 +161,7 @@ function ensureBuilt({ needsPackages = false } = {}) {
 
 /** Builds in a process of its own, which carries on if the session that started it ends. */
 function startBuild() {
+  /** @type {import('node:child_process').SpawnOptions} */
   const options = { cwd: ROOT, detached: true, stdio: 'ignore', windowsHide: true };
   return require('node:child_process').spawn(
     process.execPath,

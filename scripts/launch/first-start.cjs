@@ -5,6 +5,7 @@ const { ROOT, isBuilt, lastFailure, nodeProblem, sleep, startBuild } = require('
 /** Enough to bundle when the packages are already there. Any longer would stall the first prompt. */
 const WAIT_MS = 3_000;
 
+/** @param {string} systemMessage */
 function tell(systemMessage) {
   fs.writeSync(1, JSON.stringify({ systemMessage }));
   return false;
@@ -33,7 +34,7 @@ function isReady() {
   }
   if (failure)
     return tell(
-      `heed could not build itself: ${failure.split('\n')[0].slice(0, 200)}. Run \`npm run build\` in ${ROOT}.`,
+      `heed could not build itself: ${failure.split('\n')[0]?.slice(0, 200)}. Run \`npm run build\` in ${ROOT}.`,
     );
   return tell(
     'heed is building itself, once, in the background. It starts working by itself, usually within a minute.',

@@ -8,13 +8,18 @@ const { ROOT, isBuilt, lastFailure, startBuild } = require('./built.cjs');
 const HANDSHAKE_ID = 'heed-standby';
 
 function standBy() {
+  /** @param {object} message */
   const line = (message) => `${JSON.stringify({ jsonrpc: '2.0', ...message })}\n`;
+  /** @type {object | undefined} */
   let handshake;
+  /** @type {import('node:child_process').ChildProcessByStdio<import('node:stream').Writable, import('node:stream').Readable, null>} */
   let server;
 
+  /** @param {{ id?: unknown, method?: string, params?: { protocolVersion?: string } }} request */
   function answer({ id, method, params }) {
     if (id === undefined || !method) return;
     if (method === 'initialize') handshake = params;
+    /** @type {Record<string, object>} */
     const results = {
       initialize: {
         protocolVersion: params?.protocolVersion,

@@ -9,13 +9,12 @@ import { addSessionsCommands } from './commands/sessions';
 import { addSetUpCommands } from './commands/set-up';
 import { addWebCommand } from './commands/web';
 import { addWhyCommand } from './commands/why';
-import { indexOf } from './indexing';
 import { run } from './program';
 
 run([
   addSetUpCommands,
   addFindCommands,
-  (program) => addWhyCommand(program, indexOf),
+  addWhyCommand,
   addCodeCommands,
   addWebCommand,
   addKeepCommands,

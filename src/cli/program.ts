@@ -1,5 +1,5 @@
 import { Command, CommanderError } from 'commander';
-import { codeOf, explainError, HeedError, messageOf, UsageError } from '../base/util/errors';
+import { explainError, HeedError, messageOf, systemCode, UsageError } from '../base/util/errors';
 import { VERSION } from '../base/util/plugin';
 import { bold, useColour, withEscapes } from '../report/style';
 import { warn, withExample } from './shared';
@@ -33,7 +33,7 @@ export function run(commands: ((program: Command) => void)[]): void {
 
   process.stdout.on('error', (error) => {
     // `heed list | head` closes the pipe early, which is no failure. Windows calls that EOF.
-    if (['EPIPE', 'EOF', 'ECONNRESET'].includes(codeOf(error) ?? '')) process.exit();
+    if (['EPIPE', 'EOF', 'ECONNRESET'].includes(systemCode(error) ?? '')) process.exit();
     warn(`the output is incomplete: ${messageOf(error)}. Send it somewhere else, or make room.`);
     process.exit(1);
   });
@@ -48,7 +48,7 @@ export function run(commands: ((program: Command) => void)[]): void {
       process.exitCode = error.exitCode === 0 ? 0 : 2;
       return;
     }
-    const isExpected = error instanceof HeedError || codeOf(error) !== undefined;
+    const isExpected = error instanceof HeedError || systemCode(error) !== undefined;
     warn(isExpected || !(error instanceof Error) ? explainError(error) : error.stack);
     process.exitCode = error instanceof UsageError ? 2 : 1;
   });

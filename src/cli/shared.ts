@@ -1,8 +1,10 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import type { Problem } from '../base/config/settings';
+import { Api } from '../api/api';
 import { type GitProject, type Project, requireGit, requireProject } from '../base/project/project';
 import { decodeText } from '../base/util/decode';
 import { messageOf, UsageError } from '../base/util/errors';
+import type { Problem } from '../base/util/problem';
+import { formatProblem } from '../base/util/problem';
 import type { OnProgress } from '../base/util/progress';
 import type { Index } from '../core/index/reader';
 import { bold, withEscapes } from '../report/style';
@@ -30,6 +32,22 @@ export function here(): Project {
   return requireProject(process.cwd());
 }
 
+/** The API for the project that the command runs in. Progress and problems go to standard error. */
+export function apiHere(project = here()): Api {
+  const { CLAUDECODE, CLAUDE_CODE_SESSION_ID } = process.env;
+  return new Api(project, {
+    cwd: process.cwd(),
+    origin: CLAUDECODE ? 'agent' : 'person',
+    session: CLAUDE_CODE_SESSION_ID,
+    onProblems: warnOfProblems,
+    onProgress: progressReporter(),
+  });
+}
+
+export function openIndex(project: Project, rebuild?: boolean): Index {
+  return apiHere(project).openIndex(rebuild);
+}
+
 export function repositoryHere(): GitProject {
   return requireGit(here());
 }
@@ -53,13 +71,12 @@ export function warn(warning: string | undefined): void {
   if (warning) console.error(withEscapes(`heed: ${warning}`));
 }
 
-export function warnOf({ file, cause, fix }: Problem): void {
-  warn(`${file}: ${cause}. ${fix}`);
+export function warnOf(problem: Problem): void {
+  warn(formatProblem(problem));
 }
 
 /** An answer may be incomplete because of these, so the person hears of them. Without git, the command has failed. */
-export function warnOfProblems(index: Index): void {
-  const problems = index.problems();
+export function warnOfProblems(problems: Problem[]): void {
   if (problems.some(({ outage }) => outage === 'git')) process.exitCode = 1;
   problems.slice(0, 5).forEach(warnOf);
   if (problems.length > 5) warn(`${problems.length - 5} more; see \`heed doctor\`.`);

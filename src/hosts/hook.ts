@@ -3,6 +3,7 @@ import { noteInjected } from '../base/project/injected';
 import { findProject, type Project, stateDirFor } from '../base/project/project';
 import { attempt, realPath } from '../base/util/files';
 import type { Delivery } from '../core/inject/deliver';
+import { withLead } from '../core/inject/deliver';
 import { launchFolder } from '../core/inject/loaded';
 import { type Json, objectOf } from '../core/transcripts/values';
 import { announceOutages } from './outages';
@@ -74,10 +75,15 @@ export function findHome(cwd: string, project: Project | undefined): Project {
 }
 
 /** Several deliveries as one. */
-export function merge(...parts: (Delivery | undefined)[]): Delivery {
-  const notices = parts.flatMap((part) => part?.notice?.slice('heed: '.length) ?? []);
+export function merge(...all: (Delivery | undefined)[]): Delivery {
+  const notices = all.flatMap((one) => one?.notice?.slice('heed: '.length) ?? []);
+  const [first, ...rest] = all.flatMap((one) => (one?.text ? (one.parts ?? { blocks: [one.text] }) : []));
+  const blocks = [
+    ...(first?.blocks ?? []),
+    ...rest.flatMap(({ lead, blocks: own }) => (lead ? [lead, ...own] : own)),
+  ];
   return {
-    text: parts.flatMap((part) => part?.text ?? []).join('\n\n') || undefined,
+    ...withLead(first?.lead, blocks),
     notice: notices.length > 0 ? `heed: ${notices.join('; ')}` : undefined,
   };
 }

@@ -3,8 +3,9 @@ import path from 'node:path';
 import { findOffSwitch } from '../base/config/glance';
 import { type HookName, noteFailure, noteSuccess } from '../base/project/health';
 import type { Project } from '../base/project/project';
-import { codeOf, explainError, messageOf } from '../base/util/errors';
+import { explainError, type HeedError, messageOf, systemCode } from '../base/util/errors';
 import { attempt, sleep } from '../base/util/files';
+import { formatProblem } from '../base/util/problem';
 import { type Check, openCurrent, openStored } from '../core/index/files';
 import type { Index } from '../core/index/reader';
 import { DamagedIndexError } from '../core/index/table';
@@ -31,7 +32,7 @@ export function withIndex<T>(
   const work = (index: Index): T | undefined => {
     const { outage, settings } = index.meta;
     if (settings.enabled === false) return undefined;
-    if (outage?.outage) noteOutage(outage.outage, `${outage.file}: ${outage.cause}. ${outage.fix}`);
+    if (outage?.outage) noteOutage(outage.outage, formatProblem(outage));
     return use(index);
   };
   const refreshed = (): T | undefined => {
@@ -85,7 +86,8 @@ export function failOpen<T>(project: Project, hook: HookName, work: () => T): T 
 
 /** Failures with one topic are told once between them. */
 function describeFailure(project: Project, error: unknown): { topic: string; message: string } {
-  const topic = (error as Error).name === 'GitError' ? 'git' : codeOf(error) ? 'files' : 'failure';
+  // Each bundle has its own copy of an error's class, so only its code can be compared.
+  const topic = (error as HeedError).code === 'git-failed' ? 'git' : systemCode(error) ? 'files' : 'failure';
   try {
     return { topic, message: heavy().redactIn(project, explainError(error)).slice(0, 500) };
   } catch (cause) {
@@ -116,7 +118,7 @@ function whenReady(transfer: () => number): number {
     try {
       return transfer();
     } catch (error) {
-      if (codeOf(error) !== 'EAGAIN') break;
+      if (systemCode(error) !== 'EAGAIN') break;
       sleep(1);
     }
   }

@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import path from 'node:path';
 import * as z from 'zod';
-import type { Project } from '../base/project/project';
+import type { Api } from '../api/api';
 import { HeedError } from '../base/util/errors';
 import { inside, realPath } from '../base/util/files';
 import { cliBundle } from '../base/util/plugin';
@@ -27,14 +27,18 @@ export const codeTool = {
 };
 
 /** In a process of its own, so that the server stays small, and answers other calls while the index is built. */
-function run({ action, target, limit, coverage }: z.infer<typeof input>, { root }: Project): Promise<string> {
+function run(
+  { action, target, limit, coverage }: z.infer<typeof input>,
+  { project: { root } }: Api,
+): Promise<string> {
   // This tool runs without a permission prompt.
   if (coverage && !inside(root, realPath(path.resolve(root, coverage))))
     throw new HeedError(
+      'invalid-input',
       `${coverage} is outside the repository. Copy it in, or run \`heed code impact\` with --coverage.`,
     );
   if (!target && ['find', 'show', 'callers', 'callees', 'impact'].includes(action))
-    throw new HeedError(`${action} needs a target: ${input.shape.target.description}.`);
+    throw new HeedError('invalid-input', `${action} needs a target: ${input.shape.target.description}.`);
   const flag = LIMIT_FLAG[action] ?? '--limit';
   const args = [
     ...(limit && flag ? [`${flag}=${limit}`] : []),
@@ -55,7 +59,7 @@ function run({ action, target, limit, coverage }: z.infer<typeof input>, { root 
         .replace(/^Indexing .*\n/gm, '')
         .replace(/^heed: /gm, '')
         .trim();
-      if (error) return reject(new HeedError(notices || error.message));
+      if (error) return reject(new HeedError('invalid-input', notices || error.message));
       const cut =
         stdout.length > MAX_CHARS ? '\n[Cut here. Ask for less: one member, or a lower limit.]' : '';
       resolve([stdout.slice(0, MAX_CHARS).trimEnd() + cut, notices].filter(Boolean).join('\n\n'));

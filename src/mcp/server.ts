@@ -1,25 +1,18 @@
 import { type CallToolResult, McpServer } from '@modelcontextprotocol/server';
 import { StdioServerTransport } from '@modelcontextprotocol/server/stdio';
 import * as z from 'zod';
+import { Api } from '../api/api';
 import { findOffSwitch } from '../base/config/glance';
 import { describeOldClaudeCode, noteClaudeCode } from '../base/project/client';
-import { findProject, type Project, projectPath, requireGit, requireProject } from '../base/project/project';
+import { findProject, requireProject } from '../base/project/project';
 import { explainError, HeedError, messageOf } from '../base/util/errors';
 import { VERSION } from '../base/util/plugin';
-import { checkAgainstTranscript } from '../core/capture/evidence';
 import { KINDS } from '../core/entries/entry';
-import { refreshIndex } from '../core/index/refresh';
 import { watchSources } from '../core/index/watch';
-import { explain } from '../core/inject/explain';
-import { readEntry } from '../core/search/read';
 import { followEdits } from '../core/store/copies';
 import { recordSchema, reviseSchema } from '../core/store/input';
-import { record } from '../core/store/record';
-import { revise } from '../core/store/revise';
 import { indexCodeSoon } from '../features/code/background';
-import { encodeInBackground, searchFully } from '../features/embeddings/embeddings';
-import { statusOf } from '../features/status/status';
-import { why } from '../features/why/why';
+import { encodeInBackground } from '../features/embeddings/embeddings';
 import { describeExplanation } from '../report/explanation';
 import {
   describeHits,
@@ -60,7 +53,7 @@ interface Tool<Shape extends z.ZodRawShape> {
   writes?: boolean;
   /** Its definition is sent with every request, and need not be looked up first. */
   alwaysLoad?: boolean;
-  run: (input: z.infer<z.ZodObject<Shape>>, project: Project, session?: string) => string | Promise<string>;
+  run: (input: z.infer<z.ZodObject<Shape>>, api: Api) => string | Promise<string>;
 }
 
 function createServer(home: string): McpServer {
@@ -86,8 +79,15 @@ function createServer(home: string): McpServer {
         const { cwd = home, session } = callerSchema.parse(input);
         const project = requireProject(cwd);
         const offSwitch = findOffSwitch(project);
-        if (offSwitch) throw new HeedError(`heed is switched off here, in ${offSwitch}. Go on without it.`);
-        const answer = await tool.run(tool.input.parse(input), project, session);
+        if (offSwitch)
+          throw new HeedError(
+            'switched-off',
+            `heed is switched off here, in ${offSwitch}. Go on without it.`,
+          );
+        const answer = await tool.run(
+          tool.input.parse(input),
+          new Api(project, { cwd: project.root, scopeFolder: cwd, origin: 'agent', session }),
+        );
         const text = warning ? `${answer}\n\nTell the person: ${warning}` : answer;
         warning = undefined;
         return { content: [{ type: 'text', text }] };
@@ -111,21 +111,16 @@ function createServer(home: string): McpServer {
       until: z.string().optional(),
     }),
     alwaysLoad: true,
-    run: async ({ query, limit = 6, ...filters }, project) => {
-      const path = filters.path && (projectPath(project, filters.path, project.root) ?? filters.path);
-      const { hits, warning } = await searchFully(project, refreshIndex(project), query, {
-        ...filters,
-        path,
-        limit,
-      });
+    run: async ({ query, limit = 6, ...filters }, api) => {
+      const { hits, warning } = await api.search(query, { ...filters, limit });
       return [describeHits(hits), warning].filter(Boolean).join('\n\n');
     },
   });
   add('read', {
     description: 'Read an entry, or one section of it.',
     input: z.object({ id: z.string().min(1).describe('An id, a file, or file:start-end as cited') }),
-    run: ({ id }, project) => {
-      const text = describeReading(readEntry(project.root, refreshIndex(project), id));
+    run: ({ id }, api) => {
+      const text = describeReading(api.read(id));
       return text.length > MAX_READ_CHARS
         ? `${text.slice(0, MAX_READ_CHARS)}\n[Cut here. Read on with file:start-end.]`
         : text;
@@ -147,10 +142,7 @@ function createServer(home: string): McpServer {
       since: z.string().optional().describe('2026-03-01, or 30d'),
       limit: z.int().min(1).max(30).optional(),
     }),
-    run: ({ target, limit = 8, ...filters }, project) =>
-      describeWhy(
-        why(requireGit(project), refreshIndex(project), project.root, target, { ...filters, limit }),
-      ),
+    run: ({ target, limit = 8, ...filters }, api) => describeWhy(api.why(target, { ...filters, limit })),
   });
   add('record', {
     description:
@@ -158,21 +150,18 @@ function createServer(home: string): McpServer {
     input: recordSchema,
     writes: true,
     alwaysLoad: true,
-    run: (input, project, session) => {
-      const checkEvidence = checkAgainstTranscript(project, session);
-      return describeRecorded(record(project, input, { origin: 'agent', session, checkEvidence }));
-    },
+    run: (input, api) => describeRecorded(api.record(input)),
   });
   add('revise', {
     description: "Change an entry's text, scope or status, or drop a draft. An empty list removes its key.",
     input: reviseSchema,
     writes: true,
-    run: (input, project) => describeRevised(revise(project, input)),
+    run: (input, api) => describeRevised(api.revise(input)),
   });
   add('status', {
     description: 'Whether heed is set up here, what it knows, and what is uncommitted or unreadable.',
     input: z.object({}),
-    run: (_, project) => describeStatus(statusOf(project, refreshIndex(project))),
+    run: (_, api) => describeStatus(api.status()),
   });
   add('explain', {
     description: 'Show what heed would send for some imagined calls, and why. Nothing is run or written.',
@@ -180,15 +169,10 @@ function createServer(home: string): McpServer {
       trials: z.array(trialSchema).min(1).max(20),
       entry: z.string().optional().describe('An id or file to report on'),
     }),
-    run: ({ trials, entry }, project) => {
-      const index = refreshIndex(project);
-      return trials
-        .map(
-          (trial, i) =>
-            `# Trial ${i + 1}\n${describeExplanation(explain(project, index, project.root, trial, entry))}`,
-        )
-        .join('\n\n');
-    },
+    run: ({ trials, entry }, api) =>
+      trials
+        .map((trial, i) => `# Trial ${i + 1}\n${describeExplanation(api.explain({ ...trial, entry }))}`)
+        .join('\n\n'),
   });
   add('code', codeTool);
   return server;

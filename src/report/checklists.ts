@@ -1,12 +1,14 @@
 import { addTo } from '../base/util/collections';
 import { count, oneLine } from '../base/util/text';
 import { describeChecklist } from '../core/entries/checklist';
+import type { SourceName } from '../core/entries/source-traits';
+import { sourceTraits } from '../core/entries/source-traits';
 import { bold, dim } from './style';
 
 interface ListedLine {
   id: string;
   title: string;
-  source: string;
+  source: SourceName;
   checklist?: string;
   example?: string;
   sessions: number;
@@ -22,7 +24,7 @@ export function describeCounts(checklists: Record<string, number>): string {
 export function describeLines(lines: ListedLine[]): string {
   const checklists = new Map<string, string[]>();
   for (const { id, title, source, checklist = '', example = '', sessions } of lines) {
-    const origin = source === 'checklist' ? count(sessions, 'session') : 'shared';
+    const origin = sourceTraits({ source }).isChecklist ? count(sessions, 'session') : 'shared';
     addTo(
       checklists,
       checklist,

@@ -1,5 +1,5 @@
-import type { Problem } from '../base/config/settings';
 import { STORE } from '../base/project/project';
+import type { Problem } from '../base/util/problem';
 import { clip, count } from '../base/util/text';
 import type { Changed } from '../features/packs/changes';
 import type { Listed, Update, UpdatePlan } from '../features/packs/packs';

@@ -1,10 +1,13 @@
+import ansi from 'ansi-styles';
+import stringWidth from 'fast-string-width';
+
 /*
  * Colour for the terminal. Until `withEscapes`, a style is a pair of Unicode noncharacters, so that the real
  * control characters in an entry's text can be taken out first. The MCP server never turns it on.
  */
 
-const CODES = { bold: [1, 22], dim: [2, 22], good: [32, 39], warning: [33, 39], bad: [31, 39] };
-const ESCAPES = Object.values(CODES).flat();
+const STYLES = { bold: ansi.bold, dim: ansi.dim, good: ansi.green, warning: ansi.yellow, bad: ansi.red };
+const ESCAPES = Object.values(STYLES).flatMap(({ open, close }) => [open, close]);
 const FIRST_MARK = 0xfdd0;
 const MARKS = /[\ufdd0-\ufdd9]/g;
 
@@ -16,8 +19,8 @@ export function useColour(on: boolean): void {
 
 export const hasColour = (): boolean => isOn;
 
-function styler(name: keyof typeof CODES): (text: string) => string {
-  const start = FIRST_MARK + 2 * Object.keys(CODES).indexOf(name);
+function styler(name: keyof typeof STYLES): (text: string) => string {
+  const start = FIRST_MARK + 2 * Object.keys(STYLES).indexOf(name);
   return (text) => (isOn && text ? String.fromCharCode(start) + text + String.fromCharCode(start + 1) : text);
 }
 
@@ -36,14 +39,11 @@ export function changeStyle(change: string): (text: string) => string {
   return /^(?:removed|failed)$/.test(change) ? bad : dim;
 }
 
-/** The columns that a text takes. Chinese, Japanese and Korean characters take two. */
-export function widthOf(text: string): number {
-  const wide = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60]/g;
-  return unstyled(text).replace(wide, '..').length;
-}
+/** The columns that a text takes in a terminal. */
+export const widthOf = (text: string): number => stringWidth(unstyled(text));
 
 /** Ready for a terminal, which nothing in the text can then drive. */
 export function withEscapes(text: string): string {
   const safe = text.replace(/[^\P{Cc}\n\t]/gu, '');
-  return isOn ? safe.replace(MARKS, (mark) => `\x1b[${ESCAPES[mark.charCodeAt(0) - FIRST_MARK]}m`) : safe;
+  return isOn ? safe.replace(MARKS, (mark) => ESCAPES[mark.charCodeAt(0) - FIRST_MARK] ?? '') : safe;
 }

@@ -1,3 +1,4 @@
+import { replaceFences, unwrapFence } from '../base/util/fences';
 import { clip, count, oneLine } from '../base/util/text';
 import { cite } from '../core/entries/entry';
 import { countAgentLines, fromRanges } from '../core/history/lines';
@@ -11,7 +12,8 @@ export const SHOWN = 15;
 const MAX_TEXT = 600;
 
 /** On one line, a block of code reads better as inline code. */
-const FENCED = /^(`{3,}|~{3,}).*\n([\s\S]*?)\n\1$/gm;
+const inlineCode = (text: string): string =>
+  replaceFences(text, (lines) => `\`${unwrapFence(lines.join('\n'))}\``);
 
 export function describeWhy({ target, entries, commits, total, notes }: Why): string {
   const isFile = target.type === 'file' || target.type === 'lines';
@@ -40,7 +42,7 @@ function describeEntry(entry: WhyEntry): string {
     related.length > 0 && `related to ${related.join(', ')}`,
   ];
   return block(bold(labelOf(entry, '', entry.changes)), [
-    oneLine(text) !== title && clip(text.replace(FENCED, '`$2`'), MAX_TEXT),
+    oneLine(text) !== title && clip(inlineCode(text), MAX_TEXT),
     dim(facts.filter(Boolean).join('; ')),
   ]);
 }

@@ -1,5 +1,5 @@
 import { compareText, count } from '../base/util/text';
-import { isUnconfirmed } from '../core/entries/entry';
+import { isUnconfirmed } from '../core/entries/source-traits';
 import type { IndexedEntry } from '../core/index/format';
 import { whyOnlySearched } from '../core/inject/explain';
 import type { Step } from '../core/inject/trace';

@@ -1,6 +1,6 @@
 import { resolveCommit } from '../base/git/commits';
 import { MAX_LOG } from '../base/git/log';
-import { isGit, requireGit } from '../base/project/project';
+import { isGit } from '../base/project/project';
 import { sumOf, unique } from '../base/util/collections';
 import { inside } from '../base/util/files';
 import { countAgentLines, fromRanges } from '../core/history/lines';
@@ -9,7 +9,7 @@ import type { SessionEvent } from '../core/transcripts/session';
 import { findKept, readKept } from '../features/transcripts/kept';
 import type { Kept } from '../features/transcripts/note';
 import { readTree, type Tree } from '../features/transcripts/tree';
-import { type WhyCommit, why } from '../features/why/why';
+import type { WhyCommit } from '../features/why/why';
 import { Refusal } from './guard';
 import { type Page, pageOf, type Query } from './query';
 import { rowOf } from './rows';
@@ -52,11 +52,11 @@ function commitRow({ sha, subject, author, authored, agents, summaries, learned 
 
 /** The latest commits, or those behind `q`, which is anything that `heed why` takes. */
 export function commits(
-  { project, index }: Snapshot,
+  { api }: Snapshot,
   { q, kind, agent, limit }: Query,
 ): Page<CommitRow> & { notes: string[] } {
   const options = { kind: kind || undefined, agent, limit: Math.min(limit + 1, MAX_LOG) };
-  const found = why(requireGit(project), index, project.root, q.trim(), options);
+  const found = api.why(q.trim(), options);
   const page = pageOf(found.commits, limit, commitRow);
   return {
     ...page,
@@ -67,11 +67,9 @@ export function commits(
 
 /** The commits that taught an entry, or changed it or one that it is linked to. */
 export function history(snapshot: Snapshot, query: Query): Page<CommitRow & { taught: boolean }> {
-  const { project, index } = snapshot;
+  const { project, api } = snapshot;
   const { id } = snapshot.entry(query.id);
-  const found = isGit(project)
-    ? why(project, index, project.root, id, { alone: true, limit: MAX_HISTORY + 1 }).commits
-    : [];
+  const found = isGit(project) ? api.why(id, { alone: true, limit: MAX_HISTORY + 1 }).commits : [];
   return pageOf(found, MAX_HISTORY, (one) => ({ ...commitRow(one), taught: one.learned.includes(id) }));
 }
 
@@ -133,9 +131,9 @@ function contentOf(root: string, event: SessionEvent): Omit<Turn, 'type'> {
   return { text: event.type === 'refusal' ? event.reason : event.text };
 }
 
-function explained({ project, index }: Snapshot, name: string) {
+function explained({ project, api }: Snapshot, name: string) {
   const sha = /^[0-9a-f]{4,64}$/i.test(name) && resolveCommit(project.root, name);
-  const answer = sha ? why(requireGit(project), index, project.root, sha, { all: true }) : undefined;
+  const answer = sha ? api.why(sha, { all: true }) : undefined;
   const found = answer?.commits.find((one) => one.sha === sha);
   if (answer && found) return { found, entries: answer.entries };
   throw new Refusal(404, `${name} is no commit here. It may have been rewritten, or not fetched yet.`);

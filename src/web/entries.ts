@@ -3,14 +3,13 @@ import { currentBranch } from '../base/git/commits';
 import { isGit, isOptedIn } from '../base/project/project';
 import { unique } from '../base/util/collections';
 import { compareText, hashText } from '../base/util/text';
-import { isUnconfirmed } from '../core/entries/entry';
 import { parseDocument } from '../core/entries/frontmatter';
+import { mapScopeKeys } from '../core/entries/scope-keys';
+import { isDraft, isInStore, isUnconfirmed } from '../core/entries/source-traits';
 import { type IndexedEntry, KEY } from '../core/index/format';
 import { whyOnlySearched } from '../core/inject/explain';
 import { dayOf, entryFilter, type Filters } from '../core/search/filters';
-import { readEntry } from '../core/search/read';
 import { followed } from '../core/staleness/citation';
-import { searchFully } from '../features/embeddings/embeddings';
 import { EVENTS } from '../report/explanation';
 import { waiting } from './inbox';
 
@@ -25,7 +24,7 @@ const MAX_LISTED = 50;
 /** What every view shows of the project, and what the filters offer. */
 export function overview(snapshot: Snapshot) {
   const { project, index } = snapshot;
-  const kept = index.entries().filter(({ source }) => source !== 'draft');
+  const kept = index.entries().filter(({ source }) => !isDraft({ source }));
   return {
     name: path.basename(project.root),
     branch: currentBranch(project.root),
@@ -52,7 +51,7 @@ export async function entries(
   snapshot: Snapshot,
   query: Query,
 ): Promise<Page<EntryRow> & { warning?: string }> {
-  const { project, index } = snapshot;
+  const { api, index } = snapshot;
   const { q, kind, source, tag, path, since, status, sort, limit } = query;
   const filters: Filters = { kind, source, tag, path, all: Boolean(status) };
   const from = since && dayOf(since);
@@ -68,13 +67,13 @@ export async function entries(
   if (!q.trim()) {
     // Summaries have the commits view, and drafts the inbox.
     const listed = wanted.filter(
-      (entry) => (kind || entry.kind !== 'summary') && (source || entry.source !== 'draft'),
+      (entry) => (kind || entry.kind !== 'summary') && (source || !isDraft(entry)),
     );
     return pageOf(sorted(snapshot, listed, sort), limit, (entry) => rowOf(snapshot, entry));
   }
 
   const most = status || from ? MAX_HITS : Math.min(limit, MAX_HITS);
-  const { hits, warning } = await searchFully(project, index, q, { ...filters, limit: most });
+  const { hits, warning } = await api.search(q, { ...filters, limit: most });
   const found = new Map<IndexedEntry, Partial<EntryRow>>();
   for (const { id, excerpt, highlights } of hits) {
     const entry = snapshot.entry(id);
@@ -111,8 +110,8 @@ function sorted(snapshot: Snapshot, all: IndexedEntry[], sort: string): IndexedE
 export function entry(snapshot: Snapshot, { id }: Pick<Query, 'id'>) {
   const { project, index, traces } = snapshot;
   const found = snapshot.entry(id);
-  const { file, source, tags, keywords, entities, always, commands, errors, when, forbid } = found;
-  const { text, changes, gone } = readEntry(project.root, index, found.id);
+  const { file, source, tags, keywords, entities, always } = found;
+  const { text, changes, gone } = snapshot.api.read(found.id);
   const { data, body } = file
     ? parseDocument(`${text}\n`)
     : { data: {} as Record<string, unknown>, body: text };
@@ -136,12 +135,12 @@ export function entry(snapshot: Snapshot, { id }: Pick<Query, 'id'>) {
       textOf(data.evidence) && `${textOf(data.evidence)}${data.evidenceUnverified ? ' (unverified)' : ''}`,
     description: found.description,
     pack: found.pack,
-    keys: { ...followed(found), commands, errors, when, forbid, tags, keywords, entities },
+    keys: { ...mapScopeKeys((key) => found[key]), ...followed(found), tags, keywords, entities },
     always,
     changes,
     gone,
     sessions: found.sessions.length,
-    canWrite: isOptedIn(project) && (source === 'store' || isUnconfirmed({ source })),
+    canWrite: isOptedIn(project) && (isInStore({ source }) || isUnconfirmed({ source })),
     onlySearched: whyOnlySearched(index, found),
     sent: {
       total: sendings.length,

@@ -1,6 +1,6 @@
 import { addTo, unique } from '../base/util/collections';
 import { compareText } from '../base/util/text';
-import { isUnconfirmed } from '../core/entries/entry';
+import { isCurrent } from '../core/entries/entry';
 import type { IndexedEntry } from '../core/index/format';
 import { namedBy } from './entries';
 import type { Link } from './links';
@@ -47,7 +47,7 @@ export function graph(snapshot: Snapshot, { id, path, kind, q }: Query): Graph {
   const focus = id ? snapshot.entry(id) : undefined;
   const wanted = snapshot.index
     .entries()
-    .filter((entry) => !isUnconfirmed(entry) && entry.status === 'active')
+    .filter(isCurrent)
     .filter((entry) => (kind ? entry.kind === kind : entry.kind !== 'summary'))
     .filter(namedBy(q))
     .sort((a, b) => compareText(b.created, a.created));

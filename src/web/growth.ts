@@ -1,5 +1,6 @@
 import { addTo } from '../base/util/collections';
-import { isUnconfirmed, isWisdom } from '../core/entries/entry';
+import { isWisdom } from '../core/entries/entry';
+import { isUnconfirmed } from '../core/entries/source-traits';
 import { today } from '../core/store/names';
 import { type Usage, usageOf } from '../features/status/usage';
 import type { Snapshot } from './snapshot';

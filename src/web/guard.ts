@@ -30,7 +30,7 @@ export class Refusal extends HeedError {
     readonly status: number,
     message: string,
   ) {
-    super(message);
+    super('refused', message);
   }
 }
 

@@ -59,7 +59,7 @@ export function carryOut(live: Live, name: string, input: unknown): unknown {
       409,
       'Its file has changed since you opened it, so nothing was written. Look at it again.',
     );
-  const result = write(snapshot.project, snapshot.entry(id), fields);
+  const result = write(snapshot.api, snapshot.entry(id), fields);
   live.refresh();
   return result;
 }

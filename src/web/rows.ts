@@ -1,3 +1,4 @@
+import { SCOPE_KEYS } from '../core/entries/scope-keys';
 import type { IndexedEntry } from '../core/index/format';
 import type { Excerpt } from '../core/search/excerpt';
 import { followed } from '../core/staleness/citation';
@@ -14,9 +15,8 @@ export interface EntryRow
 }
 
 export function scopeOf(entry: IndexedEntry): string[] {
-  const { paths, symbols } = followed(entry);
-  const { always, commands, errors, when, forbid } = entry;
-  return [...(always ? ['always'] : []), ...paths, ...symbols, ...commands, ...errors, ...when, ...forbid];
+  const now = { ...entry, ...followed(entry) };
+  return [...(entry.always ? ['always'] : []), ...SCOPE_KEYS.flatMap((key) => now[key])];
 }
 
 export function rowOf(snapshot: Snapshot, entry: IndexedEntry): EntryRow {

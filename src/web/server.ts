@@ -5,7 +5,7 @@ import type { AddressInfo } from 'node:net';
 import path from 'node:path';
 import { text } from 'node:stream/consumers';
 import type { Project } from '../base/project/project';
-import { codeOf, HeedError, messageOf, UsageError } from '../base/util/errors';
+import { HeedError, messageOf, systemCode, UsageError } from '../base/util/errors';
 import { Guard, HEADERS, LOOPBACK, Refusal } from './guard';
 import { Live } from './live';
 import { answer, carryOut } from './routes';
@@ -92,9 +92,9 @@ async function listen(
     await once(server.listen(port, LOOPBACK), 'listening');
     return (server.address() as AddressInfo).port;
   } catch (error) {
-    const cause = codeOf(error) === 'EADDRINUSE' ? 'is in use' : `cannot be used (${messageOf(error)})`;
+    const cause = systemCode(error) === 'EADDRINUSE' ? 'is in use' : `cannot be used (${messageOf(error)})`;
     if (wanted !== undefined)
-      throw new HeedError(`Port ${port} ${cause}. Give another with --port, or 0 for any free one.`);
+      throw new HeedError('busy', `Port ${port} ${cause}. Give another with --port, or 0 for any free one.`);
     warn(`Port ${port} ${cause}, so this viewer takes another.`);
     return listen(server, 0, warn);
   }

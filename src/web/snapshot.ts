@@ -1,3 +1,4 @@
+import { Api } from '../api/api';
 import { untrackedFiles } from '../base/git/files';
 import { isGit, type Project } from '../base/project/project';
 import type { IndexedEntry } from '../core/index/format';
@@ -12,6 +13,7 @@ import type { Traces } from './traces';
 
 /** The project between two changes. What is slow to work out is kept for that long. */
 export class Snapshot {
+  readonly api: Api;
   private readonly reader: CodeReader;
   private readonly checked = new Map<IndexedEntry, Staleness>();
   private linked?: Link[];
@@ -23,6 +25,7 @@ export class Snapshot {
     readonly index: Index,
     readonly traces: Traces,
   ) {
+    this.api = new Api(project, { cwd: project.root, index });
     this.reader = new CodeReader(project.root);
   }
 

@@ -152,3 +152,36 @@ async function built(box) {
   );
   await new Promise((resolve) => setTimeout(resolve, 2_000));
 }
+
+test('the library works from a tarball, for ES modules, CommonJS and TypeScript', TIMEOUT, () => {
+  const plugin = installPackage('library', [tarball]);
+  const app = source.path('../library');
+  const box = plainShop({ '.heed/patterns/sql.md': SQL_PATTERN });
+  box.pattern('eval', { forbid: ['eval\\('] }, '# Never evaluate input');
+  box.write('db/users.js', 'eval(input);\n');
+  const node = (...args) => box.run(process.execPath, args, { cwd: app });
+
+  fs.copyFileSync(path.join(plugin, 'examples/library/review.mjs'), path.join(app, 'review.mjs'));
+  expect(node('review.mjs', box.root)).toEqual({
+    status: 1,
+    stdout: expect.stringMatching(
+      /^db\/users.js\n.* pattern: .*db\/users.js:1 breaks "Never evaluate input"\n$/s,
+    ),
+    stderr: '',
+  });
+  expect(node('review.mjs', box.home).stderr).toMatch(/^no-repository: /);
+  const script = `require('heed').openHeed(process.argv[1]).then((heed) => heed.status()).then(({ entries }) => console.log(entries))`;
+  expect(node('-e', script, box.root).stdout).toBe('2\n');
+
+  const typed = `import { openHeed, type Hit } from 'heed';
+export const find = async (): Promise<Hit[]> => (await (await openHeed('.')).search('sql', { limit: 1 })).hits;
+// @ts-expect-error
+export const wrong = async () => (await openHeed()).record({ kind: 'rumour', title: '', body: '' });
+`;
+  for (const name of ['a.mts', 'b.cts']) fs.writeFileSync(path.join(app, name), typed);
+  const tsc = path.join(PLUGIN, 'node_modules/typescript/bin/tsc');
+  expect(node(tsc, '--strict', '--noEmit', '--module', 'nodenext', 'a.mts', 'b.cts')).toMatchObject({
+    status: 0,
+    stdout: '',
+  });
+});

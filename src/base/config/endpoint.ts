@@ -10,7 +10,7 @@ export class ServiceError extends HeedError {
     /** How long it asks to be left alone. */
     readonly retryAfterMs?: number,
   ) {
-    super(message);
+    super('service-failed', message);
   }
 }
 
@@ -33,7 +33,7 @@ export async function postTo(
   const key = keyVariable && process.env[keyVariable];
   const failed = `${target.origin}${target.pathname} failed`;
   if (keyVariable && !key)
-    throw new HeedError(`${failed}: ${keyVariable}, which should hold its key, is not set`);
+    throw new HeedError('bad-settings', `${failed}: ${keyVariable}, which should hold its key, is not set`);
 
   // Shortening a text can cut a character in two, and many services refuse half of one.
   const json = JSON.stringify({ model, ...body }, (_, value) =>
@@ -44,7 +44,10 @@ export async function postTo(
     // With several addresses to try, Node gives one error for each and no message of its own.
     const cause = messageOf(error instanceof AggregateError ? error.errors[0] : error);
     const why = signal.aborted ? `no answer in ${count(timeoutMs / 1000, 'second')}` : cause;
-    throw new HeedError([`${failed}: ${why}`, describeUnusedProxy(url)].filter(Boolean).join('. '));
+    throw new HeedError(
+      'service-failed',
+      [`${failed}: ${why}`, describeUnusedProxy(url)].filter(Boolean).join('. '),
+    );
   });
   const shown = (key ? text.replaceAll(key, '[redacted key]') : text).slice(0, 2_000);
   if (status < 200 || status > 299)
@@ -52,7 +55,7 @@ export async function postTo(
   try {
     return JSON.parse(text);
   } catch {
-    throw new HeedError(`${failed}: its answer is not JSON: ${shown}`);
+    throw new HeedError('service-failed', `${failed}: its answer is not JSON: ${shown}`);
   }
 }
 

@@ -2,13 +2,13 @@ import fs from 'node:fs';
 import * as z from 'zod';
 import { decodeText } from '../util/decode';
 import { editable } from '../util/editable';
-import { codeOf, HeedError, messageOf } from '../util/errors';
+import { HeedError, messageOf, systemCode } from '../util/errors';
 import { readText, realPath, statOf, writeAtomic } from '../util/files';
+import type { Problem } from '../util/problem';
 import { meantAs } from '../util/typos';
 import { withoutExtras } from './glance';
 import { withValue } from './json';
 import { SHAPE, type Values } from './schema';
-import type { Problem } from './settings';
 
 const MAX_SETTINGS_BYTES = 64 * 1024;
 /** The settings without which entries go missing. */
@@ -33,6 +33,7 @@ export function readSettings(file: string, name = file): SettingsFile {
       values: {},
       problems: [
         {
+          code: 'settings-unreadable',
           file: name,
           cause: causeOf(error),
           fix: 'Correct it; until then it is ignored, and heed writes nothing if it may hold `redact`, `share` or `summaries`.',
@@ -45,7 +46,14 @@ export function readSettings(file: string, name = file): SettingsFile {
   for (const given of Object.keys(json)) {
     const key = meantAs(given, Object.keys(SHAPE));
     if (key)
-      problems.push({ file: name, cause: `"${given}" is no setting`, fix: `Use "${key}".`, lost: [key] });
+      problems.push({
+        code: 'setting-unknown',
+        file: name,
+        key: given,
+        cause: `"${given}" is no setting`,
+        fix: `Use "${key}".`,
+        lost: [key],
+      });
   }
   const values: Record<string, unknown> = {};
   for (const [key, schema] of Object.entries(SHAPE)) {
@@ -55,6 +63,8 @@ export function readSettings(file: string, name = file): SettingsFile {
     else
       problems.push({
         file: name,
+        code: 'setting-invalid',
+        key,
         cause: `"${key}": ${error.issues[0]?.message}`,
         fix: 'Correct or remove it.',
         ...(RULE_SOURCES.includes(key) && { outage: 'settings' }),
@@ -82,8 +92,8 @@ export function writeSetting(
     writeAtomic(realPath(file), encode(withValue(text.trim() ? text : '{}\n', at, value)), stat?.mode);
     return true;
   } catch (error) {
-    if (codeOf(error)) throw error;
-    throw new HeedError(`${file}: ${causeOf(error)}. Correct it first.`);
+    if (systemCode(error)) throw error;
+    throw new HeedError('bad-settings', `${file}: ${causeOf(error)}. Correct it first.`);
   }
 }
 

@@ -5,18 +5,11 @@ import { findRefusal, REFUSALS } from '../git/guard';
 import { homeDir, type Project } from '../project/project';
 import { HeedError } from '../util/errors';
 import { inside } from '../util/files';
+import type { Problem, ProblemCode } from '../util/problem';
 import { readSettings, type SettingsFile } from './file';
 import { type Pack, readPacks } from './packs';
 import type { Distiller, folderSchema, Values } from './schema';
-import {
-  configFiles,
-  DEFAULTS,
-  type Embeddings,
-  FORMAT,
-  type Problem,
-  type Settings,
-  type Transcripts,
-} from './settings';
+import { configFiles, DEFAULTS, type Embeddings, FORMAT, type Settings, type Transcripts } from './settings';
 
 /** A further folder of entries. */
 export interface Folder extends z.infer<ReturnType<typeof folderSchema>> {
@@ -61,26 +54,42 @@ export function loadConfig(project: Project): Config {
   const own: Values = Object.assign({}, ...personal.map(({ values }) => values));
   const unread = [team, ...personal].flatMap((file) => file.problems);
   const problems = unread.map(({ lost: _, ...problem }): Problem => problem);
-  const report = (cause: string, fix: string): void => void problems.push({ file: name, cause, fix });
+  const report = (code: ProblemCode, cause: string, fix: string, key?: string): void =>
+    void problems.push({ code, file: name, cause, fix, ...(key && { key }) });
 
   if (refusal && fs.existsSync(files.project))
-    report(`skipped: it is a link that leads ${REFUSALS[refusal].leads}`, 'Make it a real file.');
+    report(
+      'file-skipped',
+      `skipped: it is a link that leads ${REFUSALS[refusal].leads}`,
+      'Make it a real file.',
+    );
   const { format = FORMAT } = shared;
-  if (format > FORMAT) report(`the store has format ${format}, newer than ${FORMAT}`, 'Update heed.');
+  if (format > FORMAT)
+    report('format-newer', `the store has format ${format}, newer than ${FORMAT}`, 'Update heed.');
   for (const key of PERSONAL.filter(
     (one) => shared[one] && shared[one] !== 'off' && shared[one] !== 'manual',
   ))
-    report(`"${key}" is ignored: it is a personal setting`, `Move it to ${files.person}.`);
+    report(
+      'setting-ignored',
+      `"${key}" is ignored: it is a personal setting`,
+      `Move it to ${files.person}.`,
+      key,
+    );
   const sharedFolders = (shared.sources ?? []).filter((source) => {
     const target = path.resolve(root, source.path);
     const isInside = !source.path.startsWith('~') && inside(root, target) !== undefined;
     if (!isInside)
       report(
+        'source-ignored',
         `the source "${source.path}" is ignored: it is outside the work tree`,
         `Name it in ${files.person}.`,
       );
     else if (!fs.existsSync(target))
-      report(`the source "${source.path}" does not exist`, 'Give a folder from the root, not a glob.');
+      report(
+        'source-ignored',
+        `the source "${source.path}" does not exist`,
+        'Give a folder from the root, not a glob.',
+      );
     return isInside;
   });
   const ownFolders = personal.flatMap(({ values }) => values.sources ?? []);
@@ -129,6 +138,7 @@ export function loadSafeConfig(project: Project): Config {
   if (!config.unsafe) return config;
   const { file, cause } = config.unsafe;
   throw new HeedError(
+    'bad-settings',
     `${file}: ${cause}. It may say what to keep private, so nothing is written until you correct it.`,
   );
 }

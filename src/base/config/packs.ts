@@ -1,8 +1,8 @@
 import * as z from 'zod';
+import type { Problem, ProblemCode } from '../util/problem';
 import { clip } from '../util/text';
 import { splitCredentials, urlFault } from './pack-url';
 import type { Values } from './schema';
-import type { Problem } from './settings';
 
 /** A name becomes a folder, also on a file system that ignores case. */
 export const packNameSchema = z
@@ -59,22 +59,27 @@ export function readPacks(
   const packs = new Map<string, Pack>();
   for (const { file, values, personal } of files) {
     for (const [name, given] of Object.entries(values.packs ?? {})) {
-      const report = (cause: string, fix: string): void =>
-        void problems.push({
-          file,
-          cause: `the pack "${clip(splitCredentials(name).url, 40)}" ${cause}`,
-          fix,
-        });
+      const pack = clip(splitCredentials(name).url, 40);
+      const report = (code: ProblemCode, cause: string, fix: string): void =>
+        void problems.push({ code, file, pack, cause: `the pack "${pack}" ${cause}`, fix });
       const { data, error } = packSchema.safeParse(given);
       const issue = (packNameSchema.safeParse(name).error ?? error)?.issues[0];
       if (issue || !data) {
         const key = issue?.path[0] ? `"${String(issue.path[0])}": ` : '';
-        report(`is skipped: ${key}${issue?.message}`, 'Correct or remove it.');
+        report('pack-skipped', `is skipped: ${key}${issue?.message}`, 'Correct or remove it.');
       } else if (packs.has(name)) {
-        report(`is skipped: ${packs.get(name)?.declaredIn} has one of that name`, 'Rename or remove it.');
+        report(
+          'pack-skipped',
+          `is skipped: ${packs.get(name)?.declaredIn} has one of that name`,
+          'Rename or remove it.',
+        );
       } else {
         if (splitCredentials(data.url).secrets.length > 0 && !personal)
-          report('has credentials in its URL', "Revoke them, and let git's credential helper hold new ones.");
+          report(
+            'pack-credentials',
+            'has credentials in its URL',
+            "Revoke them, and let git's credential helper hold new ones.",
+          );
         packs.set(name, { ...data, name, declaredIn: file, personal });
       }
     }
@@ -83,7 +88,7 @@ export function readPacks(
 }
 
 /** Whether a fault in the settings may have lost a pack: the one with this name, or any. */
-export function hidesPack({ cause }: Problem, name?: string): boolean {
-  const [, skipped] = /^the pack "(.*?)" is skipped/.exec(cause) ?? [];
-  return skipped === undefined ? /^"packs"|^not read as JSON/.test(cause) : (name ?? skipped) === skipped;
+export function hidesPack({ code, key, pack }: Problem, name?: string): boolean {
+  if (code === 'pack-skipped') return (name ?? pack) === pack;
+  return code === 'settings-unreadable' || (code === 'setting-invalid' && key === 'packs');
 }

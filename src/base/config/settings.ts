@@ -23,8 +23,6 @@ export interface Settings {
 
 export const DEFAULTS: Settings = { hold: 'scoped', ask: 'moments', share: 'manual', summaries: 'all' };
 
-export type { Problem } from '../util/errors';
-
 export function personDir(): string {
   return path.join(process.env.XDG_CONFIG_HOME || path.join(homeDir(), '.config'), 'heed');
 }

@@ -1,3 +1,4 @@
+import { parsePatch, type StructuredPatch } from 'diff';
 import { fields, literal, tryGit } from './run';
 
 /** A line that a commit added, without its line end. */
@@ -80,41 +81,28 @@ export interface FilePatch {
 
 /** Reads unified diffs, each commit's after a line that holds its hash. A diff with no such line is under `''`. */
 export function parsePatches(output: string): Map<string, FilePatch[]> {
-  let patches: FilePatch[] = [];
-  const byCommit = new Map([['', patches]]);
-  let from = '';
-  let number = 0;
-  // Inside a hunk, a line that begins with "+++" is content.
-  const left = { old: 0, new: 0 };
-  for (const line of output.split('\n')) {
-    const sign = left.old + left.new > 0 ? line[0] : undefined;
-    if (sign === '+') patches.at(-1)?.added.push({ number, text: line.slice(1).replace(/^\ufeff|\r$/g, '') });
-    if (sign === '+' || sign === ' ') [number, left.new] = [number + 1, left.new - 1];
-    if (sign === '-' || sign === ' ') left.old--;
-    if (sign && '+- \\'.includes(sign)) continue;
-    const [hunk, removed = '1', start, added = '1'] =
-      /^@@ -\d+(?:,(\d+))? \+(\d+)(?:,(\d+))? @@/.exec(line) ?? [];
-    [number, left.old, left.new] = hunk ? [Number(start), Number(removed), Number(added)] : [0, 0, 0];
-    if (line.startsWith('--- ')) from = nameIn(line);
-    else if (line.startsWith('+++ ')) patches.push({ file: nameIn(line) || from, from, added: [] });
-    else if (/^[0-9a-f]{40,64}$/.test(line)) {
-      patches = [];
-      byCommit.set(line, patches);
-    }
-  }
+  const parts = ['', ...output.split(/(?<=^|\n)([0-9a-f]{40,64})\n/)];
+  const byCommit = new Map<string, FilePatch[]>();
+  for (let i = 0; i < parts.length; i += 2)
+    byCommit.set(
+      parts[i] ?? '',
+      parsePatch(parts[i + 1] ?? '')
+        .filter(({ hunks }) => hunks.length > 0)
+        .map(toFilePatch),
+    );
   return byCommit;
 }
 
-const ESCAPES: Record<string, string> = { a: '\x07', b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
-
-/** The file in `+++ b/name`. git quotes an unusual name as C would, byte by byte. */
-function nameIn(header: string): string {
-  const written = header.slice(4).replace(/\t$/, '');
-  if (!written.startsWith('"')) return written === '/dev/null' ? '' : written.slice(2);
-  const bytes = Buffer.from(written.slice(3, -1))
-    .toString('latin1')
-    .replace(/\\([0-7]{3}|.)/g, (_, code: string) =>
-      code.length > 1 ? String.fromCharCode(Number.parseInt(code, 8)) : (ESCAPES[code] ?? code),
-    );
-  return Buffer.from(bytes, 'latin1').toString();
+function toFilePatch({ oldFileName, newFileName, hunks }: StructuredPatch): FilePatch {
+  const [from = '', to] = [oldFileName, newFileName].map((name) =>
+    name === '/dev/null' ? '' : name?.slice(2),
+  );
+  const added = hunks.flatMap(({ newStart, lines }) =>
+    lines
+      .filter((line) => /^[+ ]/.test(line))
+      .flatMap((line, i) =>
+        line.startsWith('+') ? { number: newStart + i, text: line.slice(1).replace(/^\ufeff|\r$/g, '') } : [],
+      ),
+  );
+  return { file: to || from, from, added };
 }

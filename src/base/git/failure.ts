@@ -1,4 +1,5 @@
-import { HeedError, type Problem } from '../util/errors';
+import { HeedError } from '../util/errors';
+import type { Problem } from '../util/problem';
 import { oneLine } from '../util/text';
 
 /*
@@ -39,16 +40,13 @@ export const DAMAGE_FIX = 'The repository seems damaged: `git fsck` says what it
 
 /** git did not do what it was asked. `status` is null if it never ran, or was killed. */
 export class GitError extends HeedError {
-  /** Each bundle has its own copy of the class, so a hook knows it by name. */
-  override readonly name = 'GitError';
-
   constructor(
     readonly what: string,
     readonly fix?: string,
     readonly status: number | null = null,
     readonly said = '',
   ) {
-    super(fix ? `${what}. ${fix}` : isDamage(said) ? `${what}\n${DAMAGE_FIX}` : what);
+    super('git-failed', fix ? `${what}. ${fix}` : isDamage(said) ? `${what}\n${DAMAGE_FIX}` : what);
   }
 }
 
@@ -78,5 +76,5 @@ export function unlessGitFails<T>(problems: Problem[], work: () => T): T | undef
 export function noteGitFailure(problems: Problem[], { what, fix, said }: GitError): void {
   if (problems.some(({ outage }) => outage === 'git')) return;
   const advice = fix ?? (isDamage(said) ? DAMAGE_FIX : 'Mend that, and heed carries on.');
-  problems.push({ file: '.git', cause: oneLine(what), fix: advice, outage: 'git' });
+  problems.push({ code: 'git-failed', file: '.git', cause: oneLine(what), fix: advice, outage: 'git' });
 }

@@ -81,6 +81,7 @@ export function requireAllowed(project: Project, file: string, chooser?: Chooser
   const refusal = findRefusal(project, file, chooser);
   if (refusal)
     throw new HeedError(
+      'refused',
       `${inside(project.root, file) ?? file} is reached by a link that leads ${REFUSALS[refusal].leads}, so heed leaves it alone. Make it a real file.`,
     );
 }

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { GitProject } from '../project/project';
 import { readText } from '../util/files';
-import { type Answer, literal, readAhead, tryGit } from './run';
+import { literal, tryGit } from './run';
 
 export interface Commit {
   sha: string;
@@ -59,15 +59,9 @@ export function logOf(root: string, args: string[], input?: string): Logged[] {
   return commits;
 }
 
-const following = (file: string): string[] => [`-${MAX_LOG}`, '-M', '--follow', 'HEAD', '--', literal(file)];
-
 /** The commits of a file, through its renames and back to where it was copied from. */
 export function logOfFile(root: string, file: string): Logged[] {
-  return logOf(root, following(file));
-}
-
-export function readLogOfFileAhead(root: string, file: string): Promise<Answer | undefined> {
-  return readAhead(root, [...LOG, ...FLAGS, ...following(file)]);
+  return logOf(root, [`-${MAX_LOG}`, '-M', '--follow', 'HEAD', '--', literal(file)]);
 }
 
 /** These commits, in this order, each with all the files that it changed against its first parent. */

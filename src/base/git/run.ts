@@ -1,7 +1,7 @@
-import type { CommonOptions } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { codeOf, type Problem } from '../util/errors';
+import { systemCode } from '../util/errors';
+import type { Problem } from '../util/problem';
 import { GitError, isDamage, isUnknownName, noteGitFailure } from './failure';
 
 /** git sets these for its hooks; inherited, they would aim every command at the committing repository. */
@@ -18,53 +18,23 @@ export function gitOnStaged(cwd: string, args: string[]): string {
   return run(cwd, args, undefined, unset).toString();
 }
 
-/** What git printed for a call that has yet to be made. */
-export interface Answer {
-  call: string;
-  output: Buffer;
-}
-
-const ahead = new Map<string, Buffer>();
-const keyOf = (cwd: string, args: string[]): string => [cwd, ...args].join('\0');
-
-/** Runs git beside other work. A failure gives no answer: it is met again, and reported, by the call itself. */
-export function readAhead(cwd: string, args: string[]): Promise<Answer | undefined> {
-  const [words, options] = invocation(cwd, args, INHERITED);
-  return new Promise((settle) => {
-    processes().execFile('git', words, { ...options, encoding: 'buffer' }, (error, output) =>
-      settle(error ? undefined : { call: keyOf(cwd, args), output }),
-    );
-  });
-}
-
-/** The next call with the same arguments then has its answer at once. */
-export function keepAnswer(answer: Answer | undefined): void {
-  if (answer) ahead.set(answer.call, answer.output);
-}
-
-// Loaded when needed, not imported: most hook runs never start a process.
-const processes = (): typeof import('node:child_process') => process.getBuiltinModule('node:child_process');
-
-function invocation(
-  cwd: string,
-  args: string[],
-  unset: string[],
-): [string[], CommonOptions & { maxBuffer: number }] {
+function run(cwd: string, args: string[], input?: string, unset = INHERITED, extraEnv = {}): Buffer {
   // A background `git status` that takes the index lock makes the person's own commit fail.
   // And into a pipe, git would write each commit on its own.
-  const env: NodeJS.ProcessEnv = { ...process.env, GIT_OPTIONAL_LOCKS: '0', GIT_FLUSH: '0' };
+  const env: NodeJS.ProcessEnv = { ...process.env, GIT_OPTIONAL_LOCKS: '0', GIT_FLUSH: '0', ...extraEnv };
   for (const name of unset) delete env[name];
-  // Not started in the repository: Windows looks for a program in its starting folder before the PATH.
-  const options = { cwd: path.parse(process.execPath).root, env, maxBuffer: 1 << 28, windowsHide: true };
-  return [['-C', path.resolve(cwd), ...args], options];
-}
-
-function run(cwd: string, args: string[], input?: string, unset = INHERITED, env = {}): Buffer {
-  const known = ahead.get(keyOf(cwd, args));
-  if (known && ahead.delete(keyOf(cwd, args))) return known;
-  const [words, options] = invocation(cwd, args, unset);
-  const result = processes().spawnSync('git', words, { ...options, env: { ...options.env, ...env }, input });
-  if (codeOf(result.error) === 'ENOENT')
+  // The module is loaded here and not imported, since most hook runs never start a process.
+  const result = process
+    .getBuiltinModule('node:child_process')
+    .spawnSync('git', ['-C', path.resolve(cwd), ...args], {
+      // Windows looks for a program in its starting folder before the PATH, so git does not start in the repository.
+      cwd: path.parse(process.execPath).root,
+      env,
+      input,
+      maxBuffer: 1 << 28,
+      windowsHide: true,
+    });
+  if (systemCode(result.error) === 'ENOENT')
     throw new GitError('git is not on the PATH', 'Install git 2.31 or later.');
   if (result.status === 0) return result.stdout;
   // git may exit before it has read its input, and then what it printed says more than the broken pipe.

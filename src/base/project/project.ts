@@ -39,7 +39,10 @@ export function isAnothers(file: string): boolean {
 export function requireProject(cwd: string): Project {
   const project = findProject(cwd);
   if (project) return project;
-  throw new HeedError(`${cwd} is not in a git repository. Go to one, or run \`git init\` first.`);
+  throw new HeedError(
+    'no-repository',
+    `${cwd} is not in a git repository. Go to one, or run \`git init\` first.`,
+  );
 }
 
 function gitFoldersAt(folder: string): Project['git'] {
@@ -78,7 +81,7 @@ export function isGit(project: Project): project is GitProject {
 
 export function requireGit(project: Project): GitProject {
   if (isGit(project)) return project;
-  throw new HeedError(`${project.root} is not a git repository. Run \`git init\` first.`);
+  throw new HeedError('no-repository', `${project.root} is not a git repository. Run \`git init\` first.`);
 }
 
 /** A path in the folder that all worktrees of this clone share. It outlives any one of them. */
@@ -118,9 +121,11 @@ export function requireOptedIn(project: Project): void {
   if (isOptedIn(project)) return;
   if (isSparse(project) && !hasStore(project))
     throw new HeedError(
+      'not-set-up',
       `This sparse checkout has no ${STORE}/, so heed writes nothing. ${SPARSE_FIX} If the repository has none, run \`heed init\`.`,
     );
   throw new HeedError(
+    'not-set-up',
     `heed is not set up in ${project.root}, so it writes nothing there. Run \`heed init\`.`,
   );
 }

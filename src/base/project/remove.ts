@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { codeOf } from '../util/errors';
+import { systemCode } from '../util/errors';
 import { attempt, inside, listFolder, readJson, readText, realPath, SCRATCH, statOf } from '../util/files';
 import { isAlive } from '../util/lock';
 import { type Project, STORE, stateDirFor } from './project';
@@ -132,7 +132,7 @@ function removeTree(target: string): boolean {
     else fs.unlinkSync(target);
     return true;
   } catch (error) {
-    if (codeOf(error) === 'ENOENT') return false;
+    if (systemCode(error) === 'ENOENT') return false;
     throw error;
   }
 }

@@ -91,6 +91,7 @@ function withoutMatches(text: string, pattern: string): string {
   const result = withinTime(PATTERN_LIMIT_MS, () => text.split(MARK).map(clean).join(''));
   if (result !== undefined) return result;
   throw new HeedError(
+    'bad-settings',
     'A pattern in the "redact" setting ran for more than a second, so nothing was written. Simplify it.',
   );
 }

@@ -1,4 +1,4 @@
-import { detectAll } from './charset-on-demand';
+import { detectAll } from './charset';
 
 /** Encodings by the detector's name, each with the name that `TextDecoder` and people know it by. */
 type Encodings = Record<string, string>;

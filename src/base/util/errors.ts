@@ -1,18 +1,37 @@
+/** What kind of fault an error is. Programs branch on this, and people read the message. */
+export type ErrorCode =
+  | 'usage'
+  | 'no-repository'
+  | 'not-set-up'
+  | 'switched-off'
+  | 'bad-settings'
+  | 'not-found'
+  | 'ambiguous'
+  | 'invalid-input'
+  | 'too-large'
+  | 'already-known'
+  | 'refused'
+  | 'busy'
+  | 'file-failed'
+  | 'git-failed'
+  | 'service-failed';
+
 /** A fault the person can mend. Its message names the thing, the cause and the fix. */
-export class HeedError extends Error {}
+export class HeedError extends Error {
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+}
 
 /** A command or tool was called the wrong way. */
-export class UsageError extends HeedError {}
-
-/** Something wrong with a file that heed reads. */
-export interface Problem {
-  file: string;
-  cause: string;
-  fix: string;
-  /** Set if heed is off or partly off because of it: what it cannot use. */
-  outage?: 'git' | 'settings' | 'store';
-  /** The file was read whole, in a legacy encoding that heed had to guess. */
-  isGuess?: boolean;
+export class UsageError extends HeedError {
+  constructor(message: string) {
+    super('usage', message);
+  }
 }
 
 export function messageOf(error: unknown): string {
@@ -32,18 +51,20 @@ const FILE_ERRORS: Record<string, [cause: string, fix: string]> = {
 
 /** Why a file could not be used, in a few words and with the system's code. */
 export function nameCause(error: unknown): string {
-  const code = codeOf(error) ?? '';
+  const code = systemCode(error) ?? '';
   return FILE_ERRORS[code] ? `${FILE_ERRORS[code][0]} (${code})` : messageOf(error);
 }
 
 /** The message for the person. One from the file system is put into words, with the file and the fix. */
 export function explainError(error: unknown): string {
-  const fix = FILE_ERRORS[codeOf(error) ?? '']?.[1];
+  const fix = FILE_ERRORS[systemCode(error) ?? '']?.[1];
   if (!fix) return messageOf(error);
   const { path = 'A file', syscall = '' } = error as NodeJS.ErrnoException;
   return `${path} cannot be ${/write|mkdir|rename/.test(syscall) ? 'written' : 'used'}: ${nameCause(error)}. ${fix}`;
 }
 
-export function codeOf(error: unknown): string | undefined {
-  return (error as NodeJS.ErrnoException | undefined)?.code;
+/** The code that Node or the system gave an error, such as `ENOENT`. heed's own errors have none. */
+export function systemCode(error: unknown): string | undefined {
+  const code = (error as NodeJS.ErrnoException | undefined)?.code;
+  return /^[A-Z]/.test(code ?? '') ? code : undefined;
 }

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { codeOf } from './errors';
+import { systemCode } from './errors';
 
 /** The file's text, or undefined if it cannot be read. */
 export function readText(file: string): string | undefined {
@@ -119,7 +119,7 @@ export function renamePatiently(from: string, to: string): void {
       fs.renameSync(from, to);
       return;
     } catch (error) {
-      if (wait > 256 || !IN_USE.includes(codeOf(error) ?? '')) throw error;
+      if (wait > 256 || !IN_USE.includes(systemCode(error) ?? '')) throw error;
       sleep(wait);
     }
   }

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { codeOf, HeedError } from './errors';
+import { HeedError, systemCode } from './errors';
 import { attempt, readText, sleep, statOf } from './files';
 
 /** Longer than any real piece of work. It covers a holder that hangs, and an id whose reuse cannot be seen. */
@@ -8,7 +8,11 @@ const EXPIRY_MS = 10 * 60_000;
 /** The most that can pass between creating a lock file and writing to it. */
 const GRACE_MS = 2_000;
 
-export class BusyError extends HeedError {}
+export class BusyError extends HeedError {
+  constructor(message: string) {
+    super('busy', message);
+  }
+}
 
 /** Runs `work` while no other process holds `file`. The lock of a dead process is taken over. */
 export function withLock<T>(file: string, waitMs: number, work: () => T): T {
@@ -50,10 +54,10 @@ function tryLock(file: string): boolean {
     return true;
   } catch (error) {
     // Windows says EPERM of a lock that is released while another waiter is reading it.
-    if (codeOf(error) === 'EEXIST' || (process.platform === 'win32' && codeOf(error) === 'EPERM'))
+    if (systemCode(error) === 'EEXIST' || (process.platform === 'win32' && systemCode(error) === 'EPERM'))
       return false;
     // A full disk takes the file but not the id in it.
-    if (readText(file) === '' && codeOf(error) === 'ENOSPC') attempt(() => fs.unlinkSync(file));
+    if (readText(file) === '' && systemCode(error) === 'ENOSPC') attempt(() => fs.unlinkSync(file));
     throw Object.assign(error as Error, { path: file });
   }
 }
@@ -115,7 +119,7 @@ export function isAlive(pid: number): boolean {
   try {
     process.kill(pid, 0);
   } catch (error) {
-    return codeOf(error) === 'EPERM';
+    return systemCode(error) === 'EPERM';
   }
   // In a container with no init process, a killed orphan stays a zombie and still takes signals.
   return !/\) Z /.test(readText(`/proc/${pid}/stat`) ?? '');

@@ -1,4 +1,4 @@
-import { codeOf } from './errors';
+import { systemCode } from './errors';
 
 let runner: { script: import('node:vm').Script; context: { work?: () => unknown } } | undefined;
 
@@ -11,7 +11,7 @@ export function withinTime<T>(ms: number, work: () => T): T | undefined {
   try {
     return runner.script.runInContext(runner.context, { timeout: Math.ceil(ms) });
   } catch (error) {
-    if (codeOf(error) === 'ERR_SCRIPT_EXECUTION_TIMEOUT') return undefined;
+    if (systemCode(error) === 'ERR_SCRIPT_EXECUTION_TIMEOUT') return undefined;
     throw error;
   }
 }

@@ -13,10 +13,10 @@ import { enterBackground } from '../../features/code/background';
 import { Governors } from '../../features/code/governing';
 import { withCode } from '../../features/code/load';
 import * as report from '../../report/code';
-import { indexOf } from '../indexing';
 import {
   here,
   type Options,
+  openIndex,
   print,
   progressReporter,
   reporting,
@@ -51,7 +51,7 @@ async function ask<A extends Action>(
   const project = here();
   const question = { ...flags, action, target, cwd: process.cwd() };
   const answer = await withCode((code) => code.ask(project, question, showProgress()));
-  return { ...answer, governors: new Governors(indexOf(project)) };
+  return { ...answer, governors: new Governors(openIndex(project)) };
 }
 
 function tell<A extends Action>(

@@ -2,8 +2,7 @@ import type { Command } from 'commander';
 import { exportAgentTrace } from '../../features/export/agent-trace';
 import { digestOf, formatDigest } from '../../features/export/pr';
 import { exportTrailers } from '../../features/export/trailers';
-import { indexOf } from '../indexing';
-import { type Options, print, reporting, repositoryHere, warn } from '../shared';
+import { type Options, openIndex, print, reporting, repositoryHere, warn } from '../shared';
 
 /** The exports that are about a range of commits. */
 export function addHistoryExports(exports: Command): void {
@@ -14,7 +13,7 @@ export function addHistoryExports(exports: Command): void {
     'heed export pr main..HEAD',
   ).action((range: string, options: Options) => {
     const project = repositoryHere();
-    const digest = digestOf(project, indexOf(project), range);
+    const digest = digestOf(project, openIndex(project), range);
     print(options, digest, formatDigest(digest));
   });
 
@@ -25,7 +24,7 @@ export function addHistoryExports(exports: Command): void {
     'git commit -m "Round once" -m "$(heed export trailers main..rounding)"',
   ).action((range: string, options: Options) => {
     const project = repositoryHere();
-    const trailers = exportTrailers(project, indexOf(project), range);
+    const trailers = exportTrailers(project, openIndex(project), range);
     if (options.json || trailers.length > 0) print(options, { trailers }, trailers.join('\n'));
   });
 
@@ -36,7 +35,7 @@ export function addHistoryExports(exports: Command): void {
     'heed export agent-trace main..HEAD > traces.jsonl',
   ).action((range: string | undefined, options: Options) => {
     const project = repositoryHere();
-    const records = exportAgentTrace(project, indexOf(project), range);
+    const records = exportAgentTrace(project, openIndex(project), range);
     if (options.json || records.length > 0)
       print(options, { records }, records.map((record) => JSON.stringify(record)).join('\n'));
     else warn('No commit here has a summary with attribution.');

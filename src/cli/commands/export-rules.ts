@@ -3,7 +3,7 @@ import { type Command, Option } from 'commander';
 import { type Project, projectPath } from '../../base/project/project';
 import { UsageError } from '../../base/util/errors';
 import { count } from '../../base/util/text';
-import { SOURCE_NAMES } from '../../core/sources/sources';
+import { SOURCE_NAMES } from '../../core/entries/source-traits';
 import { AGENTS_BUDGET, planAgentsMd } from '../../features/export/agents-md';
 import { briefingOn, CONTEXT_BUDGET, type ContextOptions, planBriefing } from '../../features/export/context';
 import { planRuleFiles, TOOLS } from '../../features/export/rule-files';
@@ -11,8 +11,7 @@ import { planSkills, SKILLS_FOLDER } from '../../features/export/skills';
 import { DEFAULT_SOURCES, type Rule, teamRules, UNEXPORTED_SOURCES } from '../../features/export/team';
 import { applyPlan, type ExportPlan } from '../../features/export/write';
 import { describeExport } from '../../report/export';
-import { indexOf } from '../indexing';
-import { here, type Options, print, reporting, warn, warnOf, wholeNumber } from '../shared';
+import { here, type Options, openIndex, print, reporting, warn, warnOf, wholeNumber } from '../shared';
 
 interface CheckOptions extends Options {
   check?: boolean;
@@ -42,7 +41,7 @@ export function addRuleExports(exports: Command): void {
       )
       .action((options: RuleOptions) => {
         const project = here();
-        const { rules, problems } = teamRules(project, indexOf(project), options.source);
+        const { rules, problems } = teamRules(project, openIndex(project), options.source);
         problems.forEach(warnOf);
         carryOut(project, plan(project, rules, options), options);
       });
@@ -84,7 +83,7 @@ export function addRuleExports(exports: Command): void {
       const output =
         options.output === undefined ? undefined : inWorkTree(project, '--output', options.output);
       const place = options.path && (projectPath(project, options.path, process.cwd()) ?? options.path);
-      const { warning, ...briefing } = await briefingOn(project, indexOf(project), words.join(' ').trim(), {
+      const { warning, ...briefing } = await briefingOn(project, openIndex(project), words.join(' ').trim(), {
         ...options,
         path: place,
         output,

@@ -4,8 +4,16 @@ import { loadSafeConfig } from '../../base/config/load';
 import { requireOptedIn } from '../../base/project/project';
 import { UsageError } from '../../base/util/errors';
 import { describeImport } from '../../report/import';
-import { indexOf } from '../indexing';
-import { here, type Options, print, progressReporter, reporting, warn, warnOfProblems } from '../shared';
+import {
+  here,
+  type Options,
+  openIndex,
+  print,
+  progressReporter,
+  reporting,
+  warn,
+  warnOfProblems,
+} from '../shared';
 
 interface ImportFlags extends Options {
   dryRun?: boolean;
@@ -41,7 +49,7 @@ export function addImportCommand(program: Command): void {
       // A name inside a zip, or a server's answer, must not be able to drive the terminal.
       for (const { source, message } of faults) warn(`${source}: ${message}`.replace(/\p{Cc}/gu, ' '));
       if (!dryRun && result.results.some(({ status }) => status === 'added' || status === 'updated'))
-        warnOfProblems(indexOf(project));
+        warnOfProblems(openIndex(project).problems());
       print(options, { ...result, dryRun, share }, describeImport(result, share, dryRun));
       if (faults.length > 0) process.exitCode = 1;
     });

@@ -1,14 +1,12 @@
 import { type Command, Option } from 'commander';
 import { UsageError } from '../../base/util/errors';
 import { count } from '../../base/util/text';
-import { checkAgainstTranscript } from '../../core/capture/evidence';
 import { STATUSES } from '../../core/entries/entry';
+import { SCOPE_KEY_INFO } from '../../core/entries/scope-keys';
 import { RECORDABLE_KINDS } from '../../core/store/input';
-import { record } from '../../core/store/record';
-import { revise } from '../../core/store/revise';
 import { commitStore } from '../../core/store/share';
 import { describeRecorded, describeRevised } from '../../report/text';
-import { here, jsonFromStdin, type Options, print, reporting, repositoryHere } from '../shared';
+import { apiHere, jsonFromStdin, type Options, print, reporting, repositoryHere } from '../shared';
 
 type Flags = Options & Record<string, unknown>;
 
@@ -33,14 +31,7 @@ export function addKeepCommands(program: Command): void {
       const missing = ['kind', 'title', 'body'].find((key) => !(key in entry));
       if (hasFlags && missing) throw new UsageError(`--${missing} is missing. ${hint}`);
       const input = hasFlags ? { entries: [entry] } : await jsonFromStdin(hint);
-      const origin = process.env.CLAUDECODE ? 'agent' : 'person';
-      const project = here();
-      const checkEvidence = checkAgainstTranscript(project, process.env.CLAUDE_CODE_SESSION_ID);
-      const result = record(project, commit ? { ...Object(input), commit } : input, {
-        origin,
-        cwd: process.cwd(),
-        checkEvidence,
-      });
+      const result = apiHere().record(commit ? { ...Object(input), commit } : input);
       print({ json }, result, describeRecorded(result));
       if (result.rejected.length > 0) process.exitCode = 1;
     });
@@ -60,7 +51,7 @@ export function addKeepCommands(program: Command): void {
     .action(async (id: string | undefined, { json, ...flags }: Flags) => {
       const hint = 'Give an entry and a flag such as --status, or pipe in {"id", ...changes}.';
       const changes = Object.keys(flags).length > 0 ? flags : await jsonFromStdin(hint);
-      const result = revise(here(), { ...Object(changes), ...(id && { id }) }, process.cwd());
+      const result = apiHere().revise({ ...Object(changes), ...(id && { id }) });
       print({ json }, result, describeRevised(result));
     });
 
@@ -82,15 +73,12 @@ export function addKeepCommands(program: Command): void {
 }
 
 function withEntryFlags(command: Command): Command {
+  command.option('--title <text>', 'the lesson, in one line').option('--body <text>', 'what to do, and why');
+  for (const [key, { items, help }] of Object.entries(SCOPE_KEY_INFO)) {
+    const flag = key.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+    command.option(`--${flag} <${items}...>`, help);
+  }
   return command
-    .option('--title <text>', 'the lesson, in one line')
-    .option('--body <text>', 'what to do, and why')
-    .option('--paths <globs...>', "files that it applies to; '*.go' is a kind of file")
-    .option('--symbols <names...>', 'functions or classes that it applies to, as path::name')
-    .option('--commands <words...>', 'commands that it applies to')
-    .option('--errors <texts...>', 'output that it applies to')
-    .option('--when <regexps...>', 'added text that it applies to')
-    .option('--forbid <regexps...>', 'added text that breaks it')
     .option('--keywords <words...>', 'words a later reader would search for')
     .option('--tags <tags...>', 'topics')
     .option('--supersedes <ids...>', 'entries that it replaces');

@@ -18,9 +18,17 @@ import {
   describeUpdate,
   NO_PACKS,
 } from '../../report/packs';
-import { indexOf } from '../indexing';
-import { here, type Options, print, reporting, warn, warnOf, withExample } from '../shared';
-import { fromRoot } from './find';
+import {
+  apiHere,
+  here,
+  type Options,
+  openIndex,
+  print,
+  reporting,
+  warn,
+  warnOf,
+  withExample,
+} from '../shared';
 
 interface PinOptions extends Options {
   ref?: string;
@@ -85,7 +93,7 @@ export function addPackCommands(program: Command): void {
       commit: one.commit,
       downloaded: fetchPack(project, one),
     }));
-    indexOf(project);
+    openIndex(project);
     const lines = packs.map(describeFetch);
     if (options.json || failed.length === 0 || lines.length > 0)
       print(options, { packs, failed }, lines.join('\n') || NO_PACKS);
@@ -94,7 +102,7 @@ export function addPackCommands(program: Command): void {
   reporting(pack, 'list', 'list the packs, and say which are missing', 'heed pack list').action(
     (options: Options) => {
       const project = here();
-      const packs = listPacks(project, indexOf(project));
+      const packs = listPacks(project, openIndex(project));
       print(options, { packs }, describePacks(packs));
       warnOfSettings(project);
     },
@@ -124,7 +132,12 @@ export function addPackCommands(program: Command): void {
       `heed pack ${verb} pack:conventions/patterns/tabs.md`,
     ).action((target: string, options: Options) => {
       const project = here();
-      const muting = setMuted(project, indexOf(project), fromRoot(project, target), verb === 'mute');
+      const muting = setMuted(
+        project,
+        openIndex(project),
+        apiHere(project).nameEntry(target),
+        verb === 'mute',
+      );
       const { muted, title, pack: name, file } = muting;
       print(options, muting, `${muted ? 'Muted' : 'Unmuted'} "${clip(title, 60)}" of ${name}, in ${file}.`);
     });
@@ -147,7 +160,13 @@ export function addPackCommands(program: Command): void {
         ? [originOf({ url: name }, process.cwd())]
         : packsNamed(project, [name]);
       for (const origin of origins) {
-        const proposal = propose(project, indexOf(project), fromRoot(project, target), origin, options);
+        const proposal = propose(
+          project,
+          openIndex(project),
+          apiHere(project).nameEntry(target),
+          origin,
+          options,
+        );
         print(options, proposal, describeProposal(proposal));
       }
     });
@@ -194,9 +213,7 @@ async function forEach<T>(
 
 /** A pack that the settings name wrongly is in no list. Returns whether there is one. */
 function warnOfSettings(project: Project): boolean {
-  const problems = loadConfig(project).problems.filter(
-    (one) => hidesPack(one) || one.cause.startsWith('the pack "'),
-  );
+  const problems = loadConfig(project).problems.filter((one) => hidesPack(one) || one.pack !== undefined);
   problems.forEach(warnOf);
   return problems.length > 0;
 }

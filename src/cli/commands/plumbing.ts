@@ -5,10 +5,10 @@ import { pluginDir } from '../../base/util/plugin';
 import { count } from '../../base/util/text';
 import { indexFiles } from '../../core/index/files';
 import { countUnencoded, encodeIndex } from '../../features/embeddings/embeddings';
-import { indexOf } from '../indexing';
 import {
   here,
   type Options,
+  openIndex,
   print,
   progressReporter,
   reporting,
@@ -30,7 +30,7 @@ export function addPlumbingCommands(program: Command): void {
     .option('--no-download', 'do not fetch the local encoder, if it is set and missing')
     .action(async (options: Options & { rebuild?: boolean; download: boolean }) => {
       const project = here();
-      const index = indexOf(project, options.rebuild);
+      const index = openIndex(project, options.rebuild);
       const warning = await encodeIndex(project, index, options.download, progressReporter());
       const { entries, sections, encoder } = index.meta;
       const encoded = encoder ? sections - countUnencoded(project, index) : 0;
@@ -48,7 +48,7 @@ export function addPlumbingCommands(program: Command): void {
         `Indexed ${count(entries, 'entry')} in ${count(sections, 'section')}${encoder ? `, ${encoded} with vectors` : ''}.`,
       );
       warn(warning);
-      warnOfProblems(index);
+      warnOfProblems(index.problems());
     });
 
   withExample(program.command('mcp'), 'codex mcp add heed -- heed mcp')

@@ -80,6 +80,7 @@ function sessionNamed(name: string, id?: string): Session {
   if (sha && isGit(project)) return keptSession(project, sha, id);
   if (!mayBeId) return openTranscript(name, id);
   throw new HeedError(
+    'not-found',
     `${name} is neither a file nor the id of a session here, nor a commit. \`heed sessions list\` shows the ids.`,
   );
 }

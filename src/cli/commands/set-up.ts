@@ -2,12 +2,8 @@ import { type Command, Option } from 'commander';
 import { type Settings, SHARES, TRANSCRIPTS, type Transcripts } from '../../base/config/settings';
 import { healthOf } from '../../base/project/health';
 import { HOST_NAMES, type HostName } from '../../base/project/host';
-import { requireGit } from '../../base/project/project';
 import { count } from '../../base/util/text';
-import { learnFromSessions } from '../../core/capture/learn';
 import { watchedSince } from '../../core/capture/notice';
-import { countOutcomes } from '../../core/learn/outcomes';
-import { dayOf } from '../../core/search/filters';
 import { storeOf } from '../../core/store/names';
 import { APPROVAL } from '../../features/setup/agents/catalogue';
 import { type Diagnosis, diagnose } from '../../features/setup/doctor';
@@ -15,18 +11,16 @@ import { init } from '../../features/setup/init';
 import { findUnreadFolders } from '../../features/setup/offers';
 import type { SetUpResult } from '../../features/setup/result';
 import { uninstall } from '../../features/setup/uninstall';
-import { statusOf } from '../../features/status/status';
-import { usageOf } from '../../features/status/usage';
 import { describeEffect } from '../../report/effect';
 import { bad, bold, good, warning } from '../../report/style';
 import { describeStatus, describeTime, table } from '../../report/text';
 import { describeUsage } from '../../report/usage';
-import { indexOf } from '../indexing';
 import {
+  apiHere,
   here,
   type Options,
+  openIndex,
   print,
-  progressReporter,
   reporting,
   repositoryHere,
   warnOfProblems,
@@ -83,17 +77,12 @@ export function addSetUpCommands(program: Command): void {
       'also count, for each entry and checklist line, how often its mistake was made before and after it was sent',
     )
     .addOption(new Option('--since <date>', 'usage from this day on').implies({ usage: true }))
-    .action((options: Options & { usage?: boolean; effect?: boolean; since?: string }) => {
-      const project = here();
-      if (options.effect) learnFromSessions(requireGit(project), undefined, progressReporter());
-      const index = indexOf(project);
-      const status = statusOf(project, index);
-      const usage =
-        options.usage && usageOf(project, index, options.since === undefined ? '' : dayOf(options.since));
-      const effect = options.effect && countOutcomes(requireGit(project), index);
+    .action((options: Options) => {
+      const status = apiHere().status(options);
+      const { usage, effect } = status;
       print(
         options,
-        { ...status, usage, effect },
+        status,
         [describeStatus(status), usage && describeUsage(usage), effect && describeEffect(effect)]
           .filter(Boolean)
           .join('\n\n'),
@@ -118,7 +107,7 @@ function runInit(options: InitOptions): void {
   const asked = HOST_NAMES.filter((host) => options.agent?.includes(host));
   const connected = asked.filter((host) => result.agents?.[host]);
   watchedSince(project);
-  const index = indexOf(project);
+  const index = openIndex(project);
   const unread = findUnreadFolders(project, index);
   const next = [
     `heed knows ${count(index.meta.entries, 'entry')} here. Add patterns to ${storeOf(project)}/patterns/.`,
@@ -133,7 +122,7 @@ function runInit(options: InitOptions): void {
   const isWhole = Object.values(result.agents ?? {}).every(Boolean);
   const unchanged = isWhole ? 'Already set up; nothing changed.' : 'Nothing changed.';
   print(options, result, `${describeResult(result, unchanged)}\n\n${next}`);
-  warnOfProblems(index);
+  warnOfProblems(index.problems());
   if (connected.length < asked.length) process.exitCode = 1;
 }
 

@@ -13,8 +13,7 @@ import { keptSessions } from '../../features/transcripts/kept';
 import { prepareResume, type Resumable, type Subject } from '../../features/transcripts/resume';
 import { noteRestored } from '../../features/transcripts/resumed';
 import { pullNotes, pushNotes, type Synced } from '../../features/transcripts/sync';
-import { indexOf } from '../indexing';
-import { type Options, print, reporting, repositoryHere, warn } from '../shared';
+import { type Options, openIndex, print, reporting, repositoryHere, warn } from '../shared';
 
 const ORIGINS: Record<Resumable['from'], string> = {
   local: 'is already on this machine',
@@ -45,7 +44,11 @@ export function addTranscriptCommands(sessions: Command): void {
     .action((revision: string, extra: string[], options: Options & { session?: string }) => {
       const project = repositoryHere();
       const sha = resolveCommit(project.root, revision);
-      if (!sha) throw new HeedError(`${revision} is no commit here. Fetch it, or give a name such as HEAD.`);
+      if (!sha)
+        throw new HeedError(
+          'not-found',
+          `${revision} is no commit here. Fetch it, or give a name such as HEAD.`,
+        );
       const ready = prepareResume(
         project,
         subjectOf(caughtUp(project), sha, options.session),
@@ -60,7 +63,10 @@ export function addTranscriptCommands(sessions: Command): void {
       warn(news);
       const { status, error } = spawnSync('claude', args, { cwd: ready.cwd, stdio: 'inherit' });
       if (error)
-        throw new HeedError(`claude did not start (${error.message}). Install it, then run: ${command}`);
+        throw new HeedError(
+          'service-failed',
+          `claude did not start (${error.message}). Install it, then run: ${command}`,
+        );
       process.exitCode = status ?? 1;
     });
 
@@ -74,17 +80,18 @@ export function keptSession(project: GitProject, sha: string, id?: string): Sess
   const ids = kept.map((session) => session.id).join(', ');
   if (kept.length === 0)
     throw new HeedError(
+      'not-found',
       `No transcript is kept for ${sha.slice(0, 7)}. \`heed sessions pull\` fetches your team's, and \`heed init --transcripts notes\` keeps yours from now on.`,
     );
   const chosen = id === undefined ? kept.at(-1) : withId(kept, id);
-  if (!chosen) throw new HeedError(`${sha.slice(0, 7)} has no session ${id}. It has ${ids}.`);
+  if (!chosen) throw new HeedError('not-found', `${sha.slice(0, 7)} has no session ${id}. It has ${ids}.`);
   if (id === undefined && kept.length > 1) warn(`This is the latest of ${ids}. --session picks another.`);
   return chosen;
 }
 
 /** A squash has several summaries. That of the named session counts, or else the latest. */
 function subjectOf(project: GitProject, sha: string, session?: string): Subject {
-  const library = new Library(project, indexOf(project));
+  const library = new Library(project, openIndex(project));
   const summaries = summariesOf(library.explain(loggedCommits(project.root, [sha])))
     .filter(({ file }) => file)
     .map((summary) => ({ ...summary, text: `# ${summary.title}\n\n${library.textOf(summary)}` }));

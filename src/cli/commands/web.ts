@@ -1,8 +1,7 @@
 import path from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import { HeedError } from '../../base/util/errors';
-import { indexOf } from '../indexing';
-import { here, type Options, reporting, warn } from '../shared';
+import { here, type Options, openIndex, reporting, warn } from '../shared';
 
 function portNumber(value: string): number {
   if (/^\d+$/.test(value) && Number(value) <= 65_535) return Number(value);
@@ -23,10 +22,10 @@ export function addWebCommand(program: Command): void {
       // A bundle of its own, so that no other command pays for loading it.
       const web: typeof import('../../web/server') = require(path.join(__dirname, 'web.cjs'));
       // A first build is slow, and only here does it show its progress.
-      indexOf(project).close();
+      openIndex(project).close();
       const viewer = await web.serve(project, port, warn).catch((error: unknown) => {
         // That bundle has its own copy of the class.
-        throw error instanceof web.HeedError ? new HeedError(error.message) : error;
+        throw error instanceof web.HeedError ? new HeedError('busy', error.message) : error;
       });
       // On one line, since a program that waits for it cannot wait for the output to end.
       console.log(json ? JSON.stringify(viewer) : viewer.url);

@@ -96,7 +96,8 @@ function tidyUp(project: GitProject): void {
 export function captureCommit(project: GitProject, listeners: CaptureListener[], revision: string): Captured {
   requireOptedIn(project);
   const sha = resolveCommit(project.root, revision);
-  if (!sha) throw new HeedError(`${revision} is no commit here. Give a hash, or a name such as HEAD.`);
+  if (!sha)
+    throw new HeedError('not-found', `${revision} is no commit here. Give a hash, or a name such as HEAD.`);
   const commit = readCommit(project.root, sha);
   const candidates = new Candidates(project, commit.committedAt - KEEP_MS);
   return withLedger(project, WAIT_MS, (ledger, save) => {

@@ -1,5 +1,6 @@
 import type { GitProject } from '../../base/project/project';
 import { idFor } from '../entries/id';
+import { isDraft } from '../entries/source-traits';
 import { openStored } from '../index/files';
 import { termsOf } from '../index/terms';
 import { foldError } from '../scope/rules';
@@ -91,7 +92,7 @@ function isCovered(project: GitProject, { errors: [error] }: Draft): boolean {
   const covered = index
     ?.rules('errors')
     .filter(({ rule }) => foldError(error ?? '').includes(foldError(rule)))
-    .some(({ entries }) => entries.some((number) => index.entry(number).source !== 'draft'));
+    .some(({ entries }) => entries.some((number) => !isDraft(index.entry(number))));
   index?.close();
   return covered === true;
 }

@@ -1,7 +1,9 @@
+import * as z from 'zod';
 import { REFLOG_WINDOW } from '../../base/git/reflog';
 import { clonePath, type GitProject } from '../../base/project/project';
 import { KEEP_MS } from '../../base/project/prune';
-import { readJson, writeJson } from '../../base/util/files';
+import { writeJson } from '../../base/util/files';
+import { readState, tolerantRecord } from '../../base/util/state';
 import { withStoreLock } from '../store/lock';
 import type { SessionEvent } from '../transcripts/session';
 
@@ -20,34 +22,40 @@ export interface Pending {
   past?: { until: number };
 }
 
-/** How far capture has got with one session. */
-export interface Progress {
+const hashes = z.array(z.string());
+
+const progressSchema = z.object({
   /** The time of the last event in each of its summaries. */
-  cuts: number[];
+  cuts: z.array(z.number()),
   /** Its edits that are in a commit, by hash. */
-  committed: string[];
+  committed: hashes,
   /** Those of which a commit took only some lines. */
-  partial?: string[];
+  partial: hashes.optional(),
   /** Its drafts. One that the person dropped is not written again. */
-  drafts: string[];
+  drafts: hashes,
   /** The transcript's stamp when last read, and hashes of the files with uncommitted edits, and of a few of their lines. */
-  stamp: number;
-  edited: string[];
+  stamp: z.number(),
+  edited: hashes,
   /** The time of its first event, and when capture last read it. */
-  began?: number;
-  read: number;
-}
+  began: z.number().optional(),
+  read: z.number(),
+});
+
+/** How far capture has got with one session. */
+export type Progress = z.infer<typeof progressSchema>;
+
+const ledgerSchema = z.object({
+  /** Commits that need no more work, with the id of the summary if there is one. */
+  commits: tolerantRecord(z.string().nullable()),
+  sessions: tolerantRecord(z.preprocess(upgrade, progressSchema)),
+  /** For each error, by hash: the first session that met it. */
+  errors: tolerantRecord(z.string()),
+  /** For each kind of error, by hash: the first two sessions that met one. */
+  kinds: tolerantRecord(hashes),
+});
 
 /** What capture has done in this clone. It holds hashes and times, and no text from any transcript. */
-export interface Ledger {
-  /** Commits that need no more work, with the id of the summary if there is one. */
-  commits: Record<string, string | null>;
-  sessions: Record<string, Progress>;
-  /** For each error, by hash: the first session that met it. */
-  errors: Record<string, string>;
-  /** For each kind of error, by hash: the first two sessions that met one. */
-  kinds: Record<string, string[]>;
-}
+export type Ledger = z.infer<typeof ledgerSchema>;
 
 /** How long a capture that keeps nobody waiting waits for another. */
 export const WAIT_MS = 5 * 60_000;
@@ -63,8 +71,7 @@ export function withLedger<T>(
 ): T {
   const file = clonePath(project, 'ledger.json');
   const locked = (): T => {
-    const ledger: Ledger = { commits: {}, sessions: {}, errors: {}, kinds: {}, ...readJson<Ledger>(file) };
-    for (const progress of Object.values(ledger.sessions)) upgrade(progress);
+    const ledger = readState(file, ledgerSchema) ?? ledgerSchema.parse({});
     return work(ledger, () => writeJson(file, pruned(ledger)));
   };
   return withStoreLock(project, locked, waitMs);
@@ -90,9 +97,9 @@ export function firstUnsummarised({ cuts }: Progress, events: SessionEvent[]): n
 }
 
 /** A record with no `cuts` also names its files another way, so its session is read again. */
-function upgrade(progress: Progress & { summarisedUntil?: number }): void {
-  if (!progress.cuts)
-    Object.assign(progress, { cuts: [progress.summarisedUntil ?? 0], read: progress.stamp, stamp: 0 });
+function upgrade(stored: unknown): unknown {
+  const old = Object(stored);
+  return old.cuts ? old : { ...old, cuts: [old.summarisedUntil ?? 0], read: old.stamp, stamp: 0 };
 }
 
 function pruned({ commits, sessions, errors, kinds }: Ledger): Ledger {

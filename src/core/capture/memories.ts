@@ -1,7 +1,9 @@
 import path from 'node:path';
+import * as z from 'zod';
 import { clonePath, type GitProject } from '../../base/project/project';
 import { cleanText } from '../../base/redact/project';
-import { readJson, stampOf, writeJson } from '../../base/util/files';
+import { stampOf, writeJson } from '../../base/util/files';
+import { readState, tolerantRecord } from '../../base/util/state';
 import { hashText, oneLine } from '../../base/util/text';
 import { idFor } from '../entries/id';
 import { openStored } from '../index/files';
@@ -11,12 +13,12 @@ import { listMemoryFiles, type Memory, readMemories } from '../transcripts/claud
 import { quoted } from './wording';
 
 /** What has been read of the auto memory. It holds hashes only. */
-interface MemoryLog {
+const logSchema = z.object({
   /** Changes when any note does. */
-  stamp: string;
+  stamp: z.string(),
   /** For each note that was offered, by its draft's id: a hash of its text. */
-  offered: Record<string, string>;
-}
+  offered: tolerantRecord(z.string()),
+});
 
 const MAX_BODY_CHARS = 4_000;
 
@@ -37,7 +39,7 @@ export function draftMemories(project: GitProject): string[] {
   const files = listMemoryFiles(path.basename(commonDir) === '.git' ? path.dirname(commonDir) : project.root);
   if (files.length === 0) return [];
   const logFile = clonePath(project, 'memories.json');
-  const log = readJson<MemoryLog>(logFile);
+  const log = readState(logFile, logSchema);
   const stamp = hashText(files.map((file) => `${file} ${stampOf(file)}`).join());
   if (log?.stamp === stamp) return [];
 

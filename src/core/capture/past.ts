@@ -47,7 +47,7 @@ export function capturePast(
 ): Past {
   requireOptedIn(project);
   if (operationInProgress(project) === 'rebase')
-    throw new HeedError('A rebase is in progress. Finish or abort it, then run this again.');
+    throw new HeedError('busy', 'A rebase is in progress. Finish or abort it, then run this again.');
   // A commit's work may be older than the commit.
   const candidates = new Candidates(project, since - KEEP_MS);
   const memories = withLedger(project, WAIT_MS, () => draftMemories(project));

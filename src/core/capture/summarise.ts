@@ -4,6 +4,7 @@ import type { Commit } from '../../base/git/log';
 import { noteFailure } from '../../base/project/health';
 import type { GitProject } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
+import { isInStore } from '../entries/source-traits';
 import { refreshIndex } from '../index/refresh';
 import { ensureCopy } from '../store/copies';
 import {
@@ -145,7 +146,7 @@ function amend(
   work: Work,
 ): Written | undefined {
   const summary = refreshIndex(project).find(id);
-  if (summary?.source !== 'store' || summary.commit === commit.sha) return summary;
+  if (!summary || !isInStore(summary) || summary.commit === commit.sha) return summary;
   const earlier = summary.work && { sha: before.sha, work: summary.work };
   const sessions = unique([...summary.sessions, ...work.sessions]);
   return amendSummary(project, summary, before, commit, {

@@ -1,4 +1,6 @@
 import type { Entry, Section } from './entry';
+import type { SourceName } from './source-traits';
+import { sourceTraits } from './source-traits';
 
 /** The two checklists that a context starts with. Every other one is named after a kind of file. */
 export const COMMANDS = 'commands';
@@ -14,9 +16,9 @@ const FAMILY_NAMES = new Map([
 /** Other tools may use the key `checklist`, so a shared line is known by having `line` too. */
 export function readLineKeys(
   { checklist, line, id, weight }: Record<string, unknown>,
-  source: string,
+  source: SourceName,
 ): Entry['line'] {
-  const lineId = source === 'checklist' ? id : line;
+  const lineId = sourceTraits({ source }).isChecklist ? id : line;
   if (typeof checklist !== 'string' || typeof lineId !== 'string' || !/^\w{1,20}$/.test(checklist))
     return undefined;
   return { checklist, id: lineId, weight: Number(weight) > 0 ? Number(weight) : 1 };

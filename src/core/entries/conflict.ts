@@ -1,4 +1,4 @@
-import { blankFences } from './fences';
+import { blankFences } from '../../base/util/fences';
 
 /** Whether the text holds a merge conflict's markers. Those in a code fence are only an example. */
 export function holdsConflict(text: string): boolean {

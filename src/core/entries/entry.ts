@@ -1,3 +1,8 @@
+import type { ScopeLists } from './scope-keys';
+import { mapScopeKeys } from './scope-keys';
+import type { SourceName } from './source-traits';
+import { isUnconfirmed, sourceTraits } from './source-traits';
+
 export const WISDOM_KINDS = ['decision', 'gotcha', 'dead-end', 'insight', 'todo'] as const;
 export const KINDS = ['pattern', ...WISDOM_KINDS, 'summary', 'doc'] as const;
 export const STATUSES = ['active', 'resolved', 'disputed'] as const;
@@ -12,14 +17,8 @@ export const ANY_COMMAND = '*';
 
 export type Kind = (typeof KINDS)[number];
 
-/** Where an entry applies. Each key does so on its own, except that `paths` narrows `when` and `forbid`. */
-export interface Scope {
-  paths: string[];
-  symbols: string[];
-  commands: string[];
-  errors: string[];
-  when: string[];
-  forbid: string[];
+/** Where an entry applies. */
+export interface Scope extends ScopeLists {
   always: boolean;
 }
 
@@ -29,7 +28,7 @@ export interface Entry extends Scope {
   /** One of `KINDS`, unless a later version wrote it. */
   kind: string;
   title: string;
-  source: string;
+  source: SourceName;
   /** Relative to the work tree when it lies inside, else absolute. Empty for one that a commit states. */
   file: string;
   /** The name of the pack that it comes from. */
@@ -92,8 +91,8 @@ export interface FileAttribution {
 }
 
 /** An entry with no file, no scope and no links. */
-export function blankEntry(id: string, kind: string, title: string, source: string): Entry {
-  const scope = { paths: [], symbols: [], commands: [], errors: [], when: [], forbid: [], always: false };
+export function blankEntry(id: string, kind: string, title: string, source: SourceName): Entry {
+  const scope = { ...mapScopeKeys((): string[] => []), always: false };
   const lists = {
     tags: [],
     keywords: [],
@@ -134,11 +133,6 @@ export function isWisdom(kind: string): boolean {
   return (WISDOM_KINDS as readonly string[]).includes(kind);
 }
 
-/** Drafts, and the lines of a clone's own checklists: heed wrote them, and nobody has agreed to them. */
-export function isUnconfirmed({ source }: Pick<Entry, 'source'>): boolean {
-  return source === 'draft' || source === 'checklist';
-}
-
 /** Globs that match every file, and so are no scope. */
 export function isCatchAll(glob: string): boolean {
   return /^(?:\.?\/)?(?:\*\*\/)*(?:\*\*?|\*\.\*)$/.test(glob);
@@ -148,6 +142,26 @@ export function isCatchAll(glob: string): boolean {
 export function isUnderstood({ format, kind, status }: Entry): boolean {
   const statuses: readonly string[] = [...STATUSES, 'superseded'];
   return format === 1 && (KINDS as readonly string[]).includes(kind) && statuses.includes(status);
+}
+
+/** Patterns and wisdom are sent. Summaries and docs are only searched. */
+export function isSendableKind(kind: string): boolean {
+  return kind === 'pattern' || isWisdom(kind);
+}
+
+/** Whether an entry is neither retired nor waiting to be confirmed, whatever its kind. */
+export function isCurrent(entry: Pick<Entry, 'status' | 'source'>): boolean {
+  return entry.status === 'active' && !isUnconfirmed(entry);
+}
+
+/** Whether an entry says how things are done today. Only these are sent, exported, checked and linted as rules. */
+export function isInForce(entry: Entry): boolean {
+  return isSendableKind(entry.kind) && entry.status === 'active' && !entry.manual && isUnderstood(entry);
+}
+
+/** Whether an entry is in force, and has been through review as far as its source can show. */
+export function isBinding(entry: Entry): boolean {
+  return isInForce(entry) && !sourceTraits(entry).isUnreviewed;
 }
 
 /** How text points at an entry, or at a part of it. */

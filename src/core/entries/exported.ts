@@ -1,3 +1,5 @@
+import { findFences } from '../../base/util/fences';
+import type { TextProblem } from '../../base/util/problem';
 import { hashText } from '../../base/util/text';
 
 /* The marks by which heed knows its own exports: a seal in a file that is all heed's, and a block in a person's. */
@@ -8,7 +10,6 @@ export const END = '<!-- heed:end -->';
 const SEAL = /^<!-- heed:export (\w+)\b.*-->[ \t]*$/m;
 const DIGEST = /^<!-- heed:entry (\w+) -->/gm;
 const MARK = /^[ \t]*<!--\s*heed:(begin|end|entry|note)\b(.*-->)?/;
-const FENCE = /^ {0,3}(`{3,}(?!.*`)|~{3,})/;
 
 export interface Block {
   /** Offsets of the first marker and of the end of the last one's line, without its line break. */
@@ -45,7 +46,8 @@ export function sealState(text: string): 'intact' | 'edited' | undefined {
   return sealOf(text.replace(SEAL, '')) === match[1] ? 'intact' : 'edited';
 }
 
-export const EDITED = {
+export const EDITED: TextProblem = {
+  code: 'export-edited',
   cause: 'heed exported it, and it has been edited since',
   fix: 'Make the change in its entry and delete this file; or rename it and delete its heed: comments, to keep it as your own.',
 };
@@ -58,19 +60,13 @@ export function findBlock(text: string): Block | undefined {
     index,
   }));
   const marks: { kind: string; number: number; start: number; end: number; isWhole: boolean }[] = [];
-  const unclosed = new Set<string>();
-  for (let i = 0; i < lines.length; i++) {
-    const { line = '', index = 0 } = lines[i] ?? {};
+  const fences = findFences(lines.map(({ line }) => line)).filter(({ isClosed }) => isClosed);
+  for (const [i, { line, index }] of lines.entries()) {
     const [whole, kind, closed] = MARK.exec(line) ?? [];
-    const isWhole = Boolean(closed) && whole === line.trimEnd();
-    if (kind) marks.push({ kind, number: i + 1, start: index, end: index + line.length, isWhole });
     const isOutside = (marks.at(-1)?.kind ?? 'end') === 'end';
-    const fence = isOutside ? FENCE.exec(line)?.[1] : undefined;
-    if (!fence || unclosed.has(fence)) continue;
-    let close = i + 1;
-    while (close < lines.length && !closesFence(lines[close]?.line ?? '', fence)) close++;
-    if (close < lines.length) i = close;
-    else unclosed.add(fence);
+    if (!kind || (isOutside && fences.some(({ first, last }) => first < i && i < last))) continue;
+    const isWhole = Boolean(closed) && whole === line.trimEnd();
+    marks.push({ kind, number: i + 1, start: index, end: index + line.length, isWhole });
   }
   const [first, last] = [marks[0], marks.at(-1)];
   if (!first || !last) return undefined;
@@ -89,21 +85,9 @@ export function findBlock(text: string): Block | undefined {
   };
 }
 
-function closesFence(line: string, fence: string): boolean {
-  const own = FENCE.exec(line)?.[1];
-  return own === line.trim() && own.startsWith(fence);
-}
-
-/** The fence that is still open at the end of some markdown. */
-export function openFence(text: string): string | undefined {
-  return text.split(/\r\n?|\n/).reduce<string | undefined>((open, line) => {
-    if (!open) return FENCE.exec(line)?.[1];
-    return closesFence(line, open) ? undefined : open;
-  }, undefined);
-}
-
-export function damageFault(damage: string): { cause: string; fix: string } {
+export function damageFault(damage: string): TextProblem {
   return {
+    code: 'export-damaged',
     cause: `the markers of heed's block are damaged: ${damage}`,
     fix: `Put one ${BEGIN} line above the block and one ${END} line below it, or delete the whole block.`,
   };
@@ -115,7 +99,7 @@ export interface Split {
   /** Of the entries that heed put there. */
   digests: string[];
   isBlock: boolean;
-  faults: { cause: string; fix: string }[];
+  faults: TextProblem[];
 }
 
 /** Parts a file into the person's text and what heed exported, which must not come back as new entries. */

@@ -1,4 +1,5 @@
 import matter from 'gray-matter';
+import type { TextProblem } from '../../base/util/problem';
 import { readYaml, splitKeys, writeYaml } from './yaml';
 
 export interface Document {
@@ -7,10 +8,12 @@ export interface Document {
   body: string;
   /** How many lines come before the body. */
   bodyOffset: number;
-  faults: { cause: string; fix: string }[];
+  faults: TextProblem[];
 }
 
-const BLOCK = /^(\s*---[ \t]*([a-z]*)[ \t]*\n)((?:[^\n]*\n)*?)(?:---|\.\.\.)[ \t]*(?:\n|$)/i;
+const OPENING = /^\s*---[ \t]*([a-z]*)[ \t]*\n/i;
+/** YAML also lets a block end in dots. */
+const CLOSING = /(?<=\n)(?:---|\.\.\.)(?=[ \t]*(?:\n|$))/;
 const KEY_LINE = /^["']?[\w-]+["']?[ \t]*:/m;
 
 /** Reads text that `decodeText` has given `\n` line ends. Never throws, and never runs `---js`. */
@@ -21,6 +24,7 @@ export function parseDocument(text: string): Document {
     if (!document.data.id) takeBlock(document, false);
   } else if (/^\s*---\s*\n(?:#+ )?[\w-]+:/.test(text)) {
     document.faults.push({
+      code: 'frontmatter-unread',
       cause: 'the frontmatter is never closed',
       fix: 'End it with a line of three dashes.',
     });
@@ -28,25 +32,50 @@ export function parseDocument(text: string): Document {
   return document;
 }
 
-function takeBlock(document: Document, first: boolean): boolean {
-  const [whole, , language = '', block = ''] = BLOCK.exec(document.body) ?? [];
-  if (whole === undefined) return false;
-  const isRule = first
-    ? !language && !KEY_LINE.test(block.trimStart()) && /^[^#\n]/m.test(block)
-    : !/^[a-z][\w-]*:/.test(block);
-  if (isRule) return false;
-  if (/^(ya?ml)?$/i.test(language)) {
-    // Options also turn off gray-matter's cache, which would share one result between callers.
-    const engines = { yaml: (yaml: string): object => readYaml(yaml, document.faults) };
-    Object.assign(document.data, matter(`---\n${block}---\n`, { engines }).data);
-  } else {
-    document.faults.push({
+/** The block that a text starts with, which may turn out to be prose between two horizontal rules. */
+interface Block extends Omit<Document, 'bodyOffset'> {
+  opening: string;
+  language: string;
+  lines: string;
+}
+
+function readBlock(text: string): Block | undefined {
+  const [opening, language = ''] = OPENING.exec(text) ?? [];
+  const closing = opening && CLOSING.exec(text.slice(opening.length - 1))?.[0];
+  if (!closing) return undefined;
+  const faults: Document['faults'] = [];
+  const engine = (block: string): object => {
+    if (/^(ya?ml)?$/i.test(language)) return readYaml(block, faults);
+    faults.push({
+      code: 'frontmatter-unread',
       cause: `${language} frontmatter is not read`,
       fix: 'Write it as YAML, after a plain `---`.',
     });
-  }
-  document.body = document.body.slice(whole.length);
-  document.bodyOffset += whole.split('\n').length - 1;
+    return {};
+  };
+  // The engine replaces gray-matter's own for this language, which for JavaScript would run it.
+  const file = matter(text.trimStart(), {
+    delimiters: ['---', closing],
+    engines: { [language || 'yaml']: engine },
+  });
+  const startsOnClosingLine = text.at(-file.content.length - 1) !== '\n';
+  const body = startsOnClosingLine ? file.content.replace(/^.*\n?/, '') : file.content;
+  return { opening, language, lines: `${file.matter}\n`.replace(/^.*\n/, ''), data: file.data, body, faults };
+}
+
+/** Moves a block from the start of the body into the data, and says whether there was one. */
+function takeBlock(document: Document, isFirst: boolean): boolean {
+  const block = readBlock(document.body);
+  if (!block) return false;
+  const { language, lines, data, body, faults } = block;
+  const isProse = isFirst
+    ? !language && !KEY_LINE.test(lines.trimStart()) && /^[^#\n]/m.test(lines)
+    : !/^[a-z][\w-]*:/.test(lines);
+  if (isProse) return false;
+  Object.assign(document.data, data);
+  document.faults.push(...faults);
+  document.bodyOffset += document.body.slice(0, document.body.length - body.length).split('\n').length - 1;
+  document.body = body;
   return true;
 }
 
@@ -88,7 +117,11 @@ function formatBody(body: string): string {
 /** Sets these keys, and the body if one is given. Every other line stays as the person wrote it. */
 export function editDocument(text: string, changes: Record<string, unknown>, body?: string): string {
   const { bodyOffset, body: oldBody } = parseDocument(text);
-  const [whole = '', opening = '---\n', , block = ''] = (bodyOffset > 0 && BLOCK.exec(text)) || [];
+  const {
+    opening = '---\n',
+    lines: block = '',
+    body: rest = text,
+  } = (bodyOffset > 0 && readBlock(text)) || {};
   const remaining = { ...changes };
   const kept = splitKeys(block).map(({ key, text: lines }) => {
     if (key === undefined || !Object.hasOwn(changes, key)) return lines;
@@ -96,7 +129,7 @@ export function editDocument(text: string, changes: Record<string, unknown>, bod
     delete remaining[key];
     return replacement;
   });
-  const laterBlock = text.slice(whole.length, text.length - oldBody.length);
+  const laterBlock = rest.slice(0, rest.length - oldBody.length);
   const head = `${opening}${kept.join('')}${writeYaml(remaining)}---\n${laterBlock}`;
   return head + (body === undefined ? oldBody : formatBody(body));
 }

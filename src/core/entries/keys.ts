@@ -1,12 +1,14 @@
 import { meantAs } from '../../base/util/typos';
 import { KEYS } from './schema';
+import { SCOPE_KEYS } from './scope-keys';
 
 export const PATH_KEYS = ['paths', 'globs', 'applyTo', 'fileMatchPattern', 'affects'];
 
 /** The keys that people write by hand, and whose loss changes what an entry does. */
 export const TYPED = [
   ...PATH_KEYS,
-  ...'symbols commands errors when forbid always alwaysApply inclusion kind title description'.split(' '),
+  ...SCOPE_KEYS,
+  ...'always alwaysApply inclusion kind title description'.split(' '),
   ...'status tags keywords entities language supersedes related'.split(' '),
 ];
 /** One letter from a key, and another word: `superseded: x` says the opposite of `supersedes: x`. */

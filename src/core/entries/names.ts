@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { addTo } from '../../base/util/collections';
 import type { Entry } from './entry';
+import { sourceTraits } from './source-traits';
 
 /** Finds the entries that an item of `supersedes` names. */
 export class Namesakes<T extends Entry> {
@@ -10,7 +11,8 @@ export class Namesakes<T extends Entry> {
   constructor(entries: T[]) {
     for (const entry of entries) {
       for (const name of new Set(namesOf(entry))) addTo(this.byName, name, entry);
-      const isRecord = entry.source === 'adr' || (entry.source === 'folder' && entry.kind === 'decision');
+      const isRecord =
+        sourceTraits(entry).isRecords || (entry.source === 'folder' && entry.kind === 'decision');
       const number = isRecord ? numberIn(entry.file) : undefined;
       if (number !== undefined) addTo(this.byNumber, number, entry);
     }
@@ -42,7 +44,9 @@ export function namesOf({ id, file, alias }: Entry): string[] {
 /** The sub-project that a record belongs to, with its slash. Empty for the root. */
 function findHome({ file, source }: Entry): string {
   return (
-    (source === 'adr' && /^(.*?)(?<![^/])(?:docs?|documentation|architecture|adrs?)\//i.exec(file)?.[1]) || ''
+    (sourceTraits({ source }).isRecords &&
+      /^(.*?)(?<![^/])(?:docs?|documentation|architecture|adrs?)\//i.exec(file)?.[1]) ||
+    ''
   );
 }
 

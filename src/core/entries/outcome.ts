@@ -1,4 +1,5 @@
 import { type Entry, type Section, SHORT_ENTRY } from './entry';
+import { isInStore } from './source-traits';
 
 /* The headings of decision records: Nygard's template, MADR, their variants and their translations. */
 
@@ -45,7 +46,7 @@ export function findOutcome({ kind, source }: Entry, sections: Section[]): numbe
   const hasOptions = others.length < sections.length;
   const isShort = sections.reduce((sum, { text }) => sum + text.length, 0) <= SHORT_ENTRY;
   // Someone wrote a short entry of heed's own to be sent whole.
-  if (source === 'store' && isShort && !hasOptions) return undefined;
+  if (isInStore({ source }) && isShort && !hasOptions) return undefined;
 
   const under = (name: RegExp): number[] =>
     placesWhere((trail) => {

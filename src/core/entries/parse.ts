@@ -1,16 +1,19 @@
 import path from 'node:path';
-import type { Problem } from '../../base/config/settings';
 import { unique } from '../../base/util/collections';
 import { messageOf } from '../../base/util/errors';
+import { blankFences } from '../../base/util/fences';
+import type { Problem, TextProblem } from '../../base/util/problem';
 import { readLineKeys } from './checklist';
-import { ANY_COMMAND, type Entry, isCatchAll, isUnderstood, type Section } from './entry';
-import { blankFences } from './fences';
+import { ANY_COMMAND, type Entry, isCatchAll, isInForce, isUnderstood, type Section } from './entry';
 import { parseDocument } from './frontmatter';
 import { findOutcome } from './outcome';
 import { type Place, packedName } from './place';
 import { readStanding, readStatus, UNREAD } from './record-status';
 import { type Frontmatter, readFrontmatter } from './schema';
+import type { ScopeKey } from './scope-keys';
+import { holdsRegExps, mapScopeKeys } from './scope-keys';
 import { outline } from './sections';
+import { isInStore } from './source-traits';
 import { readWork } from './work';
 
 export interface ParsedEntry {
@@ -39,7 +42,7 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
       endLine: text.trimEnd().split('\n').length,
     });
   }
-  const usable = (pattern: string): boolean => isRegExp(pattern, faults);
+  const usable = (key: ScopeKey): string[] => front[key].filter((pattern) => isRegExp(key, pattern, faults));
   const entry: Entry = {
     id: front.id || `${place.source}:${place.file}`,
     kind: front.kind || place.kind,
@@ -67,18 +70,16 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
     summary: /^\w+$/.exec(front.summary)?.[0],
     work: (front.kind || place.kind) === 'summary' ? readWork(data, front.files) : undefined,
     line: readLineKeys(data, place.source),
-    symbols: front.symbols,
+    ...mapScopeKeys((key) => (holdsRegExps(key) ? usable(key) : front[key])),
     commands: [...front.commands, ...findLoreCommands(front)],
-    errors: front.errors,
-    when: [...front.when.filter(usable), ...(isForEveryEdit(front) ? ['\\S'] : [])],
-    forbid: front.forbid.filter(usable),
     ...pathScope(front, place),
   };
+  if (isForEveryEdit(front)) entry.when.push('\\S');
   // The text of what heed wrote itself is no form: a line that starts with "Status:" is just a line.
   if (!data.origin && (entry.kind === 'decision' || findOutcome(entry, sections))) {
     const { status = 'active', supersedes } = readStanding(data, body);
     // `resolved` and `disputed` are heed's own, and the store may hold a status from a later version.
-    const isKept = status === UNREAD && front.status && (place.source === 'store' || isUnderstood(entry));
+    const isKept = status === UNREAD && front.status && (isInStore(place) || isUnderstood(entry));
     entry.status = isKept ? entry.status : status;
     entry.supersedes = unique([...entry.supersedes, ...supersedes]);
   }
@@ -93,7 +94,7 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
 
 /** A file that rules link to applies wherever one of them does. One that was found only through them is off if they are. */
 function inheritScope(entry: Entry, rules: Entry[]): void {
-  const inForce = rules.filter(({ manual, status }) => !manual && status === 'active');
+  const inForce = rules.filter(isInForce);
   entry.manual ||= inForce.length === 0 && rules.some(({ source }) => source === entry.source);
   entry.always ||= inForce.some(({ always }) => always);
   entry.description ||= inForce[0]?.description ?? '';
@@ -183,7 +184,7 @@ function readOwnStatus(front: Frontmatter, sections: Section[], { source }: Plac
     return 'active';
   // In the store, and for a to-do, "done" must not come to mean "in force".
   const isLiteral =
-    (source === 'store' || front.kind === 'todo') && !/^(?:accepted|approved|super[sc]eded)/.test(word);
+    (isInStore({ source }) || front.kind === 'todo') && !/^(?:accepted|approved|super[sc]eded)/.test(word);
   const status = isLiteral ? undefined : readStatus(words);
   return status && status !== UNREAD ? status : word;
 }
@@ -205,11 +206,16 @@ function dateInBody(sections: Section[]): string {
   return /^\W*date\W*:\W*(\S+)/im.exec(sections[0]?.text ?? '')?.[1] ?? '';
 }
 
-function isRegExp(pattern: string, faults: Omit<Problem, 'file'>[]): boolean {
+function isRegExp(key: string, pattern: string, faults: TextProblem[]): boolean {
   try {
     return Boolean(new RegExp(pattern));
   } catch (error) {
-    faults.push({ cause: messageOf(error), fix: 'Correct it, and put it in single quotes.' });
+    faults.push({
+      code: 'value-invalid',
+      key,
+      cause: messageOf(error),
+      fix: 'Correct it, and put it in single quotes.',
+    });
     return false;
   }
 }

@@ -1,8 +1,9 @@
 import type { Kind } from './entry';
+import type { SourceName } from './source-traits';
 
 /** What a file's place says about it. */
 export interface Place {
-  source: string;
+  source: SourceName;
   /** As the entry is cited. */
   file: string;
   kind: Kind;

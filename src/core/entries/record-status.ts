@@ -1,5 +1,5 @@
 import { unique } from '../../base/util/collections';
-import { blankFences } from './fences';
+import { blankFences } from '../../base/util/fences';
 import {
   BY_OR_WHEN,
   foldWords,

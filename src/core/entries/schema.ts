@@ -1,7 +1,9 @@
 import * as z from 'zod';
 import { unique } from '../../base/util/collections';
+import type { TextProblem } from '../../base/util/problem';
 import { oneLine } from '../../base/util/text';
 import { MAX_VERIFIED } from './entry';
+import { mapScopeKeys } from './scope-keys';
 import { SPELLED_OUT_KEYS } from './work';
 import { splitList } from './yaml';
 
@@ -69,11 +71,9 @@ const SHAPE = {
   supersedes: links,
   related: links,
   conflicts: links,
+  ...mapScopeKeys(() => items),
   symbols: list,
   commands: list,
-  errors: items,
-  when: items,
-  forbid: items,
   always: flag,
   paths: globs,
   globs,
@@ -94,10 +94,7 @@ const schema = z.object(SHAPE);
 export type Frontmatter = z.infer<typeof schema>;
 
 /** A key whose value makes no sense is reported and dropped; the others still count. */
-export function readFrontmatter(
-  data: Record<string, unknown>,
-  faults: { cause: string; fix: string }[],
-): Frontmatter {
+export function readFrontmatter(data: Record<string, unknown>, faults: TextProblem[]): Frontmatter {
   const result = schema.safeParse(data);
   if (result.success) return result.data;
   const bad = unique(result.error.issues.map((issue) => String(issue.path[0])));
@@ -105,7 +102,12 @@ export function readFrontmatter(
     const wanted = key.startsWith('always')
       ? 'true or false'
       : 'text or a list, in quotes if it holds a colon';
-    faults.push({ cause: `\`${key}:\` has a value that cannot be used`, fix: `Give it ${wanted}.` });
+    faults.push({
+      code: 'value-invalid',
+      key,
+      cause: `\`${key}:\` has a value that cannot be used`,
+      fix: `Give it ${wanted}.`,
+    });
   }
   return schema.parse(Object.fromEntries(Object.entries(data).filter(([key]) => !bad.includes(key))));
 }

@@ -1,32 +1,26 @@
+import { findFences } from '../../base/util/fences';
+
 /** A longer line of prose is wrapped, since a section never ends inside a line. */
 const LONG_LINE = 2_000;
 
 export interface Line {
   text: string;
-  /** The line that opened the code fence that is open before this one. */
-  fence?: string;
+  /** The code fence that is open before this line. */
+  fence?: { opening: string; closing: string };
   /** Inside a fence, or one of its two ends. */
   isCode: boolean;
 }
 
-const FENCE = /^([ \t]*)(`{3,}(?=[^`]*$)|~{3,})(.*)/;
-
-/** The line that closes what `opening` opened. */
-export function closing(opening: string): string {
-  return FENCE.exec(opening)?.slice(1, 3).join('') ?? '';
-}
-
-/** Markdown's lines, each knowing whether it is code. `unclosed` is the fence that the text ends in. */
-export function linesOf(markdown: string): { lines: Line[]; unclosed?: string } {
-  let open: string | undefined;
-  const lines = markdown.split('\n').map((text): Line => {
-    const fence = open;
-    const [, , marks, rest] = FENCE.exec(text) ?? [];
-    if (marks && !fence) open = text.slice(0, 200);
-    else if (fence && marks?.startsWith(closing(fence).trim()) && !rest?.trim()) open = undefined;
-    return { text, fence, isCode: Boolean(fence ?? open) };
-  });
-  return { lines, unclosed: open };
+/** Markdown's lines, each knowing whether it is code. */
+export function markCodeLines(markdown: string): Line[] {
+  const texts = markdown.split('\n');
+  const lines = texts.map((text): Line => ({ text, isCode: false }));
+  for (const { first, last, closing } of findFences(texts)) {
+    const fence = { opening: texts[first]?.slice(0, 200) ?? '', closing };
+    for (const [i, line] of lines.slice(first, last + 1).entries())
+      Object.assign(line, { isCode: true, fence: i > 0 ? fence : undefined });
+  }
+  return lines;
 }
 
 /**
@@ -34,7 +28,7 @@ export function linesOf(markdown: string): { lines: Line[]; unclosed?: string } 
  * A fence or a table that has to be cut goes on in the next part.
  */
 export function splitBody(markdown: string, limit: number): string[] {
-  const lines = linesOf(markdown).lines.flatMap((line) => {
+  const lines = markCodeLines(markdown).flatMap((line) => {
     const isProse = !line.isCode && !line.text.startsWith('|');
     return wrap(line.text, isProse ? LONG_LINE : limit >> 3).map((text) => ({ ...line, text }));
   });
@@ -44,8 +38,8 @@ export function splitBody(markdown: string, limit: number): string[] {
     const end = endOfPart(lines, start, limit);
     const texts = [...carried, ...lines.slice(start, end).map(({ text }) => text)];
     const next = lines[end];
-    carried = next?.fence ? [next.fence] : next?.text.startsWith('|') ? tableHead(texts) : [];
-    parts.push([...texts, ...(next?.fence ? [closing(next.fence)] : [])].join('\n'));
+    carried = next?.fence ? [next.fence.opening] : next?.text.startsWith('|') ? tableHead(texts) : [];
+    parts.push([...texts, ...(next?.fence ? [next.fence.closing] : [])].join('\n'));
     start = end;
   }
   return parts.filter((part) => parts.length === 1 || part.trim());

@@ -1,4 +1,5 @@
 import yaml from 'js-yaml';
+import type { TextProblem } from '../../base/util/problem';
 
 interface KeyLines {
   /** Undefined for comments and stray lines. */
@@ -28,7 +29,7 @@ export function splitKeys(block: string): KeyLines[] {
  * Reads each key on its own: as YAML if it is YAML, and otherwise as its author meant it.
  * Most rule files in the wild are not valid YAML, since `globs: *.ts` names an alias.
  */
-export function readYaml(block: string, faults: { cause: string; fix: string }[]): Record<string, unknown> {
+export function readYaml(block: string, faults: TextProblem[]): Record<string, unknown> {
   const data: Record<string, unknown> = {};
   for (const { key, text } of splitKeys(dedent(block.replace(/\u00a0/g, ' ')))) {
     if (key === undefined || key === '__proto__') continue;
@@ -36,7 +37,12 @@ export function readYaml(block: string, faults: { cause: string; fix: string }[]
     data[key] =
       key === 'tags' && /^\s*#\S/.test(value) ? value.trim() : (strictly(value) ?? leniently(value));
     if (data[key] !== undefined) continue;
-    faults.push({ cause: `the list after \`${key}:\` is never closed`, fix: 'End it with `]`.' });
+    faults.push({
+      code: 'list-unclosed',
+      key,
+      cause: `the list after \`${key}:\` is never closed`,
+      fix: 'End it with `]`.',
+    });
   }
   return data;
 }
@@ -51,7 +57,7 @@ function strictly(value: string): unknown {
   const unquoted = value.replace(/"(?:[^"\\]|\\.)*"|'[^']*'/g, '""');
   if (/(?:^\s*(?:- +)?|[[{,:] *)[!&]/m.test(unquoted) && !/^\s*[|>]/.test(value)) return undefined;
   try {
-    const parsed = yaml.safeLoad(`key: ${value}`, { schema: yaml.FAILSAFE_SCHEMA }) as { key: unknown };
+    const parsed = yaml.load(`key: ${value}`, { schema: yaml.FAILSAFE_SCHEMA }) as { key: unknown };
     // `{a,b}` alone is a glob that YAML would read as a mapping without values.
     return /^\s*\{[^:]*\}\s*$/.test(value) ? undefined : (parsed.key ?? '');
   } catch {
@@ -108,35 +114,24 @@ export function writeYaml(data: Record<string, unknown>): string {
       ([, value]) => value !== undefined && value !== '' && !(Array.isArray(value) && value.length === 0),
     )
     .map(([key, value]) => {
-      if (ONE_LINE_KEYS.includes(key)) return `${key}: ${writeScalar(value)}\n`;
-      if (value && typeof value === 'object' && !Array.isArray(value)) return writeMap(key, value);
-      if (!Array.isArray(value)) return `${key}: ${writeScalar(value)}\n`;
-      const items = value.map(writeScalar);
-      const line = `${key}: [${items.join(', ')}]\n`;
-      return line.length <= LINE_WIDTH ? line : `${key}:\n${items.map((item) => `  - ${item}\n`).join('')}`;
+      const line = dump({ [key]: value }, 1);
+      const fitsOnOneLine = Array.isArray(value) ? line.length <= LINE_WIDTH : typeof value !== 'object';
+      return fitsOnOneLine || ONE_LINE_KEYS.includes(key) ? line : dump({ [key]: value }, 2);
     })
     .join('');
 }
 
-function writeMap(key: string, map: object): string {
-  const lines = Object.entries(map).map(([name, value]) => `  ${writeScalar(name)}: ${writeScalar(value)}\n`);
-  return lines.length > 0 ? `${key}:\n${lines.join('')}` : '';
-}
-
-function writeScalar(value: unknown): string {
-  if (Array.isArray(value)) return `[${value.map(writeScalar).join(', ')}]`;
-  if (value && typeof value === 'object') {
-    const pairs = Object.entries(value).filter(([, item]) => item !== undefined);
-    return `{ ${pairs.map((pair) => pair.map(writeScalar).join(': ')).join(', ')} }`;
-  }
-  if (typeof value !== 'string') return JSON.stringify(value);
-  const isPlain =
-    /^[A-Za-z](?:[\w ./*'();-]|::\w)*$/.test(value) &&
-    !/ $|^(?:y|n|yes|no|on|off|true|false|null)$/i.test(value);
-  if (isPlain || /^\d{4}-\d\d-\d\d$/.test(value)) return value;
-  // JSON strings are YAML, once the characters that YAML forbids or folds are escaped too.
-  return JSON.stringify(value).replace(
-    /[\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]/g,
-    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+/** What is nested `flowLevel` deep goes on one line. The core schema has no dates, so a day needs no quotes. */
+function dump(data: object, flowLevel: number): string {
+  // The tolerant reader takes a bare quote, `!` or `&` for a slip of a person's, so a value with one is quoted.
+  const forceQuotes = /\\"|['!&]/.test(JSON.stringify(data));
+  return yaml.dump(data, {
+    forceQuotes,
+    flowLevel,
+    schema: yaml.CORE_SCHEMA,
+    lineWidth: -1,
+    quotingType: '"',
+    noRefs: true,
+    skipInvalid: true,
+  });
 }

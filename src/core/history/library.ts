@@ -5,9 +5,10 @@ import { isGit, type Project, STORE } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
 import { decodeText } from '../../base/util/decode';
 import { oneLine } from '../../base/util/text';
-import { type Entry, isUnconfirmed, isWisdom, type Section } from '../entries/entry';
+import { type Entry, isSendableKind, isWisdom, type Section } from '../entries/entry';
 import { idFor } from '../entries/id';
 import { parseEntry } from '../entries/parse';
+import { isUnconfirmed } from '../entries/source-traits';
 import { type IndexedEntry, KEY } from '../index/format';
 import type { Index } from '../index/reader';
 import { chronicleNotes } from '../sources/log';
@@ -96,7 +97,7 @@ export class Library {
         ...commit,
         summaries: [...summaries, ...chronicled],
         learned: unique([...recorded, ...stated]).filter(
-          ({ kind, source }) => !isUnconfirmed({ source }) && (isWisdom(kind) || kind === 'pattern'),
+          ({ kind, source }) => !isUnconfirmed({ source }) && isSendableKind(kind),
         ),
       };
     });

@@ -68,6 +68,7 @@ function revisionsOf(root: string, range: string): string[] {
   if (unknown !== undefined || ends.length > 2) {
     const isShallow = tryGit(root, ['rev-parse', '--is-shallow-repository'])?.trim() === 'true';
     throw new HeedError(
+      'not-found',
       `"${unknown ?? range}" is no commit here. Give a range such as main..HEAD, a branch, or one commit.${isShallow ? ' This clone is shallow: `git fetch --unshallow` gets the rest.' : ''}`,
     );
   }
@@ -81,7 +82,7 @@ function revisionsOf(root: string, range: string): string[] {
 export function commitsIn(root: string, range: string): Logged[] {
   const commits = logOf(root, [`-${MAX_RANGE + 1}`, '--topo-order', ...revisionsOf(root, range), '--']);
   if (commits.length > MAX_RANGE)
-    throw new HeedError(`${range} has more than ${MAX_RANGE} commits. Give a shorter range.`);
+    throw new HeedError('too-large', `${range} has more than ${MAX_RANGE} commits. Give a shorter range.`);
   return commits;
 }
 
@@ -102,7 +103,10 @@ export function branchPoint(project: GitProject): string {
   if (base) return base;
   throw shallowEdge(project).size > 0
     ? tooShallow('this branch')
-    : new HeedError('HEAD shares no commit with main, master or trunk. Give a range, such as develop..HEAD.');
+    : new HeedError(
+        'not-found',
+        'HEAD shares no commit with main, master or trunk. Give a range, such as develop..HEAD.',
+      );
 }
 
 function forkPoint(root: string, tip: string, others: string[]): string | undefined {
@@ -111,6 +115,7 @@ function forkPoint(root: string, tip: string, others: string[]): string | undefi
 
 export function tooShallow(range: string): HeedError {
   return new HeedError(
+    'not-found',
     `This clone is shallow, and ${range} goes back further than it. Run \`git fetch --unshallow\`.`,
   );
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
-import type { Problem } from '../../base/config/settings';
 import { decodeText, describeDoubt, detectEncoding } from '../../base/util/decode';
 import { messageOf } from '../../base/util/errors';
+import type { Problem, ProblemCode } from '../../base/util/problem';
 import { hashText, oneLine } from '../../base/util/text';
 import { holdsConflict } from '../entries/conflict';
 import { type Entry, isUnderstood, KINDS, type Section, STATUSES } from '../entries/entry';
@@ -9,6 +9,7 @@ import { splitExported } from '../entries/exported';
 import { findOutcome } from '../entries/outcome';
 import { parseEntry } from '../entries/parse';
 import type { Place } from '../entries/place';
+import { isInStore } from '../entries/source-traits';
 import { compileScope } from '../scope/compile';
 import { globsOfLanguage, type Languages, languageNamed } from '../scope/languages';
 import type { Stated } from '../sources/messages';
@@ -28,18 +29,21 @@ export interface Analysis {
 }
 
 /** Never throws: one unreadable file must not hide the others. */
-export function analyse({ path, place }: Pick<SourceFile, 'path' | 'place'>): Analysis {
-  const skipped = (cause: string, fix: string): Analysis => ({
-    problems: [{ file: place.file, cause, fix }],
+export function analyse(
+  { path, place }: Pick<SourceFile, 'path' | 'place'>,
+  read: (file: string) => Uint8Array = fs.readFileSync,
+): Analysis {
+  const skipped = (cause: string, fix: string, code: ProblemCode = 'file-skipped'): Analysis => ({
+    problems: [{ code, file: place.file, cause, fix }],
   });
   try {
-    const bytes = fs.readFileSync(path);
+    const bytes = read(path);
     const encoding = detectEncoding(bytes);
     const text = decodeText(bytes, encoding);
     if (text === undefined)
       return skipped('skipped: it is binary, not markdown', 'Save it as text, or remove it.');
     if (holdsConflict(text)) {
-      return skipped('skipped: it holds a merge conflict', 'Resolve the conflict.');
+      return skipped('skipped: it holds a merge conflict', 'Resolve the conflict.', 'merge-conflict');
     }
     if (/^(?:[ \t]?(?:>|[-*+] |\d\. )){200}/m.test(text.replace(/^[-* ]+$/gm, ''))) {
       return skipped('skipped: its quotes or lists are nested 200 deep', 'Put that text in a code fence.');
@@ -50,10 +54,10 @@ export function analyse({ path, place }: Pick<SourceFile, 'path' | 'place'>): An
     const doubt = describeDoubt(bytes, encoding);
     if (doubt)
       problems.push({
+        code: encoding === 'utf-8' ? 'encoding-damaged' : 'encoding-guessed',
         file: place.file,
         cause: doubt,
         fix: 'Check its text, and save it as UTF-8.',
-        isGuess: encoding !== 'utf-8',
       });
     // A new context has no language yet, so "always, for Rust" becomes a scope of Rust files.
     if (entry.always && entry.languages.length > 0) {
@@ -63,7 +67,7 @@ export function analyse({ path, place }: Pick<SourceFile, 'path' | 'place'>): An
       });
     }
     const isOnPurpose = /^(?:proposed|draft|rejected|deprecated)$/.test(entry.status);
-    if (place.source === 'store' && !isUnderstood(entry) && !isOnPurpose) problems.push(notUnderstood(entry));
+    if (isInStore(place) && !isUnderstood(entry) && !isOnPurpose) problems.push(notUnderstood(entry));
     const hostFile = isAlwaysOn(entry, place) ? place.hostFile : undefined;
     return {
       problems,
@@ -104,15 +108,17 @@ function contentOf(entry: Entry, sections: Section[], fences: string[]): Content
 }
 
 function notUnderstood({ file, format, kind, status }: Entry): Problem {
-  const problem = (what: string, fix: string): Problem => ({
+  const problem = (key: string, what: string, fix: string): Problem => ({
+    code: 'entry-not-understood',
     file,
+    key,
     cause: `${what}, so it is searched but never sent`,
     fix,
   });
-  if (format !== 1) return problem(`it has format ${format}`, 'Update heed.');
+  if (format !== 1) return problem('format', `it has format ${format}`, 'Update heed.');
   if (!(KINDS as readonly string[]).includes(kind))
-    return problem(`"${kind}" is no kind`, `Use one of ${KINDS.join(', ')}.`);
-  return problem(`"${status}" is no status`, `Use one of ${STATUSES.join(', ')}.`);
+    return problem('kind', `"${kind}" is no kind`, `Use one of ${KINDS.join(', ')}.`);
+  return problem('status', `"${status}" is no status`, `Use one of ${STATUSES.join(', ')}.`);
 }
 
 /** The `language` key; else, for a pattern, any language that its title or its file's name or folder names. */

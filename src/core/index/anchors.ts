@@ -1,4 +1,5 @@
 import type { Entry } from '../entries/entry';
+import { sourceTraits } from '../entries/source-traits';
 import { compileGlob } from '../scope/compile';
 import { followed, type Moved, splitSymbol } from '../staleness/citation';
 import type { Anchor, Hints } from './hints';
@@ -12,7 +13,7 @@ export function collectAnchors(entries: (Entry & { number: number; moved?: Moved
   symbols: Hints['symbols'];
 } {
   const own = entries.filter(
-    ({ file, pack, source }) => file && !pack && !['personal', 'draft', 'worktree'].includes(source),
+    (entry) => entry.file && !sourceTraits(entry).isPortable && !sourceTraits(entry).isLocal,
   );
   const scopes = own.map((entry) => ({ number: entry.number, ...followed(entry) }));
   const symbols = scopes.flatMap(({ number, symbols: all }) =>

@@ -1,7 +1,8 @@
-import type { Problem } from '../../base/config/settings';
 import { addTo, sumOf, unique } from '../../base/util/collections';
+import type { Problem } from '../../base/util/problem';
 import { compareText } from '../../base/util/text';
-import { ANY_COMMAND, isUnconfirmed, isUnderstood, isWisdom, SHORT_ENTRY } from '../entries/entry';
+import { ANY_COMMAND, isCurrent, isInForce, isUnderstood, SHORT_ENTRY } from '../entries/entry';
+import { isDraft, isInStore, isUnconfirmed } from '../entries/source-traits';
 import type { Cited } from '../staleness/moves';
 import { isBanner } from '../transcripts/banner';
 import { collectAnchors } from './anchors';
@@ -48,9 +49,10 @@ export function assemble(
     const { entry } = item;
     const twin = all[(records.get(KEY.id(entry.id)) as number | undefined) ?? -1]?.entry;
     if (!twin) records.set(KEY.id(entry.id), entry.number);
-    else if (entry.source === 'store') {
+    else if (isInStore(entry)) {
       clashes.push({
         file: entry.file,
+        code: 'id-taken',
         cause: `it has the same id as ${twin.file}`,
         fix: 'Remove the `id` line from one.',
       });
@@ -75,7 +77,7 @@ export function assemble(
     const numbers = ids.map((id) => records.get(KEY.id(id)));
     if (!numbers.includes(undefined)) records.set(KEY.stated(sha), numbers);
   }
-  const inForce = all.filter(isInForce).sort(newestFirst);
+  const inForce = all.filter(({ entry }) => isInForce(entry)).sort(newestFirst);
   const sendable = inForce.filter(isSendable);
   addPostings(records, all, owners);
   addRules(records, inForce);
@@ -126,12 +128,7 @@ function number(items: Item[]): Numbered[] {
   });
 }
 
-function isInForce({ entry }: Item): boolean {
-  const kindIsSent = entry.kind === 'pattern' || isWisdom(entry.kind);
-  return kindIsSent && !entry.manual && entry.status === 'active' && isUnderstood(entry);
-}
-
-const isSendable = (item: Item): boolean => isInForce(item) && !item.hostLoads;
+const isSendable = (item: Item): boolean => isInForce(item.entry) && !item.hostLoads;
 
 /** The project's own entries before any pack's. */
 function newestFirst(a: Numbered, b: Numbered): number {
@@ -152,7 +149,7 @@ function traitsOf(item: Numbered): number {
   const others = commands.length + errors.length + content.length;
   if (isLikelyCopy(item) && others === 0) return 0;
   // A draft is unconfirmed, so nothing but its own error brings it up. A line comes with its checklist.
-  if (item.entry.source === 'draft' || item.entry.line || item.hostFile)
+  if (isDraft(item.entry) || item.entry.line || item.hostFile)
     return TRAIT.injectable | TRAIT.scoped | TRAIT.unranked;
   if (item.entry.always || paths.length + others === 0) return TRAIT.injectable;
   const byFileType = others === 0 && paths.some((rule) => rule.folder === '');
@@ -203,7 +200,7 @@ function addRules(records: Records, inForce: Numbered[]): void {
       file(KEY.hostFolder(rule.folder), rule, entry.number);
     if (hostLoads) continue;
     // Nobody chose a draft's trigger, and earlier versions took banners for one.
-    const errors = entry.source === 'draft' ? rules.errors.filter((error) => !isBanner(error)) : rules.errors;
+    const errors = isDraft(entry) ? rules.errors.filter((error) => !isBanner(error)) : rules.errors;
     for (const error of errors) file(KEY.errors, error, entry.number);
     if (isUnconfirmed(entry)) continue;
     const folderKey = isLikelyCopy(item) ? KEY.hostFolder : KEY.folder;
@@ -216,12 +213,9 @@ function addRules(records: Records, inForce: Numbered[]): void {
 
 function overviewOf(all: Numbered[], sendable: Numbered[]): Overview {
   const confirmed = sendable.filter(
-    (item) => item.entry.source !== 'draft' && !item.entry.line && !isLikelyCopy(item),
+    (item) => !isDraft(item.entry) && !item.entry.line && !isLikelyCopy(item),
   );
-  const current = all.filter(
-    (item) =>
-      !item.hostLoads && !isLikelyCopy(item) && !isUnconfirmed(item.entry) && item.entry.status === 'active',
-  );
+  const current = all.filter((item) => !item.hostLoads && !isLikelyCopy(item) && isCurrent(item.entry));
   const topics = confirmed.flatMap(({ entry, rules }) =>
     unique([...entry.tags, ...rules.paths.flatMap(({ folder }) => folder.split('/')[0] || [])]),
   );

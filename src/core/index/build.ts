@@ -1,7 +1,7 @@
-import type { Problem } from '../../base/config/settings';
 import { unlessGitFails } from '../../base/git/failure';
 import type { Project } from '../../base/project/project';
 import { BUILD } from '../../base/util/plugin';
+import type { Problem } from '../../base/util/problem';
 import { hashText } from '../../base/util/text';
 import { withinTime } from '../../base/util/time-limit';
 import { packedName } from '../entries/place';
@@ -144,6 +144,7 @@ function analyseAll(
     sections += analysis.content?.sections.length ?? 0;
     if (sections > MAX_SECTIONS) {
       result.problems.push({
+        code: 'file-skipped',
         file: input.name,
         cause: `this file and those after it are skipped: an index holds ${MAX_SECTIONS} sections`,
         fix: 'List what is not needed in .heedignore.',
@@ -166,7 +167,12 @@ export function analyseInTime(
   const cause = `skipped: it took more than ${FILE_LIMIT_MS / 1000} seconds to parse`;
   return {
     problems: [
-      { file: file.place.file, cause, fix: 'Split it, nest it less deeply, or list it in .heedignore.' },
+      {
+        code: 'file-skipped',
+        file: file.place.file,
+        cause,
+        fix: 'Split it, nest it less deeply, or list it in .heedignore.',
+      },
     ],
   };
 }

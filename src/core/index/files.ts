@@ -13,8 +13,6 @@ export interface Stamps {
   stamps: [file: string, stamp: number][];
   /** Cited files. Only their going matters: their content is compared when an entry is sent. */
   present?: string[];
-  /** Names the sources that were found in sub-projects. */
-  nested?: string;
 }
 
 /**
@@ -28,9 +26,7 @@ export type Check = 'glance' | 'quick' | 'full';
 export const QUICK_STAMPS = 72;
 const GLANCE_STAMPS = 40;
 
-export function indexFiles(
-  project: Project,
-): Record<'index' | 'parsed' | 'lock' | 'quick' | 'full' | 'unsent', string> {
+export function indexFiles(project: Project): Record<'index' | 'parsed' | 'lock' | 'quick' | 'full', string> {
   // Each host loads other rule files itself, and so has an index of its own.
   const at = (name: string): string => project.stateDir + path.sep + (HOST ? `${HOST}-` : '') + name;
   return {
@@ -39,7 +35,6 @@ export function indexFiles(
     lock: at('index.lock'),
     quick: at('stamps.json'),
     full: at('stamps-rest.json'),
-    unsent: at('stamps-unsent.json'),
   };
 }
 
@@ -70,7 +65,7 @@ export function openCurrent(project: Project, check: Check): Index | undefined {
 }
 
 /** Whether these stamps, or the `first` of them, are those of this index and still true. */
-export function stampsHold(saved: Stamps | undefined, index: Index, first?: number): boolean {
+function stampsHold(saved: Stamps | undefined, index: Index, first?: number): boolean {
   return (
     saved?.signature === index.meta.signature &&
     saved.stamps.slice(0, first).every(isUnchanged) &&

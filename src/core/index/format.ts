@@ -1,4 +1,5 @@
-import type { Problem, Settings } from '../../base/config/settings';
+import type { Settings } from '../../base/config/settings';
+import type { Problem } from '../../base/util/problem';
 import type { Entry, Section } from '../entries/entry';
 import type { ContentRule, PathRule } from '../scope/rules';
 import type { Moved } from '../staleness/citation';

@@ -1,6 +1,6 @@
 import { unique } from '../../base/util/collections';
+import { blankFences } from '../../base/util/fences';
 import type { Entry, Section } from '../entries/entry';
-import { blankFences } from '../entries/fences';
 import type { Mentions } from './hints';
 
 /** Every hook parses these, so the newest entries' are kept. A store with more has words enough to rank by. */

@@ -1,4 +1,4 @@
-import type { Problem } from '../../base/config/settings';
+import type { Problem } from '../../base/util/problem';
 import type { Cited } from '../staleness/moves';
 import {
   type Checklist,
@@ -100,7 +100,7 @@ export class Index {
 
   /** What kept a file, or part of one, from being read. */
   problems(): Problem[] {
-    return this.problemsAndGuesses().filter(({ isGuess }) => !isGuess);
+    return this.problemsAndGuesses().filter(({ code }) => code !== 'encoding-guessed');
   }
 
   /** Also the files that were read whole, in an encoding that had to be guessed. */

@@ -13,7 +13,7 @@ import { indexFiles, openStored } from './files';
 import { Index } from './reader';
 import { type Survey, saveStamps, surveySources, versionOf } from './survey';
 import { Table } from './table';
-import { readIntact } from './unchanged';
+import { isIntact } from './table-writer';
 import { locate } from './whereabouts';
 
 /** The most new markdown that a hook parses itself. What is past any of these is left to a background process. */
@@ -108,6 +108,17 @@ function readCache(project: Project): Cache | undefined {
   try {
     const { build, cache } = v8.deserialize(fs.readFileSync(indexFiles(project).parsed));
     return build === BUILD && cache instanceof Map ? cache : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The stored index, read whole, unless it is damaged or another build's. */
+function readIntact(project: Project): Index | undefined {
+  try {
+    const bytes = fs.readFileSync(indexFiles(project).index);
+    const index = isIntact(bytes) ? new Index(Table.from(bytes)) : undefined;
+    return index?.meta.build === BUILD ? index : undefined;
   } catch {
     return undefined;
   }

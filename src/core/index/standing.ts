@@ -4,6 +4,7 @@ import { type Entry, isUnderstood } from '../entries/entry';
 import { portableId } from '../entries/id';
 import { Namesakes, namesOf } from '../entries/names';
 import { packedName } from '../entries/place';
+import { isDraft, isInStore, sourceTraits } from '../entries/source-traits';
 import { muteTest } from '../sources/packs';
 
 /**
@@ -47,7 +48,7 @@ export function withStanding<T extends { entry: Entry }>(
 
 /** A shared line takes the place of the clone's own. Where two branches have each shared it, the later one stands. */
 function findReplacedLines(entries: Entry[]): string[] {
-  const shared = entries.filter(({ line, source }) => line && source !== 'checklist');
+  const shared = entries.filter(({ line, source }) => line && !sourceTraits({ source }).isChecklist);
   const byPrecedence = shared.toSorted(
     (a, b) => Number(!a.pack) - Number(!b.pack) || compareText(a.created + a.id, b.created + b.id),
   );
@@ -69,9 +70,9 @@ function supersededBy(authors: Entry[], entries: Entry[], retired: Set<string>):
     (entry) =>
       entry.supersedes.length > 0 &&
       entry.file &&
-      entry.source !== 'draft' &&
+      !isDraft(entry) &&
       !/^(?:proposed|draft|rejected)$/.test(entry.status) &&
-      (entry.source === 'store' || entry.status === 'deprecated' || isUnderstood(entry)),
+      (isInStore(entry) || entry.status === 'deprecated' || isUnderstood(entry)),
   );
   const namesakes = new Namesakes(successors.length > 0 ? entries : []);
   const replaced = new Set(

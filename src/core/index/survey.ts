@@ -1,18 +1,19 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
-import { configFiles, type Problem } from '../../base/config/settings';
+import { configFiles } from '../../base/config/settings';
 import { unlessGitFails } from '../../base/git/failure';
 import { requireTrusted } from '../../base/git/guard';
 import { despiteGit } from '../../base/git/run';
 import { isGit, type Project } from '../../base/project/project';
 import { readText, sleep, stampOf, writeAtomic } from '../../base/util/files';
 import { BUILD } from '../../base/util/plugin';
+import type { Problem } from '../../base/util/problem';
+import { sourceTraits } from '../entries/source-traits';
 import { type Discovery, discover } from '../sources/discover';
 import { EMPTY_LOG, type Log, logLandmarks, surveyLog } from '../sources/log';
 import type { SourceFile } from '../sources/source-file';
 import { findSparseStore } from '../sources/sparse';
 import { indexFiles, QUICK_STAMPS, type Stamps } from './files';
-import { nameNested } from './unchanged';
 import type { Whereabouts } from './whereabouts';
 
 /** File times tick coarsely, so a change this recent could be followed by another with the same stamp. */
@@ -76,18 +77,18 @@ export function versionOf(file: SourceFile, stamps: Map<string, number>): string
   return JSON.stringify([stamps.get(file.path), file.place, file.hostLoads]);
 }
 
-/** Leaves the stamps that hooks and `readUnchanged` check. */
+/** Leaves the stamps that hooks check. */
 export function saveStamps(
   project: Project,
-  { files, landmarks, nested, stamps, logStamps, signature }: Survey,
-  { present, missing, stamps: gitStamps }: Whereabouts,
+  { files, landmarks, stamps, logStamps, signature }: Survey,
+  { present, missing }: Whereabouts,
 ): void {
   const stamped = (file: string): [string, number] => [file, stamps.get(file) ?? 0];
   // A pack's files never change: another commit has another folder.
   const own = files.filter(({ place }) => !place.pack);
   // heed replaces a checklist's files whole, which the stamp of their folder shows.
   const needsStamp = ({ place }: SourceFile): boolean =>
-    place.kind !== 'summary' && place.kind !== 'doc' && place.source !== 'checklist';
+    place.kind !== 'summary' && place.kind !== 'doc' && !sourceTraits(place).isChecklist;
   // Absent sources first, then what changed last, since that is the likeliest to change again.
   const recency = ([, stamp]: [string, number]): number => stamp || Number.MAX_VALUE;
   const all = [...landmarks, ...own.filter(needsStamp).map((file) => file.path)]
@@ -95,7 +96,7 @@ export function saveStamps(
     .sort((a, b) => recency(b) - recency(a));
   // A checkout or a pull can also change any file of a large store, or move a cited one.
   const always = [...Object.values(configFiles(project)).map(stamped), ...logStamps];
-  const save = (check: 'quick' | 'full' | 'unsent', part: Omit<Stamps, 'signature'>): void => {
+  const save = (check: 'quick' | 'full', part: Omit<Stamps, 'signature'>): void => {
     const [file, text] = [
       indexFiles(project)[check],
       JSON.stringify({ signature, ...part } satisfies Stamps),
@@ -104,8 +105,6 @@ export function saveStamps(
     if (readText(file) !== text) writeAtomic(file, text);
   };
   const absent = missing.map((file): [string, number] => [file, 0]);
-  const unsent = own.filter((file) => !needsStamp(file)).map((file) => stamped(file.path));
-  save('unsent', { stamps: [...unsent, ...gitStamps], nested: nameNested(nested) });
   save('full', { stamps: [...all.slice(QUICK_STAMPS), ...absent], present });
   save('quick', { stamps: [...always, ...all.slice(0, QUICK_STAMPS)] });
 }

@@ -1,3 +1,4 @@
+import { dropFences } from '../../base/util/fences';
 import type { Entry, Section } from '../entries/entry';
 import { POSTING } from './format';
 import { termsOf } from './terms';
@@ -44,7 +45,7 @@ export function weigh(entry: Entry, section: Section): Weights {
     FIELD.about,
   );
 
-  const prose = field([withoutCode(text)]);
+  const prose = field([dropFences(text)]);
   const subject = field([entry.title, ...namesOf(entry, 2)]);
   const weights = Uint16Array.from(frequency, ([term, tf]) => {
     const plain = tf / (SATURATION + tf);
@@ -58,10 +59,6 @@ export function weigh(entry: Entry, section: Section): Weights {
 
 function packed(weight: number, { offset, ceiling }: { offset: number; ceiling: number }): number {
   return Math.max(1, Math.round((POSTING.steps * weight) / ceiling)) << offset;
-}
-
-export function withoutCode(markdown: string): string {
-  return markdown.replace(/(```|~~~)[\s\S]*?\1/g, ' ');
 }
 
 /** The last parts of the entry's path, where a person chose them. heed's own file names repeat the title. */

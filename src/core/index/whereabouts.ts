@@ -1,12 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Problem } from '../../base/config/settings';
 import { unlessGitFails } from '../../base/git/failure';
 import type { Project } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
 import { attempt, readJson, stampOf, writeJson } from '../../base/util/files';
+import type { Problem } from '../../base/util/problem';
 import { hashText } from '../../base/util/text';
-import { type Entry, isWisdom } from '../entries/entry';
+import { type Entry, isSendableKind } from '../entries/entry';
+import { sourceTraits } from '../entries/source-traits';
 import { compileScope } from '../scope/compile';
 import { type Citation, citationsOf, followed } from '../staleness/citation';
 import { type Cited, findMoves } from '../staleness/moves';
@@ -23,15 +24,12 @@ export interface Whereabouts {
   /** Absolute. Hooks watch for one of these to go, or one of those to come back. */
   present: string[];
   missing: string[];
-  /** While a file is missing: of git's files that change when it may have turned up elsewhere. */
-  stamps: [file: string, stamp: number][];
 }
 
 const keyOf = ({ file, name, fingerprint }: Partial<Cited>): string => [file, name, fingerprint].join('\n');
 
 function followable(entry: Entry): (Citation & Cited)[] {
-  const isFollowed =
-    entry.source !== 'personal' && !entry.pack && (entry.kind === 'pattern' || isWisdom(entry.kind));
+  const isFollowed = !sourceTraits(entry).isPortable && isSendableKind(entry.kind);
   return isFollowed ? citationsOf(entry).filter((one): one is Citation & Cited => Boolean(one.file)) : [];
 }
 
@@ -51,6 +49,7 @@ export function locate(project: Project, cited: Cited[]): Whereabouts {
   const absent = new Set(files.filter((file) => !fs.existsSync(absolute(file))));
   const missing = cited.filter(({ file }) => absent.has(file));
   const { git } = project;
+  // These files of git's change when a missing file may have turned up elsewhere.
   const watched =
     git && missing.length > 0 ? ['index', 'logs/HEAD'].map((name) => path.join(git.dir, name)) : [];
   const stamps = watched.map((file): [string, number] => [file, stampOf(file)]);
@@ -60,14 +59,17 @@ export function locate(project: Project, cited: Cited[]): Whereabouts {
   return {
     moves,
     problems,
-    stamps,
     signature: hashText(JSON.stringify([moves, problems])),
     present: unique([...files.filter((file) => !absent.has(file)), ...Object.values(moves)]).map(absolute),
     missing: [...absent].map(absolute),
   };
 }
 
-function movesOf(project: Project, missing: Cited[], stamps: Whereabouts['stamps']): Whereabouts['moves'] {
+function movesOf(
+  project: Project,
+  missing: Cited[],
+  stamps: [file: string, stamp: number][],
+): Whereabouts['moves'] {
   const file = path.join(project.stateDir, 'moves.json');
   const state = hashText(JSON.stringify([missing, stamps]));
   const last = readJson<{ state: string; moves: Whereabouts['moves'] }>(file);

@@ -5,9 +5,10 @@ import { count } from '../../base/util/text';
 import { KINDS } from '../entries/entry';
 import type { IndexedEntry, Overview } from '../index/format';
 import { outcomeSections } from '../search/outcome';
+import { stalenessCheck } from './code-view';
 import { claim, type Delivery, entriesOf, noticeOf, type Recipient, unchanged } from './deliver';
 import { findSkippedAtStart } from './instructions';
-import { freshFirst, nameLine, type Piece, pieceOf, stalenessCheck } from './piece';
+import { freshFirst, nameLine, type Piece, pieceOf } from './piece';
 import { fitBudget } from './select';
 import { sentOf, trace } from './trace';
 

@@ -8,6 +8,7 @@ import { cite } from '../entries/entry';
 import type { IndexedEntry } from '../index/format';
 import type { Index } from '../index/reader';
 import { Vectors } from '../search/vectors';
+import { viewWorkTree } from './code-view';
 import type { Context } from './context';
 import type { Cue } from './cue';
 import { keysOf, type Piece } from './piece';
@@ -33,6 +34,8 @@ export interface Recipient {
 export interface Delivery {
   /** For the model. */
   text?: string;
+  /** What `text` was joined from, so that the answers to several calls can be joined without repeating any. */
+  parts?: { lead?: string; blocks: string[] };
   /** One short line for the person. */
   notice?: string;
   /** The call is refused once, with `text` as the reason. */
@@ -55,7 +58,7 @@ export function advise(recipient: Recipient, cue: Cue, budget?: number): Deliver
 export function decide(recipient: Recipient, cue: Cue, has: Has, budget?: number): Decision {
   const { project, index, context } = recipient;
   const { wordBudget } = context;
-  const decision = select(project.root, index, cue, has, {
+  const decision = select(index, cue, viewWorkTree(project.root, cue), has, {
     budget,
     wordBudget,
     vectors: Vectors.open(project, index),
@@ -108,12 +111,16 @@ export function noteStep(
     trace(project, context.session, context.subagent, stepOf(index, cue, decision, held, 3));
 }
 
+export function withLead(lead: string | undefined, blocks: string[]): Delivery {
+  return { text: [lead, ...blocks].filter(Boolean).join('\n\n') || undefined, parts: { lead, blocks } };
+}
+
 export function asAdvice(selection: Selection): Delivery {
   const entries = entriesOf(selection);
   return entries.length === 0
     ? {}
     : {
-        text: render(LEAD, selection),
+        ...withLead(LEAD, render(selection)),
         notice: noticeOf(selection.pieces.length > 0 ? 'sent' : 'pointed to', entries),
       };
 }

@@ -3,6 +3,7 @@ import { isOptedIn, type Project, projectPath } from '../../base/project/project
 import { HeedError, UsageError } from '../../base/util/errors';
 import { describeChecklist } from '../entries/checklist';
 import { isUnderstood } from '../entries/entry';
+import { SCOPE_KEYS } from '../entries/scope-keys';
 import { type IndexedEntry, TRAIT, TRAITS_PER_ENTRY } from '../index/format';
 import type { Index } from '../index/reader';
 import { staleNote } from '../search/label';
@@ -10,10 +11,10 @@ import { requireEntry } from '../search/read';
 import { Vectors } from '../search/vectors';
 import { followed } from '../staleness/citation';
 import { kindsInCall, traceChecklist } from './checklist';
-
+import { stalenessCheck, viewWorkTree } from './code-view';
 import { type Call, type Cue, cueAfter, cueBefore, cueOfPrompt } from './cue';
-import { mayHold } from './hold';
-import { stalenessCheck } from './piece';
+import { isReviewed } from './hold';
+import { justifiesHold } from './hold-plan';
 import { chargeFor, isWordMatch, select } from './select';
 import { type Step, stepOf } from './trace';
 import { WordBudget } from './word-budget';
@@ -51,7 +52,7 @@ export function explain(
   const wordBudget = new WordBudget();
   let isInScope = false;
   const steps = cuesOf(project, cwd, trial).map((cue) => {
-    const decision = select(project.root, index, cue, (key) => sent.has(key), {
+    const decision = select(index, cue, viewWorkTree(project.root, cue), (key) => sent.has(key), {
       vectors,
       wordBudget,
       explain: entry?.number ?? true,
@@ -61,7 +62,14 @@ export function explain(
     isInScope ||= decision.scoped.has(entry?.number ?? -1);
     const isBefore = cue.event === 'edit' || cue.event === 'command';
     const held =
-      isBefore && isOptedIn(project) && decision.pieces.some((piece) => mayHold(project, index, piece));
+      isBefore &&
+      isOptedIn(project) &&
+      decision.pieces.some((piece) =>
+        justifiesHold(piece, {
+          setting: index.meta.settings.hold,
+          isReviewed: (one) => isReviewed(project, one),
+        }),
+      );
     const passed = decision.passed.filter(({ section }) => !entry || index.entry(section.entry) === entry);
     const step = stepOf(index, cue, { ...decision, passed }, held, MAX_PASSED);
     const kinds = kindsInCall(cue, cue.event === 'result' ? cue.output : '').filter(
@@ -87,7 +95,10 @@ function cuesOf(
   if (file === undefined && added !== undefined)
     throw new UsageError('Name the file that the text is added to.');
   if (file !== undefined && !projectPath(project, file, cwd))
-    throw new HeedError(`${file} is no file inside ${project.root}, so heed says nothing about it.`);
+    throw new HeedError(
+      'not-found',
+      `${file} is no file inside ${project.root}, so heed says nothing about it.`,
+    );
   const calls: Call[] = [];
   if (file !== undefined)
     calls.push(added === undefined ? { type: 'read', file } : { type: 'edit', file, removed, added });
@@ -141,11 +152,10 @@ function whyNot(index: Index, entry: IndexedEntry, steps: Step[], isInScope: boo
   const reasons = steps.flatMap(({ passed }) => passed.map(({ reason }) => reason));
   if (reasons.some((reason) => reason !== 'scoped-elsewhere'))
     return 'its sections were passed over, as listed';
-  const keys = ['paths', 'symbols', 'commands', 'errors', 'when', 'forbid'] as const;
   const now = { ...entry, ...followed(entry) };
-  const scope = keys
-    .flatMap((key) => (now[key].length > 0 ? [`${key}: ${now[key].join(', ')}`] : []))
-    .join('; ');
+  const scope = SCOPE_KEYS.flatMap((key) =>
+    now[key].length > 0 ? [`${key}: ${now[key].join(', ')}`] : [],
+  ).join('; ');
   const silence = steps.find((step) => step.silence)?.silence;
   const byWords = silence ? `words are not ranked, because ${silence}` : 'it shares no word with the call';
   return traits & TRAIT.scoped && !isInScope ? `its scope does not cover this (${scope})` : byWords;

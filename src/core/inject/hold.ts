@@ -1,8 +1,8 @@
 import { isCommitted } from '../../base/git/work-tree';
 import { isOptedIn, type Project } from '../../base/project/project';
 import { isWisdom } from '../entries/entry';
+import { isInStore, sourceTraits } from '../entries/source-traits';
 import type { IndexedEntry } from '../index/format';
-import type { Index } from '../index/reader';
 import { isBriefed } from './brief';
 import { type Call, type Cue, identityOf } from './cue';
 import {
@@ -15,7 +15,9 @@ import {
   noteStep,
   noticeOf,
   type Recipient,
+  withLead,
 } from './deliver';
+import { planHold } from './hold-plan';
 import { findInstructions } from './instruction-scope';
 import type { Piece } from './piece';
 import { withSeldom } from './seldom-on-demand';
@@ -25,9 +27,6 @@ const HELD =
   "[heed] Not run yet, so that you see this project's notes on it first. Send the call again, changed if they ask for that; it will go through.";
 const WAITING =
   '[heed] Not run, because an earlier call in this batch was held. Send it again after that one.';
-
-/** A long guide for a language is in scope for most edits. A section of it holds one only on a strong match. */
-const HOLD_CONFIDENCE = 0.4;
 
 /**
  * The host shows advice only after the call has run. So a call that an unseen entry is scoped to
@@ -55,24 +54,22 @@ export function holdOrAdvise(recipient: Recipient, call: Call, cue: Cue): Delive
     (scope?.key !== 'forbid' || context.heldSubjects.has(inProject(scope.subject)));
   const decision = decide(recipient, cue, hasSeen);
   const subjectOf = ({ scope }: Piece): string => inProject(scope?.subject ?? cue.paths[0] ?? identity);
-  const isGround = (piece: Piece): boolean =>
-    !context.heldSubjects.has(subjectOf(piece)) && mayHold(project, index, piece);
   const covering = findInstructions(recipient, cue.paths);
   const instructions =
     covering.length > 0
       ? withSeldom(({ selectUnseen }) => selectUnseen(recipient, covering))
       : { pieces: [], named: [] };
-  const wantsHold =
-    mustWait ||
-    decision.pieces.some(isGround) ||
-    instructions.pieces.length + instructions.named.length > 0 ||
-    (cue.paths.length > 0 && missesBrief(recipient));
-
-  // What went out earlier in this batch is about to be read, so only a first hold or a violation repeats it.
-  const isDue = ({ sections, scope }: Piece): boolean =>
-    (wantsHold && (!mustWait || scope?.key === 'forbid')) ||
-    sections.some(({ key }) => !context.sent.has(key));
-  const due = { ...decision, pieces: decision.pieces.filter(isDue) };
+  const { wantsHold, due: pieces } = planHold(decision.pieces, {
+    setting: index.meta.settings.hold,
+    mustWait,
+    lacksInstructions:
+      instructions.pieces.length + instructions.named.length > 0 ||
+      (cue.paths.length > 0 && missesBrief(recipient)),
+    wasHeldFor: (piece) => context.heldSubjects.has(subjectOf(piece)),
+    isReviewed: (entry) => isReviewed(project, entry),
+    wasSent: (key) => context.sent.has(key),
+  });
+  const due = { ...decision, pieces };
   const claimed = claim(recipient, due, true);
   // The retry may be reworded, so all that this call touches counts as held.
   const held =
@@ -87,7 +84,7 @@ export function holdOrAdvise(recipient: Recipient, call: Call, cue: Cue): Delive
   const texts = covering.length > 0 ? withSeldom(({ renderInstructions }) => renderInstructions(rules)) : [];
   return {
     hold: true,
-    text: [render(mustWait ? WAITING : HELD, due), ...texts].join('\n\n'),
+    ...withLead(mustWait ? WAITING : HELD, [...render(due), ...texts]),
     notice: noticeOf('held a call to show', entriesOf(shown)),
   };
 }
@@ -106,14 +103,8 @@ function missesBrief(recipient: Recipient): boolean {
   });
 }
 
-export function mayHold(project: Project, index: Index, { entry, scope, confidence = 1 }: Piece): boolean {
-  const { hold } = index.meta.settings;
-  if (hold === 'never' || (hold === 'scoped' && (!scope || confidence < HOLD_CONFIDENCE))) return false;
-  return isReviewed(project, entry);
-}
-
 /** Nobody has reviewed wisdom that is not committed yet. */
-function isReviewed(project: Project, entry: IndexedEntry): boolean {
-  if (entry.source === 'draft' || entry.source === 'worktree') return false;
-  return !isWisdom(entry.kind) || entry.source !== 'store' || isCommitted(project.root, entry.file);
+export function isReviewed(project: Project, entry: IndexedEntry): boolean {
+  if (sourceTraits(entry).isUnreviewed) return false;
+  return !isWisdom(entry.kind) || !isInStore(entry) || isCommitted(project.root, entry.file);
 }

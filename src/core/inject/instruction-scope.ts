@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { HOST } from '../../base/project/host';
 import { unique } from '../../base/util/collections';
+import { sourceTraits } from '../entries/source-traits';
 import type { IndexedEntry } from '../index/format';
 import { foldersOf, matchesPath } from '../scope/rules';
 import type { Recipient } from './deliver';
@@ -26,7 +27,6 @@ export function findInstructions(recipient: Recipient, paths: string[]): Indexed
     .map((number) => index.entry(number))
     .filter(
       (entry) =>
-        (entry.source === 'claude' || entry.source === 'agents') &&
-        !context.sent.has(loadedKey(locateFile(recipient, entry))),
+        sourceTraits(entry).isInstructions && !context.sent.has(loadedKey(locateFile(recipient, entry))),
     );
 }

@@ -2,8 +2,7 @@ import { clip } from '../../base/util/text';
 import { cite } from '../entries/entry';
 import type { IndexedEntry, IndexedSection } from '../index/format';
 import { labelOf } from '../search/label';
-import { CodeReader } from '../staleness/reader';
-import { type Staleness, stalenessOf } from '../staleness/stale';
+import type { Staleness } from '../staleness/stale';
 import type { ScopeMatch } from './scoped';
 
 /** Whole sections of one entry, as the model will read them. */
@@ -16,15 +15,6 @@ export interface Piece {
   scope?: ScopeMatch;
   /** Set if its words chose it. */
   confidence?: number;
-}
-
-/** About how much cited code one hook reads. Past that, only whether a file is there counts. */
-const CODE_BYTES = 512 * 1024;
-
-/** Tells how stale an entry is, at a cost that a hook can bear. */
-export function stalenessCheck(root: string): (entry: IndexedEntry) => Staleness {
-  const reader = new CodeReader(root, CODE_BYTES);
-  return (entry) => stalenessOf(reader, entry);
 }
 
 export function freshFirst(pieces: Piece[]): Piece[] {

@@ -1,13 +1,14 @@
 import { ANY_COMMAND } from '../entries/entry';
+import type { ScopeKey } from '../entries/scope-keys';
 import type { Index } from '../index/reader';
 import { foldError, foldersOf, matchesCommand, matchesPath } from '../scope/rules';
+import type { CodeView } from './code-view';
 import { type ContentCheck, checkContent } from './content-rules';
 import type { Cue } from './cue';
-import { touchCheck } from './touch';
 
 /** Why an entry's scope covers a cue. */
 export interface ScopeMatch {
-  key: 'paths' | 'commands' | 'errors' | 'when' | 'forbid' | 'symbols';
+  key: ScopeKey;
   /** As the entry has it. */
   rule: string;
   /** The file or command that it matched. */
@@ -16,19 +17,24 @@ export interface ScopeMatch {
 }
 
 /** Above any glob's narrowness: these match the very thing that is happening. */
-const NARROWNESS = { forbid: 9_000, errors: 8_000, when: 7_000, symbols: 6_000, commands: 500 };
+const NARROWNESS: Record<Exclude<ScopeKey, 'paths'>, number> = {
+  forbid: 9_000,
+  errors: 8_000,
+  when: 7_000,
+  symbols: 6_000,
+  commands: 500,
+};
 
 /** The entries whose scope covers the cue, narrowest first and then newest first; and the expressions that ran out of time. */
 export function scopedEntries(
-  root: string,
   index: Index,
   cue: Cue,
+  { isTouched }: CodeView,
 ): { scoped: Map<number, ScopeMatch>; stalled: ContentCheck[] } {
   const found: [entries: number[], match: ScopeMatch][] = [];
   const add = (entries: number[], key: keyof typeof NARROWNESS, rule: string, subject: string): void => {
     found.push([entries, { key, rule, subject, narrowness: NARROWNESS[key] + Math.min(rule.length, 99) }]);
   };
-  const isTouched = touchCheck(root, cue.parts);
   for (const file of cue.paths) {
     for (const { rule, entries } of foldersOf(file).flatMap((folder) => index.rules('folder', folder))) {
       if (!matchesPath(rule, file)) continue;

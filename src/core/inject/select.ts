@@ -5,11 +5,12 @@ import type { IndexedEntry, IndexedSection } from '../index/format';
 import type { Index } from '../index/reader';
 import { outcomeSections } from '../search/outcome';
 import type { Query } from '../search/rank';
+import type { CodeView } from './code-view';
 import { type Match, type Objection, type RankOptions, rankSections } from './confident';
 import type { ContentCheck } from './content-rules';
 import type { Cue } from './cue';
 import { findMentioned } from './mentioned';
-import { freshFirst, keysOf, nameLine, type Piece, pieceOf, stalenessCheck } from './piece';
+import { freshFirst, keysOf, nameLine, type Piece, pieceOf } from './piece';
 import { type ScopeMatch, scopedEntries } from './scoped';
 import type { Charge, WordBudget } from './word-budget';
 
@@ -64,13 +65,13 @@ export const mentionKey = (entry: IndexedEntry): string => `named ${hashText(ent
 
 /** Decides what a cue is worth sending, and says why the rest is not. It changes nothing. */
 export function select(
-  root: string,
   index: Index,
   cue: Cue,
+  code: CodeView,
   has: Has,
   options: RankOptions & { budget?: number; wordBudget: WordBudget },
 ): Decision {
-  const { scoped, stalled } = scopedEntries(root, index, cue);
+  const { scoped, stalled } = scopedEntries(index, cue, code);
   // These come first, since a trace keeps only the first few.
   const passed = stalled
     .toSorted((a, b) => Number(b.rule.forbids) - Number(a.rule.forbids))
@@ -82,7 +83,7 @@ export function select(
       }),
     );
   const taken = new Set<string>();
-  const stalenessOf = stalenessCheck(root);
+  const { stalenessOf } = code;
   const offer = (entry: IndexedEntry, sections: IndexedSection[], confidence?: number): Piece[] => {
     const scope = scoped.get(entry.number);
     const unsent = sections.filter((section) => {
@@ -254,7 +255,7 @@ export function fitBudget(pieces: Piece[], budget: number): Piece[] {
   });
 }
 
-export function render(lead: string, { pieces, named }: Selection): string {
+export function render({ pieces, named }: Selection): string[] {
   const rest = nameLine('Also applies, not shown:', named, NAME_ROOM - READ_THEM.length - 2);
-  return [lead, ...pieces.map(({ text }) => text), rest && rest + READ_THEM].filter(Boolean).join('\n\n');
+  return [...pieces.map(({ text }) => text), rest && rest + READ_THEM].filter(Boolean);
 }

@@ -29,8 +29,12 @@ export function explainSession(project: Project, name: string): Explanation & { 
     : known.find((id) => name === 'last' || id.startsWith(wanted));
   if (session) return { session, steps: stepsOf(project, session) };
   if (known.length === 0)
-    throw new HeedError(`No session has run heed's hooks in ${project.root} in the last 30 days.`);
+    throw new HeedError(
+      'not-found',
+      `No session has run heed's hooks in ${project.root} in the last 30 days.`,
+    );
   throw new HeedError(
+    'not-found',
     `No session "${name}" is known here. Use "last", or one of: ${known.slice(0, 5).join(', ')}.`,
   );
 }

@@ -2,7 +2,8 @@ import path from 'node:path';
 import * as z from 'zod';
 import { clonePath, type GitProject } from '../../base/project/project';
 import { removeOwn } from '../../base/project/remove';
-import { readJsonFolder, writeJson } from '../../base/util/files';
+import { writeJson } from '../../base/util/files';
+import { readStateFolder } from '../../base/util/state';
 import { compareText, hashText } from '../../base/util/text';
 import { observationSchema } from './observation';
 
@@ -40,9 +41,7 @@ export const oldestFirst = (a: SessionRecord, b: SessionRecord): number =>
 
 /** A damaged record is left out, and its session is read again if it is still there. */
 export function readRecords(project: GitProject): SessionRecord[] {
-  return readJsonFolder(recordsFolder(project))
-    .flatMap((json) => recordSchema.safeParse(json).data ?? [])
-    .sort(oldestFirst);
+  return readStateFolder(recordsFolder(project), recordSchema).sort(oldestFirst);
 }
 
 export function writeRecord(project: GitProject, record: SessionRecord): void {

@@ -1,5 +1,6 @@
 import type { Project } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
+import { dropFences } from '../../base/util/fences';
 import { hashText } from '../../base/util/text';
 import { REQUESTS } from '../entries/checklist';
 import { idFor } from '../entries/id';
@@ -69,8 +70,8 @@ export function observeRequests(project: Project, { events }: Session, known: Ob
 
 /** Code, quotations and a slash command's name are not what the person asks. */
 function splitSentences(prompt: string): string[] {
-  return prompt
-    .replace(/^\/\S+|```[\s\S]*?(?:```|$)|^\s*>.*$/gm, '\n')
+  return dropFences(prompt)
+    .replace(/^\/\S+|^\s*>.*$/gm, '\n')
     .split(/(?<=[.!?])\s+|(?<=[。！？])|\n/)
     .map((sentence) => sentence.trim().replace(/^(?:[-*]|\d+[.)]) +/, ''))
     .filter(Boolean);

@@ -1,15 +1,21 @@
 import { clip } from '../../base/util/text';
 import { type Entry, isWisdom } from '../entries/entry';
+import { sourceTraits } from '../entries/source-traits';
 import type { Change } from '../staleness/stale';
 
 type Labelled = Pick<Entry, 'kind' | 'title' | 'source' | 'status' | 'created' | 'pack'>;
 
-/** "stale, src/price.ts::total has changed"; empty if nothing has done more than move. */
-export function staleNote(changes: Change[]): string {
+/** "src/price.ts::total has changed"; empty if nothing has done more than move. */
+export function describeChanges(changes: Change[]): string {
   const [first, ...others] = changes.filter(({ change }) => change !== 'moved');
   if (!first) return '';
   const what = `${clip(first.target, 80)} ${first.change === 'gone' ? 'is gone' : 'has changed'}`;
-  return `stale, ${what}${others.length > 0 ? ` (and ${others.length} more)` : ''}`;
+  return others.length > 0 ? `${what} (and ${others.length} more)` : what;
+}
+
+export function staleNote(changes: Change[]): string {
+  const what = describeChanges(changes);
+  return what && `stale, ${what}`;
 }
 
 /** How an entry is introduced to a reader: "gotcha, 2026-03-01: Round once › Refunds". */
@@ -19,7 +25,7 @@ export function labelOf(
   changes: Change[] = [],
 ): string {
   const notes = [
-    source === 'draft' ? 'unconfirmed draft' : source === 'checklist' ? 'checklist line' : kind,
+    sourceTraits({ source }).unconfirmedLabel ?? kind,
     (isWisdom(kind) || kind === 'summary') && created,
     pack && `from pack ${pack}`,
     status !== 'active' && status,

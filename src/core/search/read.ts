@@ -21,6 +21,7 @@ export function requireEntry(index: Index, id: string): IndexedEntry {
   const entry = index.find(id) ?? index.find(id.replace(/^\.\//, ''));
   if (entry) return entry;
   throw new HeedError(
+    'not-found',
     `No entry has the id or file "${id}". Find one with search or \`heed list\`. A file is no entry if it is outside the sources, in .heedignore, or named by \`heed doctor\`.`,
   );
 }
@@ -39,6 +40,7 @@ export function readEntry(root: string, index: Index, target: string): Reading {
   const endLine = Math.min(section?.endLine ?? Number(to ?? lines.length), lines.length);
   if (startLine < 1 || startLine > endLine) {
     throw new HeedError(
+      'invalid-input',
       `${entry.file || entry.id} has lines 1-${lines.length}. Give a range inside that, or none.`,
     );
   }

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { homeDir } from '../../base/project/project';
+import { dropFences } from '../../base/util/fences';
 import { readText, statOf } from '../../base/util/files';
 
 /* How Claude Code finds its instruction files. They are read here only for the names that they import. */
@@ -10,7 +11,7 @@ const NAMES = ['CLAUDE.md', '.claude/CLAUDE.md', 'CLAUDE.local.md'];
 const MAX_HOPS = 4;
 const MAX_FILES = 100;
 const MAX_BYTES = 1024 * 1024;
-const CODE = /^ {0,3}(`{3,}|~{3,})[\s\S]*?(?:^ {0,3}\1|(?![\s\S]))|`[^`\n]*`|<!--[\s\S]*?-->/gm;
+const CODE_OR_COMMENT = /`[^`\n]*`|<!--[\s\S]*?-->/g;
 
 export function claudeFilesIn(folder: string): string[] {
   return NAMES.map((name) => path.join(folder, name)).filter((file) => fs.existsSync(file));
@@ -31,7 +32,7 @@ export function withImports(files: string[]): string[] {
   const hops = new Map(files.map((file) => [file, 0]));
   for (const [file, hop] of hops) {
     if (hop === MAX_HOPS || hops.size > MAX_FILES) break;
-    const prose = readSmallText(file).replace(CODE, ' ');
+    const prose = dropFences(readSmallText(file)).replace(CODE_OR_COMMENT, ' ');
     for (const [, name = ''] of prose.matchAll(/(?:^|\s)@((?:\\ |[^\s#])+)/g)) {
       const target = path.resolve(path.dirname(file), name.replaceAll('\\ ', ' '));
       if (!hops.has(target)) hops.set(target, hop + 1);

@@ -3,7 +3,7 @@ import path from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import { type Config, loadConfig } from '../../base/config/load';
 import type { Pack } from '../../base/config/packs';
-import { configFiles, type Problem, personDir } from '../../base/config/settings';
+import { configFiles, personDir } from '../../base/config/settings';
 import {
   type Chooser,
   findRefusal,
@@ -16,11 +16,12 @@ import { type GitProject, isGit, type Project, privateStore, STORE } from '../..
 import { unique } from '../../base/util/collections';
 import { decodeText } from '../../base/util/decode';
 import { inside, listFolder, statOf } from '../../base/util/files';
+import type { Problem } from '../../base/util/problem';
 import type { Place } from '../entries/place';
 import { checklistFolder, copiesRoot, draftsFolder, listCopies } from './clone';
 import { findHostFile, hostLoads } from './host';
 import { readLinkingRule } from './linked';
-import { type Nested, nestedSources } from './nested';
+import { nestedSources } from './nested';
 import { manifestFile, missingPack, readCached } from './packs';
 import type { SourceFile } from './source-file';
 import { SOURCES, type Source } from './sources';
@@ -34,8 +35,6 @@ export interface Discovery {
   files: SourceFile[];
   /** Folders, settings and absent sources: if none of these changes, no entry was added or removed. */
   landmarks: string[];
-  /** No landmark shows that a sub-project has got its first rule file. */
-  nested: Nested[];
   problems: Problem[];
   /** The names of the packs that this clone has not fetched. */
   missingPacks: string[];
@@ -48,7 +47,6 @@ export function discover(project: Project): Discovery {
     config,
     files: [],
     landmarks: Object.values(configFiles(project)),
-    nested: nestedSources(project),
     problems: [...config.problems],
     missingPacks: [],
   };
@@ -70,11 +68,11 @@ export function discover(project: Project): Discovery {
   };
   const addPersonal = (source: Source): void => add(source, undefined, undefined, 'person');
   for (const source of SOURCES) add(source, root);
-  for (const { source, base } of found.nested) add(source, root, base);
+  for (const { source, base } of nestedSources(project)) add(source, root, base);
   const isStorePersonal =
     config.folders.some(({ personal }) => !personal) && isKeptOutOfGit(project, configFiles(project).project);
   for (const folder of config.folders) {
-    const source = { name: 'folder', ...folder };
+    const source: Source = { name: 'folder', ...folder };
     if (folder.trusted) addPersonal(source);
     else add(source, root, undefined, folder.personal || isStorePersonal ? 'person' : 'repository');
   }
@@ -92,6 +90,7 @@ export function discover(project: Project): Discovery {
     const cause = `this file and those after it are skipped: heed reads at most ${MAX_FILES} files`;
     found.problems.push({
       file: firstSkipped.place.file,
+      code: 'file-skipped',
       cause,
       fix: 'List what is not needed in .heedignore.',
     });
@@ -124,6 +123,7 @@ function followLinks(found: Discovery, add: (source: Source) => void): void {
     if (found.problems.splice(problemsBefore).length === 0) continue;
     found.problems.push({
       file: file.place.file,
+      code: 'link-refused',
       cause: 'its link is not followed: git does not share that file, or it is larger than 1 MB',
       fix: 'Add the file to git, or copy its text into the rule.',
     });
@@ -156,6 +156,7 @@ function filesOf(
     const fix = 'Mend that, or list it in .heedignore.';
     found.problems.push({
       file: inside(root, folder) ?? folder,
+      code: 'folder-unreadable',
       cause: `it cannot be read: ${cause}`,
       fix,
       outage: 'store',
@@ -180,16 +181,20 @@ function describeRefused(
 ): Problem[] {
   const problems = [...refused]
     .filter(([file]) => links.has(file))
-    .map(([file, refusal]) => ({
-      file: inside(project.root, file) ?? file,
-      cause: `skipped: it is a link that leads ${REFUSALS[refusal].leads}`,
-      fix: `${REFUSALS[refusal].fix}, or list it in .heedignore.`,
-    }));
+    .map(
+      ([file, refusal]): Problem => ({
+        file: inside(project.root, file) ?? file,
+        code: 'file-skipped',
+        cause: `skipped: it is a link that leads ${REFUSALS[refusal].leads}`,
+        fix: `${REFUSALS[refusal].fix}, or list it in .heedignore.`,
+      }),
+    );
   if (problems.length > 0 || files.length === 0 || files.some((file) => !refused.has(file))) return problems;
   const { clone, person } = configFiles(project);
   return [
     {
       file: `${STORE}/config.json`,
+      code: 'source-ignored',
       cause: `the source "${source.path}" is ignored: git does not share it`,
       fix: `Add it to git, or name it in ${clone ?? person}.`,
     },
@@ -213,6 +218,7 @@ function addFile(found: Discovery, file: string, place: Place, loadedByHost = fa
   if (size === undefined) return;
   found.problems.push({
     file: place.file,
+    code: 'file-skipped',
     cause: 'skipped: it is larger than 1 MB',
     fix: 'Split it, or list it in .heedignore.',
   });
@@ -251,10 +257,10 @@ function addFromClone(found: Discovery, project: GitProject): void {
     if (!orphaned && findRefusal({ ...project, root: home }, current)) continue;
     addFile(found, current, { source: 'worktree', file: current, kind: 'insight' });
   }
-  for (const [source, folder] of Object.entries({
-    draft: draftsFolder(project),
-    checklist: checklistFolder(project),
-  })) {
+  for (const [source, folder] of [
+    ['draft', draftsFolder(project)],
+    ['checklist', checklistFolder(project)],
+  ] as const) {
     found.landmarks.push(folder);
     for (const name of listFolder(folder).filter((one) => one.endsWith('.md'))) {
       const file = path.join(folder, name);

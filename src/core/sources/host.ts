@@ -5,6 +5,7 @@ import { homeDir } from '../../base/project/project';
 import { readText, statOf } from '../../base/util/files';
 import { splitExported } from '../entries/exported';
 import type { Place } from '../entries/place';
+import { sourceTraits } from '../entries/source-traits';
 import { claudeFilesAbove, claudeFilesIn, readSmallText, withImports } from './claude-files';
 import { SOURCES } from './sources';
 
@@ -70,7 +71,7 @@ export function codexByteLimit(root: string): number {
 
 /** It loads GEMINI.md, which may import, link to or copy another agent's file, or the files that its settings name. */
 function geminiLoads(root: string, { source, file, base = '' }: Place): boolean {
-  if (source !== 'agents' && source !== 'claude') return false;
+  if (!sourceTraits({ source }).isInstructions) return false;
   const setting = [root, process.env.GEMINI_CLI_HOME || homeDir()]
     .map((folder) => readText(path.join(folder, '.gemini', 'settings.json')) ?? '')
     .map((text) => /^(?!\s*\/\/).*"fileName"\s*:\s*(\[[^\]]*|"[^"]*")/m.exec(text)?.[1])

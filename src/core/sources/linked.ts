@@ -3,10 +3,10 @@ import path from 'node:path';
 import querystring from 'node:querystring';
 import { decodeText } from '../../base/util/decode';
 import { attempt } from '../../base/util/files';
+import { sourceTraits } from '../entries/source-traits';
 import type { SourceFile } from './source-file';
 import { RULE_TEXT } from './sources';
 
-const LINKING_SOURCES = ['cursor', 'copilot', 'kiro', 'windsurf', 'devin', 'cline'];
 const MAX_BYTES = 2_000;
 /** A rule with more words of its own than this only cites what it links to. */
 const MAX_OWN_CHARS = 80;
@@ -24,7 +24,7 @@ export interface LinkingRule {
 }
 
 export function readLinkingRule({ path: file, size, place }: SourceFile): LinkingRule | undefined {
-  if (size > MAX_BYTES || !LINKING_SOURCES.includes(place.source)) return undefined;
+  if (size > MAX_BYTES || !sourceTraits(place).mayLink) return undefined;
   let text = '';
   attempt(() => {
     text = decodeText(fs.readFileSync(file)) ?? '';

@@ -4,6 +4,7 @@ import { unique } from '../../base/util/collections';
 import { clip, oneLine } from '../../base/util/text';
 import { blankEntry, type Entry } from '../entries/entry';
 import { idFor } from '../entries/id';
+import type { SourceName } from '../entries/source-traits';
 import type { ChronicleNote } from './chronicle';
 import { revertedAmong, withoutReverted } from './reverts';
 import { EXPORTED, parseMessage, type Trailer, valuesOf, WISDOM_TRAILERS, wisdomText } from './trailers';
@@ -28,7 +29,7 @@ const MAX_TEXT = 4_000;
 export function statedIn(commit: Annotated): Stated[] {
   const files = commit.files.filter((file) => !file.startsWith(`${STORE}/`));
   const scope = files.length > MAX_SCOPE ? [] : files;
-  const stated = (source: string, kind: string, written: string, keys: Partial<Entry>): Stated => {
+  const stated = (source: SourceName, kind: string, written: string, keys: Partial<Entry>): Stated => {
     const text = written.trim().slice(0, MAX_TEXT);
     const title = clip(text, text.length > MAX_TITLE ? 80 : MAX_TITLE);
     const origin = { commit: commit.sha, authored: commit.authored, created: commit.authored.slice(0, 10) };

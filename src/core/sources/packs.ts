@@ -2,9 +2,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import ignore from 'ignore';
 import type { Pack } from '../../base/config/packs';
-import type { Problem } from '../../base/config/settings';
 import { clonePath, isGit, type Project, STORE } from '../../base/project/project';
 import { inside, readJson } from '../../base/util/files';
+import type { Problem } from '../../base/util/problem';
 import { hashText } from '../../base/util/text';
 import type { Entry } from '../entries/entry';
 import type { Place } from '../entries/place';
@@ -94,6 +94,7 @@ export function muteTest(pack: Pack): (entry: Pick<Entry, 'id' | 'file'>) => boo
 export function missingPack({ name, declaredIn }: Pack): Problem {
   return {
     file: declaredIn,
+    code: 'pack-missing',
     cause: `the pack "${name}" is missing from this clone`,
     fix: 'Run `heed pack fetch`.',
   };

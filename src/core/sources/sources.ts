@@ -1,9 +1,10 @@
 import { STORE } from '../../base/project/project';
 import type { Place } from '../entries/place';
+import type { SourceName } from '../entries/source-traits';
 
 /** A place that entries come from. */
 export interface Source extends Pick<Place, 'kind' | 'alwaysWhen'> {
-  name: string;
+  name: SourceName;
   /** A folder of markdown, or one file. */
   path: string;
   /** Also counts inside a sub-project, for the files under it. */
@@ -16,7 +17,7 @@ export interface Source extends Pick<Place, 'kind' | 'alwaysWhen'> {
   except?: string[];
 }
 
-const rules = (name: string, path: string, more: Partial<Source> = {}): Source => ({
+const rules = (name: SourceName, path: string, more: Partial<Source> = {}): Source => ({
   name,
   path,
   kind: 'pattern',
@@ -65,17 +66,4 @@ export const SOURCES: readonly Source[] = [
   rules('cline', '.cline/rules', { ...STANDING, ...RARE, names: RULE_TEXT }),
   ...['docs/adr', 'docs/adrs', 'docs/decisions', 'doc/adr'].map(decisionRecords),
   { name: 'solutions', path: 'docs/solutions', kind: 'insight', ...RARE, except: NO_ENTRIES },
-];
-
-/** Every value that an entry's `source` can have. */
-export const SOURCE_NAMES = [
-  ...new Set(SOURCES.map(({ name }) => name)),
-  'folder',
-  'personal',
-  'pack',
-  'worktree',
-  'draft',
-  'checklist',
-  'trailer',
-  'chronicle',
 ];

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Problem } from '../../base/config/settings';
 import { fields, tryGit } from '../../base/git/run';
 import { isSparse, type Project, SPARSE_FIX, STORE } from '../../base/project/project';
+import type { Problem } from '../../base/util/problem';
 
 /** The problem, if git tracks settings or entries that a sparse checkout keeps out of the work tree. */
 export function findSparseStore(project: Project): Problem | undefined {
@@ -11,6 +11,12 @@ export function findSparseStore(project: Project): Problem | undefined {
   const isLeftOut = (line: string): boolean =>
     line.startsWith('S ') && !fs.existsSync(path.join(project.root, line.slice(2)));
   return listed.some(isLeftOut)
-    ? { file: STORE, cause: 'this sparse checkout leaves it out', fix: SPARSE_FIX, outage: 'store' }
+    ? {
+        code: 'sparse-checkout',
+        file: STORE,
+        cause: 'this sparse checkout leaves it out',
+        fix: SPARSE_FIX,
+        outage: 'store',
+      }
     : undefined;
 }

@@ -1,3 +1,5 @@
+import { replaceFences } from '../../base/util/fences';
+
 /** One `Key: value` of a commit message. The key is spelled as in `TRAILER_KEYS`. */
 export interface Trailer {
   key: string;
@@ -60,8 +62,11 @@ function paragraphsOf(body: string): string[][] {
   const text = body.replace(/\r\n?/g, '\n');
   // `git merge --squash` quotes each message as `git log` shows it.
   const isSquash = /^commit [0-9a-f]{40,64}\n(?:Merge: .*\n)?Author: /m.test(text);
-  return (isSquash ? text.replace(/^commit \w+\n(?:\w+: .*\n)+|^ {4}/gm, '') : text)
-    .replace(/^(```|~~~)[\s\S]*?^\1.*/gm, (fence) => fence.replace(/^(?=\w)/gm, ' '))
+  const message = isSquash ? text.replace(/^commit \w+\n(?:\w+: .*\n)+|^ {4}/gm, '') : text;
+  // A line of code must not pass for a trailer.
+  return replaceFences(message, (lines, { isClosed }) =>
+    lines.map((line) => (isClosed ? line.replace(/^(?=\w)/, ' ') : line)).join('\n'),
+  )
     .split(/\n\s*\n/)
     .map((paragraph) => paragraph.replace(/^\n+/, '').trimEnd().split('\n'))
     .filter(([first]) => first);

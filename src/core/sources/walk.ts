@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import glob from 'fast-glob';
-import { codeOf, nameCause } from '../../base/util/errors';
+import { nameCause, systemCode } from '../../base/util/errors';
 import { inside, realPath, statOf } from '../../base/util/files';
 import { compareText } from '../../base/util/text';
 
@@ -62,7 +62,7 @@ function listTree(folder: string, unlisted: Walk['unlisted']): glob.Entry[] {
       return fs.readdirSync(real, options);
     } catch (error) {
       // A checkout may remove a folder while it is being listed.
-      if (!['ENOENT', 'ENOTDIR'].includes(codeOf(error) ?? ''))
+      if (!['ENOENT', 'ENOTDIR'].includes(systemCode(error) ?? ''))
         unlisted.push({ folder: real, cause: nameCause(error) });
       return [];
     }

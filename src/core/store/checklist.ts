@@ -10,6 +10,7 @@ import { REQUESTS } from '../entries/checklist';
 import type { ChecklistLine } from '../entries/checklist-text';
 import { parseDocument } from '../entries/frontmatter';
 import { newId } from '../entries/id';
+import { sourceTraits } from '../entries/source-traits';
 import type { IndexedEntry } from '../index/format';
 import { checklistFolder } from '../sources/clone';
 import { entryFile, storeOf, today } from './names';
@@ -88,24 +89,29 @@ function writeLine(
 }
 
 export function requireShareable(project: Project, { id, file, source, status, line }: IndexedEntry): void {
-  if (source !== 'checklist')
+  if (!sourceTraits({ source }).isChecklist)
     throw new HeedError(
+      'refused',
       `${file} is no line of this clone's checklists. \`heed commit\` shares what is in the store.`,
     );
   if (status === 'superseded')
     throw new HeedError(
+      'already-known',
       `${id} is already shared. \`heed list --source checklist\` shows the entry that took its place.`,
     );
   if (line?.checklist === REQUESTS)
     throw new HeedError(
+      'refused',
       `${id} quotes the person, and is unconfirmed. Record it as a pattern, with a scope and "drafts": ["${id}"].`,
     );
   if (String(readLine(path.resolve(project.root, file)).data.local) === 'true')
     throw new HeedError(
+      'refused',
       `${id} is about what this machine has installed, so it stays here. If it holds for the team, record it as an entry.`,
     );
   if (storeOf(project) !== STORE)
     throw new HeedError(
+      'refused',
       '"share" is "private" here, so heed shares nothing. `heed init --share manual` changes that.',
     );
 }

@@ -1,6 +1,8 @@
 import path from 'node:path';
+import * as z from 'zod';
 import type { Project } from '../../base/project/project';
-import { readJson, writeJson } from '../../base/util/files';
+import { writeJson } from '../../base/util/files';
+import { readState, tolerantRecord } from '../../base/util/state';
 
 /**
  * What this work tree has imported: a hash for each id or file, which tells a deleted or edited file from a new one,
@@ -16,7 +18,7 @@ export class ImportLog {
       project.git ? path.join(project.git.dir, 'heed') : project.stateDir,
       'imported.json',
     );
-    this.values = new Map(Object.entries(readJson<Record<string, string>>(this.file) ?? {}));
+    this.values = new Map(Object.entries(readState(this.file, tolerantRecord(z.string())) ?? {}));
   }
 
   get(key: string): string | undefined {

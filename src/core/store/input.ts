@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { UsageError } from '../../base/util/errors';
 import { meantAs } from '../../base/util/typos';
 import { STATUSES, WISDOM_KINDS } from '../entries/entry';
+import { mapScopeKeys, SCOPE_KEY_INFO } from '../entries/scope-keys';
 
 /** People and models both write one item without its brackets. */
 const list = (description: string) =>
@@ -22,12 +23,7 @@ const body = z
   .describe('What to do and why. Under 1,000 characters is sent whole');
 
 const SCOPE = {
-  paths: list('Files or globs, from the repository root; "*.go" is a kind of file'),
-  symbols: list('path::name'),
-  commands: list('Leading words of a command, such as "git push"'),
-  errors: list('Exact text that names the cause of a failure; brings it only afterwards'),
-  when: list('Regular expressions on added text, matching the mistake as it would be written'),
-  forbid: list('As when, but a match is a violation'),
+  ...mapScopeKeys((key) => list(SCOPE_KEY_INFO[key].advice)),
   always: z.boolean().optional(),
   keywords: list('Words a later reader would search for'),
   tags: list('Topics'),

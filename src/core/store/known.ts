@@ -1,7 +1,8 @@
 import { unique } from '../../base/util/collections';
 import { HeedError } from '../../base/util/errors';
 import { clip } from '../../base/util/text';
-import { isUnconfirmed, isWisdom, KINDS } from '../entries/entry';
+import { isCurrent, isWisdom, KINDS } from '../entries/entry';
+import { sourceTraits } from '../entries/source-traits';
 import type { IndexedEntry, IndexedSection } from '../index/format';
 import type { Index } from '../index/reader';
 import { termsOf } from '../index/terms';
@@ -13,12 +14,9 @@ export interface Named extends Pick<IndexedEntry, 'id' | 'title' | 'file'> {
   holdsMore?: boolean;
 }
 
-/** The sources in which a file is meant to be one rule. In another tool's file, one section may list dozens. */
-const ONE_RULE_EACH = ['store', 'worktree', 'pack', 'trailer', 'chronicle'];
-
 function nameEntry({ id, title, file, kind, source, sectionCount }: IndexedEntry): Named {
   const isOneRule =
-    isWisdom(kind) || (kind !== 'doc' && sectionCount === 1 && ONE_RULE_EACH.includes(source));
+    isWisdom(kind) || (kind !== 'doc' && sectionCount === 1 && sourceTraits({ source }).holdsOneRule);
   return { id, title, file, ...(!isOneRule && { holdsMore: true }) };
 }
 
@@ -52,6 +50,7 @@ const BREAK = '\0';
 export class AlreadyKnown extends HeedError {
   constructor(readonly entry: Named) {
     super(
+      'already-known',
       `already known as ${entry.id} ("${clip(entry.title, 60)}"). ${entry.holdsMore ? `To change it, edit that part of ${entry.file}.` : 'Use revise to change it, or supersedes to replace it.'}`,
     );
   }
@@ -112,7 +111,7 @@ export class Known {
       const entry = index.entry(index.owners[number] ?? 0);
       const isWhole = entry.chars <= MAX_WHOLE_CHARS;
       const first = isWhole ? entry.firstSection : number;
-      if (!isCurrent(entry) || !this.counts(entry) || passages.has(first)) continue;
+      if (!isComparable(entry) || !this.counts(entry) || passages.has(first)) continue;
       const sections = isWhole ? index.sectionsOf(entry) : [index.section(number)];
       passages.set(first, {
         entry: nameEntry(entry),
@@ -121,10 +120,6 @@ export class Known {
     }
     return [...passages.values()];
   }
-}
-
-function isCurrent({ kind, source, status }: IndexedEntry): boolean {
-  return kind !== 'summary' && !isUnconfirmed({ source }) && status === 'active';
 }
 
 export function textOf({ title }: IndexedEntry, sections: IndexedSection[]): string {
@@ -141,4 +136,8 @@ function partsOf({ title, body }: Text): Text[] {
   );
   const own = { title: title.replace(HEAD, '$1'), body: opening.trim() || body };
   return pasted.length > 0 && !opening.trim() ? pasted : [own, ...pasted];
+}
+
+function isComparable(entry: IndexedEntry): boolean {
+  return isCurrent(entry) && entry.kind !== 'summary';
 }

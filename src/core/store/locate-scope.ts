@@ -23,6 +23,7 @@ export function locateScope(project: Project, cwd: string, item: string): string
   if (!file.includes('/') || !exists(project.root, file)) return local;
   const fromRoot = path.posix.relative(here, '.');
   throw new HeedError(
+    'ambiguous',
     `${item} is both in ${here}, where you are, and at the root. Write ${local} or ${fromRoot}/${item}.`,
   );
 }

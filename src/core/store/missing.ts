@@ -30,7 +30,10 @@ export function refuseMissing(
       throw missing(tree, file, `${file} is not in the work tree.`);
     const text = tree.text(file);
     if (text !== undefined && definitionOf(text, name) === undefined)
-      throw new HeedError(`${file} has no symbol "${name}". Spell it as the file does, or use \`paths\`.`);
+      throw new HeedError(
+        'not-found',
+        `${file} has no symbol "${name}". Spell it as the file does, or use \`paths\`.`,
+      );
   }
 }
 
@@ -48,6 +51,7 @@ export function isUsablePath(project: Project, tree: Tree, item: string, changed
 function missing(tree: Tree, place: string, problem: string): HeedError {
   const likely = tree.likely(place);
   return new HeedError(
+    'not-found',
     `${problem} ${likely ? `Did you mean ${likely}?` : 'Give a path that exists, from the repository root.'}`,
   );
 }

@@ -2,6 +2,7 @@ import type { ChangedFile, Sides } from '../../base/git/versions';
 import { readVersions } from '../../base/git/versions';
 import { requireProject } from '../../base/project/project';
 import { isCatchAll } from '../entries/entry';
+import { sourceTraits } from '../entries/source-traits';
 import type { IndexedEntry } from '../index/format';
 import { compileGlob } from '../scope/compile';
 import { matchesGlob } from '../scope/rules';
@@ -22,7 +23,7 @@ export function findOrphans(
   files: ChangedFile[],
   tip: Sides['tip'],
 ): Orphan[] {
-  const own = entries.filter(({ file, pack, source }) => file && !pack && source !== 'personal');
+  const own = entries.filter((entry) => entry.file && !sourceTraits(entry).isPortable);
   const departed = files.flatMap(
     ({ file, isDeleted, renamedFrom }) => renamedFrom ?? (isDeleted ? file : []),
   );

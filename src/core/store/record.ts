@@ -4,10 +4,13 @@ import { readCommit, resolveCommit } from '../../base/git/commits';
 import type { Commit } from '../../base/git/log';
 import { type Project, requireOptedIn } from '../../base/project/project';
 import { cleanText } from '../../base/redact/project';
+import type { ErrorCode } from '../../base/util/errors';
 import { HeedError } from '../../base/util/errors';
 import { oneLine } from '../../base/util/text';
 import { isWisdom } from '../entries/entry';
 import { newId } from '../entries/id';
+import { matchesAhead, SCOPE_KEYS } from '../entries/scope-keys';
+import { isDraft } from '../entries/source-traits';
 import type { Index } from '../index/reader';
 import { refreshIndex } from '../index/refresh';
 import { holdsQuote } from '../transcripts/quotes';
@@ -63,7 +66,7 @@ export interface Recorded {
     caveats: Caveat[];
     hides?: string[];
   })[];
-  rejected: { title: string; reason: string }[];
+  rejected: { title: string; code: ErrorCode; reason: string }[];
   /** The summary that was given its reasons. */
   summary?: Written;
   /** What was taken out of the text, such as `key` or `home path`. */
@@ -100,7 +103,11 @@ function recordAll(project: Project, request: z.infer<typeof looseSchema>, autho
     explainSummary(project, summary.file, request.summary);
     result.summary = { id: summary.id, file: summary.file };
   } else if (request.summary?.trim()) {
-    result.rejected.push({ title: 'summary', reason: 'give `commit` too, to say which commit it explains.' });
+    result.rejected.push({
+      title: 'summary',
+      code: 'usage',
+      reason: 'give `commit` too, to say which commit it explains.',
+    });
   }
   const known = new Known(index);
   const tree = new Tree(project);
@@ -147,6 +154,7 @@ function recordAll(project: Project, request: z.infer<typeof looseSchema>, autho
       if (error instanceof AlreadyKnown) ensureCopy(project, error.entry.file);
       result.rejected.push({
         title: cleanText(project, String(given.title ?? '')).slice(0, 200),
+        code: error.code,
         reason: error.message,
       });
     }
@@ -160,6 +168,7 @@ function commitNamed(project: Project, revision: string): Commit {
   const sha = resolveCommit(project.root, revision);
   if (!sha)
     throw new HeedError(
+      'not-found',
       `${revision} is no commit here, so nothing was recorded. Correct \`commit\`, or leave it out.`,
     );
   return readCommit(project.root, sha);
@@ -169,8 +178,8 @@ const isRule = ({ kind, tags }: NewEntry): boolean =>
   kind === 'pattern' || tags?.includes('convention') === true;
 
 /** Whether anything but an error brings the entry. */
-function isScopedAhead({ always, paths, symbols, commands, when, forbid }: NewEntry): boolean {
-  return always || [paths, symbols, commands, when, forbid].some((key) => key?.length);
+function isScopedAhead(entry: NewEntry): boolean {
+  return entry.always || SCOPE_KEYS.some((key) => matchesAhead(key) && entry[key]?.length);
 }
 
 function withScope(entry: NewEntry, commit: Commit | undefined): NewEntry {
@@ -197,7 +206,7 @@ function isEvidenceUnverified(index: Index, entry: NewEntry, { checkEvidence }: 
   if (parts.length === 0) return true;
   const isInDraft = (id: string): boolean => {
     const draft = index.find(id);
-    const text = draft?.source === 'draft' ? textOf(draft, index.sectionsOf(draft)) : '';
+    const text = draft && isDraft(draft) ? textOf(draft, index.sectionsOf(draft)) : '';
     return parts.every((part) => holdsQuote(text, part));
   };
   const mustBePersons = isRule(entry) || entry.kind === 'decision' || entry.kind === 'todo';

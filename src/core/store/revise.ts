@@ -1,6 +1,8 @@
 import { type Project, requireOptedIn } from '../../base/project/project';
 import { HeedError, UsageError } from '../../base/util/errors';
-import { cite, isUnconfirmed, isUnderstood } from '../entries/entry';
+import { cite, isUnderstood } from '../entries/entry';
+import { isScopeKey } from '../entries/scope-keys';
+import { isInStore, isUnconfirmed, sourceTraits } from '../entries/source-traits';
 import type { IndexedEntry } from '../index/format';
 import { refreshIndex } from '../index/refresh';
 import { requireEntry } from '../search/read';
@@ -24,9 +26,9 @@ export interface Revised extends Written {
   hides?: string[];
 }
 
+const setsScope = (key: string): boolean => isScopeKey(key) || key === 'always';
 /** Whoever changes one of these has looked at the code again. */
-const VERIFYING = /^(?:title|body|paths|symbols|commands|errors|when|forbid|always|verified)$/;
-const SCOPING = /^(?:paths|symbols|commands|errors|when|forbid|always)$/;
+const verifies = (key: string): boolean => setsScope(key) || ['title', 'body', 'verified'].includes(key);
 
 /** Changes what is given, and with the text or scope also `verified`. An empty list removes its key. */
 export function revise(project: Project, input: unknown, cwd?: string): Revised {
@@ -57,31 +59,40 @@ function reviseOne(project: Project, input: unknown, cwd?: string): Revised {
     throw new UsageError('Nothing to change. Give a status, title, body or scope key, or confirm it.');
   if (!file)
     throw new HeedError(
+      'refused',
       `${entry.id} comes from ${cite(entry)}, which heed never rewrites. Record an entry that supersedes it, or give a later commit the trailer "Supersedes: ${entry.id}".`,
     );
   if (entry.pack)
     throw new HeedError(
+      'refused',
       `${entry.id} comes from the pack "${entry.pack}". Change it there, record an entry that supersedes it, or run \`heed pack mute ${entry.id}\`.`,
     );
-  if (source === 'worktree')
-    throw new HeedError(`${file} belongs to another worktree. Revise it there, or after \`heed commit\`.`);
-  if (source !== 'store' && !isUnconfirmed(entry))
-    throw new HeedError(`${file} is not in the store, and heed never changes it. Edit the file itself.`);
+  if (sourceTraits(entry).isUnreviewed && !isUnconfirmed(entry))
+    throw new HeedError(
+      'refused',
+      `${file} belongs to another worktree. Revise it there, or after \`heed commit\`.`,
+    );
+  if (!isInStore({ source }) && !isUnconfirmed(entry))
+    throw new HeedError(
+      'refused',
+      `${file} is not in the store, and heed never changes it. Edit the file itself.`,
+    );
   if (!isUnderstood(entry))
     throw new HeedError(
+      'refused',
       `${file} has a format, kind or status that this version does not know. Edit the file itself, or update heed.`,
     );
-  if (source === 'checklist' && changed.some((key) => SCOPING.test(key)))
+  if (sourceTraits({ source }).isChecklist && changed.some(setsScope))
     throw new HeedError(
+      'refused',
       `${entry.id} is sent with its checklist, and has no scope. Record an entry with that scope and "drafts": ["${entry.id}"].`,
     );
   if (drop && !isUnconfirmed(entry))
-    throw new HeedError(`${file} is no draft. Set its status to resolved, or delete the file.`);
+    throw new HeedError('refused', `${file} is no draft. Set its status to resolved, or delete the file.`);
   if (share && !drop) requireShareable(project, entry);
   if (drop) removeEntry(project, file);
   else if (changed.some((key) => key !== 'shared')) {
-    const verification =
-      changed.some((key) => VERIFYING.test(key)) && reverify(new Tree(project), entry, given, confirm);
+    const verification = changed.some(verifies) && reverify(new Tree(project), entry, given, confirm);
     // A line's example was chosen for its old words, and may say the opposite of the new ones.
     const text = body ?? (entry.line && given.title ? '' : undefined);
     updateEntry(project, file, { ...changes, ...verification }, text === undefined ? undefined : () => text);
@@ -109,6 +120,7 @@ function reverify(
   );
   if (confirm && lost[0])
     throw new HeedError(
+      'not-found',
       `${lost[0].target} is gone. Give \`${lost[0].name ? 'symbols' : 'paths'}\` as they are now, or set the status to resolved.`,
     );
   // New words do not bring deleted code back, so what is gone keeps its fingerprint and stays stale.

@@ -2,16 +2,14 @@ import path from 'node:path';
 import { type Project, projectPath } from '../../base/project/project';
 import { cleanText, holdsSecret } from '../../base/redact/project';
 import { HeedError, messageOf } from '../../base/util/errors';
+import type { ScopeKey } from '../entries/scope-keys';
+import { holdsRegExps, matchesAhead, SCOPE_KEYS } from '../entries/scope-keys';
 import { KEY } from '../index/format';
 import type { Index } from '../index/reader';
 import type { NewEntry } from './input';
 import { locateScope } from './locate-scope';
-import { SCOPE_KEYS } from './writer';
 
-type ScopeInput = Pick<
-  NewEntry,
-  'paths' | 'symbols' | 'commands' | 'errors' | 'when' | 'forbid' | 'supersedes'
->;
+type ScopeInput = Pick<NewEntry, ScopeKey | 'supersedes'>;
 
 /** The scope keys in the form they are stored in. Throws if one of them could never work. `cwd` is where its author stands. */
 export function checkScope<T extends ScopeInput>(
@@ -20,16 +18,19 @@ export function checkScope<T extends ScopeInput>(
   input: T,
   cwd = project.root,
 ): T {
-  const leaking = SCOPE_KEYS.find((key) => input[key]?.some((scope) => holdsSecret(project, scope)));
+  const leaking = SCOPE_KEYS.filter(matchesAhead).find((key) =>
+    input[key]?.some((scope) => holdsSecret(project, scope)),
+  );
   if (leaking)
     throw new HeedError(
+      'refused',
       `\`${leaking}\` holds a secret, or a match of the "redact" setting. Match its shape, and leave the value out.`,
     );
-  for (const pattern of [...(input.when ?? []), ...(input.forbid ?? [])]) {
+  for (const pattern of SCOPE_KEYS.filter(holdsRegExps).flatMap((key) => input[key] ?? [])) {
     try {
       new RegExp(pattern);
     } catch (error) {
-      throw new HeedError(messageOf(error));
+      throw new HeedError('invalid-input', messageOf(error));
     }
   }
   const checked = {
@@ -38,7 +39,8 @@ export function checkScope<T extends ScopeInput>(
     errors: input.errors?.map((error) => matchablePart(project, error)).filter(Boolean),
     supersedes: input.supersedes?.map((id) => {
       const old = index.find(id) ?? (index.listed(KEY.learned(id))[0]?.alias === id && { id });
-      if (!old) throw new HeedError(`it supersedes ${id}, which is no entry. Find the id with search.`);
+      if (!old)
+        throw new HeedError('not-found', `it supersedes ${id}, which is no entry. Find the id with search.`);
       return old.id;
     }),
   };
@@ -49,7 +51,8 @@ export function checkScope<T extends ScopeInput>(
 export function fromRoot(project: Project, glob: string): string {
   if (!path.isAbsolute(glob) && !glob.split(/[\\/]/).includes('..')) return glob.replace(/^\.\//, '');
   const relative = projectPath(project, glob, project.root);
-  if (!relative) throw new HeedError(`${glob} is outside the repository. Give paths from its root.`);
+  if (!relative)
+    throw new HeedError('invalid-input', `${glob} is outside the repository. Give paths from its root.`);
   return relative;
 }
 

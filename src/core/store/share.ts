@@ -47,11 +47,15 @@ export function commitStore(project: GitProject, message?: string): Shared {
   const { root } = project;
   if (loadSafeConfig(project).settings.share === 'private')
     throw new HeedError(
+      'refused',
       '"share" is "private" here, so heed commits nothing. `heed init --share manual` changes that.',
     );
   const operation = operationInProgress(project);
   if (operation)
-    throw new HeedError(`A ${operation} is in progress. Finish or abort it, then run \`heed commit\` again.`);
+    throw new HeedError(
+      'busy',
+      `A ${operation} is in progress. Finish or abort it, then run \`heed commit\` again.`,
+    );
   for (const { file, copy } of orphans(project)) {
     restoreEntry(project, file, readText(copy) ?? '');
     removeOwn(project, copy);
@@ -60,6 +64,7 @@ export function commitStore(project: GitProject, message?: string): Shared {
   const conflicted = findConflicted(root, files);
   if (conflicted.length > 0)
     throw new HeedError(
+      'refused',
       `${conflicted.join(', ')}: a merge conflict is not resolved, so nothing was committed. Resolve it, \`git add\` the file, then run \`heed commit\` again.`,
     );
   const hasSummaries = files.some((file) => file.startsWith(`${STORE}/commits/`));
@@ -67,6 +72,7 @@ export function commitStore(project: GitProject, message?: string): Shared {
   if (files.length === 0) {
     if (!isIgnored(root, `${STORE}/wisdom/entry.md`)) return { commit: null, files };
     throw new HeedError(
+      'refused',
       `git ignores ${STORE}/, so its entries cannot be committed. See \`git check-ignore -v ${STORE}\`.`,
     );
   }

@@ -9,6 +9,7 @@ import { cleanText } from '../../base/redact/project';
 import { unique } from '../../base/util/collections';
 import type { WorkFacts } from '../entries/entry';
 import { idFor } from '../entries/id';
+import { isInStore } from '../entries/source-traits';
 import { packWork, SPELLED_OUT_KEYS } from '../entries/work';
 import { type IndexedEntry, KEY } from '../index/format';
 import type { Index } from '../index/reader';
@@ -45,7 +46,7 @@ export function codeFiles(commit: Pick<Commit, 'files'>): string[] {
 
 /** By hash; else by author date, which survives amend, rebase and cherry-pick. */
 export function findSummary(project: Project, index: Index, commit: Commit): IndexedEntry | undefined {
-  const summaries = index.listed(KEY.summaries).filter(({ source }) => source === 'store');
+  const summaries = index.listed(KEY.summaries).filter(isInStore);
   const title = cleanText(project, commit.subject);
   return (
     summaries.find((entry) => entry.commit === commit.sha) ??

@@ -38,6 +38,7 @@ export function isVague(text: string): boolean {
 export function refuseVague({ title, body }: Text): void {
   if (!isVague(`${title}\n${body}`)) return;
   throw new HeedError(
+    'invalid-input',
     'too vague to act on. Say what to do or avoid and why, and name the function, command, value or error that it is about.',
   );
 }

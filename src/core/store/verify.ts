@@ -37,6 +37,7 @@ export function verify(tree: Tree, { kind, paths = [], symbols = [] }: Subject):
   // Dropping some would leave parts of a guide to age unseen.
   if (kind === 'doc' && pairs.length > MAX_VERIFIED)
     throw new HeedError(
+      'too-large',
       `a doc can be checked against ${MAX_VERIFIED} files and symbols, and this names ${pairs.length}. Split it, or give a folder in \`paths\` for the lesser files.`,
     );
   return Object.fromEntries(pairs.slice(0, MAX_VERIFIED));

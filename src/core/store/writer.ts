@@ -10,6 +10,7 @@ import { decodeText } from '../../base/util/decode';
 import { HeedError, messageOf } from '../../base/util/errors';
 import { inside, realPath, statOf, writeAtomic } from '../../base/util/files';
 import { editDocument, formatDocument, parseDocument } from '../entries/frontmatter';
+import { matchesAhead } from '../entries/scope-keys';
 import { checklistFolder, draftsFolder } from '../sources/clone';
 import { keepCopy } from './copies';
 import { type Edit, editBytes } from './edits';
@@ -40,11 +41,9 @@ export const OWN_KEYS = [
   'checklist',
 ];
 
-/** These are matched against the work, so they must stay as they were given. */
-export const SCOPE_KEYS = ['paths', 'symbols', 'commands', 'when', 'forbid'] as const;
-
 function cleanValue(project: Project, key: string, value: string): string {
-  if (SCOPE_KEYS.some((scope) => scope === key)) return cleanScope(project, value);
+  // These are matched against the work, so they must stay as they were given.
+  if (matchesAhead(key)) return cleanScope(project, value);
   return key === 'evidence' ? cleanQuote(project, value) : cleanText(project, value);
 }
 
@@ -92,7 +91,10 @@ export function importEntry(project: Project, file: string, content: string | Ui
 export function checkImport(project: Project, file: string): void {
   target(project, file);
   if (fs.lstatSync(path.resolve(project.root, file), { throwIfNoEntry: false })?.isSymbolicLink())
-    throw new HeedError(`${file} is a link, and an import never writes through one. Remove it first.`);
+    throw new HeedError(
+      'refused',
+      `${file} is a link, and an import never writes through one. Remove it first.`,
+    );
 }
 
 /** Moves an entry from the clone's private store into the work tree, unless it is there already. */
@@ -142,6 +144,7 @@ function put(project: Project, file: string, content: string | Uint8Array): void
     writeAtomic(absolute, content, statOf(absolute)?.mode);
   } catch (error) {
     throw new HeedError(
+      'file-failed',
       `${file} could not be written: ${messageOf(error)}. Check the folder's permissions and free space.`,
     );
   }
@@ -152,6 +155,7 @@ function target(project: Project, file: string): string {
   const { format, settings } = loadSafeConfig(project);
   if (format > FORMAT) {
     throw new HeedError(
+      'refused',
       `${STORE}/config.json has format ${format}, and this version writes ${FORMAT}. Update heed.`,
     );
   }
@@ -164,10 +168,12 @@ function target(project: Project, file: string): string {
   if (!isInStore && unshared.some((folder) => inside(realPath(folder), absolute))) return absolute;
   if (settings.share === 'private')
     throw new HeedError(
+      'refused',
       `${file} is in the work tree, where heed writes nothing while "share" is "private". Edit the file itself, or record an entry that supersedes it.`,
     );
   if (inside(path.join(project.root, STORE), absolute)) return absolute;
   throw new HeedError(
+    'refused',
     `${file} leads outside ${STORE}/, where heed never writes. If it is a link, make it a real folder.`,
   );
 }

@@ -1,4 +1,4 @@
-import { codeOf, HeedError } from '../../base/util/errors';
+import { HeedError, systemCode } from '../../base/util/errors';
 import { statOf } from '../../base/util/files';
 import type { Agent, Listed, Source } from './agent';
 import { readChunks } from './chunks';
@@ -18,12 +18,13 @@ export function readWith(agents: Agent[], wanted: Wanted): Session {
   const { file, folder = process.cwd() } = wanted;
   const start = startOf(file);
   if (start.startsWith('SQLite format 3\0')) return readDatabase(agents, wanted);
-  if (start.includes('\0')) throw new HeedError(`${file} is binary, and no SQLite database. ${FIX}`);
+  if (start.includes('\0'))
+    throw new HeedError('invalid-input', `${file} is binary, and no SQLite database. ${FIX}`);
   const agent = writerOf(agents, file);
   if (!agent) {
     const names = agents.map(({ name }) => name).join(', ');
     const cause = start.trim() ? `is in no format that heed knows (${names}), or is cut short` : 'is empty';
-    throw new HeedError(`${file} ${cause}. ${FIX}`);
+    throw new HeedError('invalid-input', `${file} ${cause}. ${FIX}`);
   }
   const recorder = new Recorder(agent.name, stemOf(file), folder);
   agent.read(wanted, recorder);
@@ -32,12 +33,16 @@ export function readWith(agents: Agent[], wanted: Wanted): Session {
 
 function startOf(file: string): string {
   const stat = statOf(file);
-  if (!stat?.isFile()) throw new HeedError(`${file} ${stat ? 'is not a file' : 'does not exist'}. ${FIX}`);
+  if (!stat?.isFile())
+    throw new HeedError('not-found', `${file} ${stat ? 'is not a file' : 'does not exist'}. ${FIX}`);
   try {
     const [start] = readChunks(file);
     return start?.toString('utf8', 0, 512) ?? '';
   } catch (error) {
-    throw new HeedError(`${file} could not be read (${codeOf(error)}). Check its permissions.`);
+    throw new HeedError(
+      'file-failed',
+      `${file} could not be read (${systemCode(error)}). Check its permissions.`,
+    );
   }
 }
 
@@ -54,7 +59,8 @@ function writerOf(agents: Agent[], file: string): Agent | undefined {
 function readDatabase(agents: Agent[], { file, id, folder }: Wanted): Session {
   return withDatabase(file, (copy) => {
     const { name, database } = agents.find((agent) => copy.tables.includes(agent.database?.table)) ?? {};
-    if (!name || !database) throw new HeedError(`${file} is a database of no agent that heed knows. ${FIX}`);
+    if (!name || !database)
+      throw new HeedError('invalid-input', `${file} is a database of no agent that heed knows. ${FIX}`);
     // A session that was located needs no second look through all the others.
     const chosen = id && folder ? { id, folder } : choose(database.list(copy), file, id);
     const recorder = new Recorder(name, chosen.id, chosen.folder || process.cwd());
@@ -67,9 +73,9 @@ function choose(listed: Listed[], file: string, id: string | undefined): Listed 
   const sessions = listed.toSorted((a, b) => b.modified - a.modified);
   const chosen = id ? withId(sessions, id) : sessions[0];
   if (chosen) return chosen;
-  if (sessions.length === 0) throw new HeedError(`${file} holds no sessions. ${FIX}`);
+  if (sessions.length === 0) throw new HeedError('invalid-input', `${file} holds no sessions. ${FIX}`);
   const newest = sessions.slice(0, 5).map((session) => session.id);
-  throw new HeedError(`${file} holds no session ${id}. Its newest are ${newest.join(', ')}.`);
+  throw new HeedError('not-found', `${file} holds no session ${id}. Its newest are ${newest.join(', ')}.`);
 }
 
 /** The session that has this id, or the only one whose id begins with it. */
@@ -79,6 +85,7 @@ export function withId<One extends { id: string }>(sessions: One[], id: string):
   if (matches.length < 2) return matches[0];
   const some = matches.slice(0, 5).map((session) => session.id);
   throw new HeedError(
+    'ambiguous',
     `${matches.length} sessions begin with ${id}, such as ${some.join(', ')}. Give more of the id.`,
   );
 }

@@ -43,6 +43,7 @@ export function withDatabase<T>(file: string, work: (database: Database) => T): 
   } catch (error) {
     if (error instanceof HeedError) throw error;
     throw new HeedError(
+      'invalid-input',
       `${file} could not be read as a database: ${messageOf(error)}. Try again once its agent is idle, with room for a copy in ${copiesFolder()}.`,
     );
   }
@@ -74,7 +75,7 @@ function* rowsOf(connection: Sqlite.Database, sql: string, values: string[]): Ge
 function openCopy(file: string): Sqlite.Database {
   if (fs.statSync(file).size > limit.bytes) {
     limit.wasHit = true;
-    throw new HeedError(`${file} is too large to copy now.`);
+    throw new HeedError('busy', `${file} is too large to copy now.`);
   }
   sweepCopies();
   const copy: Copy = { folder: makeTemporaryFolder(path.join(copiesFolder(), `${process.pid}-`)) };

@@ -4,9 +4,8 @@ import { STORE } from '../../base/project/project';
 import { redactSecrets } from '../../base/redact/redact';
 import { unique } from '../../base/util/collections';
 import { clip, compareText, count } from '../../base/util/text';
-import { SHORT_ENTRY } from '../../core/entries/entry';
+import { isBinding, SHORT_ENTRY } from '../../core/entries/entry';
 import type { IndexedEntry } from '../../core/index/format';
-import { isInForce } from '../../core/index/in-force';
 import type { Index } from '../../core/index/reader';
 import { compileScope } from '../../core/scope/compile';
 import { type ContentRule, looksIn } from '../../core/scope/rules';
@@ -76,7 +75,7 @@ const NOT_CHECKED = {
 
 /** Checks the lines that a change adds against the entries in the work tree. It changes nothing. */
 export function checkChange(root: string, index: Index, sides: Sides): Check {
-  const entries = index.entries().filter(isInForce);
+  const entries = index.entries().filter(isBinding);
   const decisions = entries.filter(({ kind }) => kind === 'decision');
   const reader = new CodeReader(root);
   const rules = entries

@@ -74,13 +74,15 @@ export class Coverage {
 
   private add(report: string): void {
     const stat = statOf(report);
-    if (!stat?.isFile()) throw new HeedError(`There is no file ${report}. Give an lcov or Cobertura report.`);
+    if (!stat?.isFile())
+      throw new HeedError('not-found', `There is no file ${report}. Give an lcov or Cobertura report.`);
     if (stat.size > MAX_REPORT_BYTES)
-      throw new HeedError(`${report} is larger than 200 MB. Give the report of one package.`);
+      throw new HeedError('too-large', `${report} is larger than 200 MB. Give the report of one package.`);
     const text = decodeText(fs.readFileSync(report)) ?? '';
     const { files, sources } = readReport(text);
     if (files.every(({ hits }) => hits.size === 0))
       throw new HeedError(
+        'invalid-input',
         `${report} holds no line counts in lcov's or Cobertura's format. Have the test runner write one of those.`,
       );
     const shown = inside(this.workspace.root, report);

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { addTo, unique } from '../../base/util/collections';
-import { isCatchAll, isUnconfirmed } from '../../core/entries/entry';
+import { isCatchAll, isCurrent } from '../../core/entries/entry';
+import { isInStore } from '../../core/entries/source-traits';
 import type { IndexedEntry } from '../../core/index/format';
 import type { Index } from '../../core/index/reader';
 import { compileGlob } from '../../core/scope/compile';
@@ -33,11 +34,7 @@ export class Governors {
 
   constructor(index: Index) {
     this.reader = new CodeReader(index.meta.root);
-    this.entries = index
-      .entries()
-      .filter(
-        ({ status, kind, source }) => status === 'active' && kind !== 'summary' && !isUnconfirmed({ source }),
-      );
+    this.entries = index.entries().filter((entry) => isCurrent(entry) && entry.kind !== 'summary');
   }
 
   /** In the order of the subjects; for one subject, those that name a symbol first. */
@@ -66,7 +63,7 @@ export class Governors {
   guide(files: string[], isWhole: boolean): Guide {
     const about = new Set(this.of(files.map((file) => ({ file, name: '' }))).map(({ id }) => id));
     const docs = this.entries
-      .filter(({ id, kind, source }) => kind === 'doc' && source === 'store' && (isWhole || about.has(id)))
+      .filter(({ id, kind, source }) => kind === 'doc' && isInStore({ source }) && (isWhole || about.has(id)))
       .map((entry) => ({
         ...this.describe(entry),
         ...followed(entry),

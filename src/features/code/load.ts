@@ -11,6 +11,6 @@ export async function withCode<T>(work: (code: Bundle) => Promise<T>): Promise<T
   } catch (error) {
     // Each bundle has its own copy of these classes.
     if (error instanceof code.UsageError) throw new UsageError(messageOf(error));
-    throw error instanceof code.HeedError ? new HeedError(messageOf(error)) : error;
+    throw error instanceof code.HeedError ? new HeedError('invalid-input', messageOf(error)) : error;
   }
 }

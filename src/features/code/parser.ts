@@ -36,27 +36,8 @@ const grammars = new Map<string, Promise<Loaded>>();
 const wasm = (name: string): Buffer =>
   gunzipSync(fs.readFileSync(path.join(__dirname, 'grammars', `${name}.wasm.gz`)));
 
-/** Emscripten fills in the object that it is given. */
-interface Memory {
-  HEAP_DATA_VIEW: DataView;
-  getValue(at: number, type: string): number;
-  setValue(at: number, value: number, type: string): void;
-}
-
-/** Each step of a cursor moves a dozen integers through these accessors, and theirs cost a tenth of indexing. */
-async function start(): Promise<void> {
-  const options = { wasmBinary: wasm('runtime') };
-  await Parser.init(options);
-  const memory = options as unknown as Memory;
-  const { getValue, setValue } = memory;
-  memory.getValue = (at, type) =>
-    type === 'i32' ? memory.HEAP_DATA_VIEW.getInt32(at, true) : getValue(at, type);
-  memory.setValue = (at, value, type) =>
-    type === 'i32' ? memory.HEAP_DATA_VIEW.setInt32(at, value, true) : setValue(at, value, type);
-}
-
 async function load(name: string): Promise<Loaded> {
-  runtime ??= start();
+  runtime ??= Parser.init({ wasmBinary: wasm('runtime') });
   await runtime;
   const grammar = await Grammar.load(wasm(name));
   const types = Array.from(grammar.types, (type, id) => (grammar.nodeTypeIsNamed(id) && type) || '');

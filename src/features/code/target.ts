@@ -58,6 +58,7 @@ export function placeNamed(workspace: Workspace, cwd: string, written: string): 
   const [only, ...others] = exact ? [exact] : workspace.endingWith(written.replaceAll('\\', '/'));
   if (others.length > 0)
     throw new HeedError(
+      'ambiguous',
       `Several files are called ${written}. Give one of:${listed([only ?? '', ...others])}`,
     );
   return only;
@@ -78,9 +79,10 @@ function missingFile(workspace: Workspace, cwd: string, written: string): HeedEr
   const readings = readingsOf(workspace.root, cwd, written);
   const shown = clip(written, 200);
   if (readings.length === 0)
-    return new HeedError(`${shown} is outside the repository. Give a path from its root.`);
+    return new HeedError('invalid-input', `${shown} is outside the repository. Give a path from its root.`);
   if (isOnDisk(workspace, cwd, written))
     return new HeedError(
+      'not-found',
       `${shown} is not indexed: it is empty, ignored, a link out of the repository, or part of another one. Read it directly.`,
     );
   const name = path.basename(written);
@@ -88,6 +90,7 @@ function missingFile(workspace: Workspace, cwd: string, written: string): HeedEr
     (file) => path.basename(file) === name || meantAs(name, [path.basename(file)]),
   );
   return new HeedError(
+    'not-found',
     `There is no file ${shown}. ${near.length > 0 ? `Did you mean:${listed(near)}` : 'Give a path from the repository root.'}`,
   );
 }
@@ -109,7 +112,10 @@ export function requireTarget(graph: Graph, { cwd, target = '' }: Question): Tar
       ({ startLine, endLine }) => startLine <= Number(atLine) && Number(atLine) <= endLine,
     );
     if (!found)
-      throw new HeedError(`No symbol stands at ${file}:${atLine}. \`outline\` lists those in the file.`);
+      throw new HeedError(
+        'not-found',
+        `No symbol stands at ${file}:${atLine}. \`outline\` lists those in the file.`,
+      );
     return { file, scope: found.scope, definitions: [found] };
   }
   if (file && !tail) return { file, definitions: [] };
@@ -122,14 +128,20 @@ export function requireTarget(graph: Graph, { cwd, target = '' }: Question): Tar
     const choices = matches.map((one, at) =>
       ids.indexOf(idOf(one)) === ids.lastIndexOf(idOf(one)) ? ids[at] : `${one.source.file}:${one.line}`,
     );
-    throw new HeedError(`${wanted} names several symbols. Give one of:${listed(choices.map(String))}`);
+    throw new HeedError(
+      'ambiguous',
+      `${wanted} names several symbols. Give one of:${listed(choices.map(String))}`,
+    );
   }
   if (main) return { file: main.source.file, scope, definitions: matches };
   if (place && !tail && workspace.has(place)) return { file: place, definitions: [] };
   if (place && !tail)
-    throw new HeedError(`${place} is a folder. Name a file or a symbol; \`outline\` lists them.`);
+    throw new HeedError(
+      'invalid-input',
+      `${place} is a folder. Name a file or a symbol; \`outline\` lists them.`,
+    );
   if (file && !scopes.sources.has(file))
-    throw new HeedError(`heed reads no symbols from ${file}. Name the file as a whole.`);
+    throw new HeedError('invalid-input', `heed reads no symbols from ${file}. Name the file as a whole.`);
   // `Queue.go` may be a slip for a member, but `queue.go` is a file.
   const isFileName = languageOf(head) && !scopes.byName.has(head.split('.')[0] ?? '');
   if (!place && (isFileName || (head.includes('.') && isOnDisk(workspace, cwd, head))))
@@ -173,7 +185,10 @@ function unknownSymbol({ scopes }: Graph, wanted: string, file: string | undefin
     ? `${file} has no symbol "${clip(wanted, 200)}".`
     : `No symbol is called "${clip(wanted, 200)}".`;
   const hint = file ? '`outline` lists those that it has.' : '`find` searches by words.';
-  return new HeedError(`${problem} ${near.length > 0 ? `Did you mean:${listed(near.map(idOf))}` : hint}`);
+  return new HeedError(
+    'not-found',
+    `${problem} ${near.length > 0 ? `Did you mean:${listed(near.map(idOf))}` : hint}`,
+  );
 }
 
 function listed(all: string[]): string {

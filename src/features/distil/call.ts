@@ -8,6 +8,7 @@ import { type GitProject, stateHome } from '../../base/project/project';
 import { cleanText } from '../../base/redact/project';
 import { HeedError, messageOf } from '../../base/util/errors';
 import { acquire } from '../../base/util/lock';
+import { formatProblem } from '../../base/util/problem';
 import { clip, count } from '../../base/util/text';
 import { asInput } from './excerpt';
 import { askModel, entriesIn, obstacleTo } from './model';
@@ -25,10 +26,11 @@ const LOCK_WAIT_MS = 10 * 60_000;
 export function requireDistiller(project: GitProject): Distiller {
   const { distil, problems } = loadSafeConfig(project);
   if (distil) return distil;
-  const fault = problems.find(({ cause }) => cause.startsWith('"distil"'));
+  const fault = problems.find(({ key }) => key === 'distil');
   throw new HeedError(
+    'not-set-up',
     fault
-      ? `${fault.file}: ${fault.cause}. ${fault.fix}`
+      ? formatProblem(fault)
       : `Distillation is off, since it spends your quota. To turn it on, put "distil": "claude" in ${configFiles(project).person}.`,
   );
 }
@@ -55,7 +57,7 @@ async function call(project: GitProject, job: Job, background?: boolean): Promis
   if (background && !mayCallUnasked(distiller)) return { stopped: 'A call failed less than an hour ago.' };
   try {
     const obstacle = obstacleTo(distiller);
-    if (obstacle) throw new HeedError(obstacle);
+    if (obstacle) throw new HeedError('refused', obstacle);
     // Counted first, so that a call which is cut short counts too.
     noteUsage({ calls: 1 });
     job.attempts++;

@@ -68,6 +68,7 @@ export async function askClaude(claude: Claude, input: string): Promise<Answer> 
       .at(-1) ?? resultsIn(stdout).at(-1);
   if (!result)
     throw new HeedError(
+      'service-failed',
       `${claude.command} gave no result: ${stdout.trim() || stderr.trim() || 'it printed nothing'}`,
     );
   const {
@@ -130,7 +131,7 @@ function run(
     });
     guard.on('error', reject).on('close', () => {
       clearTimeout(timer);
-      if (fault) reject(new HeedError(fault));
+      if (fault) reject(new HeedError('service-failed', fault));
       else resolve(output);
     });
   });

@@ -100,18 +100,25 @@ function finish(project: GitProject, job: Job, result: Distilled): void {
   for (const given of job.answer ?? []) {
     try {
       if (entries.length === MAX_ENTRIES)
-        throw new HeedError(`only ${MAX_ENTRIES} entries are kept from one call.`);
+        throw new HeedError('too-large', `only ${MAX_ENTRIES} entries are kept from one call.`);
       const entry = checkEvidence(given, job.passages);
       const earlier = distilledBefore(project, entry);
       if (earlier)
-        throw new HeedError(`already distilled as ${earlier}. If you deleted that, it stays deleted.`);
+        throw new HeedError(
+          'already-known',
+          `already distilled as ${earlier}. If you deleted that, it stays deleted.`,
+        );
       // Nobody is there to correct a path, and the file may have gone since the session.
       entries.push({
         ...entry,
         paths: entry.paths?.filter((item) => isUsablePath(project, tree, item, changed)),
       });
     } catch (error) {
-      result.rejected.push({ title: clip(String(Object(given).title ?? ''), 200), reason: messageOf(error) });
+      result.rejected.push({
+        title: clip(String(Object(given).title ?? ''), 200),
+        code: error instanceof HeedError ? error.code : 'invalid-input',
+        reason: messageOf(error),
+      });
     }
   }
   if (entries.length > 0) {

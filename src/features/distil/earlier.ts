@@ -1,20 +1,21 @@
+import * as z from 'zod';
 import { clonePath, type GitProject } from '../../base/project/project';
 import { cleanText } from '../../base/redact/project';
-import { readJson, writeJson } from '../../base/util/files';
+import { writeJson } from '../../base/util/files';
+import { readState } from '../../base/util/state';
 import { oneLine } from '../../base/util/text';
 import { claimsOf, compare, type Text } from '../../core/store/compare';
 import type { Recorded } from '../../core/store/record';
 
 /* The store forgets a deleted entry, and another session may teach it again, in other words. So its text is kept. */
 
-interface Earlier extends Text {
-  id: string;
-}
+const earlierSchema = z.object({ id: z.string(), title: z.string(), body: z.string() });
+type Earlier = z.infer<typeof earlierSchema>;
 
 const MAX_KEPT = 1_000;
 
 const fileOf = (project: GitProject): string => clonePath(project, 'distilled.json');
-const allIn = (project: GitProject): Earlier[] => readJson<Earlier[]>(fileOf(project)) ?? [];
+const allIn = (project: GitProject): Earlier[] => readState(fileOf(project), z.array(earlierSchema)) ?? [];
 const asStored = (project: GitProject, { title, body }: Text): Text => ({
   title: oneLine(cleanText(project, title)),
   body: cleanText(project, body),

@@ -21,24 +21,26 @@ export function checkEvidence(given: unknown, passages: Passage[]): NewEntry {
   const { data, error } = proposalSchema.safeParse(given);
   if (!data)
     throw new HeedError(
+      'invalid-input',
       `its \`${error.issues[0]?.path.join('.')}\` is missing or not of the form asked for.`,
     );
   const { kind, title, body, errors = [], keywords } = data;
   const holding = (text: string): Passage[] => passages.filter((one) => holdsQuote(one.text, text));
 
   const quote = data.quote.trim().replace(/[.。]$/, '');
-  if (Buffer.byteLength(quote) < MIN_QUOTE) throw new HeedError('its quote is too short to prove anything.');
+  if (Buffer.byteLength(quote) < MIN_QUOTE)
+    throw new HeedError('invalid-input', 'its quote is too short to prove anything.');
   const speakers = holding(quote).map(({ from }) => from);
-  if (speakers.length === 0) throw new HeedError('its quote is not in the transcript.');
+  if (speakers.length === 0) throw new HeedError('invalid-input', 'its quote is not in the transcript.');
   if (['decision', 'convention', 'todo'].includes(kind) && !speakers.includes('person'))
-    throw new HeedError(`a ${kind} needs the person's own words as its quote.`);
+    throw new HeedError('invalid-input', `a ${kind} needs the person's own words as its quote.`);
   // Anyone can put words into a program's output. What rests on them alone comes back only with that output.
   const isFromOutput = speakers.every((from) => from === 'error');
   const text = `${title} ${body}`;
   const cited = [...errors, ...(text.match(HASH) ?? []), ...(text.match(FILE) ?? [])];
   const invented = cited.find((name) => holding(name).length === 0);
   if (invented !== undefined)
-    throw new HeedError(`it names ${clip(invented, 80)}, which is not in the transcript.`);
+    throw new HeedError('invalid-input', `it names ${clip(invented, 80)}, which is not in the transcript.`);
   // A kind of file, such as `*.go`, was shown if any such file was.
   const paths = (data.paths ?? []).filter(
     (item) => holding(item.replace(/^(?:\*\*\/)?\*(?=\.\w+$)/, '')).length > 0,

@@ -1,13 +1,16 @@
+import * as z from 'zod';
 import { type Project, projectPath } from '../../base/project/project';
 import { cleanQuote } from '../../base/redact/project';
 import { clip } from '../../base/util/text';
 import type { SessionEvent } from '../../core/transcripts/session';
 
 /** One thing that was said or done, redacted. */
-export interface Passage {
-  from: 'person' | 'agent' | 'edit' | 'command' | 'error';
-  text: string;
-}
+export const passageSchema = z.object({
+  from: z.enum(['person', 'agent', 'edit', 'command', 'error']),
+  text: z.string(),
+});
+
+export type Passage = z.infer<typeof passageSchema>;
 
 /** In characters: all of the ending, and from before it only what the person said and what failed. */
 const ROOM = { ending: 30_000, earlier: 10_000 };

@@ -3,6 +3,7 @@ import { postTo, ServiceError } from '../../base/config/endpoint';
 import type { Distiller } from '../../base/config/schema';
 import type { Endpoint } from '../../base/config/settings';
 import { HeedError } from '../../base/util/errors';
+import { unwrapFence } from '../../base/util/fences';
 import { askClaude, unsettledPayer } from './claude';
 import type { Answer } from './question';
 import { ANSWER_SCHEMA, INSTRUCTIONS } from './question';
@@ -44,7 +45,7 @@ async function askEndpoint(endpoint: Endpoint, input: string, timeoutSeconds: nu
       (error: unknown) => (format && refusesFormat(error) ? post(looser) : Promise.reject(error)),
     );
   const { data } = completionSchema.safeParse(await post(FORMATS));
-  if (!data) throw new HeedError(`${endpoint.url} did not answer with a chat completion`);
+  if (!data) throw new HeedError('service-failed', `${endpoint.url} did not answer with a chat completion`);
   const read = data.usage?.prompt_tokens;
   return {
     value: data.choices[0]?.message.content,
@@ -75,19 +76,20 @@ function wasCut(chars: number, tokens = 0): boolean {
 
 /** The proposed entries. Small models put their JSON in a fence, or think aloud before it. */
 export function entriesIn({ value, error }: Answer): unknown[] {
-  if (error) throw new HeedError(error);
+  if (error) throw new HeedError('service-failed', error);
   const { data } = z
     .object({ entries: z.array(z.unknown()) })
     .safeParse(typeof value === 'string' ? jsonIn(value) : value);
   if (data) return data.entries;
   throw new HeedError(
+    'service-failed',
     `the model did not answer with entries, but: ${typeof value === 'string' ? value : JSON.stringify(value)}`,
   );
 }
 
 function jsonIn(text: string): unknown {
   try {
-    return JSON.parse(text.replace(/^\s*<think>[\s\S]*?<\/think>/, '').replace(/^\s*```\w*|```\s*$/g, ''));
+    return JSON.parse(unwrapFence(text.replace(/^\s*<think>[\s\S]*?<\/think>/, '')));
   } catch {
     return undefined;
   }

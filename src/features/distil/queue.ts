@@ -1,29 +1,33 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import * as z from 'zod';
 import { loadConfig } from '../../base/config/load';
 import { clonePath, type GitProject } from '../../base/project/project';
 import { KEEP_MS, pruneFolder } from '../../base/project/prune';
-import { readJson, readJsonFolder, writeJson } from '../../base/util/files';
+import { writeJson } from '../../base/util/files';
 import { startDetached } from '../../base/util/plugin';
+import { readState, readStateFolder } from '../../base/util/state';
 import { idFor } from '../../core/entries/id';
 import type { Session } from '../../core/transcripts/session';
-import { excerptOf, type Passage } from './excerpt';
+import { excerptOf, passageSchema } from './excerpt';
 import { mayCallUnasked } from './usage';
 
 /** One stretch of a session, waiting for the model. It holds its own text, so it outlives the transcript. */
-export interface Job {
-  id: string;
-  session: string;
-  queued: number;
+const jobSchema = z.object({
+  id: z.string(),
+  session: z.string(),
+  queued: z.number(),
   /** When its work was done. */
-  at: number;
-  commit?: string;
-  passages: Passage[];
-  attempts: number;
+  at: z.number(),
+  commit: z.string().optional(),
+  passages: z.array(passageSchema),
+  attempts: z.number(),
   /** Kept as soon as it comes, so that a crash does not pay for it twice. */
-  answer?: unknown[];
-  done?: true;
-}
+  answer: z.array(z.unknown()).optional(),
+  done: z.literal(true).optional(),
+});
+
+export type Job = z.infer<typeof jobSchema>;
 
 export const MAX_ATTEMPTS = 3;
 
@@ -51,7 +55,7 @@ export function enqueue(project: GitProject, session: Session, commit?: string):
 }
 
 export function readJob(project: GitProject, id: string): Job | undefined {
-  return readJson<Job>(fileOf(project, id));
+  return readState(fileOf(project, id), jobSchema);
 }
 
 export function saveJob(project: GitProject, job: Job): void {
@@ -59,7 +63,7 @@ export function saveJob(project: GitProject, job: Job): void {
 }
 
 function allJobs(project: GitProject): Job[] {
-  return readJsonFolder(folderOf(project));
+  return readStateFolder(folderOf(project), jobSchema);
 }
 
 /** Those with the fewest failures first, and of those the latest work. */

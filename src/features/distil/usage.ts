@@ -1,17 +1,27 @@
 import path from 'node:path';
+import * as z from 'zod';
 import type { Distiller } from '../../base/config/schema';
 import type { Health } from '../../base/project/health';
 import { stateHome } from '../../base/project/project';
-import { readJson, writeJson } from '../../base/util/files';
+import { writeJson } from '../../base/util/files';
+import { readState, tolerantRecord } from '../../base/util/state';
 import { today } from '../../core/store/names';
 
-export interface Spend {
-  calls: number;
-  input: number;
-  output: number;
+const spendSchema = z.object({
+  calls: z.number(),
+  input: z.number().catch(0),
+  output: z.number().catch(0),
   /** As far as the model's service says. */
-  usd: number;
-}
+  usd: z.number().catch(0),
+});
+
+export type Spend = z.infer<typeof spendSchema>;
+
+const spendingSchema = z.object({
+  days: tolerantRecord(spendSchema),
+  lastSuccess: z.string().nullable().catch(null),
+  lastFailure: z.object({ at: z.string(), message: z.string() }).nullable().catch(null),
+});
 
 /** What distillation has cost this person, in all their repositories. */
 export interface Spending extends Health {
@@ -27,7 +37,7 @@ export const NO_SPEND: Spend = { calls: 0, input: 0, output: 0, usd: 0 };
 const usageFile = (): string => path.join(stateHome(), 'distil.json');
 
 export function readUsage(): Spending {
-  return { days: {}, lastSuccess: null, lastFailure: null, ...readJson<Spending>(usageFile()) };
+  return readState(usageFile(), spendingSchema) ?? spendingSchema.parse({});
 }
 
 export function addSpend(one: Spend, other: Partial<Spend>): Spend {

@@ -48,7 +48,7 @@ export async function download(onProgress: OnProgress): Promise<void> {
       onProgress(`Fetching ${MODEL} ${name}, in KB`, got >> 10, bytes >> 10),
     );
     if (createHash('sha256').update(content).digest('hex') !== sha256) {
-      throw new HeedError(`${url} did not have the expected content, and was not kept`);
+      throw new HeedError('service-failed', `${url} did not have the expected content, and was not kept`);
     }
     writeAtomic(modelFile(name), content);
   }
@@ -72,7 +72,10 @@ async function fetchAll(url: string, limit: number, onBytes: (got: number) => vo
       onBytes(got);
     }
   } catch (error) {
-    throw new HeedError(`${url} could not be fetched: ${messageOf((error as Error).cause ?? error)}`);
+    throw new HeedError(
+      'service-failed',
+      `${url} could not be fetched: ${messageOf((error as Error).cause ?? error)}`,
+    );
   }
   return Buffer.concat(chunks);
 }
@@ -91,6 +94,7 @@ function installRuntime(): void {
     });
     if (npm.status !== 0)
       throw new HeedError(
+        'service-failed',
         `npm could not install the encoder's runtime: ${npm.error?.message ?? npm.stderr.trim()}`,
       );
     // Another process may have finished first.

@@ -62,7 +62,7 @@ export function endpointEncoder(project: Project, endpoint: Endpoint): Encoder {
     encode: (texts, purpose) =>
       (purpose === 'query' ? request(texts, TIMEOUT_MS.query) : requestPatiently(texts)).catch(
         (error: unknown) => {
-          throw new HeedError(clip(redact(messageOf(error)), 400));
+          throw new HeedError('service-failed', clip(redact(messageOf(error)), 400));
         },
       ),
   };

@@ -27,7 +27,7 @@ const MAX_TOKENS = 256;
 const WORD_TOKENS = 5;
 
 export async function localEncoder(): Promise<Encoder> {
-  if (!isDownloaded()) throw new HeedError('the local encoder has not been fetched yet');
+  if (!isDownloaded()) throw new HeedError('not-set-up', 'the local encoder has not been fetched yet');
   const load = createRequire(path.join(runtimeFolder(), 'package.json'));
   const runtime: Runtime = load('onnxruntime-web');
   const { Tokenizer }: Tokenizers = load('@huggingface/tokenizers');

@@ -3,6 +3,7 @@ import { removeOwn } from '../../base/project/remove';
 import { redact } from '../../base/redact/redact';
 import { unique } from '../../base/util/collections';
 import { HeedError } from '../../base/util/errors';
+import { dropFences } from '../../base/util/fences';
 import { writeCache } from '../../base/util/files';
 import type { OnProgress } from '../../base/util/progress';
 import type { IndexedSection } from '../../core/index/format';
@@ -10,7 +11,6 @@ import type { Index } from '../../core/index/reader';
 import { padded } from '../../core/index/table';
 import { writeTable } from '../../core/index/table-writer';
 import { termsOf } from '../../core/index/terms';
-import { withoutCode } from '../../core/index/weights';
 import { VECTOR_KEY, Vectors, vectorsFile } from '../../core/search/vectors';
 import type { Encoder } from './encoder';
 
@@ -71,7 +71,7 @@ export async function updateVectors(
       if (hasOtherSize(vectors.values().next().value, encoded[0])) {
         removeOwn(project, vectorsFile(project));
         if (old) return updateVectors(project, index, encoder, onProgress, onSave);
-        throw new HeedError('the encoder gave vectors of different sizes');
+        throw new HeedError('service-failed', 'the encoder gave vectors of different sizes');
       }
       for (const [key, parts] of batch) vectors.set(key, quantise(encoded.splice(0, parts.length)));
       onProgress(what, done + batch.length, jobs.length);
@@ -94,7 +94,7 @@ function sectionJob(index: Index, section: IndexedSection): Job {
     .join(' > ');
   // Before it is shortened or split into words, after which a secret could not be recognised.
   const text = redact(`${headings}\n${section.text}`);
-  return [VECTOR_KEY.section(section), [text.slice(0, WHOLE_CHARS), withoutCode(text).slice(0, GIST_CHARS)]];
+  return [VECTOR_KEY.section(section), [text.slice(0, WHOLE_CHARS), dropFences(text).slice(0, GIST_CHARS)]];
 }
 
 function wordsOf(text: string): string[] {

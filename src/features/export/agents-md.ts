@@ -2,9 +2,10 @@ import fs from 'node:fs';
 import type { Project } from '../../base/project/project';
 import { editable } from '../../base/util/editable';
 import { HeedError } from '../../base/util/errors';
+import { closeFence } from '../../base/util/fences';
 import { statOf } from '../../base/util/files';
 import { count } from '../../base/util/text';
-import { BEGIN, damageFault, digestMark, END, findBlock, openFence } from '../../core/entries/exported';
+import { BEGIN, damageFault, digestMark, END, findBlock } from '../../core/entries/exported';
 import { MAX_FILE_BYTES } from '../../core/sources/discover';
 import { moveInto, relinker } from './links';
 import { asCode, captionOf, inert, outlined, scopeOf, tokensOf } from './markdown';
@@ -29,7 +30,7 @@ export function planAgentsMd(project: Project, rules: Rule[], budget = AGENTS_BU
   const { block, omitted } = blockOf(project, rules, budget);
   const plan: ExportPlan = { steps: [], conflicts: [], entries: rules.length - omitted.length, omitted };
   const refuse = (cause: string, fix: string): never => {
-    throw new HeedError(`${file} was not changed: ${cause}. ${fix}`);
+    throw new HeedError('refused', `${file} was not changed: ${cause}. ${fix}`);
   };
   const real = realTarget(project, file);
   const size = statOf(real)?.size;
@@ -48,7 +49,7 @@ export function planAgentsMd(project: Project, rules: Rule[], budget = AGENTS_BU
       'it is not UTF-8, and the entries hold characters that its encoding may lack',
       'Save it as UTF-8.',
     );
-  if (!found && openFence(text)) refuse('a code fence in it is never closed', 'Close it.');
+  if (!found && closeFence(text) !== text) refuse('a code fence in it is never closed', 'Close it.');
 
   const eol = /\r*\n|\r/.exec(text.slice(found?.start))?.[0] ?? '\n';
   const lines = block.replaceAll('\n', eol);

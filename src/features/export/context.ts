@@ -1,9 +1,9 @@
 import { posix } from 'node:path';
-import type { Problem } from '../../base/config/settings';
 import type { Project } from '../../base/project/project';
 import { redactorIn } from '../../base/redact/project';
+import type { Problem } from '../../base/util/problem';
 import { clip } from '../../base/util/text';
-import { cite, isUnconfirmed } from '../../core/entries/entry';
+import { cite, isCurrent } from '../../core/entries/entry';
 import { sealed } from '../../core/entries/exported';
 import { packedName } from '../../core/entries/place';
 import type { IndexedEntry, IndexedSection } from '../../core/index/format';
@@ -74,8 +74,7 @@ export async function briefingOn(
   );
   const reader = new CodeReader(project.root);
   const mayGo = (entry: IndexedEntry): boolean =>
-    entry.status === 'active' &&
-    !isUnconfirmed(entry) &&
+    isCurrent(entry) &&
     (options.private || !entry.file || shared.has(entry.file)) &&
     !stalenessOf(reader, entry).gone;
   const { candidates, warning } = topic

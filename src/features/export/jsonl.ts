@@ -56,8 +56,9 @@ export function exportJsonl(project: Project): JsonlExport {
   for (const { name, file, size } of storeFiles(project).all) {
     try {
       const fault = faultInName(name) ?? (size > MAX_FILE_BYTES ? 'it is larger than 1 MB' : undefined);
-      if (fault) throw new HeedError(fault);
-      if (result.lines.at(-1)?.file === name) throw new HeedError('a shared entry has the same name');
+      if (fault) throw new HeedError('invalid-input', fault);
+      if (result.lines.at(-1)?.file === name)
+        throw new HeedError('invalid-input', 'a shared entry has the same name');
       result.lines.push(lineOf(name, fs.readFileSync(path.resolve(project.root, file))));
     } catch (error) {
       result.leftOut.push({ file, reason: messageOf(error) });
@@ -97,12 +98,14 @@ export function isJsonl(start: string): boolean {
 /** Brings `file` up to date, unless `check` is set. Says whether it was out of date. */
 export function writeJsonl(file: string, text: string, check: boolean): boolean {
   const stat = statOf(file);
-  if (stat && !stat.isFile()) throw new HeedError(`${file} is not a file. Name one, such as heed.jsonl.`);
+  if (stat && !stat.isFile())
+    throw new HeedError('invalid-input', `${file} is not a file. Name one, such as heed.jsonl.`);
   const old = stat && decodeText(fs.readFileSync(file));
   if (old === text) return false;
   if (check) return true;
   if (stat && stat.size > 0 && !isJsonl(old ?? ''))
     throw new HeedError(
+      'refused',
       `${file} is no export of heed's, so it was left alone. Name another file, or delete it.`,
     );
   writeAtomic(realPath(file), text, stat?.mode);

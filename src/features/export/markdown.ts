@@ -1,19 +1,23 @@
+import { closeFence } from '../../base/util/fences';
 import { oneLine } from '../../base/util/text';
 import type { Entry, Section } from '../../core/entries/entry';
 import { isCatchAll } from '../../core/entries/entry';
-import { openFence, withoutMarks } from '../../core/entries/exported';
+import { withoutMarks } from '../../core/entries/exported';
+import type { ScopeKey } from '../../core/entries/scope-keys';
+import { markCodeLines } from '../../core/entries/split';
 
-/** Code, which stays as it is; or `@path`, which Claude Code, Gemini and Cursor would replace with that file. */
-const CODE_OR_IMPORT =
-  /^[ \t]*(`{3,}|~{3,}).*\n[\s\S]*?(?:^[ \t]*\1|(?![\s\S]))|`[^`\n]+`|(?<![^\s*_([>])@[^\s`]*[\w/]/gm;
+/** Inline code, which stays as it is; or `@path`, which Claude Code, Gemini and Cursor would replace with that file. */
+const CODE_OR_IMPORT = /`[^`\n]+`|(?<![^\s*_([>])@[^\s`]*[\w/]/g;
 
 /** An entry's text, made safe to stand in another tool's file. */
 export function inert(text: string): string {
-  const safe = withoutMarks(text).replace(CODE_OR_IMPORT, (match) =>
-    match.startsWith('@') ? `\`${match}\`` : match,
+  const quoteImport = (match: string): string => (match.startsWith('@') ? `\`${match}\`` : match);
+  const lines = markCodeLines(withoutMarks(text));
+  return closeFence(
+    lines
+      .map((line) => (line.isCode ? line.text : line.text.replace(CODE_OR_IMPORT, quoteImport)))
+      .join('\n'),
   );
-  const fence = openFence(safe);
-  return fence ? `${safe}\n${fence}` : safe;
 }
 
 export function asCode(text: string): string {
@@ -36,16 +40,16 @@ export function scopeOf(entry: Entry, show: (item: string) => string = asCode): 
     ...list('except ', except),
   ].join(' ');
   const added = list('adding text that matches ', [...entry.when, ...entry.forbid]);
-  return [
-    ...(added.length > 0
-      ? added.map((words) => (files ? `${words} in ${files}` : words))
-      : files
-        ? [files]
-        : []),
-    ...list('', entry.symbols),
-    ...list('running ', entry.commands),
-    ...list('output that holds ', entry.errors),
-  ].join('; ');
+  const phrases: Record<ScopeKey, string[]> = {
+    paths: files && added.length === 0 ? [files] : [],
+    when: added.map((words) => (files ? `${words} in ${files}` : words)),
+    // These are told with `when`.
+    forbid: [],
+    symbols: list('', entry.symbols),
+    commands: list('running ', entry.commands),
+    errors: list('output that holds ', entry.errors),
+  };
+  return Object.values(phrases).flat().join('; ');
 }
 
 /** One line that says what sort of entry it is, and where it applies. Empty for a plain pattern with no scope. */

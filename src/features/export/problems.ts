@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { hidesPack } from '../../base/config/packs';
-import type { Problem } from '../../base/config/settings';
 import { HeedError } from '../../base/util/errors';
+import type { Problem } from '../../base/util/problem';
 import { parseDocument } from '../../core/entries/frontmatter';
 import { keyMeantBy } from '../../core/entries/keys';
 import type { Discovery } from '../../core/sources/discover';
@@ -16,7 +16,7 @@ export function gapsIn(
     ...config.problems.filter(
       (problem) =>
         (wanted.personal || !path.isAbsolute(problem.file)) &&
-        (hidesPack(problem) || problem.cause.startsWith('"sources"')),
+        (hidesPack(problem) || (problem.code === 'setting-invalid' && problem.key === 'sources')),
     ),
     ...config.packs
       .filter(
@@ -28,7 +28,8 @@ export function gapsIn(
 
 /** Writing would take the entries that cannot be seen for entries that are gone. */
 export function refuseGaps([gap]: Problem[]): void {
-  if (gap) throw new HeedError(`${gap.file}: ${gap.cause}, so nothing was exported. ${gap.fix}`);
+  if (gap)
+    throw new HeedError('bad-settings', `${gap.file}: ${gap.cause}, so nothing was exported. ${gap.fix}`);
 }
 
 /** An export drops the frontmatter, so nothing in it would show that a scope was lost. */
@@ -36,6 +37,6 @@ export function typosIn(file: string, text: string): Problem[] {
   return Object.keys(parseDocument(text).data).flatMap((key) => {
     const meant = keyMeantBy(key);
     const cause = `\`${key}\` is no key, so the entry is exported without it`;
-    return meant ? { file, cause, fix: `Write \`${meant}\`.` } : [];
+    return meant ? { code: 'key-unknown', file, key, cause, fix: `Write \`${meant}\`.` } : [];
   });
 }

@@ -1,15 +1,16 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Problem } from '../../base/config/settings';
 import { ignoredAmong } from '../../base/git/files';
 import type { Project } from '../../base/project/project';
 import { decodeText } from '../../base/util/decode';
 import { inside, realPath } from '../../base/util/files';
+import type { Problem } from '../../base/util/problem';
 import { compareText } from '../../base/util/text';
-import { type Entry, isUnderstood, isWisdom } from '../../core/entries/entry';
+import { type Entry, isInForce } from '../../core/entries/entry';
 import { splitExported } from '../../core/entries/exported';
 import { parseDocument } from '../../core/entries/frontmatter';
 import { packedName } from '../../core/entries/place';
+import { SOURCE_NAMES, sourceTraits } from '../../core/entries/source-traits';
 import { digestOf } from '../../core/index/carried';
 import type { Content } from '../../core/index/content';
 import type { Index } from '../../core/index/reader';
@@ -35,7 +36,10 @@ export interface Rule extends Pick<Content, 'entry' | 'sections'> {
 /** What no other agent reads by itself. */
 export const DEFAULT_SOURCES = ['store', 'folder', 'pack'];
 /** These differ from clone to clone, or have no file. */
-export const UNEXPORTED_SOURCES = ['personal', 'worktree', 'draft', 'checklist', 'trailer', 'chronicle'];
+export const UNEXPORTED_SOURCES = SOURCE_NAMES.filter((source) => {
+  const { isLocal, isInCommits } = sourceTraits({ source });
+  return isLocal || isInCommits;
+});
 
 /** The files that every teammate has, or will have once they are committed. */
 export function teamFiles(project: Project, { files, config }: Discovery): SourceFile[] {
@@ -127,13 +131,7 @@ export function ownText(file: string): string {
 
 /** A to-do is history, and in a rule file it would read as an order. */
 export function isRule(entry: Entry): boolean {
-  const { kind, status, manual } = entry;
-  return (
-    (kind === 'pattern' || (isWisdom(kind) && kind !== 'todo')) &&
-    status === 'active' &&
-    !manual &&
-    isUnderstood(entry)
-  );
+  return isInForce(entry) && entry.kind !== 'todo';
 }
 
 /** What always applies, then the project's own before a pack's, patterns before wisdom, and newer wisdom first. */

@@ -1,7 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { loadSafeConfig } from '../../base/config/load';
-import type { Problem } from '../../base/config/settings';
 import { findRefusal, REFUSALS } from '../../base/git/guard';
 import { type Project, requireOptedIn } from '../../base/project/project';
 import { removeEmptyFolder, removeWritten } from '../../base/project/remove';
@@ -9,6 +8,7 @@ import { unique } from '../../base/util/collections';
 import { decodeText } from '../../base/util/decode';
 import { HeedError } from '../../base/util/errors';
 import { attempt, realPath, statOf, writeAtomic } from '../../base/util/files';
+import type { Problem } from '../../base/util/problem';
 import { compareText } from '../../base/util/text';
 import { EDITED, sealState } from '../../core/entries/exported';
 import { MAX_FILE_BYTES } from '../../core/sources/discover';
@@ -37,12 +37,17 @@ export function realTarget(project: Project, file: string): string {
   const refusal = findRefusal(project, absolute);
   if (refusal)
     throw new HeedError(
+      'refused',
       `${file} leads ${REFUSALS[refusal].leads}, where heed exports nothing. If it is a link, make it a real file or folder.`,
     );
   const stat = attempt(() => fs.lstatSync(absolute)) ? (statOf(absolute) ?? null) : undefined;
   if (stat === null)
-    throw new HeedError(`${file} is a link to nothing. Create what it points to, or remove it.`);
-  if (stat && !stat.isFile()) throw new HeedError(`${file} is no file. Move it out of the way.`);
+    throw new HeedError(
+      'invalid-input',
+      `${file} is a link to nothing. Create what it points to, or remove it.`,
+    );
+  if (stat && !stat.isFile())
+    throw new HeedError('invalid-input', `${file} is no file. Move it out of the way.`);
   return real;
 }
 
@@ -64,7 +69,12 @@ export function planFiles(
     if (seal === 'edited') plan.conflicts.push({ file, ...EDITED });
     else if (text === undefined) plan.steps.push(...(seal ? [{ file, change: 'removed' as const }] : []));
     else if (size !== undefined && !seal)
-      plan.conflicts.push({ file, cause: 'heed did not write it', fix: 'Rename or remove it.' });
+      plan.conflicts.push({
+        code: 'export-blocked',
+        file,
+        cause: 'heed did not write it',
+        fix: 'Rename or remove it.',
+      });
     else {
       const ending = bytes?.includes('\r\n') ? text.replaceAll('\n', '\r\n') : text;
       plan.steps.push({ file, change: seal ? 'updated' : 'created', bytes: Buffer.from(ending) });
@@ -78,6 +88,7 @@ export function applyPlan(project: Project, { steps }: ExportPlan): void {
   requireOptedIn(project);
   if (loadSafeConfig(project).settings.share === 'private')
     throw new HeedError(
+      'refused',
       '"share" is "private" here, so heed writes nothing in the work tree. `heed init --share manual` changes that.',
     );
   for (const { file, bytes } of steps) {

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { Worker } from 'node:worker_threads';
 import type { Project } from '../../base/project/project';
-import { codeOf, HeedError, messageOf } from '../../base/util/errors';
+import { HeedError, messageOf, systemCode } from '../../base/util/errors';
 import { pluginDir } from '../../base/util/plugin';
 import type { Converted, Job, Reply } from './convert/job';
 import { LIMITS, PATIENCE_MS, sizeOf } from './limits';
@@ -32,7 +32,7 @@ export class Converter {
       return await new Promise((resolve, reject) => {
         const abandon = (message: string): void => {
           this.close();
-          reject(new HeedError(message));
+          reject(new HeedError('invalid-input', message));
         };
         watch = setInterval(() => {
           // The thread's own limit leaves out buffers, which is where a compressed stream unpacks to.
@@ -42,13 +42,13 @@ export class Converter {
         }, 50);
         onError = (error) =>
           abandon(
-            codeOf(error) === 'ERR_WORKER_OUT_OF_MEMORY'
+            systemCode(error) === 'ERR_WORKER_OUT_OF_MEMORY'
               ? TOO_LARGE
               : `it could not be converted: ${messageOf(error)}. ${FIX}`,
           );
         worker.on('error', onError).on('message', (reply: Reply) => {
           if ('converted' in reply) resolve(reply.converted);
-          else if ('fault' in reply) reject(new HeedError(reply.fault));
+          else if ('fault' in reply) reject(new HeedError('invalid-input', reply.fault));
           else {
             deadline = Date.now() + PATIENCE_MS;
             onPage(reply.page, reply.pages);

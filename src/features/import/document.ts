@@ -40,9 +40,10 @@ export async function readDocument(
     return { ...(fromAiMemory(item.identity, text) ?? fromMarkdown(text, name)), note };
   const { markdown, title } = await converter.convert({ format, text, url: item.web?.url }, onPage);
   if (item.web && isLoginForm(text, markdown))
-    throw new HeedError(`the server sent what looks like a login page. ${LOGIN_FIX}`);
+    throw new HeedError('invalid-input', `the server sent what looks like a login page. ${LOGIN_FIX}`);
   if (!markdown.trim())
     throw new HeedError(
+      'invalid-input',
       'the page has no text. If scripts build it, save it from your browser and import that file.',
     );
   return { title: title || firstHeading(markdown) || name, body: markdown, note };

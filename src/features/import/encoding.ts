@@ -24,7 +24,7 @@ export function decodeDocument(
   // A log may hold a few stray NULs, and is text all the same.
   const text = raw.replaceAll('\0', '');
   if (text !== raw && !(isUtf8(bytes) && text.length > raw.length * 0.95))
-    throw new HeedError('it is binary, not text. Save it as UTF-8 text.');
+    throw new HeedError('invalid-input', 'it is binary, not text. Save it as UTF-8 text.');
   const note = doubt && !stated ? `${doubt}. If that is wrong, import it again with --encoding.` : undefined;
   return { text: tidyText(text), note };
 }

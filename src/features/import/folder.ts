@@ -18,7 +18,10 @@ const MAX_RATIO = 200;
 export function folderItems(project: Project, folder: string): { items: Item[]; leadOut: Item[] } {
   const { files, leadOut } = walk(folder, realPath(folder), /./);
   if (files.length > MAX_FILES)
-    throw new HeedError(`it holds more than ${MAX_FILES} files. Import the folders that you need.`);
+    throw new HeedError(
+      'too-large',
+      `it holds more than ${MAX_FILES} files. Import the folders that you need.`,
+    );
   const itemsOf = (all: string[]): Item[] =>
     all
       .filter((file) => statOf(file) && !isLitter(path.basename(file)))
@@ -47,6 +50,7 @@ export function zipItems(outer: Item, { members }: Zip): Item[] {
   const bomb = read.find(({ size, packedSize }) => size > LIMITS.document && size > packedSize * MAX_RATIO);
   if (bomb)
     throw new HeedError(
+      'too-large',
       `${bomb.name} in it unpacks to ${sizeOf(bomb.size)}, and the limit is ${MAX_RATIO} times its packed size. If you trust it, unpack it and import the folder.`,
     );
   return shown.map(({ name, size, open }) => ({

@@ -3,7 +3,7 @@
 import path from 'node:path';
 import type { Project } from '../../base/project/project';
 import { decodeText } from '../../base/util/decode';
-import { codeOf, HeedError, messageOf } from '../../base/util/errors';
+import { HeedError, messageOf, systemCode } from '../../base/util/errors';
 import { realPath, statOf } from '../../base/util/files';
 import { discover } from '../../core/sources/discover';
 import { ImportLog } from '../../core/store/import-log';
@@ -90,10 +90,13 @@ class Run {
       const stat = statOf(file);
       if (stat?.isFile()) return this.items([fileItem(project, file)], true);
       if (!stat?.isDirectory())
-        throw new HeedError('there is no such file or folder. Check the name; a URL begins with https://.');
+        throw new HeedError(
+          'not-found',
+          'there is no such file or folder. Check the name; a URL begins with https://.',
+        );
       const { items, leadOut } = folderItems(project, file);
       for (const link of leadOut) this.skip(link.source, 'it is a link that leads out of the folder.');
-      if (items.length === 0) throw new HeedError(`it holds no files to import. ${FORMATS}`);
+      if (items.length === 0) throw new HeedError('invalid-input', `it holds no files to import. ${FORMATS}`);
       await this.items(items, false);
     });
   }
@@ -147,7 +150,7 @@ class Run {
 
   private async item(item: Item, head: Buffer, isNamed: boolean): Promise<void> {
     const refuse = (why: string): void => {
-      if (isNamed) throw new HeedError(why);
+      if (isNamed) throw new HeedError('invalid-input', why);
       this.skip(item.source, why);
     };
     const format = formatOf(item, head);
@@ -186,6 +189,7 @@ class Run {
       return this.skip(item.source, 'it is a zip in a zip. Unpack the outer one first.');
     if (item.size > LIMITS.innerZip)
       throw new HeedError(
+        'too-large',
         'it is too large to read inside another zip. Unpack the outer one, and import this.',
       );
     const items = zipItems(item, await openZip(await readItem(item, LIMITS.innerZip)));
@@ -213,7 +217,7 @@ class Run {
     if (!this.matches(document.title, item.source)) return;
     if (isSettled) return this.settled(known, () => this.document(item, format, isNamed));
     if (!document.body.trim()) {
-      if (isNamed) throw new HeedError('it has no text.');
+      if (isNamed) throw new HeedError('invalid-input', 'it has no text.');
       return this.skip(item.source, 'it has no text.');
     }
     this.save(origin, document, note);
@@ -255,7 +259,7 @@ class Run {
   private async jsonl(source: string, bytes: Buffer): Promise<void> {
     const lines = (decodeText(bytes) ?? '\0').split('\n');
     if (lines.some((line) => line.trim()) && !lines.some(isJsonl))
-      throw new HeedError("it is not heed's JSONL. Write that with `heed export jsonl`.");
+      throw new HeedError('invalid-input', "it is not heed's JSONL. Write that with `heed export jsonl`.");
     const store = new JsonlImport(this.project, this.log, this.request, this.imports.redacted);
     const names = new Set(lines.map((line) => objectOf(line).file));
     for (const [i, line] of lines.entries()) {
@@ -291,7 +295,7 @@ class Run {
     try {
       await work();
     } catch (error) {
-      const cause = codeOf(error) === 'EACCES' ? 'permission is denied' : messageOf(error);
+      const cause = systemCode(error) === 'EACCES' ? 'permission is denied' : messageOf(error);
       const message = error instanceof HeedError ? cause : `it could not be read: ${cause}.`;
       this.results.push({ source, status: 'failed', files: [], message });
     }

@@ -60,7 +60,10 @@ export async function collect(
   for await (const chunk of stream) {
     size += chunk.length;
     if (size > limit)
-      throw new HeedError(`it is larger than the limit of ${sizeOf(limit)}. Import the part that you need.`);
+      throw new HeedError(
+        'too-large',
+        `it is larger than the limit of ${sizeOf(limit)}. Import the part that you need.`,
+      );
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);

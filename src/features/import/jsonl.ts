@@ -40,7 +40,8 @@ export class JsonlImport {
   add(source: string, line: string, names: Set<unknown>): Outcome {
     const { project, log, options } = this;
     const { name, bytes, note } = this.contentOf(line);
-    if (this.met.has(name)) throw new HeedError(`an earlier line also holds ${name}. Remove one of the two.`);
+    if (this.met.has(name))
+      throw new HeedError('invalid-input', `an earlier line also holds ${name}. Remove one of the two.`);
     this.met.add(name);
 
     const file = this.placeOf(name, bytes, names);
@@ -71,15 +72,22 @@ export class JsonlImport {
   private contentOf(line: string): { name: string; bytes: Buffer; note?: string } {
     const { heed, file: name, text, base64, hash } = parse(line);
     if (typeof heed === 'number' && heed > JSONL_FORMAT)
-      throw new HeedError(`it has format ${heed}, and this version reads ${JSONL_FORMAT}. Update heed.`);
+      throw new HeedError(
+        'refused',
+        `it has format ${heed}, and this version reads ${JSONL_FORMAT}. Update heed.`,
+      );
     const bytes =
       typeof text === 'string'
         ? Buffer.from(text)
         : typeof base64 === 'string' && Buffer.from(base64, 'base64');
     if (heed !== JSONL_FORMAT || typeof name !== 'string' || !bytes)
-      throw new HeedError('it lacks `heed`, `file` or `text`. Write it with `heed export jsonl`.');
+      throw new HeedError(
+        'invalid-input',
+        'it lacks `heed`, `file` or `text`. Write it with `heed export jsonl`.',
+      );
     const fault = faultInName(name) ?? (bytes.length > MAX_FILE_BYTES ? 'it is larger than 1 MB' : undefined);
-    if (fault) throw new HeedError(`${JSON.stringify(clip(name, 200))} is refused: ${fault}.`);
+    if (fault)
+      throw new HeedError('invalid-input', `${JSON.stringify(clip(name, 200))} is refused: ${fault}.`);
 
     const decoded = decodeText(bytes);
     const secrets = redactionsIn(this.project, decoded);
@@ -89,7 +97,7 @@ export class JsonlImport {
       return { name, bytes, note: secrets.length > 0 ? note : undefined };
     }
     if (decoded === undefined && MARKDOWN.test(name))
-      throw new HeedError(`${name} is binary, so it cannot be redacted. Give it as text.`);
+      throw new HeedError('invalid-input', `${name} is binary, so it cannot be redacted. Give it as text.`);
     for (const secret of secrets) this.redacted.add(secret);
     const isClean = decoded === undefined || secrets.length === 0;
     return { name, bytes: isClean ? bytes : Buffer.from(cleanText(this.project, decoded)) };
@@ -119,6 +127,7 @@ function parse(line: string): Record<string, unknown> {
   } catch (error) {
     const where = /at position \d+/.exec(messageOf(error))?.[0];
     throw new HeedError(
+      'invalid-input',
       `it is not JSON${where ? ` ${where}` : ''}. The file may be cut short: export it again.`,
     );
   }

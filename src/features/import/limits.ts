@@ -35,6 +35,7 @@ export function sizeOf(bytes: number): string {
 export function refuseAbove(limit: number, bytes: number, verb = 'it is'): void {
   if (bytes > limit)
     throw new HeedError(
+      'too-large',
       `${verb} ${sizeOf(bytes)}, and the limit is ${sizeOf(limit)}. Import the part that you need.`,
     );
 }

@@ -1,6 +1,7 @@
+import { closeFence } from '../../base/util/fences';
 import { parseDocument } from '../../core/entries/frontmatter';
 import { readFrontmatter } from '../../core/entries/schema';
-import { closing, linesOf } from '../../core/entries/split';
+import { markCodeLines } from '../../core/entries/split';
 import { splitKeys } from '../../core/entries/yaml';
 import type { Imported } from '../../core/store/imports';
 
@@ -28,8 +29,8 @@ export function fromMarkdown(text: string, fallbackTitle: string): Imported {
 
 /** The first top heading; or any heading that the text begins with. */
 export function firstHeading(markdown: string): string | undefined {
-  const prose = linesOf(markdown.slice(0, 20_000))
-    .lines.map(({ text, isCode }) => (isCode ? '.' : text))
+  const prose = markCodeLines(markdown.slice(0, 20_000))
+    .map(({ text, isCode }) => (isCode ? '.' : text))
     .join('\n');
   const [, ...forms] = /^# +(\S.*)|^(\S.*)\n={3,} *$/m.exec(prose) ?? /^\s*#{2,6} +(\S.*)/.exec(prose) ?? [];
   return forms
@@ -46,9 +47,9 @@ export function fenced(code: string, language = ''): string {
 
 /** A message that goes under a heading of level two: its own headings sink below that, and its fence ends with it. */
 export function nested(markdown: string): string {
-  const { lines, unclosed } = linesOf(markdown.replace(/\r\n?/g, '\n').trim());
+  const lines = markCodeLines(markdown.replace(/\r\n?/g, '\n').trim());
   const texts = lines.map(({ text, isCode }) =>
     isCode ? text : text.replace(/^#{1,6}(?= )/, (marks) => '#'.repeat(Math.min(6, marks.length + 2))),
   );
-  return [...texts, ...(unclosed ? [closing(unclosed)] : [])].join('\n');
+  return closeFence(texts.join('\n'));
 }

@@ -24,6 +24,7 @@ export async function urlItem(named: string): Promise<Item> {
   const url = URL.canParse(named) ? new URL(named) : undefined;
   if (!url || !/^https?:$/.test(url.protocol))
     throw new HeedError(
+      'invalid-input',
       'it is no valid http or https URL. Correct it, or download the file and import that.',
     );
   const headers: Record<string, string> = {
@@ -47,12 +48,14 @@ export async function urlItem(named: string): Promise<Item> {
     if (!response.ok) {
       const fix = [401, 403].includes(response.status) ? LOGIN_FIX : 'Check the URL.';
       throw new HeedError(
+        'service-failed',
         `the server answered ${`${response.status} ${response.statusText}`.trim()}. ${fix}`,
       );
     }
     const reached = new URL(response.url);
     if (isRedirectToLogin(url, reached))
       throw new HeedError(
+        'invalid-input',
         `it leads to ${shownUrl(reached.origin + reached.pathname)}, which looks like a login page. ${LOGIN_FIX} If that page is the document, name its URL.`,
       );
     refuseAbove(LIMITS.document, Number(response.headers.get('content-length')));
@@ -74,7 +77,10 @@ export async function urlItem(named: string): Promise<Item> {
     if (error instanceof HeedError) throw error;
     const cause = (error as Error).cause ?? error;
     const why = messageOf(cause instanceof AggregateError ? cause.errors[0] : cause);
-    throw new HeedError(`it could not be fetched: ${why}. Check the URL and your connection.`);
+    throw new HeedError(
+      'service-failed',
+      `it could not be fetched: ${why}. Check the URL and your connection.`,
+    );
   } finally {
     clearTimeout(timer);
     stop.abort();

@@ -1,6 +1,6 @@
 import zlib from 'node:zlib';
 import yauzl from 'yauzl';
-import { codeOf, HeedError, messageOf } from '../../base/util/errors';
+import { HeedError, messageOf, systemCode } from '../../base/util/errors';
 import { compareText } from '../../base/util/text';
 import { MAX_FILES } from './limits';
 
@@ -28,13 +28,17 @@ export async function openZip(from: string | Buffer): Promise<Zip> {
     zip = opened;
     if (opened.entryCount > MAX_FILES)
       throw new HeedError(
+        'too-large',
         `it holds more than ${MAX_FILES} files. Unpack it, and import the part that you need.`,
       );
     const members: Member[] = [];
     for await (const entry of opened.eachEntry()) {
       const name = nameOf(entry);
       if (entry.isEncrypted())
-        throw new HeedError('it is encrypted. Unpack it with its password, and import the folder.');
+        throw new HeedError(
+          'invalid-input',
+          'it is encrypted. Unpack it with its password, and import the folder.',
+        );
       if (name.endsWith('/')) continue;
       const open = (): AsyncIterable<Buffer> => read(opened, entry);
       members.push({ name, size: entry.uncompressedSize, packedSize: entry.compressedSize, open });
@@ -66,10 +70,13 @@ async function* read(zip: yauzl.ZipFile, entry: yauzl.Entry): AsyncGenerator<Buf
 }
 
 function damaged(error: unknown): unknown {
-  if (error instanceof HeedError || codeOf(error)?.startsWith('E')) return error;
+  if (error instanceof HeedError || systemCode(error)?.startsWith('E')) return error;
   const message = messageOf(error);
   if (/too many bytes/.test(message))
-    return new HeedError('it is corrupt: it unpacks to more than it says. Get a new copy of it.');
+    return new HeedError(
+      'invalid-input',
+      'it is corrupt: it unpacks to more than it says. Get a new copy of it.',
+    );
   const cause = /central directory record signature/i.test(message) ? 'its end is missing' : message;
-  return new HeedError(`it is corrupt: ${cause}. Get a new copy of it.`);
+  return new HeedError('invalid-input', `it is corrupt: ${cause}. Get a new copy of it.`);
 }

@@ -49,6 +49,7 @@ function mend(project: Project, due: Found[], fixed: Finding[], unwritten: Map<s
         )
       )
         throw new HeedError(
+          'busy',
           `${file} has just changed, or its encoding cannot hold the fix. Edit the file itself.`,
         );
       fixed.push(...found.map(({ finding }) => finding));

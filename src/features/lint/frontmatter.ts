@@ -1,38 +1,35 @@
-import type { Problem } from '../../base/config/settings';
+import type { Problem } from '../../base/util/problem';
 import { parseDocument } from '../../core/entries/frontmatter';
 import { idFor } from '../../core/entries/id';
 import { keyMeantBy, TYPED } from '../../core/entries/keys';
 import { readFrontmatter } from '../../core/entries/schema';
+import type { ScopeKey } from '../../core/entries/scope-keys';
+import { holdsRegExps } from '../../core/entries/scope-keys';
+import { isInStore } from '../../core/entries/source-traits';
 import { applyEdits, type Edit } from '../../core/store/edits';
 import type { Fault } from './fault';
 import type { Page } from './page';
 
 /** What the index could not read, placed in its file. `isLinked` says whether another entry names an id. */
 export function faultOfProblem(
-  { cause, fix, isGuess }: Problem,
+  { code, key, cause, fix }: Problem,
   page: Page | undefined,
   isLinked: (id: string) => boolean,
 ): Fault {
-  if (isGuess) return { rule: 'encoding', cause, fix };
+  if (code === 'encoding-guessed') return { rule: 'encoding', cause, fix };
   if (!page) return { rule: 'unreadable', cause, fix };
-  if (cause.includes('has the same id')) {
+  if (code === 'id-taken') {
     const id = page.entry?.id ?? '';
     // Only an id that heed made, and that nothing points at, means nothing to anyone.
     const isFree = /^[a-z][a-z2-7]{11}$/.test(id) && page.kind !== 'summary' && !isLinked(id);
     const edits = isFree ? page.replacing(['id'], id, idFor('copy', id, page.file)) : undefined;
     return { rule: 'duplicate', at: page.placeOf(['id']), cause, fix, edits };
   }
-  const named = /`(\w+):`|is no (kind|status)|has (format)/.exec(cause)?.slice(1).join('');
-  const holder = page.keys.find(({ key }) =>
-    named
-      ? key === named
-      : /^(?:when|forbid)$/.test(key) &&
-        [page.document.data[key]].flat().some((one) => cause.includes(`/${one}/`)),
-  );
-  const conflict = cause.includes('merge conflict') ? page.text.search(/^<{7} /m) : undefined;
-  const at = holder?.at ?? conflict ?? (cause.includes('frontmatter') ? 0 : undefined);
+  const holder = page.keys.find((placed) => placed.key === key);
+  const conflict = code === 'merge-conflict' ? page.text.search(/^<{7} /m) : undefined;
+  const at = holder?.at ?? conflict ?? (code === 'frontmatter-unread' ? 0 : undefined);
   // A list on one line can end in only one place.
-  const open = cause.includes('never closed') && holder && /^[^\n#]*[^\s,#](?=,?\s*$)/.exec(holder.text);
+  const open = code === 'list-unclosed' && holder && /^[^\n#]*[^\s,#](?=,?\s*$)/.exec(holder.text);
   const end = open ? holder.at + open[0].length + Number(holder.text[open[0].length] === ',') : undefined;
   return {
     rule: 'unreadable',
@@ -82,9 +79,9 @@ function repeats(page: Page): Fault[] {
 
 function expressions(page: Page): Fault[] {
   return page.keys
-    .filter(({ key }) => key === 'when' || key === 'forbid')
+    .filter(({ key }) => holdsRegExps(key))
     .flatMap(({ key, text, at }): Fault[] => {
-      if (!page.entry?.[key as 'when' | 'forbid'].some((pattern) => pattern.includes('\b'))) return [];
+      if (!page.entry?.[key as ScopeKey].some((pattern) => pattern.includes('\b'))) return [];
       const quoted = Array.from(text.matchAll(/"(?:[^"\\\n]|\\.)*"/g)).filter(([one]) => one.includes('\\b'));
       // Where `\\` stands beside `\b`, the author may have meant either kind of escape.
       const isPlain = quoted.length > 0 && quoted.every(([one]) => !/'|\\[\\"]/.test(one));
@@ -107,7 +104,7 @@ function expressions(page: Page): Fault[] {
 }
 
 function emptiness({ entry, source, keys, document }: Page): Fault[] {
-  if (entry || source !== 'store' || keys.length === 0 || document.body.trim() || document.data.title)
+  if (entry || !isInStore({ source }) || keys.length === 0 || document.body.trim() || document.data.title)
     return [];
   return [
     {

@@ -3,6 +3,7 @@ import querystring from 'node:querystring';
 import { withinTime } from '../../base/util/time-limit';
 import { Namesakes } from '../../core/entries/names';
 import { linksIn } from '../../core/entries/sections';
+import { isInStore, sourceTraits } from '../../core/entries/source-traits';
 import type { IndexedEntry } from '../../core/index/format';
 import type { Fault } from './fault';
 import type { Files } from './files';
@@ -104,7 +105,7 @@ function relations(page: Page, entry: IndexedEntry, names: Names, files: Files):
       return [];
     const inBody = page.text.indexOf(`[[${name}`, page.bodyStart);
     // Outside the store, double brackets are more often TOML, a template or another wiki's link.
-    if (page.source !== 'store' && (inBody >= 0 || page.source !== 'adr')) return [];
+    if (!isInStore(page) && (inBody >= 0 || !sourceTraits(page).isRecords)) return [];
     return [
       {
         rule: 'link',

@@ -6,10 +6,10 @@ import { redactSecrets } from '../../base/redact/redact';
 import { decodeText } from '../../base/util/decode';
 import { attempt } from '../../base/util/files';
 import { compareText, oneLine } from '../../base/util/text';
-import { isUnderstood } from '../../core/entries/entry';
+import { isBinding, isUnderstood } from '../../core/entries/entry';
 import { splitExported } from '../../core/entries/exported';
+import { isInStore, sourceTraits } from '../../core/entries/source-traits';
 import type { IndexedEntry } from '../../core/index/format';
-import { isInForce } from '../../core/index/in-force';
 import type { Index } from '../../core/index/reader';
 import { isWaived } from '../../core/scope/waiver';
 import { discover } from '../../core/sources/discover';
@@ -87,7 +87,7 @@ export function inspect(
   const add = (file: string, { rule, at, cause, fix, edits }: Fault): void => {
     const page = pages.get(file);
     if (skip.includes(rule) || (page && at !== undefined && isWaived(page.text, at, 'x'))) return;
-    const fixable = Boolean(edits && page?.source === 'store' && page.entry && isUnderstood(page.entry));
+    const fixable = Boolean(edits && page && isInStore(page) && page.entry && isUnderstood(page.entry));
     const line = page && at !== undefined ? page.lineAt(at) : null;
     found.push({ finding: { rule, file, line, cause: clean(cause), fix: clean(fix), fixable }, page, edits });
   };
@@ -106,7 +106,7 @@ export function inspect(
       ...(isReadable ? keyFaults(page) : []),
       ...(entry && isReadable ? statusFaults(page, entry) : []),
       ...(entry && isReadable ? linkFaults(page, entry, names, files) : []),
-      ...(entry && (isInForce(entry) || (entry.verified && entry.kind === 'doc' && entry.status === 'active'))
+      ...(entry && (isBinding(entry) || (entry.verified && entry.kind === 'doc' && entry.status === 'active'))
         ? scopeFaults(page, entry, files)
         : []),
     ];
@@ -118,7 +118,7 @@ export function inspect(
       add(file, { ...fault, at: page.placeOf(['always', 'alwaysApply', 'inclusion', 'trigger', 'applyTo']) });
   }
   // A to-do is a wish, which the rules of today may well contradict.
-  const rules = entries.filter((entry) => pages.has(entry.file) && isInForce(entry) && entry.kind !== 'todo');
+  const rules = entries.filter((entry) => pages.has(entry.file) && isBinding(entry) && entry.kind !== 'todo');
   const isWanted = !skip.includes('duplicate') || !skip.includes('contradiction');
   for (const overlap of isWanted ? overlapsAmong(index, rules, files, (a, b) => names.areRelated(a, b)) : [])
     add(overlap.entry.file, faultOfOverlap(overlap, pages.get(overlap.entry.file)));
@@ -134,17 +134,14 @@ function readPages(project: Project, index: Index): Map<string, Page> {
   const pages = new Map<string, Page>();
   for (const { path: absolute, place } of discover(project).files) {
     const { file, source, kind } = place;
-    if (
-      source !== 'store' &&
-      (path.isAbsolute(file) || ['draft', 'checklist', 'worktree', 'pack'].includes(source))
-    )
+    if (!isInStore(place) && (path.isAbsolute(file) || sourceTraits(place).isUnreviewed || place.pack))
       continue;
     // The index has already named a file that cannot be read.
     attempt(() => {
       const text = decodeText(fs.readFileSync(absolute));
       const entry = index.find(file);
       // A fault in an export is mended in its entry.
-      const own = text && source !== 'store' ? splitExported(text).own : text;
+      const own = text && !isInStore({ source }) ? splitExported(text).own : text;
       if (own) pages.set(file, new Page(file, own, source, entry?.kind ?? kind, entry));
     });
   }

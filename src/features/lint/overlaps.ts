@@ -1,4 +1,6 @@
+import { replaceFences } from '../../base/util/fences';
 import { isCatchAll, SHORT_ENTRY } from '../../core/entries/entry';
+import { isInStore } from '../../core/entries/source-traits';
 import type { IndexedEntry } from '../../core/index/format';
 import type { Index } from '../../core/index/reader';
 import { termsOf } from '../../core/index/terms';
@@ -44,10 +46,7 @@ export function overlapsAmong(
   const isOpen: IsOpen = (a, b) => a !== b && !isKnown(a, b) && scopesMeet(a, b, files);
   // Each tool needs its own copy of a rule.
   const isCopy = ({ kind, entry, other }: Overlap): boolean =>
-    kind === 'duplicate' &&
-    entry.source !== other.source &&
-    entry.source !== 'store' &&
-    other.source !== 'store';
+    kind === 'duplicate' && entry.source !== other.source && !isInStore(entry) && !isInStore(other);
   const firsts = new Map<string, Overlap>();
   for (const overlap of [...amongLong(index, entries, isOpen), ...withShort(index, entries, isOpen)]) {
     const key = `${overlap.kind} ${overlap.entry.number}`;
@@ -130,7 +129,7 @@ function passagesOf(index: Index, entry: IndexedEntry): Passage[] {
   if (isShort(entry)) return [passage(isNamedOnly ? '' : entry.title, textOf(entry, sections))];
   return sections.flatMap(({ text, endLine }) => {
     let line = endLine - text.split('\n').length + 1;
-    const prose = text.replace(/^ *```[\s\S]*?^ *```/gm, (code) => code.replace(/.+/g, ''));
+    const prose = replaceFences(text, (lines) => '\n'.repeat(lines.length - 1));
     return prose.split(/(?<=\n)(?=\n| *(?:[-*+]|\d+\.) )/).map((block) => {
       const first = line + Number(block.startsWith('\n'));
       line += block.split('\n').length - 1;

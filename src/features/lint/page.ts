@@ -1,5 +1,6 @@
 import { Lines } from '../../base/util/lines';
 import { type Document, keysIn, type PlacedKey, parseDocument } from '../../core/entries/frontmatter';
+import type { SourceName } from '../../core/entries/source-traits';
 import type { IndexedEntry } from '../../core/index/format';
 import { applyEdits, type Edit } from '../../core/store/edits';
 
@@ -14,7 +15,7 @@ export class Page {
   constructor(
     readonly file: string,
     readonly text: string,
-    readonly source: string,
+    readonly source: SourceName,
     readonly kind: string,
     readonly entry?: IndexedEntry,
   ) {

@@ -1,8 +1,9 @@
 import { isCatchAll } from '../../core/entries/entry';
 import { PATH_KEYS } from '../../core/entries/keys';
+import { isInStore } from '../../core/entries/source-traits';
 import type { IndexedEntry } from '../../core/index/format';
 import { compileGlob } from '../../core/scope/compile';
-import { staleNote } from '../../core/search/label';
+import { describeChanges } from '../../core/search/label';
 import { citationsOf, isGlob, splitSymbol } from '../../core/staleness/citation';
 import { definitionOf } from '../../core/staleness/definition';
 import { type Change, stalenessOf } from '../../core/staleness/stale';
@@ -10,7 +11,7 @@ import type { Fault } from './fault';
 import type { Files } from './files';
 import type { Page } from './page';
 
-const SCOPE_KEYS = [...PATH_KEYS, 'symbols'];
+const CITING_KEYS = [...PATH_KEYS, 'symbols'];
 
 /** What has become of the code that an entry is about. Each item of its scope gets one fault at most. */
 export function scopeFaults(page: Page, entry: IndexedEntry, files: Files): Fault[] {
@@ -28,10 +29,10 @@ export function scopeFaults(page: Page, entry: IndexedEntry, files: Files): Faul
       ? [
           {
             rule: 'stale',
-            at: page.placeOf(SCOPE_KEYS, writtenAs(first)),
-            cause: staleNote(changes).replace('stale, ', ''),
+            at: page.placeOf(CITING_KEYS, writtenAs(first)),
+            cause: describeChanges(changes),
             fix:
-              first.change === 'changed' && page.source === 'store'
+              first.change === 'changed' && isInStore(page)
                 ? `If the entry still holds, run \`heed revise ${entry.id.includes(':') ? page.file : entry.id} --confirm\`; /heed:review helps to tell.`
                 : 'Give it the scope that the code has now, or set its status to resolved.',
           },
@@ -49,11 +50,11 @@ export function scopeFaults(page: Page, entry: IndexedEntry, files: Files): Faul
 function moved(page: Page, entry: IndexedEntry, written: string, { target, movedTo = '' }: Change): Fault {
   const [file, name] = splitSymbol(target);
   const now = name ? `${movedTo}::${name}` : movedTo;
-  const scope = page.replacing(SCOPE_KEYS, written, now);
+  const scope = page.replacing(CITING_KEYS, written, now);
   const verified = entry.verified?.[target] ? page.replacing(['verified'], target, now) : [];
   return {
     rule: 'scope',
-    at: page.placeOf(SCOPE_KEYS, written),
+    at: page.placeOf(CITING_KEYS, written),
     cause: `${file} has moved to ${movedTo}`,
     fix: `Write ${now}.`,
     edits: scope && verified && !entry.verified?.[now] ? [...scope, ...verified] : undefined,
@@ -86,7 +87,7 @@ function idlePaths(page: Page, { paths }: IndexedEntry, explained: string[], fil
   }
   // Beside a glob that matches, `*.tsx` is there for files to come, and a shared rule file lists others' layouts too.
   return idle
-    .filter((glob) => page.source === 'store' && glob.includes('/') && missingPlace(glob) && !isMeant(glob))
+    .filter((glob) => isInStore(page) && glob.includes('/') && missingPlace(glob) && !isMeant(glob))
     .map((glob) => fault(glob, `${glob} matches no file`));
 }
 

@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import type { Pack } from '../../base/config/packs';
-import type { Problem } from '../../base/config/settings';
 import type { Project } from '../../base/project/project';
+import { dropFences } from '../../base/util/fences';
+import type { Problem } from '../../base/util/problem';
 import type { Entry } from '../../core/entries/entry';
 import { portableId } from '../../core/entries/id';
 import { analyse } from '../../core/index/analyse';
@@ -30,8 +31,6 @@ export interface Changes {
   /** Files that were skipped or misread. */
   problems: Problem[];
 }
-
-const FENCED = /^ *```[\s\S]*?^ *```/gm;
 
 /** An entry as one commit of its pack has it. */
 export type Version = Content & { summary: Changed };
@@ -107,7 +106,7 @@ function readAll(files: PackFile[]): Version[] {
 function contradictionOf(known: Known, { entry, sections, summary }: Version): Contradiction | undefined {
   // An example often shows the very thing that its rule forbids, and a guide's heading is no rule.
   const opposed = sections.flatMap(({ text }) =>
-    known.opposedBy({ title: sections.length === 1 ? entry.title : '', body: text.replace(FENCED, '') }),
+    known.opposedBy({ title: sections.length === 1 ? entry.title : '', body: dropFences(text) }),
   );
   const others = [...new Map(opposed.map((other) => [other.id, other])).values()];
   return others.length > 0 ? { ...summary, with: others } : undefined;

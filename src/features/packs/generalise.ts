@@ -6,6 +6,7 @@ import { statOf } from '../../base/util/files';
 import { type Entry, isCatchAll, isWisdom } from '../../core/entries/entry';
 import { formatDocument } from '../../core/entries/frontmatter';
 import { portableId } from '../../core/entries/id';
+import type { ScopeLists } from '../../core/entries/scope-keys';
 import { slugOf } from '../../core/store/names';
 import { matchablePart } from '../../core/store/scope';
 import { NOWHERE, relinker } from '../export/links';
@@ -48,7 +49,7 @@ export function generalise(
   const secretless = (text: string): string => cleanScope(project, text);
 
   const paths = rescope.paths ?? unique(entry.paths.flatMap(portableGlob));
-  const scope = {
+  const scope: Omit<ScopeLists, 'symbols'> = {
     paths: paths.some((glob) => !glob.startsWith('!')) ? paths : [],
     commands: (rescope.commands ?? entry.commands.filter((line) => clean(line) === line)).map(secretless),
     // No output elsewhere will hold this project's path, so the longest stretch without one is kept.

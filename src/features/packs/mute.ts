@@ -39,11 +39,17 @@ export function setMuted(project: Project, index: Index, target: string, muted: 
       ? unique([...pack.mute, muteName(entry.id, packed)])
       : withoutNames(pack.mute, entry.id, packed);
     if (!muted && muteTest({ ...pack, mute })(entry))
-      throw new HeedError(`A pattern in "mute" in ${pack.declaredIn} covers ${packed}. Narrow that pattern.`);
+      throw new HeedError(
+        'refused',
+        `A pattern in "mute" in ${pack.declaredIn} covers ${packed}. Narrow that pattern.`,
+      );
     savePack(project, pack, { mute: mute.length > 0 ? mute : undefined });
     return { id: entry.id, title: entry.title, pack: pack.name, muted, file: pack.declaredIn };
   }
-  throw new HeedError(`No pack has an entry "${target}". \`heed list --source pack\` shows them.`);
+  throw new HeedError(
+    'not-found',
+    `No pack has an entry "${target}". \`heed list --source pack\` shows them.`,
+  );
 }
 
 function withoutNames(mute: string[], id: string, packed: string): string[] {

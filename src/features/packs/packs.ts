@@ -2,11 +2,11 @@ import path from 'node:path';
 import { loadConfig } from '../../base/config/load';
 import { isLocalPath, splitCredentials } from '../../base/config/pack-url';
 import { type Pack, type PackOrigin, packNameSchema } from '../../base/config/packs';
-import type { Problem } from '../../base/config/settings';
 import { type Project, requireOptedIn } from '../../base/project/project';
 import { removeOwn } from '../../base/project/remove';
 import { HeedError, UsageError } from '../../base/util/errors';
 import { attempt } from '../../base/util/files';
+import type { Problem } from '../../base/util/problem';
 import type { Index } from '../../core/index/reader';
 import { refreshIndex } from '../../core/index/refresh';
 import { packsFolder, readCached } from '../../core/sources/packs';
@@ -54,6 +54,7 @@ export function planAdd(project: Project, origin: PackOrigin, givenName?: string
   if (twin) {
     if ((givenName ?? twin.name) !== twin.name || (origin.ref ?? twin.ref) !== twin.ref)
       throw new HeedError(
+        'already-known',
         `${url} is already the pack "${twin.name}". \`heed pack update ${twin.name} --ref REF\` follows another ref.`,
       );
     fetchPack(project, { ...twin, url: origin.url });
@@ -62,11 +63,11 @@ export function planAdd(project: Project, origin: PackOrigin, givenName?: string
   const name = givenName ?? nameFor(url, origin.folder);
   const fault = packNameSchema.safeParse(name).error?.issues[0]?.message;
   if (fault) throw new UsageError(`The pack needs another name: ${fault}. Give one with --name.`);
-  if (
-    packs.some((one) => one.name === name) ||
-    problems.some(({ cause }) => cause.includes(`pack "${name}"`))
-  )
-    throw new HeedError(`There is already a pack "${name}". Give this one another name with --name.`);
+  if (packs.some((one) => one.name === name) || problems.some(({ pack }) => pack === name))
+    throw new HeedError(
+      'already-known',
+      `There is already a pack "${name}". Give this one another name with --name.`,
+    );
   const home = newPackHome(project);
   requireWritable(project, home);
 

@@ -6,9 +6,10 @@ import type { Project } from '../../base/project/project';
 import { decodeText } from '../../base/util/decode';
 import { HeedError, messageOf, UsageError } from '../../base/util/errors';
 import { clip, hashText } from '../../base/util/text';
-import { isUnconfirmed, isUnderstood } from '../../core/entries/entry';
+import { isUnderstood } from '../../core/entries/entry';
 import { splitExported } from '../../core/entries/exported';
 import { parseDocument } from '../../core/entries/frontmatter';
+import { isUnconfirmed } from '../../core/entries/source-traits';
 import type { IndexedEntry } from '../../core/index/format';
 import type { Index } from '../../core/index/reader';
 import { readEntry, requireEntry } from '../../core/search/read';
@@ -71,7 +72,7 @@ export function propose(
 function requireProposable(index: Index, target: string): IndexedEntry {
   const entry = requireEntry(index, target);
   const refuse = (why: string): never => {
-    throw new HeedError(`${entry.id} cannot be proposed: ${why}.`);
+    throw new HeedError('refused', `${entry.id} cannot be proposed: ${why}.`);
   };
   if (entry.pack) refuse(`it comes from the pack "${entry.pack}". Change it in that repository`);
   if (isUnconfirmed(entry))
@@ -122,7 +123,10 @@ function commitFile(
     tryGit(project.root, ['config', ...args])?.trim();
   const [, name, email] = /^(.*) <(.*)>/.exec(tryGit(project.root, ['var', 'GIT_AUTHOR_IDENT']) ?? '') ?? [];
   if (!name)
-    throw new HeedError('git does not know who you are. Set user.name and user.email with `git config`.');
+    throw new HeedError(
+      'bad-settings',
+      'git does not know who you are. Set user.name and user.email with `git config`.',
+    );
   const identity = Object.entries({
     'user.name': name,
     'user.email': email,

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { isLocalPath, splitCredentials } from '../../base/config/pack-url';
 import { COMMIT } from '../../base/config/packs';
 import { blobBytesOf } from '../../base/git/blobs';
+import { GitError } from '../../base/git/failure';
 import { fields, git } from '../../base/git/run';
 import type { Project } from '../../base/project/project';
 import { DAY_MS, pruneFolder } from '../../base/project/prune';
@@ -83,9 +84,10 @@ export class Remote {
     const commit = refs.get(`${source}^{}`) ?? refs.get(source);
     if (commit) return { commit, source, branch: /^refs\/heads\/(.+)/.exec(source)?.[1], isGuessed };
     if (refs.size === 0)
-      throw new HeedError(`${this.url} has no commits yet. Push a first one, such as a README.`);
+      throw new HeedError('not-found', `${this.url} has no commits yet. Push a first one, such as a README.`);
     const names = clip(branches.map((name) => name.slice('refs/heads/'.length)).join(', '), 200);
     throw new HeedError(
+      'not-found',
       `${this.url} has no ${ref ? `branch or tag "${ref}"` : 'default branch'}. Give --ref a tag, a full commit hash or one of: ${names}.`,
     );
   }
@@ -110,6 +112,7 @@ export class Remote {
     this.reach('read', () => this.git([...FETCH, ...deepen, '--', this.target, ...everything]));
     if (!has())
       throw new HeedError(
+        'not-found',
         `${this.url} has no commit ${commit.slice(0, 12)}. If its history was rewritten, \`heed pack update\` pins a new one.`,
       );
   }
@@ -119,6 +122,7 @@ export class Remote {
     const tree = `${commit}:${folder}`;
     if (!/^\w+ tree /.test(this.git(['cat-file', '--batch-check'], `${tree}\n`)))
       throw new HeedError(
+        'not-found',
         `${this.url} has no folder "${folder}" at ${commit.slice(0, 7)}. Give its path from the repository's root.`,
       );
     return fields(this.git(['ls-tree', '-r', '-l', '-z', tree])).map((line) => {
@@ -135,7 +139,10 @@ export class Remote {
     );
     return blobs.map((bytes, i) => {
       if (bytes) return bytes;
-      throw new HeedError(`${files[i]?.name} could not be read from ${this.url}. Try again.`);
+      throw new HeedError(
+        'service-failed',
+        `${files[i]?.name} could not be read from ${this.url}. Try again.`,
+      );
     });
   }
 
@@ -168,7 +175,7 @@ export class Remote {
     try {
       return work();
     } catch (error) {
-      const said = messageOf(error).split(`${this.scratch}: `).at(-1) ?? '';
+      const said = (error instanceof GitError && error.said) || messageOf(error);
       const forms = this.secrets.flatMap((secret) => [secret, percentDecoded(secret)]);
       const safe = forms.reduce(
         (text, secret) => text.replaceAll(secret, '…'),
@@ -179,6 +186,7 @@ export class Remote {
         400,
       );
       throw new HeedError(
+        'service-failed',
         `${this.url} could not be ${verb}: ${cause.replace(/\.$/, '')}. Check the URL and your access to it.`,
       );
     }

@@ -8,6 +8,7 @@ import { requireAllowed } from '../../base/git/guard';
 import { type Project, STORE } from '../../base/project/project';
 import { HeedError, UsageError } from '../../base/util/errors';
 import { withLock } from '../../base/util/lock';
+import { formatProblem } from '../../base/util/problem';
 
 /** What a person typed, checked. A local path becomes absolute, so that it means the same in every worktree. */
 export function originOf(given: PackOrigin, cwd: string): PackOrigin {
@@ -26,12 +27,13 @@ export function packsNamed(project: Project, names: string[] = []): Pack[] {
     const pack = packs.find((one) => one.name === name);
     if (pack) return pack;
     const problem = problems.find((one) => hidesPack(one, name));
-    if (problem) throw new HeedError(`${problem.file}: ${problem.cause}. ${problem.fix}`);
+    if (problem) throw new HeedError('bad-settings', formatProblem(problem));
     const known =
       packs.length > 0
         ? `Use one of: ${packs.map((one) => one.name).join(', ')}.`
         : 'Add one with `heed pack add URL`.';
     throw new HeedError(
+      'not-found',
       `There is no pack ${/^[\w.-]+$/.test(name) ? `"${name}"` : 'of that name'} here. ${known}`,
     );
   });
@@ -54,10 +56,12 @@ export function requireWritable(
   const { format, settings } = loadSafeConfig(project);
   if (format > FORMAT)
     throw new HeedError(
+      'refused',
       `${declaredIn} has format ${format}, and this version writes ${FORMAT}. Update heed.`,
     );
   if (settings.share === 'private')
     throw new HeedError(
+      'refused',
       `${declaredIn} is in the work tree, where heed writes nothing while "share" is "private". Edit the file itself.`,
     );
   requireAllowed(project, path.resolve(project.root, declaredIn));

@@ -2,13 +2,13 @@ import fs from 'node:fs';
 import path from 'node:path';
 import ignore from 'ignore';
 import { loadConfig } from '../../base/config/load';
-import type { Problem } from '../../base/config/settings';
 import type { Project } from '../../base/project/project';
 import { removeOwn, removeTemporary } from '../../base/project/remove';
 import { sumOf } from '../../base/util/collections';
 import { decodeText } from '../../base/util/decode';
 import { HeedError } from '../../base/util/errors';
 import { attempt, listFolder, stampOf, writeJson } from '../../base/util/files';
+import type { Problem } from '../../base/util/problem';
 import { analyseInTime } from '../../core/index/build';
 import { MAX_FILE_BYTES } from '../../core/sources/discover';
 import {
@@ -45,7 +45,7 @@ const UNSAFE_NAME = /(?:^|\/)(?:\.{0,2}|\.git|git~1)(?:\/|$)|[\\:\p{Cc}]/iu;
 export function unpack(project: Project, remote: Remote, pin: Pin): void {
   const problems: Problem[] = [];
   const skip = (file: string, why: string, fix: string): false => {
-    problems.push({ file, cause: `skipped: ${why}`, fix });
+    problems.push({ code: 'file-skipped', file, cause: `skipped: ${why}`, fix });
     return false;
   };
   const files = candidates(remote, pin).filter(({ mode, size, name }) => {
@@ -58,6 +58,7 @@ export function unpack(project: Project, remote: Remote, pin: Pin): void {
   });
   if (files.length > MAX_FILES || sumOf(files, ({ size }) => size) > MAX_BYTES)
     throw new HeedError(
+      'too-large',
       `${remote.url} holds more than ${MAX_FILES} markdown files or 32 MB of them. Take a part of it, with --folder.`,
     );
 

@@ -1,7 +1,6 @@
 import { describeUnusedProxy } from '../../base/config/endpoint';
 import { findOffSwitch } from '../../base/config/glance';
 import { loadConfig } from '../../base/config/load';
-import type { Problem } from '../../base/config/settings';
 import { unlessGitFails } from '../../base/git/failure';
 import { LOG } from '../../base/git/log';
 import { madeHere, recentMoves } from '../../base/git/reflog';
@@ -22,6 +21,7 @@ import { inside, statOf } from '../../base/util/files';
 import { isLocked } from '../../base/util/lock';
 import { pluginDir } from '../../base/util/plugin';
 import { isSandboxRefusal, probeWrite } from '../../base/util/probe';
+import type { Problem } from '../../base/util/problem';
 import { count } from '../../base/util/text';
 import { refreshIndex } from '../../core/index/refresh';
 import { followEdits } from '../../core/store/copies';
@@ -81,8 +81,8 @@ function describeOffSwitch(file: string): Finding {
   };
 }
 
-function describeProblem({ file, cause, fix, isGuess }: Problem): Finding {
-  return { level: isGuess ? 'note' : 'problem', message: `${file}: ${cause}.`, fix };
+function describeProblem({ file, cause, fix, code }: Problem): Finding {
+  return { level: code === 'encoding-guessed' ? 'note' : 'problem', message: `${file}: ${cause}.`, fix };
 }
 
 function checkGit(project: Project): Finding[] {

@@ -72,7 +72,8 @@ export function init(
 /** Finds what would stop `init` half way, before it changes anything. */
 function requireReady(project: GitProject): void {
   const sparse = findSparseStore(project);
-  if (sparse) throw new HeedError(`The repository has ${STORE}/, but ${sparse.cause}. ${sparse.fix}`);
+  if (sparse)
+    throw new HeedError('not-set-up', `The repository has ${STORE}/, but ${sparse.cause}. ${sparse.fix}`);
   const plan = planHook(project, 'post-commit');
   const folder = plan.script && !isHooked(plan) ? path.dirname(plan.script) : undefined;
   const error = folder && fs.existsSync(folder) ? probeWrite(folder) : undefined;
@@ -80,13 +81,17 @@ function requireReady(project: GitProject): void {
   const fix = isSandboxRefusal(error)
     ? `An agent's sandbox keeps git's hooks read-only: run \`heed init\` outside it, in your own terminal. Its full path is ${path.join(pluginDir(), 'bin', 'heed')}.`
     : 'Mend that, then run `heed init` again.';
-  throw new HeedError(`${folder} cannot be written: ${nameCause(error)}. Nothing was changed. ${fix}`);
+  throw new HeedError(
+    'file-failed',
+    `${folder} cannot be written: ${nameCause(error)}. Nothing was changed. ${fix}`,
+  );
 }
 
 function createStore(project: GitProject, note: Reporter['note']): void {
   const store = path.join(project.root, STORE);
   if (realPath(store) !== store || statOf(store)?.isFile()) {
     throw new HeedError(
+      'refused',
       `${store} is a file or a link, and heed needs a folder there. Move it away, then run \`heed init\` again.`,
     );
   }

@@ -1,8 +1,9 @@
 import { loadConfig } from '../../base/config/load';
-import type { Problem, Settings } from '../../base/config/settings';
+import type { Settings } from '../../base/config/settings';
 import { type Health, healthOf } from '../../base/project/health';
 import { isGit, isOptedIn, type Project } from '../../base/project/project';
-import { isUnconfirmed } from '../../core/entries/entry';
+import type { Problem } from '../../base/util/problem';
+import { isDraft, isUnconfirmed } from '../../core/entries/source-traits';
 import type { Index } from '../../core/index/reader';
 import { orphans } from '../../core/store/copies';
 import { unsharedFiles } from '../../core/store/share';
@@ -46,7 +47,7 @@ export function statusOf(project: Project, index: Index): Status {
       commit,
       fetched: !index.meta.missingPacks.includes(name),
     })),
-    drafts: all.filter(({ source }) => source === 'draft').length,
+    drafts: all.filter(isDraft).length,
     checklists: index.countChecklistLines(),
     uncommitted: isGit(project)
       ? [...unsharedFiles(project), ...orphans(project).map(({ file }) => file)]

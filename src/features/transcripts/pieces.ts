@@ -59,10 +59,14 @@ export function requireWhole(tree: Tree, kept: Kept): void {
   const what = `The transcript kept for ${kept.commit.slice(0, 7)}`;
   if (Number.isNaN(total))
     throw new HeedError(
+      'not-found',
       `${what} has parts missing. \`heed sessions pull\` fetches those that the remote has.`,
     );
   if (total > MAX_SESSION_BYTES)
-    throw new HeedError(`${what} is larger than 64 MB, so heed did not write it. Read its summary instead.`);
+    throw new HeedError(
+      'too-large',
+      `${what} is larger than 64 MB, so heed did not write it. Read its summary instead.`,
+    );
 }
 
 /** The records in these pieces, with the paths of the work tree at `root`. */

@@ -1,22 +1,31 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import * as z from 'zod';
 import { loadConfig } from '../../base/config/load';
 import { clonePath, type GitProject } from '../../base/project/project';
 import { removeOwn } from '../../base/project/remove';
-import { readJsonFolder, writeJson } from '../../base/util/files';
+import { writeJson } from '../../base/util/files';
 import { startDetached } from '../../base/util/plugin';
+import { readStateFolder } from '../../base/util/state';
 import type { CaptureListener } from '../../core/capture/listener';
 import type { Located } from '../../core/transcripts/session';
 
 /** A summarised commit whose transcripts are still to be kept. It holds none of their text. */
-export interface Job {
-  commit: string;
-  summary: string;
+const jobSchema = z.object({
+  commit: z.string(),
+  summary: z.string(),
   /** The commit that it took the place of. */
-  replaces?: string;
-  sessions: { located: Located; until: number }[];
-  queued: number;
-}
+  replaces: z.string().optional(),
+  sessions: z.array(
+    z.object({
+      located: z.custom<Located>((value) => typeof Object(value).file === 'string'),
+      until: z.number(),
+    }),
+  ),
+  queued: z.number(),
+});
+
+export type Job = z.infer<typeof jobSchema>;
 
 export const queueFolder = (project: GitProject): string => clonePath(project, 'transcripts');
 
@@ -25,7 +34,7 @@ const fileOf = (project: GitProject, commit: string): string =>
 
 /** Oldest first, so that a commit's note is there before an amend takes it over. */
 export function queuedJobs(project: GitProject): Job[] {
-  return readJsonFolder<Job>(queueFolder(project)).sort((a, b) => a.queued - b.queued);
+  return readStateFolder(queueFolder(project), jobSchema).sort((a, b) => a.queued - b.queued);
 }
 
 export function isQueued(project: GitProject, { commit }: Job): boolean {

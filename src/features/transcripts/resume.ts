@@ -48,7 +48,10 @@ export function prepareResume({ root }: GitProject, subject: Subject, wanted?: s
   if (chosen) return chosen.ready();
   if (wanted !== undefined) {
     const known = choices.map(({ id }) => id).join(', ') || 'none; leave --session out';
-    throw new HeedError(`${sha.slice(0, 7)} has no session ${wanted} to resume. It has ${known}.`);
+    throw new HeedError(
+      'not-found',
+      `${sha.slice(0, 7)} has no session ${wanted} to resume. It has ${known}.`,
+    );
   }
   return startFromSummary(root, subject);
 }
@@ -65,6 +68,7 @@ function restore(root: string, tree: Tree, kept: Kept, local: Located[]): Resuma
   for (const { uuid } of read(kept.pieces)) last = uuid ?? last;
   if (!last)
     throw new HeedError(
+      'invalid-input',
       `The transcript kept for ${kept.commit.slice(0, 7)} holds no conversation. Read its summary instead.`,
     );
 
@@ -90,6 +94,7 @@ function startFromSummary(root: string, { sha, summary }: Subject): Resumable {
   const short = sha.slice(0, 7);
   if (!summary)
     throw new HeedError(
+      'not-found',
       `${short} has neither a kept transcript nor a summary. \`heed sessions pull\` fetches your team's transcripts, and \`heed capture ${short}\` summarises a commit of yours.`,
     );
   const { text } = summary;

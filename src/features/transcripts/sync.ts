@@ -63,6 +63,7 @@ function remoteOf(root: string, named?: string): string {
   const remote = named ?? [upstream, 'origin', only].find((name) => name && remotes.includes(name));
   if (remote === undefined)
     throw new HeedError(
+      'not-found',
       remotes.length > 0
         ? `Name one of the remotes: ${remotes.join(', ')}.`
         : 'This repository has no remote. Add one with `git remote add`, or give a URL.',
@@ -86,7 +87,10 @@ function fetchTree(root: string, remote: string): Tree {
     git(root, ['fetch', ...flags, '--no-auto-gc', '--', remote, `${NOTES_REF}:${ref}`]);
     const tree = readTree(root, ref);
     if (tree.tip) return tree;
-    throw new HeedError(`${NOTES_REF} on ${remote} is no commit, so it holds no notes. Delete it there.`);
+    throw new HeedError(
+      'invalid-input',
+      `${NOTES_REF} on ${remote} is no commit, so it holds no notes. Delete it there.`,
+    );
   } finally {
     tryGit(root, ['update-ref', '-d', ref]);
   }

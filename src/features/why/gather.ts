@@ -3,7 +3,8 @@ import { resolveCommit } from '../../base/git/commits';
 import { type Logged, loggedCommits, logOf, logOfFile, MAX_LOG } from '../../base/git/log';
 import { literal } from '../../base/git/run';
 import { unique } from '../../base/util/collections';
-import { type Entry, isUnconfirmed, isWisdom } from '../../core/entries/entry';
+import { type Entry, isSendableKind } from '../../core/entries/entry';
+import { isUnconfirmed, sourceTraits } from '../../core/entries/source-traits';
 import type { Library, Shelved } from '../../core/history/library';
 import { filesOf } from '../../core/history/match';
 import { commitsIn, revisionsOfBranch } from '../../core/history/range';
@@ -27,15 +28,7 @@ export interface Gathered {
 /** Bounds a command line's length, and a chain of entries. */
 const MAX_NAMED = 200;
 
-const isKnowledge = ({ kind, source }: Entry): boolean =>
-  !isUnconfirmed({ source }) && (kind === 'pattern' || isWisdom(kind));
-
-/** Has the library and the index read, and keep, what `gather` will ask them about a file. */
-export function readBeforeLog(library: Library, target: Target): void {
-  if (target.type !== 'file') return;
-  library.summaries();
-  scopedTo(library.index, target.file);
-}
+const isKnowledge = ({ kind, source }: Entry): boolean => !isUnconfirmed({ source }) && isSendableKind(kind);
 
 /** With `all`, entries that are no longer sent are looked for too. */
 export function gather(
@@ -205,7 +198,7 @@ function commitsBehind(library: Library, entries: Shelved[]): LineCommit[] {
         ])
       : [];
   const files = entries.flatMap(({ file, kind, source }) =>
-    file && kind !== 'summary' && source !== 'personal' && source !== 'pack' ? file : [],
+    file && kind !== 'summary' && !sourceTraits({ source }).isPortable ? file : [],
   );
   const changing = files.length === 1 ? touching(files, '-M', '--follow') : touching(files);
   const stating = entries.flatMap(({ file, commit }) => (file ? [] : commit));

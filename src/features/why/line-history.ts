@@ -1,3 +1,4 @@
+import { parsePatch } from 'diff';
 import { type AddedLine, addedLines, parsePatches } from '../../base/git/diff';
 import { stagedChanges } from '../../base/git/files';
 import { readInWorkTree } from '../../base/git/guard';
@@ -128,10 +129,14 @@ function linesAtHead(
 ): { lines?: Lines; uncommitted: number } {
   const text = readInWorkTree(root, file, MAX_FILE_BYTES)?.toString();
   if (text === undefined)
-    throw new HeedError(`${file} is no file in the work tree, so it has no lines. Give its name alone.`);
+    throw new HeedError(
+      'not-found',
+      `${file} is no file in the work tree, so it has no lines. Give its name alone.`,
+    );
   const total = text ? text.replace(/\n$/, '').split('\n').length : 0;
   if (first < 1 || first > total || wanted < first)
     throw new HeedError(
+      'invalid-input',
       `${file} has ${count(total, 'line')}. Give FILE:LINE or FILE:FIRST-LAST inside that, or the file alone.`,
     );
   const last = Math.min(wanted, total);
@@ -151,12 +156,9 @@ function linesAtHead(
     ]) ?? '';
   let uncommitted = 0;
   const moved = { first, last };
-  for (const [, old = '', removed = '1', start = '', added = '1'] of diff.matchAll(
-    /^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@/gm,
-  )) {
-    // An empty side names the line before it.
-    const [oldFirst, newFirst] = [+old + Number(removed === '0'), +start + Number(added === '0')];
-    const [oldEnd, newEnd] = [oldFirst + +removed, newFirst + +added];
+  for (const hunk of parsePatch(diff).flatMap(({ hunks }) => hunks)) {
+    const { oldStart: oldFirst, newStart: newFirst } = hunk;
+    const [oldEnd, newEnd] = [oldFirst + hunk.oldLines, newFirst + hunk.newLines];
     uncommitted += Math.max(0, Math.min(newEnd, last + 1) - Math.max(newFirst, first));
     if (first >= newFirst) moved.first = first >= newEnd ? first - newEnd + oldEnd : oldFirst;
     if (last >= newFirst) moved.last = last >= newEnd ? last - newEnd + oldEnd : oldEnd - 1;

@@ -8,6 +8,7 @@ import { HeedError } from '../../base/util/errors';
 import { inside, realPath, statOf } from '../../base/util/files';
 import { meantAs } from '../../base/util/typos';
 import type { Entry } from '../../core/entries/entry';
+import { isInStore } from '../../core/entries/source-traits';
 import type { Library } from '../../core/history/library';
 import { branchNames, mergedAs } from '../../core/history/range';
 import { type IndexedEntry, KEY } from '../../core/index/format';
@@ -34,7 +35,7 @@ export function resolveTarget(library: Library, cwd: string, name = ''): Target 
   const isThere = (file: string): boolean => statOf(path.join(project.root, file)) !== undefined;
   const place = placeNamed(library, cwd, name, isThere);
   const entry = index.find(place?.type === 'file' ? place.file : name);
-  if (entry && (!place || entry.source === 'store')) return { type: 'entry', entries: [entry] };
+  if (entry && (!place || isInStore(entry))) return { type: 'entry', entries: [entry] };
   if (place) return place;
   const learned = index.listed(KEY.learned(name.toLowerCase()));
   if (learned.length > 0) return { type: 'entry', entries: learned };
@@ -46,7 +47,7 @@ export function resolveTarget(library: Library, cwd: string, name = ''): Target 
   const hint = resolveCommit(project.root, 'HEAD')
     ? suggestionFor(library, name)
     : 'There is no commit yet. ';
-  throw new HeedError(`Nothing here is called "${name}". ${hint}${FORMS}`);
+  throw new HeedError('not-found', `Nothing here is called "${name}". ${hint}${FORMS}`);
 }
 
 function placeNamed(
@@ -69,7 +70,7 @@ function placeNamed(
   if (before) return { type: 'lines', file, first: Number(first), last: Number(last) };
   const [lines] = locatorOf(project.root, file)(symbol ?? '');
   if (lines) return { type: 'lines', file, ...lines, symbol };
-  throw new HeedError(`${file} does not define ${symbol}. Give the file alone, or FILE:LINE.`);
+  throw new HeedError('not-found', `${file} does not define ${symbol}. Give the file alone, or FILE:LINE.`);
 }
 
 function revisionNamed(library: Library, name: string): Target | undefined {

@@ -5,7 +5,8 @@ import { type GitProject, STORE } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
 import { statOf } from '../../base/util/files';
 import { compareText } from '../../base/util/text';
-import { type Entry, isUnconfirmed, type WorkFacts } from '../../core/entries/entry';
+import type { Entry, WorkFacts } from '../../core/entries/entry';
+import { isUnconfirmed } from '../../core/entries/source-traits';
 import { agentsNamedBy } from '../../core/history/agents';
 import { Library, type Shelved } from '../../core/history/library';
 import type { Via } from '../../core/history/match';
@@ -14,7 +15,7 @@ import { dayOf } from '../../core/search/filters';
 import { parseMessage, proseOf, REMARK_TRAILERS, type Trailer } from '../../core/sources/trailers';
 import { CodeReader } from '../../core/staleness/reader';
 import { type Staleness, stalenessOf } from '../../core/staleness/stale';
-import { type Gathered, gather, readBeforeLog } from './gather';
+import { type Gathered, gather } from './gather';
 import type { LineCommit } from './line-history';
 import { resolveTarget, type Target } from './target';
 
@@ -74,40 +75,19 @@ export interface Why {
 
 const RECENT = 20;
 
-/** A target, with all read about it that needs no log. */
-export interface Question {
-  name: string;
-  target: Target;
-  library: Library;
-}
-
 /** The wisdom on a target, and the commits behind it. `cwd` is where a relative path starts. */
 export function why(
   project: GitProject,
   index: Index,
   cwd: string,
-  name?: string,
-  options?: WhyOptions,
+  name = '',
+  options: WhyOptions = {},
 ): Why {
-  return answerWhy(project, askWhy(project, index, cwd, name), options);
-}
-
-/** The first half of `why`, which can run while git reads the log. */
-export function askWhy(project: GitProject, index: Index, cwd: string, name = ''): Question {
   const tips = (statOf(path.resolve(cwd, name)) ? [] : name.split(/\.{2,3}/)).flatMap(
     (end) => (/^[\w~^@/.-]+$/.test(end) && resolveCommit(project.root, end)) || [],
   );
   const library = new Library(project, index, tips);
   const target = resolveTarget(library, cwd, name);
-  readBeforeLog(library, target);
-  return { name, target, library };
-}
-
-export function answerWhy(
-  project: GitProject,
-  { name, target, library }: Question,
-  options: WhyOptions = {},
-): Why {
   const { kind, author, agent, all, alone, limit = MAX_LOG } = options;
   const since = options.since === undefined ? '' : dayOf(options.since);
   const isGlance = target.type === 'recent' && !(kind || author || agent || since);

@@ -4,6 +4,7 @@ import { sendFileChecklists } from '../../core/inject/checklist';
 import type { Context } from '../../core/inject/context';
 import { type Call, cueBefore, identityOf } from '../../core/inject/cue';
 import type { Delivery } from '../../core/inject/deliver';
+import { withLead } from '../../core/inject/deliver';
 import { holdOrAdvise } from '../../core/inject/hold';
 import { CALL_BUDGET } from '../../core/inject/select';
 import { type HostEvent, merge } from '../hook';
@@ -35,16 +36,14 @@ export function beforeCalls(
   return asOne(replies);
 }
 
-/** Every reply is an opening line, and then entries. */
-const partsOf = ({ text }: Delivery): string[] => text?.split(/\n\n(?=## |Also applies, not shown: )/) ?? [];
-
 /** One opening line, a hold's if there is one, and each entry once. */
 function asOne(replies: Delivery[]): Delivery {
   if (replies.length === 1) return replies[0] ?? {};
   const lead = replies.find(({ hold }) => hold) ?? replies.find(({ text }) => text);
   if (!lead) return merge(...replies);
-  const entries = unique(replies.flatMap((reply) => partsOf(reply).slice(1)));
-  return { ...lead, text: [partsOf(lead)[0], ...entries].join('\n\n') };
+  const blocks = unique(replies.flatMap(({ parts, text }) => parts?.blocks ?? text ?? []));
+  const opening = lead.parts?.lead ?? replies.find(({ parts }) => parts?.lead)?.parts?.lead;
+  return { ...lead, ...withLead(opening, blocks) };
 }
 
 function beforeCall(

@@ -5,6 +5,7 @@ import { pruneState } from '../../base/project/prune';
 import { nameCause } from '../../base/util/errors';
 import { statOf } from '../../base/util/files';
 import { probeWrite } from '../../base/util/probe';
+import type { ProblemCode } from '../../base/util/problem';
 import { learnInBackground } from '../../core/capture/learning-due';
 import type { Index } from '../../core/index/reader';
 import { BRIEF_BUDGET, type BriefOptions, brief, isBriefed } from '../../core/inject/brief';
@@ -19,6 +20,7 @@ import { withIndex } from '../runtime';
 import { capturing, catchUp, FORKED, followUp } from './follow-up';
 
 const INVITED = 'invited';
+const SKIPPING: ProblemCode[] = ['file-skipped', 'merge-conflict', 'pack-skipped'];
 
 /** `source` is `startup`, `resume`, `fork`, `clear` or `compact`. `findLoaded` gives what the host loads by itself. */
 export function atSessionStart(
@@ -91,7 +93,7 @@ function claimInvitation({ project }: HookEvent, context: Context, { ask }: Sett
 
 /** A rule that is silently missing is worse than one line of noise. */
 function skippedNotice(index: Index): Delivery | undefined {
-  const [first, ...others] = index.problems().filter(({ cause }) => cause.includes('skipped'));
+  const [first, ...others] = index.problems().filter(({ code }) => SKIPPING.includes(code));
   return (
     first && {
       notice: `heed: skipped ${first.file}${others.length > 0 ? ' and more' : ''} (\`heed doctor\` says why)`,

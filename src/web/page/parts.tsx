@@ -1,5 +1,6 @@
 import type { ComponentChild, ComponentChildren, VNode } from 'preact';
 import { useLayoutEffect } from 'preact/hooks';
+import { isDraft } from '../../core/entries/source-traits';
 import type { Page } from '../query';
 import type { EntryRow } from '../rows';
 import type { Loaded } from './api';
@@ -35,7 +36,7 @@ export function Flag({ tone, children }: Parent & { tone?: 'warn' | 'good' | 'ba
 export function Flags({ entry }: { entry: Pick<EntryRow, 'source' | 'status' | 'stale'> }): VNode {
   return (
     <>
-      {entry.source === 'draft' && <Flag>draft</Flag>}
+      {isDraft(entry) && <Flag>draft</Flag>}
       {entry.status !== 'active' ? (
         <Flag>{entry.status}</Flag>
       ) : (

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { decodeText } from '../../../base/util/decode';
 import { attempt, listFolder } from '../../../base/util/files';
 import { parseDocument } from '../../entries/frontmatter';
+import { markCodeLines } from '../../entries/split';
 import { dig, stringOf } from '../values';
 import { transcriptPlace } from './locate';
 
@@ -62,10 +63,8 @@ export function readMemories(file: string): Memory[] {
 
 function splitAtHeadings(text: string): Pick<Memory, 'title' | 'body'>[] {
   const parts = [{ title: '', body: '' }];
-  let isInCode = false;
-  for (const line of text.split('\n')) {
-    if (/^\s*(?:```|~~~)/.test(line)) isInCode = !isInCode;
-    const heading = isInCode ? undefined : /^#{1,2} +(.+)/.exec(line)?.[1];
+  for (const { text: line, isCode } of markCodeLines(text)) {
+    const heading = isCode ? undefined : /^#{1,2} +(.+)/.exec(line)?.[1];
     const last = parts.at(-1);
     if (heading) parts.push({ title: heading.trim(), body: '' });
     else if (last) last.body += `${line}\n`;

@@ -66,6 +66,7 @@ function recordFile(file: string, recorder: Recorder, subagent?: string): void {
   for (const [from, to] of branches.findRewound()) recorder.dropWords(from, to);
   if (shapes.foreign > 0 && shapes.known === 0 && !subagent)
     throw new HeedError(
+      'invalid-input',
       `${file} is laid out like a Claude Code transcript, but its messages have no "content", so it is another agent's. \`heed sessions list\` shows those that heed can read.`,
     );
 }

@@ -66,14 +66,17 @@ export function outline(graph: Graph, question: Question): Answer<'outline'> {
 export function show(graph: Graph, question: Question): Answer<'show'> {
   const { file, definitions } = requireTarget(graph, question);
   if (question.onlySource && !languageOf(file))
-    throw new HeedError(`heed reads no symbols from ${file}. Read the file itself.`);
+    throw new HeedError('invalid-input', `heed reads no symbols from ${file}. Read the file itself.`);
   const all = definitions.some(({ kind }) => kind !== 'impl')
     ? definitions.filter(({ kind }) => kind !== 'impl')
     : definitions;
   const symbols = (all.length > 0 ? all.map(symbolOf) : [wholeFile(graph, file)]).map((symbol) => {
     const text = graph.workspace.text(symbol.file);
     if (text === undefined)
-      throw new HeedError(`${symbol.file} is binary, larger than 1 MB or unreadable, so it is not shown.`);
+      throw new HeedError(
+        'invalid-input',
+        `${symbol.file} is binary, larger than 1 MB or unreadable, so it is not shown.`,
+      );
     return {
       ...symbol,
       text: text

@@ -1,3 +1,4 @@
+import { unwrapFence } from '../../../base/util/fences';
 import { hashText } from '../../../base/util/text';
 import { dig, type Json, numberOf, objectOf, objectsOf, stringOf } from '../../../core/transcripts/values';
 import { fenced } from '../markdown';
@@ -36,7 +37,7 @@ function turnOf(message: Json): Turn[] {
   const speaker = role === 'user' ? 'Person' : 'ChatGPT';
   const text = textOf(objectOf(message.content));
   if (message.recipient === 'canmore.create_textdoc') {
-    const canvas = objectOf(text.replace(/^```.*\n|\n```$/g, ''));
+    const canvas = objectOf(unwrapFence(text));
     const [type, language] = stringOf(canvas.type).split('/');
     const content = stringOf(canvas.content);
     return [{ speaker, text: type === 'code' ? fenced(content, language) : content }];

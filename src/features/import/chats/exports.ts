@@ -38,6 +38,7 @@ export async function* chatsIn(item: Item, onBytes: (done: number) => void): Asy
   }
   if (known < records)
     throw new HeedError(
+      'invalid-input',
       `${known > 0 ? `${records - known} of its records are` : 'it holds'} no conversations of ChatGPT or Claude. Import the export as it came.`,
     );
 }

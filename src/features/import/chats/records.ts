@@ -14,6 +14,7 @@ export async function* recordsOf(item: Item, onBytes?: (done: number) => void): 
   let [done, sinceRecord, records] = [0, 0, 0];
   const broken = (): HeedError =>
     new HeedError(
+      'invalid-input',
       `it is corrupt: its JSON is broken or cut short${records > 0 ? ` after record ${records}` : ''}. Get a new copy of it.`,
     );
   for await (const chunk of await item.open()) {
@@ -37,6 +38,7 @@ export async function* recordsOf(item: Item, onBytes?: (done: number) => void): 
     if (isBroken) throw broken();
     if (sinceRecord > LIMITS.record)
       throw new HeedError(
+        'too-large',
         `record ${records + 1} in it is larger than the limit of ${sizeOf(LIMITS.record)}. Take that one out.`,
       );
     done += chunk.length;

@@ -63,7 +63,7 @@ export class SlackExports {
   private async read(day: Item): Promise<Workspace> {
     const records = (name: string): Promise<Json[]> =>
       allRecordsOf(this.list(day, name)).catch((error: Error) => {
-        throw new HeedError(`the export's ${name} cannot be read: ${error.message}`);
+        throw new HeedError('invalid-input', `the export's ${name} cannot be read: ${error.message}`);
       });
     const users = [...(await records('users.json')), ...(await records('org_users.json'))];
     const open = await records('channels.json');

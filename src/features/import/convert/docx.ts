@@ -39,7 +39,7 @@ export async function readDocx(bytes: Buffer): Promise<{ html: string }> {
     },
   );
   if (html.includes('<img') && !html.replace(/<[^>]*>/g, '').trim())
-    throw new HeedError('it holds only images, as a scan does. Run it through OCR first.');
+    throw new HeedError('invalid-input', 'it holds only images, as a scan does. Run it through OCR first.');
   return { html };
 }
 
@@ -47,13 +47,17 @@ export async function readDocx(bytes: Buffer): Promise<{ html: string }> {
 async function inspect(bytes: Buffer): Promise<void> {
   if (bytes.subarray(0, 8).equals(COMPOUND_FILE)) {
     throw new HeedError(
+      'invalid-input',
       bytes.includes('EncryptedPackage', 0, 'utf16le')
         ? 'it is encrypted. Save a copy without its password, and import that.'
         : 'it is in the old .doc format. Save it as DOCX.',
     );
   }
   if (bytes.toString('latin1', 0, 2) !== 'PK')
-    throw new HeedError('it is corrupt, or no DOCX file: it does not begin as one. Save it as DOCX again.');
+    throw new HeedError(
+      'invalid-input',
+      'it is corrupt, or no DOCX file: it does not begin as one. Save it as DOCX again.',
+    );
   const { members } = await openZip(bytes);
   refuseAbove(
     LIMITS.docx,
@@ -61,7 +65,7 @@ async function inspect(bytes: Buffer): Promise<void> {
     'it unpacks to',
   );
   if (!members.some(({ name }) => name.startsWith('word/')))
-    throw new HeedError('it is a zip, but holds no Word document. Save it as DOCX again.');
+    throw new HeedError('invalid-input', 'it is a zip, but holds no Word document. Save it as DOCX again.');
   for (const member of members) for await (const _ of member.open());
 }
 

@@ -27,7 +27,10 @@ export async function readPdf(
   onPage: (done: number, total: number) => void,
 ): Promise<{ html: string; title?: string; note?: string }> {
   if (!Buffer.from(data.subarray(0, 1024)).includes('%PDF-'))
-    throw new HeedError('it is corrupt, or no PDF: it does not begin as one. Get a new copy of it.');
+    throw new HeedError(
+      'invalid-input',
+      'it is corrupt, or no PDF: it does not begin as one. Get a new copy of it.',
+    );
   const task = getDocument({
     data: new Uint8Array(data),
     CMapReaderFactory: CMaps,
@@ -58,11 +61,13 @@ export async function readPdf(
     const html = layOut(pages);
     if (scanned.length > 0 && (!html || scanned.length === pdf.numPages))
       throw new HeedError(
+        'invalid-input',
         'it is a scan: its pages are images, with no text. Run it through OCR first, such as ocrmypdf.',
       );
     if (damaged.length > 0 && !html) throw new Error('none of its pages can be read');
     if (!html)
       throw new HeedError(
+        'invalid-input',
         'it has no text: it is blank, corrupt, or a scan that was traced. If it shows text, run it through OCR first.',
       );
     const { info } = await pdf.getMetadata().catch(() => ({ info: {} }));
@@ -75,7 +80,10 @@ export async function readPdf(
     return { html, title: isTitle ? title : undefined, note: notes.filter(Boolean).join(' ') || undefined };
   } catch (error) {
     if ((error as Error).name === 'PasswordException' || /encryption/i.test((error as Error).message))
-      throw new HeedError('it is encrypted. Save a copy without its password, and import that.');
+      throw new HeedError(
+        'invalid-input',
+        'it is encrypted. Save a copy without its password, and import that.',
+      );
     throw error;
   } finally {
     await task.destroy();

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { WISDOM_KINDS } from '../../../core/entries/entry';
+import { isDraft } from '../../../core/entries/source-traits';
 import type { Parent } from '../parts';
 import type { EntryData } from './entry';
 
@@ -38,7 +39,6 @@ export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: 
   const [start] = useState(unsaved.get(entry.id)?.fields ?? fieldsOf(entry));
   const [kind, setKind] = useState(start.kind);
   const [isTypedIn, setTypedIn] = useState(unsaved.has(entry.id));
-  const isDraft = entry.source === 'draft';
   const read = (): Fields => {
     const data = new FormData(form.current ?? undefined);
     const text = (name: string): string =>
@@ -70,7 +70,7 @@ export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: 
       }}
       onSubmit={(event) => {
         event.preventDefault();
-        (isDraft ? onAccept : onSave)(read());
+        (isDraft(entry) ? onAccept : onSave)(read());
       }}
       onKeyDown={({ key, ctrlKey, metaKey }) =>
         key === 'Enter' && (ctrlKey || metaKey) && form.current?.requestSubmit()
@@ -102,9 +102,9 @@ export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: 
       {children}
       <div class="actions">
         <button type="submit" class="button" data-tone="primary" disabled={isBusy} title="Ctrl+Enter">
-          {isDraft ? 'Accept as' : 'Save'}
+          {isDraft(entry) ? 'Accept as' : 'Save'}
         </button>
-        {isDraft && (
+        {isDraft(entry) && (
           <>
             <select
               name="kind"

@@ -1,4 +1,6 @@
 import type { VNode } from 'preact';
+import { mapScopeKeys, SCOPE_KEY_INFO } from '../../../core/entries/scope-keys';
+import { isDraft, isInStore } from '../../../core/entries/source-traits';
 import type { Reads } from '../../routes';
 import { useRead } from '../api';
 import { counted, day, dayAndClock } from '../format';
@@ -11,14 +13,7 @@ export type EntryData = Reads['entry'];
 /** History costs several runs of git, which moving through a list should not wait for. */
 const HISTORY_DELAY_MS = 200;
 
-const SCOPE_NAMES = {
-  paths: 'Files',
-  symbols: 'Symbols',
-  commands: 'Commands',
-  errors: 'Output with',
-  when: 'Added text like',
-  forbid: 'Forbidden text',
-} as const;
+const SCOPE_NAMES = mapScopeKeys((key) => SCOPE_KEY_INFO[key].label);
 
 const LINK_NAMES = {
   supersededBy: 'Superseded by',
@@ -58,7 +53,7 @@ export function EntryHead({ entry }: { entry: EntryData }): VNode {
         <Flags entry={entry} />
         {entry.day && <time>{day(entry.day)}</time>}
         {origin && <span>origin: {origin}</span>}
-        {source !== 'store' && source !== 'draft' && (
+        {!isInStore({ source }) && !isDraft({ source }) && (
           <span>{pack ? `pack: ${pack}` : `source: ${source}`}</span>
         )}
         <a class="end" href={href(['graph'], { entry: id })} data-key="g">
@@ -69,13 +64,13 @@ export function EntryHead({ entry }: { entry: EntryData }): VNode {
         <Ticked text={title} />
       </h1>
       {description && description !== title && <p>{description}</p>}
-      {source !== 'draft' && <p class="file mono">{(!pack && file) || id}</p>}
+      {!isDraft({ source }) && <p class="file mono">{(!pack && file) || id}</p>}
     </header>
   );
 }
 
 export function Staleness({ entry, children }: Parent & { entry: EntryData }): VNode | null {
-  if (entry.source === 'draft')
+  if (isDraft(entry))
     return (
       <p class="notice">
         An unconfirmed draft, from {counted(entry.sessions, 'session')}. {children}
@@ -122,7 +117,7 @@ export function Scope({
   );
   const atPath = (item: string): string => href(['entries'], { path: item.split('::')[0] });
   const unscoped =
-    onlySearched || source === 'draft' ? 'Nowhere in particular' : 'Only on a confident match of its words';
+    onlySearched || isDraft({ source }) ? 'Nowhere in particular' : 'Only on a confident match of its words';
   return (
     <Section title="Scope">
       <dl class="facts">

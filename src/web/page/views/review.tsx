@@ -1,6 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { messageOf } from '../../../base/util/errors';
+import { isDraft, isInStore } from '../../../core/entries/source-traits';
 import { useRead, write } from '../api';
 import { Markdown } from '../markdown';
 import { Await, Ticked } from '../parts';
@@ -74,10 +75,10 @@ export function Review({ id, onDone }: { id: string; onDone: () => void }): VNod
     const changes = Object.entries(fields).filter(
       ([key, value]) => JSON.stringify(value) !== JSON.stringify(before[key as keyof Fields]),
     );
-    const isDraft = entry.source === 'draft';
     const note = kind === entry.kind ? '' : ' A draft keeps its kind until it is accepted.';
-    if (changes.length > 0) return revise(entry, Object.fromEntries(changes), `Saved.${note}`, !isDraft);
-    return isDraft
+    if (changes.length > 0)
+      return revise(entry, Object.fromEntries(changes), `Saved.${note}`, !isDraft(entry));
+    return isDraft(entry)
       ? perform(async () => `Nothing was changed.${note}`, false)
       : revise(entry, { confirm: true }, 'Confirmed.');
   }
@@ -117,13 +118,12 @@ export function Review({ id, onDone }: { id: string; onDone: () => void }): VNod
   return (
     <Await loaded={loaded}>
       {(entry) => {
-        const isDraft = entry.source === 'draft';
         const edit = (): void => {
           // Named in the address, it stays selected when a new draft arrives above it.
           setParams({}, ['inbox', id]);
           setEdited(entry);
         };
-        const actions: [key: string, label: string, run: () => unknown][] = isDraft
+        const actions: [key: string, label: string, run: () => unknown][] = isDraft(entry)
           ? [
               ['a', 'Accept', () => accept(entry, fieldsOf(entry))],
               ['e', 'Edit', edit],
@@ -179,7 +179,7 @@ export function Review({ id, onDone }: { id: string; onDone: () => void }): VNod
               </p>
             )}
             <Scope entry={entry} />
-            {!isDraft && (
+            {!isDraft(entry) && (
               <p class="footnote">
                 <a href={href(['entries', entry.id])}>Its history, and when it was sent</a>
               </p>
@@ -193,7 +193,7 @@ export function Review({ id, onDone }: { id: string; onDone: () => void }): VNod
 
 function whyReadOnly({ id, source, file, pack }: EntryData): string {
   if (pack) return `It comes from the pack "${pack}". Change it there, or run \`heed pack mute ${id}\`.`;
-  if (source === 'store' || source === 'draft')
+  if (isInStore({ source }) || isDraft({ source }))
     return 'heed is not set up here, so it writes nothing. Run `heed init`.';
   return file
     ? `heed changes only this work tree's store. Edit \`${file}\` itself.`

@@ -1,0 +1,51 @@
+import * as z from 'zod';
+
+/* What each call of the API takes. A program in plain JavaScript can pass anything, so all of it is checked. */
+
+const text = z.string();
+const flag = z.boolean();
+const limit = z.int().min(1);
+
+const options = <Shape extends z.ZodRawShape>(shape: Shape) =>
+  z
+    .object(shape)
+    .partial()
+    .default({} as never);
+
+export const searchOptions = options({
+  limit,
+  kind: text,
+  source: text,
+  tag: text,
+  path: text,
+  since: text,
+  until: text,
+  all: flag,
+});
+
+export const listOptions = options({ kind: text, source: text, stale: flag });
+
+export const whyOptions = options({
+  limit,
+  kind: text,
+  author: text,
+  agent: text,
+  since: text,
+  all: flag,
+  alone: flag,
+});
+
+export const checkOptions = options({ range: text, staged: flag, branch: flag });
+
+export const statusOptions = options({ usage: flag, since: text, effect: flag });
+
+export const explainOptions = options({
+  file: text,
+  added: text,
+  removed: text,
+  command: text,
+  output: text,
+  prompt: text,
+  entry: text,
+  session: text,
+});

@@ -1,0 +1,285 @@
+/*
+ * The library's contract. It imports nothing, so the build ships it as the type declarations, and the compiler holds
+ * the implementation to it. Each result has the shape of its command's `--json`, and may gain fields.
+ */
+
+export interface OpenOptions {
+  /** Told of each file that could not be read, when an answer may be incomplete because of it. */
+  onProblems?(problems: Problem[]): void;
+  /** Told how far slow work, such as a first index, has got. */
+  onProgress?(what: string, done: number, total: number): void;
+}
+
+/** One project. Each call sees the files as they are at that moment. Relative paths start where it was opened. */
+export interface Heed {
+  /** `warning` is set if the search had to do without the embeddings that the settings ask for. */
+  search(query: string, options?: SearchOptions): Promise<{ hits: Hit[]; warning?: string }>;
+  /** By id, file or `file:start-end`. */
+  read(entry: string): Promise<Reading>;
+  list(options?: ListOptions): Promise<{ entries: ListedEntry[] }>;
+  /** An entry that cannot be kept is listed under `rejected`, and costs none of the others. */
+  record(input: NewEntry | { entries?: NewEntry[]; commit?: string; summary?: string }): Promise<Recorded>;
+  /** An empty list removes its key. */
+  revise(revision: Revision): Promise<Revised>;
+  /** What the hooks would send for an imagined call, or did send in a session. Nothing is run or written. */
+  explain(options: ExplainOptions): Promise<Explanation>;
+  /** Checks the uncommitted changes, or a range of commits, against the entries. */
+  check(options?: CheckOptions): Promise<Check>;
+  /** A file, folder, `file:line`, `file::symbol`, commit, branch, entity or entry; none for recent work. */
+  why(target?: string, options?: WhyOptions): Promise<Why>;
+  status(options?: StatusOptions): Promise<Status>;
+  /** Waits for the calls in progress. Any later one fails with the code `usage`. */
+  close(): Promise<void>;
+}
+
+export interface SearchOptions {
+  limit?: number;
+  kind?: string;
+  source?: string;
+  tag?: string;
+  /** A file, folder or glob that entries are scoped to, or lie in. */
+  path?: string;
+  /** A day such as `2026-03-01`, or an age such as `30d`. */
+  since?: string;
+  until?: string;
+  /** Superseded and muted entries too. */
+  all?: boolean;
+}
+
+export interface ListOptions extends Pick<SearchOptions, 'kind' | 'source'> {
+  /** Only entries whose code has changed or is gone. */
+  stale?: boolean;
+}
+
+export interface WhyOptions extends Pick<SearchOptions, 'limit' | 'kind' | 'since' | 'all'> {
+  /** Part of a name or an address. */
+  author?: string;
+  agent?: string;
+}
+
+export interface CheckOptions {
+  /** Such as `main..HEAD`. */
+  range?: string;
+  staged?: boolean;
+  /** All since this branch left the default one, committed or not. */
+  branch?: boolean;
+}
+
+export interface StatusOptions {
+  usage?: boolean;
+  /** Usage from this day on. It implies `usage`. */
+  since?: string;
+  effect?: boolean;
+}
+
+export interface ExplainOptions {
+  /** It is read, or edited if `added` is given. */
+  file?: string;
+  added?: string;
+  removed?: string;
+  command?: string;
+  output?: string;
+  prompt?: string;
+  /** An id or file to report on. */
+  entry?: string;
+  /** In place of the rest: a past session's id, or `last`. */
+  session?: string;
+}
+
+type ScopeKey = 'paths' | 'symbols' | 'commands' | 'errors' | 'when' | 'forbid';
+type ListKey = ScopeKey | 'keywords' | 'tags' | 'entities' | 'related' | 'supersedes';
+
+export interface EntryFields extends Partial<Record<ListKey, string[]>> {
+  title?: string;
+  body?: string;
+  always?: boolean;
+}
+
+export interface NewEntry extends EntryFields {
+  kind: 'pattern' | 'decision' | 'gotcha' | 'dead-end' | 'insight' | 'todo' | 'doc';
+  title: string;
+  body: string;
+  evidence?: string;
+  /** The ids of the drafts that it settles. */
+  drafts?: string[];
+}
+
+export interface Revision extends EntryFields {
+  id: string;
+  status?: 'active' | 'resolved' | 'disputed';
+  /** It still holds for the code as it is now. */
+  confirm?: boolean;
+  /** Deletes a draft, or a line of a checklist. */
+  drop?: boolean;
+  /** Puts a line of a checklist in the store. */
+  share?: boolean;
+}
+
+export interface Problem {
+  code: string;
+  file: string;
+  cause: string;
+  fix: string;
+}
+
+interface Named {
+  id: string;
+  title: string;
+  /** Null for an entry that a commit states. */
+  file: string | null;
+}
+
+export interface Entry extends Named {
+  kind: string;
+  source: string;
+  pack?: string;
+  status: string;
+  /** Code that it cites has changed; with `gone`, all of it is deleted. */
+  stale: boolean;
+  gone: boolean;
+  changes: { target: string; change: 'changed' | 'gone' | 'moved'; movedTo?: string }[];
+}
+
+export interface Reading extends Entry {
+  commit?: string;
+  startLine: number;
+  endLine: number;
+  text: string;
+}
+
+export interface Hit extends Omit<Reading, 'text'> {
+  created: string;
+  heading: string;
+  excerpt: string;
+  /** Where in the excerpt the query's words start and end. */
+  highlights: [number, number][];
+  score: number;
+  tokens: number;
+}
+
+export interface ListedEntry extends Entry {
+  description: string;
+  tags: string[];
+  paths: string[];
+  always: boolean;
+  /** How many sessions are behind it. */
+  sessions: number;
+  checklist?: string;
+  example?: string;
+}
+
+export interface Recorded {
+  recorded: (Named & { kind: string; mayContradict: Named[]; caveats: string[]; hides?: string[] })[];
+  rejected: { title: string; code: string; reason: string }[];
+  summary?: { id: string; file: string };
+  redacted: string[];
+  share: string;
+}
+
+export interface Revised extends Named {
+  changed: string[];
+  hides?: string[];
+}
+
+interface Traced {
+  id: string;
+  title: string;
+  heading: string;
+  confidence?: number;
+}
+
+export interface Explanation {
+  steps: {
+    event: string;
+    paths: string[];
+    programs: string[];
+    query: Record<string, number>;
+    silence?: string;
+    held: boolean;
+    sent: (Traced & { scope?: string })[];
+    named: string[];
+    passed: (Traced & { reason: string })[];
+  }[];
+  entry?: { id: string; sent: boolean; why?: string };
+}
+
+export interface LineMatch {
+  file: string;
+  line: number;
+  text: string;
+  pattern: string;
+  entry: Named & { explanation: string };
+}
+
+export interface Check {
+  ok: boolean;
+  base: string | null;
+  files: string[];
+  violations: LineMatch[];
+  waived: LineMatch[];
+  advice: LineMatch[];
+  decisions: (LineMatch['entry'] & { stale: boolean; governs: string[] })[];
+  notices: { file: string | null; message: string }[];
+}
+
+export interface Why {
+  target: { type: string; name: string };
+  entries: (Entry & {
+    created: string;
+    commit?: string;
+    text: string;
+    supersedes: string[];
+    related: string[];
+  })[];
+  commits: {
+    sha: string;
+    subject: string;
+    body: string;
+    author: string;
+    authored: string;
+    files: string[];
+    agents: string[];
+    summary: string | null;
+    summaries: (Named & { sessions: string[]; sections: { heading: string; text: string }[] })[];
+    /** The ids of the wisdom that it taught. */
+    learned: string[];
+  }[];
+  total: { entries: number; commits: number };
+  shallow: boolean;
+  notes: string[];
+}
+
+interface Totals {
+  commits: number;
+  lines: { added: number; agent: number };
+  tokens: { input: number; output: number; cached: number };
+}
+
+export interface Status {
+  root: string;
+  initialised: boolean;
+  entries: number;
+  kinds: Record<string, number>;
+  sources: Record<string, number>;
+  packs: { name: string; commit: string; fetched: boolean }[];
+  drafts: number;
+  checklists: Record<string, number>;
+  uncommitted: string[];
+  problems: Problem[];
+  settings: { hold: string; ask: string; share: string; summaries: string };
+  capture: { lastSuccess: string | null; lastFailure: { at: string; message: string } | null };
+  usage?: {
+    total: Totals;
+    months: (Totals & { month: string })[];
+    agents: (Totals & { agent: string; model: string })[];
+  };
+  effect?: { sessions: number; outcomes: { id: string; title: string; checklist?: string; sent: number }[] };
+}
+
+/** Opens the project that a folder is in. */
+export declare function openHeed(cwd?: string, options?: OpenOptions): Promise<Heed>;
+
+/** Every failure that is no bug. docs/library.md lists the codes. */
+export declare class HeedError extends Error {
+  readonly code: string;
+}

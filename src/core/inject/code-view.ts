@@ -1,0 +1,26 @@
+import type { IndexedEntry } from '../index/format';
+import { CodeReader } from '../staleness/reader';
+import type { Staleness } from '../staleness/stale';
+import { stalenessOf } from '../staleness/stale';
+import type { Cue } from './cue';
+import { touchCheck } from './touch';
+
+/** About how much cited code one hook reads. Past that, only whether a file is there counts. */
+const CODE_BYTES = 512 * 1024;
+
+/** All that choosing what to send needs to know about the project's code. It is passed in, so that choosing reads no file. */
+export interface CodeView {
+  stalenessOf(entry: IndexedEntry): Staleness;
+  /** Whether the call may bear on a symbol of this file. */
+  isTouched(file: string, symbol: string): boolean;
+}
+
+export function viewWorkTree(root: string, { parts }: Cue): CodeView {
+  return { stalenessOf: stalenessCheck(root), isTouched: touchCheck(root, parts) };
+}
+
+/** Tells how stale an entry is, at a cost that a hook can bear. */
+export function stalenessCheck(root: string): (entry: IndexedEntry) => Staleness {
+  const reader = new CodeReader(root, CODE_BYTES);
+  return (entry) => stalenessOf(reader, entry);
+}

@@ -1,0 +1,64 @@
+import { readExample } from '../entries/checklist';
+import type { Entry } from '../entries/entry';
+import { isUnconfirmed } from '../entries/source-traits';
+import type { IndexedEntry } from '../index/format';
+import type { Index } from '../index/reader';
+import { followed } from '../staleness/citation';
+import { CodeReader } from '../staleness/reader';
+import type { Staleness } from '../staleness/stale';
+import { stalenessOf } from '../staleness/stale';
+
+export interface ListedEntry
+  extends Pick<
+      Entry,
+      'id' | 'kind' | 'title' | 'source' | 'pack' | 'tags' | 'paths' | 'always' | 'status' | 'description'
+    >,
+    Staleness {
+  file: string | null;
+  sessions: number;
+  checklist?: string;
+  example?: string;
+}
+
+/** The confirmed entries, or with `source` all of that source's. */
+export function listEntries(
+  root: string,
+  index: Index,
+  filters: { kind?: string; source?: string; stale?: boolean },
+): ListedEntry[] {
+  const reader = new CodeReader(root);
+  const isFromSource = (entry: IndexedEntry): boolean =>
+    filters.source ? entry.source === filters.source : !isUnconfirmed(entry);
+  return (filters.source === 'checklist' ? listChecklistLines(index) : index.entries().filter(isFromSource))
+    .filter(({ kind }) => !filters.kind || kind === filters.kind)
+    .map((entry): ListedEntry => {
+      const { id, kind, title, source, pack, file, tags, always, status, description } = entry;
+      return {
+        id,
+        kind,
+        title,
+        source,
+        pack,
+        file: file || null,
+        tags,
+        paths: followed(entry).paths,
+        always,
+        status,
+        ...stalenessOf(reader, entry),
+        description,
+        sessions: entry.sessions.length,
+        ...(entry.line && {
+          checklist: entry.line.checklist,
+          example: readExample(entry, index.sectionsOf(entry)),
+        }),
+      };
+    })
+    .filter(({ stale }) => stale || !filters.stale);
+}
+
+/** In the order in which they are sent. A line that was shared is in the store, and is still listed here. */
+function listChecklistLines(index: Index): IndexedEntry[] {
+  return index.meta.checklists.flatMap((name) =>
+    (index.checklist(name)?.lines ?? []).flatMap(({ id }) => index.find(id) ?? []),
+  );
+}

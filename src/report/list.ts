@@ -1,0 +1,23 @@
+import { clip } from '../base/util/text';
+import { staleNote } from '../core/search/label';
+import type { ListedEntry } from '../core/search/list';
+import { dim, warning } from './style';
+import { table } from './text';
+
+/** With `isOnlyStale`, each row says what became of the entry's code. */
+export function describeList(entries: ListedEntry[], isOnlyStale = false): string {
+  if (entries.length === 0)
+    return isOnlyStale
+      ? 'No entry is stale.'
+      : 'No entries. Patterns go in .heed/patterns/, and `--source checklist` shows what heed has learned.';
+  return table(
+    entries.map(({ id, kind, title, file, pack, status, stale, changes }) => [
+      [kind, status !== 'active' && status, stale && !isOnlyStale && warning('stale')]
+        .filter(Boolean)
+        .join(', '),
+      clip(title, 60),
+      pack ? (id.startsWith('pack:') ? id : `${id} (pack ${pack})`) : dim((id.includes(':') && file) || id),
+      isOnlyStale ? staleNote(changes) : '',
+    ]),
+  );
+}
