@@ -10,7 +10,7 @@ const ENTRY = '--kind pattern --title Queries --body Use `db.query` with paramet
 
 /** Run in this order on the frozen store. */
 const JSON_COMMANDS = [
-  'init',
+  'init --share manual',
   'status --usage',
   'doctor',
   'search totals',
