@@ -3,38 +3,29 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
-import type { Project } from '../base/project/project';
-import { projectPath, requireGit } from '../base/project/project';
+import { type Project, projectPath, requireGit } from '../base/project/project';
 import type { Problem } from '../base/util/problem';
 import type { OnProgress } from '../base/util/progress';
 import { checkAgainstTranscript } from '../core/capture/evidence';
 import { learnFromSessions } from '../core/capture/learn';
 import type { Index } from '../core/index/reader';
 import { refreshIndex } from '../core/index/refresh';
-import type { Explanation } from '../core/inject/explain';
-import { explain } from '../core/inject/explain';
+import { type Explanation, explain } from '../core/inject/explain';
 import { explainSession } from '../core/inject/traced';
-import type { Effect } from '../core/learn/outcomes';
-import { countOutcomes } from '../core/learn/outcomes';
+import { countOutcomes, type Effect } from '../core/learn/outcomes';
 import { dayOf } from '../core/search/filters';
-import type { ListedEntry } from '../core/search/list';
-import { listEntries } from '../core/search/list';
-import type { Reading } from '../core/search/read';
-import { readEntry } from '../core/search/read';
+import { type ListedEntry, listEntries } from '../core/search/list';
+import { type Reading, readEntry } from '../core/search/read';
 import type { Hit } from '../core/search/search';
 import { followEdits } from '../core/store/copies';
 import { parseInput } from '../core/store/input';
-import type { Author, Recorded } from '../core/store/record';
-import { record } from '../core/store/record';
-import type { Revised } from '../core/store/revise';
-import { revise } from '../core/store/revise';
+import { type Author, type Recorded, record } from '../core/store/record';
+import { type Revised, revise } from '../core/store/revise';
 import { type Check, checkChange } from '../features/check/check';
 import { chooseSides } from '../features/check/sides';
 import { searchFully } from '../features/embeddings/embeddings';
-import type { Status } from '../features/status/status';
-import { statusOf } from '../features/status/status';
-import type { Usage } from '../features/status/usage';
-import { usageOf } from '../features/status/usage';
+import { type Status, statusOf } from '../features/status/status';
+import { type Usage, usageOf } from '../features/status/usage';
 import { type Why, why } from '../features/why/why';
 import {
   checkOptions,
@@ -57,7 +48,7 @@ export interface Caller extends Partial<Pick<Author, 'origin' | 'session'>> {
   onProgress?: OnProgress;
 }
 
-/** The command line, the MCP server, the viewer and the library all call this. Results have the shapes of `--json`. */
+/** The CLI, the MCP server, the viewer and the library all call this. Results have the shapes of `--json`. */
 export class Api {
   constructor(
     readonly project: Project,
@@ -141,7 +132,7 @@ export class Api {
     return (isFile && projectPath(this.project, target, cwd)) || target;
   }
 
-  /** For an answer that an unreadable file may leave incomplete. */
+  /** Also tells the caller of unreadable files, which may leave an answer incomplete. */
   private openReportedIndex(): Index {
     const index = this.openIndex();
     const problems = index.problems();

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 
-/* What each call of the API takes. A program in plain JavaScript can pass anything, so all of it is checked. */
+/* The options of each API call. A program in plain JavaScript can pass anything, so all are checked. */
 
 const text = z.string();
 const flag = z.boolean();

@@ -1,6 +1,6 @@
 /*
- * The library's contract. It imports nothing, so the build ships it as the type declarations, and the compiler holds
- * the implementation to it. Each result has the shape of its command's `--json`, and may gain fields.
+ * The library's contract. It imports nothing, so the build ships it as the type declarations, and the
+ * compiler holds the code to it. Each result has the shape of its command's `--json`, and may gain fields.
  */
 
 export interface OpenOptions {
@@ -10,7 +10,7 @@ export interface OpenOptions {
   onProgress?(what: string, done: number, total: number): void;
 }
 
-/** One project. Each call sees the files as they are at that moment. Relative paths start where it was opened. */
+/** One project. Each call sees the files as they are then. Relative paths start where it was opened. */
 export interface Heed {
   /** `warning` is set if the search had to do without the embeddings that the settings ask for. */
   search(query: string, options?: SearchOptions): Promise<{ hits: Hit[]; warning?: string }>;

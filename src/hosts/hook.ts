@@ -1,9 +1,10 @@
+/* Runs a hook for any host: reads the event, calls its handler and prints the reply, and never fails. */
+
 import { type HookName, noteFailure } from '../base/project/health';
 import { noteInjected } from '../base/project/injected';
 import { findProject, type Project, stateDirFor } from '../base/project/project';
 import { attempt, realPath } from '../base/util/files';
-import type { Delivery } from '../core/inject/deliver';
-import { withLead } from '../core/inject/deliver';
+import { type Delivery, withLead } from '../core/inject/deliver';
 import { launchFolder } from '../core/inject/loaded';
 import { type Json, objectOf } from '../core/transcripts/values';
 import { announceOutages } from './outages';
@@ -16,16 +17,16 @@ export interface Origin {
   /** Set inside a subagent. */
   subagent?: string;
   transcript: string;
-  /** The agent that writes the transcript, by the name of its reader, unless that is Claude Code. */
+  /** The name of the agent's transcript reader. It is absent for Claude Code. */
   agent?: string;
 }
 
 export interface HostEvent extends Origin {
   /** The project that the shell is in. Without one, a call may still touch a project's files. */
   project?: Project;
-  /** The project that the session was started in, or else just that folder. Its contexts are kept there. */
+  /** The project, or else the folder, that the session was started in. Its contexts are kept there. */
   home: Project;
-  /** What the host sent. Checked by hand, because zod would add a tenth to each run. */
+  /** What the host sent. It is checked by hand, because zod would add a tenth to each run. */
   payload: Json;
 }
 
@@ -70,11 +71,11 @@ export function serveHook<Reply extends Delivery>(
 export function findHome(cwd: string, project: Project | undefined): Project {
   const launch = launchFolder() ?? cwd;
   const found = launch === cwd || launch === project?.root ? project : findProject(launch);
-  const root = found?.root ?? realPath(launch);
-  return found ?? { root, stateDir: stateDirFor(root) };
+  if (found) return found;
+  const root = realPath(launch);
+  return { root, stateDir: stateDirFor(root) };
 }
 
-/** Several deliveries as one. */
 export function merge(...all: (Delivery | undefined)[]): Delivery {
   const notices = all.flatMap((one) => one?.notice?.slice('heed: '.length) ?? []);
   const [first, ...rest] = all.flatMap((one) => (one?.text ? (one.parts ?? { blocks: [one.text] }) : []));

@@ -2,9 +2,9 @@ import type { Project } from '../base/project/project';
 import { clip, oneLine } from '../base/util/text';
 import { Context } from '../core/inject/context';
 
-/* Hooks fail open, but never in silence: the person hears once of each thing that leaves heed off or partly off. */
+/* Hooks fail open, but never silently: the person is told once of each fault that turns any of heed off. */
 
-/** By topic, since one fault comes back in other words: with another file, hash or command in them. */
+/** Keyed by topic, because one fault recurs in other words, with another file, hash or command in them. */
 const met = new Map<string, string>();
 
 export function noteOutage(topic: string, text: string): void {
@@ -12,8 +12,8 @@ export function noteOutage(topic: string, text: string): void {
 }
 
 /**
- * A notice of what this run met and the session has not been told of. If that cannot be remembered, only the start
- * of a session tells, since every call would say it again.
+ * Returns a notice of the outages that the session has not been told of. If the telling cannot be saved, only
+ * a session's start gives the notice, because every call would repeat it.
  */
 export function announceOutages(project: Project, session: string, isStart: boolean): string | undefined {
   if (met.size === 0) return undefined;

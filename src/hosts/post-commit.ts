@@ -14,7 +14,7 @@ import { failOpen, heavy, writeStdout } from './runtime';
 /** When an agent commits, its transcript is not complete yet, and its own hook is about to capture. */
 const AGENT_DELAY_MS = 1_000;
 
-/** The session whose shell this is. Codex and Copilot CLI give a subagent's shell another id, which no hook has noted. */
+/** Finds this shell's session. Codex and Copilot CLI give a subagent's shell an id that no hook has noted. */
 function committer(project: GitProject): string | undefined {
   const { CLAUDE_CODE_SESSION_ID, CODEX_THREAD_ID, COPILOT_AGENT_SESSION_ID } = process.env;
   const isNoted = (id?: string): unknown =>
@@ -30,7 +30,7 @@ function mayStage(project: GitProject): boolean {
   );
 }
 
-// git's post-commit hook starts this in the background, with the hash of the new commit. Its pre-commit hook asks `may-stage`.
+// git's post-commit hook runs this in the background with the new hash. Its pre-commit hook asks `may-stage`.
 attempt(() => {
   const project = findProject(process.cwd());
   if (!project || !isGit(project) || !isOptedIn(project) || findOffSwitch(project)) return;
@@ -43,7 +43,7 @@ attempt(() => {
     if (!isOptedIn(project)) return;
     heavy().captureNew(project, heavy().CAPTURE_LISTENERS);
     heavy().refreshIndexSoon(project);
-    // Agents that run no hooks of heed's have had no other occasion.
+    // This is the only chance to learn from an agent that runs none of heed's hooks.
     noteLearningDue(project);
     learnInBackground(project);
     noteSuccess(project, 'post-commit');

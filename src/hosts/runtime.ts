@@ -20,9 +20,9 @@ export function heavy(): typeof import('./heavy') {
 const LARGE_STORE = 300;
 
 /**
- * Runs `use` on a current index, loading the indexer only if a stamp says that a source changed.
- * With `later`, a large index is used as it is, and brought up to date in the background.
- * Undefined while a large first build is still under way, or heed is switched off.
+ * Runs `use` on a current index, loading the indexer only if a stamp says that a source changed. With
+ * `later`, a large index is used as it is, and brought up to date in the background. Returns undefined while
+ * a large first build is still under way, or if heed is switched off.
  */
 export function withIndex<T>(
   project: Project,
@@ -36,7 +36,7 @@ export function withIndex<T>(
     return use(index);
   };
   const refreshed = (): T | undefined => {
-    // Only here are the settings read. While they are unchanged, the index says the same at no cost.
+    // The settings are read only here. While they are unchanged, the index has a copy that costs nothing.
     if (findOffSwitch(project)) return undefined;
     heavy().followEdits(project);
     const index = heavy().refreshIndexSoon(project);
@@ -64,12 +64,12 @@ function openLarge(project: Project): Index | undefined {
 
 let hasFailed = false;
 
-/** A run of which a part failed is no success: doctor takes a later success for the end of a failure. */
+/** Notes a success only if no part failed, because `heed doctor` takes a success for the end of a failure. */
 export function noteEnd(project: Project, hook: HookName): void {
   if (!hasFailed) noteSuccess(project, hook);
 }
 
-/** Losing a hint is cheaper than blocking the person's work, so a failure only leaves a notice, and a note for `heed doctor`. */
+/** Losing a hint is cheaper than blocking work, so a failure only tells the person and `heed doctor`. */
 export function failOpen<T>(project: Project, hook: HookName, work: () => T): T | undefined {
   try {
     return work();
@@ -84,14 +84,14 @@ export function failOpen<T>(project: Project, hook: HookName, work: () => T): T 
   }
 }
 
-/** Failures with one topic are told once between them. */
+/** The person is told only once of all the failures that share a topic. */
 function describeFailure(project: Project, error: unknown): { topic: string; message: string } {
   // Each bundle has its own copy of an error's class, so only its code can be compared.
   const topic = (error as HeedError).code === 'git-failed' ? 'git' : systemCode(error) ? 'files' : 'failure';
   try {
     return { topic, message: heavy().redactIn(project, explainError(error)).slice(0, 500) };
   } catch (cause) {
-    // The settings that say what to redact cannot be read. That comes first, and its message quotes no one's text.
+    // The redaction settings cannot be read. That fault matters more, and its message quotes no one's text.
     return { topic: 'settings', message: messageOf(cause) };
   }
 }

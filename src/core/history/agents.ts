@@ -14,7 +14,7 @@ const SIGNATURES: [agent: string, signature: RegExp][] = [
   ['openhands', /@all-hands\.dev>/i],
 ];
 
-/** The agents that a commit names as its author or as co-authors. */
+/** Finds the agents that a commit names as its author or as co-authors. */
 export function agentsNamedBy({ author, email, body }: Logged): string[] {
   const coAuthors = Array.from(body.matchAll(/^\s*co-authored-by:\s*(.+)/gim), ([, who = '']) => who);
   const signers = [`${author} <${email}>`, ...coAuthors];

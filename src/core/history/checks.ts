@@ -8,7 +8,7 @@ export interface Checks {
   notTested: string[];
 }
 
-/** What a range's summaries and trailers say was tested. Of a command that ran for several commits, the last run counts. */
+/** Collects what the summaries and trailers say was tested. Only the last run of each command counts. */
 export function checksOf(library: Library, commits: Explained[]): Checks {
   const runs = new Map<string, string>();
   const checks: Checks = { tested: [], notTested: [] };
@@ -21,7 +21,7 @@ export function checksOf(library: Library, commits: Explained[]): Checks {
     const items = commit.summaries.flatMap(({ summary }) => library.itemsOf(summary, /^Tested/));
     const results = items.filter((item) => item.startsWith('`'));
     for (const result of results) runs.set(result.split('`')[1] ?? '', result);
-    // A check speaks for all the commits before it.
+    // A check covers all the commits before it.
     if (results.length + stated.length > 0) unchecked = [];
     else if (codeFiles(commit).length > 0 && !commit.isMerge) unchecked.push(commit.subject);
   }

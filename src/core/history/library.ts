@@ -1,3 +1,5 @@
+/* Joins commits to their summaries and to the wisdom that they taught, on any branch. */
+
 import { blobsOf } from '../../base/git/blobs';
 import { LOG, type Logged, shallowEdge } from '../../base/git/log';
 import { fields, tryGit } from '../../base/git/run';
@@ -18,7 +20,7 @@ import { commitsIn, tooShallow } from './range';
 
 type Part = Pick<Section, 'heading' | 'text'>;
 
-/** An entry of the index; or one that this work tree lacks, with its text and the commit that has its file. */
+/** An indexed entry, or one that this work tree lacks, with its text and the commit that has its file. */
 export type Shelved = IndexedEntry | (Entry & { sections: Part[]; at?: string });
 
 /** A commit, with all that is known about it. */
@@ -28,14 +30,14 @@ export interface Explained extends Logged {
   learned: Shelved[];
 }
 
-/** Of other branches: how many commits that add entries are looked at, and how many entries are read. */
+/** Bounds both the commits that are looked at on other branches and the entries that are read there. */
 const MAX_ELSEWHERE = 300;
 
 /** The entries that history can point to: those of the index, and those that only other branches have. */
 export class Library {
   private others?: Shelved[];
 
-  /** `tips` are commits, beside the branches, whose entries may be asked for. */
+  /** `tips` are commits whose entries are looked for too, in addition to the branches. */
   constructor(
     readonly project: Project,
     readonly index: Index,
@@ -56,7 +58,7 @@ export class Library {
       .join('\n\n');
   }
 
-  /** The items of a summary's sections with such a heading. Text that is no list is one item. */
+  /** Lists the items in a summary's sections whose heading matches. Text that is no list is one item. */
   itemsOf(summary: Shelved, heading: RegExp): string[] {
     return this.sectionsOf(summary)
       .filter((section) => heading.test(section.heading))
@@ -83,7 +85,7 @@ export class Library {
     return commits.map((commit) => {
       const summaries = matches.get(commit.sha) ?? [];
       const stated = statedBy.get(commit.sha) ?? [];
-      // A summary that stayed in another clone is not here, but its id follows from its commit.
+      // A summary that was never shared is missing here, but its id can be derived from its commit.
       const ids =
         summaries.length > 0 ? summaries.map(({ summary }) => summary.id) : [idFor('summary', commit.sha)];
       const recorded = ids.flatMap((id) => [
@@ -103,25 +105,20 @@ export class Library {
     });
   }
 
-  /** What each commit states. Only those that the index lacks are parsed. */
+  /** Maps each commit to the entries in its message and note. Only those that the index lacks are parsed. */
   private statedBy(commits: Logged[]): Map<string, Shelved[]> {
     const stated = new Map<string, Shelved[]>(
       commits.map(({ sha }) => [sha, this.index.listed(KEY.stated(sha))]),
     );
     const unknown = commits.filter(({ sha }) => stated.get(sha)?.length === 0);
     if (unknown.length === 0) return stated;
-    const notes = chronicleNotes(
-      this.project.root,
-      unknown.map(({ sha }) => sha),
-    );
+    const shas = unknown.map(({ sha }) => sha);
+    const notes = chronicleNotes(this.project.root, shas);
     for (const commit of unknown) {
-      const own = statedIn({ ...commit, note: notes.get(commit.sha) });
-      stated.set(
-        commit.sha,
-        own.map(
-          ({ entry, text }) => this.index.find(entry.id) ?? { ...entry, sections: [{ heading: '', text }] },
-        ),
+      const own = statedIn({ ...commit, note: notes.get(commit.sha) }).map(
+        ({ entry, text }) => this.index.find(entry.id) ?? { ...entry, sections: [{ heading: '', text }] },
       );
+      stated.set(commit.sha, own);
     }
     return stated;
   }
@@ -136,16 +133,8 @@ export class Library {
     const { root } = this.project;
     const range = [`-${MAX_ELSEWHERE}`, '--branches', '--remotes', ...this.tips, '--not', 'HEAD'];
     const paths = ['--', `${STORE}/commits`, `${STORE}/wisdom`];
-    const listing = tryGit(root, [
-      ...LOG,
-      '-z',
-      '--format=%H',
-      '--name-only',
-      '--no-renames',
-      '--diff-filter=AM',
-      ...range,
-      ...paths,
-    ]);
+    const format = ['-z', '--format=%H', '--name-only', '--no-renames', '--diff-filter=AM'];
+    const listing = tryGit(root, [...LOG, ...format, ...range, ...paths]);
     const newest = new Map<string, string>();
     let sha = '';
     for (const field of fields(listing).map((one) => one.replace(/^\n/, ''))) {
@@ -153,10 +142,8 @@ export class Library {
       else if (field.endsWith('.md') && !newest.has(field) && !this.index.find(field)) newest.set(field, sha);
     }
     const wanted = [...newest].slice(0, MAX_ELSEWHERE);
-    const texts = blobsOf(
-      root,
-      wanted.map(([file, at]) => `${at}:${file}`),
-    );
+    const objects = wanted.map(([file, at]) => `${at}:${file}`);
+    const texts = blobsOf(root, objects);
     return wanted.flatMap(([file, at], i) => {
       const kind = file.startsWith(`${STORE}/commits`) ? 'summary' : 'insight';
       const text = decodeText(Buffer.from(texts[i] ?? '')) ?? '';
@@ -177,20 +164,16 @@ export function explainRange(
   // The oldest commit of a shallow clone seems to have added every file.
   const edge = isGit(project) ? shallowEdge(project) : undefined;
   if (commits.some(({ sha }) => edge?.has(sha))) throw tooShallow(range);
-  const library = new Library(
-    project,
-    index,
-    commits.slice(0, 1).map(({ sha }) => sha),
-  );
+  const library = new Library(project, index, commits[0] ? [commits[0].sha] : []);
   return { library, commits: library.explain(commits) };
 }
 
-/** Each summary once, oldest first. */
+/** Lists each summary once, oldest first. */
 export function summariesOf(commits: Explained[]): Shelved[] {
   return unique(commits.toReversed().flatMap(({ summaries }) => summaries.map(({ summary }) => summary)));
 }
 
-/** The wisdom that still holds, each entry once, oldest first. */
+/** Lists each entry once, oldest first. */
 export function wisdomOf(commits: Explained[]): Shelved[] {
   const all = commits.toReversed().flatMap(({ learned }) => learned);
   const replaced = new Set(all.flatMap(({ supersedes }) => supersedes));

@@ -7,10 +7,10 @@ export { fromRanges, runsOf, toRanges } from '../entries/ranges';
 
 const DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_.';
 const MARK_LENGTH = 3;
-/** Of one file in one summary. */
+/** The most marks that a summary keeps for one file. */
 const MAX_MARKS = 100;
 
-/** Marks are committed, so how they are made cannot change. Undefined for a line such as `}`, which any file has. */
+/** A line's short hash. It is committed, so it must never change. A line such as `}` has none. */
 export function markOf({ text }: AddedLine): string | undefined {
   if (!/[\p{L}\p{N}]/u.test(text)) return undefined;
   const hash = hash32(text.replace(/\s+/g, ''));
@@ -34,8 +34,8 @@ export function hasUnmarked({ marks = '' }: FileAttribution): boolean {
 }
 
 /**
- * Who wrote which of the lines that a commit added to a file, by their numbers in that commit. A rebase moves
- * lines and keeps their order. Undefined if the commit's lines are not those that the summary was written for.
+ * Maps the number of each line that a commit added to a file to its writer. A rebase moves lines but keeps
+ * their order. Returns undefined if the commit's lines are not those that the summary was written for.
  */
 export function writersOf(row: FileAttribution, added: AddedLine[]): Map<number, string> | undefined {
   const recorded = fromRanges(row.added);

@@ -10,7 +10,7 @@ import type { Entry } from '../entries/entry';
 import { MAX_COMMITS } from '../sources/log';
 import { markOf, splitMarks } from './lines';
 
-/** How a summary was found: from the most certain way to the least. */
+/** How a summary was matched to its commit, from the most certain way to the least. */
 export type Via = 'hash' | 'date' | 'fixup' | 'patch' | 'lines' | 'file';
 
 export interface Match<Summary> {
@@ -23,12 +23,12 @@ const MAX_COMPARED = { commits: 500, files: 200 };
 
 const timeOf = ({ authored }: { authored: string }): number => Date.parse(authored);
 
-/** The names in `files` are redacted, and one such as `logo@2x.png` may have been taken for a secret. */
+/** Adds the attribution's files, because redaction may have taken `logo@2x.png` in `files` for a secret. */
 export function filesOf({ files, work }: Entry): string[] {
   return [...files, ...(work?.attribution.map(({ file }) => file) ?? [])];
 }
 
-/** The summaries of each commit, oldest first, however it has been rewritten since. A squash has several. */
+/** Finds each commit's summaries, oldest first, however it was rewritten since. A squash has several. */
 export function matchSummaries<Summary extends Entry>(
   project: Project,
   commits: Logged[],
@@ -78,19 +78,17 @@ export function matchSummaries<Summary extends Entry>(
   return matches;
 }
 
-/** The commits behind these, by author date. A summary whose own commit is one of them belongs to no other. */
+/** These commits and their ancestors, by author date. A summary whose commit is among them is no orphan. */
 function historyOf(root: string, commits: Logged[]): Map<number, { sha: string; subject: string }[]> {
   const tips = commits.map(({ sha }) => `${sha}\n`).join('');
   const log = tryGit(root, [...LOG, `-${MAX_COMMITS}`, '--format=%H %at %s', '--stdin'], tips) ?? '';
   const history = new Map<number, { sha: string; subject: string }[]>();
-  for (const [, sha = '', seconds, subject = ''] of log.matchAll(/^(\w+) (\d+) (.*)/gm)) {
-    const time = Number(seconds) * 1000;
-    addTo(history, time, { sha, subject });
-  }
+  for (const [, sha = '', seconds, subject = ''] of log.matchAll(/^(\w+) (\d+) (.*)/gm))
+    addTo(history, Number(seconds) * 1000, { sha, subject });
   return history;
 }
 
-/** For each summary whose commit is gone, the commit that holds its work now. */
+/** For each summary whose commit is gone, finds the commit that holds its work now. */
 function adopt<Summary extends Entry>(
   root: string,
   orphans: Summary[],
@@ -135,23 +133,13 @@ function adopt<Summary extends Entry>(
   });
 }
 
-/** For each summary's file that one of these commits added: that commit. */
+/** Maps each summary file that one of these commits added to that commit. */
 function summariesAddedBy(root: string, commits: Logged[]): Map<string, string> {
-  const args = [
-    'diff-tree',
-    '--stdin',
-    '-r',
-    '-z',
-    '--name-only',
-    '--diff-filter=A',
-    '--',
-    `${STORE}/commits`,
-  ];
+  const args = ['diff-tree', '--stdin', '-r', '-z', '--name-only', '--diff-filter=A'];
+  const input = commits.map(({ sha }) => `${sha}\n`).join('');
   const addedBy = new Map<string, string>();
   let sha = '';
-  for (const field of commits.length > 0
-    ? fields(tryGit(root, args, commits.map((one) => `${one.sha}\n`).join('')))
-    : []) {
+  for (const field of input ? fields(tryGit(root, [...args, '--', `${STORE}/commits`], input)) : []) {
     if (field.startsWith(`${STORE}/`)) addedBy.set(field, sha);
     else sha = field;
   }

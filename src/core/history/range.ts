@@ -25,18 +25,16 @@ function trunks(root: string): string[] {
 /** git's arguments for the commits of one branch alone, also once it has been merged. */
 export function revisionsOfBranch(root: string, branch: string): string[] {
   const tip = resolveCommit(root, `refs/heads/${branch}`) ?? resolveCommit(root, `refs/remotes/${branch}`);
-  const bases = trunks(root).map((name) => resolveCommit(root, name) ?? '');
   if (!tip) return mergedAs(root, branch);
-  if (trunks(root).includes(branch) || bases.length === 0) return [tip];
+  const names = trunks(root);
+  if (names.includes(branch) || names.length === 0) return [tip];
+  const bases = names.map((name) => resolveCommit(root, name) ?? '');
   const hasOwn = tryGit(root, ['rev-list', '-1', tip, '--not', ...bases, '--']);
   if (hasOwn) return [tip, ...bases.map((base) => `^${base}`)];
   const merges =
     tryGit(root, ['rev-list', '--merges', '--parents', '--ancestry-path', `^${tip}`, ...bases, '--']) ?? '';
-  const [, before] =
-    merges
-      .split('\n')
-      .map((line) => line.split(' '))
-      .findLast((parents) => parents.indexOf(tip) > 1) ?? [];
+  const rows = merges.split('\n').map((line) => line.split(' '));
+  const [, before] = rows.findLast((parents) => parents.indexOf(tip) > 1) ?? [];
   return before ? [tip, `^${before}`] : [`${tip}^!`];
 }
 
@@ -44,17 +42,10 @@ export function revisionsOfBranch(root: string, branch: string): string[] {
 const MERGED =
   /^Merge(?: (?:remote-tracking )?branch '(?:origin\/)?(.+?)'| pull request #\d+ from [^/]+\/(\S+)|d in (\S+))/;
 
-/** git's arguments for what the latest merge of a branch brought in, by its name alone. Empty if there is none. */
+/** git's arguments for what the latest merge that names this branch brought in. Empty if there is none. */
 export function mergedAs(root: string, branch: string): string[] {
-  const merges = tryGit(root, [
-    ...LOG,
-    '--merges',
-    '--format=%P%x00%s',
-    '-F',
-    `--grep=${branch}`,
-    'HEAD',
-    '--',
-  ]);
+  const filter = ['--merges', '--format=%P%x00%s', '-F', `--grep=${branch}`];
+  const merges = tryGit(root, [...LOG, ...filter, 'HEAD', '--']);
   for (const [, before, tip = '', subject = ''] of merges?.matchAll(/^(\w+) (\w+)\0(.*)/gm) ?? [])
     if (MERGED.exec(subject)?.includes(branch, 1)) return [tip, `^${before}`];
   return [];
@@ -86,7 +77,7 @@ export function commitsIn(root: string, range: string): Logged[] {
   return commits;
 }
 
-/** The last commit of a range, and the one that it builds on, unless it starts from nothing. */
+/** Returns the last commit of a range, and the commit that the range builds on, if there is one. */
 export function endsOf(project: GitProject, range: string): { base?: string; tip: string } {
   const { root } = project;
   const [first = '', ...excluded] = revisionsOf(root, range);
@@ -101,12 +92,11 @@ export function endsOf(project: GitProject, range: string): { base?: string; tip
 export function branchPoint(project: GitProject): string {
   const base = forkPoint(project.root, 'HEAD', trunks(project.root));
   if (base) return base;
-  throw shallowEdge(project).size > 0
-    ? tooShallow('this branch')
-    : new HeedError(
-        'not-found',
-        'HEAD shares no commit with main, master or trunk. Give a range, such as develop..HEAD.',
-      );
+  if (shallowEdge(project).size > 0) throw tooShallow('this branch');
+  throw new HeedError(
+    'not-found',
+    'HEAD shares no commit with main, master or trunk. Give a range, such as develop..HEAD.',
+  );
 }
 
 function forkPoint(root: string, tip: string, others: string[]): string | undefined {

@@ -1,6 +1,6 @@
 import { addedLines, statsOf } from '../../base/git/diff';
 import { generatedAmong } from '../../base/git/generated';
-import { sum, unique } from '../../base/util/collections';
+import { sum, sumOf, unique } from '../../base/util/collections';
 import { codeFiles } from '../store/summaries';
 import { agentsNamedBy } from './agents';
 import { type Explained, summariesOf } from './library';
@@ -17,12 +17,12 @@ export interface Share extends Tally {
   files: (Tally & { file: string })[];
 }
 
-/** How many of the lines that these commits added an agent is known to have written. */
+/** Counts the lines that these commits added, and those of them that an agent is known to have written. */
 export function shareOf(root: string, commits: Explained[]): Share {
   const tallies = commits.map((commit) => tallyOf(root, commit));
   const rows = tallies.flatMap(({ files }) => files).filter(({ added }) => added > 0);
   const files = new Map<string, Tally>();
-  for (const row of rows) files.set(row.file, together([row, files.get(row.file) ?? NONE]));
+  for (const row of rows) files.set(row.file, together([row, files.get(row.file) ?? { added: 0, agent: 0 }]));
   const named = summariesOf(commits).flatMap(({ work }) =>
     work?.agent ? (work.model ? `${work.agent} (${work.model})` : work.agent) : [],
   );
@@ -33,10 +33,8 @@ export function shareOf(root: string, commits: Explained[]): Share {
   };
 }
 
-const NONE: Tally = { added: 0, agent: 0 };
-
 function together(tallies: Tally[]): Tally {
-  return tallies.reduce((a, b) => ({ added: a.added + b.added, agent: a.agent + b.agent }), NONE);
+  return { added: sumOf(tallies, ({ added }) => added), agent: sumOf(tallies, ({ agent }) => agent) };
 }
 
 function tallyOf(root: string, commit: Explained): Omit<Share, 'agents'> {
@@ -67,11 +65,7 @@ function tallyOf(root: string, commit: Explained): Omit<Share, 'agents'> {
         .map((row) =>
           Math.max(0, countAgentLines(row) - splitMarks(row.marks).filter((mark) => !kept.has(mark)).length),
         );
-      return {
-        file,
-        added,
-        agent: Math.min(added, sum(surviving)),
-      };
+      return { file, added, agent: Math.min(added, sum(surviving)) };
     });
   return { ...together(files), files };
 }

@@ -33,38 +33,27 @@ export function analyse(
   { path, place }: Pick<SourceFile, 'path' | 'place'>,
   read: (file: string) => Uint8Array = fs.readFileSync,
 ): Analysis {
-  const skipped = (cause: string, fix: string, code: ProblemCode = 'file-skipped'): Analysis => ({
-    problems: [{ code, file: place.file, cause, fix }],
-  });
+  const { file } = place;
   try {
     const bytes = read(path);
     const encoding = detectEncoding(bytes);
     const text = decodeText(bytes, encoding);
     if (text === undefined)
-      return skipped('skipped: it is binary, not markdown', 'Save it as text, or remove it.');
-    if (holdsConflict(text)) {
-      return skipped('skipped: it holds a merge conflict', 'Resolve the conflict.', 'merge-conflict');
-    }
-    if (/^(?:[ \t]?(?:>|[-*+] |\d\. )){200}/m.test(text.replace(/^[-* ]+$/gm, ''))) {
-      return skipped('skipped: its quotes or lists are nested 200 deep', 'Put that text in a code fence.');
-    }
+      return skipFile(file, 'it is binary, not markdown', 'Save it as text, or remove it.');
+    if (holdsConflict(text))
+      return skipFile(file, 'it holds a merge conflict', 'Resolve the conflict.', 'merge-conflict');
+    if (/^(?:[ \t]?(?:>|[-*+] |\d\. )){200}/m.test(text.replace(/^[-* ]+$/gm, '')))
+      return skipFile(file, 'its quotes or lists are nested 200 deep', 'Put that text in a code fence.');
     const { own, digests, isBlock, faults } = splitExported(text);
     const { entry, sections, fences, problems } = parseEntry(own, place);
-    problems.push(...faults.map((fault) => ({ file: place.file, ...fault })));
+    problems.push(...faults.map((fault) => ({ file, ...fault })));
     const doubt = describeDoubt(bytes, encoding);
-    if (doubt)
-      problems.push({
-        code: encoding === 'utf-8' ? 'encoding-damaged' : 'encoding-guessed',
-        file: place.file,
-        cause: doubt,
-        fix: 'Check its text, and save it as UTF-8.',
-      });
+    const code = encoding === 'utf-8' ? 'encoding-damaged' : 'encoding-guessed';
+    if (doubt) problems.push({ code, file, cause: doubt, fix: 'Check its text, and save it as UTF-8.' });
     // A new context has no language yet, so "always, for Rust" becomes a scope of Rust files.
     if (entry.always && entry.languages.length > 0) {
-      Object.assign(entry, {
-        always: false,
-        paths: [...entry.paths, ...entry.languages.flatMap(globsOfLanguage)],
-      });
+      entry.always = false;
+      entry.paths = [...entry.paths, ...entry.languages.flatMap(globsOfLanguage)];
     }
     const isOnPurpose = /^(?:proposed|draft|rejected|deprecated)$/.test(entry.status);
     if (isInStore(place) && !isUnderstood(entry) && !isOnPurpose) problems.push(notUnderstood(entry));
@@ -72,12 +61,15 @@ export function analyse(
     return {
       problems,
       content: sections.length > 0 ? { ...contentOf(entry, sections, fences), hostFile } : undefined,
-      carried:
-        digests.length > 0 ? { file: place.file, digests, isAlways: isBlock && !place.base } : undefined,
+      carried: digests.length > 0 ? { file, digests, isAlways: isBlock && !place.base } : undefined,
     };
   } catch (error) {
-    return skipped(`skipped: ${messageOf(error)}`, 'Check that it is a readable markdown file.');
+    return skipFile(file, messageOf(error), 'Check that it is a readable markdown file.');
   }
+}
+
+export function skipFile(file: string, why: string, fix: string, code?: ProblemCode): Analysis {
+  return { problems: [{ code: code ?? 'file-skipped', file, cause: `skipped: ${why}`, fix }] };
 }
 
 /** In a sub-project, "always" has become a scope of its whole folder. */
@@ -98,9 +90,7 @@ function contentOf(entry: Entry, sections: Section[], fences: string[]): Content
       key: hashText(oneLine(section.text).toLowerCase()),
       sketch: sketchOf(termsOf(section.text)),
     })),
-    weights: sections
-      .map((section) => weigh(entry, section))
-      .map((all) => ({ ...all, terms: all.terms.join(' ') })),
+    weights: sections.map((section) => weigh(entry, section)),
     rules: compileScope(entry),
     languages: languagesOf(entry),
     examples: examplesIn(fences),
@@ -121,31 +111,22 @@ function notUnderstood({ file, format, kind, status }: Entry): Problem {
   return problem('status', `"${status}" is no status`, `Use one of ${STATUSES.join(', ')}.`);
 }
 
-/** The `language` key; else, for a pattern, any language that its title or its file's name or folder names. */
+/** Reads the `language` key. A pattern without one gets any language in its title, file name or folder. */
 function languagesOf(entry: Entry): Languages {
-  const union = (names: string[]): Languages => names.reduce((all, name) => all | languageNamed(name), 0);
-  if (entry.languages.length > 0 || entry.kind !== 'pattern') return union(entry.languages);
+  if (entry.languages.length > 0 || entry.kind !== 'pattern') return combineLanguages(entry.languages);
   // In a sentence, "go", "r" and "c" are more often words than languages.
   const inTitle = entry.title.split(/[^\w+#]+/).filter((word) => word.length > 2);
-  const inPath = entry.id.includes(':')
-    ? entry.file
-        .split('/')
-        .slice(-2)
-        .flatMap((part) => part.split('.')[0] ?? [])
-    : [];
-  return union([
-    ...inTitle,
-    ...inPath,
-    ...inPath.flatMap((part) => part.split(/[-_]/)).filter((word) => word.length > 2),
-  ]);
+  const lastParts = entry.id.includes(':') ? entry.file.split('/').slice(-2) : [];
+  const inPath = lastParts.flatMap((part) => part.split('.')[0] ?? []);
+  const pathWords = inPath.flatMap((part) => part.split(/[-_]/)).filter((word) => word.length > 2);
+  return combineLanguages([...inTitle, ...inPath, ...pathWords]);
 }
 
-/** Shell fences say how to run things, in any language's guide. */
+const combineLanguages = (names: string[]): Languages =>
+  names.reduce((all, name) => all | languageNamed(name), 0);
+
+/** Shell fences do not count, because a guide for any language uses them to say how to run things. */
 function examplesIn(fences: string[]): Languages {
-  const languages = fences
-    .map(languageNamed)
-    .filter((language) => language && language !== languageNamed('bash'));
-  return languages.length >= Math.max(2, fences.length / 2)
-    ? languages.reduce((all, one) => all | one, 0)
-    : 0;
+  const code = fences.filter((name) => ![0, languageNamed('bash')].includes(languageNamed(name)));
+  return code.length >= Math.max(2, fences.length / 2) ? combineLanguages(code) : 0;
 }

@@ -2,20 +2,19 @@ import type { Entry } from '../entries/entry';
 import { sourceTraits } from '../entries/source-traits';
 import { compileGlob } from '../scope/compile';
 import { followed, type Moved, splitSymbol } from '../staleness/citation';
-import type { Anchor, Hints } from './hints';
+import type { Anchor, Meta } from './format';
 
-/** Every hook parses the symbols, so the newest entries' are kept. `heed check` knows them all. */
+/** Every hook parses the symbols, so only the newest entries' are kept. `heed check` knows them all. */
 const MAX_SYMBOLS = 100;
 
-/** The folders, files and symbols that the project's own entries are tied to, so that a hook can tell when one goes. */
+/** Lists the folders, files and symbols that the project's entries need, so a hook can tell when one goes. */
 export function collectAnchors(entries: (Entry & { number: number; moved?: Moved })[]): {
   anchors: Anchor[];
-  symbols: Hints['symbols'];
+  symbols: Meta['symbols'];
 } {
-  const own = entries.filter(
-    (entry) => entry.file && !sourceTraits(entry).isPortable && !sourceTraits(entry).isLocal,
-  );
-  const scopes = own.map((entry) => ({ number: entry.number, ...followed(entry) }));
+  const scopes = entries
+    .filter((entry) => entry.file && !sourceTraits(entry).isPortable && !sourceTraits(entry).isLocal)
+    .map((entry) => ({ number: entry.number, ...followed(entry) }));
   const symbols = scopes.flatMap(({ number, symbols: all }) =>
     all.filter((symbol) => symbol.includes('::')).map((symbol): [number, string] => [number, symbol]),
   );
@@ -24,11 +23,6 @@ export function collectAnchors(entries: (Entry & { number: number; moved?: Moved
       compileGlob(glob).flatMap(({ folder }): Anchor[] => (folder ? [[number, glob, folder]] : [])),
     ),
   );
-  return {
-    anchors: [
-      ...folders,
-      ...symbols.map(([number, symbol]): Anchor => [number, symbol, splitSymbol(symbol)[0]]),
-    ],
-    symbols: symbols.slice(0, MAX_SYMBOLS),
-  };
+  const files = symbols.map(([number, symbol]): Anchor => [number, symbol, splitSymbol(symbol)[0]]);
+  return { anchors: [...folders, ...files], symbols: symbols.slice(0, MAX_SYMBOLS) };
 }

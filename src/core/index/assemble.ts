@@ -9,6 +9,7 @@ import { collectAnchors } from './anchors';
 import { assembleChecklists } from './checklists';
 import type { Item } from './content';
 import {
+  type BuildMeta,
   type Filed,
   type IndexedEntry,
   KEY,
@@ -18,7 +19,6 @@ import {
   TRAIT,
   TRAITS_PER_ENTRY,
 } from './format';
-import { ANCHORS_KEY, type Hints } from './hints';
 import { familiesOf } from './likeness';
 import { collectMentions } from './mentions';
 import { writeTable } from './table-writer';
@@ -35,7 +35,7 @@ export function assemble(
   cited: Cited[],
   idsByCommit: Map<string, string[]>,
   problems: Problem[],
-  meta: Omit<Meta, 'entries' | 'sections' | 'checklists' | 'hostFolders' | 'hostAlways'>,
+  meta: BuildMeta,
 ): Buffer {
   const records: Records = new Map();
   const all = number(items);
@@ -64,12 +64,8 @@ export function assemble(
     traits.set([traitsOf(item), item.languages, item.examples], entry.number * TRAITS_PER_ENTRY);
     for (const { sketch: _, ...section } of item.sections) {
       const hostLoads = hostKeys.has(section.key) || undefined;
-      records.set(KEY.section(owners.length), {
-        ...section,
-        number: owners.length,
-        entry: entry.number,
-        hostLoads,
-      });
+      const number = owners.length;
+      records.set(KEY.section(number), { ...section, number, entry: entry.number, hostLoads });
       owners.push(entry.number);
     }
   }
@@ -89,19 +85,19 @@ export function assemble(
   for (const [name, checklist] of checklists) records.set(KEY.checklist(name), checklist);
   const instructions = inForce.filter(({ hostLoads, carriedPaths }) => hostLoads && !carriedPaths);
   const { anchors, symbols } = collectAnchors(inForce.map(({ entry }) => entry));
-  records.set(ANCHORS_KEY, anchors).set(KEY.meta, {
+  records.set(KEY.anchors, anchors).set(KEY.meta, {
     ...meta,
     symbols,
     checklists: [...checklists.keys()].sort(),
     mentions: collectMentions(sendable.filter(isShortAndUnscoped)),
-    beforeAnyCommand: sendable
-      .filter(({ entry }) => !isUnconfirmed(entry) && entry.commands.includes(ANY_COMMAND))
-      .map(({ entry }) => entry.number),
+    beforeAnyCommand: entryNumbers(
+      sendable.filter(({ entry }) => !isUnconfirmed(entry) && entry.commands.includes(ANY_COMMAND)),
+    ),
     hostFolders: unique(instructions.flatMap(({ rules }) => rules.paths.map(({ folder }) => folder))),
-    hostAlways: instructions.filter(({ entry }) => entry.always).map(({ entry }) => entry.number),
+    hostAlways: entryNumbers(instructions.filter(({ entry }) => entry.always)),
     entries: all.length,
     sections: owners.length,
-  } satisfies Meta & Hints);
+  } satisfies Meta);
   return writeTable(records);
 }
 
@@ -111,34 +107,28 @@ function append(records: Records, key: string, value: unknown): void {
 
 function number(items: Item[]): Numbered[] {
   let firstSection = 0;
-  return items.map((item, i) => {
-    const { entry, sections, stamp, hostFile } = item;
+  return items.map((item, number) => {
+    const { sections, stamp, hostFile } = item;
     const chars = sumOf(sections, ({ heading, text }) => heading.length + text.length);
-    const indexed = {
-      ...entry,
-      number: i,
-      firstSection,
-      sectionCount: sections.length,
-      chars,
-      stamp,
-      hostFile,
-    };
-    firstSection += sections.length;
-    return { ...item, entry: indexed };
+    const sectionCount = sections.length;
+    const entry = { ...item.entry, number, firstSection, sectionCount, chars, stamp, hostFile };
+    firstSection += sectionCount;
+    return { ...item, entry };
   });
 }
 
+const entryNumbers = (items: Numbered[]): number[] => items.map(({ entry }) => entry.number);
 const isSendable = (item: Item): boolean => isInForce(item.entry) && !item.hostLoads;
 
-/** The project's own entries before any pack's. */
+/** The project's own entries come before any pack's. */
 function newestFirst(a: Numbered, b: Numbered): number {
   const ownFirst = Number(Boolean(a.entry.pack)) - Number(Boolean(b.entry.pack));
   return ownFirst || compareText(b.entry.created, a.entry.created) || a.entry.number - b.entry.number;
 }
 
 /**
- * Another tool's always-on file is mostly a copy of the host's own, and often out of date, so a long one is not worth
- * its room. AGENTS.md is written for every agent, and a CLAUDE.md beside it may only add to it, so that one is sent.
+ * Another tool's always-on file is mostly an outdated copy of the host's own, so a long one is not sent.
+ * AGENTS.md is the exception: it is written for every agent, and a CLAUDE.md beside it may only add to it.
  */
 const isLikelyCopy = ({ entry, hostFile }: Numbered): boolean =>
   Boolean(hostFile) && entry.source !== 'agents' && entry.chars > SHORT_ENTRY;
@@ -148,7 +138,7 @@ function traitsOf(item: Numbered): number {
   const { paths, commands, errors, content } = item.rules;
   const others = commands.length + errors.length + content.length;
   if (isLikelyCopy(item) && others === 0) return 0;
-  // A draft is unconfirmed, so nothing but its own error brings it up. A line comes with its checklist.
+  // Only its own error brings up a draft, which is unconfirmed. A checklist line is sent with its checklist.
   if (isDraft(item.entry) || item.entry.line || item.hostFile)
     return TRAIT.injectable | TRAIT.scoped | TRAIT.unranked;
   if (item.entry.always || paths.length + others === 0) return TRAIT.injectable;
@@ -156,7 +146,7 @@ function traitsOf(item: Numbered): number {
   return TRAIT.injectable | TRAIT.scoped | (byFileType ? TRAIT.byFileType : 0);
 }
 
-/** A decision record also names the options that lost. */
+/** Decision records are left out, because they also name the options that lost. */
 function isShortAndUnscoped(item: Numbered): boolean {
   const { chars, always, outcome, file } = item.entry;
   return traitsOf(item) === TRAIT.injectable && chars <= SHORT_ENTRY && !always && !outcome && file !== '';
@@ -168,8 +158,7 @@ function addPostings(records: Records, all: Numbered[], owners: number[]): void 
     sections.forEach(({ terms, weights }, i) => {
       if (!terms) return;
       terms.split(' ').forEach((term, t) => {
-        const posting = (entry.firstSection + i) * 2 ** POSTING.shift + (weights[t] ?? 0);
-        addTo(postings, term, posting);
+        addTo(postings, term, (entry.firstSection + i) * 2 ** POSTING.shift + (weights[t] ?? 0));
       });
     });
   }
@@ -184,7 +173,7 @@ function addPostings(records: Records, all: Numbered[], owners: number[]): void 
   }
 }
 
-/** Files each rule where a hook, or `why`, will look for it. Entries with the same rule share one copy. */
+/** Stores each rule under the key where a hook or `why` looks for it. Entries share one copy of a rule. */
 function addRules(records: Records, inForce: Numbered[]): void {
   const known = new Map<string, Filed<unknown>>();
   function file(key: string, rule: unknown, entry: number): void {
@@ -199,7 +188,7 @@ function addRules(records: Records, inForce: Numbered[]): void {
     for (const rule of carriedPaths ?? (hostLoads ? rules.paths : []))
       file(KEY.hostFolder(rule.folder), rule, entry.number);
     if (hostLoads) continue;
-    // Nobody chose a draft's trigger, and earlier versions took banners for one.
+    // A draft's error was chosen automatically, and earlier versions mistook banners for errors.
     const errors = isDraft(entry) ? rules.errors.filter((error) => !isBanner(error)) : rules.errors;
     for (const error of errors) file(KEY.errors, error, entry.number);
     if (isUnconfirmed(entry)) continue;
@@ -220,11 +209,9 @@ function overviewOf(all: Numbered[], sendable: Numbered[]): Overview {
     unique([...entry.tags, ...rules.paths.flatMap(({ folder }) => folder.split('/')[0] || [])]),
   );
   return {
-    always: confirmed.filter(({ entry }) => entry.always).map(({ entry }) => entry.number),
-    // Nobody can tick off a to-do in an old commit's message, so those come only with their files.
-    todos: confirmed
-      .filter(({ entry }) => entry.kind === 'todo' && entry.file)
-      .map(({ entry }) => entry.number),
+    always: entryNumbers(confirmed.filter(({ entry }) => entry.always)),
+    // Nobody can tick off a to-do in an old commit's message, so such a to-do is sent only with its files.
+    todos: entryNumbers(confirmed.filter(({ entry }) => entry.kind === 'todo' && entry.file)),
     latest: confirmed
       .filter(({ since }) => since > 0)
       .sort((a, b) => b.since - a.since)
@@ -240,7 +227,7 @@ function overviewOf(all: Numbered[], sendable: Numbered[]): Overview {
   };
 }
 
-/** Each value and how often it occurs, most often first. */
+/** Counts each value, and lists the most frequent first. */
 function tally(values: string[]): [string, number][] {
   const counts = new Map<string, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);

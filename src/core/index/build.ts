@@ -7,7 +7,7 @@ import { withinTime } from '../../base/util/time-limit';
 import { packedName } from '../entries/place';
 import { EMPTY_LOG } from '../sources/log';
 import type { SourceFile } from '../sources/source-file';
-import { type Analysis, analyse, analyseStated } from './analyse';
+import { type Analysis, analyse, analyseStated, skipFile } from './analyse';
 import { assemble } from './assemble';
 import { type Carried, withoutCarried } from './carried';
 import type { Item } from './content';
@@ -20,28 +20,28 @@ import { citedBy, followMoves, locate, type Whereabouts } from './whereabouts';
 const FILE_LIMIT_MS = 20_000;
 const HOOK_FILE_LIMIT_MS = 1_500;
 
-/** The signature of an index that lacks what a hook had no time for. No survey matches it. */
+/** The signature of an index that a hook had no time to finish. No survey has it, so it is never reused. */
 export const PARTIAL = 'partial';
 
 export interface BuildOptions {
   /** Parse every file again. */
   rebuild?: boolean;
   onProgress?: (done: number, total: number) => void;
-  /** In a hook: when to stop parsing. */
+  /** The time at which a hook must stop parsing. */
   deadline?: number;
 }
 
 interface Cached {
-  /** The file's stamp and place when it was analysed; for what a commit states, a hash of the entry. */
+  /** The file's stamp and place when it was analysed. For an entry in a commit message, the entry's hash. */
   version: string;
   since: number;
   analysis: Analysis;
 }
 
-/** By a file's path, its name in a pack, or by the id of an entry that has none. */
+/** The key is a file's path, its name in a pack, or the id of an entry that has no file. */
 export type Cache = Map<string, Cached>;
 
-/** One entry's origin. `analyse` gives undefined if a hook has no time for it. */
+/** A file, or an entry in a commit message. `analyse` returns undefined if a hook has no time for it. */
 interface Input extends Pick<Item, 'stamp' | 'hostLoads'> {
   key: string;
   name: string;
@@ -50,7 +50,7 @@ interface Input extends Pick<Item, 'stamp' | 'hostLoads'> {
   analyse: () => Analysis | undefined;
 }
 
-/** After `pack update`, every file of the pack has a new path, and most are not new. */
+/** A pack's file is cached by its name in the pack, as `pack update` moves even the unchanged files. */
 export const keyOf = ({ path, place }: SourceFile): string => (place.pack ? packedName(place.pack) : path);
 
 export function changedFiles(survey: Survey, cache: Cache | undefined): SourceFile[] {
@@ -120,30 +120,28 @@ function analyseAll(
   { rebuild, onProgress }: BuildOptions,
 ): { cache: Cache; items: Item[]; carried: Carried[]; problems: Problem[]; isWhole: boolean } {
   const changed = new Set(inputs.filter(({ key, version }) => rebuild || old?.get(key)?.version !== version));
-  const result = {
-    cache: new Map() as Cache,
-    items: [] as Item[],
-    carried: [] as Carried[],
-    problems: [] as Problem[],
-    isWhole: true,
-  };
+  const cache: Cache = new Map();
+  const items: Item[] = [];
+  const carried: Carried[] = [];
+  const problems: Problem[] = [];
+  let isWhole = true;
   let done = 0;
   let sections = 0;
   for (const input of inputs) {
     const { key, version, stamp, hostLoads } = input;
     const before = old?.get(key);
     const analysis = changed.has(input) ? input.analyse() : before?.analysis;
-    result.isWhole &&= analysis !== undefined;
+    isWhole &&= analysis !== undefined;
     if (!analysis) continue;
     if (changed.has(input)) onProgress?.(++done, changed.size);
     const since = before?.since ?? (old ? Date.now() : 0);
-    result.cache.set(key, { version, since, analysis });
+    cache.set(key, { version, since, analysis });
     // Nobody here can mend a pack's file, so its faults are shown when it is fetched.
-    if (!input.isPacked) result.problems.push(...analysis.problems);
-    if (hostLoads && analysis.carried) result.carried.push(analysis.carried);
+    if (!input.isPacked) problems.push(...analysis.problems);
+    if (hostLoads && analysis.carried) carried.push(analysis.carried);
     sections += analysis.content?.sections.length ?? 0;
     if (sections > MAX_SECTIONS) {
-      result.problems.push({
+      problems.push({
         code: 'file-skipped',
         file: input.name,
         cause: `this file and those after it are skipped: an index holds ${MAX_SECTIONS} sections`,
@@ -151,12 +149,12 @@ function analyseAll(
       });
       break;
     }
-    if (analysis.content) result.items.push({ ...analysis.content, since, stamp, hostLoads });
+    if (analysis.content) items.push({ ...analysis.content, since, stamp, hostLoads });
   }
-  return result;
+  return { cache, items, carried, problems, isWhole };
 }
 
-/** Undefined if a hook has no time for it. */
+/** Returns undefined if a hook has no time for the file. */
 export function analyseInTime(
   file: Pick<SourceFile, 'path' | 'place'>,
   deadline?: number,
@@ -164,15 +162,6 @@ export function analyseInTime(
   const limit = deadline === undefined ? FILE_LIMIT_MS : Math.min(HOOK_FILE_LIMIT_MS, deadline - Date.now());
   const analysis = limit > 0 ? withinTime(limit, () => analyse(file)) : undefined;
   if (analysis || deadline !== undefined) return analysis;
-  const cause = `skipped: it took more than ${FILE_LIMIT_MS / 1000} seconds to parse`;
-  return {
-    problems: [
-      {
-        code: 'file-skipped',
-        file: file.place.file,
-        cause,
-        fix: 'Split it, nest it less deeply, or list it in .heedignore.',
-      },
-    ],
-  };
+  const why = `it took more than ${FILE_LIMIT_MS / 1000} seconds to parse`;
+  return skipFile(file.place.file, why, 'Split it, nest it less deeply, or list it in .heedignore.');
 }

@@ -1,15 +1,15 @@
 import { hashText } from '../../base/util/text';
 import type { Content, Item } from './content';
 
-/** The entries in one export. */
+/** The entries that `heed export` wrote into one file. */
 export interface Carried {
   file: string;
   digests: string[];
-  /** It is loaded at the start. Otherwise each entry is, where its `always`, `paths` or `symbols` say. */
+  /** The host loads the whole file at the start, and not each entry by its `always`, `paths` or `symbols`. */
   isAlways: boolean;
 }
 
-/** Changes with an entry's words and files, so that an export that is out of date no longer stands in for it. */
+/** The digest changes with the entry's text and scope, so an outdated export no longer stands in for it. */
 export function digestOf({ entry, sections }: Pick<Content, 'entry' | 'sections'>): string {
   const { title, always, paths, symbols } = entry;
   return hashText(
@@ -18,8 +18,8 @@ export function digestOf({ entry, sections }: Pick<Content, 'entry' | 'sections'
 }
 
 /**
- * Takes from each entry the occasions on which the host loads it from an export. What the host cannot see stays:
- * a violation always, and a command, an error or added text unless the export is loaded at the start.
+ * Drops the rules on which the host loads an entry from an export itself. The host cannot see violations, so
+ * `forbid` always stays. Commands, errors and `when` stay unless the export is loaded at the start.
  */
 export function withoutCarried(items: Item[], exports: Carried[]): Item[] {
   if (exports.length === 0) return items;
@@ -28,16 +28,10 @@ export function withoutCarried(items: Item[], exports: Carried[]): Item[] {
   return items.map((item) => {
     const carrier = carriers.get(digestOf(item));
     if (!carrier) return item;
-    const { content } = item.rules;
+    const forbidding = item.rules.content.filter(({ forbids }) => forbids);
     const rules =
       carrier.isAlways || item.entry.always
-        ? {
-            paths: [],
-            commands: [],
-            errors: [],
-            names: [],
-            content: content.filter(({ forbids }) => forbids),
-          }
+        ? { paths: [], commands: [], errors: [], names: [], content: forbidding }
         : { ...item.rules, paths: [] };
     const isCovered = rules.commands.length + rules.errors.length + rules.content.length === 0;
     const entry = { ...item.entry, exportedTo: carrier.file };

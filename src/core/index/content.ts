@@ -7,20 +7,20 @@ import type { Weights } from './weights';
 export interface Content {
   entry: Entry & Pick<IndexedEntry, 'outcome'>;
   sections: (Section & { key: string; sketch?: string })[];
-  /** For each section. Its terms are one string, which is far quicker to cache than a list. */
-  weights: { terms: string; weights: Weights['weights'] }[];
+  /** One for each section. */
+  weights: Weights[];
   rules: ScopeRules;
   /** The languages it is limited to. */
   languages: Languages;
   /** The languages that its examples are in. */
   examples: Languages;
-  /** For another tool's always-on file: the host's own instruction file, of which it is most likely a copy. */
+  /** If this is another tool's always-on file: the host's instruction file, which it most likely copies. */
   hostFile?: string;
 }
 
 export interface Item extends Content {
   stamp: number;
-  /** When the index first met this file. 0 for all that was there at the first build. */
+  /** When this file was first indexed, or 0 if it was there at the first build. */
   since: number;
   hostLoads: boolean;
   /** The path rules that an export has taken over. */

@@ -11,14 +11,14 @@ import { Table } from './table';
 export interface Stamps {
   signature: string;
   stamps: [file: string, stamp: number][];
-  /** Cited files. Only their going matters: their content is compared when an entry is sent. */
+  /** The cited files, which only have to exist. Their content is compared when an entry is sent. */
   present?: string[];
 }
 
 /**
- * How far to look for changed sources. `quick` costs the same however large the store is: it covers the settings,
- * absent sources, and the folders and files that changed last. `glance` is the first part of that.
- * `full` covers every file that a hook could send, and whether the files that entries cite have come or gone.
+ * How far to look for changed sources. `quick` covers the settings, absent sources, and the folders and files
+ * that changed last, and costs the same for any store. `glance` is the first part of that. `full` covers
+ * every file that a hook could send, and whether the files that entries cite have come or gone.
  */
 export type Check = 'glance' | 'quick' | 'full';
 
@@ -46,7 +46,7 @@ export function openStored(project: Project): Index | undefined {
     const index = new Index(table);
     if (index.meta.build === BUILD) return index;
   } catch {
-    // Missing and damaged come to the same: it is built again.
+    // A damaged index is built again, just as a missing one is.
   }
   table?.close();
   return undefined;
@@ -64,7 +64,7 @@ export function openCurrent(project: Project, check: Check): Index | undefined {
   return undefined;
 }
 
-/** Whether these stamps, or the `first` of them, are those of this index and still true. */
+/** Whether the stamps are this index's and still match their files. `first` limits how many are checked. */
 function stampsHold(saved: Stamps | undefined, index: Index, first?: number): boolean {
   return (
     saved?.signature === index.meta.signature &&

@@ -11,6 +11,8 @@ export const KEY = {
   problems: 'problems',
   /** The files and symbols that entries cite. */
   cited: 'cited',
+  /** Anchors are many and seldom needed, so they are kept out of `meta`. */
+  anchors: 'anchors',
   /** For each entry its first section, and then the number of sections. */
   starts: 'starts',
   /** For each section: its entry, and the first section that says nearly the same. */
@@ -40,8 +42,8 @@ export const KEY = {
 } as const;
 
 /**
- * A posting is one 32-bit number: a section's or an entry's number, then two weights of six bits.
- * `plain` is BM25F. `pointed` also favours a rule's own words and its subject over its examples.
+ * A posting is one 32-bit number: a section's or an entry's number, then two weights of six bits. `plain` is
+ * BM25F. `pointed` also favours a rule's own words and its subject over its examples.
  */
 export const POSTING = {
   shift: 12,
@@ -65,10 +67,11 @@ export const TRAIT = {
   unranked: 8,
 } as const;
 
-export interface Meta {
-  /** Names the build and the state of every source that this index was made from. */
+/** What an index was built from. */
+export interface BuildMeta {
+  /** Identifies the build of heed and the state of every source. */
   signature: string;
-  /** Names the moves of cited files that it follows. */
+  /** Identifies the moves of cited files that the index follows. */
   moves: string;
   /** The work tree that its entries are compared with. */
   root: string;
@@ -76,18 +79,31 @@ export interface Meta {
   settings: Settings;
   /** The packs that the settings name and this clone has not fetched. */
   missingPacks: string[];
-  /** The first problem that leaves heed off or partly off. It is here so that a hook needs no lookup to know. */
+  /** The first problem that leaves heed off or partly off. */
   outage?: Problem;
-  /** Names the person's encoder, if they have set one. */
+  /** Identifies the person's encoder, if they have set one. */
   encoder?: string;
+}
+
+/** The record that every hook reads on opening the index. What is kept here costs no further lookup. */
+export interface Meta extends BuildMeta {
   /** The names of the checklists that have a line. */
   checklists: string[];
-  /** For the instruction files that the host loads itself: the folders that they are filed under, and those that always apply. */
+  /** The folders that the host's own instruction files are scoped to, and those files that always apply. */
   hostFolders: string[];
   hostAlways: number[];
+  /** For short, unscoped entries: their tools, joined by commas, and expressions for code they rule out. */
+  mentions: { entry: number; tools: string; code: string[] }[];
+  /** The entries whose `commands` hold `ANY_COMMAND`. */
+  beforeAnyCommand: number[];
+  /** The `path::name` symbols that entries cite. */
+  symbols: [entry: number, symbol: string][];
   entries: number;
   sections: number;
 }
+
+/** An item of an entry's `paths` or `symbols`, and the folder or file that it cannot match without. */
+export type Anchor = [entry: number, item: string, place: string];
 
 /** A checklist as it is sent, and the entries that are its lines. */
 export interface Checklist {
@@ -104,7 +120,7 @@ export interface IndexedEntry extends Entry {
   /** The file's stamp when it was read. */
   stamp: number;
   moved?: Moved;
-  /** For a decision record: which of its sections say what was decided, counted from 0. Only those are sent. */
+  /** The sections of a decision record that say what was decided, counted from 0. Only those are sent. */
   outcome?: number[];
   /** The export that the host loads it from. */
   exportedTo?: string;
@@ -114,7 +130,7 @@ export interface IndexedEntry extends Entry {
 
 export interface IndexedSection extends Section {
   number: number;
-  /** The same for the same text, wherever it stands. */
+  /** A hash of the text, so copies in other files have the same key. */
   key: string;
   entry: number;
   /** The host sends this text itself. */

@@ -20,7 +20,7 @@ export function sketchOf(terms: string[]): string | undefined {
   return Array.from(least, (hash) => (hash % 36).toString(36)).join('');
 }
 
-/** For each section, the number of the first one that says the same, exactly or nearly. */
+/** Maps each section to the first one that says the same, exactly or nearly. */
 export function familiesOf(sections: { key: string; sketch?: string }[]): Uint32Array {
   // Near-duplicates almost surely agree in some whole band of their sketches, so only those are compared.
   const founders = new Map<string, number>();

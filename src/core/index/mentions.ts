@@ -1,12 +1,12 @@
 import { unique } from '../../base/util/collections';
 import { blankFences } from '../../base/util/fences';
 import type { Entry, Section } from '../entries/entry';
-import type { Mentions } from './hints';
+import type { Meta } from './format';
 
-/** Every hook parses these, so the newest entries' are kept. A store with more has words enough to rank by. */
+/** Every hook parses these, so only the newest are kept. A larger store has enough words to rank by. */
 const MAX_MENTIONS = 100;
 
-/** These start so many commands, or mean so much else in a title, that one alone says nothing. */
+/** These words start so many commands, or are so common in titles, that one alone says nothing. */
 const EVERYDAY = new Set(
   `git gh npm npx pnpm yarn bun node deno python python3 pip uv go cargo rust ruby java make just bash docker
   add all and api app apply build check clean code commit config create data delete dev exec file files fix for format
@@ -14,38 +14,32 @@ const EVERYDAY = new Set(
   type types update use with`.split(/\s+/),
 );
 
-/** From a prohibition to where its sentence turns to a place, a reason or what to do instead. */
+/** Captures what a prohibition rules out, up to where the sentence gives a place, reason or alternative. */
 const RULED_OUT =
   /(?:\b(?:never|not|no|avoid|without|instead of|rather than|over|stop|ban|forbid)|n['’]t)\s+((?:`[^`\n]+`|(?!\s(?:in|inside|outside|on|for|from|to|when|unless|because|but|use|prefer|instead|with)\s)(?:[^`\n.;:—(]|\.(?=\w)|\(\)))+)/gi;
 const BANNED =
   /(`[^`\n]+`|[\w.]+(?:\(\))?) (?:is|are) (?:banned|forbidden|prohibited|not allowed|deprecated)/gi;
 const VERB = /^(?:ever )?(?:(?:us|call|import|add|writ|leav)(?:e|ing)? )?(?:(?:a|an|the|any|bare|raw) )*/i;
 
-/** What short entries with no scope name outright: a tool in the title, or code that they rule out. */
+/** Lists the tools that each short, unscoped entry names, and the code that it rules out. */
 export function collectMentions(
   items: { entry: Entry & { number: number }; sections: Section[] }[],
-): Mentions {
-  const all = items.flatMap(({ entry, sections }) => {
-    const prose = blankFences([entry.title, ...sections.map(({ text }) => text)].join('\n')).replaceAll(
-      '**',
-      '',
-    );
-    const words =
-      [entry.title, ...entry.keywords]
-        .join(' ')
-        .toLowerCase()
-        .match(/[a-z][\w-]{2,}/g) ?? [];
+): Meta['mentions'] {
+  return items.slice(0, MAX_MENTIONS).map(({ entry, sections }) => {
+    const whole = [entry.title, ...sections.map(({ text }) => text)].join('\n');
+    const prose = blankFences(whole).replaceAll('**', '');
+    const subject = [entry.title, ...entry.keywords].join(' ').toLowerCase();
+    const words = subject.match(/[a-z][\w-]{2,}/g) ?? [];
     const commands = findSpans(prose).flatMap((span) => /^[a-z][\w-]+ [a-z][\w-]+/.exec(span)?.[0] ?? []);
     const tools = unique([...words.filter((word) => !EVERYDAY.has(word)), ...commands]);
     return { entry: entry.number, tools: tools.join(), code: findRuledOut(prose, entry.title) };
   });
-  return all.slice(0, MAX_MENTIONS);
 }
 
 const findSpans = (text: string): string[] =>
   Array.from(text.matchAll(/`([^`\n]+)`/g), ([, span = '']) => span);
 
-/** As regular expressions. Outside backticks a word may be mere prose, so it has to be called or imported. */
+/** Returns regular expressions. A word outside backticks may be prose, so it must be called or imported. */
 function findRuledOut(prose: string, title: string): string[] {
   const objects = [RULED_OUT, BANNED].flatMap((pattern) =>
     Array.from(prose.matchAll(pattern), ([, object = '']) => object),

@@ -1,6 +1,6 @@
 import { termsOf } from './terms';
 
-/** From this overlap on, two texts are taken for versions of one. */
+/** Two texts with at least this overlap count as versions of the same text. */
 export const SAME_TEXT = 0.5;
 
 /** The share of two texts' terms that both have. */

@@ -1,6 +1,7 @@
 import type { Problem } from '../../base/util/problem';
 import type { Cited } from '../staleness/moves';
 import {
+  type Anchor,
   type Checklist,
   type IndexedEntry,
   type IndexedSection,
@@ -9,13 +10,12 @@ import {
   type Overview,
   type Rules,
 } from './format';
-import { ANCHORS_KEY, type Anchor, type Hints } from './hints';
 import { DamagedIndexError, type Table } from './table';
 
 /** The index, read a part at a time. */
 export class Index {
-  readonly meta: Meta & Hints;
-  /** Set once a hook has asked for a newer one, and this is the best there is for now. */
+  readonly meta: Meta;
+  /** A hook has just refreshed this index, so asking again would give no newer one. */
   isLatest = false;
   private readonly entryCache = new Map<number, IndexedEntry>();
   private readonly columns = new Map<string, Uint32Array>();
@@ -98,12 +98,12 @@ export class Index {
     return this.required(KEY.overview);
   }
 
-  /** What kept a file, or part of one, from being read. */
+  /** The problems that kept a file, or part of one, from being read. */
   problems(): Problem[] {
     return this.problemsAndGuesses().filter(({ code }) => code !== 'encoding-guessed');
   }
 
-  /** Also the files that were read whole, in an encoding that had to be guessed. */
+  /** As `problems`, plus the files that were read whole in an encoding that had to be guessed. */
   problemsAndGuesses(): Problem[] {
     return this.required(KEY.problems);
   }
@@ -113,7 +113,7 @@ export class Index {
   }
 
   anchors(): Anchor[] {
-    return this.required(ANCHORS_KEY);
+    return this.required(KEY.anchors);
   }
 
   close(): void {

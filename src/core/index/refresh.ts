@@ -1,3 +1,5 @@
+/* Keeps the index current: one binary file, built from the sources, that hooks and searches read. */
+
 import fs from 'node:fs';
 import v8 from 'node:v8';
 import type { Project } from '../../base/project/project';
@@ -16,10 +18,10 @@ import { Table } from './table';
 import { isIntact } from './table-writer';
 import { locate } from './whereabouts';
 
-/** The most new markdown that a hook parses itself. What is past any of these is left to a background process. */
+/** The most that a hook indexes itself. Work beyond any of these limits is left to a background process. */
 const HOOK_LIMITS = { bytes: 1024 * 1024, files: 1_500, commits: 500, totalMs: 4_000 };
 
-/** An index of the sources as they are now. If it cannot be saved, it lives in memory. */
+/** Returns an index of the sources as they are now. If it cannot be saved, it lives in memory. */
 export function refreshIndex(project: Project, options: BuildOptions = {}): Index {
   const survey = surveySources(project);
   return (
@@ -28,7 +30,7 @@ export function refreshIndex(project: Project, options: BuildOptions = {}): Inde
   );
 }
 
-/** As `refreshIndex`, but never waits for a large build: meanwhile it gives the last index, if there is one. */
+/** As `openFreshIndex`, but leaves a large build to the background and meanwhile returns the last index. */
 export function refreshIndexSoon(project: Project): Index | undefined {
   const survey = surveySources(project, HOOK_LIMITS.commits);
   const current = reuse(project, survey);
@@ -53,11 +55,13 @@ export function refreshInBackground(project: Project): void {
     startDetached(project.root, ['index', '--no-download']);
 }
 
-/** The stored index, if it is whole and was made from these very sources, with cited files where they are now. */
+/** Returns the stored index if it is intact, and neither a source nor a cited file's path has changed. */
 function reuse(project: Project, survey: Survey): Index | undefined {
   try {
-    const index = readIntact(project);
-    if (survey.log.isBehind || index?.meta.signature !== survey.signature) return undefined;
+    const bytes = fs.readFileSync(indexFiles(project).index);
+    if (survey.log.isBehind || !isIntact(bytes)) return undefined;
+    const index = new Index(Table.from(bytes));
+    if (index.meta.build !== BUILD || index.meta.signature !== survey.signature) return undefined;
     const whereabouts = locate(project, index.cited());
     if (index.meta.moves !== whereabouts.signature) return undefined;
     attempt(() => saveStamps(project, survey, whereabouts));
@@ -94,7 +98,7 @@ function rebuild(
   }
 }
 
-/** Analyses a file, unless the last build of the index has. For use straight after `refreshIndex`. */
+/** Returns a function that reuses the last build's analyses. Call it straight after `openFreshIndex`. */
 export function cachedAnalyser(project: Project): (file: SourceFile) => Analysis | undefined {
   const cache = readCache(project);
   return (file) => {
@@ -108,17 +112,6 @@ function readCache(project: Project): Cache | undefined {
   try {
     const { build, cache } = v8.deserialize(fs.readFileSync(indexFiles(project).parsed));
     return build === BUILD && cache instanceof Map ? cache : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/** The stored index, read whole, unless it is damaged or another build's. */
-function readIntact(project: Project): Index | undefined {
-  try {
-    const bytes = fs.readFileSync(indexFiles(project).index);
-    const index = isIntact(bytes) ? new Index(Table.from(bytes)) : undefined;
-    return index?.meta.build === BUILD ? index : undefined;
   } catch {
     return undefined;
   }

@@ -8,8 +8,8 @@ import { isDraft, isInStore, sourceTraits } from '../entries/source-traits';
 import { muteTest } from '../sources/packs';
 
 /**
- * The items with the status that other entries and the settings give them. `retired` names what commits supersede.
- * A pack can supersede its own entries, and never the project's or another pack's.
+ * Gives each item the status that follows from other entries and the settings. `retired` names what commits
+ * supersede. A pack can supersede its own entries, but never the project's or another pack's.
  */
 export function withStanding<T extends { entry: Entry }>(
   items: T[],
@@ -20,17 +20,11 @@ export function withStanding<T extends { entry: Entry }>(
   const own = entries.filter(({ pack }) => !pack);
   const isSuperseded = supersededBy(own, entries, new Set([...retired, ...findReplacedLines(entries)]));
   const tests = new Map(
-    packs.map((pack) => [
-      pack.name,
-      {
-        isMuted: muteTest(pack),
-        isReplaced: supersededBy(
-          entries.filter((entry) => entry.pack === pack.name).map(withPackedNames),
-          entries.filter((entry) => entry.pack === pack.name),
-          retired,
-        ),
-      },
-    ]),
+    packs.map((pack) => {
+      const packed = entries.filter((entry) => entry.pack === pack.name);
+      const isReplaced = supersededBy(packed.map(withPackedNames), packed, retired);
+      return [pack.name, { isMuted: muteTest(pack), isReplaced }];
+    }),
   );
   const taken = new Set(packs.length > 0 ? own.flatMap((entry) => [entry.id, portableId(entry)]) : []);
   const statusOf = (entry: Entry): string => {
@@ -46,7 +40,7 @@ export function withStanding<T extends { entry: Entry }>(
   });
 }
 
-/** A shared line takes the place of the clone's own. Where two branches have each shared it, the later one stands. */
+/** A shared checklist line replaces the clone's own. If two branches have each shared it, the later wins. */
 function findReplacedLines(entries: Entry[]): string[] {
   const shared = entries.filter(({ line, source }) => line && !sourceTraits({ source }).isChecklist);
   const byPrecedence = shared.toSorted(
@@ -64,7 +58,7 @@ function withPackedNames(entry: Entry): Entry {
   return { ...entry, supersedes: [...entry.supersedes, ...named] };
 }
 
-/** `retired` holds names. A record that is not agreed, or whose status cannot be read, replaces nothing. */
+/** `retired` holds names. A record that is not agreed, or whose status is unknown, supersedes nothing. */
 function supersededBy(authors: Entry[], entries: Entry[], retired: Set<string>): (entry: Entry) => boolean {
   const successors = authors.filter(
     (entry) =>

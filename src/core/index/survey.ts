@@ -23,7 +23,7 @@ const TICK_MS = 12;
 export interface Survey extends Discovery {
   stamps: Map<string, number>;
   log: Log;
-  /** Of the files that git changes when the log does. */
+  /** The stamps of the files that git changes when the log does. */
   logStamps: [string, number][];
   signature: string;
 }
@@ -31,10 +31,8 @@ export interface Survey extends Discovery {
 /** `maxCommits` bounds how many new commits with trailers or notes are read. */
 export function surveySources(project: Project, maxCommits?: number): Survey {
   requireTrusted(project);
-  const logStamps = (isGit(project) ? logLandmarks(project) : []).map((file): [string, number] => [
-    file,
-    stampOf(file),
-  ]);
+  const logFiles = isGit(project) ? logLandmarks(project) : [];
+  const logStamps = logFiles.map((file): [string, number] => [file, stampOf(file)]);
   const outages: Problem[] = [];
   const log = unlessGitFails(outages, () => surveyLog(project, maxCommits)) ?? EMPTY_LOG;
   const sparse = unlessGitFails(outages, () => findSparseStore(project));
@@ -54,22 +52,12 @@ export function surveySources(project: Project, maxCommits?: number): Survey {
       sleep(TICK_MS);
       continue;
     }
-    // Still changing: a stamp that matches nothing makes the next lookup look again.
+    // These files are still changing. A stamp that matches nothing makes the next lookup check them again.
     for (const file of racy) stamps.set(file, -Math.random());
-    const state = [
-      BUILD,
-      log.signature,
-      found.config,
-      found.problems,
-      found.files.map((file) => versionOf(file, stamps)),
-    ];
-    return {
-      ...found,
-      stamps,
-      log,
-      logStamps,
-      signature: createHash('sha256').update(JSON.stringify(state)).digest('base64'),
-    };
+    const versions = found.files.map((file) => versionOf(file, stamps));
+    const state = JSON.stringify([BUILD, log.signature, found.config, found.problems, versions]);
+    const signature = createHash('sha256').update(state).digest('base64');
+    return { ...found, stamps, log, logStamps, signature };
   }
 }
 
@@ -77,7 +65,7 @@ export function versionOf(file: SourceFile, stamps: Map<string, number>): string
   return JSON.stringify([stamps.get(file.path), file.place, file.hostLoads]);
 }
 
-/** Leaves the stamps that hooks check. */
+/** Writes the stamps that hooks check. */
 export function saveStamps(
   project: Project,
   { files, landmarks, stamps, logStamps, signature }: Survey,
@@ -89,7 +77,7 @@ export function saveStamps(
   // heed replaces a checklist's files whole, which the stamp of their folder shows.
   const needsStamp = ({ place }: SourceFile): boolean =>
     place.kind !== 'summary' && place.kind !== 'doc' && !sourceTraits(place).isChecklist;
-  // Absent sources first, then what changed last, since that is the likeliest to change again.
+  // Absent sources come first, then the files that changed last, which are the likeliest to change again.
   const recency = ([, stamp]: [string, number]): number => stamp || Number.MAX_VALUE;
   const all = [...landmarks, ...own.filter(needsStamp).map((file) => file.path)]
     .map(stamped)
@@ -97,11 +85,9 @@ export function saveStamps(
   // A checkout or a pull can also change any file of a large store, or move a cited one.
   const always = [...Object.values(configFiles(project)).map(stamped), ...logStamps];
   const save = (check: 'quick' | 'full', part: Omit<Stamps, 'signature'>): void => {
-    const [file, text] = [
-      indexFiles(project)[check],
-      JSON.stringify({ signature, ...part } satisfies Stamps),
-    ];
-    // Every command comes by here, and mostly nothing has changed.
+    const file = indexFiles(project)[check];
+    const text = JSON.stringify({ signature, ...part } satisfies Stamps);
+    // Every command runs this, and usually nothing has changed.
     if (readText(file) !== text) writeAtomic(file, text);
   };
   const absent = missing.map((file): [string, number] => [file, 0]);

@@ -30,7 +30,7 @@ export function writeTable(records: ReadonlyMap<string, unknown>): Buffer {
   return bytes;
 }
 
-/** Reads the whole file, so hooks leave this to the indexer. */
+/** This needs the whole file, so only the indexer checks it. */
 export function isIntact(bytes: Buffer): boolean {
   return bytes.length > HEADER_BYTES && bytes.readUInt32LE(12) === checksum(bytes);
 }

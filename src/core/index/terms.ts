@@ -1,18 +1,18 @@
 import { stemmer } from 'stemmer';
 
-// Ranges, not \p{L}: compiling a Unicode property costs a hook about a millisecond.
+// These are ranges, not \p{L}, because compiling a Unicode property costs a hook about a millisecond.
 const LETTER =
   'A-Za-z0-9\\u00c0-\\u00d6\\u00d8-\\u00f6\\u00f8-\\u0dff\\u10a0-\\u135f\\u1369-\\u177f\\u1800-\\u194f\\u1b80-\\u1fff';
 /** Kana, Bopomofo, Han, Yi and Hangul; then both halves of a Han character beyond the first plane. */
 const CJK = '[\\u3040-\\u312f\\u3400-\\ua48f\\uac00-\\ud7af]|[\\ud840-\\ud8bf][\\udc00-\\udfff]';
-/** Thai, Lao, Tibetan, Myanmar, Khmer, the Tai scripts, Balinese and Javanese, which put no spaces between words. */
+/** Scripts with no spaces between words: Thai, Lao, Tibetan, Myanmar, Khmer, Tai, Balinese and Javanese. */
 const UNSPACED = '\\u0e00-\\u109f\\u1780-\\u17ff\\u1950-\\u1b7f\\ua980-\\ua9ff\\uaa60-\\uaadf';
 const TOKEN = new RegExp(
   `[${LETTER}]+(?:[-_][${LETTER}]+)*(?:(?:\\+\\+|#)(?![\\w+]))?|(?:${CJK})+|[${UNSPACED}]+`,
   'g',
 );
 const STARTS_UNSPACED = `^[${UNSPACED}]`;
-/** A letter with its marks, and with the vowels that Thai and Lao write beside it. No word ends inside one. */
+/** A letter with its marks and the vowels that Thai and Lao write beside it. No word ends inside one. */
 const CLUSTER = '[\\u0e40-\\u0e44\\u0ec0-\\u0ec4]?[\\p{L}\\p{N}][\\p{M}\\u0e30\\u0e32\\u0eb0\\u0eb2]*';
 const PART_BREAK = /[-_]|(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})/;
 /** Anything longer is a hash or encoded data. */
@@ -28,7 +28,7 @@ const STOP_WORDS = new Set(
 
 const known = new Map<string, string[]>();
 
-/** The words of a text as the index knows them, in order. `fooBar` and `foo-bar` give `foo`, `bar` and `foobar`. */
+/** Splits a text into the index's terms, in order. `fooBar` and `foo-bar` give `foo`, `bar` and `foobar`. */
 export function termsOf(text: string): string[] {
   const terms: string[] = [];
   const plain = /[^ -~\s]/.test(text) ? text.normalize('NFKC') : text;
@@ -45,7 +45,7 @@ export function termsOf(text: string): string[] {
   return terms;
 }
 
-/** The stretches of a text that terms are made from, with their places. */
+/** Finds the stretches of a text that terms are made from, with their offsets. */
 export function tokensIn(text: string): IterableIterator<RegExpExecArray> {
   return text.matchAll(TOKEN);
 }
@@ -79,7 +79,7 @@ function scriptTerms(token: string): string[] {
   return token >= '\u3040' ? withPairs([...token], (char) => char >= '\u3400') : wordTerms(token);
 }
 
-/** With no spaces to show where words end, each pair of neighbours is a term, as is each unit that can be a word. */
+/** No space shows where words end, so each adjacent pair is a term, as is each unit that can be a word. */
 function withPairs(units: string[], canBeWord: (unit: string) => boolean): string[] {
   return units.flatMap((unit, i) => [
     ...(canBeWord(unit) ? [unit] : []),

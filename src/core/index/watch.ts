@@ -21,7 +21,7 @@ export function watchSources(
   project: Project,
   onRefresh: (index: Index) => void,
   onError: (error: unknown) => void,
-  indexOf: (project: Project) => Index | undefined = refreshIndexSoon,
+  openIndex: (project: Project) => Index | undefined = refreshIndexSoon,
 ): () => Promise<void> {
   let wanted = new Set<string>();
   let timer: NodeJS.Timeout | undefined;
@@ -47,7 +47,7 @@ export function watchSources(
       const above = landmarks
         .filter((file) => inside(project.root, file))
         .flatMap((file) => foldersAbove(project.root, file));
-      // A new watch takes a moment to start, and misses what changes meanwhile, so there is one more look after it.
+      // A new watch misses what changes while it starts, so the sources are checked once more after that.
       if (known.some((file) => !wanted.has(file))) setTimeout(schedule, START_MS).unref();
       wanted = new Set([...known, ...above]);
       const folders = unique([project.root, ...above, ...landmarks]).filter((file) => statOf(file));
@@ -55,7 +55,7 @@ export function watchSources(
       watcher.add(
         unique([...folders, ...known.filter((file) => !wanted.has(path.dirname(file)) && statOf(file))]),
       );
-      const index = indexOf(project);
+      const index = openIndex(project);
       if (index) onRefresh(index);
       index?.close();
     } catch (error) {

@@ -5,7 +5,7 @@ import { termsOf } from './terms';
 
 /** How many mentions in the text one mention in each other field is worth. */
 const FIELD = { heading: 3, keywords: 3, title: 1.5, parents: 1, about: 0.7 };
-/** For the pointed weight: a factor for standing in prose, and a sum for being in the title, file name or keywords. */
+/** In the pointed weight: a factor for a term in prose, and a bonus for one in a title, name or keyword. */
 const PROSE_GAIN = 1.65;
 const SUBJECT_GAIN = 0.85;
 const SATURATION = 1.2;
@@ -15,11 +15,13 @@ const TYPICAL_LENGTH = 60;
 
 /** A section's terms, and for each the low bits of its posting. */
 export interface Weights {
-  terms: string[];
+  /** Joined by spaces, because one string is far quicker to cache than a list. */
+  terms: string;
   weights: Uint16Array;
 }
 
 const field = (texts: string[]): Set<string> => new Set(termsOf(texts.join('\n')));
+const dropExtensions = (file: string): string => file.replace(/(\.\w+)+$/, '');
 
 export function weigh(entry: Entry, section: Section): Weights {
   const frequency = new Map<string, number>();
@@ -34,16 +36,8 @@ export function weigh(entry: Entry, section: Section): Weights {
   add(keywords, FIELD.keywords);
   add(field([entry.title]), FIELD.title);
   add(field(section.parents.filter((parent) => parent !== entry.title)), FIELD.parents);
-  add(
-    field([
-      entry.description,
-      ...entry.tags,
-      ...entry.commands,
-      ...namesOf(entry, 1),
-      ...folderScopes(entry),
-    ]),
-    FIELD.about,
-  );
+  const about = [entry.description, ...entry.tags, ...entry.commands, ...namesOf(entry, 1)];
+  add(field([...about, ...folderScopes(entry)]), FIELD.about);
 
   const prose = field([dropFences(text)]);
   const subject = field([entry.title, ...namesOf(entry, 2)]);
@@ -54,23 +48,18 @@ export function weigh(entry: Entry, section: Section): Weights {
       (subject.has(term) || keywords.has(term) ? SUBJECT_GAIN : 0);
     return packed(plain, POSTING.plain) | packed(pointed, POSTING.pointed);
   });
-  return { terms: [...frequency.keys()], weights };
+  return { terms: [...frequency.keys()].join(' '), weights };
 }
 
 function packed(weight: number, { offset, ceiling }: { offset: number; ceiling: number }): number {
   return Math.max(1, Math.round((POSTING.steps * weight) / ceiling)) << offset;
 }
 
-/** The last parts of the entry's path, where a person chose them. heed's own file names repeat the title. */
+/** The last parts of the entry's path, if a person chose them. heed's own file names repeat the title. */
 function namesOf({ id, file }: Entry, parts: number): string[] {
-  return id.includes(':')
-    ? file
-        .replace(/(\.\w+)+$/, '')
-        .split('/')
-        .slice(-parts)
-    : [];
+  return id.includes(':') ? dropExtensions(file).split('/').slice(-parts) : [];
 }
 
 function folderScopes({ paths }: Entry): string[] {
-  return paths.filter((glob) => !glob.startsWith('*')).map((glob) => glob.replace(/(\.\w+)+$/, ''));
+  return paths.filter((glob) => !glob.startsWith('*')).map(dropExtensions);
 }

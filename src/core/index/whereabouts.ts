@@ -15,13 +15,13 @@ import type { Item } from './content';
 
 /** Where the files that entries cite are now. */
 export interface Whereabouts {
-  /** The new path of what has moved, by `keyOf` its citation. */
+  /** The new path of each file that has moved, by its `citationKey`. */
   moves: Record<string, string>;
   /** Why git could not be asked. */
   problems: Problem[];
   /** Changes when `moves` or `problems` does. */
   signature: string;
-  /** Absolute. Hooks watch for one of these to go, or one of those to come back. */
+  /** Absolute paths. Hooks watch for a present file to go, or a missing one to come back. */
   present: string[];
   missing: string[];
 }
@@ -35,11 +35,8 @@ function followable(entry: Entry): (Citation & Cited)[] {
 
 export function citedBy(items: Item[]): Cited[] {
   const all = items.flatMap(({ entry }) => followable(entry));
-  return [
-    ...new Map(
-      all.map((one) => [keyOf(one), { file: one.file, name: one.name, fingerprint: one.fingerprint }]),
-    ).values(),
-  ];
+  const cited = all.map(({ file, name, fingerprint }) => ({ file, name, fingerprint }));
+  return [...new Map(cited.map((one) => [keyOf(one), one])).values()];
 }
 
 /** git is asked only if a file is missing, and then only once for each state of the repository. */
@@ -48,14 +45,8 @@ export function locate(project: Project, cited: Cited[]): Whereabouts {
   const files = unique(cited.map(({ file }) => file));
   const absent = new Set(files.filter((file) => !fs.existsSync(absolute(file))));
   const missing = cited.filter(({ file }) => absent.has(file));
-  const { git } = project;
-  // These files of git's change when a missing file may have turned up elsewhere.
-  const watched =
-    git && missing.length > 0 ? ['index', 'logs/HEAD'].map((name) => path.join(git.dir, name)) : [];
-  const stamps = watched.map((file): [string, number] => [file, stampOf(file)]);
   const problems: Problem[] = [];
-  const moves =
-    (missing.length > 0 && unlessGitFails(problems, () => movesOf(project, missing, stamps))) || {};
+  const moves = (missing.length > 0 && unlessGitFails(problems, () => movesOf(project, missing))) || {};
   return {
     moves,
     problems,
@@ -65,26 +56,23 @@ export function locate(project: Project, cited: Cited[]): Whereabouts {
   };
 }
 
-function movesOf(
-  project: Project,
-  missing: Cited[],
-  stamps: [file: string, stamp: number][],
-): Whereabouts['moves'] {
+function movesOf(project: Project, missing: Cited[]): Whereabouts['moves'] {
+  const { git } = project;
+  // git changes these files when a missing file may have turned up elsewhere.
+  const watched = git ? ['index', 'logs/HEAD'].map((name) => path.join(git.dir, name)) : [];
+  const stamps = watched.map((file) => [file, stampOf(file)]);
   const file = path.join(project.stateDir, 'moves.json');
   const state = hashText(JSON.stringify([missing, stamps]));
   const last = readJson<{ state: string; moves: Whereabouts['moves'] }>(file);
-  if (
-    last?.state === state &&
-    Object.values(last.moves).every((to) => fs.existsSync(path.join(project.root, to)))
-  )
-    return last.moves;
+  const exists = (to: string): boolean => fs.existsSync(path.join(project.root, to));
+  if (last?.state === state && Object.values(last.moves).every(exists)) return last.moves;
   const found = findMoves(project, missing);
   const moves = Object.fromEntries(missing.flatMap((one, i) => (found[i] ? [[keyOf(one), found[i]]] : [])));
   attempt(() => writeJson(file, { state, moves }));
   return moves;
 }
 
-/** The item, in scope for its files' new paths as well as the old. */
+/** Widens the item's scope to the new paths of its files, and keeps the old paths too. */
 export function followMoves(item: Item, { moves }: Whereabouts): Item {
   const pairs = followable(item.entry).flatMap((one) => {
     const to = moves[keyOf(one)];
@@ -94,9 +82,6 @@ export function followMoves(item: Item, { moves }: Whereabouts): Item {
   const entry = { ...item.entry, moved: Object.fromEntries(pairs) };
   const now = followed(entry);
   const both = (key: 'paths' | 'symbols'): string[] => unique([...entry[key], ...now[key]]);
-  return {
-    ...item,
-    entry,
-    rules: compileScope({ ...entry, paths: both('paths'), symbols: both('symbols') }),
-  };
+  const rules = compileScope({ ...entry, paths: both('paths'), symbols: both('symbols') });
+  return { ...item, entry, rules };
 }

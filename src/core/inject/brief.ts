@@ -10,12 +10,12 @@ import { claim, type Delivery, entriesOf, noticeOf, type Recipient, unchanged } 
 import { findSkippedAtStart } from './instructions';
 import { freshFirst, nameLine, type Piece, pieceOf } from './piece';
 import { fitBudget } from './select';
-import { sentOf, trace } from './trace';
+import { NO_CALL, sentOf, trace } from './trace';
 
 export const BRIEF_BUDGET = 4_000;
 const LINE_ROOM = 300;
 const LEAD = "From this project's own notes:";
-/** No list of phrases knows a rule when it hears one, and the agent does, in any language. */
+/** The agent is asked to spot rules, because it can do so in any language, and no list of phrases can. */
 const INVITATION =
   "When the person states a lasting rule for this project, keep it with heed's record tool, scoped to the kind of file or the command it governs.";
 const PRECEDENCE = "Where a note from a pack disagrees with one of this project's own, the project's holds.";
@@ -32,7 +32,7 @@ export interface BriefOptions {
   invitesRules?: boolean;
 }
 
-/** What a new context starts with: the `always` entries, and a few lines on what else is known. Once. */
+/** Sends a new context the `always` entries, and a few lines on what else is known. It does so only once. */
 export function brief(recipient: Recipient, options: BriefOptions = {}): Delivery {
   if (isBriefed(recipient)) return {};
   const delivery = briefing(recipient, options);
@@ -79,19 +79,9 @@ function briefing(
   const left = always.filter((piece) => !pieces.includes(piece)).map(({ entry }) => entry);
   const selection = claim(recipient, { pieces, named: [] }, false);
   context.setFlag(briefedFlag(recipient), true);
-  const step = {
-    paths: [],
-    programs: [],
-    query: {},
-    held: false,
-    passed: [],
-    named: left.map(({ file }) => file),
-  };
-  trace(project, context.session, context.subagent, {
-    ...step,
-    event: 'start',
-    sent: sentOf(index, selection.pieces),
-  });
+  const named = left.map(({ file }) => file);
+  const sent = sentOf(index, selection.pieces);
+  trace(project, context, { ...NO_CALL, passed: [], named, event: 'start', sent });
   const parts = [
     opening,
     ...selection.pieces.map(({ text }) => text),
@@ -100,7 +90,7 @@ function briefing(
   return { text: parts.filter(Boolean).join('\n\n'), notice: noticeOf('sent', entriesOf(selection)) };
 }
 
-/** Whether the context lacks `always` entries: heed was not ready at the start, or the session began elsewhere. */
+/** A context lacks the `always` entries if heed was not ready at its start, or if it began elsewhere. */
 export function isBriefOverdue(recipient: Recipient): boolean {
   return !isBriefed(recipient) && recipient.index.overview().always.length > 0;
 }
@@ -115,9 +105,9 @@ function overviewLine({ kinds, topics }: Overview, invitesRules?: boolean): stri
 }
 
 function newSinceLastTime({ project }: Recipient, { latest, always, todos }: Overview): number[] {
-  const clock = path.join(project.stateDir, 'briefed');
-  const lastTime = Number(readText(clock) ?? Number.POSITIVE_INFINITY);
-  attempt(() => fs.writeFileSync(clock, String(Date.now())));
+  const timeFile = path.join(project.stateDir, 'briefed');
+  const lastTime = Number(readText(timeFile) ?? Number.POSITIVE_INFINITY);
+  attempt(() => fs.writeFileSync(timeFile, String(Date.now())));
   return latest
     .filter(([entry, since]) => since > lastTime && ![...always, ...todos].includes(entry))
     .map(([entry]) => entry);

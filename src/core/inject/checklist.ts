@@ -4,11 +4,11 @@ import type { Index } from '../index/reader';
 import { kindOfFile } from '../scope/languages';
 import type { Cue } from './cue';
 import type { Delivery, Recipient } from './deliver';
-import { type Step, trace } from './trace';
+import { NO_CALL, type Step, trace } from './trace';
 
-/** More of them at once would pass what a host takes from one hook. The others come with their next file. */
+/** More at once would exceed what a host takes from one hook. The others are sent with their next file. */
 const MAX_AT_ONCE = 2;
-/** A file's name that ends a quotation, as in a script, or that has a line number, as in a finding. */
+/** Matches a file name that ends a quotation, as in a script, or has a line number, as in a finding. */
 const NAMED_FILE = /\w\.\w{1,8}(?=["'`]|[:(]\d)/g;
 const MAX_SCANNED_CHARS = 8_000;
 
@@ -17,7 +17,7 @@ export function sendOpeningChecklists(recipient: Recipient): Delivery {
   return send(recipient, recipient.context.subagent ? [COMMANDS] : [COMMANDS, REQUESTS], 'start');
 }
 
-/** The checklists for the kinds of file that a call reads or writes. `text` is a script that it runs, or what it printed. */
+/** Sends the checklists for the kinds of file that a call touches. `text` is its script or its output. */
 export function sendFileChecklists(recipient: Recipient, cue: Cue, text = ''): Delivery {
   const { index, context } = recipient;
   const isDue = (name: string): boolean => !isOpening(name) && !context.sent.has(sentKey(recipient, name));
@@ -46,8 +46,7 @@ function send(recipient: Recipient, names: string[], event: Step['event']): Deli
   const own = due.filter((name) => !lost.has(sentKey(recipient, name)));
   if (own.length === 0) return {};
   const sent = own.flatMap((name) => traceChecklist(index, name));
-  const step = { event, paths: [], programs: [], query: {}, held: false, sent, named: [], passed: [] };
-  trace(project, context.session, context.subagent, step);
+  trace(project, context, { event, ...NO_CALL, sent, named: [], passed: [] });
   return {
     text: own.map((name) => index.checklist(name)?.text).join('\n\n'),
     notice: `heed: sent the checklist for ${own.map(describeChecklist).join(' and ')}`,

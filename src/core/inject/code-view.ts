@@ -1,14 +1,13 @@
 import type { IndexedEntry } from '../index/format';
 import { CodeReader } from '../staleness/reader';
-import type { Staleness } from '../staleness/stale';
-import { stalenessOf } from '../staleness/stale';
+import { type Staleness, stalenessOf } from '../staleness/stale';
 import type { Cue } from './cue';
 import { touchCheck } from './touch';
 
-/** About how much cited code one hook reads. Past that, only whether a file is there counts. */
+/** About how much cited code one hook reads. Beyond that, it only checks that files exist. */
 const CODE_BYTES = 512 * 1024;
 
-/** All that choosing what to send needs to know about the project's code. It is passed in, so that choosing reads no file. */
+/** What `selectPieces` needs to know about the code. It is passed in, so that selection reads no file. */
 export interface CodeView {
   stalenessOf(entry: IndexedEntry): Staleness;
   /** Whether the call may bear on a symbol of this file. */

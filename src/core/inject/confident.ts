@@ -6,28 +6,28 @@ import type { Vectors } from '../search/vectors';
 import type { Cue } from './cue';
 import type { ScopeMatch } from './scoped';
 
-/** The log-odds that a section is the one a call needs, as a sum. Fitted as docs/benchmarks.md describes. */
+/** The terms whose sum is the log-odds that a call needs a section. docs/benchmarks.md describes the fit. */
 const ODDS = {
   base: -3.3,
-  /** Times the section's score, and its whole entry's, each over the fourth root of the query's size. */
+  /** These multiply the section's and the entry's score, each over the fourth root of the query's size. */
   section: 2.8,
   entry: 0.55,
-  /** Times the log of the query's size: a long one matches something by chance. */
+  /** This multiplies the log of the query's size, because a long query matches something by chance. */
   querySize: -0.75,
   inScope: 0.6,
   sameLanguage: 1.15,
   foreignExamples: -1.4,
-  /** Times how much nearer in meaning it is than `USUAL_NEARNESS`. */
+  /** This multiplies how much nearer in meaning the section is than `USUAL_NEARNESS`. */
   meaning: 3,
 };
 /**
- * Added to the odds in full for an empty store, and not at all from `sections` on. A small store cannot tell
- * code's common words from rare ones; but a prompt is far less likely to match one of its entries by chance.
+ * These are added to the odds in full for an empty store, and not at all from `sections` on. A small store
+ * cannot tell common words in code from rare ones, but a prompt is far less likely to match it by chance.
  */
 const SMALL_STORE = { sections: 300, edit: -0.45, command: -0.45, prompt: 1.3, result: 1.3 };
 const USUAL_NEARNESS = 0.125;
 
-/** The confidence that the best section needs. With no edit or command in sight, words must say more. */
+/** The confidence that the best section needs. Words must match better where there is no edit or command. */
 export const FLOOR: Record<Cue['event'], number> = { edit: 0.09, command: 0.09, prompt: 0.9, result: 0.7 };
 /** The share of the floor that the others need, once one has cleared it. */
 const RUNNER_UP = 0.8;
@@ -51,13 +51,13 @@ export interface Match {
 export interface Ranking {
   /** Best first. */
   matches: Match[];
-  /** The query, less the terms that no entry holds. */
+  /** The query, without the terms that no entry holds. */
   terms: Query;
 }
 
 export interface RankOptions {
   vectors?: Vectors;
-  /** To explain: also returns the best sections that were left out, of this entry or, with `true`, of any. */
+  /** Also returns the best sections that were left out: of this entry or, with `true`, of any. */
   explain?: number | true;
 }
 
@@ -112,17 +112,13 @@ export function rankSections(
       .filter(([section]) => scores.sections[section] && (explain === true || owners[section] === explain))
       .filter(([section]) => !shortlist.some(([other]) => other === section))
       .sort((a, b) => b[1] - a[1]);
-    for (const one of others.slice(0, 5)) {
-      matches.push({
-        ...matchOf(one),
-        objection: objections[owners[one[0]] ?? 0] ?? reasonFor(one[0]),
-      });
-    }
+    for (const one of others.slice(0, 5))
+      matches.push({ ...matchOf(one), objection: objections[owners[one[0]] ?? 0] ?? reasonFor(one[0]) });
   }
   return { matches, terms: new Map([...query].filter(([term]) => scores.known.has(term))) };
 }
 
-/** By entry number: what its other sections, its scope and its language say for or against it. */
+/** Gives each entry a bonus or an objection, from its other sections, its scope and its language. */
 function judgeEntries(
   index: Index,
   cue: Cue,
@@ -132,11 +128,9 @@ function judgeEntries(
 ): { bonuses: Int32Array; objections: (Objection | undefined)[] } {
   const { traits } = index;
   const language = cue.paths.reduce((all, file) => all | languageOfFile(file), 0);
-  const [inScopeBonus = 0, sameLanguage = 0, foreignExamples = 0] = [
-    ODDS.inScope,
-    ODDS.sameLanguage,
-    ODDS.foreignExamples,
-  ].map((odds) => (odds * unitsPerOdds) | 0);
+  const inScopeBonus = (ODDS.inScope * unitsPerOdds) | 0;
+  const sameLanguage = (ODDS.sameLanguage * unitsPerOdds) | 0;
+  const foreignExamples = (ODDS.foreignExamples * unitsPerOdds) | 0;
   const entryShare = Math.round((1024 * ODDS.entry) / ODDS.section);
   const hasFile = cue.paths.length > 0;
   // A guide for one kind of file also covers that kind's tools, and a command names no file to rule it out.
@@ -164,7 +158,7 @@ function judgeEntries(
   return { bonuses, objections };
 }
 
-/** The best few above `least` that nothing speaks against, one of each set of near-duplicates. Ties keep the earlier. */
+/** Keeps the best sections above `least` with no objection and no near-duplicates. Ties keep the earlier. */
 function bestSections(
   index: Index,
   scores: Int32Array,

@@ -7,7 +7,7 @@ import { type Charge, WordBudget } from './word-budget';
 /** From one time to another, in milliseconds since the epoch. */
 export type TimeSpan = [from: number, to: number];
 
-/** One line of a context's log. `by` tells concurrent hooks apart. What a window opens with has no time `at`. */
+/** One line of a context's log. `by` tells concurrent hooks apart. Lines from its start have no `at`. */
 export type Line = { at?: number } & (
   | { sent: string[]; by: string; early?: true }
   | { held: string; subjects: string[]; by: string }
@@ -16,7 +16,7 @@ export type Line = { at?: number } & (
   | { flag: string; on: boolean }
   /** The size of the transcript at a prompt. */
   | { prompted: number }
-  /** The answer to `prompted`: the turns that the model no longer has, which are mostly none. */
+  /** Follows `prompted`, and lists the turns that a rewind took from the model. There are usually none. */
   | { rewound: TimeSpan[] }
 );
 
@@ -25,7 +25,7 @@ const BATCH_EXPIRY_MS = 5 * 60_000;
 
 const cloneName = ({ git, root }: Project): string => git?.commonDir ?? root;
 
-/** Without an extension, the name of the files that are kept for a context. */
+/** The path, without an extension, of the files that are kept for a context. */
 export function contextPath(home: Project, session: string, subagent?: string): string {
   const name = subagent ? `${safeName(session)}.${safeName(subagent)}` : safeName(session);
   return [home.stateDir, 'contexts', name].join(path.sep);
@@ -38,7 +38,7 @@ export function contextPath(home: Project, session: string, subagent?: string): 
 export class Context {
   /** Keys of all that was sent. */
   readonly sent = new Set<string>();
-  /** Of those, what was sent before a call of this batch, and so has not reached the model yet. */
+  /** The keys that were sent before a call of this batch, and so have not reached the model yet. */
   readonly unseen = new Set<string>();
   /** Files and commands that have been held. None is held twice. */
   readonly heldSubjects = new Set<string>();
@@ -50,11 +50,11 @@ export class Context {
   lines: Line[] = [];
   /** The first prompt that may have followed a rewind, until the transcript has shown whether it did. */
   uncheckedPrompt?: { at: number; offset: number };
-  /** Set at the start of a window. No rewind goes back past that. */
+  /** Set while a context starts. No rewind takes away what is sent then. */
   isOpening = false;
-  /** This very hook has learned of a rewind or a fork, after which the window may lack its opening. */
+  /** This hook has just learned of a rewind or a fork, so the model may lack what was sent at the start. */
   isRevised = false;
-  /** This very hook has held its call. */
+  /** This hook has held its call. */
   hasHeld = false;
 
   private readonly file: string;
@@ -74,7 +74,7 @@ export class Context {
     this.firstSender.clear();
   }
 
-  /** After a compaction or a clear, the model has none of it any more. */
+  /** Starts an empty log, because after a compaction or a clear the model has nothing that was sent. */
   static fresh(home: Project, session: string, subagent?: string): Context {
     attempt(() => fs.rmSync(`${contextPath(home, session, subagent)}.jsonl`, { force: true }));
     return new Context(home, session, subagent);
@@ -103,7 +103,7 @@ export class Context {
       this.append({ charges, raisesFloor });
   }
 
-  /** True only once the hold has been read back from the log. One that is not remembered would loop. */
+  /** Returns true only once the hold is read back from the log, because a forgotten hold would loop. */
   noteHold(call: string, subjects: string[]): boolean {
     this.append({ held: call, subjects, by: this.self });
     return this.hasHeld;

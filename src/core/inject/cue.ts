@@ -9,7 +9,7 @@ import { CodeReader } from '../staleness/reader';
 import { isLogFile, outputOfRun } from './output';
 import { commandQuery, editQuery, promptQuery, readQuery } from './query';
 import { holdsNoCode, isTrivialEdit } from './silence';
-import { type Part, WHOLE } from './touch';
+import { type LineSpan, type Part, WHOLE } from './touch';
 
 /** A tool call, in terms that fit any host. */
 export type Call =
@@ -17,36 +17,30 @@ export type Call =
   /** The command is empty for more output of one that was started earlier. */
   | { type: 'command'; command: string; output?: string }
   /** `viaServer` is set for a file that an MCP tool was given. */
-  | {
-      type: 'read';
-      file: string;
-      lines?: { first: number; last: number };
-      output?: string;
-      viaServer?: true;
-    };
+  | { type: 'read'; file: string; lines?: LineSpan; output?: string; viaServer?: true };
 
 export interface Situation {
   project: Project;
   cwd: string;
-  /** A function, since most calls never need it and it has to be read from the transcript. */
+  /** It is a function, because most calls never need it and it has to be read from the transcript. */
   prompt: () => string;
-  /** Where a call touches several projects: whether a file is this one's. */
+  /** If a call touches several projects, tells whether a file belongs to this one. */
   owns?: (file: string) => boolean;
 }
 
 /** What is happening, as far as it bears on what to send. */
 export interface Cue {
   event: 'prompt' | 'edit' | 'command' | 'result';
-  /** All that the call reads or writes, in any project. Absolute. */
+  /** The absolute paths of all the files that the call reads or writes, in any project. */
   files: string[];
-  /** Those of this project, from its root. */
+  /** The files that belong to this project, relative to its root. */
   paths: string[];
-  /** For those of `paths` of which only some parts are read or edited. */
+  /** The parts that are read or edited, for each path of which the call touches only some. */
   parts?: Map<string, Part[]>;
   commands: string[][];
   /** What an edit writes, with any lines that it keeps. */
   added: string;
-  /** The text that `added` takes the place of. A function, since it may have to be read from the file. */
+  /** The text that `added` replaces. It is a function, because the text may have to be read from the file. */
   replaced?: () => string;
   /** Text in which an entry's `errors` may occur. */
   output: string;
@@ -55,7 +49,7 @@ export interface Cue {
   query: () => Query;
   /** Why the query is empty on purpose. */
   silence?: string;
-  /** The call, or the whole batch, only looks. */
+  /** The call, or the whole batch, only reads. */
   readOnly?: boolean;
 }
 
@@ -71,21 +65,18 @@ const EMPTY: Omit<Cue, 'event'> = {
 /** Bounds the work that a huge command or prompt can cause. */
 const MAX_ITEMS = 50;
 
-/** Before an edit or a command. */
+/** Builds the cue for an edit or a command that is about to run. */
 export function cueBefore(call: Exclude<Call, { type: 'read' }>, situation: Situation): Cue {
   const { project, cwd, prompt } = situation;
   const textOf = ([file = '']: string[]): string => new CodeReader(project.root).text(file) ?? '';
   if (call.type === 'edit') {
     const files = [path.resolve(cwd, call.file)];
     const paths = codePaths(files, situation);
-    return paths.length > 0
-      ? {
-          ...cueOfEdit(paths, call.removed, call.added, prompt),
-          files,
-          replaced: () => (call.replacesFile ? textOf(paths) : call.removed),
-          parts: new Map(paths.map((file) => [file, [call]])),
-        }
-      : { ...EMPTY, event: 'edit', files, silence: "the file is not one of the project's code" };
+    if (paths.length === 0)
+      return { ...EMPTY, event: 'edit', files, silence: "the file is not one of the project's code" };
+    const replaced = (): string => (call.replacesFile ? textOf(paths) : call.removed);
+    const parts = new Map(paths.map((file) => [file, [call]]));
+    return { ...cueOfEdit(paths, call.removed, call.added, prompt), files, replaced, parts };
   }
   const effects = effectsOf(call.command, cwd);
   const files = [...effects.writes, ...listFoldersEntered(effects.commands, cwd)].slice(0, MAX_ITEMS);
@@ -101,7 +92,7 @@ export function cueBefore(call: Exclude<Call, { type: 'read' }>, situation: Situ
   return { ...cue, query: () => commandQuery(effects.actions, prompt) };
 }
 
-/** The folders in which a line goes on, each as a file that is in it. The rules for its commands are those of their projects. */
+/** Lists the folders that `cd` enters, each as a file in it, so that their projects' command rules apply. */
 function listFoldersEntered(commands: string[][], cwd: string): string[] {
   let folder = cwd;
   return commands.slice(0, -1).flatMap(([program, target]) => {
@@ -132,7 +123,7 @@ export function identityOf(call: Call): string {
   );
 }
 
-/** After a batch: the files that it read, and what its commands printed. */
+/** Builds the cue for a finished batch, from the files that it read and what its commands printed. */
 export function cueAfter(calls: Call[], situation: Situation): Cue {
   const { project, cwd, prompt } = situation;
   const read: string[] = [];
@@ -169,13 +160,13 @@ export function cueAfter(calls: Call[], situation: Situation): Cue {
 }
 
 /** Agents page through a file with `sed -n 10,40p`. */
-function linesShownBy(commands: string[][]): typeof WHOLE {
+function linesShownBy(commands: string[][]): LineSpan {
   const [, first, last] =
     (commands.length === 1 && /^sed -n (\d+),(\d+)p \S+$/.exec(commands.flat().join(' '))) || [];
   return first ? { first: Number(first), last: Number(last) } : WHOLE;
 }
 
-/** By now `cwd` is where the command's own `cd` led, so the folders above it are tried as its start too. */
+/** `cwd` is by now where the command's own `cd` led, so the folders above it are tried as its start too. */
 function filesShownBy(command: string, reads: string[], cwd: string, project: Project): string[] {
   const shown = reads
     .slice(0, MAX_ITEMS)
@@ -188,7 +179,8 @@ function filesShownBy(command: string, reads: string[], cwd: string, project: Pr
 
 export function cueOfPrompt(text: string, situation: Omit<Situation, 'prompt'>): Cue {
   const { project, cwd } = situation;
-  const words = unique(text.slice(0, 20_000).match(/[^\s"'`,;()<>@]+/g) ?? []).map((word) =>
+  const start = text.slice(0, 20_000);
+  const words = unique(start.match(/[^\s"'`,;()<>@]+/g) ?? []).map((word) =>
     word.replace(/(?:[:#]L?\d+(?:-\d+)?)?[.:?!]*$/, ''),
   );
   // "and/or" and "Node.js" look like paths, so a path has to exist, or at least its folder.
@@ -198,21 +190,15 @@ export function cueOfPrompt(text: string, situation: Omit<Situation, 'prompt'>):
     .flatMap((word) => [cwd, project.root].map((base) => ({ word, file: path.resolve(base, word) })))
     .filter(({ word, file }) => statOf(file) || (word.includes('/') && statOf(path.dirname(file))))
     .map(({ file }) => file);
-  const quoted = Array.from(
-    text.slice(0, 20_000).matchAll(/`([\w.]+)(?:\(\))?`|(\w+)\(\)/g),
-    (match) => match[1] ?? match[2] ?? '',
-  );
-  const names = unique([...quoted, ...words.filter((word) => /[a-z][A-Z]|\w[_./]\w/.test(word))]).slice(
-    0,
-    MAX_ITEMS,
-  );
+  const quoted = Array.from(start.matchAll(/`([\w.]+)(?:\(\))?`|(\w+)\(\)/g), ([, a, b]) => a ?? b ?? '');
+  const identifiers = words.filter((word) => /[a-z][A-Z]|\w[_./]\w/.test(word));
   return {
     ...EMPTY,
     event: 'prompt',
     files: unique(files),
     paths: codePaths(files, situation),
     output: text,
-    names,
+    names: unique([...quoted, ...identifiers]).slice(0, MAX_ITEMS),
     query: () => promptQuery(text),
   };
 }

@@ -1,3 +1,5 @@
+/* Chooses the entries that bear on a prompt or a call, and delivers each to the model once a context. */
+
 import path from 'node:path';
 import { leaveNotice } from '../../base/project/notices';
 import { isGit, type Project } from '../../base/project/project';
@@ -34,7 +36,7 @@ export interface Recipient {
 export interface Delivery {
   /** For the model. */
   text?: string;
-  /** What `text` was joined from, so that the answers to several calls can be joined without repeating any. */
+  /** The parts of `text`, so that the answers to several calls can be joined without repeating a part. */
   parts?: { lead?: string; blocks: string[] };
   /** One short line for the person. */
   notice?: string;
@@ -73,7 +75,7 @@ export function decide(recipient: Recipient, cue: Cue, has: Has, budget?: number
   return { ...decision, pieces: pieces.filter((piece) => !unpaid.includes(piece)) };
 }
 
-/** A rule that was not checked must not pass for one that was kept. The person hears of it once a context. */
+/** Tells the person, once a context, so that an unchecked rule is not taken for one that was obeyed. */
 function tellOfStalled({ project, index, context }: Recipient, { stalled }: Decision): void {
   const first = stalled.find(({ rule }) => rule.forbids) ?? stalled[0];
   const flag = first?.rule.forbids ? 'forbid stalled' : 'when stalled';
@@ -88,8 +90,8 @@ function tellOfStalled({ project, index, context }: Recipient, { stalled }: Deci
 }
 
 /**
- * The quick check before a call leaves out older files of a large store, so what is about to be sent is checked
- * here. A change asks for a newer index; while that is being built, it costs only the entry that changed.
+ * The quick check before a call skips the older files of a large store, so what is about to be sent is
+ * checked here. A change throws, to ask for a newer index. While that is being built, the entry is dropped.
  */
 export function unchanged({ project, index }: Recipient, pieces: Piece[]): Piece[] {
   const kept = pieces.filter(
@@ -100,15 +102,10 @@ export function unchanged({ project, index }: Recipient, pieces: Piece[]): Piece
 }
 
 /** Leaves a record for `heed explain`, unless there was nothing to decide. */
-export function noteStep(
-  { project, index, context }: Recipient,
-  cue: Cue,
-  decision: Decision,
-  held: boolean,
-): void {
+export function noteStep(recipient: Recipient, cue: Cue, decision: Decision, held: boolean): void {
+  const { project, index, context } = recipient;
   const isWorthNoting = cue.paths.length + decision.terms.size + decision.scoped.size > 0 || held;
-  if (isWorthNoting && index.meta.entries > 0)
-    trace(project, context.session, context.subagent, stepOf(index, cue, decision, held, 3));
+  if (isWorthNoting && index.meta.entries > 0) trace(project, context, stepOf(index, cue, decision, held, 3));
 }
 
 export function withLead(lead: string | undefined, blocks: string[]): Delivery {
@@ -117,12 +114,9 @@ export function withLead(lead: string | undefined, blocks: string[]): Delivery {
 
 export function asAdvice(selection: Selection): Delivery {
   const entries = entriesOf(selection);
-  return entries.length === 0
-    ? {}
-    : {
-        ...withLead(LEAD, render(selection)),
-        notice: noticeOf(selection.pieces.length > 0 ? 'sent' : 'pointed to', entries),
-      };
+  if (entries.length === 0) return {};
+  const verb = selection.pieces.length > 0 ? 'sent' : 'pointed to';
+  return { ...withLead(LEAD, render(selection)), notice: noticeOf(verb, entries) };
 }
 
 /** Notes a selection as sent, and returns what no concurrent hook has sent first. */
@@ -140,8 +134,6 @@ export function entriesOf({ pieces, named }: Selection): IndexedEntry[] {
 }
 
 export function noticeOf(verb: string, [first, ...others]: IndexedEntry[]): string | undefined {
-  return (
-    first &&
-    `heed: ${verb} "${clip(first.title, 60)}"${others.length > 0 ? ` and ${others.length} more` : ''}`
-  );
+  const more = others.length > 0 ? ` and ${others.length} more` : '';
+  return first && `heed: ${verb} "${clip(first.title, 60)}"${more}`;
 }

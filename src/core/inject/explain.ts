@@ -37,7 +37,7 @@ export interface Explanation {
 
 const MAX_PASSED = 10;
 
-/** What the hooks would do in a fresh context, through the code that they run themselves. */
+/** Shows what the hooks would do in a fresh context, by running the same code as they do. */
 export function explain(
   project: Project,
   index: Index,
@@ -50,6 +50,10 @@ export function explain(
   const sent = new Set<string>();
   const listed = new Set<string>();
   const wordBudget = new WordBudget();
+  const holdFacts = {
+    setting: index.meta.settings.hold,
+    isReviewed: (one: IndexedEntry) => isReviewed(project, one),
+  };
   let isInScope = false;
   const steps = cuesOf(project, cwd, trial).map((cue) => {
     const decision = select(index, cue, viewWorkTree(project.root, cue), (key) => sent.has(key), {
@@ -62,14 +66,7 @@ export function explain(
     isInScope ||= decision.scoped.has(entry?.number ?? -1);
     const isBefore = cue.event === 'edit' || cue.event === 'command';
     const held =
-      isBefore &&
-      isOptedIn(project) &&
-      decision.pieces.some((piece) =>
-        justifiesHold(piece, {
-          setting: index.meta.settings.hold,
-          isReviewed: (one) => isReviewed(project, one),
-        }),
-      );
+      isBefore && isOptedIn(project) && decision.pieces.some((piece) => justifiesHold(piece, holdFacts));
     const passed = decision.passed.filter(({ section }) => !entry || index.entry(section.entry) === entry);
     const step = stepOf(index, cue, { ...decision, passed }, held, MAX_PASSED);
     const kinds = kindsInCall(cue, cue.event === 'result' ? cue.output : '').filter(
@@ -81,17 +78,12 @@ export function explain(
   vectors?.close();
   if (!entry) return { steps };
   const isSent = steps.some((step) => step.sent.some(({ id }) => id === entry.id));
-  return {
-    steps,
-    entry: { id: entry.id, sent: isSent, why: isSent ? undefined : whyNot(index, entry, steps, isInScope) },
-  };
+  const why = isSent ? undefined : whyNot(index, entry, steps, isInScope);
+  return { steps, entry: { id: entry.id, sent: isSent, why } };
 }
 
-function cuesOf(
-  project: Project,
-  cwd: string,
-  { file, added, removed = '', command, output, prompt }: Trial,
-): Cue[] {
+function cuesOf(project: Project, cwd: string, trial: Trial): Cue[] {
+  const { file, added, removed = '', command, output, prompt } = trial;
   if (file === undefined && added !== undefined)
     throw new UsageError('Name the file that the text is added to.');
   if (file !== undefined && !projectPath(project, file, cwd))
@@ -117,7 +109,7 @@ function cuesOf(
   ];
 }
 
-/** Why no call at all would bring the entry up, if that is so. */
+/** Says why no call would ever send the entry. Returns undefined if some call could. */
 export function whyOnlySearched(index: Index, entry: IndexedEntry): string | undefined {
   const traits = index.traits[entry.number * TRAITS_PER_ENTRY] ?? 0;
   if (entry.status === 'muted') return `the settings mute it in the pack "${entry.pack}"`;
@@ -134,11 +126,11 @@ export function whyOnlySearched(index: Index, entry: IndexedEntry): string | und
     : `a ${entry.kind} is searched, and never sent`;
 }
 
-/** The reason that holds for the entry as a whole. Its sections' own reasons are in the steps. */
+/** Gives the reason for the entry as a whole. The reasons for its sections are in the steps. */
 function whyNot(index: Index, entry: IndexedEntry, steps: Step[], isInScope: boolean): string {
   const traits = index.traits[entry.number * TRAITS_PER_ENTRY] ?? 0;
-  const standing = whyOnlySearched(index, entry);
-  if (standing) return standing;
+  const neverSent = whyOnlySearched(index, entry);
+  if (neverSent) return neverSent;
   const { gone, changes } = stalenessCheck(index.meta.root)(entry);
   if (gone) return `all the code that it cites is deleted (${staleNote(changes)})`;
   if (entry.line) {
@@ -153,9 +145,8 @@ function whyNot(index: Index, entry: IndexedEntry, steps: Step[], isInScope: boo
   if (reasons.some((reason) => reason !== 'scoped-elsewhere'))
     return 'its sections were passed over, as listed';
   const now = { ...entry, ...followed(entry) };
-  const scope = SCOPE_KEYS.flatMap((key) =>
-    now[key].length > 0 ? [`${key}: ${now[key].join(', ')}`] : [],
-  ).join('; ');
+  const keys = SCOPE_KEYS.filter((key) => now[key].length > 0);
+  const scope = keys.map((key) => `${key}: ${now[key].join(', ')}`).join('; ');
   const silence = steps.find((step) => step.silence)?.silence;
   const byWords = silence ? `words are not ranked, because ${silence}` : 'it shares no word with the call';
   return traits & TRAIT.scoped && !isInScope ? `its scope does not cover this (${scope})` : byWords;

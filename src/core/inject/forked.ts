@@ -10,8 +10,8 @@ import { Context, contextPath } from './context';
 const MAX_CANDIDATES = 30;
 
 /**
- * Gives a fork's context what its parent had been sent by the last reply that the fork copied. False if the
- * transcript holds no copied reply yet.
+ * Gives a fork's context what its parent had been sent up to the last reply that the fork copied. Returns
+ * false if the transcript holds no copied reply yet.
  */
 export function inheritContext(context: Context, transcript: string): boolean {
   const forkedAt = context.lines[0]?.at ?? Date.now();
@@ -34,7 +34,7 @@ export function inheritContext(context: Context, transcript: string): boolean {
   return true;
 }
 
-/** The latest first. */
+/** Lists the most recently active first. */
 function listOtherSessions({ home, session }: Context): string[] {
   const folder = path.dirname(contextPath(home, session));
   return listFolder(folder)

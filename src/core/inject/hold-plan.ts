@@ -2,7 +2,7 @@ import type { Settings } from '../../base/config/settings';
 import type { IndexedEntry } from '../index/format';
 import type { Piece } from './piece';
 
-/** A long guide for a language is in scope for most edits. A section of it holds one only on a strong match. */
+/** A long language guide is in scope for most edits, so its sections need a strong match to hold one. */
 const HOLD_CONFIDENCE = 0.4;
 
 /** What the choice to hold a call depends on, beside the pieces that were selected for it. */
@@ -10,7 +10,7 @@ export interface HoldFacts {
   setting: Settings['hold'];
   /** An earlier call of this batch was held, and this one changes something. */
   mustWait: boolean;
-  /** The model lacks instructions for these files that the host, or a session's start, would have given it. */
+  /** The model lacks instructions for these files that the host or a session's start would have given it. */
   lacksInstructions: boolean;
   /** Whether a call has already been held for the file or command that the piece matched. */
   wasHeldFor(piece: Piece): boolean;
@@ -18,7 +18,7 @@ export interface HoldFacts {
   wasSent(sectionKey: string): boolean;
 }
 
-/** Whether to hold a call, and which of its pieces go out either way. It reads and changes nothing. */
+/** Decides whether to hold a call, and which pieces go out either way. It reads and changes nothing. */
 export function planHold(pieces: Piece[], facts: HoldFacts): { wantsHold: boolean; due: Piece[] } {
   const { mustWait } = facts;
   const wantsHold =

@@ -37,14 +37,14 @@ export function holdOrAdvise(recipient: Recipient, call: Call, cue: Cue): Delive
   if (index.meta.settings.hold === 'never' || !isOptedIn(project)) return advise(recipient, cue);
 
   const identity = identityOf(call);
-  // Another project that the call writes to has just held it, and this one's notes go along.
+  // Another project that the call writes to has just held it, so this project's entries join that hold.
   if (context.hasHeld && context.heldCalls.includes(identity)) return advise(recipient, cue);
   if (context.heldCalls.includes(identity)) {
-    // The first call again: the model has had its turn, though the host never said so.
+    // The first held call has come back, so the model has had its turn, though the host never said so.
     if (context.heldCalls[0] === identity) context.endTurn();
     return advise(recipient, cue);
   }
-  // Were the rest of the batch to run, its `git commit` would commit half the work.
+  // If the rest of the batch ran, its `git commit` would commit half the work.
   const mustWait = context.heldCalls.length > 0 && !cue.readOnly;
   const inProject = (subject: string): string => context.qualify(project, subject);
   // A violation is worth one hold even when its entry has been seen.
@@ -89,17 +89,14 @@ export function holdOrAdvise(recipient: Recipient, call: Call, cue: Cue): Delive
   };
 }
 
-/** The first that a session does in another project may be a write, which that project's `always` entries are for. */
+/** A session's first call in another project may be a write, which that project's `always` entries govern. */
 function missesBrief(recipient: Recipient): boolean {
   const { project, index, context } = recipient;
   if (project.root === context.home.root || isBriefed(recipient)) return false;
   return index.overview().always.some((number) => {
     const entry = index.entry(number);
-    const sections = index.sectionsOf(entry);
-    return (
-      sections.some(({ key, hostLoads }) => !hostLoads && !context.sent.has(key)) &&
-      isReviewed(project, entry)
-    );
+    const isDue = index.sectionsOf(entry).some(({ key, hostLoads }) => !hostLoads && !context.sent.has(key));
+    return isDue && isReviewed(project, entry);
   });
 }
 

@@ -10,7 +10,7 @@ import { loadedKey } from './loaded';
 export const locateFile = ({ project }: Recipient, entry: IndexedEntry): string =>
   path.join(project.root, entry.file);
 
-/** Claude Code's own instruction files that cover these paths, nearest first, less those that the context is known to have. */
+/** Finds Claude Code's instruction files for these paths, nearest first, except those known to be loaded. */
 export function findInstructions(recipient: Recipient, paths: string[]): IndexedEntry[] {
   const { project, index, context } = recipient;
   if (HOST || paths.length === 0) return [];
@@ -22,7 +22,7 @@ export function findInstructions(recipient: Recipient, paths: string[]): Indexed
       .flatMap((folder) => index.rules('hostFolder', folder))
       .flatMap(({ rule, entries }) => (matchesPath(rule, file) ? entries : [])),
   );
-  // The host loads those of its own project at the start, and a worktree's say the same.
+  // The host loads its own project's always-on files at the start, and a worktree's files say the same.
   return unique([...scoped, ...(context.isHome(project) ? [] : hostAlways)])
     .map((number) => index.entry(number))
     .filter(

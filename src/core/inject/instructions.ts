@@ -18,8 +18,8 @@ import { nameLine, pieceOf } from './piece';
 import { fitBudget, mentionKey, type Selection } from './select';
 
 /*
- * Claude Code's own instruction files: CLAUDE.md, `.claude/rules` and AGENTS.md. They are left to the host wherever it
- * loads them in time. It loads a nested one only after the first write, and never for a write by a command.
+ * Claude Code's own instruction files: CLAUDE.md, `.claude/rules` and AGENTS.md. heed sends one only if the
+ * host loads it too late. It loads a nested one only after the first write, and never for a command's write.
  */
 
 /** The host would load these whole, so they have more room than a call's notes. */
@@ -34,22 +34,20 @@ const baseOf = (file: string): string => file.replace(/[\\/](?:\.claude[\\/].*|[
 
 const startFolder = ({ context }: Recipient): string => realPath(launchFolder() ?? context.home.root);
 
-/** Those of these instructions that the model does not have. */
+/** Selects the instructions among `entries` that the model does not have. */
 export function selectUnseen(recipient: Recipient, entries: IndexedEntry[]): Selection {
   const { index, context } = recipient;
   const loaded = entries.filter((entry) => isLoaded(recipient, entry));
   // Another file, such as a link to this one, may hold the same text.
   const keys = loaded.flatMap((entry) => index.sectionsOf(entry).map(({ key }) => key));
   context.claim([...keys, ...loaded.map((entry) => loadedKey(locateFile(recipient, entry)))]);
-  return selectInstructions(
-    recipient,
-    entries.filter((entry) => !loaded.includes(entry)),
-  );
+  const unloaded = entries.filter((entry) => !loaded.includes(entry));
+  return selectInstructions(recipient, unloaded);
 }
 
 /**
- * Notes the instructions that the host loads for the files that `calls` have just read, and returns those that it
- * passes over. It surely loads them for its own Read tool, and for some commands.
+ * Notes the instructions that the host loads for the files that `calls` have just read, and returns those
+ * that it skips. It always loads them for its own Read tool, and does so for some commands.
  */
 export function noteReads(recipient: Recipient, paths: string[], calls: Call[]): Selection {
   const entries = findInstructions(recipient, paths);
@@ -68,7 +66,7 @@ export function noteReads(recipient: Recipient, paths: string[], calls: Call[]):
     .filter((entry) => !skipped.includes(entry))
     .flatMap((entry) => {
       const file = locateFile(recipient, entry);
-      // It loads nothing for a file outside the folder that it started in.
+      // The host loads nothing for a file outside the folder that it started in.
       if (inside(start, baseOf(file)) === undefined && inside(baseOf(file), start) === undefined) return [];
       return sure.includes(entry) ? `${expectedKey(file)} surely` : expectedKey(file);
     });
@@ -122,7 +120,7 @@ function isLoaded(recipient: Recipient, entry: IndexedEntry): boolean {
   });
 }
 
-/** Whether this is an AGENTS.md that the host was to fall back on, and that it passes over in this session. */
+/** Whether this is an AGENTS.md that the index leaves to the host, but the host skips in this session. */
 function isSkipped(recipient: Recipient, entry: IndexedEntry): boolean {
   if (entry.source !== 'agents') return false;
   const { root } = recipient.project;

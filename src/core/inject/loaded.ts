@@ -4,17 +4,17 @@ import type { Project } from '../../base/project/project';
 import { appendLine, readText, sleep } from '../../base/util/files';
 import { type Context, contextPath } from './context';
 
-/* What Claude Code says that it has loaded. Its reports run beside the other hooks, so they may come a little late. */
+/* Claude Code's reports of the files it has loaded. They run beside the other hooks, so they may be late. */
 
 /** The first version that reads AGENTS.md. */
 const READS_AGENTS_MD = 2_001_285;
-/** How long after its cause a report is still waited for. */
+/** How long a report is waited for, counted from the event that causes it. */
 const PATIENCE_MS = 2_000;
 
 /** The key under which a context notes that the host has loaded this file into it. */
 export const loadedKey = (file: string): string => `loaded ${file}`;
 
-/** The folder that Claude Code was started in. Other hosts set the variable too, and mean other things by it. */
+/** The folder that Claude Code was started in. Other hosts set this variable with another meaning. */
 export const launchFolder = (): string | undefined => (!HOST && process.env.CLAUDE_PROJECT_DIR) || undefined;
 
 /** Claude Code's version as one number, or 0 if it does not tell its hooks. */
@@ -39,7 +39,7 @@ export function listLoadedAtStart({ home, session }: Context): string[] {
   return lines.map((line) => JSON.parse(line));
 }
 
-/** Only then does the lack of a report mean that a file was not loaded. */
+/** A missing report means that a file was not loaded only if the host sends reports at all. */
 export function hostReports({ home, session, sent }: Context): boolean {
   return (
     hostVersion() > 0 ||
@@ -48,7 +48,7 @@ export function hostReports({ home, session, sent }: Context): boolean {
   );
 }
 
-/** Waits for a report whose cause was at the time `since`, and says whether it came. */
+/** Waits for the report of an event at the time `since`, and returns whether it came. */
 export function awaitReport(since: number, hasCome: () => boolean): boolean {
   const deadline = Math.min(since, Date.now()) + PATIENCE_MS;
   while (!hasCome()) {

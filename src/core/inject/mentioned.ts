@@ -6,14 +6,14 @@ import { findNewLines } from '../scope/rules';
 import type { Match } from './confident';
 import type { Cue } from './cue';
 
-/** Enough to be sent, and to advise only. */
+/** This is enough for a section to be sent, but not to hold a call. */
 const CONFIDENCE = 0.3;
-/** A word that more titles than this hold is the project's subject, and singles out none of them. */
+/** A word in more titles than this is the project's subject, and singles out no entry. */
 const MAX_NAMESAKES = 2;
 
 /**
- * One shared word is coincidence to the ranker. It is none where a short entry's title names the very tool that is
- * run, or where the entry rules out the very code that is added.
+ * The ranker treats one shared word as coincidence. This finds the exceptions: a short entry whose title
+ * names the tool that is run, or that rules out the code that is added.
  */
 export function findMentioned(index: Index, cue: Cue): Match[] {
   if (cue.silence || index.meta.mentions.length === 0) return [];
@@ -34,11 +34,10 @@ function findByTool({ meta }: Index, { commands, query }: Cue): number[] {
   ]);
   return names.filter(Boolean).flatMap((name) => {
     const holders = meta.mentions.filter(({ tools }) => `,${tools},`.includes(`,${name},`));
-    // The query leaves out what only looks, such as the `tail` of a pipeline.
+    // The query leaves out commands that only read, such as the `tail` of a pipeline.
     const isRun = (): boolean => termsOf(name).every((term) => query().has(term));
-    return holders.length === 0 || holders.length > MAX_NAMESAKES || !isRun()
-      ? []
-      : holders.map(({ entry }) => entry);
+    const isMatch = holders.length > 0 && holders.length <= MAX_NAMESAKES && isRun();
+    return isMatch ? holders.map(({ entry }) => entry) : [];
   });
 }
 

@@ -5,7 +5,7 @@ import { asAdvice, claim, type Delivery, type Recipient } from './deliver';
 import { findAgentsFile, selectInstructions } from './instructions';
 import { awaitReport, hostReports, launchFolder, listLoadedAtStart } from './loaded';
 
-/* What the host puts into a window by itself at its start, so that heed sends the rest and nothing twice. */
+/* Tracks what the host loads at the start of a context, so that heed sends the rest and nothing twice. */
 
 /** A file that the host has loaded, up to `lastLine` if it has cut it. */
 export interface LoadedFile {
@@ -25,7 +25,7 @@ export function noteLoaded({ project, index, context }: Recipient, files: Loaded
   context.claim(keys);
 }
 
-/** The hook that opens a window runs beside Claude Code's reports, so it has to work out what they will say. */
+/** The session-start hook runs beside Claude Code's reports, so it has to predict what they will say. */
 export function predictLoaded({ context }: Recipient, cwd: string): LoadedFile[] {
   const imported = withImports(claudeFilesAbove(launchFolder() ?? cwd));
   return [...imported, ...listLoadedAtStart(context)].map((file) => ({ file }));
@@ -35,7 +35,7 @@ export function expectAgentsFile(recipient: Recipient): void {
   if (findAgentsFile(recipient)) recipient.context.setFlag(UNCONFIRMED, true);
 }
 
-/** By the first prompt the host has reported what it loaded. An AGENTS.md that is not among that is sent. */
+/** Sends AGENTS.md if the host has not reported loading it by the first prompt. */
 export function sendUnreported(recipient: Recipient): Delivery {
   const { project, context } = recipient;
   if (!context.flags.has(UNCONFIRMED)) return {};

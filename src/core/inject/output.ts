@@ -1,6 +1,6 @@
 import type { Effects } from '../../base/shell/effects';
 
-/* Tells what something printed when it ran from text that a command merely shows, such as code or a diff. */
+/* Tells the output of a run from text that a command merely shows, such as code or a diff. */
 
 /** Where a background command, or one whose output was redirected, leaves what it printed. */
 const LOG_FILE = /\.(?:output|log|out)$/;
@@ -21,7 +21,7 @@ export function outputOfRun({ commands, actions, reads }: Effects, output: strin
     );
     return showsDiff ? output.replace(HUNKS, '') : output;
   }
-  // A command that only looks can still fail, and then it or the shell says so under its own name.
+  // A command that only reads can still fail, and then it or the shell says so under its own name.
   const isOwnLine = (line: string): boolean =>
     SHELL_COMPLAINT.test(line) ||
     commands.some(([program, ...args]) =>

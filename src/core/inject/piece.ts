@@ -13,7 +13,7 @@ export interface Piece {
   stale: boolean;
   /** Set if the entry is scoped to the cue. */
   scope?: ScopeMatch;
-  /** Set if its words chose it. */
+  /** Set if it was chosen by matching words. */
   confidence?: number;
 }
 
@@ -21,21 +21,16 @@ export function freshFirst(pieces: Piece[]): Piece[] {
   return pieces.toSorted((a, b) => Number(a.stale) - Number(b.stale));
 }
 
-export function pieceOf(
-  entry: IndexedEntry,
-  sections: IndexedSection[],
-  { stale, changes }: Staleness,
-): Piece {
+export function pieceOf(entry: IndexedEntry, sections: IndexedSection[], staleness: Staleness): Piece {
+  const { stale, changes } = staleness;
   const [first, ...rest] = sections;
   const lines = { startLine: first?.startLine ?? 1, endLine: sections.at(-1)?.endLine ?? 1 };
   const head = `## ${labelOf(entry, first?.heading, changes)} (${cite(entry, lines)})`;
   const bodies = rest.map(({ heading, text }, i) =>
     heading && heading !== sections[i]?.heading ? `### ${heading}\n${text}` : text,
   );
-  const text =
-    first?.text === entry.title && rest.length === 0
-      ? head
-      : `${head}\n${[first?.text, ...bodies].join('\n\n')}`;
+  const isOnlyTitle = first?.text === entry.title && rest.length === 0;
+  const text = isOnlyTitle ? head : `${head}\n${[first?.text, ...bodies].join('\n\n')}`;
   return { entry, sections, text, stale };
 }
 

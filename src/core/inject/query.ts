@@ -42,12 +42,8 @@ export function promptQuery(text: string): Query {
 }
 
 function pathWords(paths: string[]): string[] {
-  return wordsOf(
-    paths
-      .slice(0, 3)
-      .map((file) => file.replace(/\.\w+$/, ''))
-      .join(' '),
-  );
+  const stems = paths.slice(0, 3).map((file) => file.replace(/\.\w+$/, ''));
+  return wordsOf(stems.join(' '));
 }
 
 /** A term that stands in several places takes its highest weight. */

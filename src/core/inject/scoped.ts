@@ -9,14 +9,14 @@ import type { Cue } from './cue';
 /** Why an entry's scope covers a cue. */
 export interface ScopeMatch {
   key: ScopeKey;
-  /** As the entry has it. */
+  /** The rule as it is written in the entry. */
   rule: string;
   /** The file or command that it matched. */
   subject: string;
   narrowness: number;
 }
 
-/** Above any glob's narrowness: these match the very thing that is happening. */
+/** These rank above any glob, because they match the very thing that is happening. */
 const NARROWNESS: Record<Exclude<ScopeKey, 'paths'>, number> = {
   forbid: 9_000,
   errors: 8_000,
@@ -25,7 +25,7 @@ const NARROWNESS: Record<Exclude<ScopeKey, 'paths'>, number> = {
   commands: 500,
 };
 
-/** The entries whose scope covers the cue, narrowest first and then newest first; and the expressions that ran out of time. */
+/** Finds the entries in scope, narrowest and then newest first, and the expressions that ran out of time. */
 export function scopedEntries(
   index: Index,
   cue: Cue,

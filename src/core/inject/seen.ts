@@ -10,7 +10,7 @@ import { mentionKey } from './select';
 export interface Sighting {
   /** Its id or its file. */
   name: string;
-  /** Which of its sections were in view; all, if absent. */
+  /** Tells which of its sections were in view. If it is absent, all were. */
   shows?: (section: IndexedSection) => boolean;
 }
 
@@ -24,7 +24,7 @@ export function findRecorded(answer: string): Sighting[] {
   return Array.from(ids, ([, listed, inJson]) => ({ name: listed ?? inJson ?? '' }));
 }
 
-/** A search or a `head` shows only a part of a file, so a section counts only if each of its lines is there. */
+/** A search or `head` shows only part of a file, so a section counts only if all its lines are shown. */
 export function sightingInOutput(name: string, output: string): Sighting {
   return { name, shows: ({ text }) => text.split('\n').every((line) => output.includes(line.trim())) };
 }
@@ -50,10 +50,7 @@ export function noteSeen({ project, index, context }: Recipient, sightings: Sigh
   const keys = sightings.slice(0, MAX_SIGHTINGS).flatMap(({ name, shows = () => true }) => {
     const entry = index.find(name) ?? index.find(projectPath(project, name, project.root) ?? name);
     if (!entry) return [];
-    const seen = index
-      .sectionsOf(entry)
-      .filter(shows)
-      .map(({ key }) => key);
+    const seen = index.sectionsOf(entry).flatMap((section) => (shows(section) ? section.key : []));
     return seen.length === entry.sectionCount ? [...seen, mentionKey(entry)] : seen;
   });
   context.claim(keys);

@@ -1,4 +1,4 @@
-/* The bundle for what few tool calls need, so that the others do not load it. */
+/* This bundle holds the code that few tool calls need, so that the others do not load it. */
 
 export { brief } from './brief';
 export { OutdatedIndexError } from './deliver';

@@ -15,14 +15,14 @@ import { type ScopeMatch, scopedEntries } from './scoped';
 import type { Charge, WordBudget } from './word-budget';
 
 export const CALL_BUDGET = 2_400;
-/** Kept free for the opening line, which is longest for a hold. */
+/** Room that is kept for the opening line, which is longest for a hold. */
 const LEAD_ROOM = 150;
-/** Kept free, when something scoped does not fit, for the line that says so. */
+/** Room that is kept for the line that names the scoped entries that do not fit. */
 const NAME_ROOM = 300;
 const READ_THEM = ' Read the parts that bear on your change.';
-/** Of the sections that their words chose, however short they are. */
+/** The most sections that are chosen by their words, however short they are. */
 const MAX_RANKED = 5;
-/** Of the entries from commit messages. Without it, each call would bring the next page of a file's history. */
+/** The most entries from commit messages. Otherwise each call would bring more of a file's history. */
 const MAX_STATED = 12;
 /** About what a section's heading and citation add to it. */
 const HEAD_CHARS = 150;
@@ -33,7 +33,7 @@ export interface Selection {
   named: IndexedEntry[];
 }
 
-/** Something that matched and is not sent. */
+/** A section that matched and is not sent. */
 export interface Passed {
   section: IndexedSection;
   reason:
@@ -58,7 +58,7 @@ export interface Decision extends Selection {
   raisesFloor: boolean;
 }
 
-/** Says whether the model already has this text, or this mention. */
+/** Says whether the model already has the section or the mention with this key. */
 export type Has = (key: string, scope?: ScopeMatch) => boolean;
 
 export const mentionKey = (entry: IndexedEntry): string => `named ${hashText(entry.id)}`;
@@ -76,12 +76,8 @@ export function select(
   const passed = stalled
     .toSorted((a, b) => Number(b.rule.forbids) - Number(a.rule.forbids))
     .flatMap(({ entries }) => entries.filter((number) => !scoped.has(number)))
-    .map(
-      (number): Passed => ({
-        section: index.section(index.entry(number).firstSection),
-        reason: 'out-of-time',
-      }),
-    );
+    .map((number) => index.section(index.entry(number).firstSection))
+    .map((section): Passed => ({ section, reason: 'out-of-time' }));
   const taken = new Set<string>();
   const { stalenessOf } = code;
   const offer = (entry: IndexedEntry, sections: IndexedSection[], confidence?: number): Piece[] => {
@@ -110,11 +106,11 @@ export function select(
   const long: IndexedEntry[] = [];
   const narrow: IndexedEntry[] = [];
   const guides: IndexedEntry[] = [];
-  let stated = 0;
+  let fromCommits = 0;
   for (const [number, scope] of scoped) {
     const entry = index.entry(number);
     const outcome = outcomeSections(index, entry);
-    if (!entry.file && ++stated > MAX_STATED) long.push(entry);
+    if (!entry.file && ++fromCommits > MAX_STATED) long.push(entry);
     else if (outcome) certain.push(...offer(entry, outcome));
     else if (entry.chars <= SHORT_ENTRY) certain.push(...offer(entry, index.sectionsOf(entry)));
     // A violation is certain however long its entry is, and the entry's opening explains it.
@@ -176,7 +172,7 @@ export function select(
     }
   }
 
-  // A guide for a whole kind of file takes only the room that better reasons leave.
+  // A guide for a whole kind of file gets only the room that better matches leave.
   for (const entry of meetsFile(cue) ? guides : []) {
     const others = ranked.filter((piece) => piece.entry !== entry);
     if (offerWhole(entry, [...certain, ...others], long.length > 0 ? NAME_ROOM : 0)) ranked = others;
@@ -200,16 +196,13 @@ export function select(
   };
   const roomy = within(budget);
   const selection = roomy.named.length === 0 ? roomy : within(budget - NAME_ROOM);
-  for (const { sections, confidence } of offered.filter((piece) => !selection.pieces.includes(piece))) {
-    passed.push(
-      ...sections.slice(0, 1).map((section): Passed => ({ section, reason: 'over-budget', confidence })),
-    );
-  }
+  for (const { sections, confidence } of offered.filter((piece) => !selection.pieces.includes(piece)))
+    if (sections[0]) passed.push({ section: sections[0], reason: 'over-budget', confidence });
   const raisesFloor = cue.event !== 'prompt' && index.meta.sections > 0 && terms.size + cue.paths.length > 0;
   return { ...selection, terms, passed, scoped, stalled, raisesFloor };
 }
 
-/** The best first. After it, a short section is worth more than a long one that is as likely. */
+/** The best match stays first. After it, a short section is worth more than a long one that is as likely. */
 function byWorth(matches: Match[]): Match[] {
   const worth = ({ confidence, section }: Match): number =>
     confidence / Math.sqrt(section.text.length + HEAD_CHARS);
@@ -222,19 +215,19 @@ function withMentioned(matches: Match[], mentioned: Match[]): Match[] {
   return all.filter(({ section }, i) => all.findIndex((one) => one.section.number === section.number) === i);
 }
 
-/** The agent reads a file, or writes one whole. An edit of a part comes after one of those. */
+/** Whether the agent reads a file or writes one whole. An edit of a part always comes after one of those. */
 function meetsFile({ event, paths, parts }: Cue): boolean {
   const isPatched = (file: string): boolean =>
     parts?.get(file)?.some((part) => 'removed' in part && part.removed !== '') === true;
   return event === 'result' || (event === 'edit' && !paths.some(isPatched));
 }
 
-/** Narrower than a kind of file. */
+/** Whether the scope is narrower than a kind of file. */
 function isNarrow({ key, rule }: ScopeMatch): boolean {
   return key !== 'paths' || !/^\*|^[^/]*\*[^/]*$/.test(rule);
 }
 
-/** A guide or a decision record that no narrow scope ties to the call. It has words for almost any call. */
+/** A guide or decision record that no narrow scope ties to the call has words that match almost any call. */
 function isLooseDocument({ entry, scope }: Piece): boolean {
   return (entry.chars > SHORT_ENTRY || entry.outcome !== undefined) && !(scope && isNarrow(scope));
 }
@@ -245,7 +238,7 @@ export const chargeFor = (piece: Piece): Charge => [piece.sections[0]?.key ?? ''
 
 const sizeOf = ({ text }: Piece): number => text.length + 2;
 
-/** In order, each piece that still fits. Half a rule can say the opposite of the whole, so none is cut. */
+/** Takes each piece that still fits, in order. None is cut, as half a rule can say the opposite of it all. */
 export function fitBudget(pieces: Piece[], budget: number): Piece[] {
   let remaining = budget;
   return pieces.filter((piece) => {

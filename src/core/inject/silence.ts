@@ -1,6 +1,6 @@
 import { meantAs } from '../../base/util/typos';
 
-/* When words are not worth ranking at all. Scoped entries are sent regardless. */
+/* Tells when a call's words are not worth ranking at all. Scoped entries are sent regardless. */
 
 /** Prose, data and translations mention every topic and follow no coding convention. */
 const NOT_CODE =

@@ -2,8 +2,10 @@ import { linesOfDefinition } from '../staleness/definition';
 import { partsOf } from '../staleness/fingerprint';
 import { CodeReader } from '../staleness/reader';
 
+export type LineSpan = { first: number; last: number };
+
 /** The part of a file that a call reads or replaces. */
-export type Part = { first: number; last: number } | { removed: string; added: string };
+export type Part = LineSpan | { removed: string; added: string };
 
 /** Bounds the search for a short text that an edit replaces everywhere. */
 const MAX_PLACES = 50;
@@ -13,7 +15,7 @@ const MAX_SYMBOLS = 30;
 
 export const WHOLE = { first: 1, last: Number.POSITIVE_INFINITY };
 
-/** Tells whether a call may bear on a symbol. In doubt it does. */
+/** Returns a test of whether a call may bear on a symbol. In doubt, the test says yes. */
 export function touchCheck(
   root: string,
   parts?: Map<string, Part[]>,

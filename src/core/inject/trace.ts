@@ -24,7 +24,7 @@ export interface Traced {
  */
 export interface Step {
   event: Cue['event'] | 'start';
-  /** When, in milliseconds since the epoch, and in which subagent, for a step of a real session. */
+  /** A step of a real session has its time, in milliseconds since the epoch, and its subagent. */
   time?: number;
   agent?: string;
   paths: string[];
@@ -39,6 +39,9 @@ export interface Step {
 }
 
 const MAX_NAMED = 20;
+
+/** The fields of a step that no call was ranked for, such as the brief or a checklist. */
+export const NO_CALL = { paths: [], programs: [], query: {}, held: false };
 
 export function traceFile(project: Project, session: string): string {
   return [project.stateDir, 'traces', `${safeName(session)}.jsonl`].join(path.sep);
@@ -74,6 +77,6 @@ function traced(index: Index, sections: IndexedSection[], confidence: number | u
   return { id, title, heading, at, confidence: confidence && Math.round(confidence * 100) / 100 };
 }
 
-export function trace(project: Project, session: string, subagent: string | undefined, step: Step): void {
-  appendLine(traceFile(project, session), { ...step, time: Date.now(), agent: subagent });
+export function trace(project: Project, context: { session: string; subagent?: string }, step: Step): void {
+  appendLine(traceFile(project, context.session), { ...step, time: Date.now(), agent: context.subagent });
 }

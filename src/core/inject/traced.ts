@@ -28,13 +28,10 @@ export function explainSession(project: Project, name: string): Explanation & { 
     ? wanted
     : known.find((id) => name === 'last' || id.startsWith(wanted));
   if (session) return { session, steps: stepsOf(project, session) };
-  if (known.length === 0)
-    throw new HeedError(
-      'not-found',
-      `No session has run heed's hooks in ${project.root} in the last 30 days.`,
-    );
   throw new HeedError(
     'not-found',
-    `No session "${name}" is known here. Use "last", or one of: ${known.slice(0, 5).join(', ')}.`,
+    known.length === 0
+      ? `No session has run heed's hooks in ${project.root} in the last 30 days.`
+      : `No session "${name}" is known here. Use "last", or one of: ${known.slice(0, 5).join(', ')}.`,
   );
 }

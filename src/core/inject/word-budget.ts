@@ -2,16 +2,16 @@
 export const WORD_BUDGET = 2_400;
 
 /**
- * The floor of one call lets a little coincidence through, and a session makes a hundred calls. So the odds that a
- * long document needs grow by `oddsPerCall` with each earlier call, for `calls` of them. That also keeps the
- * budget for a strong match that comes late.
+ * One call's floor lets some coincidence through, and a session makes a hundred calls. So the odds that a
+ * long document needs grow by `oddsPerCall` with each of the first `calls` calls. That also saves the budget
+ * for a strong match that comes late.
  */
 const RISE = { oddsPerCall: 0.1, calls: 10 };
 
 /** What a section costs, under its key. */
 export type Charge = [key: string, chars: number];
 
-/** What one context has spent on sections that their words chose. */
+/** What one context has spent on sections that were chosen by their words. */
 export class WordBudget {
   private spent = 0;
   private calls = 0;

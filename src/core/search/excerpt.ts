@@ -9,7 +9,7 @@ export interface Excerpt {
 
 const EXCERPT_CHARS = 300;
 
-/** A short section whole; of a longer one, from the sentence with the most matches on. */
+/** Keeps a short section whole. A longer one starts at the sentence with the most matches. */
 export function excerptOf(text: string, wanted: ReadonlySet<string>): Excerpt {
   const matchesIn = (part: string): number => new Set(termsOf(part).filter((term) => wanted.has(term))).size;
   const parts = text.split(/\n|(?<=[.!?] |。)/);

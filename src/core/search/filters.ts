@@ -20,15 +20,9 @@ export interface Filters {
 
 const DAYS: Record<string, number> = { d: 1, w: 7, m: 30, y: 365 };
 
-export function entryFilter({
-  kind,
-  tag,
-  path,
-  source,
-  since,
-  until,
-  all,
-}: Filters): (entry: Entry & { moved?: Moved }) => boolean {
+type EntryTest = (entry: Entry & { moved?: Moved }) => boolean;
+
+export function entryFilter({ kind, tag, path, source, since, until, all }: Filters): EntryTest {
   const [from, to] = [since, until].map((date) => date && dayOf(date));
   const wanted = tag?.replace(/^#/, '').toLowerCase();
   const isAt = path ? placeTest(path) : undefined;
@@ -42,7 +36,7 @@ export function entryFilter({
     (!isAt || isAt(entry));
 }
 
-function placeTest(path: string): (entry: Entry & { moved?: Moved }) => boolean {
+function placeTest(path: string): EntryTest {
   const asked = compileGlob(path);
   const file = path.replace(/^\.?\/|\/$/g, '');
   const liesThere = (place: string): boolean => asked.some((glob) => matchesGlob(glob, place));

@@ -5,7 +5,7 @@ import type { Change } from '../staleness/stale';
 
 type Labelled = Pick<Entry, 'kind' | 'title' | 'source' | 'status' | 'created' | 'pack'>;
 
-/** "src/price.ts::total has changed"; empty if nothing has done more than move. */
+/** Returns text such as "src/price.ts::total has changed", or nothing if the code has only moved. */
 export function describeChanges(changes: Change[]): string {
   const [first, ...others] = changes.filter(({ change }) => change !== 'moved');
   if (!first) return '';

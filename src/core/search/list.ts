@@ -5,8 +5,7 @@ import type { IndexedEntry } from '../index/format';
 import type { Index } from '../index/reader';
 import { followed } from '../staleness/citation';
 import { CodeReader } from '../staleness/reader';
-import type { Staleness } from '../staleness/stale';
-import { stalenessOf } from '../staleness/stale';
+import { type Staleness, stalenessOf } from '../staleness/stale';
 
 export interface ListedEntry
   extends Pick<
@@ -20,7 +19,7 @@ export interface ListedEntry
   example?: string;
 }
 
-/** The confirmed entries, or with `source` all of that source's. */
+/** Lists the confirmed entries or, given a `source`, all the entries of that source. */
 export function listEntries(
   root: string,
   index: Index,
@@ -56,7 +55,7 @@ export function listEntries(
     .filter(({ stale }) => stale || !filters.stale);
 }
 
-/** In the order in which they are sent. A line that was shared is in the store, and is still listed here. */
+/** Lists them in the order in which they are sent, including shared lines, which are in the store. */
 function listChecklistLines(index: Index): IndexedEntry[] {
   return index.meta.checklists.flatMap((name) =>
     (index.checklist(name)?.lines ?? []).flatMap(({ id }) => index.find(id) ?? []),

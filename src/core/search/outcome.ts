@@ -2,7 +2,7 @@ import { SHORT_ENTRY } from '../entries/entry';
 import type { IndexedEntry, IndexedSection } from '../index/format';
 import type { Index } from '../index/reader';
 
-/** What a decision record is sent as, whichever section matched: as much of its outcome as a short entry holds. */
+/** A decision record is sent as its outcome, up to a short entry's size, or as a later part that matched. */
 export function outcomeSections(
   index: Index,
   entry: IndexedEntry,

@@ -21,7 +21,7 @@ export interface Scores {
   known: Map<string, number>;
 }
 
-/** In a store of three sections every word looks common. These pretend others keep a word in one of them rare. */
+/** In a tiny store every word looks common, so rarity is computed as if it had this many more sections. */
 const PADDING_SECTIONS = 60;
 
 /** Inverse document frequency, scaled to be 1 for one section in a thousand. */
@@ -29,7 +29,7 @@ export function rarity(index: Index, sectionsWithTerm: number): number {
   return Math.log((index.meta.sections + PADDING_SECTIONS) / (sectionsWithTerm + 0.5)) / Math.log(1_000);
 }
 
-/** BM25F. Which of a posting's two weights counts for sections is the caller's choice. */
+/** Scores by BM25F. `weight` chooses which of a posting's two weights counts for sections. */
 export function scoreSections(index: Index, query: Query, weight: 'plain' | 'pointed'): Scores {
   const scores: Scores = {
     sections: new Int32Array(index.meta.sections),

@@ -26,7 +26,7 @@ export function requireEntry(index: Index, id: string): IndexedEntry {
   );
 }
 
-/** An entry by its id or file. With `:start-end` only those lines; with `:line`, the section there. */
+/** Reads an entry by id or file. `:start-end` selects those lines, and `:line` the section at that line. */
 export function readEntry(root: string, index: Index, target: string): Reading {
   const [, name = target, from, to] = (!index.find(target) && /^(.+):(\d+)(?:-(\d+))?$/.exec(target)) || [];
   const entry = requireEntry(index, name);

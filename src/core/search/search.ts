@@ -1,3 +1,5 @@
+/* Answers a query with the sections of the index that match it best. */
+
 import { sumOf, unique } from '../../base/util/collections';
 import { oneLine } from '../../base/util/text';
 import type { IndexedEntry, IndexedSection } from '../index/format';
@@ -18,7 +20,7 @@ export interface Hit
     Pick<IndexedSection, 'heading' | 'startLine' | 'endLine'>,
     Staleness,
     Excerpt {
-  /** Null for an entry that a commit states. */
+  /** Null for an entry in a commit message. */
   file: string | null;
   commit?: string;
   score: number;
@@ -35,16 +37,16 @@ interface Found {
 
 /** What the rest of an entry adds to one of its sections. */
 const ENTRY_SHARE = 0.3;
-/** Against a cosine: what it is worth to hold every word of the query. */
+/** What matching every word of the query is worth, on the scale of a cosine. */
 const WORDS_SHARE = 0.4;
 /** A section that shares no word with the query must come this near in meaning. */
 const MIN_NEARNESS = 0.25;
-/** What a stale section keeps of its score. Not nothing, or any weak match would push it off the list. */
+/** A stale section keeps this share of its score, so that not every weak match pushes it off the list. */
 const STALE_SHARE = 0.5;
 
 /**
- * The best sections, near-duplicates left out, and stale ones last. Equal scores keep the order of the sources.
- * `nearness` is each section's cosine to the query, where an encoder has given one.
+ * Returns the best sections, without near-duplicates and with stale ones last. Equal scores keep the order of
+ * the sources. `nearness` is each section's cosine to the query, if an encoder has given one.
  */
 export function search(
   index: Index,
@@ -79,12 +81,8 @@ export function search(
     if (!phrases.every((phrase) => all.includes(phrase))) continue;
     const staleness = stalenessOf(reader, entry);
     if (!staleness.stale) fresh++;
-    chosen.push({
-      entry,
-      section,
-      staleness,
-      score: (scores[number] ?? 0) * (staleness.stale ? STALE_SHARE : 1),
-    });
+    const score = (scores[number] ?? 0) * (staleness.stale ? STALE_SHARE : 1);
+    chosen.push({ entry, section, staleness, score });
   }
   return chosen
     .sort((a, b) => b.score - a.score)
@@ -94,11 +92,8 @@ export function search(
 }
 
 function scoresFor(index: Index, terms: Set<string>, nearness: Float32Array | undefined): Float32Array {
-  const { sections, entries, known } = scoreSections(
-    index,
-    new Map([...terms].map((term) => [term, 1])),
-    'plain',
-  );
+  const query = new Map([...terms].map((term) => [term, 1]));
+  const { sections, entries, known } = scoreSections(index, query, 'plain');
   const { owners } = index;
   const words = Float32Array.from(
     sections,
@@ -112,24 +107,16 @@ function scoresFor(index: Index, terms: Set<string>, nearness: Float32Array | un
   });
 }
 
-/** Whole words in lower case, whatever markup and line breaks stand between them. Only spaced scripts have edges. */
+/** Keeps only lower-case words, each between spaces unless its script is written without any. */
 function comparable(text: string): string {
-  const words = oneLine(
-    text
-      .normalize('NFKC')
-      .toLowerCase()
-      .replace(/[^\p{L}\p{N}+#]+/gu, ' '),
-  );
+  const lower = text.normalize('NFKC').toLowerCase();
+  const words = oneLine(lower.replace(/[^\p{L}\p{N}+#]+/gu, ' '));
   return ` ${words} `.replace(/ ?([\u0e00-\u109f\u1780-\u17ff\u3040-\u9fff\uac00-\ud7af]) ?/g, '$1');
 }
 
 function hitOf({ entry, section, staleness, score }: Found, terms: Set<string>): Hit {
   const { id, kind, title, source, file, status, created } = entry;
   const { heading, startLine, endLine, text } = section;
-  const measures = {
-    score: Number(score.toFixed(3)),
-    tokens: Math.ceil(Buffer.byteLength(heading + text) / 4),
-  };
   return {
     id,
     kind,
@@ -141,7 +128,8 @@ function hitOf({ entry, section, staleness, score }: Found, terms: Set<string>):
     commit: entry.commit || undefined,
     startLine,
     endLine,
-    ...measures,
+    score: Number(score.toFixed(3)),
+    tokens: Math.ceil(Buffer.byteLength(heading + text) / 4),
     status,
     created,
     ...staleness,

@@ -6,13 +6,13 @@ import type { Index } from '../index/reader';
 import { Table } from '../index/table';
 import type { Query } from './rank';
 
-/* An encoder's vectors for sections and for single words. With them a hook can weigh meaning and load no model. */
+/* The stored vectors of sections and single words, with which a hook weighs meaning and loads no model. */
 
 export const VECTOR_KEY = {
   encoder: 'encoder',
   /** A list of all `word` and `section` keys. */
   all: 'all',
-  /** What all words, and all sections, have in common. It says nothing, and is subtracted. */
+  /** The mean of all words, and of all sections. It tells none apart, so it is subtracted. */
   wordMean: 'word-mean',
   sectionMean: 'section-mean',
   word: (term: string): string => `w:${term}`,
@@ -24,10 +24,8 @@ const MAX_RARITY = 0.75;
 
 /** The worktrees of a clone hold much the same text, so they share one file. */
 export function vectorsFile(project: Project): string {
-  return path.join(
-    stateDirFor(project.git ? path.dirname(project.git.commonDir) : project.root),
-    'vectors.bin',
-  );
+  const clone = project.git ? path.dirname(project.git.commonDir) : project.root;
+  return path.join(stateDirFor(clone), 'vectors.bin');
 }
 
 export class Vectors {
@@ -41,7 +39,7 @@ export class Vectors {
       if (table.json(VECTOR_KEY.encoder) === index.meta.encoder) return new Vectors(table);
       table.close();
     } catch {
-      // Meaning only ever adds to the words, so its absence is no error.
+      // Vectors only add to matching by words, so their absence is no error.
     }
     return undefined;
   }
@@ -83,7 +81,7 @@ export class Vectors {
   }
 }
 
-/** Of `a`, and `b` less `mean`. */
+/** The cosine between `a` and `b` minus `mean`. */
 export function cosine(a: Float32Array, b: Int8Array, mean?: Int8Array): number {
   let ab = 0;
   let aa = 0;

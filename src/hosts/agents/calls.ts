@@ -13,7 +13,7 @@ import type { Host, ToolUse } from './host';
 /** Bounds the work that a huge patch can cause. */
 const MAX_FILES = 50;
 
-/** A result is reported while its batch still runs, so what is sent with it has not reached the model either. */
+/** A result is reported while its batch still runs, so what is sent with it has not reached the model yet. */
 class MidBatch extends Context {
   override claim(keys: string[]): Set<string> {
     return super.claim(keys, true);
@@ -34,9 +34,8 @@ function callsOf({ tool, input, output }: ToolUse, cwd: string): { calls: Call[]
 /** Gemini's `start_line` and `end_line`, or Copilot's `view_range`, where -1 is the file's end. */
 function linesReadBy(input: unknown): { first: number; last: number } | undefined {
   const { start_line, end_line, view_range } = objectOf(input);
-  const [first = 0, last = 0] = (Array.isArray(view_range) ? view_range : [start_line, end_line]).map(
-    numberOf,
-  );
+  const range = Array.isArray(view_range) ? view_range : [start_line, end_line];
+  const [first = 0, last = 0] = range.map(numberOf);
   if (first < 1 && last < 1) return undefined;
   return { first: Math.max(first, 1), last: last > 0 ? last : Number.POSITIVE_INFINITY };
 }

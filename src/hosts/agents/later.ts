@@ -5,7 +5,7 @@ import { appendLine, attempt, nonce, readText, safeName } from '../../base/util/
 import type { Delivery } from '../../core/inject/deliver';
 import type { HookEvent } from '../hook';
 
-/* Text from a hook that the host does not pass on. It goes out with the next result. */
+/* Keeps the text of a hook that the host does not pass on, to send it with the next result. */
 
 const fileOf = ({ project, session, subagent = '' }: HookEvent): string =>
   path.join(project.stateDir, 'contexts', `${safeName(session)}.${safeName(subagent)}.later`);
@@ -14,7 +14,7 @@ export function keepForLater(event: HookEvent, text: string): void {
   appendLine(fileOf(event), { text });
 }
 
-/** Renaming the file is the claim, so of two parallel calls only one gets it. */
+/** Renaming the file claims it, so only one of two parallel calls gets the text. */
 export function takeKept(event: HookEvent): Delivery[] {
   const file = fileOf(event);
   const taken = `${file}.${nonce()}`;

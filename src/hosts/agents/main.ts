@@ -1,3 +1,5 @@
+/* Serves every hook of the agents other than Claude Code, through each one's adapter. */
+
 import { type HookName, noteSuccess } from '../../base/project/health';
 import { HOST, type HostName } from '../../base/project/host';
 import { Context } from '../../core/inject/context';
@@ -14,8 +16,6 @@ import { afterTool, beforeTool } from './calls';
 import type { Host } from './host';
 import { keepForLater, takeKept } from './later';
 
-/* Every hook of the agents besides Claude Code. */
-
 const HOSTS: Record<HostName, Host> = { codex, gemini, copilot, cursor };
 
 type Step = Exclude<HookName, 'post-commit'> | 'compact';
@@ -25,10 +25,10 @@ const STEPS: Record<Step, (host: Host, event: HookEvent) => Delivery | undefined
     const { source = 'startup' } = event.payload;
     return start(host, event, source === 'new' ? 'startup' : source);
   },
-  // For a host that starts no session after a compaction.
+  // This step is for a host that starts no session after a compaction.
   compact: (_, { home, session, subagent }) => void Context.fresh(home, session, subagent),
   prompt(host, event) {
-    // A subagent's prompt is not the person's, and may be the first that is heard of it.
+    // A subagent's prompt is not the person's, and may be the first event that heed gets from the subagent.
     if (event.subagent) return start(host, event, 'startup');
     const prompt = host.promptOf?.(event.payload) ?? typedText(event.payload.prompt);
     return atPrompt(event, new Context(event.home, event.session), prompt, !host.mute?.includes('prompt'));
@@ -36,7 +36,7 @@ const STEPS: Record<Step, (host: Host, event: HookEvent) => Delivery | undefined
   'pre-tool-use': beforeTool,
   'post-tool-use': (host, event) =>
     merge(
-      // Nothing, if the host reported this subagent's start.
+      // This sends nothing if the host has already reported the subagent's start.
       event.subagent ? start(host, event, 'startup') : undefined,
       ...(host.mute ? takeKept(event) : []),
       afterTool(host, event),

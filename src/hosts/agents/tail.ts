@@ -5,7 +5,7 @@ import type { Json } from '../../core/transcripts/values';
 /** What is further back than this says little about the call at hand. */
 const TAIL_BYTES = 256 * 1024;
 
-/** What `pick` makes of the last line of a transcript that holds `mark` and that it has a use for. */
+/** Reads the transcript backwards, and returns the first value that `pick` gives for a line with `mark`. */
 export function findLast<T>(transcript: string, mark: string, pick: (record: Json) => T): T | undefined {
   for (const line of linesWith(readTail(transcript, TAIL_BYTES), mark)) {
     const [found] = parseLine(line).map(pick);

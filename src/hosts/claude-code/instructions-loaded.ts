@@ -9,7 +9,7 @@ import { findHome } from '../hook';
 import { readStdin } from '../runtime';
 import { originOf } from './protocol';
 
-// The host does not wait for this hook and takes no answer, so it only leaves a note, and never builds an index.
+// The host neither waits for this hook nor takes an answer, so it leaves a note and builds no index.
 attempt(() => {
   const payload = objectOf(readStdin());
   const { cwd, session, subagent } = originOf(payload);

@@ -38,8 +38,6 @@ function addsOnlyWisdom({ project }: HookEvent, input: Json): boolean {
   const replaced = entries.flatMap(({ supersedes }) => supersedes ?? []).map((id) => stringOf(id).trim());
   if (!entries.every(({ kind }) => isWisdom(stringOf(kind)))) return false;
   if (replaced.length === 0) return true;
-  return (
-    withIndex(project, 'full', (index) => replaced.every((id) => isWisdom(index.find(id)?.kind ?? ''))) ??
-    false
-  );
+  const kinds = withIndex(project, 'full', (index) => replaced.map((id) => index.find(id)?.kind ?? ''));
+  return kinds?.every(isWisdom) ?? false;
 }

@@ -1,3 +1,5 @@
+/* Translates between Claude Code's hook payloads and heed's own events, calls and replies. */
+
 import type { HookName } from '../../base/project/health';
 import type { Call } from '../../core/inject/cue';
 import type { Delivery } from '../../core/inject/deliver';
@@ -31,11 +33,8 @@ export function originOf({ cwd, session_id, agent_id, transcript_path }: Json): 
   };
 }
 
-export function format(
-  { text, notice, hold, specific }: Reply,
-  payload: Json,
-  defaultEvent?: string,
-): string {
+export function format(reply: Reply, payload: Json, defaultEvent?: string): string {
+  const { text, notice, hold, specific } = reply;
   const hookEventName = stringOf(payload.hook_event_name) || defaultEvent;
   const fields = hold
     ? { permissionDecision: 'deny', permissionDecisionReason: text }

@@ -4,7 +4,7 @@ import type { Call } from '../../core/inject/cue';
 import { type Json, objectOf, stringOf } from '../../core/transcripts/values';
 import type { HostEvent } from '../hook';
 
-/* Other MCP servers' tools follow no schema, so what they do is read from their names and those of their arguments. */
+/* Other MCP servers' tools follow no schema, so their effect is guessed from tool and argument names. */
 
 /** The matcher of PreToolUse in hooks.json names the same tools. */
 const WRITER =
@@ -13,7 +13,7 @@ const FILE_ARGUMENT = /path|^files?$|[_-]files?$|file_?name/i;
 const OLD_TEXT = /^(?:old|search|needle|find)/i;
 const MAX_FILES = 20;
 
-/** An edit of each file that the tool is given if it writes, and otherwise a read of each that exists. */
+/** A tool that writes counts as an edit of each file it is given. Any other reads each file that exists. */
 export function findServerCalls({ tool_name, tool_input }: Json, event: HostEvent): Call[] {
   const name = /^mcp__(?!plugin_heed_heed__).+?__(.+)/.exec(stringOf(tool_name))?.[1];
   if (!name) return [];
@@ -48,12 +48,8 @@ function listTexts(key: string, value: unknown, depth: number): [key: string, te
 
 /** A server stays in the folder that the session started in, wherever the shell goes. */
 function resolveFile(file: string, { home, cwd }: HostEvent): string {
-  const places = [home.root, process.env.CLAUDE_PROJECT_DIR || cwd, cwd].map((base) =>
-    path.resolve(base, file),
-  );
-  return (
-    places.find(statOf) ??
-    places.find((place) => statOf(path.dirname(place))) ??
-    path.resolve(home.root, file)
-  );
+  const bases = [home.root, process.env.CLAUDE_PROJECT_DIR || cwd, cwd];
+  const places = bases.map((base) => path.resolve(base, file));
+  const existing = places.find(statOf) ?? places.find((place) => statOf(path.dirname(place)));
+  return existing ?? path.resolve(home.root, file);
 }

@@ -5,13 +5,13 @@ import { FORKED } from '../flow/follow-up';
 import type { HostEvent } from '../hook';
 import { heavy } from '../runtime';
 
-/* The host reports no rewind, and does not name a fork's parent. The transcript shows both once it holds the next prompt. */
+/* The host reports neither a rewind nor a fork's parent. The transcript shows both after the next prompt. */
 
 /** The host writes its transcript up to a tenth of a second late, and later on a busy machine. */
 const WRITE_DELAY_MS = 600;
 const GIVE_UP_MS = 10_000;
 
-/** The context at a prompt. If there is anything that a rewind could have taken away, the next call looks for one. */
+/** If a rewind could have taken anything from this context, the next call is told to look for one. */
 export function openAtPrompt({ home, session, transcript }: HostEvent): Context {
   const context = new Context(home, session);
   if (context.flags.has(FORKED)) inheritFromParent(context, transcript);
@@ -20,7 +20,7 @@ export function openAtPrompt({ home, session, transcript }: HostEvent): Context 
   return context;
 }
 
-/** The context at a tool call, without what was rewound, and with what a fork has kept. */
+/** Drops from the context what was rewound, and adds what a fork has kept from its parent. */
 export function openAtCall({ home, session, subagent, transcript }: HostEvent): Context {
   const context = new Context(home, session, subagent);
   if (context.flags.has(FORKED)) {

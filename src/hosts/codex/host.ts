@@ -1,3 +1,5 @@
+/* Adapts Codex, whose hooks follow Claude Code's but are not told a command's exit code or folder. */
+
 import path from 'node:path';
 import { projectPath } from '../../base/project/project';
 import { statOf } from '../../base/util/files';
@@ -9,7 +11,6 @@ import type { Host } from '../agents/host';
 import { findLast } from '../agents/tail';
 import { format, originOf } from '../claude-code/protocol';
 
-/** Codex's hooks are modelled on Claude Code's. It does not tell them a command's exit code or folder. */
 export const codex: Host = {
   originOf: (payload) => ({ ...originOf(payload), agent: 'codex' }),
   format,
@@ -18,7 +19,7 @@ export const codex: Host = {
     input: tool_input,
     output: stringOf(tool_response),
   }),
-  // It logs the tokens of a reply once all its calls have run.
+  // Codex logs a reply's token count once all its calls have run, so the last count names the batch.
   batchOf({ transcript, payload }) {
     const counted = findLast(
       transcript,
@@ -34,17 +35,13 @@ export const codex: Host = {
     let room = codexByteLimit(project.root);
     return ['', ...folders].flatMap((_, depth) => {
       const folder = path.join(project.root, ...folders.slice(0, depth));
-      const [file] = ['AGENTS.override.md', 'AGENTS.md']
-        .map((name) => path.join(folder, name))
-        .filter(statOf);
+      const file = ['AGENTS.override.md', 'AGENTS.md'].map((name) => path.join(folder, name)).find(statOf);
       if (!file) return [];
       const bytes = Buffer.from(readSmallText(file));
       const kept = bytes.subarray(0, room);
       room -= kept.length;
-      return {
-        file,
-        lastLine: kept.length < bytes.length ? kept.toString().split('\n').length - 1 : undefined,
-      };
+      const lastLine = kept.length < bytes.length ? kept.toString().split('\n').length - 1 : undefined;
+      return { file, lastLine };
     });
   },
 };

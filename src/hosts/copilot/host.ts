@@ -1,3 +1,5 @@
+/* Adapts Copilot CLI's hooks. */
+
 import path from 'node:path';
 import { homeDir } from '../../base/project/project';
 import { safeName, sleep } from '../../base/util/files';
@@ -35,7 +37,7 @@ export const copilot: Host = {
     const { output, failed } = outputIn(stringOf(dig(toolResult, 'textResultForLlm') ?? error));
     return { tool: toolName, input: toolArgs, output, failed: failed || Boolean(error) };
   },
-  // It asks about all the calls of a reply at once, with one time.
+  // Copilot asks about all the calls of a reply at once, with the same timestamp.
   batchOf: ({ payload }) => String(numberOf(payload.timestamp) || ''),
   lastPrompt: ({ transcript }) =>
     findLast(transcript, '"type":"user.message"', ({ data }) =>

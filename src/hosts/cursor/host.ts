@@ -1,3 +1,5 @@
+/* Adapts Cursor's hooks. */
+
 import { queryIn } from '../../core/transcripts/cursor/read';
 import { pathOf } from '../../core/transcripts/paths';
 import { dig, objectOf, stringOf, textOf } from '../../core/transcripts/values';
@@ -14,7 +16,7 @@ export const cursor: Host = {
   }),
   format({ text, hold }, { hook_event_name }) {
     if (hook_event_name === 'beforeSubmitPrompt') return JSON.stringify({ continue: true });
-    // Only a hold is answered. The hook's line turns silence into an exit code that lets the call run.
+    // Only a hold is answered. The hook's command turns no output into an exit code that lets the call run.
     if (hook_event_name === 'preToolUse' && !hold) return '';
     // The person is shown one message and the agent the other, and both need the entry.
     return JSON.stringify(

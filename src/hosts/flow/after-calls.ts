@@ -16,7 +16,7 @@ import { FULL_CHARS, findTouchedProjects, introduce } from './projects';
 /** The calls that have just run: a whole batch, or one where the host reports each. */
 export interface Finished {
   calls: Call[];
-  /** There were others, which were held or are of a kind that heed does not know. */
+  /** The batch had other calls, which were held or are of a kind that heed does not know. */
   hasOthers: boolean;
   /** The entries that heed's own tools have recorded or shown. */
   sightings?: Sighting[];
@@ -58,22 +58,18 @@ function inShellsProject(
 ): Delivery | undefined {
   const { project, home, session, subagent } = event;
   const { calls } = finished;
-  // Most batches only look at things, and so can have neither failed at something nor committed it.
+  // Most batches only read, and so can have neither failed nor made a commit.
   const onlyLooked = cue.readOnly && !finished.hasOthers && calls.length > 0;
   const metTrouble = !onlyLooked && finished.metTrouble();
   if (metTrouble) (subagent ? new Context(home, session) : context).setFlag(TROUBLE, true);
   const committed = !onlyLooked && catchUp(event, 'post-tool-use', finished.awaitTranscript);
-  const captured = onlyLooked ? undefined : capturing(event);
-  if (captured) noteLearningDue(captured);
+  const capturedProject = onlyLooked ? undefined : capturing(event);
+  if (capturedProject) noteLearningDue(capturedProject);
   // Another session or a subagent may be about to make the same mistake.
-  if (captured && metTrouble) learnInBackground(captured);
+  if (capturedProject && metTrouble) learnInBackground(capturedProject);
 
-  const check =
-    !onlyLooked && calls.some((call) => editsMarkdown(call) || movesFiles(call))
-      ? 'full'
-      : onlyLooked && cue.paths.length === 0
-        ? 'glance'
-        : 'quick';
+  const mayChangeSources = !onlyLooked && calls.some((call) => editsMarkdown(call) || movesFiles(call));
+  const check = mayChangeSources ? 'full' : onlyLooked && cue.paths.length === 0 ? 'glance' : 'quick';
   let ask: Ask | undefined = onlyLooked ? {} : undefined;
   return withIndex(project, committed ? 'later' : check, (index) => {
     ask ??= followUp(event, index.meta.settings, ({ committer }) => committer === session);
@@ -90,10 +86,8 @@ function adviseOnResults(
   cue: Cue,
   budget?: number,
 ): Delivery {
-  noteSeen(
-    recipient,
-    calls.flatMap((call) => findSightings(call, event.cwd)),
-  );
+  const sightings = calls.flatMap((call) => findSightings(call, event.cwd));
+  noteSeen(recipient, sightings);
   const advice = advise(recipient, cue, budget);
   const unloaded =
     findInstructions(recipient, cue.paths).length > 0

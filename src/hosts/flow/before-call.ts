@@ -1,10 +1,11 @@
+/* The steps that every host shares: at a start, at a prompt, before a call (this file) and after it. */
+
 import { unique } from '../../base/util/collections';
 import { count } from '../../base/util/text';
 import { sendFileChecklists } from '../../core/inject/checklist';
 import type { Context } from '../../core/inject/context';
 import { type Call, cueBefore, identityOf } from '../../core/inject/cue';
-import type { Delivery } from '../../core/inject/deliver';
-import { withLead } from '../../core/inject/deliver';
+import { type Delivery, withLead } from '../../core/inject/deliver';
 import { holdOrAdvise } from '../../core/inject/hold';
 import { CALL_BUDGET } from '../../core/inject/select';
 import { type HostEvent, merge } from '../hook';
@@ -12,7 +13,7 @@ import { failOpen, heavy, withIndex } from '../runtime';
 import { capturing } from './follow-up';
 import { FULL_CHARS, findTouchedProjects, introduce } from './projects';
 
-/** Before a tool call, which may edit several files. `lastPrompt` gives the person's latest words. */
+/** One tool call may edit several files, and so be several `calls`. `lastPrompt` gives the latest prompt. */
 export function beforeCalls(
   event: HostEvent,
   context: Context,
@@ -26,7 +27,7 @@ export function beforeCalls(
   for (const call of calls.filter((one) => one.type !== 'read')) {
     const isFull = (asOne(replies).text?.length ?? 0) > CALL_BUDGET;
     if (!isFull) replies.push(beforeCall(event, context, call, prompt) ?? {});
-    // The retry has to pass, so what there was no room for will only advise.
+    // The retry must pass, so the calls that there was no room for count as held, and will only get advice.
     else if (replies.some(({ hold }) => hold))
       context.noteHold(
         identityOf(call),
@@ -36,7 +37,7 @@ export function beforeCalls(
   return asOne(replies);
 }
 
-/** One opening line, a hold's if there is one, and each entry once. */
+/** Keeps one opening line, a hold's if there is one, and each entry once. */
 function asOne(replies: Delivery[]): Delivery {
   if (replies.length === 1) return replies[0] ?? {};
   const lead = replies.find(({ hold }) => hold) ?? replies.find(({ text }) => text);
@@ -74,12 +75,10 @@ function beforeCall(
   return pushes && !reply?.notice ? { ...reply, notice: pushReminder(event) } : reply;
 }
 
-/** For the person only: the model is never told to commit. */
+/** This is only for the person: the model is never told to commit. */
 function pushReminder(event: HostEvent): string | undefined {
   const project = capturing(event);
-  const files = project
-    ? (failOpen(project, 'pre-tool-use', () => heavy().unsharedFiles(project)) ?? [])
-    : [];
-  if (files.length === 0) return undefined;
+  const files = project && failOpen(project, 'pre-tool-use', () => heavy().unsharedFiles(project));
+  if (!files?.length) return undefined;
   return `heed: ${count(files.length, 'file')} in .heed/ not committed before this push (\`heed commit\` shares them)`;
 }

@@ -13,17 +13,17 @@ export const ASKED = 'asked';
 /** The context flag of a fork that has not yet taken over what its parent was sent. */
 export const FORKED = 'forked';
 
-/** The project, if heed captures in it. */
+/** Returns the event's project if heed captures in it. */
 export function capturing({ project }: HostEvent): GitProject | undefined {
   return project && isGit(project) && isOptedIn(project) ? project : undefined;
 }
 
-/** Captures any commit that HEAD's reflog shows, and says whether there was one. A failure here must not cost the injection. */
+/** Captures any new commit in HEAD's reflog, and says if there was one. A failure does not stop injection. */
 export function catchUp(event: HookEvent, hook: HookName, beforeCapture?: () => void): boolean {
   const project = capturing(event);
   if (!project) return false;
   const captured = failOpen(project, hook, () => {
-    // Capture takes a noted path for Claude Code's. Another agent's session is found by its id.
+    // Capture assumes that a noted path is Claude Code's, so another agent's session is found by its id.
     noteSession(project, event.session, event.agent ? `${event.agent}:` : event.transcript);
     if (!headHasMoved(project)) return false;
     beforeCapture?.();

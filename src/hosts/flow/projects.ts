@@ -17,10 +17,10 @@ export interface Touched {
 
 /** Bounds the indexes that one hook opens, and may have to build. */
 const MAX_PROJECTS = 4;
-/** Past this, one more project's notes might not fit into what a host takes from one hook. */
+/** Beyond this, one more project's entries might exceed what a host takes from one hook. */
 export const FULL_CHARS = 3_000;
 
-/** The projects that these files are in, after the shell's own. A file in a submodule is its superproject's too. */
+/** Lists the shell's project, then those of these files. A file in a submodule is its superproject's too. */
 export function findTouchedProjects(event: HostEvent, files: string[], isWrite: boolean): Touched[] {
   const { project: own } = event;
   const byFolder = new Map<string, Project[]>();
@@ -40,7 +40,7 @@ export function findTouchedProjects(event: HostEvent, files: string[], isWrite: 
     }));
 }
 
-/** The usual case, at one system call for each folder below the root. */
+/** Settles the usual case cheaply, with one system call for each folder below the root. */
 function isPlainlyIn({ root }: Project, folder: string): boolean {
   if (inside(root, folder) === undefined) return false;
   for (let below = folder; below.length > root.length; below = path.dirname(below))
@@ -48,7 +48,7 @@ function isPlainlyIn({ root }: Project, folder: string): boolean {
   return true;
 }
 
-/** A worktree is a copy of the project that it may lie in, and no part of it. */
+/** A worktree that lies inside a project is a copy of it and not a part, so nothing encloses it. */
 function findEnclosing({ root, git }: Project, event: HostEvent): Project[] {
   if (!git || git.dir !== git.commonDir) return [];
   const isSubmodule = git.dir !== path.join(root, '.git');
@@ -57,13 +57,13 @@ function findEnclosing({ root, git }: Project, event: HostEvent): Project[] {
   return outer && outer.root !== root ? [outer, ...findEnclosing(outer, event)] : [];
 }
 
-/** To look at someone else's code, or to write a note in a home folder that is in git, is not to work there. */
+/** Reading someone else's code, or writing a note in a home folder that is in git, is not working there. */
 function isWorthServing(project: Project, { project: own, home }: HostEvent, isWrite: boolean): boolean {
   if (isOptedIn(project) || (project.git && project.git.commonDir === home.git?.commonDir)) return true;
   return project.root !== homeDir() && (isWrite || (!own && inside(home.root, project.root) !== undefined));
 }
 
-/** Adds what a session that began in this project would have been told at its start, and says which project it is. */
+/** Adds what a session that began in this project would have got at its start, and names the project. */
 export function introduce(event: HostEvent, recipient: Recipient, delivery: Delivery): Delivery {
   const { root } = recipient.project;
   const isKnown = root === event.home.root && root === event.project?.root && !recipient.context.isRevised;

@@ -12,7 +12,7 @@ import { type HookEvent, type HostEvent, merge } from '../hook';
 import { failOpen, heavy, withIndex } from '../runtime';
 import { ASKED, capturing, catchUp, FORKED, followUp, TROUBLE } from './follow-up';
 
-/** Without `advises`, for a host that cannot add to a prompt, only what can wait is returned. */
+/** `advises` is false for a host that cannot add to a prompt. Then only text that can wait is returned. */
 export function atPrompt(
   hostEvent: HostEvent,
   context: Context,
@@ -36,15 +36,11 @@ export function atPrompt(
     ask ??= followUp(event, settings, ({ sessions }) => sessions.includes(session));
     if (!ask.text && settings.ask === 'moments') ask = merge(ask, askAboutSession(event, context, prompt));
     const cue = advises ? cueOfPrompt(prompt, { project, cwd }) : undefined;
-    const advice =
-      cue &&
-      merge(
-        advise(recipient, cue, CALL_BUDGET - (ask.text?.length ?? 0)),
-        sendFileChecklists(recipient, cue),
-      );
-    // A fork has its parent's, though which those are is not known yet.
+    const budget = CALL_BUDGET - (ask.text?.length ?? 0);
+    const advice = cue && merge(advise(recipient, cue, budget), sendFileChecklists(recipient, cue));
+    // A fork has its parent's brief and checklists, though it is not yet known which those are.
     if (context.flags.has(FORKED)) return merge(advice, ask);
-    // They may have been learned in the background since the session started.
+    // The checklists may have been learned in the background since the session started.
     return merge(
       isBriefOverdue(recipient) ? brief(recipient) : undefined,
       sendUnreported(recipient),

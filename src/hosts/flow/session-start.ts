@@ -22,7 +22,7 @@ import { capturing, catchUp, FORKED, followUp } from './follow-up';
 const INVITED = 'invited';
 const SKIPPING: ProblemCode[] = ['file-skipped', 'merge-conflict', 'pack-skipped'];
 
-/** `source` is `startup`, `resume`, `fork`, `clear` or `compact`. `findLoaded` gives what the host loads by itself. */
+/** `source` is `startup`, `resume`, `fork`, `clear` or `compact`. `findLoaded` lists what the host loads. */
 export function atSessionStart(
   hostEvent: HostEvent,
   source: unknown,
@@ -56,27 +56,19 @@ export function atSessionStart(
   // Once a session, look for what stamps cannot show: a new sub-project, or a damaged index.
   const reply = withIndex(project, 'thorough', (index) => {
     const { settings } = index.meta;
-    // A fork's window opens with its parent's.
+    // A fork already has what its parent was sent at the start.
     if (context.flags.has(FORKED)) return {};
     // After a first build, the host's reports came before there was a hook to take them.
     if ((source === 'startup' || source === 'compact') && !process.env.HEED_JUST_BUILT)
       expectAgentsFile({ project, index, context });
-    const ask = followUp(
-      event,
-      settings,
-      ({ sessions }) => source !== 'compact' || sessions.includes(session),
-    );
-    return merge(
-      open(index, {
-        budget: BRIEF_BUDGET - (ask?.text?.length ?? 0) - 2,
-        invitesRules: claimInvitation(event, context, settings),
-      }),
-      ask,
-      source === 'startup' ? skippedNotice(index) : undefined,
-    );
+    const isCompaction = source === 'compact';
+    const ask = followUp(event, settings, ({ sessions }) => !isCompaction || sessions.includes(session));
+    const budget = BRIEF_BUDGET - (ask.text?.length ?? 0) - 2;
+    const opening = open(index, { budget, invitesRules: claimInvitation(event, context, settings) });
+    return merge(opening, ask, source === 'startup' ? skippedNotice(index) : undefined);
   });
   pruneState(project);
-  // For a session that is still running, or whose host never says that it has ended.
+  // This covers a session that is still running, or whose host never says that it has ended.
   const captured = capturing(event);
   if (captured) learnInBackground(captured);
   if (isGit(project)) followPlugin(project);
@@ -94,9 +86,6 @@ function claimInvitation({ project }: HookEvent, context: Context, { ask }: Sett
 /** A rule that is silently missing is worse than one line of noise. */
 function skippedNotice(index: Index): Delivery | undefined {
   const [first, ...others] = index.problems().filter(({ code }) => SKIPPING.includes(code));
-  return (
-    first && {
-      notice: `heed: skipped ${first.file}${others.length > 0 ? ' and more' : ''} (\`heed doctor\` says why)`,
-    }
-  );
+  const more = others.length > 0 ? ' and more' : '';
+  return first && { notice: `heed: skipped ${first.file}${more} (\`heed doctor\` says why)` };
 }

@@ -1,3 +1,5 @@
+/* Adapts Gemini CLI's hooks. */
+
 import { outputIn, wordsIn } from '../../core/transcripts/gemini/read';
 import { dig, type Json, objectsOf, stringOf, textOf } from '../../core/transcripts/values';
 import type { Host } from '../agents/host';
@@ -9,7 +11,7 @@ function lastReply(transcript: string): Json {
   return findLast(transcript, '"type":"gemini"', (record) => record.type === 'gemini' && record) || {};
 }
 
-/** A subagent's calls come under its parent's name, while the call that started it is unfinished. */
+/** A subagent's calls carry its parent's id, so it is known by the unfinished call that started it. */
 function subagentIn(transcript: string): string | undefined {
   const running = objectsOf(lastReply(transcript).toolCalls).find(
     ({ name, status }) => name === 'invoke_agent' && status === 'scheduled',
@@ -20,11 +22,8 @@ function subagentIn(transcript: string): string | undefined {
 export const gemini: Host = {
   originOf(payload) {
     const origin = originOf(payload);
-    return {
-      ...origin,
-      agent: 'gemini',
-      subagent: payload.tool_name ? subagentIn(origin.transcript) : undefined,
-    };
+    const subagent = payload.tool_name ? subagentIn(origin.transcript) : undefined;
+    return { ...origin, agent: 'gemini', subagent };
   },
   format: (reply, payload) =>
     reply.hold
