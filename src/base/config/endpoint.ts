@@ -7,7 +7,7 @@ export class ServiceError extends HeedError {
   constructor(
     message: string,
     readonly status: number,
-    /** How long it asks to be left alone. */
+    /** How long the service asks callers to wait before they try again. */
     readonly retryAfterMs?: number,
   ) {
     super('service-failed', message);
@@ -20,7 +20,7 @@ interface Response {
   text: string;
 }
 
-/** Calls one route of an OpenAI-compatible service. An error's message may quote its answer, so redact it. */
+/** Calls a route of an OpenAI-compatible service. Redact its errors: they may quote the answer. */
 export async function postTo(
   { url, model, keyVariable }: Endpoint,
   route: 'embeddings' | 'chat/completions',
@@ -59,7 +59,7 @@ export async function postTo(
   }
 }
 
-/** Not `fetch`, which gives up on an answer after 300 seconds whatever it is told. A redirect is not followed. */
+/** Avoids `fetch`, which gives up after 300 seconds whatever its timeout. Redirects are not followed. */
 function send(target: URL, json: string, key: string | undefined, signal: AbortSignal): Promise<Response> {
   const { request } = process.getBuiltinModule(target.protocol === 'https:' ? 'node:https' : 'node:http');
   const headers = {
@@ -85,7 +85,7 @@ function parseRetryAfter(header = ''): number | undefined {
   return Number.isNaN(ms) ? undefined : Math.max(0, ms);
 }
 
-/** A sentence, if the environment names a proxy for this address and Node will not use it. */
+/** Returns a warning if the environment names a proxy for this address that Node will not use. */
 export function describeUnusedProxy(url: string): string | undefined {
   const { env } = process;
   const { protocol, hostname } = new URL(url);

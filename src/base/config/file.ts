@@ -6,54 +6,39 @@ import { HeedError, messageOf, systemCode } from '../util/errors';
 import { readText, realPath, statOf, writeAtomic } from '../util/files';
 import type { Problem } from '../util/problem';
 import { meantAs } from '../util/typos';
-import { withoutExtras } from './glance';
+import { MAX_SETTINGS_BYTES, withoutExtras } from './glance';
 import { withValue } from './json';
 import { SHAPE, type Values } from './schema';
 
-const MAX_SETTINGS_BYTES = 64 * 1024;
 /** The settings without which entries go missing. */
 const RULE_SOURCES = ['sources', 'packs'];
 
 export interface SettingsFile {
   values: Values;
-  /** Each with the settings that it may have cost. */
+  /** `lost` names the settings that each problem may have kept heed from reading. */
   problems: (Problem & { lost: string[] })[];
 }
 
-/** `name` is how the file is called in a message. */
+/** `name` is what messages call the file. */
 export function readSettings(file: string, name = file): SettingsFile {
   const problems: SettingsFile['problems'] = [];
   let json: Record<string, unknown>;
   try {
     json = readObject(file);
   } catch (error) {
+    const cause = causeOf(error);
     const text = readText(file)?.replaceAll('\0', '');
     const lost = Object.keys(SHAPE).filter((key) => text?.includes(key) ?? true);
-    return {
-      values: {},
-      problems: [
-        {
-          code: 'settings-unreadable',
-          file: name,
-          cause: causeOf(error),
-          fix: 'Correct it; until then it is ignored, and heed writes nothing if it may hold `redact`, `share` or `summaries`.',
-          outage: 'settings',
-          lost,
-        },
-      ],
-    };
+    const fix =
+      'Correct it; until then it is ignored, and heed writes nothing if it may hold `redact`, `share` or `summaries`.';
+    problems.push({ code: 'settings-unreadable', file: name, cause, fix, outage: 'settings', lost });
+    return { values: {}, problems };
   }
   for (const given of Object.keys(json)) {
     const key = meantAs(given, Object.keys(SHAPE));
-    if (key)
-      problems.push({
-        code: 'setting-unknown',
-        file: name,
-        key: given,
-        cause: `"${given}" is no setting`,
-        fix: `Use "${key}".`,
-        lost: [key],
-      });
+    if (!key) continue;
+    const [cause, fix] = [`"${given}" is no setting`, `Use "${key}".`];
+    problems.push({ code: 'setting-unknown', file: name, key: given, cause, fix, lost: [key] });
   }
   const values: Record<string, unknown> = {};
   for (const [key, schema] of Object.entries(SHAPE)) {
@@ -75,8 +60,8 @@ export function readSettings(file: string, name = file): SettingsFile {
 }
 
 /**
- * Sets one key, or one inside it, and with undefined removes it. The other keys, comments, layout and encoding stay.
- * Returns whether that changed anything.
+ * Sets a key or a nested key, or removes it if `value` is undefined. Other keys, comments, layout and
+ * encoding stay. Returns whether the file changed.
  */
 export function writeSetting(
   file: string,

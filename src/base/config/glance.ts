@@ -2,11 +2,11 @@ import type { Project } from '../project/project';
 import { readText, statOf } from '../util/files';
 import { configFiles } from './settings';
 
-/* Single settings, for a hook that should not load all that validates them. */
+/* Reads single settings without validating them, so that a hook need not load the schemas. */
 
 export const MAX_SETTINGS_BYTES = 64 * 1024;
 
-/** Editors' own settings files allow comments and trailing commas, so people write them here too. */
+/** Blanks comments and trailing commas. People write them here because editors' settings allow them. */
 export function withoutExtras(json: string): string {
   const outsideStrings = (text: string, extra: RegExp): string =>
     text.replace(
@@ -16,7 +16,7 @@ export function withoutExtras(json: string): string {
   return outsideStrings(outsideStrings(json, /\/\/.*|\/\*[\s\S]*?\*\//), /,(?=\s*[}\]])/);
 }
 
-/** The first of the files that sets `key`. The value is null if the file names the key and cannot be read as JSON. */
+/** Finds the first file that sets `key`. The value is null if a file names the key but is not JSON. */
 function findSetting(
   files: (string | undefined)[],
   key: string,

@@ -45,7 +45,7 @@ const WRITTEN: Record<keyof typeof SHAPE, z.ZodType> = {
     .describe(`The model that distils sessions in the background. ${PERSONAL}`),
 };
 
-/** For editors. It is stricter than heed, which passes over a key that it does not know. */
+/** The JSON Schema for editors. It is stricter than heed, which ignores unknown keys. */
 export function settingsSchema(): object {
   const settings = z
     .strictObject({ $schema: z.string(), ...WRITTEN })

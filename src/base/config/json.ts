@@ -1,7 +1,7 @@
 import { createScanner, type Node, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
 import { eolOf } from '../util/editable';
 
-/* JSON with comments. The library's own editing reformats the lines that it touches, so it only parses here. */
+/* Edits JSON with comments. jsonc-parser only parses here, since its edits reformat the lines touched. */
 
 export const endOf = (node: Node): number => node.offset + node.length;
 const splice = (text: string, from: number, to: number, put = ''): string =>
@@ -23,7 +23,7 @@ export function parse(text: string): Node {
   return root;
 }
 
-/** Of two members with one name, the last counts. */
+/** Finds the value at a path of keys. If two members have the same name, the last one counts. */
 export function nodeAt(root: Node, at: string[]): Node | undefined {
   return at.reduce<Node | undefined>(
     (node, key) =>

@@ -1,3 +1,4 @@
+/* This folder reads, validates, merges and edits the project's settings and the person's. */
 import fs from 'node:fs';
 import path from 'node:path';
 import type * as z from 'zod';
@@ -11,7 +12,7 @@ import { type Pack, readPacks } from './packs';
 import type { Distiller, folderSchema, Values } from './schema';
 import { configFiles, DEFAULTS, type Embeddings, FORMAT, type Settings, type Transcripts } from './settings';
 
-/** A further folder of entries. */
+/** An extra folder of entries, named in the `sources` setting. */
 export interface Folder extends z.infer<ReturnType<typeof folderSchema>> {
   /** The person named it, so it may lie outside the work tree. */
   trusted: boolean;
@@ -21,7 +22,7 @@ export interface Folder extends z.infer<ReturnType<typeof folderSchema>> {
 
 export interface Config {
   settings: Settings;
-  /** The store's format. One newer than `FORMAT` is read as far as it is understood, and never written. */
+  /** The store's format. One newer than `STORE_FORMAT` is read as far as possible, and never written. */
   format: number;
   folders: Folder[];
   packs: Pack[];
@@ -33,14 +34,14 @@ export interface Config {
   distil?: Distiller;
   transcripts: Transcripts;
   problems: Problem[];
-  /** A problem that may have lost `redact`, `share` or `summaries`. Going on without them could leak something. */
+  /** A problem that may have lost `redact`, `share` or `summaries`, without which text could leak. */
   unsafe?: Problem;
 }
 
-/** A clone must not be able to start a download, send text somewhere, spend money, stage files or keep transcripts. */
+/** A cloned repository may not start downloads, send text, spend money, stage files or keep transcripts. */
 const PERSONAL = ['embeddings', 'distil', 'share', 'transcripts'] as const;
 
-/** The person's settings win over the project's. A bad value is reported and costs only itself. */
+/** The person's settings win over the project's. A bad value is reported, and the others still apply. */
 export function loadConfig(project: Project): Config {
   const { root } = project;
   const files = configFiles(project);
@@ -52,44 +53,32 @@ export function loadConfig(project: Project): Config {
   );
   const shared = team.values;
   const own: Values = Object.assign({}, ...personal.map(({ values }) => values));
-  const unread = [team, ...personal].flatMap((file) => file.problems);
+  const all = [team, ...personal];
+  const unread = all.flatMap((file) => file.problems);
   const problems = unread.map(({ lost: _, ...problem }): Problem => problem);
   const report = (code: ProblemCode, cause: string, fix: string, key?: string): void =>
     void problems.push({ code, file: name, cause, fix, ...(key && { key }) });
 
-  if (refusal && fs.existsSync(files.project))
-    report(
-      'file-skipped',
-      `skipped: it is a link that leads ${REFUSALS[refusal].leads}`,
-      'Make it a real file.',
-    );
+  if (refusal && fs.existsSync(files.project)) {
+    const { leads } = REFUSALS[refusal];
+    report('file-skipped', `skipped: it is a link that leads ${leads}`, 'Make it a real file.');
+  }
   const { format = FORMAT } = shared;
   if (format > FORMAT)
     report('format-newer', `the store has format ${format}, newer than ${FORMAT}`, 'Update heed.');
-  for (const key of PERSONAL.filter(
-    (one) => shared[one] && shared[one] !== 'off' && shared[one] !== 'manual',
-  ))
-    report(
-      'setting-ignored',
-      `"${key}" is ignored: it is a personal setting`,
-      `Move it to ${files.person}.`,
-      key,
-    );
+  for (const key of PERSONAL) {
+    if (!shared[key] || shared[key] === 'off' || shared[key] === 'manual') continue;
+    const cause = `"${key}" is ignored: it is a personal setting`;
+    report('setting-ignored', cause, `Move it to ${files.person}.`, key);
+  }
   const sharedFolders = (shared.sources ?? []).filter((source) => {
     const target = path.resolve(root, source.path);
     const isInside = !source.path.startsWith('~') && inside(root, target) !== undefined;
-    if (!isInside)
-      report(
-        'source-ignored',
-        `the source "${source.path}" is ignored: it is outside the work tree`,
-        `Name it in ${files.person}.`,
-      );
+    const reportSource = (fault: string, fix: string): void =>
+      report('source-ignored', `the source "${source.path}" ${fault}`, fix);
+    if (!isInside) reportSource('is ignored: it is outside the work tree', `Name it in ${files.person}.`);
     else if (!fs.existsSync(target))
-      report(
-        'source-ignored',
-        `the source "${source.path}" does not exist`,
-        'Give a folder from the root, not a glob.',
-      );
+      reportSource('does not exist', 'Give a folder from the root, not a glob.');
     return isInside;
   });
   const ownFolders = personal.flatMap(({ values }) => values.sources ?? []);
@@ -99,7 +88,7 @@ export function loadConfig(project: Project): Config {
       hold: own.hold ?? shared.hold ?? DEFAULTS.hold,
       ask: own.ask ?? shared.ask ?? DEFAULTS.ask,
       share: own.share ?? DEFAULTS.share,
-      // The team's word comes first, since CI must know which summaries to expect.
+      // The team's setting wins here, since CI must know which summaries to expect.
       summaries: shared.summaries ?? own.summaries ?? DEFAULTS.summaries,
     },
     format,
@@ -119,8 +108,8 @@ export function loadConfig(project: Project): Config {
       ],
       problems,
     ),
-    redact: [team, ...personal].flatMap(({ values }) => values.redact ?? []),
-    checks: [team, ...personal].flatMap(({ values }) => values.checks ?? []),
+    redact: all.flatMap(({ values }) => values.redact ?? []),
+    checks: all.flatMap(({ values }) => values.checks ?? []),
     embeddings: own.embeddings ?? 'off',
     distil: own.distil ?? undefined,
     transcripts: own.transcripts ?? 'off',
@@ -132,7 +121,7 @@ export function loadConfig(project: Project): Config {
   };
 }
 
-/** As `loadConfig`, before text is written or sent. */
+/** Like `loadConfig`, but throws if a privacy setting may be lost. Call it before writing or sending text. */
 export function loadSafeConfig(project: Project): Config {
   const config = loadConfig(project);
   if (!config.unsafe) return config;

@@ -1,4 +1,4 @@
-/* Where a pack may come from. No message here repeats the URL, since it may hold a password. */
+/* Checks the URLs of packs. No message here repeats the URL, since it may hold a password. */
 
 const SCHEMES = ['https', 'http', 'ssh', 'git', 'file'];
 const WITH_SCHEME = /^([a-z][a-z\d+.-]*):\/\/([^/?#]*)(.*)$/i;
@@ -27,7 +27,7 @@ export function isLocalPath(url: string): boolean {
   return !WITH_SCHEME.test(url) && !SCP_LIKE.test(url);
 }
 
-/** The URL as it may be stored and shown, and the parts that were taken out. ssh keeps its user, which is no secret. */
+/** Separates the URL that may be stored and shown from its secrets. An ssh user is no secret, and stays. */
 export function splitCredentials(url: string): { url: string; secrets: string[] } {
   const [, scheme, authority = '', rest = ''] = WITH_SCHEME.exec(url) ?? [];
   if (!scheme || scheme === 'file') return { url, secrets: [] };

@@ -4,7 +4,7 @@ import { clip } from '../util/text';
 import { splitCredentials, urlFault } from './pack-url';
 import type { Values } from './schema';
 
-/** A name becomes a folder, also on a file system that ignores case. */
+/** A pack's name becomes a folder's, so it must be valid on every file system, even one that ignores case. */
 export const packNameSchema = z
   .string()
   .regex(
@@ -18,7 +18,7 @@ export const originSchema = z.object({
     const fault = urlFault(url);
     if (fault) context.addIssue(`the URL is refused: ${fault}`);
   }),
-  /** The branch, tag or commit that `pack update` follows. Otherwise the default branch. */
+  /** The branch, tag or commit that `pack update` follows. Without it, that is the default branch. */
   ref: z
     .string()
     .regex(/^[^-\s:+^~*?[\\][^\s:^~*?[\\]*$/, 'it is no branch, tag or commit')
@@ -64,22 +64,20 @@ export function readPacks(
         void problems.push({ code, file, pack, cause: `the pack "${pack}" ${cause}`, fix });
       const { data, error } = packSchema.safeParse(given);
       const issue = (packNameSchema.safeParse(name).error ?? error)?.issues[0];
+      const earlier = packs.get(name);
       if (issue || !data) {
         const key = issue?.path[0] ? `"${String(issue.path[0])}": ` : '';
         report('pack-skipped', `is skipped: ${key}${issue?.message}`, 'Correct or remove it.');
-      } else if (packs.has(name)) {
+      } else if (earlier) {
         report(
           'pack-skipped',
-          `is skipped: ${packs.get(name)?.declaredIn} has one of that name`,
+          `is skipped: ${earlier.declaredIn} has one of that name`,
           'Rename or remove it.',
         );
       } else {
+        const fix = "Revoke them, and let git's credential helper hold new ones.";
         if (splitCredentials(data.url).secrets.length > 0 && !personal)
-          report(
-            'pack-credentials',
-            'has credentials in its URL',
-            "Revoke them, and let git's credential helper hold new ones.",
-          );
+          report('pack-credentials', 'has credentials in its URL', fix);
         packs.set(name, { ...data, name, declaredIn: file, personal });
       }
     }
@@ -87,7 +85,7 @@ export function readPacks(
   return [...packs.values()];
 }
 
-/** Whether a fault in the settings may have lost a pack: the one with this name, or any. */
+/** Whether a problem in the settings may have lost the pack of this name or, with no name, any pack. */
 export function hidesPack({ code, key, pack }: Problem, name?: string): boolean {
   if (code === 'pack-skipped') return (name ?? pack) === pack;
   return code === 'settings-unreadable' || (code === 'setting-invalid' && key === 'packs');

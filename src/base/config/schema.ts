@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { messageOf } from '../util/errors';
 import { SHARES, SUMMARIES, TRANSCRIPTS } from './settings';
 
-/* Each schema is made when a setting needs it. Making them all would add a twentieth to a short command. */
+/* Each schema is built only when its setting is read. Building all would slow a short command by 5%. */
 
 export const folderSchema = () =>
   z.object({
@@ -60,7 +60,7 @@ export const SHAPE = {
   transcripts: () => z.enum(TRANSCRIPTS),
   sources: () =>
     z.array(z.preprocess((item) => (typeof item === 'string' ? { path: item } : item), folderSchema())),
-  // Each pack is checked on its own, so that a bad one costs only itself.
+  // Each pack is checked on its own, so that a bad one does not lose the others.
   packs: () => z.record(z.string(), z.unknown(), 'expected {"NAME": {"url": "…", "commit": "…"}}'),
   redact: () => z.preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(pattern())),
   embeddings: () =>

@@ -5,9 +5,7 @@ import { clonePath, homeDir, isGit, type Project, STORE } from '../project/proje
 export const FORMAT = 1;
 
 export const SHARES = ['manual', 'next-commit', 'private'] as const;
-
 export const SUMMARIES = ['all', 'notable', 'private'] as const;
-
 export const TRANSCRIPTS = ['off', 'notes'] as const;
 export type Transcripts = (typeof TRANSCRIPTS)[number];
 
@@ -45,7 +43,7 @@ export interface Endpoint {
 
 export type Embeddings = 'off' | 'local' | Endpoint;
 
-/** Where a new entry is, and what becomes of it. */
+/** Tells the person where a new entry is saved under each `share` setting. */
 export const WHEREABOUTS: Record<Settings['share'], string> = {
   manual: `in ${STORE}/, uncommitted`,
   'next-commit': `in ${STORE}/, to join your next commit`,

@@ -1,6 +1,6 @@
 import { tryGitBytes } from './run';
 
-/** The text of each object, such as `HEAD:README.md`, from one git process. Undefined where there is none. */
+/** Reads each object, such as `HEAD:README.md`, with one git process. A missing one gives undefined. */
 export function blobsOf(root: string, names: string[]): (string | undefined)[] {
   return blobBytesOf(root, names).map((bytes) => bytes?.toString());
 }

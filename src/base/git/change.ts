@@ -18,7 +18,7 @@ export function uncommittedSides(project: GitProject, tip: 'work tree' | 'staged
   return { base: resolveCommit(project.root, 'HEAD'), tip, merged };
 }
 
-/** The files that differ, by name. A change of mode or of line ends alone is none. */
+/** Lists the files that differ, sorted by name. A change of mode or of line ends alone does not count. */
 export function changedFiles(root: string, { base, tip, merged = [] }: Sides): ChangedFile[] {
   const tracked = merged.reduce(
     (files, parent) => alsoIn(files, diff(root, parent, tip)),

@@ -18,17 +18,9 @@ export function resolveCommit(root: string, revision: string): string | undefine
 }
 
 export function readCommit(root: string, sha: string): Commit {
-  const format = '--format=%an%x00%aI%x00%ct%x00%s%x00%b';
-  const [author = '', authored = '', time, subject = '', body = ''] = git(root, [
-    ...LOG,
-    '-1',
-    format,
-    sha,
-    '--',
-  ]).split('\0');
-  const files = fields(
-    git(root, ['diff-tree', '--root', '-r', '-c', '--no-commit-id', '--name-only', '-z', sha]),
-  );
+  const shown = git(root, [...LOG, '-1', '--format=%an%x00%aI%x00%ct%x00%s%x00%b', sha, '--']);
+  const [author = '', authored = '', time, subject = '', body = ''] = shown.split('\0');
+  const names = git(root, ['diff-tree', '--root', '-r', '-c', '--no-commit-id', '--name-only', '-z', sha]);
   return {
     sha,
     author,
@@ -36,11 +28,11 @@ export function readCommit(root: string, sha: string): Commit {
     committedAt: Number(time) * 1000,
     subject,
     body: body.replace(/^# Conflicts:(?:\n#.*)*/m, '').trim(),
-    files,
+    files: fields(names),
   };
 }
 
-/** Names each commit's change, without the store's files, whatever its parent and its line numbers are. */
+/** Gives each commit's change an id that ignores the store's files, the parent and the line numbers. */
 export function patchIds(root: string, shas: string[]): Map<string, string> {
   const args = ['diff-tree', '--stdin', '--root', '-p', '--', `:(exclude)${STORE}`];
   const patches = shas.length > 0 && tryGit(root, args, `${shas.join('\n')}\n`);
@@ -67,15 +59,9 @@ export function findOnHead(root: string, sha: string): string | undefined {
 /** When the same author last committed this file before `commit`; 0 if never. */
 export function previousChange(root: string, commit: Commit, file: string): number {
   // `commit.author` is the name as committed, which .mailmap may spell another way.
-  const filter = [
-    '--no-use-mailmap',
-    '--fixed-strings',
-    `--author=${commit.author} <`,
-    `${commit.sha}^`,
-    '--',
-    literal(file),
-  ];
-  return Number(tryGit(root, [...LOG, '-1', '--format=%at', ...filter]) ?? 0) * 1000;
+  const byAuthor = ['--no-use-mailmap', '--fixed-strings', `--author=${commit.author} <`];
+  const args = [...LOG, '-1', '--format=%at', ...byAuthor, `${commit.sha}^`, '--', literal(file)];
+  return Number(tryGit(root, args) ?? 0) * 1000;
 }
 
 /** The text that a commit took out of a file, and put in. */
@@ -96,18 +82,12 @@ export function fixupTarget(root: string, { sha, subject }: Commit): Commit | un
   return target ? readCommit(root, target.slice(0, sha.length)) : undefined;
 }
 
-/** The person's commits on HEAD, oldest first, each with the time at which they next began one. */
+/** Lists the person's commits on HEAD, oldest first, each with the author time of their next commit. */
 export function ownCommitsSince(root: string, since: number): { sha: string; nextAuthored: number }[] {
   const [, name, email] = /^(.*) <(.*)>/.exec(tryGit(root, ['var', 'GIT_AUTHOR_IDENT']) ?? '') ?? [];
-  const range = [
-    '--no-merges',
-    '--reverse',
-    '--topo-order',
-    `--max-age=${Math.floor(since / 1000)}`,
-    'HEAD',
-    '--',
-  ];
-  const commits = (tryGit(root, [...LOG, '--format=%H%x00%at%x00%an%x00%ae', ...range]) ?? '')
+  const order = ['--no-merges', '--reverse', '--topo-order'];
+  const range = [`--max-age=${Math.floor(since / 1000)}`, 'HEAD', '--'];
+  const commits = (tryGit(root, [...LOG, '--format=%H%x00%at%x00%an%x00%ae', ...order, ...range]) ?? '')
     .split('\n')
     .map((line) => line.split('\0'))
     .filter(([sha, , author, address]) => sha && (author === name || address === email))

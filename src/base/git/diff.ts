@@ -18,7 +18,7 @@ export interface FileStat {
   blobs: { before: string; after: string };
 }
 
-/** Against the first parent. A change of line ends alone adds no line. */
+/** Compares a commit with its first parent. A change of line ends alone adds no line. */
 const DIFF = ['diff-tree', '--root', '-r', '-M', '--diff-merges=first-parent', '--ignore-cr-at-eol'];
 
 /** What a commit did to each file. Submodules are left out. */
@@ -53,7 +53,7 @@ export function parseStats(output: string | undefined): FileStat[] {
 /** Windows allows a command line 32,767 characters. */
 const MAX_PATHSPEC_CHARS = 28_000;
 
-/** By commit, then by file. To follow a rename, `files` has to hold both names. */
+/** Returns the added lines by commit, then by file. To follow a rename, `files` must hold both names. */
 export function addedLines(
   root: string,
   shas: string[],
@@ -79,17 +79,14 @@ export interface FilePatch {
   added: AddedLine[];
 }
 
-/** Reads unified diffs, each commit's after a line that holds its hash. A diff with no such line is under `''`. */
+/** Parses unified diffs, keyed by the commit hash on the line above each, or by `''` if there is none. */
 export function parsePatches(output: string): Map<string, FilePatch[]> {
   const parts = ['', ...output.split(/(?<=^|\n)([0-9a-f]{40,64})\n/)];
   const byCommit = new Map<string, FilePatch[]>();
-  for (let i = 0; i < parts.length; i += 2)
-    byCommit.set(
-      parts[i] ?? '',
-      parsePatch(parts[i + 1] ?? '')
-        .filter(({ hunks }) => hunks.length > 0)
-        .map(toFilePatch),
-    );
+  for (let i = 0; i < parts.length; i += 2) {
+    const patches = parsePatch(parts[i + 1] ?? '').filter(({ hunks }) => hunks.length > 0);
+    byCommit.set(parts[i] ?? '', patches.map(toFilePatch));
+  }
   return byCommit;
 }
 

@@ -3,8 +3,8 @@ import type { Problem } from '../util/problem';
 import { oneLine } from '../util/text';
 
 /*
- * git exits with 128 both when it does not know a name and when the repository is broken, so only its words tell
- * the two apart. Questions are put to it in English. Words that are not listed here count as a failure.
+ * git exits with 128 both for an unknown name and for a broken repository, so only its message tells them
+ * apart. Queries therefore run in English. A message that is not listed here counts as a failure.
  */
 
 const UNKNOWN_NAME = new RegExp(
@@ -56,12 +56,12 @@ export function isDamage(said: string): boolean {
 
 /** Whether git only said that it does not know something that `question` names. */
 export function isUnknownName(said: string, question: string): boolean {
-  // A hash from a summary may be another clone's. One that git came to by itself is a hole in this clone.
+  // A hash that heed asked about may be another clone's. One that git reached itself means damage.
   const hash = /^fatal: bad object ([0-9a-f]+)\S*$/.exec(said)?.[1];
   return hash ? question.includes(hash) : UNKNOWN_NAME.test(said) && !isDamage(said);
 }
 
-/** For the index, whose files are worth sending even while git is broken. The failure becomes one of `problems`. */
+/** Turns a git failure into one of `problems`, since the index is still of use while git is broken. */
 export function unlessGitFails<T>(problems: Problem[], work: () => T): T | undefined {
   try {
     return work();
@@ -72,7 +72,7 @@ export function unlessGitFails<T>(problems: Problem[], work: () => T): T | undef
   }
 }
 
-/** The first failure is enough: the later ones nearly always have its cause. */
+/** Records only the first failure, since later ones nearly always have the same cause. */
 export function noteGitFailure(problems: Problem[], { what, fix, said }: GitError): void {
   if (problems.some(({ outage }) => outage === 'git')) return;
   const advice = fix ?? (isDamage(said) ? DAMAGE_FIX : 'Mend that, and heed carries on.');

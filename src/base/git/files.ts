@@ -22,7 +22,7 @@ export function ignoredAmong(root: string, files: string[]): string[] {
   return files.length > 0 ? fields(tryGit(root, ['check-ignore', '-z', '--stdin'], files.join('\0'))) : [];
 }
 
-/** Newest first. */
+/** Returns their hashes, newest first. */
 export function recentCommits(root: string, limit: number): string[] {
   const output = tryGit(root, ['rev-list', '--topo-order', '--no-merges', `-${limit}`, 'HEAD', '--']);
   return output?.match(/\w+/g) ?? [];
@@ -32,7 +32,7 @@ export function stagedChanges(root: string): FileChange[] {
   return readChanges(tryGit(root, ['diff-index', '--cached', ...CHANGES, 'HEAD', '--'])).get('') ?? [];
 }
 
-/** By commit, from one git process. A commit whose parent is not in this clone is left out. */
+/** Reads all commits with one git process. A commit whose parent is not in this clone is left out. */
 export function committedChanges(root: string, commits: string[]): Map<string, FileChange[]> {
   if (commits.length === 0) return new Map();
   return readChanges(

@@ -10,7 +10,7 @@ const BY_NAME = new RegExp(
   ].join('|'),
 );
 
-/** The files that a tool wrote: by `linguist-generated` or `linguist-vendored` in .gitattributes, else by name. */
+/** Picks the files marked `linguist-generated` or `linguist-vendored`. An unmarked one is judged by name. */
 export function generatedAmong(root: string, files: string[]): Set<string> {
   const args = ['check-attr', '-z', '--stdin', 'linguist-generated', 'linguist-vendored'];
   const answers = (files.length > 0 && tryGit(root, args, files.join('\0'))?.split('\0')) || [];

@@ -3,15 +3,15 @@ import path from 'node:path';
 import { isAnothers, type Project } from '../project/project';
 import { addTo, unique } from '../util/collections';
 import { HeedError } from '../util/errors';
-import { inside, realPath, statOf } from '../util/files';
+import { inside, realPath, statOf, tryGet } from '../util/files';
 import { fields, git as runGit, tryGit } from './run';
 
 /*
- * What a repository may make heed read or write. Whoever wrote a repository chose its links and its settings, so
- * through those it reaches only files that git would share. Everything else in a work tree is the person's own.
+ * Limits what a repository can make heed read or write. Its author chose its links and settings, so those may
+ * reach only files that git would share. Everything else in a work tree is the person's own.
  */
 
-/** Who chose a path: heed, as one of its usual places; the repository's settings; or the person's settings. */
+/** Who chose a path: heed itself, the repository's settings or the person's settings. */
 export type Chooser = 'heed' | 'repository' | 'person';
 
 export type Refusal = 'outside' | 'git-folder' | 'ignored' | 'untracked' | 'unknown';
@@ -30,13 +30,13 @@ export const REFUSALS: Record<Refusal, { leads: string; fix: string }> = {
 
 type Standing = 'tracked' | 'untracked' | 'ignored';
 
-/** The repository also writes `.gitignore`, so a file that it merely fails to ignore has to look like a rule. */
+/** The repository controls `.gitignore` too, so an untracked file is allowed only if it looks like a rule. */
 const PROSE = /\.(?:md|mdc|markdown)$|(?:^|[\\/])\.\w+rules(?:$|[\\/])/i;
 /** With more files than this, listing the whole repository is cheaper than naming each. */
 const MAX_NAMED = 100;
 const MAX_LINKS = 40;
 
-/** Those of the absolute paths that heed must leave alone, each with the reason. A path without a link costs no git. */
+/** Finds which absolute paths heed must leave alone, and why. A path without a link needs no git process. */
 export function findRefused(
   project: Project,
   files: string[],
@@ -86,7 +86,7 @@ export function requireAllowed(project: Project, file: string, chooser?: Chooser
     );
 }
 
-/** Throws git's own refusal if the repository is another account's, and `safe.directory` does not name it. */
+/** Throws git's own refusal if another account owns the repository and `safe.directory` does not name it. */
 export function requireTrusted(project: Project): void {
   if (project.git && isAnothers(path.join(project.root, '.git')))
     runGit(project.root, ['rev-parse', '--git-dir']);
@@ -99,17 +99,13 @@ export function isKeptOutOfGit(project: Project, file: string): boolean {
 }
 
 /**
- * Reads a file that git has listed, or one that heed looks into and never quotes. This starts no git, so it does not
- * know what git ignores. Undefined unless it is a regular file of at most `maxBytes`, outside `.git`.
+ * Reads a file that git has listed, or one that heed never quotes: this runs no git, so it cannot tell what
+ * is ignored. Returns undefined unless it is a regular file of at most `maxBytes`, outside `.git`.
  */
 export function readInWorkTree(root: string, file: string, maxBytes = 1024 * 1024): Buffer | undefined {
   const real = realPath(path.resolve(root, file));
   const stat = findMisplacement({ root }, real) ? undefined : statOf(real);
-  try {
-    return stat?.isFile() && stat.size <= maxBytes ? fs.readFileSync(real) : undefined;
-  } catch {
-    return undefined;
-  }
+  return stat?.isFile() && stat.size <= maxBytes ? tryGet(() => fs.readFileSync(real)) : undefined;
 }
 
 function findMisplacement({ root, git }: Pick<Project, 'root' | 'git'>, real: string): Refusal | undefined {
@@ -123,7 +119,7 @@ function findMisplacement({ root, git }: Pick<Project, 'root' | 'git'>, real: st
 /** The links in the work tree that are followed on the way to a file. */
 function listLinks(project: Project, file: string, links: string[] = []): string[] {
   for (let step = file; step !== path.dirname(step) && step !== project.root; step = path.dirname(step)) {
-    const target = readLink(step);
+    const target = tryGet(() => fs.readlinkSync(step));
     const link = target && path.join(realPath(path.dirname(step)), path.basename(step));
     if (!target || !link || links.includes(link) || links.length > MAX_LINKS) continue;
     links.push(link);
@@ -132,21 +128,13 @@ function listLinks(project: Project, file: string, links: string[] = []): string
   return links.filter((link) => !findMisplacement(project, link));
 }
 
-function readLink(file: string): string | undefined {
-  try {
-    return fs.readlinkSync(file);
-  } catch {
-    return undefined;
-  }
-}
-
 /** On macOS and Windows, a tracked link in another case or Unicode form is the same file. */
 const foldName = (file: string): string =>
   process.platform === 'linux' ? file : file.normalize().toLowerCase();
 
 /**
- * The files that git tracks or would add, by their folded paths. A submodule answers for its own files, if git
- * would share the submodule. Undefined if git fails, which must not make a link pass for the person's own.
+ * Lists the files that git tracks or would add, by folded path, and looks inside submodules that git would
+ * share. Returns undefined if git fails, so that a failure cannot make a link pass for the person's own.
  */
 function askGit(root: string, files: string[]): Map<string, Standing> | undefined {
   const byNested = new Map<string, string[]>();

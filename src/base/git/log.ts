@@ -15,20 +15,20 @@ export interface Commit {
   files: string[];
 }
 
-/** A commit as `git log` gave it. Its `files` are those that the question was about. */
+/** A commit from `git log`. Its `files` are only those that the query asked about. */
 export interface Logged extends Commit {
   email: string;
   isMerge: boolean;
 }
 
-/** `git log`, whatever the person's settings are. */
+/** The arguments for a `git log` whose output does not depend on the person's settings. */
 export const LOG = ['log', '--no-show-signature', '--no-color', '--encoding=UTF-8'];
 
 const FORMAT = '--format=%x01%H%x00%P%x00%an%x00%ae%x00%aI%x00%ct%x00%s%x00%b';
 const FIELDS = 8;
 const FLAGS = [FORMAT, '-z', '--root', '--name-only', '--no-renames'];
 
-/** The most commits that one question looks at. */
+/** The most commits that one query reads. */
 export const MAX_LOG = 1_000;
 
 /** The commits that `args` select, newest first. Empty if git does not know what they name. */

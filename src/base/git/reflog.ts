@@ -16,7 +16,7 @@ export interface Move {
 /** How far back a commit that no hook saw can still be noticed. */
 export const REFLOG_WINDOW = 200;
 
-/** Changes whenever HEAD may have moved. Only a trigger: gc rewrites the log, and reftable has none. */
+/** Changes whenever HEAD may have moved. It is only a hint: gc rewrites the log, and reftable has none. */
 export function reflogStamp(project: GitProject): number {
   const { dir, commonDir } = project.git;
   const logged =
@@ -30,17 +30,9 @@ export function reflogStamp(project: GitProject): number {
 
 /** The latest moves of this work tree's HEAD, oldest first. */
 export function recentMoves(root: string): Move[] {
-  const args = [
-    'log',
-    '-g',
-    `-${REFLOG_WINDOW}`,
-    '--no-show-signature',
-    '--date=unix',
-    '--format=%H %gd %gs',
-  ];
-  const lines = [
-    ...(tryGit(root, [...args, 'HEAD', '--']) ?? '').matchAll(/^(\w+) \S*@\{(\d+)\} ([^:\n]*)/gm),
-  ];
+  const flags = [`-${REFLOG_WINDOW}`, '--no-show-signature', '--date=unix', '--format=%H %gd %gs'];
+  const output = tryGit(root, ['log', '-g', ...flags, 'HEAD', '--']) ?? '';
+  const lines = [...output.matchAll(/^(\w+) \S*@\{(\d+)\} ([^:\n]*)/gm)];
   return lines
     .map(([, sha = '', at, action = ''], i) => ({
       sha,

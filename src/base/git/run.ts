@@ -1,3 +1,4 @@
+/* This folder runs git, parses its output, and decides which paths a repository may make heed touch. */
 import fs from 'node:fs';
 import path from 'node:path';
 import { systemCode } from '../util/errors';
@@ -12,22 +13,22 @@ export function git(cwd: string, args: string[], input?: string): string {
   return run(cwd, args, input).toString();
 }
 
-/** As `git`, on the index that is being committed: `git commit -a` gives its hooks one of their own. */
+/** Like `git`, but on the index being committed: `git commit -a` gives its hooks a temporary one. */
 export function gitOnStaged(cwd: string, args: string[]): string {
   const unset = INHERITED.filter((name) => name !== 'GIT_INDEX_FILE');
   return run(cwd, args, undefined, unset).toString();
 }
 
 function run(cwd: string, args: string[], input?: string, unset = INHERITED, extraEnv = {}): Buffer {
-  // A background `git status` that takes the index lock makes the person's own commit fail.
-  // And into a pipe, git would write each commit on its own.
+  // A background `git status` that takes the index lock makes the person's own commit fail. Without
+  // GIT_FLUSH=0, git would flush the pipe after each commit.
   const env: NodeJS.ProcessEnv = { ...process.env, GIT_OPTIONAL_LOCKS: '0', GIT_FLUSH: '0', ...extraEnv };
   for (const name of unset) delete env[name];
   // The module is loaded here and not imported, since most hook runs never start a process.
   const result = process
     .getBuiltinModule('node:child_process')
     .spawnSync('git', ['-C', path.resolve(cwd), ...args], {
-      // Windows looks for a program in its starting folder before the PATH, so git does not start in the repository.
+      // Windows looks for a program in the starting folder first, so git must not start in the repository.
       cwd: path.parse(process.execPath).root,
       env,
       input,
@@ -37,20 +38,20 @@ function run(cwd: string, args: string[], input?: string, unset = INHERITED, ext
   if (systemCode(result.error) === 'ENOENT')
     throw new GitError('git is not on the PATH', 'Install git 2.31 or later.');
   if (result.status === 0) return result.stdout;
-  // git may exit before it has read its input, and then what it printed says more than the broken pipe.
+  // If git exits before it has read its input, what it printed says more than the broken pipe does.
   const said = (result.stderr?.toString() || (result.error ? '' : result.stdout.toString())).trim();
   const cause = said || result.error?.message || `it ended with ${result.signal ?? `code ${result.status}`}`;
   const command = args.find((arg, i) => !arg.startsWith('-') && args[i - 1] !== '-c');
   throw new GitError(`git ${command ?? args[0]} failed in ${cwd}: ${cause}`, undefined, result.status, said);
 }
 
-/** As `git`, for questions whose answer may be "no". If git could not answer at all, that is thrown. */
+/** Like `git`, but returns undefined when git answers "no". It throws if git could not answer at all. */
 export function tryGit(cwd: string, args: string[], input?: string): string | undefined {
   return tryGitBytes(cwd, args, input)?.toString();
 }
 
 export function tryGitBytes(cwd: string, args: string[], input?: string): Buffer | undefined {
-  // No program can be given such a name, so git has nothing that is called so.
+  // An argument cannot hold a NUL, so nothing in git can have such a name.
   if (args.some((arg) => arg.includes('\0'))) return undefined;
   try {
     return run(cwd, args, input, INHERITED, { LANGUAGE: 'en' });
@@ -66,8 +67,8 @@ export function tryGitBytes(cwd: string, args: string[], input?: string): Buffer
 let tolerated: Problem[] | undefined;
 
 /**
- * Runs `work` to its end even if git fails: each question then gets "no", and the failure joins `problems`.
- * Only for work that stores none of git's answers.
+ * Runs `work` to its end even if git fails: each failed query answers "no", and the failure is added to
+ * `problems`. Use it only for work that stores none of git's answers.
  */
 export function despiteGit<T>(problems: Problem[], work: () => T): T {
   const outer = tolerated;
@@ -85,10 +86,10 @@ function meansNo({ status, said }: GitError, cwd: string, args: string[], input 
   if (status === 1 || (status === 5 && args[0] === 'config')) return !isDamage(said);
   // A store may lie outside git. If there is a .git, the same words mean that it is damaged.
   if (said.startsWith('fatal: not a git repository')) return !fs.existsSync(path.join(cwd, '.git'));
-  // Asked quietly for a place past the end of a reflog, git dies without a word.
+  // With `-q`, git exits without a message when asked for an entry past the end of a reflog.
   if (args[0] === 'rev-parse' && !said) return true;
   if (isUnknownName(said, `${args.join('\n')}\n${input}`)) {
-    // A branch without a commit and one whose file is damaged get the same words. This throws for the second.
+    // An unborn branch and a damaged one give the same message. This call throws for the damaged one.
     if (args.includes('HEAD') && args[0] !== 'symbolic-ref') tryGit(cwd, ['symbolic-ref', '-q', 'HEAD']);
     return true;
   }

@@ -6,9 +6,9 @@ import { blobBytesOf } from './blobs';
 import type { FileStat } from './diff';
 import { git } from './run';
 
-/** What is compared with what. */
+/** The two sides of a comparison. */
 export interface Sides {
-  /** Undefined stands for nothing, as before a first commit. */
+  /** Undefined means the empty tree, as before a first commit. */
   base?: string;
   tip: 'work tree' | 'staged' | { commit: string };
   /** The other parents of a merge in progress. A line that one of them has is not new. */
@@ -34,7 +34,7 @@ export interface Versions {
 }
 
 export const MAX_FILE_BYTES = 2 * 1024 * 1024;
-/** Of this many files of that size, one git process can still give both versions. */
+/** One git process can return both versions of this many files of the largest size. */
 const FILES_AT_ONCE = 60;
 
 /** Reads a few files at a time, so that a large change is never in memory whole. */

@@ -33,16 +33,8 @@ export function committedAmong(root: string, files: string[]): Set<string> {
 
 /** Files under `folder` that are new, changed or deleted since HEAD. */
 export function uncommittedFiles(root: string, folder: string): string[] {
-  const status = git(root, [
-    'status',
-    '--porcelain',
-    '-z',
-    '--no-renames',
-    '--untracked-files=all',
-    '--',
-    folder,
-  ]);
-  return fields(status).map((line) => line.slice(3));
+  const flags = ['--porcelain', '-z', '--no-renames', '--untracked-files=all'];
+  return fields(git(root, ['status', ...flags, '--', folder])).map((line) => line.slice(3));
 }
 
 export function isIgnored(root: string, file: string): boolean {

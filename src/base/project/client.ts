@@ -2,10 +2,10 @@ import path from 'node:path';
 import { attempt, readJson, writeJson } from '../util/files';
 import type { Project } from './project';
 
-/* An older Claude Code rejects all of heed's hooks but still starts its MCP server, which is thus the only witness. */
+/* An old Claude Code rejects all of heed's hooks but starts its MCP server, so only the server can tell. */
 
-/** The first that knows every event in hooks.json. */
-export const MIN_CLAUDE_CODE = '2.1.118';
+/** The first version that knows every event in hooks.json. */
+const MIN_CLAUDE_CODE = '2.1.118';
 
 const clientFile = (project: Project): string => path.join(project.stateDir, 'health', 'claude-code.json');
 

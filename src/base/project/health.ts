@@ -6,7 +6,7 @@ import type { Project } from './project';
 
 export const HOOKS = ['session-start', 'prompt', 'pre-tool-use', 'post-tool-use', 'post-commit'] as const;
 export type HookName = (typeof HOOKS)[number];
-/** What keeps a record of its last success and failure. */
+/** A part of heed whose last success and last failure are recorded. */
 export type Activity = HookName | HostName | 'capture';
 
 export interface Health {
@@ -17,7 +17,7 @@ export interface Health {
 const healthFile = (project: Project, name: string): string =>
   [project.stateDir, 'health', name].join(path.sep);
 
-/** The time of an empty file is the whole record, which costs a hook one system call. */
+/** The record is just an empty file's modification time, so it costs a hook one system call. */
 export function noteSuccess(project: Project, hook: Activity): void {
   const file = healthFile(project, `${hook}.ok`);
   const now = Date.now() / 1000;

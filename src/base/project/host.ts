@@ -9,5 +9,5 @@ export const HOST_TITLES: Record<HostName, string> = {
   cursor: 'Cursor',
 };
 
-/** The host that this process works for, unless that is Claude Code. What it starts in the background inherits it. */
+/** The host that this process serves, or undefined for Claude Code. Background processes inherit it. */
 export const HOST: HostName | undefined = HOST_NAMES.find((name) => name === process.env.HEED_HOST);

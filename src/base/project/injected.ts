@@ -2,7 +2,7 @@ import path from 'node:path';
 import { appendLine } from '../util/files';
 import type { Project } from './project';
 
-/** It holds a file for each month, with a line for each delivery: the day, and the size in bytes. */
+/** This folder has a file for each month, with a line for each delivery: its day and its size in bytes. */
 export function injectedFolder(project: Project): string {
   return `${project.stateDir}${path.sep}injected`;
 }

@@ -8,7 +8,7 @@ export function leaveNotice(project: GitProject, topic: string, text: string): v
   attempt(() => writeAtomic(clonePath(project, 'notices', `${topic}.txt`), `heed: ${text}`));
 }
 
-/** Deleting the file is the claim, so each is shown once. */
+/** Only the process that deletes a notice's file returns it, so each notice is shown once. */
 export function takeNotices(project: GitProject): string[] {
   const folder = clonePath(project, 'notices');
   return listFolder(folder).flatMap((name) => {

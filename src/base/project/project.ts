@@ -1,3 +1,4 @@
+/* This folder finds the project that heed runs in, and manages the files that heed keeps for it. */
 import fs from 'node:fs';
 import path from 'node:path';
 import { HeedError } from '../util/errors';
@@ -30,7 +31,7 @@ export function findProject(cwd: string): Project | undefined {
   return storeRoot ? { root: storeRoot, stateDir: stateDirFor(storeRoot) } : undefined;
 }
 
-/** Whether another account, other than root, made this file, folder or link. In a shared folder such as `/tmp`, anyone can. */
+/** Whether an account other than this one or root owns the path, as can happen in a folder like `/tmp`. */
 export function isAnothers(file: string): boolean {
   const owner = fs.lstatSync(file, { throwIfNoEntry: false })?.uid;
   return Boolean(owner) && owner !== process.geteuid?.();
@@ -96,11 +97,11 @@ export function privateStore(project: GitProject): string {
 
 export function hasStore(project: Project): boolean {
   if (fs.existsSync(path.join(project.root, STORE))) return true;
-  // Summaries that the team's setting kept in the clone are no opt-in for a branch without a store.
+  // Summaries that the team's setting kept in the clone do not opt in a branch that has no store.
   return isGit(project) && listFolder(privateStore(project)).some((name) => name !== 'commits');
 }
 
-/** `heed uninstall` keeps the entries, so it leaves this marker to say that the store is no opt-in. */
+/** `heed uninstall` keeps the entries, so it leaves this marker to say that the store does not opt in. */
 export function uninstalledMarker(project: GitProject): string {
   return clonePath(project, 'uninstalled');
 }
@@ -119,15 +120,11 @@ export function isSparse({ git }: Project): boolean {
 
 export function requireOptedIn(project: Project): void {
   if (isOptedIn(project)) return;
-  if (isSparse(project) && !hasStore(project))
-    throw new HeedError(
-      'not-set-up',
-      `This sparse checkout has no ${STORE}/, so heed writes nothing. ${SPARSE_FIX} If the repository has none, run \`heed init\`.`,
-    );
-  throw new HeedError(
-    'not-set-up',
-    `heed is not set up in ${project.root}, so it writes nothing there. Run \`heed init\`.`,
-  );
+  const message =
+    isSparse(project) && !hasStore(project)
+      ? `This sparse checkout has no ${STORE}/, so heed writes nothing. ${SPARSE_FIX} If the repository has none, run \`heed init\`.`
+      : `heed is not set up in ${project.root}, so it writes nothing there. Run \`heed init\`.`;
+  throw new HeedError('not-set-up', message);
 }
 
 /** The path from the project's root, or undefined for a file outside it. */

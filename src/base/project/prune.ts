@@ -8,7 +8,7 @@ export const DAY_MS = 86_400_000;
 /** As long as Claude Code keeps a session that could be resumed. */
 export const KEEP_MS = 30 * DAY_MS;
 
-/** Removes what has not been written to for so long from one of heed's own folders. */
+/** Removes from one of heed's own folders whatever has not been written to for `keepMs`. */
 export function pruneFolder(project: Project, folder: string, keepMs = KEEP_MS): void {
   for (const old of listOlder(folder, keepMs)) attempt(() => removeOwn(project, old));
 }
@@ -23,7 +23,7 @@ function listOlder(folder: string, ageMs: number): string[] {
 export function pruneState(project: Project): void {
   const marker = path.join(project.stateDir, STATE_MARKER);
   if (Date.now() - (statOf(marker)?.mtimeMs ?? 0) < DAY_MS) return;
-  // By a rename, which also marks the project's folder as in use.
+  // The write ends in a rename, which also marks the project's folder as in use.
   if (!attempt(() => writeAtomic(marker, project.root))) return;
   for (const name of ['contexts', 'traces']) pruneFolder(project, path.join(project.stateDir, name));
   pruneFolder(project, injectedFolder(project), 24 * KEEP_MS);

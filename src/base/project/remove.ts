@@ -1,42 +1,43 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { systemCode } from '../util/errors';
-import { attempt, inside, listFolder, readJson, readText, realPath, SCRATCH, statOf } from '../util/files';
+import {
+  attempt,
+  inside,
+  listFolder,
+  readJson,
+  readText,
+  realPath,
+  SCRATCH,
+  statOf,
+  tryGet,
+} from '../util/files';
 import { isAlive } from '../util/lock';
 import { type Project, STORE, stateDirFor } from './project';
 
 /*
- * What heed may delete: only what it can prove that it made. Each function here is one kind of proof. The state
- * folder itself proves nothing, since the person may have named any folder for it, even their home.
+ * heed deletes only what it can prove that it made, and each function here checks one kind of proof. Being
+ * under the state folder proves nothing: the person may have chosen any folder for it, even their home.
  */
 
-/** In a project's state folder. It holds the project's root; older versions left it empty. */
+/** A file in a project's state folder that holds the project's root. Older versions left it empty. */
 export const STATE_MARKER = 'pruned';
 
-/** Removes a file or folder in one of the folders that heed keeps for this project. Says whether it was there. */
+/** Removes a file or folder inside a folder that heed keeps for this project. Returns whether it did. */
 export function removeOwn(project: Project, target: string): boolean {
   return isOwn(project, target) && removeTree(target);
 }
 
-/** As `removeOwn`, where it is only worth trying. Of several processes, one at most is told true. */
+/** Like `removeOwnPath`, but never throws. If several processes race, at most one gets true. */
 export function claimOwn(project: Project, target: string): boolean {
-  try {
-    return removeOwn(project, target);
-  } catch {
-    return false;
-  }
+  return tryGet(() => removeOwn(project, target)) ?? false;
 }
 
 function isOwn({ stateDir, git }: Project, target: string): boolean {
-  const homes = git
-    ? [
-        stateDir,
-        path.join(git.commonDir, 'heed'),
-        path.join(git.dir, 'heed'),
-        stateDirFor(path.dirname(git.commonDir)),
-      ]
-    : [stateDir];
-  return homes.some((home) => liesIn(home, target));
+  if (liesIn(stateDir, target)) return true;
+  if (!git) return false;
+  const inGit = [git.commonDir, git.dir].map((folder) => path.join(folder, 'heed'));
+  return [...inGit, stateDirFor(path.dirname(git.commonDir))].some((home) => liesIn(home, target));
 }
 
 /** A link on the way must not lead elsewhere. The target itself may be one, and is then not followed. */
@@ -46,7 +47,7 @@ function liesIn(home: string, target: string): boolean {
   );
 }
 
-/** Removes the state folder of any project, if it names a root from which its own name follows. */
+/** Removes any project's state folder, provided that it records a root whose state folder it would be. */
 export function removeStateFolder(folder: string): boolean {
   const stamped = listFolder(folder)
     .filter((name) => name.endsWith('stamps.json'))
@@ -59,7 +60,7 @@ export function removeStateFolder(folder: string): boolean {
   );
 }
 
-/** Removes a folder that holds something, and only what has one of heed's own `names`. */
+/** Removes a folder if it is not empty and every name in it matches `names`, which are heed's own. */
 export function removeFolderOf(names: RegExp, folder: string): boolean {
   const held = isRealFolder(folder) ? listFolder(folder) : [];
   return held.length > 0 && held.every((name) => names.test(name)) && removeTree(folder);
@@ -95,7 +96,7 @@ export function sweepScratch(folder: string): void {
   });
 }
 
-/** Removes a file that this process named with `scratchBeside`. */
+/** Removes a file that this process named with `scratchPathBeside`. */
 export function removeScratch(file: string): boolean {
   return SCRATCH.exec(path.basename(file))?.[1] === String(process.pid) && removeTree(file);
 }
@@ -119,11 +120,7 @@ export function removeTemporary(target: string): boolean {
 }
 
 export function isRealFolder(folder: string): boolean {
-  let isFolder = false;
-  attempt(() => {
-    isFolder = fs.lstatSync(folder).isDirectory();
-  });
-  return isFolder;
+  return tryGet(() => fs.lstatSync(folder).isDirectory()) ?? false;
 }
 
 function removeTree(target: string): boolean {

@@ -21,7 +21,7 @@ export function envFiles(root: string): string[] {
     .map((name) => path.join(root, name));
 }
 
-/** The values in these files that may be secrets, longest first. One that an example file shows is public. */
+/** Returns the values that may be secrets, longest first. A value that an example file shows is public. */
 export function envSecrets(files: string[]): string[] {
   const isExample = (file: string): boolean => EXAMPLE.test(path.basename(file));
   const shown = new Set(files.filter(isExample).flatMap(valuesIn));
@@ -57,7 +57,7 @@ function mayBeSecret(name: string, value: string): boolean {
   return value.length >= 12 && /\d/.test(value) && /[a-z]/i.test(value) && !/^[$./~]/.test(value);
 }
 
-/** One base64 key in 64 starts with a slash. A path is named as one, has an extension, or is made of words. */
+/** One base64 key in 64 starts with a slash. A path is named as one, has an extension, or holds words. */
 function isPath(name: string, value: string): boolean {
   if (!/^(?:\.{0,2}|~)\/|^\.[a-z]+[/.]/.test(value)) return false;
   return (

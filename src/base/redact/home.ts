@@ -2,18 +2,18 @@ import { homeDir } from '../project/project';
 
 const HOME_FOLDER =
   /(?:(?<![\w.~*/)\]}-])|(?<=file:\/\/|\\[nrt]))(?:(?:(?:\/mnt)?\/[a-z](?=\/Users\/))?\/(?:home|Users)\/[\w.-]*\w|[A-Za-z]:(?:\\+|\/)Users(?:\\+|\/)[\w.-]+)/g;
-/** Agents name a project's folder after its path, with a dash for each other character: `-home-alice-shop`. */
+/** Agents name a project's folder after its path, with dashes for punctuation: `-home-alice-shop`. */
 const DASHED_HOME = /(?:(?<![\w)\]}*-])|(?<=\\[nrt]))(?:[A-Za-z]-)?-(?:home|Users)-[A-Za-z\d]+(?=-\w|--)/g;
 
-/** What leads up to a web route, and to a folder. */
+/** The text that comes just before a web route, and just before a folder. */
 const BEFORE_ROUTE =
   /(?:\b(?:GET|POST|PUT|PATCH|DELETE|[Rr]outes?|URL|(?:[Ll]ink|[Rr]edirect|[Nn]avigate)s?(?: to)?):? |\b(?:href|to|action)=|\b(?:get|post|push|navigate|redirect|fetch|goto|visit)\()[\\"'`]*$/;
 const BEFORE_FOLDER = /(?:HOME=|PWD=|\bcd |file:\/\/)["']?$/;
 
-/** The accounts of images, build machines and systems. Their folders are the same for everyone, and name nobody. */
+/** The home folders of images, build machines and systems are the same for everyone, and name nobody. */
 const SHARED_HOME =
   /[\\/](?:node|app|appuser|user|ubuntu|debian|ec2-user|runner|circleci|jenkins|vscode|codespace|gitpod|vagrant|nonroot|jovyan|git|gradle|deploy|www-data|linuxbrew|site|Shared|Public|Default)$/;
-/** What leads up to a path inside a container: an instruction of a Dockerfile, or the target of a mount. */
+/** The text just before a path inside a container: a Dockerfile instruction, or the target of a mount. */
 const BEFORE_CONTAINER_PATH =
   /(?:^|[\n`]|\\n)[ \t]*(?:WORKDIR|COPY|ADD|RUN|ENV|VOLUME|CMD|ENTRYPOINT) [^\n`]*$|\bWORKDIR $|\b(?:mountPath|working_dir|workingDir): ["']?$|(?:-v|--volume|-) ["']?[^\s:]+:$/;
 

@@ -14,27 +14,27 @@ type Redactor = (text: string) => string;
 
 const PATTERN_LIMIT_MS = 1_000;
 
-/** `redactOwn` takes out only what this project calls secret: its `.env` values and its `redact` patterns. */
+/** `redactOwn` removes only this project's own secrets: its `.env` values and its `redact` patterns. */
 let latest: { root: string; sources: string[]; version: string; redactOwn: Redactor } | undefined;
 
 const versionOf = (files: string[]): string => files.map(stampOf).join();
 
-/** As `redact`, and without the values in the project's `.env` files or what a `redact` setting matches. */
+/** Like `redact`, but also removes the project's `.env` values and what its `redact` setting matches. */
 export function redactIn(project: Project, text: string): string {
   return redactorIn(project)(text);
 }
 
-/** Text as it may be stored: no secrets, and paths from the project's root. */
+/** Makes text fit to store: it removes secrets, and makes paths relative to the project's root. */
 export function cleanText(project: Project, text: string): string {
   return redactIn(project, text.replaceAll(project.root + path.sep, ''));
 }
 
-/** For text that heed itself lifts out of a session, where a key may stand with no name beside it. */
+/** Cleans text that heed quotes from a session, where a key may appear with no name beside it. */
 export function cleanQuote(project: Project, text: string): string {
   return redactRandom(cleanText(project, text));
 }
 
-/** Whether a glob, command or expression holds a real secret, and not only the shape of one that it should match. */
+/** Whether a glob, command or expression holds a real secret, and not just a pattern that matches one. */
 export function holdsSecret(project: Project, scope: string): boolean {
   return (
     secretsIn(scope).some(({ name, start, end }) => looksReal(name, scope.slice(start, end))) ||
@@ -42,16 +42,16 @@ export function holdsSecret(project: Project, scope: string): boolean {
   );
 }
 
-/** A scope with a mark in it would match nothing, so it is redacted only if it holds a real secret. */
+/** A redacted scope would match nothing, so a scope is redacted only if it holds a real secret. */
 export function cleanScope(project: Project, scope: string): string {
   const relative = scope.replaceAll(project.root + path.sep, '');
   return holdsSecret(project, relative) ? redactIn(project, relative) : withoutOwnHome(relative);
 }
 
-/** For many texts in a row: the settings and `.env` files are looked at once. */
+/** Use this for many texts in a row, so that the settings and `.env` files are checked only once. */
 export function redactorIn(project: Project): Redactor {
   const redactOwn = loadOwnRedactor(project);
-  // Shapes first: a key that had lost a part to a pattern would no longer be recognised.
+  // The built-in rules run first: they would miss a key from which a project's pattern had cut a part.
   return (text) => redactOwn(redact(text));
 }
 
@@ -61,12 +61,8 @@ function loadOwnRedactor(project: Project): Redactor {
     const env = envFiles(root);
     const sources = [root, ...env, ...Object.values(configFiles(project))];
     const version = versionOf(sources);
-    latest = {
-      root,
-      sources,
-      version,
-      redactOwn: redactorOf(envSecrets(env), loadSafeConfig(project).redact),
-    };
+    const redactOwn = redactorOf(envSecrets(env), loadSafeConfig(project).redact);
+    latest = { root, sources, version, redactOwn };
   }
   return latest.redactOwn;
 }

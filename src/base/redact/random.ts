@@ -1,9 +1,9 @@
 /*
- * Finds keys by how they look, whatever their vendor and whatever stands before them. Names and words keep to one
+ * Finds keys by how they look, whatever their vendor and the text before them. Names and words keep to one
  * case and to common pairs of letters; in random text most neighbours break one of those habits.
  */
 
-/** Each letter with those that commonly follow it. These pairs are 96% of all in the READMEs of npm packages. */
+/** Each letter with those that commonly follow it. They make up 96% of the pairs in npm packages' READMEs. */
 const FOLLOWERS =
   'a:bcdfgiklmnprstuvwy b:aeijlorsu c:acehiklorstu d:adegilorsu e:abcdefgijlmnopqrstvwxy f:aefilortuy ' +
   'g:aehilnorsu h:aeiortu i:abcdefglmnoprstvz j:es k:aeis l:adeilostuy m:abeilmopsu n:acdefgiklnopstuvy ' +
@@ -37,7 +37,7 @@ interface Part {
   odd: number;
 }
 
-/** The text without its long random-looking strings. Hashes, UUIDs, and the words around such a string stay. */
+/** Redacts long random-looking strings. Hashes, UUIDs and the words around such a string stay. */
 export function redactRandom(text: string): string {
   return text.replace(RUN, (run: string, at: number) => {
     if (DIGEST.test(run) || DIGEST_LABEL.test(text.slice(Math.max(0, at - 9), at))) return run;
@@ -51,7 +51,7 @@ export function redactRandom(text: string): string {
   });
 }
 
-/** Whether a value of any length reads less like a name than like chance. */
+/** Whether a value of any length looks more like random characters than like a name. */
 export function looksRandom(value: string): boolean {
   return oddShare(splitIntoParts(value)) >= MIN_ODD_SHARE;
 }
@@ -90,7 +90,7 @@ function splitIntoParts(run: string): Part[] {
   });
 }
 
-/** `next` is the text from the pair's second character: a capital that begins a word is no oddity. */
+/** `next` is the text from the pair's second character on. A capital that begins a word is not odd. */
 function isOddPair(pair: string, next: string): boolean {
   if (/^[A-Z][a-z]{2}/.test(next) && isCommon(next.slice(0, 2)) && isCommon(next.slice(1))) return false;
   return /[a-z][A-Z]/.test(pair) || !isCommon(pair);

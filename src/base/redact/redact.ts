@@ -1,9 +1,10 @@
+/* This folder removes secrets, e-mail addresses and home paths from text before it is stored or sent. */
 import { withoutHome } from './home';
 import { ADDRESS, type Rule, SECRETS } from './rules';
 
 export { redactRandom } from './random';
 
-/** What stands where something was taken out. */
+/** Matches the mark that replaces redacted text. */
 export const MARK = /(\[redacted [\w -]+\])/;
 
 /** The text without secrets, e-mail addresses and home paths. Hashes and UUIDs stay. */
@@ -11,7 +12,7 @@ export function redact(text: string): string {
   return withoutHome(apply(ADDRESS, redactSecrets(text)));
 }
 
-/** For text that is only shown to the person whose it is. */
+/** Redacts secrets alone, for text that is shown only to its owner. */
 export function redactSecrets(text: string): string {
   return SECRETS.reduce((rest, rule) => apply(rule, rest), text);
 }
@@ -23,7 +24,7 @@ export interface SecretSpan {
   end: number;
 }
 
-/** What `redactSecrets` would take out. */
+/** Finds what `redactSecrets` would remove. */
 export function secretsIn(text: string): SecretSpan[] {
   return SECRETS.flatMap(({ name, pattern, unless }) =>
     Array.from(text.matchAll(pattern)).flatMap(({ 0: match, index, groups }) => {

@@ -1,11 +1,11 @@
 import { looksRandom } from './random';
 import { isPlaceholder, isPlainPassword, isSecretValue, isSetting, readsAsCode } from './values';
 
-/** A secret's shape. Where the pattern has a group named `keep`, that much stays, so the reader knows what went. */
+/** Describes one kind of secret. A group named `keep` stays in the text, to show what was removed. */
 export interface Rule {
   name: string;
   pattern: RegExp;
-  /** Says that this match is no secret after all. */
+  /** Returns true if the match is not a secret after all. */
   unless?: (secret: string, kept: string, groups: Record<string, string | undefined>) => boolean;
 }
 
@@ -36,12 +36,12 @@ const SECRET_NAME =
 /** A quote, however many times it was escaped. */
 const QUOTE = String.raw`\\{0,7}["']`;
 
-/** Any name that has one of these in it. `isSecretValue` then looks at its words, and at the value. */
+/** Matches any name that holds one of these words. `isSecretValue` then judges the name and the value. */
 const HINTING_NAME = String.raw`(?:(?<![\w.\\-])|(?<=\\[nrt]))(?=[\w.-]{0,60}?(?:pass|pwd|secret|token|key|auth|cred|salt|sig|hmac|jwt))(?<name>[\w.-]{3,80})`;
 const QUOTED_VALUE = String.raw`(?<=["'])[^\n"'\\]{3,500}(?=${QUOTE})`;
 const BARE_VALUE = String.raw`(?<!["'])[^\s"'\\\x60&,;()<>[\]{}]{3,500}(?![^\s"'\\\x60&,;)>\]}])`;
 
-/** The ways of giving a name a value, as what stands before the name, and between it and the value. */
+/** Each way to give a name a value: the text before the name, and the text between it and the value. */
 const ASSIGNMENTS = [
   // `NAME=…`, `"name": …`, `env["NAME"] = …`, and in a URL's query.
   ['', String.raw`(?:${QUOTE}\]?)?[ \t]{0,9}(?::=|=>|:(?!:)|=(?!=))[ \t]{0,9}`],
@@ -72,7 +72,7 @@ const PASSWORD_OPTIONS = [
 export const SECRETS: readonly Rule[] = [
   {
     name: 'private key',
-    // With no end line, as in cut-off output, all that still looks like the key goes.
+    // If the end line is missing, as in cut-off output, all that still looks like the key is removed.
     pattern:
       /-----BEGIN [A-Z ]{0,30}PRIVATE KEY[A-Z ]{0,10}-----(?:(?:(?!-----BEGIN)[\s\S]){0,20000}?-----END [A-Z ]{0,50}-----|(?:(?:\s|\\+[nr])+[A-Za-z0-9+/=]{16,})*)/g,
   },
@@ -91,7 +91,7 @@ export const SECRETS: readonly Rule[] = [
   },
   {
     name: 'token',
-    // Under any other scheme. `Authorization: is required` is prose.
+    // This covers every other scheme. `Authorization: is required` is prose.
     pattern: new RegExp(
       String.raw`(?<keep>Authorization(?:${QUOTE})? ?(?:=>|[:=]) ?(?:${QUOTE})?[a-z][\w-]{1,20} (?:\w{1,10}=(?=\w))?)[^\s"'\\\x60,;]{8,}`,
       'gi',
@@ -124,7 +124,7 @@ export const SECRETS: readonly Rule[] = [
   },
   {
     name: 'password',
-    // With a slash in it, as base64 has. In `host:3000/pkg@1` and `C:/pkg@1`, what follows the colon is none.
+    // This one may hold a slash, as base64 does. `host:3000/pkg@1` and `C:/pkg@1` hold no password.
     pattern:
       /(?<keep>:\\?\/\\?\/[\w.%+-]{0,100}:)(?!(?:\d+|port)\\*\/)[^\s"'\x60,()]{1,200}(?<!\/)(?=@[\w[])/gi,
     unless: (value, kept) => isPlaceholder(value) || /\/[A-Z]:$/i.test(kept),
@@ -151,7 +151,7 @@ export const SECRETS: readonly Rule[] = [
       String.raw`(?<keep>(?:cookie(?:${QUOTE})?: ?|--cookie[ =])(?:${QUOTE})?)(?:[\w.-]{1,100}=[^\s;"'\\\x60]*(?:; ?(?=[\w.-]{1,100}=))?)+`,
       'gi',
     ),
-    // `theme=dark` lets nobody in.
+    // A short value, as in `theme=dark`, is not a credential.
     unless: (cookies) =>
       cookies
         .split(';')

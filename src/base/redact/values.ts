@@ -1,4 +1,4 @@
-/* What a value says about itself: whether the text after a secret's name is the secret, or only code. */
+/* Decides whether the value that follows a secret's name is a real secret, or only code. */
 import { looksRandom } from './random';
 
 /** `$TOKEN`, `${token}` and `$dbPassword` name a variable. `$ecr3t` and `$ecret!` only begin like one. */
@@ -20,7 +20,7 @@ const isTypeOrMember = (value: string): boolean =>
   /^(?:[iuf]\d{1,3}|u?int\d{1,2}(?:_t)?|[A-Z][a-z]+\d{1,3}(?:[A-Z][a-z]{2,})+)\W*$/.test(value) ||
   (/^[a-z_]\w*(?:(?:\??\.#?|::|->)[A-Za-z_]{3}\w*)+\W*$/i.test(value) && !looksRandom(value));
 
-/** `token = getToken()`, `password: string` and `token: &str` are code or prose. A secret has a digit or a symbol in it. */
+/** A secret has a digit or a symbol. `token = getToken()`, `password: string` and `token: &str` are code. */
 export function readsAsCode(value: string): boolean {
   const bare = value.replace(/^(?:\[\d*\]|[&*?!@:({[]){1,3}(?=[A-Za-z_]|[01]\W*$)/, '');
   return (
@@ -32,11 +32,11 @@ export function readsAsCode(value: string): boolean {
   );
 }
 
-/** `callout:Billing_Service`, `X-Auth-Token`, `GITHUB_TOKEN`, `Unexpected token`: words that name a thing. */
-export const isName = (value: string): boolean =>
+/** Words that name a thing: `callout:Billing_Service`, `X-Auth-Token`, `GITHUB_TOKEN`, `Unexpected token`. */
+const isName = (value: string): boolean =>
   /^[A-Za-z]+(?:[:./ _-]+[A-Za-z]+)+\.?$/.test(value) && /[:./ A-Z]/.test(value) && !looksRandom(value);
 
-/** `credentials: "include"`, `MAX_TOKEN=4096` and `token_header = "X-Token"`. A password, though, can be any word. */
+/** `credentials: "include"`, `MAX_TOKEN=4096`, `token_header = "X-Token"`. A password can be any word. */
 export const isSetting = (value: string, name: string): boolean =>
   /^(?:token|credential)/i.test(name) && (/^(?:[a-z-]{1,12}|\d{1,6})$/.test(value) || isName(value));
 
@@ -53,7 +53,7 @@ const SECRET_WORD = /^(?:\w*(?:password|passwd|secret)|pass|passphrase|pwd|(?:st
 /** These name a secret as often as something else: `STRIPE_KEY`, but `cacheKey` and `nextToken`. */
 const DOUBTFUL_WORD =
   /^(?:(?:api)?key|\w*token|auth|authorization|credentials?|salt|sig|signature|hmac|jwt)$/;
-/** A name that ends so holds a fact about a secret. */
+/** A name with one of these endings holds a fact about a secret, and not the secret. */
 const FACT_WORD =
   /^(?:file|path|dir|ur[il]|endpoint|host|name|id|arn|ref|type|kind|format|method|mode|algorithm|alg|hash|sha\d*|digest|fingerprint|version|length|len|size|min|max|count|limit|ttl|timeout|expiry|expires|at|header|prefix|field|label|param|env|var|regex|pattern|policy|error|message|text|prompt|hint|placeholder|enabled|required|user|username)$/;
 const OTHER_KEY = /\b(?:public|pub|cache|primary|foreign|sort|partition|idempotency|storage|object|s3) key\b/;
@@ -84,7 +84,7 @@ export function isSecretValue(name: string, value: string, isSetInEnvironment: b
 
 const MADE_UP = /example|sample|dummy|fake|your|change.?me|placeholder|x{5}|abc123|\.\.\./i;
 
-/** Whether a match of the rule `name` is more than an example. `secret123` is one: a word or two, and a number. */
+/** Whether a match of the rule `name` is more than an example, such as `secret123`: words and a number. */
 export function looksReal(name: string, value: string): boolean {
   if (MADE_UP.test(value) || isExpression(value)) return false;
   // A vendor's prefix gives these away. The rest are known only by the name before them.

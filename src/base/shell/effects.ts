@@ -20,7 +20,7 @@ const WRAPPERS = set(
   'sudo doas env time nohup nice exec command xargs timeout if then else elif while until do ! {',
 );
 const SHELLS = set('sh bash zsh dash');
-/** They show the files they are given. */
+/** These programs print the files that they are given. */
 const READERS = set('cat bat head tail less more nl tac sed awk grep egrep rg jq yq diff cut');
 /** Their first operand is a script or a pattern, not a file. */
 const SCRIPTED = set('sed awk grep egrep rg jq yq perl');
@@ -32,7 +32,7 @@ const GIT_READS = set(
   'status diff log show blame grep ls-files ls-tree rev-parse rev-list describe shortlog cat-file reflog',
 );
 const GIT_LISTS = set('branch tag remote');
-/** Options that take the next word, of a wrapper and of git itself. */
+/** The options that take the next word as their value: a wrapper's, and git's own. */
 const WRAPPER_VALUES = set('-u -g -n -I -P -k -s');
 const GIT_VALUES = set('-C -c --git-dir --work-tree');
 
@@ -78,7 +78,7 @@ function collect(line: string, start: string, effects: Effects, depth: number): 
   }
 }
 
-/** The words from the real program on. git's own options go too, so `git -C x push` is `git push`. */
+/** Drops `sudo`, `X=1` and the like, and git's own options, so that `git -C x push` is `git push`. */
 export function unwrap(words: string[]): string[] {
   let at = 0;
   for (let wrapped = false; at < words.length; at++) {

@@ -1,3 +1,4 @@
+/* This folder works out from its text what a shell line runs, reads and writes. */
 /** One simple command of a shell line, without its quotes. */
 export interface Command {
   words: string[];
@@ -9,7 +10,7 @@ export interface Command {
   heredoc: string;
   /** How many subshells it is inside. A `cd` ends with its subshell. */
   depth: number;
-  /** Where in the line the operator after it is. */
+  /** The offset in the line of the operator that follows it. */
   end?: number;
 }
 

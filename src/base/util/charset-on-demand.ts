@@ -1,4 +1,4 @@
-/* Stands in for `charset.ts` in every other bundle, so that a run which decodes no file does not load the detector. */
+/* Replaces `charset.ts` in every other bundle, so that the detector loads only when a file is decoded. */
 import { loadBundle } from './plugin';
 
 type Bundle = typeof import('./charset');

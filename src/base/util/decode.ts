@@ -39,7 +39,7 @@ const REGIONAL: Encodings = {
   'koi8-r': 'koi8-r',
 };
 
-/** What the detector may choose from. On a few words it ranks by chance, so a `possible` one needs some confidence. */
+/** The detector ranks by chance on a short text, so a `possible` encoding needs some confidence. */
 interface Candidates {
   likely: Encodings[];
   possible: Encodings[];
@@ -52,7 +52,7 @@ export const IN_AN_IMPORT: Candidates = { likely: [UNICODE, WESTERN, EAST_ASIAN]
 const MIN_CONFIDENCE = 0.12;
 const START_BYTES = 4096;
 
-/** The one place where heed asks what encoding some bytes are in. If none fits, they are damaged UTF-8. */
+/** The only caller of the detector. Bytes that fit no encoding are taken for damaged UTF-8. */
 export function detectEncoding(bytes: Uint8Array, { likely, possible } = IN_A_PROJECT): string {
   const names: Encodings = Object.assign({}, ...likely, ...possible);
   const best = detectAll(bytes, {
@@ -69,13 +69,13 @@ export function detectEncoding(bytes: Uint8Array, { likely, possible } = IN_A_PR
   return (name.startsWith('utf-16') && readByteOrder(bytes)) || name;
 }
 
-/** The detector has one name for both byte order marks, and takes JSON without one for Chinese in the other order. */
+/** The detector gives both byte order marks one name, and takes JSON with none for byte-swapped Chinese. */
 function readByteOrder([first, second, third, fourth]: Uint8Array): string | undefined {
   if ((first === 0xfe && second === 0xff) || (first === 0 && third === 0)) return 'utf-16be';
   return second === 0 && fourth === 0 ? 'utf-16le' : undefined;
 }
 
-/** UTF-8 or one of the two UTF-16s, by the start of a file. For JSON, which is never in another encoding. */
+/** Tells UTF-8 from the two UTF-16s by the start of a file. JSON is never in another encoding. */
 export function detectUnicode(start: Uint8Array): string {
   return detectEncoding(start.subarray(0, START_BYTES), { likely: [UNICODE], possible: [] });
 }
@@ -91,12 +91,12 @@ export function decodeAs(bytes: Uint8Array, encoding: string): string {
   return new TextDecoder(encoding).decode(bytes, { stream: encoding === 'windows-1252' });
 }
 
-/** Without byte order marks at its start, and with `\n` line ends. */
+/** Removes leading byte order marks, and turns every line end into `\n`. */
 export function tidyText(text: string): string {
   return text.replace(/^\uFEFF+/, '').replace(/\r+\n|\r/g, '\n');
 }
 
-/** What to tell a person about a file whose text may have come out wrong. Nothing if it is sound Unicode. */
+/** Returns a warning if a file's text may have been decoded wrongly, and undefined for valid Unicode. */
 export function describeDoubt(bytes: Uint8Array, encoding: string): string | undefined {
   if (encoding.startsWith('utf-16') || process.getBuiltinModule('node:buffer').isUtf8(bytes))
     return undefined;

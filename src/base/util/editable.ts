@@ -2,10 +2,10 @@ import { detectUnicode } from './decode';
 
 /** A person's file as text to change. Encoding that text unchanged gives back every byte. */
 export interface Editable {
-  /** Without a byte order mark, and with its own line ends. */
+  /** The text has no byte order mark, and keeps the file's own line ends. */
   text: string;
   encode: (text: string) => Buffer;
-  /** It is no Unicode: each character stands for one byte, so only ASCII can be added. */
+  /** The file is not Unicode. Each character stands for one byte, so only ASCII can be added. */
   isLegacy: boolean;
 }
 

@@ -55,7 +55,7 @@ export function nameCause(error: unknown): string {
   return FILE_ERRORS[code] ? `${FILE_ERRORS[code][0]} (${code})` : messageOf(error);
 }
 
-/** The message for the person. One from the file system is put into words, with the file and the fix. */
+/** Returns the message to show the person. A file system error is reworded to name the file and the fix. */
 export function explainError(error: unknown): string {
   const fix = FILE_ERRORS[systemCode(error) ?? '']?.[1];
   if (!fix) return messageOf(error);

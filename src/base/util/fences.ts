@@ -45,7 +45,7 @@ function closes(prefix: string, marks: string, { closing }: Fence): boolean {
   );
 }
 
-/** Puts what `replace` gives in place of each fenced block. It is given the block's lines, with those of the fence. */
+/** Replaces each fenced block with what `replace` returns for its lines, which include the fence's own. */
 export function replaceFences(markdown: string, replace: (lines: string[], fence: Fence) => string): string {
   const lines = markdown.split('\n');
   const parts: string[][] = [];
@@ -57,7 +57,7 @@ export function replaceFences(markdown: string, replace: (lines: string[], fence
   return [...parts, lines.slice(next)].flat().join('\n');
 }
 
-/** The markdown with spaces in place of its fenced code, so that all else stays where it was. An unclosed fence is kept. */
+/** Replaces fenced code with spaces, so that all else keeps its offset. An unclosed fence is kept. */
 export function blankFences(markdown: string): string {
   return replaceFences(markdown, (lines, { isClosed }) =>
     lines.map((line) => (isClosed ? ' '.repeat(line.length) : line)).join('\n'),

@@ -1,23 +1,25 @@
+/* This folder holds small helpers for files, text, errors and locks, which the rest of heed shares. */
 import fs from 'node:fs';
 import path from 'node:path';
 import { systemCode } from './errors';
 
-/** The file's text, or undefined if it cannot be read. */
-export function readText(file: string): string | undefined {
+/** Returns what `get` returns, or undefined if it throws. */
+export function tryGet<T>(get: () => T): T | undefined {
   try {
-    return fs.readFileSync(file, 'utf8');
+    return get();
   } catch {
     return undefined;
   }
 }
 
+/** The file's text, or undefined if it cannot be read. */
+export function readText(file: string): string | undefined {
+  return tryGet(() => fs.readFileSync(file, 'utf8'));
+}
+
 /** One of heed's own JSON files, or undefined if it is missing or damaged. */
 export function readJson<T>(file: string): T | undefined {
-  try {
-    return JSON.parse(fs.readFileSync(file, 'utf8')) ?? undefined;
-  } catch {
-    return undefined;
-  }
+  return tryGet(() => JSON.parse(fs.readFileSync(file, 'utf8'))) ?? undefined;
 }
 
 /** The last `bytes` of a file; empty if it cannot be read. */
@@ -36,14 +38,10 @@ export function readTail(file: string, bytes: number): Buffer {
 }
 
 export function listFolder(folder: string): string[] {
-  try {
-    return fs.existsSync(folder) ? fs.readdirSync(folder).sort() : [];
-  } catch {
-    return [];
-  }
+  return (fs.existsSync(folder) && tryGet(() => fs.readdirSync(folder).sort())) || [];
 }
 
-/** What the JSON files in one of heed's own folders hold, by name. A damaged one is left out. */
+/** Reads the JSON files in one of heed's own folders, in order of name. A damaged one is left out. */
 export function readJsonFolder<T>(folder: string): T[] {
   return listFolder(folder).flatMap(
     (name) => (name.endsWith('.json') && readJson<T>(path.join(folder, name))) || [],
@@ -51,11 +49,7 @@ export function readJsonFolder<T>(folder: string): T[] {
 }
 
 export function statOf(file: string): fs.Stats | undefined {
-  try {
-    return fs.statSync(file, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
+  return tryGet(() => fs.statSync(file, { throwIfNoEntry: false }));
 }
 
 /** A number that changes when the file or folder does; 0 if it is absent. No tool can set ctime back. */
@@ -80,8 +74,8 @@ export function writeAtomic(file: string, content: string | Uint8Array, mode?: n
 }
 
 /**
- * As `writeAtomic`, for a file that readers keep open and that can be made again. Windows does let an open file
- * be moved aside, so for an instant there may be none.
+ * Like `writeAtomic`, for a rebuildable file that readers keep open. Windows cannot replace an open file but
+ * can move it aside, so for an instant the file may be missing.
  */
 export function writeCache(file: string, content: Uint8Array): void {
   writeThrough(file, content, undefined, (scratch) => {
@@ -107,7 +101,7 @@ function writeThrough(
     rename(scratch, file);
   } catch (error) {
     attempt(() => fs.rmSync(scratch, { force: true }));
-    // Node names the scratch file, or for a full disk none at all.
+    // Node's error names the scratch file, or no file at all when the disk is full.
     throw Object.assign(error as Error, { path: file });
   }
 }
@@ -129,7 +123,7 @@ export function writeJson(file: string, value: unknown): void {
   writeAtomic(file, `${JSON.stringify(value)}\n`);
 }
 
-/** Adds a line of JSON to a log, if it can. The line break comes first, so that a line cut short spoils no other. */
+/** Appends to a log if it can. The line break comes first, so that a line cut short spoils no other. */
 export function appendLine(file: string, value: unknown): void {
   const write = (): void => fs.appendFileSync(file, `\n${JSON.stringify(value)}`);
   if (attempt(write)) return;
@@ -139,7 +133,7 @@ export function appendLine(file: string, value: unknown): void {
   });
 }
 
-/** For what is only worth trying, such as a cache or a log. Says whether it worked. */
+/** Runs an action that may fail harmlessly, such as writing a cache or a log. Returns whether it worked. */
 export function attempt(action: () => void): boolean {
   try {
     action();
@@ -167,7 +161,7 @@ export function inside(folder: string, file: string): string | undefined {
   return path.sep === '/' ? relative : relative.replaceAll(path.sep, '/');
 }
 
-/** An id from outside as a file name that cannot leave its folder. */
+/** Turns an untrusted id into a file name that cannot leave its folder. */
 export function safeName(id: string): string {
   return id.replace(/[^\w-]/g, '_').slice(0, 100);
 }

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { HeedError, systemCode } from './errors';
 import { attempt, readText, sleep, statOf } from './files';
 
-/** Longer than any real piece of work. It covers a holder that hangs, and an id whose reuse cannot be seen. */
+/** Longer than any real work. It frees the lock of a hung process, or of a pid that was reused unnoticed. */
 const EXPIRY_MS = 10 * 60_000;
 /** The most that can pass between creating a lock file and writing to it. */
 const GRACE_MS = 2_000;
@@ -17,20 +17,19 @@ export class BusyError extends HeedError {
 /** Runs `work` while no other process holds `file`. The lock of a dead process is taken over. */
 export function withLock<T>(file: string, waitMs: number, work: () => T): T {
   const deadline = Date.now() + waitMs;
-  for (;;) {
-    const lock = acquire(file);
-    if (lock) {
-      try {
-        return work();
-      } finally {
-        lock.release();
-      }
-    }
+  let lock = acquire(file);
+  while (!lock) {
     if (Date.now() >= deadline)
       throw new BusyError(
         `Another heed process holds ${file}. Try again shortly. If process ${readText(file)} is not heed, delete that file.`,
       );
     sleep(15 + Math.random() * 20);
+    lock = acquire(file);
+  }
+  try {
+    return work();
+  } finally {
+    lock.release();
   }
 }
 
@@ -53,10 +52,10 @@ function tryLock(file: string): boolean {
     fs.writeFileSync(file, String(process.pid), { flag: 'wx' });
     return true;
   } catch (error) {
-    // Windows says EPERM of a lock that is released while another waiter is reading it.
+    // Windows gives EPERM for a lock that is released while another waiter is reading it.
     if (systemCode(error) === 'EEXIST' || (process.platform === 'win32' && systemCode(error) === 'EPERM'))
       return false;
-    // A full disk takes the file but not the id in it.
+    // On a full disk the file is created, but the pid cannot be written to it.
     if (readText(file) === '' && systemCode(error) === 'ENOSPC') attempt(() => fs.unlinkSync(file));
     throw Object.assign(error as Error, { path: file });
   }
@@ -70,7 +69,7 @@ function isAbandoned(file: string): boolean {
 
 /** Whether the id now belongs to another process than the one that took a lock of this age. */
 function isReused(pid: number, age: number): boolean {
-  // Most waits are short, and on some systems the question costs a process.
+  // Most waits are short, and on some systems this check has to start a process.
   if (age < GRACE_MS) return false;
   const holder = describeProcess(pid);
   if (!holder) return false;
@@ -80,12 +79,12 @@ function isReused(pid: number, age: number): boolean {
   return !couldBeHeed || holder.started > Date.now() - age + GRACE_MS;
 }
 
-/** Undefined where the system does not tell. */
+/** Returns undefined if the system does not tell. */
 function describeProcess(pid: number): { command: string; started: number } | undefined {
   if (process.platform === 'win32') return undefined;
   if (process.platform === 'linux') {
     const command = readText(`/proc/${pid}/cmdline`);
-    // The 22nd field is the start, in hundredths of a second since the boot. The second, the name, may hold spaces.
+    // Field 22 is the start, in hundredths of a second since boot. Field 2, the name, may hold spaces.
     const ticks = readText(`/proc/${pid}/stat`)?.split(') ').at(-1)?.split(' ')[19];
     const boot = /^btime (\d+)/m.exec(readText('/proc/stat') ?? '')?.[1];
     return command === undefined ? undefined : { command, started: Number(boot) * 1000 + Number(ticks) * 10 };

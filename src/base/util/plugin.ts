@@ -17,7 +17,7 @@ export function loadBundle<Exports>(name: string): Exports {
   return require(path.join(pluginDir(), 'hooks', 'load.cjs')).run(name);
 }
 
-/** For running a command with Node, past the launcher's check of the build. */
+/** The CLI's bundle. Running it with Node directly skips the launcher's check of the build. */
 export function cliBundle(): string {
   return path.join(pluginDir(), 'dist', 'cli.cjs');
 }

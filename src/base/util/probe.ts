@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { attempt, scratchBeside } from './files';
 
-/** The error that writing a file in `folder` gives, if any. A full disk still takes an empty file, so this is not one. */
+/** Returns the error, if any, from writing in `folder`. It writes data: a full disk takes an empty file. */
 export function probeWrite(folder: string): NodeJS.ErrnoException | undefined {
   const file = scratchBeside(`${folder}/probe`);
   try {

@@ -26,7 +26,7 @@ export type ProblemCode =
   | 'sparse-checkout'
   | 'git-failed';
 
-/** Something wrong with a file that heed reads. Programs branch on `code`; `cause` and `fix` are for people. */
+/** A fault in a file that heed reads. Programs branch on `code`; `cause` and `fix` are for people. */
 export interface Problem {
   code: ProblemCode;
   file: string;

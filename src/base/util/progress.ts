@@ -1,2 +1,2 @@
-/** Long work says how far it has come. */
+/** A callback by which long work reports its progress. */
 export type OnProgress = (what: string, done: number, total: number) => void;

@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import { readJson, readJsonFolder } from './files';
 
-/* For heed's own JSON files that cannot be rebuilt. A hook's hot path reads only caches, and does without zod. */
+/* Validates heed's own JSON files that cannot be rebuilt. Hooks' hot paths read only caches, without zod. */
 
-/** Undefined if the file is missing, or does not hold what `schema` describes. */
+/** Returns undefined if the file is missing, or does not match `schema`. */
 export function readState<T>(file: string, schema: z.ZodType<T>): T | undefined {
   return schema.safeParse(readJson(file)).data;
 }
@@ -13,7 +13,7 @@ export function readStateFolder<T>(folder: string, schema: z.ZodType<T>): T[] {
   return readJsonFolder(folder).flatMap((json) => schema.safeParse(json).data ?? []);
 }
 
-/** A record from which a damaged value is left out, so that it costs none of the others. */
+/** A schema for a record that drops each damaged value and keeps the others. */
 export function tolerantRecord<T>(value: z.ZodType<T>): z.ZodType<Record<string, T>> {
   const keepValid = ([key, given]: [string, unknown]): [string, T][] => {
     const result = value.safeParse(given);

@@ -17,8 +17,8 @@ export function oneLine(text: string): string {
   return text.replace(/\s+/g, ' ').trim();
 }
 
-/** Without the characters that drive a terminal or reorder what it shows. Tabs and line ends stay. */
-export function withoutControls(text: string): string {
+/** Removes the characters that drive a terminal or reorder what it shows. Tabs and line ends stay. */
+function withoutControls(text: string): string {
   // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what it removes.
   return text.replace(/[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]|\r(?!\n)/g, '');
 }
@@ -40,12 +40,12 @@ export function compareText(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
 }
 
-/** Without their ends. An empty text has none. */
+/** Returns the lines without their line ends. An empty text has no lines. */
 export function splitLines(text: string): string[] {
   return text ? text.replace(/\r?\n$/, '').split(/\r?\n/) : [];
 }
 
-/** Without a URL's `%20` escapes; as it is if they are malformed. */
+/** Decodes a URL's `%20` escapes. If they are malformed, the text is returned unchanged. */
 export function percentDecoded(text: string): string {
   try {
     return decodeURIComponent(text);

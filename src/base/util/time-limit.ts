@@ -2,9 +2,9 @@ import { systemCode } from './errors';
 
 let runner: { script: import('node:vm').Script; context: { work?: () => unknown } } | undefined;
 
-/** Stops synchronous work that runs too long, such as a runaway regular expression, and then returns undefined. */
+/** Runs synchronous work, such as a regular expression. If that takes too long, returns undefined. */
 export function withinTime<T>(ms: number, work: () => T): T | undefined {
-  // Loaded here, not imported: most hook runs never need it.
+  // The module is loaded here and not imported, since most hook runs never need it.
   const vm = process.getBuiltinModule('node:vm');
   runner ??= { script: new vm.Script('work()'), context: vm.createContext({}) };
   runner.context.work = work;

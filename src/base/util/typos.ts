@@ -1,4 +1,4 @@
-/** The known name that `name` is probably a slip for: another case, or one letter more, less, changed or swapped. */
+/** Finds the known name that differs from `name` by case, or by a letter added, lost, changed or swapped. */
 export function meantAs(name: string, known: readonly string[]): string | undefined {
   return known.includes(name)
     ? undefined

@@ -6,7 +6,7 @@ import { sourceTraits } from './source-traits';
 export const COMMANDS = 'commands';
 export const REQUESTS = 'requests';
 
-/** The kinds of file that hold more than the one language that names them. */
+/** Display names for the kinds of file that cover more than one language. */
 const FAMILY_NAMES = new Map([
   ['js', 'JS and TS'],
   ['java', 'JVM'],
@@ -31,7 +31,7 @@ export function describeChecklist(name: string): string {
   return `${FAMILY_NAMES.get(name) ?? `.${name}`} files`;
 }
 
-/** A line's body. An entry without one has its title for a section. */
+/** A line's example is its body. An entry with no body has its title as a section, which is skipped. */
 export function readExample({ title }: Pick<Entry, 'title'>, sections: Section[]): string {
   return sections.flatMap(({ text }) => (text === title ? [] : text)).join(' ');
 }

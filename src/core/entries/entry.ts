@@ -1,3 +1,4 @@
+/* This folder defines entries and their sections, and reads and writes them as markdown with frontmatter. */
 import type { ScopeLists } from './scope-keys';
 import { mapScopeKeys } from './scope-keys';
 import type { SourceName } from './source-traits';
@@ -17,25 +18,21 @@ export const ANY_COMMAND = '*';
 
 export type Kind = (typeof KINDS)[number];
 
-/** Where an entry applies. */
-export interface Scope extends ScopeLists {
-  always: boolean;
-}
-
 /** One piece of knowledge, without its text. */
-export interface Entry extends Scope {
+export interface Entry extends ScopeLists {
+  always: boolean;
   id: string;
   /** One of `KINDS`, unless a later version wrote it. */
   kind: string;
   title: string;
   source: SourceName;
-  /** Relative to the work tree when it lies inside, else absolute. Empty for one that a commit states. */
+  /** Relative to the work tree if it lies inside, else absolute. Empty if the entry lives in a commit. */
   file: string;
   /** The name of the pack that it comes from. */
   pack?: string;
   /** One of `STATUSES`, `superseded` or `muted` where that is derived, or whatever else the file says. */
   status: string;
-  /** Its author has turned it off, or wants it only in reviews or when asked for, so it is searched and not sent. */
+  /** It is searched but not sent: its author turned it off, or wants it only in reviews or on request. */
   manual: boolean;
   format: number;
   description: string;
@@ -49,7 +46,7 @@ export interface Entry extends Scope {
   created: string;
   /** The fingerprint of each file and `path::name` when the entry was last verified. */
   verified?: Record<string, string>;
-  /** For a summary: its commit's hash, author date and files. The first two also where a commit states it. */
+  /** A summary's commit hash, author date and files. An entry that lives in a commit has the first two. */
   commit: string;
   authored: string;
   files: string[];
@@ -59,7 +56,7 @@ export interface Entry extends Scope {
   summary?: string;
   /** For a summary: the rest of what it says about its commit. */
   work?: WorkFacts;
-  /** For a line of a checklist: which checklist, the id that the line has in every clone, and its weight there. */
+  /** For a checklist's line: the checklist, the id that the line has in every clone, and its weight. */
   line?: { checklist: string; id: string; weight: number };
   /** For a trailer: its commit's `Lore-id`, and whether it was exported from an entry with the same id. */
   alias?: string;
@@ -73,7 +70,7 @@ export interface WorkFacts {
   model: string;
   subagents: number;
   tokens: { input: number; output: number; cached: number };
-  /** The lines that the commit added, outside generated files, and how many of them an agent's edits account for. */
+  /** How many lines the commit added outside generated files, and how many of them an agent wrote. */
   lines: { added: number; agent: number };
   attribution: FileAttribution[];
 }
@@ -84,9 +81,9 @@ export interface FileAttribution {
   renamedFrom?: string;
   change?: 'deleted' | 'binary';
   added?: string;
-  /** By `agent/model`. Lines that are not here were written by a person, or by nobody knows whom. */
+  /** Lines by `agent/model`. Any other line was written by a person, or its author is unknown. */
   by?: Record<string, string>;
-  /** A short hash of each of the first added lines, to know them by after a squash. */
+  /** A short hash of each of the first added lines, by which they are recognised after a squash. */
   marks?: string;
 }
 
@@ -133,12 +130,12 @@ export function isWisdom(kind: string): boolean {
   return (WISDOM_KINDS as readonly string[]).includes(kind);
 }
 
-/** Globs that match every file, and so are no scope. */
+/** A glob that matches every file does not count as a scope. */
 export function isCatchAll(glob: string): boolean {
   return /^(?:\.?\/)?(?:\*\*\/)*(?:\*\*?|\*\.\*)$/.test(glob);
 }
 
-/** Whether this version knows what the entry means. If not, it is searched, and never injected or rewritten. */
+/** Whether this version knows what the entry means. If not, it is searched but never sent or rewritten. */
 export function isUnderstood({ format, kind, status }: Entry): boolean {
   const statuses: readonly string[] = [...STATUSES, 'superseded'];
   return format === 1 && (KINDS as readonly string[]).includes(kind) && statuses.includes(status);
@@ -154,7 +151,7 @@ export function isCurrent(entry: Pick<Entry, 'status' | 'source'>): boolean {
   return entry.status === 'active' && !isUnconfirmed(entry);
 }
 
-/** Whether an entry says how things are done today. Only these are sent, exported, checked and linted as rules. */
+/** Whether an entry says how things are done today. Only these are sent, exported, checked and linted. */
 export function isInForce(entry: Entry): boolean {
   return isSendableKind(entry.kind) && entry.status === 'active' && !entry.manual && isUnderstood(entry);
 }
@@ -164,7 +161,7 @@ export function isBinding(entry: Entry): boolean {
   return isInForce(entry) && !sourceTraits(entry).isUnreviewed;
 }
 
-/** How text points at an entry, or at a part of it. */
+/** Formats a reference to an entry, or to some of its lines. */
 export function cite(
   { file, commit = '' }: { file: string | null; commit?: string },
   lines?: Pick<Section, 'startLine' | 'endLine'>,

@@ -2,7 +2,7 @@ import { findFences } from '../../base/util/fences';
 import type { TextProblem } from '../../base/util/problem';
 import { hashText } from '../../base/util/text';
 
-/* The marks by which heed knows its own exports: a seal in a file that is all heed's, and a block in a person's. */
+/* heed marks its own exports: a file that is all heed's has a seal, and a person's file has a block. */
 
 export const BEGIN = '<!-- heed:begin -->';
 export const END = '<!-- heed:end -->';
@@ -19,7 +19,7 @@ export interface Block {
   damage?: string;
 }
 
-/** Says that the text above is this entry, as it was when it was exported. */
+/** This mark says which entry the text above it came from, as that entry was when it was exported. */
 export const digestMark = (digest: string): string => `<!-- heed:entry ${digest} -->`;
 
 /** An entry's text can quote a mark, and must not act as one. */
@@ -32,16 +32,16 @@ function sealOf(text: string): string {
   return hashText(text.replace(/[^\p{L}\p{N}]+/gu, ''));
 }
 
-/** A whole file of heed's. `head` is its frontmatter, if it has any. */
+/** Builds a file that is all heed's, with its seal. `head` is its frontmatter, if it has any. */
 export function sealed(head: string, body: string, origin: string): string {
   const note = `Generated from ${origin.replace(/[\s<>]+/g, ' ')}. Change that, then run heed export again.`;
   return `${head}<!-- heed:export ${sealOf(head + body)} ${note} -->\n\n${body}`;
 }
 
-/** Undefined for a file that heed did not write. */
+/** Returns undefined for a file that heed did not write. */
 export function sealState(text: string): 'intact' | 'edited' | undefined {
   const match = SEAL.exec(text);
-  // It stands first, or straight after the frontmatter. Anywhere else it is being quoted.
+  // A seal comes first, or straight after the frontmatter. Anywhere else it is only being quoted.
   if (!match || !/^\s*(?:---\n(?:(?!---).*\n)*---\s*)?$/.test(text.slice(0, match.index))) return undefined;
   return sealOf(text.replace(SEAL, '')) === match[1] ? 'intact' : 'edited';
 }
@@ -52,7 +52,7 @@ export const EDITED: TextProblem = {
   fix: 'Make the change in its entry and delete this file; or rename it and delete its heed: comments, to keep it as your own.',
 };
 
-/** Finds the managed block in text with any line ends. Markers in a person's code fence are only an example. */
+/** Finds heed's block in text with any line ends. Markers in a person's code fence are only an example. */
 export function findBlock(text: string): Block | undefined {
   if (!text.includes('heed:')) return undefined;
   const lines = Array.from(text.matchAll(/([^\r\n]*)(?:\r*\n|\r|$)/g), ({ 1: line = '', index }) => ({
@@ -94,15 +94,15 @@ export function damageFault(damage: string): TextProblem {
 }
 
 export interface Split {
-  /** What a person wrote, on the lines where it stands. */
+  /** What a person wrote, with its line numbers preserved. */
   own: string;
-  /** Of the entries that heed put there. */
+  /** The digests of the entries that heed exported to the file. */
   digests: string[];
   isBlock: boolean;
   faults: TextProblem[];
 }
 
-/** Parts a file into the person's text and what heed exported, which must not come back as new entries. */
+/** Separates the person's text from what heed exported, which must not be read back as new entries. */
 export function splitExported(text: string): Split {
   const digestsIn = (part: string): string[] =>
     Array.from(part.matchAll(DIGEST), ([, digest = '']) => digest);

@@ -20,7 +20,7 @@ const KEY_LINE = /^["']?[\w-]+["']?[ \t]*:/m;
 export function parseDocument(text: string): Document {
   const document: Document = { data: {}, body: text, bodyOffset: 0, faults: [] };
   if (takeBlock(document, true)) {
-    // Sync tools put a block of their own above the author's. After a block with an id, all is body.
+    // Sync tools put their own block above the author's. Whatever follows a block with an id is body.
     if (!document.data.id) takeBlock(document, false);
   } else if (/^\s*---\s*\n(?:#+ )?[\w-]+:/.test(text)) {
     document.faults.push({

@@ -12,12 +12,12 @@ export function newId(): string {
   return encode(randomBytes(12));
 }
 
-/** The same id for the same thing, so that work done twice leaves one file. */
+/** Gives the same id for the same identity, so that work done twice leaves one file. */
 export function idFor(...identity: string[]): string {
   return encode(createHash('sha256').update(identity.join('\0')).digest());
 }
 
-/** The id that an entry goes by in a pack. One that is known only by its path here gets one from its title. */
+/** The id that an entry has in a pack. An entry known only by its path gets one from its title. */
 export function portableId({ id, kind, title }: Pick<Entry, 'id' | 'kind' | 'title'>): string {
   return id.includes(':') ? idFor(kind, title) : id;
 }

@@ -11,10 +11,10 @@ export const TYPED = [
   ...'always alwaysApply inclusion kind title description'.split(' '),
   ...'status tags keywords entities language supersedes related'.split(' '),
 ];
-/** One letter from a key, and another word: `superseded: x` says the opposite of `supersedes: x`. */
+/** These are close to a key but are not typos: `superseded: x` says the opposite of `supersedes: x`. */
 const OTHER_WORDS = ['superseded', 'then', 'exclusion', 'effects'];
 
-/** The frontmatter key that this one is probably a slip for. */
+/** Returns the frontmatter key that this one is probably a typo for. */
 export function keyMeantBy(key: string): string | undefined {
   if (KEYS.includes(key) || OTHER_WORDS.includes(key)) return undefined;
   return meantAs(key.replace(/^entity$/, 'entitie'), TYPED);

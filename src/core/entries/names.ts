@@ -18,7 +18,7 @@ export class Namesakes<T extends Entry> {
     }
   }
 
-  /** By id, by file from the root or from the author's folder, or a decision record by number: `ADR-0003`, or `3`. */
+  /** Looks up an id, a path from the root or the author's folder, or a record's number: `ADR-0003` or `3`. */
   find(name: string, author: Pick<Entry, 'file'>): T[] {
     const folder = path.posix.dirname(author.file);
     const file = path.posix.join(
@@ -50,7 +50,7 @@ function findHome({ file, source }: Entry): string {
   );
 }
 
-/** A date at the start of a name is no number: several records share it. */
+/** A date at the start of a name is not a record's number, since several records can share it. */
 function numberIn(name: string): number | undefined {
   const digits = /^(?:.*\/)?\W*(?:adr\W{0,2})?(?!\d{4}-\d\d-\d\d|\d{8})(\d+)(?:\D|$)/i.exec(name)?.[1];
   return digits === undefined ? undefined : Number(digits);

@@ -16,7 +16,7 @@ const DECISION = anyOf(
 );
 /** A heading may go on to name what was decided, but "Decision drivers" is another part of the record. */
 const headed = (name: string): RegExp => new RegExp(`^${name}(?:$| ?[:：(/&–—] ?| - | and | \\d)`);
-/** The later ones count only in a record that has none of the earlier. */
+/** A later pattern counts only in a record where no earlier one matches. */
 const OUTCOME_HEADINGS = [
   headed(DECISION),
   headed('(?:(?:the|proposed) )?(?:solution|resolution|proposal|conclusion|recommendation|verdict)'),
@@ -34,8 +34,8 @@ const AFTERMATH = /consequences|confirmation|validation|konsequenzen|cons[eé][c
 const CONTEXT = /^[ck]ontext/;
 
 /**
- * For a decision record, the places among `sections` of those that may be sent: what was decided, and never the
- * case for an option that lost. Undefined for any other entry, and for a record with no such structure.
+ * Returns the indexes of the sections of a decision record that may be sent: what was decided, and never the
+ * case for a losing option. Returns undefined for any other entry, or a record with no such structure.
  */
 export function findOutcome({ kind, source }: Entry, sections: Section[]): number[] | undefined {
   const trails = headingTrails(sections);

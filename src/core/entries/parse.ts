@@ -34,13 +34,8 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
     place.file;
   if (sections.length === 0 && (front.title || heading)) {
     // A title can be the whole rule.
-    sections.push({
-      heading: '',
-      parents: [],
-      text: title,
-      startLine: 1,
-      endLine: text.trimEnd().split('\n').length,
-    });
+    const endLine = text.trimEnd().split('\n').length;
+    sections.push({ heading: '', parents: [], text: title, startLine: 1, endLine });
   }
   const usable = (key: ScopeKey): string[] => front[key].filter((pattern) => isRegExp(key, pattern, faults));
   const entry: Entry = {
@@ -75,7 +70,7 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
     ...pathScope(front, place),
   };
   if (isForEveryEdit(front)) entry.when.push('\\S');
-  // The text of what heed wrote itself is no form: a line that starts with "Status:" is just a line.
+  // Text that heed wrote itself follows no template, so a line that starts with "Status:" means nothing.
   if (!data.origin && (entry.kind === 'decision' || findOutcome(entry, sections))) {
     const { status = 'active', supersedes } = readStanding(data, body);
     // `resolved` and `disputed` are heed's own, and the store may hold a status from a later version.
@@ -83,16 +78,13 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
     entry.status = isKept ? entry.status : status;
     entry.supersedes = unique([...entry.supersedes, ...supersedes]);
   }
-  if (place.linkedFrom)
-    inheritScope(
-      entry,
-      place.linkedFrom.map((rule) => parseEntry(rule.text, rule.place).entry),
-    );
+  const linkingRules = place.linkedFrom?.map((rule) => parseEntry(rule.text, rule.place).entry);
+  if (linkingRules) inheritScope(entry, linkingRules);
   if (place.pack) Object.assign(entry, asPacked(entry, place.pack, front.id));
   return { entry, sections, fences, problems: faults.map((fault) => ({ file: place.file, ...fault })) };
 }
 
-/** A file that rules link to applies wherever one of them does. One that was found only through them is off if they are. */
+/** A linked file applies where its linking rules do. If found only through them, it is off when they are. */
 function inheritScope(entry: Entry, rules: Entry[]): void {
   const inForce = rules.filter(isInForce);
   entry.manual ||= inForce.length === 0 && rules.some(({ source }) => source === entry.source);
@@ -115,13 +107,7 @@ function asPacked({ kind }: Entry, pack: NonNullable<Place['pack']>, id: string)
 }
 
 function pathScope(front: Frontmatter, place: Place): Pick<Entry, 'paths' | 'always'> {
-  const written = [
-    ...front.paths,
-    ...front.globs,
-    ...front.applyTo,
-    ...front.fileMatchPattern,
-    ...front.affects,
-  ];
+  const written = [front.paths, front.globs, front.applyTo, front.fileMatchPattern, front.affects].flat();
   // Under Windsurf's other triggers, any globs are left over and mean nothing.
   const paths = front.trigger && front.trigger !== 'glob' ? [] : unique(written);
   const always =
@@ -172,7 +158,7 @@ function rebase(glob: string, base: string, folder: string): string {
   return `${folder}/${glob.includes('/') ? glob.replace(/^\.?\//, '') : `**/${glob}`}`;
 }
 
-/** For an entry that is no decision record. Only the plainest words count in its text, which may be about any status. */
+/** For entries other than decision records. Their text may be about any status, so only plain words count. */
 function readOwnStatus(front: Frontmatter, sections: Section[], { source }: Place): string {
   const stated = /^\W*(?:proposed|draft|accepted|rejected|deprecated|super[sc]eded)\b[\s\S]*/i.exec(
     statusInBody(sections),
@@ -210,12 +196,8 @@ function isRegExp(key: string, pattern: string, faults: TextProblem[]): boolean 
   try {
     return Boolean(new RegExp(pattern));
   } catch (error) {
-    faults.push({
-      code: 'value-invalid',
-      key,
-      cause: messageOf(error),
-      fix: 'Correct it, and put it in single quotes.',
-    });
+    const fix = 'Correct it, and put it in single quotes.';
+    faults.push({ code: 'value-invalid', key, cause: messageOf(error), fix });
     return false;
   }
 }

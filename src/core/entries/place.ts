@@ -1,10 +1,10 @@
 import type { Kind } from './entry';
 import type { SourceName } from './source-traits';
 
-/** What a file's place says about it. */
+/** What is known about an entry from where its file was found. */
 export interface Place {
   source: SourceName;
-  /** As the entry is cited. */
+  /** The path by which the entry is cited. */
   file: string;
   kind: Kind;
   /** Each tool has its own way to say "always"; in some, it is to name no globs. */
@@ -15,7 +15,7 @@ export interface Place {
   hostFile?: string;
   /** The rule files that only link to this one. It applies where they do. */
   linkedFrom?: { text: string; place: Place }[];
-  /** The file is nothing but such links, which are not worth sending. */
+  /** The file holds nothing but links to other rule files, so it is not worth sending. */
   onlyLinks?: boolean;
   /** For a file of a pack: the pack's name, and the file's path in it. */
   pack?: { name: string; path: string };

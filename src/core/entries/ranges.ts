@@ -1,4 +1,4 @@
-/** A range in a file that someone has edited could otherwise ask for any amount of memory. */
+/** Without this limit, a range in a hand-edited file could ask for any amount of memory. */
 const MAX_LINES = 100_000;
 
 /** Ascending numbers as `1-4,9`. */

@@ -13,7 +13,7 @@ import {
 /** The status of a record that states one in words that heed does not know. */
 export const UNREAD = 'unknown';
 
-/** What a decision record says about its own standing. */
+/** What a decision record says about its own status. */
 export interface Standing {
   /** Undefined if it states none. */
   status?: string;
@@ -21,7 +21,7 @@ export interface Standing {
   supersedes: string[];
 }
 
-/** A label, folded, and what it is given: in frontmatter, a line, a table or under a heading. */
+/** A folded label and its value, from frontmatter, a line, a table or the text under a heading. */
 type Field = [label: string, value: string];
 
 const MAX_LINE = 1_000;
@@ -65,7 +65,7 @@ export function readStanding(data: Record<string, unknown>, body: string): Stand
 
 const toLabel = (text: string): string => foldWords(text).replace(/^\P{L}+|\P{L}+$/gu, '');
 
-/** Fields count at the top of a record and under a heading for them. Further down, a status is something else's. */
+/** Fields count at the top of a record or under their own heading. Any other status is not the record's. */
 function findFields(lines: string[]): Field[] {
   const parts: { heading: string; isDeep?: boolean; lines: string[] }[] = [{ heading: '', lines: [] }];
   lines.forEach((line, i) => {
@@ -105,7 +105,7 @@ function findInLines(lines: string[]): Field[] {
   );
 }
 
-/** A table gives a field in a row, or in a column. Several rows of a column are a history, if they are the record's own. */
+/** A table gives a field in a row or a column. Several rows of the record's own status are its history. */
 function findInTables(lines: string[], isUnderStatus: boolean): Field[] {
   const tables = lines.join('\n').match(/^.*\|.*(?:\n.*\|.*)*/gm) ?? [];
   return tables.flatMap((table) => {
@@ -126,8 +126,8 @@ function findInTables(lines: string[], isUnderStatus: boolean): Field[] {
 }
 
 /**
- * The status that these words give: that of the first clause, unless a later one moves the record on, as in
- * "Accepted, superseded by ADR 9". Undefined if they only say what the record replaces.
+ * Returns the status in the first clause, unless a later clause moves the record on, as in "Accepted,
+ * superseded by ADR 9". Returns undefined if the words only say what the record replaces.
  */
 export function readStatus(words: string): string | undefined {
   const text = foldWords(words.slice(0, 2 * MAX_LINE))

@@ -35,7 +35,7 @@ const tags = given.transform((value) =>
 );
 /** Ids, or `[[Page title|label]]` links as wikis write them. */
 const links = list.transform((values) => values.map((link) => link.replace(/^\[\[|(\\?\|.*)?\]\]$/g, '')));
-/** Other tools use the key `verified` for a date or a flag, which is no fault. */
+/** Other tools use the key `verified` for a date or a flag, so such a value is not reported. */
 const fingerprints = z
   .record(z.string(), z.string().min(1).max(500))
   .transform((all) => Object.fromEntries(Object.entries(all).slice(0, MAX_VERIFIED)))

@@ -1,6 +1,6 @@
 /*
- * The one list of the keys that say where an entry applies. The frontmatter, the flags and tools of `record` and
- * `revise`, `explain` and the viewer follow from it. The compiler asks for the rest, wherever a key needs code of its own.
+ * The one list of the keys that say where an entry applies. The frontmatter, the flags and tools of `record`
+ * and `revise`, `explain` and the viewer derive from it. The compiler flags where a key needs more code.
  */
 
 interface ScopeKeyInfo {
@@ -58,7 +58,7 @@ const KEYS = {
 
 export type ScopeKey = keyof typeof KEYS;
 
-/** The items of each scope key. Each key applies on its own, except that `paths` narrows `when` and `forbid`. */
+/** The items of each scope key. Each key applies alone, except that `paths` narrows `when` and `forbid`. */
 export type ScopeLists = Record<ScopeKey, string[]>;
 
 export const SCOPE_KEY_INFO: Record<ScopeKey, ScopeKeyInfo> = KEYS;

@@ -60,9 +60,9 @@ export function outline(body: string, offset: number): Outline {
     headingLine = undefined;
   }
 
-  // Pasted text has no-break spaces after `#`. Prompt-style tags such as <rules> would make one HTML block of the markdown inside them.
-  for (const node of parser.parse(body.replaceAll('\u00a0', ' ').replace(/^<\/?[a-z][\w-]*>[ \t]*$/gm, ''))
-    .children) {
+  // Pasted text has no-break spaces after `#`, and a tag such as <rules> would turn its markdown into HTML.
+  const markdown = body.replaceAll('\u00a0', ' ').replace(/^<\/?[a-z][\w-]*>[ \t]*$/gm, '');
+  for (const node of parser.parse(markdown).children) {
     if (node.type === 'heading') {
       close();
       const text = plain(node.children.map((child) => ('value' in child ? child.value : ' ')).join(''));
@@ -95,7 +95,7 @@ export function linksIn(body: string): { url: string; start: number; end: number
   return within(remark().parse(body));
 }
 
-/** The stretches that are never parted. A table is a paragraph to this parser, and a long one parts between rows. */
+/** Returns spans that are never split. A table is a paragraph here, and a long one splits between rows. */
 function blocksOf(node: RootContent): Lines[] {
   if (node.type === 'list') return node.children.map(linesOf);
   const { start, end } = linesOf(node);

@@ -1,9 +1,9 @@
-/* What heed may assume about an entry from where it was found. Code asks for a trait, and does not compare names. */
+/* What heed may assume about an entry from its source. Code should test a trait, not a source's name. */
 
 export interface SourceTraits {
   /** Its files are in `.heed/`, in heed's own format. Only these are rewritten, and held to that format. */
   isStore?: true;
-  /** heed wrote its entries and nobody has agreed to them. This is what a reader sees in place of their kind. */
+  /** Set if heed wrote its entries and nobody has confirmed them. Readers see it in place of their kind. */
   unconfirmedLabel?: string;
   /** Its entries wait for review, and only their own error brings them up. */
   isDraft?: true;

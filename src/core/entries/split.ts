@@ -73,7 +73,7 @@ function wrap(text: string, width: number): string[] {
   let start = 0;
   while (text.length - start > width) {
     const stretch = text.slice(start, start + width);
-    // Before a letter, so that the next line does not become a heading or a list.
+    // It breaks before a letter, so that the next line does not become a heading or a list.
     const space = /^.* (?=\p{L})/su.exec(stretch)?.[0];
     const piece = space && space.length > width / 2 ? space : stretch.replace(/[\ud800-\udbff]$/, '');
     pieces.push(piece === space ? piece.slice(0, -1) : piece);

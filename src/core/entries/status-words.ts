@@ -1,6 +1,6 @@
 /* What decision records call their statuses, in the languages that the common templates come in. */
 
-/** Lower case and without accents, which is how the words below are written. */
+/** Lower-cases text and removes its accents, to match how the words below are written. */
 export const foldWords = (text: string): string =>
   text
     .toLowerCase()
@@ -8,7 +8,7 @@ export const foldWords = (text: string): string =>
     .replace(/[\u0300-\u036f]/g, '')
     .normalize('NFC');
 
-/** In the order in which a record passes through them. */
+/** The statuses are in the order in which a record passes through them. */
 const WORDS = {
   draft: [
     'draft|wip|work in progress|entwurf|brouillon|borrador|rascunho|bozza|concept|utkast|szkic|черновик|taslak',
@@ -50,7 +50,7 @@ const WORDS = {
 
 const isUnspaced = (words: string): boolean => words.charCodeAt(0) >= 0x3000;
 
-/** Each matches the start of a folded clause. Chinese, Japanese and Korean put the successor before the verb. */
+/** Each matches the start of a folded clause. Chinese, Japanese and Korean name the successor first. */
 export const STATUS_WORDS = Object.entries(WORDS).map(([status, lines]) => {
   const spaced = lines.filter((line) => !isUnspaced(line)).join('|');
   const before = status === 'superseded' ? '(?:.{0,60}(?:被|由|によ|に|로).{0,30}?)?' : '';

@@ -5,11 +5,11 @@ import type { FileAttribution, WorkFacts } from './entry';
 import { fromRanges } from './ranges';
 
 /*
- * A summary keeps its measures in one key, `work`, without what is empty or follows from the rest. Older summaries
- * have a key for each, spelled out. Both forms are committed, so both are read for good.
+ * A summary keeps its measurements under one key, `work`, omitting what is empty or can be derived. Older
+ * summaries have a separate key for each. Both forms are committed, so both must always be readable.
  */
 
-/** These keys are the older form. Where one is there, it wins: only an older heed can have added it. */
+/** The keys of the older form. One that is present wins, since only an older heed can have added it. */
 export const SPELLED_OUT_KEYS = ['patch', 'agent', 'model', 'subagents', 'tokens', 'lines', 'attribution'];
 
 const NOTHING = '-';
@@ -24,7 +24,7 @@ function countLines(attribution: FileAttribution[]): WorkFacts['lines'] {
   };
 }
 
-/** The value of `work`, or undefined if there is nothing to say. `files` is the summary's key of that name, as written. */
+/** Returns the value of `work`, or undefined if it is empty. `files` is the summary's key, as written. */
 export function packWork(work: Omit<WorkFacts, 'branch'>, files: string[]): object | undefined {
   const { agent, model, patch, subagents, tokens, lines, attribution } = work;
   const counted = countLines(attribution);
@@ -40,7 +40,7 @@ export function packWork(work: Omit<WorkFacts, 'branch'>, files: string[]): obje
   return packed.length > 0 ? Object.fromEntries(packed) : undefined;
 }
 
-/** `2 1-4,9 marks 1-4`: the second file, its added lines, their marks, and the agent's lines unless that is all of them. */
+/** `2 1-4,9 marks 1-4` is file 2, its added lines, their marks, and the agent's lines if not all of them. */
 function packRow(row: FileAttribution, files: string[], writer: string): string | FileAttribution {
   const { file, renamedFrom, change, added, by = {}, marks = NOTHING } = row;
   const number = files.indexOf(file) + 1;
@@ -74,7 +74,7 @@ const row = z.object({
 
 const NAMES = { patch: text, agent: text, model: text, subagents: amount };
 
-/** Other tools use such words for other things, which is no fault. */
+/** Other tools use these keys for other things, so an odd value is not reported. */
 const schema = z.object({
   ...NAMES,
   branch: text,

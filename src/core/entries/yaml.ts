@@ -10,7 +10,7 @@ interface KeyLines {
 const KEY = /^["']?([A-Za-z_$][\w .$-]*?)["']?[ \t]*:(?!\/\/)/;
 /** Lines longer than this are written as one item a line. */
 const LINE_WIDTH = 100;
-/** A summary's bookkeeping is for heed to read, so each takes one line of a diff however long it is. */
+/** Only heed reads a summary's bookkeeping keys, so each takes one line of a diff however long it is. */
 const ONE_LINE_KEYS = ['files', 'sessions', 'work'];
 
 /** A block's lines, grouped by the top-level key they belong to. */
@@ -37,12 +37,8 @@ export function readYaml(block: string, faults: TextProblem[]): Record<string, u
     data[key] =
       key === 'tags' && /^\s*#\S/.test(value) ? value.trim() : (strictly(value) ?? leniently(value));
     if (data[key] !== undefined) continue;
-    faults.push({
-      code: 'list-unclosed',
-      key,
-      cause: `the list after \`${key}:\` is never closed`,
-      fix: 'End it with `]`.',
-    });
+    const cause = `the list after \`${key}:\` is never closed`;
+    faults.push({ code: 'list-unclosed', key, cause, fix: 'End it with `]`.' });
   }
   return data;
 }
@@ -121,9 +117,9 @@ export function writeYaml(data: Record<string, unknown>): string {
     .join('');
 }
 
-/** What is nested `flowLevel` deep goes on one line. The core schema has no dates, so a day needs no quotes. */
+/** Values nested `flowLevel` deep go on one line. The core schema has no dates, so they need no quotes. */
 function dump(data: object, flowLevel: number): string {
-  // The tolerant reader takes a bare quote, `!` or `&` for a slip of a person's, so a value with one is quoted.
+  // `readYaml` takes a bare quote, `!` or `&` for a person's slip, so a value that holds one is quoted.
   const forceQuotes = /\\"|['!&]/.test(JSON.stringify(data));
   return yaml.dump(data, {
     forceQuotes,

@@ -29,7 +29,7 @@ export function compileScope(entry: Entry): ScopeRules {
   };
 }
 
-/** A glob is read from the root, and one with no slash matches at any depth. Empty if it names nothing. */
+/** Makes a glob relative to the root. One with no slash matches at any depth. Empty if it names nothing. */
 export function rootedGlob(written: string): string {
   const tidy = written
     .replace(/\\(?![[\]{}()?!])/g, '/')
@@ -38,7 +38,7 @@ export function rootedGlob(written: string): string {
   return tidy.includes('/') ? tidy.replace(/^(?:\.?\/)+/, '') : tidy && `**/${tidy}`;
 }
 
-/** A folder stands for all in it. */
+/** A glob that names a folder matches everything in it. */
 export function compileGlob(written: string): CompiledGlob[] {
   const glob = rootedGlob(written);
   if (!glob) return [];

@@ -43,7 +43,7 @@ export function languageOfFile(file: string): Languages {
   return extension ? lookUp(1, extension) : 0;
 }
 
-/** Names the checklist that a file belongs to: its language's, or else its extension's. Empty if it has neither. */
+/** Names a file's checklist after its language, or else its extension. Empty if it has neither. */
 export function kindOfFile(file: string): string {
   const family = FAMILIES[Math.log2(languageOfFile(file))];
   return (family?.[1].split(' ')[0] ?? /\.(\w{1,12})$/.exec(file)?.[1] ?? '').toLowerCase();

@@ -1,11 +1,12 @@
+/* This folder compiles an entry's scope into rules, and tests them on files, commands and added text. */
 import { withinTime } from '../../base/util/time-limit';
 import { isWaived, spanOfLines } from './waiver';
 
-/** A glob, made ready at index time. */
+/** A glob that was compiled when the index was built. */
 export interface CompiledGlob {
-  /** As written. */
+  /** The glob as it was written. */
   glob: string;
-  /** The folder or file that every match lies in or is; empty for the root. The index files it under this. */
+  /** The folder or file that holds every match; empty for the root. The index keys the glob by it. */
   folder: string;
   /** Text that every match holds. Testing for it first saves compiling most expressions. */
   holds: string;
@@ -62,7 +63,7 @@ export function matchesOf(rule: ContentRule, added: string): Iterable<RegExpExec
   return added.matchAll(new RegExp(rule.pattern, 'gm'));
 }
 
-/** The lines that `text` has more often than the text that it replaces. To indent or move a line is not to add it. */
+/** Finds the lines that `text` has more often than `replaced`. An indented or moved line is not new. */
 export function findNewLines(text: string, replaced: string): Set<string> {
   const counts = new Map<string, number>();
   const tally = (lines: string, step: number): void => {
@@ -74,8 +75,8 @@ export function findNewLines(text: string, replaced: string): Set<string> {
 }
 
 /**
- * A match may span lines that were there before, or be waived by one, but one of its lines has to be new.
- * Undefined if it runs out of time.
+ * A match may span old lines, or be waived by one, but at least one of its lines must be new. Returns
+ * undefined if it runs out of time.
  */
 export function matchesContent(
   rule: ContentRule,
@@ -96,7 +97,7 @@ export function matchesContent(
 // biome-ignore lint/suspicious/noControlCharactersInRegex: colours and links begin with ESC
 const ESCAPES = /\x1b(?:\[[\d;?]*[A-Za-z]|\][^\x07\x1b\n]*(?:\x07|\x1b\\)|\(B)/g;
 
-/** The form in which `errors` and output are compared: no case or colour, and white space only between words. */
+/** Normalises `errors` and output for comparison: no case or colour, and white space only between words. */
 export function foldError(text: string): string {
   return text
     .replace(ESCAPES, '')

@@ -11,14 +11,14 @@ function commentSays(lines: string, mark: RegExp): boolean {
   return mark.test(lines) && [...lines.matchAll(PARTS)].some(([, comment = '']) => mark.test(comment));
 }
 
-/** Where the lines of the match at `at` start and end. White space at the ends of a match belongs to no line. */
+/** Finds where the lines of the match at `at` start and end, ignoring white space at the match's ends. */
 export function spanOfLines(text: string, at: number, match: string): [start: number, end: number] {
   const start = text.lastIndexOf('\n', at + match.search(/\S/)) + 1;
   const end = text.indexOf('\n', Math.max(start, at + match.trimEnd().length));
   return [start, end < 0 ? text.length : end];
 }
 
-/** Whether a comment on a line of the match at `at` says `heed-allow`, or one on the line above `heed-allow-next-line`. */
+/** Whether a comment on the match's lines says `heed-allow`, or one just above `heed-allow-next-line`. */
 export function isWaived(text: string, at: number, match = ''): boolean {
   const [start, end] = spanOfLines(text, at, match);
   return (

@@ -17,7 +17,7 @@ export function claudeFilesIn(folder: string): string[] {
   return NAMES.map((name) => path.join(folder, name)).filter((file) => fs.existsSync(file));
 }
 
-/** Those in a folder and in all above it. The person's own `~/.claude/CLAUDE.md` is no project's. */
+/** Looks in a folder and all above it. It skips `~/.claude/CLAUDE.md`, which belongs to no project. */
 export function claudeFilesAbove(folder: string): string[] {
   const parent = path.dirname(folder);
   const personal = path.join(homeDir(), '.claude', 'CLAUDE.md');
@@ -41,7 +41,7 @@ export function withImports(files: string[]): string[] {
   return [...hops.keys()];
 }
 
-/** Empty for anything but a file of a usual size. */
+/** Returns an empty string for anything but a regular file of at most 1 MB. */
 export function readSmallText(file: string): string {
   const stat = statOf(file);
   return (stat?.isFile() && stat.size <= MAX_BYTES && readText(file)) || '';

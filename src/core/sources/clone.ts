@@ -32,7 +32,7 @@ function worktreeKey(root: string): string | undefined {
   return stat && hashText(stat.isFile() ? `${root} ${stat.mtimeMs}` : root);
 }
 
-/** A file in the worktree's own git folder, which moves with it and is removed with it. It says whose copies these are. */
+/** This file says which copies a worktree owns. It is in its git folder, so it moves and goes with it. */
 export function homeMarker(gitDir: string, key: string): string {
   return path.join(gitDir, 'heed', `copies-${key}`);
 }
@@ -40,7 +40,7 @@ export function homeMarker(gitDir: string, key: string): string {
 /** Where the worktree that was at `written` is now. Undefined if it has been removed. */
 function findHome(project: GitProject, key: string, written: string): string | undefined {
   const { dir, commonDir } = project.git;
-  // Only a work tree whose `.git` is a folder has this key, and the copies lie in that very folder.
+  // Only the main work tree, whose `.git` is a folder, has this key, and the copies lie in that folder.
   if (key === hashText(written) && path.basename(commonDir) === '.git')
     return dir === commonDir ? project.root : realPath(path.dirname(commonDir));
   if (written === project.root && worktreeKey(written) === key) return written;

@@ -1,3 +1,4 @@
+/* This folder finds the files, packs and commit messages that a project's entries come from. */
 import fs from 'node:fs';
 import path from 'node:path';
 import ignore, { type Ignore } from 'ignore';
@@ -52,12 +53,7 @@ export function discover(project: Project): Discovery {
   };
   const { root } = project;
   const ignored = ignoreFile(found, project, path.join(root, '.heedignore'));
-  const add = (
-    source: Source,
-    boundary: string | undefined,
-    base?: string,
-    chooser: Chooser = 'heed',
-  ): void => {
+  const add = (source: Source, boundary?: string, base?: string, chooser: Chooser = 'heed'): void => {
     const start = path.resolve(root, base ?? '', source.path);
     for (const file of filesOf(found, project, source, { start, boundary, chooser }, ignored)) {
       const { name, kind, alwaysWhen } = source;
@@ -88,18 +84,14 @@ export function discover(project: Project): Discovery {
   const [firstSkipped] = found.files.splice(MAX_FILES);
   if (firstSkipped) {
     const cause = `this file and those after it are skipped: heed reads at most ${MAX_FILES} files`;
-    found.problems.push({
-      file: firstSkipped.place.file,
-      code: 'file-skipped',
-      cause,
-      fix: 'List what is not needed in .heedignore.',
-    });
+    const fix = 'List what is not needed in .heedignore.';
+    found.problems.push({ file: firstSkipped.place.file, code: 'file-skipped', cause, fix });
   }
   found.landmarks = unique(found.landmarks);
   return found;
 }
 
-/** Adds the files that rules only link to. `add` finds them as it does any other file that the repository names. */
+/** Adds the files that rules only link to. `add` checks them like any file that the repository names. */
 function followLinks(found: Discovery, add: (source: Source) => void): void {
   for (const file of [...found.files]) {
     const rule = readLinkingRule(file);
@@ -109,7 +101,7 @@ function followLinks(found: Discovery, add: (source: Source) => void): void {
     file.place.onlyLinks = rule.isBare;
     const problemsBefore = found.problems.length;
     for (const readings of rule.targets) {
-      // A file that is a source already stays one.
+      // A file that was already found keeps its own source.
       const known = (target: string): SourceFile | undefined =>
         found.files.find(({ place }) => place.file === target);
       for (const target of readings) {
@@ -171,7 +163,7 @@ function filesOf(
   return files.filter((file) => isWanted(file) && !refused.has(file));
 }
 
-/** A folder of shared files may well hold some that git ignores, so a source is named only if it has no others. */
+/** A shared folder may well hold some ignored files, so a source is reported only if all are refused. */
 function describeRefused(
   project: Project,
   source: Source,
@@ -224,7 +216,7 @@ function addFile(found: Discovery, file: string, place: Place, loadedByHost = fa
   });
 }
 
-/** Only from the cache: nothing here reaches the network. */
+/** Reads only the cache, and never reaches the network. */
 function addPack(found: Discovery, project: Project, pack: Pack): void {
   found.landmarks.push(manifestFile(project, pack));
   const cached = readCached(project, pack);
@@ -234,7 +226,7 @@ function addPack(found: Discovery, project: Project, pack: Pack): void {
   found.problems.push(missingPack(pack));
 }
 
-/** The store's folders again, for private entries. Where there are none, that costs a hook one stamp. */
+/** The private store has the same folders as the store. If it is absent, a hook checks only one stamp. */
 function privateSources(project: GitProject, found: Discovery): Source[] {
   const folder = privateStore(project);
   found.landmarks.push(folder);

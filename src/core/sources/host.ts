@@ -35,7 +35,7 @@ export function findHostFile(root: string, { source, file, base = '' }: Place): 
     .find((own) => own !== file && holdsInstructions(path.join(root, own)));
 }
 
-/** A file that is empty, or holds only heed's own export, stands in for no other. */
+/** A file that is empty, or holds only heed's own export, does not replace another tool's rule file. */
 function holdsInstructions(file: string): boolean {
   const stat = statOf(file);
   if (!stat?.isFile()) return false;
@@ -43,7 +43,7 @@ function holdsInstructions(file: string): boolean {
 }
 
 const LOADS: Record<HostName, (root: string, place: Place) => boolean> = {
-  // A sub-project's AGENTS.md is loaded only by a session that starts there, and its hook sees to that.
+  // Codex loads a sub-project's AGENTS.md only in a session that starts there, which the hook handles.
   codex: (root, { file }) =>
     file === 'AGENTS.md' &&
     !fs.existsSync(path.join(root, 'AGENTS.override.md')) &&
@@ -59,17 +59,13 @@ const LOADS: Record<HostName, (root: string, place: Place) => boolean> = {
 /** How much Codex reads of all its AGENTS.md files together. It drops the rest without a word. */
 export function codexByteLimit(root: string): number {
   const limit = [path.join(root, '.codex'), process.env.CODEX_HOME || path.join(homeDir(), '.codex')]
-    .map(
-      (folder) =>
-        /^\s*project_doc_max_bytes\s*=\s*([\d_]+)/m.exec(
-          readSmallText(path.join(folder, 'config.toml')),
-        )?.[1],
-    )
+    .map((folder) => readSmallText(path.join(folder, 'config.toml')))
+    .map((text) => /^\s*project_doc_max_bytes\s*=\s*([\d_]+)/m.exec(text)?.[1])
     .find(Boolean);
   return limit ? Number(limit.replaceAll('_', '')) : 32 * 1024;
 }
 
-/** It loads GEMINI.md, which may import, link to or copy another agent's file, or the files that its settings name. */
+/** Gemini loads GEMINI.md and the files its settings name. They may import, link to or copy another file. */
 function geminiLoads(root: string, { source, file, base = '' }: Place): boolean {
   if (!sourceTraits({ source }).isInstructions) return false;
   const setting = [root, process.env.GEMINI_CLI_HOME || homeDir()]
@@ -91,7 +87,7 @@ function geminiLoads(root: string, { source, file, base = '' }: Place): boolean 
 
 function claudeLoads(root: string, { source, file, base = '' }: Place): boolean {
   if (source !== 'agents') return source === 'claude';
-  // It falls back to AGENTS.md where there is no CLAUDE.md, and follows imports where there is.
+  // Claude Code falls back to AGENTS.md if there is no CLAUDE.md, and follows imports if there is one.
   const own = [...claudeFilesIn(path.join(root, base)), ...claudeFilesAbove(root)];
   return own.length === 0 || withImports(own).includes(path.join(root, file));
 }

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import querystring from 'node:querystring';
 import { decodeText } from '../../base/util/decode';
-import { attempt } from '../../base/util/files';
+import { tryGet } from '../../base/util/files';
 import { sourceTraits } from '../entries/source-traits';
 import type { SourceFile } from './source-file';
 import { RULE_TEXT } from './sources';
@@ -14,7 +14,7 @@ const MAX_OWN_CHARS = 80;
 const LINK =
   /(?<!!)\[[^\]\n]*\]\(<?(?:mdc:)?([^)>#:\n]+)[^):\n]*\)|#\[\[file:([^\]\n]+)\]\]|(?<!\S)@([\w./-]+\w)/g;
 
-/** A rule file whose text stands in other files, so that several tools can share it. */
+/** A rule file that only links to other files, so that several tools can share their text. */
 export interface LinkingRule {
   text: string;
   /** For each link, the paths from the root that it may mean. */
@@ -25,10 +25,7 @@ export interface LinkingRule {
 
 export function readLinkingRule({ path: file, size, place }: SourceFile): LinkingRule | undefined {
   if (size > MAX_BYTES || !sourceTraits(place).mayLink) return undefined;
-  let text = '';
-  attempt(() => {
-    text = decodeText(fs.readFileSync(file)) ?? '';
-  });
+  const text = tryGet(() => decodeText(fs.readFileSync(file))) ?? '';
   const targets: string[][] = [];
   const own = text
     .replace(/^\s*---\n(?:.*\n)*?---/, '')

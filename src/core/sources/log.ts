@@ -7,7 +7,7 @@ import { LOG, loggedCommits, shallowEdge } from '../../base/git/log';
 import { tryGit } from '../../base/git/run';
 import { type GitProject, isGit, type Project, STORE } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
-import { attempt, readJson, readText, writeAtomic, writeJson } from '../../base/util/files';
+import { attempt, readJson, readText, tryGet, writeAtomic, writeJson } from '../../base/util/files';
 import { BUILD } from '../../base/util/plugin';
 import { hashText } from '../../base/util/text';
 import { CHRONICLE_REF, type ChronicleNote, parseChronicle } from './chronicle';
@@ -19,9 +19,9 @@ export const MAX_COMMITS = 20_000;
 
 const GREP = `^ *(${[...Object.keys(WISDOM_TRAILERS), 'Supersedes'].join('|')}) *:|^This reverts commit`;
 
-/** What the commits behind HEAD state in their trailers and in Chronicle's notes. */
+/** The entries in the trailers and Chronicle notes of the commits behind HEAD. */
 export interface Log {
-  /** The same until a commit that states something comes or goes. */
+  /** This changes only when a commit that holds entries comes or goes. */
   signature: string;
   /** There was more to read than the caller had time for. */
   isBehind?: boolean;
@@ -33,13 +33,13 @@ interface Cache {
   terms: string;
   /** Every commit whose message has been looked at. One string is far quicker to load than a set. */
   read: string;
-  /** Those that state something, newest first, with the hash of each one's note. */
+  /** The commits that hold entries, newest first, each with the hash of its note. */
   commits: (Annotated & { noteHash?: string })[];
 }
 
 export const EMPTY_LOG: Log = { signature: '', load: () => mergeStated([]) };
 
-/** Reads only the commits that are new to it, and no more than `limit` that state something. */
+/** Reads only commits that are not cached. If more than `limit` of them hold entries, it reads none. */
 export function surveyLog(project: Project, limit = Number.POSITIVE_INFINITY): Log {
   if (!isGit(project)) return EMPTY_LOG;
   const { root, stateDir } = project;
@@ -53,14 +53,8 @@ export function surveyLog(project: Project, limit = Number.POSITIVE_INFINITY): L
   const state = [terms, head, notes].join();
   const files = { state: path.join(stateDir, 'log.json'), cache: path.join(stateDir, 'log.bin') };
   const update = (most: number): Log => {
-    const { cache, isBehind } = catchUp(
-      root,
-      head,
-      Boolean(notes),
-      readCache(files.cache, terms),
-      edge,
-      most,
-    );
+    const old = readCache(files.cache, terms);
+    const { cache, isBehind } = catchUp(root, head, Boolean(notes), old, edge, most);
     const signature = hashText(terms + cache.commits.map(({ sha, noteHash }) => sha + noteHash).join());
     attempt(() => {
       if (isBehind) return;
@@ -86,28 +80,17 @@ function catchUp(
   const read = new Set(old.read.split(' '));
   const known = new Map(old.commits.map((commit) => [commit.sha, commit]));
   const noted = hasNotes ? chronicleHashes(root) : new Map<string, string>();
-  const wanted = unique([
-    ...withTrailers(
-      root,
-      shas.filter((sha) => !read.has(sha)),
-    ),
-    ...shas.filter((sha) => noted.get(sha) !== known.get(sha)?.noteHash),
-  ]);
+  const unread = shas.filter((sha) => !read.has(sha));
+  const renoted = shas.filter((sha) => noted.get(sha) !== known.get(sha)?.noteHash);
+  const wanted = unique([...withTrailers(root, unread), ...renoted]);
   const isBehind = wanted.length > limit;
   const fresh = loggedCommits(root, isBehind ? [] : wanted);
-  const notes = chronicleNotes(
-    root,
-    fresh.map(({ sha }) => sha),
-    noted,
-  );
+  const freshShas = fresh.map(({ sha }) => sha);
+  const notes = chronicleNotes(root, freshShas, noted);
   for (const commit of fresh) {
-    const { sha, files } = commit;
-    known.set(sha, {
-      ...commit,
-      files: edge.has(sha) ? [] : files,
-      note: notes.get(sha),
-      noteHash: noted.get(sha),
-    });
+    const { sha } = commit;
+    const files = edge.has(sha) ? [] : commit.files;
+    known.set(sha, { ...commit, files, note: notes.get(sha), noteHash: noted.get(sha) });
   }
   const commits = shas.flatMap((sha) => known.get(sha) ?? []);
   return { cache: { terms: old.terms, read: shas.join(' '), commits }, isBehind };
@@ -124,48 +107,33 @@ function chronicleHashes(root: string): Map<string, string> {
   return new Map(Array.from(listed.matchAll(/^(\w+) (\w+)$/gm), ([, note = '', sha = '']) => [sha, note]));
 }
 
-/** Chronicle's notes on these commits. */
 export function chronicleNotes(
   root: string,
   shas: string[],
   hashes = chronicleHashes(root),
 ): Map<string, ChronicleNote | undefined> {
   const noted = shas.filter((sha) => hashes.has(sha));
-  const texts = blobsOf(
-    root,
-    noted.map((sha) => hashes.get(sha) ?? ''),
-  );
+  const noteHashes = noted.map((sha) => hashes.get(sha) ?? '');
+  const texts = blobsOf(root, noteHashes);
   return new Map(noted.map((sha, i) => [sha, parseChronicle(texts[i] ?? '')]));
 }
 
 /** An entry that was exported as a trailer, and later deleted from the store, stays deleted. */
 function withoutDeleted(root: string, all: Statements): Statements {
   if (!all.stated.some(({ entry }) => entry.exported)) return all;
-  const args = [
-    ...LOG,
-    '--format=',
-    '--name-only',
-    '--no-renames',
-    '--diff-filter=D',
-    'HEAD',
-    '--',
-    `${STORE}/wisdom`,
-  ];
+  const deletions = ['--format=', '--name-only', '--no-renames', '--diff-filter=D'];
+  const args = [...LOG, ...deletions, 'HEAD', '--', `${STORE}/wisdom`];
   const deleted = new Set(tryGit(root, args)?.match(/\w{12}(?=\.md$)/gm));
   return { ...all, stated: all.stated.filter(({ entry }) => !deleted.has(entry.id)) };
 }
 
 function readCache(file: string, terms: string): Cache {
-  try {
-    const cache: Cache = v8.deserialize(fs.readFileSync(file));
-    if (cache.terms === terms) return cache;
-  } catch {
-    // Missing and damaged come to the same: the log is read again.
-  }
-  return { terms, read: '', commits: [] };
+  // If the cache is missing or damaged, the log is read again.
+  const cache = tryGet<Cache>(() => v8.deserialize(fs.readFileSync(file)));
+  return cache?.terms === terms ? cache : { terms, read: '', commits: [] };
 }
 
-/** The files of which one changes when HEAD moves, history deepens or Chronicle writes a note, whichever way git keeps its refs. */
+/** One of these files changes when HEAD moves, history deepens or Chronicle writes, in any ref format. */
 export function logLandmarks({ git }: GitProject): string[] {
   const reflog = path.join(git.dir, 'logs', 'HEAD');
   const reftable = path.join(git.commonDir, 'reftable', 'tables.list');

@@ -25,7 +25,7 @@ const MAX_SCOPE = 200;
 const MAX_TITLE = 200;
 const MAX_TEXT = 4_000;
 
-/** The entries that one commit states. An id follows from the text, so it outlives a rebase or a squash. */
+/** Reads one commit's entries. Each id is derived from the text, so it survives a rebase or a squash. */
 export function statedIn(commit: Annotated): Stated[] {
   const files = commit.files.filter((file) => !file.startsWith(`${STORE}/`));
   const scope = files.length > MAX_SCOPE ? [] : files;
@@ -53,21 +53,14 @@ export function statedIn(commit: Annotated): Stated[] {
     }),
   );
   const { summary = '', wisdom = [] } = commit.note ?? {};
-  return [
-    ...fromTrailers,
-    ...wisdom.map(({ kind, text, file }) =>
-      stated('chronicle', kind, text, { paths: file ? [globOf(file)] : [] }),
-    ),
-    ...(summary.trim()
-      ? [
-          stated('chronicle', 'summary', summary, {
-            id: idFor('chronicle', commit.sha),
-            title: commit.subject,
-            files,
-          }),
-        ]
-      : []),
-  ];
+  const fromNote = wisdom.map(({ kind, text, file }) =>
+    stated('chronicle', kind, text, { paths: file ? [globOf(file)] : [] }),
+  );
+  if (summary.trim()) {
+    const id = idFor('chronicle', commit.sha);
+    fromNote.push(stated('chronicle', 'summary', summary, { id, title: commit.subject, files }));
+  }
+  return [...fromTrailers, ...fromNote];
 }
 
 function linksOf(block: Trailer[]): Pick<Entry, 'alias' | 'supersedes' | 'related'> {
@@ -106,7 +99,7 @@ export function mergeStated(newestFirst: Annotated[]): Statements {
       for (const name of supersedes) if (name !== alias) retired.add(name);
     return own;
   });
-  // The same words in several commits are one entry, for the files of those that still stand.
+  // The same text in several commits is one entry, scoped to the files of those that are still active.
   const merged = new Map<string, Stated>();
   for (const one of all.map((any) => (retired.has(any.entry.alias ?? '') ? superseded(any) : any))) {
     const first = merged.get(one.entry.id)?.entry;

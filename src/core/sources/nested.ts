@@ -14,7 +14,7 @@ export interface Nested {
 const RECORD_SPECS = ['adr', 'adrs', '*decision*'].map((folder) => `:(glob,icase)**/${folder}/**/*.md`);
 const RECORDS =
   '(?:adrs?|(?:architect(?:ure|ural)[-_]|design[-_])decisions|(?:architecture[-_])?decision[-_](?:records|log))';
-/** Elsewhere than among the docs, a folder of that name has to hold numbered files. */
+/** Outside the docs, a folder with such a name counts only if it holds numbered files. */
 const RECORD_FILE = new RegExp(
   `^(?:(.+?)/)??((?:docs?|documentation|architecture)/(?:[^/]+/)*?(?:${RECORDS}|decisions)(?=/)|${RECORDS}(?=/(?:adr\\W?)?\\d)|(?<!/)decisions(?=/\\d))/`,
   'i',

@@ -29,7 +29,7 @@ export interface PackFile {
 
 export const MANIFEST = '.pack.json';
 
-/** Under git's common directory: every worktree has it, and no other repository's settings can reach it. */
+/** The cache is in git's common folder: all worktrees share it, and no other repository can reach it. */
 export function packsFolder(project: Project): string {
   return isGit(project) ? clonePath(project, 'packs') : path.join(project.stateDir, 'packs');
 }
@@ -46,7 +46,7 @@ export function manifestFile(project: Project, pin: Pin): string {
   return path.join(cacheOf(project, pin), MANIFEST);
 }
 
-/** Undefined unless all of it is there. */
+/** Returns undefined unless every file of the pack is in the cache. */
 export function readCached(
   project: Project,
   pin: Pin,
@@ -60,7 +60,7 @@ export function readCached(
   return files.every((file) => fs.existsSync(file.path)) ? { files, problems: manifest.problems } : undefined;
 }
 
-/** A pack may be laid out like the store or like another tool's rules, at the top of its folder or of its repository. */
+/** A pack may be laid out like the store or another tool's rules, from its folder or its repository root. */
 export function layoutOf(name: string, folder = ''): Source | undefined {
   const forms = [name, `${folder}/${name}`];
   const find = (names: string[]): Source | undefined =>

@@ -27,7 +27,7 @@ export function revertedAmong<T extends Message>(newestFirst: T[]): Set<T> {
   return reverted;
 }
 
-/** A squash's message without those of its commits that it also reverts. */
+/** Removes from a squash's message the commits that the same squash reverts. */
 export function withoutReverted(body: string): string {
   if (!/^\W*Revert "/m.test(body)) return body;
   // git quotes them newest first, as its log does. GitHub lists them oldest first.

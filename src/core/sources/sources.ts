@@ -7,13 +7,13 @@ export interface Source extends Pick<Place, 'kind' | 'alwaysWhen'> {
   name: SourceName;
   /** A folder of markdown, or one file. */
   path: string;
-  /** Also counts inside a sub-project, for the files under it. */
+  /** It also counts inside a sub-project, for the files under that. */
   nests?: boolean;
-  /** Few projects have it, so it is found as a sub-project is, and costs a hook nothing where it is absent. */
+  /** Few projects have it, so it is found with the nested sources, and its absence costs a hook nothing. */
   rare?: boolean;
-  /** The names of its files, if they are not only markdown's. */
+  /** Matches the names of its files, if they are not all markdown. */
   names?: RegExp;
-  /** Files in the folder that are no entries, in gitignore syntax. */
+  /** The files in the folder that are not entries, in gitignore syntax. */
   except?: string[];
 }
 

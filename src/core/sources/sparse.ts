@@ -10,13 +10,7 @@ export function findSparseStore(project: Project): Problem | undefined {
   const listed = fields(tryGit(project.root, ['ls-files', '-z', '-t', '--', STORE, `:!${STORE}/commits`]));
   const isLeftOut = (line: string): boolean =>
     line.startsWith('S ') && !fs.existsSync(path.join(project.root, line.slice(2)));
-  return listed.some(isLeftOut)
-    ? {
-        code: 'sparse-checkout',
-        file: STORE,
-        cause: 'this sparse checkout leaves it out',
-        fix: SPARSE_FIX,
-        outage: 'store',
-      }
-    : undefined;
+  if (!listed.some(isLeftOut)) return undefined;
+  const cause = 'this sparse checkout leaves it out';
+  return { code: 'sparse-checkout', file: STORE, cause, fix: SPARSE_FIX, outage: 'store' };
 }

@@ -41,21 +41,21 @@ export interface Message {
 }
 
 /**
- * git reads only the last paragraph. A squash leaves the trailers of its commits in the middle, so here they count
- * wherever they open or end a paragraph.
+ * git reads trailers only in the last paragraph. A squash leaves its commits' trailers in the middle, so here
+ * they count wherever they open or end a paragraph.
  */
 export function parseMessage(body: string): Message {
-  const message: Message = { prose: '', blocks: [] };
+  const blocks: Trailer[][] = [];
   const prose: string[] = [];
   let isInBlock = false;
   for (const lines of paragraphsOf(body)) {
     const start = lines.findIndex((_, at) => opensTrailers(lines, at));
     if (start !== 0) prose.push(lines.slice(0, start < 0 ? undefined : start).join('\n'));
-    if (start >= 0 && (start > 0 || !isInBlock)) message.blocks.push([]);
-    if (start >= 0) message.blocks.at(-1)?.push(...trailersOf(lines.slice(start)));
+    if (start >= 0 && (start > 0 || !isInBlock)) blocks.push([]);
+    if (start >= 0) blocks.at(-1)?.push(...trailersOf(lines.slice(start)));
     isInBlock = start >= 0;
   }
-  return { prose: prose.join('\n\n'), blocks: message.blocks.filter((block) => block.length > 0) };
+  return { prose: prose.join('\n\n'), blocks: blocks.filter((block) => block.length > 0) };
 }
 
 function paragraphsOf(body: string): string[][] {
@@ -82,7 +82,7 @@ function opensTrailers(lines: string[], at: number): boolean {
   );
 }
 
-/** A line that is no trailer goes on with the one before, indented or not. */
+/** A line that is not a trailer continues the one before it, whether or not it is indented. */
 function trailersOf(lines: string[]): Trailer[] {
   const all: Trailer[] = [];
   for (const line of lines) {
@@ -108,7 +108,7 @@ export function wisdomText({ key, value }: Trailer): string {
   return key === 'Rejected' ? text.replace(/\s*\|\s*/, ': ') : text;
 }
 
-/** As one line, which no text can break out of. */
+/** Formats a trailer as one line, so that its value cannot start another. */
 export function formatTrailer({ key, value }: Trailer): string {
   return `${key}: ${value.replace(/[\s\p{Cc}]+/gu, ' ').trim()}`;
 }
@@ -123,8 +123,8 @@ export function proseOf(body: string): string {
 }
 
 /**
- * To git, a last paragraph of nothing but `Key: value` lines is trailers, whatever the keys. Further up, where a
- * squash leaves them, it takes a key with a hyphen and one word for a value to tell one from a sentence.
+ * git takes a last paragraph of only `Key: value` lines for trailers, whatever the keys. Further up, where a
+ * squash leaves them, only a hyphenated key with a one-word value tells a trailer from a sentence.
  */
 function isTrailerBlock(lines: string[], isLast: boolean): boolean {
   const shape = isLast ? /^[a-z][\w-]*[ \t]*:(?!\/\/)\s*\S/i : /^[A-Z]\w*(?:-\w+)+: \S+$/;

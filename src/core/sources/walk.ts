@@ -11,7 +11,7 @@ export interface Walk {
   files: string[];
   /** Every folder that was listed, and the start if nothing is there. */
   folders: string[];
-  /** Links that were not followed. */
+  /** The links that lead out of the boundary, and so were not followed. */
   leadOut: string[];
   /** Those of the files that were reached through a link. */
   linked: string[];
@@ -19,7 +19,7 @@ export interface Walk {
   unlisted: { folder: string; cause: string }[];
 }
 
-/** The `wanted` files under `start`, or `start` itself if it is a file. No link is followed out of `boundary`. */
+/** Lists the `wanted` files under `start`, or `start` if it is a file. No link may leave `boundary`. */
 export function walk(start: string, boundary?: string, wanted = MARKDOWN): Walk {
   const result: Walk = { files: [], folders: [], leadOut: [], linked: [], unlisted: [] };
   const visited = new Set<string>();
@@ -54,7 +54,7 @@ export function walk(start: string, boundary?: string, wanted = MARKDOWN): Walk 
 }
 
 function listTree(folder: string, unlisted: Walk['unlisted']): glob.Entry[] {
-  // fast-glob takes a backslash in `cwd` for a separator, so it is shown the folder as if that were the top.
+  // fast-glob takes a backslash in `cwd` for a separator, so the folder is presented to it as the root.
   const top = path.parse(folder).root;
   const readdirSync = (below: string, options: { withFileTypes: true }): fs.Dirent[] => {
     const real = path.join(folder, path.relative(top, below));

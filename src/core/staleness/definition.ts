@@ -3,7 +3,7 @@ import { partsOf, WORD } from './fingerprint';
 const KEYWORD =
   /\b(?:function\*?|def|defp|fn|fun|func(?: \(.*\))?|sub|class|struct|enum|interface|trait|type|module|const|let|var|val|static|define|table|view)\s+(?:self\.)?$/i;
 const NOT_CODE = /^\s*(?:\/\/|\/?\*|#\s|--|import\b|from\b|use\b)/;
-/** Strings, regular expressions and comments, which are passed over, and then the marks that can end a definition. */
+/** Matches strings, regular expressions and comments, to skip them, or a mark that can end a definition. */
 const MARK =
   /"""[\s\S]*?"""|'''[\s\S]*?'''|"(?:\\.|[^"\\\n])*"|(?<![\w<&])'(?:\\.|[^'\\\n])*'|`[^`]*`|\/\*[\s\S]*?\*\/|(?:\/\/|# ).*|\/(?<=(?:[=(,:!&|?]|return) ?\/)(?:\\.|\[(?:\\.|[^\]\\\n])*\]|[^/\\[\n])+\/|\\.|[[\]{}();\n]/g;
 const COMMENT = /^\s*(?:\/\/|\/\*|\* |# )/;
@@ -14,7 +14,7 @@ const MAX_MENTIONS = 500;
 const MAX_LINE = 500;
 
 /**
- * The text from a symbol's name to the end of its definition, or undefined if the file does not hold the name.
+ * Returns the text from a symbol's name to the end of its definition, or undefined if the name is absent.
  * It goes by brackets and indentation, and knows no language.
  */
 export function definitionOf(text: string, name: string): string | undefined {
@@ -22,7 +22,7 @@ export function definitionOf(text: string, name: string): string | undefined {
   return extent && text.slice(extent.start, extent.end);
 }
 
-/** Its lines, with the decorators above it. */
+/** Returns the first and last lines of a definition, including the decorators above it. */
 export function linesOfDefinition(text: string, name: string): { first: number; last: number } | undefined {
   const extent = extentOf(text, name);
   if (!extent) return undefined;
@@ -77,7 +77,7 @@ function likeliestMentions(text: string, name: string, owner?: Owner): number[] 
         mentionsOf(like > 0 ? `${headAbove(text, at)} ${before}` : before, owner.name).length > 0);
     // Inside a type, a keyword as often marks a local as a member, so it only breaks a tie.
     const score = NOT_CODE.test(before) ? -9 : (owner ? Math.min(like, 5.005) : like) + (isOwned ? 2.5 : 0);
-    // Of two that look alike, the outer one: the inner is a local of the same name.
+    // Of two that look alike, the outer one wins, since the inner is a local of the same name.
     const indent = indentOf(before);
     return { at, score: score - indent / 100 - (indent > 0 && !owner ? 1.5 : 0) };
   });
@@ -85,7 +85,7 @@ function likeliestMentions(text: string, name: string, owner?: Owner): number[] 
   return scored.filter(({ score }) => score === best).map(({ at }) => at);
 }
 
-/** The line that opens the block around a place, such as `impl Cart {`: a type's methods may be far from it. */
+/** Finds the line that opens the enclosing block, such as `impl Cart {`. It may be far from the type. */
 function headAbove(text: string, at: number): string {
   const indent = indentOf(lineBefore(text, at));
   for (let end = at; indent > 0 && end > 0; ) {
@@ -124,12 +124,8 @@ function endOf(text: string, start: number, countBrackets = true): number {
 }
 
 function lineBefore(text: string, at: number): string {
-  return (
-    text
-      .slice(Math.max(0, at - MAX_LINE), at)
-      .split('\n')
-      .at(-1) ?? ''
-  );
+  const before = text.slice(Math.max(0, at - MAX_LINE), at);
+  return before.slice(before.lastIndexOf('\n') + 1);
 }
 
 function linesAbove(text: string, at = text.length): string[] {

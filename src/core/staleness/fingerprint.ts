@@ -9,7 +9,7 @@ export const PRESENT = 'v1:';
 
 /** A character of a word, in any script: all but white space and ASCII punctuation. `$` and `_` count. */
 export const WORD = '[^\\s!-#%-/:-@[-^`{-~]';
-/** Quotes, backslashes, commas, semicolons and parentheses are no tokens, since formatters add and remove them. */
+/** Quotes, backslashes, commas, semicolons and parentheses are skipped, since formatters change them. */
 const TOKEN = new RegExp(`${WORD}+|[!#%&*+./:<=>?@[\\]^{|}~-]`, 'g');
 const SAMPLE_SIZE = 16;
 /** A file is rewritten when less than this share of its sample is left. */
@@ -77,7 +77,7 @@ export function anchorOf(name: string): number {
   return new Code(partsOf(name).at(-1) ?? '').tokens[0] ?? 0;
 }
 
-/** How a file, or the symbol of this name in it, differs from its fingerprint. Undefined if it does not. */
+/** Says how a file, or the symbol `name` in it, differs from its fingerprint. Undefined if it does not. */
 export function difference(code: Code, fingerprint: string, name?: string): 'changed' | 'gone' | undefined {
   if (!name) {
     const sample = sampleOf(fingerprint);
@@ -86,11 +86,9 @@ export function difference(code: Code, fingerprint: string, name?: string): 'cha
   }
   const [, length, hash = ''] = /(\d+)-(\w+)$/.exec(fingerprint) ?? [];
   if (!length) return undefined;
-  const [anchor, size, wanted] = [
-    anchorOf(name),
-    Math.min(+length, MAX_SYMBOL_TOKENS),
-    Number.parseInt(hash, 36),
-  ];
+  const anchor = anchorOf(name);
+  const size = Math.min(+length, MAX_SYMBOL_TOKENS);
+  const wanted = Number.parseInt(hash, 36);
   if (!code.tokens.includes(anchor)) return 'gone';
   return code.tokens.some((token, at) => token === anchor && code.hash(at, size) === wanted)
     ? undefined

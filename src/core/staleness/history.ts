@@ -27,7 +27,7 @@ export function projectFiles(project: Project): string[] {
       });
 }
 
-/** When files came and went. An age counts back from the work tree: 0 is uncommitted, 1 is HEAD. */
+/** Knows when files were added, renamed and deleted. An age counts back: 0 is uncommitted, 1 is HEAD. */
 export class History {
   readonly files: string[];
   private readonly arrivals = new Map<string, number>();
@@ -50,7 +50,7 @@ export class History {
     });
   }
 
-  /** Follows a missing file through git's renames: its last name, and when that was deleted, if git knows. */
+  /** Follows a missing file through renames to its last name, and the age of its deletion if git knows it. */
   trace(missing: string): { file: string; deleted?: number } {
     let file = missing;
     let step = this.tracked.has(file) ? undefined : this.departures.get(file)?.[0];

@@ -18,7 +18,7 @@ export type Cited = Pick<Citation, 'name' | 'fingerprint'> & { file: string };
 
 /** How much code is read in search of files that git cannot follow. */
 const SEARCH_BYTES = 8 * 1024 * 1024;
-/** A file that did not arrive as the missing one left has to be nearly the same, or any sibling would do. */
+/** A file that predates the missing one's deletion must be nearly the same, or any sibling would match. */
 const CERTAIN_SHARE = 0.85;
 /** Fewer shingles or tokens than this are found in any file. */
 const MIN_EVIDENCE = 4;
@@ -59,7 +59,7 @@ function evidenceIn(fingerprint: string, name: string | undefined): number {
 
 const stemOf = (file: string): string => path.posix.parse(file).name;
 
-/** Each candidate is read once and looked up by hash, so the work does not multiply with the number lost. */
+/** Each candidate is read once and looked up by hash, so the work does not grow with each lost file. */
 function findMatches(reader: CodeReader, history: History, lost: Lost[]): void {
   const byHash = new Map<number, Lost[]>();
   for (const one of lost) {
@@ -90,7 +90,7 @@ function hitsIn(code: Code, byHash: Map<number, Lost[]>): Map<Lost, number> {
   return hits;
 }
 
-/** The likeliest first, since the search may not reach them all. */
+/** Puts the likeliest first, since the search may not reach them all. */
 function candidates(history: History, lost: Lost[]): string[] {
   const stems = new Set(lost.map(({ file }) => stemOf(file)));
   const extensions = new Set(lost.map(({ file }) => path.extname(file)));

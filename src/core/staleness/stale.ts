@@ -1,3 +1,4 @@
+/* This folder tells whether the code that an entry describes has changed, moved or gone. */
 import { type Entry, isWisdom } from '../entries/entry';
 import { type Citation, citationsOf, type Moved } from './citation';
 import { isNamedInCode } from './definition';
@@ -21,11 +22,11 @@ export interface Staleness {
 /** Compares an entry with the work tree as it is now. */
 export function stalenessOf(reader: CodeReader, entry: Entry & { moved?: Moved }): Staleness {
   const { verified, moved = {} } = entry;
-  const ages = verified !== undefined || isWisdom(entry.kind);
-  const citations = ages || entry.moved ? citationsOf(entry) : [];
+  const canGoStale = verified !== undefined || isWisdom(entry.kind);
+  const citations = canGoStale || entry.moved ? citationsOf(entry) : [];
   const found = citations.map((citation) => changeOf(reader, citation, moved));
-  const allGone = ages && found.length > 0 && found.every((one) => one?.change === 'gone');
-  // Without a fingerprint, a missing file may never have been there. It counts only when nothing else is left.
+  const allGone = canGoStale && found.length > 0 && found.every((one) => one?.change === 'gone');
+  // A missing file with no fingerprint may never have existed, so it counts only if all are missing.
   const changes = found.flatMap((one, i) =>
     one && (allGone || one.change === 'moved' || citations[i]?.fingerprint) ? [one] : [],
   );
