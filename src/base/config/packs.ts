@@ -12,7 +12,6 @@ export const packNameSchema = z
     'a name has up to 40 lower-case letters, digits, "-" and "_"',
   );
 
-/** Where a pack comes from. */
 export const originSchema = z.object({
   url: z.string().superRefine((url, context) => {
     const fault = urlFault(url);

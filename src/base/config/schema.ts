@@ -77,5 +77,4 @@ export const SHAPE = {
 
 export type Values = { [Key in keyof typeof SHAPE]?: z.infer<ReturnType<(typeof SHAPE)[Key]>> };
 
-/** The model that distils, and its limits. */
 export type Distiller = z.infer<ReturnType<typeof distillerSchema>>;

@@ -64,7 +64,6 @@ export function previousChange(root: string, commit: Commit, file: string): numb
   return Number(tryGit(root, args) ?? 0) * 1000;
 }
 
-/** The text that a commit took out of a file, and put in. */
 export function changesOf(root: string, sha: string, file: string): { removed: string; added: string } {
   const args = ['diff-tree', '--root', '-p', '-U0', '--diff-merges=first-parent', sha, '--', literal(file)];
   const patch = tryGit(root, args) ?? '';

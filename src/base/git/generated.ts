@@ -26,7 +26,6 @@ export function generatedAmong(root: string, files: string[]): Set<string> {
   );
 }
 
-/** Whether a file opens with the comment that generators leave. */
 export function saysGenerated(text: string): boolean {
   return /^\W*(?:@generated\b|(?:code |auto-?|automatically )generated\b.*\bdo not (?:edit|modify))/im.test(
     text.slice(0, 400),

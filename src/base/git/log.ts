@@ -28,7 +28,6 @@ const FORMAT = '--format=%x01%H%x00%P%x00%an%x00%ae%x00%aI%x00%ct%x00%s%x00%b';
 const FIELDS = 8;
 const FLAGS = [FORMAT, '-z', '--root', '--name-only', '--no-renames'];
 
-/** The most commits that one query reads. */
 export const MAX_LOG = 1_000;
 
 /** The commits that `args` select, newest first. Empty if git does not know what they name. */

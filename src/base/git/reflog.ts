@@ -3,7 +3,6 @@ import type { GitProject } from '../project/project';
 import { readText, stampOf } from '../util/files';
 import { tryGit } from './run';
 
-/** One move of HEAD. */
 export interface Move {
   sha: string;
   at: number;

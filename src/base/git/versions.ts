@@ -6,7 +6,6 @@ import { blobBytesOf } from './blobs';
 import type { FileStat } from './diff';
 import { git } from './run';
 
-/** The two sides of a comparison. */
 export interface Sides {
   /** Undefined means the empty tree, as before a first commit. */
   base?: string;

@@ -11,7 +11,6 @@ const OPERATIONS: Record<string, string> = {
   REVERT_HEAD: 'revert',
 };
 
-/** The git operation that has stopped half way in this work tree, if any. */
 export function operationInProgress(project: GitProject): string | undefined {
   return Object.entries(OPERATIONS).find(([marker]) =>
     fs.existsSync(path.join(project.git.dir, marker)),

@@ -4,7 +4,6 @@ import { ADDRESS, type Rule, SECRETS } from './rules';
 
 export { redactRandom } from './random';
 
-/** Matches the mark that replaces redacted text. */
 export const MARK = /(\[redacted [\w -]+\])/;
 
 /** The text without secrets, e-mail addresses and home paths. Hashes and UUIDs stay. */

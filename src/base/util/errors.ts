@@ -27,7 +27,6 @@ export class HeedError extends Error {
   }
 }
 
-/** A command or tool was called the wrong way. */
 export class UsageError extends HeedError {
   constructor(message: string) {
     super('usage', message);

@@ -43,7 +43,6 @@ export interface Problem {
 /** A problem that is found in a text, by code that does not know which file holds it. */
 export type TextProblem = Omit<Problem, 'file'>;
 
-/** A problem as one line for the person. */
 export function formatProblem({ file, cause, fix }: Problem): string {
   return `${file}: ${cause}. ${fix}`;
 }

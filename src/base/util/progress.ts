@@ -1,2 +1,1 @@
-/** A callback by which long work reports its progress. */
 export type OnProgress = (what: string, done: number, total: number) => void;

@@ -8,7 +8,6 @@ export const WISDOM_KINDS = ['decision', 'gotcha', 'dead-end', 'insight', 'todo'
 export const KINDS = ['pattern', ...WISDOM_KINDS, 'summary', 'doc'] as const;
 export const STATUSES = ['active', 'resolved', 'disputed'] as const;
 
-/** The most targets in `verified`. */
 export const MAX_VERIFIED = 20;
 /** A scoped entry up to this long is sent whole. */
 export const SHORT_ENTRY = 1_200;

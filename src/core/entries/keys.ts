@@ -14,7 +14,6 @@ export const TYPED = [
 /** These are close to a key but are not typos: `superseded: x` says the opposite of `supersedes: x`. */
 const OTHER_WORDS = ['superseded', 'then', 'exclusion', 'effects'];
 
-/** Returns the frontmatter key that this one is probably a typo for. */
 export function keyMeantBy(key: string): string | undefined {
   if (KEYS.includes(key) || OTHER_WORDS.includes(key)) return undefined;
   return meantAs(key.replace(/^entity$/, 'entitie'), TYPED);

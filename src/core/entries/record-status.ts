@@ -13,7 +13,6 @@ import {
 /** The status of a record that states one in words that heed does not know. */
 export const UNREAD = 'unknown';
 
-/** What a decision record says about its own status. */
 export interface Standing {
   /** Undefined if it states none. */
   status?: string;

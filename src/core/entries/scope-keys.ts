@@ -8,7 +8,6 @@ interface ScopeKeyInfo {
   label: string;
   /** What each item is, as its flag's help shows it. */
   items: 'globs' | 'names' | 'words' | 'texts' | 'regexps';
-  /** The help for its flag. */
   help: string;
   /** What the tools tell the model about it. */
   advice: string;
@@ -73,12 +72,10 @@ export function holdsRegExps(key: string): key is ScopeKey {
   return isScopeKey(key) && SCOPE_KEY_INFO[key].items === 'regexps';
 }
 
-/** Whether the key is matched against what the agent is about to do. */
 export function matchesAhead(key: string): key is ScopeKey {
   return isScopeKey(key) && !SCOPE_KEY_INFO[key].isAfterwards;
 }
 
-/** An object with one value for each scope key. */
 export function mapScopeKeys<T>(toValue: (key: ScopeKey) => T): Record<ScopeKey, T> {
   return Object.fromEntries(SCOPE_KEYS.map((key) => [key, toValue(key)])) as Record<ScopeKey, T>;
 }

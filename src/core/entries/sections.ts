@@ -117,7 +117,6 @@ function linesOf({ position }: Nodes): Lines {
   return { start: position?.start.line ?? 1, end: position?.end.line ?? 1 };
 }
 
-/** A heading without its links and emphasis. */
 function plain(markdown: string): string {
   return oneLine(markdown.replace(/!?\[([^[\]]*)\]\([^()]*\)/g, '$1').replace(/\*\*(\S[^*]*)\*\*/g, '$1'));
 }

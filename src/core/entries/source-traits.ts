@@ -51,10 +51,8 @@ const TRAITS = {
 
 export type SourceName = keyof typeof TRAITS;
 
-/** Every value that an entry's `source` can have. */
 export const SOURCE_NAMES = /* @__PURE__ */ Object.keys(TRAITS) as SourceName[];
 
-/** The traits of the source of an entry, or of a file. */
 export function sourceTraits({ source }: { source: SourceName }): SourceTraits {
   return TRAITS[source];
 }

@@ -11,7 +11,6 @@ export interface Line {
   isCode: boolean;
 }
 
-/** Markdown's lines, each knowing whether it is code. */
 export function markCodeLines(markdown: string): Line[] {
   const texts = markdown.split('\n');
   const lines = texts.map((text): Line => ({ text, isCode: false }));

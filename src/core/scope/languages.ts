@@ -49,7 +49,6 @@ export function kindOfFile(file: string): string {
   return (family?.[1].split(' ')[0] ?? /\.(\w{1,12})$/.exec(file)?.[1] ?? '').toLowerCase();
 }
 
-/** A glob for each kind of file in a language. */
 export function globsOfLanguage(name: string): string[] {
   const family = FAMILIES.find((_, i) => 1 << i === languageNamed(name));
   return (family?.[1] ?? name).split(' ').map((extension) => `*.${extension}`);

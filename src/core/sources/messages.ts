@@ -9,7 +9,6 @@ import type { ChronicleNote } from './chronicle';
 import { revertedAmong, withoutReverted } from './reverts';
 import { EXPORTED, parseMessage, type Trailer, valuesOf, WISDOM_TRAILERS, wisdomText } from './trailers';
 
-/** A commit, and Chronicle's note on it. */
 export interface Annotated extends Logged {
   note?: ChronicleNote;
 }

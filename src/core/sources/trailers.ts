@@ -32,7 +32,6 @@ export const TRAILER_KEYS = [
 const KNOWN = new Map(TRAILER_KEYS.map((key) => [key.toLowerCase(), key]));
 const TRAILER = /^([A-Za-z][\w-]*)[ \t]*:(?!\/\/)\s*(.*)$/;
 
-/** A commit message's body, taken apart. */
 export interface Message {
   /** What is left without any trailers. */
   prose: string;

@@ -96,7 +96,6 @@ function headAbove(text: string, at: number): string {
   return '';
 }
 
-/** How much a mention looks like a definition. */
 function likeness(before: string, after: string): number {
   if (KEYWORD.test(before)) return 6;
   const startsStatement =
