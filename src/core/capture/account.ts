@@ -9,16 +9,16 @@ import { code, describeStruggle, fileList, filesIn, quoted } from './wording';
 
 /** What a summary tells of the work behind a commit. */
 export interface Account {
-  /** Markdown. It holds none of the person's words, because it is committed. */
+  /** This Markdown is committed, so it holds none of the person's words. */
   text: string;
-  /** It tells of a cause or a failure, and not only of checks that passed. */
+  /** Whether it tells of a cause or a failure, and not only of checks that passed. */
   isNotable: boolean;
 }
 
 /** The most items in each section. The latest are kept. */
 const MAX_ITEMS = { tried: 5, fixed: 3, tested: 10 };
 
-/** With no link, image or HTML left in it. */
+/** Escapes links, images and HTML, and removes bold marks. */
 function asText(text: string): string {
   return text
     .replace(/`[^`]*`|[<[\]]/g, (part) => (part.length > 1 ? part : `\\${part}`))
@@ -32,7 +32,7 @@ function section(heading: string, items: string[], limit = 1): string {
   return lines.length > 0 ? `## ${heading}\n\n${lines.join('\n')}` : '';
 }
 
-/** `stretches` holds each session's events since its last commit, and `own` the setting `checks`. */
+/** `stretches` holds each session's events since its last commit. `own` is the `checks` setting. */
 export function describeWork(project: Project, stretches: SessionEvent[][], own: string[]): Account {
   const events = stretches.flat().sort((a, b) => a.at - b.at);
   const struggles = findStruggles(events, own);
@@ -47,13 +47,10 @@ export function describeWork(project: Project, stretches: SessionEvent[][], own:
   const causes = stretches
     .flatMap((stretch) => findConfirmedCause(stretch, own) ?? [])
     .map((cause) => asText(quoted(project, cause, 400)));
+  const tried = [...describe('dead-end'), ...(reverted ? [`Work on ${reverted} was reverted.`] : [])];
   const told = [
     section('Cause, as the agent saw it', causes),
-    section(
-      'Tried',
-      [...describe('dead-end'), ...(reverted ? [`Work on ${reverted} was reverted.`] : [])],
-      MAX_ITEMS.tried,
-    ),
+    section('Tried', tried, MAX_ITEMS.tried),
     section('Fixed', describe('fixed'), MAX_ITEMS.fixed),
     section('Failed', describe('failing'), MAX_ITEMS.fixed),
   ].filter(Boolean);
@@ -64,17 +61,13 @@ export function describeWork(project: Project, stretches: SessionEvent[][], own:
 /** A linter's first finding says more than its banner, such as "Some errors were emitted". */
 function withFindings(struggle: Struggle): Struggle {
   const failures = struggle.failures.map((run) => {
-    const { findings: [first] = [], error } = run;
-    if (
-      !first ||
-      (error &&
-        run.findings?.some(({ file, message }) => file && error.includes(file) && error.includes(message)))
-    )
-      return run;
-    return {
-      ...run,
-      error: `${first.file && `${first.file}: `}${first.message}${first.rule && ` (${first.rule})`}`,
-    };
+    const { findings = [], error = '' } = run;
+    const isQuoted = findings.some(
+      ({ file, message }) => file && error.includes(file) && error.includes(message),
+    );
+    if (!findings[0] || isQuoted) return run;
+    const { file, message, rule } = findings[0];
+    return { ...run, error: `${file && `${file}: `}${message}${rule && ` (${rule})`}` };
   });
   return { ...struggle, failures };
 }
@@ -85,7 +78,7 @@ function isWorthTelling(project: Project, { isCheck, tool, fixedBy, edited, reme
   return isCheck || (wasMended && !isUtility(tool.split(' ')[0] ?? ''));
 }
 
-/** The last result of each check, and whether it still spoke for the code as committed. */
+/** Gives the last result of each check, and says so if the code was edited after it. */
 function describeChecks(
   project: Project,
   events: SessionEvent[],
@@ -98,7 +91,7 @@ function describeChecks(
   const lastEdit = events.findLastIndex(
     (event) => event.type === 'edit' && filesIn(project, [event.path]).length > 0,
   );
-  // A script that was known by its output once is a check also when it prints nothing.
+  // Once a script's output has shown it to be a check, it counts as one even when it prints nothing.
   const runs = events.flatMap((run, i) =>
     run.type === 'run' ? { run, i, commands: readRun(run, own) } : [],
   );
@@ -107,7 +100,7 @@ function describeChecks(
   );
   const results = new Map<string, string>();
   for (const { run, i, commands } of runs) {
-    // A count of packages is only of the lines that `tail` or `grep` let through.
+    // A count of packages is unreliable: it covers only the lines that `tail` or `grep` let through.
     const isTallied =
       run.tally && !run.tally.includes('package') && commands.filter(({ isCheck }) => isCheck).length === 1;
     const tally = isTallied ? ` (${run.tally})` : '';
@@ -117,16 +110,14 @@ function describeChecks(
       const key = [tool, ...command.selection].join(' ');
       const outcome = describeOutcome(run, commands, at, failing.has(key));
       const result = outcome ? `${outcome}${tally}` : 'was run, with no result on record';
-      results.set(
-        key,
-        `${code(project, labelCheck(command, run))} ${result}${i < lastEdit ? ', before the last edit' : ''}.`,
-      );
+      const when = i < lastEdit ? ', before the last edit' : '';
+      results.set(key, `${code(project, labelCheck(command, run))} ${result}${when}.`);
     });
   }
   return [...results.values()];
 }
 
-/** Undefined if the transcript does not show it. `stillFails` says that another run of it was not made good. */
+/** Undefined if the transcript shows no result. `stillFails` means that an earlier failure was not fixed. */
 function describeOutcome(
   run: Run,
   commands: Invocation[],

@@ -6,13 +6,12 @@ import { readJsonFolder, writeJson } from '../../base/util/files';
 import { clip, count } from '../../base/util/text';
 import { worktreePath } from './notice';
 
-/** A moment as it is put to the agent. */
 export interface Prompted {
   draft: string;
   text: string;
 }
 
-/** A captured commit that the person has not been told about, nor the agent asked. */
+/** A captured commit that heed has not yet told the person of, or asked the agent about. */
 export interface FollowUp {
   sha: string;
   subject: string;
@@ -21,11 +20,11 @@ export interface FollowUp {
   /** The session that made the commit, if one did. */
   committer?: string;
   moments: Prompted[];
-  /** The sessions in which the person may have stated a rule. Only they have read it, so no other is asked. */
+  /** The sessions in which the person may have stated a rule. No other has read it, so no other is asked. */
   listeners?: string[];
-  /** A background model answers, so the agent is not asked. */
+  /** Whether a background model reads the work, in which case the agent is not asked. */
   distilled?: boolean;
-  /** Its summary stays in this clone. */
+  /** Whether its summary stays in this clone. */
   isPrivate?: boolean;
 }
 
@@ -38,7 +37,7 @@ const MAX_MOMENT_CHARS = 1_000;
 
 const SCOPED = 'scoped to arrive before the mistake (paths such as "*.go", when, or commands)';
 
-/** Asked after most commits, so it is short, and wants no answer. */
+/** This is asked after most commits, so it is short and needs no reply. */
 const RULE_QUESTION = `[heed] In the work just committed, did the person state a lasting rule, in any language or form? If one is not recorded yet, call heed's record tool, ${SCOPED}. If not, go on without a word.`;
 
 export const followUpsFolder = (project: GitProject): string => worktreePath(project, 'follow-ups');
@@ -50,7 +49,7 @@ export function leaveFollowUp(project: GitProject, followUp: FollowUp): void {
   writeJson(fileOf(project, followUp), followUp);
 }
 
-/** Deleting the file is the claim, so of two sessions only one asks. */
+/** A session claims a follow-up by deleting its file, so two sessions never both ask. */
 export function takeFollowUps(project: GitProject, isDue: (followUp: FollowUp) => boolean): FollowUp[] {
   return readJsonFolder<FollowUp>(followUpsFolder(project))
     .filter((one) => one.sessions && isDue(one) && claimOwn(project, fileOf(project, one)))
@@ -68,24 +67,16 @@ export function askAfterCommits(
   const subject =
     followUps.findLast(({ moments }) => moments.length > 0) ?? (setting === 'commits' ? latest : undefined);
   if (setting === 'never' || (subject ?? latest).distilled) return { notice };
-  if (!subject)
-    return followUps.some(({ listeners }) => listeners?.includes(session))
-      ? { notice, text: RULE_QUESTION }
-      : { notice };
+  const mayKnowRule = followUps.some(({ listeners }) => listeners?.includes(session));
+  if (!subject) return mayKnowRule ? { notice, text: RULE_QUESTION } : { notice };
   const sha = subject.sha.slice(0, 12);
   const lead = `Commit ${sha} ("${clip(subject.subject, 72)}") may have taught something.`;
   const extra = ` Pass commit "${sha}", and as summary one or two sentences on why it took this approach.`;
-  return {
-    notice,
-    text: question(
-      lead,
-      followUps.flatMap(({ moments }) => moments),
-      extra,
-    ),
-  };
+  const moments = followUps.flatMap((followUp) => followUp.moments);
+  return { notice, text: question(lead, moments, extra) };
 }
 
-/** Where some summaries wait to be shared and others stay in the clone, only the former need the person. */
+/** If some summaries are to be shared and others are private, the notice names only the shared ones. */
 function describeSummarised(followUps: FollowUp[], setting: Settings['share']): string {
   const shared = followUps.filter(({ isPrivate }) => !isPrivate);
   const [told, share] = shared.length > 0 ? [shared, setting] : [followUps, 'private' as const];

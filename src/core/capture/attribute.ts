@@ -4,19 +4,18 @@ import { generatedAmong, saysGenerated } from '../../base/git/generated';
 import type { Commit } from '../../base/git/log';
 import { type GitProject, projectPath } from '../../base/project/project';
 import { cleanText } from '../../base/redact/project';
-import { sum, unique } from '../../base/util/collections';
+import { addTo, sum, unique } from '../../base/util/collections';
 import type { FileAttribution, WorkFacts } from '../entries/entry';
 import { countAgentLines, marksOf, toRanges, writersOf } from '../history/lines';
 import { codeFiles } from '../store/summaries';
-import { addCredit, creditedLines, replay, type Stroke } from './credit';
+import { creditedLines, replay, type Stroke } from './credit';
 import type { Link } from './link';
 import type { Credits } from './reformatted';
 
-/** Past these, a file's lines are counted and not attributed. */
+/** Beyond these limits, a file's lines are counted but not attributed. */
 const MAX_FILES = 200;
 const MAX_LINES = 20_000;
 
-/** The commit that this one amends, and what its summary says. */
 export interface Earlier {
   sha: string;
   work: WorkFacts;
@@ -24,7 +23,7 @@ export interface Earlier {
 
 export type Measures = Pick<WorkFacts, 'tokens' | 'subagents' | 'lines' | 'attribution'>;
 
-/** What the sessions spent on a commit, and which of its lines their edits account for. */
+/** Computes what the sessions spent on a commit, and which of its lines their edits account for. */
 export function measure(project: GitProject, commit: Commit, links: Link[], earlier?: Earlier): Measures {
   const tokens = { input: 0, output: 0, cached: 0, ...earlier?.work.tokens };
   let subagents = earlier?.work.subagents ?? 0;
@@ -54,14 +53,14 @@ function strokesOf(project: GitProject, links: Link[]): (Stroke & { file: string
 function attribute(
   { root }: GitProject,
   commit: Commit,
-  strokes: (Stroke & { file: string })[],
+  edits: (Stroke & { file: string })[],
   earlier: Earlier | undefined,
 ): Pick<Measures, 'lines' | 'attribution'> {
   const own = new Set(codeFiles(commit));
   const generated = generatedAmong(root, [...own]);
   const stats = statsOf(root, commit.sha).filter(({ file }) => own.has(file) && !generated.has(file));
   const namesOf = ({ file, renamedFrom }: FileStat): string[] => (renamedFrom ? [file, renamedFrom] : [file]);
-  const edited = new Set(strokes.map(({ file }) => file));
+  const edited = new Set(edits.map(({ file }) => file));
   const isEdited = (stat: FileStat): number => Number(namesOf(stat).some((file) => edited.has(file)));
   const listed = stats
     .filter(({ added = 0 }) => added <= MAX_LINES)
@@ -86,7 +85,7 @@ function attribute(
         return { file, renamedFrom, change: isDeleted ? 'deleted' : stat.added === 0 ? undefined : 'binary' };
       const added = patches.get(commit.sha)?.get(file) ?? [];
       const inherited = earlier && creditsOf(earlier, file, patches.get(earlier.sha)?.get(file) ?? []);
-      const its = strokes.filter((stroke) => namesOf(stat).includes(stroke.file));
+      const its = edits.filter((edit) => namesOf(stat).includes(edit.file));
       const writers = creditedLines(added, replay(blobs[2 * texts.indexOf(stat) + 1] ?? '', its, inherited));
       return {
         file,
@@ -100,21 +99,18 @@ function attribute(
   return { attribution, lines: { added, agent: sum(attribution.map(countAgentLines)) } };
 }
 
-/** The agents' lines in the commit that was amended. */
 function creditsOf({ work }: Earlier, file: string, added: AddedLine[]): Credits {
   const credits: Credits = new Map();
   const row = work.attribution.find((one) => one.file === file);
   const writers = row && writersOf(row, added);
   for (const { number, text } of added)
-    if (writers?.has(number)) addCredit(credits, text, writers.get(number) ?? '');
+    if (writers?.has(number)) addTo(credits, text.trim(), writers.get(number) ?? '');
   return credits;
 }
 
 function byWriter(writers: Map<number, string>): FileAttribution['by'] {
   const numbers = [...writers.keys()].sort((a, b) => a - b);
-  const pairs = unique(writers.values()).map((by) => [
-    by,
-    toRanges(numbers.filter((n) => writers.get(n) === by)),
-  ]);
+  const ranges = (by: string) => toRanges(numbers.filter((n) => writers.get(n) === by));
+  const pairs = unique(writers.values()).map((by) => [by, ranges(by)]);
   return pairs.length > 0 ? Object.fromEntries(pairs) : undefined;
 }

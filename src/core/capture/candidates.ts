@@ -11,11 +11,11 @@ import { withCopyLimit } from '../transcripts/sqlite';
 import { sessionsFolder } from './notice';
 
 export interface Candidate extends Located {
-  /** heed's hooks ran in it, so the ledger knows which of its edits are already committed. */
+  /** Whether heed's hooks ran in it. If so, the ledger knows which of its edits are already committed. */
   watched: boolean;
 }
 
-/** There is more to read than a hook should wait for. */
+/** Thrown when there is more to read than a hook should wait for. */
 export class BacklogError extends Error {}
 
 /** How many sessions stay in memory, since consecutive commits tend to share theirs. */
@@ -34,7 +34,7 @@ export class Candidates {
     private readonly maxBytes = Number.POSITIVE_INFINITY,
   ) {}
 
-  /** Oldest first. `committer` may have begun in another repository. */
+  /** Lists them oldest first. The session `committer` is added even if it began in another repository. */
   all(committer?: string): Candidate[] {
     this.found ??= this.locate();
     const elsewhere = committer && !this.found.has(committer) && findTranscript(committer);
@@ -49,7 +49,7 @@ export class Candidates {
     if (sumOf(wanted, ({ bytes }) => bytes) > this.maxBytes) throw new BacklogError();
   }
 
-  /** Undefined if it cannot be read: one broken transcript must not stop every capture. */
+  /** Returns undefined if it cannot be read, because one broken transcript must not stop every capture. */
   read(candidate: Candidate): Session | undefined {
     try {
       const session = this.kept.get(candidate.id) ?? readSession(candidate);

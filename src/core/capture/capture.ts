@@ -1,3 +1,4 @@
+/* Turns each new commit, and the agent sessions behind it, into a summary and drafts. */
 import fs from 'node:fs';
 import path from 'node:path';
 import { findOnHead, readCommit, resolveCommit } from '../../base/git/commits';
@@ -28,10 +29,10 @@ import { noteOrphans } from './orphans';
 import { pendingCommits } from './pending';
 import { type Captured, summarise } from './summarise';
 
-/** A hook waits this long for a capture that git's own hook has begun, and reads this much itself. */
+/** How long a hook waits for a capture that git's hook has begun, and how many bytes it reads itself. */
 const HOOK_LIMITS = { waitMs: 3_000, bytes: 32 * 1024 * 1024 };
 
-/** Summarises the commits made in this worktree since the last time. Safe to repeat, and to run at once. */
+/** Summarises this worktree's new commits. It is safe to repeat, and to run in several processes at once. */
 export function captureNew(
   project: GitProject,
   listeners: CaptureListener[],
@@ -43,18 +44,14 @@ export function captureNew(
     // A commit made in the middle of a rebase is lost if the rebase is aborted.
     if (operationInProgress(project) === 'rebase') return [];
     const stamp = reflogStamp(project);
+    const run = { project, ledger, candidates, listeners };
     const results: Captured[] = [];
     for (const pending of pendingCommits(project, ledger)) {
-      // One that is not on this branch waits until its branch comes back.
+      // A commit that is not on this branch waits until its branch is checked out again.
       const sha = findOnHead(project.root, pending.sha);
       if (!sha) continue;
-      if (!(sha in ledger.commits))
-        results.push(
-          summarise(
-            { project, ledger, candidates, listeners },
-            { ...pending, sha, isRewritten: sha !== pending.sha },
-          ),
-        );
+      const current = { ...pending, sha, isRewritten: sha !== pending.sha };
+      if (!(sha in ledger.commits)) results.push(summarise(run, current));
       ledger.commits[pending.sha] ??= ledger.commits[sha] ?? null;
       save();
       forgetSighting(project, pending.sha);
@@ -70,7 +67,7 @@ export function captureNew(
   return captured;
 }
 
-/** As `captureNew`, for a hook: what would keep it waiting is left to a background process. True after a commit. */
+/** Captures for a hook, and leaves slow work to a background process. Returns true after a commit. */
 export function captureSoon(project: GitProject, listeners: CaptureListener[]): boolean {
   try {
     return captureNew(project, listeners, HOOK_LIMITS).length > 0;
@@ -103,7 +100,7 @@ export function captureCommit(project: GitProject, listeners: CaptureListener[],
   return withLedger(project, WAIT_MS, (ledger, save) => {
     const known = findSummary(project, refreshIndex(project), commit);
     if (known) {
-      // A rebase may have given it a reason since.
+      // A rebase may since have reworded the message so that it gives a reason.
       const { file } = hasNotableMessage(commit) ? shareAsNotable(project, known) : known;
       return { commit: sha, summary: file, drafts: [] };
     }
@@ -113,7 +110,7 @@ export function captureCommit(project: GitProject, listeners: CaptureListener[],
   });
 }
 
-/** Drafts what a running session has learned since its last commit. `prompt` is not in its transcript yet. */
+/** Drafts what a running session learned since its last commit. `prompt` is not in its transcript yet. */
 export function captureMoments(
   project: GitProject,
   id: string,
@@ -128,12 +125,8 @@ export function captureMoments(
   const session: Session = located ? readSession(located) : { agent, id, events: [], usage: [] };
   session.events.push({ type: 'prompt', at: Date.now(), text: prompt });
   return withLedger(project, 2_000, (ledger, save) => {
-    const { drafted } = mine(
-      project,
-      ledger,
-      session,
-      firstUnsummarised(progressOf(ledger, id), session.events),
-    );
+    const from = firstUnsummarised(progressOf(ledger, id), session.events);
+    const { drafted } = mine(project, ledger, session, from);
     save();
     return drafted;
   });

@@ -2,14 +2,14 @@ import { effectsOf } from '../../base/shell/effects';
 import type { Run } from '../transcripts/session';
 import { type Invocation, isUtility, readCommand } from './commands';
 
-/** With one of these, a checker checks nothing. */
+/** Given one of these options, a checker checks nothing. */
 const NO_RUN = /^(?:--(?:init|collect-only|co|dry-run|version|list(?:Tests)?|showConfig|print-config)|-h)$/;
 
 export const checksNothing = ({ args }: Invocation): boolean => args.some((arg) => NO_RUN.test(arg));
 
 /**
- * The commands of a run, in the order of its `actions`. One is a check by its name, by the setting `checks`, which
- * `own` holds, or because it alone can have printed a test runner's counts or a linter's findings.
+ * Reads a run's commands, in the order of its `actions`. A command is a check by its name, by the `checks`
+ * setting (`own`), or because no other can have printed a test runner's counts or a linter's findings.
  */
 export function readRun(run: Run, own: string[] = []): Invocation[] {
   const commands = run.actions.map((words) => readCommand(words, own));
@@ -27,7 +27,7 @@ export function readRun(run: Run, own: string[] = []): Invocation[] {
   return commands;
 }
 
-/** "2 failed" alone may as well count uploads, so it needs a failed command too. */
+/** "2 failed" could also count uploads, so it is a verdict only if the command failed too. */
 function showsVerdict({ tally = '', failed, findings = [] }: Run): boolean {
   return findings.length > 0 || tally.includes('passed') || (failed && tally.includes('failed'));
 }

@@ -1,7 +1,7 @@
 import { unwrap } from '../../base/shell/effects';
 import { parseShell } from '../../base/shell/parse';
 
-/** A command, read through the runners that start it, such as `uv run`, `npx` or `docker compose exec web`. */
+/** A command, read through the runners that start it: `uv run`, `npx` or `docker compose exec web`. */
 export interface Invocation {
   /** The runners' words, without their options. */
   runners: string[];
@@ -17,34 +17,34 @@ export interface Invocation {
 
 const oneOf = (words: string): RegExp => new RegExp(`^(?:${words.trim().split(/\s+/).join('|')})$`);
 
-/** They always check, and their operands are files: in `pytest tests`, the second word is a folder. */
+/** These programs always check, and their operands are files: in `pytest tests`, `tests` is a folder. */
 const CHECKERS = oneOf(String.raw`
   pytest py\.test unittest nose2 tox nox jest vitest mocha ava tap rspec phpunit pest bats ctest gotestsum ginkgo
   eslint oxlint stylelint markdownlint(?:-cli2?)? pylint flake8 rubocop shellcheck hadolint actionlint yamllint
   swiftlint ktlint staticcheck phpstan phpcs psalm clang-tidy tsc tsgo vue-tsc svelte-check mypy (?:based)?pyright`);
-/** They check only when told to with `--check`. */
+/** These programs check only when they are given `--check`. */
 const FORMATTERS = oneOf('prettier black isort rustfmt');
 const INTERPRETERS = oneOf(String.raw`node python[\d.]* py ruby bash sh zsh tsx ts-node php perl pwsh`);
 const PACKAGE_MANAGERS = oneOf('npm pnpm yarn bun');
-/** Every operand is a task: `make clean test`. */
+/** For these programs, every operand is a task: `make clean test`. */
 const TASK_LISTS = oneOf(
   String.raw`g?make rake task turbo mvnw? gradlew?(?:\.bat)? sbt lein mage invoke ninja`,
 );
-/** `run` names a task of the project's, or else a program. */
+/** For these programs, `run` names one of the project's tasks, or else a program. */
 const TASK_RUNNERS = oneOf(
   'npm pnpm yarn bun deno mise just composer nx lerna moon poe pdm hatch rye pixi pipenv melos',
 );
-/** Their first operand is a subcommand. To any other program, `test` may as well be a folder or a database. */
+/** These programs take a subcommand first. To any other, `test` could be a folder or a database. */
 const WITH_SUBCOMMANDS = oneOf(`
   go cargo dotnet swift zig mix bazel(?:isk)? flutter dart stack cabal dune gleam crystal rails django-admin uv poetry
   ruff ty biome ng next nuxt nuxi astro vite playwright terraform tofu helm buf forge meson xcodebuild docker podman`);
 
 const CHECK_WORD = `(?:(?:unit|py|doc|smoke|nex)?tests?|specs?|e2e|[a-z]*lint|(?:type)?checks?|clippy|vet|analy[sz]e|build|compile|verify|validate|ci)`;
 const CHECK_VERB = new RegExp(`^${CHECK_WORD}$`);
-/** It opens or closes the name: `test:unit` and `run-tests` check, and `seed-test-data` does not. */
+/** The check word must begin or end the name: `test:unit` and `run-tests` check, `seed-test-data` not. */
 const CHECK_TASK = new RegExp(`^:?${CHECK_WORD}(?:$|[:_.A-Z-])|[:_.#-]${CHECK_WORD}$|[a-z]Tests?$`);
 
-/** The words that start another program, and how many operands, such as a container's name, come before it. */
+/** The words that start another program, and how many operands (a container's name) come before it. */
 const RUNNERS: [words: RegExp, operands: number][] = [
   [/^(?:npx|pnpx|bunx|uvx|corepack|cross-env|dotenvx?|xvfb-run|c8|nyc|gtimeout|stdbuf|caffeinate)$/, 0],
   [/^(?:npm|pnpm|yarn|bun) (?:exec|dlx|x)$/, 0],
@@ -67,7 +67,7 @@ const SHORT_WITH_VALUE: [programs: RegExp, options: RegExp][] = [
 const SELECTS =
   /^(?:pnpm (?:--filter|-F)|bun --filter|npm (?:--workspace|-w)|yarn workspace|mvnw? -pl)(?:=|$)/;
 
-/** They handle files, processes or other machines' logs. Nothing that they are given or print makes them a check. */
+/** These programs handle files, processes or remote logs. No argument or output makes them a check. */
 const UTILITIES = oneOf(
   'git gh glab jj curl wget rm rmdir mkdir ln chmod chown tar zip unzip rsync scp open kill pkill killall pgrep find export source set unset',
 );
@@ -84,7 +84,7 @@ export function readCommand(words: string[], own: string[] = []): Invocation {
   return readCall(new Call(words, ownWords, 0));
 }
 
-/** What stays the same when a command is run again with other options: `npm run lint`, `uv run pytest`. */
+/** Names a command in a way that ignores its options: `npm run lint`, `uv run pytest`. */
 export function commandName(words: string[]): string {
   return nameInvocation(readCommand(words));
 }
@@ -93,7 +93,7 @@ export function nameInvocation({ runners, tool }: Invocation): string {
   return [...runners, ...tool].join(' ');
 }
 
-/** The same for two ways to write one tool, such as `npm test` and `npm run test`. */
+/** Gives one key for both ways to write a tool, such as `npm test` and `npm run test`. */
 export function toolKey(tool: string[]): string {
   return tool.join(' ').replace(/^(npm|pnpm|yarn) run /, '$1 ');
 }
@@ -106,7 +106,7 @@ export function isCheck(name: string): boolean {
 /** Runners nest only a few deep, and a command of any length must not overflow the stack. */
 const MAX_DEPTH = 6;
 
-/** One program's words, with the ways in which a name is cut from them. */
+/** One program and its arguments, with methods that read them as a tool or as a runner. */
 class Call {
   readonly program: string;
   readonly args: string[];
@@ -143,20 +143,17 @@ class Call {
     return this.args.slice(this.places[operand] ?? this.args.length);
   }
 
-  /** The program is the tool, and so many operands belong to its name. */
+  /** Reads the program as the tool itself. The first `operands` operands are part of its name. */
   asTool(operands: number, isCheck: boolean): Invocation {
     const args = this.args.slice((this.places[operands - 1] ?? -1) + 1);
     return { runners: [], tool: this.leading(operands), selection: this.selection, args, isCheck };
   }
 
-  /** The program only starts another command. */
+  /** Reads the program as a runner that only starts `command`. */
   asRunner(runner: string[], command: string[]): Invocation {
     const inner = readCall(new Call(unwrap(command), this.own, this.depth + 1));
-    return {
-      ...inner,
-      runners: [...runner, ...inner.runners],
-      selection: [...this.selection, ...inner.selection],
-    };
+    const selection = [...this.selection, ...inner.selection];
+    return { ...inner, runners: [...runner, ...inner.runners], selection };
   }
 }
 
@@ -191,11 +188,8 @@ function readRunner(call: Call): Invocation | undefined {
 }
 
 function readInterpreter(call: Call): Invocation {
-  const {
-    program,
-    lastOption,
-    operands: [first],
-  } = call;
+  const { program, lastOption } = call;
+  const [first] = call.operands;
   if (call.args.includes('--test')) return { ...call.asTool(0, true), tool: [program, '--test'] };
   if (first === undefined) return call.asTool(0, false);
   if (lastOption === '-m') return call.asRunner([program, '-m'], call.from(0));
@@ -213,10 +207,8 @@ function readTaskList(call: Call): Invocation {
   const tasks = operands.slice(0, other < 0 ? undefined : other).slice(0, 3);
   const builds = /^mvnw?$/.test(program) ? /^(?:install|package)$/ : /^(?:all|assemble\w*)$/;
   const buildsByDefault = operands.length === 0 && /^(?:g?make|ninja)$/.test(program);
-  return call.asTool(
-    tasks.length,
-    buildsByDefault || tasks.some((task) => CHECK_TASK.test(task) || builds.test(task)),
-  );
+  const checks = buildsByDefault || tasks.some((task) => CHECK_TASK.test(task) || builds.test(task));
+  return call.asTool(tasks.length, checks);
 }
 
 function readTask(call: Call): Invocation | undefined {
@@ -234,11 +226,8 @@ function readTask(call: Call): Invocation | undefined {
 }
 
 function readProgram(call: Call): Invocation {
-  const {
-    program,
-    args,
-    operands: [first = ''],
-  } = call;
+  const { program, args } = call;
+  const [first = ''] = call.operands;
   if (CHECK_TASK.test(baseName(program).replace(/\.\w+$/, '')))
     return call.asTool(Number(first === 'run'), true);
   const hasSubcommands = WITH_SUBCOMMANDS.test(withoutVersion(program));
@@ -249,7 +238,7 @@ function readProgram(call: Call): Invocation {
     /^(?:pre-commit run|cypress run|cmake --build)$/.test(`${program} ${args[0]}`);
   const itself = call.asTool(Number(hasVerb), checks);
   if (/^(?:fmt|format)$/.test(first)) return withCheckFlag(itself);
-  // `--` is how any wrapper hands over: `op run -- npm test`.
+  // Wrappers put the command that they start after `--`: `op run -- npm test`.
   const at = args.findIndex((arg) => arg === '--' || (program === 'nix' && /^(?:-c|--command)$/.test(arg)));
   if (checks || hasSubcommands || at < 0 || args[at + 1]?.startsWith('-')) return itself;
   const inner = call.asRunner([...itself.tool, args[at] ?? ''], args.slice(at + 1));
@@ -261,7 +250,7 @@ function withCheckFlag(invocation: Invocation): Invocation {
   return isCheck ? { ...invocation, tool: [...invocation.tool, '--check'], isCheck } : invocation;
 }
 
-/** The places of the words that are neither options nor their values. */
+/** Returns the indexes of the words that are neither options nor their values. */
 function findOperands(program: string, args: string[]): { operands: number[]; selection: string[] } {
   const short = SHORT_WITH_VALUE.find(([programs]) => programs.test(program))?.[1];
   const operands: number[] = [];

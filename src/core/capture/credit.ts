@@ -2,8 +2,7 @@ import type { AddedLine } from '../../base/git/diff';
 import { addTo } from '../../base/util/collections';
 import { splitLines } from '../../base/util/text';
 import { without } from '../transcripts/change';
-import type { Credits, Replayed } from './reformatted';
-import { creditReformatted } from './reformatted';
+import { type Credits, creditReformatted, type Replayed } from './reformatted';
 
 /** One edit of a file, in full, and the `agent/model` that made it. */
 export interface Stroke {
@@ -15,31 +14,27 @@ export interface Stroke {
 const plain = (text: string): string => text.replace(/^\ufeff/, '').replaceAll('\r\n', '\n');
 const linesOf = (text: string): string[] => splitLines(text).map((line) => line.trim());
 
-export function addCredit(credits: Credits, line: string, by: string): void {
-  addTo(credits, line.trim(), by);
-}
-
 /**
- * Plays edits onto a file as it was, to learn the whole lines that they made: an edit may name only one word of one.
- * What a person did in between is not known, so the text is only a guess. `creditedLines` checks the result.
+ * Replays edits on a file's old text to learn the whole lines that they made, since an edit may name only one
+ * word. A person's edits in between are unknown, so the text is a guess, which `creditLines` checks.
  */
-export function replay(original: string, strokes: Stroke[], credits: Credits = new Map()): Replayed {
+export function replay(original: string, edits: Stroke[], credits: Credits = new Map()): Replayed {
   const start = plain(original);
   let text = start;
-  for (const stroke of strokes) {
-    const [removed, added] = [plain(stroke.removed), plain(stroke.added)];
+  for (const edit of edits) {
+    const [removed, added] = [plain(edit.removed), plain(edit.added)];
     // The earlier edits may have been thrown away.
     if (removed && !text.includes(removed) && start.includes(removed)) text = start;
     const step = removed ? replaceIn(text, removed, added) : rewrite(text, added);
     const [before, after] = [linesOf(step.before), linesOf(step.after)];
     for (const line of without(before, after)) credits.get(line)?.pop();
-    for (const line of without(after, before)) addCredit(credits, line, stroke.by);
+    for (const line of without(after, before)) addTo(credits, line, edit.by);
     text = step.text;
   }
   return { text, credits };
 }
 
-/** The file afterwards, and the whole lines that the step went from and to. */
+/** The file after one edit, and the whole lines that the edit changed, before and after. */
 interface Step {
   text: string;
   before: string;
@@ -60,7 +55,7 @@ function replaceIn(text: string, removed: string, added: string): Step {
   return { text: text.slice(0, start) + after + text.slice(end), before, after };
 }
 
-/** Text with nothing to replace is the whole new file if it holds half of the old one, and else an addition. */
+/** Text that replaces nothing is the whole new file if it holds half of the old one, or else an addition. */
 function rewrite(text: string, added: string): Step {
   const old = linesOf(text);
   const isWhole = 2 * without(old, linesOf(added)).length <= old.length;
@@ -69,7 +64,7 @@ function rewrite(text: string, added: string): Step {
     : { text: `${text}\n${added}`, before: '', after: added };
 }
 
-/** Who wrote which of the lines that the commit really added, by their numbers. */
+/** Maps the number of each line that the commit really added to the agent that wrote it, if one did. */
 export function creditedLines(added: AddedLine[], replayed: Replayed): Map<number, string> {
   const { credits } = replayed;
   const copies = new Map<string, number>();
@@ -83,7 +78,7 @@ export function creditedLines(added: AddedLine[], replayed: Replayed): Map<numbe
     if (by) writers.set(number, by);
   };
   certain.forEach(take);
-  // The commit has more copies of these than the agent wrote. Its own are the ones that go on from its other lines.
+  // Where the commit has more copies of a line than the agent wrote, credit those next to its other lines.
   const takeNeighbours = (): void => {
     for (const line of added) if (writers.has(line.number - 1)) take(line);
     for (const line of added.toReversed()) if (writers.has(line.number + 1)) take(line);

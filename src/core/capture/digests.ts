@@ -14,7 +14,7 @@ import { errorKind, MIN_ERROR_CHARS } from './recurrence';
 import { findStruggles } from './struggles';
 import { quoted } from './wording';
 
-/** What one past session met, redacted. Keeping it is what lets a look at the past resume. */
+/** The errors and corrections of one past session, redacted. It is stored so `capturePast` can resume. */
 export interface Digest {
   stamp: number;
   agent: string;
@@ -22,12 +22,12 @@ export interface Digest {
   corrections: string[];
 }
 
-/** Something that several sessions met. */
+/** An error or a correction that occurred in several sessions. */
 export interface Recurrence {
   kind: 'error' | 'correction';
   text: string;
   sessions: number;
-  /** For an error: the latest one in full, the command that gave it, and the draft that says what fixed it. */
+  /** For an error: the latest one in full, the command that gave it, and the draft that tells its fix. */
   example?: string;
   command?: string;
   draft?: string;
@@ -36,12 +36,12 @@ export interface Recurrence {
 /** The share of their words that two corrections have in common when they say the same. */
 const SAME_CORRECTION = 0.6;
 
-/** The folder keeps its first name, so that what earlier versions left there is still used and pruned. */
+/** The folder keeps its old name, so that the files of earlier versions are still used and pruned. */
 export const digestsFolder = (project: GitProject): string => clonePath(project, 'findings');
 const fileOf = (project: GitProject, id: string): string =>
   path.join(digestsFolder(project), `${hashText(id)}.json`);
 
-/** Undefined if the session has gone on since. */
+/** Returns undefined if the session has changed since its digest was written. */
 export function readDigest(project: GitProject, { id, stamp }: Located): Digest | undefined {
   const digest = readJson<Digest>(fileOf(project, id));
   return digest?.stamp === stamp ? digest : undefined;
@@ -73,7 +73,7 @@ export function writeDigest(
   return digest;
 }
 
-/** Most often first. `all` is oldest first. */
+/** Returns the most frequent first. `all` must be oldest first. */
 export function recurrencesIn(project: GitProject, all: Digest[]): Recurrence[] {
   const errors = new Map<string, Recurrence>();
   for (const { kind, example, command } of all.flatMap((digest) => digest.errors)) {

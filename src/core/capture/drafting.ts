@@ -15,7 +15,7 @@ import { findMoments, type Moment } from './moments';
 import { errorKind, MIN_ERROR_CHARS, metBefore, noteError } from './recurrence';
 import { describeFix, describeMoment, filesIn, quoted } from './wording';
 
-export interface Mined {
+interface Mined {
   moments: Moment[];
   /** The moments that became drafts just now. */
   drafted: Prompted[];
@@ -46,7 +46,7 @@ export function errorDraftId(kind: string): string {
   return idFor('draft', 'error', kind);
 }
 
-/** So do all that were told the same thing. "That is wrong" says too little to mean the same twice. */
+/** Sessions in which you typed the same correction share a draft, unless it is vague: "That is wrong". */
 function saidDraftId({ struggle, quote }: Moment): string | undefined {
   const words =
     quote
@@ -71,11 +71,9 @@ function draftOf(project: GitProject, session: Session, moment: Moment): Draft {
   const errors =
     error.length >= MIN_ERROR_CHARS && error !== struggle?.name && !isBanner(error) ? [error] : [];
   const at = struggle?.failures.at(-1)?.at ?? session.events.at(-1)?.at;
+  const errorId = errors.length > 0 ? errorDraftId(errorKind(signature)) : undefined;
   return {
-    id:
-      errors.length > 0
-        ? errorDraftId(errorKind(signature))
-        : (saidDraftId(moment) ?? ownDraftId(session, moment)),
+    id: errorId ?? saidDraftId(moment) ?? ownDraftId(session, moment),
     kind: draftKind(moment),
     title: quoted(project, moment.quote, 100),
     paths: filesIn(project, moment.files).slice(0, 10),
@@ -86,7 +84,6 @@ function draftOf(project: GitProject, session: Session, moment: Moment): Draft {
   };
 }
 
-/** Whether an entry already answers the draft's error. */
 function isCovered(project: GitProject, { errors: [error] }: Draft): boolean {
   const index = error ? openStored(project) : undefined;
   const covered = index

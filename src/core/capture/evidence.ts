@@ -12,7 +12,7 @@ import { Candidates } from './candidates';
 /** Where the caller's session is not known, it is taken to be one of the latest. */
 const MAX_SESSIONS = 3;
 
-/** Looks for an entry's evidence in the transcript of the session that records it. Reads nothing until it is asked. */
+/** Returns a test that looks for an entry's evidence in the recording session. It reads only when called. */
 export function checkAgainstTranscript(project: Project, session?: string): EvidenceCheck {
   if (!isGit(project)) return () => false;
   const candidates = new Candidates(project, Date.now() - DAY_MS);
@@ -41,7 +41,7 @@ function otherText(event: SessionEvent): string[] {
   return event.type === 'run' && event.error ? [event.error] : [];
 }
 
-/** A session keeps one line of a command's output, so the rest is looked for in Claude Code's own records. */
+/** A `Session` keeps only one line of a command's output, so this searches Claude Code's own records. */
 function isInOutput({ agent, file, others = [] }: Located, isQuoted: (text: string) => boolean): boolean {
   let isFound = false;
   for (const transcript of agent === 'claude-code' ? [file, ...others] : []) {

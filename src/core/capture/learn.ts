@@ -16,10 +16,10 @@ import { takeLearningDue } from './learning-due';
 import { WAIT_MS } from './ledger';
 import { watchedSince } from './notice';
 
-/** A line's file says where it was met in this many of the latest sessions. */
+/** A checklist line's file cites at most this many of the latest sessions that met it. */
 const MAX_SHOWN = 5;
 
-/** Reads the sessions that have gone on since `since` and since they were last read, and brings the checklists up to date. */
+/** Updates the checklists from the sessions that changed after `since` and after they were last read. */
 export function learnFromSessions(
   project: GitProject,
   since = watchedSince(project),
@@ -41,8 +41,8 @@ export function learnFromSessions(
 }
 
 /**
- * As `learnFromSessions`, for a process that a hook started and nobody watches. A failure is left for `heed doctor`.
- * One process may wait for the one at work; any more would only find that there is nothing left to do.
+ * Learns in a background process that a hook started, and leaves any failure for `heed doctor`. Only one
+ * process may queue behind the running one, since any more would find nothing left to do.
  */
 export function learnUnattended(project: GitProject): void {
   const place = acquire(clonePath(project, 'learning-next.lock'));
@@ -51,17 +51,14 @@ export function learnUnattended(project: GitProject): void {
     withLock(learningLock(project), WAIT_MS, place.release);
     learnFromSessions(project);
   } catch (error) {
-    noteFailure(
-      project,
-      'capture',
-      `The checklists were not updated. ${redactIn(project, messageOf(error))}`,
-    );
+    const cause = redactIn(project, messageOf(error));
+    noteFailure(project, 'capture', `The checklists were not updated. ${cause}`);
   }
 }
 
 const learningLock = (project: GitProject): string => clonePath(project, 'learning.lock');
 
-/** Gives the records of all sessions, oldest first. */
+/** Reads the new and changed sessions, and returns the records of all sessions, oldest first. */
 function readNewSessions(project: GitProject, since: number, onProgress?: OnProgress): SessionRecord[] {
   const records = new Map(readRecords(project).map((record) => [record.id, record]));
   const candidates = new Candidates(project, since);
@@ -80,15 +77,9 @@ function readNewSessions(project: GitProject, since: number, onProgress?: OnProg
 }
 
 function asOwnLine({ sightings, ...line }: LearnedLine): OwnLine {
-  return {
-    ...line,
-    sessions: sightings.map(({ session }) => session),
-    from: sightings
-      .slice(-MAX_SHOWN)
-      .map(({ session, at, where }) =>
-        [new Date(at).toISOString().slice(0, 10), `session ${session.slice(0, 8)}`, where]
-          .filter(Boolean)
-          .join(', '),
-      ),
-  };
+  const from = sightings.slice(-MAX_SHOWN).map(({ session, at, where }) => {
+    const day = new Date(at).toISOString().slice(0, 10);
+    return `${day}, session ${session.slice(0, 8)}${where && `, ${where}`}`;
+  });
+  return { ...line, sessions: sightings.map(({ session }) => session), from };
 }

@@ -5,7 +5,7 @@ import { removeOwn } from '../../base/project/remove';
 import { attempt, writeAtomic } from '../../base/util/files';
 import { startDetached } from '../../base/util/plugin';
 
-/* Hooks only say that there is something to learn, and a process of its own does it. They load this file, so it stays light. */
+/* Hooks only mark that learning is due, and another process does it. They load this file: keep it light. */
 
 const dueFile = (project: GitProject): string => clonePath(project, 'learning-due');
 

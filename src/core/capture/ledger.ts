@@ -14,11 +14,11 @@ export interface Pending {
   amends?: string;
   /** The commit that HEAD was reset from just before. This one may be the same work, committed again. */
   follows?: string;
-  /** It has been amended or rebased since it was made, and `sha` is its hash now. */
+  /** Whether it was amended or rebased after it was made. `sha` is its current hash. */
   isRewritten?: boolean;
   /** The session whose shell made it. */
   committer?: string;
-  /** Set for a commit of the past, about which nobody is asked. Work from `until` on belongs to later ones. */
+  /** Set for a past commit, about which nobody is asked. Work from `until` on belongs to later commits. */
   past?: { until: number };
 }
 
@@ -29,19 +29,19 @@ const progressSchema = z.object({
   cuts: z.array(z.number()),
   /** Its edits that are in a commit, by hash. */
   committed: hashes,
-  /** Those of which a commit took only some lines. */
+  /** The edits of which a commit took only some lines. */
   partial: hashes.optional(),
-  /** Its drafts. One that the person dropped is not written again. */
+  /** The ids of its drafts, so that a draft that the person dropped is not written again. */
   drafts: hashes,
-  /** The transcript's stamp when last read, and hashes of the files with uncommitted edits, and of a few of their lines. */
+  /** The transcript's stamp when it was last read. */
   stamp: z.number(),
+  /** Hashes of the files with uncommitted edits, and of a few of their lines. */
   edited: hashes,
   /** The time of its first event, and when capture last read it. */
   began: z.number().optional(),
   read: z.number(),
 });
 
-/** How far capture has got with one session. */
 export type Progress = z.infer<typeof progressSchema>;
 
 const ledgerSchema = z.object({
@@ -57,13 +57,13 @@ const ledgerSchema = z.object({
 /** What capture has done in this clone. It holds hashes and times, and no text from any transcript. */
 export type Ledger = z.infer<typeof ledgerSchema>;
 
-/** How long a capture that keeps nobody waiting waits for another. */
+/** How long a capture waits for the lock when nobody is waiting for its result. */
 export const WAIT_MS = 5 * 60_000;
 
 const MAX_COMMITS = 20 * REFLOG_WINDOW;
 const MAX_ERRORS = 5_000;
 
-/** Runs `work` on the ledger, alone among all captures of this clone. `save` makes progress last. */
+/** Runs `work` on the ledger while no other capture of this clone runs. `save` writes it to disk. */
 export function withLedger<T>(
   project: GitProject,
   waitMs: number,
@@ -78,25 +78,18 @@ export function withLedger<T>(
 }
 
 export function progressOf(ledger: Ledger, session: string): Progress {
-  ledger.sessions[session] ??= {
-    cuts: [],
-    committed: [],
-    drafts: [],
-    stamp: 0,
-    edited: [],
-    read: Date.now(),
-  };
+  const read = Date.now();
+  ledger.sessions[session] ??= { cuts: [], committed: [], drafts: [], stamp: 0, edited: [], read };
   return ledger.sessions[session];
 }
 
-/** Where the summary of these events begins: after the last one that an earlier commit has accounted for. */
 export function firstUnsummarised({ cuts }: Progress, events: SessionEvent[]): number {
   const end = events.at(-1)?.at ?? 0;
   const cut = Math.max(0, ...cuts.filter((at) => at <= end));
   return events.findLastIndex(({ at }) => at <= cut) + 1;
 }
 
-/** A record with no `cuts` also names its files another way, so its session is read again. */
+/** A record with no `cuts` is an old one that hashes its files differently, so its session is read again. */
 function upgrade(stored: unknown): unknown {
   const old = Object(stored);
   return old.cuts ? old : { ...old, cuts: [old.summarisedUntil ?? 0], read: old.stamp, stamp: 0 };

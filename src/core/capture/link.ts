@@ -11,18 +11,16 @@ import { codeFiles } from '../store/summaries';
 import type { Edit, Session, SessionEvent } from '../transcripts/session';
 import { newWords, shareWords } from '../transcripts/words';
 import type { Candidate, Candidates } from './candidates';
-import type { Pending } from './ledger';
-import { firstUnsummarised, type Ledger, type Progress, progressOf } from './ledger';
+import { firstUnsummarised, type Ledger, type Pending, type Progress, progressOf } from './ledger';
 import type { CaptureListener } from './listener';
 import { findRenames, markNewFiles, markWrittenFiles, readNewFiles } from './renames';
 
 /** git keeps whole seconds, so a commit may have been made up to this long after its stated time. */
 const CLOCK_GRAIN_MS = 1_000;
 
-/** More than the clocks of two machines that share a folder usually differ by. */
+/** This is more than the clocks of two machines that share a folder usually differ by. */
 const CLOCK_DRIFT_MS = 10 * 60_000;
 
-/** What one run of capture works with. */
 export interface Scene {
   project: GitProject;
   ledger: Ledger;
@@ -32,13 +30,13 @@ export interface Scene {
 
 /** A session that was behind a commit. */
 export interface Link {
-  /** With its events up to the commit. */
+  /** The session, with its events up to the commit. */
   session: Session;
-  /** The first of them that no earlier commit has accounted for. */
+  /** The index of the first event that no earlier commit has accounted for. */
   from: number;
   /** Its edits that the commit holds. */
   edits: Edit[];
-  /** Those of them that it holds only a part of, with the rest still in the work tree. */
+  /** The edits that the commit holds only a part of, with the rest still in the work tree. */
   partial: Edit[];
   /** All its uncommitted edits of the commit's files, also those that later ones replaced. */
   tried: Edit[];
@@ -47,7 +45,7 @@ export interface Link {
   isCommitter: boolean;
 }
 
-/** The sessions that edited the commit's files or made the commit; never simply the newest one. */
+/** Finds the sessions that edited the commit's files or made the commit. Being the newest is not enough. */
 export function linkSessions(scene: Scene, commit: Commit, { committer, past }: Pending): Link[] {
   const { project, ledger, candidates } = scene;
   const { root } = project;
@@ -72,27 +70,28 @@ export function linkSessions(scene: Scene, commit: Commit, { committer, past }: 
     const { id, watched, modified } = candidate;
     const session = candidates.read(candidate);
     const unfinished = new Set(progressOf(ledger, id).partial);
-    const cutoff = session && isAhead(session, commit) ? Number.POSITIVE_INFINITY : until;
-    const open = noteRead(scene, candidate, session).filter(({ at, path }) => at < cutoff && nameOf(path));
+    const uncommitted = noteRead(scene, candidate, session);
+    if (!session) return [];
+    const cutoff = isAhead(session, commit) ? Number.POSITIVE_INFINITY : until;
+    const open = uncommitted.filter(({ at, path }) => at < cutoff && nameOf(path));
     const elsewhere = open.filter((edit) => !files.has(nameOf(edit.path)));
     const renames = findRenames(elsewhere, () => newFiles(commit.sha));
     const fileOf = (file: string): string => renames.get(file) ?? nameOf(file);
     const tried = open.filter((edit) => {
       if (!files.has(fileOf(edit.path))) return false;
       if ((watched && !past) || id === committer || unfinished.has(keyOf(edit))) return true;
-      return (session?.untimed ? modified : edit.at) + CLOCK_GRAIN_MS > lastCommitted(nameOf(edit.path));
+      return (session.untimed ? modified : edit.at) + CLOCK_GRAIN_MS > lastCommitted(nameOf(edit.path));
     });
     // The person may have thrown an edit away, or staged only another part of the file.
     const edits = tried.filter(
       ({ path: file, words }) => words.length === 0 || shareWords(words, committedWords(fileOf(file))),
     );
-    if (!session) return [];
     const isCommitter = committer
       ? id === committer
       : edits.length > 0 && session.events.some((event) => couldHaveMade(event, commit));
     if (edits.length === 0 && !isCommitter) return [];
 
-    // A rebase gives an old commit a new time. Unless it was amended too, its work ended when it was authored.
+    // A rebase gives an old commit a new time. Unless it was also amended, its work ended when authored.
     const authored = Date.parse(commit.authored) + CLOCK_GRAIN_MS;
     const end = past && edits.every(({ at }) => at < authored) ? Math.min(authored, until) : cutoff;
     const events = session.events.filter(({ at }) => at < end);
@@ -104,12 +103,12 @@ export function linkSessions(scene: Scene, commit: Commit, { committer, past }: 
   });
 }
 
-/** A session that ends in the future ran while the clock was ahead, so its times cannot be set against the commit's. */
+/** A session that ends in the future ran on a fast clock, so its times do not compare with the commit's. */
 function isAhead({ events }: Session, { committedAt }: Commit): boolean {
   return (events.at(-1)?.at ?? 0) > Math.max(Date.now(), committedAt) + CLOCK_DRIFT_MS;
 }
 
-/** Remembers what lets later commits pass over a session unread. Returns its edits that no commit holds yet. */
+/** Records what later commits need to skip this session unread, and returns its uncommitted edits. */
 export function noteRead({ ledger }: Scene, { id, stamp }: Candidate, session?: Session): Edit[] {
   const progress = progressOf(ledger, id);
   const committed = new Set(progress.committed);
@@ -139,21 +138,17 @@ function linesLeftOut(root: string, sha: string, file: string): Set<string> {
   );
 }
 
-/** By its whole path, since all worktrees share the ledger. */
-function fileKey(file: string): string {
-  return hashText(realPath(file));
-}
+/** The key is made from the absolute path, since all worktrees share the ledger. */
+const fileKey = (file: string): string => hashText(realPath(file));
 
-function keyOf(edit: Edit): string {
-  return hashText(`${edit.at} ${edit.path} ${edit.words.slice(0, 5)}`);
-}
+const keyOf = (edit: Edit): string => hashText(`${edit.at} ${edit.path} ${edit.words.slice(0, 5)}`);
 
 function once<T>(compute: (key: string) => T): (key: string) => T {
   const known = new Map<string, T>();
   return (key) => known.get(key) ?? (known.set(key, compute(key)).get(key) as T);
 }
 
-/** With no git hook to say so: one of the session's commands was running when the commit was made. */
+/** Whether this command was running when the commit was made. It stands in for a missing git hook. */
 function couldHaveMade(event: SessionEvent, { committedAt }: Commit): boolean {
   if (event.type !== 'run' || event.actions.length === 0) return false;
   return event.at < committedAt + CLOCK_GRAIN_MS && (event.endedAt ?? event.at + 600_000) >= committedAt;

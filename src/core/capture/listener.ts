@@ -1,7 +1,6 @@
 import type { GitProject } from '../../base/project/project';
 import type { Located, Session } from '../transcripts/session';
 
-/** A commit that has just got its summary. */
 export interface SummarisedCommit {
   sha: string;
   summaryId: string;
@@ -9,11 +8,11 @@ export interface SummarisedCommit {
   replaces?: string;
   /** The sessions behind it, each up to the commit. */
   sessions: { session: Session; located?: Located }[];
-  /** The parts of those sessions, since their last commit, that may teach something. None for a commit of the past. */
+  /** The parts of them since their last commit that may teach something. It is empty for a past commit. */
   instructive: Session[];
 }
 
-/** How a feature takes part in capture, which knows of no feature. */
+/** Lets a feature take part in capture, which itself imports no feature. */
 export interface CaptureListener {
   /** Called under capture's lock, perhaps in a hook, so it should only queue work. */
   onSummary(project: GitProject, commit: SummarisedCommit): void;

@@ -12,9 +12,9 @@ import { AlreadyKnown, Known } from '../store/known';
 import { listMemoryFiles, type Memory, readMemories } from '../transcripts/claude-code/memory';
 import { quoted } from './wording';
 
-/** What has been read of the auto memory. It holds hashes only. */
+/** The log of what heed has read of Claude Code's auto memory. It holds only hashes. */
 const logSchema = z.object({
-  /** Changes when any note does. */
+  /** This changes when any note does. */
   stamp: z.string(),
   /** For each note that was offered, by its draft's id: a hash of its text. */
   offered: tolerantRecord(z.string()),
@@ -22,17 +22,17 @@ const logSchema = z.object({
 
 const MAX_BODY_CHARS = 4_000;
 
-/** The title or file name of a note on who the person is, where it has no type that says so. */
+/** Matches the title or file name of a note about the person, for notes that have no type. */
 const ABOUT_PERSON =
   /^(?:about (?:the user|me)|(?:the )?user(?:['’]s)?(?:[ _-](?:pref|profile|role|background|context|info|style)\w*|\.md$|$)|personal\b|communication)/i;
 
-/** Feedback on how to talk to the person. It says nothing of the project, unless it also names code. */
+/** Matches feedback on how to talk to the person. It is about the project only if it also names code. */
 const ABOUT_MANNER =
   /\b(?:terse|tone|emojis?|chatty|apolog\w+|(?:reply|respond|answer|speak|talk) (?:to \w+ )?in|(?:short|brief|concise|verbose|long|each|every|trailing) (?:repl(?:y|ies)|responses?|answers?|explanations?|summar(?:y|ies))|(?:repl(?:y|ies)|responses?|answers?) (?:short|brief|concise))\b/i;
 
 /**
- * Offers what Claude Code has noted for itself about this project as drafts, so that it can be reviewed and shared.
- * They have no trigger: the host already gives those notes to this person's model. Call it under the store's lock.
+ * Offers Claude Code's own notes on this project as drafts, so that they can be reviewed and shared. They get
+ * no trigger, since the host already shows them to this person's model. Call it under the store's lock.
  */
 export function draftMemories(project: GitProject): string[] {
   const { commonDir } = project.git;
@@ -49,7 +49,7 @@ export function draftMemories(project: GitProject): string[] {
     const id = idFor('draft', 'memory', memory.name);
     const hash = hashText(oneLine(memory.body));
     const isNew = !hasDraft(project, id);
-    // One that was dropped stays away, also when it is reworded or its file is renamed.
+    // A dropped note is not offered again, even if it is reworded or its file is renamed.
     const isSettled = (isNew && id in offered) || Object.values(offered).includes(hash);
     offered[id] = hash;
     if (isSettled) continue;

@@ -9,31 +9,29 @@ import { findStruggles, type Struggle } from './struggles';
 /** A place in a transcript where something was learned. */
 export interface Moment {
   kind: 'correction' | 'refusal' | 'remember' | 'struggle' | 'recurrence';
-  /** From the transcript, word for word and not yet redacted. */
+  /** The transcript's own words, not yet redacted. */
   quote: string;
-  /** Absolute. */
+  /** Absolute paths. */
   files: string[];
   /** For a refusal: the command that was refused. A refused edit has its file in `files`. */
   command?: string;
   struggle?: Struggle;
 }
 
-/** A failure that outlives this many changes was no slip. */
+type MetBefore = (signature: string) => boolean;
+
+/** A failure that survives this many changes was more than a slip. */
 const MIN_FAILED_TRIES = 2;
 
-/** The error is a compiler's or a linter's, or gives its own remedy, so a note beside it would add nothing. */
+/** Matches an error from a compiler or linter, or one that gives its own remedy. Neither needs a draft. */
 const SAYS_WHAT_TO_DO =
   /^\S+\.\w+(?:\(\d+,\d+\)|:\d+:\d+)|^\S+\.\w+:\d+: error\b|^(?:error\[\w+\]|× )|\b(?:did you mean|please|instead\b|(?:try|run|use) [`'"]|try running)/i;
 
 /**
- * Deliberately selective: a failure and its fix is ordinary work. `from` is the first event to consider;
- * the earlier ones only give context. `metBefore` says whether another session met an error.
+ * Finds few moments on purpose, since a failure and its fix is ordinary work. Events before `from` only give
+ * context. `metBefore` says whether another session met an error.
  */
-export function findMoments(
-  events: SessionEvent[],
-  from: number,
-  metBefore: (signature: string) => boolean,
-): Moment[] {
+export function findMoments(events: SessionEvent[], from: number, metBefore: MetBefore): Moment[] {
   const stretch = events.slice(from);
   return [
     ...findStruggles(stretch).flatMap((struggle) => momentInStruggle(struggle, stretch, metBefore) ?? []),
@@ -42,7 +40,7 @@ export function findMoments(
 }
 
 /**
- * Whether the person said anything after the agent had begun work, other than what is a moment already. It may be
+ * Whether the person said anything after the agent began work, other than what is already a moment. It may be
  * a rule in any language or form, which only a model can tell.
  */
 export function mayHaveStatedRule(events: SessionEvent[], from: number): boolean {
@@ -55,7 +53,7 @@ export function mayHaveStatedRule(events: SessionEvent[], from: number): boolean
   );
 }
 
-/** Whether a model that reads this work may find a lesson in it. Wider than its moments, since a model can judge. */
+/** Whether a model may find a lesson in this work. The test is wider than for moments: a model can judge. */
 export function mayTeach(events: SessionEvent[], from = 0): boolean {
   const stretch = events.slice(from);
   return (
@@ -66,7 +64,7 @@ export function mayTeach(events: SessionEvent[], from = 0): boolean {
   );
 }
 
-/** Such as "yes" or "/commit". In a script without spaces, a whole sentence would look like one. */
+/** Matches "yes" or "/commit". Non-Latin text never matches, since a sentence of it may have no spaces. */
 function isOneWord(text: string): boolean {
   return !/\s|[^\p{sc=Latin}\P{L}]/u.test(text);
 }
@@ -81,11 +79,8 @@ function momentInWords(events: SessionEvent[], at: number): Moment | undefined {
   if (event?.type === 'prompt') return momentInPrompt(event, events, at);
   if (event?.type !== 'refusal' || !isRealRefusal(event, events, at)) return undefined;
   const file = /^edit (.+)/.exec(event.call ?? '')?.[1];
-  return {
-    kind: 'refusal',
-    quote: event.reason,
-    ...(file ? { files: [file] } : { files: [], command: event.call }),
-  };
+  const target = file ? { files: [file] } : { files: [], command: event.call };
+  return { kind: 'refusal', quote: event.reason, ...target };
 }
 
 function momentInPrompt({ text }: Prompt, events: SessionEvent[], at: number): Moment | undefined {
@@ -96,8 +91,8 @@ function momentInPrompt({ text }: Prompt, events: SessionEvent[], at: number): M
 }
 
 /**
- * Most people refuse a call only to get a word in. Unless their words are a rule, the call has to be an edit or a
- * command, and not a plan or a question, and a command that was then let run was not what they objected to.
+ * Most people refuse a call only to get a word in. So a refusal counts if it states a rule, or if it gives a
+ * reason against an edit or a command (not a plan or a question) that was not allowed to run later.
  */
 function isRealRefusal({ reason, call }: Refusal, events: SessionEvent[], at: number): boolean {
   if (statesRule(reason) || asksToRemember(reason)) return true;
@@ -108,7 +103,7 @@ function isRealRefusal({ reason, call }: Refusal, events: SessionEvent[], at: nu
 function momentInStruggle(
   struggle: Struggle,
   events: SessionEvent[],
-  metBefore: (signature: string) => boolean,
+  metBefore: MetBefore,
 ): Moment | undefined {
   const { failures, fixedBy, edited, remedies } = struggle;
   if (!fixedBy || edited.length + remedies.length === 0) return undefined;
@@ -131,7 +126,7 @@ function momentInStruggle(
     : undefined;
 }
 
-/** Findings and wrong commands become lines of a checklist. */
+/** Findings and wrong commands are left out, because they become checklist lines. */
 function isUnexplained({ findings, obstacle, error = '' }: Run): boolean {
   return !findings?.length && !obstacle && !SAYS_WHAT_TO_DO.test(error);
 }

@@ -8,7 +8,7 @@ import { removeOwn } from '../../base/project/remove';
 import { attempt, readJsonFolder, readText, safeName, writeAtomic, writeJson } from '../../base/util/files';
 import { hashText } from '../../base/util/text';
 
-/* The notes that hooks leave for capture, and it for them. Hooks load this file, so it stays light. */
+/* The small files through which hooks and capture talk. Hooks load this file, so keep it light. */
 
 /** A commit that git's post-commit hook saw. */
 export interface Sighting {
@@ -30,7 +30,7 @@ export function watchedSince(project: GitProject): number {
   const since = Number(readText(file));
   const now = Date.now();
   if (since > 0 && since <= now) return since;
-  // A time in the future is from a clock that was ahead. When that was put right is not known, so a day is allowed.
+  // A future time comes from a fast clock. It is not known when that was corrected, so go back one day.
   const start = since > now ? now - DAY_MS : now;
   attempt(() => writeAtomic(file, String(start)));
   return start;
@@ -41,7 +41,7 @@ export function noteSession(project: GitProject, id: string, transcript: string)
   const file = path.join(sessionsFolder(project), safeName(id));
   if (!transcript || (fs.existsSync(file) && readText(file) === transcript) || findOffSwitch(project)) return;
   watchedSince(project);
-  // Half a path would do no harm: a transcript is also found by its session's id.
+  // A partly written path does no harm, since a transcript can also be found by its session's id.
   if (!attempt(() => fs.writeFileSync(file, transcript))) attempt(() => writeAtomic(file, transcript));
 }
 
@@ -57,7 +57,7 @@ export function forgetSighting(project: GitProject, sha: string): void {
   removeOwn(project, worktreePath(project, 'sightings', `${safeName(sha)}.json`));
 }
 
-/** While heed is switched off, no move counts. */
+/** Always false while heed is switched off. */
 export function headHasMoved(project: GitProject): boolean {
   const stamp = reflogStamp(project);
   return (

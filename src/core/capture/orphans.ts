@@ -12,7 +12,7 @@ import { isNamedInCode } from '../staleness/definition';
 import { CodeReader } from '../staleness/reader';
 import { findOrphans } from '../store/orphans';
 
-/** Tells the person, at the next hook, if the commits from `first` on have left an entry's scope with nothing to match. */
+/** Leaves a notice for the next hook if the commits from `first` on left an entry's scope with no match. */
 export function noteOrphans(project: GitProject, first: string): void {
   const base = hasLooseAnchor(project) && resolveCommit(project.root, `${first}^`);
   if (!base) return;
@@ -20,22 +20,15 @@ export function noteOrphans(project: GitProject, first: string): void {
   const index = refreshIndexSoon(project);
   if (!index) return;
   const entries = unique(index.anchors().map(([entry]) => index.entry(entry)));
-  const [orphan, ...others] = findOrphans(
-    project.root,
-    entries,
-    changedFiles(project.root, { base, tip }),
-    tip,
-  );
+  const changed = changedFiles(project.root, { base, tip });
+  const [orphan, ...others] = findOrphans(project.root, entries, changed, tip);
   if (!orphan) return;
   const more = others.length > 0 ? `, and ${others.length} more` : '';
-  leaveNotice(
-    project,
-    'orphans',
-    `a commit renamed or removed ${orphan.item}, the scope of ${orphan.entry.file}${more}; see \`heed lint\``,
-  );
+  const cause = `a commit renamed or removed ${orphan.item}, the scope of ${orphan.entry.file}${more}`;
+  leaveNotice(project, 'orphans', `${cause}; see \`heed lint\``);
 }
 
-/** Most commits remove nothing that an entry names, and that much shows without git. */
+/** Whether a file or symbol that an entry names is missing. This spares most commits any git call. */
 function hasLooseAnchor(project: GitProject): boolean {
   const index = openStored(project);
   const anchors = index?.anchors() ?? [];

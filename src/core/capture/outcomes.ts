@@ -14,7 +14,7 @@ const isTestEdit = ({ path }: Edit): boolean => TEST_FILE.test(path.split(/[\\/]
 
 const editsAmong = (events: SessionEvent[]): Edit[] => events.filter((event) => event.type === 'edit');
 
-/** The same for two runs if nothing came of the edits between them. */
+/** Two runs get the same text if the edits between them had no effect. */
 function describeVerdict({ findings = [], error = '', tally }: Partial<Run> = {}): string {
   if (findings.length > 0) return findings.map(({ file, rule }) => `${file} ${rule}`).join();
   return `${errorKind(errorSignature(error))} ${tally}`;
@@ -53,7 +53,7 @@ export function weighStruggle(
   return isTestFirst ? 'expected' : 'fixed';
 }
 
-/** The files in which work was given up: thrown away with git, or undone after a command had failed with it. */
+/** Finds the files whose edits were thrown away with git, or were undone after a command had failed. */
 export function findReverted(events: SessionEvent[]): string[] {
   const edits: Edit[] = [];
   const reverted: string[] = [];
@@ -70,40 +70,33 @@ export function findReverted(events: SessionEvent[]): string[] {
   return unique(reverted);
 }
 
-function undoes(edit: Edit, earlier: Edit): boolean {
-  return (
-    edit.path === earlier.path &&
-    edit.swap !== undefined &&
-    edit.swap.join() === earlier.swap?.toReversed().join()
-  );
+function undoes({ path, swap }: Edit, earlier: Edit): boolean {
+  return path === earlier.path && swap !== undefined && swap.join() === earlier.swap?.toReversed().join();
 }
 
-/** The files among these edits that a git command put back. */
 function discardedBy({ actions }: Run, edits: Edit[]): string[] {
   const targets = actions.flatMap(([program, verb, ...args]) => {
     if (program !== 'git') return [];
     if (verb === 'reset') return args.includes('--hard') ? ['.'] : [];
     return verb === 'checkout' || (verb === 'restore' && !args.includes('--staged')) ? args : [];
   });
-  return edits.flatMap(({ path }) =>
-    targets.some((arg) => arg === '.' || namesFile(arg, path)) ? path : [],
-  );
+  return edits.map(({ path }) => path).filter((file) => targets.some((arg) => namesFile(arg, file)));
 }
 
-/** Whether a command's argument is this file, whose path may be in Windows' style. */
+/** Whether a command's argument is `.` or this file, whose path may be in Windows' style. */
 function namesFile(arg: string, file: string): boolean {
   const [given, whole = ''] = [arg, file].map((one) =>
     one.replaceAll('\\', '/').replace(/^(?:\.\.?\/)+/, ''),
   );
-  return whole === given || whole.endsWith(`/${given}`);
+  return arg === '.' || whole === given || whole.endsWith(`/${given}`);
 }
 
 const NAMES_CAUSE =
   /\b(?:root cause(?: is| was|:|\*\*)|the (?:real|actual|underlying) (?:issue|problem|bug|cause) (?:is|was)|I (?:see|found) the (?:real |root )?(?:issue|problem|bug|cause)[.!:])/i;
-/** Fewer characters than this only announce a cause. */
+/** A shorter paragraph only announces a cause, and does not state it. */
 const MIN_CAUSE_CHARS = 40;
 
-/** The paragraph in which a reply names a cause, without the words that lead up to it or on from it. Empty if none. */
+/** Returns the paragraph in which a reply names a cause, without its lead-in or next steps; else ''. */
 function causeIn(event?: SessionEvent): string {
   const at = event?.type === 'reply' ? event.text.search(NAMES_CAUSE) : -1;
   if (event?.type !== 'reply' || at < 0) return '';
@@ -115,8 +108,8 @@ function causeIn(event?: SessionEvent): string {
 }
 
 /**
- * The last cause that the agent named, word for word, if the work bore it out: an edit followed, and from then on
- * checks passed, those that had been failing among them. Otherwise it may be one more guess.
+ * Returns the last cause that the agent named, word for word, if the work confirmed it: an edit followed, and
+ * from then on checks passed, including those that had failed. Otherwise it may be one more guess.
  */
 export function findConfirmedCause(events: SessionEvent[], own: string[]): string | undefined {
   const lastEdit = events.findLastIndex(({ type }) => type === 'edit');

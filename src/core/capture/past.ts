@@ -22,7 +22,7 @@ import { type Captured, summarise } from './summarise';
 export interface Past {
   /** How many sessions each agent had. */
   sessions: Record<string, number>;
-  /** How many commits of the person's there were. */
+  /** How many commits the person made. */
   commits: number;
   /** The commits that this run looked at. */
   captured: Captured[];
@@ -35,10 +35,10 @@ export interface Past {
   unread: string[];
 }
 
-/** The ledger is saved and let go this often, so that little is lost to an interrupt and no other capture starves. */
+/** The ledger is saved and unlocked this often, so an interrupt loses little and other captures can run. */
 const TURN_MS = 1_000;
 
-/** Goes through the sessions and the person's commits since a time. A second run does only what is left. */
+/** Captures the sessions and the person's commits since a time. A second run does only what is left. */
 export function capturePast(
   project: GitProject,
   listeners: CaptureListener[],
@@ -50,16 +50,9 @@ export function capturePast(
     throw new HeedError('busy', 'A rebase is in progress. Finish or abort it, then run this again.');
   // A commit's work may be older than the commit.
   const candidates = new Candidates(project, since - KEEP_MS);
-  const memories = withLedger(project, WAIT_MS, () => draftMemories(project));
-  const past: Past = {
-    sessions: {},
-    commits: 0,
-    captured: captureNew(project, listeners),
-    drafts: memories,
-    checklists: {},
-    recurrences: [],
-    unread: [],
-  };
+  const drafts = withLedger(project, WAIT_MS, () => draftMemories(project));
+  const captured = captureNew(project, listeners);
+  const sessionsByAgent: Past['sessions'] = {};
 
   function inTurns<T>(what: string, items: T[], work: (scene: Scene, item: T) => void): void {
     for (let done = 0; done < items.length; sleep(done < items.length ? 40 : 0)) {
@@ -82,12 +75,12 @@ export function capturePast(
     if (session) {
       noteRead(scene, candidate, session);
       const { moments, drafted } = mine(project, scene.ledger, session, 0);
-      past.drafts.push(...drafted.map(({ draft }) => draft));
+      drafts.push(...drafted.map(({ draft }) => draft));
       digest = writeDigest(project, candidate, session, moments);
     }
     if (!digest) return;
     all.push(digest);
-    past.sessions[candidate.agent] = (past.sessions[candidate.agent] ?? 0) + 1;
+    sessionsByAgent[candidate.agent] = (sessionsByAgent[candidate.agent] ?? 0) + 1;
   });
 
   learnFromSessions(project, since, onProgress);
@@ -98,13 +91,14 @@ export function capturePast(
     if (sha in scene.ledger.commits) return;
     const known = findSummary(project, index, readCommit(project.root, sha));
     if (known) scene.ledger.commits[sha] = known.id;
-    else past.captured.push(summarise(scene, { sha, past: { until: nextAuthored } }));
+    else captured.push(summarise(scene, { sha, past: { until: nextAuthored } }));
   });
   return {
-    ...past,
-    checklists: refreshIndex(project).countChecklistLines(),
+    sessions: sessionsByAgent,
     commits: commits.length,
-    drafts: unique([...past.drafts, ...past.captured.flatMap(({ drafts }) => drafts)]),
+    captured,
+    drafts: unique([...drafts, ...captured.flatMap((commit) => commit.drafts)]),
+    checklists: refreshIndex(project).countChecklistLines(),
     recurrences: recurrencesIn(project, all),
     unread: [...candidates.unread],
   };

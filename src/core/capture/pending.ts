@@ -4,7 +4,7 @@ import type { Ledger, Pending } from './ledger';
 import { forgetSighting, sightings, watchedSince } from './notice';
 import { findUnloggedCommits } from './unlogged';
 
-/** Oldest first. */
+/** Returns them oldest first. */
 export function pendingCommits(project: GitProject, ledger: Ledger): Pending[] {
   const seen = new Map(sightings(project).map(({ sha, session }) => [sha, session]));
   const since = Math.floor(watchedSince(project) / 1000) * 1000;
@@ -23,9 +23,8 @@ export function pendingCommits(project: GitProject, ledger: Ledger): Pending[] {
   });
   const unlogged = tellsCommits(moves) ? [] : findUnloggedCommits(project.root, ledger, since);
   const sighted = [...seen.keys()].filter((sha) => !moves.some((move) => move.sha === sha));
-  // The history gives the order, and the reflog, where it has the commit too, the better account.
-  const all = [...unlogged, ...logged];
-  const found = new Map<string, Pending>(all.map((commit) => [commit.sha, commit]));
+  // The history gives the order. Where the reflog has the commit too, its details are the better ones.
+  const found = new Map([...unlogged, ...logged].map((commit) => [commit.sha, commit]));
   for (const sha of sighted) if (!found.has(sha)) found.set(sha, { sha });
   const pending = [...found.values()].filter(({ sha }) => !(sha in ledger.commits));
   for (const sha of seen.keys())

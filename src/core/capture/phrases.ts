@@ -1,6 +1,6 @@
 /*
- * Which of the person's words are plainly a rule, and so worth a draft. These phrases are English and catch few
- * rules. They never decide whether the agent is asked after a commit, which is how the others are found.
+ * These phrases pick out the person's words that are plainly a rule, and so worth a draft. They are English
+ * and catch few rules. The rest are found by asking the agent after a commit, which they never decide.
  */
 
 /** A longer prompt is a new task, even if it opens with "no". */
@@ -9,7 +9,7 @@ const MAX_CORRECTION_CHARS = 400;
 /** A shorter reason for a refusal, in any language, is nearly always "just a moment". */
 const MIN_REASON_WORDS = 4;
 
-/** Says how things are to be done, and not only that this try was wrong. */
+/** Matches words that say how things are to be done, and not only that this try was wrong. */
 const RULING = new RegExp(
   [
     String.raw`(?<!\b(?:I|you|they|still) )\b(?:don['’]?t|do not) (?!worry|bother|know|think|see|understand|care|mind)\w`,
@@ -21,7 +21,7 @@ const RULING = new RegExp(
   'i',
 );
 
-/** Turns down what the agent did. In "No rows appear", the first word does not. */
+/** Matches words that reject what the agent did. The "No" in "No rows appear" is not one. */
 const OBJECTION =
   /^(?:nope\b|nah\b|(?:no+|actually|wrong)\b\s*(?:[,.!:;—-]|(?:we|use|please|don['’]?t|do not|never|always)\b)|not like that|(?:that|this)(?:['’]s| is) (?:not|wrong|incorrect)|(?:undo|revert) (?:that|this|it))/i;
 
@@ -35,7 +35,7 @@ const OUTRIGHT_RULE = new RegExp(
   'i',
 );
 
-/** About the timing of this task, or about what the person is doing, and so true only for now. */
+/** Matches words about this task's timing or the person's own doings, which are true only for now. */
 const FOR_NOW =
   /^(?:(?:no+|ok|okay|oh|hmm+|and|but|actually|please|just|maybe) )*(?:wait|hang on|hold (?:on|up|off)|sorry|oops|brb|(?:let|give) me|let['’]s (?!avoid|use|never|always)\w+|I(?!(?: would|['’]d| already)? (?:want|prefer|said|told|rather))|keep going|go on)\b|\b(?:a|one|two) (?:sec|second|moment|minute|min)s?$|\b(?:yet|first|for now|right now|not now|later|this time)$/i;
 
@@ -43,7 +43,7 @@ const FOR_NOW =
 const QUESTION =
   /[?？]|^(?:why|what|how|(?:can|could|should|would|do|did|are|is)(?:n['’]t)? (?:you|we|it|this|that))\b/i;
 
-/** Asks for the next step, or only suggests one, and so says nothing against the call. */
+/** Matches words that ask for or suggest the next step, and so say nothing against the call. */
 const REQUEST = /^(?:(?:and|but|so|ok|okay) )?(?:please|just|maybe|perhaps|now|then|next)\b/i;
 
 /** The clauses of a text that state something lasting: no questions, and nothing that only holds for now. */
@@ -60,7 +60,7 @@ export function statesRule(text: string): boolean {
   return lastingClauses(text).some((clause) => RULING.test(clause));
 }
 
-/** Whether the words of a refusal give a reason, in any language, and do not just ask something or ask to wait. */
+/** Whether a refusal gives a reason, in any language, and is more than a question or a request to wait. */
 export function givesReason(text: string): boolean {
   const words = new Intl.Segmenter('en', { granularity: 'word' });
   const countWords = (clause: string): number =>

@@ -29,7 +29,7 @@ export function reachOf(given: string[]): Reach {
   return reach.targets.includes('') ? { ...reach, targets: [] } : reach;
 }
 
-/** Whether `wide` takes in all that `narrow` does. In doubt it does not. */
+/** Whether `wide` includes everything that `narrow` does. False when in doubt. */
 export function covers(wide: Reach, narrow: Reach): boolean {
   const isTakenIn = (target: string): boolean =>
     wide.targets.some(

@@ -2,14 +2,14 @@ import { unique } from '../../base/util/collections';
 import { hashText, oneLine } from '../../base/util/text';
 import type { Ledger } from './ledger';
 
-/** A shorter error, such as "FAIL", would come back with every failure. */
+/** A shorter error, such as "FAIL", would match every failure. */
 export const MIN_ERROR_CHARS = 12;
 
-/** With fewer words left, as in "expected … to equal …", errors that have nothing in common would look alike. */
+/** With fewer words left, as in "expected … to equal …", unrelated errors would look alike. */
 const MIN_KIND_WORDS = 5;
 const PARTICULARS = /`[^`]*`|"[^"]*"|(?<!\w)'[^']*'|‘[^’]*’|[^\s(]*[\\/][^\s)]*\.\w+[:\d]*|\b\d[\d.:]*\b/g;
 
-/** An error without its names, paths and numbers. One lint rule gives one kind, whichever file broke it. */
+/** Returns an error without its names, paths and numbers, so one lint rule is one kind in any file. */
 export function errorKind(signature: string): string {
   const general = oneLine(signature.replace(PARTICULARS, '…'));
   return (general.match(/\p{L}{2,}/gu)?.length ?? 0) >= MIN_KIND_WORDS ? general : signature;

@@ -2,7 +2,7 @@ import type { AddedLine } from '../../base/git/diff';
 import { addTo } from '../../base/util/collections';
 import { splitLines } from '../../base/util/text';
 
-/** For each line's text, without its indentation: who brought in each copy of it. */
+/** Maps a line's text, without its indentation, to the writer of each copy of it. */
 export type Credits = Map<string, string[]>;
 
 /** A file as the edits left it, and who brought in its lines. */
@@ -11,19 +11,19 @@ export interface Replayed {
   credits: Credits;
 }
 
-/** A formatter turns no line into more than this, and joins no more into one. */
+/** A formatter splits a line into at most this many, and joins at most this many into one. */
 const MAX_RUN = 60;
-/** Of the agent's lines that begin alike, the next few are tried: a formatter keeps their order. */
+/** Only the next few of the agent's lines that begin alike are tried, as a formatter keeps their order. */
 const MAX_TRIES = 50;
 
-/** A line without what formatters add, drop and swap: white space, separators, round brackets and the kind of quote. */
+/** Removes what formatters change: white space, separators, round brackets and the kind of quote. */
 export function squeeze(line: string): string {
   return line.replace(/[\s;,()]+/g, '').replace(/\\?['"]/g, '"');
 }
 
 const firstWord = (line: string): string => /\w+/.exec(line)?.[0] ?? squeeze(line).slice(0, 1);
 
-/** Adds to `writers` the lines that are the agents' but for their formatting, also where they were split or joined. */
+/** Adds to `writers` the agents' lines that a formatter has changed, split or joined. */
 export function creditReformatted(
   added: AddedLine[],
   { text, credits }: Replayed,
@@ -47,13 +47,9 @@ export function creditReformatted(
     const places = (committed.get(number) && unmatched.get(firstWord(line))) || [];
     for (const [i, place] of places.slice(0, MAX_TRIES).entries()) {
       const by = credits.get(written[place] ?? '')?.[0];
-      const run =
-        by &&
-        matchRun(
-          (n) => committed.get(number + n),
-          (n) => squeezed[place + n],
-        );
-      if (!by || !run) continue;
+      if (!by) continue;
+      const run = matchRun(committed, number, squeezed, place);
+      if (!run) continue;
       for (let n = number; n < number + run.committed; n++) if (!writers.has(n)) writers.set(n, by);
       for (const used of written.slice(place, place + run.written)) credits.get(used)?.shift();
       places.splice(i, 1);
@@ -63,19 +59,19 @@ export function creditReformatted(
   }
 }
 
-type LineAt = (offset: number) => string | undefined;
-
-/** How many lines of each side it takes until both have said the same thing, if they do. */
+/** Counts the lines that each side needs, from `number` and from `place`, until both hold the same text. */
 function matchRun(
-  committedAt: LineAt,
-  writtenAt: LineAt,
+  added: Map<number, string>,
+  number: number,
+  replayed: string[],
+  place: number,
 ): { committed: number; written: number } | undefined {
   const run = { committed: 1, written: 1 };
-  let [committed = '', written = ''] = [committedAt(0), writtenAt(0)];
+  let [committed = '', written = ''] = [added.get(number), replayed[place]];
   while (committed !== written) {
     const isShorter = written.startsWith(committed);
     if (!isShorter && !committed.startsWith(written)) return undefined;
-    const next = isShorter ? committedAt(run.committed++) : writtenAt(run.written++);
+    const next = isShorter ? added.get(number + run.committed++) : replayed[place + run.written++];
     if (next === undefined || run.committed + run.written > MAX_RUN) return undefined;
     if (isShorter) committed += next;
     else written += next;

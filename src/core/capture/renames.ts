@@ -16,7 +16,7 @@ const MARKS_PER_FILE = 4;
 const MAX_MARK_CHARS = 60;
 
 /** The files that a commit created, each as its squeezed lines. */
-export type NewFiles = Map<string, string[]>;
+type NewFiles = Map<string, string[]>;
 
 const squeezeLines = (text = ''): string[] => splitLines(text).map(squeeze).filter(Boolean);
 
@@ -26,14 +26,12 @@ export function readNewFiles(root: string, sha: string, among: Set<string>): New
       ({ file, added, blobs }) => among.has(file) && added && added <= MAX_LINES && /^0+$/.test(blobs.before),
     )
     .slice(0, MAX_FILES);
-  const texts = blobsOf(
-    root,
-    files.map(({ blobs }) => blobs.after),
-  );
+  const ids = files.map(({ blobs }) => blobs.after);
+  const texts = blobsOf(root, ids);
   return new Map(files.map(({ file }, i) => [file, squeezeLines(texts[i])]));
 }
 
-/** Hashes of a few lines of each file that was written whole, by which a commit knows which sessions to read again. */
+/** Hashes a few lines of each file that was written whole. They tell a commit which sessions to reread. */
 export function markWrittenFiles(edits: Edit[]): string[] {
   const written = new Map(
     edits.flatMap(({ path, text }) => (text && !text.removed ? [[path, text.added]] : [])),
@@ -47,20 +45,20 @@ export function markWrittenFiles(edits: Edit[]): string[] {
   );
 }
 
-/** Every mark that one of these files could have. */
+/** Lists every mark that one of these files could have. */
 export function markNewFiles(files: NewFiles): Set<string> {
   return new Set([...files.values()].flat().map((line) => hashText(line)));
 }
 
-/** For each edited path that is gone, the new file that is at least half the same, as git judges a rename. */
+/** Maps each edited path that is gone to the new file that is at least half the same, as git would. */
 export function findRenames(edits: Edit[], newFiles: () => NewFiles): Map<string, string> {
   const byPath = new Map<string, Edit[]>();
   for (const edit of edits) addTo(byPath, edit.path, edit);
   const renames = new Map<string, string>();
   for (const [path, its] of byPath) {
     if (fs.existsSync(path) || newFiles().size === 0) continue;
-    const strokes = its.flatMap(({ text }) => (text ? { ...text, by: '' } : []));
-    const lines = squeezeLines(replay('', strokes).text);
+    const texts = its.flatMap(({ text }) => (text ? { ...text, by: '' } : []));
+    const lines = squeezeLines(replay('', texts).text);
     let best = 0.5;
     for (const [file, committed] of newFiles()) {
       const share = measureLikeness(lines, committed.join(''), best);

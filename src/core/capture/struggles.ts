@@ -4,44 +4,41 @@ import { readRun } from './checks';
 import { type Invocation, nameInvocation, toolKey } from './commands';
 import { covers, type Reach, reachOf } from './reach';
 
-export { commandName, isCheck } from './commands';
-
 /** One command's failures, up to the run that passed. */
 export interface Struggle {
   name: string;
-  /** The same for one tool, whichever runner started it. */
+  /** This is the same for one tool, whichever runner started it. */
   tool: string;
   /** The packages of a monorepo that it was first run for. */
   selection: string[];
   isCheck: boolean;
   failures: Run[];
-  /** Files edited along the way, absolute. */
+  /** The absolute paths of the files that were edited along the way. */
   edited: string[];
-  /** Other commands that were run after the last failure. Names only: arguments can hold passwords. */
+  /** The other commands run after the last failure. Only names are kept: arguments can hold passwords. */
   remedies: string[];
   /** How many changes were made that did not fix it. */
   failedTries: number;
-  /** The run that passed. For a check, it took in all that had failed. */
+  /** The run that passed. For a check, it covered everything that had failed. */
   fixedBy?: Run;
 }
 
 interface Open {
   struggle: Struggle;
-  /** The widest of its failures. */
+  /** The widest targets with which it failed. */
   reach: Reach;
   /** Whether anything was changed since its last failure. */
   changed: boolean;
 }
 
-/** They are run on the way, and mend nothing. */
+/** These commands are run along the way, and fix nothing. */
 const NO_REMEDY = /^(?:export|set|git (?:add|commit|push))$/;
 
-/** Whether the transcript shows that the action at this place passed. */
 export function isSeenToPass(run: Run, at: number): boolean {
   return at < run.passed && !run.unseen?.includes(at);
 }
 
-/** The command in a line that its failure is put down to: a check if there is one, else the last. */
+/** Picks the command to blame for a line's failure: a check if there is one, or else the last. */
 function blamedFor(run: Run, commands: Invocation[]): Invocation | undefined {
   const suspects = commands.slice(run.passed);
   const checks = suspects.filter(({ isCheck }) => isCheck);
@@ -50,7 +47,7 @@ function blamedFor(run: Run, commands: Invocation[]): Invocation | undefined {
   return test ?? checks[0] ?? suspects.at(-1);
 }
 
-/** Only a check's arguments select: `git commit` with another message is the same command. */
+/** Only a check's arguments count as targets: `git commit` with another message is the same command. */
 function identify({ tool, selection, args, isCheck }: Invocation): { tool: string; reach: Reach } {
   const { targets, filters } = reachOf(isCheck ? args : []);
   return { tool: toolKey(tool), reach: { targets, filters: [...selection, ...filters] } };
@@ -77,28 +74,22 @@ export function findStruggles(events: SessionEvent[], own: string[] = []): Strug
 
   function failed(command: Invocation, run: Run): void {
     const { tool, reach } = identify(command);
-    const known = [...open].find(
+    let state = [...open].find(
       (one) => one.struggle.tool === tool && (covers(one.reach, reach) || covers(reach, one.reach)),
     );
-    const identity = {
-      name: nameInvocation(command),
-      tool,
-      selection: command.selection,
-      isCheck: command.isCheck,
-    };
-    const state: Open = known ?? {
-      struggle: { ...identity, failures: [], edited: [], remedies: [], failedTries: 0 },
-      reach,
-      changed: false,
-    };
-    const { struggle } = state;
-    if (!known) struggles.push(struggle);
-    if (state.changed) struggle.failedTries++;
+    if (!state) {
+      const { selection, isCheck } = command;
+      const identity = { name: nameInvocation(command), tool, selection, isCheck };
+      const struggle = { ...identity, failures: [], edited: [], remedies: [], failedTries: 0 };
+      state = { struggle, reach, changed: false };
+      struggles.push(struggle);
+      open.add(state);
+    }
+    if (state.changed) state.struggle.failedTries++;
     if (covers(reach, state.reach)) state.reach = reach;
-    struggle.failures.push(run);
-    struggle.remedies = [];
+    state.struggle.failures.push(run);
+    state.struggle.remedies = [];
     state.changed = false;
-    open.add(state);
   }
 
   for (const event of events) {

@@ -23,8 +23,7 @@ import { describeWork } from './account';
 import { leaveFollowUp } from './ask';
 import { measure } from './attribute';
 import { mine } from './drafting';
-import type { Pending } from './ledger';
-import { type Ledger, progressOf } from './ledger';
+import { type Ledger, type Pending, progressOf } from './ledger';
 import { advance, type Link, linkSessions, type Scene } from './link';
 import type { SummarisedCommit } from './listener';
 import { mayHaveStatedRule, mayTeach } from './moments';
@@ -68,25 +67,20 @@ export function summarise(scene: Scene, pending: Pending): Captured {
   const { text: account, isNotable } = describeWork(project, stretches, checks);
   const work = { sessions, agent, model, account, isNotable };
   const inherited = before && ledger.commits[before.sha];
+  const mayBeKnown = edited.length === 0 || pending.isRewritten === true;
   const summary =
     before && inherited
       ? amend(project, inherited, before, commit, links, work)
-      : keep(
-          project,
-          commit,
-          { ...work, ...measure(project, commit, links) },
-          edited.length === 0 || pending.isRewritten === true,
-        );
+      : keep(project, commit, { ...work, ...measure(project, commit, links) }, mayBeKnown);
 
   const drafted = mined.flatMap((result) => result.drafted);
   if (summary && links.length > 0 && !pending.past) {
-    const by = links.find(({ isCommitter }) => isCommitter)?.session.id;
     leaveFollowUp(project, {
       sha,
       subject: quoted(project, commit.subject),
       at: Date.now(),
       sessions,
-      committer: by,
+      committer: links.find(({ isCommitter }) => isCommitter)?.session.id,
       moments: drafted,
       listeners: links.flatMap(({ session, from }) =>
         mayHaveStatedRule(session.events, from) ? session.id : [],
@@ -121,7 +115,7 @@ export function summarise(scene: Scene, pending: Pending): Captured {
     : { ...none('its summary was deleted'), drafts };
 }
 
-/** The summarised commit that this one replaces: by an amend, or by a reset and the same change again. */
+/** Finds the summarised commit that this one replaces, by an amend or by a reset and the same change. */
 function predecessor(
   { root }: GitProject,
   ledger: Ledger,
@@ -149,16 +143,13 @@ function amend(
   if (!summary || !isInStore(summary) || summary.commit === commit.sha) return summary;
   const earlier = summary.work && { sha: before.sha, work: summary.work };
   const sessions = unique([...summary.sessions, ...work.sessions]);
-  return amendSummary(project, summary, before, commit, {
-    ...work,
-    sessions,
-    ...measure(project, commit, links, earlier),
-  });
+  const measured = measure(project, commit, links, earlier);
+  return amendSummary(project, summary, before, commit, { ...work, sessions, ...measured });
 }
 
 /** Writes the summary, unless this work already has one. */
 function keep(project: GitProject, commit: Commit, work: Work, mayBeKnown: boolean): Written {
-  // Left by a capture that was cut short, perhaps before it made the copy.
+  // A capture that was cut short may have left the summary, perhaps without its safety copy.
   const place = findWritten(project, commit);
   if (place) {
     ensureCopy(project, place.file);

@@ -7,8 +7,8 @@ import type { Ledger, Pending } from './ledger';
 const MAX_REWRITTEN = 20;
 
 /**
- * The commits on HEAD that were made here since a time, oldest first, for a clone whose reflog cannot tell: it has
- * none, or Jujutsu moves HEAD and gives every move the same name. They are the person's, or on no remote.
+ * Finds the commits on HEAD made here since a time, oldest first, where the reflog cannot tell: there is
+ * none, or Jujutsu gives every move the same name. A commit counts if it is the person's, or on no remote.
  */
 export function findUnloggedCommits(root: string, ledger: Ledger, since: number): Pending[] {
   const list = (args: string[]): string[][] =>

@@ -3,15 +3,16 @@ import { cleanQuote } from '../../base/redact/project';
 import { unique } from '../../base/util/collections';
 import { clip, count } from '../../base/util/text';
 import type { Run, SessionEvent } from '../transcripts/session';
+import { commandName } from './commands';
 import type { Moment } from './moments';
-import { commandName, type Struggle } from './struggles';
+import type { Struggle } from './struggles';
 
-/** Redacted before it is shortened: half a secret would no longer be recognised. */
+/** Redacts the text before shortening it, since half a secret would no longer be recognised. */
 export function quoted(project: Project, text: string, limit = 240): string {
   return clip(cleanQuote(project, text), limit);
 }
 
-/** Inline code, so that text from a transcript stays text in the page. */
+/** Formats the text as inline code, so that nothing from a transcript is rendered as markup. */
 export function code(project: Project, text: string): string {
   return `\`${quoted(project, text, 160).replaceAll('`', "'")}\``;
 }
@@ -22,11 +23,8 @@ export function filesIn(project: Project, files: string[]): string[] {
 
 export function fileList(project: Project, files: string[]): string {
   const names = filesIn(project, files);
-  const shown = names
-    .slice(0, 4)
-    .map((name) => code(project, name))
-    .join(', ');
-  return names.length > 4 ? `${shown} and ${names.length - 4} more` : shown;
+  const shown = names.slice(0, 4).map((name) => code(project, name));
+  return shown.join(', ') + (names.length > 4 ? ` and ${names.length - 4} more` : '');
 }
 
 export function describeStruggle(
@@ -49,7 +47,7 @@ export function describeStruggle(
   return `${failed}. It passed with ${isSame ? 'no change' : 'other arguments'}.`;
 }
 
-/** The last edit before the command passed, if it is short. For a draft only: code stays out of summaries. */
+/** Shows the last edit before the command passed, if it is short. Only drafts hold code, never summaries. */
 export function describeFix(
   project: Project,
   events: SessionEvent[],
@@ -60,19 +58,12 @@ export function describeFix(
   const { change, path = '' } =
     after.slice(0, Math.max(0, passedAt)).findLast((event) => event.type === 'edit') ?? {};
   if (!change || filesIn(project, [path]).length === 0 || /(?:^|[\\/])\.env/.test(path)) return '';
-  const side = (sign: string, text: string): string[] =>
-    text
-      ? cleanQuote(project, text)
-          .trimEnd()
-          .split('\n')
-          .map((line) => `    ${sign} ${line}`)
-      : [];
-  return [
-    `The last edit, in ${fileList(project, [path])}:`,
-    '',
-    ...side('-', change.removed),
-    ...side('+', change.added),
-  ].join('\n');
+  const side = (sign: string, text: string): string[] => {
+    const lines = text ? cleanQuote(project, text).trimEnd().split('\n') : [];
+    return lines.map((line) => `    ${sign} ${line}`);
+  };
+  const diff = [...side('-', change.removed), ...side('+', change.added)];
+  return [`The last edit, in ${fileList(project, [path])}:`, '', ...diff].join('\n');
 }
 
 export function describeMoment(project: Project, { kind, quote, files, command, struggle }: Moment): string {

@@ -19,7 +19,7 @@ const MAX_PLACES = 20;
 /** Of one rule's findings in one run, this many are tried for an example. */
 const MAX_TRIED = 3;
 
-/** The rules that a session's checks found broken, for each kind of file. */
+/** Lists the rules that a session's checks found broken, for each kind of file. */
 export function observeBrokenRules(project: Project, { events }: Session): Observation[] {
   const all = new Map<string, Observation>();
   const places = new Map<string, string[]>();
@@ -41,7 +41,7 @@ export function observeBrokenRules(project: Project, { events }: Session): Obser
   );
 }
 
-/** A command that only shows a file may show an old log or a fixture, unless the session wrote that file itself. */
+/** A command that only prints a file may show an old log or a fixture, unless the session wrote the file. */
 function ranCheck({ actions, command }: Run, edits: Edit[]): boolean {
   return (
     actions.length > 0 ||
@@ -50,10 +50,9 @@ function ranCheck({ actions, command }: Run, edits: Edit[]): boolean {
   );
 }
 
-/** A long path says where one finding was, and would crowd out what is wrong. */
+/** Shortens long paths, which belong to one finding and would crowd out what is wrong. */
 const withoutFolders = (message: string): string => message.replace(/(?<![\w./:-])(?:[\w.-]+\/){2,}/g, '…/');
 
-/** A finding, and the kind of file that it is in. */
 type Placed = Finding & { kind: string };
 
 function groupByRule({ root }: Project, findings: Finding[], edits: Edit[]): Map<string, Placed[]> {
@@ -62,10 +61,8 @@ function groupByRule({ root }: Project, findings: Finding[], edits: Edit[]): Map
   for (const finding of findings) {
     const { file, tool, rule, isOrdinary } = finding;
     const kind = kindOfFile(file || likeliest);
-    const isElsewhere =
-      path.isAbsolute(file) &&
-      inside(root, file) === undefined &&
-      !edits.some((edit) => isFileOf(edit, file));
+    const isOutside = path.isAbsolute(file) && inside(root, file) === undefined;
+    const isElsewhere = isOutside && !edits.some((edit) => isFileOf(edit, file));
     if (kind && !isOrdinary && !isElsewhere)
       addTo(groups, idFor('checklist', kind, tool, rule), { ...finding, kind });
   }
@@ -81,13 +78,11 @@ function describeRule(
   const { at } = events[place] as Run;
   // A filter such as grep may have left a finding without its message.
   const worded = findings.filter(({ message }) => message);
+  const clean = (line: string): string => defuse(project, line, LINE_CHARS);
   const fixes = (worded.length > 0 ? worded : findings).slice(0, MAX_TRIED).map((finding) => ({
     finding,
-    // One reformatted line says nothing of the next.
-    fix:
-      finding.rule === 'format'
-        ? undefined
-        : findFix(events, place, finding, (line) => defuse(project, line, LINE_CHARS)),
+    // One reformatted line is no example for the next.
+    fix: finding.rule === 'format' ? undefined : findFix(events, place, finding, clean),
   }));
   const { finding, fix } = fixes.find((one) => one.fix) ?? (fixes[0] as (typeof fixes)[number]);
   const { kind, rule, message, file } = finding;
@@ -98,7 +93,7 @@ function describeRule(
     : fixer && `Mended by ${code(shortenWords(fixer))}.`;
   return {
     checklist: kind,
-    title: `${defuse(project, rule, 60).replace(/[^\w@:/ .#-]/g, '')}${message && `: ${quoteWords(project, withoutFolders(defuse(project, message, LINE_CHARS)), MESSAGE_CHARS)}`}`,
+    title: `${defuse(project, rule, 60).replace(/[^\w@:/ .#-]/g, '')}${message && `: ${quoteWords(project, withoutFolders(clean(message)), MESSAGE_CHARS)}`}`,
     example,
     remedy: example && (fixer ? 'command' : 'edit'),
     where: defuse(project, file, 120),

@@ -2,14 +2,13 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Project } from '../../base/project/project';
 import { meantAs } from '../../base/util/typos';
-import type { Obstacle } from '../transcripts/obstacle';
-import type { Blocked, Run } from '../transcripts/session';
+import type { Blocked, Obstacle, Run } from '../transcripts/session';
 import { holdsWord, type Invocation, nameInvocation, shortenWords } from './invocation';
 import type { Observation } from './observation';
 import { defuse, quoteCode, quoteWords } from './quote';
 import { findNamedOperand } from './working-command';
 
-/** How a wrong command is told, and in `key` what tells it from another. */
+/** The checklist text for a wrong command. `key` tells one mistake from another. */
 export type Lesson = Pick<Observation, 'title' | 'example' | 'remedy' | 'needs' | 'isLocal' | 'retry'> & {
   key: string[];
 };
@@ -23,7 +22,7 @@ interface Failure extends Partial<Obstacle> {
   cause: string;
   /** The cause, quoted. */
   says: string;
-  /** Redacted. */
+  /** The failed command's set-up, redacted. */
   setUp: string[];
   /** Set if another command then worked. */
   next?: Invocation;
@@ -33,10 +32,10 @@ interface Failure extends Partial<Obstacle> {
 export const COMMAND_CHARS = 70;
 const CAUSE_CHARS = 120;
 const REFUSAL_CHARS = 150;
-/** A long quotation that ends in the middle of a sentence, and its whole sentences. */
+/** Matches a long quotation that ends in the middle of a sentence, and captures its whole sentences. */
 const CUT_SENTENCE = /^(.{60,})(?:\.| —) [^"]*…"$/;
 
-/** Undefined for a failure that teaches nothing: its cause is not known, and no other command worked. */
+/** Returns undefined if the failure teaches nothing: its cause is unknown, and no other command worked. */
 export function describeFailure(
   project: Project,
   run: Run,
@@ -65,16 +64,8 @@ export function describeFailure(
   return describeWrongFolder(failure) ?? describeMissingModule(failure) ?? describeWrongCall(failure);
 }
 
-function describeMissingTool({
-  project,
-  failed,
-  next,
-  kind,
-  subject,
-  says,
-  setUp,
-  worked,
-}: Failure): Lesson | undefined {
+function describeMissingTool(failure: Failure): Lesson | undefined {
+  const { project, failed, next, kind, subject, says, setUp, worked } = failure;
   if (kind !== 'tool' || subject.includes('/')) return undefined;
   const [program = ''] = failed.words;
   const isDirect = program === subject;
@@ -93,25 +84,19 @@ function describeMissingTool({
 }
 
 function describeShellError({ project, run, kind, subject, cause, says }: Failure): Lesson | undefined {
+  if (kind === 'glob') {
+    const general = quoteWords(project, cause.replace(`: ${subject}`, ''), CAUSE_CHARS);
+    const title = `An unquoted * or [ ] that matches no file fails: ${general}.`;
+    return { key: [kind], title, needs: 2, isLocal: true };
+  }
+  if (kind !== 'shell') return undefined;
   const named = [cause.split(' ')[0] ?? '', cause.split(' ').at(-1) ?? ''].filter(
     (word) => !/^[a-z]+:?$/.test(word) || cause.endsWith(`: ${word}`),
   );
   const culprit = run.command.split(/[\s;]+/).find((word) => named.some((one) => word.includes(one)));
-  if (kind === 'shell')
-    return {
-      key: [kind, withoutParticulars(cause).replace(/(\W)\1+/g, '$1')],
-      title: `The shell refuses ${culprit ? quoteCode(project, culprit.replace(/^(\w+=).+/, '$1…'), 30) : 'some syntax'}: ${says}.`,
-      needs: 2,
-      isLocal: true,
-    };
-  if (kind !== 'glob') return undefined;
-  const general = quoteWords(project, cause.replace(`: ${subject}`, ''), CAUSE_CHARS);
-  return {
-    key: [kind],
-    title: `An unquoted * or [ ] that matches no file fails: ${general}.`,
-    needs: 2,
-    isLocal: true,
-  };
+  const syntax = culprit ? quoteCode(project, culprit.replace(/^(\w+=).+/, '$1…'), 30) : 'some syntax';
+  const key = [kind, withoutParticulars(cause).replace(/(\W)\1+/g, '$1')];
+  return { key, title: `The shell refuses ${syntax}: ${says}.`, needs: 2, isLocal: true };
 }
 
 function describeWrongFolder({ project, run, kind, subject, says }: Failure): Lesson | undefined {
@@ -120,17 +105,9 @@ function describeWrongFolder({ project, run, kind, subject, says }: Failure): Le
   return { key: ['folder'], title, example: `As in ${says}.`, needs: 2 };
 }
 
-/** A script on the command line can only use what is installed, whereas a file's import may just be a slip. */
-function describeMissingModule({
-  project,
-  run,
-  failed,
-  kind,
-  subject,
-  says,
-  setUp,
-  worked,
-}: Failure): Lesson | undefined {
+/** Only an inline script counts: it can use only what is installed, while a file's import may be a slip. */
+function describeMissingModule(failure: Failure): Lesson | undefined {
+  const { project, run, failed, kind, subject, says, setUp, worked } = failure;
   const { words } = failed;
   const flag = words.findIndex((word) => /^(?:-[cem]?|--eval)$/.test(word));
   const isInline = (flag > 0 || run.command.includes('<<')) && holdsWord(run.command, subject);
@@ -146,29 +123,21 @@ function describeMissingModule({
   };
 }
 
-/** A script, option or variable that is not there, or any other failure that another command did not have. */
-function describeWrongCall({
-  project,
-  failed,
-  next,
-  kind,
-  subject,
-  cause,
-  says,
-  setUp,
-  worked,
-}: Failure): Lesson | undefined {
+/** Describes a missing script, option or variable, or any other failure that another command avoided. */
+function describeWrongCall(failure: Failure): Lesson | undefined {
+  const { project, failed, next, kind, subject, cause, says, setUp, worked } = failure;
   const isStated = kind === 'script' || kind === 'option' || kind === 'variable';
   if (!isStated && !(worked && cause)) return undefined;
   const [program = '', ...args] = failed.words;
   const name = nameInvocation(failed);
   const option = args.find((arg) => arg.startsWith('-') && arg.includes(subject))?.split('=')[0] ?? subject;
   const replaced = findNamedOperand(failed, cause);
-  // An error's end names the file or the test of the day. A name that had to be replaced is the mistake itself.
+  // The end of an error varies with the file or test. A name that had to be replaced is the mistake itself.
   const gist =
     replaced && !next?.words.includes(replaced)
       ? replaced
       : withoutParticulars(cause).split(' ').slice(0, 3).join(' ');
+  const words = defuse(project, shortenWords(failed.words), 300).split(' ');
   const keys = { script: [program, cause], option: [program, cause], variable: [subject], module: [program] };
   return {
     key: kind && kind in keys ? [kind, ...keys[kind as keyof typeof keys]] : ['failure', name, gist],
@@ -179,12 +148,7 @@ function describeWrongCall({
     retry:
       kind === 'option'
         ? { program, words: [...name.split(' '), option], setUp }
-        : {
-            program,
-            words: defuse(project, shortenWords(failed.words), 300).split(' '),
-            setUp,
-            folder: failed.folder,
-          },
+        : { program, words, setUp, folder: failed.folder },
   };
 }
 
@@ -209,12 +173,9 @@ export function describeRefusal(project: Project, { call, reason }: Blocked, all
     refused.map((one) => shortenWords(one.words)).join('; ') + (refused.at(-1) === all.at(-1) ? '' : ' …');
   // A refusal that only repeats the call gives no rule, and may have been one person's answer at one time.
   const givesNoRule = reason.includes(call);
+  const names = givesNoRule ? refused.map(nameInvocation) : [];
   return {
-    key: [
-      'refused',
-      withoutParticulars(general).slice(0, 28),
-      ...(givesNoRule ? refused.map(nameInvocation) : []),
-    ],
+    key: ['refused', withoutParticulars(general).slice(0, 28), ...names],
     title: `${quoteCode(project, shown, COMMAND_CHARS)} is refused: ${quoteWords(project, general, REFUSAL_CHARS).replace(CUT_SENTENCE, '$1…"')}`,
     needs: givesNoRule ? 2 : 1,
     retry: { program: words[0] ?? '', words: defuse(project, shown, 300).split(' '), setUp: [], folder: '' },
@@ -225,7 +186,7 @@ function withoutParticulars(cause: string): string {
   return cause.replace(/"[^"]*"|\S*[/\\]\S*|\d+/g, '…');
 }
 
-/** Beside `other`, it shows the set-up that the other lacked, and the root if the other ran elsewhere. */
+/** Given `other`, this also shows the set-up that it lacked, and says "at the root" if it ran elsewhere. */
 function describeInvocation(
   project: Project,
   { words, setUp, folder }: Invocation,
@@ -233,11 +194,8 @@ function describeInvocation(
   kept?: string,
 ): string {
   const added = other ? setUp.filter((part) => !other.setUp.includes(part)) : [];
-  const command = quoteCode(
-    project,
-    [...added, shortenWords(words, kept)].join(' '),
-    COMMAND_CHARS + 20 * added.length,
-  );
+  const line = [...added, shortenWords(words, kept)].join(' ');
+  const command = quoteCode(project, line, COMMAND_CHARS + 20 * added.length);
   if (folder) return `${command} in ${quoteCode(project, folder, 40)}`;
   return other?.folder && folder === '' ? `${command} at the root` : command;
 }

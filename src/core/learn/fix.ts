@@ -4,7 +4,7 @@ import { without } from '../transcripts/change';
 import type { Finding } from '../transcripts/findings/finding';
 import type { Edit, Run, SessionEvent } from '../transcripts/session';
 
-/** What became of a finding's line. */
+/** A finding's line, before and after it was fixed. */
 export interface Fix {
   before: string;
   after: string;
@@ -16,21 +16,21 @@ const MAX_EVENTS = 60;
 const SAME_LINE = 0.4;
 /** How many names and signs are shown on each side of a change. */
 const AROUND = 3;
-/** Two lines as short as this together are shown whole. */
+/** Two lines that together are no longer than this are shown whole. */
 const WHOLE_CHARS = 80;
 
-/** A comment or an attribute that switches a check off. As an example it would be copied everywhere. */
+/** Matches a comment or attribute that switches a check off. As an example it would be copied everywhere. */
 const SUPPRESSION =
   /\b(?:noqa|nolint|nosec|no-?inspection)|(?:\w-|\w: ?|shellcheck )(?:ignore|disable)\b|@ts-|#!?\[(?:allow|expect)\(/i;
 
-/** A tool prints a path from the folder that it ran in, which a task runner may have chosen. */
+/** Compares the ends of the paths, since a tool prints them from a folder that a task runner may choose. */
 export function isFileOf(edit: Edit, printed: string): boolean {
   const file = printed.replaceAll('\\', '/').replace(/^(?:\.\.?\/)+/, '');
   return file !== '' && `/${edit.path.replaceAll('\\', '/')}`.endsWith(`/${file}`);
 }
 
 /**
- * The edit of a finding's own line, after the check at `place`, unless the next check found the same there.
+ * Finds the edit of a finding's line after the check at `place`, unless the next check reported it again.
  * `clean` redacts a line, which has to happen before it is cut.
  */
 export function findFix(
@@ -51,10 +51,8 @@ export function findFix(
   const before = source ?? (isAlone ? changes[0]?.removed[0] : undefined);
   const change = changes.find(({ removed }) => before && removed.includes(before));
   if (!before || !change) return undefined;
-  const after =
-    change.added.length === 1 && change.removed.length === 1
-      ? change.added[0]
-      : nearest(before, change.added);
+  const isOneLine = change.added.length === 1 && change.removed.length === 1;
+  const after = isOneLine ? change.added[0] : nearest(before, change.added);
   if (after === undefined || SUPPRESSION.test(after) || sharesItsLine(events, place, finding))
     return undefined;
   const stillFound = next?.findings?.some(
@@ -66,12 +64,9 @@ export function findFix(
   return stillFound ? undefined : aroundChange(clean(before), clean(after));
 }
 
-/** Whether this check, or another between the same two edits, found a second rule there. The edit may be for that one. */
-function sharesItsLine(
-  events: SessionEvent[],
-  place: number,
-  { rule, file, line, source }: Finding,
-): boolean {
+/** Whether a check between the same two edits found a second rule on this line. The edit may be for that. */
+function sharesItsLine(events: SessionEvent[], place: number, finding: Finding): boolean {
+  const { rule, file, line, source } = finding;
   const isEdit = (event: SessionEvent): boolean => event.type === 'edit' && isFileOf(event, file);
   const end = events.findIndex((event, at) => at > place && isEdit(event));
   return events
@@ -85,7 +80,7 @@ function sharesItsLine(
     );
 }
 
-/** The command that was told to mend findings, if no edit came before it and the check then passed this rule. */
+/** Finds the auto-fix command, if no edit came before it and the check then passed this rule. */
 export function findFixer(events: SessionEvent[], place: number, finding: Finding): string[] | undefined {
   const { mending, next } = splitAtNextCheck(events, place, finding);
   const isMender = (words: string[]): boolean =>
@@ -110,7 +105,7 @@ export function findFixer(events: SessionEvent[], place: number, finding: Findin
     .find(isMender);
 }
 
-/** What happened until a check next reported this rule in this file, and that check. */
+/** Returns the events up to the next check that reports this rule in this file, and that check. */
 function splitAtNextCheck(
   events: SessionEvent[],
   place: number,
@@ -154,7 +149,7 @@ function nearest(line: string, candidates: string[]): string | undefined {
   return best !== undefined && kept(best) >= words.length * SAME_LINE ? best : undefined;
 }
 
-/** The two lines, each cut down to the part that differs and a little around it. */
+/** Cuts both lines down to the part that differs and a little around it. */
 function aroundChange(before: string, after: string): Fix {
   if (before.length + after.length <= WHOLE_CHARS) return { before, after };
   const [old = [], changed = []] = [before, after].map(

@@ -5,15 +5,15 @@ import { inside } from '../../base/util/files';
 
 /** One simple command of a shell line, with what the line did to prepare it. */
 export interface Invocation {
-  /** As typed, from the program on. */
+  /** The words as they were typed, from the program on. */
   words: string[];
   /** The `source` and `export` commands before it, and its own `X=1`. */
   setUp: string[];
-  /** From the work tree's root, which is empty. Undefined outside the work tree. */
+  /** The path from the work tree's root: empty at the root, and undefined outside the work tree. */
   folder: string | undefined;
-  /** It does more than look at files or move about. */
+  /** Whether it does more than read files or change folder. */
   acts: boolean;
-  /** It stands inside `$(…)`, backticks or a subshell. */
+  /** Whether it is inside `$(…)`, backticks or a subshell. */
   isNested: boolean;
 }
 
@@ -45,7 +45,7 @@ export function parseInvocations(line: string, start: string, root: string): Inv
   });
 }
 
-/** Enough of a command to know it again. Long arguments are particular to one task, and may hold secrets. */
+/** Keeps enough of a command to recognise it. Long arguments belong to one task, and may hold secrets. */
 export function shortenWords(words: string[], kept = ''): string {
   const shown = words.map((word, at) => {
     if (kept && word.split('=')[0] === kept) return kept;

@@ -13,20 +13,20 @@ export interface LearnedLine extends ChecklistLine {
 
 export interface Sighting extends Observation {
   session: string;
-  /** How many sessions have come since. */
+  /** How many sessions came after this one. */
   age: number;
 }
 
-/** A sighting counts half after this many sessions. Days do not count, so a project that rests forgets nothing. */
+/** A sighting counts half after this many sessions. Days do not count, so idle projects forget nothing. */
 const HALF_LIFE = 100;
 /** Each further run that a session lost to a mistake adds this to its cost, up to twice the first. */
 const RUN_COST = 0.25;
 
-/** What speaks for showing a sighting, where each of its usual words counts 1. */
+/** Weights for choosing the sighting to show. Each word that most sightings share counts 1. */
 const SCORE = { remedy: 4, perChar: 1 / 25 };
 const MAX_COMPARED = 30;
 
-/** Every mistake that enough sessions have met, whether or not it fits its checklist. `records` are oldest first. */
+/** Lists each mistake that enough sessions met, even if its checklist is full. `records` is oldest first. */
 export function learnLines(records: SessionRecord[]): LearnedLine[] {
   const cleared = new Map<string, number>();
   const met = new Map<string, Sighting[]>();
@@ -47,7 +47,7 @@ export function learnLines(records: SessionRecord[]): LearnedLine[] {
   });
 }
 
-/** A finding that nobody mends is printed in every session, though its mistake was made once. */
+/** Drops repeats: a finding that nobody fixes is printed in every session, but was only one mistake. */
 function distinct(sightings: Sighting[]): Sighting[] {
   const known = new Set<string>();
   return sightings.filter(({ places }) => {
@@ -57,7 +57,7 @@ function distinct(sightings: Sighting[]): Sighting[] {
   });
 }
 
-/** The sighting to show: one that is worded as most are, has the remedy that most found, and is short. */
+/** Picks the sighting to show: a short one with the usual wording and the remedy that most found. */
 function clearest(sightings: Sighting[]): Sighting | undefined {
   const worded = sightings.filter(({ title }) => title).slice(-MAX_COMPARED);
   const words = new Map(worded.map((one) => [one, new Set(one.title.match(/\p{L}+/gu))]));

@@ -12,12 +12,12 @@ const retrySchema = z.object({
 });
 
 export const observationSchema = z.object({
-  /** The id of its line: the same in every session and clone that meets the same thing. */
+  /** The id of its checklist line, which is the same in every session and clone that meets it. */
   id: z.string(),
   checklist: z.string(),
   title: z.string(),
   example: z.string().optional(),
-  /** Names what mended it, so that the remedy that most sessions found can be the one that is shown. */
+  /** Names what fixed it, so that the remedy that most sessions found can be shown. */
   remedy: z.string().optional(),
   /** The file or the command. */
   where: z.string(),
@@ -26,13 +26,13 @@ export const observationSchema = z.object({
   times: z.number(),
   /** How many sessions have to meet it before it is a line. */
   needs: z.number(),
-  /** It is true of this machine, and perhaps of no other. */
+  /** Whether it is true of this machine, and perhaps of no other. */
   isLocal: z.boolean().optional(),
   /** For a finding in files that the session was not seen to edit: a hash of each place. */
   places: words.optional(),
   /** For a command: what would show that it works now. */
   retry: retrySchema.optional(),
-  /** For a request: a hash of each of its terms. Its title stays empty unless another session made it too. */
+  /** For a request: a hash of each of its terms. Its title is empty unless another session made it too. */
   terms: words.optional(),
 });
 
@@ -40,7 +40,7 @@ export const observationSchema = z.object({
 export type Observation = z.infer<typeof observationSchema>;
 export type Retry = z.infer<typeof retrySchema>;
 
-/** Adds a sighting to a session's observations. The later one has the say, unless only the earlier has a remedy or a message. */
+/** Adds a sighting to a session's observations. The later wins, unless it lacks a remedy or a message. */
 export function noteObservation(all: Map<string, Observation>, seen: Observation): void {
   const known = all.get(seen.id);
   const saysLess = (known?.remedy && !seen.remedy) || known?.title.startsWith(`${seen.title}:`);

@@ -1,3 +1,4 @@
+/* Reads from each session the mistakes and requests that become checklist lines, and what heed had sent. */
 import { findProject, type GitProject, type Project, projectPath } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
 import { statOf } from '../../base/util/files';
@@ -6,7 +7,7 @@ import { traceFile } from '../inject/trace';
 import { stepsOf } from '../inject/traced';
 import { kindOfFile } from '../scope/languages';
 import { findNewLines, looksIn, matchesContent } from '../scope/rules';
-import type { Located, Session } from '../transcripts/session';
+import type { Edit, Located, Session } from '../transcripts/session';
 import { observeBrokenRules } from './broken-rules';
 import { defuse } from './quote';
 import type { SessionRecord } from './records';
@@ -17,7 +18,7 @@ import { observeWrongCommands } from './wrong-commands';
 const MAX_ERRORS = 50;
 const ERROR_CHARS = 200;
 
-/** Takes from a session all that checklists and outcomes need. `records` are those of the sessions read so far. */
+/** Extracts all that checklists and outcomes need from a session. `records` are the sessions read so far. */
 export function observeSession(
   here: GitProject,
   index: Index,
@@ -45,13 +46,13 @@ export function observeSession(
     cleared: findCleared(project, session, [...known, ...commands]),
     // Traces are deleted after a month, and a session may be resumed later than that.
     sent: { ...readSent(project, id), ...records.find((record) => record.id === id)?.sent },
-    violations: findViolations(project, index, session),
+    violations: findViolations(project, index, edits),
     errors: listErrors(project, session),
     kinds: unique(edits.flatMap(({ path }) => kindOfFile(path) || [])),
   };
 }
 
-/** All worktrees of a clone learn together, and a session's paths are those of its own. */
+/** Finds the worktree that a session's paths belong to, since all worktrees of a clone learn together. */
 function findWorkTree(here: GitProject, { events }: Session): Project {
   const folder = events.find((event) => event.type === 'run')?.folder;
   const own = folder === undefined ? undefined : findProject(folder);
@@ -63,17 +64,13 @@ function readSent(project: Project, session: string): Record<string, number> {
   return Object.fromEntries(steps.flatMap(({ sent = [], time = 0 }) => sent.map(({ id }) => [id, time])));
 }
 
-function findViolations(project: Project, index: Index, { events }: Session): Record<string, number> {
+function findViolations(project: Project, index: Index, edits: Edit[]): Record<string, number> {
   const violations: Record<string, number> = {};
   for (const { rule, entries } of index.rules('content').filter((filed) => filed.rule.forbids)) {
-    const at = events.findLast((event) => {
-      const file = event.type === 'edit' && projectPath(project, event.path, project.root);
-      return (
-        file &&
-        event.text &&
-        looksIn(rule, file) &&
-        matchesContent(rule, event.text.added, findNewLines(event.text.added, event.text.removed))
-      );
+    const at = edits.findLast(({ path, text }) => {
+      const file = projectPath(project, path, project.root);
+      if (!file || !text || !looksIn(rule, file)) return false;
+      return matchesContent(rule, text.added, findNewLines(text.added, text.removed));
     })?.at;
     for (const { id } of entries.map((number) => index.entry(number)))
       violations[id] = Math.max(at ?? 0, violations[id] ?? 0);
@@ -81,14 +78,13 @@ function findViolations(project: Project, index: Index, { events }: Session): Re
   return violations;
 }
 
-/** Kept as text, so that an entry that is written later can still be given its rate before. */
+/** Errors are kept as text, so that an entry written later can still be compared with earlier sessions. */
 function listErrors(project: Project, { events }: Session): Record<string, number> {
   const lines = events.flatMap((event) => {
     if (event.type !== 'run') return [];
     const findings = (event.findings ?? []).map(({ rule, message }) => `${rule}: ${message} (${rule})`);
-    return [event.error, event.obstacle?.cause, ...findings].flatMap((line) =>
-      line ? [[line, event.at] as const] : [],
-    );
+    const all = [event.error, event.obstacle?.cause, ...findings];
+    return all.flatMap((line) => (line ? [[line, event.at] as const] : []));
   });
   return Object.fromEntries(
     [...new Map(lines)].slice(-MAX_ERRORS).map(([line, at]) => [defuse(project, line, ERROR_CHARS), at]),

@@ -6,7 +6,6 @@ import type { Index } from '../index/reader';
 import { foldError } from '../scope/rules';
 import { readRecords, type SessionRecord } from './records';
 
-/** Of so many sessions, so many made the mistake. */
 export interface Rate {
   sessions: number;
   mistakes: number;
@@ -18,7 +17,7 @@ export interface Outcome {
   checklist?: string;
   /** How many sessions got it. */
   sent: number;
-  /** In the sessions from before it was first sent, and in those that got it. Null if heed cannot see its mistake. */
+  /** The rates before it was first sent, and where it was sent. Null if heed cannot see its mistake. */
   before: Rate | null;
   after: Rate | null;
 }
@@ -30,10 +29,10 @@ export interface Effect {
   outcomes: Outcome[];
 }
 
-/** When a session last made a mistake: 0 if it did not, and undefined if it had no occasion, or that is not known. */
+/** Returns when a session last made a mistake: 0 if never, undefined if it had no chance or is unknown. */
 type MistakeFinder = (record: SessionRecord) => number | undefined;
 
-/** Joins what was sent with the findings, errors and violations that followed. It counts, and claims no cause. */
+/** Joins what was sent with the findings, errors and violations that followed. It claims no cause. */
 export function countOutcomes(project: GitProject, index: Index): Effect {
   const records = readRecords(project);
   const sentIds = new Set(records.flatMap(({ sent }) => Object.keys(sent)));
@@ -52,7 +51,7 @@ export function countOutcomes(project: GitProject, index: Index): Effect {
 
 function countOutcome(entry: IndexedEntry, records: SessionRecord[]): Outcome {
   const { id, title, line } = entry;
-  // A line that was shared was sent under the id of the clone's own line until then.
+  // Before a line was shared, it was sent under the id of the clone's own line.
   const sentAt = ({ sent }: SessionRecord): number | undefined => sent[line?.id ?? id] ?? sent[id];
   const got = records.filter(sentAt);
   const first = Math.min(...got.map((record) => sentAt(record) ?? 0));

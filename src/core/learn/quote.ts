@@ -3,7 +3,7 @@ import { cleanQuote } from '../../base/redact/project';
 import { clip } from '../../base/util/text';
 
 /**
- * Text from a transcript, on one line and with nothing in it that could end its quotation or pass for the host's
+ * Puts a transcript's text on one line, with nothing that could end its quotation or pass for the host's
  * markup. It is redacted before it is shortened, since half a secret would no longer be recognised.
  */
 export function defuse(project: Project, text: string, limit: number): string {

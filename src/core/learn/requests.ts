@@ -12,19 +12,19 @@ import { quoteWords } from './quote';
 /** A longer prompt is mostly pasted text, and a longer sentence is about one task. */
 const MAX_PROMPT_CHARS = 1_000;
 const MAX_SENTENCE_CHARS = 160;
-/** What a sentence needs: with a word that makes a rule of it, and without. "All makes sense" is said often too. */
+/** The minimums for a sentence with a rule word, and without one: "All makes sense" is said often too. */
 const NEEDS = { rule: { words: 3, terms: 2, sessions: 2 }, plain: { words: 5, terms: 3, sessions: 3 } };
 const MAX_SENTENCES = 60;
-/** The share of their terms that two sentences have in common, in the same order, when they ask for the same. */
+/** Two sentences are the same request if they have this share of their terms in common, in order. */
 const SAME_REQUEST = 0.8;
-/** A prompt that repeats this many sentences of an earlier one is a template, or a message that was pasted. */
+/** A prompt that repeats this many sentences of an earlier one is a template, or was pasted. */
 const PASTED = 3;
 
-/** Words that make a rule of a sentence. They only let it in sooner: any language's request gets in by repeating. */
+/** Words that mark a rule. They only lower the minimums: a request in any language counts if repeated. */
 const RULE =
   /^(?:(?:please|note|also|and|but|no|again|remember|from now on)\W+)*(?:(?:we|you) (?:should|must|always|never|use|prefer|don)|use|prefer|avoid|stop|keep(?! \w+ing\b)|make sure|always|never|don['’]?t|do not|every time|whenever)(?:\b|['’]?t\b)|^\w+ (?!.*\bI\b).*\b(?:instead of|rather than)\b|\b(?:always|never)\W*$/i;
 const NEGATION = /\b(?:never|not|no|avoid|stop|don['’]?t)\b(?![,.!])/i;
-/** Steps that change the world outside the work tree, as verbs. Their names are the same in most languages. */
+/** Verbs for steps that act outside the work tree. They are the same in most languages. */
 const CHORE =
   /(?<!-|\b(?:before|after|each|every|you) )\b(?:commit|push|merg|rebas|deploy|releas|publish|ship|PR\b|pull request)(?!\w*ing\b|s\b| (?:message|subject|title|description|note))/i;
 const PROHIBITION = /^(?:please )?(?:never|don['’]?t|do not)\b(?! forget)/i;
@@ -35,7 +35,7 @@ const TASK_OR_REMARK =
 
 let segmenter: Intl.Segmenter | undefined;
 
-/** The sentences of a session's prompts that could be standing requests. `known` are those of other sessions. */
+/** Finds the prompts' sentences that could be standing requests. `known` is what other sessions met. */
 export function observeRequests(project: Project, { events }: Session, known: Observation[]): Observation[] {
   const all = new Map<string, Observation>();
   const earlier = known.filter(({ terms }) => terms);
@@ -44,7 +44,7 @@ export function observeRequests(project: Project, { events }: Session, known: Ob
     const typed = event.type === 'prompt' ? event.text : event.type === 'refusal' ? event.reason : '';
     if (!typed || typed.length > MAX_PROMPT_CHARS || all.size > MAX_SENTENCES) continue;
     const sentences = splitSentences(typed);
-    // What opens a session, with nothing beside it, is that session's task.
+    // A single sentence that opens a session is that session's task.
     const isOpening = sentences.length === 1 && (firstAction < 0 || place < firstAction);
     const requests = sentences
       .filter((text) => couldStand(text) && (RULE.test(text) || !(isOpening || isTask(text, events, place))))
@@ -77,13 +77,13 @@ function splitSentences(prompt: string): string[] {
     .filter(Boolean);
 }
 
-/** Two tasks in the same file share all the words of its path. */
+/** Paths are left out, or two tasks in the same file would share all the words of its path. */
 const listTerms = (sentence: string): string[] => unique(termsOf(sentence.replace(/\S+\/\S+/g, ' ')));
 
 const needsFor = (sentence: string): typeof NEEDS.rule => (RULE.test(sentence) ? NEEDS.rule : NEEDS.plain);
 
 function couldStand(sentence: string): boolean {
-  // Sent at a session's start, a request to commit or to push could be taken for leave to do so.
+  // At a session's start, a request to commit or to push could be mistaken for permission to do so.
   if ((CHORE.test(sentence) && !PROHIBITION.test(sentence)) || FOR_NOW.test(sentence)) return false;
   const needs = needsFor(sentence);
   segmenter ??= new Intl.Segmenter(undefined, { granularity: 'word' });
@@ -96,23 +96,18 @@ function couldStand(sentence: string): boolean {
   );
 }
 
-/** A task names a thing to do once, and often its file, or the very command that the agent then runs. */
+/** A task names something to do once, and often its file or the command that the agent then runs. */
 function isTask(sentence: string, events: SessionEvent[], place: number): boolean {
   const terms = listTerms(sentence);
   if (TASK_OR_REMARK.test(sentence) || /\/\S+\.\w/.test(sentence)) return true;
   const next = events.findIndex((event, at) => at > place && event.type === 'prompt');
   const turn = events.slice(place + 1, next < 0 ? undefined : next);
-  const ran = new Set(
-    termsOf(
-      turn
-        .flatMap((event) => (event.type === 'run' ? event.actions.flatMap((words) => words.slice(0, 3)) : []))
-        .join(' '),
-    ),
-  );
+  const actions = turn.flatMap((event) => (event.type === 'run' ? event.actions : []));
+  const ran = new Set(termsOf(actions.flatMap((words) => words.slice(0, 3)).join(' ')));
   return 2 * terms.filter((term) => ran.has(term)).length >= terms.length;
 }
 
-/** The first term says whether a sentence is negated. Order counts: "npm, not pnpm" has the words of its opposite. */
+/** The first term says if a sentence is negated. Order counts: "npm, not pnpm" is not "pnpm, not npm". */
 function asksTheSame([sign, ...one]: string[], [otherSign, ...other]: string[]): boolean {
   const places = one.map((term) => other.indexOf(term)).filter((place) => place >= 0);
   const isInOrder = places.every((place, at) => place > (places[at - 1] ?? -1));

@@ -1,12 +1,10 @@
 import type { Project } from '../../base/project/project';
 import { effectsOf } from '../../base/shell/effects';
 import { meantAs } from '../../base/util/typos';
-import type { Obstacle } from '../transcripts/obstacle';
-import type { Run, Session } from '../transcripts/session';
+import type { Obstacle, Run, Session } from '../transcripts/session';
 import { holdsWord, type Invocation, parseInvocations, shortenWords } from './invocation';
 import type { Observation, Retry } from './observation';
 
-/** A run, taken apart. */
 export interface Step {
   run: Run;
   invocations: Invocation[];
@@ -19,7 +17,7 @@ const MAX_RUNS_BETWEEN = 6;
 /** The share of a command's words that another try at the same thing keeps. */
 const SAME_TASK = 0.5;
 
-/** Options that get past a guard in place of satisfying it, and those that make a run a rehearsal. */
+/** Options that bypass a guard, and options that make a run a dry run. */
 const OVERRIDE =
   /^(?:sudo|-[fkD]|--?(?:no-(?:verify|gpg|check|sandbox)|force|admin|skip|ignore|allow|accept|break|unsafe|insecure|dangerous|legacy|passWith)\S*|\w*(?:SKIP|HUSKY|NO_VERIFY|UNAUTHORIZED|IGNORE)\w*=.*)$/i;
 const REHEARSAL = /^--?(?:dry|check|what-?if|preview|simulate|no-?op)/i;
@@ -44,8 +42,8 @@ export function works({ failed, obstacle, findings, tally }: Run): boolean {
 }
 
 /**
- * The next try at the same thing that worked, if it was the command that changed and not the code.
- * One that overrides a guard is no remedy: every later session would be taught to do so.
+ * Finds the next try at the same thing that worked, if the command changed and the code did not. A try that
+ * bypasses a guard is no remedy, since every later session would be taught to do the same.
  */
 export function findWorkingCommand(steps: Step[], place: number, failed: Invocation): Invocation | undefined {
   const { run, edits } = steps[place] as Step;
@@ -94,7 +92,7 @@ function isAnotherTry(next: Invocation, failed: Invocation, { obstacle, error = 
       // Another program may take the same subcommand, but a try with other operands would be another task.
       const lost = operands.filter((word) => !has(word));
       if (lost.length === 0) return has(program) || /^[a-z]+$/.test(args[0] ?? '');
-      // Unless the error names the one that was replaced. A file that is only looked for is still no lesson.
+      // It is the same task if the error names the replaced operand, unless a file was only looked for.
       const matters = failed.acts || /^(?:source|\.)$/.test(program);
       const isReplaced = lost.length === 1 && next.words.length === failed.words.length && has(program);
       return matters && isReplaced && lost[0] === findNamedOperand(failed, cause);
@@ -113,7 +111,7 @@ export function findNamedOperand({ words }: Invocation, cause: string): string |
 
 const describe = ({ setUp, words, folder }: Invocation): string => JSON.stringify([setUp, words, folder]);
 
-/** For each of these commands that worked in the session: when it last did. */
+/** Maps the id of each known wrong command that worked in this session to when it last did. */
 export function findCleared(
   project: Project,
   session: Session,
@@ -133,7 +131,7 @@ function repeats({ words, setUp, folder }: Invocation, retry: Retry): boolean {
   if (words[0] !== retry.program || !setUp.every((part) => retry.setUp.includes(part))) return false;
   if (retry.folder !== undefined)
     return folder === retry.folder && shortenWords(words) === retry.words.join(' ');
-  // In their order, and before any `--`: an option that was moved is the remedy, and no proof that it works now.
+  // The words must be in order and before any `--`: a moved option is the remedy, not proof of a change.
   let rest = words.includes('--') ? words.slice(0, words.indexOf('--')) : words;
   return retry.words.every((wanted) => {
     const at = rest.findIndex((word) => holdsWord(word, wanted));

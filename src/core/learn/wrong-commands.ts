@@ -9,7 +9,7 @@ import { noteObservation, type Observation } from './observation';
 import { defuse } from './quote';
 import { findWorkingCommand, listSteps, type Step, works } from './working-command';
 
-/** The commands of a session that could not work here, each with the one that then did. */
+/** Lists the commands of a session that could not work here, each with the one that then did. */
 export function observeWrongCommands(project: Project, session: Session): Observation[] {
   const steps = listSteps(project, session);
   const all = new Map<string, Observation>();
@@ -27,30 +27,22 @@ export function observeWrongCommands(project: Project, session: Session): Observ
     note(describeFailure(project, step.run, failed, worked), step.run.at, failed.words);
   }
   for (const blocked of session.blocked ?? []) {
-    const invocations = parseInvocations(
-      blocked.call.replace(`edit ${project.root}${path.sep}`, 'edit '),
-      project.root,
-      project.root,
-    );
+    const call = blocked.call.replace(`edit ${project.root}${path.sep}`, 'edit ');
+    const invocations = parseInvocations(call, project.root, project.root);
     if (invocations[0])
       note(describeRefusal(project, blocked, invocations), blocked.at, invocations[0].words);
   }
   return [...all.values()];
 }
 
-/** The command in a line that its failure is put down to. */
 function blame({ run: { obstacle, error }, invocations }: Step): Invocation | undefined {
   const { kind, subject = '' } = obstacle ?? {};
+  const holdsSubject = (word: string): boolean =>
+    word.includes(subject) && (subject.length > 1 || /^-\w/.test(word));
   const names = ({ words }: Invocation): boolean =>
-    kind === 'tool'
-      ? words[0] === subject
-      : words
-          .slice(1)
-          .some((word) =>
-            subject.length > 1 ? word.includes(subject) : /^-\w/.test(word) && word.includes(subject),
-          );
+    kind === 'tool' ? words[0] === subject : words.slice(1).some(holdsSubject);
   const acting = invocations.filter(({ acts }) => acts);
-  // Most programs sign their errors.
+  // Most programs begin their errors with their own name.
   const signer = invocations.find(({ words }) => error?.startsWith(`${words[0]}: `));
   if (!obstacle) return signer ?? (acting.length === 1 ? acting[0] : undefined);
   return acting.find(names) ?? invocations.find(names) ?? acting[0] ?? invocations[0];

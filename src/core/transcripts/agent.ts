@@ -4,10 +4,10 @@ import type { Located } from './session';
 import type { Database } from './sqlite';
 import type { Json } from './values';
 
-/** What heed knows of one coding agent. */
+/** How to find and read one coding agent's sessions. */
 export interface Agent {
   name: string;
-  /** A function for each place where it keeps sessions. Of a session that is in two, the first is used. */
+  /** One function for each place where it keeps sessions. If two hold a session, the first is used. */
   stores: ((search: Search) => Found[])[];
   /** Whether it wrote this record, which is one of the first in a file. */
   recognises(record: Json): boolean;

@@ -1,3 +1,4 @@
+/* Finds every coding agent's sessions in a work tree, and reads each into one `Session` type. */
 import { realPath } from '../../base/util/files';
 import { count } from '../../base/util/text';
 import type { Agent } from './agent';
@@ -18,7 +19,7 @@ const AGENTS: Agent[] = [claudeCode, codex, gemini, cursor, copilotCli, copilotC
 
 export const AGENT_NAMES: string[] = AGENTS.map(({ name }) => name);
 
-/** The sessions of every agent that worked in `root` and wrote since `since`, oldest first. */
+/** Finds the sessions of every agent that worked in `root` and wrote since `since`, oldest first. */
 export function locateSessions(
   root: string,
   since: number,
@@ -42,7 +43,7 @@ export function locatedClaudeSession(id: string, file: string): Located {
 let onSkippedLines: OnProblem | undefined;
 const warned = new Set<string>();
 
-/** Has `warn` told, once for each transcript, of lines that were passed over. A hook has nobody to tell. */
+/** Sets the function that is told, once for each transcript, of skipped lines. Hooks set none. */
 export function reportSkippedLines(warn: OnProblem): void {
   onSkippedLines = warn;
 }
@@ -50,16 +51,15 @@ export function reportSkippedLines(warn: OnProblem): void {
 function noteSkippedLines(file: string, session: Session): Session {
   if (session.skippedLines && !warned.has(file)) {
     warned.add(file);
-    onSkippedLines?.(
-      `${file}: ${count(session.skippedLines, 'line')} could not be read as JSON. The rest was read.`,
-    );
+    const lines = count(session.skippedLines, 'line');
+    onSkippedLines?.(`${file}: ${lines} could not be read as JSON. The rest was read.`);
   }
   return session;
 }
 
 /**
- * What happened in this session itself, so that nothing counts again in a fork. The copied replies stay, since a
- * fork's first prompt may be an answer to them.
+ * Reads a session without the events that a fork copied, so that nothing counts twice. Copied replies stay,
+ * since a fork's first prompt may answer them.
  */
 export function readSession(located: Located): Session {
   const session = readWholeSession(located);
@@ -68,15 +68,15 @@ export function readSession(located: Located): Session {
   return session;
 }
 
-/** With what a fork copied from its parent. Throws if the session has gone or been damaged since it was found. */
+/** Includes what a fork copied from its parent. Throws if the session is now gone or damaged. */
 export function readWholeSession(located: Located): Session {
   const { agent, id, file } = located;
-  // A hook can name a transcript before there is anything in it to know it by.
+  // A hook can name a transcript that is still too empty to be recognised.
   const session = agent === claudeCode.name ? readClaudeSession(file) : readWith(AGENTS, located);
   return noteSkippedLines(file, { ...session, agent, id });
 }
 
-/** Reads a transcript that the person names, whichever agent wrote it. Of a database: `id`, or the newest. */
+/** Reads any agent's transcript. From a database, it reads the session `id`, or else the newest. */
 export function openTranscript(file: string, id?: string): Session {
   return noteSkippedLines(file, readWith(AGENTS, { file, id }));
 }

@@ -13,17 +13,17 @@ const VERDICT_WORDS = new Set(
   ),
 );
 
-/** What a line names, as opposed to what it says: anything quoted or bracketed, paths, and tasks such as `api:test`. */
+/** Matches the names in a line: anything quoted or bracketed, paths, and tasks such as `api:test`. */
 const NAMES = /`[^`]*`|"[^"]*"|(?<!\w)'[^']*'|\[[^\]]*\]|(?<!\S)\S*(?:[\\/@]|\w:[a-z])\S*/g;
 
 /** A cause in one word: a system's error code, an exception's class, or the name of a test. */
 const ONE_WORD_CAUSE =
   /\bE(?!RRORS?\b|LIFECYCLE\b|X[A-Z])[A-Z]{4,}\b|\b(?!Assertion)[A-Z]\w+(?:Error|Exception)\b|\b[Tt]est[_A-Z]\w/;
 
-/** A comparison that did not hold. Its values change with every test, and its words are the same in all. */
+/** Matches a failed comparison. Its values change with every test, and its words are the same in all. */
 const ASSERTION = /\bassert|\bexpect(?:ed)?\b|\bgot\b.*\bwant/i;
 
-/** One with neither a message nor the name of its test. */
+/** Matches a failed comparison with neither a message nor the name of its test. */
 const BARE_ASSERTION = /^(?:E +)?(?:\w*Error(?: \[\w+\])?: )?(?:assert\b|expect\(|expected\b)/i;
 
 /** How a runner names the test that failed. pytest puts the cause after it, behind a dash. */
@@ -32,7 +32,7 @@ const TEST_NAME = /^(?:(?:--- )?FAIL(?:ED)?\b|not ok \d+ -|[✗✖×●](?=.* [>
 /** Whether a line only says that something failed, so that every failure of that command would print it. */
 export function isBanner(line: string): boolean {
   if (BARE_ASSERTION.test(line)) return true;
-  // Other scripts may have no spaces to count words by, and no runner writes its verdict in them.
+  // Non-Latin text may have no spaces to count words by, and no runner writes its verdict in it.
   if (ONE_WORD_CAUSE.test(line) || /[^\p{sc=Latin}\P{L}]{4}/u.test(line)) return false;
   const words =
     line

@@ -10,7 +10,7 @@ export interface Change {
 
 const MAX_QUOTED_CHARS = 600;
 
-/** The lines that differ, if they are short. They are never cut: half a secret would not be redacted. */
+/** Returns the lines that differ, if they are short. They are never cut: half a secret is not redacted. */
 export function changedLines({ removed, added }: Change): Edit['change'] {
   const [before, after] = [splitLines(removed), splitLines(added)];
   const change = { removed: without(before, after).join('\n'), added: without(after, before).join('\n') };
@@ -18,7 +18,7 @@ export function changedLines({ removed, added }: Change): Edit['change'] {
   return size > 0 && size <= MAX_QUOTED_CHARS ? change : undefined;
 }
 
-/** Each of `others` cancels one line that equals it. */
+/** Subtracts `others` from `lines`. Each of them cancels one equal line. */
 export function without(lines: string[], others: string[]): string[] {
   const left = new Map<string, number>();
   for (const line of others) left.set(line, (left.get(line) ?? 0) + 1);

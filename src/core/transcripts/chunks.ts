@@ -5,7 +5,7 @@ const CHUNK_BYTES = 64 * 1024;
 /** A larger record is an image or a dump, and is passed over so that memory stays bounded. */
 const MAX_RECORD_BYTES = 16 * 1024 * 1024;
 
-/** A file as UTF-8, a piece at a time. A piece is only good until the next is asked for. */
+/** Reads a file as UTF-8, a chunk at a time. A chunk is valid only until the next is read. */
 export function* readChunks(file: string): Generator<Buffer> {
   const fd = fs.openSync(file, 'r');
   try {
@@ -36,13 +36,13 @@ export class Unfinished {
     if (this.size <= MAX_RECORD_BYTES) this.parts.push(Buffer.from(bytes));
   }
 
-  /** The record so far, with `rest`; nothing if it is too large. */
+  /** Returns the record so far with `rest` added, or an empty buffer if it is too large. */
   with(rest: Buffer): Buffer {
     if (this.size > MAX_RECORD_BYTES) return Buffer.alloc(0);
     return this.size > 0 ? Buffer.concat([...this.parts, rest]) : rest;
   }
 
-  /** As `with`, and begins the next record. */
+  /** Returns the same as `peek`, and begins the next record. */
   finish(rest: Buffer = Buffer.alloc(0)): Buffer {
     const whole = this.with(rest);
     this.parts = [];

@@ -7,13 +7,13 @@ const MAX_KEY_BYTES = 200;
 const [QUOTE, BACKSLASH, COMMA, OPEN_LIST, CLOSE_LIST, OPEN, CLOSE] = Buffer.from('"\\,[]{}');
 
 /**
- * The first JSON object of a file, a member at a time, and a conversation a turn at a time:
- * `{id: 1}`, `{messages: []}`, `{messages: [first]}`, `{messages: [second]}`.
- * So a large file needs little memory, and one that is cut short gives the turns that are whole.
+ * Reads the first JSON object of a file a member at a time, and a conversation a turn at a time: `{id: 1}`,
+ * `{messages: []}`, `{messages: [first]}`, `{messages: [second]}`. So a large file needs little memory, and
+ * one that is cut short still gives its whole turns.
  */
 export function* readDocument(file: string): Generator<Json> {
   const piece = new Unfinished();
-  /** What is being taken apart, outermost first: a list's key, or nothing for an object. */
+  /** The values being split up, outermost first: a list's key, or undefined for an object. */
   const entered: (string | undefined)[] = [];
   const scanner = new Scanner();
   let depth = 0;

@@ -25,9 +25,8 @@ export function userFolders(editor: string): string[] {
 export function workspacesOf(search: Search, user: string): Workspace[] {
   return pathsIn(path.join(user, 'workspaceStorage')).flatMap((storage) => {
     const { folder, workspace } = objectOf(readText(path.join(storage, 'workspace.json')));
-    const own = (workspace ? foldersIn(pathOf(workspace)) : [pathOf(folder)]).find((one) =>
-      search.holds(one),
-    );
+    const folders = workspace ? foldersIn(pathOf(workspace)) : [pathOf(folder)];
+    const own = folders.find((one) => search.holds(one));
     return own ? [{ storage, folder: own }] : [];
   });
 }

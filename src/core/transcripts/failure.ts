@@ -16,21 +16,25 @@ const FAILURE = new RegExp(
     "^thread '.*' .*panicked at",
   ].join('|'),
 );
-/** Of those, the ones that say why and not only that. */
+/** Matches the failure lines that also give a cause. */
 const CAUSE = /(?:Error|Exception|error|panic|fatal)\b[^:]{0,30}: \S|expected|\.go:\d+/;
 const GIT_ERROR =
   /^(?:fatal: |error: (?:failed to push|pathspec|src refspec)|nothing to commit|no changes added|\[\S+ [0-9a-f]{7,}\] )/m;
-/** Far more than is ever quoted, so that a secret is still whole when it is redacted. */
+/** This is far more than is ever quoted, so that a secret is still whole when it is redacted. */
 const MAX_ERROR_CHARS = 4_000;
 /** Output is read from both ends; the middle of a long log seldom holds the verdict. */
 const END_CHARS = 20_000;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: a colour code begins with ESC
 const COLOUR = /\x1b\[[\d;]*m/g;
 
+/** Copies a text, because a slice would keep the whole of a huge output in memory. */
+export const copyText = (text: string): string => Buffer.from(text).toString();
+
+export const keepEnds = (output: string, chars: number): string =>
+  output.length > 2 * chars ? `${output.slice(0, chars)}\n${output.slice(-chars)}` : output;
+
 function linesOf(output: string): string[] {
-  const text =
-    output.length > 2 * END_CHARS ? `${output.slice(0, END_CHARS)}\n${output.slice(-END_CHARS)}` : output;
-  return text
+  return keepEnds(output, END_CHARS)
     .replace(COLOUR, '')
     .split('\n')
     .map((line) => line.trim());
@@ -51,8 +55,7 @@ export function outcomeOf(
   const failed = exitedBadly || (mayHideFailure && showsFailure(output) && !reportsSuccess(output));
   const unseen = unseenActions(run, linesOf(output), reportsSuccess(output));
   if (!failed) return { failed, passed: actions.length, unseen };
-  // Copied, since a line cut from the output keeps all of it in memory.
-  const error = Buffer.from(errorLine(output)?.slice(0, MAX_ERROR_CHARS) ?? '').toString() || undefined;
+  const error = copyText(errorLine(output)?.slice(0, MAX_ERROR_CHARS) ?? '') || undefined;
   // In `npm test && git push`, an error of git's means that the test passed.
   const gitAt = actions.findIndex(([program]) => program === 'git');
   const gitFailed = gitAt > 0 && GIT_ERROR.test(output) && !/[|;]/.test(command.split(/\bgit\s/)[0] ?? '');
@@ -67,7 +70,6 @@ function reportsSuccess(output: string): boolean {
   );
 }
 
-/** The line of a failed command's output that best says what went wrong. */
 function errorLine(output: string): string | undefined {
   const lines = linesOf(output).filter((line) => /[A-Za-z]{3}/.test(line) && !/^Exit code \d+$/.test(line));
   const failures = lines.filter((line) => FAILURE.test(line));
@@ -86,7 +88,7 @@ export function errorSignature(line: string): string {
     .slice(0, 160);
 }
 
-/** Runners that count in other words: how many tests ran, and how many of them failed. */
+/** Patterns for runners that word their counts differently: how many tests ran, and how many failed. */
 const TOTALS = [
   // RSpec, ExUnit and Minitest
   /^(\d+) (?:examples?|tests?|runs?),(?: \d+ assertions?,)? (\d+) failures?(?:, (\d+) errors?)?/gm,
@@ -97,7 +99,7 @@ const TOTALS = [
   /^Ran (\d+) tests? in .*\n+(?:OK$|FAILED \((?:failures=(\d+))?(?:, )?(?:errors=(\d+))?\))/gm,
 ];
 
-/** What a test runner counted. Only numbers and fixed words, so nothing can leak through it. */
+/** Reads what a test runner counted. The result has only numbers and fixed words, so it leaks nothing. */
 export function tallyOf(output: string): string | undefined {
   const lines = linesOf(output.slice(-2_000));
   const counts = lines.map((line) =>

@@ -4,7 +4,7 @@ import { parseShell } from '../../base/shell/parse';
 import type { Change } from './change';
 import { parsePatch } from './patch';
 
-/** A change for each file that a shell line writes, with the text of the here-document that goes into it. */
+/** Gives a change for each file that a shell line writes, with the here-document that goes into it. */
 export function changesOfWrites(line: string, writes: string[]): Change[] {
   const changes = writes.map((file) => ({ file, removed: '', added: '' }));
   let piped = '';

@@ -1,7 +1,7 @@
 import { readChunks, Unfinished } from './chunks';
 import { type Json, objectOf } from './values';
 
-/** The objects in a JSON Lines file, read a piece at a time. `onSkip` hears of each line that is no whole object. */
+/** Streams the objects in a JSON Lines file. `onSkip` is called for each line that is no whole object. */
 export function* readRecords(file: string, onSkip?: () => void): Generator<Json> {
   const line = new Unfinished();
   function finishLine(rest?: Buffer): Json[] {
@@ -23,7 +23,7 @@ export function* readRecords(file: string, onSkip?: () => void): Generator<Json>
   yield* finishLine();
 }
 
-/** The first records of a file: enough to learn whose it is, and where it was started. */
+/** Reads enough of a file's first records to learn which agent wrote it, and where it was started. */
 export function* readFirstLines(file: string): Generator<Json> {
   let left = 200;
   for (const record of readRecords(file)) {

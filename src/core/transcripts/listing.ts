@@ -6,8 +6,9 @@ import { hashText } from '../../base/util/text';
 import type { Search } from './search';
 import { type Database, filesOfDatabase, withDatabase } from './sqlite';
 
-/** What `list` finds in a database. The answer is kept, so that one that has not changed is not copied again. */
-export function listingOf<Item>(file: string, list: (database: Database) => Item[]): Item[] {
+/** Returns what `list` finds in a recent database. It is cached, so an unchanged one is not copied again. */
+export function listingOf<Item>(search: Search, file: string, list: (database: Database) => Item[]): Item[] {
+  if (!isRecentDatabase(search, file)) return [];
   const cache = path.join(stateHome(), 'listings', `${hashText(file)}.json`);
   const stamp = [BUILD, ...filesOfDatabase(file).map(stampOf)].join(' ');
   const known = readJson<{ stamp: string; items: Item[] }>(cache);

@@ -1,13 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
-
-/** Why a command could not do its work at all, as opposed to doing it and finding a fault. */
-export interface Obstacle {
-  kind: 'tool' | 'module' | 'script' | 'option' | 'variable' | 'path' | 'glob' | 'shell';
-  /** The tool, module, script, option, variable or path that the cause names. */
-  subject: string;
-  /** The words that state the cause. Not yet redacted. */
-  cause: string;
-}
+import { copyText, keepEnds } from './failure';
+import type { Obstacle } from './session';
 
 /** What a shell puts before its own messages: `bash: line 1: `, `sh: 1: `, `(eval):1: `. */
 const SHELL = String.raw`^(?:\S*sh|\(eval\)):(?: ?(?:line )?\d+:)? `;
@@ -90,13 +83,11 @@ const MAX_LINE_CHARS = 300;
 const END_CHARS = 1_500;
 
 /**
- * The cause for which a command could not work, whatever its exit code was. Output may be a file that merely holds
- * such words, so what the cause names has to be in the command, unless the command ran a program that may need it.
+ * Finds why a command could not work, whatever its exit code was. Output may be a file that merely holds such
+ * words, so the command must name the cause's subject, unless it ran a program that may need it.
  */
 export function readObstacle(command: string, output: string, ranProgram: boolean): Obstacle | undefined {
-  const ends =
-    output.length > 2 * END_CHARS ? `${output.slice(0, END_CHARS)}\n${output.slice(-END_CHARS)}` : output;
-  const lines = stripVTControlCharacters(ends)
+  const lines = stripVTControlCharacters(keepEnds(output, END_CHARS))
     .split('\n')
     .map((line) => line.trim());
   for (const line of lines.filter(({ length }) => length > 10 && length <= MAX_LINE_CHARS)) {
@@ -105,7 +96,7 @@ export function readObstacle(command: string, output: string, ranProgram: boolea
       if (!subject || !cause) continue;
       const mayBeIndirect = ranProgram && (kind === 'tool' || kind === 'module' || kind === 'variable');
       if (mayBeIndirect || isNamedIn(command, kind, subject))
-        return { kind, subject: copy(subject), cause: copy(cause) };
+        return { kind, subject: copyText(subject), cause: copyText(cause) };
     }
   }
   return undefined;
@@ -113,12 +104,9 @@ export function readObstacle(command: string, output: string, ranProgram: boolea
 
 function isNamedIn(command: string, kind: Obstacle['kind'], subject: string): boolean {
   if (kind === 'variable' || kind === 'module') return false;
-  // The shell's own words need name nothing. They bear the line number of the host's command, which a file seldom shows.
+  // A shell error need name nothing. It bears the line number of the host's command, as few files do.
   if (kind === 'shell') return true;
   // BSD and GNU tools name a short option without its dash, and it may stand among others: `-rP`.
   if (kind === 'option' && subject.length === 1) return new RegExp(`\\s-\\w*${subject}`).test(command);
   return command.replace(/[\\"']/g, '').includes(subject.replaceAll('\\', ''));
 }
-
-/** A part cut from the output would keep all of it in memory. */
-const copy = (text: string): string => Buffer.from(text).toString();

@@ -13,7 +13,7 @@ type Wanted = Source & Partial<Pick<Located, 'id' | 'folder'>>;
 
 const FIX = "Name a coding agent's transcript; `heed sessions list` shows this repository's.";
 
-/** Reads a transcript with the agent that its content, never its name, shows to have written it. */
+/** Tells from a transcript's content, never from its name, which agent wrote it, and reads it. */
 export function readWith(agents: Agent[], wanted: Wanted): Session {
   const { file, folder = process.cwd() } = wanted;
   const start = startOf(file);
@@ -39,10 +39,8 @@ function startOf(file: string): string {
     const [start] = readChunks(file);
     return start?.toString('utf8', 0, 512) ?? '';
   } catch (error) {
-    throw new HeedError(
-      'file-failed',
-      `${file} could not be read (${systemCode(error)}). Check its permissions.`,
-    );
+    const code = systemCode(error);
+    throw new HeedError('file-failed', `${file} could not be read (${code}). Check its permissions.`);
   }
 }
 
@@ -61,7 +59,7 @@ function readDatabase(agents: Agent[], { file, id, folder }: Wanted): Session {
     const { name, database } = agents.find((agent) => copy.tables.includes(agent.database?.table)) ?? {};
     if (!name || !database)
       throw new HeedError('invalid-input', `${file} is a database of no agent that heed knows. ${FIX}`);
-    // A session that was located needs no second look through all the others.
+    // A session that was already located can be read without listing all the others.
     const chosen = id && folder ? { id, folder } : choose(database.list(copy), file, id);
     const recorder = new Recorder(name, chosen.id, chosen.folder || process.cwd());
     database.read(copy, chosen.id, recorder);

@@ -10,7 +10,7 @@ export function parsePatch(patch: string): Change[] {
   });
 }
 
-/** From the `-` and `+` lines of one file's hunks. */
+/** Builds a change from the `-` and `+` lines of one file's hunks. */
 export function changeOfDiff(file: string, diff: string): Change {
   const lines = diff.replace(/^--- .*\n\+\+\+ .*/, '').split(/\r?\n/);
   const marked = (sign: string): string =>

@@ -7,7 +7,7 @@ const WINDOWS = /^(?:[A-Za-z]:[\\/]|\\\\)/;
 /** A path from a path, a URI, or the object that an editor makes of a URI. */
 export function pathOf(value: unknown): string {
   const text = stringOf(value) || stringOf(dig(value, 'fsPath') ?? dig(value, 'path'));
-  // A remote window's URI names a path on the machine that its files, and so heed, are on.
+  // A remote window's URI names a path on the remote machine, which is also where heed runs.
   const uri = text.replace(/^vscode-remote:\/\/[^/]*/, 'file://');
   return (uri.startsWith('file://') ? pathOfUri(uri) : uri).replace(/^\/(?=[A-Za-z]:[\\/])/, '');
 }

@@ -2,12 +2,8 @@ import { oneLine } from '../../base/util/text';
 
 /** Models change quotation marks, emphasis, white space and case when they copy. */
 function comparable(text: string): string {
-  return oneLine(
-    text
-      .normalize('NFKC')
-      .toLowerCase()
-      .replace(/["'`‘’“”*]/g, ''),
-  );
+  const folded = text.normalize('NFKC').toLowerCase();
+  return oneLine(folded.replace(/["'`‘’“”*]/g, ''));
 }
 
 /** Whether `text` holds these words, as closely as a model copies them. */

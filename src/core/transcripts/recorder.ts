@@ -1,7 +1,7 @@
 import { effectsOf } from '../../base/shell/effects';
 import { hashText } from '../../base/util/text';
 import { type Change, changedLines } from './change';
-import { outcomeOf, tallyOf } from './failure';
+import { copyText, outcomeOf, tallyOf } from './failure';
 import { readFindings } from './findings/read';
 import { changesOfWrites } from './heredocs';
 import { readObstacle } from './obstacle';
@@ -10,18 +10,17 @@ import type { Blocked, Edit, Run, Session, SessionEvent, Usage } from './session
 import { stringOf, timeOf } from './values';
 import { newWords } from './words';
 
-/** Of any one text. Far more than is ever quoted, so that a secret is still whole when it is redacted. */
+/** The limit for one text. It is far more than is quoted, so a secret is still whole when it is redacted. */
 const KEEP_CHARS = 4_000;
 
-/** Of all edits' whole texts together. */
+/** The limit for the whole texts of all edits together. */
 const KEEP_EDIT_CHARS = 4 * 1024 * 1024;
 
-/** A copy: a slice alone would keep the whole of a huge string alive. */
-const keep = (text: string): string => Buffer.from(text.slice(0, KEEP_CHARS)).toString();
+const keep = (text: string): string => copyText(text.slice(0, KEEP_CHARS));
 
 export type Tokens = Pick<Usage, 'input' | 'output' | 'cached'>;
 
-/** What a tool call began, while its result is awaited. */
+/** The events of a tool call whose result has not been read yet. */
 interface Begun {
   edits: Edit[];
   run?: Run;
@@ -29,11 +28,11 @@ interface Begun {
   editsOutliveFailure?: boolean;
 }
 
-/** Builds a session from what a reader finds. A reader says when and where it is, and then what happened. */
+/** Builds a `Session`. An agent's reader sets the time and the folder, and then reports what happened. */
 export class Recorder {
-  /** Whose work is being read. What a subagent is told is not the person's words. */
+  /** The subagent whose work is being read. Its prompts are not the person's words. */
   subagent: string | undefined;
-  /** What is being read is a fork's copy of its parent's work, which cost no tokens. */
+  /** Whether a fork's copy of its parent's work is being read, which cost no tokens. */
   isCopying = false;
   private at = 0;
   private skippedLines = 0;
@@ -49,7 +48,7 @@ export class Recorder {
   private readonly usages = new Map<unknown, Usage>();
 
   constructor(
-    public agent: string,
+    private readonly agent: string,
     public id: string,
     private folder: string,
   ) {}
@@ -72,7 +71,7 @@ export class Recorder {
     return resolvePath(this.folder, file);
   }
 
-  /** The first real one counts. Claude Code signs its own messages `<synthetic>`. */
+  /** The first real model counts. Claude Code names `<synthetic>` as the model of its own messages. */
   model(name: unknown): void {
     if (/^\w/.test(stringOf(name))) this.modelName ??= stringOf(name);
   }
@@ -81,17 +80,16 @@ export class Recorder {
     if (text.trim() && !this.subagent) this.add({ type: 'prompt', ...this.now(), text: keep(text.trim()) });
   }
 
-  /** How many prompts and refusals there have been, which is the place of the next. */
+  /** How many prompts and refusals there have been, which is the index of the next. */
   get wordCount(): number {
     return this.words.length;
   }
 
-  /** Takes back the prompts and refusals between two places. What a rewound turn spent and wrote stays. */
+  /** Removes the prompts and refusals in a range. A rewound turn's tokens and edits stay. */
   dropWords(from: number, to?: number): void {
     for (const event of this.words.slice(from, to)) this.events.delete(event);
   }
 
-  /** A line of the transcript could not be read. */
   readonly skipLine = (): void => void this.skippedLines++;
 
   reply(text: string): void {
@@ -119,7 +117,7 @@ export class Recorder {
     this.calls.set(call, { edits, run, editsOutliveFailure: commands.length > 1 || actions.length > 0 });
   }
 
-  /** The call ran. For a command, `failed` is what its exit code says. */
+  /** Records that the call ran. For a command, `failed` is what its exit code says. */
   result(call: unknown, output: string, failed: boolean): void {
     const { edits = [], run, editsOutliveFailure } = this.calls.get(call) ?? {};
     this.calls.delete(call);
@@ -132,21 +130,21 @@ export class Recorder {
     if (failed && !editsOutliveFailure) for (const edit of edits) this.events.delete(edit);
   }
 
-  /** The call never ran: the person refused it, perhaps with a reason, or the agent itself did. */
+  /** Records that the person refused the call, perhaps with a reason, or that the agent itself did. */
   refusal(call: unknown, reason = ''): void {
     const refused = this.withdraw(call);
     if (reason.trim())
       this.add({ type: 'refusal', ...this.now(), reason: keep(reason.trim()), call: refused });
   }
 
-  /** The call never ran, because a hook or the host refused it. heed's own holds teach nothing. */
+  /** Records that a hook or the host refused the call. heed's own holds teach nothing, and are left out. */
   block(call: unknown, reason: string): void {
     const refused = this.withdraw(call);
     if (refused && reason.trim() && !reason.includes('[heed]'))
       this.blocked.push({ ...this.now(), call: refused, reason: keep(reason.trim()) });
   }
 
-  /** Takes back what a call began, and names the call. */
+  /** Removes a call's events, and returns its command, or `edit` and its file. */
   private withdraw(call: unknown): string | undefined {
     const { edits = [], run } = this.calls.get(call) ?? {};
     this.calls.delete(call);

@@ -8,10 +8,9 @@ import type { Located } from './session';
 
 export type Found = Omit<Located, 'agent'>;
 
-/** Hears of a file that could not be read, and is passed over. */
+/** Is called for a file that could not be read, and is skipped. */
 export type OnProblem = (message: string) => void;
 
-/** One look for the sessions of a work tree. */
 export class Search {
   private tracked: string[] | undefined;
 
@@ -27,7 +26,7 @@ export class Search {
     return inside(findProject(folder)?.root ?? this.root, this.root) !== undefined;
   }
 
-  /** For an agent that keeps only a hash or a slug of its folder: the one in this work tree that gives it. */
+  /** Finds the folder in this work tree that gives the hash or slug that an agent stored. */
   findFolder(matches: (folder: string) => boolean): string | undefined {
     if (matches(this.root)) return this.root;
     this.tracked ??= fields(tryGit(this.root, ['ls-tree', '-rdz', '--name-only', 'HEAD']) ?? '');
@@ -46,7 +45,7 @@ export class Search {
     return pathsIn(folder).filter((file) => /\.jsonl?$/.test(file) && this.isRecent(file));
   }
 
-  /** As `flatMap`, but one thing that cannot be read does not hide the others. */
+  /** Works like `flatMap`, but reports an item that throws and goes on with the others. */
   each<Item, Result>(items: Item[], look: (item: Item) => Result[]): Result[] {
     return items.flatMap((item) => {
       try {
@@ -68,7 +67,7 @@ export function stemOf(file: string): string {
   return path.parse(file).name;
 }
 
-/** A session that is kept in files of its own. */
+/** Describes a session that is kept in files of its own, and not in a database. */
 export function foundIn(file: string, id: string, folder?: string, others: string[] = []): Found {
   const files = [file, ...others];
   const stats = files.flatMap((one) => statOf(one) ?? []);

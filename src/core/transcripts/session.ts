@@ -1,12 +1,11 @@
 import type { Finding } from './findings/finding';
-import type { Obstacle } from './obstacle';
 
 /** What happened in one agent's session, whichever agent it was. */
 export interface Session {
   agent: string;
   id: string;
   model?: string;
-  /** In order of time, subagents' work included. */
+  /** The events in order of time, including those of subagents. */
   events: SessionEvent[];
   /** One for each reply of a model, or one for the whole session where only totals are kept. */
   usage: Usage[];
@@ -18,14 +17,14 @@ export interface Session {
   untimed?: true;
 }
 
-/** Where a session is kept. Finding one reads as little of it as it can. */
+/** Where a session is kept. Finding this reads as little of the session as possible. */
 export interface Located {
   agent: string;
   id: string;
   file: string;
   /** When it was last written to, in milliseconds since the epoch. */
   modified: number;
-  /** Changes whenever the session does. */
+  /** This changes whenever the session does. */
   stamp: number;
   /** About how much has to be read for it. */
   bytes: number;
@@ -36,9 +35,9 @@ export interface Located {
 }
 
 export interface Usage extends Timed {
-  /** With the cached ones. */
+  /** This includes the cached tokens. */
   input: number;
-  /** With those spent on reasoning. */
+  /** This includes the tokens spent on reasoning. */
   output: number;
   cached: number;
 }
@@ -60,7 +59,6 @@ export interface Prompt extends Timed {
   text: string;
 }
 
-/** Words of the agent. */
 export interface Reply extends Timed {
   type: 'reply';
   text: string;
@@ -68,7 +66,7 @@ export interface Reply extends Timed {
 
 export interface Edit extends Timed {
   type: 'edit';
-  /** Absolute. */
+  /** An absolute path. */
   path: string;
   /** The words that it brought in; none if the transcript does not show them. */
   words: string[];
@@ -76,7 +74,7 @@ export interface Edit extends Timed {
   swap?: [before: string, after: string];
   /** The lines that it took out and put in, where those are short enough to quote. Not yet redacted. */
   change?: { removed: string; added: string };
-  /** All that it took out and put in. A long session keeps this for its latest edits only. Not yet redacted. */
+  /** The whole text that it removed and added, kept only for a session's latest edits. Not yet redacted. */
   text?: { removed: string; added: string };
 }
 
@@ -84,16 +82,16 @@ export interface Edit extends Timed {
 export interface Run extends Timed {
   type: 'run';
   command: string;
-  /** Where the shell stood when it began. */
+  /** The shell's working folder when the command began. */
   folder?: string;
-  /** The commands in it that do more than look. */
+  /** The words of each command in it that does more than read. */
   actions: string[][];
   /** Undefined while no result is in the transcript. */
   endedAt?: number;
   failed: boolean;
   /** How many of its actions, from the first, are known to have passed. */
   passed: number;
-  /** But for these, by their place: the transcript does not show how they ended. */
+  /** The indexes of actions whose result the transcript does not show. They do not count as passed. */
   unseen?: number[];
   /** The line of its output that says what went wrong. */
   error?: string;
@@ -102,6 +100,15 @@ export interface Run extends Timed {
   /** What a linter or type checker in it reported. Not yet redacted. */
   findings?: Finding[];
   obstacle?: Obstacle;
+}
+
+/** Why a command could not do its work at all, as opposed to doing it and finding a fault. */
+export interface Obstacle {
+  kind: 'tool' | 'module' | 'script' | 'option' | 'variable' | 'path' | 'glob' | 'shell';
+  /** The tool, module, script, option, variable or path that the cause names. */
+  subject: string;
+  /** The words that state the cause. Not yet redacted. */
+  cause: string;
 }
 
 /** The person refused a tool call, and said why. */

@@ -19,10 +19,10 @@ interface Copy {
   connection?: Sqlite.Database;
 }
 
-/** By the original's path. All the sessions of a database are read from one copy. */
+/** The copies, by the original's path. All the sessions of a database are read from one copy. */
 const copies = new Map<string, Copy>();
 
-/** Not the system's temporary folder, which is often held in memory: a store can be gigabytes. */
+/** The system's temporary folder is avoided: it is often held in memory, and a database can be gigabytes. */
 const copiesFolder = (): string => path.join(stateHome(), 'copies');
 
 /** What a copy's folder holds: the database, and what SQLite puts beside it. */
@@ -51,7 +51,7 @@ export function withDatabase<T>(file: string, work: (database: Database) => T): 
 
 let limit = { bytes: Number.POSITIVE_INFINITY, wasHit: false };
 
-/** For a caller that cannot wait: undefined if `work` needed a copy of a larger database. */
+/** For a caller that cannot wait: returns undefined if `work` needed to copy more than `bytes`. */
 export function withCopyLimit<T>(bytes: number, work: () => T): T | undefined {
   const outer = limit;
   limit = { bytes, wasHit: false };

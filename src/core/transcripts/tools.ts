@@ -5,7 +5,7 @@ import { pathOf, resolvePath } from './paths';
 import type { Recorder } from './recorder';
 import { type Json, objectOf, objectsOf, stringOf } from './values';
 
-/* Agents copy each other's tools, and change the spelling. These are the spellings. */
+/* Agents have much the same tools under different names. These are the names. */
 
 const SHELL_TOOL =
   /^(?:bash|powershell|(?:local_)?shell(?:_command)?|exec_command|container\.exec|run_(?:shell_command|in_terminal|terminal_(?:cmd|command(?:_v\d+)?)))$/i;

@@ -2,12 +2,12 @@ import { unwrap } from '../../base/shell/effects';
 import { type Command, parseShell } from '../../base/shell/parse';
 import type { Run } from './session';
 
-/** What an agent answers in place of a result. */
+/** Matches what an agent gives in place of a result when a command runs in the background. */
 const IN_BACKGROUND = /^Command .{0,120}background(?:ed by user)? (?:with |\()P?ID: /;
-/** Too little to call a failure, and too much to call a pass. */
+/** Matches words that do not prove a failure, but do rule out calling the command a pass. */
 const TROUBLE =
   /(?<!\b(?:0|no|without) )\b(?:errors?|fail(?:s|ed|ing|ures?)?|not found)\b(?![:=]? 0\b|[\w./-]*\.\w)/i;
-/** Of a longer script, this many commands are judged. */
+/** Only this many of a script's commands are judged. */
 const MAX_STEPS = 200;
 
 /** A command, with the operator that joins it to the next: `&&`, `||`, `|`, `&`, `;`, or none. */
@@ -17,18 +17,15 @@ interface Step extends Command {
 
 interface Shown {
   lines: string[];
-  /** A test runner counted passes and no failures. */
+  /** Whether a test runner counted passes and no failures. */
   success: boolean;
-  /** Only one command can have printed that. */
+  /** Whether only one command can have printed those counts. */
   alone: boolean;
 }
 
-/** The places of the actions whose result neither the exit code nor the output shows; undefined if there are none. */
-export function unseenActions(
-  { command, actions }: Run,
-  lines: string[],
-  success: boolean,
-): number[] | undefined {
+/** Returns the indexes of the actions whose result neither the exit code nor the output shows, if any. */
+export function unseenActions(run: Run, lines: string[], success: boolean): number[] | undefined {
+  const { command, actions } = run;
   const isRunning = lines.some((line) => IN_BACKGROUND.test(line));
   const alone = actions.filter(([program]) => program !== 'git').length === 1;
   const unseen = new Set(unseenIn(command, { lines, success, alone }));
@@ -39,7 +36,7 @@ export function unseenActions(
 function unseenIn(line: string, shown: Shown): string[] {
   const steps = stepsOf(line);
   return steps.flatMap((step, at) => {
-    // What runs inside a later `$(…)` or subshell has no say, until the subshell closes.
+    // Commands inside a later `$(…)` or subshell do not affect the result until the subshell closes.
     const later = steps
       .slice(at + 1)
       .filter(({ depth, end }) => depth <= step.depth || line[end ?? -1] === ')');
@@ -111,7 +108,7 @@ function showsPass(step: Step, later: Step[], { lines, success, alone }: Shown):
     // A subshell's redirection is parsed as a command with no words.
     !(next?.words.length === 0 && next.outputs.length > 0);
   if (success && (alone || isShown)) return true;
-  // A failure was reckoned with, or its status was printed and is not 0.
+  // The line allowed for a failure, or it printed the status and that was not 0.
   const isDoubted = operator === '||' || (step.operator === ';' && next?.words.join().includes('$?'));
   return isShown && !isDoubted && !lines.some((line) => TROUBLE.test(line));
 }

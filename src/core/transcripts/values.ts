@@ -1,4 +1,4 @@
-/* Another program's JSON may hold anything. Each of these gives an empty value for a wrong type. */
+/* Another program's JSON may hold anything. Each of these functions gives an empty value for a wrong type. */
 
 export type Json = Record<string, unknown>;
 
@@ -66,7 +66,7 @@ export function typedText(content: unknown): string {
     .join('\n');
 }
 
-/** Agents name their own tags with a dash or an underscore. One that is never closed is the person's: `<my-button> fails`. */
+/** Agents' own tags have a dash or an underscore. An unclosed one is the person's: `<my-button> fails`. */
 function skipLeadingElements(text: string): string {
   for (let rest = text; ; ) {
     const name = /^<(?!pasted_)([a-z]+[-_][\w-]+)[\s>]/.exec(rest)?.[1];

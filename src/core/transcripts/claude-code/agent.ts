@@ -1,8 +1,8 @@
+/* Finds and reads Claude Code's sessions. */
 import path from 'node:path';
 import type { Agent } from '../agent';
 import { readFirstLines } from '../lines';
-import type { Found } from '../search';
-import { foundIn, type Search } from '../search';
+import { type Found, foundIn, type Search } from '../search';
 import { dig, stringOf } from '../values';
 import { isNamedProject, isSlugOf, subagentTranscripts, transcriptsUnder } from './locate';
 import { recordTranscript } from './read';
@@ -28,7 +28,7 @@ function locate(search: Search): Found[] {
   });
 }
 
-/** The folder that the transcript is filed under. One that moved to a worktree begins somewhere else. */
+/** Finds the folder that a transcript is filed under. A session that moved to a worktree began elsewhere. */
 function folderOf(file: string, root: string): string {
   const slug = path.basename(path.dirname(file));
   for (const { cwd } of readFirstLines(file))

@@ -1,8 +1,8 @@
 import { blocksOf } from '../values';
 import type { TranscriptRecord } from './records';
 
-/** The places of some of a session's prompts and refusals, from the first to just past the last. */
-export type WordSpan = [from: number, to: number];
+/** A range of indexes into a session's prompts and refusals. `to` is exclusive. */
+type WordSpan = [from: number, to: number];
 
 interface Node {
   /** An `opener` begins a turn. A `note` is a record outside the conversation, such as a hook's output. */
@@ -18,13 +18,13 @@ interface Node {
 }
 
 /**
- * The tree of a transcript's records. A rewind leaves no mark of its own: the next turn just names an earlier record
- * as its parent. Parallel calls, compaction and a lost line also leave records off the newest chain, so only a
+ * The tree of a transcript's records. A rewind leaves no mark: the next turn just names an earlier record as
+ * its parent. Parallel calls, compaction and a lost line also leave records off the newest chain, so only a
  * branch that a later turn has replaced counts as rewound.
  */
 export class Branches {
   private readonly nodes = new Map<string, Node>();
-  /** The parent of the turns that begin a conversation, so that a rewind to the very start is like any other. */
+  /** A made-up parent for a conversation's first turns, so that a rewind to the start is like any other. */
   private readonly starts = new Map<unknown, Node>();
 
   add(record: TranscriptRecord, words: WordSpan): void {
@@ -40,7 +40,6 @@ export class Branches {
     this.nodes.set(record.uuid, node);
   }
 
-  /** Where the words are that were rewound away. */
   findRewound(): WordSpan[] {
     const nodes = [...this.nodes.values()];
     for (const { parent, lastPlace } of nodes.toReversed())
@@ -73,7 +72,7 @@ function isChained({ parent, children }: Node): boolean {
   return parent?.place !== -1 || children.length > 0;
 }
 
-/** Adds a branch from its first new turn or reply on. Before that come the other calls of the reply that it left. */
+/** Adds a branch from its first new turn or reply on. Earlier nodes are parallel calls of the old reply. */
 function collectTurns(branch: Node, fork: Node, rewound: Set<Node>): void {
   const waiting = [branch];
   for (let node = waiting.pop(); node; node = waiting.pop()) {

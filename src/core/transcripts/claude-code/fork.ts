@@ -8,8 +8,8 @@ import { transcriptsBeside } from './locate';
 import type { TranscriptRecord } from './records';
 
 /*
- * A fork begins with a copy of its parent's records, under its own session id and with no mark. The only way to
- * know one is to find the older transcript that has the same records.
+ * A fork begins with a copy of its parent's records, under its own session id and with no mark. The only way
+ * to recognise one is to find the older transcript that has the same records.
  */
 
 /** A file system's clock is coarse, and the host writes a little late. */
@@ -20,16 +20,16 @@ interface Outline {
   file: string;
   stat: fs.Stats;
   firstReply?: Pick<TranscriptRecord, 'uuid' | 'timestamp'>;
-  /** Of its last record. Without one, its file's time stands in. */
+  /** The time of its last record, or else of the file. */
   endedAt: number;
-  /** Of its last record too. A plain copy of a file has the same one, and is no fork. */
+  /** The session id of its last record. A plain copy of a file has the same id, and is no fork. */
   sessionId?: string;
 }
 
-/** A run that reads many sessions compares each with all the others. */
+/** Outlines are cached, because a run that reads many sessions compares each with all the others. */
 const outlines = new Map<string, Outline>();
 
-/** Returns a test of whether a record of this transcript was copied from an older session that is still on disk. */
+/** Returns a test of whether a record was copied from an older session that is still on disk. */
 export function findCopiedRecords(file: string): (record: TranscriptRecord) => boolean {
   const copied = new Set<string>();
   for (const parent of findParents(file))
@@ -52,7 +52,7 @@ function findParents(file: string): string[] {
       if (!other || other.sessionId === own.sessionId || other.endedAt < at) return false;
       return isOlder(other, own) && holdsText(name, uuid);
     } catch {
-      // A neighbour that cannot be read is reported when its own turn comes.
+      // A neighbour that cannot be read is reported when it is read as a session itself.
       return false;
     }
   });

@@ -10,7 +10,7 @@ function projectsFolder(): string {
   return path.join(process.env.CLAUDE_CONFIG_DIR || path.join(homeDir(), '.claude'), 'projects');
 }
 
-/** A session's transcript. The host moves it when the session enters a worktree, so `known` may be out of date. */
+/** The host moves a transcript when its session enters a worktree, so `known` may be out of date. */
 export function findTranscript(id: string, known?: string): string | undefined {
   if (known && fs.existsSync(known)) return known;
   const homes = known ? [path.dirname(path.dirname(known)), projectsFolder()] : [projectsFolder()];
@@ -29,24 +29,21 @@ export function slugOf(folder: string): string {
 
 /** Where the host looks for a session that is resumed in `folder`. */
 export function transcriptPlace(folder: string, id: string): string {
-  return path.join(
-    projectsFolder(),
-    process.env.CLAUDE_CODE_PROJECT_DIR_NAME || slugOf(folder),
-    `${safeName(id)}.jsonl`,
-  );
+  const project = process.env.CLAUDE_CODE_PROJECT_DIR_NAME || slugOf(folder);
+  return path.join(projectsFolder(), project, `${safeName(id)}.jsonl`);
 }
 
-/** One folder has several spellings on macOS and Windows, where an editor starts the host in `c:` and a shell in `C:`. */
+/** Ignores case, as macOS and Windows do: an editor starts the host in `c:`, and a shell in `C:`. */
 export function isSlugOf(folder: string, slug: string): boolean {
   return slugOf(folder).toLowerCase() === slug.toLowerCase();
 }
 
-/** Whether a project's folder has a name from `CLAUDE_CODE_PROJECT_DIR_NAME`, which says nothing of where it was started. */
+/** Whether the folder was named by `CLAUDE_CODE_PROJECT_DIR_NAME`, and not after a working folder. */
 export function isNamedProject(project: string): boolean {
   return project === process.env.CLAUDE_CODE_PROJECT_DIR_NAME || !/^(?:-|[A-Za-z]--)/.test(project);
 }
 
-/** The transcripts that may belong to `root`, by session id: `shop/2` and `shop-2` have the same slug. */
+/** Lists the transcripts that may belong to `root`. Some may not: `shop/2` and `shop-2` share a slug. */
 export function transcriptsUnder(root: string): [id: string, file: string][] {
   const start = `${slugOf(root).slice(0, MAX_SLUG_CHARS).toLowerCase()}-`;
   return listFolder(projectsFolder())
@@ -55,7 +52,7 @@ export function transcriptsUnder(root: string): [id: string, file: string][] {
     .map((file) => [path.basename(file, '.jsonl'), file]);
 }
 
-/** The other transcripts of its folder, and of the folders above it: a fork may be started in a worktree. */
+/** Lists the other transcripts of its folder and of those above it, as a fork may start in a worktree. */
 export function transcriptsBeside(transcript: string): string[] {
   const folder = path.resolve(path.dirname(transcript));
   const [home, own] = [path.dirname(folder), path.basename(folder)];

@@ -27,7 +27,7 @@ const MAX_BYTES = 256 * 1024;
 /** A line of the index that only points at another note: `- [Title](file.md) — hook`. */
 const POINTER = /^.*\]\([^()\s]+\.md\).*$|^\s*[-*] +`?[\w.-]+\.md\b.*$/gm;
 
-/** The notes of the project whose main work tree is `root`. All its worktrees share them. */
+/** Lists the notes of the project whose main work tree is `root`. All its worktrees share them. */
 export function listMemoryFiles(root: string): string[] {
   const folder = path.join(path.dirname(transcriptPlace(root, 'memory')), 'memory');
   return listFolder(folder)
@@ -49,13 +49,10 @@ export function readMemories(file: string): Memory[] {
   const { data, body } = parseDocument(text);
   // Later versions move the keys under `metadata`.
   const field = (key: string): string => stringOf(data[key] ?? dig(data.metadata, key)).trim();
-  if (name === INDEX)
-    return splitAtHeadings(body.replace(POINTER, '')).map((part) => ({
-      name: `${name}#${part.title}`,
-      type: '',
-      modified,
-      ...part,
-    }));
+  if (name === INDEX) {
+    const parts = splitAtHeadings(body.replace(POINTER, ''));
+    return parts.map((part) => ({ name: `${name}#${part.title}`, type: '', modified, ...part }));
+  }
   const title = field('description') || field('name') || /^# +(.+)/m.exec(body)?.[1] || name.slice(0, -3);
   const note = { name, type: field('type').toLowerCase(), title, body: body.trim() || field('description') };
   return note.body ? [{ ...note, session: field('originSessionId') || undefined, modified }] : [];

@@ -12,7 +12,7 @@ import { editOf, isShellTool, personsWords, refusalReason, type TranscriptRecord
 const NEVER_RAN =
   /^(?:\w+:\w+ hook error|<tool_use_error>|\[Request interrupted|Permission |This command requires approval)/;
 
-/** A refusal that a rule stands behind, in the words of a hook, the host or a `deny` setting. */
+/** Matches a call that a hook, the host or a `deny` setting refused, and captures the reason. */
 const BLOCKED =
   /^PreToolUse:\w+ hook error: (?:\[.*?\]: )?([\s\S]+)|^<tool_use_error>(Blocked: [\s\S]+?)<\/tool_use_error>|^(Permission to use [\s\S]+? has been denied\.)/;
 
@@ -56,7 +56,7 @@ function recordFile(file: string, recorder: Recorder, subagent?: string): void {
     }
     if (isMessage || record.subtype === 'local_command') {
       const text = textOf(message?.content ?? record.content);
-      // The host carries out a command such as `/model opus` itself, so its words are not meant for the agent.
+      // The host runs a command such as `/model opus` itself, so its words are not meant for the agent.
       if (LOCAL_OUTPUT.test(text) && previous.text.startsWith('<command-name>'))
         recorder.dropWords(previous.wordCount, wordCount);
       previous = { text, wordCount };

@@ -7,7 +7,7 @@ export interface TranscriptRecord {
   subtype?: string;
   uuid?: string;
   parentUuid?: string | null;
-  /** What a compaction, which has no parent, came after. */
+  /** For a compaction, which has no parent: the record that it came after. */
   logicalParentUuid?: string;
   timestamp?: string;
   cwd?: string;
@@ -29,7 +29,7 @@ export interface TranscriptRecord {
 /** A plan that the agent wrote, which the host sends as a prompt when the person approves it. */
 const APPROVED_PLAN = /^Implement the following plan:\n[\s\S]*before exiting plan mode/;
 
-/** What the person typed, if anything. The host also files its own notices under their role. */
+/** Returns what the person typed, if anything. The host also files its own notices under their role. */
 export function personsWords(record: TranscriptRecord): string {
   const { type, attachment, message } = record;
   // What is typed while the agent works is kept only as an attachment.
@@ -50,20 +50,16 @@ export function wordsIn(content: unknown): string {
   return name && words ? `/${name} ${words}` : '';
 }
 
-/** The reason that the person gave for refusing a call, if this result is such a refusal. */
+const REFUSED =
+  /^(?:The user doesn't want to (?:proceed|take this action)|Permission for this tool use was denied)/;
+const REASON = /(?:the user said|reason for the rejection):\s*([\s\S]*?)(?:\n\nNote: |$)/;
+
+/** Returns the person's reason, which may be empty, or undefined if the result is no refusal of theirs. */
 export function refusalReason(result: string): string | undefined {
-  if (
-    !/^(?:The user doesn't want to (?:proceed|take this action)|Permission for this tool use was denied)/.test(
-      result,
-    )
-  )
-    return undefined;
-  return (
-    /(?:the user said|reason for the rejection):\s*([\s\S]*?)(?:\n\nNote: |$)/.exec(result)?.[1]?.trim() ?? ''
-  );
+  return REFUSED.test(result) ? (REASON.exec(result)?.[1]?.trim() ?? '') : undefined;
 }
 
-/** Both take a `command`. */
+/** Both tools take a `command`. */
 export const isShellTool = (tool: unknown): boolean => tool === 'Bash' || tool === 'PowerShell';
 
 /** What an editing tool is about to do, or undefined for any other tool. */

@@ -2,15 +2,15 @@ import { readTail, statOf } from '../../../base/util/files';
 import { linesWith, parseLine } from '../lines';
 import { blocksOf, dig, timeOf } from '../values';
 
-/** Nearly always enough to hold the reply that came before a prompt. */
+/** This is nearly always enough to hold the reply that came before a prompt. */
 const LOOK_BACK_BYTES = 32 * 1024;
 const MAX_BYTES = 256 * 1024 * 1024;
 
 type Span = [from: number, to: number];
 
 /**
- * The spans of time that prompts after `offset` have rewound away, or undefined if no prompt is there yet. `at` is when
- * the transcript had that size. Unlike `Branches`, this reads backwards, and only as far as a prompt's parent.
+ * Returns the spans of time that prompts after `offset` rewound, or undefined if none is there yet. `at` is
+ * when the file had that size. Unlike `Branches`, this reads backwards, and only up to a prompt's parent.
  */
 export function findRewinds(transcript: string, offset: number, at: number): Span[] | undefined {
   const size = statOf(transcript)?.size ?? 0;

@@ -1,9 +1,9 @@
+/* Finds and reads Codex's sessions. */
 import path from 'node:path';
 import { homeDir } from '../../../base/project/project';
 import type { Agent } from '../agent';
 import { readRecords } from '../lines';
-import type { Found } from '../search';
-import { foundIn, pathsIn, type Search, stemOf } from '../search';
+import { type Found, foundIn, pathsIn, type Search, stemOf } from '../search';
 import { objectOf, stringOf } from '../values';
 import { recordRollout } from './read';
 

@@ -9,9 +9,9 @@ const NEVER_RAN =
 /** Pairs Codex's tool calls with their results, which come in several shapes. */
 export class Calls {
   private readonly begun = new Set<unknown>();
-  /** A long command returns before it ends, and the model then polls its process. By process: the first call. */
+  /** A long command returns before it ends, and the model polls it. This maps its process to its call. */
   private readonly running = new Map<string, unknown>();
-  /** By the id of a poll: the call whose output it fetches. */
+  /** Maps the id of a poll to the call whose output it fetches. */
   private readonly polls = new Map<unknown, unknown>();
 
   constructor(private readonly recorder: Recorder) {}
@@ -32,18 +32,9 @@ export class Calls {
     else if (type === 'item_completed') this.recordItem(payload);
   }
 
-  /** What a script of the model's did is known only from these. Codex's default models work through scripts. */
+  /** Only these items show what the model's scripts did, and Codex's default models work through scripts. */
   private recordItem({ item, started_at_ms: began, completed_at_ms: ended }: Json): void {
-    const {
-      type,
-      id: call,
-      status,
-      changes,
-      command,
-      cwd,
-      exit_code: code,
-      aggregated_output,
-    } = objectOf(item);
+    const { type, id: call, status, changes, command, cwd, exit_code, aggregated_output } = objectOf(item);
     if (type === 'FileChange')
       this.recordPatchEnd({ call_id: call, changes, success: status === 'completed' });
     if (type !== 'CommandExecution') return;
@@ -53,7 +44,8 @@ export class Calls {
       this.recorder.time(ended);
     }
     if (status === 'declined') this.recorder.refusal(call);
-    else if (typeof code === 'number') this.recorder.result(call, stringOf(aggregated_output), code !== 0);
+    else if (typeof exit_code === 'number')
+      this.recorder.result(call, stringOf(aggregated_output), exit_code !== 0);
   }
 
   private recordOutput(call: unknown, output: unknown): void {
@@ -70,7 +62,7 @@ export class Calls {
     else this.recorder.result(call, body, /^(?:failed|error|execution error)\b/i.test(header));
   }
 
-  /** A patch that a script of the model's applied has no call of its own. */
+  /** A patch that one of the model's scripts applied has no call of its own. */
   private recordPatchEnd({ call_id: call, changes, success }: Json): void {
     const files = this.begun.has(call) ? [] : Object.entries(objectOf(changes));
     const edits = files.map(([file, change]) => {

@@ -3,12 +3,11 @@ import type { Recorder, Tokens } from '../recorder';
 import { blocksOf, dig, type Json, numberOf, objectOf, stringOf, textOf, typedText } from '../values';
 import { Calls } from './calls';
 
-/** Under the person's role, and without the tag that `typedText` knows a notice by. */
+/** Matches notices under the person's role that lack the tag which `readTypedText` knows a notice. */
 const NOTICE = /^\s*(?:# AGENTS\.md|<(?:skill|image)\b|<\/image>|Warning: )/;
 /** The editor's extension puts the open files and the selection before this. */
 const REQUEST = /^[\s\S]*?## My request for Codex:/;
 
-/** The person's words in a message under their role. */
 export function wordsIn(content: unknown): string {
   return typedText(blocksOf(content).filter(({ text }) => !NOTICE.test(stringOf(text))));
 }
@@ -21,7 +20,7 @@ export function recordRollout(file: string, recorder: Recorder): void {
   let total: Tokens | undefined = { input: 0, output: 0, cached: 0 };
   let lastReply = '';
   let isKnown = false;
-  /** Where each turn that still stands began among the person's words. */
+  /** For each turn that was not rolled back: its index among the person's prompts and refusals. */
   const turns: number[] = [];
 
   function prompt(text: string): void {
@@ -45,7 +44,7 @@ export function recordRollout(file: string, recorder: Recorder): void {
     const { type, role, content, message } = payload;
     recorder.time(record.timestamp);
     if (record.type === 'session_meta' && !isKnown) {
-      // A fork goes on with its parent's records, and so with a second one of these.
+      // A fork's file goes on with its parent's records, which include a second `session_meta`.
       isKnown = true;
       recorder.identify(payload.id);
       recorder.enter(payload.cwd);
@@ -64,7 +63,7 @@ export function recordRollout(file: string, recorder: Recorder): void {
   }
 }
 
-/** Only the person's words become events, so those are trusted wherever a file has them. */
+/** Only what the person typed is written as an event, so events are preferred where a file has them. */
 function hasPromptEvents(file: string): boolean {
   for (const { payload } of readFirstLines(file)) if (dig(payload, 'type') === 'user_message') return true;
   return false;
@@ -84,10 +83,6 @@ function recordGrowth(before: Tokens | undefined, payload: Json, recorder: Recor
 }
 
 function readTokens(usage: unknown): Tokens {
-  const { input_tokens, output_tokens, cached_input_tokens } = objectOf(usage);
-  return {
-    input: numberOf(input_tokens),
-    output: numberOf(output_tokens),
-    cached: numberOf(cached_input_tokens),
-  };
+  const { input_tokens: input, output_tokens: output, cached_input_tokens: cached } = objectOf(usage);
+  return { input: numberOf(input), output: numberOf(output), cached: numberOf(cached) };
 }

@@ -1,10 +1,10 @@
+/* Finds and reads the sessions of Copilot Chat in VS Code. */
 import path from 'node:path';
 import type { Agent } from '../agent';
 import { recordEvents } from '../copilot-cli/read';
 import { readOpening } from '../document';
 import { userFolders, workspacesOf } from '../editors';
-import type { Found } from '../search';
-import { foundIn, type Search, stemOf } from '../search';
+import { type Found, foundIn, type Search, stemOf } from '../search';
 import { dig, objectsOf } from '../values';
 import { recordRequest } from './read';
 import { readRequests } from './requests';
@@ -30,7 +30,7 @@ function locate(search: Search): Found[] {
   return EDITORS.flatMap(userFolders)
     .flatMap((user) => workspacesOf(search, user))
     .flatMap(({ storage, folder }) =>
-      // Reversed, so that a log comes before the document that it replaced.
+      // The order is reversed so that a log comes before the document that it replaced.
       FOLDERS.flatMap((name) => search.recentIn(path.join(storage, name)).toReversed()).map((file) =>
         foundIn(file, stemOf(file), folder),
       ),

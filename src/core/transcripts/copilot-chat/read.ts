@@ -5,10 +5,10 @@ import type { Recorder } from '../recorder';
 import { changesOfCall } from '../tools';
 import { dig, type Json, numberOf, objectOf, objectsOf, stringOf } from '../values';
 
-/** Of `isConfirmed.type`: the person denied the call, or skipped it. */
+/** The values of `isConfirmed.type` which mean that the person denied the call, or skipped it. */
 const NOT_RUN: unknown[] = [0, 5];
 
-/** One prompt and all that answered it. Only commands have times of their own. */
+/** Records one prompt and everything that answered it. Only commands have times of their own. */
 export function recordRequest(request: Json, recorder: Recorder): void {
   const { metadata, usage } = objectOf(request.result);
   recorder.time(request.timestamp);
@@ -33,23 +33,16 @@ export function recordRequest(request: Json, recorder: Recorder): void {
       else if (part.kind === 'toolInvocationSerialized') recordCommand(part, recorder);
     }
   }
-  const { promptTokens, completionTokens, outputTokens } = {
-    ...objectOf(metadata),
-    ...objectOf(usage),
-    ...request,
-  };
-  recorder.usage({
-    input: numberOf(promptTokens),
-    output: numberOf(completionTokens ?? outputTokens),
-    cached: 0,
-  });
+  const counts = { ...objectOf(metadata), ...objectOf(usage), ...request };
+  const output = numberOf(counts.completionTokens ?? counts.outputTokens);
+  recorder.usage({ input: numberOf(counts.promptTokens), output, cached: 0 });
 }
 
 function nameOf({ name, inlineReference: target }: Json): string {
   return stringOf(name ?? dig(target, 'name')) || path.win32.basename(pathOf(dig(target, 'uri') ?? target));
 }
 
-/** The editor shows the edits that were really made, but only the model's call has the text that went. */
+/** The editor shows the edits that were really made, but only the model's call has the removed text. */
 function changeOf({ uri, edits }: Json, asked: Change[], recorder: Recorder): Change {
   const file = pathOf(uri);
   const texts = objectsOf(Array.isArray(edits) ? edits.flat() : []).map(({ text }) => stringOf(text));

@@ -4,10 +4,10 @@ import type { Recorder } from '../recorder';
 import { type Json, numberOf, objectOf, objectsOf, stringOf } from '../values';
 
 const [SNAPSHOT, SET, APPEND] = [0, 1, 2];
-/** Patches that matter go to the latest requests. Earlier ones are handed on, so that memory stays bounded. */
+/** Only the latest requests get patches that matter. Earlier ones are yielded, to keep memory bounded. */
 const OPEN_REQUESTS = 16;
 
-/** The requests of a chat, from a document, or from a snapshot and the log of patches that follows it. */
+/** Reads a chat's requests from a document, or from a snapshot and the log of patches that follows it. */
 export function* readRequests(file: string, recorder: Recorder): Generator<Json> {
   const state: Json = {};
   const requests: unknown[] = [];
@@ -40,7 +40,7 @@ function apply({ kind, k, v, i }: Json, state: Json): void {
   const key = keys.pop();
   const owner = keys.reduce<unknown>((outer, step) => own(outer, step), state);
   if (!key || key === '__proto__' || !owner || typeof owner !== 'object') return;
-  // Only what is there may be replaced in a list: a wild index would make it huge.
+  // Only an existing item of a list may be replaced, since a wild index would make the list huge.
   if (Array.isArray(owner) && (key === 'length' || !own(owner, key))) return;
   const list = own(owner, key);
   if (kind !== SET && kind !== APPEND) return;

@@ -1,9 +1,9 @@
+/* Finds and reads the sessions of Copilot's command-line tool. */
 import path from 'node:path';
 import { homeDir } from '../../../base/project/project';
 import type { Agent } from '../agent';
 import { readRecords } from '../lines';
-import type { Found } from '../search';
-import { foundIn, pathsIn, type Search } from '../search';
+import { type Found, foundIn, pathsIn, type Search } from '../search';
 import { dig, stringOf } from '../values';
 import { recordEvents } from './read';
 
@@ -19,12 +19,10 @@ export const copilotCli: Agent = {
 
 function locate(search: Search): Found[] {
   const home = process.env.COPILOT_HOME || path.join(homeDir(), '.copilot');
-  const files = pathsIn(path.join(home, 'session-state')).map((session) =>
-    path.join(session, 'events.jsonl'),
-  );
-  return search.each(files, (file) => {
+  return search.each(pathsIn(path.join(home, 'session-state')), (session) => {
+    const file = path.join(session, 'events.jsonl');
     const [start] = search.isRecent(file) ? readRecords(file) : [];
     const folder = stringOf(dig(start, 'data', 'context', 'cwd'));
-    return search.holds(folder) ? [foundIn(file, path.basename(path.dirname(file)), folder)] : [];
+    return search.holds(folder) ? [foundIn(file, path.basename(session), folder)] : [];
   });
 }

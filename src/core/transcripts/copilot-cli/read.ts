@@ -51,8 +51,8 @@ export function recordEvents(file: string, recorder: Recorder): void {
 }
 
 /**
- * Newer versions carry their totals over when a session is resumed, where older ones start again. The version is
- * that of the first start, so the shutdown's own shape is asked too.
+ * Newer versions carry their totals over when a session is resumed, and older ones start again. `version` is
+ * that of the first start, so the shape of the shutdown event is checked too.
  */
 function keepsRunningTotals(version: string, shutdown: Json): boolean {
   return 'accountingSnapshot' in shutdown || version.localeCompare('1.0.97', 'en', { numeric: true }) >= 0;

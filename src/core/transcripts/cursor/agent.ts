@@ -1,3 +1,4 @@
+/* Finds and reads Cursor's sessions, from its database and from its transcript files. */
 import type { Agent } from '../agent';
 import { dig } from '../values';
 import { listComposers, recordComposer } from './database';

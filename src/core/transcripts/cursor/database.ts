@@ -36,7 +36,7 @@ export function listComposers(database: Database): Listed[] {
   return listed;
 }
 
-/** The ids in a window's own database. */
+/** Lists the composer ids in a window's own database. */
 export function composersOfWorkspace(database: Database): string[] {
   const { allComposers } = valueAt(database, 'ItemTable', 'composer.composerData');
   return objectsOf(allComposers).map(({ composerId }) => stringOf(composerId));
@@ -63,7 +63,7 @@ export function recordComposer(database: Database, id: string, recorder: Recorde
   recorder.model(dig(composer.modelConfig, 'modelName'));
 }
 
-/** No one field says how a call went: one that was refused, or that failed, may well be `completed`. */
+/** No single field says how a call went: one that was refused, or that failed, may still be `completed`. */
 function recordResult(call: Json, recorder: Recorder): void {
   const { output, rejected, exitCode, exitCodeV2 } = objectOf(call.result);
   const states = [call.status, call.userDecision, dig(call.additionalData, 'status')];

@@ -5,18 +5,17 @@ import { jsonlIn } from '../claude-code/locate';
 import { userFolders, type Workspace, workspacesOf } from '../editors';
 import { readFirstLines } from '../lines';
 import { isRecentDatabase, listingOf } from '../listing';
-import type { Found } from '../search';
-import { foundIn, pathsIn, type Search, stemOf } from '../search';
+import { type Found, foundIn, pathsIn, type Search, stemOf } from '../search';
 import { blocksOf, dig, stringOf } from '../values';
 import { composersOfWorkspace, listComposers } from './database';
 
-/** The editor keeps every project's chats in one database, which is left alone unless this one has a window. */
+/** Cursor keeps all projects' chats in one database, which is opened only if this project has a window. */
 export function locateComposers(search: Search): Found[] {
   return search.each(userFolders('Cursor'), (user) => {
     const file = path.join(user, 'globalStorage', 'state.vscdb');
     const workspaces = isRecentDatabase(search, file) ? workspacesOf(search, user) : [];
     if (workspaces.length === 0) return [];
-    const recent = listingOf(file, listComposers).filter(({ modified }) => modified >= search.since);
+    const recent = listingOf(search, file, listComposers).filter(({ modified }) => modified >= search.since);
     const isPlaced = recent.every(({ workspace, folder }) => workspace || folder);
     const claimed = new Map(isPlaced ? [] : search.each(workspaces, (one) => claimsOf(one, search)));
     return recent.flatMap(({ workspace, ...composer }) => {
@@ -27,12 +26,9 @@ export function locateComposers(search: Search): Found[] {
   });
 }
 
-/** Before version 3, only a window's own database says which chats are its. */
+/** Before version 3, only a window's own database says which chats belong to it. */
 function claimsOf({ storage, folder }: Workspace, search: Search): [id: string, folder: string][] {
-  const file = path.join(storage, 'state.vscdb');
-  return isRecentDatabase(search, file)
-    ? listingOf(file, composersOfWorkspace).map((id) => [id, folder])
-    : [];
+  return listingOf(search, path.join(storage, 'state.vscdb'), composersOfWorkspace).map((id) => [id, folder]);
 }
 
 export function locateTranscripts(search: Search): Found[] {
@@ -54,12 +50,7 @@ export function locateTranscripts(search: Search): Found[] {
 }
 
 function slugOf(folder: string): string {
-  return (
-    folder
-      .toLowerCase()
-      .match(/[a-z0-9]+/g)
-      ?.join('-') ?? ''
-  );
+  return (folder.toLowerCase().match(/[a-z0-9]+/g) ?? []).join('-');
 }
 
 /** `shop/web` and `shop-web` have the same slug. The files that a session works on tell them apart. */

@@ -13,13 +13,9 @@ export function recordTranscripts({ file, others = [] }: Source, recorder: Recor
       const content = dig(message, 'content');
       if (role === 'user') recorder.prompt(queryIn(textOf(content)));
       for (const { type, text, name, input } of role === 'assistant' ? blocksOf(content) : []) {
-        // The mark stands where the model's thinking was.
-        if (type === 'text')
-          recorder.reply(
-            stringOf(text)
-              .replace(/\[REDACTED\]$/, '')
-              .trim(),
-          );
+        // Cursor puts this mark in place of the model's thinking.
+        const reply = stringOf(text).replace(/\[REDACTED\]$/, '');
+        if (type === 'text') recorder.reply(reply.trim());
         else if (type === 'tool_use') recordCall(recorder, undefined, name, input);
       }
     }

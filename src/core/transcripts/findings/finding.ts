@@ -1,12 +1,12 @@
 /** One complaint of a linter, a type checker or a formatter about one place. */
 export interface Finding {
-  /** Such as `eslint` or `golangci-lint`. Empty for a common shape of line from a tool that we do not know. */
+  /** Such as `eslint` or `golangci-lint`. Empty if an unknown tool printed it in a common shape. */
   tool: string;
-  /** As the user knows it, and the same in all of the tool's formats: `TS2532`, `gosec G304`, `format`. */
+  /** The name that users know, the same in all of the tool's formats: `TS2532`, `gosec G304`, `format`. */
   rule: string;
   /** The tool's own words, on one line, without the rule or the position. Empty if they were cut off. */
   message: string;
-  /** As printed. Empty if a pipe through `tail` or `grep` cut it off. */
+  /** The path as printed. Empty if a pipe through `tail` or `grep` cut it off. */
   file: string;
   line?: number;
   /** The offending line of source, trimmed, if the tool quoted it. */

@@ -20,7 +20,7 @@ export interface Context {
   until(end: RegExp): string[];
   /** The last path that stood alone on a line, as tools print one above a file's findings. */
   heading: string;
-  /** Whether the whole output matches. The answer is kept, so pass a constant. */
+  /** Whether the whole output matches. The answer is cached by pattern, so pass a constant. */
   has(pattern: RegExp): boolean;
   /** The rules of earlier messages, for tools that name a rule only once. */
   rulesByMessage: Map<string, string>;
@@ -29,11 +29,11 @@ export interface Context {
 /** One way in which one tool prints a finding. */
 export interface Format {
   tool: string;
-  /** Is somewhere in any output that holds such a finding. Output without it is not read line by line. */
+  /** This matches any output that holds such a finding. Other output is not read line by line. */
   clue: RegExp;
   /** The finding's first line, with the groups `rule`, `message`, `file` and `line` where it has them. */
   pattern: RegExp;
-  /** Adds to the groups or corrects them. Gives nothing if the line is not such a finding after all. */
+  /** Adds to the groups or corrects them. Returns undefined if the line is no such finding after all. */
   read?(groups: Groups, context: Context): Fields | undefined;
 }
 
@@ -44,8 +44,8 @@ export const regex = (parts: TemplateStringsArray, ...values: string[]): RegExp 
 const PATH_CHAR = String.raw`[^\s:"'\x60<>|*=,;]`;
 
 /**
- * A path, which may be a Windows one. Only an absolute path may hold spaces, or any words before a path
- * would be taken for part of it. None begins as a line of a diff or a comment does.
+ * A path, which may be a Windows one. Only an absolute path may hold spaces, or the words before a path would
+ * be taken for part of it. It may not begin like a line of a diff or a comment.
  */
 export const PATH = String.raw`(?:(?:[A-Za-z]:[\\/]|/(?=\w))(?:${PATH_CHAR}| (?=[^\s/])){1,300}?|(?![-+#]|//)${PATH_CHAR}{1,300}?)`;
 
@@ -75,9 +75,8 @@ export function followArrow({ near, until }: Context): Fields {
   return file ? { file, line, source: findFramedSource(until(/^$/), line) } : {};
 }
 
-/** The line after a message, if the next only underlines it. The message ends `distance` lines down. */
+/** Returns the line after a message if the next underlines it. The message ends `distance` lines down. */
 export const findUnderlinedSource = ({ near }: Context, distance = 0): string | undefined =>
   /^\s*[\^~][\^~.]*$/.test(near(distance + 2)) ? near(distance + 1) : undefined;
 
-/** Makes a set of the words of a text. */
 export const words = (text: string): Set<string> => new Set(text.trim().split(/\s+/));

@@ -31,7 +31,7 @@ function findLateRule({ until }: Context): string {
 
 const ESLINT: Format[] = [
   {
-    // Stylish, and `next lint`, which writes `Error:`.
+    // The stylish format, and that of `next lint`, which writes `Error:`.
     tool: 'eslint',
     clue: /\d +(?:error |warning |Error:|Warning:) /,
     pattern: regex`^\s*(?<line>\d+):\d+ +(?:error |warning |Error:|Warning:) +(?<message>\S.*?)(?:(?<! ) {2,}${ESLINT_RULE})?$`,
@@ -90,7 +90,7 @@ const BIOME: Format[] = [
     read: ({ rule, message }) => nameBiomeRule(rule, message),
   },
   {
-    // Summary, which counts each rule and does not say where.
+    // The summary format, which counts each rule and does not say where.
     tool: 'biome',
     clue: /Rule Name +Diagnostics/,
     pattern: regex`^ +${BIOME_RULE} {2,}\d+ \(\d`,

@@ -27,14 +27,14 @@ const TASKS = [
   /^\[(?!warn\])[\w:/@.-]+\](?: |$)/,
   // turbo: `@shop/web:lint: `
   /^[\w@/.-]+:[a-z][\w:-]*:(?: |$)/,
-  // pnpm -r: `apps/web lint: `. Two words and a colon are common, so one must look the part.
+  // pnpm -r: `apps/web lint: `. Two words and a colon are common, so one must look like a path or a task.
   /^(?:(?:\.|[\w@.-]*\/[\w@/.-]+) [a-z][\w:-]*|[\w@.-]+ (?:lint|type|check|tsc|build|format)[\w:-]*):(?: |$)/,
 ];
 
 const HUNK_START = /^@@ -\d+(?:,\d+)? \+\d+(?:,\d+)? @@/;
 const HUNK_LINE = /^(?:[-+ \\]|$)/;
 
-/** Stands where `grep` or the host left lines out. What follows it may belong to another finding or file. */
+/** This marks lines that `grep` or the host left out. What follows may belong to another finding or file. */
 export const GAP = '--';
 const TRUNCATION = /^\W*\d+ \w+ truncated\b/;
 
@@ -46,8 +46,8 @@ function shorten(line: string): string {
 }
 
 /**
- * The lines of each task, without their prefixes. Tasks that run at once mix their lines, and a finding of
- * several lines can be read only once they are apart. The hunks of a diff are left out: they quote files.
+ * Splits output into each task's lines, without their prefixes. Parallel tasks mix their lines, and a finding
+ * of several lines can be read only once they are apart. Diff hunks quote files, and are left out.
  */
 export function splitByTask(text: string): string[][] {
   const tasks = new Map<string, { lines: string[]; gapsSeen: number }>();
@@ -64,7 +64,7 @@ export function splitByTask(text: string): string[][] {
     let name = '';
     for (const pattern of TASKS) {
       const prefix = pattern.exec(line)?.[0] ?? '';
-      // Alone on a line, a prefix has to be known: mypy wraps a rule such as `[arg-type]` onto its own.
+      // A prefix alone on a line must be a known one: mypy wraps a rule such as `[arg-type]` onto its own.
       if (prefix === line && !line.endsWith(' ') && !tasks.has(name + prefix)) break;
       name += prefix.trimEnd();
       line = line.slice(prefix.length);

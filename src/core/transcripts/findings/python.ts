@@ -36,7 +36,7 @@ function nameRuffRule(printed: string): Fields {
 
 const RUFF: Format[] = [
   {
-    // Concise, the older full format, and flake8, whose lines have the same shape.
+    // The concise format, the older full one, and flake8's, whose lines have the same shape.
     tool: 'ruff',
     clue: PLACE_CLUE,
     pattern: regex`^\s*${PLACE}: ${RULE_AND_MESSAGE}`,
@@ -51,7 +51,7 @@ const RUFF: Format[] = [
     },
   },
   {
-    // Full. A code is enough where `head` or `grep` dropped the arrow.
+    // The full format. A code is enough where `head` or `grep` dropped the arrow.
     tool: 'ruff',
     clue: RUFF_SIGNS,
     pattern: regex`^${RULE_AND_MESSAGE}`,
@@ -92,7 +92,7 @@ const NONE = /\bNone"|"Optional\[/;
 /** Where a message turns from the type that was given to the type that was wanted. */
 const WANTED = /expected|variable has type|target has type|assign(?:able|ed) to/;
 
-/** A value may be `None` where that is not allowed, which only strict optional checks report. */
+/** Whether the message is about a value that may be `None`, which only strict optional checks report. */
 function mayBeNone(message: string): boolean {
   const [given = '', wanted = ''] = message.split(WANTED);
   return NONE.test(given) && !NONE.test(wanted);

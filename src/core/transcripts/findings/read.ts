@@ -1,3 +1,5 @@
+/* Reads the findings of linters, type checkers and formatters from a command's output. */
+import { copyText } from '../failure';
 import type { Finding } from './finding';
 import type { Context, Fields, Format } from './format';
 import { GENERIC_FORMATS } from './generic';
@@ -10,13 +12,13 @@ import { RUST_FORMATS } from './rust';
 import { SHELL_FORMATS } from './shell';
 import { TYPESCRIPT_FORMATS } from './typescript';
 
-/** Of one output. The rest is not read. */
+/** Reading an output stops after this many findings. */
 export const MAX_FINDINGS = 500;
 
 /** How far below its first line a finding's other parts are looked for. */
 const MAX_FRAME_LINES = 80;
 
-/** The first format that reads a line has it, so the generic ones come last. */
+/** The first format that reads a line wins, so the generic ones come last. */
 const FORMATS: Format[] = [
   ...TYPESCRIPT_FORMATS,
   ...JAVASCRIPT_FORMATS,
@@ -28,8 +30,7 @@ const FORMATS: Format[] = [
   ...GENERIC_FORMATS,
 ];
 
-/** A copy: a slice alone would keep the whole of a huge output alive. */
-const copy = (text = ''): string => Buffer.from(text.trim()).toString();
+const copy = (text = ''): string => copyText(text.trim());
 
 function toFinding({ tool, rule, message, file, line, source, isOrdinary }: Fields): Finding {
   const finding: Finding = { tool: copy(tool), rule: copy(rule), message: copy(message), file: copy(file) };

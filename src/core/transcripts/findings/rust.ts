@@ -1,6 +1,6 @@
 import { type Fields, type Format, followArrow, PATH, PLACE, regex } from './format';
 
-/** The notes that name a lint: a link to its page, the attribute or the flag that is on, or the crate's own. */
+/** The notes that name a lint: a link to its page, the attribute or flag that is on, or the crate's own. */
 const LINT_NOTES: [note: RegExp, prefix: string][] = [
   [/rust-clippy\/[\w.-]+\/index\.html#(\w+)$/, 'clippy::'],
   [/= note: `#\[(?:warn|deny|forbid)\(([\w:]+)\)\]`/, ''],

@@ -1,11 +1,12 @@
+/* Finds and reads Gemini CLI's sessions. */
 import { createHash } from 'node:crypto';
 import path from 'node:path';
 import { homeDir } from '../../../base/project/project';
+import { addTo } from '../../../base/util/collections';
 import { readText, safeName } from '../../../base/util/files';
 import type { Agent } from '../agent';
 import { readOpening } from '../document';
-import type { Found } from '../search';
-import { foundIn, pathsIn, type Search, stemOf } from '../search';
+import { type Found, foundIn, pathsIn, type Search, stemOf } from '../search';
 import { dig, objectOf, objectsOf, stringOf } from '../values';
 import { recordChats } from './read';
 
@@ -30,18 +31,15 @@ function locate(search: Search): Found[] {
     if (!folder || !search.holds(folder)) return [];
     // Compressing or resuming a session can carry it on in a new file.
     const byId = new Map<string, string[]>();
-    search.each(files, (file) => {
-      const id = stringOf(readOpening(file).sessionId) || stemOf(file);
-      byId.set(id, [...(byId.get(id) ?? []), file]);
-      return [];
-    });
+    const named = search.each(files, (file) => [{ file, id: stringOf(readOpening(file).sessionId) }]);
+    for (const { file, id } of named) addTo(byId, id || stemOf(file), file);
     return Array.from(byId, ([id, [file = '', ...later]]) =>
       foundIn(file, id, folder, [...later, ...search.recentIn(path.join(chats, safeName(id)))]),
     );
   });
 }
 
-/** A project's folder is named by a slug that is registered, or before version 0.29 by a hash of its path. */
+/** Gemini names a project's folder by a registered slug, or before version 0.29 by a hash of its path. */
 function folderOf(project: string, home: string, search: Search): string | undefined {
   const name = path.basename(project);
   const slugs = Object.entries(objectOf(dig(readText(path.join(home, 'projects.json')), 'projects')));

@@ -22,14 +22,13 @@ const NOTICE = /^(?:\/[\w-]+$|System: |This is the Gemini CLI\.|I ran the follow
 /** What hooks add to a prompt or a result, heed's among them. Gemini escapes any tag inside it. */
 const HOOK_CONTEXT = /<hook_context>[^<]*<\/hook_context>/g;
 
-/** The person's words in a message under their role. */
 export function wordsIn(content: unknown): string {
   const blocks = blocksOf(content).map(({ text }) => ({ text: stringOf(text).replace(HOOK_CONTEXT, '') }));
   const text = typedText(blocks).replace(PASTED, '');
   return NOTICE.test(text) ? '' : text;
 }
 
-/** What a command printed, without the lines that Gemini puts around it, and its exit code if that is stated. */
+/** Returns what a command printed, without the lines that Gemini adds, and its exit code if stated. */
 export function outputIn(result: string): { output: string; code?: string } {
   const text = result.replace(HOOK_CONTEXT, '');
   return {
@@ -43,7 +42,7 @@ export function outputIn(result: string): { output: string; code?: string } {
 
 /** Reads whole documents and logs alike. A log writes a message again each time that it grows. */
 export function recordChats(files: string[], recorder: Recorder): void {
-  /** For each message, how many of the person's words came before it. */
+  /** For each message, how many prompts and refusals came before it. */
   const met = new Map<unknown, number>();
   const isNew = (id: unknown): boolean =>
     typeof id !== 'string' || (!met.has(id) && Boolean(met.set(id, recorder.wordCount)));
@@ -67,14 +66,8 @@ function recordMessage(message: Json, recorder: Recorder, isNew: (id: unknown) =
   if (type !== 'gemini') return;
   const { input, tool, output, thoughts, cached } = objectOf(message.tokens);
   recorder.model(message.model);
-  recorder.usage(
-    {
-      input: numberOf(input) + numberOf(tool),
-      output: numberOf(output) + numberOf(thoughts),
-      cached: numberOf(cached),
-    },
-    id,
-  );
+  const spent = { input: numberOf(input) + numberOf(tool), output: numberOf(output) + numberOf(thoughts) };
+  recorder.usage({ ...spent, cached: numberOf(cached) }, id);
   if (textOf(content) && isNew(id)) recorder.reply(textOf(content));
   for (const call of objectsOf(message.toolCalls)) {
     if (isNew(call.id)) recordStart(call, recorder);
@@ -85,7 +78,7 @@ function recordMessage(message: Json, recorder: Recorder, isNew: (id: unknown) =
 }
 
 function recordStart({ id, name, args, resultDisplay }: Json, recorder: Recorder): void {
-  // The transcript does not name its folder, but a file that it names both ways shows it.
+  // The transcript does not name its folder, but a file with both a relative and a full path shows it.
   const relative = stringOf(dig(args, 'file_path'));
   const absolute = stringOf(dig(resultDisplay, 'filePath'));
   if (relative && absolute.replaceAll('\\', '/').endsWith(`/${relative.replaceAll('\\', '/')}`))

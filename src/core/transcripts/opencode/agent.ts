@@ -1,10 +1,10 @@
+/* Finds and reads OpenCode's sessions, from its database, its older folders or an export. */
 import path from 'node:path';
 import { homeDir } from '../../../base/project/project';
 import type { Agent } from '../agent';
 import { readOpening } from '../document';
-import { isRecentDatabase, listingOf } from '../listing';
-import type { Found } from '../search';
-import { pathsIn, type Search } from '../search';
+import { listingOf } from '../listing';
+import { type Found, pathsIn, type Search } from '../search';
 import { objectOf, objectsOf } from '../values';
 import { listSessions, recordSession } from './database';
 import { recordExport } from './read';
@@ -21,7 +21,7 @@ export const opencode: Agent = {
   database: { table: 'part', list: listSessions, read: recordSession },
 };
 
-/** The same on every system. */
+/** OpenCode uses this folder on every operating system. */
 function home(): string {
   return path.join(process.env.XDG_DATA_HOME || path.join(homeDir(), '.local', 'share'), 'opencode');
 }
@@ -30,7 +30,7 @@ function locateInDatabases(search: Search): Found[] {
   // Each release channel has a database of its own.
   const files = pathsIn(home()).filter((file) => /^opencode[\w-]*\.db$/.test(path.basename(file)));
   return search.each(files, (file) =>
-    (isRecentDatabase(search, file) ? listingOf(file, listSessions) : [])
+    listingOf(search, file, listSessions)
       .filter(({ modified, folder = '' }) => modified >= search.since && search.holds(folder))
       .map((listed) => ({ ...listed, file })),
   );

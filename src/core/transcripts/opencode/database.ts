@@ -4,7 +4,7 @@ import type { Database } from '../sqlite';
 import { numberOf, objectOf, stringOf, timeOf } from '../values';
 import { recordMessage } from './read';
 
-/** Each session with itself and with its subagents, which are sessions that have a parent. */
+/** Pairs each session with itself and with its subagents, which are sessions that have a parent. */
 const FAMILIES = `WITH RECURSIVE family(head, id) AS (
   SELECT id, id FROM session WHERE parent_id IS NULL OR parent_id NOT IN (SELECT id FROM session)
   UNION SELECT head, session.id FROM session JOIN family ON parent_id = family.id)`;
@@ -18,13 +18,8 @@ export function listSessions(database: Database): Listed[] {
     GROUP BY head`);
   return Array.from(rows, (row) => {
     const [modified, bytes] = [timeOf(row.modified), numberOf(row.bytes)];
-    return {
-      id: stringOf(row.head),
-      folder: stringOf(row.directory),
-      modified,
-      stamp: modified + bytes,
-      bytes,
-    };
+    const stamp = modified + bytes;
+    return { id: stringOf(row.head), folder: stringOf(row.directory), modified, stamp, bytes };
   });
 }
 
@@ -36,14 +31,11 @@ export function recordSession(database: Database, id: string, recorder: Recorder
   );
   for (const message of messages) {
     recorder.subagent = message.session_id === id ? undefined : stringOf(message.session_id);
-    const parts = database.rows(
+    const rows = database.rows(
       'SELECT data FROM part WHERE message_id = ? ORDER BY id',
       stringOf(message.id),
     );
-    recordMessage(
-      objectOf(message.data),
-      Array.from(parts, ({ data }) => objectOf(data)),
-      recorder,
-    );
+    const parts = Array.from(rows, ({ data }) => objectOf(data));
+    recordMessage(objectOf(message.data), parts, recorder);
   }
 }

@@ -4,6 +4,8 @@ import type { Recorder, Tokens } from '../recorder';
 import { recordCall } from '../tools';
 import { dig, type Json, numberOf, objectOf, objectsOf, stringOf, typedText } from '../values';
 
+const FEEDBACK = /^(?:Error: )?The user rejected .*? feedback: ([\s\S]*)/;
+
 /** Reads what `opencode export` prints. */
 export function recordExport({ file }: Source, recorder: Recorder): void {
   for (const { info, messages } of readDocument(file)) {
@@ -18,9 +20,8 @@ export function recordExport({ file }: Source, recorder: Recorder): void {
 export function recordMessage(message: Json, parts: Json[], recorder: Recorder): void {
   recorder.time(dig(message.time, 'created'));
   if (message.role === 'user') {
-    recorder.prompt(
-      typedText(parts.filter(({ type, synthetic, ignored }) => type === 'text' && !synthetic && !ignored)),
-    );
+    const typed = parts.filter(({ type, synthetic, ignored }) => type === 'text' && !synthetic && !ignored);
+    recorder.prompt(typedText(typed));
     return;
   }
   recorder.enter(dig(message.path, 'cwd'));
@@ -39,11 +40,7 @@ function recordTool({ callID: call, tool, state }: Json, recorder: Recorder): vo
   recorder.time(dig(time, 'end'));
   // A command that ran is `completed`, whatever its exit code.
   if (status === 'completed') recorder.result(call, stringOf(output), Boolean(dig(metadata, 'exit')));
-  else if (status === 'error')
-    recorder.refusal(
-      call,
-      /^(?:Error: )?The user rejected .*? feedback: ([\s\S]*)/.exec(stringOf(error))?.[1],
-    );
+  else if (status === 'error') recorder.refusal(call, FEEDBACK.exec(stringOf(error))?.[1]);
 }
 
 function tokensOf(tokens: Json): Tokens {
@@ -51,9 +48,6 @@ function tokensOf(tokens: Json): Tokens {
   const input = numberOf(tokens.input) + numberOf(dig(tokens.cache, 'write')) + cached;
   const output = numberOf(tokens.output);
   // Some versions count reasoning in the output already, which the total shows.
-  return {
-    input,
-    output: tokens.total === input + output ? output : output + numberOf(tokens.reasoning),
-    cached,
-  };
+  const reasoning = tokens.total === input + output ? 0 : numberOf(tokens.reasoning);
+  return { input, output: output + reasoning, cached };
 }

@@ -2,12 +2,11 @@ import path from 'node:path';
 import { readText, safeName } from '../../../base/util/files';
 import type { Source } from '../agent';
 import type { Recorder } from '../recorder';
-import type { Found } from '../search';
-import { foundIn, pathsIn, type Search, stemOf } from '../search';
+import { type Found, foundIn, pathsIn, type Search, stemOf } from '../search';
 import { type Json, objectOf, stringOf } from '../values';
 import { recordMessage } from './read';
 
-/* Before version 1.2: session/<project>/<id>.json, message/<session>/<id>.json and part/<message>/<id>.json. */
+/* Before 1.2: session/<project>/<id>.json, message/<session>/<id>.json and part/<message>/<id>.json. */
 
 const load = (file: string): Json => objectOf(readText(file));
 
