@@ -7,7 +7,7 @@ import { parse } from './parser';
 /** People do not write lines this long, on average. */
 const MINIFIED_LINE = 300;
 const MIN_MINIFIED_CHARS = 2_000;
-/** An embedded picture makes a long line too, but one with few of these. */
+/** An embedded picture makes a long line too, but it has few of these characters. */
 const STRUCTURE = /[;{(]/g;
 const MAX_CHARS_A_MARK = 60;
 
@@ -18,7 +18,7 @@ export interface Analysis {
   notice?: string;
 }
 
-/** `file` only tells the language. */
+/** Parses a source text and extracts its facts. `file` is used only for its name, and is not read. */
 export async function analyse(file: string, text: string): Promise<Analysis> {
   const language = languageOf(file);
   if (!language) return {};

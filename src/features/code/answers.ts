@@ -1,6 +1,6 @@
 import type { Kind } from './facts';
 
-/* What is asked of the symbol index, and what it answers. `--json` prints these as they are. */
+/* Questions to the symbol index, and its answers. `--json` prints the answers as they are. */
 
 export const ACTIONS = [
   'find',
@@ -16,7 +16,7 @@ export const ACTIONS = [
 
 export type Action = (typeof ACTIONS)[number];
 
-/** The tokens that a map may take. */
+/** The default size of a map, in tokens. */
 export const DEFAULT_BUDGET = 1_500;
 
 export interface Question {
@@ -26,21 +26,21 @@ export interface Question {
   /** Paths are tried from here, and then from the root. */
   cwd: string;
   limit?: number;
-  /** `impact`: how many steps to follow, and a report to read. */
+  /** For `impact`: how many steps to follow, and which coverage report to read. */
   depth?: number;
   coverage?: string;
-  /** `map`: in tokens. */
+  /** For `map`: its size, in tokens. */
   budget?: number;
   /** `show`: refuse a file that is not source code. */
   onlySource?: boolean;
 }
 
 export interface CodeSymbol {
-  /** `Class.method`. Empty for a file as a whole, or for code that stands in no symbol. */
+  /** `Class.method`. It is empty for a whole file, and for code outside any symbol. */
   name: string;
   kind: Kind | 'file';
   file: string;
-  /** With its comment and decorators. */
+  /** The range includes the symbol's comment and decorators. */
   startLine: number;
   endLine: number;
   signature: string;
@@ -54,12 +54,12 @@ export type How = 'file' | 'import' | 'name';
 export interface Caller {
   file: string;
   line: number;
-  /** The symbol that it stands in. */
+  /** The symbol that contains the reference. */
   symbol: string;
   how: How;
-  /** Otherwise it is passed on, read, or used as a type. */
+  /** False if the symbol is passed on, read, or used as a type. */
   call: boolean;
-  /** It names this overridden member, or the constructor's class. */
+  /** Set if the reference names this overridden member, or the constructor's class, instead. */
   through?: string;
   text: string;
 }
@@ -80,7 +80,7 @@ export interface Tested {
 
 export interface Dependant extends CodeSymbol {
   depth: number;
-  /** The weakest step on the way. */
+  /** The least certain step in the chain from the target. */
   how: How;
   /** What it uses, one step nearer to the target. */
   via: string;
@@ -133,6 +133,6 @@ export interface Notice {
 
 export interface Answer<A extends Action> {
   data: Answers[A];
-  /** The most important first. */
+  /** The files and symbols that the answer is about, most important first. */
   subjects: Subject[];
 }

@@ -3,21 +3,21 @@ import os from 'node:os';
 import { isOptedIn, type Project } from '../../base/project/project';
 import { attempt, writeAtomic } from '../../base/util/files';
 import { startDetached } from '../../base/util/plugin';
-import { codeIndexFiles } from './index-file';
+import { codeIndexFile } from './index-file';
 
-/** A session's first seconds belong to the host and the hooks. */
+/** The build waits, so that it does not slow the host and the hooks as a session starts. */
 const START_AFTER_MS = 5_000;
-/** The processor time that each session spends where nobody has asked about the code yet. */
+/** The processor time that a session spends on the index, if nobody has queried it yet. */
 const UNASKED_ALLOWANCE_MS = 2_000;
 
-const isUsed = (project: Project): boolean => fs.existsSync(codeIndexFiles(project).asked);
+const isUsed = (project: Project): boolean => fs.existsSync(codeIndexFile(project, 'asked'));
 
-/** From now on, builds in the background run to their end. */
+/** Records that the index is in use, so that later background builds run to their end. */
 export function noteUse(project: Project): void {
-  if (!isUsed(project)) attempt(() => writeAtomic(codeIndexFiles(project).asked, ''));
+  if (!isUsed(project)) attempt(() => writeAtomic(codeIndexFile(project, 'asked'), ''));
 }
 
-/** Soon starts a build that the first query would otherwise wait for. It keeps no process alive. */
+/** Schedules a build, so that the first query need not wait for one. The timer keeps no process alive. */
 export function indexCodeSoon(project: Project): void {
   setTimeout(() => {
     if (isUsed(project) || isOptedIn(project)) startDetached(project.root, ['code', 'index', '--background']);

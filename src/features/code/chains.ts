@@ -17,7 +17,7 @@ export interface Local {
 export interface Frame {
   outer?: Frame;
   node: Node;
-  /** The innermost symbol around it, or -1. */
+  /** The number of the innermost symbol around it, or -1. */
   symbol: number;
   /** Variables here are locals, not symbols. */
   isCode: boolean;
@@ -32,11 +32,11 @@ export interface Expression {
   pick?: string;
 }
 
-/** Writes expressions as chains. It runs once a whole file has been walked, when every local is known. */
+/** Turns expressions into chains. It runs after the whole file has been walked, when every local is known. */
 export class Chains {
   private readonly types = new Map<Local, string[]>();
 
-  /** Where a call is a member with no object, as in Java and Ruby, it never means a variable. */
+  /** In Java and Ruby, a call with no object names a method, and never a variable. */
   private readonly callsSkipLocals: boolean;
 
   constructor(private readonly language: Language) {
@@ -105,7 +105,7 @@ export class Chains {
     if (local.symbol !== undefined) return [ROOT.local + local.symbol + (step.endsWith(CALL) ? CALL : '')];
     if (!local.type || depth > MAX_STEPS) return [ROOT.unknown];
     if (!this.types.has(local)) {
-      // Set first, for `node = node.next`.
+      // A placeholder is set first, so that `node = node.next` does not recurse for ever.
       this.types.set(local, [ROOT.unknown]);
       this.types.set(local, this.typeSteps(local.type, depth + 1));
     }

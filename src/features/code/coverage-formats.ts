@@ -1,6 +1,5 @@
 import { addTo } from '../../base/util/collections';
 
-/** How often a function was called. */
 export interface Calls {
   name: string;
   line: number;
@@ -14,13 +13,13 @@ export interface Counts {
 }
 
 export interface Report {
-  /** Each under the name that the report gives it. */
+  /** `name` is the file's path as the report writes it. */
   files: (Counts & { name: string })[];
   /** The folders that those names may start from. */
   sources: string[];
 }
 
-/** Reads lcov's format or Cobertura's. Where a report is cut short, it says nothing of the file that it ends in. */
+/** Reads an lcov or Cobertura report. If it is cut short, its last, incomplete file is left out. */
 export function readReport(text: string): Report {
   return text.trimStart().startsWith('<') ? readCobertura(text) : readLcov(text);
 }
@@ -28,7 +27,7 @@ export function readReport(text: string): Report {
 function readLcov(text: string): Report {
   const records = text.split(/^SF:/m).slice(1);
   const isClosed = (record = ''): boolean => /^end_of_record/m.test(record);
-  // A report that closes none of its records is whole if its last line is.
+  // A report with no `end_of_record` at all is complete if its last line is.
   const isWhole = isClosed(records.at(-1)) || (!isClosed(text) && text.endsWith('\n'));
   const files = (isWhole ? records : records.slice(0, -1)).map((record) => ({
     name: record.split('\n', 1)[0]?.trim() ?? '',
@@ -40,7 +39,7 @@ function readLcov(text: string): Report {
   return { files, sources: [] };
 }
 
-/** `FN` and `FNDA` are paired by name, and in order where names repeat. Newer reports pair `FNL` and `FNA` by number. */
+/** `FN` and `FNDA` pair up by name, in order if names repeat. The newer `FNL` and `FNA` pair by number. */
 function functionsIn(record: string): Calls[] {
   const named = new Map<string, number[]>();
   for (const [, line, name = ''] of record.matchAll(/^FN:(\d+),(?:\d+,)?(.+)/gm))

@@ -33,18 +33,12 @@ export class Coverage {
     given?: string,
   ) {
     const { root } = workspace;
-    const found = (): string[] =>
+    const options = { absolute: true, suppressErrors: true, followSymbolicLinks: false };
+    const findReports = (): string[] =>
       unique(files.flatMap(foldersAbove))
-        .flatMap((folder) =>
-          glob.sync(USUAL, {
-            cwd: path.join(root, folder),
-            absolute: true,
-            suppressErrors: true,
-            followSymbolicLinks: false,
-          }),
-        )
+        .flatMap((folder) => glob.sync(USUAL, { ...options, cwd: path.join(root, folder) }))
         .filter((file) => inside(root, realPath(file)));
-    for (const file of given ? [given] : unique(found())) {
+    for (const file of given ? [given] : unique(findReports())) {
       try {
         this.add(file);
       } catch (error) {
@@ -78,8 +72,7 @@ export class Coverage {
       throw new HeedError('not-found', `There is no file ${report}. Give an lcov or Cobertura report.`);
     if (stat.size > MAX_REPORT_BYTES)
       throw new HeedError('too-large', `${report} is larger than 200 MB. Give the report of one package.`);
-    const text = decodeText(fs.readFileSync(report)) ?? '';
-    const { files, sources } = readReport(text);
+    const { files, sources } = readReport(decodeText(fs.readFileSync(report)) ?? '');
     if (files.every(({ hits }) => hits.size === 0))
       throw new HeedError(
         'invalid-input',
@@ -90,21 +83,15 @@ export class Coverage {
     for (const { name, hits, functions } of files) {
       const file = this.fileMeantBy(name, [...sources, ...foldersAbove(shown ?? '.')], shown);
       if (!file) continue;
-      const known = this.files.get(file) ?? {
-        hits: new Map<number, number>(),
-        functions: [],
-        written: stat.mtimeMs,
-      };
+      const known = this.files.get(file) ?? { hits: new Map(), functions: [], written: stat.mtimeMs };
       for (const [line, n] of hits) known.hits.set(line, (known.hits.get(line) ?? 0) + n);
-      this.files.set(file, {
-        hits: known.hits,
-        functions: [...known.functions, ...functions],
-        written: Math.min(known.written, stat.mtimeMs),
-      });
+      known.functions = [...known.functions, ...functions];
+      known.written = Math.min(known.written, stat.mtimeMs);
+      this.files.set(file, known);
     }
   }
 
-  /** A report from another machine has other paths, so failing all else the longest end that fits is taken. */
+  /** A report from another machine has other paths, so the last resort is the longest suffix that matches. */
   private fileMeantBy(written: string, starts: string[], report = ''): string | undefined {
     const { workspace } = this;
     const paths = starts.map((start) =>
@@ -117,14 +104,14 @@ export class Coverage {
     const own = written.split(/[\\/]/).length;
     const fitting = (end: string): string | undefined => {
       const [only, other] = workspace.endingWith(end, report);
-      // A file's bare name is too little to go by, unless it is all that the report gives.
+      // A bare file name is too weak a match, unless it is all that the report gives.
       return !other && (end.includes('/') || own === 1) ? only : undefined;
     };
     return workspace.first(ends) ?? ends.map(fitting).find(Boolean);
   }
 }
 
-/** Reports often give a function another name, or none, so failing its own, all on its line count. */
+/** Reports often rename a function. If none on its line has its name, all on that line count. */
 function wasNeverCalled({ name, line }: SymbolFacts, { functions }: Counts): boolean {
   const onLine = functions.filter((one) => one.line === line);
   const named = onLine.filter((one) => one.name === name);

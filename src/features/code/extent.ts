@@ -11,13 +11,9 @@ const DECORATION = /^(?:\s*(?:@(?!interface)[\w.]+(?:\((?:[^()]|\([^()]*\))*\))?
 
 type Extent = Pick<SymbolFacts, 'line' | 'startLine' | 'endLine' | 'signature' | 'doc'>;
 
-/** Where a declaration lies, with the comment and decorators that belong to it, and how it begins. */
-export function extentOf(
-  node: Node,
-  declared: Declared,
-  { wrappers = [], decorator }: Language,
-  lines: Lines,
-): Extent {
+/** Finds a declaration's lines, which include its comment and decorators, and its signature and doc. */
+export function extentOf(node: Node, declared: Declared, language: Language, lines: Lines): Extent {
+  const { wrappers = [], decorator } = language;
   let whole = node;
   while (whole.parent && wrappers.includes(whole.parent.type) && whole.previous?.type !== whole.type)
     whole = whole.parent;

@@ -11,13 +11,6 @@ const AS_MEMBER = new Map<Kind, Kind>([
   ['variable', 'field'],
 ]);
 
-interface Reference {
-  node: Node;
-  frame: Frame;
-  at: number;
-  steps?: string[];
-}
-
 /** What a language's tables say of one type of node. */
 interface Rules {
   isLabel: boolean;
@@ -30,26 +23,21 @@ interface Rules {
 
 const RULES = new Map<Language, Map<string, Rules>>();
 
-/** One look-up for each node, in place of one for each table. */
+/** Merges a language's tables, so that each node costs one look-up and not one for each table. */
 function rulesOf(language: Language): Map<string, Rules> {
   const { imports, declares, blocks, labels = [], names, joins = [], calls, members, loose = {} } = language;
   const referring = [...names, ...joins, ...[calls, members, loose].flatMap(Object.keys)];
   const types = [...referring, ...blocks, ...labels, ...[imports, declares].flatMap(Object.keys)];
-  return new Map(
-    types.map((type) => [
-      type,
-      {
-        isLabel: labels.includes(type),
-        isBlock: blocks.includes(type),
-        refers: referring.includes(type),
-        imports: imports[type],
-        declares: declares[type],
-      },
-    ]),
-  );
+  const rulesFor = (type: string): Rules => ({
+    isLabel: labels.includes(type),
+    isBlock: blocks.includes(type),
+    refers: referring.includes(type),
+    imports: imports[type],
+    declares: declares[type],
+  });
+  return new Map(types.map((type) => [type, rulesFor(type)]));
 }
 
-/** The symbols, imports and references in one syntax tree. */
 export function extract(root: Node, language: Language): FileFacts {
   return new Extraction(root, language).facts();
 }
@@ -59,7 +47,7 @@ class Extraction {
   private readonly rules: Map<string, Rules>;
   private readonly symbols: SymbolFacts[] = [];
   private readonly bindings: Binding[] = [];
-  private readonly references: Reference[] = [];
+  private readonly references: { node: Node; frame: Frame; at: number; steps?: string[] }[] = [];
   private readonly typed: { symbol: SymbolFacts; type?: Expression; bases: Expression[] }[] = [];
   private readonly setOnSelf: [Node, Declared, Frame][] = [];
 
@@ -102,7 +90,7 @@ class Extraction {
     if (frame) for (const child of node.children) this.visit(child, frame);
   }
 
-  /** The frame for its children; undefined if they are not to be looked into. */
+  /** Returns the frame for the node's children, or undefined if they should not be visited. */
   private enter(node: Node, rules: Rules, outer: Frame): Frame | undefined {
     if (rules.isLabel) return undefined;
     const bindings = rules.imports?.(node);
@@ -147,15 +135,13 @@ class Extraction {
       for (const steps of found) this.references.push({ node, frame, at: node.start, steps });
     } else if (name) {
       this.references.push({ node, frame, at: name.start });
-    } else if (
-      names.includes(node.type) &&
-      !(node.field && labels?.includes(`${node.parent?.type}.${node.field}`))
-    ) {
-      this.references.push({ node, frame, at: node.start });
+    } else if (names.includes(node.type)) {
+      const isLabel = node.field && labels?.includes(`${node.parent?.type}.${node.field}`);
+      if (!isLabel) this.references.push({ node, frame, at: node.start });
     }
   }
 
-  /** Returns the frame for what stands inside it, if it is a symbol. */
+  /** Records a declaration. If it is a symbol, returns the frame for its contents. */
   private declare(node: Node, declared: Declared, frame: Frame): Frame | undefined {
     const name = nameOf(declared);
     if (!name) return undefined;
@@ -176,7 +162,7 @@ class Extraction {
     if (this.takeAsImport(node, declared, frame)) return undefined;
     const number = this.symbols.length;
     const inner: Frame = { outer: frame, node, symbol: number, isCode: isCallable(kind) };
-    const symbol = this.addSymbol(node, { ...declared, kind }, frame.symbol, inner);
+    const symbol = this.addSymbol(node, declared, kind, frame.symbol, inner);
     if (frame.isCode || declared.detached) symbol.local = true;
     else if (this.language.isExported(node, name)) symbol.exported = true;
     if (frame.isCode && symbol.kind !== 'method') bind(frame, name, { from: 0, symbol: number });
@@ -189,32 +175,22 @@ class Extraction {
     const { pick, type } = declared;
     if (!pick || frame.outer) return false;
     const name = nameOf(declared);
-    const module = this.bindings.find(
-      (one) =>
-        one.name === type?.text &&
-        one.from &&
-        one.path.length === 0 &&
-        !one.isExport &&
-        one.within === undefined,
-    );
+    const isModuleImport = ({ from, path, isExport, within }: Binding): boolean =>
+      Boolean(from) && path.length === 0 && !isExport && within === undefined;
+    const module = this.bindings.find((one) => one.name === type?.text && isModuleImport(one));
     if (!module || this.language.isExported(node, name)) return false;
     this.bindings.push({ name, from: module.from, path: [pick] });
     return true;
   }
 
-  private addSymbol(
-    node: Node,
-    declared: Declared & { kind: Kind },
-    parent: number,
-    frame: Frame,
-  ): SymbolFacts {
+  private addSymbol(node: Node, declared: Declared, kind: Kind, parent: number, frame: Frame): SymbolFacts {
     const { owner, type, pick, bases = [], bodiless, standsAlone } = declared;
     const name = nameOf(declared);
     const around = this.symbols[parent];
     const isMember = Boolean(owner?.length) || (around !== undefined && isType(around.kind));
     const symbol: SymbolFacts = {
       name,
-      kind: (isMember && AS_MEMBER.get(declared.kind)) || declared.kind,
+      kind: (isMember && AS_MEMBER.get(kind)) || kind,
       parent: around && parent,
       owner: owner?.length ? owner : undefined,
       ...extentOf(node, declared, this.language, this.lines),
@@ -239,7 +215,7 @@ class Extraction {
       const key = `${parent} ${nameOf(declared)}`;
       if (this.symbols[parent]?.kind !== 'class' || known.has(key)) continue;
       known.add(key);
-      this.addSymbol(node, { ...declared, kind: 'field' }, parent, frame);
+      this.addSymbol(node, declared, 'field', parent, frame);
     }
   }
 }

@@ -1,4 +1,4 @@
-/* What the index keeps of one file. Nothing in it depends on another file, so a change costs one parse. */
+/* What the index keeps about one file. None of it depends on another file, so a change costs one parse. */
 
 const TYPE_KINDS = ['class', 'interface', 'struct', 'enum', 'trait', 'type', 'impl'] as const;
 const CALLABLE_KINDS = ['function', 'method', 'constructor', 'macro'] as const;
@@ -15,8 +15,8 @@ export const isType = (kind: Kind): boolean => (TYPE_KINDS as readonly Kind[]).i
 export const isCallable = (kind: Kind): boolean => (CALLABLE_KINDS as readonly Kind[]).includes(kind);
 
 /**
- * An expression as the names that lead to it: `this.cart.total()`. A local variable is replaced by its type or
- * its value, so `cart.total()` may be `Cart.total()`. The first step may be one of `ROOT`.
+ * An expression as the names that lead to it: `this.cart.total()`. A local variable is replaced by its type
+ * or its value, so `cart.total()` may be `Cart.total()`. The first step may be one of `ROOT`.
  */
 export type Chain = string;
 
@@ -36,9 +36,9 @@ export const nameOfStep = (step: string): string =>
 export interface SymbolFacts {
   name: string;
   kind: Kind;
-  /** The number of the symbol that it stands in. */
+  /** The number of the symbol that contains it. */
   parent?: number;
-  /** The type that it belongs to, when it stands outside that: `func (c Cart)`, `Cart::total`. */
+  /** The type that it belongs to, if it is declared outside that type: `func (c Cart)`, `Cart::total`. */
   owner?: string[];
   /** The line of its name. The range also takes in its comment and decorators. */
   line: number;
@@ -63,7 +63,7 @@ export interface SymbolFacts {
 
 /** A name that an import or an export gives to something. */
 export interface Binding {
-  /** `*` opens all that the target holds. Empty for an import that names nothing. */
+  /** `*` brings in every name of the target. It is empty for an import that names nothing. */
   name: string;
   /** The module as written. Without it, `path` starts from a name that is visible here. */
   from?: string;
@@ -72,7 +72,7 @@ export interface Binding {
   isExport?: true;
   /** The target's own package name, if it has one, replaces `name`. */
   isGuess?: true;
-  /** It holds in every file of its language. */
+  /** It applies in every file of its language. */
   isGlobal?: true;
   within?: number;
 }
@@ -86,6 +86,6 @@ export interface FileFacts {
   symbols: SymbolFacts[];
   bindings: Binding[];
   chains: Chain[];
-  /** Three numbers for each reference: its chain, its line, and the symbol that it stands in or -1. */
+  /** Three numbers for each reference: its chain, its line, and the symbol that contains it or -1. */
   references: number[];
 }

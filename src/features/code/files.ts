@@ -6,7 +6,7 @@ import { unique } from '../../base/util/collections';
 import { projectFiles } from '../../core/staleness/history';
 import { type Stat, Workspace } from './workspace';
 
-/** The files that git does not ignore, less `.heedignore`'s, the store and installed packages. */
+/** Lists the project's files, except the store, installed packages, and what git or `.heedignore` ignores. */
 export function workspaceOf(project: Project): Workspace {
   // git lists a file once for each side of a conflict, and goes on listing one that is deleted.
   const listed = unique(projectFiles(project));
@@ -31,7 +31,7 @@ export function workspaceOf(project: Project): Workspace {
   return new Workspace(project.root, stats);
 }
 
-/** Links are not followed: what one leads to is indexed where it lies, or is not the project's. */
+/** Links are not followed: a target in the project is indexed anyway, and any other should not be. */
 function plainFileAt(file: string): Stat | undefined {
   try {
     const stat = fs.lstatSync(file, { throwIfNoEntry: false });

@@ -30,24 +30,22 @@ export interface Guide {
 export class Governors {
   private readonly entries: IndexedEntry[];
   private readonly reader: CodeReader;
-  private readonly globs = new Map<string, (file: string) => boolean>();
+  private readonly globs = new Map<string, RegExp[]>();
 
   constructor(index: Index) {
     this.reader = new CodeReader(index.meta.root);
     this.entries = index.entries().filter((entry) => isCurrent(entry) && entry.kind !== 'summary');
   }
 
-  /** In the order of the subjects; for one subject, those that name a symbol first. */
+  /** Returns entries in the order of their subjects. For one subject, those that name a symbol come first. */
   of(subjects: Subject[]): Governing[] {
     const files = unique(subjects.map(({ file }) => file));
     const found = this.entries.flatMap((entry) => {
       const { paths, symbols } = followed(entry);
       const file = paths.length > 0 ? files.find((one) => this.covers(paths, one)) : undefined;
+      const isCited = (subject: Subject): boolean => symbols.some((symbol) => names(symbol, subject));
       const byPath = file ? subjects.findIndex((subject) => subject.file === file) : -1;
-      const bySymbol =
-        symbols.length > 0
-          ? subjects.findIndex((subject) => symbols.some((symbol) => names(symbol, subject)))
-          : -1;
+      const bySymbol = symbols.length > 0 ? subjects.findIndex(isCited) : -1;
       if (bySymbol >= 0 && (byPath < 0 || bySymbol <= byPath)) {
         const { file = '', name } = subjects[bySymbol] ?? {};
         return [{ entry, order: bySymbol, about: name ? `${file}::${name}` : file }];
@@ -59,7 +57,7 @@ export class Governors {
       .map(({ entry, about }) => ({ ...this.describe(entry), about }));
   }
 
-  /** The store's docs about these files, or about all code, and what they leave out. */
+  /** Lists the store's docs about these files (all docs if `isWhole`), and the files that none covers. */
   guide(files: string[], isWhole: boolean): Guide {
     const about = new Set(this.of(files.map((file) => ({ file, name: '' }))).map(({ id }) => id));
     const docs = this.entries
@@ -70,12 +68,10 @@ export class Governors {
         fingerprints: Object.keys(entry.verified ?? {}).length,
       }));
     const cited = new Set(docs.flatMap(({ symbols }) => symbols.map((symbol) => splitSymbol(symbol)[0])));
-    const left = files.filter(
-      (file) => !cited.has(file) && !docs.some(({ paths }) => this.covers(paths, file)),
-    );
-
     const uncovered = new Map<string, string[]>();
-    for (const file of left) addTo(uncovered, path.posix.dirname(file), file);
+    for (const file of files)
+      if (!cited.has(file) && !docs.some(({ paths }) => this.covers(paths, file)))
+        addTo(uncovered, path.posix.dirname(file), file);
     return { docs, uncovered: Array.from(uncovered, ([folder, own]) => ({ folder, files: own })) };
   }
 
@@ -87,11 +83,10 @@ export class Governors {
 
   private covers(paths: string[], file: string): boolean {
     const matches = (glob: string): boolean => {
-      if (!this.globs.has(glob)) {
-        const patterns = isCatchAll(glob) ? [] : compileGlob(glob).map(({ regExp }) => new RegExp(regExp));
-        this.globs.set(glob, (one) => patterns.some((pattern) => pattern.test(one)));
-      }
-      return Boolean(this.globs.get(glob)?.(file));
+      if (isCatchAll(glob)) return false;
+      const patterns = this.globs.get(glob) ?? compileGlob(glob).map(({ regExp }) => new RegExp(regExp));
+      this.globs.set(glob, patterns);
+      return patterns.some((pattern) => pattern.test(file));
     };
     return (
       paths.some((glob) => !glob.startsWith('!') && matches(glob)) &&

@@ -9,12 +9,12 @@ import type { Workspace } from './workspace';
 export interface Use extends Place {
   line: number;
   chain: Chain;
-  /** As the target would be called, whatever alias it has here. */
+  /** The target's own name, whatever alias it has here. */
   name: string;
   isCall: boolean;
   /** Undefined if only its name is known. */
   target?: Scope;
-  /** If so: whether that could be the name of a member, or of something at the top of a file. */
+  /** For an unresolved reference: whether it could name a member, and whether a top-level symbol. */
   mayBe: { member: boolean; topLevel: boolean };
 }
 
@@ -34,7 +34,7 @@ export class Graph {
     return [...this.scopes.sources.values()];
   }
 
-  /** With `names`, only the references that end in one of them. Those to libraries are left out. */
+  /** Lists a file's references, except those to libraries. With `names`, only those that end in one. */
   usesIn(source: Source, names?: Set<string>): Use[] {
     const { chains, references, definitions } = source;
     const lasts = chains.map((chain) => chain.slice(chain.lastIndexOf('.') + 1));
@@ -50,19 +50,11 @@ export class Graph {
       const within = definitions[symbol];
       const key = (symbol + 1) * chains.length + number;
       if (!known.has(key)) known.set(key, this.targetsOf(chain, { source, within }));
+      const [line, isCall] = [references[at + 1] ?? 0, step.endsWith(CALL)];
       for (const target of known.get(key) ?? []) {
         const name =
           target?.name ?? (chain === step ? originalName(source, nameOfStep(step)) : nameOfStep(step));
-        uses.push({
-          source,
-          within,
-          line: references[at + 1] ?? 0,
-          chain,
-          name,
-          isCall: step.endsWith(CALL),
-          target,
-          mayBe: possibilities(chain, source),
-        });
+        uses.push({ source, within, line, chain, name, isCall, target, mayBe: possibilities(chain, source) });
       }
     }
     return uses;
@@ -89,7 +81,7 @@ export class Graph {
     );
   }
 
-  /** Every name that these go by: their own, and those that imports give them. */
+  /** Collects every name of these symbols: their own, and the aliases that imports give them. */
   namesOf(targets: Scope[]): Set<string> {
     const names = new Set(targets.map(({ name }) => name));
     for (const source of this.sources) {
@@ -104,7 +96,7 @@ export class Graph {
     return names;
   }
 
-  /** The members of the same name in the bases of its type. A call to one of those may end up here. */
+  /** Finds the base types' members that this one overrides. A call to one of those may run this one. */
   overridden(scope: Scope): Scope[] {
     if (!scope.parent || !scope.definitions.some((one) => isMember(one) && one.kind !== 'constructor'))
       return [];
@@ -113,8 +105,8 @@ export class Graph {
   }
 
   /**
-   * Whether a use of what `scope` overrides, or of a constructor's class, can run `scope`. A call through `super`
-   * cannot, and neither can one on an object of a sibling class.
+   * Whether a use of what `scope` overrides, or of a constructor's class, can run `scope`. A call through
+   * `super` cannot, and neither can one on an object of a sibling class.
    */
   canRun(use: Use, scope: Scope): boolean {
     if (isConstructor(scope)) return use.isCall;
@@ -139,20 +131,14 @@ export class Graph {
 }
 
 export function isMember({ kind, outer }: Definition): boolean {
-  return (
-    kind === 'method' ||
-    kind === 'field' ||
-    kind === 'constructor' ||
-    (outer !== undefined && isType(outer.kind))
-  );
+  if (kind === 'method' || kind === 'field' || kind === 'constructor') return true;
+  return outer !== undefined && isType(outer.kind);
 }
 
-/** Whether it defines this scope, or stands in it, or is its member from afar. */
+/** Whether a definition defines this scope, lies inside it, or is a member that is declared elsewhere. */
 export function isWithin(definition: Definition | undefined, scope: Scope): boolean {
-  return (
-    definition !== undefined &&
-    (definition.scope === scope || definition.scope.parent === scope || isWithin(definition.outer, scope))
-  );
+  if (!definition) return false;
+  return definition.scope === scope || definition.scope.parent === scope || isWithin(definition.outer, scope);
 }
 
 export const isConstructor = ({ definitions }: Scope): boolean => definitions[0]?.kind === 'constructor';

@@ -7,12 +7,12 @@ import { attempt, stampOf, writeAtomic } from '../../base/util/files';
 import { BUILD } from '../../base/util/plugin';
 
 /*
- * The symbol index is a large file, and a small one for what has changed since. Each holds a checksum, the
- * length of its rows, the rows as JSON, and then each row's facts as JSON of their own. So an update reads only the
- * large file's rows. Every row has its source's stamp, so no mixture of old and new files can give a wrong answer.
+ * The symbol index is a large `base` file, and a small `recent` one for what has changed since. Each holds a
+ * checksum, the length of its rows, the rows as JSON, and then each row's facts as separate JSON, so an
+ * update reads only the rows of `base`. Each row has its source's stamp, so old and new files mix safely.
  */
 
-/** Past this share of changed rows, the two files become one again. */
+/** When more than this share of the rows has changed, the two files are merged. */
 const MAX_RECENT_SHARE = 0.1;
 
 const ROWS_AT = 8;
@@ -24,38 +24,25 @@ export interface Indexed {
   /** Empty if the file was skipped. */
   facts: Buffer;
   notice?: string;
-  /** The large file has it. */
+  /** It is saved in the `base` file. */
   isInBase?: boolean;
 }
 
 type Row = Pick<Indexed, 'stamp' | 'notice'> & { file: string; length: number };
 type Name = 'base' | 'recent' | 'lock' | 'asked' | 'waiting';
 
-export function codeIndexFiles({ stateDir }: Project): Record<Name | 'folder', string> {
-  const folder = path.join(stateDir, 'code');
-  const at = (name: Name): string => path.join(folder, name);
-  return {
-    folder,
-    base: at('base'),
-    recent: at('recent'),
-    lock: at('lock'),
-    asked: at('asked'),
-    waiting: at('waiting'),
-  };
-}
+export const codeIndexFile = ({ stateDir }: Project, name: Name): string => path.join(stateDir, 'code', name);
 
 /** Changes whenever the index is written. */
 export function stampOfIndex(project: Project): string {
-  const { base, recent } = codeIndexFiles(project);
-  return `${stampOf(base)} ${stampOf(recent)}`;
+  return `${stampOf(codeIndexFile(project, 'base'))} ${stampOf(codeIndexFile(project, 'recent'))}`;
 }
 
-/** Without what is missing, damaged, or from another build. With `rowsOnly`, it can be updated and not queried. */
+/** Skips a part that is missing, damaged or from another build. `rowsOnly` allows updates but no queries. */
 export function readIndex(project: Project, rowsOnly = false): Map<string, Indexed> {
-  const { base, recent } = codeIndexFiles(project);
   const index = new Map<string, Indexed>();
-  for (const part of [base, recent]) {
-    const isInBase = part === base;
+  for (const isInBase of [true, false]) {
+    const part = codeIndexFile(project, isInBase ? 'base' : 'recent');
     const isWhole = !(rowsOnly && isInBase);
     attempt(() => {
       const bytes = isWhole ? fs.readFileSync(part) : readRows(part);
@@ -63,12 +50,8 @@ export function readIndex(project: Project, rowsOnly = false): Map<string, Index
       let at = ROWS_AT + bytes.readUInt32LE(4);
       const { build, rows }: { build: string; rows: Row[] } = JSON.parse(bytes.toString('utf8', ROWS_AT, at));
       for (const { file, stamp, length, notice } of build === BUILD ? rows : []) {
-        index.set(file, {
-          stamp,
-          facts: isWhole ? bytes.subarray(at, at + length) : UNREAD,
-          notice,
-          isInBase,
-        });
+        const facts = isWhole ? bytes.subarray(at, at + length) : UNREAD;
+        index.set(file, { stamp, facts, notice, isInBase });
         at += length;
       }
     });
@@ -90,13 +73,10 @@ function readRows(file: string): Buffer {
   }
 }
 
-/** A state folder that cannot be written costs time, and no answer. */
+/** A failed write is ignored: the next query is slower, but still correct. */
 export function writeIndex(project: Project, index: Map<string, Indexed>): void {
-  const { base, recent } = codeIndexFiles(project);
-  const changed = new Map<string, Indexed>();
-  index.forEach((indexed, file) => {
-    if (!indexed.isInBase) changed.set(file, indexed);
-  });
+  const recent = codeIndexFile(project, 'recent');
+  const changed = new Map([...index].filter(([, { isInBase }]) => !isInBase));
   attempt(() => {
     if (changed.size <= index.size * MAX_RECENT_SHARE) return writeAtomic(recent, encode(changed));
     let saved: Map<string, Indexed> | undefined;
@@ -105,7 +85,7 @@ export function writeIndex(project: Project, index: Map<string, Indexed>): void 
       saved ??= readIndex(project);
       Object.assign(indexed, saved.get(file) ?? { stamp: 0 });
     }
-    writeAtomic(base, encode(index));
+    writeAtomic(codeIndexFile(project, 'base'), encode(index));
     for (const indexed of index.values()) indexed.isInBase = true;
     removeOwn(project, recent);
   });
@@ -117,11 +97,8 @@ function encode(index: Map<string, Indexed>): Buffer {
     ([file, { stamp, facts, notice }]): Row => ({ file, stamp, length: facts.length, notice }),
   );
   const head = Buffer.from(JSON.stringify({ build: BUILD, rows }));
-  const bytes = Buffer.concat([
-    Buffer.alloc(ROWS_AT),
-    head,
-    ...Array.from(index.values(), ({ facts }) => facts),
-  ]);
+  const allFacts = Array.from(index.values(), ({ facts }) => facts);
+  const bytes = Buffer.concat([Buffer.alloc(ROWS_AT), head, ...allFacts]);
   bytes.writeUInt32LE(head.length, 4);
   bytes.writeUInt32LE(crc32(bytes.subarray(4)));
   return bytes;

@@ -16,9 +16,9 @@ export interface Declared {
   /** Where its signature ends, if not at the node's `body`. */
   body?: Node;
   doc?: string;
-  /** A field that a method sets: it belongs to the class around that. */
+  /** It is a field that a method sets, so it belongs to the method's class. */
   onSelf?: boolean;
-  /** It stands in an anonymous object. */
+  /** It is a member of an anonymous object. */
   detached?: boolean;
   /** What is declared inside it is not its member, as with the constants of an enum in C. */
   spills?: boolean;
@@ -37,7 +37,7 @@ export type Inner = (node: Node) => Node | undefined;
 /** A module that is known not to be the project's. */
 export const OUTSIDE = Symbol('outside');
 
-/** The name of a space, which for most languages is a file. Undefined if it cannot be told. */
+/** The name of the module (`space`) that an import leads to, usually a file. Undefined if it is unknown. */
 export type Located = string | typeof OUTSIDE | undefined;
 
 /** All that heed knows of a language. The keys of each table are the grammar's node types. */
@@ -53,9 +53,9 @@ export interface Language {
   /** The references that `prepare` takes out. */
   hiddenNames?: (text: string) => [offset: number, name: string][];
 
-  /** A kind stands for a node with the field `name`. */
+  /** A bare kind is short for "declares its `name` field as this kind". */
   declares: Record<string, Declared['kind'] | Declare>;
-  /** A node that gives bindings is not looked into any further. */
+  /** The children of a node that gives bindings are not visited. */
   imports: Record<string, (node: Node) => Binding[] | undefined>;
   /** Identifiers. */
   names: string[];
@@ -63,11 +63,11 @@ export interface Language {
   labels?: string[];
   /** `a.b`: the fields that hold `a` and `b`. */
   members: Record<string, [object: string, name: string]>;
-  /** The same, for nodes that have no fields: the first child and the last. */
+  /** Like `members`, for nodes without fields: `a` is the first child and `b` the last. */
   joins?: string[];
   /** The field that holds what is called; empty if that is the node itself. */
   calls: Record<string, string>;
-  /** Nodes that have the members of a node inside them: `(a)`, `await a`, `*Cart`, `Promise<Cart>`. */
+  /** Nodes that have the same members as a node inside them: `(a)`, `await a`, `*Cart`, `Promise<Cart>`. */
   standsFor: Record<string, Inner>;
   /** Nodes that the grammar leaves as text or as loose tokens. Gives the chains of the references in one. */
   loose?: Record<string, (node: Node) => string[][] | undefined>;
@@ -75,7 +75,7 @@ export interface Language {
   blocks: string[];
   /** Nodes around a declaration that belong to its range, such as `export`. */
   wrappers?: string[];
-  /** The type of the nodes before it that do, such as an attribute. */
+  /** The type of the nodes before a declaration that belong to its range, such as an attribute. */
   decorator?: string;
   isExported: (node: Node, name: string) => boolean;
   /** Whether something outside the code calls it. */
@@ -87,16 +87,16 @@ export interface Language {
   base?: string;
   /** A local is visible before its declaration. */
   hoists?: boolean;
-  /** Whether a node inside a function or a block is worked out before that begins, and so sees none of its locals. */
+  /** Whether a node in a function or block is evaluated before it begins, and so sees none of its locals. */
   precedes?: (node: Node, block: Node) => boolean;
   /** An import and a definition can set the same name, and either may be the one that runs. */
   rebinds?: boolean;
   /** The method that makes an instance, where that is no keyword. */
   constructs?: string;
   /**
-   * `file`: each file is a module. `folder`: each folder is. `global`: all files share one tree of namespaces,
-   * and a class's members are visible in it without `self`. `included`: the same, but a file sees only what
-   * it includes.
+   * `file`: each file is a module. `folder`: each folder is. `global`: all files share one tree of
+   * namespaces, and a class's members are visible in it without `self`. `included`: the same, but a file sees
+   * only what it includes.
    */
   space: 'file' | 'folder' | 'global' | 'included';
   /** Importers see only what is exported. Otherwise they also see what a module has itself imported. */
@@ -110,14 +110,10 @@ export interface Language {
   parentModule?: string;
 }
 
-/** The two sides of `a.b`, if the node is that. */
-export function sidesOf(
-  node: Node,
-  { members, joins }: Language,
-): { object?: Node; name?: Node } | undefined {
-  const fields = members[node.type];
+export function sidesOf(node: Node, language: Language): { object?: Node; name?: Node } | undefined {
+  const fields = language.members[node.type];
   if (fields) return { object: node.get(fields[0]), name: node.get(fields[1]) };
-  if (!joins?.includes(node.type)) return undefined;
+  if (!language.joins?.includes(node.type)) return undefined;
   // `Cart::new` has only one child.
   return node.children.length > 1 ? { object: first(node), name: last(node) } : {};
 }
@@ -155,5 +151,5 @@ export function partsIn(node: Node | undefined): string[] {
   return node?.text.replace(/<.*>/s, '').match(/[^\s.:]+/g) ?? [];
 }
 
-/** For `prepare`. */
+/** Replaces text with spaces and keeps every offset, as `prepare` must. */
 export const blank = (text: string): string => text.replace(/[^\n]/g, ' ');

@@ -11,8 +11,8 @@ export interface Span {
 }
 
 /**
- * Finds the lines of symbols in one file, the longest definition first. The parser runs once, in a process of its
- * own, and only when a name is asked for. What it does not know is found by brackets and indentation.
+ * Makes a function that finds a symbol's lines in one file, longest definition first. The parser runs once,
+ * in its own process, at the first call. A symbol that it misses is found by brackets and indentation.
  */
 export function locatorOf(root: string, file: string): (name: string) => Span[] {
   let symbols: CodeSymbol[] | undefined;

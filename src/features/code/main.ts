@@ -1,4 +1,4 @@
-/* The bundle that holds the parser. Only load.ts loads it. */
+/* Answers questions about the code from a tree-sitter symbol index, as a bundle that only load.ts loads. */
 
 import path from 'node:path';
 import type { Project } from '../../base/project/project';
@@ -6,43 +6,14 @@ import { realPath, statOf } from '../../base/util/files';
 import { splitSymbol } from '../../core/staleness/citation';
 import type { Action, Answer, Notice, Question } from './answers';
 import { Graph } from './graph';
-import { find } from './queries/find';
-import { impact } from './queries/impact';
-import { map } from './queries/map';
-import { outline, show } from './queries/read';
-import { callees, callers } from './queries/references';
-import { isTest } from './queries/tests';
-import { unused } from './queries/unused';
+import { QUERIES } from './queries';
 import { type Refreshed, type RefreshOptions, readAlone, refresh } from './refresh';
-import { isUnder, readingsOf, requirePlace } from './target';
+import { readingsOf } from './target';
 
 export { HeedError, UsageError } from '../../base/util/errors';
 
-/** The source files that a guide to the code should cover. */
-function guide({ sources, workspace }: Graph, question: Question): Answer<'guide'> {
-  const place = requirePlace(workspace, question);
-  const files = sources.map(({ file }) => file).filter((file) => isUnder(file, place) && !isTest(file));
-  return { data: { files }, subjects: [] };
-}
-
-const QUERIES: { [A in Action]: (graph: Graph, question: Question) => Answer<A> } = {
-  find,
-  outline,
-  show,
-  callers,
-  callees,
-  impact,
-  unused,
-  map,
-  guide,
-};
-
 function noticesIn({ index }: Refreshed): Notice[] {
-  const notices: Notice[] = [];
-  index.forEach(({ notice }, file) => {
-    if (notice) notices.push({ file, notice });
-  });
-  return notices;
+  return [...index].flatMap(([file, { notice }]) => (notice ? { file, notice } : []));
 }
 
 export async function ask<A extends Action>(
@@ -55,7 +26,7 @@ export async function ask<A extends Action>(
   return { ...QUERIES[question.action](new Graph(refreshed), question), notices: noticesIn(refreshed) };
 }
 
-/** Reading one file need not wait for the rest to be indexed. */
+/** Returns the file if the question needs only that one, so that it need not wait for the whole index. */
 function onlyFileOf({ root }: Project, { action, cwd, target = '' }: Question): string | undefined {
   const [written, name] = splitSymbol(target);
   if (action !== 'show' && (action !== 'outline' || name)) return undefined;

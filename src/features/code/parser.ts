@@ -8,11 +8,11 @@ import { Node } from './syntax';
 
 /** Recovering from errors can take a parser minutes on text that is not in its language. */
 const PARSE_LIMIT_MS = 5_000;
-/** Most files are done before it is worth asking the system for the time used. */
+/** Most files parse within this time, so processor time is only measured after it. */
 const QUICK_MS = 200;
 /** What lies deeper is left out, so that nothing that walks the tree runs out of stack. */
 const MAX_DEPTH = 500;
-/** Fits the library's buffer. */
+/** A chunk of this size fits tree-sitter's buffer. */
 const CHUNK_CHARS = 4_096;
 
 export interface Parsed {
@@ -24,7 +24,7 @@ export interface Parsed {
 
 interface Loaded {
   parser: Parser;
-  /** By id. Empty for punctuation and keywords. */
+  /** The names of node types, by id. Those of punctuation and keywords are empty. */
   types: string[];
   fields: (string | null)[];
 }
@@ -44,12 +44,12 @@ async function load(name: string): Promise<Loaded> {
   return { parser: new Parser().setLanguage(grammar), types, fields: grammar.fields };
 }
 
-/** For a few files, optimising the parser would take longer than all the rest, and the process would wait for it. */
+/** Turns off optimisation of the parser. For a few files, waiting for it would take longer than the work. */
 export function expectFewFiles(): void {
   if (!runtime) setFlagsFromString('--no-wasm-dynamic-tiering --no-wasm-tier-up');
 }
 
-/** Tells when time is up. It goes by the processor's, so that a busy machine does not make a sound file look like a runaway. */
+/** The limit is on processor time, so that a busy machine does not make a sound file look like a runaway. */
 function timeLimit(): () => boolean {
   const began = Date.now();
   let used: NodeJS.CpuUsage | undefined;

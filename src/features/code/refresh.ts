@@ -1,3 +1,4 @@
+import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Project } from '../../base/project/project';
 import { sweepScratch } from '../../base/project/remove';
@@ -7,7 +8,7 @@ import { acquire } from '../../base/util/lock';
 import { type Analysis, analyse } from './analyse';
 import { noteUse } from './background';
 import { workspaceOf } from './files';
-import { codeIndexFiles, type Indexed, readIndex, stampOfIndex, writeIndex } from './index-file';
+import { codeIndexFile, type Indexed, readIndex, stampOfIndex, writeIndex } from './index-file';
 import { languageOf } from './languages';
 import { expectFewFiles } from './parser';
 import { MAX_FILE_BYTES, type Workspace } from './workspace';
@@ -16,15 +17,14 @@ const MAX_FILES = 50_000;
 const FEW_FILES = 100;
 /** A process that is killed loses no more work than this. */
 const SAVE_EVERY_MS = 15_000;
-/** A file changed this lately could change again and keep its stamp. Some file systems count whole seconds. */
+/** A file changed this recently could change again and keep its stamp. Some file systems count seconds. */
 const TICK_MS = { fine: 20, coarse: 2_000 };
 
 export interface RefreshOptions {
   rebuild?: boolean;
   /** No query follows, so the facts of unchanged files are not read. */
   rowsOnly?: boolean;
-
-  /** Gives way to any query, and stops after this much processor time. */
+  /** A background build stops for any query, and after this much processor time. */
   background?: { allowanceMs: number };
   onProgress?: (done: number, total: number) => void;
 }
@@ -36,12 +36,11 @@ export interface Refreshed {
   parsed: number;
 }
 
-/** Brings the symbol index up to date with the work tree. */
 export async function refresh(project: Project, options: RefreshOptions = {}): Promise<Refreshed> {
   const { rebuild, rowsOnly, background } = options;
-  const files = codeIndexFiles(project);
   if (!background) noteUse(project);
-  const waiting = stampOf(files.waiting);
+  const waitingFile = codeIndexFile(project, 'waiting');
+  const waiting = stampOf(waitingFile);
   const workspace = workspaceOf(project);
   const sources = workspace.files.filter(languageOf);
   const [firstSkipped] = sources.splice(MAX_FILES);
@@ -69,16 +68,13 @@ export async function refresh(project: Project, options: RefreshOptions = {}): P
       work = outdated();
     }
     dropDeleted();
-    sweepScratch(files.folder);
+    sweepScratch(path.dirname(waitingFile));
 
     if (work.length <= FEW_FILES) expectFewFiles();
     let [done, savedAt] = [0, Date.now()];
     for (const file of work) {
-      if (
-        background &&
-        (process.cpuUsage().user / 1000 > background.allowanceMs || stampOf(files.waiting) !== waiting)
-      )
-        break;
+      if (background && process.cpuUsage().user / 1000 > background.allowanceMs) break;
+      if (background && stampOf(waitingFile) !== waiting) break;
       index.set(file, await indexFile(workspace, file));
       done++;
       options.onProgress?.(done, work.length);
@@ -94,7 +90,7 @@ export async function refresh(project: Project, options: RefreshOptions = {}): P
   }
 }
 
-/** One file alone, without the index, so that reading it neither waits for a build nor stops one. */
+/** Parses one file without the index, so that reading it neither waits for a build nor stops one. */
 export async function readAlone(project: Project, file: string): Promise<Refreshed> {
   const workspace = workspaceOf(project);
   const index = new Map<string, Indexed>();
@@ -104,17 +100,16 @@ export async function readAlone(project: Project, file: string): Promise<Refresh
 }
 
 async function takeLock(project: Project, waits: boolean): Promise<ReturnType<typeof acquire>> {
-  const files = codeIndexFiles(project);
   try {
     for (;;) {
-      const lock = acquire(files.lock);
+      const lock = acquire(codeIndexFile(project, 'lock'));
       if (lock || !waits) return lock;
-      // A build in the background gives way.
-      writeAtomic(files.waiting, '');
+      // Touching this file tells a background build to stop.
+      writeAtomic(codeIndexFile(project, 'waiting'), '');
       await delay(50);
     }
   } catch {
-    // Nothing can be saved there either, so a query works in memory.
+    // The folder cannot be written, so the index cannot be saved either. A query works in memory.
     return waits ? { renew: () => {}, release: () => {} } : undefined;
   }
 }
@@ -135,9 +130,6 @@ async function indexFile(workspace: Workspace, file: string): Promise<Indexed> {
       : await analyse(file, text).catch((error) => ({
           notice: `skipped: the parser failed (${messageOf(error)})`,
         }));
-  return {
-    stamp: isSettled ? stampIn(workspace, file) : 0,
-    facts: Buffer.from(facts ? JSON.stringify(facts) : ''),
-    notice,
-  };
+  const stamp = isSettled ? stampIn(workspace, file) : 0;
+  return { stamp, facts: Buffer.from(facts ? JSON.stringify(facts) : ''), notice };
 }

@@ -6,7 +6,6 @@ import type { Workspace } from './workspace';
 /** What a name stands for. Undefined if that cannot be told. */
 export type Meaning = Scope | typeof OUTSIDE | undefined;
 
-/** Where a name is written. */
 export interface Place {
   source: Source;
   within?: Definition;
@@ -30,19 +29,15 @@ export class Resolver {
   private readonly meanings = new Map<object, Meaning>();
   private readonly bases = new Map<Scope, Meaning[]>();
   private readonly opened = new Map<Scope, Scope[]>();
-  private readonly globals: [Binding, Source][];
+  private readonly globals: [Binding, Source][] = [];
   private depth = 0;
 
   constructor(
     private readonly scopes: Scopes,
     private readonly workspace: Workspace,
   ) {
-    const sources = [...scopes.sources.values()];
-    this.globals = sources.flatMap((source) =>
-      source.bindings.flatMap((binding): [Binding, Source][] =>
-        binding.isGlobal ? [[binding, source]] : [],
-      ),
-    );
+    for (const source of scopes.sources.values())
+      for (const binding of source.bindings) if (binding.isGlobal) this.globals.push([binding, source]);
     for (const definition of scopes.definitions) this.joinOwner(definition);
     // These were worked out while some types still lacked members.
     for (const cache of [this.meanings, this.bases, this.opened]) cache.clear();
@@ -55,7 +50,7 @@ export class Resolver {
     return firstOf(self ? this.basesOf(self) : [], (base) => this.follow(base, steps, place.source.language));
   }
 
-  /** Where a module both imports and defines a chain's first name: what it means by the definition. */
+  /** If a module both imports and defines a chain's first name, resolves the chain by the definition. */
   fallback(chain: Chain, { source, within }: Place): Meaning {
     if (!source.language.rebinds) return undefined;
     const [root = '', ...steps] = chain.split('.');
@@ -90,13 +85,12 @@ export class Resolver {
   basesOf(scope: Scope): Meaning[] {
     if (!this.bases.has(scope)) {
       this.bases.set(scope, []);
-      const all = scope.definitions.flatMap(({ bases = [], source, outer }) =>
-        bases.map((base) => this.chain(base, { source, within: outer })),
-      );
-      this.bases.set(
-        scope,
-        all.filter((base) => base !== scope),
-      );
+      const found = scope.definitions
+        .flatMap(({ bases = [], source, outer }) =>
+          bases.map((base) => this.chain(base, { source, within: outer })),
+        )
+        .filter((base) => base !== scope);
+      this.bases.set(scope, found);
     }
     return this.bases.get(scope) ?? [];
   }
@@ -116,7 +110,7 @@ export class Resolver {
     return undefined;
   }
 
-  /** `impl Cart` and `Cart::total` may stand far from `Cart`. */
+  /** Joins members to their type, since `impl Cart` and `Cart::total` may be declared far from `Cart`. */
   private joinOwner({ kind, owner, scope, source, outer }: Definition): void {
     let extension = kind === 'impl' ? scope : owner && scope.parent;
     while (extension?.parent?.isExtension && extension.parent !== source.own) extension = extension.parent;
@@ -142,7 +136,7 @@ export class Resolver {
     return undefined;
   }
 
-  /** A bare name, from the inside out. `asking` is the import that is being followed, if one is. */
+  /** Resolves a bare name, innermost scope first. `asking` is the import that is being followed, if any. */
   private lookUp(step: string, { source, within }: Place, asking?: Binding): Meaning {
     const { language, file } = source;
     const name = nameOfStep(step);
@@ -166,17 +160,12 @@ export class Resolver {
     };
     for (let at = within; at; at = at.outer) {
       if (name === language.parentModule && at.kind === 'module') return at.scope.parent;
-      const around: Scope[] = [];
-      const end = at.outer?.scope ?? source.scope;
-      for (let scope: Scope | undefined = at.scope; scope && scope !== end; scope = scope.parent)
-        around.push(scope);
+      const around = at.scope.outwards(at.outer?.scope ?? source.scope);
       const visible = isShared ? around : around.slice(0, Number(at.kind === 'module'));
       const found = bound(at.number) ?? firstOf(visible, inScope);
       if (found) return found;
     }
-    const outermost: Scope[] = [];
-    for (let scope: Scope | undefined = source.own; scope; scope = scope.parent) outermost.push(scope);
-    const found = bound(undefined) ?? firstOf(outermost, inScope);
+    const found = bound(undefined) ?? firstOf(source.own.outwards(), inScope);
     if (found) return found;
     const located = this.spaceAt(language, language.rootModule?.(name, file, this.workspace));
     if (located || asking?.name === '*') return located;
@@ -195,7 +184,7 @@ export class Resolver {
   }
 
   private follow(start: Meaning, steps: string[], language: Language): Meaning {
-    // What a library hands back may be the project's own after all.
+    // A library's member is outside the project, but what that member returns may be the project's own.
     return steps.reduce(
       (at: Meaning, step, i) => (isScope(at) ? this.member(at, step, language) : i === 0 ? at : undefined),
       start,
@@ -239,7 +228,7 @@ export class Resolver {
     return child?.definitions.some(({ exported }) => exported) ? child : undefined;
   }
 
-  /** What a module hands on under this name. */
+  /** Resolves a name that a module re-exports. */
   private imported(module: Scope, name: string): Meaning {
     return firstOf(this.handedOn(module, name), ([binding, source]) => this.binding(binding, source));
   }
@@ -293,10 +282,8 @@ export class Resolver {
 
   private nameOf(binding: Binding, source: Source): string {
     const target = binding.isGuess && this.binding(binding, source);
-    return (
-      (target && isScope(target) && target.files.find((file) => file.package !== 'main')?.package) ||
-      binding.name
-    );
+    const files = isScope(target) ? target.files : [];
+    return files.find((file) => file.package !== 'main')?.package || binding.name;
   }
 
   private isVisible(scope: Scope, source: Source): boolean {
@@ -318,7 +305,7 @@ export class Resolver {
     return typeof located === 'string' ? this.scopes.space(language, located) : located;
   }
 
-  /** While it is being worked out, the answer is "unknown", which ends any cycle. */
+  /** Caches a result. While it is being computed, the answer is "unknown", which ends any cycle. */
   private remember(key: object, work: () => Meaning): Meaning {
     if (this.meanings.has(key) || this.depth > MAX_DEPTH) return this.meanings.get(key);
     this.meanings.set(key, undefined);

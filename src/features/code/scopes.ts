@@ -6,8 +6,8 @@ import type { Language } from './language';
 import { languageOf } from './languages';
 
 /**
- * Anything that has a name and can hold names: a module, a namespace or a symbol. Overloads, a prototype and its
- * body, and the parts of a partial class are several definitions of one scope.
+ * Anything that has a name and can hold names: a module, a namespace or a symbol. Overloads, a prototype and
+ * its body, and the parts of a partial class are several definitions of one scope.
  */
 export class Scope {
   readonly definitions: Definition[] = [];
@@ -21,7 +21,7 @@ export class Scope {
   constructor(
     readonly name: string,
     readonly parent?: Scope,
-    /** For the root of a space: its name there. */
+    /** For the root of a tree of names: the file or folder that it stands for. */
     readonly space?: string,
   ) {
     this.isPackage = space !== undefined;
@@ -39,6 +39,13 @@ export class Scope {
     return step.endsWith(CALL) ? (other ?? field) : (field ?? other);
   }
 
+  /** Lists this scope and those around it, innermost first, stopping before `end`. */
+  outwards(end?: Scope): Scope[] {
+    const all: Scope[] = [];
+    for (let at: Scope | undefined = this; at && at !== end; at = at.parent) all.push(at);
+    return all;
+  }
+
   open(name: string, key = name): Scope {
     const child = this.children.get(key) ?? new Scope(name, this);
     this.children.set(key, child);
@@ -51,7 +58,7 @@ export class Scope {
       .reduce((at: Scope, part) => Object.assign(at.open(part), { isPackage: true }), this);
   }
 
-  /** Takes over all that `other` holds. */
+  /** Moves all of `other`'s definitions and children into this scope. */
   absorb(other: Scope): void {
     for (const definition of other.definitions) definition.scope = this;
     this.definitions.push(...other.definitions.splice(0));
@@ -74,11 +81,11 @@ export interface Source extends Omit<FileFacts, 'symbols' | 'bindings'> {
   file: string;
   language: Language;
   scope: Scope;
-  /** What no other file can link to, in a language where all else is shared: `static` in C. */
+  /** The symbols that are private to this file in a language that shares all others: `static` in C. */
   own: Scope;
   definitions: Definition[];
   bindings: Binding[];
-  /** The same, by the name that each gives. */
+  /** The bindings, by the name that each gives. */
   named: Map<string, Binding[]>;
 }
 
@@ -110,27 +117,16 @@ export class Scopes {
     const scope = this.homeOf(file, language, facts.package);
     const named = new Map<string, Binding[]>();
     for (const binding of facts.bindings) addTo(named, binding.name, binding);
-    const source: Source = {
-      ...facts,
-      file,
-      language,
-      scope,
-      own: new Scope('', scope),
-      definitions: [],
-      named,
-    };
+    const ownScope = new Scope('', scope);
+    const source: Source = { ...facts, file, language, scope, own: ownScope, definitions: [], named };
     scope.files.push(source);
     this.sources.set(file, source);
     const isUnit = language.space === 'included' && /\.c\w*$/i.test(file);
     for (const symbol of symbols) {
       const { name, kind, owner = [], local, exported } = symbol;
       const outer = source.definitions[symbol.parent ?? -1];
-      const isOwn =
-        isUnit &&
-        !exported &&
-        kind !== 'namespace' &&
-        owner.length === 0 &&
-        (outer?.kind ?? 'namespace') === 'namespace';
+      const isTopLevel = owner.length === 0 && (outer?.kind ?? 'namespace') === 'namespace';
+      const isOwn = isUnit && isTopLevel && !exported && kind !== 'namespace';
       const start = isOwn ? source.own : (outer?.scope ?? scope);
       const holder = owner.reduce((at, part) => source.own.child(part) ?? at.open(part), start);
       let own: Scope;
@@ -138,13 +134,9 @@ export class Scopes {
       else if (local && !(outer && isType(outer.kind))) own = new Scope(name, holder);
       else own = holder.open(name, kind === 'field' ? `${name}=` : name);
       const prefix = outer && outer.kind !== 'namespace' ? [outer.qualified] : [];
-      const definition = Object.assign(symbol, {
-        source,
-        scope: own,
-        number: source.definitions.length,
-        outer,
-        qualified: [...prefix, ...owner, name].join('.'),
-      });
+      const qualified = [...prefix, ...owner, name].join('.');
+      const number = source.definitions.length;
+      const definition = Object.assign(symbol, { source, scope: own, number, outer, qualified });
       own.definitions.push(definition);
       source.definitions.push(definition);
       addTo(this.byName, name, definition);

@@ -31,7 +31,7 @@ export class Node {
     return this.children.find((child) => types.includes(child.type));
   }
 
-  /** The outermost nodes of these types, from this one down, leaving out what stands in the fields `except`. */
+  /** Finds the outermost nodes of these types, from this one down, skipping the fields in `except`. */
   find(types: string[], except: string[] = []): Node[] {
     if (types.includes(this.type)) return [this];
     return this.children.flatMap((child) => (except.includes(child.field) ? [] : child.find(types, except)));

@@ -13,6 +13,8 @@ import type { Definition, Scope } from './scopes';
 import type { Workspace } from './workspace';
 
 const MAX_OFFERED = 12;
+const TEST_FILE =
+  /(?:^|\/)(?:tests?|specs?|__tests__|testdata)\/|(?:^|\/)(?:test_[^/]*|conftest)\.py$|[._-](?:test|spec)\.\w+$|Tests?\.(?:java|cs)$/;
 
 /** A symbol with those of its definitions that were asked for, or a whole file. */
 export interface Target {
@@ -38,10 +40,12 @@ export function describeTarget(graph: Graph, { file, definitions }: Target): Cod
 
 export const idOf = ({ source, qualified }: Definition): string => `${source.file}::${qualified}`;
 
+export const isTest = (file: string): boolean => TEST_FILE.test(file);
+
 export const isUnder = (file: string, place: string): boolean =>
   place === '.' || `${file}/`.startsWith(`${place}/`);
 
-/** The paths from the root that `written` could mean. */
+/** Lists the paths, relative to the root, that `written` could mean. */
 export function readingsOf(root: string, cwd: string, written: string): string[] {
   const paths = [cwd, root].flatMap((start) =>
     [written, written.replaceAll('\\', '/')].map((one) => path.resolve(start, one)),
@@ -50,18 +54,15 @@ export function readingsOf(root: string, cwd: string, written: string): string[]
   return unique(found.flatMap((file) => (file === undefined ? [] : [file || '.'])));
 }
 
-/** A file or folder of the project, also by the end of its path. Undefined if there is none. */
+/** Finds a file or folder of the project by its path, or a file by the end of its path. */
 export function placeNamed(workspace: Workspace, cwd: string, written: string): string | undefined {
   const exact = readingsOf(workspace.root, cwd, written).find(
     (one) => one === '.' || workspace.has(one) || workspace.hasFolder(one),
   );
-  const [only, ...others] = exact ? [exact] : workspace.endingWith(written.replaceAll('\\', '/'));
-  if (others.length > 0)
-    throw new HeedError(
-      'ambiguous',
-      `Several files are called ${written}. Give one of:${listed([only ?? '', ...others])}`,
-    );
-  return only;
+  const files = exact ? [exact] : workspace.endingWith(written.replaceAll('\\', '/'));
+  if (files.length > 1)
+    throw new HeedError('ambiguous', `Several files are called ${written}. Give one of:${listed(files)}`);
+  return files[0];
 }
 
 export function requirePlace(workspace: Workspace, { cwd, target }: Question): string {
@@ -76,9 +77,8 @@ function isOnDisk({ root }: Workspace, cwd: string, written: string): boolean {
 }
 
 function missingFile(workspace: Workspace, cwd: string, written: string): HeedError {
-  const readings = readingsOf(workspace.root, cwd, written);
   const shown = clip(written, 200);
-  if (readings.length === 0)
+  if (readingsOf(workspace.root, cwd, written).length === 0)
     return new HeedError('invalid-input', `${shown} is outside the repository. Give a path from its root.`);
   if (isOnDisk(workspace, cwd, written))
     return new HeedError(
@@ -89,10 +89,8 @@ function missingFile(workspace: Workspace, cwd: string, written: string): HeedEr
   const near = workspace.files.filter(
     (file) => path.basename(file) === name || meantAs(name, [path.basename(file)]),
   );
-  return new HeedError(
-    'not-found',
-    `There is no file ${shown}. ${near.length > 0 ? `Did you mean:${listed(near)}` : 'Give a path from the repository root.'}`,
-  );
+  const fix = near.length > 0 ? `Did you mean:${listed(near)}` : 'Give a path from the repository root.';
+  return new HeedError('not-found', `There is no file ${shown}. ${fix}`);
 }
 
 /** `path::name`, `path::Class.method`, `path:line`, a bare name, or a file. */
@@ -108,9 +106,8 @@ export function requireTarget(graph: Graph, { cwd, target = '' }: Question): Tar
     throw missingFile(workspace, cwd, head);
   const inFile = scopes.sources.get(file ?? '')?.definitions ?? [];
   if (file && atLine) {
-    const found = inFile.findLast(
-      ({ startLine, endLine }) => startLine <= Number(atLine) && Number(atLine) <= endLine,
-    );
+    const line = Number(atLine);
+    const found = inFile.findLast(({ startLine, endLine }) => startLine <= line && line <= endLine);
     if (!found)
       throw new HeedError(
         'not-found',
@@ -125,13 +122,10 @@ export function requireTarget(graph: Graph, { cwd, target = '' }: Question): Tar
   const main = mainDefinition({ definitions: matches });
   if (other) {
     const ids = matches.map(idOf);
-    const choices = matches.map((one, at) =>
-      ids.indexOf(idOf(one)) === ids.lastIndexOf(idOf(one)) ? ids[at] : `${one.source.file}:${one.line}`,
+    const choices = matches.map((one) =>
+      ids.indexOf(idOf(one)) === ids.lastIndexOf(idOf(one)) ? idOf(one) : `${one.source.file}:${one.line}`,
     );
-    throw new HeedError(
-      'ambiguous',
-      `${wanted} names several symbols. Give one of:${listed(choices.map(String))}`,
-    );
+    throw new HeedError('ambiguous', `${wanted} names several symbols. Give one of:${listed(choices)}`);
   }
   if (main) return { file: main.source.file, scope, definitions: matches };
   if (place && !tail && workspace.has(place)) return { file: place, definitions: [] };
@@ -142,7 +136,7 @@ export function requireTarget(graph: Graph, { cwd, target = '' }: Question): Tar
     );
   if (file && !scopes.sources.has(file))
     throw new HeedError('invalid-input', `heed reads no symbols from ${file}. Name the file as a whole.`);
-  // `Queue.go` may be a slip for a member, but `queue.go` is a file.
+  // `Queue.go` may be a mistyped member, but `queue.go` is a file.
   const isFileName = languageOf(head) && !scopes.byName.has(head.split('.')[0] ?? '');
   if (!place && (isFileName || (head.includes('.') && isOnDisk(workspace, cwd, head))))
     throw missingFile(workspace, cwd, head);
@@ -151,14 +145,13 @@ export function requireTarget(graph: Graph, { cwd, target = '' }: Question): Tar
 
 const partsOf = (name: string): string[] => name.replace(/\(\)$/, '').split(/::|\.(?!$)|(?<=\w)#/);
 
-/** A whole name comes before the end of one, and a method before a field or a local of the same name. */
+/** A full name beats a suffix, and a method beats a field or a local of the same name. */
 function bestMatches(pool: Definition[], wanted: string): Definition[] {
   const parts = partsOf(wanted);
   const dotted = parts.join('.');
   const fullName = ({ scope }: Definition): string => {
-    const names: string[] = [];
-    for (let at: Scope | undefined = scope; at; at = at.parent) names.unshift(at.name);
-    return names.filter(Boolean).join('.');
+    const names = scope.outwards().map(({ name }) => name);
+    return names.filter(Boolean).reverse().join('.');
   };
   const matches = pool.filter(
     (one) =>
@@ -181,14 +174,10 @@ function unknownSymbol({ scopes }: Graph, wanted: string, file: string | undefin
   const near = [...scopes.byName]
     .flatMap(([other, definitions]) => (other === name || meantAs(name, [other]) ? definitions : []))
     .sort((a, b) => Number(b.source.file === file) - Number(a.source.file === file));
-  const problem = file
-    ? `${file} has no symbol "${clip(wanted, 200)}".`
-    : `No symbol is called "${clip(wanted, 200)}".`;
+  const problem = file ? `${file} has no symbol` : 'No symbol is called';
   const hint = file ? '`outline` lists those that it has.' : '`find` searches by words.';
-  return new HeedError(
-    'not-found',
-    `${problem} ${near.length > 0 ? `Did you mean:${listed(near.map(idOf))}` : hint}`,
-  );
+  const fix = near.length > 0 ? `Did you mean:${listed(near.map(idOf))}` : hint;
+  return new HeedError('not-found', `${problem} "${clip(wanted, 200)}". ${fix}`);
 }
 
 function listed(all: string[]): string {

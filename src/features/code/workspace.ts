@@ -16,7 +16,7 @@ export class Workspace {
 
   constructor(
     readonly root: string,
-    /** As they were when the files were listed. */
+    /** Each file's size and times, from when the files were listed. */
     readonly stats = new Map<string, Stat>(),
   ) {
     this.files = [...stats.keys()];
@@ -30,7 +30,6 @@ export class Workspace {
     return this.once('folders', () => new Set(this.files.flatMap(foldersAbove))).has(folder);
   }
 
-  /** The first of these that is a file. */
   first(candidates: string[]): string | undefined {
     return candidates.map(path.posix.normalize).find((file) => this.has(file));
   }
@@ -60,7 +59,7 @@ export class Workspace {
   }
 }
 
-/** Innermost first, down to `.`. */
+/** Lists the folders that contain a file, from its own up to `.`. */
 export function foldersAbove(file: string): string[] {
   const folder = path.posix.dirname(file);
   return folder === '.' || folder === file ? ['.'] : [folder, ...foldersAbove(folder)];

@@ -52,7 +52,7 @@ function recordOf({ root }: Project, summary: Shelved, sha: string): TraceRecord
   if (!work || rows.length === 0 || Number.isNaN(Date.parse(authored))) return [];
   const names = rows.flatMap(({ file, renamedFrom = file }) => [file, renamedFrom]);
   const now = sha === commit ? undefined : addedLines(root, [sha], unique(names)).get(sha);
-  // Lines are given for the commit as it is now only if they are the very same. Else they are true of the original.
+  // Line numbers refer to the current commit only if it adds the same lines. Otherwise, to the original.
   const isSame = now && rows.every((row) => writersOf(row, now.get(row.file) ?? []));
   const numbersOf = ({ file, added }: FileAttribution): number[] =>
     isSame ? (now.get(file) ?? []).map(({ number }) => number) : fromRanges(added);
@@ -91,7 +91,7 @@ function modelId(by: string): string | undefined {
   return (provider ? `${provider}/${model}` : model).slice(0, 250) || undefined;
 }
 
-/** The same for the same name, so that a second export equals the first. */
+/** Derives a UUID from a name, so that a second export equals the first. */
 function uuidOf(name: string): string {
   const hex = createHash('sha1').update(name).digest('hex');
   return hex.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, '$1-$2-5$3-8$4-$5');

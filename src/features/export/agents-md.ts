@@ -10,23 +10,22 @@ import { MAX_FILE_BYTES } from '../../core/sources/discover';
 import { moveInto, relinker } from './links';
 import { asCode, captionOf, inert, outlined, scopeOf, tokensOf } from './markdown';
 import type { Rule } from './team';
-import { type ExportPlan, realTarget } from './write';
+import { type ExportPlan, type Omission, realTarget } from './write';
 
-const AGENTS_FILE = 'AGENTS.md';
-/** The file is loaded into every session, whatever the task. */
+/** The budget is small because the file is loaded into every session, whatever the task. */
 export const AGENTS_BUDGET = 4_000;
 
 const NOTE =
   '<!-- heed:note `heed export agents-md` rewrites this block. Change the entries, not this text. -->';
 const HEADING = '## Conventions and lessons';
 const POINTERS = '### Read when they apply';
-/** Kept for pointers, when not everything fits. */
+/** The share of the budget that is reserved for one-line pointers, when not every entry fits. */
 const POINTER_SHARE = 0.25;
 /** Room for the two headings that frame the pointers, and for the line that counts the rest. */
 const CLOSING_TOKENS = 40;
 
 export function planAgentsMd(project: Project, rules: Rule[], budget = AGENTS_BUDGET): ExportPlan {
-  const file = AGENTS_FILE;
+  const file = 'AGENTS.md';
   const { block, omitted } = blockOf(project, rules, budget);
   const plan: ExportPlan = { steps: [], conflicts: [], entries: rules.length - omitted.length, omitted };
   const refuse = (cause: string, fix: string): never => {
@@ -53,7 +52,7 @@ export function planAgentsMd(project: Project, rules: Rule[], budget = AGENTS_BU
 
   const eol = /\r*\n|\r/.exec(text.slice(found?.start))?.[0] ?? '\n';
   const lines = block.replaceAll('\n', eol);
-  const gap = text === '' ? '' : text.endsWith(eol + eol) ? '' : /[\r\n]$/.test(text) ? eol : eol + eol;
+  const gap = text === '' || text.endsWith(eol + eol) ? '' : /[\r\n]$/.test(text) ? eol : eol + eol;
   const bytes = encode(
     found ? text.slice(0, found.start) + lines + text.slice(found.end) : text + gap + lines + eol,
   );
@@ -62,12 +61,8 @@ export function planAgentsMd(project: Project, rules: Rule[], budget = AGENTS_BU
   return plan;
 }
 
-/** Whole entries as far as the budget goes, then a line for each of the others. None is ever cut. */
-function blockOf(
-  project: Project,
-  rules: Rule[],
-  budget: number,
-): { block: string; omitted: ExportPlan['omitted'] } {
+/** Includes whole entries while the budget lasts, then a pointer to each other one. No entry is ever cut. */
+function blockOf(project: Project, rules: Rule[], budget: number): { block: string; omitted: Omission[] } {
   const whole = rules.map((rule) => {
     const { entry, body, digest } = rule;
     const relink = relinker(body, moveInto(project.root, '.', entry));
@@ -94,18 +89,14 @@ function blockOf(
   const rest = whole.filter((one) => !kept.includes(one)).map(({ rule }) => rule);
   const named = rest.filter((rule) => take(pointerTo(rule)));
   const unnamed = rest.length - named.length;
-  const list = [
-    ...named.map(pointerTo),
-    ...(unnamed > 0 ? [`- ${count(unnamed, 'more entry')}: \`heed search WORDS\``] : []),
-  ];
+  const list = named.map(pointerTo);
+  if (unnamed > 0) list.push(`- ${count(unnamed, 'more entry')}: \`heed search WORDS\``);
   return {
     block: frame([...kept.map(({ text }) => text), POINTERS, list.join('\n')]),
     omitted: rest.map((rule) => ({
       id: rule.entry.id,
       title: rule.entry.title,
-      reason: named.includes(rule)
-        ? 'only named, to stay within --budget'
-        : 'left out, to stay within --budget',
+      reason: `${named.includes(rule) ? 'only named' : 'left out'}, to stay within --budget`,
     })),
   };
 }

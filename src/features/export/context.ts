@@ -26,9 +26,9 @@ export interface ContextOptions {
   budget: number;
   /** Only entries that are scoped to, or lie in, this file, folder or glob. */
   path?: string;
-  /** Also what only this person has. Never drafts. */
+  /** Also includes entries that only this person has, but never drafts. */
   private?: boolean;
-  /** The file that will hold it, from the root. */
+  /** The file that the briefing will be written to, relative to the root. */
   output?: string;
 }
 
@@ -46,14 +46,15 @@ export interface Briefing {
 }
 
 const MAX_HITS = 100;
-/** A section that scores less than this share of the best one only has a word in common with the topic. */
+/** A section that scores below this share of the best score merely shares a word with the topic. */
 const MIN_SHARE = 0.35;
-/** An entry up to this long goes whole, since half a rule can say the opposite. */
+/** An entry up to this length is included whole, since half a rule can say the opposite. */
 const SHORT_ENTRY = 1_200;
 
 type Candidate = [entry: IndexedEntry, sections: IndexedSection[]];
+type EntryTest = (entry: IndexedEntry) => boolean;
 
-/** The best whole sections on a topic that fit the budget, redacted. With no topic, the most important rules. */
+/** Gathers the best sections on a topic that fit the budget, redacted. With no topic, the top rules. */
 export async function briefingOn(
   project: Project,
   index: Index,
@@ -110,14 +111,10 @@ export async function briefingOn(
     else omitted += added.length;
   }
   const text = chosen.size > 0 ? whole(chosen.values()) : '';
-  const entries = Array.from(chosen.keys(), ({ id, kind, title, file }) => ({
-    id,
-    kind,
-    title,
-    file: file || null,
-  }));
+  const included = [...chosen.keys()];
+  const entries = included.map(({ id, kind, title, file }) => ({ id, kind, title, file: file || null }));
   const problems = index.problems();
-  const misread = [...chosen.keys()]
+  const misread = included
     .filter(isRule)
     .flatMap((entry) => [
       ...problems.filter(({ file }) => file === entry.file),
@@ -131,7 +128,7 @@ async function matching(
   index: Index,
   topic: string,
   path: string | undefined,
-  mayGo: (entry: IndexedEntry) => boolean,
+  mayGo: EntryTest,
 ): Promise<{ candidates: Candidate[]; warning?: string }> {
   const { hits, warning } = await searchFully(project, index, topic, { path, limit: MAX_HITS });
   const allowed = hits.flatMap((hit) => {
@@ -141,22 +138,17 @@ async function matching(
   const best = Math.max(...allowed.map(({ hit }) => hit.score));
   const candidates = allowed
     .filter(({ hit }) => hit.score >= best * MIN_SHARE)
-    .map(
-      ({ hit, entry }): Candidate => [
+    .map(({ hit, entry }): Candidate => {
+      const isShort = entry.chars <= SHORT_ENTRY;
+      return [
         entry,
-        index
-          .sectionsOf(entry)
-          .filter(({ startLine }) => entry.chars <= SHORT_ENTRY || startLine === hit.startLine),
-      ],
-    );
+        index.sectionsOf(entry).filter(({ startLine }) => isShort || startLine === hit.startLine),
+      ];
+    });
   return { candidates, warning };
 }
 
-function ruling(
-  index: Index,
-  path: string | undefined,
-  mayGo: (entry: IndexedEntry) => boolean,
-): Candidate[] {
+function ruling(index: Index, path: string | undefined, mayGo: EntryTest): Candidate[] {
   const isThere = entryFilter({ path });
   return index
     .entries()
@@ -165,7 +157,6 @@ function ruling(
     .map((entry) => [entry, index.sectionsOf(entry)]);
 }
 
-/** Keeps a briefing in a file of the work tree. */
 export function planBriefing(project: Project, file: string, { text, entries }: Briefing): ExportPlan {
   const wanted = new Map(text ? [[file, sealed('', text, "this project's entries")]] : []);
   return { ...planFiles(project, wanted, [file]), entries: entries.length, omitted: [] };

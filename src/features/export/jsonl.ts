@@ -14,10 +14,10 @@ import { FOLDERS, storeFiles } from '../../core/store/layout';
 /** The value of `heed` on each line. */
 export const JSONL_FORMAT = 1;
 
-/** What may travel with entries. Nothing that git, a build or a test runner would act on. */
+/** The files that may accompany entries. None is of a kind that git, a build or a test runner acts on. */
 const ATTACHMENT = /\.(?:png|jpe?g|gif|webp|svg|pdf|txt)$/i;
 
-/** One file of the store. `id`, `kind` and `title` are for other readers: an import goes by the content. */
+/** One file of the store. `id`, `kind` and `title` are for other tools: an import uses only the content. */
 export interface JsonlLine {
   heed: number;
   file: string;
@@ -35,18 +35,19 @@ export interface JsonlExport {
   leftOut: { file: string; reason: string }[];
 }
 
-/** Why a file of this name can be neither exported nor imported, if it cannot. */
-export function faultInName(name: string): string | undefined {
+/** Returns the reason why a file can be neither exported nor imported, if there is one. */
+export function faultInName(name: string, size: number): string | undefined {
   const [folder = '', ...rest] = name.split('/');
   if (!FOLDERS.has(folder) || rest.length === 0)
     return `it is not in ${[...FOLDERS.keys()].map((one) => `${one}/`).join(', ')}`;
-  if (rest.join('/') === '.loreignore') return undefined;
-  // `git~1` is `.git` to Windows, where a backslash also parts folders and a colon names a stream.
+  const sizeFault = size > MAX_FILE_BYTES ? 'it is larger than 1 MB' : undefined;
+  if (rest.join('/') === '.loreignore') return sizeFault;
+  // On Windows, `git~1` is `.git`, a backslash separates folders, and a colon names a stream.
   const unsafe = process.platform === 'win32' ? /^$|^\.|[\p{Cc}\\:]|^git~\d/iu : /^$|^\.|[\p{Cc}\\]/u;
   if (rest.some((part) => unsafe.test(part)))
     return 'a part of its path is empty, begins with a dot, or holds a backslash or a control character';
   return MARKDOWN.test(name) || ATTACHMENT.test(name)
-    ? undefined
+    ? sizeFault
     : 'it is not markdown, text, an image or a PDF';
 }
 
@@ -55,11 +56,10 @@ export function exportJsonl(project: Project): JsonlExport {
   const result: JsonlExport = { lines: [], leftOut: [] };
   for (const { name, file, size } of storeFiles(project).all) {
     try {
-      const fault = faultInName(name) ?? (size > MAX_FILE_BYTES ? 'it is larger than 1 MB' : undefined);
-      if (fault) throw new HeedError('invalid-input', fault);
-      if (result.lines.at(-1)?.file === name)
-        throw new HeedError('invalid-input', 'a shared entry has the same name');
-      result.lines.push(lineOf(name, fs.readFileSync(path.resolve(project.root, file))));
+      const isTaken = result.lines.at(-1)?.file === name;
+      const reason = faultInName(name, size) ?? (isTaken && 'a shared entry has the same name');
+      if (reason) result.leftOut.push({ file, reason });
+      else result.lines.push(lineOf(name, fs.readFileSync(path.resolve(project.root, file))));
     } catch (error) {
       result.leftOut.push({ file, reason: messageOf(error) });
     }
@@ -84,7 +84,7 @@ export function factsOf(file: string, bytes: Uint8Array): Pick<JsonlLine, 'id' |
 }
 
 export function formatJsonl(lines: JsonlLine[]): string {
-  // Some readers end a line at these, and a terminal obeys some.
+  // These characters are escaped because some readers end a line at them, and terminals act on some.
   const escaped = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return lines
     .map((line) => `${JSON.stringify(line).replace(/[\x7f-\x9f\u2028\u2029]/g, escaped)}\n`)

@@ -6,18 +6,18 @@ import { percentDecoded } from '../../base/util/text';
 import type { Entry } from '../../core/entries/entry';
 import { applyEdits, type Edit } from '../../core/store/edits';
 
-/* A relative link leads somewhere only from its entry's own folder. */
+/* A relative link works only from its entry's own folder, so exported text needs its links rewritten. */
 
 /** Not a URL, and not a place in the same page. */
 const LOCAL = /^(?![a-z][a-z\d+.-]*:|\/\/|[#?]|$)/i;
 
-/** Where a link should point now. Undefined if it can lead nowhere. */
+/** Returns where a link should point after the move, or undefined if it cannot be made to work. */
 export type Move = (url: string) => string | undefined;
 
-/** For text that goes where its files are not. */
+/** Removes every local link, for text that goes where the linked files do not exist. */
 export const NOWHERE: Move = () => undefined;
 
-/** For an entry's text that moves into a folder of the work tree. */
+/** Rewrites the links of an entry whose text moves into a folder of the work tree. */
 export function moveInto(root: string, folder: string, { file, pack }: Pick<Entry, 'file' | 'pack'>): Move {
   if (pack || path.isAbsolute(file)) return NOWHERE;
   return (url) => {
@@ -39,8 +39,8 @@ const escaped = (character: string): string =>
   `%${character.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
 
 /**
- * Changes only the links, in any part of an entry's text. One that can lead nowhere becomes its label and its file's
- * name. A reference is written out, since its definition may be in another part.
+ * Makes a function that rewrites the links in any part of an entry's text. A link that cannot work becomes
+ * its label and its file's name. A reference is inlined, since its definition may be in another part.
  */
 export function relinker(whole: string, move: Move): (part: string) => string {
   const definitions = /^[\s>]{0,8}\[.*\]:/m.test(whole) ? usedDefinitions(whole) : [];
@@ -48,7 +48,7 @@ export function relinker(whole: string, move: Move): (part: string) => string {
   return (part) => (part.includes(']') ? relinked(head, part, definitions, move) : part);
 }
 
-/** Any other is only text to its reader, and so is a footnote, which remark takes for one. */
+/** An unused definition is only text to its reader. So is a footnote, which remark takes for a definition. */
 function usedDefinitions(markdown: string): Definition[] {
   const nodes = nodesOf(markdown);
   const used = new Set(nodes.flatMap((node) => ('referenceType' in node ? node.identifier : [])));
@@ -96,7 +96,6 @@ function labelEnd(node: Nodes, markdown: string): number {
 
 function unlinking(node: Nodes, url: string, markdown: string): Edit[] {
   const [start, end] = [startOf(node), endOf(node)];
-
   const name = path.posix.basename(percentDecoded(url.replace(/[?#].*/s, '')));
   const close = labelEnd(node, markdown);
   return [

@@ -1,23 +1,20 @@
 import { closeFence } from '../../base/util/fences';
 import { oneLine } from '../../base/util/text';
-import type { Entry, Section } from '../../core/entries/entry';
-import { isCatchAll } from '../../core/entries/entry';
+import { type Entry, isCatchAll, type Section } from '../../core/entries/entry';
 import { withoutMarks } from '../../core/entries/exported';
 import type { ScopeKey } from '../../core/entries/scope-keys';
 import { markCodeLines } from '../../core/entries/split';
 
-/** Inline code, which stays as it is; or `@path`, which Claude Code, Gemini and Cursor would replace with that file. */
+/** Matches inline code, to skip it, or `@path`, which Claude Code, Gemini and Cursor expand to that file. */
 const CODE_OR_IMPORT = /`[^`\n]+`|(?<![^\s*_([>])@[^\s`]*[\w/]/g;
 
-/** An entry's text, made safe to stand in another tool's file. */
+/** Makes an entry's text safe to put in another tool's file. */
 export function inert(text: string): string {
   const quoteImport = (match: string): string => (match.startsWith('@') ? `\`${match}\`` : match);
-  const lines = markCodeLines(withoutMarks(text));
-  return closeFence(
-    lines
-      .map((line) => (line.isCode ? line.text : line.text.replace(CODE_OR_IMPORT, quoteImport)))
-      .join('\n'),
+  const lines = markCodeLines(withoutMarks(text)).map((line) =>
+    line.isCode ? line.text : line.text.replace(CODE_OR_IMPORT, quoteImport),
   );
+  return closeFence(lines.join('\n'));
 }
 
 export function asCode(text: string): string {
@@ -32,18 +29,13 @@ export function scopeOf(entry: Entry, show: (item: string) => string = asCode): 
     items.length > 0 ? [lead + items.map(show).join(', ')] : [];
   const paths = entry.paths.filter((glob) => !isCatchAll(glob));
   const except = paths.flatMap((glob) => (glob.startsWith('!') ? glob.slice(1) : []));
-  const files = [
-    ...list(
-      '',
-      paths.filter((glob) => !glob.startsWith('!')),
-    ),
-    ...list('except ', except),
-  ].join(' ');
+  const included = paths.filter((glob) => !glob.startsWith('!'));
+  const files = [...list('', included), ...list('except ', except)].join(' ');
   const added = list('adding text that matches ', [...entry.when, ...entry.forbid]);
   const phrases: Record<ScopeKey, string[]> = {
     paths: files && added.length === 0 ? [files] : [],
     when: added.map((words) => (files ? `${words} in ${files}` : words)),
-    // These are told with `when`.
+    // `forbid` is described together with `when`.
     forbid: [],
     symbols: list('', entry.symbols),
     commands: list('running ', entry.commands),
@@ -52,19 +44,14 @@ export function scopeOf(entry: Entry, show: (item: string) => string = asCode): 
   return Object.values(phrases).flat().join('; ');
 }
 
-/** One line that says what sort of entry it is, and where it applies. Empty for a plain pattern with no scope. */
+/** Says what kind of entry it is and where it applies, in one line. Empty for a plain, unscoped pattern. */
 export function captionOf(entry: Entry): string {
   const { kind, created, pack, always } = entry;
   const scope = always ? '' : scopeOf(entry);
   const sort =
     kind === 'pattern' ? '' : `${kind[0]?.toUpperCase()}${kind.slice(1)}${created && `, ${created}`}.`;
-  return [
-    sort,
-    pack && `From the pack ${pack}; this project's own rules come first.`,
-    scope && `Applies to: ${scope}.`,
-  ]
-    .filter(Boolean)
-    .join(' ');
+  const origin = pack && `From the pack ${pack}; this project's own rules come first.`;
+  return [sort, origin, scope && `Applies to: ${scope}.`].filter(Boolean).join(' ');
 }
 
 /** Sections under their entry's title, with every heading moved below `depth`. */
@@ -85,7 +72,7 @@ export function outlined(title: string, caption: string, sections: Section[], de
   return parts.filter(Boolean).join('\n\n');
 }
 
-/** As `heed search` estimates them. */
+/** This is the same estimate that `heed search` uses. */
 export function tokensOf(text: string): number {
   return Math.ceil(Buffer.byteLength(text) / 4);
 }

@@ -5,10 +5,10 @@ import { moveInto, relinker } from './links';
 import { captionOf, inert } from './markdown';
 import type { Rule } from './team';
 
-/** What heed's files and folders begin with, among another tool's own. */
+/** This prefix tells heed's files and folders from another tool's own. */
 export const PREFIX = 'heed-';
 
-/** A portable name for each. Only titles that would share one get a suffix, so that most names never change. */
+/** Gives each rule a portable file name. Only names that clash get a suffix, so that most never change. */
 export function namesOf(rules: Rule[]): Map<Rule, string> {
   const slugs = rules.map(({ entry }) => slugOf(entry.title));
   const shared = new Set(slugs.filter((slug, i) => !slug || slugs.indexOf(slug) !== i));
@@ -20,7 +20,7 @@ export function namesOf(rules: Rule[]): Map<Rule, string> {
   );
 }
 
-/** An entry as a page of its own in `folder`: the title, where it applies, and its text as it was written. */
+/** Formats an entry as a page in `folder`: its title, where it applies, and its text as it was written. */
 export function pageOf(project: Project, folder: string, rule: Rule): string {
   const { entry } = rule;
   const body = relinker(rule.body, moveInto(project.root, folder, entry))(rule.body);

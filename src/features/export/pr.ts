@@ -28,7 +28,7 @@ export interface Digest {
 const MAX_ITEMS = 20;
 const MAX_ITEM = 450;
 
-/** Older summaries list every failure under "Tried", also one that the next edit mended. */
+/** Older summaries list every failure under "Tried", even one that the next edit fixed. */
 const ORDINARY_FAILURE = /^`[^`]*` failed once\b/;
 
 export function digestOf(project: Project, index: Index, range: string): Digest {
@@ -58,7 +58,7 @@ function reasonsFor(library: Library, commit: Explained): string[] {
   return unique([proseOf(commit.body), ...told]).filter(Boolean);
 }
 
-/** On one line, with no link, image, HTML or mention left in it. Inline code stays code. */
+/** Puts text on one line and escapes its links, images, HTML and mentions. Inline code stays code. */
 function asText(text: string): string {
   return clip(text.replace(/\\([<[\]])/g, '$1'), MAX_ITEM).replace(
     /(?<!`)`[^`]+`(?!`)|(?<!\w)@[\w/-]+|[\\`<>[\]*&~|]|^[#+-]|(?<!\w)_|_(?!\w)/g,
@@ -69,35 +69,23 @@ function asText(text: string): string {
 export function formatDigest({ why, wisdom, deadEnds, tested, notTested, share }: Digest): string {
   if (why.length === 0 && wisdom.length === 0)
     return 'No commit in this range changes anything outside `.heed/`.';
-  const shown = (items: string[]): string[] =>
-    items.length > MAX_ITEMS
-      ? [...items.slice(0, MAX_ITEMS), `And ${items.length - MAX_ITEMS} more.`]
-      : items;
-  const section = (heading: string, items: string[]): string[] =>
-    items.length > 0
-      ? [
-          `## ${heading}`,
-          shown(items)
-            .map((item) => `- ${item}`)
-            .join('\n'),
-        ]
-      : [];
+  const section = (heading: string, items: string[]): string[] => {
+    const shown = items.slice(0, MAX_ITEMS);
+    if (items.length > MAX_ITEMS) shown.push(`And ${items.length - MAX_ITEMS} more.`);
+    return items.length > 0 ? [`## ${heading}`, shown.map((item) => `- ${item}`).join('\n')] : [];
+  };
   const rows = share.files
     .slice(0, MAX_ITEMS)
     .map(({ file, added, agent }) => `| ${asText(file.replaceAll('`', "'"))} | ${added} | ${agent} |`);
   const percent = Math.round((100 * share.agent) / (share.added || 1));
   const who = share.agents.length > 0 ? `, by ${asText(share.agents.join(', '))}` : '';
+  const commits = why.map(({ sha, subject, reasons }) =>
+    `**${asText(subject) || 'No subject'}** (${sha.slice(0, 7)}) ${asText(reasons.join(' '))}`.trim(),
+  );
+  const lessons = wisdom.map(({ kind, text }) => `${kind}: ${asText(text)}`);
   return [
-    ...section(
-      'Why',
-      why.map(({ sha, subject, reasons }) =>
-        `**${asText(subject) || 'No subject'}** (${sha.slice(0, 7)}) ${asText(reasons.join(' '))}`.trim(),
-      ),
-    ),
-    ...section(
-      'Learned',
-      wisdom.map(({ kind, text }) => `${kind}: ${asText(text)}`),
-    ),
+    ...section('Why', commits),
+    ...section('Learned', lessons),
     ...section('Dead ends', deadEnds.map(asText)),
     ...section('Tested', tested.map(asText)),
     ...section('Not tested', notTested.map(asText)),

@@ -7,32 +7,25 @@ import { keyMeantBy } from '../../core/entries/keys';
 import type { Discovery } from '../../core/sources/discover';
 import { missingPack } from '../../core/sources/packs';
 
-/** What hides whole sources from an export: settings that cannot be read, and packs that are not fetched. */
+/** Finds the problems that hide whole sources from an export: unreadable settings and unfetched packs. */
 export function gapsIn(
   { config, missingPacks }: Discovery,
   wanted: { packs: boolean; personal?: boolean },
 ): Problem[] {
-  return [
-    ...config.problems.filter(
-      (problem) =>
-        (wanted.personal || !path.isAbsolute(problem.file)) &&
-        (hidesPack(problem) || (problem.code === 'setting-invalid' && problem.key === 'sources')),
-    ),
-    ...config.packs
-      .filter(
-        ({ name, personal }) => wanted.packs && (wanted.personal || !personal) && missingPacks.includes(name),
-      )
-      .map(missingPack),
-  ];
+  const unreadable = config.problems
+    .filter(({ file }) => wanted.personal || !path.isAbsolute(file))
+    .filter((one) => hidesPack(one) || (one.code === 'setting-invalid' && one.key === 'sources'));
+  const packs = config.packs.filter(({ personal }) => wanted.packs && (wanted.personal || !personal));
+  return [...unreadable, ...packs.filter(({ name }) => missingPacks.includes(name)).map(missingPack)];
 }
 
-/** Writing would take the entries that cannot be seen for entries that are gone. */
+/** Throws if a source is hidden, because the export would treat its entries as deleted. */
 export function refuseGaps([gap]: Problem[]): void {
   if (gap)
     throw new HeedError('bad-settings', `${gap.file}: ${gap.cause}, so nothing was exported. ${gap.fix}`);
 }
 
-/** An export drops the frontmatter, so nothing in it would show that a scope was lost. */
+/** Finds mistyped keys. An export drops the frontmatter, so nothing else would show that a scope was lost. */
 export function typosIn(file: string, text: string): Problem[] {
   return Object.keys(parseDocument(text).data).flatMap((key) => {
     const meant = keyMeantBy(key);

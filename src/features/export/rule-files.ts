@@ -4,8 +4,7 @@ import type { Project } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
 import { listFolder } from '../../base/util/files';
 import { clip } from '../../base/util/text';
-import type { Entry } from '../../core/entries/entry';
-import { isCatchAll } from '../../core/entries/entry';
+import { type Entry, isCatchAll } from '../../core/entries/entry';
 import { digestMark, sealed } from '../../core/entries/exported';
 import { writeYaml } from '../../core/entries/yaml';
 import { rootedGlob } from '../../core/scope/compile';
@@ -13,7 +12,7 @@ import { splitSymbol } from '../../core/staleness/citation';
 import { scopeOf } from './markdown';
 import { namesOf, PREFIX, pageOf } from './pages';
 import type { Rule } from './team';
-import { type ExportPlan, planFiles } from './write';
+import { type ExportPlan, type Omission, planFiles } from './write';
 
 /** When a tool should load a rule: always, for some files, or when its model finds the description apt. */
 interface Trigger {
@@ -59,22 +58,19 @@ export const TOOLS = {
 
 const MAX_DESCRIPTION = 300;
 
-/** One file for each entry, beside the tool's own. */
+/** Plans one rule file for each entry, beside the tool's own files. */
 export function planRuleFiles(project: Project, tool: Tool, all: Rule[]): ExportPlan {
   const { source, folder, extension } = tool;
   const rules = all.filter(({ entry }) => entry.source !== source);
   const wanted = new Map<string, string>();
-  const omitted: ExportPlan['omitted'] = [];
+  const omitted: Omission[] = [];
   for (const [rule, name] of namesOf(rules)) {
     const { entry, origin, digest } = rule;
     const trigger = triggerOf(entry);
     const keys = tool.frontmatter(trigger);
     if (keys === undefined) {
-      omitted.push({
-        id: entry.id,
-        title: entry.title,
-        reason: 'left out, since a rule there needs `paths` or `always`',
-      });
+      const reason = 'left out, since a rule there needs `paths` or `always`';
+      omitted.push({ id: entry.id, title: entry.title, reason });
       continue;
     }
     const mark = trigger.always || trigger.globs.length > 0 ? `\n${digestMark(digest)}\n` : '';
@@ -83,18 +79,10 @@ export function planRuleFiles(project: Project, tool: Tool, all: Rule[]): Export
       sealed(keys && `---\n${keys}---\n`, pageOf(project, folder, rule) + mark, origin),
     );
   }
-  const present = listFolder(path.join(project.root, folder)).filter(
-    (name) => name.startsWith(PREFIX) && name.endsWith(extension),
-  );
-  return {
-    ...planFiles(
-      project,
-      wanted,
-      present.map((name) => `${folder}/${name}`),
-    ),
-    entries: wanted.size,
-    omitted,
-  };
+  const present = listFolder(path.join(project.root, folder))
+    .filter((name) => name.startsWith(PREFIX) && name.endsWith(extension))
+    .map((name) => `${folder}/${name}`);
+  return { ...planFiles(project, wanted, present), entries: wanted.size, omitted };
 }
 
 function triggerOf(entry: Entry): Trigger {
@@ -102,24 +90,19 @@ function triggerOf(entry: Entry): Trigger {
   const files = symbols.map(splitSymbol).flatMap(([file, name]) => (name ? `/${file}` : []));
   const globs = [...paths.filter((one) => !one.startsWith('!') && !isCatchAll(one)), ...files];
   const scope = always ? '' : scopeOf(entry, String);
-  return {
-    always,
-    globs: always ? [] : unique(globs.flatMap(plainGlobs)),
-    description: clip(
-      [title, description, scope && `Applies to: ${scope}`].filter(Boolean).join('. '),
-      MAX_DESCRIPTION,
-    ),
-  };
+  const text = [title, description, scope && `Applies to: ${scope}`].filter(Boolean).join('. ');
+  const plain = always ? [] : unique(globs.flatMap(plainGlobs));
+  return { always, globs: plain, description: clip(text, MAX_DESCRIPTION) };
 }
 
-/** Other tools read a glob from the root, take no folder for its files, and split a list at every comma. */
+/** Other tools read a glob from the root, do not let a folder match its files, and split lists at commas. */
 function plainGlobs(written: string): string[] {
   const rooted = rootedGlob(written);
   const expanded = rooted.includes('{')
     ? glob.generateTasks(rooted).flatMap(({ positive }) => positive)
     : [rooted];
   return expanded.filter(Boolean).flatMap((one) => {
-    // In a route's name, such as app/[id]/page.tsx, brackets are no character class. `?` matches them in any tool.
+    // Brackets in a route such as app/[id]/page.tsx are no character class. `?` matches them in any tool.
     const plain = one
       .replace(/(?<=^|\/)\[+[\w.-]+\]+(?=[/.]|$)/g, (name) => name.replace(/[[\]]/g, '?'))
       .replace(/[,\s"'#:]|\p{Cc}/gu, '?');

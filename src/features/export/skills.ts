@@ -56,7 +56,7 @@ export function planSkills(project: Project, rules: Rule[], folder = SKILLS_FOLD
   return { ...planFiles(project, wanted, present), entries: rules.length, omitted: [] };
 }
 
-/** The largest topics. The entries of the others are general. */
+/** Groups rules by topic. Only the largest topics are kept, and the other rules go under "general". */
 function byTopic(rules: Rule[]): Map<string, Rule[]> {
   const topics = rules.map(({ entry }) => topicOf(entry));
   const sizeOf = (topic: string): number => topics.filter((one) => one === topic).length;
@@ -69,7 +69,7 @@ function byTopic(rules: Rule[]): Map<string, Rule[]> {
   return new Map(unique(homes).map((topic) => [topic, rules.filter((_, i) => homes[i] === topic)]));
 }
 
-/** Its first tag; else the top folder or the kind of file that it applies to, or the program that it is about. */
+/** The topic is the first tag, or else the top folder or file type in the scope, or else the program. */
 function topicOf({ tags, paths, symbols, commands }: Entry): string {
   const places = [...paths, ...symbols].filter((one) => !one.startsWith('!')).map(rootedGlob);
   const candidates = [
@@ -80,7 +80,7 @@ function topicOf({ tags, paths, symbols, commands }: Entry): string {
   return candidates.map(slugOf).find(Boolean) ?? GENERAL;
 }
 
-/** Without what a host would act on: a command, an argument, a file to include, a tag or a link. */
+/** Disarms what a host would act on: a command, an argument, a file to include, a tag or a link. */
 function plain(text: string): string {
   return oneLine(text)
     .replaceAll('`', "'")

@@ -24,7 +24,7 @@ import { CodeReader } from '../../core/staleness/reader';
 import { stalenessOf } from '../../core/staleness/stale';
 import { gapsIn, refuseGaps, typosIn } from './problems';
 
-/** An entry on its way into an export. */
+/** An entry that is ready to be exported. */
 export interface Rule extends Pick<Content, 'entry' | 'sections'> {
   /** Its file, by a name that is the same in every clone. */
   origin: string;
@@ -33,9 +33,9 @@ export interface Rule extends Pick<Content, 'entry' | 'sections'> {
   digest: string;
 }
 
-/** What no other agent reads by itself. */
+/** By default, only the sources that other agents do not read by themselves are exported. */
 export const DEFAULT_SOURCES = ['store', 'folder', 'pack'];
-/** These differ from clone to clone, or have no file. */
+/** These sources differ from clone to clone, or have no file. */
 export const UNEXPORTED_SOURCES = SOURCE_NAMES.filter((source) => {
   const { isLocal, isInCommits } = sourceTraits({ source });
   return isLocal || isInCommits;
@@ -44,9 +44,7 @@ export const UNEXPORTED_SOURCES = SOURCE_NAMES.filter((source) => {
 /** The files that every teammate has, or will have once they are committed. */
 export function teamFiles(project: Project, { files, config }: Discovery): SourceFile[] {
   const { root, git } = project;
-  const folders = config.folders.flatMap((folder) =>
-    folder.personal ? [] : path.resolve(root, folder.path),
-  );
+  const folders = config.folders.flatMap((one) => (one.personal ? [] : path.resolve(root, one.path)));
   const packs = config.packs.flatMap((pack) => (pack.personal ? [] : pack.name));
   const tracked = new Map(
     files.flatMap((file) => {
@@ -61,7 +59,7 @@ export function teamFiles(project: Project, { files, config }: Discovery): Sourc
       return name && !isPersonal ? [[file, name] as const] : [];
     }),
   );
-  // One path inside a submodule makes git refuse the whole question.
+  // git refuses the whole query if one path is inside a submodule.
   const asked = [...tracked.values()].filter((name) => !isInSubmodule(root, name));
   const ignored = new Set(git ? ignoredAmong(root, asked) : []);
   return files.filter((file) => {
@@ -76,8 +74,8 @@ function isInSubmodule(root: string, name: string): boolean {
 }
 
 /**
- * The team's current patterns and wisdom, most important first. They are read without the person's own sources,
- * which could supersede one, so that every clone exports the same bytes.
+ * Reads the team's current patterns and wisdom, most important first. The person's own sources, which could
+ * supersede one, are left out so that every clone exports the same bytes.
  */
 export function teamRules(
   project: Project,
@@ -99,7 +97,7 @@ export function teamRules(
     });
   const reader = new CodeReader(project.root);
   const rules = withStanding(read, surveyLog(project).load().retired, packs)
-    // A checklist's line quotes a tool, and in a rule file it would read as the team's own word.
+    // A checklist's line quotes a tool, and in a rule file it would read as the team's own rule.
     .filter(({ entry }) => sources.includes(entry.source) && isRule(entry) && !entry.line)
     .flatMap(({ entry, sections, file }): Rule[] => {
       const located = { ...entry, moved: index.find(entry.file)?.moved };
@@ -108,20 +106,11 @@ export function teamRules(
       const { body } = parseDocument(text);
       const origin = file.place.pack ? packedName(file.place.pack) : entry.file;
       problems.push(...typosIn(origin, text));
-      return [
-        {
-          entry: { ...entry, ...followed(located) },
-          sections,
-          origin,
-          body,
-          digest: digestOf({ entry, sections }),
-        },
-      ];
+      const digest = digestOf({ entry, sections });
+      return [{ entry: { ...entry, ...followed(located) }, sections, origin, body, digest }];
     });
-  return {
-    rules: rules.sort((a, b) => byImportance(a.entry, b.entry) || compareText(a.origin, b.origin)),
-    problems,
-  };
+  rules.sort((a, b) => byImportance(a.entry, b.entry) || compareText(a.origin, b.origin));
+  return { rules, problems };
 }
 
 /** A file's text, without what heed has exported into it. */
@@ -134,7 +123,7 @@ export function isRule(entry: Entry): boolean {
   return isInForce(entry) && entry.kind !== 'todo';
 }
 
-/** What always applies, then the project's own before a pack's, patterns before wisdom, and newer wisdom first. */
+/** Sorts `always` first, then the project's before a pack's, patterns before wisdom, newer wisdom first. */
 export function byImportance(a: Entry, b: Entry): number {
   const rank = ({ always, pack, kind }: Entry): number =>
     Number(!always) * 4 + Number(Boolean(pack)) * 2 + Number(kind !== 'pattern');

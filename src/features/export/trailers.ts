@@ -16,7 +16,7 @@ import {
 
 const MAX_VALUE = 1_000;
 
-/** The lines to end a commit or squash message with, so that it carries what the range taught. */
+/** Lists the trailers for a commit or squash message, so that it carries what the range taught. */
 export function exportTrailers(project: Project, index: Index, range: string): string[] {
   const { library, commits } = explainRange(project, index, range);
   const stated = (key: string, value: string): Trailer => ({
@@ -40,13 +40,13 @@ export function exportTrailers(project: Project, index: Index, range: string): s
     ...tested.map((value) => stated('Tested', value)),
     ...notTested.map((value) => stated('Not-tested', value)),
     ...links,
-    // A message has room for one name, so those of several commits are lost.
+    // A message can have only one `Lore-id`, so the ids are dropped if several commits have one.
     ...(inside.size === 1 ? own.filter(({ key }) => key === 'Lore-id') : []),
   ];
   return unique(all.map(formatTrailer));
 }
 
-/** A trailer keeps its own key, such as `Constraint`, which other tools look for. */
+/** Finds the original trailer, to keep its key, such as `Constraint`, which other tools look for. */
 function writtenAs(commits: Explained[], kind: string, text: string): Trailer | undefined {
   return commits
     .flatMap(({ body }) => parseMessage(body).blocks.flat())

@@ -1,3 +1,4 @@
+/* Exports entries in other tools' formats: each exporter makes a plan, which this file checks and writes. */
 import fs from 'node:fs';
 import path from 'node:path';
 import { loadSafeConfig } from '../../base/config/load';
@@ -13,24 +14,21 @@ import { compareText } from '../../base/util/text';
 import { EDITED, sealState } from '../../core/entries/exported';
 import { MAX_FILE_BYTES } from '../../core/sources/discover';
 
-export interface Change {
-  /** From the root. */
-  file: string;
-  change: 'created' | 'updated' | 'removed';
-}
+export type Omission = { id: string; title: string; reason: string };
 
 /** What it takes to bring an export up to date. */
 export interface ExportPlan {
-  steps: (Change & { bytes?: Buffer })[];
+  /** Each `file` is relative to the root. */
+  steps: { file: string; change: 'created' | 'updated' | 'removed'; bytes?: Buffer }[];
   /** Files that heed would have to change, and will not. */
   conflicts: Problem[];
   /** How many entries it holds in full. */
   entries: number;
   /** Entries that it holds only by name, or not at all. */
-  omitted: { id: string; title: string; reason: string }[];
+  omitted: Omission[];
 }
 
-/** Where a file really is. A link is written through, and so stays a link. */
+/** Resolves the file to write, and refuses an unsafe one. A link is written through, so it stays a link. */
 export function realTarget(project: Project, file: string): string {
   const absolute = path.resolve(project.root, file);
   const real = realPath(absolute);
@@ -40,8 +38,8 @@ export function realTarget(project: Project, file: string): string {
       'refused',
       `${file} leads ${REFUSALS[refusal].leads}, where heed exports nothing. If it is a link, make it a real file or folder.`,
     );
-  const stat = attempt(() => fs.lstatSync(absolute)) ? (statOf(absolute) ?? null) : undefined;
-  if (stat === null)
+  const stat = statOf(absolute);
+  if (!stat && attempt(() => fs.lstatSync(absolute)))
     throw new HeedError(
       'invalid-input',
       `${file} is a link to nothing. Create what it points to, or remove it.`,
@@ -51,7 +49,7 @@ export function realTarget(project: Project, file: string): string {
   return real;
 }
 
-/** Compares the files that an export should have with `present`, which may hold earlier ones of heed's. */
+/** Compares the files that an export should have with `present`, which may include earlier exports. */
 export function planFiles(
   project: Project,
   wanted: Map<string, string>,
@@ -98,13 +96,10 @@ export function applyPlan(project: Project, { steps }: ExportPlan): void {
   }
 }
 
-/** With the folders that heed made for it, if they are empty now. */
+/** Removes an exported file, and the folders that heed made for it if they are now empty. */
 function remove(project: Project, file: string): void {
   removeWritten(path.resolve(project.root, file), (bytes) => sealState(decodeText(bytes) ?? '') === 'intact');
-  for (
-    let folder = path.posix.dirname(file);
-    /(?:^|\/)heed-[^/]*(?:\/references)?$/.test(folder);
-    folder = path.posix.dirname(folder)
-  )
+  let folder = path.posix.dirname(file);
+  for (; /(?:^|\/)heed-[^/]*(?:\/references)?$/.test(folder); folder = path.posix.dirname(folder))
     removeEmptyFolder(path.resolve(project.root, folder));
 }

@@ -9,7 +9,7 @@ import { LIMITS, PATIENCE_MS, sizeOf } from './limits';
 const FIX = 'It may be corrupt; else import the part that you need.';
 const TOO_LARGE = `converting it takes more than ${sizeOf(LIMITS.memory)} of memory. ${FIX}`;
 
-/** Runs the parsers of HTML, PDF and DOCX in a thread, the only way to stop one that a file sends astray. */
+/** Runs the HTML, PDF and DOCX parsers in a thread, which is the only way to stop one that runs away. */
 export class Converter {
   private worker?: Worker;
 
@@ -35,7 +35,7 @@ export class Converter {
           reject(new HeedError('invalid-input', message));
         };
         watch = setInterval(() => {
-          // The thread's own limit leaves out buffers, which is where a compressed stream unpacks to.
+          // The thread's own limit does not count buffers, and compressed streams are unpacked into those.
           if (process.memoryUsage.rss() - memory > LIMITS.memory) abandon(TOO_LARGE);
           else if (Date.now() > deadline)
             abandon(`converting it takes more than ${PATIENCE_MS / 1000} seconds. ${FIX}`);

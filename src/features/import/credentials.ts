@@ -8,7 +8,7 @@ const SIGNATURE = /^sig$|signature/i;
 /** The URL without anything that may be secret. */
 export const withoutCredentials = (url: URL): URL => without(url, [CREDENTIAL, DOUBTFUL]);
 
-/** What tells this URL's document from others. It may hold a secret, so only its hash is stored. */
+/** Returns what tells this URL's document from others. It may hold a secret, so only its hash is stored. */
 export function identityOf(url: URL): string {
   const isSigned = [...url.searchParams.keys()].some((name) => SIGNATURE.test(name));
   return (isSigned ? withoutCredentials(url) : without(url, [CREDENTIAL])).href;

@@ -9,8 +9,8 @@ export interface Decoded {
 }
 
 /**
- * A document's text. `forced` is the person's word; `declared` is a server's or the document's own, which is
- * often left over from before the file was saved again, and so counts only if the bytes agree.
+ * Decodes a document. `forced` is the encoding that the person gave. `declared` are those that a server or
+ * the document names. They are often out of date, so they count only if the bytes agree.
  */
 export function decodeDocument(
   bytes: Buffer,
@@ -29,7 +29,6 @@ export function decodeDocument(
   return { text: tidyText(text), note };
 }
 
-/** What an HTML or XML file says of itself. */
 export function declaredIn(bytes: Buffer): string | undefined {
   const head = bytes.toString('latin1', 0, 8192).replace(/<!--[\s\S]*?-->/g, '');
   return /<(?:meta\b[^>]*?charset|\?xml[^>]*?encoding)\s*=\s*["']?\s*([\w-]+)/i.exec(head)?.[1];

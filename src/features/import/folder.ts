@@ -11,10 +11,10 @@ import { fileItem, type Item } from './item';
 import { LIMITS, MAX_FILES, refuseAbove, sizeOf } from './limits';
 import type { Zip } from './zip';
 
-/** Text packs to a tenth or so. Only a zip that is made to fill a disk comes near this. */
+/** Text compresses about tenfold. Only a zip that is made to fill a disk comes near this ratio. */
 const MAX_RATIO = 200;
 
-/** A folder's files, without hidden ones, `node_modules` and what this repository ignores; and its links that lead out. */
+/** Lists a folder's files, except hidden and ignored ones and `node_modules`, and its links that lead out. */
 export function folderItems(project: Project, folder: string): { items: Item[]; leadOut: Item[] } {
   const { files, leadOut } = walk(folder, realPath(folder), /./);
   if (files.length > MAX_FILES)
@@ -28,7 +28,7 @@ export function folderItems(project: Project, folder: string): { items: Item[]; 
       .map((file) => fileItem(project, file, folder));
   const items = itemsOf(files);
   const own = inside(project.root, realPath(folder));
-  // Whoever names an ignored folder means it.
+  // If the named folder is itself ignored, the person wants it anyway, so nothing is filtered out.
   const asks =
     project.git &&
     own !== undefined &&
@@ -38,15 +38,11 @@ export function folderItems(project: Project, folder: string): { items: Item[]; 
   return { items: items.filter(({ source }) => !ignored.has(source)), leadOut: itemsOf(leadOut) };
 }
 
-/** A zip's files, as a folder's. */
 export function zipItems(outer: Item, { members }: Zip): Item[] {
   const shown = members.filter(({ name }) => !name.split('/').some(isLitter));
   const read = shown.filter(({ name }) => formatByName(name));
-  refuseAbove(
-    LIMITS.zip,
-    sumOf(read, ({ size }) => size),
-    'it unpacks to',
-  );
+  const unpackedSize = sumOf(read, ({ size }) => size);
+  refuseAbove(LIMITS.zip, unpackedSize, 'it unpacks to');
   const bomb = read.find(({ size, packedSize }) => size > LIMITS.document && size > packedSize * MAX_RATIO);
   if (bomb)
     throw new HeedError(

@@ -27,7 +27,7 @@ export function formatByName(name: string): Format | undefined {
   return EXTENSIONS.find(([extension]) => extension.test(path.extname(name).toLowerCase()))?.[1];
 }
 
-/** By its first bytes where they are telling, since files get the wrong names; else by its type or name. */
+/** Uses the first bytes if they are conclusive, since files get wrong names, and else the type or name. */
 export function formatOf(item: Item, head: Buffer): Format | undefined {
   const start = textOf(head);
   const { type = '' } = item.web ?? {};
@@ -45,7 +45,7 @@ export function formatOf(item: Item, head: Buffer): Format | undefined {
   return named ?? (isText ? 'text' : undefined);
 }
 
-/** The start of a file, good enough to look for ASCII in. */
+/** Decodes the start of a file well enough to search it for ASCII. */
 export function textOf(head: Buffer): string {
   return new TextDecoder(detectUnicode(head)).decode(head);
 }

@@ -1,10 +1,10 @@
-// The entry point of dist/import.cjs, which only `heed import` loads.
-
+/* Imports files, folders and URLs as entries, bundled as dist/import.cjs, which only `heed import` loads. */
 import path from 'node:path';
 import type { Project } from '../../base/project/project';
 import { decodeText } from '../../base/util/decode';
 import { HeedError, messageOf, systemCode } from '../../base/util/errors';
 import { realPath, statOf } from '../../base/util/files';
+import type { OnProgress } from '../../base/util/progress';
 import { discover } from '../../core/sources/discover';
 import { ImportLog } from '../../core/store/import-log';
 import {
@@ -35,7 +35,7 @@ export interface Request extends ImportOptions {
   /** Only documents and conversations with this in their title or source. */
   match?: string;
   encoding?: string;
-  onProgress: (what: string, done: number, total: number) => void;
+  onProgress: OnProgress;
 }
 
 export interface ImportResult {
@@ -45,10 +45,10 @@ export interface ImportResult {
 
 const FORMATS = 'heed imports markdown, text, HTML, PDF, DOCX, chat exports and its own JSONL.';
 
-/** Imports each file, folder or URL. What goes wrong with one is in its outcome, and costs no other. */
+/** Imports each file, folder or URL. A failure is reported in its own result, and does not stop the rest. */
 export async function importAll(project: Project, named: string[], request: Request): Promise<ImportResult> {
-  // Pages are counted within files, so no count's end is the end of the work.
-  const onProgress: Request['onProgress'] = (what, done, total) => {
+  // Counts are nested, as pages are within files, so the end of one count must not end the progress bar.
+  const onProgress: OnProgress = (what, done, total) => {
     if (done < total) request.onProgress(what, done, total);
   };
   const run = new Run(project, { ...request, onProgress });
@@ -68,7 +68,7 @@ class Run {
   private readonly log: ImportLog;
   private readonly converter: Converter;
   private readonly zips: Zip[] = [];
-  /** Files that were passed over as copies of a doc, which a later file may yet change. */
+  /** Files that were skipped as copies of a doc. Each is retried if a later file changes that doc. */
   private readonly twins = new Map<Outcome, () => Promise<void>>();
   private sources?: Set<string>;
 
@@ -103,9 +103,8 @@ class Run {
 
   async retryTwins(): Promise<void> {
     const updated = new Set(this.results.flatMap(({ status, files }) => (status === 'updated' ? files : [])));
-    for (const [outcome, retry] of [...this.twins].filter(([{ files }]) =>
-      files.some((file) => updated.has(file)),
-    )) {
+    for (const [outcome, retry] of [...this.twins]) {
+      if (!outcome.files.some((file) => updated.has(file))) continue;
       this.results = this.results.filter((other) => other !== outcome);
       await this.trying(outcome.source, retry);
     }
@@ -149,10 +148,7 @@ class Run {
   }
 
   private async item(item: Item, head: Buffer, isNamed: boolean): Promise<void> {
-    const refuse = (why: string): void => {
-      if (isNamed) throw new HeedError('invalid-input', why);
-      this.skip(item.source, why);
-    };
+    const refuse = (why: string): void => this.refuse(item, isNamed, why);
     const format = formatOf(item, head);
     if (item.size === 0 && format !== 'jsonl') return refuse('it is empty.');
     switch (format) {
@@ -166,15 +162,14 @@ class Run {
         return items.length > 0 ? this.items(items, false) : refuse('it holds no files to import.');
       }
       case 'json':
-        if (isManifest(item, textOf(head)) && !holdsChats(item, textOf(head)))
-          return refuse(
-            "if this is the manifest of Claude's export, it only lists the zips that hold the chats. Download those from the links in it, and import them.",
-          );
-        if (!holdsChats(item, textOf(head)))
-          return refuse('this JSON is no export of ChatGPT, Claude or Slack.');
-        return this.chats(item);
+        if (holdsChats(item, textOf(head))) return this.chats(item);
+        return refuse(
+          isManifest(item, textOf(head))
+            ? "if this is the manifest of Claude's export, it only lists the zips that hold the chats. Download those from the links in it, and import them."
+            : 'this JSON is no export of ChatGPT, Claude or Slack.',
+        );
       case 'jsonl':
-        // It can hold patterns, which agents are sent, so it never comes in along with something else.
+        // JSONL can hold patterns, which are sent to agents, so it is never imported along with other files.
         if (!isNamed || item.web) return refuse('JSONL is imported only from a file that you name.');
         return this.jsonl(item.source, await readItem(item, LIMITS.jsonl));
       default:
@@ -209,17 +204,11 @@ class Run {
     if (isSettled && !match) return this.settled(known, () => this.document(item, format, isNamed));
     const onPage = (done: number, total: number): void =>
       onProgress(`Reading the pages of ${item.name}`, done, total);
-    const { note, ...document } = await readDocument(item, format, bytes, {
-      converter: this.converter,
-      encoding,
-      onPage,
-    });
+    const options = { converter: this.converter, encoding, onPage };
+    const { note, ...document } = await readDocument(item, format, bytes, options);
     if (!this.matches(document.title, item.source)) return;
     if (isSettled) return this.settled(known, () => this.document(item, format, isNamed));
-    if (!document.body.trim()) {
-      if (isNamed) throw new HeedError('invalid-input', 'it has no text.');
-      return this.skip(item.source, 'it has no text.');
-    }
+    if (!document.body.trim()) return this.refuse(item, isNamed, 'it has no text.');
     this.save(origin, document, note);
   }
 
@@ -285,6 +274,11 @@ class Run {
     if (!item.path) return false;
     this.sources ??= new Set(discover(this.project).files.map((file) => realPath(file.path)));
     return this.sources.has(realPath(item.path));
+  }
+
+  /** A file that the person named fails. One that was found in a folder or a zip is only skipped. */
+  private refuse({ source }: Item, isNamed: boolean, message: string): void {
+    this.results.push({ source, status: isNamed ? 'failed' : 'skipped', files: [], message });
   }
 
   private skip(source: string, message: string): void {

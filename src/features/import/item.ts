@@ -7,9 +7,9 @@ import { refuseAbove, sizeOf } from './limits';
 
 /** One file to import: on disk, in a zip, or from a server. */
 export interface Item {
-  /** As it is shown and recorded, with forward slashes. It never holds a home path or a credential. */
+  /** Its name as shown and recorded, with forward slashes. It never holds a home path or a credential. */
   source: string;
-  /** Where it really is. Two files of one name differ in this. */
+  /** Its real location, which tells two files of the same name apart. */
   identity: string;
   /** Its file name, which suggests its format. */
   name: string;
@@ -24,7 +24,7 @@ export interface Item {
   web?: { url: string; type: string; charset?: string };
 }
 
-/** `named` is what the person typed: outside the work tree, nothing above it is recorded. */
+/** `named` is the path that the person typed. Outside the work tree, no folder above it is recorded. */
 export function fileItem(project: Project, file: string, named = file): Item {
   const real = path.join(realPath(path.dirname(file)), path.basename(file));
   const own = inside(project.root, real);
@@ -50,7 +50,7 @@ export function refuseItemAbove(limit: number, item: Item): void {
   refuseAbove(limit, item.size, item.isZipped ? 'it unpacks to' : 'it is');
 }
 
-/** For a stream whose size nobody has promised. */
+/** Reads a stream of unknown size, and throws once it exceeds `limit`. */
 export async function collect(
   stream: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   limit: number,
@@ -69,7 +69,7 @@ export async function collect(
   return Buffer.concat(chunks);
 }
 
-/** Enough of the start to tell what it is. */
+/** Reads enough of a file's start to tell its format. */
 export async function headOf(item: Item): Promise<Buffer> {
   const wanted = 16 * 1024;
   let head = Buffer.alloc(0);

@@ -6,7 +6,6 @@ import { decodeText } from '../../base/util/decode';
 import { HeedError, messageOf } from '../../base/util/errors';
 import { statOf } from '../../base/util/files';
 import { clip } from '../../base/util/text';
-import { MAX_FILE_BYTES } from '../../core/sources/discover';
 import { MARKDOWN } from '../../core/sources/walk';
 import type { ImportLog } from '../../core/store/import-log';
 import { hashOf, type ImportOptions, type Outcome } from '../../core/store/imports';
@@ -16,7 +15,7 @@ import { checkImport, importEntry, redactionsIn } from '../../core/store/writer'
 import { objectOf } from '../../core/transcripts/values';
 import { factsOf, faultInName, JSONL_FORMAT } from '../export/jsonl';
 
-/** Line ends and encodings differ between checkouts, which is no edit. */
+/** Line ends and encodings differ between checkouts, so the hash ignores them. */
 const sameness = (bytes: Buffer): string => hashOf(decodeText(bytes) ?? bytes);
 
 /** Puts the lines of an export into this store. */
@@ -47,10 +46,11 @@ export class JsonlImport {
     const file = this.placeOf(name, bytes, names);
     const old = this.read(file);
     const [had, has] = [old && sameness(old), sameness(bytes)];
+    const files = [file];
     const result = (status: Outcome['status'], message?: string): Outcome => ({
       source,
       status,
-      files: [file],
+      files,
       message,
     });
     if (had === has) {
@@ -85,14 +85,14 @@ export class JsonlImport {
         'invalid-input',
         'it lacks `heed`, `file` or `text`. Write it with `heed export jsonl`.',
       );
-    const fault = faultInName(name) ?? (bytes.length > MAX_FILE_BYTES ? 'it is larger than 1 MB' : undefined);
+    const fault = faultInName(name, bytes.length);
     if (fault)
       throw new HeedError('invalid-input', `${JSON.stringify(clip(name, 200))} is refused: ${fault}.`);
 
     const decoded = decodeText(bytes);
     const secrets = redactionsIn(this.project, decoded);
     if (hash === hashOf(bytes)) {
-      // What another store held is restored exactly: a person may have meant the address or the example key.
+      // An unedited export is restored exactly, since a person may have meant the address or example key.
       const note = `${name} is copied as it was, with what heed would redact: ${secrets.join(', ')}.`;
       return { name, bytes, note: secrets.length > 0 ? note : undefined };
     }
@@ -103,7 +103,7 @@ export class JsonlImport {
     return { name, bytes: isClean ? bytes : Buffer.from(cleanText(this.project, decoded)) };
   }
 
-  /** Where this store has the entry, by its name or else by its id; or where it would go. */
+  /** Finds this store's file for the entry, by name or else by id. Otherwise returns where it would go. */
   private placeOf(name: string, bytes: Buffer, names: Set<unknown>): string {
     const { project } = this;
     const stores = storesOf(project);

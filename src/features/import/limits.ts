@@ -2,7 +2,7 @@ import { HeedError } from '../../base/util/errors';
 
 const MB = 1024 * 1024;
 
-/** As in docs/import.md. */
+/** docs/import.md lists these limits too. */
 export const LIMITS = {
   /** A PDF, a DOCX file, or what a URL sends. */
   document: 50 * MB,
@@ -30,6 +30,10 @@ export const PATIENCE_MS = 60_000;
 export function sizeOf(bytes: number): string {
   const [size, unit] = bytes >= 1024 * MB ? [bytes / 1024 / MB, 'GB'] : [bytes / MB, 'MB'];
   return `${Math.ceil(size * 10) / 10} ${unit}`;
+}
+
+export function corruptFile(cause: string): HeedError {
+  return new HeedError('invalid-input', `it is corrupt: ${cause}. Get a new copy of it.`);
 }
 
 export function refuseAbove(limit: number, bytes: number, verb = 'it is'): void {

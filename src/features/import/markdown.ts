@@ -5,7 +5,7 @@ import { markCodeLines } from '../../core/entries/split';
 import { splitKeys } from '../../core/entries/yaml';
 import type { Imported } from '../../core/store/imports';
 
-/** Keys that describe a document. Any other, such as `supersedes` or `always`, could change what agents are sent. */
+/** Only these keys are kept as keys. Others, such as `always` or `supersedes`, could change what is sent. */
 const DESCRIPTIVE = ['title', 'description', 'tags', 'keywords'];
 
 export function fromMarkdown(text: string, fallbackTitle: string): Imported {
@@ -27,7 +27,7 @@ export function fromMarkdown(text: string, fallbackTitle: string): Imported {
   };
 }
 
-/** The first top heading; or any heading that the text begins with. */
+/** Finds the first level-one heading, or else any heading that the text begins with. */
 export function firstHeading(markdown: string): string | undefined {
   const prose = markCodeLines(markdown.slice(0, 20_000))
     .map(({ text, isCode }) => (isCode ? '.' : text))
@@ -45,7 +45,7 @@ export function fenced(code: string, language = ''): string {
   return `${fence}${/^[\w+#-]*/.exec(language)?.[0]}\n${code.replace(/^\n+/, '').trimEnd()}\n${fence}`;
 }
 
-/** A message that goes under a heading of level two: its own headings sink below that, and its fence ends with it. */
+/** Fits a message under a level-two heading: its own headings go two levels down, and its fence is closed. */
 export function nested(markdown: string): string {
   const lines = markCodeLines(markdown.replace(/\r\n?/g, '\n').trim());
   const texts = lines.map(({ text, isCode }) =>

@@ -2,11 +2,11 @@ import zlib from 'node:zlib';
 import yauzl from 'yauzl';
 import { HeedError, messageOf, systemCode } from '../../base/util/errors';
 import { compareText } from '../../base/util/text';
-import { MAX_FILES } from './limits';
+import { corruptFile, MAX_FILES } from './limits';
 
 export interface Member {
   name: string;
-  /** What the zip promises. Reading fails as soon as there is more. */
+  /** The size that the zip declares. Reading fails as soon as there is more. */
   size: number;
   packedSize: number;
   open(): AsyncIterable<Buffer>;
@@ -72,11 +72,6 @@ async function* read(zip: yauzl.ZipFile, entry: yauzl.Entry): AsyncGenerator<Buf
 function damaged(error: unknown): unknown {
   if (error instanceof HeedError || systemCode(error)?.startsWith('E')) return error;
   const message = messageOf(error);
-  if (/too many bytes/.test(message))
-    return new HeedError(
-      'invalid-input',
-      'it is corrupt: it unpacks to more than it says. Get a new copy of it.',
-    );
-  const cause = /central directory record signature/i.test(message) ? 'its end is missing' : message;
-  return new HeedError('invalid-input', `it is corrupt: ${cause}. Get a new copy of it.`);
+  if (/too many bytes/.test(message)) return corruptFile('it unpacks to more than it says');
+  return corruptFile(/central directory record signature/i.test(message) ? 'its end is missing' : message);
 }

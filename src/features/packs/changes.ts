@@ -12,7 +12,7 @@ import { muteTest, type PackFile, type Pin, readCached } from '../../core/source
 import { Known, type Named } from '../../core/store/known';
 
 export interface Changed extends Pick<Entry, 'id' | 'kind' | 'title'> {
-  /** In the pack. */
+  /** The file's path within the pack. */
   path: string;
 }
 
@@ -25,7 +25,7 @@ export interface Changes {
   added: Changed[];
   changed: Changed[];
   removed: Changed[];
-  /** Added or changed, and not sent, because `by` is this project's own version. */
+  /** Entries that are added or changed but not sent, because `by` is this project's own version. */
   replaced: (Changed & { by: string })[];
   contradictions: Contradiction[];
   /** Files that were skipped or misread. */
@@ -39,7 +39,7 @@ export type Version = Content & { summary: Changed };
 export interface Difference {
   old: Version[];
   fresh: Version[];
-  /** Of the later commit. */
+  /** The problems in the later commit. */
   problems: Problem[];
 }
 
@@ -102,7 +102,7 @@ function readAll(files: PackFile[]): Version[] {
   });
 }
 
-/** Only reported: words alone can mislead, so the person decides. */
+/** A contradiction is only reported: words alone can mislead, so the person decides. */
 function contradictionOf(known: Known, { entry, sections, summary }: Version): Contradiction | undefined {
   // An example often shows the very thing that its rule forbids, and a guide's heading is no rule.
   const opposed = sections.flatMap(({ text }) =>

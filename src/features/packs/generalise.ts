@@ -29,8 +29,8 @@ export interface General {
 const PATH_IN_TEXT = /(?<![\w./:@~-])(?:\.\/)?((?:[\w.@-]+\/)+[\w.@-]*\w)(?:::[\w.#]*\w|:\d+(?:-\d+)?)?/g;
 
 /**
- * An entry as another project can use it. Keys are copied by name, so nothing about this project's
- * commits, sessions or code goes along. `supersedes` are the ids that the pack knows.
+ * Rewrites an entry so that another project can use it. Keys are copied by name, so nothing about this
+ * project's commits, sessions or code is included. `supersedes` are the ids that the pack knows.
  */
 export function generalise(
   project: Project,
@@ -47,20 +47,14 @@ export function generalise(
   const clean = (text: string): string =>
     withFiles(text, (match, file) => match.slice(match.indexOf(file) + file.lastIndexOf('/') + 1));
   const secretless = (text: string): string => cleanScope(project, text);
+  const pathless = (text: string): string => withFiles(text, () => '[redacted path]');
 
   const paths = rescope.paths ?? unique(entry.paths.flatMap(portableGlob));
   const scope: Omit<ScopeLists, 'symbols'> = {
     paths: paths.some((glob) => !glob.startsWith('!')) ? paths : [],
     commands: (rescope.commands ?? entry.commands.filter((line) => clean(line) === line)).map(secretless),
     // No output elsewhere will hold this project's path, so the longest stretch without one is kept.
-    errors: entry.errors
-      .map((error) =>
-        matchablePart(
-          project,
-          withFiles(error, () => '[redacted path]'),
-        ),
-      )
-      .filter(Boolean),
+    errors: entry.errors.map((error) => matchablePart(project, pathless(error))).filter(Boolean),
     when: (rescope.when ?? entry.when).map(secretless),
     forbid: entry.forbid.map(secretless),
   };
@@ -95,7 +89,7 @@ export function generalise(
   };
 }
 
-/** What is left of a glob without this project's folders: `db/*.sql` is about `*.sql`, and `db/**` about nothing. */
+/** Strips this project's folders from a glob: `db/*.sql` becomes `*.sql`, and `db/**` is dropped. */
 function portableGlob(glob: string): string[] {
   if (isCatchAll(glob)) return [];
   if (!/^!?(?:\*\*\/)*[^/]+$/.test(glob)) return /^[^!].*\/(\*+\.[^/*]+)$/.exec(glob)?.slice(1, 2) ?? [];

@@ -10,7 +10,7 @@ import { muteTest, pathInPack } from '../../core/sources/packs';
 import type { Difference, Version } from './changes';
 import { packsNamed, savePack } from './settings';
 
-/** An id outlives a rename; an entry without one has only its path. */
+/** Mutes by id, which survives a rename. An entry without its own id is muted by path. */
 function muteName(id: string, packed: string): string {
   if (!id.startsWith('pack:')) return id;
   // Without a slash, gitignore syntax would match the name at any depth.
@@ -56,7 +56,7 @@ function withoutNames(mute: string[], id: string, packed: string): string[] {
   return mute.filter((item) => ![id, packed, `/${packed}`].includes(item));
 }
 
-/** The mutes for the pack's next commit, in which a muted entry may have another path or id. */
+/** Updates the mutes for the pack's next commit, in which a muted entry may have another path or id. */
 export function followRenames(
   from: Pack,
   to: Pack,
@@ -80,7 +80,7 @@ function isSameEntry({ summary: a }: Version, { summary: b }: Version): boolean 
   return a.id === b.id || a.path === b.path;
 }
 
-/** The one with its title, else the one that keeps most of its words. */
+/** Finds the new entry with the same title, or else the one that keeps most of the old one's words. */
 function likest(before: Version, arrivals: Version[]): Version | undefined {
   const textOf = ({ sections }: Version): string => sections.map(({ text }) => text).join('\n');
   return arrivals

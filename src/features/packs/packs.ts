@@ -1,3 +1,4 @@
+/* Adds, updates, lists and removes packs: git repositories of entries, each pinned to a commit. */
 import path from 'node:path';
 import { loadConfig } from '../../base/config/load';
 import { isLocalPath, splitCredentials } from '../../base/config/pack-url';
@@ -17,7 +18,7 @@ import { Remote, type Tip } from './remote';
 import { newPackHome, packsNamed, requireWritable, savePack } from './settings';
 import { unpack } from './unpack';
 
-/** A move of one pack's pin. */
+/** A change of the commit that a pack is pinned to. */
 export interface Update extends Changes {
   name: string;
   url: string;
@@ -33,7 +34,7 @@ export interface Update extends Changes {
 /** An update that has been fetched and compared, and has changed nothing yet. */
 export interface UpdatePlan {
   update: Update;
-  /** Absent if the settings already say this. */
+  /** Saves the new pin. It is absent if the settings already have it. */
   apply?: () => void;
 }
 
@@ -78,28 +79,19 @@ export function planAdd(project: Project, origin: PackOrigin, givenName?: string
     download(project, remote, pinned, tip);
     return pinned;
   });
-  const warnings = [
-    secrets.length > 0 &&
+  const warnings: string[] = [];
+  if (secrets.length > 0)
+    warnings.push(
       "The URL's credentials were used once and not saved. Later, git's credential helper has to supply them.",
-    isLocalPath(url) &&
-      !home.personal &&
-      'The URL is a local path, so only those who have that path can fetch the pack.',
-  ];
-  return planOf(
-    project,
-    undefined,
-    pack,
-    warnings.filter((warning) => warning !== false),
-  );
+    );
+  if (isLocalPath(url) && !home.personal)
+    warnings.push('The URL is a local path, so only those who have that path can fetch the pack.');
+  return planOf(project, undefined, pack, warnings);
 }
 
-/** The repository's name, and the folder's after it. */
+/** The default name is the repository's name followed by the folder's. */
 function nameFor(url: string, folder = ''): string {
-  const last = (text: string): string =>
-    text
-      .replace(/[\\/]*(?:\.git)?[\\/]*$/, '')
-      .split(/[\\/:]/)
-      .at(-1) ?? '';
+  const last = (text: string): string => text.replace(/[\\/]*(?:\.git)?[\\/]*$/, '').replace(/.*[\\/:]/s, '');
   return slugOf(`${last(url)} ${last(folder)}`).slice(0, 40);
 }
 
@@ -135,12 +127,8 @@ function planOf(project: Project, old: Pack | undefined, pack: Pack, warnings: s
   };
   if (from === commit && old?.ref === ref) return { update };
   const apply = (): void => {
-    savePack(project, pack, {
-      ...(!old && { url, folder }),
-      ref,
-      commit,
-      ...(mute !== pack.mute && { mute }),
-    });
+    const origin = old ? {} : { url, folder };
+    savePack(project, pack, { ...origin, ref, commit, ...(mute !== pack.mute && { mute }) });
     update.applied = true;
     refreshIndex(project);
   };

@@ -17,18 +17,18 @@ import { MAX_FILE_BYTES } from '../../core/sources/discover';
 import { MARKDOWN } from '../../core/sources/walk';
 import { slugOf } from '../../core/store/names';
 import { type General, generalise, type Rescope } from './generalise';
-import { PROPOSALS, Remote, type Tip } from './remote';
+import { PROPOSALS, Remote, type Tip, type TreeFile } from './remote';
 
 export interface Proposal extends Omit<General, 'path'> {
   url: string;
-  /** In the pack's repository. */
+  /** The file's path in the pack's repository. */
   file: string;
   branch: string;
   /** `waiting`: an earlier run pushed this very branch. `present`: the pack has this text already. */
   outcome: 'pushed' | 'waiting' | 'present' | 'dry-run';
 }
 
-/** Pushes one commit with one entry to a new branch of the pack. It changes no other branch, and nothing here. */
+/** Pushes one commit with one entry to a new branch of the pack. No other branch or local file changes. */
 export function propose(
   project: Project,
   index: Index,
@@ -39,11 +39,10 @@ export function propose(
   const entry = requireProposable(index, target);
   for (const pattern of options.when ?? []) requireRegExp(pattern);
   const { body } = parseDocument(splitExported(readEntry(project.root, index, entry.id).text).own);
-  const replaced = entry.supersedes.flatMap((id) => {
-    const old = pack.name && index.entries().find((one) => one.pack === pack.name && one.id === id);
-    return old ? [id] : [];
-  });
-  // The pack's name is this project's own choice, so there a file goes by its path.
+  const replaced = entry.supersedes.filter(
+    (id) => pack.name && index.entries().some((one) => one.pack === pack.name && one.id === id),
+  );
+  // The pack's name is this project's own choice, so inside the pack a file is named by its path alone.
   const supersedes = replaced.map((id) => id.replace(`pack:${pack.name}/`, ''));
   const { path: packed, ...general } = generalise(project, entry, body, supersedes, options);
   const inRepository = (name: string): string => path.posix.join(pack.folder ?? '', name);
@@ -59,7 +58,7 @@ export function propose(
     const followed = remote.tip(pack.ref);
     const base = followed.branch ? followed : remote.tip();
     remote.fetch(base);
-    const earlier = earlierVersion(remote, base, pack.folder, general.id);
+    const earlier = earlierVersion(remote, remote.files(base.commit, pack.folder), general.id);
     const file = earlier ? inRepository(earlier.name) : proposal.file;
     if (earlier?.text === general.text) return { ...proposal, file, outcome: 'present' };
     if (remote.hasBranch(proposal.branch)) return { ...proposal, file, outcome: 'waiting' };
@@ -95,22 +94,19 @@ function requireRegExp(pattern: string): void {
 /** The pack's file with this id, wherever its reviewers have put it. */
 function earlierVersion(
   remote: Remote,
-  { commit }: Tip,
-  folder: string | undefined,
+  all: TreeFile[],
   id: string,
 ): { name: string; text: string } | undefined {
-  const files = remote
-    .files(commit, folder)
-    .filter(
-      ({ name, mode, size }) => MARKDOWN.test(name) && mode.startsWith('100') && size <= MAX_FILE_BYTES,
-    );
+  const files = all.filter(
+    ({ name, mode, size }) => MARKDOWN.test(name) && mode.startsWith('100') && size <= MAX_FILE_BYTES,
+  );
   return remote
     .read(files)
     .map((bytes, i) => ({ name: files[i]?.name ?? '', text: decodeText(bytes) ?? '' }))
     .find(({ text }) => text.includes(id) && parseDocument(text).data.id === id);
 }
 
-/** Made as this project's commits are: by the same person, and signed if those are. */
+/** Commits as this project does: under the same name, and signed if its commits are. */
 function commitFile(
   project: Project,
   remote: Remote,

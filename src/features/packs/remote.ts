@@ -10,6 +10,7 @@ import { DAY_MS, pruneFolder } from '../../base/project/prune';
 import { makeTemporaryFolder, removeTemporary } from '../../base/project/remove';
 import { redactSecrets } from '../../base/redact/redact';
 import { HeedError, messageOf } from '../../base/util/errors';
+import { attempt } from '../../base/util/files';
 import { clip, percentDecoded } from '../../base/util/text';
 import { packsFolder } from '../../core/sources/packs';
 
@@ -33,7 +34,6 @@ export interface TreeFile {
 
 /** Branches that `pack propose` makes begin with this. */
 export const PROPOSALS = 'heed/';
-const ABANDONED_MS = DAY_MS;
 const FETCH = ['fetch', '--quiet', '--no-tags', '--no-recurse-submodules', '--no-auto-gc'];
 
 /**
@@ -51,7 +51,7 @@ export class Remote {
   private constructor(
     root: string,
     url: string,
-    /** A folder that goes when the work is done. */
+    /** A temporary folder, which is removed when the work is done. */
     readonly scratch: string,
   ) {
     ({ url: this.url, secrets: this.secrets } = splitCredentials(url));
@@ -62,7 +62,7 @@ export class Remote {
   /** `url` must have passed `urlFault`. */
   static with<T>(project: Project, url: string, work: (remote: Remote) => T): T {
     const parent = path.join(packsFolder(project), '.scratch');
-    pruneFolder(project, parent, ABANDONED_MS);
+    pruneFolder(project, parent, DAY_MS);
     const scratch = makeTemporaryFolder(parent + path.sep);
     try {
       return work(new Remote(project.root, url, scratch));
@@ -71,7 +71,7 @@ export class Remote {
     }
   }
 
-  /** Where a ref is now; without one, the default branch. */
+  /** Resolves a ref on the remote, or the default branch if none is given. */
   tip(ref?: string): Tip {
     if (ref && COMMIT.test(ref)) return { commit: ref, source: ref };
     const { refs, head } = this.list();
@@ -96,16 +96,13 @@ export class Remote {
     return this.list().refs.has(`refs/heads/${branch}`);
   }
 
-  /** Downloads one commit, and its history only from a server that gives nothing less. */
+  /** Downloads one commit. The history comes too only if the server cannot send that commit alone. */
   fetch({ commit, source }: Tip): void {
     const format = commit.length === 64 ? ['--object-format=sha256'] : [];
     git(this.scratch, ['init', '--quiet', '--bare', '--template=', ...format, 'git']);
     const has = (): boolean => this.git(['cat-file', '--batch-check'], `${commit}\n`).includes(' commit ');
-    try {
-      this.git([...FETCH, '--depth=1', '--', this.target, source]);
-    } catch {
-      // The fuller fetch below meets the same fault, if there is one, and reports it.
-    }
+    // If this fails, the fuller fetch below meets the same fault and reports it.
+    attempt(() => this.git([...FETCH, '--depth=1', '--', this.target, source]));
     if (has()) return;
     const deepen = fs.existsSync(path.join(this.gitDir, 'shallow')) ? ['--unshallow'] : [];
     const everything = ['+refs/heads/*:refs/heads/*', '+refs/tags/*:refs/tags/*'];
@@ -132,12 +129,8 @@ export class Remote {
   }
 
   read(files: TreeFile[]): Buffer[] {
-    const blobs = blobBytesOf(
-      this.scratch,
-      files.map(({ id }) => id),
-      [`--git-dir=${this.gitDir}`],
-    );
-    return blobs.map((bytes, i) => {
+    const ids = files.map(({ id }) => id);
+    return blobBytesOf(this.scratch, ids, [`--git-dir=${this.gitDir}`]).map((bytes, i) => {
       if (bytes) return bytes;
       throw new HeedError(
         'service-failed',
@@ -146,7 +139,7 @@ export class Remote {
     });
   }
 
-  /** Never forced. */
+  /** The push is never forced. */
   push(commit: string, branch: string): void {
     this.reach('pushed to', () =>
       this.git(['push', '--quiet', '--', this.target, `${commit}:refs/heads/${branch}`]),
@@ -161,16 +154,13 @@ export class Remote {
     if (this.listed) return this.listed;
     const args = ['ls-remote', '--symref', '--', this.target, 'HEAD', 'refs/heads/*', 'refs/tags/*'];
     const output = this.reach('read', () => this.git(args));
-    this.listed = {
-      refs: new Map(
-        Array.from(output.matchAll(/^([\da-f]+)\t(.+)$/gm), ([, id = '', name = '']) => [name, id]),
-      ),
-      head: /^ref: (\S+)\tHEAD$/m.exec(output)?.[1],
-    };
+    const lines = output.matchAll(/^([\da-f]+)\t(.+)$/gm);
+    const refs = new Map(Array.from(lines, ([, id = '', name = '']) => [name, id]));
+    this.listed = { refs, head: /^ref: (\S+)\tHEAD$/m.exec(output)?.[1] };
     return this.listed;
   }
 
-  /** git and the server may both repeat what they were given. */
+  /** Runs a network command. Its error is redacted, since git and the server may both echo credentials. */
   private reach<T>(verb: string, work: () => T): T {
     try {
       return work();

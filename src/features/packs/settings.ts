@@ -10,7 +10,7 @@ import { HeedError, UsageError } from '../../base/util/errors';
 import { withLock } from '../../base/util/lock';
 import { formatProblem } from '../../base/util/problem';
 
-/** What a person typed, checked. A local path becomes absolute, so that it means the same in every worktree. */
+/** Validates what a person typed. A local path is made absolute, so it means the same in every worktree. */
 export function originOf(given: PackOrigin, cwd: string): PackOrigin {
   const fault = urlFault(given.url);
   if (fault) throw new UsageError(`That URL is refused: ${fault}. Give an https or ssh URL, or a path.`);
@@ -39,7 +39,7 @@ export function packsNamed(project: Project, names: string[] = []): Pack[] {
   });
 }
 
-/** Where a new pack is named: in the project's settings, unless nothing may enter the work tree. */
+/** A new pack goes in the project's settings, or in the clone's if nothing may enter the work tree. */
 export function newPackHome(project: Project): Pick<Pack, 'declaredIn' | 'personal'> {
   const { clone } = configFiles(project);
   return clone && loadSafeConfig(project).settings.share === 'private'

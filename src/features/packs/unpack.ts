@@ -25,7 +25,7 @@ import type { Remote, TreeFile } from './remote';
 
 const MAX_FILES = 5_000;
 const MAX_BYTES = 32 * 1024 * 1024;
-/** Of one pack's commits, for the other branches and worktrees that may pin them. */
+/** How many commits of one pack stay cached, for other branches and worktrees that may pin them. */
 const KEPT_VERSIONS = 10;
 
 /** A shorter README only introduces a pack that is still empty. */
@@ -51,10 +51,8 @@ export function unpack(project: Project, remote: Remote, pin: Pin): void {
   const files = candidates(remote, pin).filter(({ mode, size, name }) => {
     if (mode === LINK) return skip(name, 'it is a link', 'Put the file itself in the pack.');
     if (size > MAX_FILE_BYTES) return skip(name, 'it is larger than 1 MB', 'Split it.');
-    return (
-      !UNSAFE_NAME.test(name) ||
-      skip(JSON.stringify(name), 'its name is not safe on every system', 'Rename it.')
-    );
+    if (!UNSAFE_NAME.test(name)) return true;
+    return skip(JSON.stringify(name), 'its name is not safe on every system', 'Rename it.');
   });
   if (files.length > MAX_FILES || sumOf(files, ({ size }) => size) > MAX_BYTES)
     throw new HeedError(
@@ -71,31 +69,25 @@ export function unpack(project: Project, remote: Remote, pin: Pin): void {
       fs.writeFileSync(file, blobs[i] ?? '', { flag: 'wx' });
     });
     if (!isWritten) return skip(name, 'it cannot be written under that name here', 'Rename it.');
-    // Parsed now, while a person waits, so that no hook ever meets a file that takes too long.
+    // The file is parsed now, while a person waits, so that no hook ever meets one that takes too long.
     const analysis = analyseInTime({ path: file, place: placeInPack(pin, name, name) });
     problems.push(...(analysis?.problems ?? []));
     if (!analysis?.content) removeTemporary(file);
     return analysis?.content;
   });
-  writeJson(path.join(staging, MANIFEST), {
-    files: kept.map(({ name }) => name),
-    problems,
-  } satisfies Manifest);
+  const manifest: Manifest = { files: kept.map(({ name }) => name), problems };
+  writeJson(path.join(staging, MANIFEST), manifest);
   install(project, pin, staging);
 }
 
-/** The files that may be entries. A long README counts where it is all there is, as in a style guide. */
+/** Lists the files that may be entries. A long README counts if it is the only one, as in a style guide. */
 function candidates(remote: Remote, { commit, folder }: Pin): TreeFile[] {
   const all = remote.files(commit, folder).filter(({ mode }) => mode === LINK || mode.startsWith('100'));
   const lists = all.filter(
     ({ name, mode, size }) => /^\.(?:heed|lore)ignore$/.test(name) && mode !== LINK && size <= MAX_FILE_BYTES,
   );
-  const ignored = ignore().add(
-    remote
-      .read(lists)
-      .map((bytes) => decodeText(bytes) ?? '')
-      .join('\n'),
-  );
+  const patterns = remote.read(lists).map((bytes) => decodeText(bytes) ?? '');
+  const ignored = ignore().add(patterns.join('\n'));
   const wanted = all.filter(({ name, mode }) => {
     const layout = layoutOf(name, folder);
     const isMarkdown = MARKDOWN.test(name) || (mode === LINK && !path.posix.extname(name));
@@ -103,15 +95,10 @@ function candidates(remote: Remote, { commit, folder }: Pin): TreeFile[] {
       /(?:^|\/)(?:\.[^./]|node_modules\/)/.test(name) && !(layout && name.startsWith(`${layout.path}/`));
     if (!isMarkdown || isHidden || layout?.kind === 'summary') return false;
     if (!ignore.isPathValid(name)) return true;
-    return (
-      !ignored.ignores(name) &&
-      !(
-        layout?.except &&
-        ignore()
-          .add(layout.except)
-          .ignores(name.replace(`${layout.path}/`, ''))
-      )
-    );
+    if (ignored.ignores(name)) return false;
+    if (!layout?.except) return true;
+    const excepted = ignore().add(layout.except);
+    return !excepted.ignores(name.replace(`${layout.path}/`, ''));
   });
   const entries = wanted.filter(({ name }) => !HOUSEKEEPING.some((pattern) => pattern.test(name)));
   return entries.length > 0

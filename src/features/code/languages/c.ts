@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import { CALL } from '../facts';
 import {
   blank,
@@ -11,7 +12,6 @@ import {
   unquote,
   unwrapping,
 } from '../language';
-import { locateInclude } from '../modules/c';
 import type { Node } from '../syntax';
 
 const NAME = /identifier$|^(?:destructor_name|operator_name|operator_cast|template_function)$/;
@@ -29,12 +29,12 @@ const DECORATING = new RegExp(
   ].join('|'),
   'gm',
 );
-/** `extern "C" {` and its `}` stand in conditions of their own, which no grammar can pair. */
+/** `extern "C" {` and its `}` are each inside their own `#ifdef`, so no grammar can pair them. */
 const FOR_CPP = /^#if(?:def | defined ?\(?)__cplusplus\)?\n(?:extern "C" \{|\}).*\n#endif/gm;
 
 const prepare = (text: string): string => text.replace(FOR_CPP, blank).replace(DECORATING, blank);
 
-/** Goes in through `*`, `&`, `[]` and `=` to the name that is declared. */
+/** Looks through `*`, `&`, `[]` and `=` for the name that is declared. */
 function declaredBy(node: Node, declarator: Node | undefined): Declared | undefined {
   let name = declarator;
   while (name && !NAME.test(name.type)) name = name.get('declarator') ?? name.children.at(-1);
@@ -149,7 +149,9 @@ export const cpp: Language = {
   isEntry: (_, name) => /^(?:main$|~|operator\b)/.test(name),
   self: ['this'],
   space: 'included',
-  locate: locateInclude,
+  // The compiler's search path is unknown, so the file's own folder is tried, and then the nearest match.
+  locate: (from, file, workspace) =>
+    workspace.first([posix.join(posix.dirname(file), from)]) ?? workspace.endingWith(from, file)[0],
 };
 
 /** The C++ grammar is built on C's, and reads C once the words that only C++ reserves are disguised. */

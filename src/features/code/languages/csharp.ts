@@ -9,7 +9,6 @@ import {
   typed,
   unwrapping,
 } from '../language';
-import type { Node } from '../syntax';
 
 function declareType(kind: Declared['kind']): Declare {
   return (node) => ({
@@ -30,8 +29,6 @@ const declareVariables: Declare = (node) => {
       type: type?.text === 'var' ? one.children[1] : type,
     }));
 };
-
-const bodyOf = (node: Node): Node | undefined => node.get('accessors') ?? node.get('value');
 
 export const csharp: Language = {
   name: 'C#',
@@ -62,7 +59,7 @@ export const csharp: Language = {
       kind: 'field',
       name: node.get('name'),
       type: node.get('type'),
-      body: bodyOf(node),
+      body: node.get('accessors') ?? node.get('value'),
     }),
     field_declaration: declareVariables,
     event_field_declaration: declareVariables,
@@ -87,10 +84,7 @@ export const csharp: Language = {
   },
   names: ['identifier'],
   labels: ['argument.name'],
-  members: {
-    member_access_expression: ['expression', 'name'],
-    qualified_name: ['qualifier', 'name'],
-  },
+  members: { member_access_expression: ['expression', 'name'], qualified_name: ['qualifier', 'name'] },
   calls: { invocation_expression: 'function', object_creation_expression: 'type' },
   standsFor: {
     nullable_type: field('type'),

@@ -1,6 +1,6 @@
 import { type Declare, type Declared, field, first, type Language, locals, unquote } from '../language';
-import { locateGo } from '../modules/go';
 import type { Node } from '../syntax';
+import { locateGo } from './go-modules';
 
 /** Of several results, the first is the one that gets used as a value. */
 const resultOf = (node: Node): Node | undefined =>

@@ -14,7 +14,7 @@ export function setsExport(node: Node | undefined): boolean {
   return node?.type === 'assignment_expression' && EXPORTS.test(node.get('left')?.get('object')?.text ?? '');
 }
 
-/** TypeScript's compiler opens a file with `exports.a = exports.b = void 0`, and defines them further down. */
+/** tsc opens a file with `exports.a = exports.b = void 0`, and defines the exports further down. */
 function isPlaceholder(node: Node | undefined): boolean {
   return setsExport(node) ? isPlaceholder(node?.get('right')) : node?.text === 'void 0';
 }
@@ -25,15 +25,12 @@ const plain = (node: Node | undefined): string =>
 function specified(clause: Node, from?: string): Binding[] {
   return clause.find(['import_specifier', 'export_specifier']).map((item) => {
     const name = plain(item.get('name')) || 'default';
-    return {
-      name: plain(item.get('alias')) || (/\sas\s/.test(item.text) ? 'default' : name),
-      from,
-      path: [name],
-    };
+    const alias = plain(item.get('alias')) || (/\sas\s/.test(item.text) ? 'default' : name);
+    return { name: alias, from, path: [name] };
   });
 }
 
-/** What `require('a').b` or `await import('a')` gives, or a plain name if that is allowed. */
+/** Reads what `require('a').b` or `await import('a')` loads. With `orName`, a plain name counts too. */
 function loaded(node: Node | undefined, orName = false): Pick<Binding, 'from' | 'path'> | undefined {
   if (orName && node?.type === 'identifier') return { path: [node.text] };
   if (node?.type === 'await_expression') return loaded(node.children[0]);
@@ -70,10 +67,8 @@ export const scriptImports: Language['imports'] = {
     const [clause, source] = [node.child('export_clause'), node.get('source')];
     const from = source && unquote(source);
     if (clause) return specified(clause, from).map((binding) => ({ ...binding, isExport: true }));
-    if (from)
-      return [
-        { name: plain(node.child('namespace_export')?.children[0]) || '*', from, path: [], isExport: true },
-      ];
+    const name = plain(node.child('namespace_export')?.children[0]) || '*';
+    if (from) return [{ name, from, path: [], isExport: true }];
     return exporting(node.get('value') ? 'default' : WHOLE_MODULE, node.child('identifier'));
   },
   variable_declarator: (node) => {

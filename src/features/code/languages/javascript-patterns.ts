@@ -24,7 +24,7 @@ export function picked(node: Node): string[][] {
   return steps ? [steps] : [];
 }
 
-/** All that gives this name or inner pattern its value: `a = 1`, `key: a` or `key: a = 1`. */
+/** Finds the whole element of a pattern around this node: `a = 1`, `key: a` or `key: a = 1`. */
 function partOf(node: Node): Node {
   const { parent } = node;
   return parent && /^(?:pair|assignment|object_assignment)_pattern$/.test(parent.type)

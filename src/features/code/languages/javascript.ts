@@ -1,8 +1,7 @@
 import { type Declared, field, first, type Language, locals } from '../language';
-import { locateScript } from '../modules/javascript';
 import type { Node } from '../syntax';
 import { EXPORTS, isExportsObject, scriptImports, setsExport } from './javascript-imports';
-
+import { locateScript } from './javascript-modules';
 import { destructured, namesIn, picked } from './javascript-patterns';
 
 const FUNCTIONS = ['arrow_function', 'function_expression', 'generator_function'];
@@ -14,7 +13,7 @@ function basesOf(node: Node): Node[] {
     .filter(({ type }) => type !== 'type_arguments');
 }
 
-/** A name for a value: a function or a class if the value is one. */
+/** Declares a name for a value: a function or a class if the value is one, and else a variable. */
 export function holding(name: Declared['name'], value?: Node, type?: Node): Declared {
   const body = value?.get('body');
   if (value?.type === 'class') return { kind: 'class', name, body, bases: basesOf(value) };

@@ -1,11 +1,11 @@
 import type { Binding } from '../facts';
-import { type Declared, field, first, type Language, locals, partsIn } from '../language';
-import { locatePython, pythonSubmodule } from '../modules/python';
+import { type Declared, first, type Language, locals, partsIn } from '../language';
 import type { Node } from '../syntax';
+import { locatePython, pythonSubmodule } from './python-modules';
 
 const COMPREHENSIONS = ['list', 'set', 'dictionary'].map((kind) => `${kind}_comprehension`);
 const WRAPPERS = /^(?:\w+\.)?(?:Optional|Type|type|Final|ClassVar|Annotated|Awaitable)$/;
-/** Decorators that do not hand a function to anyone. */
+/** Decorators that do not register a function with a framework. */
 const PLAIN = /^@(?:\w+\.)?(?:staticmethod|classmethod|property|cached_property|dataclass|cache|lru_cache)\b/;
 
 function namesIn(pattern: Node | undefined): Node[] {
@@ -22,12 +22,8 @@ function declareAssigned(node: Node): Declared[] {
     return [{ kind: 'field', name: left.get('attribute'), type, onSelf: true }];
   // In `a = b = 1`, `b` is no member of `a`.
   const spills = type?.type === 'assignment';
-  return namesIn(left).map((name) => ({
-    kind: 'variable',
-    name,
-    spills,
-    type: name === left ? type : undefined,
-  }));
+  const declared = { kind: 'variable', spills } as const;
+  return namesIn(left).map((name) => ({ ...declared, name, type: name === left ? type : undefined }));
 }
 
 function imported(node: Node): Binding[] {
@@ -42,7 +38,7 @@ function imported(node: Node): Binding[] {
   });
 }
 
-/** A function's defaults and annotations, and what a comprehension first goes through. */
+/** A function's defaults and annotations, and a comprehension's first iterable, are evaluated outside it. */
 function precedes({ start }: Node, block: Node): boolean {
   const source = block.child('for_in_clause')?.get('right');
   return source ? source.start <= start && start < source.end : start < (block.get('body')?.start ?? 0);
@@ -87,7 +83,7 @@ export const python: Language = {
     await: first,
     parenthesized_expression: first,
     string: (node) => (isTypeName(node) ? node.child('string_content') : undefined),
-    binary_operator: (node) => (node.get('right')?.type === 'none' ? field('left')(node) : undefined),
+    binary_operator: (node) => (node.get('right')?.type === 'none' ? node.get('left') : undefined),
     generic_type: (node) =>
       WRAPPERS.test(first(node)?.text ?? '') ? node.children[1]?.children[0] : first(node),
     subscript: (node) => {

@@ -1,6 +1,6 @@
+import { posix } from 'node:path';
 import { ROOT } from '../facts';
 import { type Declare, type Declared, first, type Language, locals, partsIn, unquote } from '../language';
-import { locateRuby } from '../modules/ruby';
 import type { Node } from '../syntax';
 
 const namesIn = (node: Node | undefined): Node[] => node?.find(['identifier'], ['value']) ?? [];
@@ -14,15 +14,14 @@ const argumentsOf = (node: Node): Node[] => node.get('arguments')?.children ?? [
 function declareType(kind: Declared['kind']): Declare {
   return (node) => {
     const name = node.get('name');
-    const mixins = node
-      .get('body')
-      ?.children.filter((one) => /^(?:include|extend|prepend)$/.test(macroOf(one)));
+    const statements = node.get('body')?.children ?? [];
+    const mixins = statements.filter((one) => /^(?:include|extend|prepend)$/.test(macroOf(one)));
     if (name) name.isTaken = true;
     return {
       kind,
       name: name?.get('name') ?? name,
       owner: partsIn(name?.get('scope')),
-      bases: [...(mixins ?? []).flatMap(argumentsOf), ...(node.get('superclass')?.children ?? [])],
+      bases: [...mixins.flatMap(argumentsOf), ...(node.get('superclass')?.children ?? [])],
     };
   };
 }
@@ -95,5 +94,10 @@ export const ruby: Language = {
   self: ['self'],
   constructs: 'new',
   space: 'global',
-  locate: locateRuby,
+  // Follows `require_relative`, and `require` from a `lib/` folder or the root.
+  locate: (from, file, workspace) => {
+    const name = from.replace(/(?:\.rb)?$/, '.rb');
+    if (from.startsWith('.')) return workspace.first([posix.join(posix.dirname(file), name)]);
+    return workspace.endingWith(`lib/${name}`, file)[0] ?? workspace.first([name]);
+  },
 };

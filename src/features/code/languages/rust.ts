@@ -10,15 +10,14 @@ import {
   unquote,
   unwrapping,
 } from '../language';
-import { locateRust, rustRoot } from '../modules/rust';
 import type { Node } from '../syntax';
+import { locateRust, rustRoot } from './rust-modules';
 
 /** In a pattern, a name with a capital is a constant or a variant. */
-const namesIn = (pattern: Node | undefined): Node[] =>
-  (
-    pattern?.find(['identifier', 'shorthand_field_identifier', 'scoped_identifier'], ['type', 'condition']) ??
-    []
-  ).filter(({ text }) => /^[a-z_]\w*$/.test(text));
+function namesIn(pattern: Node | undefined): Node[] {
+  const types = ['identifier', 'shorthand_field_identifier', 'scoped_identifier'];
+  return pattern?.find(types, ['type', 'condition']).filter(({ text }) => /^[a-z_]\w*$/.test(text)) ?? [];
+}
 
 const declarePattern: Declare = (node) => {
   const pattern = node.get('pattern');

@@ -13,7 +13,7 @@ import type { Node } from '../syntax';
 import { declareClass, declareFunction, declareMethod, holding, javascript } from './javascript';
 import { destructured, namesIn } from './javascript-patterns';
 
-/** `override accessor`, `export type *`, and the variance in `<in T>`. Without these words the symbols are the same. */
+/** The grammar lacks `override accessor`, `export type *` and `<in T>`. Blanking them changes no symbol. */
 const NEWER_THAN_GRAMMAR =
   /\boverride(?= accessor )|\btype(?= \*)(?<=export type)|\b(?:in out|in|out)(?= [A-Z]\w*(?:[,>]| extends | = ))(?<=[<,]\s*[a-z ]+)/g;
 
@@ -68,12 +68,8 @@ export const typescript: Language = {
     }),
     type_alias_declaration: (node) => {
       const type = node.get('value');
-      return {
-        kind: 'type',
-        name: node.get('name'),
-        type,
-        bases: type?.type === 'intersection_type' ? type.children : [],
-      };
+      const bases = type?.type === 'intersection_type' ? type.children : [];
+      return { kind: 'type', name: node.get('name'), type, bases };
     },
     enum_declaration: 'enum',
     enum_assignment: 'field',

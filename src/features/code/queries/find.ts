@@ -4,21 +4,20 @@ import { termsOf } from '../../../core/index/terms';
 import type { Answer, Question } from '../answers';
 import type { Graph } from '../graph';
 import type { Definition } from '../scopes';
-import { symbolOf, wholeFile } from '../target';
-import { isTest } from './tests';
+import { isTest, symbolOf, wholeFile } from '../target';
 
-/** What a word counts for, by where it stands. */
+/** The weight of a matching word, by where it appears. */
 const WEIGHT = { name: 3, around: 1.5, doc: 1, path: 1 };
 
 interface Candidate {
   file: string;
   definition?: Definition;
   name: string;
-  /** For each word asked for. */
+  /** The weight with which each word of the query matches. */
   weights: number[];
 }
 
-/** Symbols by their name, part of it, or words from their name, comment and path. A file with no symbols counts as one. */
+/** Finds symbols by name, or by words in their name, comment and path. A file without any counts as one. */
 export function find(graph: Graph, { target = '', limit = 20 }: Question): Answer<'find'> {
   const query = target.trim().replaceAll('::', '.').toLowerCase();
   if (!query) throw new UsageError('Give a name, or some words.');
@@ -60,11 +59,8 @@ export function find(graph: Graph, { target = '', limit = 20 }: Question): Answe
     const isExact =
       [name.toLowerCase(), qualified].includes(query) ||
       (qualified.endsWith(`.${query}`) && Boolean(definition));
-    const byName = isExact
-      ? 4 + Number(name === target)
-      : name.toLowerCase().includes(query)
-        ? query.length / name.length
-        : 0;
+    const byPart = name.toLowerCase().includes(query) ? query.length / name.length : 0;
+    const byName = isExact ? 4 + Number(name === target) : byPart;
     const standing =
       (definition?.exported ? 1.1 : 1) *
       (definition?.local || definition?.kind === 'field' ? 0.7 : 1) *

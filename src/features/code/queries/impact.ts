@@ -16,11 +16,11 @@ interface Reached {
   depth: number;
   how: How;
   via: string;
-  /** What uses it is reached too. */
+  /** The search goes on to whatever uses it. */
   spreads: boolean;
 }
 
-/** What depends on a symbol or a file, however indirectly, and which of that no test runs. */
+/** Lists what depends on a symbol or a file, directly or not, and which of those no test runs. */
 export function impact(graph: Graph, question: Question): Answer<'impact'> {
   const { limit = 40, depth = Number.POSITIVE_INFINITY, coverage: given, cwd } = question;
   const target = requireTarget(graph, question);
@@ -45,22 +45,20 @@ export function impact(graph: Graph, question: Question): Answer<'impact'> {
   dependants.sort(
     (a, b) => byCertainty(a, b) || a.depth - b.depth || Number(isUntested(b)) - Number(isUntested(a)),
   );
-  return {
-    data: {
-      symbol,
-      coverage: coverage.of(symbol, mainDefinition(target)),
-      dependants: dependants.slice(0, limit),
-      total: dependants.length,
-      files: files.length,
-      untested: dependants.filter(isUntested).length,
-      unreported: dependants.filter(({ coverage }) => !coverage).length,
-      reports: coverage.reports,
-    },
-    subjects: [symbol, ...dependants],
+  const data = {
+    symbol,
+    coverage: coverage.of(symbol, mainDefinition(target)),
+    dependants: dependants.slice(0, limit),
+    total: dependants.length,
+    files: files.length,
+    untested: dependants.filter(isUntested).length,
+    unreported: dependants.filter(({ coverage }) => !coverage).length,
+    reports: coverage.reports,
   };
+  return { data, subjects: [symbol, ...dependants] };
 }
 
-/** Breadth first, along resolved references alone and then along shared names too. */
+/** Searches breadth first: along resolved references alone, and then along shared names too. */
 function reach(graph: Graph, starts: Scope[], file: string | undefined, maxDepth: number): Reached[] {
   const usesOf = new Map<Scope | string, Use[]>();
   for (const source of graph.sources)
@@ -72,34 +70,27 @@ function reach(graph: Graph, starts: Scope[], file: string | undefined, maxDepth
     for (const from of reached.values()) {
       const { what, depth, spreads } = from;
       if (!(what instanceof Scope) || !spreads || depth >= maxDepth) continue;
-      const via = mainDefinition(what);
+      const main = mainDefinition(what);
+      const via = main ? idOf(main) : '';
       for (const scope of [what, ...standIns(graph, what)]) {
         const isTelling = isTellingName(graph, scope.name);
         const guesses = byName && (isTelling || depth === 0) ? (usesOf.get(scope.name) ?? []) : [];
-        for (const use of [
-          ...(usesOf.get(scope) ?? []),
-          ...guesses.filter((one) => graph.namesakes(one).includes(scope)),
-        ]) {
+        const namesakes = guesses.filter((one) => graph.namesakes(one).includes(scope));
+        for (const use of [...(usesOf.get(scope) ?? []), ...namesakes]) {
           if (scope !== what && !graph.canRun(use, what)) continue;
           const definition = outermost(use.within);
           const user = definition?.scope ?? use.source;
           if (reached.has(user) || use.source.file === file) continue;
           const how = WEAKNESS.findLast((one) => one === from.how || one === howOf(use)) ?? 'name';
-          reached.set(user, {
-            what: user,
-            definition,
-            depth: depth + 1,
-            how,
-            via: via ? idOf(via) : '',
-            spreads: Boolean(use.target) || isTelling,
-          });
+          const goesOn = Boolean(use.target) || isTelling;
+          reached.set(user, { what: user, definition, depth: depth + 1, how, via, spreads: goesOn });
         }
       }
     }
   }
   const found = [...reached.values()].filter(({ depth }) => depth > 0);
   if (!file) return found;
-  // A file can be imported for its effects, or only to be handed on.
+  // A file can be imported for its side effects, or only to be re-exported.
   const named = new Set(
     found.flatMap(({ what, definition, how }) => (how === 'name' ? [] : [definition?.source ?? what])),
   );
@@ -112,12 +103,10 @@ function reach(graph: Graph, starts: Scope[], file: string | undefined, maxDepth
   ];
 }
 
-/** One symbol has it, and it is made of several words. Following `get` or `name` would reach everything. */
+/** Whether a name has several words and only one symbol. Following `get` or `name` would reach everything. */
 function isTellingName({ scopes }: Graph, name: string): boolean {
-  return (
-    /[a-z](?:[A-Z]|_[a-z])/.test(name) &&
-    unique(scopes.byName.get(name)?.map(({ scope }) => scope) ?? []).length === 1
-  );
+  if (!/[a-z](?:[A-Z]|_[a-z])/.test(name)) return false;
+  return new Set(scopes.byName.get(name)?.map(({ scope }) => scope)).size === 1;
 }
 
 /** A function inside another counts as part of it. */

@@ -2,18 +2,17 @@ import { sumOf, unique } from '../../../base/util/collections';
 import { type Answer, DEFAULT_BUDGET, type Question } from '../answers';
 import { type Graph, mainDefinition } from '../graph';
 import { pageRank } from '../page-rank';
-import type { Definition } from '../scopes';
-import { isUnder, requirePlace, symbolOf } from '../target';
-import { isTest } from './tests';
+import type { Definition, Source } from '../scopes';
+import { isTest, isUnder, requirePlace, symbolOf } from '../target';
 
-/** What a shared name, and a test's attention, count for beside a resolved reference and other code's. */
+/** The relative weight of a reference that is matched only by name, and of a test file. */
 const WEAK = 0.1;
-/** More from one file would crowd out the others, and `outline` has them. */
+/** More symbols from one file would crowd out other files, and `outline` lists them all. */
 const MAX_PER_FILE = 8;
-/** No line of the map takes fewer. */
+/** No line of the map takes fewer tokens than this. */
 const MIN_TOKENS_A_SYMBOL = 3;
 
-/** The symbols that most of the code leans on: more than will fit in the budget, for the report to cut. */
+/** Ranks the symbols that the code depends on most. It returns more than will fit, and the report cuts. */
 export function map(graph: Graph, question: Question): Answer<'map'> {
   const place = requirePlace(graph.workspace, question);
   const { sources } = graph;
@@ -33,34 +32,25 @@ export function map(graph: Graph, question: Question): Answer<'map'> {
       weight: Math.sqrt(n),
     }));
   });
-  const ranks = pageRank(
-    leanings,
-    sources.map(({ file }) => (isTest(file) ? WEAK : 1)),
-  );
+  const starts = sources.map(({ file }) => (isTest(file) ? WEAK : 1));
+  const ranks = pageRank(leanings, starts);
 
   const scores = new Map<Definition, number>();
   leanings.forEach((edges, from) => {
-    const sum = sumOf(edges, ({ weight }) => weight);
+    const [rank, sum] = [ranks[from] ?? 0, sumOf(edges, ({ weight }) => weight)];
     for (const { definition, weight } of edges)
-      scores.set(
-        definition,
-        (scores.get(definition) ?? 0) + ((ranks[from] ?? 0) * weight) / Math.max(sum, 1),
-      );
+      scores.set(definition, (scores.get(definition) ?? 0) + (rank * weight) / Math.max(sum, 1));
   });
   const inPlace = sources.filter(({ file }) => isUnder(file, place));
-  const rankOf = (one: Definition): number => ranks[numbers.get(one.source) ?? 0] ?? 0;
+  const rankOf = (source: Source): number => ranks[numbers.get(source) ?? 0] ?? 0;
   // What nothing else uses, such as a program's entry point, comes last.
   const scoreOf = (one: Definition): number =>
-    scores.get(one) ?? rankOf(one) * (one.exported || one.entry ? 1e-3 : 1e-4);
+    scores.get(one) ?? rankOf(one.source) * (one.exported || one.entry ? 1e-3 : 1e-4);
   const chosen = inPlace
     .flatMap(({ definitions }) =>
       definitions
-        .filter(
-          (one) =>
-            !['field', 'impl', 'namespace'].includes(one.kind) &&
-            !one.local &&
-            one === mainDefinition(one.scope),
-        )
+        .filter(({ kind, local }) => !['field', 'impl', 'namespace'].includes(kind) && !local)
+        .filter((one) => one === mainDefinition(one.scope))
         .filter((one) => scores.has(one) || (one.outer?.kind ?? 'namespace') === 'namespace')
         .sort((a, b) => scoreOf(b) - scoreOf(a))
         .slice(0, MAX_PER_FILE),
@@ -70,7 +60,7 @@ export function map(graph: Graph, question: Question): Answer<'map'> {
   const files = unique(chosen.map(({ source }) => source))
     .map((source) => ({
       file: source.file,
-      rank: ranks[numbers.get(source) ?? 0] ?? 0,
+      rank: rankOf(source),
       symbols: chosen
         .filter((one) => one.source === source)
         .map((one) => ({ ...symbolOf(one), rank: scoreOf(one) })),

@@ -26,7 +26,7 @@ export function outline(graph: Graph, question: Question): Answer<'outline'> {
   const place = placeNamed(workspace, cwd, target);
   if (place && !workspace.has(place)) {
     const depth = (file: string): number => file.split('/').length;
-    // If not all fit, source near the top says most about a folder.
+    // If not all files fit, source files near the top say most about a folder.
     const all = workspace.files
       .filter((file) => isUnder(file, place))
       .sort((a, b) => Number(scopes.sources.has(b)) - Number(scopes.sources.has(a)) || depth(a) - depth(b));
@@ -38,17 +38,11 @@ export function outline(graph: Graph, question: Question): Answer<'outline'> {
           file,
           (one) => depthOf(one) === 0 && !one.local && !one.owner && one.kind !== 'impl',
         );
-        return {
-          ...rest,
-          symbols: symbols.some(({ exported }) => exported)
-            ? symbols.filter(({ exported }) => exported)
-            : symbols,
-        };
+        const exported = symbols.filter((one) => one.exported);
+        return { ...rest, symbols: exported.length > 0 ? exported : symbols };
       });
-    return {
-      data: { files, folder: true, total: all.length },
-      subjects: files.map(({ file }) => ({ file, name: '' })),
-    };
+    const subjects = files.map(({ file }) => ({ file, name: '' }));
+    return { data: { files, folder: true, total: all.length }, subjects };
   }
   const { file, scope, definitions } = requireTarget(graph, question);
   const isInside = (one: Definition): boolean => !scope || isWithin(one, scope);
@@ -56,10 +50,8 @@ export function outline(graph: Graph, question: Question): Answer<'outline'> {
     ? graph.sources.filter((source) => source.definitions.some(isInside)).map((source) => source.file)
     : [file];
   const files = holding.map((one) => outlineOf(one, isInside));
-  return {
-    data: { files, folder: false, total: files.length },
-    subjects: [{ file, name: definitions[0]?.qualified ?? '' }],
-  };
+  const subjects = [{ file, name: definitions[0]?.qualified ?? '' }];
+  return { data: { files, folder: false, total: files.length }, subjects };
 }
 
 /** A symbol's text, with each of its overloads. */
@@ -67,9 +59,8 @@ export function show(graph: Graph, question: Question): Answer<'show'> {
   const { file, definitions } = requireTarget(graph, question);
   if (question.onlySource && !languageOf(file))
     throw new HeedError('invalid-input', `heed reads no symbols from ${file}. Read the file itself.`);
-  const all = definitions.some(({ kind }) => kind !== 'impl')
-    ? definitions.filter(({ kind }) => kind !== 'impl')
-    : definitions;
+  const withoutImpls = definitions.filter(({ kind }) => kind !== 'impl');
+  const all = withoutImpls.length > 0 ? withoutImpls : definitions;
   const symbols = (all.length > 0 ? all.map(symbolOf) : [wholeFile(graph, file)]).map((symbol) => {
     const text = graph.workspace.text(symbol.file);
     if (text === undefined)
@@ -77,13 +68,8 @@ export function show(graph: Graph, question: Question): Answer<'show'> {
         'invalid-input',
         `${symbol.file} is binary, larger than 1 MB or unreadable, so it is not shown.`,
       );
-    return {
-      ...symbol,
-      text: text
-        .split('\n')
-        .slice(symbol.startLine - 1, symbol.endLine)
-        .join('\n'),
-    };
+    const lines = text.split('\n').slice(symbol.startLine - 1, symbol.endLine);
+    return { ...symbol, text: lines.join('\n') };
   });
   return { data: { symbols }, subjects: symbols };
 }

@@ -5,7 +5,7 @@ import { type Graph, isConstructor, mainDefinition, type Use } from '../graph';
 import type { Definition, Scope } from '../scopes';
 import { describeTarget, requireTarget, symbolOf } from '../target';
 
-/** A name that more symbols share says nothing about which is meant. */
+/** If more symbols than this share a name, it says nothing about which one is meant. */
 const MAX_NAMESAKES = 3;
 
 export function howOf({ target, source }: Use): How {
@@ -39,15 +39,9 @@ export function callers(graph: Graph, question: Question): Answer<'callers'> {
       const { line, within, isCall: call } = use;
       const key = `${source.file}:${line}`;
       const through = isDirect ? undefined : mainDefinition(meant[0])?.qualified;
+      const symbol = within?.qualified ?? '';
       if (!lines.has(key) || (use.target && (call || lines.get(key)?.how === 'name')))
-        lines.set(key, {
-          file: source.file,
-          line,
-          symbol: within?.qualified ?? '',
-          how: howOf(use),
-          call,
-          through,
-        });
+        lines.set(key, { file: source.file, line, symbol, how: howOf(use), call, through });
     }
   }
   const all = [...lines.values()].sort(
@@ -59,13 +53,9 @@ export function callers(graph: Graph, question: Question): Answer<'callers'> {
     .slice(0, question.limit ?? 50)
     .map((one) => ({ ...one, text: clip(linesOf(one.file)[one.line - 1] ?? '', 120) }));
   const symbol = describeTarget(graph, target);
+  const resolved = all.filter(({ how }) => how !== 'name').length;
   return {
-    data: {
-      symbol,
-      callers: shown,
-      total: all.length,
-      resolved: all.filter(({ how }) => how !== 'name').length,
-    },
+    data: { symbol, callers: shown, total: all.length, resolved },
     subjects: [symbol, ...shown.map((one) => ({ file: one.file, name: one.symbol }))],
   };
 }
@@ -85,7 +75,7 @@ export function callees(graph: Graph, question: Question): Answer<'callees'> {
   const ambiguous = new Set<string>();
   for (const use of sources.flatMap((source) => graph.usesIn(source))) {
     if (target.scope && !isInside(use.within)) continue;
-    // Nearly every field's name is shared with some library's.
+    // An unresolved field is skipped, because nearly every field shares its name with one in some library.
     const meant = use.target ? [use.target] : use.isCall || !use.mayBe.member ? graph.namesakes(use) : [];
     if (meant.length > MAX_NAMESAKES) ambiguous.add(use.name);
     for (const scope of meant.length > MAX_NAMESAKES ? [] : meant) {
@@ -93,12 +83,8 @@ export function callees(graph: Graph, question: Question): Answer<'callees'> {
       if (!definition || (isInside(definition) && scope !== target.scope)) continue;
       const before = found.get(scope);
       const how = before && before.how !== 'name' ? before.how : howOf(use);
-      found.set(scope, {
-        ...symbolOf(definition),
-        how,
-        call: use.isCall || Boolean(before?.call),
-        lines: unique([...(before?.lines ?? []), use.line]),
-      });
+      const lines = unique([...(before?.lines ?? []), use.line]);
+      found.set(scope, { ...symbolOf(definition), how, call: use.isCall || Boolean(before?.call), lines });
     }
   }
   const all = [...found.values()].sort(byCertainty);

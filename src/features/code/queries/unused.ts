@@ -2,8 +2,7 @@ import type { Answer, Question } from '../answers';
 import { isType } from '../facts';
 import { type Graph, isMember, isWithin, mainDefinition } from '../graph';
 import type { Definition, Scope } from '../scopes';
-import { idOf, isUnder, requirePlace, symbolOf } from '../target';
-import { isTest } from './tests';
+import { idOf, isTest, isUnder, requirePlace, symbolOf } from '../target';
 
 /** Prose and data mention names without using them. */
 const NOT_CODE =
@@ -25,7 +24,7 @@ export function unused(graph: Graph, question: Question): Answer<'unused'> {
   for (const scope of [...used])
     if (!scope.isPackage) for (const base of graph.overridden(scope)) used.add(base);
 
-  // Of two functions of one name in one function, as under `#[cfg]`, a call is tied to only one.
+  // If two local functions share a name, as under `#[cfg]`, a call resolves to only one of them.
   const usedLocals = new Set(
     [...used].flatMap(({ definitions }) => definitions.filter(({ local }) => local).map(idOf)),
   );
@@ -42,9 +41,8 @@ export function unused(graph: Graph, question: Question): Answer<'unused'> {
   const mayOverride = (one: Definition): boolean => {
     if (!isMember(one) || !one.scope.parent) return false;
     if (one.outer?.kind === 'impl') return Boolean(one.outer.bases);
-    const bases = [...graph.resolver.lineage(one.scope.parent)].flatMap((type) =>
-      graph.resolver.basesOf(type),
-    );
+    const { resolver } = graph;
+    const bases = [...resolver.lineage(one.scope.parent)].flatMap((type) => resolver.basesOf(type));
     // Go's types fit an interface without naming it.
     const interfaces =
       one.source.language.space === 'folder' &&
@@ -55,24 +53,19 @@ export function unused(graph: Graph, question: Question): Answer<'unused'> {
       (one.exported === true && bases.some((base) => typeof base !== 'object'))
     );
   };
+  const belongsToType = ({ owner, outer }: Definition): boolean =>
+    Boolean(owner || (outer && (isType(outer.kind) || outer.kind === 'module')));
   const isCandidate = (one: Definition): boolean =>
     !['field', 'constructor', 'impl', 'namespace', 'module'].includes(one.kind) &&
-    !(
-      one.kind === 'method' &&
-      !one.owner &&
-      !(one.outer && (isType(one.outer.kind) || one.outer.kind === 'module'))
-    ) &&
-    !(one.kind === 'method' && one.local) &&
+    (one.kind !== 'method' || (belongsToType(one) && !one.local)) &&
     one.name !== 'default' &&
     one === mainDefinition(one.scope);
-  const found = new Set(
-    graph.sources
-      .filter(({ file }) => isUnder(file, place) && !isTest(file) && !file.endsWith('.d.ts'))
-      .flatMap(({ definitions }) => definitions)
-      .filter((one) => isCandidate(one) && !isNeeded(one.scope) && !mayOverride(one)),
-  );
-  const scopes = new Set([...found].map(({ scope }) => scope));
-  const all = [...found]
+  const found = graph.sources
+    .filter(({ file }) => isUnder(file, place) && !isTest(file) && !file.endsWith('.d.ts'))
+    .flatMap(({ definitions }) => definitions)
+    .filter((one) => isCandidate(one) && !isNeeded(one.scope) && !mayOverride(one));
+  const scopes = new Set(found.map(({ scope }) => scope));
+  const all = found
     .filter(({ scope }) => !(scope.parent && scopes.has(scope.parent)))
     .map((one) => ({ ...symbolOf(one), exported: isReachable(one) }))
     .sort((a, b) => Number(a.exported) - Number(b.exported));
@@ -82,10 +75,8 @@ export function unused(graph: Graph, question: Question): Answer<'unused'> {
 
 /** Whether code outside the repository could name it. */
 function isReachable({ exported, name, source, outer }: Definition): boolean {
-  return (
-    Boolean(exported) ||
-    (!outer && source.bindings.some(({ isExport, from, path }) => isExport && !from && path[0] === name))
-  );
+  if (exported) return true;
+  return !outer && source.bindings.some(({ isExport, from, path }) => isExport && !from && path[0] === name);
 }
 
 /** Templates and configuration name symbols too, and so may a file that could not be parsed. */

@@ -20,7 +20,7 @@ export function formatTurns(title: string, turns: Turn[]): string {
   return said.length > 0 ? [`# ${oneLine(title)}`, ...blocks].join('\n\n') : '';
 }
 
-/** From the root to `leaf`: the conversation as the person last saw it, without the replies that they redid. */
+/** Walks from the root to `leaf`: the conversation as last seen, without replies that were regenerated. */
 export function branchTo<T>(leaf: T | undefined, parentOf: (node: T) => T | undefined): T[] {
   const branch = new Set<T>();
   for (let node = leaf; node && !branch.has(node); node = parentOf(node)) branch.add(node);

@@ -26,14 +26,11 @@ export function fromChatGpt(record: Json): Chat {
   };
 }
 
-/** Not the system's messages, custom instructions, reasoning or tool calls. */
+/** Skips system messages, custom instructions, reasoning and tool calls. */
 function turnOf(message: Json): Turn[] {
   const role = dig(message, 'author', 'role');
-  if (
-    (role !== 'user' && role !== 'assistant') ||
-    dig(message, 'metadata', 'is_visually_hidden_from_conversation')
-  )
-    return [];
+  const isHidden = dig(message, 'metadata', 'is_visually_hidden_from_conversation');
+  if ((role !== 'user' && role !== 'assistant') || isHidden) return [];
   const speaker = role === 'user' ? 'Person' : 'ChatGPT';
   const text = textOf(objectOf(message.content));
   if (message.recipient === 'canmore.create_textdoc') {
@@ -57,7 +54,7 @@ function textOf({ content_type: type, parts, text, language }: Json): string {
   return parts.map((part) => (typeof part === 'string' ? part : textOfPart(objectOf(part)))).join('\n\n');
 }
 
-/** Citations and widgets stand in the text between private-use characters. Of these, only an entity has words. */
+/** Citations and widgets appear between private-use characters. Only an entity has words worth keeping. */
 function withoutMarkers(text: string): string {
   return text
     .replace(/\ue200entity\ue202\["[^"]*",\s*"([^"]*)"[^\ue200\ue201]*\ue201/g, '$1')

@@ -55,7 +55,7 @@ function textOf(message: Json): string {
   return [...said, ...attached].filter(Boolean).join('\n\n');
 }
 
-/** What was said, and the artifacts and files that Claude wrote; not its thinking or other tool calls. */
+/** Keeps what was said, and the artifacts and files that Claude wrote. Skips thinking and other tools. */
 function blockText({ type, text, name, input }: Json): string {
   if (type === 'text') return stringOf(text);
   if (type !== 'tool_use') return '';

@@ -1,3 +1,4 @@
+/* Recognises the chat exports of ChatGPT, Claude and Slack, and reads their conversations. */
 import path from 'node:path';
 import { HeedError } from '../../../base/util/errors';
 import type { Json } from '../../../core/transcripts/values';
@@ -10,7 +11,7 @@ import { SLACK_DAY } from './slack-export';
 
 const CONVERSATIONS = /^conversations(?:[-_ ].*)?\.json$/;
 
-/** OpenAI's privacy portal gives a zip with a page about the account, and the chats in a zip inside it. */
+/** OpenAI's privacy portal gives a zip with a page about the account, and the chats in an inner zip. */
 export const isZipOfChats = ({ name }: Item): boolean => /(?:conversations|chatgpt).*\.zip$/i.test(name);
 
 /** Claude's export may come as a list of links to its zips. */
@@ -49,7 +50,7 @@ function chatsOf(record: Json): Chat[] | undefined {
   return record.docs ? fromClaudeProject(record) : undefined;
 }
 
-/** In an export, the rest is the account's details, uploads, and the same chats again as a page. */
+/** Drops the other files of a chat export: account details, uploads, and the same chats as a web page. */
 export function withoutExportExtras(items: Item[]): Item[] {
   const all = new Set(items.map(({ identity }) => identity));
   const has = (folder: string, ...names: string[]): boolean =>
@@ -60,12 +61,11 @@ export function withoutExportExtras(items: Item[]): Item[] {
       .map(folderOf)
       .filter((folder) => has(folder, 'chat.html', 'user.json', 'users.json', 'org_users.json')),
   );
-  const portals = items.filter(isZipOfChats).flatMap((item) => {
+  for (const item of items.filter(isZipOfChats)) {
     const folder = folderOf(item);
-    if (path.posix.basename(folder) === 'User Online Activity') return path.posix.dirname(folder);
-    return has(folder, 'report.html', 'chat.html') && item.isZipped ? folder : [];
-  });
-  for (const folder of portals) roots.add(folder);
+    if (path.posix.basename(folder) === 'User Online Activity') roots.add(path.posix.dirname(folder));
+    else if (has(folder, 'report.html', 'chat.html') && item.isZipped) roots.add(folder);
+  }
   return items.filter((item) => {
     const root = [...roots].find((folder) => folder === '.' || item.identity.startsWith(`${folder}/`));
     if (root === undefined) return true;

@@ -1,11 +1,12 @@
 import { JSONParser } from '@streamparser/json';
 import { detectUnicode } from '../../../base/util/decode';
 import { HeedError } from '../../../base/util/errors';
+import { attempt } from '../../../base/util/files';
 import { type Json, objectOf } from '../../../core/transcripts/values';
 import { type Item, refuseItemAbove } from '../item';
-import { LIMITS, sizeOf } from '../limits';
+import { corruptFile, LIMITS, sizeOf } from '../limits';
 
-/** The objects of a JSON array one by one, since years of chats do not fit in a string; or the file's one object. */
+/** Streams a JSON array's objects, or a file's one object, since years of chats do not fit in a string. */
 export async function* recordsOf(item: Item, onBytes?: (done: number) => void): AsyncGenerator<Json> {
   refuseItemAbove(LIMITS.chats, item);
   const ready: unknown[] = [];
@@ -13,10 +14,7 @@ export async function* recordsOf(item: Item, onBytes?: (done: number) => void): 
   let parser: JSONParser | undefined;
   let [done, sinceRecord, records] = [0, 0, 0];
   const broken = (): HeedError =>
-    new HeedError(
-      'invalid-input',
-      `it is corrupt: its JSON is broken or cut short${records > 0 ? ` after record ${records}` : ''}. Get a new copy of it.`,
-    );
+    corruptFile(`its JSON is broken or cut short${records > 0 ? ` after record ${records}` : ''}`);
   for await (const chunk of await item.open()) {
     decoder ??= new TextDecoder(detectUnicode(chunk));
     const text = decoder.decode(chunk, { stream: true });
@@ -26,12 +24,7 @@ export async function* recordsOf(item: Item, onBytes?: (done: number) => void): 
       parser = new JSONParser({ paths, keepStack: false, stringBufferSize: 64 * 1024 });
       parser.onValue = ({ value }) => ready.push(value);
     }
-    let isBroken = false;
-    try {
-      parser?.write(text);
-    } catch {
-      isBroken = true;
-    }
+    const isBroken = !attempt(() => parser?.write(text));
     sinceRecord = ready.length > 0 ? 0 : sinceRecord + chunk.length;
     records += ready.length;
     yield* ready.splice(0).map(objectOf);

@@ -18,11 +18,11 @@ interface Workspace {
   names: Names;
   /** Channels' ids, by the name of their folder. */
   ids: Map<string, string>;
-  /** Undefined if the export has no list of them. */
-  open?: Set<string>;
+  /** The names of the public channels. */
+  open: Set<string>;
 }
 
-/** Slack's export has a folder for each channel, a file for each day, and the lists of names one level up. */
+/** Slack's export has a folder for each channel, a file for each day, and lists of names at the top. */
 export class SlackExports {
   private readonly workspaces = new Map<string, Promise<Workspace>>();
   private readonly items: Map<string, Item>;
@@ -34,7 +34,7 @@ export class SlackExports {
     this.items = new Map(items.map((item) => [item.identity, item]));
   }
 
-  /** Whether the file is one of the days of a channel, even if it is too damaged to look like one. */
+  /** Whether the file is one day of a channel, even if it is too damaged to look like one. */
   isListed(item: Item): boolean {
     return SLACK_DAY.test(item.name) && this.list(item, 'channels.json') !== undefined;
   }
@@ -42,7 +42,7 @@ export class SlackExports {
   /** Private channels and direct messages are left out, unless the person named that very folder. */
   async isPrivate(day: Item): Promise<boolean> {
     const cameWithExport = this.items.has(path.posix.join(folderOf(day), '..', 'channels.json'));
-    return cameWithExport && !(await this.workspaceOf(day)).open?.has(channelOf(day));
+    return cameWithExport && !(await this.workspaceOf(day)).open.has(channelOf(day));
   }
 
   /** `days` are those of one month in one channel, in order. */

@@ -1,12 +1,8 @@
+import { addTo } from '../../../base/util/collections';
 import { clip, oneLine } from '../../../base/util/text';
-import { dig, type Json, objectsOf, stringOf } from '../../../core/transcripts/values';
+import { dig, type Json, objectOf, objectsOf, stringOf } from '../../../core/transcripts/values';
 import { fenced } from '../markdown';
 import { type Chat, datesOf } from './chat';
-
-export interface Channel {
-  id: string;
-  name: string;
-}
 
 /** People's and channels' names, by id. */
 export type Names = Map<string, string>;
@@ -16,29 +12,27 @@ const NOTICE =
   /^(?:channel|group)_(?!purpose|topic)|^bot_(?:add|remove)$|pinned_item$|^tombstone$|^message_(?:changed|deleted)$/;
 
 export function nameOfUser(user: Json): string {
-  const names = [
-    dig(user, 'profile', 'real_name'),
-    user.real_name,
-    dig(user, 'profile', 'display_name'),
-    user.name,
-  ];
+  const profile = objectOf(user.profile);
+  const names = [profile.real_name, user.real_name, profile.display_name, user.name];
   return names.map(stringOf).find(Boolean) ?? '';
 }
 
 /**
- * One month of a channel. It is known by its first day, so that an export that begins in the middle of the
- * month does not replace a fuller one.
+ * Converts one month of a channel. It is identified by its first day, so that an export that begins in the
+ * middle of the month does not replace a fuller one.
  */
-export function fromSlack(channel: Channel, firstDay: string, all: Json[], names: Names): Chat {
+export function fromSlack(
+  channel: { id: string; name: string },
+  firstDay: string,
+  all: Json[],
+  names: Names,
+): Chat {
   const timeOf = ({ ts }: Json): number => Number(ts) * 1000 || 0;
   const messages = all
     .filter((message) => !NOTICE.test(stringOf(message.subtype)))
     .sort((a, b) => timeOf(a) - timeOf(b));
   const threads = new Map<unknown, Json[]>();
-  for (const message of messages) {
-    const key = message.thread_ts ?? message.ts;
-    threads.set(key, [...(threads.get(key) ?? []), message]);
-  }
+  for (const message of messages) addTo(threads, message.thread_ts ?? message.ts, message);
   const stampOf = (message: Json): string => datesOf(0, timeOf(message)).updated ?? `${firstDay}T00:00`;
   const blocks: string[] = [];
   let heading = '';
@@ -80,7 +74,7 @@ function speakerOf(message: Json, names: Names): string {
 }
 
 function textOf(message: Json, names: Names): string {
-  // Apps say much in attachments. Under a person's message, those are previews of its links.
+  // Apps put much of their text in attachments. Under a person's message, those are only link previews.
   const attached = objectsOf(message.attachments)
     .filter(({ from_url, is_share }) => is_share || !from_url)
     .map(
@@ -90,7 +84,7 @@ function textOf(message: Json, names: Names): string {
   const blocks = objectsOf(message.text ? [] : message.blocks).map((block) =>
     stringOf(dig(block, 'text', 'text')),
   );
-  // Never a file's URL: an export puts a token in it.
+  // A file's URL is never kept, because an export puts a token in it.
   const files = objectsOf(message.files).flatMap(({ name }) =>
     name ? [`(attached: ${stringOf(name)})`] : [],
   );
@@ -98,7 +92,6 @@ function textOf(message: Json, names: Names): string {
   return [...said, ...files].filter(Boolean).join('\n\n');
 }
 
-/** Slack's own markup as markdown. */
 function markdownOf(text: string, names: Names): string {
   const plain = (part: string, isCode: boolean): string =>
     part

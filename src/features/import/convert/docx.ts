@@ -43,7 +43,7 @@ export async function readDocx(bytes: Buffer): Promise<{ html: string }> {
   return { html };
 }
 
-/** mammoth unpacks a part whole, so the sizes are first checked, and then proved by reading. */
+/** mammoth unpacks a part whole, so the declared sizes are checked first, and then verified by reading. */
 async function inspect(bytes: Buffer): Promise<void> {
   if (bytes.subarray(0, 8).equals(COMPOUND_FILE)) {
     throw new HeedError(
@@ -59,11 +59,8 @@ async function inspect(bytes: Buffer): Promise<void> {
       'it is corrupt, or no DOCX file: it does not begin as one. Save it as DOCX again.',
     );
   const { members } = await openZip(bytes);
-  refuseAbove(
-    LIMITS.docx,
-    sumOf(members, ({ size }) => size),
-    'it unpacks to',
-  );
+  const unpackedSize = sumOf(members, ({ size }) => size);
+  refuseAbove(LIMITS.docx, unpackedSize, 'it unpacks to');
   if (!members.some(({ name }) => name.startsWith('word/')))
     throw new HeedError('invalid-input', 'it is a zip, but holds no Word document. Save it as DOCX again.');
   for (const member of members) for await (const _ of member.open());

@@ -24,11 +24,10 @@ const HEADING = /^h[1-6]$/;
 
 export function fromHtml(html: string, clean: (text: string) => string, setting: Setting = {}): Converted {
   const tree = parse(html);
-  const [head] = find(tree, ({ tagName }) => tagName === 'head');
-  const inHead = (name: string): Element | undefined =>
-    head && find(head, ({ tagName }) => tagName === name)[0];
-  const title = inHead('title');
-  const base = resolve(String(inHead('base')?.properties.href ?? ''), setting.url) ?? setting.url;
+  const [head] = findTag(tree, /^head$/);
+  const [title] = head ? findTag(head, /^title$/) : [];
+  const [baseTag] = head ? findTag(head, /^base$/) : [];
+  const base = resolve(String(baseTag?.properties.href ?? ''), setting.url) ?? setting.url;
   const content = setting.isPage ? contentOf(tree) : tree;
   const children = content.children.flatMap((child) =>
     child.type === 'doctype' ? [] : tidy(child, { base, inContent: content !== tree }),
@@ -48,13 +47,15 @@ function find(node: Parents, test: (element: Element) => boolean): Element[] {
   );
 }
 
+const findTag = (node: Parents, name: RegExp): Element[] => find(node, ({ tagName }) => name.test(tagName));
+
 /** The page's one `main`, else its one `article` if that is most of it, else all of it. */
 function contentOf(tree: Root): Parents {
   const mains = find(
     tree,
     ({ tagName, properties }) => (tagName === 'main' || properties.role === 'main') && !properties.hidden,
   );
-  const [only, ...others] = mains.length > 0 ? mains : find(tree, ({ tagName }) => tagName === 'article');
+  const [only, ...others] = mains.length > 0 ? mains : findTag(tree, /^article$/);
   const least = mains.length > 0 ? 0 : lengthOf(tree) / 2;
   return only && others.length === 0 && lengthOf(only) > least ? only : tree;
 }
@@ -89,9 +90,9 @@ function tidy(node: ElementContent, place: Place): ElementContent[] {
   });
   switch (tagName) {
     case 'pre': {
-      const name = find(node, ({ tagName }) => tagName === 'code').map(languageOf)[0] ?? language;
+      const name = findTag(node, /^code$/).map(languageOf)[0] ?? language;
       const className = name && !/^(?:default|none|text|plaintext)$/.test(name) ? [`language-${name}`] : [];
-      // Highlighters put each line in a block of its own, which `toText` knows.
+      // Highlighters put each line in its own block, which `toText` turns back into lines.
       return [as('pre', [as('code', [{ type: 'text', value: toText(element) }], { className })])];
     }
     case 'a': {
@@ -101,52 +102,36 @@ function tidy(node: ElementContent, place: Place): ElementContent[] {
       return url && children.length > 0 ? [as('a', children, { href: url })] : children;
     }
     case 'img': {
-      const [alt, src] = [
-        oneLine(String(properties.alt ?? '')),
-        linkTo(String(properties.src ?? ''), place.base),
-      ];
+      const alt = oneLine(String(properties.alt ?? ''));
+      const src = linkTo(String(properties.src ?? ''), place.base);
       if (!alt) return [];
       return src && URL.canParse(src)
         ? [as('img', [], { alt, src })]
         : [{ type: 'text', value: `(image: ${alt})` }];
     }
     case 'table': {
-      const rows = find(element, ({ tagName }) => tagName === 'tr').map((row) =>
-        find(row, ({ tagName }) => /^t[dh]$/.test(tagName)),
-      );
-      const captions = find(element, ({ tagName }) => tagName === 'caption').map((one) =>
-        as('p', one.children),
-      );
-      // A table that lays out a page would lose its headings and code as one of markdown's.
+      const rows = findTag(element, /^tr$/).map((row) => findTag(row, /^t[dh]$/));
+      const captions = findTag(element, /^caption$/).map((one) => as('p', one.children));
+      // A layout table would lose its headings and code if it became a markdown table.
       const isLayout =
         rows.length < 2 ||
         rows.every((cells) => cells.length < 2) ||
-        find(element, ({ tagName }) => /^(?:table|h[1-3])$/.test(tagName)).length > 0 ||
-        find(element, ({ tagName }) => tagName === 'pre').some((pre) => toText(pre).trim().includes('\n'));
+        findTag(element, /^(?:table|h[1-3])$/).length > 0 ||
+        findTag(element, /^pre$/).some((pre) => toText(pre).trim().includes('\n'));
       if (isLayout) return [...captions, ...rows.flat().map((cell) => as('div', cell.children))];
       const cell = ({ children, properties }: Element, isFirst: boolean): Element =>
         as(isFirst ? 'th' : 'td', children.flatMap(inline), {
           colSpan: Math.min(Number(properties.colSpan) || 1, 100),
           rowSpan: Math.min(Number(properties.rowSpan) || 1, rows.length),
         });
-      return [
-        ...captions,
-        as(
-          'table',
-          rows.map((cells, i) =>
-            as(
-              'tr',
-              cells.map((one) => cell(one, i === 0)),
-            ),
-          ),
-        ),
-      ];
+      const body = rows.map((cells, i) => cells.map((one) => cell(one, i === 0))).map((row) => as('tr', row));
+      return [...captions, as('table', body)];
     }
     case 'sup':
     case 'sub': {
       const value = shifted(tagName, toText(element, { whitespace: 'pre' }));
       if (value === undefined) return children;
-      const [link] = find(element, (one) => one.tagName === 'a');
+      const [link] = findTag(element, /^a$/);
       return [link ? { ...link, children: [{ type: 'text', value }] } : { type: 'text', value }];
     }
     case 'wbr':
@@ -169,10 +154,9 @@ function inline(node: ElementContent): ElementContent[] {
     : [{ ...node, children }];
 }
 
-/** What a reader does not see, or does not come for. */
+/** Whether an element is hidden, or is page furniture such as a menu or a footer. */
 function isChrome(element: Element, { inContent }: Place): boolean {
   const { tagName, properties } = element;
-  const hasHeading = (): boolean => find(element, (one) => HEADING.test(one.tagName)).length > 0;
   return (
     NO_CONTENT.test(tagName) ||
     (tagName === 'input' && properties.type !== 'checkbox') ||
@@ -181,7 +165,7 @@ function isChrome(element: Element, { inContent }: Place): boolean {
       Boolean(properties.hidden || /display:\s*none/.test(String(properties.style)))) ||
     /^(?:navigation|search|banner|contentinfo)$/.test(String(properties.role)) ||
     (tagName === 'button' && properties.ariaExpanded === undefined && properties.role !== 'tab') ||
-    (!inContent && (tagName === 'footer' || (tagName === 'header' && !hasHeading())))
+    (!inContent && (tagName === 'footer' || (tagName === 'header' && findTag(element, HEADING).length === 0)))
   );
 }
 
@@ -202,7 +186,7 @@ function linkTo(href: string, base?: string): string | undefined {
   return /^(?:https?|ftp):/.test(url) ? url : undefined;
 }
 
-/** Once it is escaped, a secret with `_` or `*` in it would no longer be recognised. */
+/** Redacts before markdown is written, since an escaped secret with `_` or `*` would not be recognised. */
 function redact(node: Nodes, clean: (text: string) => string): void {
   if ('value' in node && node.type !== 'code' && /[\\_*[<&`~|#]/.test(node.value))
     node.value = clean(node.value);

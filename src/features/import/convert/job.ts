@@ -3,7 +3,7 @@ export type Job =
 
 export interface Converted {
   markdown: string;
-  /** What the file calls itself, outside its text. */
+  /** The title from the file's metadata. */
   title?: string;
   note?: string;
 }

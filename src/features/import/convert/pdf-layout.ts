@@ -4,7 +4,7 @@ import { asHtml, type Cell, joined, type Line, MARKER, type Page } from './pdf-l
 /** A block of HTML, and how many lines it took. */
 type Taken = [html: string, lines: number] | undefined;
 
-/** A PDF only says where each letter goes. This tells headings, lists, tables and code by size, font and position. */
+/** A PDF only says where letters go. This infers headings, lists, tables and code by size, font and place. */
 export function layOut(pages: Page[]): string {
   const lines = pages.flatMap(({ blocks }) => blocks.filter(isLine));
   const weights = new Map<number, number>();
@@ -28,7 +28,7 @@ export function layOut(pages: Page[]): string {
       } else if (!running.has(block)) stretch.push(block);
     }
   }
-  // A list, a listing or a sentence may go on over the page.
+  // A list, a code listing or a sentence may continue on the next page.
   return html
     .join('')
     .replace(/<\/ul><ul>/g, '')
@@ -55,8 +55,7 @@ function runningLines(pages: Page[], body: number): Set<Line> {
       bottom && bottom.y > height * 0.88 && standsApart(bottom, previous) ? [bottom] : [],
     ];
     for (const line of edges.flat().filter(({ size }) => size <= body * 1.11)) {
-      const look = `${Math.round(line.y / 4)} ${line.text.replace(/\d+/g, '0')}`;
-      addTo(byLook, look, line);
+      addTo(byLook, `${Math.round(line.y / 4)} ${line.text.replace(/\d+/g, '0')}`, line);
     }
   }
   return new Set(
@@ -78,7 +77,7 @@ function blocksOf(lines: Line[], headings: number[]): string[] {
   return blocks;
 }
 
-/** The first line, and those after it for as long as each belongs with the one before. */
+/** Takes the first line, and then each line for as long as it belongs with the one before. */
 function takeWhile(lines: Line[], belongs: (line: Line, before: Line, i: number) => boolean): Line[] {
   const end = lines.findIndex((line, i) => i > 0 && !belongs(line, lines[i - 1] as Line, i));
   return end < 0 ? lines : lines.slice(0, end);
@@ -116,14 +115,13 @@ function code(lines: [Line, ...Line[]]): Taken {
   return [`<pre>${asHtml(texts.join('\n'))}</pre>`, taken.length];
 }
 
-/** Lines whose cells each lie under one cell of the first. */
+/** Takes a table: lines whose cells each lie under one cell of the first line. */
 function table(lines: [Line, ...Line[]]): Taken {
   const [{ cells: head, size }] = lines;
   if (head.length < 2) return undefined;
-  const columns = head.map((cell) => ({ ...cell }));
   const columnOf = (cell: Cell): number => {
-    const under = columns.filter(({ left, right }) => cell.left < right + 2 && cell.right > left - 2);
-    return under.length === 1 ? columns.indexOf(under[0] as Cell) : -1;
+    const under = head.filter(({ left, right }) => cell.left < right + 2 && cell.right > left - 2);
+    return under.length === 1 ? head.indexOf(under[0] as Cell) : -1;
   };
   const rows = [head.map(({ text }) => [{ text }])];
   const taken = takeWhile(lines, (line, before) => {
@@ -133,7 +131,7 @@ function table(lines: [Line, ...Line[]]): Taken {
     if (places.includes(-1) || !follows(line, before, 3.5) || line.size > size * 1.1 || (isAlone && !isClose))
       return false;
     // A cell that wraps leaves the first column empty.
-    if ((places[0] === 0 && !isAlone) || !isClose) rows.push(columns.map(() => []));
+    if ((places[0] === 0 && !isAlone) || !isClose) rows.push(head.map(() => []));
     for (const [i, cell] of line.cells.entries()) rows.at(-1)?.[places[i] as number]?.push(cell);
     return true;
   });

@@ -77,7 +77,7 @@ function lineOf(all: Run[]): Line {
   };
 }
 
-/** Lines as one paragraph. A word that was broken over two is whole again. */
+/** Joins lines into one paragraph, and rejoins a word that was hyphenated across two. */
 export function joined(lines: { text: string }[]): string {
   return lines
     .map(({ text }) => text.trim())

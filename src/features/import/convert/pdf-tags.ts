@@ -19,7 +19,7 @@ const BLOCK = /^(?:Table|L|H[1-6]|Title)$/;
 
 /**
  * Word, browsers and others tag what each piece of a page is. Tagged headings, lists and tables become HTML
- * here; the rest stays lines, for `layOut` to judge by their looks.
+ * here. The rest stays as lines, for `inferLayout` to judge by their appearance.
  */
 export function withTags(runs: Run[], tree: Tag | null): (Line | string)[] {
   const blockOf = new Map<string | undefined, Tag>();
@@ -57,7 +57,7 @@ function htmlOf(tag: Tag, runsIn: (tag: Tag) => Run[]): string {
     Object.hasOwn(ELEMENTS, one.role ?? '') ||
     (one.children ?? []).some(hasBlocks);
   const textOf = (tags: Tag[]): string => joined(linesOf(tags.flatMap(runsIn)));
-  // Neighbours with no block in them are one stretch of text, or a word that changes its font would be parted.
+  // Neighbours with no block in them are joined, so that a word that changes its font is not split.
   const groups: Tag[][] = [];
   for (const child of children) {
     const last = groups.at(-1);

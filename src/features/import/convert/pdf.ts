@@ -47,7 +47,7 @@ export async function readPdf(
         const page = await pdf.getPage(number);
         const runs = await runsOf(page);
         const length = sumOf(runs, ({ text }) => text.trim().length);
-        // Finding an image means decoding it, so the first scanned page speaks for the others that have no text.
+        // Finding an image means decoding it, so after one scanned page, any page without text counts as one.
         if (length < MIN_PAGE_TEXT && ((scanned.length > 0 && length === 0) || (await hasImage(page))))
           scanned.push(number);
         const { height } = page.getViewport({ scale: 1 });

@@ -1,4 +1,4 @@
-/** Unicode has each of these raised and lowered. */
+/** Unicode has a superscript and a subscript form of each of these. */
 const FIGURES = '0123456789+-−=()';
 
 const FORMS = {
@@ -9,7 +9,7 @@ const FORMS = {
 /** The end of an ordinal, a footnote in brackets, or a mark such as ®. */
 const SAME_ON_THE_LINE = /^(?:st|nd|rd|th|\[.*\]|[^\p{L}\p{N}]*)$/u;
 
-/** Raised or lowered text for one line, where 10 to the 6th must not become 106. Undefined if it can stay. */
+/** Writes a superscript or subscript inline, so that 10⁶ does not become 106. Undefined if it can stay. */
 export function shifted(tag: keyof typeof FORMS, given: string): string | undefined {
   const { figures, sign } = FORMS[tag];
   const text = given.trim();

@@ -1,7 +1,8 @@
-// The entry point of dist/convert.cjs, which holds the parsers and runs as a thread of `heed import`.
+/* Converts HTML, PDF and DOCX to markdown in a thread of `heed import`, bundled as dist/convert.cjs. */
 import { parentPort, workerData } from 'node:worker_threads';
 import { redactorIn } from '../../../base/redact/project';
 import { HeedError, messageOf } from '../../../base/util/errors';
+import { corruptFile } from '../limits';
 import { fromHtml } from './html';
 import type { Converted, Job, Reply } from './job';
 
@@ -25,12 +26,8 @@ parentPort?.on('message', (job: Job) =>
     (converted) => reply({ converted }),
     (error: unknown) => {
       const cause = error instanceof RangeError ? 'its markup is nested too deeply' : messageOf(error);
-      reply({
-        fault:
-          error instanceof HeedError
-            ? error.message
-            : `it is corrupt: ${cause.replace(/\.$/, '')}. Get a new copy of it.`,
-      });
+      const fault = error instanceof HeedError ? error : corruptFile(cause.replace(/\.$/, ''));
+      reply({ fault: fault.message });
     },
   ),
 );

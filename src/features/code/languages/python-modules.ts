@@ -8,7 +8,7 @@ function moduleAt(workspace: Workspace, start: string, orFolder = true): string 
   return file ?? (orFolder && workspace.hasFolder(start) ? start : undefined);
 }
 
-/** An absolute import starts from a folder that is no package: one above the file, else any in the project. */
+/** An absolute import starts from a folder that is not a package: one above the file, or else any other. */
 export function locatePython(from: string, file: string, workspace: Workspace): Located {
   const dots = /^\.*/.exec(from)?.[0].length ?? 0;
   const parts = from.slice(dots).split('.');

@@ -34,32 +34,24 @@ function parentOf(file: string, workspace: Workspace): string | undefined {
     (end) => workspace.first([folder + end]) ?? [],
   );
   // With a library and a program in one folder, it is the one that declares the module.
-  const declares = (parent: string): boolean =>
-    workspace
-      .once(`mods ${parent}`, () =>
-        Array.from(workspace.text(parent)?.matchAll(/\bmod\s+(\w+)/g) ?? [], ([, name]) => name),
-      )
-      .includes(path.basename(own));
-  return candidates.find(declares) ?? candidates[0];
+  const modulesIn = (parent: string): unknown[] =>
+    workspace.once(`mods ${parent}`, () =>
+      Array.from(workspace.text(parent)?.matchAll(/\bmod\s+(\w+)/g) ?? [], ([, name]) => name),
+    );
+  return candidates.find((parent) => modulesIn(parent).includes(path.basename(own))) ?? candidates[0];
 }
 
 function crates(workspace: Workspace): Map<string, string | undefined> {
-  return new Map(
-    workspace.endingWith('Cargo.toml').flatMap((file) => {
-      const tables = (workspace.text(file) ?? '').split(/^(?=\[)/m);
-      const value = (table: string, key: string): string | undefined =>
-        new RegExp(`^${key}\\s*=\\s*["'](.+?)["']`, 'm').exec(
-          tables.find((one) => one.startsWith(`[${table}]`)) ?? '',
-        )?.[1];
-      const name = (value('lib', 'name') ?? value('package', 'name'))?.replaceAll('-', '_');
-      return name
-        ? [
-            [
-              name,
-              workspace.first([path.join(path.dirname(file), value('lib', 'path') ?? 'src/lib.rs')]),
-            ] as const,
-          ]
-        : [];
-    }),
-  );
+  const libraries = new Map<string, string | undefined>();
+  for (const file of workspace.endingWith('Cargo.toml')) {
+    const tables = (workspace.text(file) ?? '').split(/^(?=\[)/m);
+    const value = (table: string, key: string): string | undefined =>
+      new RegExp(`^${key}\\s*=\\s*["'](.+?)["']`, 'm').exec(
+        tables.find((one) => one.startsWith(`[${table}]`)) ?? '',
+      )?.[1];
+    const name = (value('lib', 'name') ?? value('package', 'name'))?.replaceAll('-', '_');
+    const library = path.join(path.dirname(file), value('lib', 'path') ?? 'src/lib.rs');
+    if (name) libraries.set(name, workspace.first([library]));
+  }
+  return libraries;
 }

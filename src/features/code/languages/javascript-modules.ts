@@ -6,6 +6,7 @@ import { foldersAbove, type Workspace } from '../workspace';
 const EXTENSIONS = ['.ts', '.tsx', '.js', '.jsx', '.mts', '.mjs', '.cts', '.cjs', '.d.ts'];
 const BUILT = /^(?:\.\/)?(?:dist|build|lib|out)\/(?:(?:esm|cjs|types)\/)?/;
 const PACKAGE_AND_REST = /^((?:@[^/]+\/)?[^/]+)(.*)$/;
+const DEPENDENCY_KEYS = ['dependencies', 'devDependencies', 'peerDependencies'];
 const MAX_EXTENDS = 8;
 
 type Json = Record<string, unknown>;
@@ -17,10 +18,9 @@ interface Aliases {
   folder?: string;
 }
 
-/** Follows relative paths, `paths` and `baseUrl` in tsconfig.json, `#imports`, and the packages of a monorepo. */
+/** Follows relative paths, tsconfig.json's `paths` and `baseUrl`, `#imports`, and a monorepo's packages. */
 export function locateScript(from: string, file: string, workspace: Workspace): Located {
-  const folder = path.dirname(file);
-  return workspace.once(`script ${folder} ${from}`, () => locate(from, file, workspace));
+  return workspace.once(`script ${path.dirname(file)} ${from}`, () => locate(from, file, workspace));
 }
 
 function locate(from: string, file: string, workspace: Workspace): Located {
@@ -48,26 +48,18 @@ function locate(from: string, file: string, workspace: Workspace): Located {
     const { exports, source, module, main } = jsonAt(workspace, path.join(own, 'package.json'));
     const isMap = Object.keys(objectOf(exports)).some((key) => key.startsWith('.'));
     const entries = mapped(isMap ? exports : { '.': exports }, `.${rest}`);
-    return tried(
-      sourcesOf(own, [
-        ...entries,
-        ...(rest ? [] : stringsIn([source, module, main])),
-        `src${rest}`,
-        `.${rest}`,
-      ]),
-    );
+    const mains = rest ? [] : stringsIn([source, module, main]);
+    return tried(sourcesOf(own, [...entries, ...mains, `src${rest}`, `.${rest}`]));
   }
   const isDependency = manifests.some(({ manifest }) =>
-    ['dependencies', 'devDependencies', 'peerDependencies'].some((key) =>
-      Object.hasOwn(objectOf(manifest[key]), name),
-    ),
+    DEPENDENCY_KEYS.some((key) => Object.hasOwn(objectOf(manifest[key]), name)),
   );
   return isDependency || isBuiltin(from) ? OUTSIDE : undefined;
 }
 
 function moduleAt(workspace: Workspace, target: string): string | undefined {
   return workspace.once(`module ${target}`, () => {
-    // TypeScript has `./a.js` mean a.ts.
+    // In TypeScript, `./a.js` can mean a.ts.
     const stem = target.replace(/(?:\.d\.ts|\.[cm]?jsx?)$/, '');
     return workspace.first([
       ...(target.endsWith('.d.ts') ? [] : [target]),
@@ -76,7 +68,7 @@ function moduleAt(workspace: Workspace, target: string): string | undefined {
   });
 }
 
-/** A manifest names what the build writes, which is seldom in the repository. */
+/** A manifest names built files, which are seldom in the repository, so their sources are tried first. */
 function sourcesOf(folder: string, targets: string[]): string[] {
   return targets
     .flatMap((target) => [target.replace(BUILT, 'src/'), target])
@@ -95,15 +87,14 @@ function mapped(map: unknown, from: string): string[] {
     });
 }
 
-/** From the nearest configuration, and those it lists under `references`, where Vite's templates keep theirs. */
+/** Reads the nearest configuration, and those in its `references`, where Vite's templates keep aliases. */
 function aliasesFor(workspace: Workspace, file: string): Aliases[] {
   const config = workspace.first(
     foldersAbove(file).flatMap((at) => [`${at}/tsconfig.json`, `${at}/jsconfig.json`]),
   );
   if (!config) return [];
-  const others = stringsIn(jsonAt(workspace, config).references).map((other) =>
-    path.join(path.dirname(config), other),
-  );
+  const folder = path.dirname(config);
+  const others = stringsIn(jsonAt(workspace, config).references).map((other) => path.join(folder, other));
   return [config, ...others]
     .map((one) => aliasesIn(workspace, one, []))
     .filter(({ baseUrl, paths }) => baseUrl ?? paths);
@@ -128,14 +119,11 @@ function aliasesIn(workspace: Workspace, config: string, heirs: string[]): Alias
 }
 
 function packageFolder(workspace: Workspace, name: string): string | undefined {
-  const folders = (): Map<unknown, string> =>
-    new Map(
-      workspace
-        .endingWith('package.json')
-        .reverse()
-        .map((file) => [jsonAt(workspace, file).name, path.dirname(file)]),
-    );
-  return workspace.once('packages', folders).get(name);
+  const folders = workspace.once('packages', () => {
+    const manifests = workspace.endingWith('package.json').reverse();
+    return new Map(manifests.map((file) => [jsonAt(workspace, file).name, path.dirname(file)]));
+  });
+  return folders.get(name);
 }
 
 /** Comments and trailing commas are allowed. A file that cannot be read counts as empty. */
