@@ -11,7 +11,7 @@ export const ATTRIBUTES = `# Summaries are collapsed in the diff of a pull reque
 /commits/** linguist-generated=true gitlab-generated
 `;
 
-/** Returns whether it wrote the file. One that is there, even as a link, is never touched. */
+/** Returns whether it wrote the file. An existing file or link is never touched. */
 export function writeAttributes({ root }: Project): boolean {
   const store = path.join(root, STORE);
   return (
@@ -20,7 +20,7 @@ export function writeAttributes({ root }: Project): boolean {
   );
 }
 
-/** Whether the store has never had the file. If any branch had it, it is on its way or was deleted on purpose. */
+/** Whether no branch has ever had the file. If one has, it will be merged here or was deleted on purpose. */
 export function lacksAttributes({ root }: Project): boolean {
   return (
     !fs.existsSync(path.join(root, ATTRIBUTES_FILE)) &&
@@ -29,21 +29,14 @@ export function lacksAttributes({ root }: Project): boolean {
 }
 
 /**
- * Gives an older store the file, beside a new summary. git refuses to pull a file over an untracked one of its name,
- * so it is not left lying in every clone: only in that of whoever set the store up, or where the next commit takes it.
+ * Adds the file to an older store when a summary is written. git refuses to pull a file over an untracked one
+ * of the same name, so only the store's founder gets it, or a clone whose next commit will include it.
  */
 export function offerAttributes(project: Project): void {
   if (!lacksAttributes(project)) return;
   const ask = (...args: string[]): string => tryGit(project.root, args)?.trim() ?? '';
-  const founder = ask(
-    'log',
-    '--no-show-signature',
-    '--diff-filter=A',
-    '-1',
-    '--format=%ae',
-    '--',
-    `${STORE}/config.json`,
-  );
+  const lastAuthor = ['log', '--no-show-signature', '--diff-filter=A', '-1', '--format=%ae'];
+  const founder = ask(...lastAuthor, '--', `${STORE}/config.json`);
   const isFounder = !founder || ask('var', 'GIT_AUTHOR_IDENT').includes(`<${founder}>`);
   if (isFounder || loadConfig(project).settings.share === 'next-commit') writeAttributes(project);
 }

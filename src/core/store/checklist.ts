@@ -22,7 +22,7 @@ export interface OwnLine extends ChecklistLine {
   id: string;
   isLocal?: boolean;
   sessions: string[];
-  /** Where its latest sightings were, in words. */
+  /** Describes where the mistake was last seen. */
   from: string[];
 }
 
@@ -35,15 +35,15 @@ function readLine(file: string): { data: Record<string, unknown>; body: string; 
   return { data, body, isReworded: data.seal !== seal(data.title, body) };
 }
 
-/** The lines that heed wrote and somebody has deleted since. They are never written again. */
+/** The ids of lines that heed wrote and somebody has since deleted. They are never written again. */
 export function listDropped(project: GitProject): string[] {
   const written = readJson<unknown>(writtenFile(project));
   return (Array.isArray(written) ? written.map(String) : []).filter((id) => !statOf(lineFile(project, id)));
 }
 
 /**
- * Makes the files match the `chosen` lines. One that was reworded keeps its words, and stays while it is among `all`
- * that still hold. Call it under the store's lock.
+ * Makes the files match the `chosen` lines. A line that somebody reworded keeps its words, and stays active
+ * while it is among `all`, the lines that still hold. Call this under the store's lock.
  */
 export function writeChecklists(project: GitProject, chosen: OwnLine[], all: OwnLine[]): void {
   const dropped = listDropped(project);
@@ -53,7 +53,7 @@ export function writeChecklists(project: GitProject, chosen: OwnLine[], all: Own
     (line) => (chosen.includes(line) || reworded.includes(line.id)) && !dropped.includes(line.id),
   );
   for (const line of kept) writeLine(project, line);
-  // Between the writing and the removing, so that a crash never makes a line look dropped.
+  // The ids are saved after the writes and before the removals, so a crash never makes a line look dropped.
   writeJson(writtenFile(project), [...dropped, ...kept.map(({ id }) => id)]);
   for (const id of present.filter((one) => !kept.some((line) => line.id === one))) {
     const file = lineFile(project, id);
@@ -62,22 +62,16 @@ export function writeChecklists(project: GitProject, chosen: OwnLine[], all: Own
   }
 }
 
-function writeLine(
-  project: GitProject,
-  { id, checklist, weight, isLocal, sessions, from, ...words }: OwnLine,
-): void {
+function writeLine(project: GitProject, line: OwnLine): void {
+  const { id, checklist, weight, isLocal, sessions, from } = line;
   const file = lineFile(project, id);
-  const [title, body] = [cleanText(project, words.title), cleanText(project, words.example)];
+  const [title, body] = [cleanText(project, line.title), cleanText(project, line.example)];
   const facts = { weight, sessions, from };
   const own = { title, seal: seal(title, body) };
   if (!statOf(file)) {
     const kind = checklist === REQUESTS ? 'decision' : 'gotcha';
-    createEntry(
-      project,
-      file,
-      { id, kind, title, checklist, local: isLocal, ...facts, seal: own.seal },
-      body,
-    );
+    const keys = { id, kind, title, checklist, local: isLocal, ...facts, seal: own.seal };
+    createEntry(project, file, keys, body);
     return;
   }
   const { data, isReworded } = readLine(file);
@@ -120,7 +114,7 @@ export function requireShareable(project: Project, { id, file, source, status, l
 export function shareLine(project: Project, { id, file, kind, line }: IndexedEntry): Written {
   const { checklist, weight } = line ?? {};
   const { data, body } = readLine(path.resolve(project.root, file));
-  // An id of its own, since two branches that share the same line would otherwise conflict.
+  // The entry gets a new id, since two branches that share the same line would otherwise conflict.
   const [sharedId, title, created] = [newId(), String(data.title), today()];
   const shared = entryFile(project, kind, title, created, sharedId);
   createEntry(project, shared, { id: sharedId, kind, title, checklist, line: id, weight, created }, body);

@@ -1,14 +1,14 @@
 import { termsOf } from '../index/terms';
 import { type Statement, statementsOf } from './statements';
 
-/* Compares two texts by their words alone. In doubt they differ: a duplicate costs less than a lost lesson. */
+/* Compares texts by words alone. In doubt they count as different: a duplicate beats a lost lesson. */
 
 export interface Text {
   title: string;
   body: string;
 }
 
-/** A text made ready to be compared, any number of times. */
+/** A text parsed into statements, so that it can be compared many times. */
 export interface Claims {
   title: Statement[];
   body: Statement[];
@@ -19,11 +19,11 @@ export interface Claims {
 /** All the terms of the two texts. */
 type Vocabularies = Record<'ours' | 'theirs', Set<string>>;
 
-/** Two statements are about the same thing if they share this much of the shorter, and of the longer. */
+/** Two statements have the same subject if they share these fractions of the shorter and the longer. */
 const SAME_SUBJECT = { shorter: 0.6, longer: 0.25 };
-/** A rewording may bring one new word for each so many that it shares. */
+/** A rewording may add one new word for every this many shared words. */
 const SHARED_PER_NEW = 4;
-/** A shorter body says too little to be known whatever its title says. */
+/** A body with fewer terms says too little to count as known regardless of its title. */
 const MIN_BODY_TERMS = 4;
 /** A title with more new words than this is a lesson of its own. */
 const MAX_LABEL_TERMS = 2;
@@ -49,7 +49,7 @@ export function claimsOf({ title, body }: Text): Claims {
   return { title: statementsOf(title), body: statementsOf(body), exact };
 }
 
-/** `known` if `old` already says all that `given` does; `opposed` if it seems to say otherwise on some point. */
+/** Returns `known` if `old` says all that `given` does, or `opposed` if they seem to disagree anywhere. */
 export function compare(given: Claims, old: Claims): 'known' | 'opposed' | undefined {
   const ours = [...given.title, ...given.body];
   const theirs = [...old.title, ...old.body];
@@ -64,7 +64,7 @@ export function compare(given: Claims, old: Claims): 'known' | 'opposed' | undef
   const isSameBody = given.exact === old.exact;
   if (!isSameBody && (termsIn(given.body).size < MIN_BODY_TERMS || !isCovered(given.body, old)))
     return undefined;
-  // The reason is the same, so the titles decide.
+  // The bodies say the same, so the titles decide.
   const isNewChoice = hasOwnValue(given.title, all.theirs);
   if (isNewChoice && hasOwnValue(old.title, all.ours)) return 'opposed';
   const isLabel = !isNewChoice && without(termsIn(given.title), all.theirs).length <= MAX_LABEL_TERMS;
@@ -72,8 +72,8 @@ export function compare(given: Claims, old: Claims): 'known' | 'opposed' | undef
 }
 
 /**
- * A stricter `opposed`, for texts that nobody has put side by side: among thousands of pairs, many sound opposed.
- * What one text leads with has to meet a sentence of the other that differs in little but the point at issue.
+ * A stricter test than `opposed`, for bulk comparison, where many of thousands of pairs sound opposed. One
+ * text's title or first sentence must match a sentence of the other in nearly all but the disputed point.
  */
 export function clash(a: Claims, b: Claims): boolean {
   const leadsAgainst = (one: Claims, other: Claims): boolean => {
@@ -118,7 +118,7 @@ function sharedBy(a: Statement, b: Statement): string[] {
   return [...a.terms].filter((term) => b.terms.has(term));
 }
 
-/** The statements that are most like this one; several if they tie. */
+/** Returns the statement most like this one, or several if they tie. */
 function nearestTo(statement: Statement, others: Statement[]): Statement[] {
   const likeness = others.map((other) => {
     const { length } = sharedBy(statement, other);
@@ -135,7 +135,7 @@ function opposes(a: Statement, b: Statement, all: Vocabularies): boolean {
   const bothHave = (isOne: (term: string) => boolean): boolean => onlyA.some(isOne) && onlyB.some(isOne);
   const hasOpposites = OPPOSITES.some((pair) => bothHave((term) => pair.includes(term)));
   const hasOtherNumber = bothHave((term) => /^\d/.test(term));
-  // Two opposites, or two numbers, are about the same thing too.
+  // A pair of opposites, or of numbers, counts as one more shared term.
   const isSameSubject = coversSubject(shared.length + Number(hasOpposites || hasOtherNumber), a, b);
   const isReversed =
     shared.some((term) => a.denied.has(term) !== b.denied.has(term)) &&
@@ -150,7 +150,7 @@ function opposes(a: Statement, b: Statement, all: Vocabularies): boolean {
     [...onlyA, ...onlyB].some((term) => a.denied.has(term) || b.denied.has(term));
   if (isReversed) return isSameSubject && (shared.length > 2 || !deniesOtherThing);
   if (isSameSubject && (hasOtherNumber || isReordered(a, b, shared))) return true;
-  // A word that the other text has elsewhere is no new choice.
+  // A word that the other text uses elsewhere does not count as a different choice.
   const isSwap = differInOnePlace(a, b) && bothHave((term) => all.ours.has(term) !== all.theirs.has(term));
   const hasOtherValue = hasOwnValue([a], all.theirs) && hasOwnValue([b], all.ours);
   return hasOtherValue ? isSameSubject || isSwap : isSameSubject && isSwap;
@@ -173,7 +173,7 @@ function isReordered({ earlier: a }: Statement, { earlier: b }: Statement, share
   return Boolean(a && b && shared.filter((term) => a.has(term) !== b.has(term)).length * 2 > shared.length);
 }
 
-/** Only the passages that match count, since a long guide holds most words somewhere. */
+/** Whether a text already says all this. Only nearby sentences count: a long guide has most words. */
 function isCovered(statements: Statement[], { title, body }: Claims): boolean {
   const passages = statements
     .flatMap((statement) => nearestTo(statement, body).slice(0, 1))

@@ -4,14 +4,13 @@ import { STORE } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
 import { holdsConflict } from '../entries/conflict';
 
-/** Those of the files that git lists as unmerged, or that still hold a conflict's markers. */
+/** The store's unmerged files, and those of `files` that still hold conflict markers. */
 export function findConflicted(root: string, files: string[]): string[] {
   const unmerged = fields(git(root, ['ls-files', '-z', '--unmerged', '--', STORE])).map((line) =>
     line.slice(line.indexOf('\t') + 1),
   );
-  const isMarked = (file: string): boolean => {
-    // git merges bytes, so its markers are ASCII in any file.
-    return holdsConflict(readInWorkTree(root, file)?.toString().replaceAll('\r\n', '\n') ?? '');
-  };
+  // git merges bytes, so its markers are ASCII in any file.
+  const isMarked = (file: string): boolean =>
+    holdsConflict(readInWorkTree(root, file)?.toString().replaceAll('\r\n', '\n') ?? '');
   return unique([...unmerged, ...files.filter(isMarked)]);
 }

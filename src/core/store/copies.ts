@@ -22,13 +22,13 @@ export function keepCopy(project: GitProject, file: string, text: string | Buffe
   writeAtomic(path.join(folder, copyName(file)), text);
 }
 
-/** As `keepCopy`, for a file as it stands. One that is not in this work tree's store needs none. */
+/** Makes a safety copy of the file as it is on disk, if it lies in this work tree's store. */
 export function ensureCopy(project: Project, file: string): void {
   const text = file.startsWith(`${STORE}/`) && readText(path.join(project.root, file));
   if (text && isGit(project) && isOwnFile(project, project.root, file)) keepCopy(project, file, text);
 }
 
-/** Follows what the person has done to the files, while their worktrees are still there to show it. */
+/** Applies the person's edits and deletions to the safety copies, while their worktrees still exist. */
 export function followEdits(project: Project): void {
   if (!isGit(project)) return;
   for (const one of listCopies(project)) {
@@ -52,22 +52,20 @@ export function followEdits(project: Project): void {
   });
 }
 
-/** A checkout can put a link in an entry's place, and what that leads to must not be committed as the entry. */
+/** A checkout can replace an entry with a link, whose target must not be committed as the entry. */
 function isOwnFile(project: GitProject, home: string, file: string): boolean {
   return !findRefusal({ ...project, root: home }, path.join(home, file));
 }
 
-/** As `followEdits`, and drops the copies of entries that are now committed, and the folders of removed worktrees. */
+/** Syncs the safety copies, then drops those of committed entries and the folders of removed worktrees. */
 export function tidyCopies(project: GitProject): void {
   followEdits(project);
   const copies = listCopies(project);
   const treeOf = ({ home, orphaned }: Copy): string => (orphaned ? project.root : home);
   for (const tree of unique(copies.map(treeOf))) {
     const own = copies.filter((one) => treeOf(one) === tree);
-    const committed = committedAmong(
-      tree,
-      own.map(({ file }) => file),
-    );
+    const files = own.map(({ file }) => file);
+    const committed = committedAmong(tree, files);
     for (const { file, copy } of own) if (committed.has(file)) removeOwn(project, copy);
   }
   const all = copiesRoot(project);

@@ -8,31 +8,25 @@ import { attempt, inside, readText, statOf, writeAtomic } from '../../base/util/
 import type { Copy } from '../sources/clone';
 
 /*
- * heed cannot tell `git clean` from a person who means it. So an uncommitted entry that disappears is never
- * restored, and its safety copy waits here for a while, laid out like the store.
+ * heed cannot tell `git clean` from a deliberate deletion. So it never restores an uncommitted entry that
+ * disappears, and keeps its safety copy for a while in a folder that is laid out like the store.
  */
 
 export const DELETED_DAYS = 14;
 
 export const deletedFolder = (project: GitProject): string => clonePath(project, 'deleted');
 
-/** Takes a safety copy out of use. It is kept unless a branch has the entry, as after a checkout of another. */
+/** Moves a safety copy to that folder, or drops it if a branch has the entry, as after a checkout. */
 export function setAside(project: GitProject, { home, file, copy }: Copy): void {
   const text = readText(copy);
   const name = inside(STORE, file);
-  const isInHistory = tryGit(home, [
-    'rev-list',
-    '-1',
-    '--branches',
-    '--remotes',
-    '--',
-    literal(file),
-  ])?.trim();
+  const args = ['rev-list', '-1', '--branches', '--remotes', '--', literal(file)];
+  const isInHistory = tryGit(home, args)?.trim();
   if (text && name && !isInHistory) writeAtomic(path.join(deletedFolder(project), name), text);
   removeOwn(project, copy);
 }
 
-/** The entries that were set aside, each with its path in a work tree. Drops those that have waited long enough. */
+/** Lists the copies of deleted entries, each with its path in a work tree, and removes expired ones. */
 export function listDeleted(project: GitProject): { file: string; copy: string }[] {
   const folder = deletedFolder(project);
   if (!fs.existsSync(folder)) return [];

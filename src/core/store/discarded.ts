@@ -4,15 +4,15 @@ import { LOG } from '../../base/git/log';
 import { tryGit } from '../../base/git/run';
 import { without } from '../transcripts/change';
 
-/** The branches, the tags, and the HEAD of each worktree. A remote's branch or a stash keeps no work alive here. */
+/** The branches, the tags and each worktree's HEAD. Remote branches and stashes do not count. */
 const LOCAL_REFS = ['--exclude=refs/*', '--all', '--branches', '--tags'];
 
-/** Enough of a large commit to tell whether its work is still there. */
+/** This many files of a large commit are enough to tell whether its work is still there. */
 const MAX_FILES = 50;
 
 /**
- * Those of the commits that were thrown away: no local branch holds them, or what a rebase or a squash made of
- * them. A commit that this clone does not have is not judged.
+ * Finds the commits that were thrown away: no local branch holds them, even rebased or squashed. A commit
+ * that this clone does not have is never reported.
  */
 export function findDiscarded(root: string, shas: string[]): Set<string> {
   const unreachable = listUnreachable(root, shas);

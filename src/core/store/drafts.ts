@@ -18,7 +18,7 @@ export interface Draft extends Pick<NewEntry, 'kind' | 'title' | 'body'> {
   paths: string[];
   errors: string[];
   session?: string;
-  /** When its moment was. */
+  /** The time of the moment that it was drafted from. */
   at: number;
 }
 
@@ -34,7 +34,7 @@ export function hasDraft(project: GitProject, id: string): boolean {
   return fs.existsSync(fileOf(project, id));
 }
 
-/** A draft that is there gains the session, and the text if that is newer and the person has not changed it. */
+/** Writes a draft. An existing one gains the session, and keeps its text if that is newer or was edited. */
 export function writeDraft(project: GitProject, { body, session, at, ...draft }: Draft): void {
   const file = fileOf(project, draft.id);
   const text = readText(file);
@@ -48,15 +48,11 @@ export function writeDraft(project: GitProject, { body, session, at, ...draft }:
   }
   const data = { ...draft, errors: unique([...draft.errors, ...listOf(old.errors)]).slice(0, MAX_ERRORS) };
   const met = new Date(at).toISOString();
-  createEntry(
-    project,
-    file,
-    { ...data, sessions, created: met.slice(0, 10), met, seal: sealOf(data, body) },
-    body,
-  );
+  const keys = { ...data, sessions, created: met.slice(0, 10), met, seal: sealOf(data, body) };
+  createEntry(project, file, keys, body);
 }
 
-/** Drafts that nobody reviews must not pile up for ever, so the oldest go. */
+/** Removes the oldest drafts, so that unreviewed ones do not pile up for ever. */
 export function limitDrafts(project: GitProject): void {
   const files = listFolder(draftsFolder(project)).map((name) => path.join(draftsFolder(project), name));
   if (files.length <= MAX_DRAFTS) return;
@@ -77,7 +73,7 @@ export function settleDrafts(project: Project, index: Index, entry: NewEntry): v
       .map((number) => index.entry(number))
       .filter(isUnconfirmed);
   const named = (entry.drafts ?? []).flatMap((id): IndexedEntry | [] => index.find(id) ?? []);
-  // Part of an error, such as `ECONNREFUSED`, fits many lessons. It settles a draft only if no other can be meant.
+  // Part of an error, such as `ECONNREFUSED`, fits many lessons, so it counts only if just one draft has it.
   const partly = entry.drafts?.length ? [] : findDrafts((error, drafted) => drafted.includes(error));
   const meant = partly.filter(
     ({ paths }) => partly.length === 1 && paths.some((one) => entry.paths?.includes(one)),

@@ -1,7 +1,7 @@
 import { decodeText } from '../../base/util/decode';
 import { editable } from '../../base/util/editable';
 
-/** Puts `text` in place of a stretch of a file, as `decodeText` gives it. */
+/** Replaces a range of a file's text. The offsets are in the text that `decodeText` returns. */
 export interface Edit {
   start: number;
   end: number;
@@ -14,7 +14,7 @@ export function applyEdits(text: string, edits: Edit[]): string {
     .reduce((rest, edit) => rest.slice(0, edit.start) + edit.text + rest.slice(edit.end), text);
 }
 
-/** The file after the edits, with its encoding, byte order mark and line ends. Undefined if that cannot hold them. */
+/** Edits a file, keeping its encoding, BOM and line ends. Undefined if the encoding cannot hold the edits. */
 export function editBytes(bytes: Buffer, edits: Edit[]): Buffer | undefined {
   const { text: raw, encode } = editable(bytes);
   const dropped = Array.from(raw.matchAll(/\r+(?=\n)/g));

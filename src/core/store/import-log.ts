@@ -5,8 +5,8 @@ import { writeJson } from '../../base/util/files';
 import { readState, tolerantRecord } from '../../base/util/state';
 
 /**
- * What this work tree has imported: a hash for each id or file, which tells a deleted or edited file from a new one,
- * and the doc that each source here updates in place of a teammate's.
+ * Records what this work tree has imported. A hash for each id or file tells a deleted or edited file from a
+ * new one. It also maps a local source to the teammate's doc that the source updates.
  */
 export class ImportLog {
   private readonly file: string;
@@ -14,10 +14,8 @@ export class ImportLog {
   private isChanged = false;
 
   constructor(project: Project) {
-    this.file = path.join(
-      project.git ? path.join(project.git.dir, 'heed') : project.stateDir,
-      'imported.json',
-    );
+    const folder = project.git ? path.join(project.git.dir, 'heed') : project.stateDir;
+    this.file = path.join(folder, 'imported.json');
     this.values = new Map(Object.entries(readState(this.file, tolerantRecord(z.string())) ?? {}));
   }
 

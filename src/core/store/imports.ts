@@ -5,7 +5,7 @@ import { stripVTControlCharacters } from 'node:util';
 import type { Project } from '../../base/project/project';
 import { cleanText } from '../../base/redact/project';
 import { MARK } from '../../base/redact/redact';
-import { unique } from '../../base/util/collections';
+import { addTo, unique } from '../../base/util/collections';
 import { decodeText } from '../../base/util/decode';
 import { clip, hashText, oneLine } from '../../base/util/text';
 import { editDocument, formatDocument, parseDocument } from '../entries/frontmatter';
@@ -17,7 +17,7 @@ import { storeFiles } from './layout';
 import { docFile, entryFile, today } from './names';
 import { checkImport, cleanData, importEntry, removeEntry } from './writer';
 
-/** Half an entry's limit: room for a person's edits, and quick to parse. */
+/** Half an entry's size limit, which leaves room for a person's edits and is quick to parse. */
 const PART_BYTES = 500 * 1024;
 const PART_NUMBER = / \(part (\d+)\)$/;
 
@@ -29,7 +29,7 @@ export interface ImportOptions {
 
 /** Where a document comes from. */
 export interface Origin {
-  /** What makes it the same document next time. Only a hash of this is stored. */
+  /** Identifies the document on the next import. Only a hash of it is stored. */
   identity: string;
   source: string;
   hash: string;
@@ -56,7 +56,7 @@ export interface Imported {
 
 export interface Outcome {
   source: string;
-  /** `kept`: the source differs, and so does what a person made of it. */
+  /** `kept` means that the source has changed, but a person edited the imported file, so it stays. */
   status: 'added' | 'updated' | 'unchanged' | 'kept' | 'skipped' | 'failed';
   files: string[];
   message?: string;
@@ -72,17 +72,17 @@ interface Held {
 export const hashOf = (content: string | Uint8Array): string =>
   `sha256:${createHash('sha256').update(content).digest('hex')}`;
 
-/** Covers what an update would overwrite. A person's other keys outlive updates, so they are no edit. */
+/** Hashes what an update would overwrite. Other keys survive updates, so changing them is not an edit. */
 const sealOf = ({ title, description }: Record<string, unknown>, body: string): string =>
   `v1:${hashText(oneLine([title, description, body].join(' ')))}`;
 
 const listOf = (value: unknown): string[] => [value || []].flat().map(String);
 
-/** The store's imported documents: adds, updates and spares them. A dry run decides the same, and writes nothing. */
+/** Adds and updates the store's imported documents. A dry run makes the same decisions and writes nothing. */
 export class Imports {
   /** What was taken out of the text that was written, such as `key`. */
   readonly redacted = new Set<string>();
-  /** By the id of the first part. Found by id, since a person may move or rename the files. */
+  /** Each document's files, by its first part's id, since a person may move or rename them. */
   private readonly documents = new Map<string, Held[]>();
   private readonly byHash = new Map<unknown, string>();
 
@@ -96,8 +96,7 @@ export class Imports {
       if (!/^seal:/m.test(text)) continue;
       const { data, body } = parseDocument(text);
       const id = String(data.partOf ?? data.id);
-      const part = { file, data, isEdited: data.seal !== sealOf(data, body) };
-      this.documents.set(id, [...(this.documents.get(id) ?? []), part]);
+      addTo(this.documents, id, { file, data, isEdited: data.seal !== sealOf(data, body) });
       this.byHash.set(data.hash, id);
     }
   }
@@ -106,7 +105,7 @@ export class Imports {
     return this.documents.has(idOf({ identity }));
   }
 
-  /** The outcome, where it is clear without converting the source. */
+  /** Returns the outcome if it can be decided without converting the source. */
   known(origin: Origin): Outcome | undefined {
     const { source, hash, isNamed } = origin;
     const id = this.idHere(origin);
@@ -123,14 +122,9 @@ export class Imports {
     }
     if (isWhole(twin))
       return outcome(source, 'unchanged', twin, `it is the same as ${String(twin[0]?.data.source)}.`);
-    if (this.log.get(id) && !isNamed && !this.options.force)
-      return outcome(
-        source,
-        'skipped',
-        [],
-        'it was imported before, and deleted since. --force brings it back.',
-      );
-    return undefined;
+    const message = 'it was imported before, and deleted since. --force brings it back.';
+    const wasDeleted = this.log.get(id) && !isNamed && !this.options.force;
+    return wasDeleted ? outcome(source, 'skipped', [], message) : undefined;
   }
 
   save(origin: Origin, document: Imported): Outcome {
@@ -178,13 +172,13 @@ export class Imports {
     return outcome(origin.source, held.length > 0 ? 'updated' : 'added', now, message);
   }
 
-  /** The id of this source's doc. */
+  /** The id of this source's own doc, or of the teammate's doc that it has adopted. */
   private idHere(origin: Origin): string {
     const own = idOf(origin);
     return (!this.documents.has(own) && this.log.get(`adopted:${own}`)) || own;
   }
 
-  /** For a source that has no doc: those that someone else imported under its name, from outside the work tree. */
+  /** If this source has no doc, lists those that others imported by its name from outside the work tree. */
   private teammatesDocs(origin: Origin): string[] {
     if (!origin.isOutside || this.documents.has(this.idHere(origin))) return [];
     return [...this.documents].flatMap(([id, [part]]) => {
@@ -197,7 +191,7 @@ export class Imports {
     });
   }
 
-  /** A name alone is not enough: everyone has a README.md. */
+  /** Compares the title or the text, since a file name is not enough: everyone has a README.md. */
   private isVersionOf(id: string, { source }: Origin, { title, body }: Imported): boolean {
     const held = this.documents.get(id) ?? [];
     const isOwnTitle = title !== path.posix.parse(source).name;
@@ -216,7 +210,7 @@ export class Imports {
   private partsOf(origin: Origin, document: Imported, held: Held[]) {
     const { project } = this;
     const first = this.idHere(origin);
-    // A part that a teammate added has its id from their path.
+    // A part that a teammate added has an id made from their path, so it is found by its number.
     const partId = (i: number): string => {
       const old =
         held.find(({ data }) => data.id === idOf(origin, i)) ??
@@ -224,7 +218,7 @@ export class Imports {
       return old ? String(old.data.id) : idOf(origin, i);
     };
     const { kind = 'doc', created = today(), updated, status } = document;
-    // Cleaned before anything is cut: half a secret would not be recognised.
+    // Text is redacted before it is cut, since half a secret would not be recognised.
     const line = (text: string, limit: number): string => clip(cleanText(project, printable(text)), limit);
     const title = line(document.title, 200);
     const bodies = splitBody(cleanText(project, printable(document.body)), PART_BYTES);
@@ -295,7 +289,7 @@ function idOf({ identity }: Pick<Origin, 'identity'>, part = 0): string {
   return idFor('import', identity, String(part));
 }
 
-/** One person names a folder, and another a file in it, or their own name for that folder. */
+/** Whether two sources may be one file, imported from different folders or from a renamed one. */
 function isSameName(ours: string, theirs: string): boolean {
   // macOS may write an accent as a character of its own.
   const [a, b] = [ours.normalize(), theirs.normalize()];
@@ -307,7 +301,7 @@ function outcome(source: string, status: Outcome['status'], held: Held[], messag
   return { source, status, files: held.map(({ file }) => file), message };
 }
 
-/** One NUL would make the file binary, and half a surrogate pair would not survive being written. */
+/** Cleans text for saving: one NUL would make the file binary, and a lone surrogate would not survive. */
 function printable(text: string): string {
   return stripVTControlCharacters(text)
     .replace(/\r\n?|[\f\v\u2028\u2029]/g, '\n')

@@ -4,7 +4,7 @@ import { meantAs } from '../../base/util/typos';
 import { STATUSES, WISDOM_KINDS } from '../entries/entry';
 import { mapScopeKeys, SCOPE_KEY_INFO } from '../entries/scope-keys';
 
-/** People and models both write one item without its brackets. */
+/** A list that also accepts a single string, since people and models both leave out the brackets. */
 const list = (description: string) =>
   z
     .preprocess(

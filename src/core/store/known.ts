@@ -10,7 +10,7 @@ import { MAX_TERMS, scoreSections } from '../search/rank';
 import { type Claims, claimsOf, clash, compare, type Text } from './compare';
 
 export interface Named extends Pick<IndexedEntry, 'id' | 'title' | 'file'> {
-  /** It holds other rules too, and superseding it would hide them all. */
+  /** The entry holds other rules too, and superseding it would hide them all. */
   holdsMore?: boolean;
 }
 
@@ -20,7 +20,7 @@ function nameEntry({ id, title, file, kind, source, sectionCount }: IndexedEntry
   return { id, title, file, ...(!isOneRule && { holdsMore: true }) };
 }
 
-/** The files of several rules that `supersedes` takes out of search and injection. */
+/** Lists the superseded files that hold several rules, all of which now leave search and injection. */
 export function findHidden(index: Index, supersedes: string[] = []): string[] {
   return supersedes
     .flatMap((id) => index.find(id) ?? [])
@@ -38,9 +38,9 @@ const MAX_COMPARED = 30;
 const MAX_WHOLE_CHARS = 20_000;
 const MAX_CONTRADICTED = 3;
 
-/** What heed puts around the entries that it sends: a lead line, and the line that names those left out. */
+/** Matches the lead line that heed puts before the entries it sends, and the line naming those left out. */
 const FRAME = /\[heed\](?:(?!## ).)*|(?:Also|Always) applies, .*/g;
-/** `## gotcha, 2026-03-01: Title (file:4-9)`. */
+/** Matches the heading of a sent entry: `## gotcha, 2026-03-01: Title (file:4-9)`. */
 const HEAD = new RegExp(
   `(?:^|## )(?:${KINDS.join('|')})\\b.{0,200}?: (.{1,300}?) \\(\\S.{0,300}?:\\d+-\\d+\\)`,
   'gm',
@@ -56,7 +56,7 @@ export class AlreadyKnown extends HeedError {
   }
 }
 
-/** What the project already knows, with what one `record` has added so far. */
+/** Compares new text with the project's entries, including those that the current `record` has added. */
 export class Known {
   private readonly added: Passage[] = [];
   private readonly superseded: string[] = [];
@@ -67,7 +67,7 @@ export class Known {
     private readonly counts: (entry: IndexedEntry) => boolean = () => true,
   ) {}
 
-  /** Throws if the text is known. Otherwise gives the entries that it may contradict. */
+  /** Throws if the text is already known. Otherwise returns the entries that it may contradict. */
   check(text: Text, supersedes: string[] = []): Named[] {
     const replaced = [...this.superseded, ...supersedes];
     const verdicts = partsOf(text).map((part) => {
@@ -128,7 +128,7 @@ export function textOf({ title }: IndexedEntry, sections: IndexedSection[]): str
     .join('\n\n');
 }
 
-/** The text itself; or, if it was pasted from what heed sent, each entry in it without heed's own words. */
+/** Splits text that was pasted from what heed sent into its entries, without heed's framing. */
 function partsOf({ title, body }: Text): Text[] {
   const [opening = '', ...rest] = body.replace(FRAME, '').replace(HEAD, `${BREAK}$1${BREAK}`).split(BREAK);
   const pasted = rest.flatMap((name, i) =>

@@ -14,39 +14,36 @@ export const FOLDERS = new Map(
   SOURCES.filter(({ name }) => name === 'store').map((source) => [path.basename(source.path), source.kind]),
 );
 
-export interface StoreFile {
-  /** From the top of the store: `wisdom/x.md`. */
+interface StoreFile {
+  /** Its path from the top of the store, such as `wisdom/x.md`. */
   name: string;
   /** Relative to the work tree when it lies inside. */
   file: string;
   size: number;
 }
 
-/** The stores that count: the shared one, and the private one while new entries go there. */
+/** The shared store, and also the private one while new entries go there. */
 export function storesOf(project: Project): string[] {
   return unique([STORE, storeOf(project)]);
 }
 
 /** Every file in the store's folders, in order. `entries` are those that heed reads. */
 export function storeFiles(project: Project): { entries: StoreFile[]; all: StoreFile[] } {
-  const all = storesOf(project)
-    .flatMap((store) => {
-      const top = path.resolve(project.root, store);
-      return [...FOLDERS.keys()]
-        .flatMap((folder) => {
-          const start = path.join(top, folder);
-          return [start, path.join(start, '.loreignore')].flatMap((from) => {
-            if (store !== STORE) return walk(from, undefined, /./).files;
-            const { files, linked } = walk(from, project.root, /./);
-            const refused = findRefused(project, linked);
-            return files.filter((file) => !refused.has(file));
-          });
-        })
-        .map((absolute) => {
-          const name = inside(top, absolute) ?? '';
-          return { name, file: `${store}/${name}`, size: statOf(absolute)?.size ?? 0 };
-        });
-    })
-    .sort((a, b) => compareText(a.name, b.name));
+  const all = storesOf(project).flatMap((store) => {
+    const top = path.resolve(project.root, store);
+    const list = (from: string): string[] => {
+      if (store !== STORE) return walk(from, undefined, /./).files;
+      const { files, linked } = walk(from, project.root, /./);
+      const refused = findRefused(project, linked);
+      return files.filter((file) => !refused.has(file));
+    };
+    const starts = [...FOLDERS.keys()].map((folder) => path.join(top, folder));
+    const found = starts.flatMap((start) => [...list(start), ...list(path.join(start, '.loreignore'))]);
+    return found.map((absolute) => {
+      const name = inside(top, absolute) ?? '';
+      return { name, file: `${store}/${name}`, size: statOf(absolute)?.size ?? 0 };
+    });
+  });
+  all.sort((a, b) => compareText(a.name, b.name));
   return { all, entries: all.filter(({ name, size }) => MARKDOWN.test(name) && size <= MAX_FILE_BYTES) };
 }

@@ -5,8 +5,8 @@ import { HeedError } from '../../base/util/errors';
 import { splitSymbol } from '../staleness/citation';
 
 /**
- * An item of `paths` or `symbols` as it reads from the root, for an author who stands in `cwd`. It is read from
- * there if it names something there. Throws if it could as well be meant from the root.
+ * Rewrites an item of `paths` or `symbols`, given in `cwd`, relative to the root. An item that names
+ * something in `cwd` is read from there. Throws if it could equally be meant from the root.
  */
 export function locateScope(project: Project, cwd: string, item: string): string {
   if (item.startsWith('!')) return `!${locateScope(project, cwd, item.slice(1))}`;
@@ -28,7 +28,7 @@ export function locateScope(project: Project, cwd: string, item: string): string
   );
 }
 
-/** The part of a glob before its first wildcard's folder. */
+/** The folders of a glob that come before its first wildcard. */
 const findFixedPart = (glob: string): string => glob.replace(/(?:^|\/)[^/]*[*?{].*$/, '');
 
 const exists = (folder: string, glob: string): boolean =>

@@ -7,7 +7,7 @@ import type { NewEntry } from './input';
 import { fromRoot } from './scope';
 import type { Tree } from './tree';
 
-/** Throws if a path or a symbol names nothing. `changed` are the files of the named commit, deleted ones included. */
+/** Throws if a path or symbol names nothing. `changed` lists the commit's files, including deleted ones. */
 export function refuseMissing(
   tree: Tree,
   { paths = [], symbols = [] }: Pick<NewEntry, 'paths' | 'symbols'>,
@@ -37,7 +37,7 @@ export function refuseMissing(
   }
 }
 
-/** Whether `record` would take this as one of an entry's `paths`. */
+/** Whether `record` would accept this as one of an entry's `paths`. */
 export function isUsablePath(project: Project, tree: Tree, item: string, changed: string[]): boolean {
   try {
     refuseMissing(tree, { paths: [fromRoot(project, item)] }, changed);
@@ -50,8 +50,6 @@ export function isUsablePath(project: Project, tree: Tree, item: string, changed
 
 function missing(tree: Tree, place: string, problem: string): HeedError {
   const likely = tree.likely(place);
-  return new HeedError(
-    'not-found',
-    `${problem} ${likely ? `Did you mean ${likely}?` : 'Give a path that exists, from the repository root.'}`,
-  );
+  const fix = likely ? `Did you mean ${likely}?` : 'Give a path that exists, from the repository root.';
+  return new HeedError('not-found', `${problem} ${fix}`);
 }

@@ -2,7 +2,7 @@ import { loadConfig } from '../../base/config/load';
 import { isGit, type Project, privateStore, STORE } from '../../base/project/project';
 import { inside } from '../../base/util/files';
 
-/** Lower-case ASCII, so that a name means the same on every file system. The id keeps names apart. */
+/** A slug is lower-case ASCII, which works on every file system. The id beside it keeps file names unique. */
 export function slugOf(title: string): string {
   const words =
     title
@@ -29,7 +29,7 @@ export function entryFile(
   return `${store}/${folder}/${name(date, slugOf(title), id)}`;
 }
 
-/** As `entryFile`, for a doc. `shelf` is a folder under `docs/`. */
+/** The file for an imported doc. `shelf` is a folder under `docs/`. */
 export function docFile(project: Project, title: string, id: string, shelf?: string): string {
   return [storeOf(project), 'docs', shelf, name(slugOf(title), id)].filter(Boolean).join('/');
 }
@@ -39,13 +39,13 @@ export function storeOf(project: Project): string {
   return loadConfig(project).settings.share === 'private' ? unsharedStore(project) : STORE;
 }
 
-/** The folder for entries that stay in this clone. Without git nothing is shared, so that is the store itself. */
+/** The folder for entries that stay in this clone. Without git nothing is shared, so it is the store. */
 export function unsharedStore(project: Project): string {
   if (!isGit(project)) return STORE;
   return inside(project.root, privateStore(project)) ?? privateStore(project);
 }
 
-/** The date where the person is, as git shows it. */
+/** Today's date in the person's time zone, as git shows dates. */
 export function today(): string {
   const now = new Date();
   return new Date(now.getTime() - now.getTimezoneOffset() * 60_000).toISOString().slice(0, 10);

@@ -1,5 +1,4 @@
-import type { ChangedFile, Sides } from '../../base/git/versions';
-import { readVersions } from '../../base/git/versions';
+import { type ChangedFile, readVersions, type Sides } from '../../base/git/versions';
 import { requireProject } from '../../base/project/project';
 import { isCatchAll } from '../entries/entry';
 import { sourceTraits } from '../entries/source-traits';
@@ -11,12 +10,12 @@ import { isNamedInCode } from '../staleness/definition';
 import { Tree } from './tree';
 
 /** An item of an entry's `paths` or `symbols` that a change has left with nothing to match. */
-export interface Orphan {
+interface Orphan {
   entry: IndexedEntry;
   item: string;
 }
 
-/** The scopes that these changed files have emptied. A renamed file is followed, so its entry is not among them. */
+/** Finds the scope items that these changes leave matching nothing. Renamed files are followed. */
 export function findOrphans(
   root: string,
   entries: IndexedEntry[],
@@ -36,32 +35,15 @@ export function findOrphans(
 
   const symbols = own.flatMap((entry) => followed(entry).symbols.map((item) => ({ entry, item })));
   const citedFiles = new Set(symbols.map(({ item }) => splitSymbol(item)[0]));
-  const versions = new Map(
-    Array.from(
-      readVersions(
-        root,
-        files.filter(({ file }) => citedFiles.has(file)),
-        tip,
-      ),
-      ([{ file }, texts]) => [file, texts],
-    ),
-  );
+  const cited = files.filter(({ file }) => citedFiles.has(file));
+  const versions = new Map(Array.from(readVersions(root, cited, tip), ([{ file }, texts]) => [file, texts]));
   const isRemoved = ({ item }: Orphan): boolean => {
     const [file, name] = splitSymbol(item);
     const texts = versions.get(file);
-    return Boolean(
-      name &&
-        typeof texts === 'object' &&
-        isNamedInCode(texts.before, name) &&
-        !isNamedInCode(texts.after, name),
-    );
+    if (!name || typeof texts !== 'object') return false;
+    return isNamedInCode(texts.before, name) && !isNamedInCode(texts.after, name);
   };
-  return [
-    ...(departed.length > 0 ? own : []).flatMap((entry) =>
-      followed(entry)
-        .paths.filter(isEmptied)
-        .map((item) => ({ entry, item })),
-    ),
-    ...symbols.filter(isRemoved),
-  ];
+  const paths = own.flatMap((entry) => followed(entry).paths.map((item) => ({ entry, item })));
+  const emptied = departed.length > 0 ? paths.filter(({ item }) => isEmptied(item)) : [];
+  return [...emptied, ...symbols.filter(isRemoved)];
 }

@@ -4,8 +4,7 @@ import { readCommit, resolveCommit } from '../../base/git/commits';
 import type { Commit } from '../../base/git/log';
 import { type Project, requireOptedIn } from '../../base/project/project';
 import { cleanText } from '../../base/redact/project';
-import type { ErrorCode } from '../../base/util/errors';
-import { HeedError } from '../../base/util/errors';
+import { type ErrorCode, HeedError } from '../../base/util/errors';
 import { oneLine } from '../../base/util/text';
 import { isWisdom } from '../entries/entry';
 import { newId } from '../entries/id';
@@ -38,21 +37,21 @@ import { createEntry, redactionsIn } from './writer';
 /** Wisdom with no scope takes its commit's files, unless there are so many that they say nothing. */
 const MAX_INHERITED_FILES = 5;
 
-/** Whether one message of the session holds all these parts of a quote. */
+/** Whether one message of the session contains all these parts of a quote. */
 export type EvidenceCheck = (parts: string[], mustBePersons: boolean) => boolean;
 
 /**
- * What is weak about an entry that was kept all the same: it has no scope, it took its commit's files for one, it
- * is a rule that only an error brings, or its evidence was not found.
+ * A weakness of an entry that was recorded anyway: it has no scope, it took its commit's files as its scope,
+ * it is a rule that is sent only on an error, or its evidence was not found.
  */
 export type Caveat = 'unscoped' | 'commit-files' | 'errors-only' | 'unverified';
 
 export interface Author {
   origin: 'agent' | 'person' | 'distilled';
   session?: string;
-  /** The folder that the author stands in, if not the root. */
+  /** The author's working folder, if it is not the root. */
   cwd?: string;
-  /** `yyyy-mm-dd`: when it was learned, if not today. */
+  /** The day it was learned, as `yyyy-mm-dd`, if not today. */
   created?: string;
   /** Without it, evidence is unverified unless it quotes a draft that the entry settles. */
   checkEvidence?: EvidenceCheck;
@@ -67,7 +66,7 @@ export interface Recorded {
     hides?: string[];
   })[];
   rejected: { title: string; code: ErrorCode; reason: string }[];
-  /** The summary that was given its reasons. */
+  /** The summary that the given reasons were added to. */
   summary?: Written;
   /** What was taken out of the text, such as `key` or `home path`. */
   redacted: string[];
@@ -94,20 +93,14 @@ function recordAll(project: Project, request: z.infer<typeof looseSchema>, autho
   };
   let summary: Written | undefined = commit && findSummary(project, index, commit);
   if (commit && request.summary?.trim()) {
-    summary ??= writeSummary(project, commit, {
-      sessions: author.session ? [author.session] : [],
-      account: '',
-      isNotable: true,
-    });
+    const sessions = author.session ? [author.session] : [];
+    summary ??= writeSummary(project, commit, { sessions, account: '', isNotable: true });
     summary = shareAsNotable(project, summary);
     explainSummary(project, summary.file, request.summary);
     result.summary = { id: summary.id, file: summary.file };
   } else if (request.summary?.trim()) {
-    result.rejected.push({
-      title: 'summary',
-      code: 'usage',
-      reason: 'give `commit` too, to say which commit it explains.',
-    });
+    const reason = 'give `commit` too, to say which commit it explains.';
+    result.rejected.push({ title: 'summary', code: 'usage', reason });
   }
   const known = new Known(index);
   const tree = new Tree(project);
@@ -126,37 +119,21 @@ function recordAll(project: Project, request: z.infer<typeof looseSchema>, autho
       const { kind, title: _, body, drafts: __, ...keys } = withScope(entry, commit);
       const verified = verify(tree, { kind, ...keys });
       const evidenceUnverified = isEvidenceUnverified(index, entry, author) || undefined;
-      createEntry(
-        project,
-        file,
-        { id, kind, title, ...keys, evidenceUnverified, origin, created, summary: summary?.id, verified },
-        body,
-      );
+      const provenance = { evidenceUnverified, origin, created, summary: summary?.id, verified };
+      createEntry(project, file, { id, kind, title, ...keys, ...provenance }, body);
       settleDrafts(project, index, entry);
       known.add({ id, title, file }, text, entry.supersedes);
-      const caveats = [
-        ...scopeCaveats(entry, keys.paths),
-        ...(evidenceUnverified ? ['unverified' as const] : []),
-      ];
+      const caveats = scopeCaveats(entry, keys.paths);
+      if (evidenceUnverified) caveats.push('unverified');
       const hides = findHidden(index, entry.supersedes);
-      result.recorded.push({
-        id,
-        file,
-        kind,
-        title,
-        mayContradict,
-        caveats,
-        ...(hides.length > 0 && { hides }),
-      });
+      const recorded = { id, file, kind, title, mayContradict, caveats };
+      result.recorded.push(hides.length > 0 ? { ...recorded, hides } : recorded);
     } catch (error) {
       if (!(error instanceof HeedError)) throw error;
-      // It may be this very entry, from a try that was killed before it made the copy.
+      // The known entry may be this very one, from a run that was killed before it made the safety copy.
       if (error instanceof AlreadyKnown) ensureCopy(project, error.entry.file);
-      result.rejected.push({
-        title: cleanText(project, String(given.title ?? '')).slice(0, 200),
-        code: error.code,
-        reason: error.message,
-      });
+      const title = cleanText(project, String(given.title ?? '')).slice(0, 200);
+      result.rejected.push({ title, code: error.code, reason: error.message });
     }
   }
   if (summary && result.recorded.length > 0) shareAsNotable(project, summary);
@@ -177,7 +154,7 @@ function commitNamed(project: Project, revision: string): Commit {
 const isRule = ({ kind, tags }: NewEntry): boolean =>
   kind === 'pattern' || tags?.includes('convention') === true;
 
-/** Whether anything but an error brings the entry. */
+/** Whether the entry has a scope that can match before any error occurs. */
 function isScopedAhead(entry: NewEntry): boolean {
   return entry.always || SCOPE_KEYS.some((key) => matchesAhead(key) && entry[key]?.length);
 }
@@ -189,14 +166,14 @@ function withScope(entry: NewEntry, commit: Commit | undefined): NewEntry {
   return isScoped || isGeneral || files.length > MAX_INHERITED_FILES ? entry : { ...entry, paths: files };
 }
 
-/** Only for what is meant to hold from now on. A gotcha may well belong to a few files, or to one error. */
+/** Only rules and decisions get these caveats. A gotcha may well belong to a few files, or to one error. */
 function scopeCaveats(given: NewEntry, storedPaths: string[] = []): Caveat[] {
   if (isScopedAhead(given) || !(isRule(given) || given.kind === 'decision')) return [];
   if (given.errors?.length) return ['errors-only'];
   return [storedPaths.length > 0 ? 'commit-files' : 'unscoped'];
 }
 
-/** A rule, a decision or a to-do rests on the person's authority, so the agent's own words do not count for one. */
+/** A rule, decision or to-do rests on the person's authority, so the agent's own words are no evidence. */
 function isEvidenceUnverified(index: Index, entry: NewEntry, { checkEvidence }: Author): boolean {
   if (!entry.evidence?.trim()) return false;
   const parts = entry.evidence

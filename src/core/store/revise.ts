@@ -30,7 +30,7 @@ const setsScope = (key: string): boolean => isScopeKey(key) || key === 'always';
 /** Whoever changes one of these has looked at the code again. */
 const verifies = (key: string): boolean => setsScope(key) || ['title', 'body', 'verified'].includes(key);
 
-/** Changes what is given, and with the text or scope also `verified`. An empty list removes its key. */
+/** Sets the given keys, and renews `verified` if the text or scope changes. An empty list removes its key. */
 export function revise(project: Project, input: unknown, cwd?: string): Revised {
   requireOptedIn(project);
   return withStoreLock(project, () => reviseOne(project, input, cwd));
@@ -38,57 +38,17 @@ export function revise(project: Project, input: unknown, cwd?: string): Revised 
 
 function reviseOne(project: Project, input: unknown, cwd?: string): Revised {
   const index = refreshIndex(project);
-  const { id, drop, share, confirm, body, ...given } = checkScope(
-    project,
-    index,
-    parseInput(reviseSchema, input),
-    cwd,
-  );
+  const revision = checkScope(project, index, parseInput(reviseSchema, input), cwd);
+  const { id, drop, share, confirm, body, ...given } = revision;
   const entry = requireEntry(index, id);
-  const { file, source } = entry;
+  const { file } = entry;
   const changes = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
-  const changed = drop
-    ? ['dropped']
-    : [
-        ...Object.keys(changes),
-        ...(body ? ['body'] : []),
-        ...(confirm ? ['verified'] : []),
-        ...(share ? ['shared'] : []),
-      ];
+  const others = Object.entries({ body, verified: confirm, shared: share }).filter(([, value]) => value);
+  const changed = drop ? ['dropped'] : [...Object.keys(changes), ...others.map(([key]) => key)];
   if (changed.length === 0)
     throw new UsageError('Nothing to change. Give a status, title, body or scope key, or confirm it.');
-  if (!file)
-    throw new HeedError(
-      'refused',
-      `${entry.id} comes from ${cite(entry)}, which heed never rewrites. Record an entry that supersedes it, or give a later commit the trailer "Supersedes: ${entry.id}".`,
-    );
-  if (entry.pack)
-    throw new HeedError(
-      'refused',
-      `${entry.id} comes from the pack "${entry.pack}". Change it there, record an entry that supersedes it, or run \`heed pack mute ${entry.id}\`.`,
-    );
-  if (sourceTraits(entry).isUnreviewed && !isUnconfirmed(entry))
-    throw new HeedError(
-      'refused',
-      `${file} belongs to another worktree. Revise it there, or after \`heed commit\`.`,
-    );
-  if (!isInStore({ source }) && !isUnconfirmed(entry))
-    throw new HeedError(
-      'refused',
-      `${file} is not in the store, and heed never changes it. Edit the file itself.`,
-    );
-  if (!isUnderstood(entry))
-    throw new HeedError(
-      'refused',
-      `${file} has a format, kind or status that this version does not know. Edit the file itself, or update heed.`,
-    );
-  if (sourceTraits({ source }).isChecklist && changed.some(setsScope))
-    throw new HeedError(
-      'refused',
-      `${entry.id} is sent with its checklist, and has no scope. Record an entry with that scope and "drafts": ["${entry.id}"].`,
-    );
-  if (drop && !isUnconfirmed(entry))
-    throw new HeedError('refused', `${file} is no draft. Set its status to resolved, or delete the file.`);
+  const refusal = explainRefusal(entry, changed);
+  if (refusal) throw new HeedError('refused', refusal);
   if (share && !drop) requireShareable(project, entry);
   if (drop) removeEntry(project, file);
   else if (changed.some((key) => key !== 'shared')) {
@@ -103,7 +63,27 @@ function reviseOne(project: Project, input: unknown, cwd?: string): Revised {
   return { ...written, title: given.title ?? entry.title, changed, ...(hides.length > 0 && { hides }) };
 }
 
-/** The keys that bring an entry up to date with the work tree: new fingerprints, and the new paths of moved files. */
+/** Says why these changes cannot be made to the entry, if they cannot. */
+function explainRefusal(entry: IndexedEntry, changed: string[]): string | undefined {
+  const { id, file, source, pack } = entry;
+  if (!file)
+    return `${id} comes from ${cite(entry)}, which heed never rewrites. Record an entry that supersedes it, or give a later commit the trailer "Supersedes: ${id}".`;
+  if (pack)
+    return `${id} comes from the pack "${pack}". Change it there, record an entry that supersedes it, or run \`heed pack mute ${id}\`.`;
+  if (sourceTraits(entry).isUnreviewed && !isUnconfirmed(entry))
+    return `${file} belongs to another worktree. Revise it there, or after \`heed commit\`.`;
+  if (!isInStore({ source }) && !isUnconfirmed(entry))
+    return `${file} is not in the store, and heed never changes it. Edit the file itself.`;
+  if (!isUnderstood(entry))
+    return `${file} has a format, kind or status that this version does not know. Edit the file itself, or update heed.`;
+  if (sourceTraits({ source }).isChecklist && changed.some(setsScope))
+    return `${id} is sent with its checklist, and has no scope. Record an entry with that scope and "drafts": ["${id}"].`;
+  if (changed.includes('dropped') && !isUnconfirmed(entry))
+    return `${file} is no draft. Set its status to resolved, or delete the file.`;
+  return undefined;
+}
+
+/** Returns the keys that bring an entry up to date: new fingerprints, and the new paths of moved files. */
 function reverify(
   tree: Tree,
   entry: IndexedEntry,
@@ -123,7 +103,7 @@ function reverify(
       'not-found',
       `${lost[0].target} is gone. Give \`${lost[0].name ? 'symbols' : 'paths'}\` as they are now, or set the status to resolved.`,
     );
-  // New words do not bring deleted code back, so what is gone keeps its fingerprint and stays stale.
+  // Rewording does not bring deleted code back, so a lost target keeps its fingerprint and stays stale.
   for (const { target, fingerprint = '' } of lost) verified[target] = fingerprint;
   const hasMoved = (key: 'paths' | 'symbols'): boolean => scope[key].join() !== entry[key].join();
   return {

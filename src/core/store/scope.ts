@@ -2,8 +2,7 @@ import path from 'node:path';
 import { type Project, projectPath } from '../../base/project/project';
 import { cleanText, holdsSecret } from '../../base/redact/project';
 import { HeedError, messageOf } from '../../base/util/errors';
-import type { ScopeKey } from '../entries/scope-keys';
-import { holdsRegExps, matchesAhead, SCOPE_KEYS } from '../entries/scope-keys';
+import { holdsRegExps, matchesAhead, SCOPE_KEYS, type ScopeKey } from '../entries/scope-keys';
 import { KEY } from '../index/format';
 import type { Index } from '../index/reader';
 import type { NewEntry } from './input';
@@ -11,7 +10,7 @@ import { locateScope } from './locate-scope';
 
 type ScopeInput = Pick<NewEntry, ScopeKey | 'supersedes'>;
 
-/** The scope keys in the form they are stored in. Throws if one of them could never work. `cwd` is where its author stands. */
+/** Puts the scope keys in their stored form, and throws if one could never work. `cwd` is the author's. */
 export function checkScope<T extends ScopeInput>(
   project: Project,
   index: Index,
@@ -47,7 +46,7 @@ export function checkScope<T extends ScopeInput>(
   return { ...input, ...Object.fromEntries(Object.entries(checked).filter(([, value]) => value)) };
 }
 
-/** Throws if it leads outside the repository. */
+/** Makes a glob relative to the root. Throws if it leads outside the repository. */
 export function fromRoot(project: Project, glob: string): string {
   if (!path.isAbsolute(glob) && !glob.split(/[\\/]/).includes('..')) return glob.replace(/^\.\//, '');
   const relative = projectPath(project, glob, project.root);
@@ -56,7 +55,7 @@ export function fromRoot(project: Project, glob: string): string {
   return relative;
 }
 
-/** No output will ever hold a redaction mark, so the longest stretch without one is kept. */
+/** Redacts an error and returns its longest part with no redaction mark, since no output will contain one. */
 export function matchablePart(project: Project, error: string): string {
   const parts = cleanText(project, error).split(/\[redacted [\w -]+\]|~(?=[\\/-])/);
   return parts.reduce((longest, part) => (part.length > longest.length ? part : longest)).trim();

@@ -11,7 +11,7 @@ import { lacksAttributes, writeAttributes } from './attributes';
 import { findConflicted } from './conflicts';
 import { orphans, tidyCopies } from './copies';
 import { findDiscarded } from './discarded';
-import { restoreEntry } from './writer';
+import { writeWithCopy } from './writer';
 
 export interface Shared {
   /** Null if there was nothing to commit. */
@@ -26,7 +26,7 @@ export function unsharedFiles(project: GitProject): string[] {
   return files.filter((file) => !withheld.has(file));
 }
 
-/** The new summaries whose commits were thrown away. They stay on disk, since a commit can be brought back. */
+/** Finds new summaries of discarded commits. They stay on disk, since a commit can be brought back. */
 function findSummariesOfDiscarded({ root }: GitProject, files: string[]): Set<string> {
   const summaries = files.filter((file) => file.startsWith(`${STORE}/commits/`));
   const committed = committedAmong(root, summaries);
@@ -34,10 +34,8 @@ function findSummariesOfDiscarded({ root }: GitProject, files: string[]): Set<st
     const sha = /^commit: ["']?([0-9a-f]{40,64})\b/m.exec(readText(path.join(root, file)) ?? '')?.[1];
     return sha && !committed.has(file) ? { file, sha } : [];
   });
-  const discarded = findDiscarded(
-    root,
-    commits.map(({ sha }) => sha),
-  );
+  const shas = commits.map(({ sha }) => sha);
+  const discarded = findDiscarded(root, shas);
   return new Set(commits.flatMap(({ file, sha }) => (discarded.has(sha) ? file : [])));
 }
 
@@ -57,7 +55,7 @@ export function commitStore(project: GitProject, message?: string): Shared {
       `A ${operation} is in progress. Finish or abort it, then run \`heed commit\` again.`,
     );
   for (const { file, copy } of orphans(project)) {
-    restoreEntry(project, file, readText(copy) ?? '');
+    writeWithCopy(project, file, readText(copy) ?? '');
     removeOwn(project, copy);
   }
   let files = unsharedFiles(project);
@@ -78,10 +76,8 @@ export function commitStore(project: GitProject, message?: string): Shared {
   }
   const fromStdin = ['--pathspec-from-file=-', '--pathspec-file-nul'];
   const untracked = git(root, ['ls-files', '-z', '-o', '--exclude-standard', '--', STORE]).split('\0');
-  const added = files
-    .filter((file) => untracked.includes(file))
-    .map(literal)
-    .join('\0');
+  const newFiles = files.filter((file) => untracked.includes(file));
+  const added = newFiles.map(literal).join('\0');
   if (added) git(root, ['add', ...fromStdin], added);
   try {
     const subject = message ?? `Update team knowledge (${count(files.length, 'file')})`;

@@ -1,14 +1,14 @@
 import { termsOf } from '../index/terms';
 
-/** One sentence, reduced to what decides whether two say the same. */
+/** One sentence, reduced to the terms that decide whether two sentences say the same. */
 export interface Statement {
   /** In order, each once. */
   terms: Set<string>;
-  /** The terms that stand only in what it forbids or denies. */
+  /** The terms that occur only in clauses that forbid or deny. */
   denied: Set<string>;
-  /** The terms that stand where a choice would: after "use" or "with", or written as code, a name or a number. */
+  /** The terms that may be a choice: those after "use" or "with", and code, names and numbers. */
   values: Set<string>;
-  /** Of those, the numbers and what follows a word such as "use". A name elsewhere may be the subject. */
+  /** The values that are numbers or follow a word such as "use". A name elsewhere may be the subject. */
   chosen: Set<string>;
   /** For "A before B" and "B after A": the terms of A. */
   earlier?: Set<string>;
@@ -16,7 +16,7 @@ export interface Statement {
 
 const words = (list: string): Set<string> => new Set(list.split(/\s+/));
 
-/** They carry the tone of an instruction and none of its content. */
+/** These words carry the tone of an instruction and none of its content. */
 const FILLER = new Set(
   termsOf(`always ever must shall need require use prefer make sure ensure remember note just really simply every any
   only via through since otherwise instead rather one get keep store put go here way thing itself`),
@@ -78,7 +78,7 @@ function statementOf(sentence: string): Statement {
   let order: { word: string; terms: Set<string> } | undefined;
   for (const clause of sentence.split(CLAUSE_END)) {
     const written = clause.match(WORD) ?? [];
-    // "Never deploy without a backup" asks for one.
+    // Two negations cancel out: "Never deploy without a backup" asks for a backup.
     const isDenial = written.filter((word) => NEGATIONS.has(word.toLowerCase())).length % 2 === 1;
     let side: Set<string> | undefined;
     let awaitsValue = false;

@@ -18,7 +18,7 @@ import { offerAttributes } from './attributes';
 import { entryFile, storeOf, unsharedStore } from './names';
 import { createEntry, moveEntry, updateEntry } from './writer';
 
-/** Together these keep a summary well under the 100,000 characters that are read of one on another branch. */
+/** These limits keep a summary well under the 100,000 characters that heed reads from another branch. */
 const MAX_FILES = 200;
 const FEW_FILES = 10;
 const MAX_FILES_BYTES = 16_000;
@@ -44,7 +44,7 @@ export function codeFiles(commit: Pick<Commit, 'files'>): string[] {
   return commit.files.filter((file) => !file.startsWith(`${STORE}/`));
 }
 
-/** By hash; else by author date, which survives amend, rebase and cherry-pick. */
+/** Finds a commit's summary by hash, or else by author date, which survives amend, rebase and cherry-pick. */
 export function findSummary(project: Project, index: Index, commit: Commit): IndexedEntry | undefined {
   const summaries = index.listed(KEY.summaries).filter(isInStore);
   const title = cleanText(project, commit.subject);
@@ -55,14 +55,14 @@ export function findSummary(project: Project, index: Index, commit: Commit): Ind
   );
 }
 
-/** Where a commit's summary goes. Its name follows from the commit alone, so writing it twice leaves one file. */
+/** A summary's id and file follow from the commit alone, so writing it twice leaves one file. */
 function placeIn(store: string, project: Project, commit: Commit): Written {
   const id = idFor('summary', commit.sha);
   const title = cleanText(project, commit.subject);
   return { id, file: entryFile(project, 'summary', title, commit.authored.slice(0, 10), id, store) };
 }
 
-/** The summary that was written for this very commit. It needs no index, so it finds one that is not in there yet. */
+/** Finds the summary of exactly this commit on disk, even if it is not indexed yet. */
 export function findWritten(project: Project, commit: Commit): Written | undefined {
   return [STORE, unsharedStore(project)]
     .map((store) => placeIn(store, project, commit))
@@ -103,17 +103,12 @@ export function writeSummary(project: Project, commit: Commit, work: Work): Writ
   return place;
 }
 
-/** A summary that was kept back for having nothing to tell now has something. Returns where it is. */
+/** Moves a summary that has become notable from the private store to the shared one. Returns where it is. */
 export function shareAsNotable(project: Project, summary: Written): Written {
   const { summaries, share } = loadConfig(project).settings;
   const kept = `${unsharedStore(project)}/`;
-  if (
-    summaries !== 'notable' ||
-    share === 'private' ||
-    isShared(summary.file) ||
-    !summary.file.startsWith(kept)
-  )
-    return summary;
+  const wasKeptBack = !isShared(summary.file) && summary.file.startsWith(kept);
+  if (summaries !== 'notable' || share === 'private' || !wasKeptBack) return summary;
   const file = `${STORE}/${summary.file.slice(kept.length)}`;
   moveEntry(project, summary.file, file);
   offerAttributes(project);
@@ -132,7 +127,7 @@ export function amendSummary(
   work: Work,
 ): Written {
   if (isCommitted(project.root, summary.file)) return summary;
-  // What the person has reworded stays as they have it.
+  // A title that the person has reworded is left alone.
   const retitle = summary.title === cleanText(project, before.subject) && commit.subject;
   const [agent, model] = (['agent', 'model'] as const).map((key) =>
     unique([summary.work?.[key], work[key]].flatMap((names) => (names ? names.split(', ') : []))).join(', '),
@@ -142,15 +137,15 @@ export function amendSummary(
     ...describeCommit(project, commit, { ...work, agent, model }),
     ...(retitle && { title: commit.subject }),
   };
-  const is = cleanText(project, whyOf(commit));
-  // An older heed took a trailer that it did not know for a reason.
+  const newWhy = cleanText(project, whyOf(commit));
+  // An older version of heed wrote unknown trailers into this section, so that form is looked for too.
   const earlier = [`## Why\n\n${parseMessage(before.body).prose.trim()}`, whyOf(before)].filter((why) =>
     /\n\n./s.test(why),
   );
   updateEntry(project, summary.file, changes, (body) => {
-    const was = earlier.map((why) => cleanText(project, why)).find((why) => body.includes(why));
-    if (was) return body.replace(was, () => is);
-    return whyOf(before) ? body : `${is}\n\n${body}`;
+    const oldWhy = earlier.map((why) => cleanText(project, why)).find((why) => body.includes(why));
+    if (oldWhy) return body.replace(oldWhy, () => newWhy);
+    return whyOf(before) ? body : `${newWhy}\n\n${body}`;
   });
   return addToSummary(project, summary, { ...work, isNotable: work.isNotable || hasNotableMessage(commit) });
 }
@@ -159,7 +154,7 @@ export function amendSummary(
 export function addToSummary(project: Project, summary: Written, { account, isNotable }: Work): Written {
   if (isCommitted(project.root, summary.file)) return summary;
   const addition = account.replace(/^## (.*)/gm, '## $1, when amending');
-  // A capture that was cut short is repeated.
+  // An interrupted capture is repeated, so the addition may be there already.
   if (addition)
     updateEntry(project, summary.file, {}, (body) =>
       body.includes(addition) ? body : `${body.trimEnd()}\n\n${addition}`,
@@ -180,7 +175,7 @@ function describeCommit(project: Project, commit: Commit, work: Work): Record<st
   const attribution = takeWithin(MAX_ROW_BYTES, work.attribution ?? []);
   const all = codeFiles(commit);
   const attributed = attribution.map(({ file }) => file);
-  // Of a huge commit, the files that people wrote say most. A few of the rest find it again after a rebase.
+  // A huge commit lists its attributed files, which say most, and a few others to find it after a rebase.
   const listed = all.length <= MAX_FILES ? all : unique([...attributed, ...all.slice(0, FEW_FILES)]);
   const files = unique(takeWithin(MAX_FILES_BYTES, listed).map((file) => cleanText(project, file)));
   const facts = {
@@ -192,7 +187,7 @@ function describeCommit(project: Project, commit: Commit, work: Work): Record<st
     lines: work.lines ?? { added: 0, agent: 0 },
     attribution,
   };
-  // Rows point into the list by number, so it is numbered as it will be read.
+  // Attribution rows refer to files by position, so the list must be numbered as a reader will parse it.
   const asRead = unique(files.map((file) => file.trim()).filter(Boolean));
   return {
     commit: commit.sha,
@@ -203,7 +198,7 @@ function describeCommit(project: Project, commit: Commit, work: Work): Record<st
   };
 }
 
-/** The items that fit, in order. One that is too large by itself does not cost the later ones their place. */
+/** Returns the items that fit, in order. An item that is too large is skipped, and later ones still count. */
 function takeWithin<Item>(bytes: number, items: Item[]): Item[] {
   let room = bytes;
   return items.filter((item) => {
@@ -214,7 +209,7 @@ function takeWithin<Item>(bytes: number, items: Item[]): Item[] {
   });
 }
 
-/** The commit message's body as a section, without its trailers: those that are wisdom are entries already. */
+/** The commit message's body as a section. Trailers are left out: those with wisdom are entries already. */
 function whyOf({ body }: Commit): string {
   const why = proseOf(body);
   if (why.length <= MAX_WHY_CHARS) return why && `## Why\n\n${why}`;

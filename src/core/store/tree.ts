@@ -8,7 +8,7 @@ import { isGlob } from '../staleness/citation';
 import { projectFiles } from '../staleness/history';
 import { CodeReader } from '../staleness/reader';
 
-/** The work tree, as one `record` or `revise` sees it. Its files are listed only if that is needed. */
+/** The work tree, as one `record` or `revise` sees it. Its files are listed on first use. */
 export class Tree extends CodeReader {
   private listed?: string[];
 
@@ -32,7 +32,7 @@ export class Tree extends CodeReader {
     return others.length === 0 && only?.endsWith(`/${item}`) ? only : undefined;
   }
 
-  /** The file or folder that a missing one is probably a slip for. */
+  /** The file or folder that a missing path is probably a typo for. */
   likely(missing: string): string | undefined {
     const folders = this.files().flatMap((file) =>
       Array.from(file.matchAll(/\//g), ({ index }) => file.slice(0, index)),

@@ -20,12 +20,12 @@ const GENERAL = new Set(
   learn gotcha insight decision todo tip misc general later again exist new expect touch matter stay like way here`),
 );
 
-/** A prohibition or an order of steps is something to act on, however common the words around it are. */
+/** A prohibition or an order of steps can be acted on, however common the words around it are. */
 const CONSTRAINT = /\b(?:never|not|no|don['’]t|before|after|first|last|instead|only|until|unless)\b/i;
 
 /**
- * Whether a text gives a reader nothing to act on. Any word outside a small general vocabulary is specific, so
- * names, numbers, code and other languages are. One is enough, or two if the text leans on a hedge.
+ * Whether a text gives a reader nothing to act on. Any word outside a small general vocabulary is specific,
+ * such as a name, a number, code or another language. One is enough, or two if the text has a hedge.
  */
 export function isVague(text: string): boolean {
   if (/`[^`]+`|[^\0-\u024f\P{L}]/u.test(text)) return false;

@@ -14,7 +14,7 @@ interface Subject {
   symbols?: string[];
 }
 
-/** The value of `verified` for the work tree as it is now. What is not there is left out. */
+/** Computes an entry's `verified` key from the work tree. Missing files and symbols are left out. */
 export function verify(tree: Tree, { kind, paths = [], symbols = [] }: Subject): Record<string, string> {
   // A pattern about a file does not age when the file changes.
   const describes = isWisdom(kind) || kind === 'doc';
@@ -26,15 +26,13 @@ export function verify(tree: Tree, { kind, paths = [], symbols = [] }: Subject):
       ({ parts: [file] }) => tree.isFile(file) && !findRefusal(tree.project, path.join(tree.root, file)),
     );
   // An ignored file is absent from other clones, and a hash of `.env` could give a secret away.
-  const ignored = ignoredAmong(
-    tree.root,
-    targets.map(({ parts }) => parts[0]),
-  );
+  const targetFiles = targets.map(({ parts }) => parts[0]);
+  const ignored = ignoredAmong(tree.root, targetFiles);
   const pairs = targets.flatMap(({ target, parts: [file, name] }) => {
     const fingerprint = !ignored.includes(file) && fingerprintOf(tree.text(file), name);
     return fingerprint ? [[target, fingerprint]] : [];
   });
-  // Dropping some would leave parts of a guide to age unseen.
+  // Dropping some fingerprints would let parts of a guide go stale unnoticed.
   if (kind === 'doc' && pairs.length > MAX_VERIFIED)
     throw new HeedError(
       'too-large',

@@ -1,3 +1,4 @@
+/* Every entry that heed writes passes through here, to be redacted and saved atomically inside the store. */
 import fs from 'node:fs';
 import path from 'node:path';
 import { loadSafeConfig } from '../../base/config/load';
@@ -15,14 +16,9 @@ import { checklistFolder, draftsFolder } from '../sources/clone';
 import { keepCopy } from './copies';
 import { type Edit, editBytes } from './edits';
 
-/*
- * Every entry that heed writes passes through this file: redacted, atomic, and inside the store.
- * `file` is relative to the work tree when it lies inside.
- */
-
 type Data = Record<string, unknown>;
 
-/** These hold no one's text, and a person's pattern for long numbers must not spoil them. */
+/** heed's own keys are not redacted: they hold no prose, and a pattern for long numbers would spoil them. */
 export const OWN_KEYS = [
   'id',
   'kind',
@@ -42,13 +38,14 @@ export const OWN_KEYS = [
 ];
 
 function cleanValue(project: Project, key: string, value: string): string {
-  // These are matched against the work, so they must stay as they were given.
+  // Scope values are matched against the work, so they must stay as they were given.
   if (matchesAhead(key)) return cleanScope(project, value);
   return key === 'evidence' ? cleanQuote(project, value) : cleanText(project, value);
 }
 
+/** Here and below, `file` is relative to the work tree when it lies inside. */
 export function createEntry(project: Project, file: string, data: Data, body: string): void {
-  write(project, file, formatDocument(cleanData(project, data), cleanText(project, body)));
+  writeWithCopy(project, file, formatDocument(cleanData(project, data), cleanText(project, body)));
 }
 
 /** Changes these keys, and the body through `editBody`. All else in the file stays as it is. */
@@ -62,32 +59,27 @@ export function updateEntry(
   const text = decodeText(bytes) ?? '';
   const body = editBody && cleanText(project, editBody(parseDocument(text).body));
   const edited = editDocument(text, cleanData(project, changes), body);
-  write(project, file, bytes.includes('\r\n') ? edited.replaceAll('\n', '\r\n') : edited);
+  writeWithCopy(project, file, bytes.includes('\r\n') ? edited.replaceAll('\n', '\r\n') : edited);
 }
 
-/** Makes edits to the text `seen`, and keeps every other byte. False if the file no longer holds that text, or cannot take them. */
+/** Edits the file, keeping every other byte. False if its text is no longer `seen` or cannot be encoded. */
 export function mendEntry(project: Project, file: string, seen: string, edits: Edit[]): boolean {
   const bytes = fs.readFileSync(target(project, file));
   const mended = decodeText(bytes) === seen && editBytes(bytes, edits);
-  if (mended) write(project, file, mended);
+  if (mended) writeWithCopy(project, file, mended);
   return Boolean(mended);
 }
 
-/** Puts an entry that heed wrote earlier, in a worktree that is gone, into this one. */
-export function restoreEntry(project: Project, file: string, text: string): void {
-  write(project, file, text);
-}
-
 /**
- * Writes a file that an import has put together, and cleaned with `cleanText` unless it is an exact copy from
- * another store. It gets no safety copy: its source is one.
+ * Writes an imported file, which the caller has redacted unless it is an exact copy from another store. It
+ * gets no safety copy, since its source serves as one.
  */
 export function importEntry(project: Project, file: string, content: string | Uint8Array): void {
   checkImport(project, file);
   put(project, file, content);
 }
 
-/** Throws what `importEntry` would. A link could lead to config.json, which is inside the store too. */
+/** Throws if `importEntry` would. Links are refused: one could lead to config.json, inside the store. */
 export function checkImport(project: Project, file: string): void {
   target(project, file);
   if (fs.lstatSync(path.resolve(project.root, file), { throwIfNoEntry: false })?.isSymbolicLink())
@@ -99,7 +91,7 @@ export function checkImport(project: Project, file: string): void {
 
 /** Moves an entry from the clone's private store into the work tree, unless it is there already. */
 export function moveEntry(project: Project, from: string, to: string): void {
-  if (!fs.existsSync(target(project, to))) write(project, to, fs.readFileSync(target(project, from)));
+  if (!fs.existsSync(target(project, to))) writeWithCopy(project, to, fs.readFileSync(target(project, from)));
   removeEntry(project, from);
 }
 
@@ -107,7 +99,7 @@ export function removeEntry(project: Project, file: string): void {
   removeEntryFile(project, target(project, file));
 }
 
-/** Names what cleaning takes out of the strings in `value`, so that the writer can be told. */
+/** Names what redaction removes from the strings in `value`, so that the author can be told. */
 export function redactionsIn(project: Project, value: unknown, key = ''): string[] {
   if (Array.isArray(value)) return unique(value.flatMap((item) => redactionsIn(project, item, key)));
   if (value && typeof value === 'object')
@@ -133,7 +125,8 @@ export function cleanData(project: Project, data: Data): Data {
   );
 }
 
-function write(project: Project, file: string, content: string | Buffer): void {
+/** Writes text that is already redacted, and makes its safety copy. */
+export function writeWithCopy(project: Project, file: string, content: string | Buffer): void {
   put(project, file, content);
   if (isGit(project) && file.startsWith(`${STORE}/`)) keepCopy(project, file, content);
 }
@@ -150,20 +143,20 @@ function put(project: Project, file: string, content: string | Uint8Array): void
   }
 }
 
+/** Resolves a file that heed is about to change, and throws if it may not write there. */
 function target(project: Project, file: string): string {
   requireOptedIn(project);
   const { format, settings } = loadSafeConfig(project);
-  if (format > FORMAT) {
+  if (format > FORMAT)
     throw new HeedError(
       'refused',
       `${STORE}/config.json has format ${format}, and this version writes ${FORMAT}. Update heed.`,
     );
-  }
   const absolute = realPath(path.resolve(project.root, file));
   const unshared = isGit(project)
     ? [draftsFolder(project), checklistFolder(project), privateStore(project)]
     : [];
-  // A link in the store is the repository's, and must not lead into what the clone keeps to itself.
+  // A link in the store comes with the repository, so it must not lead into the clone's private folders.
   const isInStore = inside(path.join(project.root, STORE), path.resolve(project.root, file)) !== undefined;
   if (!isInStore && unshared.some((folder) => inside(realPath(folder), absolute))) return absolute;
   if (settings.share === 'private')

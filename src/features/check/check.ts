@@ -1,3 +1,4 @@
+/* Answers `heed check`: which rules a change breaks, and which decisions govern the code that it touches. */
 import { changedFiles } from '../../base/git/change';
 import { MAX_FILE_BYTES, readVersions, type Sides } from '../../base/git/versions';
 import { STORE } from '../../base/project/project';
@@ -22,7 +23,7 @@ export interface Cited {
   kind: string;
   title: string;
   file: string | null;
-  /** Its own words: all of a short entry, and the opening of a long one. */
+  /** The whole text of a short entry, or the opening of a long one. */
   explanation: string;
 }
 
@@ -59,6 +60,8 @@ export interface Check {
   /** What could not be checked. */
   notices: Notice[];
 }
+
+type MatchLists = Pick<Check, 'violations' | 'waived' | 'advice'>;
 
 interface Rule extends ContentRule {
   entry: IndexedEntry;
@@ -102,11 +105,8 @@ export function checkChange(root: string, index: Index, sides: Sides): Check {
       .map((one) => [one, rules.filter((rule) => rule.entry.file !== one.file && looksIn(rule, one.file))]),
   );
   const wanted = files.filter((one) => rulesOf.get(one)?.length || governed.symbolsIn(one).length > 0);
-  const generated = new Generated(
-    root,
-    wanted.map(({ file }) => file),
-    rules,
-  );
+  const wantedNames = wanted.map(({ file }) => file);
+  const generated = new Generated(root, wantedNames, rules);
   for (const [one, versions] of readVersions(root, wanted, sides.tip)) {
     const { file } = one;
     const all = rulesOf.get(one) ?? [];
@@ -137,7 +137,7 @@ export function checkChange(root: string, index: Index, sides: Sides): Check {
         ...governed.by(entry),
         ...matched.filter((match) => match.entry.id === entry.id).map(({ file }) => file),
       ]).filter((file) => file !== entry.file);
-      // One whose code is gone is still listed: this may be the change that deleted it.
+      // A decision whose code is gone is still listed, since this change may have deleted it.
       return governs.length > 0
         ? [{ ...cited(index, entry), stale: stalenessOf(reader, entry).stale, governs }]
         : [];
@@ -146,12 +146,8 @@ export function checkChange(root: string, index: Index, sides: Sides): Check {
   };
 }
 
-function matchAll(
-  index: Index,
-  rules: Rule[],
-  notices: Notice[],
-): Pick<Check, 'violations' | 'waived' | 'advice'> {
-  const lists = { violations: [] as LineMatch[], waived: [] as LineMatch[], advice: [] as LineMatch[] };
+function matchAll(index: Index, rules: Rule[], notices: Notice[]): MatchLists {
+  const lists: MatchLists = { violations: [], waived: [], advice: [] };
   const told = new Set<string>();
   for (const rule of rules.filter(({ additions }) => additions.length > 0)) {
     const { pattern, forbids } = rule;
@@ -176,7 +172,7 @@ function matchAll(
   return lists;
 }
 
-/** What is forbidden is often a secret, and the report may end up in a public log. */
+/** The line is redacted, since forbidden text is often a secret and the report may reach a public log. */
 function excerptOf({ text }: Found): string {
   return clip(redactSecrets(text.trim().slice(0, 1_000)), 160);
 }
@@ -184,7 +180,7 @@ function excerptOf({ text }: Found): string {
 function cited(index: Index, entry: IndexedEntry): Cited {
   const { id, kind, title, file, chars } = entry;
   const sections = index.sectionsOf(entry);
-  // A decision record opens with its status and its context.
+  // A decision record opens with its status and context, so its "Decision" section is quoted instead.
   const opening = sections.find(({ heading }) => /^decision(?: outcome)?$/i.test(heading)) ?? sections[0];
   const text = (chars <= SHORT_ENTRY ? sections : opening ? [opening] : [])
     .map(({ heading, text }) => (heading && heading !== title ? `${heading}: ${text}` : text))

@@ -6,9 +6,9 @@ import { foldersOf, matchesPath } from '../../core/scope/rules';
 import { followed, splitSymbol } from '../../core/staleness/citation';
 import { definitionOf } from '../../core/staleness/definition';
 
-/** Finds what a change touches of each decision's scope. */
+/** Finds the changed files and symbols that lie in each decision's scope. */
 export class Governed {
-  /** Each changed file, under every folder above it. A renamed one is there under both its names. */
+  /** Each changed file, under every folder above it. A renamed file is listed under both names. */
   private readonly byFolder = new Map<string, { name: string; file: string }[]>();
   private readonly symbolsByFile = new Map<string, string[]>();
   private readonly changedSymbols = new Set<string>();
@@ -32,17 +32,17 @@ export class Governed {
     return unique([file, renamedFrom]).flatMap((name) => this.symbolsByFile.get(name) ?? []);
   }
 
-  /** Without the file's text, all of its symbols count as changed. */
+  /** Notes which of the file's symbols changed. Without `versions`, all of them count as changed. */
   compare(changed: ChangedFile, versions?: Versions): void {
     for (const symbol of this.symbolsIn(changed)) {
-      // Indentation counts, since in some languages it is meaning.
+      // Indentation counts, since it has meaning in some languages.
       const textIn = (text: string): string | undefined =>
         definitionOf(text, splitSymbol(symbol)[1] ?? '')?.replace(/\s+$/gm, '');
       if (!versions || textIn(versions.before) !== textIn(versions.after)) this.changedSymbols.add(symbol);
     }
   }
 
-  /** The changed files and symbols in an entry's scope, but for those that its `when` decides. */
+  /** The changed files and symbols in an entry's scope, except those that depend on its `when`. */
   by(entry: IndexedEntry): string[] {
     if (entry.always) return this.files.map(({ file }) => file);
     const { paths, symbols } = followed(entry);

@@ -7,13 +7,13 @@ import { type ContentRule, matchesGlob } from '../../core/scope/rules';
 import { SOURCES } from '../../core/sources/sources';
 import { MARKDOWN } from '../../core/sources/walk';
 
-/* The files in which a match would be no fault of the change's author. */
+/* Recognises the files in which a match is not the fault of the change's author. */
 
 /** No one writes a line this long by hand. */
 const MINIFIED_LINE = 2_000;
 const RULE_PLACES = SOURCES.filter(({ kind }) => kind === 'pattern').map(({ path }) => `/${path}/`);
 
-/** A rule quotes what it forbids, and so does each export of it. */
+/** Whether the file holds rules. It is exempt, since a rule quotes what it forbids, as does its export. */
 export function statesRules(index: Index, file: string): boolean {
   return (
     file.startsWith(`${STORE}/`) ||
@@ -22,25 +22,23 @@ export function statesRules(index: Index, file: string): boolean {
   );
 }
 
-/** An export outside those places, such as a skill or JSONL, is known by heed's mark. */
+/** Recognises an export outside the rule folders, such as a skill or JSONL, by heed's mark. */
 export function isExport(file: string, text: string): boolean {
   return MARKDOWN.test(file)
     ? Boolean(sealState(text) ?? findBlock(text))
     : /^\{"heed":\d+,"file":/.test(text);
 }
 
-/** Tells the files that a tool wrote, and the rules that are meant for them all the same. */
+/** Recognises generated files, and the rules that are meant for them anyway. */
 export class Generated {
   private readonly files: Set<string>;
   private readonly globs: Set<string>;
 
   constructor(root: string, files: string[], rules: ContentRule[]) {
     this.files = generatedAmong(root, files);
-    // Read as a name, `dist/**` or `*.lock` is itself that of a generated file; `*.js` is not.
-    this.globs = generatedAmong(
-      root,
-      rules.flatMap(({ within }) => within.map(({ glob }) => glob.replace(/^\.?\//, ''))),
-    );
+    // A glob is tested as if it were a file name: `dist/**` and `*.lock` are generated, and `*.js` is not.
+    const globs = rules.flatMap(({ within }) => within.map(({ glob }) => glob.replace(/^\.?\//, '')));
+    this.globs = generatedAmong(root, globs);
   }
 
   kindOf(file: string, text: string): 'generated' | 'minified' | undefined {

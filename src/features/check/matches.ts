@@ -4,7 +4,7 @@ import { withinTime } from '../../base/util/time-limit';
 import { type ContentRule, matchesOf } from '../../core/scope/rules';
 import { isWaived } from '../../core/scope/waiver';
 
-/** Added lines that follow one another. An expression may span them, but never a line that was there before. */
+/** Consecutive added lines. An expression may span them, but never a line that was there before. */
 interface Run {
   firstLine: number;
   text: string;
@@ -24,10 +24,10 @@ export interface Found {
   isWaived: boolean;
 }
 
-/** For one expression over the whole change, and as much again for each so many characters of it. */
+/** One expression gets this long for the whole change, and as long again for each `CHARS_PER_LIMIT`. */
 const LIMIT_MS = 1_000;
 const CHARS_PER_LIMIT = 10_000_000;
-/** After running away in this many files, an expression is given up. */
+/** An expression is abandoned after it times out in this many files. */
 const MAX_STALLS = 2;
 
 export function additionOf(file: string, { after, added }: Versions): Addition {
@@ -42,19 +42,16 @@ export function additionOf(file: string, { after, added }: Versions): Addition {
   return { file, runs };
 }
 
-/** The lines where a rule matches, the files in which it ran out of time, and how many it never got to. */
+/** Returns the lines that a rule matches, the files where it timed out, and how many files were not tried. */
 export function search(
   rule: ContentRule,
   additions: Addition[],
 ): { found: Found[]; stalled: string[]; untried: number } {
-  const chars = sumOf(
-    additions.flatMap(({ runs }) => runs),
-    ({ text }) => text.length,
-  );
+  const chars = sumOf(additions, ({ runs }) => sumOf(runs, ({ text }) => text.length));
   const found: Found[] = [];
   const stalled: string[] = [];
   let next = 0;
-  // Starting the clock costs more than most searches, so one is started for all the files that are left.
+  // Starting a timer costs more than most searches, so one timer covers all the remaining files.
   const searchRest = (): void => {
     try {
       for (let one = additions[next]; one; one = additions[++next])
@@ -81,7 +78,7 @@ function searchRun(rule: ContentRule, file: string, { firstLine, text, above }: 
   let start = above.length;
   let end = whole.indexOf('\n', start);
   for (const { index, 0: match } of matchesOf(rule, text)) {
-    // `^\s*x` starts at the blank lines above its x.
+    // A match of `^\s*x` starts at the blank lines above the x, so its white space is skipped.
     const at = above.length + index + Math.max(0, match.search(/\S/));
     for (; end < at; line++) [start, end] = [end + 1, whole.indexOf('\n', end + 1)];
     const last = found.at(-1);

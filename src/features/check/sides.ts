@@ -4,7 +4,7 @@ import type { GitProject } from '../../base/project/project';
 import { UsageError } from '../../base/util/errors';
 import { branchPoint, endsOf } from '../../core/history/range';
 
-/** What `check` compares: by default, the work tree with HEAD. */
+/** Chooses what `check` compares. The default is the work tree against HEAD. */
 export function chooseSides(
   project: GitProject,
   { range, staged, branch }: { range?: string; staged?: boolean; branch?: boolean },

@@ -8,30 +8,26 @@ import { codeFiles, hasNotableMessage, isShared } from '../../core/store/summari
 
 export interface SummaryCheck {
   ok: boolean;
-  /** The setting, which says what is asked for. */
+  /** The setting that says which commits need a summary. */
   summaries: Settings['summaries'];
   /** How many commits name an agent, of those whose summary the setting shares. */
   checked: number;
   missing: { sha: string; subject: string; agents: string[] }[];
-  /** Summaries that are here, and that another clone will not find. */
+  /** Summaries that exist here, but that another clone will not find. */
   uncommitted: string[];
 }
 
-/** Whether each commit that names an agent as its author or co-author has a summary, if the setting would share it. */
+/** Checks that each commit by an agent, as author or co-author, has a summary if the setting shares it. */
 export function checkSummaries(project: GitProject, index: Index, range: string): SummaryCheck {
   const { commits } = explainRange(project, index, range);
   const { summaries: setting } = index.meta.settings;
-  // Of what makes a commit notable, only its message can be seen without its summary.
+  // Without its summary, only a commit's message can show that it is notable.
   const isAskedFor = (commit: Explained): boolean =>
     setting === 'all' ||
     (setting === 'notable' &&
       (hasNotableMessage(commit) || commit.summaries.some(({ summary }) => isShared(summary.file))));
   const named = commits.filter(
-    (commit) =>
-      isAskedFor(commit) &&
-      !commit.isMerge &&
-      codeFiles(commit).length > 0 &&
-      agentsNamedBy(commit).length > 0,
+    (one) => isAskedFor(one) && !one.isMerge && codeFiles(one).length > 0 && agentsNamedBy(one).length > 0,
   );
   const missing = named
     .filter(({ summaries }) => summaries.length === 0)

@@ -27,15 +27,11 @@ export function requireDistiller(project: GitProject): Distiller {
   const { distil, problems } = loadSafeConfig(project);
   if (distil) return distil;
   const fault = problems.find(({ key }) => key === 'distil');
-  throw new HeedError(
-    'not-set-up',
-    fault
-      ? formatProblem(fault)
-      : `Distillation is off, since it spends your quota. To turn it on, put "distil": "claude" in ${configFiles(project).person}.`,
-  );
+  const off = `Distillation is off, since it spends your quota. To turn it on, put "distil": "claude" in ${configFiles(project).person}.`;
+  throw new HeedError('not-set-up', fault ? formatProblem(fault) : off);
 }
 
-/** Gives the job its answer, or says why not. Only one call is made at a time on this machine. */
+/** Stores the model's answer in the job, or says why not. This machine makes only one call at a time. */
 export async function getAnswer(
   project: GitProject,
   job: Job,
@@ -58,7 +54,7 @@ async function call(project: GitProject, job: Job, background?: boolean): Promis
   try {
     const obstacle = obstacleTo(distiller);
     if (obstacle) throw new HeedError('refused', obstacle);
-    // Counted first, so that a call which is cut short counts too.
+    // The call is counted first, so that an interrupted one counts too.
     noteUsage({ calls: 1 });
     job.attempts++;
     saveJob(project, job);

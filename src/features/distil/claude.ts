@@ -5,8 +5,7 @@ import type { Distiller } from '../../base/config/schema';
 import { stateHome } from '../../base/project/project';
 import { HeedError } from '../../base/util/errors';
 import { count } from '../../base/util/text';
-import type { Answer } from './question';
-import { ANSWER_SCHEMA, INSTRUCTIONS } from './question';
+import { ANSWER_SCHEMA, type Answer, INSTRUCTIONS } from './question';
 
 type Claude = Extract<Distiller, { command: string }>;
 
@@ -18,7 +17,7 @@ const PAYERS = [
   'CLAUDE_CODE_USE_VERTEX',
   'CLAUDE_CODE_USE_FOUNDRY',
 ];
-/** Left by the session or the git hook that started this. */
+/** The session or git hook that started this process set these, and they are not passed on. */
 const INHERITED =
   /^(?:CLAUDECODE|CLAUDE_CODE_SESSION_ID|CLAUDE_PID|CLAUDE_PROJECT_DIR|CLAUDE_PLUGIN_\w+|GIT_\w+)$/;
 const MAX_OUTPUT_CHARS = 1 << 20;
@@ -40,7 +39,7 @@ const resultSchema = z.object({
     .optional(),
 });
 
-/** Why no call may be made until the person has chosen who pays. */
+/** Says why no call may be made, if the person has yet to choose which account pays. */
 export function unsettledPayer({ useApiKey }: Claude): string | undefined {
   const payer = useApiKey === undefined && PAYERS.find((name) => process.env[name]);
   return payer
@@ -48,41 +47,28 @@ export function unsettledPayer({ useApiKey }: Claude): string | undefined {
     : undefined;
 }
 
-/** One headless call with no hooks, plugins, tools or saved session. */
+/** Makes one headless call, with no hooks, plugins, tools or saved session. */
 export async function askClaude(claude: Claude, input: string): Promise<Answer> {
   const { stdout, stderr } = await run(claude, input, [
     ...['-p', '--safe-mode', '--no-session-persistence', '--tools', '', '--model', claude.model],
-    ...[
-      '--system-prompt',
-      INSTRUCTIONS,
-      '--output-format',
-      'json',
-      '--json-schema',
-      JSON.stringify(ANSWER_SCHEMA),
-    ],
+    ...['--system-prompt', INSTRUCTIONS],
+    ...['--output-format', 'json', '--json-schema', JSON.stringify(ANSWER_SCHEMA)],
   ]);
-  const result =
-    stdout
-      .split('\n')
-      .flatMap((line) => resultsIn(line))
-      .at(-1) ?? resultsIn(stdout).at(-1);
+  const result = stdout.split('\n').flatMap(resultsIn).at(-1) ?? resultsIn(stdout).at(-1);
   if (!result)
     throw new HeedError(
       'service-failed',
       `${claude.command} gave no result: ${stdout.trim() || stderr.trim() || 'it printed nothing'}`,
     );
-  const {
-    input_tokens = 0,
-    cache_creation_input_tokens = 0,
-    cache_read_input_tokens = 0,
-    output_tokens = 0,
-  } = result.usage ?? {};
+  const { usage } = result;
   return {
     value: result.structured_output ?? result.result,
     error: result.is_error ? `${claude.command} failed: ${result.result || stderr}` : undefined,
     spend: {
-      input: input_tokens + cache_creation_input_tokens + cache_read_input_tokens,
-      output: output_tokens,
+      input: usage
+        ? usage.input_tokens + usage.cache_creation_input_tokens + usage.cache_read_input_tokens
+        : 0,
+      output: usage?.output_tokens ?? 0,
       usd: result.total_cost_usd,
     },
   };

@@ -1,3 +1,4 @@
+/* Has a model read queued sessions, and records the entries it proposes if the transcript supports them. */
 import { loadSafeConfig } from '../../base/config/load';
 import { WHEREABOUTS } from '../../base/config/settings';
 import { findOnHead, readCommit } from '../../base/git/commits';
@@ -25,19 +26,19 @@ export interface Distilled extends Stop, Pick<Recorded, 'recorded' | 'rejected'>
   skipped?: string;
 }
 
-export interface DistilOptions {
-  /** Nobody is watching: the person hears through a notice, and a recent failure is not repeated. */
+interface DistilOptions {
+  /** Nobody is watching, so results are left as a notice, and no call is made soon after a failure. */
   background?: boolean;
-  /** Also the jobs that have failed too often. */
+  /** Also tries the jobs that have failed too often. */
   retry?: boolean;
-  /** Only this job. */
+  /** The id of the only job to run. */
   only?: string;
 }
 
-/** By then its commit has most likely been squashed away, and will not come back. */
+/** How long a job waits for its branch. By then its commit has most likely been squashed away for good. */
 const BRANCH_WAIT_MS = 7 * DAY_MS;
 
-/** Works through the queue: one call at a time on this machine, until the day's cap or the first failure. */
+/** Works through the queue, one call at a time on this machine, until the day's cap or the first failure. */
 export async function distil(project: GitProject, options: DistilOptions = {}): Promise<Distilled> {
   requireOptedIn(project);
   const result: Distilled = { done: 0, recorded: [], rejected: [], failed: false };
@@ -50,11 +51,9 @@ export async function distil(project: GitProject, options: DistilOptions = {}): 
       (options.only ?? job.id) === job.id &&
       (options.retry || !isGivenUp(job)) &&
       belongsHere(project, job);
-    for (
-      let job = openJobs(project).find(isDue);
-      job && !result.stopped;
-      job = openJobs(project).find(isDue)
-    ) {
+    while (!result.stopped) {
+      const job = openJobs(project).find(isDue);
+      if (!job) break;
       tried.add(job.id);
       if (!job.answer)
         Object.assign(result, await getAnswer(project, job, options.background, inClone.renew));
@@ -67,11 +66,8 @@ export async function distil(project: GitProject, options: DistilOptions = {}): 
   }
   if (options.background && result.recorded.length > 0) {
     const { share } = loadSafeConfig(project).settings;
-    leaveNotice(
-      project,
-      'distilled',
-      `distilled ${count(result.recorded.length, 'entry')} ${WHEREABOUTS[share]}`,
-    );
+    const message = `distilled ${count(result.recorded.length, 'entry')} ${WHEREABOUTS[share]}`;
+    leaveNotice(project, 'distilled', message);
   }
   return result;
 }
@@ -85,13 +81,13 @@ function whySkipped(project: GitProject, job: Job | undefined): string {
     : `This transcript waits for a branch with commit ${job.commit?.slice(0, 7)} to be checked out.`;
 }
 
-/** A commit's wisdom waits for its branch. */
+/** A commit's job waits until its branch is checked out, and every job waits for a rebase to end. */
 function belongsHere(project: GitProject, { commit, queued }: Job): boolean {
   if (operationInProgress(project) === 'rebase') return false;
   return !commit || Date.now() - queued > BRANCH_WAIT_MS || findOnHead(project.root, commit) !== undefined;
 }
 
-/** Safe to repeat: `record` knows what it already has. */
+/** Records the job's answer. This is safe to repeat, since `record` rejects what it already has. */
 function finish(project: GitProject, job: Job, result: Distilled): void {
   const entries: NewEntry[] = [];
   const commit = job.commit && findOnHead(project.root, job.commit);
@@ -109,10 +105,8 @@ function finish(project: GitProject, job: Job, result: Distilled): void {
           `already distilled as ${earlier}. If you deleted that, it stays deleted.`,
         );
       // Nobody is there to correct a path, and the file may have gone since the session.
-      entries.push({
-        ...entry,
-        paths: entry.paths?.filter((item) => isUsablePath(project, tree, item, changed)),
-      });
+      const paths = entry.paths?.filter((item) => isUsablePath(project, tree, item, changed));
+      entries.push({ ...entry, paths });
     } catch (error) {
       result.rejected.push({
         title: clip(String(Object(given).title ?? ''), 200),
@@ -126,7 +120,7 @@ function finish(project: GitProject, job: Job, result: Distilled): void {
       origin: 'distilled',
       session: job.session,
       created: new Date(job.at).toISOString().slice(0, 10),
-      // Each quote has been found in the excerpt, which outlives the transcript.
+      // Each quote has already been found in the excerpt, which outlives the transcript.
       checkEvidence: () => true,
     } as const;
     const { recorded, rejected } = record(project, { commit, entries }, author);

@@ -7,7 +7,7 @@ import { oneLine } from '../../base/util/text';
 import { claimsOf, compare, type Text } from '../../core/store/compare';
 import type { Recorded } from '../../core/store/record';
 
-/* The store forgets a deleted entry, and another session may teach it again, in other words. So its text is kept. */
+/* Keeps the text of distilled entries, so that another session cannot teach a deleted one again. */
 
 const earlierSchema = z.object({ id: z.string(), title: z.string(), body: z.string() });
 type Earlier = z.infer<typeof earlierSchema>;
@@ -21,7 +21,7 @@ const asStored = (project: GitProject, { title, body }: Text): Text => ({
   body: cleanText(project, body),
 });
 
-/** The id of the entry that said this when it was distilled in this clone, whatever has become of it. */
+/** The id of an entry distilled in this clone that said the same, even if it has since been deleted. */
 export function distilledBefore(project: GitProject, entry: Text): string | undefined {
   const text = asStored(project, entry);
   const claims = claimsOf(text);

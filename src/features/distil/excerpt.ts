@@ -12,11 +12,11 @@ export const passageSchema = z.object({
 
 export type Passage = z.infer<typeof passageSchema>;
 
-/** In characters: all of the ending, and from before it only what the person said and what failed. */
+/** Character budgets. The ending is shown whole; before it, only the person's words and failures are. */
 const ROOM = { ending: 30_000, earlier: 10_000 };
 const MAX_CHARS = { words: 2_000, command: 300, error: 400 };
 
-/** What a model is shown of a session. Of a tool's output, that is one error line at most. */
+/** Picks what a model is shown of a session. That includes at most one error line of each tool's output. */
 export function excerptOf(project: Project, events: SessionEvent[]): Passage[] {
   const passages: Passage[] = [];
   let used = 0;
@@ -46,12 +46,12 @@ function passagesOf(project: Project, event: SessionEvent): Passage[] {
     return file ? [passage('edit', file)] : [];
   }
   if (event.actions.length === 0) return [];
-  // Without its here-document, which is a file's text or a script.
+  // A here-document is left out, since it holds a file's text or a script.
   const command = passage('command', event.command.replace(/(<<.*)\n[\s\S]*/, '$1'), MAX_CHARS.command);
   return event.failed ? [command, passage('error', event.error ?? 'It failed.', MAX_CHARS.error)] : [command];
 }
 
-/** As JSON lines, so that no text can pass for another speaker's, or for the end of the data. */
+/** Writes JSON lines, so that no text can pass for another speaker's, or for the end of the data. */
 export function asInput(passages: Passage[]): string {
   return passages.map(({ from, text }) => JSON.stringify({ [from]: text })).join('\n');
 }

@@ -1,8 +1,8 @@
 import { spawn } from 'node:child_process';
 
 /*
- * A small executable that runs a command as the leader of its process group, and ends that whole group when its
- * own parent goes away, even by SIGKILL, or lets go of it.
+ * A small executable that leads a process group and runs a command in it. It kills the whole group when its
+ * parent disconnects or dies, even by SIGKILL.
  */
 
 const [command = '', ...args] = process.argv.slice(2);

@@ -1,19 +1,17 @@
 import * as z from 'zod';
 import { postTo, ServiceError } from '../../base/config/endpoint';
 import type { Distiller } from '../../base/config/schema';
-import type { Endpoint } from '../../base/config/settings';
 import { HeedError } from '../../base/util/errors';
 import { unwrapFence } from '../../base/util/fences';
 import { askClaude, unsettledPayer } from './claude';
-import type { Answer } from './question';
-import { ANSWER_SCHEMA, INSTRUCTIONS } from './question';
+import { ANSWER_SCHEMA, type Answer, INSTRUCTIONS } from './question';
 
 const completionSchema = z.object({
   choices: z.array(z.object({ message: z.object({ content: z.string().catch('') }) })).min(1),
   usage: z.object({ prompt_tokens: z.number(), completion_tokens: z.number() }).optional().catch(undefined),
 });
 
-/** What stands in the way of any call, and costs nothing to find out. */
+/** Says what would prevent any call, without making one. */
 export function obstacleTo(distiller: Distiller): string | undefined {
   if ('command' in distiller) return unsettledPayer(distiller);
   const { keyVariable } = distiller;
@@ -23,25 +21,27 @@ export function obstacleTo(distiller: Distiller): string | undefined {
 }
 
 export function askModel(distiller: Distiller, input: string): Promise<Answer> {
-  return 'command' in distiller
-    ? askClaude(distiller, input)
-    : askEndpoint(distiller, input, distiller.timeoutSeconds);
+  return 'command' in distiller ? askClaude(distiller, input) : askEndpoint(distiller, input);
 }
 
-/** From the strictest down. The instructions describe the answer too, so a service may take none. */
+/** Response formats, strictest first. The instructions describe the answer too, so none is needed. */
 const FORMATS = [
   { type: 'json_schema', json_schema: { name: 'entries', schema: ANSWER_SCHEMA } },
   { type: 'json_object' },
   undefined,
 ];
 
-async function askEndpoint(endpoint: Endpoint, input: string, timeoutSeconds: number): Promise<Answer> {
+async function askEndpoint(
+  endpoint: Exclude<Distiller, { command: string }>,
+  input: string,
+): Promise<Answer> {
+  const timeoutMs = endpoint.timeoutSeconds * 1000;
   const messages = [
     { role: 'system', content: INSTRUCTIONS },
     { role: 'user', content: input },
   ];
   const post = ([format, ...looser]: typeof FORMATS): Promise<unknown> =>
-    postTo(endpoint, 'chat/completions', { messages, response_format: format }, timeoutSeconds * 1000).catch(
+    postTo(endpoint, 'chat/completions', { messages, response_format: format }, timeoutMs).catch(
       (error: unknown) => (format && refusesFormat(error) ? post(looser) : Promise.reject(error)),
     );
   const { data } = completionSchema.safeParse(await post(FORMATS));
@@ -57,15 +57,13 @@ async function askEndpoint(endpoint: Endpoint, input: string, timeoutSeconds: nu
 }
 
 function refusesFormat(error: unknown): boolean {
-  return (
-    error instanceof ServiceError &&
-    /response.?format|json.?(?:schema|object|mode)|structured.output/i.test(error.message)
-  );
+  const aboutFormat = /response.?format|json.?(?:schema|object|mode)|structured.output/i;
+  return error instanceof ServiceError && aboutFormat.test(error.message);
 }
 
 /**
- * Whether the service dropped part of the prompt, as Ollama does without a word. It then reports a count at the edge
- * of its context, which is a power of two, or one far too low for the text: a token is about four characters.
+ * Whether the service silently dropped part of the prompt, as Ollama does. Its token count is then at the
+ * size of its context, a power of two, or far too low for the text, at about four characters a token.
  */
 function wasCut(chars: number, tokens = 0): boolean {
   // No context is this short, so the service counts in some other way.
@@ -74,17 +72,15 @@ function wasCut(chars: number, tokens = 0): boolean {
   return chars / tokens > 6 || (isAtEdge && tokens < 16_000);
 }
 
-/** The proposed entries. Small models put their JSON in a fence, or think aloud before it. */
+/** Small models put their JSON in a fence, or think aloud before it. */
 export function entriesIn({ value, error }: Answer): unknown[] {
   if (error) throw new HeedError('service-failed', error);
   const { data } = z
     .object({ entries: z.array(z.unknown()) })
     .safeParse(typeof value === 'string' ? jsonIn(value) : value);
   if (data) return data.entries;
-  throw new HeedError(
-    'service-failed',
-    `the model did not answer with entries, but: ${typeof value === 'string' ? value : JSON.stringify(value)}`,
-  );
+  const said = typeof value === 'string' ? value : JSON.stringify(value);
+  throw new HeedError('service-failed', `the model did not answer with entries, but: ${said}`);
 }
 
 function jsonIn(text: string): unknown {

@@ -1,11 +1,10 @@
-import type { GitProject } from '../../base/project/project';
-import { requireOptedIn } from '../../base/project/project';
+import { type GitProject, requireOptedIn } from '../../base/project/project';
 import type { OnProgress } from '../../base/util/progress';
 import { Candidates } from '../../core/capture/candidates';
 import { mayTeach } from '../../core/capture/moments';
 import { enqueue, queuedSessions } from './queue';
 
-/** Queues each past session that may teach something for distillation, unless it has been queued before. */
+/** Queues for distillation each past session that may teach something and was not queued before. */
 export function queuePast(project: GitProject, since: number, onProgress: OnProgress): void {
   requireOptedIn(project);
   const candidates = new Candidates(project, since);

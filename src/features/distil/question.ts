@@ -5,7 +5,7 @@ import type { Spend } from './usage';
 export interface Answer {
   /** An object, or the model's text. */
   value: unknown;
-  /** The call ended, perhaps at a cost, but not well. */
+  /** Set if the call failed, although it may still have cost something. */
   error?: string;
   spend: Partial<Spend>;
 }
@@ -21,9 +21,6 @@ export const proposalSchema = z.object({
   errors: z.array(z.string()).optional(),
   keywords: z.array(z.string()).optional(),
 });
-
-/** An entry as a model offers it. */
-export type Proposal = z.infer<typeof proposalSchema>;
 
 export const ANSWER_SCHEMA = z.toJSONSchema(z.object({ entries: z.array(proposalSchema) }), {
   target: 'draft-7',

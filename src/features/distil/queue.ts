@@ -12,17 +12,17 @@ import type { Session } from '../../core/transcripts/session';
 import { excerptOf, passageSchema } from './excerpt';
 import { mayCallUnasked } from './usage';
 
-/** One stretch of a session, waiting for the model. It holds its own text, so it outlives the transcript. */
+/** A part of a session that waits for the model. It holds its own text, so it outlives the transcript. */
 const jobSchema = z.object({
   id: z.string(),
   session: z.string(),
   queued: z.number(),
-  /** When its work was done. */
+  /** When the session's work was done. */
   at: z.number(),
   commit: z.string().optional(),
   passages: z.array(passageSchema),
   attempts: z.number(),
-  /** Kept as soon as it comes, so that a crash does not pay for it twice. */
+  /** The answer is saved as soon as it comes, so that a crash does not mean paying for it twice. */
   answer: z.array(z.unknown()).optional(),
   done: z.literal(true).optional(),
 });
@@ -47,7 +47,7 @@ export function jobOf(project: GitProject, session: Session, commit?: string): J
   };
 }
 
-/** The same stretch is queued once. */
+/** Queues a job, unless the same part of the session has been queued before. */
 export function enqueue(project: GitProject, session: Session, commit?: string): Job {
   const job = jobOf(project, session, commit);
   if (job.passages.length > 0 && !fs.existsSync(fileOf(project, job.id))) saveJob(project, job);
@@ -66,7 +66,7 @@ function allJobs(project: GitProject): Job[] {
   return readStateFolder(folderOf(project), jobSchema);
 }
 
-/** Those with the fewest failures first, and of those the latest work. */
+/** Lists unfinished jobs, by fewest failures and then by latest work. */
 export function openJobs(project: GitProject): Job[] {
   return allJobs(project)
     .filter(({ done }) => !done)

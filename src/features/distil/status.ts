@@ -9,9 +9,9 @@ export interface DistilStatus extends Health {
   model: string;
   callsPerDay: number;
   waiting: number;
-  /** Jobs that failed too often to be tried again unasked. */
+  /** Jobs that failed too often to be retried automatically. */
   givenUp: number;
-  /** In all of the person's repositories: today, and on the last 90 days with a call. */
+  /** The cost in all of the person's repositories: today, and over the last 90 days that had a call. */
   today: Spend;
   total: Spend;
 }

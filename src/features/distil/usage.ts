@@ -11,7 +11,7 @@ const spendSchema = z.object({
   calls: z.number(),
   input: z.number().catch(0),
   output: z.number().catch(0),
-  /** As far as the model's service says. */
+  /** The cost, where the model's service reports it. */
   usd: z.number().catch(0),
 });
 
@@ -23,11 +23,6 @@ const spendingSchema = z.object({
   lastFailure: z.object({ at: z.string(), message: z.string() }).nullable().catch(null),
 });
 
-/** What distillation has cost this person, in all their repositories. */
-export interface Spending extends Health {
-  days: Record<string, Spend>;
-}
-
 const KEEP_DAYS = 90;
 /** After a failure, the next call in the background would most likely fail the same way. */
 const PAUSE_MS = 60 * 60_000;
@@ -36,7 +31,8 @@ export const NO_SPEND: Spend = { calls: 0, input: 0, output: 0, usd: 0 };
 
 const usageFile = (): string => path.join(stateHome(), 'distil.json');
 
-export function readUsage(): Spending {
+/** Reads what distillation has cost this person, in all their repositories. */
+export function readUsage(): z.infer<typeof spendingSchema> {
   return readState(usageFile(), spendingSchema) ?? spendingSchema.parse({});
 }
 
@@ -45,7 +41,7 @@ export function addSpend(one: Spend, other: Partial<Spend>): Spend {
   return { calls: sum('calls'), input: sum('input'), output: sum('output'), usd: sum('usd') };
 }
 
-/** Throws if it cannot be kept, since a cap that cannot count is none. Only the holder of the lock calls it. */
+/** Throws if it cannot save, since the daily cap depends on the count. Call it under the lock. */
 export function noteUsage(spend: Partial<Spend>, outcome: Partial<Health> = {}): void {
   const usage = readUsage();
   usage.days[today()] = addSpend(usage.days[today()] ?? NO_SPEND, spend);

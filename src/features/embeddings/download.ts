@@ -40,16 +40,15 @@ export function isDownloaded(): boolean {
   return fs.existsSync(runtimeFolder()) && FILES.every(({ name }) => fs.existsSync(modelFile(name)));
 }
 
-/** Fetches what is missing of the local encoder. Only `heed index` calls this. */
+/** Fetches the missing parts of the local encoder. Only `heed index` calls this. */
 export async function download(onProgress: OnProgress): Promise<void> {
   for (const { name, bytes, sha256 } of FILES.filter((file) => !fs.existsSync(modelFile(file.name)))) {
     const url = `${process.env.HF_ENDPOINT || 'https://huggingface.co'}/${MODEL}/resolve/${REVISION}/${name}`;
     const content = await fetchAll(url, bytes, (got) =>
       onProgress(`Fetching ${MODEL} ${name}, in KB`, got >> 10, bytes >> 10),
     );
-    if (createHash('sha256').update(content).digest('hex') !== sha256) {
+    if (createHash('sha256').update(content).digest('hex') !== sha256)
       throw new HeedError('service-failed', `${url} did not have the expected content, and was not kept`);
-    }
     writeAtomic(modelFile(name), content);
   }
   if (fs.existsSync(runtimeFolder())) return;
@@ -72,20 +71,18 @@ async function fetchAll(url: string, limit: number, onBytes: (got: number) => vo
       onBytes(got);
     }
   } catch (error) {
-    throw new HeedError(
-      'service-failed',
-      `${url} could not be fetched: ${messageOf((error as Error).cause ?? error)}`,
-    );
+    const cause = messageOf((error as Error).cause ?? error);
+    throw new HeedError('service-failed', `${url} could not be fetched: ${cause}`);
   }
   return Buffer.concat(chunks);
 }
 
-/** Installed beside its place and then renamed, so that the folder exists only when it is whole. */
+/** Installs into a temporary folder and renames it, so that the real folder exists only when complete. */
 function installRuntime(): void {
   const staging = makeTemporaryFolder(`${runtimeFolder()}.tmp-`);
   try {
     writeJson(path.join(staging, 'package.json'), { private: true, dependencies: RUNTIME });
-    // Through a shell, since on Windows npm is a batch file.
+    // It runs through a shell, since on Windows npm is a batch file.
     const npm = spawnSync('npm install --global=false --ignore-scripts --no-audit --no-fund', {
       cwd: staging,
       encoding: 'utf8',

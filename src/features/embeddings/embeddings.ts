@@ -1,3 +1,4 @@
+/* Adds ranking by meaning to the search by words; any failure here becomes only a warning. */
 import { loadConfig } from '../../base/config/load';
 import type { Embeddings } from '../../base/config/settings';
 import type { Project } from '../../base/project/project';
@@ -17,9 +18,7 @@ import { endpointEncoder } from './endpoint';
 import { localEncoder } from './local';
 import { hasOtherSize, updateVectors } from './update';
 
-/* Meaning only ever adds to the ranking by words. Whatever fails here becomes a warning. */
-
-/** A search encodes up to this many new sections itself, and leaves more to the background. */
+/** A search encodes up to this many new sections itself. Any more are encoded in the background. */
 const ON_THE_SPOT = 16;
 
 const lockFile = (project: Project): string => `${vectorsFile(project)}.lock`;
@@ -34,7 +33,7 @@ async function encoderFor(project: Project, embeddings: Exclude<Embeddings, 'off
   return local;
 }
 
-/** How many sections have no vector; 0 where meaning is off. */
+/** Returns 0 if embeddings are off. */
 export function countUnencoded(project: Project, index: Index): number {
   if (!index.meta.encoder) return 0;
   const vectors = Vectors.open(project, index);
@@ -67,25 +66,21 @@ export async function encodeIndex(
   }
 }
 
-/** Has a process of its own encode what is new, so that a server stays responsive. It never downloads. */
+/** Encodes new sections in a separate process, so that a server stays responsive. It never downloads. */
 export function encodeInBackground(project: Project, index: Index): void {
   const canRun = index.meta.encoder !== 'local' || isDownloaded();
-  if (canRun && !isLocked(lockFile(project)) && countUnencoded(project, index) > 0) {
+  if (canRun && !isLocked(lockFile(project)) && countUnencoded(project, index) > 0)
     startDetached(project.root, ['index', '--no-download']);
-  }
 }
 
-/** `search`, fused with meaning where the person has turned that on. */
+/** Searches by words, and also by meaning if the person has turned embeddings on. */
 export async function searchFully(
   project: Project,
   index: Index,
   text: string,
   options: SearchOptions,
 ): Promise<{ hits: Hit[]; warning?: string }> {
-  const byWords = (warning?: string): { hits: Hit[]; warning?: string } => ({
-    hits: search(index, text, options),
-    warning,
-  });
+  const byWords = (warning?: string) => ({ hits: search(index, text, options), warning });
   const { embeddings } = loadConfig(project);
   if (embeddings === 'off' || index.meta.sections === 0) return byWords();
   let query: Float32Array | undefined;

@@ -13,7 +13,7 @@ const answerSchema = z.object({
   data: z.array(z.object({ index: z.int().optional(), embedding: z.array(z.number()).min(1) })),
 });
 
-/** A search waits briefly, and tries once. An index can wait longer. */
+/** A search waits briefly and tries once. Indexing can wait longer. */
 const TIMEOUT_MS = { query: 10_000, index: 120_000 };
 const MAX_RETRIES = 5;
 /** A service that asks for a longer pause is left for the next run. */

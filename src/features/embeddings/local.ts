@@ -6,7 +6,7 @@ import { HeedError } from '../../base/util/errors';
 import { isDownloaded, modelFile, runtimeFolder } from './download';
 import type { Encoder } from './encoder';
 
-/* The parts of the two runtime packages that heed uses. They are fetched on demand, and so are their types. */
+/* The parts of the two runtime packages that heed uses. They are fetched on demand, so tsc has no types. */
 
 interface Runtime {
   env: { wasm: { numThreads: number } };
@@ -38,7 +38,7 @@ export async function localEncoder(): Promise<Encoder> {
     fs.readFileSync(modelFile('onnx/model_quantized.onnx')),
   );
 
-  /** Texts of one length, so that none needs padding. */
+  /** Encodes texts that all have the same length, so that none needs padding. */
   async function encodeAll(texts: number[][]): Promise<Float32Array[]> {
     const ids = texts.flat();
     const shape = [texts.length, ids.length / texts.length];
@@ -71,7 +71,7 @@ export async function localEncoder(): Promise<Encoder> {
       const vectors = new Map<number[], Float32Array | undefined>();
       for (const ids of all) {
         if (vectors.has(ids)) continue;
-        // Only single words share a batch. The model is quantised for each, so neighbours shift a vector a little.
+        // Only single words share a batch: the model quantises per batch, so neighbours shift a vector.
         const batch = ids.length <= WORD_TOKENS ? all.filter(({ length }) => length === ids.length) : [ids];
         for (const [i, vector] of (await encodeAll(batch)).entries()) vectors.set(batch[i] ?? [], vector);
       }

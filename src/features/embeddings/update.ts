@@ -17,18 +17,18 @@ import type { Encoder } from './encoder';
 const BATCH = 32;
 /** Work is saved this often, so that an interrupted run resumes. */
 const SAVE_EVERY_MS = 20_000;
-/** Of a section's opening prose. Encoded apart from the whole, it keeps a rule from drowning in its examples. */
+/** A section's opening prose is also encoded on its own, so that its examples do not drown out its rule. */
 const GIST_CHARS = 280;
 const WHOLE_CHARS = 1_500;
-/** Of an encoder's own words, the most common this many get a vector. */
+/** This many of the encoder's most common words get a vector. */
 const VOCABULARY = 10_000;
-/** A few sections have a mean that is mostly themselves, so it counts only as their number grows past this. */
+/** The mean of a few sections is mostly those sections, so it counts fully only well past this number. */
 const MEAN_PRIOR = 20;
 
 /** A vector to be made: the normalised sum of its texts' vectors. */
 type Job = [key: string, texts: string[]];
 
-/** Encodes the sections that have no vector yet, and their words. `onSave` is called as the work goes on. */
+/** Encodes the sections that have no vector yet, and their words. Calls `onSave` after each save. */
 export async function updateVectors(
   project: Project,
   index: Index,
@@ -55,7 +55,7 @@ export async function updateVectors(
   };
 
   let savedAt = Date.now();
-  // Words first: a section with a vector counts as done, so its words must be too.
+  // Words come first, since a section with a vector counts as done, and its words with it.
   for (const [what, all] of [
     ['Encoding words', words],
     ['Encoding sections', texts],
@@ -92,7 +92,7 @@ function sectionJob(index: Index, section: IndexedSection): Job {
   const headings = unique([index.entry(section.entry).title, ...section.parents, section.heading])
     .filter(Boolean)
     .join(' > ');
-  // Before it is shortened or split into words, after which a secret could not be recognised.
+  // Text is redacted before it is shortened or split, after which a secret could not be recognised.
   const text = redact(`${headings}\n${section.text}`);
   return [VECTOR_KEY.section(section), [text.slice(0, WHOLE_CHARS), dropFences(text).slice(0, GIST_CHARS)]];
 }
@@ -106,7 +106,7 @@ function wordsOf(text: string): string[] {
   );
 }
 
-/** A term is a stem, which an encoder does not know, so its shortest spelling stands for it. */
+/** A term is a stem, which an encoder does not know, so its shortest spelling is encoded instead. */
 function wordJobs(words: string[]): Job[] {
   const spelling = new Map<string, string>();
   for (const word of unique(words)) {
@@ -117,7 +117,7 @@ function wordJobs(words: string[]): Job[] {
   return Array.from(spelling, ([term, word]) => [VECTOR_KEY.word(term), [word]]);
 }
 
-/** The direction of the vectors' sum, as bytes. The scale puts a typical component at a fifth of their range. */
+/** The direction of the vectors' sum, as bytes, scaled so that a typical one is a fifth of the range. */
 function quantise(parts: Float32Array[]): Int8Array {
   const unit = (vector: Float32Array): Float32Array => {
     const length = Math.hypot(...vector) || 1;
@@ -132,7 +132,7 @@ function quantise(parts: Float32Array[]): Int8Array {
 
 function tableOf(index: Index, vectors: Map<string, Int8Array>, current: Set<string>): Buffer {
   const isWord = (key: string): boolean => key.startsWith(VECTOR_KEY.word(''));
-  // Sections that this worktree lacks may be another's, so the latest of them stay.
+  // Sections that this worktree lacks may belong to another, so the latest of them are kept.
   const others = [...vectors.keys()].filter((key) => !isWord(key) && !current.has(key)).slice(-1_000);
   const keys = [...vectors.keys()].filter((key) => isWord(key) || current.has(key)).concat(others);
   const meanOf = (some: string[]): Int8Array => {

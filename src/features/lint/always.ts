@@ -4,13 +4,13 @@ import type { Index } from '../../core/index/reader';
 import { outcomeSections } from '../../core/search/outcome';
 import type { Fault } from './fault';
 
-/** About what the opening lines take, and what an entry's heading adds to its title and its file. */
+/** Roughly the size of the opening lines, and of an entry's heading without its title and file. */
 const OPENING_CHARS = 200;
 const HEAD_CHARS = 25;
 /** The line that names what was left out. */
 const NAMES_CHARS = 300;
 
-/** The `always` entries that a new context has no room for, taken in the order that it takes them. */
+/** Finds the `always` entries that do not fit in a new context, filling it in the order that a hook does. */
 export function oversized(index: Index, budget: number): [IndexedEntry, Fault][] {
   const taken = new Set<string>();
   const sized = index.overview().always.flatMap((number) => {

@@ -18,10 +18,10 @@ export type LintRule = (typeof RULES)[number];
 /** What a rule finds in one file. */
 export interface Fault {
   rule: LintRule;
-  /** Where in the file's text, if that is known. */
+  /** The offset in the file's text, if it is known. */
   at?: number;
   cause: string;
   fix: string;
-  /** Set where there is only one right answer. */
+  /** The edits that `--fix` makes, set only where there is one right answer. */
   edits?: Edit[];
 }

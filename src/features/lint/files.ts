@@ -6,10 +6,10 @@ import { foldersOf } from '../../core/scope/rules';
 import { History } from '../../core/staleness/history';
 import { Tree } from '../../core/store/tree';
 
-/** Each of these takes a pass over all the files, or a git process. */
+/** Limits the lookups that need a pass over all the files, or a git process. */
 const MAX_LOOKUPS = 200;
 
-/** The work tree, for thousands of questions in a row. */
+/** The work tree's files, cached for thousands of queries in a row. */
 export class Files {
   readonly tree: Tree;
   private readonly matches = new Map<string, Set<string>>();
@@ -22,7 +22,7 @@ export class Files {
     this.tree = new Tree(project);
   }
 
-  /** The files that git knows, or would add, which a glob matches. */
+  /** The files that match a glob, of those that git tracks or would add. */
   matching(glob: string): Set<string> {
     const known = this.matches.get(glob);
     if (known) return known;
@@ -39,25 +39,20 @@ export class Files {
     if (!this.overlaps.has(key)) {
       const [ours, theirs] = [this.matching(a), this.matching(b)];
       const [few, many] = ours.size < theirs.size ? [ours, theirs] : [theirs, ours];
-      this.overlaps.set(
-        key,
-        [...few].some((file) => many.has(file)),
-      );
+      const isShared = [...few].some((file) => many.has(file));
+      this.overlaps.set(key, isShared);
     }
     return this.overlaps.get(key) === true;
   }
 
-  /** Build output and `.env` are not in a fresh clone, and may be named all the same. */
+  /** Ignored files such as build output and `.env` are not in a fresh clone, but an entry may name them. */
   isIgnored(place: string): boolean {
     const name = place.replace(/^\.?\/|\/$/g, '').replace(/\*+/g, 'x');
-    return (
-      isGit(this.project) &&
-      this.mayLookUp() &&
-      ignoredAmong(this.project.root, [name, `${name}/x`]).length > 0
-    );
+    if (!isGit(this.project) || !this.mayLookUp()) return false;
+    return ignoredAmong(this.project.root, [name, `${name}/x`]).length > 0;
   }
 
-  /** Where git says that a missing file went. */
+  /** The new name of a missing file, according to git. */
   renamed(missing: string): string | undefined {
     this.history ??= new History(this.project);
     const { file } = this.history.trace(missing);

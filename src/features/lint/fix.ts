@@ -39,15 +39,9 @@ function mend(project: Project, due: Found[], fixed: Finding[], unwritten: Map<s
     if (one.page && !collides) byPage.set(one.page, [...others, one]);
   }
   for (const [{ file, text }, found] of byPage) {
+    const edits = found.flatMap((one) => one.edits ?? []);
     try {
-      if (
-        !mendEntry(
-          project,
-          file,
-          text,
-          found.flatMap(({ edits = [] }) => edits),
-        )
-      )
+      if (!mendEntry(project, file, text, edits))
         throw new HeedError(
           'busy',
           `${file} has just changed, or its encoding cannot hold the fix. Edit the file itself.`,

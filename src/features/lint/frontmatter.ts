@@ -3,14 +3,13 @@ import { parseDocument } from '../../core/entries/frontmatter';
 import { idFor } from '../../core/entries/id';
 import { keyMeantBy, TYPED } from '../../core/entries/keys';
 import { readFrontmatter } from '../../core/entries/schema';
-import type { ScopeKey } from '../../core/entries/scope-keys';
-import { holdsRegExps } from '../../core/entries/scope-keys';
+import { holdsRegExps, type ScopeKey } from '../../core/entries/scope-keys';
 import { isInStore } from '../../core/entries/source-traits';
 import { applyEdits, type Edit } from '../../core/store/edits';
 import type { Fault } from './fault';
 import type { Page } from './page';
 
-/** What the index could not read, placed in its file. `isLinked` says whether another entry names an id. */
+/** Locates an index problem in its file. `isLinked` says whether another entry refers to an id. */
 export function faultOfProblem(
   { code, key, cause, fix }: Problem,
   page: Page | undefined,
@@ -20,7 +19,7 @@ export function faultOfProblem(
   if (!page) return { rule: 'unreadable', cause, fix };
   if (code === 'id-taken') {
     const id = page.entry?.id ?? '';
-    // Only an id that heed made, and that nothing points at, means nothing to anyone.
+    // An id is safe to replace only if heed generated it and nothing refers to it.
     const isFree = /^[a-z][a-z2-7]{11}$/.test(id) && page.kind !== 'summary' && !isLinked(id);
     const edits = isFree ? page.replacing(['id'], id, idFor('copy', id, page.file)) : undefined;
     return { rule: 'duplicate', at: page.placeOf(['id']), cause, fix, edits };
@@ -31,13 +30,8 @@ export function faultOfProblem(
   // A list on one line can end in only one place.
   const open = code === 'list-unclosed' && holder && /^[^\n#]*[^\s,#](?=,?\s*$)/.exec(holder.text);
   const end = open ? holder.at + open[0].length + Number(holder.text[open[0].length] === ',') : undefined;
-  return {
-    rule: 'unreadable',
-    at,
-    cause,
-    fix,
-    edits: end ? harmless(page, [{ start: end, end, text: ']' }]) : undefined,
-  };
+  const edits = end ? harmless(page, [{ start: end, end, text: ']' }]) : undefined;
+  return { rule: 'unreadable', at, cause, fix, edits };
 }
 
 export function keyFaults(page: Page): Fault[] {
@@ -53,15 +47,10 @@ function typos(page: Page): Fault[] {
     if (!right) return [];
     const isTaken = Object.hasOwn(page.document.data, right) || meant.indexOf(right) < i;
     const start = at + text.indexOf(key);
-    return [
-      {
-        rule: 'key',
-        at,
-        cause: `\`${key}\` is no key, so it is ignored`,
-        fix: isTaken ? `Move its value to \`${right}\`.` : `Write \`${right}\`.`,
-        edits: isTaken ? undefined : harmless(page, [{ start, end: start + key.length, text: right }]),
-      },
-    ];
+    const cause = `\`${key}\` is no key, so it is ignored`;
+    if (isTaken) return [{ rule: 'key', at, cause, fix: `Move its value to \`${right}\`.` }];
+    const edits = harmless(page, [{ start, end: start + key.length, text: right }]);
+    return [{ rule: 'key', at, cause, fix: `Write \`${right}\`.`, edits }];
   });
 }
 
@@ -69,7 +58,7 @@ function repeats(page: Page): Fault[] {
   const last = new Map(page.keys.map((one) => [one.key, one]));
   return page.keys.flatMap(({ key, text, at }): Fault[] => {
     const winner = last.get(key);
-    // A sync tool puts a block of its own above the author's, and that is meant to give way.
+    // A sync tool puts its own frontmatter above the author's, and means it to be overridden.
     if (!winner || !TYPED.includes(key) || winner.text.trim() === text.trim()) return [];
     if (/^---/m.test(page.text.slice(at, winner.at))) return [];
     const cause = `\`${key}\` is given again on line ${page.lineAt(winner.at)}, so this value is ignored`;
@@ -91,32 +80,19 @@ function expressions(page: Page): Fault[] {
         text: `'${one.slice(1, -1)}'`,
       }));
       const cause = `in double quotes \`\\b\` is a backspace, so \`${key}\` never matches`;
-      return [
-        {
-          rule: 'key',
-          at,
-          cause,
-          fix: 'Put the expression in single quotes.',
-          edits: isPlain ? harmless(page, edits) : undefined,
-        },
-      ];
+      const fix = 'Put the expression in single quotes.';
+      return [{ rule: 'key', at, cause, fix, edits: isPlain ? harmless(page, edits) : undefined }];
     });
 }
 
 function emptiness({ entry, source, keys, document }: Page): Fault[] {
   if (entry || !isInStore({ source }) || keys.length === 0 || document.body.trim() || document.data.title)
     return [];
-  return [
-    {
-      rule: 'unreadable',
-      at: 0,
-      cause: 'it has no title and no text, so it is ignored',
-      fix: 'Say what the rule is, and why.',
-    },
-  ];
+  const cause = 'it has no title and no text, so it is ignored';
+  return [{ rule: 'unreadable', at: 0, cause, fix: 'Say what the rule is, and why.' }];
 }
 
-/** The edits, unless they would leave more of the frontmatter unreadable. */
+/** Returns the edits, unless they would leave more of the frontmatter unreadable. */
 function harmless(page: Page, edits: Edit[]): Edit[] | undefined {
   const faultsIn = (text: string): number => {
     const { data, faults } = parseDocument(text);

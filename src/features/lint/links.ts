@@ -11,14 +11,14 @@ import type { Page } from './page';
 
 const PARSE_LIMIT_MS = 5_000;
 
-/** How a wiki names a page: by its title or its file, in any case. */
+/** Normalises a name as a wiki does, so that a title or file name matches in any case. */
 const asPage = (name: string): string =>
   name
     .toLowerCase()
     .replace(/\.(?:md|mdc)$/, '')
     .replace(/[\s_-]+/g, ' ');
 
-/** The entries, by each name that another can know them by. */
+/** Looks entries up by any name that another entry can use for them. */
 export class Names {
   private readonly exact: Namesakes<IndexedEntry>;
   private readonly loose = new Map<string, Set<IndexedEntry>>();
@@ -33,7 +33,7 @@ export class Names {
     }
   }
 
-  /** As `supersedes` is read. */
+  /** Resolves a name as `supersedes` does. */
   exactly(name: string, author: IndexedEntry): IndexedEntry | undefined {
     return this.exact.find(name, author)[0];
   }
@@ -55,15 +55,12 @@ export class Names {
 }
 
 export function linkFaults(page: Page, entry: IndexedEntry, names: Names, files: Files): Fault[] {
-  // A summary is history, and reference material links to the place that it came from.
+  // A summary is history, and an imported doc's links are relative to where it came from.
   if (entry.kind === 'summary' || (entry.kind === 'doc' && page.document.data.origin === 'imported'))
     return [];
-  return [
-    ...entry.supersedes.flatMap((name) => supersession(page, entry, name, names)),
-    ...(entry.status === 'active'
-      ? [...relations(page, entry, names, files), ...fileLinks(page, files)]
-      : []),
-  ];
+  const faults = entry.supersedes.flatMap((name) => supersession(page, entry, name, names));
+  if (entry.status !== 'active') return faults;
+  return [...faults, ...relations(page, entry, names, files), ...fileLinks(page, files)];
 }
 
 function supersession(page: Page, entry: IndexedEntry, name: string, names: Names): Fault[] {
@@ -75,19 +72,14 @@ function supersession(page: Page, entry: IndexedEntry, name: string, names: Name
     const cause = `it and ${old.file || old.id} supersede each other, so neither is sent`;
     return [{ rule: 'link', at, cause, fix: 'Remove `supersedes` from the older one.' }];
   }
-  // A record's text may name one that was deleted since, and a template says "none" or "n/a".
+  // A decision record's text may name a deleted record, and a template says "none" or "n/a".
   if (at === undefined || /^(?:none|null|n\/a|\W*)$/i.test(name)) return [];
   const [meant, ...others] = names.loosely(name).filter((other) => other !== entry);
   const right = meant && others.length === 0 && (meant.id.includes(':') ? meant.file : meant.id);
-  return [
-    {
-      rule: 'link',
-      at,
-      cause: `it supersedes "${name}", which is no entry's id or file`,
-      fix: right ? `Write ${right}.` : 'Find the id with `heed search`, or remove it.',
-      edits: right ? page.replacing(['supersedes'], name, right) : undefined,
-    },
-  ];
+  const cause = `it supersedes "${name}", which is no entry's id or file`;
+  if (!right) return [{ rule: 'link', at, cause, fix: 'Find the id with `heed search`, or remove it.' }];
+  const edits = page.replacing(['supersedes'], name, right);
+  return [{ rule: 'link', at, cause, fix: `Write ${right}.`, edits }];
 }
 
 function relations(page: Page, entry: IndexedEntry, names: Names, files: Files): Fault[] {
@@ -96,28 +88,18 @@ function relations(page: Page, entry: IndexedEntry, names: Names, files: Files):
       (one) => placesOf(page, one).some((place) => files.tree.exists(place)) || files.matching(one).size > 0,
     );
   return entry.related.flatMap((name): Fault[] => {
-    if (
-      names.exactly(name, entry) ||
-      names.loosely(name).length > 0 ||
-      /^\w+:\/\/|^#\d/.test(name) ||
-      isFile(name)
-    )
-      return [];
+    const isEntry = names.exactly(name, entry) || names.loosely(name).length > 0;
+    if (isEntry || /^\w+:\/\/|^#\d/.test(name) || isFile(name)) return [];
     const inBody = page.text.indexOf(`[[${name}`, page.bodyStart);
     // Outside the store, double brackets are more often TOML, a template or another wiki's link.
     if (!isInStore(page) && (inBody >= 0 || !sourceTraits(page).isRecords)) return [];
-    return [
-      {
-        rule: 'link',
-        at: inBody >= 0 ? inBody : page.placeOf(['related', 'conflicts'], name),
-        cause: `"${name}" is no entry's id, title or file`,
-        fix: 'Find it with `heed search`, or remove the link.',
-      },
-    ];
+    const at = inBody >= 0 ? inBody : page.placeOf(['related', 'conflicts'], name);
+    const cause = `"${name}" is no entry's id, title or file`;
+    return [{ rule: 'link', at, cause, fix: 'Find it with `heed search`, or remove the link.' }];
   });
 }
 
-/** People write a link from the file's folder, and often from the root. */
+/** The paths that a link may mean. People write links from the file's folder, and often from the root. */
 function placesOf(page: Page, target: string): string[] {
   return [path.posix.dirname(page.file), findRuleBase(page), '.'].map((from) =>
     path.posix.join(from, target),
@@ -139,7 +121,7 @@ function fileLinks(page: Page, files: Files): Fault[] {
     );
   const isBroken = (url: string): boolean => {
     const target = targetOf(url);
-    // Not a URL, a web route, or a placeholder such as `url` or `{path}`.
+    // A URL, a web route, or a placeholder such as `url` or `{path}` is not a path.
     const isPath =
       !/^[a-z][\w+.-]*:|^\/\/|^www\.|^~|[{}<>$*]|\.\.\./i.test(target) && /\.\w+$|^\.\.?\//.test(target);
     const places = placesOf(page, target);
@@ -150,28 +132,19 @@ function fileLinks(page: Page, files: Files): Fault[] {
   const suspects = Array.from(body.matchAll(/\]\(\s*<?([^\s)>]+)|^ {0,3}\[[^\]\n]+\]:\s*<?([^\s>]+)/gm));
   if (!suspects.some(([, inline, defined]) => isBroken(inline ?? defined ?? ''))) return [];
   return (withinTime(PARSE_LIMIT_MS, () => linksIn(body)) ?? []).flatMap(({ url, start, end }): Fault[] => {
+    if (!isBroken(url)) return [];
     const target = targetOf(url);
-    if (
-      !isBroken(url) ||
-      placesOf(page, target).some((place) => !place.startsWith('../') && files.isIgnored(place))
-    )
-      return [];
-    const renamed = placesOf(page, target)
-      .map((place) => files.renamed(place))
-      .find(Boolean);
+    const places = placesOf(page, target);
+    if (places.some((place) => !place.startsWith('../') && files.isIgnored(place))) return [];
+    const renamed = places.map((place) => files.renamed(place)).find(Boolean);
     // Cursor reads its own links from the root.
     const from = url.startsWith('mdc:') ? findRuleBase(page) : path.posix.dirname(page.file);
     const right = renamed && path.posix.relative(from, renamed);
     const written = page.bodyStart + body.lastIndexOf(target, end - target.length);
     const canEdit = right && /^[\w./-]+$/.test(right) && written > page.bodyStart + start;
-    return [
-      {
-        rule: 'link',
-        at: page.bodyStart + start,
-        cause: `the link to ${target} leads nowhere`,
-        fix: right ? `The file was renamed: write ${right}.` : 'Correct it, or remove it.',
-        edits: canEdit ? [{ start: written, end: written + target.length, text: right }] : undefined,
-      },
-    ];
+    const edits = canEdit ? [{ start: written, end: written + target.length, text: right }] : undefined;
+    const cause = `the link to ${target} leads nowhere`;
+    const fix = right ? `The file was renamed: write ${right}.` : 'Correct it, or remove it.';
+    return [{ rule: 'link', at: page.bodyStart + start, cause, fix, edits }];
   });
 }

@@ -1,3 +1,4 @@
+/* Finds faults in this repository's own entries and rule files, for `heed lint`, without changing them. */
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Project } from '../../base/project/project';
@@ -47,7 +48,7 @@ export interface Lint {
 
 export interface LintSettings {
   skip: LintRule[];
-  /** The characters that a new context starts with. */
+  /** How many characters heed may send at the start of a context. */
   briefBudget: number;
 }
 
@@ -57,19 +58,13 @@ export interface Found {
   edits?: Edit[];
 }
 
-/** A file in a legacy encoding is most likely read right, so it is named and fails no build. */
+/** A file in a legacy encoding is most likely read correctly, so it is reported but fails no build. */
 export const isFailing = ({ rule }: Pick<Finding, 'rule'>): boolean => rule !== 'encoding';
 
-/** Finds faults in this repository's own entries. It changes nothing. */
 export function lint(project: Project, index: Index, settings: LintSettings): Lint {
   const { checked, found } = inspect(project, index, settings);
-  return {
-    ok: !found.some(({ finding }) => isFailing(finding)),
-    checked,
-    findings: found.map(({ finding }) => finding),
-    fixed: [],
-    unwritten: [],
-  };
+  const findings = found.map(({ finding }) => finding);
+  return { ok: !findings.some(isFailing), checked, findings, fixed: [], unwritten: [] };
 }
 
 export function inspect(
@@ -92,14 +87,12 @@ export function inspect(
     found.push({ finding: { rule, file, line, cause: clean(cause), fix: clean(fix), fixable }, page, edits });
   };
 
+  const isLinked = (id: string): boolean => names.isLinked(id);
   for (const problem of index.problemsAndGuesses())
-    add(
-      problem.file,
-      faultOfProblem(problem, pages.get(problem.file), (id) => names.isLinked(id)),
-    );
+    add(problem.file, faultOfProblem(problem, pages.get(problem.file), isLinked));
   for (const page of pages.values()) {
     const { entry } = page;
-    // A later version may mean anything by its keys.
+    // A later format may give its keys any meaning.
     const isReadable = !entry || entry.format === 1;
     const faults = [
       ...(skip.includes('secret') ? [] : secrets.faults(page)),
@@ -117,10 +110,10 @@ export function inspect(
     if (page)
       add(file, { ...fault, at: page.placeOf(['always', 'alwaysApply', 'inclusion', 'trigger', 'applyTo']) });
   }
-  // A to-do is a wish, which the rules of today may well contradict.
+  // A to-do describes the future, so today's rules may well contradict it.
   const rules = entries.filter((entry) => pages.has(entry.file) && isBinding(entry) && entry.kind !== 'todo');
   const isWanted = !skip.includes('duplicate') || !skip.includes('contradiction');
-  for (const overlap of isWanted ? overlapsAmong(index, rules, files, (a, b) => names.areRelated(a, b)) : [])
+  for (const overlap of isWanted ? overlapsAmong(index, rules, files, names) : [])
     add(overlap.entry.file, faultOfOverlap(overlap, pages.get(overlap.entry.file)));
 
   found.sort(
@@ -129,7 +122,7 @@ export function inspect(
   return { checked: pages.size, found };
 }
 
-/** The store, and the rule files in the work tree. Others' entries are for their own repositories to mend. */
+/** Reads the store and the work tree's rule files. Entries from elsewhere must be mended at their source. */
 function readPages(project: Project, index: Index): Map<string, Page> {
   const pages = new Map<string, Page>();
   for (const { path: absolute, place } of discover(project).files) {
@@ -154,19 +147,12 @@ function faultOfOverlap({ kind, other, otherLine }: Overlap, page: Page | undefi
   const at =
     page && (page.placeOf(['title']) ?? page.bodyStart + Math.max(0, page.document.body.search(/\S/)));
   const keep = `If both are right, add \`related: [${name(other)}]\`.`;
-  return kind === 'duplicate'
-    ? {
-        rule: kind,
-        at,
-        cause: `${there} already says this`,
-        fix: `Keep one, with the scope of both. ${keep}`,
-      }
-    : {
-        rule: kind,
-        at,
-        cause: `it seems to contradict ${there}`,
-        fix: `Correct one. If the older holds no other rule, the newer can name it in \`supersedes\`. ${keep}`,
-      };
+  if (kind === 'duplicate') {
+    const fix = `Keep one, with the scope of both. ${keep}`;
+    return { rule: kind, at, cause: `${there} already says this`, fix };
+  }
+  const fix = `Correct one. If the older holds no other rule, the newer can name it in \`supersedes\`. ${keep}`;
+  return { rule: kind, at, cause: `it seems to contradict ${there}`, fix };
 }
 
 /** A finding may quote a key, a glob or an expression, and any of those could hold a secret. */

@@ -8,6 +8,7 @@ import { followed, splitSymbol } from '../../core/staleness/citation';
 import { type Claims, claimsOf, clash, compare, type Text } from '../../core/store/compare';
 import { textOf } from '../../core/store/known';
 import type { Files } from './files';
+import type { Names } from './links';
 
 /** A short entry, or one paragraph or list item of a long one. */
 interface Passage extends Text {
@@ -29,21 +30,16 @@ export interface Overlap {
 
 type IsOpen = (a: IndexedEntry, b: IndexedEntry) => boolean;
 
-/** A passage is looked up by its rarest words and word pairs, each of which leads to only so many others. */
+/** A passage is looked up by its rarest words and word pairs. These limit each stage of the lookup. */
 const LOOKUP = { keys: 12, passages: 20, weighed: 16, compared: 4 };
 /** Two passages are compared only if they share this much of their words. */
 const MIN_SHARED = 0.5;
-/** Titles are short, and alike more often by chance. */
+/** Titles are short, so they are more often alike by chance. */
 const TITLE_DISCOUNT = 0.15;
 
-/** The entries that say the same as another, or the opposite, in time that grows with their number and not its square. */
-export function overlapsAmong(
-  index: Index,
-  entries: IndexedEntry[],
-  files: Files,
-  isKnown: (a: IndexedEntry, b: IndexedEntry) => boolean,
-): Overlap[] {
-  const isOpen: IsOpen = (a, b) => a !== b && !isKnown(a, b) && scopesMeet(a, b, files);
+/** Finds entries that repeat or contradict another, in linear time rather than by comparing every pair. */
+export function overlapsAmong(index: Index, entries: IndexedEntry[], files: Files, names: Names): Overlap[] {
+  const isOpen: IsOpen = (a, b) => a !== b && !names.areRelated(a, b) && scopesMeet(a, b, files);
   // Each tool needs its own copy of a rule.
   const isCopy = ({ kind, entry, other }: Overlap): boolean =>
     kind === 'duplicate' && entry.source !== other.source && !isInStore(entry) && !isInStore(other);
@@ -68,7 +64,7 @@ function* amongLong(index: Index, entries: IndexedEntry[], isOpen: IsOpen): Gene
 
 function withShort(index: Index, entries: IndexedEntry[], isOpen: IsOpen): Overlap[] {
   if (!entries.some(isShort)) return [];
-  // Long entries first: a short one is compared with those that came before it.
+  // Long entries come first, since a short one is compared only with those before it.
   const passages = [...entries.filter((entry) => !isShort(entry)), ...entries.filter(isShort)].flatMap(
     (entry) => passagesOf(index, entry),
   );
@@ -120,12 +116,9 @@ function passagesOf(index: Index, entry: IndexedEntry): Passage[] {
     terms: new Set(termsOf(`${title}\n${body}`)),
     lead: new Set(termsOf(title || body)),
   });
-  // With no title of its own, an entry is known by its file's name, which claims nothing.
-  const isNamedOnly =
-    entry.file
-      .replace(/(?:\.instructions)?\.\w+$/, '')
-      .split('/')
-      .at(-1) === entry.title;
+  // An entry without a title takes its file's name as one, and that makes no claim to compare.
+  const stem = entry.file.replace(/(?:\.instructions)?\.\w+$/, '');
+  const isNamedOnly = stem.split('/').at(-1) === entry.title;
   if (isShort(entry)) return [passage(isNamedOnly ? '' : entry.title, textOf(entry, sections))];
   return sections.flatMap(({ text, endLine }) => {
     let line = endLine - text.split('\n').length + 1;
@@ -165,7 +158,7 @@ function* likelyPairs(passages: Passage[]): Generator<[Passage, Passage[]]> {
   }
 }
 
-/** Of their words; or of their titles', since two rules may be opposed and give quite different reasons. */
+/** How alike two passages or their titles are. Titles count, since opposed rules may give unlike reasons. */
 function shareOf(a: Passage, b: Passage): number {
   const dice = (ours: Set<string>, theirs: Set<string>): number => {
     let shared = 0;
@@ -189,10 +182,10 @@ function scopesMeet(a: IndexedEntry, b: IndexedEntry, files: Files): boolean {
   if (areOtherLanguages) return false;
   const [ours, theirs] = [globsOf(a), globsOf(b)];
   if (ours.length === 0 || theirs.length === 0) {
-    const { length: both } = a.commands.filter((one) =>
+    const sharesCommand = a.commands.some((one) =>
       b.commands.some((other) => one.startsWith(other) || other.startsWith(one)),
     );
-    return ours.length + theirs.length > 0 || both > 0 || a.commands.length * b.commands.length === 0;
+    return ours.length + theirs.length > 0 || sharesCommand || a.commands.length * b.commands.length === 0;
   }
   return ours.some((one) => theirs.some((other) => one === other || files.overlap(one, other)));
 }

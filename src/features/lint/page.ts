@@ -4,8 +4,7 @@ import type { SourceName } from '../../core/entries/source-traits';
 import type { IndexedEntry } from '../../core/index/format';
 import { applyEdits, type Edit } from '../../core/store/edits';
 
-/** Other tools' words for `paths`. */
-/** One file of a source, with the means to point at a place in it. */
+/** A file that is being linted, with methods to locate and edit its frontmatter. */
 export class Page {
   readonly document: Document;
   readonly keys: PlacedKey[];
@@ -32,18 +31,15 @@ export class Page {
     return this.lines.at(at);
   }
 
-  /** Where one of these keys has this item; failing that, where the first of them stands. */
+  /** The offset of `item` under one of these keys, or else of the first such key. */
   placeOf(keys: string[], item?: string): number | undefined {
     return (item && this.occurrences(keys, item)[0]) || this.keys.find(({ key }) => keys.includes(key))?.at;
   }
 
-  /** Edits that put `to` wherever these keys have `from` as a whole item. Undefined if there is no such place. */
+  /** Makes edits that replace the whole item `from` with `to` under these keys, if that is safe. */
   replacing(keys: string[], from: string, to: string): Edit[] | undefined {
-    const edits = this.occurrences(keys, from).map((start) => ({
-      start,
-      end: start + from.length,
-      text: to,
-    }));
+    const starts = this.occurrences(keys, from);
+    const edits = starts.map((start) => ({ start, end: start + from.length, text: to }));
     if (edits.length === 0) return undefined;
     // A comma or a quote in the new text could change how the rest is read.
     const swapped = (value: unknown): string =>

@@ -13,7 +13,7 @@ import type { Page } from './page';
 
 const CITING_KEYS = [...PATH_KEYS, 'symbols'];
 
-/** What has become of the code that an entry is about. Each item of its scope gets one fault at most. */
+/** Checks what has become of the code in an entry's scope. Each item gets at most one fault. */
 export function scopeFaults(page: Page, entry: IndexedEntry, files: Files): Fault[] {
   const { stale, changes } = stalenessOf(files.tree, entry);
   const citations = citationsOf(entry);
@@ -23,30 +23,18 @@ export function scopeFaults(page: Page, entry: IndexedEntry, files: Files): Faul
   const moves = changes.flatMap((change) =>
     change.movedTo ? moved(page, entry, writtenAs(change), change) : [],
   );
-  const [first] = changes.filter(({ change }) => change !== 'moved');
-  const aged: Fault[] =
-    stale && first
-      ? [
-          {
-            rule: 'stale',
-            at: page.placeOf(CITING_KEYS, writtenAs(first)),
-            cause: describeChanges(changes),
-            fix:
-              first.change === 'changed' && isInStore(page)
-                ? `If the entry still holds, run \`heed revise ${entry.id.includes(':') ? page.file : entry.id} --confirm\`; /heed:review helps to tell.`
-                : 'Give it the scope that the code has now, or set its status to resolved.',
-          },
-        ]
-      : [];
-  return [
-    ...aged,
-    ...moves,
-    ...idlePaths(page, entry, explained, files),
-    ...idleSymbols(page, entry, explained, files),
-  ];
+  const idle = [...idlePaths(page, entry, explained, files), ...idleSymbols(page, entry, explained, files)];
+  const first = changes.find(({ change }) => change !== 'moved');
+  if (!stale || !first) return [...moves, ...idle];
+  const at = page.placeOf(CITING_KEYS, writtenAs(first));
+  const fix =
+    first.change === 'changed' && isInStore(page)
+      ? `If the entry still holds, run \`heed revise ${entry.id.includes(':') ? page.file : entry.id} --confirm\`; /heed:review helps to tell.`
+      : 'Give it the scope that the code has now, or set its status to resolved.';
+  return [{ rule: 'stale', at, cause: describeChanges(changes), fix }, ...moves, ...idle];
 }
 
-/** The fingerprint moves with its name, so mending this confirms nothing. */
+/** The fix moves the old fingerprint to the new path, so it does not confirm the entry. */
 function moved(page: Page, entry: IndexedEntry, written: string, { target, movedTo = '' }: Change): Fault {
   const [file, name] = splitSymbol(target);
   const now = name ? `${movedTo}::${name}` : movedTo;
@@ -85,7 +73,7 @@ function idlePaths(page: Page, { paths }: IndexedEntry, explained: string[], fil
       idle.length > 1 ? `none of its ${idle.length} globs matches a file` : `${first} matches no file`;
     return idle.some(isMeant) ? [] : [fault(first, cause)];
   }
-  // Beside a glob that matches, `*.tsx` is there for files to come, and a shared rule file lists others' layouts too.
+  // Beside a glob that matches, `*.tsx` may be for future files, and shared rules may name other layouts.
   return idle
     .filter((glob) => isInStore(page) && glob.includes('/') && missingPlace(glob) && !isMeant(glob))
     .map((glob) => fault(glob, `${glob} matches no file`));
@@ -104,13 +92,7 @@ function idleSymbols(page: Page, entry: IndexedEntry, explained: string[], files
     }
     const text = files.tree.text(file);
     if (text === undefined || definitionOf(text, name) !== undefined) return [];
-    return [
-      {
-        rule: 'scope',
-        at,
-        cause: `${file} has no symbol "${name}"`,
-        fix: 'Spell it as the file does, or use `paths`.',
-      },
-    ];
+    const cause = `${file} has no symbol "${name}"`;
+    return [{ rule: 'scope', at, cause, fix: 'Spell it as the file does, or use `paths`.' }];
   });
 }

@@ -10,7 +10,7 @@ import type { Page } from './page';
 
 const PATTERN_LIMIT_MS = 1_000;
 
-/** Finds what `record` would have redacted, less the made-up values that rules are illustrated with. */
+/** Finds what `record` would have redacted, except the made-up values in a rule's examples. */
 export class Secrets {
   private readonly values: string[];
   private patterns: string[];
@@ -37,23 +37,17 @@ export class Secrets {
       ...this.matches(text, stalled).filter(isText),
     ];
     const byLine = new Map(sightings.toReversed().map((one) => [page.lineAt(one.start), one]));
-    return [
-      ...stalled,
-      ...Array.from(
-        byLine.values(),
-        ({ name, start }): Fault => ({
-          rule: 'secret',
-          at: start,
-          cause: `this line holds ${name}`,
-          fix: 'Take it out, and revoke it if it was ever pushed. If it is made up, put "heed-allow" in a comment on the line.',
-        }),
-      ),
-    ];
+    const fix =
+      'Take it out, and revoke it if it was ever pushed. If it is made up, put "heed-allow" in a comment on the line.';
+    const faults = [...byLine.values()].map(
+      ({ name, start }): Fault => ({ rule: 'secret', at: start, cause: `this line holds ${name}`, fix }),
+    );
+    return [...stalled, ...faults];
   }
 
   private matches(text: string, stalled: Fault[]): SecretSpan[] {
     if (this.patterns.length === 0) return [];
-    // A mark holds words, such as "secret", that a pattern may match.
+    // A redaction mark holds words, such as "secret", that a pattern may match, so marks are blanked.
     const rest = text.replace(/\[redacted [\w -]+\]/g, (mark) => '\0'.repeat(mark.length));
     const found = withinTime(PATTERN_LIMIT_MS, () =>
       this.patterns.flatMap((pattern) => Array.from(rest.matchAll(new RegExp(pattern, 'gim')))),
@@ -63,13 +57,11 @@ export class Secrets {
       const cause =
         'a pattern in the "redact" setting ran for more than a second here, so those were not looked for';
       stalled.push({ rule: 'secret', cause, fix: 'Simplify it.' });
+      return [];
     }
-    return (found ?? [])
+    const name = 'a match of the "redact" setting';
+    return found
       .filter(([match]) => match && !match.includes('\0'))
-      .map(({ 0: match, index }) => ({
-        name: 'a match of the "redact" setting',
-        start: index,
-        end: index + match.length,
-      }));
+      .map(({ 0: match, index }) => ({ name, start: index, end: index + match.length }));
   }
 }

@@ -6,16 +6,12 @@ import type { Page } from './page';
 
 const KNOWN: string[] = [...STATUSES, ...STATUS_WORDS.map(({ status }) => status)];
 
-/** A status that heed cannot read keeps a rule from being sent. For the store's files, the index has said so. */
+/** An unknown status keeps a rule from being sent. The index already reports that for the store's files. */
 export function statusFaults(page: Page, { kind, status, source }: Entry): Fault[] {
   if (isInStore({ source }) || KNOWN.includes(status) || !isSendableKind(kind)) return [];
   const inBody = page.document.body.search(/^.{0,12}(?:stat(?:us|ut|o)|estado)\b/im);
-  return [
-    {
-      rule: 'unreadable',
-      at: page.placeOf(['status']) ?? (inBody < 0 ? undefined : page.bodyStart + inBody),
-      cause: 'its status is none that heed knows, so it is searched but never sent',
-      fix: 'Start the status with accepted, proposed, rejected, deprecated or superseded.',
-    },
-  ];
+  const at = page.placeOf(['status']) ?? (inBody < 0 ? undefined : page.bodyStart + inBody);
+  const cause = 'its status is none that heed knows, so it is searched but never sent';
+  const fix = 'Start the status with accepted, proposed, rejected, deprecated or superseded.';
+  return [{ rule: 'unreadable', at, cause, fix }];
 }

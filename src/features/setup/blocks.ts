@@ -6,7 +6,7 @@ import { removeEmptyFolder, removeWritten } from '../../base/project/remove';
 import { realPath, statOf, writeAtomic } from '../../base/util/files';
 import { readManifest, writeManifest } from './manifest';
 
-/* heed's lines in other people's files. Adding them only inserts, so taking them out restores every byte. */
+/* Manages heed's lines in other people's files. They are only inserted, so removal restores every byte. */
 
 const BEGIN = '# heed:begin (added by `heed init`, removed by `heed uninstall`)';
 const END = '# heed:end';
@@ -42,7 +42,7 @@ export function withoutBlock(text: string): string {
   return text.replace(BLOCK, '');
 }
 
-/** A script gets the lines straight after its `#!` line, since the rest may end in `exit` or `exec`. In that of git-lfs they go last, past what it reads. */
+/** Lines go right after a script's `#!`, as it may end in `exit` or `exec`, but last in git-lfs's hook. */
 export function addBlock(project: GitProject, file: string, lines: string, kind: 'script' | 'data'): boolean {
   requireAllowed(project, file, 'person');
   const existing = readBytes(file);
@@ -55,10 +55,8 @@ export function addBlock(project: GitProject, file: string, lines: string, kind:
   if (hasBlock(file) && !isMisplaced) {
     const added = lines.replaceAll('\n', eol);
     if (text.includes(added)) return false;
-    writeBytes(
-      file,
-      text.replace(END, () => added + eol + END),
-    );
+    const extended = text.replace(END, () => added + eol + END);
+    writeBytes(file, extended);
     return true;
   }
   const block = [isLfs ? ' '.repeat(LFS_READS) + BEGIN : BEGIN, ...lines.split('\n'), END].join(eol);
@@ -69,15 +67,12 @@ export function addBlock(project: GitProject, file: string, lines: string, kind:
   const folder = fs.mkdirSync(path.dirname(file), { recursive: true });
   const touched = { created: existing === undefined ? text : undefined, folder };
   writeManifest(project, MANIFEST, readManifest<Touched>(project, MANIFEST).set(file, touched));
-  writeBytes(
-    file,
-    at === 0 ? block + eol + text : text.slice(0, at) + eol + block + text.slice(at),
-    kind === 'script' ? 0o755 : 0o644,
-  );
+  const changed = at === 0 ? block + eol + text : text.slice(0, at) + eol + block + text.slice(at);
+  writeBytes(file, changed, kind === 'script' ? 0o755 : 0o644);
   return true;
 }
 
-/** Takes heed's lines out of the files that got them, and of `others`. Returns the files changed. */
+/** Removes heed's lines from the files in the manifest, and from `others`. Returns the files changed. */
 export function removeBlocks(
   project: GitProject,
   others: string[],
@@ -100,11 +95,8 @@ export function removeBlocks(
           return file;
         }),
     );
-  writeManifest(
-    project,
-    MANIFEST,
-    manifest.filter(([file]) => !mayChange(file)),
-  );
+  const remaining = manifest.filter(([file]) => !mayChange(file));
+  writeManifest(project, MANIFEST, remaining);
   return changed;
 }
 

@@ -33,7 +33,7 @@ import { connectedHosts } from './agents/connect';
 import { blocksLfs, isHooked, planHook } from './git-hook';
 import { hooksFor, WITHOUT_HOOK } from './init';
 import { type GitHook, launcherFile, launcherWorks } from './launcher';
-import type { Finding } from './result';
+import { type Finding, note, ok, problem } from './result';
 
 export interface Diagnosis {
   ok: boolean;
@@ -74,80 +74,52 @@ export function diagnose(project: Project): Diagnosis {
 }
 
 function describeOffSwitch(file: string): Finding {
-  return {
-    level: 'note',
-    message: 'heed is switched off here: its hooks and tools do nothing.',
-    fix: `To switch it on, remove "enabled" from ${file}.`,
-  };
+  const fix = `To switch it on, remove "enabled" from ${file}.`;
+  return note('heed is switched off here: its hooks and tools do nothing.', fix);
 }
 
 function describeProblem({ file, cause, fix, code }: Problem): Finding {
-  return { level: code === 'encoding-guessed' ? 'note' : 'problem', message: `${file}: ${cause}.`, fix };
+  return (code === 'encoding-guessed' ? note : problem)(`${file}: ${cause}.`, fix);
 }
 
 function checkGit(project: Project): Finding[] {
   const version = git(project.root, ['--version']).trim();
-  // The index may be from before the damage, so the latest commit is read again.
+  // The index may predate damage to the repository, so git is made to read the latest commit again.
   if (isGit(project)) tryGit(project.root, [...LOG, '-1', '--format=', '--shortstat', 'HEAD', '--']);
-  return [{ level: 'ok', message: `Node ${process.versions.node}, ${version}` }];
+  return [ok(`Node ${process.versions.node}, ${version}`)];
 }
 
 function checkState(project: Project, hooks: Diagnosis['hooks']): Finding {
   const { stateDir } = project;
   const folders = [stateDir, ...(isGit(project) && isOptedIn(project) ? [clonePath(project)] : [])];
   const error = folders.map(probeWrite).find(Boolean);
-  if (!error) return { level: 'ok', message: `State is kept in ${stateDir}` };
+  if (!error) return ok(`State is kept in ${stateDir}`);
   // A hook notes its success in this very folder, so a recent one shows that hooks can write there.
   const hasHookWritten = Object.values(hooks).some(
     ({ lastSuccess }) => lastSuccess && Date.now() - Date.parse(lastSuccess) < RECENT_MS,
   );
   const message = `${error.path} cannot be written: ${nameCause(error)}`;
   if (isSandboxRefusal(error) && (hasHookWritten || process.env.SANDBOX_RUNTIME))
-    return {
-      level: 'note',
-      message: `${message}. This seems to be an agent's sandbox, and hooks run outside it.`,
-      fix: 'For the whole picture, run `heed doctor` in your own terminal.',
-    };
-  return error.path === stateDir
-    ? {
-        level: 'problem',
-        message: `${message}. Hooks are slow, repeat themselves and hold nothing.`,
-        fix: 'Mend that, or set HEED_STATE_DIR to another folder of yours.',
-      }
-    : {
-        level: 'problem',
-        message: `${message}. Nothing is captured or recorded.`,
-        fix: 'Mend that; the work waits.',
-      };
+    return note(
+      `${message}. This seems to be an agent's sandbox, and hooks run outside it.`,
+      'For the whole picture, run `heed doctor` in your own terminal.',
+    );
+  if (error.path !== stateDir)
+    return problem(`${message}. Nothing is captured or recorded.`, 'Mend that; the work waits.');
+  return problem(
+    `${message}. Hooks are slow, repeat themselves and hold nothing.`,
+    'Mend that, or set HEED_STATE_DIR to another folder of yours.',
+  );
 }
 
 function checkSetUp(project: Project): Finding[] {
-  if (!isGit(project))
-    return [
-      {
-        level: 'note',
-        message: 'This is no git repository, so nothing is captured.',
-        fix: 'Run `git init`.',
-      },
-    ];
-  if (!isOptedIn(project)) {
-    return [
-      {
-        level: 'note',
-        message: 'heed only advises here: it holds, captures and writes nothing.',
-        fix: 'Run `heed init`.',
-      },
-    ];
-  }
+  if (!isGit(project)) return [note('This is no git repository, so nothing is captured.', 'Run `git init`.')];
+  if (!isOptedIn(project))
+    return [note('heed only advises here: it holds, captures and writes nothing.', 'Run `heed init`.')];
   const findings = hooksFor(project).map((hook) => checkGitHook(project, hook));
-  if (isIgnored(project.root, `${STORE}/wisdom/entry.md`)) {
-    findings.push({
-      level: 'note',
-      message: `git ignores ${STORE}/, so your team does not get its entries.`,
-      fix: `See \`git check-ignore -v ${STORE}\`.`,
-    });
-  }
-  return findings;
+  if (!isIgnored(project.root, `${STORE}/wisdom/entry.md`)) return findings;
+  const message = `git ignores ${STORE}/, so your team does not get its entries.`;
+  return [...findings, note(message, `See \`git check-ignore -v ${STORE}\`.`)];
 }
 
 function checkDeleted(project: GitProject): Finding[] {
@@ -156,12 +128,9 @@ function checkDeleted(project: GitProject): Finding[] {
   if (files.length === 0) return [];
   const named = files.slice(0, MAX_NAMED).join(', ') + (files.length > MAX_NAMED ? ' and more' : '');
   const folder = inside(project.root, deletedFolder(project)) ?? deletedFolder(project);
+  const message = `${count(files.length, 'uncommitted entry')} disappeared, and a copy is kept for ${DELETED_DAYS} days: ${named}.`;
   return [
-    {
-      level: 'note',
-      message: `${count(files.length, 'uncommitted entry')} disappeared, and a copy is kept for ${DELETED_DAYS} days: ${named}.`,
-      fix: `If that was not meant, run \`cp -R "${folder}/." ${STORE}/\` in the project's root.`,
-    },
+    note(message, `If that was not meant, run \`cp -R "${folder}/." ${STORE}/\` in the project's root.`),
   ];
 }
 
@@ -169,25 +138,20 @@ function checkGitHook(project: GitProject, hook: GitHook): Finding {
   const plan = planHook(project, hook);
   const message = (fault: string): string => `git's ${hook} hook ${fault}, so ${WITHOUT_HOOK[hook]}.`;
   const fix = plan.obstacle ?? 'Run `heed init`.';
-  if (!isHooked(plan)) return { level: 'note', message: message('does not start heed'), fix };
-  if (!launcherWorks(project, hook)) return { level: 'problem', message: message('cannot find heed'), fix };
+  if (!isHooked(plan)) return note(message('does not start heed'), fix);
+  if (!launcherWorks(project, hook)) return problem(message('cannot find heed'), fix);
   if (blocksLfs(plan))
-    return {
-      level: 'note',
-      message: `git-lfs could not install all of its hooks, because heed's lines were in ${plan.script} first.`,
-      fix: 'If that file holds nothing else, delete it. Then run `git lfs install` and `heed init`, in that order.',
-    };
+    return note(
+      `git-lfs could not install all of its hooks, because heed's lines were in ${plan.script} first.`,
+      'If that file holds nothing else, delete it. Then run `git lfs install` and `heed init`, in that order.',
+    );
   const missed = hook === 'post-commit' && findMissedCommit(project);
   if (missed)
-    return {
-      level: 'note',
-      message: message(`is in place, but was not seen to finish for ${missed.slice(0, 7)}`),
-      fix: 'Run `heed capture`, and `heed init` to renew the hook. Some git clients and sandboxes run no hooks, or end what they start.',
-    };
-  return {
-    level: 'ok',
-    message: `git's ${hook} hook ${hook === 'post-commit' ? 'starts capture' : 'stages new entries'}`,
-  };
+    return note(
+      message(`is in place, but was not seen to finish for ${missed.slice(0, 7)}`),
+      'Run `heed capture`, and `heed init` to renew the hook. Some git clients and sandboxes run no hooks, or end what they start.',
+    );
+  return ok(`git's ${hook} hook ${hook === 'post-commit' ? 'starts capture' : 'stages new entries'}`);
 }
 
 /** The latest commit made here, if the hook was set up by then and has left no record since. */
@@ -205,27 +169,22 @@ function checkEntries(project: Project, outages: Problem[]): Finding[] {
   const index = refreshIndex(project);
   outages.push(...index.problems().filter(({ outage }) => outage));
   const unencoded = countUnencoded(project, index);
-  const meaning: Finding = {
-    level: 'note',
-    message: `Embeddings are on, and ${count(unencoded, 'section')} lack a vector.`,
-    fix: 'Run `heed index`.',
-  };
+  const meaning = note(
+    `Embeddings are on, and ${count(unencoded, 'section')} lack a vector.`,
+    'Run `heed index`.',
+  );
+  const size = `${count(index.meta.entries, 'entry')} in ${count(index.meta.sections, 'section')}`;
+  const others = index.problemsAndGuesses().filter(({ outage }) => !outage);
   return [
     ...(unencoded > 0 ? [meaning] : []),
-    {
-      level: 'ok',
-      message: `${count(index.meta.entries, 'entry')} in ${count(index.meta.sections, 'section')} can be read; \`heed lint\` checks what they say`,
-    },
-    ...index
-      .problemsAndGuesses()
-      .filter(({ outage }) => !outage)
-      .map(describeProblem),
+    ok(`${size} can be read; \`heed lint\` checks what they say`),
+    ...others.map(describeProblem),
   ];
 }
 
 function checkClient(project: Project): Finding[] {
   const message = describeOldClaudeCode(lastClaudeCode(project));
-  return message ? [{ level: 'problem', message, fix: 'Run `claude update`, and start it here again.' }] : [];
+  return message ? [problem(message, 'Run `claude update`, and start it here again.')] : [];
 }
 
 function checkProxy(project: Project): Finding[] {
@@ -233,15 +192,15 @@ function checkProxy(project: Project): Finding[] {
   return [distil, embeddings].flatMap((service): Finding[] => {
     const message =
       typeof service === 'object' && 'url' in service && service.url && describeUnusedProxy(service.url);
-    return message ? [{ level: 'note', message }] : [];
+    return message ? [note(message)] : [];
   });
 }
 
 function checkDistillation(project: Project): Finding[] {
   const { model, lastFailure } = (isGit(project) && distilStatus(project)) || {};
-  if (!lastFailure) return model ? [{ level: 'ok', message: `Distillation is on, with ${model}` }] : [];
+  if (!lastFailure) return model ? [ok(`Distillation is on, with ${model}`)] : [];
   const fix = 'Mend the cause, then run `heed distil --retry`. The work is kept.';
-  return [{ level: 'problem', message: `Distillation failed on its last try: ${lastFailure.message}`, fix }];
+  return [problem(`Distillation failed on its last try: ${lastFailure.message}`, fix)];
 }
 
 function checkHooks(project: Project, hooks: Diagnosis['hooks']): Finding[] {
@@ -249,17 +208,12 @@ function checkHooks(project: Project, hooks: Diagnosis['hooks']): Finding[] {
     const { lastSuccess, lastFailure } = hooks[hook];
     if (!lastFailure || (lastSuccess && lastSuccess > lastFailure.at)) return [];
     const fix = `Mend the cause, then run \`heed ${hook === 'post-commit' ? 'capture' : 'index --rebuild'}\`. This clears when the hook next succeeds.`;
-    return [
-      { level: 'problem', message: `The ${hook} hook failed on its last run: ${lastFailure.message}`, fix },
-    ];
+    return [problem(`The ${hook} hook failed on its last run: ${lastFailure.message}`, fix)];
   });
   const hasOtherHost = isGit(project) && connectedHosts(project).length > 0;
   if (!hasOtherHost && HOOKS.every((hook) => hook === 'post-commit' || !hooks[hook].lastSuccess)) {
-    findings.push({
-      level: 'note',
-      message: "None of the plugin's hooks has run in this work tree yet.",
-      fix: `Start Claude Code here with \`claude --plugin-dir ${JSON.stringify(pluginDir())}\`, with node on its PATH.`,
-    });
+    const fix = `Start Claude Code here with \`claude --plugin-dir ${JSON.stringify(pluginDir())}\`, with node on its PATH.`;
+    findings.push(note("None of the plugin's hooks has run in this work tree yet.", fix));
   }
   return findings;
 }

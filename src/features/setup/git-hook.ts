@@ -13,7 +13,7 @@ const LFS_HINT =
   '# For git-lfs: if this file holds nothing else, delete it, then run `git lfs install` and `heed init`.';
 
 /** Where heed's line belongs, given how this repository runs its hooks. */
-export interface HookPlan {
+interface HookPlan {
   hook: GitHook;
   /** The shell script that git ends up running. */
   script?: string;
@@ -23,7 +23,7 @@ export interface HookPlan {
   obstacle?: string;
 }
 
-/** With `share` set to `private`, no file of the work tree is changed. */
+/** Decides where heed's line goes. With `share` set to `private`, no file of the work tree is chosen. */
 export function planHook(project: GitProject, hook: GitHook): HookPlan {
   const { root } = project;
   const folder = path.resolve(root, git(root, ['rev-parse', '--git-path', 'hooks']).trim());
@@ -81,13 +81,8 @@ function scriptThatRuns(script: string): string {
 
 /** Whether git-lfs installed its hooks here, but gave up at this one because heed's lines were there first. */
 export function blocksLfs({ hook, script }: HookPlan): boolean {
-  if (
-    hook !== 'post-commit' ||
-    !script ||
-    !hasBlock(script) ||
-    /git[ -]lfs post-commit/.test(readBytes(script) ?? '')
-  )
-    return false;
+  if (hook !== 'post-commit' || !script || !hasBlock(script)) return false;
+  if (/git[ -]lfs post-commit/.test(readBytes(script) ?? '')) return false;
   return isLfsHook(readBytes(path.join(path.dirname(script), 'pre-push')) ?? '');
 }
 
@@ -95,25 +90,20 @@ function isShell(text: string): boolean {
   return text.startsWith('#!') ? /^#![^\n]*[/ ](?:ba|da|z|k|a)?sh\b/.test(text) : !text.includes('\0');
 }
 
-/** The YAML file for personal lefthook settings, if lefthook is used and that file has no such hook of its own. */
+/** The YAML file for personal lefthook settings, if lefthook is used and the file lacks this hook. */
 function lefthookLocalFile(project: GitProject, hook: GitHook): string | undefined {
   const { root } = project;
+  const extensions = ['yml', 'yaml', 'toml', 'json', 'jsonc'];
   const existing = (suffix: string): string | undefined =>
     ['lefthook', '.lefthook', '.config/lefthook']
-      .flatMap((name) =>
-        ['yml', 'yaml', 'toml', 'json', 'jsonc'].map((extension) =>
-          path.join(root, `${name}${suffix}.${extension}`),
-        ),
-      )
+      .flatMap((name) => extensions.map((extension) => path.join(root, `${name}${suffix}.${extension}`)))
       .find((file) => fs.existsSync(file));
   const main = existing('');
   const local =
     existing('-local') ?? (main?.match(/\.ya?ml$/) ? main.replace(/\.(\w+)$/, '-local.$1') : undefined);
   if (!local || !/\.ya?ml$/.test(local) || findRefusal(project, local, 'person')) return undefined;
-  const hasOwn = new RegExp(String.raw`^["']?${hook}["']?\s*:`, 'm').test(
-    withoutBlock(readBytes(local) ?? ''),
-  );
-  return hasOwn ? undefined : local;
+  const ownHook = new RegExp(String.raw`^["']?${hook}["']?\s*:`, 'm');
+  return ownHook.test(withoutBlock(readBytes(local) ?? '')) ? undefined : local;
 }
 
 export function isHooked(plan: HookPlan): boolean {
@@ -127,7 +117,7 @@ export function installHook(project: GitProject, { hook, script, lefthookLocal }
   const add = (file: string, lines: string, kind: 'script' | 'data'): void => {
     if (addBlock(project, file, lines, kind)) changed.push(file);
   };
-  // git-lfs prints a hook that it refuses, so this is read by the one who needs it.
+  // git-lfs prints a hook that it refuses, so the hint reaches the person who needs it.
   const isAlone =
     hook === 'post-commit' && script && !fs.existsSync(script) && inside(project.git.commonDir, script);
   if (script) add(script, isAlone ? `${LFS_HINT}\n${callLauncher(hook)}` : callLauncher(hook), 'script');

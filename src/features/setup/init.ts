@@ -1,3 +1,4 @@
+/* Sets heed up in a repository: creates the store, installs git's hooks and connects other agents. */
 import fs from 'node:fs';
 import path from 'node:path';
 import { writeSetting } from '../../base/config/file';
@@ -23,7 +24,6 @@ export const FIRST_CONFIG = `${JSON.stringify({ format: FORMAT }, null, 2)}\n`;
 
 export const gitConfig = ({ git }: GitProject): string => path.join(git.commonDir, 'config');
 
-/** The hooks of git's that the settings need. */
 export function hooksFor(project: GitProject): GitHook[] {
   return loadConfig(project).settings.share === 'next-commit'
     ? ['post-commit', 'pre-commit']
@@ -36,7 +36,7 @@ export const WITHOUT_HOOK: Record<GitHook, string> = {
   'pre-commit': 'new entries are not staged for you',
 };
 
-/** Opts this repository in. A second run changes nothing. `share` and `transcripts` are set for this clone alone. */
+/** Opts this repository in; a second run changes nothing. `share` and `transcripts` apply to this clone. */
 export function init(
   project: GitProject,
   share?: Settings['share'],
@@ -69,7 +69,7 @@ export function init(
   return result;
 }
 
-/** Finds what would stop `init` half way, before it changes anything. */
+/** Throws, before anything is changed, if `init` would stop half way. */
 function requireReady(project: GitProject): void {
   const sparse = findSparseStore(project);
   if (sparse)
@@ -89,12 +89,11 @@ function requireReady(project: GitProject): void {
 
 function createStore(project: GitProject, note: Reporter['note']): void {
   const store = path.join(project.root, STORE);
-  if (realPath(store) !== store || statOf(store)?.isFile()) {
+  if (realPath(store) !== store || statOf(store)?.isFile())
     throw new HeedError(
       'refused',
       `${store} is a file or a link, and heed needs a folder there. Move it away, then run \`heed init\` again.`,
     );
-  }
   const config = configFiles(project).project;
   if (!fs.existsSync(config)) {
     writeAtomic(config, FIRST_CONFIG);
@@ -102,9 +101,7 @@ function createStore(project: GitProject, note: Reporter['note']): void {
     if (writeAttributes(project))
       note(path.join(project.root, ATTRIBUTES_FILE), 'created, to collapse summaries in pull requests');
   }
-  if (
-    !fs.lstatSync(path.join(store, 'patterns'), { throwIfNoEntry: false }) &&
-    fs.mkdirSync(path.join(store, 'patterns'), { recursive: true })
-  )
-    note(path.join(store, 'patterns'), 'created, for your patterns');
+  const patterns = path.join(store, 'patterns');
+  if (!fs.lstatSync(patterns, { throwIfNoEntry: false }) && fs.mkdirSync(patterns, { recursive: true }))
+    note(patterns, 'created, for your patterns');
 }

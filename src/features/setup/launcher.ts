@@ -7,14 +7,14 @@ import { attempt, readText, writeAtomic } from '../../base/util/files';
 import { pluginDir } from '../../base/util/plugin';
 
 /*
- * git's hooks and other agents' settings, which may be tracked files, only call one of these scripts. They are private to the clone,
- * and are the one place that knows where Node and heed are on this machine.
+ * git's hooks and other agents' settings may be tracked, so they only call one of these launcher scripts. The
+ * scripts are private to the clone, and are the one place that knows where Node and heed are installed.
  */
 
 export const GIT_HOOKS = ['post-commit', 'pre-commit'] as const;
 export type GitHook = (typeof GIT_HOOKS)[number];
 
-/** Whom a launcher is for. */
+/** The git hook or agent that calls a launcher. */
 type Caller = GitHook | HostName;
 export const CALLERS: Caller[] = [...GIT_HOOKS, ...HOST_NAMES];
 
@@ -93,7 +93,7 @@ git add -A -- ${STORE} ':(exclude)${STORE}/*.tmp' $(waiting)
 `;
 }
 
-/** Its argument is a hook's name, or `mcp`. It may fail, since a hook's line in the settings lets the call through regardless. */
+/** The script takes a hook's name or `mcp`. It may fail, since the settings let the call through anyway. */
 function agentScript(host: HostName): string {
   return `#!/bin/sh
 # Written by \`heed init\`.

@@ -3,14 +3,14 @@ import { clonePath, type GitProject } from '../../base/project/project';
 import { removeOwn } from '../../base/project/remove';
 import { readJson, writeJson } from '../../base/util/files';
 
-/* What `init` did to each file. Stored by path from git's folder, so that a moved or copied clone changes only its own. */
+/* Records what `init` did to each file. Paths start at git's folder, so a copied clone edits only itself. */
 
 type Name = 'installed.json' | 'agents.json';
 
-/** An older manifest holds absolute paths. Those in git's own folder mean this clone's. */
+/** An older manifest holds absolute paths. Those inside a git folder are taken to mean this clone's. */
 const OLD_PREFIX = /^.*[\\/]\.git[\\/](?=hooks|info)/;
 
-/** By absolute path, oldest first. */
+/** Returns the records by absolute path, oldest first. */
 export function readManifest<Touched>(project: GitProject, name: Name): Map<string, Touched> {
   const stored = Object.entries(readJson<Record<string, Touched>>(clonePath(project, name)) ?? {});
   const fileOf = (key: string): string =>
@@ -18,15 +18,8 @@ export function readManifest<Touched>(project: GitProject, name: Name): Map<stri
   return new Map(stored.map(([key, touched]) => [fileOf(key), touched]));
 }
 
-export function writeManifest<Touched>(
-  project: GitProject,
-  name: Name,
-  files: Iterable<[string, Touched]>,
-): void {
-  const stored = Array.from(files, ([file, touched]) => [
-    path.relative(project.git.commonDir, file),
-    touched,
-  ]);
+export function writeManifest<T>(project: GitProject, name: Name, files: Iterable<[string, T]>): void {
+  const stored = Array.from(files, ([file, record]) => [path.relative(project.git.commonDir, file), record]);
   if (stored.length > 0) writeJson(clonePath(project, name), Object.fromEntries(stored));
   else removeOwn(project, clonePath(project, name));
 }

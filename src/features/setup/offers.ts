@@ -1,4 +1,5 @@
 import type { Project } from '../../base/project/project';
+import { unique } from '../../base/util/collections';
 import type { Index } from '../../core/index/reader';
 import { SOURCES } from '../../core/sources/sources';
 import { MARKDOWN } from '../../core/sources/walk';
@@ -8,13 +9,12 @@ import { projectFiles } from '../../core/staleness/history';
 const LIKELY =
   /^(?:\.[\w-]+\/rules|\.junie|(?:docs?\/)?(?:lessons(?:[-_]learned)?|learnings|post-?mortems|conventions|guidelines|standards|rules))(?=\/)/i;
 
-/** Folders that may hold a team's rules, and that no source reads. They differ too much to be read unasked. */
+/** Finds folders that may hold rules but that no source reads. They vary too much to be read by default. */
 export function findUnreadFolders(project: Project, index: Index): string[] {
   const read = new Set(index.entries().map(({ file }) => LIKELY.exec(file)?.[0]));
   const folders = projectFiles(project).flatMap(
     (file) => (MARKDOWN.test(file) && LIKELY.exec(file)?.[0]) || [],
   );
-  return [...new Set(folders)]
-    .filter((folder) => !read.has(folder) && !SOURCES.some(({ path }) => path === folder))
-    .sort();
+  const isRead = (folder: string): boolean => read.has(folder) || SOURCES.some(({ path }) => path === folder);
+  return unique(folders.filter((folder) => !isRead(folder))).sort();
 }

@@ -9,6 +9,10 @@ export interface Finding {
   fix?: string;
 }
 
+export const ok = (message: string): Finding => ({ level: 'ok', message });
+export const note = (message: string, fix?: string): Finding => ({ level: 'note', message, fix });
+export const problem = (message: string, fix: string): Finding => ({ level: 'problem', message, fix });
+
 /** What `init` or `uninstall` did. */
 export interface SetUpResult {
   changes: { file: string; change: string }[];

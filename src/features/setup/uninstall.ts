@@ -35,7 +35,10 @@ export function uninstall(project: GitProject): SetUpResult {
   const result: SetUpResult = { changes: [], warnings: [] };
   const reporter = reporterFor(project, result);
   const main = mainWorktreeOf(project);
-  if (main) leaveWorktree(project, reporter);
+  const mayChange = (file: string): boolean => !main || inside(project.root, file) !== undefined;
+  disconnect(project, reporter, mayChange);
+  unhook(project, reporter, mayChange);
+  if (main) removeUnusedStore(project, reporter);
   else leaveClone(project, reporter);
 
   const changed = new Set(result.changes.map(({ file }) => file));
@@ -49,24 +52,15 @@ export function uninstall(project: GitProject): SetUpResult {
   return { ...result, notices: notices.filter((notice) => typeof notice === 'string') };
 }
 
-/** Undefined in the main worktree, and in a bare clone's worktrees, since it has none. */
+/** Names the main worktree. Undefined if this is it, or if the clone is bare and so has none. */
 function mainWorktreeOf({ root, git }: GitProject): string | undefined {
   if (git.dir === git.commonDir || tryGit(root, ['config', '--type=bool', 'core.bare'])?.trim() === 'true')
     return undefined;
   return path.basename(git.commonDir) === '.git' ? path.dirname(git.commonDir) : 'the main worktree';
 }
 
-function leaveWorktree(project: GitProject, reporter: Reporter): void {
-  const isHere = (file: string): boolean => inside(project.root, file) !== undefined;
-  disconnect(project, reporter, isHere);
-  unhook(project, reporter, isHere);
-  removeUnusedStore(project, reporter);
-}
-
 function leaveClone(project: GitProject, reporter: Reporter): void {
   const { note } = reporter;
-  disconnect(project, reporter, () => true);
-  unhook(project, reporter, () => true);
   for (const file of CALLERS.map((caller) => launcherFile(project, caller)))
     if (claimOwn(project, file)) note(file, 'removed');
   if (stopFollowing(project.root)) note(gitConfig(project), "removed heed's notes.rewriteRef");
@@ -98,14 +92,9 @@ function unhook(project: GitProject, { note }: Reporter, mayChange: (file: strin
 
 function removeUnusedStore(project: GitProject, { note }: Reporter): void {
   const store = path.join(project.root, STORE);
-  if (
-    !isRealFolder(store) ||
-    findRefused(
-      project,
-      listFolder(store).map((name) => path.join(store, name)),
-    ).size > 0
-  )
-    return;
+  if (!isRealFolder(store)) return;
+  const contents = listFolder(store).map((name) => path.join(store, name));
+  if (findRefused(project, contents).size > 0) return;
   removeEmptyFolder(path.join(store, 'patterns'));
   const ownFiles = readText(path.join(project.root, ATTRIBUTES_FILE)) === ATTRIBUTES ? 2 : 1;
   if (

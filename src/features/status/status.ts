@@ -1,3 +1,4 @@
+/* Answers `heed status`: what heed knows in this project, what is not shared yet, and what is wrong. */
 import { loadConfig } from '../../base/config/load';
 import type { Settings } from '../../base/config/settings';
 import { type Health, healthOf } from '../../base/project/health';

@@ -22,13 +22,12 @@ export interface Usage {
   agents: (Totals & { agent: string; model: string })[];
 }
 
-/** Adds up the summaries, which are the whole team's, and this work tree's injections, from a day on. */
+/** Adds up the whole team's summaries and this work tree's injections, from the day `since`. */
 export function usageOf(project: Project, index: Index, since = ''): Usage {
-  const work = index
-    .listed(KEY.summaries)
-    .flatMap(({ work, created }) =>
-      work && created >= since ? { ...work, month: created.slice(0, 7) } : [],
-    );
+  const summaries = index.listed(KEY.summaries).filter(({ created }) => created >= since);
+  const work = summaries.flatMap(({ work, created }) =>
+    work ? { ...work, month: created.slice(0, 7) } : [],
+  );
   const folder = injectedFolder(project);
   const sent = listFolder(folder)
     .flatMap((name) => [...readRecords(path.join(folder, name))])

@@ -4,10 +4,10 @@ import { redactorIn } from '../../base/redact/project';
 import { redactSecrets } from '../../base/redact/redact';
 import type { Json } from '../../core/transcripts/values';
 
-/** Stands for the work tree in what is kept, so that any clone can put its own path there. */
+/** Replaces the work tree's path in a kept transcript, so that any clone can put its own path there. */
 const ROOT = '{heed:root}';
 
-/** Fields that hold a record together. A pattern such as `\d{4}` must not break them. */
+/** These fields hold a record together, so a redaction pattern such as `\d{4}` must not touch them. */
 const STRUCTURE = /^(?:type|subtype|role|id|tool_use_id|name|timestamp|usage|version|\w*[uU]uids?|\w+Id)$/;
 
 const DATA_URL = /(data:[\w/+.-]{1,100};base64,)[A-Za-z0-9+/=]{200,}/g;
@@ -29,12 +29,12 @@ export function cleanerFor(project: Project): (record: Json) => Json {
   return (record) => mapStrings(record, clean) as Json;
 }
 
-/** The record with `root` as its work tree. */
+/** Puts `root` back wherever the record has the placeholder for the work tree. */
 export function placed(record: Json, root: string): Json {
   return mapStrings(record, (text) => text.replaceAll(ROOT, () => root)) as Json;
 }
 
-/** `{"password": "…"}` in a tool's input: only the key shows that the value is a secret. */
+/** Whether only the key shows that a value is a secret, as with `{"password": "…"}` in a tool's input. */
 function isNamedSecret(key: string, value: string): boolean {
   if (!key) return false;
   const start = value.slice(0, 100);
@@ -44,7 +44,7 @@ function isNamedSecret(key: string, value: string): boolean {
   );
 }
 
-/** In a tool's input everything is the model's text, the keys too. */
+/** Rewrites every string. In a tool's input the model wrote everything, so keys and numbers count too. */
 function mapStrings(value: unknown, change: Rewrite, key = '', isInput = false, depth = 0): unknown {
   if (depth > MAX_DEPTH) return '[not kept]';
   if (typeof value === 'string') return change(value, isInput ? key : '');
@@ -57,10 +57,8 @@ function mapStrings(value: unknown, change: Rewrite, key = '', isInput = false, 
   return Object.fromEntries(
     Object.entries(value).map(([name, item]) => {
       if (isInput) return [change(name, ''), mapStrings(item, change, name, true, depth + 1)];
-      return [
-        name,
-        mapStrings(item, STRUCTURE.test(name) ? unchanged : change, name, name === 'input', depth + 1),
-      ];
+      const rewrite = STRUCTURE.test(name) ? unchanged : change;
+      return [name, mapStrings(item, rewrite, name, name === 'input', depth + 1)];
     }),
   );
 }

@@ -6,7 +6,7 @@ import type { Kept } from './note';
 
 const timed = { at: z.number(), subagent: z.string().optional() };
 
-/** Without an edit's words and hashes, or a command's words: cut up like that, a secret would pass redaction. */
+/** Leaves out an edit's words and hashes and a command's words, since a split secret would pass redaction. */
 const lineSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('prompt'), ...timed, text: z.string() }),
   z.object({ type: z.literal('reply'), ...timed, text: z.string() }),
@@ -34,7 +34,7 @@ const lineSchema = z.discriminatedUnion('type', [
   }),
 ]);
 
-/** Any agent's session as lines, in order of time, so that a longer one begins as the shorter one did. */
+/** Turns any agent's session into lines in order of time, so that a grown session keeps the same start. */
 export function eventLines({ events, usage }: Session, until: number): Json[] {
   const isWhole = events.every(({ at }) => at <= until);
   const tokens = usage.map((one) => ({ type: 'usage', at: one.at, subagent: one.subagent, tokens: one }));

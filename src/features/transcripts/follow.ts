@@ -3,7 +3,7 @@ import { NOTES_REF } from './tree';
 
 const SETTING = ['notes.rewriteRef', NOTES_REF];
 
-/** Has git copy the notes on amend and rebase, and join them on squash. Returns whether that is new. */
+/** Has git copy the notes on amend and rebase, and join them on squash. Returns whether anything changed. */
 export function followRewrites(root: string): boolean {
   if (tryGit(root, ['config', '--local', '--fixed-value', '--get', ...SETTING]) !== undefined) return false;
   git(root, ['config', '--local', '--add', ...SETTING]);

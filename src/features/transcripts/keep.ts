@@ -1,3 +1,4 @@
+/* Keeps the redacted transcripts behind each commit in git notes, so that they can be shared and resumed. */
 import fs from 'node:fs';
 import path from 'node:path';
 import { loadSafeConfig } from '../../base/config/load';
@@ -30,7 +31,7 @@ const WAIT_MS = 5 * 60_000;
 type Store = (streams: Iterable<Json>[]) => string[][];
 type Stored = Pick<Kept, 'form' | 'pieces' | 'subagents' | 'model' | 'untimed'>;
 
-/** Writes the notes that capture has queued, and returns what went wrong. A job that fails waits for the next run. */
+/** Writes the notes that capture has queued, and returns any problems. Failed jobs wait for the next run. */
 export function keepQueued(project: GitProject): string[] {
   const problems: string[] = [];
   pruneFolder(project, queueFolder(project));
@@ -80,7 +81,7 @@ function keep(project: GitProject, job: Job, report: (cause: string) => void): v
   });
 }
 
-/** In the fullest form that fits. */
+/** Stores a session in the fullest form that fits the size limit. */
 function storeSession(
   project: GitProject,
   { located, until }: Job['sessions'][number],

@@ -17,19 +17,19 @@ import { readLines, readTree, type Tree } from './tree';
 /** Far more than the lines of a hundred squashed commits take. */
 const MAX_NOTE_BYTES = 16 * 1024 * 1024;
 
-/** What leads from a summary to its notes. */
+/** The keys by which a summary's notes are found. */
 export type SummaryKeys = Pick<Entry, 'id' | 'commit' | 'sessions'>;
 
 /**
- * The sessions kept for a commit, oldest first, with this work tree's paths. Its summary finds those of a commit
- * that was rewritten elsewhere or squash-merged.
+ * Reads the sessions kept for a commit, oldest first, with this work tree's paths. If the commit was
+ * rewritten elsewhere or squash-merged, they are found through its summary.
  */
 export function keptSessions(project: Project, sha: string, summary?: SummaryKeys): Session[] {
   const tree = readTree(project.root);
   return findKept(project.root, tree, sha, summary).map((kept) => readKept(project.root, tree, kept));
 }
 
-/** One for each session, oldest first. */
+/** Finds one note line for each of the commit's sessions, oldest first. */
 export function findKept(root: string, tree: Tree, sha: string, summary?: SummaryKeys): Kept[] {
   const found = new Map<string, Kept>();
   const take = (lines: Kept[]): void => {
@@ -45,7 +45,7 @@ export function findKept(root: string, tree: Tree, sha: string, summary?: Summar
   if (summary && (found.size === 0 || summary.sessions.some((id) => !found.has(id)))) {
     const all = on([...tree.notes.keys()]);
     take(all.filter((kept) => kept.summary === summary.id || kept.commit === summary.commit));
-    // Kept for another commit of the same session, so it may end earlier or go on for longer.
+    // These were kept for another commit of the same session, so they may end earlier or later.
     take(all.filter((kept) => summary.sessions.includes(kept.session)));
   }
   return [...found.values()].sort((a, b) => a.until - b.until);
@@ -64,14 +64,14 @@ export function readKept(root: string, tree: Tree, kept: Kept): Session {
   }
 }
 
-/** Lays the files out as Claude Code does. The session's own comes last, since it says that all are there. */
+/** Lays the files out as Claude Code does. The main file is written last, so it shows that all are there. */
 export function writeTranscript(file: string, kept: Kept, read: (pieces: string[]) => Iterable<Json>): void {
   for (const [name, pieces] of Object.entries(kept.subagents ?? {}))
     writeRecords(subagentTranscript(file, name), read(pieces));
   writeRecords(file, read(kept.pieces));
 }
 
-/** As `writeAtomic`, a record at a time, and only where there is no file yet. */
+/** Writes a file atomically, one record at a time, unless it already exists. */
 export function writeRecords(file: string, records: Iterable<Json>): void {
   if (fs.existsSync(file)) return;
   fs.mkdirSync(path.dirname(file), { recursive: true, mode: 0o700 });

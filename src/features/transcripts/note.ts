@@ -2,12 +2,12 @@ import * as z from 'zod';
 import { objectOf } from '../../core/transcripts/values';
 import { OBJECT_ID } from './tree';
 
-/** Of one session as it is kept, its subagents included. */
+/** The most that is kept of one session, including its subagents. */
 export const MAX_SESSION_BYTES = 64 * 1024 * 1024;
 
 const pieces = z.array(z.string().regex(OBJECT_ID));
 
-/** One line of a note. A pulled one may hold anything, so nothing in it is used before it has passed this. */
+/** One line of a note. A pulled note may hold anything, so every line is validated before it is used. */
 const keptSchema = z.object({
   format: z.literal(1),
   agent: z.string().regex(/^[\w-]{1,40}$/),
@@ -28,7 +28,7 @@ const keptSchema = z.object({
 /** A session as it stood at one commit. */
 export type Kept = z.infer<typeof keptSchema>;
 
-/** Lines of another format, and those that a person added, are passed over. */
+/** Skips lines of another format, and those that a person added. */
 export function parseNote(lines: string[]): Kept[] {
   return lines.flatMap((line) => keptSchema.safeParse(objectOf(line)).data ?? []);
 }

@@ -16,7 +16,7 @@ const PIECE_BYTES = 128 * 1024;
 
 export class TooLargeError extends Error {}
 
-/** Cuts each stream of records into pieces in `scratch`. They reach git only once every record is clean. */
+/** Cuts each stream of records into pieces in `scratch`. They reach git only once all are redacted. */
 export function storePieces(
   root: string,
   scratch: string,

@@ -14,7 +14,7 @@ import type { Located } from '../../core/transcripts/session';
 const jobSchema = z.object({
   commit: z.string(),
   summary: z.string(),
-  /** The commit that it took the place of. */
+  /** The commit that this one amended or rewrote. */
   replaces: z.string().optional(),
   sessions: z.array(
     z.object({
@@ -45,7 +45,7 @@ export function finishJob(project: GitProject, { commit }: Job): void {
   removeOwn(project, fileOf(project, commit));
 }
 
-/** Redacting a whole transcript takes longer than any hook should wait. */
+/** This runs in a separate process, since redacting a transcript takes longer than a hook should wait. */
 export function keepInBackground(project: GitProject): void {
   if (queuedJobs(project).length > 0) startDetached(project.root, ['sessions', 'keep']);
 }

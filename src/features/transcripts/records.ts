@@ -2,8 +2,8 @@ import { readRecords } from '../../core/transcripts/lines';
 import { dig, type Json, objectOf, objectsOf, stringOf, timeOf } from '../../core/transcripts/values';
 
 /*
- * The part of a Claude Code transcript that is the conversation. The rest describes one person's set-up: their
- * system prompt, memory, permission mode and files. That is neither shared nor taken from someone else's note.
+ * Extracts the conversation from a Claude Code transcript. The rest is one person's system prompt, memory,
+ * permission mode and files, which heed neither shares nor takes from someone else's note.
  */
 
 const FIELDS = [
@@ -32,7 +32,7 @@ const FIELDS = [
 const MESSAGE_FIELDS = ['id', 'type', 'role', 'model', 'stop_reason', 'usage'];
 const LINKS = ['parentUuid', 'logicalParentUuid'];
 
-/** A transcript up to its last turn by `until`, with that turn's results. Its times are not always in order. */
+/** Reads a transcript through its last turn by `until`, with its results. Times may be out of order. */
 export function* upTo(file: string, until: number): Generator<Json> {
   const met = new Set<unknown>();
   let [turns, wanted] = [0, 0];
@@ -55,8 +55,8 @@ function isTurn({ type, message }: Json): boolean {
 }
 
 /**
- * The conversation, with each record linked past those that were left out. The API takes thinking back only
- * unchanged and signed, so a session that is to be resumed goes without.
+ * Yields the conversation's records, relinked past those that were left out. The API accepts thinking only if
+ * it is unchanged and signed, so a session that is to be resumed omits it.
  */
 export function* conversation(records: Iterable<Json>, { thinking }: { thinking: boolean }): Generator<Json> {
   const skipped = new Map<unknown, unknown>();
@@ -75,7 +75,7 @@ export function* conversation(records: Iterable<Json>, { thinking }: { thinking:
 
 function bodyOf({ type, subtype, message, attachment }: Json, thinking: boolean): Json | undefined {
   if (type === 'system') return subtype === 'compact_boundary' ? {} : undefined;
-  // What the person typed while the agent was working.
+  // This is what the person typed while the agent was working.
   if (type === 'attachment' && dig(attachment, 'type') === 'queued_command') {
     const prompt = contentOf(dig(attachment, 'prompt'), thinking);
     return { attachment: { ...pick(objectOf(attachment), ['type', 'commandMode']), prompt } };

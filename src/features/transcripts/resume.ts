@@ -14,7 +14,6 @@ import { readPieces, requireWhole } from './pieces';
 import { conversation } from './records';
 import { readTree, type Tree } from './tree';
 
-/** A commit, and what heed knows of it. */
 export interface Subject {
   sha: string;
   summary?: SummaryKeys & { file: string; text: string };
@@ -29,10 +28,10 @@ export interface Resumable {
   cwd: string;
 }
 
-/** The only ids that Claude Code resumes, and so the only ones that become a file's name. */
+/** Claude Code resumes only ids of this form, so no other id becomes a file name. */
 const UUID = /^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
 
-/** Readies the commit's latest Claude Code session, or the one `wanted`. No existing file is ever changed. */
+/** Prepares the commit's latest Claude Code session, or the one `wanted`. It changes no existing file. */
 export function prepareResume({ root }: GitProject, subject: Subject, wanted?: string): Resumable {
   const { sha, summary } = subject;
   const tree = readTree(root);
@@ -46,14 +45,9 @@ export function prepareResume({ root }: GitProject, subject: Subject, wanted?: s
   ];
   const chosen = wanted === undefined ? choices.at(-1) : withId(choices, wanted);
   if (chosen) return chosen.ready();
-  if (wanted !== undefined) {
-    const known = choices.map(({ id }) => id).join(', ') || 'none; leave --session out';
-    throw new HeedError(
-      'not-found',
-      `${sha.slice(0, 7)} has no session ${wanted} to resume. It has ${known}.`,
-    );
-  }
-  return startFromSummary(root, subject);
+  if (wanted === undefined) return startFromSummary(root, subject);
+  const known = choices.map(({ id }) => id).join(', ') || 'none; leave --session out';
+  throw new HeedError('not-found', `${sha.slice(0, 7)} has no session ${wanted} to resume. It has ${known}.`);
 }
 
 function asItIs(root: string, { id, file, folder }: Located): Resumable {
@@ -72,7 +66,7 @@ function restore(root: string, tree: Tree, kept: Kept, local: Located[]): Resuma
       `The transcript kept for ${kept.commit.slice(0, 7)} holds no conversation. Read its summary instead.`,
     );
 
-  // A session of that id which ends earlier, went another way or is another folder's stays as it is.
+  // A local session with this id is left alone if it ends earlier, diverged or is another folder's.
   const fork = uuidFor(root, kept.session, ...kept.pieces);
   const here = local.find(({ id, file }) => id === fork || (id === kept.session && holds(file, last)));
   if (here) return asItIs(root, here);
@@ -118,7 +112,7 @@ function startFromSummary(root: string, { sha, summary }: Subject): Resumable {
   return { session, from: 'summary', transcript, cwd: root };
 }
 
-/** The same for the same parts, so that asking twice leaves one session. */
+/** The same parts give the same id, so that asking twice leaves one session. */
 function uuidFor(...parts: string[]): string {
   const hex = createHash('sha256').update(parts.join('\0')).digest('hex');
   return hex.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, '$1-$2-4$3-8$4-$5');

@@ -4,7 +4,7 @@ import { advance } from '../../core/capture/link';
 import { readClaudeSession } from '../../core/transcripts/claude-code/read';
 import type { Resumable } from './resume';
 
-/** What a restored session did is in its own commit's summary, and must not be told again in the next one's. */
+/** Marks a restored session's work as summarised, so that the next commit's summary does not repeat it. */
 export function noteRestored(project: GitProject, { session: id, transcript }: Resumable): void {
   const session = readClaudeSession(transcript);
   const edits = session.events.filter((event) => event.type === 'edit');

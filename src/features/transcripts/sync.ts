@@ -17,7 +17,7 @@ import {
 
 export interface Synced {
   remote: string;
-  /** How many commits' notes gained something, here and there. */
+  /** How many commits' notes gained something, locally and on the remote. */
   received: number;
   sent: number;
   /** How many commits have a note here now. */
@@ -33,7 +33,7 @@ export function pullNotes(project: GitProject, named?: string): Synced {
   return { remote, received, sent: 0, notes: readTree(root).notes.size };
 }
 
-/** Takes in the remote's notes first, so that the push needs no force, and again if someone else gets in between. */
+/** Merges the remote's notes first, so the push needs no force, and retries if someone else pushes first. */
 export function pushNotes(project: GitProject, named?: string): Synced {
   const { root } = project;
   const remote = remoteOf(root, named);
@@ -55,7 +55,7 @@ export function pushNotes(project: GitProject, named?: string): Synced {
   }
 }
 
-/** The one that is named; else the branch's own, `origin`, or the only one. */
+/** Chooses the named remote, or else the branch's upstream, `origin`, or the only one. */
 function remoteOf(root: string, named?: string): string {
   const remotes = git(root, ['remote']).split('\n').filter(Boolean);
   const upstream = tryGit(root, ['config', '--get', `branch.${currentBranch(root)}.remote`])?.trim();
@@ -120,15 +120,11 @@ function merge(project: GitProject, theirs: Tree): number {
   });
 }
 
-/** What `tree` needs to hold all that `other` does. */
+/** Finds what `other` has and `tree` lacks. */
 function lacking(root: string, tree: Tree, other: Tree): Additions {
   const differing = [...other.notes].filter(([commit, { id }]) => tree.notes.get(commit)?.id !== id);
-  const lines = [
-    ...readLines(
-      root,
-      differing.map(([, note]) => note),
-    ),
-  ];
+  const blobs = differing.map(([, note]) => note);
+  const lines = [...readLines(root, blobs)];
   return {
     notes: new Map(differing.flatMap(([commit], i) => joined(root, tree, commit, lines[i] ?? []))),
     pieces: [...other.pieces.keys()].filter((id) => !tree.pieces.has(id)),

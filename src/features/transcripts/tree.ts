@@ -4,8 +4,8 @@ import { fields, git } from '../../base/git/run';
 import { unique } from '../../base/util/collections';
 
 /*
- * The tree under heed's notes ref. A note is a set of lines, so that any two can be joined. The text that the
- * lines point to lies in the same tree as pieces, which git's own notes commands carry along untouched.
+ * The tree under heed's notes ref. A note is a set of lines, so that any two can be merged. The text that
+ * they point to is stored in the same tree as pieces, which git's own notes commands leave untouched.
  */
 
 export const NOTES_REF = 'refs/notes/heed';
@@ -24,14 +24,14 @@ export interface Blob {
 export interface Tree {
   /** Undefined while there are no notes. */
   tip?: string;
-  /** By the commit that each is on. */
+  /** The notes, by the commit that each is on. */
   notes: Map<string, Blob>;
-  /** By their own id. */
+  /** The pieces, by their blob id. */
   pieces: Map<string, Blob>;
 }
 
 export interface Additions {
-  /** By commit: the whole of its new note. */
+  /** The full text of each changed note, by commit. */
   notes: Map<string, string[]>;
   pieces: string[];
 }
@@ -53,7 +53,7 @@ export function readTree(root: string, revision = NOTES_REF): Tree {
 const spread = (id: string): string => `${id.slice(0, 2)}/${id.slice(2)}`;
 const piecePath = (id: string): string => `${PIECES}/${spread(id)}`;
 
-/** The lines of each blob, in order, a few megabytes at a time. */
+/** Yields the lines of each blob in order, reading a few megabytes at a time. */
 export function* readLines(root: string, blobs: Blob[]): Generator<string[]> {
   const header = randomUUID();
   for (let next = 0; next < blobs.length; ) {
@@ -63,10 +63,8 @@ export function* readLines(root: string, blobs: Blob[]): Generator<string[]> {
       input += `${blob.id}\n`;
       bytes += blob.bytes;
     }
-    for (const text of git(root, ['cat-file', `--batch=${header}`], input)
-      .split(header)
-      .slice(1))
-      yield text.split(/\r?\n/).filter(Boolean);
+    const texts = git(root, ['cat-file', `--batch=${header}`], input).split(header);
+    for (const text of texts.slice(1)) yield text.split(/\r?\n/).filter(Boolean);
   }
 }
 
@@ -75,7 +73,7 @@ export function linesOn(root: string, tree: Tree, commit: string): string[] {
   return note ? [...readLines(root, [note])].flat() : [];
 }
 
-/** The note that `commit` would have with these lines too, unless it has them all. */
+/** Returns the commit's note with these lines added, or nothing if it already has them all. */
 export function joined(root: string, tree: Tree, commit: string, lines: string[]): [string, string[]][] {
   const own = unique(linesOn(root, tree, commit));
   const all = unique([...own, ...lines]);

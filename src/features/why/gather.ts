@@ -18,14 +18,14 @@ import { locatorOf, type Span } from '../code/locate';
 import { historyOfLines, type LineCommit, type Lines } from './line-history';
 import { names, type Target } from './target';
 
-/** What bears on a target, before any filter. Commits are newest first. */
+/** The entries and commits that bear on a target, before any filter. Commits are newest first. */
 export interface Gathered {
   entries: Shelved[];
   commits: LineCommit[];
   notes?: string[];
 }
 
-/** Bounds a command line's length, and a chain of entries. */
+/** Limits the files on one command line, and the length of a chain of entries. */
 const MAX_NAMED = 200;
 
 const isKnowledge = ({ kind, source }: Entry): boolean => !isUnconfirmed({ source }) && isSendableKind(kind);
@@ -48,7 +48,7 @@ export function gather(
       .entries()
       .filter(isKnowledge)
       .filter(entryFilter({ path: place, all: true }));
-  /** Adds what the commits taught about this place, or about none. The index lacks it if only another branch has it. */
+  /** Adds what the commits taught about this place or no place. The index lacks other branches' entries. */
   const withTaught = (place: string, scoped: Shelved[], commits: LineCommit[]): Gathered => {
     const liesThere = entryFilter({ path: place, all: true });
     const isAbout = (entry: Shelved): boolean =>
@@ -73,11 +73,8 @@ export function gather(
     case 'folder': {
       if (target.file === '.') return recent(library, log('HEAD', '--'));
       const named = index.entries().filter((entry) => names(entry, target.file));
-      return withTaught(
-        `${target.file}/`,
-        [...lyingAt(`${target.file}/`), ...named],
-        log('HEAD', '--', literal(target.file)),
-      );
+      const place = `${target.file}/`;
+      return withTaught(place, [...lyingAt(place), ...named], log('HEAD', '--', literal(target.file)));
     }
     case 'lines': {
       const { commits, notes } = historyOfLines(library, target);
@@ -114,7 +111,7 @@ export function gather(
   }
 }
 
-/** `git log --follow` takes a copy for a rename, but what was said of the original is not about the copy. */
+/** `git log --follow` treats a copy as a rename, but the original's history is not about the copy. */
 function untilCopied(root: string, followed: Logged[]): { own: Logged[]; notes: string[] } {
   for (const [i, { sha, files }] of followed.entries()) {
     const [before] = followed[i + 1]?.files ?? [];
@@ -127,7 +124,7 @@ function untilCopied(root: string, followed: Logged[]): { own: Logged[]; notes: 
   return { own: followed, notes: [] };
 }
 
-/** Wisdom need not belong to a commit, so that of the same days counts as recent too. */
+/** Wisdom need not belong to a commit, so entries from the same days count as recent too. */
 function recent({ index }: Library, commits: LineCommit[]): Gathered {
   const from = commits.at(-1)?.authored.slice(0, 10) ?? '';
   const loose = index
@@ -136,7 +133,7 @@ function recent({ index }: Library, commits: LineCommit[]): Gathered {
   return { commits, entries: [...commits.flatMap(({ learned }) => learned), ...loose] };
 }
 
-/** As a hook finds them, and with those that only some text in the file brings up. */
+/** The entries that a hook finds for this path, and those whose content triggers apply to the file. */
 function scopedTo(index: Index, file: string): IndexedEntry[] {
   const byPath = foldersOf(file)
     .flatMap((folder) => [...index.rules('folder', folder), ...index.rules('hostFolder', folder)])
@@ -149,7 +146,7 @@ function scopedTo(index: Index, file: string): IndexedEntry[] {
   );
 }
 
-/** An entry that is about some of a file's symbols only is not about lines outside them. */
+/** Whether an entry applies to the lines. One that is scoped to symbols applies only inside them. */
 function governs(entry: Shelved, { file, first, last }: Lines, locate: (name: string) => Span[]): boolean {
   const { paths, symbols } = followed(entry);
   const own = symbols.map(splitSymbol).flatMap(([owner, name]) => (owner === file && name ? [name] : []));
@@ -160,7 +157,7 @@ function governs(entry: Shelved, { file, first, last }: Lines, locate: (name: st
     .some((spans) => spans.length === 0 || spans.some((span) => span.first <= last && first <= span.last));
 }
 
-/** The entries, and all that `supersedes` and `related` lead to, in either direction. A summary leads to its wisdom. */
+/** Follows `supersedes` and `related` both ways from these entries, and from a summary to its wisdom. */
 function chainOf(index: Index, start: IndexedEntry[]): IndexedEntry[] {
   const all = index.entries().filter((entry) => !isUnconfirmed(entry));
   const linking = all.filter(({ supersedes, related }) => supersedes.length + related.length > 0);
@@ -187,16 +184,10 @@ function commitsBehind(library: Library, entries: Shelved[]): LineCommit[] {
   const summaries = entries.flatMap((entry) =>
     entry.kind === 'summary' ? entry : (library.index.find(entry.summary ?? '') ?? []),
   );
-  const touching = (files: string[], ...flags: string[]): Logged[] =>
-    files.length > 0
-      ? logOf(root, [
-          `-${MAX_LOG}`,
-          ...flags,
-          'HEAD',
-          '--',
-          ...unique(files).slice(0, MAX_NAMED).map(literal),
-        ])
-      : [];
+  const touching = (files: string[], ...flags: string[]): Logged[] => {
+    const paths = unique(files).slice(0, MAX_NAMED).map(literal);
+    return paths.length > 0 ? logOf(root, [`-${MAX_LOG}`, ...flags, 'HEAD', '--', ...paths]) : [];
+  };
   const files = entries.flatMap(({ file, kind, source }) =>
     file && kind !== 'summary' && !sourceTraits({ source }).isPortable ? file : [],
   );

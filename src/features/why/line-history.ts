@@ -19,12 +19,12 @@ export interface Lines {
   last: number;
 }
 
-/** `writers` counts, by `agent/model`, those of the asked lines that an agent wrote in this commit. */
+/** `writers` counts, by `agent/model`, how many of the requested lines an agent wrote in this commit. */
 export type LineCommit = Explained & { writers?: Record<string, number> };
 
 const MAX_COMMITS = 200;
 
-/** The commits that made some lines of the work tree what they are, through renames, newest first. */
+/** Finds the commits that changed these lines of the work tree, following renames, newest first. */
 export function historyOfLines(library: Library, asked: Lines): { commits: LineCommit[]; notes: string[] } {
   const { root } = library.project;
   const { lines, uncommitted } = linesAtHead(root, asked);
@@ -34,53 +34,36 @@ export function historyOfLines(library: Library, asked: Lines): { commits: LineC
       : [];
   if (!lines) return { commits: [], notes };
   const flags = ['--format=%H', '-M', '--no-ext-diff', '--no-textconv', '--src-prefix=a/', '--dst-prefix=b/'];
-  const output = tryGit(root, [
-    ...LOG,
-    `-${MAX_COMMITS}`,
-    ...flags,
-    `-L${lines.first},${lines.last}:${lines.file}`,
-    'HEAD',
-  ]);
-  const patches = parsePatches(output ?? '');
-  patches.delete('');
-  const changing = loggedCommits(
-    root,
-    [...patches.keys()].filter((sha) => patches.get(sha)?.length),
-  );
+  const range = `-L${lines.first},${lines.last}:${lines.file}`;
+  const patches = parsePatches(tryGit(root, [...LOG, `-${MAX_COMMITS}`, ...flags, range, 'HEAD']) ?? '');
+  const patched = [...patches.keys()].filter((sha) => sha && patches.get(sha)?.length);
+  const changing = loggedCommits(root, patched);
   const namesIn = (sha: string): string[] =>
     unique(patches.get(sha)?.flatMap(({ file, from }) => (from ? [file, from] : [file])) ?? []);
-  const whole = addedLines(
-    root,
-    changing.map(({ sha }) => sha),
-    unique(changing.flatMap(({ sha }) => namesIn(sha))),
-  );
+  const shas = changing.map(({ sha }) => sha);
+  const whole = addedLines(root, shas, unique(shas.flatMap(namesIn)));
   const commits = library.explain(changing).map((commit): LineCommit => {
     const { file = '', added = [] } = patches.get(commit.sha)?.[0] ?? {};
     const all = whole.get(commit.sha)?.get(file) ?? [];
-    const summaries = behind(about(commit.summaries, namesIn(commit.sha)), namesIn(commit.sha), added, all);
+    const files = namesIn(commit.sha);
+    const summaries = behind(about(commit.summaries, files), files, added, all);
     const others = new Set(
       commit.summaries.filter((one) => !summaries.includes(one)).map(({ summary }) => summary.id),
     );
     const learned = commit.learned.filter(({ summary = '' }) => !others.has(summary));
-    return {
-      ...commit,
-      files: namesIn(commit.sha),
-      summaries,
-      learned,
-      writers: writersAmong(summaries, file, added, all),
-    };
+    return { ...commit, files, summaries, learned, writers: writersAmong(summaries, file, added, all) };
   });
   return { commits, notes };
 }
 
-/** Of a squash's summaries, those of commits that touched the file. */
+/** Narrows a squash's summaries to those of commits that touched the file. */
 function about(summaries: Match<Shelved>[], names: string[]): Match<Shelved>[] {
   return summaries.filter(
     ({ summary, via }) => via === 'hash' || filesOf(summary).some((file) => names.includes(file)),
   );
 }
 
-/** Of a squash's summaries, those of the commits that wrote these lines, or what stood there before. */
+/** Narrows a squash's summaries to those of commits that wrote these lines, or the lines they replaced. */
 function behind(
   summaries: Match<Shelved>[],
   names: string[],
@@ -122,7 +105,7 @@ function writersAmong(
 
 const MAX_FILE_BYTES = 100 * 1024 * 1024;
 
-/** Uncommitted edits above a line give it another number in HEAD, and a staged rename another file. */
+/** Maps lines to HEAD, where uncommitted edits above them change their numbers, and a rename their file. */
 function linesAtHead(
   root: string,
   { file, first, last: wanted }: Lines,
@@ -142,18 +125,8 @@ function linesAtHead(
   const last = Math.min(wanted, total);
   const from = nameAtHead(root, file);
   if (!from) return { uncommitted: last - first + 1 };
-  const diff =
-    tryGit(root, [
-      'diff-index',
-      '-p',
-      '-U0',
-      '-M',
-      '--ignore-cr-at-eol',
-      'HEAD',
-      '--',
-      literal(file),
-      literal(from),
-    ]) ?? '';
+  const flags = ['-p', '-U0', '-M', '--ignore-cr-at-eol'];
+  const diff = tryGit(root, ['diff-index', ...flags, 'HEAD', '--', literal(file), literal(from)]) ?? '';
   let uncommitted = 0;
   const moved = { first, last };
   for (const hunk of parsePatch(diff).flatMap(({ hunks }) => hunks)) {

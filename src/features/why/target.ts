@@ -18,7 +18,7 @@ import { nameAtHead } from './line-history';
 
 export type Target =
   | { type: 'recent' }
-  /** `atHead` is another name only while a rename is staged. */
+  /** `atHead` differs from `file` only while a rename is staged. */
   | { type: 'file'; file: string; atHead: string }
   | { type: 'folder'; file: string }
   | { type: 'lines'; file: string; first: number; last: number; symbol?: string }
@@ -28,7 +28,7 @@ export type Target =
 const FORMS =
   "Give a file, a folder, FILE:LINE, FILE:FIRST-LAST, FILE::SYMBOL, a commit, a branch, A..B, an entity such as users.email, or an entry's id.";
 
-/** What a name stands for. Something in the work tree wins over a branch of the same name. */
+/** Decides what a name stands for. Something in the work tree wins over a branch of the same name. */
 export function resolveTarget(library: Library, cwd: string, name = ''): Target {
   const { project, index } = library;
   if (!name.trim()) return { type: 'recent' };
@@ -93,7 +93,7 @@ function revisionNamed(library: Library, name: string): Target | undefined {
     : undefined;
 }
 
-/** Whether an entry names this entity or symbol, or something inside it: `users` holds `users.email`. */
+/** Whether an entry names this entity or symbol, or something inside it, as `users.email` is in `users`. */
 export function names({ entities, symbols }: Entry, name: string): boolean {
   const wanted = name.toLowerCase().replace(/[./:]+$/, '');
   return [...entities, ...symbols.map((symbol) => splitSymbol(symbol).at(-1) ?? '')].some(

@@ -1,3 +1,4 @@
+/* Answers `heed why`: the wisdom about a file, lines, a commit or an entry, and the commits behind it. */
 import path from 'node:path';
 import { resolveCommit } from '../../base/git/commits';
 import { logOf, MAX_LOG, shallowEdge } from '../../base/git/log';
@@ -21,13 +22,13 @@ import { resolveTarget, type Target } from './target';
 
 export interface WhyOptions {
   kind?: string;
-  /** Part of a name or an address. */
+  /** Part of the author's name or email address. */
   author?: string;
   agent?: string;
   since?: string;
-  /** Superseded, resolved and disputed entries too. */
+  /** Includes superseded, resolved and disputed entries. */
   all?: boolean;
-  /** For an entry: without those that it is linked to. */
+  /** If the target is an entry, leaves out the entries that it is linked to. */
   alone?: boolean;
   limit?: number;
 }
@@ -75,7 +76,7 @@ export interface Why {
 
 const RECENT = 20;
 
-/** The wisdom on a target, and the commits behind it. `cwd` is where a relative path starts. */
+/** `cwd` is where a relative path in `name` starts. */
 export function why(
   project: GitProject,
   index: Index,
@@ -123,7 +124,7 @@ function shallowNote(oldest: LineCommit | undefined): string {
   return `This is a shallow clone, so older commits and their trailers cannot be seen.${blame} \`git fetch --unshallow\` gets them.`;
 }
 
-/** Current entries come first; among them the newest, by day and then by commit. */
+/** Applies the filters. Active entries come first, and then the newest, by day and then by commit. */
 function narrow(
   project: GitProject,
   found: Gathered,
@@ -142,13 +143,10 @@ function narrow(
           ? commit.summaries.length > 0
           : commit.learned.some((entry) => entry.kind === kind))),
   );
-  const order = new Map(
-    commits
-      .flatMap(({ learned }) => learned.map(({ id }) => id))
-      .map((id, i) => [id, i] as const)
-      .reverse(),
-  );
-  const linked = new Set(found.commits.flatMap(({ learned }) => learned.map(({ id }) => id)));
+  const learnedIds = (some: LineCommit[]): string[] =>
+    some.flatMap(({ learned }) => learned.map(({ id }) => id));
+  const order = new Map(Array.from(learnedIds(commits), (id, i) => [id, i] as const).reverse());
+  const linked = new Set(learnedIds(found.commits));
   const added =
     author && !agent ? logOf(project.root, ['--diff-filter=A', 'HEAD', '--', STORE]).filter(isByAuthor) : [];
   const written = new Set(added.flatMap(({ files }) => files));
@@ -176,29 +174,14 @@ function agentsOf(commit: LineCommit): string[] {
   return unique([...summarised, ...agentsNamedBy(commit)]);
 }
 
-function whyEntry(
-  library: Library,
-  reader: CodeReader,
-  entry: Shelved,
-  commit: string | undefined,
-): WhyEntry {
+function whyEntry(library: Library, reader: CodeReader, entry: Shelved, commit?: string): WhyEntry {
   const { id, kind, title, file, source, status, created, supersedes, related } = entry;
   // Code that only another branch has is not gone.
   const staleness =
     'sections' in entry ? { stale: false, gone: false, changes: [] } : stalenessOf(reader, entry);
   const origin = { file: file || null, source, commit: commit ?? (entry.commit || undefined) };
-  return {
-    id,
-    kind,
-    title,
-    ...origin,
-    status,
-    created,
-    supersedes,
-    related,
-    ...staleness,
-    text: library.textOf(entry),
-  };
+  const text = library.textOf(entry);
+  return { id, kind, title, ...origin, status, created, supersedes, related, ...staleness, text };
 }
 
 function whyCommit(library: Library, commit: LineCommit): WhyCommit {
@@ -207,17 +190,8 @@ function whyCommit(library: Library, commit: LineCommit): WhyCommit {
     const { id, title, file, sessions, work } = summary;
     const sections = library.sectionsOf(summary).map(({ heading, text }) => ({ heading, text }));
     const attribution = work?.attribution.map(({ marks: _, ...row }) => row);
-    return {
-      id,
-      title,
-      file: file || null,
-      at: 'at' in summary ? summary.at : undefined,
-      via,
-      sessions,
-      ...work,
-      attribution,
-      sections,
-    };
+    const at = 'at' in summary ? summary.at : undefined;
+    return { id, title, file: file || null, at, via, sessions, ...work, attribution, sections };
   });
   return {
     sha,

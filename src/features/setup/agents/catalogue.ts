@@ -5,11 +5,11 @@ import { homeDir } from '../../../base/project/project';
 import { launcherCall } from '../launcher';
 
 /*
- * What heed adds to each agent's settings. The team may commit these files, so they name no path on this machine:
- * each line calls the clone's own launcher, and a hook's line lets the call through where there is none.
+ * What heed adds to each agent's settings. The team may commit these files, so they name no local path: each
+ * line calls the clone's own launcher, and a hook's line lets the call through if there is none.
  */
 
-/** A member of an object, or with `mark` an item of a list: the one whose text holds that mark. */
+/** A value that heed adds: an object's member, or, with `mark`, the list item that contains the mark. */
 export interface Addition {
   at: string[];
   value: unknown;
@@ -17,9 +17,9 @@ export interface Addition {
 }
 
 export interface AgentSettings {
-  /** From the work tree's root. */
+  /** The path from the work tree's root. */
   file: string;
-  /** The person's own file, which serves as well. */
+  /** The person's own settings file. An addition that is found there counts as present. */
   personal: string;
   holds: string;
   additions: Addition[];
@@ -54,13 +54,13 @@ function hooks(
 
 function hookLine(host: HostName, hook: string): string {
   const call = `${launcherCall(host)} ${hook}`;
-  // Input that nobody reads is an error to some hosts.
+  // Some hosts treat unread input as an error.
   if (host !== 'cursor') return `${call} || cat >/dev/null`;
-  // Cursor may block a call on an answer with no verdict, and "allow" is not heed's to give. Exit code 1 does neither.
+  // Cursor may block on an answer with no verdict, and heed must not say "allow". Exit code 1 avoids both.
   return `cd "\${CURSOR_PROJECT_DIR:-.}" && ${call} | grep . || exit 1`;
 }
 
-/** The part of heed's lines by which they are known. JSON and TOML escape none of it. */
+/** The text by which heed recognises its own lines. JSON and TOML escape none of it. */
 export const markOf = (host: HostName): string => `--git-common-dir)/heed/${host}`;
 
 function server(host: HostName): { command: string; args: string[] } {
@@ -86,10 +86,10 @@ function codex(): AgentSettings[] {
   ];
   const entry = (command: string, matcher?: string): object => ({
     matcher,
-    // Codex would cut what passes 2,500 tokens, as heed's own budget does in Chinese. 0 lifts that limit.
+    // Codex cuts output at 2,500 tokens, which heed's budget can pass in Chinese. 0 lifts that limit.
     hooks: [{ type: 'command', command, timeout: TIMEOUT_S, additionalContextLimit: 0 }],
   });
-  // Codex gives a server only the variables that are named, and these lead to the person's settings and state.
+  // Codex gives a server only the named variables, and these locate the person's settings and state.
   const env_vars = ['HEED_STATE_DIR', 'XDG_CONFIG_HOME', 'XDG_STATE_HOME', 'CODEX_HOME'];
   return [
     {
@@ -156,7 +156,7 @@ function copilot(root: string): AgentSettings[] {
       versioned: true,
     },
     {
-      // Where the first exists, Copilot does not read the second. Claude Code reads it too, so heed never creates it.
+      // If .mcp.json exists, Copilot reads no other. Claude Code reads it too, so heed never creates it.
       file: fs.existsSync(path.join(root, '.mcp.json')) ? '.mcp.json' : '.github/mcp.json',
       personal: path.join(home, 'mcp-config.json'),
       holds: 'MCP server',

@@ -4,7 +4,7 @@ import { HOST_NAMES, HOST_TITLES, type HostName } from '../../../base/project/ho
 import type { GitProject } from '../../../base/project/project';
 import { messageOf } from '../../../base/util/errors';
 import { launcherWorks } from '../launcher';
-import type { Finding } from '../result';
+import { type Finding, note, ok, problem } from '../result';
 import { APPROVAL, markOf, SETTINGS_OF } from './catalogue';
 import { connectedHosts } from './connect';
 import { missingFrom } from './file';
@@ -25,45 +25,28 @@ function checkConnected(project: GitProject, host: HostName): Finding[] {
   const problems = SETTINGS_OF[host](project.root).flatMap((settings): Finding[] => {
     try {
       const isWhole = missingFrom(project.root, settings).length === 0;
-      return isWhole
-        ? []
-        : [
-            {
-              level: 'problem',
-              message: `${settings.file} lacks some or all of heed's ${settings.holds}.`,
-              fix,
-            },
-          ];
+      return isWhole ? [] : [problem(`${settings.file} lacks some or all of heed's ${settings.holds}.`, fix)];
     } catch (error) {
-      return [
-        { level: 'problem', message: `${settings.file}: ${messageOf(error)}.`, fix: `Mend it. ${fix}` },
-      ];
+      return [problem(`${settings.file}: ${messageOf(error)}.`, `Mend it. ${fix}`)];
     }
   });
-  if (!launcherWorks(project, host))
-    problems.push({ level: 'problem', message: `${title}'s hooks cannot find heed.`, fix });
+  if (!launcherWorks(project, host)) problems.push(problem(`${title}'s hooks cannot find heed.`, fix));
   if (problems.length > 0) return problems;
   return [
     ...(host === 'codex' ? checkContextLimit(project) : []),
     healthOf(project, host).lastSuccess
-      ? { level: 'ok', message: `${title} runs heed's hooks` }
-      : {
-          level: 'note',
-          message: `${title} is set up, and has not run heed's hooks here yet.`,
-          fix: APPROVAL[host],
-        },
+      ? ok(`${title} runs heed's hooks`)
+      : note(`${title} is set up, and has not run heed's hooks here yet.`, APPROVAL[host]),
   ];
 }
 
-/** Hooks that an earlier version wrote are left as they are, since Codex would ask for their approval again. */
+/** heed does not rewrite an earlier version's hooks, since Codex would ask for their approval again. */
 function checkContextLimit({ root }: GitProject): Finding[] {
   const file = '.codex/hooks.json';
   const text = readInWorkTree(root, file);
   if (!text?.includes(markOf('codex')) || text.includes('additionalContextLimit')) return [];
   const message = 'Codex cuts what heed sends at 2,500 tokens, which notes in Chinese or Japanese can pass.';
-  return [
-    { level: 'note', message, fix: `Add "additionalContextLimit": 0 to each of heed's hooks in ${file}.` },
-  ];
+  return [note(message, `Add "additionalContextLimit": 0 to each of heed's hooks in ${file}.`)];
 }
 
 function checkOffered({ root }: GitProject, host: HostName): Finding[] {
@@ -71,5 +54,5 @@ function checkOffered({ root }: GitProject, host: HostName): Finding[] {
     readInWorkTree(root, file)?.includes(markOf(host)),
   );
   const message = `${named?.file} names heed, but ${HOST_TITLES[host]} does not start it in this clone.`;
-  return named ? [{ level: 'note', message, fix: fixFor(host) }] : [];
+  return named ? [note(message, fixFor(host))] : [];
 }

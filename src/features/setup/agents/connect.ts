@@ -1,3 +1,4 @@
+/* Adds heed's hooks and MCP server to the settings of agents other than Claude Code, and removes them. */
 import fs from 'node:fs';
 import path from 'node:path';
 import { loadSafeConfig } from '../../../base/config/load';
@@ -17,7 +18,7 @@ import { type AgentSettings, SETTINGS_OF } from './catalogue';
 import { missingFrom, open, requireInside } from './file';
 import type { Step } from './syntax';
 
-/** What this clone put into one file. What came with the repository is the team's, and stays. */
+/** What this clone added to one file. Anything that came with the repository is the team's, and stays. */
 interface Touched {
   steps: Step[];
   /** Set if the file was absent, or held only this white space. */
@@ -71,7 +72,7 @@ function mergeInto(project: GitProject, settings: AgentSettings, reporter: Repor
     const added = syntax.add(text && !isBlank ? text : syntax.blank, missing, settings.versioned);
     const before = isBlank ? { steps: [], was: { text }, folders: foldersToMake(file) } : manifest.get(file);
     manifest.set(file, { ...before, steps: [...(before?.steps ?? []), ...added.steps] });
-    // First, since a step that was never taken is harmless to undo.
+    // The manifest is written first, since undoing a step that was never taken is harmless.
     writeManifest(project, MANIFEST, manifest);
     save(added.text);
     reporter.note(file, `${text === undefined ? 'created, with' : 'added'} heed's ${settings.holds}`);
@@ -90,7 +91,7 @@ function foldersToMake(file: string): number {
   return statOf(path.dirname(file)) ? 0 : 1 + foldersToMake(path.dirname(file));
 }
 
-/** Takes out what `connect` put into these files, the last first. */
+/** Undoes what `connectAgent` added to the files that `mayChange` allows, newest first. */
 export function disconnect(
   project: GitProject,
   reporter: Reporter,

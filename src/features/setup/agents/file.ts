@@ -10,12 +10,12 @@ import type { Syntax } from './syntax';
 import { toml } from './toml';
 
 const MAX_BYTES = 1024 * 1024;
-/** UTF-8's mark, as Latin-1. */
+/** The UTF-8 byte order mark, read as Latin-1. */
 const BOM = '\xef\xbb\xbf';
 
-export interface Opened {
+interface Opened {
   syntax: Syntax;
-  /** Its bytes as Latin-1, without the mark. Undefined if there is no such file. */
+  /** The file's bytes as Latin-1, without the byte order mark. Undefined if there is no such file. */
   text?: string;
   save(text: string): void;
 }
@@ -35,7 +35,7 @@ export function open(file: string): Opened {
   };
 }
 
-/** A cloned repository must not be able to have heed write elsewhere. */
+/** Refuses links, so that a cloned repository cannot make heed write elsewhere. */
 export function requireInside(project: Project, file: string): void {
   const isBroken =
     !statOf(file) && fs.existsSync(path.dirname(file)) && fs.lstatSync(file, { throwIfNoEntry: false });
@@ -49,7 +49,7 @@ function lacking(file: string, additions: Addition[]): Addition[] {
   return text?.trim() ? additions.filter((addition) => !syntax.has(text, addition)) : additions;
 }
 
-/** What neither the project's file nor the person's own has. Throws if the project's cannot be read. */
+/** The additions that the project's file and the person's both lack. Throws if the first is unreadable. */
 export function missingFrom(root: string, { file, personal, additions }: AgentSettings): Addition[] {
   const missing = lacking(path.join(root, file), additions);
   try {

@@ -3,7 +3,7 @@ import { append, cut, endOf, nodeAt, parse } from '../../../base/config/json';
 import type { Addition } from './catalogue';
 import type { Step, Syntax } from './syntax';
 
-/* A new hook goes last in its list, since Codex knows an approved one by its place. */
+/* A new hook goes last in its list, since Codex recognises an approved hook by its position. */
 
 function itemWith(text: string, list: Node | undefined, mark: string): Node | undefined {
   const items = list?.type === 'array' ? list.children : [];

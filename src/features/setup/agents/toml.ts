@@ -14,7 +14,7 @@ function parse(text: string): Json {
   }
 }
 
-/** All that the text says, but for one table. Undefined if it is not TOML. */
+/** Returns undefined if the text is not TOML. */
 function allBut(text: string, [outer = '', inner = '']: string[]): unknown {
   try {
     const all = parse(text);
@@ -46,7 +46,7 @@ export const toml: Syntax = {
   },
   remove(text, step) {
     if (!has(text, step)) return text;
-    // The table may have been edited since, or given tables of its own. Comments after it belong to what follows.
+    // The table may since have been edited or given subtables. Comments after it belong to what follows.
     const header = String.raw`\[${step.at.join(String.raw`\.`)}(?:\.[^\]\n]+)?\][^\r\n]*`;
     const tables = new RegExp(
       String.raw`(?:^|(?:\r?\n){1,2})${header}(?:(?:\r?\n[ \t]*(?:#[^\r\n]*)?)*\r?\n[ \t]*[^\s#[][^\r\n]*)*`,
