@@ -1,26 +1,78 @@
+/* The `heed` command, which parses the command line, runs one command and sets the exit code. */
+
+import { Command, CommanderError } from 'commander';
+import { explainError, HeedError, messageOf, systemCode, UsageError } from '../base/util/errors';
+import { VERSION } from '../base/util/plugin';
+import { bold, useColour, withEscapes } from '../report/style';
 import { addCaptureCommands } from './commands/capture';
 import { addCheckCommands } from './commands/check';
 import { addCodeCommands } from './commands/code';
-import { addExchangeCommands } from './commands/exchange';
+import { addExportCommands } from './commands/export';
 import { addFindCommands } from './commands/find';
+import { addImportCommand } from './commands/import';
 import { addKeepCommands } from './commands/keep';
+import { addPackCommands } from './commands/pack';
 import { addPlumbingCommands } from './commands/plumbing';
 import { addSessionsCommands } from './commands/sessions';
 import { addSetUpCommands } from './commands/set-up';
 import { addWebCommand } from './commands/web';
-import { addWhyCommand } from './commands/why';
-import { run } from './program';
+import { warn, withExample } from './shared';
 
-run([
-  addSetUpCommands,
-  addFindCommands,
-  addWhyCommand,
-  addCodeCommands,
-  addWebCommand,
-  addKeepCommands,
-  addCaptureCommands,
-  addSessionsCommands,
-  addCheckCommands,
-  addExchangeCommands,
-  addPlumbingCommands,
-]);
+const COMMAND_GROUPS = {
+  'Set up:': [addSetUpCommands],
+  'Find:': [addFindCommands, addCodeCommands, addWebCommand],
+  'Keep:': [addKeepCommands, addCaptureCommands, addSessionsCommands],
+  'Keep true:': [addCheckCommands],
+  'Exchange:': [addImportCommand, addExportCommands, addPackCommands],
+  'Plumbing:': [addPlumbingCommands],
+};
+
+const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+useColour(!NO_COLOR && ((process.stdout.isTTY && TERM !== 'dumb') || Number(FORCE_COLOR) > 0));
+
+const program = new Command('heed')
+  .description(
+    "Shows a coding agent your team's conventions before it edits, and keeps what each commit taught.",
+  )
+  .version(VERSION)
+  .addHelpCommand(
+    new Command('help')
+      .argument('[command]')
+      .description('show how a command is used')
+      .helpGroup('Plumbing:'),
+  )
+  .configureHelp({
+    styleTitle: (title) => withEscapes(bold(title)),
+    subcommandTerm: (command) => `${command.name()} ${command.usage()}`.replace(' [options]', '').trim(),
+  })
+  .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'heed:')) })
+  .showHelpAfterError('Add --help to see how it is used.')
+  .exitOverride();
+
+for (const [heading, commands] of Object.entries(COMMAND_GROUPS)) {
+  program.commandsGroup(heading);
+  for (const add of commands) add(program);
+}
+withExample(program, 'heed init && heed explain src/price.ts');
+
+process.stdout.on('error', (error) => {
+  // `heed list | head` closes the pipe early, which is no failure. Windows calls that EOF.
+  if (['EPIPE', 'EOF', 'ECONNRESET'].includes(systemCode(error) ?? '')) process.exit();
+  warn(`the output is incomplete: ${messageOf(error)}. Send it somewhere else, or make room.`);
+  process.exit(1);
+});
+
+// For `help` with an unknown command, commander would show the general help and not name the mistake.
+const [first, second] = process.argv.slice(2);
+const isUnknownTopic =
+  first === 'help' && /^\w/.test(second ?? '') && !program.commands.some((one) => one.name() === second);
+
+program.parseAsync(process.argv.slice(isUnknownTopic ? 3 : 2), { from: 'user' }).catch((error: unknown) => {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+    return;
+  }
+  const isExpected = error instanceof HeedError || systemCode(error) !== undefined;
+  warn(isExpected || !(error instanceof Error) ? explainError(error) : error.stack);
+  process.exitCode = error instanceof UsageError ? 2 : 1;
+});

@@ -3,8 +3,7 @@ import { Api } from '../api/api';
 import { type GitProject, type Project, requireGit, requireProject } from '../base/project/project';
 import { decodeText } from '../base/util/decode';
 import { messageOf, UsageError } from '../base/util/errors';
-import type { Problem } from '../base/util/problem';
-import { formatProblem } from '../base/util/problem';
+import { formatProblem, type Problem } from '../base/util/problem';
 import type { OnProgress } from '../base/util/progress';
 import type { Index } from '../core/index/reader';
 import { bold, withEscapes } from '../report/style';
@@ -15,7 +14,7 @@ export interface Options {
 
 const MAX_INPUT_BYTES = 1024 * 1024;
 
-/** Declares a command that reports, and so has `--json`. */
+/** Declares a command that has `--json`. */
 export function reporting(program: Command, usage: string, description: string, example: string): Command {
   return withExample(program.command(usage).description(description).option('--json', 'print JSON'), example);
 }
@@ -32,7 +31,7 @@ export function here(): Project {
   return requireProject(process.cwd());
 }
 
-/** The API for the project that the command runs in. Progress and problems go to standard error. */
+/** Opens the API for the project that the command runs in. Progress and problems go to standard error. */
 export function apiHere(project = here()): Api {
   const { CLAUDECODE, CLAUDE_CODE_SESSION_ID } = process.env;
   return new Api(project, {
@@ -75,7 +74,7 @@ export function warnOf(problem: Problem): void {
   warn(formatProblem(problem));
 }
 
-/** An answer may be incomplete because of these, so the person hears of them. Without git, the command has failed. */
+/** Warns of problems that may leave an answer incomplete. If git cannot be used, the command also fails. */
 export function warnOfProblems(problems: Problem[]): void {
   if (problems.some(({ outage }) => outage === 'git')) process.exitCode = 1;
   problems.slice(0, 5).forEach(warnOf);

@@ -7,8 +7,8 @@ import { inside, realPath } from '../base/util/files';
 import { cliBundle } from '../base/util/plugin';
 import { ACTIONS, type Action } from '../features/code/answers';
 
-/** More than this, and the host would put the answer in a file. */
-const MAX_CHARS = 40_000;
+/** The host would put a longer answer in a file. */
+export const MAX_CHARS = 40_000;
 
 const input = z.object({
   action: z.enum(ACTIONS),
@@ -26,11 +26,9 @@ export const codeTool = {
   run,
 };
 
-/** In a process of its own, so that the server stays small, and answers other calls while the index is built. */
-function run(
-  { action, target, limit, coverage }: z.infer<typeof input>,
-  { project: { root } }: Api,
-): Promise<string> {
+/** Runs `heed code` as a child, so that the server stays small and can answer while the index is built. */
+function run({ action, target, limit, coverage }: z.infer<typeof input>, api: Api): Promise<string> {
+  const { root } = api.project;
   // This tool runs without a permission prompt.
   if (coverage && !inside(root, realPath(path.resolve(root, coverage))))
     throw new HeedError(
@@ -43,17 +41,17 @@ function run(
   const args = [
     ...(limit && flag ? [`${flag}=${limit}`] : []),
     ...(coverage && action === 'impact' ? [`--coverage=${coverage}`] : []),
-    // Settings and keys are for the host's own Read, and its permissions.
+    // Files of settings and keys must go through the host's own Read tool, which checks permissions.
     ...(action === 'show' ? ['--only-source'] : []),
     ...(target ? ['--', target] : []),
   ];
+  const options = {
+    cwd: root,
+    env: { ...process.env, NO_COLOR: '1' },
+    maxBuffer: 1 << 28,
+    windowsHide: true,
+  };
   return new Promise((resolve, reject) => {
-    const options = {
-      cwd: root,
-      env: { ...process.env, NO_COLOR: '1' },
-      maxBuffer: 1 << 28,
-      windowsHide: true,
-    };
     execFile(process.execPath, [cliBundle(), 'code', action, ...args], options, (error, stdout, stderr) => {
       const notices = stderr
         .replace(/^Indexing .*\n/gm, '')

@@ -1,10 +1,12 @@
+/* The MCP server, which offers heed's API to an agent as tools. */
+
 import { type CallToolResult, McpServer } from '@modelcontextprotocol/server';
 import { StdioServerTransport } from '@modelcontextprotocol/server/stdio';
 import * as z from 'zod';
 import { Api } from '../api/api';
 import { findOffSwitch } from '../base/config/glance';
 import { describeOldClaudeCode, noteClaudeCode } from '../base/project/client';
-import { findProject, requireProject } from '../base/project/project';
+import { findProject, type Project, requireProject } from '../base/project/project';
 import { explainError, HeedError, messageOf } from '../base/util/errors';
 import { VERSION } from '../base/util/plugin';
 import { KINDS } from '../core/entries/entry';
@@ -22,15 +24,12 @@ import {
   describeStatus,
 } from '../report/text';
 import { describeWhy } from '../report/why';
-import { codeTool } from './code-tool';
+import { codeTool, MAX_CHARS } from './code-tool';
 
 const INSTRUCTIONS =
   "heed holds this project's conventions and what earlier work taught. What applies reaches you as you work. Search it when you need to know why code is the way it is, or how something is done here.";
 
-/** More than this, and the host would put the answer in a file. */
-const MAX_READ_CHARS = 40_000;
-
-/** Added to each call by the plugin's hook, so left out of the schemas that the model sees. */
+/** The plugin's hook adds these to each call, so they are left out of the schemas that the model sees. */
 const callerSchema = z.object({
   cwd: z.string().optional().catch(undefined),
   session: z.string().optional().catch(undefined),
@@ -51,9 +50,14 @@ interface Tool<Shape extends z.ZodRawShape> {
   description: string;
   input: z.ZodObject<Shape>;
   writes?: boolean;
-  /** Its definition is sent with every request, and need not be looked up first. */
+  /** The host sends the tool's definition with every request, so the model need not look it up first. */
   alwaysLoad?: boolean;
   run: (input: z.infer<z.ZodObject<Shape>>, api: Api) => string | Promise<string>;
+}
+
+function findEnabledProject(folder: string): Project | undefined {
+  const project = findProject(folder);
+  return project && !findOffSwitch(project) ? project : undefined;
 }
 
 function createServer(home: string): McpServer {
@@ -63,8 +67,8 @@ function createServer(home: string): McpServer {
     const client = server.server.getClientVersion();
     if (client?.name !== 'claude-code') return;
     warning = describeOldClaudeCode(client.version);
-    const project = findProject(home);
-    if (project && !findOffSwitch(project)) noteClaudeCode(project, client.version);
+    const project = findEnabledProject(home);
+    if (project) noteClaudeCode(project, client.version);
   };
 
   function add<Shape extends z.ZodRawShape>(name: string, tool: Tool<Shape>): void {
@@ -84,10 +88,8 @@ function createServer(home: string): McpServer {
             'switched-off',
             `heed is switched off here, in ${offSwitch}. Go on without it.`,
           );
-        const answer = await tool.run(
-          tool.input.parse(input),
-          new Api(project, { cwd: project.root, scopeFolder: cwd, origin: 'agent', session }),
-        );
+        const api = new Api(project, { cwd: project.root, scopeFolder: cwd, origin: 'agent', session });
+        const answer = await tool.run(tool.input.parse(input), api);
         const text = warning ? `${answer}\n\nTell the person: ${warning}` : answer;
         warning = undefined;
         return { content: [{ type: 'text', text }] };
@@ -121,8 +123,8 @@ function createServer(home: string): McpServer {
     input: z.object({ id: z.string().min(1).describe('An id, a file, or file:start-end as cited') }),
     run: ({ id }, api) => {
       const text = describeReading(api.read(id));
-      return text.length > MAX_READ_CHARS
-        ? `${text.slice(0, MAX_READ_CHARS)}\n[Cut here. Read on with file:start-end.]`
+      return text.length > MAX_CHARS
+        ? `${text.slice(0, MAX_CHARS)}\n[Cut here. Read on with file:start-end.]`
         : text;
     },
   });
@@ -180,11 +182,9 @@ function createServer(home: string): McpServer {
 
 /** Serves until the client closes standard input. */
 export async function serve(home: string): Promise<void> {
-  const found = findProject(home);
-  const project = found && !findOffSwitch(found) ? found : undefined;
-  const stopWatching =
-    project &&
-    watchSources(
+  const project = findEnabledProject(home);
+  if (project) {
+    const stopWatching = watchSources(
       project,
       (index) => {
         if (index.meta.settings.enabled === false) return;
@@ -193,7 +193,8 @@ export async function serve(home: string): Promise<void> {
       },
       (error) => console.error(`heed: ${messageOf(error)}`),
     );
-  if (project) indexCodeSoon(project);
-  process.stdin.once('close', () => stopWatching?.());
+    indexCodeSoon(project);
+    process.stdin.once('close', () => stopWatching());
+  }
   await createServer(home).connect(new StdioServerTransport());
 }

@@ -6,7 +6,7 @@ import type { Captured } from '../core/capture/summarise';
 import { isShared } from '../core/store/summaries';
 import type { Distilled } from '../features/distil/distil';
 import { describeCounts } from './checklists';
-import { table } from './text';
+import { joinPresent, table } from './text';
 
 const MAX_RECURRENCES = 10;
 
@@ -14,10 +14,8 @@ export function describeCaptured({ commit, summary, reason, drafts }: Captured):
   return `${commit.slice(0, 7)}  ${summary ?? `no summary: ${reason}`}${drafts.length > 0 ? ` (${count(drafts.length, 'draft')})` : ''}`;
 }
 
-export function describePast(
-  { sessions, commits, captured, drafts, checklists, recurrences, unread }: Past,
-  share: Settings['share'],
-): string {
+export function describePast(past: Past, share: Settings['share']): string {
+  const { sessions, commits, captured, drafts, checklists, recurrences, unread } = past;
   const total = sum(Object.values(sessions));
   const agents = Object.entries(sessions).map(([agent, n]) => `${agent} ${n}`);
   const files = captured.flatMap(({ summary }) => summary ?? []);
@@ -25,7 +23,7 @@ export function describePast(
   const summarised = (n: number, where: string): string | false =>
     n > 0 && `Summarised ${count(n, 'commit')} ${where}.`;
   const lines = describeCounts(checklists);
-  // An error with no draft is in a checklist, or is no lesson.
+  // An error without a draft is either in a checklist already or teaches nothing.
   const open = recurrences.filter(({ kind, draft }) => kind !== 'error' || draft);
   const rows = open
     .slice(0, MAX_RECURRENCES)
@@ -34,8 +32,8 @@ export function describePast(
       `${kind === 'error' ? `${command}: ${clip(text, 110)}` : `you said: "${clip(text, 110)}"`}${draft ? ` (draft ${draft})` : ''}`,
     ]);
   const more = open.length > rows.length ? `\n  and ${open.length - rows.length} more; see --json` : '';
-  return [
-    [
+  return joinPresent('\n\n', [
+    joinPresent('\n', [
       `Read ${count(total, 'session')}${total > 0 ? ` (${agents.join(', ')})` : ''} and ${count(commits, 'commit')} of yours.`,
       summarised(shared, WHEREABOUTS[share]),
       summarised(files.length - shared, WHEREABOUTS.private),
@@ -44,25 +42,18 @@ export function describePast(
         `Kept ${count(drafts.length, 'draft')}, outside git. In Claude Code, /heed:review turns them into entries.`,
       total > 0 && !lines && files.length + drafts.length === 0 && 'Nothing new to keep.',
       ...unread.map((reason) => `Skipped: ${reason}`),
-    ]
-      .filter(Boolean)
-      .join('\n'),
+    ]),
     rows.length > 0 && `What recurs:\n${table(rows)}${more}`,
-  ]
-    .filter(Boolean)
-    .join('\n\n');
+  ]);
 }
 
 export function describeDistilled({ done, recorded, rejected, stopped, skipped }: Distilled): string {
-  return (
-    [
-      done > 0 && `Distilled ${count(done, 'piece')} of work into ${count(recorded.length, 'entry')}.`,
-      ...recorded.map(({ id, file }) => `  ${id}  ${file}`),
-      ...rejected.map(({ title, reason }) => `Rejected "${clip(title, 60)}": ${reason}`),
-      skipped,
-      stopped && `Stopped, and kept what is left: ${stopped}`,
-    ]
-      .filter(Boolean)
-      .join('\n') || 'Nothing to distil on this branch.'
-  );
+  const text = joinPresent('\n', [
+    done > 0 && `Distilled ${count(done, 'piece')} of work into ${count(recorded.length, 'entry')}.`,
+    ...recorded.map(({ id, file }) => `  ${id}  ${file}`),
+    ...rejected.map(({ title, reason }) => `Rejected "${clip(title, 60)}": ${reason}`),
+    skipped,
+    stopped && `Stopped, and kept what is left: ${stopped}`,
+  ]);
+  return text || 'Nothing to distil on this branch.';
 }

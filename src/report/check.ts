@@ -4,32 +4,27 @@ import type { Check, Cited, Decision, LineMatch, Notice } from '../features/chec
 import type { SummaryCheck } from '../features/check/summaries';
 import { annotation } from './github';
 import { bad, bold, dim, warning } from './style';
+import { joinPresent } from './text';
 
-/** The most lines shown for one entry, and the most notices. `--json` has them all. */
+/** Text shows at most this many lines for one entry, and this many notices. `--json` has them all. */
 const MAX_SHOWN = 20;
 const HOW_TO_WAIVE = 'To waive a line, put "heed-allow" and the reason in a comment on it.';
 
 export function describeCheck(check: Check): string {
   const { violations, advice, decisions, notices } = check;
-  return [
+  const heading = 'Decisions that govern this change (/heed:drift judges them):';
+  return joinPresent('\n\n', [
     ...byEntry(violations).map((matches) => describeMatches(bad('violation'), matches)),
     ...byEntry(advice).map((matches) => describeMatches(warning('advice'), matches)),
-    decisions.length > 0 &&
-      [
-        'Decisions that govern this change (/heed:drift judges them):',
-        ...decisions.map(describeDecision),
-      ].join('\n'),
+    decisions.length > 0 && [heading, ...decisions.map(describeDecision)].join('\n'),
     some(notices.map(describeNotice)).join('\n'),
     verdictOf(check),
-  ]
-    .filter(Boolean)
-    .join('\n\n');
+  ]);
 }
 
 export function annotateCheck(check: Check): string {
   const { violations, waived, advice, decisions, notices } = check;
-  const about = (entry: Cited): string =>
-    [entry.explanation, `See ${placeOf(entry)}.`].filter(Boolean).join('\n\n');
+  const about = (entry: Cited): string => joinPresent('\n\n', [entry.explanation, `See ${placeOf(entry)}.`]);
   const at =
     (level: 'error' | 'notice', lead: string) =>
     ({ file, line, entry }: LineMatch) =>
@@ -63,10 +58,7 @@ function verdictOf({ ok, files, violations, waived }: Check): string {
 
 function byEntry(matches: LineMatch[]): LineMatch[][] {
   const groups = new Map<string, LineMatch[]>();
-  for (const match of matches) {
-    const place = placeOf(match.entry);
-    addTo(groups, place, match);
-  }
+  for (const match of matches) addTo(groups, placeOf(match.entry), match);
   return [...groups.values()];
 }
 
@@ -101,14 +93,12 @@ export function describeSummaryCheck({ summaries, checked, missing, uncommitted 
   if (summaries === 'private') return '"summaries" is "private" here, so none is asked for.';
   const commit = summaries === 'notable' ? 'notable commit' : 'commit';
   const verdict = `${count(checked, commit)} ${checked === 1 ? 'names' : 'name'} an agent, and ${missing.length || 'none'} ${missing.length > 1 ? 'lack' : 'lacks'} a summary.`;
-  return [
+  return joinPresent('\n', [
     checked > 0 ? verdict : `No ${commit} in this range names an agent.`,
     ...missing.map(({ sha, subject, agents }) => `  ${sha.slice(0, 7)} ${subject} (${agents.join(', ')})`),
     missing.length > 0 &&
       'In the clone that made it, run `heed capture COMMIT`, and then `heed commit`. With no transcript, `heed record` takes {"commit", "summary"}.',
     uncommitted.length > 0 &&
       `Not committed yet: ${count(uncommitted.length, 'summary')}. \`heed commit\` shares them.`,
-  ]
-    .filter(Boolean)
-    .join('\n');
+  ]);
 }

@@ -1,8 +1,7 @@
 import { addTo } from '../base/util/collections';
 import { count, oneLine } from '../base/util/text';
 import { describeChecklist } from '../core/entries/checklist';
-import type { SourceName } from '../core/entries/source-traits';
-import { sourceTraits } from '../core/entries/source-traits';
+import { type SourceName, sourceTraits } from '../core/entries/source-traits';
 import { bold, dim } from './style';
 
 interface ListedLine {
@@ -14,7 +13,7 @@ interface ListedLine {
   sessions: number;
 }
 
-/** "7 lines for commands, 12 for .go files"; empty if there is no checklist. */
+/** Returns text such as "7 lines for commands, 12 for .go files", or '' if there is no checklist. */
 export function describeCounts(checklists: Record<string, number>): string {
   return Object.entries(checklists)
     .map(([name, lines], at) => `${at === 0 ? count(lines, 'line') : lines} for ${describeChecklist(name)}`)
@@ -22,22 +21,17 @@ export function describeCounts(checklists: Record<string, number>): string {
 }
 
 export function describeLines(lines: ListedLine[]): string {
+  if (lines.length === 0)
+    return 'No checklist has a line yet. `heed capture --since 30d` learns from past sessions.';
   const checklists = new Map<string, string[]>();
   for (const { id, title, source, checklist = '', example = '', sessions } of lines) {
     const origin = sourceTraits({ source }).isChecklist ? count(sessions, 'session') : 'shared';
-    addTo(
-      checklists,
-      checklist,
-      `  ${dim(`${id}  ${origin.padStart(11)}`)}  ${title}${example && ` ${dim(oneLine(example))}`}`,
-    );
+    const row = `  ${dim(`${id}  ${origin.padStart(11)}`)}  ${title}${example && ` ${dim(oneLine(example))}`}`;
+    addTo(checklists, checklist, row);
   }
   const blocks = Array.from(checklists, ([name, rows]) =>
     [bold(`For ${describeChecklist(name)}`), ...rows].join('\n'),
   );
-  return blocks.length > 0
-    ? [
-        ...blocks,
-        '`heed read ID` shows where a line came from. `heed revise ID` takes --drop and --share.',
-      ].join('\n\n')
-    : 'No checklist has a line yet. `heed capture --since 30d` learns from past sessions.';
+  const hint = '`heed read ID` shows where a line came from. `heed revise ID` takes --drop and --share.';
+  return [...blocks, hint].join('\n\n');
 }

@@ -1,20 +1,16 @@
+/* Answers about code, as text. An agent pays for each character, so whatever repeats is printed once. */
+
 import { unique } from '../base/util/collections';
 import { clip, count } from '../base/util/text';
 import { labelOf, staleNote } from '../core/search/label';
 import type { Answers, Callee, CodeSymbol, Dependant, How, Notice, Tested } from '../features/code/answers';
 import type { Governing, Guide } from '../features/code/governing';
 import { bad, bold, dim, good, unstyled, warning } from './style';
-
-/* Answers about code as text. An agent pays for each character, so what repeats is said once. */
+import { capList, joinPresent } from './text';
 
 const MAX_ENTRIES = 8;
 const MAX_NAMES = 12;
 const MAX_FOLDERS = 60;
-
-const HEADINGS = {
-  resolved: 'Resolved, in the same file or through imports',
-  name: 'Only the name is the same, so check these',
-};
 
 const numbers = ({ startLine, endLine }: Pick<CodeSymbol, 'startLine' | 'endLine'>): string =>
   startLine === endLine ? `${startLine}` : `${startLine}-${endLine}`;
@@ -26,41 +22,37 @@ const ownName = ({ name }: CodeSymbol): string => name.slice(name.lastIndexOf('.
 const isCallable = ({ kind }: CodeSymbol): boolean => ['function', 'method', 'constructor'].includes(kind);
 
 function some(names: string[]): string {
-  return (
-    names.slice(0, MAX_NAMES).join(', ') +
-    (names.length > MAX_NAMES ? `, and ${names.length - MAX_NAMES} more` : '')
-  );
+  return capList(names, MAX_NAMES, (n) => `and ${n} more`).join(', ');
 }
 
-/** Each file's name once, with its items' lines under it. */
-function byFile<T extends { file: string }>(items: T[], line: (item: T) => string): string[] {
-  return unique(items.map(({ file }) => file)).flatMap((file) => [
+/** Lists the items under a heading, grouped so that each file is named once. */
+function byFile<T extends { file: string }>(
+  heading: string,
+  items: T[],
+  line: (item: T) => string,
+): string[] {
+  const lines = unique(items.map(({ file }) => file)).flatMap((file) => [
     bold(file),
     ...items.filter((item) => item.file === file).map((item) => `  ${line(item)}`),
   ]);
+  return items.length > 0 ? ['', bold(heading), ...lines] : [];
 }
 
 function byCertainty<T extends { file: string; how: How }>(items: T[], line: (item: T) => string): string[] {
-  const part = (heading: string, own: T[]): string[] =>
-    own.length > 0 ? ['', bold(`${heading}:`), ...byFile(own, line)] : [];
+  const resolved = items.filter(({ how }) => how !== 'name');
+  const sameName = items.filter(({ how }) => how === 'name');
   return [
-    ...part(
-      HEADINGS.resolved,
-      items.filter(({ how }) => how !== 'name'),
-    ),
-    ...part(
-      HEADINGS.name,
-      items.filter(({ how }) => how === 'name'),
-    ),
+    ...byFile('Resolved, in the same file or through imports:', resolved, line),
+    ...byFile('Only the name is the same, so check these:', sameName, line),
   ];
 }
 
 export function describeFound({ symbols, total }: Answers['find']): string[] {
   if (total === 0) return ['No symbol matches. Try other words, or fewer.'];
-  const line = (one: CodeSymbol): string =>
-    [`${bold(idOf(one))} ${range(one)}`, clip(one.signature, 100), one.doc && dim(`(${clip(one.doc, 80)})`)]
-      .filter(Boolean)
-      .join('  ');
+  const line = (one: CodeSymbol): string => {
+    const doc = one.doc && dim(`(${clip(one.doc, 80)})`);
+    return joinPresent('  ', [`${bold(idOf(one))} ${range(one)}`, clip(one.signature, 100), doc]);
+  };
   return [...symbols.map(line), ...more(symbols.length, total)];
 }
 
@@ -82,7 +74,7 @@ export function describeOutline({ files, folder, total }: Answers['outline'], si
       const indent = ' '.repeat(depth);
       const next = one.symbols[at + 1];
       const short = depth > 0 ? ownName(symbol) : name;
-      if (signatures) lines.push(`${indent}${range(symbol)} ${signature}`);
+      if (signatures || kind === 'impl') lines.push(`${indent}${range(symbol)} ${signature}`);
       else if (kind === 'field' && (next?.depth ?? 0) <= depth) {
         // A run of fields shares one line.
         fields.push(short);
@@ -92,10 +84,8 @@ export function describeOutline({ files, folder, total }: Answers['outline'], si
         lines.push(`${indent}${range({ ...symbol, startLine })} ${fields.join(', ')}`);
         fields = [];
       } else if (isCallable(symbol)) lines.push(`${indent}${range(symbol)} ${short}()`);
-      else
-        lines.push(
-          `${indent}${range(symbol)} ${kind === 'impl' ? signature : kind === 'variable' || kind === 'field' ? short : `${kind} ${short}`}`,
-        );
+      else if (kind === 'variable' || kind === 'field') lines.push(`${indent}${range(symbol)} ${short}`);
+      else lines.push(`${indent}${range(symbol)} ${kind} ${short}`);
     }
     return lines;
   });
@@ -172,20 +162,13 @@ export function describeImpact(impact: Answers['impact']): string[] {
 
 export function describeUnused({ symbols, total }: Answers['unused']): string[] {
   if (total === 0) return ['Something refers to every symbol.'];
-  const part = (heading: string, own: CodeSymbol[]): string[] =>
-    own.length > 0
-      ? ['', bold(heading), ...byFile(own, (one) => `${range(one)} ${one.kind} ${one.name}`)]
-      : [];
+  const line = (one: CodeSymbol): string => `${range(one)} ${one.kind} ${one.name}`;
+  const internal = symbols.filter((one) => !one.exported);
+  const exported = symbols.filter((one) => one.exported);
   return [
     `Nothing refers to ${count(total, 'symbol')}. Reflection and names in strings are not seen.`,
-    ...part(
-      'Private:',
-      symbols.filter(({ exported }) => !exported),
-    ),
-    ...part(
-      'Exported, so code outside this repository may use them:',
-      symbols.filter(({ exported }) => exported),
-    ),
+    ...byFile('Private:', internal, line),
+    ...byFile('Exported, so code outside this repository may use them:', exported, line),
     ...more(symbols.length, total),
   ];
 }
@@ -209,56 +192,44 @@ export function describeMap({ files, total }: Answers['map']): string[] {
 export function describeGuide({ docs, uncovered }: Guide): string[] {
   const stale = docs.filter((doc) => doc.stale).length;
   const lines = docs.flatMap(({ id, title, changes, fingerprints }) => {
-    const state = staleNote(changes)
-      ? warning('STALE')
-      : fingerprints > 0
-        ? good('fresh')
-        : dim('no fingerprints');
+    const notStale = fingerprints > 0 ? good('fresh') : dim('no fingerprints');
+    const state = staleNote(changes) ? warning('STALE') : notStale;
     return [
       `${id}  ${state}  ${clip(title, 100)}`,
       ...changes.map(({ target, change }) => `  ${target}: ${change}`),
     ];
   });
-  const folders = uncovered
-    .slice(0, MAX_FOLDERS)
-    .map(
-      ({ folder, files }) =>
-        `  ${folder}/: ${some(files.map((file) => file.slice(file.lastIndexOf('/') + 1)))}`,
-    );
+  const folders = uncovered.map(
+    ({ folder, files }) =>
+      `  ${folder}/: ${some(files.map((file) => file.slice(file.lastIndexOf('/') + 1)))}`,
+  );
   return [
     docs.length > 0
       ? `${count(docs.length, 'doc')}, ${stale} stale`
       : 'There is no guide yet. /heed:map writes one.',
     ...lines,
-    ...(folders.length > 0 ? ['', bold('Source that no doc covers:'), ...folders] : []),
-    ...(uncovered.length > MAX_FOLDERS ? [`  … and ${uncovered.length - MAX_FOLDERS} more folders`] : []),
+    ...(folders.length > 0 ? ['', bold('Source that no doc covers:')] : []),
+    ...capList(folders, MAX_FOLDERS, (n) => `  … and ${n} more folders`),
   ];
 }
 
 export function describeGoverning(entries: Governing[]): string[] {
   if (entries.length === 0) return [];
-  const lines = entries
-    .slice(0, MAX_ENTRIES)
-    .map((entry) => `  ${labelOf(entry, '', entry.changes)} ${dim(`(id ${entry.id}; at ${entry.about})`)}`);
-  const rest = entries.length > MAX_ENTRIES ? [`  … and ${entries.length - MAX_ENTRIES} more`] : [];
-  return ['', bold('Entries that apply:'), ...lines, ...rest];
+  const lines = entries.map(
+    (entry) => `  ${labelOf(entry, '', entry.changes)} ${dim(`(id ${entry.id}; at ${entry.about})`)}`,
+  );
+  return ['', bold('Entries that apply:'), ...capList(lines, MAX_ENTRIES, (n) => `  … and ${n} more`)];
 }
 
-/** Those about the files in an answer one by one, and the others as a number. */
+/** Prints the first notices about `files` in full, and only counts the others. */
 export function describeNotices(notices: Notice[], files: Set<string>): string[] {
   const own = notices.filter(({ file }) => files.has(file)).slice(0, 3);
   const others = notices.length - own.length;
-  return [
-    ...own.map(({ file, notice }) => `${file}: ${notice}.`),
-    ...(others > 0
-      ? [
-          `${count(others, own.length > 0 ? 'more file' : 'file')} skipped or partly read; \`heed code index\` says which.`,
-        ]
-      : []),
-  ];
+  const rest = `${count(others, own.length > 0 ? 'more file' : 'file')} skipped or partly read; \`heed code index\` says which.`;
+  return [...own.map(({ file, notice }) => `${file}: ${notice}.`), ...(others > 0 ? [rest] : [])];
 }
 
-/** The largest map whose text, entries included, is within the budget. */
+/** Finds the largest map whose text, with the entries that apply to it, fits in the budget. */
 export function fitMap(
   map: Answers['map'],
   budget: number,

@@ -3,7 +3,7 @@ import { FLOOR } from '../core/inject/confident';
 import type { Explanation } from '../core/inject/explain';
 import type { Step, Traced } from '../core/inject/trace';
 import { bold, dim, good } from './style';
-import { describeTime } from './text';
+import { describeTime, joinPresent } from './text';
 
 export const EVENTS: Record<Step['event'], string> = {
   start: 'At the start',
@@ -34,47 +34,29 @@ export function describeExplanation({ steps, entry }: Explanation): string {
   const verdict = entry && `${entry.id} ${entry.sent ? 'is sent' : `is not sent: ${entry.why}`}.`;
   const parts =
     steps.length > 0 ? steps.map(describeStep) : ["Nothing is sent for heed's or git's own files."];
-  return [...parts, verdict].filter(Boolean).join('\n\n');
+  return joinPresent('\n\n', [...parts, verdict]);
 }
 
-/** What a step was about: its files, or its programs. */
-export function subjectOf({ event, programs, paths }: Pick<Step, 'event' | 'programs' | 'paths'>): string {
+/** Names the files or the programs that a step was about. */
+export function subjectOf({ event, programs, paths }: Step): string {
   return (event === 'command' ? programs : paths).join(', ') || (event === 'result' ? 'output' : '');
 }
 
-function describeStep({
-  event,
-  time,
-  agent,
-  paths,
-  programs,
-  query,
-  silence,
-  held,
-  sent,
-  named,
-  passed,
-}: Step): string {
-  const subject = subjectOf({ event, programs, paths });
+function describeStep(step: Step): string {
+  const { event, time, agent, query, silence, held, sent, named, passed } = step;
+  const subject = subjectOf(step);
   const terms = Object.entries(query)
     .sort((a, b) => b[1] - a[1])
     .map(([term]) => term);
   const floor = event === 'start' ? '' : ` (floor ${FLOOR[event]})`;
-  const line = (
-    verb: string,
-    { title, heading, at, confidence }: Traced,
-    why: string | undefined,
-  ): string => {
+  const line = (verb: string, { title, heading, at, confidence }: Traced, why?: string): string => {
     const name = clip(heading && heading !== title ? `${clip(title, 30)} › ${heading}` : title, 70);
-    const notes = [why, confidence !== undefined && `confidence ${confidence}`].filter(Boolean).join('; ');
+    const notes = joinPresent('; ', [why, confidence !== undefined && `confidence ${confidence}`]);
     return `  ${verb}  ${name}: ${notes}\n          ${dim(at)}`;
   };
-  return [
-    bold(
-      [time && describeTime(time), agent && `(subagent ${agent})`, EVENTS[event], subject, held && '(held)']
-        .filter(Boolean)
-        .join(' '),
-    ),
+  const head = [time && describeTime(time), agent && `(subagent ${agent})`, EVENTS[event], subject];
+  return joinPresent('\n', [
+    bold(joinPresent(' ', [...head, held && '(held)'])),
     terms.length > 0 && `  query   ${terms.join(' ')}${floor}`,
     silence && `  query   none, because ${silence}`,
     ...sent.map((piece) =>
@@ -83,7 +65,5 @@ function describeStep({
     ...named.map((file) => `  named   ${file}: in scope, but not shown`),
     sent.length + named.length === 0 && '  sent    nothing',
     ...passed.map((piece) => line('passed', piece, REASONS[piece.reason])),
-  ]
-    .filter(Boolean)
-    .join('\n');
+  ]);
 }

@@ -2,9 +2,9 @@ import { unique } from '../base/util/collections';
 import { count } from '../base/util/text';
 import type { ExportPlan } from '../features/export/write';
 import { changeStyle, good, warning } from './style';
-import { table } from './text';
+import { joinPresent, table } from './text';
 
-/** With `isCheck`, the plan was not carried out. Conflicts are told apart, on standard error. */
+/** With `isCheck`, the plan was not applied. The caller reports conflicts on standard error. */
 export function describeExport(plan: ExportPlan, isCheck: boolean): string {
   const { steps, omitted } = plan;
   const rows = steps.map(({ file, change }) => [
@@ -14,15 +14,13 @@ export function describeExport(plan: ExportPlan, isCheck: boolean): string {
   const reasons = unique(omitted.map(({ reason }) => reason)).map(
     (reason) => `${count(omitted.filter((one) => one.reason === reason).length, 'entry')} ${reason}.`,
   );
-  return [table(rows), verdictOn(plan, isCheck), ...reasons].filter(Boolean).join('\n');
+  return joinPresent('\n', [table(rows), verdictOn(plan, isCheck), ...reasons]);
 }
 
 function verdictOn({ steps, conflicts, entries, omitted }: ExportPlan, isCheck: boolean): string {
   const held = count(entries, 'entry');
-  if (steps.length > 0)
-    return isCheck
-      ? `${warning('Out of date')}. Run this command without --check.`
-      : `${good('Exported')} ${held}.`;
+  if (steps.length > 0 && isCheck) return `${warning('Out of date')}. Run this command without --check.`;
+  if (steps.length > 0) return `${good('Exported')} ${held}.`;
   if (conflicts.length > 0) return '';
   return entries + omitted.length > 0
     ? `${good('Up to date')}, with ${held}.`

@@ -1,4 +1,4 @@
-export interface Annotation {
+interface Annotation {
   level: 'error' | 'warning' | 'notice';
   file?: string | null;
   line?: number | null;
@@ -6,7 +6,7 @@ export interface Annotation {
   message: string;
 }
 
-/** A GitHub Actions workflow command. It is one line whatever it holds, so no text can start another. */
+/** Formats a GitHub Actions workflow command. Line ends are escaped, so no text can start another command. */
 export function annotation({ level, file, line, title, message }: Annotation): string {
   const properties = Object.entries({ file, line, title })
     .filter(([, value]) => value)

@@ -7,12 +7,9 @@ import { changeStyle, dim, warning } from './style';
 const MAX_LISTED = 20;
 const MAX_EXAMPLES = 3;
 
-/** What was written, then what was passed over. Failures are told apart, on standard error. */
-export function describeImport(
-  { results, redacted }: ImportResult,
-  share: Settings['share'],
-  dryRun: boolean,
-): string {
+/** Lists what was written, then what was skipped. The caller reports failures on standard error. */
+export function describeImport(result: ImportResult, share: Settings['share'], dryRun: boolean): string {
+  const { results, redacted } = result;
   const having = (...statuses: Outcome['status'][]): Outcome[] =>
     results.filter(({ status }) => statuses.includes(status));
   const written = having('added', 'updated');

@@ -2,6 +2,7 @@ import { count } from '../base/util/text';
 import { type Finding, isFailing, type Lint } from '../features/lint/lint';
 import { annotation } from './github';
 import { good, warning } from './style';
+import { joinPresent } from './text';
 
 export function describeLint(lint: Lint): string {
   const place = ({ file, line }: Finding): string => (line ? `${file}:${line}` : file);
@@ -32,11 +33,9 @@ export function annotateLint(lint: Lint): string {
 function verdictOf({ checked, findings, fixed }: Lint): string {
   const { length: fixable } = findings.filter((one) => one.fixable);
   const found = findings.length > 0 ? count(findings.length, 'finding') : 'No findings';
-  return [
+  return joinPresent(' ', [
     fixed.length > 0 && `Fixed ${fixed.length}.`,
     `${found}${fixed.length > 0 ? ' left' : ''} in ${count(checked, 'file')}.`,
     fixable > 0 && `\`heed lint --fix\` mends ${fixable}.`,
-  ]
-    .filter(Boolean)
-    .join(' ');
+  ]);
 }

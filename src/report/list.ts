@@ -2,7 +2,7 @@ import { clip } from '../base/util/text';
 import { staleNote } from '../core/search/label';
 import type { ListedEntry } from '../core/search/list';
 import { dim, warning } from './style';
-import { table } from './text';
+import { joinPresent, table } from './text';
 
 /** With `isOnlyStale`, each row says what became of the entry's code. */
 export function describeList(entries: ListedEntry[], isOnlyStale = false): string {
@@ -12,9 +12,7 @@ export function describeList(entries: ListedEntry[], isOnlyStale = false): strin
       : 'No entries. Patterns go in .heed/patterns/, and `--source checklist` shows what heed has learned.';
   return table(
     entries.map(({ id, kind, title, file, pack, status, stale, changes }) => [
-      [kind, status !== 'active' && status, stale && !isOnlyStale && warning('stale')]
-        .filter(Boolean)
-        .join(', '),
+      joinPresent(', ', [kind, status !== 'active' && status, stale && !isOnlyStale && warning('stale')]),
       clip(title, 60),
       pack ? (id.startsWith('pack:') ? id : `${id} (pack ${pack})`) : dim((id.includes(':') && file) || id),
       isOnlyStale ? staleNote(changes) : '',

@@ -5,40 +5,28 @@ import type { Changed } from '../features/packs/changes';
 import type { Listed, Update, UpdatePlan } from '../features/packs/packs';
 import type { Proposal } from '../features/packs/propose';
 import { bold, changeStyle, dim, good, warning } from './style';
-import { table } from './text';
+import { capList, joinPresent, table } from './text';
 
-/** Of each sort of change. `--json` has them all. */
+/** Text shows at most this many rows for each sort of change. `--json` has them all. */
 const MAX_ROWS = 30;
 
 export const NO_PACKS = 'No packs. Add one with `heed pack add URL`.';
 
 const short = (commit: string): string => commit.slice(0, 7);
 
-function capped(rows: string[][]): string[][] {
-  const [label = ''] = rows[0] ?? [];
-  return rows.length > MAX_ROWS
-    ? [...rows.slice(0, MAX_ROWS), [label, `and ${rows.length - MAX_ROWS} more`, '']]
-    : rows;
-}
-
 function problemLines(pack: string, problems: Problem[]): string[] {
   const lines = problems.map(({ file, cause }) => `  ${pack}/${file}: ${warning(cause)}`);
-  return lines.length > MAX_ROWS
-    ? [...lines.slice(0, MAX_ROWS), `  and ${lines.length - MAX_ROWS} more`]
-    : lines;
+  return capList(lines, MAX_ROWS, (n) => `  and ${n} more`);
 }
 
 export function describeUpdate(update: Update): string {
   const { name, url, from, commit, added, changed, removed, contradictions, problems, warnings } = update;
   if (from === commit) return `${bold(name)} is at ${short(commit)}; nothing changed.`;
-  const rows = (verb: string, all: Changed[]): string[][] =>
-    capped(
-      all.map(({ kind, title, path }) => [
-        `  ${changeStyle(verb)(verb)}`,
-        `${kind}: ${clip(title, 60)}`,
-        dim(path),
-      ]),
-    );
+  const rows = (verb: string, all: Changed[]): string[][] => {
+    const label = `  ${changeStyle(verb)(verb)}`;
+    const cells = all.map(({ kind, title, path }) => [label, `${kind}: ${clip(title, 60)}`, dim(path)]);
+    return capList(cells, MAX_ROWS, (n) => [label, `and ${n} more`, '']);
+  };
   const changes = [...rows('added', added), ...rows('changed', changed), ...rows('removed', removed)];
   const conflicts = contradictions.flatMap(({ id, title, with: others }) => [
     `  "${clip(title, 60)}" ${warning('may contradict')} ${others.map((own) => `"${clip(own.title, 60)}" (${own.file || own.id})`).join(', ')}.`,
@@ -62,7 +50,7 @@ export function describePacks(packs: Listed[]): string {
     bold(name) + (personal ? ' (yours)' : ''),
     short(commit),
     fetched ? `${count(entries, 'entry')}${muted > 0 ? `, ${muted} muted` : ''}` : warning('missing'),
-    dim([url, folder && `folder ${folder}`, ref && `follows ${ref}`].filter(Boolean).join(', ')),
+    dim(joinPresent(', ', [url, folder && `folder ${folder}`, ref && `follows ${ref}`])),
   ]);
   return [
     table(rows),
@@ -71,16 +59,8 @@ export function describePacks(packs: Listed[]): string {
   ].join('\n');
 }
 
-export function describeProposal({
-  outcome,
-  title,
-  url,
-  file,
-  branch,
-  text,
-  dropped,
-  isScoped,
-}: Proposal): string {
+export function describeProposal(proposal: Proposal): string {
+  const { outcome, title, url, file, branch, text, dropped, isScoped } = proposal;
   const name = `"${clip(title, 60)}"`;
   const opening = {
     pushed: `${good('Pushed')} ${name} to the branch ${branch} of ${url}, as ${file}.\nOpen a pull request there. Once it is merged, \`heed pack update\` brings it to each project.`,
@@ -89,17 +69,15 @@ export function describeProposal({
     'dry-run': `${text}\nWould push this to the branch ${branch} of ${url}, as ${file}.`,
   }[outcome];
   if (outcome === 'present') return opening;
-  return [
+  return joinPresent('\n', [
     opening,
     dropped.length > 0 && `Left out, as this project's own: ${dropped.join(', ')}.`,
     !isScoped &&
       'It has no scope there, so it is sent only when its words match. --paths, --when, --commands or --always give it one.',
-  ]
-    .filter(Boolean)
-    .join('\n');
+  ]);
 }
 
-/** What became of the pin. */
+/** Says whether the new commit was pinned, and in which file. */
 export function describePin({ update: { applied, file }, apply }: UpdatePlan): string {
   if (!applied) return apply ? `${file} is unchanged.` : '';
   const share = file.startsWith(`${STORE}/`)
@@ -108,12 +86,9 @@ export function describePin({ update: { applied, file }, apply }: UpdatePlan): s
   return `${good('Pinned')} in ${file}.${share}`;
 }
 
-export function describeFetch({
-  name,
-  url,
-  commit,
-  downloaded,
-}: Pick<Listed, 'name' | 'url' | 'commit'> & { downloaded: boolean }): string {
+type FetchedPack = Pick<Listed, 'name' | 'url' | 'commit'> & { downloaded: boolean };
+
+export function describeFetch({ name, url, commit, downloaded }: FetchedPack): string {
   return downloaded
     ? `${good('Fetched')} ${bold(name)} at ${short(commit)} from ${url}.`
     : `${bold(name)} is here already.`;

@@ -6,7 +6,7 @@ import { findMoments, type Moment } from '../core/capture/moments';
 import type { Located, Session, Usage } from '../core/transcripts/session';
 import { describeTime, table } from './text';
 
-export interface SessionReport extends Pick<Session, 'agent' | 'id'> {
+interface SessionReport extends Pick<Session, 'agent' | 'id'> {
   model: string | null;
   prompts: string[];
   edits: string[];
@@ -15,7 +15,7 @@ export interface SessionReport extends Pick<Session, 'agent' | 'id'> {
   moments: Pick<Moment, 'kind' | 'quote'>[];
 }
 
-export interface SessionRow extends Pick<SessionReport, 'agent' | 'id' | 'model'> {
+interface SessionRow extends Pick<SessionReport, 'agent' | 'id' | 'model'> {
   file: string;
   modified: string;
   title: string;
@@ -69,7 +69,7 @@ function editsOf({ events }: Session): string[] {
   return unique(events.flatMap((event) => (event.type === 'edit' ? [event.path] : [])));
 }
 
-/** `ids` are those of all the sessions found, so that each one shown is long enough to tell it from them. */
+/** `ids` lists every session that was found, so that a shortened id is unique among all of them. */
 export function describeSessions(rows: SessionRow[], ids: string[], since: string): string {
   if (rows.length === 0) return `No sessions in this repository since ${since}. --since looks further back.`;
   const lines = rows.map(({ id, agent, modified, prompts, edits, title }) => [
@@ -93,35 +93,20 @@ function shortId(id: string, ids: string[]): string {
 
 export function describeSession(report: SessionReport, folder: string): string {
   const { agent, id, model, prompts, edits, commands, tokens, moments } = report;
-  const [input, output, cached] = [tokens.input, tokens.output, tokens.cached].map((n) =>
-    n.toLocaleString('en-US'),
-  );
-  const section = (noun: string, lines: string[]): string =>
-    lines.length > 0 ? [`${count(lines.length, noun)}:`, ...lines].join('\n  ') : `No ${noun}s.`;
+  const { input, output, cached } = tokens;
+  const amount = (n: number): string => n.toLocaleString('en-US');
+  const spent = `${amount(input)} in (${amount(cached)} cached), ${amount(output)} out`;
+  const section = <T>(noun: string, items: T[], line: (item: T) => string): string =>
+    items.length > 0 ? [`${count(items.length, noun)}:`, ...items.map(line)].join('\n  ') : `No ${noun}s.`;
   return [
     table([
       ['Session', id],
       ['Agent', model ? `${agent}, ${model}` : agent],
-      [
-        'Tokens',
-        tokens.input + tokens.output > 0 ? `${input} in (${cached} cached), ${output} out` : 'not recorded',
-      ],
+      ['Tokens', input + output > 0 ? spent : 'not recorded'],
     ]),
-    section(
-      'prompt',
-      prompts.map((text) => clip(text, LINE_CHARS)),
-    ),
-    section(
-      'edited file',
-      edits.map((file) => (file.startsWith(folder) && inside(folder, file)) || file),
-    ),
-    section(
-      'command',
-      commands.map(({ command, failed }) => `${failed ? '(failed) ' : ''}${clip(command, LINE_CHARS)}`),
-    ),
-    section(
-      'moment',
-      moments.map(({ kind, quote }) => `${kind}: ${clip(quote, 2 * LINE_CHARS)}`),
-    ),
+    section('prompt', prompts, (text) => clip(text, LINE_CHARS)),
+    section('edited file', edits, (file) => (file.startsWith(folder) && inside(folder, file)) || file),
+    section('command', commands, (one) => `${one.failed ? '(failed) ' : ''}${clip(one.command, LINE_CHARS)}`),
+    section('moment', moments, ({ kind, quote }) => `${kind}: ${clip(quote, 2 * LINE_CHARS)}`),
   ].join('\n\n');
 }

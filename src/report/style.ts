@@ -2,8 +2,8 @@ import ansi from 'ansi-styles';
 import stringWidth from 'fast-string-width';
 
 /*
- * Colour for the terminal. Until `withEscapes`, a style is a pair of Unicode noncharacters, so that the real
- * control characters in an entry's text can be taken out first. The MCP server never turns it on.
+ * Colour for the terminal. A style starts as a pair of Unicode noncharacters, so that `toTerminalText` can
+ * remove the control characters in an entry's text before it adds escapes. The MCP server never uses colour.
  */
 
 const STYLES = { bold: ansi.bold, dim: ansi.dim, good: ansi.green, warning: ansi.yellow, bad: ansi.red };
@@ -32,17 +32,16 @@ export const bad = styler('bad');
 
 export const unstyled = (text: string): string => text.replace(MARKS, '');
 
-/** One colour for each thing that can happen to a file or an entry, in every command. */
+/** Every command uses the same colour for the same kind of change to a file or an entry. */
 export function changeStyle(change: string): (text: string) => string {
   if (/^(?:added|created)$/.test(change)) return good;
   if (/^(?:changed|updated|kept)$/.test(change)) return warning;
   return /^(?:removed|failed)$/.test(change) ? bad : dim;
 }
 
-/** The columns that a text takes in a terminal. */
 export const widthOf = (text: string): number => stringWidth(unstyled(text));
 
-/** Ready for a terminal, which nothing in the text can then drive. */
+/** Removes control characters, so that the text cannot drive a terminal, and turns styles into escapes. */
 export function withEscapes(text: string): string {
   const safe = text.replace(/[^\P{Cc}\n\t]/gu, '');
   return isOn ? safe.replace(MARKS, (mark) => ESCAPES[mark.charCodeAt(0) - FIRST_MARK] ?? '') : safe;

@@ -1,3 +1,5 @@
+/* This folder turns results into text, so that the terminal and the MCP server use the same words. */
+
 import { WHEREABOUTS } from '../base/config/settings';
 import type { Health } from '../base/project/health';
 import { unique } from '../base/util/collections';
@@ -15,9 +17,7 @@ import type { Status } from '../features/status/status';
 import { describeCounts } from './checklists';
 import { bold, dim, hasColour, widthOf } from './style';
 
-/* Results as plain text. The terminal and the MCP server say the same thing in the same words. */
-
-/** With colour, each match is marked where it stands. Without, the text stays exact and the matches follow it. */
+/** In colour, each match is bold. Without colour, the excerpt stays exact and the matches are listed. */
 export function describeHits(hits: Hit[]): string {
   if (hits.length === 0) return 'Nothing found. Try other words, or fewer.';
   return hits
@@ -35,7 +35,7 @@ export function describeHits(hits: Hit[]): string {
       );
       return [
         bold(labelOf(hit, hit.heading, hit.changes)),
-        dim(`${cite(hit, hit)} (${notes.filter(Boolean).join('; ')})`),
+        dim(`${cite(hit, hit)} (${joinPresent('; ', notes)})`),
         marked,
       ].join('\n  ');
     })
@@ -43,22 +43,19 @@ export function describeHits(hits: Hit[]): string {
 }
 
 export function describeReading(reading: Reading): string {
-  const { status, changes } = reading;
+  const { pack, status, changes } = reading;
   const moves = changes.flatMap(({ target, movedTo }) =>
     movedTo ? [`${target} has moved to ${movedTo}`] : [],
   );
-  const notes = [
-    reading.pack && `from pack ${reading.pack}`,
+  const notes = joinPresent('; ', [
+    pack && `from pack ${reading.pack}`,
     status !== 'active' && status,
     staleNote(changes),
     ...moves,
-  ]
-    .filter(Boolean)
-    .join('; ');
+  ]);
   return `${cite(reading, reading)}${notes && ` (${notes})`}\n\n${reading.text}`;
 }
 
-/** The first line doubles as the notice that the person sees. */
 const SCOPE_AHEAD = 'revise it with paths such as "*.go", when or commands.';
 const CAVEATS: Record<Caveat, string> = {
   unscoped: `has no scope, so it is seldom sent. To have it in view before the mistake, ${SCOPE_AHEAD}`,
@@ -68,13 +65,14 @@ const CAVEATS: Record<Caveat, string> = {
     "has its evidence marked unverified: the transcript does not hold those exact words, or they had to be the person's and are not.",
 };
 
+/** The first line is also shown to the person as a notice. */
 export function describeRecorded({ recorded, rejected, summary, redacted, share }: Recorded): string {
   const [first, ...others] = recorded;
   const what = first
     ? `${first.kind} "${clip(first.title, 60)}"${others.length > 0 ? ` and ${others.length} more` : ''}`
     : summary && "the commit's reasons";
   const where = WHEREABOUTS[first || isShared(summary?.file ?? '') ? share : 'private'];
-  return [
+  return joinPresent('\n', [
     what ? `Recorded ${what} ${where}.` : 'Nothing was recorded.',
     ...[...recorded, ...(summary ? [summary] : [])].map(({ id, file }) => `  ${id}  ${file}`),
     ...recorded.flatMap(({ id, mayContradict }) =>
@@ -85,11 +83,9 @@ export function describeRecorded({ recorded, rejected, summary, redacted, share 
     ),
     ...recorded.flatMap(describeHidden),
     ...recorded.flatMap(({ id, caveats }) => caveats.map((caveat) => `${id} ${CAVEATS[caveat]}`)),
-    ...(what && redacted.length > 0
-      ? [`Redacted: ${redacted.join(', ')}. If that was no secret, edit the file.`]
-      : []),
+    what && redacted.length > 0 && `Redacted: ${redacted.join(', ')}. If that was no secret, edit the file.`,
     ...rejected.map(({ title, reason }) => `Rejected "${clip(title, 60)}": ${reason}`),
-  ].join('\n');
+  ]);
 }
 
 function describeHidden({ id, hides = [] }: { id: string; hides?: string[] }): string[] {
@@ -109,45 +105,27 @@ export function describeRevised(revised: Revised): string {
 
 export function describeStatus(status: Status): string {
   const { root, initialised, entries, kinds, sources, drafts, uncommitted, problems, settings } = status;
-  const tally = (counts: Record<string, number>, name: (key: string, n: number) => string): string =>
-    Object.entries(counts)
-      .map(([key, n]) => name(key, n))
-      .join(', ');
+  const kindCounts = Object.entries(kinds).map(([kind, n]) => count(n, kind));
+  const sourceCounts = Object.entries(sources).map(([source, n]) => `${source} ${n}`);
+  const packs = status.packs.map(
+    ({ name, commit, fetched }) =>
+      `${name} ${fetched ? `at ${commit.slice(0, 7)}` : 'is missing (`heed pack fetch`)'}`,
+  );
+  const toShare = `${count(uncommitted.length, 'file')} in .heed/ (\`heed commit\` shares them)`;
+  const { hold, ask, share, summaries } = settings;
   const mode = initialised ? '' : ' (advice only; `heed init` turns on holds and capture)';
   const rows = [
     ['Project', root + (settings.enabled === false ? ' (switched off; `heed doctor` says where)' : mode)],
-    [
-      'Entries',
-      entries > 0 ? tally(kinds, (kind, n) => count(n, kind)) : 'none yet; patterns go in .heed/patterns/',
-    ],
-    ['Sources', tally(sources, (source, n) => `${source} ${n}`)],
-    [
-      'Packs',
-      status.packs
-        .map(
-          ({ name, commit, fetched }) =>
-            `${name} ${fetched ? `at ${commit.slice(0, 7)}` : 'is missing (`heed pack fetch`)'}`,
-        )
-        .join(', '),
-    ],
+    ['Entries', entries > 0 ? kindCounts.join(', ') : 'none yet; patterns go in .heed/patterns/'],
+    ['Sources', sourceCounts.join(', ')],
+    ['Packs', packs.join(', ')],
     ['Checklists', describeCounts(status.checklists)],
     ['Drafts', drafts > 0 ? `${drafts}, unconfirmed (/heed:review goes through them)` : ''],
-    [
-      'Uncommitted',
-      initialised && uncommitted.length > 0
-        ? `${count(uncommitted.length, 'file')} in .heed/ (\`heed commit\` shares them)`
-        : '',
-    ],
-    [
-      'Problems',
-      problems.length > 0 ? `${problems.length}, first in ${problems[0]?.file} (\`heed doctor\`)` : '',
-    ],
+    ['Uncommitted', initialised && uncommitted.length > 0 ? toShare : ''],
+    ['Problems', problems[0] ? `${problems.length}, first in ${problems[0].file} (\`heed doctor\`)` : ''],
     ['Capture', initialised ? describeHealth(status.capture, 'summary from this clone') : ''],
     ['Distillation', status.distil ? describeDistilStatus(status.distil) : ''],
-    [
-      'Settings',
-      `hold: ${settings.hold}, ask: ${settings.ask}, share: ${settings.share}, summaries: ${settings.summaries}`,
-    ],
+    ['Settings', `hold: ${hold}, ask: ${ask}, share: ${share}, summaries: ${summaries}`],
   ];
   return table(rows.flatMap(([name = '', value]) => (value ? [[bold(name), value]] : [])));
 }
@@ -156,15 +134,13 @@ export function describeDistilStatus(status: DistilStatus): string {
   const { model, callsPerDay, waiting, givenUp, today, total } = status;
   const spent = ({ input, output, usd }: Spend): string =>
     `${input} tokens in, ${output} out${usd > 0 ? `, $${usd.toFixed(usd < 1 ? 3 : 2)}` : ''}`;
-  return [
+  return joinPresent('; ', [
     `${model}, ${today.calls} of ${count(callsPerDay, 'call')} today (${spent(today)})`,
     total.calls > today.calls && `${total.calls} in all (${spent(total)})`,
     waiting > 0 && `${waiting} waiting`,
     givenUp > 0 && `${givenUp} given up (\`heed distil --retry\`)`,
     describeHealth(status, 'answer'),
-  ]
-    .filter(Boolean)
-    .join('; ');
+  ]);
 }
 
 function describeHealth({ lastSuccess, lastFailure }: Health, what: string): string {
@@ -174,18 +150,23 @@ function describeHealth({ lastSuccess, lastFailure }: Health, what: string): str
     : success;
 }
 
+/** Joins the parts that are not empty, so that a part can be written as `condition && text`. */
+export function joinPresent(separator: string, parts: (string | false | 0 | null | undefined)[]): string {
+  return parts.filter(Boolean).join(separator);
+}
+
+/** Returns the first `limit` items, and then one that says how many are left out. */
+export function capList<T>(items: T[], limit: number, describeRest: (n: number) => T): T[] {
+  return items.length > limit ? [...items.slice(0, limit), describeRest(items.length - limit)] : items;
+}
+
 export function table(rows: string[][]): string {
   const width = (column: number): number =>
     rows.reduce((widest, row) => Math.max(widest, widthOf(row[column] ?? '')), 0);
   const widths = rows[0]?.map((_, column) => width(column)) ?? [];
-  return rows
-    .map((row) =>
-      row
-        .map((cell, column) => cell + ' '.repeat(Math.max(0, (widths[column] ?? 0) - widthOf(cell))))
-        .join('  ')
-        .trimEnd(),
-    )
-    .join('\n');
+  const pad = (cell: string, column: number): string =>
+    cell + ' '.repeat(Math.max(0, (widths[column] ?? 0) - widthOf(cell)));
+  return rows.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
 }
 
 export function describeTime(time: string | number): string {

@@ -1,6 +1,6 @@
 import type { Injected, Totals, Usage } from '../features/status/usage';
 import { bold } from './style';
-import { table } from './text';
+import { joinPresent, table } from './text';
 
 const COLUMNS = ['Commits', 'Agent lines', 'Tokens in', 'Cached', 'Out', 'Subagents'];
 
@@ -17,7 +17,7 @@ export function describeUsage({ total, months, agents }: Usage): string {
     ...cells(one),
     amount(one.injected.tokens),
   ];
-  return [
+  return joinPresent('\n\n', [
     table([
       ['Month', ...COLUMNS, 'Tokens that heed sent here'].map(bold),
       ...months.map((one) => row(one.month, one)),
@@ -28,7 +28,5 @@ export function describeUsage({ total, months, agents }: Usage): string {
         ['Agent', 'Model', ...COLUMNS].map(bold),
         ...agents.map((one) => [one.agent || 'unknown', one.model, ...cells(one)]),
       ]),
-  ]
-    .filter(Boolean)
-    .join('\n\n');
+  ]);
 }

@@ -5,8 +5,9 @@ import { countAgentLines, fromRanges } from '../core/history/lines';
 import { labelOf } from '../core/search/label';
 import type { Why, WhyCommit, WhyEntry, WhySummary } from '../features/why/why';
 import { bold, dim } from './style';
+import { joinPresent } from './text';
 
-/** Text is for reading, so without a limit it shows this many of each. */
+/** Without --limit, text shows this many entries and this many commits. `--json` has them all. */
 export const SHOWN = 15;
 
 const MAX_TEXT = 600;
@@ -21,16 +22,12 @@ export function describeWhy({ target, entries, commits, total, notes }: Why): st
     all > shown ? [`${count(all - shown, `more ${noun}`)}; a higher limit shows them.`] : [];
   return [
     ...(entries.length + commits.length === 0 ? ['No wisdom and no commit matches.'] : []),
-    ...entries.map((entry) => describeEntry(entry)),
+    ...entries.map(describeEntry),
     ...more(entries.length, total.entries, 'entry'),
     ...commits.map((commit) => describeCommit(commit, isFile)),
     ...more(commits.length, total.commits, 'commit'),
     ...notes,
   ].join('\n\n');
-}
-
-function block(head: string, lines: (string | false)[]): string {
-  return [head, ...lines.filter(Boolean)].join('\n  ');
 }
 
 function describeEntry(entry: WhyEntry): string {
@@ -41,9 +38,10 @@ function describeEntry(entry: WhyEntry): string {
     supersedes.length > 0 && `supersedes ${supersedes.join(', ')}`,
     related.length > 0 && `related to ${related.join(', ')}`,
   ];
-  return block(bold(labelOf(entry, '', entry.changes)), [
+  return joinPresent('\n  ', [
+    bold(labelOf(entry, '', entry.changes)),
     oneLine(text) !== title && clip(inlineCode(text), MAX_TEXT),
-    dim(facts.filter(Boolean).join('; ')),
+    dim(joinPresent('; ', facts)),
   ]);
 }
 
@@ -52,7 +50,8 @@ function describeCommit(commit: WhyCommit, isFile: boolean): string {
   const who = agents.length > 0 ? `${author} with ${agents.join(', ')}` : author;
   const hasWhy = summaries.some(({ sections }) => sections.some((section) => section.heading === 'Why'));
   const credited = Object.entries(writers ?? {}).map(([by, lines]) => `${by} wrote ${count(lines, 'line')}`);
-  return block(`${bold(`${sha.slice(0, 7)} ${clip(subject, 200)}`)} (${authored.slice(0, 10)}, ${who})`, [
+  return joinPresent('\n  ', [
+    `${bold(`${sha.slice(0, 7)} ${clip(subject, 200)}`)} (${authored.slice(0, 10)}, ${who})`,
     !hasWhy && clip(body, MAX_TEXT),
     ...remarks.map(({ key, value }) => `${key}: ${clip(value, MAX_TEXT)}`),
     ...summaries.flatMap((summary) => describeSummary(summary, subject, isFile ? commit.files : undefined)),

@@ -8,7 +8,7 @@ import { Files } from '../features/lint/files';
 import { EVENTS, REASONS, subjectOf } from '../report/explanation';
 import { Refusal } from './guard';
 import { type Page, pageOf, type Query } from './query';
-import { type EntryRow, rowOf, scopeOf } from './rows';
+import { rowOf, scopeOf } from './rows';
 import type { Snapshot } from './snapshot';
 import { type SessionRow, whySent } from './traces';
 
@@ -16,7 +16,7 @@ export function sessions({ traces }: Snapshot, { limit }: Query): Page<SessionRo
   return pageOf(traces.sessions(), limit, (row) => row);
 }
 
-/** A session's decisions, newest first. Those that sent nothing are left out, unless `status` is `all`. */
+/** Lists a session's steps, newest first. Steps that sent nothing are left out unless `status` is `all`. */
 export function session({ index, traces }: Snapshot, { id, status, limit }: Query) {
   const row = traces.sessions().find((one) => one.id === id);
   if (!row) throw new Refusal(404, `No session "${id}" is known here. Sessions are kept for 30 days.`);
@@ -48,11 +48,8 @@ export function session({ index, traces }: Snapshot, { id, status, limit }: Quer
   return { session: row, quiet: all.filter((step) => !isLoud(step)).length, ...steps };
 }
 
-/** The entries that a hook could send and that no session on record was sent, each with a likely cause. */
-export function neverSent(
-  snapshot: Snapshot,
-  { limit }: Query,
-): Page<EntryRow & { why: string; needsMending: boolean }> & { sendable: number; sessions: number } {
+/** Lists the entries that a hook could send but no recorded session received, each with a likely cause. */
+export function neverSent(snapshot: Snapshot, { limit }: Query) {
   const { index, traces } = snapshot;
   const sendable = index.entries().filter((entry) => !isUnconfirmed(entry) && !whyOnlySearched(index, entry));
   const faultOf = faultFinder(snapshot);
@@ -68,7 +65,7 @@ export function neverSent(
   return { ...rows, sendable: sendable.length, sessions: traces.sessions().length };
 }
 
-/** Says why an entry cannot be sent as it stands, if that is so. */
+/** Returns a function that says why an entry cannot be sent until it is mended, or undefined if it can. */
 function faultFinder(snapshot: Snapshot): (entry: IndexedEntry) => string | undefined {
   const files = new Files(snapshot.project);
   const matchesAny = (glob: string): boolean => files.matching(glob).size > 0;

@@ -6,14 +6,16 @@ import { unique } from '../base/util/collections';
 import type { IndexedEntry } from '../core/index/format';
 import { MAX_COMMITS } from '../core/sources/log';
 
-/** Bounds a command line's length. */
+/** This keeps git's command line short enough. */
 const MAX_PLACES = 200;
 
 let last: { key: string; days: Map<string, string> } | undefined;
 
-/** The day of the commit that added each of these entries' files. It is slow, so it is kept until HEAD moves. */
+/** Finds the day on which each undated entry's file was committed. This is slow, so it is cached per HEAD. */
 export function daysAdded(root: string, entries: IndexedEntry[]): Map<string, string> {
-  const files = entries.map(({ file }) => file).filter((file) => file && !path.isAbsolute(file));
+  const files = entries.flatMap(({ file, created }) =>
+    !created && file && !path.isAbsolute(file) ? file : [],
+  );
   const places = unique(files.map((file) => file.split('/').slice(0, 2).join('/'))).slice(0, MAX_PLACES);
   const head = places.length > 0 && resolveCommit(root, 'HEAD');
   if (!head) return new Map();

@@ -15,7 +15,7 @@ import { type Page, pageOf, type Query } from './query';
 import { rowOf } from './rows';
 import type { Snapshot } from './snapshot';
 
-export interface CommitRow extends Pick<WhyCommit, 'sha' | 'subject' | 'author' | 'authored' | 'agents'> {
+interface CommitRow extends Pick<WhyCommit, 'sha' | 'subject' | 'author' | 'authored' | 'agents'> {
   summarised: boolean;
   learned: number;
   /** The lines that it added, and how many of them an agent's edits account for. */
@@ -38,34 +38,19 @@ const MAX_TURN_CHARS = 20_000;
 function commitRow({ sha, subject, author, authored, agents, summaries, learned }: WhyCommit): CommitRow {
   const sum = (key: 'added' | 'agent'): number => sumOf(summaries, ({ lines }) => lines?.[key] ?? 0);
   const lines = { added: sum('added'), agent: sum('agent') };
-  return {
-    sha,
-    subject,
-    author,
-    authored,
-    agents,
-    lines,
-    summarised: summaries.length > 0,
-    learned: learned.length,
-  };
+  const summarised = summaries.length > 0;
+  return { sha, subject, author, authored, agents, lines, summarised, learned: learned.length };
 }
 
-/** The latest commits, or those behind `q`, which is anything that `heed why` takes. */
-export function commits(
-  { api }: Snapshot,
-  { q, kind, agent, limit }: Query,
-): Page<CommitRow> & { notes: string[] } {
-  const options = { kind: kind || undefined, agent, limit: Math.min(limit + 1, MAX_LOG) };
-  const found = api.why(q.trim(), options);
+/** Lists the latest commits, or those behind `q`, which can be any target of `heed why`. */
+export function commits({ api }: Snapshot, { q, kind, agent, limit }: Query) {
+  const found = api.why(q.trim(), { kind: kind || undefined, agent, limit: Math.min(limit + 1, MAX_LOG) });
   const page = pageOf(found.commits, limit, commitRow);
-  return {
-    ...page,
-    total: page.more || page.rows.length === MAX_LOG ? undefined : page.total,
-    notes: found.notes,
-  };
+  const isCut = page.more || page.rows.length === MAX_LOG;
+  return { ...page, total: isCut ? undefined : page.total, notes: found.notes };
 }
 
-/** The commits that taught an entry, or changed it or one that it is linked to. */
+/** Lists the commits that taught or changed an entry, or that changed an entry linked to it. */
 export function history(snapshot: Snapshot, query: Query): Page<CommitRow & { taught: boolean }> {
   const { project, api } = snapshot;
   const { id } = snapshot.entry(query.id);
@@ -82,7 +67,7 @@ export function commit(snapshot: Snapshot, { id }: Query) {
     body,
     remarks,
     summaries: summaries.map(({ attribution: _, ...summary }) => summary),
-    // One that only another branch has cannot be opened.
+    // An entry that is only on another branch has no row, so the page cannot open it.
     wisdom: entries.map(({ id, kind, title, text }) => {
       const here = snapshot.index.find(id);
       return { kind, title, text, row: here && rowOf(snapshot, here) };
@@ -102,7 +87,7 @@ export function commit(snapshot: Snapshot, { id }: Query) {
   };
 }
 
-/** The latest session that is kept for a commit, or the one named. */
+/** Returns the turns of the named session that is kept for a commit, or else of the latest one. */
 export function transcript(snapshot: Snapshot, { id, session, limit }: Query) {
   const { root } = snapshot.project;
   const tree = readTree(root);

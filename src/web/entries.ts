@@ -12,16 +12,17 @@ import { dayOf, entryFilter, type Filters } from '../core/search/filters';
 import { followed } from '../core/staleness/citation';
 import { EVENTS } from '../report/explanation';
 import { waiting } from './inbox';
-
 import { type Page, pageOf, type Query } from './query';
 import { type EntryRow, rowOf } from './rows';
 import type { Snapshot } from './snapshot';
+
+type EntryPage = Page<EntryRow> & { warning?: string };
 
 const MAX_HITS = 1_000;
 const MAX_TAGS = 200;
 const MAX_LISTED = 50;
 
-/** What every view shows of the project, and what the filters offer. */
+/** Returns what every view shows about the project, and the choices for the filters. */
 export function overview(snapshot: Snapshot) {
   const { project, index } = snapshot;
   const kept = index.entries().filter(({ source }) => !isDraft({ source }));
@@ -39,18 +40,15 @@ export function overview(snapshot: Snapshot) {
   };
 }
 
-/** The commonest first. */
+/** Counts each value, and lists the commonest first. */
 function tally(values: string[]): [string, number][] {
   const counts = new Map<string, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
   return [...counts].sort((a, b) => b[1] - a[1] || compareText(a[0], b[0]));
 }
 
-/** Search results if there are words, and otherwise all that the filters let through. */
-export async function entries(
-  snapshot: Snapshot,
-  query: Query,
-): Promise<Page<EntryRow> & { warning?: string }> {
+/** Searches for `q`. Without `q`, lists every entry that passes the filters. */
+export async function entries(snapshot: Snapshot, query: Query): Promise<EntryPage> {
   const { api, index } = snapshot;
   const { q, kind, source, tag, path, since, status, sort, limit } = query;
   const filters: Filters = { kind, source, tag, path, all: Boolean(status) };
@@ -60,12 +58,12 @@ export async function entries(
     (status === 'stale'
       ? entry.status === 'active' && snapshot.staleness(entry).stale
       : entry.status === status);
-  // These two need more than the index: the code, and the day of an entry that states none.
+  // The index cannot apply these two filters: staleness needs the code, and an undated entry needs git.
   const passes = (entry: IndexedEntry): boolean =>
     hasStatus(entry) && (!from || snapshot.dayOf(entry) >= from);
   const wanted = index.entries().filter(entryFilter(filters)).filter(passes);
   if (!q.trim()) {
-    // Summaries have the commits view, and drafts the inbox.
+    // Summaries are listed in the commits view, and drafts in the inbox.
     const listed = wanted.filter(
       (entry) => (kind || entry.kind !== 'summary') && (source || !isDraft(entry)),
     );
@@ -83,15 +81,11 @@ export async function entries(
   for (const entry of wanted.filter(namedBy(q))) if (!found.has(entry)) found.set(entry, {});
   const page = pageOf([...found], limit, ([entry, hit]) => ({ ...rowOf(snapshot, entry), ...hit }));
   const isCut = hits.length === most;
-  return {
-    ...page,
-    total: isCut ? undefined : page.total,
-    more: page.more || (isCut && most < MAX_HITS),
-    warning,
-  };
+  const more = page.more || (isCut && most < MAX_HITS);
+  return { ...page, total: isCut ? undefined : page.total, more, warning };
 }
 
-/** Whether each word stands somewhere in an entry's title, tags, id or file. */
+/** The filter passes an entry if its title and tags hold every word, or if the text is its id or file. */
 export function namedBy(text: string): (entry: IndexedEntry) => boolean {
   const words = text.toLowerCase().match(/\S+/g) ?? [];
   return ({ title, tags, id, file }) => {
@@ -127,7 +121,7 @@ export function entry(snapshot: Snapshot, { id }: Pick<Query, 'id'>) {
   return {
     ...rowOf(snapshot, found),
     file,
-    /** A write names it, so that it never lands on text that the person has not seen. */
+    /** The page sends this back with a write, so that it never overwrites text the person has not seen. */
     version: hashText(text),
     body: body.trim(),
     origin: textOf(data.origin),

@@ -32,7 +32,7 @@ export interface Graph {
   inside: { path: string; entries: number }[];
 }
 
-/** More than these cannot all be labelled on one screen. */
+/** One screen has no room to label more entries or places than these. */
 const MAX_ENTRIES = 28;
 const MAX_PLACES = 36;
 const ENOUGH_CLUSTERS = 12;
@@ -42,7 +42,7 @@ const MAX_INSIDE = 300;
 const entryKey = ({ id }: IndexedEntry): string => `entry:${id}`;
 const placeKey = (path: string): string => `place:${path}`;
 
-/** The entries at `path`, as clusters if they are too many to draw; or, with `id`, one entry and its neighbours. */
+/** Draws the entries at `path`, clustered if there are too many; or, with `id`, an entry and its neighbours. */
 export function graph(snapshot: Snapshot, { id, path, kind, q }: Query): Graph {
   const focus = id ? snapshot.entry(id) : undefined;
   const wanted = snapshot.index
@@ -101,14 +101,7 @@ export function graph(snapshot: Snapshot, { id, path, kind, q }: Query): Graph {
  * Opens the fullest folders first, for as long as there is room for all that is in them.
  * Once there are enough clusters, only one that holds a third of all entries is opened.
  */
-function unfold(
-  top: Place,
-  asClusters: boolean,
-): {
-  places: { place: Place; label: string }[];
-  edges: GraphEdge[];
-  leaves: Set<Place>;
-} {
+function unfold(top: Place, asClusters: boolean) {
   const places = [{ place: top, label: partsOf(top.path).at(-1) ?? '/' }];
   const edges: GraphEdge[] = [];
   const leaves = new Set([top]);
@@ -129,7 +122,7 @@ function unfold(
   return { places, edges, leaves };
 }
 
-/** The pairs of clusters with the most entries in common, or links between them. */
+/** Joins the pairs of clusters that have the most entries in common or the most links between them. */
 function sharedAmong(clusters: Place[], links: Link[]): GraphEdge[] {
   const homes = new Map<IndexedEntry, number[]>();
   clusters.forEach(({ entries }, i) => {
@@ -150,7 +143,7 @@ function sharedAmong(clusters: Place[], links: Link[]): GraphEdge[] {
     .map(({ edge }) => edge);
 }
 
-/** An entry, its places, the entries that it is linked to, and then those that are about the same places. */
+/** Draws an entry, its places, the entries linked to it, and then other entries about the same places. */
 function around(snapshot: Snapshot, focus: IndexedEntry, wanted: IndexedEntry[], links: Link[]): Graph {
   const places = new Map(
     placesOf(focus)
@@ -190,29 +183,16 @@ function linksAmong(entries: IndexedEntry[], links: Link[]): GraphEdge[] {
 
 function entryNode(snapshot: Snapshot, entry: IndexedEntry): GraphNode {
   const { id, kind, title } = entry;
-  return {
-    type: 'entry',
-    key: entryKey(entry),
-    label: title,
-    id,
-    kind,
-    stale: snapshot.staleness(entry).stale,
-  };
+  const { stale } = snapshot.staleness(entry);
+  return { type: 'entry', key: entryKey(entry), label: title, id, kind, stale };
 }
 
-function placeNode({ path, entries }: Place, label: string): GraphNode {
+function placeNode({ path, entries }: Place, label: string): GraphNode & { type: 'place' } {
   return { type: 'place', key: placeKey(path), label, path, entries: entries.size };
 }
 
-function clusterNode({ path, entries }: Place, label: string): GraphNode {
+function clusterNode(place: Place, label: string): GraphNode {
   const kinds = new Map<string, number>();
-  for (const { kind } of entries) kinds.set(kind, (kinds.get(kind) ?? 0) + 1);
-  return {
-    type: 'cluster',
-    key: placeKey(path),
-    label,
-    path,
-    entries: entries.size,
-    kinds: Object.fromEntries(kinds),
-  };
+  for (const { kind } of place.entries) kinds.set(kind, (kinds.get(kind) ?? 0) + 1);
+  return { ...placeNode(place, label), type: 'cluster', kinds: Object.fromEntries(kinds) };
 }

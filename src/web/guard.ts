@@ -8,12 +8,12 @@ const POLICY = [
   "default-src 'none'",
   ...['script', 'style', 'img', 'font', 'connect'].map((kind) => `${kind}-src 'self'`),
   ...['base-uri', 'form-action', 'frame-ancestors'].map((directive) => `${directive} 'none'`),
-  // The page never turns text into markup, and with these it cannot.
+  // The page never turns text into markup, and these two make the browser enforce that.
   "require-trusted-types-for 'script'",
   "trusted-types 'none'",
 ];
 
-/** On every response. */
+/** Every response carries these. */
 export const HEADERS = {
   'Content-Security-Policy': POLICY.join('; '),
   'Cross-Origin-Opener-Policy': 'same-origin',
@@ -43,7 +43,7 @@ export class Guard {
     this.hosts = [LOOPBACK, 'localhost'].map((name) => new URL(`http://${name}:${port}`).host);
   }
 
-  /** The request's URL, if it comes from the viewer's own page, from a link to that, or from no browser. */
+  /** Returns the URL, but refuses a request unless it is from the page, a link to it, or no browser. */
   admit({ headers, url = '' }: IncomingMessage): URL {
     const host = headers.host?.toLowerCase() ?? '';
     // A site can point a name of its own at loopback, and would then be of the same origin.

@@ -6,11 +6,11 @@ import type { IndexedEntry } from '../core/index/format';
 import { describeChanges } from '../core/search/label';
 import type { Recorded } from '../core/store/record';
 import type { Revised } from '../core/store/revise';
-import { type Page, pageOf, type Query } from './query';
-import { type EntryRow, rowOf } from './rows';
+import { pageOf, type Query } from './query';
+import { rowOf } from './rows';
 import type { Snapshot } from './snapshot';
 
-/** What waits for a person: the drafts that the most sessions met, and then the stale entries. */
+/** Lists the drafts, starting with those that the most sessions met, and then the stale entries. */
 export function waiting(snapshot: Snapshot): IndexedEntry[] {
   const all = snapshot.index.entries().sort((a, b) => compareText(b.created, a.created));
   const drafts = all.filter(isDraft);
@@ -20,11 +20,8 @@ export function waiting(snapshot: Snapshot): IndexedEntry[] {
   return [...drafts.sort((a, b) => b.sessions.length - a.sessions.length), ...stale];
 }
 
-/** `status` is `draft` or `stale`, for only those. */
-export function inbox(
-  snapshot: Snapshot,
-  { status, limit }: Query,
-): Page<EntryRow & { note: string }> & { drafts: number; stale: number } {
+/** A `status` of `draft` or `stale` lists only those entries. */
+export function inbox(snapshot: Snapshot, { status, limit }: Query) {
   const all = waiting(snapshot);
   const drafts = all.filter(isDraft).length;
   const wanted = all.filter((entry) => !status || isDraft(entry) === (status === 'draft'));
@@ -37,7 +34,7 @@ export function inbox(
   return { ...page, drafts, stale: all.length - drafts };
 }
 
-/** Records a draft as an entry, in the words given, which settles the draft. */
+/** Records an entry with the given fields, which takes the place of the draft. */
 export function accept(api: Api, draft: IndexedEntry, fields: object): Recorded['recorded'][number] {
   if (!isDraft(draft))
     throw new HeedError('refused', `${draft.id} is no draft, so there is nothing to accept.`);

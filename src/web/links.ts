@@ -8,7 +8,7 @@ export interface Link {
   to: IndexedEntry;
 }
 
-/** Every link between two entries. As in a wiki, `related` may name the other by its title. */
+/** Finds every link between two entries. As in a wiki, `related` may name the other entry by its title. */
 export function linksIn(index: Index): Link[] {
   const all = index.entries();
   const known = new Names(all);

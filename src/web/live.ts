@@ -12,7 +12,7 @@ import { NOTES_REF } from '../features/transcripts/tree';
 import { Snapshot } from './snapshot';
 import { Traces } from './traces';
 
-/** What changed: entries, commits or the code that entries cite; or only what sessions were sent. */
+/** `project` means that entries, commits or cited code changed; `sessions`, only what sessions were sent. */
 export type Topic = 'project' | 'sessions';
 
 const POLL_MS = 1_000;
@@ -20,7 +20,7 @@ const POLL_MS = 1_000;
 /** Holds the current snapshot, and tells open pages when there is a new one. */
 export class Live {
   private snapshot: Snapshot;
-  private stamps = '';
+  private stamps: string;
   private readonly traces: Traces;
   private readonly listeners = new Set<(topic: Topic) => void>();
 
@@ -31,7 +31,7 @@ export class Live {
     this.traces = new Traces(project);
     this.snapshot = new Snapshot(project, refreshIndex(project), this.traces);
     this.stamps = this.unwatchedStamps(this.snapshot.index);
-    // Built in this process, so that none is left behind when it ends.
+    // The index is rebuilt in this process, so that no child process is left behind when the viewer ends.
     watchSources(project, (index) => this.adopt(index), onError, refreshIndex);
     setInterval(() => {
       try {
@@ -48,7 +48,7 @@ export class Live {
     return this.snapshot;
   }
 
-  /** For when the watcher's delay would matter. */
+  /** Brings the snapshot up to date now, without waiting for the watcher. */
   refresh(): Snapshot {
     this.adopt(refreshIndex(this.project));
     return this.snapshot;
@@ -69,7 +69,7 @@ export class Live {
     this.tell('project');
   }
 
-  /** The watcher keeps out of `.git` and of the code, where commits, drafts and staleness come from. */
+  /** The watcher skips `.git` and the code, so commits, drafts and staleness are found by polling these. */
   private unwatchedStamps(index: Index): string {
     const { project } = this;
     const cited = unique(index.cited().map(({ file }) => file)).map((file) => path.join(project.root, file));

@@ -3,8 +3,8 @@ import type { IndexedEntry } from '../core/index/format';
 import { followed, isGlob, splitSymbol } from '../core/staleness/citation';
 
 /**
- * What an entry is about, as paths in one tree. A glob stands at the folder that it starts from. What is no file
- * goes in a folder of its own, such as `(commands)/git push`.
+ * Lists what an entry is about, as paths in one tree. A glob is placed at the folder that it starts from.
+ * Anything that is not a file goes in a made-up folder, such as `(commands)/git push`.
  */
 export function placesOf(entry: IndexedEntry): string[] {
   const { paths, symbols } = followed(entry);
@@ -28,7 +28,7 @@ export function partsOf(place: string): string[] {
   return place.split('/').filter((part) => part && part !== '.');
 }
 
-/** One that starts from the root is known by its end, such as `*.go`. */
+/** A glob that starts with a wildcard has no folder, so it is named by its end, such as `*.go`. */
 function startOf(glob: string): string {
   const parts = partsOf(glob);
   const first = parts.findIndex(isGlob);
@@ -54,7 +54,7 @@ export class Place {
     }
   }
 
-  /** The fullest first. A folder that only leads to one other is passed through. */
+  /** Lists the children, fullest first. A folder that only leads to one other is replaced by that one. */
   below(): Place[] {
     const skipping = (place: Place): Place => {
       const [only, ...others] = place.children.values();

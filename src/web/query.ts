@@ -7,7 +7,7 @@ const text = z
   .regex(/^[^\0]*$/, 'holds a NUL')
   .default('');
 
-/** The parameters of every read. Each takes those that it has a use for. */
+/** All GET routes share these parameters, and each ignores those that it does not need. */
 export const querySchema = z.object({
   id: text,
   q: text,
@@ -28,7 +28,7 @@ export type Query = z.infer<typeof querySchema>;
 /** The start of a list. `more` says that a higher limit would show more. */
 export interface Page<Row> {
   rows: Row[];
-  /** Undefined where counting would cost too much. */
+  /** It is left out where counting would cost too much. */
   total?: number;
   more: boolean;
 }

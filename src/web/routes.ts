@@ -13,25 +13,25 @@ import type { Live } from './live';
 import { type Query, querySchema } from './query';
 import type { Snapshot } from './snapshot';
 
-/** `GET /api/NAME`. The page takes its types from here. */
+/** Each key is a released route, `GET /api/KEY`. The page takes its types from here. */
 const READS = {
-  overview,
-  entries,
-  entry,
-  history,
-  commits,
-  commit,
-  transcript,
-  graph,
-  sessions,
-  session,
-  neverSent,
-  growth,
-  inbox,
+  overview: overview,
+  entries: entries,
+  entry: entry,
+  history: history,
+  commits: commits,
+  commit: commit,
+  transcript: transcript,
+  graph: graph,
+  sessions: sessions,
+  session: session,
+  neverSent: neverSent,
+  growth: growth,
+  inbox: inbox,
 } satisfies Record<string, (snapshot: Snapshot, query: Query) => unknown>;
 
-/** `POST /api/NAME`. */
-const WRITES = { accept, revise: change };
+/** Each key is a released route, `POST /api/KEY`. */
+const WRITES = { accept: accept, revise: change };
 
 export type Reads = { [Name in keyof typeof READS]: Awaited<ReturnType<(typeof READS)[Name]>> };
 export type Writes = { [Name in keyof typeof WRITES]: ReturnType<(typeof WRITES)[Name]> };
@@ -43,7 +43,7 @@ export function answer(live: Live, name: string, given: Record<string, string>):
   const query = parseInput(querySchema, given);
   const snapshot = live.current();
   const known = snapshot.index.find(query.id);
-  // The watcher takes a moment. By now the file could be there, or be a link that leads out of the sources.
+  // The watcher lags. The file may have appeared since, or become a link that leads out of the sources.
   const hasChanged = known
     ? known.file && stampOf(path.resolve(snapshot.project.root, known.file)) !== known.stamp
     : read === entry;

@@ -22,14 +22,6 @@ export function scopeOf(entry: IndexedEntry): string[] {
 export function rowOf(snapshot: Snapshot, entry: IndexedEntry): EntryRow {
   const { id, kind, title, source, status } = entry;
   const { stale } = snapshot.staleness(entry);
-  return {
-    id,
-    kind,
-    title,
-    source,
-    status,
-    stale,
-    day: snapshot.dayOf(entry),
-    scope: scopeOf(entry).slice(0, 3),
-  };
+  const day = snapshot.dayOf(entry);
+  return { id, kind, title, source, status, stale, day, scope: scopeOf(entry).slice(0, 3) };
 }

@@ -1,3 +1,5 @@
+/* The HTTP server behind `heed web`, which serves the page and its JSON routes on loopback only. */
+
 import { once } from 'node:events';
 import fs from 'node:fs';
 import http, { type IncomingMessage, type ServerResponse } from 'node:http';
@@ -13,14 +15,16 @@ import { answer, carryOut } from './routes';
 export { openBrowser } from './browser';
 export { HeedError };
 
-export interface Viewer {
-  /** With the token that writes need. */
+type Warn = (warning: string) => void;
+
+interface Viewer {
+  /** It includes the token that writes need. */
   url: string;
   port: number;
   token: string;
 }
 
-/** HEED on a telephone's keys. */
+/** The number spells HEED on a telephone's keys. */
 const DEFAULT_PORT = 4333;
 const MAX_BODY_BYTES = 256 * 1024;
 const VIEW = /^\/(?:$|(?:entries|commits|graph|activity|inbox)(?:\/|$))/;
@@ -34,11 +38,7 @@ const TYPES: Record<string, string> = {
 };
 
 /** Serves until the process ends. */
-export async function serve(
-  project: Project,
-  wanted: number | undefined,
-  warn: (warning: string) => void,
-): Promise<Viewer> {
+export async function serve(project: Project, wanted: number | undefined, warn: Warn): Promise<Viewer> {
   const assets = readAssets();
   const server = http.createServer();
   const port = await listen(server, wanted, warn);
@@ -56,7 +56,7 @@ export async function serve(
       throw new Refusal(405, `${pathname} does not take ${request.method}.`);
     if (name === 'events') return streamChanges(live, response);
     if (name) return sendJson(response, 200, await answer(live, name, Object.fromEntries(searchParams)));
-    // The page itself says that an address is no view.
+    // An unknown address gets the page too, which then shows "No such page".
     const file = assets.has(pathname) ? pathname : '/index.html';
     const status = assets.has(pathname) || VIEW.test(pathname) ? 200 : 404;
     response
@@ -75,18 +75,14 @@ export async function serve(
   return { url: `http://${LOOPBACK}:${port}/#token=${guard.token}`, port, token: guard.token };
 }
 
-/** Read once, so that no URL is ever turned into a path. */
+/** The files are all read at the start, so that no URL is ever turned into a path. */
 function readAssets(): Map<string, Buffer> {
   const folder = path.join(__dirname, 'page');
   const names = fs.readdirSync(folder).filter((name) => path.extname(name) in TYPES);
   return new Map(names.map((name) => [`/${name}`, fs.readFileSync(path.join(folder, name))]));
 }
 
-async function listen(
-  server: http.Server,
-  wanted: number | undefined,
-  warn: (warning: string) => void,
-): Promise<number> {
+async function listen(server: http.Server, wanted: number | undefined, warn: Warn): Promise<number> {
   const port = wanted ?? DEFAULT_PORT;
   try {
     await once(server.listen(port, LOOPBACK), 'listening');
@@ -117,8 +113,6 @@ function sendJson(response: ServerResponse, status: number, value: unknown): voi
 
 function streamChanges(live: Live, response: ServerResponse): void {
   response.writeHead(200, { ...HEADERS, 'Content-Type': 'text/event-stream' }).write('retry: 1000\n\n');
-  response.once(
-    'close',
-    live.subscribe((topic) => response.write(`data: ${topic}\n\n`)),
-  );
+  const unsubscribe = live.subscribe((topic) => response.write(`data: ${topic}\n\n`));
+  response.once('close', unsubscribe);
 }

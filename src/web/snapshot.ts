@@ -11,7 +11,7 @@ import { Refusal } from './guard';
 import { type Link, linksIn } from './links';
 import type { Traces } from './traces';
 
-/** The project between two changes. What is slow to work out is kept for that long. */
+/** The state of the project between two changes. It caches whatever is slow to work out. */
 export class Snapshot {
   readonly api: Api;
   private readonly reader: CodeReader;
@@ -29,7 +29,7 @@ export class Snapshot {
     this.reader = new CodeReader(project.root);
   }
 
-  /** By id, or by file. Only what the index holds can be named. */
+  /** Finds an entry by its id or file. A request can name only what the index holds. */
   entry(id: string): IndexedEntry {
     const entry = this.index.find(id);
     if (entry) return entry;
@@ -49,16 +49,13 @@ export class Snapshot {
     return staleness;
   }
 
-  /** The day that it states, or else that of the commit that added it. Empty if neither is known. */
+  /** Returns the day that the entry states, or else the day of the commit that added it, or else ''. */
   dayOf({ created, file }: IndexedEntry): string {
     if (created) return created;
-    this.added ??= daysAdded(
-      this.project.root,
-      this.index.entries().filter((entry) => !entry.created),
-    );
+    this.added ??= daysAdded(this.project.root, this.index.entries());
     const day = this.added.get(file);
     if (day) return day;
-    // One that nobody has committed yet is as new as any.
+    // An entry that nobody has committed yet counts as added today.
     this.untracked ??= new Set(isGit(this.project) ? untrackedFiles(this.project.root) : []);
     return this.untracked.has(file) ? today() : '';
   }

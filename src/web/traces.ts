@@ -5,8 +5,11 @@ import { type Step, traceFile } from '../core/inject/trace';
 import { stepsOf, tracedSessions } from '../core/inject/traced';
 import { subjectOf } from '../report/explanation';
 
+/** `named` means that the entry was in scope, but only its file's name was sent. */
+type SkipCause = Step['passed'][number]['reason'] | 'named';
+
 /** One time that an entry was sent. */
-export interface Sending extends Pick<Step, 'event' | 'held'> {
+interface Sending extends Pick<Step, 'event' | 'held'> {
   session: string;
   time: number;
   subject: string;
@@ -29,10 +32,10 @@ interface Digest {
   row: SessionRow;
   sendings: [id: string, sending: Sending][];
   /** The latest reason for each entry that came up and was not sent. `named` is keyed by its file. */
-  passed: Map<string, Step['passed'][number]['reason'] | 'named'>;
+  passed: Map<string, SkipCause>;
 }
 
-/** Why a section was sent: its scope, or how well its words matched. */
+/** Says why a section was sent: by its scope, or by how well its words matched. */
 export function whySent({ event }: Step, { scope, confidence }: Step['sent'][number]): string {
   const words = confidence !== undefined && `its words matched, with confidence ${confidence}`;
   return event === 'start' ? 'always applies' : [scope, words].filter(Boolean).join('; ');
@@ -45,7 +48,7 @@ export class Traces {
 
   constructor(private readonly project: Project) {}
 
-  /** Says whether anything is new. */
+  /** Reads the traces that have changed, and returns whether there were any. */
   catchUp(): boolean {
     const before = this.digests;
     this.digests = new Map(
@@ -61,14 +64,14 @@ export class Traces {
     return isNew;
   }
 
-  /** The last active first. */
+  /** Lists the sessions, most recently active first. */
   sessions(): SessionRow[] {
     return Array.from(this.digests.values(), ({ row }) => row)
       .filter(({ steps }) => steps > 0)
       .sort((a, b) => b.ended - a.ended);
   }
 
-  /** Oldest first. A trace may be pruned at any time, and a line of another shape must not hide the others. */
+  /** Reads the steps, oldest first. It tolerates a trace that has just been pruned, and malformed lines. */
   steps(session: string): Step[] {
     try {
       return stepsOf(this.project, session).filter(
@@ -80,7 +83,7 @@ export class Traces {
     }
   }
 
-  /** Newest first. */
+  /** Lists the times that an entry was sent, newest first. */
   sendingsOf(id: string): Sending[] {
     if (!this.byEntry) {
       const all = [...this.digests.values()].flatMap(({ sendings }) => sendings);
@@ -91,8 +94,8 @@ export class Traces {
     return this.byEntry.get(id) ?? [];
   }
 
-  /** One reason for each session in which the entry came up and was not sent, the latest first. */
-  passesOf({ id, file }: { id: string; file: string }): (Step['passed'][number]['reason'] | 'named')[] {
+  /** Gives one reason for each session in which the entry came up and was not sent, the latest first. */
+  passesOf({ id, file }: { id: string; file: string }): SkipCause[] {
     return [...this.digests.values()].flatMap(({ passed }) => passed.get(file || id) ?? passed.get(id) ?? []);
   }
 }

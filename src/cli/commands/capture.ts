@@ -65,9 +65,8 @@ export function addCaptureCommands(program: Command): void {
       const project = repositoryHere();
       const session = transcript === undefined ? undefined : openTranscript(transcript);
       if (options.dryRun) {
-        const inputs = (session ? [jobOf(project, session)] : openJobs(project)).map(({ passages }) =>
-          asInput(passages),
-        );
+        const jobs = session ? [jobOf(project, session)] : openJobs(project);
+        const inputs = jobs.map(({ passages }) => asInput(passages));
         const text = inputs.length > 0 ? [INSTRUCTIONS, ...inputs].join('\n\n---\n\n') : 'Nothing is queued.';
         return print(options, { instructions: INSTRUCTIONS, inputs }, text);
       }
@@ -76,11 +75,8 @@ export function addCaptureCommands(program: Command): void {
       if (options.since !== undefined) queuePast(project, startOf(options.since), progressReporter());
       const result = await distil(project, { ...options, only: session && enqueue(project, session).id });
       const usage = distilStatus(project);
-      print(
-        options,
-        { ...result, usage },
-        [describeDistilled(result), usage && describeDistilStatus(usage)].join('\n'),
-      );
+      const lines = [describeDistilled(result), usage && describeDistilStatus(usage)];
+      print(options, { ...result, usage }, lines.join('\n'));
       if (result.failed) process.exitCode = 1;
     });
 }

@@ -9,14 +9,9 @@ import { annotateCheck, describeCheck, describeSummaryCheck } from '../../report
 import { annotateLint, describeLint } from '../../report/lint';
 import { apiHere, here, type Options, openIndex, print, reporting, repositoryHere } from '../shared';
 
-interface CheckOptions extends Options {
-  github?: boolean;
-  summaries?: boolean;
-}
+type CheckOptions = Options & { github?: boolean; summaries?: boolean };
 
 export function addCheckCommands(program: Command): void {
-  program.commandsGroup('Keep true:');
-
   reporting(
     program,
     'check [range]',

@@ -27,8 +27,10 @@ import {
 
 type Flags = Options & Pick<Question, 'limit' | 'depth' | 'coverage' | 'budget'> & { signatures?: boolean };
 
+type CodeReply<A extends Action> = Answer<A> & { notices: Notice[]; governors: Governors };
+
 const MAX_TARGET_CHARS = 2_000;
-/** The map's heading and one symbol need about this many. */
+/** The map's heading and one symbol need about this many tokens. */
 const MIN_BUDGET = 50;
 
 const SYMBOL_HELP =
@@ -43,7 +45,7 @@ async function ask<A extends Action>(
   action: A,
   target: string | undefined,
   flags: Flags,
-): Promise<Answer<A> & { notices: Notice[]; governors: Governors }> {
+): Promise<CodeReply<A>> {
   if (target && target.length > MAX_TARGET_CHARS)
     throw new UsageError(
       `That is longer than ${MAX_TARGET_CHARS} characters. Give a name, a path or a few words.`,
@@ -54,11 +56,7 @@ async function ask<A extends Action>(
   return { ...answer, governors: new Governors(openIndex(project)) };
 }
 
-function tell<A extends Action>(
-  flags: Flags,
-  answer: Awaited<ReturnType<typeof ask<A>>>,
-  lines: string[],
-): void {
+function tell<A extends Action>(flags: Flags, answer: CodeReply<A>, lines: string[]): void {
   const { data, subjects, notices, governors } = answer;
   const entries = governors.of(subjects);
   print(flags, { ...data, entries, notices }, [...lines, ...report.describeGoverning(entries)].join('\n'));
@@ -67,7 +65,6 @@ function tell<A extends Action>(
 }
 
 export function addCodeCommands(program: Command): void {
-  program.commandsGroup('Find:');
   const code = withExample(
     program.command('code').description('find, read and trace symbols, with the entries that apply to them'),
     'heed code outline src/price.ts && heed code callers src/price.ts::total',
@@ -149,11 +146,8 @@ export function addCodeCommands(program: Command): void {
       if (flags.budget < MIN_BUDGET) throw new UsageError(`Give a budget of ${MIN_BUDGET} tokens or more.`);
       const answer = await ask('map', path, flags);
       const data = report.fitMap(answer.data, flags.budget, (symbols) => answer.governors.of(symbols));
-      tell(
-        flags,
-        { ...answer, data, subjects: data.files.flatMap(({ symbols }) => symbols) },
-        report.describeMap(data),
-      );
+      const subjects = data.files.flatMap(({ symbols }) => symbols);
+      tell(flags, { ...answer, data, subjects }, report.describeMap(data));
     });
 
   reporting(
@@ -182,11 +176,8 @@ export function addCodeCommands(program: Command): void {
         build(project, { rebuild: flags.rebuild, background, onProgress: showProgress() }),
       );
       const lines = built.notices.map(({ file, notice }) => `${file}: ${notice}.`);
-      const advice = lines.length > 0 ? ['List a file in .heedignore to leave it out.'] : [];
-      print(
-        flags,
-        built,
-        [`Indexed ${count(built.files, 'file')}; ${built.parsed} read anew.`, ...lines, ...advice].join('\n'),
-      );
+      if (lines.length > 0) lines.push('List a file in .heedignore to leave it out.');
+      const total = `Indexed ${count(built.files, 'file')}; ${built.parsed} read anew.`;
+      print(flags, built, [total, ...lines].join('\n'));
     });
 }

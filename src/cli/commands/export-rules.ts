@@ -13,19 +13,12 @@ import { applyPlan, type ExportPlan } from '../../features/export/write';
 import { describeExport } from '../../report/export';
 import { here, type Options, openIndex, print, reporting, warn, warnOf, wholeNumber } from '../shared';
 
-interface CheckOptions extends Options {
-  check?: boolean;
-}
-
-interface RuleOptions extends CheckOptions {
-  source: string[];
-  budget?: number;
-  dir?: string;
-}
+type CheckOptions = Options & { check?: boolean };
+type RuleOptions = CheckOptions & { source: string[]; budget?: number; dir?: string };
 
 const CHECK = 'write nothing, and exit 1 if the export is out of date';
 
-/** The exports that hand entries to another agent. */
+/** Adds the exports that write entries in a form that another agent reads. */
 export function addRuleExports(exports: Command): void {
   const add = (
     name: string,
@@ -46,13 +39,10 @@ export function addRuleExports(exports: Command): void {
         carryOut(project, plan(project, rules, options), options);
       });
 
-  add('agents-md', 'keep the entries in one managed block of AGENTS.md', (project, rules, { budget }) =>
-    planAgentsMd(
-      project,
-      rules.filter(({ entry }) => entry.source !== 'agents'),
-      budget,
-    ),
-  ).option('--budget <tokens>', 'the most that the block may take', wholeNumber, AGENTS_BUDGET);
+  add('agents-md', 'keep the entries in one managed block of AGENTS.md', (project, rules, { budget }) => {
+    const fromElsewhere = rules.filter(({ entry }) => entry.source !== 'agents');
+    return planAgentsMd(project, fromElsewhere, budget);
+  }).option('--budget <tokens>', 'the most that the block may take', wholeNumber, AGENTS_BUDGET);
 
   for (const [name, tool] of Object.entries(TOOLS))
     add(name, `write a rule for each entry to ${tool.folder}/`, (project, rules) =>

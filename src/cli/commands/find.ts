@@ -5,15 +5,16 @@ import { describeLines } from '../../report/checklists';
 import { describeExplanation } from '../../report/explanation';
 import { describeList } from '../../report/list';
 import { describeHits, describeReading } from '../../report/text';
+import { describeWhy, SHOWN } from '../../report/why';
 import { apiHere, type Options, print, reporting, warn, wholeNumber } from '../shared';
+
+const TRIAL_FLAGS = ['added', 'command', 'output', 'prompt', 'entry'];
 
 const kindOption = (): Option => new Option('--kind <kind>', 'only this kind').choices(KINDS);
 
 const sourceOption = (): Option => new Option('--source <source>', 'only this source').choices(SOURCE_NAMES);
 
 export function addFindCommands(program: Command): void {
-  program.commandsGroup('Find:');
-
   reporting(
     program,
     'search <query...>',
@@ -47,13 +48,7 @@ export function addFindCommands(program: Command): void {
     .option('--prompt <text>', "the person's prompt")
     .option('--entry <entry>', 'say why this entry is or is not sent')
     .addOption(
-      new Option('--session [id]', 'a past session; the last one if no id is given').conflicts([
-        'added',
-        'command',
-        'output',
-        'prompt',
-        'entry',
-      ]),
+      new Option('--session [id]', 'a past session; the last one if no id is given').conflicts(TRIAL_FLAGS),
     )
     .action((file: string | undefined, options: Options & { session?: string | true }) => {
       const session = options.session === true ? 'last' : options.session;
@@ -77,10 +72,29 @@ export function addFindCommands(program: Command): void {
     .option('--stale', 'only entries whose code has changed or is gone, and what became of it')
     .action((options: Options & { source?: string; stale?: boolean }) => {
       const { entries } = apiHere().list(options);
+      const isChecklist = options.source === 'checklist';
       print(
         options,
         { entries },
-        options.source === 'checklist' ? describeLines(entries) : describeList(entries, options.stale),
+        isChecklist ? describeLines(entries) : describeList(entries, options.stale),
       );
+    });
+
+  reporting(
+    program,
+    'why [target]',
+    'show the wisdom and the commits behind a file, line, commit, branch, entity or entry',
+    'heed why src/price.ts:42',
+  )
+    .addOption(new Option('--kind <kind>', 'only this kind, and the commits that taught it').choices(KINDS))
+    .option('--author <name>', 'only the work of this author, by part of a name or address')
+    .option('--agent <name>', 'only work done with this agent')
+    .option('--since <date>', 'only from this day on: 2026-03-01, or an age such as 30d')
+    .option('--all', 'include superseded, resolved and disputed entries')
+    .option('--limit <n>', `the most entries, and commits, to show (${SHOWN} as text)`, wholeNumber)
+    .action((target: string | undefined, options: Options & { limit?: number }) => {
+      const limit = options.limit ?? (options.json ? undefined : SHOWN);
+      const answer = apiHere().why(target, { ...options, limit });
+      print(options, answer, describeWhy(answer));
     });
 }

@@ -15,12 +15,7 @@ import {
   warnOfProblems,
 } from '../shared';
 
-interface ImportFlags extends Options {
-  dryRun?: boolean;
-  force?: boolean;
-  match?: string;
-  encoding?: string;
-}
+type ImportFlags = Options & { dryRun?: boolean; force?: boolean; match?: string; encoding?: string };
 
 export function addImportCommand(program: Command): void {
   reporting(

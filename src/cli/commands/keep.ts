@@ -11,16 +11,12 @@ import { apiHere, jsonFromStdin, type Options, print, reporting, repositoryHere 
 type Flags = Options & Record<string, unknown>;
 
 export function addKeepCommands(program: Command): void {
-  program.commandsGroup('Keep:');
-
-  const recordExample =
-    'heed record --kind gotcha --title "Round once" --body "Sum first." --paths src/price.ts';
   withEntryFlags(
     reporting(
       program,
       'record',
       "add an entry from flags, or several from the record tool's JSON on stdin",
-      recordExample,
+      'heed record --kind gotcha --title "Round once" --body "Sum first." --paths src/price.ts',
     ),
   )
     .addOption(new Option('--kind <kind>', 'what it is').choices(RECORDABLE_KINDS))

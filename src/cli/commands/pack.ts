@@ -18,6 +18,7 @@ import {
   describeUpdate,
   NO_PACKS,
 } from '../../report/packs';
+import { joinPresent } from '../../report/text';
 import {
   apiHere,
   here,
@@ -30,15 +31,8 @@ import {
   withExample,
 } from '../shared';
 
-interface PinOptions extends Options {
-  ref?: string;
-  dryRun?: boolean;
-}
-
-interface Failure {
-  name: string;
-  message: string;
-}
+type PinOptions = Options & { ref?: string; dryRun?: boolean };
+type PackFailure = { name: string; message: string };
 
 export function addPackCommands(program: Command): void {
   const pack = program
@@ -62,11 +56,7 @@ export function addPackCommands(program: Command): void {
       const origin = originOf({ url, folder, ref }, process.cwd());
       const plan = planAdd(here(), origin, name);
       if (!options.dryRun) plan.apply?.();
-      print(
-        options,
-        plan.update,
-        [describeUpdate(plan.update), describePin(plan)].filter(Boolean).join('\n'),
-      );
+      print(options, plan.update, joinPresent('\n', [describeUpdate(plan.update), describePin(plan)]));
     });
 
   reporting(
@@ -132,12 +122,8 @@ export function addPackCommands(program: Command): void {
       `heed pack ${verb} pack:conventions/patterns/tabs.md`,
     ).action((target: string, options: Options) => {
       const project = here();
-      const muting = setMuted(
-        project,
-        openIndex(project),
-        apiHere(project).nameEntry(target),
-        verb === 'mute',
-      );
+      const api = apiHere(project);
+      const muting = setMuted(project, api.openIndex(), api.nameEntry(target), verb === 'mute');
       const { muted, title, pack: name, file } = muting;
       print(options, muting, `${muted ? 'Muted' : 'Unmuted'} "${clip(title, 60)}" of ${name}, in ${file}.`);
     });
@@ -160,13 +146,8 @@ export function addPackCommands(program: Command): void {
         ? [originOf({ url: name }, process.cwd())]
         : packsNamed(project, [name]);
       for (const origin of origins) {
-        const proposal = propose(
-          project,
-          openIndex(project),
-          apiHere(project).nameEntry(target),
-          origin,
-          options,
-        );
+        const api = apiHere(project);
+        const proposal = propose(project, api.openIndex(), api.nameEntry(target), origin, options);
         print(options, proposal, describeProposal(proposal));
       }
     });
@@ -190,13 +171,13 @@ async function update(names: string[], options: PinOptions & { yes?: boolean }):
   if (options.json || packs.length + failed.length === 0) print(options, { packs, failed }, NO_PACKS);
 }
 
-/** One pack that cannot be reached must not hold up the others. */
+/** Runs `work` on each pack and collects the failures, so an unreachable pack does not stop the rest. */
 async function forEach<T>(
   project: Project,
   names: string[],
   work: (pack: Pack) => T | Promise<T>,
-): Promise<{ done: T[]; failed: Failure[] }> {
-  const result = { done: [] as T[], failed: [] as Failure[] };
+): Promise<{ done: T[]; failed: PackFailure[] }> {
+  const result = { done: [] as T[], failed: [] as PackFailure[] };
   for (const pack of packsNamed(project, names)) {
     try {
       result.done.push(await work(pack));
@@ -211,7 +192,7 @@ async function forEach<T>(
   return result;
 }
 
-/** A pack that the settings name wrongly is in no list. Returns whether there is one. */
+/** Warns of packs that the settings declare wrongly, since no list shows them. Returns whether any exist. */
 function warnOfSettings(project: Project): boolean {
   const problems = loadConfig(project).problems.filter((one) => hidesPack(one) || one.pack !== undefined);
   problems.forEach(warnOf);

@@ -18,8 +18,6 @@ import {
 } from '../shared';
 
 export function addPlumbingCommands(program: Command): void {
-  program.commandsGroup('Plumbing:');
-
   reporting(
     program,
     'index',
@@ -40,13 +38,9 @@ export function addPlumbingCommands(program: Command): void {
         encoded,
         file: indexFiles(project).index,
         problems: index.problems(),
-        warning,
       };
-      print(
-        options,
-        data,
-        `Indexed ${count(entries, 'entry')} in ${count(sections, 'section')}${encoder ? `, ${encoded} with vectors` : ''}.`,
-      );
+      const text = `Indexed ${count(entries, 'entry')} in ${count(sections, 'section')}${encoder ? `, ${encoded} with vectors` : ''}.`;
+      print(options, { ...data, warning }, text);
       warn(warning);
       warnOfProblems(index.problems());
     });
@@ -54,7 +48,7 @@ export function addPlumbingCommands(program: Command): void {
   withExample(program.command('mcp'), 'codex mcp add heed -- heed mcp')
     .description('serve the tools over MCP on standard input and output')
     .action(() => {
-      // A bundle of its own, so that no other command pays for loading the SDK.
+      // The server is a separate bundle, so that no other command pays for loading the SDK.
       const { serve }: typeof import('../../mcp/server') = require(path.join(__dirname, 'mcp.cjs'));
       return serve(process.cwd());
     });

@@ -20,7 +20,7 @@ import { here, type Options, print, reporting, warn, wholeNumber, withExample } 
 import { addTranscriptCommands, keptSession } from './transcripts';
 
 export function addSessionsCommands(program: Command): void {
-  // For every command that reads a transcript, `capture` and `distil` too.
+  // This applies to every command that reads a transcript, including `capture` and `distil`.
   reportSkippedLines(warn);
   const sessions = program
     .command('sessions')
@@ -44,15 +44,14 @@ export function addSessionsCommands(program: Command): void {
     .option('--since <date>', 'active since 2026-03-01, 2026-03, or an age such as 6w', '30d')
     .addOption(new Option('--agent <name>', "only this agent's").choices(AGENT_NAMES))
     .option('--limit <n>', 'at most this many', wholeNumber, 20)
-    .action(
-      ({ since, agent, limit, ...options }: Options & { since: string; agent?: string; limit: number }) => {
-        const day = dayOf(since);
-        const found = locateSessions(here().root, Date.parse(day), { agent, onProblem: warn }).reverse();
-        const rows = found.slice(0, limit).map((located) => rowOf(located, readOrWarn(located)));
-        const ids = found.map(({ id }) => id);
-        print(options, { sessions: rows, total: ids.length }, describeSessions(rows, ids, day));
-      },
-    );
+    .action((options: Options & { since: string; agent?: string; limit: number }) => {
+      const { since, agent, limit } = options;
+      const day = dayOf(since);
+      const found = locateSessions(here().root, Date.parse(day), { agent, onProblem: warn }).reverse();
+      const rows = found.slice(0, limit).map((located) => rowOf(located, readOrWarn(located)));
+      const ids = found.map(({ id }) => id);
+      print(options, { sessions: rows, total: ids.length }, describeSessions(rows, ids, day));
+    });
 
   reporting(
     sessions,
@@ -69,7 +68,7 @@ export function addSessionsCommands(program: Command): void {
   addTranscriptCommands(sessions);
 }
 
-/** A session by its file, by its id among this repository's, or by the commit that it is kept for. */
+/** `name` is a transcript's file, the id of a session in this repository, or a commit with a kept session. */
 function sessionNamed(name: string, id?: string): Session {
   const project = findProject(process.cwd());
   if (!project || statOf(name)?.isFile()) return openTranscript(name, id);
@@ -85,7 +84,7 @@ function sessionNamed(name: string, id?: string): Session {
   );
 }
 
-/** One that cannot be read is still listed. */
+/** A session that cannot be read is returned empty, so that it is still listed. */
 function readOrWarn(located: Located): Session {
   try {
     return readSession(located);

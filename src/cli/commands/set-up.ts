@@ -13,7 +13,7 @@ import type { SetUpResult } from '../../features/setup/result';
 import { uninstall } from '../../features/setup/uninstall';
 import { describeEffect } from '../../report/effect';
 import { bad, bold, good, warning } from '../../report/style';
-import { describeStatus, describeTime, table } from '../../report/text';
+import { describeStatus, describeTime, joinPresent, table } from '../../report/text';
 import { describeUsage } from '../../report/usage';
 import {
   apiHere,
@@ -33,8 +33,6 @@ interface InitOptions extends Options {
 }
 
 export function addSetUpCommands(program: Command): void {
-  program.commandsGroup('Set up:');
-
   reporting(
     program,
     'init',
@@ -80,13 +78,8 @@ export function addSetUpCommands(program: Command): void {
     .action((options: Options) => {
       const status = apiHere().status(options);
       const { usage, effect } = status;
-      print(
-        options,
-        status,
-        [describeStatus(status), usage && describeUsage(usage), effect && describeEffect(effect)]
-          .filter(Boolean)
-          .join('\n\n'),
-      );
+      const parts = [describeStatus(status), usage && describeUsage(usage), effect && describeEffect(effect)];
+      print(options, status, joinPresent('\n\n', parts));
     });
 
   reporting(
@@ -109,16 +102,13 @@ function runInit(options: InitOptions): void {
   watchedSince(project);
   const index = openIndex(project);
   const unread = findUnreadFolders(project, index);
-  const next = [
+  const next = joinPresent('\n', [
     `heed knows ${count(index.meta.entries, 'entry')} here. Add patterns to ${storeOf(project)}/patterns/.`,
-    ...(unread.length > 0
-      ? [
-          `These may hold rules too. To read them, add "sources": ${JSON.stringify(unread)} to heed's config.json.`,
-        ]
-      : []),
+    unread.length > 0 &&
+      `These may hold rules too. To read them, add "sources": ${JSON.stringify(unread)} to heed's config.json.`,
     '`heed capture --since 30d` finds what your past sessions taught, with no model.',
     ...connected.filter((host) => !healthOf(project, host).lastSuccess).map((host) => APPROVAL[host]),
-  ].join('\n');
+  ]);
   const isWhole = Object.values(result.agents ?? {}).every(Boolean);
   const unchanged = isWhole ? 'Already set up; nothing changed.' : 'Nothing changed.';
   print(options, result, `${describeResult(result, unchanged)}\n\n${next}`);
@@ -127,11 +117,8 @@ function runInit(options: InitOptions): void {
 }
 
 function describeResult({ changes, warnings, notices = [] }: SetUpResult, unchanged: string): string {
-  return [
-    changes.length > 0 ? table(changes.map(({ file, change }) => [file, change])) : unchanged,
-    ...warnings,
-    ...notices,
-  ].join('\n\n');
+  const changed = changes.length > 0 ? table(changes.map(({ file, change }) => [file, change])) : unchanged;
+  return [changed, ...warnings, ...notices].join('\n\n');
 }
 
 function describeDiagnosis({ findings, hooks }: Diagnosis): string {

@@ -21,7 +21,7 @@ const ORIGINS: Record<Resumable['from'], string> = {
   summary: "starts from the commit's summary, since no Claude Code transcript is kept for it",
 };
 
-/** The subcommands of `heed sessions` that work on kept transcripts. */
+/** Adds the subcommands of `heed sessions` that work on kept transcripts. */
 export function addTranscriptCommands(sessions: Command): void {
   for (const [name, description, sync] of [
     ['push', "merge a remote's kept transcripts with yours, and send it the result", pushNotes],
@@ -49,11 +49,8 @@ export function addTranscriptCommands(sessions: Command): void {
           'not-found',
           `${revision} is no commit here. Fetch it, or give a name such as HEAD.`,
         );
-      const ready = prepareResume(
-        project,
-        subjectOf(caughtUp(project), sha, options.session),
-        options.session,
-      );
+      const subject = subjectOf(caughtUp(project), sha, options.session);
+      const ready = prepareResume(project, subject, options.session);
       if (ready.from === 'notes' && isOptedIn(project)) noteRestored(project, ready);
       const args = ['--resume', ready.session, ...extra];
       const command = `cd ${quoted(ready.cwd)} && claude ${args.map(quoted).join(' ')}`;
@@ -74,7 +71,7 @@ export function addTranscriptCommands(sessions: Command): void {
   sessions.command('keep', { hidden: true }).action(() => void caughtUp(repositoryHere()));
 }
 
-/** The latest session kept for a commit, or the one with this id. */
+/** Returns the session with this id among those kept for a commit, or the latest if no id is given. */
 export function keptSession(project: GitProject, sha: string, id?: string): Session {
   const kept = keptSessions(project, sha, subjectOf(caughtUp(project), sha, id).summary);
   const ids = kept.map((session) => session.id).join(', ');
@@ -89,7 +86,7 @@ export function keptSession(project: GitProject, sha: string, id?: string): Sess
   return chosen;
 }
 
-/** A squash has several summaries. That of the named session counts, or else the latest. */
+/** A squash has several summaries. This picks the named session's summary, or else the latest. */
 function subjectOf(project: GitProject, sha: string, session?: string): Subject {
   const library = new Library(project, openIndex(project));
   const summaries = summariesOf(library.explain(loggedCommits(project.root, [sha])))
@@ -102,7 +99,7 @@ function subjectOf(project: GitProject, sha: string, session?: string): Subject 
   return { sha, summary: named ?? summaries.at(-1) };
 }
 
-/** A commit that was made a moment ago may still be waiting for its note. */
+/** Writes the notes that are still queued, since a commit made a moment ago may not have its note yet. */
 function caughtUp(project: GitProject): GitProject {
   for (const problem of keepQueued(project)) warn(problem);
   return project;

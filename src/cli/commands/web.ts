@@ -19,19 +19,19 @@ export function addWebCommand(program: Command): void {
     .option('--no-open', 'only print the URL')
     .action(async ({ port, open, json }: Options & { port?: number; open: boolean }) => {
       const project = here();
-      // A bundle of its own, so that no other command pays for loading it.
+      // The viewer is a separate bundle, so that no other command pays for loading it.
       const web: typeof import('../../web/server') = require(path.join(__dirname, 'web.cjs'));
-      // A first build is slow, and only here does it show its progress.
+      // The first build of the index is slow. It is done here because the viewer would show no progress.
       openIndex(project).close();
       const viewer = await web.serve(project, port, warn).catch((error: unknown) => {
         // That bundle has its own copy of the class.
         throw error instanceof web.HeedError ? new HeedError('busy', error.message) : error;
       });
-      // On one line, since a program that waits for it cannot wait for the output to end.
+      // The JSON takes one line, because a program that reads it cannot wait for the output to end.
       console.log(json ? JSON.stringify(viewer) : viewer.url);
       if (process.stderr.isTTY) console.error(`Showing ${project.root}. Ctrl-C stops it.`);
       if (open) web.openBrowser(viewer.url, warn);
-      // Between two requests, so that no write is cut short and no lock is left.
+      // A signal handler runs between requests, so no write is cut short and no lock is left behind.
       for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => process.exit(0));
     });
 }

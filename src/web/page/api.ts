@@ -10,7 +10,7 @@ export interface ViewProps {
 }
 
 export interface Loaded<Data> {
-  /** Kept while newer data is on its way, so that nothing flickers. */
+  /** The old data stays while newer data is on its way, so that nothing flickers. */
   data?: Data;
   error?: string;
   /** The data is for other parameters than those now asked for. */
@@ -19,14 +19,14 @@ export interface Loaded<Data> {
 
 /** Only these answers change when a session is sent something. */
 const ABOUT_SESSIONS: (keyof Reads)[] = ['entry', 'sessions', 'session', 'neverSent', 'growth'];
-/** Holding a key down, or typing, asks only for where it ends. */
+/** Rapid changes, from typing or a held key, wait this long so that only the last one makes a request. */
 const SETTLE_MS = 80;
 const TOKEN = 'heed-token';
 
 const changed = new Value<Topic>('project');
 export const isConnected = new Value(true);
 
-/** Moves the token from the address to where this viewer's other tabs find it, so that links are safe to pass on. */
+/** Moves the token from the address to local storage, so other tabs have it and links are safe to share. */
 export function takeToken(): void {
   const take = (): void => {
     const [, token] = /^#token=(\w+)$/.exec(location.hash) ?? [];
@@ -66,7 +66,7 @@ async function request<Data>(address: string, init?: RequestInit): Promise<Data>
   throw new Error(body.error);
 }
 
-/** An answer of the server, asked for again whenever it may have changed. */
+/** Fetches a GET route, and fetches it again whenever its answer may have changed. */
 export function useRead<Name extends keyof Reads>(
   name: Name,
   params: Params = {},
@@ -78,7 +78,7 @@ export function useRead<Name extends keyof Reads>(
   useEffect(() => {
     const control = new AbortController();
     let state: 'idle' | 'loading' | 'overtaken' = 'idle';
-    // One request at a time, and none is given up for a change, or a busy session would keep a slow view empty.
+    // A change waits for the running request. If it aborted it, a busy session would keep a slow view empty.
     async function load(): Promise<void> {
       const wasIdle = state === 'idle';
       state = wasIdle ? 'loading' : 'overtaken';
@@ -116,10 +116,8 @@ export function write<Name extends keyof Writes>(name: Name, input: object): Pro
   return request(href(['api', name]), { method: 'POST', headers, body: JSON.stringify(input) });
 }
 
-const STEP = 100;
-
 /** A list's limit, which grows on request and starts again when `params` change. */
-export function useLimit(params: Params, step = STEP): [limit: number, showMore: () => void] {
+export function useLimit(params: Params, step = 100): [limit: number, showMore: () => void] {
   const key = JSON.stringify(params);
   const [grown, setGrown] = useState({ key, limit: step });
   const limit = grown.key === key ? grown.limit : step;

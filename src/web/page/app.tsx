@@ -4,7 +4,7 @@ import { isConnected, useRead } from './api';
 import { amount } from './format';
 import { Icon } from './icons';
 import { KEYS } from './keys';
-import { Await, Empty, useTitle } from './parts';
+import { Await, Button, Empty, useTitle } from './parts';
 import { useRoute } from './router';
 import { switchTheme, theme } from './theme';
 import { Toast } from './toast';
@@ -105,9 +105,7 @@ function Tools(): VNode {
             </>
           ))}
         </dl>
-        <button type="button" class="button" onClick={() => dialog.current?.close()}>
-          Close
-        </button>
+        <Button onClick={() => dialog.current?.close()}>Close</Button>
       </dialog>
     </div>
   );

@@ -15,7 +15,7 @@ export interface Series {
 
 interface Props {
   label: string;
-  /** Days (`yyyy-mm-dd`) are drawn as stacked areas. Months (`yyyy-mm`) are drawn as bars, each series over the one before. */
+  /** Days (`yyyy-mm-dd`) become stacked areas. Months (`yyyy-mm`) become bars, later series in front. */
   periods: string[];
   series: Series[];
   height: number;
@@ -42,7 +42,7 @@ export function Chart({ label, periods, series, height }: Props): VNode {
 }
 
 function draw(element: HTMLElement, { periods, series, height }: Props): uPlot {
-  // A canvas knows no variables, so the element resolves them.
+  // A canvas cannot use CSS variables, so the element resolves them.
   const resolved = (colour: string): string => {
     element.style.color = colour.startsWith('--') ? `var(${colour})` : colour;
     const { color } = getComputedStyle(element);

@@ -1,19 +1,25 @@
+/* Each of these controls shows one parameter of the address, and changes it. */
+
 import type { VNode } from 'preact';
 import { Icon } from './icons';
 import { setParams, useRoute } from './router';
 
-/* Each control shows one parameter of the address and changes it. `parts` is the view without a selection. */
-
-interface Control {
+interface FilterProps {
   name: string;
   label: string;
-  parts: string[];
 }
 
-/** With `onEnter`, it waits for that key, for questions that make no sense half typed. */
-export function SearchBox({ name, label, parts, onEnter = false }: Control & { onEnter?: boolean }): VNode {
-  const value = useRoute().params[name] ?? '';
-  const apply = (text: string): void => setParams({ [name]: text }, parts);
+type ChoiceProps = FilterProps & { options: readonly (readonly [value: string, text: string])[] };
+
+/** Changing a filter also clears the selection, which is the part of the path after the view's name. */
+function useFilter(name: string): [value: string, apply: (value: string) => void] {
+  const { parts, params } = useRoute();
+  return [params[name] ?? '', (value) => setParams({ [name]: value }, [parts[0] ?? 'entries'])];
+}
+
+/** With `onEnter`, the text applies only on Enter. That suits queries that make no sense half typed. */
+export function SearchBox({ name, label, onEnter = false }: FilterProps & { onEnter?: boolean }): VNode {
+  const [value, apply] = useFilter(name);
   return (
     <label class="search">
       <Icon name="search" />
@@ -35,20 +41,15 @@ export function SearchBox({ name, label, parts, onEnter = false }: Control & { o
   );
 }
 
-export function Choice({
-  name,
-  label,
-  parts,
-  options,
-}: Control & { options: (readonly [value: string, text: string])[] }): VNode {
-  const value = useRoute().params[name] ?? '';
+export function Choice({ name, label, options }: ChoiceProps): VNode {
+  const [value, apply] = useFilter(name);
   const isListed = !value || options.some(([one]) => one === value);
   return (
     <select
       aria-label={label}
       value={value}
       data-set={Boolean(value)}
-      onChange={({ currentTarget }) => setParams({ [name]: currentTarget.value }, parts)}
+      onChange={({ currentTarget }) => apply(currentTarget.value)}
     >
       <option value="">{label}</option>
       {[...options, ...(isListed ? [] : [[value, value]])].map(([one, text]) => (
@@ -60,9 +61,9 @@ export function Choice({
   );
 }
 
-/** For text such as a path, which applies on Enter or on leaving the field. */
-export function TextFilter({ name, label, parts }: Control): VNode {
-  const value = useRoute().params[name] ?? '';
+/** A field for text such as a path. It applies on Enter, or on leaving the field. */
+export function TextFilter({ name, label }: FilterProps): VNode {
+  const [value, apply] = useFilter(name);
   return (
     <input
       key={value}
@@ -72,12 +73,12 @@ export function TextFilter({ name, label, parts }: Control): VNode {
       spellcheck={false}
       defaultValue={value}
       data-set={Boolean(value)}
-      onChange={({ currentTarget }) => setParams({ [name]: currentTarget.value.trim() }, parts)}
+      onChange={({ currentTarget }) => apply(currentTarget.value.trim())}
     />
   );
 }
 
-/** "gotcha (12)", from the overview's counts. */
+/** Turns the overview's counts into options such as "gotcha (12)". */
 export function tallied(counts: [string, number][]): [string, string][] {
   return counts.map(([value, n]) => [value, `${value} (${n.toLocaleString('en-US')})`]);
 }

@@ -12,16 +12,16 @@ export const amount = (n: number): string => n.toLocaleString('en-US');
 export const compact = (n: number): string =>
   n.toLocaleString('en-US', { notation: 'compact', maximumFractionDigits: 1 });
 
-/** "5,000 entries". */
+/** Returns text such as "5,000 entries". */
 export const counted = (n: number, noun: string): string => count(n, noun).replace(/^\d+/, amount(n));
 
-/** Neither 0% nor 100% unless it is exactly that. */
+/** Never rounds to 0% or 100%: those are shown only when they are exact. */
 export function percent(part: number, whole: number): string {
   const rounded = Math.round((100 * part) / whole);
   return `${part > 0 && part < whole ? Math.min(99, Math.max(1, rounded)) : rounded}%`;
 }
 
-/** A day, or a time, as "3 Mar"; with its year if that is not this one. */
+/** Formats a day or a time as "3 Mar", and adds the year unless it is the current one. */
 export function day(when: string | number): string {
   // A bare date would be read as midnight in UTC, which is the day before in the Americas.
   const date = new Date(/^\d{4}-\d\d-\d\d$/.test(String(when)) ? `${when}T12:00` : when);

@@ -67,7 +67,7 @@ function handle({ key, repeat }: KeyboardEvent, target: HTMLElement): boolean {
   return true;
 }
 
-/** Where the detail is in view, it follows the selection. */
+/** Moves the focus to another row. If the detail pane is visible, it shows that row too. */
 function move(by: number): boolean {
   const rows = all('[data-row]');
   const from = rows.find((row) => row === document.activeElement) ?? currentRow();

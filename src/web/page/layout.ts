@@ -12,7 +12,7 @@ export interface Placed {
 
 export interface Label {
   text: string;
-  /** From the node's centre to the start of the text's middle line. */
+  /** The offset from the node's centre to the text's left end, at half its height. */
   dx: number;
   dy: number;
 }
@@ -34,7 +34,7 @@ const BUTTONS = { width: 125, height: 46 };
 const LINE_HEIGHT = 15;
 const ruler = document.createElement('canvas').getContext('2d');
 
-/** Where each node goes, to fill `size`. It is worked out at once, so nothing drifts, and the same graph looks the same. */
+/** Spreads the nodes to fill the size, all at once, so nothing drifts and a graph always looks the same. */
 export function layOut({ nodes, edges }: Graph, { width, height }: Size): Placed[] {
   const most = Math.max(1, ...nodes.map((node) => (node.type === 'cluster' ? node.entries : 0)));
   const largest = Math.min(28, width / 22);
@@ -44,36 +44,23 @@ export function layOut({ nodes, edges }: Graph, { width, height }: Size): Placed
   const branches = spread(placed, edges);
   // Only the tree's edges pull hard. The others would tangle it.
   const links = edges.map((edge) => ({ source: edge.from, target: edge.to, edge }));
-  forceSimulation(placed)
-    .alpha(0.4)
-    .force(
-      'link',
-      forceLink<Placed, (typeof links)[number]>(links)
-        .id(({ node }) => node.key)
-        .distance(({ edge }) => (edge.type === 'holds' ? STEP : 0.8 * STEP))
-        .strength(({ edge }) => (branches.has(edge) ? 0.5 : edge.type === 'about' ? 0.04 : 0)),
-    )
-    .force(
-      'apart',
-      forceManyBody()
-        .strength(-260)
-        .distanceMax(3 * STEP),
-    )
-    .force(
-      'collide',
-      forceCollide<Placed>(({ radius }) => radius + 20),
-    )
-    .stop()
-    .tick(TICKS);
+  const pull = forceLink<Placed, (typeof links)[number]>(links)
+    .id(({ node }) => node.key)
+    .distance(({ edge }) => (edge.type === 'holds' ? STEP : 0.8 * STEP))
+    .strength(({ edge }) => (branches.has(edge) ? 0.5 : edge.type === 'about' ? 0.04 : 0));
+  const push = forceManyBody()
+    .strength(-260)
+    .distanceMax(3 * STEP);
+  const collide = forceCollide<Placed>(({ radius }) => radius + 20);
+  const simulation = forceSimulation(placed).alpha(0.4).stop();
+  simulation.force('link', pull).force('apart', push).force('collide', collide).tick(TICKS);
   for (const [axis, room, margin] of [
     ['x', width, Math.min(150, width / 6)],
     ['y', height, 56],
   ] as const) {
-    const [low, high] = [Math.min, Math.max].map((pick) => pick(...placed.map((one) => one[axis]))) as [
-      number,
-      number,
-    ];
-    // A few nodes are not pulled to the corners.
+    const positions = placed.map((one) => one[axis]);
+    const [low, high] = [Math.min(...positions), Math.max(...positions)];
+    // The scale is capped, so that a graph of few nodes is not stretched to the corners.
     const scale = Math.min(2.4, (room - 2 * margin) / (high - low || 1));
     for (const one of placed) one[axis] = room / 2 + (one[axis] - (low + high) / 2) * scale;
   }
@@ -115,7 +102,7 @@ function spread(placed: Placed[], edges: GraphEdge[]): Set<GraphEdge> {
   return branches;
 }
 
-/** Gives each node, places first, a label beside it where that covers nothing. Zooming in makes room for the rest. */
+/** Labels each node, places first, where the label covers nothing. Zooming in makes room for the rest. */
 export function labelsFor(placed: Placed[], { width, height }: Size, focus?: string): Map<string, Label> {
   const taken: Box[] = placed.map(({ x, y, radius }) => ({
     x: x - radius,

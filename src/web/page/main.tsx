@@ -1,3 +1,5 @@
+/* The viewer's page, a Preact app that runs in the browser and reads from the server's JSON routes. */
+
 import 'uplot/dist/uPlot.min.css';
 import './style/base.css';
 import './style/layout.css';

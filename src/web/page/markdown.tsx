@@ -3,7 +3,7 @@ import { type ComponentChild, h, type VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { href } from './router';
 
-/** HTML is off, so it is parsed as the text that it is. The tokens become elements; no markup is ever made. */
+/** HTML is parsed as plain text. Tokens become elements directly, so no markup string is ever made. */
 const parser = new MarkdownIt({ html: false, linkify: true });
 parser.linkify.set({ fuzzyLink: false, fuzzyEmail: false });
 
@@ -13,7 +13,7 @@ parser.validateLink = (address) => OUTSIDE.test(address) || !SCHEME.test(address
 
 interface Props {
   text: string;
-  /** The entry's own, which its relative links start from. */
+  /** The entry's file, which its relative links start from. */
   file?: string;
   /** A first heading that says this is left out, since the page shows it already. */
   title?: string;
@@ -65,7 +65,7 @@ function leaf(token: Token, file: string): ComponentChild {
         </pre>
       );
     case 'image':
-      // Loading one would tell its server that this entry was read.
+      // An image becomes a link, because loading it would tell its server that this entry was read.
       return link(String(token.attrGet('src')), `[image${token.content && `: ${token.content}`}]`, file);
     case 'softbreak':
       return '\n';

@@ -1,4 +1,4 @@
-import type { ComponentChild, ComponentChildren, VNode } from 'preact';
+import type { ComponentChild, ComponentChildren, ComponentProps, VNode } from 'preact';
 import { useLayoutEffect } from 'preact/hooks';
 import { isDraft } from '../../core/entries/source-traits';
 import type { Page } from '../query';
@@ -15,6 +15,18 @@ export interface Parent {
 /** heed's messages and many titles put code in backticks. */
 export function Ticked({ text }: { text: string }): VNode {
   return <>{text.split(/`([^`]+)`/).map((part, i) => (i % 2 ? <code>{part}</code> : part))}</>;
+}
+
+export function NoticeBox({ text, isError }: { text: string; isError?: true }): VNode {
+  return (
+    <p class="notice" data-tone={isError && 'bad'} role={isError && 'alert'}>
+      <Ticked text={text} />
+    </p>
+  );
+}
+
+export function Button(props: ComponentProps<'button'>): VNode {
+  return <button type="button" class="button" {...props} />;
 }
 
 export function Kind({ kind }: { kind: string }): VNode {
@@ -34,14 +46,11 @@ export function Flag({ tone, children }: Parent & { tone?: 'warn' | 'good' | 'ba
 }
 
 export function Flags({ entry }: { entry: Pick<EntryRow, 'source' | 'status' | 'stale'> }): VNode {
+  const isActive = entry.status === 'active';
   return (
     <>
       {isDraft(entry) && <Flag>draft</Flag>}
-      {entry.status !== 'active' ? (
-        <Flag>{entry.status}</Flag>
-      ) : (
-        entry.stale && <Flag tone="warn">stale</Flag>
-      )}
+      {isActive ? entry.stale && <Flag tone="warn">stale</Flag> : <Flag>{entry.status}</Flag>}
     </>
   );
 }
@@ -57,7 +66,7 @@ export function EntryLink({ id, kind, title }: { id?: string; kind?: string; tit
   );
 }
 
-/** The part of some added lines that an agent wrote. */
+/** A bar that shows what part of the added lines an agent wrote. */
 export function Share({ added, agent }: { added: number; agent: number }): VNode | null {
   if (added === 0) return null;
   return (
@@ -100,14 +109,10 @@ export function Fact({ name, children }: Parent & { name: string }): VNode | nul
   ) : null;
 }
 
-/** The data, or else the error, or else a note that shows only if the wait is long. */
-export function Await<Data>({
-  loaded,
-  children,
-}: {
-  loaded: Loaded<Data>;
-  children: (data: Data) => ComponentChildren;
-}): VNode {
+type AwaitProps<Data> = { loaded: Loaded<Data>; children: (data: Data) => ComponentChildren };
+
+/** Shows the data, or else the error, or else a note that appears only if the wait is long. */
+export function Await<Data>({ loaded, children }: AwaitProps<Data>): VNode {
   if (loaded.data) return <>{children(loaded.data)}</>;
   if (!loaded.error || loaded.isOutdated) return <p class="loading">Loading…</p>;
   return (
@@ -127,7 +132,7 @@ export function More({ page, onMore }: { page: Page<unknown>; onMore: () => void
   ) : null;
 }
 
-export interface Tab {
+interface Tab {
   label: string;
   address: string;
   isCurrent: boolean;

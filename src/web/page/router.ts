@@ -3,7 +3,7 @@ import { useValue, Value } from './value';
 
 export type Params = Record<string, string | number | undefined>;
 
-export interface Route {
+interface Route {
   /** The path's parts, decoded. */
   parts: string[];
   params: Record<string, string>;
@@ -35,7 +35,7 @@ export function go(address: string, { replace = false } = {}): void {
   route.set(read());
 }
 
-/** Changes some of the parameters. Filters are no steps in the browser's history. */
+/** Changes some of the parameters, without adding a step to the browser's history. */
 export function setParams(changes: Params, parts = route.current.parts): void {
   go(href(parts, { ...route.current.params, ...changes }), { replace: true });
 }
@@ -45,14 +45,8 @@ export function followLinks(): void {
   addEventListener('popstate', () => route.set(read()));
   addEventListener('click', (event) => {
     const address = (event.target as Element).closest('a')?.getAttribute('href');
-    const isPlain = !(
-      event.defaultPrevented ||
-      event.metaKey ||
-      event.ctrlKey ||
-      event.shiftKey ||
-      event.altKey
-    );
-    if (!address?.startsWith('/') || !isPlain) return;
+    const isModified = event.metaKey || event.ctrlKey || event.shiftKey || event.altKey;
+    if (!address?.startsWith('/') || event.defaultPrevented || isModified) return;
     event.preventDefault();
     go(address);
   });

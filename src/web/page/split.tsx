@@ -5,8 +5,8 @@ import type { Parent } from './parts';
 
 interface Props {
   label: string;
-  /** Above the list, and not scrolled with it. */
-  head: ComponentChildren;
+  /** It stays above the list while that scrolls. */
+  head?: ComponentChildren;
   list: ComponentChildren;
   detail: ComponentChildren;
   selected: string | undefined;
@@ -42,12 +42,10 @@ export function Split({ label, head, list, detail, selected, isOpen, back }: Pro
   );
 }
 
-/** Tab reaches only the selected row, and then leaves the list. */
-export function Row({
-  address,
-  isCurrent,
-  children,
-}: Parent & { address: string; isCurrent: boolean }): VNode {
+type RowProps = Parent & { address: string; isCurrent: boolean };
+
+/** The Tab key reaches only the selected row, and then leaves the list. */
+export function Row({ address, isCurrent, children }: RowProps): VNode {
   return (
     <a class="row" href={address} data-row aria-current={isCurrent} tabIndex={isCurrent ? 0 : -1}>
       {children}

@@ -5,7 +5,7 @@ import { useValue, Value } from './value';
 
 const SHOWN_MS = 8_000;
 
-/** What a change did, which outlasts the item that it was made on. */
+/** Says what the last change did. It is global, because the changed item may have left the page. */
 export const news = new Value<Parent | undefined>(undefined);
 
 export function Toast(): VNode {

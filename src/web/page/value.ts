@@ -1,6 +1,6 @@
 import { useLayoutEffect, useState } from 'preact/hooks';
 
-/** A value of the whole page. Components that use it are drawn again when it changes. */
+/** A value that the whole page shares. Components that use it are drawn again when it changes. */
 export class Value<T> {
   private readonly listeners = new Set<(value: T) => void>();
 

@@ -8,6 +8,7 @@ import { href, type Params, useRoute } from '../router';
 import { Transcript } from './transcript';
 
 type CommitData = Reads['commit'];
+type SummaryProps = { summary: CommitData['summaries'][number]; commit: CommitData };
 
 export function Commit({ sha, filters }: { sha: string; filters: Params }): VNode {
   const { parts, params } = useRoute();
@@ -59,6 +60,11 @@ export function Commit({ sha, filters }: { sha: string; filters: Params }): VNod
 
 function Account({ commit }: { commit: CommitData }): VNode {
   const { body, remarks, summaries, wisdom, files, lines, kept } = commit;
+  const byAgent = `an agent wrote ${amount(lines.agent)} of ${counted(lines.added, 'added line')}`;
+  const whyNoTranscript =
+    summaries.length > 0
+      ? 'No transcript is kept for this commit. `heed init --transcripts notes` keeps them from now on.'
+      : "No summary. heed writes one for a commit that it finds an agent's session behind.";
   return (
     <>
       {body && <p class="plain">{body}</p>}
@@ -87,14 +93,7 @@ function Account({ commit }: { commit: CommitData }): VNode {
       {summaries.map((summary) => (
         <Summary key={summary.id} summary={summary} commit={commit} />
       ))}
-      <Section
-        title="Files"
-        note={
-          lines.added > 0
-            ? `an agent wrote ${amount(lines.agent)} of ${counted(lines.added, 'added line')}`
-            : amount(files.total ?? 0)
-        }
-      >
+      <Section title="Files" note={lines.added > 0 ? byAgent : amount(files.total ?? 0)}>
         <ul class="lines">
           {files.rows.map((row) => (
             <li key={row.file}>
@@ -112,26 +111,14 @@ function Account({ commit }: { commit: CommitData }): VNode {
       </Section>
       {kept.length === 0 && (
         <p class="quiet footnote">
-          <Ticked
-            text={
-              summaries.length > 0
-                ? 'No transcript is kept for this commit. `heed init --transcripts notes` keeps them from now on.'
-                : "No summary. heed writes one for a commit that it finds an agent's session behind."
-            }
-          />
+          <Ticked text={whyNoTranscript} />
         </p>
       )}
     </>
   );
 }
 
-function Summary({
-  summary,
-  commit,
-}: {
-  summary: CommitData['summaries'][number];
-  commit: CommitData;
-}): VNode {
+function Summary({ summary, commit }: SummaryProps): VNode {
   const { id, title, file, at, sections, model, branch, tokens, subagents } = summary;
   const told = sections.filter(({ text }) => text !== title && text.trim() !== commit.body.trim());
   const spent =

@@ -1,15 +1,12 @@
 import { Fragment, type VNode } from 'preact';
 import { AGENTS } from '../../../core/history/agents';
-import type { ViewProps } from '../api';
-import { useLimit, useRead } from '../api';
+import { useLimit, useRead, type ViewProps } from '../api';
 import { Choice, SearchBox } from '../filters';
 import { clock, counted, day } from '../format';
-import { Await, Empty, Flag, More, Share, Ticked, useTitle } from '../parts';
+import { Await, Empty, Flag, More, NoticeBox, Share, useTitle } from '../parts';
 import { href, useRoute } from '../router';
 import { Row, Split } from '../split';
 import { Commit } from './commit';
-
-const PARTS = ['commits'];
 
 export function Commits({ overview }: ViewProps): VNode {
   return overview.isGit ? (
@@ -42,10 +39,10 @@ function Timeline({ overview }: ViewProps): VNode {
   );
   const head = (
     <>
-      <SearchBox name="q" label="A file, file:line, branch or range" parts={PARTS} onEnter />
+      <SearchBox name="q" label="A file, file:line, branch or range" onEnter />
       <div class="filters">
-        <Choice name="kind" label="All commits" parts={PARTS} options={kinds} />
-        <Choice name="agent" label="Agent" parts={PARTS} options={AGENTS.map((name) => [name, name])} />
+        <Choice name="kind" label="All commits" options={kinds} />
+        <Choice name="agent" label="Agent" options={AGENTS.map((name) => [name, name])} />
         {isFiltered && <a href="/commits">Clear</a>}
       </div>
     </>
@@ -77,9 +74,7 @@ function Timeline({ overview }: ViewProps): VNode {
           {page.rows.length === 0 && <Empty title="No commit matches" />}
           <More page={page} onMore={showMore} />
           {page.notes.map((note) => (
-            <p class="notice" key={note}>
-              <Ticked text={note} />
-            </p>
+            <NoticeBox key={note} text={note} />
           ))}
         </>
       )}
@@ -93,7 +88,7 @@ function Timeline({ overview }: ViewProps): VNode {
       detail={selected && <Commit sha={selected} filters={filters} />}
       selected={selected}
       isOpen={Boolean(named)}
-      back={href(PARTS, filters)}
+      back={href(['commits'], filters)}
     />
   );
 }

@@ -7,6 +7,7 @@ import { clip } from '../../../base/util/text';
 import type { Graph, GraphNode } from '../../graph';
 import { compact, counted } from '../format';
 import { type Label, labelsFor, layOut, type Placed, type Size, widthOf } from '../layout';
+import { Button } from '../parts';
 
 interface Props {
   graph: Graph;
@@ -17,7 +18,7 @@ interface Props {
   addressOf: (node: GraphNode) => string;
 }
 
-/** The graph as SVG. Zooming spreads the nodes, and leaves their size and their labels' as they are. */
+/** Draws the graph as SVG. Zooming spreads the nodes out, but nodes and labels keep their size. */
 export function Drawing({ graph, focus, pointed, onPoint, addressOf }: Props): VNode {
   const frame = useRef<HTMLDivElement>(null);
   const [size, setSize] = useState<Size>();
@@ -59,21 +60,10 @@ export function Drawing({ graph, focus, pointed, onPoint, addressOf }: Props): V
         <svg aria-label="Entries, files and their links" data-pointing={Boolean(current)}>
           {graph.edges.map(({ from, to, type }) => {
             const [a, b] = [byKey.get(from), byKey.get(to)];
+            if (!a || !b) return null;
             const isNear = from === pointed || to === pointed;
-            return (
-              a &&
-              b && (
-                <line
-                  key={type + from + to}
-                  data-type={type}
-                  data-near={isNear}
-                  x1={a.x}
-                  y1={a.y}
-                  x2={b.x}
-                  y2={b.y}
-                />
-              )
-            );
+            const ends = { x1: a.x, y1: a.y, x2: b.x, y2: b.y };
+            return <line key={type + from + to} data-type={type} data-near={isNear} {...ends} />;
           })}
           {placed.map((one) => {
             const { node, x, y } = one;
@@ -102,27 +92,15 @@ export function Drawing({ graph, focus, pointed, onPoint, addressOf }: Props): V
         </svg>
       </div>
       <div class="zoom">
-        <button
-          type="button"
-          class="button"
-          data-key="+"
-          aria-label="Zoom in"
-          onClick={() => zooming.scaleBy(surface(), 1.4)}
-        >
+        <Button data-key="+" aria-label="Zoom in" onClick={() => zooming.scaleBy(surface(), 1.4)}>
           +
-        </button>
-        <button
-          type="button"
-          class="button"
-          data-key="-"
-          aria-label="Zoom out"
-          onClick={() => zooming.scaleBy(surface(), 1 / 1.4)}
-        >
+        </Button>
+        <Button data-key="-" aria-label="Zoom out" onClick={() => zooming.scaleBy(surface(), 1 / 1.4)}>
           −
-        </button>
-        <button type="button" class="button" data-key="0" onClick={fit}>
+        </Button>
+        <Button data-key="0" onClick={fit}>
           Fit
-        </button>
+        </Button>
       </div>
     </div>
   );
@@ -140,7 +118,7 @@ function Shape({ node, radius }: Placed): VNode {
   if (node.type === 'entry')
     return <circle class="dot" r={radius} data-kind={node.kind} data-stale={node.stale} />;
   if (node.type === 'place') return <rect class="place" x={-5} y={-5} width={10} height={10} rx={2} />;
-  // A ring with one arc for each kind.
+  // A cluster is a ring with one arc for each kind.
   const kinds = Object.entries(node.kinds).sort();
   const before = (i: number): number => sumOf(kinds.slice(0, i), ([, n]) => n);
   return (
@@ -162,16 +140,14 @@ function Shape({ node, radius }: Placed): VNode {
   );
 }
 
-/** The whole name of the node that is pointed at. */
+/** Shows the whole name of the node that is pointed at. */
 function Tip({ node, x, y, radius, width }: Placed & { width: number }): VNode {
   const name = node.type === 'entry' ? node.label : `${node.path || '/'} · ${counted(node.entries, 'entry')}`;
   const text = clip(name, Math.floor(width / 7.5));
   const wide = widthOf(text) + 16;
+  const left = Math.max(4, Math.min(x - wide / 2, width - wide - 4));
   return (
-    <g
-      class="tip"
-      transform={`translate(${Math.max(4, Math.min(x - wide / 2, width - wide - 4))} ${y - radius - 18})`}
-    >
+    <g class="tip" transform={`translate(${left} ${y - radius - 18})`}>
       <rect y={-12} width={wide} height={24} rx={5} />
       <Text text={text} dx={8} dy={0} />
     </g>

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { WISDOM_KINDS } from '../../../core/entries/entry';
 import { isDraft } from '../../../core/entries/source-traits';
-import type { Parent } from '../parts';
+import { Button, type Parent } from '../parts';
 import type { EntryData } from './entry';
 
 const LISTS = [
@@ -22,15 +22,11 @@ interface Props extends Parent {
   onCancel: () => void;
 }
 
-/** Forms that were typed in and left, by their entry's id, so that looking at another view loses nothing. */
+/** Holds each unsaved form under its entry's id, so that looking at another view loses nothing. */
 export const unsaved = new Map<string, { entry: EntryData; fields: Fields }>();
 
-export function fieldsOf({
-  kind,
-  title,
-  body,
-  keys: { paths, symbols, commands, errors },
-}: EntryData): Fields {
+export function fieldsOf({ kind, title, body, keys }: EntryData): Fields {
+  const { paths, symbols, commands, errors } = keys;
   return { kind, title, body, paths, symbols, commands, errors };
 }
 
@@ -45,18 +41,9 @@ export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: 
       String(data.get(name) ?? '')
         .replaceAll('\r\n', '\n')
         .trim();
-    const lists = LISTS.map(([name]) => [
-      name,
-      text(name)
-        .split(/\s*\n\s*/)
-        .filter(Boolean),
-    ]);
-    return {
-      kind: text('kind') || kind,
-      title: text('title'),
-      body: text('body'),
-      ...Object.fromEntries(lists),
-    };
+    const items = (list: string): string[] => list.split(/\s*\n\s*/).filter(Boolean);
+    const lists = Object.fromEntries(LISTS.map(([name]) => [name, items(text(name))]));
+    return { kind: text('kind') || kind, title: text('title'), body: text('body'), ...lists } as Fields;
   };
   useLayoutEffect(() => form.current?.querySelector('input')?.focus(), []);
   return (
@@ -116,14 +103,14 @@ export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: 
                 <option key={one}>{one}</option>
               ))}
             </select>
-            <button type="button" class="button" disabled={isBusy} onClick={() => onSave(read())}>
+            <Button disabled={isBusy} onClick={() => onSave(read())}>
               Save as draft
-            </button>
+            </Button>
           </>
         )}
-        <button type="button" class="button" data-key={isTypedIn ? undefined : 'Escape'} onClick={onCancel}>
+        <Button data-key={isTypedIn ? undefined : 'Escape'} onClick={onCancel}>
           {isTypedIn ? 'Discard' : 'Cancel'}
-        </button>
+        </Button>
       </div>
     </form>
   );

@@ -1,15 +1,15 @@
+/* This folder holds the page's views, starting with this one, which lists and searches the entries. */
+
 import type { ComponentChild, VNode } from 'preact';
 import type { EntryRow } from '../../rows';
-import type { ViewProps } from '../api';
-import { useLimit, useRead } from '../api';
+import { useLimit, useRead, type ViewProps } from '../api';
 import { Choice, SearchBox, TextFilter, tallied } from '../filters';
 import { counted, day } from '../format';
-import { Await, Empty, Flags, Kind, More, Ticked, useTitle } from '../parts';
+import { Await, Empty, Flags, Kind, More, NoticeBox, Ticked, useTitle } from '../parts';
 import { href, useRoute } from '../router';
 import { Row, Split } from '../split';
 import { Entry } from './entry';
 
-const PARTS = ['entries'];
 const STATUSES = ['active', 'stale', 'resolved', 'disputed', 'superseded', 'muted'].map(
   (one) => [one, one] as const,
 );
@@ -18,6 +18,10 @@ const AGES = [
   ['30d', 'last month'],
   ['3m', 'last 3 months'],
   ['1y', 'last year'],
+] as const;
+const SORTS = [
+  ['sent', 'Most sent first'],
+  ['title', 'By title'],
 ] as const;
 
 export function Entries({ overview }: ViewProps): VNode {
@@ -31,39 +35,26 @@ export function Entries({ overview }: ViewProps): VNode {
   if (overview.entries === 0 && !named && !isFiltered) return <NoEntries overview={overview} />;
 
   const { total, rows = [], warning } = loaded.data ?? {};
+  const hidesSummaries = !params.q && !params.kind && overview.kinds.some(([kind]) => kind === 'summary');
   const head = (
     <>
-      <SearchBox name="q" label="Search entries" parts={PARTS} />
+      <SearchBox name="q" label="Search entries" />
       <div class="filters">
-        <Choice name="kind" label="Kind" parts={PARTS} options={tallied(overview.kinds)} />
-        <Choice name="tag" label="Tag" parts={PARTS} options={tallied(overview.tags)} />
-        <Choice name="source" label="Source" parts={PARTS} options={tallied(overview.sources)} />
-        <Choice name="status" label="Status" parts={PARTS} options={STATUSES} />
-        <Choice name="since" label="Date" parts={PARTS} options={[...AGES]} />
-        <TextFilter name="path" label="Path" parts={PARTS} />
+        <Choice name="kind" label="Kind" options={tallied(overview.kinds)} />
+        <Choice name="tag" label="Tag" options={tallied(overview.tags)} />
+        <Choice name="source" label="Source" options={tallied(overview.sources)} />
+        <Choice name="status" label="Status" options={STATUSES} />
+        <Choice name="since" label="Date" options={AGES} />
+        <TextFilter name="path" label="Path" />
       </div>
       <div class="tally">
         <span>
           {loaded.data &&
             `${total === undefined ? 'The best ' : ''}${counted(total ?? rows.length, 'entry')}`}
-          {loaded.data &&
-            !params.q &&
-            !params.kind &&
-            overview.kinds.some(([kind]) => kind === 'summary') &&
-            ', without summaries'}
+          {loaded.data && hidesSummaries && ', without summaries'}
         </span>
         {isFiltered && <a href="/entries">Clear</a>}
-        {!params.q && (
-          <Choice
-            name="sort"
-            label="Newest first"
-            parts={PARTS}
-            options={[
-              ['sent', 'Most sent first'],
-              ['title', 'By title'],
-            ]}
-          />
-        )}
+        {!params.q && <Choice name="sort" label="Newest first" options={SORTS} />}
       </div>
     </>
   );
@@ -71,11 +62,7 @@ export function Entries({ overview }: ViewProps): VNode {
     <Await loaded={loaded}>
       {(page) => (
         <>
-          {warning && (
-            <p class="notice">
-              <Ticked text={warning} />
-            </p>
-          )}
+          {warning && <NoticeBox text={warning} />}
           <Problems overview={overview} />
           {rows.map((row) => (
             <Row key={row.id} address={href(['entries', row.id], params)} isCurrent={row.id === selected}>
@@ -102,12 +89,12 @@ export function Entries({ overview }: ViewProps): VNode {
       detail={selected && <Entry id={selected} namesPage={Boolean(named)} />}
       selected={selected}
       isOpen={Boolean(named)}
-      back={href(PARTS, params)}
+      back={href(['entries'], params)}
     />
   );
 }
 
-/** What a row of any list of entries holds. `note` takes the place of its scope. */
+/** The content of a row in any list of entries. `note` is shown in place of the entry's scope. */
 export function EntryLines({ row, note }: { row: EntryRow; note?: string }): VNode {
   return (
     <>

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { mapScopeKeys, SCOPE_KEY_INFO } from '../../../core/entries/scope-keys';
+import { SCOPE_KEY_INFO, SCOPE_KEYS } from '../../../core/entries/scope-keys';
 import { isDraft, isInStore } from '../../../core/entries/source-traits';
 import type { Reads } from '../../routes';
 import { useRead } from '../api';
@@ -13,14 +13,12 @@ export type EntryData = Reads['entry'];
 /** History costs several runs of git, which moving through a list should not wait for. */
 const HISTORY_DELAY_MS = 200;
 
-const SCOPE_NAMES = mapScopeKeys((key) => SCOPE_KEY_INFO[key].label);
-
-const LINK_NAMES = {
-  supersededBy: 'Superseded by',
-  supersedes: 'Supersedes',
-  related: 'Related',
-  taught: 'Taught',
-} as const;
+const LINK_NAMES = [
+  ['supersededBy', 'Superseded by'],
+  ['supersedes', 'Supersedes'],
+  ['related', 'Related'],
+  ['taught', 'Taught'],
+] as const;
 
 export function Entry({ id, namesPage }: { id: string; namesPage: boolean }): VNode {
   const loaded = useRead('entry', { id });
@@ -97,24 +95,24 @@ export function Staleness({ entry, children }: Parent & { entry: EntryData }): V
   );
 }
 
-function Chips({ items, address }: { items: string[]; address?: (item: string) => string }): VNode {
+type ChipsProps = { name: string; items: string[]; address?: (item: string) => string };
+
+function Chips({ name, items, address }: ChipsProps): VNode | null {
+  if (items.length === 0) return null;
   return (
-    <span class="chips">
-      {items.map((item) => (
-        <code key={item}>{address ? <a href={address(item)}>{item}</a> : item}</code>
-      ))}
-    </span>
+    <Fact name={name}>
+      <span class="chips">
+        {items.map((item) => (
+          <code key={item}>{address ? <a href={address(item)}>{item}</a> : item}</code>
+        ))}
+      </span>
+    </Fact>
   );
 }
 
-export function Scope({
-  entry: { keys, always, onlySearched, source, evidence },
-}: {
-  entry: EntryData;
-}): VNode {
-  const given = (Object.keys(SCOPE_NAMES) as (keyof typeof SCOPE_NAMES)[]).filter(
-    (key) => keys[key].length > 0,
-  );
+export function Scope({ entry }: { entry: EntryData }): VNode {
+  const { keys, always, onlySearched, source, evidence } = entry;
+  const given = SCOPE_KEYS.filter((key) => keys[key].length > 0);
   const atPath = (item: string): string => href(['entries'], { path: item.split('::')[0] });
   const unscoped =
     onlySearched || isDraft({ source }) ? 'Nowhere in particular' : 'Only on a confident match of its words';
@@ -124,19 +122,12 @@ export function Scope({
         <Fact name="Applies">
           {always ? 'Always, from the start of each session' : given.length === 0 && unscoped}
         </Fact>
-        {given.map((key) => (
-          <Fact key={key} name={SCOPE_NAMES[key]}>
-            <Chips items={keys[key]} address={key === 'paths' || key === 'symbols' ? atPath : undefined} />
-          </Fact>
-        ))}
-        <Fact name="Tags">
-          {keys.tags.length > 0 && <Chips items={keys.tags} address={(tag) => href(['entries'], { tag })} />}
-        </Fact>
-        <Fact name="Entities">
-          {keys.entities.length > 0 && (
-            <Chips items={keys.entities} address={(q) => href(['commits'], { q })} />
-          )}
-        </Fact>
+        {given.map((key) => {
+          const address = key === 'paths' || key === 'symbols' ? atPath : undefined;
+          return <Chips key={key} name={SCOPE_KEY_INFO[key].label} items={keys[key]} address={address} />;
+        })}
+        <Chips name="Tags" items={keys.tags} address={(tag) => href(['entries'], { tag })} />
+        <Chips name="Entities" items={keys.entities} address={(q) => href(['commits'], { q })} />
         <Fact name="Keywords">{keys.keywords.join(', ')}</Fact>
         <Fact name="Evidence">{evidence}</Fact>
       </dl>
@@ -145,14 +136,12 @@ export function Scope({
 }
 
 function Links({ entry: { links } }: { entry: EntryData }): VNode | null {
-  const given = (Object.keys(LINK_NAMES) as (keyof typeof LINK_NAMES)[]).filter(
-    (key) => links[key].length > 0,
-  );
+  const given = LINK_NAMES.filter(([key]) => links[key].length > 0);
   return given.length > 0 ? (
     <Section title="Links">
       <dl class="facts">
-        {given.map((key) => (
-          <Fact key={key} name={LINK_NAMES[key]}>
+        {given.map(([key, name]) => (
+          <Fact key={key} name={name}>
             {links[key].map((row) => (
               <EntryLink key={row.id} {...row} />
             ))}

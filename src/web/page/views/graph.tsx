@@ -2,8 +2,7 @@ import type { VNode } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 import { unique } from '../../../base/util/collections';
 import type { Graph as GraphData, GraphNode } from '../../graph';
-import type { ViewProps } from '../api';
-import { useRead } from '../api';
+import { useRead, type ViewProps } from '../api';
 import { Choice, SearchBox, tallied } from '../filters';
 import { amount, counted } from '../format';
 import { Await, Empty, Kind, Ticked, useTitle } from '../parts';
@@ -17,7 +16,7 @@ export function Graph({ overview }: ViewProps): VNode {
   const loaded = useRead('graph', { id: entry, path, kind, q });
   const [pointed, setPointed] = useState<string>();
   useTitle('Graph');
-  // A node that is opened goes away under the pointer, and never hears it leave.
+  // A node that is opened disappears from under the pointer, so it never gets a pointerleave event.
   useLayoutEffect(() => setPointed(undefined), [entry, path]);
   if (overview.entries === 0 && !entry)
     return (
@@ -35,13 +34,8 @@ export function Graph({ overview }: ViewProps): VNode {
   const isFocus = (node: GraphNode): boolean =>
     Boolean(entry) && node.type === 'entry' && node === loaded.data?.nodes[0];
   const focus = loaded.data?.nodes.find(isFocus);
-  const crumbs = [
-    '',
-    ...path
-      .split('/')
-      .filter(Boolean)
-      .map((_, i, all) => all.slice(0, i + 1).join('/')),
-  ];
+  const folders = path.split('/').filter(Boolean);
+  const crumbs = ['', ...folders.map((_, i) => folders.slice(0, i + 1).join('/'))];
   const up = crumbs.at(entry ? -1 : -2);
   const pointing = (key: string) => ({
     onPointerEnter: () => setPointed(key),
@@ -61,8 +55,8 @@ export function Graph({ overview }: ViewProps): VNode {
           {focus && <span>{focus.label}</span>}
         </nav>
         <div class="filters">
-          <SearchBox name="q" label="Filter by title or tag" parts={PARTS} />
-          <Choice name="kind" label="Kind" parts={PARTS} options={tallied(overview.kinds)} />
+          <SearchBox name="q" label="Filter by title or tag" />
+          <Choice name="kind" label="Kind" options={tallied(overview.kinds)} />
         </div>
       </div>
       <Await loaded={loaded}>

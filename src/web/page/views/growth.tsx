@@ -116,7 +116,7 @@ function Figures({ days, counts, undated, usage: { total, months, agents } }: Gr
   );
 }
 
-/** With the months in which nothing happened, and at most ten years of them. */
+/** Lists every month from `first` on, even those in which nothing happened, going back ten years at most. */
 function monthsUntilNow(first = '9999'): string[] {
   const now = new Date();
   return Array.from({ length: 120 }, (_, back) =>

@@ -24,18 +24,14 @@ export function Inbox(): VNode {
       </Empty>
     );
 
-  const tabs = (
-    [
-      ['', 'All', loaded.data && (drafts ?? 0) + (stale ?? 0)],
-      ['draft', 'Drafts', drafts],
-      ['stale', 'Stale', stale],
-    ] as const
-  ).map(([only, label, count]) => ({
+  const tab = (only: string, label: string, count?: number) => ({
     label,
     count,
     address: href(['inbox'], { only }),
     isCurrent: only === (params.only ?? ''),
-  }));
+  });
+  const total = loaded.data && loaded.data.drafts + loaded.data.stale;
+  const tabs = [tab('', 'All', total), tab('draft', 'Drafts', drafts), tab('stale', 'Stale', stale)];
   const showNext = (): void => {
     const at = rows.findIndex(({ id }) => id === selected);
     const next = rows[at + 1] ?? rows[at - 1];
@@ -61,7 +57,6 @@ export function Inbox(): VNode {
       <Tabs label="Inbox" tabs={tabs} />
       <Split
         label="Inbox"
-        head={undefined}
         list={list}
         detail={selected && <Review key={selected} id={selected} onDone={showNext} />}
         selected={selected}

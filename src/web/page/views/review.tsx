@@ -4,13 +4,15 @@ import { messageOf } from '../../../base/util/errors';
 import { isDraft, isInStore } from '../../../core/entries/source-traits';
 import { useRead, write } from '../api';
 import { Markdown } from '../markdown';
-import { Await, Ticked } from '../parts';
+import { Await, Button, NoticeBox } from '../parts';
 import { href, setParams } from '../router';
 import { news } from '../toast';
 import { Editor, type Fields, fieldsOf, unsaved } from './editor';
 import { type EntryData, EntryHead, Scope, Staleness } from './entry';
 
-/** One draft or stale entry, and what can be done with it. */
+type ReviewAction = [key: string, label: string, run: () => unknown];
+
+/** Shows one draft or stale entry, with the buttons that accept, edit or drop it. */
 export function Review({ id, onDone }: { id: string; onDone: () => void }): VNode {
   const loaded = useRead('entry', { id });
   // The form keeps the entry as it was opened, whatever happens to its file meanwhile.
@@ -83,11 +85,25 @@ export function Review({ id, onDone }: { id: string; onDone: () => void }): VNod
       : revise(entry, { confirm: true }, 'Confirmed.');
   }
 
-  const alert = error && (
-    <p class="notice" data-tone="bad" role="alert">
-      <Ticked text={error} />
-    </p>
-  );
+  function listActions(entry: EntryData): ReviewAction[] {
+    const edit = (): void => {
+      // Putting the id in the address keeps this entry selected when a new draft arrives above it.
+      setParams({}, ['inbox', id]);
+      setEdited(entry);
+    };
+    const confirm = () => revise(entry, { confirm: true }, 'Confirmed for the code as it is now.');
+    const resolve = () => revise(entry, { status: 'resolved' }, 'Resolved. It is kept, and no longer sent.');
+    const drop: ReviewAction = isDraft(entry)
+      ? ['d', 'Delete it for good?', () => revise(entry, { drop: true }, 'The draft is dropped.')]
+      : ['d', 'Mark it resolved?', resolve];
+    return [
+      isDraft(entry) ? ['a', 'Accept', () => accept(entry, fieldsOf(entry))] : ['a', 'Still holds', confirm],
+      ['e', 'Edit', edit],
+      isDropping ? drop : ['d', 'Drop', () => setDropping(true)],
+    ];
+  }
+
+  const alert = error && <NoticeBox text={error} isError />;
   const newer =
     edited && loaded.data?.id === edited.id && loaded.data.version !== edited.version && loaded.data;
   if (edited)
@@ -107,9 +123,7 @@ export function Review({ id, onDone }: { id: string; onDone: () => void }): VNod
               <strong>{newer.title}</strong>
             </p>
             <Markdown text={newer.body} file={newer.file} title={newer.title} />
-            <button type="button" class="button" onClick={() => editOver(newer)}>
-              Go on with my text
-            </button>
+            <Button onClick={() => editOver(newer)}>Go on with my text</Button>
           </div>
         )}
       </Editor>
@@ -117,76 +131,42 @@ export function Review({ id, onDone }: { id: string; onDone: () => void }): VNod
 
   return (
     <Await loaded={loaded}>
-      {(entry) => {
-        const edit = (): void => {
-          // Named in the address, it stays selected when a new draft arrives above it.
-          setParams({}, ['inbox', id]);
-          setEdited(entry);
-        };
-        const actions: [key: string, label: string, run: () => unknown][] = isDraft(entry)
-          ? [
-              ['a', 'Accept', () => accept(entry, fieldsOf(entry))],
-              ['e', 'Edit', edit],
-              isDropping
-                ? ['d', 'Delete it for good?', () => revise(entry, { drop: true }, 'The draft is dropped.')]
-                : ['d', 'Drop', () => setDropping(true)],
-            ]
-          : [
-              [
-                'a',
-                'Still holds',
-                () => revise(entry, { confirm: true }, 'Confirmed for the code as it is now.'),
-              ],
-              ['e', 'Edit', edit],
-              isDropping
-                ? [
-                    'd',
-                    'Mark it resolved?',
-                    () => revise(entry, { status: 'resolved' }, 'Resolved. It is kept, and no longer sent.'),
-                  ]
-                : ['d', 'Drop', () => setDropping(true)],
-            ];
-        return (
-          <>
-            <EntryHead entry={entry} />
-            <Staleness entry={entry} />
-            <Markdown text={entry.body} file={entry.file} title={entry.title} />
-            {alert}
-            {entry.canWrite ? (
-              <div class="actions">
-                {actions.map(([key, label, run]) => (
-                  <button
-                    type="button"
-                    class="button"
-                    key={key}
-                    data-key={key}
-                    data-tone={key === 'a' ? 'primary' : key === 'd' && isDropping ? 'bad' : undefined}
-                    disabled={isBusy}
-                    onClick={run}
-                  >
-                    {label} <kbd>{key}</kbd>
-                  </button>
-                ))}
-                {isDropping && (
-                  <button type="button" class="button" data-key="Escape" onClick={() => setDropping(false)}>
-                    Keep it
-                  </button>
-                )}
-              </div>
-            ) : (
-              <p class="notice">
-                <Ticked text={whyReadOnly(entry)} />
-              </p>
-            )}
-            <Scope entry={entry} />
-            {!isDraft(entry) && (
-              <p class="footnote">
-                <a href={href(['entries', entry.id])}>Its history, and when it was sent</a>
-              </p>
-            )}
-          </>
-        );
-      }}
+      {(entry) => (
+        <>
+          <EntryHead entry={entry} />
+          <Staleness entry={entry} />
+          <Markdown text={entry.body} file={entry.file} title={entry.title} />
+          {alert}
+          {entry.canWrite ? (
+            <div class="actions">
+              {listActions(entry).map(([key, label, run]) => (
+                <Button
+                  key={key}
+                  data-key={key}
+                  data-tone={key === 'a' ? 'primary' : key === 'd' && isDropping ? 'bad' : undefined}
+                  disabled={isBusy}
+                  onClick={run}
+                >
+                  {label} <kbd>{key}</kbd>
+                </Button>
+              ))}
+              {isDropping && (
+                <Button data-key="Escape" onClick={() => setDropping(false)}>
+                  Keep it
+                </Button>
+              )}
+            </div>
+          ) : (
+            <NoticeBox text={whyReadOnly(entry)} />
+          )}
+          <Scope entry={entry} />
+          {!isDraft(entry) && (
+            <p class="footnote">
+              <a href={href(['entries', entry.id])}>Its history, and when it was sent</a>
+            </p>
+          )}
+        </>
+      )}
     </Await>
   );
 }

@@ -17,7 +17,7 @@ export function Sessions(): VNode {
   const [limit, showMore] = useLimit({});
   const loaded = useRead('sessions', { limit });
   const named = parts[2];
-  // Without a name it is the last active one, so the view follows whichever session is at work.
+  // If the address names no session, the last active one is selected, so the view follows the one at work.
   const selected = named ?? loaded.data?.rows[0]?.id;
   const [, tick] = useState(0);
   useEffect(() => {
@@ -59,7 +59,6 @@ export function Sessions(): VNode {
   return (
     <Split
       label="Sessions"
-      head={undefined}
       list={list}
       detail={selected && <Session id={selected} showsAll={params.steps === 'all'} />}
       selected={selected}
