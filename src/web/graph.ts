@@ -42,7 +42,7 @@ const MAX_INSIDE = 300;
 const entryKey = ({ id }: IndexedEntry): string => `entry:${id}`;
 const placeKey = (path: string): string => `place:${path}`;
 
-/** Draws the entries at `path`, clustered if there are too many; or, with `id`, an entry and its neighbours. */
+/** Draws the entries at `path`, clustered if they are many; or, with `id`, an entry and its neighbours. */
 export function graph(snapshot: Snapshot, { id, path, kind, q }: Query): Graph {
   const focus = id ? snapshot.entry(id) : undefined;
   const wanted = snapshot.index
