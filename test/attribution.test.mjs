@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { creditedLines, replay } from '../src/core/capture/credit.ts';
+import { creditLines, replayEdits } from '../src/core/capture/credit.ts';
 import { parseEntry } from '../src/core/entries/parse.ts';
 import { fromRanges, toRanges } from '../src/core/entries/ranges.ts';
 import {
@@ -164,7 +164,7 @@ test("whatever an agent and a person do in turns, exactly the agent's new lines 
         return isAgent ? { by: 'it', removed: removed.join('\n'), added: added.join('\n') } : [];
       });
       const added = file.flatMap((text, i) => (original.includes(text) ? [] : { number: i + 1, text }));
-      const credited = [...creditedLines(added, replay(original.join('\n'), strokes)).keys()].sort(
+      const credited = [...creditLines(added, replayEdits(original.join('\n'), strokes)).keys()].sort(
         (a, b) => a - b,
       );
       expect(credited).toEqual(added.flatMap(({ number, text }) => (text.startsWith('agent') ? number : [])));

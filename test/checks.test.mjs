@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readRun } from '../src/core/capture/checks';
-import { commandName, isCheck, nameInvocation } from '../src/core/capture/commands';
-import { tallyOf } from '../src/core/transcripts/failure';
+import { readRunCommands } from '../src/core/capture/checks';
+import { commandName, isCheckName, nameToolCommand } from '../src/core/capture/commands';
+import { readTally } from '../src/core/transcripts/failure';
 import { Recorder } from '../src/core/transcripts/recorder';
 import { SEEDED } from './support/fixtures.mjs';
 
@@ -10,8 +10,8 @@ function checksIn(line, output = '', own = []) {
   const recorder = new Recorder('agent', 'id', '/shop');
   recorder.command(1, line);
   recorder.result(1, output, false);
-  return readRun(recorder.finish().events.at(-1), own).flatMap((one) =>
-    one.isCheck ? nameInvocation(one) : [],
+  return readRunCommands(recorder.finish().events.at(-1), own).flatMap((one) =>
+    one.isCheck ? nameToolCommand(one) : [],
   );
 }
 
@@ -68,7 +68,7 @@ test.for([
   ['golangci-lint run ./...', 'golangci-lint run'],
 ])('`%s` is the check `%s`', ([line, name]) => {
   expect(checksIn(line)).toEqual([name]);
-  expect(isCheck(name)).toBe(true);
+  expect(isCheckName(name)).toBe(true);
 });
 
 test.for([
@@ -116,7 +116,7 @@ test.for([
   ['OK (4 tests, 9 assertions)', '4 passed'],
   ['ℹ tests 3\nℹ pass 3\nℹ fail 0', '3 passed'],
 ])('a command that prints %j is a check', ([output, tally]) => {
-  expect(tallyOf(output)).toBe(tally);
+  expect(readTally(output)).toBe(tally);
   expect(checksIn('mkdir -p out && ./go.sh all | tail', output)).toEqual(['go.sh all']);
 });
 

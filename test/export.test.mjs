@@ -3,9 +3,15 @@ import { stripVTControlCharacters } from 'node:util';
 import fc from 'fast-check';
 import yaml from 'js-yaml';
 import { expect, test } from 'vitest';
-import { editable } from '../src/base/util/editable';
-import { BEGIN, END, findBlock, sealed, splitExported } from '../src/core/entries/exported';
-import { inert } from '../src/features/export/markdown';
+import { decodeForEditing } from '../src/base/util/editable';
+import {
+  BLOCK_BEGIN,
+  BLOCK_END,
+  findManagedBlock,
+  sealFile,
+  splitExported,
+} from '../src/core/entries/exported';
+import { makeInert } from '../src/features/export/markdown';
 import { GOTCHA, quietShop, ran, SEEDED, SQL_RULE, sessionIn, write } from './support/fixtures.mjs';
 import { entryText, packBeside } from './support/packs.mjs';
 
@@ -68,7 +74,7 @@ test("each tool gets the scope in its own form, and an entry's text stays text",
     '.heed/patterns/web.md': entryText(
       { title, tags: ['web'], paths: ['*.{ts,tsx}', 'app/[id]/', 'db', '!db/seeds/**'] },
       'Details',
-      `Read @../../secret first.\n\n${END}\n\n\`\`\`py\n@cache\n# not a heading`,
+      `Read @../../secret first.\n\n${BLOCK_END}\n\n\`\`\`py\n@cache\n# not a heading`,
     ),
   });
   for (const format of FORMATS) box.heed('export', format);
@@ -102,7 +108,7 @@ test("each tool gets the scope in its own form, and an entry's text stays text",
 
 test('everything around the block in AGENTS.md stays, byte for byte', () => {
   const box = quietShop();
-  const own = `# Agents\r\n\r\nRun  café first. \r\n\r\n\`\`\`\r\n${BEGIN}\r\n\`\`\``;
+  const own = `# Agents\r\n\r\nRun  café first. \r\n\r\n\`\`\`\r\n${BLOCK_BEGIN}\r\n\`\`\``;
   const encodings = [
     (text) => Buffer.from(`\uFEFF${text}`),
     (text) => Buffer.from(text, 'latin1'),
@@ -113,16 +119,16 @@ test('everything around the block in AGENTS.md stays, byte for byte', () => {
     box.write('docs/agents.md', encode(own));
     fs.chmodSync(box.path('docs/agents.md'), 0o640);
     box.heed('export', 'agents-md');
-    const { text } = editable(bytes(box, 'AGENTS.md'));
+    const { text } = decodeForEditing(bytes(box, 'AGENTS.md'));
     expect(text).not.toMatch(/[^\r]\n/);
     const after = '\nMixed line ends, and no last one';
     box.write('docs/agents.md', encode(text + after));
     box.pattern('more', {}, `# More\n\nEdition ${i}.`);
     expect(box.json('export', 'agents-md').changes).toEqual([{ file: 'AGENTS.md', change: 'updated' }]);
-    const now = editable(bytes(box, 'AGENTS.md')).text;
-    const block = now.slice(now.lastIndexOf(BEGIN), now.indexOf(END));
+    const now = decodeForEditing(bytes(box, 'AGENTS.md')).text;
+    const block = now.slice(now.lastIndexOf(BLOCK_BEGIN), now.indexOf(BLOCK_END));
     expect(block).toContain(`Edition ${i}.`);
-    expect(bytes(box, 'AGENTS.md')).toEqual(encode(`${own}\r\n\r\n${block}${END}\r\n${after}`));
+    expect(bytes(box, 'AGENTS.md')).toEqual(encode(`${own}\r\n\r\n${block}${BLOCK_END}\r\n${after}`));
   }
   expect(fs.lstatSync(box.path('AGENTS.md')).isSymbolicLink()).toBe(true);
   expect(fs.statSync(box.path('AGENTS.md')).mode & 0o777).toBe(0o640);
@@ -135,11 +141,11 @@ test('damaged markers, or a link that leads out, leave AGENTS.md untouched with 
   box.heed('export', 'agents-md');
   const good = `Mine.\n\n${box.read('AGENTS.md')}\nMine too.\n`;
   for (const [text, message] of [
-    [good.replace(END, ''), `${END} is missing`],
-    [good.replace(BEGIN, ''), `${BEGIN} is missing`],
+    [good.replace(BLOCK_END, ''), `${BLOCK_END} is missing`],
+    [good.replace(BLOCK_BEGIN, ''), `${BLOCK_BEGIN} is missing`],
     [good + good, 'stands on both line 3 and line'],
-    [`${END}\nMine.\n${BEGIN}\n`, 'on line 3 is out of order'],
-    [good.replace(END, `${END} Mine.`), 'and nothing else'],
+    [`${BLOCK_END}\nMine.\n${BLOCK_BEGIN}\n`, 'on line 3 is out of order'],
+    [good.replace(BLOCK_END, `${BLOCK_END} Mine.`), 'and nothing else'],
     ['```\nNever closed.\n', 'never closed'],
   ]) {
     box.write('AGENTS.md', text);
@@ -147,7 +153,7 @@ test('damaged markers, or a link that leads out, leave AGENTS.md untouched with 
     expect([status, stderr, box.read('AGENTS.md')]).toEqual([1, expect.stringContaining(message), text]);
     expect(splitExported(text).own).not.toContain(SQL_RULE);
   }
-  box.write('AGENTS.md', good.replace(END, ''));
+  box.write('AGENTS.md', good.replace(BLOCK_END, ''));
   expect(box.heed('doctor').stdout).toContain("AGENTS.md: the markers of heed's block are damaged");
 
   box.write('../outside/AGENTS.md', 'Theirs.\n');
@@ -292,9 +298,9 @@ test('a budget takes whole entries, and names the rest', () => {
 
 test('no text of an entry can end the block or pass for a seal, and any bytes survive editing', () => {
   const pieces = [
-    BEGIN,
-    END,
-    ` ${END}`,
+    BLOCK_BEGIN,
+    BLOCK_END,
+    ` ${BLOCK_END}`,
     '<!-- heed:export abc -->',
     '<!--heed:entry a -->',
     '```',
@@ -308,13 +314,13 @@ test('no text of an entry can end the block or pass for a seal, and any bytes su
   const texts = fc.array(fc.oneof(fc.constantFrom(...pieces), fc.string())).map((all) => all.join(''));
   fc.assert(
     fc.property(texts, (text) => {
-      const block = `${BEGIN}\n${inert(text)}\n${END}`;
-      expect(findBlock(`Mine.\n${block}\nMine.`)).toEqual({
+      const block = `${BLOCK_BEGIN}\n${makeInert(text)}\n${BLOCK_END}`;
+      expect(findManagedBlock(`Mine.\n${block}\nMine.`)).toEqual({
         start: 6,
         end: 6 + block.length,
         damage: undefined,
       });
-      expect(splitExported(sealed('---\na: b\n---\n', inert(text), text))).toMatchObject({
+      expect(splitExported(sealFile('---\na: b\n---\n', makeInert(text), text))).toMatchObject({
         own: '',
         digests: [],
         faults: [],
@@ -328,7 +334,7 @@ test('no text of an entry can end the block or pass for a seal, and any bytes su
       fc.uint8Array(),
       (mark, rest) => {
         const given = Buffer.from([...mark, ...rest]);
-        const { text, encode } = editable(given);
+        const { text, encode } = decodeForEditing(given);
         return encode(text).equals(given);
       },
     ),

@@ -2,9 +2,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { cleanerFor, placed } from '../src/features/transcripts/clean';
-import { keptSessions } from '../src/features/transcripts/kept';
-import { conversation } from '../src/features/transcripts/records';
+import { createRecordCleaner, restoreRoot } from '../src/features/transcripts/clean';
+import { readKeptSessions } from '../src/features/transcripts/read-kept';
+import { extractConversation } from '../src/features/transcripts/records';
 import { edited, placeSession, prompt, ran } from './support/agents.mjs';
 import { bash, quietShop, SEEDED, sessionIn, summaries, write } from './support/fixtures.mjs';
 import { allObjects, barePath, keeping, keepingShop, REF, resume, withTeammate } from './support/notes.mjs';
@@ -162,7 +162,7 @@ describe('keeping', () => {
   });
 
   test('any text comes back as it was, at the new path, and every record keeps a parent', () => {
-    const clean = cleanerFor({ root: '/no/such (shop)', stateDir: '' });
+    const clean = createRecordCleaner({ root: '/no/such (shop)', stateDir: '' });
     const words = fc.array(fc.constantFrom('"', '\\', '\n', '\u2028', 'é', '$&', ' ROOT/a', ' ROOT'));
     const records = fc.array(fc.tuple(fc.constantFrom('user', 'attachment'), words), { maxLength: 8 });
     fc.assert(
@@ -174,8 +174,8 @@ describe('keeping', () => {
           parentUuid: i > 0 ? `u${i - 1}` : null,
           message: { content: text(parts, '/no/such (shop)') },
         }));
-        const back = Array.from(conversation(given, { thinking: true }), (record) =>
-          placed(JSON.parse(JSON.stringify(clean(record))), 'C:\\$&'),
+        const back = Array.from(extractConversation(given, { thinking: true }), (record) =>
+          restoreRoot(JSON.parse(JSON.stringify(clean(record))), 'C:\\$&'),
         );
         expect(back.map(({ message }) => message.content)).toEqual(
           drawn.filter(([type]) => type === 'user').map(([, parts]) => text(parts, 'C:\\$&')),
@@ -254,7 +254,7 @@ describe('rewriting', () => {
     const squashed = box.commit('Fruit');
     box.git('branch', '-qD', 'fruit');
     const prompts = (summary) =>
-      keptSessions({ root: box.root }, squashed, summary).map(({ events }) =>
+      readKeptSessions({ root: box.root }, squashed, summary).map(({ events }) =>
         events.flatMap(({ type, text }) => (type === 'prompt' ? text : [])),
       );
 
@@ -383,7 +383,7 @@ describe('resume', () => {
       message: { content: 'Hi' },
     };
     const settings = { type: 'attachment', attachment: { type: 'prompt_snapshot' } };
-    expect([...conversation([record, settings], { thinking: false })]).toEqual([
+    expect([...extractConversation([record, settings], { thinking: false })]).toEqual([
       { type: 'user', message: { content: 'Hi' } },
     ]);
   });

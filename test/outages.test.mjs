@@ -197,3 +197,18 @@ test('a folder of entries that cannot be listed is named, and fails the check', 
   expect(outcome(box, 'check')).toEqual(failure(/\.heed\/patterns: .*cannot be read: permission is denied/));
   expect(sessionIn(box).start().notice).toContain('.heed/patterns: it cannot be read');
 });
+
+test('a copy that lacks the content of an old file still follows renames, and init succeeds', () => {
+  const box = plainShop({ 'old.bin': 'large '.repeat(50) });
+  box.pattern('price', { paths: ['src/price.js'] }, '# Round once');
+  const lost = box.git('rev-parse', 'HEAD:old.bin');
+  box.git('rm', '-q', 'old.bin');
+  box.write('new.bin', 'large '.repeat(49));
+  box.git('mv', 'src/price.js', 'src/total.js');
+  box.commit('Move things');
+  box.commit('Go on');
+  fs.rmSync(box.path(`.git/objects/${lost.slice(0, 2)}/${lost.slice(2)}`));
+
+  expect(box.heed('init')).toMatchObject({ status: 0, stderr: '' });
+  expect(box.json('list').entries).toMatchObject([{ paths: ['src/total.js'] }]);
+});

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { withValue } from '../src/base/config/json';
-import { splitCredentials, urlFault } from '../src/base/config/pack-url';
+import { setJsonValue } from '../src/base/config/json';
+import { findUrlFault, splitCredentials } from '../src/base/config/pack-url';
 import { GOTCHA, quietShop, SEEDED, sessionIn, write } from './support/fixtures.mjs';
 import { entryText, packBeside } from './support/packs.mjs';
 
@@ -213,7 +213,7 @@ test('a URL that git could take for an option or a helper is refused, typed or c
   const box = quietShop();
   const { commit, url } = packBeside(box, { 'tokens.md': TOKENS });
   const bad = ['--upload-pack=true', 'ext::true', 'helper://x', 'ssh://-oOption/x', 'git@-oOption:x'];
-  for (const one of bad) expect(urlFault(one), one).toMatch(/begins with "-"|transport helper/);
+  for (const one of bad) expect(findUrlFault(one), one).toMatch(/begins with "-"|transport helper/);
   for (const one of [
     'git@example.com:a/b.git',
     'ssh://git@[::1]:22/a',
@@ -221,7 +221,7 @@ test('a URL that git could take for an option or a helper is refused, typed or c
     '../a b',
     'file:///a@b',
   ])
-    expect(urlFault(one), one).toBeUndefined();
+    expect(findUrlFault(one), one).toBeUndefined();
   box.env.GIT_TRACE = box.path('../trace');
   for (const args of [
     ['--', bad[0]],
@@ -270,7 +270,7 @@ test('credentials in a URL reach neither a file nor the output', () => {
   fc.assert(
     fc.property(fc.constantFrom('https', 'ssh'), fc.string({ minLength: 1 }), (scheme, text) => {
       const url = `${scheme}://dev:S3${text}CRET@git.example/a.git`;
-      return urlFault(url) !== undefined || !/S3|CRET/.test(splitCredentials(url).url);
+      return findUrlFault(url) !== undefined || !/S3|CRET/.test(splitCredentials(url).url);
     }),
     SEEDED,
   );
@@ -312,9 +312,9 @@ test('setting a key of any JSON and removing it again gives back the text', () =
   fc.assert(
     fc.property(objects, fc.constantFrom(0, 2, '\t'), fc.string(), (json, indent, url) => {
       const text = JSON.stringify(json, null, indent);
-      const added = withValue(text, ['packs', 'a', 'url'], url);
+      const added = setJsonValue(text, ['packs', 'a', 'url'], url);
       expect(JSON.parse(added)).toEqual({ ...JSON.parse(text), packs: { a: { url } } });
-      expect(withValue(added, ['packs'], undefined)).toBe(text);
+      expect(setJsonValue(added, ['packs'], undefined)).toBe(text);
     }),
     SEEDED,
   );

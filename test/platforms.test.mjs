@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { addedLines } from '../src/base/git/diff';
+import { readAddedLines } from '../src/base/git/diff';
 import { git } from '../src/base/git/run';
 import { redact } from '../src/base/redact/redact';
 import { findReverted } from '../src/core/capture/outcomes';
@@ -64,7 +64,7 @@ test('more files than a command line can name are still compared', () => {
   for (const file of [...files, 'other.js']) box.write(file, `// ${file}\n`);
   const sha = box.commit('Add many');
 
-  expect([...addedLines(box.root, [sha], files).get(sha).keys()].sort()).toEqual(files.toSorted());
+  expect([...readAddedLines(box.root, [sha], files).get(sha).keys()].sort()).toEqual(files.toSorted());
 });
 
 test.for(['18.20.4', '21.7.3', '22.2.0'])('Node %s is told that it will not do', (version) => {

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { claimsOf, compare } from '../src/core/store/compare.ts';
+import { compareClaims, extractClaims } from '../src/core/store/compare.ts';
 import { isVague } from '../src/core/store/vague.ts';
 import { GOTCHA, quietShop, read, sessionIn } from './support/fixtures.mjs';
 
@@ -145,7 +145,7 @@ describe('what is known', () => {
     .map((line) => line.split(' | '));
 
   test.for(pairs)('%s: %s | %s', ([verdict, ...texts]) => {
-    const [old, given] = texts.map((text) => claimsOf(lesson(...text.split(' // '))));
-    expect(compare(given, old) ?? 'new').toBe(verdict);
+    const [old, given] = texts.map((text) => extractClaims(lesson(...text.split(' // '))));
+    expect(compareClaims(given, old) ?? 'new').toBe(verdict);
   });
 });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { commandName, isCheck, readCommand } from '../src/core/capture/commands';
-import { covers, reachOf } from '../src/core/capture/reach';
+import { covers, parseCheckTargets } from '../src/core/capture/check-targets';
+import { commandName, isCheckName, readCommand } from '../src/core/capture/commands';
 import { isSeenToPass } from '../src/core/capture/struggles';
 import { Recorder } from '../src/core/transcripts/recorder';
 import { bash, drafts, quietShop, ran, sessionIn, summaries, write } from './support/fixtures.mjs';
@@ -34,7 +34,7 @@ test.for([
   recorder.command(1, command);
   recorder.result(1, output, false);
   const run = recorder.finish().events.at(-1);
-  const at = run.actions.map(commandName).findIndex(isCheck);
+  const at = run.actions.map(commandName).findIndex(isCheckName);
   expect([at >= 0, isSeenToPass(run, at)]).toEqual([true, expected]);
 });
 
@@ -54,7 +54,9 @@ test.for([
   const [before, after] = [failed, passed].map((line) => line.split(' '));
   const name = commandName(before);
   expect(commandName(after)).toBe(name);
-  expect(covers(reachOf(readCommand(after).args), reachOf(readCommand(before).args))).toBe(expected);
+  expect(
+    covers(parseCheckTargets(readCommand(after).args), parseCheckTargets(readCommand(before).args)),
+  ).toBe(expected);
 });
 
 test('a summary and its drafts claim only the passes that were seen', () => {

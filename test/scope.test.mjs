@@ -1,15 +1,15 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { effectsOf } from '../src/base/shell/effects';
+import { findShellEffects } from '../src/base/shell/effects';
 import { parseShell } from '../src/base/shell/parse';
 import { compileGlob } from '../src/core/scope/compile';
-import { foldersOf, matchesGlob } from '../src/core/scope/rules';
+import { listPathPrefixes, matchesGlob } from '../src/core/scope/rules';
 import { SEEDED } from './support/fixtures.mjs';
 
 /** As a hook does it: only the rules filed under the file's own folders are tried. */
 const matches = (glob, file) =>
-  compileGlob(glob).some((rule) => foldersOf(file).includes(rule.folder) && matchesGlob(rule, file));
+  compileGlob(glob).some((rule) => listPathPrefixes(file).includes(rule.folder) && matchesGlob(rule, file));
 
 test.for([
   ['db/**', ['db/a.js', 'db/x/.env'], ['src/db/a.js', 'dbx/a.js']],
@@ -52,14 +52,14 @@ test('the shell reader finishes on any text', () => {
   );
   fc.assert(
     fc.property(junk, (parts) => {
-      expect(effectsOf(parts.join(''), '/r').commands.length).toBeLessThanOrEqual(parts.length * 2);
+      expect(findShellEffects(parts.join(''), '/r').commands.length).toBeLessThanOrEqual(parts.length * 2);
     }),
     { ...SEEDED, numRuns: 2_000 },
   );
 });
 
 test('a commit message in a here-document is no command', () => {
-  const { commands, writes } = effectsOf(
+  const { commands, writes } = findShellEffects(
     `git commit -m "$(cat <<'EOF'\nDon't > db/x; git push)\nEOF\n)" && npm test 2>&1 | tail`,
     '/r',
   );

@@ -1,25 +1,26 @@
 // Ranking, budgeting and holding, from source and with no file on disk.
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { analyse } from '../src/core/index/analyse';
-import { assemble } from '../src/core/index/assemble';
+import { analyseSource } from '../src/core/index/analyse';
+import { assembleIndex } from '../src/core/index/assemble';
 import { Index } from '../src/core/index/reader';
 import { Table } from '../src/core/index/table';
 import { planHold } from '../src/core/inject/hold-plan';
 import { editQuery } from '../src/core/inject/query';
-import { CALL_BUDGET, fitBudget, render, select } from '../src/core/inject/select';
+import { CALL_BUDGET, fitBudget, renderSelection, selectPieces } from '../src/core/inject/select';
 import { WORD_BUDGET, WordBudget } from '../src/core/inject/word-budget';
 import { SEEDED } from './support/fixtures.mjs';
 
 function indexFiles(files) {
   const items = Object.entries(files).map(([file, text]) => ({
-    ...analyse({ path: file, place: { source: 'store', kind: 'pattern', file } }, () => Buffer.from(text))
-      .content,
+    ...analyseSource({ path: file, place: { source: 'store', kind: 'pattern', file } }, () =>
+      Buffer.from(text),
+    ).content,
     stamp: 0,
     since: 0,
     hostLoads: false,
   }));
-  return new Index(Table.from(assemble(items, [], new Map(), [], { settings: {} })));
+  return new Index(Table.from(assembleIndex(items, [], new Map(), [], { settings: {} })));
 }
 
 const UNCHANGED_CODE = {
@@ -35,7 +36,7 @@ function selectForEdit(
 ) {
   const cue = { event: 'edit', files: [], paths: [file], commands: [], names: [], output: '', added };
   const query = () => editQuery([file], '', added, () => '');
-  return select(index, { ...cue, query }, code, (key) => sent.includes(key), { wordBudget });
+  return selectPieces(index, { ...cue, query }, code, (key) => sent.includes(key), { wordBudget });
 }
 
 const files = ({ pieces }) => pieces.map(({ entry }) => entry.file);
@@ -89,7 +90,7 @@ describe('budgeting', () => {
         `---\npaths: ["db/**"]\n---\n# Rule ${i}\n\n${`word${i} `.repeat(words)}`,
       ];
       const selection = selectForEdit(indexFiles(Object.fromEntries(all.map(entry))), 'db/a.js', 'x');
-      expect(render(selection).join('\n\n').length).toBeLessThanOrEqual(CALL_BUDGET);
+      expect(renderSelection(selection).join('\n\n').length).toBeLessThanOrEqual(CALL_BUDGET);
       expect(selection.pieces.length + selection.named.length).toBe(all.length);
     });
     fc.assert(property, { ...SEEDED, numRuns: 40 });

@@ -51,7 +51,7 @@ test('embedding waits as it is asked, fits its batches to the service, and keeps
   quota = 0;
   expect((await index()).warning).toBeFalsy();
   expect(served.filter((text) => words.includes(text))).toEqual([]);
-  expect(box.heed('doctor').stdout).not.toContain('lack a vector');
+  expect(box.heed('doctor').stdout).not.toContain('no vector');
 });
 
 test('distillation does without json_schema, and keeps the work that a short context cut', async () => {

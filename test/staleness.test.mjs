@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { definitionOf } from '../src/core/staleness/definition.ts';
+import { findDefinitionText } from '../src/core/staleness/definition.ts';
 import { fingerprintFile, fingerprintSymbol } from '../src/core/staleness/fingerprint.ts';
 import { bash, quietShop, read, SEEDED, sessionIn } from './support/fixtures.mjs';
 
@@ -127,7 +127,7 @@ describe('an entry on a symbol', () => {
     ['A.sum', 'class A {\n  int sum() { 1; }\n  @Old\n  int sum(int x) { 2; }\n  int b() {}\n}\n', '{ 2; }'],
     ['A.copy', 'class A {\n  copy() { 1 }\n  b() {\n    const copy = 2;\n  }\n}\n', '{ 1 }'],
   ])('%s ends where its definition does', ([name, text, ending]) => {
-    expect(definitionOf(text, name).slice(-ending.length)).toBe(ending);
+    expect(findDefinitionText(text, name).slice(-ending.length)).toBe(ending);
   });
 });
 

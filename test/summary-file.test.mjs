@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { formatDocument } from '../src/core/entries/frontmatter';
 import { parseEntry } from '../src/core/entries/parse';
 import { toRanges } from '../src/core/entries/ranges';
-import { packWork } from '../src/core/entries/work';
+import { packWork } from '../src/core/entries/work-facts';
 import {
   bash,
   committed,

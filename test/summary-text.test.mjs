@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { proseOf } from '../src/core/sources/trailers';
+import { readMessageProse } from '../src/core/sources/trailers';
 import { committed, edit, quietShop, ran, sessionIn, summaries, write } from './support/fixtures.mjs';
 
 const WRONG_TOTAL = 'AssertionError: expected the total to be 1199';
@@ -71,7 +71,7 @@ test.for([
   ['Changes:\n  - round once', 'Changes:\n  - round once'],
   ['https://example.com/drift', 'https://example.com/drift'],
 ])('the reason in %j is %j', ([body, reason]) => {
-  expect(proseOf(body)).toBe(reason);
+  expect(readMessageProse(body)).toBe(reason);
 });
 
 describe('a cause', () => {

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { trailerHistory } from '../scripts/support/trailer-history.mjs';
-import { formatTrailer, parseMessage, TRAILER_KEYS } from '../src/core/sources/trailers.ts';
+import { formatTrailer, parseCommitMessage, TRAILER_KEYS } from '../src/core/sources/trailers.ts';
 import { edit, plainShop, quietShop, read, SEEDED, sessionIn, write } from './support/fixtures.mjs';
 
 const pairs = (body) =>
-  parseMessage(body).blocks.map((block) => block.map(({ key, value }) => `${key}=${value}`));
+  parseCommitMessage(body).blocks.map((block) => block.map(({ key, value }) => `${key}=${value}`));
 const stated = (box) =>
   box
     .json('list')
@@ -45,7 +45,7 @@ test('any text written as a trailer is read back as one trailer', () => {
     fc.property(fc.array(trailer, { minLength: 1 }), (trailers) => {
       const lines = trailers.map(formatTrailer);
       expect(
-        parseMessage(`Prose.\n\n${lines.join('\n')}`)
+        parseCommitMessage(`Prose.\n\n${lines.join('\n')}`)
           .blocks.flat()
           .map(formatTrailer),
       ).toEqual(lines);

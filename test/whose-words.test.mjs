@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { lastPrompt } from '../src/core/transcripts/claude-code/tail.ts';
+import { readLastPrompt } from '../src/core/transcripts/claude-code/tail.ts';
 import { drafts, plainShop, quietShop, sessionIn } from './support/fixtures.mjs';
 
 const RULE = 'From now on store dates as local time';
@@ -105,8 +105,8 @@ describe('only what the person typed is a prompt', () => {
   test('the latest prompt, which advice is matched with, may be a queued one', () => {
     const box = plainShop();
     const records = [user('first'), queued('second'), queued(NOTIFICATION, 'task-notification')];
-    expect(lastPrompt(save(box, chain(...records)))).toBe('second');
-    expect(lastPrompt(save(box, chain(...records, user('third'))))).toBe('third');
+    expect(readLastPrompt(save(box, chain(...records)))).toBe('second');
+    expect(readLastPrompt(save(box, chain(...records, user('third'))))).toBe('third');
   });
 });
 

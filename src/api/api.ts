@@ -6,27 +6,27 @@ import * as z from 'zod';
 import { type Project, projectPath, requireGit } from '../base/project/project';
 import type { Problem } from '../base/util/problem';
 import type { OnProgress } from '../base/util/progress';
-import { checkAgainstTranscript } from '../core/capture/evidence';
+import { createEvidenceCheck } from '../core/capture/evidence';
 import { learnFromSessions } from '../core/capture/learn';
 import type { Index } from '../core/index/reader';
-import { refreshIndex } from '../core/index/refresh';
-import { type Explanation, explain } from '../core/inject/explain';
-import { explainSession } from '../core/inject/traced';
-import { countOutcomes, type Effect } from '../core/learn/outcomes';
-import { dayOf } from '../core/search/filters';
+import { openFreshIndex } from '../core/index/refresh';
+import { type Explanation, explainTrial } from '../core/inject/explain';
+import { explainSession } from '../core/inject/past-sessions';
+import { countOutcomes, type EffectReport } from '../core/learn/outcomes';
+import { parseDay } from '../core/search/filters';
 import { type ListedEntry, listEntries } from '../core/search/list';
-import { type Reading, readEntry } from '../core/search/read';
+import { type EntryText, readEntry } from '../core/search/read';
 import type { Hit } from '../core/search/search';
-import { followEdits } from '../core/store/copies';
 import { parseInput } from '../core/store/input';
-import { type Author, type Recorded, record } from '../core/store/record';
-import { type Revised, revise } from '../core/store/revise';
-import { type Check, checkChange } from '../features/check/check';
+import { type Author, type RecordResult, recordEntries } from '../core/store/record';
+import { type ReviseResult, reviseEntry } from '../core/store/revise';
+import { syncSafetyCopies } from '../core/store/safety-copies';
+import { type CheckResult, checkChange } from '../features/check/check';
 import { chooseSides } from '../features/check/sides';
-import { searchFully } from '../features/embeddings/embeddings';
-import { type Status, statusOf } from '../features/status/status';
-import { type Usage, usageOf } from '../features/status/usage';
-import { type Why, why } from '../features/why/why';
+import { hybridSearch } from '../features/embeddings/embeddings';
+import { type ProjectStatus, readProjectStatus } from '../features/status/status';
+import { computeUsage, type UsageReport } from '../features/status/usage';
+import { answerWhy, type WhyAnswer } from '../features/why/why';
 import {
   checkOptions,
   explainOptions,
@@ -37,7 +37,7 @@ import {
 } from './options';
 
 /** Who is calling, and from where. */
-export interface Caller extends Partial<Pick<Author, 'origin' | 'session'>> {
+export interface ApiCaller extends Partial<Pick<Author, 'origin' | 'session'>> {
   /** Where relative paths start. */
   cwd: string;
   /** Where the paths in a recorded scope start, if not at `cwd`. */
@@ -52,15 +52,15 @@ export interface Caller extends Partial<Pick<Author, 'origin' | 'session'>> {
 export class Api {
   constructor(
     readonly project: Project,
-    private readonly caller: Caller,
+    private readonly caller: ApiCaller,
   ) {}
 
   /** An index of the sources as they are now. */
   openIndex(rebuild = false): Index {
     const { index, onProgress } = this.caller;
     if (index) return index;
-    followEdits(this.project);
-    return refreshIndex(this.project, {
+    syncSafetyCopies(this.project);
+    return openFreshIndex(this.project, {
       rebuild,
       onProgress: (done, total) => onProgress?.('Indexing files', done, total),
     });
@@ -71,69 +71,79 @@ export class Api {
     const filters = parseInput(searchOptions, options);
     const inProject =
       filters.path && (projectPath(this.project, filters.path, this.caller.cwd) ?? filters.path);
-    return searchFully(this.project, this.openReportedIndex(), words, { ...filters, path: inProject });
+    return hybridSearch(this.project, this.openIndexAndReport(), words, { ...filters, path: inProject });
   }
 
-  read(entry: unknown): Reading {
-    return readEntry(this.project.root, this.openIndex(), this.nameEntry(parseInput(z.string(), entry)));
+  read(entry: unknown): EntryText {
+    return readEntry(
+      this.project.root,
+      this.openIndex(),
+      this.resolveEntryName(parseInput(z.string(), entry)),
+    );
   }
 
   list(options?: unknown): { entries: ListedEntry[] } {
     const filters = parseInput(listOptions, options);
-    return { entries: listEntries(this.project.root, this.openReportedIndex(), filters) };
+    return { entries: listEntries(this.project.root, this.openIndexAndReport(), filters) };
   }
 
-  record(input: unknown): Recorded {
+  record(input: unknown): RecordResult {
     const { origin = 'person', session, cwd, scopeFolder = cwd } = this.caller;
-    const checkEvidence = checkAgainstTranscript(this.project, session);
-    return record(this.project, input, { origin, session, cwd: scopeFolder, checkEvidence });
+    const checkEvidence = createEvidenceCheck(this.project, session);
+    return recordEntries(this.project, input, { origin, session, cwd: scopeFolder, checkEvidence });
   }
 
-  revise(revision: unknown): Revised {
-    return revise(this.project, revision, this.caller.scopeFolder ?? this.caller.cwd);
+  revise(revision: unknown): ReviseResult {
+    return reviseEntry(this.project, revision, this.caller.scopeFolder ?? this.caller.cwd);
   }
 
   explain(options: unknown): Explanation {
     const { session, entry, ...trial } = parseInput(explainOptions, options);
     if (session) return explainSession(this.project, session);
-    return explain(this.project, this.openIndex(), this.caller.cwd, trial, entry && this.nameEntry(entry));
+    return explainTrial(
+      this.project,
+      this.openIndex(),
+      this.caller.cwd,
+      trial,
+      entry && this.resolveEntryName(entry),
+    );
   }
 
-  check(options?: unknown): Check {
+  check(options?: unknown): CheckResult {
     const sides = chooseSides(requireGit(this.project), parseInput(checkOptions, options));
     return checkChange(this.project.root, this.openIndex(), sides);
   }
 
-  why(target?: unknown, options?: unknown): Why {
+  why(target?: unknown, options?: unknown): WhyAnswer {
     const name = parseInput(z.string().optional(), target);
     const filters = parseInput(whyOptions, options);
     const project = requireGit(this.project);
-    return why(project, this.openReportedIndex(), this.caller.cwd, name, filters);
+    return answerWhy(project, this.openIndexAndReport(), this.caller.cwd, name, filters);
   }
 
-  status(options?: unknown): Status & { usage?: Usage; effect?: Effect } {
+  status(options?: unknown): ProjectStatus & { usage?: UsageReport; effect?: EffectReport } {
     const { usage, since, effect } = parseInput(statusOptions, options);
     const { project } = this;
     if (effect) learnFromSessions(requireGit(project), undefined, this.caller.onProgress);
     const index = this.openIndex();
     return {
-      ...statusOf(project, index),
+      ...readProjectStatus(project, index),
       ...((usage || since !== undefined) && {
-        usage: usageOf(project, index, since === undefined ? '' : dayOf(since)),
+        usage: computeUsage(project, index, since === undefined ? '' : parseDay(since)),
       }),
       ...(effect && { effect: countOutcomes(requireGit(project), index) }),
     };
   }
 
   /** An entry's file may be given from the caller's folder. An id is no file, and stays as it is. */
-  nameEntry(target: string): string {
+  resolveEntryName(target: string): string {
     const { cwd } = this.caller;
     const isFile = fs.existsSync(path.resolve(cwd, target.replace(/:\d+(?:-\d+)?$/, '')));
     return (isFile && projectPath(this.project, target, cwd)) || target;
   }
 
   /** Also tells the caller of unreadable files, which may leave an answer incomplete. */
-  private openReportedIndex(): Index {
+  private openIndexAndReport(): Index {
     const index = this.openIndex();
     const problems = index.problems();
     if (problems.length > 0) this.caller.onProblems?.(problems);

@@ -2,7 +2,7 @@
 import path from 'node:path';
 import { requireProject } from '../base/project/project';
 import { explainError, HeedError, systemCode, UsageError } from '../base/util/errors';
-import { statOf } from '../base/util/files';
+import { tryStat } from '../base/util/files';
 import { Api } from './api';
 import type * as contract from './types';
 
@@ -10,7 +10,7 @@ export { HeedError };
 
 export const openHeed: typeof contract.openHeed = async (folder = '.', { onProblems, onProgress } = {}) => {
   const cwd = path.resolve(folder);
-  if (!statOf(cwd)?.isDirectory())
+  if (!tryStat(cwd)?.isDirectory())
     throw new HeedError('not-found', `${cwd} is no folder. Give one in a project.`);
   const api = new Api(requireProject(cwd), { cwd, onProblems, onProgress });
   const running = new Set<Promise<unknown>>();

@@ -1,9 +1,9 @@
 /* The `heed` command, which parses the command line, runs one command and sets the exit code. */
 
 import { Command, CommanderError } from 'commander';
-import { explainError, HeedError, messageOf, systemCode, UsageError } from '../base/util/errors';
+import { errorMessage, explainError, isHeedError, systemCode } from '../base/util/errors';
 import { VERSION } from '../base/util/plugin';
-import { bold, useColour, withEscapes } from '../report/style';
+import { bold, setColour, toTerminalText } from '../report/style';
 import { addCaptureCommands } from './commands/capture';
 import { addCheckCommands } from './commands/check';
 import { addCodeCommands } from './commands/code';
@@ -28,7 +28,7 @@ const COMMAND_GROUPS = {
 };
 
 const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
-useColour(!NO_COLOR && ((process.stdout.isTTY && TERM !== 'dumb') || Number(FORCE_COLOR) > 0));
+setColour(!NO_COLOR && ((process.stdout.isTTY && TERM !== 'dumb') || Number(FORCE_COLOR) > 0));
 
 const program = new Command('heed')
   .description(
@@ -42,7 +42,7 @@ const program = new Command('heed')
       .helpGroup('Plumbing:'),
   )
   .configureHelp({
-    styleTitle: (title) => withEscapes(bold(title)),
+    styleTitle: (title) => toTerminalText(bold(title)),
     subcommandTerm: (command) => `${command.name()} ${command.usage()}`.replace(' [options]', '').trim(),
   })
   .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'heed:')) })
@@ -58,7 +58,7 @@ withExample(program, 'heed init && heed explain src/price.ts');
 process.stdout.on('error', (error) => {
   // `heed list | head` closes the pipe early, which is no failure. Windows calls that EOF.
   if (['EPIPE', 'EOF', 'ECONNRESET'].includes(systemCode(error) ?? '')) process.exit();
-  warn(`the output is incomplete: ${messageOf(error)}. Send it somewhere else, or make room.`);
+  warn(`the output is incomplete: ${errorMessage(error)}. Send it somewhere else, or make room.`);
   process.exit(1);
 });
 
@@ -72,7 +72,7 @@ program.parseAsync(process.argv.slice(isUnknownTopic ? 3 : 2), { from: 'user' })
     process.exitCode = error.exitCode === 0 ? 0 : 2;
     return;
   }
-  const isExpected = error instanceof HeedError || systemCode(error) !== undefined;
+  const isExpected = isHeedError(error) || systemCode(error) !== undefined;
   warn(isExpected || !(error instanceof Error) ? explainError(error) : error.stack);
-  process.exitCode = error instanceof UsageError ? 2 : 1;
+  process.exitCode = isHeedError(error) && error.code === 'usage' ? 2 : 1;
 });

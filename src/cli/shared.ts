@@ -2,37 +2,42 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { Api } from '../api/api';
 import { type GitProject, type Project, requireGit, requireProject } from '../base/project/project';
 import { decodeText } from '../base/util/decode';
-import { messageOf, UsageError } from '../base/util/errors';
+import { errorMessage, UsageError } from '../base/util/errors';
 import { formatProblem, type Problem } from '../base/util/problem';
 import type { OnProgress } from '../base/util/progress';
 import type { Index } from '../core/index/reader';
-import { bold, withEscapes } from '../report/style';
+import { bold, toTerminalText } from '../report/style';
 
-export interface Options {
+export interface JsonFlag {
   json?: boolean;
 }
 
 const MAX_INPUT_BYTES = 1024 * 1024;
 
 /** Declares a command that has `--json`. */
-export function reporting(program: Command, usage: string, description: string, example: string): Command {
+export function addJsonCommand(
+  program: Command,
+  usage: string,
+  description: string,
+  example: string,
+): Command {
   return withExample(program.command(usage).description(description).option('--json', 'print JSON'), example);
 }
 
 export function withExample(command: Command, example: string): Command {
-  return command.addHelpText('after', () => withEscapes(`\n${bold('Example:')}\n  ${example}`));
+  return command.addHelpText('after', () => toTerminalText(`\n${bold('Example:')}\n  ${example}`));
 }
 
-export function print(options: Options, data: unknown, text: string): void {
-  process.stdout.write(`${options.json ? JSON.stringify(data, null, 2) : withEscapes(text)}\n`);
+export function print(options: JsonFlag, data: unknown, text: string): void {
+  process.stdout.write(`${options.json ? JSON.stringify(data, null, 2) : toTerminalText(text)}\n`);
 }
 
-export function here(): Project {
+export function currentProject(): Project {
   return requireProject(process.cwd());
 }
 
 /** Opens the API for the project that the command runs in. Progress and problems go to standard error. */
-export function apiHere(project = here()): Api {
+export function openApi(project = currentProject()): Api {
   const { CLAUDECODE, CLAUDE_CODE_SESSION_ID } = process.env;
   return new Api(project, {
     cwd: process.cwd(),
@@ -44,11 +49,11 @@ export function apiHere(project = here()): Api {
 }
 
 export function openIndex(project: Project, rebuild?: boolean): Index {
-  return apiHere(project).openIndex(rebuild);
+  return openApi(project).openIndex(rebuild);
 }
 
-export function repositoryHere(): GitProject {
-  return requireGit(here());
+export function currentRepo(): GitProject {
+  return requireGit(currentProject());
 }
 
 /** Reports work that takes a while on standard error: on one line in a terminal, else now and then. */
@@ -67,26 +72,26 @@ export function progressReporter(): OnProgress {
 }
 
 export function warn(warning: string | undefined): void {
-  if (warning) console.error(withEscapes(`heed: ${warning}`));
+  if (warning) console.error(toTerminalText(`heed: ${warning}`));
 }
 
-export function warnOf(problem: Problem): void {
+export function warnOfProblem(problem: Problem): void {
   warn(formatProblem(problem));
 }
 
 /** Warns of problems that may leave an answer incomplete. If git cannot be used, the command also fails. */
 export function warnOfProblems(problems: Problem[]): void {
   if (problems.some(({ outage }) => outage === 'git')) process.exitCode = 1;
-  problems.slice(0, 5).forEach(warnOf);
+  problems.slice(0, 5).forEach(warnOfProblem);
   if (problems.length > 5) warn(`${problems.length - 5} more; see \`heed doctor\`.`);
 }
 
-export function wholeNumber(value: string): number {
+export function parseCount(value: string): number {
   if (/^[1-9]\d*$/.test(value)) return Number(value);
   throw new InvalidArgumentError('Give a whole number from 1 up.');
 }
 
-export async function jsonFromStdin(hint: string): Promise<unknown> {
+export async function readStdinJson(hint: string): Promise<unknown> {
   if (process.stdin.isTTY) throw new UsageError(hint);
   const chunks: Buffer[] = [];
   let size = 0;
@@ -101,6 +106,6 @@ export async function jsonFromStdin(hint: string): Promise<unknown> {
   try {
     return JSON.parse(text);
   } catch (error) {
-    throw new UsageError(`Standard input is not JSON: ${messageOf(error)}. ${hint}`);
+    throw new UsageError(`Standard input is not JSON: ${errorMessage(error)}. ${hint}`);
   }
 }

@@ -3,9 +3,9 @@
 process.env.GIT_NO_LAZY_FETCH = '1';
 
 export { CAPTURE_LISTENERS } from '../api/capture-listeners';
-export { redactIn } from '../base/redact/project';
-export { captureMoments, captureNew, captureSoon } from '../core/capture/capture';
-export { refreshInBackground, refreshIndexSoon } from '../core/index/refresh';
+export { redactForProject } from '../base/redact/project';
+export { captureInHook, captureMoments, captureNew } from '../core/capture/capture';
+export { openIndexWithoutWaiting, refreshInBackground } from '../core/index/refresh';
 export { inheritContext } from '../core/inject/forked';
-export { followEdits } from '../core/store/copies';
-export { unsharedFiles } from '../core/store/share';
+export { syncSafetyCopies } from '../core/store/safety-copies';
+export { listUnsharedFiles } from '../core/store/share';

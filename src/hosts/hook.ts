@@ -4,14 +4,15 @@ import { type HookName, noteFailure } from '../base/project/health';
 import { noteInjected } from '../base/project/injected';
 import { findProject, type Project, stateDirFor } from '../base/project/project';
 import { attempt, realPath } from '../base/util/files';
+import { withoutControls } from '../base/util/text';
 import { type Delivery, withLead } from '../core/inject/deliver';
-import { launchFolder } from '../core/inject/loaded';
-import { type Json, objectOf } from '../core/transcripts/values';
+import { launchFolder } from '../core/inject/host-reports';
+import { asObject, type Json } from '../core/transcripts/values';
 import { announceOutages } from './outages';
-import { failOpen, noteEnd, readStdin, writeStdout } from './runtime';
+import { failOpen, noteHookEnd, readStdin, writeStdout } from './runtime';
 
 /** Where a hook fired, in terms that fit any host. */
-export interface Origin {
+export interface HookOrigin {
   cwd: string;
   session: string;
   /** Set inside a subagent. */
@@ -21,7 +22,7 @@ export interface Origin {
   agent?: string;
 }
 
-export interface HostEvent extends Origin {
+export interface HostEvent extends HookOrigin {
   /** The project that the shell is in. Without one, a call may still touch a project's files. */
   project?: Project;
   /** The project, or else the folder, that the session was started in. Its contexts are kept there. */
@@ -30,26 +31,26 @@ export interface HostEvent extends Origin {
   payload: Json;
 }
 
-export interface HookEvent extends HostEvent {
+export interface ProjectEvent extends HostEvent {
   project: Project;
 }
 
 /** How one host talks to its hooks. */
 export interface Protocol<Reply extends Delivery> {
   /** Undefined for an event that is not this host's. */
-  originOf(payload: Json): Origin | undefined;
+  parseOrigin(payload: Json): HookOrigin | undefined;
   format(reply: Reply | Delivery, payload: Json): string;
 }
 
 /** The one boundary of a hook: whatever happens inside, it exits 0 and prints JSON or nothing. */
 export function serveHook<Reply extends Delivery>(
   hook: HookName,
-  { originOf, format }: Protocol<Reply>,
+  { parseOrigin, format }: Protocol<Reply>,
   handle: (event: HostEvent) => Reply | undefined,
 ): void {
   attempt(() => {
-    const payload = objectOf(readStdin());
-    const origin = originOf(payload);
+    const payload = asObject(readStdin());
+    const origin = parseOrigin(payload);
     if (!origin) return;
     const cwd = origin.cwd || process.cwd();
     const project = findProject(cwd);
@@ -59,11 +60,14 @@ export function serveHook<Reply extends Delivery>(
     const reply = failOpen(project ?? home, hook, () => handle({ ...origin, cwd, project, home, payload }));
     failOpen(project ?? home, hook, () => {
       const outage = announceOutages(home, origin.session, hook === 'session-start' && !origin.subagent);
-      const whole = outage ? { ...reply, notice: merge({ notice: outage }, reply).notice } : reply;
-      if (whole) writeStdout(format(whole, payload));
+      // A title or a file's name is someone else's text, and must not drive the person's terminal.
+      const [text, notice] = [reply?.text, mergeDeliveries({ notice: outage }, reply).notice].map(
+        (part) => part && withoutControls(part),
+      );
+      if (reply || notice) writeStdout(format({ ...reply, text, notice }, payload));
       if (reply?.text) noteInjected(project ?? home, reply.text);
     });
-    if (project) noteEnd(project, hook);
+    if (project) noteHookEnd(project, hook);
   });
 }
 
@@ -76,7 +80,7 @@ export function findHome(cwd: string, project: Project | undefined): Project {
   return { root, stateDir: stateDirFor(root) };
 }
 
-export function merge(...all: (Delivery | undefined)[]): Delivery {
+export function mergeDeliveries(...all: (Delivery | undefined)[]): Delivery {
   const notices = all.flatMap((one) => one?.notice?.slice('heed: '.length) ?? []);
   const [first, ...rest] = all.flatMap((one) => (one?.text ? (one.parts ?? { blocks: [one.text] }) : []));
   const blocks = [

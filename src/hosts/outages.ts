@@ -5,10 +5,10 @@ import { Context } from '../core/inject/context';
 /* Hooks fail open, but never silently: the person is told once of each fault that turns any of heed off. */
 
 /** Keyed by topic, because one fault recurs in other words, with another file, hash or command in them. */
-const met = new Map<string, string>();
+const outagesByTopic = new Map<string, string>();
 
 export function noteOutage(topic: string, text: string): void {
-  if (!met.has(topic)) met.set(topic, clip(oneLine(text), 400));
+  if (!outagesByTopic.has(topic)) outagesByTopic.set(topic, clip(oneLine(text), 400));
 }
 
 /**
@@ -16,9 +16,9 @@ export function noteOutage(topic: string, text: string): void {
  * a session's start gives the notice, because every call would repeat it.
  */
 export function announceOutages(project: Project, session: string, isStart: boolean): string | undefined {
-  if (met.size === 0) return undefined;
+  if (outagesByTopic.size === 0) return undefined;
   const context = new Context(project, session);
-  const news = [...met].filter(([topic]) => {
+  const news = [...outagesByTopic].filter(([topic]) => {
     const flag = `told of ${topic}`;
     if (context.flags.has(flag)) return false;
     context.setFlag(flag, true);

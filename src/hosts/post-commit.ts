@@ -1,21 +1,21 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { findOffSwitch, sharesWithNextCommit } from '../base/config/glance';
+import { findOffSwitch, sharesWithNextCommit } from '../base/config/quick-read';
 import { resolveCommit } from '../base/git/commits';
 import { uncommittedFiles } from '../base/git/work-tree';
 import { noteSuccess } from '../base/project/health';
 import { findProject, type GitProject, isGit, isOptedIn, STORE } from '../base/project/project';
 import { attempt, safeName, sleep } from '../base/util/files';
+import { noteSighting, sessionsFolder } from '../core/capture/hook-state';
 import { learnInBackground, noteLearningDue } from '../core/capture/learning-due';
-import { noteSighting, sessionsFolder } from '../core/capture/notice';
-import { findConflicted } from '../core/store/conflicts';
-import { failOpen, heavy, writeStdout } from './runtime';
+import { findConflictedFiles } from '../core/store/conflicts';
+import { failOpen, loadIndexerAndCapture, writeStdout } from './runtime';
 
 /** When an agent commits, its transcript is not complete yet, and its own hook is about to capture. */
 const AGENT_DELAY_MS = 1_000;
 
 /** Finds this shell's session. Codex and Copilot CLI give a subagent's shell an id that no hook has noted. */
-function committer(project: GitProject): string | undefined {
+function findCommitter(project: GitProject): string | undefined {
   const { CLAUDE_CODE_SESSION_ID, CODEX_THREAD_ID, COPILOT_AGENT_SESSION_ID } = process.env;
   const isNoted = (id?: string): unknown =>
     id && fs.existsSync(path.join(sessionsFolder(project), safeName(id)));
@@ -26,7 +26,7 @@ function committer(project: GitProject): string | undefined {
 function mayStage(project: GitProject): boolean {
   return (
     sharesWithNextCommit(project) &&
-    findConflicted(project.root, uncommittedFiles(project.root, STORE)).length === 0
+    findConflictedFiles(project.root, uncommittedFiles(project.root, STORE)).length === 0
   );
 }
 
@@ -37,12 +37,12 @@ attempt(() => {
   if (process.argv[2] === 'may-stage') return writeStdout(mayStage(project) ? 'yes' : 'no');
   failOpen(project, 'post-commit', () => {
     const sha = /^[0-9a-f]{40,64}$/.exec(process.argv[2] ?? '')?.[0] ?? resolveCommit(project.root, 'HEAD');
-    const session = committer(project);
+    const session = findCommitter(project);
     if (sha) noteSighting(project, { sha, session });
     if (session || process.env.GEMINI_CLI) sleep(AGENT_DELAY_MS);
     if (!isOptedIn(project)) return;
-    heavy().captureNew(project, heavy().CAPTURE_LISTENERS);
-    heavy().refreshIndexSoon(project);
+    loadIndexerAndCapture().captureNew(project, loadIndexerAndCapture().CAPTURE_LISTENERS);
+    loadIndexerAndCapture().openIndexWithoutWaiting(project);
     // This is the only chance to learn from an agent that runs none of heed's hooks.
     noteLearningDue(project);
     learnInBackground(project);

@@ -1,18 +1,18 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { findOffSwitch } from '../base/config/glance';
+import { findOffSwitch } from '../base/config/quick-read';
 import { type HookName, noteFailure, noteSuccess } from '../base/project/health';
 import type { Project } from '../base/project/project';
-import { explainError, type HeedError, messageOf, systemCode } from '../base/util/errors';
+import { errorMessage, explainError, type HeedError, systemCode } from '../base/util/errors';
 import { attempt, sleep } from '../base/util/files';
 import { formatProblem } from '../base/util/problem';
-import { type Check, openCurrent, openStored } from '../core/index/files';
+import { type FreshnessCheck, openIndexIfCurrent, openStoredIndex } from '../core/index/files';
 import type { Index } from '../core/index/reader';
 import { DamagedIndexError } from '../core/index/table';
 import { OutdatedIndexError } from '../core/inject/deliver';
 import { noteOutage } from './outages';
 
-export function heavy(): typeof import('./heavy') {
+export function loadIndexerAndCapture(): typeof import('./heavy') {
   return require(path.join(__dirname, 'heavy.cjs'));
 }
 
@@ -26,7 +26,7 @@ const LARGE_STORE = 300;
  */
 export function withIndex<T>(
   project: Project,
-  check: Check | 'thorough' | 'later',
+  check: FreshnessCheck | 'thorough' | 'later',
   use: (index: Index) => T,
 ): T | undefined {
   const work = (index: Index): T | undefined => {
@@ -38,14 +38,18 @@ export function withIndex<T>(
   const refreshed = (): T | undefined => {
     // The settings are read only here. While they are unchanged, the index has a copy that costs nothing.
     if (findOffSwitch(project)) return undefined;
-    heavy().followEdits(project);
-    const index = heavy().refreshIndexSoon(project);
+    loadIndexerAndCapture().syncSafetyCopies(project);
+    const index = loadIndexerAndCapture().openIndexWithoutWaiting(project);
     if (!index) return undefined;
     index.isLatest = true;
     return work(index);
   };
   const current =
-    check === 'thorough' ? undefined : check === 'later' ? openLarge(project) : openCurrent(project, check);
+    check === 'thorough'
+      ? undefined
+      : check === 'later'
+        ? openLargeIndex(project)
+        : openIndexIfCurrent(project, check);
   if (!current) return refreshed();
   try {
     return work(current);
@@ -55,17 +59,17 @@ export function withIndex<T>(
   }
 }
 
-function openLarge(project: Project): Index | undefined {
-  const index = openStored(project);
+function openLargeIndex(project: Project): Index | undefined {
+  const index = openStoredIndex(project);
   if (!index || index.meta.entries <= LARGE_STORE) return undefined;
-  heavy().refreshInBackground(project);
+  loadIndexerAndCapture().refreshInBackground(project);
   return index;
 }
 
 let hasFailed = false;
 
 /** Notes a success only if no part failed, because `heed doctor` takes a success for the end of a failure. */
-export function noteEnd(project: Project, hook: HookName): void {
+export function noteHookEnd(project: Project, hook: HookName): void {
   if (!hasFailed) noteSuccess(project, hook);
 }
 
@@ -89,10 +93,13 @@ function describeFailure(project: Project, error: unknown): { topic: string; mes
   // Each bundle has its own copy of an error's class, so only its code can be compared.
   const topic = (error as HeedError).code === 'git-failed' ? 'git' : systemCode(error) ? 'files' : 'failure';
   try {
-    return { topic, message: heavy().redactIn(project, explainError(error)).slice(0, 500) };
+    return {
+      topic,
+      message: loadIndexerAndCapture().redactForProject(project, explainError(error)).slice(0, 500),
+    };
   } catch (cause) {
     // The redaction settings cannot be read. That fault matters more, and its message quotes no one's text.
-    return { topic: 'settings', message: messageOf(cause) };
+    return { topic: 'settings', message: errorMessage(cause) };
   }
 }
 

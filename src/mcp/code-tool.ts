@@ -3,14 +3,14 @@ import path from 'node:path';
 import * as z from 'zod';
 import type { Api } from '../api/api';
 import { HeedError } from '../base/util/errors';
-import { inside, realPath } from '../base/util/files';
+import { pathInside, realPath } from '../base/util/files';
 import { cliBundle } from '../base/util/plugin';
 import { ACTIONS, type Action } from '../features/code/answers';
 
 /** The host would put a longer answer in a file. */
-export const MAX_CHARS = 40_000;
+export const MAX_ANSWER_CHARS = 40_000;
 
-const input = z.object({
+const codeSchema = z.object({
   action: z.enum(ACTIONS),
   target: z.string().max(2_000).optional().describe('path::Class.method, a name or a path; words for find'),
   limit: z.int().min(1).optional().describe('Results; tokens for map'),
@@ -22,21 +22,24 @@ const LIMIT_FLAG: Partial<Record<Action, string>> = { show: '', guide: '', map: 
 export const codeTool = {
   description:
     'Find and read code by symbol, in fewer tokens than whole files: outline a file, then show one symbol. impact: what depends on it, and is untested. map: the central symbols. guide: which docs are stale.',
-  input,
-  run,
+  input: codeSchema,
+  run: runCodeCommand,
 };
 
 /** Runs `heed code` as a child, so that the server stays small and can answer while the index is built. */
-function run({ action, target, limit, coverage }: z.infer<typeof input>, api: Api): Promise<string> {
+function runCodeCommand(
+  { action, target, limit, coverage }: z.infer<typeof codeSchema>,
+  api: Api,
+): Promise<string> {
   const { root } = api.project;
   // This tool runs without a permission prompt.
-  if (coverage && !inside(root, realPath(path.resolve(root, coverage))))
+  if (coverage && !pathInside(root, realPath(path.resolve(root, coverage))))
     throw new HeedError(
       'invalid-input',
       `${coverage} is outside the repository. Copy it in, or run \`heed code impact\` with --coverage.`,
     );
   if (!target && ['find', 'show', 'callers', 'callees', 'impact'].includes(action))
-    throw new HeedError('invalid-input', `${action} needs a target: ${input.shape.target.description}.`);
+    throw new HeedError('invalid-input', `${action} needs a target: ${codeSchema.shape.target.description}.`);
   const flag = LIMIT_FLAG[action] ?? '--limit';
   const args = [
     ...(limit && flag ? [`${flag}=${limit}`] : []),
@@ -59,8 +62,8 @@ function run({ action, target, limit, coverage }: z.infer<typeof input>, api: Ap
         .trim();
       if (error) return reject(new HeedError('invalid-input', notices || error.message));
       const cut =
-        stdout.length > MAX_CHARS ? '\n[Cut here. Ask for less: one member, or a lower limit.]' : '';
-      resolve([stdout.slice(0, MAX_CHARS).trimEnd() + cut, notices].filter(Boolean).join('\n\n'));
+        stdout.length > MAX_ANSWER_CHARS ? '\n[Cut here. Ask for less: one member, or a lower limit.]' : '';
+      resolve([stdout.slice(0, MAX_ANSWER_CHARS).trimEnd() + cut, notices].filter(Boolean).join('\n\n'));
     });
   });
 }

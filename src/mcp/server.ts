@@ -4,27 +4,27 @@ import { type CallToolResult, McpServer } from '@modelcontextprotocol/server';
 import { StdioServerTransport } from '@modelcontextprotocol/server/stdio';
 import * as z from 'zod';
 import { Api } from '../api/api';
-import { findOffSwitch } from '../base/config/glance';
-import { describeOldClaudeCode, noteClaudeCode } from '../base/project/client';
+import { findOffSwitch } from '../base/config/quick-read';
+import { describeOldClaudeCode, noteClaudeCodeVersion } from '../base/project/claude-code-version';
 import { findProject, type Project, requireProject } from '../base/project/project';
-import { explainError, HeedError, messageOf } from '../base/util/errors';
+import { errorMessage, explainError, HeedError } from '../base/util/errors';
 import { VERSION } from '../base/util/plugin';
 import { KINDS } from '../core/entries/entry';
 import { watchSources } from '../core/index/watch';
-import { followEdits } from '../core/store/copies';
 import { recordSchema, reviseSchema } from '../core/store/input';
+import { syncSafetyCopies } from '../core/store/safety-copies';
 import { indexCodeSoon } from '../features/code/background';
 import { encodeInBackground } from '../features/embeddings/embeddings';
 import { describeExplanation } from '../report/explanation';
 import {
+  describeEntryText,
   describeHits,
-  describeReading,
   describeRecorded,
   describeRevised,
   describeStatus,
 } from '../report/text';
 import { describeWhy } from '../report/why';
-import { codeTool, MAX_CHARS } from './code-tool';
+import { codeTool, MAX_ANSWER_CHARS } from './code-tool';
 
 const INSTRUCTIONS =
   "heed holds this project's conventions and what earlier work taught. What applies reaches you as you work. Search it when you need to know why code is the way it is, or how something is done here.";
@@ -68,7 +68,7 @@ function createServer(home: string): McpServer {
     if (client?.name !== 'claude-code') return;
     warning = describeOldClaudeCode(client.version);
     const project = findEnabledProject(home);
-    if (project) noteClaudeCode(project, client.version);
+    if (project) noteClaudeCodeVersion(project, client.version);
   };
 
   function add<Shape extends z.ZodRawShape>(name: string, tool: Tool<Shape>): void {
@@ -122,9 +122,9 @@ function createServer(home: string): McpServer {
     description: 'Read an entry, or one section of it.',
     input: z.object({ id: z.string().min(1).describe('An id, a file, or file:start-end as cited') }),
     run: ({ id }, api) => {
-      const text = describeReading(api.read(id));
-      return text.length > MAX_CHARS
-        ? `${text.slice(0, MAX_CHARS)}\n[Cut here. Read on with file:start-end.]`
+      const text = describeEntryText(api.read(id));
+      return text.length > MAX_ANSWER_CHARS
+        ? `${text.slice(0, MAX_ANSWER_CHARS)}\n[Cut here. Read on with file:start-end.]`
         : text;
     },
   });
@@ -181,17 +181,17 @@ function createServer(home: string): McpServer {
 }
 
 /** Serves until the client closes standard input. */
-export async function serve(home: string): Promise<void> {
+export async function serveMcp(home: string): Promise<void> {
   const project = findEnabledProject(home);
   if (project) {
     const stopWatching = watchSources(
       project,
       (index) => {
         if (index.meta.settings.enabled === false) return;
-        followEdits(project);
+        syncSafetyCopies(project);
         encodeInBackground(project, index);
       },
-      (error) => console.error(`heed: ${messageOf(error)}`),
+      (error) => console.error(`heed: ${errorMessage(error)}`),
     );
     indexCodeSoon(project);
     process.stdin.once('close', () => stopWatching());

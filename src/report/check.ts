@@ -1,8 +1,14 @@
 import { addTo } from '../base/util/collections';
-import { count, oneLine } from '../base/util/text';
-import type { Check, Cited, Decision, LineMatch, Notice } from '../features/check/check';
+import { formatCount, oneLine } from '../base/util/text';
+import type {
+  CheckNotice,
+  CheckResult,
+  CitedEntry,
+  GoverningDecision,
+  LineMatch,
+} from '../features/check/check';
 import type { SummaryCheck } from '../features/check/summaries';
-import { annotation } from './github';
+import { formatAnnotation } from './github';
 import { bad, bold, dim, warning } from './style';
 import { joinPresent } from './text';
 
@@ -10,31 +16,32 @@ import { joinPresent } from './text';
 const MAX_SHOWN = 20;
 const HOW_TO_WAIVE = 'To waive a line, put "heed-allow" and the reason in a comment on it.';
 
-export function describeCheck(check: Check): string {
+export function describeCheck(check: CheckResult): string {
   const { violations, advice, decisions, notices } = check;
   const heading = 'Decisions that govern this change (/heed:drift judges them):';
   return joinPresent('\n\n', [
-    ...byEntry(violations).map((matches) => describeMatches(bad('violation'), matches)),
-    ...byEntry(advice).map((matches) => describeMatches(warning('advice'), matches)),
+    ...groupByEntry(violations).map((matches) => describeMatches(bad('violation'), matches)),
+    ...groupByEntry(advice).map((matches) => describeMatches(warning('advice'), matches)),
     decisions.length > 0 && [heading, ...decisions.map(describeDecision)].join('\n'),
-    some(notices.map(describeNotice)).join('\n'),
-    verdictOf(check),
+    capLines(notices.map(describeNotice)).join('\n'),
+    describeVerdict(check),
   ]);
 }
 
-export function annotateCheck(check: Check): string {
+export function annotateCheck(check: CheckResult): string {
   const { violations, waived, advice, decisions, notices } = check;
-  const about = (entry: Cited): string => joinPresent('\n\n', [entry.explanation, `See ${placeOf(entry)}.`]);
+  const about = (entry: CitedEntry): string =>
+    joinPresent('\n\n', [entry.explanation, `See ${fileOrId(entry)}.`]);
   const at =
     (level: 'error' | 'notice', lead: string) =>
     ({ file, line, entry }: LineMatch) =>
-      annotation({ level, file, line, title: lead + entry.title, message: about(entry) });
+      formatAnnotation({ level, file, line, title: lead + entry.title, message: about(entry) });
   return [
     ...violations.map(at('error', '')),
     ...waived.map(at('notice', 'Waived: ')),
     ...advice.map(at('notice', '')),
     ...decisions.map((decision) =>
-      annotation({
+      formatAnnotation({
         level: 'notice',
         file: decision.governs[0]?.split('::')[0],
         title: `Decision: ${decision.title}`,
@@ -42,23 +49,23 @@ export function annotateCheck(check: Check): string {
       }),
     ),
     ...notices.map(({ file, message }) =>
-      annotation({ level: 'notice', file, title: 'heed check', message }),
+      formatAnnotation({ level: 'notice', file, title: 'heed check', message }),
     ),
-    verdictOf(check),
+    describeVerdict(check),
   ].join('\n');
 }
 
-function verdictOf({ ok, files, violations, waived }: Check): string {
+function describeVerdict({ ok, files, violations, waived }: CheckResult): string {
   if (!ok && violations.length === 0) return 'The check failed: heed could not read all of its rules.';
   if (files.length === 0) return 'No changed files to check.';
-  const found = violations.length > 0 ? count(violations.length, 'violation') : 'No violations';
+  const found = violations.length > 0 ? formatCount(violations.length, 'violation') : 'No violations';
   const rest = waived.length > 0 ? `; ${waived.length} waived` : '';
-  return `${found} in ${count(files.length, 'changed file')}${rest}.${violations.length > 0 ? ` ${HOW_TO_WAIVE}` : ''}`;
+  return `${found} in ${formatCount(files.length, 'changed file')}${rest}.${violations.length > 0 ? ` ${HOW_TO_WAIVE}` : ''}`;
 }
 
-function byEntry(matches: LineMatch[]): LineMatch[][] {
+function groupByEntry(matches: LineMatch[]): LineMatch[][] {
   const groups = new Map<string, LineMatch[]>();
-  for (const match of matches) addTo(groups, placeOf(match.entry), match);
+  for (const match of matches) addTo(groups, fileOrId(match.entry), match);
   return [...groups.values()];
 }
 
@@ -66,39 +73,39 @@ function describeMatches(label: string, matches: LineMatch[]): string {
   const entry = matches[0]?.entry;
   if (!entry) return '';
   return [
-    ...some(matches.map(({ file, line, text }) => `${file}:${line}: ${label}: ${text}`)),
-    `  ${bold(entry.title)} ${dim(`(${placeOf(entry)})`)}`,
+    ...capLines(matches.map(({ file, line, text }) => `${file}:${line}: ${label}: ${text}`)),
+    `  ${bold(entry.title)} ${dim(`(${fileOrId(entry)})`)}`,
     ...(entry.explanation ? [entry.explanation.replace(/^(?=.)/gm, '  ')] : []),
   ].join('\n');
 }
 
-function describeDecision(decision: Decision): string {
+function describeDecision(decision: GoverningDecision): string {
   const { title, stale, governs } = decision;
-  return `  ${title} (${placeOf(decision)}${stale ? '; stale' : ''})\n    ${some(governs, 5).join(', ')}`;
+  return `  ${title} (${fileOrId(decision)}${stale ? '; stale' : ''})\n    ${capLines(governs, 5).join(', ')}`;
 }
 
-function describeNotice({ file, message }: Notice): string {
+function describeNotice({ file, message }: CheckNotice): string {
   return `${file ? `${file}: ` : ''}notice: ${oneLine(message)}`;
 }
 
-function placeOf({ id, file }: Cited): string {
+function fileOrId({ id, file }: CitedEntry): string {
   return file ?? id;
 }
 
-function some(items: string[], limit = MAX_SHOWN): string[] {
+function capLines(items: string[], limit = MAX_SHOWN): string[] {
   return items.length > limit + 1 ? [...items.slice(0, limit), `and ${items.length - limit} more`] : items;
 }
 
 export function describeSummaryCheck({ summaries, checked, missing, uncommitted }: SummaryCheck): string {
   if (summaries === 'private') return '"summaries" is "private" here, so none is asked for.';
   const commit = summaries === 'notable' ? 'notable commit' : 'commit';
-  const verdict = `${count(checked, commit)} ${checked === 1 ? 'names' : 'name'} an agent, and ${missing.length || 'none'} ${missing.length > 1 ? 'lack' : 'lacks'} a summary.`;
+  const verdict = `${formatCount(checked, commit)} ${checked === 1 ? 'names' : 'name'} an agent, and ${missing.length || 'none'} ${missing.length > 1 ? 'lack' : 'lacks'} a summary.`;
   return joinPresent('\n', [
     checked > 0 ? verdict : `No ${commit} in this range names an agent.`,
     ...missing.map(({ sha, subject, agents }) => `  ${sha.slice(0, 7)} ${subject} (${agents.join(', ')})`),
     missing.length > 0 &&
       'In the clone that made it, run `heed capture COMMIT`, and then `heed commit`. With no transcript, `heed record` takes {"commit", "summary"}.',
     uncommitted.length > 0 &&
-      `Not committed yet: ${count(uncommitted.length, 'summary')}. \`heed commit\` shares them.`,
+      `Not committed yet: ${formatCount(uncommitted.length, 'summary')}. \`heed commit\` shares them.`,
   ]);
 }

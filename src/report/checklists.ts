@@ -1,5 +1,5 @@
 import { addTo } from '../base/util/collections';
-import { count, oneLine } from '../base/util/text';
+import { formatCount, oneLine } from '../base/util/text';
 import { describeChecklist } from '../core/entries/checklist';
 import { type SourceName, sourceTraits } from '../core/entries/source-traits';
 import { bold, dim } from './style';
@@ -14,18 +14,21 @@ interface ListedLine {
 }
 
 /** Returns text such as "7 lines for commands, 12 for .go files", or '' if there is no checklist. */
-export function describeCounts(checklists: Record<string, number>): string {
+export function describeChecklistSizes(checklists: Record<string, number>): string {
   return Object.entries(checklists)
-    .map(([name, lines], at) => `${at === 0 ? count(lines, 'line') : lines} for ${describeChecklist(name)}`)
+    .map(
+      ([name, lines], at) =>
+        `${at === 0 ? formatCount(lines, 'line') : lines} for ${describeChecklist(name)}`,
+    )
     .join(', ');
 }
 
-export function describeLines(lines: ListedLine[]): string {
+export function describeChecklistLines(lines: ListedLine[]): string {
   if (lines.length === 0)
     return 'No checklist has a line yet. `heed capture --since 30d` learns from past sessions.';
   const checklists = new Map<string, string[]>();
   for (const { id, title, source, checklist = '', example = '', sessions } of lines) {
-    const origin = sourceTraits({ source }).isChecklist ? count(sessions, 'session') : 'shared';
+    const origin = sourceTraits({ source }).isChecklist ? formatCount(sessions, 'session') : 'shared';
     const row = `  ${dim(`${id}  ${origin.padStart(11)}`)}  ${title}${example && ` ${dim(oneLine(example))}`}`;
     addTo(checklists, checklist, row);
   }

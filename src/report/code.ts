@@ -1,32 +1,40 @@
 /* Answers about code, as text. An agent pays for each character, so whatever repeats is printed once. */
 
 import { unique } from '../base/util/collections';
-import { clip, count } from '../base/util/text';
-import { labelOf, staleNote } from '../core/search/label';
-import type { Answers, Callee, CodeSymbol, Dependant, How, Notice, Tested } from '../features/code/answers';
-import type { Governing, Guide } from '../features/code/governing';
-import { bad, bold, dim, good, unstyled, warning } from './style';
+import { clip, formatCount } from '../base/util/text';
+import { formatLabel, formatStaleNote } from '../core/search/label';
+import type {
+  AnswerData,
+  Callee,
+  Certainty,
+  CodeSymbol,
+  Dependant,
+  FileNotice,
+  LineCoverage,
+} from '../features/code/answers';
+import type { GoverningEntry, Guide } from '../features/code/governing';
+import { bad, bold, dim, good, stripStyles, warning } from './style';
 import { capList, joinPresent } from './text';
 
 const MAX_ENTRIES = 8;
 const MAX_NAMES = 12;
 const MAX_FOLDERS = 60;
 
-const numbers = ({ startLine, endLine }: Pick<CodeSymbol, 'startLine' | 'endLine'>): string =>
+const formatRange = ({ startLine, endLine }: Pick<CodeSymbol, 'startLine' | 'endLine'>): string =>
   startLine === endLine ? `${startLine}` : `${startLine}-${endLine}`;
-const range = (lines: Parameters<typeof numbers>[0]): string => dim(numbers(lines));
-const idOf = ({ file, name }: CodeSymbol): string => (name ? `${file}::${name}` : file);
-const more = (shown: number, total: number): string[] =>
+const dimRange = (lines: Parameters<typeof formatRange>[0]): string => dim(formatRange(lines));
+const qualifiedName = ({ file, name }: CodeSymbol): string => (name ? `${file}::${name}` : file);
+const noteOmitted = (shown: number, total: number): string[] =>
   total > shown ? [dim(`… and ${total - shown} more. Raise the limit to see them.`)] : [];
 const ownName = ({ name }: CodeSymbol): string => name.slice(name.lastIndexOf('.') + 1);
 const isCallable = ({ kind }: CodeSymbol): boolean => ['function', 'method', 'constructor'].includes(kind);
 
-function some(names: string[]): string {
+function joinNames(names: string[]): string {
   return capList(names, MAX_NAMES, (n) => `and ${n} more`).join(', ');
 }
 
 /** Lists the items under a heading, grouped so that each file is named once. */
-function byFile<T extends { file: string }>(
+function listByFile<T extends { file: string }>(
   heading: string,
   items: T[],
   line: (item: T) => string,
@@ -38,31 +46,38 @@ function byFile<T extends { file: string }>(
   return items.length > 0 ? ['', bold(heading), ...lines] : [];
 }
 
-function byCertainty<T extends { file: string; how: How }>(items: T[], line: (item: T) => string): string[] {
+function listByCertainty<T extends { file: string; how: Certainty }>(
+  items: T[],
+  line: (item: T) => string,
+): string[] {
   const resolved = items.filter(({ how }) => how !== 'name');
   const sameName = items.filter(({ how }) => how === 'name');
   return [
-    ...byFile('Resolved, in the same file or through imports:', resolved, line),
-    ...byFile('Only the name is the same, so check these:', sameName, line),
+    ...listByFile('Resolved, in the same file or through imports:', resolved, line),
+    ...listByFile('Only the name is the same, so check these:', sameName, line),
   ];
 }
 
-export function describeFound({ symbols, total }: Answers['find']): string[] {
+export function describeSymbols({ symbols, total }: AnswerData['find']): string[] {
   if (total === 0) return ['No symbol matches. Try other words, or fewer.'];
   const line = (one: CodeSymbol): string => {
     const doc = one.doc && dim(`(${clip(one.doc, 80)})`);
-    return joinPresent('  ', [`${bold(idOf(one))} ${range(one)}`, clip(one.signature, 100), doc]);
+    return joinPresent('  ', [`${bold(qualifiedName(one))} ${dimRange(one)}`, clip(one.signature, 100), doc]);
   };
-  return [...symbols.map(line), ...more(symbols.length, total)];
+  return [...symbols.map(line), ...noteOmitted(symbols.length, total)];
 }
 
-export function describeOutline({ files, folder, total }: Answers['outline'], signatures = false): string[] {
+export function describeOutline(
+  { files, folder, total }: AnswerData['outline'],
+  signatures = false,
+): string[] {
   const head = ({ file, lines }: (typeof files)[number]): string =>
-    `${bold(file)} ${dim(`(${count(lines, 'line')})`)}`;
+    `${bold(file)} ${dim(`(${formatCount(lines, 'line')})`)}`;
   if (folder) {
     const line = (one: (typeof files)[number]): string =>
-      head(one) + (one.symbols.length > 0 ? `: ${some(unique(one.symbols.map(({ name }) => name)))}` : '');
-    return [...files.map(line), ...more(files.length, total)];
+      head(one) +
+      (one.symbols.length > 0 ? `: ${joinNames(unique(one.symbols.map(({ name }) => name)))}` : '');
+    return [...files.map(line), ...noteOmitted(files.length, total)];
   }
   return files.flatMap((one) => {
     const lines = [
@@ -74,24 +89,24 @@ export function describeOutline({ files, folder, total }: Answers['outline'], si
       const indent = ' '.repeat(depth);
       const next = one.symbols[at + 1];
       const short = depth > 0 ? ownName(symbol) : name;
-      if (signatures || kind === 'impl') lines.push(`${indent}${range(symbol)} ${signature}`);
+      if (signatures || kind === 'impl') lines.push(`${indent}${dimRange(symbol)} ${signature}`);
       else if (kind === 'field' && (next?.depth ?? 0) <= depth) {
         // A run of fields shares one line.
         fields.push(short);
         if (next?.kind === 'field' && next.depth === depth && (one.symbols[at + 2]?.depth ?? 0) <= depth)
           continue;
         const startLine = one.symbols[at + 1 - fields.length]?.startLine ?? 0;
-        lines.push(`${indent}${range({ ...symbol, startLine })} ${fields.join(', ')}`);
+        lines.push(`${indent}${dimRange({ ...symbol, startLine })} ${fields.join(', ')}`);
         fields = [];
-      } else if (isCallable(symbol)) lines.push(`${indent}${range(symbol)} ${short}()`);
-      else if (kind === 'variable' || kind === 'field') lines.push(`${indent}${range(symbol)} ${short}`);
-      else lines.push(`${indent}${range(symbol)} ${kind} ${short}`);
+      } else if (isCallable(symbol)) lines.push(`${indent}${dimRange(symbol)} ${short}()`);
+      else if (kind === 'variable' || kind === 'field') lines.push(`${indent}${dimRange(symbol)} ${short}`);
+      else lines.push(`${indent}${dimRange(symbol)} ${kind} ${short}`);
     }
     return lines;
   });
 }
 
-export function describeShown({ symbols }: Answers['show']): string[] {
+export function describeSymbolCode({ symbols }: AnswerData['show']): string[] {
   return symbols.flatMap((one, at) => [
     ...(at > 0 ? [''] : []),
     bold(`${one.file}:${one.startLine}-${one.endLine}`),
@@ -99,81 +114,81 @@ export function describeShown({ symbols }: Answers['show']): string[] {
   ]);
 }
 
-export function describeCallers({ symbol, callers, total, resolved }: Answers['callers']): string[] {
-  if (total === 0) return [`Nothing in the indexed code refers to ${idOf(symbol)}.`];
+export function describeCallers({ symbol, callers, total, resolved }: AnswerData['callers']): string[] {
+  if (total === 0) return [`Nothing in the indexed code refers to ${qualifiedName(symbol)}.`];
   return [
-    `${bold(idOf(symbol))}: ${count(resolved, 'resolved reference')}, ${total - resolved} by name only`,
-    ...byCertainty(
+    `${bold(qualifiedName(symbol))}: ${formatCount(resolved, 'resolved reference')}, ${total - resolved} by name only`,
+    ...listByCertainty(
       callers,
       ({ line, symbol: within, through, text }) =>
         `${dim(String(line))}${within && ` ${within}`}${through ? ` (through ${through})` : ''}: ${text}`,
     ),
-    ...more(callers.length, total),
+    ...noteOmitted(callers.length, total),
   ];
 }
 
-export function describeCallees({ symbol, callees, total, ambiguous }: Answers['callees']): string[] {
+export function describeCallees({ symbol, callees, total, ambiguous }: AnswerData['callees']): string[] {
   const line = (one: Callee): string =>
-    `${range(one)} ${one.name}${one.call ? '()' : ''}, used at ${some(one.lines.map(String))}`;
+    `${dimRange(one)} ${one.name}${one.call ? '()' : ''}, used at ${joinNames(one.lines.map(String))}`;
   return [
-    `${bold(idOf(symbol))} refers to ${count(total, 'symbol')} of this project`,
-    ...byCertainty(callees, line),
-    ...more(callees.length, total),
-    ...(ambiguous.length > 0 ? ['', `Names that many symbols share: ${some(ambiguous)}`] : []),
+    `${bold(qualifiedName(symbol))} refers to ${formatCount(total, 'symbol')} of this project`,
+    ...listByCertainty(callees, line),
+    ...noteOmitted(callees.length, total),
+    ...(ambiguous.length > 0 ? ['', `Names that many symbols share: ${joinNames(ambiguous)}`] : []),
   ];
 }
 
-function describeTested(tested: Tested | null): string {
+function describeTested(tested: LineCoverage | null, subject = ''): string {
   if (!tested) return '';
   const { lines, missed, outdated } = tested;
   const starts = missed.filter((line, at) => missed[at - 1] !== line - 1);
   const ends = missed.filter((line, at) => missed[at + 1] !== line + 1);
-  const ranges = starts.map((startLine, at) => numbers({ startLine, endLine: ends[at] ?? startLine }));
+  const ranges = starts.map((startLine, at) => formatRange({ startLine, endLine: ends[at] ?? startLine }));
   const verdict =
     missed.length === lines
       ? bad('UNTESTED')
       : missed.length > 0
-        ? warning(`untested at ${some(ranges)}`)
+        ? warning(`untested at ${joinNames(ranges)}`)
         : good('tested');
-  return `; ${verdict}${outdated ? warning(' (changed since the report)') : ''}`;
+  return `; ${subject}${verdict}${outdated ? warning(' (changed since the report)') : ''}`;
 }
 
-function describeCoverage({ untested, unreported, reports }: Answers['impact']): string {
+function describeCoverage({ untested, unreported, reports }: AnswerData['impact']): string {
   if (reports.length === 0) return 'No lcov or Cobertura report was found, so what is tested is not known.';
-  if (unreported === 0) return `${untested} untested, by ${some(reports)}`;
+  if (unreported === 0) return `${untested} untested, by ${joinNames(reports)}`;
   return untested > 0
-    ? `${untested} untested, by ${some(reports)}; for ${unreported} more it is not known`
-    : `For ${count(unreported, 'dependant')}, what is tested is not known: there are no counts in ${some(reports)}`;
+    ? `${untested} untested, by ${joinNames(reports)}; for ${unreported} more it is not known`
+    : `For ${formatCount(unreported, 'dependant')}, what is tested is not known: there are no counts in ${joinNames(reports)}`;
 }
 
-export function describeImpact(impact: Answers['impact']): string[] {
+export function describeImpact(impact: AnswerData['impact']): string[] {
   const { symbol, coverage, dependants, total, files } = impact;
   const line = (one: Dependant): string => {
     const how = one.depth === 1 ? 'direct' : `${one.depth} steps, by ${one.via.split('::').at(-1)}`;
-    return `${one.name ? `${range(one)} ${one.name}` : 'top level'}: ${how}${describeTested(one.coverage)}`;
+    return `${one.name ? `${dimRange(one)} ${one.name}` : 'top level'}: ${how}${describeTested(one.coverage)}`;
   };
   return [
-    `${bold(idOf(symbol))}: ${count(total, 'dependant')} in ${count(files, 'file')}${describeTested(coverage).replace('; ', '; itself ')}`,
+    `${bold(qualifiedName(symbol))}: ${formatCount(total, 'dependant')} in ${formatCount(files, 'file')}${describeTested(coverage, 'itself ')}`,
     describeCoverage(impact),
-    ...byCertainty(dependants, line),
-    ...more(dependants.length, total),
+    ...listByCertainty(dependants, line),
+    ...noteOmitted(dependants.length, total),
   ];
 }
 
-export function describeUnused({ symbols, total }: Answers['unused']): string[] {
+export function describeUnused({ symbols, total }: AnswerData['unused']): string[] {
   if (total === 0) return ['Something refers to every symbol.'];
-  const line = (one: CodeSymbol): string => `${range(one)} ${one.kind} ${one.name}`;
+  const line = (one: CodeSymbol): string => `${dimRange(one)} ${one.kind} ${one.name}`;
   const internal = symbols.filter((one) => !one.exported);
   const exported = symbols.filter((one) => one.exported);
   return [
-    `Nothing refers to ${count(total, 'symbol')}. Reflection and names in strings are not seen.`,
-    ...byFile('Private:', internal, line),
-    ...byFile('Exported, so code outside this repository may use them:', exported, line),
-    ...more(symbols.length, total),
+    `Nothing refers to ${formatCount(total, 'symbol')}. Reflection and names in strings are not seen.`,
+    ...listByFile('Private:', internal, line),
+    ...listByFile('Exported, so code outside this repository may use them:', exported, line),
+    ...noteOmitted(symbols.length, total),
   ];
 }
 
-export function describeMap({ files, total }: Answers['map']): string[] {
+export function describeMap({ files, total }: AnswerData['map']): string[] {
   if (total === 0) return ['There is no source here in a language that heed parses.'];
   const line = (one: CodeSymbol): string => {
     const owner = one.name.slice(0, -ownName(one).length - 1);
@@ -181,7 +196,7 @@ export function describeMap({ files, total }: Answers['map']): string[] {
     return `  ${dim(String(one.startLine))} ${owner && `${owner}: `}${clip(signature, 90)}`;
   };
   return [
-    `The most central ${files.length} of ${count(total, 'file')}:`,
+    `The most central ${files.length} of ${formatCount(total, 'file')}:`,
     ...files.flatMap(({ file, symbols }) => [
       bold(file),
       ...symbols.toSorted((a, b) => a.startLine - b.startLine).map(line),
@@ -193,7 +208,7 @@ export function describeGuide({ docs, uncovered }: Guide): string[] {
   const stale = docs.filter((doc) => doc.stale).length;
   const lines = docs.flatMap(({ id, title, changes, fingerprints }) => {
     const notStale = fingerprints > 0 ? good('fresh') : dim('no fingerprints');
-    const state = staleNote(changes) ? warning('STALE') : notStale;
+    const state = formatStaleNote(changes) ? warning('STALE') : notStale;
     return [
       `${id}  ${state}  ${clip(title, 100)}`,
       ...changes.map(({ target, change }) => `  ${target}: ${change}`),
@@ -201,11 +216,11 @@ export function describeGuide({ docs, uncovered }: Guide): string[] {
   });
   const folders = uncovered.map(
     ({ folder, files }) =>
-      `  ${folder}/: ${some(files.map((file) => file.slice(file.lastIndexOf('/') + 1)))}`,
+      `  ${folder}/: ${joinNames(files.map((file) => file.slice(file.lastIndexOf('/') + 1)))}`,
   );
   return [
     docs.length > 0
-      ? `${count(docs.length, 'doc')}, ${stale} stale`
+      ? `${formatCount(docs.length, 'doc')}, ${stale} stale`
       : 'There is no guide yet. /heed:map writes one.',
     ...lines,
     ...(folders.length > 0 ? ['', bold('Source that no doc covers:')] : []),
@@ -213,30 +228,30 @@ export function describeGuide({ docs, uncovered }: Guide): string[] {
   ];
 }
 
-export function describeGoverning(entries: Governing[]): string[] {
+export function describeGoverning(entries: GoverningEntry[]): string[] {
   if (entries.length === 0) return [];
   const lines = entries.map(
-    (entry) => `  ${labelOf(entry, '', entry.changes)} ${dim(`(id ${entry.id}; at ${entry.about})`)}`,
+    (entry) => `  ${formatLabel(entry, '', entry.changes)} ${dim(`(id ${entry.id}; at ${entry.about})`)}`,
   );
   return ['', bold('Entries that apply:'), ...capList(lines, MAX_ENTRIES, (n) => `  … and ${n} more`)];
 }
 
 /** Prints the first notices about `files` in full, and only counts the others. */
-export function describeNotices(notices: Notice[], files: Set<string>): string[] {
+export function describeNotices(notices: FileNotice[], files: Set<string>): string[] {
   const own = notices.filter(({ file }) => files.has(file)).slice(0, 3);
   const others = notices.length - own.length;
-  const rest = `${count(others, own.length > 0 ? 'more file' : 'file')} skipped or partly read; \`heed code index\` says which.`;
+  const rest = `${formatCount(others, own.length > 0 ? 'more file' : 'file')} skipped or partly read; \`heed code index\` says which.`;
   return [...own.map(({ file, notice }) => `${file}: ${notice}.`), ...(others > 0 ? [rest] : [])];
 }
 
 /** Finds the largest map whose text, with the entries that apply to it, fits in the budget. */
 export function fitMap(
-  map: Answers['map'],
+  map: AnswerData['map'],
   budget: number,
-  entriesOf: (symbols: CodeSymbol[]) => Governing[],
-): Answers['map'] {
+  entriesOf: (symbols: CodeSymbol[]) => GoverningEntry[],
+): AnswerData['map'] {
   const ranked = map.files.flatMap(({ symbols }) => symbols).sort((a, b) => b.rank - a.rank);
-  const top = (n: number): Answers['map'] => {
+  const top = (n: number): AnswerData['map'] => {
     const kept = new Set(ranked.slice(0, n));
     const files = map.files.map((file) => ({
       ...file,
@@ -252,7 +267,7 @@ export function fitMap(
       ...describeMap(trial),
       ...describeGoverning(entriesOf(trial.files.flatMap(({ symbols }) => symbols))),
     ];
-    if (Buffer.byteLength(unstyled(`${lines.join('\n')}\n`)) <= budget * 4) low = middle;
+    if (Buffer.byteLength(stripStyles(`${lines.join('\n')}\n`)) <= budget * 4) low = middle;
     else high = middle - 1;
   }
   return top(low);

@@ -1,11 +1,11 @@
 import { clip } from '../base/util/text';
-import { FLOOR } from '../core/inject/confident';
+import { CONFIDENCE_FLOOR } from '../core/inject/confidence';
 import type { Explanation } from '../core/inject/explain';
-import type { Step, Traced } from '../core/inject/trace';
+import type { TracedSection, TraceStep } from '../core/inject/trace';
 import { bold, dim, good } from './style';
 import { describeTime, joinPresent } from './text';
 
-export const EVENTS: Record<Step['event'], string> = {
+export const EVENT_LABELS: Record<TraceStep['event'], string> = {
   start: 'At the start',
   prompt: 'At the prompt',
   edit: 'Before writing',
@@ -13,7 +13,7 @@ export const EVENTS: Record<Step['event'], string> = {
   result: 'After reading',
 };
 
-export const REASONS: Record<Step['passed'][number]['reason'], string> = {
+export const SKIP_REASON_TEXT: Record<TraceStep['passed'][number]['reason'], string> = {
   'not-sent': 'this entry is only searched (ask about it as the entry to see why)',
   unranked: "a draft, or an always-on file beside the host's own, is never sent for its words",
   'scoped-elsewhere': 'scoped elsewhere',
@@ -38,23 +38,23 @@ export function describeExplanation({ steps, entry }: Explanation): string {
 }
 
 /** Names the files or the programs that a step was about. */
-export function subjectOf({ event, programs, paths }: Step): string {
+export function describeSubject({ event, programs, paths }: TraceStep): string {
   return (event === 'command' ? programs : paths).join(', ') || (event === 'result' ? 'output' : '');
 }
 
-function describeStep(step: Step): string {
+function describeStep(step: TraceStep): string {
   const { event, time, agent, query, silence, held, sent, named, passed } = step;
-  const subject = subjectOf(step);
+  const subject = describeSubject(step);
   const terms = Object.entries(query)
     .sort((a, b) => b[1] - a[1])
     .map(([term]) => term);
-  const floor = event === 'start' ? '' : ` (floor ${FLOOR[event]})`;
-  const line = (verb: string, { title, heading, at, confidence }: Traced, why?: string): string => {
+  const floor = event === 'start' ? '' : ` (floor ${CONFIDENCE_FLOOR[event]})`;
+  const line = (verb: string, { title, heading, at, confidence }: TracedSection, why?: string): string => {
     const name = clip(heading && heading !== title ? `${clip(title, 30)} › ${heading}` : title, 70);
     const notes = joinPresent('; ', [why, confidence !== undefined && `confidence ${confidence}`]);
     return `  ${verb}  ${name}: ${notes}\n          ${dim(at)}`;
   };
-  const head = [time && describeTime(time), agent && `(subagent ${agent})`, EVENTS[event], subject];
+  const head = [time && describeTime(time), agent && `(subagent ${agent})`, EVENT_LABELS[event], subject];
   return joinPresent('\n', [
     bold(joinPresent(' ', [...head, held && '(held)'])),
     terms.length > 0 && `  query   ${terms.join(' ')}${floor}`,
@@ -64,6 +64,6 @@ function describeStep(step: Step): string {
     ),
     ...named.map((file) => `  named   ${file}: in scope, but not shown`),
     sent.length + named.length === 0 && '  sent    nothing',
-    ...passed.map((piece) => line('passed', piece, REASONS[piece.reason])),
+    ...passed.map((piece) => line('passed', piece, SKIP_REASON_TEXT[piece.reason])),
   ]);
 }

@@ -1,8 +1,8 @@
 import { unique } from '../base/util/collections';
-import { count } from '../base/util/text';
+import { formatCount } from '../base/util/text';
 import type { ExportPlan } from '../features/export/write';
 import { changeStyle, good, warning } from './style';
-import { joinPresent, table } from './text';
+import { formatTable, joinPresent } from './text';
 
 /** With `isCheck`, the plan was not applied. The caller reports conflicts on standard error. */
 export function describeExport(plan: ExportPlan, isCheck: boolean): string {
@@ -12,13 +12,13 @@ export function describeExport(plan: ExportPlan, isCheck: boolean): string {
     file,
   ]);
   const reasons = unique(omitted.map(({ reason }) => reason)).map(
-    (reason) => `${count(omitted.filter((one) => one.reason === reason).length, 'entry')} ${reason}.`,
+    (reason) => `${formatCount(omitted.filter((one) => one.reason === reason).length, 'entry')} ${reason}.`,
   );
-  return joinPresent('\n', [table(rows), verdictOn(plan, isCheck), ...reasons]);
+  return joinPresent('\n', [formatTable(rows), describeVerdict(plan, isCheck), ...reasons]);
 }
 
-function verdictOn({ steps, conflicts, entries, omitted }: ExportPlan, isCheck: boolean): string {
-  const held = count(entries, 'entry');
+function describeVerdict({ steps, conflicts, entries, omitted }: ExportPlan, isCheck: boolean): string {
+  const held = formatCount(entries, 'entry');
   if (steps.length > 0 && isCheck) return `${warning('Out of date')}. Run this command without --check.`;
   if (steps.length > 0) return `${good('Exported')} ${held}.`;
   if (conflicts.length > 0) return '';

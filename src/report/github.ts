@@ -7,7 +7,7 @@ interface Annotation {
 }
 
 /** Formats a GitHub Actions workflow command. Line ends are escaped, so no text can start another command. */
-export function annotation({ level, file, line, title, message }: Annotation): string {
+export function formatAnnotation({ level, file, line, title, message }: Annotation): string {
   const properties = Object.entries({ file, line, title })
     .filter(([, value]) => value)
     .map(([name, value]) => `${name}=${String(value).replace(/[%\r\n:,]/g, encodeURIComponent)}`);

@@ -1,6 +1,6 @@
-import { type Settings, WHEREABOUTS } from '../base/config/settings';
-import { count } from '../base/util/text';
-import type { Outcome } from '../core/store/imports';
+import { type Settings, SHARE_DESCRIPTIONS } from '../base/config/settings';
+import { formatCount } from '../base/util/text';
+import type { ImportOutcome } from '../core/store/imports';
 import type { ImportResult } from '../features/import/import';
 import { changeStyle, dim, warning } from './style';
 
@@ -10,12 +10,12 @@ const MAX_EXAMPLES = 3;
 /** Lists what was written, then what was skipped. The caller reports failures on standard error. */
 export function describeImport(result: ImportResult, share: Settings['share'], dryRun: boolean): string {
   const { results, redacted } = result;
-  const having = (...statuses: Outcome['status'][]): Outcome[] =>
+  const having = (...statuses: ImportOutcome['status'][]): ImportOutcome[] =>
     results.filter(({ status }) => statuses.includes(status));
   const written = having('added', 'updated');
   const listed = written.filter(({ message }, i) => i < MAX_LISTED || message);
   const lines = listed.map(({ status, source, files, message }) => {
-    const more = files.length > 1 ? ` and ${count(files.length - 1, 'more part')}` : '';
+    const more = files.length > 1 ? ` and ${formatCount(files.length - 1, 'more part')}` : '';
     return `${changeStyle(status)(status.padEnd(7))}  ${source} ${dim(`-> ${files[0]}${more}`)}${message ? `\n         ${message}` : ''}`;
   });
   if (listed.length < written.length) lines.push(`and ${written.length - listed.length} more; see --json`);
@@ -32,6 +32,6 @@ export function describeImport(result: ImportResult, share: Settings['share'], d
   lines.push(totals.length > 0 ? `${totals.join(', ')}.` : 'There was nothing to import.');
   if (redacted.length > 0) lines.push(`${warning('Redacted')}: ${redacted.join(', ')}.`);
   if (dryRun) lines.push('This was a dry run: nothing was written.');
-  else if (written.length > 0) lines.push(`The files are kept ${WHEREABOUTS[share]}.`);
+  else if (written.length > 0) lines.push(`The files are kept ${SHARE_DESCRIPTIONS[share]}.`);
   return lines.join('\n');
 }

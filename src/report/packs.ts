@@ -1,28 +1,28 @@
 import { STORE } from '../base/project/project';
 import type { Problem } from '../base/util/problem';
-import { clip, count } from '../base/util/text';
-import type { Changed } from '../features/packs/changes';
-import type { Listed, Update, UpdatePlan } from '../features/packs/packs';
-import type { Proposal } from '../features/packs/propose';
+import { clip, formatCount } from '../base/util/text';
+import type { PackEntry } from '../features/packs/changes';
+import type { PackListing, PackUpdate, UpdatePlan } from '../features/packs/packs';
+import type { PackProposal } from '../features/packs/propose';
 import { bold, changeStyle, dim, good, warning } from './style';
-import { capList, joinPresent, table } from './text';
+import { capList, formatTable, joinPresent } from './text';
 
 /** Text shows at most this many rows for each sort of change. `--json` has them all. */
 const MAX_ROWS = 30;
 
 export const NO_PACKS = 'No packs. Add one with `heed pack add URL`.';
 
-const short = (commit: string): string => commit.slice(0, 7);
+const shortSha = (commit: string): string => commit.slice(0, 7);
 
-function problemLines(pack: string, problems: Problem[]): string[] {
+function describePackProblems(pack: string, problems: Problem[]): string[] {
   const lines = problems.map(({ file, cause }) => `  ${pack}/${file}: ${warning(cause)}`);
   return capList(lines, MAX_ROWS, (n) => `  and ${n} more`);
 }
 
-export function describeUpdate(update: Update): string {
+export function describePackUpdate(update: PackUpdate): string {
   const { name, url, from, commit, added, changed, removed, contradictions, problems, warnings } = update;
-  if (from === commit) return `${bold(name)} is at ${short(commit)}; nothing changed.`;
-  const rows = (verb: string, all: Changed[]): string[][] => {
+  if (from === commit) return `${bold(name)} is at ${shortSha(commit)}; nothing changed.`;
+  const rows = (verb: string, all: PackEntry[]): string[][] => {
     const label = `  ${changeStyle(verb)(verb)}`;
     const cells = all.map(({ kind, title, path }) => [label, `${kind}: ${clip(title, 60)}`, dim(path)]);
     return capList(cells, MAX_ROWS, (n) => [label, `and ${n} more`, '']);
@@ -33,9 +33,9 @@ export function describeUpdate(update: Update): string {
     `    The agent is told that yours wins. To stop the pack's being sent: heed pack mute ${id}`,
   ]);
   return [
-    `${bold(name)}: ${from ? `${short(from)} -> ` : `${url} at `}${short(commit)}`,
-    changes.length > 0 ? table(changes) : from ? '  No entry changes.' : '  It has no entries yet.',
-    ...problemLines(name, problems),
+    `${bold(name)}: ${from ? `${shortSha(from)} -> ` : `${url} at `}${shortSha(commit)}`,
+    changes.length > 0 ? formatTable(changes) : from ? '  No entry changes.' : '  It has no entries yet.',
+    ...describePackProblems(name, problems),
     ...update.replaced.map(
       ({ title, by }) => `  "${clip(title, 60)}" is not sent here: ${by} takes its place.`,
     ),
@@ -44,22 +44,22 @@ export function describeUpdate(update: Update): string {
   ].join('\n');
 }
 
-export function describePacks(packs: Listed[]): string {
+export function describePacks(packs: PackListing[]): string {
   if (packs.length === 0) return NO_PACKS;
   const rows = packs.map(({ name, url, ref, folder, commit, personal, fetched, entries, muted }) => [
     bold(name) + (personal ? ' (yours)' : ''),
-    short(commit),
-    fetched ? `${count(entries, 'entry')}${muted > 0 ? `, ${muted} muted` : ''}` : warning('missing'),
+    shortSha(commit),
+    fetched ? `${formatCount(entries, 'entry')}${muted > 0 ? `, ${muted} muted` : ''}` : warning('missing'),
     dim(joinPresent(', ', [url, folder && `folder ${folder}`, ref && `follows ${ref}`])),
   ]);
   return [
-    table(rows),
-    ...packs.flatMap(({ name, problems }) => problemLines(name, problems)),
+    formatTable(rows),
+    ...packs.flatMap(({ name, problems }) => describePackProblems(name, problems)),
     ...(packs.every(({ fetched }) => fetched) ? [] : ['`heed pack fetch` fetches what is missing.']),
   ].join('\n');
 }
 
-export function describeProposal(proposal: Proposal): string {
+export function describeProposal(proposal: PackProposal): string {
   const { outcome, title, url, file, branch, text, dropped, isScoped } = proposal;
   const name = `"${clip(title, 60)}"`;
   const opening = {
@@ -86,10 +86,10 @@ export function describePin({ update: { applied, file }, apply }: UpdatePlan): s
   return `${good('Pinned')} in ${file}.${share}`;
 }
 
-type FetchedPack = Pick<Listed, 'name' | 'url' | 'commit'> & { downloaded: boolean };
+type FetchedPack = Pick<PackListing, 'name' | 'url' | 'commit'> & { downloaded: boolean };
 
 export function describeFetch({ name, url, commit, downloaded }: FetchedPack): string {
   return downloaded
-    ? `${good('Fetched')} ${bold(name)} at ${short(commit)} from ${url}.`
+    ? `${good('Fetched')} ${bold(name)} at ${shortSha(commit)} from ${url}.`
     : `${bold(name)} is here already.`;
 }

@@ -1,17 +1,17 @@
 import { redactSecrets } from '../base/redact/redact';
-import { sumOf, unique } from '../base/util/collections';
-import { inside } from '../base/util/files';
-import { clip, count } from '../base/util/text';
+import { sumBy, unique } from '../base/util/collections';
+import { pathInside } from '../base/util/files';
+import { clip, formatCount } from '../base/util/text';
 import { findMoments, type Moment } from '../core/capture/moments';
-import type { Located, Session, Usage } from '../core/transcripts/session';
-import { describeTime, table } from './text';
+import type { Session, SessionLocation, TokenUsage } from '../core/transcripts/session';
+import { describeTime, formatTable } from './text';
 
 interface SessionReport extends Pick<Session, 'agent' | 'id'> {
   model: string | null;
   prompts: string[];
   edits: string[];
   commands: { command: string; failed: boolean }[];
-  tokens: Pick<Usage, 'input' | 'output' | 'cached'>;
+  tokens: Pick<TokenUsage, 'input' | 'output' | 'cached'>;
   moments: Pick<Moment, 'kind' | 'quote'>[];
 }
 
@@ -26,15 +26,15 @@ interface SessionRow extends Pick<SessionReport, 'agent' | 'id' | 'model'> {
 const LINE_CHARS = 110;
 const MIN_ID_CHARS = 8;
 
-export function reportOn(session: Session): SessionReport {
+export function buildSessionReport(session: Session): SessionReport {
   const { agent, id, model = null, events, usage } = session;
-  const total = (key: 'input' | 'output' | 'cached'): number => sumOf(usage, (one) => one[key]);
+  const total = (key: 'input' | 'output' | 'cached'): number => sumBy(usage, (one) => one[key]);
   return {
     agent,
     id,
     model,
-    prompts: promptsOf(session).map((text) => redactSecrets(text)),
-    edits: editsOf(session),
+    prompts: listPrompts(session).map((text) => redactSecrets(text)),
+    edits: listEditedFiles(session),
     commands: events.flatMap((event) =>
       event.type === 'run' ? [{ command: redactSecrets(event.command), failed: event.failed }] : [],
     ),
@@ -46,9 +46,9 @@ export function reportOn(session: Session): SessionReport {
   };
 }
 
-export function rowOf({ file, modified }: Located, session: Session): SessionRow {
+export function toSessionRow({ file, modified }: SessionLocation, session: Session): SessionRow {
   const { agent, id, model = null } = session;
-  const prompts = promptsOf(session);
+  const prompts = listPrompts(session);
   return {
     agent,
     id,
@@ -57,15 +57,15 @@ export function rowOf({ file, modified }: Located, session: Session): SessionRow
     model,
     title: clip(redactSecrets(prompts[0] ?? ''), 60),
     prompts: prompts.length,
-    edits: editsOf(session).length,
+    edits: listEditedFiles(session).length,
   };
 }
 
-function promptsOf({ events }: Session): string[] {
+function listPrompts({ events }: Session): string[] {
   return events.flatMap((event) => (event.type === 'prompt' ? [event.text] : []));
 }
 
-function editsOf({ events }: Session): string[] {
+function listEditedFiles({ events }: Session): string[] {
   return unique(events.flatMap((event) => (event.type === 'edit' ? [event.path] : [])));
 }
 
@@ -81,7 +81,7 @@ export function describeSessions(rows: SessionRow[], ids: string[], since: strin
     title,
   ]);
   const more = ids.length > rows.length ? `\n${ids.length - rows.length} more; --limit shows them.` : '';
-  return table([['Id', 'Agent', 'Last active', 'Prompts', 'Files', 'First prompt'], ...lines]) + more;
+  return formatTable([['Id', 'Agent', 'Last active', 'Prompts', 'Files', 'First prompt'], ...lines]) + more;
 }
 
 function shortId(id: string, ids: string[]): string {
@@ -97,15 +97,17 @@ export function describeSession(report: SessionReport, folder: string): string {
   const amount = (n: number): string => n.toLocaleString('en-US');
   const spent = `${amount(input)} in (${amount(cached)} cached), ${amount(output)} out`;
   const section = <T>(noun: string, items: T[], line: (item: T) => string): string =>
-    items.length > 0 ? [`${count(items.length, noun)}:`, ...items.map(line)].join('\n  ') : `No ${noun}s.`;
+    items.length > 0
+      ? [`${formatCount(items.length, noun)}:`, ...items.map(line)].join('\n  ')
+      : `No ${noun}s.`;
   return [
-    table([
+    formatTable([
       ['Session', id],
       ['Agent', model ? `${agent}, ${model}` : agent],
       ['Tokens', input + output > 0 ? spent : 'not recorded'],
     ]),
     section('prompt', prompts, (text) => clip(text, LINE_CHARS)),
-    section('edited file', edits, (file) => (file.startsWith(folder) && inside(folder, file)) || file),
+    section('edited file', edits, (file) => (file.startsWith(folder) && pathInside(folder, file)) || file),
     section('command', commands, (one) => `${one.failed ? '(failed) ' : ''}${clip(one.command, LINE_CHARS)}`),
     section('moment', moments, ({ kind, quote }) => `${kind}: ${clip(quote, 2 * LINE_CHARS)}`),
   ].join('\n\n');

@@ -13,24 +13,24 @@ const MARKS = /[\ufdd0-\ufdd9]/g;
 
 let isOn = false;
 
-export function useColour(on: boolean): void {
+export function setColour(on: boolean): void {
   isOn = on;
 }
 
 export const hasColour = (): boolean => isOn;
 
-function styler(name: keyof typeof STYLES): (text: string) => string {
+function createStyle(name: keyof typeof STYLES): (text: string) => string {
   const start = FIRST_MARK + 2 * Object.keys(STYLES).indexOf(name);
   return (text) => (isOn && text ? String.fromCharCode(start) + text + String.fromCharCode(start + 1) : text);
 }
 
-export const bold = styler('bold');
-export const dim = styler('dim');
-export const good = styler('good');
-export const warning = styler('warning');
-export const bad = styler('bad');
+export const bold = createStyle('bold');
+export const dim = createStyle('dim');
+export const good = createStyle('good');
+export const warning = createStyle('warning');
+export const bad = createStyle('bad');
 
-export const unstyled = (text: string): string => text.replace(MARKS, '');
+export const stripStyles = (text: string): string => text.replace(MARKS, '');
 
 /** Every command uses the same colour for the same kind of change to a file or an entry. */
 export function changeStyle(change: string): (text: string) => string {
@@ -39,10 +39,10 @@ export function changeStyle(change: string): (text: string) => string {
   return /^(?:removed|failed)$/.test(change) ? bad : dim;
 }
 
-export const widthOf = (text: string): number => stringWidth(unstyled(text));
+export const terminalWidth = (text: string): number => stringWidth(stripStyles(text));
 
 /** Removes control characters, so that the text cannot drive a terminal, and turns styles into escapes. */
-export function withEscapes(text: string): string {
+export function toTerminalText(text: string): string {
   const safe = text.replace(/[^\P{Cc}\n\t]/gu, '');
   return isOn ? safe.replace(MARKS, (mark) => ESCAPES[mark.charCodeAt(0) - FIRST_MARK] ?? '') : safe;
 }

@@ -1,21 +1,21 @@
 /* This folder turns results into text, so that the terminal and the MCP server use the same words. */
 
-import { WHEREABOUTS } from '../base/config/settings';
+import { SHARE_DESCRIPTIONS } from '../base/config/settings';
 import type { Health } from '../base/project/health';
 import { unique } from '../base/util/collections';
-import { clip, count } from '../base/util/text';
-import { cite } from '../core/entries/entry';
-import { labelOf, staleNote } from '../core/search/label';
-import type { Reading } from '../core/search/read';
+import { clip, formatCount } from '../base/util/text';
+import { citeEntry } from '../core/entries/entry';
+import { formatLabel, formatStaleNote } from '../core/search/label';
+import type { EntryText } from '../core/search/read';
 import type { Hit } from '../core/search/search';
-import type { Caveat, Recorded } from '../core/store/record';
-import type { Revised } from '../core/store/revise';
+import type { Caveat, RecordResult } from '../core/store/record';
+import type { ReviseResult } from '../core/store/revise';
 import { isShared } from '../core/store/summaries';
 import type { DistilStatus } from '../features/distil/status';
 import type { Spend } from '../features/distil/usage';
-import type { Status } from '../features/status/status';
-import { describeCounts } from './checklists';
-import { bold, dim, hasColour, widthOf } from './style';
+import type { ProjectStatus } from '../features/status/status';
+import { describeChecklistSizes } from './checklists';
+import { bold, dim, hasColour, terminalWidth } from './style';
 
 /** In colour, each match is bold. Without colour, the excerpt stays exact and the matches are listed. */
 export function describeHits(hits: Hit[]): string {
@@ -25,7 +25,7 @@ export function describeHits(hits: Hit[]): string {
       const { excerpt, highlights } = hit;
       const words = unique(highlights.map(([start, end]) => excerpt.slice(start, end).toLowerCase()));
       const notes = [
-        count(hit.tokens, 'token'),
+        formatCount(hit.tokens, 'token'),
         !hit.id.includes(':') && `id ${hit.id}`,
         !hasColour() && words.length > 0 && `matches: ${words.join(', ')}`,
       ];
@@ -34,15 +34,15 @@ export function describeHits(hits: Hit[]): string {
         excerpt,
       );
       return [
-        bold(labelOf(hit, hit.heading, hit.changes)),
-        dim(`${cite(hit, hit)} (${joinPresent('; ', notes)})`),
+        bold(formatLabel(hit, hit.heading, hit.changes)),
+        dim(`${citeEntry(hit, hit)} (${joinPresent('; ', notes)})`),
         marked,
       ].join('\n  ');
     })
     .join('\n\n');
 }
 
-export function describeReading(reading: Reading): string {
+export function describeEntryText(reading: EntryText): string {
   const { pack, status, changes } = reading;
   const moves = changes.flatMap(({ target, movedTo }) =>
     movedTo ? [`${target} has moved to ${movedTo}`] : [],
@@ -50,28 +50,28 @@ export function describeReading(reading: Reading): string {
   const notes = joinPresent('; ', [
     pack && `from pack ${reading.pack}`,
     status !== 'active' && status,
-    staleNote(changes),
+    formatStaleNote(changes),
     ...moves,
   ]);
-  return `${cite(reading, reading)}${notes && ` (${notes})`}\n\n${reading.text}`;
+  return `${citeEntry(reading, reading)}${notes && ` (${notes})`}\n\n${reading.text}`;
 }
 
-const SCOPE_AHEAD = 'revise it with paths such as "*.go", when or commands.';
+const SCOPE_ADVICE = 'revise it with paths such as "*.go", when or commands.';
 const CAVEATS: Record<Caveat, string> = {
-  unscoped: `has no scope, so it is seldom sent. To have it in view before the mistake, ${SCOPE_AHEAD}`,
-  'commit-files': `is sent only for its commit's files. If it holds elsewhere too, ${SCOPE_AHEAD}`,
-  'errors-only': `is sent only once its error has happened. To have it in view before that, ${SCOPE_AHEAD}`,
+  unscoped: `has no scope, so it is seldom sent. To have it in view before the mistake, ${SCOPE_ADVICE}`,
+  'commit-files': `is sent only for its commit's files. If it holds elsewhere too, ${SCOPE_ADVICE}`,
+  'errors-only': `is sent only once its error has happened. To have it in view before that, ${SCOPE_ADVICE}`,
   unverified:
     "has its evidence marked unverified: the transcript does not hold those exact words, or they had to be the person's and are not.",
 };
 
 /** The first line is also shown to the person as a notice. */
-export function describeRecorded({ recorded, rejected, summary, redacted, share }: Recorded): string {
+export function describeRecorded({ recorded, rejected, summary, redacted, share }: RecordResult): string {
   const [first, ...others] = recorded;
   const what = first
     ? `${first.kind} "${clip(first.title, 60)}"${others.length > 0 ? ` and ${others.length} more` : ''}`
     : summary && "the commit's reasons";
-  const where = WHEREABOUTS[first || isShared(summary?.file ?? '') ? share : 'private'];
+  const where = SHARE_DESCRIPTIONS[first || isShared(summary?.file ?? '') ? share : 'private'];
   return joinPresent('\n', [
     what ? `Recorded ${what} ${where}.` : 'Nothing was recorded.',
     ...[...recorded, ...(summary ? [summary] : [])].map(({ id, file }) => `  ${id}  ${file}`),
@@ -95,7 +95,7 @@ function describeHidden({ id, hides = [] }: { id: string; hides?: string[] }): s
   );
 }
 
-export function describeRevised(revised: Revised): string {
+export function describeRevised(revised: ReviseResult): string {
   const { file, changed } = revised;
   if (changed.includes('shared')) return `Wrote ${file}. \`heed commit\` shares it with the team.`;
   return changed.includes('dropped')
@@ -103,15 +103,15 @@ export function describeRevised(revised: Revised): string {
     : [`Changed ${changed.join(', ')} in ${file}.`, ...describeHidden(revised)].join('\n');
 }
 
-export function describeStatus(status: Status): string {
+export function describeStatus(status: ProjectStatus): string {
   const { root, initialised, entries, kinds, sources, drafts, uncommitted, problems, settings } = status;
-  const kindCounts = Object.entries(kinds).map(([kind, n]) => count(n, kind));
+  const kindCounts = Object.entries(kinds).map(([kind, n]) => formatCount(n, kind));
   const sourceCounts = Object.entries(sources).map(([source, n]) => `${source} ${n}`);
   const packs = status.packs.map(
     ({ name, commit, fetched }) =>
       `${name} ${fetched ? `at ${commit.slice(0, 7)}` : 'is missing (`heed pack fetch`)'}`,
   );
-  const toShare = `${count(uncommitted.length, 'file')} in .heed/ (\`heed commit\` shares them)`;
+  const toShare = `${formatCount(uncommitted.length, 'file')} in .heed/ (\`heed commit\` shares them)`;
   const { hold, ask, share, summaries } = settings;
   const mode = initialised ? '' : ' (advice only; `heed init` turns on holds and capture)';
   const rows = [
@@ -119,7 +119,7 @@ export function describeStatus(status: Status): string {
     ['Entries', entries > 0 ? kindCounts.join(', ') : 'none yet; patterns go in .heed/patterns/'],
     ['Sources', sourceCounts.join(', ')],
     ['Packs', packs.join(', ')],
-    ['Checklists', describeCounts(status.checklists)],
+    ['Checklists', describeChecklistSizes(status.checklists)],
     ['Drafts', drafts > 0 ? `${drafts}, unconfirmed (/heed:review goes through them)` : ''],
     ['Uncommitted', initialised && uncommitted.length > 0 ? toShare : ''],
     ['Problems', problems[0] ? `${problems.length}, first in ${problems[0].file} (\`heed doctor\`)` : ''],
@@ -127,7 +127,7 @@ export function describeStatus(status: Status): string {
     ['Distillation', status.distil ? describeDistilStatus(status.distil) : ''],
     ['Settings', `hold: ${hold}, ask: ${ask}, share: ${share}, summaries: ${summaries}`],
   ];
-  return table(rows.flatMap(([name = '', value]) => (value ? [[bold(name), value]] : [])));
+  return formatTable(rows.flatMap(([name = '', value]) => (value ? [[bold(name), value]] : [])));
 }
 
 export function describeDistilStatus(status: DistilStatus): string {
@@ -135,7 +135,7 @@ export function describeDistilStatus(status: DistilStatus): string {
   const spent = ({ input, output, usd }: Spend): string =>
     `${input} tokens in, ${output} out${usd > 0 ? `, $${usd.toFixed(usd < 1 ? 3 : 2)}` : ''}`;
   return joinPresent('; ', [
-    `${model}, ${today.calls} of ${count(callsPerDay, 'call')} today (${spent(today)})`,
+    `${model}, ${today.calls} of ${formatCount(callsPerDay, 'call')} today (${spent(today)})`,
     total.calls > today.calls && `${total.calls} in all (${spent(total)})`,
     waiting > 0 && `${waiting} waiting`,
     givenUp > 0 && `${givenUp} given up (\`heed distil --retry\`)`,
@@ -160,12 +160,12 @@ export function capList<T>(items: T[], limit: number, describeRest: (n: number) 
   return items.length > limit ? [...items.slice(0, limit), describeRest(items.length - limit)] : items;
 }
 
-export function table(rows: string[][]): string {
+export function formatTable(rows: string[][]): string {
   const width = (column: number): number =>
-    rows.reduce((widest, row) => Math.max(widest, widthOf(row[column] ?? '')), 0);
+    rows.reduce((widest, row) => Math.max(widest, terminalWidth(row[column] ?? '')), 0);
   const widths = rows[0]?.map((_, column) => width(column)) ?? [];
   const pad = (cell: string, column: number): string =>
-    cell + ' '.repeat(Math.max(0, (widths[column] ?? 0) - widthOf(cell)));
+    cell + ' '.repeat(Math.max(0, (widths[column] ?? 0) - terminalWidth(cell)));
   return rows.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
 }
 

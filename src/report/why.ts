@@ -1,14 +1,14 @@
 import { replaceFences, unwrapFence } from '../base/util/fences';
-import { clip, count, oneLine } from '../base/util/text';
-import { cite } from '../core/entries/entry';
-import { countAgentLines, fromRanges } from '../core/history/lines';
-import { labelOf } from '../core/search/label';
-import type { Why, WhyCommit, WhyEntry, WhySummary } from '../features/why/why';
+import { clip, formatCount, oneLine } from '../base/util/text';
+import { citeEntry } from '../core/entries/entry';
+import { countAgentLines, fromRanges } from '../core/history/line-marks';
+import { formatLabel } from '../core/search/label';
+import type { WhyAnswer, WhyCommit, WhyEntry, WhySummary } from '../features/why/why';
 import { bold, dim } from './style';
 import { joinPresent } from './text';
 
 /** Without --limit, text shows this many entries and this many commits. `--json` has them all. */
-export const SHOWN = 15;
+export const DEFAULT_WHY_LIMIT = 15;
 
 const MAX_TEXT = 600;
 
@@ -16,10 +16,10 @@ const MAX_TEXT = 600;
 const inlineCode = (text: string): string =>
   replaceFences(text, (lines) => `\`${unwrapFence(lines.join('\n'))}\``);
 
-export function describeWhy({ target, entries, commits, total, notes }: Why): string {
+export function describeWhy({ target, entries, commits, total, notes }: WhyAnswer): string {
   const isFile = target.type === 'file' || target.type === 'lines';
   const more = (shown: number, all: number, noun: string): string[] =>
-    all > shown ? [`${count(all - shown, `more ${noun}`)}; a higher limit shows them.`] : [];
+    all > shown ? [`${formatCount(all - shown, `more ${noun}`)}; a higher limit shows them.`] : [];
   return [
     ...(entries.length + commits.length === 0 ? ['No wisdom and no commit matches.'] : []),
     ...entries.map(describeEntry),
@@ -33,13 +33,13 @@ export function describeWhy({ target, entries, commits, total, notes }: Why): st
 function describeEntry(entry: WhyEntry): string {
   const { id, title, text, supersedes, related } = entry;
   const facts = [
-    cite(entry),
+    citeEntry(entry),
     !id.includes(':') && `id ${id}`,
     supersedes.length > 0 && `supersedes ${supersedes.join(', ')}`,
     related.length > 0 && `related to ${related.join(', ')}`,
   ];
   return joinPresent('\n  ', [
-    bold(labelOf(entry, '', entry.changes)),
+    bold(formatLabel(entry, '', entry.changes)),
     oneLine(text) !== title && clip(inlineCode(text), MAX_TEXT),
     dim(joinPresent('; ', facts)),
   ]);
@@ -49,7 +49,9 @@ function describeCommit(commit: WhyCommit, isFile: boolean): string {
   const { sha, authored, author, agents, subject, body, remarks, summaries, writers } = commit;
   const who = agents.length > 0 ? `${author} with ${agents.join(', ')}` : author;
   const hasWhy = summaries.some(({ sections }) => sections.some((section) => section.heading === 'Why'));
-  const credited = Object.entries(writers ?? {}).map(([by, lines]) => `${by} wrote ${count(lines, 'line')}`);
+  const credited = Object.entries(writers ?? {}).map(
+    ([by, lines]) => `${by} wrote ${formatCount(lines, 'line')}`,
+  );
   return joinPresent('\n  ', [
     `${bold(`${sha.slice(0, 7)} ${clip(subject, 200)}`)} (${authored.slice(0, 10)}, ${who})`,
     !hasWhy && clip(body, MAX_TEXT),
@@ -66,17 +68,20 @@ function describeSummary(summary: WhySummary, subject: string, files: string[] |
     .filter(({ heading, text }) => !heading.startsWith('Changed by') && text !== title)
     .map(({ heading, text }) => `${heading || 'Why'}: ${clip(text.replace(/^- /gm, ''), MAX_TEXT)}`);
   const place = file ? `${at ? `${at.slice(0, 7)}:` : ''}${file}` : "Chronicle's note";
-  const share = shareOf(summary, files);
+  const share = describeAgentShare(summary, files);
   const lines = [...told, dim(`Summary: ${place}${share && ` (${share})`}`)];
   return title === subject ? lines : [`From "${clip(title, 200)}":`, ...lines.map((line) => `  ${line}`)];
 }
 
-function shareOf({ lines, attribution = [], model }: WhySummary, files: string[] | undefined): string {
+function describeAgentShare(
+  { lines, attribution = [], model }: WhySummary,
+  files: string[] | undefined,
+): string {
   const row = attribution.find(({ file }) => files?.includes(file));
   const { added = 0, agent = 0 } = row
     ? { added: fromRanges(row.added).length, agent: countAgentLines(row) }
     : (lines ?? {});
   return added > 0
-    ? `${model || 'the agent'} wrote ${agent} of ${count(added, 'added line')}${row ? ' in this file' : ''}`
+    ? `${model || 'the agent'} wrote ${agent} of ${formatCount(added, 'added line')}${row ? ' in this file' : ''}`
     : '';
 }

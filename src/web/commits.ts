@@ -1,18 +1,18 @@
 import { resolveCommit } from '../base/git/commits';
-import { MAX_LOG } from '../base/git/log';
+import { MAX_LOG_COMMITS } from '../base/git/log';
 import { isGit } from '../base/project/project';
-import { sumOf, unique } from '../base/util/collections';
-import { inside } from '../base/util/files';
-import { countAgentLines, fromRanges } from '../core/history/lines';
+import { sumBy, unique } from '../base/util/collections';
+import { pathInside } from '../base/util/files';
+import { countAgentLines, fromRanges } from '../core/history/line-marks';
 import { codeFiles } from '../core/store/summaries';
 import type { SessionEvent } from '../core/transcripts/session';
-import { findKept, readKept } from '../features/transcripts/kept';
-import type { Kept } from '../features/transcripts/note';
-import { readTree, type Tree } from '../features/transcripts/tree';
+import type { KeptTranscript } from '../features/transcripts/note';
+import { findKeptTranscripts, readKeptSession } from '../features/transcripts/read-kept';
+import { type NotesTree, readNotesTree } from '../features/transcripts/tree';
 import type { WhyCommit } from '../features/why/why';
-import { Refusal } from './guard';
-import { type Page, pageOf, type Query } from './query';
-import { rowOf } from './rows';
+import { HttpError } from './guard';
+import { type RouteQuery, type RowPage, takePage } from './query';
+import { toEntryRow } from './rows';
 import type { Snapshot } from './snapshot';
 
 interface CommitRow extends Pick<WhyCommit, 'sha' | 'subject' | 'author' | 'authored' | 'agents'> {
@@ -22,7 +22,7 @@ interface CommitRow extends Pick<WhyCommit, 'sha' | 'subject' | 'author' | 'auth
   lines: { added: number; agent: number };
 }
 
-export interface Turn extends Pick<SessionEvent, 'type' | 'subagent'> {
+export interface TranscriptTurn extends Pick<SessionEvent, 'type' | 'subagent'> {
   at?: number;
   /** The words, the command or the edited file. */
   text: string;
@@ -35,100 +35,114 @@ const MAX_FILES = 300;
 const MAX_HISTORY = 30;
 const MAX_TURN_CHARS = 20_000;
 
-function commitRow({ sha, subject, author, authored, agents, summaries, learned }: WhyCommit): CommitRow {
-  const sum = (key: 'added' | 'agent'): number => sumOf(summaries, ({ lines }) => lines?.[key] ?? 0);
+function toCommitRow({ sha, subject, author, authored, agents, summaries, learned }: WhyCommit): CommitRow {
+  const sum = (key: 'added' | 'agent'): number => sumBy(summaries, ({ lines }) => lines?.[key] ?? 0);
   const lines = { added: sum('added'), agent: sum('agent') };
   const summarised = summaries.length > 0;
   return { sha, subject, author, authored, agents, lines, summarised, learned: learned.length };
 }
 
 /** Lists the latest commits, or those behind `q`, which can be any target of `heed why`. */
-export function commits({ api }: Snapshot, { q, kind, agent, limit }: Query) {
-  const found = api.why(q.trim(), { kind: kind || undefined, agent, limit: Math.min(limit + 1, MAX_LOG) });
-  const page = pageOf(found.commits, limit, commitRow);
-  const isCut = page.more || page.rows.length === MAX_LOG;
+export function getCommits({ api }: Snapshot, { q, kind, agent, limit }: RouteQuery) {
+  const found = api.why(q.trim(), {
+    kind: kind || undefined,
+    agent,
+    limit: Math.min(limit + 1, MAX_LOG_COMMITS),
+  });
+  const page = takePage(found.commits, limit, toCommitRow);
+  const isCut = page.more || page.rows.length === MAX_LOG_COMMITS;
   return { ...page, total: isCut ? undefined : page.total, notes: found.notes };
 }
 
 /** Lists the commits that taught or changed an entry, or that changed an entry linked to it. */
-export function history(snapshot: Snapshot, query: Query): Page<CommitRow & { taught: boolean }> {
+export function getEntryHistory(
+  snapshot: Snapshot,
+  query: RouteQuery,
+): RowPage<CommitRow & { taught: boolean }> {
   const { project, api } = snapshot;
-  const { id } = snapshot.entry(query.id);
+  const { id } = snapshot.requireEntry(query.id);
   const found = isGit(project) ? api.why(id, { alone: true, limit: MAX_HISTORY + 1 }).commits : [];
-  return pageOf(found, MAX_HISTORY, (one) => ({ ...commitRow(one), taught: one.learned.includes(id) }));
+  return takePage(found, MAX_HISTORY, (one) => ({ ...toCommitRow(one), taught: one.learned.includes(id) }));
 }
 
-export function commit(snapshot: Snapshot, { id }: Query) {
-  const { found, entries } = explained(snapshot, id);
+export function getCommit(snapshot: Snapshot, { id }: RouteQuery) {
+  const { found, entries } = requireWhyCommit(snapshot, id);
   const { body, remarks, summaries } = found;
   const attribution = summaries.flatMap((summary) => summary.attribution ?? []);
   return {
-    ...commitRow(found),
+    ...toCommitRow(found),
     body,
     remarks,
     summaries: summaries.map(({ attribution: _, ...summary }) => summary),
     // An entry that is only on another branch has no row, so the page cannot open it.
     wisdom: entries.map(({ id, kind, title, text }) => {
       const here = snapshot.index.find(id);
-      return { kind, title, text, row: here && rowOf(snapshot, here) };
+      return { kind, title, text, row: here && toEntryRow(snapshot, here) };
     }),
-    files: pageOf(unique([...codeFiles(found), ...found.files]), MAX_FILES, (file) => {
+    files: takePage(unique([...codeFiles(found), ...found.files]), MAX_FILES, (file) => {
       const rows = attribution.filter((row) => row.file === file);
       return {
         file,
-        added: sumOf(rows, (row) => fromRanges(row.added).length),
-        agent: sumOf(rows, countAgentLines),
+        added: sumBy(rows, (row) => fromRanges(row.added).length),
+        agent: sumBy(rows, countAgentLines),
       };
     }),
-    kept: keptFor(snapshot, readTree(snapshot.project.root), found).map(({ session, agent }) => ({
-      session,
-      agent,
-    })),
+    kept: findCommitTranscripts(snapshot, readNotesTree(snapshot.project.root), found).map(
+      ({ session, agent }) => ({
+        session,
+        agent,
+      }),
+    ),
   };
 }
 
 /** Returns the turns of the named session that is kept for a commit, or else of the latest one. */
-export function transcript(snapshot: Snapshot, { id, session, limit }: Query) {
+export function getTranscript(snapshot: Snapshot, { id, session, limit }: RouteQuery) {
   const { root } = snapshot.project;
-  const tree = readTree(root);
-  const kept = keptFor(snapshot, tree, explained(snapshot, id).found).findLast(
+  const tree = readNotesTree(root);
+  const kept = findCommitTranscripts(snapshot, tree, requireWhyCommit(snapshot, id).found).findLast(
     (one) => !session || one.session === session,
   );
   if (!kept)
-    throw new Refusal(
+    throw new HttpError(
       404,
       `No such transcript is kept for ${id.slice(0, 7)}. \`heed sessions pull\` fetches your team's.`,
     );
-  const { agent, model, events, untimed } = readKept(root, tree, kept);
-  const turns = pageOf(events, limit, (event): Turn => {
+  const { agent, model, events, untimed } = readKeptSession(root, tree, kept);
+  const turns = takePage(events, limit, (event): TranscriptTurn => {
     const { type, subagent, at } = event;
-    const { text, ...rest } = contentOf(root, event);
+    const { text, ...rest } = toTurnContent(root, event);
     const cut = text.length > MAX_TURN_CHARS ? `${text.slice(0, MAX_TURN_CHARS)}…` : text;
     return { type, subagent, at: untimed ? undefined : at, text: cut, ...rest };
   });
   return { session: kept.session, agent, model, ...turns };
 }
 
-function contentOf(root: string, event: SessionEvent): Omit<Turn, 'type'> {
-  if (event.type === 'edit') return { text: inside(root, event.path) ?? event.path, change: event.change };
+function toTurnContent(root: string, event: SessionEvent): Omit<TranscriptTurn, 'type'> {
+  if (event.type === 'edit')
+    return { text: pathInside(root, event.path) ?? event.path, change: event.change };
   if (event.type === 'run')
     return { text: event.command, failed: event.failed, outcome: event.error ?? event.tally };
   return { text: event.type === 'refusal' ? event.reason : event.text };
 }
 
-function explained({ project, api }: Snapshot, name: string) {
+function requireWhyCommit({ project, api }: Snapshot, name: string) {
   const sha = /^[0-9a-f]{4,64}$/i.test(name) && resolveCommit(project.root, name);
   const answer = sha ? api.why(sha, { all: true }) : undefined;
   const found = answer?.commits.find((one) => one.sha === sha);
   if (answer && found) return { found, entries: answer.entries };
-  throw new Refusal(404, `${name} is no commit here. It may have been rewritten, or not fetched yet.`);
+  throw new HttpError(404, `${name} is no commit here. It may have been rewritten, or not fetched yet.`);
 }
 
 /** A squash has several summaries, and each leads to its own sessions. */
-function keptFor({ project, index }: Snapshot, tree: Tree, { sha, summaries }: WhyCommit): Kept[] {
+function findCommitTranscripts(
+  { project, index }: Snapshot,
+  tree: NotesTree,
+  { sha, summaries }: WhyCommit,
+): KeptTranscript[] {
   const known = summaries.flatMap(({ id }) => index.find(id) ?? []);
   const all = (known.length > 0 ? known : [undefined]).flatMap((summary) =>
-    findKept(project.root, tree, sha, summary),
+    findKeptTranscripts(project.root, tree, sha, summary),
   );
   return [...new Map(all.map((kept) => [kept.session, kept])).values()];
 }

@@ -8,22 +8,22 @@ import { mapScopeKeys } from '../core/entries/scope-keys';
 import { isDraft, isInStore, isUnconfirmed } from '../core/entries/source-traits';
 import { type IndexedEntry, KEY } from '../core/index/format';
 import { whyOnlySearched } from '../core/inject/explain';
-import { dayOf, entryFilter, type Filters } from '../core/search/filters';
-import { followed } from '../core/staleness/citation';
-import { EVENTS } from '../report/explanation';
-import { waiting } from './inbox';
-import { type Page, pageOf, type Query } from './query';
-import { type EntryRow, rowOf } from './rows';
+import { createEntryFilter, type Filters, parseDay } from '../core/search/filters';
+import { scopeAfterMoves } from '../core/staleness/citation';
+import { EVENT_LABELS } from '../report/explanation';
+import { listInboxEntries } from './inbox';
+import { type RouteQuery, type RowPage, takePage } from './query';
+import { type EntryRow, toEntryRow } from './rows';
 import type { Snapshot } from './snapshot';
 
-type EntryPage = Page<EntryRow> & { warning?: string };
+type EntryPage = RowPage<EntryRow> & { warning?: string };
 
 const MAX_HITS = 1_000;
 const MAX_TAGS = 200;
 const MAX_LISTED = 50;
 
 /** Returns what every view shows about the project, and the choices for the filters. */
-export function overview(snapshot: Snapshot) {
+export function getOverview(snapshot: Snapshot) {
   const { project, index } = snapshot;
   const kept = index.entries().filter(({ source }) => !isDraft({ source }));
   return {
@@ -32,7 +32,7 @@ export function overview(snapshot: Snapshot) {
     isGit: isGit(project),
     initialised: isOptedIn(project),
     entries: kept.length,
-    inbox: waiting(snapshot).length,
+    inbox: listInboxEntries(snapshot).length,
     kinds: tally(kept.map(({ kind }) => kind)),
     sources: tally(index.entries().map(({ source }) => source)),
     tags: tally(kept.flatMap(({ tags }) => tags)).slice(0, MAX_TAGS),
@@ -48,11 +48,11 @@ function tally(values: string[]): [string, number][] {
 }
 
 /** Searches for `q`. Without `q`, lists every entry that passes the filters. */
-export async function entries(snapshot: Snapshot, query: Query): Promise<EntryPage> {
+export async function getEntries(snapshot: Snapshot, query: RouteQuery): Promise<EntryPage> {
   const { api, index } = snapshot;
   const { q, kind, source, tag, path, since, status, sort, limit } = query;
   const filters: Filters = { kind, source, tag, path, all: Boolean(status) };
-  const from = since && dayOf(since);
+  const from = since && parseDay(since);
   const hasStatus = (entry: IndexedEntry): boolean =>
     !status ||
     (status === 'stale'
@@ -60,33 +60,33 @@ export async function entries(snapshot: Snapshot, query: Query): Promise<EntryPa
       : entry.status === status);
   // The index cannot apply these two filters: staleness needs the code, and an undated entry needs git.
   const passes = (entry: IndexedEntry): boolean =>
-    hasStatus(entry) && (!from || snapshot.dayOf(entry) >= from);
-  const wanted = index.entries().filter(entryFilter(filters)).filter(passes);
+    hasStatus(entry) && (!from || snapshot.findDay(entry) >= from);
+  const wanted = index.entries().filter(createEntryFilter(filters)).filter(passes);
   if (!q.trim()) {
     // Summaries are listed in the commits view, and drafts in the inbox.
     const listed = wanted.filter(
       (entry) => (kind || entry.kind !== 'summary') && (source || !isDraft(entry)),
     );
-    return pageOf(sorted(snapshot, listed, sort), limit, (entry) => rowOf(snapshot, entry));
+    return takePage(sortEntries(snapshot, listed, sort), limit, (entry) => toEntryRow(snapshot, entry));
   }
 
   const most = status || from ? MAX_HITS : Math.min(limit, MAX_HITS);
   const { hits, warning } = await api.search(q, { ...filters, limit: most });
   const found = new Map<IndexedEntry, Partial<EntryRow>>();
   for (const { id, excerpt, highlights } of hits) {
-    const entry = snapshot.entry(id);
+    const entry = snapshot.requireEntry(id);
     if (!found.has(entry) && passes(entry)) found.set(entry, { excerpt, highlights });
   }
   // The last word may be half typed, which no term matches.
-  for (const entry of wanted.filter(namedBy(q))) if (!found.has(entry)) found.set(entry, {});
-  const page = pageOf([...found], limit, ([entry, hit]) => ({ ...rowOf(snapshot, entry), ...hit }));
+  for (const entry of wanted.filter(nameFilter(q))) if (!found.has(entry)) found.set(entry, {});
+  const page = takePage([...found], limit, ([entry, hit]) => ({ ...toEntryRow(snapshot, entry), ...hit }));
   const isCut = hits.length === most;
   const more = page.more || (isCut && most < MAX_HITS);
   return { ...page, total: isCut ? undefined : page.total, more, warning };
 }
 
 /** The filter passes an entry if its title and tags hold every word, or if the text is its id or file. */
-export function namedBy(text: string): (entry: IndexedEntry) => boolean {
+export function nameFilter(text: string): (entry: IndexedEntry) => boolean {
   const words = text.toLowerCase().match(/\S+/g) ?? [];
   return ({ title, tags, id, file }) => {
     const name = `${title} ${tags.join(' ')}`.toLowerCase();
@@ -94,16 +94,16 @@ export function namedBy(text: string): (entry: IndexedEntry) => boolean {
   };
 }
 
-function sorted(snapshot: Snapshot, all: IndexedEntry[], sort: string): IndexedEntry[] {
+function sortEntries(snapshot: Snapshot, all: IndexedEntry[], sort: string): IndexedEntry[] {
   if (sort === 'title') return all.sort((a, b) => a.title.localeCompare(b.title));
   const sent = ({ id }: IndexedEntry): number =>
-    sort === 'sent' ? snapshot.traces.sendingsOf(id).length : 0;
-  return all.sort((a, b) => sent(b) - sent(a) || compareText(snapshot.dayOf(b), snapshot.dayOf(a)));
+    sort === 'sent' ? snapshot.traces.listSendings(id).length : 0;
+  return all.sort((a, b) => sent(b) - sent(a) || compareText(snapshot.findDay(b), snapshot.findDay(a)));
 }
 
-export function entry(snapshot: Snapshot, { id }: Pick<Query, 'id'>) {
+export function getEntry(snapshot: Snapshot, { id }: Pick<RouteQuery, 'id'>) {
   const { project, index, traces } = snapshot;
-  const found = snapshot.entry(id);
+  const found = snapshot.requireEntry(id);
   const { file, source, tags, keywords, entities, always } = found;
   const { text, changes, gone } = snapshot.api.read(found.id);
   const { data, body } = file
@@ -112,14 +112,14 @@ export function entry(snapshot: Snapshot, { id }: Pick<Query, 'id'>) {
   const rows = (list: IndexedEntry[]): EntryRow[] =>
     unique(list)
       .slice(0, MAX_LISTED)
-      .map((one) => rowOf(snapshot, one));
+      .map((one) => toEntryRow(snapshot, one));
   const links = snapshot.links();
   const linked = (type: string, from: 'from' | 'to', to: 'from' | 'to'): IndexedEntry[] =>
     links.filter((link) => link.type === type && link[from] === found).map((link) => link[to]);
-  const sendings = traces.sendingsOf(found.id);
+  const sendings = traces.listSendings(found.id);
   const textOf = (value: unknown): string => (typeof value === 'string' ? value : '');
   return {
-    ...rowOf(snapshot, found),
+    ...toEntryRow(snapshot, found),
     file,
     /** The page sends this back with a write, so that it never overwrites text the person has not seen. */
     version: hashText(text),
@@ -129,7 +129,7 @@ export function entry(snapshot: Snapshot, { id }: Pick<Query, 'id'>) {
       textOf(data.evidence) && `${textOf(data.evidence)}${data.evidenceUnverified ? ' (unverified)' : ''}`,
     description: found.description,
     pack: found.pack,
-    keys: { ...mapScopeKeys((key) => found[key]), ...followed(found), tags, keywords, entities },
+    keys: { ...mapScopeKeys((key) => found[key]), ...scopeAfterMoves(found), tags, keywords, entities },
     always,
     changes,
     gone,
@@ -138,13 +138,13 @@ export function entry(snapshot: Snapshot, { id }: Pick<Query, 'id'>) {
     onlySearched: whyOnlySearched(index, found),
     sent: {
       total: sendings.length,
-      latest: sendings.slice(0, MAX_LISTED).map((one) => ({ ...one, occasion: EVENTS[one.event] })),
+      latest: sendings.slice(0, MAX_LISTED).map((one) => ({ ...one, occasion: EVENT_LABELS[one.event] })),
     },
     links: {
       supersedes: rows(linked('supersedes', 'from', 'to')),
       supersededBy: rows(linked('supersedes', 'to', 'from')),
       related: rows([...linked('related', 'from', 'to'), ...linked('related', 'to', 'from')]),
-      taught: rows(index.listed(KEY.learned(found.id))),
+      taught: rows(index.listEntriesAt(KEY.learned(found.id))),
     },
   };
 }

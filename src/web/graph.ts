@@ -2,10 +2,10 @@ import { addTo, unique } from '../base/util/collections';
 import { compareText } from '../base/util/text';
 import { isCurrent } from '../core/entries/entry';
 import type { IndexedEntry } from '../core/index/format';
-import { namedBy } from './entries';
-import type { Link } from './links';
-import { Place, partsOf, placesOf } from './places';
-import type { Query } from './query';
+import { nameFilter } from './entries';
+import type { EntryRelation } from './links';
+import { listPlaces, PlaceTree, splitPlace } from './places';
+import type { RouteQuery } from './query';
 import type { Snapshot } from './snapshot';
 
 export type GraphNode = { key: string; label: string } & (
@@ -19,10 +19,10 @@ export interface GraphEdge {
   from: string;
   to: string;
   /** `holds` joins a folder to what is in it, `about` an entry to a place, and `shares` two clusters. */
-  type: 'holds' | 'about' | 'shares' | Link['type'];
+  type: 'holds' | 'about' | 'shares' | EntryRelation['type'];
 }
 
-export interface Graph {
+export interface EntryGraph {
   nodes: GraphNode[];
   edges: GraphEdge[];
   /** How many entries there are here, and how many of them are drawn one by one. */
@@ -43,42 +43,42 @@ const entryKey = ({ id }: IndexedEntry): string => `entry:${id}`;
 const placeKey = (path: string): string => `place:${path}`;
 
 /** Draws the entries at `path`, clustered if they are many; or, with `id`, an entry and its neighbours. */
-export function graph(snapshot: Snapshot, { id, path, kind, q }: Query): Graph {
-  const focus = id ? snapshot.entry(id) : undefined;
+export function getGraph(snapshot: Snapshot, { id, path, kind, q }: RouteQuery): EntryGraph {
+  const focus = id ? snapshot.requireEntry(id) : undefined;
   const wanted = snapshot.index
     .entries()
     .filter(isCurrent)
     .filter((entry) => (kind ? entry.kind === kind : entry.kind !== 'summary'))
-    .filter(namedBy(q))
+    .filter(nameFilter(q))
     .sort((a, b) => compareText(b.created, a.created));
   const links = snapshot.links();
-  if (focus) return around(snapshot, focus, wanted, links);
+  if (focus) return graphAroundEntry(snapshot, focus, wanted, links);
 
-  const start = partsOf(path);
-  const top = new Place(start.join('/'));
+  const start = splitPlace(path);
+  const top = new PlaceTree(start.join('/'));
   for (const entry of wanted)
-    for (const parts of placesOf(entry).map(partsOf))
+    for (const parts of listPlaces(entry).map(splitPlace))
       if (start.every((part, i) => parts[i] === part)) top.add(parts.slice(start.length), entry);
   const total = top.entries.size;
-  const [only, ...others] = top.below();
+  const [only, ...others] = top.listChildren();
   const inside = (only?.children.size && others.length === 0 ? only : top)
-    .below()
+    .listChildren()
     .slice(0, MAX_INSIDE)
     .map((one) => ({ path: one.path, entries: one.entries.size }));
   if (total === 0) return { nodes: [], edges: [], total, drawn: 0, inside };
 
   const isCrowded = total > MAX_ENTRIES && top.children.size > 0;
-  const { places, edges, leaves } = unfold(top, isCrowded);
+  const { places, edges, leaves } = unfoldPlaces(top, isCrowded);
   if (isCrowded) {
     const nodes = places.map(({ place, label }) =>
       (leaves.has(place) ? clusterNode : placeNode)(place, label),
     );
-    return { nodes, edges: [...edges, ...sharedAmong([...leaves], links)], total, drawn: 0, inside };
+    return { nodes, edges: [...edges, ...linkClusters([...leaves], links)], total, drawn: 0, inside };
   }
   const drawn = [...top.entries].slice(0, MAX_ENTRIES);
   const paths = places.map(({ place }) => place.path).sort((a, b) => b.length - a.length);
   const about = drawn.flatMap((entry) => {
-    const nearest = placesOf(entry).flatMap(
+    const nearest = listPlaces(entry).flatMap(
       (own) => paths.find((one) => !one || `${own}/`.startsWith(`${one}/`)) ?? [],
     );
     return unique(nearest).map(
@@ -101,13 +101,13 @@ export function graph(snapshot: Snapshot, { id, path, kind, q }: Query): Graph {
  * Opens the fullest folders first, for as long as there is room for all that is in them.
  * Once there are enough clusters, only one that holds a third of all entries is opened.
  */
-function unfold(top: Place, asClusters: boolean) {
-  const places = [{ place: top, label: partsOf(top.path).at(-1) ?? '/' }];
+function unfoldPlaces(top: PlaceTree, asClusters: boolean) {
+  const places = [{ place: top, label: splitPlace(top.path).at(-1) ?? '/' }];
   const edges: GraphEdge[] = [];
   const leaves = new Set([top]);
-  for (let next: Place | undefined = top; next; ) {
+  for (let next: PlaceTree | undefined = top; next; ) {
     leaves.delete(next);
-    for (const place of next.below().slice(0, MAX_PLACES - places.length)) {
+    for (const place of next.listChildren().slice(0, MAX_PLACES - places.length)) {
       places.push({ place, label: place.path.slice(next.path.length).replace(/^\//, '') });
       edges.push({ from: placeKey(next.path), to: placeKey(place.path), type: 'holds' });
       leaves.add(place);
@@ -123,7 +123,7 @@ function unfold(top: Place, asClusters: boolean) {
 }
 
 /** Joins the pairs of clusters that have the most entries in common or the most links between them. */
-function sharedAmong(clusters: Place[], links: Link[]): GraphEdge[] {
+function linkClusters(clusters: PlaceTree[], links: EntryRelation[]): GraphEdge[] {
   const homes = new Map<IndexedEntry, number[]>();
   clusters.forEach(({ entries }, i) => {
     for (const entry of entries) addTo(homes, entry, i);
@@ -144,14 +144,19 @@ function sharedAmong(clusters: Place[], links: Link[]): GraphEdge[] {
 }
 
 /** Draws an entry, its places, the entries linked to it, and then other entries about the same places. */
-function around(snapshot: Snapshot, focus: IndexedEntry, wanted: IndexedEntry[], links: Link[]): Graph {
+function graphAroundEntry(
+  snapshot: Snapshot,
+  focus: IndexedEntry,
+  wanted: IndexedEntry[],
+  links: EntryRelation[],
+): EntryGraph {
   const places = new Map(
-    placesOf(focus)
+    listPlaces(focus)
       .slice(0, MAX_PLACES)
-      .map((path) => [path, new Place(path)]),
+      .map((path) => [path, new PlaceTree(path)]),
   );
   for (const entry of [focus, ...wanted])
-    for (const path of placesOf(entry)) places.get(path)?.add([], entry);
+    for (const path of listPlaces(entry)) places.get(path)?.add([], entry);
   const linked = links.flatMap(({ from, to }) => (from === focus ? [to] : to === focus ? [from] : []));
   const beside = [...places.values()]
     .sort((a, b) => a.entries.size - b.entries.size)
@@ -159,7 +164,7 @@ function around(snapshot: Snapshot, focus: IndexedEntry, wanted: IndexedEntry[],
   const all = unique([focus, ...linked, ...beside]);
   const drawn = all.slice(0, MAX_ENTRIES);
   const about = drawn.flatMap((entry) =>
-    placesOf(entry)
+    listPlaces(entry)
       .filter((path) => places.has(path))
       .map((path): GraphEdge => ({ from: entryKey(entry), to: placeKey(path), type: 'about' })),
   );
@@ -175,7 +180,7 @@ function around(snapshot: Snapshot, focus: IndexedEntry, wanted: IndexedEntry[],
   };
 }
 
-function linksAmong(entries: IndexedEntry[], links: Link[]): GraphEdge[] {
+function linksAmong(entries: IndexedEntry[], links: EntryRelation[]): GraphEdge[] {
   return links
     .filter(({ from, to }) => entries.includes(from) && entries.includes(to))
     .map(({ type, from, to }) => ({ type, from: entryKey(from), to: entryKey(to) }));
@@ -187,11 +192,11 @@ function entryNode(snapshot: Snapshot, entry: IndexedEntry): GraphNode {
   return { type: 'entry', key: entryKey(entry), label: title, id, kind, stale };
 }
 
-function placeNode({ path, entries }: Place, label: string): GraphNode & { type: 'place' } {
+function placeNode({ path, entries }: PlaceTree, label: string): GraphNode & { type: 'place' } {
   return { type: 'place', key: placeKey(path), label, path, entries: entries.size };
 }
 
-function clusterNode(place: Place, label: string): GraphNode {
+function clusterNode(place: PlaceTree, label: string): GraphNode {
   const kinds = new Map<string, number>();
   for (const { kind } of place.entries) kinds.set(kind, (kinds.get(kind) ?? 0) + 1);
   return { ...placeNode(place, label), type: 'cluster', kinds: Object.fromEntries(kinds) };

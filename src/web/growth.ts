@@ -2,7 +2,7 @@ import { addTo } from '../base/util/collections';
 import { isWisdom } from '../core/entries/entry';
 import { isUnconfirmed } from '../core/entries/source-traits';
 import { today } from '../core/store/names';
-import { type Usage, usageOf } from '../features/status/usage';
+import { computeUsage, type UsageReport } from '../features/status/usage';
 import type { Snapshot } from './snapshot';
 
 const GROUPS = ['pattern', 'wisdom', 'summary', 'doc'] as const;
@@ -14,10 +14,10 @@ export interface Growth {
   counts: Record<(typeof GROUPS)[number], number[]>;
   /** Entries that have no date, and so count from the first day. */
   undated: number;
-  usage: Usage;
+  usage: UsageReport;
 }
 
-export function growth(snapshot: Snapshot): Growth {
+export function getGrowth(snapshot: Snapshot): Growth {
   const { project, index } = snapshot;
   const now = today();
   const added = new Map<string, string[]>([[now, []]]);
@@ -25,7 +25,7 @@ export function growth(snapshot: Snapshot): Growth {
   for (const entry of index.entries().filter((one) => !isUnconfirmed(one))) {
     const group = isWisdom(entry.kind) ? 'wisdom' : (GROUPS.find((one) => one === entry.kind) ?? 'doc');
     // A day that is still to come counts as today.
-    const [day = now] = [snapshot.dayOf(entry), now].sort();
+    const [day = now] = [snapshot.findDay(entry), now].sort();
     if (Number.isNaN(Date.parse(day))) undated.push(group);
     else addTo(added, day, group);
   }
@@ -39,5 +39,5 @@ export function growth(snapshot: Snapshot): Growth {
     });
   };
   const counts = Object.fromEntries(GROUPS.map((group) => [group, running(group)])) as Growth['counts'];
-  return { days, counts, undated: undated.length, usage: usageOf(project, index) };
+  return { days, counts, undated: undated.length, usage: computeUsage(project, index) };
 }

@@ -14,7 +14,7 @@ const POLICY = [
 ];
 
 /** Every response carries these. */
-export const HEADERS = {
+export const SECURITY_HEADERS = {
   'Content-Security-Policy': POLICY.join('; '),
   'Cross-Origin-Opener-Policy': 'same-origin',
   'Cross-Origin-Resource-Policy': 'same-origin',
@@ -25,7 +25,7 @@ export const HEADERS = {
 };
 
 /** A request that is not carried out, with its HTTP status. */
-export class Refusal extends HeedError {
+export class HttpError extends HeedError {
   constructor(
     readonly status: number,
     message: string,
@@ -35,7 +35,7 @@ export class Refusal extends HeedError {
 }
 
 /** Any site that is open in the person's browser can send requests to loopback. This keeps them out. */
-export class Guard {
+export class RequestGuard {
   readonly token = randomBytes(16).toString('hex');
   private readonly hosts: string[];
 
@@ -48,12 +48,12 @@ export class Guard {
     const host = headers.host?.toLowerCase() ?? '';
     // A site can point a name of its own at loopback, and would then be of the same origin.
     if (!this.hosts.includes(host) || !url.startsWith('/'))
-      throw new Refusal(403, `This viewer answers only as ${this.hosts.join(' or ')}.`);
+      throw new HttpError(403, `This viewer answers only as ${this.hosts.join(' or ')}.`);
     const address = new URL(`http://${host}${url}`);
     const isLink = headers['sec-fetch-dest'] === 'document' && !address.pathname.startsWith('/api/');
     const isForeign = /^(?:cross|same)-site$/.test(headers['sec-fetch-site'] ?? '') && !isLink;
     if (isForeign || (headers.origin ?? address.origin) !== address.origin)
-      throw new Refusal(403, 'This viewer answers no other site.');
+      throw new HttpError(403, 'This viewer answers no other site.');
     return address;
   }
 
@@ -61,7 +61,7 @@ export class Guard {
     const given = Buffer.from(headers.authorization ?? '');
     const wanted = Buffer.from(`Bearer ${this.token}`);
     if (given.length === wanted.length && timingSafeEqual(given, wanted)) return;
-    throw new Refusal(
+    throw new HttpError(
       403,
       "Changes need this run's token. Open the URL that `heed web` printed in another tab, then try again here.",
     );

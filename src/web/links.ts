@@ -1,21 +1,21 @@
 import type { IndexedEntry } from '../core/index/format';
 import type { Index } from '../core/index/reader';
-import { Names } from '../features/lint/links';
+import { EntryNames } from '../features/lint/links';
 
-export interface Link {
+export interface EntryRelation {
   type: 'supersedes' | 'related' | 'taught';
   from: IndexedEntry;
   to: IndexedEntry;
 }
 
 /** Finds every link between two entries. As in a wiki, `related` may name the other entry by its title. */
-export function linksIn(index: Index): Link[] {
+export function findRelations(index: Index): EntryRelation[] {
   const all = index.entries();
-  const known = new Names(all);
+  const known = new EntryNames(all);
   return all.flatMap((from) => {
-    const named = (type: Link['type'], names: string[]): Link[] =>
+    const named = (type: EntryRelation['type'], names: string[]): EntryRelation[] =>
       names.flatMap((name) => {
-        const to = known.exactly(name, from) ?? (type === 'related' ? known.loosely(name)[0] : undefined);
+        const to = known.findExact(name, from) ?? (type === 'related' ? known.findLoose(name)[0] : undefined);
         return to && to !== from ? [{ type, from, to }] : [];
       });
     return [

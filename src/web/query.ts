@@ -23,16 +23,16 @@ export const querySchema = z.object({
   limit: z.coerce.number().int().min(1).max(20_000).default(100),
 });
 
-export type Query = z.infer<typeof querySchema>;
+export type RouteQuery = z.infer<typeof querySchema>;
 
 /** The start of a list. `more` says that a higher limit would show more. */
-export interface Page<Row> {
+export interface RowPage<Row> {
   rows: Row[];
   /** It is left out where counting would cost too much. */
   total?: number;
   more: boolean;
 }
 
-export function pageOf<Item, Row>(items: Item[], limit: number, rowOf: (item: Item) => Row): Page<Row> {
+export function takePage<Item, Row>(items: Item[], limit: number, rowOf: (item: Item) => Row): RowPage<Row> {
   return { rows: items.slice(0, limit).map(rowOf), total: items.length, more: items.length > limit };
 }

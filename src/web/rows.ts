@@ -1,7 +1,7 @@
 import { SCOPE_KEYS } from '../core/entries/scope-keys';
 import type { IndexedEntry } from '../core/index/format';
 import type { Excerpt } from '../core/search/excerpt';
-import { followed } from '../core/staleness/citation';
+import { scopeAfterMoves } from '../core/staleness/citation';
 import type { Snapshot } from './snapshot';
 
 /** An entry in a list. */
@@ -14,14 +14,14 @@ export interface EntryRow
   stale: boolean;
 }
 
-export function scopeOf(entry: IndexedEntry): string[] {
-  const now = { ...entry, ...followed(entry) };
+export function listScopeItems(entry: IndexedEntry): string[] {
+  const now = { ...entry, ...scopeAfterMoves(entry) };
   return [...(entry.always ? ['always'] : []), ...SCOPE_KEYS.flatMap((key) => now[key])];
 }
 
-export function rowOf(snapshot: Snapshot, entry: IndexedEntry): EntryRow {
+export function toEntryRow(snapshot: Snapshot, entry: IndexedEntry): EntryRow {
   const { id, kind, title, source, status } = entry;
   const { stale } = snapshot.staleness(entry);
-  const day = snapshot.dayOf(entry);
-  return { id, kind, title, source, status, stale, day, scope: scopeOf(entry).slice(0, 3) };
+  const day = snapshot.findDay(entry);
+  return { id, kind, title, source, status, stale, day, scope: listScopeItems(entry).slice(0, 3) };
 }

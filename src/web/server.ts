@@ -7,13 +7,12 @@ import type { AddressInfo } from 'node:net';
 import path from 'node:path';
 import { text } from 'node:stream/consumers';
 import type { Project } from '../base/project/project';
-import { HeedError, messageOf, systemCode, UsageError } from '../base/util/errors';
-import { Guard, HEADERS, LOOPBACK, Refusal } from './guard';
-import { Live } from './live';
-import { answer, carryOut } from './routes';
+import { errorMessage, HeedError, systemCode, UsageError } from '../base/util/errors';
+import { HttpError, LOOPBACK, RequestGuard, SECURITY_HEADERS } from './guard';
+import { LiveProject } from './live';
+import { handleRead, handleWrite } from './routes';
 
 export { openBrowser } from './browser';
-export { HeedError };
 
 type Warn = (warning: string) => void;
 
@@ -27,9 +26,9 @@ interface Viewer {
 /** The number spells HEED on a telephone's keys. */
 const DEFAULT_PORT = 4333;
 const MAX_BODY_BYTES = 256 * 1024;
-const VIEW = /^\/(?:$|(?:entries|commits|graph|activity|inbox)(?:\/|$))/;
+const VIEW_PATH = /^\/(?:$|(?:entries|commits|graph|activity|inbox)(?:\/|$))/;
 
-const TYPES: Record<string, string> = {
+const CONTENT_TYPES: Record<string, string> = {
   '.html': 'text/html; charset=utf-8',
   '.js': 'text/javascript; charset=utf-8',
   '.css': 'text/css; charset=utf-8',
@@ -38,37 +37,37 @@ const TYPES: Record<string, string> = {
 };
 
 /** Serves until the process ends. */
-export async function serve(project: Project, wanted: number | undefined, warn: Warn): Promise<Viewer> {
+export async function serveViewer(project: Project, wanted: number | undefined, warn: Warn): Promise<Viewer> {
   const assets = readAssets();
   const server = http.createServer();
   const port = await listen(server, wanted, warn);
-  const guard = new Guard(port);
-  const live = new Live(project, (error) => warn(messageOf(error)));
+  const guard = new RequestGuard(port);
+  const live = new LiveProject(project, (error) => warn(errorMessage(error)));
 
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const { pathname, searchParams } = guard.admit(request);
     const [, name] = /^\/api\/(\w+)$/.exec(pathname) ?? [];
     if (name && request.method === 'POST') {
       guard.requireToken(request);
-      return sendJson(response, 200, carryOut(live, name, await readBody(request)));
+      return sendJson(response, 200, handleWrite(live, name, await readBody(request)));
     }
     if (request.method !== 'GET' && request.method !== 'HEAD')
-      throw new Refusal(405, `${pathname} does not take ${request.method}.`);
+      throw new HttpError(405, `${pathname} does not take ${request.method}.`);
     if (name === 'events') return streamChanges(live, response);
-    if (name) return sendJson(response, 200, await answer(live, name, Object.fromEntries(searchParams)));
+    if (name) return sendJson(response, 200, await handleRead(live, name, Object.fromEntries(searchParams)));
     // An unknown address gets the page too, which then shows "No such page".
     const file = assets.has(pathname) ? pathname : '/index.html';
-    const status = assets.has(pathname) || VIEW.test(pathname) ? 200 : 404;
+    const status = assets.has(pathname) || VIEW_PATH.test(pathname) ? 200 : 404;
     response
-      .writeHead(status, { ...HEADERS, 'Content-Type': TYPES[path.extname(file)] })
+      .writeHead(status, { ...SECURITY_HEADERS, 'Content-Type': CONTENT_TYPES[path.extname(file)] })
       .end(assets.get(file));
   }
 
   server.on('request', (request, response) =>
     handle(request, response).catch((error: unknown) => {
-      const status = error instanceof Refusal ? error.status : error instanceof HeedError ? 400 : 500;
-      if (status === 500) warn(messageOf(error));
-      sendJson(response, status, { error: messageOf(error) });
+      const status = error instanceof HttpError ? error.status : error instanceof HeedError ? 400 : 500;
+      if (status === 500) warn(errorMessage(error));
+      sendJson(response, status, { error: errorMessage(error) });
     }),
   );
   // A browser never sends the fragment, so the token is in no request line and no referrer.
@@ -78,7 +77,7 @@ export async function serve(project: Project, wanted: number | undefined, warn: 
 /** The files are all read at the start, so that no URL is ever turned into a path. */
 function readAssets(): Map<string, Buffer> {
   const folder = path.join(__dirname, 'page');
-  const names = fs.readdirSync(folder).filter((name) => path.extname(name) in TYPES);
+  const names = fs.readdirSync(folder).filter((name) => path.extname(name) in CONTENT_TYPES);
   return new Map(names.map((name) => [`/${name}`, fs.readFileSync(path.join(folder, name))]));
 }
 
@@ -88,7 +87,8 @@ async function listen(server: http.Server, wanted: number | undefined, warn: War
     await once(server.listen(port, LOOPBACK), 'listening');
     return (server.address() as AddressInfo).port;
   } catch (error) {
-    const cause = systemCode(error) === 'EADDRINUSE' ? 'is in use' : `cannot be used (${messageOf(error)})`;
+    const cause =
+      systemCode(error) === 'EADDRINUSE' ? 'is in use' : `cannot be used (${errorMessage(error)})`;
     if (wanted !== undefined)
       throw new HeedError('busy', `Port ${port} ${cause}. Give another with --port, or 0 for any free one.`);
     warn(`Port ${port} ${cause}, so this viewer takes another.`);
@@ -98,21 +98,25 @@ async function listen(server: http.Server, wanted: number | undefined, warn: War
 
 async function readBody(request: IncomingMessage): Promise<unknown> {
   if (!(Number(request.headers['content-length']) <= MAX_BODY_BYTES))
-    throw new Refusal(413, 'A request must state its length, of at most 256 KB. Shorten the text.');
+    throw new HttpError(413, 'A request must state its length, of at most 256 KB. Shorten the text.');
   try {
     return JSON.parse(await text(request));
   } catch (error) {
-    throw new UsageError(`The request is not JSON: ${messageOf(error)}.`);
+    throw new UsageError(`The request is not JSON: ${errorMessage(error)}.`);
   }
 }
 
 function sendJson(response: ServerResponse, status: number, value: unknown): void {
   const body = JSON.stringify(value);
-  response.writeHead(status, { ...HEADERS, 'Content-Type': 'application/json; charset=utf-8' }).end(body);
+  response
+    .writeHead(status, { ...SECURITY_HEADERS, 'Content-Type': 'application/json; charset=utf-8' })
+    .end(body);
 }
 
-function streamChanges(live: Live, response: ServerResponse): void {
-  response.writeHead(200, { ...HEADERS, 'Content-Type': 'text/event-stream' }).write('retry: 1000\n\n');
+function streamChanges(live: LiveProject, response: ServerResponse): void {
+  response
+    .writeHead(200, { ...SECURITY_HEADERS, 'Content-Type': 'text/event-stream' })
+    .write('retry: 1000\n\n');
   const unsubscribe = live.subscribe((topic) => response.write(`data: ${topic}\n\n`));
   response.once('close', unsubscribe);
 }

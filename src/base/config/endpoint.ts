@@ -1,5 +1,5 @@
-import { HeedError, messageOf } from '../util/errors';
-import { count } from '../util/text';
+import { errorMessage, HeedError } from '../util/errors';
+import { formatCount } from '../util/text';
 import type { Endpoint } from './settings';
 
 /** The service answered, but with an error. */
@@ -14,14 +14,14 @@ export class ServiceError extends HeedError {
   }
 }
 
-interface Response {
+interface HttpResponse {
   status: number;
   retryAfter?: string;
   text: string;
 }
 
 /** Calls a route of an OpenAI-compatible service. Redact its errors: they may quote the answer. */
-export async function postTo(
+export async function postToService(
   { url, model, keyVariable }: Endpoint,
   route: 'embeddings' | 'chat/completions',
   body: object,
@@ -42,8 +42,8 @@ export async function postTo(
   const signal = AbortSignal.timeout(Math.ceil(timeoutMs));
   const { status, retryAfter, text } = await send(target, json, key, signal).catch((error: unknown) => {
     // With several addresses to try, Node gives one error for each and no message of its own.
-    const cause = messageOf(error instanceof AggregateError ? error.errors[0] : error);
-    const why = signal.aborted ? `no answer in ${count(timeoutMs / 1000, 'second')}` : cause;
+    const cause = errorMessage(error instanceof AggregateError ? error.errors[0] : error);
+    const why = signal.aborted ? `no answer in ${formatCount(timeoutMs / 1000, 'second')}` : cause;
     throw new HeedError(
       'service-failed',
       [`${failed}: ${why}`, describeUnusedProxy(url)].filter(Boolean).join('. '),
@@ -60,7 +60,12 @@ export async function postTo(
 }
 
 /** Avoids `fetch`, which gives up after 300 seconds whatever its timeout. Redirects are not followed. */
-function send(target: URL, json: string, key: string | undefined, signal: AbortSignal): Promise<Response> {
+function send(
+  target: URL,
+  json: string,
+  key: string | undefined,
+  signal: AbortSignal,
+): Promise<HttpResponse> {
   const { request } = process.getBuiltinModule(target.protocol === 'https:' ? 'node:https' : 'node:http');
   const headers = {
     'content-type': 'application/json',

@@ -6,7 +6,7 @@ const WITH_SCHEME = /^([a-z][a-z\d+.-]*):\/\/([^/?#]*)(.*)$/i;
 const SCP_LIKE = /^[^/\\:]{2,}:/;
 
 /** Why git must not be given this URL, if there is a reason. */
-export function urlFault(url: string): string | undefined {
+export function findUrlFault(url: string): string | undefined {
   if (!url.trim()) return 'it is empty';
   if (url !== url.trim() || /\p{Cc}/u.test(url)) return 'it holds a control character, or space at one end';
   if (url.startsWith('-')) return 'it begins with "-", which git would take for an option';

@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import type { Problem, ProblemCode } from '../util/problem';
 import { clip } from '../util/text';
-import { splitCredentials, urlFault } from './pack-url';
-import type { Values } from './schema';
+import { findUrlFault, splitCredentials } from './pack-url';
+import type { SettingValues } from './schema';
 
 /** A pack's name becomes a folder's, so it must be valid on every file system, even one that ignores case. */
 export const packNameSchema = z
@@ -14,7 +14,7 @@ export const packNameSchema = z
 
 export const originSchema = z.object({
   url: z.string().superRefine((url, context) => {
-    const fault = urlFault(url);
+    const fault = findUrlFault(url);
     if (fault) context.addIssue(`the URL is refused: ${fault}`);
   }),
   /** The branch, tag or commit that `pack update` follows. Without it, that is the default branch. */
@@ -30,10 +30,10 @@ export const originSchema = z.object({
     .optional(),
 });
 
-export const COMMIT = /^(?:[\da-f]{40}|[\da-f]{64})$/;
+export const FULL_COMMIT_HASH = /^(?:[\da-f]{40}|[\da-f]{64})$/;
 
 export const packSchema = originSchema.extend({
-  commit: z.string('expected a full commit hash').regex(COMMIT, 'expected a full commit hash'),
+  commit: z.string('expected a full commit hash').regex(FULL_COMMIT_HASH, 'expected a full commit hash'),
   /** Ids, and paths in the pack in gitignore syntax. */
   mute: z
     .preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(z.string()))
@@ -52,7 +52,7 @@ export interface Pack extends z.infer<typeof packSchema> {
 
 /** The packs that these settings name, the project's first. A bad one is added to `problems`. */
 export function readPacks(
-  files: { file: string; values: Values; personal: boolean }[],
+  files: { file: string; values: SettingValues; personal: boolean }[],
   problems: Problem[],
 ): Pack[] {
   const packs = new Map<string, Pack>();
@@ -85,7 +85,7 @@ export function readPacks(
 }
 
 /** Whether a problem in the settings may have lost the pack of this name or, with no name, any pack. */
-export function hidesPack({ code, key, pack }: Problem, name?: string): boolean {
+export function mayHidePack({ code, key, pack }: Problem, name?: string): boolean {
   if (code === 'pack-skipped') return (name ?? pack) === pack;
   return code === 'settings-unreadable' || (code === 'setting-invalid' && key === 'packs');
 }

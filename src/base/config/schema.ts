@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { messageOf } from '../util/errors';
-import { SHARES, SUMMARIES, TRANSCRIPTS } from './settings';
+import { errorMessage } from '../util/errors';
+import { SHARE_MODES, SUMMARY_MODES, TRANSCRIPT_MODES } from './settings';
 
 /* Each schema is built only when its setting is read. Building all would slow a short command by 5%. */
 
@@ -10,13 +10,13 @@ export const folderSchema = () =>
     kind: z.enum(['pattern', 'decision', 'doc']).default('pattern'),
   });
 
-const endpoint = () => ({
+const endpointFields = () => ({
   url: z.url({ protocol: /^https?$/ }),
   model: z.string().min(1),
   keyVariable: z.string().optional(),
 });
 
-const limits = () => ({
+const limitFields = () => ({
   callsPerDay: z.int().min(0).default(10),
   timeoutSeconds: z.number().positive().max(540).default(120),
 });
@@ -25,18 +25,18 @@ const limits = () => ({
 export const distillerSchema = () =>
   z.union(
     [
-      z.strictObject({ ...endpoint(), ...limits() }),
+      z.strictObject({ ...endpointFields(), ...limitFields() }),
       z.strictObject({
         command: z.string().min(1).default('claude'),
         model: z.string().min(1).default('haiku'),
         useApiKey: z.boolean().optional(),
-        ...limits(),
+        ...limitFields(),
       }),
     ],
     'expected "off", "claude", {"command", "model", "useApiKey"} or {"url", "model", "keyVariable"}, either with "callsPerDay" and "timeoutSeconds"',
   );
 
-const pattern = () =>
+const regExpSchema = () =>
   z
     .string()
     .min(1)
@@ -44,28 +44,29 @@ const pattern = () =>
       try {
         new RegExp(source);
       } catch (error) {
-        context.addIssue(messageOf(error));
+        context.addIssue(errorMessage(error));
       }
     });
 
-export const SHAPE = {
+export const SETTING_SCHEMAS = {
   format: () => z.int().min(1),
   enabled: () => z.boolean(),
   hold: () => z.enum(['scoped', 'all', 'never']),
   ask: () => z.enum(['moments', 'commits', 'never']),
-  share: () => z.enum(SHARES),
-  summaries: () => z.enum(SUMMARIES),
+  share: () => z.enum(SHARE_MODES),
+  summaries: () => z.enum(SUMMARY_MODES),
   checks: () =>
     z.preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(z.string().trim().min(1))),
-  transcripts: () => z.enum(TRANSCRIPTS),
+  transcripts: () => z.enum(TRANSCRIPT_MODES),
   sources: () =>
     z.array(z.preprocess((item) => (typeof item === 'string' ? { path: item } : item), folderSchema())),
   // Each pack is checked on its own, so that a bad one does not lose the others.
   packs: () => z.record(z.string(), z.unknown(), 'expected {"NAME": {"url": "…", "commit": "…"}}'),
-  redact: () => z.preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(pattern())),
+  redact: () =>
+    z.preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(regExpSchema())),
   embeddings: () =>
     z.union(
-      [z.enum(['off', 'local']), z.object(endpoint())],
+      [z.enum(['off', 'local']), z.object(endpointFields())],
       'expected "off", "local" or {"url": "http…", "model": "…"}',
     ),
   distil: () =>
@@ -75,6 +76,8 @@ export const SHAPE = {
     ),
 };
 
-export type Values = { [Key in keyof typeof SHAPE]?: z.infer<ReturnType<(typeof SHAPE)[Key]>> };
+export type SettingValues = {
+  [Key in keyof typeof SETTING_SCHEMAS]?: z.infer<ReturnType<(typeof SETTING_SCHEMAS)[Key]>>;
+};
 
-export type Distiller = z.infer<ReturnType<typeof distillerSchema>>;
+export type DistillerConfig = z.infer<ReturnType<typeof distillerSchema>>;

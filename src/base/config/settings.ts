@@ -2,26 +2,31 @@ import path from 'node:path';
 import { clonePath, homeDir, isGit, type Project, STORE } from '../project/project';
 
 /** The format of the store that this version reads and writes. */
-export const FORMAT = 1;
+export const STORE_FORMAT = 1;
 
-export const SHARES = ['manual', 'next-commit', 'private'] as const;
-export const SUMMARIES = ['all', 'notable', 'private'] as const;
-export const TRANSCRIPTS = ['off', 'notes'] as const;
-export type Transcripts = (typeof TRANSCRIPTS)[number];
+export const SHARE_MODES = ['manual', 'next-commit', 'private'] as const;
+export const SUMMARY_MODES = ['all', 'notable', 'private'] as const;
+export const TRANSCRIPT_MODES = ['off', 'notes'] as const;
+export type TranscriptMode = (typeof TRANSCRIPT_MODES)[number];
 
 export interface Settings {
   /** Present only while heed is switched off. */
   enabled?: false;
   hold: 'scoped' | 'all' | 'never';
   ask: 'moments' | 'commits' | 'never';
-  share: (typeof SHARES)[number];
+  share: (typeof SHARE_MODES)[number];
   /** Which summaries go into the work tree. The others stay in the clone. */
-  summaries: (typeof SUMMARIES)[number];
+  summaries: (typeof SUMMARY_MODES)[number];
 }
 
-export const DEFAULTS: Settings = { hold: 'scoped', ask: 'moments', share: 'manual', summaries: 'all' };
+export const DEFAULT_SETTINGS: Settings = {
+  hold: 'scoped',
+  ask: 'moments',
+  share: 'manual',
+  summaries: 'all',
+};
 
-export function personDir(): string {
+export function personalConfigDir(): string {
   return path.join(process.env.XDG_CONFIG_HOME || path.join(homeDir(), '.config'), 'heed');
 }
 
@@ -29,7 +34,7 @@ export function personDir(): string {
 export function configFiles(project: Project): { project: string; person: string; clone?: string } {
   return {
     project: path.join(project.root, STORE, 'config.json'),
-    person: path.join(personDir(), 'config.json'),
+    person: path.join(personalConfigDir(), 'config.json'),
     ...(isGit(project) && { clone: clonePath(project, 'config.json') }),
   };
 }
@@ -41,10 +46,10 @@ export interface Endpoint {
   keyVariable?: string;
 }
 
-export type Embeddings = 'off' | 'local' | Endpoint;
+export type EmbeddingsSetting = 'off' | 'local' | Endpoint;
 
 /** Tells the person where a new entry is saved under each `share` setting. */
-export const WHEREABOUTS: Record<Settings['share'], string> = {
+export const SHARE_DESCRIPTIONS: Record<Settings['share'], string> = {
   manual: `in ${STORE}/, uncommitted`,
   'next-commit': `in ${STORE}/, to join your next commit`,
   private: 'privately, in this clone',

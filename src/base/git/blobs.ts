@@ -1,12 +1,12 @@
 import { tryGitBytes } from './run';
 
 /** Reads each object, such as `HEAD:README.md`, with one git process. A missing one gives undefined. */
-export function blobsOf(root: string, names: string[]): (string | undefined)[] {
-  return blobBytesOf(root, names).map((bytes) => bytes?.toString());
+export function readBlobTexts(root: string, names: string[]): (string | undefined)[] {
+  return readBlobBytes(root, names).map((bytes) => bytes?.toString());
 }
 
 /** `options` are git's own, such as `--git-dir`. */
-export function blobBytesOf(root: string, names: string[], options: string[] = []): (Buffer | undefined)[] {
+export function readBlobBytes(root: string, names: string[], options: string[] = []): (Buffer | undefined)[] {
   const input = names.map((name) => `${name.includes('\n') ? '' : name}\n`).join('');
   const output =
     (names.length > 0 && tryGitBytes(root, [...options, 'cat-file', '--batch'], input)) || Buffer.alloc(0);

@@ -7,31 +7,31 @@ import { resolveCommit } from './commits';
 import { parsePatches, parseStats } from './diff';
 import { untrackedFiles } from './files';
 import { git, gitOnStaged } from './run';
-import type { ChangedFile, Sides } from './versions';
-import { MAX_FILE_BYTES, readVersions, readWorkFile } from './versions';
+import type { ChangedFile, DiffSides } from './versions';
+import { MAX_DIFF_FILE_BYTES, readVersions, readWorkFile } from './versions';
 
 /** The most deleted files that an untracked one is compared with. */
 const MAX_MOVED = 200;
 
-export function uncommittedSides(project: GitProject, tip: 'work tree' | 'staged'): Sides {
+export function uncommittedSides(project: GitProject, tip: 'work tree' | 'staged'): DiffSides {
   const merged = readText(path.join(project.git.dir, 'MERGE_HEAD'))?.match(/^[0-9a-f]+$/gm) ?? [];
   return { base: resolveCommit(project.root, 'HEAD'), tip, merged };
 }
 
 /** Lists the files that differ, sorted by name. A change of mode or of line ends alone does not count. */
-export function changedFiles(root: string, { base, tip, merged = [] }: Sides): ChangedFile[] {
+export function listChangedFiles(root: string, { base, tip, merged = [] }: DiffSides): ChangedFile[] {
   const tracked = merged.reduce(
-    (files, parent) => alsoIn(files, diff(root, parent, tip)),
-    diff(root, base ?? git(root, ['hash-object', '-t', 'tree', '--stdin'], '').trim(), tip),
+    (files, parent) => intersectChanges(files, diffTracked(root, parent, tip)),
+    diffTracked(root, base ?? git(root, ['hash-object', '-t', 'tree', '--stdin'], '').trim(), tip),
   );
   const files = tip === 'work tree' ? withUntracked(root, tracked) : tracked;
   return files.sort((a, b) => compareText(a.file, b.file));
 }
 
-function diff(root: string, base: string, tip: Sides['tip']): ChangedFile[] {
+function diffTracked(root: string, base: string, tip: DiffSides['tip']): ChangedFile[] {
   const run = (...format: string[]): string => {
     // Past the threshold git takes a file for binary, and so does not print it.
-    const settings = ['-c', `core.bigFileThreshold=${MAX_FILE_BYTES}`];
+    const settings = ['-c', `core.bigFileThreshold=${MAX_DIFF_FILE_BYTES}`];
     const flags = ['-r', '-M', '--ignore-cr-at-eol', '--ignore-submodules', ...format, base];
     if (tip === 'staged') return gitOnStaged(root, [...settings, 'diff-index', '--cached', ...flags, '--']);
     const command = tip === 'work tree' ? ['diff-index', ...flags] : ['diff-tree', ...flags, tip.commit];
@@ -46,7 +46,7 @@ function diff(root: string, base: string, tip: Sides['tip']): ChangedFile[] {
     .map((stat) => ({ ...stat, added: stat.added === undefined ? undefined : (lines.get(stat.file) ?? []) }));
 }
 
-function alsoIn(files: ChangedFile[], others: ChangedFile[]): ChangedFile[] {
+function intersectChanges(files: ChangedFile[], others: ChangedFile[]): ChangedFile[] {
   const byName = new Map(others.map(({ file, added }) => [file, new Set(added)]));
   return files.flatMap((one) => {
     const lines = byName.get(one.file);

@@ -1,8 +1,8 @@
 import { STORE } from '../project/project';
 import { DAMAGE_FIX, GitError } from './failure';
-import type { Commit } from './log';
-import { LOG } from './log';
-import { fields, git, literal, tryGit } from './run';
+import type { GitCommit } from './log';
+import { GIT_LOG } from './log';
+import { git, literalPath, splitFields, tryGit } from './run';
 
 export function resolveCommit(root: string, revision: string): string | undefined {
   const resolve = (name: string): string | undefined =>
@@ -17,8 +17,8 @@ export function resolveCommit(root: string, revision: string): string | undefine
   return undefined;
 }
 
-export function readCommit(root: string, sha: string): Commit {
-  const shown = git(root, [...LOG, '-1', '--format=%an%x00%aI%x00%ct%x00%s%x00%b', sha, '--']);
+export function readCommit(root: string, sha: string): GitCommit {
+  const shown = git(root, [...GIT_LOG, '-1', '--format=%an%x00%aI%x00%ct%x00%s%x00%b', sha, '--']);
   const [author = '', authored = '', time, subject = '', body = ''] = shown.split('\0');
   const names = git(root, ['diff-tree', '--root', '-r', '-c', '--no-commit-id', '--name-only', '-z', sha]);
   return {
@@ -28,12 +28,12 @@ export function readCommit(root: string, sha: string): Commit {
     committedAt: Number(time) * 1000,
     subject,
     body: body.replace(/^# Conflicts:(?:\n#.*)*/m, '').trim(),
-    files: fields(names),
+    files: splitFields(names),
   };
 }
 
 /** Gives each commit's change an id that ignores the store's files, the parent and the line numbers. */
-export function patchIds(root: string, shas: string[]): Map<string, string> {
+export function readPatchIds(root: string, shas: string[]): Map<string, string> {
   const args = ['diff-tree', '--stdin', '--root', '-p', '--', `:(exclude)${STORE}`];
   const patches = shas.length > 0 && tryGit(root, args, `${shas.join('\n')}\n`);
   const lines = (patches && tryGit(root, ['patch-id', '--stable'], patches)) || '';
@@ -49,23 +49,32 @@ export function findOnHead(root: string, sha: string): string | undefined {
   if (!/^[0-9a-f]+$/.test(sha)) return undefined;
   if (tryGit(root, ['merge-base', '--is-ancestor', sha, 'HEAD']) !== undefined) return sha;
   const format = '--format=%H %at %s';
-  const identity = tryGit(root, [...LOG, '-1', format, sha, '--'])
+  const identity = tryGit(root, [...GIT_LOG, '-1', format, sha, '--'])
     ?.trim()
     .slice(sha.length);
-  const recent = tryGit(root, [...LOG, '-100', format, 'HEAD', '--'])?.split('\n') ?? [];
+  const recent = tryGit(root, [...GIT_LOG, '-100', format, 'HEAD', '--'])?.split('\n') ?? [];
   return recent.find((line) => line.trim().slice(sha.length) === identity)?.slice(0, sha.length);
 }
 
 /** When the same author last committed this file before `commit`; 0 if never. */
-export function previousChange(root: string, commit: Commit, file: string): number {
+export function findPreviousChangeTime(root: string, commit: GitCommit, file: string): number {
   // `commit.author` is the name as committed, which .mailmap may spell another way.
   const byAuthor = ['--no-use-mailmap', '--fixed-strings', `--author=${commit.author} <`];
-  const args = [...LOG, '-1', '--format=%at', ...byAuthor, `${commit.sha}^`, '--', literal(file)];
+  const args = [...GIT_LOG, '-1', '--format=%at', ...byAuthor, `${commit.sha}^`, '--', literalPath(file)];
   return Number(tryGit(root, args) ?? 0) * 1000;
 }
 
-export function changesOf(root: string, sha: string, file: string): { removed: string; added: string } {
-  const args = ['diff-tree', '--root', '-p', '-U0', '--diff-merges=first-parent', sha, '--', literal(file)];
+export function readChangedText(root: string, sha: string, file: string): { removed: string; added: string } {
+  const args = [
+    'diff-tree',
+    '--root',
+    '-p',
+    '-U0',
+    '--diff-merges=first-parent',
+    sha,
+    '--',
+    literalPath(file),
+  ];
   const patch = tryGit(root, args) ?? '';
   const lines = patch.slice(Math.max(0, patch.indexOf('\n@@'))).split('\n');
   const side = (sign: string): string => lines.filter((line) => line.startsWith(sign)).join('\n');
@@ -73,20 +82,20 @@ export function changesOf(root: string, sha: string, file: string): { removed: s
 }
 
 /** For a commit made with `--fixup` or `--squash`: the commit that it is meant for. */
-export function fixupTarget(root: string, { sha, subject }: Commit): Commit | undefined {
+export function findFixupTarget(root: string, { sha, subject }: GitCommit): GitCommit | undefined {
   const wanted = /^(?:(?:fixup|squash|amend)! )+(.+)/.exec(subject)?.[1];
   const earlier =
-    (wanted && tryGit(root, [...LOG, '-100', '--format=%H %s', `${sha}^`, '--'])?.split('\n')) || [];
+    (wanted && tryGit(root, [...GIT_LOG, '-100', '--format=%H %s', `${sha}^`, '--'])?.split('\n')) || [];
   const target = earlier.find((line) => line.slice(sha.length + 1) === wanted);
   return target ? readCommit(root, target.slice(0, sha.length)) : undefined;
 }
 
 /** Lists the person's commits on HEAD, oldest first, each with the author time of their next commit. */
-export function ownCommitsSince(root: string, since: number): { sha: string; nextAuthored: number }[] {
+export function listOwnCommitsSince(root: string, since: number): { sha: string; nextAuthored: number }[] {
   const [, name, email] = /^(.*) <(.*)>/.exec(tryGit(root, ['var', 'GIT_AUTHOR_IDENT']) ?? '') ?? [];
   const order = ['--no-merges', '--reverse', '--topo-order'];
   const range = [`--max-age=${Math.floor(since / 1000)}`, 'HEAD', '--'];
-  const commits = (tryGit(root, [...LOG, '--format=%H%x00%at%x00%an%x00%ae', ...order, ...range]) ?? '')
+  const commits = (tryGit(root, [...GIT_LOG, '--format=%H%x00%at%x00%an%x00%ae', ...order, ...range]) ?? '')
     .split('\n')
     .map((line) => line.split('\0'))
     .filter(([sha, , author, address]) => sha && (author === name || address === email))

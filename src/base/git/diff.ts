@@ -1,5 +1,5 @@
 import { parsePatch, type StructuredPatch } from 'diff';
-import { fields, literal, tryGit } from './run';
+import { literalPath, splitFields, tryGit } from './run';
 
 /** A line that a commit added, without its line end. */
 export interface AddedLine {
@@ -22,13 +22,13 @@ export interface FileStat {
 const DIFF = ['diff-tree', '--root', '-r', '-M', '--diff-merges=first-parent', '--ignore-cr-at-eol'];
 
 /** What a commit did to each file. Submodules are left out. */
-export function statsOf(root: string, sha: string): FileStat[] {
+export function readFileStats(root: string, sha: string): FileStat[] {
   return parseStats(tryGit(root, [...DIFF, '--no-commit-id', '--raw', '--numstat', '-z', sha]));
 }
 
 /** Reads the output of `--raw --numstat -z`. */
 export function parseStats(output: string | undefined): FileStat[] {
-  const rest = fields(output).reverse();
+  const rest = splitFields(output).reverse();
   const stats = new Map<string, FileStat>();
   for (let field = rest.pop(); field !== undefined; field = rest.pop()) {
     const [, modes, before = '', after = '', status = ''] = /^:(\d+ \d+) (\w+) (\w+) (\w)/.exec(field) ?? [];
@@ -54,13 +54,13 @@ export function parseStats(output: string | undefined): FileStat[] {
 const MAX_PATHSPEC_CHARS = 28_000;
 
 /** Returns the added lines by commit, then by file. To follow a rename, `files` must hold both names. */
-export function addedLines(
+export function readAddedLines(
   root: string,
   shas: string[],
   files: string[],
 ): Map<string, Map<string, AddedLine[]>> {
   if (shas.length === 0 || files.length === 0) return new Map();
-  const named = files.map(literal);
+  const named = files.map(literalPath);
   const pathspecs = named.join('" "').length > MAX_PATHSPEC_CHARS ? [] : named;
   const args = [...DIFF, '--stdin', '-p', '-U0', '--', ...pathspecs];
   const wanted = new Set(files);

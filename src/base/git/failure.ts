@@ -46,11 +46,11 @@ export class GitError extends HeedError {
     readonly status: number | null = null,
     readonly said = '',
   ) {
-    super('git-failed', fix ? `${what}. ${fix}` : isDamage(said) ? `${what}\n${DAMAGE_FIX}` : what);
+    super('git-failed', fix ? `${what}. ${fix}` : isRepositoryDamage(said) ? `${what}\n${DAMAGE_FIX}` : what);
   }
 }
 
-export function isDamage(said: string): boolean {
+export function isRepositoryDamage(said: string): boolean {
   return DAMAGE.test(said);
 }
 
@@ -58,7 +58,7 @@ export function isDamage(said: string): boolean {
 export function isUnknownName(said: string, question: string): boolean {
   // A hash that heed asked about may be another clone's. One that git reached itself means damage.
   const hash = /^fatal: bad object ([0-9a-f]+)\S*$/.exec(said)?.[1];
-  return hash ? question.includes(hash) : UNKNOWN_NAME.test(said) && !isDamage(said);
+  return hash ? question.includes(hash) : UNKNOWN_NAME.test(said) && !isRepositoryDamage(said);
 }
 
 /** Turns a git failure into one of `problems`, since the index is still of use while git is broken. */
@@ -75,6 +75,6 @@ export function unlessGitFails<T>(problems: Problem[], work: () => T): T | undef
 /** Records only the first failure, since later ones nearly always have the same cause. */
 export function noteGitFailure(problems: Problem[], { what, fix, said }: GitError): void {
   if (problems.some(({ outage }) => outage === 'git')) return;
-  const advice = fix ?? (isDamage(said) ? DAMAGE_FIX : 'Mend that, and heed carries on.');
+  const advice = fix ?? (isRepositoryDamage(said) ? DAMAGE_FIX : 'Mend that, and heed carries on.');
   problems.push({ code: 'git-failed', file: '.git', cause: oneLine(what), fix: advice, outage: 'git' });
 }

@@ -1,7 +1,8 @@
-import { fields, tryGit } from './run';
+import { unlessGitFails } from './failure';
+import { splitFields, tryGit } from './run';
 
 /** A file that was added, deleted or renamed. */
-export interface FileChange {
+export interface PathChange {
   from?: string;
   to?: string;
 }
@@ -11,15 +12,17 @@ const CHANGES = ['-r', '-z', '-M', '-l1000', '--diff-filter=ADR', '--name-status
 
 /** The files in git's index, some of which may have been deleted since. */
 export function trackedFiles(root: string): string[] {
-  return fields(tryGit(root, ['ls-files', '-z']));
+  return splitFields(tryGit(root, ['ls-files', '-z']));
 }
 
 export function untrackedFiles(root: string): string[] {
-  return fields(tryGit(root, ['ls-files', '-z', '-o', '--exclude-standard']));
+  return splitFields(tryGit(root, ['ls-files', '-z', '-o', '--exclude-standard']));
 }
 
-export function ignoredAmong(root: string, files: string[]): string[] {
-  return files.length > 0 ? fields(tryGit(root, ['check-ignore', '-z', '--stdin'], files.join('\0'))) : [];
+export function filterIgnored(root: string, files: string[]): string[] {
+  return files.length > 0
+    ? splitFields(tryGit(root, ['check-ignore', '-z', '--stdin'], files.join('\0')))
+    : [];
 }
 
 /** Returns their hashes, newest first. */
@@ -28,22 +31,23 @@ export function recentCommits(root: string, limit: number): string[] {
   return output?.match(/\w+/g) ?? [];
 }
 
-export function stagedChanges(root: string): FileChange[] {
+export function stagedChanges(root: string): PathChange[] {
   return readChanges(tryGit(root, ['diff-index', '--cached', ...CHANGES, 'HEAD', '--'])).get('') ?? [];
 }
 
 /** Reads all commits with one git process. A commit whose parent is not in this clone is left out. */
-export function committedChanges(root: string, commits: string[]): Map<string, FileChange[]> {
+export function committedChanges(root: string, commits: string[]): Map<string, PathChange[]> {
   if (commits.length === 0) return new Map();
-  return readChanges(
-    tryGit(root, ['diff-tree', '--stdin', '--always', ...CHANGES], `${commits.join('\n')}\n`),
-  );
+  const ask = (...flags: string[]): string | undefined =>
+    tryGit(root, ['diff-tree', '--stdin', '--always', ...CHANGES, ...flags], `${commits.join('\n')}\n`);
+  // A copy of a repository may lack the content of old files. Renames that changed nothing can be found without it.
+  return readChanges(unlessGitFails([], ask) ?? ask('-M100%'));
 }
 
-function readChanges(output: string | undefined): Map<string, FileChange[]> {
-  let changes: FileChange[] = [];
+function readChanges(output: string | undefined): Map<string, PathChange[]> {
+  let changes: PathChange[] = [];
   const byCommit = new Map([['', changes]]);
-  const rest = fields(output).reverse();
+  const rest = splitFields(output).reverse();
   for (let field = rest.pop(); field; field = rest.pop()) {
     if (field === 'A') changes.push({ to: rest.pop() });
     else if (field === 'D') changes.push({ from: rest.pop() });

@@ -1,6 +1,6 @@
 import { tryGit } from './run';
 
-const BY_NAME = new RegExp(
+const GENERATED_NAME = new RegExp(
   [
     '(?:^|/)(?:node_modules|vendor|third_party|dist|__generated__|generated|__snapshots__|\\.yarn)/',
     '^(?:build|out|target|coverage)/',
@@ -11,7 +11,7 @@ const BY_NAME = new RegExp(
 );
 
 /** Picks the files marked `linguist-generated` or `linguist-vendored`. An unmarked one is judged by name. */
-export function generatedAmong(root: string, files: string[]): Set<string> {
+export function filterGenerated(root: string, files: string[]): Set<string> {
   const args = ['check-attr', '-z', '--stdin', 'linguist-generated', 'linguist-vendored'];
   const answers = (files.length > 0 && tryGit(root, args, files.join('\0'))?.split('\0')) || [];
   return new Set(
@@ -21,12 +21,12 @@ export function generatedAmong(root: string, files: string[]): Set<string> {
       );
       return stated.length > 0
         ? stated.some((value) => value === 'set' || value === 'true')
-        : BY_NAME.test(file);
+        : GENERATED_NAME.test(file);
     }),
   );
 }
 
-export function saysGenerated(text: string): boolean {
+export function hasGeneratedHeader(text: string): boolean {
   return /^\W*(?:@generated\b|(?:code |auto-?|automatically )generated\b.*\bdo not (?:edit|modify))/im.test(
     text.slice(0, 400),
   );

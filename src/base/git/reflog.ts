@@ -1,9 +1,9 @@
 import path from 'node:path';
 import type { GitProject } from '../project/project';
-import { readText, stampOf } from '../util/files';
+import { readStamp, readText } from '../util/files';
 import { tryGit } from './run';
 
-export interface Move {
+export interface HeadMove {
   sha: string;
   at: number;
   /** What git calls it: `commit`, `commit (amend)`, `checkout`, `pull`. */
@@ -19,16 +19,16 @@ export const REFLOG_WINDOW = 200;
 export function reflogStamp(project: GitProject): number {
   const { dir, commonDir } = project.git;
   const logged =
-    stampOf(path.join(dir, 'logs', 'HEAD')) || stampOf(path.join(dir, 'reftable', 'tables.list'));
+    readStamp(path.join(dir, 'logs', 'HEAD')) || readStamp(path.join(dir, 'reftable', 'tables.list'));
   if (logged) return logged;
   // With the reflog off, a commit still rewrites the file of its branch, or HEAD itself.
   const head = path.join(dir, 'HEAD');
   const branch = /^ref: (.+)/.exec(readText(head) ?? '')?.[1];
-  return branch ? stampOf(path.join(commonDir, branch)) : stampOf(head);
+  return branch ? readStamp(path.join(commonDir, branch)) : readStamp(head);
 }
 
 /** The latest moves of this work tree's HEAD, oldest first. */
-export function recentMoves(root: string): Move[] {
+export function readHeadMoves(root: string): HeadMove[] {
   const flags = [`-${REFLOG_WINDOW}`, '--no-show-signature', '--date=unix', '--format=%H %gd %gs'];
   const output = tryGit(root, ['log', '-g', ...flags, 'HEAD', '--']) ?? '';
   const lines = [...output.matchAll(/^(\w+) \S*@\{(\d+)\} ([^:\n]*)/gm)];
@@ -43,11 +43,11 @@ export function recentMoves(root: string): Move[] {
 }
 
 /** Whether the move created a commit here, as opposed to fetching, replaying or visiting one. */
-export function madeHere(move: Move): boolean {
+export function isLocalCommit(move: HeadMove): boolean {
   return /^(commit( \(.+\))?|cherry-pick|revert|am)$/.test(move.action);
 }
 
 /** Whether the log shows which commits were made here. Jujutsu logs a new commit as it does a checkout. */
-export function tellsCommits(moves: Move[]): boolean {
+export function isReflogReliable(moves: HeadMove[]): boolean {
   return moves.length > 0 && !moves.some(({ action }) => action === 'export from jj');
 }

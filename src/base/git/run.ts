@@ -3,23 +3,29 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { systemCode } from '../util/errors';
 import type { Problem } from '../util/problem';
-import { GitError, isDamage, isUnknownName, noteGitFailure } from './failure';
+import { GitError, isRepositoryDamage, isUnknownName, noteGitFailure } from './failure';
 
 /** git sets these for its hooks; inherited, they would aim every command at the committing repository. */
-const INHERITED = ['GIT_DIR', 'GIT_WORK_TREE', 'GIT_INDEX_FILE', 'GIT_COMMON_DIR', 'GIT_PREFIX'];
+const HOOK_VARIABLES = ['GIT_DIR', 'GIT_WORK_TREE', 'GIT_INDEX_FILE', 'GIT_COMMON_DIR', 'GIT_PREFIX'];
 
 /** Runs git in `cwd` and returns what it printed. */
 export function git(cwd: string, args: string[], input?: string): string {
-  return run(cwd, args, input).toString();
+  return spawnGit(cwd, args, input).toString();
 }
 
 /** Like `git`, but on the index being committed: `git commit -a` gives its hooks a temporary one. */
 export function gitOnStaged(cwd: string, args: string[]): string {
-  const unset = INHERITED.filter((name) => name !== 'GIT_INDEX_FILE');
-  return run(cwd, args, undefined, unset).toString();
+  const unset = HOOK_VARIABLES.filter((name) => name !== 'GIT_INDEX_FILE');
+  return spawnGit(cwd, args, undefined, unset).toString();
 }
 
-function run(cwd: string, args: string[], input?: string, unset = INHERITED, extraEnv = {}): Buffer {
+function spawnGit(
+  cwd: string,
+  args: string[],
+  input?: string,
+  unset = HOOK_VARIABLES,
+  extraEnv = {},
+): Buffer {
   // A background `git status` that takes the index lock makes the person's own commit fail. Without
   // GIT_FLUSH=0, git would flush the pipe after each commit.
   const env: NodeJS.ProcessEnv = { ...process.env, GIT_OPTIONAL_LOCKS: '0', GIT_FLUSH: '0', ...extraEnv };
@@ -54,36 +60,36 @@ export function tryGitBytes(cwd: string, args: string[], input?: string): Buffer
   // An argument cannot hold a NUL, so nothing in git can have such a name.
   if (args.some((arg) => arg.includes('\0'))) return undefined;
   try {
-    return run(cwd, args, input, INHERITED, { LANGUAGE: 'en' });
+    return spawnGit(cwd, args, input, HOOK_VARIABLES, { LANGUAGE: 'en' });
   } catch (error) {
     if (!(error instanceof GitError)) throw error;
-    if (meansNo(error, cwd, args, input)) return undefined;
-    if (!tolerated) throw error;
-    noteGitFailure(tolerated, error);
+    if (isNegativeAnswer(error, cwd, args, input)) return undefined;
+    if (!toleratedFailures) throw error;
+    noteGitFailure(toleratedFailures, error);
     return undefined;
   }
 }
 
-let tolerated: Problem[] | undefined;
+let toleratedFailures: Problem[] | undefined;
 
 /**
  * Runs `work` to its end even if git fails: each failed query answers "no", and the failure is added to
  * `problems`. Use it only for work that stores none of git's answers.
  */
-export function despiteGit<T>(problems: Problem[], work: () => T): T {
-  const outer = tolerated;
-  tolerated = problems;
+export function ignoringGitFailure<T>(problems: Problem[], work: () => T): T {
+  const outer = toleratedFailures;
+  toleratedFailures = problems;
   try {
     return work();
   } finally {
-    tolerated = outer;
+    toleratedFailures = outer;
   }
 }
 
-function meansNo({ status, said }: GitError, cwd: string, args: string[], input = ''): boolean {
+function isNegativeAnswer({ status, said }: GitError, cwd: string, args: string[], input = ''): boolean {
   if (status === null) return false;
   // These are git's codes for "no", and for unsetting a setting that is not set.
-  if (status === 1 || (status === 5 && args[0] === 'config')) return !isDamage(said);
+  if (status === 1 || (status === 5 && args[0] === 'config')) return !isRepositoryDamage(said);
   // A store may lie outside git. If there is a .git, the same words mean that it is damaged.
   if (said.startsWith('fatal: not a git repository')) return !fs.existsSync(path.join(cwd, '.git'));
   // With `-q`, git exits without a message when asked for an entry past the end of a reflog.
@@ -99,11 +105,11 @@ function meansNo({ status, said }: GitError, cwd: string, args: string[], input 
 }
 
 /** The fields of output written with `-z`. */
-export function fields(output: string | undefined): string[] {
+export function splitFields(output: string | undefined): string[] {
   return output ? output.split('\0').filter(Boolean) : [];
 }
 
 /** A pathspec that means exactly this file, whatever characters its name has. */
-export function literal(file: string): string {
+export function literalPath(file: string): string {
   return `:(literal)${file}`;
 }

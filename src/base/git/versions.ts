@@ -2,11 +2,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { decodeText } from '../util/decode';
 import { splitLines } from '../util/text';
-import { blobBytesOf } from './blobs';
+import { readBlobBytes } from './blobs';
 import type { FileStat } from './diff';
 import { git } from './run';
 
-export interface Sides {
+export interface DiffSides {
   /** Undefined means the empty tree, as before a first commit. */
   base?: string;
   tip: 'work tree' | 'staged' | { commit: string };
@@ -22,17 +22,17 @@ export interface ChangedFile extends Pick<FileStat, 'file' | 'renamedFrom' | 'is
   added?: number[];
 }
 
-export type Unread = 'binary' | 'large' | 'unreadable';
+export type UnreadReason = 'binary' | 'large' | 'unreadable';
 
 /** A changed file's two texts, which are empty where it does not exist. */
-export interface Versions {
+export interface FileVersions {
   before: string;
   after: string;
   /** The numbers of the lines of `after` that are new. */
   added: number[];
 }
 
-export const MAX_FILE_BYTES = 2 * 1024 * 1024;
+export const MAX_DIFF_FILE_BYTES = 2 * 1024 * 1024;
 /** One git process can return both versions of this many files of the largest size. */
 const FILES_AT_ONCE = 60;
 
@@ -40,8 +40,8 @@ const FILES_AT_ONCE = 60;
 export function* readVersions(
   root: string,
   files: ChangedFile[],
-  tip: Sides['tip'],
-): Generator<[ChangedFile, Versions | Unread]> {
+  tip: DiffSides['tip'],
+): Generator<[ChangedFile, FileVersions | UnreadReason]> {
   for (let at = 0; at < files.length; at += FILES_AT_ONCE) {
     const batch = files.slice(at, at + FILES_AT_ONCE);
     const stored = readBlobs(
@@ -52,22 +52,26 @@ export function* readVersions(
       const before = stored(one.blobs?.before);
       const isThere = tip === 'work tree' && !one.isDeleted;
       const after = isThere ? readWorkFile(root, one.file) : stored(one.isLink ? '' : one.blobs?.after);
-      yield [one, typeof after === 'string' ? after : versionsOf(one, before, after)];
+      yield [one, typeof after === 'string' ? after : decodeVersions(one, before, after)];
     }
   }
 }
 
-function versionsOf({ added }: ChangedFile, old: Buffer | Unread, bytes: Buffer): Versions | Unread {
+function decodeVersions(
+  { added }: ChangedFile,
+  old: Buffer | UnreadReason,
+  bytes: Buffer,
+): FileVersions | UnreadReason {
   const after = decodeText(bytes);
   if (after === undefined) return 'binary';
   const before = (typeof old !== 'string' && decodeText(old)) || '';
   // git counts neither the lines of UTF-16 nor those that end in a bare CR.
   const isCounted = added && !/\r(?!\r*\n)/.test(bytes.toString('latin1'));
-  return { before, after, added: isCounted ? added : newLines(before, after) };
+  return { before, after, added: isCounted ? added : findNewLineNumbers(before, after) };
 }
 
 /** The numbers of the lines that `before` does not have, or has less often. */
-function newLines(before: string, after: string): number[] {
+function findNewLineNumbers(before: string, after: string): number[] {
   const left = new Map<string, number>();
   for (const line of splitLines(before)) left.set(line, (left.get(line) ?? 0) + 1);
   return splitLines(after).flatMap((line, i) => {
@@ -77,27 +81,27 @@ function newLines(before: string, after: string): number[] {
   });
 }
 
-function readBlobs(root: string, hashes: string[]): (hash?: string) => Buffer | Unread {
+function readBlobs(root: string, hashes: string[]): (hash?: string) => Buffer | UnreadReason {
   const isStored = (hash: string): boolean => /[^0]/.test(hash);
   const asked = hashes.filter(isStored);
   const sizes = asked.length > 0 ? git(root, ['cat-file', '--batch-check'], `${asked.join('\n')}\n`) : '';
-  const blobs = new Map<string, Buffer | Unread>();
+  const blobs = new Map<string, Buffer | UnreadReason>();
   const small: string[] = [];
   for (const [, hash = '', size] of sizes.matchAll(/^(\w+) blob (\d+)$/gm)) {
-    if (Number(size) > MAX_FILE_BYTES) blobs.set(hash, 'large');
+    if (Number(size) > MAX_DIFF_FILE_BYTES) blobs.set(hash, 'large');
     else small.push(hash);
   }
-  for (const [i, bytes] of blobBytesOf(root, small).entries())
+  for (const [i, bytes] of readBlobBytes(root, small).entries())
     blobs.set(small[i] ?? '', bytes ?? 'unreadable');
   return (hash = '') => (isStored(hash) ? (blobs.get(hash) ?? 'unreadable') : Buffer.alloc(0));
 }
 
 /** A link has no lines of its own, and is never followed. */
-export function readWorkFile(root: string, file: string): Buffer | Unread {
+export function readWorkFile(root: string, file: string): Buffer | UnreadReason {
   try {
     const stat = fs.lstatSync(path.join(root, file));
     if (!stat.isFile()) return Buffer.alloc(0);
-    return stat.size > MAX_FILE_BYTES ? 'large' : fs.readFileSync(path.join(root, file));
+    return stat.size > MAX_DIFF_FILE_BYTES ? 'large' : fs.readFileSync(path.join(root, file));
   } catch {
     return 'unreadable';
   }

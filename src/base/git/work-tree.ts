@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { GitProject } from '../project/project';
-import { fields, git, tryGit } from './run';
+import { git, splitFields, tryGit } from './run';
 
 const OPERATIONS: Record<string, string> = {
   'rebase-merge': 'rebase',
@@ -18,11 +18,11 @@ export function operationInProgress(project: GitProject): string | undefined {
 }
 
 export function isCommitted(root: string, file: string): boolean {
-  return committedAmong(root, [file]).has(file);
+  return filterCommitted(root, [file]).has(file);
 }
 
 /** Those of the files that HEAD holds. */
-export function committedAmong(root: string, files: string[]): Set<string> {
+export function filterCommitted(root: string, files: string[]): Set<string> {
   const asked = files.filter((file) => !file.includes('\n'));
   if (asked.length === 0) return new Set();
   const input = asked.map((file) => `HEAD:${file}\n`).join('');
@@ -33,7 +33,7 @@ export function committedAmong(root: string, files: string[]): Set<string> {
 /** Files under `folder` that are new, changed or deleted since HEAD. */
 export function uncommittedFiles(root: string, folder: string): string[] {
   const flags = ['--porcelain', '-z', '--no-renames', '--untracked-files=all'];
-  return fields(git(root, ['status', ...flags, '--', folder])).map((line) => line.slice(3));
+  return splitFields(git(root, ['status', ...flags, '--', folder])).map((line) => line.slice(3));
 }
 
 export function isIgnored(root: string, file: string): boolean {

@@ -1,11 +1,17 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { attempt, readJson, statOf, writeJson } from '../util/files';
+import { attempt, readJson, tryStat, writeJson } from '../util/files';
 import type { HostName } from './host';
 import type { Project } from './project';
 
-export const HOOKS = ['session-start', 'prompt', 'pre-tool-use', 'post-tool-use', 'post-commit'] as const;
-export type HookName = (typeof HOOKS)[number];
+export const HOOK_NAMES = [
+  'session-start',
+  'prompt',
+  'pre-tool-use',
+  'post-tool-use',
+  'post-commit',
+] as const;
+export type HookName = (typeof HOOK_NAMES)[number];
 /** A part of heed whose last success and last failure are recorded. */
 export type Activity = HookName | HostName | 'capture';
 
@@ -33,9 +39,9 @@ export function noteFailure(project: Project, hook: Activity, message: string): 
   attempt(() => writeJson(healthFile(project, `${hook}.failed`), { at: new Date().toISOString(), message }));
 }
 
-export function healthOf(project: Project, hook: Activity): Health {
+export function readHealth(project: Project, hook: Activity): Health {
   return {
-    lastSuccess: statOf(healthFile(project, `${hook}.ok`))?.mtime.toISOString() ?? null,
+    lastSuccess: tryStat(healthFile(project, `${hook}.ok`))?.mtime.toISOString() ?? null,
     lastFailure: readJson<Health['lastFailure']>(healthFile(project, `${hook}.failed`)) ?? null,
   };
 }

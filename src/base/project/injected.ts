@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { appendLine } from '../util/files';
+import { appendJsonLine } from '../util/files';
 import type { Project } from './project';
 
 /** This folder has a file for each month, with a line for each delivery: its day and its size in bytes. */
@@ -9,7 +9,7 @@ export function injectedFolder(project: Project): string {
 
 export function noteInjected(project: Project, text: string): void {
   const day = new Date().toISOString().slice(0, 10);
-  appendLine(`${injectedFolder(project)}${path.sep}${day.slice(0, 7)}.jsonl`, {
+  appendJsonLine(`${injectedFolder(project)}${path.sep}${day.slice(0, 7)}.jsonl`, {
     day,
     bytes: Buffer.byteLength(text),
   });

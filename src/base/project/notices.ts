@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { attempt, listFolder, readText, writeAtomic } from '../util/files';
 import { clonePath, type GitProject } from './project';
-import { claimOwn } from './remove';
+import { tryRemoveOwnPath } from './remove';
 
 /** Leaves a line that the next hook shows the person. A later one on the same topic replaces it. */
 export function leaveNotice(project: GitProject, topic: string, text: string): void {
@@ -13,6 +13,6 @@ export function takeNotices(project: GitProject): string[] {
   const folder = clonePath(project, 'notices');
   return listFolder(folder).flatMap((name) => {
     const text = name.endsWith('.txt') && readText(path.join(folder, name));
-    return text && claimOwn(project, path.join(folder, name)) ? [text] : [];
+    return text && tryRemoveOwnPath(project, path.join(folder, name)) ? [text] : [];
   });
 }

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { HeedError } from '../util/errors';
-import { inside, listFolder, readText, realPath, safeName, statOf } from '../util/files';
+import { listFolder, pathInside, readText, realPath, safeName, tryStat } from '../util/files';
 import { hashText } from '../util/text';
 
 export const STORE = '.heed';
@@ -22,9 +22,9 @@ export type GitProject = Project & Required<Pick<Project, 'git'>>;
 export function findProject(cwd: string): Project | undefined {
   let storeRoot: string | undefined;
   for (let folder = realPath(path.resolve(cwd)); ; folder = path.dirname(folder)) {
-    const git = gitFoldersAt(folder);
+    const git = findGitFolders(folder);
     if (git) return { root: folder, stateDir: stateDirFor(folder), git };
-    if (!storeRoot && fs.existsSync(path.join(folder, STORE)) && !isAnothers(path.join(folder, STORE)))
+    if (!storeRoot && fs.existsSync(path.join(folder, STORE)) && !isOwnedByOther(path.join(folder, STORE)))
       storeRoot = folder;
     if (folder === path.dirname(folder)) break;
   }
@@ -32,7 +32,7 @@ export function findProject(cwd: string): Project | undefined {
 }
 
 /** Whether an account other than this one or root owns the path, as can happen in a folder like `/tmp`. */
-export function isAnothers(file: string): boolean {
+export function isOwnedByOther(file: string): boolean {
   const owner = fs.lstatSync(file, { throwIfNoEntry: false })?.uid;
   return Boolean(owner) && owner !== process.geteuid?.();
 }
@@ -46,9 +46,9 @@ export function requireProject(cwd: string): Project {
   );
 }
 
-function gitFoldersAt(folder: string): Project['git'] {
+function findGitFolders(folder: string): Project['git'] {
   const dotGit = path.join(folder, '.git');
-  const stat = statOf(dotGit);
+  const stat = tryStat(dotGit);
   if (!stat) return undefined;
   if (stat.isDirectory()) {
     return fs.existsSync(path.join(dotGit, 'HEAD')) ? { dir: dotGit, commonDir: dotGit } : undefined;
@@ -130,5 +130,5 @@ export function requireOptedIn(project: Project): void {
 /** The path from the project's root, or undefined for a file outside it. */
 export function projectPath(project: Project, file: string, cwd: string): string | undefined {
   const absolute = path.resolve(cwd, file);
-  return (inside(project.root, absolute) ?? inside(project.root, realPath(absolute))) || undefined;
+  return (pathInside(project.root, absolute) ?? pathInside(project.root, realPath(absolute))) || undefined;
 }

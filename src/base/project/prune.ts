@@ -1,8 +1,8 @@
 import path from 'node:path';
-import { attempt, listFolder, statOf, writeAtomic } from '../util/files';
+import { attempt, listFolder, tryStat, writeAtomic } from '../util/files';
 import { injectedFolder } from './injected';
 import { type Project, stateHome } from './project';
-import { removeOwn, removeStateFolder, STATE_MARKER, sweepScratch } from './remove';
+import { removeOwnPath, removeStateFolder, STATE_MARKER, sweepScratch } from './remove';
 
 export const DAY_MS = 86_400_000;
 /** As long as Claude Code keeps a session that could be resumed. */
@@ -10,19 +10,19 @@ export const KEEP_MS = 30 * DAY_MS;
 
 /** Removes from one of heed's own folders whatever has not been written to for `keepMs`. */
 export function pruneFolder(project: Project, folder: string, keepMs = KEEP_MS): void {
-  for (const old of listOlder(folder, keepMs)) attempt(() => removeOwn(project, old));
+  for (const old of listOlder(folder, keepMs)) attempt(() => removeOwnPath(project, old));
 }
 
 function listOlder(folder: string, ageMs: number): string[] {
   return listFolder(folder)
     .map((name) => path.join(folder, name))
-    .filter((file) => Date.now() - (statOf(file)?.mtimeMs ?? Date.now()) >= ageMs);
+    .filter((file) => Date.now() - (tryStat(file)?.mtimeMs ?? Date.now()) >= ageMs);
 }
 
 /** At most once a day: drops old contexts, and the state of projects that are no longer used. */
 export function pruneState(project: Project): void {
   const marker = path.join(project.stateDir, STATE_MARKER);
-  if (Date.now() - (statOf(marker)?.mtimeMs ?? 0) < DAY_MS) return;
+  if (Date.now() - (tryStat(marker)?.mtimeMs ?? 0) < DAY_MS) return;
   // The write ends in a rename, which also marks the project's folder as in use.
   if (!attempt(() => writeAtomic(marker, project.root))) return;
   for (const name of ['contexts', 'traces']) pruneFolder(project, path.join(project.stateDir, name));

@@ -3,16 +3,16 @@ import path from 'node:path';
 import { systemCode } from '../util/errors';
 import {
   attempt,
-  inside,
   listFolder,
+  pathInside,
   readJson,
   readText,
   realPath,
-  SCRATCH,
-  statOf,
+  SCRATCH_NAME,
   tryGet,
+  tryStat,
 } from '../util/files';
-import { isAlive } from '../util/lock';
+import { isProcessAlive } from '../util/lock';
 import { type Project, STORE, stateDirFor } from './project';
 
 /*
@@ -24,26 +24,27 @@ import { type Project, STORE, stateDirFor } from './project';
 export const STATE_MARKER = 'pruned';
 
 /** Removes a file or folder inside a folder that heed keeps for this project. Returns whether it did. */
-export function removeOwn(project: Project, target: string): boolean {
-  return isOwn(project, target) && removeTree(target);
+export function removeOwnPath(project: Project, target: string): boolean {
+  return isOwnPath(project, target) && removeTree(target);
 }
 
 /** Like `removeOwnPath`, but never throws. If several processes race, at most one gets true. */
-export function claimOwn(project: Project, target: string): boolean {
-  return tryGet(() => removeOwn(project, target)) ?? false;
+export function tryRemoveOwnPath(project: Project, target: string): boolean {
+  return tryGet(() => removeOwnPath(project, target)) ?? false;
 }
 
-function isOwn({ stateDir, git }: Project, target: string): boolean {
-  if (liesIn(stateDir, target)) return true;
+function isOwnPath({ stateDir, git }: Project, target: string): boolean {
+  if (isReallyInside(stateDir, target)) return true;
   if (!git) return false;
   const inGit = [git.commonDir, git.dir].map((folder) => path.join(folder, 'heed'));
-  return [...inGit, stateDirFor(path.dirname(git.commonDir))].some((home) => liesIn(home, target));
+  return [...inGit, stateDirFor(path.dirname(git.commonDir))].some((home) => isReallyInside(home, target));
 }
 
 /** A link on the way must not lead elsewhere. The target itself may be one, and is then not followed. */
-function liesIn(home: string, target: string): boolean {
+function isReallyInside(home: string, target: string): boolean {
   return (
-    Boolean(inside(home, target)) && inside(realPath(home), realPath(path.dirname(target))) !== undefined
+    Boolean(pathInside(home, target)) &&
+    pathInside(realPath(home), realPath(path.dirname(target))) !== undefined
   );
 }
 
@@ -61,7 +62,7 @@ export function removeStateFolder(folder: string): boolean {
 }
 
 /** Removes a folder if it is not empty and every name in it matches `names`, which are heed's own. */
-export function removeFolderOf(names: RegExp, folder: string): boolean {
+export function removeFolderHoldingOnly(names: RegExp, folder: string): boolean {
   const held = isRealFolder(folder) ? listFolder(folder) : [];
   return held.length > 0 && held.every((name) => names.test(name)) && removeTree(folder);
 }
@@ -69,14 +70,14 @@ export function removeFolderOf(names: RegExp, folder: string): boolean {
 /** Removes an entry's file from the store, or from the clone's own folder. `file` is a real path. */
 export function removeEntryFile(project: Project, file: string): boolean {
   const store = path.join(project.root, STORE);
-  const isInStore = isRealFolder(store) && liesIn(store, file);
-  const isInClone = project.git && liesIn(realPath(path.join(project.git.commonDir, 'heed')), file);
+  const isInStore = isRealFolder(store) && isReallyInside(store, file);
+  const isInClone = project.git && isReallyInside(realPath(path.join(project.git.commonDir, 'heed')), file);
   return Boolean(isInStore || isInClone) && !isRealFolder(file) && removeTree(file);
 }
 
 /** Removes a file from among the person's own, if its content shows that heed wrote all of it. */
-export function removeWritten(file: string, isAllOwn: (bytes: Buffer) => boolean): boolean {
-  return statOf(file)?.isFile() === true && isAllOwn(fs.readFileSync(file)) && removeTree(file);
+export function removeGeneratedFile(file: string, isAllOwn: (bytes: Buffer) => boolean): boolean {
+  return tryStat(file)?.isFile() === true && isAllOwn(fs.readFileSync(file)) && removeTree(file);
 }
 
 /** Nothing can be lost with an empty folder. */
@@ -89,16 +90,16 @@ export function sweepScratch(folder: string): void {
   if (!isRealFolder(folder)) return;
   attempt(() => {
     for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
-      const pid = SCRATCH.exec(entry.name)?.[1];
+      const pid = SCRATCH_NAME.exec(entry.name)?.[1];
       if (entry.isDirectory()) sweepScratch(path.join(folder, entry.name));
-      else if (pid && !isAlive(Number(pid))) removeTree(path.join(folder, entry.name));
+      else if (pid && !isProcessAlive(Number(pid))) removeTree(path.join(folder, entry.name));
     }
   });
 }
 
 /** Removes a file that this process named with `scratchPathBeside`. */
 export function removeScratch(file: string): boolean {
-  return SCRATCH.exec(path.basename(file))?.[1] === String(process.pid) && removeTree(file);
+  return SCRATCH_NAME.exec(path.basename(file))?.[1] === String(process.pid) && removeTree(file);
 }
 
 const temporary = new Set<string>();
@@ -114,7 +115,7 @@ export function makeTemporaryFolder(prefix: string): string {
 /** Removes a folder that this process made with `makeTemporaryFolder`, or something in it. */
 export function removeTemporary(target: string): boolean {
   return (
-    (temporary.delete(target) || [...temporary].some((folder) => liesIn(folder, target))) &&
+    (temporary.delete(target) || [...temporary].some((folder) => isReallyInside(folder, target))) &&
     removeTree(target)
   );
 }

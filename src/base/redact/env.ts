@@ -3,7 +3,7 @@ import path from 'node:path';
 import querystring from 'node:querystring';
 import { unique } from '../util/collections';
 import { decodeText } from '../util/decode';
-import { listFolder, statOf } from '../util/files';
+import { listFolder, tryStat } from '../util/files';
 import { isVariable } from './values';
 
 const MAX_BYTES = 256 * 1024;
@@ -15,32 +15,32 @@ const URL_PASSWORD = /:\/\/[^\s:/@]{0,100}:(?!\d+\/)(\S{1,200})@/g;
 /** In a URL's query, or in a connection string. */
 const PARAMETER = /(?:^|[?&; ])([\w-]{1,100})=([^&;\s]+)/g;
 
-export function envFiles(root: string): string[] {
+export function listEnvFiles(root: string): string[] {
   return listFolder(root)
     .filter((name) => ENV_FILE.test(name))
     .map((name) => path.join(root, name));
 }
 
 /** Returns the values that may be secrets, longest first. A value that an example file shows is public. */
-export function envSecrets(files: string[]): string[] {
+export function readEnvSecrets(files: string[]): string[] {
   const isExample = (file: string): boolean => EXAMPLE.test(path.basename(file));
-  const shown = new Set(files.filter(isExample).flatMap(valuesIn));
-  return unique(files.flatMap(valuesIn))
+  const shown = new Set(files.filter(isExample).flatMap(readSecretValues));
+  return unique(files.flatMap(readSecretValues))
     .filter((value) => !shown.has(value))
     .sort((a, b) => b.length - a.length);
 }
 
-function valuesIn(file: string): string[] {
-  const stat = statOf(file);
+function readSecretValues(file: string): string[] {
+  const stat = tryStat(file);
   const text = stat?.isFile() && stat.size <= MAX_BYTES ? decodeText(fs.readFileSync(file)) : undefined;
   return Array.from((text ?? '').matchAll(ASSIGNMENT)).flatMap(([, name = '', ...forms]) => {
     const value = forms.join('').trim();
-    return [...(mayBeSecret(name, value) ? [value] : []), ...secretsWithin(value)];
+    return [...(mayBeSecret(name, value) ? [value] : []), ...findEmbeddedSecrets(value)];
   });
 }
 
 /** An error may show the password of a URL or a connection string without the rest, and decoded. */
-function secretsWithin(value: string): string[] {
+function findEmbeddedSecrets(value: string): string[] {
   const passwords = Array.from(value.matchAll(URL_PASSWORD), ([, password = '']) => password);
   const parameters = Array.from(value.matchAll(PARAMETER)).flatMap(([, name = '', part = '']) =>
     /(?:key|secret|token|pass|password|pwd|sig)$/i.test(name) ? [part] : [],

@@ -21,8 +21,8 @@ const isInContainer = (text: string, at: number): boolean =>
   BEFORE_CONTAINER_PATH.test(text.slice(Math.max(0, at - 200), at));
 
 /** The text with `~` for the person's home folder, and for what looks like someone else's. */
-export function withoutHome(text: string): string {
-  return withoutOwnHome(text)
+export function redactHomes(text: string): string {
+  return redactOwnHome(text)
     .replace(DASHED_HOME, '~')
     .replace(HOME_FOLDER, (folder: string, at: number, all: string) =>
       SHARED_HOME.test(folder) ||
@@ -43,7 +43,7 @@ export function folderPattern(folder: string): string {
   );
 }
 
-export function withoutOwnHome(text: string): string {
+export function redactOwnHome(text: string): string {
   const home = homeDir().replace(/[\\/]$/, '');
   if (home.length <= 1) return text;
   const plain = String.raw`(?<![\w.*-])${folderPattern(home)}`;

@@ -3,30 +3,30 @@ import { loadSafeConfig } from '../config/load';
 import { configFiles } from '../config/settings';
 import type { Project } from '../project/project';
 import { HeedError } from '../util/errors';
-import { stampOf } from '../util/files';
-import { withinTime } from '../util/time-limit';
-import { envFiles, envSecrets } from './env';
-import { withoutOwnHome } from './home';
-import { MARK, redact, redactRandom, secretsIn } from './redact';
-import { looksReal } from './values';
+import { readStamp } from '../util/files';
+import { withTimeLimit } from '../util/time-limit';
+import { listEnvFiles, readEnvSecrets } from './env';
+import { redactOwnHome } from './home';
+import { findSecretSpans, REDACTION_MARK, redact, redactRandom } from './redact';
+import { isRealSecret } from './values';
 
 type Redactor = (text: string) => string;
 
 const PATTERN_LIMIT_MS = 1_000;
 
 /** `redactOwn` removes only this project's own secrets: its `.env` values and its `redact` patterns. */
-let latest: { root: string; sources: string[]; version: string; redactOwn: Redactor } | undefined;
+let cachedRedactor: { root: string; sources: string[]; version: string; redactOwn: Redactor } | undefined;
 
-const versionOf = (files: string[]): string => files.map(stampOf).join();
+const joinStamps = (files: string[]): string => files.map(readStamp).join();
 
 /** Like `redact`, but also removes the project's `.env` values and what its `redact` setting matches. */
-export function redactIn(project: Project, text: string): string {
-  return redactorIn(project)(text);
+export function redactForProject(project: Project, text: string): string {
+  return createRedactor(project)(text);
 }
 
 /** Makes text fit to store: it removes secrets, and makes paths relative to the project's root. */
 export function cleanText(project: Project, text: string): string {
-  return redactIn(project, text.replaceAll(project.root + path.sep, ''));
+  return redactForProject(project, text.replaceAll(project.root + path.sep, ''));
 }
 
 /** Cleans text that heed quotes from a session, where a key may appear with no name beside it. */
@@ -37,7 +37,7 @@ export function cleanQuote(project: Project, text: string): string {
 /** Whether a glob, command or expression holds a real secret, and not just a pattern that matches one. */
 export function holdsSecret(project: Project, scope: string): boolean {
   return (
-    secretsIn(scope).some(({ name, start, end }) => looksReal(name, scope.slice(start, end))) ||
+    findSecretSpans(scope).some(({ name, start, end }) => isRealSecret(name, scope.slice(start, end))) ||
     loadOwnRedactor(project)(scope) !== scope
   );
 }
@@ -45,11 +45,11 @@ export function holdsSecret(project: Project, scope: string): boolean {
 /** A redacted scope would match nothing, so a scope is redacted only if it holds a real secret. */
 export function cleanScope(project: Project, scope: string): string {
   const relative = scope.replaceAll(project.root + path.sep, '');
-  return holdsSecret(project, relative) ? redactIn(project, relative) : withoutOwnHome(relative);
+  return holdsSecret(project, relative) ? redactForProject(project, relative) : redactOwnHome(relative);
 }
 
 /** Use this for many texts in a row, so that the settings and `.env` files are checked only once. */
-export function redactorIn(project: Project): Redactor {
+export function createRedactor(project: Project): Redactor {
   const redactOwn = loadOwnRedactor(project);
   // The built-in rules run first: they would miss a key from which a project's pattern had cut a part.
   return (text) => redactOwn(redact(text));
@@ -57,17 +57,17 @@ export function redactorIn(project: Project): Redactor {
 
 function loadOwnRedactor(project: Project): Redactor {
   const { root } = project;
-  if (latest?.root !== root || latest.version !== versionOf(latest.sources)) {
-    const env = envFiles(root);
+  if (cachedRedactor?.root !== root || cachedRedactor.version !== joinStamps(cachedRedactor.sources)) {
+    const env = listEnvFiles(root);
     const sources = [root, ...env, ...Object.values(configFiles(project))];
-    const version = versionOf(sources);
-    const redactOwn = redactorOf(envSecrets(env), loadSafeConfig(project).redact);
-    latest = { root, sources, version, redactOwn };
+    const version = joinStamps(sources);
+    const redactOwn = buildOwnRedactor(readEnvSecrets(env), loadSafeConfig(project).redact);
+    cachedRedactor = { root, sources, version, redactOwn };
   }
-  return latest.redactOwn;
+  return cachedRedactor.redactOwn;
 }
 
-function redactorOf(values: string[], patterns: string[]): Redactor {
+function buildOwnRedactor(values: string[], patterns: string[]): Redactor {
   const forms = values.flatMap((value) => [
     value,
     JSON.stringify(value).slice(1, -1),
@@ -75,16 +75,16 @@ function redactorOf(values: string[], patterns: string[]): Redactor {
   ]);
   return (text) =>
     patterns.reduce(
-      withoutMatches,
+      redactMatches,
       forms.reduce((rest, form) => rest.replaceAll(form, '[redacted secret]'), text),
     );
 }
 
-function withoutMatches(text: string, pattern: string): string {
+function redactMatches(text: string, pattern: string): string {
   const expression = new RegExp(pattern, 'gim');
   const clean = (part: string, i: number): string =>
     i % 2 === 1 ? part : part.replace(expression, (match) => match && '[redacted text]');
-  const result = withinTime(PATTERN_LIMIT_MS, () => text.split(MARK).map(clean).join(''));
+  const result = withTimeLimit(PATTERN_LIMIT_MS, () => text.split(REDACTION_MARK).map(clean).join(''));
   if (result !== undefined) return result;
   throw new HeedError(
     'bad-settings',

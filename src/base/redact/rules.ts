@@ -1,8 +1,8 @@
 import { looksRandom } from './random';
-import { isPlaceholder, isPlainPassword, isSecretValue, isSetting, readsAsCode } from './values';
+import { isPlaceholder, isPlainPassword, isSecretValue, isSetting, looksLikeCode } from './values';
 
 /** Describes one kind of secret. A group named `keep` stays in the text, to show what was removed. */
-export interface Rule {
+export interface RedactionRule {
   name: string;
   pattern: RegExp;
   /** Returns true if the match is not a secret after all. */
@@ -69,7 +69,7 @@ const PASSWORD_OPTIONS = [
   ['sqlcmd', '-P ?'],
 ].map(([program, option]) => String.raw`${program} (?:[^\n|;&]{0,200}? )??${option}`);
 
-export const SECRETS: readonly Rule[] = [
+export const SECRET_RULES: readonly RedactionRule[] = [
   {
     name: 'private key',
     // If the end line is missing, as in cut-off output, all that still looks like the key is removed.
@@ -96,7 +96,7 @@ export const SECRETS: readonly Rule[] = [
       String.raw`(?<keep>Authorization(?:${QUOTE})? ?(?:=>|[:=]) ?(?:${QUOTE})?[a-z][\w-]{1,20} (?:\w{1,10}=(?=\w))?)[^\s"'\\\x60,;]{8,}`,
       'gi',
     ),
-    unless: (value) => isPlaceholder(value) || (readsAsCode(value) && !looksRandom(value)),
+    unless: (value) => isPlaceholder(value) || (looksLikeCode(value) && !looksRandom(value)),
   },
   {
     name: 'password',
@@ -143,7 +143,7 @@ export const SECRETS: readonly Rule[] = [
     name: 'password',
     // In a connection string. The shell's own PWD is a path.
     pattern: new RegExp(String.raw`(?<keep>${START}pwd=)(?![/~.]|[A-Z]:[\\/])[^\s;"'\\\x60]{3,}`, 'gi'),
-    unless: (value, kept) => isPlaceholder(value) || (readsAsCode(value) && !isPlainPassword(value, kept)),
+    unless: (value, kept) => isPlaceholder(value) || (looksLikeCode(value) && !isPlainPassword(value, kept)),
   },
   {
     name: 'cookie',
@@ -189,11 +189,11 @@ export const SECRETS: readonly Rule[] = [
     unless: (value, kept) =>
       isPlaceholder(value) ||
       isSetting(value, kept) ||
-      (!/^[A-Z_]+=$/.test(kept) && readsAsCode(value) && !isPlainPassword(value, kept)) ||
+      (!/^[A-Z_]+=$/.test(kept) && looksLikeCode(value) && !isPlainPassword(value, kept)) ||
       (!kept.endsWith('=') && /^-/.test(value)),
   },
   ...ASSIGNMENTS.map(
-    ([before, between]): Rule => ({
+    ([before, between]): RedactionRule => ({
       name: 'secret',
       pattern: new RegExp(
         `(?<keep>${before}${HINTING_NAME}${between}(?:${QUOTE})?)(?:${QUOTED_VALUE}|${BARE_VALUE})`,
@@ -201,7 +201,7 @@ export const SECRETS: readonly Rule[] = [
       ),
       unless: (value, kept, { name = '' }) => {
         const isLiteral = /["']$|^[A-Z\d_]+=$|[Vv]alue(?:=|: )$/.test(kept);
-        const isCode = !isLiteral && readsAsCode(value) && !(value.length >= 16 && looksRandom(value));
+        const isCode = !isLiteral && looksLikeCode(value) && !(value.length >= 16 && looksRandom(value));
         // Test runners print `PASS: TestName`.
         return (
           isCode ||
@@ -214,13 +214,13 @@ export const SECRETS: readonly Rule[] = [
 ];
 
 /** git@host is an account for SSH. logo@2x.png, +page@app.svelte and getty@tty1.service are files. */
-const NO_ADDRESS =
+const NOT_EMAIL =
   /^(?:git@|\+)|\.(?:png|jpe?g|svg|webp|avif|gif|[cm]?[jt]sx?|json|s?css|html|svelte|vue|astro|ya?ml|toml|xml|txt|conf|patch|tgz|go|rb|php|service|socket|timer)$/;
 
-export const ADDRESS: Rule = {
+export const EMAIL_RULE: RedactionRule = {
   name: 'e-mail',
   // Not the user of a URL or of `ssh`, nor `user@host:/path`.
   pattern:
     /(?<![\w.+-]|:\\?\/\\?\/(?:[^\s/@]{1,100}[:$%])?|\b(?:ssh|sftp) (?:-\w \S{1,100} ){0,3})[\w.+-]{1,64}@(?:[A-Za-z][\w-]{0,62}\.|\d[\w-]{0,61}[A-Za-z]\.|\d{3}\.(?=[a-z]))+[A-Za-z]{2,24}\b(?!\(|:[/~])/g,
-  unless: (address) => NO_ADDRESS.test(address),
+  unless: (address) => NOT_EMAIL.test(address),
 };

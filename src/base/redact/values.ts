@@ -21,7 +21,7 @@ const isTypeOrMember = (value: string): boolean =>
   (/^[a-z_]\w*(?:(?:\??\.#?|::|->)[A-Za-z_]{3}\w*)+\W*$/i.test(value) && !looksRandom(value));
 
 /** A secret has a digit or a symbol. `token = getToken()`, `password: string` and `token: &str` are code. */
-export function readsAsCode(value: string): boolean {
+export function looksLikeCode(value: string): boolean {
   const bare = value.replace(/^(?:\[\d*\]|[&*?!@:({[]){1,3}(?=[A-Za-z_]|[01]\W*$)/, '');
   return (
     [value, bare].some((text) =>
@@ -85,7 +85,7 @@ export function isSecretValue(name: string, value: string, isSetInEnvironment: b
 const MADE_UP = /example|sample|dummy|fake|your|change.?me|placeholder|x{5}|abc123|\.\.\./i;
 
 /** Whether a match of the rule `name` is more than an example, such as `secret123`: words and a number. */
-export function looksReal(name: string, value: string): boolean {
+export function isRealSecret(name: string, value: string): boolean {
   if (MADE_UP.test(value) || isExpression(value)) return false;
   // A vendor's prefix gives these away. The rest are known only by the name before them.
   if (name === 'key' || name === 'private key') return name === 'key' || /[A-Za-z0-9+/]{16}/.test(value);

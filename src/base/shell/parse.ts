@@ -1,6 +1,6 @@
 /* This folder works out from its text what a shell line runs, reads and writes. */
 /** One simple command of a shell line, without its quotes. */
-export interface Command {
+export interface ShellCommand {
   words: string[];
   /** Files named after `<`. */
   inputs: string[];
@@ -23,8 +23,8 @@ const PLAIN = /[^\s;&|()<>'"`\\$]+/y;
  * The simple commands in a line, nested ones included. It expands nothing and runs nothing,
  * and reads broken input as far as it can.
  */
-export function parseShell(line: string): Command[] {
-  const commands: Command[] = [];
+export function parseShell(line: string): ShellCommand[] {
+  const commands: ShellCommand[] = [];
   let at = 0;
 
   function match(pattern: RegExp): string | undefined {
@@ -75,9 +75,9 @@ export function parseShell(line: string): Command[] {
   }
 
   function readList(depth: number, closer: string): void {
-    let command: Command | undefined;
+    let command: ShellCommand | undefined;
     let subshells = 0;
-    const awaited: [Command, string][] = [];
+    const awaited: [ShellCommand, string][] = [];
     while (at < line.length) {
       const char = line.charAt(at);
       if (char === closer && subshells === 0) {

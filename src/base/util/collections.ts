@@ -6,7 +6,7 @@ export function sum(numbers: readonly number[]): number {
   return numbers.reduce((total, number) => total + number, 0);
 }
 
-export function sumOf<T>(items: readonly T[], amount: (item: T, at: number) => number): number {
+export function sumBy<T>(items: readonly T[], amount: (item: T, at: number) => number): number {
   return items.reduce((total, item, at) => total + amount(item, at), 0);
 }
 

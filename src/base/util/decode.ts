@@ -45,15 +45,15 @@ interface Candidates {
   possible: Encodings[];
 }
 
-const IN_A_PROJECT: Candidates = { likely: [UNICODE, WESTERN], possible: [EAST_ASIAN] };
+const PROJECT_ENCODINGS: Candidates = { likely: [UNICODE, WESTERN], possible: [EAST_ASIAN] };
 /** More are tried for an import, where the person sees the guess and can correct it. */
-export const IN_AN_IMPORT: Candidates = { likely: [UNICODE, WESTERN, EAST_ASIAN], possible: [REGIONAL] };
+export const IMPORT_ENCODINGS: Candidates = { likely: [UNICODE, WESTERN, EAST_ASIAN], possible: [REGIONAL] };
 
 const MIN_CONFIDENCE = 0.12;
 const START_BYTES = 4096;
 
 /** The only caller of the detector. Bytes that fit no encoding are taken for damaged UTF-8. */
-export function detectEncoding(bytes: Uint8Array, { likely, possible } = IN_A_PROJECT): string {
+export function detectEncoding(bytes: Uint8Array, { likely, possible } = PROJECT_ENCODINGS): string {
   const names: Encodings = Object.assign({}, ...likely, ...possible);
   const best = detectAll(bytes, {
     includeEncodings: Object.keys(names),
@@ -66,13 +66,16 @@ export function detectEncoding(bytes: Uint8Array, { likely, possible } = IN_A_PR
       confidence >= MIN_CONFIDENCE || likely.some((group) => String(encoding) in group),
   );
   const name = names[String(best?.encoding)] ?? 'utf-8';
-  return (name.startsWith('utf-16') && readByteOrder(bytes)) || name;
+  return name.startsWith('utf-16') ? (readByteOrder(bytes) ?? 'utf-8') : name;
 }
 
-/** The detector gives both byte order marks one name, and takes JSON with none for byte-swapped Chinese. */
+/**
+ * The detector gives both byte order marks one name. Without a mark it takes JSON for byte-swapped Chinese, and
+ * any two zero bytes for UTF-16, so the text has to start with a mark or with Latin letters.
+ */
 function readByteOrder([first, second, third, fourth]: Uint8Array): string | undefined {
   if ((first === 0xfe && second === 0xff) || (first === 0 && third === 0)) return 'utf-16be';
-  return second === 0 && fourth === 0 ? 'utf-16le' : undefined;
+  return (first === 0xff && second === 0xfe) || (second === 0 && fourth === 0) ? 'utf-16le' : undefined;
 }
 
 /** Tells UTF-8 from the two UTF-16s by the start of a file. JSON is never in another encoding. */
@@ -83,7 +86,7 @@ export function detectUnicode(start: Uint8Array): string {
 /** A person's file as text with `\n` line ends, however their editor saved it. Undefined if it is binary. */
 export function decodeText(bytes: Uint8Array, encoding = detectEncoding(bytes)): string | undefined {
   const text = decodeAs(bytes, encoding);
-  return text.includes('\0') ? undefined : tidyText(text);
+  return text.includes('\0') ? undefined : normaliseText(text);
 }
 
 export function decodeAs(bytes: Uint8Array, encoding: string): string {
@@ -92,12 +95,12 @@ export function decodeAs(bytes: Uint8Array, encoding: string): string {
 }
 
 /** Removes leading byte order marks, and turns every line end into `\n`. */
-export function tidyText(text: string): string {
+export function normaliseText(text: string): string {
   return text.replace(/^\uFEFF+/, '').replace(/\r+\n|\r/g, '\n');
 }
 
 /** Returns a warning if a file's text may have been decoded wrongly, and undefined for valid Unicode. */
-export function describeDoubt(bytes: Uint8Array, encoding: string): string | undefined {
+export function describeEncodingDoubt(bytes: Uint8Array, encoding: string): string | undefined {
   if (encoding.startsWith('utf-16') || process.getBuiltinModule('node:buffer').isUtf8(bytes))
     return undefined;
   return encoding === 'utf-8'

@@ -1,7 +1,7 @@
 import { detectUnicode } from './decode';
 
 /** A person's file as text to change. Encoding that text unchanged gives back every byte. */
-export interface Editable {
+export interface EditableText {
   /** The text has no byte order mark, and keeps the file's own line ends. */
   text: string;
   encode: (text: string) => Buffer;
@@ -9,7 +9,7 @@ export interface Editable {
   isLegacy: boolean;
 }
 
-export function editable(bytes: Buffer): Editable {
+export function decodeForEditing(bytes: Buffer): EditableText {
   const unicode = detectUnicode(bytes);
   const wide = bytes.length % 2 === 0 && unicode !== 'utf-8' ? unicode : undefined;
   const isLegacy = !wide && !Buffer.from(bytes.toString()).equals(bytes);
@@ -24,4 +24,4 @@ export function editable(bytes: Buffer): Editable {
   };
 }
 
-export const eolOf = (text: string): string => (text.includes('\r\n') ? '\r\n' : '\n');
+export const detectEol = (text: string): string => (text.includes('\r\n') ? '\r\n' : '\n');

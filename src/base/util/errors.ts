@@ -25,6 +25,8 @@ export class HeedError extends Error {
   ) {
     super(message, options);
   }
+
+  override readonly name = 'HeedError';
 }
 
 export class UsageError extends HeedError {
@@ -33,37 +35,42 @@ export class UsageError extends HeedError {
   }
 }
 
-export function messageOf(error: unknown): string {
+export function errorMessage(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-const OUTSIDE = "If this is an agent's sandbox, run the command in your own terminal.";
+const SANDBOX_FIX = "If this is an agent's sandbox, run the command in your own terminal.";
 
 const FILE_ERRORS: Record<string, [cause: string, fix: string]> = {
   ENOSPC: ['the disk is full', 'Make room, and try again.'],
   EDQUOT: ['your disk quota is used up', 'Make room, and try again.'],
-  EROFS: ['the file system is read-only', OUTSIDE],
+  EROFS: ['the file system is read-only', SANDBOX_FIX],
   EACCES: ['permission is denied', 'Correct its owner or its permissions.'],
-  EPERM: ['it is not permitted', `Check its permissions. ${OUTSIDE}`],
+  EPERM: ['it is not permitted', `Check its permissions. ${SANDBOX_FIX}`],
   EIO: ['the disk gave an error', 'Check the disk, or its connection.'],
 };
 
 /** Why a file could not be used, in a few words and with the system's code. */
-export function nameCause(error: unknown): string {
+export function describeCause(error: unknown): string {
   const code = systemCode(error) ?? '';
-  return FILE_ERRORS[code] ? `${FILE_ERRORS[code][0]} (${code})` : messageOf(error);
+  return FILE_ERRORS[code] ? `${FILE_ERRORS[code][0]} (${code})` : errorMessage(error);
 }
 
 /** Returns the message to show the person. A file system error is reworded to name the file and the fix. */
 export function explainError(error: unknown): string {
   const fix = FILE_ERRORS[systemCode(error) ?? '']?.[1];
-  if (!fix) return messageOf(error);
+  if (!fix) return errorMessage(error);
   const { path = 'A file', syscall = '' } = error as NodeJS.ErrnoException;
-  return `${path} cannot be ${/write|mkdir|rename/.test(syscall) ? 'written' : 'used'}: ${nameCause(error)}. ${fix}`;
+  return `${path} cannot be ${/write|mkdir|rename/.test(syscall) ? 'written' : 'used'}: ${describeCause(error)}. ${fix}`;
 }
 
 /** The code that Node or the system gave an error, such as `ENOENT`. heed's own errors have none. */
 export function systemCode(error: unknown): string | undefined {
   const code = (error as NodeJS.ErrnoException | undefined)?.code;
   return /^[A-Z]/.test(code ?? '') ? code : undefined;
+}
+
+/** Each bundle has its own copy of the class, so an error from another one fails `instanceof`. */
+export function isHeedError(error: unknown): error is HeedError {
+  return error instanceof Error && error.name === 'HeedError';
 }

@@ -27,7 +27,7 @@ export function findFences(lines: readonly string[]): Fence[] {
     if (!open) {
       open = { first: at, last: lines.length - 1, isClosed: false, closing };
       fences.push(open);
-    } else if (!rest?.trim() && closes(prefix, marks, open)) {
+    } else if (!rest?.trim() && isClosingFence(prefix, marks, open)) {
       Object.assign(open, { last: at, isClosed: true });
       open = undefined;
     }
@@ -36,7 +36,7 @@ export function findFences(lines: readonly string[]): Fence[] {
 }
 
 /** Marks that are quoted, listed or indented further than the opening ones are part of the code. */
-function closes(prefix: string, marks: string, { closing }: Fence): boolean {
+function isClosingFence(prefix: string, marks: string, { closing }: Fence): boolean {
   const indent = closing.search(/[`~]/);
   return (
     marks.startsWith(closing.slice(indent)) &&

@@ -48,29 +48,29 @@ export function readJsonFolder<T>(folder: string): T[] {
   );
 }
 
-export function statOf(file: string): fs.Stats | undefined {
+export function tryStat(file: string): fs.Stats | undefined {
   return tryGet(() => fs.statSync(file, { throwIfNoEntry: false }));
 }
 
 /** A number that changes when the file or folder does; 0 if it is absent. No tool can set ctime back. */
-export function stampOf(file: string): number {
-  const stat = statOf(file);
+export function readStamp(file: string): number {
+  const stat = tryStat(file);
   return stat ? stat.ctimeMs + stat.size / 1024 : 0;
 }
 
 /** The name of a file that `writeAtomic` is still writing, with its process id. */
-export const SCRATCH = /(?:^|\/)\.(\d+)-\w+\.tmp$/;
+export const SCRATCH_NAME = /(?:^|\/)\.(\d+)-\w+\.tmp$/;
 
 /** Windows refuses to rename over a file that another process has open, as a virus scanner often does. */
 const IN_USE = ['EPERM', 'EACCES', 'EBUSY'];
 
-export function scratchBeside(file: string): string {
+export function scratchPathBeside(file: string): string {
   return path.join(path.dirname(file), `.${process.pid}-${nonce()}.tmp`);
 }
 
 /** Readers see the old content or the new, never a part, even if this process is killed. */
 export function writeAtomic(file: string, content: string | Uint8Array, mode?: number): void {
-  writeThrough(file, content, mode, renamePatiently);
+  writeViaScratch(file, content, mode, renameWithRetry);
 }
 
 /**
@@ -78,23 +78,23 @@ export function writeAtomic(file: string, content: string | Uint8Array, mode?: n
  * can move it aside, so for an instant the file may be missing.
  */
 export function writeCache(file: string, content: Uint8Array): void {
-  writeThrough(file, content, undefined, (scratch) => {
+  writeViaScratch(file, content, undefined, (scratch) => {
     if (attempt(() => fs.renameSync(scratch, file))) return;
-    const aside = scratchBeside(file);
-    if (statOf(file)?.isFile()) attempt(() => fs.renameSync(file, aside));
-    renamePatiently(scratch, file);
+    const aside = scratchPathBeside(file);
+    if (tryStat(file)?.isFile()) attempt(() => fs.renameSync(file, aside));
+    renameWithRetry(scratch, file);
     attempt(() => fs.unlinkSync(aside));
   });
 }
 
-function writeThrough(
+function writeViaScratch(
   file: string,
   content: string | Uint8Array,
   mode: number | undefined,
   rename: (scratch: string, file: string) => void,
 ): void {
   fs.mkdirSync(path.dirname(file), { recursive: true });
-  const scratch = scratchBeside(file);
+  const scratch = scratchPathBeside(file);
   try {
     fs.writeFileSync(scratch, content, { flag: 'wx' });
     if (mode !== undefined) fs.chmodSync(scratch, mode);
@@ -107,7 +107,7 @@ function writeThrough(
 }
 
 /** Waits up to half a second for a file that is in use. */
-export function renamePatiently(from: string, to: string): void {
+export function renameWithRetry(from: string, to: string): void {
   for (let wait = 2; ; wait *= 2) {
     try {
       fs.renameSync(from, to);
@@ -124,7 +124,7 @@ export function writeJson(file: string, value: unknown): void {
 }
 
 /** Appends to a log if it can. The line break comes first, so that a line cut short spoils no other. */
-export function appendLine(file: string, value: unknown): void {
+export function appendJsonLine(file: string, value: unknown): void {
   const write = (): void => fs.appendFileSync(file, `\n${JSON.stringify(value)}`);
   if (attempt(write)) return;
   attempt(() => {
@@ -154,7 +154,7 @@ export function realPath(file: string): string {
 }
 
 /** `file` relative to `folder`, with forward slashes, or undefined if it lies outside. */
-export function inside(folder: string, file: string): string | undefined {
+export function pathInside(folder: string, file: string): string | undefined {
   const relative = path.relative(folder, file);
   if (relative === '..' || relative.startsWith(`..${path.sep}`) || path.isAbsolute(relative))
     return undefined;

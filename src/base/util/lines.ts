@@ -1,5 +1,5 @@
 /** Turns offsets in a text into lines, from 1. */
-export class Lines {
+export class LineIndex {
   private readonly starts = [0];
 
   constructor(private readonly text: string) {

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { HeedError, systemCode } from './errors';
-import { attempt, readText, sleep, statOf } from './files';
+import { attempt, readText, sleep, tryStat } from './files';
 
 /** Longer than any real work. It frees the lock of a hung process, or of a pid that was reused unnoticed. */
 const EXPIRY_MS = 10 * 60_000;
@@ -17,14 +17,14 @@ export class BusyError extends HeedError {
 /** Runs `work` while no other process holds `file`. The lock of a dead process is taken over. */
 export function withLock<T>(file: string, waitMs: number, work: () => T): T {
   const deadline = Date.now() + waitMs;
-  let lock = acquire(file);
+  let lock = acquireLock(file);
   while (!lock) {
     if (Date.now() >= deadline)
       throw new BusyError(
         `Another heed process holds ${file}. Try again shortly. If process ${readText(file)} is not heed, delete that file.`,
       );
     sleep(15 + Math.random() * 20);
-    lock = acquire(file);
+    lock = acquireLock(file);
   }
   try {
     return work();
@@ -34,12 +34,13 @@ export function withLock<T>(file: string, waitMs: number, work: () => T): T {
 }
 
 /** Takes the lock if it is free. Work that could outlast the lock's expiry has to renew it. */
-export function acquire(file: string): { renew: () => void; release: () => void } | undefined {
+export function acquireLock(file: string): { renew: () => void; release: () => void } | undefined {
   fs.mkdirSync(path.dirname(file), { recursive: true });
   if (!tryLock(file) && !(breakIfAbandoned(file) && tryLock(file))) return undefined;
   return {
     renew: () => fs.utimesSync(file, new Date(), new Date()),
-    release: () => fs.rmSync(file, { force: true }),
+    // If the lock has expired and been taken over, the file is now another process's.
+    release: () => void (readText(file) === String(process.pid) && fs.rmSync(file, { force: true })),
   };
 }
 
@@ -63,12 +64,12 @@ function tryLock(file: string): boolean {
 
 function isAbandoned(file: string): boolean {
   const pid = Number(readText(file));
-  const age = ageOf(file);
-  return pid > 0 ? age > EXPIRY_MS || !isAlive(pid) || isReused(pid, age) : age > GRACE_MS;
+  const age = fileAge(file);
+  return pid > 0 ? age > EXPIRY_MS || !isProcessAlive(pid) || isPidReused(pid, age) : age > GRACE_MS;
 }
 
 /** Whether the id now belongs to another process than the one that took a lock of this age. */
-function isReused(pid: number, age: number): boolean {
+function isPidReused(pid: number, age: number): boolean {
   // Most waits are short, and on some systems this check has to start a process.
   if (age < GRACE_MS) return false;
   const holder = describeProcess(pid);
@@ -103,18 +104,18 @@ function breakIfAbandoned(file: string): boolean {
   if (!isAbandoned(file)) return false;
   // Without a guard, a second waiter could remove the lock that the first has just taken.
   const guard = `${file}.break`;
-  if (ageOf(guard) > GRACE_MS) fs.rmSync(guard, { force: true });
+  if (fileAge(guard) > GRACE_MS) fs.rmSync(guard, { force: true });
   if (!tryLock(guard)) return false;
   const broken = isAbandoned(file) && attempt(() => fs.unlinkSync(file));
   fs.rmSync(guard, { force: true });
   return broken;
 }
 
-function ageOf(file: string): number {
-  return Date.now() - (statOf(file)?.mtimeMs ?? Date.now());
+function fileAge(file: string): number {
+  return Date.now() - (tryStat(file)?.mtimeMs ?? Date.now());
 }
 
-export function isAlive(pid: number): boolean {
+export function isProcessAlive(pid: number): boolean {
   try {
     process.kill(pid, 0);
   } catch (error) {

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
-import { attempt, scratchBeside } from './files';
+import { attempt, scratchPathBeside } from './files';
 
 /** Returns the error, if any, from writing in `folder`. It writes data: a full disk takes an empty file. */
 export function probeWrite(folder: string): NodeJS.ErrnoException | undefined {
-  const file = scratchBeside(`${folder}/probe`);
+  const file = scratchPathBeside(`${folder}/probe`);
   try {
     fs.mkdirSync(folder, { recursive: true });
     fs.writeFileSync(file, Buffer.alloc(4096));

@@ -14,7 +14,7 @@ export function readStateFolder<T>(folder: string, schema: z.ZodType<T>): T[] {
 }
 
 /** A schema for a record that drops each damaged value and keeps the others. */
-export function tolerantRecord<T>(value: z.ZodType<T>): z.ZodType<Record<string, T>> {
+export function tolerantRecordSchema<T>(value: z.ZodType<T>): z.ZodType<Record<string, T>> {
   const keepValid = ([key, given]: [string, unknown]): [string, T][] => {
     const result = value.safeParse(given);
     return result.success ? [[key, result.data]] : [];

@@ -18,7 +18,7 @@ export function oneLine(text: string): string {
 }
 
 /** Removes the characters that drive a terminal or reorder what it shows. Tabs and line ends stay. */
-function withoutControls(text: string): string {
+export function withoutControls(text: string): string {
   // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what it removes.
   return text.replace(/[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]|\r(?!\n)/g, '');
 }
@@ -31,7 +31,7 @@ export function clip(text: string, limit: number): string {
 }
 
 /** "1 entry", "2 entries". */
-export function count(n: number, noun: string): string {
+export function formatCount(n: number, noun: string): string {
   return `${n} ${n === 1 ? noun : `${noun.replace(/([^aeiou])y$/, '$1ie')}s`}`;
 }
 
@@ -46,7 +46,7 @@ export function splitLines(text: string): string[] {
 }
 
 /** Decodes a URL's `%20` escapes. If they are malformed, the text is returned unchanged. */
-export function percentDecoded(text: string): string {
+export function decodePercent(text: string): string {
   try {
     return decodeURIComponent(text);
   } catch {

@@ -3,7 +3,7 @@ import { systemCode } from './errors';
 let runner: { script: import('node:vm').Script; context: { work?: () => unknown } } | undefined;
 
 /** Runs synchronous work, such as a regular expression. If that takes too long, returns undefined. */
-export function withinTime<T>(ms: number, work: () => T): T | undefined {
+export function withTimeLimit<T>(ms: number, work: () => T): T | undefined {
   // The module is loaded here and not imported, since most hook runs never need it.
   const vm = process.getBuiltinModule('node:vm');
   runner ??= { script: new vm.Script('work()'), context: vm.createContext({}) };

@@ -1,11 +1,11 @@
 /** Finds the known name that differs from `name` by case, or by a letter added, lost, changed or swapped. */
-export function meantAs(name: string, known: readonly string[]): string | undefined {
+export function correctTypo(name: string, known: readonly string[]): string | undefined {
   return known.includes(name)
     ? undefined
-    : known.find((candidate) => isNear(name.toLowerCase(), candidate.toLowerCase()));
+    : known.find((candidate) => isOneEditApart(name.toLowerCase(), candidate.toLowerCase()));
 }
 
-function isNear(a: string, b: string): boolean {
+function isOneEditApart(a: string, b: string): boolean {
   let at = 0;
   while (at < a.length && a[at] === b[at]) at++;
   const rests = (skipA: number, skipB: number): boolean => a.slice(at + skipA) === b.slice(at + skipB);

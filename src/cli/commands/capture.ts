@@ -6,26 +6,26 @@ import { UsageError } from '../../base/util/errors';
 import { captureCommit, captureNew } from '../../core/capture/capture';
 import { learnFromSessions, learnUnattended } from '../../core/capture/learn';
 import { capturePast } from '../../core/capture/past';
-import { dayOf } from '../../core/search/filters';
+import { parseDay } from '../../core/search/filters';
 import { openTranscript } from '../../core/transcripts/agents';
 import { requireDistiller } from '../../features/distil/call';
 import { distil } from '../../features/distil/distil';
-import { asInput } from '../../features/distil/excerpt';
-import { queuePast } from '../../features/distil/past';
+import { formatPassages } from '../../features/distil/excerpt';
+import { queuePastSessions } from '../../features/distil/past';
 import { INSTRUCTIONS } from '../../features/distil/question';
-import { enqueue, jobOf, openJobs } from '../../features/distil/queue';
+import { createJob, enqueueSession, listOpenJobs } from '../../features/distil/queue';
 import { distilStatus } from '../../features/distil/status';
 import { keepInBackground } from '../../features/transcripts/queue';
-import { describeCaptured, describeDistilled, describePast } from '../../report/capture';
+import { describeCaptured, describeDistilled, describePastCapture } from '../../report/capture';
 import { describeDistilStatus } from '../../report/text';
-import { type Options, print, progressReporter, reporting, repositoryHere } from '../shared';
+import { addJsonCommand, currentRepo, type JsonFlag, print, progressReporter } from '../shared';
 
-type DistilFlags = Options & { since?: string; retry?: boolean; dryRun?: boolean; background?: boolean };
+type DistilFlags = JsonFlag & { since?: string; retry?: boolean; dryRun?: boolean; background?: boolean };
 
-const startOf = (date: string): number => Date.parse(dayOf(date));
+const parseSince = (date: string): number => Date.parse(parseDay(date));
 
 export function addCaptureCommands(program: Command): void {
-  reporting(
+  addJsonCommand(
     program,
     'capture [commit]',
     'summarise new commits now, one named commit, or the past',
@@ -33,15 +33,15 @@ export function addCaptureCommands(program: Command): void {
   )
     .option('--since <date>', 'go through the sessions and your commits from this day on: 2026-03-01, or 30d')
     .addOption(new Option('--checklists').hideHelp())
-    .action((revision: string | undefined, options: Options & { since?: string; checklists?: boolean }) => {
+    .action((revision: string | undefined, options: JsonFlag & { since?: string; checklists?: boolean }) => {
       if (revision && options.since !== undefined)
         throw new UsageError('Give a commit or --since, not both.');
-      const project = repositoryHere();
+      const project = currentRepo();
       if (options.checklists) return learnUnattended(project);
       if (options.since !== undefined) {
-        const past = capturePast(project, CAPTURE_LISTENERS, startOf(options.since), progressReporter());
+        const past = capturePast(project, CAPTURE_LISTENERS, parseSince(options.since), progressReporter());
         keepInBackground(project);
-        return print(options, past, describePast(past, loadConfig(project).settings.share));
+        return print(options, past, describePastCapture(past, loadConfig(project).settings.share));
       }
       const captured = revision
         ? [captureCommit(project, CAPTURE_LISTENERS, revision)]
@@ -51,7 +51,7 @@ export function addCaptureCommands(program: Command): void {
       print(options, { captured }, captured.map(describeCaptured).join('\n') || 'No new commits to capture.');
     });
 
-  reporting(
+  addJsonCommand(
     program,
     'distil [transcript]',
     'have the model in your settings turn queued work, or one transcript, into wisdom',
@@ -62,18 +62,22 @@ export function addCaptureCommands(program: Command): void {
     .addOption(new Option('--dry-run', 'print what would be sent, and send nothing').conflicts('since'))
     .addOption(new Option('--background').hideHelp())
     .action(async (transcript: string | undefined, options: DistilFlags) => {
-      const project = repositoryHere();
+      const project = currentRepo();
       const session = transcript === undefined ? undefined : openTranscript(transcript);
       if (options.dryRun) {
-        const jobs = session ? [jobOf(project, session)] : openJobs(project);
-        const inputs = jobs.map(({ passages }) => asInput(passages));
+        const jobs = session ? [createJob(project, session)] : listOpenJobs(project);
+        const inputs = jobs.map(({ passages }) => formatPassages(passages));
         const text = inputs.length > 0 ? [INSTRUCTIONS, ...inputs].join('\n\n---\n\n') : 'Nothing is queued.';
         return print(options, { instructions: INSTRUCTIONS, inputs }, text);
       }
       requireOptedIn(project);
       requireDistiller(project);
-      if (options.since !== undefined) queuePast(project, startOf(options.since), progressReporter());
-      const result = await distil(project, { ...options, only: session && enqueue(project, session).id });
+      if (options.since !== undefined)
+        queuePastSessions(project, parseSince(options.since), progressReporter());
+      const result = await distil(project, {
+        ...options,
+        only: session && enqueueSession(project, session).id,
+      });
       const usage = distilStatus(project);
       const lines = [describeDistilled(result), usage && describeDistilStatus(usage)];
       print(options, { ...result, usage }, lines.join('\n'));

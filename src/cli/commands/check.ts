@@ -2,17 +2,25 @@ import { type Command, Option } from 'commander';
 import { UsageError } from '../../base/util/errors';
 import { BRIEF_BUDGET } from '../../core/inject/brief';
 import { checkSummaries } from '../../features/check/summaries';
-import { type LintRule, RULES } from '../../features/lint/fault';
+import { LINT_RULES, type LintRule } from '../../features/lint/fault';
 import { lintAndFix } from '../../features/lint/fix';
 import { lint } from '../../features/lint/lint';
 import { annotateCheck, describeCheck, describeSummaryCheck } from '../../report/check';
 import { annotateLint, describeLint } from '../../report/lint';
-import { apiHere, here, type Options, openIndex, print, reporting, repositoryHere } from '../shared';
+import {
+  addJsonCommand,
+  currentProject,
+  currentRepo,
+  type JsonFlag,
+  openApi,
+  openIndex,
+  print,
+} from '../shared';
 
-type CheckOptions = Options & { github?: boolean; summaries?: boolean };
+type CheckOptions = JsonFlag & { github?: boolean; summaries?: boolean };
 
 export function addCheckCommands(program: Command): void {
-  reporting(
+  addJsonCommand(
     program,
     'check [range]',
     'check uncommitted changes, or a range of commits, against the entries',
@@ -32,7 +40,7 @@ export function addCheckCommands(program: Command): void {
       ).conflicts(['staged', 'branch', 'github']),
     )
     .action((range: string | undefined, options: CheckOptions) => {
-      const project = repositoryHere();
+      const project = currentRepo();
       if (options.summaries) {
         if (range === undefined) throw new UsageError('--summaries needs a range, such as main..HEAD.');
         const result = checkSummaries(project, openIndex(project), range);
@@ -40,17 +48,17 @@ export function addCheckCommands(program: Command): void {
         if (!result.ok) process.exitCode = 1;
         return;
       }
-      const result = apiHere(project).check({ ...options, range });
+      const result = openApi(project).check({ ...options, range });
       print(options, result, options.github ? annotateCheck(result) : describeCheck(result));
       if (!result.ok) process.exitCode = 1;
     });
 
-  reporting(program, 'lint', 'find faults in the entries themselves', 'heed lint --skip stale')
+  addJsonCommand(program, 'lint', 'find faults in the entries themselves', 'heed lint --skip stale')
     .option('--fix', 'mend, in .heed/, what has only one right answer')
-    .addOption(new Option('--skip <rules...>', 'leave these out').choices(RULES))
+    .addOption(new Option('--skip <rules...>', 'leave these out').choices(LINT_RULES))
     .addOption(new Option('--github', 'print GitHub Actions annotations').conflicts('json'))
-    .action((options: Options & { fix?: boolean; skip?: LintRule[]; github?: boolean }) => {
-      const project = here();
+    .action((options: JsonFlag & { fix?: boolean; skip?: LintRule[]; github?: boolean }) => {
+      const project = currentProject();
       const settings = { skip: options.skip ?? [], briefBudget: BRIEF_BUDGET };
       const result = (options.fix ? lintAndFix : lint)(project, openIndex(project), settings);
       print(options, result, options.github ? annotateLint(result) : describeLint(result));

@@ -1,33 +1,34 @@
 import { type Command, Option } from 'commander';
 import { UsageError } from '../../base/util/errors';
-import { count } from '../../base/util/text';
+import { formatCount } from '../../base/util/text';
 import {
   type Action,
-  type Answer,
-  type Answers,
-  DEFAULT_BUDGET,
-  type Notice,
+  type AnswerData,
+  type CodeAnswer,
+  type FileNotice,
+  MAP_BUDGET,
   type Question,
 } from '../../features/code/answers';
 import { enterBackground } from '../../features/code/background';
-import { Governors } from '../../features/code/governing';
-import { withCode } from '../../features/code/load';
+import { GoverningEntries } from '../../features/code/governing';
+import { loadCodeBundle } from '../../features/code/load';
 import * as report from '../../report/code';
 import {
-  here,
-  type Options,
+  addJsonCommand,
+  currentProject,
+  type JsonFlag,
   openIndex,
+  parseCount,
   print,
   progressReporter,
-  reporting,
   warn,
-  wholeNumber,
   withExample,
 } from '../shared';
 
-type Flags = Options & Pick<Question, 'limit' | 'depth' | 'coverage' | 'budget'> & { signatures?: boolean };
+type CodeFlags = JsonFlag &
+  Pick<Question, 'limit' | 'depth' | 'coverage' | 'budget'> & { signatures?: boolean };
 
-type CodeReply<A extends Action> = Answer<A> & { notices: Notice[]; governors: Governors };
+type CodeReply<A extends Action> = CodeAnswer<A> & { notices: FileNotice[]; governors: GoverningEntries };
 
 const MAX_TARGET_CHARS = 2_000;
 /** The map's heading and one symbol need about this many tokens. */
@@ -36,29 +37,29 @@ const MIN_BUDGET = 50;
 const SYMBOL_HELP =
   '\nA symbol is path::name, path::Class.method, path:line or a bare name. A file stands for all in it.';
 
-function showProgress(): (done: number, total: number) => void {
+function indexingReporter(): (done: number, total: number) => void {
   const progress = progressReporter();
   return (done, total) => progress('Indexing code', done, total);
 }
 
-async function ask<A extends Action>(
+async function askAboutCode<A extends Action>(
   action: A,
   target: string | undefined,
-  flags: Flags,
+  flags: CodeFlags,
 ): Promise<CodeReply<A>> {
   if (target && target.length > MAX_TARGET_CHARS)
     throw new UsageError(
       `That is longer than ${MAX_TARGET_CHARS} characters. Give a name, a path or a few words.`,
     );
-  const project = here();
+  const project = currentProject();
   const question = { ...flags, action, target, cwd: process.cwd() };
-  const answer = await withCode((code) => code.ask(project, question, showProgress()));
-  return { ...answer, governors: new Governors(openIndex(project)) };
+  const answer = await loadCodeBundle().ask(project, question, indexingReporter());
+  return { ...answer, governors: new GoverningEntries(openIndex(project)) };
 }
 
-function tell<A extends Action>(flags: Flags, answer: CodeReply<A>, lines: string[]): void {
+function printReply<A extends Action>(flags: CodeFlags, answer: CodeReply<A>, lines: string[]): void {
   const { data, subjects, notices, governors } = answer;
-  const entries = governors.of(subjects);
+  const entries = governors.findFor(subjects);
   print(flags, { ...data, entries, notices }, [...lines, ...report.describeGoverning(entries)].join('\n'));
   if (!flags.json)
     report.describeNotices(notices, new Set(subjects.slice(0, 1).map(({ file }) => file))).forEach(warn);
@@ -72,21 +73,24 @@ export function addCodeCommands(program: Command): void {
     .addHelpText('after', SYMBOL_HELP)
     .helpCommand(false);
   const limit = (n: number): Option =>
-    new Option('--limit <n>', 'the most to show').argParser(wholeNumber).default(n);
+    new Option('--limit <n>', 'the most to show').argParser(parseCount).default(n);
 
   function add<A extends Action>(
     action: A,
     argument: string,
     description: string,
     example: string,
-    describe: (data: Answers[A], flags: Flags) => string[],
+    describe: (data: AnswerData[A], flags: CodeFlags) => string[],
   ): Command {
-    return reporting(code, `${action} ${argument}`, description, `heed code ${action} ${example}`).action(
-      async (given: string | string[] | undefined, flags: Flags) => {
-        const answer = await ask(action, Array.isArray(given) ? given.join(' ') : given, flags);
-        tell(flags, answer, describe(answer.data, flags));
-      },
-    );
+    return addJsonCommand(
+      code,
+      `${action} ${argument}`,
+      description,
+      `heed code ${action} ${example}`,
+    ).action(async (given: string | string[] | undefined, flags: CodeFlags) => {
+      const answer = await askAboutCode(action, Array.isArray(given) ? given.join(' ') : given, flags);
+      printReply(flags, answer, describe(answer.data, flags));
+    });
   }
 
   add(
@@ -94,7 +98,7 @@ export function addCodeCommands(program: Command): void {
     '<words...>',
     'find symbols by name, or by words in their name, comment and path',
     'round total',
-    report.describeFound,
+    report.describeSymbols,
   ).addOption(limit(20));
   add(
     'outline',
@@ -105,9 +109,13 @@ export function addCodeCommands(program: Command): void {
   )
     .option('--signatures', 'with parameters and types')
     .addOption(limit(100));
-  add('show', '<symbol>', "print one symbol's code", 'src/cart.ts::Cart.add', report.describeShown).addOption(
-    new Option('--only-source').hideHelp(),
-  );
+  add(
+    'show',
+    '<symbol>',
+    "print one symbol's code",
+    'src/cart.ts::Cart.add',
+    report.describeSymbolCode,
+  ).addOption(new Option('--only-source').hideHelp());
   add(
     'callers',
     '<symbol>',
@@ -129,7 +137,7 @@ export function addCodeCommands(program: Command): void {
     'src/price.ts --depth 2',
     report.describeImpact,
   )
-    .option('--depth <n>', 'follow only this many steps', wholeNumber)
+    .option('--depth <n>', 'follow only this many steps', parseCount)
     .option('--coverage <file>', 'an lcov or Cobertura report, if it is not in a usual place')
     .addOption(limit(40));
   add(
@@ -140,28 +148,28 @@ export function addCodeCommands(program: Command): void {
     report.describeUnused,
   ).addOption(limit(50));
 
-  reporting(code, 'map [path]', 'list the most central files and symbols', 'heed code map --budget 800')
-    .option('--budget <tokens>', 'the most that the answer may take', wholeNumber, DEFAULT_BUDGET)
-    .action(async (path: string | undefined, flags: Flags & { budget: number }) => {
+  addJsonCommand(code, 'map [path]', 'list the most central files and symbols', 'heed code map --budget 800')
+    .option('--budget <tokens>', 'the most that the answer may take', parseCount, MAP_BUDGET)
+    .action(async (path: string | undefined, flags: CodeFlags & { budget: number }) => {
       if (flags.budget < MIN_BUDGET) throw new UsageError(`Give a budget of ${MIN_BUDGET} tokens or more.`);
-      const answer = await ask('map', path, flags);
-      const data = report.fitMap(answer.data, flags.budget, (symbols) => answer.governors.of(symbols));
+      const answer = await askAboutCode('map', path, flags);
+      const data = report.fitMap(answer.data, flags.budget, (symbols) => answer.governors.findFor(symbols));
       const subjects = data.files.flatMap(({ symbols }) => symbols);
-      tell(flags, { ...answer, data, subjects }, report.describeMap(data));
+      printReply(flags, { ...answer, data, subjects }, report.describeMap(data));
     });
 
-  reporting(
+  addJsonCommand(
     code,
     'guide [path]',
     "list the store's docs, which of them are stale, and the source that none covers",
     'heed code guide src/billing',
-  ).action(async (path: string | undefined, flags: Flags) => {
-    const { data, governors } = await ask('guide', path, flags);
+  ).action(async (path: string | undefined, flags: CodeFlags) => {
+    const { data, governors } = await askAboutCode('guide', path, flags);
     const guide = governors.guide(data.files, path === undefined);
     print(flags, guide, report.describeGuide(guide).join('\n'));
   });
 
-  reporting(
+  addJsonCommand(
     code,
     'index',
     'bring the symbol index up to date, and name the files that could not be read',
@@ -169,15 +177,17 @@ export function addCodeCommands(program: Command): void {
   )
     .option('--rebuild', 'read every file again')
     .addOption(new Option('--background').hideHelp())
-    .action(async (flags: Options & { rebuild?: boolean; background?: boolean }) => {
-      const project = here();
+    .action(async (flags: JsonFlag & { rebuild?: boolean; background?: boolean }) => {
+      const project = currentProject();
       const background = flags.background ? enterBackground(project) : undefined;
-      const built = await withCode(({ build }) =>
-        build(project, { rebuild: flags.rebuild, background, onProgress: showProgress() }),
-      );
+      const built = await loadCodeBundle().buildCodeIndex(project, {
+        rebuild: flags.rebuild,
+        background,
+        onProgress: indexingReporter(),
+      });
       const lines = built.notices.map(({ file, notice }) => `${file}: ${notice}.`);
       if (lines.length > 0) lines.push('List a file in .heedignore to leave it out.');
-      const total = `Indexed ${count(built.files, 'file')}; ${built.parsed} read anew.`;
+      const total = `Indexed ${formatCount(built.files, 'file')}; ${built.parsed} read anew.`;
       print(flags, built, [total, ...lines].join('\n'));
     });
 }

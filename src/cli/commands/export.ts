@@ -1,20 +1,20 @@
 import path from 'node:path';
 import type { Command } from 'commander';
-import { requireAllowed } from '../../base/git/guard';
+import { requireAllowedPath } from '../../base/git/guard';
 import { UsageError } from '../../base/util/errors';
-import { count } from '../../base/util/text';
+import { formatCount } from '../../base/util/text';
 import { exportAgentTrace } from '../../features/export/agent-trace';
 import { exportJsonl, formatJsonl, writeJsonl } from '../../features/export/jsonl';
-import { digestOf, formatDigest } from '../../features/export/pr';
+import { buildPrDigest, formatPrDigest } from '../../features/export/pr';
 import { exportTrailers } from '../../features/export/trailers';
 import { good, warning } from '../../report/style';
 import {
-  here,
-  type Options,
+  addJsonCommand,
+  currentProject,
+  currentRepo,
+  type JsonFlag,
   openIndex,
   print,
-  reporting,
-  repositoryHere,
   warn,
   withExample,
 } from '../shared';
@@ -32,35 +32,35 @@ export function addExportCommands(program: Command): void {
 }
 
 function addHistoryExports(exports: Command): void {
-  reporting(
+  addJsonCommand(
     exports,
     'pr <range>',
     'print a digest for a pull request, as markdown',
     'heed export pr main..HEAD',
-  ).action((range: string, options: Options) => {
-    const project = repositoryHere();
-    const digest = digestOf(project, openIndex(project), range);
-    print(options, digest, formatDigest(digest));
+  ).action((range: string, options: JsonFlag) => {
+    const project = currentRepo();
+    const digest = buildPrDigest(project, openIndex(project), range);
+    print(options, digest, formatPrDigest(digest));
   });
 
-  reporting(
+  addJsonCommand(
     exports,
     'trailers <range>',
     "print the range's wisdom and checks as trailers for a commit message",
     'git commit -m "Round once" -m "$(heed export trailers main..rounding)"',
-  ).action((range: string, options: Options) => {
-    const project = repositoryHere();
+  ).action((range: string, options: JsonFlag) => {
+    const project = currentRepo();
     const trailers = exportTrailers(project, openIndex(project), range);
     if (options.json || trailers.length > 0) print(options, { trailers }, trailers.join('\n'));
   });
 
-  reporting(
+  addJsonCommand(
     exports,
     'agent-trace [range]',
     'print who wrote which lines as Agent Trace records, one on each line',
     'heed export agent-trace main..HEAD > traces.jsonl',
-  ).action((range: string | undefined, options: Options) => {
-    const project = repositoryHere();
+  ).action((range: string | undefined, options: JsonFlag) => {
+    const project = currentRepo();
     const records = exportAgentTrace(project, openIndex(project), range);
     if (options.json || records.length > 0)
       print(options, { records }, records.map((record) => JSON.stringify(record)).join('\n'));
@@ -69,7 +69,7 @@ function addHistoryExports(exports: Command): void {
 }
 
 function addJsonlExport(exports: Command): void {
-  reporting(
+  addJsonCommand(
     exports,
     'jsonl',
     'print the whole store, one file on each line, for `heed import`',
@@ -77,21 +77,21 @@ function addJsonlExport(exports: Command): void {
   )
     .option('-o, --output <file>', 'write to this file')
     .option('--check', 'write nothing, and fail if that file is out of date')
-    .action((options: Options & { output?: string; check?: boolean }) => {
+    .action((options: JsonFlag & { output?: string; check?: boolean }) => {
       const { output, check = false } = options;
       if (check && !output) throw new UsageError('--check needs the file to check. Name it with --output.');
-      const { lines, leftOut } = exportJsonl(here());
+      const { lines, leftOut } = exportJsonl(currentProject());
       for (const { file, reason } of leftOut) warn(`${file} is left out: ${reason}.`);
       if (!output) {
         if (options.json) print(options, { lines, leftOut }, '');
         else process.stdout.write(formatJsonl(lines));
         return;
       }
-      requireAllowed(here(), path.resolve(output), 'person');
+      requireAllowedPath(currentProject(), path.resolve(output), 'person');
       const changed = writeJsonl(output, formatJsonl(lines), check);
       const news = check
         ? `${output} is ${warning('out of date')}. Run \`heed export jsonl --output ${output}\`.`
-        : `${good('Wrote')} ${count(lines.length, 'file')} to ${output}.`;
+        : `${good('Wrote')} ${formatCount(lines.length, 'file')} to ${output}.`;
       const result = { file: output, files: lines.length, changed, leftOut };
       print(options, result, changed ? news : `${output} is ${good('up to date')}.`);
       if (check && changed) process.exitCode = 1;

@@ -1,12 +1,12 @@
 import { type Command, Option } from 'commander';
 import { KINDS } from '../../core/entries/entry';
 import { SOURCE_NAMES } from '../../core/entries/source-traits';
-import { describeLines } from '../../report/checklists';
+import { describeChecklistLines } from '../../report/checklists';
 import { describeExplanation } from '../../report/explanation';
 import { describeList } from '../../report/list';
-import { describeHits, describeReading } from '../../report/text';
-import { describeWhy, SHOWN } from '../../report/why';
-import { apiHere, type Options, print, reporting, warn, wholeNumber } from '../shared';
+import { describeEntryText, describeHits } from '../../report/text';
+import { DEFAULT_WHY_LIMIT, describeWhy } from '../../report/why';
+import { addJsonCommand, type JsonFlag, openApi, parseCount, print, warn } from '../shared';
 
 const TRIAL_FLAGS = ['added', 'command', 'output', 'prompt', 'entry'];
 
@@ -15,13 +15,13 @@ const kindOption = (): Option => new Option('--kind <kind>', 'only this kind').c
 const sourceOption = (): Option => new Option('--source <source>', 'only this source').choices(SOURCE_NAMES);
 
 export function addFindCommands(program: Command): void {
-  reporting(
+  addJsonCommand(
     program,
     'search <query...>',
     'find the sections that match some words',
     `heed search '"round once"' totals --kind gotcha --since 90d`,
   )
-    .option('--limit <n>', 'the most hits to show', wholeNumber, 10)
+    .option('--limit <n>', 'the most hits to show', parseCount, 10)
     .addOption(kindOption())
     .addOption(sourceOption())
     .option('--tag <tag>', 'only entries with this tag')
@@ -29,13 +29,13 @@ export function addFindCommands(program: Command): void {
     .option('--since <date>', 'only entries from this day on: 2026-03-01, or an age such as 30d')
     .option('--until <date>', 'only entries up to this day')
     .option('--all', 'include superseded and muted entries')
-    .action(async (words: string[], options: Options) => {
-      const { hits, warning } = await apiHere().search(words.join(' '), options);
+    .action(async (words: string[], options: JsonFlag) => {
+      const { hits, warning } = await openApi().search(words.join(' '), options);
       print(options, { hits }, describeHits(hits));
       warn(warning);
     });
 
-  reporting(
+  addJsonCommand(
     program,
     'explain [file]',
     'show what the hooks would send for a call, or did in a session, and why',
@@ -50,37 +50,37 @@ export function addFindCommands(program: Command): void {
     .addOption(
       new Option('--session [id]', 'a past session; the last one if no id is given').conflicts(TRIAL_FLAGS),
     )
-    .action((file: string | undefined, options: Options & { session?: string | true }) => {
+    .action((file: string | undefined, options: JsonFlag & { session?: string | true }) => {
       const session = options.session === true ? 'last' : options.session;
-      const explanation = apiHere().explain({ ...options, file, session });
+      const explanation = openApi().explain({ ...options, file, session });
       print(options, explanation, describeExplanation(explanation));
     });
 
-  reporting(
+  addJsonCommand(
     program,
     'read <entry>',
     'print an entry, by id, file or file:start-end',
     'heed read .heed/patterns/sql.md:4-12',
-  ).action((target: string, options: Options) => {
-    const reading = apiHere().read(target);
-    print(options, reading, describeReading(reading));
+  ).action((target: string, options: JsonFlag) => {
+    const reading = openApi().read(target);
+    print(options, reading, describeEntryText(reading));
   });
 
-  reporting(program, 'list', 'list the entries', 'heed list --kind gotcha')
+  addJsonCommand(program, 'list', 'list the entries', 'heed list --kind gotcha')
     .addOption(kindOption())
     .addOption(sourceOption())
     .option('--stale', 'only entries whose code has changed or is gone, and what became of it')
-    .action((options: Options & { source?: string; stale?: boolean }) => {
-      const { entries } = apiHere().list(options);
+    .action((options: JsonFlag & { source?: string; stale?: boolean }) => {
+      const { entries } = openApi().list(options);
       const isChecklist = options.source === 'checklist';
       print(
         options,
         { entries },
-        isChecklist ? describeLines(entries) : describeList(entries, options.stale),
+        isChecklist ? describeChecklistLines(entries) : describeList(entries, options.stale),
       );
     });
 
-  reporting(
+  addJsonCommand(
     program,
     'why [target]',
     'show the wisdom and the commits behind a file, line, commit, branch, entity or entry',
@@ -91,10 +91,14 @@ export function addFindCommands(program: Command): void {
     .option('--agent <name>', 'only work done with this agent')
     .option('--since <date>', 'only from this day on: 2026-03-01, or an age such as 30d')
     .option('--all', 'include superseded, resolved and disputed entries')
-    .option('--limit <n>', `the most entries, and commits, to show (${SHOWN} as text)`, wholeNumber)
-    .action((target: string | undefined, options: Options & { limit?: number }) => {
-      const limit = options.limit ?? (options.json ? undefined : SHOWN);
-      const answer = apiHere().why(target, { ...options, limit });
+    .option(
+      '--limit <n>',
+      `the most entries, and commits, to show (${DEFAULT_WHY_LIMIT} as text)`,
+      parseCount,
+    )
+    .action((target: string | undefined, options: JsonFlag & { limit?: number }) => {
+      const limit = options.limit ?? (options.json ? undefined : DEFAULT_WHY_LIMIT);
+      const answer = openApi().why(target, { ...options, limit });
       print(options, answer, describeWhy(answer));
     });
 }

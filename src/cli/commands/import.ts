@@ -5,20 +5,20 @@ import { requireOptedIn } from '../../base/project/project';
 import { UsageError } from '../../base/util/errors';
 import { describeImport } from '../../report/import';
 import {
-  here,
-  type Options,
+  addJsonCommand,
+  currentProject,
+  type JsonFlag,
   openIndex,
   print,
   progressReporter,
-  reporting,
   warn,
   warnOfProblems,
 } from '../shared';
 
-type ImportFlags = Options & { dryRun?: boolean; force?: boolean; match?: string; encoding?: string };
+type ImportFlags = JsonFlag & { dryRun?: boolean; force?: boolean; match?: string; encoding?: string };
 
 export function addImportCommand(program: Command): void {
-  reporting(
+  addJsonCommand(
     program,
     'import <source...>',
     "bring in documents, folders, URLs, chat exports or heed's JSONL",
@@ -27,9 +27,9 @@ export function addImportCommand(program: Command): void {
     .option('--dry-run', 'say what would happen, and write nothing')
     .option('--force', 'overwrite docs that were edited here, and bring back deleted ones')
     .option('--match <text>', 'only documents and conversations with this in their title or source')
-    .option('--encoding <name>', 'read text and HTML in this encoding, such as shift_jis', encodingNamed)
+    .option('--encoding <name>', 'read text and HTML in this encoding, such as shift_jis', parseEncoding)
     .action(async (sources: string[], options: ImportFlags) => {
-      const project = here();
+      const project = currentProject();
       const dryRun = options.dryRun === true;
       requireOptedIn(project);
       if (sources.includes('-') && process.stdin.isTTY)
@@ -50,7 +50,7 @@ export function addImportCommand(program: Command): void {
     });
 }
 
-function encodingNamed(label: string): string {
+function parseEncoding(label: string): string {
   try {
     return new TextDecoder(label).encoding;
   } catch {

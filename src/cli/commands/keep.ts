@@ -1,18 +1,18 @@
 import { type Command, Option } from 'commander';
 import { UsageError } from '../../base/util/errors';
-import { count } from '../../base/util/text';
+import { formatCount } from '../../base/util/text';
 import { STATUSES } from '../../core/entries/entry';
 import { SCOPE_KEY_INFO } from '../../core/entries/scope-keys';
 import { RECORDABLE_KINDS } from '../../core/store/input';
 import { commitStore } from '../../core/store/share';
 import { describeRecorded, describeRevised } from '../../report/text';
-import { apiHere, jsonFromStdin, type Options, print, reporting, repositoryHere } from '../shared';
+import { addJsonCommand, currentRepo, type JsonFlag, openApi, print, readStdinJson } from '../shared';
 
-type Flags = Options & Record<string, unknown>;
+type EntryFlags = JsonFlag & Record<string, unknown>;
 
 export function addKeepCommands(program: Command): void {
   withEntryFlags(
-    reporting(
+    addJsonCommand(
       program,
       'record',
       "add an entry from flags, or several from the record tool's JSON on stdin",
@@ -21,19 +21,19 @@ export function addKeepCommands(program: Command): void {
   )
     .addOption(new Option('--kind <kind>', 'what it is').choices(RECORDABLE_KINDS))
     .option('--commit <revision>', 'the commit that taught it')
-    .action(async ({ json, commit, ...entry }: Flags) => {
+    .action(async ({ json, commit, ...entry }: EntryFlags) => {
       const hint = 'Give --kind, --title and --body, or pipe in {"entries": [{"kind", "title", "body"}]}.';
       const hasFlags = Object.keys(entry).length > 0;
       const missing = ['kind', 'title', 'body'].find((key) => !(key in entry));
       if (hasFlags && missing) throw new UsageError(`--${missing} is missing. ${hint}`);
-      const input = hasFlags ? { entries: [entry] } : await jsonFromStdin(hint);
-      const result = apiHere().record(commit ? { ...Object(input), commit } : input);
+      const input = hasFlags ? { entries: [entry] } : await readStdinJson(hint);
+      const result = openApi().record(commit ? { ...Object(input), commit } : input);
       print({ json }, result, describeRecorded(result));
       if (result.rejected.length > 0) process.exitCode = 1;
     });
 
   withEntryFlags(
-    reporting(
+    addJsonCommand(
       program,
       'revise [entry]',
       "change an entry from flags, or from the revise tool's JSON on stdin",
@@ -44,24 +44,24 @@ export function addKeepCommands(program: Command): void {
     .option('--confirm', 'it still holds for the code as it is now, so it is no longer stale')
     .option('--drop', 'delete a draft, or a line of a checklist')
     .option('--share', "put a line of this clone's checklists in the store, for the team")
-    .action(async (id: string | undefined, { json, ...flags }: Flags) => {
+    .action(async (id: string | undefined, { json, ...flags }: EntryFlags) => {
       const hint = 'Give an entry and a flag such as --status, or pipe in {"id", ...changes}.';
-      const changes = Object.keys(flags).length > 0 ? flags : await jsonFromStdin(hint);
-      const result = apiHere().revise({ ...Object(changes), ...(id && { id }) });
+      const changes = Object.keys(flags).length > 0 ? flags : await readStdinJson(hint);
+      const result = openApi().revise({ ...Object(changes), ...(id && { id }) });
       print({ json }, result, describeRevised(result));
     });
 
-  reporting(
+  addJsonCommand(
     program,
     'commit',
     'commit the changes in .heed/, and nothing else',
     'heed commit -m "Keep the rounding gotcha"',
   )
     .option('-m, --message <text>', 'the commit message')
-    .action((options: Options & { message?: string }) => {
-      const shared = commitStore(repositoryHere(), options.message);
+    .action((options: JsonFlag & { message?: string }) => {
+      const shared = commitStore(currentRepo(), options.message);
       const lines = [
-        `Committed ${count(shared.files.length, 'file')} as ${shared.commit?.slice(0, 7)}:`,
+        `Committed ${formatCount(shared.files.length, 'file')} as ${shared.commit?.slice(0, 7)}:`,
         ...shared.files,
       ];
       print(options, shared, shared.commit ? lines.join('\n  ') : 'Nothing in .heed/ to commit.');

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { loadConfig } from '../../base/config/load';
 import { splitCredentials } from '../../base/config/pack-url';
-import { hidesPack, type Pack } from '../../base/config/packs';
+import { mayHidePack, type Pack } from '../../base/config/packs';
 import type { Project } from '../../base/project/project';
 import { HeedError, UsageError } from '../../base/util/errors';
 import { clip } from '../../base/util/text';
@@ -9,29 +9,29 @@ import type { Rescope } from '../../features/packs/generalise';
 import { setMuted } from '../../features/packs/mute';
 import { fetchPack, listPacks, planAdd, planUpdate, removePack } from '../../features/packs/packs';
 import { propose } from '../../features/packs/propose';
-import { originOf, packsNamed } from '../../features/packs/settings';
+import { parsePackOrigin, requirePacks } from '../../features/packs/settings';
 import {
   describeFetch,
   describePacks,
+  describePackUpdate,
   describePin,
   describeProposal,
-  describeUpdate,
   NO_PACKS,
 } from '../../report/packs';
 import { joinPresent } from '../../report/text';
 import {
-  apiHere,
-  here,
-  type Options,
+  addJsonCommand,
+  currentProject,
+  type JsonFlag,
+  openApi,
   openIndex,
   print,
-  reporting,
   warn,
-  warnOf,
+  warnOfProblem,
   withExample,
 } from '../shared';
 
-type PinOptions = Options & { ref?: string; dryRun?: boolean };
+type PinOptions = JsonFlag & { ref?: string; dryRun?: boolean };
 type PackFailure = { name: string; message: string };
 
 export function addPackCommands(program: Command): void {
@@ -41,7 +41,7 @@ export function addPackCommands(program: Command): void {
     .helpCommand(false);
   withExample(pack, 'heed pack add git@example.com:acme/conventions.git');
 
-  reporting(
+  addJsonCommand(
     pack,
     'add <url>',
     "fetch a git repository of markdown, and pin its commit in the project's settings",
@@ -53,13 +53,13 @@ export function addPackCommands(program: Command): void {
     .option('--dry-run', 'only show what it holds')
     .action((url: string, options: PinOptions & { name?: string; folder?: string }) => {
       const { name, folder, ref } = options;
-      const origin = originOf({ url, folder, ref }, process.cwd());
-      const plan = planAdd(here(), origin, name);
+      const origin = parsePackOrigin({ url, folder, ref }, process.cwd());
+      const plan = planAdd(currentProject(), origin, name);
       if (!options.dryRun) plan.apply?.();
-      print(options, plan.update, joinPresent('\n', [describeUpdate(plan.update), describePin(plan)]));
+      print(options, plan.update, joinPresent('\n', [describePackUpdate(plan.update), describePin(plan)]));
     });
 
-  reporting(
+  addJsonCommand(
     pack,
     'update [names...]',
     'show what has changed in the packs, then pin their newest commits',
@@ -68,16 +68,16 @@ export function addPackCommands(program: Command): void {
     .option('--ref <ref>', 'follow this branch, tag or commit from now on')
     .option('--dry-run', 'only show what would change')
     .option('-y, --yes', 'do not ask in a terminal')
-    .action(update);
+    .action(runUpdate);
 
-  reporting(
+  addJsonCommand(
     pack,
     'fetch [names...]',
     'fetch the pinned commits that this clone lacks',
     'heed pack fetch',
-  ).action(async (names: string[], options: Options) => {
-    const project = here();
-    const { done: packs, failed } = await forEach(project, names, (one) => ({
+  ).action(async (names: string[], options: JsonFlag) => {
+    const project = currentProject();
+    const { done: packs, failed } = await forEachPack(project, names, (one) => ({
       name: one.name,
       url: splitCredentials(one.url).url,
       commit: one.commit,
@@ -89,23 +89,23 @@ export function addPackCommands(program: Command): void {
       print(options, { packs, failed }, lines.join('\n') || NO_PACKS);
   });
 
-  reporting(pack, 'list', 'list the packs, and say which are missing', 'heed pack list').action(
-    (options: Options) => {
-      const project = here();
+  addJsonCommand(pack, 'list', 'list the packs, and say which are missing', 'heed pack list').action(
+    (options: JsonFlag) => {
+      const project = currentProject();
       const packs = listPacks(project, openIndex(project));
       print(options, { packs }, describePacks(packs));
       warnOfSettings(project);
     },
   );
 
-  reporting(
+  addJsonCommand(
     pack,
     'remove <name>',
     'take a pack out of the settings and the cache',
     'heed pack remove conventions',
-  ).action((name: string, options: Options) => {
-    const project = here();
-    for (const one of packsNamed(project, [name])) {
+  ).action((name: string, options: JsonFlag) => {
+    const project = currentProject();
+    for (const one of requirePacks(project, [name])) {
       removePack(project, one);
       print(options, { name, file: one.declaredIn }, `Removed ${name} from ${one.declaredIn}.`);
     }
@@ -115,21 +115,21 @@ export function addPackCommands(program: Command): void {
     ['mute', "stop one of a pack's entries from being sent or found here"],
     ['unmute', 'undo mute'],
   ] as const) {
-    reporting(
+    addJsonCommand(
       pack,
       `${verb} <entry>`,
       description,
       `heed pack ${verb} pack:conventions/patterns/tabs.md`,
-    ).action((target: string, options: Options) => {
-      const project = here();
-      const api = apiHere(project);
-      const muting = setMuted(project, api.openIndex(), api.nameEntry(target), verb === 'mute');
+    ).action((target: string, options: JsonFlag) => {
+      const project = currentProject();
+      const api = openApi(project);
+      const muting = setMuted(project, api.openIndex(), api.resolveEntryName(target), verb === 'mute');
       const { muted, title, pack: name, file } = muting;
       print(options, muting, `${muted ? 'Muted' : 'Unmuted'} "${clip(title, 60)}" of ${name}, in ${file}.`);
     });
   }
 
-  reporting(
+  addJsonCommand(
     pack,
     'propose <entry> <pack>',
     "push an entry, without this project's paths, to a new branch of a pack (a name or a URL)",
@@ -140,29 +140,29 @@ export function addPackCommands(program: Command): void {
     .option('--commands <commands...>', 'the commands that it applies to')
     .option('--always', 'it applies to every session')
     .option('--dry-run', 'print the file, and push nothing')
-    .action((target: string, name: string, options: Options & Rescope & { dryRun?: boolean }) => {
-      const project = here();
+    .action((target: string, name: string, options: JsonFlag & Rescope & { dryRun?: boolean }) => {
+      const project = currentProject();
       const origins = /[/\\:]/.test(name)
-        ? [originOf({ url: name }, process.cwd())]
-        : packsNamed(project, [name]);
+        ? [parsePackOrigin({ url: name }, process.cwd())]
+        : requirePacks(project, [name]);
       for (const origin of origins) {
-        const api = apiHere(project);
-        const proposal = propose(project, api.openIndex(), api.nameEntry(target), origin, options);
+        const api = openApi(project);
+        const proposal = propose(project, api.openIndex(), api.resolveEntryName(target), origin, options);
         print(options, proposal, describeProposal(proposal));
       }
     });
 }
 
-async function update(names: string[], options: PinOptions & { yes?: boolean }): Promise<void> {
-  const project = here();
-  if (options.ref !== undefined && packsNamed(project, names).length !== 1)
+async function runUpdate(names: string[], options: PinOptions & { yes?: boolean }): Promise<void> {
+  const project = currentProject();
+  if (options.ref !== undefined && requirePacks(project, names).length !== 1)
     throw new UsageError('--ref is for one pack. Name it.');
   const show = (text: string): void => void (text && !options.json && print({}, undefined, text));
   const mayAsk = process.stdin.isTTY && process.stdout.isTTY && !options.yes && !options.json;
-  const { done: packs, failed } = await forEach(project, names, async (pack) => {
-    const { ref } = originOf({ url: pack.url, ref: options.ref }, project.root);
+  const { done: packs, failed } = await forEachPack(project, names, async (pack) => {
+    const { ref } = parsePackOrigin({ url: pack.url, ref: options.ref }, project.root);
     const plan = planUpdate(project, pack, ref);
-    show(describeUpdate(plan.update));
+    show(describePackUpdate(plan.update));
     if (plan.apply && !options.dryRun && (!mayAsk || (await confirm(`Pin ${pack.name} there?`))))
       plan.apply();
     show(describePin(plan));
@@ -172,13 +172,13 @@ async function update(names: string[], options: PinOptions & { yes?: boolean }):
 }
 
 /** Runs `work` on each pack and collects the failures, so an unreachable pack does not stop the rest. */
-async function forEach<T>(
+async function forEachPack<T>(
   project: Project,
   names: string[],
   work: (pack: Pack) => T | Promise<T>,
 ): Promise<{ done: T[]; failed: PackFailure[] }> {
   const result = { done: [] as T[], failed: [] as PackFailure[] };
-  for (const pack of packsNamed(project, names)) {
+  for (const pack of requirePacks(project, names)) {
     try {
       result.done.push(await work(pack));
     } catch (error) {
@@ -194,8 +194,8 @@ async function forEach<T>(
 
 /** Warns of packs that the settings declare wrongly, since no list shows them. Returns whether any exist. */
 function warnOfSettings(project: Project): boolean {
-  const problems = loadConfig(project).problems.filter((one) => hidesPack(one) || one.pack !== undefined);
-  problems.forEach(warnOf);
+  const problems = loadConfig(project).problems.filter((one) => mayHidePack(one) || one.pack !== undefined);
+  problems.forEach(warnOfProblem);
   return problems.length > 0;
 }
 

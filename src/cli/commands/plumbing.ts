@@ -1,24 +1,24 @@
 import path from 'node:path';
 import type { Command } from 'commander';
-import { settingsSchema } from '../../base/config/json-schema';
+import { buildJsonSchema } from '../../base/config/json-schema';
 import { pluginDir } from '../../base/util/plugin';
-import { count } from '../../base/util/text';
+import { formatCount } from '../../base/util/text';
 import { indexFiles } from '../../core/index/files';
 import { countUnencoded, encodeIndex } from '../../features/embeddings/embeddings';
 import {
-  here,
-  type Options,
+  addJsonCommand,
+  currentProject,
+  type JsonFlag,
   openIndex,
   print,
   progressReporter,
-  reporting,
   warn,
   warnOfProblems,
   withExample,
 } from '../shared';
 
 export function addPlumbingCommands(program: Command): void {
-  reporting(
+  addJsonCommand(
     program,
     'index',
     'bring the index up to date, and fetch and run the encoder if one is set',
@@ -26,8 +26,8 @@ export function addPlumbingCommands(program: Command): void {
   )
     .option('--rebuild', 'read every file again')
     .option('--no-download', 'do not fetch the local encoder, if it is set and missing')
-    .action(async (options: Options & { rebuild?: boolean; download: boolean }) => {
-      const project = here();
+    .action(async (options: JsonFlag & { rebuild?: boolean; download: boolean }) => {
+      const project = currentProject();
       const index = openIndex(project, options.rebuild);
       const warning = await encodeIndex(project, index, options.download, progressReporter());
       const { entries, sections, encoder } = index.meta;
@@ -39,7 +39,7 @@ export function addPlumbingCommands(program: Command): void {
         file: indexFiles(project).index,
         problems: index.problems(),
       };
-      const text = `Indexed ${count(entries, 'entry')} in ${count(sections, 'section')}${encoder ? `, ${encoded} with vectors` : ''}.`;
+      const text = `Indexed ${formatCount(entries, 'entry')} in ${formatCount(sections, 'section')}${encoder ? `, ${encoded} with vectors` : ''}.`;
       print(options, { ...data, warning }, text);
       warn(warning);
       warnOfProblems(index.problems());
@@ -49,21 +49,21 @@ export function addPlumbingCommands(program: Command): void {
     .description('serve the tools over MCP on standard input and output')
     .action(() => {
       // The server is a separate bundle, so that no other command pays for loading the SDK.
-      const { serve }: typeof import('../../mcp/server') = require(path.join(__dirname, 'mcp.cjs'));
+      const { serveMcp: serve }: typeof import('../../mcp/server') = require(path.join(__dirname, 'mcp.cjs'));
       return serve(process.cwd());
     });
 
-  reporting(
+  addJsonCommand(
     program,
     'schema',
     'print a JSON Schema of the settings, for your editor',
     'heed schema > .heed/config.schema.json',
-  ).action(() => print({ json: true }, settingsSchema(), ''));
+  ).action(() => print({ json: true }, buildJsonSchema(), ''));
 
-  reporting(
+  addJsonCommand(
     program,
     'plugin-dir',
     "print the plugin's folder",
     'claude --plugin-dir "$(heed plugin-dir)"',
-  ).action((options: Options) => print(options, { pluginDir: pluginDir() }, pluginDir()));
+  ).action((options: JsonFlag) => print(options, { pluginDir: pluginDir() }, pluginDir()));
 }

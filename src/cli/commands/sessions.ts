@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
 import { resolveCommit } from '../../base/git/commits';
 import { findProject, isGit } from '../../base/project/project';
-import { HeedError, messageOf, UsageError } from '../../base/util/errors';
-import { statOf } from '../../base/util/files';
-import { meantAs } from '../../base/util/typos';
-import { dayOf } from '../../core/search/filters';
+import { errorMessage, HeedError, UsageError } from '../../base/util/errors';
+import { tryStat } from '../../base/util/files';
+import { correctTypo } from '../../base/util/typos';
+import { parseDay } from '../../core/search/filters';
 import {
   AGENT_NAMES,
   locateSessions,
@@ -13,11 +13,19 @@ import {
   readWholeSession,
   reportSkippedLines,
 } from '../../core/transcripts/agents';
-import { withId } from '../../core/transcripts/open';
-import type { Located, Session } from '../../core/transcripts/session';
-import { describeSession, describeSessions, reportOn, rowOf } from '../../report/sessions';
-import { here, type Options, print, reporting, warn, wholeNumber, withExample } from '../shared';
-import { addTranscriptCommands, keptSession } from './transcripts';
+import { findByIdPrefix } from '../../core/transcripts/open';
+import type { Session, SessionLocation } from '../../core/transcripts/session';
+import { buildSessionReport, describeSession, describeSessions, toSessionRow } from '../../report/sessions';
+import {
+  addJsonCommand,
+  currentProject,
+  type JsonFlag,
+  parseCount,
+  print,
+  warn,
+  withExample,
+} from '../shared';
+import { addTranscriptCommands, pickKeptSession } from './transcripts';
 
 export function addSessionsCommands(program: Command): void {
   // This applies to every command that reads a transcript, including `capture` and `distil`.
@@ -34,7 +42,7 @@ export function addSessionsCommands(program: Command): void {
     const names = sessions.commands.map((command) => command.name());
     if (name.startsWith('-') || names.includes(name)) return;
     throw new UsageError(
-      `unknown command '${name}'. Did you mean ${meantAs(name, names) ?? `show ${name}`}?`,
+      `unknown command '${name}'. Did you mean ${correctTypo(name, names) ?? `show ${name}`}?`,
     );
   });
 
@@ -43,25 +51,28 @@ export function addSessionsCommands(program: Command): void {
     .option('--json', 'print JSON')
     .option('--since <date>', 'active since 2026-03-01, 2026-03, or an age such as 6w', '30d')
     .addOption(new Option('--agent <name>', "only this agent's").choices(AGENT_NAMES))
-    .option('--limit <n>', 'at most this many', wholeNumber, 20)
-    .action((options: Options & { since: string; agent?: string; limit: number }) => {
+    .option('--limit <n>', 'at most this many', parseCount, 20)
+    .action((options: JsonFlag & { since: string; agent?: string; limit: number }) => {
       const { since, agent, limit } = options;
-      const day = dayOf(since);
-      const found = locateSessions(here().root, Date.parse(day), { agent, onProblem: warn }).reverse();
-      const rows = found.slice(0, limit).map((located) => rowOf(located, readOrWarn(located)));
+      const day = parseDay(since);
+      const found = locateSessions(currentProject().root, Date.parse(day), {
+        agent,
+        onProblem: warn,
+      }).reverse();
+      const rows = found.slice(0, limit).map((located) => toSessionRow(located, readOrWarn(located)));
       const ids = found.map(({ id }) => id);
       print(options, { sessions: rows, total: ids.length }, describeSessions(rows, ids, day));
     });
 
-  reporting(
+  addJsonCommand(
     sessions,
     'show <file-id-or-commit>',
     "show a session's prompts, edits, commands, tokens and moments",
     'heed sessions show 019d4f9e',
   )
     .option('--session <id>', 'which one, in a database or of a commit; the newest otherwise')
-    .action((name: string, options: Options & { session?: string }) => {
-      const report = reportOn(sessionNamed(name, options.session));
+    .action((name: string, options: JsonFlag & { session?: string }) => {
+      const report = buildSessionReport(resolveSession(name, options.session));
       print(options, report, describeSession(report, process.cwd()));
     });
 
@@ -69,14 +80,14 @@ export function addSessionsCommands(program: Command): void {
 }
 
 /** `name` is a transcript's file, the id of a session in this repository, or a commit with a kept session. */
-function sessionNamed(name: string, id?: string): Session {
+function resolveSession(name: string, id?: string): Session {
   const project = findProject(process.cwd());
-  if (!project || statOf(name)?.isFile()) return openTranscript(name, id);
-  const mayBeId = !statOf(name) && /^[\w-]+$/.test(name);
-  const located = mayBeId && withId(locateSessions(project.root, 0, { onProblem: warn }), name);
+  if (!project || tryStat(name)?.isFile()) return openTranscript(name, id);
+  const mayBeId = !tryStat(name) && /^[\w-]+$/.test(name);
+  const located = mayBeId && findByIdPrefix(locateSessions(project.root, 0, { onProblem: warn }), name);
   if (located) return readWholeSession(located);
   const sha = resolveCommit(project.root, name);
-  if (sha && isGit(project)) return keptSession(project, sha, id);
+  if (sha && isGit(project)) return pickKeptSession(project, sha, id);
   if (!mayBeId) return openTranscript(name, id);
   throw new HeedError(
     'not-found',
@@ -85,11 +96,11 @@ function sessionNamed(name: string, id?: string): Session {
 }
 
 /** A session that cannot be read is returned empty, so that it is still listed. */
-function readOrWarn(located: Located): Session {
+function readOrWarn(located: SessionLocation): Session {
   try {
     return readSession(located);
   } catch (error) {
-    warn(messageOf(error));
+    warn(errorMessage(error));
     return { agent: located.agent, id: located.id, events: [], usage: [] };
   }
 }

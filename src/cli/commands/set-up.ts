@@ -1,48 +1,53 @@
 import { type Command, Option } from 'commander';
-import { type Settings, SHARES, TRANSCRIPTS, type Transcripts } from '../../base/config/settings';
-import { healthOf } from '../../base/project/health';
+import {
+  type Settings,
+  SHARE_MODES,
+  TRANSCRIPT_MODES,
+  type TranscriptMode,
+} from '../../base/config/settings';
+import { readHealth } from '../../base/project/health';
 import { HOST_NAMES, type HostName } from '../../base/project/host';
-import { count } from '../../base/util/text';
-import { watchedSince } from '../../core/capture/notice';
-import { storeOf } from '../../core/store/names';
-import { APPROVAL } from '../../features/setup/agents/catalogue';
+import { formatCount } from '../../base/util/text';
+import { watchedSince } from '../../core/capture/hook-state';
+import { currentStore } from '../../core/store/names';
+import { APPROVAL_STEPS } from '../../features/setup/agents/catalogue';
 import { type Diagnosis, diagnose } from '../../features/setup/doctor';
 import { init } from '../../features/setup/init';
-import { findUnreadFolders } from '../../features/setup/offers';
 import type { SetUpResult } from '../../features/setup/result';
 import { uninstall } from '../../features/setup/uninstall';
+import { findUnreadFolders } from '../../features/setup/unread-folders';
 import { describeEffect } from '../../report/effect';
 import { bad, bold, good, warning } from '../../report/style';
-import { describeStatus, describeTime, joinPresent, table } from '../../report/text';
+import { describeStatus, describeTime, formatTable, joinPresent } from '../../report/text';
 import { describeUsage } from '../../report/usage';
 import {
-  apiHere,
-  here,
-  type Options,
+  addJsonCommand,
+  currentProject,
+  currentRepo,
+  type JsonFlag,
+  openApi,
   openIndex,
   print,
-  reporting,
-  repositoryHere,
   warnOfProblems,
 } from '../shared';
 
-interface InitOptions extends Options {
+interface InitOptions extends JsonFlag {
   share?: Settings['share'];
-  transcripts?: Transcripts;
+  transcripts?: TranscriptMode;
   agent?: HostName[];
 }
 
 export function addSetUpCommands(program: Command): void {
-  reporting(
+  addJsonCommand(
     program,
     'init',
     "opt this repository in: create .heed/ and join git's post-commit hook",
     'heed init --agent codex gemini',
   )
-    .addOption(new Option('--share <mode>', 'how new entries reach git, in this clone').choices(SHARES))
+    .addOption(new Option('--share <mode>', 'how new entries reach git, in this clone').choices(SHARE_MODES))
     .addOption(
       new Option('--transcripts <mode>', 'keep redacted transcripts in git notes, in this clone').choices(
-        TRANSCRIPTS,
+        TRANSCRIPT_MODES,
       ),
     )
     .addOption(
@@ -52,18 +57,18 @@ export function addSetUpCommands(program: Command): void {
     )
     .action(runInit);
 
-  reporting(program, 'uninstall', 'undo init, and keep the entries', 'heed uninstall').action(
-    (options: Options) => {
-      const result = uninstall(repositoryHere());
+  addJsonCommand(program, 'uninstall', 'undo init, and keep the entries', 'heed uninstall').action(
+    (options: JsonFlag) => {
+      const result = uninstall(currentRepo());
       const unchanged = result.notices?.length
         ? 'Nothing changed.'
         : 'heed was not set up here; nothing changed.';
-      print(options, result, describeResult(result, unchanged));
+      print(options, result, describeSetUp(result, unchanged));
       if (result.warnings.length > 0) process.exitCode = 1;
     },
   );
 
-  reporting(
+  addJsonCommand(
     program,
     'status',
     'show what heed knows here, and what is uncommitted',
@@ -75,27 +80,27 @@ export function addSetUpCommands(program: Command): void {
       'also count, for each entry and checklist line, how often its mistake was made before and after it was sent',
     )
     .addOption(new Option('--since <date>', 'usage from this day on').implies({ usage: true }))
-    .action((options: Options) => {
-      const status = apiHere().status(options);
+    .action((options: JsonFlag) => {
+      const status = openApi().status(options);
       const { usage, effect } = status;
       const parts = [describeStatus(status), usage && describeUsage(usage), effect && describeEffect(effect)];
       print(options, status, joinPresent('\n\n', parts));
     });
 
-  reporting(
+  addJsonCommand(
     program,
     'doctor',
     'check the set-up, the entries and each hook, and say how to mend them',
     'heed doctor --json',
-  ).action((options: Options) => {
-    const diagnosis = diagnose(here());
+  ).action((options: JsonFlag) => {
+    const diagnosis = diagnose(currentProject());
     print(options, diagnosis, describeDiagnosis(diagnosis));
     if (!diagnosis.ok) process.exitCode = 1;
   });
 }
 
 function runInit(options: InitOptions): void {
-  const project = repositoryHere();
+  const project = currentRepo();
   const result = init(project, options.share, options.transcripts, options.agent);
   const asked = HOST_NAMES.filter((host) => options.agent?.includes(host));
   const connected = asked.filter((host) => result.agents?.[host]);
@@ -103,21 +108,22 @@ function runInit(options: InitOptions): void {
   const index = openIndex(project);
   const unread = findUnreadFolders(project, index);
   const next = joinPresent('\n', [
-    `heed knows ${count(index.meta.entries, 'entry')} here. Add patterns to ${storeOf(project)}/patterns/.`,
+    `heed knows ${formatCount(index.meta.entries, 'entry')} here. Add patterns to ${currentStore(project)}/patterns/.`,
     unread.length > 0 &&
       `These may hold rules too. To read them, add "sources": ${JSON.stringify(unread)} to heed's config.json.`,
     '`heed capture --since 30d` finds what your past sessions taught, with no model.',
-    ...connected.filter((host) => !healthOf(project, host).lastSuccess).map((host) => APPROVAL[host]),
+    ...connected.filter((host) => !readHealth(project, host).lastSuccess).map((host) => APPROVAL_STEPS[host]),
   ]);
   const isWhole = Object.values(result.agents ?? {}).every(Boolean);
   const unchanged = isWhole ? 'Already set up; nothing changed.' : 'Nothing changed.';
-  print(options, result, `${describeResult(result, unchanged)}\n\n${next}`);
+  print(options, result, `${describeSetUp(result, unchanged)}\n\n${next}`);
   warnOfProblems(index.problems());
   if (connected.length < asked.length) process.exitCode = 1;
 }
 
-function describeResult({ changes, warnings, notices = [] }: SetUpResult, unchanged: string): string {
-  const changed = changes.length > 0 ? table(changes.map(({ file, change }) => [file, change])) : unchanged;
+function describeSetUp({ changes, warnings, notices = [] }: SetUpResult, unchanged: string): string {
+  const changed =
+    changes.length > 0 ? formatTable(changes.map(({ file, change }) => [file, change])) : unchanged;
   return [changed, ...warnings, ...notices].join('\n\n');
 }
 
@@ -131,5 +137,5 @@ function describeDiagnosis({ findings, hooks }: Diagnosis): string {
     [{ ok: good, note: warning, problem: bad }[level](level), message],
     ...(fix ? [['', `Fix: ${fix}`]] : []),
   ]);
-  return `${table(lines)}\n\n${table([['Hook', 'Last success', 'Last failure'].map(bold), ...rows])}`;
+  return `${formatTable(lines)}\n\n${formatTable([['Hook', 'Last success', 'Last failure'].map(bold), ...rows])}`;
 }

@@ -1,32 +1,28 @@
 import path from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
-import { HeedError } from '../../base/util/errors';
-import { here, type Options, openIndex, reporting, warn } from '../shared';
+import { addJsonCommand, currentProject, type JsonFlag, openIndex, warn } from '../shared';
 
-function portNumber(value: string): number {
+function parsePort(value: string): number {
   if (/^\d+$/.test(value) && Number(value) <= 65_535) return Number(value);
   throw new InvalidArgumentError('Give a port from 1 to 65535, or 0 for any free one.');
 }
 
 export function addWebCommand(program: Command): void {
-  reporting(
+  addJsonCommand(
     program,
     'web',
     'browse entries, commits, sessions and drafts in a browser, on this machine only',
     'heed web --port 8080 --no-open',
   )
-    .option('--port <n>', 'the port; 4333 otherwise, or a free one if that is taken', portNumber)
+    .option('--port <n>', 'the port; 4333 otherwise, or a free one if that is taken', parsePort)
     .option('--no-open', 'only print the URL')
-    .action(async ({ port, open, json }: Options & { port?: number; open: boolean }) => {
-      const project = here();
+    .action(async ({ port, open, json }: JsonFlag & { port?: number; open: boolean }) => {
+      const project = currentProject();
       // The viewer is a separate bundle, so that no other command pays for loading it.
       const web: typeof import('../../web/server') = require(path.join(__dirname, 'web.cjs'));
       // The first build of the index is slow. It is done here because the viewer would show no progress.
       openIndex(project).close();
-      const viewer = await web.serve(project, port, warn).catch((error: unknown) => {
-        // That bundle has its own copy of the class.
-        throw error instanceof web.HeedError ? new HeedError('busy', error.message) : error;
-      });
+      const viewer = await web.serveViewer(project, port, warn);
       // The JSON takes one line, because a program that reads it cannot wait for the output to end.
       console.log(json ? JSON.stringify(viewer) : viewer.url);
       if (process.stderr.isTTY) console.error(`Showing ${project.root}. Ctrl-C stops it.`);

@@ -1,14 +1,14 @@
 import type { Project } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
-import type { Run, SessionEvent } from '../transcripts/session';
-import { checksNothing, readRun } from './checks';
-import { type Invocation, isUtility, toolKey } from './commands';
-import { findConfirmedCause, findReverted, weighStruggle } from './outcomes';
+import type { RunEvent, SessionEvent } from '../transcripts/session';
+import { checksNothing, readRunCommands } from './checks';
+import { isUtility, type ToolCommand, toolKey } from './commands';
+import { classifyStruggle, findConfirmedCause, findReverted } from './outcomes';
 import { findStruggles, isSeenToPass, type Struggle } from './struggles';
-import { code, describeStruggle, fileList, filesIn, quoted } from './wording';
+import { describeStruggle, formatFiles, inlineCode, keepProjectPaths, redactAndClip } from './wording';
 
 /** What a summary tells of the work behind a commit. */
-export interface Account {
+export interface WorkAccount {
   /** This Markdown is committed, so it holds none of the person's words. */
   text: string;
   /** Whether it tells of a cause or a failure, and not only of checks that passed. */
@@ -19,13 +19,13 @@ export interface Account {
 const MAX_ITEMS = { tried: 5, fixed: 3, tested: 10 };
 
 /** Escapes links, images and HTML, and removes bold marks. */
-function asText(text: string): string {
+function escapeMarkdown(text: string): string {
   return text
     .replace(/`[^`]*`|[<[\]]/g, (part) => (part.length > 1 ? part : `\\${part}`))
     .replaceAll('**', '');
 }
 
-function section(heading: string, items: string[], limit = 1): string {
+function formatSection(heading: string, items: string[], limit = 1): string {
   const lines = unique(items)
     .slice(-limit)
     .map((item) => `- ${item}`);
@@ -33,28 +33,28 @@ function section(heading: string, items: string[], limit = 1): string {
 }
 
 /** `stretches` holds each session's events since its last commit. `own` is the `checks` setting. */
-export function describeWork(project: Project, stretches: SessionEvent[][], own: string[]): Account {
+export function describeWork(project: Project, stretches: SessionEvent[][], own: string[]): WorkAccount {
   const events = stretches.flat().sort((a, b) => a.at - b.at);
   const struggles = findStruggles(events, own);
   const weighed = struggles
     .filter((struggle) => isWorthTelling(project, struggle))
-    .map((struggle) => ({ struggle, weight: weighStruggle(struggle, events) }));
+    .map((struggle) => ({ struggle, weight: classifyStruggle(struggle, events) }));
   const describe = (wanted: string): string[] =>
     weighed.flatMap(({ struggle, weight }) =>
       weight === wanted ? describeStruggle(project, withFindings(struggle)) : [],
     );
-  const reverted = fileList(project, findReverted(events));
+  const reverted = formatFiles(project, findReverted(events));
   const causes = stretches
     .flatMap((stretch) => findConfirmedCause(stretch, own) ?? [])
-    .map((cause) => asText(quoted(project, cause, 400)));
+    .map((cause) => escapeMarkdown(redactAndClip(project, cause, 400)));
   const tried = [...describe('dead-end'), ...(reverted ? [`Work on ${reverted} was reverted.`] : [])];
   const told = [
-    section('Cause, as the agent saw it', causes),
-    section('Tried', tried, MAX_ITEMS.tried),
-    section('Fixed', describe('fixed'), MAX_ITEMS.fixed),
-    section('Failed', describe('failing'), MAX_ITEMS.fixed),
+    formatSection('Cause, as the agent saw it', causes),
+    formatSection('Tried', tried, MAX_ITEMS.tried),
+    formatSection('Fixed', describe('fixed'), MAX_ITEMS.fixed),
+    formatSection('Failed', describe('failing'), MAX_ITEMS.fixed),
   ].filter(Boolean);
-  const tested = section('Tested', describeChecks(project, events, struggles, own), MAX_ITEMS.tested);
+  const tested = formatSection('Tested', describeChecks(project, events, struggles, own), MAX_ITEMS.tested);
   return { text: [...told, tested].filter(Boolean).join('\n\n'), isNotable: told.length > 0 };
 }
 
@@ -74,7 +74,7 @@ function withFindings(struggle: Struggle): Struggle {
 
 /** A slip in a command that is no check, such as a wrong option of git's, says nothing about the change. */
 function isWorthTelling(project: Project, { isCheck, tool, fixedBy, edited, remedies }: Struggle): boolean {
-  const wasMended = fixedBy !== undefined && filesIn(project, edited).length + remedies.length > 0;
+  const wasMended = fixedBy !== undefined && keepProjectPaths(project, edited).length + remedies.length > 0;
   return isCheck || (wasMended && !isUtility(tool.split(' ')[0] ?? ''));
 }
 
@@ -89,11 +89,11 @@ function describeChecks(
     struggles.flatMap(({ tool, selection, fixedBy }) => (fixedBy ? [] : [tool, ...selection].join(' '))),
   );
   const lastEdit = events.findLastIndex(
-    (event) => event.type === 'edit' && filesIn(project, [event.path]).length > 0,
+    (event) => event.type === 'edit' && keepProjectPaths(project, [event.path]).length > 0,
   );
   // Once a script's output has shown it to be a check, it counts as one even when it prints nothing.
   const runs = events.flatMap((run, i) =>
-    run.type === 'run' ? { run, i, commands: readRun(run, own) } : [],
+    run.type === 'run' ? { run, i, commands: readRunCommands(run, own) } : [],
   );
   const checks = new Set(
     runs.flatMap(({ commands }) => commands.filter((one) => one.isCheck).map(({ tool }) => toolKey(tool))),
@@ -111,7 +111,7 @@ function describeChecks(
       const outcome = describeOutcome(run, commands, at, failing.has(key));
       const result = outcome ? `${outcome}${tally}` : 'was run, with no result on record';
       const when = i < lastEdit ? ', before the last edit' : '';
-      results.set(key, `${code(project, labelCheck(command, run))} ${result}${when}.`);
+      results.set(key, `${inlineCode(project, labelCheck(command, run))} ${result}${when}.`);
     });
   }
   return [...results.values()];
@@ -119,8 +119,8 @@ function describeChecks(
 
 /** Undefined if the transcript shows no result. `stillFails` means that an earlier failure was not fixed. */
 function describeOutcome(
-  run: Run,
-  commands: Invocation[],
+  run: RunEvent,
+  commands: ToolCommand[],
   at: number,
   stillFails: boolean,
 ): string | undefined {
@@ -133,7 +133,7 @@ function describeOutcome(
 }
 
 /** The check as a reader would type it, without its arguments, which can hold passwords. */
-function labelCheck({ runners, tool, selection }: Invocation, { command }: Run): string {
+function labelCheck({ runners, tool, selection }: ToolCommand, { command }: RunEvent): string {
   const [program = '', ...rest] = [...runners, ...tool];
   const isScriptPath = (word: string): boolean =>
     /^[\w.][\w./-]*$/.test(word) && word.endsWith(`/${program}`);

@@ -11,23 +11,23 @@ import { sweepScratch } from '../../base/project/remove';
 import { HeedError } from '../../base/util/errors';
 import { BusyError } from '../../base/util/lock';
 import { startDetached } from '../../base/util/plugin';
-import { refreshIndex } from '../index/refresh';
-import { tidyCopies } from '../store/copies';
+import { openFreshIndex } from '../index/refresh';
 import { limitDrafts } from '../store/drafts';
+import { pruneSafetyCopies } from '../store/safety-copies';
 import { findSummary, hasNotableMessage, shareAsNotable } from '../store/summaries';
-import { locatedClaudeSession, locateSessions, readSession } from '../transcripts/agents';
+import { locateClaudeSession, locateSessions, readSession } from '../transcripts/agents';
 import type { Session } from '../transcripts/session';
-import { followUpsFolder, type Prompted } from './ask';
-import { BacklogError, Candidates } from './candidates';
+import { type DraftedMoment, followUpsFolder } from './ask';
+import { BacklogError, CandidateSessions } from './candidates';
 import { digestsFolder } from './digests';
-import { mine } from './drafting';
-import { firstUnsummarised, progressOf, WAIT_MS, withLedger } from './ledger';
+import { draftMoments } from './drafting';
+import { forgetSighting, noteCaughtUp, sessionsFolder } from './hook-state';
+import { ensureProgress, findFirstUnsummarised, LOCK_WAIT_MS, withLedger } from './ledger';
 import type { CaptureListener } from './listener';
 import { draftMemories } from './memories';
-import { forgetSighting, noteCaughtUp, sessionsFolder } from './notice';
 import { noteOrphans } from './orphans';
-import { pendingCommits } from './pending';
-import { type Captured, summarise } from './summarise';
+import { findPendingCommits } from './pending';
+import { type CaptureResult, summariseCommit } from './summarise';
 
 /** How long a hook waits for a capture that git's hook has begun, and how many bytes it reads itself. */
 const HOOK_LIMITS = { waitMs: 3_000, bytes: 32 * 1024 * 1024 };
@@ -36,22 +36,22 @@ const HOOK_LIMITS = { waitMs: 3_000, bytes: 32 * 1024 * 1024 };
 export function captureNew(
   project: GitProject,
   listeners: CaptureListener[],
-  { waitMs = WAIT_MS, bytes = Number.POSITIVE_INFINITY } = {},
-): Captured[] {
+  { waitMs = LOCK_WAIT_MS, bytes = Number.POSITIVE_INFINITY } = {},
+): CaptureResult[] {
   requireOptedIn(project);
-  const candidates = new Candidates(project, undefined, bytes);
+  const candidates = new CandidateSessions(project, undefined, bytes);
   const captured = withLedger(project, waitMs, (ledger, save) => {
     // A commit made in the middle of a rebase is lost if the rebase is aborted.
     if (operationInProgress(project) === 'rebase') return [];
     const stamp = reflogStamp(project);
     const run = { project, ledger, candidates, listeners };
-    const results: Captured[] = [];
-    for (const pending of pendingCommits(project, ledger)) {
+    const results: CaptureResult[] = [];
+    for (const pending of findPendingCommits(project, ledger)) {
       // A commit that is not on this branch waits until its branch is checked out again.
       const sha = findOnHead(project.root, pending.sha);
       if (!sha) continue;
       const current = { ...pending, sha, isRewritten: sha !== pending.sha };
-      if (!(sha in ledger.commits)) results.push(summarise(run, current));
+      if (!(sha in ledger.commits)) results.push(summariseCommit(run, current));
       ledger.commits[pending.sha] ??= ledger.commits[sha] ?? null;
       save();
       forgetSighting(project, pending.sha);
@@ -68,7 +68,7 @@ export function captureNew(
 }
 
 /** Captures for a hook, and leaves slow work to a background process. Returns true after a commit. */
-export function captureSoon(project: GitProject, listeners: CaptureListener[]): boolean {
+export function captureInHook(project: GitProject, listeners: CaptureListener[]): boolean {
   try {
     return captureNew(project, listeners, HOOK_LIMITS).length > 0;
   } catch (error) {
@@ -80,7 +80,7 @@ export function captureSoon(project: GitProject, listeners: CaptureListener[]): 
 }
 
 function tidyUp(project: GitProject): void {
-  tidyCopies(project);
+  pruneSafetyCopies(project);
   limitDrafts(project);
   for (const folder of [path.join(project.root, STORE), clonePath(project)]) sweepScratch(folder);
   for (const folder of [sessionsFolder, followUpsFolder, digestsFolder])
@@ -90,21 +90,25 @@ function tidyUp(project: GitProject): void {
 }
 
 /** Summarises one commit that the person names, even if it is older than heed's set-up. */
-export function captureCommit(project: GitProject, listeners: CaptureListener[], revision: string): Captured {
+export function captureCommit(
+  project: GitProject,
+  listeners: CaptureListener[],
+  revision: string,
+): CaptureResult {
   requireOptedIn(project);
   const sha = resolveCommit(project.root, revision);
   if (!sha)
     throw new HeedError('not-found', `${revision} is no commit here. Give a hash, or a name such as HEAD.`);
   const commit = readCommit(project.root, sha);
-  const candidates = new Candidates(project, commit.committedAt - KEEP_MS);
-  return withLedger(project, WAIT_MS, (ledger, save) => {
-    const known = findSummary(project, refreshIndex(project), commit);
+  const candidates = new CandidateSessions(project, commit.committedAt - KEEP_MS);
+  return withLedger(project, LOCK_WAIT_MS, (ledger, save) => {
+    const known = findSummary(project, openFreshIndex(project), commit);
     if (known) {
       // A rebase may since have reworded the message so that it gives a reason.
       const { file } = hasNotableMessage(commit) ? shareAsNotable(project, known) : known;
       return { commit: sha, summary: file, drafts: [] };
     }
-    const result = summarise({ project, ledger, candidates, listeners }, { sha });
+    const result = summariseCommit({ project, ledger, candidates, listeners }, { sha });
     save();
     return result;
   });
@@ -117,16 +121,16 @@ export function captureMoments(
   transcript: string,
   prompt: string,
   agent = 'claude-code',
-): Prompted[] {
+): DraftedMoment[] {
   const located =
     agent === 'claude-code'
-      ? fs.existsSync(transcript) && locatedClaudeSession(id, transcript)
+      ? fs.existsSync(transcript) && locateClaudeSession(id, transcript)
       : locateSessions(project.root, Date.now() - KEEP_MS, { agent }).find((one) => one.id === id);
   const session: Session = located ? readSession(located) : { agent, id, events: [], usage: [] };
   session.events.push({ type: 'prompt', at: Date.now(), text: prompt });
   return withLedger(project, 2_000, (ledger, save) => {
-    const from = firstUnsummarised(progressOf(ledger, id), session.events);
-    const { drafted } = mine(project, ledger, session, from);
+    const from = findFirstUnsummarised(ensureProgress(ledger, id), session.events);
+    const { drafted } = draftMoments(project, ledger, session, from);
     save();
     return drafted;
   });

@@ -1,8 +1,8 @@
-import { unwrap } from '../../base/shell/effects';
+import { stripWrappers } from '../../base/shell/effects';
 import { parseShell } from '../../base/shell/parse';
 
 /** A command, read through the runners that start it: `uv run`, `npx` or `docker compose exec web`. */
-export interface Invocation {
+export interface ToolCommand {
   /** The runners' words, without their options. */
   runners: string[];
   /** The program that does the work, with its script, subcommand or task: `pytest`, `npm run lint`. */
@@ -15,27 +15,27 @@ export interface Invocation {
   isCheck: boolean;
 }
 
-const oneOf = (words: string): RegExp => new RegExp(`^(?:${words.trim().split(/\s+/).join('|')})$`);
+const matchAnyOf = (words: string): RegExp => new RegExp(`^(?:${words.trim().split(/\s+/).join('|')})$`);
 
 /** These programs always check, and their operands are files: in `pytest tests`, `tests` is a folder. */
-const CHECKERS = oneOf(String.raw`
+const CHECKERS = matchAnyOf(String.raw`
   pytest py\.test unittest nose2 tox nox jest vitest mocha ava tap rspec phpunit pest bats ctest gotestsum ginkgo
   eslint oxlint stylelint markdownlint(?:-cli2?)? pylint flake8 rubocop shellcheck hadolint actionlint yamllint
   swiftlint ktlint staticcheck phpstan phpcs psalm clang-tidy tsc tsgo vue-tsc svelte-check mypy (?:based)?pyright`);
 /** These programs check only when they are given `--check`. */
-const FORMATTERS = oneOf('prettier black isort rustfmt');
-const INTERPRETERS = oneOf(String.raw`node python[\d.]* py ruby bash sh zsh tsx ts-node php perl pwsh`);
-const PACKAGE_MANAGERS = oneOf('npm pnpm yarn bun');
+const FORMATTERS = matchAnyOf('prettier black isort rustfmt');
+const INTERPRETERS = matchAnyOf(String.raw`node python[\d.]* py ruby bash sh zsh tsx ts-node php perl pwsh`);
+const PACKAGE_MANAGERS = matchAnyOf('npm pnpm yarn bun');
 /** For these programs, every operand is a task: `make clean test`. */
-const TASK_LISTS = oneOf(
+const TASK_LISTS = matchAnyOf(
   String.raw`g?make rake task turbo mvnw? gradlew?(?:\.bat)? sbt lein mage invoke ninja`,
 );
 /** For these programs, `run` names one of the project's tasks, or else a program. */
-const TASK_RUNNERS = oneOf(
+const TASK_RUNNERS = matchAnyOf(
   'npm pnpm yarn bun deno mise just composer nx lerna moon poe pdm hatch rye pixi pipenv melos',
 );
 /** These programs take a subcommand first. To any other, `test` could be a folder or a database. */
-const WITH_SUBCOMMANDS = oneOf(`
+const WITH_SUBCOMMANDS = matchAnyOf(`
   go cargo dotnet swift zig mix bazel(?:isk)? flutter dart stack cabal dune gleam crystal rails django-admin uv poetry
   ruff ty biome ng next nuxt nuxi astro vite playwright terraform tofu helm buf forge meson xcodebuild docker podman`);
 
@@ -64,11 +64,11 @@ const SHORT_WITH_VALUE: [programs: RegExp, options: RegExp][] = [
   [/^dotenvx?$/, /^-[ef]$/],
   [/^(?:node|python.*)$/, /^-[rWX]$/],
 ];
-const SELECTS =
+const PACKAGE_SELECTOR =
   /^(?:pnpm (?:--filter|-F)|bun --filter|npm (?:--workspace|-w)|yarn workspace|mvnw? -pl)(?:=|$)/;
 
 /** These programs handle files, processes or remote logs. No argument or output makes them a check. */
-const UTILITIES = oneOf(
+const UTILITIES = matchAnyOf(
   'git gh glab jj curl wget rm rmdir mkdir ln chmod chown tar zip unzip rsync scp open kill pkill killall pgrep find export source set unset',
 );
 
@@ -79,17 +79,17 @@ const withoutVersion = (program: string): string => program.replace(/(?<=.)@.*/,
 export const isUtility = (program: string): boolean => UTILITIES.test(program);
 
 /** `own` holds the commands that the setting `checks` names. */
-export function readCommand(words: string[], own: string[] = []): Invocation {
-  const ownWords = own.map((command) => unwrap(parseShell(command)[0]?.words ?? []));
-  return readCall(new Call(words, ownWords, 0));
+export function readCommand(words: string[], own: string[] = []): ToolCommand {
+  const ownWords = own.map((command) => stripWrappers(parseShell(command)[0]?.words ?? []));
+  return readCall(new ProgramCall(words, ownWords, 0));
 }
 
 /** Names a command in a way that ignores its options: `npm run lint`, `uv run pytest`. */
 export function commandName(words: string[]): string {
-  return nameInvocation(readCommand(words));
+  return nameToolCommand(readCommand(words));
 }
 
-export function nameInvocation({ runners, tool }: Invocation): string {
+export function nameToolCommand({ runners, tool }: ToolCommand): string {
   return [...runners, ...tool].join(' ');
 }
 
@@ -99,7 +99,7 @@ export function toolKey(tool: string[]): string {
 }
 
 /** Whether a name that `commandName` gave is that of a test, a linter or a build. */
-export function isCheck(name: string): boolean {
+export function isCheckName(name: string): boolean {
   return readCommand(name.split(' ')).isCheck;
 }
 
@@ -107,7 +107,7 @@ export function isCheck(name: string): boolean {
 const MAX_DEPTH = 6;
 
 /** One program and its arguments, with methods that read them as a tool or as a runner. */
-class Call {
+class ProgramCall {
   readonly program: string;
   readonly args: string[];
   /** The words that are neither options nor their values. */
@@ -144,20 +144,20 @@ class Call {
   }
 
   /** Reads the program as the tool itself. The first `operands` operands are part of its name. */
-  asTool(operands: number, isCheck: boolean): Invocation {
+  asTool(operands: number, isCheck: boolean): ToolCommand {
     const args = this.args.slice((this.places[operands - 1] ?? -1) + 1);
     return { runners: [], tool: this.leading(operands), selection: this.selection, args, isCheck };
   }
 
   /** Reads the program as a runner that only starts `command`. */
-  asRunner(runner: string[], command: string[]): Invocation {
-    const inner = readCall(new Call(unwrap(command), this.own, this.depth + 1));
+  asRunner(runner: string[], command: string[]): ToolCommand {
+    const inner = readCall(new ProgramCall(stripWrappers(command), this.own, this.depth + 1));
     const selection = [...this.selection, ...inner.selection];
     return { ...inner, runners: [...runner, ...inner.runners], selection };
   }
 }
 
-function readCall(call: Call): Invocation {
+function readCall(call: ProgramCall): ToolCommand {
   const { program, args, own } = call;
   const named = own.find(
     ([name = '', ...rest]) =>
@@ -174,7 +174,7 @@ function readCall(call: Call): Invocation {
   return readRunner(call) ?? (TASK_RUNNERS.test(program) ? readTask(call) : undefined) ?? readProgram(call);
 }
 
-function readRunner(call: Call): Invocation | undefined {
+function readRunner(call: ProgramCall): ToolCommand | undefined {
   for (const verbs of [0, 1, 2]) {
     const skipped = RUNNERS.find(([words]) => words.test(call.leading(verbs).join(' ')))?.[1];
     if (skipped === undefined || call.operands.length <= verbs + skipped) continue;
@@ -187,7 +187,7 @@ function readRunner(call: Call): Invocation | undefined {
   return undefined;
 }
 
-function readInterpreter(call: Call): Invocation {
+function readInterpreter(call: ProgramCall): ToolCommand {
   const { program, lastOption } = call;
   const [first] = call.operands;
   if (call.args.includes('--test')) return { ...call.asTool(0, true), tool: [program, '--test'] };
@@ -201,7 +201,7 @@ function readInterpreter(call: Call): Invocation {
   return { ...call.asTool(runners.length + tool.length, isCheck), args };
 }
 
-function readTaskList(call: Call): Invocation {
+function readTaskList(call: ProgramCall): ToolCommand {
   const { program, operands } = call;
   const other = operands.findIndex((word) => !isPlainWord(word));
   const tasks = operands.slice(0, other < 0 ? undefined : other).slice(0, 3);
@@ -211,7 +211,7 @@ function readTaskList(call: Call): Invocation {
   return call.asTool(tasks.length, checks);
 }
 
-function readTask(call: Call): Invocation | undefined {
+function readTask(call: ProgramCall): ToolCommand | undefined {
   const [first = '', second] = call.operands;
   if (/^(?:exec|x|)$/.test(first)) return undefined;
   const verbs = second && /^(?:run|run-script|run-many|affected|task)$/.test(first) ? 1 : 0;
@@ -225,7 +225,7 @@ function readTask(call: Call): Invocation | undefined {
   return inner.isCheck ? inner : call.asTool(verbs + Number(isPlainWord(task)), false);
 }
 
-function readProgram(call: Call): Invocation {
+function readProgram(call: ProgramCall): ToolCommand {
   const { program, args } = call;
   const [first = ''] = call.operands;
   if (CHECK_TASK.test(baseName(program).replace(/\.\w+$/, '')))
@@ -245,7 +245,7 @@ function readProgram(call: Call): Invocation {
   return inner.isCheck ? inner : itself;
 }
 
-function withCheckFlag(invocation: Invocation): Invocation {
+function withCheckFlag(invocation: ToolCommand): ToolCommand {
   const isCheck = invocation.args.includes('--check');
   return isCheck ? { ...invocation, tool: [...invocation.tool, '--check'], isCheck } : invocation;
 }
@@ -258,7 +258,7 @@ function findOperands(program: string, args: string[]): { operands: number[]; se
   for (let at = 0; at < args.length; at++) {
     const arg = args[at] ?? '';
     if (program === 'yarn' && /^(?:workspaces|foreach)$/.test(arg)) continue;
-    if (operands.length === 0 && SELECTS.test(`${program} ${arg}`))
+    if (operands.length === 0 && PACKAGE_SELECTOR.test(`${program} ${arg}`))
       selection.push(arg.includes('=') ? arg : `${arg} ${args[++at] ?? ''}`);
     else if (LONG_WITH_VALUE.test(arg) || short?.test(arg)) at++;
     else if (!/^[-+]|^\d+$|^\w+=/.test(arg)) operands.push(at);

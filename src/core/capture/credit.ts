@@ -1,47 +1,51 @@
 import type { AddedLine } from '../../base/git/diff';
 import { addTo } from '../../base/util/collections';
 import { splitLines } from '../../base/util/text';
-import { without } from '../transcripts/change';
-import { type Credits, creditReformatted, type Replayed } from './reformatted';
+import { subtractLines } from '../transcripts/change';
+import { creditReformatted, type LineCredits, type ReplayedFile } from './reformatted';
 
 /** One edit of a file, in full, and the `agent/model` that made it. */
-export interface Stroke {
+export interface AttributedEdit {
   by: string;
   removed: string;
   added: string;
 }
 
-const plain = (text: string): string => text.replace(/^\ufeff/, '').replaceAll('\r\n', '\n');
-const linesOf = (text: string): string[] => splitLines(text).map((line) => line.trim());
+const normalise = (text: string): string => text.replace(/^\ufeff/, '').replaceAll('\r\n', '\n');
+const trimmedLines = (text: string): string[] => splitLines(text).map((line) => line.trim());
 
 /**
  * Replays edits on a file's old text to learn the whole lines that they made, since an edit may name only one
  * word. A person's edits in between are unknown, so the text is a guess, which `creditLines` checks.
  */
-export function replay(original: string, edits: Stroke[], credits: Credits = new Map()): Replayed {
-  const start = plain(original);
+export function replayEdits(
+  original: string,
+  edits: AttributedEdit[],
+  credits: LineCredits = new Map(),
+): ReplayedFile {
+  const start = normalise(original);
   let text = start;
   for (const edit of edits) {
-    const [removed, added] = [plain(edit.removed), plain(edit.added)];
+    const [removed, added] = [normalise(edit.removed), normalise(edit.added)];
     // The earlier edits may have been thrown away.
     if (removed && !text.includes(removed) && start.includes(removed)) text = start;
-    const step = removed ? replaceIn(text, removed, added) : rewrite(text, added);
-    const [before, after] = [linesOf(step.before), linesOf(step.after)];
-    for (const line of without(before, after)) credits.get(line)?.pop();
-    for (const line of without(after, before)) addTo(credits, line, edit.by);
+    const step = removed ? replaceIn(text, removed, added) : rewriteOrAppend(text, added);
+    const [before, after] = [trimmedLines(step.before), trimmedLines(step.after)];
+    for (const line of subtractLines(before, after)) credits.get(line)?.pop();
+    for (const line of subtractLines(after, before)) addTo(credits, line, edit.by);
     text = step.text;
   }
   return { text, credits };
 }
 
 /** The file after one edit, and the whole lines that the edit changed, before and after. */
-interface Step {
+interface ReplayStep {
   text: string;
   before: string;
   after: string;
 }
 
-function replaceIn(text: string, removed: string, added: string): Step {
+function replaceIn(text: string, removed: string, added: string): ReplayStep {
   const first = text.indexOf(removed);
   if (first < 0) return { text: `${text}\n${added}`, before: removed, after: added };
   // Whole lines are replaced once. A fragment that occurs twice can only have been replaced everywhere.
@@ -56,16 +60,16 @@ function replaceIn(text: string, removed: string, added: string): Step {
 }
 
 /** Text that replaces nothing is the whole new file if it holds half of the old one, or else an addition. */
-function rewrite(text: string, added: string): Step {
-  const old = linesOf(text);
-  const isWhole = 2 * without(old, linesOf(added)).length <= old.length;
+function rewriteOrAppend(text: string, added: string): ReplayStep {
+  const old = trimmedLines(text);
+  const isWhole = 2 * subtractLines(old, trimmedLines(added)).length <= old.length;
   return isWhole
     ? { text: added, before: text, after: added }
     : { text: `${text}\n${added}`, before: '', after: added };
 }
 
 /** Maps the number of each line that the commit really added to the agent that wrote it, if one did. */
-export function creditedLines(added: AddedLine[], replayed: Replayed): Map<number, string> {
+export function creditLines(added: AddedLine[], replayed: ReplayedFile): Map<number, string> {
   const { credits } = replayed;
   const copies = new Map<string, number>();
   for (const { text } of added) copies.set(text.trim(), (copies.get(text.trim()) ?? 0) + 1);

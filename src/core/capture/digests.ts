@@ -3,19 +3,19 @@ import { clonePath, type GitProject } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
 import { readJson, writeJson } from '../../base/util/files';
 import { compareText, hashText } from '../../base/util/text';
-import { termsOf } from '../index/terms';
+import { extractTerms } from '../index/terms';
 import { hasDraft } from '../store/drafts';
 import { isBanner } from '../transcripts/banner';
 import { errorSignature } from '../transcripts/failure';
-import type { Located, Session } from '../transcripts/session';
+import type { Session, SessionLocation } from '../transcripts/session';
 import { errorDraftId } from './drafting';
 import type { Moment } from './moments';
 import { errorKind, MIN_ERROR_CHARS } from './recurrence';
 import { findStruggles } from './struggles';
-import { quoted } from './wording';
+import { redactAndClip } from './wording';
 
 /** The errors and corrections of one past session, redacted. It is stored so `capturePast` can resume. */
-export interface Digest {
+export interface SessionDigest {
   stamp: number;
   agent: string;
   errors: { kind: string; example: string; command: string }[];
@@ -38,25 +38,25 @@ const SAME_CORRECTION = 0.6;
 
 /** The folder keeps its old name, so that the files of earlier versions are still used and pruned. */
 export const digestsFolder = (project: GitProject): string => clonePath(project, 'findings');
-const fileOf = (project: GitProject, id: string): string =>
+const digestFile = (project: GitProject, id: string): string =>
   path.join(digestsFolder(project), `${hashText(id)}.json`);
 
 /** Returns undefined if the session has changed since its digest was written. */
-export function readDigest(project: GitProject, { id, stamp }: Located): Digest | undefined {
-  const digest = readJson<Digest>(fileOf(project, id));
+export function readDigest(project: GitProject, { id, stamp }: SessionLocation): SessionDigest | undefined {
+  const digest = readJson<SessionDigest>(digestFile(project, id));
   return digest?.stamp === stamp ? digest : undefined;
 }
 
 export function writeDigest(
   project: GitProject,
-  { id, stamp, agent }: Located,
+  { id, stamp, agent }: SessionLocation,
   session: Session,
   moments: Moment[],
-): Digest {
+): SessionDigest {
   const errors = findStruggles(session.events).flatMap(({ name, failures }) =>
     unique(failures.flatMap(({ error }) => error ?? [])).map((error) => {
-      const example = errorSignature(quoted(project, error, 1_000));
-      return { kind: errorKind(example), example, command: quoted(project, name, 80) };
+      const example = errorSignature(redactAndClip(project, error, 1_000));
+      return { kind: errorKind(example), example, command: redactAndClip(project, name, 80) };
     }),
   );
   const digest = {
@@ -67,14 +67,14 @@ export function writeDigest(
     ),
     corrections: moments
       .filter(({ kind }) => kind === 'correction' || kind === 'refusal' || kind === 'remember')
-      .map(({ quote }) => quoted(project, quote, 160)),
+      .map(({ quote }) => redactAndClip(project, quote, 160)),
   };
-  writeJson(fileOf(project, id), digest);
+  writeJson(digestFile(project, id), digest);
   return digest;
 }
 
 /** Returns the most frequent first. `all` must be oldest first. */
-export function recurrencesIn(project: GitProject, all: Digest[]): Recurrence[] {
+export function findRecurrences(project: GitProject, all: SessionDigest[]): Recurrence[] {
   const errors = new Map<string, Recurrence>();
   for (const { kind, example, command } of all.flatMap((digest) => digest.errors)) {
     if (isBanner(example)) continue;
@@ -85,16 +85,16 @@ export function recurrencesIn(project: GitProject, all: Digest[]): Recurrence[] 
   const withDrafts = [...errors]
     .filter(([, { sessions }]) => sessions > 1)
     .map(([kind, error]) => ({ ...error, draft: [errorDraftId(kind)].find((id) => hasDraft(project, id)) }));
-  return [...withDrafts, ...repeatedCorrections(all)].sort(
+  return [...withDrafts, ...findRepeatedCorrections(all)].sort(
     (a, b) => b.sessions - a.sessions || compareText(a.text, b.text),
   );
 }
 
-function repeatedCorrections(all: Digest[]): Recurrence[] {
-  const groups: { text: string; terms: Set<string>; sessions: Set<Digest> }[] = [];
+function findRepeatedCorrections(all: SessionDigest[]): Recurrence[] {
+  const groups: { text: string; terms: Set<string>; sessions: Set<SessionDigest> }[] = [];
   for (const digest of all) {
     for (const text of digest.corrections) {
-      const terms = new Set(termsOf(text));
+      const terms = new Set(extractTerms(text));
       const group = groups.find((other) => {
         const shared = [...terms].filter((term) => other.terms.has(term)).length;
         return shared > 1 && shared >= SAME_CORRECTION * Math.max(terms.size, other.terms.size);

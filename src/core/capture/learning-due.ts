@@ -1,7 +1,7 @@
 import fs from 'node:fs';
-import { findOffSwitch } from '../../base/config/glance';
+import { findOffSwitch } from '../../base/config/quick-read';
 import { clonePath, type GitProject } from '../../base/project/project';
-import { removeOwn } from '../../base/project/remove';
+import { removeOwnPath } from '../../base/project/remove';
 import { attempt, writeAtomic } from '../../base/util/files';
 import { startDetached } from '../../base/util/plugin';
 
@@ -14,8 +14,8 @@ export function noteLearningDue(project: GitProject): void {
     attempt(() => writeAtomic(dueFile(project), ''));
 }
 
-export function takeLearningDue(project: GitProject): void {
-  removeOwn(project, dueFile(project));
+export function clearLearningDue(project: GitProject): void {
+  removeOwnPath(project, dueFile(project));
 }
 
 export function learnInBackground(project: GitProject): void {

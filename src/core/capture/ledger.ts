@@ -3,12 +3,12 @@ import { REFLOG_WINDOW } from '../../base/git/reflog';
 import { clonePath, type GitProject } from '../../base/project/project';
 import { KEEP_MS } from '../../base/project/prune';
 import { writeJson } from '../../base/util/files';
-import { readState, tolerantRecord } from '../../base/util/state';
+import { readState, tolerantRecordSchema } from '../../base/util/state';
 import { withStoreLock } from '../store/lock';
 import type { SessionEvent } from '../transcripts/session';
 
 /** A commit that was made here and has not been captured. */
-export interface Pending {
+export interface PendingCommit {
   sha: string;
   /** The commit that it amended. */
   amends?: string;
@@ -42,23 +42,23 @@ const progressSchema = z.object({
   read: z.number(),
 });
 
-export type Progress = z.infer<typeof progressSchema>;
+export type SessionProgress = z.infer<typeof progressSchema>;
 
 const ledgerSchema = z.object({
   /** Commits that need no more work, with the id of the summary if there is one. */
-  commits: tolerantRecord(z.string().nullable()),
-  sessions: tolerantRecord(z.preprocess(upgrade, progressSchema)),
+  commits: tolerantRecordSchema(z.string().nullable()),
+  sessions: tolerantRecordSchema(z.preprocess(upgradeProgress, progressSchema)),
   /** For each error, by hash: the first session that met it. */
-  errors: tolerantRecord(z.string()),
+  errors: tolerantRecordSchema(z.string()),
   /** For each kind of error, by hash: the first two sessions that met one. */
-  kinds: tolerantRecord(hashes),
+  kinds: tolerantRecordSchema(hashes),
 });
 
 /** What capture has done in this clone. It holds hashes and times, and no text from any transcript. */
 export type Ledger = z.infer<typeof ledgerSchema>;
 
 /** How long a capture waits for the lock when nobody is waiting for its result. */
-export const WAIT_MS = 5 * 60_000;
+export const LOCK_WAIT_MS = 5 * 60_000;
 
 const MAX_COMMITS = 20 * REFLOG_WINDOW;
 const MAX_ERRORS = 5_000;
@@ -72,30 +72,30 @@ export function withLedger<T>(
   const file = clonePath(project, 'ledger.json');
   const locked = (): T => {
     const ledger = readState(file, ledgerSchema) ?? ledgerSchema.parse({});
-    return work(ledger, () => writeJson(file, pruned(ledger)));
+    return work(ledger, () => writeJson(file, pruneLedger(ledger)));
   };
   return withStoreLock(project, locked, waitMs);
 }
 
-export function progressOf(ledger: Ledger, session: string): Progress {
+export function ensureProgress(ledger: Ledger, session: string): SessionProgress {
   const read = Date.now();
   ledger.sessions[session] ??= { cuts: [], committed: [], drafts: [], stamp: 0, edited: [], read };
   return ledger.sessions[session];
 }
 
-export function firstUnsummarised({ cuts }: Progress, events: SessionEvent[]): number {
+export function findFirstUnsummarised({ cuts }: SessionProgress, events: SessionEvent[]): number {
   const end = events.at(-1)?.at ?? 0;
   const cut = Math.max(0, ...cuts.filter((at) => at <= end));
   return events.findLastIndex(({ at }) => at <= cut) + 1;
 }
 
 /** A record with no `cuts` is an old one that hashes its files differently, so its session is read again. */
-function upgrade(stored: unknown): unknown {
+function upgradeProgress(stored: unknown): unknown {
   const old = Object(stored);
   return old.cuts ? old : { ...old, cuts: [old.summarisedUntil ?? 0], read: old.stamp, stamp: 0 };
 }
 
-function pruned({ commits, sessions, errors, kinds }: Ledger): Ledger {
+function pruneLedger({ commits, sessions, errors, kinds }: Ledger): Ledger {
   const latest = <T>(record: Record<string, T>, limit: number): Record<string, T> =>
     Object.fromEntries(Object.entries(record).slice(-limit));
   const live = Object.entries(sessions).filter(([, { read }]) => Date.now() - read < 2 * KEEP_MS);

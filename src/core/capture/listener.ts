@@ -1,5 +1,5 @@
 import type { GitProject } from '../../base/project/project';
-import type { Located, Session } from '../transcripts/session';
+import type { Session, SessionLocation } from '../transcripts/session';
 
 export interface SummarisedCommit {
   sha: string;
@@ -7,7 +7,7 @@ export interface SummarisedCommit {
   /** The commit that it took the place of. */
   replaces?: string;
   /** The sessions behind it, each up to the commit. */
-  sessions: { session: Session; located?: Located }[];
+  sessions: { session: Session; located?: SessionLocation }[];
   /** The parts of them since their last commit that may teach something. It is empty for a past commit. */
   instructive: Session[];
 }

@@ -2,22 +2,22 @@ import path from 'node:path';
 import * as z from 'zod';
 import { clonePath, type GitProject } from '../../base/project/project';
 import { cleanText } from '../../base/redact/project';
-import { stampOf, writeJson } from '../../base/util/files';
-import { readState, tolerantRecord } from '../../base/util/state';
+import { readStamp, writeJson } from '../../base/util/files';
+import { readState, tolerantRecordSchema } from '../../base/util/state';
 import { hashText, oneLine } from '../../base/util/text';
-import { idFor } from '../entries/id';
-import { openStored } from '../index/files';
+import { deriveId } from '../entries/id';
+import { openStoredIndex } from '../index/files';
 import { hasDraft, writeDraft } from '../store/drafts';
-import { AlreadyKnown, Known } from '../store/known';
+import { AlreadyKnownError, KnownEntries } from '../store/known-entries';
 import { listMemoryFiles, type Memory, readMemories } from '../transcripts/claude-code/memory';
-import { quoted } from './wording';
+import { redactAndClip } from './wording';
 
 /** The log of what heed has read of Claude Code's auto memory. It holds only hashes. */
 const logSchema = z.object({
   /** This changes when any note does. */
   stamp: z.string(),
   /** For each note that was offered, by its draft's id: a hash of its text. */
-  offered: tolerantRecord(z.string()),
+  offered: tolerantRecordSchema(z.string()),
 });
 
 const MAX_BODY_CHARS = 4_000;
@@ -40,20 +40,20 @@ export function draftMemories(project: GitProject): string[] {
   if (files.length === 0) return [];
   const logFile = clonePath(project, 'memories.json');
   const log = readState(logFile, logSchema);
-  const stamp = hashText(files.map((file) => `${file} ${stampOf(file)}`).join());
+  const stamp = hashText(files.map((file) => `${file} ${readStamp(file)}`).join());
   if (log?.stamp === stamp) return [];
 
   const offered = { ...log?.offered };
   const drafted: string[] = [];
   for (const memory of files.flatMap(readMemories).filter(isAboutProject)) {
-    const id = idFor('draft', 'memory', memory.name);
+    const id = deriveId('draft', 'memory', memory.name);
     const hash = hashText(oneLine(memory.body));
     const isNew = !hasDraft(project, id);
     // A dropped note is not offered again, even if it is reworded or its file is renamed.
     const isSettled = (isNew && id in offered) || Object.values(offered).includes(hash);
     offered[id] = hash;
     if (isSettled) continue;
-    const text = { title: quoted(project, memory.title, 160), body: cleanText(project, memory.body) };
+    const text = { title: redactAndClip(project, memory.title, 160), body: cleanText(project, memory.body) };
     if (isNew && isKnown(project, text)) continue;
     writeDraft(project, {
       id,
@@ -83,12 +83,12 @@ function isAboutProject({ name, type, title, body }: Memory): boolean {
 
 /** The agent may have given one lesson both to its memory and to heed. */
 function isKnown(project: GitProject, text: { title: string; body: string }): boolean {
-  const index = openStored(project);
+  const index = openStoredIndex(project);
   try {
-    if (index) new Known(index).check(text);
+    if (index) new KnownEntries(index).requireNew(text);
     return false;
   } catch (error) {
-    if (error instanceof AlreadyKnown) return true;
+    if (error instanceof AlreadyKnownError) return true;
     throw error;
   } finally {
     index?.close();

@@ -1,9 +1,9 @@
 import { namesCause } from '../transcripts/banner';
 import { errorSignature } from '../transcripts/failure';
-import type { Prompt, Refusal, Run, SessionEvent } from '../transcripts/session';
+import type { PromptEvent, RefusalEvent, RunEvent, SessionEvent } from '../transcripts/session';
 import { isUtility } from './commands';
-import { findConfirmedCause, weighStruggle } from './outcomes';
-import { asksToRemember, givesReason, isCorrection, statesRule, whatToRemember } from './phrases';
+import { classifyStruggle, findConfirmedCause } from './outcomes';
+import { asksToRemember, extractWhatToRemember, givesReason, isCorrection, statesRule } from './phrases';
 import { findStruggles, type Struggle } from './struggles';
 
 /** A place in a transcript where something was learned. */
@@ -34,8 +34,8 @@ const SAYS_WHAT_TO_DO =
 export function findMoments(events: SessionEvent[], from: number, metBefore: MetBefore): Moment[] {
   const stretch = events.slice(from);
   return [
-    ...findStruggles(stretch).flatMap((struggle) => momentInStruggle(struggle, stretch, metBefore) ?? []),
-    ...stretch.flatMap((_, i) => momentInWords(events, from + i) ?? []),
+    ...findStruggles(stretch).flatMap((struggle) => findMomentInStruggle(struggle, stretch, metBefore) ?? []),
+    ...stretch.flatMap((_, i) => findMomentInWords(events, from + i) ?? []),
   ];
 }
 
@@ -49,17 +49,17 @@ export function mayHaveStatedRule(events: SessionEvent[], from: number): boolean
       at >= from &&
       (event.type === 'refusal' || (event.type === 'prompt' && answersAgent(events, at))) &&
       !isOneWord(event.type === 'prompt' ? event.text : event.reason) &&
-      !momentInWords(events, at),
+      !findMomentInWords(events, at),
   );
 }
 
 /** Whether a model may find a lesson in this work. The test is wider than for moments: a model can judge. */
-export function mayTeach(events: SessionEvent[], from = 0): boolean {
+export function mayHoldLesson(events: SessionEvent[], from = 0): boolean {
   const stretch = events.slice(from);
   return (
     mayHaveStatedRule(events, from) ||
     findMoments(events, from, () => false).length > 0 ||
-    findStruggles(stretch).some((struggle) => weighStruggle(struggle, stretch) === 'dead-end') ||
+    findStruggles(stretch).some((struggle) => classifyStruggle(struggle, stretch) === 'dead-end') ||
     findConfirmedCause(stretch, []) !== undefined
   );
 }
@@ -74,17 +74,17 @@ function answersAgent(events: SessionEvent[], at: number): boolean {
   return firstAction >= 0 && at > firstAction;
 }
 
-function momentInWords(events: SessionEvent[], at: number): Moment | undefined {
+function findMomentInWords(events: SessionEvent[], at: number): Moment | undefined {
   const event = events[at];
-  if (event?.type === 'prompt') return momentInPrompt(event, events, at);
+  if (event?.type === 'prompt') return findMomentInPrompt(event, events, at);
   if (event?.type !== 'refusal' || !isRealRefusal(event, events, at)) return undefined;
   const file = /^edit (.+)/.exec(event.call ?? '')?.[1];
   const target = file ? { files: [file] } : { files: [], command: event.call };
   return { kind: 'refusal', quote: event.reason, ...target };
 }
 
-function momentInPrompt({ text }: Prompt, events: SessionEvent[], at: number): Moment | undefined {
-  if (asksToRemember(text)) return { kind: 'remember', quote: whatToRemember(text), files: [] };
+function findMomentInPrompt({ text }: PromptEvent, events: SessionEvent[], at: number): Moment | undefined {
+  if (asksToRemember(text)) return { kind: 'remember', quote: extractWhatToRemember(text), files: [] };
   if (!isCorrection(text) || !answersAgent(events, at)) return undefined;
   const lastEdit = events.slice(0, at).findLast((event) => event.type === 'edit');
   return { kind: 'correction', quote: text, files: lastEdit ? [lastEdit.path] : [] };
@@ -94,13 +94,13 @@ function momentInPrompt({ text }: Prompt, events: SessionEvent[], at: number): M
  * Most people refuse a call only to get a word in. So a refusal counts if it states a rule, or if it gives a
  * reason against an edit or a command (not a plan or a question) that was not allowed to run later.
  */
-function isRealRefusal({ reason, call }: Refusal, events: SessionEvent[], at: number): boolean {
+function isRealRefusal({ reason, call }: RefusalEvent, events: SessionEvent[], at: number): boolean {
   if (statesRule(reason) || asksToRemember(reason)) return true;
   const ranAfterAll = events.slice(at).some((event) => event.type === 'run' && event.command === call);
   return call !== undefined && !ranAfterAll && givesReason(reason);
 }
 
-function momentInStruggle(
+function findMomentInStruggle(
   struggle: Struggle,
   events: SessionEvent[],
   metBefore: MetBefore,
@@ -120,13 +120,13 @@ function momentInStruggle(
   const wasHard =
     unexplained.length > MIN_FAILED_TRIES &&
     struggle.failedTries >= MIN_FAILED_TRIES &&
-    weighStruggle(hard, events) === 'dead-end';
+    classifyStruggle(hard, events) === 'dead-end';
   return wasHard
     ? { kind: 'struggle', quote: errors[0] ?? struggle.name, files: edited, struggle: hard }
     : undefined;
 }
 
 /** Findings and wrong commands are left out, because they become checklist lines. */
-function isUnexplained({ findings, obstacle, error = '' }: Run): boolean {
+function isUnexplained({ findings, obstacle, error = '' }: RunEvent): boolean {
   return !findings?.length && !obstacle && !SAYS_WHAT_TO_DO.test(error);
 }

@@ -1,27 +1,27 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { changedFiles } from '../../base/git/change';
+import { listChangedFiles } from '../../base/git/change';
 import { resolveCommit } from '../../base/git/commits';
 import { leaveNotice } from '../../base/project/notices';
 import type { GitProject } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
-import { openStored } from '../index/files';
-import { refreshIndexSoon } from '../index/refresh';
+import { openStoredIndex } from '../index/files';
+import { openIndexWithoutWaiting } from '../index/refresh';
 import { splitSymbol } from '../staleness/citation';
 import { isNamedInCode } from '../staleness/definition';
 import { CodeReader } from '../staleness/reader';
-import { findOrphans } from '../store/orphans';
+import { findEmptiedScopes } from '../store/emptied-scopes';
 
 /** Leaves a notice for the next hook if the commits from `first` on left an entry's scope with no match. */
 export function noteOrphans(project: GitProject, first: string): void {
-  const base = hasLooseAnchor(project) && resolveCommit(project.root, `${first}^`);
+  const base = hasMissingAnchor(project) && resolveCommit(project.root, `${first}^`);
   if (!base) return;
   const tip = { commit: 'HEAD' };
-  const index = refreshIndexSoon(project);
+  const index = openIndexWithoutWaiting(project);
   if (!index) return;
   const entries = unique(index.anchors().map(([entry]) => index.entry(entry)));
-  const changed = changedFiles(project.root, { base, tip });
-  const [orphan, ...others] = findOrphans(project.root, entries, changed, tip);
+  const changed = listChangedFiles(project.root, { base, tip });
+  const [orphan, ...others] = findEmptiedScopes(project.root, entries, changed, tip);
   if (!orphan) return;
   const more = others.length > 0 ? `, and ${others.length} more` : '';
   const cause = `a commit renamed or removed ${orphan.item}, the scope of ${orphan.entry.file}${more}`;
@@ -29,8 +29,8 @@ export function noteOrphans(project: GitProject, first: string): void {
 }
 
 /** Whether a file or symbol that an entry names is missing. This spares most commits any git call. */
-function hasLooseAnchor(project: GitProject): boolean {
-  const index = openStored(project);
+function hasMissingAnchor(project: GitProject): boolean {
+  const index = openStoredIndex(project);
   const anchors = index?.anchors() ?? [];
   index?.close();
   const reader = new CodeReader(project.root);

@@ -1,7 +1,7 @@
 import { unique } from '../../base/util/collections';
 import { errorSignature } from '../transcripts/failure';
-import type { Edit, Run, SessionEvent } from '../transcripts/session';
-import { readRun } from './checks';
+import type { EditEvent, RunEvent, SessionEvent } from '../transcripts/session';
+import { readRunCommands } from './checks';
 import { errorKind } from './recurrence';
 import { findStruggles, isSeenToPass, type Struggle } from './struggles';
 
@@ -10,12 +10,12 @@ import { findStruggles, isSeenToPass, type Struggle } from './struggles';
 const TEST_FILE = /(?:^|[\\/._-])(?:tests?|specs?|e2e)(?:[\\/._-]|$)|Tests?\.\w+$/;
 
 /** Only the file's own name and folder count: the whole project may lie under `/tmp/test/`. */
-const isTestEdit = ({ path }: Edit): boolean => TEST_FILE.test(path.split(/[\\/]/).slice(-2).join('/'));
+const isTestEdit = ({ path }: EditEvent): boolean => TEST_FILE.test(path.split(/[\\/]/).slice(-2).join('/'));
 
-const editsAmong = (events: SessionEvent[]): Edit[] => events.filter((event) => event.type === 'edit');
+const filterEdits = (events: SessionEvent[]): EditEvent[] => events.filter((event) => event.type === 'edit');
 
 /** Two runs get the same text if the edits between them had no effect. */
-function describeVerdict({ findings = [], error = '', tally }: Partial<Run> = {}): string {
+function describeVerdict({ findings = [], error = '', tally }: Partial<RunEvent> = {}): string {
   if (findings.length > 0) return findings.map(({ file, rule }) => `${file} ${rule}`).join();
   return `${errorKind(errorSignature(error))} ${tally}`;
 }
@@ -26,7 +26,7 @@ function describeVerdict({ findings = [], error = '', tally }: Partial<Run> = {}
  * - `expected`: a test was written first, and failed until there was code for it.
  * - `failing`: it was not seen to pass.
  */
-export function weighStruggle(
+export function classifyStruggle(
   { failures, fixedBy, edited }: Struggle,
   events: SessionEvent[],
 ): 'dead-end' | 'fixed' | 'expected' | 'failing' {
@@ -36,14 +36,14 @@ export function weighStruggle(
     (run, i) =>
       i > 0 &&
       describeVerdict(run) === describeVerdict(failures[i - 1]) &&
-      editsAmong(events.slice(places[i - 1], places[i])).some((edit) => !isTestEdit(edit)),
+      filterEdits(events.slice(places[i - 1], places[i])).some((edit) => !isTestEdit(edit)),
   ).length;
   const before = events.slice(0, places[0]);
   const lastEdit = before.findLastIndex(({ type }) => type === 'edit');
   const lastRun = before.findLastIndex(
     (event, i) => i < lastEdit && event.type === 'run' && event.actions.length > 0,
   );
-  const written = editsAmong(before.slice(lastRun + 1));
+  const written = filterEdits(before.slice(lastRun + 1));
   const isTestFirst =
     written.length > 0 &&
     written.every(isTestEdit) &&
@@ -55,7 +55,7 @@ export function weighStruggle(
 
 /** Finds the files whose edits were thrown away with git, or were undone after a command had failed. */
 export function findReverted(events: SessionEvent[]): string[] {
-  const edits: Edit[] = [];
+  const edits: EditEvent[] = [];
   const reverted: string[] = [];
   let failedWith = 0;
   for (const event of events) {
@@ -64,17 +64,17 @@ export function findReverted(events: SessionEvent[]): string[] {
       edits.push(event);
     } else if (event.type === 'run') {
       if (event.failed) failedWith = edits.length;
-      else reverted.push(...discardedBy(event, edits));
+      else reverted.push(...findFilesDiscardedByGit(event, edits));
     }
   }
   return unique(reverted);
 }
 
-function undoes({ path, swap }: Edit, earlier: Edit): boolean {
+function undoes({ path, swap }: EditEvent, earlier: EditEvent): boolean {
   return path === earlier.path && swap !== undefined && swap.join() === earlier.swap?.toReversed().join();
 }
 
-function discardedBy({ actions }: Run, edits: Edit[]): string[] {
+function findFilesDiscardedByGit({ actions }: RunEvent, edits: EditEvent[]): string[] {
   const targets = actions.flatMap(([program, verb, ...args]) => {
     if (program !== 'git') return [];
     if (verb === 'reset') return args.includes('--hard') ? ['.'] : [];
@@ -97,7 +97,7 @@ const NAMES_CAUSE =
 const MIN_CAUSE_CHARS = 40;
 
 /** Returns the paragraph in which a reply names a cause, without its lead-in or next steps; else ''. */
-function causeIn(event?: SessionEvent): string {
+function findStatedCause(event?: SessionEvent): string {
   const at = event?.type === 'reply' ? event.text.search(NAMES_CAUSE) : -1;
   if (event?.type !== 'reply' || at < 0) return '';
   const [paragraph = ''] = event.text
@@ -113,18 +113,18 @@ function causeIn(event?: SessionEvent): string {
  */
 export function findConfirmedCause(events: SessionEvent[], own: string[]): string | undefined {
   const lastEdit = events.findLastIndex(({ type }) => type === 'edit');
-  const named = events.findLastIndex((event, i) => i < lastEdit && causeIn(event) !== '');
+  const named = events.findLastIndex((event, i) => i < lastEdit && findStatedCause(event) !== '');
   if (named < 0) return undefined;
   const after = events.slice(events.findIndex(({ type }, i) => i > named && type === 'edit'));
   const struggles = findStruggles(events, own).filter(({ isCheck }) => isCheck);
   const hasPassed = after.some(
     (event) =>
       event.type === 'run' &&
-      readRun(event, own).some(({ isCheck }, at) => isCheck && isSeenToPass(event, at)),
+      readRunCommands(event, own).some(({ isCheck }, at) => isCheck && isSeenToPass(event, at)),
   );
   const failedAgain = struggles.some(
     ({ failures, fixedBy }) => !fixedBy || failures.some((run) => after.includes(run)),
   );
   if (!hasPassed || failedAgain || findReverted(after).length > 0) return undefined;
-  return causeIn(events[named]);
+  return findStatedCause(events[named]);
 }

@@ -1,4 +1,4 @@
-import { ownCommitsSince, readCommit } from '../../base/git/commits';
+import { listOwnCommitsSince, readCommit } from '../../base/git/commits';
 import { operationInProgress } from '../../base/git/work-tree';
 import { type GitProject, requireOptedIn } from '../../base/project/project';
 import { KEEP_MS } from '../../base/project/prune';
@@ -6,26 +6,26 @@ import { unique } from '../../base/util/collections';
 import { HeedError } from '../../base/util/errors';
 import { sleep } from '../../base/util/files';
 import type { OnProgress } from '../../base/util/progress';
-import { refreshIndex } from '../index/refresh';
+import { openFreshIndex } from '../index/refresh';
 import { findSummary } from '../store/summaries';
-import { Candidates } from './candidates';
+import { CandidateSessions } from './candidates';
 import { captureNew } from './capture';
-import { type Digest, type Recurrence, readDigest, recurrencesIn, writeDigest } from './digests';
-import { mine } from './drafting';
+import { findRecurrences, type Recurrence, readDigest, type SessionDigest, writeDigest } from './digests';
+import { draftMoments } from './drafting';
 import { learnFromSessions } from './learn';
-import { WAIT_MS, withLedger } from './ledger';
-import { noteRead, type Scene } from './link';
+import { LOCK_WAIT_MS, withLedger } from './ledger';
+import { type CaptureRun, noteSessionRead } from './link';
 import type { CaptureListener } from './listener';
 import { draftMemories } from './memories';
-import { type Captured, summarise } from './summarise';
+import { type CaptureResult, summariseCommit } from './summarise';
 
-export interface Past {
+export interface PastCapture {
   /** How many sessions each agent had. */
   sessions: Record<string, number>;
   /** How many commits the person made. */
   commits: number;
   /** The commits that this run looked at. */
-  captured: Captured[];
+  captured: CaptureResult[];
   /** The drafts that this run wrote. */
   drafts: string[];
   /** How many lines each checklist now has, by its name. */
@@ -44,19 +44,19 @@ export function capturePast(
   listeners: CaptureListener[],
   since: number,
   onProgress: OnProgress,
-): Past {
+): PastCapture {
   requireOptedIn(project);
   if (operationInProgress(project) === 'rebase')
     throw new HeedError('busy', 'A rebase is in progress. Finish or abort it, then run this again.');
   // A commit's work may be older than the commit.
-  const candidates = new Candidates(project, since - KEEP_MS);
-  const drafts = withLedger(project, WAIT_MS, () => draftMemories(project));
+  const candidates = new CandidateSessions(project, since - KEEP_MS);
+  const drafts = withLedger(project, LOCK_WAIT_MS, () => draftMemories(project));
   const captured = captureNew(project, listeners);
-  const sessionsByAgent: Past['sessions'] = {};
+  const sessionsByAgent: PastCapture['sessions'] = {};
 
-  function inTurns<T>(what: string, items: T[], work: (scene: Scene, item: T) => void): void {
+  function inTurns<T>(what: string, items: T[], work: (scene: CaptureRun, item: T) => void): void {
     for (let done = 0; done < items.length; sleep(done < items.length ? 40 : 0)) {
-      withLedger(project, WAIT_MS, (ledger, save) => {
+      withLedger(project, LOCK_WAIT_MS, (ledger, save) => {
         for (const end = Date.now() + TURN_MS; done < items.length && Date.now() < end; ) {
           work({ project, ledger, candidates, listeners }, items[done] as T);
           onProgress(what, ++done, items.length);
@@ -66,15 +66,15 @@ export function capturePast(
     }
   }
 
-  const all: Digest[] = [];
+  const all: SessionDigest[] = [];
   const sessions = candidates.all().filter(({ modified }) => modified >= since);
   inTurns('Reading sessions', sessions, (scene, candidate) => {
     const isDone = scene.ledger.sessions[candidate.id]?.stamp === candidate.stamp;
     let digest = isDone ? readDigest(project, candidate) : undefined;
     const session = digest ? undefined : candidates.read(candidate);
     if (session) {
-      noteRead(scene, candidate, session);
-      const { moments, drafted } = mine(project, scene.ledger, session, 0);
+      noteSessionRead(scene, candidate, session);
+      const { moments, drafted } = draftMoments(project, scene.ledger, session, 0);
       drafts.push(...drafted.map(({ draft }) => draft));
       digest = writeDigest(project, candidate, session, moments);
     }
@@ -85,21 +85,21 @@ export function capturePast(
 
   learnFromSessions(project, since, onProgress);
 
-  const index = refreshIndex(project);
-  const commits = ownCommitsSince(project.root, since);
+  const index = openFreshIndex(project);
+  const commits = listOwnCommitsSince(project.root, since);
   inTurns('Summarising commits', commits, (scene, { sha, nextAuthored }) => {
     if (sha in scene.ledger.commits) return;
     const known = findSummary(project, index, readCommit(project.root, sha));
     if (known) scene.ledger.commits[sha] = known.id;
-    else captured.push(summarise(scene, { sha, past: { until: nextAuthored } }));
+    else captured.push(summariseCommit(scene, { sha, past: { until: nextAuthored } }));
   });
   return {
     sessions: sessionsByAgent,
     commits: commits.length,
     captured,
     drafts: unique([...drafts, ...captured.flatMap((commit) => commit.drafts)]),
-    checklists: refreshIndex(project).countChecklistLines(),
-    recurrences: recurrencesIn(project, all),
+    checklists: openFreshIndex(project).countChecklistLines(),
+    recurrences: findRecurrences(project, all),
     unread: [...candidates.unread],
   };
 }

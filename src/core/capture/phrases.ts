@@ -10,7 +10,7 @@ const MAX_CORRECTION_CHARS = 400;
 const MIN_REASON_WORDS = 4;
 
 /** Matches words that say how things are to be done, and not only that this try was wrong. */
-const RULING = new RegExp(
+const STATES_RULE = new RegExp(
   [
     String.raw`(?<!\b(?:I|you|they|still) )\b(?:don['’]?t|do not) (?!worry|bother|know|think|see|understand|care|mind)\w`,
     String.raw`\b(?:never (?!mind)\w|always \w|avoid \w|prefer \w|must(?:n['’]t)? \w|instead\b|rather (?:than|use)\b|stop \w+ing\b)`,
@@ -47,7 +47,7 @@ const QUESTION =
 const REQUEST = /^(?:(?:and|but|so|ok|okay) )?(?:please|just|maybe|perhaps|now|then|next)\b/i;
 
 /** The clauses of a text that state something lasting: no questions, and nothing that only holds for now. */
-function lastingClauses(text: string): string[] {
+function findLastingClauses(text: string): string[] {
   return text
     .split(/(?<=[.!?])\s+|(?<=[。！？\n])/)
     .filter((sentence) => !QUESTION.test(sentence))
@@ -57,7 +57,7 @@ function lastingClauses(text: string): string[] {
 }
 
 export function statesRule(text: string): boolean {
-  return lastingClauses(text).some((clause) => RULING.test(clause));
+  return findLastingClauses(text).some((clause) => STATES_RULE.test(clause));
 }
 
 /** Whether a refusal gives a reason, in any language, and is more than a question or a request to wait. */
@@ -67,14 +67,14 @@ export function givesReason(text: string): boolean {
     [...words.segment(clause)].filter(({ isWordLike }) => isWordLike).length;
   const isReason = (clause: string): boolean =>
     !REQUEST.test(clause) && countWords(clause) >= MIN_REASON_WORDS;
-  return !QUESTION.test(text) && lastingClauses(text).some(isReason);
+  return !QUESTION.test(text) && findLastingClauses(text).some(isReason);
 }
 
 export function isCorrection(prompt: string): boolean {
   if (prompt.length > MAX_CORRECTION_CHARS) return false;
   const text = prompt.trim();
   if (OBJECTION.test(text) && statesRule(text)) return true;
-  return OUTRIGHT_RULE.test(text) && lastingClauses(text).some((clause) => OUTRIGHT_RULE.test(clause));
+  return OUTRIGHT_RULE.test(text) && findLastingClauses(text).some((clause) => OUTRIGHT_RULE.test(clause));
 }
 
 const REMEMBER =
@@ -85,7 +85,7 @@ export function asksToRemember(prompt: string): boolean {
 }
 
 /** The part of a long prompt that begins with the sentence that says to remember. */
-export function whatToRemember(prompt: string): string {
+export function extractWhatToRemember(prompt: string): string {
   const at = REMEMBER.exec(prompt)?.index ?? 0;
   return at < 150 ? prompt : prompt.slice(at).replace(/^\W+/, '');
 }

@@ -15,20 +15,20 @@ export function errorKind(signature: string): string {
   return (general.match(/\p{L}{2,}/gu)?.length ?? 0) >= MIN_KIND_WORDS ? general : signature;
 }
 
-const keyOf = (text: string): string => `e${hashText(text)}`;
+const errorKey = (text: string): string => `e${hashText(text)}`;
 
 /** Whether another session met this very error, or two others met its kind. */
-export function metBefore(ledger: Ledger, session: string, signature: string): boolean {
+export function wasMetBefore(ledger: Ledger, session: string, signature: string): boolean {
   if (signature.length < MIN_ERROR_CHARS) return false;
-  const earliest = ledger.kinds[keyOf(errorKind(signature))] ?? [];
+  const earliest = ledger.kinds[errorKey(errorKind(signature))] ?? [];
   return (
-    (ledger.errors[keyOf(signature)] ?? session) !== session ||
+    (ledger.errors[errorKey(signature)] ?? session) !== session ||
     (earliest.length > 1 && !earliest.includes(session))
   );
 }
 
 export function noteError(ledger: Ledger, session: string, signature: string): void {
-  const kind = keyOf(errorKind(signature));
-  ledger.errors[keyOf(signature)] ??= session;
+  const kind = errorKey(errorKind(signature));
+  ledger.errors[errorKey(signature)] ??= session;
   ledger.kinds[kind] = unique([...(ledger.kinds[kind] ?? []), session]).slice(0, 2);
 }

@@ -3,12 +3,12 @@ import { addTo } from '../../base/util/collections';
 import { splitLines } from '../../base/util/text';
 
 /** Maps a line's text, without its indentation, to the writer of each copy of it. */
-export type Credits = Map<string, string[]>;
+export type LineCredits = Map<string, string[]>;
 
 /** A file as the edits left it, and who brought in its lines. */
-export interface Replayed {
+export interface ReplayedFile {
   text: string;
-  credits: Credits;
+  credits: LineCredits;
 }
 
 /** A formatter splits a line into at most this many, and joins at most this many into one. */
@@ -17,21 +17,21 @@ const MAX_RUN = 60;
 const MAX_TRIES = 50;
 
 /** Removes what formatters change: white space, separators, round brackets and the kind of quote. */
-export function squeeze(line: string): string {
+export function stripFormatting(line: string): string {
   return line.replace(/[\s;,()]+/g, '').replace(/\\?['"]/g, '"');
 }
 
-const firstWord = (line: string): string => /\w+/.exec(line)?.[0] ?? squeeze(line).slice(0, 1);
+const firstWord = (line: string): string => /\w+/.exec(line)?.[0] ?? stripFormatting(line).slice(0, 1);
 
 /** Adds to `writers` the agents' lines that a formatter has changed, split or joined. */
 export function creditReformatted(
   added: AddedLine[],
-  { text, credits }: Replayed,
+  { text, credits }: ReplayedFile,
   writers: Map<number, string>,
 ): void {
   const written = splitLines(text).map((line) => line.trim());
-  const squeezed = written.map(squeeze);
-  const committed = new Map(added.map((line) => [line.number, squeeze(line.text)]));
+  const squeezed = written.map(stripFormatting);
+  const committed = new Map(added.map((line) => [line.number, stripFormatting(line.text)]));
   const unmatched = new Map<string, number[]>();
   for (const [place, line] of written.entries())
     if (squeezed[place] && credits.get(line)?.length) addTo(unmatched, firstWord(line), place);

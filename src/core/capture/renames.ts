@@ -1,11 +1,11 @@
 import fs from 'node:fs';
-import { blobsOf } from '../../base/git/blobs';
-import { statsOf } from '../../base/git/diff';
-import { addTo, sumOf } from '../../base/util/collections';
+import { readBlobTexts } from '../../base/git/blobs';
+import { readFileStats } from '../../base/git/diff';
+import { addTo, sumBy } from '../../base/util/collections';
 import { hashText, splitLines } from '../../base/util/text';
-import type { Edit } from '../transcripts/session';
-import { replay } from './credit';
-import { squeeze } from './reformatted';
+import type { EditEvent } from '../transcripts/session';
+import { replayEdits } from './credit';
+import { stripFormatting } from './reformatted';
 
 /* git sees no rename of a file that it never held, so an agent's new file is followed by its content. */
 
@@ -18,27 +18,27 @@ const MAX_MARK_CHARS = 60;
 /** The files that a commit created, each as its squeezed lines. */
 type NewFiles = Map<string, string[]>;
 
-const squeezeLines = (text = ''): string[] => splitLines(text).map(squeeze).filter(Boolean);
+const stripLines = (text = ''): string[] => splitLines(text).map(stripFormatting).filter(Boolean);
 
 export function readNewFiles(root: string, sha: string, among: Set<string>): NewFiles {
-  const files = statsOf(root, sha)
+  const files = readFileStats(root, sha)
     .filter(
       ({ file, added, blobs }) => among.has(file) && added && added <= MAX_LINES && /^0+$/.test(blobs.before),
     )
     .slice(0, MAX_FILES);
   const ids = files.map(({ blobs }) => blobs.after);
-  const texts = blobsOf(root, ids);
-  return new Map(files.map(({ file }, i) => [file, squeezeLines(texts[i])]));
+  const texts = readBlobTexts(root, ids);
+  return new Map(files.map(({ file }, i) => [file, stripLines(texts[i])]));
 }
 
 /** Hashes a few lines of each file that was written whole. They tell a commit which sessions to reread. */
-export function markWrittenFiles(edits: Edit[]): string[] {
+export function markWrittenFiles(edits: EditEvent[]): string[] {
   const written = new Map(
     edits.flatMap(({ path, text }) => (text && !text.removed ? [[path, text.added]] : [])),
   );
   const rank = ({ length }: string): number => (length > MAX_MARK_CHARS ? 0 : length);
   return [...written.values()].flatMap((text) =>
-    squeezeLines(text)
+    stripLines(text)
       .sort((a, b) => rank(b) - rank(a))
       .slice(0, MARKS_PER_FILE)
       .map((line) => hashText(line)),
@@ -51,14 +51,14 @@ export function markNewFiles(files: NewFiles): Set<string> {
 }
 
 /** Maps each edited path that is gone to the new file that is at least half the same, as git would. */
-export function findRenames(edits: Edit[], newFiles: () => NewFiles): Map<string, string> {
-  const byPath = new Map<string, Edit[]>();
+export function findRenames(edits: EditEvent[], newFiles: () => NewFiles): Map<string, string> {
+  const byPath = new Map<string, EditEvent[]>();
   for (const edit of edits) addTo(byPath, edit.path, edit);
   const renames = new Map<string, string>();
   for (const [path, its] of byPath) {
     if (fs.existsSync(path) || newFiles().size === 0) continue;
     const texts = its.flatMap(({ text }) => (text ? { ...text, by: '' } : []));
-    const lines = squeezeLines(replay('', texts).text);
+    const lines = stripLines(replayEdits('', texts).text);
     let best = 0.5;
     for (const [file, committed] of newFiles()) {
       const share = measureLikeness(lines, committed.join(''), best);
@@ -72,8 +72,8 @@ export function findRenames(edits: Edit[], newFiles: () => NewFiles): Map<string
 
 /** The share of the larger text that both have. Texts whose sizes rule out `least` are not compared. */
 function measureLikeness(lines: string[], whole: string, least: number): number {
-  const size = sumOf(lines, ({ length }) => length);
+  const size = sumBy(lines, ({ length }) => length);
   const larger = Math.max(size, whole.length, 1);
   if (Math.min(size, whole.length) / larger <= least) return 0;
-  return sumOf(lines, (line) => (whole.includes(line) ? line.length : 0)) / larger;
+  return sumBy(lines, (line) => (whole.includes(line) ? line.length : 0)) / larger;
 }

@@ -1,8 +1,8 @@
 import { unique } from '../../base/util/collections';
-import type { Run, SessionEvent } from '../transcripts/session';
-import { readRun } from './checks';
-import { type Invocation, nameInvocation, toolKey } from './commands';
-import { covers, type Reach, reachOf } from './reach';
+import type { RunEvent, SessionEvent } from '../transcripts/session';
+import { type CheckTargets, covers, parseCheckTargets } from './check-targets';
+import { readRunCommands } from './checks';
+import { nameToolCommand, type ToolCommand, toolKey } from './commands';
 
 /** One command's failures, up to the run that passed. */
 export interface Struggle {
@@ -12,7 +12,7 @@ export interface Struggle {
   /** The packages of a monorepo that it was first run for. */
   selection: string[];
   isCheck: boolean;
-  failures: Run[];
+  failures: RunEvent[];
   /** The absolute paths of the files that were edited along the way. */
   edited: string[];
   /** The other commands run after the last failure. Only names are kept: arguments can hold passwords. */
@@ -20,13 +20,13 @@ export interface Struggle {
   /** How many changes were made that did not fix it. */
   failedTries: number;
   /** The run that passed. For a check, it covered everything that had failed. */
-  fixedBy?: Run;
+  fixedBy?: RunEvent;
 }
 
-interface Open {
+interface OpenStruggle {
   struggle: Struggle;
   /** The widest targets with which it failed. */
-  reach: Reach;
+  targets: CheckTargets;
   /** Whether anything was changed since its last failure. */
   changed: boolean;
 }
@@ -34,12 +34,12 @@ interface Open {
 /** These commands are run along the way, and fix nothing. */
 const NO_REMEDY = /^(?:export|set|git (?:add|commit|push))$/;
 
-export function isSeenToPass(run: Run, at: number): boolean {
+export function isSeenToPass(run: RunEvent, at: number): boolean {
   return at < run.passed && !run.unseen?.includes(at);
 }
 
 /** Picks the command to blame for a line's failure: a check if there is one, or else the last. */
-function blamedFor(run: Run, commands: Invocation[]): Invocation | undefined {
+function findBlamedCommand(run: RunEvent, commands: ToolCommand[]): ToolCommand | undefined {
   const suspects = commands.slice(run.passed);
   const checks = suspects.filter(({ isCheck }) => isCheck);
   const testsFailed = /failed/.test(run.tally ?? '') || /\bFAIL/.test(run.error ?? '');
@@ -48,45 +48,48 @@ function blamedFor(run: Run, commands: Invocation[]): Invocation | undefined {
 }
 
 /** Only a check's arguments count as targets: `git commit` with another message is the same command. */
-function identify({ tool, selection, args, isCheck }: Invocation): { tool: string; reach: Reach } {
-  const { targets, filters } = reachOf(isCheck ? args : []);
+function identifyCommand({ tool, selection, args, isCheck }: ToolCommand): {
+  tool: string;
+  reach: CheckTargets;
+} {
+  const { targets, filters } = parseCheckTargets(isCheck ? args : []);
   return { tool: toolKey(tool), reach: { targets, filters: [...selection, ...filters] } };
 }
 
 /** `own` holds the commands that the setting `checks` names. */
 export function findStruggles(events: SessionEvent[], own: string[] = []): Struggle[] {
   const struggles: Struggle[] = [];
-  const open = new Set<Open>();
+  const open = new Set<OpenStruggle>();
 
-  function ran(command: Invocation, run: Run, hasPassed: boolean): void {
-    const { tool, reach } = identify(command);
+  function ran(command: ToolCommand, run: RunEvent, hasPassed: boolean): void {
+    const { tool, reach } = identifyCommand(command);
     for (const state of open) {
       if (state.struggle.tool !== tool) {
         if (command.isCheck || NO_REMEDY.test(tool)) continue;
-        state.struggle.remedies = unique([...state.struggle.remedies, nameInvocation(command)]);
+        state.struggle.remedies = unique([...state.struggle.remedies, nameToolCommand(command)]);
         state.changed = true;
-      } else if (hasPassed && covers(reach, state.reach)) {
+      } else if (hasPassed && covers(reach, state.targets)) {
         state.struggle.fixedBy = run;
         open.delete(state);
       }
     }
   }
 
-  function failed(command: Invocation, run: Run): void {
-    const { tool, reach } = identify(command);
+  function failed(command: ToolCommand, run: RunEvent): void {
+    const { tool, reach } = identifyCommand(command);
     let state = [...open].find(
-      (one) => one.struggle.tool === tool && (covers(one.reach, reach) || covers(reach, one.reach)),
+      (one) => one.struggle.tool === tool && (covers(one.targets, reach) || covers(reach, one.targets)),
     );
     if (!state) {
       const { selection, isCheck } = command;
-      const identity = { name: nameInvocation(command), tool, selection, isCheck };
+      const identity = { name: nameToolCommand(command), tool, selection, isCheck };
       const struggle = { ...identity, failures: [], edited: [], remedies: [], failedTries: 0 };
-      state = { struggle, reach, changed: false };
+      state = { struggle, targets: reach, changed: false };
       struggles.push(struggle);
       open.add(state);
     }
     if (state.changed) state.struggle.failedTries++;
-    if (covers(reach, state.reach)) state.reach = reach;
+    if (covers(reach, state.targets)) state.targets = reach;
     state.struggle.failures.push(run);
     state.struggle.remedies = [];
     state.changed = false;
@@ -99,10 +102,10 @@ export function findStruggles(events: SessionEvent[], own: string[] = []): Strug
         state.changed = true;
       }
     } else if (event.type === 'run') {
-      const commands = readRun(event, own);
+      const commands = readRunCommands(event, own);
       for (const [at, command] of commands.slice(0, event.passed).entries())
         ran(command, event, isSeenToPass(event, at));
-      const blamed = event.failed ? blamedFor(event, commands) : undefined;
+      const blamed = event.failed ? findBlamedCommand(event, commands) : undefined;
       if (blamed) failed(blamed, event);
     }
   }

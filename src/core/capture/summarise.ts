@@ -1,35 +1,35 @@
 import { loadConfig } from '../../base/config/load';
-import { changesOf, findOnHead, fixupTarget, readCommit } from '../../base/git/commits';
-import type { Commit } from '../../base/git/log';
+import { findFixupTarget, findOnHead, readChangedText, readCommit } from '../../base/git/commits';
+import type { GitCommit } from '../../base/git/log';
 import { noteFailure } from '../../base/project/health';
 import type { GitProject } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
 import { isInStore } from '../entries/source-traits';
-import { refreshIndex } from '../index/refresh';
-import { ensureCopy } from '../store/copies';
+import { openFreshIndex } from '../index/refresh';
+import { ensureSafetyCopy } from '../store/safety-copies';
 import {
   addToSummary,
   amendSummary,
+  type CommitWork,
   codeFiles,
+  type EntryLocation,
   findSummary,
-  findWritten,
+  findSummaryOnDisk,
   isShared,
-  type Work,
-  type Written,
   writeSummary,
 } from '../store/summaries';
-import { newWords, shareWords } from '../transcripts/words';
+import { findNewWords, shareWords } from '../transcripts/words';
 import { describeWork } from './account';
 import { leaveFollowUp } from './ask';
-import { measure } from './attribute';
-import { mine } from './drafting';
-import { type Ledger, type Pending, progressOf } from './ledger';
-import { advance, type Link, linkSessions, type Scene } from './link';
+import { computeAttribution } from './attribute';
+import { draftMoments } from './drafting';
+import { ensureProgress, type Ledger, type PendingCommit } from './ledger';
+import { type CaptureRun, linkSessions, markSummarised, type SessionLink } from './link';
 import type { SummarisedCommit } from './listener';
-import { mayHaveStatedRule, mayTeach } from './moments';
-import { quoted } from './wording';
+import { mayHaveStatedRule, mayHoldLesson } from './moments';
+import { redactAndClip } from './wording';
 
-export interface Captured {
+export interface CaptureResult {
   commit: string;
   /** The summary's file, or null if the commit needs none. */
   summary: string | null;
@@ -39,25 +39,27 @@ export interface Captured {
 }
 
 /** Links one commit to its sessions, and leaves its summary, its drafts and a follow-up. */
-export function summarise(scene: Scene, pending: Pending): Captured {
+export function summariseCommit(scene: CaptureRun, pending: PendingCommit): CaptureResult {
   const { project, ledger, candidates } = scene;
   const { sha, committer } = pending;
   const commit = readCommit(project.root, sha);
   ledger.commits[sha] = null;
-  const none = (reason: string): Captured => ({ commit: sha, summary: null, reason, drafts: [] });
+  const none = (reason: string): CaptureResult => ({ commit: sha, summary: null, reason, drafts: [] });
   if (codeFiles(commit).length === 0) return none('it changes nothing outside .heed/');
-  const before = predecessor(project, ledger, pending, commit);
+  const before = findReplacedCommit(project, ledger, pending, commit);
   const links = linkSessions(scene, commit, pending);
   if (links.length === 0 && !before) {
     const lost = committer ? [`The transcript of session ${committer}, which made it, is gone.`] : [];
-    const skipped = [...lost, ...candidates.unread].slice(0, 1).map((reason) => quoted(project, reason, 400));
+    const skipped = [...lost, ...candidates.unread]
+      .slice(0, 1)
+      .map((reason) => redactAndClip(project, reason, 400));
     for (const reason of skipped)
       noteFailure(project, 'capture', `${sha.slice(0, 7)} has no summary. ${reason}`);
     return none(['no agent session was found behind it', ...skipped].join('. '));
   }
 
   const { checks, distil, settings } = loadConfig(project);
-  const mined = links.map(({ session, from }) => mine(project, ledger, session, from));
+  const mined = links.map(({ session, from }) => draftMoments(project, ledger, session, from));
   const stretches = links.map(({ session, from }) => session.events.slice(from));
   const edited = links.flatMap(({ edits }) => edits.map((edit) => edit.path));
   const sessions = links.map(({ session }) => session.id);
@@ -70,14 +72,19 @@ export function summarise(scene: Scene, pending: Pending): Captured {
   const mayBeKnown = edited.length === 0 || pending.isRewritten === true;
   const summary =
     before && inherited
-      ? amend(project, inherited, before, commit, links, work)
-      : keep(project, commit, { ...work, ...measure(project, commit, links) }, mayBeKnown);
+      ? updateSummary(project, inherited, before, commit, links, work)
+      : ensureSummary(
+          project,
+          commit,
+          { ...work, ...computeAttribution(project, commit, links) },
+          mayBeKnown,
+        );
 
   const drafted = mined.flatMap((result) => result.drafted);
   if (summary && links.length > 0 && !pending.past) {
     leaveFollowUp(project, {
       sha,
-      subject: quoted(project, commit.subject),
+      subject: redactAndClip(project, commit.subject),
       at: Date.now(),
       sessions,
       committer: links.find(({ isCommitter }) => isCommitter)?.session.id,
@@ -90,9 +97,9 @@ export function summarise(scene: Scene, pending: Pending): Captured {
     });
   }
   if (summary) {
-    const isInstructive = ({ session, from }: Link, i: number): unknown =>
+    const isInstructive = ({ session, from }: SessionLink, i: number): unknown =>
       !pending.past &&
-      (settings.ask === 'commits' || mined[i]?.moments.length || mayTeach(session.events, from));
+      (settings.ask === 'commits' || mined[i]?.moments.length || mayHoldLesson(session.events, from));
     const summarised: SummarisedCommit = {
       sha,
       summaryId: summary.id,
@@ -107,7 +114,7 @@ export function summarise(scene: Scene, pending: Pending): Captured {
     };
     for (const listener of scene.listeners) listener.onSummary(project, summarised);
   }
-  for (const link of links) advance(progressOf(ledger, link.session.id), link);
+  for (const link of links) markSummarised(ensureProgress(ledger, link.session.id), link);
   ledger.commits[sha] = summary?.id ?? inherited ?? null;
   const drafts = drafted.map(({ draft }) => draft);
   return summary
@@ -116,52 +123,58 @@ export function summarise(scene: Scene, pending: Pending): Captured {
 }
 
 /** Finds the summarised commit that this one replaces, by an amend or by a reset and the same change. */
-function predecessor(
+function findReplacedCommit(
   { root }: GitProject,
   ledger: Ledger,
-  { amends, follows }: Pending,
-  commit: Commit,
-): Commit | undefined {
+  { amends, follows }: PendingCommit,
+  commit: GitCommit,
+): GitCommit | undefined {
   if (amends) return ledger.commits[amends] ? readCommit(root, amends) : undefined;
   if (!follows || !ledger.commits[follows] || findOnHead(root, follows) === follows) return undefined;
   const before = readCommit(root, follows);
-  const wordsIn = (of: Commit, file: string): string[] => newWords(changesOf(root, of.sha, file));
+  const wordsIn = (of: GitCommit, file: string): string[] =>
+    findNewWords(readChangedText(root, of.sha, file));
   const isRedone = (file: string): boolean =>
     commit.files.includes(file) && shareWords(wordsIn(before, file), wordsIn(commit, file));
   return codeFiles(before).some(isRedone) ? before : undefined;
 }
 
-function amend(
+function updateSummary(
   project: GitProject,
   id: string,
-  before: Commit,
-  commit: Commit,
-  links: Link[],
-  work: Work,
-): Written | undefined {
-  const summary = refreshIndex(project).find(id);
+  before: GitCommit,
+  commit: GitCommit,
+  links: SessionLink[],
+  work: CommitWork,
+): EntryLocation | undefined {
+  const summary = openFreshIndex(project).find(id);
   if (!summary || !isInStore(summary) || summary.commit === commit.sha) return summary;
   const earlier = summary.work && { sha: before.sha, work: summary.work };
   const sessions = unique([...summary.sessions, ...work.sessions]);
-  const measured = measure(project, commit, links, earlier);
+  const measured = computeAttribution(project, commit, links, earlier);
   return amendSummary(project, summary, before, commit, { ...work, sessions, ...measured });
 }
 
 /** Writes the summary, unless this work already has one. */
-function keep(project: GitProject, commit: Commit, work: Work, mayBeKnown: boolean): Written {
+function ensureSummary(
+  project: GitProject,
+  commit: GitCommit,
+  work: CommitWork,
+  mayBeKnown: boolean,
+): EntryLocation {
   // A capture that was cut short may have left the summary, perhaps without its safety copy.
-  const place = findWritten(project, commit);
+  const place = findSummaryOnDisk(project, commit);
   if (place) {
-    ensureCopy(project, place.file);
+    ensureSafetyCopy(project, place.file);
     return place;
   }
   // A fixup is going to be squashed into its target, a cherry-pick is a copy, and a capture that was cut
   // short may have left one under the hash before a rebase.
-  const target = fixupTarget(project.root, commit);
+  const target = findFixupTarget(project.root, commit);
   const known =
-    target || mayBeKnown ? findSummary(project, refreshIndex(project), target ?? commit) : undefined;
+    target || mayBeKnown ? findSummary(project, openFreshIndex(project), target ?? commit) : undefined;
   if (!known) return writeSummary(project, commit, work);
   const summary = target ? addToSummary(project, known, work) : known;
-  ensureCopy(project, summary.file);
+  ensureSafetyCopy(project, summary.file);
   return summary;
 }

@@ -1,7 +1,7 @@
-import { LOG } from '../../base/git/log';
+import { GIT_LOG } from '../../base/git/log';
 import { REFLOG_WINDOW } from '../../base/git/reflog';
 import { tryGit } from '../../base/git/run';
-import type { Ledger, Pending } from './ledger';
+import type { Ledger, PendingCommit } from './ledger';
 
 /** How many of the latest summarised commits a new one may be a rewrite of. */
 const MAX_REWRITTEN = 20;
@@ -10,9 +10,9 @@ const MAX_REWRITTEN = 20;
  * Finds the commits on HEAD made here since a time, oldest first, where the reflog cannot tell: there is
  * none, or Jujutsu gives every move the same name. A commit counts if it is the person's, or on no remote.
  */
-export function findUnloggedCommits(root: string, ledger: Ledger, since: number): Pending[] {
+export function findUnloggedCommits(root: string, ledger: Ledger, since: number): PendingCommit[] {
   const list = (args: string[]): string[][] =>
-    (tryGit(root, [...LOG, '--format=%H %at %ae', ...args, '--'])?.match(/.+/g) ?? []).map((line) =>
+    (tryGit(root, [...GIT_LOG, '--format=%H %at %ae', ...args, '--'])?.match(/.+/g) ?? []).map((line) =>
       line.split(' '),
     );
   const recent = [`-${REFLOG_WINDOW}`, '--no-merges', '--topo-order', `--max-age=${since / 1000}`, 'HEAD'];

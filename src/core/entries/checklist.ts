@@ -3,8 +3,8 @@ import type { SourceName } from './source-traits';
 import { sourceTraits } from './source-traits';
 
 /** The two checklists that a context starts with. Every other one is named after a kind of file. */
-export const COMMANDS = 'commands';
-export const REQUESTS = 'requests';
+export const COMMANDS_CHECKLIST = 'commands';
+export const REQUESTS_CHECKLIST = 'requests';
 
 /** Display names for the kinds of file that cover more than one language. */
 const FAMILY_NAMES = new Map([
@@ -24,10 +24,11 @@ export function readLineKeys(
   return { checklist, id: lineId, weight: Number(weight) > 0 ? Number(weight) : 1 };
 }
 
-export const isOpening = (name: string): boolean => name === COMMANDS || name === REQUESTS;
+export const isOpeningChecklist = (name: string): boolean =>
+  name === COMMANDS_CHECKLIST || name === REQUESTS_CHECKLIST;
 
 export function describeChecklist(name: string): string {
-  if (isOpening(name)) return name;
+  if (isOpeningChecklist(name)) return name;
   return `${FAMILY_NAMES.get(name) ?? `.${name}`} files`;
 }
 

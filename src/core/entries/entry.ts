@@ -10,12 +10,12 @@ export const STATUSES = ['active', 'resolved', 'disputed'] as const;
 
 export const MAX_VERIFIED = 20;
 /** A scoped entry up to this long is sent whole. */
-export const SHORT_ENTRY = 1_200;
+export const SHORT_ENTRY_CHARS = 1_200;
 
 /** In `commands`, this stands for every command. */
 export const ANY_COMMAND = '*';
 
-export type Kind = (typeof KINDS)[number];
+export type EntryKind = (typeof KINDS)[number];
 
 /** One piece of knowledge, without its text. */
 export interface Entry extends ScopeLists {
@@ -161,7 +161,7 @@ export function isBinding(entry: Entry): boolean {
 }
 
 /** Formats a reference to an entry, or to some of its lines. */
-export function cite(
+export function citeEntry(
   { file, commit = '' }: { file: string | null; commit?: string },
   lines?: Pick<Section, 'startLine' | 'endLine'>,
 ): string {

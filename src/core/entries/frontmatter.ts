@@ -2,7 +2,7 @@ import matter from 'gray-matter';
 import type { TextProblem } from '../../base/util/problem';
 import { readYaml, splitKeys, writeYaml } from './yaml';
 
-export interface Document {
+export interface ParsedDocument {
   /** Every scalar is a string, so `1.10` and `no` stay as they were typed. */
   data: Record<string, unknown>;
   body: string;
@@ -17,8 +17,8 @@ const CLOSING = /(?<=\n)(?:---|\.\.\.)(?=[ \t]*(?:\n|$))/;
 const KEY_LINE = /^["']?[\w-]+["']?[ \t]*:/m;
 
 /** Reads text that `decodeText` has given `\n` line ends. Never throws, and never runs `---js`. */
-export function parseDocument(text: string): Document {
-  const document: Document = { data: {}, body: text, bodyOffset: 0, faults: [] };
+export function parseDocument(text: string): ParsedDocument {
+  const document: ParsedDocument = { data: {}, body: text, bodyOffset: 0, faults: [] };
   if (takeBlock(document, true)) {
     // Sync tools put their own block above the author's. Whatever follows a block with an id is body.
     if (!document.data.id) takeBlock(document, false);
@@ -33,17 +33,17 @@ export function parseDocument(text: string): Document {
 }
 
 /** The block that a text starts with, which may turn out to be prose between two horizontal rules. */
-interface Block extends Omit<Document, 'bodyOffset'> {
+interface FrontmatterBlock extends Omit<ParsedDocument, 'bodyOffset'> {
   opening: string;
   language: string;
   lines: string;
 }
 
-function readBlock(text: string): Block | undefined {
+function readBlock(text: string): FrontmatterBlock | undefined {
   const [opening, language = ''] = OPENING.exec(text) ?? [];
   const closing = opening && CLOSING.exec(text.slice(opening.length - 1))?.[0];
   if (!closing) return undefined;
-  const faults: Document['faults'] = [];
+  const faults: ParsedDocument['faults'] = [];
   const engine = (block: string): object => {
     if (/^(ya?ml)?$/i.test(language)) return readYaml(block, faults);
     faults.push({
@@ -64,7 +64,7 @@ function readBlock(text: string): Block | undefined {
 }
 
 /** Moves a block from the start of the body into the data, and says whether there was one. */
-function takeBlock(document: Document, isFirst: boolean): boolean {
+function takeBlock(document: ParsedDocument, isFirst: boolean): boolean {
   const block = readBlock(document.body);
   if (!block) return false;
   const { language, lines, data, body, faults } = block;
@@ -80,17 +80,17 @@ function takeBlock(document: Document, isFirst: boolean): boolean {
 }
 
 /** A top-level key's lines, and where they start in the file. */
-export interface PlacedKey {
+export interface KeySpan {
   key: string;
   text: string;
   at: number;
 }
 
-export function keysIn(text: string, { body }: Document): PlacedKey[] {
+export function findKeySpans(text: string, { body }: ParsedDocument): KeySpan[] {
   const head = text.slice(0, text.length - body.length);
   const indent = /---.*\n+([ \t]*)/.exec(head)?.[1] ?? '';
-  const keys: PlacedKey[] = [];
-  let open: PlacedKey | undefined;
+  const keys: KeySpan[] = [];
+  let open: KeySpan | undefined;
   for (const { 0: line, index: at } of head.matchAll(/[^\n]*\n|[^\n]+/g)) {
     const key = splitKeys(line.startsWith(indent) ? line.slice(indent.length) : line)[0]?.key;
     if (key !== undefined) {

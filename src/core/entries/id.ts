@@ -13,11 +13,11 @@ export function newId(): string {
 }
 
 /** Gives the same id for the same identity, so that work done twice leaves one file. */
-export function idFor(...identity: string[]): string {
+export function deriveId(...identity: string[]): string {
   return encode(createHash('sha256').update(identity.join('\0')).digest());
 }
 
 /** The id that an entry has in a pack. An entry known only by its path gets one from its title. */
 export function portableId({ id, kind, title }: Pick<Entry, 'id' | 'kind' | 'title'>): string {
-  return id.includes(':') ? idFor(kind, title) : id;
+  return id.includes(':') ? deriveId(kind, title) : id;
 }

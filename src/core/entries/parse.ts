@@ -1,20 +1,20 @@
 import path from 'node:path';
 import { unique } from '../../base/util/collections';
-import { messageOf } from '../../base/util/errors';
+import { errorMessage } from '../../base/util/errors';
 import { blankFences } from '../../base/util/fences';
 import type { Problem, TextProblem } from '../../base/util/problem';
 import { readLineKeys } from './checklist';
+import { findOutcomeSections } from './decision-outcome';
 import { ANY_COMMAND, type Entry, isCatchAll, isInForce, isUnderstood, type Section } from './entry';
 import { parseDocument } from './frontmatter';
-import { findOutcome } from './outcome';
-import { type Place, packedName } from './place';
-import { readStanding, readStatus, UNREAD } from './record-status';
+import { type EntryPlace, packFileName } from './place';
+import { readRecordStatus, readStatus, UNKNOWN_STATUS } from './record-status';
 import { type Frontmatter, readFrontmatter } from './schema';
 import type { ScopeKey } from './scope-keys';
 import { holdsRegExps, mapScopeKeys } from './scope-keys';
-import { outline } from './sections';
+import { splitSections } from './sections';
 import { isInStore } from './source-traits';
-import { readWork } from './work';
+import { readWork } from './work-facts';
 
 export interface ParsedEntry {
   entry: Entry;
@@ -23,10 +23,10 @@ export interface ParsedEntry {
   problems: Problem[];
 }
 
-export function parseEntry(text: string, place: Place): ParsedEntry {
+export function parseEntry(text: string, place: EntryPlace): ParsedEntry {
   const { data, body, bodyOffset, faults } = parseDocument(text);
   const front = readFrontmatter(data, faults);
-  const { title: heading, sections, fences } = outline(body, bodyOffset);
+  const { title: heading, sections, fences } = splitSections(body, bodyOffset);
   const title =
     front.title ||
     heading ||
@@ -53,7 +53,7 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
     entities: front.entities,
     languages: front.language,
     supersedes: front.supersedes,
-    related: unique([...front.related, ...front.conflicts, ...wikiLinks(body)]),
+    related: unique([...front.related, ...front.conflicts, ...findWikiLinks(body)]),
     created:
       /^\d{4}-\d\d-\d\d/.exec(front.created || front.date || front.authored || dateInBody(sections))?.[0] ??
       '',
@@ -67,20 +67,20 @@ export function parseEntry(text: string, place: Place): ParsedEntry {
     line: readLineKeys(data, place.source),
     ...mapScopeKeys((key) => (holdsRegExps(key) ? usable(key) : front[key])),
     commands: [...front.commands, ...findLoreCommands(front)],
-    ...pathScope(front, place),
+    ...readPathScope(front, place),
   };
   if (isForEveryEdit(front)) entry.when.push('\\S');
   // Text that heed wrote itself follows no template, so a line that starts with "Status:" means nothing.
-  if (!data.origin && (entry.kind === 'decision' || findOutcome(entry, sections))) {
-    const { status = 'active', supersedes } = readStanding(data, body);
+  if (!data.origin && (entry.kind === 'decision' || findOutcomeSections(entry, sections))) {
+    const { status = 'active', supersedes } = readRecordStatus(data, body);
     // `resolved` and `disputed` are heed's own, and the store may hold a status from a later version.
-    const isKept = status === UNREAD && front.status && (isInStore(place) || isUnderstood(entry));
+    const isKept = status === UNKNOWN_STATUS && front.status && (isInStore(place) || isUnderstood(entry));
     entry.status = isKept ? entry.status : status;
     entry.supersedes = unique([...entry.supersedes, ...supersedes]);
   }
   const linkingRules = place.linkedFrom?.map((rule) => parseEntry(rule.text, rule.place).entry);
   if (linkingRules) inheritScope(entry, linkingRules);
-  if (place.pack) Object.assign(entry, asPacked(entry, place.pack, front.id));
+  if (place.pack) Object.assign(entry, packOverrides(entry, place.pack, front.id));
   return { entry, sections, fences, problems: faults.map((fault) => ({ file: place.file, ...fault })) };
 }
 
@@ -94,9 +94,9 @@ function inheritScope(entry: Entry, rules: Entry[]): void {
 }
 
 /** What a pack's entry says about commits and fingerprints is about another repository. */
-function asPacked({ kind }: Entry, pack: NonNullable<Place['pack']>, id: string): Partial<Entry> {
+function packOverrides({ kind }: Entry, pack: NonNullable<EntryPlace['pack']>, id: string): Partial<Entry> {
   return {
-    id: id || packedName(pack),
+    id: id || packFileName(pack),
     pack: pack.name,
     kind: kind === 'summary' ? 'doc' : kind,
     commit: '',
@@ -106,7 +106,7 @@ function asPacked({ kind }: Entry, pack: NonNullable<Place['pack']>, id: string)
   };
 }
 
-function pathScope(front: Frontmatter, place: Place): Pick<Entry, 'paths' | 'always'> {
+function readPathScope(front: Frontmatter, place: EntryPlace): Pick<Entry, 'paths' | 'always'> {
   const written = [front.paths, front.globs, front.applyTo, front.fileMatchPattern, front.affects].flat();
   // Under Windsurf's other triggers, any globs are left over and mean nothing.
   const paths = front.trigger && front.trigger !== 'glob' ? [] : unique(written);
@@ -123,7 +123,7 @@ function pathScope(front: Frontmatter, place: Place): Pick<Entry, 'paths' | 'alw
   if (!base) return { paths, always };
   const folder = base.replace(/[[\]{}()*?!]/g, '\\$&');
   if (always || paths.some(isCatchAll)) return { paths: [`${folder}/**`], always: false };
-  return { paths: paths.map((glob) => rebase(glob, base, folder)), always: false };
+  return { paths: paths.map((glob) => rebaseGlob(glob, base, folder)), always: false };
 }
 
 /** lore's way to say "before any edit". */
@@ -140,7 +140,7 @@ function findLoreCommands({ applies_when }: Frontmatter): string[] {
 function isSwitchedOff(
   front: Frontmatter,
   data: Record<string, unknown>,
-  { source, onlyLinks }: Place,
+  { source, onlyLinks }: EntryPlace,
 ): boolean {
   return (
     onlyLinks ||
@@ -152,14 +152,14 @@ function isSwitchedOff(
 }
 
 /** People write a nested rule's globs from its own folder, or from the root. */
-function rebase(glob: string, base: string, folder: string): string {
-  if (glob.startsWith('!')) return `!${rebase(glob.slice(1), base, folder)}`;
+function rebaseGlob(glob: string, base: string, folder: string): string {
+  if (glob.startsWith('!')) return `!${rebaseGlob(glob.slice(1), base, folder)}`;
   if (glob.startsWith(`${base}/`)) return glob;
   return `${folder}/${glob.includes('/') ? glob.replace(/^\.?\//, '') : `**/${glob}`}`;
 }
 
 /** For entries other than decision records. Their text may be about any status, so only plain words count. */
-function readOwnStatus(front: Frontmatter, sections: Section[], { source }: Place): string {
+function readOwnStatus(front: Frontmatter, sections: Section[], { source }: EntryPlace): string {
   const stated = /^\W*(?:proposed|draft|accepted|rejected|deprecated|super[sc]eded)\b[\s\S]*/i.exec(
     statusInBody(sections),
   );
@@ -172,11 +172,11 @@ function readOwnStatus(front: Frontmatter, sections: Section[], { source }: Plac
   const isLiteral =
     (isInStore({ source }) || front.kind === 'todo') && !/^(?:accepted|approved|super[sc]eded)/.test(word);
   const status = isLiteral ? undefined : readStatus(words);
-  return status && status !== UNREAD ? status : word;
+  return status && status !== UNKNOWN_STATUS ? status : word;
 }
 
 /** `[[Page title]]` links, as wikis write them. */
-function wikiLinks(body: string): string[] {
+function findWikiLinks(body: string): string[] {
   const prose = blankFences(body).replace(/`[^`\n]*`/g, '');
   return Array.from(prose.matchAll(/\[\[(\w[^[\]|#\n\\]{0,200})[^[\]\n]{0,200}\]\]/g), ([, title = '']) =>
     title.trim(),
@@ -197,7 +197,7 @@ function isRegExp(key: string, pattern: string, faults: TextProblem[]): boolean 
     return Boolean(new RegExp(pattern));
   } catch (error) {
     const fix = 'Correct it, and put it in single quotes.';
-    faults.push({ code: 'value-invalid', key, cause: messageOf(error), fix });
+    faults.push({ code: 'value-invalid', key, cause: errorMessage(error), fix });
     return false;
   }
 }

@@ -3,12 +3,12 @@ const MAX_LINES = 100_000;
 
 /** Ascending numbers as `1-4,9`. */
 export function toRanges(numbers: number[]): string {
-  return runsOf(numbers)
+  return findRuns(numbers)
     .map(([first, last]) => (first === last ? first : `${first}-${last}`))
     .join(',');
 }
 
-export function runsOf(numbers: number[]): [first: number, last: number][] {
+export function findRuns(numbers: number[]): [first: number, last: number][] {
   const runs: [number, number][] = [];
   for (const number of numbers) {
     const run = runs.at(-1);

@@ -11,9 +11,9 @@ import {
 } from './status-words';
 
 /** The status of a record that states one in words that heed does not know. */
-export const UNREAD = 'unknown';
+export const UNKNOWN_STATUS = 'unknown';
 
-export interface Standing {
+export interface RecordStatus {
   /** Undefined if it states none. */
   status?: string;
   /** The records that it wholly replaces: each a link's target, or a number such as `ADR-3`. */
@@ -35,7 +35,7 @@ const SUPERSEDING = [
   `(${REFERENCES})(?:is|are|was|were|has been) (?:now |hereby )?(?:super[sc]eded|replaced) by ${THIS_RECORD}`,
 ].map((source) => new RegExp(source, 'gi'));
 
-export function readStanding(data: Record<string, unknown>, body: string): Standing {
+export function readRecordStatus(data: Record<string, unknown>, body: string): RecordStatus {
   const lines = blankFences(body)
     .replace(/<!--[\s\S]*?(?:-->|$)/g, '')
     .split('\n')
@@ -116,7 +116,9 @@ function findInTables(lines: string[], isUnderStatus: boolean): Field[] {
     );
     // The cell beside "Status" is its value, or the next column's label, as "Approved by" is.
     const isStatus = ([label, value]: Field): boolean =>
-      STATUS_LABEL.test(label) && readStatus(value) !== UNREAD && !/ (?:by|on|at|date)\W*$/i.test(value);
+      STATUS_LABEL.test(label) &&
+      readStatus(value) !== UNKNOWN_STATUS &&
+      !/ (?:by|on|at|date)\W*$/i.test(value);
     if (below.length === 0 || byRow.some(isStatus) || !byColumn.some(([label]) => STATUS_LABEL.test(label)))
       return /^\s*\|/.test(table) || below.length > 0 ? byRow : [];
     const isHistory = isUnderStatus || /^(?:date|version|revision|status)$/.test(byColumn[0]?.[0] ?? '');
@@ -132,22 +134,28 @@ export function readStatus(words: string): string | undefined {
   const text = foldWords(words.slice(0, 2 * MAX_LINE))
     .replace(/^\W*\[ \].*|\[x\]|:\w+:|<\/?\w+[^>]*>/gm, '')
     .replace(/!\[[^\]]*\]\([^)]*status-([a-z]+)[^)]*\)/g, '$1')
-    .replace(/\[([^\]]*)\]\([^)]*\)/g, (_, label: string) => (rankOf(label) < 0 ? 'adr 0' : label))
+    .replace(/\[([^\]]*)\]\([^)]*\)/g, (_, label: string) => (rankStatus(label) < 0 ? 'adr 0' : label))
     .replace(/^(?:durch|door) (.+) (ersetzt|abgelost|vervangen)/gm, '$2 durch $1');
-  const choices = (text.trim().split('\n')[0] ?? '').split(/[|/]/).map((choice) => rankOf(toClause(choice)));
+  const choices = (text.trim().split('\n')[0] ?? '')
+    .split(/[|/]/)
+    .map((choice) => rankStatus(toClause(choice)));
   // A template's list of statuses, with none chosen.
-  if (new Set(choices.filter((rank) => rank >= 0)).size > 1) return UNREAD;
+  if (new Set(choices.filter((rank) => rank >= 0)).size > 1) return UNKNOWN_STATUS;
   const [first, ...later] = text
     .split(/[\n;,(|→—–。、（]|\. |-?->| - | (?:but|and|then) /)
     .map(toClause)
     .filter((clause) => clause && !new RegExp(`^(?:${REPLACES}) ?(?:adr|\\d)`).test(clause));
   if (first === undefined) return undefined;
-  if (rankOf(first) < 0 || (STATUS_WORDS[rankOf(first)]?.status === 'superseded' && PARTLY.test(first)))
-    return UNREAD;
-  return STATUS_WORDS[Math.max(rankOf(first), ...later.filter(isAboutRecord).map(rankOf))]?.status;
+  if (
+    rankStatus(first) < 0 ||
+    (STATUS_WORDS[rankStatus(first)]?.status === 'superseded' && PARTLY.test(first))
+  )
+    return UNKNOWN_STATUS;
+  return STATUS_WORDS[Math.max(rankStatus(first), ...later.filter(isAboutRecord).map(rankStatus))]?.status;
 }
 
-const rankOf = (clause: string): number => STATUS_WORDS.findLastIndex(({ pattern }) => pattern.test(clause));
+const rankStatus = (clause: string): number =>
+  STATUS_WORDS.findLastIndex(({ pattern }) => pattern.test(clause));
 
 function toClause(text: string): string {
   return text
@@ -161,7 +169,7 @@ function toClause(text: string): string {
 
 /** "Deprecated in 2024" is about the record, and "Deprecated APIs stay" is not. */
 function isAboutRecord(clause: string): boolean {
-  const rest = clause.replace(STATUS_WORDS[rankOf(clause)]?.pattern ?? /^/, '');
+  const rest = clause.replace(STATUS_WORDS[rankStatus(clause)]?.pattern ?? /^/, '');
   const namesNobody = /^\W*by\W*(?:$|none|n\/a|nothing|this\b)/.test(rest);
   return (!/\p{L}/u.test(rest) || BY_OR_WHEN.test(rest)) && !namesNobody && !PARTLY.test(rest);
 }

@@ -4,30 +4,30 @@ import type { TextProblem } from '../../base/util/problem';
 import { oneLine } from '../../base/util/text';
 import { MAX_VERIFIED } from './entry';
 import { mapScopeKeys } from './scope-keys';
-import { SPELLED_OUT_KEYS } from './work';
+import { LEGACY_WORK_KEYS } from './work-facts';
 import { splitList } from './yaml';
 
-function strings(value: unknown): string[] {
-  if (Array.isArray(value)) return value.flatMap(strings);
+function toStrings(value: unknown): string[] {
+  if (Array.isArray(value)) return value.flatMap(toStrings);
   return typeof value === 'string' && value.trim() ? [value.trim()] : [];
 }
 
 const given = z.union([z.string(), z.array(z.unknown())]).optional();
-const text = given.transform((value) => oneLine(strings(value).join(', ')));
+const text = given.transform((value) => oneLine(toStrings(value).join(', ')));
 const word = text.transform((value) => value.toLowerCase());
 /** Items that may hold commas of their own, such as error messages. */
-const items = given.transform((value) => unique(strings(value)));
+const items = given.transform((value) => unique(toStrings(value)));
 /** A list, or one string with commas. */
 const list = given.transform((value) =>
-  unique(typeof value === 'string' ? splitList(value) : strings(value)),
+  unique(typeof value === 'string' ? splitList(value) : toStrings(value)),
 );
-const globs = given.transform((value) => unique(strings(value).flatMap(splitList)));
+const globs = given.transform((value) => unique(toStrings(value).flatMap(splitList)));
 const flag = word
   .pipe(z.enum(['', 'true', 'yes', 'on', 'false', 'no', 'off']))
   .transform((value) => /^(true|yes|on)$/.test(value));
 const tags = given.transform((value) =>
   unique(
-    strings(value)
+    toStrings(value)
       .flatMap((tag) => tag.split(/\s*,\s*|\s+(?=#)/))
       .map((tag) => tag.replace(/^#/, ''))
       .filter(Boolean),
@@ -87,7 +87,7 @@ const SHAPE = {
   applies_when: appliesWhen.optional(),
 };
 
-export const KEYS = [...Object.keys(SHAPE), ...SPELLED_OUT_KEYS, 'branch'];
+export const FRONTMATTER_KEYS = [...Object.keys(SHAPE), ...LEGACY_WORK_KEYS, 'branch'];
 
 const schema = z.object(SHAPE);
 

@@ -72,7 +72,7 @@ export function holdsRegExps(key: string): key is ScopeKey {
   return isScopeKey(key) && SCOPE_KEY_INFO[key].items === 'regexps';
 }
 
-export function matchesAhead(key: string): key is ScopeKey {
+export function isMatchedBeforeCall(key: string): key is ScopeKey {
   return isScopeKey(key) && !SCOPE_KEY_INFO[key].isAfterwards;
 }
 

@@ -32,19 +32,19 @@ export interface Outline {
   fences: string[];
 }
 
-interface Lines {
+interface LineSpan {
   start: number;
   end: number;
 }
 
 /** Splits a body at its headings. `offset` is the number of lines above it in the file. */
-export function outline(body: string, offset: number): Outline {
+export function splitSections(body: string, offset: number): Outline {
   const lines = body.split('\n');
-  const textOf = ({ start, end }: Lines): string => lines.slice(start - 1, end).join('\n');
+  const textOf = ({ start, end }: LineSpan): string => lines.slice(start - 1, end).join('\n');
   const result: Outline = { sections: [], fences: [] };
   const headings: { depth: number; text: string }[] = [];
   let headingLine: number | undefined;
-  let open: Lines | undefined;
+  let open: LineSpan | undefined;
 
   function close(): void {
     if (!open) return;
@@ -65,16 +65,16 @@ export function outline(body: string, offset: number): Outline {
   for (const node of parser.parse(markdown).children) {
     if (node.type === 'heading') {
       close();
-      const text = plain(node.children.map((child) => ('value' in child ? child.value : ' ')).join(''));
+      const text = toPlainText(node.children.map((child) => ('value' in child ? child.value : ' ')).join(''));
       while ((headings.at(-1)?.depth ?? 0) >= node.depth) headings.pop();
       headings.push({ depth: node.depth, text });
-      headingLine = linesOf(node).start;
+      headingLine = lineSpan(node).start;
       if (node.depth === 1 && text) result.title ??= text;
     } else if (isContent(node)) {
       if (node.type === 'code' && node.lang) result.fences.push(node.lang.toLowerCase());
-      for (const block of blocksOf(node)) {
+      for (const block of splitBlocks(node)) {
         // A line that ends in a colon introduces the next block, and must not be parted from it.
-        if (open && textOf({ ...open, end: block.end }).length > SPLIT_ABOVE && !introduces(textOf(open)))
+        if (open && textOf({ ...open, end: block.end }).length > SPLIT_ABOVE && !isLeadIn(textOf(open)))
           close();
         open = { start: open?.start ?? block.start, end: block.end };
       }
@@ -85,8 +85,8 @@ export function outline(body: string, offset: number): Outline {
 }
 
 /** Where each link, image and definition leads, and its place in the body. */
-export function linksIn(body: string): { url: string; start: number; end: number }[] {
-  const within = (node: Nodes): ReturnType<typeof linksIn> => [
+export function findMarkdownLinks(body: string): { url: string; start: number; end: number }[] {
+  const within = (node: Nodes): ReturnType<typeof findMarkdownLinks> => [
     ...('url' in node
       ? [{ url: node.url, start: node.position?.start.offset ?? 0, end: node.position?.end.offset ?? 0 }]
       : []),
@@ -96,15 +96,15 @@ export function linksIn(body: string): { url: string; start: number; end: number
 }
 
 /** Returns spans that are never split. A table is a paragraph here, and a long one splits between rows. */
-function blocksOf(node: RootContent): Lines[] {
-  if (node.type === 'list') return node.children.map(linesOf);
-  const { start, end } = linesOf(node);
+function splitBlocks(node: RootContent): LineSpan[] {
+  if (node.type === 'list') return node.children.map(lineSpan);
+  const { start, end } = lineSpan(node);
   const length = (node.position?.end.offset ?? 0) - (node.position?.start.offset ?? 0);
   if (node.type !== 'paragraph' || length <= 2 * SPLIT_ABOVE) return [{ start, end }];
   return Array.from({ length: end - start + 1 }, (_, i) => ({ start: start + i, end: start + i }));
 }
 
-function introduces(text: string): boolean {
+function isLeadIn(text: string): boolean {
   return text.length < SPLIT_ABOVE / 3 && /:\W*$/.test(text);
 }
 
@@ -113,10 +113,10 @@ function isContent(node: RootContent): boolean {
   return node.type !== 'thematicBreak' && node.type !== 'definition';
 }
 
-function linesOf({ position }: Nodes): Lines {
+function lineSpan({ position }: Nodes): LineSpan {
   return { start: position?.start.line ?? 1, end: position?.end.line ?? 1 };
 }
 
-function plain(markdown: string): string {
+function toPlainText(markdown: string): string {
   return oneLine(markdown.replace(/!?\[([^[\]]*)\]\([^()]*\)/g, '$1').replace(/\*\*(\S[^*]*)\*\*/g, '$1'));
 }

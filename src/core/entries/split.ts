@@ -3,7 +3,7 @@ import { findFences } from '../../base/util/fences';
 /** A longer line of prose is wrapped, since a section never ends inside a line. */
 const LONG_LINE = 2_000;
 
-export interface Line {
+export interface MarkdownLine {
   text: string;
   /** The code fence that is open before this line. */
   fence?: { opening: string; closing: string };
@@ -11,9 +11,9 @@ export interface Line {
   isCode: boolean;
 }
 
-export function markCodeLines(markdown: string): Line[] {
+export function markCodeLines(markdown: string): MarkdownLine[] {
   const texts = markdown.split('\n');
-  const lines = texts.map((text): Line => ({ text, isCode: false }));
+  const lines = texts.map((text): MarkdownLine => ({ text, isCode: false }));
   for (const { first, last, closing } of findFences(texts)) {
     const fence = { opening: texts[first]?.slice(0, 200) ?? '', closing };
     for (const [i, line] of lines.slice(first, last + 1).entries())
@@ -29,7 +29,7 @@ export function markCodeLines(markdown: string): Line[] {
 export function splitBody(markdown: string, limit: number): string[] {
   const lines = markCodeLines(markdown).flatMap((line) => {
     const isProse = !line.isCode && !line.text.startsWith('|');
-    return wrap(line.text, isProse ? LONG_LINE : limit >> 3).map((text) => ({ ...line, text }));
+    return wrapLine(line.text, isProse ? LONG_LINE : limit >> 3).map((text) => ({ ...line, text }));
   });
   const parts: string[] = [];
   let carried: string[] = [];
@@ -44,12 +44,12 @@ export function splitBody(markdown: string, limit: number): string[] {
   return parts.filter((part) => parts.length === 1 || part.trim());
 }
 
-function endOfPart(lines: Line[], start: number, limit: number): number {
+function endOfPart(lines: MarkdownLine[], start: number, limit: number): number {
   let heading: number | undefined;
   let gap: number | undefined;
   let bytes = 0;
   for (let i = start; i < lines.length; i++) {
-    const { text, fence } = lines[i] as Line;
+    const { text, fence } = lines[i] as MarkdownLine;
     if (bytes > limit / 2 && !fence) {
       if (/^#{1,6} /.test(text)) heading = i;
       else if (!text.trim()) gap = i;
@@ -67,7 +67,7 @@ function tableHead(texts: string[]): string[] {
   return /^[|:\- ]+$/.test(head[1] ?? '') && head.join('').length < LONG_LINE ? head : [];
 }
 
-function wrap(text: string, width: number): string[] {
+function wrapLine(text: string, width: number): string[] {
   const pieces: string[] = [];
   let start = 0;
   while (text.length - start > width) {

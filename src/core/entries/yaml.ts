@@ -35,7 +35,9 @@ export function readYaml(block: string, faults: TextProblem[]): Record<string, u
     if (key === undefined || key === '__proto__') continue;
     const value = text.replace(KEY, '');
     data[key] =
-      key === 'tags' && /^\s*#\S/.test(value) ? value.trim() : (strictly(value) ?? leniently(value));
+      key === 'tags' && /^\s*#\S/.test(value)
+        ? value.trim()
+        : (parseStrictly(value) ?? parseLeniently(value));
     if (data[key] !== undefined) continue;
     const cause = `the list after \`${key}:\` is never closed`;
     faults.push({ code: 'list-unclosed', key, cause, fix: 'End it with `]`.' });
@@ -48,7 +50,7 @@ function dedent(block: string): string {
   return indent ? block.replace(new RegExp(`^${indent}`, 'gm'), '') : block;
 }
 
-function strictly(value: string): unknown {
+function parseStrictly(value: string): unknown {
   // `!dist/**` is a negated glob here, never a YAML tag; and anchors could expand without end.
   const unquoted = value.replace(/"(?:[^"\\]|\\.)*"|'[^']*'/g, '""');
   if (/(?:^\s*(?:- +)?|[[{,:] *)[!&]/m.test(unquoted) && !/^\s*[|>]/.test(value)) return undefined;
@@ -61,15 +63,15 @@ function strictly(value: string): unknown {
   }
 }
 
-function leniently(value: string): string | string[] | undefined {
+function parseLeniently(value: string): string | string[] | undefined {
   const lines = value
     .split('\n')
     .map((line) => line.trim())
     .filter((line) => line && !line.startsWith('#'));
   if (lines.length > 0 && lines.every((line) => /^-(\s|$)/.test(line)))
-    return lines.map((line) => scalar(line.slice(1)));
+    return lines.map((line) => parseScalar(line.slice(1)));
   const text = lines.map(withoutComment).join(' ');
-  if (!text.startsWith('[') || text.startsWith('[[')) return scalar(text);
+  if (!text.startsWith('[') || text.startsWith('[[')) return parseScalar(text);
   if (text.endsWith(']')) return splitList(text.slice(1, -1));
   return text.includes(']') ? text : undefined;
 }
@@ -78,7 +80,7 @@ function withoutComment(text: string): string {
   return /^(["']).*\1$/.test(text) ? text : text.replace(/\s+#\s.*$/, '');
 }
 
-function scalar(text: string): string {
+function parseScalar(text: string): string {
   const value = withoutComment(text.trim());
   return /^["'“‘].*["'”’]$/.test(value) && !/["'”’]\s*,\s*["'“‘]/.test(value) ? value.slice(1, -1) : value;
 }
@@ -100,7 +102,7 @@ export function splitList(text: string): string[] {
     }
     items[items.length - 1] = item + char;
   }
-  return items.map(scalar).filter(Boolean);
+  return items.map(parseScalar).filter(Boolean);
 }
 
 /** Strict YAML that any tool can read. Empty values are left out. */

@@ -1,4 +1,4 @@
-import type { Logged } from '../../base/git/log';
+import type { LogCommit } from '../../base/git/log';
 
 /** How agents sign commits. A first name alone is no evidence: people are called Claude and Devin too. */
 const SIGNATURES: [agent: string, signature: RegExp][] = [
@@ -15,7 +15,7 @@ const SIGNATURES: [agent: string, signature: RegExp][] = [
 ];
 
 /** Finds the agents that a commit names as its author or as co-authors. */
-export function agentsNamedBy({ author, email, body }: Logged): string[] {
+export function findSigningAgents({ author, email, body }: LogCommit): string[] {
   const coAuthors = Array.from(body.matchAll(/^\s*co-authored-by:\s*(.+)/gim), ([, who = '']) => who);
   const signers = [`${author} <${email}>`, ...coAuthors];
   return SIGNATURES.flatMap(([agent, signature]) =>

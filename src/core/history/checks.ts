@@ -1,24 +1,24 @@
 import { unique } from '../../base/util/collections';
-import { parseMessage, valuesOf } from '../sources/trailers';
+import { parseCommitMessage, trailerValues } from '../sources/trailers';
 import { codeFiles } from '../store/summaries';
-import type { Explained, Library } from './library';
+import type { EntryLibrary, ExplainedCommit } from './library';
 
-export interface Checks {
+export interface TestEvidence {
   tested: string[];
   notTested: string[];
 }
 
 /** Collects what the summaries and trailers say was tested. Only the last run of each command counts. */
-export function checksOf(library: Library, commits: Explained[]): Checks {
+export function collectTestEvidence(library: EntryLibrary, commits: ExplainedCommit[]): TestEvidence {
   const runs = new Map<string, string>();
-  const checks: Checks = { tested: [], notTested: [] };
+  const checks: TestEvidence = { tested: [], notTested: [] };
   let unchecked: string[] = [];
   for (const commit of commits.toReversed()) {
-    const trailers = parseMessage(commit.body).blocks.flat();
-    const stated = valuesOf(trailers, 'Tested');
+    const trailers = parseCommitMessage(commit.body).blocks.flat();
+    const stated = trailerValues(trailers, 'Tested');
     checks.tested.push(...stated);
-    checks.notTested.push(...valuesOf(trailers, 'Not-tested'));
-    const items = commit.summaries.flatMap(({ summary }) => library.itemsOf(summary, /^Tested/));
+    checks.notTested.push(...trailerValues(trailers, 'Not-tested'));
+    const items = commit.summaries.flatMap(({ summary }) => library.listItems(summary, /^Tested/));
     const results = items.filter((item) => item.startsWith('`'));
     for (const result of results) runs.set(result.split('`')[1] ?? '', result);
     // A check covers all the commits before it.

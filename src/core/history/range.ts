@@ -1,32 +1,32 @@
 import { resolveCommit } from '../../base/git/commits';
-import { LOG, type Logged, logOf, shallowEdge } from '../../base/git/log';
+import { GIT_LOG, type LogCommit, readGitLog, readShallowEdge } from '../../base/git/log';
 import { tryGit } from '../../base/git/run';
 import type { GitProject } from '../../base/project/project';
 import { HeedError } from '../../base/util/errors';
 
 const MAX_RANGE = 5_000;
 
-export function branchNames(root: string): string[] {
+export function listBranches(root: string): string[] {
   const refs = tryGit(root, ['for-each-ref', '--format=%(refname:lstrip=2)', 'refs/heads', 'refs/remotes']);
   return refs?.match(/.+/g) ?? [];
 }
 
 /** The branches that features are merged into: the remote's default, and the usual names. */
-function trunks(root: string): string[] {
+function listTrunks(root: string): string[] {
   const named = tryGit(root, ['symbolic-ref', '-q', '--short', 'refs/remotes/origin/HEAD'])
     ?.trim()
     .replace(/^origin\//, '');
-  const branches = branchNames(root);
+  const branches = listBranches(root);
   return [named, 'main', 'master', 'trunk'].flatMap((name) =>
     branches.filter((one) => one === name || one === `origin/${name}`),
   );
 }
 
 /** git's arguments for the commits of one branch alone, also once it has been merged. */
-export function revisionsOfBranch(root: string, branch: string): string[] {
+export function resolveBranch(root: string, branch: string): string[] {
   const tip = resolveCommit(root, `refs/heads/${branch}`) ?? resolveCommit(root, `refs/remotes/${branch}`);
-  if (!tip) return mergedAs(root, branch);
-  const names = trunks(root);
+  if (!tip) return resolveMergedBranch(root, branch);
+  const names = listTrunks(root);
   if (names.includes(branch) || names.length === 0) return [tip];
   const bases = names.map((name) => resolveCommit(root, name) ?? '');
   const hasOwn = tryGit(root, ['rev-list', '-1', tip, '--not', ...bases, '--']);
@@ -43,16 +43,16 @@ const MERGED =
   /^Merge(?: (?:remote-tracking )?branch '(?:origin\/)?(.+?)'| pull request #\d+ from [^/]+\/(\S+)|d in (\S+))/;
 
 /** git's arguments for what the latest merge that names this branch brought in. Empty if there is none. */
-export function mergedAs(root: string, branch: string): string[] {
+export function resolveMergedBranch(root: string, branch: string): string[] {
   const filter = ['--merges', '--format=%P%x00%s', '-F', `--grep=${branch}`];
-  const merges = tryGit(root, [...LOG, ...filter, 'HEAD', '--']);
+  const merges = tryGit(root, [...GIT_LOG, ...filter, 'HEAD', '--']);
   for (const [, before, tip = '', subject = ''] of merges?.matchAll(/^(\w+) (\w+)\0(.*)/gm) ?? [])
     if (MERGED.exec(subject)?.includes(branch, 1)) return [tip, `^${before}`];
   return [];
 }
 
 /** git's arguments for `A..B`, for a branch since it left the default one, or for one commit. */
-function revisionsOf(root: string, range: string): string[] {
+function resolveRange(root: string, range: string): string[] {
   const ends = range.split(/\.{2,3}/).map((end) => end || (range ? 'HEAD' : ''));
   const shas = ends.map((end) => resolveCommit(root, end));
   const unknown = ends.find((_, i) => !shas[i]);
@@ -64,46 +64,46 @@ function revisionsOf(root: string, range: string): string[] {
     );
   }
   const [from, to] = shas;
-  const isFeature = branchNames(root).includes(range) && !trunks(root).includes(range);
+  const isFeature = listBranches(root).includes(range) && !listTrunks(root).includes(range);
   // In `A...B`, as in a pull request, only B's own commits are meant.
-  return to ? [to, `^${from}`] : isFeature ? revisionsOfBranch(root, range) : [`${from}^!`];
+  return to ? [to, `^${from}`] : isFeature ? resolveBranch(root, range) : [`${from}^!`];
 }
 
 /** The commits of a range, newest first. */
-export function commitsIn(root: string, range: string): Logged[] {
-  const commits = logOf(root, [`-${MAX_RANGE + 1}`, '--topo-order', ...revisionsOf(root, range), '--']);
+export function listCommitsInRange(root: string, range: string): LogCommit[] {
+  const commits = readGitLog(root, [`-${MAX_RANGE + 1}`, '--topo-order', ...resolveRange(root, range), '--']);
   if (commits.length > MAX_RANGE)
     throw new HeedError('too-large', `${range} has more than ${MAX_RANGE} commits. Give a shorter range.`);
   return commits;
 }
 
 /** Returns the last commit of a range, and the commit that the range builds on, if there is one. */
-export function endsOf(project: GitProject, range: string): { base?: string; tip: string } {
+export function findRangeEnds(project: GitProject, range: string): { base?: string; tip: string } {
   const { root } = project;
-  const [first = '', ...excluded] = revisionsOf(root, range);
+  const [first = '', ...excluded] = resolveRange(root, range);
   const tip = first.replace('^!', '');
   const others = excluded.map((name) => name.slice(1));
-  const base = first === tip ? forkPoint(root, tip, others) : resolveCommit(root, `${tip}^`);
-  if (!base && shallowEdge(project).size > 0) throw tooShallow(range);
+  const base = first === tip ? findMergeBase(root, tip, others) : resolveCommit(root, `${tip}^`);
+  if (!base && readShallowEdge(project).size > 0) throw shallowCloneError(range);
   return { base, tip };
 }
 
 /** Where HEAD left the default branch. */
-export function branchPoint(project: GitProject): string {
-  const base = forkPoint(project.root, 'HEAD', trunks(project.root));
+export function findBranchPoint(project: GitProject): string {
+  const base = findMergeBase(project.root, 'HEAD', listTrunks(project.root));
   if (base) return base;
-  if (shallowEdge(project).size > 0) throw tooShallow('this branch');
+  if (readShallowEdge(project).size > 0) throw shallowCloneError('this branch');
   throw new HeedError(
     'not-found',
     'HEAD shares no commit with main, master or trunk. Give a range, such as develop..HEAD.',
   );
 }
 
-function forkPoint(root: string, tip: string, others: string[]): string | undefined {
+function findMergeBase(root: string, tip: string, others: string[]): string | undefined {
   return tryGit(root, ['merge-base', '--end-of-options', tip, ...others])?.trim();
 }
 
-export function tooShallow(range: string): HeedError {
+export function shallowCloneError(range: string): HeedError {
   return new HeedError(
     'not-found',
     `This clone is shallow, and ${range} goes back further than it. Run \`git fetch --unshallow\`.`,

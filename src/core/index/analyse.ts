@@ -1,38 +1,38 @@
 import fs from 'node:fs';
-import { decodeText, describeDoubt, detectEncoding } from '../../base/util/decode';
-import { messageOf } from '../../base/util/errors';
+import { decodeText, describeEncodingDoubt, detectEncoding } from '../../base/util/decode';
+import { errorMessage } from '../../base/util/errors';
 import type { Problem, ProblemCode } from '../../base/util/problem';
 import { hashText, oneLine } from '../../base/util/text';
 import { holdsConflict } from '../entries/conflict';
+import { findOutcomeSections } from '../entries/decision-outcome';
 import { type Entry, isUnderstood, KINDS, type Section, STATUSES } from '../entries/entry';
 import { splitExported } from '../entries/exported';
-import { findOutcome } from '../entries/outcome';
 import { parseEntry } from '../entries/parse';
-import type { Place } from '../entries/place';
+import type { EntryPlace } from '../entries/place';
 import { isInStore } from '../entries/source-traits';
 import { compileScope } from '../scope/compile';
-import { globsOfLanguage, type Languages, languageNamed } from '../scope/languages';
-import type { Stated } from '../sources/messages';
+import { type LanguageSet, languageByName, listLanguageGlobs } from '../scope/languages';
+import type { CommitMessageEntry } from '../sources/commit-entries';
 import type { SourceFile } from '../sources/source-file';
-import type { Carried } from './carried';
-import type { Content } from './content';
-import { sketchOf } from './likeness';
-import { termsOf } from './terms';
-import { weigh } from './weights';
+import type { EntryContent } from './content';
+import type { ExportedEntries } from './exported-entries';
+import { computeSketch } from './near-duplicates';
+import { extractTerms } from './terms';
+import { weighSection } from './weights';
 
 /** All that the index needs from one file. It is cached until the file changes. */
-export interface Analysis {
+export interface SourceAnalysis {
   problems: Problem[];
-  content?: Content;
+  content?: EntryContent;
   /** For a file that holds an export: the entries that are in it. */
-  carried?: Carried;
+  carried?: ExportedEntries;
 }
 
 /** Never throws: one unreadable file must not hide the others. */
-export function analyse(
+export function analyseSource(
   { path, place }: Pick<SourceFile, 'path' | 'place'>,
   read: (file: string) => Uint8Array = fs.readFileSync,
-): Analysis {
+): SourceAnalysis {
   const { file } = place;
   try {
     const bytes = read(path);
@@ -47,57 +47,57 @@ export function analyse(
     const { own, digests, isBlock, faults } = splitExported(text);
     const { entry, sections, fences, problems } = parseEntry(own, place);
     problems.push(...faults.map((fault) => ({ file, ...fault })));
-    const doubt = describeDoubt(bytes, encoding);
+    const doubt = describeEncodingDoubt(bytes, encoding);
     const code = encoding === 'utf-8' ? 'encoding-damaged' : 'encoding-guessed';
     if (doubt) problems.push({ code, file, cause: doubt, fix: 'Check its text, and save it as UTF-8.' });
     // A new context has no language yet, so "always, for Rust" becomes a scope of Rust files.
     if (entry.always && entry.languages.length > 0) {
       entry.always = false;
-      entry.paths = [...entry.paths, ...entry.languages.flatMap(globsOfLanguage)];
+      entry.paths = [...entry.paths, ...entry.languages.flatMap(listLanguageGlobs)];
     }
     const isOnPurpose = /^(?:proposed|draft|rejected|deprecated)$/.test(entry.status);
-    if (isInStore(place) && !isUnderstood(entry) && !isOnPurpose) problems.push(notUnderstood(entry));
+    if (isInStore(place) && !isUnderstood(entry) && !isOnPurpose) problems.push(describeNotUnderstood(entry));
     const hostFile = isAlwaysOn(entry, place) ? place.hostFile : undefined;
     return {
       problems,
-      content: sections.length > 0 ? { ...contentOf(entry, sections, fences), hostFile } : undefined,
+      content: sections.length > 0 ? { ...buildContent(entry, sections, fences), hostFile } : undefined,
       carried: digests.length > 0 ? { file, digests, isAlways: isBlock && !place.base } : undefined,
     };
   } catch (error) {
-    return skipFile(file, messageOf(error), 'Check that it is a readable markdown file.');
+    return skipFile(file, errorMessage(error), 'Check that it is a readable markdown file.');
   }
 }
 
-export function skipFile(file: string, why: string, fix: string, code?: ProblemCode): Analysis {
+export function skipFile(file: string, why: string, fix: string, code?: ProblemCode): SourceAnalysis {
   return { problems: [{ code: code ?? 'file-skipped', file, cause: `skipped: ${why}`, fix }] };
 }
 
 /** In a sub-project, "always" has become a scope of its whole folder. */
-function isAlwaysOn({ always, paths }: Entry, { base }: Place): boolean {
+function isAlwaysOn({ always, paths }: Entry, { base }: EntryPlace): boolean {
   return always || (base !== undefined && paths.join().replaceAll('\\', '') === `${base}/**`);
 }
 
-export function analyseStated({ entry, text }: Stated): Analysis {
+export function analyseCommitEntry({ entry, text }: CommitMessageEntry): SourceAnalysis {
   const section = { heading: '', parents: [], text, startLine: 1, endLine: text.split('\n').length };
-  return { problems: [], content: contentOf(entry, [section], []) };
+  return { problems: [], content: buildContent(entry, [section], []) };
 }
 
-function contentOf(entry: Entry, sections: Section[], fences: string[]): Content {
+function buildContent(entry: Entry, sections: Section[], fences: string[]): EntryContent {
   return {
-    entry: { ...entry, outcome: findOutcome(entry, sections) },
+    entry: { ...entry, outcome: findOutcomeSections(entry, sections) },
     sections: sections.map((section) => ({
       ...section,
       key: hashText(oneLine(section.text).toLowerCase()),
-      sketch: sketchOf(termsOf(section.text)),
+      sketch: computeSketch(extractTerms(section.text)),
     })),
-    weights: sections.map((section) => weigh(entry, section)),
+    weights: sections.map((section) => weighSection(entry, section)),
     rules: compileScope(entry),
-    languages: languagesOf(entry),
-    examples: examplesIn(fences),
+    languages: findLanguages(entry),
+    examples: findExampleLanguages(fences),
   };
 }
 
-function notUnderstood({ file, format, kind, status }: Entry): Problem {
+function describeNotUnderstood({ file, format, kind, status }: Entry): Problem {
   const problem = (key: string, what: string, fix: string): Problem => ({
     code: 'entry-not-understood',
     file,
@@ -112,7 +112,7 @@ function notUnderstood({ file, format, kind, status }: Entry): Problem {
 }
 
 /** Reads the `language` key. A pattern without one gets any language in its title, file name or folder. */
-function languagesOf(entry: Entry): Languages {
+function findLanguages(entry: Entry): LanguageSet {
   if (entry.languages.length > 0 || entry.kind !== 'pattern') return combineLanguages(entry.languages);
   // In a sentence, "go", "r" and "c" are more often words than languages.
   const inTitle = entry.title.split(/[^\w+#]+/).filter((word) => word.length > 2);
@@ -122,11 +122,11 @@ function languagesOf(entry: Entry): Languages {
   return combineLanguages([...inTitle, ...inPath, ...pathWords]);
 }
 
-const combineLanguages = (names: string[]): Languages =>
-  names.reduce((all, name) => all | languageNamed(name), 0);
+const combineLanguages = (names: string[]): LanguageSet =>
+  names.reduce((all, name) => all | languageByName(name), 0);
 
 /** Shell fences do not count, because a guide for any language uses them to say how to run things. */
-function examplesIn(fences: string[]): Languages {
-  const code = fences.filter((name) => ![0, languageNamed('bash')].includes(languageNamed(name)));
+function findExampleLanguages(fences: string[]): LanguageSet {
+  const code = fences.filter((name) => ![0, languageByName('bash')].includes(languageByName(name)));
   return code.length >= Math.max(2, fences.length / 2) ? combineLanguages(code) : 0;
 }

@@ -1,20 +1,20 @@
 import type { Entry } from '../entries/entry';
 import { sourceTraits } from '../entries/source-traits';
 import { compileGlob } from '../scope/compile';
-import { followed, type Moved, splitSymbol } from '../staleness/citation';
-import type { Anchor, Meta } from './format';
+import { type MovedTargets, scopeAfterMoves, splitSymbol } from '../staleness/citation';
+import type { Anchor, IndexMeta } from './format';
 
 /** Every hook parses the symbols, so only the newest entries' are kept. `heed check` knows them all. */
 const MAX_SYMBOLS = 100;
 
 /** Lists the folders, files and symbols that the project's entries need, so a hook can tell when one goes. */
-export function collectAnchors(entries: (Entry & { number: number; moved?: Moved })[]): {
+export function collectAnchors(entries: (Entry & { number: number; moved?: MovedTargets })[]): {
   anchors: Anchor[];
-  symbols: Meta['symbols'];
+  symbols: IndexMeta['symbols'];
 } {
   const scopes = entries
     .filter((entry) => entry.file && !sourceTraits(entry).isPortable && !sourceTraits(entry).isLocal)
-    .map((entry) => ({ number: entry.number, ...followed(entry) }));
+    .map((entry) => ({ number: entry.number, ...scopeAfterMoves(entry) }));
   const symbols = scopes.flatMap(({ number, symbols: all }) =>
     all.filter((symbol) => symbol.includes('::')).map((symbol): [number, string] => [number, symbol]),
   );

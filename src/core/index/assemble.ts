@@ -1,44 +1,44 @@
-import { addTo, sumOf, unique } from '../../base/util/collections';
+import { addTo, sumBy, unique } from '../../base/util/collections';
 import type { Problem } from '../../base/util/problem';
 import { compareText } from '../../base/util/text';
-import { ANY_COMMAND, isCurrent, isInForce, isUnderstood, SHORT_ENTRY } from '../entries/entry';
+import { ANY_COMMAND, isCurrent, isInForce, isUnderstood, SHORT_ENTRY_CHARS } from '../entries/entry';
 import { isDraft, isInStore, isUnconfirmed } from '../entries/source-traits';
-import type { Cited } from '../staleness/moves';
+import type { CitedFile } from '../staleness/moves';
 import { isBanner } from '../transcripts/banner';
 import { collectAnchors } from './anchors';
 import { assembleChecklists } from './checklists';
-import type { Item } from './content';
+import type { IndexItem } from './content';
 import {
   type BuildMeta,
-  type Filed,
   type IndexedEntry,
+  type IndexedRule,
+  type IndexMeta,
   KEY,
-  type Meta,
   type Overview,
   POSTING,
   TRAIT,
   TRAITS_PER_ENTRY,
 } from './format';
-import { familiesOf } from './likeness';
 import { collectMentions } from './mentions';
+import { groupNearDuplicates } from './near-duplicates';
 import { writeTable } from './table-writer';
 
-interface Numbered extends Item {
+interface NumberedItem extends IndexItem {
   entry: IndexedEntry;
 }
 
 type Records = Map<string, unknown>;
 
 /** Builds the index file. The same items always give the same bytes. */
-export function assemble(
-  items: Item[],
-  cited: Cited[],
+export function assembleIndex(
+  items: IndexItem[],
+  cited: CitedFile[],
   idsByCommit: Map<string, string[]>,
   problems: Problem[],
   meta: BuildMeta,
 ): Buffer {
   const records: Records = new Map();
-  const all = number(items);
+  const all = numberItems(items);
   const hostKeys = new Set(
     all.filter((item) => item.hostLoads).flatMap((item) => item.sections.map(({ key }) => key)),
   );
@@ -61,7 +61,7 @@ export function assemble(
     if (entry.kind === 'summary') append(records, KEY.summaries, entry.number);
     for (const name of [entry.summary, entry.alias])
       if (name) append(records, KEY.learned(name), entry.number);
-    traits.set([traitsOf(item), item.languages, item.examples], entry.number * TRAITS_PER_ENTRY);
+    traits.set([computeTraits(item), item.languages, item.examples], entry.number * TRAITS_PER_ENTRY);
     for (const { sketch: _, ...section } of item.sections) {
       const hostLoads = hostKeys.has(section.key) || undefined;
       const number = owners.length;
@@ -78,12 +78,14 @@ export function assemble(
   addPostings(records, all, owners);
   addRules(records, inForce);
   records.set(KEY.starts, Uint32Array.from([...all.map(({ entry }) => entry.firstSection), owners.length]));
-  records.set(KEY.families, familiesOf(all.flatMap(({ sections }) => sections)));
+  records.set(KEY.families, groupNearDuplicates(all.flatMap(({ sections }) => sections)));
   records.set(KEY.owners, Uint32Array.from(owners)).set(KEY.traits, traits).set(KEY.cited, cited);
-  records.set(KEY.overview, overviewOf(all, sendable)).set(KEY.problems, [...problems, ...clashes]);
+  records.set(KEY.overview, buildOverview(all, sendable)).set(KEY.problems, [...problems, ...clashes]);
   const checklists = assembleChecklists(sendable);
   for (const [name, checklist] of checklists) records.set(KEY.checklist(name), checklist);
-  const instructions = inForce.filter(({ hostLoads, carriedPaths }) => hostLoads && !carriedPaths);
+  const instructions = inForce.filter(
+    ({ hostLoads, exportedPaths: carriedPaths }) => hostLoads && !carriedPaths,
+  );
   const { anchors, symbols } = collectAnchors(inForce.map(({ entry }) => entry));
   records.set(KEY.anchors, anchors).set(KEY.meta, {
     ...meta,
@@ -97,7 +99,7 @@ export function assemble(
     hostAlways: entryNumbers(instructions.filter(({ entry }) => entry.always)),
     entries: all.length,
     sections: owners.length,
-  } satisfies Meta);
+  } satisfies IndexMeta);
   return writeTable(records);
 }
 
@@ -105,11 +107,11 @@ function append(records: Records, key: string, value: unknown): void {
   if (!(records.get(key) as unknown[] | undefined)?.push(value)) records.set(key, [value]);
 }
 
-function number(items: Item[]): Numbered[] {
+function numberItems(items: IndexItem[]): NumberedItem[] {
   let firstSection = 0;
   return items.map((item, number) => {
     const { sections, stamp, hostFile } = item;
-    const chars = sumOf(sections, ({ heading, text }) => heading.length + text.length);
+    const chars = sumBy(sections, ({ heading, text }) => heading.length + text.length);
     const sectionCount = sections.length;
     const entry = { ...item.entry, number, firstSection, sectionCount, chars, stamp, hostFile };
     firstSection += sectionCount;
@@ -117,11 +119,11 @@ function number(items: Item[]): Numbered[] {
   });
 }
 
-const entryNumbers = (items: Numbered[]): number[] => items.map(({ entry }) => entry.number);
-const isSendable = (item: Item): boolean => isInForce(item.entry) && !item.hostLoads;
+const entryNumbers = (items: NumberedItem[]): number[] => items.map(({ entry }) => entry.number);
+const isSendable = (item: IndexItem): boolean => isInForce(item.entry) && !item.hostLoads;
 
 /** The project's own entries come before any pack's. */
-function newestFirst(a: Numbered, b: Numbered): number {
+function newestFirst(a: NumberedItem, b: NumberedItem): number {
   const ownFirst = Number(Boolean(a.entry.pack)) - Number(Boolean(b.entry.pack));
   return ownFirst || compareText(b.entry.created, a.entry.created) || a.entry.number - b.entry.number;
 }
@@ -130,10 +132,10 @@ function newestFirst(a: Numbered, b: Numbered): number {
  * Another tool's always-on file is mostly an outdated copy of the host's own, so a long one is not sent.
  * AGENTS.md is the exception: it is written for every agent, and a CLAUDE.md beside it may only add to it.
  */
-const isLikelyCopy = ({ entry, hostFile }: Numbered): boolean =>
-  Boolean(hostFile) && entry.source !== 'agents' && entry.chars > SHORT_ENTRY;
+const isLikelyCopy = ({ entry, hostFile }: NumberedItem): boolean =>
+  Boolean(hostFile) && entry.source !== 'agents' && entry.chars > SHORT_ENTRY_CHARS;
 
-function traitsOf(item: Numbered): number {
+function computeTraits(item: NumberedItem): number {
   if (!isSendable(item)) return 0;
   const { paths, commands, errors, content } = item.rules;
   const others = commands.length + errors.length + content.length;
@@ -147,12 +149,18 @@ function traitsOf(item: Numbered): number {
 }
 
 /** Decision records are left out, because they also name the options that lost. */
-function isShortAndUnscoped(item: Numbered): boolean {
+function isShortAndUnscoped(item: NumberedItem): boolean {
   const { chars, always, outcome, file } = item.entry;
-  return traitsOf(item) === TRAIT.injectable && chars <= SHORT_ENTRY && !always && !outcome && file !== '';
+  return (
+    computeTraits(item) === TRAIT.injectable &&
+    chars <= SHORT_ENTRY_CHARS &&
+    !always &&
+    !outcome &&
+    file !== ''
+  );
 }
 
-function addPostings(records: Records, all: Numbered[], owners: number[]): void {
+function addPostings(records: Records, all: NumberedItem[], owners: number[]): void {
   const postings = new Map<string, number[]>();
   for (const { entry, weights: sections } of all) {
     sections.forEach(({ terms, weights }, i) => {
@@ -174,8 +182,8 @@ function addPostings(records: Records, all: Numbered[], owners: number[]): void 
 }
 
 /** Stores each rule under the key where a hook or `why` looks for it. Entries share one copy of a rule. */
-function addRules(records: Records, inForce: Numbered[]): void {
-  const known = new Map<string, Filed<unknown>>();
+function addRules(records: Records, inForce: NumberedItem[]): void {
+  const known = new Map<string, IndexedRule<unknown>>();
   function file(key: string, rule: unknown, entry: number): void {
     const identity = key + JSON.stringify(rule);
     if (known.get(identity)?.entries.push(entry)) return;
@@ -184,7 +192,7 @@ function addRules(records: Records, inForce: Numbered[]): void {
     append(records, key, filed);
   }
   for (const item of inForce) {
-    const { entry, rules, hostLoads, carriedPaths } = item;
+    const { entry, rules, hostLoads, exportedPaths: carriedPaths } = item;
     for (const rule of carriedPaths ?? (hostLoads ? rules.paths : []))
       file(KEY.hostFolder(rule.folder), rule, entry.number);
     if (hostLoads) continue;
@@ -200,7 +208,7 @@ function addRules(records: Records, inForce: Numbered[]): void {
   }
 }
 
-function overviewOf(all: Numbered[], sendable: Numbered[]): Overview {
+function buildOverview(all: NumberedItem[], sendable: NumberedItem[]): Overview {
   const confirmed = sendable.filter(
     (item) => !isDraft(item.entry) && !item.entry.line && !isLikelyCopy(item),
   );
@@ -218,17 +226,17 @@ function overviewOf(all: Numbered[], sendable: Numbered[]): Overview {
       .slice(0, 50)
       .map(({ entry, since }) => [entry.number, since]),
     kinds: Object.fromEntries(
-      tally(current.filter(({ entry }) => isUnderstood(entry)).map(({ entry }) => entry.kind)),
+      countByValue(current.filter(({ entry }) => isUnderstood(entry)).map(({ entry }) => entry.kind)),
     ),
     hasPacks: confirmed.some(({ entry }) => entry.pack),
-    topics: tally(topics)
+    topics: countByValue(topics)
       .slice(0, 8)
       .map(([topic]) => topic),
   };
 }
 
 /** Counts each value, and lists the most frequent first. */
-function tally(values: string[]): [string, number][] {
+function countByValue(values: string[]): [string, number][] {
   const counts = new Map<string, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
   return [...counts].sort((a, b) => b[1] - a[1] || compareText(a[0], b[0]));

@@ -3,25 +3,25 @@ import type { Project } from '../../base/project/project';
 import { BUILD } from '../../base/util/plugin';
 import type { Problem } from '../../base/util/problem';
 import { hashText } from '../../base/util/text';
-import { withinTime } from '../../base/util/time-limit';
-import { packedName } from '../entries/place';
+import { withTimeLimit } from '../../base/util/time-limit';
+import { packFileName } from '../entries/place';
 import { EMPTY_LOG } from '../sources/log';
 import type { SourceFile } from '../sources/source-file';
-import { type Analysis, analyse, analyseStated, skipFile } from './analyse';
-import { assemble } from './assemble';
-import { type Carried, withoutCarried } from './carried';
-import type { Item } from './content';
+import { analyseCommitEntry, analyseSource, type SourceAnalysis, skipFile } from './analyse';
+import { assembleIndex } from './assemble';
+import { type CitedFileLocations, collectCitedFiles, followMoves, locateCitedFiles } from './cited-files';
+import type { IndexItem } from './content';
+import { withDerivedStatus } from './derived-status';
+import { dropExportedRules, type ExportedEntries } from './exported-entries';
 import { MAX_SECTIONS } from './format';
-import { withStanding } from './standing';
-import { type Survey, versionOf } from './survey';
-import { citedBy, followMoves, locate, type Whereabouts } from './whereabouts';
+import { fileVersion, type Survey } from './survey';
 
 /** Some markdown takes minutes to parse, however small it is. */
 const FILE_LIMIT_MS = 20_000;
 const HOOK_FILE_LIMIT_MS = 1_500;
 
 /** The signature of an index that a hook had no time to finish. No survey has it, so it is never reused. */
-export const PARTIAL = 'partial';
+export const PARTIAL_SIGNATURE = 'partial';
 
 export interface BuildOptions {
   /** Parse every file again. */
@@ -31,47 +31,54 @@ export interface BuildOptions {
   deadline?: number;
 }
 
-interface Cached {
+interface CachedAnalysis {
   /** The file's stamp and place when it was analysed. For an entry in a commit message, the entry's hash. */
   version: string;
   since: number;
-  analysis: Analysis;
+  analysis: SourceAnalysis;
 }
 
 /** The key is a file's path, its name in a pack, or the id of an entry that has no file. */
-export type Cache = Map<string, Cached>;
+export type AnalysisCache = Map<string, CachedAnalysis>;
 
 /** A file, or an entry in a commit message. `analyse` returns undefined if a hook has no time for it. */
-interface Input extends Pick<Item, 'stamp' | 'hostLoads'> {
+interface BuildInput extends Pick<IndexItem, 'stamp' | 'hostLoads'> {
   key: string;
   name: string;
   version: string;
   isPacked?: boolean;
-  analyse: () => Analysis | undefined;
+  analyse: () => SourceAnalysis | undefined;
 }
 
 /** A pack's file is cached by its name in the pack, as `pack update` moves even the unchanged files. */
-export const keyOf = ({ path, place }: SourceFile): string => (place.pack ? packedName(place.pack) : path);
+export const cacheKey = ({ path, place }: SourceFile): string =>
+  place.pack ? packFileName(place.pack) : path;
 
-export function changedFiles(survey: Survey, cache: Cache | undefined): SourceFile[] {
-  return survey.files.filter((file) => cache?.get(keyOf(file))?.version !== versionOf(file, survey.stamps));
+export function findUncachedFiles(survey: Survey, cache: AnalysisCache | undefined): SourceFile[] {
+  return survey.files.filter(
+    (file) => cache?.get(cacheKey(file))?.version !== fileVersion(file, survey.stamps),
+  );
 }
 
 /** Makes the index's bytes, analysing only what `old` does not hold. */
-export function build(
+export function buildIndex(
   project: Project,
   survey: Survey,
-  old: Cache | undefined,
+  old: AnalysisCache | undefined,
   options: BuildOptions,
-): { bytes: Buffer; cache: Cache; whereabouts: Whereabouts } {
+): { bytes: Buffer; cache: AnalysisCache; whereabouts: CitedFileLocations } {
   const surveyed = [...survey.problems];
-  const { stated, retired, idsByCommit } = unlessGitFails(surveyed, survey.log.load) ?? EMPTY_LOG.load();
+  const {
+    entries: stated,
+    retired,
+    idsByCommit,
+  } = unlessGitFails(surveyed, survey.log.load) ?? EMPTY_LOG.load();
   const isInTime = (): boolean => Date.now() < (options.deadline ?? Number.POSITIVE_INFINITY);
-  const inputs: Input[] = [
+  const inputs: BuildInput[] = [
     ...survey.files.map((file) => ({
-      key: keyOf(file),
+      key: cacheKey(file),
       name: file.place.file,
-      version: versionOf(file, survey.stamps),
+      version: fileVersion(file, survey.stamps),
       stamp: survey.stamps.get(file.path) ?? 0,
       hostLoads: file.hostLoads,
       isPacked: Boolean(file.place.pack),
@@ -83,7 +90,7 @@ export function build(
       version: hashText(JSON.stringify(one)),
       stamp: 0,
       hostLoads: false,
-      analyse: () => (isInTime() ? analyseStated(one) : undefined),
+      analyse: () => (isInTime() ? analyseCommitEntry(one) : undefined),
     })),
   ];
   const { cache, items, carried, problems, isWhole } = analyseAll(inputs, old, options);
@@ -94,14 +101,14 @@ export function build(
       : embeddings;
   const inFiles = new Set(items.flatMap(({ entry }) => (entry.file ? entry.id : [])));
   const distinct = items.filter(({ entry }) => entry.file || !inFiles.has(entry.id));
-  const cited = citedBy(distinct);
-  const whereabouts = locate(project, cited);
+  const cited = collectCitedFiles(distinct);
+  const whereabouts = locateCitedFiles(project, cited);
   const all = [...surveyed, ...whereabouts.problems, ...problems];
   // A log that could not be loaded is not in the survey's signature, so this index must not be reused.
   const hasLog = !survey.log.isBehind && surveyed.length === survey.problems.length;
   const meta = {
     outage: all.find(({ outage }) => outage),
-    signature: isWhole && hasLog ? survey.signature : PARTIAL,
+    signature: isWhole && hasLog ? survey.signature : PARTIAL_SIGNATURE,
     moves: whereabouts.signature,
     root: project.root,
     build: BUILD,
@@ -109,20 +116,26 @@ export function build(
     missingPacks: survey.missingPacks,
     encoder: encoder === 'off' ? undefined : encoder,
   };
-  const located = withStanding(distinct, retired, packs).map((item) => followMoves(item, whereabouts));
-  const bytes = assemble(withoutCarried(located, carried), cited, idsByCommit, all, meta);
+  const located = withDerivedStatus(distinct, retired, packs).map((item) => followMoves(item, whereabouts));
+  const bytes = assembleIndex(dropExportedRules(located, carried), cited, idsByCommit, all, meta);
   return { bytes, cache, whereabouts };
 }
 
 function analyseAll(
-  inputs: Input[],
-  old: Cache | undefined,
+  inputs: BuildInput[],
+  old: AnalysisCache | undefined,
   { rebuild, onProgress }: BuildOptions,
-): { cache: Cache; items: Item[]; carried: Carried[]; problems: Problem[]; isWhole: boolean } {
+): {
+  cache: AnalysisCache;
+  items: IndexItem[];
+  carried: ExportedEntries[];
+  problems: Problem[];
+  isWhole: boolean;
+} {
   const changed = new Set(inputs.filter(({ key, version }) => rebuild || old?.get(key)?.version !== version));
-  const cache: Cache = new Map();
-  const items: Item[] = [];
-  const carried: Carried[] = [];
+  const cache: AnalysisCache = new Map();
+  const items: IndexItem[] = [];
+  const carried: ExportedEntries[] = [];
   const problems: Problem[] = [];
   let isWhole = true;
   let done = 0;
@@ -158,9 +171,9 @@ function analyseAll(
 export function analyseInTime(
   file: Pick<SourceFile, 'path' | 'place'>,
   deadline?: number,
-): Analysis | undefined {
+): SourceAnalysis | undefined {
   const limit = deadline === undefined ? FILE_LIMIT_MS : Math.min(HOOK_FILE_LIMIT_MS, deadline - Date.now());
-  const analysis = limit > 0 ? withinTime(limit, () => analyse(file)) : undefined;
+  const analysis = limit > 0 ? withTimeLimit(limit, () => analyseSource(file)) : undefined;
   if (analysis || deadline !== undefined) return analysis;
   const why = `it took more than ${FILE_LIMIT_MS / 1000} seconds to parse`;
   return skipFile(file.place.file, why, 'Split it, nest it less deeply, or list it in .heedignore.');

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { HOST } from '../../base/project/host';
 import type { Project } from '../../base/project/project';
-import { readJson, stampOf } from '../../base/util/files';
+import { readJson, readStamp } from '../../base/util/files';
 import { BUILD } from '../../base/util/plugin';
 import { Index } from './reader';
 import { Table } from './table';
@@ -20,7 +20,7 @@ export interface Stamps {
  * that changed last, and costs the same for any store. `glance` is the first part of that. `full` covers
  * every file that a hook could send, and whether the files that entries cite have come or gone.
  */
-export type Check = 'glance' | 'quick' | 'full';
+export type FreshnessCheck = 'glance' | 'quick' | 'full';
 
 /** Each stamp costs a hook about a thousandth of Node's start. */
 export const QUICK_STAMPS = 72;
@@ -39,7 +39,7 @@ export function indexFiles(project: Project): Record<'index' | 'parsed' | 'lock'
 }
 
 /** The index as it was last written, if this build can read it. */
-export function openStored(project: Project): Index | undefined {
+export function openStoredIndex(project: Project): Index | undefined {
   let table: Table | undefined;
   try {
     table = Table.open(indexFiles(project).index);
@@ -53,19 +53,19 @@ export function openStored(project: Project): Index | undefined {
 }
 
 /** The stored index, if no source has changed since it was made. */
-export function openCurrent(project: Project, check: Check): Index | undefined {
-  const index = openStored(project);
+export function openIndexIfCurrent(project: Project, check: FreshnessCheck): Index | undefined {
+  const index = openStoredIndex(project);
   if (!index) return undefined;
   const files = indexFiles(project);
   const holds = (file: string): boolean =>
-    stampsHold(readJson(file), index, check === 'glance' ? GLANCE_STAMPS : undefined);
+    areStampsCurrent(readJson(file), index, check === 'glance' ? GLANCE_STAMPS : undefined);
   if (holds(files.quick) && (check !== 'full' || holds(files.full))) return index;
   index.close();
   return undefined;
 }
 
 /** Whether the stamps are this index's and still match their files. `first` limits how many are checked. */
-function stampsHold(saved: Stamps | undefined, index: Index, first?: number): boolean {
+function areStampsCurrent(saved: Stamps | undefined, index: Index, first?: number): boolean {
   return (
     saved?.signature === index.meta.signature &&
     saved.stamps.slice(0, first).every(isUnchanged) &&
@@ -74,5 +74,5 @@ function stampsHold(saved: Stamps | undefined, index: Index, first?: number): bo
 }
 
 function isUnchanged(pair: Stamps['stamps'][number]): boolean {
-  return pair[1] === 0 ? !fs.existsSync(pair[0]) : stampOf(pair[0]) === pair[1];
+  return pair[1] === 0 ? !fs.existsSync(pair[0]) : readStamp(pair[0]) === pair[1];
 }

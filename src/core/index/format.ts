@@ -2,7 +2,7 @@ import type { Settings } from '../../base/config/settings';
 import type { Problem } from '../../base/util/problem';
 import type { Entry, Section } from '../entries/entry';
 import type { ContentRule, PathRule } from '../scope/rules';
-import type { Moved } from '../staleness/citation';
+import type { MovedTargets } from '../staleness/citation';
 
 /** The keys of the index's table. Entries and sections are known by their numbers. */
 export const KEY = {
@@ -86,7 +86,7 @@ export interface BuildMeta {
 }
 
 /** The record that every hook reads on opening the index. What is kept here costs no further lookup. */
-export interface Meta extends BuildMeta {
+export interface IndexMeta extends BuildMeta {
   /** The names of the checklists that have a line. */
   checklists: string[];
   /** The folders that the host's own instruction files are scoped to, and those files that always apply. */
@@ -119,7 +119,7 @@ export interface IndexedEntry extends Entry {
   chars: number;
   /** The file's stamp when it was read. */
   stamp: number;
-  moved?: Moved;
+  moved?: MovedTargets;
   /** The sections of a decision record that say what was decided, counted from 0. Only those are sent. */
   outcome?: number[];
   /** The export that the host loads it from. */
@@ -138,18 +138,18 @@ export interface IndexedSection extends Section {
 }
 
 /** A scope rule, and the entries that have it, newest first. */
-export interface Filed<Rule> {
+export interface IndexedRule<Rule> {
   rule: Rule;
   entries: number[];
 }
 
-export interface Rules {
-  folder: Filed<PathRule>[];
-  hostFolder: Filed<PathRule>[];
-  program: Filed<string[]>[];
-  name: Filed<string>[];
-  errors: Filed<string>[];
-  content: Filed<ContentRule>[];
+export interface IndexedRules {
+  folder: IndexedRule<PathRule>[];
+  hostFolder: IndexedRule<PathRule>[];
+  program: IndexedRule<string[]>[];
+  name: IndexedRule<string>[];
+  errors: IndexedRule<string>[];
+  content: IndexedRule<ContentRule>[];
 }
 
 /** What a new context is told. */

@@ -1,20 +1,20 @@
 import type { Problem } from '../../base/util/problem';
-import type { Cited } from '../staleness/moves';
+import type { CitedFile } from '../staleness/moves';
 import {
   type Anchor,
   type Checklist,
   type IndexedEntry,
+  type IndexedRules,
   type IndexedSection,
+  type IndexMeta,
   KEY,
-  type Meta,
   type Overview,
-  type Rules,
 } from './format';
 import { DamagedIndexError, type Table } from './table';
 
 /** The index, read a part at a time. */
 export class Index {
-  readonly meta: Meta;
+  readonly meta: IndexMeta;
   /** A hook has just refreshed this index, so asking again would give no newer one. */
   isLatest = false;
   private readonly entryCache = new Map<number, IndexedEntry>();
@@ -51,7 +51,7 @@ export class Index {
   }
 
   /** The entries under a key that lists some, such as `KEY.summaries`. */
-  listed(key: string): IndexedEntry[] {
+  listEntriesAt(key: string): IndexedEntry[] {
     return (this.table.json<number[]>(key) ?? []).map((number) => this.entry(number));
   }
 
@@ -79,9 +79,9 @@ export class Index {
     return end > 1 ? { sections: all.subarray(1, end), entries: all.subarray(end) } : undefined;
   }
 
-  rules<Kind extends keyof Rules>(kind: Kind, under = ''): Rules[Kind] {
+  rules<Kind extends keyof IndexedRules>(kind: Kind, under = ''): IndexedRules[Kind] {
     const key = KEY[kind];
-    return this.table.json<Rules[Kind]>(typeof key === 'string' ? key : key(under)) ?? [];
+    return this.table.json<IndexedRules[Kind]>(typeof key === 'string' ? key : key(under)) ?? [];
   }
 
   checklist(name: string): Checklist | undefined {
@@ -108,7 +108,7 @@ export class Index {
     return this.required(KEY.problems);
   }
 
-  cited(): Cited[] {
+  cited(): CitedFile[] {
     return this.required(KEY.cited);
   }
 

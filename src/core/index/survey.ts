@@ -2,19 +2,19 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { configFiles } from '../../base/config/settings';
 import { unlessGitFails } from '../../base/git/failure';
-import { requireTrusted } from '../../base/git/guard';
-import { despiteGit } from '../../base/git/run';
+import { requireTrustedRepository } from '../../base/git/guard';
+import { ignoringGitFailure } from '../../base/git/run';
 import { isGit, type Project } from '../../base/project/project';
-import { readText, sleep, stampOf, writeAtomic } from '../../base/util/files';
+import { readStamp, readText, sleep, writeAtomic } from '../../base/util/files';
 import { BUILD } from '../../base/util/plugin';
 import type { Problem } from '../../base/util/problem';
 import { sourceTraits } from '../entries/source-traits';
-import { type Discovery, discover } from '../sources/discover';
-import { EMPTY_LOG, type Log, logLandmarks, surveyLog } from '../sources/log';
+import { type Discovery, discoverSources } from '../sources/discover';
+import { type CommitLog, EMPTY_LOG, logWatchedPaths, scanCommitLog } from '../sources/log';
 import type { SourceFile } from '../sources/source-file';
 import { findSparseStore } from '../sources/sparse';
+import type { CitedFileLocations } from './cited-files';
 import { indexFiles, QUICK_STAMPS, type Stamps } from './files';
-import type { Whereabouts } from './whereabouts';
 
 /** File times tick coarsely, so a change this recent could be followed by another with the same stamp. */
 const TICK_MS = 12;
@@ -22,7 +22,7 @@ const TICK_MS = 12;
 /** The sources as they are now. */
 export interface Survey extends Discovery {
   stamps: Map<string, number>;
-  log: Log;
+  log: CommitLog;
   /** The stamps of the files that git changes when the log does. */
   logStamps: [string, number][];
   signature: string;
@@ -30,19 +30,19 @@ export interface Survey extends Discovery {
 
 /** `maxCommits` bounds how many new commits with trailers or notes are read. */
 export function surveySources(project: Project, maxCommits?: number): Survey {
-  requireTrusted(project);
-  const logFiles = isGit(project) ? logLandmarks(project) : [];
-  const logStamps = logFiles.map((file): [string, number] => [file, stampOf(file)]);
+  requireTrustedRepository(project);
+  const logFiles = isGit(project) ? logWatchedPaths(project) : [];
+  const logStamps = logFiles.map((file): [string, number] => [file, readStamp(file)]);
   const outages: Problem[] = [];
-  const log = unlessGitFails(outages, () => surveyLog(project, maxCommits)) ?? EMPTY_LOG;
+  const log = unlessGitFails(outages, () => scanCommitLog(project, maxCommits)) ?? EMPTY_LOG;
   const sparse = unlessGitFails(outages, () => findSparseStore(project));
   if (sparse) outages.push(sparse);
   for (let round = 0; ; round++) {
     const started = Date.now();
-    const found = despiteGit(outages, () => discover(project));
+    const found = ignoringGitFailure(outages, () => discoverSources(project));
     found.problems.unshift(...outages);
     const stamps = new Map(
-      [...found.landmarks, ...found.files.map((file) => file.path)].map((file) => [file, stampOf(file)]),
+      [...found.watchedPaths, ...found.files.map((file) => file.path)].map((file) => [file, readStamp(file)]),
     );
     const racy = [...stamps.keys()].filter((file) => {
       const changed = stamps.get(file) && fs.statSync(file, { throwIfNoEntry: false })?.ctimeMs;
@@ -54,22 +54,22 @@ export function surveySources(project: Project, maxCommits?: number): Survey {
     }
     // These files are still changing. A stamp that matches nothing makes the next lookup check them again.
     for (const file of racy) stamps.set(file, -Math.random());
-    const versions = found.files.map((file) => versionOf(file, stamps));
+    const versions = found.files.map((file) => fileVersion(file, stamps));
     const state = JSON.stringify([BUILD, log.signature, found.config, found.problems, versions]);
     const signature = createHash('sha256').update(state).digest('base64');
     return { ...found, stamps, log, logStamps, signature };
   }
 }
 
-export function versionOf(file: SourceFile, stamps: Map<string, number>): string {
+export function fileVersion(file: SourceFile, stamps: Map<string, number>): string {
   return JSON.stringify([stamps.get(file.path), file.place, file.hostLoads]);
 }
 
 /** Writes the stamps that hooks check. */
 export function saveStamps(
   project: Project,
-  { files, landmarks, stamps, logStamps, signature }: Survey,
-  { present, missing }: Whereabouts,
+  { files, watchedPaths: landmarks, stamps, logStamps, signature }: Survey,
+  { present, missing }: CitedFileLocations,
 ): void {
   const stamped = (file: string): [string, number] => [file, stamps.get(file) ?? 0];
   // A pack's files never change: another commit has another folder.

@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
 import { hash32 } from '../../base/util/text';
-import { HEADER_BYTES, MAGIC, padded, SLOT_BYTES } from './table';
+import { HEADER_BYTES, MAGIC, padToWord, SLOT_BYTES } from './table';
 
 /** Lays out the file that `Table` reads. A `Uint32Array` is stored as it is, and anything else as JSON. */
 export function writeTable(records: ReadonlyMap<string, unknown>): Buffer {
@@ -8,9 +8,9 @@ export function writeTable(records: ReadonlyMap<string, unknown>): Buffer {
   let size = HEADER_BYTES + slotCount * SLOT_BYTES;
   const placed = Array.from(records, ([key, value]) => {
     const content = value instanceof Uint32Array ? value : JSON.stringify(value);
-    const valueAt = padded(4 + Buffer.byteLength(key));
+    const valueAt = padToWord(4 + Buffer.byteLength(key));
     const record = { key, content, valueAt, offset: size, length: valueAt + Buffer.byteLength(content) };
-    size += padded(record.length);
+    size += padToWord(record.length);
     return record;
   });
 

@@ -12,7 +12,7 @@ export const MAGIC = 0x44454548;
 export const HEADER_BYTES = 16;
 export const SLOT_BYTES = 12;
 
-export const padded = (length: number): number => (length + 3) & ~3;
+export const padToWord = (length: number): number => (length + 3) & ~3;
 
 export class DamagedIndexError extends Error {}
 
@@ -77,7 +77,8 @@ export class Table {
       const { buffer } = this.bytes(slot[1] ?? 0, length);
       const keyEnd = 4 + (new Uint32Array(buffer, 0, 1)[0] ?? 0);
       if (keyEnd > length) throw new DamagedIndexError('the index is damaged');
-      if (Buffer.from(buffer, 4, keyEnd - 4).toString() === key) return Buffer.from(buffer, padded(keyEnd));
+      if (Buffer.from(buffer, 4, keyEnd - 4).toString() === key)
+        return Buffer.from(buffer, padToWord(keyEnd));
     }
     return undefined;
   }

@@ -26,19 +26,19 @@ const STOP_WORDS = new Set(
   was we were what when where which while who whom why will with would you your`.split(/\s+/),
 );
 
-const known = new Map<string, string[]>();
+const termsByToken = new Map<string, string[]>();
 
 /** Splits a text into the index's terms, in order. `fooBar` and `foo-bar` give `foo`, `bar` and `foobar`. */
-export function termsOf(text: string): string[] {
+export function extractTerms(text: string): string[] {
   const terms: string[] = [];
   const plain = /[^ -~\s]/.test(text) ? text.normalize('NFKC') : text;
   for (const token of plain.match(TOKEN) ?? []) {
-    let parts = known.get(token);
+    let parts = termsByToken.get(token);
     if (!parts) {
       parts = token.charCodeAt(0) < 0x0e00 ? wordTerms(token) : scriptTerms(token);
       // A long-lived server must not remember every word it was ever asked for.
-      if (known.size > 200_000) known.clear();
-      known.set(token, parts);
+      if (termsByToken.size > 200_000) termsByToken.clear();
+      termsByToken.set(token, parts);
     }
     for (const part of parts) terms.push(part);
   }
@@ -46,13 +46,13 @@ export function termsOf(text: string): string[] {
 }
 
 /** Finds the stretches of a text that terms are made from, with their offsets. */
-export function tokensIn(text: string): IterableIterator<RegExpExecArray> {
+export function findTokens(text: string): IterableIterator<RegExpExecArray> {
   return text.matchAll(TOKEN);
 }
 
 function wordTerms(token: string): string[] {
   if (token.length > MAX_TOKEN) return [];
-  const parts = token.split(PART_BREAK).map(fold);
+  const parts = token.split(PART_BREAK).map(foldWord);
   const words = parts.filter((part) => !STOP_WORDS.has(part));
   if (parts.length > 1) words.push(parts.join(''));
   // `oauth2` is also `oauth`.
@@ -63,7 +63,7 @@ function wordTerms(token: string): string[] {
 }
 
 /** Lower case without accents, so that `Café` finds `cafe`. */
-function fold(word: string): string {
+function foldWord(word: string): string {
   const lower = word.toLowerCase();
   return /[^ -~]/.test(lower) ? lower.normalize('NFD').replace(/[\u0300-\u036f]/g, '') : lower;
 }

@@ -1,13 +1,13 @@
 import path from 'node:path';
 import { watch } from 'chokidar';
-import { despiteGit } from '../../base/git/run';
+import { ignoringGitFailure } from '../../base/git/run';
 import type { Project } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
-import { inside, statOf } from '../../base/util/files';
-import { discover } from '../sources/discover';
-import { RULE_TEXT } from '../sources/sources';
+import { pathInside, tryStat } from '../../base/util/files';
+import { discoverSources } from '../sources/discover';
+import { RULE_FILE_NAME } from '../sources/sources';
 import type { Index } from './reader';
-import { refreshIndexSoon } from './refresh';
+import { openIndexWithoutWaiting } from './refresh';
 
 /** A checkout changes many files at once; one refresh serves them all. */
 const SETTLE_MS = 100;
@@ -21,7 +21,7 @@ export function watchSources(
   project: Project,
   onRefresh: (index: Index) => void,
   onError: (error: unknown) => void,
-  openIndex: (project: Project) => Index | undefined = refreshIndexSoon,
+  openIndex: (project: Project) => Index | undefined = openIndexWithoutWaiting,
 ): () => Promise<void> {
   let wanted = new Set<string>();
   let timer: NodeJS.Timeout | undefined;
@@ -34,26 +34,26 @@ export function watchSources(
       const full = path.resolve(file);
       return (
         !wanted.has(full) &&
-        !(wanted.has(path.dirname(full)) && (RULE_TEXT.test(full) || !path.extname(full)))
+        !(wanted.has(path.dirname(full)) && (RULE_FILE_NAME.test(full) || !path.extname(full)))
       );
     },
   });
 
   function refresh(): void {
     try {
-      const { landmarks, files } = despiteGit([], () => discover(project));
+      const { watchedPaths: landmarks, files } = ignoringGitFailure([], () => discoverSources(project));
       const known = [...landmarks, ...files.flatMap((file) => (file.place.pack ? [] : file.path))];
       // A source that does not exist yet is noticed from the folders above it.
       const above = landmarks
-        .filter((file) => inside(project.root, file))
+        .filter((file) => pathInside(project.root, file))
         .flatMap((file) => foldersAbove(project.root, file));
       // A new watch misses what changes while it starts, so the sources are checked once more after that.
       if (known.some((file) => !wanted.has(file))) setTimeout(schedule, START_MS).unref();
       wanted = new Set([...known, ...above]);
-      const folders = unique([project.root, ...above, ...landmarks]).filter((file) => statOf(file));
+      const folders = unique([project.root, ...above, ...landmarks]).filter((file) => tryStat(file));
       wanted.add(project.root);
       watcher.add(
-        unique([...folders, ...known.filter((file) => !wanted.has(path.dirname(file)) && statOf(file))]),
+        unique([...folders, ...known.filter((file) => !wanted.has(path.dirname(file)) && tryStat(file))]),
       );
       const index = openIndex(project);
       if (index) onRefresh(index);
@@ -79,7 +79,7 @@ export function watchSources(
 /** The folders between the root and a file, outside `.git`, where every git command would raise events. */
 function foldersAbove(root: string, file: string): string[] {
   const parent = path.dirname(file);
-  return parent === root || inside(path.join(root, '.git'), file) !== undefined
+  return parent === root || pathInside(path.join(root, '.git'), file) !== undefined
     ? []
     : [parent, ...foldersAbove(root, parent)];
 }

@@ -1,7 +1,7 @@
 import { dropFences } from '../../base/util/fences';
 import type { Entry, Section } from '../entries/entry';
 import { POSTING } from './format';
-import { termsOf } from './terms';
+import { extractTerms } from './terms';
 
 /** How many mentions in the text one mention in each other field is worth. */
 const FIELD = { heading: 3, keywords: 3, title: 1.5, parents: 1, about: 0.7 };
@@ -20,43 +20,43 @@ export interface Weights {
   weights: Uint16Array;
 }
 
-const field = (texts: string[]): Set<string> => new Set(termsOf(texts.join('\n')));
+const collectTerms = (texts: string[]): Set<string> => new Set(extractTerms(texts.join('\n')));
 const dropExtensions = (file: string): string => file.replace(/(\.\w+)+$/, '');
 
-export function weigh(entry: Entry, section: Section): Weights {
+export function weighSection(entry: Entry, section: Section): Weights {
   const frequency = new Map<string, number>();
   const add = (terms: Iterable<string>, weight: number): void => {
     for (const term of terms) frequency.set(term, (frequency.get(term) ?? 0) + weight);
   };
   const text = section.text.replace(/https?:\/\/[^\s)]+/g, '');
-  const body = termsOf(text);
-  const keywords = field([...entry.keywords, ...entry.entities, ...entry.errors, ...entry.symbols]);
+  const body = extractTerms(text);
+  const keywords = collectTerms([...entry.keywords, ...entry.entities, ...entry.errors, ...entry.symbols]);
   add(body, 1 / (1 - LENGTH_EFFECT + (LENGTH_EFFECT * body.length) / TYPICAL_LENGTH));
-  add(field([section.heading || entry.title]), FIELD.heading);
+  add(collectTerms([section.heading || entry.title]), FIELD.heading);
   add(keywords, FIELD.keywords);
-  add(field([entry.title]), FIELD.title);
-  add(field(section.parents.filter((parent) => parent !== entry.title)), FIELD.parents);
-  const about = [entry.description, ...entry.tags, ...entry.commands, ...namesOf(entry, 1)];
-  add(field([...about, ...folderScopes(entry)]), FIELD.about);
+  add(collectTerms([entry.title]), FIELD.title);
+  add(collectTerms(section.parents.filter((parent) => parent !== entry.title)), FIELD.parents);
+  const about = [entry.description, ...entry.tags, ...entry.commands, ...lastPathParts(entry, 1)];
+  add(collectTerms([...about, ...folderScopes(entry)]), FIELD.about);
 
-  const prose = field([dropFences(text)]);
-  const subject = field([entry.title, ...namesOf(entry, 2)]);
+  const prose = collectTerms([dropFences(text)]);
+  const subject = collectTerms([entry.title, ...lastPathParts(entry, 2)]);
   const weights = Uint16Array.from(frequency, ([term, tf]) => {
     const plain = tf / (SATURATION + tf);
     const pointed =
       plain * (prose.has(term) ? PROSE_GAIN : 1) +
       (subject.has(term) || keywords.has(term) ? SUBJECT_GAIN : 0);
-    return packed(plain, POSTING.plain) | packed(pointed, POSTING.pointed);
+    return packWeight(plain, POSTING.plain) | packWeight(pointed, POSTING.pointed);
   });
   return { terms: [...frequency.keys()].join(' '), weights };
 }
 
-function packed(weight: number, { offset, ceiling }: { offset: number; ceiling: number }): number {
+function packWeight(weight: number, { offset, ceiling }: { offset: number; ceiling: number }): number {
   return Math.max(1, Math.round((POSTING.steps * weight) / ceiling)) << offset;
 }
 
 /** The last parts of the entry's path, if a person chose them. heed's own file names repeat the title. */
-function namesOf({ id, file }: Entry, parts: number): string[] {
+function lastPathParts({ id, file }: Entry, parts: number): string[] {
   return id.includes(':') ? dropExtensions(file).split('/').slice(-parts) : [];
 }
 

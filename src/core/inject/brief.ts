@@ -1,16 +1,23 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { attempt, readText } from '../../base/util/files';
-import { count } from '../../base/util/text';
+import { formatCount } from '../../base/util/text';
 import { KINDS } from '../entries/entry';
 import type { IndexedEntry, Overview } from '../index/format';
 import { outcomeSections } from '../search/outcome';
-import { stalenessCheck } from './code-view';
-import { claim, type Delivery, entriesOf, noticeOf, type Recipient, unchanged } from './deliver';
+import { createStalenessCheck } from './code-view';
+import {
+  claimSelection,
+  type Delivery,
+  dropOutdatedSections,
+  formatNotice,
+  listSelectedEntries,
+  type Recipient,
+} from './deliver';
 import { findSkippedAtStart } from './instructions';
-import { freshFirst, nameLine, type Piece, pieceOf } from './piece';
+import { buildPiece, formatNameLine, type Piece, sortStaleLast } from './piece';
 import { fitBudget } from './select';
-import { NO_CALL, sentOf, trace } from './trace';
+import { appendTrace, NO_CALL, tracePieces } from './trace';
 
 export const BRIEF_BUDGET = 4_000;
 const LINE_ROOM = 300;
@@ -33,16 +40,16 @@ export interface BriefOptions {
 }
 
 /** Sends a new context the `always` entries, and a few lines on what else is known. It does so only once. */
-export function brief(recipient: Recipient, options: BriefOptions = {}): Delivery {
+export function sendBrief(recipient: Recipient, options: BriefOptions = {}): Delivery {
   if (isBriefed(recipient)) return {};
-  const delivery = briefing(recipient, options);
+  const delivery = composeBrief(recipient, options);
   const { missingPacks } = recipient.index.meta;
   if (options.forSubagent || missingPacks.length === 0) return delivery;
-  const missing = `heed: this clone lacks ${count(missingPacks.length, 'pack')} (${missingPacks.join(', ')}); run \`heed pack fetch\``;
+  const missing = `heed: this clone lacks ${formatCount(missingPacks.length, 'pack')} (${missingPacks.join(', ')}); run \`heed pack fetch\``;
   return { ...delivery, notice: [delivery.notice, missing].filter(Boolean).join('\n') };
 }
 
-function briefing(
+function composeBrief(
   recipient: Recipient,
   { forSubagent, budget = BRIEF_BUDGET, invitesRules }: BriefOptions,
 ): Delivery {
@@ -51,16 +58,18 @@ function briefing(
   const skipped = findSkippedAtStart(recipient);
   if (Object.keys(overview.kinds).length + skipped.length === 0)
     return invitesRules ? { text: `[heed] ${INVITATION}` } : {};
-  const stalenessOf = stalenessCheck(project.root);
+  const stalenessOf = createStalenessCheck(project.root);
   const entries = (numbers: number[]): IndexedEntry[] =>
     numbers
       .map((number) => index.entry(number))
       .filter((entry) => !entry.verified || !stalenessOf(entry).gone);
   const lines = [overviewLine(overview, invitesRules), overview.hasPacks ? PRECEDENCE : ''];
   if (!forSubagent) {
-    lines.push(nameLine('Left open earlier, for your information only:', entries(overview.todos), LINE_ROOM));
     lines.push(
-      nameLine('New since the last session:', entries(newSinceLastTime(recipient, overview)), LINE_ROOM),
+      formatNameLine('Left open earlier, for your information only:', entries(overview.todos), LINE_ROOM),
+    );
+    lines.push(
+      formatNameLine('New since the last session:', entries(takeNewEntries(recipient, overview)), LINE_ROOM),
     );
   }
   const opening = lines.filter(Boolean).join('\n');
@@ -70,24 +79,27 @@ function briefing(
     const sections = (outcomeSections(index, entry) ?? index.sectionsOf(entry)).filter(
       ({ key, hostLoads }) => (!hostLoads || skipped.includes(entry)) && !taken.has(key) && taken.add(key),
     );
-    return sections.length > 0 ? [pieceOf(entry, sections, stalenessOf(entry))] : [];
+    return sections.length > 0 ? [buildPiece(entry, sections, stalenessOf(entry))] : [];
   });
-  const always = freshFirst(unchanged(recipient, offered));
+  const always = sortStaleLast(dropOutdatedSections(recipient, offered));
   const room = budget - opening.length;
   const roomy = fitBudget(always, room);
   const pieces = roomy.length === always.length ? roomy : fitBudget(always, room - LINE_ROOM - 2);
   const left = always.filter((piece) => !pieces.includes(piece)).map(({ entry }) => entry);
-  const selection = claim(recipient, { pieces, named: [] }, false);
+  const selection = claimSelection(recipient, { pieces, named: [] }, false);
   context.setFlag(briefedFlag(recipient), true);
   const named = left.map(({ file }) => file);
-  const sent = sentOf(index, selection.pieces);
-  trace(project, context, { ...NO_CALL, passed: [], named, event: 'start', sent });
+  const sent = tracePieces(index, selection.pieces);
+  appendTrace(project, context, { ...NO_CALL, passed: [], named, event: 'start', sent });
   const parts = [
     opening,
     ...selection.pieces.map(({ text }) => text),
-    nameLine('Always applies, too long to show:', left, LINE_ROOM),
+    formatNameLine('Always applies, too long to show:', left, LINE_ROOM),
   ];
-  return { text: parts.filter(Boolean).join('\n\n'), notice: noticeOf('sent', entriesOf(selection)) };
+  return {
+    text: parts.filter(Boolean).join('\n\n'),
+    notice: formatNotice('sent', listSelectedEntries(selection)),
+  };
 }
 
 /** A context lacks the `always` entries if heed was not ready at its start, or if it began elsewhere. */
@@ -97,14 +109,14 @@ export function isBriefOverdue(recipient: Recipient): boolean {
 
 function overviewLine({ kinds, topics }: Overview, invitesRules?: boolean): string {
   const invitation = invitesRules ? [INVITATION] : [];
-  const counts = KINDS.flatMap((kind) => (kinds[kind] ? [count(kinds[kind], kind)] : [])).join(', ');
+  const counts = KINDS.flatMap((kind) => (kinds[kind] ? [formatCount(kinds[kind], kind)] : [])).join(', ');
   if (!counts) return ['[heed]', ...invitation, LEAD].join(' ');
   const about = topics.length > 0 ? ` (on ${topics.map((topic) => topic.slice(0, 30)).join(', ')})` : '';
   const known = `[heed] This project keeps notes: ${counts}${about}. Those that apply reach you as you work; heed's search tool finds the rest.`;
   return [known, ...invitation].join(' ');
 }
 
-function newSinceLastTime({ project }: Recipient, { latest, always, todos }: Overview): number[] {
+function takeNewEntries({ project }: Recipient, { latest, always, todos }: Overview): number[] {
   const timeFile = path.join(project.stateDir, 'briefed');
   const lastTime = Number(readText(timeFile) ?? Number.POSITIVE_INFINITY);
   attempt(() => fs.writeFileSync(timeFile, String(Date.now())));

@@ -1,8 +1,8 @@
 import type { IndexedEntry } from '../index/format';
 import { CodeReader } from '../staleness/reader';
-import { type Staleness, stalenessOf } from '../staleness/stale';
+import { checkStaleness, type Staleness } from '../staleness/stale';
 import type { Cue } from './cue';
-import { touchCheck } from './touch';
+import { createTouchCheck } from './touched-symbols';
 
 /** About how much cited code one hook reads. Beyond that, it only checks that files exist. */
 const CODE_BYTES = 512 * 1024;
@@ -15,11 +15,11 @@ export interface CodeView {
 }
 
 export function viewWorkTree(root: string, { parts }: Cue): CodeView {
-  return { stalenessOf: stalenessCheck(root), isTouched: touchCheck(root, parts) };
+  return { stalenessOf: createStalenessCheck(root), isTouched: createTouchCheck(root, parts) };
 }
 
 /** Tells how stale an entry is, at a cost that a hook can bear. */
-export function stalenessCheck(root: string): (entry: IndexedEntry) => Staleness {
+export function createStalenessCheck(root: string): (entry: IndexedEntry) => Staleness {
   const reader = new CodeReader(root, CODE_BYTES);
-  return (entry) => stalenessOf(reader, entry);
+  return (entry) => checkStaleness(reader, entry);
 }

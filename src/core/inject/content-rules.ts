@@ -1,5 +1,11 @@
-import type { Filed } from '../index/format';
-import { type ContentRule, findNewLines, looksIn, matchesContent, REGEXP_LIMIT_MS } from '../scope/rules';
+import type { IndexedRule } from '../index/format';
+import {
+  appliesToFile,
+  type ContentRule,
+  findNewLines,
+  matchesContent,
+  REGEXP_LIMIT_MS,
+} from '../scope/rules';
 import type { Cue } from './cue';
 
 /** The most that one hook spends on people's regular expressions: on `forbid`, and then again on `when`. */
@@ -7,16 +13,16 @@ const LIMIT_MS = { forbid: 250, when: 200 };
 /** Each gets this long at first, so that a few slow ones cannot use up the time of the rest. */
 const FIRST_TRY_MS = 8;
 
-export interface ContentCheck extends Filed<ContentRule> {
+export interface ContentCheck extends IndexedRule<ContentRule> {
   file: string;
   /** Undefined if it ran out of time. */
   matches?: boolean;
 }
 
 /** Runs the `forbid` and `when` expressions that look in the cue's files. */
-export function checkContent(rules: Filed<ContentRule>[], cue: Cue): ContentCheck[] {
+export function checkContent(rules: IndexedRule<ContentRule>[], cue: Cue): ContentCheck[] {
   const checks = rules.flatMap((filed): ContentCheck[] => {
-    const file = cue.paths.find((candidate) => looksIn(filed.rule, candidate));
+    const file = cue.paths.find((candidate) => appliesToFile(filed.rule, candidate));
     return file ? [{ ...filed, file }] : [];
   });
   if (checks.length === 0) return checks;

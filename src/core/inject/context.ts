@@ -1,14 +1,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Project } from '../../base/project/project';
-import { appendLine, attempt, nonce, readText, safeName } from '../../base/util/files';
+import { appendJsonLine, attempt, nonce, readText, safeName } from '../../base/util/files';
 import { type Charge, WordBudget } from './word-budget';
 
 /** From one time to another, in milliseconds since the epoch. */
 export type TimeSpan = [from: number, to: number];
 
 /** One line of a context's log. `by` tells concurrent hooks apart. Lines from its start have no `at`. */
-export type Line = { at?: number } & (
+export type ContextLogLine = { at?: number } & (
   | { sent: string[]; by: string; early?: true }
   | { held: string; subjects: string[]; by: string }
   | { charges: Charge[]; raisesFloor: boolean }
@@ -47,13 +47,13 @@ export class Context {
   readonly flags = new Set<string>();
   wordBudget = new WordBudget();
   /** The log, without what has been rewound. */
-  lines: Line[] = [];
+  lines: ContextLogLine[] = [];
   /** The first prompt that may have followed a rewind, until the transcript has shown whether it did. */
   uncheckedPrompt?: { at: number; offset: number };
   /** Set while a context starts. No rewind takes away what is sent then. */
   isOpening = false;
   /** This hook has just learned of a rewind or a fork, so the model may lack what was sent at the start. */
-  isRevised = false;
+  wasRewoundOrForked = false;
   /** This hook has held its call. */
   hasHeld = false;
 
@@ -118,14 +118,14 @@ export class Context {
     if (this.flags.has(flag) !== on) this.append({ flag, on });
   }
 
-  append(line: Line): void {
-    appendLine(this.file, { ...line, at: this.isOpening ? undefined : Date.now() });
+  append(line: ContextLogLine): void {
+    appendJsonLine(this.file, { ...line, at: this.isOpening ? undefined : Date.now() });
     this.catchUp();
   }
 
   /** Takes over lines of another context's log, with their times. */
-  inherit(lines: Line[]): void {
-    for (const line of lines) appendLine(this.file, line);
+  inherit(lines: ContextLogLine[]): void {
+    for (const line of lines) appendJsonLine(this.file, line);
     this.catchUp();
     this.firstSender.clear();
   }
@@ -138,7 +138,7 @@ export class Context {
     this.linesRead = lines.length;
   }
 
-  private apply(line: Line): void {
+  private apply(line: ContextLogLine): void {
     const { at = 0 } = line;
     if ('prompted' in line) this.uncheckedPrompt ??= { at, offset: line.prompted };
     else if ('rewound' in line) this.forget(line.rewound);
@@ -165,7 +165,7 @@ export class Context {
   private forget(spans: TimeSpan[]): void {
     this.uncheckedPrompt = undefined;
     if (spans.length === 0) return;
-    const isLost = ({ at = 0 }: Line): boolean => spans.some(([from, to]) => from < at && at < to);
+    const isLost = ({ at = 0 }: ContextLogLine): boolean => spans.some(([from, to]) => from < at && at < to);
     const kept = this.lines.splice(0).filter((line) => 'turn' in line || !isLost(line));
     for (const set of [this.sent, this.unseen, this.heldSubjects, this.flags]) set.clear();
     this.heldCalls.length = 0;

@@ -1,18 +1,18 @@
 import path from 'node:path';
 import { type Project, projectPath, STORE } from '../../base/project/project';
-import { effectsOf } from '../../base/shell/effects';
+import { findShellEffects } from '../../base/shell/effects';
 import { unique } from '../../base/util/collections';
-import { statOf } from '../../base/util/files';
+import { tryStat } from '../../base/util/files';
 import { hashText } from '../../base/util/text';
-import type { Query } from '../search/rank';
+import type { WeightedTerms } from '../search/rank';
 import { CodeReader } from '../staleness/reader';
-import { isLogFile, outputOfRun } from './output';
+import { extractRunOutput, isLogFile } from './output';
 import { commandQuery, editQuery, promptQuery, readQuery } from './query';
 import { holdsNoCode, isTrivialEdit } from './silence';
-import { type LineSpan, type Part, WHOLE } from './touch';
+import { type FilePart, type LineSpan, WHOLE_FILE } from './touched-symbols';
 
 /** A tool call, in terms that fit any host. */
-export type Call =
+export type HookCall =
   | { type: 'edit'; file: string; removed: string; added: string; replacesFile?: boolean }
   /** The command is empty for more output of one that was started earlier. */
   | { type: 'command'; command: string; output?: string }
@@ -36,7 +36,7 @@ export interface Cue {
   /** The files that belong to this project, relative to its root. */
   paths: string[];
   /** The parts that are read or edited, for each path of which the call touches only some. */
-  parts?: Map<string, Part[]>;
+  parts?: Map<string, FilePart[]>;
   commands: string[][];
   /** What an edit writes, with any lines that it keeps. */
   added: string;
@@ -46,14 +46,14 @@ export interface Cue {
   output: string;
   /** Identifiers that a prompt mentions. */
   names: string[];
-  query: () => Query;
+  query: () => WeightedTerms;
   /** Why the query is empty on purpose. */
   silence?: string;
   /** The call, or the whole batch, only reads. */
   readOnly?: boolean;
 }
 
-const EMPTY: Omit<Cue, 'event'> = {
+const EMPTY_CUE: Omit<Cue, 'event'> = {
   files: [],
   paths: [],
   commands: [],
@@ -66,27 +66,27 @@ const EMPTY: Omit<Cue, 'event'> = {
 const MAX_ITEMS = 50;
 
 /** Builds the cue for an edit or a command that is about to run. */
-export function cueBefore(call: Exclude<Call, { type: 'read' }>, situation: Situation): Cue {
+export function cueBeforeCall(call: Exclude<HookCall, { type: 'read' }>, situation: Situation): Cue {
   const { project, cwd, prompt } = situation;
   const textOf = ([file = '']: string[]): string => new CodeReader(project.root).text(file) ?? '';
   if (call.type === 'edit') {
     const files = [path.resolve(cwd, call.file)];
-    const paths = codePaths(files, situation);
+    const paths = toProjectPaths(files, situation);
     if (paths.length === 0)
-      return { ...EMPTY, event: 'edit', files, silence: "the file is not one of the project's code" };
+      return { ...EMPTY_CUE, event: 'edit', files, silence: "the file is not one of the project's code" };
     const replaced = (): string => (call.replacesFile ? textOf(paths) : call.removed);
     const parts = new Map(paths.map((file) => [file, [call]]));
-    return { ...cueOfEdit(paths, call.removed, call.added, prompt), files, replaced, parts };
+    return { ...cueForEdit(paths, call.removed, call.added, prompt), files, replaced, parts };
   }
-  const effects = effectsOf(call.command, cwd);
+  const effects = findShellEffects(call.command, cwd);
   const files = [...effects.writes, ...listFoldersEntered(effects.commands, cwd)].slice(0, MAX_ITEMS);
-  const paths = codePaths(effects.writes, situation);
+  const paths = toProjectPaths(effects.writes, situation);
   const commands = effects.commands.slice(0, MAX_ITEMS);
   if (paths.length > 0 && effects.added) {
-    const replaced = (): string => (paths.length === 1 && overwrites(call.command) ? textOf(paths) : '');
-    return { ...cueOfEdit(paths, '', effects.added, prompt), files, commands, replaced };
+    const replaced = (): string => (paths.length === 1 && isOverwrite(call.command) ? textOf(paths) : '');
+    return { ...cueForEdit(paths, '', effects.added, prompt), files, commands, replaced };
   }
-  const cue: Cue = { ...EMPTY, event: 'command', files, paths, commands, readOnly: effects.readOnly };
+  const cue: Cue = { ...EMPTY_CUE, event: 'command', files, paths, commands, readOnly: effects.readOnly };
   if (effects.actions.length === 0)
     return { ...cue, silence: 'the command only looks at files or moves them' };
   return { ...cue, query: () => commandQuery(effects.actions, prompt) };
@@ -103,13 +103,13 @@ function listFoldersEntered(commands: string[][], cwd: string): string[] {
 }
 
 /** Whether a here-document becomes the whole file, and is not appended to it. */
-function overwrites(command: string): boolean {
+function isOverwrite(command: string): boolean {
   const [opening] = /^[\s\S]*?<<.*/.exec(command) ?? [];
   return opening !== undefined && !/>>|\s(?:-a|--append)\b/.test(opening);
 }
 
-function cueOfEdit(paths: string[], removed: string, added: string, prompt: () => string): Cue {
-  const cue: Cue = { ...EMPTY, event: 'edit', paths, added };
+function cueForEdit(paths: string[], removed: string, added: string, prompt: () => string): Cue {
+  const cue: Cue = { ...EMPTY_CUE, event: 'edit', paths, added };
   if (paths.every(holdsNoCode)) return { ...cue, silence: 'the file holds prose or data, not code' };
   if (isTrivialEdit(removed.slice(0, 20_000), added.slice(0, 20_000)))
     return { ...cue, silence: 'the edit is trivial' };
@@ -117,22 +117,22 @@ function cueOfEdit(paths: string[], removed: string, added: string, prompt: () =
 }
 
 /** Tells a retry from a sibling: two edits of one file replace different text. */
-export function identityOf(call: Call): string {
+export function identifyCall(call: HookCall): string {
   return hashText(
     call.type === 'command' ? call.command : `${call.file}\0${call.type === 'edit' ? call.removed : ''}`,
   );
 }
 
 /** Builds the cue for a finished batch, from the files that it read and what its commands printed. */
-export function cueAfter(calls: Call[], situation: Situation): Cue {
+export function cueAfterCalls(calls: HookCall[], situation: Situation): Cue {
   const { project, cwd, prompt } = situation;
   const read: string[] = [];
   let readOnly = true;
   const outputs: string[] = [];
-  const parts = new Map<string, Part[]>();
-  const note = (files: string[], lines = WHOLE): void => {
+  const parts = new Map<string, FilePart[]>();
+  const note = (files: string[], lines = WHOLE_FILE): void => {
     read.push(...files.map((file) => path.resolve(cwd, file)));
-    for (const file of codePaths(files, situation)) parts.set(file, [...(parts.get(file) ?? []), lines]);
+    for (const file of toProjectPaths(files, situation)) parts.set(file, [...(parts.get(file) ?? []), lines]);
   };
   for (const call of calls) {
     if (call.type === 'read') {
@@ -140,15 +140,15 @@ export function cueAfter(calls: Call[], situation: Situation): Cue {
       if (isLogFile(call.file)) outputs.push(call.output ?? '');
     } else if (call.type === 'edit') readOnly = false;
     else {
-      const effects = effectsOf(call.command, cwd);
+      const effects = findShellEffects(call.command, cwd);
       readOnly &&= effects.readOnly && call.command !== '';
-      outputs.push(outputOfRun(effects, call.output ?? ''));
+      outputs.push(extractRunOutput(effects, call.output ?? ''));
       note(filesShownBy(call.command, effects.reads, cwd, project), linesShownBy(effects.commands));
     }
   }
   const paths = [...parts.keys()].slice(0, MAX_ITEMS);
   return {
-    ...EMPTY,
+    ...EMPTY_CUE,
     event: 'result',
     files: unique(read).slice(0, MAX_ITEMS),
     paths,
@@ -163,21 +163,21 @@ export function cueAfter(calls: Call[], situation: Situation): Cue {
 function linesShownBy(commands: string[][]): LineSpan {
   const [, first, last] =
     (commands.length === 1 && /^sed -n (\d+),(\d+)p \S+$/.exec(commands.flat().join(' '))) || [];
-  return first ? { first: Number(first), last: Number(last) } : WHOLE;
+  return first ? { first: Number(first), last: Number(last) } : WHOLE_FILE;
 }
 
 /** `cwd` is by now where the command's own `cd` led, so the folders above it are tried as its start too. */
 function filesShownBy(command: string, reads: string[], cwd: string, project: Project): string[] {
   const shown = reads
     .slice(0, MAX_ITEMS)
-    .filter((file) => statOf(file)?.isFile() || (file.includes('*') && statOf(path.dirname(file))));
+    .filter((file) => tryStat(file)?.isFile() || (file.includes('*') && tryStat(path.dirname(file))));
   const mayHaveMoved = reads.length > 0 && /\bcd\s/.test(command) && projectPath(project, '.', cwd);
   if (shown.length > 0 || !mayHaveMoved) return shown;
   const above = path.dirname(cwd);
-  return filesShownBy(command, effectsOf(command, above).reads, above, project);
+  return filesShownBy(command, findShellEffects(command, above).reads, above, project);
 }
 
-export function cueOfPrompt(text: string, situation: Omit<Situation, 'prompt'>): Cue {
+export function cueForPrompt(text: string, situation: Omit<Situation, 'prompt'>): Cue {
   const { project, cwd } = situation;
   const start = text.slice(0, 20_000);
   const words = unique(start.match(/[^\s"'`,;()<>@]+/g) ?? []).map((word) =>
@@ -188,15 +188,15 @@ export function cueOfPrompt(text: string, situation: Omit<Situation, 'prompt'>):
     .filter((word) => /[/.]/.test(word) && !word.includes('://'))
     .slice(0, MAX_ITEMS)
     .flatMap((word) => [cwd, project.root].map((base) => ({ word, file: path.resolve(base, word) })))
-    .filter(({ word, file }) => statOf(file) || (word.includes('/') && statOf(path.dirname(file))))
+    .filter(({ word, file }) => tryStat(file) || (word.includes('/') && tryStat(path.dirname(file))))
     .map(({ file }) => file);
   const quoted = Array.from(start.matchAll(/`([\w.]+)(?:\(\))?`|(\w+)\(\)/g), ([, a, b]) => a ?? b ?? '');
   const identifiers = words.filter((word) => /[a-z][A-Z]|\w[_./]\w/.test(word));
   return {
-    ...EMPTY,
+    ...EMPTY_CUE,
     event: 'prompt',
     files: unique(files),
-    paths: codePaths(files, situation),
+    paths: toProjectPaths(files, situation),
     output: text,
     names: unique([...quoted, ...identifiers]).slice(0, MAX_ITEMS),
     query: () => promptQuery(text),
@@ -204,7 +204,7 @@ export function cueOfPrompt(text: string, situation: Omit<Situation, 'prompt'>):
 }
 
 /** The files that lie in the project, and are not heed's or git's own. */
-function codePaths(files: string[], { project, cwd, owns }: Omit<Situation, 'prompt'>): string[] {
+function toProjectPaths(files: string[], { project, cwd, owns }: Omit<Situation, 'prompt'>): string[] {
   const paths = unique(files)
     .slice(0, MAX_ITEMS)
     .filter((file) => owns?.(path.resolve(cwd, file)) ?? true)

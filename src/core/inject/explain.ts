@@ -6,17 +6,17 @@ import { isUnderstood } from '../entries/entry';
 import { SCOPE_KEYS } from '../entries/scope-keys';
 import { type IndexedEntry, TRAIT, TRAITS_PER_ENTRY } from '../index/format';
 import type { Index } from '../index/reader';
-import { staleNote } from '../search/label';
+import { formatStaleNote } from '../search/label';
 import { requireEntry } from '../search/read';
 import { Vectors } from '../search/vectors';
-import { followed } from '../staleness/citation';
-import { kindsInCall, traceChecklist } from './checklist';
-import { stalenessCheck, viewWorkTree } from './code-view';
-import { type Call, type Cue, cueAfter, cueBefore, cueOfPrompt } from './cue';
+import { scopeAfterMoves } from '../staleness/citation';
+import { findFileKinds, traceChecklist } from './checklist';
+import { createStalenessCheck, viewWorkTree } from './code-view';
+import { type Cue, cueAfterCalls, cueBeforeCall, cueForPrompt, type HookCall } from './cue';
 import { isReviewed } from './hold';
 import { justifiesHold } from './hold-plan';
-import { chargeFor, isWordMatch, select } from './select';
-import { type Step, stepOf } from './trace';
+import { chargeFor, isWordMatch, selectPieces } from './select';
+import { buildTraceStep, type TraceStep } from './trace';
 import { WordBudget } from './word-budget';
 
 /** Something that an agent might do. With only `file`, it reads it. Nothing is run or written. */
@@ -30,15 +30,15 @@ export interface Trial {
 }
 
 export interface Explanation {
-  steps: Step[];
+  steps: TraceStep[];
   /** For an entry that was asked about. */
   entry?: { id: string; sent: boolean; why?: string };
 }
 
-const MAX_PASSED = 10;
+const MAX_SKIPPED = 10;
 
 /** Shows what the hooks would do in a fresh context, by running the same code as they do. */
-export function explain(
+export function explainTrial(
   project: Project,
   index: Index,
   cwd: string,
@@ -55,8 +55,8 @@ export function explain(
     isReviewed: (one: IndexedEntry) => isReviewed(project, one),
   };
   let isInScope = false;
-  const steps = cuesOf(project, cwd, trial).map((cue) => {
-    const decision = select(index, cue, viewWorkTree(project.root, cue), (key) => sent.has(key), {
+  const steps = buildTrialCues(project, cwd, trial).map((cue) => {
+    const decision = selectPieces(index, cue, viewWorkTree(project.root, cue), (key) => sent.has(key), {
       vectors,
       wordBudget,
       explain: entry?.number ?? true,
@@ -68,8 +68,8 @@ export function explain(
     const held =
       isBefore && isOptedIn(project) && decision.pieces.some((piece) => justifiesHold(piece, holdFacts));
     const passed = decision.passed.filter(({ section }) => !entry || index.entry(section.entry) === entry);
-    const step = stepOf(index, cue, { ...decision, passed }, held, MAX_PASSED);
-    const kinds = kindsInCall(cue, cue.event === 'result' ? cue.output : '').filter(
+    const step = buildTraceStep(index, cue, { ...decision, passed }, held, MAX_SKIPPED);
+    const kinds = findFileKinds(cue, cue.event === 'result' ? cue.output : '').filter(
       (kind) => !listed.has(kind),
     );
     for (const kind of kinds) listed.add(kind);
@@ -78,11 +78,11 @@ export function explain(
   vectors?.close();
   if (!entry) return { steps };
   const isSent = steps.some((step) => step.sent.some(({ id }) => id === entry.id));
-  const why = isSent ? undefined : whyNot(index, entry, steps, isInScope);
+  const why = isSent ? undefined : whyNotSent(index, entry, steps, isInScope);
   return { steps, entry: { id: entry.id, sent: isSent, why } };
 }
 
-function cuesOf(project: Project, cwd: string, trial: Trial): Cue[] {
+function buildTrialCues(project: Project, cwd: string, trial: Trial): Cue[] {
   const { file, added, removed = '', command, output, prompt } = trial;
   if (file === undefined && added !== undefined)
     throw new UsageError('Name the file that the text is added to.');
@@ -91,7 +91,7 @@ function cuesOf(project: Project, cwd: string, trial: Trial): Cue[] {
       'not-found',
       `${file} is no file inside ${project.root}, so heed says nothing about it.`,
     );
-  const calls: Call[] = [];
+  const calls: HookCall[] = [];
   if (file !== undefined)
     calls.push(added === undefined ? { type: 'read', file } : { type: 'edit', file, removed, added });
   if (command !== undefined || output !== undefined)
@@ -99,11 +99,13 @@ function cuesOf(project: Project, cwd: string, trial: Trial): Cue[] {
   if (calls.length === 0 && prompt === undefined)
     throw new UsageError('Give a file, a command, a prompt or a session to explain.');
   const situation = { project, cwd, prompt: () => prompt ?? '' };
-  const after = cueAfter(calls, situation);
+  const after = cueAfterCalls(calls, situation);
   return [
-    ...(prompt === undefined ? [] : [cueOfPrompt(prompt, situation)]),
+    ...(prompt === undefined ? [] : [cueForPrompt(prompt, situation)]),
     ...calls.flatMap((call) =>
-      call.type === 'read' || (call.type === 'command' && !call.command) ? [] : cueBefore(call, situation),
+      call.type === 'read' || (call.type === 'command' && !call.command)
+        ? []
+        : cueBeforeCall(call, situation),
     ),
     ...(after.paths.length > 0 || output !== undefined ? [after] : []),
   ];
@@ -127,12 +129,12 @@ export function whyOnlySearched(index: Index, entry: IndexedEntry): string | und
 }
 
 /** Gives the reason for the entry as a whole. The reasons for its sections are in the steps. */
-function whyNot(index: Index, entry: IndexedEntry, steps: Step[], isInScope: boolean): string {
+function whyNotSent(index: Index, entry: IndexedEntry, steps: TraceStep[], isInScope: boolean): string {
   const traits = index.traits[entry.number * TRAITS_PER_ENTRY] ?? 0;
   const neverSent = whyOnlySearched(index, entry);
   if (neverSent) return neverSent;
-  const { gone, changes } = stalenessCheck(index.meta.root)(entry);
-  if (gone) return `all the code that it cites is deleted (${staleNote(changes)})`;
+  const { gone, changes } = createStalenessCheck(index.meta.root)(entry);
+  if (gone) return `all the code that it cites is deleted (${formatStaleNote(changes)})`;
   if (entry.line) {
     const { checklist } = entry.line;
     const fits = traceChecklist(index, checklist).some(({ id }) => id === entry.id);
@@ -144,7 +146,7 @@ function whyNot(index: Index, entry: IndexedEntry, steps: Step[], isInScope: boo
   const reasons = steps.flatMap(({ passed }) => passed.map(({ reason }) => reason));
   if (reasons.some((reason) => reason !== 'scoped-elsewhere'))
     return 'its sections were passed over, as listed';
-  const now = { ...entry, ...followed(entry) };
+  const now = { ...entry, ...scopeAfterMoves(entry) };
   const keys = SCOPE_KEYS.filter((key) => now[key].length > 0);
   const scope = keys.map((key) => `${key}: ${now[key].join(', ')}`).join('; ');
   const silence = steps.find((step) => step.silence)?.silence;

@@ -1,9 +1,9 @@
 import path from 'node:path';
-import { listFolder, statOf } from '../../base/util/files';
-import { holdsText } from '../transcripts/claude-code/fork';
+import { listFolder, tryStat } from '../../base/util/files';
+import { fileContains } from '../transcripts/claude-code/fork';
 import { findTranscript } from '../transcripts/claude-code/locate';
-import { readRecords } from '../transcripts/lines';
-import { stringOf, timeOf } from '../transcripts/values';
+import { readJsonLines } from '../transcripts/lines';
+import { asString, asTime } from '../transcripts/values';
 import { Context, contextPath } from './context';
 
 /** Bounds the transcripts that are searched for a fork's parent. */
@@ -17,16 +17,16 @@ export function inheritContext(context: Context, transcript: string): boolean {
   const forkedAt = context.lines[0]?.at ?? Date.now();
   let reply = '';
   let copiedUntil = 0;
-  for (const { type, uuid, timestamp } of readRecords(transcript)) {
-    const time = timeOf(timestamp);
+  for (const { type, uuid, timestamp } of readJsonLines(transcript)) {
+    const time = asTime(timestamp);
     if (!uuid || !time || time >= forkedAt) continue;
     copiedUntil = Math.max(copiedUntil, time);
-    if (type === 'assistant' || type === 'user') reply = stringOf(uuid);
+    if (type === 'assistant' || type === 'user') reply = asString(uuid);
   }
   if (!reply) return false;
   const parent = listOtherSessions(context).find((session) => {
     const file = findTranscript(session, path.join(path.dirname(transcript), `${session}.jsonl`));
-    return file && holdsText(file, reply);
+    return file && fileContains(file, reply);
   });
   if (!parent) return true;
   const { lines } = new Context(context.home, parent);
@@ -40,7 +40,7 @@ function listOtherSessions({ home, session }: Context): string[] {
   return listFolder(folder)
     .flatMap((name) => /^([\w-]+)\.jsonl$/.exec(name)?.[1] ?? [])
     .filter((other) => other !== session)
-    .map((other) => ({ other, time: statOf(`${contextPath(home, other)}.jsonl`)?.mtimeMs ?? 0 }))
+    .map((other) => ({ other, time: tryStat(`${contextPath(home, other)}.jsonl`)?.mtimeMs ?? 0 }))
     .sort((a, b) => b.time - a.time)
     .slice(0, MAX_CANDIDATES)
     .map(({ other }) => other);

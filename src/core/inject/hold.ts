@@ -4,24 +4,24 @@ import { isWisdom } from '../entries/entry';
 import { isInStore, sourceTraits } from '../entries/source-traits';
 import type { IndexedEntry } from '../index/format';
 import { isBriefed } from './brief';
-import { type Call, type Cue, identityOf } from './cue';
+import { type Cue, type HookCall, identifyCall } from './cue';
 import {
-  advise,
-  asAdvice,
-  claim,
+  claimSelection,
   type Delivery,
-  decide,
-  entriesOf,
+  formatAdvice,
+  formatNotice,
+  listSelectedEntries,
   noteStep,
-  noticeOf,
   type Recipient,
+  selectAndCharge,
+  sendAdvice,
   withLead,
 } from './deliver';
 import { planHold } from './hold-plan';
 import { findInstructions } from './instruction-scope';
 import type { Piece } from './piece';
-import { withSeldom } from './seldom-on-demand';
-import { type Has, render } from './select';
+import { withSeldomBundle } from './seldom-on-demand';
+import { renderSelection, type WasAlreadySent } from './select';
 
 const HELD =
   "[heed] Not run yet, so that you see this project's notes on it first. Send the call again, changed if they ask for that; it will go through.";
@@ -32,65 +32,66 @@ const WAITING =
  * The host shows advice only after the call has run. So a call that an unseen entry is scoped to
  * is refused once, with the entry as the reason.
  */
-export function holdOrAdvise(recipient: Recipient, call: Call, cue: Cue): Delivery {
+export function holdOrAdvise(recipient: Recipient, call: HookCall, cue: Cue): Delivery {
   const { project, index, context } = recipient;
-  if (index.meta.settings.hold === 'never' || !isOptedIn(project)) return advise(recipient, cue);
+  if (index.meta.settings.hold === 'never' || !isOptedIn(project)) return sendAdvice(recipient, cue);
 
-  const identity = identityOf(call);
+  const identity = identifyCall(call);
   // Another project that the call writes to has just held it, so this project's entries join that hold.
-  if (context.hasHeld && context.heldCalls.includes(identity)) return advise(recipient, cue);
+  if (context.hasHeld && context.heldCalls.includes(identity)) return sendAdvice(recipient, cue);
   if (context.heldCalls.includes(identity)) {
     // The first held call has come back, so the model has had its turn, though the host never said so.
     if (context.heldCalls[0] === identity) context.endTurn();
-    return advise(recipient, cue);
+    return sendAdvice(recipient, cue);
   }
   // If the rest of the batch ran, its `git commit` would commit half the work.
   const mustWait = context.heldCalls.length > 0 && !cue.readOnly;
   const inProject = (subject: string): string => context.qualify(project, subject);
   // A violation is worth one hold even when its entry has been seen.
-  const hasSeen: Has = (key, scope) =>
+  const hasSeen: WasAlreadySent = (key, scope) =>
     context.sent.has(key) &&
     !context.unseen.has(key) &&
     (scope?.key !== 'forbid' || context.heldSubjects.has(inProject(scope.subject)));
-  const decision = decide(recipient, cue, hasSeen);
+  const decision = selectAndCharge(recipient, cue, hasSeen);
   const subjectOf = ({ scope }: Piece): string => inProject(scope?.subject ?? cue.paths[0] ?? identity);
   const covering = findInstructions(recipient, cue.paths);
   const instructions =
     covering.length > 0
-      ? withSeldom(({ selectUnseen }) => selectUnseen(recipient, covering))
+      ? withSeldomBundle(({ selectUnseen }) => selectUnseen(recipient, covering))
       : { pieces: [], named: [] };
   const { wantsHold, due: pieces } = planHold(decision.pieces, {
     setting: index.meta.settings.hold,
     mustWait,
     lacksInstructions:
       instructions.pieces.length + instructions.named.length > 0 ||
-      (cue.paths.length > 0 && missesBrief(recipient)),
+      (cue.paths.length > 0 && isBriefMissing(recipient)),
     wasHeldFor: (piece) => context.heldSubjects.has(subjectOf(piece)),
     isReviewed: (entry) => isReviewed(project, entry),
     wasSent: (key) => context.sent.has(key),
   });
   const due = { ...decision, pieces };
-  const claimed = claim(recipient, due, true);
+  const claimed = claimSelection(recipient, due, true);
   // The retry may be reworded, so all that this call touches counts as held.
   const held =
     wantsHold && context.noteHold(identity, [...decision.pieces.map(subjectOf), ...cue.paths.map(inProject)]);
   if (!held) {
     noteStep(recipient, cue, { ...due, ...claimed }, false);
-    return asAdvice(claimed);
+    return formatAdvice(claimed);
   }
-  const rules = claim(recipient, instructions, true);
+  const rules = claimSelection(recipient, instructions, true);
   const shown = { ...due, pieces: [...due.pieces, ...rules.pieces], named: [...due.named, ...rules.named] };
   noteStep(recipient, cue, shown, true);
-  const texts = covering.length > 0 ? withSeldom(({ renderInstructions }) => renderInstructions(rules)) : [];
+  const texts =
+    covering.length > 0 ? withSeldomBundle(({ renderInstructions }) => renderInstructions(rules)) : [];
   return {
     hold: true,
-    ...withLead(mustWait ? WAITING : HELD, [...render(due), ...texts]),
-    notice: noticeOf('held a call to show', entriesOf(shown)),
+    ...withLead(mustWait ? WAITING : HELD, [...renderSelection(due), ...texts]),
+    notice: formatNotice('held a call to show', listSelectedEntries(shown)),
   };
 }
 
 /** A session's first call in another project may be a write, which that project's `always` entries govern. */
-function missesBrief(recipient: Recipient): boolean {
+function isBriefMissing(recipient: Recipient): boolean {
   const { project, index, context } = recipient;
   if (project.root === context.home.root || isBriefed(recipient)) return false;
   return index.overview().always.some((number) => {

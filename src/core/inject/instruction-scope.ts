@@ -3,9 +3,9 @@ import { HOST } from '../../base/project/host';
 import { unique } from '../../base/util/collections';
 import { sourceTraits } from '../entries/source-traits';
 import type { IndexedEntry } from '../index/format';
-import { foldersOf, matchesPath } from '../scope/rules';
+import { listPathPrefixes, matchesPath } from '../scope/rules';
 import type { Recipient } from './deliver';
-import { loadedKey } from './loaded';
+import { loadedKey } from './host-reports';
 
 export const locateFile = ({ project }: Recipient, entry: IndexedEntry): string =>
   path.join(project.root, entry.file);
@@ -16,7 +16,7 @@ export function findInstructions(recipient: Recipient, paths: string[]): Indexed
   if (HOST || paths.length === 0) return [];
   const { hostFolders, hostAlways } = index.meta;
   const scoped = paths.flatMap((file) =>
-    foldersOf(file)
+    listPathPrefixes(file)
       .filter((folder) => hostFolders.includes(folder))
       .reverse()
       .flatMap((folder) => index.rules('hostFolder', folder))

@@ -1,20 +1,20 @@
 import { HOST } from '../../base/project/host';
 import { projectPath } from '../../base/project/project';
-import { inside, realPath } from '../../base/util/files';
+import { pathInside, realPath } from '../../base/util/files';
 import type { IndexedEntry } from '../index/format';
-import { claudeFilesAbove, claudeFilesIn, readSmallText } from '../sources/claude-files';
-import type { Call } from './cue';
-import { type Recipient, unchanged } from './deliver';
-import { findInstructions, locateFile } from './instruction-scope';
+import { findClaudeFiles, findClaudeFilesAbove, readSmallText } from '../sources/claude-files';
+import type { HookCall } from './cue';
+import { dropOutdatedSections, type Recipient } from './deliver';
 import {
   awaitReport,
-  hostReports,
+  hasHostReports,
   isTooOldForAgentsFiles,
   launchFolder,
   listLoadedAtStart,
   loadedKey,
-} from './loaded';
-import { nameLine, pieceOf } from './piece';
+} from './host-reports';
+import { findInstructions, locateFile } from './instruction-scope';
+import { buildPiece, formatNameLine } from './piece';
 import { fitBudget, mentionKey, type Selection } from './select';
 
 /*
@@ -30,7 +30,7 @@ const NAME_ROOM = 400;
 const expectedKey = (file: string): string => `expected ${file}`;
 
 /** The folder that an instruction file is for. */
-const baseOf = (file: string): string => file.replace(/[\\/](?:\.claude[\\/].*|[^\\/]+)$/, '');
+const governedFolder = (file: string): string => file.replace(/[\\/](?:\.claude[\\/].*|[^\\/]+)$/, '');
 
 const startFolder = ({ context }: Recipient): string => realPath(launchFolder() ?? context.home.root);
 
@@ -49,7 +49,7 @@ export function selectUnseen(recipient: Recipient, entries: IndexedEntry[]): Sel
  * Notes the instructions that the host loads for the files that `calls` have just read, and returns those
  * that it skips. It always loads them for its own Read tool, and does so for some commands.
  */
-export function noteReads(recipient: Recipient, paths: string[], calls: Call[]): Selection {
+export function noteReads(recipient: Recipient, paths: string[], calls: HookCall[]): Selection {
   const entries = findInstructions(recipient, paths);
   const skipped = entries.filter((entry) => isSkipped(recipient, entry));
   const start = startFolder(recipient);
@@ -67,7 +67,11 @@ export function noteReads(recipient: Recipient, paths: string[], calls: Call[]):
     .flatMap((entry) => {
       const file = locateFile(recipient, entry);
       // The host loads nothing for a file outside the folder that it started in.
-      if (inside(start, baseOf(file)) === undefined && inside(baseOf(file), start) === undefined) return [];
+      if (
+        pathInside(start, governedFolder(file)) === undefined &&
+        pathInside(governedFolder(file), start) === undefined
+      )
+        return [];
       return sure.includes(entry) ? `${expectedKey(file)} surely` : expectedKey(file);
     });
   recipient.context.claim(keys);
@@ -92,14 +96,14 @@ export function selectInstructions(recipient: Recipient, entries: IndexedEntry[]
   const offered = entries.flatMap((entry) => {
     const sections = index.sectionsOf(entry).filter(({ key }) => !taken.has(key) && taken.add(key));
     const isDue = sections.length > 0 && !context.sent.has(mentionKey(entry));
-    return isDue ? pieceOf(entry, sections, { stale: false, gone: false, changes: [] }) : [];
+    return isDue ? buildPiece(entry, sections, { stale: false, gone: false, changes: [] }) : [];
   });
-  const pieces = fitBudget(unchanged(recipient, offered), INSTRUCTIONS_BUDGET);
+  const pieces = fitBudget(dropOutdatedSections(recipient, offered), INSTRUCTIONS_BUDGET);
   return { pieces, named: offered.filter((piece) => !pieces.includes(piece)).map(({ entry }) => entry) };
 }
 
 export function renderInstructions({ pieces, named }: Selection): string[] {
-  const rest = nameLine('Too long to show, so read before you write here:', named, NAME_ROOM);
+  const rest = formatNameLine('Too long to show, so read before you write here:', named, NAME_ROOM);
   return [...pieces.map(({ text }) => text), rest].filter(Boolean);
 }
 
@@ -110,10 +114,10 @@ function isLoaded(recipient: Recipient, entry: IndexedEntry): boolean {
   if (isSkipped(recipient, entry)) return false;
   // Without `paths`, a file is loaded at the start of a session in its folder.
   const isForAllFiles = !/^\uFEFF?---\r?\n(?:(?!---).*\r?\n)*?paths\s*:/.test(readSmallText(file));
-  if (isForAllFiles && inside(baseOf(file), startFolder(recipient)) !== undefined) return true;
+  if (isForAllFiles && pathInside(governedFolder(file), startFolder(recipient)) !== undefined) return true;
   if (context.sent.has(`${expectedKey(file)} surely`)) return true;
   const read = context.lines.find((line) => 'sent' in line && line.sent.includes(expectedKey(file)));
-  if (!read || !hostReports(context)) return read !== undefined;
+  if (!read || !hasHostReports(context)) return read !== undefined;
   return awaitReport(read.at ?? 0, () => {
     context.catchUp();
     return context.sent.has(loadedKey(file));
@@ -125,7 +129,10 @@ function isSkipped(recipient: Recipient, entry: IndexedEntry): boolean {
   if (entry.source !== 'agents') return false;
   const { root } = recipient.project;
   // Beside a CLAUDE.md, the index leaves it to the host only if it is imported.
-  if ([...claudeFilesIn(baseOf(locateFile(recipient, entry))), ...claudeFilesAbove(root)].length > 0)
+  if (
+    [...findClaudeFiles(governedFolder(locateFile(recipient, entry))), ...findClaudeFilesAbove(root)].length >
+    0
+  )
     return false;
-  return isTooOldForAgentsFiles() || claudeFilesAbove(startFolder(recipient)).length > 0;
+  return isTooOldForAgentsFiles() || findClaudeFilesAbove(startFolder(recipient)).length > 0;
 }

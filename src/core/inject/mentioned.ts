@@ -1,21 +1,21 @@
 import { TRAITS_PER_ENTRY } from '../index/format';
 import type { Index } from '../index/reader';
-import { termsOf } from '../index/terms';
+import { extractTerms } from '../index/terms';
 import { languageOfFile } from '../scope/languages';
 import { findNewLines } from '../scope/rules';
-import type { Match } from './confident';
+import type { RankedSection } from './confidence';
 import type { Cue } from './cue';
 
 /** This is enough for a section to be sent, but not to hold a call. */
 const CONFIDENCE = 0.3;
 /** A word in more titles than this is the project's subject, and singles out no entry. */
-const MAX_NAMESAKES = 2;
+const MAX_ENTRIES_PER_TOOL = 2;
 
 /**
  * The ranker treats one shared word as coincidence. This finds the exceptions: a short entry whose title
  * names the tool that is run, or that rules out the code that is added.
  */
-export function findMentioned(index: Index, cue: Cue): Match[] {
+export function findMentioned(index: Index, cue: Cue): RankedSection[] {
   if (cue.silence || index.meta.mentions.length === 0) return [];
   const entries =
     cue.event === 'edit' ? findRuledOut(index, cue) : cue.event === 'command' ? findByTool(index, cue) : [];
@@ -35,8 +35,8 @@ function findByTool({ meta }: Index, { commands, query }: Cue): number[] {
   return names.filter(Boolean).flatMap((name) => {
     const holders = meta.mentions.filter(({ tools }) => `,${tools},`.includes(`,${name},`));
     // The query leaves out commands that only read, such as the `tail` of a pipeline.
-    const isRun = (): boolean => termsOf(name).every((term) => query().has(term));
-    const isMatch = holders.length > 0 && holders.length <= MAX_NAMESAKES && isRun();
+    const isRun = (): boolean => extractTerms(name).every((term) => query().has(term));
+    const isMatch = holders.length > 0 && holders.length <= MAX_ENTRIES_PER_TOOL && isRun();
     return isMatch ? holders.map(({ entry }) => entry) : [];
   });
 }

@@ -1,4 +1,4 @@
-import type { Effects } from '../../base/shell/effects';
+import type { ShellEffects } from '../../base/shell/effects';
 
 /* Tells the output of a run from text that a command merely shows, such as code or a diff. */
 
@@ -13,7 +13,7 @@ const GIT_COMPLAINT = /^(?:fatal|error|warning|usage): /;
 export const isLogFile = (file: string): boolean => LOG_FILE.test(file) && !TEST_DATA.test(file);
 
 /** The part of a command's output in which an entry's `errors` count. */
-export function outputOfRun({ commands, actions, reads }: Effects, output: string): string {
+export function extractRunOutput({ commands, actions, reads }: ShellEffects, output: string): string {
   if (commands.length === 0 || reads.some(isLogFile)) return output;
   if (actions.length > 0) {
     const showsDiff = commands.some((words) =>

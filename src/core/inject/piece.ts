@@ -1,7 +1,7 @@
 import { clip } from '../../base/util/text';
-import { cite } from '../entries/entry';
+import { citeEntry } from '../entries/entry';
 import type { IndexedEntry, IndexedSection } from '../index/format';
-import { labelOf } from '../search/label';
+import { formatLabel } from '../search/label';
 import type { Staleness } from '../staleness/stale';
 import type { ScopeMatch } from './scoped';
 
@@ -17,15 +17,15 @@ export interface Piece {
   confidence?: number;
 }
 
-export function freshFirst(pieces: Piece[]): Piece[] {
+export function sortStaleLast(pieces: Piece[]): Piece[] {
   return pieces.toSorted((a, b) => Number(a.stale) - Number(b.stale));
 }
 
-export function pieceOf(entry: IndexedEntry, sections: IndexedSection[], staleness: Staleness): Piece {
+export function buildPiece(entry: IndexedEntry, sections: IndexedSection[], staleness: Staleness): Piece {
   const { stale, changes } = staleness;
   const [first, ...rest] = sections;
   const lines = { startLine: first?.startLine ?? 1, endLine: sections.at(-1)?.endLine ?? 1 };
-  const head = `## ${labelOf(entry, first?.heading, changes)} (${cite(entry, lines)})`;
+  const head = `## ${formatLabel(entry, first?.heading, changes)} (${citeEntry(entry, lines)})`;
   const bodies = rest.map(({ heading, text }, i) =>
     heading && heading !== sections[i]?.heading ? `### ${heading}\n${text}` : text,
   );
@@ -34,12 +34,12 @@ export function pieceOf(entry: IndexedEntry, sections: IndexedSection[], stalene
   return { entry, sections, text, stale };
 }
 
-export function keysOf(pieces: Piece[]): string[] {
+export function sectionKeys(pieces: Piece[]): string[] {
   return pieces.flatMap(({ sections }) => sections.map(({ key }) => key));
 }
 
 /** One line of at most `limit` characters that names as many entries as fit, and counts the rest. */
-export function nameLine(lead: string, entries: IndexedEntry[], limit: number): string {
+export function formatNameLine(lead: string, entries: IndexedEntry[], limit: number): string {
   if (entries.length === 0) return '';
   const names: string[] = [];
   const line = (): string => {

@@ -1,7 +1,7 @@
 import { ANY_COMMAND } from '../entries/entry';
 import type { ScopeKey } from '../entries/scope-keys';
 import type { Index } from '../index/reader';
-import { foldError, foldersOf, matchesCommand, matchesPath } from '../scope/rules';
+import { foldError, listPathPrefixes, matchesCommand, matchesPath } from '../scope/rules';
 import type { CodeView } from './code-view';
 import { type ContentCheck, checkContent } from './content-rules';
 import type { Cue } from './cue';
@@ -26,7 +26,7 @@ const NARROWNESS: Record<Exclude<ScopeKey, 'paths'>, number> = {
 };
 
 /** Finds the entries in scope, narrowest and then newest first, and the expressions that ran out of time. */
-export function scopedEntries(
+export function findScopedEntries(
   index: Index,
   cue: Cue,
   { isTouched }: CodeView,
@@ -36,7 +36,9 @@ export function scopedEntries(
     found.push([entries, { key, rule, subject, narrowness: NARROWNESS[key] + Math.min(rule.length, 99) }]);
   };
   for (const file of cue.paths) {
-    for (const { rule, entries } of foldersOf(file).flatMap((folder) => index.rules('folder', folder))) {
+    for (const { rule, entries } of listPathPrefixes(file).flatMap((folder) =>
+      index.rules('folder', folder),
+    )) {
       if (!matchesPath(rule, file)) continue;
       const { glob, narrowness, symbol } = rule;
       if (!symbol) found.push([entries, { key: 'paths', rule: glob, subject: file, narrowness }]);

@@ -1,13 +1,13 @@
 import path from 'node:path';
 import { projectPath } from '../../base/project/project';
-import { effectsOf } from '../../base/shell/effects';
+import { findShellEffects } from '../../base/shell/effects';
 import type { IndexedSection } from '../index/format';
-import type { Call } from './cue';
+import type { HookCall } from './cue';
 import type { Recipient } from './deliver';
 import { mentionKey } from './select';
 
 /** An entry that the model may have read or written by itself. */
-export interface Sighting {
+export interface SeenEntry {
   /** Its id or its file. */
   name: string;
   /** Tells which of its sections were in view. If it is absent, all were. */
@@ -15,30 +15,30 @@ export interface Sighting {
 }
 
 /** Bounds the lookups that a huge batch can cause. */
-const MAX_SIGHTINGS = 50;
+const MAX_SEEN_ENTRIES = 50;
 const MAY_BE_ENTRY = /\.mdc?$|rules$/;
 
 /** The entries that `record` lists in its answer, as text or as JSON. */
-export function findRecorded(answer: string): Sighting[] {
+export function findRecorded(answer: string): SeenEntry[] {
   const ids = answer.matchAll(/^ {2}(\w+) {2}\S|"id": ?"(\w+)",\s*"file"/gm);
   return Array.from(ids, ([, listed, inJson]) => ({ name: listed ?? inJson ?? '' }));
 }
 
 /** A search or `head` shows only part of a file, so a section counts only if all its lines are shown. */
-export function sightingInOutput(name: string, output: string): Sighting {
+export function seenInOutput(name: string, output: string): SeenEntry {
   return { name, shows: ({ text }) => text.split('\n').every((line) => output.includes(line.trim())) };
 }
 
-export function findSightings(call: Call, cwd: string): Sighting[] {
+export function findSeenEntries(call: HookCall, cwd: string): SeenEntry[] {
   if (call.type === 'command') {
     const { command, output = '' } = call;
     if (/\bheed['"]? record\b/.test(command)) return findRecorded(output);
-    const files = /\.md|rules/.test(command) ? effectsOf(command, cwd).reads : [];
-    return files.filter((file) => MAY_BE_ENTRY.test(file)).map((file) => sightingInOutput(file, output));
+    const files = /\.md|rules/.test(command) ? findShellEffects(command, cwd).reads : [];
+    return files.filter((file) => MAY_BE_ENTRY.test(file)).map((file) => seenInOutput(file, output));
   }
   if (!MAY_BE_ENTRY.test(call.file)) return [];
   const name = path.resolve(cwd, call.file);
-  if (call.type === 'edit') return [sightingInOutput(name, call.added)];
+  if (call.type === 'edit') return [seenInOutput(name, call.added)];
   const { lines } = call;
   return [
     { name, shows: lines && (({ startLine, endLine }) => lines.first <= startLine && endLine <= lines.last) },
@@ -46,8 +46,8 @@ export function findSightings(call: Call, cwd: string): Sighting[] {
 }
 
 /** Notes these as sent, so that heed does not tell the model what it has just read or written. */
-export function noteSeen({ project, index, context }: Recipient, sightings: Sighting[]): void {
-  const keys = sightings.slice(0, MAX_SIGHTINGS).flatMap(({ name, shows = () => true }) => {
+export function noteSeen({ project, index, context }: Recipient, sightings: SeenEntry[]): void {
+  const keys = sightings.slice(0, MAX_SEEN_ENTRIES).flatMap(({ name, shows = () => true }) => {
     const entry = index.find(name) ?? index.find(projectPath(project, name, project.root) ?? name);
     if (!entry) return [];
     const seen = index.sectionsOf(entry).flatMap((section) => (shows(section) ? section.key : []));

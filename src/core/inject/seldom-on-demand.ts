@@ -1,10 +1,10 @@
 import path from 'node:path';
 import { OutdatedIndexError } from './deliver';
 
-type Seldom = typeof import('./seldom');
+type SeldomBundle = typeof import('./seldom');
 
-export function withSeldom<T>(use: (bundle: Seldom) => T): T {
-  const bundle: Seldom = require(path.join(__dirname, 'seldom.cjs'));
+export function withSeldomBundle<T>(use: (bundle: SeldomBundle) => T): T {
+  const bundle: SeldomBundle = require(path.join(__dirname, 'seldom.cjs'));
   try {
     return use(bundle);
   } catch (error) {

@@ -1,5 +1,5 @@
 /* This bundle holds the code that few tool calls need, so that the others do not load it. */
 
-export { brief } from './brief';
+export { sendBrief } from './brief';
 export { OutdatedIndexError } from './deliver';
 export { noteReads, renderInstructions, selectUnseen } from './instructions';

@@ -1,17 +1,17 @@
-import { sumOf } from '../../base/util/collections';
+import { sumBy } from '../../base/util/collections';
 import { hashText } from '../../base/util/text';
-import { SHORT_ENTRY } from '../entries/entry';
+import { SHORT_ENTRY_CHARS } from '../entries/entry';
 import type { IndexedEntry, IndexedSection } from '../index/format';
 import type { Index } from '../index/reader';
 import { outcomeSections } from '../search/outcome';
-import type { Query } from '../search/rank';
+import type { WeightedTerms } from '../search/rank';
 import type { CodeView } from './code-view';
-import { type Match, type Objection, type RankOptions, rankSections } from './confident';
+import { type Objection, type RankedSection, type RankOptions, rankSections } from './confidence';
 import type { ContentCheck } from './content-rules';
 import type { Cue } from './cue';
 import { findMentioned } from './mentioned';
-import { freshFirst, keysOf, nameLine, type Piece, pieceOf } from './piece';
-import { type ScopeMatch, scopedEntries } from './scoped';
+import { buildPiece, formatNameLine, type Piece, sectionKeys, sortStaleLast } from './piece';
+import { findScopedEntries, type ScopeMatch } from './scoped';
 import type { Charge, WordBudget } from './word-budget';
 
 export const CALL_BUDGET = 2_400;
@@ -23,7 +23,7 @@ const READ_THEM = ' Read the parts that bear on your change.';
 /** The most sections that are chosen by their words, however short they are. */
 const MAX_RANKED = 5;
 /** The most entries from commit messages. Otherwise each call would bring more of a file's history. */
-const MAX_STATED = 12;
+const MAX_FROM_COMMITS = 12;
 /** About what a section's heading and citation add to it. */
 const HEAD_CHARS = 150;
 
@@ -34,7 +34,7 @@ export interface Selection {
 }
 
 /** A section that matched and is not sent. */
-export interface Passed {
+export interface SkippedSection {
   section: IndexedSection;
   reason:
     | Objection
@@ -48,9 +48,9 @@ export interface Passed {
   confidence?: number;
 }
 
-export interface Decision extends Selection {
-  terms: Query;
-  passed: Passed[];
+export interface InjectionDecision extends Selection {
+  terms: WeightedTerms;
+  passed: SkippedSection[];
   scoped: ReadonlyMap<number, ScopeMatch>;
   /** The `forbid` and `when` expressions that ran out of time. */
   stalled: ContentCheck[];
@@ -59,25 +59,25 @@ export interface Decision extends Selection {
 }
 
 /** Says whether the model already has the section or the mention with this key. */
-export type Has = (key: string, scope?: ScopeMatch) => boolean;
+export type WasAlreadySent = (key: string, scope?: ScopeMatch) => boolean;
 
 export const mentionKey = (entry: IndexedEntry): string => `named ${hashText(entry.id)}`;
 
 /** Decides what a cue is worth sending, and says why the rest is not. It changes nothing. */
-export function select(
+export function selectPieces(
   index: Index,
   cue: Cue,
   code: CodeView,
-  has: Has,
+  has: WasAlreadySent,
   options: RankOptions & { budget?: number; wordBudget: WordBudget },
-): Decision {
-  const { scoped, stalled } = scopedEntries(index, cue, code);
+): InjectionDecision {
+  const { scoped, stalled } = findScopedEntries(index, cue, code);
   // These come first, since a trace keeps only the first few.
   const passed = stalled
     .toSorted((a, b) => Number(b.rule.forbids) - Number(a.rule.forbids))
     .flatMap(({ entries }) => entries.filter((number) => !scoped.has(number)))
     .map((number) => index.section(index.entry(number).firstSection))
-    .map((section): Passed => ({ section, reason: 'out-of-time' }));
+    .map((section): SkippedSection => ({ section, reason: 'out-of-time' }));
   const taken = new Set<string>();
   const { stalenessOf } = code;
   const offer = (entry: IndexedEntry, sections: IndexedSection[], confidence?: number): Piece[] => {
@@ -94,7 +94,7 @@ export function select(
     });
     if (unsent.length === 0) return [];
     const staleness = stalenessOf(entry);
-    if (!staleness.gone) return [{ ...pieceOf(entry, unsent, staleness), scope, confidence }];
+    if (!staleness.gone) return [{ ...buildPiece(entry, unsent, staleness), scope, confidence }];
     for (const section of unsent) {
       passed.push({ section, reason: 'gone', confidence });
       taken.delete(section.key);
@@ -110,9 +110,9 @@ export function select(
   for (const [number, scope] of scoped) {
     const entry = index.entry(number);
     const outcome = outcomeSections(index, entry);
-    if (!entry.file && ++fromCommits > MAX_STATED) long.push(entry);
+    if (!entry.file && ++fromCommits > MAX_FROM_COMMITS) long.push(entry);
     else if (outcome) certain.push(...offer(entry, outcome));
-    else if (entry.chars <= SHORT_ENTRY) certain.push(...offer(entry, index.sectionsOf(entry)));
+    else if (entry.chars <= SHORT_ENTRY_CHARS) certain.push(...offer(entry, index.sectionsOf(entry)));
     // A violation is certain however long its entry is, and the entry's opening explains it.
     else if (scope.key === 'forbid') certain.push(...offer(entry, [index.section(entry.firstSection)]));
     else (isNarrow(scope) ? narrow : guides).push(entry);
@@ -122,11 +122,12 @@ export function select(
   const isNameable = (entry: IndexedEntry): boolean => has(mentionKey(entry)) || !stalenessOf(entry).gone;
   /** A longer entry is sent whole too, if it fits beside the others. */
   const offerWhole = (entry: IndexedEntry, others: Piece[], reserved: number): boolean => {
-    const free = budget - sumOf(others, sizeOf) - reserved;
+    const free = budget - sumBy(others, pieceSize) - reserved;
     const sections = entry.chars < free ? index.sectionsOf(entry) : [];
-    if (sections.length === 0 || sizeOf(pieceOf(entry, sections, stalenessOf(entry))) > free) return false;
+    if (sections.length === 0 || pieceSize(buildPiece(entry, sections, stalenessOf(entry))) > free)
+      return false;
     for (const { key } of sections)
-      if (!others.some((piece) => keysOf([piece]).includes(key))) taken.delete(key);
+      if (!others.some((piece) => sectionKeys([piece]).includes(key))) taken.delete(key);
     whole.add(entry.number);
     certain.push(...offer(entry, sections));
     return true;
@@ -144,15 +145,17 @@ export function select(
   let places = MAX_RANKED;
   let reserved = 0;
   const { wordBudget } = options;
-  for (const { section, confidence, objection } of byWorth(matches)) {
+  for (const { section, confidence, objection } of sortByWorth(matches)) {
     const entry = index.entry(section.entry);
-    if (whole.has(entry.number) || (entry.chars <= SHORT_ENTRY && scoped.has(entry.number))) continue;
+    if (whole.has(entry.number) || (entry.chars <= SHORT_ENTRY_CHARS && scoped.has(entry.number))) continue;
     const sections = (!objection && outcomeSections(index, entry, section)) || [section];
     // Several sections of one decision record lead to the same outcome.
     if (entry.outcome && !objection && sections.every(({ key }) => taken.has(key))) continue;
     const staleness = objection || places === 0 ? undefined : stalenessOf(entry);
     const size =
-      staleness && !staleness.gone ? sizeOf(pieceOf(entry, sections, staleness)) : Number.POSITIVE_INFINITY;
+      staleness && !staleness.gone
+        ? pieceSize(buildPiece(entry, sections, staleness))
+        : Number.POSITIVE_INFINITY;
     if (size > room) {
       passed.push({ section, reason: objection ?? (staleness?.gone ? 'gone' : 'over-budget'), confidence });
       continue;
@@ -167,24 +170,24 @@ export function select(
       if (reason) passed.push({ section, reason, confidence });
       else {
         ranked.push(piece);
-        reserved += sizeOf(piece);
+        reserved += pieceSize(piece);
       }
     }
   }
 
   // A guide for a whole kind of file gets only the room that better matches leave.
-  for (const entry of meetsFile(cue) ? guides : []) {
+  for (const entry of isWholeFileCall(cue) ? guides : []) {
     const others = ranked.filter((piece) => piece.entry !== entry);
     if (offerWhole(entry, [...certain, ...others], long.length > 0 ? NAME_ROOM : 0)) ranked = others;
     else if (
       !cue.silence &&
-      sumOf([...certain, ...ranked], sizeOf) <= budget - NAME_ROOM &&
+      sumBy([...certain, ...ranked], pieceSize) <= budget - NAME_ROOM &&
       isNameable(entry)
     )
       long.push(entry);
   }
 
-  const offered = freshFirst([...certain, ...ranked]);
+  const offered = sortStaleLast([...certain, ...ranked]);
   const within = (budget: number): Selection => {
     const pieces = fitBudget(offered, budget);
     const isTold = (entry: IndexedEntry): boolean =>
@@ -203,20 +206,20 @@ export function select(
 }
 
 /** The best match stays first. After it, a short section is worth more than a long one that is as likely. */
-function byWorth(matches: Match[]): Match[] {
-  const worth = ({ confidence, section }: Match): number =>
+function sortByWorth(matches: RankedSection[]): RankedSection[] {
+  const worth = ({ confidence, section }: RankedSection): number =>
     confidence / Math.sqrt(section.text.length + HEAD_CHARS);
   return [...matches.slice(0, 1), ...matches.slice(1).sort((a, b) => worth(b) - worth(a))];
 }
 
 /** The mentioned sections go after those that cleared the floor, and before those that did not. */
-function withMentioned(matches: Match[], mentioned: Match[]): Match[] {
+function withMentioned(matches: RankedSection[], mentioned: RankedSection[]): RankedSection[] {
   const all = [...matches.filter(({ objection }) => !objection), ...mentioned, ...matches];
   return all.filter(({ section }, i) => all.findIndex((one) => one.section.number === section.number) === i);
 }
 
 /** Whether the agent reads a file or writes one whole. An edit of a part always comes after one of those. */
-function meetsFile({ event, paths, parts }: Cue): boolean {
+function isWholeFileCall({ event, paths, parts }: Cue): boolean {
   const isPatched = (file: string): boolean =>
     parts?.get(file)?.some((part) => 'removed' in part && part.removed !== '') === true;
   return event === 'result' || (event === 'edit' && !paths.some(isPatched));
@@ -229,26 +232,26 @@ function isNarrow({ key, rule }: ScopeMatch): boolean {
 
 /** A guide or decision record that no narrow scope ties to the call has words that match almost any call. */
 function isLooseDocument({ entry, scope }: Piece): boolean {
-  return (entry.chars > SHORT_ENTRY || entry.outcome !== undefined) && !(scope && isNarrow(scope));
+  return (entry.chars > SHORT_ENTRY_CHARS || entry.outcome !== undefined) && !(scope && isNarrow(scope));
 }
 
 export const isWordMatch = ({ confidence }: Piece): boolean => confidence !== undefined;
 
-export const chargeFor = (piece: Piece): Charge => [piece.sections[0]?.key ?? '', sizeOf(piece)];
+export const chargeFor = (piece: Piece): Charge => [piece.sections[0]?.key ?? '', pieceSize(piece)];
 
-const sizeOf = ({ text }: Piece): number => text.length + 2;
+const pieceSize = ({ text }: Piece): number => text.length + 2;
 
 /** Takes each piece that still fits, in order. None is cut, as half a rule can say the opposite of it all. */
 export function fitBudget(pieces: Piece[], budget: number): Piece[] {
   let remaining = budget;
   return pieces.filter((piece) => {
-    const fits = sizeOf(piece) <= remaining;
-    if (fits) remaining -= sizeOf(piece);
+    const fits = pieceSize(piece) <= remaining;
+    if (fits) remaining -= pieceSize(piece);
     return fits;
   });
 }
 
-export function render({ pieces, named }: Selection): string[] {
-  const rest = nameLine('Also applies, not shown:', named, NAME_ROOM - READ_THEM.length - 2);
+export function renderSelection({ pieces, named }: Selection): string[] {
+  const rest = formatNameLine('Also applies, not shown:', named, NAME_ROOM - READ_THEM.length - 2);
   return [...pieces.map(({ text }) => text), rest && rest + READ_THEM].filter(Boolean);
 }

@@ -1,4 +1,4 @@
-import { meantAs } from '../../base/util/typos';
+import { correctTypo } from '../../base/util/typos';
 
 /* Tells when a call's words are not worth ranking at all. Scoped entries are sent regardless. */
 
@@ -22,5 +22,5 @@ export function isTrivialEdit(removed: string, added: string): boolean {
   if (word === undefined) return true;
   if (fresh.some((other) => other !== word)) return false;
   const isRename = fresh.length > 1 && fresh.length === gone.length && new Set(gone).size === 1;
-  return isRename || meantAs(word, gone) !== undefined;
+  return isRename || correctTypo(word, gone) !== undefined;
 }

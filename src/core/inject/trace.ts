@@ -1,15 +1,15 @@
 import path from 'node:path';
 import type { Project } from '../../base/project/project';
-import { appendLine, safeName } from '../../base/util/files';
-import { cite } from '../entries/entry';
+import { appendJsonLine, safeName } from '../../base/util/files';
+import { citeEntry } from '../entries/entry';
 import type { IndexedSection } from '../index/format';
 import type { Index } from '../index/reader';
 import type { Cue } from './cue';
 import type { Piece } from './piece';
-import type { Decision, Passed } from './select';
+import type { InjectionDecision, SkippedSection } from './select';
 
 /** One section, and what decided it. */
-export interface Traced {
+export interface TracedSection {
   id: string;
   title: string;
   heading: string;
@@ -22,7 +22,7 @@ export interface Traced {
  * One decision, as `heed explain` shows it. It holds no text of the call or the prompt:
  * only paths, programs' names, and those words that some entry holds too.
  */
-export interface Step {
+export interface TraceStep {
   event: Cue['event'] | 'start';
   /** A step of a real session has its time, in milliseconds since the epoch, and its subagent. */
   time?: number;
@@ -33,9 +33,9 @@ export interface Step {
   /** Why words were not ranked at all. */
   silence?: string;
   held: boolean;
-  sent: (Traced & { scope?: string })[];
+  sent: (TracedSection & { scope?: string })[];
   named: string[];
-  passed: (Traced & { reason: Passed['reason'] })[];
+  passed: (TracedSection & { reason: SkippedSection['reason'] })[];
 }
 
 const MAX_NAMED = 20;
@@ -47,7 +47,13 @@ export function traceFile(project: Project, session: string): string {
   return [project.stateDir, 'traces', `${safeName(session)}.jsonl`].join(path.sep);
 }
 
-export function stepOf(index: Index, cue: Cue, decision: Decision, held: boolean, maxPassed: number): Step {
+export function buildTraceStep(
+  index: Index,
+  cue: Cue,
+  decision: InjectionDecision,
+  held: boolean,
+  maxPassed: number,
+): TraceStep {
   return {
     event: cue.event,
     paths: cue.paths,
@@ -55,28 +61,36 @@ export function stepOf(index: Index, cue: Cue, decision: Decision, held: boolean
     query: Object.fromEntries(decision.terms),
     silence: cue.silence,
     held,
-    sent: sentOf(index, decision.pieces),
+    sent: tracePieces(index, decision.pieces),
     named: decision.named.slice(0, MAX_NAMED).map(({ file, id }) => file || id),
     passed: decision.passed
       .slice(0, maxPassed)
-      .map(({ section, reason, confidence }) => ({ ...traced(index, [section], confidence), reason })),
+      .map(({ section, reason, confidence }) => ({ ...traceSections(index, [section], confidence), reason })),
   };
 }
 
-export function sentOf(index: Index, pieces: Piece[]): Step['sent'] {
+export function tracePieces(index: Index, pieces: Piece[]): TraceStep['sent'] {
   return pieces.map(({ sections, scope, confidence }) => ({
-    ...traced(index, sections, confidence),
+    ...traceSections(index, sections, confidence),
     scope: scope && `${scope.key}: ${scope.rule}`,
   }));
 }
 
-function traced(index: Index, sections: IndexedSection[], confidence: number | undefined): Traced {
+function traceSections(
+  index: Index,
+  sections: IndexedSection[],
+  confidence: number | undefined,
+): TracedSection {
   const { entry = 0, heading = '', startLine = 1 } = sections[0] ?? {};
   const { id, title } = index.entry(entry);
-  const at = cite(index.entry(entry), { startLine, endLine: sections.at(-1)?.endLine ?? startLine });
+  const at = citeEntry(index.entry(entry), { startLine, endLine: sections.at(-1)?.endLine ?? startLine });
   return { id, title, heading, at, confidence: confidence && Math.round(confidence * 100) / 100 };
 }
 
-export function trace(project: Project, context: { session: string; subagent?: string }, step: Step): void {
-  appendLine(traceFile(project, context.session), { ...step, time: Date.now(), agent: context.subagent });
+export function appendTrace(
+  project: Project,
+  context: { session: string; subagent?: string },
+  step: TraceStep,
+): void {
+  appendJsonLine(traceFile(project, context.session), { ...step, time: Date.now(), agent: context.subagent });
 }

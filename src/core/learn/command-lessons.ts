@@ -1,22 +1,25 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Project } from '../../base/project/project';
-import { meantAs } from '../../base/util/typos';
-import type { Blocked, Obstacle, Run } from '../transcripts/session';
+import { correctTypo } from '../../base/util/typos';
+import type { BlockedCall, Obstacle, RunEvent } from '../transcripts/session';
 import { holdsWord, type Invocation, nameInvocation, shortenWords } from './invocation';
 import type { Observation } from './observation';
-import { defuse, quoteCode, quoteWords } from './quote';
+import { quoteCode, quoteWords, sanitise } from './quote';
 import { findNamedOperand } from './working-command';
 
 /** The checklist text for a wrong command. `key` tells one mistake from another. */
-export type Lesson = Pick<Observation, 'title' | 'example' | 'remedy' | 'needs' | 'isLocal' | 'retry'> & {
+export type CommandLesson = Pick<
+  Observation,
+  'title' | 'example' | 'remedy' | 'needs' | 'isLocal' | 'retry'
+> & {
   key: string[];
 };
 
 /** A failure, and the parts from which each kind of lesson is put together. */
-interface Failure extends Partial<Obstacle> {
+interface CommandFailure extends Partial<Obstacle> {
   project: Project;
-  run: Run;
+  run: RunEvent;
   failed: Invocation;
   subject: string;
   cause: string;
@@ -26,7 +29,7 @@ interface Failure extends Partial<Obstacle> {
   setUp: string[];
   /** Set if another command then worked. */
   next?: Invocation;
-  worked?: Required<Pick<Lesson, 'example' | 'remedy'>>;
+  worked?: Required<Pick<CommandLesson, 'example' | 'remedy'>>;
 }
 
 export const COMMAND_CHARS = 70;
@@ -38,12 +41,12 @@ const CUT_SENTENCE = /^(.{60,})(?:\.| —) [^"]*…"$/;
 /** Returns undefined if the failure teaches nothing: its cause is unknown, and no other command worked. */
 export function describeFailure(
   project: Project,
-  run: Run,
+  run: RunEvent,
   failed: Invocation,
   next?: Invocation,
-): Lesson | undefined {
+): CommandLesson | undefined {
   const { kind, subject = '', cause = run.error ?? '' }: Partial<Obstacle> = run.obstacle ?? {};
-  const failure: Failure = {
+  const failure: CommandFailure = {
     project,
     run,
     failed,
@@ -52,10 +55,10 @@ export function describeFailure(
     subject,
     cause,
     says: quoteWords(project, cause, CAUSE_CHARS),
-    setUp: failed.setUp.map((part) => defuse(project, part, COMMAND_CHARS)),
+    setUp: failed.setUp.map((part) => sanitise(project, part, COMMAND_CHARS)),
     worked: next && {
       example: `Worked: ${describeInvocation(project, next, failed)}.`,
-      remedy: defuse(project, `${nameInvocation(next)} ${next.folder}`, COMMAND_CHARS),
+      remedy: sanitise(project, `${nameInvocation(next)} ${next.folder}`, COMMAND_CHARS),
     },
   };
   const lesson = describeMissingTool(failure) ?? describeShellError(failure);
@@ -64,13 +67,13 @@ export function describeFailure(
   return describeWrongFolder(failure) ?? describeMissingModule(failure) ?? describeWrongCall(failure);
 }
 
-function describeMissingTool(failure: Failure): Lesson | undefined {
+function describeMissingTool(failure: CommandFailure): CommandLesson | undefined {
   const { project, failed, next, kind, subject, says, setUp, worked } = failure;
   if (kind !== 'tool' || subject.includes('/')) return undefined;
   const [program = ''] = failed.words;
   const isDirect = program === subject;
   const other = next?.words[0] ?? '';
-  const isTypo = !other.startsWith(program) && meantAs(program, [other]) !== undefined;
+  const isTypo = !other.startsWith(program) && correctTypo(program, [other]) !== undefined;
   const caller = isDirect ? [] : nameInvocation(failed).split(' ');
   return {
     key: [kind, subject, ...caller],
@@ -83,7 +86,14 @@ function describeMissingTool(failure: Failure): Lesson | undefined {
   };
 }
 
-function describeShellError({ project, run, kind, subject, cause, says }: Failure): Lesson | undefined {
+function describeShellError({
+  project,
+  run,
+  kind,
+  subject,
+  cause,
+  says,
+}: CommandFailure): CommandLesson | undefined {
   if (kind === 'glob') {
     const general = quoteWords(project, cause.replace(`: ${subject}`, ''), CAUSE_CHARS);
     const title = `An unquoted * or [ ] that matches no file fails: ${general}.`;
@@ -99,14 +109,20 @@ function describeShellError({ project, run, kind, subject, cause, says }: Failur
   return { key, title: `The shell refuses ${syntax}: ${says}.`, needs: 2, isLocal: true };
 }
 
-function describeWrongFolder({ project, run, kind, subject, says }: Failure): Lesson | undefined {
+function describeWrongFolder({
+  project,
+  run,
+  kind,
+  subject,
+  says,
+}: CommandFailure): CommandLesson | undefined {
   if (kind !== 'path' || !isMeantFromRoot(project, run, subject)) return undefined;
   const title = 'After a cd the shell stays in that folder, and paths from the root fail.';
   return { key: ['folder'], title, example: `As in ${says}.`, needs: 2 };
 }
 
 /** Only an inline script counts: it can use only what is installed, while a file's import may be a slip. */
-function describeMissingModule(failure: Failure): Lesson | undefined {
+function describeMissingModule(failure: CommandFailure): CommandLesson | undefined {
   const { project, run, failed, kind, subject, says, setUp, worked } = failure;
   const { words } = failed;
   const flag = words.findIndex((word) => /^(?:-[cem]?|--eval)$/.test(word));
@@ -124,7 +140,7 @@ function describeMissingModule(failure: Failure): Lesson | undefined {
 }
 
 /** Describes a missing script, option or variable, or any other failure that another command avoided. */
-function describeWrongCall(failure: Failure): Lesson | undefined {
+function describeWrongCall(failure: CommandFailure): CommandLesson | undefined {
   const { project, failed, next, kind, subject, cause, says, setUp, worked } = failure;
   const isStated = kind === 'script' || kind === 'option' || kind === 'variable';
   if (!isStated && !(worked && cause)) return undefined;
@@ -137,7 +153,7 @@ function describeWrongCall(failure: Failure): Lesson | undefined {
     replaced && !next?.words.includes(replaced)
       ? replaced
       : withoutParticulars(cause).split(' ').slice(0, 3).join(' ');
-  const words = defuse(project, shortenWords(failed.words), 300).split(' ');
+  const words = sanitise(project, shortenWords(failed.words), 300).split(' ');
   const keys = { script: [program, cause], option: [program, cause], variable: [subject], module: [program] };
   return {
     key: kind && kind in keys ? [kind, ...keys[kind as keyof typeof keys]] : ['failure', name, gist],
@@ -153,12 +169,16 @@ function describeWrongCall(failure: Failure): Lesson | undefined {
 }
 
 /** Whether a path that was not found begins at the work tree's root, where the shell no longer stood. */
-function isMeantFromRoot({ root }: Project, { folder = root }: Run, file: string): boolean {
+function isMeantFromRoot({ root }: Project, { folder = root }: RunEvent, file: string): boolean {
   const [top = ''] = file.replace(/^\.\//, '').split('/');
   return /^\.?\w/.test(top) && fs.existsSync(path.join(root, top)) && !fs.existsSync(path.join(folder, top));
 }
 
-export function describeRefusal(project: Project, { call, reason }: Blocked, all: Invocation[]): Lesson {
+export function describeRefusal(
+  project: Project,
+  { call, reason }: BlockedCall,
+  all: Invocation[],
+): CommandLesson {
   // A refusal often repeats the call, which is particular to one task.
   const echoes = all
     .map(({ words }) => words.join(' '))
@@ -178,7 +198,12 @@ export function describeRefusal(project: Project, { call, reason }: Blocked, all
     key: ['refused', withoutParticulars(general).slice(0, 28), ...names],
     title: `${quoteCode(project, shown, COMMAND_CHARS)} is refused: ${quoteWords(project, general, REFUSAL_CHARS).replace(CUT_SENTENCE, '$1…"')}`,
     needs: givesNoRule ? 2 : 1,
-    retry: { program: words[0] ?? '', words: defuse(project, shown, 300).split(' '), setUp: [], folder: '' },
+    retry: {
+      program: words[0] ?? '',
+      words: sanitise(project, shown, 300).split(' '),
+      setUp: [],
+      folder: '',
+    },
   };
 }
 

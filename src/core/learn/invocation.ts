@@ -1,7 +1,7 @@
 import path from 'node:path';
-import { effectsOf, unwrap } from '../../base/shell/effects';
+import { findShellEffects, stripWrappers } from '../../base/shell/effects';
 import { parseShell } from '../../base/shell/parse';
-import { inside } from '../../base/util/files';
+import { pathInside } from '../../base/util/files';
 
 /** One simple command of a shell line, with what the line did to prepare it. */
 export interface Invocation {
@@ -22,7 +22,7 @@ const MAX_WORD_CHARS = 28;
 const KEYWORD = /^(?:if|then|else|elif|while|until|do|!|\{)$/;
 
 export function parseInvocations(line: string, start: string, root: string): Invocation[] {
-  const acting = new Set(effectsOf(line, start).actions.map((words) => words.join(' ')));
+  const acting = new Set(findShellEffects(line, start).actions.map((words) => words.join(' ')));
   const setUp: string[] = [];
   let folder = start;
   return parseShell(line).flatMap(({ words: all, depth }): Invocation[] => {
@@ -34,8 +34,8 @@ export function parseInvocations(line: string, start: string, root: string): Inv
     const invocation = {
       words,
       setUp: [...setUp, ...variables.map(shortenWord)],
-      folder: inside(root, folder),
-      acts: acting.has(unwrap(all).join(' ')),
+      folder: pathInside(root, folder),
+      acts: acting.has(stripWrappers(all).join(' ')),
       isNested: depth > 0,
     };
     if (program === 'cd' || program === 'pushd') folder = path.resolve(folder, operand);

@@ -1,4 +1,4 @@
-import { addTo, sumOf } from '../../base/util/collections';
+import { addTo, sumBy } from '../../base/util/collections';
 import type { ChecklistLine } from '../entries/checklist-text';
 import type { Observation } from './observation';
 import type { SessionRecord } from './records';
@@ -8,10 +8,10 @@ export interface LearnedLine extends ChecklistLine {
   id: string;
   isLocal?: boolean;
   /** Oldest first. */
-  sightings: Sighting[];
+  sightings: LineSighting[];
 }
 
-export interface Sighting extends Observation {
+export interface LineSighting extends Observation {
   session: string;
   /** How many sessions came after this one. */
   age: number;
@@ -29,17 +29,17 @@ const MAX_COMPARED = 30;
 /** Lists each mistake that enough sessions met, even if its checklist is full. `records` is oldest first. */
 export function learnLines(records: SessionRecord[]): LearnedLine[] {
   const cleared = new Map<string, number>();
-  const met = new Map<string, Sighting[]>();
+  const met = new Map<string, LineSighting[]>();
   for (const [place, { id: session, observations, cleared: own }] of records.entries()) {
     for (const [id, at] of Object.entries(own)) cleared.set(id, Math.max(at, cleared.get(id) ?? 0));
     for (const one of observations) addTo(met, one.id, { ...one, session, age: records.length - 1 - place });
   }
   return [...met].flatMap(([id, all]) => {
-    const sightings = distinct(all.filter(({ at }) => at > (cleared.get(id) ?? 0)));
-    const shown = clearest(sightings);
+    const sightings = dropRepeats(all.filter(({ at }) => at > (cleared.get(id) ?? 0)));
+    const shown = pickClearest(sightings);
     if (!shown || sightings.length < Math.min(...sightings.map(({ needs }) => needs))) return [];
     const { checklist, title, example = '', isLocal } = shown;
-    const weight = sumOf(
+    const weight = sumBy(
       sightings,
       ({ times, age }) => Math.min(2, 1 + RUN_COST * (times - 1)) * 0.5 ** (age / HALF_LIFE),
     );
@@ -48,7 +48,7 @@ export function learnLines(records: SessionRecord[]): LearnedLine[] {
 }
 
 /** Drops repeats: a finding that nobody fixes is printed in every session, but was only one mistake. */
-function distinct(sightings: Sighting[]): Sighting[] {
+function dropRepeats(sightings: LineSighting[]): LineSighting[] {
   const known = new Set<string>();
   return sightings.filter(({ places }) => {
     const isNew = !places || places.some((place) => !known.has(place));
@@ -58,11 +58,12 @@ function distinct(sightings: Sighting[]): Sighting[] {
 }
 
 /** Picks the sighting to show: a short one with the usual wording and the remedy that most found. */
-function clearest(sightings: Sighting[]): Sighting | undefined {
+function pickClearest(sightings: LineSighting[]): LineSighting | undefined {
   const worded = sightings.filter(({ title }) => title).slice(-MAX_COMPARED);
   const words = new Map(worded.map((one) => [one, new Set(one.title.match(/\p{L}+/gu))]));
-  const share = (test: (other: Sighting) => unknown): number => worded.filter(test).length / worded.length;
-  const score = (one: Sighting): number => {
+  const share = (test: (other: LineSighting) => unknown): number =>
+    worded.filter(test).length / worded.length;
+  const score = (one: LineSighting): number => {
     const { title, example = '', remedy } = one;
     const usual = [...(words.get(one) ?? [])].filter(
       (word) => share((other) => words.get(other)?.has(word)) >= 0.5,

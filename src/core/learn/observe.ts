@@ -1,15 +1,15 @@
 /* Reads from each session the mistakes and requests that become checklist lines, and what heed had sent. */
 import { findProject, type GitProject, type Project, projectPath } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
-import { statOf } from '../../base/util/files';
+import { tryStat } from '../../base/util/files';
 import type { Index } from '../index/reader';
+import { readTraceSteps } from '../inject/past-sessions';
 import { traceFile } from '../inject/trace';
-import { stepsOf } from '../inject/traced';
 import { kindOfFile } from '../scope/languages';
-import { findNewLines, looksIn, matchesContent } from '../scope/rules';
-import type { Edit, Located, Session } from '../transcripts/session';
+import { appliesToFile, findNewLines, matchesContent } from '../scope/rules';
+import type { EditEvent, Session, SessionLocation } from '../transcripts/session';
 import { observeBrokenRules } from './broken-rules';
-import { defuse } from './quote';
+import { sanitise } from './quote';
 import type { SessionRecord } from './records';
 import { observeRequests } from './requests';
 import { findCleared } from './working-command';
@@ -22,7 +22,7 @@ const ERROR_CHARS = 200;
 export function observeSession(
   here: GitProject,
   index: Index,
-  { id, stamp, modified }: Located,
+  { id, stamp, modified }: SessionLocation,
   read: Session,
   records: SessionRecord[],
 ): SessionRecord {
@@ -60,16 +60,16 @@ function findWorkTree(here: GitProject, { events }: Session): Project {
 }
 
 function readSent(project: Project, session: string): Record<string, number> {
-  const steps = statOf(traceFile(project, session)) ? stepsOf(project, session).toReversed() : [];
+  const steps = tryStat(traceFile(project, session)) ? readTraceSteps(project, session).toReversed() : [];
   return Object.fromEntries(steps.flatMap(({ sent = [], time = 0 }) => sent.map(({ id }) => [id, time])));
 }
 
-function findViolations(project: Project, index: Index, edits: Edit[]): Record<string, number> {
+function findViolations(project: Project, index: Index, edits: EditEvent[]): Record<string, number> {
   const violations: Record<string, number> = {};
   for (const { rule, entries } of index.rules('content').filter((filed) => filed.rule.forbids)) {
     const at = edits.findLast(({ path, text }) => {
       const file = projectPath(project, path, project.root);
-      if (!file || !text || !looksIn(rule, file)) return false;
+      if (!file || !text || !appliesToFile(rule, file)) return false;
       return matchesContent(rule, text.added, findNewLines(text.added, text.removed));
     })?.at;
     for (const { id } of entries.map((number) => index.entry(number)))
@@ -87,6 +87,6 @@ function listErrors(project: Project, { events }: Session): Record<string, numbe
     return all.flatMap((line) => (line ? [[line, event.at] as const] : []));
   });
   return Object.fromEntries(
-    [...new Map(lines)].slice(-MAX_ERRORS).map(([line, at]) => [defuse(project, line, ERROR_CHARS), at]),
+    [...new Map(lines)].slice(-MAX_ERRORS).map(([line, at]) => [sanitise(project, line, ERROR_CHARS), at]),
   );
 }

@@ -1,40 +1,40 @@
 import type { GitProject } from '../../base/project/project';
 import { compareText } from '../../base/util/text';
-import { isOpening } from '../entries/checklist';
+import { isOpeningChecklist } from '../entries/checklist';
 import type { IndexedEntry } from '../index/format';
 import type { Index } from '../index/reader';
 import { foldError } from '../scope/rules';
-import { readRecords, type SessionRecord } from './records';
+import { readSessionRecords, type SessionRecord } from './records';
 
-export interface Rate {
+export interface MistakeRate {
   sessions: number;
   mistakes: number;
 }
 
-export interface Outcome {
+export interface EntryOutcome {
   id: string;
   title: string;
   checklist?: string;
   /** How many sessions got it. */
   sent: number;
   /** The rates before it was first sent, and where it was sent. Null if heed cannot see its mistake. */
-  before: Rate | null;
-  after: Rate | null;
+  before: MistakeRate | null;
+  after: MistakeRate | null;
 }
 
-export interface Effect {
+export interface EffectReport {
   /** How many sessions heed has read. */
   sessions: number;
   /** Most often sent first. */
-  outcomes: Outcome[];
+  outcomes: EntryOutcome[];
 }
 
 /** Returns when a session last made a mistake: 0 if never, undefined if it had no chance or is unknown. */
 type MistakeFinder = (record: SessionRecord) => number | undefined;
 
 /** Joins what was sent with the findings, errors and violations that followed. It claims no cause. */
-export function countOutcomes(project: GitProject, index: Index): Effect {
-  const records = readRecords(project);
+export function countOutcomes(project: GitProject, index: Index): EffectReport {
+  const records = readSessionRecords(project);
   const sentIds = new Set(records.flatMap(({ sent }) => Object.keys(sent)));
   const outcomes = index
     .entries()
@@ -49,7 +49,7 @@ export function countOutcomes(project: GitProject, index: Index): Effect {
   return { sessions: records.length, outcomes };
 }
 
-function countOutcome(entry: IndexedEntry, records: SessionRecord[]): Outcome {
+function countOutcome(entry: IndexedEntry, records: SessionRecord[]): EntryOutcome {
   const { id, title, line } = entry;
   // Before a line was shared, it was sent under the id of the clone's own line.
   const sentAt = ({ sent }: SessionRecord): number | undefined => sent[line?.id ?? id] ?? sent[id];
@@ -57,7 +57,7 @@ function countOutcome(entry: IndexedEntry, records: SessionRecord[]): Outcome {
   const first = Math.min(...got.map((record) => sentAt(record) ?? 0));
   const earlier = records.filter((record) => !sentAt(record) && record.modified < first);
   const findMistake = chooseFinder(entry);
-  const rate = (among: SessionRecord[]): Rate | null => {
+  const rate = (among: SessionRecord[]): MistakeRate | null => {
     if (!findMistake) return null;
     const exposed = among.filter((record) => findMistake(record) !== undefined);
     return {
@@ -70,7 +70,7 @@ function countOutcome(entry: IndexedEntry, records: SessionRecord[]): Outcome {
 
 function chooseFinder({ id, line, errors, forbid }: IndexedEntry): MistakeFinder | undefined {
   if (line) {
-    const isAlwaysDue = isOpening(line.checklist);
+    const isAlwaysDue = isOpeningChecklist(line.checklist);
     return ({ observations, kinds }) =>
       observations.find((one) => one.id === line.id)?.at ??
       (isAlwaysDue || kinds.includes(line.checklist) ? 0 : undefined);

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import * as z from 'zod';
 import { clonePath, type GitProject } from '../../base/project/project';
-import { removeOwn } from '../../base/project/remove';
+import { removeOwnPath } from '../../base/project/remove';
 import { writeJson } from '../../base/util/files';
 import { readStateFolder } from '../../base/util/state';
 import { compareText, hashText } from '../../base/util/text';
@@ -40,16 +40,16 @@ export const oldestFirst = (a: SessionRecord, b: SessionRecord): number =>
   a.modified - b.modified || compareText(a.id, b.id);
 
 /** A damaged record is left out, and its session is read again if it is still there. */
-export function readRecords(project: GitProject): SessionRecord[] {
+export function readSessionRecords(project: GitProject): SessionRecord[] {
   return readStateFolder(recordsFolder(project), recordSchema).sort(oldestFirst);
 }
 
-export function writeRecord(project: GitProject, record: SessionRecord): void {
+export function writeSessionRecord(project: GitProject, record: SessionRecord): void {
   writeJson(recordFile(project, record.id), record);
 }
 
 /** Removes the oldest records, but not those of the sessions in `cited`, on which a line rests. */
-export function pruneRecords(project: GitProject, records: SessionRecord[], cited: Set<string>): void {
+export function pruneSessionRecords(project: GitProject, records: SessionRecord[], cited: Set<string>): void {
   for (const { id } of records.slice(0, -MAX_RECORDS))
-    if (!cited.has(id)) removeOwn(project, recordFile(project, id));
+    if (!cited.has(id)) removeOwnPath(project, recordFile(project, id));
 }

@@ -2,9 +2,9 @@ import type { Project } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
 import { dropFences } from '../../base/util/fences';
 import { hashText } from '../../base/util/text';
-import { REQUESTS } from '../entries/checklist';
-import { idFor } from '../entries/id';
-import { termsOf } from '../index/terms';
+import { REQUESTS_CHECKLIST } from '../entries/checklist';
+import { deriveId } from '../entries/id';
+import { extractTerms } from '../index/terms';
 import type { Session, SessionEvent } from '../transcripts/session';
 import { noteObservation, type Observation } from './observation';
 import { quoteWords } from './quote';
@@ -13,12 +13,12 @@ import { quoteWords } from './quote';
 const MAX_PROMPT_CHARS = 1_000;
 const MAX_SENTENCE_CHARS = 160;
 /** The minimums for a sentence with a rule word, and without one: "All makes sense" is said often too. */
-const NEEDS = { rule: { words: 3, terms: 2, sessions: 2 }, plain: { words: 5, terms: 3, sessions: 3 } };
+const MINIMUMS = { rule: { words: 3, terms: 2, sessions: 2 }, plain: { words: 5, terms: 3, sessions: 3 } };
 const MAX_SENTENCES = 60;
 /** Two sentences are the same request if they have this share of their terms in common, in order. */
 const SAME_REQUEST = 0.8;
 /** A prompt that repeats this many sentences of an earlier one is a template, or was pasted. */
-const PASTED = 3;
+const MIN_PASTED_SENTENCES = 3;
 
 /** Words that mark a rule. They only lower the minimums: a request in any language counts if repeated. */
 const RULE =
@@ -47,21 +47,23 @@ export function observeRequests(project: Project, { events }: Session, known: Ob
     // A single sentence that opens a session is that session's task.
     const isOpening = sentences.length === 1 && (firstAction < 0 || place < firstAction);
     const requests = sentences
-      .filter((text) => couldStand(text) && (RULE.test(text) || !(isOpening || isTask(text, events, place))))
+      .filter(
+        (text) => couldBeStanding(text) && (RULE.test(text) || !(isOpening || isTask(text, events, place))),
+      )
       .map((text) => {
         const terms = [String(NEGATION.test(text)), ...listTerms(text)].map(hashText);
-        return { text, terms, same: earlier.find((other) => asksTheSame(terms, other.terms ?? [])) };
+        return { text, terms, same: earlier.find((other) => isSameRequest(terms, other.terms ?? [])) };
       });
-    if (requests.filter(({ same }) => same).length >= PASTED) continue;
+    if (requests.filter(({ same }) => same).length >= MIN_PASTED_SENTENCES) continue;
     for (const { text, terms, same } of requests)
       noteObservation(all, {
-        id: same?.id ?? idFor('checklist', REQUESTS, ...terms),
-        checklist: REQUESTS,
+        id: same?.id ?? deriveId('checklist', REQUESTS_CHECKLIST, ...terms),
+        checklist: REQUESTS_CHECKLIST,
         title: same ? quoteWords(project, text, MAX_SENTENCE_CHARS) : '',
         where: '',
         at: event.at,
         times: 1,
-        needs: needsFor(text).sessions,
+        needs: pickMinimums(text).sessions,
         terms,
       });
   }
@@ -78,14 +80,15 @@ function splitSentences(prompt: string): string[] {
 }
 
 /** Paths are left out, or two tasks in the same file would share all the words of its path. */
-const listTerms = (sentence: string): string[] => unique(termsOf(sentence.replace(/\S+\/\S+/g, ' ')));
+const listTerms = (sentence: string): string[] => unique(extractTerms(sentence.replace(/\S+\/\S+/g, ' ')));
 
-const needsFor = (sentence: string): typeof NEEDS.rule => (RULE.test(sentence) ? NEEDS.rule : NEEDS.plain);
+const pickMinimums = (sentence: string): typeof MINIMUMS.rule =>
+  RULE.test(sentence) ? MINIMUMS.rule : MINIMUMS.plain;
 
-function couldStand(sentence: string): boolean {
+function couldBeStanding(sentence: string): boolean {
   // At a session's start, a request to commit or to push could be mistaken for permission to do so.
   if ((CHORE.test(sentence) && !PROHIBITION.test(sentence)) || FOR_NOW.test(sentence)) return false;
-  const needs = needsFor(sentence);
+  const needs = pickMinimums(sentence);
   segmenter ??= new Intl.Segmenter(undefined, { granularity: 'word' });
   const words = [...segmenter.segment(sentence.slice(0, MAX_SENTENCE_CHARS))];
   return (
@@ -103,12 +106,12 @@ function isTask(sentence: string, events: SessionEvent[], place: number): boolea
   const next = events.findIndex((event, at) => at > place && event.type === 'prompt');
   const turn = events.slice(place + 1, next < 0 ? undefined : next);
   const actions = turn.flatMap((event) => (event.type === 'run' ? event.actions : []));
-  const ran = new Set(termsOf(actions.flatMap((words) => words.slice(0, 3)).join(' ')));
+  const ran = new Set(extractTerms(actions.flatMap((words) => words.slice(0, 3)).join(' ')));
   return 2 * terms.filter((term) => ran.has(term)).length >= terms.length;
 }
 
 /** The first term says if a sentence is negated. Order counts: "npm, not pnpm" is not "pnpm, not npm". */
-function asksTheSame([sign, ...one]: string[], [otherSign, ...other]: string[]): boolean {
+function isSameRequest([sign, ...one]: string[], [otherSign, ...other]: string[]): boolean {
   const places = one.map((term) => other.indexOf(term)).filter((place) => place >= 0);
   const isInOrder = places.every((place, at) => place > (places[at - 1] ?? -1));
   return (

@@ -1,12 +1,12 @@
 import type { Project } from '../../base/project/project';
-import { effectsOf } from '../../base/shell/effects';
-import { meantAs } from '../../base/util/typos';
-import type { Obstacle, Run, Session } from '../transcripts/session';
+import { findShellEffects } from '../../base/shell/effects';
+import { correctTypo } from '../../base/util/typos';
+import type { Obstacle, RunEvent, Session } from '../transcripts/session';
 import { holdsWord, type Invocation, parseInvocations, shortenWords } from './invocation';
 import type { Observation, Retry } from './observation';
 
-export interface Step {
-  run: Run;
+export interface ParsedRun {
+  run: RunEvent;
   invocations: Invocation[];
   /** How many edits the session had made by then. */
   edits: number;
@@ -24,20 +24,20 @@ const REHEARSAL = /^--?(?:dry|check|what-?if|preview|simulate|no-?op)/i;
 /** An error that was thrown away, filtered out or answered by `||` does not show. */
 const HIDES_ERRORS = /\|\||[2&]> ?\/dev\/null|\/dev\/null 2>&1|2>&1.*\| *(?:grep|rg)\b/;
 
-export function listSteps({ root }: Project, { events }: Session): Step[] {
+export function parseRuns({ root }: Project, { events }: Session): ParsedRun[] {
   const edited: string[] = [];
   return events.flatMap((event) => {
     if (event.type === 'edit') edited.push(event.path);
     if (event.type !== 'run' || event.endedAt === undefined) return [];
     const { command, folder = root } = event;
     // What a command writes itself, as `sed -i` does, is noted as an edit just before it.
-    const own = effectsOf(command, folder).writes.filter((file) => file === edited.at(-1)).length;
+    const own = findShellEffects(command, folder).writes.filter((file) => file === edited.at(-1)).length;
     return [{ run: event, invocations: parseInvocations(command, folder, root), edits: edited.length - own }];
   });
 }
 
 /** A check that reports findings or failing tests has done its work. */
-export function works({ failed, obstacle, findings, tally }: Run): boolean {
+export function didWork({ failed, obstacle, findings, tally }: RunEvent): boolean {
   return !obstacle && (!failed || Boolean(findings ?? tally));
 }
 
@@ -45,24 +45,31 @@ export function works({ failed, obstacle, findings, tally }: Run): boolean {
  * Finds the next try at the same thing that worked, if the command changed and the code did not. A try that
  * bypasses a guard is no remedy, since every later session would be taught to do the same.
  */
-export function findWorkingCommand(steps: Step[], place: number, failed: Invocation): Invocation | undefined {
-  const { run, edits } = steps[place] as Step;
+export function findWorkingCommand(
+  steps: ParsedRun[],
+  place: number,
+  failed: Invocation,
+): Invocation | undefined {
+  const { run, edits } = steps[place] as ParsedRun;
   const later = steps.slice(place + 1).filter((step) => step.run.subagent === run.subagent);
   for (const step of later.slice(0, MAX_RUNS_BETWEEN)) {
     if (step.edits > edits) return undefined;
-    const next = works(step.run) ? step.invocations.find((one) => isAnotherTry(one, failed, run)) : undefined;
-    if (next) return describe(next) === describe(failed) || isBolder(next, failed) ? undefined : next;
+    const next = didWork(step.run)
+      ? step.invocations.find((one) => isAnotherTry(one, failed, run))
+      : undefined;
+    if (next)
+      return invocationKey(next) === invocationKey(failed) || isRiskier(next, failed) ? undefined : next;
   }
   return undefined;
 }
 
-function isBolder(next: Invocation, failed: Invocation): boolean {
+function isRiskier(next: Invocation, failed: Invocation): boolean {
   const has = ({ setUp, words }: Invocation, option: RegExp): boolean =>
     [...setUp, ...words].some((word) => option.test(word));
   return (has(next, OVERRIDE) && !has(failed, OVERRIDE)) || (has(failed, REHEARSAL) && !has(next, REHEARSAL));
 }
 
-function isAnotherTry(next: Invocation, failed: Invocation, { obstacle, error = '' }: Run): boolean {
+function isAnotherTry(next: Invocation, failed: Invocation, { obstacle, error = '' }: RunEvent): boolean {
   if (next.acts !== failed.acts) return false;
   const { kind, subject = '', cause = error }: Partial<Obstacle> = obstacle ?? {};
   const has = (word: string): boolean => next.words.some((own) => own === word || own.endsWith(`/${word}`));
@@ -77,7 +84,7 @@ function isAnotherTry(next: Invocation, failed: Invocation, { obstacle, error = 
     case 'script':
       return (
         has(subject) ||
-        (has(program) && next.words.some((word) => word.startsWith(subject) || meantAs(subject, [word])))
+        (has(program) && next.words.some((word) => word.startsWith(subject) || correctTypo(subject, [word])))
       );
     case 'option':
       return (
@@ -109,7 +116,8 @@ export function findNamedOperand({ words }: Invocation, cause: string): string |
   return words.slice(1).find((word) => !word.startsWith('-') && names(word));
 }
 
-const describe = ({ setUp, words, folder }: Invocation): string => JSON.stringify([setUp, words, folder]);
+const invocationKey = ({ setUp, words, folder }: Invocation): string =>
+  JSON.stringify([setUp, words, folder]);
 
 /** Maps the id of each known wrong command that worked in this session to when it last did. */
 export function findCleared(
@@ -119,15 +127,15 @@ export function findCleared(
 ): Record<string, number> {
   const retries = new Map(known.flatMap(({ id, retry }) => (retry ? [[id, retry] as const] : [])));
   const cleared: Record<string, number> = {};
-  for (const { run, invocations } of listSteps(project, session)) {
-    if (!works(run) || HIDES_ERRORS.test(run.command)) continue;
+  for (const { run, invocations } of parseRuns(project, session)) {
+    if (!didWork(run) || HIDES_ERRORS.test(run.command)) continue;
     for (const [id, retry] of retries)
-      if (invocations.some((one) => repeats(one, retry))) cleared[id] = run.at;
+      if (invocations.some((one) => matchesRetry(one, retry))) cleared[id] = run.at;
   }
   return cleared;
 }
 
-function repeats({ words, setUp, folder }: Invocation, retry: Retry): boolean {
+function matchesRetry({ words, setUp, folder }: Invocation, retry: Retry): boolean {
   if (words[0] !== retry.program || !setUp.every((part) => retry.setUp.includes(part))) return false;
   if (retry.folder !== undefined)
     return folder === retry.folder && shortenWords(words) === retry.words.join(' ');

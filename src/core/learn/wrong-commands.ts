@@ -1,27 +1,27 @@
 import path from 'node:path';
 import type { Project } from '../../base/project/project';
-import { COMMANDS } from '../entries/checklist';
-import { idFor } from '../entries/id';
+import { COMMANDS_CHECKLIST } from '../entries/checklist';
+import { deriveId } from '../entries/id';
 import type { Session } from '../transcripts/session';
-import { COMMAND_CHARS, describeFailure, describeRefusal, type Lesson } from './command-lessons';
+import { COMMAND_CHARS, type CommandLesson, describeFailure, describeRefusal } from './command-lessons';
 import { type Invocation, parseInvocations, shortenWords } from './invocation';
 import { noteObservation, type Observation } from './observation';
-import { defuse } from './quote';
-import { findWorkingCommand, listSteps, type Step, works } from './working-command';
+import { sanitise } from './quote';
+import { didWork, findWorkingCommand, type ParsedRun, parseRuns } from './working-command';
 
 /** Lists the commands of a session that could not work here, each with the one that then did. */
 export function observeWrongCommands(project: Project, session: Session): Observation[] {
-  const steps = listSteps(project, session);
+  const steps = parseRuns(project, session);
   const all = new Map<string, Observation>();
-  const note = (lesson: Lesson | undefined, at: number, words: string[]): void => {
+  const note = (lesson: CommandLesson | undefined, at: number, words: string[]): void => {
     if (!lesson) return;
     const { key, ...rest } = lesson;
-    const where = defuse(project, shortenWords(words), COMMAND_CHARS);
-    const id = idFor('checklist', COMMANDS, ...key);
-    noteObservation(all, { ...rest, id, checklist: COMMANDS, where, at, times: 1 });
+    const where = sanitise(project, shortenWords(words), COMMAND_CHARS);
+    const id = deriveId('checklist', COMMANDS_CHECKLIST, ...key);
+    noteObservation(all, { ...rest, id, checklist: COMMANDS_CHECKLIST, where, at, times: 1 });
   };
   for (const [place, step] of steps.entries()) {
-    const failed = works(step.run) ? undefined : blame(step);
+    const failed = didWork(step.run) ? undefined : findBlamedInvocation(step);
     if (!failed) continue;
     const worked = findWorkingCommand(steps, place, failed);
     note(describeFailure(project, step.run, failed, worked), step.run.at, failed.words);
@@ -35,7 +35,7 @@ export function observeWrongCommands(project: Project, session: Session): Observ
   return [...all.values()];
 }
 
-function blame({ run: { obstacle, error }, invocations }: Step): Invocation | undefined {
+function findBlamedInvocation({ run: { obstacle, error }, invocations }: ParsedRun): Invocation | undefined {
   const { kind, subject = '' } = obstacle ?? {};
   const holdsSubject = (word: string): boolean =>
     word.includes(subject) && (subject.length > 1 || /^-\w/.test(word));

@@ -1,5 +1,5 @@
 import picomatch from 'picomatch';
-import { unwrap } from '../../base/shell/effects';
+import { stripWrappers } from '../../base/shell/effects';
 import { parseShell } from '../../base/shell/parse';
 import type { Entry } from '../entries/entry';
 import { isCatchAll } from '../entries/entry';
@@ -22,7 +22,7 @@ export function compileScope(entry: Entry): ScopeRules {
     paths: [...(patterns.length > 0 ? [] : globs), ...symbolFiles].map((glob) => ({ ...glob, except })),
     content: patterns.map((pattern) => ({ ...pattern, within: globs, except })),
     commands: entry.commands
-      .map((command) => unwrap(parseShell(command)[0]?.words ?? []))
+      .map((command) => stripWrappers(parseShell(command)[0]?.words ?? []))
       .filter((words) => words.length > 0),
     errors: entry.errors,
     names: [...symbols.map((parts) => parts.at(-1) ?? ''), ...entry.entities],
@@ -30,7 +30,7 @@ export function compileScope(entry: Entry): ScopeRules {
 }
 
 /** Makes a glob relative to the root. One with no slash matches at any depth. Empty if it names nothing. */
-export function rootedGlob(written: string): string {
+export function toRootedGlob(written: string): string {
   const tidy = written
     .replace(/\\(?![[\]{}()?!])/g, '/')
     .replace(/(^|\/)\*\*(?=[^/*])/g, '$1**/*')
@@ -40,7 +40,7 @@ export function rootedGlob(written: string): string {
 
 /** A glob that names a folder matches everything in it. */
 export function compileGlob(written: string): CompiledGlob[] {
-  const glob = rootedGlob(written);
+  const glob = toRootedGlob(written);
   if (!glob) return [];
   // Parentheses and brackets are usually part of a route's name, as in app/(shop)/[id]/page.tsx.
   const escaped = glob

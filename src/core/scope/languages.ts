@@ -27,18 +27,18 @@ const FAMILIES = [
 ] as const;
 
 /** A set of language families, one bit each. 0 is none, or unknown. */
-export type Languages = number;
+export type LanguageSet = number;
 
-function lookUp(column: 0 | 1, word: string): Languages {
+function lookUp(column: 0 | 1, word: string): LanguageSet {
   const family = FAMILIES.findIndex((row) => ` ${row[column]} `.includes(` ${word.toLowerCase()} `));
   return family < 0 ? 0 : 1 << family;
 }
 
-export function languageNamed(name: string): Languages {
+export function languageByName(name: string): LanguageSet {
   return lookUp(0, name);
 }
 
-export function languageOfFile(file: string): Languages {
+export function languageOfFile(file: string): LanguageSet {
   const extension = /\.(\w+)$/.exec(file)?.[1];
   return extension ? lookUp(1, extension) : 0;
 }
@@ -49,7 +49,7 @@ export function kindOfFile(file: string): string {
   return (family?.[1].split(' ')[0] ?? /\.(\w{1,12})$/.exec(file)?.[1] ?? '').toLowerCase();
 }
 
-export function globsOfLanguage(name: string): string[] {
-  const family = FAMILIES.find((_, i) => 1 << i === languageNamed(name));
+export function listLanguageGlobs(name: string): string[] {
+  const family = FAMILIES.find((_, i) => 1 << i === languageByName(name));
   return (family?.[1] ?? name).split(' ').map((extension) => `*.${extension}`);
 }

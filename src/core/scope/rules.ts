@@ -1,5 +1,5 @@
 /* This folder compiles an entry's scope into rules, and tests them on files, commands and added text. */
-import { withinTime } from '../../base/util/time-limit';
+import { withTimeLimit } from '../../base/util/time-limit';
 import { isWaived, spanOfLines } from './waiver';
 
 /** A glob that was compiled when the index was built. */
@@ -53,13 +53,13 @@ export function matchesCommand(rule: string[], words: string[]): boolean {
   return rule.every((word, i) => words[i] === word);
 }
 
-export function looksIn(rule: ContentRule, file: string): boolean {
+export function appliesToFile(rule: ContentRule, file: string): boolean {
   const matches = (glob: CompiledGlob): boolean => matchesGlob(glob, file);
   return (rule.within.length === 0 || rule.within.some(matches)) && !rule.except.some(matches);
 }
 
 /** Call it under a time limit. */
-export function matchesOf(rule: ContentRule, added: string): Iterable<RegExpExecArray> {
+export function findContentMatches(rule: ContentRule, added: string): Iterable<RegExpExecArray> {
   return added.matchAll(new RegExp(rule.pattern, 'gm'));
 }
 
@@ -85,13 +85,13 @@ export function matchesContent(
   limitMs = REGEXP_LIMIT_MS,
 ): boolean | undefined {
   const matches = (): boolean => {
-    for (const { index, 0: match } of matchesOf(rule, text)) {
+    for (const { index, 0: match } of findContentMatches(rule, text)) {
       const lines = text.slice(...spanOfLines(text, index, match)).split('\n');
       if (lines.some((line) => newLines.has(line.trim())) && !isWaived(text, index, match)) return true;
     }
     return false;
   };
-  return newLines.size > 0 && withinTime(limitMs, matches);
+  return newLines.size > 0 && withTimeLimit(limitMs, matches);
 }
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: colours and links begin with ESC
@@ -108,7 +108,7 @@ export function foldError(text: string): string {
 }
 
 /** The root, each folder above the file, and the file: every `folder` that a matching glob can have. */
-export function foldersOf(file: string): string[] {
+export function listPathPrefixes(file: string): string[] {
   const parts = file.split('/');
   return ['', ...parts.map((_, i) => parts.slice(0, i + 1).join('/'))];
 }

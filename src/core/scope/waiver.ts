@@ -4,10 +4,10 @@ const QUOTED = /"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'(?!\w)|`(?:\\.|[^`\\\n])*
 const COMMENT =
   /\/\*.*?(?:\*\/|$)|<!--.*?(?:-->|$)|(?:(?<!:)\/\/|(?<!\S)(?:#+|--|;;+)\s|^\s*(?:[*%]|rem\s)).*/;
 /** These are operators too, so they open a comment only right before the word. */
-const DOUBTFUL = /(?:^|[#;%!*'"-]|::|\/\/)\s*heed-allow.*/;
-const PARTS = new RegExp(`${QUOTED.source}|(${COMMENT.source}|${DOUBTFUL.source})`, 'gim');
+const AMBIGUOUS_COMMENT = /(?:^|[#;%!*'"-]|::|\/\/)\s*heed-allow.*/;
+const PARTS = new RegExp(`${QUOTED.source}|(${COMMENT.source}|${AMBIGUOUS_COMMENT.source})`, 'gim');
 
-function commentSays(lines: string, mark: RegExp): boolean {
+function hasCommentMatching(lines: string, mark: RegExp): boolean {
   return mark.test(lines) && [...lines.matchAll(PARTS)].some(([, comment = '']) => mark.test(comment));
 }
 
@@ -22,7 +22,7 @@ export function spanOfLines(text: string, at: number, match: string): [start: nu
 export function isWaived(text: string, at: number, match = ''): boolean {
   const [start, end] = spanOfLines(text, at, match);
   return (
-    commentSays(text.slice(start, end), /heed-allow(?!-next)/) ||
-    commentSays(text.slice(text.lastIndexOf('\n', start - 2) + 1, start), /heed-allow-next-line/)
+    hasCommentMatching(text.slice(start, end), /heed-allow(?!-next)/) ||
+    hasCommentMatching(text.slice(text.lastIndexOf('\n', start - 2) + 1, start), /heed-allow-next-line/)
   );
 }

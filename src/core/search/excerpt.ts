@@ -1,5 +1,5 @@
 import { clip } from '../../base/util/text';
-import { termsOf, tokensIn } from '../index/terms';
+import { extractTerms, findTokens } from '../index/terms';
 
 export interface Excerpt {
   excerpt: string;
@@ -10,14 +10,15 @@ export interface Excerpt {
 const EXCERPT_CHARS = 300;
 
 /** Keeps a short section whole. A longer one starts at the sentence with the most matches. */
-export function excerptOf(text: string, wanted: ReadonlySet<string>): Excerpt {
-  const matchesIn = (part: string): number => new Set(termsOf(part).filter((term) => wanted.has(term))).size;
+export function makeExcerpt(text: string, wanted: ReadonlySet<string>): Excerpt {
+  const matchesIn = (part: string): number =>
+    new Set(extractTerms(part).filter((term) => wanted.has(term))).size;
   const parts = text.split(/\n|(?<=[.!?] |。)/);
   const counts = parts.map(matchesIn);
   const best =
     text.length <= EXCERPT_CHARS ? 0 : counts.reduce((top, n, i) => (n > (counts[top] ?? 0) ? i : top), 0);
   const excerpt = clip(best === 0 ? text : parts.slice(best).join(' '), EXCERPT_CHARS);
-  const highlights = Array.from(tokensIn(excerpt))
+  const highlights = Array.from(findTokens(excerpt))
     .filter(([token]) => matchesIn(token) > 0)
     .map(({ 0: token, index }): [number, number] => [index, index + token.length]);
   return { excerpt, highlights };

@@ -3,7 +3,7 @@ import { UsageError } from '../../base/util/errors';
 import type { Entry } from '../entries/entry';
 import { compileGlob } from '../scope/compile';
 import { matchesGlob } from '../scope/rules';
-import { followed, type Moved } from '../staleness/citation';
+import { type MovedTargets, scopeAfterMoves } from '../staleness/citation';
 
 export interface Filters {
   kind?: string;
@@ -20,12 +20,12 @@ export interface Filters {
 
 const DAYS: Record<string, number> = { d: 1, w: 7, m: 30, y: 365 };
 
-type EntryTest = (entry: Entry & { moved?: Moved }) => boolean;
+type EntryTest = (entry: Entry & { moved?: MovedTargets }) => boolean;
 
-export function entryFilter({ kind, tag, path, source, since, until, all }: Filters): EntryTest {
-  const [from, to] = [since, until].map((date) => date && dayOf(date));
+export function createEntryFilter({ kind, tag, path, source, since, until, all }: Filters): EntryTest {
+  const [from, to] = [since, until].map((date) => date && parseDay(date));
   const wanted = tag?.replace(/^#/, '').toLowerCase();
-  const isAt = path ? placeTest(path) : undefined;
+  const isAt = path ? createPathFilter(path) : undefined;
   return (entry) =>
     (all || (entry.status !== 'superseded' && entry.status !== 'muted')) &&
     (!kind || entry.kind === kind) &&
@@ -36,13 +36,13 @@ export function entryFilter({ kind, tag, path, source, since, until, all }: Filt
     (!isAt || isAt(entry));
 }
 
-function placeTest(path: string): EntryTest {
+function createPathFilter(path: string): EntryTest {
   const asked = compileGlob(path);
   const file = path.replace(/^\.?\/|\/$/g, '');
   const liesThere = (place: string): boolean => asked.some((glob) => matchesGlob(glob, place));
   return (entry) => {
     const { file: own, files } = entry;
-    const { paths, symbols } = followed(entry);
+    const { paths, symbols } = scopeAfterMoves(entry);
     const scopes = [...paths, ...symbols.flatMap((symbol) => symbol.split('::').slice(0, -1))].filter(
       (glob) => !/^!|^[*/]+$/.test(glob),
     );
@@ -53,7 +53,7 @@ function placeTest(path: string): EntryTest {
   };
 }
 
-export function dayOf(text: string): string {
+export function parseDay(text: string): string {
   const [, amount, unit = ''] = /^(\d{1,4})([dwmy])$/.exec(text) ?? [];
   if (amount)
     return new Date(Date.now() - Number(amount) * (DAYS[unit] ?? 0) * DAY_MS).toISOString().slice(0, 10);

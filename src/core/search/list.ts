@@ -3,9 +3,9 @@ import type { Entry } from '../entries/entry';
 import { isUnconfirmed } from '../entries/source-traits';
 import type { IndexedEntry } from '../index/format';
 import type { Index } from '../index/reader';
-import { followed } from '../staleness/citation';
+import { scopeAfterMoves } from '../staleness/citation';
 import { CodeReader } from '../staleness/reader';
-import { type Staleness, stalenessOf } from '../staleness/stale';
+import { checkStaleness, type Staleness } from '../staleness/stale';
 
 export interface ListedEntry
   extends Pick<
@@ -40,10 +40,10 @@ export function listEntries(
         pack,
         file: file || null,
         tags,
-        paths: followed(entry).paths,
+        paths: scopeAfterMoves(entry).paths,
         always,
         status,
-        ...stalenessOf(reader, entry),
+        ...checkStaleness(reader, entry),
         description,
         sessions: entry.sessions.length,
         ...(entry.line && {

@@ -1,4 +1,4 @@
-import { SHORT_ENTRY } from '../entries/entry';
+import { SHORT_ENTRY_CHARS } from '../entries/entry';
 import type { IndexedEntry, IndexedSection } from '../index/format';
 import type { Index } from '../index/reader';
 
@@ -12,7 +12,7 @@ export function outcomeSections(
   let chars = 0;
   const opening = all?.filter(({ text }, i) => {
     chars += text.length;
-    return i === 0 || chars <= SHORT_ENTRY;
+    return i === 0 || chars <= SHORT_ENTRY_CHARS;
   });
   const further = all?.find((section) => section.number === matched?.number && !opening?.includes(section));
   return further ? [further] : opening;

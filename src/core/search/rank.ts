@@ -2,7 +2,7 @@ import { POSTING } from '../index/format';
 import type { Index } from '../index/reader';
 
 /** Terms, and how much each matters. At most `MAX_TERMS`. */
-export type Query = Map<string, number>;
+export type WeightedTerms = Map<string, number>;
 
 /**
  * Scores are whole numbers. A hook ends before V8 optimises anything, and until then each
@@ -30,7 +30,7 @@ export function rarity(index: Index, sectionsWithTerm: number): number {
 }
 
 /** Scores by BM25F. `weight` chooses which of a posting's two weights counts for sections. */
-export function scoreSections(index: Index, query: Query, weight: 'plain' | 'pointed'): Scores {
+export function scoreSections(index: Index, query: WeightedTerms, weight: 'plain' | 'pointed'): Scores {
   const scores: Scores = {
     sections: new Int32Array(index.meta.sections),
     entries: new Int32Array(index.meta.entries),
@@ -43,14 +43,14 @@ export function scoreSections(index: Index, query: Query, weight: 'plain' | 'poi
     const rare = rarity(index, postings.sections.length);
     scores.known.set(term, rare);
     const step = (importance * rare * UNIT) / POSTING.steps;
-    add(scores.sections, postings.sections, offset, (step * ceiling) & ~MAX_TERMS);
-    add(scores.entries, postings.entries, POSTING.plain.offset, step & ~MAX_TERMS);
+    addPostingScores(scores.sections, postings.sections, offset, (step * ceiling) & ~MAX_TERMS);
+    addPostingScores(scores.entries, postings.entries, POSTING.plain.offset, step & ~MAX_TERMS);
   }
   return scores;
 }
 
 /** The hot loop of every hook that ranks. */
-function add(scores: Int32Array, postings: Uint32Array, offset: number, step: number): void {
+function addPostingScores(scores: Int32Array, postings: Uint32Array, offset: number, step: number): void {
   const { shift, steps } = POSTING;
   for (let i = postings.length - 1; i >= 0; i--) {
     const posting = postings[i] as number;

@@ -5,9 +5,9 @@ import { HeedError } from '../../base/util/errors';
 import type { IndexedEntry } from '../index/format';
 import type { Index } from '../index/reader';
 import { CodeReader } from '../staleness/reader';
-import { type Staleness, stalenessOf } from '../staleness/stale';
+import { checkStaleness, type Staleness } from '../staleness/stale';
 
-export interface Reading
+export interface EntryText
   extends Pick<IndexedEntry, 'id' | 'kind' | 'title' | 'source' | 'pack' | 'status'>,
     Staleness {
   file: string | null;
@@ -27,7 +27,7 @@ export function requireEntry(index: Index, id: string): IndexedEntry {
 }
 
 /** Reads an entry by id or file. `:start-end` selects those lines, and `:line` the section at that line. */
-export function readEntry(root: string, index: Index, target: string): Reading {
+export function readEntry(root: string, index: Index, target: string): EntryText {
   const [, name = target, from, to] = (!index.find(target) && /^(.+):(\d+)(?:-(\d+))?$/.exec(target)) || [];
   const entry = requireEntry(index, name);
   const text = entry.file
@@ -54,7 +54,7 @@ export function readEntry(root: string, index: Index, target: string): Reading {
     file: file || null,
     commit: entry.commit || undefined,
     status,
-    ...stalenessOf(new CodeReader(root), entry),
+    ...checkStaleness(new CodeReader(root), entry),
     startLine,
     endLine,
     text: lines.slice(startLine - 1, endLine).join('\n'),

@@ -1,14 +1,14 @@
 /* Answers a query with the sections of the index that match it best. */
 
-import { sumOf, unique } from '../../base/util/collections';
+import { sumBy, unique } from '../../base/util/collections';
 import { oneLine } from '../../base/util/text';
 import type { IndexedEntry, IndexedSection } from '../index/format';
 import type { Index } from '../index/reader';
-import { termsOf } from '../index/terms';
+import { extractTerms } from '../index/terms';
 import { CodeReader } from '../staleness/reader';
-import { type Staleness, stalenessOf } from '../staleness/stale';
-import { type Excerpt, excerptOf } from './excerpt';
-import { entryFilter, type Filters } from './filters';
+import { checkStaleness, type Staleness } from '../staleness/stale';
+import { type Excerpt, makeExcerpt } from './excerpt';
+import { createEntryFilter, type Filters } from './filters';
 import { MAX_TERMS, rarity, scoreSections, UNIT } from './rank';
 
 export interface SearchOptions extends Filters {
@@ -28,7 +28,7 @@ export interface Hit
   tokens: number;
 }
 
-interface Found {
+interface ScoredSection {
   entry: IndexedEntry;
   section: IndexedSection;
   staleness: Staleness;
@@ -48,26 +48,26 @@ const STALE_SHARE = 0.5;
  * Returns the best sections, without near-duplicates and with stale ones last. Equal scores keep the order of
  * the sources. `nearness` is each section's cosine to the query, if an encoder has given one.
  */
-export function search(
+export function searchIndex(
   index: Index,
   text: string,
   options: SearchOptions = {},
   nearness?: Float32Array,
 ): Hit[] {
   const { limit = 10 } = options;
-  const isWanted = entryFilter(options);
-  const terms = new Set(unique(termsOf(text)).slice(0, MAX_TERMS));
+  const isWanted = createEntryFilter(options);
+  const terms = new Set(unique(extractTerms(text)).slice(0, MAX_TERMS));
   const phrases = Array.from(text.matchAll(/["“]([^"“”]+)["”]/g), ([, phrase = '']) =>
-    comparable(phrase),
+    normalisePhrase(phrase),
   ).filter((phrase) => phrase.trim());
-  const scores = scoresFor(index, terms, nearness);
+  const scores = computeScores(index, terms, nearness);
   // A phrase may be made of words too common to be indexed.
   const candidates = [...scores.keys()].filter(
     (section) => (scores[section] ?? 0) > 0 || (phrases.length > 0 && terms.size === 0),
   );
 
   const reader = new CodeReader(index.meta.root);
-  const chosen: Found[] = [];
+  const chosen: ScoredSection[] = [];
   let fresh = 0;
   const wanted = new Map<IndexedEntry, boolean>();
   for (const number of candidates.sort((a, b) => (scores[b] ?? 0) - (scores[a] ?? 0) || a - b)) {
@@ -77,9 +77,10 @@ export function search(
     if (!wanted.has(entry)) wanted.set(entry, isWanted(entry));
     if (!wanted.get(entry)) continue;
     const section = index.section(number);
-    const all = phrases.length > 0 ? comparable(`${section.heading || entry.title}\n${section.text}`) : '';
+    const all =
+      phrases.length > 0 ? normalisePhrase(`${section.heading || entry.title}\n${section.text}`) : '';
     if (!phrases.every((phrase) => all.includes(phrase))) continue;
-    const staleness = stalenessOf(reader, entry);
+    const staleness = checkStaleness(reader, entry);
     if (!staleness.stale) fresh++;
     const score = (scores[number] ?? 0) * (staleness.stale ? STALE_SHARE : 1);
     chosen.push({ entry, section, staleness, score });
@@ -87,11 +88,11 @@ export function search(
   return chosen
     .sort((a, b) => b.score - a.score)
     .slice(0, limit)
-    .map((found) => hitOf(found, terms))
+    .map((found) => toHit(found, terms))
     .sort((a, b) => Number(a.stale) - Number(b.stale));
 }
 
-function scoresFor(index: Index, terms: Set<string>, nearness: Float32Array | undefined): Float32Array {
+function computeScores(index: Index, terms: Set<string>, nearness: Float32Array | undefined): Float32Array {
   const query = new Map([...terms].map((term) => [term, 1]));
   const { sections, entries, known } = scoreSections(index, query, 'plain');
   const { owners } = index;
@@ -100,7 +101,7 @@ function scoresFor(index: Index, terms: Set<string>, nearness: Float32Array | un
     (own, section) => own && (own + ENTRY_SHARE * (entries[owners[section] ?? 0] ?? 0)) / UNIT,
   );
   if (!nearness) return words;
-  const most = sumOf([...terms], (term) => known.get(term) ?? rarity(index, 0)) || 1;
+  const most = sumBy([...terms], (term) => known.get(term) ?? rarity(index, 0)) || 1;
   return words.map((own, section) => {
     const near = Math.max(0, nearness[section] ?? 0);
     return own > 0 || near >= MIN_NEARNESS ? near + (WORDS_SHARE * own) / most : 0;
@@ -108,13 +109,13 @@ function scoresFor(index: Index, terms: Set<string>, nearness: Float32Array | un
 }
 
 /** Keeps only lower-case words, each between spaces unless its script is written without any. */
-function comparable(text: string): string {
+function normalisePhrase(text: string): string {
   const lower = text.normalize('NFKC').toLowerCase();
   const words = oneLine(lower.replace(/[^\p{L}\p{N}+#]+/gu, ' '));
   return ` ${words} `.replace(/ ?([\u0e00-\u109f\u1780-\u17ff\u3040-\u9fff\uac00-\ud7af]) ?/g, '$1');
 }
 
-function hitOf({ entry, section, staleness, score }: Found, terms: Set<string>): Hit {
+function toHit({ entry, section, staleness, score }: ScoredSection, terms: Set<string>): Hit {
   const { id, kind, title, source, file, status, created } = entry;
   const { heading, startLine, endLine, text } = section;
   return {
@@ -133,6 +134,6 @@ function hitOf({ entry, section, staleness, score }: Found, terms: Set<string>):
     status,
     created,
     ...staleness,
-    ...excerptOf(text, terms),
+    ...makeExcerpt(text, terms),
   };
 }

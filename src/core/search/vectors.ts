@@ -4,7 +4,7 @@ import { hashText } from '../../base/util/text';
 import type { IndexedSection } from '../index/format';
 import type { Index } from '../index/reader';
 import { Table } from '../index/table';
-import type { Query } from './rank';
+import type { WeightedTerms } from './rank';
 
 /* The stored vectors of sections and single words, with which a hook weighs meaning and loads no model. */
 
@@ -59,7 +59,10 @@ export class Vectors {
   }
 
   /** How close each section is to the average of the query's words; undefined for one with no vector yet. */
-  nearnessTo(query: Query, rarities: Map<string, number>): (section: IndexedSection) => number | undefined {
+  nearnessTo(
+    query: WeightedTerms,
+    rarities: Map<string, number>,
+  ): (section: IndexedSection) => number | undefined {
     const wordMean = this.get(VECTOR_KEY.wordMean) ?? new Int8Array();
     const sectionMean = this.get(VECTOR_KEY.sectionMean);
     const sum = new Float32Array(wordMean.length);

@@ -2,7 +2,7 @@ import * as z from 'zod';
 
 export const CHRONICLE_REF = 'refs/notes/chronicle';
 
-const KIND_OF: Record<string, string> = {
+const KIND_BY_CATEGORY: Record<string, string> = {
   dead_end: 'dead-end',
   gotcha: 'gotcha',
   insight: 'insight',
@@ -38,7 +38,9 @@ export function parseChronicle(text: string): ChronicleNote | undefined {
       wisdom: wisdom.flatMap((one) =>
         one?.content.trim()
           ? {
-              kind: Object.hasOwn(KIND_OF, one.category) ? `${KIND_OF[one.category]}` : 'insight',
+              kind: Object.hasOwn(KIND_BY_CATEGORY, one.category)
+                ? `${KIND_BY_CATEGORY[one.category]}`
+                : 'insight',
               text: one.content,
               file: one.file?.replace(/^\.?\//, '') || undefined,
             }

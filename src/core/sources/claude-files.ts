@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { homeDir } from '../../base/project/project';
 import { dropFences } from '../../base/util/fences';
-import { readText, statOf } from '../../base/util/files';
+import { readText, tryStat } from '../../base/util/files';
 
 /* How Claude Code finds its instruction files. They are read here only for the names that they import. */
 
@@ -13,17 +13,17 @@ const MAX_FILES = 100;
 const MAX_BYTES = 1024 * 1024;
 const CODE_OR_COMMENT = /`[^`\n]*`|<!--[\s\S]*?-->/g;
 
-export function claudeFilesIn(folder: string): string[] {
+export function findClaudeFiles(folder: string): string[] {
   return NAMES.map((name) => path.join(folder, name)).filter((file) => fs.existsSync(file));
 }
 
 /** Looks in a folder and all above it. It skips `~/.claude/CLAUDE.md`, which belongs to no project. */
-export function claudeFilesAbove(folder: string): string[] {
+export function findClaudeFilesAbove(folder: string): string[] {
   const parent = path.dirname(folder);
   const personal = path.join(homeDir(), '.claude', 'CLAUDE.md');
   return [
-    ...claudeFilesIn(folder).filter((file) => file !== personal),
-    ...(parent === folder ? [] : claudeFilesAbove(parent)),
+    ...findClaudeFiles(folder).filter((file) => file !== personal),
+    ...(parent === folder ? [] : findClaudeFilesAbove(parent)),
   ];
 }
 
@@ -43,6 +43,6 @@ export function withImports(files: string[]): string[] {
 
 /** Returns an empty string for anything but a regular file of at most 1 MB. */
 export function readSmallText(file: string): string {
-  const stat = statOf(file);
+  const stat = tryStat(file);
   return (stat?.isFile() && stat.size <= MAX_BYTES && readText(file)) || '';
 }

@@ -2,10 +2,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { clonePath, type GitProject } from '../../base/project/project';
 import { listFolder, readText, realPath } from '../../base/util/files';
-import { hashText } from '../../base/util/text';
+import { decodePercent, hashText } from '../../base/util/text';
 
 /** The safety copy of an entry that nobody has committed yet. */
-export interface Copy {
+export interface SafetyCopy {
   /** The root of the worktree that it was written in, wherever that is now. */
   home: string;
   /** Its path in a work tree. */
@@ -33,22 +33,22 @@ function worktreeKey(root: string): string | undefined {
 }
 
 /** This file says which copies a worktree owns. It is in its git folder, so it moves and goes with it. */
-export function homeMarker(gitDir: string, key: string): string {
+export function worktreeMarker(gitDir: string, key: string): string {
   return path.join(gitDir, 'heed', `copies-${key}`);
 }
 
 /** Where the worktree that was at `written` is now. Undefined if it has been removed. */
-function findHome(project: GitProject, key: string, written: string): string | undefined {
+function findWorktree(project: GitProject, key: string, written: string): string | undefined {
   const { dir, commonDir } = project.git;
   // Only the main work tree, whose `.git` is a folder, has this key, and the copies lie in that folder.
   if (key === hashText(written) && path.basename(commonDir) === '.git')
     return dir === commonDir ? project.root : realPath(path.dirname(commonDir));
   if (written === project.root && worktreeKey(written) === key) return written;
-  if (fs.existsSync(homeMarker(dir, key))) return project.root;
+  if (fs.existsSync(worktreeMarker(dir, key))) return project.root;
   if (worktreeKey(written) === key) return written;
   const linked = listFolder(path.join(commonDir, 'worktrees'))
     .map((name) => path.join(commonDir, 'worktrees', name))
-    .find((gitDir) => fs.existsSync(homeMarker(gitDir, key)));
+    .find((gitDir) => fs.existsSync(worktreeMarker(gitDir, key)));
   const dotGit = linked && path.resolve(linked, readText(path.join(linked, 'gitdir'))?.trim() || 'none');
   return dotGit && fs.existsSync(dotGit) ? realPath(path.dirname(dotGit)) : undefined;
 }
@@ -58,14 +58,14 @@ export function copyName(file: string): string {
   return encodeURIComponent(file);
 }
 
-export function listCopies(project: GitProject): Copy[] {
+export function listSafetyCopies(project: GitProject): SafetyCopy[] {
   return listFolder(copiesRoot(project)).flatMap((key) => {
     const folder = path.join(copiesRoot(project), key);
     const written = readText(path.join(folder, 'home')) ?? '';
-    const found = written ? findHome(project, key, written) : undefined;
+    const found = written ? findWorktree(project, key, written) : undefined;
     const [home, orphaned] = [found ?? written, found === undefined];
     return listFolder(folder)
       .filter((name) => name.endsWith('.md'))
-      .map((name) => ({ home, file: decodeURIComponent(name), copy: path.join(folder, name), orphaned }));
+      .map((name) => ({ home, file: decodePercent(name), copy: path.join(folder, name), orphaned }));
   });
 }

@@ -4,75 +4,80 @@ import path from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import { type Config, loadConfig } from '../../base/config/load';
 import type { Pack } from '../../base/config/packs';
-import { configFiles, personDir } from '../../base/config/settings';
+import { configFiles, personalConfigDir } from '../../base/config/settings';
 import {
-  type Chooser,
   findRefusal,
-  findRefused,
+  findRefusedPaths,
   isKeptOutOfGit,
+  type PathChooser,
+  type PathRefusal,
   REFUSALS,
-  type Refusal,
 } from '../../base/git/guard';
 import { type GitProject, isGit, type Project, privateStore, STORE } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
 import { decodeText } from '../../base/util/decode';
-import { inside, listFolder, statOf } from '../../base/util/files';
+import { listFolder, pathInside, tryStat } from '../../base/util/files';
 import type { Problem } from '../../base/util/problem';
-import type { Place } from '../entries/place';
-import { checklistFolder, copiesRoot, draftsFolder, listCopies } from './clone';
-import { findHostFile, hostLoads } from './host';
+import type { EntryPlace } from '../entries/place';
+import { checklistFolder, copiesRoot, draftsFolder, listSafetyCopies } from './clone';
+import { findHostFile, isLoadedByHost } from './host';
 import { readLinkingRule } from './linked';
-import { nestedSources } from './nested';
-import { manifestFile, missingPack, readCached } from './packs';
+import { findNestedSources } from './nested';
+import { describeMissingPack, manifestFile, readCachedPack } from './packs';
 import type { SourceFile } from './source-file';
-import { SOURCES, type Source } from './sources';
-import { walk } from './walk';
+import { type EntrySource, SOURCES } from './sources';
+import { walkFiles } from './walk';
 
-export const MAX_FILE_BYTES = 1024 * 1024;
+export const MAX_ENTRY_BYTES = 1024 * 1024;
 const MAX_FILES = 20_000;
 
 export interface Discovery {
   config: Config;
   files: SourceFile[];
   /** Folders, settings and absent sources: if none of these changes, no entry was added or removed. */
-  landmarks: string[];
+  watchedPaths: string[];
   problems: Problem[];
   /** The names of the packs that this clone has not fetched. */
   missingPacks: string[];
 }
 
 /** Finds every file that holds an entry. It reads none of them. */
-export function discover(project: Project): Discovery {
+export function discoverSources(project: Project): Discovery {
   const config = loadConfig(project);
   const found: Discovery = {
     config,
     files: [],
-    landmarks: Object.values(configFiles(project)),
+    watchedPaths: Object.values(configFiles(project)),
     problems: [...config.problems],
     missingPacks: [],
   };
   const { root } = project;
-  const ignored = ignoreFile(found, project, path.join(root, '.heedignore'));
-  const add = (source: Source, boundary?: string, base?: string, chooser: Chooser = 'heed'): void => {
+  const ignored = readIgnoreFile(found, project, path.join(root, '.heedignore'));
+  const add = (
+    source: EntrySource,
+    boundary?: string,
+    base?: string,
+    chooser: PathChooser = 'heed',
+  ): void => {
     const start = path.resolve(root, base ?? '', source.path);
-    for (const file of filesOf(found, project, source, { start, boundary, chooser }, ignored)) {
+    for (const file of listSourceFiles(found, project, source, { start, boundary, chooser }, ignored)) {
       const { name, kind, alwaysWhen } = source;
-      const place = { source: name, file: inside(root, file) ?? file, kind, alwaysWhen, base };
-      if (hostLoads(root, place)) addFile(found, file, place, true);
+      const place = { source: name, file: pathInside(root, file) ?? file, kind, alwaysWhen, base };
+      if (isLoadedByHost(root, place)) addFile(found, file, place, true);
       else addFile(found, file, { ...place, hostFile: findHostFile(root, place) });
     }
   };
-  const addPersonal = (source: Source): void => add(source, undefined, undefined, 'person');
+  const addPersonal = (source: EntrySource): void => add(source, undefined, undefined, 'person');
   for (const source of SOURCES) add(source, root);
-  for (const { source, base } of nestedSources(project)) add(source, root, base);
+  for (const { source, base } of findNestedSources(project)) add(source, root, base);
   const isStorePersonal =
     config.folders.some(({ personal }) => !personal) && isKeptOutOfGit(project, configFiles(project).project);
   for (const folder of config.folders) {
-    const source: Source = { name: 'folder', ...folder };
+    const source: EntrySource = { name: 'folder', ...folder };
     if (folder.trusted) addPersonal(source);
     else add(source, root, undefined, folder.personal || isStorePersonal ? 'person' : 'repository');
   }
-  addPersonal({ name: 'personal', path: path.join(personDir(), 'patterns'), kind: 'pattern' });
+  addPersonal({ name: 'personal', path: path.join(personalConfigDir(), 'patterns'), kind: 'pattern' });
   for (const source of isGit(project) ? privateSources(project, found) : []) addPersonal(source);
   followLinks(found, (source) => add(source, root, undefined, 'repository'));
   if (isGit(project)) addFromClone(found, project);
@@ -87,12 +92,12 @@ export function discover(project: Project): Discovery {
     const fix = 'List what is not needed in .heedignore.';
     found.problems.push({ file: firstSkipped.place.file, code: 'file-skipped', cause, fix });
   }
-  found.landmarks = unique(found.landmarks);
+  found.watchedPaths = unique(found.watchedPaths);
   return found;
 }
 
 /** Adds the files that rules only link to. `add` checks them like any file that the repository names. */
-function followLinks(found: Discovery, add: (source: Source) => void): void {
+function followLinks(found: Discovery, add: (source: EntrySource) => void): void {
   for (const file of [...found.files]) {
     const rule = readLinkingRule(file);
     if (!rule) continue;
@@ -123,41 +128,45 @@ function followLinks(found: Discovery, add: (source: Source) => void): void {
 }
 
 /** A source's files, less those that `.heedignore`, its own `.loreignore` or its definition leaves out. */
-function filesOf(
+function listSourceFiles(
   found: Discovery,
   project: Project,
-  source: Source,
-  { start, boundary, chooser }: { start: string; boundary?: string; chooser: Chooser },
+  source: EntrySource,
+  { start, boundary, chooser }: { start: string; boundary?: string; chooser: PathChooser },
   ignored: Ignore,
 ): string[] {
   const { root } = project;
-  const { files, folders, leadOut, linked, unlisted } = walk(start, boundary, source.names);
+  const { files, folders, leadOut, linked, unlisted } = walkFiles(start, boundary, source.names);
   const local = (
     files.length > 0 && folders.length > 0
-      ? ignoreFile(found, project, path.join(start, '.loreignore'))
+      ? readIgnoreFile(found, project, path.join(start, '.loreignore'))
       : ignore()
   ).add(source.except ?? []);
   const isIgnored = (rules: Ignore, from: string, file: string): boolean => {
-    const name = inside(from, file);
+    const name = pathInside(from, file);
     return Boolean(name && ignore.isPathValid(name) && rules.ignores(name));
   };
   const isWanted = (file: string): boolean =>
     !isIgnored(ignored, root, file) && !isIgnored(local, start, file);
-  found.landmarks.push(...folders);
+  found.watchedPaths.push(...folders);
   for (const { folder, cause } of unlisted.filter(({ folder }) => isWanted(folder))) {
     const fix = 'Mend that, or list it in .heedignore.';
     found.problems.push({
-      file: inside(root, folder) ?? folder,
+      file: pathInside(root, folder) ?? folder,
       code: 'folder-unreadable',
       cause: `it cannot be read: ${cause}`,
       fix,
       outage: 'store',
     });
   }
-  const refused = findRefused(project, (chooser === 'repository' ? files : linked).filter(isWanted), chooser);
+  const refused = findRefusedPaths(
+    project,
+    (chooser === 'repository' ? files : linked).filter(isWanted),
+    chooser,
+  );
   // Adding a file to git, or no longer ignoring it, can lift a refusal.
   if (refused.size > 0 && isGit(project))
-    found.landmarks.push(path.join(project.git.dir, 'index'), path.join(root, '.gitignore'));
+    found.watchedPaths.push(path.join(project.git.dir, 'index'), path.join(root, '.gitignore'));
   for (const link of leadOut.filter(isWanted)) refused.set(link, 'outside');
   found.problems.push(...describeRefused(project, source, refused, new Set([...linked, ...leadOut]), files));
   return files.filter((file) => isWanted(file) && !refused.has(file));
@@ -166,8 +175,8 @@ function filesOf(
 /** A shared folder may well hold some ignored files, so a source is reported only if all are refused. */
 function describeRefused(
   project: Project,
-  source: Source,
-  refused: Map<string, Refusal>,
+  source: EntrySource,
+  refused: Map<string, PathRefusal>,
   links: Set<string>,
   files: string[],
 ): Problem[] {
@@ -175,7 +184,7 @@ function describeRefused(
     .filter(([file]) => links.has(file))
     .map(
       ([file, refusal]): Problem => ({
-        file: inside(project.root, file) ?? file,
+        file: pathInside(project.root, file) ?? file,
         code: 'file-skipped',
         cause: `skipped: it is a link that leads ${REFUSALS[refusal].leads}`,
         fix: `${REFUSALS[refusal].fix}, or list it in .heedignore.`,
@@ -193,20 +202,20 @@ function describeRefused(
   ];
 }
 
-function ignoreFile(found: Discovery, project: Project, file: string): Ignore {
-  found.landmarks.push(file);
-  const stat = fs.existsSync(file) && !findRefusal(project, file, 'person') ? statOf(file) : undefined;
-  const text = stat?.isFile() && stat.size <= MAX_FILE_BYTES ? decodeText(fs.readFileSync(file)) : undefined;
+function readIgnoreFile(found: Discovery, project: Project, file: string): Ignore {
+  found.watchedPaths.push(file);
+  const stat = fs.existsSync(file) && !findRefusal(project, file, 'person') ? tryStat(file) : undefined;
+  const text = stat?.isFile() && stat.size <= MAX_ENTRY_BYTES ? decodeText(fs.readFileSync(file)) : undefined;
   return ignore().add(text ?? '');
 }
 
-function addFile(found: Discovery, file: string, place: Place, loadedByHost = false): void {
-  const size = statOf(file)?.size;
-  if (size !== undefined && size <= MAX_FILE_BYTES) {
+function addFile(found: Discovery, file: string, place: EntryPlace, loadedByHost = false): void {
+  const size = tryStat(file)?.size;
+  if (size !== undefined && size <= MAX_ENTRY_BYTES) {
     found.files.push({ path: file, size, place, hostLoads: loadedByHost });
     return;
   }
-  found.landmarks.push(file);
+  found.watchedPaths.push(file);
   if (size === undefined) return;
   found.problems.push({
     file: place.file,
@@ -218,18 +227,18 @@ function addFile(found: Discovery, file: string, place: Place, loadedByHost = fa
 
 /** Reads only the cache, and never reaches the network. */
 function addPack(found: Discovery, project: Project, pack: Pack): void {
-  found.landmarks.push(manifestFile(project, pack));
-  const cached = readCached(project, pack);
+  found.watchedPaths.push(manifestFile(project, pack));
+  const cached = readCachedPack(project, pack);
   for (const { path: file, place } of cached?.files ?? []) addFile(found, file, place);
   if (cached) return;
   found.missingPacks.push(pack.name);
-  found.problems.push(missingPack(pack));
+  found.problems.push(describeMissingPack(pack));
 }
 
 /** The private store has the same folders as the store. If it is absent, a hook checks only one stamp. */
-function privateSources(project: GitProject, found: Discovery): Source[] {
+function privateSources(project: GitProject, found: Discovery): EntrySource[] {
   const folder = privateStore(project);
-  found.landmarks.push(folder);
+  found.watchedPaths.push(folder);
   return SOURCES.filter(({ name }) => name === 'store' && fs.existsSync(folder)).map((source) => ({
     ...source,
     path: path.join(folder, path.basename(source.path)),
@@ -239,13 +248,13 @@ function privateSources(project: GitProject, found: Discovery): Source[] {
 /** What all worktrees share: drafts, checklists, and the wisdom that the others have not committed yet. */
 function addFromClone(found: Discovery, project: GitProject): void {
   const copies = copiesRoot(project);
-  found.landmarks.push(path.join(project.git.dir, 'HEAD'), copies);
-  found.landmarks.push(...listFolder(copies).map((key) => path.join(copies, key)));
-  for (const { home, file, copy, orphaned } of listCopies(project)) {
+  found.watchedPaths.push(path.join(project.git.dir, 'HEAD'), copies);
+  found.watchedPaths.push(...listFolder(copies).map((key) => path.join(copies, key)));
+  for (const { home, file, copy, orphaned } of listSafetyCopies(project)) {
     if ((home === project.root && !orphaned) || fs.existsSync(path.join(project.root, file))) continue;
     // While its worktree lives, the file there is the truth: it may have been edited or deleted.
     const current = orphaned ? copy : path.join(home, file);
-    found.landmarks.push(path.join(home, '.git'));
+    found.watchedPaths.push(path.join(home, '.git'));
     if (!orphaned && findRefusal({ ...project, root: home }, current)) continue;
     addFile(found, current, { source: 'worktree', file: current, kind: 'insight' });
   }
@@ -253,10 +262,10 @@ function addFromClone(found: Discovery, project: GitProject): void {
     ['draft', draftsFolder(project)],
     ['checklist', checklistFolder(project)],
   ] as const) {
-    found.landmarks.push(folder);
+    found.watchedPaths.push(folder);
     for (const name of listFolder(folder).filter((one) => one.endsWith('.md'))) {
       const file = path.join(folder, name);
-      addFile(found, file, { source, file: inside(project.root, file) ?? file, kind: 'insight' });
+      addFile(found, file, { source, file: pathInside(project.root, file) ?? file, kind: 'insight' });
     }
   }
 }

@@ -2,19 +2,19 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { HOST, type HostName } from '../../base/project/host';
 import { homeDir } from '../../base/project/project';
-import { readText, statOf } from '../../base/util/files';
+import { readText, tryStat } from '../../base/util/files';
 import { splitExported } from '../entries/exported';
-import type { Place } from '../entries/place';
+import type { EntryPlace } from '../entries/place';
 import { sourceTraits } from '../entries/source-traits';
-import { claudeFilesAbove, claudeFilesIn, readSmallText, withImports } from './claude-files';
+import { findClaudeFiles, findClaudeFilesAbove, readSmallText, withImports } from './claude-files';
 import { SOURCES } from './sources';
 
 const RULE_SOURCES = new Set(SOURCES.filter(({ nests }) => nests).map(({ name }) => name));
 const MAX_READ_BYTES = 1024 * 1024;
 
 /** Whether the host sends this file itself, so that heed only searches it. */
-export function hostLoads(root: string, place: Place): boolean {
-  return (HOST ? LOADS[HOST] : claudeLoads)(root, place);
+export function isLoadedByHost(root: string, place: EntryPlace): boolean {
+  return (HOST ? HOST_LOAD_TESTS[HOST] : isLoadedByClaude)(root, place);
 }
 
 /** The files in which a team gives each host its standing instructions. */
@@ -27,7 +27,7 @@ const INSTRUCTION_FILES: Record<HostName | 'claude', string[]> = {
 };
 
 /** The host's own instruction file in the folder that another tool's rule file governs, if there is one. */
-export function findHostFile(root: string, { source, file, base = '' }: Place): string | undefined {
+export function findHostFile(root: string, { source, file, base = '' }: EntryPlace): string | undefined {
   // CLAUDE.local.md is one person's, so no file of the team's repeats it.
   if (!RULE_SOURCES.has(source) || file === 'CLAUDE.local.md') return undefined;
   return INSTRUCTION_FILES[HOST ?? 'claude']
@@ -37,18 +37,18 @@ export function findHostFile(root: string, { source, file, base = '' }: Place): 
 
 /** A file that is empty, or holds only heed's own export, does not replace another tool's rule file. */
 function holdsInstructions(file: string): boolean {
-  const stat = statOf(file);
+  const stat = tryStat(file);
   if (!stat?.isFile()) return false;
   return stat.size > MAX_READ_BYTES || splitExported(readText(file) ?? '').own.trim() !== '';
 }
 
-const LOADS: Record<HostName, (root: string, place: Place) => boolean> = {
+const HOST_LOAD_TESTS: Record<HostName, (root: string, place: EntryPlace) => boolean> = {
   // Codex loads a sub-project's AGENTS.md only in a session that starts there, which the hook handles.
   codex: (root, { file }) =>
     file === 'AGENTS.md' &&
     !fs.existsSync(path.join(root, 'AGENTS.override.md')) &&
-    (statOf(path.join(root, file))?.size ?? 0) <= codexByteLimit(root),
-  gemini: geminiLoads,
+    (tryStat(path.join(root, file))?.size ?? 0) <= codexByteLimit(root),
+  gemini: isLoadedByGemini,
   copilot: (_, { source, file }) =>
     source === 'agents' ||
     (source === 'copilot' && /[./-]instructions\.md$/.test(file)) ||
@@ -66,7 +66,7 @@ export function codexByteLimit(root: string): number {
 }
 
 /** Gemini loads GEMINI.md and the files its settings name. They may import, link to or copy another file. */
-function geminiLoads(root: string, { source, file, base = '' }: Place): boolean {
+function isLoadedByGemini(root: string, { source, file, base = '' }: EntryPlace): boolean {
   if (!sourceTraits({ source }).isInstructions) return false;
   const setting = [root, process.env.GEMINI_CLI_HOME || homeDir()]
     .map((folder) => readText(path.join(folder, '.gemini', 'settings.json')) ?? '')
@@ -76,7 +76,7 @@ function geminiLoads(root: string, { source, file, base = '' }: Place): boolean 
   const target = path.join(root, file);
   return names.some((name) => {
     const loaded = path.join(root, base, name);
-    const text = statOf(loaded)?.isFile() ? readText(loaded) : undefined;
+    const text = tryStat(loaded)?.isFile() ? readText(loaded) : undefined;
     if (text === undefined) return false;
     const imports = Array.from(text.matchAll(/(?:^|\s)@(\S+)/g), ([, one = '']) =>
       path.join(root, base, one),
@@ -85,9 +85,9 @@ function geminiLoads(root: string, { source, file, base = '' }: Place): boolean 
   });
 }
 
-function claudeLoads(root: string, { source, file, base = '' }: Place): boolean {
+function isLoadedByClaude(root: string, { source, file, base = '' }: EntryPlace): boolean {
   if (source !== 'agents') return source === 'claude';
   // Claude Code falls back to AGENTS.md if there is no CLAUDE.md, and follows imports if there is one.
-  const own = [...claudeFilesIn(path.join(root, base)), ...claudeFilesAbove(root)];
+  const own = [...findClaudeFiles(path.join(root, base)), ...findClaudeFilesAbove(root)];
   return own.length === 0 || withImports(own).includes(path.join(root, file));
 }

@@ -5,7 +5,7 @@ import { decodeText } from '../../base/util/decode';
 import { tryGet } from '../../base/util/files';
 import { sourceTraits } from '../entries/source-traits';
 import type { SourceFile } from './source-file';
-import { RULE_TEXT } from './sources';
+import { RULE_FILE_NAME } from './sources';
 
 const MAX_BYTES = 2_000;
 /** A rule with more words of its own than this only cites what it links to. */
@@ -31,7 +31,7 @@ export function readLinkingRule({ path: file, size, place }: SourceFile): Linkin
     .replace(/^\s*---\n(?:.*\n)*?---/, '')
     .replace(LINK, (link: string, inline?: string, kiro?: string, cursor?: string) => {
       const target = querystring.unescape(inline ?? kiro ?? cursor ?? '');
-      if (!RULE_TEXT.test(target)) return link;
+      if (!RULE_FILE_NAME.test(target)) return link;
       const folders = [place.base ?? '.', '.'];
       folders.splice(inline && !link.includes('mdc:') ? 0 : 2, 0, path.posix.dirname(place.file));
       targets.push(

@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { fields, tryGit } from '../../base/git/run';
+import { splitFields, tryGit } from '../../base/git/run';
 import { isGit, type Project } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
-import { decisionRecords, SOURCES, type Source } from './sources';
+import { decisionRecordSource, type EntrySource, SOURCES } from './sources';
 
 /** A source that is found by listing the work tree. `base` is its sub-project's folder, or empty. */
-export interface Nested {
-  source: Source;
+export interface NestedSource {
+  source: EntrySource;
   base: string;
 }
 
@@ -20,21 +20,21 @@ const RECORD_FILE = new RegExp(
   'i',
 );
 /** Documents in these are someone else's, or test data. */
-const BORROWED =
+const FOREIGN_FOLDER =
   /(?:^|\/)(?:vendor|third[-_]party|_*fixtures_*|testdata|(?:[\w-]+-)?tests?|examples?|templates?)(?:\/|$)/;
 
 /**
  * Rule files in sub-projects, rare sources, and decision records wherever they are.
  * git knows which folders are ignored, and lists the rest faster than a walk.
  */
-export function nestedSources(project: Project): Nested[] {
+export function findNestedSources(project: Project): NestedSource[] {
   const atRoot = SOURCES.filter(
     (source) => source.rare && fs.existsSync(path.join(project.root, source.path)),
   ).map((source) => ({ source, base: '' }));
   if (!isGit(project)) return atRoot;
   const sources = SOURCES.filter((source) => source.nests);
   const specs = sources.flatMap((source) => [`:(glob)*/**/${source.path}`, `:(glob)*/**/${source.path}/**`]);
-  const files = fields(
+  const files = splitFields(
     tryGit(project.root, ['ls-files', '-z', '-co', '--exclude-standard', '--', ...specs, ...RECORD_SPECS]),
   );
   const nested = sources.flatMap((source) => {
@@ -43,17 +43,18 @@ export function nestedSources(project: Project): Nested[] {
       .sort()
       .map((base) => ({ source, base }));
   });
-  const isProject = ({ source, base }: Nested): boolean =>
-    !/(?:^|\/)(?:\.|node_modules(?:\/|$))/.test(base) && (source.kind === 'pattern' || !BORROWED.test(base));
+  const isProject = ({ source, base }: NestedSource): boolean =>
+    !/(?:^|\/)(?:\.|node_modules(?:\/|$))/.test(base) &&
+    (source.kind === 'pattern' || !FOREIGN_FOLDER.test(base));
   return [...atRoot, ...nested, ...findRecordFolders(files)].filter(isProject);
 }
 
-function findRecordFolders(files: string[]): Nested[] {
-  const folders = new Map<string, Nested>();
+function findRecordFolders(files: string[]): NestedSource[] {
+  const folders = new Map<string, NestedSource>();
   for (const file of files.toSorted()) {
     const [folder, base = '', name] = RECORD_FILE.exec(file) ?? [];
     if (folder && name && !SOURCES.some((source) => folder.startsWith(`${source.path}/`)))
-      folders.set(folder, { source: decisionRecords(name), base });
+      folders.set(folder, { source: decisionRecordSource(name), base });
   }
   return [...folders.values()];
 }

@@ -1,9 +1,9 @@
-import type { Commit } from '../../base/git/log';
+import type { GitCommit } from '../../base/git/log';
 
-type Message = Pick<Commit, 'sha' | 'subject' | 'body' | 'files'>;
+type Message = Pick<GitCommit, 'sha' | 'subject' | 'body' | 'files'>;
 
 /** The commits that a later one reverts, unless that is reverted too. */
-export function revertedAmong<T extends Message>(newestFirst: T[]): Set<T> {
+export function findRevertedCommits<T extends Message>(newestFirst: T[]): Set<T> {
   const known = new Set(newestFirst.map(({ sha }) => sha));
   const hashes = new Set<string>();
   // After a rebase, a revert still names the old hash. Its subject and files say what it undid.
@@ -39,6 +39,6 @@ export function withoutReverted(body: string): string {
     body: text.replace(/^ {4}/gm, ''),
     files: [],
   }));
-  const reverted = revertedAmong(isQuoted ? parts : parts.toReversed());
+  const reverted = findRevertedCommits(isQuoted ? parts : parts.toReversed());
   return parts.flatMap((part) => (reverted.has(part) ? [] : part.text)).join('');
 }

@@ -1,9 +1,9 @@
-import type { Place } from '../entries/place';
+import type { EntryPlace } from '../entries/place';
 
 export interface SourceFile {
   /** Absolute. */
   path: string;
   size: number;
-  place: Place;
+  place: EntryPlace;
   hostLoads: boolean;
 }

@@ -1,9 +1,9 @@
 import { STORE } from '../../base/project/project';
-import type { Place } from '../entries/place';
+import type { EntryPlace } from '../entries/place';
 import type { SourceName } from '../entries/source-traits';
 
 /** A place that entries come from. */
-export interface Source extends Pick<Place, 'kind' | 'alwaysWhen'> {
+export interface EntrySource extends Pick<EntryPlace, 'kind' | 'alwaysWhen'> {
   name: SourceName;
   /** A folder of markdown, or one file. */
   path: string;
@@ -17,21 +17,21 @@ export interface Source extends Pick<Place, 'kind' | 'alwaysWhen'> {
   except?: string[];
 }
 
-const rules = (name: SourceName, path: string, more: Partial<Source> = {}): Source => ({
+const ruleSource = (name: SourceName, path: string, more: Partial<EntrySource> = {}): EntrySource => ({
   name,
   path,
   kind: 'pattern',
   ...more,
 });
-const STANDING = { alwaysWhen: 'no-globs' } as const;
+const ALWAYS_WITHOUT_GLOBS = { alwaysWhen: 'no-globs' } as const;
 const NESTS = { nests: true };
 const RARE = { nests: true, rare: true };
 
-export const RULE_TEXT = /\.(?:md|mdc|markdown|txt)$/i;
+export const RULE_FILE_NAME = /\.(?:md|mdc|markdown|txt)$/i;
 
 const NO_ENTRIES = ['readme.md', 'index.md', '_index.md', 'template.md', '_template.md', 'templates/'];
 
-export const decisionRecords = (path: string): Source => ({
+export const decisionRecordSource = (path: string): EntrySource => ({
   name: 'adr',
   path,
   kind: 'decision',
@@ -39,31 +39,31 @@ export const decisionRecords = (path: string): Source => ({
 });
 
 /** In order of precedence: where two sources hold the same text, the earlier one is cited. */
-export const SOURCES: readonly Source[] = [
+export const SOURCES: readonly EntrySource[] = [
   { name: 'store', path: `${STORE}/patterns`, kind: 'pattern' },
   { name: 'store', path: `${STORE}/wisdom`, kind: 'insight' },
   { name: 'store', path: `${STORE}/commits`, kind: 'summary' },
   { name: 'store', path: `${STORE}/docs`, kind: 'doc' },
-  rules('claude', '.claude/rules', { ...STANDING, ...NESTS }),
-  rules('claude', 'CLAUDE.md', { ...STANDING, ...NESTS }),
-  rules('claude', '.claude/CLAUDE.md', STANDING),
-  rules('claude', 'CLAUDE.local.md', STANDING),
-  rules('agents', 'AGENTS.md', { ...STANDING, ...NESTS }),
-  rules('cursor', '.cursor/rules', NESTS),
-  rules('cursor', '.cursorrules', { ...STANDING, ...NESTS }),
-  rules('copilot', '.github/instructions', { alwaysWhen: 'catch-all', ...NESTS }),
-  rules('copilot', '.github/copilot-instructions.md', { ...STANDING, ...NESTS }),
-  rules('kiro', '.kiro/steering', { alwaysWhen: 'no-inclusion', ...NESTS }),
-  rules('windsurf', '.windsurf/rules', NESTS),
-  rules('windsurf', '.windsurfrules', { ...STANDING, ...NESTS }),
-  rules('devin', '.devin/rules', RARE),
-  rules('cline', '.clinerules', {
-    ...STANDING,
+  ruleSource('claude', '.claude/rules', { ...ALWAYS_WITHOUT_GLOBS, ...NESTS }),
+  ruleSource('claude', 'CLAUDE.md', { ...ALWAYS_WITHOUT_GLOBS, ...NESTS }),
+  ruleSource('claude', '.claude/CLAUDE.md', ALWAYS_WITHOUT_GLOBS),
+  ruleSource('claude', 'CLAUDE.local.md', ALWAYS_WITHOUT_GLOBS),
+  ruleSource('agents', 'AGENTS.md', { ...ALWAYS_WITHOUT_GLOBS, ...NESTS }),
+  ruleSource('cursor', '.cursor/rules', NESTS),
+  ruleSource('cursor', '.cursorrules', { ...ALWAYS_WITHOUT_GLOBS, ...NESTS }),
+  ruleSource('copilot', '.github/instructions', { alwaysWhen: 'catch-all', ...NESTS }),
+  ruleSource('copilot', '.github/copilot-instructions.md', { ...ALWAYS_WITHOUT_GLOBS, ...NESTS }),
+  ruleSource('kiro', '.kiro/steering', { alwaysWhen: 'no-inclusion', ...NESTS }),
+  ruleSource('windsurf', '.windsurf/rules', NESTS),
+  ruleSource('windsurf', '.windsurfrules', { ...ALWAYS_WITHOUT_GLOBS, ...NESTS }),
+  ruleSource('devin', '.devin/rules', RARE),
+  ruleSource('cline', '.clinerules', {
+    ...ALWAYS_WITHOUT_GLOBS,
     ...NESTS,
-    names: RULE_TEXT,
+    names: RULE_FILE_NAME,
     except: ['/workflows', '/hooks', '/skills'],
   }),
-  rules('cline', '.cline/rules', { ...STANDING, ...RARE, names: RULE_TEXT }),
-  ...['docs/adr', 'docs/adrs', 'docs/decisions', 'doc/adr'].map(decisionRecords),
+  ruleSource('cline', '.cline/rules', { ...ALWAYS_WITHOUT_GLOBS, ...RARE, names: RULE_FILE_NAME }),
+  ...['docs/adr', 'docs/adrs', 'docs/decisions', 'doc/adr'].map(decisionRecordSource),
   { name: 'solutions', path: 'docs/solutions', kind: 'insight', ...RARE, except: NO_ENTRIES },
 ];

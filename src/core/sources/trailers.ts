@@ -32,7 +32,7 @@ export const TRAILER_KEYS = [
 const KNOWN = new Map(TRAILER_KEYS.map((key) => [key.toLowerCase(), key]));
 const TRAILER = /^([A-Za-z][\w-]*)[ \t]*:(?!\/\/)\s*(.*)$/;
 
-export interface Message {
+export interface CommitMessage {
   /** What is left without any trailers. */
   prose: string;
   /** One list for each message in it: a squash holds several. */
@@ -43,21 +43,21 @@ export interface Message {
  * git reads trailers only in the last paragraph. A squash leaves its commits' trailers in the middle, so here
  * they count wherever they open or end a paragraph.
  */
-export function parseMessage(body: string): Message {
+export function parseCommitMessage(body: string): CommitMessage {
   const blocks: Trailer[][] = [];
   const prose: string[] = [];
   let isInBlock = false;
-  for (const lines of paragraphsOf(body)) {
-    const start = lines.findIndex((_, at) => opensTrailers(lines, at));
+  for (const lines of splitParagraphs(body)) {
+    const start = lines.findIndex((_, at) => isTrailerStart(lines, at));
     if (start !== 0) prose.push(lines.slice(0, start < 0 ? undefined : start).join('\n'));
     if (start >= 0 && (start > 0 || !isInBlock)) blocks.push([]);
-    if (start >= 0) blocks.at(-1)?.push(...trailersOf(lines.slice(start)));
+    if (start >= 0) blocks.at(-1)?.push(...parseTrailers(lines.slice(start)));
     isInBlock = start >= 0;
   }
   return { prose: prose.join('\n\n'), blocks: blocks.filter((block) => block.length > 0) };
 }
 
-function paragraphsOf(body: string): string[][] {
+function splitParagraphs(body: string): string[][] {
   const text = body.replace(/\r\n?/g, '\n');
   // `git merge --squash` quotes each message as `git log` shows it.
   const isSquash = /^commit [0-9a-f]{40,64}\n(?:Merge: .*\n)?Author: /m.test(text);
@@ -71,7 +71,7 @@ function paragraphsOf(body: string): string[][] {
     .filter(([first]) => first);
 }
 
-function opensTrailers(lines: string[], at: number): boolean {
+function isTrailerStart(lines: string[], at: number): boolean {
   const key = TRAILER.exec(lines[at] ?? '')?.[1] ?? '';
   if (!KNOWN.has(key.toLowerCase()) && !/-(?:by|id)$/i.test(key)) return false;
   // Further down, it may be a sentence that happens to wrap before "decision:".
@@ -82,7 +82,7 @@ function opensTrailers(lines: string[], at: number): boolean {
 }
 
 /** A line that is not a trailer continues the one before it, whether or not it is indented. */
-function trailersOf(lines: string[]): Trailer[] {
+function parseTrailers(lines: string[]): Trailer[] {
   const all: Trailer[] = [];
   for (const line of lines) {
     const [, key = '', value = ''] = TRAILER.exec(line) ?? [];
@@ -94,16 +94,16 @@ function trailersOf(lines: string[]): Trailer[] {
   return all.map(({ key, value }) => ({ key, value: value.trim() })).filter(({ key, value }) => key && value);
 }
 
-export function valuesOf(trailers: Trailer[], ...keys: string[]): string[] {
+export function trailerValues(trailers: Trailer[], ...keys: string[]): string[] {
   return trailers.flatMap(({ key, value }) => (keys.includes(key) ? [value] : []));
 }
 
 /** The end of a trailer that was exported from an entry. It keeps the two from counting twice. */
-export const EXPORTED = / \(heed ([a-z][a-z2-7]{11})\)$/;
+export const EXPORT_SUFFIX = / \(heed ([a-z][a-z2-7]{11})\)$/;
 
 /** A trailer's value as a sentence. The Lore protocol writes `alternative | reason`. */
 export function wisdomText({ key, value }: Trailer): string {
-  const text = value.replace(EXPORTED, '');
+  const text = value.replace(EXPORT_SUFFIX, '');
   return key === 'Rejected' ? text.replace(/\s*\|\s*/, ': ') : text;
 }
 
@@ -115,10 +115,10 @@ export function formatTrailer({ key, value }: Trailer): string {
 const SIGNATURE = /^[^\w\n]*Generated with .*$/gim;
 
 /** What a message's body says in its own words: no trailers, and no tool's signature. */
-export function proseOf(body: string): string {
-  const paragraphs = paragraphsOf(body.replace(SIGNATURE, ''));
+export function readMessageProse(body: string): string {
+  const paragraphs = splitParagraphs(body.replace(SIGNATURE, ''));
   const prose = paragraphs.filter((lines, i) => !isTrailerBlock(lines, i === paragraphs.length - 1));
-  return parseMessage(prose.map((lines) => lines.join('\n')).join('\n\n')).prose.trim();
+  return parseCommitMessage(prose.map((lines) => lines.join('\n')).join('\n\n')).prose.trim();
 }
 
 /**

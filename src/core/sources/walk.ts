@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import glob from 'fast-glob';
-import { nameCause, systemCode } from '../../base/util/errors';
-import { inside, realPath, statOf } from '../../base/util/files';
+import { describeCause, systemCode } from '../../base/util/errors';
+import { pathInside, realPath, tryStat } from '../../base/util/files';
 import { compareText } from '../../base/util/text';
 
-export const MARKDOWN = /\.(?:md|mdc|markdown)$/i;
+export const MARKDOWN_FILE = /\.(?:md|mdc|markdown)$/i;
 
-export interface Walk {
+export interface WalkResult {
   files: string[];
   /** Every folder that was listed, and the start if nothing is there. */
   folders: string[];
@@ -20,12 +20,12 @@ export interface Walk {
 }
 
 /** Lists the `wanted` files under `start`, or `start` if it is a file. No link may leave `boundary`. */
-export function walk(start: string, boundary?: string, wanted = MARKDOWN): Walk {
-  const result: Walk = { files: [], folders: [], leadOut: [], linked: [], unlisted: [] };
+export function walkFiles(start: string, boundary?: string, wanted = MARKDOWN_FILE): WalkResult {
+  const result: WalkResult = { files: [], folders: [], leadOut: [], linked: [], unlisted: [] };
   const visited = new Set<string>();
 
   function visit(target: string): void {
-    const stat = statOf(target);
+    const stat = tryStat(target);
     const real = stat && realPath(target);
     if (!stat?.isFile()) result.folders.push(target);
     if (!real || visited.has(real)) return;
@@ -33,7 +33,7 @@ export function walk(start: string, boundary?: string, wanted = MARKDOWN): Walk 
       result.files.push(file);
       if (real !== target) result.linked.push(file);
     };
-    if (boundary && inside(boundary, real) === undefined) result.leadOut.push(target);
+    if (boundary && pathInside(boundary, real) === undefined) result.leadOut.push(target);
     else if (stat.isFile()) add(target);
     else if (stat.isDirectory()) {
       visited.add(real);
@@ -41,9 +41,9 @@ export function walk(start: string, boundary?: string, wanted = MARKDOWN): Walk 
         const file = path.join(target, name);
         if (dirent.isDirectory()) result.folders.push(file);
         else if (dirent.isFile() && wanted.test(name)) add(file);
-        else if (dirent.isSymbolicLink() && (wanted.test(name) || statOf(file)?.isDirectory())) {
+        else if (dirent.isSymbolicLink() && (wanted.test(name) || tryStat(file)?.isDirectory())) {
           // A link to a folder above would loop.
-          if (inside(realPath(file), realPath(path.dirname(file))) === undefined) visit(file);
+          if (pathInside(realPath(file), realPath(path.dirname(file))) === undefined) visit(file);
         }
       }
     }
@@ -53,7 +53,7 @@ export function walk(start: string, boundary?: string, wanted = MARKDOWN): Walk 
   return result;
 }
 
-function listTree(folder: string, unlisted: Walk['unlisted']): glob.Entry[] {
+function listTree(folder: string, unlisted: WalkResult['unlisted']): glob.Entry[] {
   // fast-glob takes a backslash in `cwd` for a separator, so the folder is presented to it as the root.
   const top = path.parse(folder).root;
   const readdirSync = (below: string, options: { withFileTypes: true }): fs.Dirent[] => {
@@ -63,7 +63,7 @@ function listTree(folder: string, unlisted: Walk['unlisted']): glob.Entry[] {
     } catch (error) {
       // A checkout may remove a folder while it is being listed.
       if (!['ENOENT', 'ENOTDIR'].includes(systemCode(error) ?? ''))
-        unlisted.push({ folder: real, cause: nameCause(error) });
+        unlisted.push({ folder: real, cause: describeCause(error) });
       return [];
     }
   };

@@ -11,10 +11,10 @@ export interface Citation {
   fingerprint?: string;
 }
 
-export type Citing = Pick<Entry, 'paths' | 'symbols' | 'verified'>;
+export type CitationKeys = Pick<Entry, 'paths' | 'symbols' | 'verified'>;
 
 /** For each target whose file has moved, the file that it is in now. */
-export type Moved = Record<string, string>;
+export type MovedTargets = Record<string, string>;
 
 export function isGlob(path: string): boolean {
   return /[*?{!]/.test(path);
@@ -25,7 +25,7 @@ export function splitSymbol(target: string): [file: string, name?: string] {
   return at < 0 ? [target] : [target.slice(0, at), target.slice(at + 2)];
 }
 
-export function citationsOf({ paths, symbols, verified = {} }: Citing): Citation[] {
+export function listCitations({ paths, symbols, verified = {} }: CitationKeys): Citation[] {
   const targets = Object.keys(verified);
   return [...paths, ...symbols.filter((symbol) => symbol.includes('::'))].map((written) => {
     // A bare name was verified under the path of the file that it matched.
@@ -46,10 +46,12 @@ export function citationsOf({ paths, symbols, verified = {} }: Citing): Citation
 }
 
 /** An entry's `paths` and `symbols`, with each moved file under its new name. */
-export function followed(entry: Citing & { moved?: Moved }): Pick<Entry, 'paths' | 'symbols'> {
+export function scopeAfterMoves(
+  entry: CitationKeys & { moved?: MovedTargets },
+): Pick<Entry, 'paths' | 'symbols'> {
   const { paths, symbols, moved } = entry;
   if (!moved) return { paths, symbols };
-  const citations = citationsOf(entry);
+  const citations = listCitations(entry);
   const follow = (item: string): string => {
     const { target = '', name } = citations.find(({ written }) => written === item) ?? {};
     if (!Object.hasOwn(moved, target)) return item;

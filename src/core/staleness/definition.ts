@@ -1,4 +1,4 @@
-import { partsOf, WORD } from './fingerprint';
+import { splitQualifiedName, WORD_CHAR } from './fingerprint';
 
 const KEYWORD =
   /\b(?:function\*?|def|defp|fn|fun|func(?: \(.*\))?|sub|class|struct|enum|interface|trait|type|module|const|let|var|val|static|define|table|view)\s+(?:self\.)?$/i;
@@ -17,14 +17,14 @@ const MAX_LINE = 500;
  * Returns the text from a symbol's name to the end of its definition, or undefined if the name is absent.
  * It goes by brackets and indentation, and knows no language.
  */
-export function definitionOf(text: string, name: string): string | undefined {
-  const extent = extentOf(text, name);
+export function findDefinitionText(text: string, name: string): string | undefined {
+  const extent = findExtent(text, name);
   return extent && text.slice(extent.start, extent.end);
 }
 
 /** Returns the first and last lines of a definition, including the decorators above it. */
-export function linesOfDefinition(text: string, name: string): { first: number; last: number } | undefined {
-  const extent = extentOf(text, name);
+export function findDefinitionLines(text: string, name: string): { first: number; last: number } | undefined {
+  const extent = findExtent(text, name);
   if (!extent) return undefined;
   const above = linesAbove(text, extent.start);
   const last = linesAbove(text, Math.min(extent.end, text.trimEnd().length)).length + 1;
@@ -33,7 +33,9 @@ export function linesOfDefinition(text: string, name: string): { first: number; 
 
 /** Whether anything but a comment still holds the symbol's name. */
 export function isNamedInCode(text: string, name: string): boolean {
-  return mentionsOf(text, partsOf(name).at(-1) ?? '').some((at) => !COMMENT.test(lineBefore(text, at)));
+  return findMentions(text, splitQualifiedName(name).at(-1) ?? '').some(
+    (at) => !COMMENT.test(lineBefore(text, at)),
+  );
 }
 
 interface Extent {
@@ -43,15 +45,15 @@ interface Extent {
 
 type Owner = Extent & { name: string };
 
-function extentOf(text: string, name: string): Extent | undefined {
+function findExtent(text: string, name: string): Extent | undefined {
   let owner: Owner | undefined;
-  for (const part of partsOf(name)) {
+  for (const part of splitQualifiedName(name)) {
     const [start, ...equals] = likeliestMentions(text, part, owner);
     if (start === undefined) return undefined;
-    let end = endOf(text, start);
+    let end = findDefinitionEnd(text, start);
     // Overloads, or a getter and its setter, are one symbol.
     for (const next of equals)
-      if (next > end && isOnlyPreamble(text.slice(end + 1, next))) end = endOf(text, next);
+      if (next > end && isOnlyPreamble(text.slice(end + 1, next))) end = findDefinitionEnd(text, next);
     owner = { name: part, start, end };
   }
   return owner;
@@ -61,24 +63,24 @@ function isOnlyPreamble(between: string): boolean {
   return linesAbove(between).every((line) => !line.trim() || NOT_CODE.test(line) || DECORATOR.test(line));
 }
 
-function mentionsOf(text: string, name: string): number[] {
-  const pattern = new RegExp(`(?<!${WORD})${name.replace(/[^\w]/g, '\\$&')}(?!${WORD})`, 'g');
+function findMentions(text: string, name: string): number[] {
+  const pattern = new RegExp(`(?<!${WORD_CHAR})${name.replace(/[^\w]/g, '\\$&')}(?!${WORD_CHAR})`, 'g');
   return Array.from(text.matchAll(pattern), ({ index }) => index).slice(0, MAX_MENTIONS);
 }
 
 /** The mentions that look most like the name's definition, in order. */
 function likeliestMentions(text: string, name: string, owner?: Owner): number[] {
-  const scored = mentionsOf(text, name).map((at) => {
+  const scored = findMentions(text, name).map((at) => {
     const before = lineBefore(text, at);
-    const like = likeness(before, text.slice(at + name.length, at + MAX_LINE));
+    const like = scoreAsDefinition(before, text.slice(at + name.length, at + MAX_LINE));
     const isOwned =
       owner &&
       ((at > owner.start && at < owner.end) ||
-        mentionsOf(like > 0 ? `${headAbove(text, at)} ${before}` : before, owner.name).length > 0);
+        findMentions(like > 0 ? `${findBlockHeader(text, at)} ${before}` : before, owner.name).length > 0);
     // Inside a type, a keyword as often marks a local as a member, so it only breaks a tie.
     const score = NOT_CODE.test(before) ? -9 : (owner ? Math.min(like, 5.005) : like) + (isOwned ? 2.5 : 0);
     // Of two that look alike, the outer one wins, since the inner is a local of the same name.
-    const indent = indentOf(before);
+    const indent = indentWidth(before);
     return { at, score: score - indent / 100 - (indent > 0 && !owner ? 1.5 : 0) };
   });
   const best = Math.max(...scored.map(({ score }) => score));
@@ -86,17 +88,17 @@ function likeliestMentions(text: string, name: string, owner?: Owner): number[] 
 }
 
 /** Finds the line that opens the enclosing block, such as `impl Cart {`. It may be far from the type. */
-function headAbove(text: string, at: number): string {
-  const indent = indentOf(lineBefore(text, at));
+function findBlockHeader(text: string, at: number): string {
+  const indent = indentWidth(lineBefore(text, at));
   for (let end = at; indent > 0 && end > 0; ) {
     end = text.lastIndexOf('\n', end - 1);
     const line = lineBefore(text, Math.max(0, end));
-    if (indentOf(line) < indent && /^\s*(?!where\b)\w/.test(line)) return line;
+    if (indentWidth(line) < indent && /^\s*(?!where\b)\w/.test(line)) return line;
   }
   return '';
 }
 
-function likeness(before: string, after: string): number {
+function scoreAsDefinition(before: string, after: string): number {
   if (KEYWORD.test(before)) return 6;
   const startsStatement =
     /^[\w\s.:*&<>[\],"'@#]*$/.test(before) && !/\b(?:return|await|new|if)\b/.test(before);
@@ -104,8 +106,8 @@ function likeness(before: string, after: string): number {
   return startsStatement && (hasBody || /^["'?]?\s*(?:=(?!=)|:(?!:)|\{)/.test(after)) ? 5 : 0;
 }
 
-function endOf(text: string, start: number, countBrackets = true): number {
-  const indent = indentOf(lineBefore(text, start));
+function findDefinitionEnd(text: string, start: number, countBrackets = true): number {
+  const indent = indentWidth(lineBefore(text, start));
   let depth = 0;
   let isOneStatement = countBrackets;
   for (const { 0: mark, index } of text.slice(start).matchAll(MARK)) {
@@ -119,7 +121,7 @@ function endOf(text: string, start: number, countBrackets = true): number {
     isOneStatement = false;
   }
   // A bracket in a regular expression, say, was never closed.
-  return depth > 0 ? endOf(text, start, false) : text.length;
+  return depth > 0 ? findDefinitionEnd(text, start, false) : text.length;
 }
 
 function lineBefore(text: string, at: number): string {
@@ -131,6 +133,6 @@ function linesAbove(text: string, at = text.length): string[] {
   return text.slice(0, at).split('\n').slice(0, -1);
 }
 
-function indentOf(line: string): number {
+function indentWidth(line: string): number {
   return line.length - line.trimStart().length;
 }

@@ -5,19 +5,19 @@ import { hash32 } from '../../base/util/text';
  * tokens: `v1:42-1x9k2b`. `v1:` alone says only that the target was there.
  * Fingerprints are committed, so any change to how they are made needs a new version.
  */
-export const PRESENT = 'v1:';
+export const FINGERPRINT_PREFIX = 'v1:';
 
 /** A character of a word, in any script: all but white space and ASCII punctuation. `$` and `_` count. */
-export const WORD = '[^\\s!-#%-/:-@[-^`{-~]';
+export const WORD_CHAR = '[^\\s!-#%-/:-@[-^`{-~]';
 /** Quotes, backslashes, commas, semicolons and parentheses are skipped, since formatters change them. */
-const TOKEN = new RegExp(`${WORD}+|[!#%&*+./:<=>?@[\\]^{|}~-]`, 'g');
+const TOKEN = new RegExp(`${WORD_CHAR}+|[!#%&*+./:<=>?@[\\]^{|}~-]`, 'g');
 const SAMPLE_SIZE = 16;
 /** A file is rewritten when less than this share of its sample is left. */
 export const KEPT_SHARE = 0.5;
 const MAX_SYMBOL_TOKENS = 2_000;
 
 /** A text as the hashes of its tokens. */
-export class Code {
+export class TokenisedCode {
   readonly tokens: number[];
   private shingleSet?: Set<number>;
 
@@ -44,28 +44,30 @@ export class Code {
 }
 
 export function isKnownVersion(fingerprint: string): boolean {
-  return fingerprint.startsWith(PRESENT);
+  return fingerprint.startsWith(FINGERPRINT_PREFIX);
 }
 
 /** The smallest hashes are a fair sample, and the same one wherever in the file the code stands. */
 export function fingerprintFile(text: string): string {
-  const sample = Uint32Array.from(new Code(text).shingles).sort().subarray(0, SAMPLE_SIZE);
-  return PRESENT + Array.from(sample, (hash) => hash.toString(36)).join('.');
+  const sample = Uint32Array.from(new TokenisedCode(text).shingles).sort().subarray(0, SAMPLE_SIZE);
+  return FINGERPRINT_PREFIX + Array.from(sample, (hash) => hash.toString(36)).join('.');
 }
 
 /** `definition` runs from the symbol's name to its end. */
 export function fingerprintSymbol(definition: string): string {
-  const code = new Code(definition);
+  const code = new TokenisedCode(definition);
   const length = Math.min(code.tokens.length, MAX_SYMBOL_TOKENS);
-  return `${PRESENT}${length}-${code.hash(0, length).toString(36)}`;
+  return `${FINGERPRINT_PREFIX}${length}-${code.hash(0, length).toString(36)}`;
 }
 
-export function sampleOf(fingerprint: string): number[] {
-  return (fingerprint.slice(PRESENT.length).match(/\w+/g) ?? []).map((hash) => Number.parseInt(hash, 36));
+export function readSample(fingerprint: string): number[] {
+  return (fingerprint.slice(FINGERPRINT_PREFIX.length).match(/\w+/g) ?? []).map((hash) =>
+    Number.parseInt(hash, 36),
+  );
 }
 
 /** The names in `Class.method`, `Type::function` or `Class#method`, outermost first. */
-export function partsOf(name: string): string[] {
+export function splitQualifiedName(name: string): string[] {
   return name
     .replace(/\(\)(?=$|::|[.#])/g, '')
     .split(/::|[.#]/)
@@ -73,20 +75,24 @@ export function partsOf(name: string): string[] {
 }
 
 /** The token that a symbol's fingerprint starts with. */
-export function anchorOf(name: string): number {
-  return new Code(partsOf(name).at(-1) ?? '').tokens[0] ?? 0;
+export function anchorToken(name: string): number {
+  return new TokenisedCode(splitQualifiedName(name).at(-1) ?? '').tokens[0] ?? 0;
 }
 
 /** Says how a file, or the symbol `name` in it, differs from its fingerprint. Undefined if it does not. */
-export function difference(code: Code, fingerprint: string, name?: string): 'changed' | 'gone' | undefined {
+export function compareFingerprint(
+  code: TokenisedCode,
+  fingerprint: string,
+  name?: string,
+): 'changed' | 'gone' | undefined {
   if (!name) {
-    const sample = sampleOf(fingerprint);
+    const sample = readSample(fingerprint);
     const kept = sample.filter((hash) => code.shingles.has(hash));
     return kept.length < sample.length * KEPT_SHARE ? 'changed' : undefined;
   }
   const [, length, hash = ''] = /(\d+)-(\w+)$/.exec(fingerprint) ?? [];
   if (!length) return undefined;
-  const anchor = anchorOf(name);
+  const anchor = anchorToken(name);
   const size = Math.min(+length, MAX_SYMBOL_TOKENS);
   const wanted = Number.parseInt(hash, 36);
   if (!code.tokens.includes(anchor)) return 'gone';

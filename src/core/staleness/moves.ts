@@ -2,19 +2,19 @@ import path from 'node:path';
 import { type Project, STORE } from '../../base/project/project';
 import { addTo } from '../../base/util/collections';
 import type { Citation } from './citation';
+import { FileHistory } from './file-history';
 import {
-  anchorOf,
-  type Code,
-  difference,
+  anchorToken,
+  compareFingerprint,
+  FINGERPRINT_PREFIX,
   isKnownVersion,
   KEPT_SHARE,
-  PRESENT,
-  sampleOf,
+  readSample,
+  type TokenisedCode,
 } from './fingerprint';
-import { History } from './history';
 import { CodeReader } from './reader';
 
-export type Cited = Pick<Citation, 'name' | 'fingerprint'> & { file: string };
+export type CitedFile = Pick<Citation, 'name' | 'fingerprint'> & { file: string };
 
 /** How much code is read in search of files that git cannot follow. */
 const SEARCH_BYTES = 8 * 1024 * 1024;
@@ -23,7 +23,7 @@ const CERTAIN_SHARE = 0.85;
 /** Fewer shingles or tokens than this are found in any file. */
 const MIN_EVIDENCE = 4;
 
-interface Lost {
+interface LostFile {
   at: number;
   name?: string;
   fingerprint: string;
@@ -34,14 +34,14 @@ interface Lost {
 }
 
 /** Where each of these missing files is now: by git's rename detection, else by its fingerprint. */
-export function findMoves(project: Project, missing: Cited[]): (string | undefined)[] {
-  const history = new History(project);
+export function findMoves(project: Project, missing: CitedFile[]): (string | undefined)[] {
+  const history = new FileHistory(project);
   const reader = new CodeReader(project.root, SEARCH_BYTES);
-  const lost: Lost[] = [];
-  const moves = missing.map(({ file, name, fingerprint = PRESENT }, at) => {
+  const lost: LostFile[] = [];
+  const moves = missing.map(({ file, name, fingerprint = FINGERPRINT_PREFIX }, at) => {
     const last = history.trace(file);
     if (last.file !== file && reader.exists(last.file)) return last.file;
-    if (isKnownVersion(fingerprint) && evidenceIn(fingerprint, name) >= MIN_EVIDENCE)
+    if (isKnownVersion(fingerprint) && countEvidence(fingerprint, name) >= MIN_EVIDENCE)
       lost.push({ ...last, at, name, fingerprint, matches: [] });
     return undefined;
   });
@@ -53,36 +53,39 @@ export function findMoves(project: Project, missing: Cited[]): (string | undefin
   return moves;
 }
 
-function evidenceIn(fingerprint: string, name: string | undefined): number {
-  return name ? Number.parseInt(fingerprint.slice(PRESENT.length), 10) : sampleOf(fingerprint).length;
+function countEvidence(fingerprint: string, name: string | undefined): number {
+  return name
+    ? Number.parseInt(fingerprint.slice(FINGERPRINT_PREFIX.length), 10)
+    : readSample(fingerprint).length;
 }
 
-const stemOf = (file: string): string => path.posix.parse(file).name;
+const fileStem = (file: string): string => path.posix.parse(file).name;
 
 /** Each candidate is read once and looked up by hash, so the work does not grow with each lost file. */
-function findMatches(reader: CodeReader, history: History, lost: Lost[]): void {
-  const byHash = new Map<number, Lost[]>();
+function findMatches(reader: CodeReader, history: FileHistory, lost: LostFile[]): void {
+  const byHash = new Map<number, LostFile[]>();
   for (const one of lost) {
-    for (const hash of one.name ? [anchorOf(one.name)] : sampleOf(one.fingerprint)) addTo(byHash, hash, one);
+    for (const hash of one.name ? [anchorToken(one.name)] : readSample(one.fingerprint))
+      addTo(byHash, hash, one);
   }
-  for (const file of candidates(history, lost)) {
+  for (const file of listCandidates(history, lost)) {
     if (reader.isSpent) return;
     const code = reader.code(file);
-    const age = history.ageOf(file);
-    for (const [one, hits] of code ? hitsIn(code, byHash) : []) {
-      const share = one.name ? 1 : hits / sampleOf(one.fingerprint).length;
+    const age = history.arrivalAge(file);
+    for (const [one, hits] of code ? countHits(code, byHash) : []) {
+      const share = one.name ? 1 : hits / readSample(one.fingerprint).length;
       if (share < KEPT_SHARE) continue;
       const isNew = age <= (one.deleted ?? 0);
-      const isNamesake = stemOf(file) === stemOf(one.file);
+      const isNamesake = fileStem(file) === fileStem(one.file);
       const isPlausible = isNew || (share >= CERTAIN_SHARE && (isNamesake || one.deleted === undefined));
-      if (isPlausible && code && !difference(code, one.fingerprint, one.name))
+      if (isPlausible && code && !compareFingerprint(code, one.fingerprint, one.name))
         one.matches.push({ file, score: share + Number(isNew) + Number(isNamesake) / 4 });
     }
   }
 }
 
-function hitsIn(code: Code, byHash: Map<number, Lost[]>): Map<Lost, number> {
-  const hits = new Map<Lost, number>();
+function countHits(code: TokenisedCode, byHash: Map<number, LostFile[]>): Map<LostFile, number> {
+  const hits = new Map<LostFile, number>();
   for (const hashes of [code.shingles, new Set(code.tokens)]) {
     for (const hash of hashes)
       for (const one of byHash.get(hash) ?? []) hits.set(one, (hits.get(one) ?? 0) + 1);
@@ -91,16 +94,16 @@ function hitsIn(code: Code, byHash: Map<number, Lost[]>): Map<Lost, number> {
 }
 
 /** Puts the likeliest first, since the search may not reach them all. */
-function candidates(history: History, lost: Lost[]): string[] {
-  const stems = new Set(lost.map(({ file }) => stemOf(file)));
+function listCandidates(history: FileHistory, lost: LostFile[]): string[] {
+  const stems = new Set(lost.map(({ file }) => fileStem(file)));
   const extensions = new Set(lost.map(({ file }) => path.extname(file)));
   const folders = new Set(lost.map(({ file }) => path.dirname(file)));
   const oldest = lost.reduce((age, { deleted }) => Math.max(age, deleted ?? Number.POSITIVE_INFINITY), 0);
   const rank = (file: string): number => {
-    const age = history.ageOf(file);
+    const age = history.arrivalAge(file);
     const isAlike = extensions.has(path.extname(file));
     if (age === 0) return isAlike ? 0 : 2;
-    if (stems.has(stemOf(file))) return 1;
+    if (stems.has(fileStem(file))) return 1;
     if (!isAlike || age > oldest) return -1;
     return folders.has(path.dirname(file)) ? 3 : 4;
   };

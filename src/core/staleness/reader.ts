@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { readInWorkTree } from '../../base/git/guard';
-import { statOf } from '../../base/util/files';
-import { Code } from './fingerprint';
+import { tryStat } from '../../base/util/files';
+import { TokenisedCode } from './fingerprint';
 
 const MAX_FILE_BYTES = 512 * 1024;
 /** What opening a file costs, in bytes read. */
@@ -11,7 +11,7 @@ const MAX_KEPT = 200;
 
 /** Reads the work tree's code, and not much more than `budget` bytes in all. */
 export class CodeReader {
-  private readonly known = new Map<string, Code | undefined>();
+  private readonly known = new Map<string, TokenisedCode | undefined>();
 
   constructor(
     readonly root: string,
@@ -23,7 +23,7 @@ export class CodeReader {
   }
 
   exists(file: string): boolean {
-    return statOf(path.join(this.root, file)) !== undefined;
+    return tryStat(path.join(this.root, file)) !== undefined;
   }
 
   /** Undefined for a file that is missing, huge, binary, outside the work tree or past the budget. */
@@ -35,11 +35,11 @@ export class CodeReader {
     return bytes.includes(0) ? undefined : bytes.toString();
   }
 
-  code(file: string): Code | undefined {
+  code(file: string): TokenisedCode | undefined {
     if (!this.known.has(file)) {
       if (this.known.size >= MAX_KEPT) this.known.clear();
       const text = this.text(file);
-      this.known.set(file, text === undefined ? undefined : new Code(text));
+      this.known.set(file, text === undefined ? undefined : new TokenisedCode(text));
     }
     return this.known.get(file);
   }

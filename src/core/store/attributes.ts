@@ -32,7 +32,7 @@ export function lacksAttributes({ root }: Project): boolean {
  * Adds the file to an older store when a summary is written. git refuses to pull a file over an untracked one
  * of the same name, so only the store's founder gets it, or a clone whose next commit will include it.
  */
-export function offerAttributes(project: Project): void {
+export function backfillAttributes(project: Project): void {
   if (!lacksAttributes(project)) return;
   const ask = (...args: string[]): string => tryGit(project.root, args)?.trim() ?? '';
   const lastAuthor = ['log', '--no-show-signature', '--diff-filter=A', '-1', '--format=%ae'];

@@ -1,9 +1,9 @@
-import { termsOf } from '../index/terms';
-import { type Statement, statementsOf } from './statements';
+import { extractTerms } from '../index/terms';
+import { parseStatements, type Statement } from './statements';
 
 /* Compares texts by words alone. In doubt they count as different: a duplicate beats a lost lesson. */
 
-export interface Text {
+export interface EntryWording {
   title: string;
   body: string;
 }
@@ -38,36 +38,38 @@ const OPPOSITES =
       pair
         .trim()
         .split(' ')
-        .map((word) => termsOf(word)[0] ?? word),
+        .map((word) => extractTerms(word)[0] ?? word),
     );
 
-export function claimsOf({ title, body }: Text): Claims {
+export function extractClaims({ title, body }: EntryWording): Claims {
   const exact = body
     .toLowerCase()
     .replace(/[\s.,;:!*`"']+/g, ' ')
     .trim();
-  return { title: statementsOf(title), body: statementsOf(body), exact };
+  return { title: parseStatements(title), body: parseStatements(body), exact };
 }
 
 /** Returns `known` if `old` says all that `given` does, or `opposed` if they seem to disagree anywhere. */
-export function compare(given: Claims, old: Claims): 'known' | 'opposed' | undefined {
+export function compareClaims(given: Claims, old: Claims): 'known' | 'opposed' | undefined {
   const ours = [...given.title, ...given.body];
   const theirs = [...old.title, ...old.body];
-  const all = { ours: termsIn(ours), theirs: termsIn(theirs) };
+  const all = { ours: collectStatementTerms(ours), theirs: collectStatementTerms(theirs) };
   const isOpposed = ours.some((statement) => {
-    const nearest = nearestTo(statement, theirs);
+    const nearest = findNearestStatements(statement, theirs);
     return nearest.length > 0 && nearest.every((other) => opposes(statement, other, all));
   });
   if (isOpposed) return 'opposed';
   if (isCovered(ours, old)) return 'known';
 
   const isSameBody = given.exact === old.exact;
-  if (!isSameBody && (termsIn(given.body).size < MIN_BODY_TERMS || !isCovered(given.body, old)))
+  if (!isSameBody && (collectStatementTerms(given.body).size < MIN_BODY_TERMS || !isCovered(given.body, old)))
     return undefined;
   // The bodies say the same, so the titles decide.
   const isNewChoice = hasOwnValue(given.title, all.theirs);
   if (isNewChoice && hasOwnValue(old.title, all.ours)) return 'opposed';
-  const isLabel = !isNewChoice && without(termsIn(given.title), all.theirs).length <= MAX_LABEL_TERMS;
+  const isLabel =
+    !isNewChoice &&
+    termsMissingFrom(collectStatementTerms(given.title), all.theirs).length <= MAX_LABEL_TERMS;
   return isSameBody || isLabel ? 'known' : undefined;
 }
 
@@ -75,12 +77,15 @@ export function compare(given: Claims, old: Claims): 'known' | 'opposed' | undef
  * A stricter test than `opposed`, for bulk comparison, where many of thousands of pairs sound opposed. One
  * text's title or first sentence must match a sentence of the other in nearly all but the disputed point.
  */
-export function clash(a: Claims, b: Claims): boolean {
+export function claimsClash(a: Claims, b: Claims): boolean {
   const leadsAgainst = (one: Claims, other: Claims): boolean => {
     const theirs = [...other.title, ...other.body];
-    const all = { ours: termsIn([...one.title, ...one.body]), theirs: termsIn(theirs) };
+    const all = {
+      ours: collectStatementTerms([...one.title, ...one.body]),
+      theirs: collectStatementTerms(theirs),
+    };
     return [...one.title, ...one.body.slice(0, 1)].some((lead) => {
-      const nearest = nearestTo(lead, theirs);
+      const nearest = findNearestStatements(lead, theirs);
       return nearest.length > 0 && nearest.every((near) => isClose(lead, near) && opposes(lead, near, all));
     });
   };
@@ -88,8 +93,8 @@ export function clash(a: Claims, b: Claims): boolean {
 }
 
 function isClose(a: Statement, b: Statement): boolean {
-  const shared = sharedBy(a, b);
-  const differing = [...without(a.terms, b.terms), ...without(b.terms, a.terms)];
+  const shared = sharedTerms(a, b);
+  const differing = [...termsMissingFrom(a.terms, b.terms), ...termsMissingFrom(b.terms, a.terms)];
   // "Use npm, not pnpm" against "Use pnpm, not npm", whatever else they say.
   const denies = (one: Statement, other: Statement): boolean =>
     shared.some((term) => one.denied.has(term) && !other.denied.has(term));
@@ -102,26 +107,26 @@ function isClose(a: Statement, b: Statement): boolean {
   return shared.length > 1 ? isChoice || areOpposites : isChoice && areOpposites;
 }
 
-function without(terms: Iterable<string>, others: Set<string>): string[] {
+function termsMissingFrom(terms: Iterable<string>, others: Set<string>): string[] {
   return [...terms].filter((term) => !others.has(term));
 }
 
 function hasOwnValue(statements: Statement[], others: Set<string>): boolean {
-  return statements.some(({ values }) => without(values, others).length > 0);
+  return statements.some(({ values }) => termsMissingFrom(values, others).length > 0);
 }
 
-function termsIn(statements: Statement[]): Set<string> {
+function collectStatementTerms(statements: Statement[]): Set<string> {
   return new Set(statements.flatMap(({ terms }) => [...terms]));
 }
 
-function sharedBy(a: Statement, b: Statement): string[] {
+function sharedTerms(a: Statement, b: Statement): string[] {
   return [...a.terms].filter((term) => b.terms.has(term));
 }
 
 /** Returns the statement most like this one, or several if they tie. */
-function nearestTo(statement: Statement, others: Statement[]): Statement[] {
+function findNearestStatements(statement: Statement, others: Statement[]): Statement[] {
   const likeness = others.map((other) => {
-    const { length } = sharedBy(statement, other);
+    const { length } = sharedTerms(statement, other);
     return length + length / other.terms.size / 2;
   });
   const best = likeness.reduce((a, b) => Math.max(a, b), 0);
@@ -129,9 +134,9 @@ function nearestTo(statement: Statement, others: Statement[]): Statement[] {
 }
 
 function opposes(a: Statement, b: Statement, all: Vocabularies): boolean {
-  const shared = sharedBy(a, b);
-  const onlyA = without(a.terms, b.terms);
-  const onlyB = without(b.terms, a.terms);
+  const shared = sharedTerms(a, b);
+  const onlyA = termsMissingFrom(a.terms, b.terms);
+  const onlyB = termsMissingFrom(b.terms, a.terms);
   const bothHave = (isOne: (term: string) => boolean): boolean => onlyA.some(isOne) && onlyB.some(isOne);
   const hasOpposites = OPPOSITES.some((pair) => bothHave((term) => pair.includes(term)));
   const hasOtherNumber = bothHave((term) => /^\d/.test(term));
@@ -176,11 +181,11 @@ function isReordered({ earlier: a }: Statement, { earlier: b }: Statement, share
 /** Whether a text already says all this. Only nearby sentences count: a long guide has most words. */
 function isCovered(statements: Statement[], { title, body }: Claims): boolean {
   const passages = statements
-    .flatMap((statement) => nearestTo(statement, body).slice(0, 1))
+    .flatMap((statement) => findNearestStatements(statement, body).slice(0, 1))
     .flatMap((match) => body.slice(Math.max(0, body.indexOf(match) - 1), body.indexOf(match) + 2));
-  const said = termsIn([...title, ...passages]);
-  const terms = termsIn(statements);
-  const added = without(terms, said);
+  const said = collectStatementTerms([...title, ...passages]);
+  const terms = collectStatementTerms(statements);
+  const added = termsMissingFrom(terms, said);
   const isNews = ({ terms: own, values }: Statement): boolean => {
     const fresh = added.filter((term) => own.has(term));
     return fresh.length * 2 > own.size || fresh.some((term) => values.has(term));

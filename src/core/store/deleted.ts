@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { literal, tryGit } from '../../base/git/run';
+import { literalPath, tryGit } from '../../base/git/run';
 import { clonePath, type GitProject, STORE } from '../../base/project/project';
 import { DAY_MS } from '../../base/project/prune';
-import { removeOwn } from '../../base/project/remove';
-import { attempt, inside, readText, statOf, writeAtomic } from '../../base/util/files';
-import type { Copy } from '../sources/clone';
+import { removeOwnPath } from '../../base/project/remove';
+import { attempt, pathInside, readText, tryStat, writeAtomic } from '../../base/util/files';
+import type { SafetyCopy } from '../sources/clone';
 
 /*
  * heed cannot tell `git clean` from a deliberate deletion. So it never restores an uncommitted entry that
@@ -17,27 +17,27 @@ export const DELETED_DAYS = 14;
 export const deletedFolder = (project: GitProject): string => clonePath(project, 'deleted');
 
 /** Moves a safety copy to that folder, or drops it if a branch has the entry, as after a checkout. */
-export function setAside(project: GitProject, { home, file, copy }: Copy): void {
+export function retireSafetyCopy(project: GitProject, { home, file, copy }: SafetyCopy): void {
   const text = readText(copy);
-  const name = inside(STORE, file);
-  const args = ['rev-list', '-1', '--branches', '--remotes', '--', literal(file)];
+  const name = pathInside(STORE, file);
+  const args = ['rev-list', '-1', '--branches', '--remotes', '--', literalPath(file)];
   const isInHistory = tryGit(home, args)?.trim();
   if (text && name && !isInHistory) writeAtomic(path.join(deletedFolder(project), name), text);
-  removeOwn(project, copy);
+  removeOwnPath(project, copy);
 }
 
 /** Lists the copies of deleted entries, each with its path in a work tree, and removes expired ones. */
-export function listDeleted(project: GitProject): { file: string; copy: string }[] {
+export function listDeletedEntries(project: GitProject): { file: string; copy: string }[] {
   const folder = deletedFolder(project);
   if (!fs.existsSync(folder)) return [];
   const names = fs.readdirSync(folder, { recursive: true, encoding: 'utf8' }).sort();
   return names.flatMap((name) => {
     const copy = path.join(folder, name);
-    const stat = name.endsWith('.md') ? statOf(copy) : undefined;
+    const stat = name.endsWith('.md') ? tryStat(copy) : undefined;
     if (!stat) return [];
     if (Date.now() - stat.mtimeMs < DELETED_DAYS * DAY_MS)
-      return { file: `${STORE}/${inside(folder, copy)}`, copy };
-    attempt(() => removeOwn(project, copy));
+      return { file: `${STORE}/${pathInside(folder, copy)}`, copy };
+    attempt(() => removeOwnPath(project, copy));
     return [];
   });
 }

@@ -1,8 +1,8 @@
-import { blobsOf } from '../../base/git/blobs';
-import { statsOf } from '../../base/git/diff';
-import { LOG } from '../../base/git/log';
+import { readBlobTexts } from '../../base/git/blobs';
+import { readFileStats } from '../../base/git/diff';
+import { GIT_LOG } from '../../base/git/log';
 import { tryGit } from '../../base/git/run';
-import { without } from '../transcripts/change';
+import { subtractLines } from '../transcripts/change';
 
 /** The branches, the tags and each worktree's HEAD. Remote branches and stashes do not count. */
 const LOCAL_REFS = ['--exclude=refs/*', '--all', '--branches', '--tags'];
@@ -14,7 +14,7 @@ const MAX_FILES = 50;
  * Finds the commits that were thrown away: no local branch holds them, even rebased or squashed. A commit
  * that this clone does not have is never reported.
  */
-export function findDiscarded(root: string, shas: string[]): Set<string> {
+export function findDiscardedCommits(root: string, shas: string[]): Set<string> {
   const unreachable = listUnreachable(root, shas);
   const lost = shas.filter((sha) => unreachable.has(sha));
   if (lost.length === 0) return new Set();
@@ -35,7 +35,7 @@ function listUnreachable(root: string, shas: string[]): Set<string> {
 function findRebased(root: string, shas: string[]): Set<string> {
   const log = (args: string[], input?: string): string[][] =>
     Array.from(
-      tryGit(root, [...LOG, '--format=%H %at %s', ...args, '--'], input)?.matchAll(/^(\w+) (.*)/gm) ?? [],
+      tryGit(root, [...GIT_LOG, '--format=%H %at %s', ...args, '--'], input)?.matchAll(/^(\w+) (.*)/gm) ?? [],
       (match) => match.slice(1),
     );
   const lost = log(['--no-walk', '--stdin'], `${shas.join('\n')}\n`);
@@ -46,19 +46,19 @@ function findRebased(root: string, shas: string[]): Set<string> {
 
 /** Whether HEAD has most of the lines that the commit added, or, if it added none, lacks those that it removed. */
 function isChangeInHead(root: string, sha: string): boolean {
-  const stats = statsOf(root, sha).slice(0, MAX_FILES);
+  const stats = readFileStats(root, sha).slice(0, MAX_FILES);
   const names = stats.flatMap(({ file }) => [`${sha}^:${file}`, `${sha}:${file}`, `HEAD:${file}`]);
-  const versions = blobsOf(root, names).map(
+  const versions = readBlobTexts(root, names).map(
     (text = '') => text.match(/\S.*/g)?.map((line) => line.trimEnd()) ?? [],
   );
   const counts = { added: 0, stillAdded: 0, removed: 0, stillRemoved: 0 };
   for (let i = 0; i < versions.length; i += 3) {
     const [before = [], after = [], now = []] = versions.slice(i, i + 3);
-    const [added, removed] = [without(after, before), without(before, after)];
+    const [added, removed] = [subtractLines(after, before), subtractLines(before, after)];
     counts.added += added.length;
-    counts.stillAdded += added.length - without(added, without(now, before)).length;
+    counts.stillAdded += added.length - subtractLines(added, subtractLines(now, before)).length;
     counts.removed += removed.length;
-    counts.stillRemoved += removed.length - without(removed, without(before, now)).length;
+    counts.stillRemoved += removed.length - subtractLines(removed, subtractLines(before, now)).length;
   }
   return counts.added > 0 ? 2 * counts.stillAdded > counts.added : 2 * counts.stillRemoved > counts.removed;
 }

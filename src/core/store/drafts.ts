@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { GitProject, Project } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
-import { listFolder, readText, stampOf } from '../../base/util/files';
+import { listFolder, readStamp, readText } from '../../base/util/files';
 import { hashText, oneLine } from '../../base/util/text';
 import { parseDocument } from '../entries/frontmatter';
 import { isUnconfirmed } from '../entries/source-traits';
@@ -25,30 +25,33 @@ export interface Draft extends Pick<NewEntry, 'kind' | 'title' | 'body'> {
 const MAX_DRAFTS = 1_000;
 const MAX_ERRORS = 5;
 
-const fileOf = (project: GitProject, id: string): string => path.join(draftsFolder(project), `${id}.md`);
-const listOf = (value: unknown): string[] => [value ?? []].flat().map(String);
-const sealOf = ({ title, paths, errors }: Record<string, unknown>, body: string): string =>
-  `v1:${hashText(oneLine([title, listOf(paths), listOf(errors), body].join(' ')))}`;
+const draftFile = (project: GitProject, id: string): string => path.join(draftsFolder(project), `${id}.md`);
+const toStringList = (value: unknown): string[] => [value ?? []].flat().map(String);
+const sealDraft = ({ title, paths, errors }: Record<string, unknown>, body: string): string =>
+  `v1:${hashText(oneLine([title, toStringList(paths), toStringList(errors), body].join(' ')))}`;
 
 export function hasDraft(project: GitProject, id: string): boolean {
-  return fs.existsSync(fileOf(project, id));
+  return fs.existsSync(draftFile(project, id));
 }
 
 /** Writes a draft. An existing one gains the session, and keeps its text if that is newer or was edited. */
 export function writeDraft(project: GitProject, { body, session, at, ...draft }: Draft): void {
-  const file = fileOf(project, draft.id);
+  const file = draftFile(project, draft.id);
   const text = readText(file);
   const { data: old, body: oldBody } = parseDocument(text ?? '');
-  const sessions = unique([...listOf(old.sessions), ...listOf(session)]);
+  const sessions = unique([...toStringList(old.sessions), ...toStringList(session)]);
   const isKept =
-    text !== undefined && (old.seal !== sealOf(old, oldBody) || Date.parse(String(old.met)) > at);
+    text !== undefined && (old.seal !== sealDraft(old, oldBody) || Date.parse(String(old.met)) > at);
   if (isKept) {
     updateEntry(project, file, { sessions });
     return;
   }
-  const data = { ...draft, errors: unique([...draft.errors, ...listOf(old.errors)]).slice(0, MAX_ERRORS) };
+  const data = {
+    ...draft,
+    errors: unique([...draft.errors, ...toStringList(old.errors)]).slice(0, MAX_ERRORS),
+  };
   const met = new Date(at).toISOString();
-  const keys = { ...data, sessions, created: met.slice(0, 10), met, seal: sealOf(data, body) };
+  const keys = { ...data, sessions, created: met.slice(0, 10), met, seal: sealDraft(data, body) };
   createEntry(project, file, keys, body);
 }
 
@@ -56,7 +59,7 @@ export function writeDraft(project: GitProject, { body, session, at, ...draft }:
 export function limitDrafts(project: GitProject): void {
   const files = listFolder(draftsFolder(project)).map((name) => path.join(draftsFolder(project), name));
   if (files.length <= MAX_DRAFTS) return;
-  const byAge = files.map((file) => ({ file, stamp: stampOf(file) })).sort((a, b) => b.stamp - a.stamp);
+  const byAge = files.map((file) => ({ file, stamp: readStamp(file) })).sort((a, b) => b.stamp - a.stamp);
   for (const { file } of byAge.slice(MAX_DRAFTS)) removeEntry(project, file);
 }
 

@@ -2,7 +2,7 @@ import path from 'node:path';
 import * as z from 'zod';
 import type { Project } from '../../base/project/project';
 import { writeJson } from '../../base/util/files';
-import { readState, tolerantRecord } from '../../base/util/state';
+import { readState, tolerantRecordSchema } from '../../base/util/state';
 
 /**
  * Records what this work tree has imported. A hash for each id or file tells a deleted or edited file from a
@@ -16,7 +16,7 @@ export class ImportLog {
   constructor(project: Project) {
     const folder = project.git ? path.join(project.git.dir, 'heed') : project.stateDir;
     this.file = path.join(folder, 'imported.json');
-    this.values = new Map(Object.entries(readState(this.file, tolerantRecord(z.string())) ?? {}));
+    this.values = new Map(Object.entries(readState(this.file, tolerantRecordSchema(z.string())) ?? {}));
   }
 
   get(key: string): string | undefined {

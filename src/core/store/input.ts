@@ -1,11 +1,11 @@
 import * as z from 'zod';
 import { UsageError } from '../../base/util/errors';
-import { meantAs } from '../../base/util/typos';
+import { correctTypo } from '../../base/util/typos';
 import { STATUSES, WISDOM_KINDS } from '../entries/entry';
 import { mapScopeKeys, SCOPE_KEY_INFO } from '../entries/scope-keys';
 
 /** A list that also accepts a single string, since people and models both leave out the brackets. */
-const list = (description: string) =>
+const stringList = (description: string) =>
   z
     .preprocess(
       (value) => (typeof value === 'string' ? [value] : value),
@@ -22,14 +22,14 @@ const body = z
   .max(20_000)
   .describe('What to do and why. Under 1,000 characters is sent whole');
 
-const SCOPE = {
-  ...mapScopeKeys((key) => list(SCOPE_KEY_INFO[key].advice)),
+const SCOPE_FIELDS = {
+  ...mapScopeKeys((key) => stringList(SCOPE_KEY_INFO[key].advice)),
   always: z.boolean().optional(),
-  keywords: list('Words a later reader would search for'),
-  tags: list('Topics'),
-  entities: list('Things that are not files, such as users.email'),
-  related: list('Ids'),
-  supersedes: list('Ids of entries that this replaces'),
+  keywords: stringList('Words a later reader would search for'),
+  tags: stringList('Topics'),
+  entities: stringList('Things that are not files, such as users.email'),
+  related: stringList('Ids'),
+  supersedes: stringList('Ids of entries that this replaces'),
 };
 
 export const RECORDABLE_KINDS = ['pattern', ...WISDOM_KINDS, 'doc'] as const;
@@ -38,13 +38,13 @@ export const newEntrySchema = z.object({
   kind: z.enum(RECORDABLE_KINDS),
   title,
   body,
-  ...SCOPE,
+  ...SCOPE_FIELDS,
   evidence: z
     .string()
     .max(2_000)
     .optional()
     .describe("An exact quote from this session; for a rule, the person's"),
-  drafts: list('Ids of the drafts that this settles'),
+  drafts: stringList('Ids of the drafts that this settles'),
 });
 
 export const recordSchema = z.object({
@@ -61,7 +61,7 @@ export const reviseSchema = z.object({
   share: z.boolean().optional().describe("Put a line of this clone's checklists in the store, for the team"),
   title: title.optional(),
   body: body.optional(),
-  ...SCOPE,
+  ...SCOPE_FIELDS,
 });
 
 export type NewEntry = z.infer<typeof newEntrySchema>;
@@ -78,7 +78,7 @@ export function parseInput<T>(schema: z.ZodType<T>, input: unknown): T {
 /** An unknown key is ignored, but `path` for `paths` would silently leave an entry without its scope. */
 export function refuseTypos(input: object, schema: z.ZodObject): void {
   for (const key of Object.keys(input)) {
-    const meant = meantAs(key, Object.keys(schema.shape));
+    const meant = correctTypo(key, Object.keys(schema.shape));
     if (meant) throw new UsageError(`\`${key}\` is no key. Use \`${meant}\`.`);
   }
 }

@@ -8,8 +8,8 @@ import { splitSymbol } from '../staleness/citation';
  * Rewrites an item of `paths` or `symbols`, given in `cwd`, relative to the root. An item that names
  * something in `cwd` is read from there. Throws if it could equally be meant from the root.
  */
-export function locateScope(project: Project, cwd: string, item: string): string {
-  if (item.startsWith('!')) return `!${locateScope(project, cwd, item.slice(1))}`;
+export function resolveScopeItem(project: Project, cwd: string, item: string): string {
+  if (item.startsWith('!')) return `!${resolveScopeItem(project, cwd, item.slice(1))}`;
   const here = projectPath(project, '.', cwd);
   if (!here || path.isAbsolute(item)) return item;
   const [file] = splitSymbol(item);

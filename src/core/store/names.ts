@@ -1,9 +1,9 @@
 import { loadConfig } from '../../base/config/load';
 import { isGit, type Project, privateStore, STORE } from '../../base/project/project';
-import { inside } from '../../base/util/files';
+import { pathInside } from '../../base/util/files';
 
 /** A slug is lower-case ASCII, which works on every file system. The id beside it keeps file names unique. */
-export function slugOf(title: string): string {
+export function slugify(title: string): string {
   const words =
     title
       .normalize('NFKD')
@@ -13,7 +13,7 @@ export function slugOf(title: string): string {
   return `${words.join('-')}-`.slice(0, 49).replace(/-?[^-]*$/, '');
 }
 
-const name = (...parts: string[]): string => `${parts.filter(Boolean).join('-')}.md`;
+const markdownName = (...parts: string[]): string => `${parts.filter(Boolean).join('-')}.md`;
 
 /** `title` must already be redacted: it becomes part of a tracked file's name. */
 export function entryFile(
@@ -22,27 +22,27 @@ export function entryFile(
   title: string,
   date: string,
   id: string,
-  store = storeOf(project),
+  store = currentStore(project),
 ): string {
-  if (kind === 'pattern' || kind === 'doc') return `${store}/${kind}s/${name(slugOf(title), id)}`;
+  if (kind === 'pattern' || kind === 'doc') return `${store}/${kind}s/${markdownName(slugify(title), id)}`;
   const folder = kind === 'summary' ? `commits/${date.slice(0, 7)}` : 'wisdom';
-  return `${store}/${folder}/${name(date, slugOf(title), id)}`;
+  return `${store}/${folder}/${markdownName(date, slugify(title), id)}`;
 }
 
 /** The file for an imported doc. `shelf` is a folder under `docs/`. */
 export function docFile(project: Project, title: string, id: string, shelf?: string): string {
-  return [storeOf(project), 'docs', shelf, name(slugOf(title), id)].filter(Boolean).join('/');
+  return [currentStore(project), 'docs', shelf, markdownName(slugify(title), id)].filter(Boolean).join('/');
 }
 
 /** The folder that new entries go to. */
-export function storeOf(project: Project): string {
+export function currentStore(project: Project): string {
   return loadConfig(project).settings.share === 'private' ? unsharedStore(project) : STORE;
 }
 
 /** The folder for entries that stay in this clone. Without git nothing is shared, so it is the store. */
 export function unsharedStore(project: Project): string {
   if (!isGit(project)) return STORE;
-  return inside(project.root, privateStore(project)) ?? privateStore(project);
+  return pathInside(project.root, privateStore(project)) ?? privateStore(project);
 }
 
 /** Today's date in the person's time zone, as git shows dates. */

@@ -1,38 +1,44 @@
 import * as z from 'zod';
 import type { Settings } from '../../base/config/settings';
 import { readCommit, resolveCommit } from '../../base/git/commits';
-import type { Commit } from '../../base/git/log';
+import type { GitCommit } from '../../base/git/log';
 import { type Project, requireOptedIn } from '../../base/project/project';
 import { cleanText } from '../../base/redact/project';
 import { type ErrorCode, HeedError } from '../../base/util/errors';
 import { oneLine } from '../../base/util/text';
 import { isWisdom } from '../entries/entry';
 import { newId } from '../entries/id';
-import { matchesAhead, SCOPE_KEYS } from '../entries/scope-keys';
+import { isMatchedBeforeCall, SCOPE_KEYS } from '../entries/scope-keys';
 import { isDraft } from '../entries/source-traits';
 import type { Index } from '../index/reader';
-import { refreshIndex } from '../index/refresh';
-import { holdsQuote } from '../transcripts/quotes';
-import { ensureCopy } from './copies';
+import { openFreshIndex } from '../index/refresh';
+import { containsQuote } from '../transcripts/quotes';
 import { settleDrafts } from './drafts';
 import { type NewEntry, newEntrySchema, parseInput, recordSchema, refuseTypos } from './input';
-import { AlreadyKnown, findHidden, Known, type Named, textOf } from './known';
-import { withStoreLock } from './lock';
-import { refuseMissing } from './missing';
-import { entryFile, today } from './names';
-import { checkScope } from './scope';
 import {
+  AlreadyKnownError,
+  type EntryReference,
+  findHiddenFiles,
+  joinSections,
+  KnownEntries,
+} from './known-entries';
+import { withStoreLock } from './lock';
+import { requireScopeExists } from './missing-scope';
+import { entryFile, today } from './names';
+import { ensureSafetyCopy } from './safety-copies';
+import { normaliseScope } from './scope';
+import {
+  addApproachToSummary,
   codeFiles,
-  explainSummary,
+  type EntryLocation,
   findSummary,
   shareAsNotable,
-  type Written,
   writeSummary,
 } from './summaries';
-import { Tree } from './tree';
+import { WorkTree } from './tree';
 import { refuseVague } from './vague';
-import { verify } from './verify';
-import { createEntry, redactionsIn } from './writer';
+import { computeVerified } from './verify';
+import { createEntry, listRedactions } from './writer';
 
 /** Wisdom with no scope takes its commit's files, unless there are so many that they say nothing. */
 const MAX_INHERITED_FILES = 5;
@@ -57,17 +63,17 @@ export interface Author {
   checkEvidence?: EvidenceCheck;
 }
 
-export interface Recorded {
-  recorded: (Written & {
+export interface RecordResult {
+  recorded: (EntryLocation & {
     kind: string;
     title: string;
-    mayContradict: Named[];
+    mayContradict: EntryReference[];
     caveats: Caveat[];
     hides?: string[];
   })[];
   rejected: { title: string; code: ErrorCode; reason: string }[];
   /** The summary that the given reasons were added to. */
-  summary?: Written;
+  summary?: EntryLocation;
   /** What was taken out of the text, such as `key` or `home path`. */
   redacted: string[];
   share: Settings['share'];
@@ -76,48 +82,48 @@ export interface Recorded {
 /** Each entry is checked on its own, so that one bad entry does not cost the others. */
 const looseSchema = recordSchema.extend({ entries: z.array(z.looseObject({})).max(20).default([]) });
 
-export function record(project: Project, input: unknown, author: Author): Recorded {
+export function recordEntries(project: Project, input: unknown, author: Author): RecordResult {
   requireOptedIn(project);
   const request = parseInput(looseSchema, input);
   return withStoreLock(project, () => recordAll(project, request, author));
 }
 
-function recordAll(project: Project, request: z.infer<typeof looseSchema>, author: Author): Recorded {
-  const index = refreshIndex(project);
-  const commit = request.commit ? commitNamed(project, request.commit) : undefined;
-  const result: Recorded = {
+function recordAll(project: Project, request: z.infer<typeof looseSchema>, author: Author): RecordResult {
+  const index = openFreshIndex(project);
+  const commit = request.commit ? requireCommit(project, request.commit) : undefined;
+  const result: RecordResult = {
     recorded: [],
     rejected: [],
-    redacted: redactionsIn(project, request),
+    redacted: listRedactions(project, request),
     share: index.meta.settings.share,
   };
-  let summary: Written | undefined = commit && findSummary(project, index, commit);
+  let summary: EntryLocation | undefined = commit && findSummary(project, index, commit);
   if (commit && request.summary?.trim()) {
     const sessions = author.session ? [author.session] : [];
     summary ??= writeSummary(project, commit, { sessions, account: '', isNotable: true });
     summary = shareAsNotable(project, summary);
-    explainSummary(project, summary.file, request.summary);
+    addApproachToSummary(project, summary.file, request.summary);
     result.summary = { id: summary.id, file: summary.file };
   } else if (request.summary?.trim()) {
     const reason = 'give `commit` too, to say which commit it explains.';
     result.rejected.push({ title: 'summary', code: 'usage', reason });
   }
-  const known = new Known(index);
-  const tree = new Tree(project);
+  const known = new KnownEntries(index);
+  const tree = new WorkTree(project);
   const { origin, created = today() } = author;
   for (const given of request.entries) {
     try {
       refuseTypos(given, newEntrySchema);
-      const entry = checkScope(project, index, parseInput(newEntrySchema, given), author.cwd);
+      const entry = normaliseScope(project, index, parseInput(newEntrySchema, given), author.cwd);
       const title = oneLine(cleanText(project, entry.title));
       const text = { title, body: cleanText(project, entry.body) };
-      refuseMissing(tree, entry, commit?.files);
-      const mayContradict = known.check(text, entry.supersedes);
+      requireScopeExists(tree, entry, commit?.files);
+      const mayContradict = known.requireNew(text, entry.supersedes);
       refuseVague(text);
       const id = newId();
       const file = entryFile(project, entry.kind, title, created, id);
-      const { kind, title: _, body, drafts: __, ...keys } = withScope(entry, commit);
-      const verified = verify(tree, { kind, ...keys });
+      const { kind, title: _, body, drafts: __, ...keys } = withInheritedScope(entry, commit);
+      const verified = computeVerified(tree, { kind, ...keys });
       const evidenceUnverified = isEvidenceUnverified(index, entry, author) || undefined;
       const provenance = { evidenceUnverified, origin, created, summary: summary?.id, verified };
       createEntry(project, file, { id, kind, title, ...keys, ...provenance }, body);
@@ -125,23 +131,23 @@ function recordAll(project: Project, request: z.infer<typeof looseSchema>, autho
       known.add({ id, title, file }, text, entry.supersedes);
       const caveats = scopeCaveats(entry, keys.paths);
       if (evidenceUnverified) caveats.push('unverified');
-      const hides = findHidden(index, entry.supersedes);
+      const hides = findHiddenFiles(index, entry.supersedes);
       const recorded = { id, file, kind, title, mayContradict, caveats };
       result.recorded.push(hides.length > 0 ? { ...recorded, hides } : recorded);
     } catch (error) {
       if (!(error instanceof HeedError)) throw error;
       // The known entry may be this very one, from a run that was killed before it made the safety copy.
-      if (error instanceof AlreadyKnown) ensureCopy(project, error.entry.file);
+      if (error instanceof AlreadyKnownError) ensureSafetyCopy(project, error.entry.file);
       const title = cleanText(project, String(given.title ?? '')).slice(0, 200);
       result.rejected.push({ title, code: error.code, reason: error.message });
     }
   }
   if (summary && result.recorded.length > 0) shareAsNotable(project, summary);
-  refreshIndex(project);
+  openFreshIndex(project);
   return result;
 }
 
-function commitNamed(project: Project, revision: string): Commit {
+function requireCommit(project: Project, revision: string): GitCommit {
   const sha = resolveCommit(project.root, revision);
   if (!sha)
     throw new HeedError(
@@ -155,20 +161,20 @@ const isRule = ({ kind, tags }: NewEntry): boolean =>
   kind === 'pattern' || tags?.includes('convention') === true;
 
 /** Whether the entry has a scope that can match before any error occurs. */
-function isScopedAhead(entry: NewEntry): boolean {
-  return entry.always || SCOPE_KEYS.some((key) => matchesAhead(key) && entry[key]?.length);
+function isScopedBeforeCall(entry: NewEntry): boolean {
+  return entry.always || SCOPE_KEYS.some((key) => isMatchedBeforeCall(key) && entry[key]?.length);
 }
 
-function withScope(entry: NewEntry, commit: Commit | undefined): NewEntry {
+function withInheritedScope(entry: NewEntry, commit: GitCommit | undefined): NewEntry {
   const files = commit ? codeFiles(commit) : [];
-  const isScoped = isScopedAhead(entry) || entry.errors?.length;
+  const isScoped = isScopedBeforeCall(entry) || entry.errors?.length;
   const isGeneral = !isWisdom(entry.kind) || isRule(entry);
   return isScoped || isGeneral || files.length > MAX_INHERITED_FILES ? entry : { ...entry, paths: files };
 }
 
 /** Only rules and decisions get these caveats. A gotcha may well belong to a few files, or to one error. */
 function scopeCaveats(given: NewEntry, storedPaths: string[] = []): Caveat[] {
-  if (isScopedAhead(given) || !(isRule(given) || given.kind === 'decision')) return [];
+  if (isScopedBeforeCall(given) || !(isRule(given) || given.kind === 'decision')) return [];
   if (given.errors?.length) return ['errors-only'];
   return [storedPaths.length > 0 ? 'commit-files' : 'unscoped'];
 }
@@ -183,8 +189,8 @@ function isEvidenceUnverified(index: Index, entry: NewEntry, { checkEvidence }: 
   if (parts.length === 0) return true;
   const isInDraft = (id: string): boolean => {
     const draft = index.find(id);
-    const text = draft && isDraft(draft) ? textOf(draft, index.sectionsOf(draft)) : '';
-    return parts.every((part) => holdsQuote(text, part));
+    const text = draft && isDraft(draft) ? joinSections(draft, index.sectionsOf(draft)) : '';
+    return parts.every((part) => containsQuote(text, part));
   };
   const mustBePersons = isRule(entry) || entry.kind === 'decision' || entry.kind === 'todo';
   return !entry.drafts?.some(isInDraft) && !checkEvidence?.(parts, mustBePersons);

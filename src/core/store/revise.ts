@@ -1,24 +1,24 @@
 import { type Project, requireOptedIn } from '../../base/project/project';
 import { HeedError, UsageError } from '../../base/util/errors';
-import { cite, isUnderstood } from '../entries/entry';
+import { citeEntry, isUnderstood } from '../entries/entry';
 import { isScopeKey } from '../entries/scope-keys';
 import { isInStore, isUnconfirmed, sourceTraits } from '../entries/source-traits';
 import type { IndexedEntry } from '../index/format';
-import { refreshIndex } from '../index/refresh';
+import { openFreshIndex } from '../index/refresh';
 import { requireEntry } from '../search/read';
-import { citationsOf, followed } from '../staleness/citation';
+import { listCitations, scopeAfterMoves } from '../staleness/citation';
 import { requireShareable, shareLine } from './checklist';
 import { parseInput, type Revision, reviseSchema } from './input';
-import { findHidden } from './known';
+import { findHiddenFiles } from './known-entries';
 import { withStoreLock } from './lock';
-import { refuseMissing } from './missing';
-import { checkScope } from './scope';
-import type { Written } from './summaries';
-import { Tree } from './tree';
-import { verify } from './verify';
+import { requireScopeExists } from './missing-scope';
+import { normaliseScope } from './scope';
+import type { EntryLocation } from './summaries';
+import { WorkTree } from './tree';
+import { computeVerified } from './verify';
 import { removeEntry, updateEntry } from './writer';
 
-export interface Revised extends Written {
+export interface ReviseResult extends EntryLocation {
   title: string;
   /** The keys that were set, or `dropped` or `shared`. */
   changed: string[];
@@ -28,17 +28,18 @@ export interface Revised extends Written {
 
 const setsScope = (key: string): boolean => isScopeKey(key) || key === 'always';
 /** Whoever changes one of these has looked at the code again. */
-const verifies = (key: string): boolean => setsScope(key) || ['title', 'body', 'verified'].includes(key);
+const renewsVerified = (key: string): boolean =>
+  setsScope(key) || ['title', 'body', 'verified'].includes(key);
 
 /** Sets the given keys, and renews `verified` if the text or scope changes. An empty list removes its key. */
-export function revise(project: Project, input: unknown, cwd?: string): Revised {
+export function reviseEntry(project: Project, input: unknown, cwd?: string): ReviseResult {
   requireOptedIn(project);
   return withStoreLock(project, () => reviseOne(project, input, cwd));
 }
 
-function reviseOne(project: Project, input: unknown, cwd?: string): Revised {
-  const index = refreshIndex(project);
-  const revision = checkScope(project, index, parseInput(reviseSchema, input), cwd);
+function reviseOne(project: Project, input: unknown, cwd?: string): ReviseResult {
+  const index = openFreshIndex(project);
+  const revision = normaliseScope(project, index, parseInput(reviseSchema, input), cwd);
   const { id, drop, share, confirm, body, ...given } = revision;
   const entry = requireEntry(index, id);
   const { file } = entry;
@@ -52,14 +53,15 @@ function reviseOne(project: Project, input: unknown, cwd?: string): Revised {
   if (share && !drop) requireShareable(project, entry);
   if (drop) removeEntry(project, file);
   else if (changed.some((key) => key !== 'shared')) {
-    const verification = changed.some(verifies) && reverify(new Tree(project), entry, given, confirm);
+    const verification =
+      changed.some(renewsVerified) && reverify(new WorkTree(project), entry, given, confirm);
     // A line's example was chosen for its old words, and may say the opposite of the new ones.
     const text = body ?? (entry.line && given.title ? '' : undefined);
     updateEntry(project, file, { ...changes, ...verification }, text === undefined ? undefined : () => text);
   }
   const written = share && !drop ? shareLine(project, entry) : { id: entry.id, file };
-  const hides = drop ? [] : findHidden(index, given.supersedes);
-  refreshIndex(project);
+  const hides = drop ? [] : findHiddenFiles(index, given.supersedes);
+  openFreshIndex(project);
   return { ...written, title: given.title ?? entry.title, changed, ...(hides.length > 0 && { hides }) };
 }
 
@@ -67,7 +69,7 @@ function reviseOne(project: Project, input: unknown, cwd?: string): Revised {
 function explainRefusal(entry: IndexedEntry, changed: string[]): string | undefined {
   const { id, file, source, pack } = entry;
   if (!file)
-    return `${id} comes from ${cite(entry)}, which heed never rewrites. Record an entry that supersedes it, or give a later commit the trailer "Supersedes: ${id}".`;
+    return `${id} comes from ${citeEntry(entry)}, which heed never rewrites. Record an entry that supersedes it, or give a later commit the trailer "Supersedes: ${id}".`;
   if (pack)
     return `${id} comes from the pack "${pack}". Change it there, record an entry that supersedes it, or run \`heed pack mute ${id}\`.`;
   if (sourceTraits(entry).isUnreviewed && !isUnconfirmed(entry))
@@ -85,16 +87,16 @@ function explainRefusal(entry: IndexedEntry, changed: string[]): string | undefi
 
 /** Returns the keys that bring an entry up to date: new fingerprints, and the new paths of moved files. */
 function reverify(
-  tree: Tree,
+  tree: WorkTree,
   entry: IndexedEntry,
   given: Pick<Revision, 'paths' | 'symbols'>,
   confirm = false,
 ): object {
-  const now = followed(entry);
+  const now = scopeAfterMoves(entry);
   const scope = { paths: given.paths ?? now.paths, symbols: given.symbols ?? now.symbols };
-  refuseMissing(tree, given);
-  const verified = verify(tree, { kind: entry.kind, ...scope });
-  const lost = citationsOf({ ...scope, verified: entry.verified }).filter(
+  requireScopeExists(tree, given);
+  const verified = computeVerified(tree, { kind: entry.kind, ...scope });
+  const lost = listCitations({ ...scope, verified: entry.verified }).filter(
     ({ target, file = '', name, fingerprint }) =>
       fingerprint && !verified[target] && (name || !tree.exists(file)),
   );

@@ -1,23 +1,23 @@
 import path from 'node:path';
 import { type Project, projectPath } from '../../base/project/project';
 import { cleanText, holdsSecret } from '../../base/redact/project';
-import { HeedError, messageOf } from '../../base/util/errors';
-import { holdsRegExps, matchesAhead, SCOPE_KEYS, type ScopeKey } from '../entries/scope-keys';
+import { errorMessage, HeedError } from '../../base/util/errors';
+import { holdsRegExps, isMatchedBeforeCall, SCOPE_KEYS, type ScopeKey } from '../entries/scope-keys';
 import { KEY } from '../index/format';
 import type { Index } from '../index/reader';
 import type { NewEntry } from './input';
-import { locateScope } from './locate-scope';
+import { resolveScopeItem } from './locate-scope';
 
 type ScopeInput = Pick<NewEntry, ScopeKey | 'supersedes'>;
 
 /** Puts the scope keys in their stored form, and throws if one could never work. `cwd` is the author's. */
-export function checkScope<T extends ScopeInput>(
+export function normaliseScope<T extends ScopeInput>(
   project: Project,
   index: Index,
   input: T,
   cwd = project.root,
 ): T {
-  const leaking = SCOPE_KEYS.filter(matchesAhead).find((key) =>
+  const leaking = SCOPE_KEYS.filter(isMatchedBeforeCall).find((key) =>
     input[key]?.some((scope) => holdsSecret(project, scope)),
   );
   if (leaking)
@@ -29,15 +29,15 @@ export function checkScope<T extends ScopeInput>(
     try {
       new RegExp(pattern);
     } catch (error) {
-      throw new HeedError('invalid-input', messageOf(error));
+      throw new HeedError('invalid-input', errorMessage(error));
     }
   }
   const checked = {
-    paths: input.paths?.map((glob) => fromRoot(project, locateScope(project, cwd, glob))),
-    symbols: input.symbols?.map((symbol) => fromRoot(project, locateScope(project, cwd, symbol))),
-    errors: input.errors?.map((error) => matchablePart(project, error)).filter(Boolean),
+    paths: input.paths?.map((glob) => toRootRelative(project, resolveScopeItem(project, cwd, glob))),
+    symbols: input.symbols?.map((symbol) => toRootRelative(project, resolveScopeItem(project, cwd, symbol))),
+    errors: input.errors?.map((error) => findMatchablePart(project, error)).filter(Boolean),
     supersedes: input.supersedes?.map((id) => {
-      const old = index.find(id) ?? (index.listed(KEY.learned(id))[0]?.alias === id && { id });
+      const old = index.find(id) ?? (index.listEntriesAt(KEY.learned(id))[0]?.alias === id && { id });
       if (!old)
         throw new HeedError('not-found', `it supersedes ${id}, which is no entry. Find the id with search.`);
       return old.id;
@@ -47,7 +47,7 @@ export function checkScope<T extends ScopeInput>(
 }
 
 /** Makes a glob relative to the root. Throws if it leads outside the repository. */
-export function fromRoot(project: Project, glob: string): string {
+export function toRootRelative(project: Project, glob: string): string {
   if (!path.isAbsolute(glob) && !glob.split(/[\\/]/).includes('..')) return glob.replace(/^\.\//, '');
   const relative = projectPath(project, glob, project.root);
   if (!relative)
@@ -56,7 +56,7 @@ export function fromRoot(project: Project, glob: string): string {
 }
 
 /** Redacts an error and returns its longest part with no redaction mark, since no output will contain one. */
-export function matchablePart(project: Project, error: string): string {
+export function findMatchablePart(project: Project, error: string): string {
   const parts = cleanText(project, error).split(/\[redacted [\w -]+\]|~(?=[\\/-])/);
   return parts.reduce((longest, part) => (part.length > longest.length ? part : longest)).trim();
 }

@@ -1,4 +1,4 @@
-import { termsOf } from '../index/terms';
+import { extractTerms } from '../index/terms';
 
 /** One sentence, reduced to the terms that decide whether two sentences say the same. */
 export interface Statement {
@@ -14,18 +14,18 @@ export interface Statement {
   earlier?: Set<string>;
 }
 
-const words = (list: string): Set<string> => new Set(list.split(/\s+/));
+const toWordSet = (list: string): Set<string> => new Set(list.split(/\s+/));
 
 /** These words carry the tone of an instruction and none of its content. */
 const FILLER = new Set(
-  termsOf(`always ever must shall need require use prefer make sure ensure remember note just really simply every any
+  extractTerms(`always ever must shall need require use prefer make sure ensure remember note just really simply every any
   only via through since otherwise instead rather one get keep store put go here way thing itself`),
 );
 const NEGATIONS =
-  words(`not never no cannot avoid without unless forbidden prohibited banned disallowed nicht nie niemals
+  toWordSet(`not never no cannot avoid without unless forbidden prohibited banned disallowed nicht nie niemals
   kein keine keinen ohne pas jamais sans nunca sin não sem non mai niet nooit geen inte aldrig не никогда нельзя`);
 const CJK_NEGATION = /不要|不能|禁止|切勿|[不别別勿没]|ない|ません|않|말 것|마세요|금지/g;
-const BEFORE_VALUE = words(
+const BEFORE_VALUE = toWordSet(
   'use uses using prefer with in into to as via through on from by is are be at under than',
 );
 /** Other ways to write a number or a unit. */
@@ -49,15 +49,15 @@ const CLAUSE_END =
 const WORD =
   /`[^`\n]+`|[<>=!?&|]{2,3}|(?<=\w )[<>](?= )|\d+(?:\.\d+)*|-{0,2}[\p{L}_][\p{L}\p{N}_]*(?:[-./]+[\p{L}\p{N}_]+)*[+#]*/gu;
 
-export function statementsOf(text: string): Statement[] {
+export function parseStatements(text: string): Statement[] {
   return text
     .split(SENTENCE_END)
-    .map((sentence) => statementOf(plain(sentence)))
+    .map((sentence) => parseStatement(normaliseDenials(sentence)))
     .filter(({ terms }) => terms.size > 0);
 }
 
 /** Writes each kind of denial as a plain "not", and a contrast as a clause of its own. */
-function plain(sentence: string): string {
+function normaliseDenials(sentence: string): string {
   return sentence
     .replace(/^\s*\d+\. /, '')
     .replace(/\b(?:can|won)['’]t\b|n['’]t\b/gi, ' cannot')
@@ -72,7 +72,7 @@ function plain(sentence: string): string {
     .replace(CJK_NEGATION, ' not ');
 }
 
-function statementOf(sentence: string): Statement {
+function parseStatement(sentence: string): Statement {
   const statement: Statement = { terms: new Set(), denied: new Set(), values: new Set(), chosen: new Set() };
   const affirmed = new Set<string>();
   let order: { word: string; terms: Set<string> } | undefined;
@@ -114,7 +114,7 @@ function termsOfWord(word: string): string[] {
   if (!/\p{L}/u.test(word)) return [word.replaceAll('`', '')];
   // The index drops these as too common, but here they can be the whole difference.
   if (/^(?:up|out)$/i.test(word)) return [word.toLowerCase()];
-  const terms = termsOf(SPELLINGS.get(word.toLowerCase()) ?? word);
+  const terms = extractTerms(SPELLINGS.get(word.toLowerCase()) ?? word);
   // The last term of `force-push` is the parts joined, which "force push" lacks.
   const parts =
     terms.length > 2 && /^[\p{L}-]+$/u.test(word) && word.includes('-') ? terms.slice(0, -1) : terms;

@@ -1,21 +1,21 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { loadConfig } from '../../base/config/load';
-import { currentBranch, findOnHead, patchIds } from '../../base/git/commits';
-import type { Commit } from '../../base/git/log';
+import { currentBranch, findOnHead, readPatchIds } from '../../base/git/commits';
+import type { GitCommit } from '../../base/git/log';
 import { isCommitted } from '../../base/git/work-tree';
 import { type Project, STORE } from '../../base/project/project';
 import { cleanText } from '../../base/redact/project';
 import { unique } from '../../base/util/collections';
 import type { WorkFacts } from '../entries/entry';
-import { idFor } from '../entries/id';
+import { deriveId } from '../entries/id';
 import { isInStore } from '../entries/source-traits';
-import { packWork, SPELLED_OUT_KEYS } from '../entries/work';
+import { LEGACY_WORK_KEYS, packWork } from '../entries/work-facts';
 import { type IndexedEntry, KEY } from '../index/format';
 import type { Index } from '../index/reader';
-import { parseMessage, proseOf, WISDOM_TRAILERS } from '../sources/trailers';
-import { offerAttributes } from './attributes';
-import { entryFile, storeOf, unsharedStore } from './names';
+import { parseCommitMessage, readMessageProse, WISDOM_TRAILERS } from '../sources/trailers';
+import { backfillAttributes } from './attributes';
+import { currentStore, entryFile, unsharedStore } from './names';
 import { createEntry, moveEntry, updateEntry } from './writer';
 
 /** These limits keep a summary well under the 100,000 characters that heed reads from another branch. */
@@ -25,13 +25,13 @@ const MAX_FILES_BYTES = 16_000;
 const MAX_ROW_BYTES = 48_000;
 const MAX_WHY_CHARS = 8_000;
 
-export interface Written {
+export interface EntryLocation {
   id: string;
   file: string;
 }
 
 /** Who was behind a commit, and what they did. */
-export interface Work extends Partial<Omit<WorkFacts, 'patch' | 'branch'>> {
+export interface CommitWork extends Partial<Omit<WorkFacts, 'patch' | 'branch'>> {
   sessions: string[];
   /** Markdown. */
   account: string;
@@ -40,13 +40,13 @@ export interface Work extends Partial<Omit<WorkFacts, 'patch' | 'branch'>> {
 }
 
 /** The commit's files, without heed's own. */
-export function codeFiles(commit: Pick<Commit, 'files'>): string[] {
+export function codeFiles(commit: Pick<GitCommit, 'files'>): string[] {
   return commit.files.filter((file) => !file.startsWith(`${STORE}/`));
 }
 
 /** Finds a commit's summary by hash, or else by author date, which survives amend, rebase and cherry-pick. */
-export function findSummary(project: Project, index: Index, commit: Commit): IndexedEntry | undefined {
-  const summaries = index.listed(KEY.summaries).filter(isInStore);
+export function findSummary(project: Project, index: Index, commit: GitCommit): IndexedEntry | undefined {
+  const summaries = index.listEntriesAt(KEY.summaries).filter(isInStore);
   const title = cleanText(project, commit.subject);
   return (
     summaries.find((entry) => entry.commit === commit.sha) ??
@@ -56,36 +56,36 @@ export function findSummary(project: Project, index: Index, commit: Commit): Ind
 }
 
 /** A summary's id and file follow from the commit alone, so writing it twice leaves one file. */
-function placeIn(store: string, project: Project, commit: Commit): Written {
-  const id = idFor('summary', commit.sha);
+function locateSummary(store: string, project: Project, commit: GitCommit): EntryLocation {
+  const id = deriveId('summary', commit.sha);
   const title = cleanText(project, commit.subject);
   return { id, file: entryFile(project, 'summary', title, commit.authored.slice(0, 10), id, store) };
 }
 
 /** Finds the summary of exactly this commit on disk, even if it is not indexed yet. */
-export function findWritten(project: Project, commit: Commit): Written | undefined {
+export function findSummaryOnDisk(project: Project, commit: GitCommit): EntryLocation | undefined {
   return [STORE, unsharedStore(project)]
-    .map((store) => placeIn(store, project, commit))
+    .map((store) => locateSummary(store, project, commit))
     .find(({ file }) => fs.existsSync(path.resolve(project.root, file)));
 }
 
 export const isShared = (file: string): boolean => file.startsWith(`${STORE}/`);
 
 /** Whether the commit's own message gives a reason or a lesson. */
-export function hasNotableMessage({ body }: Pick<Commit, 'body'>): boolean {
+export function hasNotableMessage({ body }: Pick<GitCommit, 'body'>): boolean {
   return (
-    proseOf(body) !== '' ||
-    parseMessage(body)
+    readMessageProse(body) !== '' ||
+    parseCommitMessage(body)
       .blocks.flat()
       .some(({ key }) => key in WISDOM_TRAILERS)
   );
 }
 
-export function writeSummary(project: Project, commit: Commit, work: Work): Written {
+export function writeSummary(project: Project, commit: GitCommit, work: CommitWork): EntryLocation {
   const { summaries } = loadConfig(project).settings;
   const isForTeam =
     summaries === 'all' || (summaries === 'notable' && (work.isNotable || hasNotableMessage(commit)));
-  const place = placeIn(isForTeam ? storeOf(project) : unsharedStore(project), project, commit);
+  const place = locateSummary(isForTeam ? currentStore(project) : unsharedStore(project), project, commit);
   const { files, sessions, work: measures, ...identity } = describeCommit(project, commit, work);
   // The pre-commit hook reads `commit` and then `branch`, line by line.
   const data = {
@@ -98,20 +98,20 @@ export function writeSummary(project: Project, commit: Commit, work: Work): Writ
     sessions,
     work: measures,
   };
-  createEntry(project, place.file, data, `${whyOf(commit)}\n\n${work.account}`);
-  if (isShared(place.file)) offerAttributes(project);
+  createEntry(project, place.file, data, `${formatWhySection(commit)}\n\n${work.account}`);
+  if (isShared(place.file)) backfillAttributes(project);
   return place;
 }
 
 /** Moves a summary that has become notable from the private store to the shared one. Returns where it is. */
-export function shareAsNotable(project: Project, summary: Written): Written {
+export function shareAsNotable(project: Project, summary: EntryLocation): EntryLocation {
   const { summaries, share } = loadConfig(project).settings;
   const kept = `${unsharedStore(project)}/`;
   const wasKeptBack = !isShared(summary.file) && summary.file.startsWith(kept);
   if (summaries !== 'notable' || share === 'private' || !wasKeptBack) return summary;
   const file = `${STORE}/${summary.file.slice(kept.length)}`;
   moveEntry(project, summary.file, file);
-  offerAttributes(project);
+  backfillAttributes(project);
   return { id: summary.id, file };
 }
 
@@ -122,10 +122,10 @@ export function shareAsNotable(project: Project, summary: Written): Written {
 export function amendSummary(
   project: Project,
   summary: IndexedEntry,
-  before: Commit,
-  commit: Commit,
-  work: Work,
-): Written {
+  before: GitCommit,
+  commit: GitCommit,
+  work: CommitWork,
+): EntryLocation {
   if (isCommitted(project.root, summary.file)) return summary;
   // A title that the person has reworded is left alone.
   const retitle = summary.title === cleanText(project, before.subject) && commit.subject;
@@ -133,25 +133,30 @@ export function amendSummary(
     unique([summary.work?.[key], work[key]].flatMap((names) => (names ? names.split(', ') : []))).join(', '),
   );
   const changes = {
-    ...Object.fromEntries(SPELLED_OUT_KEYS.map((key) => [key, undefined])),
+    ...Object.fromEntries(LEGACY_WORK_KEYS.map((key) => [key, undefined])),
     ...describeCommit(project, commit, { ...work, agent, model }),
     ...(retitle && { title: commit.subject }),
   };
-  const newWhy = cleanText(project, whyOf(commit));
+  const newWhy = cleanText(project, formatWhySection(commit));
   // An older version of heed wrote unknown trailers into this section, so that form is looked for too.
-  const earlier = [`## Why\n\n${parseMessage(before.body).prose.trim()}`, whyOf(before)].filter((why) =>
-    /\n\n./s.test(why),
-  );
+  const earlier = [
+    `## Why\n\n${parseCommitMessage(before.body).prose.trim()}`,
+    formatWhySection(before),
+  ].filter((why) => /\n\n./s.test(why));
   updateEntry(project, summary.file, changes, (body) => {
     const oldWhy = earlier.map((why) => cleanText(project, why)).find((why) => body.includes(why));
     if (oldWhy) return body.replace(oldWhy, () => newWhy);
-    return whyOf(before) ? body : `${newWhy}\n\n${body}`;
+    return formatWhySection(before) ? body : `${newWhy}\n\n${body}`;
   });
   return addToSummary(project, summary, { ...work, isNotable: work.isNotable || hasNotableMessage(commit) });
 }
 
 /** Adds the account of later work on the same change. */
-export function addToSummary(project: Project, summary: Written, { account, isNotable }: Work): Written {
+export function addToSummary(
+  project: Project,
+  summary: EntryLocation,
+  { account, isNotable }: CommitWork,
+): EntryLocation {
   if (isCommitted(project.root, summary.file)) return summary;
   const addition = account.replace(/^## (.*)/gm, '## $1, when amending');
   // An interrupted capture is repeated, so the addition may be there already.
@@ -163,7 +168,7 @@ export function addToSummary(project: Project, summary: Written, { account, isNo
 }
 
 /** Adds the agent's own account of why the commit took this approach. */
-export function explainSummary(project: Project, file: string, why: string): void {
+export function addApproachToSummary(project: Project, file: string, why: string): void {
   const section = `## Approach\n\n${why.trim()}`;
   updateEntry(project, file, {}, (body) =>
     body.includes(cleanText(project, section)) ? body : `${section}\n\n${body}`,
@@ -171,7 +176,7 @@ export function explainSummary(project: Project, file: string, why: string): voi
 }
 
 /** The keys that change when a commit is amended. */
-function describeCommit(project: Project, commit: Commit, work: Work): Record<string, unknown> {
+function describeCommit(project: Project, commit: GitCommit, work: CommitWork): Record<string, unknown> {
   const attribution = takeWithin(MAX_ROW_BYTES, work.attribution ?? []);
   const all = codeFiles(commit);
   const attributed = attribution.map(({ file }) => file);
@@ -181,7 +186,7 @@ function describeCommit(project: Project, commit: Commit, work: Work): Record<st
   const facts = {
     agent: cleanText(project, work.agent ?? ''),
     model: cleanText(project, work.model ?? ''),
-    patch: patchIds(project.root, [commit.sha]).get(commit.sha) ?? '',
+    patch: readPatchIds(project.root, [commit.sha]).get(commit.sha) ?? '',
     subagents: work.subagents ?? 0,
     tokens: work.tokens ?? { input: 0, output: 0, cached: 0 },
     lines: work.lines ?? { added: 0, agent: 0 },
@@ -210,8 +215,8 @@ function takeWithin<Item>(bytes: number, items: Item[]): Item[] {
 }
 
 /** The commit message's body as a section. Trailers are left out: those with wisdom are entries already. */
-function whyOf({ body }: Commit): string {
-  const why = proseOf(body);
+function formatWhySection({ body }: GitCommit): string {
+  const why = readMessageProse(body);
   if (why.length <= MAX_WHY_CHARS) return why && `## Why\n\n${why}`;
   // Cut between paragraphs, since half a secret would no longer be recognised.
   const kept = why.slice(0, Math.max(0, why.lastIndexOf('\n\n', MAX_WHY_CHARS)));

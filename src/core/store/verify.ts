@@ -1,24 +1,27 @@
 import path from 'node:path';
-import { ignoredAmong } from '../../base/git/files';
+import { filterIgnored } from '../../base/git/files';
 import { findRefusal } from '../../base/git/guard';
 import { HeedError } from '../../base/util/errors';
 import { isWisdom, MAX_VERIFIED } from '../entries/entry';
 import { splitSymbol } from '../staleness/citation';
-import { definitionOf } from '../staleness/definition';
-import { fingerprintFile, fingerprintSymbol, PRESENT } from '../staleness/fingerprint';
-import type { Tree } from './tree';
+import { findDefinitionText } from '../staleness/definition';
+import { FINGERPRINT_PREFIX, fingerprintFile, fingerprintSymbol } from '../staleness/fingerprint';
+import type { WorkTree } from './tree';
 
-interface Subject {
+interface EntryScope {
   kind: string;
   paths?: string[];
   symbols?: string[];
 }
 
 /** Computes an entry's `verified` key from the work tree. Missing files and symbols are left out. */
-export function verify(tree: Tree, { kind, paths = [], symbols = [] }: Subject): Record<string, string> {
+export function computeVerified(
+  tree: WorkTree,
+  { kind, paths = [], symbols = [] }: EntryScope,
+): Record<string, string> {
   // A pattern about a file does not age when the file changes.
   const describes = isWisdom(kind) || kind === 'doc';
-  const files = describes ? paths.flatMap((item) => tree.fileMeantBy(item) ?? []) : [];
+  const files = describes ? paths.flatMap((item) => tree.resolveFile(item) ?? []) : [];
   const named = symbols.filter((symbol) => symbol.includes('::') && (kind === 'pattern' || describes));
   const targets = [...named, ...files]
     .map((target) => ({ target, parts: splitSymbol(target) }))
@@ -27,9 +30,9 @@ export function verify(tree: Tree, { kind, paths = [], symbols = [] }: Subject):
     );
   // An ignored file is absent from other clones, and a hash of `.env` could give a secret away.
   const targetFiles = targets.map(({ parts }) => parts[0]);
-  const ignored = ignoredAmong(tree.root, targetFiles);
+  const ignored = filterIgnored(tree.root, targetFiles);
   const pairs = targets.flatMap(({ target, parts: [file, name] }) => {
-    const fingerprint = !ignored.includes(file) && fingerprintOf(tree.text(file), name);
+    const fingerprint = !ignored.includes(file) && fingerprintTarget(tree.text(file), name);
     return fingerprint ? [[target, fingerprint]] : [];
   });
   // Dropping some fingerprints would let parts of a guide go stale unnoticed.
@@ -41,9 +44,9 @@ export function verify(tree: Tree, { kind, paths = [], symbols = [] }: Subject):
   return Object.fromEntries(pairs.slice(0, MAX_VERIFIED));
 }
 
-function fingerprintOf(text: string | undefined, name: string | undefined): string | undefined {
-  if (text === undefined) return PRESENT;
+function fingerprintTarget(text: string | undefined, name: string | undefined): string | undefined {
+  if (text === undefined) return FINGERPRINT_PREFIX;
   if (!name) return fingerprintFile(text);
-  const definition = definitionOf(text, name);
+  const definition = findDefinitionText(text, name);
   return definition && fingerprintSymbol(definition);
 }

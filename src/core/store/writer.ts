@@ -2,19 +2,19 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { loadSafeConfig } from '../../base/config/load';
-import { FORMAT } from '../../base/config/settings';
+import { STORE_FORMAT } from '../../base/config/settings';
 import { isGit, type Project, privateStore, requireOptedIn, STORE } from '../../base/project/project';
 import { removeEntryFile } from '../../base/project/remove';
 import { cleanQuote, cleanScope, cleanText } from '../../base/redact/project';
 import { unique } from '../../base/util/collections';
 import { decodeText } from '../../base/util/decode';
-import { HeedError, messageOf } from '../../base/util/errors';
-import { inside, realPath, statOf, writeAtomic } from '../../base/util/files';
+import { errorMessage, HeedError } from '../../base/util/errors';
+import { pathInside, realPath, tryStat, writeAtomic } from '../../base/util/files';
 import { editDocument, formatDocument, parseDocument } from '../entries/frontmatter';
-import { matchesAhead } from '../entries/scope-keys';
+import { isMatchedBeforeCall } from '../entries/scope-keys';
 import { checklistFolder, draftsFolder } from '../sources/clone';
-import { keepCopy } from './copies';
-import { type Edit, editBytes } from './edits';
+import { editBytes, type TextEdit } from './edits';
+import { writeSafetyCopy } from './safety-copies';
 
 type Data = Record<string, unknown>;
 
@@ -39,7 +39,7 @@ export const OWN_KEYS = [
 
 function cleanValue(project: Project, key: string, value: string): string {
   // Scope values are matched against the work, so they must stay as they were given.
-  if (matchesAhead(key)) return cleanScope(project, value);
+  if (isMatchedBeforeCall(key)) return cleanScope(project, value);
   return key === 'evidence' ? cleanQuote(project, value) : cleanText(project, value);
 }
 
@@ -55,7 +55,7 @@ export function updateEntry(
   changes: Data,
   editBody?: (body: string) => string,
 ): void {
-  const bytes = fs.readFileSync(target(project, file));
+  const bytes = fs.readFileSync(requireWritable(project, file));
   const text = decodeText(bytes) ?? '';
   const body = editBody && cleanText(project, editBody(parseDocument(text).body));
   const edited = editDocument(text, cleanData(project, changes), body);
@@ -63,8 +63,8 @@ export function updateEntry(
 }
 
 /** Edits the file, keeping every other byte. False if its text is no longer `seen` or cannot be encoded. */
-export function mendEntry(project: Project, file: string, seen: string, edits: Edit[]): boolean {
-  const bytes = fs.readFileSync(target(project, file));
+export function applyEntryEdits(project: Project, file: string, seen: string, edits: TextEdit[]): boolean {
+  const bytes = fs.readFileSync(requireWritable(project, file));
   const mended = decodeText(bytes) === seen && editBytes(bytes, edits);
   if (mended) writeWithCopy(project, file, mended);
   return Boolean(mended);
@@ -76,12 +76,12 @@ export function mendEntry(project: Project, file: string, seen: string, edits: E
  */
 export function importEntry(project: Project, file: string, content: string | Uint8Array): void {
   checkImport(project, file);
-  put(project, file, content);
+  writeEntryFile(project, file, content);
 }
 
 /** Throws if `importEntry` would. Links are refused: one could lead to config.json, inside the store. */
 export function checkImport(project: Project, file: string): void {
-  target(project, file);
+  requireWritable(project, file);
   if (fs.lstatSync(path.resolve(project.root, file), { throwIfNoEntry: false })?.isSymbolicLink())
     throw new HeedError(
       'refused',
@@ -91,19 +91,20 @@ export function checkImport(project: Project, file: string): void {
 
 /** Moves an entry from the clone's private store into the work tree, unless it is there already. */
 export function moveEntry(project: Project, from: string, to: string): void {
-  if (!fs.existsSync(target(project, to))) writeWithCopy(project, to, fs.readFileSync(target(project, from)));
+  if (!fs.existsSync(requireWritable(project, to)))
+    writeWithCopy(project, to, fs.readFileSync(requireWritable(project, from)));
   removeEntry(project, from);
 }
 
 export function removeEntry(project: Project, file: string): void {
-  removeEntryFile(project, target(project, file));
+  removeEntryFile(project, requireWritable(project, file));
 }
 
 /** Names what redaction removes from the strings in `value`, so that the author can be told. */
-export function redactionsIn(project: Project, value: unknown, key = ''): string[] {
-  if (Array.isArray(value)) return unique(value.flatMap((item) => redactionsIn(project, item, key)));
+export function listRedactions(project: Project, value: unknown, key = ''): string[] {
+  if (Array.isArray(value)) return unique(value.flatMap((item) => listRedactions(project, item, key)));
   if (value && typeof value === 'object')
-    return unique(Object.entries(value).flatMap(([name, item]) => redactionsIn(project, item, name)));
+    return unique(Object.entries(value).flatMap(([name, item]) => listRedactions(project, item, name)));
   if (typeof value !== 'string') return [];
   const clean = cleanValue(project, key, value);
   const marks = Array.from(clean.matchAll(/\[redacted ([\w -]+)\]/g)).filter(
@@ -127,44 +128,45 @@ export function cleanData(project: Project, data: Data): Data {
 
 /** Writes text that is already redacted, and makes its safety copy. */
 export function writeWithCopy(project: Project, file: string, content: string | Buffer): void {
-  put(project, file, content);
-  if (isGit(project) && file.startsWith(`${STORE}/`)) keepCopy(project, file, content);
+  writeEntryFile(project, file, content);
+  if (isGit(project) && file.startsWith(`${STORE}/`)) writeSafetyCopy(project, file, content);
 }
 
-function put(project: Project, file: string, content: string | Uint8Array): void {
-  const absolute = target(project, file);
+function writeEntryFile(project: Project, file: string, content: string | Uint8Array): void {
+  const absolute = requireWritable(project, file);
   try {
-    writeAtomic(absolute, content, statOf(absolute)?.mode);
+    writeAtomic(absolute, content, tryStat(absolute)?.mode);
   } catch (error) {
     throw new HeedError(
       'file-failed',
-      `${file} could not be written: ${messageOf(error)}. Check the folder's permissions and free space.`,
+      `${file} could not be written: ${errorMessage(error)}. Check the folder's permissions and free space.`,
     );
   }
 }
 
 /** Resolves a file that heed is about to change, and throws if it may not write there. */
-function target(project: Project, file: string): string {
+function requireWritable(project: Project, file: string): string {
   requireOptedIn(project);
   const { format, settings } = loadSafeConfig(project);
-  if (format > FORMAT)
+  if (format > STORE_FORMAT)
     throw new HeedError(
       'refused',
-      `${STORE}/config.json has format ${format}, and this version writes ${FORMAT}. Update heed.`,
+      `${STORE}/config.json has format ${format}, and this version writes ${STORE_FORMAT}. Update heed.`,
     );
   const absolute = realPath(path.resolve(project.root, file));
   const unshared = isGit(project)
     ? [draftsFolder(project), checklistFolder(project), privateStore(project)]
     : [];
   // A link in the store comes with the repository, so it must not lead into the clone's private folders.
-  const isInStore = inside(path.join(project.root, STORE), path.resolve(project.root, file)) !== undefined;
-  if (!isInStore && unshared.some((folder) => inside(realPath(folder), absolute))) return absolute;
+  const isInStore =
+    pathInside(path.join(project.root, STORE), path.resolve(project.root, file)) !== undefined;
+  if (!isInStore && unshared.some((folder) => pathInside(realPath(folder), absolute))) return absolute;
   if (settings.share === 'private')
     throw new HeedError(
       'refused',
       `${file} is in the work tree, where heed writes nothing while "share" is "private". Edit the file itself, or record an entry that supersedes it.`,
     );
-  if (inside(path.join(project.root, STORE), absolute)) return absolute;
+  if (pathInside(path.join(project.root, STORE), absolute)) return absolute;
   throw new HeedError(
     'refused',
     `${file} leads outside ${STORE}/, where heed never writes. If it is a link, make it a real folder.`,

@@ -1,21 +1,29 @@
 /* Finds every coding agent's sessions in a work tree, and reads each into one `Session` type. */
 import { realPath } from '../../base/util/files';
-import { count } from '../../base/util/text';
-import type { Agent } from './agent';
-import { claudeCode, foundClaudeSession } from './claude-code/agent';
+import { formatCount } from '../../base/util/text';
+import type { AgentReader } from './agent';
+import { claudeCodeReader, statClaudeSession } from './claude-code/agent';
 import { readClaudeSession } from './claude-code/read';
-import { codex } from './codex/agent';
-import { copilotChat } from './copilot-chat/agent';
-import { copilotCli } from './copilot-cli/agent';
-import { cursor } from './cursor/agent';
-import { gemini } from './gemini/agent';
-import { readWith } from './open';
-import { opencode } from './opencode/agent';
-import { type OnProblem, Search } from './search';
-import type { Located, Session } from './session';
+import { codexReader } from './codex/agent';
+import { copilotChatReader } from './copilot-chat/agent';
+import { copilotCliReader } from './copilot-cli/agent';
+import { cursorReader } from './cursor/agent';
+import { geminiReader } from './gemini/agent';
+import { detectAndRead } from './open';
+import { opencodeReader } from './opencode/agent';
+import { type OnProblem, SessionSearch } from './search';
+import type { Session, SessionLocation } from './session';
 import { sweepCopies } from './sqlite';
 
-const AGENTS: Agent[] = [claudeCode, codex, gemini, cursor, copilotCli, copilotChat, opencode];
+const AGENTS: AgentReader[] = [
+  claudeCodeReader,
+  codexReader,
+  geminiReader,
+  cursorReader,
+  copilotCliReader,
+  copilotChatReader,
+  opencodeReader,
+];
 
 export const AGENT_NAMES: string[] = AGENTS.map(({ name }) => name);
 
@@ -24,9 +32,9 @@ export function locateSessions(
   root: string,
   since: number,
   { agent, onProblem }: { agent?: string; onProblem?: OnProblem } = {},
-): Located[] {
+): SessionLocation[] {
   sweepCopies();
-  const search = new Search(realPath(root), since, onProblem);
+  const search = new SessionSearch(realPath(root), since, onProblem);
   return AGENTS.filter(({ name }) => !agent || name === agent)
     .flatMap(({ name, stores }) => {
       const found = search.each(stores, (store) => store(search)).filter(({ modified }) => modified >= since);
@@ -36,8 +44,8 @@ export function locateSessions(
     .sort((a, b) => a.modified - b.modified);
 }
 
-export function locatedClaudeSession(id: string, file: string): Located {
-  return { agent: claudeCode.name, ...foundClaudeSession(id, file) };
+export function locateClaudeSession(id: string, file: string): SessionLocation {
+  return { agent: claudeCodeReader.name, ...statClaudeSession(id, file) };
 }
 
 let onSkippedLines: OnProblem | undefined;
@@ -51,7 +59,7 @@ export function reportSkippedLines(warn: OnProblem): void {
 function noteSkippedLines(file: string, session: Session): Session {
   if (session.skippedLines && !warned.has(file)) {
     warned.add(file);
-    const lines = count(session.skippedLines, 'line');
+    const lines = formatCount(session.skippedLines, 'line');
     onSkippedLines?.(`${file}: ${lines} could not be read as JSON. The rest was read.`);
   }
   return session;
@@ -61,7 +69,7 @@ function noteSkippedLines(file: string, session: Session): Session {
  * Reads a session without the events that a fork copied, so that nothing counts twice. Copied replies stay,
  * since a fork's first prompt may answer them.
  */
-export function readSession(located: Located): Session {
+export function readSession(located: SessionLocation): Session {
   const session = readWholeSession(located);
   session.events = session.events.filter(({ type, copied }) => !copied || type === 'reply');
   session.blocked &&= session.blocked.filter(({ copied }) => !copied);
@@ -69,14 +77,14 @@ export function readSession(located: Located): Session {
 }
 
 /** Includes what a fork copied from its parent. Throws if the session is now gone or damaged. */
-export function readWholeSession(located: Located): Session {
+export function readWholeSession(located: SessionLocation): Session {
   const { agent, id, file } = located;
   // A hook can name a transcript that is still too empty to be recognised.
-  const session = agent === claudeCode.name ? readClaudeSession(file) : readWith(AGENTS, located);
+  const session = agent === claudeCodeReader.name ? readClaudeSession(file) : detectAndRead(AGENTS, located);
   return noteSkippedLines(file, { ...session, agent, id });
 }
 
 /** Reads any agent's transcript. From a database, it reads the session `id`, or else the newest. */
 export function openTranscript(file: string, id?: string): Session {
-  return noteSkippedLines(file, readWith(AGENTS, { file, id }));
+  return noteSkippedLines(file, detectAndRead(AGENTS, { file, id }));
 }

@@ -1,8 +1,8 @@
 import { splitLines } from '../../base/util/text';
-import type { Edit } from './session';
+import type { EditEvent } from './session';
 
 /** What one call does to one file, in full. A text that the transcript does not show is empty. */
-export interface Change {
+export interface TextChange {
   file: string;
   removed: string;
   added: string;
@@ -11,15 +11,18 @@ export interface Change {
 const MAX_QUOTED_CHARS = 600;
 
 /** Returns the lines that differ, if they are short. They are never cut: half a secret is not redacted. */
-export function changedLines({ removed, added }: Change): Edit['change'] {
+export function diffShortChange({ removed, added }: TextChange): EditEvent['change'] {
   const [before, after] = [splitLines(removed), splitLines(added)];
-  const change = { removed: without(before, after).join('\n'), added: without(after, before).join('\n') };
+  const change = {
+    removed: subtractLines(before, after).join('\n'),
+    added: subtractLines(after, before).join('\n'),
+  };
   const size = change.removed.length + change.added.length;
   return size > 0 && size <= MAX_QUOTED_CHARS ? change : undefined;
 }
 
 /** Subtracts `others` from `lines`. Each of them cancels one equal line. */
-export function without(lines: string[], others: string[]): string[] {
+export function subtractLines(lines: string[], others: string[]): string[] {
   const left = new Map<string, number>();
   for (const line of others) left.set(line, (left.get(line) ?? 0) + 1);
   return lines.filter((line) => {

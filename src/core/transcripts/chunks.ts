@@ -27,7 +27,7 @@ export function* readChunks(file: string): Generator<Buffer> {
 }
 
 /** The bytes of a record that began in an earlier chunk. */
-export class Unfinished {
+export class PartialRecord {
   private parts: Buffer[] = [];
   size = 0;
 
@@ -37,14 +37,14 @@ export class Unfinished {
   }
 
   /** Returns the record so far with `rest` added, or an empty buffer if it is too large. */
-  with(rest: Buffer): Buffer {
+  peek(rest: Buffer): Buffer {
     if (this.size > MAX_RECORD_BYTES) return Buffer.alloc(0);
     return this.size > 0 ? Buffer.concat([...this.parts, rest]) : rest;
   }
 
   /** Returns the same as `peek`, and begins the next record. */
   finish(rest: Buffer = Buffer.alloc(0)): Buffer {
-    const whole = this.with(rest);
+    const whole = this.peek(rest);
     this.parts = [];
     this.size = 0;
     return whole;

@@ -1,5 +1,5 @@
-import { readChunks, Unfinished } from './chunks';
-import { type Json, objectOf, objectsOf } from './values';
+import { PartialRecord, readChunks } from './chunks';
+import { asObject, asObjects, type Json } from './values';
 
 /** The members that hold a whole conversation: its list of turns, or Copilot Chat's snapshot around that. */
 const LONG_MEMBER = /^\s*(?:"(messages|requests)"\s*:\s*\[|"v"\s*:\s*\{)$/;
@@ -11,8 +11,8 @@ const [QUOTE, BACKSLASH, COMMA, OPEN_LIST, CLOSE_LIST, OPEN, CLOSE] = Buffer.fro
  * `{messages: []}`, `{messages: [first]}`, `{messages: [second]}`. So a large file needs little memory, and
  * one that is cut short still gives its whole turns.
  */
-export function* readDocument(file: string): Generator<Json> {
-  const piece = new Unfinished();
+export function* streamDocument(file: string): Generator<Json> {
+  const piece = new PartialRecord();
   /** The values being split up, outermost first: a list's key, or undefined for an object. */
   const entered: (string | undefined)[] = [];
   const scanner = new Scanner();
@@ -24,7 +24,7 @@ export function* readDocument(file: string): Generator<Json> {
       if (byte === OPEN || byte === OPEN_LIST) {
         if (depth++ > entered.length) continue;
         const isShort = piece.size + at - start < MAX_KEY_BYTES;
-        const long = isShort && LONG_MEMBER.exec(piece.with(bytes.subarray(start, at + 1)).toString());
+        const long = isShort && LONG_MEMBER.exec(piece.peek(bytes.subarray(start, at + 1)).toString());
         if (!long && entered.length > 0) continue;
         const list = long ? long[1] : undefined;
         entered.push(list);
@@ -35,7 +35,7 @@ export function* readDocument(file: string): Generator<Json> {
         if (depth === entered.length) {
           const text = piece.finish(bytes.subarray(start, at)).toString();
           const list = entered.at(-1);
-          yield list ? { [list]: /^\s*\{/.test(text) ? [objectOf(text)] : [] } : objectOf(`{${text}}`);
+          yield list ? { [list]: /^\s*\{/.test(text) ? [asObject(text)] : [] } : asObject(`{${text}}`);
           start = at + 1;
           if (byte !== COMMA) entered.pop();
         }
@@ -49,9 +49,9 @@ export function* readDocument(file: string): Generator<Json> {
 /** The members of a file's first object, up to the first turn of its conversation. */
 export function readOpening(file: string): Json {
   const opening: Json = {};
-  for (const member of readDocument(file)) {
+  for (const member of streamDocument(file)) {
     Object.assign(opening, member);
-    if (objectsOf(member.messages ?? member.requests).length > 0) break;
+    if (asObjects(member.messages ?? member.requests).length > 0) break;
   }
   return opening;
 }

@@ -1,12 +1,12 @@
 import path from 'node:path';
 import { homeDir } from '../../base/project/project';
 import { readText } from '../../base/util/files';
-import { pathOf, resolvePath } from './paths';
-import { pathsIn, type Search } from './search';
-import { objectOf } from './values';
+import { asPath, resolvePath } from './paths';
+import { listPaths, type SessionSearch } from './search';
+import { asObject } from './values';
 
 /** What VS Code, or an editor made from it, keeps for one window. */
-export interface Workspace {
+export interface EditorWorkspace {
   storage: string;
   /** The folder of this work tree that the window has open. */
   folder: string;
@@ -22,18 +22,18 @@ export function userFolders(editor: string): string[] {
   ].map((base) => path.join(base, editor, 'User'));
 }
 
-export function workspacesOf(search: Search, user: string): Workspace[] {
-  return pathsIn(path.join(user, 'workspaceStorage')).flatMap((storage) => {
-    const { folder, workspace } = objectOf(readText(path.join(storage, 'workspace.json')));
-    const folders = workspace ? foldersIn(pathOf(workspace)) : [pathOf(folder)];
-    const own = folders.find((one) => search.holds(one));
+export function findWorkspaces(search: SessionSearch, user: string): EditorWorkspace[] {
+  return listPaths(path.join(user, 'workspaceStorage')).flatMap((storage) => {
+    const { folder, workspace } = asObject(readText(path.join(storage, 'workspace.json')));
+    const folders = workspace ? readWorkspaceFolders(asPath(workspace)) : [asPath(folder)];
+    const own = folders.find((one) => search.contains(one));
     return own ? [{ storage, folder: own }] : [];
   });
 }
 
 /** The folders of a `.code-workspace` file. It may hold comments, so it is not parsed as JSON. */
-function foldersIn(file: string): string[] {
+function readWorkspaceFolders(file: string): string[] {
   return Array.from(readText(file)?.matchAll(/"path"\s*:\s*"(?:[^"\\]|\\.)*"/g) ?? [], ([member]) =>
-    resolvePath(path.dirname(file), objectOf(`{${member}}`).path),
+    resolvePath(path.dirname(file), asObject(`{${member}}`).path),
   );
 }

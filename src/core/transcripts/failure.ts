@@ -1,7 +1,7 @@
-import { count } from '../../base/util/text';
+import { formatCount } from '../../base/util/text';
 import { isBanner } from './banner';
-import type { Run } from './session';
-import { unseenActions } from './unseen';
+import type { RunEvent } from './session';
+import { findUnseenActions } from './unseen';
 
 /** Lines that mean failure whatever the exit code was: a test piped through `tail` exits 0. */
 const FAILURE = new RegExp(
@@ -33,7 +33,7 @@ export const copyText = (text: string): string => Buffer.from(text).toString();
 export const keepEnds = (output: string, chars: number): string =>
   output.length > 2 * chars ? `${output.slice(0, chars)}\n${output.slice(-chars)}` : output;
 
-function linesOf(output: string): string[] {
+function splitOutput(output: string): string[] {
   return keepEnds(output, END_CHARS)
     .replace(COLOUR, '')
     .split('\n')
@@ -41,21 +41,21 @@ function linesOf(output: string): string[] {
 }
 
 export function showsFailure(output: string): boolean {
-  return linesOf(output).some((line) => FAILURE.test(line));
+  return splitOutput(output).some((line) => FAILURE.test(line));
 }
 
 /** Judges a command by its exit code, unless the way that it was written hides the code that matters. */
-export function outcomeOf(
-  run: Run,
+export function judgeRun(
+  run: RunEvent,
   output: string,
   exitedBadly: boolean,
-): Pick<Run, 'failed' | 'passed' | 'unseen' | 'error'> {
+): Pick<RunEvent, 'failed' | 'passed' | 'unseen' | 'error'> {
   const { command, actions } = run;
   const mayHideFailure = actions.length > 0 && /[|;\n]/.test(command.trim());
   const failed = exitedBadly || (mayHideFailure && showsFailure(output) && !reportsSuccess(output));
-  const unseen = unseenActions(run, linesOf(output), reportsSuccess(output));
+  const unseen = findUnseenActions(run, splitOutput(output), reportsSuccess(output));
   if (!failed) return { failed, passed: actions.length, unseen };
-  const error = copyText(errorLine(output)?.slice(0, MAX_ERROR_CHARS) ?? '') || undefined;
+  const error = copyText(findErrorLine(output)?.slice(0, MAX_ERROR_CHARS) ?? '') || undefined;
   // In `npm test && git push`, an error of git's means that the test passed.
   const gitAt = actions.findIndex(([program]) => program === 'git');
   const gitFailed = gitAt > 0 && GIT_ERROR.test(output) && !/[|;]/.test(command.split(/\bgit\s/)[0] ?? '');
@@ -70,8 +70,10 @@ function reportsSuccess(output: string): boolean {
   );
 }
 
-function errorLine(output: string): string | undefined {
-  const lines = linesOf(output).filter((line) => /[A-Za-z]{3}/.test(line) && !/^Exit code \d+$/.test(line));
+function findErrorLine(output: string): string | undefined {
+  const lines = splitOutput(output).filter(
+    (line) => /[A-Za-z]{3}/.test(line) && !/^Exit code \d+$/.test(line),
+  );
   const failures = lines.filter((line) => FAILURE.test(line));
   const ranked =
     failures.length > 0
@@ -100,21 +102,21 @@ const TOTALS = [
 ];
 
 /** Reads what a test runner counted. The result has only numbers and fixed words, so it leaks nothing. */
-export function tallyOf(output: string): string | undefined {
-  const lines = linesOf(output.slice(-2_000));
+export function readTally(output: string): string | undefined {
+  const lines = splitOutput(output.slice(-2_000));
   const counts = lines.map((line) =>
     Array.from(
       line.matchAll(/\b([1-9]\d{0,6}) (?:tests? )?(pass|fail|skipp)(?:ed|ing)\b/g),
       ([, n, verb]) => `${n} ${verb}ed`,
     ),
   );
-  return counts.findLast((line) => line.length > 0)?.join(', ') ?? tallyInOtherWords(lines.join('\n'));
+  return counts.findLast((line) => line.length > 0)?.join(', ') ?? readOtherTally(lines.join('\n'));
 }
 
-function tallyInOtherWords(text: string): string | undefined {
+function readOtherTally(text: string): string | undefined {
   const tally = (passed: number, failed: number, unit = ''): string | undefined =>
     Object.entries({ passed, failed })
-      .flatMap(([verb, n]) => (n > 0 ? `${unit ? count(n, unit) : n} ${verb}` : []))
+      .flatMap(([verb, n]) => (n > 0 ? `${unit ? formatCount(n, unit) : n} ${verb}` : []))
       .join(', ') || undefined;
   const [, all, failures = 0, errors = 0] = TOTALS.flatMap((shape) => [...text.matchAll(shape)]).at(-1) ?? [];
   const failed = Number(failures) + Number(errors);

@@ -1,15 +1,15 @@
 import path from 'node:path';
-import { unwrap } from '../../base/shell/effects';
+import { stripWrappers } from '../../base/shell/effects';
 import { parseShell } from '../../base/shell/parse';
-import type { Change } from './change';
+import type { TextChange } from './change';
 import { parsePatch } from './patch';
 
 /** Gives a change for each file that a shell line writes, with the here-document that goes into it. */
-export function changesOfWrites(line: string, writes: string[]): Change[] {
+export function readShellWrites(line: string, writes: string[]): TextChange[] {
   const changes = writes.map((file) => ({ file, removed: '', added: '' }));
   let piped = '';
   for (const { words, outputs, heredoc } of writes.length > 0 ? parseShell(line) : []) {
-    const [program, ...args] = unwrap(words);
+    const [program, ...args] = stripWrappers(words);
     // Any other program takes its here-document as input, and writes something else.
     const text = program === 'cat' ? heredoc : program === 'tee' ? heredoc || piped : '';
     for (const target of text ? [...outputs, ...(program === 'tee' ? args : [])] : []) {
@@ -23,7 +23,7 @@ export function changesOfWrites(line: string, writes: string[]): Change[] {
 }
 
 /** The changes of `cd folder && apply_patch <<EOF`, which Codex carries out itself and never runs. */
-export function patchInShell(line: string): Change[] | undefined {
+export function readShellPatch(line: string): TextChange[] | undefined {
   if (!line.includes('*** Begin Patch')) return undefined;
   const commands = parseShell(line);
   const folder = commands[0]?.words[0] === 'cd' ? commands.shift()?.words[1] : undefined;

@@ -1,9 +1,9 @@
-import { readChunks, Unfinished } from './chunks';
-import { type Json, objectOf } from './values';
+import { PartialRecord, readChunks } from './chunks';
+import { asObject, type Json } from './values';
 
 /** Streams the objects in a JSON Lines file. `onSkip` is called for each line that is no whole object. */
-export function* readRecords(file: string, onSkip?: () => void): Generator<Json> {
-  const line = new Unfinished();
+export function* readJsonLines(file: string, onSkip?: () => void): Generator<Json> {
+  const line = new PartialRecord();
   function finishLine(rest?: Buffer): Json[] {
     const hasStart = line.size > 0;
     const bytes = line.finish(rest);
@@ -26,14 +26,14 @@ export function* readRecords(file: string, onSkip?: () => void): Generator<Json>
 /** Reads enough of a file's first records to learn which agent wrote it, and where it was started. */
 export function* readFirstLines(file: string): Generator<Json> {
   let left = 200;
-  for (const record of readRecords(file)) {
+  for (const record of readJsonLines(file)) {
     yield record;
     if (--left === 0) return;
   }
 }
 
 /** The lines that hold `mark`, last first. */
-export function* linesWith(bytes: Buffer, mark: string): Generator<Buffer> {
+export function* findLinesBackwards(bytes: Buffer, mark: string): Generator<Buffer> {
   for (let at = bytes.lastIndexOf(mark); at >= 0; ) {
     const start = bytes.lastIndexOf(10, at) + 1;
     const end = bytes.indexOf(10, at);
@@ -43,6 +43,6 @@ export function* linesWith(bytes: Buffer, mark: string): Generator<Buffer> {
 }
 
 export function parseLine(line: Buffer): Json[] {
-  const record = objectOf(line.toString());
+  const record = asObject(line.toString());
   return Object.keys(record).length > 0 ? [record] : [];
 }

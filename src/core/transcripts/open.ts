@@ -1,38 +1,38 @@
 import { HeedError, systemCode } from '../../base/util/errors';
-import { statOf } from '../../base/util/files';
-import type { Agent, Listed, Source } from './agent';
+import { tryStat } from '../../base/util/files';
+import type { AgentReader, DatabaseSession, SessionFiles } from './agent';
 import { readChunks } from './chunks';
 import { readOpening } from './document';
 import { readFirstLines } from './lines';
 import { Recorder } from './recorder';
-import { stemOf } from './search';
-import type { Located, Session } from './session';
+import { nameStem } from './search';
+import type { Session, SessionLocation } from './session';
 import { withDatabase } from './sqlite';
 
-type Wanted = Source & Partial<Pick<Located, 'id' | 'folder'>>;
+type WantedSession = SessionFiles & Partial<Pick<SessionLocation, 'id' | 'folder'>>;
 
 const FIX = "Name a coding agent's transcript; `heed sessions list` shows this repository's.";
 
 /** Tells from a transcript's content, never from its name, which agent wrote it, and reads it. */
-export function readWith(agents: Agent[], wanted: Wanted): Session {
+export function detectAndRead(agents: AgentReader[], wanted: WantedSession): Session {
   const { file, folder = process.cwd() } = wanted;
-  const start = startOf(file);
+  const start = readStart(file);
   if (start.startsWith('SQLite format 3\0')) return readDatabase(agents, wanted);
   if (start.includes('\0'))
     throw new HeedError('invalid-input', `${file} is binary, and no SQLite database. ${FIX}`);
-  const agent = writerOf(agents, file);
+  const agent = detectAgent(agents, file);
   if (!agent) {
     const names = agents.map(({ name }) => name).join(', ');
     const cause = start.trim() ? `is in no format that heed knows (${names}), or is cut short` : 'is empty';
     throw new HeedError('invalid-input', `${file} ${cause}. ${FIX}`);
   }
-  const recorder = new Recorder(agent.name, stemOf(file), folder);
+  const recorder = new Recorder(agent.name, nameStem(file), folder);
   agent.read(wanted, recorder);
   return recorder.finish();
 }
 
-function startOf(file: string): string {
-  const stat = statOf(file);
+function readStart(file: string): string {
+  const stat = tryStat(file);
   if (!stat?.isFile())
     throw new HeedError('not-found', `${file} ${stat ? 'is not a file' : 'does not exist'}. ${FIX}`);
   try {
@@ -44,7 +44,7 @@ function startOf(file: string): string {
   }
 }
 
-function writerOf(agents: Agent[], file: string): Agent | undefined {
+function detectAgent(agents: AgentReader[], file: string): AgentReader | undefined {
   for (const records of [[readOpening(file)], readFirstLines(file)]) {
     for (const record of records) {
       const agent = agents.find(({ recognises }) => recognises(record));
@@ -54,22 +54,22 @@ function writerOf(agents: Agent[], file: string): Agent | undefined {
   return undefined;
 }
 
-function readDatabase(agents: Agent[], { file, id, folder }: Wanted): Session {
+function readDatabase(agents: AgentReader[], { file, id, folder }: WantedSession): Session {
   return withDatabase(file, (copy) => {
     const { name, database } = agents.find((agent) => copy.tables.includes(agent.database?.table)) ?? {};
     if (!name || !database)
       throw new HeedError('invalid-input', `${file} is a database of no agent that heed knows. ${FIX}`);
     // A session that was already located can be read without listing all the others.
-    const chosen = id && folder ? { id, folder } : choose(database.list(copy), file, id);
+    const chosen = id && folder ? { id, folder } : chooseSession(database.list(copy), file, id);
     const recorder = new Recorder(name, chosen.id, chosen.folder || process.cwd());
     database.read(copy, chosen.id, recorder);
     return recorder.finish();
   });
 }
 
-function choose(listed: Listed[], file: string, id: string | undefined): Listed {
+function chooseSession(listed: DatabaseSession[], file: string, id: string | undefined): DatabaseSession {
   const sessions = listed.toSorted((a, b) => b.modified - a.modified);
-  const chosen = id ? withId(sessions, id) : sessions[0];
+  const chosen = id ? findByIdPrefix(sessions, id) : sessions[0];
   if (chosen) return chosen;
   if (sessions.length === 0) throw new HeedError('invalid-input', `${file} holds no sessions. ${FIX}`);
   const newest = sessions.slice(0, 5).map((session) => session.id);
@@ -77,7 +77,7 @@ function choose(listed: Listed[], file: string, id: string | undefined): Listed 
 }
 
 /** The session that has this id, or the only one whose id begins with it. */
-export function withId<One extends { id: string }>(sessions: One[], id: string): One | undefined {
+export function findByIdPrefix<One extends { id: string }>(sessions: One[], id: string): One | undefined {
   const exact = sessions.find((session) => session.id === id);
   const matches = exact ? [exact] : sessions.filter((session) => session.id.startsWith(id));
   if (matches.length < 2) return matches[0];

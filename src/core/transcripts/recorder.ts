@@ -1,14 +1,14 @@
-import { effectsOf } from '../../base/shell/effects';
+import { findShellEffects } from '../../base/shell/effects';
 import { hashText } from '../../base/util/text';
-import { type Change, changedLines } from './change';
-import { copyText, outcomeOf, tallyOf } from './failure';
+import { diffShortChange, type TextChange } from './change';
+import { copyText, judgeRun, readTally } from './failure';
 import { readFindings } from './findings/read';
-import { changesOfWrites } from './heredocs';
+import { readShellWrites } from './heredocs';
 import { readObstacle } from './obstacle';
-import { asLocal, resolvePath } from './paths';
-import type { Blocked, Edit, Run, Session, SessionEvent, Usage } from './session';
-import { stringOf, timeOf } from './values';
-import { newWords } from './words';
+import { resolvePath, toLocalPath } from './paths';
+import type { BlockedCall, EditEvent, RunEvent, Session, SessionEvent, TokenUsage } from './session';
+import { asString, asTime } from './values';
+import { findNewWords } from './words';
 
 /** The limit for one text. It is far more than is quoted, so a secret is still whole when it is redacted. */
 const KEEP_CHARS = 4_000;
@@ -16,14 +16,14 @@ const KEEP_CHARS = 4_000;
 /** The limit for the whole texts of all edits together. */
 const KEEP_EDIT_CHARS = 4 * 1024 * 1024;
 
-const keep = (text: string): string => copyText(text.slice(0, KEEP_CHARS));
+const clipCopy = (text: string): string => copyText(text.slice(0, KEEP_CHARS));
 
-export type Tokens = Pick<Usage, 'input' | 'output' | 'cached'>;
+export type Tokens = Pick<TokenUsage, 'input' | 'output' | 'cached'>;
 
 /** The events of a tool call whose result has not been read yet. */
-interface Begun {
-  edits: Edit[];
-  run?: Run;
+interface PendingCall {
+  edits: EditEvent[];
+  run?: RunEvent;
   /** The command does more than write, so it may fail after its edits were made. */
   editsOutliveFailure?: boolean;
 }
@@ -41,11 +41,11 @@ export class Recorder {
   private began = 0;
   private modelName: string | undefined;
   private readonly events = new Set<SessionEvent>();
-  private readonly calls = new Map<unknown, Begun>();
-  private readonly blocked: Blocked[] = [];
-  private readonly withText = new Set<Edit>();
+  private readonly calls = new Map<unknown, PendingCall>();
+  private readonly blocked: BlockedCall[] = [];
+  private readonly withText = new Set<EditEvent>();
   private textChars = 0;
-  private readonly usages = new Map<unknown, Usage>();
+  private readonly usages = new Map<unknown, TokenUsage>();
 
   constructor(
     private readonly agent: string,
@@ -55,7 +55,7 @@ export class Recorder {
 
   /** A record with no time, folder or id of its own keeps the one before. */
   time(value: unknown): void {
-    this.at = timeOf(value) || this.at;
+    this.at = asTime(value) || this.at;
     this.began ||= this.at;
   }
 
@@ -64,7 +64,7 @@ export class Recorder {
   }
 
   identify(id: unknown): void {
-    this.id = stringOf(id) || this.id;
+    this.id = asString(id) || this.id;
   }
 
   resolve(file: unknown): string {
@@ -73,11 +73,12 @@ export class Recorder {
 
   /** The first real model counts. Claude Code names `<synthetic>` as the model of its own messages. */
   model(name: unknown): void {
-    if (/^\w/.test(stringOf(name))) this.modelName ??= stringOf(name);
+    if (/^\w/.test(asString(name))) this.modelName ??= asString(name);
   }
 
   prompt(text: string): void {
-    if (text.trim() && !this.subagent) this.add({ type: 'prompt', ...this.now(), text: keep(text.trim()) });
+    if (text.trim() && !this.subagent)
+      this.add({ type: 'prompt', ...this.now(), text: clipCopy(text.trim()) });
   }
 
   /** How many prompts and refusals there have been, which is the index of the next. */
@@ -93,24 +94,24 @@ export class Recorder {
   readonly skipLine = (): void => void this.skippedLines++;
 
   reply(text: string): void {
-    if (text.trim()) this.add({ type: 'reply', ...this.now(), text: keep(text) });
+    if (text.trim()) this.add({ type: 'reply', ...this.now(), text: clipCopy(text) });
   }
 
-  edit(call: unknown, changes: Change[]): void {
+  edit(call: unknown, changes: TextChange[]): void {
     if (changes.length > 0) this.calls.set(call, { edits: this.addEdits(changes) });
   }
 
   /** `folder` is where this one command runs, if that is not the session's folder. */
   command(call: unknown, line: string, folder?: unknown): void {
     if (!line.trim()) return;
-    const { writes, actions, commands } = effectsOf(line, asLocal(this.resolve(folder)));
-    const edits = this.addEdits(changesOfWrites(line, writes));
-    const run = this.add<Run>({
+    const { writes, actions, commands } = findShellEffects(line, toLocalPath(this.resolve(folder)));
+    const edits = this.addEdits(readShellWrites(line, writes));
+    const run = this.add<RunEvent>({
       type: 'run',
       ...this.now(),
-      command: keep(line),
+      command: clipCopy(line),
       folder: this.resolve(folder),
-      actions: actions.map((words) => (line.length > KEEP_CHARS ? words.map(keep) : words)),
+      actions: actions.map((words) => (line.length > KEEP_CHARS ? words.map(clipCopy) : words)),
       failed: false,
       passed: 0,
     });
@@ -124,7 +125,7 @@ export class Recorder {
     if (run) {
       const findings = readFindings(output);
       const obstacle = readObstacle(run.command, output, run.actions.length > 0);
-      Object.assign(run, { endedAt: this.at, tally: tallyOf(output) }, outcomeOf(run, output, failed));
+      Object.assign(run, { endedAt: this.at, tally: readTally(output) }, judgeRun(run, output, failed));
       Object.assign(run, findings.length > 0 && { findings }, obstacle && { obstacle });
     }
     if (failed && !editsOutliveFailure) for (const edit of edits) this.events.delete(edit);
@@ -134,14 +135,14 @@ export class Recorder {
   refusal(call: unknown, reason = ''): void {
     const refused = this.withdraw(call);
     if (reason.trim())
-      this.add({ type: 'refusal', ...this.now(), reason: keep(reason.trim()), call: refused });
+      this.add({ type: 'refusal', ...this.now(), reason: clipCopy(reason.trim()), call: refused });
   }
 
   /** Records that a hook or the host refused the call. heed's own holds teach nothing, and are left out. */
   block(call: unknown, reason: string): void {
     const refused = this.withdraw(call);
     if (refused && reason.trim() && !reason.includes('[heed]'))
-      this.blocked.push({ ...this.now(), call: refused, reason: keep(reason.trim()) });
+      this.blocked.push({ ...this.now(), call: refused, reason: clipCopy(reason.trim()) });
   }
 
   /** Removes a call's events, and returns its command, or `edit` and its file. */
@@ -179,13 +180,13 @@ export class Recorder {
     };
   }
 
-  private addEdits(changes: Change[]): Edit[] {
+  private addEdits(changes: TextChange[]): EditEvent[] {
     return changes
       .filter(({ file }) => file)
-      .map((change) => this.keepText(this.add(this.editOf(change)), change));
+      .map((change) => this.keepText(this.add(this.createEdit(change)), change));
   }
 
-  private keepText(edit: Edit, { removed, added }: Change): Edit {
+  private keepText(edit: EditEvent, { removed, added }: TextChange): EditEvent {
     this.withText.add(Object.assign(edit, { text: { removed, added } }));
     this.textChars += removed.length + added.length;
     for (const oldest of this.withText) {
@@ -197,17 +198,17 @@ export class Recorder {
     return edit;
   }
 
-  private editOf(change: Change): Edit {
+  private createEdit(change: TextChange): EditEvent {
     const { file, removed, added } = change;
     const isSwap = removed && added && !added.includes(removed);
-    const lines = changedLines(change);
+    const lines = diffShortChange(change);
     return {
       type: 'edit',
       ...this.now(),
-      path: keep(this.resolve(file)),
-      words: newWords(change),
+      path: clipCopy(this.resolve(file)),
+      words: findNewWords(change),
       swap: isSwap ? [hashText(removed), hashText(added)] : undefined,
-      change: lines && { removed: keep(lines.removed), added: keep(lines.added) },
+      change: lines && { removed: clipCopy(lines.removed), added: clipCopy(lines.added) },
     };
   }
 

@@ -8,9 +8,9 @@ export interface Session {
   /** The events in order of time, including those of subagents. */
   events: SessionEvent[];
   /** One for each reply of a model, or one for the whole session where only totals are kept. */
-  usage: Usage[];
+  usage: TokenUsage[];
   /** The calls that a hook or the host would not let run. They are no events, since nothing happened. */
-  blocked?: Blocked[];
+  blocked?: BlockedCall[];
   /** How many lines of the transcript were damaged or too large, and were passed over. */
   skippedLines?: number;
   /** The transcript has no times, so each `at` is only a place in the order, from 1. */
@@ -18,7 +18,7 @@ export interface Session {
 }
 
 /** Where a session is kept. Finding this reads as little of the session as possible. */
-export interface Located {
+export interface SessionLocation {
   agent: string;
   id: string;
   file: string;
@@ -34,7 +34,7 @@ export interface Located {
   others?: string[];
 }
 
-export interface Usage extends Timed {
+export interface TokenUsage extends EventBase {
   /** This includes the cached tokens. */
   input: number;
   /** This includes the tokens spent on reasoning. */
@@ -42,9 +42,9 @@ export interface Usage extends Timed {
   cached: number;
 }
 
-export type SessionEvent = Prompt | Reply | Edit | Run | Refusal;
+export type SessionEvent = PromptEvent | ReplyEvent | EditEvent | RunEvent | RefusalEvent;
 
-interface Timed {
+interface EventBase {
   /** Milliseconds since the epoch. */
   at: number;
   /** The subagent that this happened in. */
@@ -54,17 +54,17 @@ interface Timed {
 }
 
 /** Words that the person typed. */
-export interface Prompt extends Timed {
+export interface PromptEvent extends EventBase {
   type: 'prompt';
   text: string;
 }
 
-export interface Reply extends Timed {
+export interface ReplyEvent extends EventBase {
   type: 'reply';
   text: string;
 }
 
-export interface Edit extends Timed {
+export interface EditEvent extends EventBase {
   type: 'edit';
   /** An absolute path. */
   path: string;
@@ -79,7 +79,7 @@ export interface Edit extends Timed {
 }
 
 /** A shell command. */
-export interface Run extends Timed {
+export interface RunEvent extends EventBase {
   type: 'run';
   command: string;
   /** The shell's working folder when the command began. */
@@ -112,7 +112,7 @@ export interface Obstacle {
 }
 
 /** The person refused a tool call, and said why. */
-export interface Refusal extends Timed {
+export interface RefusalEvent extends EventBase {
   type: 'refusal';
   reason: string;
   /** The command, or `edit` and the file. Not yet redacted. */
@@ -120,7 +120,7 @@ export interface Refusal extends Timed {
 }
 
 /** A hook or the host refused a call, and said why. Not yet redacted. */
-export interface Blocked extends Timed {
+export interface BlockedCall extends EventBase {
   /** The command, or `edit` and the file. */
   call: string;
   reason: string;

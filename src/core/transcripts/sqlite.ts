@@ -2,10 +2,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type * as Sqlite from 'node-sqlite3-wasm';
 import { stateHome } from '../../base/project/project';
-import { makeTemporaryFolder, removeFolderOf, removeTemporary } from '../../base/project/remove';
-import { HeedError, messageOf } from '../../base/util/errors';
-import { attempt, listFolder, stampOf, statOf } from '../../base/util/files';
-import { isAlive } from '../../base/util/lock';
+import { makeTemporaryFolder, removeFolderHoldingOnly, removeTemporary } from '../../base/project/remove';
+import { errorMessage, HeedError } from '../../base/util/errors';
+import { attempt, listFolder, readStamp, tryStat } from '../../base/util/files';
+import { isProcessAlive } from '../../base/util/lock';
 import type { Json } from './values';
 
 /** A private copy of another program's database. */
@@ -29,7 +29,7 @@ const copiesFolder = (): string => path.join(stateHome(), 'copies');
 const COPY_FILES = /^copy\.db(?:-wal|-shm|-journal|\.lock)?$/;
 
 /** A database and its write-ahead log, which holds the newest rows. */
-export const filesOfDatabase = (file: string): [string, string] => [file, `${file}-wal`];
+export const databaseFiles = (file: string): [string, string] => [file, `${file}-wal`];
 
 /**
  * SQLite never opens the original: this build does not share its locks, and would delete a live writer's log.
@@ -39,12 +39,12 @@ export function withDatabase<T>(file: string, work: (database: Database) => T): 
   try {
     const connection = copies.get(file)?.connection ?? openCopy(file);
     const tables = connection.all('SELECT name FROM sqlite_master').map(({ name }) => name);
-    return work({ tables, rows: (sql, ...values) => rowsOf(connection, sql, values) });
+    return work({ tables, rows: (sql, ...values) => queryRows(connection, sql, values) });
   } catch (error) {
     if (error instanceof HeedError) throw error;
     throw new HeedError(
       'invalid-input',
-      `${file} could not be read as a database: ${messageOf(error)}. Try again once its agent is idle, with room for a copy in ${copiesFolder()}.`,
+      `${file} could not be read as a database: ${errorMessage(error)}. Try again once its agent is idle, with room for a copy in ${copiesFolder()}.`,
     );
   }
 }
@@ -63,7 +63,7 @@ export function withCopyLimit<T>(bytes: number, work: () => T): T | undefined {
   }
 }
 
-function* rowsOf(connection: Sqlite.Database, sql: string, values: string[]): Generator<Json> {
+function* queryRows(connection: Sqlite.Database, sql: string, values: string[]): Generator<Json> {
   const statement = connection.prepare(sql);
   try {
     yield* statement.iterate(values);
@@ -83,7 +83,7 @@ function openCopy(file: string): Sqlite.Database {
     process.once('exit', removeCopies);
     setImmediate(removeCopies);
   }
-  remove(copies.get(file));
+  removeCopy(copies.get(file));
   copies.set(file, copy);
   const target = path.join(copy.folder, 'copy.db');
   copyWithLog(fs.realpathSync(file), target);
@@ -98,25 +98,25 @@ function openCopy(file: string): Sqlite.Database {
 /** If the writer moves its log into the database meanwhile, the two copies do not belong together. */
 function copyWithLog(file: string, target: string): void {
   for (let tries = 0; tries < 3; tries++) {
-    const before = stampOf(file);
+    const before = readStamp(file);
     for (const ending of ['', '-wal']) {
       removeTemporary(target + ending);
-      if (ending && !statOf(file + ending)) continue;
+      if (ending && !tryStat(file + ending)) continue;
       fs.copyFileSync(file + ending, target + ending, fs.constants.COPYFILE_FICLONE);
       fs.chmodSync(target + ending, 0o600);
     }
-    if (stampOf(file) === before) return;
+    if (readStamp(file) === before) return;
   }
   throw new Error('it kept changing');
 }
 
 function removeCopies(): void {
   process.off('exit', removeCopies);
-  copies.forEach(remove);
+  copies.forEach(removeCopy);
   copies.clear();
 }
 
-function remove(copy: Copy | undefined): void {
+function removeCopy(copy: Copy | undefined): void {
   attempt(() => copy?.connection?.close());
   attempt(() => copy && removeTemporary(copy.folder));
 }
@@ -125,6 +125,7 @@ function remove(copy: Copy | undefined): void {
 export function sweepCopies(): void {
   for (const name of listFolder(copiesFolder())) {
     const pid = Number(/^(\d+)-/.exec(name)?.[1]);
-    if (pid && !isAlive(pid)) attempt(() => removeFolderOf(COPY_FILES, path.join(copiesFolder(), name)));
+    if (pid && !isProcessAlive(pid))
+      attempt(() => removeFolderHoldingOnly(COPY_FILES, path.join(copiesFolder(), name)));
   }
 }

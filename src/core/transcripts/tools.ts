@@ -1,9 +1,9 @@
-import type { Change } from './change';
-import { patchInShell } from './heredocs';
+import type { TextChange } from './change';
+import { readShellPatch } from './heredocs';
 import { parsePatch } from './patch';
-import { pathOf, resolvePath } from './paths';
+import { asPath, resolvePath } from './paths';
 import type { Recorder } from './recorder';
-import { type Json, objectOf, objectsOf, stringOf } from './values';
+import { asObject, asObjects, asString, type Json } from './values';
 
 /* Agents have much the same tools under different names. These are the names. */
 
@@ -23,51 +23,54 @@ const FOLDER = ['workdir', 'working_directory', 'cwd', 'dir_path', 'directory'];
 
 /** Records a call if it edits or runs a command. `input` is an object, JSON text, or a bare patch. */
 export function recordCall(recorder: Recorder, call: unknown, tool: unknown, input: unknown): void {
-  const action = actionOf(tool, input, recorder.resolve(''));
+  const action = readToolAction(tool, input, recorder.resolve(''));
   if (Array.isArray(action)) recorder.edit(call, action);
   else recorder.command(call, action.line, action.folder);
 }
 
 /** The command that a call runs, or else the changes that it makes, if any. */
-export function actionOf(
+export function readToolAction(
   tool: unknown,
   input: unknown,
   cwd: string,
-): { line: string; folder: string } | Change[] {
-  if (!SHELL_TOOL.test(stringOf(tool))) return changesOfCall(tool, input);
-  const args = objectOf(input);
-  const line = lineOf(args.command ?? args.cmd);
-  const folder = resolvePath(cwd, first(args, FOLDER));
-  const patch = patchInShell(line)?.map((change) => ({ ...change, file: resolvePath(folder, change.file) }));
+): { line: string; folder: string } | TextChange[] {
+  if (!SHELL_TOOL.test(asString(tool))) return readCallChanges(tool, input);
+  const args = asObject(input);
+  const line = toCommandLine(args.command ?? args.cmd);
+  const folder = resolvePath(cwd, firstString(args, FOLDER));
+  const patch = readShellPatch(line)?.map((change) => ({
+    ...change,
+    file: resolvePath(folder, change.file),
+  }));
   return patch ?? { line, folder };
 }
 
 /** The file that a call reads, or nothing. */
-export function fileReadBy(tool: unknown, input: unknown): string {
-  const args = objectOf(input);
-  return READ_TOOL.test(stringOf(tool)) || args.command === 'view' ? pathOf(first(args, FILE)) : '';
+export function findFileRead(tool: unknown, input: unknown): string {
+  const args = asObject(input);
+  return READ_TOOL.test(asString(tool)) || args.command === 'view' ? asPath(firstString(args, FILE)) : '';
 }
 
-export function changesOfCall(tool: unknown, input: unknown): Change[] {
-  const args = objectOf(input);
-  if (PATCH_TOOL.test(stringOf(tool))) return parsePatch(first(args, PATCH) || stringOf(input));
-  if (!EDIT_TOOL.test(stringOf(tool)) || args.command === 'view') return [];
-  const several = objectsOf(args.edits ?? args.replacements);
+export function readCallChanges(tool: unknown, input: unknown): TextChange[] {
+  const args = asObject(input);
+  if (PATCH_TOOL.test(asString(tool))) return parsePatch(firstString(args, PATCH) || asString(input));
+  if (!EDIT_TOOL.test(asString(tool)) || args.command === 'view') return [];
+  const several = asObjects(args.edits ?? args.replacements);
   return (several.length > 0 ? several : [args]).map((edit) => ({
-    file: pathOf(first(edit, FILE) || first(args, FILE)),
-    removed: first(edit, REMOVED),
-    added: first(edit, ADDED),
+    file: asPath(firstString(edit, FILE) || firstString(args, FILE)),
+    removed: firstString(edit, REMOVED),
+    added: firstString(edit, ADDED),
   }));
 }
 
-function first(args: Json, keys: string[]): string {
-  return keys.map((key) => stringOf(args[key])).find(Boolean) ?? '';
+function firstString(args: Json, keys: string[]): string {
+  return keys.map((key) => asString(args[key])).find(Boolean) ?? '';
 }
 
 /** A command as one would type it, from a line or from a program and its arguments. */
-function lineOf(command: unknown): string {
-  if (!Array.isArray(command)) return stringOf(command);
-  const words = command.map(stringOf);
+function toCommandLine(command: unknown): string {
+  if (!Array.isArray(command)) return asString(command);
+  const words = command.map(asString);
   const isScript =
     /(?:sh|shell)(?:\.exe)?$/.test(words[0] ?? '') && /^-(?:l?c|Command)$/.test(words.at(-2) ?? '');
   if (isScript) return words.at(-1) ?? '';

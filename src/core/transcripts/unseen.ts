@@ -1,6 +1,6 @@
-import { unwrap } from '../../base/shell/effects';
-import { type Command, parseShell } from '../../base/shell/parse';
-import type { Run } from './session';
+import { stripWrappers } from '../../base/shell/effects';
+import { parseShell, type ShellCommand } from '../../base/shell/parse';
+import type { RunEvent } from './session';
 
 /** Matches what an agent gives in place of a result when a command runs in the background. */
 const IN_BACKGROUND = /^Command .{0,120}background(?:ed by user)? (?:with |\()P?ID: /;
@@ -11,11 +11,11 @@ const TROUBLE =
 const MAX_STEPS = 200;
 
 /** A command, with the operator that joins it to the next: `&&`, `||`, `|`, `&`, `;`, or none. */
-interface Step extends Command {
+interface ChainedCommand extends ShellCommand {
   operator: string;
 }
 
-interface Shown {
+interface RunOutput {
   lines: string[];
   /** Whether a test runner counted passes and no failures. */
   success: boolean;
@@ -24,17 +24,17 @@ interface Shown {
 }
 
 /** Returns the indexes of the actions whose result neither the exit code nor the output shows, if any. */
-export function unseenActions(run: Run, lines: string[], success: boolean): number[] | undefined {
+export function findUnseenActions(run: RunEvent, lines: string[], success: boolean): number[] | undefined {
   const { command, actions } = run;
   const isRunning = lines.some((line) => IN_BACKGROUND.test(line));
   const alone = actions.filter(([program]) => program !== 'git').length === 1;
-  const unseen = new Set(unseenIn(command, { lines, success, alone }));
+  const unseen = new Set(findUnseenCommands(command, { lines, success, alone }));
   const places = actions.flatMap((words, at) => (isRunning || unseen.has(words.join(' ')) ? [at] : []));
   return places.length > 0 ? places : undefined;
 }
 
-function unseenIn(line: string, shown: Shown): string[] {
-  const steps = stepsOf(line);
+function findUnseenCommands(line: string, shown: RunOutput): string[] {
+  const steps = parseChain(line);
   return steps.flatMap((step, at) => {
     // Commands inside a later `$(…)` or subshell do not affect the result until the subshell closes.
     const later = steps
@@ -43,17 +43,17 @@ function unseenIn(line: string, shown: Shown): string[] {
     const earlier = steps.slice(0, at);
     const isSeen =
       decidesExit(step, earlier, later) || isEchoed(step, later, shown) || showsPass(step, later, shown);
-    const words = unwrap(step.words);
+    const words = stripWrappers(step.words);
     const script =
       /^(?:ba|z|da)?sh$/.test(words[0] ?? '') && words.find((_, i) => /^-\w*c$/.test(words[i - 1] ?? ''));
     if (!script) return isSeen ? [] : [words.join(' ')];
     return isSeen
-      ? unseenIn(script, shown)
-      : parseShell(script).map((inner) => unwrap(inner.words).join(' '));
+      ? findUnseenCommands(script, shown)
+      : parseShell(script).map((inner) => stripWrappers(inner.words).join(' '));
   });
 }
 
-function stepsOf(line: string): Step[] {
+function parseChain(line: string): ChainedCommand[] {
   const commands = parseShell(line).slice(0, MAX_STEPS);
   return commands.map((command) => {
     const { end = line.length } = command;
@@ -63,13 +63,13 @@ function stepsOf(line: string): Step[] {
 }
 
 /** Whether the line would have exited badly, had this command failed. */
-function decidesExit(step: Step, earlier: Step[], later: Step[]): boolean {
+function decidesExit(step: ChainedCommand, earlier: ChainedCommand[], later: ChainedCommand[]): boolean {
   const isSet = (option: RegExp): boolean =>
     earlier.some(
       ({ words: [program, ...args] }) => program === 'set' && args.some((arg) => option.test(arg)),
     );
   if (step.operator === '&' || (step.operator === '|' && !isSet(/^pipefail$/))) return false;
-  if (later.some(({ words }) => /^exit [1-9$]/.test(unwrap(words).join(' ')))) return true;
+  if (later.some(({ words }) => /^exit [1-9$]/.test(stripWrappers(words).join(' ')))) return true;
   if (step.operator === ';' && isSet(/^-[a-z]*e|^errexit$/)) return true;
   const chain = [step, ...later];
   return chain.every(
@@ -78,7 +78,7 @@ function decidesExit(step: Step, earlier: Step[], later: Step[]): boolean {
 }
 
 /** `make test && echo fine` that printed "fine", or `make test; echo "exit=$?"` that printed "exit=0". */
-function isEchoed({ operator }: Step, [next]: Step[], { lines }: Shown): boolean {
+function isEchoed({ operator }: ChainedCommand, [next]: ChainedCommand[], { lines }: RunOutput): boolean {
   const text = next?.words[0] === 'echo' ? next.words.slice(1).join(' ').trim() : '';
   if (operator === '&&') return text !== '' && lines.includes(text);
   return operator === ';' && text.includes('$?') && printedStatuses(text, lines).join() === '0';
@@ -93,7 +93,11 @@ function printedStatuses(text: string, lines: string[]): string[] {
 }
 
 /** With the exit code lost, the output has to count passes, or to be there with no sign of trouble. */
-function showsPass(step: Step, later: Step[], { lines, success, alone }: Shown): boolean {
+function showsPass(
+  step: ChainedCommand,
+  later: ChainedCommand[],
+  { lines, success, alone }: RunOutput,
+): boolean {
   const chain = [step, ...later];
   const last = chain.findIndex(({ operator }) => operator !== '|');
   const pipeline = chain.slice(0, last < 0 ? undefined : last + 1);

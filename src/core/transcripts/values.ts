@@ -2,17 +2,17 @@
 
 export type Json = Record<string, unknown>;
 
-export function stringOf(value: unknown): string {
+export function asString(value: unknown): string {
   return typeof value === 'string' ? value : '';
 }
 
-export function numberOf(value: unknown): number {
+export function asNumber(value: unknown): number {
   return typeof value === 'number' && value > 0 && value <= Number.MAX_SAFE_INTEGER ? value : 0;
 }
 
 /** Milliseconds since the epoch, from those or from a date; 0 for anything else. */
-export function timeOf(value: unknown): number {
-  return new Date(numberOf(value) || stringOf(value)).getTime() || 0;
+export function asTime(value: unknown): number {
+  return new Date(asNumber(value) || asString(value)).getTime() || 0;
 }
 
 function isObject(value: unknown): value is Json {
@@ -20,7 +20,7 @@ function isObject(value: unknown): value is Json {
 }
 
 /** An object, also where it was stored as JSON text. */
-export function objectOf(value: unknown): Json {
+export function asObject(value: unknown): Json {
   if (typeof value !== 'string') return isObject(value) ? value : {};
   try {
     return /^\s*\{/.test(value) ? JSON.parse(value.trim()) : {};
@@ -29,22 +29,22 @@ export function objectOf(value: unknown): Json {
   }
 }
 
-export function objectsOf(value: unknown): Json[] {
+export function asObjects(value: unknown): Json[] {
   return Array.isArray(value) ? value.filter(isObject) : [];
 }
 
 /** The value at a path of keys. */
 export function dig(value: unknown, ...keys: string[]): unknown {
-  return keys.reduce((outer, key) => objectOf(outer)[key], value);
+  return keys.reduce((outer, key) => asObject(outer)[key], value);
 }
 
 /** A message's content as blocks, whether it is those or a plain string. */
-export function blocksOf(content: unknown): Json[] {
-  return typeof content === 'string' ? [{ type: 'text', text: content }] : objectsOf(content);
+export function asBlocks(content: unknown): Json[] {
+  return typeof content === 'string' ? [{ type: 'text', text: content }] : asObjects(content);
 }
 
-export function textOf(content: unknown): string {
-  return blocksOf(content)
+export function asText(content: unknown): string {
+  return asBlocks(content)
     .flatMap(({ text }) => (typeof text === 'string' ? [text] : []))
     .join('\n');
 }
@@ -54,10 +54,10 @@ const NOTICE =
   /^(?:<(?:task-notification|teammate-message|scheduled-task|(?:local-command|command|bash)-[a-z]+|\w+_(?:context|instructions|notification|aborted))[\s>]|\[Request interrupted|Caveat: The messages below)/;
 
 /** The text of a message under the person's role, without the notices that agents file there too. */
-export function typedText(content: unknown): string {
-  return blocksOf(content)
+export function readTypedText(content: unknown): string {
+  return asBlocks(content)
     .map(({ text }) =>
-      stringOf(text)
+      asString(text)
         .replace(/<(system[-_]reminder|ide_\w+)>[\s\S]*?<\/\1>/g, '')
         .trim(),
     )

@@ -4,7 +4,7 @@ import { unique } from '../../base/util/collections';
 const MAX_WORDS = 2_000;
 
 /** Lists the names and numbers that a change brings in. They survive a formatter or a small correction. */
-export function newWords({ removed, added }: { removed: string; added: string }): string[] {
+export function findNewWords({ removed, added }: { removed: string; added: string }): string[] {
   const wordsOf = (text: string): string[] => text.match(/[\p{L}\p{N}_]{1,80}/gu) ?? [];
   const before = new Set(wordsOf(removed));
   const words = unique(wordsOf(added))

@@ -1,24 +1,24 @@
 /* Answers `heed check`: which rules a change breaks, and which decisions govern the code that it touches. */
-import { changedFiles } from '../../base/git/change';
-import { MAX_FILE_BYTES, readVersions, type Sides } from '../../base/git/versions';
+import { listChangedFiles } from '../../base/git/change';
+import { type DiffSides, MAX_DIFF_FILE_BYTES, readVersions } from '../../base/git/versions';
 import { STORE } from '../../base/project/project';
 import { redactSecrets } from '../../base/redact/redact';
 import { unique } from '../../base/util/collections';
-import { clip, compareText, count } from '../../base/util/text';
-import { isBinding, SHORT_ENTRY } from '../../core/entries/entry';
+import { clip, compareText, formatCount } from '../../base/util/text';
+import { isBinding, SHORT_ENTRY_CHARS } from '../../core/entries/entry';
 import type { IndexedEntry } from '../../core/index/format';
 import type { Index } from '../../core/index/reader';
 import { compileScope } from '../../core/scope/compile';
-import { type ContentRule, looksIn } from '../../core/scope/rules';
-import { followed } from '../../core/staleness/citation';
+import { appliesToFile, type ContentRule } from '../../core/scope/rules';
+import { scopeAfterMoves } from '../../core/staleness/citation';
 import { CodeReader } from '../../core/staleness/reader';
-import { stalenessOf } from '../../core/staleness/stale';
-import { findOrphans } from '../../core/store/orphans';
-import { Governed } from './decisions';
-import { Generated, isExport, statesRules } from './exempt';
-import { type Addition, additionOf, type Found, search } from './matches';
+import { checkStaleness } from '../../core/staleness/stale';
+import { findEmptiedScopes } from '../../core/store/emptied-scopes';
+import { DecisionScopes } from './decisions';
+import { GeneratedFiles, isExport, isRuleFile } from './exempt';
+import { collectAddedRuns, type FileAddition, type MatchedLine, searchAdditions } from './matches';
 
-export interface Cited {
+export interface CitedEntry {
   id: string;
   kind: string;
   title: string;
@@ -33,21 +33,21 @@ export interface LineMatch {
   line: number;
   text: string;
   pattern: string;
-  entry: Cited;
+  entry: CitedEntry;
 }
 
-export interface Decision extends Cited {
+export interface GoverningDecision extends CitedEntry {
   stale: boolean;
   /** The changed files, and `path::name` symbols, in its scope. */
   governs: string[];
 }
 
-export interface Notice {
+export interface CheckNotice {
   file: string | null;
   message: string;
 }
 
-export interface Check {
+export interface CheckResult {
   ok: boolean;
   /** The commit that the change is compared with. */
   base: string | null;
@@ -56,68 +56,71 @@ export interface Check {
   waived: LineMatch[];
   /** For each entry whose `when` matches: the first such line in each file. */
   advice: LineMatch[];
-  decisions: Decision[];
+  decisions: GoverningDecision[];
   /** What could not be checked. */
-  notices: Notice[];
+  notices: CheckNotice[];
 }
 
-type MatchLists = Pick<Check, 'violations' | 'waived' | 'advice'>;
+type MatchLists = Pick<CheckResult, 'violations' | 'waived' | 'advice'>;
 
 interface Rule extends ContentRule {
   entry: IndexedEntry;
-  additions: Addition[];
+  additions: FileAddition[];
 }
 
 const NOT_CHECKED = {
   binary: 'it is binary',
-  large: `it is larger than ${MAX_FILE_BYTES / 2 ** 20} MB`,
+  large: `it is larger than ${MAX_DIFF_FILE_BYTES / 2 ** 20} MB`,
   unreadable: 'it cannot be read',
   generated: 'it is generated or vendored',
   minified: 'it is minified',
 };
 
 /** Checks the lines that a change adds against the entries in the work tree. It changes nothing. */
-export function checkChange(root: string, index: Index, sides: Sides): Check {
+export function checkChange(root: string, index: Index, sides: DiffSides): CheckResult {
   const entries = index.entries().filter(isBinding);
   const decisions = entries.filter(({ kind }) => kind === 'decision');
   const reader = new CodeReader(root);
   const rules = entries
-    .filter((entry) => entry.when.length + entry.forbid.length > 0 && !stalenessOf(reader, entry).gone)
+    .filter((entry) => entry.when.length + entry.forbid.length > 0 && !checkStaleness(reader, entry).gone)
     .flatMap((entry) =>
-      compileScope({ ...entry, ...followed(entry) }).content.map(
+      compileScope({ ...entry, ...scopeAfterMoves(entry) }).content.map(
         (rule): Rule => ({ ...rule, entry, additions: [] }),
       ),
     );
-  const files = changedFiles(root, sides).filter(({ file }) => !file.startsWith(`${STORE}/`));
-  const governed = new Governed(decisions, files);
-  const notices: Notice[] = index
+  const files = listChangedFiles(root, sides).filter(({ file }) => !file.startsWith(`${STORE}/`));
+  const governed = new DecisionScopes(decisions, files);
+  const notices: CheckNotice[] = index
     .problems()
     .map(({ file, cause, fix }) => ({ file, message: redactSecrets(`${cause}. ${fix}`) }));
 
-  for (const { entry, item } of findOrphans(root, entries, files, sides.tip)) {
+  for (const { entry, item } of findEmptiedScopes(root, entries, files, sides.tip)) {
     const message = `this change renames or removes ${item}, which the entry is scoped to. Give it the new name, or set its status to resolved.`;
     notices.push({ file: entry.file, message: redactSecrets(message) });
   }
 
   const rulesOf = new Map(
     files
-      .filter(({ file, isDeleted, added }) => !isDeleted && added?.length !== 0 && !statesRules(index, file))
-      .map((one) => [one, rules.filter((rule) => rule.entry.file !== one.file && looksIn(rule, one.file))]),
+      .filter(({ file, isDeleted, added }) => !isDeleted && added?.length !== 0 && !isRuleFile(index, file))
+      .map((one) => [
+        one,
+        rules.filter((rule) => rule.entry.file !== one.file && appliesToFile(rule, one.file)),
+      ]),
   );
   const wanted = files.filter((one) => rulesOf.get(one)?.length || governed.symbolsIn(one).length > 0);
   const wantedNames = wanted.map(({ file }) => file);
-  const generated = new Generated(root, wantedNames, rules);
+  const generated = new GeneratedFiles(root, wantedNames, rules);
   for (const [one, versions] of readVersions(root, wanted, sides.tip)) {
     const { file } = one;
     const all = rulesOf.get(one) ?? [];
     const isRead = typeof versions !== 'string';
-    governed.compare(one, isRead ? versions : undefined);
+    governed.noteChangedSymbols(one, isRead ? versions : undefined);
     if (isRead && isExport(file, versions.after)) continue;
-    const obstacle = isRead ? generated.kindOf(file, versions.after) : versions;
+    const obstacle = isRead ? generated.classify(file, versions.after) : versions;
     const applying = obstacle ? all.filter((rule) => isRead && generated.isNamedBy(rule, file)) : all;
     if (obstacle && applying.length === 0 && all.some(({ forbids }) => forbids))
       notices.push({ file, message: `not checked: ${NOT_CHECKED[obstacle]}.` });
-    const addition = isRead && applying.length > 0 && additionOf(file, versions);
+    const addition = isRead && applying.length > 0 && collectAddedRuns(file, versions);
     if (addition) for (const rule of applying) rule.additions.push(addition);
   }
 
@@ -134,34 +137,34 @@ export function checkChange(root: string, index: Index, sides: Sides): Check {
       const matched =
         entry.when.length + entry.forbid.length > 0 ? [...violations, ...waived, ...advice] : [];
       const governs = unique([
-        ...governed.by(entry),
+        ...governed.findChangesFor(entry),
         ...matched.filter((match) => match.entry.id === entry.id).map(({ file }) => file),
       ]).filter((file) => file !== entry.file);
       // A decision whose code is gone is still listed, since this change may have deleted it.
       return governs.length > 0
-        ? [{ ...cited(index, entry), stale: stalenessOf(reader, entry).stale, governs }]
+        ? [{ ...toCitedEntry(index, entry), stale: checkStaleness(reader, entry).stale, governs }]
         : [];
     }),
     notices,
   };
 }
 
-function matchAll(index: Index, rules: Rule[], notices: Notice[]): MatchLists {
+function matchAll(index: Index, rules: Rule[], notices: CheckNotice[]): MatchLists {
   const lists: MatchLists = { violations: [], waived: [], advice: [] };
   const told = new Set<string>();
   for (const rule of rules.filter(({ additions }) => additions.length > 0)) {
     const { pattern, forbids } = rule;
-    const entry = cited(index, rule.entry);
-    const { found, stalled, untried } = search(rule, rule.additions);
+    const entry = toCitedEntry(index, rule.entry);
+    const { found, stalled, untried } = searchAdditions(rule, rule.additions);
     for (const one of found.filter(({ isWaived }) => forbids || !isWaived)) {
       const list = forbids ? (one.isWaived ? 'waived' : 'violations') : 'advice';
       const key = `${list} ${rule.entry.number} ${forbids && one.line} ${one.file}`;
       if (!told.has(key))
-        lists[list].push({ file: one.file, line: one.line, text: excerptOf(one), pattern, entry });
+        lists[list].push({ file: one.file, line: one.line, text: redactLine(one), pattern, entry });
       told.add(key);
     }
     if (stalled.length === 0) continue;
-    const rest = untried > 0 ? `, and was not tried in ${count(untried, 'more file')}` : '';
+    const rest = untried > 0 ? `, and was not tried in ${formatCount(untried, 'more file')}` : '';
     notices.push({
       file: entry.file,
       message: `\`${clip(pattern, 80)}\` ran out of time in ${stalled.join(' and ')}${rest}. Simplify it: a repeat inside a repeat is the usual cause.`,
@@ -173,16 +176,16 @@ function matchAll(index: Index, rules: Rule[], notices: Notice[]): MatchLists {
 }
 
 /** The line is redacted, since forbidden text is often a secret and the report may reach a public log. */
-function excerptOf({ text }: Found): string {
+function redactLine({ text }: MatchedLine): string {
   return clip(redactSecrets(text.trim().slice(0, 1_000)), 160);
 }
 
-function cited(index: Index, entry: IndexedEntry): Cited {
+function toCitedEntry(index: Index, entry: IndexedEntry): CitedEntry {
   const { id, kind, title, file, chars } = entry;
   const sections = index.sectionsOf(entry);
   // A decision record opens with its status and context, so its "Decision" section is quoted instead.
   const opening = sections.find(({ heading }) => /^decision(?: outcome)?$/i.test(heading)) ?? sections[0];
-  const text = (chars <= SHORT_ENTRY ? sections : opening ? [opening] : [])
+  const text = (chars <= SHORT_ENTRY_CHARS ? sections : opening ? [opening] : [])
     .map(({ heading, text }) => (heading && heading !== title ? `${heading}: ${text}` : text))
     .join('\n\n');
   return {

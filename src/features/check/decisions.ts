@@ -1,13 +1,13 @@
-import type { ChangedFile, Versions } from '../../base/git/versions';
+import type { ChangedFile, FileVersions } from '../../base/git/versions';
 import { addTo, unique } from '../../base/util/collections';
 import type { IndexedEntry } from '../../core/index/format';
 import { compileScope } from '../../core/scope/compile';
-import { foldersOf, matchesPath } from '../../core/scope/rules';
-import { followed, splitSymbol } from '../../core/staleness/citation';
-import { definitionOf } from '../../core/staleness/definition';
+import { listPathPrefixes, matchesPath } from '../../core/scope/rules';
+import { scopeAfterMoves, splitSymbol } from '../../core/staleness/citation';
+import { findDefinitionText } from '../../core/staleness/definition';
 
 /** Finds the changed files and symbols that lie in each decision's scope. */
-export class Governed {
+export class DecisionScopes {
   /** Each changed file, under every folder above it. A renamed file is listed under both names. */
   private readonly byFolder = new Map<string, { name: string; file: string }[]>();
   private readonly symbolsByFile = new Map<string, string[]>();
@@ -19,9 +19,9 @@ export class Governed {
   ) {
     for (const { file, renamedFrom = file } of files) {
       for (const name of unique([file, renamedFrom]))
-        for (const folder of foldersOf(name)) addTo(this.byFolder, folder, { name, file });
+        for (const folder of listPathPrefixes(name)) addTo(this.byFolder, folder, { name, file });
     }
-    for (const symbol of unique(decisions.flatMap((entry) => followed(entry).symbols))) {
+    for (const symbol of unique(decisions.flatMap((entry) => scopeAfterMoves(entry).symbols))) {
       const [file, name] = splitSymbol(symbol);
       if (name) addTo(this.symbolsByFile, file, symbol);
     }
@@ -33,19 +33,19 @@ export class Governed {
   }
 
   /** Notes which of the file's symbols changed. Without `versions`, all of them count as changed. */
-  compare(changed: ChangedFile, versions?: Versions): void {
+  noteChangedSymbols(changed: ChangedFile, versions?: FileVersions): void {
     for (const symbol of this.symbolsIn(changed)) {
       // Indentation counts, since it has meaning in some languages.
       const textIn = (text: string): string | undefined =>
-        definitionOf(text, splitSymbol(symbol)[1] ?? '')?.replace(/\s+$/gm, '');
+        findDefinitionText(text, splitSymbol(symbol)[1] ?? '')?.replace(/\s+$/gm, '');
       if (!versions || textIn(versions.before) !== textIn(versions.after)) this.changedSymbols.add(symbol);
     }
   }
 
   /** The changed files and symbols in an entry's scope, except those that depend on its `when`. */
-  by(entry: IndexedEntry): string[] {
+  findChangesFor(entry: IndexedEntry): string[] {
     if (entry.always) return this.files.map(({ file }) => file);
-    const { paths, symbols } = followed(entry);
+    const { paths, symbols } = scopeAfterMoves(entry);
     const rules = compileScope({ ...entry, paths, symbols: [], forbid: [] }).paths;
     return [
       ...symbols.filter((symbol) => this.changedSymbols.has(symbol)),

@@ -1,23 +1,23 @@
-import type { Versions } from '../../base/git/versions';
-import { sumOf } from '../../base/util/collections';
-import { withinTime } from '../../base/util/time-limit';
-import { type ContentRule, matchesOf } from '../../core/scope/rules';
+import type { FileVersions } from '../../base/git/versions';
+import { sumBy } from '../../base/util/collections';
+import { withTimeLimit } from '../../base/util/time-limit';
+import { type ContentRule, findContentMatches } from '../../core/scope/rules';
 import { isWaived } from '../../core/scope/waiver';
 
 /** Consecutive added lines. An expression may span them, but never a line that was there before. */
-interface Run {
+interface AddedRun {
   firstLine: number;
   text: string;
   /** The line above, which may hold a waiver, with its line end. */
   above: string;
 }
 
-export interface Addition {
+export interface FileAddition {
   file: string;
-  runs: Run[];
+  runs: AddedRun[];
 }
 
-export interface Found {
+export interface MatchedLine {
   file: string;
   line: number;
   text: string;
@@ -30,9 +30,9 @@ const CHARS_PER_LIMIT = 10_000_000;
 /** An expression is abandoned after it times out in this many files. */
 const MAX_STALLS = 2;
 
-export function additionOf(file: string, { after, added }: Versions): Addition {
+export function collectAddedRuns(file: string, { after, added }: FileVersions): FileAddition {
   const lines = after.split('\n');
-  const runs: Run[] = [];
+  const runs: AddedRun[] = [];
   added.forEach((number, i) => {
     const text = lines[number - 1] ?? '';
     const run = added[i - 1] === number - 1 && runs.at(-1);
@@ -43,12 +43,12 @@ export function additionOf(file: string, { after, added }: Versions): Addition {
 }
 
 /** Returns the lines that a rule matches, the files where it timed out, and how many files were not tried. */
-export function search(
+export function searchAdditions(
   rule: ContentRule,
-  additions: Addition[],
-): { found: Found[]; stalled: string[]; untried: number } {
-  const chars = sumOf(additions, ({ runs }) => sumOf(runs, ({ text }) => text.length));
-  const found: Found[] = [];
+  additions: FileAddition[],
+): { found: MatchedLine[]; stalled: string[]; untried: number } {
+  const chars = sumBy(additions, ({ runs }) => sumBy(runs, ({ text }) => text.length));
+  const found: MatchedLine[] = [];
   const stalled: string[] = [];
   let next = 0;
   // Starting a timer costs more than most searches, so one timer covers all the remaining files.
@@ -62,7 +62,7 @@ export function search(
     }
   };
   while (next < additions.length && stalled.length < MAX_STALLS) {
-    withinTime(LIMIT_MS * (1 + chars / CHARS_PER_LIMIT), searchRest);
+    withTimeLimit(LIMIT_MS * (1 + chars / CHARS_PER_LIMIT), searchRest);
     const stuck = additions[next];
     if (!stuck) break;
     stalled.push(stuck.file);
@@ -71,13 +71,18 @@ export function search(
   return { found, stalled, untried: additions.length - next };
 }
 
-function searchRun(rule: ContentRule, file: string, { firstLine, text, above }: Run, found: Found[]): void {
+function searchRun(
+  rule: ContentRule,
+  file: string,
+  { firstLine, text, above }: AddedRun,
+  found: MatchedLine[],
+): void {
   const whole = `${above}${text}\n`;
   const mayBeWaived = whole.includes('heed-allow');
   let line = firstLine;
   let start = above.length;
   let end = whole.indexOf('\n', start);
-  for (const { index, 0: match } of matchesOf(rule, text)) {
+  for (const { index, 0: match } of findContentMatches(rule, text)) {
     // A match of `^\s*x` starts at the blank lines above the x, so its white space is skipped.
     const at = above.length + index + Math.max(0, match.search(/\S/));
     for (; end < at; line++) [start, end] = [end + 1, whole.indexOf('\n', end + 1)];

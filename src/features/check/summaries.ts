@@ -1,8 +1,8 @@
 import type { Settings } from '../../base/config/settings';
-import { committedAmong } from '../../base/git/work-tree';
+import { filterCommitted } from '../../base/git/work-tree';
 import type { GitProject } from '../../base/project/project';
-import { agentsNamedBy } from '../../core/history/agents';
-import { type Explained, explainRange } from '../../core/history/library';
+import { findSigningAgents } from '../../core/history/agents';
+import { type ExplainedCommit, explainRange } from '../../core/history/library';
 import type { Index } from '../../core/index/reader';
 import { codeFiles, hasNotableMessage, isShared } from '../../core/store/summaries';
 
@@ -22,20 +22,21 @@ export function checkSummaries(project: GitProject, index: Index, range: string)
   const { commits } = explainRange(project, index, range);
   const { summaries: setting } = index.meta.settings;
   // Without its summary, only a commit's message can show that it is notable.
-  const isAskedFor = (commit: Explained): boolean =>
+  const isAskedFor = (commit: ExplainedCommit): boolean =>
     setting === 'all' ||
     (setting === 'notable' &&
       (hasNotableMessage(commit) || commit.summaries.some(({ summary }) => isShared(summary.file))));
   const named = commits.filter(
-    (one) => isAskedFor(one) && !one.isMerge && codeFiles(one).length > 0 && agentsNamedBy(one).length > 0,
+    (one) =>
+      isAskedFor(one) && !one.isMerge && codeFiles(one).length > 0 && findSigningAgents(one).length > 0,
   );
   const missing = named
     .filter(({ summaries }) => summaries.length === 0)
-    .map((commit) => ({ sha: commit.sha, subject: commit.subject, agents: agentsNamedBy(commit) }));
+    .map((commit) => ({ sha: commit.sha, subject: commit.subject, agents: findSigningAgents(commit) }));
   const files = named.flatMap(({ summaries }) =>
     summaries.flatMap(({ summary }) => ('at' in summary || !isShared(summary.file) ? [] : summary.file)),
   );
-  const committed = committedAmong(project.root, files);
+  const committed = filterCommitted(project.root, files);
   return {
     ok: missing.length === 0,
     summaries: setting,

@@ -1,4 +1,4 @@
-import type { Kind } from './facts';
+import type { SymbolKind } from './facts';
 
 /* Questions to the symbol index, and its answers. `--json` prints the answers as they are. */
 
@@ -17,7 +17,7 @@ export const ACTIONS = [
 export type Action = (typeof ACTIONS)[number];
 
 /** The default size of a map, in tokens. */
-export const DEFAULT_BUDGET = 1_500;
+export const MAP_BUDGET = 1_500;
 
 export interface Question {
   action: Action;
@@ -38,7 +38,7 @@ export interface Question {
 export interface CodeSymbol {
   /** `Class.method`. It is empty for a whole file, and for code outside any symbol. */
   name: string;
-  kind: Kind | 'file';
+  kind: SymbolKind | 'file';
   file: string;
   /** The range includes the symbol's comment and decorators. */
   startLine: number;
@@ -49,14 +49,14 @@ export interface CodeSymbol {
 }
 
 /** How a reference was tied to its symbol. `name` is a guess. */
-export type How = 'file' | 'import' | 'name';
+export type Certainty = 'file' | 'import' | 'name';
 
-export interface Caller {
+export interface CallSite {
   file: string;
   line: number;
   /** The symbol that contains the reference. */
   symbol: string;
-  how: How;
+  how: Certainty;
   /** False if the symbol is passed on, read, or used as a type. */
   call: boolean;
   /** Set if the reference names this overridden member, or the constructor's class, instead. */
@@ -65,12 +65,12 @@ export interface Caller {
 }
 
 export interface Callee extends CodeSymbol {
-  how: How;
+  how: Certainty;
   call: boolean;
   lines: number[];
 }
 
-export interface Tested {
+export interface LineCoverage {
   /** Lines that the report counts, and those of them that never ran. */
   lines: number;
   missed: number[];
@@ -81,18 +81,18 @@ export interface Tested {
 export interface Dependant extends CodeSymbol {
   depth: number;
   /** The least certain step in the chain from the target. */
-  how: How;
+  how: Certainty;
   /** What it uses, one step nearer to the target. */
   via: string;
   /** Null if no report knows these lines. */
-  coverage: Tested | null;
+  coverage: LineCoverage | null;
 }
 
-export interface Ranked extends CodeSymbol {
+export interface RankedSymbol extends CodeSymbol {
   rank: number;
 }
 
-export interface Answers {
+export interface AnswerData {
   find: { symbols: CodeSymbol[]; total: number };
   outline: {
     files: {
@@ -105,11 +105,11 @@ export interface Answers {
     total: number;
   };
   show: { symbols: (CodeSymbol & { text: string })[] };
-  callers: { symbol: CodeSymbol; callers: Caller[]; total: number; resolved: number };
+  callers: { symbol: CodeSymbol; callers: CallSite[]; total: number; resolved: number };
   callees: { symbol: CodeSymbol; callees: Callee[]; total: number; ambiguous: string[] };
   impact: {
     symbol: CodeSymbol;
-    coverage: Tested | null;
+    coverage: LineCoverage | null;
     dependants: Dependant[];
     total: number;
     files: number;
@@ -119,20 +119,20 @@ export interface Answers {
     reports: string[];
   };
   unused: { symbols: CodeSymbol[]; total: number };
-  map: { files: { file: string; rank: number; symbols: Ranked[] }[]; total: number };
+  map: { files: { file: string; rank: number; symbols: RankedSymbol[] }[]; total: number };
   guide: { files: string[] };
 }
 
 /** A file, or a symbol in it, that an answer is about. */
-export type Subject = Pick<CodeSymbol, 'file' | 'name'>;
+export type CodeSubject = Pick<CodeSymbol, 'file' | 'name'>;
 
-export interface Notice {
+export interface FileNotice {
   file: string;
   notice: string;
 }
 
-export interface Answer<A extends Action> {
-  data: Answers[A];
+export interface CodeAnswer<A extends Action> {
+  data: AnswerData[A];
   /** The files and symbols that the answer is about, most important first. */
-  subjects: Subject[];
+  subjects: CodeSubject[];
 }

@@ -13,7 +13,7 @@ const UNASKED_ALLOWANCE_MS = 2_000;
 const isUsed = (project: Project): boolean => fs.existsSync(codeIndexFile(project, 'asked'));
 
 /** Records that the index is in use, so that later background builds run to their end. */
-export function noteUse(project: Project): void {
+export function markIndexUsed(project: Project): void {
   if (!isUsed(project)) attempt(() => writeAtomic(codeIndexFile(project, 'asked'), ''));
 }
 

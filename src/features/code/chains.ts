@@ -1,5 +1,5 @@
-import { CALL, type Chain, nameOfStep, ROOT } from './facts';
-import { type Language, sidesOf } from './language';
+import { CALL, type Chain, ROOT, stepName } from './facts';
+import { type Language, splitMember } from './language';
 import type { Node } from './syntax';
 
 /** A longer chain is cut to its last name: hardly any is followed that far. */
@@ -33,7 +33,7 @@ export interface Expression {
 }
 
 /** Turns expressions into chains. It runs after the whole file has been walked, when every local is known. */
-export class Chains {
+export class ChainBuilder {
   private readonly types = new Map<Local, string[]>();
 
   /** In Java and Ruby, a call with no object names a method, and never a variable. */
@@ -44,13 +44,13 @@ export class Chains {
   }
 
   /** Undefined for a plain local or `this`, which refer to no symbol. */
-  ofReference(node: Node, frame: Frame, steps = this.stepsOf(node)): Chain | undefined {
+  forReference(node: Node, frame: Frame, steps = this.toSteps(node)): Chain | undefined {
     const root = steps[0] ?? '';
     if (steps.length === 1) {
-      const local = this.localOf(root, node, frame);
+      const local = this.findLocal(root, node, frame);
       // After `const { total } = cart`, `total()` calls `cart.total`.
       if (local?.type?.pick && root.endsWith(CALL)) {
-        const member = this.ofType(local.type);
+        const member = this.forType(local.type);
         return member && member + CALL;
       }
       if (local ? local.symbol === undefined : this.keyword(root)) return undefined;
@@ -58,34 +58,34 @@ export class Chains {
     return this.expand(steps, node, frame, 0).join('.');
   }
 
-  ofType(expression: Expression): Chain | undefined {
+  forType(expression: Expression): Chain | undefined {
     const steps = this.typeSteps(expression, 0);
     return steps[0] === ROOT.unknown ? undefined : steps.join('.');
   }
 
   private typeSteps({ node, frame, pick }: Expression, depth: number): string[] {
-    return this.expand([...this.stepsOf(node), ...(pick ? [pick] : [])], node, frame, depth);
+    return this.expand([...this.toSteps(node), ...(pick ? [pick] : [])], node, frame, depth);
   }
 
-  private stepsOf(node: Node | undefined, room = MAX_STEPS): string[] {
+  private toSteps(node: Node | undefined, room = MAX_STEPS): string[] {
     if (!node || room === 0) return [ROOT.unknown];
     const { calls, standsFor, names, self, base } = this.language;
     const mark = node.isCalled ? CALL : '';
-    const sides = sidesOf(node, this.language);
+    const sides = splitMember(node, this.language);
     if (sides) {
       const { object, name } = sides;
       // C++ nests `a::b::c` to the right, and `a.b<T>` wraps its name.
-      const own = name?.children[0] ? this.stepsOf(name, room - 1) : [name?.text ?? ROOT.unknown];
+      const own = name?.children[0] ? this.toSteps(name, room - 1) : [name?.text ?? ROOT.unknown];
       // `std::unique_ptr<Cart>` stands for `Cart`, not for `std::Cart`.
       const inner = name && standsFor[name.type]?.(name);
       if (inner && inner.parent !== name && !node.isCalled) return own;
       own[own.length - 1] += mark;
-      return object ? this.stepsOf(object, room - 1).concat(own) : own;
+      return object ? this.toSteps(object, room - 1).concat(own) : own;
     }
     const callee = calls[node.type];
-    if (callee) return this.stepsOf(node.get(callee), room);
+    if (callee) return this.toSteps(node.get(callee), room);
     const inner = standsFor[node.type];
-    if (inner) return this.stepsOf(inner(node), room);
+    if (inner) return this.toSteps(inner(node), room);
     const word = node.children.length === 0 ? node.text : ROOT.unknown;
     return [names.includes(node.type) || self.includes(word) || word === base ? word + mark : ROOT.unknown];
   }
@@ -94,14 +94,14 @@ export class Chains {
     const root = steps[0] ?? '';
     const keyword = this.keyword(root);
     if (keyword) return steps.with(0, keyword);
-    const local = this.localOf(root, node, frame);
+    const local = this.findLocal(root, node, frame);
     if (!local) return steps;
     const rest = steps.slice(1);
-    const whole = this.stepsOfLocal(local, root, depth).concat(rest);
+    const whole = this.expandLocal(local, root, depth).concat(rest);
     return whole.length > MAX_STEPS || whole[0] === ROOT.unknown ? [ROOT.unknown, ...rest.slice(-1)] : whole;
   }
 
-  private stepsOfLocal(local: Local, step: string, depth: number): string[] {
+  private expandLocal(local: Local, step: string, depth: number): string[] {
     if (local.symbol !== undefined) return [ROOT.local + local.symbol + (step.endsWith(CALL) ? CALL : '')];
     if (!local.type || depth > MAX_STEPS) return [ROOT.unknown];
     if (!this.types.has(local)) {
@@ -114,14 +114,14 @@ export class Chains {
 
   private keyword(step: string): string | undefined {
     const { self, base } = this.language;
-    const word = nameOfStep(step);
+    const word = stepName(step);
     if (self.includes(word)) return ROOT.self;
     return word === base ? ROOT.base : undefined;
   }
 
-  private localOf(step: string, node: Node, start: Frame): Local | undefined {
+  private findLocal(step: string, node: Node, start: Frame): Local | undefined {
     if (this.callsSkipLocals && step.endsWith(CALL)) return undefined;
-    const name = nameOfStep(step);
+    const name = stepName(step);
     for (let frame: Frame | undefined = start; frame; frame = frame.outer) {
       const all = frame.locals?.get(name);
       const local = all?.findLast(({ from }) => from <= node.start) ?? (this.language.hoists && all?.[0]);

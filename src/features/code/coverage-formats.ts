@@ -1,30 +1,30 @@
 import { addTo } from '../../base/util/collections';
 
-export interface Calls {
+export interface FunctionHits {
   name: string;
   line: number;
   hits: number;
 }
 
-export interface Counts {
+export interface FileHits {
   /** How often each line ran. */
   hits: Map<number, number>;
-  functions: Calls[];
+  functions: FunctionHits[];
 }
 
-export interface Report {
+export interface CoverageReport {
   /** `name` is the file's path as the report writes it. */
-  files: (Counts & { name: string })[];
+  files: (FileHits & { name: string })[];
   /** The folders that those names may start from. */
   sources: string[];
 }
 
 /** Reads an lcov or Cobertura report. If it is cut short, its last, incomplete file is left out. */
-export function readReport(text: string): Report {
+export function parseCoverage(text: string): CoverageReport {
   return text.trimStart().startsWith('<') ? readCobertura(text) : readLcov(text);
 }
 
-function readLcov(text: string): Report {
+function readLcov(text: string): CoverageReport {
   const records = text.split(/^SF:/m).slice(1);
   const isClosed = (record = ''): boolean => /^end_of_record/m.test(record);
   // A report with no `end_of_record` at all is complete if its last line is.
@@ -34,13 +34,13 @@ function readLcov(text: string): Report {
     hits: new Map(
       Array.from(record.matchAll(/^DA:(\d+),(\d+)/gm), ([, line, hits]) => [Number(line), Number(hits)]),
     ),
-    functions: functionsIn(record),
+    functions: readFunctionHits(record),
   }));
   return { files, sources: [] };
 }
 
 /** `FN` and `FNDA` pair up by name, in order if names repeat. The newer `FNL` and `FNA` pair by number. */
-function functionsIn(record: string): Calls[] {
+function readFunctionHits(record: string): FunctionHits[] {
   const named = new Map<string, number[]>();
   for (const [, line, name = ''] of record.matchAll(/^FN:(\d+),(?:\d+,)?(.+)/gm))
     addTo(named, name, Number(line));
@@ -55,11 +55,11 @@ function functionsIn(record: string): Calls[] {
 
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
-function readCobertura(text: string): Report {
+function readCobertura(text: string): CoverageReport {
   const plain = (value = ''): string =>
     value.replace(/&(amp|lt|gt|quot|apos);/g, (_, name) => ENTITIES[name] ?? '');
-  const files: Report['files'] = [];
-  let method: Omit<Calls, 'line'> | undefined;
+  const files: CoverageReport['files'] = [];
+  let method: Omit<FunctionHits, 'line'> | undefined;
   for (const [tag, name] of text.matchAll(/<(class|method|line)\s(?:"[^"<]*"|'[^'<]*'|[^<>"'])*>/g)) {
     const attribute = (key: string): string => plain(new RegExp(`\\s${key}=(["'])(.*?)\\1`).exec(tag)?.[2]);
     const hits = attribute('hits');

@@ -4,16 +4,16 @@ import glob from 'fast-glob';
 import { unique } from '../../base/util/collections';
 import { decodeText } from '../../base/util/decode';
 import { HeedError } from '../../base/util/errors';
-import { inside, realPath, statOf } from '../../base/util/files';
-import type { CodeSymbol, Tested } from './answers';
-import { type Counts, readReport } from './coverage-formats';
+import { pathInside, realPath, tryStat } from '../../base/util/files';
+import type { CodeSymbol, LineCoverage } from './answers';
+import { type FileHits, parseCoverage } from './coverage-formats';
 import { isCallable, type SymbolFacts } from './facts';
-import { foldersAbove, type Workspace } from './workspace';
+import { type CodeWorkspace, foldersAbove } from './workspace';
 
 const MAX_REPORT_BYTES = 200 * 1024 * 1024;
 
 /** Where test runners put their reports, from the folder of a package. */
-const USUAL = [
+const REPORT_GLOBS = [
   '{lcov.info,coverage.lcov,coverage.info,coverage.xml,cobertura.xml,coverage.cobertura.xml}',
   'coverage/{lcov.info,coverage.xml,cobertura.xml,cobertura-coverage.xml,lcov/*.lcov}',
   '{build,target}/{lcov.info,coverage.info,coverage.xml,cobertura.xml}',
@@ -24,11 +24,11 @@ const USUAL = [
 /** What lcov and Cobertura reports say of the project's files. */
 export class Coverage {
   readonly reports: string[] = [];
-  private readonly files = new Map<string, Counts & { written: number }>();
+  private readonly files = new Map<string, FileHits & { written: number }>();
 
   /** Reads `given`, or else the usual reports in the folders above these files. */
   constructor(
-    private readonly workspace: Workspace,
+    private readonly workspace: CodeWorkspace,
     files: string[],
     given?: string,
   ) {
@@ -36,8 +36,8 @@ export class Coverage {
     const options = { absolute: true, suppressErrors: true, followSymbolicLinks: false };
     const findReports = (): string[] =>
       unique(files.flatMap(foldersAbove))
-        .flatMap((folder) => glob.sync(USUAL, { ...options, cwd: path.join(root, folder) }))
-        .filter((file) => inside(root, realPath(file)));
+        .flatMap((folder) => glob.sync(REPORT_GLOBS, { ...options, cwd: path.join(root, folder) }))
+        .filter((file) => pathInside(root, realPath(file)));
     for (const file of given ? [given] : unique(findReports())) {
       try {
         this.add(file);
@@ -49,7 +49,7 @@ export class Coverage {
   }
 
   /** Null if no report counts any of its lines. */
-  of({ file, startLine, endLine }: CodeSymbol, definition?: SymbolFacts): Tested | null {
+  forSymbol({ file, startLine, endLine }: CodeSymbol, definition?: SymbolFacts): LineCoverage | null {
     const known = this.files.get(file);
     if (!known) return null;
     const all = [...known.hits].filter(([line]) => line >= startLine && line <= endLine);
@@ -67,21 +67,21 @@ export class Coverage {
   }
 
   private add(report: string): void {
-    const stat = statOf(report);
+    const stat = tryStat(report);
     if (!stat?.isFile())
       throw new HeedError('not-found', `There is no file ${report}. Give an lcov or Cobertura report.`);
     if (stat.size > MAX_REPORT_BYTES)
       throw new HeedError('too-large', `${report} is larger than 200 MB. Give the report of one package.`);
-    const { files, sources } = readReport(decodeText(fs.readFileSync(report)) ?? '');
+    const { files, sources } = parseCoverage(decodeText(fs.readFileSync(report)) ?? '');
     if (files.every(({ hits }) => hits.size === 0))
       throw new HeedError(
         'invalid-input',
         `${report} holds no line counts in lcov's or Cobertura's format. Have the test runner write one of those.`,
       );
-    const shown = inside(this.workspace.root, report);
+    const shown = pathInside(this.workspace.root, report);
     this.reports.push(shown ?? report);
     for (const { name, hits, functions } of files) {
-      const file = this.fileMeantBy(name, [...sources, ...foldersAbove(shown ?? '.')], shown);
+      const file = this.matchFile(name, [...sources, ...foldersAbove(shown ?? '.')], shown);
       if (!file) continue;
       const known = this.files.get(file) ?? { hits: new Map(), functions: [], written: stat.mtimeMs };
       for (const [line, n] of hits) known.hits.set(line, (known.hits.get(line) ?? 0) + n);
@@ -92,12 +92,12 @@ export class Coverage {
   }
 
   /** A report from another machine has other paths, so the last resort is the longest suffix that matches. */
-  private fileMeantBy(written: string, starts: string[], report = ''): string | undefined {
+  private matchFile(written: string, starts: string[], report = ''): string | undefined {
     const { workspace } = this;
     const paths = starts.map((start) =>
       path.resolve(workspace.root, start.replaceAll('\\', '/'), written.replaceAll('\\', '/')),
     );
-    const exact = workspace.first(paths.flatMap((file) => inside(workspace.root, file) ?? []));
+    const exact = workspace.firstFile(paths.flatMap((file) => pathInside(workspace.root, file) ?? []));
     if (exact) return exact;
     const parts = paths[0]?.split(/[\\/]/) ?? [];
     const ends = parts.map((_, at) => parts.slice(at).join('/'));
@@ -107,12 +107,12 @@ export class Coverage {
       // A bare file name is too weak a match, unless it is all that the report gives.
       return !other && (end.includes('/') || own === 1) ? only : undefined;
     };
-    return workspace.first(ends) ?? ends.map(fitting).find(Boolean);
+    return workspace.firstFile(ends) ?? ends.map(fitting).find(Boolean);
   }
 }
 
 /** Reports often rename a function. If none on its line has its name, all on that line count. */
-function wasNeverCalled({ name, line }: SymbolFacts, { functions }: Counts): boolean {
+function wasNeverCalled({ name, line }: SymbolFacts, { functions }: FileHits): boolean {
   const onLine = functions.filter((one) => one.line === line);
   const named = onLine.filter((one) => one.name === name);
   return onLine.length > 0 && (named.length > 0 ? named : onLine).every(({ hits }) => hits === 0);

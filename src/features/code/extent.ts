@@ -1,7 +1,7 @@
-import type { Lines } from '../../base/util/lines';
+import type { LineIndex } from '../../base/util/lines';
 import { clip } from '../../base/util/text';
 import type { SymbolFacts } from './facts';
-import type { Declared, Language } from './language';
+import type { Declaration, Language } from './language';
 import type { Node } from './syntax';
 
 const MAX_SIGNATURE = 160;
@@ -12,7 +12,12 @@ const DECORATION = /^(?:\s*(?:@(?!interface)[\w.]+(?:\((?:[^()]|\([^()]*\))*\))?
 type Extent = Pick<SymbolFacts, 'line' | 'startLine' | 'endLine' | 'signature' | 'doc'>;
 
 /** Finds a declaration's lines, which include its comment and decorators, and its signature and doc. */
-export function extentOf(node: Node, declared: Declared, language: Language, lines: Lines): Extent {
+export function measureExtent(
+  node: Node,
+  declared: Declaration,
+  language: Language,
+  lines: LineIndex,
+): Extent {
   const { wrappers = [], decorator } = language;
   let whole = node;
   while (whole.parent && wrappers.includes(whole.parent.type) && whole.previous?.type !== whole.type)

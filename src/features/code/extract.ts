@@ -1,18 +1,18 @@
 import { addTo } from '../../base/util/collections';
-import { Lines } from '../../base/util/lines';
-import { Chains, type Expression, type Frame, type Local } from './chains';
-import { extentOf } from './extent';
-import { type Binding, type FileFacts, isCallable, isType, type Kind, type SymbolFacts } from './facts';
-import { type Declared, type Language, sidesOf } from './language';
+import { LineIndex } from '../../base/util/lines';
+import { ChainBuilder, type Expression, type Frame, type Local } from './chains';
+import { measureExtent } from './extent';
+import { type Binding, type FileFacts, isCallable, isType, type SymbolFacts, type SymbolKind } from './facts';
+import { type Declaration, type Language, splitMember } from './language';
 import type { Node } from './syntax';
 
-const AS_MEMBER = new Map<Kind, Kind>([
+const AS_MEMBER = new Map<SymbolKind, SymbolKind>([
   ['function', 'method'],
   ['variable', 'field'],
 ]);
 
 /** What a language's tables say of one type of node. */
-interface Rules {
+interface NodeRules {
   isLabel: boolean;
   isBlock: boolean;
   /** It may be, or hold, a reference. */
@@ -21,14 +21,14 @@ interface Rules {
   declares: Language['declares'][string] | undefined;
 }
 
-const RULES = new Map<Language, Map<string, Rules>>();
+const RULES = new Map<Language, Map<string, NodeRules>>();
 
 /** Merges a language's tables, so that each node costs one look-up and not one for each table. */
-function rulesOf(language: Language): Map<string, Rules> {
+function mergeRules(language: Language): Map<string, NodeRules> {
   const { imports, declares, blocks, labels = [], names, joins = [], calls, members, loose = {} } = language;
   const referring = [...names, ...joins, ...[calls, members, loose].flatMap(Object.keys)];
   const types = [...referring, ...blocks, ...labels, ...[imports, declares].flatMap(Object.keys)];
-  const rulesFor = (type: string): Rules => ({
+  const rulesFor = (type: string): NodeRules => ({
     isLabel: labels.includes(type),
     isBlock: blocks.includes(type),
     refers: referring.includes(type),
@@ -38,25 +38,25 @@ function rulesOf(language: Language): Map<string, Rules> {
   return new Map(types.map((type) => [type, rulesFor(type)]));
 }
 
-export function extract(root: Node, language: Language): FileFacts {
+export function extractFacts(root: Node, language: Language): FileFacts {
   return new Extraction(root, language).facts();
 }
 
 class Extraction {
-  private readonly lines: Lines;
-  private readonly rules: Map<string, Rules>;
+  private readonly lines: LineIndex;
+  private readonly rules: Map<string, NodeRules>;
   private readonly symbols: SymbolFacts[] = [];
   private readonly bindings: Binding[] = [];
   private readonly references: { node: Node; frame: Frame; at: number; steps?: string[] }[] = [];
   private readonly typed: { symbol: SymbolFacts; type?: Expression; bases: Expression[] }[] = [];
-  private readonly setOnSelf: [Node, Declared, Frame][] = [];
+  private readonly setOnSelf: [Node, Declaration, Frame][] = [];
 
   constructor(
     private readonly root: Node,
     private readonly language: Language,
   ) {
-    this.lines = new Lines(root.source);
-    this.rules = RULES.get(language) ?? rulesOf(language);
+    this.lines = new LineIndex(root.source);
+    this.rules = RULES.get(language) ?? mergeRules(language);
     RULES.set(language, this.rules);
   }
 
@@ -67,15 +67,15 @@ class Extraction {
     for (const [at, name] of language.hiddenNames?.(root.source) ?? [])
       this.references.push({ node: root, frame: top, at, steps: [name] });
     this.addFieldsSetOnSelf();
-    const writer = new Chains(language);
+    const writer = new ChainBuilder(language);
     for (const { symbol, type, bases } of this.typed) {
-      symbol.type = type && writer.ofType(type);
-      if (bases.length > 0) symbol.bases = bases.map((base) => writer.ofType(base) ?? '');
+      symbol.type = type && writer.forType(type);
+      if (bases.length > 0) symbol.bases = bases.map((base) => writer.forType(base) ?? '');
     }
     const numbers = new Map<string, number>();
     const references: number[] = [];
     for (const { node, frame, at, steps } of this.references) {
-      const chain = writer.ofReference(node, frame, steps);
+      const chain = writer.forReference(node, frame, steps);
       if (!chain) continue;
       if (!numbers.has(chain)) numbers.set(chain, numbers.size);
       references.push(numbers.get(chain) ?? 0, lines.at(at), frame.symbol);
@@ -91,7 +91,7 @@ class Extraction {
   }
 
   /** Returns the frame for the node's children, or undefined if they should not be visited. */
-  private enter(node: Node, rules: Rules, outer: Frame): Frame | undefined {
+  private enter(node: Node, rules: NodeRules, outer: Frame): Frame | undefined {
     if (rules.isLabel) return undefined;
     const bindings = rules.imports?.(node);
     if (bindings) {
@@ -123,7 +123,7 @@ class Extraction {
       while (callee && standsFor[callee.type]) callee = standsFor[callee.type]?.(callee);
       if (callee) callee.isCalled = true;
     }
-    const name = sidesOf(node, this.language)?.name;
+    const name = splitMember(node, this.language)?.name;
     // `exports.total = …` declares its name.
     if (name?.isTaken) return;
     if (name) name.isTaken = true;
@@ -142,8 +142,8 @@ class Extraction {
   }
 
   /** Records a declaration. If it is a symbol, returns the frame for its contents. */
-  private declare(node: Node, declared: Declared, frame: Frame): Frame | undefined {
-    const name = nameOf(declared);
+  private declare(node: Node, declared: Declaration, frame: Frame): Frame | undefined {
+    const name = declaredName(declared);
     if (!name) return undefined;
     if (declared.onSelf) {
       this.setOnSelf.push([node, declared, frame]);
@@ -152,7 +152,7 @@ class Extraction {
     const { kind, type, pick } = declared;
     if (declared.isGlobal) keepFromLocals(frame, name);
     else if (frame.notLocal?.has(name) && (kind === 'local' || kind === 'variable')) return undefined;
-    if (typeof declared.name === 'object') take(declared.name);
+    if (typeof declared.name === 'object') markTaken(declared.name);
     if (kind === 'local' || (frame.isCode && (kind === 'variable' || kind === 'field'))) {
       // In `let total = total(cart)`, the call does not mean the variable.
       const from = kind === 'variable' ? node.end : node.start;
@@ -171,10 +171,10 @@ class Extraction {
   }
 
   /** At the top of a file, `const { total } = prices` is an import if `prices` is a module. */
-  private takeAsImport(node: Node, declared: Declared, frame: Frame): boolean {
+  private takeAsImport(node: Node, declared: Declaration, frame: Frame): boolean {
     const { pick, type } = declared;
     if (!pick || frame.outer) return false;
-    const name = nameOf(declared);
+    const name = declaredName(declared);
     const isModuleImport = ({ from, path, isExport, within }: Binding): boolean =>
       Boolean(from) && path.length === 0 && !isExport && within === undefined;
     const module = this.bindings.find((one) => one.name === type?.text && isModuleImport(one));
@@ -183,9 +183,15 @@ class Extraction {
     return true;
   }
 
-  private addSymbol(node: Node, declared: Declared, kind: Kind, parent: number, frame: Frame): SymbolFacts {
+  private addSymbol(
+    node: Node,
+    declared: Declaration,
+    kind: SymbolKind,
+    parent: number,
+    frame: Frame,
+  ): SymbolFacts {
     const { owner, type, pick, bases = [], bodiless, standsAlone } = declared;
-    const name = nameOf(declared);
+    const name = declaredName(declared);
     const around = this.symbols[parent];
     const isMember = Boolean(owner?.length) || (around !== undefined && isType(around.kind));
     const symbol: SymbolFacts = {
@@ -193,7 +199,7 @@ class Extraction {
       kind: (isMember && AS_MEMBER.get(kind)) || kind,
       parent: around && parent,
       owner: owner?.length ? owner : undefined,
-      ...extentOf(node, declared, this.language, this.lines),
+      ...measureExtent(node, declared, this.language, this.lines),
       bodiless: bodiless || undefined,
       standsAlone: standsAlone || undefined,
       entry: this.language.isEntry?.(node, name) || undefined,
@@ -212,7 +218,7 @@ class Extraction {
     const known = new Set(this.symbols.map(({ parent, name }) => `${parent} ${name}`));
     for (const [node, declared, frame] of this.setOnSelf) {
       const parent = this.symbols[frame.symbol]?.parent ?? -1;
-      const key = `${parent} ${nameOf(declared)}`;
+      const key = `${parent} ${declaredName(declared)}`;
       if (this.symbols[parent]?.kind !== 'class' || known.has(key)) continue;
       known.add(key);
       this.addSymbol(node, declared, 'field', parent, frame);
@@ -220,13 +226,13 @@ class Extraction {
   }
 }
 
-function nameOf({ name }: Declared): string {
+function declaredName({ name }: Declaration): string {
   return (typeof name === 'string' ? name : (name?.text ?? '')).slice(0, 200).replace(/\s+/g, ' ');
 }
 
-function take(node: Node): void {
+function markTaken(node: Node): void {
   node.isTaken = true;
-  node.children.forEach(take);
+  node.children.forEach(markTaken);
 }
 
 function bind(frame: Frame, name: string, local: Local): void {

@@ -3,7 +3,7 @@
 const TYPE_KINDS = ['class', 'interface', 'struct', 'enum', 'trait', 'type', 'impl'] as const;
 const CALLABLE_KINDS = ['function', 'method', 'constructor', 'macro'] as const;
 
-export type Kind =
+export type SymbolKind =
   | (typeof TYPE_KINDS)[number]
   | (typeof CALLABLE_KINDS)[number]
   | 'namespace'
@@ -11,8 +11,9 @@ export type Kind =
   | 'variable'
   | 'field';
 
-export const isType = (kind: Kind): boolean => (TYPE_KINDS as readonly Kind[]).includes(kind);
-export const isCallable = (kind: Kind): boolean => (CALLABLE_KINDS as readonly Kind[]).includes(kind);
+export const isType = (kind: SymbolKind): boolean => (TYPE_KINDS as readonly SymbolKind[]).includes(kind);
+export const isCallable = (kind: SymbolKind): boolean =>
+  (CALLABLE_KINDS as readonly SymbolKind[]).includes(kind);
 
 /**
  * An expression as the names that lead to it: `this.cart.total()`. A local variable is replaced by its type
@@ -30,12 +31,11 @@ export const ROOT = {
 
 export const CALL = '()';
 
-export const nameOfStep = (step: string): string =>
-  step.endsWith(CALL) ? step.slice(0, -CALL.length) : step;
+export const stepName = (step: string): string => (step.endsWith(CALL) ? step.slice(0, -CALL.length) : step);
 
 export interface SymbolFacts {
   name: string;
-  kind: Kind;
+  kind: SymbolKind;
   /** The number of the symbol that contains it. */
   parent?: number;
   /** The type that it belongs to, if it is declared outside that type: `func (c Cart)`, `Cart::total`. */

@@ -3,14 +3,14 @@ import path from 'node:path';
 import ignore from 'ignore';
 import { isGit, type Project, STORE } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
-import { projectFiles } from '../../core/staleness/history';
-import { type Stat, Workspace } from './workspace';
+import { listProjectFiles } from '../../core/staleness/file-history';
+import { CodeWorkspace, type Stat } from './workspace';
 
 /** Lists the project's files, except the store, installed packages, and what git or `.heedignore` ignores. */
-export function workspaceOf(project: Project): Workspace {
+export function listWorkspace(project: Project): CodeWorkspace {
   // git lists a file once for each side of a conflict, and goes on listing one that is deleted.
-  const listed = unique(projectFiles(project));
-  const reader = new Workspace(project.root);
+  const listed = unique(listProjectFiles(project));
+  const reader = new CodeWorkspace(project.root);
   const lists = isGit(project) ? [] : listed.filter((file) => path.posix.basename(file) === '.gitignore');
   const rules = ['.heedignore', ...lists].flatMap((list) => {
     const text = reader.text(list);
@@ -25,14 +25,14 @@ export function workspaceOf(project: Project): Workspace {
     });
   const stats = new Map<string, Stat>();
   for (const file of listed.sort()) {
-    const stat = isIgnored(file) ? undefined : plainFileAt(`${project.root}/${file}`);
+    const stat = isIgnored(file) ? undefined : statPlainFile(`${project.root}/${file}`);
     if (stat) stats.set(file, stat);
   }
-  return new Workspace(project.root, stats);
+  return new CodeWorkspace(project.root, stats);
 }
 
 /** Links are not followed: a target in the project is indexed anyway, and any other should not be. */
-function plainFileAt(file: string): Stat | undefined {
+function statPlainFile(file: string): Stat | undefined {
   try {
     const stat = fs.lstatSync(file, { throwIfNoEntry: false });
     return stat?.isFile() ? { ctimeMs: stat.ctimeMs, mtimeMs: stat.mtimeMs, size: stat.size } : undefined;

@@ -5,29 +5,29 @@ import { isInStore } from '../../core/entries/source-traits';
 import type { IndexedEntry } from '../../core/index/format';
 import type { Index } from '../../core/index/reader';
 import { compileGlob } from '../../core/scope/compile';
-import { followed, splitSymbol } from '../../core/staleness/citation';
-import { partsOf } from '../../core/staleness/fingerprint';
+import { scopeAfterMoves, splitSymbol } from '../../core/staleness/citation';
+import { splitQualifiedName } from '../../core/staleness/fingerprint';
 import { CodeReader } from '../../core/staleness/reader';
-import { type Change, stalenessOf } from '../../core/staleness/stale';
-import type { Subject } from './answers';
+import { checkStaleness, type TargetChange } from '../../core/staleness/stale';
+import type { CodeSubject } from './answers';
 
-export interface Governing
+export interface GoverningEntry
   extends Pick<IndexedEntry, 'id' | 'kind' | 'title' | 'source' | 'status' | 'created'> {
   file: string | null;
   stale: boolean;
-  changes: Change[];
+  changes: TargetChange[];
   /** The first file or symbol of the answer that it is scoped to. */
   about: string;
 }
 
 export interface Guide {
-  docs: (Omit<Governing, 'about'> & { paths: string[]; symbols: string[]; fingerprints: number })[];
+  docs: (Omit<GoverningEntry, 'about'> & { paths: string[]; symbols: string[]; fingerprints: number })[];
   /** Folders, each with its source files that no doc names. */
   uncovered: { folder: string; files: string[] }[];
 }
 
 /** Finds the active entries whose `paths` or `symbols` cover some code. */
-export class Governors {
+export class GoverningEntries {
   private readonly entries: IndexedEntry[];
   private readonly reader: CodeReader;
   private readonly globs = new Map<string, RegExp[]>();
@@ -38,12 +38,13 @@ export class Governors {
   }
 
   /** Returns entries in the order of their subjects. For one subject, those that name a symbol come first. */
-  of(subjects: Subject[]): Governing[] {
+  findFor(subjects: CodeSubject[]): GoverningEntry[] {
     const files = unique(subjects.map(({ file }) => file));
     const found = this.entries.flatMap((entry) => {
-      const { paths, symbols } = followed(entry);
+      const { paths, symbols } = scopeAfterMoves(entry);
       const file = paths.length > 0 ? files.find((one) => this.covers(paths, one)) : undefined;
-      const isCited = (subject: Subject): boolean => symbols.some((symbol) => names(symbol, subject));
+      const isCited = (subject: CodeSubject): boolean =>
+        symbols.some((symbol) => citesSubject(symbol, subject));
       const byPath = file ? subjects.findIndex((subject) => subject.file === file) : -1;
       const bySymbol = symbols.length > 0 ? subjects.findIndex(isCited) : -1;
       if (bySymbol >= 0 && (byPath < 0 || bySymbol <= byPath)) {
@@ -59,12 +60,12 @@ export class Governors {
 
   /** Lists the store's docs about these files (all docs if `isWhole`), and the files that none covers. */
   guide(files: string[], isWhole: boolean): Guide {
-    const about = new Set(this.of(files.map((file) => ({ file, name: '' }))).map(({ id }) => id));
+    const about = new Set(this.findFor(files.map((file) => ({ file, name: '' }))).map(({ id }) => id));
     const docs = this.entries
       .filter(({ id, kind, source }) => kind === 'doc' && isInStore({ source }) && (isWhole || about.has(id)))
       .map((entry) => ({
         ...this.describe(entry),
-        ...followed(entry),
+        ...scopeAfterMoves(entry),
         fingerprints: Object.keys(entry.verified ?? {}).length,
       }));
     const cited = new Set(docs.flatMap(({ symbols }) => symbols.map((symbol) => splitSymbol(symbol)[0])));
@@ -75,9 +76,9 @@ export class Governors {
     return { docs, uncovered: Array.from(uncovered, ([folder, own]) => ({ folder, files: own })) };
   }
 
-  private describe(entry: IndexedEntry): Omit<Governing, 'about'> {
+  private describe(entry: IndexedEntry): Omit<GoverningEntry, 'about'> {
     const { id, kind, title, source, status, created, file } = entry;
-    const { stale, changes } = stalenessOf(this.reader, entry);
+    const { stale, changes } = checkStaleness(this.reader, entry);
     return { id, kind, title, source, status, created, file: file || null, stale, changes };
   }
 
@@ -96,10 +97,13 @@ export class Governors {
 }
 
 /** An entry on a class covers its members, and one on a member shows with its class and its file. */
-function names(symbol: string, subject: Subject): boolean {
+function citesSubject(symbol: string, subject: CodeSubject): boolean {
   const [file, name] = splitSymbol(symbol);
   if (name !== undefined && (file !== subject.file || !subject.name)) return file === subject.file;
-  const [cited, own] = [partsOf(name ?? file).join('.'), partsOf(subject.name).join('.')];
+  const [cited, own] = [
+    splitQualifiedName(name ?? file).join('.'),
+    splitQualifiedName(subject.name).join('.'),
+  ];
   const isInside = `.${own}.`.includes(`.${cited}.`);
   return isInside || (name !== undefined && `.${cited}.`.includes(`.${own}.`));
 }

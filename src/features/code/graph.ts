@@ -1,44 +1,44 @@
 import { unique } from '../../base/util/collections';
-import { CALL, type Chain, isType, nameOfStep, ROOT } from './facts';
-import type { Refreshed } from './refresh';
-import { type Place, Resolver } from './resolve';
-import { type Definition, type Scope, Scopes, type Source } from './scopes';
-import type { Workspace } from './workspace';
+import { CALL, type Chain, isType, ROOT, stepName } from './facts';
+import type { CodeIndex } from './refresh';
+import { Resolver, type UseSite } from './resolve';
+import { type CodeFile, type CodeScope, type Definition, Scopes } from './scopes';
+import type { CodeWorkspace } from './workspace';
 
 /** One reference, and what it means. */
-export interface Use extends Place {
+export interface Use extends UseSite {
   line: number;
   chain: Chain;
   /** The target's own name, whatever alias it has here. */
   name: string;
   isCall: boolean;
   /** Undefined if only its name is known. */
-  target?: Scope;
+  target?: CodeScope;
   /** For an unresolved reference: whether it could name a member, and whether a top-level symbol. */
   mayBe: { member: boolean; topLevel: boolean };
 }
 
 /** The code as a whole: its symbols, and who uses them. */
-export class Graph {
+export class CodeGraph {
   readonly scopes: Scopes;
-  readonly workspace: Workspace;
+  readonly workspace: CodeWorkspace;
   readonly resolver: Resolver;
 
-  constructor({ index, workspace }: Refreshed) {
+  constructor({ index, workspace }: CodeIndex) {
     this.workspace = workspace;
     this.scopes = new Scopes(index);
     this.resolver = new Resolver(this.scopes, workspace);
   }
 
-  get sources(): Source[] {
+  get sources(): CodeFile[] {
     return [...this.scopes.sources.values()];
   }
 
   /** Lists a file's references, except those to libraries. With `names`, only those that end in one. */
-  usesIn(source: Source, names?: Set<string>): Use[] {
+  usesIn(source: CodeFile, names?: Set<string>): Use[] {
     const { chains, references, definitions } = source;
     const lasts = chains.map((chain) => chain.slice(chain.lastIndexOf('.') + 1));
-    const wanted = lasts.map((step) => !names || step.startsWith(ROOT.local) || names.has(nameOfStep(step)));
+    const wanted = lasts.map((step) => !names || step.startsWith(ROOT.local) || names.has(stepName(step)));
     const known = new Map<number, Use['target'][]>();
     const uses: Use[] = [];
     for (let at = 0; at < references.length; at += 3) {
@@ -49,18 +49,26 @@ export class Graph {
       const symbol = references[at + 2] ?? -1;
       const within = definitions[symbol];
       const key = (symbol + 1) * chains.length + number;
-      if (!known.has(key)) known.set(key, this.targetsOf(chain, { source, within }));
+      if (!known.has(key)) known.set(key, this.resolveTargets(chain, { source, within }));
       const [line, isCall] = [references[at + 1] ?? 0, step.endsWith(CALL)];
       for (const target of known.get(key) ?? []) {
-        const name =
-          target?.name ?? (chain === step ? originalName(source, nameOfStep(step)) : nameOfStep(step));
-        uses.push({ source, within, line, chain, name, isCall, target, mayBe: possibilities(chain, source) });
+        const name = target?.name ?? (chain === step ? originalName(source, stepName(step)) : stepName(step));
+        uses.push({
+          source,
+          within,
+          line,
+          chain,
+          name,
+          isCall,
+          target,
+          mayBe: guessPlacement(chain, source),
+        });
       }
     }
     return uses;
   }
 
-  private targetsOf(chain: Chain, place: Place): Use['target'][] {
+  private resolveTargets(chain: Chain, place: UseSite): Use['target'][] {
     const [meaning, fallback] = [this.resolver.chain(chain, place), this.resolver.fallback(chain, place)];
     return (fallback && fallback !== meaning ? [meaning, fallback] : [meaning]).filter(
       (one): one is Use['target'] => one === undefined || (typeof one === 'object' && !one.isPackage),
@@ -68,7 +76,7 @@ export class Graph {
   }
 
   /** The symbols that an unresolved reference shares its name with. */
-  namesakes({ name, source, mayBe, target }: Use): Scope[] {
+  namesakes({ name, source, mayBe, target }: Use): CodeScope[] {
     const all = target ? undefined : this.scopes.byName.get(name);
     if (!all) return [];
     const { family } = source.language;
@@ -76,20 +84,20 @@ export class Graph {
       one.source.language.family === family &&
       !one.scope.isPackage &&
       (isMember(one) ? mayBe.member : mayBe.topLevel && !one.local && one.kind !== 'impl');
-    return this.workspace.once(`namesakes ${family} ${mayBe.member} ${mayBe.topLevel} ${name}`, () =>
+    return this.workspace.memoise(`namesakes ${family} ${mayBe.member} ${mayBe.topLevel} ${name}`, () =>
       unique(all.filter(fits).map(({ scope }) => scope)),
     );
   }
 
   /** Collects every name of these symbols: their own, and the aliases that imports give them. */
-  namesOf(targets: Scope[]): Set<string> {
+  collectNames(targets: CodeScope[]): Set<string> {
     const names = new Set(targets.map(({ name }) => name));
     for (const source of this.sources) {
       if (source.language.constructs) names.add(source.language.constructs);
       for (const binding of source.bindings) {
         if (names.has(binding.name) || binding.name === '*' || !binding.name) continue;
         const target = this.resolver.binding(binding, source);
-        if (target ? targets.includes(target as Scope) : names.has(binding.path.at(-1) ?? ''))
+        if (target ? targets.includes(target as CodeScope) : names.has(binding.path.at(-1) ?? ''))
           names.add(binding.name);
       }
     }
@@ -97,7 +105,7 @@ export class Graph {
   }
 
   /** Finds the base types' members that this one overrides. A call to one of those may run this one. */
-  overridden(scope: Scope): Scope[] {
+  overridden(scope: CodeScope): CodeScope[] {
     if (!scope.parent || !scope.definitions.some((one) => isMember(one) && one.kind !== 'constructor'))
       return [];
     const bases = [...this.resolver.lineage(scope.parent)].slice(1);
@@ -108,16 +116,16 @@ export class Graph {
    * Whether a use of what `scope` overrides, or of a constructor's class, can run `scope`. A call through
    * `super` cannot, and neither can one on an object of a sibling class.
    */
-  canRun(use: Use, scope: Scope): boolean {
+  canRun(use: Use, scope: CodeScope): boolean {
     if (isConstructor(scope)) return use.isCall;
     const object = use.chain.slice(0, Math.max(0, use.chain.lastIndexOf('.'))) || ROOT.self;
     if (object === ROOT.base || !use.target || !scope.parent) return false;
-    const type = this.resolver.typeBehind(this.resolver.chain(object, use));
+    const type = this.resolver.findClass(this.resolver.chain(object, use));
     return !type || this.resolver.lineage(scope.parent).has(type);
   }
 
   /** The project's files that this one imports. */
-  importsOf(source: Source): string[] {
+  listImports(source: CodeFile): string[] {
     const files = source.bindings.flatMap((binding) => {
       const located = this.resolver.locate(binding, source);
       if (typeof located === 'string' && this.workspace.has(located)) return [located];
@@ -136,24 +144,24 @@ export function isMember({ kind, outer }: Definition): boolean {
 }
 
 /** Whether a definition defines this scope, lies inside it, or is a member that is declared elsewhere. */
-export function isWithin(definition: Definition | undefined, scope: Scope): boolean {
+export function isWithin(definition: Definition | undefined, scope: CodeScope): boolean {
   if (!definition) return false;
   return definition.scope === scope || definition.scope.parent === scope || isWithin(definition.outer, scope);
 }
 
-export const isConstructor = ({ definitions }: Scope): boolean => definitions[0]?.kind === 'constructor';
+export const isConstructor = ({ definitions }: CodeScope): boolean => definitions[0]?.kind === 'constructor';
 
 /** The definition that stands for a symbol: the one with a body. */
-export function mainDefinition({ definitions }: Pick<Scope, 'definitions'>): Definition | undefined {
+export function mainDefinition({ definitions }: Pick<CodeScope, 'definitions'>): Definition | undefined {
   return definitions.find(({ bodiless, kind }) => !bodiless && kind !== 'impl') ?? definitions[0];
 }
 
-function originalName({ bindings }: Source, alias: string): string {
+function originalName({ bindings }: CodeFile, alias: string): string {
   const name = bindings.find((binding) => binding.name === alias && !binding.isExport)?.path.at(-1);
   return name && name !== 'default' ? name : alias;
 }
 
-function possibilities(chain: string, { language }: Source): Use['mayBe'] {
+function guessPlacement(chain: string, { language }: CodeFile): Use['mayBe'] {
   const dot = chain.indexOf('.');
   if (dot < 0)
     return { member: language.space === 'global' || language.space === 'included', topLevel: true };

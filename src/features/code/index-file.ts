@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { crc32 } from 'node:zlib';
 import type { Project } from '../../base/project/project';
-import { removeOwn } from '../../base/project/remove';
-import { attempt, stampOf, writeAtomic } from '../../base/util/files';
+import { removeOwnPath } from '../../base/project/remove';
+import { attempt, readStamp, writeAtomic } from '../../base/util/files';
 import { BUILD } from '../../base/util/plugin';
 
 /*
@@ -18,7 +18,7 @@ const MAX_RECENT_SHARE = 0.1;
 const ROWS_AT = 8;
 const UNREAD = Buffer.alloc(0);
 
-export interface Indexed {
+export interface IndexedFile {
   /** 0 if the file has to be read again. */
   stamp: number;
   /** Empty if the file was skipped. */
@@ -28,19 +28,20 @@ export interface Indexed {
   isInBase?: boolean;
 }
 
-type Row = Pick<Indexed, 'stamp' | 'notice'> & { file: string; length: number };
-type Name = 'base' | 'recent' | 'lock' | 'asked' | 'waiting';
+type Row = Pick<IndexedFile, 'stamp' | 'notice'> & { file: string; length: number };
+type IndexFileName = 'base' | 'recent' | 'lock' | 'asked' | 'waiting';
 
-export const codeIndexFile = ({ stateDir }: Project, name: Name): string => path.join(stateDir, 'code', name);
+export const codeIndexFile = ({ stateDir }: Project, name: IndexFileName): string =>
+  path.join(stateDir, 'code', name);
 
 /** Changes whenever the index is written. */
-export function stampOfIndex(project: Project): string {
-  return `${stampOf(codeIndexFile(project, 'base'))} ${stampOf(codeIndexFile(project, 'recent'))}`;
+export function codeIndexStamp(project: Project): string {
+  return `${readStamp(codeIndexFile(project, 'base'))} ${readStamp(codeIndexFile(project, 'recent'))}`;
 }
 
 /** Skips a part that is missing, damaged or from another build. `rowsOnly` allows updates but no queries. */
-export function readIndex(project: Project, rowsOnly = false): Map<string, Indexed> {
-  const index = new Map<string, Indexed>();
+export function readCodeIndex(project: Project, rowsOnly = false): Map<string, IndexedFile> {
+  const index = new Map<string, IndexedFile>();
   for (const isInBase of [true, false]) {
     const part = codeIndexFile(project, isInBase ? 'base' : 'recent');
     const isWhole = !(rowsOnly && isInBase);
@@ -74,24 +75,24 @@ function readRows(file: string): Buffer {
 }
 
 /** A failed write is ignored: the next query is slower, but still correct. */
-export function writeIndex(project: Project, index: Map<string, Indexed>): void {
+export function writeCodeIndex(project: Project, index: Map<string, IndexedFile>): void {
   const recent = codeIndexFile(project, 'recent');
   const changed = new Map([...index].filter(([, { isInBase }]) => !isInBase));
   attempt(() => {
     if (changed.size <= index.size * MAX_RECENT_SHARE) return writeAtomic(recent, encode(changed));
-    let saved: Map<string, Indexed> | undefined;
+    let saved: Map<string, IndexedFile> | undefined;
     for (const [file, indexed] of index) {
       if (indexed.facts !== UNREAD) continue;
-      saved ??= readIndex(project);
+      saved ??= readCodeIndex(project);
       Object.assign(indexed, saved.get(file) ?? { stamp: 0 });
     }
     writeAtomic(codeIndexFile(project, 'base'), encode(index));
     for (const indexed of index.values()) indexed.isInBase = true;
-    removeOwn(project, recent);
+    removeOwnPath(project, recent);
   });
 }
 
-function encode(index: Map<string, Indexed>): Buffer {
+function encode(index: Map<string, IndexedFile>): Buffer {
   const rows = Array.from(
     index,
     ([file, { stamp, facts, notice }]): Row => ({ file, stamp, length: facts.length, notice }),

@@ -1,11 +1,11 @@
-import type { Binding, Kind } from './facts';
+import type { Binding, SymbolKind } from './facts';
 import type { Node } from './syntax';
-import type { Workspace } from './workspace';
+import type { CodeWorkspace } from './workspace';
 
 /** One name that a node declares. */
-export interface Declared {
+export interface Declaration {
   /** A `variable` is a field in a type and a local in a function. A `local` is never a symbol. */
-  kind: Kind | 'local';
+  kind: SymbolKind | 'local';
   name: Node | string | undefined;
   /** Its type or, failing that, its value. */
   type?: Node;
@@ -31,14 +31,14 @@ export interface Declared {
   exportedAs?: string;
 }
 
-export type Declare = (node: Node) => Declared | Declared[] | undefined;
-export type Inner = (node: Node) => Node | undefined;
+export type Declare = (node: Node) => Declaration | Declaration[] | undefined;
+export type PickChild = (node: Node) => Node | undefined;
 
 /** A module that is known not to be the project's. */
 export const OUTSIDE = Symbol('outside');
 
 /** The name of the module (`space`) that an import leads to, usually a file. Undefined if it is unknown. */
-export type Located = string | typeof OUTSIDE | undefined;
+export type ModuleId = string | typeof OUTSIDE | undefined;
 
 /** All that heed knows of a language. The keys of each table are the grammar's node types. */
 export interface Language {
@@ -54,7 +54,7 @@ export interface Language {
   hiddenNames?: (text: string) => [offset: number, name: string][];
 
   /** A bare kind is short for "declares its `name` field as this kind". */
-  declares: Record<string, Declared['kind'] | Declare>;
+  declares: Record<string, Declaration['kind'] | Declare>;
   /** The children of a node that gives bindings are not visited. */
   imports: Record<string, (node: Node) => Binding[] | undefined>;
   /** Identifiers. */
@@ -68,7 +68,7 @@ export interface Language {
   /** The field that holds what is called; empty if that is the node itself. */
   calls: Record<string, string>;
   /** Nodes that have the same members as a node inside them: `(a)`, `await a`, `*Cart`, `Promise<Cart>`. */
-  standsFor: Record<string, Inner>;
+  standsFor: Record<string, PickChild>;
   /** Nodes that the grammar leaves as text or as loose tokens. Gives the chains of the references in one. */
   loose?: Record<string, (node: Node) => string[][] | undefined>;
   /** Nodes whose variables are not visible outside them. */
@@ -101,16 +101,16 @@ export interface Language {
   space: 'file' | 'folder' | 'global' | 'included';
   /** Importers see only what is exported. Otherwise they also see what a module has itself imported. */
   hidesImports?: boolean;
-  locate?: (from: string, file: string, workspace: Workspace) => Located;
+  locate?: (from: string, file: string, workspace: CodeWorkspace) => ModuleId;
   /** The module that `name` means inside a module, though nothing there declares it. */
-  submodule?: (space: string, name: string, workspace: Workspace) => string | undefined;
+  submodule?: (space: string, name: string, workspace: CodeWorkspace) => string | undefined;
   /** The module that a path can start with, though nothing declares it. */
-  rootModule?: (name: string, file: string, workspace: Workspace) => Located;
+  rootModule?: (name: string, file: string, workspace: CodeWorkspace) => ModuleId;
   /** The word for the module around this one. */
   parentModule?: string;
 }
 
-export function sidesOf(node: Node, language: Language): { object?: Node; name?: Node } | undefined {
+export function splitMember(node: Node, language: Language): { object?: Node; name?: Node } | undefined {
   const fields = language.members[node.type];
   if (fields) return { object: node.get(fields[0]), name: node.get(fields[1]) };
   if (!language.joins?.includes(node.type)) return undefined;
@@ -118,15 +118,15 @@ export function sidesOf(node: Node, language: Language): { object?: Node; name?:
   return node.children.length > 1 ? { object: first(node), name: last(node) } : {};
 }
 
-export const first: Inner = (node) => node.children[0];
-export const last: Inner = (node) => node.children.at(-1);
+export const first: PickChild = (node) => node.children[0];
+export const last: PickChild = (node) => node.children.at(-1);
 
-export function field(name: string): Inner {
+export function field(name: string): PickChild {
   return (node) => node.get(name);
 }
 
 /** For a generic type: its first argument if it is one of these wrappers, else the type itself. */
-export function unwrapping(wrappers: RegExp): Inner {
+export function unwrapGeneric(wrappers: RegExp): PickChild {
   return (node) => {
     const [name, ...others] = node.children;
     return wrappers.test(name?.text ?? '') ? others.at(-1)?.children[0] : name;
@@ -134,11 +134,11 @@ export function unwrapping(wrappers: RegExp): Inner {
 }
 
 /** Declares a node's `name`, with the type in this field. */
-export function typed(kind: Declared['kind'], typeField = 'type'): Declare {
+export function typed(kind: Declaration['kind'], typeField = 'type'): Declare {
   return (node) => ({ kind, name: node.get('name'), type: node.get(typeField) });
 }
 
-export function locals(names: Node[] = []): Declared[] {
+export function locals(names: Node[] = []): Declaration[] {
   return names.map((name) => ({ kind: 'local', name }));
 }
 
@@ -147,7 +147,7 @@ export function unquote(node: Node | undefined): string {
 }
 
 /** The names in `a.b` or `a::b`, without type arguments. */
-export function partsIn(node: Node | undefined): string[] {
+export function splitPath(node: Node | undefined): string[] {
   return node?.text.replace(/<.*>/s, '').match(/[^\s.:]+/g) ?? [];
 }
 

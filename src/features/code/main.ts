@@ -2,17 +2,15 @@
 
 import path from 'node:path';
 import type { Project } from '../../base/project/project';
-import { realPath, statOf } from '../../base/util/files';
+import { realPath, tryStat } from '../../base/util/files';
 import { splitSymbol } from '../../core/staleness/citation';
-import type { Action, Answer, Notice, Question } from './answers';
-import { Graph } from './graph';
+import type { Action, CodeAnswer, FileNotice, Question } from './answers';
+import { CodeGraph } from './graph';
 import { QUERIES } from './queries';
-import { type Refreshed, type RefreshOptions, readAlone, refresh } from './refresh';
-import { readingsOf } from './target';
+import { type CodeIndex, indexOneFile, type RefreshOptions, refreshCodeIndex } from './refresh';
+import { candidatePaths } from './target';
 
-export { HeedError, UsageError } from '../../base/util/errors';
-
-function noticesIn({ index }: Refreshed): Notice[] {
+function listNotices({ index }: CodeIndex): FileNotice[] {
   return [...index].flatMap(([file, { notice }]) => (notice ? { file, notice } : []));
 }
 
@@ -20,25 +18,25 @@ export async function ask<A extends Action>(
   project: Project,
   question: Question & { action: A },
   onProgress?: RefreshOptions['onProgress'],
-): Promise<Answer<A> & { notices: Notice[] }> {
-  const file = onlyFileOf(project, question);
-  const refreshed = await (file ? readAlone(project, file) : refresh(project, { onProgress }));
-  return { ...QUERIES[question.action](new Graph(refreshed), question), notices: noticesIn(refreshed) };
+): Promise<CodeAnswer<A> & { notices: FileNotice[] }> {
+  const file = findSingleFile(project, question);
+  const refreshed = await (file ? indexOneFile(project, file) : refreshCodeIndex(project, { onProgress }));
+  return { ...QUERIES[question.action](new CodeGraph(refreshed), question), notices: listNotices(refreshed) };
 }
 
 /** Returns the file if the question needs only that one, so that it need not wait for the whole index. */
-function onlyFileOf({ root }: Project, { action, cwd, target = '' }: Question): string | undefined {
+function findSingleFile({ root }: Project, { action, cwd, target = '' }: Question): string | undefined {
   const [written, name] = splitSymbol(target);
   if (action !== 'show' && (action !== 'outline' || name)) return undefined;
-  const file = readingsOf(root, cwd, written).find((one) => statOf(path.join(root, one)));
+  const file = candidatePaths(root, cwd, written).find((one) => tryStat(path.join(root, one)));
   const isPlain = file && realPath(path.join(root, file)) === path.join(root, file);
-  return isPlain && /[./]/.test(written) && statOf(path.join(root, file))?.isFile() ? file : undefined;
+  return isPlain && /[./]/.test(written) && tryStat(path.join(root, file))?.isFile() ? file : undefined;
 }
 
-export async function build(
+export async function buildCodeIndex(
   project: Project,
   options: RefreshOptions,
-): Promise<{ files: number; parsed: number; notices: Notice[] }> {
-  const refreshed = await refresh(project, { ...options, rowsOnly: true });
-  return { files: refreshed.index.size, parsed: refreshed.parsed, notices: noticesIn(refreshed) };
+): Promise<{ files: number; parsed: number; notices: FileNotice[] }> {
+  const refreshed = await refreshCodeIndex(project, { ...options, rowsOnly: true });
+  return { files: refreshed.index.size, parsed: refreshed.parsed, notices: listNotices(refreshed) };
 }

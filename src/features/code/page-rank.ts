@@ -1,4 +1,4 @@
-import { sum, sumOf } from '../../base/util/collections';
+import { sum, sumBy } from '../../base/util/collections';
 
 const DAMPING = 0.85;
 const MAX_ROUNDS = 100;
@@ -14,7 +14,7 @@ export function pageRank(edges: { to: number; weight: number }[][], starts: numb
   const outflows = edges.map((own) =>
     Math.max(
       1,
-      sumOf(own, ({ weight }) => weight),
+      sumBy(own, ({ weight }) => weight),
     ),
   );
   let ranks = shares;
@@ -26,7 +26,7 @@ export function pageRank(edges: { to: number; weight: number }[][], starts: numb
     }
     const rest = 1 - sum(passed);
     const next = passed.map((rank, at) => rank + rest * (shares[at] ?? 0));
-    const change = sumOf(next, (rank, at) => Math.abs(rank - (ranks[at] ?? 0)));
+    const change = sumBy(next, (rank, at) => Math.abs(rank - (ranks[at] ?? 0)));
     ranks = next;
     if (change < TOLERANCE) break;
   }

@@ -15,14 +15,14 @@ const MAX_DEPTH = 500;
 /** A chunk of this size fits tree-sitter's buffer. */
 const CHUNK_CHARS = 4_096;
 
-export interface Parsed {
+export interface SyntaxTree {
   root: Node;
   /** The offset of the first syntax error. */
   errorAt?: number;
   isTooDeep: boolean;
 }
 
-interface Loaded {
+interface LoadedGrammar {
   parser: Parser;
   /** The names of node types, by id. Those of punctuation and keywords are empty. */
   types: string[];
@@ -30,13 +30,13 @@ interface Loaded {
 }
 
 let runtime: Promise<void> | undefined;
-const grammars = new Map<string, Promise<Loaded>>();
+const grammars = new Map<string, Promise<LoadedGrammar>>();
 
 /** The build puts these beside the bundle, compressed to a tenth. */
 const wasm = (name: string): Buffer =>
   gunzipSync(fs.readFileSync(path.join(__dirname, 'grammars', `${name}.wasm.gz`)));
 
-async function load(name: string): Promise<Loaded> {
+async function loadGrammar(name: string): Promise<LoadedGrammar> {
   runtime ??= Parser.init({ wasmBinary: wasm('runtime') });
   await runtime;
   const grammar = await Grammar.load(wasm(name));
@@ -61,7 +61,7 @@ function timeLimit(): () => boolean {
 }
 
 /** The library's own chunks can end in the middle of an emoji, which it then takes for an error. */
-function chunksOf(text: string): (start: number) => string {
+function readInChunks(text: string): (start: number) => string {
   return (start) => {
     const end = start + CHUNK_CHARS;
     return text.slice(start, (text.codePointAt(end - 1) ?? 0) > 0xffff ? end - 1 : end);
@@ -69,26 +69,28 @@ function chunksOf(text: string): (start: number) => string {
 }
 
 /** Undefined if it took too long. */
-export async function parse(text: string, language: Language): Promise<Parsed | undefined> {
-  const loading = grammars.get(language.grammar) ?? load(language.grammar);
+export async function parseSource(text: string, language: Language): Promise<SyntaxTree | undefined> {
+  const loading = grammars.get(language.grammar) ?? loadGrammar(language.grammar);
   grammars.set(language.grammar, loading);
   const loaded = await loading;
   const progressCallback = timeLimit();
-  const tree = loaded.parser.parse(chunksOf(language.prepare?.(text) ?? text), null, { progressCallback });
+  const tree = loaded.parser.parse(readInChunks(language.prepare?.(text) ?? text), null, {
+    progressCallback,
+  });
   if (!tree) {
     loaded.parser.reset();
     return undefined;
   }
   try {
-    return copy(tree, text, loaded);
+    return copyTree(tree, text, loaded);
   } finally {
     tree.delete();
   }
 }
 
-function copy(tree: Tree, text: string, { types, fields }: Loaded): Parsed {
+function copyTree(tree: Tree, text: string, { types, fields }: LoadedGrammar): SyntaxTree {
   const root = new Node(text, tree.rootNode.type, '', 0, text.length);
-  const parsed: Parsed = { root, isTooDeep: false, errorAt: firstError(tree) };
+  const parsed: SyntaxTree = { root, isTooDeep: false, errorAt: firstError(tree) };
   const cursor = tree.walk();
   const copyChildren = (parent: Node, depth: number): void => {
     if (!cursor.gotoFirstChild()) return;

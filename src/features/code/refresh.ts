@@ -2,16 +2,16 @@ import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Project } from '../../base/project/project';
 import { sweepScratch } from '../../base/project/remove';
-import { messageOf } from '../../base/util/errors';
-import { stampOf, writeAtomic } from '../../base/util/files';
-import { acquire } from '../../base/util/lock';
-import { type Analysis, analyse } from './analyse';
-import { noteUse } from './background';
-import { workspaceOf } from './files';
-import { codeIndexFile, type Indexed, readIndex, stampOfIndex, writeIndex } from './index-file';
-import { languageOf } from './languages';
+import { errorMessage } from '../../base/util/errors';
+import { readStamp, writeAtomic } from '../../base/util/files';
+import { acquireLock } from '../../base/util/lock';
+import { analyseCode, type CodeAnalysis } from './analyse';
+import { markIndexUsed } from './background';
+import { listWorkspace } from './files';
+import { codeIndexFile, codeIndexStamp, type IndexedFile, readCodeIndex, writeCodeIndex } from './index-file';
+import { findLanguage } from './languages';
 import { expectFewFiles } from './parser';
-import { MAX_FILE_BYTES, type Workspace } from './workspace';
+import { type CodeWorkspace, MAX_SOURCE_BYTES } from './workspace';
 
 const MAX_FILES = 50_000;
 const FEW_FILES = 100;
@@ -29,29 +29,29 @@ export interface RefreshOptions {
   onProgress?: (done: number, total: number) => void;
 }
 
-export interface Refreshed {
-  workspace: Workspace;
-  index: Map<string, Indexed>;
+export interface CodeIndex {
+  workspace: CodeWorkspace;
+  index: Map<string, IndexedFile>;
   /** How many files were read. */
   parsed: number;
 }
 
-export async function refresh(project: Project, options: RefreshOptions = {}): Promise<Refreshed> {
+export async function refreshCodeIndex(project: Project, options: RefreshOptions = {}): Promise<CodeIndex> {
   const { rebuild, rowsOnly, background } = options;
-  if (!background) noteUse(project);
+  if (!background) markIndexUsed(project);
   const waitingFile = codeIndexFile(project, 'waiting');
-  const waiting = stampOf(waitingFile);
-  const workspace = workspaceOf(project);
-  const sources = workspace.files.filter(languageOf);
+  const waiting = readStamp(waitingFile);
+  const workspace = listWorkspace(project);
+  const sources = workspace.files.filter(findLanguage);
   const [firstSkipped] = sources.splice(MAX_FILES);
-  const saved = stampOfIndex(project);
-  let index = rebuild ? new Map<string, Indexed>() : readIndex(project, rowsOnly);
+  const saved = codeIndexStamp(project);
+  let index = rebuild ? new Map<string, IndexedFile>() : readCodeIndex(project, rowsOnly);
   const outdated = (): string[] =>
-    sources.filter((file) => index.get(file)?.stamp !== stampIn(workspace, file));
+    sources.filter((file) => index.get(file)?.stamp !== fileStamp(workspace, file));
   const dropDeleted = (): void => {
     for (const file of index.keys()) if (!workspace.has(file)) index.delete(file);
   };
-  const result = (parsed: number): Refreshed => {
+  const result = (parsed: number): CodeIndex => {
     dropDeleted();
     const notice = `skipped, with all after it: heed reads at most ${MAX_FILES} source files`;
     if (firstSkipped) index.set(firstSkipped, { stamp: 0, facts: Buffer.alloc(0), notice });
@@ -63,8 +63,8 @@ export async function refresh(project: Project, options: RefreshOptions = {}): P
   const lock = await takeLock(project, !background);
   if (!lock) return result(0);
   try {
-    if (!rebuild && stampOfIndex(project) !== saved) {
-      index = readIndex(project, rowsOnly);
+    if (!rebuild && codeIndexStamp(project) !== saved) {
+      index = readCodeIndex(project, rowsOnly);
       work = outdated();
     }
     dropDeleted();
@@ -74,16 +74,16 @@ export async function refresh(project: Project, options: RefreshOptions = {}): P
     let [done, savedAt] = [0, Date.now()];
     for (const file of work) {
       if (background && process.cpuUsage().user / 1000 > background.allowanceMs) break;
-      if (background && stampOf(waitingFile) !== waiting) break;
+      if (background && readStamp(waitingFile) !== waiting) break;
       index.set(file, await indexFile(workspace, file));
       done++;
       options.onProgress?.(done, work.length);
       if (Date.now() - savedAt < SAVE_EVERY_MS) continue;
-      writeIndex(project, index);
+      writeCodeIndex(project, index);
       lock.renew();
       savedAt = Date.now();
     }
-    writeIndex(project, index);
+    writeCodeIndex(project, index);
     return result(done);
   } finally {
     lock.release();
@@ -91,18 +91,18 @@ export async function refresh(project: Project, options: RefreshOptions = {}): P
 }
 
 /** Parses one file without the index, so that reading it neither waits for a build nor stops one. */
-export async function readAlone(project: Project, file: string): Promise<Refreshed> {
-  const workspace = workspaceOf(project);
-  const index = new Map<string, Indexed>();
+export async function indexOneFile(project: Project, file: string): Promise<CodeIndex> {
+  const workspace = listWorkspace(project);
+  const index = new Map<string, IndexedFile>();
   expectFewFiles();
-  if (workspace.has(file) && languageOf(file)) index.set(file, await indexFile(workspace, file));
+  if (workspace.has(file) && findLanguage(file)) index.set(file, await indexFile(workspace, file));
   return { workspace, index, parsed: index.size };
 }
 
-async function takeLock(project: Project, waits: boolean): Promise<ReturnType<typeof acquire>> {
+async function takeLock(project: Project, waits: boolean): Promise<ReturnType<typeof acquireLock>> {
   try {
     for (;;) {
-      const lock = acquire(codeIndexFile(project, 'lock'));
+      const lock = acquireLock(codeIndexFile(project, 'lock'));
       if (lock || !waits) return lock;
       // Touching this file tells a background build to stop.
       writeAtomic(codeIndexFile(project, 'waiting'), '');
@@ -114,22 +114,22 @@ async function takeLock(project: Project, waits: boolean): Promise<ReturnType<ty
   }
 }
 
-function stampIn({ stats }: Workspace, file: string): number {
+function fileStamp({ stats }: CodeWorkspace, file: string): number {
   const { ctimeMs = 0, size = 0 } = stats.get(file) ?? {};
   return ctimeMs + size / 1024;
 }
 
-async function indexFile(workspace: Workspace, file: string): Promise<Indexed> {
+async function indexFile(workspace: CodeWorkspace, file: string): Promise<IndexedFile> {
   const { ctimeMs = 0, size = 0 } = workspace.stats.get(file) ?? {};
   const isSettled = Math.abs(Date.now() - ctimeMs) > (ctimeMs % 1000 ? TICK_MS.fine : TICK_MS.coarse);
   const text = workspace.text(file);
-  const cause = size > MAX_FILE_BYTES ? 'it is larger than 1 MB' : 'it is binary, or cannot be read';
-  const { facts, notice }: Analysis =
+  const cause = size > MAX_SOURCE_BYTES ? 'it is larger than 1 MB' : 'it is binary, or cannot be read';
+  const { facts, notice }: CodeAnalysis =
     text === undefined
       ? { notice: `skipped: ${cause}` }
-      : await analyse(file, text).catch((error) => ({
-          notice: `skipped: the parser failed (${messageOf(error)})`,
+      : await analyseCode(file, text).catch((error) => ({
+          notice: `skipped: the parser failed (${errorMessage(error)})`,
         }));
-  const stamp = isSettled ? stampIn(workspace, file) : 0;
+  const stamp = isSettled ? fileStamp(workspace, file) : 0;
   return { stamp, facts: Buffer.from(facts ? JSON.stringify(facts) : ''), notice };
 }

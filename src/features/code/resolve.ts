@@ -1,22 +1,22 @@
-import { type Binding, type Chain, isCallable, isType, nameOfStep, ROOT, WHOLE_MODULE } from './facts';
-import type { Language, Located, OUTSIDE } from './language';
-import type { Definition, Scope, Scopes, Source } from './scopes';
-import type { Workspace } from './workspace';
+import { type Binding, type Chain, isCallable, isType, ROOT, stepName, WHOLE_MODULE } from './facts';
+import type { Language, ModuleId, OUTSIDE } from './language';
+import type { CodeFile, CodeScope, Definition, Scopes } from './scopes';
+import type { CodeWorkspace } from './workspace';
 
 /** What a name stands for. Undefined if that cannot be told. */
-export type Meaning = Scope | typeof OUTSIDE | undefined;
+export type Meaning = CodeScope | typeof OUTSIDE | undefined;
 
-export interface Place {
-  source: Source;
+export interface UseSite {
+  source: CodeFile;
   within?: Definition;
 }
 
 /** How far one name is followed through imports, aliases and types. */
 const MAX_DEPTH = 60;
 
-const isScope = (meaning: Meaning): meaning is Scope => typeof meaning === 'object';
+const isScope = (meaning: Meaning): meaning is CodeScope => typeof meaning === 'object';
 
-function firstOf<T>(items: Iterable<T>, find: (item: T) => Meaning): Meaning {
+function findFirst<T>(items: Iterable<T>, find: (item: T) => Meaning): Meaning {
   for (const item of items) {
     const found = find(item);
     if (found) return found;
@@ -27,14 +27,14 @@ function firstOf<T>(items: Iterable<T>, find: (item: T) => Meaning): Meaning {
 /** Follows names through scopes, imports, base classes and declared types. It infers nothing beyond that. */
 export class Resolver {
   private readonly meanings = new Map<object, Meaning>();
-  private readonly bases = new Map<Scope, Meaning[]>();
-  private readonly opened = new Map<Scope, Scope[]>();
-  private readonly globals: [Binding, Source][] = [];
+  private readonly bases = new Map<CodeScope, Meaning[]>();
+  private readonly opened = new Map<CodeScope, CodeScope[]>();
+  private readonly globals: [Binding, CodeFile][] = [];
   private depth = 0;
 
   constructor(
     private readonly scopes: Scopes,
-    private readonly workspace: Workspace,
+    private readonly workspace: CodeWorkspace,
   ) {
     for (const source of scopes.sources.values())
       for (const binding of source.bindings) if (binding.isGlobal) this.globals.push([binding, source]);
@@ -43,25 +43,27 @@ export class Resolver {
     for (const cache of [this.meanings, this.bases, this.opened]) cache.clear();
   }
 
-  chain(chain: Chain, place: Place): Meaning {
+  chain(chain: Chain, place: UseSite): Meaning {
     const [root = '', ...steps] = chain.split('.');
     if (root !== ROOT.base) return this.follow(this.root(root, place), steps, place.source.language);
     const self = this.self(place);
-    return firstOf(self ? this.basesOf(self) : [], (base) => this.follow(base, steps, place.source.language));
+    return findFirst(self ? this.resolveBases(self) : [], (base) =>
+      this.follow(base, steps, place.source.language),
+    );
   }
 
   /** If a module both imports and defines a chain's first name, resolves the chain by the definition. */
-  fallback(chain: Chain, { source, within }: Place): Meaning {
+  fallback(chain: Chain, { source, within }: UseSite): Meaning {
     if (!source.language.rebinds) return undefined;
     const [root = '', ...steps] = chain.split('.');
-    const imports = source.named.get(nameOfStep(root));
+    const imports = source.named.get(stepName(root));
     if (!imports) return undefined;
     for (let at = within; at; at = at.outer)
       if (imports.some((one) => one.within === at.number)) return undefined;
     return this.follow(this.own(source.scope, root), steps, source.language);
   }
 
-  binding(binding: Binding, source: Source): Meaning {
+  binding(binding: Binding, source: CodeFile): Meaning {
     return this.remember(binding, () => {
       const { from, path, within = -1 } = binding;
       const { language } = source;
@@ -77,12 +79,12 @@ export class Resolver {
     });
   }
 
-  locate({ from }: Binding, { file, language }: Source): Located {
+  locate({ from }: Binding, { file, language }: CodeFile): ModuleId {
     return from === undefined ? undefined : language.locate?.(from, file, this.workspace);
   }
 
   /** What it extends, implements or embeds. Undefined stands for a base that was not found. */
-  basesOf(scope: Scope): Meaning[] {
+  resolveBases(scope: CodeScope): Meaning[] {
     if (!this.bases.has(scope)) {
       this.bases.set(scope, []);
       const found = scope.definitions
@@ -96,16 +98,16 @@ export class Resolver {
   }
 
   /** The scope and all its bases, nearest first. */
-  lineage(scope: Scope): Set<Scope> {
+  lineage(scope: CodeScope): Set<CodeScope> {
     const all = new Set([scope]);
-    for (const one of all) for (const base of this.basesOf(one)) if (isScope(base)) all.add(base);
+    for (const one of all) for (const base of this.resolveBases(one)) if (isScope(base)) all.add(base);
     return all;
   }
 
   /** The class or interface of a value. */
-  typeBehind(value: Meaning): Scope | undefined {
+  findClass(value: Meaning): CodeScope | undefined {
     let at = value;
-    for (let steps = 0; isScope(at) && steps < MAX_DEPTH; steps++, at = this.typeOf(at))
+    for (let steps = 0; isScope(at) && steps < MAX_DEPTH; steps++, at = this.resolveType(at))
       if (at.definitions.some(({ kind }) => isType(kind) && kind !== 'type')) return at;
     return undefined;
   }
@@ -119,7 +121,7 @@ export class Resolver {
     if (isScope(type)) type.absorb(extension);
   }
 
-  private root(step: string, place: Place): Meaning {
+  private root(step: string, place: UseSite): Meaning {
     if (step === ROOT.self)
       return this.self(place) ?? (place.source.language.parentModule ? place.source.scope : undefined);
     if (step.startsWith(ROOT.local))
@@ -127,7 +129,7 @@ export class Resolver {
     return step === ROOT.unknown ? undefined : this.lookUp(step, place);
   }
 
-  private self({ within }: Place): Scope | undefined {
+  private self({ within }: UseSite): CodeScope | undefined {
     for (let at = within; at; at = at.outer) {
       if (isType(at.kind) || (at.kind === 'module' && at.source.language.space === 'global')) return at.scope;
       if (at.kind === 'method' || at.kind === 'constructor')
@@ -137,12 +139,12 @@ export class Resolver {
   }
 
   /** Resolves a bare name, innermost scope first. `asking` is the import that is being followed, if any. */
-  private lookUp(step: string, { source, within }: Place, asking?: Binding): Meaning {
+  private lookUp(step: string, { source, within }: UseSite, asking?: Binding): Meaning {
     const { language, file } = source;
-    const name = nameOfStep(step);
+    const name = stepName(step);
     const isShared = language.space === 'global' || language.space === 'included';
-    const inScope = (scope: Scope): Meaning => {
-      const found = firstOf(this.lineage(scope), (one) => this.own(one, step));
+    const inScope = (scope: CodeScope): Meaning => {
+      const found = findFirst(this.lineage(scope), (one) => this.own(one, step));
       // In Java and C#, a constructor has the name of its class.
       return isScope(found) && found.definitions[0]?.kind !== 'constructor' && this.isVisible(found, source)
         ? found
@@ -154,18 +156,19 @@ export class Resolver {
     const bound = (level: number | undefined): Meaning => {
       levels.push(level);
       const named = candidates.filter(
-        (one) => one.within === level && !one.isExport && one !== asking && this.nameOf(one, source) === name,
+        (one) =>
+          one.within === level && !one.isExport && one !== asking && this.boundName(one, source) === name,
       );
-      return firstOf(named, (one) => this.binding(one, source));
+      return findFirst(named, (one) => this.binding(one, source));
     };
     for (let at = within; at; at = at.outer) {
       if (name === language.parentModule && at.kind === 'module') return at.scope.parent;
       const around = at.scope.outwards(at.outer?.scope ?? source.scope);
       const visible = isShared ? around : around.slice(0, Number(at.kind === 'module'));
-      const found = bound(at.number) ?? firstOf(visible, inScope);
+      const found = bound(at.number) ?? findFirst(visible, inScope);
       if (found) return found;
     }
-    const found = bound(undefined) ?? firstOf(source.own.outwards(), inScope);
+    const found = bound(undefined) ?? findFirst(source.own.outwards(), inScope);
     if (found) return found;
     const located = this.spaceAt(language, language.rootModule?.(name, file, this.workspace));
     if (located || asking?.name === '*') return located;
@@ -175,7 +178,7 @@ export class Resolver {
         .map((one) => [one, source] as const),
       ...this.globals.filter(([, other]) => other.language === language),
     ];
-    return firstOf(further, ([one, other]) => {
+    return findFirst(further, ([one, other]) => {
       if (one.name !== '*')
         return one.isGlobal && one.name === name && one !== asking ? this.binding(one, other) : undefined;
       const opened = this.binding(one, other);
@@ -191,25 +194,25 @@ export class Resolver {
     );
   }
 
-  private member(scope: Scope, step: string, language: Language): Meaning {
-    const name = nameOfStep(step);
+  private member(scope: CodeScope, step: string, language: Language): Meaning {
+    const name = stepName(step);
     if (name === language.constructs) return scope.child(step) ?? scope;
     if (name === language.parentModule)
       return scope.space
         ? this.spaceAt(language, language.rootModule?.(name, scope.space, this.workspace))
         : scope.parent;
-    const inModule = (module: Scope): Meaning =>
+    const inModule = (module: CodeScope): Meaning =>
       language.hidesImports && module.space
         ? (this.imported(module, name) ?? this.exported(module, step))
         : (this.own(module, step) ?? this.imported(module, name));
     const found =
-      firstOf(this.openedBy(scope), inModule) ??
-      firstOf(this.lineage(scope), (one) => (one === scope ? undefined : this.own(one, step))) ??
+      findFirst(this.openedBy(scope), inModule) ??
+      findFirst(this.lineage(scope), (one) => (one === scope ? undefined : this.own(one, step))) ??
       (scope.space
         ? this.spaceAt(language, language.submodule?.(scope.space, name, this.workspace))
         : undefined);
     if (found || this.depth > MAX_DEPTH) return found;
-    const type = scope.space ? this.imported(scope, WHOLE_MODULE) : this.typeOf(scope);
+    const type = scope.space ? this.imported(scope, WHOLE_MODULE) : this.resolveType(scope);
     this.depth++;
     try {
       return isScope(type) && type !== scope ? this.member(type, step, language) : undefined;
@@ -218,24 +221,24 @@ export class Resolver {
     }
   }
 
-  private own(scope: Scope, step: string): Scope | undefined {
+  private own(scope: CodeScope, step: string): CodeScope | undefined {
     const child = scope.child(step);
     return child?.isExtension ? undefined : child;
   }
 
-  private exported(module: Scope, step: string): Scope | undefined {
+  private exported(module: CodeScope, step: string): CodeScope | undefined {
     const child = this.own(module, step);
     return child?.definitions.some(({ exported }) => exported) ? child : undefined;
   }
 
   /** Resolves a name that a module re-exports. */
-  private imported(module: Scope, name: string): Meaning {
-    return firstOf(this.handedOn(module, name), ([binding, source]) => this.binding(binding, source));
+  private imported(module: CodeScope, name: string): Meaning {
+    return findFirst(this.reExports(module, name), ([binding, source]) => this.binding(binding, source));
   }
 
-  private *handedOn(module: Scope, name: string): Generator<[Binding, Source]> {
+  private *reExports(module: CodeScope, name: string): Generator<[Binding, CodeFile]> {
     const inner = module.definitions.filter(({ kind }) => kind === 'module');
-    const places: Place[] = [
+    const places: UseSite[] = [
       ...module.files.map((source) => ({ source })),
       ...inner.map((within) => ({ source: within.source, within })),
     ];
@@ -251,12 +254,12 @@ export class Resolver {
   }
 
   /** The module, and all that it opens with `export *` and the like. */
-  private openedBy(module: Scope): Scope[] {
+  private openedBy(module: CodeScope): CodeScope[] {
     if (!this.opened.has(module)) {
       this.opened.set(module, [module]);
       const all = new Set([module]);
       for (const one of all) {
-        for (const [binding, source] of this.handedOn(one, '*')) {
+        for (const [binding, source] of this.reExports(one, '*')) {
           const opened = this.binding(binding, source);
           if (isScope(opened)) all.add(opened);
         }
@@ -266,9 +269,9 @@ export class Resolver {
     return this.opened.get(module) ?? [];
   }
 
-  private typeOf(scope: Scope): Meaning {
+  private resolveType(scope: CodeScope): Meaning {
     return this.remember(scope, () =>
-      firstOf(scope.definitions, (within) => {
+      findFirst(scope.definitions, (within) => {
         if (within.kind === 'constructor') return scope.parent;
         // In `Cart Cart { get; }`, the type is not the property.
         const place = { source: within.source, within };
@@ -280,15 +283,15 @@ export class Resolver {
     );
   }
 
-  private nameOf(binding: Binding, source: Source): string {
+  private boundName(binding: Binding, source: CodeFile): string {
     const target = binding.isGuess && this.binding(binding, source);
     const files = isScope(target) ? target.files : [];
     return files.find((file) => file.package !== 'main')?.package || binding.name;
   }
 
-  private isVisible(scope: Scope, source: Source): boolean {
+  private isVisible(scope: CodeScope, source: CodeFile): boolean {
     if (source.language.space !== 'included' || scope.isPackage) return true;
-    const included = this.workspace.once(`included ${source.file}`, () => {
+    const included = this.workspace.memoise(`included ${source.file}`, () => {
       const all = new Set([source]);
       for (const one of all) {
         for (const binding of one.bindings) {
@@ -301,7 +304,7 @@ export class Resolver {
     return scope.definitions.some((definition) => included.has(definition.source));
   }
 
-  private spaceAt(language: Language, located: Located): Meaning {
+  private spaceAt(language: Language, located: ModuleId): Meaning {
     return typeof located === 'string' ? this.scopes.space(language, located) : located;
   }
 

@@ -1,26 +1,26 @@
 import path from 'node:path';
 import { addTo } from '../../base/util/collections';
-import { type Binding, CALL, type FileFacts, isType, nameOfStep, type SymbolFacts } from './facts';
-import type { Indexed } from './index-file';
+import { type Binding, CALL, type FileFacts, isType, type SymbolFacts, stepName } from './facts';
+import type { IndexedFile } from './index-file';
 import type { Language } from './language';
-import { languageOf } from './languages';
+import { findLanguage } from './languages';
 
 /**
  * Anything that has a name and can hold names: a module, a namespace or a symbol. Overloads, a prototype and
  * its body, and the parts of a partial class are several definitions of one scope.
  */
-export class Scope {
+export class CodeScope {
   readonly definitions: Definition[] = [];
   /** For a module or a package: the files that make it up. */
-  readonly files: Source[] = [];
+  readonly files: CodeFile[] = [];
   /** A field is filed as `name=`, since in many languages a method can have the same name. */
-  readonly children = new Map<string, Scope>();
+  readonly children = new Map<string, CodeScope>();
   /** A module, a package or a namespace. */
   isPackage: boolean;
 
   constructor(
     readonly name: string,
-    readonly parent?: Scope,
+    readonly parent?: CodeScope,
     /** For the root of a tree of names: the file or folder that it stands for. */
     readonly space?: string,
   ) {
@@ -32,34 +32,34 @@ export class Scope {
     return !this.isPackage && this.definitions.every(({ kind }) => kind === 'impl');
   }
 
-  child(step: string): Scope | undefined {
-    const name = nameOfStep(step);
+  child(step: string): CodeScope | undefined {
+    const name = stepName(step);
     const other = this.children.get(name);
     const field = this.children.get(`${name}=`);
     return step.endsWith(CALL) ? (other ?? field) : (field ?? other);
   }
 
   /** Lists this scope and those around it, innermost first, stopping before `end`. */
-  outwards(end?: Scope): Scope[] {
-    const all: Scope[] = [];
-    for (let at: Scope | undefined = this; at && at !== end; at = at.parent) all.push(at);
+  outwards(end?: CodeScope): CodeScope[] {
+    const all: CodeScope[] = [];
+    for (let at: CodeScope | undefined = this; at && at !== end; at = at.parent) all.push(at);
     return all;
   }
 
-  open(name: string, key = name): Scope {
-    const child = this.children.get(key) ?? new Scope(name, this);
+  open(name: string, key = name): CodeScope {
+    const child = this.children.get(key) ?? new CodeScope(name, this);
     this.children.set(key, child);
     return child;
   }
 
-  openPackage(dotted: string): Scope {
+  openPackage(dotted: string): CodeScope {
     return dotted
       .split('.')
-      .reduce((at: Scope, part) => Object.assign(at.open(part), { isPackage: true }), this);
+      .reduce((at: CodeScope, part) => Object.assign(at.open(part), { isPackage: true }), this);
   }
 
   /** Moves all of `other`'s definitions and children into this scope. */
-  absorb(other: Scope): void {
+  absorb(other: CodeScope): void {
     for (const definition of other.definitions) definition.scope = this;
     this.definitions.push(...other.definitions.splice(0));
     for (const [key, child] of other.children) this.open(child.name, key).absorb(child);
@@ -68,8 +68,8 @@ export class Scope {
 }
 
 export interface Definition extends SymbolFacts {
-  source: Source;
-  scope: Scope;
+  source: CodeFile;
+  scope: CodeScope;
   /** Its place among its file's symbols. */
   number: number;
   outer?: Definition;
@@ -77,12 +77,12 @@ export interface Definition extends SymbolFacts {
   qualified: string;
 }
 
-export interface Source extends Omit<FileFacts, 'symbols' | 'bindings'> {
+export interface CodeFile extends Omit<FileFacts, 'symbols' | 'bindings'> {
   file: string;
   language: Language;
-  scope: Scope;
+  scope: CodeScope;
   /** The symbols that are private to this file in a language that shares all others: `static` in C. */
-  own: Scope;
+  own: CodeScope;
   definitions: Definition[];
   bindings: Binding[];
   /** The bindings, by the name that each gives. */
@@ -91,13 +91,13 @@ export interface Source extends Omit<FileFacts, 'symbols' | 'bindings'> {
 
 /** Every file's symbols, put together in trees of names. */
 export class Scopes {
-  readonly sources = new Map<string, Source>();
+  readonly sources = new Map<string, CodeFile>();
   readonly byName = new Map<string, Definition[]>();
-  private readonly spaces = new Map<string, Scope>();
+  private readonly spaces = new Map<string, CodeScope>();
 
-  constructor(index: Map<string, Indexed>) {
+  constructor(index: Map<string, IndexedFile>) {
     for (const file of [...index.keys()].sort()) {
-      const [language, facts] = [languageOf(file), index.get(file)?.facts];
+      const [language, facts] = [findLanguage(file), index.get(file)?.facts];
       if (language && facts?.length) this.add(file, language, JSON.parse(facts.toString()));
     }
   }
@@ -106,19 +106,19 @@ export class Scopes {
     return [...this.sources.values()].flatMap(({ definitions }) => definitions);
   }
 
-  space({ family }: Language, name: string): Scope {
+  space({ family }: Language, name: string): CodeScope {
     const key = `${family} ${name}`;
-    const scope = this.spaces.get(key) ?? new Scope('', undefined, name);
+    const scope = this.spaces.get(key) ?? new CodeScope('', undefined, name);
     this.spaces.set(key, scope);
     return scope;
   }
 
   private add(file: string, language: Language, { symbols, ...facts }: FileFacts): void {
-    const scope = this.homeOf(file, language, facts.package);
+    const scope = this.findFileScope(file, language, facts.package);
     const named = new Map<string, Binding[]>();
     for (const binding of facts.bindings) addTo(named, binding.name, binding);
-    const ownScope = new Scope('', scope);
-    const source: Source = { ...facts, file, language, scope, own: ownScope, definitions: [], named };
+    const ownScope = new CodeScope('', scope);
+    const source: CodeFile = { ...facts, file, language, scope, own: ownScope, definitions: [], named };
     scope.files.push(source);
     this.sources.set(file, source);
     const isUnit = language.space === 'included' && /\.c\w*$/i.test(file);
@@ -129,9 +129,9 @@ export class Scopes {
       const isOwn = isUnit && isTopLevel && !exported && kind !== 'namespace';
       const start = isOwn ? source.own : (outer?.scope ?? scope);
       const holder = owner.reduce((at, part) => source.own.child(part) ?? at.open(part), start);
-      let own: Scope;
+      let own: CodeScope;
       if (kind === 'namespace') own = holder.openPackage(name);
-      else if (local && !(outer && isType(outer.kind))) own = new Scope(name, holder);
+      else if (local && !(outer && isType(outer.kind))) own = new CodeScope(name, holder);
       else own = holder.open(name, kind === 'field' ? `${name}=` : name);
       const prefix = outer && outer.kind !== 'namespace' ? [outer.qualified] : [];
       const qualified = [...prefix, ...owner, name].join('.');
@@ -143,7 +143,7 @@ export class Scopes {
     }
   }
 
-  private homeOf(file: string, language: Language, name: string | undefined): Scope {
+  private findFileScope(file: string, language: Language, name: string | undefined): CodeScope {
     if (language.space === 'file') return this.space(language, file);
     // Go's `package cart_test` lies in the same folder as `cart`, and imports it like any other.
     if (language.space === 'folder')

@@ -38,7 +38,7 @@ export class Node {
   }
 
   /** Whether a keyword stands before this node's name, as a modifier does. */
-  says(keyword: RegExp): boolean {
+  hasModifier(keyword: RegExp): boolean {
     const name = this.get('name') ?? this.get('declarator') ?? this.child('variable_declaration');
     return keyword.test(this.source.slice(this.start, name?.start ?? this.end));
   }

@@ -1,44 +1,44 @@
 import path from 'node:path';
 import { unique } from '../../base/util/collections';
 import { HeedError, UsageError } from '../../base/util/errors';
-import { inside, realPath, statOf } from '../../base/util/files';
-import { Lines } from '../../base/util/lines';
+import { pathInside, realPath, tryStat } from '../../base/util/files';
+import { LineIndex } from '../../base/util/lines';
 import { clip } from '../../base/util/text';
-import { meantAs } from '../../base/util/typos';
+import { correctTypo } from '../../base/util/typos';
 import { splitSymbol } from '../../core/staleness/citation';
 import type { CodeSymbol, Question } from './answers';
-import { type Graph, mainDefinition } from './graph';
-import { languageOf } from './languages';
-import type { Definition, Scope } from './scopes';
-import type { Workspace } from './workspace';
+import { type CodeGraph, mainDefinition } from './graph';
+import { findLanguage } from './languages';
+import type { CodeScope, Definition } from './scopes';
+import type { CodeWorkspace } from './workspace';
 
 const MAX_OFFERED = 12;
 const TEST_FILE =
   /(?:^|\/)(?:tests?|specs?|__tests__|testdata)\/|(?:^|\/)(?:test_[^/]*|conftest)\.py$|[._-](?:test|spec)\.\w+$|Tests?\.(?:java|cs)$/;
 
 /** A symbol with those of its definitions that were asked for, or a whole file. */
-export interface Target {
+export interface CodeTarget {
   file: string;
-  scope?: Scope;
+  scope?: CodeScope;
   definitions: Definition[];
 }
 
-export function symbolOf(definition: Definition): CodeSymbol {
+export function toSymbol(definition: Definition): CodeSymbol {
   const { qualified, kind, source, startLine, endLine, signature, doc = '', exported = false } = definition;
   return { name: qualified, kind, file: source.file, startLine, endLine, signature, doc, exported };
 }
 
-export function wholeFile({ scopes, workspace }: Graph, file: string): CodeSymbol {
-  const endLine = scopes.sources.get(file)?.lines ?? new Lines(workspace.text(file) ?? '').count;
+export function wholeFile({ scopes, workspace }: CodeGraph, file: string): CodeSymbol {
+  const endLine = scopes.sources.get(file)?.lines ?? new LineIndex(workspace.text(file) ?? '').count;
   return { name: '', kind: 'file', file, startLine: 1, endLine, signature: '', doc: '', exported: false };
 }
 
-export function describeTarget(graph: Graph, { file, definitions }: Target): CodeSymbol {
+export function describeTarget(graph: CodeGraph, { file, definitions }: CodeTarget): CodeSymbol {
   const main = mainDefinition({ definitions });
-  return main ? symbolOf(main) : wholeFile(graph, file);
+  return main ? toSymbol(main) : wholeFile(graph, file);
 }
 
-export const idOf = ({ source, qualified }: Definition): string => `${source.file}::${qualified}`;
+export const symbolId = ({ source, qualified }: Definition): string => `${source.file}::${qualified}`;
 
 export const isTest = (file: string): boolean => TEST_FILE.test(file);
 
@@ -46,39 +46,42 @@ export const isUnder = (file: string, place: string): boolean =>
   place === '.' || `${file}/`.startsWith(`${place}/`);
 
 /** Lists the paths, relative to the root, that `written` could mean. */
-export function readingsOf(root: string, cwd: string, written: string): string[] {
+export function candidatePaths(root: string, cwd: string, written: string): string[] {
   const paths = [cwd, root].flatMap((start) =>
     [written, written.replaceAll('\\', '/')].map((one) => path.resolve(start, one)),
   );
-  const found = [...paths, ...paths.map(realPath)].map((file) => inside(root, file));
+  const found = [...paths, ...paths.map(realPath)].map((file) => pathInside(root, file));
   return unique(found.flatMap((file) => (file === undefined ? [] : [file || '.'])));
 }
 
 /** Finds a file or folder of the project by its path, or a file by the end of its path. */
-export function placeNamed(workspace: Workspace, cwd: string, written: string): string | undefined {
-  const exact = readingsOf(workspace.root, cwd, written).find(
+export function findPlace(workspace: CodeWorkspace, cwd: string, written: string): string | undefined {
+  const exact = candidatePaths(workspace.root, cwd, written).find(
     (one) => one === '.' || workspace.has(one) || workspace.hasFolder(one),
   );
   const files = exact ? [exact] : workspace.endingWith(written.replaceAll('\\', '/'));
   if (files.length > 1)
-    throw new HeedError('ambiguous', `Several files are called ${written}. Give one of:${listed(files)}`);
+    throw new HeedError(
+      'ambiguous',
+      `Several files are called ${written}. Give one of:${formatChoices(files)}`,
+    );
   return files[0];
 }
 
-export function requirePlace(workspace: Workspace, { cwd, target }: Question): string {
+export function requirePlace(workspace: CodeWorkspace, { cwd, target }: Question): string {
   if (target === undefined) return '.';
-  const place = placeNamed(workspace, cwd, target);
+  const place = findPlace(workspace, cwd, target);
   if (place) return place;
   throw missingFile(workspace, cwd, target);
 }
 
-function isOnDisk({ root }: Workspace, cwd: string, written: string): boolean {
-  return readingsOf(root, cwd, written).some((file) => statOf(path.join(root, file)));
+function isOnDisk({ root }: CodeWorkspace, cwd: string, written: string): boolean {
+  return candidatePaths(root, cwd, written).some((file) => tryStat(path.join(root, file)));
 }
 
-function missingFile(workspace: Workspace, cwd: string, written: string): HeedError {
+function missingFile(workspace: CodeWorkspace, cwd: string, written: string): HeedError {
   const shown = clip(written, 200);
-  if (readingsOf(workspace.root, cwd, written).length === 0)
+  if (candidatePaths(workspace.root, cwd, written).length === 0)
     return new HeedError('invalid-input', `${shown} is outside the repository. Give a path from its root.`);
   if (isOnDisk(workspace, cwd, written))
     return new HeedError(
@@ -87,22 +90,23 @@ function missingFile(workspace: Workspace, cwd: string, written: string): HeedEr
     );
   const name = path.basename(written);
   const near = workspace.files.filter(
-    (file) => path.basename(file) === name || meantAs(name, [path.basename(file)]),
+    (file) => path.basename(file) === name || correctTypo(name, [path.basename(file)]),
   );
-  const fix = near.length > 0 ? `Did you mean:${listed(near)}` : 'Give a path from the repository root.';
+  const fix =
+    near.length > 0 ? `Did you mean:${formatChoices(near)}` : 'Give a path from the repository root.';
   return new HeedError('not-found', `There is no file ${shown}. ${fix}`);
 }
 
 /** `path::name`, `path::Class.method`, `path:line`, a bare name, or a file. */
-export function requireTarget(graph: Graph, { cwd, target = '' }: Question): Target {
+export function requireTarget(graph: CodeGraph, { cwd, target = '' }: Question): CodeTarget {
   const { workspace, scopes } = graph;
   if (!target) throw new UsageError('Name a symbol, as path::name, path::Class.method or a bare name.');
   const [, atFile, atLine] = /^(.+[^:]):(\d+)$/.exec(target) ?? [];
   const [head, tail] = atFile ? [atFile] : splitSymbol(target);
-  const place = placeNamed(workspace, cwd, head);
+  const place = findPlace(workspace, cwd, head);
   const file = place && workspace.has(place) && /[./]/.test(head) ? place : undefined;
   // `Cart::total` and `Cart.total` are no paths.
-  if (!place && (atFile || /[/\\]/.test(head) || (languageOf(head) && tail)))
+  if (!place && (atFile || /[/\\]/.test(head) || (findLanguage(head) && tail)))
     throw missingFile(workspace, cwd, head);
   const inFile = scopes.sources.get(file ?? '')?.definitions ?? [];
   if (file && atLine) {
@@ -121,11 +125,16 @@ export function requireTarget(graph: Graph, { cwd, target = '' }: Question): Tar
   const [scope, other] = unique(matches.map((one) => one.scope));
   const main = mainDefinition({ definitions: matches });
   if (other) {
-    const ids = matches.map(idOf);
+    const ids = matches.map(symbolId);
     const choices = matches.map((one) =>
-      ids.indexOf(idOf(one)) === ids.lastIndexOf(idOf(one)) ? idOf(one) : `${one.source.file}:${one.line}`,
+      ids.indexOf(symbolId(one)) === ids.lastIndexOf(symbolId(one))
+        ? symbolId(one)
+        : `${one.source.file}:${one.line}`,
     );
-    throw new HeedError('ambiguous', `${wanted} names several symbols. Give one of:${listed(choices)}`);
+    throw new HeedError(
+      'ambiguous',
+      `${wanted} names several symbols. Give one of:${formatChoices(choices)}`,
+    );
   }
   if (main) return { file: main.source.file, scope, definitions: matches };
   if (place && !tail && workspace.has(place)) return { file: place, definitions: [] };
@@ -137,17 +146,17 @@ export function requireTarget(graph: Graph, { cwd, target = '' }: Question): Tar
   if (file && !scopes.sources.has(file))
     throw new HeedError('invalid-input', `heed reads no symbols from ${file}. Name the file as a whole.`);
   // `Queue.go` may be a mistyped member, but `queue.go` is a file.
-  const isFileName = languageOf(head) && !scopes.byName.has(head.split('.')[0] ?? '');
+  const isFileName = findLanguage(head) && !scopes.byName.has(head.split('.')[0] ?? '');
   if (!place && (isFileName || (head.includes('.') && isOnDisk(workspace, cwd, head))))
     throw missingFile(workspace, cwd, head);
   throw unknownSymbol(graph, wanted, file);
 }
 
-const partsOf = (name: string): string[] => name.replace(/\(\)$/, '').split(/::|\.(?!$)|(?<=\w)#/);
+const splitName = (name: string): string[] => name.replace(/\(\)$/, '').split(/::|\.(?!$)|(?<=\w)#/);
 
 /** A full name beats a suffix, and a method beats a field or a local of the same name. */
 function bestMatches(pool: Definition[], wanted: string): Definition[] {
-  const parts = partsOf(wanted);
+  const parts = splitName(wanted);
   const dotted = parts.join('.');
   const fullName = ({ scope }: Definition): string => {
     const names = scope.outwards().map(({ name }) => name);
@@ -169,18 +178,18 @@ function bestMatches(pool: Definition[], wanted: string): Definition[] {
   return matches.filter((one) => rank(one) === best);
 }
 
-function unknownSymbol({ scopes }: Graph, wanted: string, file: string | undefined): HeedError {
-  const name = partsOf(wanted).at(-1) ?? '';
+function unknownSymbol({ scopes }: CodeGraph, wanted: string, file: string | undefined): HeedError {
+  const name = splitName(wanted).at(-1) ?? '';
   const near = [...scopes.byName]
-    .flatMap(([other, definitions]) => (other === name || meantAs(name, [other]) ? definitions : []))
+    .flatMap(([other, definitions]) => (other === name || correctTypo(name, [other]) ? definitions : []))
     .sort((a, b) => Number(b.source.file === file) - Number(a.source.file === file));
   const problem = file ? `${file} has no symbol` : 'No symbol is called';
   const hint = file ? '`outline` lists those that it has.' : '`find` searches by words.';
-  const fix = near.length > 0 ? `Did you mean:${listed(near.map(idOf))}` : hint;
+  const fix = near.length > 0 ? `Did you mean:${formatChoices(near.map(symbolId))}` : hint;
   return new HeedError('not-found', `${problem} "${clip(wanted, 200)}". ${fix}`);
 }
 
-function listed(all: string[]): string {
+function formatChoices(all: string[]): string {
   const items = unique(all);
   const more = items.length > MAX_OFFERED ? [`and ${items.length - MAX_OFFERED} more`] : [];
   return [...items.slice(0, MAX_OFFERED), ...more].map((item) => `\n  ${item}`).join('');

@@ -4,12 +4,12 @@ import { readInWorkTree } from '../../base/git/guard';
 import { addTo } from '../../base/util/collections';
 import { decodeText } from '../../base/util/decode';
 
-export const MAX_FILE_BYTES = 1024 * 1024;
+export const MAX_SOURCE_BYTES = 1024 * 1024;
 
 export type Stat = Pick<fs.Stats, 'ctimeMs' | 'mtimeMs' | 'size'>;
 
 /** The work tree's files, for following imports. Paths are from the root, whose own name is `.`. */
-export class Workspace {
+export class CodeWorkspace {
   readonly files: string[];
   private readonly remembered = new Map<string, unknown>();
   private byName?: Map<string, string[]>;
@@ -27,10 +27,10 @@ export class Workspace {
   }
 
   hasFolder(folder: string): boolean {
-    return this.once('folders', () => new Set(this.files.flatMap(foldersAbove))).has(folder);
+    return this.memoise('folders', () => new Set(this.files.flatMap(foldersAbove))).has(folder);
   }
 
-  first(candidates: string[]): string | undefined {
+  firstFile(candidates: string[]): string | undefined {
     return candidates.map(path.posix.normalize).find((file) => this.has(file));
   }
 
@@ -49,11 +49,11 @@ export class Workspace {
 
   /** Undefined for a file that is missing, binary, too large, or reached by a link out of the work tree. */
   text(file: string): string | undefined {
-    const bytes = readInWorkTree(this.root, file, MAX_FILE_BYTES);
+    const bytes = readInWorkTree(this.root, file, MAX_SOURCE_BYTES);
     return bytes && decodeText(bytes);
   }
 
-  once<T>(key: string, work: () => T): T {
+  memoise<T>(key: string, work: () => T): T {
     if (!this.remembered.has(key)) this.remembered.set(key, work());
     return this.remembered.get(key) as T;
   }

@@ -1,21 +1,21 @@
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { loadSafeConfig } from '../../base/config/load';
-import type { Distiller } from '../../base/config/schema';
+import type { DistillerConfig } from '../../base/config/schema';
 import { configFiles } from '../../base/config/settings';
 import { leaveNotice } from '../../base/project/notices';
 import { type GitProject, stateHome } from '../../base/project/project';
 import { cleanText } from '../../base/redact/project';
-import { HeedError, messageOf } from '../../base/util/errors';
-import { acquire } from '../../base/util/lock';
+import { errorMessage, HeedError } from '../../base/util/errors';
+import { acquireLock } from '../../base/util/lock';
 import { formatProblem } from '../../base/util/problem';
-import { clip, count } from '../../base/util/text';
-import { asInput } from './excerpt';
-import { askModel, entriesIn, obstacleTo } from './model';
-import { type Job, saveJob } from './queue';
-import { isCapped, mayCallUnasked, noteUsage, standingFailure } from './usage';
+import { clip, formatCount } from '../../base/util/text';
+import { formatPassages } from './excerpt';
+import { askModel, findObstacle, parseProposals } from './model';
+import { type DistilJob, saveJob } from './queue';
+import { findUnresolvedFailure, isCapped, mayCallInBackground, noteUsage } from './usage';
 
-export interface Stop {
+export interface StopReason {
   /** Why no more calls are made now. */
   stopped?: string;
   failed?: boolean;
@@ -23,7 +23,7 @@ export interface Stop {
 
 const LOCK_WAIT_MS = 10 * 60_000;
 
-export function requireDistiller(project: GitProject): Distiller {
+export function requireDistiller(project: GitProject): DistillerConfig {
   const { distil, problems } = loadSafeConfig(project);
   if (distil) return distil;
   const fault = problems.find(({ key }) => key === 'distil');
@@ -32,27 +32,28 @@ export function requireDistiller(project: GitProject): Distiller {
 }
 
 /** Stores the model's answer in the job, or says why not. This machine makes only one call at a time. */
-export async function getAnswer(
+export async function requestAnswer(
   project: GitProject,
-  job: Job,
+  job: DistilJob,
   background: boolean | undefined,
   whileWaiting: () => void,
-): Promise<Stop> {
+): Promise<StopReason> {
   for (const deadline = Date.now() + LOCK_WAIT_MS; Date.now() < deadline; await delay(200)) {
     whileWaiting();
-    const lock = acquire(path.join(stateHome(), 'distil.lock'));
-    if (lock) return call(project, job, background).finally(lock.release);
+    const lock = acquireLock(path.join(stateHome(), 'distil.lock'));
+    if (lock) return callModel(project, job, background).finally(lock.release);
   }
   return { stopped: 'heed is distilling in another repository.' };
 }
 
-async function call(project: GitProject, job: Job, background?: boolean): Promise<Stop> {
+async function callModel(project: GitProject, job: DistilJob, background?: boolean): Promise<StopReason> {
   const distiller = requireDistiller(project);
   if (isCapped(distiller))
-    return { stopped: `Today's cap of ${count(distiller.callsPerDay, 'call')} is reached.` };
-  if (background && !mayCallUnasked(distiller)) return { stopped: 'A call failed less than an hour ago.' };
+    return { stopped: `Today's cap of ${formatCount(distiller.callsPerDay, 'call')} is reached.` };
+  if (background && !mayCallInBackground(distiller))
+    return { stopped: 'A call failed less than an hour ago.' };
   try {
-    const obstacle = obstacleTo(distiller);
+    const obstacle = findObstacle(distiller);
     if (obstacle) throw new HeedError('refused', obstacle);
     // The call is counted first, so that an interrupted one counts too.
     noteUsage({ calls: 1 });
@@ -60,17 +61,17 @@ async function call(project: GitProject, job: Job, background?: boolean): Promis
     saveJob(project, job);
     // The patterns to redact may have changed since it was queued.
     const passages = job.passages.map(({ from, text }) => ({ from, text: cleanText(project, text) }));
-    const reply = await askModel(distiller, asInput(passages));
+    const reply = await askModel(distiller, formatPassages(passages));
     noteUsage(reply.spend);
-    job.answer = JSON.parse(JSON.stringify(entriesIn(reply)), (_, value) =>
+    job.answer = JSON.parse(JSON.stringify(parseProposals(reply)), (_, value) =>
       typeof value === 'string' ? cleanText(project, value) : value,
     );
     saveJob(project, job);
     noteUsage({}, { lastSuccess: new Date().toISOString() });
     return {};
   } catch (error) {
-    const message = clip(cleanText(project, messageOf(error)), 300);
-    if (background && !standingFailure())
+    const message = clip(cleanText(project, errorMessage(error)), 300);
+    if (background && !findUnresolvedFailure())
       leaveNotice(project, 'distil-failed', `could not distil, and kept the work: ${message}`);
     noteUsage({}, { lastFailure: { at: new Date().toISOString(), message } });
     return { stopped: message, failed: true };

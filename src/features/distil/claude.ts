@@ -1,13 +1,13 @@
 import { fork } from 'node:child_process';
 import path from 'node:path';
 import * as z from 'zod';
-import type { Distiller } from '../../base/config/schema';
+import type { DistillerConfig } from '../../base/config/schema';
 import { stateHome } from '../../base/project/project';
 import { HeedError } from '../../base/util/errors';
-import { count } from '../../base/util/text';
-import { ANSWER_SCHEMA, type Answer, INSTRUCTIONS } from './question';
+import { formatCount } from '../../base/util/text';
+import { ANSWER_SCHEMA, INSTRUCTIONS, type ModelAnswer } from './question';
 
-type Claude = Extract<Distiller, { command: string }>;
+type ClaudeDistiller = Extract<DistillerConfig, { command: string }>;
 
 /** With one of these set, Claude Code bills that account and not the person's subscription. */
 const PAYERS = [
@@ -40,7 +40,7 @@ const resultSchema = z.object({
 });
 
 /** Says why no call may be made, if the person has yet to choose which account pays. */
-export function unsettledPayer({ useApiKey }: Claude): string | undefined {
+export function describeUnchosenPayer({ useApiKey }: ClaudeDistiller): string | undefined {
   const payer = useApiKey === undefined && PAYERS.find((name) => process.env[name]);
   return payer
     ? `${payer} is set, so that account would pay and not your subscription. In the "distil" setting, put "useApiKey": true to use it, or false to leave it out.`
@@ -48,13 +48,13 @@ export function unsettledPayer({ useApiKey }: Claude): string | undefined {
 }
 
 /** Makes one headless call, with no hooks, plugins, tools or saved session. */
-export async function askClaude(claude: Claude, input: string): Promise<Answer> {
-  const { stdout, stderr } = await run(claude, input, [
+export async function askClaude(claude: ClaudeDistiller, input: string): Promise<ModelAnswer> {
+  const { stdout, stderr } = await runClaude(claude, input, [
     ...['-p', '--safe-mode', '--no-session-persistence', '--tools', '', '--model', claude.model],
     ...['--system-prompt', INSTRUCTIONS],
     ...['--output-format', 'json', '--json-schema', JSON.stringify(ANSWER_SCHEMA)],
   ]);
-  const result = stdout.split('\n').flatMap(resultsIn).at(-1) ?? resultsIn(stdout).at(-1);
+  const result = stdout.split('\n').flatMap(parseResults).at(-1) ?? parseResults(stdout).at(-1);
   if (!result)
     throw new HeedError(
       'service-failed',
@@ -75,7 +75,7 @@ export async function askClaude(claude: Claude, input: string): Promise<Answer> 
 }
 
 /** With its `verbose` setting on, Claude Code prints a list of every message. */
-function resultsIn(text: string): z.infer<typeof resultSchema>[] {
+function parseResults(text: string): z.infer<typeof resultSchema>[] {
   try {
     return [JSON.parse(text)].flat().flatMap((message) => resultSchema.safeParse(message).data ?? []);
   } catch {
@@ -83,8 +83,8 @@ function resultsIn(text: string): z.infer<typeof resultSchema>[] {
   }
 }
 
-function run(
-  { command, useApiKey, timeoutSeconds }: Claude,
+function runClaude(
+  { command, useApiKey, timeoutSeconds }: ClaudeDistiller,
   input: string,
   args: string[],
 ): Promise<{ stdout: string; stderr: string }> {
@@ -106,7 +106,7 @@ function run(
   return new Promise((resolve, reject) => {
     let fault: string | undefined;
     const timer = setTimeout(() => {
-      fault = `${command} gave no answer in ${count(timeoutSeconds, 'second')}, and was stopped`;
+      fault = `${command} gave no answer in ${formatCount(timeoutSeconds, 'second')}, and was stopped`;
       guard.kill();
       // A process that left the group could hold these open for ever.
       for (const stream of [guard.stdout, guard.stderr]) stream?.destroy();

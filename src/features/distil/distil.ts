@@ -1,25 +1,25 @@
 /* Has a model read queued sessions, and records the entries it proposes if the transcript supports them. */
 import { loadSafeConfig } from '../../base/config/load';
-import { WHEREABOUTS } from '../../base/config/settings';
+import { SHARE_DESCRIPTIONS } from '../../base/config/settings';
 import { findOnHead, readCommit } from '../../base/git/commits';
 import { operationInProgress } from '../../base/git/work-tree';
 import { leaveNotice } from '../../base/project/notices';
 import { clonePath, type GitProject, requireOptedIn } from '../../base/project/project';
 import { DAY_MS } from '../../base/project/prune';
-import { HeedError, messageOf } from '../../base/util/errors';
-import { acquire, BusyError } from '../../base/util/lock';
-import { clip, count } from '../../base/util/text';
+import { errorMessage, HeedError } from '../../base/util/errors';
+import { acquireLock, BusyError } from '../../base/util/lock';
+import { clip, formatCount } from '../../base/util/text';
 import type { NewEntry } from '../../core/store/input';
-import { isUsablePath } from '../../core/store/missing';
-import { type Recorded, record } from '../../core/store/record';
-import { Tree } from '../../core/store/tree';
-import { getAnswer, type Stop } from './call';
-import { distilledBefore, noteDistilled } from './earlier';
+import { isUsablePath } from '../../core/store/missing-scope';
+import { type RecordResult, recordEntries } from '../../core/store/record';
+import { WorkTree } from '../../core/store/tree';
+import { findDistilledBefore, noteDistilled } from './already-distilled';
+import { requestAnswer, type StopReason } from './call';
 import { checkEvidence } from './evidence';
 import { MAX_ENTRIES } from './question';
-import { isGivenUp, type Job, MAX_ATTEMPTS, openJobs, readJob, saveJob } from './queue';
+import { type DistilJob, isGivenUp, listOpenJobs, MAX_ATTEMPTS, readJob, saveJob } from './queue';
 
-export interface Distilled extends Stop, Pick<Recorded, 'recorded' | 'rejected'> {
+export interface DistilResult extends StopReason, Pick<RecordResult, 'recorded' | 'rejected'> {
   /** How many jobs were finished. */
   done: number;
   /** Why the one job that was asked for was not tried. */
@@ -39,66 +39,66 @@ interface DistilOptions {
 const BRANCH_WAIT_MS = 7 * DAY_MS;
 
 /** Works through the queue, one call at a time on this machine, until the day's cap or the first failure. */
-export async function distil(project: GitProject, options: DistilOptions = {}): Promise<Distilled> {
+export async function distil(project: GitProject, options: DistilOptions = {}): Promise<DistilResult> {
   requireOptedIn(project);
-  const result: Distilled = { done: 0, recorded: [], rejected: [], failed: false };
-  const inClone = acquire(clonePath(project, 'distil.lock'));
+  const result: DistilResult = { done: 0, recorded: [], rejected: [], failed: false };
+  const inClone = acquireLock(clonePath(project, 'distil.lock'));
   if (!inClone) throw new BusyError('Another heed process is distilling here, and will see to the queue.');
   try {
     const tried = new Set<string>();
-    const isDue = (job: Job): boolean =>
+    const isDue = (job: DistilJob): boolean =>
       !tried.has(job.id) &&
       (options.only ?? job.id) === job.id &&
       (options.retry || !isGivenUp(job)) &&
-      belongsHere(project, job);
+      canRunNow(project, job);
     while (!result.stopped) {
-      const job = openJobs(project).find(isDue);
+      const job = listOpenJobs(project).find(isDue);
       if (!job) break;
       tried.add(job.id);
       if (!job.answer)
-        Object.assign(result, await getAnswer(project, job, options.background, inClone.renew));
-      if (job.answer && belongsHere(project, job)) finish(project, job, result);
+        Object.assign(result, await requestAnswer(project, job, options.background, inClone.renew));
+      if (job.answer && canRunNow(project, job)) recordAnswer(project, job, result);
     }
     if (options.only && tried.size === 0)
-      result.skipped = whySkipped(project, readJob(project, options.only));
+      result.skipped = explainSkip(project, readJob(project, options.only));
   } finally {
     inClone.release();
   }
   if (options.background && result.recorded.length > 0) {
     const { share } = loadSafeConfig(project).settings;
-    const message = `distilled ${count(result.recorded.length, 'entry')} ${WHEREABOUTS[share]}`;
+    const message = `distilled ${formatCount(result.recorded.length, 'entry')} ${SHARE_DESCRIPTIONS[share]}`;
     leaveNotice(project, 'distilled', message);
   }
   return result;
 }
 
-function whySkipped(project: GitProject, job: Job | undefined): string {
+function explainSkip(project: GitProject, job: DistilJob | undefined): string {
   if (!job) return 'This transcript holds nothing to distil.';
   if (job.done) return 'This transcript is already distilled.';
   if (operationInProgress(project) === 'rebase') return 'This transcript waits until the rebase is over.';
-  return belongsHere(project, job)
+  return canRunNow(project, job)
     ? `This transcript was given up after ${MAX_ATTEMPTS} failures. Add --retry to try it again.`
     : `This transcript waits for a branch with commit ${job.commit?.slice(0, 7)} to be checked out.`;
 }
 
 /** A commit's job waits until its branch is checked out, and every job waits for a rebase to end. */
-function belongsHere(project: GitProject, { commit, queued }: Job): boolean {
+function canRunNow(project: GitProject, { commit, queued }: DistilJob): boolean {
   if (operationInProgress(project) === 'rebase') return false;
   return !commit || Date.now() - queued > BRANCH_WAIT_MS || findOnHead(project.root, commit) !== undefined;
 }
 
 /** Records the job's answer. This is safe to repeat, since `record` rejects what it already has. */
-function finish(project: GitProject, job: Job, result: Distilled): void {
+function recordAnswer(project: GitProject, job: DistilJob, result: DistilResult): void {
   const entries: NewEntry[] = [];
   const commit = job.commit && findOnHead(project.root, job.commit);
   const changed = commit ? readCommit(project.root, commit).files : [];
-  const tree = new Tree(project);
+  const tree = new WorkTree(project);
   for (const given of job.answer ?? []) {
     try {
       if (entries.length === MAX_ENTRIES)
         throw new HeedError('too-large', `only ${MAX_ENTRIES} entries are kept from one call.`);
       const entry = checkEvidence(given, job.passages);
-      const earlier = distilledBefore(project, entry);
+      const earlier = findDistilledBefore(project, entry);
       if (earlier)
         throw new HeedError(
           'already-known',
@@ -111,7 +111,7 @@ function finish(project: GitProject, job: Job, result: Distilled): void {
       result.rejected.push({
         title: clip(String(Object(given).title ?? ''), 200),
         code: error instanceof HeedError ? error.code : 'invalid-input',
-        reason: messageOf(error),
+        reason: errorMessage(error),
       });
     }
   }
@@ -123,7 +123,7 @@ function finish(project: GitProject, job: Job, result: Distilled): void {
       // Each quote has already been found in the excerpt, which outlives the transcript.
       checkEvidence: () => true,
     } as const;
-    const { recorded, rejected } = record(project, { commit, entries }, author);
+    const { recorded, rejected } = recordEntries(project, { commit, entries }, author);
     noteDistilled(project, entries, recorded);
     result.recorded.push(...recorded);
     result.rejected.push(...rejected);

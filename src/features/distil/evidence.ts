@@ -1,7 +1,7 @@
 import { HeedError } from '../../base/util/errors';
 import { clip } from '../../base/util/text';
 import type { NewEntry } from '../../core/store/input';
-import { holdsQuote } from '../../core/transcripts/quotes';
+import { containsQuote } from '../../core/transcripts/quotes';
 import type { Passage } from './excerpt';
 import { proposalSchema } from './question';
 
@@ -23,7 +23,7 @@ export function checkEvidence(given: unknown, passages: Passage[]): NewEntry {
   if (!data)
     throw invalid(`its \`${error.issues[0]?.path.join('.')}\` is missing or not of the form asked for.`);
   const { kind, title, body, errors = [], keywords } = data;
-  const holding = (text: string): Passage[] => passages.filter((one) => holdsQuote(one.text, text));
+  const holding = (text: string): Passage[] => passages.filter((one) => containsQuote(one.text, text));
 
   const quote = data.quote.trim().replace(/[.。]$/, '');
   if (Buffer.byteLength(quote) < MIN_QUOTE) throw invalid('its quote is too short to prove anything.');

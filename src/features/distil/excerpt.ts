@@ -17,7 +17,7 @@ const ROOM = { ending: 30_000, earlier: 10_000 };
 const MAX_CHARS = { words: 2_000, command: 300, error: 400 };
 
 /** Picks what a model is shown of a session. That includes at most one error line of each tool's output. */
-export function excerptOf(project: Project, events: SessionEvent[]): Passage[] {
+export function buildSessionExcerpt(project: Project, events: SessionEvent[]): Passage[] {
   const passages: Passage[] = [];
   let used = 0;
   for (const event of events.toReversed()) {
@@ -25,15 +25,15 @@ export function excerptOf(project: Project, events: SessionEvent[]): Passage[] {
     const isKey =
       event.type === 'prompt' || event.type === 'refusal' || (event.type === 'run' && event.failed);
     if (!isEnding && !isKey) continue;
-    const next = passagesOf(project, event);
-    used += asInput(next).length + 1;
+    const next = toPassages(project, event);
+    used += formatPassages(next).length + 1;
     if (used > ROOM.ending + ROOM.earlier) break;
     passages.unshift(...next);
   }
   return passages;
 }
 
-function passagesOf(project: Project, event: SessionEvent): Passage[] {
+function toPassages(project: Project, event: SessionEvent): Passage[] {
   const passage = (from: Passage['from'], text: string, limit = MAX_CHARS.words): Passage => ({
     from,
     text: clip(cleanQuote(project, text), limit),
@@ -52,6 +52,6 @@ function passagesOf(project: Project, event: SessionEvent): Passage[] {
 }
 
 /** Writes JSON lines, so that no text can pass for another speaker's, or for the end of the data. */
-export function asInput(passages: Passage[]): string {
+export function formatPassages(passages: Passage[]): string {
   return passages.map(({ from, text }) => JSON.stringify({ [from]: text })).join('\n');
 }

@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { postTo, ServiceError } from '../../base/config/endpoint';
-import type { Distiller } from '../../base/config/schema';
+import { postToService, ServiceError } from '../../base/config/endpoint';
+import type { DistillerConfig } from '../../base/config/schema';
 import { HeedError } from '../../base/util/errors';
 import { unwrapFence } from '../../base/util/fences';
-import { askClaude, unsettledPayer } from './claude';
-import { ANSWER_SCHEMA, type Answer, INSTRUCTIONS } from './question';
+import { askClaude, describeUnchosenPayer } from './claude';
+import { ANSWER_SCHEMA, INSTRUCTIONS, type ModelAnswer } from './question';
 
 const completionSchema = z.object({
   choices: z.array(z.object({ message: z.object({ content: z.string().catch('') }) })).min(1),
@@ -12,15 +12,15 @@ const completionSchema = z.object({
 });
 
 /** Says what would prevent any call, without making one. */
-export function obstacleTo(distiller: Distiller): string | undefined {
-  if ('command' in distiller) return unsettledPayer(distiller);
+export function findObstacle(distiller: DistillerConfig): string | undefined {
+  if ('command' in distiller) return describeUnchosenPayer(distiller);
   const { keyVariable } = distiller;
   return keyVariable && !process.env[keyVariable]
     ? `${keyVariable}, which should hold the key, is not set.`
     : undefined;
 }
 
-export function askModel(distiller: Distiller, input: string): Promise<Answer> {
+export function askModel(distiller: DistillerConfig, input: string): Promise<ModelAnswer> {
   return 'command' in distiller ? askClaude(distiller, input) : askEndpoint(distiller, input);
 }
 
@@ -32,16 +32,16 @@ const FORMATS = [
 ];
 
 async function askEndpoint(
-  endpoint: Exclude<Distiller, { command: string }>,
+  endpoint: Exclude<DistillerConfig, { command: string }>,
   input: string,
-): Promise<Answer> {
+): Promise<ModelAnswer> {
   const timeoutMs = endpoint.timeoutSeconds * 1000;
   const messages = [
     { role: 'system', content: INSTRUCTIONS },
     { role: 'user', content: input },
   ];
   const post = ([format, ...looser]: typeof FORMATS): Promise<unknown> =>
-    postTo(endpoint, 'chat/completions', { messages, response_format: format }, timeoutMs).catch(
+    postToService(endpoint, 'chat/completions', { messages, response_format: format }, timeoutMs).catch(
       (error: unknown) => (format && refusesFormat(error) ? post(looser) : Promise.reject(error)),
     );
   const { data } = completionSchema.safeParse(await post(FORMATS));
@@ -49,7 +49,7 @@ async function askEndpoint(
   const read = data.usage?.prompt_tokens;
   return {
     value: data.choices[0]?.message.content,
-    error: wasCut(INSTRUCTIONS.length + input.length, read)
+    error: wasTruncated(INSTRUCTIONS.length + input.length, read)
       ? `the model read only ${read} tokens, so its context is too short for this session. Give it 16,384 or more: for Ollama, start it with OLLAMA_CONTEXT_LENGTH=16384.`
       : undefined,
     spend: { input: read, output: data.usage?.completion_tokens },
@@ -65,7 +65,7 @@ function refusesFormat(error: unknown): boolean {
  * Whether the service silently dropped part of the prompt, as Ollama does. Its token count is then at the
  * size of its context, a power of two, or far too low for the text, at about four characters a token.
  */
-function wasCut(chars: number, tokens = 0): boolean {
+function wasTruncated(chars: number, tokens = 0): boolean {
   // No context is this short, so the service counts in some other way.
   if (tokens < 1_000) return false;
   const isAtEdge = Math.abs(tokens - 2 ** Math.round(Math.log2(tokens))) <= 2 && tokens > 2_000;
@@ -73,17 +73,17 @@ function wasCut(chars: number, tokens = 0): boolean {
 }
 
 /** Small models put their JSON in a fence, or think aloud before it. */
-export function entriesIn({ value, error }: Answer): unknown[] {
+export function parseProposals({ value, error }: ModelAnswer): unknown[] {
   if (error) throw new HeedError('service-failed', error);
   const { data } = z
     .object({ entries: z.array(z.unknown()) })
-    .safeParse(typeof value === 'string' ? jsonIn(value) : value);
+    .safeParse(typeof value === 'string' ? parseAnswerJson(value) : value);
   if (data) return data.entries;
   const said = typeof value === 'string' ? value : JSON.stringify(value);
   throw new HeedError('service-failed', `the model did not answer with entries, but: ${said}`);
 }
 
-function jsonIn(text: string): unknown {
+function parseAnswerJson(text: string): unknown {
   try {
     return JSON.parse(unwrapFence(text.replace(/^\s*<think>[\s\S]*?<\/think>/, '')));
   } catch {

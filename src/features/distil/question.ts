@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { WISDOM_KINDS } from '../../core/entries/entry';
 import type { Spend } from './usage';
 
-export interface Answer {
+export interface ModelAnswer {
   /** An object, or the model's text. */
   value: unknown;
   /** Set if the call failed, although it may still have cost something. */

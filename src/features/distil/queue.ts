@@ -7,10 +7,10 @@ import { KEEP_MS, pruneFolder } from '../../base/project/prune';
 import { writeJson } from '../../base/util/files';
 import { startDetached } from '../../base/util/plugin';
 import { readState, readStateFolder } from '../../base/util/state';
-import { idFor } from '../../core/entries/id';
+import { deriveId } from '../../core/entries/id';
 import type { Session } from '../../core/transcripts/session';
-import { excerptOf, passageSchema } from './excerpt';
-import { mayCallUnasked } from './usage';
+import { buildSessionExcerpt, passageSchema } from './excerpt';
+import { mayCallInBackground } from './usage';
 
 /** A part of a session that waits for the model. It holds its own text, so it outlives the transcript. */
 const jobSchema = z.object({
@@ -27,64 +27,64 @@ const jobSchema = z.object({
   done: z.literal(true).optional(),
 });
 
-export type Job = z.infer<typeof jobSchema>;
+export type DistilJob = z.infer<typeof jobSchema>;
 
 export const MAX_ATTEMPTS = 3;
 
-const folderOf = (project: GitProject): string => clonePath(project, 'distil');
-const fileOf = (project: GitProject, id: string): string => path.join(folderOf(project), `${id}.json`);
+const jobsFolder = (project: GitProject): string => clonePath(project, 'distil');
+const jobFile = (project: GitProject, id: string): string => path.join(jobsFolder(project), `${id}.json`);
 
-export function jobOf(project: GitProject, session: Session, commit?: string): Job {
+export function createJob(project: GitProject, session: Session, commit?: string): DistilJob {
   const times = [session.events[0]?.at, session.events.at(-1)?.at];
   return {
-    id: idFor('distil', session.id, String(times)),
+    id: deriveId('distil', session.id, String(times)),
     session: session.id,
     queued: Date.now(),
     at: (!session.untimed && times[1]) || Date.now(),
     commit,
-    passages: excerptOf(project, session.events),
+    passages: buildSessionExcerpt(project, session.events),
     attempts: 0,
   };
 }
 
 /** Queues a job, unless the same part of the session has been queued before. */
-export function enqueue(project: GitProject, session: Session, commit?: string): Job {
-  const job = jobOf(project, session, commit);
-  if (job.passages.length > 0 && !fs.existsSync(fileOf(project, job.id))) saveJob(project, job);
+export function enqueueSession(project: GitProject, session: Session, commit?: string): DistilJob {
+  const job = createJob(project, session, commit);
+  if (job.passages.length > 0 && !fs.existsSync(jobFile(project, job.id))) saveJob(project, job);
   return job;
 }
 
-export function readJob(project: GitProject, id: string): Job | undefined {
-  return readState(fileOf(project, id), jobSchema);
+export function readJob(project: GitProject, id: string): DistilJob | undefined {
+  return readState(jobFile(project, id), jobSchema);
 }
 
-export function saveJob(project: GitProject, job: Job): void {
-  writeJson(fileOf(project, job.id), job.done ? { ...job, passages: [], answer: undefined } : job);
+export function saveJob(project: GitProject, job: DistilJob): void {
+  writeJson(jobFile(project, job.id), job.done ? { ...job, passages: [], answer: undefined } : job);
 }
 
-function allJobs(project: GitProject): Job[] {
-  return readStateFolder(folderOf(project), jobSchema);
+function readJobs(project: GitProject): DistilJob[] {
+  return readStateFolder(jobsFolder(project), jobSchema);
 }
 
 /** Lists unfinished jobs, by fewest failures and then by latest work. */
-export function openJobs(project: GitProject): Job[] {
-  return allJobs(project)
+export function listOpenJobs(project: GitProject): DistilJob[] {
+  return readJobs(project)
     .filter(({ done }) => !done)
     .sort((a, b) => a.attempts - b.attempts || b.at - a.at);
 }
 
-export const isGivenUp = ({ attempts, answer }: Job): boolean => attempts >= MAX_ATTEMPTS && !answer;
+export const isGivenUp = ({ attempts, answer }: DistilJob): boolean => attempts >= MAX_ATTEMPTS && !answer;
 
 export function queuedSessions(project: GitProject): Set<string> {
-  return new Set(allJobs(project).map(({ session }) => session));
+  return new Set(readJobs(project).map(({ session }) => session));
 }
 
 export function pruneQueue(project: GitProject): void {
-  pruneFolder(project, folderOf(project), 3 * KEEP_MS);
+  pruneFolder(project, jobsFolder(project), 3 * KEEP_MS);
 }
 
 export function distilInBackground(project: GitProject): void {
   const { distil } = loadConfig(project);
-  if (distil && mayCallUnasked(distil) && !openJobs(project).every(isGivenUp))
+  if (distil && mayCallInBackground(distil) && !listOpenJobs(project).every(isGivenUp))
     startDetached(project.root, ['distil', '--background']);
 }

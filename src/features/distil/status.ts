@@ -2,8 +2,8 @@ import { loadConfig } from '../../base/config/load';
 import type { Health } from '../../base/project/health';
 import type { GitProject } from '../../base/project/project';
 import { today } from '../../core/store/names';
-import { isGivenUp, openJobs } from './queue';
-import { addSpend, NO_SPEND, readUsage, type Spend, standingFailure } from './usage';
+import { isGivenUp, listOpenJobs } from './queue';
+import { addSpend, findUnresolvedFailure, NO_SPEND, readUsage, type Spend } from './usage';
 
 export interface DistilStatus extends Health {
   model: string;
@@ -20,7 +20,7 @@ export interface DistilStatus extends Health {
 export function distilStatus(project: GitProject): DistilStatus | undefined {
   const { distil } = loadConfig(project);
   if (!distil) return undefined;
-  const jobs = openJobs(project);
+  const jobs = listOpenJobs(project);
   const givenUp = jobs.filter(isGivenUp).length;
   const { days, lastSuccess } = readUsage();
   return {
@@ -31,6 +31,6 @@ export function distilStatus(project: GitProject): DistilStatus | undefined {
     today: days[today()] ?? NO_SPEND,
     total: Object.values(days).reduce(addSpend, NO_SPEND),
     lastSuccess,
-    lastFailure: standingFailure(),
+    lastFailure: findUnresolvedFailure(),
   };
 }

@@ -1,10 +1,10 @@
 import path from 'node:path';
 import * as z from 'zod';
-import type { Distiller } from '../../base/config/schema';
+import type { DistillerConfig } from '../../base/config/schema';
 import type { Health } from '../../base/project/health';
 import { stateHome } from '../../base/project/project';
 import { writeJson } from '../../base/util/files';
-import { readState, tolerantRecord } from '../../base/util/state';
+import { readState, tolerantRecordSchema } from '../../base/util/state';
 import { today } from '../../core/store/names';
 
 const spendSchema = z.object({
@@ -18,7 +18,7 @@ const spendSchema = z.object({
 export type Spend = z.infer<typeof spendSchema>;
 
 const spendingSchema = z.object({
-  days: tolerantRecord(spendSchema),
+  days: tolerantRecordSchema(spendSchema),
   lastSuccess: z.string().nullable().catch(null),
   lastFailure: z.object({ at: z.string(), message: z.string() }).nullable().catch(null),
 });
@@ -49,17 +49,17 @@ export function noteUsage(spend: Partial<Spend>, outcome: Partial<Health> = {}):
   writeJson(usageFile(), { ...usage, ...outcome, days });
 }
 
-export function isCapped({ callsPerDay }: Distiller): boolean {
+export function isCapped({ callsPerDay }: DistillerConfig): boolean {
   return (readUsage().days[today()]?.calls ?? 0) >= callsPerDay;
 }
 
 /** The last failure, unless a call has worked since. */
-export function standingFailure(): Health['lastFailure'] {
+export function findUnresolvedFailure(): Health['lastFailure'] {
   const { lastSuccess, lastFailure } = readUsage();
   return lastFailure && lastFailure.at > (lastSuccess ?? '') ? lastFailure : null;
 }
 
-export function mayCallUnasked(distiller: Distiller): boolean {
-  const failure = standingFailure();
+export function mayCallInBackground(distiller: DistillerConfig): boolean {
+  const failure = findUnresolvedFailure();
   return !isCapped(distiller) && !(failure && Date.now() - Date.parse(failure.at) < PAUSE_MS);
 }

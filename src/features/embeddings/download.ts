@@ -4,8 +4,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { homeDir } from '../../base/project/project';
 import { makeTemporaryFolder, removeTemporary } from '../../base/project/remove';
-import { HeedError, messageOf } from '../../base/util/errors';
-import { attempt, renamePatiently, writeAtomic, writeJson } from '../../base/util/files';
+import { errorMessage, HeedError } from '../../base/util/errors';
+import { attempt, renameWithRetry, writeAtomic, writeJson } from '../../base/util/files';
 import type { OnProgress } from '../../base/util/progress';
 
 const MODEL = 'Xenova/all-MiniLM-L6-v2';
@@ -41,7 +41,7 @@ export function isDownloaded(): boolean {
 }
 
 /** Fetches the missing parts of the local encoder. Only `heed index` calls this. */
-export async function download(onProgress: OnProgress): Promise<void> {
+export async function downloadEncoder(onProgress: OnProgress): Promise<void> {
   for (const { name, bytes, sha256 } of FILES.filter((file) => !fs.existsSync(modelFile(file.name)))) {
     const url = `${process.env.HF_ENDPOINT || 'https://huggingface.co'}/${MODEL}/resolve/${REVISION}/${name}`;
     const content = await fetchAll(url, bytes, (got) =>
@@ -71,7 +71,7 @@ async function fetchAll(url: string, limit: number, onBytes: (got: number) => vo
       onBytes(got);
     }
   } catch (error) {
-    const cause = messageOf((error as Error).cause ?? error);
+    const cause = errorMessage((error as Error).cause ?? error);
     throw new HeedError('service-failed', `${url} could not be fetched: ${cause}`);
   }
   return Buffer.concat(chunks);
@@ -95,7 +95,7 @@ function installRuntime(): void {
         `npm could not install the encoder's runtime: ${npm.error?.message ?? npm.stderr.trim()}`,
       );
     // Another process may have finished first.
-    attempt(() => renamePatiently(staging, runtimeFolder()));
+    attempt(() => renameWithRetry(staging, runtimeFolder()));
   } finally {
     removeTemporary(staging);
   }

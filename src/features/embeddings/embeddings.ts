@@ -1,35 +1,38 @@
 /* Adds ranking by meaning to the search by words; any failure here becomes only a warning. */
 import { loadConfig } from '../../base/config/load';
-import type { Embeddings } from '../../base/config/settings';
+import type { EmbeddingsSetting } from '../../base/config/settings';
 import type { Project } from '../../base/project/project';
-import { removeOwn } from '../../base/project/remove';
-import { messageOf } from '../../base/util/errors';
+import { removeOwnPath } from '../../base/project/remove';
+import { errorMessage } from '../../base/util/errors';
 import { attempt } from '../../base/util/files';
-import { acquire, isLocked } from '../../base/util/lock';
+import { acquireLock, isLocked } from '../../base/util/lock';
 import { startDetached } from '../../base/util/plugin';
 import type { OnProgress } from '../../base/util/progress';
-import { count } from '../../base/util/text';
+import { formatCount } from '../../base/util/text';
 import type { Index } from '../../core/index/reader';
-import { type Hit, type SearchOptions, search } from '../../core/search/search';
+import { type Hit, type SearchOptions, searchIndex } from '../../core/search/search';
 import { cosine, VECTOR_KEY, Vectors, vectorsFile } from '../../core/search/vectors';
-import { download, isDownloaded } from './download';
+import { downloadEncoder, isDownloaded } from './download';
 import type { Encoder } from './encoder';
-import { endpointEncoder } from './endpoint';
-import { localEncoder } from './local';
+import { createEndpointEncoder } from './endpoint';
+import { loadLocalEncoder } from './local';
 import { hasOtherSize, updateVectors } from './update';
 
 /** A search encodes up to this many new sections itself. Any more are encoded in the background. */
-const ON_THE_SPOT = 16;
+const MAX_ENCODED_IN_SEARCH = 16;
 
 const lockFile = (project: Project): string => `${vectorsFile(project)}.lock`;
-const warningOf = (error: unknown): string =>
-  `Ranking by words alone: ${messageOf(error)}. Run \`heed index\` to try again.`;
+const formatWarning = (error: unknown): string =>
+  `Ranking by words alone: ${errorMessage(error)}. Run \`heed index\` to try again.`;
 
 let local: Encoder | undefined;
 
-async function encoderFor(project: Project, embeddings: Exclude<Embeddings, 'off'>): Promise<Encoder> {
-  if (embeddings !== 'local') return endpointEncoder(project, embeddings);
-  local ??= await localEncoder();
+async function loadEncoder(
+  project: Project,
+  embeddings: Exclude<EmbeddingsSetting, 'off'>,
+): Promise<Encoder> {
+  if (embeddings !== 'local') return createEndpointEncoder(project, embeddings);
+  local ??= await loadLocalEncoder();
   return local;
 }
 
@@ -52,17 +55,17 @@ export async function encodeIndex(
   const { embeddings } = loadConfig(project);
   if (embeddings === 'off') return undefined;
   try {
-    if (embeddings === 'local' && mayDownload) await download(onProgress);
+    if (embeddings === 'local' && mayDownload) await downloadEncoder(onProgress);
     if (countUnencoded(project, index) === 0) return undefined;
-    const lock = acquire(lockFile(project));
+    const lock = acquireLock(lockFile(project));
     if (!lock)
       return 'Another heed process is encoding the entries. Until it ends, some are ranked by words alone.';
-    await encoderFor(project, embeddings)
+    await loadEncoder(project, embeddings)
       .then((encoder) => updateVectors(project, index, encoder, onProgress, lock.renew))
       .finally(lock.release);
     return undefined;
   } catch (error) {
-    return warningOf(error);
+    return formatWarning(error);
   }
 }
 
@@ -74,33 +77,33 @@ export function encodeInBackground(project: Project, index: Index): void {
 }
 
 /** Searches by words, and also by meaning if the person has turned embeddings on. */
-export async function searchFully(
+export async function hybridSearch(
   project: Project,
   index: Index,
   text: string,
   options: SearchOptions,
 ): Promise<{ hits: Hit[]; warning?: string }> {
-  const byWords = (warning?: string) => ({ hits: search(index, text, options), warning });
+  const byWords = (warning?: string) => ({ hits: searchIndex(index, text, options), warning });
   const { embeddings } = loadConfig(project);
   if (embeddings === 'off' || index.meta.sections === 0) return byWords();
   let query: Float32Array | undefined;
   try {
-    [query] = await (await encoderFor(project, embeddings)).encode([text], 'query');
+    [query] = await (await loadEncoder(project, embeddings)).encode([text], 'query');
   } catch (error) {
-    return byWords(warningOf(error));
+    return byWords(formatWarning(error));
   }
 
   const stored = Vectors.open(project, index);
   const isOutdated = hasOtherSize(stored?.get(VECTOR_KEY.sectionMean), query);
   stored?.close();
-  if (isOutdated) attempt(() => removeOwn(project, vectorsFile(project)));
+  if (isOutdated) attempt(() => removeOwnPath(project, vectorsFile(project)));
   const missing = countUnencoded(project, index);
   const isFirstRun = missing === index.meta.sections && embeddings === 'local';
-  if (missing > ON_THE_SPOT || isFirstRun) {
+  if (missing > MAX_ENCODED_IN_SEARCH || isFirstRun) {
     encodeInBackground(project, index);
     // With a gap this large, the sections that have vectors would crowd out those that have none.
     return byWords(
-      `Ranking by words alone while ${count(missing, 'section')} are encoded in the background.`,
+      `Ranking by words alone while heed encodes ${formatCount(missing, 'section')} in the background.`,
     );
   }
   const warning = missing > 0 ? await encodeIndex(project, index, false) : undefined;
@@ -111,5 +114,5 @@ export async function searchFully(
     return vector ? cosine(query, vector) : 0;
   });
   vectors.close();
-  return { hits: search(index, text, options, nearness), warning };
+  return { hits: searchIndex(index, text, options, nearness), warning };
 }

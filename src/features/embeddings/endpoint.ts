@@ -1,11 +1,11 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import * as z from 'zod';
-import { postTo, ServiceError } from '../../base/config/endpoint';
+import { postToService, ServiceError } from '../../base/config/endpoint';
 import type { Endpoint } from '../../base/config/settings';
 import type { Project } from '../../base/project/project';
-import { redactIn } from '../../base/redact/project';
+import { redactForProject } from '../../base/redact/project';
 import { redact } from '../../base/redact/redact';
-import { HeedError, messageOf } from '../../base/util/errors';
+import { errorMessage, HeedError } from '../../base/util/errors';
 import { clip } from '../../base/util/text';
 import type { Encoder } from './encoder';
 
@@ -23,13 +23,13 @@ const BUSY = [429, 503];
 const TOO_MANY = [400, 413, 422];
 
 /** An OpenAI-compatible `/embeddings` service, such as Ollama's. Text is redacted before it is sent. */
-export function endpointEncoder(project: Project, endpoint: Endpoint): Encoder {
+export function createEndpointEncoder(project: Project, endpoint: Endpoint): Encoder {
   let batchSize = Number.POSITIVE_INFINITY;
 
   async function request(texts: string[], timeoutMs: number): Promise<Float32Array[]> {
-    const input = texts.map((text) => redactIn(project, text));
+    const input = texts.map((text) => redactForProject(project, text));
     const { data } =
-      answerSchema.safeParse(await postTo(endpoint, 'embeddings', { input }, timeoutMs)).data ?? {};
+      answerSchema.safeParse(await postToService(endpoint, 'embeddings', { input }, timeoutMs)).data ?? {};
     if (data?.length !== texts.length)
       throw new Error(`${endpoint.url} did not give one embedding for each text`);
     return data
@@ -62,7 +62,7 @@ export function endpointEncoder(project: Project, endpoint: Endpoint): Encoder {
     encode: (texts, purpose) =>
       (purpose === 'query' ? request(texts, TIMEOUT_MS.query) : requestPatiently(texts)).catch(
         (error: unknown) => {
-          throw new HeedError('service-failed', clip(redact(messageOf(error)), 400));
+          throw new HeedError('service-failed', clip(redact(errorMessage(error)), 400));
         },
       ),
   };

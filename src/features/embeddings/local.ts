@@ -26,7 +26,7 @@ interface Tokenizers {
 const MAX_TOKENS = 256;
 const WORD_TOKENS = 5;
 
-export async function localEncoder(): Promise<Encoder> {
+export async function loadLocalEncoder(): Promise<Encoder> {
   if (!isDownloaded()) throw new HeedError('not-set-up', 'the local encoder has not been fetched yet');
   const load = createRequire(path.join(runtimeFolder(), 'package.json'));
   const runtime: Runtime = load('onnxruntime-web');

@@ -1,5 +1,5 @@
 import type { Project } from '../../base/project/project';
-import { removeOwn } from '../../base/project/remove';
+import { removeOwnPath } from '../../base/project/remove';
 import { redact } from '../../base/redact/redact';
 import { unique } from '../../base/util/collections';
 import { HeedError } from '../../base/util/errors';
@@ -8,9 +8,9 @@ import { writeCache } from '../../base/util/files';
 import type { OnProgress } from '../../base/util/progress';
 import type { IndexedSection } from '../../core/index/format';
 import type { Index } from '../../core/index/reader';
-import { padded } from '../../core/index/table';
+import { padToWord } from '../../core/index/table';
 import { writeTable } from '../../core/index/table-writer';
-import { termsOf } from '../../core/index/terms';
+import { extractTerms } from '../../core/index/terms';
 import { VECTOR_KEY, Vectors, vectorsFile } from '../../core/search/vectors';
 import type { Encoder } from './encoder';
 
@@ -26,7 +26,7 @@ const VOCABULARY = 10_000;
 const MEAN_PRIOR = 20;
 
 /** A vector to be made: the normalised sum of its texts' vectors. */
-type Job = [key: string, texts: string[]];
+type VectorJob = [key: string, texts: string[]];
 
 /** Encodes the sections that have no vector yet, and their words. Calls `onSave` after each save. */
 export async function updateVectors(
@@ -46,11 +46,11 @@ export async function updateVectors(
   const fresh = sections.filter((section) => !vectors.get(VECTOR_KEY.section(section))?.length);
   const texts = fresh.map((section) => sectionJob(index, section));
   const words = wordJobs([
-    ...texts.flatMap(([, [whole = '']]) => wordsOf(whole)),
+    ...texts.flatMap(([, [whole = '']]) => splitWords(whole)),
     ...encoder.vocabulary.slice(0, VOCABULARY),
   ]);
   const save = (): void => {
-    writeCache(vectorsFile(project), tableOf(index, vectors, current));
+    writeCache(vectorsFile(project), buildVectorTable(index, vectors, current));
     onSave();
   };
 
@@ -69,7 +69,7 @@ export async function updateVectors(
         throw error;
       });
       if (hasOtherSize(vectors.values().next().value, encoded[0])) {
-        removeOwn(project, vectorsFile(project));
+        removeOwnPath(project, vectorsFile(project));
         if (old) return updateVectors(project, index, encoder, onProgress, onSave);
         throw new HeedError('service-failed', 'the encoder gave vectors of different sizes');
       }
@@ -85,10 +85,10 @@ export async function updateVectors(
 
 /** A service can change the model behind a name, which makes every stored vector useless. */
 export function hasOtherSize(stored: Int8Array | undefined, fresh: Float32Array | undefined): boolean {
-  return Boolean(stored?.length && fresh && stored.length !== padded(fresh.length));
+  return Boolean(stored?.length && fresh && stored.length !== padToWord(fresh.length));
 }
 
-function sectionJob(index: Index, section: IndexedSection): Job {
+function sectionJob(index: Index, section: IndexedSection): VectorJob {
   const headings = unique([index.entry(section.entry).title, ...section.parents, section.heading])
     .filter(Boolean)
     .join(' > ');
@@ -97,7 +97,7 @@ function sectionJob(index: Index, section: IndexedSection): Job {
   return [VECTOR_KEY.section(section), [text.slice(0, WHOLE_CHARS), dropFences(text).slice(0, GIST_CHARS)]];
 }
 
-function wordsOf(text: string): string[] {
+function splitWords(text: string): string[] {
   return (
     text
       .replace(/([a-z])([A-Z])/g, '$1 $2')
@@ -107,10 +107,10 @@ function wordsOf(text: string): string[] {
 }
 
 /** A term is a stem, which an encoder does not know, so its shortest spelling is encoded instead. */
-function wordJobs(words: string[]): Job[] {
+function wordJobs(words: string[]): VectorJob[] {
   const spelling = new Map<string, string>();
   for (const word of unique(words)) {
-    const [term] = termsOf(word);
+    const [term] = extractTerms(word);
     if (term && word.length < (spelling.get(term)?.length ?? Number.POSITIVE_INFINITY))
       spelling.set(term, word);
   }
@@ -125,12 +125,12 @@ function quantise(parts: Float32Array[]): Int8Array {
   };
   const sum = unit(parts.map(unit).reduce((a, b) => a.map((value, i) => value + (b[i] ?? 0))));
   const scale = 25 * Math.sqrt(sum.length);
-  const bytes = new Int8Array(padded(sum.length));
+  const bytes = new Int8Array(padToWord(sum.length));
   bytes.set(sum.map((value) => Math.max(-127, Math.min(127, Math.round(value * scale)))));
   return bytes;
 }
 
-function tableOf(index: Index, vectors: Map<string, Int8Array>, current: Set<string>): Buffer {
+function buildVectorTable(index: Index, vectors: Map<string, Int8Array>, current: Set<string>): Buffer {
   const isWord = (key: string): boolean => key.startsWith(VECTOR_KEY.word(''));
   // Sections that this worktree lacks may belong to another, so the latest of them are kept.
   const others = [...vectors.keys()].filter((key) => !isWord(key) && !current.has(key)).slice(-1_000);

@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
-import { addedLines } from '../../base/git/diff';
-import { logOf, MAX_LOG } from '../../base/git/log';
+import { readAddedLines } from '../../base/git/diff';
+import { MAX_LOG_COMMITS, readGitLog } from '../../base/git/log';
 import type { Project } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
 import { VERSION } from '../../base/util/plugin';
 import type { FileAttribution } from '../../core/entries/entry';
-import { explainRange, Library, type Shelved } from '../../core/history/library';
-import { fromRanges, runsOf, writersOf } from '../../core/history/lines';
+import { EntryLibrary, type EntryOnAnyBranch, explainRange } from '../../core/history/library';
+import { findLineWriters, findRuns, fromRanges } from '../../core/history/line-marks';
 import type { Index } from '../../core/index/reader';
 
 /** A record of Agent Trace 0.1.0, https://agent-trace.dev. */
@@ -36,24 +36,26 @@ const PROVIDERS: [string, RegExp][] = [
 export function exportAgentTrace(project: Project, index: Index, range?: string): TraceRecord[] {
   const commits =
     range === undefined
-      ? new Library(project, index).explain(logOf(project.root, [`-${MAX_LOG}`, 'HEAD', '--']))
+      ? new EntryLibrary(project, index).explain(
+          readGitLog(project.root, [`-${MAX_LOG_COMMITS}`, 'HEAD', '--']),
+        )
       : explainRange(project, index, range).commits;
   const records = commits
     .toReversed()
     .flatMap(({ sha, summaries }) =>
-      summaries.flatMap(({ summary, via }) => (via === 'fixup' ? [] : recordOf(project, summary, sha))),
+      summaries.flatMap(({ summary, via }) => (via === 'fixup' ? [] : toTraceRecords(project, summary, sha))),
     );
   return [...new Map(records.map((record) => [record.id, record])).values()];
 }
 
-function recordOf({ root }: Project, summary: Shelved, sha: string): TraceRecord[] {
+function toTraceRecords({ root }: Project, summary: EntryOnAnyBranch, sha: string): TraceRecord[] {
   const { id, authored, commit, sessions, work } = summary;
   const rows = work?.attribution.filter(({ added }) => added) ?? [];
   if (!work || rows.length === 0 || Number.isNaN(Date.parse(authored))) return [];
   const names = rows.flatMap(({ file, renamedFrom = file }) => [file, renamedFrom]);
-  const now = sha === commit ? undefined : addedLines(root, [sha], unique(names)).get(sha);
+  const now = sha === commit ? undefined : readAddedLines(root, [sha], unique(names)).get(sha);
   // Line numbers refer to the current commit only if it adds the same lines. Otherwise, to the original.
-  const isSame = now && rows.every((row) => writersOf(row, now.get(row.file) ?? []));
+  const isSame = now && rows.every((row) => findLineWriters(row, now.get(row.file) ?? []));
   const numbersOf = ({ file, added }: FileAttribution): number[] =>
     isSame ? (now.get(file) ?? []).map(({ number }) => number) : fromRanges(added);
   const revision = isSame ? sha : commit;
@@ -61,25 +63,25 @@ function recordOf({ root }: Project, summary: Shelved, sha: string): TraceRecord
   return [
     {
       version: '0.1.0',
-      id: uuidOf(`${id} ${revision}`),
+      id: deriveUuid(`${id} ${revision}`),
       timestamp: new Date(authored).toISOString(),
       vcs: { type: 'git', revision },
       tool: { name: 'heed', version: VERSION },
-      files: rows.map((row) => ({ path: row.file, conversations: conversationsOf(row, numbersOf(row)) })),
+      files: rows.map((row) => ({ path: row.file, conversations: groupByWriter(row, numbersOf(row)) })),
       metadata: { heed: { summary: id, landed_in: sha, agent, model, sessions, tokens, subagents } },
     },
   ];
 }
 
 /** `numbers` are those of the row's added lines, in the revision that the record is about. */
-function conversationsOf(row: FileAttribution, numbers: number[]): Conversation[] {
+function groupByWriter(row: FileAttribution, numbers: number[]): Conversation[] {
   const recorded = fromRanges(row.added);
   const writers = new Map(
     Object.entries(row.by ?? {}).flatMap(([by, ranges]) => fromRanges(ranges).map((n) => [n, by] as const)),
   );
   return unique(recorded.map((number) => writers.get(number))).map((by) => ({
     contributor: by === undefined ? { type: 'unknown' } : { type: 'ai', model_id: modelId(by) },
-    ranges: runsOf(numbers.filter((_, i) => writers.get(recorded[i] ?? 0) === by)).map(
+    ranges: findRuns(numbers.filter((_, i) => writers.get(recorded[i] ?? 0) === by)).map(
       ([start_line, end_line]) => ({ start_line, end_line }),
     ),
   }));
@@ -92,7 +94,7 @@ function modelId(by: string): string | undefined {
 }
 
 /** Derives a UUID from a name, so that a second export equals the first. */
-function uuidOf(name: string): string {
+function deriveUuid(name: string): string {
   const hex = createHash('sha1').update(name).digest('hex');
   return hex.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, '$1-$2-5$3-8$4-$5');
 }

@@ -1,23 +1,23 @@
 import { posix } from 'node:path';
 import type { Project } from '../../base/project/project';
-import { redactorIn } from '../../base/redact/project';
+import { createRedactor } from '../../base/redact/project';
 import type { Problem } from '../../base/util/problem';
 import { clip } from '../../base/util/text';
-import { cite, isCurrent } from '../../core/entries/entry';
-import { sealed } from '../../core/entries/exported';
-import { packedName } from '../../core/entries/place';
+import { citeEntry, isCurrent } from '../../core/entries/entry';
+import { sealFile } from '../../core/entries/exported';
+import { packFileName } from '../../core/entries/place';
 import type { IndexedEntry, IndexedSection } from '../../core/index/format';
 import type { Index } from '../../core/index/reader';
-import { entryFilter } from '../../core/search/filters';
-import { staleNote } from '../../core/search/label';
-import { discover } from '../../core/sources/discover';
+import { createEntryFilter } from '../../core/search/filters';
+import { formatStaleNote } from '../../core/search/label';
+import { discoverSources } from '../../core/sources/discover';
 import { CodeReader } from '../../core/staleness/reader';
-import { stalenessOf } from '../../core/staleness/stale';
-import { searchFully } from '../embeddings/embeddings';
-import { moveInto, relinker } from './links';
-import { asCode, captionOf, inert, outlined, tokensOf } from './markdown';
-import { gapsIn, refuseGaps, typosIn } from './problems';
-import { byImportance, isRule, ownText, teamFiles } from './team';
+import { checkStaleness } from '../../core/staleness/stale';
+import { hybridSearch } from '../embeddings/embeddings';
+import { createRelinker, moveLinksTo } from './links';
+import { asCode, countTokens, formatCaption, formatSections, makeInert } from './markdown';
+import { findGaps, findKeyTypos, refuseGaps } from './problems';
+import { byImportance, isRule, listTeamFiles, readOwnText } from './team';
 import { type ExportPlan, planFiles } from './write';
 
 export const CONTEXT_BUDGET = 2_000;
@@ -55,47 +55,48 @@ type Candidate = [entry: IndexedEntry, sections: IndexedSection[]];
 type EntryTest = (entry: IndexedEntry) => boolean;
 
 /** Gathers the best sections on a topic that fit the budget, redacted. With no topic, the top rules. */
-export async function briefingOn(
+export async function buildBriefing(
   project: Project,
   index: Index,
   topic: string,
   options: ContextOptions,
 ): Promise<Briefing> {
-  const found = discover(project);
-  const gaps = gapsIn(found, { packs: true, personal: options.private });
+  const found = discoverSources(project);
+  const gaps = findGaps(found, { packs: true, personal: options.private });
   if (options.output) refuseGaps(gaps);
   const paths = new Map(found.files.map((one) => [one.place.file, one.path]));
   const textOf = ({ file }: IndexedEntry): string => {
     const absolute = paths.get(file);
-    return absolute ? ownText(absolute) : '';
+    return absolute ? readOwnText(absolute) : '';
   };
-  const shared = new Set(teamFiles(project, found).map(({ place }) => place.file));
+  const shared = new Set(listTeamFiles(project, found).map(({ place }) => place.file));
   const origins = new Map(
-    found.files.flatMap(({ place }) => (place.pack ? [[place.file, packedName(place.pack)]] : [])),
+    found.files.flatMap(({ place }) => (place.pack ? [[place.file, packFileName(place.pack)]] : [])),
   );
   const reader = new CodeReader(project.root);
   const mayGo = (entry: IndexedEntry): boolean =>
     isCurrent(entry) &&
     (options.private || !entry.file || shared.has(entry.file)) &&
-    !stalenessOf(reader, entry).gone;
+    !checkStaleness(reader, entry).gone;
   const { candidates, warning } = topic
-    ? await matching(project, index, topic, options.path, mayGo)
-    : { candidates: ruling(index, options.path, mayGo), warning: undefined };
+    ? await findByTopic(project, index, topic, options.path, mayGo)
+    : { candidates: findRules(index, options.path, mayGo), warning: undefined };
 
-  const redact = redactorIn(project);
+  const redact = createRedactor(project);
   const subject = [topic, options.path].filter(Boolean).join(', in ');
-  const opening = redact(`# Project notes${subject && `: ${inert(clip(subject, 100))}`}`);
+  const opening = redact(`# Project notes${subject && `: ${makeInert(clip(subject, 100))}`}`);
   const folder = posix.dirname(options.output ?? '.');
   const relinkers = new Map<string, (text: string) => string>();
   const render = (entry: IndexedEntry, sections: IndexedSection[]): string => {
-    const stale = staleNote(stalenessOf(reader, entry).changes);
-    const source = `Source: ${asCode(origins.get(entry.file) ?? cite(entry))}${stale && ` (${stale})`}.`;
-    const relink = relinkers.get(entry.id) ?? relinker(textOf(entry), moveInto(project.root, folder, entry));
+    const stale = formatStaleNote(checkStaleness(reader, entry).changes);
+    const source = `Source: ${asCode(origins.get(entry.file) ?? citeEntry(entry))}${stale && ` (${stale})`}.`;
+    const relink =
+      relinkers.get(entry.id) ?? createRelinker(textOf(entry), moveLinksTo(project.root, folder, entry));
     relinkers.set(entry.id, relink);
     const inOrder = sections
       .toSorted((a, b) => a.number - b.number)
       .map((section) => ({ ...section, text: relink(section.text) }));
-    return redact(outlined(entry.title, `${captionOf(entry)} ${source}`.trim(), inOrder, 2));
+    return redact(formatSections(entry.title, `${formatCaption(entry)} ${source}`.trim(), inOrder, 2));
   };
   const chosen = new Map<IndexedEntry, { sections: IndexedSection[]; text: string }>();
   const whole = (parts: Iterable<{ text: string }>): string =>
@@ -107,7 +108,8 @@ export async function briefingOn(
     if (added.length === 0) continue;
     const sections = [...before, ...added];
     const part = { sections, text: render(entry, sections) };
-    if (tokensOf(whole(new Map(chosen).set(entry, part).values())) <= options.budget) chosen.set(entry, part);
+    if (countTokens(whole(new Map(chosen).set(entry, part).values())) <= options.budget)
+      chosen.set(entry, part);
     else omitted += added.length;
   }
   const text = chosen.size > 0 ? whole(chosen.values()) : '';
@@ -118,19 +120,27 @@ export async function briefingOn(
     .filter(isRule)
     .flatMap((entry) => [
       ...problems.filter(({ file }) => file === entry.file),
-      ...typosIn(entry.file, textOf(entry)),
+      ...findKeyTypos(entry.file, textOf(entry)),
     ]);
-  return { topic, text, tokens: tokensOf(text), entries, omitted, problems: [...gaps, ...misread], warning };
+  return {
+    topic,
+    text,
+    tokens: countTokens(text),
+    entries,
+    omitted,
+    problems: [...gaps, ...misread],
+    warning,
+  };
 }
 
-async function matching(
+async function findByTopic(
   project: Project,
   index: Index,
   topic: string,
   path: string | undefined,
   mayGo: EntryTest,
 ): Promise<{ candidates: Candidate[]; warning?: string }> {
-  const { hits, warning } = await searchFully(project, index, topic, { path, limit: MAX_HITS });
+  const { hits, warning } = await hybridSearch(project, index, topic, { path, limit: MAX_HITS });
   const allowed = hits.flatMap((hit) => {
     const entry = index.find(hit.file ?? hit.id);
     return entry && mayGo(entry) ? [{ hit, entry }] : [];
@@ -148,8 +158,8 @@ async function matching(
   return { candidates, warning };
 }
 
-function ruling(index: Index, path: string | undefined, mayGo: EntryTest): Candidate[] {
-  const isThere = entryFilter({ path });
+function findRules(index: Index, path: string | undefined, mayGo: EntryTest): Candidate[] {
+  const isThere = createEntryFilter({ path });
   return index
     .entries()
     .filter((entry) => isRule(entry) && (entry.always || isThere(entry)) && mayGo(entry))
@@ -158,6 +168,6 @@ function ruling(index: Index, path: string | undefined, mayGo: EntryTest): Candi
 }
 
 export function planBriefing(project: Project, file: string, { text, entries }: Briefing): ExportPlan {
-  const wanted = new Map(text ? [[file, sealed('', text, "this project's entries")]] : []);
+  const wanted = new Map(text ? [[file, sealFile('', text, "this project's entries")]] : []);
   return { ...planFiles(project, wanted, [file]), entries: entries.length, omitted: [] };
 }

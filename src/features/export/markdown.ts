@@ -1,7 +1,7 @@
 import { closeFence } from '../../base/util/fences';
 import { oneLine } from '../../base/util/text';
 import { type Entry, isCatchAll, type Section } from '../../core/entries/entry';
-import { withoutMarks } from '../../core/entries/exported';
+import { escapeMarks } from '../../core/entries/exported';
 import type { ScopeKey } from '../../core/entries/scope-keys';
 import { markCodeLines } from '../../core/entries/split';
 
@@ -9,9 +9,9 @@ import { markCodeLines } from '../../core/entries/split';
 const CODE_OR_IMPORT = /`[^`\n]+`|(?<![^\s*_([>])@[^\s`]*[\w/]/g;
 
 /** Makes an entry's text safe to put in another tool's file. */
-export function inert(text: string): string {
+export function makeInert(text: string): string {
   const quoteImport = (match: string): string => (match.startsWith('@') ? `\`${match}\`` : match);
-  const lines = markCodeLines(withoutMarks(text)).map((line) =>
+  const lines = markCodeLines(escapeMarks(text)).map((line) =>
     line.isCode ? line.text : line.text.replace(CODE_OR_IMPORT, quoteImport),
   );
   return closeFence(lines.join('\n'));
@@ -24,7 +24,7 @@ export function asCode(text: string): string {
 }
 
 /** The scope in words, for a reader that has no hooks to apply it: "`db/**`; running `git push`". */
-export function scopeOf(entry: Entry, show: (item: string) => string = asCode): string {
+export function scopeInWords(entry: Entry, show: (item: string) => string = asCode): string {
   const list = (lead: string, items: string[]): string[] =>
     items.length > 0 ? [lead + items.map(show).join(', ')] : [];
   const paths = entry.paths.filter((glob) => !isCatchAll(glob));
@@ -45,9 +45,9 @@ export function scopeOf(entry: Entry, show: (item: string) => string = asCode): 
 }
 
 /** Says what kind of entry it is and where it applies, in one line. Empty for a plain, unscoped pattern. */
-export function captionOf(entry: Entry): string {
+export function formatCaption(entry: Entry): string {
   const { kind, created, pack, always } = entry;
-  const scope = always ? '' : scopeOf(entry);
+  const scope = always ? '' : scopeInWords(entry);
   const sort =
     kind === 'pattern' ? '' : `${kind[0]?.toUpperCase()}${kind.slice(1)}${created && `, ${created}`}.`;
   const origin = pack && `From the pack ${pack}; this project's own rules come first.`;
@@ -55,9 +55,9 @@ export function captionOf(entry: Entry): string {
 }
 
 /** Sections under their entry's title, with every heading moved below `depth`. */
-export function outlined(title: string, caption: string, sections: Section[], depth: number): string {
+export function formatSections(title: string, caption: string, sections: Section[], depth: number): string {
   const heading = (level: number, text: string): string =>
-    `${'#'.repeat(Math.min(6, depth + level))} ${inert(text)}`;
+    `${'#'.repeat(Math.min(6, depth + level))} ${makeInert(text)}`;
   const parts = [heading(0, title), caption];
   let above: string[] = [];
   for (const section of sections) {
@@ -66,13 +66,13 @@ export function outlined(title: string, caption: string, sections: Section[], de
     );
     const shared = trail.findIndex((name, i) => name !== above[i]);
     if (shared >= 0) parts.push(...trail.slice(shared).map((name, i) => heading(shared + i + 1, name)));
-    if (section.text !== title) parts.push(inert(section.text));
+    if (section.text !== title) parts.push(makeInert(section.text));
     above = trail;
   }
   return parts.filter(Boolean).join('\n\n');
 }
 
 /** This is the same estimate that `heed search` uses. */
-export function tokensOf(text: string): number {
+export function countTokens(text: string): number {
   return Math.ceil(Buffer.byteLength(text) / 4);
 }

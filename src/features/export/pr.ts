@@ -1,27 +1,27 @@
 import type { Project } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
-import { clip, count } from '../../base/util/text';
-import { checksOf } from '../../core/history/checks';
+import { clip, formatCount } from '../../base/util/text';
+import { type AgentShare, computeAgentShare } from '../../core/history/agent-share';
+import { collectTestEvidence } from '../../core/history/checks';
 import {
-  type Explained,
+  type EntryLibrary,
+  type ExplainedCommit,
   explainRange,
-  type Library,
-  summariesOf,
-  wisdomOf,
+  listCurrentWisdom,
+  listSummaries,
 } from '../../core/history/library';
-import { type Share, shareOf } from '../../core/history/share';
 import type { Index } from '../../core/index/reader';
-import { proseOf } from '../../core/sources/trailers';
+import { readMessageProse } from '../../core/sources/trailers';
 import { codeFiles } from '../../core/store/summaries';
 
 /** What a reviewer should know about a range of commits. */
-export interface Digest {
+export interface PrDigest {
   why: { sha: string; subject: string; reasons: string[] }[];
   wisdom: { kind: string; text: string }[];
   deadEnds: string[];
   tested: string[];
   notTested: string[];
-  share: Share;
+  share: AgentShare;
 }
 
 /** GitHub refuses a body of more than 65,536 characters. */
@@ -31,31 +31,36 @@ const MAX_ITEM = 450;
 /** Older summaries list every failure under "Tried", even one that the next edit fixed. */
 const ORDINARY_FAILURE = /^`[^`]*` failed once\b/;
 
-export function digestOf(project: Project, index: Index, range: string): Digest {
+export function buildPrDigest(project: Project, index: Index, range: string): PrDigest {
   const { library, commits: all } = explainRange(project, index, range);
   const commits = all.filter((commit) => !commit.isMerge && codeFiles(commit).length > 0);
-  const wisdom = wisdomOf(all).map((entry) => ({ kind: entry.kind, text: library.gistOf(entry) }));
+  const wisdom = listCurrentWisdom(all).map((entry) => ({
+    kind: entry.kind,
+    text: library.titleAndText(entry),
+  }));
   return {
-    why: commits
-      .toReversed()
-      .map((commit) => ({ sha: commit.sha, subject: commit.subject, reasons: reasonsFor(library, commit) })),
+    why: commits.toReversed().map((commit) => ({
+      sha: commit.sha,
+      subject: commit.subject,
+      reasons: collectReasons(library, commit),
+    })),
     wisdom: wisdom.filter(({ kind }) => kind !== 'dead-end'),
     deadEnds: unique([
       ...wisdom.flatMap(({ kind, text }) => (kind === 'dead-end' ? text : [])),
-      ...summariesOf(commits)
-        .flatMap((summary) => library.itemsOf(summary, /^Tried/))
+      ...listSummaries(commits)
+        .flatMap((summary) => library.listItems(summary, /^Tried/))
         .filter((item) => !ORDINARY_FAILURE.test(item)),
     ]),
-    ...checksOf(library, all),
-    share: shareOf(project.root, commits),
+    ...collectTestEvidence(library, all),
+    share: computeAgentShare(project.root, commits),
   };
 }
 
-function reasonsFor(library: Library, commit: Explained): string[] {
+function collectReasons(library: EntryLibrary, commit: ExplainedCommit): string[] {
   const told = commit.summaries.flatMap(({ summary }) =>
-    library.itemsOf(summary, /^(?:Approach|Cause|$)/).filter((item) => item !== summary.title),
+    library.listItems(summary, /^(?:Approach|Cause|$)/).filter((item) => item !== summary.title),
   );
-  return unique([proseOf(commit.body), ...told]).filter(Boolean);
+  return unique([readMessageProse(commit.body), ...told]).filter(Boolean);
 }
 
 /** Puts text on one line and escapes its links, images, HTML and mentions. Inline code stays code. */
@@ -66,7 +71,7 @@ function asText(text: string): string {
   );
 }
 
-export function formatDigest({ why, wisdom, deadEnds, tested, notTested, share }: Digest): string {
+export function formatPrDigest({ why, wisdom, deadEnds, tested, notTested, share }: PrDigest): string {
   if (why.length === 0 && wisdom.length === 0)
     return 'No commit in this range changes anything outside `.heed/`.';
   const section = (heading: string, items: string[]): string[] => {
@@ -91,8 +96,8 @@ export function formatDigest({ why, wisdom, deadEnds, tested, notTested, share }
     ...section('Not tested', notTested.map(asText)),
     '## Agent share',
     share.agent > 0
-      ? `${share.agent} of ${count(share.added, 'added line')} (${percent}%)${who}. The rest are a person's, or of unknown origin.`
-      : `No agent's edit is on record for the ${count(share.added, 'added line')}.`,
+      ? `${share.agent} of ${formatCount(share.added, 'added line')} (${percent}%)${who}. The rest are a person's, or of unknown origin.`
+      : `No agent's edit is on record for the ${formatCount(share.added, 'added line')}.`,
     ...(share.agent > 0 ? [['| File | Added | By an agent |', '|---|---|---|', ...rows].join('\n')] : []),
   ].join('\n\n');
 }

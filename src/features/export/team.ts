@@ -1,31 +1,31 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { ignoredAmong } from '../../base/git/files';
+import { filterIgnored } from '../../base/git/files';
 import type { Project } from '../../base/project/project';
 import { decodeText } from '../../base/util/decode';
-import { inside, realPath } from '../../base/util/files';
+import { pathInside, realPath } from '../../base/util/files';
 import type { Problem } from '../../base/util/problem';
 import { compareText } from '../../base/util/text';
 import { type Entry, isInForce } from '../../core/entries/entry';
 import { splitExported } from '../../core/entries/exported';
 import { parseDocument } from '../../core/entries/frontmatter';
-import { packedName } from '../../core/entries/place';
+import { packFileName } from '../../core/entries/place';
 import { SOURCE_NAMES, sourceTraits } from '../../core/entries/source-traits';
-import { digestOf } from '../../core/index/carried';
-import type { Content } from '../../core/index/content';
+import type { EntryContent } from '../../core/index/content';
+import { withDerivedStatus } from '../../core/index/derived-status';
+import { digestEntry } from '../../core/index/exported-entries';
 import type { Index } from '../../core/index/reader';
-import { cachedAnalyser } from '../../core/index/refresh';
-import { withStanding } from '../../core/index/standing';
-import { type Discovery, discover } from '../../core/sources/discover';
-import { surveyLog } from '../../core/sources/log';
+import { createCachedAnalyser } from '../../core/index/refresh';
+import { type Discovery, discoverSources } from '../../core/sources/discover';
+import { scanCommitLog } from '../../core/sources/log';
 import type { SourceFile } from '../../core/sources/source-file';
-import { followed } from '../../core/staleness/citation';
+import { scopeAfterMoves } from '../../core/staleness/citation';
 import { CodeReader } from '../../core/staleness/reader';
-import { stalenessOf } from '../../core/staleness/stale';
-import { gapsIn, refuseGaps, typosIn } from './problems';
+import { checkStaleness } from '../../core/staleness/stale';
+import { findGaps, findKeyTypos, refuseGaps } from './problems';
 
 /** An entry that is ready to be exported. */
-export interface Rule extends Pick<Content, 'entry' | 'sections'> {
+export interface TeamRule extends Pick<EntryContent, 'entry' | 'sections'> {
   /** Its file, by a name that is the same in every clone. */
   origin: string;
   /** The markdown after its frontmatter. */
@@ -42,7 +42,7 @@ export const UNEXPORTED_SOURCES = SOURCE_NAMES.filter((source) => {
 });
 
 /** The files that every teammate has, or will have once they are committed. */
-export function teamFiles(project: Project, { files, config }: Discovery): SourceFile[] {
+export function listTeamFiles(project: Project, { files, config }: Discovery): SourceFile[] {
   const { root, git } = project;
   const folders = config.folders.flatMap((one) => (one.personal ? [] : path.resolve(root, one.path)));
   const packs = config.packs.flatMap((pack) => (pack.personal ? [] : pack.name));
@@ -50,18 +50,18 @@ export function teamFiles(project: Project, { files, config }: Discovery): Sourc
     files.flatMap((file) => {
       const { source } = file.place;
       const real = realPath(file.path);
-      const name = inside(root, real);
+      const name = pathInside(root, real);
       const isPersonal =
         UNEXPORTED_SOURCES.includes(source) ||
         file.place.file.endsWith('CLAUDE.local.md') ||
-        (git && inside(git.commonDir, real) !== undefined) ||
-        (source === 'folder' && folders.every((folder) => inside(folder, file.path) === undefined));
+        (git && pathInside(git.commonDir, real) !== undefined) ||
+        (source === 'folder' && folders.every((folder) => pathInside(folder, file.path) === undefined));
       return name && !isPersonal ? [[file, name] as const] : [];
     }),
   );
   // git refuses the whole query if one path is inside a submodule.
   const asked = [...tracked.values()].filter((name) => !isInSubmodule(root, name));
-  const ignored = new Set(git ? ignoredAmong(root, asked) : []);
+  const ignored = new Set(git ? filterIgnored(root, asked) : []);
   return files.filter((file) => {
     const name = tracked.get(file);
     return file.place.pack ? packs.includes(file.place.pack.name) : name !== undefined && !ignored.has(name);
@@ -77,18 +77,18 @@ function isInSubmodule(root: string, name: string): boolean {
  * Reads the team's current patterns and wisdom, most important first. The person's own sources, which could
  * supersede one, are left out so that every clone exports the same bytes.
  */
-export function teamRules(
+export function readTeamRules(
   project: Project,
   index: Index,
   sources: string[],
-): { rules: Rule[]; problems: Problem[] } {
-  const found = discover(project);
+): { rules: TeamRule[]; problems: Problem[] } {
+  const found = discoverSources(project);
   const packs = found.config.packs.filter(({ personal }) => !personal);
-  refuseGaps(gapsIn(found, { packs: sources.includes('pack') }));
+  refuseGaps(findGaps(found, { packs: sources.includes('pack') }));
 
   const problems: Problem[] = [];
-  const analyse = cachedAnalyser(project);
-  const read = teamFiles(project, found)
+  const analyse = createCachedAnalyser(project);
+  const read = listTeamFiles(project, found)
     .filter(({ place }) => place.kind !== 'summary')
     .flatMap((file) => {
       const { content, problems: own = [] } = analyse(file) ?? {};
@@ -96,25 +96,25 @@ export function teamRules(
       return content ? [{ ...content, file }] : [];
     });
   const reader = new CodeReader(project.root);
-  const rules = withStanding(read, surveyLog(project).load().retired, packs)
+  const rules = withDerivedStatus(read, scanCommitLog(project).load().retired, packs)
     // A checklist's line quotes a tool, and in a rule file it would read as the team's own rule.
     .filter(({ entry }) => sources.includes(entry.source) && isRule(entry) && !entry.line)
-    .flatMap(({ entry, sections, file }): Rule[] => {
+    .flatMap(({ entry, sections, file }): TeamRule[] => {
       const located = { ...entry, moved: index.find(entry.file)?.moved };
-      if (stalenessOf(reader, located).gone) return [];
-      const text = ownText(file.path);
+      if (checkStaleness(reader, located).gone) return [];
+      const text = readOwnText(file.path);
       const { body } = parseDocument(text);
-      const origin = file.place.pack ? packedName(file.place.pack) : entry.file;
-      problems.push(...typosIn(origin, text));
-      const digest = digestOf({ entry, sections });
-      return [{ entry: { ...entry, ...followed(located) }, sections, origin, body, digest }];
+      const origin = file.place.pack ? packFileName(file.place.pack) : entry.file;
+      problems.push(...findKeyTypos(origin, text));
+      const digest = digestEntry({ entry, sections });
+      return [{ entry: { ...entry, ...scopeAfterMoves(located) }, sections, origin, body, digest }];
     });
   rules.sort((a, b) => byImportance(a.entry, b.entry) || compareText(a.origin, b.origin));
   return { rules, problems };
 }
 
 /** A file's text, without what heed has exported into it. */
-export function ownText(file: string): string {
+export function readOwnText(file: string): string {
   return splitExported(decodeText(fs.readFileSync(file)) ?? '').own;
 }
 

@@ -1,14 +1,14 @@
 import type { Project } from '../../base/project/project';
-import { redactIn } from '../../base/redact/project';
+import { redactForProject } from '../../base/redact/project';
 import { unique } from '../../base/util/collections';
 import { clip, oneLine } from '../../base/util/text';
-import { checksOf } from '../../core/history/checks';
-import { type Explained, explainRange, wisdomOf } from '../../core/history/library';
+import { collectTestEvidence } from '../../core/history/checks';
+import { type ExplainedCommit, explainRange, listCurrentWisdom } from '../../core/history/library';
 import type { Index } from '../../core/index/reader';
 import {
   formatTrailer,
   LINK_TRAILERS,
-  parseMessage,
+  parseCommitMessage,
   type Trailer,
   WISDOM_TRAILERS,
   wisdomText,
@@ -21,18 +21,18 @@ export function exportTrailers(project: Project, index: Index, range: string): s
   const { library, commits } = explainRange(project, index, range);
   const stated = (key: string, value: string): Trailer => ({
     key,
-    value: clip(redactIn(project, value), MAX_VALUE),
+    value: clip(redactForProject(project, value), MAX_VALUE),
   });
-  const wisdom = wisdomOf(commits).map((entry): Trailer => {
+  const wisdom = listCurrentWisdom(commits).map((entry): Trailer => {
     const key = Object.keys(WISDOM_TRAILERS).find((one) => WISDOM_TRAILERS[one] === entry.kind) ?? '';
-    const text = library.gistOf(entry);
+    const text = library.titleAndText(entry);
     if (entry.source === 'trailer' && !entry.exported)
-      return writtenAs(commits, entry.kind, text) ?? { key, value: text };
+      return findOriginalTrailer(commits, entry.kind, text) ?? { key, value: text };
     const { value } = stated(key, text);
     return { key, value: /^[a-z][a-z2-7]{11}$/.test(entry.id) ? `${value} (heed ${entry.id})` : value };
   });
-  const { tested, notTested } = checksOf(library, commits);
-  const own = commits.toReversed().flatMap(({ body }) => parseMessage(body).blocks.flat());
+  const { tested, notTested } = collectTestEvidence(library, commits);
+  const own = commits.toReversed().flatMap(({ body }) => parseCommitMessage(body).blocks.flat());
   const inside = new Set(own.flatMap(({ key, value }) => (key === 'Lore-id' ? value : [])));
   const links = own.filter(({ key, value }) => LINK_TRAILERS.includes(key) && !inside.has(value));
   const all = [
@@ -47,8 +47,8 @@ export function exportTrailers(project: Project, index: Index, range: string): s
 }
 
 /** Finds the original trailer, to keep its key, such as `Constraint`, which other tools look for. */
-function writtenAs(commits: Explained[], kind: string, text: string): Trailer | undefined {
+function findOriginalTrailer(commits: ExplainedCommit[], kind: string, text: string): Trailer | undefined {
   return commits
-    .flatMap(({ body }) => parseMessage(body).blocks.flat())
+    .flatMap(({ body }) => parseCommitMessage(body).blocks.flat())
     .find((trailer) => WISDOM_TRAILERS[trailer.key] === kind && oneLine(wisdomText(trailer)) === text);
 }

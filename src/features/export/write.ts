@@ -4,15 +4,15 @@ import path from 'node:path';
 import { loadSafeConfig } from '../../base/config/load';
 import { findRefusal, REFUSALS } from '../../base/git/guard';
 import { type Project, requireOptedIn } from '../../base/project/project';
-import { removeEmptyFolder, removeWritten } from '../../base/project/remove';
+import { removeEmptyFolder, removeGeneratedFile } from '../../base/project/remove';
 import { unique } from '../../base/util/collections';
 import { decodeText } from '../../base/util/decode';
 import { HeedError } from '../../base/util/errors';
-import { attempt, realPath, statOf, writeAtomic } from '../../base/util/files';
+import { attempt, realPath, tryStat, writeAtomic } from '../../base/util/files';
 import type { Problem } from '../../base/util/problem';
 import { compareText } from '../../base/util/text';
-import { EDITED, sealState } from '../../core/entries/exported';
-import { MAX_FILE_BYTES } from '../../core/sources/discover';
+import { checkSeal, EDITED_EXPORT } from '../../core/entries/exported';
+import { MAX_ENTRY_BYTES } from '../../core/sources/discover';
 
 export type Omission = { id: string; title: string; reason: string };
 
@@ -29,7 +29,7 @@ export interface ExportPlan {
 }
 
 /** Resolves the file to write, and refuses an unsafe one. A link is written through, so it stays a link. */
-export function realTarget(project: Project, file: string): string {
+export function resolveExportFile(project: Project, file: string): string {
   const absolute = path.resolve(project.root, file);
   const real = realPath(absolute);
   const refusal = findRefusal(project, absolute);
@@ -38,7 +38,7 @@ export function realTarget(project: Project, file: string): string {
       'refused',
       `${file} leads ${REFUSALS[refusal].leads}, where heed exports nothing. If it is a link, make it a real file or folder.`,
     );
-  const stat = statOf(absolute);
+  const stat = tryStat(absolute);
   if (!stat && attempt(() => fs.lstatSync(absolute)))
     throw new HeedError(
       'invalid-input',
@@ -58,13 +58,13 @@ export function planFiles(
   const plan: Pick<ExportPlan, 'steps' | 'conflicts'> = { steps: [], conflicts: [] };
   for (const file of unique([...wanted.keys(), ...present]).sort(compareText)) {
     const text = wanted.get(file);
-    const real = realTarget(project, file);
-    const size = statOf(real)?.size;
-    const bytes = size !== undefined && size <= 2 * MAX_FILE_BYTES ? fs.readFileSync(real) : undefined;
+    const real = resolveExportFile(project, file);
+    const size = tryStat(real)?.size;
+    const bytes = size !== undefined && size <= 2 * MAX_ENTRY_BYTES ? fs.readFileSync(real) : undefined;
     const old = bytes && decodeText(bytes);
-    const seal = old === undefined ? undefined : sealState(old);
+    const seal = old === undefined ? undefined : checkSeal(old);
     if (text === old) continue;
-    if (seal === 'edited') plan.conflicts.push({ file, ...EDITED });
+    if (seal === 'edited') plan.conflicts.push({ file, ...EDITED_EXPORT });
     else if (text === undefined) plan.steps.push(...(seal ? [{ file, change: 'removed' as const }] : []));
     else if (size !== undefined && !seal)
       plan.conflicts.push({
@@ -90,15 +90,18 @@ export function applyPlan(project: Project, { steps }: ExportPlan): void {
       '"share" is "private" here, so heed writes nothing in the work tree. `heed init --share manual` changes that.',
     );
   for (const { file, bytes } of steps) {
-    const real = realTarget(project, file);
-    if (bytes) writeAtomic(real, bytes, statOf(real)?.mode);
-    else remove(project, file);
+    const real = resolveExportFile(project, file);
+    if (bytes) writeAtomic(real, bytes, tryStat(real)?.mode);
+    else removeExported(project, file);
   }
 }
 
 /** Removes an exported file, and the folders that heed made for it if they are now empty. */
-function remove(project: Project, file: string): void {
-  removeWritten(path.resolve(project.root, file), (bytes) => sealState(decodeText(bytes) ?? '') === 'intact');
+function removeExported(project: Project, file: string): void {
+  removeGeneratedFile(
+    path.resolve(project.root, file),
+    (bytes) => checkSeal(decodeText(bytes) ?? '') === 'intact',
+  );
   let folder = path.posix.dirname(file);
   for (; /(?:^|\/)heed-[^/]*(?:\/references)?$/.test(folder); folder = path.posix.dirname(folder))
     removeEmptyFolder(path.resolve(project.root, folder));

@@ -1,4 +1,4 @@
-import type { Imported } from '../../core/store/imports';
+import type { ImportedDocument } from '../../core/store/imports';
 
 /** ai-memory keeps one file for each memory, in a folder for its type, with English or Chinese labels. */
 const KINDS: Record<string, string> = {
@@ -12,7 +12,7 @@ const KINDS: Record<string, string> = {
 const MEMORY = /^\s*# (.+)\n+((?:>.*\n)+)\s*---\n([\s\S]+)/;
 
 /** The entry that a file of ai-memory's stands for, if it is one. */
-export function fromAiMemory(identity: string, text: string): Imported | undefined {
+export function fromAiMemory(identity: string, text: string): ImportedDocument | undefined {
   const folder = /(?:^|\/)\.ai-memory\/(?:[^/]+\/)?(\w+)\/[^/]+$/.exec(identity)?.[1] ?? '';
   const [, title, head = '', body = ''] = (Object.hasOwn(KINDS, folder) && MEMORY.exec(text)) || [];
   if (!title || !/^\*\*(?:Content|内容)\*\*:/m.test(body)) return undefined;

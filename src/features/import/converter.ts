@@ -1,13 +1,13 @@
 import path from 'node:path';
 import { Worker } from 'node:worker_threads';
 import type { Project } from '../../base/project/project';
-import { HeedError, messageOf, systemCode } from '../../base/util/errors';
+import { errorMessage, HeedError, systemCode } from '../../base/util/errors';
 import { pluginDir } from '../../base/util/plugin';
-import type { Converted, Job, Reply } from './convert/job';
-import { LIMITS, PATIENCE_MS, sizeOf } from './limits';
+import type { Conversion, ConvertJob, WorkerReply } from './convert/job';
+import { formatSize, LIMITS, TIME_LIMIT_MS } from './limits';
 
 const FIX = 'It may be corrupt; else import the part that you need.';
-const TOO_LARGE = `converting it takes more than ${sizeOf(LIMITS.memory)} of memory. ${FIX}`;
+const TOO_LARGE = `converting it takes more than ${formatSize(LIMITS.memory)} of memory. ${FIX}`;
 
 /** Runs the HTML, PDF and DOCX parsers in a thread, which is the only way to stop one that runs away. */
 export class Converter {
@@ -15,7 +15,7 @@ export class Converter {
 
   constructor(private readonly project: Project) {}
 
-  async convert(job: Job, onPage: (done: number, total: number) => void): Promise<Converted> {
+  async convert(job: ConvertJob, onPage: (done: number, total: number) => void): Promise<Conversion> {
     // What the parsers print is no part of heed's output.
     this.worker ??= new Worker(path.join(pluginDir(), 'dist', 'convert.cjs'), {
       workerData: this.project,
@@ -25,7 +25,7 @@ export class Converter {
     }).on('error', () => this.close());
     const { worker } = this;
     const memory = process.memoryUsage.rss();
-    let deadline = Date.now() + PATIENCE_MS;
+    let deadline = Date.now() + TIME_LIMIT_MS;
     let watch: NodeJS.Timeout | undefined;
     let onError = (_: unknown): void => {};
     try {
@@ -38,19 +38,19 @@ export class Converter {
           // The thread's own limit does not count buffers, and compressed streams are unpacked into those.
           if (process.memoryUsage.rss() - memory > LIMITS.memory) abandon(TOO_LARGE);
           else if (Date.now() > deadline)
-            abandon(`converting it takes more than ${PATIENCE_MS / 1000} seconds. ${FIX}`);
+            abandon(`converting it takes more than ${TIME_LIMIT_MS / 1000} seconds. ${FIX}`);
         }, 50);
         onError = (error) =>
           abandon(
             systemCode(error) === 'ERR_WORKER_OUT_OF_MEMORY'
               ? TOO_LARGE
-              : `it could not be converted: ${messageOf(error)}. ${FIX}`,
+              : `it could not be converted: ${errorMessage(error)}. ${FIX}`,
           );
-        worker.on('error', onError).on('message', (reply: Reply) => {
+        worker.on('error', onError).on('message', (reply: WorkerReply) => {
           if ('converted' in reply) resolve(reply.converted);
           else if ('fault' in reply) reject(new HeedError('invalid-input', reply.fault));
           else {
-            deadline = Date.now() + PATIENCE_MS;
+            deadline = Date.now() + TIME_LIMIT_MS;
             onPage(reply.page, reply.pages);
           }
         });

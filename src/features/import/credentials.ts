@@ -6,15 +6,15 @@ const DOUBTFUL = /session|key$|^(?:code|sid|policy|ticket|s[etpvr])$/i;
 const SIGNATURE = /^sig$|signature/i;
 
 /** The URL without anything that may be secret. */
-export const withoutCredentials = (url: URL): URL => without(url, [CREDENTIAL, DOUBTFUL]);
+export const withoutCredentials = (url: URL): URL => stripUrl(url, [CREDENTIAL, DOUBTFUL]);
 
 /** Returns what tells this URL's document from others. It may hold a secret, so only its hash is stored. */
-export function identityOf(url: URL): string {
+export function urlIdentity(url: URL): string {
   const isSigned = [...url.searchParams.keys()].some((name) => SIGNATURE.test(name));
-  return (isSigned ? withoutCredentials(url) : without(url, [CREDENTIAL])).href;
+  return (isSigned ? withoutCredentials(url) : stripUrl(url, [CREDENTIAL])).href;
 }
 
-function without(given: URL, parameters: RegExp[]): URL {
+function stripUrl(given: URL, parameters: RegExp[]): URL {
   const url = new URL(given);
   Object.assign(url, { username: '', password: '' });
   url.pathname = url.pathname.replace(/;jsessionid=[^/]*/i, '');

@@ -1,39 +1,39 @@
 import path from 'node:path';
 import { HeedError } from '../../base/util/errors';
-import type { Imported } from '../../core/store/imports';
+import type { ImportedDocument } from '../../core/store/imports';
 import { fromAiMemory } from './ai-memory';
 import type { Converter } from './converter';
-import { declaredIn, decodeDocument } from './encoding';
-import type { Item } from './item';
+import { decodeDocument, findDeclaredEncoding } from './encoding';
+import type { ImportItem } from './item';
 import { LIMITS, refuseAbove } from './limits';
 import { isLoginForm, LOGIN_FIX } from './login';
 import { firstHeading, fromMarkdown } from './markdown';
 
 export type DocumentFormat = 'markdown' | 'text' | 'html' | 'pdf' | 'docx';
 
-export interface Reading {
+export interface DocumentOptions {
   converter: Converter;
   encoding?: string;
   onPage: (done: number, total: number) => void;
 }
 
-export const limitOf = (format: DocumentFormat): number =>
+export const sizeLimit = (format: DocumentFormat): number =>
   format === 'pdf' || format === 'docx' ? LIMITS.document : LIMITS.text;
 
 /** A file as markdown. `note` is what the person should know about the result. */
-export async function readDocument(
-  item: Item,
+export async function convertDocument(
+  item: ImportItem,
   format: DocumentFormat,
   bytes: Buffer,
-  { converter, encoding, onPage }: Reading,
-): Promise<Imported & { note?: string }> {
+  { converter, encoding, onPage }: DocumentOptions,
+): Promise<ImportedDocument & { note?: string }> {
   const name = path.parse(item.name).name;
   if (format === 'pdf' || format === 'docx') {
     const { markdown, title, note } = await converter.convert({ format, bytes }, onPage);
     refuseAbove(LIMITS.text, Buffer.byteLength(markdown), 'its text is');
     return { title: firstHeading(markdown) || title || name, body: markdown, note };
   }
-  const declared = [item.web?.charset, format === 'html' ? declaredIn(bytes) : undefined];
+  const declared = [item.web?.charset, format === 'html' ? findDeclaredEncoding(bytes) : undefined];
   const { text, note } = decodeDocument(bytes, encoding, declared);
   if (format === 'text') return { title: name, body: text, note };
   if (format === 'markdown')

@@ -1,8 +1,14 @@
 import { isUtf8 } from 'node:buffer';
-import { decodeAs, describeDoubt, detectEncoding, IN_AN_IMPORT, tidyText } from '../../base/util/decode';
+import {
+  decodeAs,
+  describeEncodingDoubt,
+  detectEncoding,
+  IMPORT_ENCODINGS,
+  normaliseText,
+} from '../../base/util/decode';
 import { HeedError } from '../../base/util/errors';
 
-export interface Decoded {
+export interface DecodedText {
   text: string;
   /** Set where the encoding was worked out from the bytes, which can go wrong. */
   note?: string;
@@ -16,9 +22,9 @@ export function decodeDocument(
   bytes: Buffer,
   forced?: string,
   declared: (string | undefined)[] = [],
-): Decoded {
-  const detected = forced ?? detectEncoding(bytes, IN_AN_IMPORT);
-  const doubt = forced ? undefined : describeDoubt(bytes, detected);
+): DecodedText {
+  const detected = forced ?? detectEncoding(bytes, IMPORT_ENCODINGS);
+  const doubt = forced ? undefined : describeEncodingDoubt(bytes, detected);
   const stated = doubt && declared.map(findLegacyEncoding).find((name) => name && fits(bytes, name));
   const raw = decodeAs(bytes, widen(stated || detected));
   // A log may hold a few stray NULs, and is text all the same.
@@ -26,10 +32,10 @@ export function decodeDocument(
   if (text !== raw && !(isUtf8(bytes) && text.length > raw.length * 0.95))
     throw new HeedError('invalid-input', 'it is binary, not text. Save it as UTF-8 text.');
   const note = doubt && !stated ? `${doubt}. If that is wrong, import it again with --encoding.` : undefined;
-  return { text: tidyText(text), note };
+  return { text: normaliseText(text), note };
 }
 
-export function declaredIn(bytes: Buffer): string | undefined {
+export function findDeclaredEncoding(bytes: Buffer): string | undefined {
   const head = bytes.toString('latin1', 0, 8192).replace(/<!--[\s\S]*?-->/g, '');
   return /<(?:meta\b[^>]*?charset|\?xml[^>]*?encoding)\s*=\s*["']?\s*([\w-]+)/i.exec(head)?.[1];
 }

@@ -1,11 +1,11 @@
 import path from 'node:path';
 import { detectUnicode } from '../../base/util/decode';
 import { isJsonl } from '../export/jsonl';
-import type { Item } from './item';
+import type { ImportItem } from './item';
 
-export type Format = 'markdown' | 'text' | 'html' | 'pdf' | 'docx' | 'zip' | 'json' | 'jsonl';
+export type ImportFormat = 'markdown' | 'text' | 'html' | 'pdf' | 'docx' | 'zip' | 'json' | 'jsonl';
 
-const EXTENSIONS: [RegExp, Format][] = [
+const EXTENSIONS: [RegExp, ImportFormat][] = [
   [/^\.(?:md|mdx|mdc|markdown)$/, 'markdown'],
   [/^\.(?:txt|text|rst|adoc|org)$/, 'text'],
   [/^\.(?:html?|xhtml)$/, 'html'],
@@ -16,20 +16,20 @@ const EXTENSIONS: [RegExp, Format][] = [
   [/^\.(?:jsonl|ndjson)$/, 'jsonl'],
 ];
 
-const TYPES: [RegExp, Format][] = [
+const TYPES: [RegExp, ImportFormat][] = [
   [/html/, 'html'],
   [/markdown/, 'markdown'],
   [/pdf/, 'pdf'],
   [/wordprocessingml/, 'docx'],
 ];
 
-export function formatByName(name: string): Format | undefined {
+export function formatByName(name: string): ImportFormat | undefined {
   return EXTENSIONS.find(([extension]) => extension.test(path.extname(name).toLowerCase()))?.[1];
 }
 
 /** Uses the first bytes if they are conclusive, since files get wrong names, and else the type or name. */
-export function formatOf(item: Item, head: Buffer): Format | undefined {
-  const start = textOf(head);
+export function detectFormat(item: ImportItem, head: Buffer): ImportFormat | undefined {
+  const start = decodeHead(head);
   const { type = '' } = item.web ?? {};
   const named = TYPES.find(([pattern]) => pattern.test(type))?.[1] ?? formatByName(item.name);
   if (start.startsWith('%PDF-')) return 'pdf';
@@ -46,6 +46,6 @@ export function formatOf(item: Item, head: Buffer): Format | undefined {
 }
 
 /** Decodes the start of a file well enough to search it for ASCII. */
-export function textOf(head: Buffer): string {
+export function decodeHead(head: Buffer): string {
   return new TextDecoder(detectUnicode(head)).decode(head);
 }

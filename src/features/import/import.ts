@@ -2,36 +2,36 @@
 import path from 'node:path';
 import type { Project } from '../../base/project/project';
 import { decodeText } from '../../base/util/decode';
-import { HeedError, messageOf, systemCode } from '../../base/util/errors';
-import { realPath, statOf } from '../../base/util/files';
+import { errorMessage, HeedError, systemCode } from '../../base/util/errors';
+import { realPath, tryStat } from '../../base/util/files';
 import type { OnProgress } from '../../base/util/progress';
-import { discover } from '../../core/sources/discover';
+import { discoverSources } from '../../core/sources/discover';
 import { ImportLog } from '../../core/store/import-log';
 import {
-  hashOf,
-  type Imported,
+  contentHash,
+  type ImportedDocument,
   type ImportOptions,
-  Imports,
-  type Origin,
-  type Outcome,
+  type ImportOrigin,
+  type ImportOutcome,
+  ImportWriter,
 } from '../../core/store/imports';
-import { type Json, objectOf } from '../../core/transcripts/values';
+import { asObject, type Json } from '../../core/transcripts/values';
 import { isJsonl } from '../export/jsonl';
 import type { Chat } from './chats/chat';
-import { chatsIn, holdsChats, isManifest, isZipOfChats, withoutExportExtras } from './chats/exports';
-import { allRecordsOf } from './chats/records';
+import { holdsChats, isManifest, isZipOfChats, readChats, withoutExportExtras } from './chats/exports';
+import { readAllRecords } from './chats/records';
 import { isSlackDay, SlackExports } from './chats/slack-export';
 import { Converter } from './converter';
-import { type DocumentFormat, limitOf, readDocument } from './document';
-import { folderItems, zipItems } from './folder';
-import { formatByName, formatOf, textOf } from './format';
-import { collect, fileItem, headOf, type Item, readItem } from './item';
+import { convertDocument, type DocumentFormat, sizeLimit } from './document';
+import { listFolderItems, listZipItems } from './folder';
+import { decodeHead, detectFormat, formatByName } from './format';
+import { fileItem, type ImportItem, readItem, readItemHead, readStream } from './item';
 import { JsonlImport } from './jsonl';
 import { LIMITS, refuseAbove } from './limits';
-import { isUrl, shownUrl, urlItem } from './url';
+import { fetchUrlItem, isUrl, shownUrl } from './url';
 import { openZip, type Zip } from './zip';
 
-export interface Request extends ImportOptions {
+export interface ImportRequest extends ImportOptions {
   /** Only documents and conversations with this in their title or source. */
   match?: string;
   encoding?: string;
@@ -39,21 +39,25 @@ export interface Request extends ImportOptions {
 }
 
 export interface ImportResult {
-  results: Outcome[];
+  results: ImportOutcome[];
   redacted: string[];
 }
 
 const FORMATS = 'heed imports markdown, text, HTML, PDF, DOCX, chat exports and its own JSONL.';
 
 /** Imports each file, folder or URL. A failure is reported in its own result, and does not stop the rest. */
-export async function importAll(project: Project, named: string[], request: Request): Promise<ImportResult> {
+export async function importAll(
+  project: Project,
+  named: string[],
+  request: ImportRequest,
+): Promise<ImportResult> {
   // Counts are nested, as pages are within files, so the end of one count must not end the progress bar.
   const onProgress: OnProgress = (what, done, total) => {
     if (done < total) request.onProgress(what, done, total);
   };
-  const run = new Run(project, { ...request, onProgress });
+  const run = new ImportRun(project, { ...request, onProgress });
   try {
-    for (const one of named) await run.named(one);
+    for (const one of named) await run.importNamed(one);
     await run.retryTwins();
   } finally {
     run.close();
@@ -62,42 +66,43 @@ export async function importAll(project: Project, named: string[], request: Requ
   return { results: run.results, redacted: [...run.imports.redacted].sort() };
 }
 
-class Run {
-  results: Outcome[] = [];
-  readonly imports: Imports;
+class ImportRun {
+  results: ImportOutcome[] = [];
+  readonly imports: ImportWriter;
   private readonly log: ImportLog;
   private readonly converter: Converter;
   private readonly zips: Zip[] = [];
   /** Files that were skipped as copies of a doc. Each is retried if a later file changes that doc. */
-  private readonly twins = new Map<Outcome, () => Promise<void>>();
+  private readonly twins = new Map<ImportOutcome, () => Promise<void>>();
   private sources?: Set<string>;
 
   constructor(
     private readonly project: Project,
-    private readonly request: Request,
+    private readonly request: ImportRequest,
   ) {
     this.log = new ImportLog(project);
-    this.imports = new Imports(project, this.log, request);
+    this.imports = new ImportWriter(project, this.log, request);
     this.converter = new Converter(project);
   }
 
-  async named(named: string): Promise<void> {
+  async importNamed(named: string): Promise<void> {
     const { project } = this;
-    await this.trying(isUrl(named) ? shownUrl(named) : named, async () => {
-      if (named === '-') return this.jsonl('standard input', await collect(process.stdin, LIMITS.jsonl));
-      if (isUrl(named)) return this.items([await urlItem(named)], true);
+    await this.tryImport(isUrl(named) ? shownUrl(named) : named, async () => {
+      if (named === '-')
+        return this.importJsonl('standard input', await readStream(process.stdin, LIMITS.jsonl));
+      if (isUrl(named)) return this.importItems([await fetchUrlItem(named)], true);
       const file = path.resolve(named);
-      const stat = statOf(file);
-      if (stat?.isFile()) return this.items([fileItem(project, file)], true);
+      const stat = tryStat(file);
+      if (stat?.isFile()) return this.importItems([fileItem(project, file)], true);
       if (!stat?.isDirectory())
         throw new HeedError(
           'not-found',
           'there is no such file or folder. Check the name; a URL begins with https://.',
         );
-      const { items, leadOut } = folderItems(project, file);
+      const { items, leadOut } = listFolderItems(project, file);
       for (const link of leadOut) this.skip(link.source, 'it is a link that leads out of the folder.');
       if (items.length === 0) throw new HeedError('invalid-input', `it holds no files to import. ${FORMATS}`);
-      await this.items(items, false);
+      await this.importItems(items, false);
     });
   }
 
@@ -106,7 +111,7 @@ class Run {
     for (const [outcome, retry] of [...this.twins]) {
       if (!outcome.files.some((file) => updated.has(file))) continue;
       this.results = this.results.filter((other) => other !== outcome);
-      await this.trying(outcome.source, retry);
+      await this.tryImport(outcome.source, retry);
     }
   }
 
@@ -116,27 +121,27 @@ class Run {
     if (!this.request.dryRun) this.log.save();
   }
 
-  private async items(all: Item[], isNamed: boolean): Promise<void> {
+  private async importItems(all: ImportItem[], isNamed: boolean): Promise<void> {
     const items = withoutExportExtras(all);
     const slack = new SlackExports(this.project, all);
-    const months = new Map<string, [Item, ...Item[]]>();
+    const months = new Map<string, [ImportItem, ...ImportItem[]]>();
     for (const [i, item] of items.entries()) {
-      await this.trying(item.source, async () => {
+      await this.tryImport(item.source, async () => {
         if (!isNamed && !formatByName(item.name))
           return this.skip(item.source, 'heed does not import this format.');
-        const head = slack.isListed(item) ? undefined : await headOf(item);
-        if (head && !isSlackDay(item, textOf(head))) return this.item(item, head, isNamed);
+        const head = slack.isListed(item) ? undefined : await readItemHead(item);
+        if (head && !isSlackDay(item, decodeHead(head))) return this.importItem(item, head, isNamed);
         const month = item.identity.slice(0, -'-dd.json'.length);
-        months.set(month, [...(months.get(month) ?? []), item] as [Item, ...Item[]]);
+        months.set(month, [...(months.get(month) ?? []), item] as [ImportItem, ...ImportItem[]]);
       });
       if (!isNamed) this.request.onProgress('Reading files', i + 1, items.length);
     }
     const secret = new Set<string>();
     for (const [i, days] of [...months.values()].entries()) {
       const channel = path.posix.dirname(days[0].source);
-      await this.trying(channel, async () => {
+      await this.tryImport(channel, async () => {
         if (await slack.isPrivate(days[0])) secret.add(channel);
-        else await this.slackMonth(slack, days);
+        else await this.importSlackMonth(slack, days);
       });
       this.request.onProgress('Importing months of Slack channels', i + 1, months.size);
     }
@@ -147,39 +152,39 @@ class Run {
       );
   }
 
-  private async item(item: Item, head: Buffer, isNamed: boolean): Promise<void> {
+  private async importItem(item: ImportItem, head: Buffer, isNamed: boolean): Promise<void> {
     const refuse = (why: string): void => this.refuse(item, isNamed, why);
-    const format = formatOf(item, head);
+    const format = detectFormat(item, head);
     if (item.size === 0 && format !== 'jsonl') return refuse('it is empty.');
     switch (format) {
       case undefined:
         return refuse(`heed does not import this format. ${FORMATS} Save it as one of those.`);
       case 'zip': {
-        if (item.isZipped) return this.innerZip(item);
+        if (item.isZipped) return this.importInnerZip(item);
         const zip = await openZip(item.path ?? (await readItem(item, LIMITS.document)));
         this.zips.push(zip);
-        const items = zipItems(item, zip);
-        return items.length > 0 ? this.items(items, false) : refuse('it holds no files to import.');
+        const items = listZipItems(item, zip);
+        return items.length > 0 ? this.importItems(items, false) : refuse('it holds no files to import.');
       }
       case 'json':
-        if (holdsChats(item, textOf(head))) return this.chats(item);
+        if (holdsChats(item, decodeHead(head))) return this.importChats(item);
         return refuse(
-          isManifest(item, textOf(head))
+          isManifest(item, decodeHead(head))
             ? "if this is the manifest of Claude's export, it only lists the zips that hold the chats. Download those from the links in it, and import them."
             : 'this JSON is no export of ChatGPT, Claude or Slack.',
         );
       case 'jsonl':
         // JSONL can hold patterns, which are sent to agents, so it is never imported along with other files.
         if (!isNamed || item.web) return refuse('JSONL is imported only from a file that you name.');
-        return this.jsonl(item.source, await readItem(item, LIMITS.jsonl));
+        return this.importJsonl(item.source, await readItem(item, LIMITS.jsonl));
       default:
         if (this.isSource(item)) return this.skip(item.source, 'heed already reads it where it is.');
-        return this.document(item, format, isNamed);
+        return this.importDocument(item, format, isNamed);
     }
   }
 
   /** Only a zip of chats is opened, and no zip inside it, so that nesting cannot multiply the limits. */
-  private async innerZip(item: Item): Promise<void> {
+  private async importInnerZip(item: ImportItem): Promise<void> {
     if (!isZipOfChats(item))
       return this.skip(item.source, 'it is a zip in a zip. Unpack the outer one first.');
     if (item.size > LIMITS.innerZip)
@@ -187,79 +192,79 @@ class Run {
         'too-large',
         'it is too large to read inside another zip. Unpack the outer one, and import this.',
       );
-    const items = zipItems(item, await openZip(await readItem(item, LIMITS.innerZip)));
+    const items = listZipItems(item, await openZip(await readItem(item, LIMITS.innerZip)));
     const chats = items.filter(({ name }) => formatByName(name) === 'json');
     if (chats.length === 0) return this.skip(item.source, 'it holds no conversations.');
-    return this.items(chats, false);
+    return this.importItems(chats, false);
   }
 
-  private async document(item: Item, format: DocumentFormat, isNamed: boolean): Promise<void> {
+  private async importDocument(item: ImportItem, format: DocumentFormat, isNamed: boolean): Promise<void> {
     const { encoding, onProgress, match } = this.request;
-    const bytes = await readItem(item, limitOf(format));
+    const bytes = await readItem(item, sizeLimit(format));
     const { identity, source, isOutside } = item;
-    const origin = { identity, source, isOutside, isNamed, hash: hashOf(bytes) };
-    const known = this.imports.known(origin);
+    const origin = { identity, source, isOutside, isNamed, hash: contentHash(bytes) };
+    const known = this.imports.findKnownOutcome(origin);
     // The same bytes give another text under another encoding.
     const isSettled = known && !(encoding && known.status === 'unchanged' && !known.message);
-    if (isSettled && !match) return this.settled(known, () => this.document(item, format, isNamed));
+    if (isSettled && !match) return this.recordKnown(known, () => this.importDocument(item, format, isNamed));
     const onPage = (done: number, total: number): void =>
       onProgress(`Reading the pages of ${item.name}`, done, total);
     const options = { converter: this.converter, encoding, onPage };
-    const { note, ...document } = await readDocument(item, format, bytes, options);
+    const { note, ...document } = await convertDocument(item, format, bytes, options);
     if (!this.matches(document.title, item.source)) return;
-    if (isSettled) return this.settled(known, () => this.document(item, format, isNamed));
+    if (isSettled) return this.recordKnown(known, () => this.importDocument(item, format, isNamed));
     if (!document.body.trim()) return this.refuse(item, isNamed, 'it has no text.');
     this.save(origin, document, note);
   }
 
-  private settled(outcome: Outcome, retry: () => Promise<void>): void {
+  private recordKnown(outcome: ImportOutcome, retry: () => Promise<void>): void {
     this.results.push(outcome);
     if (outcome.message) this.twins.set(outcome, retry);
   }
 
-  private async chats(item: Item): Promise<void> {
+  private async importChats(item: ImportItem): Promise<void> {
     const onBytes = (done: number): void =>
       this.request.onProgress(`Importing ${item.name}, in KB`, done >> 10, item.size >> 10);
-    for await (const chat of chatsIn(item, onBytes)) await this.chat(chat);
+    for await (const chat of readChats(item, onBytes)) await this.importChat(chat);
   }
 
-  private async slackMonth(slack: SlackExports, days: [Item, ...Item[]]): Promise<void> {
+  private async importSlackMonth(slack: SlackExports, days: [ImportItem, ...ImportItem[]]): Promise<void> {
     const before = this.results.length;
     const messages: Json[][] = [];
     for (const day of days)
-      await this.trying(day.source, async () => void messages.push(await allRecordsOf(day)));
-    const chat = await slack.month(days, messages.flat());
+      await this.tryImport(day.source, async () => void messages.push(await readAllRecords(day)));
+    const chat = await slack.convertMonth(days, messages.flat());
     // A month that lacks a day must not replace one that has it.
     const isPartial = this.results.length > before;
-    if (!(isPartial && this.imports.has(chat.source))) await this.chat(chat);
+    if (!(isPartial && this.imports.has(chat.source))) await this.importChat(chat);
   }
 
-  private async chat({ source, ...chat }: Chat): Promise<void> {
+  private async importChat({ source, ...chat }: Chat): Promise<void> {
     if (!chat.body || !this.matches(chat.title, source)) return;
-    await this.trying(source, async () => {
+    await this.tryImport(source, async () => {
       refuseAbove(LIMITS.text, Buffer.byteLength(chat.body), 'its text is');
-      const origin = { identity: source, source, hash: hashOf(`${source}\n${chat.body}`) };
-      const known = this.imports.known(origin);
+      const origin = { identity: source, source, hash: contentHash(`${source}\n${chat.body}`) };
+      const known = this.imports.findKnownOutcome(origin);
       if (known) this.results.push(known);
       else this.save(origin, chat);
     });
   }
 
-  private async jsonl(source: string, bytes: Buffer): Promise<void> {
+  private async importJsonl(source: string, bytes: Buffer): Promise<void> {
     const lines = (decodeText(bytes) ?? '\0').split('\n');
     if (lines.some((line) => line.trim()) && !lines.some(isJsonl))
       throw new HeedError('invalid-input', "it is not heed's JSONL. Write that with `heed export jsonl`.");
     const store = new JsonlImport(this.project, this.log, this.request, this.imports.redacted);
-    const names = new Set(lines.map((line) => objectOf(line).file));
+    const names = new Set(lines.map((line) => asObject(line).file));
     for (const [i, line] of lines.entries()) {
       const place = `${source}:${i + 1}`;
-      if (line.trim() && this.matches(...[objectOf(line).title, objectOf(line).file].map(String)))
-        await this.trying(place, async () => void this.results.push(store.add(place, line, names)));
+      if (line.trim() && this.matches(...[asObject(line).title, asObject(line).file].map(String)))
+        await this.tryImport(place, async () => void this.results.push(store.add(place, line, names)));
       this.request.onProgress('Importing entries', i + 1, lines.length);
     }
   }
 
-  private save(origin: Origin, document: Imported, note?: string): void {
+  private save(origin: ImportOrigin, document: ImportedDocument, note?: string): void {
     const outcome = this.imports.save(origin, document);
     const isWritten = outcome.status === 'added' || outcome.status === 'updated';
     this.results.push({ ...outcome, message: outcome.message ?? (isWritten ? note : undefined) });
@@ -270,14 +275,14 @@ class Run {
     return texts.some((text) => text.toLowerCase().includes(match));
   }
 
-  private isSource(item: Item): boolean {
+  private isSource(item: ImportItem): boolean {
     if (!item.path) return false;
-    this.sources ??= new Set(discover(this.project).files.map((file) => realPath(file.path)));
+    this.sources ??= new Set(discoverSources(this.project).files.map((file) => realPath(file.path)));
     return this.sources.has(realPath(item.path));
   }
 
   /** A file that the person named fails. One that was found in a folder or a zip is only skipped. */
-  private refuse({ source }: Item, isNamed: boolean, message: string): void {
+  private refuse({ source }: ImportItem, isNamed: boolean, message: string): void {
     this.results.push({ source, status: isNamed ? 'failed' : 'skipped', files: [], message });
   }
 
@@ -285,11 +290,11 @@ class Run {
     this.results.push({ source, status: 'skipped', files: [], message });
   }
 
-  private async trying(source: string, work: () => Promise<void>): Promise<void> {
+  private async tryImport(source: string, work: () => Promise<void>): Promise<void> {
     try {
       await work();
     } catch (error) {
-      const cause = systemCode(error) === 'EACCES' ? 'permission is denied' : messageOf(error);
+      const cause = systemCode(error) === 'EACCES' ? 'permission is denied' : errorMessage(error);
       const message = error instanceof HeedError ? cause : `it could not be read: ${cause}.`;
       this.results.push({ source, status: 'failed', files: [], message });
     }

@@ -2,11 +2,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { homeDir, type Project } from '../../base/project/project';
 import { HeedError } from '../../base/util/errors';
-import { inside, realPath } from '../../base/util/files';
-import { refuseAbove, sizeOf } from './limits';
+import { pathInside, realPath } from '../../base/util/files';
+import { formatSize, refuseAbove } from './limits';
 
 /** One file to import: on disk, in a zip, or from a server. */
-export interface Item {
+export interface ImportItem {
   /** Its name as shown and recorded, with forward slashes. It never holds a home path or a credential. */
   source: string;
   /** Its real location, which tells two files of the same name apart. */
@@ -25,13 +25,13 @@ export interface Item {
 }
 
 /** `named` is the path that the person typed. Outside the work tree, no folder above it is recorded. */
-export function fileItem(project: Project, file: string, named = file): Item {
+export function fileItem(project: Project, file: string, named = file): ImportItem {
   const real = path.join(realPath(path.dirname(file)), path.basename(file));
-  const own = inside(project.root, real);
-  const underHome = inside(realPath(homeDir()), real);
+  const own = pathInside(project.root, real);
+  const underHome = pathInside(realPath(homeDir()), real);
   const isHome = realPath(named) === realPath(homeDir());
   return {
-    source: own ?? inside(isHome ? named : path.dirname(named), file) ?? path.basename(file),
+    source: own ?? pathInside(isHome ? named : path.dirname(named), file) ?? path.basename(file),
     identity: own ?? (underHome ? `~/${underHome}` : real.replaceAll(path.sep, '/')),
     name: path.basename(file),
     size: fs.statSync(file).size,
@@ -41,17 +41,17 @@ export function fileItem(project: Project, file: string, named = file): Item {
   };
 }
 
-export async function readItem(item: Item, limit: number): Promise<Buffer> {
+export async function readItem(item: ImportItem, limit: number): Promise<Buffer> {
   refuseItemAbove(limit, item);
-  return collect(await item.open(), limit);
+  return readStream(await item.open(), limit);
 }
 
-export function refuseItemAbove(limit: number, item: Item): void {
+export function refuseItemAbove(limit: number, item: ImportItem): void {
   refuseAbove(limit, item.size, item.isZipped ? 'it unpacks to' : 'it is');
 }
 
 /** Reads a stream of unknown size, and throws once it exceeds `limit`. */
-export async function collect(
+export async function readStream(
   stream: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   limit: number,
 ): Promise<Buffer> {
@@ -62,7 +62,7 @@ export async function collect(
     if (size > limit)
       throw new HeedError(
         'too-large',
-        `it is larger than the limit of ${sizeOf(limit)}. Import the part that you need.`,
+        `it is larger than the limit of ${formatSize(limit)}. Import the part that you need.`,
       );
     chunks.push(chunk);
   }
@@ -70,7 +70,7 @@ export async function collect(
 }
 
 /** Reads enough of a file's start to tell its format. */
-export async function headOf(item: Item): Promise<Buffer> {
+export async function readItemHead(item: ImportItem): Promise<Buffer> {
   const wanted = 16 * 1024;
   let head = Buffer.alloc(0);
   for await (const chunk of await item.open()) {
@@ -80,4 +80,4 @@ export async function headOf(item: Item): Promise<Buffer> {
   return head;
 }
 
-export const folderOf = ({ identity }: Item): string => path.posix.dirname(identity);
+export const folderOf = ({ identity }: ImportItem): string => path.posix.dirname(identity);

@@ -25,9 +25,9 @@ export const LIMITS = {
 
 export const MAX_FILES = 100_000;
 /** The longest that a server, or the conversion of a file or of one page of a PDF, may take. */
-export const PATIENCE_MS = 60_000;
+export const TIME_LIMIT_MS = 60_000;
 
-export function sizeOf(bytes: number): string {
+export function formatSize(bytes: number): string {
   const [size, unit] = bytes >= 1024 * MB ? [bytes / 1024 / MB, 'GB'] : [bytes / MB, 'MB'];
   return `${Math.ceil(size * 10) / 10} ${unit}`;
 }
@@ -40,6 +40,6 @@ export function refuseAbove(limit: number, bytes: number, verb = 'it is'): void 
   if (bytes > limit)
     throw new HeedError(
       'too-large',
-      `${verb} ${sizeOf(bytes)}, and the limit is ${sizeOf(limit)}. Import the part that you need.`,
+      `${verb} ${formatSize(bytes)}, and the limit is ${formatSize(limit)}. Import the part that you need.`,
     );
 }

@@ -4,7 +4,7 @@ export const LOGIN_FIX = 'If it needs a login, save it from your browser and imp
 
 const LOGIN_NAME = /(?:^|\/)(?:log[-_]?[io]n|sign[-_]?[io]n|sso|saml2?|o?auth2?|authori[sz]e)(?:[/.]|$)/i;
 /** Parameters that say where to go after the login. */
-const WAY_BACK =
+const RETURN_PARAMETER =
   /^(?:next|continue|return.*|redirect_?(?:to|ur[il])?|callback.*|.*destination|samlrequest)$/i;
 /** A page with more text has something to say besides its form. */
 const MAX_LOGIN_TEXT = 2_000;
@@ -15,7 +15,9 @@ const isLogin = ({ hostname, pathname }: URL): boolean =>
 export function isRedirectToLogin(asked: URL, reached: URL): boolean {
   return (
     (isLogin(reached) && !isLogin(asked)) ||
-    [...reached.searchParams.keys()].some((name) => WAY_BACK.test(name) && !asked.searchParams.has(name))
+    [...reached.searchParams.keys()].some(
+      (name) => RETURN_PARAMETER.test(name) && !asked.searchParams.has(name),
+    )
   );
 }
 

@@ -3,12 +3,12 @@ import { parseDocument } from '../../core/entries/frontmatter';
 import { readFrontmatter } from '../../core/entries/schema';
 import { markCodeLines } from '../../core/entries/split';
 import { splitKeys } from '../../core/entries/yaml';
-import type { Imported } from '../../core/store/imports';
+import type { ImportedDocument } from '../../core/store/imports';
 
 /** Only these keys are kept as keys. Others, such as `always` or `supersedes`, could change what is sent. */
 const DESCRIPTIVE = ['title', 'description', 'tags', 'keywords'];
 
-export function fromMarkdown(text: string, fallbackTitle: string): Imported {
+export function fromMarkdown(text: string, fallbackTitle: string): ImportedDocument {
   const { data, body } = parseDocument(text);
   const { title, description, tags, keywords, created, date } = readFrontmatter(data, []);
   const block = text.slice(0, text.length - body.length).replace(/^(?:---|\.\.\.).*\n?/gm, '');
@@ -19,7 +19,7 @@ export function fromMarkdown(text: string, fallbackTitle: string): Imported {
     .trim();
   return {
     title: title || firstHeading(body) || fallbackTitle,
-    body: [rest && fenced(rest, 'yaml'), body.replace(/^\s*\n/, '')].filter(Boolean).join('\n\n'),
+    body: [rest && fenceCode(rest, 'yaml'), body.replace(/^\s*\n/, '')].filter(Boolean).join('\n\n'),
     created: /^\d{4}-\d\d-\d\d/.exec(created || date)?.[0],
     description,
     tags,
@@ -39,14 +39,14 @@ export function firstHeading(markdown: string): string | undefined {
     .replace(/\\(\W|_)|\*\*|`| #+$/g, '$1');
 }
 
-export function fenced(code: string, language = ''): string {
+export function fenceCode(code: string, language = ''): string {
   const longest = (code.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
   const fence = '`'.repeat(longest + 1);
   return `${fence}${/^[\w+#-]*/.exec(language)?.[0]}\n${code.replace(/^\n+/, '').trimEnd()}\n${fence}`;
 }
 
 /** Fits a message under a level-two heading: its own headings go two levels down, and its fence is closed. */
-export function nested(markdown: string): string {
+export function nestMessage(markdown: string): string {
   const lines = markCodeLines(markdown.replace(/\r\n?/g, '\n').trim());
   const texts = lines.map(({ text, isCode }) =>
     isCode ? text : text.replace(/^#{1,6}(?= )/, (marks) => '#'.repeat(Math.min(6, marks.length + 2))),

@@ -1,10 +1,10 @@
 import path from 'node:path';
-import { HeedError, messageOf } from '../../base/util/errors';
+import { errorMessage, HeedError } from '../../base/util/errors';
 import { VERSION } from '../../base/util/plugin';
-import { percentDecoded } from '../../base/util/text';
-import { identityOf, withoutCredentials } from './credentials';
-import { collect, type Item } from './item';
-import { LIMITS, PATIENCE_MS, refuseAbove } from './limits';
+import { decodePercent } from '../../base/util/text';
+import { urlIdentity, withoutCredentials } from './credentials';
+import { type ImportItem, readStream } from './item';
+import { LIMITS, refuseAbove, TIME_LIMIT_MS } from './limits';
 import { isRedirectToLogin, LOGIN_FIX } from './login';
 
 export const isUrl = (named: string): boolean => /^[a-z][a-z\d+.-]+:\/\//i.test(named);
@@ -20,7 +20,7 @@ export function shownUrl(named: string): string {
 }
 
 /** Fetches one URL, and nothing that it links to. */
-export async function urlItem(named: string): Promise<Item> {
+export async function fetchUrlItem(named: string): Promise<ImportItem> {
   const url = URL.canParse(named) ? new URL(named) : undefined;
   if (!url || !/^https?:$/.test(url.protocol))
     throw new HeedError(
@@ -33,15 +33,15 @@ export async function urlItem(named: string): Promise<Item> {
   };
   if (url.username || url.password) {
     // fetch drops this header when a redirect leaves the origin.
-    const login = `${percentDecoded(url.username)}:${percentDecoded(url.password)}`;
+    const login = `${decodePercent(url.username)}:${decodePercent(url.password)}`;
     headers.authorization = `Basic ${Buffer.from(login).toString('base64')}`;
   }
   Object.assign(url, { username: '', password: '', hash: '' });
 
   const stop = new AbortController();
   const timer = setTimeout(
-    () => stop.abort(new Error(`it took more than ${PATIENCE_MS / 1000} seconds`)),
-    PATIENCE_MS,
+    () => stop.abort(new Error(`it took more than ${TIME_LIMIT_MS / 1000} seconds`)),
+    TIME_LIMIT_MS,
   );
   try {
     const response = await fetch(url, { headers, signal: stop.signal });
@@ -59,12 +59,12 @@ export async function urlItem(named: string): Promise<Item> {
         `it leads to ${shownUrl(reached.origin + reached.pathname)}, which looks like a login page. ${LOGIN_FIX} If that page is the document, name its URL.`,
       );
     refuseAbove(LIMITS.document, Number(response.headers.get('content-length')));
-    const bytes = await collect(response.body ?? [], LIMITS.document);
+    const bytes = await readStream(response.body ?? [], LIMITS.document);
     const contentType = response.headers.get('content-type') ?? '';
     return {
       source: shownUrl(named),
-      identity: identityOf(url),
-      name: percentDecoded(path.posix.basename(reached.pathname)) || url.hostname,
+      identity: urlIdentity(url),
+      name: decodePercent(path.posix.basename(reached.pathname)) || url.hostname,
       size: bytes.length,
       open: () => [bytes],
       web: {
@@ -76,7 +76,7 @@ export async function urlItem(named: string): Promise<Item> {
   } catch (error) {
     if (error instanceof HeedError) throw error;
     const cause = (error as Error).cause ?? error;
-    const why = messageOf(cause instanceof AggregateError ? cause.errors[0] : cause);
+    const why = errorMessage(cause instanceof AggregateError ? cause.errors[0] : cause);
     throw new HeedError(
       'service-failed',
       `it could not be fetched: ${why}. Check the URL and your connection.`,

@@ -1,10 +1,10 @@
 import zlib from 'node:zlib';
 import yauzl from 'yauzl';
-import { HeedError, messageOf, systemCode } from '../../base/util/errors';
+import { errorMessage, HeedError, systemCode } from '../../base/util/errors';
 import { compareText } from '../../base/util/text';
 import { corruptFile, MAX_FILES } from './limits';
 
-export interface Member {
+export interface ZipMember {
   name: string;
   /** The size that the zip declares. Reading fails as soon as there is more. */
   size: number;
@@ -13,7 +13,7 @@ export interface Member {
 }
 
 export interface Zip {
-  members: Member[];
+  members: ZipMember[];
   close(): void;
 }
 
@@ -31,9 +31,9 @@ export async function openZip(from: string | Buffer): Promise<Zip> {
         'too-large',
         `it holds more than ${MAX_FILES} files. Unpack it, and import the part that you need.`,
       );
-    const members: Member[] = [];
+    const members: ZipMember[] = [];
     for await (const entry of opened.eachEntry()) {
-      const name = nameOf(entry);
+      const name = decodeName(entry);
       if (entry.isEncrypted())
         throw new HeedError(
           'invalid-input',
@@ -46,12 +46,12 @@ export async function openZip(from: string | Buffer): Promise<Zip> {
     return { members: members.sort((a, b) => compareText(a.name, b.name)), close: () => opened.close() };
   } catch (error) {
     zip?.close();
-    throw damaged(error);
+    throw explainZipError(error);
   }
 }
 
 /** Many tools write UTF-8 names without setting the flag that says so. */
-function nameOf({ generalPurposeBitFlag, fileNameRaw, extraFields }: yauzl.Entry): string {
+function decodeName({ generalPurposeBitFlag, fileNameRaw, extraFields }: yauzl.Entry): string {
   const flag = fileNameRaw.toString().includes('\ufffd') ? generalPurposeBitFlag : 0x800;
   return yauzl.getFileNameLowLevel(flag, fileNameRaw, extraFields, false).replace(/^(?:\.?\/)+/, '');
 }
@@ -65,13 +65,13 @@ async function* read(zip: yauzl.ZipFile, entry: yauzl.Entry): AsyncGenerator<Buf
     }
     if (checksum !== entry.crc32) throw new Error('a checksum does not match');
   } catch (error) {
-    throw damaged(error);
+    throw explainZipError(error);
   }
 }
 
-function damaged(error: unknown): unknown {
+function explainZipError(error: unknown): unknown {
   if (error instanceof HeedError || systemCode(error)?.startsWith('E')) return error;
-  const message = messageOf(error);
+  const message = errorMessage(error);
   if (/too many bytes/.test(message)) return corruptFile('it unpacks to more than it says');
   return corruptFile(/central directory record signature/i.test(message) ? 'its end is missing' : message);
 }

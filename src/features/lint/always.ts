@@ -1,4 +1,4 @@
-import { sumOf } from '../../base/util/collections';
+import { sumBy } from '../../base/util/collections';
 import type { IndexedEntry } from '../../core/index/format';
 import type { Index } from '../../core/index/reader';
 import { outcomeSections } from '../../core/search/outcome';
@@ -11,14 +11,14 @@ const HEAD_CHARS = 25;
 const NAMES_CHARS = 300;
 
 /** Finds the `always` entries that do not fit in a new context, filling it in the order that a hook does. */
-export function oversized(index: Index, budget: number): [IndexedEntry, Fault][] {
+export function findOversizedAlways(index: Index, budget: number): [IndexedEntry, Fault][] {
   const taken = new Set<string>();
   const sized = index.overview().always.flatMap((number) => {
     const entry = index.entry(number);
     const sections = (outcomeSections(index, entry) ?? index.sectionsOf(entry)).filter(
       ({ key, hostLoads }) => !hostLoads && !taken.has(key) && taken.add(key),
     );
-    const chars = sumOf(sections, ({ heading, text }) => heading.length + text.length + 2);
+    const chars = sumBy(sections, ({ heading, text }) => heading.length + text.length + 2);
     return chars > 0 ? [{ entry, size: chars + entry.file.length + HEAD_CHARS }] : [];
   });
   if (sized.reduce((sum, { size }) => sum + size, OPENING_CHARS) <= budget) return [];

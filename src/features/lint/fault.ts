@@ -1,6 +1,6 @@
-import type { Edit } from '../../core/store/edits';
+import type { TextEdit } from '../../core/store/edits';
 
-export const RULES = [
+export const LINT_RULES = [
   'unreadable',
   'key',
   'scope',
@@ -13,7 +13,7 @@ export const RULES = [
   'encoding',
 ] as const;
 
-export type LintRule = (typeof RULES)[number];
+export type LintRule = (typeof LINT_RULES)[number];
 
 /** What a rule finds in one file. */
 export interface Fault {
@@ -23,5 +23,5 @@ export interface Fault {
   cause: string;
   fix: string;
   /** The edits that `--fix` makes, set only where there is one right answer. */
-  edits?: Edit[];
+  edits?: TextEdit[];
 }

@@ -1,43 +1,43 @@
-import { ignoredAmong } from '../../base/git/files';
+import { filterIgnored } from '../../base/git/files';
 import { isGit, type Project, STORE } from '../../base/project/project';
 import { addTo } from '../../base/util/collections';
 import { compileGlob } from '../../core/scope/compile';
-import { foldersOf } from '../../core/scope/rules';
-import { History } from '../../core/staleness/history';
-import { Tree } from '../../core/store/tree';
+import { listPathPrefixes } from '../../core/scope/rules';
+import { FileHistory } from '../../core/staleness/file-history';
+import { WorkTree } from '../../core/store/tree';
 
 /** Limits the lookups that need a pass over all the files, or a git process. */
 const MAX_LOOKUPS = 200;
 
 /** The work tree's files, cached for thousands of queries in a row. */
-export class Files {
-  readonly tree: Tree;
+export class WorkTreeFiles {
+  readonly tree: WorkTree;
   private readonly matches = new Map<string, Set<string>>();
   private readonly overlaps = new Map<string, boolean>();
   private byFolder?: Map<string, string[]>;
-  private history?: History;
+  private history?: FileHistory;
   private lookups = 0;
 
   constructor(private readonly project: Project) {
-    this.tree = new Tree(project);
+    this.tree = new WorkTree(project);
   }
 
   /** The files that match a glob, of those that git tracks or would add. */
-  matching(glob: string): Set<string> {
+  findMatching(glob: string): Set<string> {
     const known = this.matches.get(glob);
     if (known) return known;
     const found = compileGlob(glob).flatMap(({ folder, holds, regExp }) => {
       const pattern = new RegExp(regExp);
-      return this.under(folder).filter((file) => file.includes(holds) && pattern.test(file));
+      return this.listUnder(folder).filter((file) => file.includes(holds) && pattern.test(file));
     });
     this.matches.set(glob, new Set(found));
-    return this.matching(glob);
+    return this.findMatching(glob);
   }
 
-  overlap(a: string, b: string): boolean {
+  globsOverlap(a: string, b: string): boolean {
     const key = `${a}\0${b}`;
     if (!this.overlaps.has(key)) {
-      const [ours, theirs] = [this.matching(a), this.matching(b)];
+      const [ours, theirs] = [this.findMatching(a), this.findMatching(b)];
       const [few, many] = ours.size < theirs.size ? [ours, theirs] : [theirs, ours];
       const isShared = [...few].some((file) => many.has(file));
       this.overlaps.set(key, isShared);
@@ -49,18 +49,18 @@ export class Files {
   isIgnored(place: string): boolean {
     const name = place.replace(/^\.?\/|\/$/g, '').replace(/\*+/g, 'x');
     if (!isGit(this.project) || !this.mayLookUp()) return false;
-    return ignoredAmong(this.project.root, [name, `${name}/x`]).length > 0;
+    return filterIgnored(this.project.root, [name, `${name}/x`]).length > 0;
   }
 
   /** The new name of a missing file, according to git. */
-  renamed(missing: string): string | undefined {
-    this.history ??= new History(this.project);
+  findRenamed(missing: string): string | undefined {
+    this.history ??= new FileHistory(this.project);
     const { file } = this.history.trace(missing);
     return file !== missing && this.tree.exists(file) ? file : undefined;
   }
 
-  likely(missing: string): string | undefined {
-    const place = this.mayLookUp() ? this.tree.likely(missing) : undefined;
+  suggestPath(missing: string): string | undefined {
+    const place = this.mayLookUp() ? this.tree.suggestPath(missing) : undefined;
     return place?.startsWith(`${STORE}/`) ? undefined : place;
   }
 
@@ -68,11 +68,11 @@ export class Files {
     return this.lookups++ < MAX_LOOKUPS;
   }
 
-  private under(folder: string): string[] {
+  private listUnder(folder: string): string[] {
     if (!this.byFolder) {
       this.byFolder = new Map();
       for (const file of this.tree.files())
-        for (const above of foldersOf(file)) addTo(this.byFolder, above, file);
+        for (const above of listPathPrefixes(file)) addTo(this.byFolder, above, file);
     }
     return this.byFolder.get(folder) ?? [];
   }

@@ -1,20 +1,31 @@
 import type { Project } from '../../base/project/project';
 import { HeedError } from '../../base/util/errors';
 import type { Index } from '../../core/index/reader';
-import { refreshIndex } from '../../core/index/refresh';
+import { openFreshIndex } from '../../core/index/refresh';
 import { withStoreLock } from '../../core/store/lock';
-import { mendEntry } from '../../core/store/writer';
-import { type Finding, type Found, inspect, isFailing, type Lint, type LintSettings } from './lint';
-import type { Page } from './page';
+import { applyEntryEdits } from '../../core/store/writer';
+import {
+  collectFindings,
+  type FindingWithEdits,
+  isFailing,
+  type LintFinding,
+  type LintResult,
+  type LintSettings,
+} from './lint';
+import type { LintPage } from './page';
 
 /** One fix can uncover another, as when a mistyped key names a file that has moved. */
 const MAX_ROUNDS = 5;
 
-export function lintAndFix(project: Project, index: Index, settings: LintSettings): Lint {
-  const fixed: Finding[] = [];
+export function lintAndFix(project: Project, index: Index, settings: LintSettings): LintResult {
+  const fixed: LintFinding[] = [];
   const unwritten = new Map<string, string>();
   for (let round = 0; ; round++) {
-    const { checked, found } = inspect(project, round === 0 ? index : refreshIndex(project), settings);
+    const { checked, found } = collectFindings(
+      project,
+      round === 0 ? index : openFreshIndex(project),
+      settings,
+    );
     const due = found.filter(({ finding }) => finding.fixable && !unwritten.has(finding.file));
     if (due.length === 0 || round === MAX_ROUNDS) {
       const findings = found.map(({ finding }) => ({
@@ -23,12 +34,17 @@ export function lintAndFix(project: Project, index: Index, settings: LintSetting
       }));
       return { ok: !findings.some(isFailing), checked, findings, fixed, unwritten: [...unwritten.values()] };
     }
-    withStoreLock(project, () => mend(project, due, fixed, unwritten));
+    withStoreLock(project, () => applyFixes(project, due, fixed, unwritten));
   }
 }
 
-function mend(project: Project, due: Found[], fixed: Finding[], unwritten: Map<string, string>): void {
-  const byPage = new Map<Page, Found[]>();
+function applyFixes(
+  project: Project,
+  due: FindingWithEdits[],
+  fixed: LintFinding[],
+  unwritten: Map<string, string>,
+): void {
+  const byPage = new Map<LintPage, FindingWithEdits[]>();
   for (const one of due) {
     const others = (one.page && byPage.get(one.page)) ?? [];
     const taken = others.flatMap(({ edits = [] }) => edits);
@@ -41,7 +57,7 @@ function mend(project: Project, due: Found[], fixed: Finding[], unwritten: Map<s
   for (const [{ file, text }, found] of byPage) {
     const edits = found.flatMap((one) => one.edits ?? []);
     try {
-      if (!mendEntry(project, file, text, edits))
+      if (!applyEntryEdits(project, file, text, edits))
         throw new HeedError(
           'busy',
           `${file} has just changed, or its encoding cannot hold the fix. Edit the file itself.`,

@@ -1,17 +1,23 @@
 import { replaceFences } from '../../base/util/fences';
-import { isCatchAll, SHORT_ENTRY } from '../../core/entries/entry';
+import { isCatchAll, SHORT_ENTRY_CHARS } from '../../core/entries/entry';
 import { isInStore } from '../../core/entries/source-traits';
 import type { IndexedEntry } from '../../core/index/format';
 import type { Index } from '../../core/index/reader';
-import { termsOf } from '../../core/index/terms';
-import { followed, splitSymbol } from '../../core/staleness/citation';
-import { type Claims, claimsOf, clash, compare, type Text } from '../../core/store/compare';
-import { textOf } from '../../core/store/known';
-import type { Files } from './files';
-import type { Names } from './links';
+import { extractTerms } from '../../core/index/terms';
+import { scopeAfterMoves, splitSymbol } from '../../core/staleness/citation';
+import {
+  type Claims,
+  claimsClash,
+  compareClaims,
+  type EntryWording,
+  extractClaims,
+} from '../../core/store/compare';
+import { joinSections } from '../../core/store/known-entries';
+import type { WorkTreeFiles } from './files';
+import type { EntryNames } from './links';
 
 /** A short entry, or one paragraph or list item of a long one. */
-interface Passage extends Text {
+interface Passage extends EntryWording {
   entry: IndexedEntry;
   /** Set for a part of a long entry. */
   line?: number;
@@ -28,7 +34,7 @@ export interface Overlap {
   otherLine?: number;
 }
 
-type IsOpen = (a: IndexedEntry, b: IndexedEntry) => boolean;
+type ShouldCompare = (a: IndexedEntry, b: IndexedEntry) => boolean;
 
 /** A passage is looked up by its rarest words and word pairs. These limit each stage of the lookup. */
 const LOOKUP = { keys: 12, passages: 20, weighed: 16, compared: 4 };
@@ -38,13 +44,21 @@ const MIN_SHARED = 0.5;
 const TITLE_DISCOUNT = 0.15;
 
 /** Finds entries that repeat or contradict another, in linear time rather than by comparing every pair. */
-export function overlapsAmong(index: Index, entries: IndexedEntry[], files: Files, names: Names): Overlap[] {
-  const isOpen: IsOpen = (a, b) => a !== b && !names.areRelated(a, b) && scopesMeet(a, b, files);
+export function findOverlaps(
+  index: Index,
+  entries: IndexedEntry[],
+  files: WorkTreeFiles,
+  names: EntryNames,
+): Overlap[] {
+  const isOpen: ShouldCompare = (a, b) => a !== b && !names.areRelated(a, b) && scopesMeet(a, b, files);
   // Each tool needs its own copy of a rule.
   const isCopy = ({ kind, entry, other }: Overlap): boolean =>
     kind === 'duplicate' && entry.source !== other.source && !isInStore(entry) && !isInStore(other);
   const firsts = new Map<string, Overlap>();
-  for (const overlap of [...amongLong(index, entries, isOpen), ...withShort(index, entries, isOpen)]) {
+  for (const overlap of [
+    ...findLongDuplicates(index, entries, isOpen),
+    ...findShortOverlaps(index, entries, isOpen),
+  ]) {
     const key = `${overlap.kind} ${overlap.entry.number}`;
     if (!firsts.has(key) && !isCopy(overlap)) firsts.set(key, overlap);
   }
@@ -52,7 +66,11 @@ export function overlapsAmong(index: Index, entries: IndexedEntry[], files: File
 }
 
 /** Two long entries are compared only as wholes. */
-function* amongLong(index: Index, entries: IndexedEntry[], isOpen: IsOpen): Generator<Overlap> {
+function* findLongDuplicates(
+  index: Index,
+  entries: IndexedEntry[],
+  isOpen: ShouldCompare,
+): Generator<Overlap> {
   const firsts = new Map<string, IndexedEntry>();
   for (const entry of entries.filter((one) => !isShort(one))) {
     const text = index.families.subarray(entry.firstSection, entry.firstSection + entry.sectionCount).join();
@@ -62,22 +80,22 @@ function* amongLong(index: Index, entries: IndexedEntry[], isOpen: IsOpen): Gene
   }
 }
 
-function withShort(index: Index, entries: IndexedEntry[], isOpen: IsOpen): Overlap[] {
+function findShortOverlaps(index: Index, entries: IndexedEntry[], isOpen: ShouldCompare): Overlap[] {
   if (!entries.some(isShort)) return [];
   // Long entries come first, since a short one is compared only with those before it.
   const passages = [...entries.filter((entry) => !isShort(entry)), ...entries.filter(isShort)].flatMap(
-    (entry) => passagesOf(index, entry),
+    (entry) => splitPassages(index, entry),
   );
   const overlaps: Overlap[] = [];
   const inSeries = new Set<IndexedEntry>();
-  for (const [ours, nearest] of likelyPairs(passages)) {
+  for (const [ours, nearest] of findLikelyPairs(passages)) {
     const opposed: Passage[] = [];
     for (const theirs of nearest.filter(({ entry }) => isOpen(ours.entry, entry))) {
-      const forth = compare(claimsIn(ours), claimsIn(theirs));
-      const back = compare(claimsIn(theirs), claimsIn(ours));
+      const forth = compareClaims(cachedClaims(ours), cachedClaims(theirs));
+      const back = compareClaims(cachedClaims(theirs), cachedClaims(ours));
       const pair = { entry: ours.entry, other: theirs.entry, otherLine: theirs.line };
       if (forth === 'opposed' || back === 'opposed') {
-        if (!clash(claimsIn(ours), claimsIn(theirs))) continue;
+        if (!claimsClash(cachedClaims(ours), cachedClaims(theirs))) continue;
         opposed.push(theirs);
         overlaps.push({ kind: 'contradiction', ...pair });
       } else if (forth === 'known') overlaps.push({ kind: 'duplicate', ...pair });
@@ -93,33 +111,33 @@ function withShort(index: Index, entries: IndexedEntry[], isOpen: IsOpen): Overl
 
 /** Entries that all oppose one another were made from one template, each for a subject of its own. */
 function isSeries(opposed: Passage[]): boolean {
-  const [first, ...others] = opposed.map(claimsIn);
-  return first !== undefined && others.length > 1 && others.every((other) => clash(first, other));
+  const [first, ...others] = opposed.map(cachedClaims);
+  return first !== undefined && others.length > 1 && others.every((other) => claimsClash(first, other));
 }
 
-function claimsIn(passage: Passage): Claims {
-  passage.claims ??= claimsOf(passage);
+function cachedClaims(passage: Passage): Claims {
+  passage.claims ??= extractClaims(passage);
   return passage.claims;
 }
 
 function isShort({ chars }: IndexedEntry): boolean {
-  return chars <= SHORT_ENTRY;
+  return chars <= SHORT_ENTRY_CHARS;
 }
 
-function passagesOf(index: Index, entry: IndexedEntry): Passage[] {
+function splitPassages(index: Index, entry: IndexedEntry): Passage[] {
   const sections = index.sectionsOf(entry);
   const passage = (title: string, body: string, line?: number): Passage => ({
     entry,
     title,
     body,
     line,
-    terms: new Set(termsOf(`${title}\n${body}`)),
-    lead: new Set(termsOf(title || body)),
+    terms: new Set(extractTerms(`${title}\n${body}`)),
+    lead: new Set(extractTerms(title || body)),
   });
   // An entry without a title takes its file's name as one, and that makes no claim to compare.
   const stem = entry.file.replace(/(?:\.instructions)?\.\w+$/, '');
   const isNamedOnly = stem.split('/').at(-1) === entry.title;
-  if (isShort(entry)) return [passage(isNamedOnly ? '' : entry.title, textOf(entry, sections))];
+  if (isShort(entry)) return [passage(isNamedOnly ? '' : entry.title, joinSections(entry, sections))];
   return sections.flatMap(({ text, endLine }) => {
     let line = endLine - text.split('\n').length + 1;
     const prose = replaceFences(text, (lines) => '\n'.repeat(lines.length - 1));
@@ -131,7 +149,7 @@ function passagesOf(index: Index, entry: IndexedEntry): Passage[] {
   });
 }
 
-function* likelyPairs(passages: Passage[]): Generator<[Passage, Passage[]]> {
+function* findLikelyPairs(passages: Passage[]): Generator<[Passage, Passage[]]> {
   const keysOf = ({ terms }: Passage): string[] =>
     [...terms].flatMap((term, i, all) => (i > 0 ? [term, `${all[i - 1]} ${term}`] : [term]));
   const holders = new Map<string, Passage[]>();
@@ -151,7 +169,7 @@ function* likelyPairs(passages: Passage[]): Generator<[Passage, Passage[]]> {
     const nearest = [...votes]
       .sort((a, b) => b[1] - a[1])
       .slice(0, LOOKUP.weighed)
-      .map(([other]) => ({ other, share: shareOf(passage, other) }))
+      .map(([other]) => ({ other, share: measureLikeness(passage, other) }))
       .filter(({ share }) => share >= MIN_SHARED)
       .sort((a, b) => b.share - a.share);
     yield [passage, nearest.slice(0, LOOKUP.compared).map(({ other }) => other)];
@@ -159,7 +177,7 @@ function* likelyPairs(passages: Passage[]): Generator<[Passage, Passage[]]> {
 }
 
 /** How alike two passages or their titles are. Titles count, since opposed rules may give unlike reasons. */
-function shareOf(a: Passage, b: Passage): number {
+function measureLikeness(a: Passage, b: Passage): number {
   const dice = (ours: Set<string>, theirs: Set<string>): number => {
     let shared = 0;
     for (const term of ours) if (theirs.has(term)) shared++;
@@ -169,9 +187,9 @@ function shareOf(a: Passage, b: Passage): number {
 }
 
 /** Whether the two can be sent for the same call. */
-function scopesMeet(a: IndexedEntry, b: IndexedEntry, files: Files): boolean {
+function scopesMeet(a: IndexedEntry, b: IndexedEntry, files: WorkTreeFiles): boolean {
   const globsOf = (entry: IndexedEntry): string[] => {
-    const { paths, symbols } = followed(entry);
+    const { paths, symbols } = scopeAfterMoves(entry);
     return [
       ...paths.filter((glob) => !glob.startsWith('!') && !isCatchAll(glob)),
       ...symbols.map((symbol) => splitSymbol(symbol)[0]),
@@ -187,5 +205,5 @@ function scopesMeet(a: IndexedEntry, b: IndexedEntry, files: Files): boolean {
     );
     return ours.length + theirs.length > 0 || sharesCommand || a.commands.length * b.commands.length === 0;
   }
-  return ours.some((one) => theirs.some((other) => one === other || files.overlap(one, other)));
+  return ours.some((one) => theirs.some((other) => one === other || files.globsOverlap(one, other)));
 }

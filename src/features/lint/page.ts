@@ -1,14 +1,19 @@
-import { Lines } from '../../base/util/lines';
-import { type Document, keysIn, type PlacedKey, parseDocument } from '../../core/entries/frontmatter';
+import { LineIndex } from '../../base/util/lines';
+import {
+  findKeySpans,
+  type KeySpan,
+  type ParsedDocument,
+  parseDocument,
+} from '../../core/entries/frontmatter';
 import type { SourceName } from '../../core/entries/source-traits';
 import type { IndexedEntry } from '../../core/index/format';
-import { applyEdits, type Edit } from '../../core/store/edits';
+import { applyEdits, type TextEdit } from '../../core/store/edits';
 
 /** A file that is being linted, with methods to locate and edit its frontmatter. */
-export class Page {
-  readonly document: Document;
-  readonly keys: PlacedKey[];
-  private lines?: Lines;
+export class LintPage {
+  readonly document: ParsedDocument;
+  readonly keys: KeySpan[];
+  private lines?: LineIndex;
 
   /** `entry` is absent where the index left the file out. */
   constructor(
@@ -19,7 +24,7 @@ export class Page {
     readonly entry?: IndexedEntry,
   ) {
     this.document = parseDocument(text);
-    this.keys = keysIn(text, this.document);
+    this.keys = findKeySpans(text, this.document);
   }
 
   get bodyStart(): number {
@@ -27,17 +32,17 @@ export class Page {
   }
 
   lineAt(at: number): number {
-    this.lines ??= new Lines(this.text);
+    this.lines ??= new LineIndex(this.text);
     return this.lines.at(at);
   }
 
   /** The offset of `item` under one of these keys, or else of the first such key. */
-  placeOf(keys: string[], item?: string): number | undefined {
+  findOffset(keys: string[], item?: string): number | undefined {
     return (item && this.occurrences(keys, item)[0]) || this.keys.find(({ key }) => keys.includes(key))?.at;
   }
 
   /** Makes edits that replace the whole item `from` with `to` under these keys, if that is safe. */
-  replacing(keys: string[], from: string, to: string): Edit[] | undefined {
+  planReplacement(keys: string[], from: string, to: string): TextEdit[] | undefined {
     const starts = this.occurrences(keys, from);
     const edits = starts.map((start) => ({ start, end: start + from.length, text: to }));
     if (edits.length === 0) return undefined;

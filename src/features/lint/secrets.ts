@@ -1,40 +1,40 @@
 import { loadSafeConfig } from '../../base/config/load';
 import type { Project } from '../../base/project/project';
-import { envFiles, envSecrets } from '../../base/redact/env';
-import { type SecretSpan, secretsIn } from '../../base/redact/redact';
-import { looksReal } from '../../base/redact/values';
-import { withinTime } from '../../base/util/time-limit';
+import { listEnvFiles, readEnvSecrets } from '../../base/redact/env';
+import { findSecretSpans, type SecretSpan } from '../../base/redact/redact';
+import { isRealSecret } from '../../base/redact/values';
+import { withTimeLimit } from '../../base/util/time-limit';
 import { OWN_KEYS } from '../../core/store/writer';
 import type { Fault } from './fault';
-import type { Page } from './page';
+import type { LintPage } from './page';
 
 const PATTERN_LIMIT_MS = 1_000;
 
 /** Finds what `record` would have redacted, except the made-up values in a rule's examples. */
-export class Secrets {
+export class SecretScanner {
   private readonly values: string[];
   private patterns: string[];
 
   constructor(project: Project) {
-    this.values = envSecrets(envFiles(project.root));
+    this.values = readEnvSecrets(listEnvFiles(project.root));
     this.patterns = loadSafeConfig(project).redact;
   }
 
-  faults(page: Page): Fault[] {
+  findFaults(page: LintPage): Fault[] {
     const { text } = page;
     const own = page.keys.filter(({ key }) => key === 'verified' || OWN_KEYS.includes(key));
     const isText = ({ start }: SecretSpan): boolean =>
       !own.some((one) => start >= one.at && start < one.at + one.text.length);
     const stalled: Fault[] = [];
     const sightings = [
-      ...secretsIn(text)
-        .filter((one) => isText(one) && looksReal(one.name, text.slice(one.start, one.end)))
+      ...findSecretSpans(text)
+        .filter((one) => isText(one) && isRealSecret(one.name, text.slice(one.start, one.end)))
         .map((one) => ({ ...one, name: `what looks like a ${one.name}` })),
       ...this.values.flatMap((value) => {
         const start = text.indexOf(value);
         return start < 0 ? [] : { name: 'a value from a .env file', start, end: start + value.length };
       }),
-      ...this.matches(text, stalled).filter(isText),
+      ...this.findPatternMatches(text, stalled).filter(isText),
     ];
     const byLine = new Map(sightings.toReversed().map((one) => [page.lineAt(one.start), one]));
     const fix =
@@ -45,11 +45,11 @@ export class Secrets {
     return [...stalled, ...faults];
   }
 
-  private matches(text: string, stalled: Fault[]): SecretSpan[] {
+  private findPatternMatches(text: string, stalled: Fault[]): SecretSpan[] {
     if (this.patterns.length === 0) return [];
     // A redaction mark holds words, such as "secret", that a pattern may match, so marks are blanked.
     const rest = text.replace(/\[redacted [\w -]+\]/g, (mark) => '\0'.repeat(mark.length));
-    const found = withinTime(PATTERN_LIMIT_MS, () =>
+    const found = withTimeLimit(PATTERN_LIMIT_MS, () =>
       this.patterns.flatMap((pattern) => Array.from(rest.matchAll(new RegExp(pattern, 'gim')))),
     );
     if (!found) {

@@ -5,59 +5,63 @@ import { dropFences } from '../../base/util/fences';
 import type { Problem } from '../../base/util/problem';
 import type { Entry } from '../../core/entries/entry';
 import { portableId } from '../../core/entries/id';
-import { analyse } from '../../core/index/analyse';
-import type { Content } from '../../core/index/content';
+import { analyseSource } from '../../core/index/analyse';
+import type { EntryContent } from '../../core/index/content';
 import type { Index } from '../../core/index/reader';
-import { muteTest, type PackFile, type Pin, readCached } from '../../core/sources/packs';
-import { Known, type Named } from '../../core/store/known';
+import { createMuteTest, type PackFile, type PackPin, readCachedPack } from '../../core/sources/packs';
+import { type EntryReference, KnownEntries } from '../../core/store/known-entries';
 
-export interface Changed extends Pick<Entry, 'id' | 'kind' | 'title'> {
+export interface PackEntry extends Pick<Entry, 'id' | 'kind' | 'title'> {
   /** The file's path within the pack. */
   path: string;
 }
 
-export interface Contradiction extends Changed {
+export interface Contradiction extends PackEntry {
   /** The project's entries that seem to say otherwise. */
-  with: Named[];
+  with: EntryReference[];
 }
 
-export interface Changes {
-  added: Changed[];
-  changed: Changed[];
-  removed: Changed[];
+export interface PackChanges {
+  added: PackEntry[];
+  changed: PackEntry[];
+  removed: PackEntry[];
   /** Entries that are added or changed but not sent, because `by` is this project's own version. */
-  replaced: (Changed & { by: string })[];
+  replaced: (PackEntry & { by: string })[];
   contradictions: Contradiction[];
   /** Files that were skipped or misread. */
   problems: Problem[];
 }
 
 /** An entry as one commit of its pack has it. */
-export type Version = Content & { summary: Changed };
+export type EntryVersion = EntryContent & { summary: PackEntry };
 
 /** The entries whose files differ between two commits of a pack. */
-export interface Difference {
-  old: Version[];
-  fresh: Version[];
+export interface PackDiff {
+  old: EntryVersion[];
+  fresh: EntryVersion[];
   /** The problems in the later commit. */
   problems: Problem[];
 }
 
 /** Both commits are read from the cache. Without `from`, all of it is new. */
-export function differenceOf(project: Project, from: Pin | undefined, to: Pin): Difference {
-  const before = (from && readCached(project, from)?.files) || [];
-  const { files: after = [], problems = [] } = readCached(project, to) ?? {};
-  return { old: readAll(differing(before, after)), fresh: readAll(differing(after, before)), problems };
+export function diffPins(project: Project, from: PackPin | undefined, to: PackPin): PackDiff {
+  const before = (from && readCachedPack(project, from)?.files) || [];
+  const { files: after = [], problems = [] } = readCachedPack(project, to) ?? {};
+  return {
+    old: readAll(findChangedFiles(before, after)),
+    fresh: readAll(findChangedFiles(after, before)),
+    problems,
+  };
 }
 
 /** What pinning the later commit would mean for this project. */
-export function changesOf(index: Index, to: Pack, { old, fresh, problems }: Difference): Changes {
-  const [oldNames, freshNames] = [namesOf(old), namesOf(fresh)];
-  const isIn = (names: Set<string>, { summary }: Version): boolean =>
+export function assessChanges(index: Index, to: Pack, { old, fresh, problems }: PackDiff): PackChanges {
+  const [oldNames, freshNames] = [collectIdsAndPaths(old), collectIdsAndPaths(fresh)];
+  const isIn = (names: Set<string>, { summary }: EntryVersion): boolean =>
     names.has(summary.id) || names.has(summary.path);
-  const summaries = (all: Version[]): Changed[] => all.map(({ summary }) => summary);
-  const isMuted = muteTest(to);
-  const known = new Known(index, (entry) => !entry.pack && entry.kind !== 'doc');
+  const summaries = (all: EntryVersion[]): PackEntry[] => all.map(({ summary }) => summary);
+  const isMuted = createMuteTest(to);
+  const known = new KnownEntries(index, (entry) => !entry.pack && entry.kind !== 'doc');
   const replacers = new Map(
     index
       .entries()
@@ -75,17 +79,17 @@ export function changesOf(index: Index, to: Pack, { old, fresh, problems }: Diff
     }),
     contradictions: sendable
       .filter(({ entry }) => !isMuted(entry) && !replacers.has(entry.id))
-      .flatMap((one) => contradictionOf(known, one) ?? []),
+      .flatMap((one) => findContradiction(known, one) ?? []),
     problems,
   };
 }
 
-function namesOf(all: Version[]): Set<string> {
+function collectIdsAndPaths(all: EntryVersion[]): Set<string> {
   return new Set(all.flatMap(({ summary }) => [summary.id, summary.path]));
 }
 
 /** The files that `others` does not have with the same bytes. */
-function differing(files: PackFile[], others: PackFile[]): PackFile[] {
+function findChangedFiles(files: PackFile[], others: PackFile[]): PackFile[] {
   const byName = new Map(others.map(({ path, place }) => [place.pack.path, path]));
   return files.filter(({ path, place }) => {
     const other = byName.get(place.pack.path);
@@ -93,9 +97,9 @@ function differing(files: PackFile[], others: PackFile[]): PackFile[] {
   });
 }
 
-function readAll(files: PackFile[]): Version[] {
+function readAll(files: PackFile[]): EntryVersion[] {
   return files.flatMap((file) => {
-    const { content } = analyse(file);
+    const { content } = analyseSource(file);
     if (!content) return [];
     const { id, kind, title } = content.entry;
     return { ...content, summary: { id, kind, title, path: file.place.pack.path } };
@@ -103,10 +107,13 @@ function readAll(files: PackFile[]): Version[] {
 }
 
 /** A contradiction is only reported: words alone can mislead, so the person decides. */
-function contradictionOf(known: Known, { entry, sections, summary }: Version): Contradiction | undefined {
+function findContradiction(
+  known: KnownEntries,
+  { entry, sections, summary }: EntryVersion,
+): Contradiction | undefined {
   // An example often shows the very thing that its rule forbids, and a guide's heading is no rule.
   const opposed = sections.flatMap(({ text }) =>
-    known.opposedBy({ title: sections.length === 1 ? entry.title : '', body: dropFences(text) }),
+    known.findContradicted({ title: sections.length === 1 ? entry.title : '', body: dropFences(text) }),
   );
   const others = [...new Map(opposed.map((other) => [other.id, other])).values()];
   return others.length > 0 ? { ...summary, with: others } : undefined;

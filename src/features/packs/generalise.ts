@@ -2,19 +2,19 @@ import path from 'node:path';
 import type { Project } from '../../base/project/project';
 import { cleanScope, cleanText } from '../../base/redact/project';
 import { unique } from '../../base/util/collections';
-import { statOf } from '../../base/util/files';
+import { tryStat } from '../../base/util/files';
 import { type Entry, isCatchAll, isWisdom } from '../../core/entries/entry';
 import { formatDocument } from '../../core/entries/frontmatter';
 import { portableId } from '../../core/entries/id';
 import type { ScopeLists } from '../../core/entries/scope-keys';
-import { slugOf } from '../../core/store/names';
-import { matchablePart } from '../../core/store/scope';
-import { NOWHERE, relinker } from '../export/links';
+import { slugify } from '../../core/store/names';
+import { findMatchablePart } from '../../core/store/scope';
+import { createRelinker, DROP_LINKS } from '../export/links';
 
 /** A scope that means something in every project, in place of the entry's own. */
 export type Rescope = Partial<Pick<Entry, 'paths' | 'when' | 'commands' | 'always'>>;
 
-export interface General {
+export interface PortableEntry {
   id: string;
   title: string;
   /** Where it goes in a pack that does not have it yet. */
@@ -38,8 +38,8 @@ export function generalise(
   body: string,
   supersedes: string[],
   rescope: Rescope,
-): General {
-  const isOurs = (file: string): boolean => statOf(path.join(project.root, file))?.isFile() === true;
+): PortableEntry {
+  const isOurs = (file: string): boolean => tryStat(path.join(project.root, file))?.isFile() === true;
   const withFiles = (text: string, replace: (match: string, file: string) => string): string =>
     cleanText(project, text).replace(PATH_IN_TEXT, (match, file: string) =>
       isOurs(file) ? replace(match, file) : match,
@@ -54,7 +54,7 @@ export function generalise(
     paths: paths.some((glob) => !glob.startsWith('!')) ? paths : [],
     commands: (rescope.commands ?? entry.commands.filter((line) => clean(line) === line)).map(secretless),
     // No output elsewhere will hold this project's path, so the longest stretch without one is kept.
-    errors: entry.errors.map((error) => matchablePart(project, pathless(error))).filter(Boolean),
+    errors: entry.errors.map((error) => findMatchablePart(project, pathless(error))).filter(Boolean),
     when: (rescope.when ?? entry.when).map(secretless),
     forbid: entry.forbid.map(secretless),
   };
@@ -79,8 +79,8 @@ export function generalise(
   return {
     id,
     title,
-    path: `${folder}/${slugOf(title) || entry.kind}-${slugOf(id)}.md`,
-    text: formatDocument(data, clean(relinker(body, NOWHERE)(body))),
+    path: `${folder}/${slugify(title) || entry.kind}-${slugify(id)}.md`,
+    text: formatDocument(data, clean(createRelinker(body, DROP_LINKS)(body))),
     dropped: [
       ...entry.paths.filter((glob) => !scope.paths.includes(glob) && !isCatchAll(glob)),
       ...entry.symbols,

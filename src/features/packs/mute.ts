@@ -3,12 +3,12 @@ import type { Project } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
 import { HeedError } from '../../base/util/errors';
 import type { Entry } from '../../core/entries/entry';
-import { packedName } from '../../core/entries/place';
-import { overlapOf, SAME_TEXT } from '../../core/index/overlap';
+import { packFileName } from '../../core/entries/place';
+import { measureTermOverlap, SAME_TEXT_OVERLAP } from '../../core/index/overlap';
 import type { Index } from '../../core/index/reader';
-import { muteTest, pathInPack } from '../../core/sources/packs';
-import type { Difference, Version } from './changes';
-import { packsNamed, savePack } from './settings';
+import { createMuteTest, pathInPack } from '../../core/sources/packs';
+import type { EntryVersion, PackDiff } from './changes';
+import { requirePacks, savePack } from './settings';
 
 /** Mutes by id, which survives a rename. An entry without its own id is muted by path. */
 function muteName(id: string, packed: string): string {
@@ -17,20 +17,20 @@ function muteName(id: string, packed: string): string {
   return packed.includes('/') ? packed : `/${packed}`;
 }
 
-export interface Muting extends Pick<Entry, 'id' | 'title'> {
+export interface MuteResult extends Pick<Entry, 'id' | 'title'> {
   pack: string;
   muted: boolean;
   file: string;
 }
 
 /** `target` is an entry's id or file, or `pack:NAME/PATH`. */
-export function setMuted(project: Project, index: Index, target: string, muted: boolean): Muting {
+export function setMuted(project: Project, index: Index, target: string, muted: boolean): MuteResult {
   const entries = index.entries();
-  for (const pack of packsNamed(project)) {
+  for (const pack of requirePacks(project)) {
     const namesOf = (one: Entry): string[] => [
       one.id,
       one.file,
-      packedName({ name: pack.name, path: pathInPack(pack, one) }),
+      packFileName({ name: pack.name, path: pathInPack(pack, one) }),
     ];
     const entry = entries.find((one) => one.pack === pack.name && namesOf(one).includes(target));
     if (!entry) continue;
@@ -38,7 +38,7 @@ export function setMuted(project: Project, index: Index, target: string, muted: 
     const mute = muted
       ? unique([...pack.mute, muteName(entry.id, packed)])
       : withoutNames(pack.mute, entry.id, packed);
-    if (!muted && muteTest({ ...pack, mute })(entry))
+    if (!muted && createMuteTest({ ...pack, mute })(entry))
       throw new HeedError(
         'refused',
         `A pattern in "mute" in ${pack.declaredIn} covers ${packed}. Narrow that pattern.`,
@@ -60,14 +60,14 @@ function withoutNames(mute: string[], id: string, packed: string): string[] {
 export function followRenames(
   from: Pack,
   to: Pack,
-  { old, fresh }: Difference,
+  { old, fresh }: PackDiff,
 ): { mute: string[]; notes: string[] } {
-  const [wasMuted, isMuted] = [muteTest(from), muteTest(to)];
+  const [wasMuted, isMuted] = [createMuteTest(from), createMuteTest(to)];
   const arrivals = fresh.filter((one) => !old.some((other) => isSameEntry(one, other)));
   let { mute } = to;
   const notes: string[] = [];
   for (const before of old.filter(({ entry }) => wasMuted(entry))) {
-    const after = fresh.find((one) => isSameEntry(one, before)) ?? likest(before, arrivals);
+    const after = fresh.find((one) => isSameEntry(one, before)) ?? findClosest(before, arrivals);
     if (!after || isMuted(after.entry)) continue;
     const [was, now] = [before.summary, after.summary];
     mute = unique([...withoutNames(mute, was.id, was.path), muteName(now.id, now.path)]);
@@ -76,18 +76,18 @@ export function followRenames(
   return { mute, notes };
 }
 
-function isSameEntry({ summary: a }: Version, { summary: b }: Version): boolean {
+function isSameEntry({ summary: a }: EntryVersion, { summary: b }: EntryVersion): boolean {
   return a.id === b.id || a.path === b.path;
 }
 
 /** Finds the new entry with the same title, or else the one that keeps most of the old one's words. */
-function likest(before: Version, arrivals: Version[]): Version | undefined {
-  const textOf = ({ sections }: Version): string => sections.map(({ text }) => text).join('\n');
+function findClosest(before: EntryVersion, arrivals: EntryVersion[]): EntryVersion | undefined {
+  const textOf = ({ sections }: EntryVersion): string => sections.map(({ text }) => text).join('\n');
   return arrivals
     .map((one) => ({
       one,
-      score: Number(one.entry.title === before.entry.title) + overlapOf(textOf(one), textOf(before)),
+      score: Number(one.entry.title === before.entry.title) + measureTermOverlap(textOf(one), textOf(before)),
     }))
-    .filter(({ score }) => score >= SAME_TEXT)
+    .filter(({ score }) => score >= SAME_TEXT_OVERLAP)
     .sort((a, b) => b.score - a.score)[0]?.one;
 }

@@ -4,22 +4,22 @@ import { loadConfig } from '../../base/config/load';
 import { isLocalPath, splitCredentials } from '../../base/config/pack-url';
 import { type Pack, type PackOrigin, packNameSchema } from '../../base/config/packs';
 import { type Project, requireOptedIn } from '../../base/project/project';
-import { removeOwn } from '../../base/project/remove';
+import { removeOwnPath } from '../../base/project/remove';
 import { HeedError, UsageError } from '../../base/util/errors';
 import { attempt } from '../../base/util/files';
 import type { Problem } from '../../base/util/problem';
 import type { Index } from '../../core/index/reader';
-import { refreshIndex } from '../../core/index/refresh';
-import { packsFolder, readCached } from '../../core/sources/packs';
-import { slugOf } from '../../core/store/names';
-import { type Changes, changesOf, differenceOf } from './changes';
+import { openFreshIndex } from '../../core/index/refresh';
+import { packsFolder, readCachedPack } from '../../core/sources/packs';
+import { slugify } from '../../core/store/names';
+import { assessChanges, diffPins, type PackChanges } from './changes';
 import { followRenames } from './mute';
 import { Remote, type Tip } from './remote';
-import { newPackHome, packsNamed, requireWritable, savePack } from './settings';
+import { choosePackSettings, requirePacks, requireWritable, savePack } from './settings';
 import { unpack } from './unpack';
 
 /** A change of the commit that a pack is pinned to. */
-export interface Update extends Changes {
+export interface PackUpdate extends PackChanges {
   name: string;
   url: string;
   /** Null for a pack that is being added. */
@@ -33,12 +33,12 @@ export interface Update extends Changes {
 
 /** An update that has been fetched and compared, and has changed nothing yet. */
 export interface UpdatePlan {
-  update: Update;
+  update: PackUpdate;
   /** Saves the new pin. It is absent if the settings already have it. */
   apply?: () => void;
 }
 
-export interface Listed extends PackOrigin, Pick<Pack, 'name' | 'commit' | 'personal'> {
+export interface PackListing extends PackOrigin, Pick<Pack, 'name' | 'commit' | 'personal'> {
   fetched: boolean;
   entries: number;
   muted: number;
@@ -59,9 +59,9 @@ export function planAdd(project: Project, origin: PackOrigin, givenName?: string
         `${url} is already the pack "${twin.name}". \`heed pack update ${twin.name} --ref REF\` follows another ref.`,
       );
     fetchPack(project, { ...twin, url: origin.url });
-    return planOf(project, twin, twin, []);
+    return planPinChange(project, twin, twin, []);
   }
-  const name = givenName ?? nameFor(url, origin.folder);
+  const name = givenName ?? defaultPackName(url, origin.folder);
   const fault = packNameSchema.safeParse(name).error?.issues[0]?.message;
   if (fault) throw new UsageError(`The pack needs another name: ${fault}. Give one with --name.`);
   if (packs.some((one) => one.name === name) || problems.some(({ pack }) => pack === name))
@@ -69,11 +69,11 @@ export function planAdd(project: Project, origin: PackOrigin, givenName?: string
       'already-known',
       `There is already a pack "${name}". Give this one another name with --name.`,
     );
-  const home = newPackHome(project);
+  const home = choosePackSettings(project);
   requireWritable(project, home);
 
   const pack = Remote.with(project, origin.url, (remote): Pack => {
-    const tip = remote.tip(origin.ref);
+    const tip = remote.resolveRef(origin.ref);
     const ref = tip.isGuessed ? tip.branch : origin.ref;
     const pinned = { ...origin, ...home, name, url, ref, commit: tip.commit, mute: [] };
     download(project, remote, pinned, tip);
@@ -86,19 +86,19 @@ export function planAdd(project: Project, origin: PackOrigin, givenName?: string
     );
   if (isLocalPath(url) && !home.personal)
     warnings.push('The URL is a local path, so only those who have that path can fetch the pack.');
-  return planOf(project, undefined, pack, warnings);
+  return planPinChange(project, undefined, pack, warnings);
 }
 
 /** The default name is the repository's name followed by the folder's. */
-function nameFor(url: string, folder = ''): string {
+function defaultPackName(url: string, folder = ''): string {
   const last = (text: string): string => text.replace(/[\\/]*(?:\.git)?[\\/]*$/, '').replace(/.*[\\/:]/s, '');
-  return slugOf(`${last(url)} ${last(folder)}`).slice(0, 40);
+  return slugify(`${last(url)} ${last(folder)}`).slice(0, 40);
 }
 
 /** `ref` is a branch, tag or commit to follow from now on. */
 export function planUpdate(project: Project, pack: Pack, ref = pack.ref): UpdatePlan {
   const next = Remote.with(project, pack.url, (remote) => {
-    const tip = remote.tip(ref);
+    const tip = remote.resolveRef(ref);
     const pinned = { ...pack, ref, commit: tip.commit };
     download(project, remote, pinned, tip);
     return pinned;
@@ -106,14 +106,14 @@ export function planUpdate(project: Project, pack: Pack, ref = pack.ref): Update
   // The old commit is needed only to compare with, and a rewritten history no longer has it.
   const isComparable = attempt(() => fetchPack(project, pack));
   const lost = `${pack.commit.slice(0, 7)} could not be fetched to compare with, so every entry shows as added.`;
-  return planOf(project, pack, next, isComparable ? [] : [lost]);
+  return planPinChange(project, pack, next, isComparable ? [] : [lost]);
 }
 
-function planOf(project: Project, old: Pack | undefined, pack: Pack, warnings: string[]): UpdatePlan {
+function planPinChange(project: Project, old: Pack | undefined, pack: Pack, warnings: string[]): UpdatePlan {
   const { name, url, ref, folder, commit, declaredIn: file } = pack;
-  const difference = differenceOf(project, old, pack);
+  const difference = diffPins(project, old, pack);
   const { mute, notes } = followRenames(old ?? pack, pack, difference);
-  const changes = changesOf(refreshIndex(project), { ...pack, mute }, difference);
+  const changes = assessChanges(openFreshIndex(project), { ...pack, mute }, difference);
   const from = old?.commit ?? null;
   const update = {
     name,
@@ -130,34 +130,34 @@ function planOf(project: Project, old: Pack | undefined, pack: Pack, warnings: s
     const origin = old ? {} : { url, folder };
     savePack(project, pack, { ...origin, ref, commit, ...(mute !== pack.mute && { mute }) });
     update.applied = true;
-    refreshIndex(project);
+    openFreshIndex(project);
   };
   return { update, apply };
 }
 
 function download(project: Project, remote: Remote, pack: Pack, tip: Tip): void {
-  if (readCached(project, pack)) return;
+  if (readCachedPack(project, pack)) return;
   remote.fetch(tip);
   unpack(project, remote, pack);
 }
 
 /** Fetches the pinned commit, never a newer one. Returns whether the clone lacked it. */
 export function fetchPack(project: Project, pack: Pack): boolean {
-  if (readCached(project, pack)) return false;
-  Remote.with(project, pack.url, (remote) => download(project, remote, pack, remote.tip(pack.commit)));
+  if (readCachedPack(project, pack)) return false;
+  Remote.with(project, pack.url, (remote) => download(project, remote, pack, remote.resolveRef(pack.commit)));
   return true;
 }
 
 export function removePack(project: Project, pack: Pack): void {
   savePack(project, pack, undefined);
-  removeOwn(project, path.join(packsFolder(project), pack.name));
+  removeOwnPath(project, path.join(packsFolder(project), pack.name));
 }
 
-export function listPacks(project: Project, index: Index): Listed[] {
+export function listPacks(project: Project, index: Index): PackListing[] {
   const all = index.entries();
-  return packsNamed(project).map((pack) => {
+  return requirePacks(project).map((pack) => {
     const { name, url, ref, folder, commit, personal } = pack;
-    const cached = readCached(project, pack);
+    const cached = readCachedPack(project, pack);
     const entries = all.filter((entry) => entry.pack === name);
     return {
       name,

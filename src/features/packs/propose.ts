@@ -4,7 +4,7 @@ import type { PackOrigin } from '../../base/config/packs';
 import { tryGit } from '../../base/git/run';
 import type { Project } from '../../base/project/project';
 import { decodeText } from '../../base/util/decode';
-import { HeedError, messageOf, UsageError } from '../../base/util/errors';
+import { errorMessage, HeedError, UsageError } from '../../base/util/errors';
 import { clip, hashText } from '../../base/util/text';
 import { isUnderstood } from '../../core/entries/entry';
 import { splitExported } from '../../core/entries/exported';
@@ -13,13 +13,13 @@ import { isUnconfirmed } from '../../core/entries/source-traits';
 import type { IndexedEntry } from '../../core/index/format';
 import type { Index } from '../../core/index/reader';
 import { readEntry, requireEntry } from '../../core/search/read';
-import { MAX_FILE_BYTES } from '../../core/sources/discover';
-import { MARKDOWN } from '../../core/sources/walk';
-import { slugOf } from '../../core/store/names';
-import { type General, generalise, type Rescope } from './generalise';
-import { PROPOSALS, Remote, type Tip, type TreeFile } from './remote';
+import { MAX_ENTRY_BYTES } from '../../core/sources/discover';
+import { MARKDOWN_FILE } from '../../core/sources/walk';
+import { slugify } from '../../core/store/names';
+import { generalise, type PortableEntry, type Rescope } from './generalise';
+import { PROPOSAL_PREFIX, Remote, type Tip, type TreeFile } from './remote';
 
-export interface Proposal extends Omit<General, 'path'> {
+export interface PackProposal extends Omit<PortableEntry, 'path'> {
   url: string;
   /** The file's path in the pack's repository. */
   file: string;
@@ -35,7 +35,7 @@ export function propose(
   target: string,
   pack: PackOrigin & { name?: string },
   options: Rescope & { dryRun?: boolean },
-): Proposal {
+): PackProposal {
   const entry = requireProposable(index, target);
   for (const pattern of options.when ?? []) requireRegExp(pattern);
   const { body } = parseDocument(splitExported(readEntry(project.root, index, entry.id).text).own);
@@ -50,15 +50,15 @@ export function propose(
     ...general,
     url: splitCredentials(pack.url).url,
     file: inRepository(packed),
-    branch: `${PROPOSALS}${slugOf(general.title) || 'entry'}-${hashText(general.text).slice(0, 6)}`,
+    branch: `${PROPOSAL_PREFIX}${slugify(general.title) || 'entry'}-${hashText(general.text).slice(0, 6)}`,
   };
   if (options.dryRun) return { ...proposal, outcome: 'dry-run' };
 
-  return Remote.with(project, pack.url, (remote): Proposal => {
-    const followed = remote.tip(pack.ref);
-    const base = followed.branch ? followed : remote.tip();
+  return Remote.with(project, pack.url, (remote): PackProposal => {
+    const followed = remote.resolveRef(pack.ref);
+    const base = followed.branch ? followed : remote.resolveRef();
     remote.fetch(base);
-    const earlier = earlierVersion(remote, remote.files(base.commit, pack.folder), general.id);
+    const earlier = findEarlierVersion(remote, remote.files(base.commit, pack.folder), general.id);
     const file = earlier ? inRepository(earlier.name) : proposal.file;
     if (earlier?.text === general.text) return { ...proposal, file, outcome: 'present' };
     if (remote.hasBranch(proposal.branch)) return { ...proposal, file, outcome: 'waiting' };
@@ -87,18 +87,18 @@ function requireRegExp(pattern: string): void {
   try {
     new RegExp(pattern);
   } catch (error) {
-    throw new UsageError(`--when: ${messageOf(error)}.`);
+    throw new UsageError(`--when: ${errorMessage(error)}.`);
   }
 }
 
 /** The pack's file with this id, wherever its reviewers have put it. */
-function earlierVersion(
+function findEarlierVersion(
   remote: Remote,
   all: TreeFile[],
   id: string,
 ): { name: string; text: string } | undefined {
   const files = all.filter(
-    ({ name, mode, size }) => MARKDOWN.test(name) && mode.startsWith('100') && size <= MAX_FILE_BYTES,
+    ({ name, mode, size }) => MARKDOWN_FILE.test(name) && mode.startsWith('100') && size <= MAX_ENTRY_BYTES,
   );
   return remote
     .read(files)

@@ -1,17 +1,17 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { isLocalPath, splitCredentials } from '../../base/config/pack-url';
-import { COMMIT } from '../../base/config/packs';
-import { blobBytesOf } from '../../base/git/blobs';
+import { FULL_COMMIT_HASH } from '../../base/config/packs';
+import { readBlobBytes } from '../../base/git/blobs';
 import { GitError } from '../../base/git/failure';
-import { fields, git } from '../../base/git/run';
+import { git, splitFields } from '../../base/git/run';
 import type { Project } from '../../base/project/project';
 import { DAY_MS, pruneFolder } from '../../base/project/prune';
 import { makeTemporaryFolder, removeTemporary } from '../../base/project/remove';
 import { redactSecrets } from '../../base/redact/redact';
-import { HeedError, messageOf } from '../../base/util/errors';
+import { errorMessage, HeedError } from '../../base/util/errors';
 import { attempt } from '../../base/util/files';
-import { clip, percentDecoded } from '../../base/util/text';
+import { clip, decodePercent } from '../../base/util/text';
 import { packsFolder } from '../../core/sources/packs';
 
 /** A branch, tag or commit of the remote. */
@@ -33,7 +33,7 @@ export interface TreeFile {
 }
 
 /** Branches that `pack propose` makes begin with this. */
-export const PROPOSALS = 'heed/';
+export const PROPOSAL_PREFIX = 'heed/';
 const FETCH = ['fetch', '--quiet', '--no-tags', '--no-recurse-submodules', '--no-auto-gc'];
 
 /**
@@ -72,11 +72,11 @@ export class Remote {
   }
 
   /** Resolves a ref on the remote, or the default branch if none is given. */
-  tip(ref?: string): Tip {
-    if (ref && COMMIT.test(ref)) return { commit: ref, source: ref };
+  resolveRef(ref?: string): Tip {
+    if (ref && FULL_COMMIT_HASH.test(ref)) return { commit: ref, source: ref };
     const { refs, head } = this.list();
     const branches = [...refs.keys()].filter(
-      (name) => name.startsWith('refs/heads/') && !name.startsWith(`refs/heads/${PROPOSALS}`),
+      (name) => name.startsWith('refs/heads/') && !name.startsWith(`refs/heads/${PROPOSAL_PREFIX}`),
     );
     const isGuessed = !ref && !refs.has('HEAD') && branches.length === 1;
     const wanted = ref ? [`refs/heads/${ref}`, `refs/tags/${ref}`] : isGuessed ? branches : [head, 'HEAD'];
@@ -106,7 +106,7 @@ export class Remote {
     if (has()) return;
     const deepen = fs.existsSync(path.join(this.gitDir, 'shallow')) ? ['--unshallow'] : [];
     const everything = ['+refs/heads/*:refs/heads/*', '+refs/tags/*:refs/tags/*'];
-    this.reach('read', () => this.git([...FETCH, ...deepen, '--', this.target, ...everything]));
+    this.overNetwork('read', () => this.git([...FETCH, ...deepen, '--', this.target, ...everything]));
     if (!has())
       throw new HeedError(
         'not-found',
@@ -122,7 +122,7 @@ export class Remote {
         'not-found',
         `${this.url} has no folder "${folder}" at ${commit.slice(0, 7)}. Give its path from the repository's root.`,
       );
-    return fields(this.git(['ls-tree', '-r', '-l', '-z', tree])).map((line) => {
+    return splitFields(this.git(['ls-tree', '-r', '-l', '-z', tree])).map((line) => {
       const [, mode = '', id = '', size = '', name = ''] = /^(\d+) \w+ (\w+) +(\S+)\t(.*)$/s.exec(line) ?? [];
       return { mode, id, size: Number(size) || 0, name };
     });
@@ -130,7 +130,7 @@ export class Remote {
 
   read(files: TreeFile[]): Buffer[] {
     const ids = files.map(({ id }) => id);
-    return blobBytesOf(this.scratch, ids, [`--git-dir=${this.gitDir}`]).map((bytes, i) => {
+    return readBlobBytes(this.scratch, ids, [`--git-dir=${this.gitDir}`]).map((bytes, i) => {
       if (bytes) return bytes;
       throw new HeedError(
         'service-failed',
@@ -141,7 +141,7 @@ export class Remote {
 
   /** The push is never forced. */
   push(commit: string, branch: string): void {
-    this.reach('pushed to', () =>
+    this.overNetwork('pushed to', () =>
       this.git(['push', '--quiet', '--', this.target, `${commit}:refs/heads/${branch}`]),
     );
   }
@@ -153,7 +153,7 @@ export class Remote {
   private list(): NonNullable<Remote['listed']> {
     if (this.listed) return this.listed;
     const args = ['ls-remote', '--symref', '--', this.target, 'HEAD', 'refs/heads/*', 'refs/tags/*'];
-    const output = this.reach('read', () => this.git(args));
+    const output = this.overNetwork('read', () => this.git(args));
     const lines = output.matchAll(/^([\da-f]+)\t(.+)$/gm);
     const refs = new Map(Array.from(lines, ([, id = '', name = '']) => [name, id]));
     this.listed = { refs, head: /^ref: (\S+)\tHEAD$/m.exec(output)?.[1] };
@@ -161,12 +161,12 @@ export class Remote {
   }
 
   /** Runs a network command. Its error is redacted, since git and the server may both echo credentials. */
-  private reach<T>(verb: string, work: () => T): T {
+  private overNetwork<T>(verb: string, work: () => T): T {
     try {
       return work();
     } catch (error) {
-      const said = (error instanceof GitError && error.said) || messageOf(error);
-      const forms = this.secrets.flatMap((secret) => [secret, percentDecoded(secret)]);
+      const said = (error instanceof GitError && error.said) || errorMessage(error);
+      const forms = this.secrets.flatMap((secret) => [secret, decodePercent(secret)]);
       const safe = forms.reduce(
         (text, secret) => text.replaceAll(secret, '…'),
         said.replaceAll(this.target, this.url),

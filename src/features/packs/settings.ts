@@ -1,18 +1,18 @@
 import path from 'node:path';
 import { readSettings, writeSetting } from '../../base/config/file';
 import { loadConfig, loadSafeConfig } from '../../base/config/load';
-import { isLocalPath, urlFault } from '../../base/config/pack-url';
-import { hidesPack, originSchema, type Pack, type PackOrigin } from '../../base/config/packs';
-import { configFiles, FORMAT } from '../../base/config/settings';
-import { requireAllowed } from '../../base/git/guard';
+import { findUrlFault, isLocalPath } from '../../base/config/pack-url';
+import { mayHidePack, originSchema, type Pack, type PackOrigin } from '../../base/config/packs';
+import { configFiles, STORE_FORMAT } from '../../base/config/settings';
+import { requireAllowedPath } from '../../base/git/guard';
 import { type Project, STORE } from '../../base/project/project';
 import { HeedError, UsageError } from '../../base/util/errors';
 import { withLock } from '../../base/util/lock';
 import { formatProblem } from '../../base/util/problem';
 
 /** Validates what a person typed. A local path is made absolute, so it means the same in every worktree. */
-export function originOf(given: PackOrigin, cwd: string): PackOrigin {
-  const fault = urlFault(given.url);
+export function parsePackOrigin(given: PackOrigin, cwd: string): PackOrigin {
+  const fault = findUrlFault(given.url);
   if (fault) throw new UsageError(`That URL is refused: ${fault}. Give an https or ssh URL, or a path.`);
   const { data, error } = originSchema.safeParse(given);
   if (!data) throw new UsageError(`--${String(error.issues[0]?.path[0])}: ${error.issues[0]?.message}.`);
@@ -20,13 +20,13 @@ export function originOf(given: PackOrigin, cwd: string): PackOrigin {
 }
 
 /** The packs with these names, or all. */
-export function packsNamed(project: Project, names: string[] = []): Pack[] {
+export function requirePacks(project: Project, names: string[] = []): Pack[] {
   const { packs, problems } = loadConfig(project);
   if (names.length === 0) return packs;
   return names.map((name) => {
     const pack = packs.find((one) => one.name === name);
     if (pack) return pack;
-    const problem = problems.find((one) => hidesPack(one, name));
+    const problem = problems.find((one) => mayHidePack(one, name));
     if (problem) throw new HeedError('bad-settings', formatProblem(problem));
     const known =
       packs.length > 0
@@ -40,7 +40,7 @@ export function packsNamed(project: Project, names: string[] = []): Pack[] {
 }
 
 /** A new pack goes in the project's settings, or in the clone's if nothing may enter the work tree. */
-export function newPackHome(project: Project): Pick<Pack, 'declaredIn' | 'personal'> {
+export function choosePackSettings(project: Project): Pick<Pack, 'declaredIn' | 'personal'> {
   const { clone } = configFiles(project);
   return clone && loadSafeConfig(project).settings.share === 'private'
     ? { declaredIn: clone, personal: true }
@@ -54,17 +54,17 @@ export function requireWritable(
 ): void {
   if (personal) return;
   const { format, settings } = loadSafeConfig(project);
-  if (format > FORMAT)
+  if (format > STORE_FORMAT)
     throw new HeedError(
       'refused',
-      `${declaredIn} has format ${format}, and this version writes ${FORMAT}. Update heed.`,
+      `${declaredIn} has format ${format}, and this version writes ${STORE_FORMAT}. Update heed.`,
     );
   if (settings.share === 'private')
     throw new HeedError(
       'refused',
       `${declaredIn} is in the work tree, where heed writes nothing while "share" is "private". Edit the file itself.`,
     );
-  requireAllowed(project, path.resolve(project.root, declaredIn));
+  requireAllowedPath(project, path.resolve(project.root, declaredIn));
 }
 
 /** Sets these keys of a pack, leaving its others. With undefined, removes the pack. */

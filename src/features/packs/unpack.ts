@@ -3,24 +3,24 @@ import path from 'node:path';
 import ignore from 'ignore';
 import { loadConfig } from '../../base/config/load';
 import type { Project } from '../../base/project/project';
-import { removeOwn, removeTemporary } from '../../base/project/remove';
-import { sumOf } from '../../base/util/collections';
+import { removeOwnPath, removeTemporary } from '../../base/project/remove';
+import { sumBy } from '../../base/util/collections';
 import { decodeText } from '../../base/util/decode';
 import { HeedError } from '../../base/util/errors';
-import { attempt, listFolder, stampOf, writeJson } from '../../base/util/files';
+import { attempt, listFolder, readStamp, writeJson } from '../../base/util/files';
 import type { Problem } from '../../base/util/problem';
 import { analyseInTime } from '../../core/index/build';
-import { MAX_FILE_BYTES } from '../../core/sources/discover';
+import { MAX_ENTRY_BYTES } from '../../core/sources/discover';
 import {
-  cacheOf,
-  layoutOf,
-  MANIFEST,
-  type Manifest,
-  type Pin,
+  findPackLayout,
+  PACK_MANIFEST,
+  type PackManifest,
+  type PackPin,
+  packCacheFolder,
   placeInPack,
-  readCached,
+  readCachedPack,
 } from '../../core/sources/packs';
-import { MARKDOWN } from '../../core/sources/walk';
+import { MARKDOWN_FILE } from '../../core/sources/walk';
 import type { Remote, TreeFile } from './remote';
 
 const MAX_FILES = 5_000;
@@ -42,19 +42,19 @@ const HOUSEKEEPING = [
 const UNSAFE_NAME = /(?:^|\/)(?:\.{0,2}|\.git|git~1)(?:\/|$)|[\\:\p{Cc}]/iu;
 
 /** Writes the markdown of a fetched commit into the cache: all of it, or nothing. */
-export function unpack(project: Project, remote: Remote, pin: Pin): void {
+export function unpack(project: Project, remote: Remote, pin: PackPin): void {
   const problems: Problem[] = [];
   const skip = (file: string, why: string, fix: string): false => {
     problems.push({ code: 'file-skipped', file, cause: `skipped: ${why}`, fix });
     return false;
   };
-  const files = candidates(remote, pin).filter(({ mode, size, name }) => {
+  const files = listEntryFiles(remote, pin).filter(({ mode, size, name }) => {
     if (mode === LINK) return skip(name, 'it is a link', 'Put the file itself in the pack.');
-    if (size > MAX_FILE_BYTES) return skip(name, 'it is larger than 1 MB', 'Split it.');
+    if (size > MAX_ENTRY_BYTES) return skip(name, 'it is larger than 1 MB', 'Split it.');
     if (!UNSAFE_NAME.test(name)) return true;
     return skip(JSON.stringify(name), 'its name is not safe on every system', 'Rename it.');
   });
-  if (files.length > MAX_FILES || sumOf(files, ({ size }) => size) > MAX_BYTES)
+  if (files.length > MAX_FILES || sumBy(files, ({ size }) => size) > MAX_BYTES)
     throw new HeedError(
       'too-large',
       `${remote.url} holds more than ${MAX_FILES} markdown files or 32 MB of them. Take a part of it, with --folder.`,
@@ -75,22 +75,23 @@ export function unpack(project: Project, remote: Remote, pin: Pin): void {
     if (!analysis?.content) removeTemporary(file);
     return analysis?.content;
   });
-  const manifest: Manifest = { files: kept.map(({ name }) => name), problems };
-  writeJson(path.join(staging, MANIFEST), manifest);
+  const manifest: PackManifest = { files: kept.map(({ name }) => name), problems };
+  writeJson(path.join(staging, PACK_MANIFEST), manifest);
   install(project, pin, staging);
 }
 
 /** Lists the files that may be entries. A long README counts if it is the only one, as in a style guide. */
-function candidates(remote: Remote, { commit, folder }: Pin): TreeFile[] {
+function listEntryFiles(remote: Remote, { commit, folder }: PackPin): TreeFile[] {
   const all = remote.files(commit, folder).filter(({ mode }) => mode === LINK || mode.startsWith('100'));
   const lists = all.filter(
-    ({ name, mode, size }) => /^\.(?:heed|lore)ignore$/.test(name) && mode !== LINK && size <= MAX_FILE_BYTES,
+    ({ name, mode, size }) =>
+      /^\.(?:heed|lore)ignore$/.test(name) && mode !== LINK && size <= MAX_ENTRY_BYTES,
   );
   const patterns = remote.read(lists).map((bytes) => decodeText(bytes) ?? '');
   const ignored = ignore().add(patterns.join('\n'));
   const wanted = all.filter(({ name, mode }) => {
-    const layout = layoutOf(name, folder);
-    const isMarkdown = MARKDOWN.test(name) || (mode === LINK && !path.posix.extname(name));
+    const layout = findPackLayout(name, folder);
+    const isMarkdown = MARKDOWN_FILE.test(name) || (mode === LINK && !path.posix.extname(name));
     const isHidden =
       /(?:^|\/)(?:\.[^./]|node_modules\/)/.test(name) && !(layout && name.startsWith(`${layout.path}/`));
     if (!isMarkdown || isHidden || layout?.kind === 'summary') return false;
@@ -106,17 +107,17 @@ function candidates(remote: Remote, { commit, folder }: Pin): TreeFile[] {
     : wanted.filter(({ name, size }) => README.test(name) && size > MIN_README_BYTES);
 }
 
-function install(project: Project, pin: Pin, staging: string): void {
+function install(project: Project, pin: PackPin, staging: string): void {
   // Another process may have fetched the same commit meanwhile.
-  if (readCached(project, pin)) return;
-  const cache = cacheOf(project, pin);
+  if (readCachedPack(project, pin)) return;
+  const cache = packCacheFolder(project, pin);
   const parent = path.dirname(cache);
-  const pinned = loadConfig(project).packs.map((pack) => cacheOf(project, pack));
+  const pinned = loadConfig(project).packs.map((pack) => packCacheFolder(project, pack));
   const older = listFolder(parent)
     .map((name) => path.join(parent, name))
     .filter((folder) => !pinned.includes(folder))
-    .sort((a, b) => stampOf(b) - stampOf(a));
-  for (const folder of [cache, ...older.slice(KEPT_VERSIONS - 2)]) removeOwn(project, folder);
+    .sort((a, b) => readStamp(b) - readStamp(a));
+  for (const folder of [cache, ...older.slice(KEPT_VERSIONS - 2)]) removeOwnPath(project, folder);
   fs.mkdirSync(parent, { recursive: true });
   fs.renameSync(staging, cache);
 }

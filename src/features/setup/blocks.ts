@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { findRefusal, requireAllowed } from '../../base/git/guard';
+import { findRefusal, requireAllowedPath } from '../../base/git/guard';
 import type { GitProject } from '../../base/project/project';
-import { removeEmptyFolder, removeWritten } from '../../base/project/remove';
-import { realPath, statOf, writeAtomic } from '../../base/util/files';
+import { removeEmptyFolder, removeGeneratedFile } from '../../base/project/remove';
+import { realPath, tryStat, writeAtomic } from '../../base/util/files';
 import { readManifest, writeManifest } from './manifest';
 
 /* Manages heed's lines in other people's files. They are only inserted, so removal restores every byte. */
@@ -12,7 +12,7 @@ const BEGIN = '# heed:begin (added by `heed init`, removed by `heed uninstall`)'
 const END = '# heed:end';
 const BLOCK = /\r?\n *# heed:begin[\s\S]*?\n# heed:end|^# heed:begin[\s\S]*?\n# heed:end(?:\r?\n)?/;
 
-interface Touched {
+interface BlockRecord {
   /** What the file would hold without the block, if heed created it. */
   created?: string;
   /** The first folder that had to be made for it. */
@@ -30,12 +30,12 @@ export function isLfsHook(text: string): boolean {
 }
 
 /** Latin-1 maps bytes to characters one to one, so a file in any encoding survives. */
-export function readBytes(file: string): string | undefined {
-  return statOf(file)?.isFile() ? fs.readFileSync(file, 'latin1') : undefined;
+export function readLatin1(file: string): string | undefined {
+  return tryStat(file)?.isFile() ? fs.readFileSync(file, 'latin1') : undefined;
 }
 
 export function hasBlock(file: string): boolean {
-  return BLOCK.test(readBytes(file) ?? '');
+  return BLOCK.test(readLatin1(file) ?? '');
 }
 
 export function withoutBlock(text: string): string {
@@ -44,8 +44,8 @@ export function withoutBlock(text: string): string {
 
 /** Lines go right after a script's `#!`, as it may end in `exit` or `exec`, but last in git-lfs's hook. */
 export function addBlock(project: GitProject, file: string, lines: string, kind: 'script' | 'data'): boolean {
-  requireAllowed(project, file, 'person');
-  const existing = readBytes(file);
+  requireAllowedPath(project, file, 'person');
+  const existing = readLatin1(file);
   const isLfs = isLfsHook(withoutBlock(existing ?? ''));
   // An earlier version put its lines where git-lfs sees them.
   const isMisplaced = isLfs && existing?.slice(0, LFS_READS).includes(BEGIN);
@@ -56,7 +56,7 @@ export function addBlock(project: GitProject, file: string, lines: string, kind:
     const added = lines.replaceAll('\n', eol);
     if (text.includes(added)) return false;
     const extended = text.replace(END, () => added + eol + END);
-    writeBytes(file, extended);
+    writeLatin1(file, extended);
     return true;
   }
   const block = [isLfs ? ' '.repeat(LFS_READS) + BEGIN : BEGIN, ...lines.split('\n'), END].join(eol);
@@ -66,9 +66,9 @@ export function addBlock(project: GitProject, file: string, lines: string, kind:
       : text.replace(/\r?\n$/, '').length;
   const folder = fs.mkdirSync(path.dirname(file), { recursive: true });
   const touched = { created: existing === undefined ? text : undefined, folder };
-  writeManifest(project, MANIFEST, readManifest<Touched>(project, MANIFEST).set(file, touched));
+  writeManifest(project, MANIFEST, readManifest<BlockRecord>(project, MANIFEST).set(file, touched));
   const changed = at === 0 ? block + eol + text : text.slice(0, at) + eol + block + text.slice(at);
-  writeBytes(file, changed, kind === 'script' ? 0o755 : 0o644);
+  writeLatin1(file, changed, kind === 'script' ? 0o755 : 0o644);
   return true;
 }
 
@@ -78,9 +78,9 @@ export function removeBlocks(
   others: string[],
   mayChange: (file: string) => boolean,
 ): string[] {
-  const manifest = [...readManifest<Touched>(project, MANIFEST)];
+  const manifest = [...readManifest<BlockRecord>(project, MANIFEST)];
   // The manifest comes first, since only it knows whether heed created a file that has been renamed since.
-  const touched = [...manifest, ...others.map((file): [string, Touched] => [file, {}])];
+  const touched = [...manifest, ...others.map((file): [string, BlockRecord] => [file, {}])];
   const changed = touched
     .filter(([file]) => mayChange(file))
     .flatMap(([original, { created, folder }]) =>
@@ -88,9 +88,9 @@ export function removeBlocks(
       [original, `${original}.old`, `${original}.legacy`]
         .filter((file) => !findRefusal(project, file, 'person') && hasBlock(file))
         .map((file) => {
-          const rest = withoutBlock(readBytes(file) ?? '');
-          if (!removeWritten(file, (bytes) => withoutBlock(bytes.toString('latin1')) === created))
-            writeBytes(file, rest);
+          const rest = withoutBlock(readLatin1(file) ?? '');
+          if (!removeGeneratedFile(file, (bytes) => withoutBlock(bytes.toString('latin1')) === created))
+            writeLatin1(file, rest);
           if (folder) removeEmptyFolder(path.dirname(file));
           return file;
         }),
@@ -100,6 +100,6 @@ export function removeBlocks(
   return changed;
 }
 
-export function writeBytes(file: string, text: string, newMode?: number): void {
-  writeAtomic(realPath(file), Buffer.from(text, 'latin1'), statOf(file)?.mode ?? newMode);
+export function writeLatin1(file: string, text: string, newMode?: number): void {
+  writeAtomic(realPath(file), Buffer.from(text, 'latin1'), tryStat(file)?.mode ?? newMode);
 }

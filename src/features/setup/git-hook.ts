@@ -5,9 +5,9 @@ import { findRefusal, REFUSALS } from '../../base/git/guard';
 import { git, tryGit } from '../../base/git/run';
 import { isIgnored } from '../../base/git/work-tree';
 import type { GitProject } from '../../base/project/project';
-import { inside, realPath, statOf } from '../../base/util/files';
-import { addBlock, hasBlock, isLfsHook, readBytes, withoutBlock } from './blocks';
-import { callLauncher, type GitHook } from './launcher';
+import { pathInside, realPath, tryStat } from '../../base/util/files';
+import { addBlock, hasBlock, isLfsHook, readLatin1, withoutBlock } from './blocks';
+import { type GitHook, gitHookLine } from './launcher';
 
 const LFS_HINT =
   '# For git-lfs: if this file holds nothing else, delete it, then run `git lfs install` and `heed init`.';
@@ -29,7 +29,7 @@ export function planHook(project: GitProject, hook: GitHook): HookPlan {
   const folder = path.resolve(root, git(root, ['rev-parse', '--git-path', 'hooks']).trim());
   const blocked = (why: string): HookPlan => ({
     hook,
-    obstacle: `${why}. Have your ${hook} hook run: ${callLauncher(hook)}`,
+    obstacle: `${why}. Have your ${hook} hook run: ${gitHookLine(hook)}`,
   });
   const setting = tryGit(root, ['config', '--show-scope', '--get', 'core.hooksPath']) ?? '';
   // husky 9 regenerates .husky/_, and runs the script of the same name in the folder above.
@@ -39,18 +39,18 @@ export function planHook(project: GitProject, hook: GitHook): HookPlan {
   const usual = path.join(isHusky ? path.dirname(folder) : folder, hook);
   const refusal = findRefusal(project, usual, 'person');
   if (refusal) return blocked(`${usual} is reached by a link that leads ${REFUSALS[refusal].leads}`);
-  const script = scriptThatRuns(usual);
-  const text = readBytes(script);
+  const script = findRunningScript(usual);
+  const text = readLatin1(script);
   if (text?.includes(`/heed/${hook}`) && !hasBlock(script)) return { hook };
   const isOurs = (file: string): boolean =>
-    [root, project.git.commonDir].some((home) => inside(realPath(home), realPath(file)));
+    [root, project.git.commonDir].some((home) => pathInside(realPath(home), realPath(file)));
   if (/^(?:global|system)\s/.test(setting) && !isOurs(folder))
     return blocked(`core.hooksPath is ${folder} for all your repositories, so heed leaves it alone`);
-  if (statOf(folder)?.isDirectory() === false)
+  if (tryStat(folder)?.isDirectory() === false)
     return blocked(`core.hooksPath is ${folder}, which is no folder`);
 
   const wouldShow = (file: string): boolean =>
-    inside(project.git.commonDir, file) === undefined && !hasBlock(file) && !isIgnored(root, file);
+    pathInside(project.git.commonDir, file) === undefined && !hasBlock(file) && !isIgnored(root, file);
   if (loadConfig(project).settings.share === 'private' && wouldShow(script))
     return blocked(`${script} is in the work tree, which a private heed leaves alone`);
 
@@ -67,23 +67,23 @@ export function planHook(project: GitProject, hook: GitHook): HookPlan {
   }
   if (text !== undefined && !isShell(text)) return blocked(`${script} is not a shell script`);
   const isDisabled =
-    text !== undefined && !isHusky && process.platform !== 'win32' && !((statOf(script)?.mode ?? 0) & 0o100);
+    text !== undefined && !isHusky && process.platform !== 'win32' && !((tryStat(script)?.mode ?? 0) & 0o100);
   return isDisabled
     ? blocked(`${script} is not executable, so git does not run it`)
     : { hook, script, lefthookLocal };
 }
 
 /** `pre-commit install` renames the hook that it finds, and runs it from its own. */
-function scriptThatRuns(script: string): string {
+function findRunningScript(script: string): string {
   const legacy = `${script}.legacy`;
-  return hasBlock(legacy) && !hasBlock(script) && readBytes(script)?.includes('hook-impl') ? legacy : script;
+  return hasBlock(legacy) && !hasBlock(script) && readLatin1(script)?.includes('hook-impl') ? legacy : script;
 }
 
 /** Whether git-lfs installed its hooks here, but gave up at this one because heed's lines were there first. */
 export function blocksLfs({ hook, script }: HookPlan): boolean {
   if (hook !== 'post-commit' || !script || !hasBlock(script)) return false;
-  if (/git[ -]lfs post-commit/.test(readBytes(script) ?? '')) return false;
-  return isLfsHook(readBytes(path.join(path.dirname(script), 'pre-push')) ?? '');
+  if (/git[ -]lfs post-commit/.test(readLatin1(script) ?? '')) return false;
+  return isLfsHook(readLatin1(path.join(path.dirname(script), 'pre-push')) ?? '');
 }
 
 function isShell(text: string): boolean {
@@ -103,12 +103,12 @@ function lefthookLocalFile(project: GitProject, hook: GitHook): string | undefin
     existing('-local') ?? (main?.match(/\.ya?ml$/) ? main.replace(/\.(\w+)$/, '-local.$1') : undefined);
   if (!local || !/\.ya?ml$/.test(local) || findRefusal(project, local, 'person')) return undefined;
   const ownHook = new RegExp(String.raw`^["']?${hook}["']?\s*:`, 'm');
-  return ownHook.test(withoutBlock(readBytes(local) ?? '')) ? undefined : local;
+  return ownHook.test(withoutBlock(readLatin1(local) ?? '')) ? undefined : local;
 }
 
 export function isHooked(plan: HookPlan): boolean {
   const file = plan.script ?? plan.lefthookLocal;
-  return !plan.obstacle && (file === undefined || (readBytes(file) ?? '').includes(callLauncher(plan.hook)));
+  return !plan.obstacle && (file === undefined || (readLatin1(file) ?? '').includes(gitHookLine(plan.hook)));
 }
 
 /** Returns the files that it changed. */
@@ -119,13 +119,13 @@ export function installHook(project: GitProject, { hook, script, lefthookLocal }
   };
   // git-lfs prints a hook that it refuses, so the hint reaches the person who needs it.
   const isAlone =
-    hook === 'post-commit' && script && !fs.existsSync(script) && inside(project.git.commonDir, script);
-  if (script) add(script, isAlone ? `${LFS_HINT}\n${callLauncher(hook)}` : callLauncher(hook), 'script');
+    hook === 'post-commit' && script && !fs.existsSync(script) && pathInside(project.git.commonDir, script);
+  if (script) add(script, isAlone ? `${LFS_HINT}\n${gitHookLine(hook)}` : gitHookLine(hook), 'script');
   if (lefthookLocal) {
-    const name = inside(project.root, lefthookLocal) ?? '';
+    const name = pathInside(project.root, lefthookLocal) ?? '';
     const wouldShow = !fs.existsSync(lefthookLocal) && !isIgnored(project.root, name);
     if (wouldShow) add(path.join(project.git.commonDir, 'info', 'exclude'), `/${name}`, 'data');
-    add(lefthookLocal, `${hook}:\n  commands:\n    heed:\n      run: '${callLauncher(hook)}'`, 'data');
+    add(lefthookLocal, `${hook}:\n  commands:\n    heed:\n      run: '${gitHookLine(hook)}'`, 'data');
   }
   return changed;
 }

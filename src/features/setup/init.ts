@@ -3,28 +3,28 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { writeSetting } from '../../base/config/file';
 import { loadConfig, loadSafeConfig } from '../../base/config/load';
-import { configFiles, FORMAT, type Settings, type Transcripts } from '../../base/config/settings';
+import { configFiles, type Settings, STORE_FORMAT, type TranscriptMode } from '../../base/config/settings';
 import type { HostName } from '../../base/project/host';
 import { type GitProject, privateStore, STORE, uninstalledMarker } from '../../base/project/project';
-import { claimOwn } from '../../base/project/remove';
+import { tryRemoveOwnPath } from '../../base/project/remove';
 import { unique } from '../../base/util/collections';
-import { HeedError, nameCause } from '../../base/util/errors';
-import { realPath, statOf, writeAtomic } from '../../base/util/files';
+import { describeCause, HeedError } from '../../base/util/errors';
+import { realPath, tryStat, writeAtomic } from '../../base/util/files';
 import { pluginDir } from '../../base/util/plugin';
 import { isSandboxRefusal, probeWrite } from '../../base/util/probe';
 import { findSparseStore } from '../../core/sources/sparse';
 import { ATTRIBUTES_FILE, writeAttributes } from '../../core/store/attributes';
-import { followRewrites } from '../transcripts/follow';
-import { connect, connectedHosts } from './agents/connect';
+import { followRewrites } from '../transcripts/rewrites';
+import { connectAgent, connectedHosts } from './agents/connect';
 import { installHook, isHooked, planHook } from './git-hook';
 import { type GitHook, launcherFile, writeLauncher } from './launcher';
-import { type Reporter, reporterFor, type SetUpResult } from './result';
+import { createReporter, type Reporter, type SetUpResult } from './result';
 
-export const FIRST_CONFIG = `${JSON.stringify({ format: FORMAT }, null, 2)}\n`;
+export const FIRST_CONFIG = `${JSON.stringify({ format: STORE_FORMAT }, null, 2)}\n`;
 
-export const gitConfig = ({ git }: GitProject): string => path.join(git.commonDir, 'config');
+export const gitConfigFile = ({ git }: GitProject): string => path.join(git.commonDir, 'config');
 
-export function hooksFor(project: GitProject): GitHook[] {
+export function listNeededHooks(project: GitProject): GitHook[] {
   return loadConfig(project).settings.share === 'next-commit'
     ? ['post-commit', 'pre-commit']
     : ['post-commit'];
@@ -40,11 +40,11 @@ export const WITHOUT_HOOK: Record<GitHook, string> = {
 export function init(
   project: GitProject,
   share?: Settings['share'],
-  transcripts?: Transcripts,
+  transcripts?: TranscriptMode,
   agents: HostName[] = [],
 ): SetUpResult {
   const result: SetUpResult = { changes: [], warnings: [] };
-  const reporter = reporterFor(project, result);
+  const reporter = createReporter(project, result);
   const { note, warn } = reporter;
   const { clone = '' } = configFiles(project);
   requireReady(project);
@@ -54,10 +54,10 @@ export function init(
   if (loadSafeConfig(project).settings.share !== 'private') createStore(project, note);
   else if (fs.mkdirSync(path.join(privateStore(project), 'patterns'), { recursive: true }))
     note(privateStore(project), 'created, for entries that stay in this clone');
-  if (claimOwn(project, uninstalledMarker(project))) note(uninstalledMarker(project), 'removed');
+  if (tryRemoveOwnPath(project, uninstalledMarker(project))) note(uninstalledMarker(project), 'removed');
   if (loadConfig(project).transcripts === 'notes' && followRewrites(project.root))
-    note(gitConfig(project), 'added to notes.rewriteRef, so that transcripts follow amend and rebase');
-  for (const hook of hooksFor(project)) {
+    note(gitConfigFile(project), 'added to notes.rewriteRef, so that transcripts follow amend and rebase');
+  for (const hook of listNeededHooks(project)) {
     const job = hook === 'post-commit' ? 'starts capture in the background' : 'stages new entries';
     if (writeLauncher(project, hook)) note(launcherFile(project, hook), `written; it ${job}`);
     const plan = planHook(project, hook);
@@ -65,7 +65,7 @@ export function init(
     if (plan.obstacle) warn(`${plan.obstacle}\nUntil then, ${WITHOUT_HOOK[hook]}.`);
   }
   for (const host of unique([...agents, ...connectedHosts(project)]))
-    result.agents = { ...result.agents, [host]: connect(project, host, reporter) };
+    result.agents = { ...result.agents, [host]: connectAgent(project, host, reporter) };
   return result;
 }
 
@@ -83,13 +83,13 @@ function requireReady(project: GitProject): void {
     : 'Mend that, then run `heed init` again.';
   throw new HeedError(
     'file-failed',
-    `${folder} cannot be written: ${nameCause(error)}. Nothing was changed. ${fix}`,
+    `${folder} cannot be written: ${describeCause(error)}. Nothing was changed. ${fix}`,
   );
 }
 
 function createStore(project: GitProject, note: Reporter['note']): void {
   const store = path.join(project.root, STORE);
-  if (realPath(store) !== store || statOf(store)?.isFile())
+  if (realPath(store) !== store || tryStat(store)?.isFile())
     throw new HeedError(
       'refused',
       `${store} is a file or a link, and heed needs a folder there. Move it away, then run \`heed init\` again.`,

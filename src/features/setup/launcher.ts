@@ -24,15 +24,15 @@ export const launcherCall = (caller: Caller): string =>
   `sh "$(git rev-parse --git-common-dir)/heed/${caller}"`;
 
 /** The line for a git hook. It succeeds where heed is not set up, has moved, or is gone. */
-export const callLauncher = (hook: GitHook): string =>
+export const gitHookLine = (hook: GitHook): string =>
   `${launcherCall(hook)} </dev/null >/dev/null 2>&1 || true`;
 
-const quote = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
+const shellQuote = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
 
-function script(project: GitProject, hook: GitHook): string {
+function gitHookScript(project: GitProject, hook: GitHook): string {
   return `#!/bin/sh
 # Written by \`heed init\`.
-hook=${quote(path.join(pluginDir(), 'hooks', 'post-commit'))}
+hook=${shellQuote(path.join(pluginDir(), 'hooks', 'post-commit'))}
 [ -f "$hook" ] || exit 0
 git=\${GIT_DIR:-.git}
 # Each pick of a rebase comes here too, and none is new work.
@@ -42,7 +42,7 @@ ${hook === 'post-commit' ? captureLines() : stageLines(project)}`;
 
 function captureLines(): string {
   return `[ -d ${STORE} ] || [ -d "\${0%/*}/private" ] || exit 0
-node=${quote(process.execPath)}
+node=${shellQuote(process.execPath)}
 [ -x "$node" ] || node=node
 commit=$(git rev-parse HEAD)
 # lefthook runs this on a terminal of its own and then closes it, which would hang up on capture. Node does not
@@ -57,7 +57,7 @@ $detach "$node" "$hook" "$commit" </dev/null >/dev/null 2>&1 &
 /** Starting Node takes longer than the commit, so the shell first rules out all that it can. */
 function stageLines(project: GitProject): string {
   return `named=
-for file in ${quote(configFiles(project).person)} "\${0%/*}/config.json"; do
+for file in ${shellQuote(configFiles(project).person)} "\${0%/*}/config.json"; do
   [ -f "$file" ] && while read -r line || [ -n "$line" ]; do
     case $line in *next-commit*) named=1 ;; esac
   done <"$file"
@@ -69,7 +69,7 @@ case $GIT_INDEX_FILE in *next-index-*) exit 0 ;; esac
 # With nothing else staged, these files would be committed under a message that is not about them.
 [ -d ${STORE} ] && ! git diff --cached --quiet || exit 0
 [ -n "$(git ls-files -om --exclude-standard -- ${STORE})" ] || exit 0
-node=${quote(process.execPath)}
+node=${shellQuote(process.execPath)}
 [ -x "$node" ] || node=node
 # It takes heed to read the settings, which may hold comments, and to find a conflict.
 [ "$("$node" "$hook" may-stage </dev/null)" = yes ] || exit 0
@@ -83,7 +83,7 @@ waiting() {
     git merge-base --is-ancestor "$sha" HEAD && continue
     if [ "$value" = "$here" ] || ! git show-ref -q "refs/heads/$value"; then
       # It takes heed to tell a commit that was rewritten from one that was discarded.
-      unshared=\${unshared:-$("$node" ${quote(path.join(pluginDir(), 'bin', 'heed'))} status --json </dev/null)}
+      unshared=\${unshared:-$("$node" ${shellQuote(path.join(pluginDir(), 'bin', 'heed'))} status --json </dev/null)}
       case $unshared in *"$file"*) continue ;; esac
     fi
     echo ":(exclude)$file"
@@ -97,12 +97,12 @@ git add -A -- ${STORE} ':(exclude)${STORE}/*.tmp' $(waiting)
 function agentScript(host: HostName): string {
   return `#!/bin/sh
 # Written by \`heed init\`.
-hook=${quote(path.join(pluginDir(), 'hooks', 'agent'))}
+hook=${shellQuote(path.join(pluginDir(), 'hooks', 'agent'))}
 [ -f "$hook" ] || { echo 'heed has moved. Run: heed init' >&2; exit 1; }
-node=${quote(process.execPath)}
+node=${shellQuote(process.execPath)}
 [ -x "$node" ] || node=node
 export HEED_HOST=${host}
-[ "$1" = mcp ] && exec "$node" ${quote(path.join(pluginDir(), 'bin', 'heed'))} mcp
+[ "$1" = mcp ] && exec "$node" ${shellQuote(path.join(pluginDir(), 'bin', 'heed'))} mcp
 exec "$node" "$hook" "$1"
 `;
 }
@@ -111,7 +111,9 @@ exec "$node" "$hook" "$1"
 export function writeLauncher(project: GitProject, caller: Caller): boolean {
   const file = launcherFile(project, caller);
   const text =
-    caller === 'post-commit' || caller === 'pre-commit' ? script(project, caller) : agentScript(caller);
+    caller === 'post-commit' || caller === 'pre-commit'
+      ? gitHookScript(project, caller)
+      : agentScript(caller);
   if (readText(file) === text) return false;
   writeAtomic(file, text, 0o755);
   return true;
@@ -124,7 +126,7 @@ export function launcherWorks(project: GitProject, caller: Caller): boolean {
 }
 
 /** Each version of an installed plugin has its own folder, so the launchers follow the one in use. */
-export function followPlugin(project: GitProject): void {
+export function refreshLaunchers(project: GitProject): void {
   for (const caller of CALLERS)
     if (fs.existsSync(launcherFile(project, caller))) attempt(() => writeLauncher(project, caller));
 }

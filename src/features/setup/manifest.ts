@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { clonePath, type GitProject } from '../../base/project/project';
-import { removeOwn } from '../../base/project/remove';
+import { removeOwnPath } from '../../base/project/remove';
 import { readJson, writeJson } from '../../base/util/files';
 
 /* Records what `init` did to each file. Paths start at git's folder, so a copied clone edits only itself. */
@@ -21,5 +21,5 @@ export function readManifest<Touched>(project: GitProject, name: Name): Map<stri
 export function writeManifest<T>(project: GitProject, name: Name, files: Iterable<[string, T]>): void {
   const stored = Array.from(files, ([file, record]) => [path.relative(project.git.commonDir, file), record]);
   if (stored.length > 0) writeJson(clonePath(project, name), Object.fromEntries(stored));
-  else removeOwn(project, clonePath(project, name));
+  else removeOwnPath(project, clonePath(project, name));
 }

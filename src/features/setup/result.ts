@@ -1,17 +1,17 @@
 import type { HostName } from '../../base/project/host';
 import type { Project } from '../../base/project/project';
-import { inside } from '../../base/util/files';
+import { pathInside } from '../../base/util/files';
 
-export interface Finding {
+export interface DoctorFinding {
   /** Only a `problem` makes `heed doctor` fail. */
   level: 'ok' | 'note' | 'problem';
   message: string;
   fix?: string;
 }
 
-export const ok = (message: string): Finding => ({ level: 'ok', message });
-export const note = (message: string, fix?: string): Finding => ({ level: 'note', message, fix });
-export const problem = (message: string, fix: string): Finding => ({ level: 'problem', message, fix });
+export const ok = (message: string): DoctorFinding => ({ level: 'ok', message });
+export const note = (message: string, fix?: string): DoctorFinding => ({ level: 'note', message, fix });
+export const problem = (message: string, fix: string): DoctorFinding => ({ level: 'problem', message, fix });
 
 /** What `init` or `uninstall` did. */
 export interface SetUpResult {
@@ -29,9 +29,10 @@ export interface Reporter {
   warn(warning: string): void;
 }
 
-export function reporterFor(project: Project, result: SetUpResult): Reporter {
+export function createReporter(project: Project, result: SetUpResult): Reporter {
   return {
-    note: (file, change) => void result.changes.push({ file: inside(project.root, file) ?? file, change }),
+    note: (file, change) =>
+      void result.changes.push({ file: pathInside(project.root, file) ?? file, change }),
     warn: (warning) => void result.warnings.push(warning),
   };
 }

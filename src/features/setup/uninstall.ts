@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { configFiles } from '../../base/config/settings';
 import { trackedFiles } from '../../base/git/files';
-import { findRefused } from '../../base/git/guard';
+import { findRefusedPaths } from '../../base/git/guard';
 import { tryGit } from '../../base/git/run';
 import { isCommitted } from '../../base/git/work-tree';
 import {
@@ -14,32 +14,32 @@ import {
   uninstalledMarker,
 } from '../../base/project/project';
 import {
-  claimOwn,
   isRealFolder,
   removeEmptyFolder,
-  removeFolderOf,
-  removeOwn,
+  removeFolderHoldingOnly,
+  removeOwnPath,
+  tryRemoveOwnPath,
 } from '../../base/project/remove';
-import { inside, listFolder, readText, writeAtomic } from '../../base/util/files';
+import { listFolder, pathInside, readText, writeAtomic } from '../../base/util/files';
 import { ATTRIBUTES, ATTRIBUTES_FILE } from '../../core/store/attributes';
-import { stopFollowing } from '../transcripts/follow';
-import { disconnect } from './agents/connect';
+import { stopFollowingRewrites } from '../transcripts/rewrites';
+import { disconnectAgents } from './agents/connect';
 import { removeBlocks } from './blocks';
 import { planHook } from './git-hook';
-import { FIRST_CONFIG, gitConfig } from './init';
+import { FIRST_CONFIG, gitConfigFile } from './init';
 import { CALLERS, GIT_HOOKS, launcherFile } from './launcher';
-import { type Reporter, reporterFor, type SetUpResult } from './result';
+import { createReporter, type Reporter, type SetUpResult } from './result';
 
 /** Undoes `init`. Entries, drafts and kept transcripts stay. */
 export function uninstall(project: GitProject): SetUpResult {
   const result: SetUpResult = { changes: [], warnings: [] };
-  const reporter = reporterFor(project, result);
-  const main = mainWorktreeOf(project);
-  const mayChange = (file: string): boolean => !main || inside(project.root, file) !== undefined;
-  disconnect(project, reporter, mayChange);
-  unhook(project, reporter, mayChange);
+  const reporter = createReporter(project, result);
+  const main = findMainWorktree(project);
+  const mayChange = (file: string): boolean => !main || pathInside(project.root, file) !== undefined;
+  disconnectAgents(project, reporter, mayChange);
+  removeHookLines(project, reporter, mayChange);
   if (main) removeUnusedStore(project, reporter);
-  else leaveClone(project, reporter);
+  else uninstallFromClone(project, reporter);
 
   const changed = new Set(result.changes.map(({ file }) => file));
   const tracked = trackedFiles(project.root).filter((file) => changed.has(file));
@@ -53,19 +53,19 @@ export function uninstall(project: GitProject): SetUpResult {
 }
 
 /** Names the main worktree. Undefined if this is it, or if the clone is bare and so has none. */
-function mainWorktreeOf({ root, git }: GitProject): string | undefined {
+function findMainWorktree({ root, git }: GitProject): string | undefined {
   if (git.dir === git.commonDir || tryGit(root, ['config', '--type=bool', 'core.bare'])?.trim() === 'true')
     return undefined;
   return path.basename(git.commonDir) === '.git' ? path.dirname(git.commonDir) : 'the main worktree';
 }
 
-function leaveClone(project: GitProject, reporter: Reporter): void {
+function uninstallFromClone(project: GitProject, reporter: Reporter): void {
   const { note } = reporter;
   for (const file of CALLERS.map((caller) => launcherFile(project, caller)))
-    if (claimOwn(project, file)) note(file, 'removed');
-  if (stopFollowing(project.root)) note(gitConfig(project), "removed heed's notes.rewriteRef");
+    if (tryRemoveOwnPath(project, file)) note(file, 'removed');
+  if (stopFollowingRewrites(project.root)) note(gitConfigFile(project), "removed heed's notes.rewriteRef");
   for (const name of ['since', 'sessions', 'transcripts', 'worktrees'])
-    removeOwn(project, clonePath(project, name));
+    removeOwnPath(project, clonePath(project, name));
   for (const folder of [path.join(privateStore(project), 'patterns'), privateStore(project)])
     removeEmptyFolder(folder);
   removeUnusedStore(project, reporter);
@@ -82,7 +82,11 @@ function leaveClone(project: GitProject, reporter: Reporter): void {
   removeEmptyFolder(clonePath(project));
 }
 
-function unhook(project: GitProject, { note }: Reporter, mayChange: (file: string) => boolean): void {
+function removeHookLines(
+  project: GitProject,
+  { note }: Reporter,
+  mayChange: (file: string) => boolean,
+): void {
   const others = GIT_HOOKS.map((hook) => planHook(project, hook)).flatMap(({ script, lefthookLocal }) =>
     [script, lefthookLocal].filter((file) => file !== undefined),
   );
@@ -94,7 +98,7 @@ function removeUnusedStore(project: GitProject, { note }: Reporter): void {
   const store = path.join(project.root, STORE);
   if (!isRealFolder(store)) return;
   const contents = listFolder(store).map((name) => path.join(store, name));
-  if (findRefused(project, contents).size > 0) return;
+  if (findRefusedPaths(project, contents).size > 0) return;
   removeEmptyFolder(path.join(store, 'patterns'));
   const ownFiles = readText(path.join(project.root, ATTRIBUTES_FILE)) === ATTRIBUTES ? 2 : 1;
   if (
@@ -102,7 +106,7 @@ function removeUnusedStore(project: GitProject, { note }: Reporter): void {
     readText(configFiles(project).project) === FIRST_CONFIG &&
     !isCommitted(project.root, `${STORE}/config.json`)
   ) {
-    removeFolderOf(/^(?:config\.json|\.gitattributes)$/, store);
+    removeFolderHoldingOnly(/^(?:config\.json|\.gitattributes)$/, store);
     note(store, 'removed; it held no entries');
   }
 }

@@ -1,16 +1,16 @@
 /* Answers `heed status`: what heed knows in this project, what is not shared yet, and what is wrong. */
 import { loadConfig } from '../../base/config/load';
 import type { Settings } from '../../base/config/settings';
-import { type Health, healthOf } from '../../base/project/health';
+import { type Health, readHealth } from '../../base/project/health';
 import { isGit, isOptedIn, type Project } from '../../base/project/project';
 import type { Problem } from '../../base/util/problem';
 import { isDraft, isUnconfirmed } from '../../core/entries/source-traits';
 import type { Index } from '../../core/index/reader';
-import { orphans } from '../../core/store/copies';
-import { unsharedFiles } from '../../core/store/share';
+import { listOrphanedCopies } from '../../core/store/safety-copies';
+import { listUnsharedFiles } from '../../core/store/share';
 import { type DistilStatus, distilStatus } from '../distil/status';
 
-export interface Status {
+export interface ProjectStatus {
   root: string;
   /** Whether heed may hold, capture and write here. */
   initialised: boolean;
@@ -29,7 +29,7 @@ export interface Status {
   distil?: DistilStatus;
 }
 
-export function statusOf(project: Project, index: Index): Status {
+export function readProjectStatus(project: Project, index: Index): ProjectStatus {
   const all = index.entries();
   const entries = all.filter((entry) => !isUnconfirmed(entry));
   const countBy = (key: 'kind' | 'source'): Record<string, number> => {
@@ -51,11 +51,11 @@ export function statusOf(project: Project, index: Index): Status {
     drafts: all.filter(isDraft).length,
     checklists: index.countChecklistLines(),
     uncommitted: isGit(project)
-      ? [...unsharedFiles(project), ...orphans(project).map(({ file }) => file)]
+      ? [...listUnsharedFiles(project), ...listOrphanedCopies(project).map(({ file }) => file)]
       : [],
     problems: index.problems(),
     settings: index.meta.settings,
-    capture: healthOf(project, 'capture'),
+    capture: readHealth(project, 'capture'),
     distil: isGit(project) ? distilStatus(project) : undefined,
   };
 }

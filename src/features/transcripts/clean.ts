@@ -1,11 +1,11 @@
 import type { Project } from '../../base/project/project';
 import { folderPattern } from '../../base/redact/home';
-import { redactorIn } from '../../base/redact/project';
+import { createRedactor } from '../../base/redact/project';
 import { redactSecrets } from '../../base/redact/redact';
 import type { Json } from '../../core/transcripts/values';
 
 /** Replaces the work tree's path in a kept transcript, so that any clone can put its own path there. */
-const ROOT = '{heed:root}';
+const ROOT_PLACEHOLDER = '{heed:root}';
 
 /** These fields hold a record together, so a redaction pattern such as `\d{4}` must not touch them. */
 const STRUCTURE = /^(?:type|subtype|role|id|tool_use_id|name|timestamp|usage|version|\w*[uU]uids?|\w+Id)$/;
@@ -19,19 +19,19 @@ type Rewrite = (text: string, key: string) => string;
 const unchanged: Rewrite = (text) => text;
 
 /** Redacts inside a record's strings, so that it stays valid JSON whatever is taken out. */
-export function cleanerFor(project: Project): (record: Json) => Json {
-  const redact = redactorIn(project);
+export function createRecordCleaner(project: Project): (record: Json) => Json {
+  const redact = createRedactor(project);
   const root = new RegExp(String.raw`(?<![\w.-])${folderPattern(project.root)}(?![\w-]|\.\w)`, 'g');
   const clean: Rewrite = (text, key) =>
     isNamedSecret(key, text)
       ? '[redacted secret]'
-      : redact(text.replace(root, ROOT).replace(DATA_URL, '$1[not kept]'));
+      : redact(text.replace(root, ROOT_PLACEHOLDER).replace(DATA_URL, '$1[not kept]'));
   return (record) => mapStrings(record, clean) as Json;
 }
 
 /** Puts `root` back wherever the record has the placeholder for the work tree. */
-export function placed(record: Json, root: string): Json {
-  return mapStrings(record, (text) => text.replaceAll(ROOT, () => root)) as Json;
+export function restoreRoot(record: Json, root: string): Json {
+  return mapStrings(record, (text) => text.replaceAll(ROOT_PLACEHOLDER, () => root)) as Json;
 }
 
 /** Whether only the key shows that a value is a secret, as with `{"password": "…"}` in a tool's input. */

@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { effectsOf } from '../../base/shell/effects';
+import { findShellEffects } from '../../base/shell/effects';
 import type { Session } from '../../core/transcripts/session';
 import type { Json } from '../../core/transcripts/values';
-import type { Kept } from './note';
+import type { KeptTranscript } from './note';
 
 const timed = { at: z.number(), subagent: z.string().optional() };
 
@@ -35,7 +35,7 @@ const lineSchema = z.discriminatedUnion('type', [
 ]);
 
 /** Turns any agent's session into lines in order of time, so that a grown session keeps the same start. */
-export function eventLines({ events, usage }: Session, until: number): Json[] {
+export function sessionToLines({ events, usage }: Session, until: number): Json[] {
   const isWhole = events.every(({ at }) => at <= until);
   const tokens = usage.map((one) => ({ type: 'usage', at: one.at, subagent: one.subagent, tokens: one }));
   return [...events, ...tokens]
@@ -44,7 +44,7 @@ export function eventLines({ events, usage }: Session, until: number): Json[] {
     .flatMap((line) => lineSchema.safeParse(line).data ?? []);
 }
 
-export function sessionOfLines(kept: Kept, lines: Iterable<Json>, root: string): Session {
+export function linesToSession(kept: KeptTranscript, lines: Iterable<Json>, root: string): Session {
   const { agent, session: id, model, untimed } = kept;
   const session: Session = { agent, id, model, events: [], usage: [], ...(untimed && { untimed }) };
   for (const json of lines) {
@@ -52,7 +52,7 @@ export function sessionOfLines(kept: Kept, lines: Iterable<Json>, root: string):
     if (line?.type === 'usage') session.usage.push({ at: line.at, subagent: line.subagent, ...line.tokens });
     else if (line?.type === 'edit') session.events.push({ ...line, words: [] });
     else if (line?.type === 'run')
-      session.events.push({ ...line, actions: effectsOf(line.command, root).actions });
+      session.events.push({ ...line, actions: findShellEffects(line.command, root).actions });
     else if (line) session.events.push(line);
   }
   return session;

@@ -7,44 +7,45 @@ import { noteFailure } from '../../base/project/health';
 import { leaveNotice } from '../../base/project/notices';
 import { clonePath, type GitProject, isOptedIn } from '../../base/project/project';
 import { pruneFolder } from '../../base/project/prune';
-import { removeOwn } from '../../base/project/remove';
+import { removeOwnPath } from '../../base/project/remove';
 import { redactSecrets } from '../../base/redact/redact';
 import { unique } from '../../base/util/collections';
-import { messageOf } from '../../base/util/errors';
+import { errorMessage } from '../../base/util/errors';
 import { safeName } from '../../base/util/files';
 import { withLock } from '../../base/util/lock';
 import { readSession } from '../../core/transcripts/agents';
-import { findTranscript, subagentTranscripts } from '../../core/transcripts/claude-code/locate';
-import { stemOf } from '../../core/transcripts/search';
-import { type Json, stringOf } from '../../core/transcripts/values';
-import { cleanerFor } from './clean';
-import { eventLines } from './events';
-import { followRewrites } from './follow';
-import { type Kept, piecesOf } from './note';
+import { findTranscript, listSubagentTranscripts } from '../../core/transcripts/claude-code/locate';
+import { nameStem } from '../../core/transcripts/search';
+import { asString, type Json } from '../../core/transcripts/values';
+import { createRecordCleaner } from './clean';
+import { sessionToLines } from './events';
+import { type KeptTranscript, listPieces } from './note';
 import { storePieces, TooLargeError } from './pieces';
-import { finishJob, isQueued, type Job, queuedJobs, queueFolder } from './queue';
-import { conversation, upTo } from './records';
-import { changeTree, commitTree, joined, linesOn } from './tree';
+import { finishJob, isQueued, listQueuedJobs, queueFolder, type TranscriptJob } from './queue';
+import { extractConversation, readRecordsUntil } from './records';
+import { followRewrites } from './rewrites';
+import { changeNotesTree, commitNotes, extendNote, readNoteLines } from './tree';
 
 const WAIT_MS = 5 * 60_000;
 
-type Store = (streams: Iterable<Json>[]) => string[][];
-type Stored = Pick<Kept, 'form' | 'pieces' | 'subagents' | 'model' | 'untimed'>;
+type StoreStreams = (streams: Iterable<Json>[]) => string[][];
+type StoredSession = Pick<KeptTranscript, 'form' | 'pieces' | 'subagents' | 'model' | 'untimed'>;
 
 /** Writes the notes that capture has queued, and returns any problems. Failed jobs wait for the next run. */
-export function keepQueued(project: GitProject): string[] {
+export function keepQueuedTranscripts(project: GitProject): string[] {
   const problems: string[] = [];
   pruneFolder(project, queueFolder(project));
-  for (const job of queuedJobs(project)) {
+  for (const job of listQueuedJobs(project)) {
     const report = (cause: string): void =>
       void problems.push(redactSecrets(`The transcript of ${job.commit.slice(0, 7)} ${cause}`));
     withLock(clonePath(project, 'transcripts.lock'), WAIT_MS, () => {
       if (!isQueued(project, job)) return;
       try {
-        if (isOptedIn(project) && loadSafeConfig(project).transcripts === 'notes') keep(project, job, report);
+        if (isOptedIn(project) && loadSafeConfig(project).transcripts === 'notes')
+          keepTranscripts(project, job, report);
         finishJob(project, job);
       } catch (error) {
-        report(`is not kept yet. ${messageOf(error)}`);
+        report(`is not kept yet. ${errorMessage(error)}`);
       }
     });
   }
@@ -55,10 +56,10 @@ export function keepQueued(project: GitProject): string[] {
   return problems;
 }
 
-function keep(project: GitProject, job: Job, report: (cause: string) => void): void {
+function keepTranscripts(project: GitProject, job: TranscriptJob, report: (cause: string) => void): void {
   const { root } = project;
   const { commit, summary, replaces } = job;
-  const kept = job.sessions.flatMap(({ located, until }): Kept[] => {
+  const kept = job.sessions.flatMap(({ located, until }): KeptTranscript[] => {
     const file = located.agent === 'claude-code' ? findTranscript(located.id, located.file) : located.file;
     if (!file || !fs.existsSync(file)) {
       report(`is not kept: ${located.file} is gone.`);
@@ -71,25 +72,25 @@ function keep(project: GitProject, job: Job, report: (cause: string) => void): v
   followRewrites(root);
   // git copies only the notes that were there when it rewrote the commit.
   const commits = unique([commit, findOnHead(root, commit) ?? commit]);
-  changeTree(root, (tree) => {
-    const inherited = replaces ? linesOn(root, tree, replaces) : [];
+  changeNotesTree(root, (tree) => {
+    const inherited = replaces ? readNoteLines(root, tree, replaces) : [];
     const lines = [...inherited, ...kept.map((one) => JSON.stringify(one))];
-    const notes = new Map(commits.flatMap((sha) => joined(root, tree, sha, lines)));
-    const pieces = unique(kept.flatMap(piecesOf)).filter((id) => !tree.pieces.has(id));
+    const notes = new Map(commits.flatMap((sha) => extendNote(root, tree, sha, lines)));
+    const pieces = unique(kept.flatMap(listPieces)).filter((id) => !tree.pieces.has(id));
     if (notes.size + pieces.length > 0)
-      commitTree(root, tree, { notes, pieces }, `Keep the transcripts of ${commit}`);
+      commitNotes(root, tree, { notes, pieces }, `Keep the transcripts of ${commit}`);
   });
 }
 
 /** Stores a session in the fullest form that fits the size limit. */
 function storeSession(
   project: GitProject,
-  { located, until }: Job['sessions'][number],
+  { located, until }: TranscriptJob['sessions'][number],
   report: (cause: string) => void,
-): Stored | undefined {
-  const clean = cleanerFor(project);
+): StoredSession | undefined {
+  const clean = createRecordCleaner(project);
   const scratch = path.join(queueFolder(project), 'pieces');
-  const store: Store = (streams) => storePieces(project.root, scratch, streams, clean);
+  const store: StoreStreams = (streams) => storePieces(project.root, scratch, streams, clean);
   fs.mkdirSync(scratch, { recursive: true });
   try {
     if (located.agent === 'claude-code') {
@@ -97,24 +98,26 @@ function storeSession(
       if (records) return records;
     }
     const session = readSession(located);
-    const [pieces] = ifItFits(() => store([eventLines(session, until)])) ?? [];
+    const [pieces] = ifItFits(() => store([sessionToLines(session, until)])) ?? [];
     if (!pieces) report('is larger than 64 MB, and is not kept.');
     else if (located.agent === 'claude-code')
       report('is larger than 64 MB, so only its prompts, replies, edits and commands are kept.');
-    const model = stringOf(clean({ model: session.model }).model).slice(0, 200) || undefined;
+    const model = asString(clean({ model: session.model }).model).slice(0, 200) || undefined;
     return pieces && { form: 'events', model, untimed: session.untimed, pieces };
   } finally {
-    removeOwn(project, scratch);
+    removeOwnPath(project, scratch);
   }
 }
 
-function storeRecords(store: Store, transcript: string, until: number): Stored {
-  const others = subagentTranscripts(transcript);
+function storeRecords(store: StoreStreams, transcript: string, until: number): StoredSession {
+  const others = listSubagentTranscripts(transcript);
   const [pieces = [], ...rest] = store(
-    [transcript, ...others].map((file) => conversation(upTo(file, until), { thinking: true })),
+    [transcript, ...others].map((file) =>
+      extractConversation(readRecordsUntil(file, until), { thinking: true }),
+    ),
   );
   const subagents = others.flatMap((file, i) =>
-    rest[i]?.length ? [[safeName(stemOf(file).replace(/^agent-/, '')), rest[i]]] : [],
+    rest[i]?.length ? [[safeName(nameStem(file).replace(/^agent-/, '')), rest[i]]] : [],
   );
   return {
     form: 'records',

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { objectOf } from '../../core/transcripts/values';
+import { asObject } from '../../core/transcripts/values';
 import { OBJECT_ID } from './tree';
 
 /** The most that is kept of one session, including its subagents. */
@@ -26,13 +26,13 @@ const keptSchema = z.object({
 });
 
 /** A session as it stood at one commit. */
-export type Kept = z.infer<typeof keptSchema>;
+export type KeptTranscript = z.infer<typeof keptSchema>;
 
 /** Skips lines of another format, and those that a person added. */
-export function parseNote(lines: string[]): Kept[] {
-  return lines.flatMap((line) => keptSchema.safeParse(objectOf(line)).data ?? []);
+export function parseNote(lines: string[]): KeptTranscript[] {
+  return lines.flatMap((line) => keptSchema.safeParse(asObject(line)).data ?? []);
 }
 
-export function piecesOf(kept: Pick<Kept, 'pieces' | 'subagents'>): string[] {
+export function listPieces(kept: Pick<KeptTranscript, 'pieces' | 'subagents'>): string[] {
   return [kept.pieces, ...Object.values(kept.subagents ?? {})].flat();
 }

@@ -3,10 +3,10 @@ import path from 'node:path';
 import { git } from '../../base/git/run';
 import { sum } from '../../base/util/collections';
 import { HeedError } from '../../base/util/errors';
-import { type Json, objectOf } from '../../core/transcripts/values';
-import { placed } from './clean';
-import { type Kept, MAX_SESSION_BYTES, piecesOf } from './note';
-import { type Blob, readLines, type Tree } from './tree';
+import { asObject, type Json } from '../../core/transcripts/values';
+import { restoreRoot } from './clean';
+import { type KeptTranscript, listPieces, MAX_SESSION_BYTES } from './note';
+import { type Blob, type NotesTree, readBlobLines } from './tree';
 
 /**
  * A piece ends with the record that takes it past this size. A session that has grown is cut in the same
@@ -53,8 +53,8 @@ export function storePieces(
 }
 
 /** Refuses a note that points outside the tree, or at more than heed would have kept. */
-export function requireWhole(tree: Tree, kept: Kept): void {
-  const sizes = piecesOf(kept).map((id) => tree.pieces.get(id)?.bytes ?? Number.NaN);
+export function requireAllPieces(tree: NotesTree, kept: KeptTranscript): void {
+  const sizes = listPieces(kept).map((id) => tree.pieces.get(id)?.bytes ?? Number.NaN);
   const total = sum(sizes);
   const what = `The transcript kept for ${kept.commit.slice(0, 7)}`;
   if (Number.isNaN(total))
@@ -70,7 +70,8 @@ export function requireWhole(tree: Tree, kept: Kept): void {
 }
 
 /** The records in these pieces, with the paths of the work tree at `root`. */
-export function* readPieces(root: string, tree: Tree, pieces: string[]): Generator<Json> {
+export function* readPieces(root: string, tree: NotesTree, pieces: string[]): Generator<Json> {
   const blobs = pieces.map((id) => tree.pieces.get(id) as Blob);
-  for (const lines of readLines(root, blobs)) for (const line of lines) yield placed(objectOf(line), root);
+  for (const lines of readBlobLines(root, blobs))
+    for (const line of lines) yield restoreRoot(asObject(line), root);
 }

@@ -3,12 +3,12 @@ import path from 'node:path';
 import * as z from 'zod';
 import { loadConfig } from '../../base/config/load';
 import { clonePath, type GitProject } from '../../base/project/project';
-import { removeOwn } from '../../base/project/remove';
+import { removeOwnPath } from '../../base/project/remove';
 import { writeJson } from '../../base/util/files';
 import { startDetached } from '../../base/util/plugin';
 import { readStateFolder } from '../../base/util/state';
 import type { CaptureListener } from '../../core/capture/listener';
-import type { Located } from '../../core/transcripts/session';
+import type { SessionLocation } from '../../core/transcripts/session';
 
 /** A summarised commit whose transcripts are still to be kept. It holds none of their text. */
 const jobSchema = z.object({
@@ -18,43 +18,43 @@ const jobSchema = z.object({
   replaces: z.string().optional(),
   sessions: z.array(
     z.object({
-      located: z.custom<Located>((value) => typeof Object(value).file === 'string'),
+      located: z.custom<SessionLocation>((value) => typeof Object(value).file === 'string'),
       until: z.number(),
     }),
   ),
   queued: z.number(),
 });
 
-export type Job = z.infer<typeof jobSchema>;
+export type TranscriptJob = z.infer<typeof jobSchema>;
 
 export const queueFolder = (project: GitProject): string => clonePath(project, 'transcripts');
 
-const fileOf = (project: GitProject, commit: string): string =>
+const jobFile = (project: GitProject, commit: string): string =>
   path.join(queueFolder(project), `${commit}.json`);
 
 /** Oldest first, so that a commit's note is there before an amend takes it over. */
-export function queuedJobs(project: GitProject): Job[] {
+export function listQueuedJobs(project: GitProject): TranscriptJob[] {
   return readStateFolder(queueFolder(project), jobSchema).sort((a, b) => a.queued - b.queued);
 }
 
-export function isQueued(project: GitProject, { commit }: Job): boolean {
-  return fs.existsSync(fileOf(project, commit));
+export function isQueued(project: GitProject, { commit }: TranscriptJob): boolean {
+  return fs.existsSync(jobFile(project, commit));
 }
 
-export function finishJob(project: GitProject, { commit }: Job): void {
-  removeOwn(project, fileOf(project, commit));
+export function finishJob(project: GitProject, { commit }: TranscriptJob): void {
+  removeOwnPath(project, jobFile(project, commit));
 }
 
 /** This runs in a separate process, since redacting a transcript takes longer than a hook should wait. */
 export function keepInBackground(project: GitProject): void {
-  if (queuedJobs(project).length > 0) startDetached(project.root, ['sessions', 'keep']);
+  if (listQueuedJobs(project).length > 0) startDetached(project.root, ['sessions', 'keep']);
 }
 
 /** Queues the sessions behind each commit, where transcripts are kept. */
 export const transcriptsListener: CaptureListener = {
   onSummary(project, { sha, summaryId, replaces, sessions }) {
     if (loadConfig(project).transcripts === 'off') return;
-    writeJson(fileOf(project, sha), {
+    writeJson(jobFile(project, sha), {
       commit: sha,
       summary: summaryId,
       replaces,
@@ -62,7 +62,7 @@ export const transcriptsListener: CaptureListener = {
         located ? [{ located, until: session.events.at(-1)?.at ?? 0 }] : [],
       ),
       queued: Date.now(),
-    } satisfies Job);
+    } satisfies TranscriptJob);
   },
   onCaughtUp: keepInBackground,
 };

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { resolveCommit } from '../../base/git/commits';
-import { fields, git } from '../../base/git/run';
+import { git, splitFields } from '../../base/git/run';
 import { unique } from '../../base/util/collections';
 
 /*
@@ -21,7 +21,7 @@ export interface Blob {
   bytes: number;
 }
 
-export interface Tree {
+export interface NotesTree {
   /** Undefined while there are no notes. */
   tip?: string;
   /** The notes, by the commit that each is on. */
@@ -30,16 +30,16 @@ export interface Tree {
   pieces: Map<string, Blob>;
 }
 
-export interface Additions {
+export interface NotesAdditions {
   /** The full text of each changed note, by commit. */
   notes: Map<string, string[]>;
   pieces: string[];
 }
 
-export function readTree(root: string, revision = NOTES_REF): Tree {
-  const tree: Tree = { tip: resolveCommit(root, revision), notes: new Map(), pieces: new Map() };
+export function readNotesTree(root: string, revision = NOTES_REF): NotesTree {
+  const tree: NotesTree = { tip: resolveCommit(root, revision), notes: new Map(), pieces: new Map() };
   if (!tree.tip) return tree;
-  for (const entry of fields(git(root, ['ls-tree', '-r', '-l', '-z', '--full-tree', tree.tip]))) {
+  for (const entry of splitFields(git(root, ['ls-tree', '-r', '-l', '-z', '--full-tree', tree.tip]))) {
     const [, id = '', size, path = ''] = /^\d+ blob (\w+) +(\d+)\t([\w/]+)$/.exec(entry) ?? [];
     const blob = { id, path, bytes: Number(size) };
     // git spreads notes over more folders as they grow in number.
@@ -50,11 +50,11 @@ export function readTree(root: string, revision = NOTES_REF): Tree {
   return tree;
 }
 
-const spread = (id: string): string => `${id.slice(0, 2)}/${id.slice(2)}`;
-const piecePath = (id: string): string => `${PIECES}/${spread(id)}`;
+const fanOutPath = (id: string): string => `${id.slice(0, 2)}/${id.slice(2)}`;
+const piecePath = (id: string): string => `${PIECES}/${fanOutPath(id)}`;
 
 /** Yields the lines of each blob in order, reading a few megabytes at a time. */
-export function* readLines(root: string, blobs: Blob[]): Generator<string[]> {
+export function* readBlobLines(root: string, blobs: Blob[]): Generator<string[]> {
   const header = randomUUID();
   for (let next = 0; next < blobs.length; ) {
     let input = '';
@@ -68,23 +68,28 @@ export function* readLines(root: string, blobs: Blob[]): Generator<string[]> {
   }
 }
 
-export function linesOn(root: string, tree: Tree, commit: string): string[] {
+export function readNoteLines(root: string, tree: NotesTree, commit: string): string[] {
   const note = tree.notes.get(commit);
-  return note ? [...readLines(root, [note])].flat() : [];
+  return note ? [...readBlobLines(root, [note])].flat() : [];
 }
 
 /** Returns the commit's note with these lines added, or nothing if it already has them all. */
-export function joined(root: string, tree: Tree, commit: string, lines: string[]): [string, string[]][] {
-  const own = unique(linesOn(root, tree, commit));
+export function extendNote(
+  root: string,
+  tree: NotesTree,
+  commit: string,
+  lines: string[],
+): [string, string[]][] {
+  const own = unique(readNoteLines(root, tree, commit));
   const all = unique([...own, ...lines]);
   return all.length > own.length ? [[commit, all]] : [];
 }
 
 /** Commits on top of `tree`. git refuses if the ref has meanwhile gained anything that this would lose. */
-export function commitTree(
+export function commitNotes(
   root: string,
-  tree: Tree,
-  { notes, pieces }: Additions,
+  tree: NotesTree,
+  { notes, pieces }: NotesAdditions,
   message: string,
   merged?: string,
 ): void {
@@ -99,7 +104,7 @@ export function commitTree(
     ...Array.from(
       notes,
       ([commit, lines]) =>
-        `M 100644 inline ${tree.notes.get(commit)?.path ?? spread(commit)}\n${data(`${lines.join('\n')}\n`)}`,
+        `M 100644 inline ${tree.notes.get(commit)?.path ?? fanOutPath(commit)}\n${data(`${lines.join('\n')}\n`)}`,
     ),
     'done\n',
   ];
@@ -107,9 +112,9 @@ export function commitTree(
 }
 
 /** Runs `change` again if it failed because git, or another heed, moved the ref first. */
-export function changeTree<T>(root: string, change: (tree: Tree) => T): T {
+export function changeNotesTree<T>(root: string, change: (tree: NotesTree) => T): T {
   for (let tries = 1; ; tries++) {
-    const tree = readTree(root);
+    const tree = readNotesTree(root);
     try {
       return change(tree);
     } catch (error) {

@@ -1,24 +1,29 @@
 /* Answers `heed why`: the wisdom about a file, lines, a commit or an entry, and the commits behind it. */
 import path from 'node:path';
 import { resolveCommit } from '../../base/git/commits';
-import { logOf, MAX_LOG, shallowEdge } from '../../base/git/log';
+import { MAX_LOG_COMMITS, readGitLog, readShallowEdge } from '../../base/git/log';
 import { type GitProject, STORE } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
-import { statOf } from '../../base/util/files';
+import { tryStat } from '../../base/util/files';
 import { compareText } from '../../base/util/text';
 import type { Entry, WorkFacts } from '../../core/entries/entry';
 import { isUnconfirmed } from '../../core/entries/source-traits';
-import { agentsNamedBy } from '../../core/history/agents';
-import { Library, type Shelved } from '../../core/history/library';
-import type { Via } from '../../core/history/match';
+import { findSigningAgents } from '../../core/history/agents';
+import { EntryLibrary, type EntryOnAnyBranch } from '../../core/history/library';
+import type { MatchMethod } from '../../core/history/match';
 import type { Index } from '../../core/index/reader';
-import { dayOf } from '../../core/search/filters';
-import { parseMessage, proseOf, REMARK_TRAILERS, type Trailer } from '../../core/sources/trailers';
+import { parseDay } from '../../core/search/filters';
+import {
+  parseCommitMessage,
+  REMARK_TRAILERS,
+  readMessageProse,
+  type Trailer,
+} from '../../core/sources/trailers';
 import { CodeReader } from '../../core/staleness/reader';
-import { type Staleness, stalenessOf } from '../../core/staleness/stale';
-import { type Gathered, gather } from './gather';
+import { checkStaleness, type Staleness } from '../../core/staleness/stale';
+import { gatherHistory, type TargetHistory } from './gather';
 import type { LineCommit } from './line-history';
-import { resolveTarget, type Target } from './target';
+import { resolveTarget, type WhyTarget } from './target';
 
 export interface WhyOptions {
   kind?: string;
@@ -46,7 +51,7 @@ export interface WhySummary extends Pick<Entry, 'id' | 'title' | 'sessions'>, Pa
   file: string | null;
   /** The commit that has the file, if this work tree does not. */
   at?: string;
-  via: Via;
+  via: MatchMethod;
   sections: { heading: string; text: string }[];
 }
 
@@ -63,8 +68,8 @@ export interface WhyCommit
   remarks: Trailer[];
 }
 
-export interface Why {
-  target: { type: Target['type']; name: string };
+export interface WhyAnswer {
+  target: { type: WhyTarget['type']; name: string };
   entries: WhyEntry[];
   commits: WhyCommit[];
   /** How many there are before `limit`. */
@@ -77,40 +82,52 @@ export interface Why {
 const RECENT = 20;
 
 /** `cwd` is where a relative path in `name` starts. */
-export function why(
+export function answerWhy(
   project: GitProject,
   index: Index,
   cwd: string,
   name = '',
   options: WhyOptions = {},
-): Why {
-  const tips = (statOf(path.resolve(cwd, name)) ? [] : name.split(/\.{2,3}/)).flatMap(
+): WhyAnswer {
+  const tips = (tryStat(path.resolve(cwd, name)) ? [] : name.split(/\.{2,3}/)).flatMap(
     (end) => (/^[\w~^@/.-]+$/.test(end) && resolveCommit(project.root, end)) || [],
   );
-  const library = new Library(project, index, tips);
+  const library = new EntryLibrary(project, index, tips);
   const target = resolveTarget(library, cwd, name);
-  const { kind, author, agent, all, alone, limit = MAX_LOG } = options;
-  const since = options.since === undefined ? '' : dayOf(options.since);
+  const { kind, author, agent, all, alone, limit = MAX_LOG_COMMITS } = options;
+  const since = options.since === undefined ? '' : parseDay(options.since);
   const isGlance = target.type === 'recent' && !(kind || author || agent || since);
-  const found = gather(library, target, { all, alone, most: isGlance ? (options.limit ?? RECENT) : MAX_LOG });
-  const kept = narrow(project, found, { kind, author, agent, since, all: all || target.type === 'entry' });
+  const found = gatherHistory(library, target, {
+    all,
+    alone,
+    most: isGlance ? (options.limit ?? RECENT) : MAX_LOG_COMMITS,
+  });
+  const kept = filterHistory(project, found, {
+    kind,
+    author,
+    agent,
+    since,
+    all: all || target.type === 'entry',
+  });
 
-  const edge = shallowEdge(project);
+  const edge = readShallowEdge(project);
   const teachers = new Map(
     found.commits.toReversed().flatMap(({ sha, learned }) => learned.map(({ id }) => [id, sha])),
   );
   const reader = new CodeReader(project.root);
   const notes = [
     ...(found.notes ?? []),
-    ...(found.commits.length >= MAX_LOG ? [`Only the latest ${MAX_LOG} commits were looked at.`] : []),
+    ...(found.commits.length >= MAX_LOG_COMMITS
+      ? [`Only the latest ${MAX_LOG_COMMITS} commits were looked at.`]
+      : []),
     ...(edge.size > 0 ? [shallowNote(found.commits.find(({ sha }) => edge.has(sha)))] : []),
   ];
   return {
     target: { type: target.type, name },
     entries: kept.entries
       .slice(0, limit)
-      .map((entry) => whyEntry(library, reader, entry, teachers.get(entry.id))),
-    commits: kept.commits.slice(0, limit).map((commit) => whyCommit(library, commit)),
+      .map((entry) => toWhyEntry(library, reader, entry, teachers.get(entry.id))),
+    commits: kept.commits.slice(0, limit).map((commit) => toWhyCommit(library, commit)),
     total: { entries: kept.entries.length, commits: kept.commits.length },
     shallow: edge.size > 0,
     notes,
@@ -125,11 +142,11 @@ function shallowNote(oldest: LineCommit | undefined): string {
 }
 
 /** Applies the filters. Active entries come first, and then the newest, by day and then by commit. */
-function narrow(
+function filterHistory(
   project: GitProject,
-  found: Gathered,
+  found: TargetHistory,
   { kind, author, agent, since = '', all }: WhyOptions,
-): Gathered {
+): TargetHistory {
   const holds = (text: string, part = ''): boolean => text.toLowerCase().includes(part.toLowerCase());
   const isByAuthor = (commit: Pick<LineCommit, 'author' | 'email'>): boolean =>
     holds(`${commit.author} <${commit.email}>`, author);
@@ -137,7 +154,7 @@ function narrow(
     (commit) =>
       commit.authored >= since &&
       isByAuthor(commit) &&
-      (!agent || agentsOf(commit).some((name) => holds(name, agent))) &&
+      (!agent || listAgents(commit).some((name) => holds(name, agent))) &&
       (!kind ||
         (kind === 'summary'
           ? commit.summaries.length > 0
@@ -148,9 +165,11 @@ function narrow(
   const order = new Map(Array.from(learnedIds(commits), (id, i) => [id, i] as const).reverse());
   const linked = new Set(learnedIds(found.commits));
   const added =
-    author && !agent ? logOf(project.root, ['--diff-filter=A', 'HEAD', '--', STORE]).filter(isByAuthor) : [];
+    author && !agent
+      ? readGitLog(project.root, ['--diff-filter=A', 'HEAD', '--', STORE]).filter(isByAuthor)
+      : [];
   const written = new Set(added.flatMap(({ files }) => files));
-  const isTheirs = ({ id, file }: Shelved): boolean =>
+  const isTheirs = ({ id, file }: EntryOnAnyBranch): boolean =>
     !(author || agent) || order.has(id) || (!linked.has(id) && written.has(file));
   const entries = [...new Map(found.entries.map((entry) => [entry.id, entry])).values()]
     .filter(
@@ -167,24 +186,29 @@ function narrow(
   return { entries, commits };
 }
 
-function agentsOf(commit: LineCommit): string[] {
+function listAgents(commit: LineCommit): string[] {
   const summarised = commit.summaries.flatMap(
     ({ summary }) => summary.work?.agent.split(', ').filter(Boolean) ?? [],
   );
-  return unique([...summarised, ...agentsNamedBy(commit)]);
+  return unique([...summarised, ...findSigningAgents(commit)]);
 }
 
-function whyEntry(library: Library, reader: CodeReader, entry: Shelved, commit?: string): WhyEntry {
+function toWhyEntry(
+  library: EntryLibrary,
+  reader: CodeReader,
+  entry: EntryOnAnyBranch,
+  commit?: string,
+): WhyEntry {
   const { id, kind, title, file, source, status, created, supersedes, related } = entry;
   // Code that only another branch has is not gone.
   const staleness =
-    'sections' in entry ? { stale: false, gone: false, changes: [] } : stalenessOf(reader, entry);
+    'sections' in entry ? { stale: false, gone: false, changes: [] } : checkStaleness(reader, entry);
   const origin = { file: file || null, source, commit: commit ?? (entry.commit || undefined) };
-  const text = library.textOf(entry);
+  const text = library.fullText(entry);
   return { id, kind, title, ...origin, status, created, supersedes, related, ...staleness, text };
 }
 
-function whyCommit(library: Library, commit: LineCommit): WhyCommit {
+function toWhyCommit(library: EntryLibrary, commit: LineCommit): WhyCommit {
   const { sha, subject, author, authored, files, writers, body } = commit;
   const summaries = commit.summaries.map(({ summary, via }): WhySummary => {
     const { id, title, file, sessions, work } = summary;
@@ -199,10 +223,10 @@ function whyCommit(library: Library, commit: LineCommit): WhyCommit {
     summary: summaries.findLast(({ file }) => file)?.file ?? null,
     author,
     authored,
-    agents: agentsOf(commit),
+    agents: listAgents(commit),
     learned: commit.learned.map(({ id }) => id),
-    body: proseOf(body),
-    remarks: parseMessage(body)
+    body: readMessageProse(body),
+    remarks: parseCommitMessage(body)
       .blocks.flat()
       .filter(({ key }) => REMARK_TRAILERS.includes(key)),
     files,

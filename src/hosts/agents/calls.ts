@@ -1,31 +1,31 @@
 import { hashText } from '../../base/util/text';
 import { Context } from '../../core/inject/context';
-import type { Call } from '../../core/inject/cue';
+import type { HookCall } from '../../core/inject/cue';
 import type { Delivery } from '../../core/inject/deliver';
 import { showsFailure } from '../../core/transcripts/failure';
-import { actionOf, fileReadBy } from '../../core/transcripts/tools';
-import { numberOf, objectOf, stringOf } from '../../core/transcripts/values';
+import { findFileRead, readToolAction } from '../../core/transcripts/tools';
+import { asNumber, asObject, asString } from '../../core/transcripts/values';
 import { afterCalls } from '../flow/after-calls';
 import { beforeCalls } from '../flow/before-call';
-import type { HookEvent } from '../hook';
+import type { ProjectEvent } from '../hook';
 import type { Host, ToolUse } from './host';
 
 /** Bounds the work that a huge patch can cause. */
 const MAX_FILES = 50;
 
 /** A result is reported while its batch still runs, so what is sent with it has not reached the model yet. */
-class MidBatch extends Context {
+class MidBatchContext extends Context {
   override claim(keys: string[]): Set<string> {
     return super.claim(keys, true);
   }
 }
 
 /** A patch is an edit for each of its files. A command may run in a folder of its own. */
-function callsOf({ tool, input, output }: ToolUse, cwd: string): { calls: Call[]; cwd: string } {
-  const file = fileReadBy(tool, input);
+function parseCalls({ tool, input, output }: ToolUse, cwd: string): { calls: HookCall[]; cwd: string } {
+  const file = findFileRead(tool, input);
   if (file) return { calls: [{ type: 'read', file, lines: linesReadBy(input), output }], cwd };
-  const action = actionOf(tool, input, cwd);
-  const replacesFile = /^(?:write|create)(?:_file)?$/i.test(stringOf(tool));
+  const action = readToolAction(tool, input, cwd);
+  const replacesFile = /^(?:write|create)(?:_file)?$/i.test(asString(tool));
   return Array.isArray(action)
     ? { calls: action.slice(0, MAX_FILES).map((change) => ({ type: 'edit', ...change, replacesFile })), cwd }
     : { calls: [{ type: 'command', command: action.line, output }], cwd: action.folder };
@@ -33,18 +33,18 @@ function callsOf({ tool, input, output }: ToolUse, cwd: string): { calls: Call[]
 
 /** Gemini's `start_line` and `end_line`, or Copilot's `view_range`, where -1 is the file's end. */
 function linesReadBy(input: unknown): { first: number; last: number } | undefined {
-  const { start_line, end_line, view_range } = objectOf(input);
+  const { start_line, end_line, view_range } = asObject(input);
   const range = Array.isArray(view_range) ? view_range : [start_line, end_line];
-  const [first = 0, last = 0] = range.map(numberOf);
+  const [first = 0, last = 0] = range.map(asNumber);
   if (first < 1 && last < 1) return undefined;
   return { first: Math.max(first, 1), last: last > 0 ? last : Number.POSITIVE_INFINITY };
 }
 
-export function beforeTool(host: Host, event: HookEvent): Delivery {
+export function beforeTool(host: Host, event: ProjectEvent): Delivery {
   const { home, session, subagent, payload } = event;
-  const { calls, cwd } = callsOf(host.toolUseOf(payload), event.cwd);
+  const { calls, cwd } = parseCalls(host.parseToolUse(payload), event.cwd);
   const context = new Context(home, session, subagent);
-  enterBatch(context, host.batchOf(event));
+  enterBatch(context, host.identifyBatch(event));
   return beforeCalls({ ...event, cwd }, context, calls, () => host.lastPrompt(event));
 }
 
@@ -56,10 +56,10 @@ function enterBatch(context: Context, batch: string | undefined): void {
   if (flag) context.setFlag(flag, true);
 }
 
-export function afterTool(host: Host, event: HookEvent): Delivery | undefined {
-  const use = host.toolUseOf(event.payload);
-  const { calls, cwd } = callsOf(use, event.cwd);
-  return afterCalls({ ...event, cwd }, new MidBatch(event.home, event.session, event.subagent), {
+export function afterTool(host: Host, event: ProjectEvent): Delivery | undefined {
+  const use = host.parseToolUse(event.payload);
+  const { calls, cwd } = parseCalls(use, event.cwd);
+  return afterCalls({ ...event, cwd }, new MidBatchContext(event.home, event.session, event.subagent), {
     calls,
     hasOthers: false,
     prompt: () => host.lastPrompt(event),

@@ -1,7 +1,7 @@
 import type { Delivery } from '../../core/inject/deliver';
-import type { LoadedFile } from '../../core/inject/opening';
+import type { LoadedFile } from '../../core/inject/loaded-at-start';
 import type { Json } from '../../core/transcripts/values';
-import type { HookEvent, Protocol } from '../hook';
+import type { ProjectEvent, Protocol } from '../hook';
 
 /** One tool call, as the host spells it. */
 export interface ToolUse {
@@ -14,17 +14,17 @@ export interface ToolUse {
 
 /** An adapter: all that differs between the hosts that report their tool calls one at a time. */
 export interface Host extends Protocol<Delivery> {
-  toolUseOf(payload: Json): ToolUse;
+  parseToolUse(payload: Json): ToolUse;
   /** Names the model's reply that a call is part of. Without a name, each call is a batch of its own. */
-  batchOf(event: HookEvent): string | undefined;
+  identifyBatch(event: ProjectEvent): string | undefined;
   /** The person's latest words, from the transcript. */
-  lastPrompt(event: HookEvent): string;
+  lastPrompt(event: ProjectEvent): string;
   /** The person's words at a prompt, where the payload's `prompt` holds more than those. */
-  promptOf?(payload: Json): string;
+  parsePrompt?(payload: Json): string;
   /** The host drops these hooks' text unless it is a hold's, so the text is kept for the next result. */
-  mute?: ('prompt' | 'pre-tool-use')[];
+  mutedHooks?: ('prompt' | 'pre-tool-use')[];
   /** The rule files that it has loaded because of where the session started. */
-  loadedAtStart?(event: HookEvent): LoadedFile[];
+  loadedAtStart?(event: ProjectEvent): LoadedFile[];
   /** Waits, briefly, until the transcript shows the call that has just run. */
-  awaitTranscript?(event: HookEvent): void;
+  awaitTranscript?(event: ProjectEvent): void;
 }

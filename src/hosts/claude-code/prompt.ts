@@ -1,9 +1,9 @@
-import { wordsIn } from '../../core/transcripts/claude-code/records';
+import { readClaudePrompt } from '../../core/transcripts/claude-code/records';
 import { atPrompt } from '../flow/prompt';
+import { openContextAtPrompt } from './open-context';
 import { runHook } from './protocol';
-import { openAtPrompt } from './turns';
 
 // The event also fires when a background task ends, with the task's own text as the prompt.
 runHook('prompt', 'UserPromptSubmit', (event) =>
-  atPrompt(event, openAtPrompt(event), wordsIn(event.payload.prompt)),
+  atPrompt(event, openContextAtPrompt(event), readClaudePrompt(event.payload.prompt)),
 );

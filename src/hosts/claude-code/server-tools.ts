@@ -1,7 +1,7 @@
 import path from 'node:path';
-import { statOf } from '../../base/util/files';
-import type { Call } from '../../core/inject/cue';
-import { type Json, objectOf, stringOf } from '../../core/transcripts/values';
+import { tryStat } from '../../base/util/files';
+import type { HookCall } from '../../core/inject/cue';
+import { asObject, asString, type Json } from '../../core/transcripts/values';
 import type { HostEvent } from '../hook';
 
 /* Other MCP servers' tools follow no schema, so their effect is guessed from tool and argument names. */
@@ -14,10 +14,10 @@ const OLD_TEXT = /^(?:old|search|needle|find)/i;
 const MAX_FILES = 20;
 
 /** A tool that writes counts as an edit of each file it is given. Any other reads each file that exists. */
-export function findServerCalls({ tool_name, tool_input }: Json, event: HostEvent): Call[] {
-  const name = /^mcp__(?!plugin_heed_heed__).+?__(.+)/.exec(stringOf(tool_name))?.[1];
+export function findServerCalls({ tool_name, tool_input }: Json, event: HostEvent): HookCall[] {
+  const name = /^mcp__(?!plugin_heed_heed__).+?__(.+)/.exec(asString(tool_name))?.[1];
   if (!name) return [];
-  const texts = listTexts('', objectOf(tool_input), 0);
+  const texts = listTexts('', asObject(tool_input), 0);
   const isFile = ([key, text]: [string, string]): boolean =>
     FILE_ARGUMENT.test(key) && !/name_?path|xpath/i.test(key) && /^(?!.*:\/\/).{1,500}$/.test(text);
   const files = texts
@@ -26,7 +26,7 @@ export function findServerCalls({ tool_name, tool_input }: Json, event: HostEven
     .map(([, file]) => resolveFile(file, event));
   if (!WRITER.test(name))
     return files
-      .filter((file) => statOf(file)?.isFile())
+      .filter((file) => tryStat(file)?.isFile())
       .map((file) => ({ type: 'read', file, viaServer: true }));
   const join = (isOld: boolean): string =>
     texts
@@ -34,7 +34,7 @@ export function findServerCalls({ tool_name, tool_input }: Json, event: HostEven
       .join('\n');
   // A path that is no file and has no extension is more likely a page's or a record's.
   return files
-    .filter((file) => statOf(file)?.isFile() ?? path.extname(file) !== '')
+    .filter((file) => tryStat(file)?.isFile() ?? path.extname(file) !== '')
     .map((file) => ({ type: 'edit', file, removed: join(true), added: join(false) }));
 }
 
@@ -50,6 +50,6 @@ function listTexts(key: string, value: unknown, depth: number): [key: string, te
 function resolveFile(file: string, { home, cwd }: HostEvent): string {
   const bases = [home.root, process.env.CLAUDE_PROJECT_DIR || cwd, cwd];
   const places = bases.map((base) => path.resolve(base, file));
-  const existing = places.find(statOf) ?? places.find((place) => statOf(path.dirname(place)));
+  const existing = places.find(tryStat) ?? places.find((place) => tryStat(path.dirname(place)));
   return existing ?? path.resolve(home.root, file);
 }

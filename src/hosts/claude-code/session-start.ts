@@ -1,4 +1,4 @@
-import { predictLoaded } from '../../core/inject/opening';
+import { predictLoaded } from '../../core/inject/loaded-at-start';
 import { atSessionStart } from '../flow/session-start';
 import { runHook } from './protocol';
 

@@ -3,24 +3,24 @@
 import path from 'node:path';
 import { homeDir } from '../../base/project/project';
 import { safeName, sleep } from '../../base/util/files';
-import { outputIn } from '../../core/transcripts/copilot-cli/read';
-import { dig, numberOf, stringOf, timeOf, typedText } from '../../core/transcripts/values';
+import { readCopilotOutput } from '../../core/transcripts/copilot-cli/read';
+import { asNumber, asString, asTime, dig, readTypedText } from '../../core/transcripts/values';
 import type { Host } from '../agents/host';
-import { findLast } from '../agents/tail';
+import { findLastRecord } from '../agents/tail';
 
 /** Copilot writes its transcript in bursts, about twice a second. */
 const FLUSH_MS = 1_500;
 
-export const copilot: Host = {
-  originOf({ cwd, sessionId, agentId, parentAgentId, hook_event_name, hookEventName }) {
+export const copilotHost: Host = {
+  parseOrigin({ cwd, sessionId, agentId, parentAgentId, hook_event_name, hookEventName }) {
     // VS Code runs the hooks of the same file, and has another protocol.
     if (hook_event_name ?? hookEventName) return undefined;
-    const session = stringOf(parentAgentId) || stringOf(sessionId);
+    const session = asString(parentAgentId) || asString(sessionId);
     const home = process.env.COPILOT_HOME || path.join(homeDir(), '.copilot');
     return {
-      cwd: stringOf(cwd),
+      cwd: asString(cwd),
       session,
-      subagent: parentAgentId ? stringOf(agentId) : undefined,
+      subagent: parentAgentId ? asString(agentId) : undefined,
       transcript: path.join(home, 'session-state', safeName(session), 'events.jsonl'),
       agent: 'copilot-cli',
     };
@@ -33,19 +33,19 @@ export const copilot: Host = {
     ];
     return lines.flatMap((line) => (line ? `${JSON.stringify(line)}\n` : [])).join('');
   },
-  toolUseOf({ toolName, toolArgs, toolResult, error }) {
-    const { output, failed } = outputIn(stringOf(dig(toolResult, 'textResultForLlm') ?? error));
+  parseToolUse({ toolName, toolArgs, toolResult, error }) {
+    const { output, failed } = readCopilotOutput(asString(dig(toolResult, 'textResultForLlm') ?? error));
     return { tool: toolName, input: toolArgs, output, failed: failed || Boolean(error) };
   },
   // Copilot asks about all the calls of a reply at once, with the same timestamp.
-  batchOf: ({ payload }) => String(numberOf(payload.timestamp) || ''),
+  identifyBatch: ({ payload }) => String(asNumber(payload.timestamp) || ''),
   lastPrompt: ({ transcript }) =>
-    findLast(transcript, '"type":"user.message"', ({ data }) =>
-      (dig(data, 'source') ?? 'user') === 'user' ? typedText(dig(data, 'content')) : '',
+    findLastRecord(transcript, '"type":"user.message"', ({ data }) =>
+      (dig(data, 'source') ?? 'user') === 'user' ? readTypedText(dig(data, 'content')) : '',
     ) ?? '',
   awaitTranscript({ transcript, payload }) {
     const written = (): number =>
-      findLast(transcript, '"timestamp"', ({ timestamp }) => timeOf(timestamp)) ?? 0;
-    for (let waited = 0; waited < FLUSH_MS && written() < timeOf(payload.timestamp); waited += 25) sleep(25);
+      findLastRecord(transcript, '"timestamp"', ({ timestamp }) => asTime(timestamp)) ?? 0;
+    for (let waited = 0; waited < FLUSH_MS && written() < asTime(payload.timestamp); waited += 25) sleep(25);
   },
 };

@@ -1,17 +1,17 @@
 /* Adapts Cursor's hooks. */
 
-import { queryIn } from '../../core/transcripts/cursor/read';
-import { pathOf } from '../../core/transcripts/paths';
-import { dig, objectOf, stringOf, textOf } from '../../core/transcripts/values';
+import { readCursorPrompt } from '../../core/transcripts/cursor/read';
+import { asPath } from '../../core/transcripts/paths';
+import { asObject, asString, asText, dig } from '../../core/transcripts/values';
 import type { Host } from '../agents/host';
-import { findLast } from '../agents/tail';
+import { findLastRecord } from '../agents/tail';
 
-export const cursor: Host = {
-  originOf: ({ cwd, conversation_id, session_id, transcript_path }) => ({
+export const cursorHost: Host = {
+  parseOrigin: ({ cwd, conversation_id, session_id, transcript_path }) => ({
     // Only some events name a folder. A project's hooks run in its root.
-    cwd: pathOf(cwd) || (process.env.CURSOR_PROJECT_DIR ?? ''),
-    session: stringOf(conversation_id ?? session_id),
-    transcript: stringOf(transcript_path),
+    cwd: asPath(cwd) || (process.env.CURSOR_PROJECT_DIR ?? ''),
+    session: asString(conversation_id ?? session_id),
+    transcript: asString(transcript_path),
     agent: 'cursor',
   }),
   format({ text, hold }, { hook_event_name }) {
@@ -23,20 +23,22 @@ export const cursor: Host = {
       hold ? { permission: 'deny', user_message: text, agent_message: text } : { additional_context: text },
     );
   },
-  mute: ['prompt', 'pre-tool-use'],
-  toolUseOf({ tool_name, tool_input, tool_output, error_message, failure_type }) {
-    const { stdout, stderr, output, exitCode } = objectOf(tool_output);
-    const printed = [stdout, stderr, output, error_message].map(stringOf).filter(Boolean).join('\n');
+  mutedHooks: ['prompt', 'pre-tool-use'],
+  parseToolUse({ tool_name, tool_input, tool_output, error_message, failure_type }) {
+    const { stdout, stderr, output, exitCode } = asObject(tool_output);
+    const printed = [stdout, stderr, output, error_message].map(asString).filter(Boolean).join('\n');
     // A call that was held never ran, and its error is heed's own text.
     if (failure_type === 'permission_denied') return { tool: '', input: {} };
     return {
       tool: tool_name,
       input: tool_input,
-      output: printed || stringOf(tool_output),
+      output: printed || asString(tool_output),
       failed: Boolean(exitCode || error_message),
     };
   },
-  batchOf: () => undefined,
+  identifyBatch: () => undefined,
   lastPrompt: ({ transcript }) =>
-    findLast(transcript, '"role":"user"', ({ message }) => queryIn(textOf(dig(message, 'content')))) ?? '',
+    findLastRecord(transcript, '"role":"user"', ({ message }) =>
+      readCursorPrompt(asText(dig(message, 'content'))),
+    ) ?? '',
 };

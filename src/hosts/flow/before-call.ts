@@ -1,23 +1,24 @@
 /* The steps that every host shares: at a start, at a prompt, before a call (this file) and after it. */
 
+import { findOffSwitch } from '../../base/config/quick-read';
 import { unique } from '../../base/util/collections';
-import { count } from '../../base/util/text';
+import { formatCount } from '../../base/util/text';
 import { sendFileChecklists } from '../../core/inject/checklist';
 import type { Context } from '../../core/inject/context';
-import { type Call, cueBefore, identityOf } from '../../core/inject/cue';
+import { cueBeforeCall, type HookCall, identifyCall } from '../../core/inject/cue';
 import { type Delivery, withLead } from '../../core/inject/deliver';
 import { holdOrAdvise } from '../../core/inject/hold';
 import { CALL_BUDGET } from '../../core/inject/select';
-import { type HostEvent, merge } from '../hook';
-import { failOpen, heavy, withIndex } from '../runtime';
-import { capturing } from './follow-up';
-import { FULL_CHARS, findTouchedProjects, introduce } from './projects';
+import { type HostEvent, mergeDeliveries } from '../hook';
+import { failOpen, loadIndexerAndCapture, withIndex } from '../runtime';
+import { projectToCapture } from './follow-up';
+import { findTouchedProjects, introduceProject, MAX_REPLY_CHARS } from './projects';
 
 /** One tool call may edit several files, and so be several `calls`. `lastPrompt` gives the latest prompt. */
 export function beforeCalls(
   event: HostEvent,
   context: Context,
-  calls: Call[],
+  calls: HookCall[],
   lastPrompt: () => string,
 ): Delivery {
   let words: string | undefined;
@@ -25,23 +26,26 @@ export function beforeCalls(
 
   const replies: Delivery[] = [];
   for (const call of calls.filter((one) => one.type !== 'read')) {
-    const isFull = (asOne(replies).text?.length ?? 0) > CALL_BUDGET;
+    const isFull = (combineReplies(replies).text?.length ?? 0) > CALL_BUDGET;
     if (!isFull) replies.push(beforeCall(event, context, call, prompt) ?? {});
     // The retry must pass, so the calls that there was no room for count as held, and will only get advice.
-    else if (replies.some(({ hold }) => hold))
+    else if (replies.some(({ hold }) => hold)) {
+      const project = event.project ?? event.home;
+      const { paths } = cueBeforeCall(call, { project, cwd: event.cwd, prompt });
       context.noteHold(
-        identityOf(call),
-        cueBefore(call, { project: event.project ?? event.home, cwd: event.cwd, prompt }).paths,
+        identifyCall(call),
+        paths.map((file) => context.qualify(project, file)),
       );
+    }
   }
-  return asOne(replies);
+  return combineReplies(replies);
 }
 
 /** Keeps one opening line, a hold's if there is one, and each entry once. */
-function asOne(replies: Delivery[]): Delivery {
+function combineReplies(replies: Delivery[]): Delivery {
   if (replies.length === 1) return replies[0] ?? {};
   const lead = replies.find(({ hold }) => hold) ?? replies.find(({ text }) => text);
-  if (!lead) return merge(...replies);
+  if (!lead) return mergeDeliveries(...replies);
   const blocks = unique(replies.flatMap(({ parts, text }) => parts?.blocks ?? text ?? []));
   const opening = lead.parts?.lead ?? replies.find(({ parts }) => parts?.lead)?.parts?.lead;
   return { ...lead, ...withLead(opening, blocks) };
@@ -50,26 +54,29 @@ function asOne(replies: Delivery[]): Delivery {
 function beforeCall(
   event: HostEvent,
   context: Context,
-  call: Exclude<Call, { type: 'read' }>,
+  call: Exclude<HookCall, { type: 'read' }>,
   prompt: () => string,
 ): Delivery | undefined {
   const { cwd } = event;
-  const cue = cueBefore(call, { project: event.project ?? event.home, cwd, prompt });
+  const cue = cueBeforeCall(call, { project: event.project ?? event.home, cwd, prompt });
   let reply: Delivery | undefined;
   for (const { project, owns } of findTouchedProjects(event, cue.files, true)) {
-    if ((reply?.text?.length ?? 0) > FULL_CHARS) break;
+    if ((reply?.text?.length ?? 0) > MAX_REPLY_CHARS) break;
     if (call.type === 'edit' && owns && !cue.files.some(owns)) continue;
-    const ownCue = owns ? cueBefore(call, { project, cwd, prompt, owns }) : cue;
+    const ownCue = owns ? cueBeforeCall(call, { project, cwd, prompt, owns }) : cue;
     const next = withIndex(project, ownCue.readOnly ? 'glance' : 'quick', (index) => {
       const recipient = { project, index, context };
       const advice = holdOrAdvise(recipient, call, ownCue);
       // A script on the command line often writes the files that it names.
       const script = call.type === 'command' && /<<| -[ce] /.test(call.command) ? call.command : '';
       const checklists = ownCue.readOnly ? undefined : sendFileChecklists(recipient, ownCue, script);
-      return introduce(event, recipient, { ...advice, ...merge(advice, checklists) });
+      return introduceProject(event, recipient, { ...advice, ...mergeDeliveries(advice, checklists) });
     });
     // A hold's text has to come first, since it says that the call has not run.
-    reply = { hold: reply?.hold || next?.hold, ...(next?.hold ? merge(next, reply) : merge(reply, next)) };
+    reply = {
+      hold: reply?.hold || next?.hold,
+      ...(next?.hold ? mergeDeliveries(next, reply) : mergeDeliveries(reply, next)),
+    };
   }
   const pushes = cue.commands.some(([program, verb]) => program === 'git' && verb === 'push');
   return pushes && !reply?.notice ? { ...reply, notice: pushReminder(event) } : reply;
@@ -77,8 +84,9 @@ function beforeCall(
 
 /** This is only for the person: the model is never told to commit. */
 function pushReminder(event: HostEvent): string | undefined {
-  const project = capturing(event);
-  const files = project && failOpen(project, 'pre-tool-use', () => heavy().unsharedFiles(project));
+  const project = projectToCapture(event);
+  if (!project || findOffSwitch(project)) return undefined;
+  const files = failOpen(project, 'pre-tool-use', () => loadIndexerAndCapture().listUnsharedFiles(project));
   if (!files?.length) return undefined;
-  return `heed: ${count(files.length, 'file')} in .heed/ not committed before this push (\`heed commit\` shares them)`;
+  return `heed: ${formatCount(files.length, 'file')} in .heed/ not committed before this push (\`heed commit\` shares them)`;
 }

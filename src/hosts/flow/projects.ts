@@ -1,15 +1,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { findProject, homeDir, isOptedIn, type Project } from '../../base/project/project';
-import { inside } from '../../base/util/files';
+import { pathInside } from '../../base/util/files';
 import { isBriefOverdue } from '../../core/inject/brief';
 import { sendOpeningChecklists } from '../../core/inject/checklist';
 import type { Delivery, Recipient } from '../../core/inject/deliver';
-import { withSeldom } from '../../core/inject/seldom-on-demand';
-import { type HostEvent, merge } from '../hook';
+import { withSeldomBundle } from '../../core/inject/seldom-on-demand';
+import { type HostEvent, mergeDeliveries } from '../hook';
 
 /** A project whose notes bear on a call. */
-export interface Touched {
+export interface TouchedProject {
   project: Project;
   /** Absent if the call touches no other project. */
   owns?: (file: string) => boolean;
@@ -18,10 +18,10 @@ export interface Touched {
 /** Bounds the indexes that one hook opens, and may have to build. */
 const MAX_PROJECTS = 4;
 /** Beyond this, one more project's entries might exceed what a host takes from one hook. */
-export const FULL_CHARS = 3_000;
+export const MAX_REPLY_CHARS = 3_000;
 
 /** Lists the shell's project, then those of these files. A file in a submodule is its superproject's too. */
-export function findTouchedProjects(event: HostEvent, files: string[], isWrite: boolean): Touched[] {
+export function findTouchedProjects(event: HostEvent, files: string[], isWrite: boolean): TouchedProject[] {
   const { project: own } = event;
   const byFolder = new Map<string, Project[]>();
   for (const folder of [...(own ? [own.root] : []), ...files.map((file) => path.dirname(file))]) {
@@ -42,7 +42,7 @@ export function findTouchedProjects(event: HostEvent, files: string[], isWrite: 
 
 /** Settles the usual case cheaply, with one system call for each folder below the root. */
 function isPlainlyIn({ root }: Project, folder: string): boolean {
-  if (inside(root, folder) === undefined) return false;
+  if (pathInside(root, folder) === undefined) return false;
   for (let below = folder; below.length > root.length; below = path.dirname(below))
     if (fs.existsSync(`${below}${path.sep}.git`)) return false;
   return true;
@@ -52,7 +52,7 @@ function isPlainlyIn({ root }: Project, folder: string): boolean {
 function findEnclosing({ root, git }: Project, event: HostEvent): Project[] {
   if (!git || git.dir !== git.commonDir) return [];
   const isSubmodule = git.dir !== path.join(root, '.git');
-  const isInSession = [event.project, event.home].some((outer) => outer?.git && inside(outer.root, root));
+  const isInSession = [event.project, event.home].some((outer) => outer?.git && pathInside(outer.root, root));
   const outer = (isSubmodule || isInSession) && findProject(path.dirname(root));
   return outer && outer.root !== root ? [outer, ...findEnclosing(outer, event)] : [];
 }
@@ -60,22 +60,25 @@ function findEnclosing({ root, git }: Project, event: HostEvent): Project[] {
 /** Reading someone else's code, or writing a note in a home folder that is in git, is not working there. */
 function isWorthServing(project: Project, { project: own, home }: HostEvent, isWrite: boolean): boolean {
   if (isOptedIn(project) || (project.git && project.git.commonDir === home.git?.commonDir)) return true;
-  return project.root !== homeDir() && (isWrite || (!own && inside(home.root, project.root) !== undefined));
+  return (
+    project.root !== homeDir() && (isWrite || (!own && pathInside(home.root, project.root) !== undefined))
+  );
 }
 
 /** Adds what a session that began in this project would have got at its start, and names the project. */
-export function introduce(event: HostEvent, recipient: Recipient, delivery: Delivery): Delivery {
+export function introduceProject(event: HostEvent, recipient: Recipient, delivery: Delivery): Delivery {
   const { root } = recipient.project;
-  const isKnown = root === event.home.root && root === event.project?.root && !recipient.context.isRevised;
+  const isKnown =
+    root === event.home.root && root === event.project?.root && !recipient.context.wasRewoundOrForked;
   const late =
     !isKnown && isBriefOverdue(recipient)
-      ? withSeldom(({ brief }) => brief(recipient, { forSubagent: true }))
+      ? withSeldomBundle(({ sendBrief }) => sendBrief(recipient, { forSubagent: true }))
       : undefined;
   const opening = isKnown ? [] : [late, sendOpeningChecklists(recipient)];
-  const all = merge(delivery, ...opening);
+  const all = mergeDeliveries(delivery, ...opening);
   const isElsewhere = all.text && root !== event.project?.root;
   return {
     ...delivery,
-    ...merge(all, isElsewhere ? { text: `[heed] That project is ${root}.` } : undefined),
+    ...mergeDeliveries(all, isElsewhere ? { text: `[heed] That project is ${root}.` } : undefined),
   };
 }

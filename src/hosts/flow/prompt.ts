@@ -1,16 +1,16 @@
-import { type Ask, askWithoutCommit } from '../../core/capture/ask';
+import { askWithoutCommit, type FollowUpMessage } from '../../core/capture/ask';
 import { noteLearningDue } from '../../core/capture/learning-due';
 import { asksToRemember, isCorrection } from '../../core/capture/phrases';
-import { brief, isBriefOverdue } from '../../core/inject/brief';
+import { isBriefOverdue, sendBrief } from '../../core/inject/brief';
 import { sendFileChecklists, sendOpeningChecklists } from '../../core/inject/checklist';
 import type { Context } from '../../core/inject/context';
-import { cueOfPrompt } from '../../core/inject/cue';
-import { advise, type Delivery } from '../../core/inject/deliver';
-import { sendUnreported } from '../../core/inject/opening';
+import { cueForPrompt } from '../../core/inject/cue';
+import { type Delivery, sendAdvice } from '../../core/inject/deliver';
+import { sendUnreportedAgentsFile } from '../../core/inject/loaded-at-start';
 import { CALL_BUDGET } from '../../core/inject/select';
-import { type HookEvent, type HostEvent, merge } from '../hook';
-import { failOpen, heavy, withIndex } from '../runtime';
-import { ASKED, capturing, catchUp, FORKED, followUp, TROUBLE } from './follow-up';
+import { type HostEvent, mergeDeliveries, type ProjectEvent } from '../hook';
+import { failOpen, loadIndexerAndCapture, withIndex } from '../runtime';
+import { ASKED, captureNewCommits, collectFollowUps, FORKED, projectToCapture, TROUBLE } from './follow-up';
 
 /** `advises` is false for a host that cannot add to a prompt. Then only text that can wait is returned. */
 export function atPrompt(
@@ -26,24 +26,26 @@ export function atPrompt(
   if (!project || /^\/(?:heed:|search\b|remember\b)/.test(prompt)) return undefined;
 
   const event = { ...hostEvent, project };
-  catchUp(event, 'prompt');
-  const captured = capturing(event);
+  captureNewCommits(event, 'prompt');
+  const captured = projectToCapture(event);
   if (captured) noteLearningDue(captured);
-  let ask: Ask | undefined;
+  let ask: FollowUpMessage | undefined;
   return withIndex(project, 'full', (index) => {
     const recipient = { project, index, context };
     const { settings } = index.meta;
-    ask ??= followUp(event, settings, ({ sessions }) => sessions.includes(session));
-    if (!ask.text && settings.ask === 'moments') ask = merge(ask, askAboutSession(event, context, prompt));
-    const cue = advises ? cueOfPrompt(prompt, { project, cwd }) : undefined;
+    ask ??= collectFollowUps(event, settings, ({ sessions }) => sessions.includes(session));
+    if (!ask.text && settings.ask === 'moments')
+      ask = mergeDeliveries(ask, askAboutSession(event, context, prompt));
+    const cue = advises ? cueForPrompt(prompt, { project, cwd }) : undefined;
     const budget = CALL_BUDGET - (ask.text?.length ?? 0);
-    const advice = cue && merge(advise(recipient, cue, budget), sendFileChecklists(recipient, cue));
+    const advice =
+      cue && mergeDeliveries(sendAdvice(recipient, cue, budget), sendFileChecklists(recipient, cue));
     // A fork has its parent's brief and checklists, though it is not yet known which those are.
-    if (context.flags.has(FORKED)) return merge(advice, ask);
+    if (context.flags.has(FORKED)) return mergeDeliveries(advice, ask);
     // The checklists may have been learned in the background since the session started.
-    return merge(
-      isBriefOverdue(recipient) ? brief(recipient) : undefined,
-      sendUnreported(recipient),
+    return mergeDeliveries(
+      isBriefOverdue(recipient) ? sendBrief(recipient) : undefined,
+      sendUnreportedAgentsFile(recipient),
       sendOpeningChecklists(recipient),
       advice,
       ask,
@@ -52,13 +54,15 @@ export function atPrompt(
 }
 
 /** Most sessions end with no commit by the agent, so it is also asked once without one. */
-function askAboutSession(event: HookEvent, context: Context, prompt: string): Ask | undefined {
-  const project = capturing(event);
+function askAboutSession(event: ProjectEvent, context: Context, prompt: string): FollowUpMessage | undefined {
+  const project = projectToCapture(event);
   if (!project || context.flags.has(ASKED)) return undefined;
   if (!context.flags.has(TROUBLE) && !isCorrection(prompt) && !asksToRemember(prompt)) return undefined;
   context.setFlag(TROUBLE, false);
   const ask = failOpen(project, 'prompt', () =>
-    askWithoutCommit(heavy().captureMoments(project, event.session, event.transcript, prompt, event.agent)),
+    askWithoutCommit(
+      loadIndexerAndCapture().captureMoments(project, event.session, event.transcript, prompt, event.agent),
+    ),
   );
   if (ask?.text) context.setFlag(ASKED, true);
   return ask;

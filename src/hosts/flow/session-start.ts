@@ -1,23 +1,24 @@
+import { findOffSwitch } from '../../base/config/quick-read';
 import type { Settings } from '../../base/config/settings';
 import { HOST } from '../../base/project/host';
 import { isGit, isOptedIn } from '../../base/project/project';
 import { pruneState } from '../../base/project/prune';
-import { nameCause } from '../../base/util/errors';
-import { statOf } from '../../base/util/files';
+import { describeCause } from '../../base/util/errors';
+import { tryStat } from '../../base/util/files';
 import { probeWrite } from '../../base/util/probe';
 import type { ProblemCode } from '../../base/util/problem';
 import { learnInBackground } from '../../core/capture/learning-due';
 import type { Index } from '../../core/index/reader';
-import { BRIEF_BUDGET, type BriefOptions, brief, isBriefed } from '../../core/inject/brief';
+import { BRIEF_BUDGET, type BriefOptions, isBriefed, sendBrief } from '../../core/inject/brief';
 import { sendOpeningChecklists } from '../../core/inject/checklist';
 import { Context } from '../../core/inject/context';
 import type { Delivery, Recipient } from '../../core/inject/deliver';
-import { expectAgentsFile, type LoadedFile, noteLoaded } from '../../core/inject/opening';
-import { followPlugin } from '../../features/setup/launcher';
-import { type HookEvent, type HostEvent, merge } from '../hook';
+import { expectAgentsFile, type LoadedFile, noteLoaded } from '../../core/inject/loaded-at-start';
+import { refreshLaunchers } from '../../features/setup/launcher';
+import { type HostEvent, mergeDeliveries, type ProjectEvent } from '../hook';
 import { noteOutage } from '../outages';
 import { withIndex } from '../runtime';
-import { capturing, catchUp, FORKED, followUp } from './follow-up';
+import { captureNewCommits, collectFollowUps, FORKED, projectToCapture } from './follow-up';
 
 const INVITED = 'invited';
 const SKIPPING: ProblemCode[] = ['file-skipped', 'merge-conflict', 'pack-skipped'];
@@ -32,17 +33,18 @@ export function atSessionStart(
   const isNewWindow = subagent ? source === 'compact' : source !== 'resume';
   const context = isNewWindow ? Context.fresh(home, session, subagent) : new Context(home, session, subagent);
   // Only Claude Code's hooks look for a fork's parent.
-  if (source === 'fork' && !HOST && (project || statOf(home.stateDir))) context.setFlag(FORKED, true);
+  if (source === 'fork' && !HOST && (project || tryStat(home.stateDir))) context.setFlag(FORKED, true);
   if (!project) {
-    if (statOf(home.stateDir)) pruneState(home);
+    if (tryStat(home.stateDir)) pruneState(home);
     return undefined;
   }
+  if (findOffSwitch(project)) return undefined;
   const event = { ...hostEvent, project };
   context.isOpening = true;
   const open = (index: Index, options: BriefOptions): Delivery => {
     const recipient = { project, index, context };
     if (!isBriefed(recipient)) noteLoaded(recipient, findLoaded(recipient));
-    return merge(brief(recipient, options), sendOpeningChecklists(recipient));
+    return mergeDeliveries(sendBrief(recipient, options), sendOpeningChecklists(recipient));
   };
   if (subagent) return withIndex(project, 'quick', (index) => open(index, { forSubagent: true }));
 
@@ -50,9 +52,9 @@ export function atSessionStart(
   if (unwritable)
     noteOutage(
       'files',
-      `${project.stateDir} cannot be written: ${nameCause(unwritable)}. Mend that, or set HEED_STATE_DIR to another folder.`,
+      `${project.stateDir} cannot be written: ${describeCause(unwritable)}. Mend that, or set HEED_STATE_DIR to another folder.`,
     );
-  catchUp(event, 'session-start');
+  captureNewCommits(event, 'session-start');
   // Once a session, look for what stamps cannot show: a new sub-project, or a damaged index.
   const reply = withIndex(project, 'thorough', (index) => {
     const { settings } = index.meta;
@@ -62,22 +64,26 @@ export function atSessionStart(
     if ((source === 'startup' || source === 'compact') && !process.env.HEED_JUST_BUILT)
       expectAgentsFile({ project, index, context });
     const isCompaction = source === 'compact';
-    const ask = followUp(event, settings, ({ sessions }) => !isCompaction || sessions.includes(session));
+    const ask = collectFollowUps(
+      event,
+      settings,
+      ({ sessions }) => !isCompaction || sessions.includes(session),
+    );
     const budget = BRIEF_BUDGET - (ask.text?.length ?? 0) - 2;
     const opening = open(index, { budget, invitesRules: claimInvitation(event, context, settings) });
-    return merge(opening, ask, source === 'startup' ? skippedNotice(index) : undefined);
+    return mergeDeliveries(opening, ask, source === 'startup' ? skippedNotice(index) : undefined);
   });
   pruneState(project);
   // This covers a session that is still running, or whose host never says that it has ended.
-  const captured = capturing(event);
+  const captured = projectToCapture(event);
   if (captured) learnInBackground(captured);
-  if (isGit(project)) followPlugin(project);
+  if (isGit(project)) refreshLaunchers(project);
   const built = process.env.HEED_JUST_BUILT ? { notice: 'heed: built itself from source, once' } : undefined;
   const indexing = { notice: 'heed: indexing this project in the background; its notes will follow shortly' };
-  return merge(built, reply ?? (unwritable ? undefined : indexing));
+  return mergeDeliveries(built, reply ?? (unwritable ? undefined : indexing));
 }
 
-function claimInvitation({ project }: HookEvent, context: Context, { ask }: Settings): boolean {
+function claimInvitation({ project }: ProjectEvent, context: Context, { ask }: Settings): boolean {
   if (ask === 'never' || context.flags.has(INVITED) || !isOptedIn(project)) return false;
   context.setFlag(INVITED, true);
   return true;

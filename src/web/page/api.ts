@@ -1,15 +1,15 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { messageOf } from '../../base/util/errors';
-import type { Topic } from '../live';
+import { errorMessage } from '../../base/util/errors';
+import type { ChangeTopic } from '../live';
 import type { Reads, Writes } from '../routes';
 import { href, type Params } from './router';
-import { Value } from './value';
+import { SharedValue } from './value';
 
 export interface ViewProps {
   overview: Reads['overview'];
 }
 
-export interface Loaded<Data> {
+export interface LoadState<Data> {
   /** The old data stays while newer data is on its way, so that nothing flickers. */
   data?: Data;
   error?: string;
@@ -21,17 +21,17 @@ export interface Loaded<Data> {
 const ABOUT_SESSIONS: (keyof Reads)[] = ['entry', 'sessions', 'session', 'neverSent', 'growth'];
 /** Rapid changes, from typing or a held key, wait this long so that only the last one makes a request. */
 const SETTLE_MS = 80;
-const TOKEN = 'heed-token';
+const TOKEN_KEY = 'heed-token';
 
-const changed = new Value<Topic>('project');
-export const isConnected = new Value(true);
+const lastChange = new SharedValue<ChangeTopic>('project');
+export const isConnected = new SharedValue(true);
 
 /** Moves the token from the address to local storage, so other tabs have it and links are safe to share. */
 export function takeToken(): void {
   const take = (): void => {
     const [, token] = /^#token=(\w+)$/.exec(location.hash) ?? [];
     if (!token) return;
-    localStorage.setItem(TOKEN, token);
+    localStorage.setItem(TOKEN_KEY, token);
     history.replaceState(null, '', location.pathname + location.search);
   };
   take();
@@ -45,12 +45,12 @@ export function followChanges(): void {
     events?.close();
     if (document.hidden) return;
     events = new EventSource('/api/events');
-    events.onmessage = ({ data }) => changed.set(data);
+    events.onmessage = ({ data }) => lastChange.set(data);
     events.onerror = () => isConnected.set(false);
     events.onopen = () => {
       isConnected.set(true);
       // Anything may have happened while nobody listened.
-      changed.set('project');
+      lastChange.set('project');
     };
   };
   document.addEventListener('visibilitychange', follow);
@@ -71,7 +71,7 @@ export function useRead<Name extends keyof Reads>(
   name: Name,
   params: Params = {},
   delayMs = 0,
-): Loaded<Reads[Name]> {
+): LoadState<Reads[Name]> {
   const address = href(['api', name], params);
   const [loaded, setLoaded] = useState<{ address: string; data?: Reads[Name]; error?: string }>();
   const lastAsked = useRef(0);
@@ -85,7 +85,7 @@ export function useRead<Name extends keyof Reads>(
       if (!wasIdle) return;
       const answer = await request<Reads[Name]>(address, { signal: control.signal }).then(
         (data) => ({ data }),
-        (error) => ({ error: messageOf(error) }),
+        (error) => ({ error: errorMessage(error) }),
       );
       if (control.signal.aborted) return;
       setLoaded({ address, ...answer });
@@ -96,7 +96,7 @@ export function useRead<Name extends keyof Reads>(
     const isRapid = Date.now() - lastAsked.current < 3 * SETTLE_MS;
     lastAsked.current = Date.now();
     const timer = setTimeout(load, isRapid ? Math.max(delayMs, SETTLE_MS) : delayMs);
-    const stop = changed.subscribe(
+    const stop = lastChange.subscribe(
       (topic) => (topic !== 'sessions' || ABOUT_SESSIONS.includes(name)) && load(),
     );
     return () => {
@@ -108,9 +108,9 @@ export function useRead<Name extends keyof Reads>(
   return { data: loaded?.data, error: loaded?.error, isOutdated: loaded?.address !== address };
 }
 
-export function write<Name extends keyof Writes>(name: Name, input: object): Promise<Writes[Name]> {
+export function postWrite<Name extends keyof Writes>(name: Name, input: object): Promise<Writes[Name]> {
   const headers = {
-    Authorization: `Bearer ${localStorage.getItem(TOKEN)}`,
+    Authorization: `Bearer ${localStorage.getItem(TOKEN_KEY)}`,
     'Content-Type': 'application/json',
   };
   return request(href(['api', name]), { method: 'POST', headers, body: JSON.stringify(input) });

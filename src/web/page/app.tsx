@@ -1,26 +1,26 @@
 import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
 import { isConnected, useRead } from './api';
-import { amount } from './format';
+import { formatNumber } from './format';
 import { Icon } from './icons';
-import { KEYS } from './keys';
+import { SHORTCUTS } from './keys';
 import { Await, Button, Empty, useTitle } from './parts';
 import { useRoute } from './router';
 import { switchTheme, theme } from './theme';
 import { Toast } from './toast';
 import { useValue } from './value';
-import { Activity } from './views/activity';
-import { Commits } from './views/commits';
-import { Entries } from './views/entries';
-import { Graph } from './views/graph';
-import { Inbox } from './views/inbox';
+import { ActivityView } from './views/activity';
+import { CommitsView } from './views/commits';
+import { EntriesView } from './views/entries';
+import { GraphView } from './views/graph';
+import { InboxView } from './views/inbox';
 
 const VIEWS = [
-  { name: 'entries', label: 'Entries', View: Entries },
-  { name: 'commits', label: 'Commits', View: Commits },
-  { name: 'graph', label: 'Graph', View: Graph },
-  { name: 'activity', label: 'Activity', View: Activity },
-  { name: 'inbox', label: 'Inbox', View: Inbox },
+  { name: 'entries', label: 'Entries', View: EntriesView },
+  { name: 'commits', label: 'Commits', View: CommitsView },
+  { name: 'graph', label: 'Graph', View: GraphView },
+  { name: 'activity', label: 'Activity', View: ActivityView },
+  { name: 'inbox', label: 'Inbox', View: InboxView },
 ] as const;
 
 export function App(): VNode {
@@ -30,7 +30,7 @@ export function App(): VNode {
   const known = useRef(loaded.data);
   known.current = loaded.data ?? known.current;
   const overview = known.current;
-  const View = VIEWS.find((view) => view.name === name)?.View ?? NoView;
+  const View = VIEWS.find((view) => view.name === name)?.View ?? NotFoundView;
   const counts: Record<string, number | undefined> = { entries: overview?.entries, inbox: overview?.inbox };
   return (
     <>
@@ -51,7 +51,7 @@ export function App(): VNode {
               <Icon name={view.name} />
               {view.label}
               {Boolean(counts[view.name]) && (
-                <span data-count={view.name}>{amount(counts[view.name] ?? 0)}</span>
+                <span data-count={view.name}>{formatNumber(counts[view.name] ?? 0)}</span>
               )}
             </a>
           ))}
@@ -94,7 +94,7 @@ function Tools(): VNode {
       <dialog ref={dialog} aria-label="Keys">
         <h2>Keys</h2>
         <dl>
-          {KEYS.map(([keys, action]) => (
+          {SHORTCUTS.map(([keys, action]) => (
             <>
               <dt>
                 {keys.map((key) => (
@@ -111,7 +111,7 @@ function Tools(): VNode {
   );
 }
 
-function NoView(): VNode {
+function NotFoundView(): VNode {
   useTitle('No such page');
   return (
     <Empty title="No such page">

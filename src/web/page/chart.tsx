@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import uPlot from 'uplot';
-import { sumOf } from '../../base/util/collections';
-import { amount, compact, day } from './format';
+import { sumBy } from '../../base/util/collections';
+import { formatCompact, formatDay, formatNumber } from './format';
 import { theme } from './theme';
 import { useValue } from './value';
 
@@ -52,12 +52,12 @@ function draw(element: HTMLElement, { periods, series, height }: Props): uPlot {
   const isMonthly = periods[0]?.length === 7;
   const xs = periods.map((period, i) => (isMonthly ? i : new Date(`${period}T00:00`).getTime() / 1000));
   const nameOf = (x: number): string =>
-    isMonthly ? monthName(periods[x] && `${periods[x]}-15`) : day(x * 1000);
+    isMonthly ? monthName(periods[x] && `${periods[x]}-15`) : formatDay(x * 1000);
   const axis = { font: FONT, stroke: resolved('--muted'), ticks: { show: false } };
   const last = periods.length - 1;
   // Each area reaches up to the sum of itself and those after it, which then cover its lower part.
   const heights = series.map(({ values }, i) =>
-    isMonthly ? values : values.map((_, at) => sumOf(series.slice(i), (one) => one.values[at] ?? 0)),
+    isMonthly ? values : values.map((_, at) => sumBy(series.slice(i), (one) => one.values[at] ?? 0)),
   );
   const options: uPlot.Options = {
     width: element.clientWidth,
@@ -91,7 +91,7 @@ function draw(element: HTMLElement, { periods, series, height }: Props): uPlot {
         size: 46,
         incrs: WHOLE_STEPS,
         grid: { stroke: resolved('--line'), width: 1 },
-        values: (_, ticks) => ticks.map(compact),
+        values: (_, ticks) => ticks.map(formatCompact),
       },
     ],
     // Away from the pointer, the legend gives the latest figures.
@@ -102,7 +102,7 @@ function draw(element: HTMLElement, { periods, series, height }: Props): uPlot {
           label,
           stroke: resolved(colour),
           points: { show: periods.length === 1 && !isMonthly, size: 7, fill: resolved(colour) },
-          value: (_, __, ___, at) => amount(values[at ?? last] ?? 0),
+          value: (_, __, ___, at) => formatNumber(values[at ?? last] ?? 0),
           ...(isMonthly
             ? { width: 0, fill: resolved(colour), paths: uPlot.paths.bars?.({ size: [0.6, 40] }) }
             : {

@@ -41,7 +41,7 @@ export function SearchBox({ name, label, onEnter = false }: FilterProps & { onEn
   );
 }
 
-export function Choice({ name, label, options }: ChoiceProps): VNode {
+export function SelectFilter({ name, label, options }: ChoiceProps): VNode {
   const [value, apply] = useFilter(name);
   const isListed = !value || options.some(([one]) => one === value);
   return (
@@ -79,6 +79,6 @@ export function TextFilter({ name, label }: FilterProps): VNode {
 }
 
 /** Turns the overview's counts into options such as "gotcha (12)". */
-export function tallied(counts: [string, number][]): [string, string][] {
+export function toCountedOptions(counts: [string, number][]): [string, string][] {
   return counts.map(([value, n]) => [value, `${value} (${n.toLocaleString('en-US')})`]);
 }

@@ -1,4 +1,4 @@
-import { count } from '../../base/util/text';
+import { formatCount } from '../../base/util/text';
 
 const MINUTE = 60_000;
 const UNITS = [
@@ -7,22 +7,23 @@ const UNITS = [
   ['minute', MINUTE],
 ] as const;
 
-export const amount = (n: number): string => n.toLocaleString('en-US');
+export const formatNumber = (n: number): string => n.toLocaleString('en-US');
 
-export const compact = (n: number): string =>
+export const formatCompact = (n: number): string =>
   n.toLocaleString('en-US', { notation: 'compact', maximumFractionDigits: 1 });
 
 /** Returns text such as "5,000 entries". */
-export const counted = (n: number, noun: string): string => count(n, noun).replace(/^\d+/, amount(n));
+export const formatQuantity = (n: number, noun: string): string =>
+  formatCount(n, noun).replace(/^\d+/, formatNumber(n));
 
 /** Never rounds to 0% or 100%: those are shown only when they are exact. */
-export function percent(part: number, whole: number): string {
+export function formatPercent(part: number, whole: number): string {
   const rounded = Math.round((100 * part) / whole);
   return `${part > 0 && part < whole ? Math.min(99, Math.max(1, rounded)) : rounded}%`;
 }
 
 /** Formats a day or a time as "3 Mar", and adds the year unless it is the current one. */
-export function day(when: string | number): string {
+export function formatDay(when: string | number): string {
   // A bare date would be read as midnight in UTC, which is the day before in the Americas.
   const date = new Date(/^\d{4}-\d\d-\d\d$/.test(String(when)) ? `${when}T12:00` : when);
   if (Number.isNaN(date.getTime())) return String(when);
@@ -30,14 +31,14 @@ export function day(when: string | number): string {
   return date.toLocaleDateString('en-GB', { day: 'numeric', month: 'short', year });
 }
 
-export function clock(when: string | number): string {
+export function formatClock(when: string | number): string {
   return new Date(when).toLocaleTimeString('en-GB', { timeStyle: 'short' });
 }
 
-export const dayAndClock = (when: string | number): string => `${day(when)}, ${clock(when)}`;
+export const formatDayTime = (when: string | number): string => `${formatDay(when)}, ${formatClock(when)}`;
 
-export function ago(time: number): string {
+export function formatAgo(time: number): string {
   const past = Date.now() - time;
   const [unit, size] = UNITS.find(([, ms]) => past >= ms) ?? [];
-  return unit && size ? `${count(Math.floor(past / size), unit)} ago` : 'just now';
+  return unit && size ? `${formatCount(Math.floor(past / size), unit)} ago` : 'just now';
 }

@@ -1,9 +1,9 @@
 import { forceCollide, forceLink, forceManyBody, forceSimulation } from 'd3-force';
-import { sumOf } from '../../base/util/collections';
+import { sumBy } from '../../base/util/collections';
 import { clip } from '../../base/util/text';
-import type { Graph, GraphEdge, GraphNode } from '../graph';
+import type { EntryGraph, GraphEdge, GraphNode } from '../graph';
 
-export interface Placed {
+export interface PlacedNode {
   node: GraphNode;
   x: number;
   y: number;
@@ -35,23 +35,23 @@ const LINE_HEIGHT = 15;
 const ruler = document.createElement('canvas').getContext('2d');
 
 /** Spreads the nodes to fill the size, all at once, so nothing drifts and a graph always looks the same. */
-export function layOut({ nodes, edges }: Graph, { width, height }: Size): Placed[] {
+export function layOutGraph({ nodes, edges }: EntryGraph, { width, height }: Size): PlacedNode[] {
   const most = Math.max(1, ...nodes.map((node) => (node.type === 'cluster' ? node.entries : 0)));
   const largest = Math.min(28, width / 22);
   const radiusOf = (node: GraphNode): number =>
     node.type === 'cluster' ? 7 + (largest - 7) * Math.sqrt(node.entries / most) : 6;
-  const placed = nodes.map((node) => ({ node, radius: radiusOf(node) }) as Placed);
-  const branches = spread(placed, edges);
+  const placed = nodes.map((node) => ({ node, radius: radiusOf(node) }) as PlacedNode);
+  const branches = arrangeAsTree(placed, edges);
   // Only the tree's edges pull hard. The others would tangle it.
   const links = edges.map((edge) => ({ source: edge.from, target: edge.to, edge }));
-  const pull = forceLink<Placed, (typeof links)[number]>(links)
+  const pull = forceLink<PlacedNode, (typeof links)[number]>(links)
     .id(({ node }) => node.key)
     .distance(({ edge }) => (edge.type === 'holds' ? STEP : 0.8 * STEP))
     .strength(({ edge }) => (branches.has(edge) ? 0.5 : edge.type === 'about' ? 0.04 : 0));
   const push = forceManyBody()
     .strength(-260)
     .distanceMax(3 * STEP);
-  const collide = forceCollide<Placed>(({ radius }) => radius + 20);
+  const collide = forceCollide<PlacedNode>(({ radius }) => radius + 20);
   const simulation = forceSimulation(placed).alpha(0.4).stop();
   simulation.force('link', pull).force('apart', push).force('collide', collide).tick(TICKS);
   for (const [axis, room, margin] of [
@@ -71,9 +71,9 @@ export function layOut({ nodes, edges }: Graph, { width, height }: Size): Placed
  * Starts the nodes as a tree around the first, each branch in a wedge of its own, so that the forces have no
  * crossing to undo. Returns the tree's edges.
  */
-function spread(placed: Placed[], edges: GraphEdge[]): Set<GraphEdge> {
+function arrangeAsTree(placed: PlacedNode[], edges: GraphEdge[]): Set<GraphEdge> {
   const byKey = new Map(placed.map((one) => [one.node.key, one]));
-  const children = new Map(placed.slice(0, 1).map((root): [Placed, Placed[]] => [root, []]));
+  const children = new Map(placed.slice(0, 1).map((root): [PlacedNode, PlacedNode[]] => [root, []]));
   const branches = new Set<GraphEdge>();
   // Folders and places claim a node before links do.
   for (const types of [/holds/, /holds|about/, /./])
@@ -87,8 +87,8 @@ function spread(placed: Placed[], edges: GraphEdge[]): Set<GraphEdge> {
         children.set(child, []);
         branches.add(edge);
       }
-  const leavesOf = (one: Placed): number => sumOf(children.get(one) ?? [], leavesOf) || 1;
-  const place = (one: Placed, depth: number, from: number, wedge: number): void => {
+  const leavesOf = (one: PlacedNode): number => sumBy(children.get(one) ?? [], leavesOf) || 1;
+  const place = (one: PlacedNode, depth: number, from: number, wedge: number): void => {
     one.x = depth * STEP * Math.cos(from + wedge / 2);
     one.y = depth * STEP * Math.sin(from + wedge / 2);
     let start = from;
@@ -103,7 +103,11 @@ function spread(placed: Placed[], edges: GraphEdge[]): Set<GraphEdge> {
 }
 
 /** Labels each node, places first, where the label covers nothing. Zooming in makes room for the rest. */
-export function labelsFor(placed: Placed[], { width, height }: Size, focus?: string): Map<string, Label> {
+export function placeLabels(
+  placed: PlacedNode[],
+  { width, height }: Size,
+  focus?: string,
+): Map<string, Label> {
   const taken: Box[] = placed.map(({ x, y, radius }) => ({
     x: x - radius,
     y: y - radius,
@@ -123,14 +127,14 @@ export function labelsFor(placed: Placed[], { width, height }: Size, focus?: str
         box.y < one.y + one.height &&
         one.y < box.y + box.height,
     );
-  const rank = ({ node }: Placed): number =>
+  const rank = ({ node }: PlacedNode): number =>
     node.key === focus ? Number.MAX_VALUE : node.type === 'entry' ? 0 : node.entries;
   const labels = new Map<string, Label>();
   for (const { node, x, y, radius } of placed.toSorted((a, b) => rank(b) - rank(a))) {
     const gap = radius + 5;
     const choices = [44, 28, 16].flatMap((limit) => {
       const text = clip(node.label.replaceAll('`', ''), limit);
-      const wide = widthOf(text);
+      const wide = measureLabel(text);
       const sides = [
         { dx: gap, dy: 0 },
         { dx: -gap - wide, dy: 0 },
@@ -155,7 +159,7 @@ export function labelsFor(placed: Placed[], { width, height }: Size, focus?: str
   return labels;
 }
 
-export function widthOf(text: string): number {
+export function measureLabel(text: string): number {
   if (!ruler) return 7 * text.length;
   ruler.font = '450 12px Inter, system-ui, sans-serif';
   return ruler.measureText(text).width;

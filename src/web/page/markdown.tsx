@@ -7,9 +7,9 @@ import { href } from './router';
 const parser = new MarkdownIt({ html: false, linkify: true });
 parser.linkify.set({ fuzzyLink: false, fuzzyEmail: false });
 
-const OUTSIDE = /^(?:https?:\/\/|mailto:)/i;
+const EXTERNAL_URL = /^(?:https?:\/\/|mailto:)/i;
 const SCHEME = /^(?:[a-z][\w+.-]*:|\/\/)/i;
-parser.validateLink = (address) => OUTSIDE.test(address) || !SCHEME.test(address);
+parser.validateLink = (address) => EXTERNAL_URL.test(address) || !SCHEME.test(address);
 
 interface Props {
   text: string;
@@ -23,13 +23,13 @@ export function Markdown({ text, file = '', title }: Props): VNode {
   const children = useMemo(() => {
     const tokens = parser.parse(text, {});
     const repeatsTitle = tokens[0]?.type === 'heading_open' && tokens[1]?.content === title;
-    return elementsOf(tokens.slice(repeatsTitle ? 3 : 0), file);
+    return renderTokens(tokens.slice(repeatsTitle ? 3 : 0), file);
   }, [text, file, title]);
   return <div class="prose">{children}</div>;
 }
 
 /** The tokens are flat, with one that opens and one that closes each element. */
-function elementsOf(tokens: Token[], file: string): ComponentChild[] {
+function renderTokens(tokens: Token[], file: string): ComponentChild[] {
   const open: { token?: Token; children: ComponentChild[] }[] = [{ children: [] }];
   for (const token of tokens) {
     if (token.nesting === 1) open.push({ token, children: [] });
@@ -37,24 +37,26 @@ function elementsOf(tokens: Token[], file: string): ComponentChild[] {
       const closed = token.nesting === -1 ? open.pop() : undefined;
       open
         .at(-1)
-        ?.children.push(closed?.token ? wrap(closed.token, closed.children, file) : leaf(token, file));
+        ?.children.push(
+          closed?.token ? renderContainer(closed.token, closed.children, file) : renderLeaf(token, file),
+        );
     }
   }
   return open[0]?.children ?? [];
 }
 
-function wrap(token: Token, children: ComponentChild[], file: string): ComponentChild {
+function renderContainer(token: Token, children: ComponentChild[], file: string): ComponentChild {
   if (token.hidden) return children;
-  if (token.tag === 'a') return link(String(token.attrGet('href')), children, file);
+  if (token.tag === 'a') return renderLink(String(token.attrGet('href')), children, file);
   if (token.tag === 'ol') return <ol start={Number(token.attrGet('start') ?? 1)}>{children}</ol>;
   const align = /text-align:(\w+)/.exec(String(token.attrGet('style')))?.[1];
   return h(token.tag === 'h1' ? 'h2' : token.tag, { class: align && `align-${align}` }, children);
 }
 
-function leaf(token: Token, file: string): ComponentChild {
+function renderLeaf(token: Token, file: string): ComponentChild {
   switch (token.type) {
     case 'inline':
-      return elementsOf(token.children ?? [], file);
+      return renderTokens(token.children ?? [], file);
     case 'code_inline':
       return <code>{token.content}</code>;
     case 'fence':
@@ -66,7 +68,11 @@ function leaf(token: Token, file: string): ComponentChild {
       );
     case 'image':
       // An image becomes a link, because loading it would tell its server that this entry was read.
-      return link(String(token.attrGet('src')), `[image${token.content && `: ${token.content}`}]`, file);
+      return renderLink(
+        String(token.attrGet('src')),
+        `[image${token.content && `: ${token.content}`}]`,
+        file,
+      );
     case 'softbreak':
       return '\n';
     case 'hardbreak':
@@ -77,8 +83,8 @@ function leaf(token: Token, file: string): ComponentChild {
   }
 }
 
-function link(address: string, children: ComponentChild, file: string): VNode {
-  if (OUTSIDE.test(address))
+function renderLink(address: string, children: ComponentChild, file: string): VNode {
+  if (EXTERNAL_URL.test(address))
     return (
       <a href={address} target="_blank" rel="noreferrer">
         {children}

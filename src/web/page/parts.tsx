@@ -1,26 +1,26 @@
 import type { ComponentChild, ComponentChildren, ComponentProps, VNode } from 'preact';
 import { useLayoutEffect } from 'preact/hooks';
 import { isDraft } from '../../core/entries/source-traits';
-import type { Page } from '../query';
+import type { RowPage } from '../query';
 import type { EntryRow } from '../rows';
-import type { Loaded } from './api';
-import { amount, percent } from './format';
+import type { LoadState } from './api';
+import { formatNumber, formatPercent } from './format';
 import { Icon, type IconName } from './icons';
 import { href } from './router';
 
-export interface Parent {
+export interface WithChildren {
   children?: ComponentChildren;
 }
 
 /** heed's messages and many titles put code in backticks. */
-export function Ticked({ text }: { text: string }): VNode {
+export function TextWithCode({ text }: { text: string }): VNode {
   return <>{text.split(/`([^`]+)`/).map((part, i) => (i % 2 ? <code>{part}</code> : part))}</>;
 }
 
 export function NoticeBox({ text, isError }: { text: string; isError?: true }): VNode {
   return (
     <p class="notice" data-tone={isError && 'bad'} role={isError && 'alert'}>
-      <Ticked text={text} />
+      <TextWithCode text={text} />
     </p>
   );
 }
@@ -29,7 +29,7 @@ export function Button(props: ComponentProps<'button'>): VNode {
   return <button type="button" class="button" {...props} />;
 }
 
-export function Kind({ kind }: { kind: string }): VNode {
+export function KindLabel({ kind }: { kind: string }): VNode {
   return (
     <span class="kind" data-kind={kind}>
       {kind}
@@ -37,7 +37,7 @@ export function Kind({ kind }: { kind: string }): VNode {
   );
 }
 
-export function Flag({ tone, children }: Parent & { tone?: 'warn' | 'good' | 'bad' }): VNode {
+export function Flag({ tone, children }: WithChildren & { tone?: 'warn' | 'good' | 'bad' }): VNode {
   return (
     <span class="flag" data-tone={tone}>
       {children}
@@ -45,7 +45,7 @@ export function Flag({ tone, children }: Parent & { tone?: 'warn' | 'good' | 'ba
   );
 }
 
-export function Flags({ entry }: { entry: Pick<EntryRow, 'source' | 'status' | 'stale'> }): VNode {
+export function EntryFlags({ entry }: { entry: Pick<EntryRow, 'source' | 'status' | 'stale'> }): VNode {
   const isActive = entry.status === 'active';
   return (
     <>
@@ -57,29 +57,29 @@ export function Flags({ entry }: { entry: Pick<EntryRow, 'source' | 'status' | '
 
 /** An entry that is gone, or on another branch, has no page. */
 export function EntryLink({ id, kind, title }: { id?: string; kind?: string; title: string }): VNode {
-  const name = <Ticked text={title} />;
+  const name = <TextWithCode text={title} />;
   return (
     <span class="entry-link">
-      {kind && <Kind kind={kind} />}
+      {kind && <KindLabel kind={kind} />}
       {id && kind ? <a href={href(['entries', id])}>{name}</a> : <span>{name}</span>}
     </span>
   );
 }
 
 /** A bar that shows what part of the added lines an agent wrote. */
-export function Share({ added, agent }: { added: number; agent: number }): VNode | null {
+export function ShareBar({ added, agent }: { added: number; agent: number }): VNode | null {
   if (added === 0) return null;
   return (
-    <span class="share" title={`An agent wrote ${amount(agent)} of ${amount(added)} added lines`}>
+    <span class="share" title={`An agent wrote ${formatNumber(agent)} of ${formatNumber(added)} added lines`}>
       <span class="bar">
-        <span style={{ width: percent(agent, added) }} />
+        <span style={{ width: formatPercent(agent, added) }} />
       </span>
-      {percent(agent, added)}
+      {formatPercent(agent, added)}
     </span>
   );
 }
 
-export function Empty({ icon, title, children }: Parent & { icon?: IconName; title: string }): VNode {
+export function Empty({ icon, title, children }: WithChildren & { icon?: IconName; title: string }): VNode {
   return (
     <div class="empty">
       {icon && <Icon name={icon} />}
@@ -89,7 +89,11 @@ export function Empty({ icon, title, children }: Parent & { icon?: IconName; tit
   );
 }
 
-export function Section({ title, note, children }: Parent & { title: string; note?: ComponentChild }): VNode {
+export function Panel({
+  title,
+  note,
+  children,
+}: WithChildren & { title: string; note?: ComponentChild }): VNode {
   return (
     <section class="section" aria-label={title}>
       <h2>
@@ -100,7 +104,7 @@ export function Section({ title, note, children }: Parent & { title: string; not
   );
 }
 
-export function Fact({ name, children }: Parent & { name: string }): VNode | null {
+export function Fact({ name, children }: WithChildren & { name: string }): VNode | null {
   return children ? (
     <>
       <dt>{name}</dt>
@@ -109,7 +113,7 @@ export function Fact({ name, children }: Parent & { name: string }): VNode | nul
   ) : null;
 }
 
-type AwaitProps<Data> = { loaded: Loaded<Data>; children: (data: Data) => ComponentChildren };
+type AwaitProps<Data> = { loaded: LoadState<Data>; children: (data: Data) => ComponentChildren };
 
 /** Shows the data, or else the error, or else a note that appears only if the wait is long. */
 export function Await<Data>({ loaded, children }: AwaitProps<Data>): VNode {
@@ -118,16 +122,17 @@ export function Await<Data>({ loaded, children }: AwaitProps<Data>): VNode {
   return (
     <div class="empty" role="alert">
       <p>
-        <Ticked text={loaded.error} />
+        <TextWithCode text={loaded.error} />
       </p>
     </div>
   );
 }
 
-export function More({ page, onMore }: { page: Page<unknown>; onMore: () => void }): VNode | null {
+export function MoreButton({ page, onMore }: { page: RowPage<unknown>; onMore: () => void }): VNode | null {
   return page.more ? (
     <button type="button" class="more" onClick={onMore}>
-      Show more{page.total !== undefined && ` (${amount(page.rows.length)} of ${amount(page.total)})`}
+      Show more
+      {page.total !== undefined && ` (${formatNumber(page.rows.length)} of ${formatNumber(page.total)})`}
     </button>
   ) : null;
 }
@@ -144,7 +149,7 @@ export function Tabs({ label, tabs }: { label: string; tabs: Tab[] }): VNode {
     <nav class="tabs" aria-label={label}>
       {tabs.map((tab) => (
         <a key={tab.address} href={tab.address} aria-current={tab.isCurrent}>
-          {tab.label} {tab.count !== undefined && <span>{amount(tab.count)}</span>}
+          {tab.label} {tab.count !== undefined && <span>{formatNumber(tab.count)}</span>}
         </a>
       ))}
     </nav>

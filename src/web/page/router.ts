@@ -1,5 +1,5 @@
-import { percentDecoded } from '../../base/util/text';
-import { useValue, Value } from './value';
+import { decodePercent } from '../../base/util/text';
+import { SharedValue, useValue } from './value';
 
 export type Params = Record<string, string | number | undefined>;
 
@@ -9,11 +9,11 @@ interface Route {
   params: Record<string, string>;
 }
 
-const route = new Value(read());
+const route = new SharedValue(readRoute());
 
-function read(): Route {
+function readRoute(): Route {
   return {
-    parts: location.pathname.split('/').filter(Boolean).map(percentDecoded),
+    parts: location.pathname.split('/').filter(Boolean).map(decodePercent),
     params: Object.fromEntries(new URLSearchParams(location.search)),
   };
 }
@@ -29,25 +29,25 @@ export function href(parts: string[], params: Params = {}): string {
   return `/${path}${given.length > 0 ? `?${new URLSearchParams(given)}` : ''}`;
 }
 
-export function go(address: string, { replace = false } = {}): void {
+export function navigate(address: string, { replace = false } = {}): void {
   if (replace || address === location.pathname + location.search) history.replaceState(null, '', address);
   else history.pushState(null, '', address);
-  route.set(read());
+  route.set(readRoute());
 }
 
 /** Changes some of the parameters, without adding a step to the browser's history. */
 export function setParams(changes: Params, parts = route.current.parts): void {
-  go(href(parts, { ...route.current.params, ...changes }), { replace: true });
+  navigate(href(parts, { ...route.current.params, ...changes }), { replace: true });
 }
 
 /** Makes plain links change the view without loading the page again. */
 export function followLinks(): void {
-  addEventListener('popstate', () => route.set(read()));
+  addEventListener('popstate', () => route.set(readRoute()));
   addEventListener('click', (event) => {
     const address = (event.target as Element).closest('a')?.getAttribute('href');
     const isModified = event.metaKey || event.ctrlKey || event.shiftKey || event.altKey;
     if (!address?.startsWith('/') || event.defaultPrevented || isModified) return;
     event.preventDefault();
-    go(address);
+    navigate(address);
   });
 }

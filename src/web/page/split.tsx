@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { Icon } from './icons';
-import type { Parent } from './parts';
+import type { WithChildren } from './parts';
 
 interface Props {
   label: string;
@@ -17,7 +17,7 @@ interface Props {
 }
 
 /** A list, and beside it the item that is selected. */
-export function Split({ label, head, list, detail, selected, isOpen, back }: Props): VNode {
+export function SplitView({ label, head, list, detail, selected, isOpen, back }: Props): VNode {
   const [listPane, detailPane] = [useRef<HTMLDivElement>(null), useRef<HTMLElement>(null)];
   useLayoutEffect(() => {
     detailPane.current?.scrollTo(0, 0);
@@ -42,7 +42,7 @@ export function Split({ label, head, list, detail, selected, isOpen, back }: Pro
   );
 }
 
-type RowProps = Parent & { address: string; isCurrent: boolean };
+type RowProps = WithChildren & { address: string; isCurrent: boolean };
 
 /** The Tab key reaches only the selected row, and then leaves the list. */
 export function Row({ address, isCurrent, children }: RowProps): VNode {

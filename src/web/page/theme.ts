@@ -1,9 +1,9 @@
-import { Value } from './value';
+import { SharedValue } from './value';
 
 const KEY = 'heed-theme';
 const system = matchMedia('(prefers-color-scheme: dark)');
 
-export const theme = new Value<'light' | 'dark'>('light');
+export const theme = new SharedValue<'light' | 'dark'>('light');
 
 function update(): void {
   const chosen = localStorage.getItem(KEY);

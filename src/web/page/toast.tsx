@@ -1,17 +1,17 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
-import type { Parent } from './parts';
-import { useValue, Value } from './value';
+import type { WithChildren } from './parts';
+import { SharedValue, useValue } from './value';
 
 const SHOWN_MS = 8_000;
 
 /** Says what the last change did. It is global, because the changed item may have left the page. */
-export const news = new Value<Parent | undefined>(undefined);
+export const toastMessage = new SharedValue<WithChildren | undefined>(undefined);
 
 export function Toast(): VNode {
-  const current = useValue(news);
+  const current = useValue(toastMessage);
   useEffect(() => {
-    const timer = setTimeout(() => news.set(undefined), SHOWN_MS);
+    const timer = setTimeout(() => toastMessage.set(undefined), SHOWN_MS);
     return () => clearTimeout(timer);
   }, [current]);
   return (

@@ -1,7 +1,7 @@
 import { useLayoutEffect, useState } from 'preact/hooks';
 
 /** A value that the whole page shares. Components that use it are drawn again when it changes. */
-export class Value<T> {
+export class SharedValue<T> {
   private readonly listeners = new Set<(value: T) => void>();
 
   constructor(public current: T) {}
@@ -17,7 +17,7 @@ export class Value<T> {
   }
 }
 
-export function useValue<T>(value: Value<T>): T {
+export function useValue<T>(value: SharedValue<T>): T {
   const [, redraw] = useState(value.current);
   useLayoutEffect(() => value.subscribe(redraw), [value]);
   return value.current;

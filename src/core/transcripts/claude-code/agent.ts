@@ -1,13 +1,13 @@
 /* Finds and reads Claude Code's sessions. */
 import path from 'node:path';
-import type { Agent } from '../agent';
+import type { AgentReader } from '../agent';
 import { readFirstLines } from '../lines';
-import { type Found, foundIn, type Search } from '../search';
-import { dig, stringOf } from '../values';
-import { isNamedProject, isSlugOf, subagentTranscripts, transcriptsUnder } from './locate';
+import { type FoundSession, type SessionSearch, statSession } from '../search';
+import { asString, dig } from '../values';
+import { isNamedProject, listSubagentTranscripts, listTranscripts, matchesSlug } from './locate';
 import { recordTranscript } from './read';
 
-export const claudeCode: Agent = {
+export const claudeCodeReader: AgentReader = {
   name: 'claude-code',
   stores: [locate],
   recognises: ({ type, message, leafUuid, sessionId }) =>
@@ -16,22 +16,22 @@ export const claudeCode: Agent = {
   read: ({ file }, recorder) => recordTranscript(file, recorder),
 };
 
-export function foundClaudeSession(id: string, file: string): Found {
-  return foundIn(file, id, undefined, subagentTranscripts(file));
+export function statClaudeSession(id: string, file: string): FoundSession {
+  return statSession(file, id, undefined, listSubagentTranscripts(file));
 }
 
-function locate(search: Search): Found[] {
-  return search.each(transcriptsUnder(search.root), ([id, file]) => {
-    const found = foundClaudeSession(id, file);
-    const folder = found.modified >= search.since ? folderOf(file, search.root) : '';
-    return search.holds(folder) ? [{ ...found, folder }] : [];
+function locate(search: SessionSearch): FoundSession[] {
+  return search.each(listTranscripts(search.root), ([id, file]) => {
+    const found = statClaudeSession(id, file);
+    const folder = found.modified >= search.since ? findStartFolder(file, search.root) : '';
+    return search.contains(folder) ? [{ ...found, folder }] : [];
   });
 }
 
 /** Finds the folder that a transcript is filed under. A session that moved to a worktree began elsewhere. */
-function folderOf(file: string, root: string): string {
+function findStartFolder(file: string, root: string): string {
   const slug = path.basename(path.dirname(file));
   for (const { cwd } of readFirstLines(file))
-    if (cwd && (isNamedProject(slug) || isSlugOf(stringOf(cwd), slug))) return stringOf(cwd);
-  return isSlugOf(root, slug) ? root : '';
+    if (cwd && (isNamedProject(slug) || matchesSlug(asString(cwd), slug))) return asString(cwd);
+  return matchesSlug(root, slug) ? root : '';
 }

@@ -1,4 +1,4 @@
-import { blocksOf } from '../values';
+import { asBlocks } from '../values';
 import type { TranscriptRecord } from './records';
 
 /** A range of indexes into a session's prompts and refusals. `to` is exclusive. */
@@ -29,7 +29,7 @@ export class Branches {
 
   add(record: TranscriptRecord, words: WordSpan): void {
     if (!record.uuid || record.isSidechain) return;
-    const node = createNode(roleOf(record), this.nodes.size, words);
+    const node = createNode(classifyRecord(record), this.nodes.size, words);
     node.replyId = record.message?.id;
     node.parent = this.nodes.get(record.parentUuid ?? record.logicalParentUuid ?? '');
     if (record.parentUuid === null && node.role === 'opener') {
@@ -61,10 +61,10 @@ function createNode(role: Node['role'], place: number, words: WordSpan): Node {
   return { role, place, lastPlace: place, children: [], words };
 }
 
-function roleOf({ type, subtype, isCompactSummary, message }: TranscriptRecord): Node['role'] {
+function classifyRecord({ type, subtype, isCompactSummary, message }: TranscriptRecord): Node['role'] {
   if (subtype === 'compact_boundary' || isCompactSummary) return 'compaction';
   if (type !== 'user') return type === 'assistant' ? 'reply' : 'note';
-  return blocksOf(message?.content).some((block) => block.type === 'tool_result') ? 'result' : 'opener';
+  return asBlocks(message?.content).some((block) => block.type === 'tool_result') ? 'result' : 'opener';
 }
 
 /** A converted transcript may give every record a null parent, and then none of them replaces another. */

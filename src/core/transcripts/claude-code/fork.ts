@@ -1,10 +1,10 @@
 import type fs from 'node:fs';
-import { readTail, statOf } from '../../../base/util/files';
+import { readTail, tryStat } from '../../../base/util/files';
 import { hashText } from '../../../base/util/text';
 import { readChunks } from '../chunks';
-import { readFirstLines, readRecords } from '../lines';
-import { timeOf } from '../values';
-import { transcriptsBeside } from './locate';
+import { readFirstLines, readJsonLines } from '../lines';
+import { asTime } from '../values';
+import { listNearbyTranscripts } from './locate';
 import type { TranscriptRecord } from './records';
 
 /*
@@ -33,24 +33,24 @@ const outlines = new Map<string, Outline>();
 export function findCopiedRecords(file: string): (record: TranscriptRecord) => boolean {
   const copied = new Set<string>();
   for (const parent of findParents(file))
-    for (const record of readRecords(parent)) if (record.uuid) copied.add(identify(record));
-  return (record) => copied.size > 0 && copied.has(identify(record));
+    for (const record of readJsonLines(parent)) if (record.uuid) copied.add(recordKey(record));
+  return (record) => copied.size > 0 && copied.has(recordKey(record));
 }
 
-function identify({ uuid, timestamp, message }: TranscriptRecord): string {
+function recordKey({ uuid, timestamp, message }: TranscriptRecord): string {
   return `${uuid} ${timestamp} ${hashText(JSON.stringify(message?.content ?? ''))}`;
 }
 
 function findParents(file: string): string[] {
   const own = readOutline(file);
-  const [uuid, at] = [own?.firstReply?.uuid, timeOf(own?.firstReply?.timestamp)];
+  const [uuid, at] = [own?.firstReply?.uuid, asTime(own?.firstReply?.timestamp)];
   // A file that was there before its first reply is no copy. That settles it for nearly every session.
   if (!own || !uuid || !at || (own.stat.birthtimeMs || at) < at - CLOCK_SLACK_MS) return [];
-  return transcriptsBeside(file).filter((name) => {
+  return listNearbyTranscripts(file).filter((name) => {
     try {
       const other = readOutline(name, at - CLOCK_SLACK_MS);
       if (!other || other.sessionId === own.sessionId || other.endedAt < at) return false;
-      return isOlder(other, own) && holdsText(name, uuid);
+      return isOlder(other, own) && fileContains(name, uuid);
     } catch {
       // A neighbour that cannot be read is reported when it is read as a session itself.
       return false;
@@ -61,7 +61,7 @@ function findParents(file: string): string[] {
 /** A fork of a compacted session begins later than its parent. Any other begins with the very same reply. */
 function isOlder(one: Outline, other: Outline): boolean {
   const difference =
-    timeOf(one.firstReply?.timestamp) - timeOf(other.firstReply?.timestamp) ||
+    asTime(one.firstReply?.timestamp) - asTime(other.firstReply?.timestamp) ||
     one.stat.birthtimeMs - other.stat.birthtimeMs ||
     one.endedAt - other.endedAt;
   return one.firstReply !== undefined && (difference === 0 ? one.file < other.file : difference < 0);
@@ -69,7 +69,7 @@ function isOlder(one: Outline, other: Outline): boolean {
 
 /** Undefined for a file that has not been written to since `since`. */
 function readOutline(file: string, since = 0): Outline | undefined {
-  const stat = statOf(file);
+  const stat = tryStat(file);
   if (!stat?.isFile() || stat.mtimeMs < since) return undefined;
   const known = outlines.get(file);
   if (known?.stat.ctimeMs === stat.ctimeMs && known.stat.size === stat.size) return known;
@@ -81,14 +81,14 @@ function readOutline(file: string, since = 0): Outline | undefined {
   }
   // The last line may be longer than the tail, so it is searched and not parsed.
   const tail = readTail(file, TAIL_BYTES).toString('latin1');
-  const times = Array.from(tail.matchAll(/"timestamp": ?"([^"]+)"/g), ([, time]) => timeOf(time));
+  const times = Array.from(tail.matchAll(/"timestamp": ?"([^"]+)"/g), ([, time]) => asTime(time));
   outline.sessionId = Array.from(tail.matchAll(/"sessionId": ?"([^"]+)"/g)).at(-1)?.[1];
   outline.endedAt = Math.max(0, ...times) || stat.mtimeMs;
   outlines.set(file, outline);
   return outline;
 }
 
-export function holdsText(file: string, text: string): boolean {
+export function fileContains(file: string, text: string): boolean {
   let carried = Buffer.alloc(0);
   for (const chunk of readChunks(file)) {
     const bytes = Buffer.concat([carried, chunk]);

@@ -4,8 +4,8 @@ import { decodeText } from '../../../base/util/decode';
 import { attempt, listFolder } from '../../../base/util/files';
 import { parseDocument } from '../../entries/frontmatter';
 import { markCodeLines } from '../../entries/split';
-import { dig, stringOf } from '../values';
-import { transcriptPlace } from './locate';
+import { asString, dig } from '../values';
+import { transcriptPath } from './locate';
 
 /** One note that Claude Code's model has written for itself. Not yet redacted. */
 export interface Memory {
@@ -29,7 +29,7 @@ const POINTER = /^.*\]\([^()\s]+\.md\).*$|^\s*[-*] +`?[\w.-]+\.md\b.*$/gm;
 
 /** Lists the notes of the project whose main work tree is `root`. All its worktrees share them. */
 export function listMemoryFiles(root: string): string[] {
-  const folder = path.join(path.dirname(transcriptPlace(root, 'memory')), 'memory');
+  const folder = path.join(path.dirname(transcriptPath(root, 'memory')), 'memory');
   return listFolder(folder)
     .filter((name) => name.endsWith('.md'))
     .sort()
@@ -48,7 +48,7 @@ export function readMemories(file: string): Memory[] {
   const name = path.basename(file);
   const { data, body } = parseDocument(text);
   // Later versions move the keys under `metadata`.
-  const field = (key: string): string => stringOf(data[key] ?? dig(data.metadata, key)).trim();
+  const field = (key: string): string => asString(data[key] ?? dig(data.metadata, key)).trim();
   if (name === INDEX) {
     const parts = splitAtHeadings(body.replace(POINTER, ''));
     return parts.map((part) => ({ name: `${name}#${part.title}`, type: '', modified, ...part }));

@@ -1,13 +1,19 @@
 import { HeedError } from '../../../base/util/errors';
-import { readRecords } from '../lines';
+import { readJsonLines } from '../lines';
 import { Recorder, type Tokens } from '../recorder';
-import { stemOf } from '../search';
+import { nameStem } from '../search';
 import type { Session } from '../session';
-import { blocksOf, type Json, numberOf, objectOf, stringOf, textOf } from '../values';
+import { asBlocks, asNumber, asObject, asString, asText, type Json } from '../values';
 import { Branches } from './branches';
 import { findCopiedRecords } from './fork';
-import { subagentTranscripts } from './locate';
-import { editOf, isShellTool, personsWords, refusalReason, type TranscriptRecord } from './records';
+import { listSubagentTranscripts } from './locate';
+import {
+  isShellTool,
+  readEditCall,
+  readPersonsWords,
+  readRefusalReason,
+  type TranscriptRecord,
+} from './records';
 
 const NEVER_RAN =
   /^(?:\w+:\w+ hook error|<tool_use_error>|\[Request interrupted|Permission |This command requires approval)/;
@@ -20,15 +26,15 @@ const LOCAL_OUTPUT = /^<local-command-std(?:out|err)>/;
 
 /** Reads a Claude Code transcript and those of its subagents. */
 export function readClaudeSession(transcript: string): Session {
-  const recorder = new Recorder('claude-code', stemOf(transcript), process.cwd());
+  const recorder = new Recorder('claude-code', nameStem(transcript), process.cwd());
   recordTranscript(transcript, recorder);
   return recorder.finish();
 }
 
 export function recordTranscript(transcript: string, recorder: Recorder): void {
   recordFile(transcript, recorder);
-  for (const file of subagentTranscripts(transcript))
-    recordFile(file, recorder, stemOf(file).replace(/^agent-/, ''));
+  for (const file of listSubagentTranscripts(transcript))
+    recordFile(file, recorder, nameStem(file).replace(/^agent-/, ''));
 }
 
 function recordFile(file: string, recorder: Recorder, subagent?: string): void {
@@ -37,7 +43,7 @@ function recordFile(file: string, recorder: Recorder, subagent?: string): void {
   const isCopied = subagent ? () => false : findCopiedRecords(file);
   const shapes = { known: 0, foreign: 0 };
   let previous = { text: '', wordCount: 0 };
-  for (const record of readRecords(file, recorder.skipLine) as Iterable<TranscriptRecord>) {
+  for (const record of readJsonLines(file, recorder.skipLine) as Iterable<TranscriptRecord>) {
     const { type, uuid, message } = record;
     // A resumed session repeats earlier records.
     if (uuid && met.has(uuid)) continue;
@@ -48,14 +54,14 @@ function recordFile(file: string, recorder: Recorder, subagent?: string): void {
     if (isMessage || record.attachment?.type === 'queued_command') {
       // Early versions kept a subagent's records in the session's own file.
       recorder.subagent =
-        subagent ?? (record.isSidechain ? stringOf(record.agentId) || 'sidechain' : undefined);
+        subagent ?? (record.isSidechain ? asString(record.agentId) || 'sidechain' : undefined);
       if (!subagent) recorder.identify(record.sessionId);
       recorder.enter(record.cwd);
       recorder.isCopying = isCopied(record);
       recordMessage(record, recorder);
     }
     if (isMessage || record.subtype === 'local_command') {
-      const text = textOf(message?.content ?? record.content);
+      const text = asText(message?.content ?? record.content);
       // The host runs a command such as `/model opus` itself, so its words are not meant for the agent.
       if (LOCAL_OUTPUT.test(text) && previous.text.startsWith('<command-name>'))
         recorder.dropWords(previous.wordCount, wordCount);
@@ -75,34 +81,34 @@ function recordMessage(record: TranscriptRecord, recorder: Recorder): void {
   const { type, message } = record;
   recorder.time(record.timestamp);
   recorder.model(message?.model);
-  recorder.usage(tokensOf(objectOf(message?.usage)), message?.id);
-  recorder.prompt(personsWords(record));
-  for (const block of blocksOf(message?.content)) {
-    if (block.type === 'text' && type === 'assistant') recorder.reply(stringOf(block.text));
+  recorder.usage(readTokens(asObject(message?.usage)), message?.id);
+  recorder.prompt(readPersonsWords(record));
+  for (const block of asBlocks(message?.content)) {
+    if (block.type === 'text' && type === 'assistant') recorder.reply(asString(block.text));
     else if (block.type === 'tool_use') recordUse(block, recorder);
     else if (block.type === 'tool_result') recordResult(block, recorder);
   }
 }
 
 function recordUse({ id, name, input }: Json, recorder: Recorder): void {
-  const { edits, ...rest } = objectOf(input);
-  const parts = Array.isArray(edits) ? edits.map((edit) => ({ ...rest, ...objectOf(edit) })) : [rest];
-  const changes = parts.flatMap((part) => editOf(stringOf(name), part) ?? []);
+  const { edits, ...rest } = asObject(input);
+  const parts = Array.isArray(edits) ? edits.map((edit) => ({ ...rest, ...asObject(edit) })) : [rest];
+  const changes = parts.flatMap((part) => readEditCall(asString(name), part) ?? []);
   if (changes.length > 0) recorder.edit(id, changes);
-  else if (isShellTool(name)) recorder.command(id, stringOf(objectOf(input).command));
+  else if (isShellTool(name)) recorder.command(id, asString(asObject(input).command));
 }
 
 function recordResult({ tool_use_id: call, content, is_error: failed }: Json, recorder: Recorder): void {
-  const output = textOf(content);
-  const reason = failed ? refusalReason(output) : undefined;
+  const output = asText(content);
+  const reason = failed ? readRefusalReason(output) : undefined;
   const blocked = failed ? BLOCKED.exec(output)?.slice(1).find(Boolean) : undefined;
   if (blocked) recorder.block(call, blocked);
   else if (reason !== undefined || (failed && NEVER_RAN.test(output))) recorder.refusal(call, reason);
   else recorder.result(call, output, Boolean(failed));
 }
 
-function tokensOf(usage: Json): Tokens {
-  const cached = numberOf(usage.cache_read_input_tokens);
-  const input = numberOf(usage.input_tokens) + numberOf(usage.cache_creation_input_tokens) + cached;
-  return { input, output: numberOf(usage.output_tokens), cached };
+function readTokens(usage: Json): Tokens {
+  const cached = asNumber(usage.cache_read_input_tokens);
+  const input = asNumber(usage.input_tokens) + asNumber(usage.cache_creation_input_tokens) + cached;
+  return { input, output: asNumber(usage.output_tokens), cached };
 }

@@ -1,5 +1,5 @@
-import type { Change } from '../change';
-import { type Json, stringOf, textOf, typedText } from '../values';
+import type { TextChange } from '../change';
+import { asString, asText, type Json, readTypedText } from '../values';
 
 /** The fields of a transcript record that heed reads. Other versions add and drop fields freely. */
 export interface TranscriptRecord {
@@ -30,21 +30,21 @@ export interface TranscriptRecord {
 const APPROVED_PLAN = /^Implement the following plan:\n[\s\S]*before exiting plan mode/;
 
 /** Returns what the person typed, if anything. The host also files its own notices under their role. */
-export function personsWords(record: TranscriptRecord): string {
+export function readPersonsWords(record: TranscriptRecord): string {
   const { type, attachment, message } = record;
   // What is typed while the agent works is kept only as an attachment.
   const isQueued = attachment?.type === 'queued_command' && (attachment.commandMode ?? 'prompt') === 'prompt';
   const { isMeta, origin } = isQueued ? attachment : record;
   if ((type !== 'user' && !isQueued) || record.isSidechain || record.isCompactSummary) return '';
   if (isMeta || (origin?.kind ?? 'human') !== 'human') return '';
-  return wordsIn(isQueued ? attachment.prompt : message?.content);
+  return readClaudePrompt(isQueued ? attachment.prompt : message?.content);
 }
 
 /** The person's words in a prompt. A slash command with words after it is given as it was typed. */
-export function wordsIn(content: unknown): string {
-  const text = textOf(content).trim();
+export function readClaudePrompt(content: unknown): string {
+  const text = asText(content).trim();
   if (APPROVED_PLAN.test(text)) return /\nUser feedback on this plan: ([\s\S]*)/.exec(text)?.[1] ?? '';
-  if (!text.startsWith('<command-')) return typedText(content);
+  if (!text.startsWith('<command-')) return readTypedText(content);
   const name = /<command-name>\/?([^<]*)</.exec(text)?.[1];
   const words = /<command-args>([\s\S]*)<\/command-args>/.exec(text)?.[1]?.trim();
   return name && words ? `/${name} ${words}` : '';
@@ -55,7 +55,7 @@ const REFUSED =
 const REASON = /(?:the user said|reason for the rejection):\s*([\s\S]*?)(?:\n\nNote: |$)/;
 
 /** Returns the person's reason, which may be empty, or undefined if the result is no refusal of theirs. */
-export function refusalReason(result: string): string | undefined {
+export function readRefusalReason(result: string): string | undefined {
   return REFUSED.test(result) ? (REASON.exec(result)?.[1]?.trim() ?? '') : undefined;
 }
 
@@ -63,13 +63,13 @@ export function refusalReason(result: string): string | undefined {
 export const isShellTool = (tool: unknown): boolean => tool === 'Bash' || tool === 'PowerShell';
 
 /** What an editing tool is about to do, or undefined for any other tool. */
-export function editOf(tool: string, input: Json): Change | undefined {
-  const file = stringOf(input.file_path ?? input.notebook_path);
+export function readEditCall(tool: string, input: Json): TextChange | undefined {
+  const file = asString(input.file_path ?? input.notebook_path);
   if (!file || !/^(?:Edit|MultiEdit|Write|NotebookEdit)$/.test(tool)) return undefined;
   const edits: (Json | null)[] = Array.isArray(input.edits) ? input.edits : [input];
   return {
     file,
-    removed: edits.map((edit) => stringOf(edit?.old_string)).join('\n'),
-    added: edits.map((edit) => stringOf(edit?.new_string ?? edit?.content ?? edit?.new_source)).join('\n'),
+    removed: edits.map((edit) => asString(edit?.old_string)).join('\n'),
+    added: edits.map((edit) => asString(edit?.new_string ?? edit?.content ?? edit?.new_source)).join('\n'),
   };
 }

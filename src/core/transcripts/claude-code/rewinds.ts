@@ -1,6 +1,6 @@
-import { readTail, statOf } from '../../../base/util/files';
-import { linesWith, parseLine } from '../lines';
-import { blocksOf, dig, timeOf } from '../values';
+import { readTail, tryStat } from '../../../base/util/files';
+import { findLinesBackwards, parseLine } from '../lines';
+import { asBlocks, asTime, dig } from '../values';
 
 /** This is nearly always enough to hold the reply that came before a prompt. */
 const LOOK_BACK_BYTES = 32 * 1024;
@@ -13,7 +13,7 @@ type Span = [from: number, to: number];
  * when the file had that size. Unlike `Branches`, this reads backwards, and only up to a prompt's parent.
  */
 export function findRewinds(transcript: string, offset: number, at: number): Span[] | undefined {
-  const size = statOf(transcript)?.size ?? 0;
+  const size = tryStat(transcript)?.size ?? 0;
   for (let lookBack = LOOK_BACK_BYTES; ; lookBack *= 16) {
     const start = Math.max(0, offset - lookBack);
     const tail = readTail(transcript, Math.min(Math.max(0, size - start), MAX_BYTES));
@@ -31,16 +31,16 @@ function traceParents(
   const spans: Span[] = [];
   let hasPrompt = false;
   let link: { parent: unknown; time: number; lost?: Span } | undefined;
-  for (const line of linesWith(tail, '"type"')) {
+  for (const line of findLinesBackwards(tail, '"type"')) {
     const isNew = line.byteOffset - tail.byteOffset >= offset;
     if (!link && !isNew) break;
     if (!line.includes(link ? '"uuid"' : '"user"')) continue;
     const [{ type, uuid, parentUuid, timestamp, message, isSidechain, logicalParentUuid } = {}] =
       parseLine(line);
     if (isSidechain) continue;
-    const time = timeOf(timestamp);
+    const time = asTime(timestamp);
     const isPrompt =
-      type === 'user' && !blocksOf(dig(message, 'content')).some((block) => block.type === 'tool_result');
+      type === 'user' && !asBlocks(dig(message, 'content')).some((block) => block.type === 'tool_result');
     if (link && uuid === link.parent) {
       if (link.lost) link.lost[0] = time;
       // Nothing from before a compaction is in the log.

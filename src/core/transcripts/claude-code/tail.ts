@@ -1,18 +1,18 @@
 import { readTail, sleep } from '../../../base/util/files';
-import { linesWith, parseLine } from '../lines';
-import { personsWords } from './records';
+import { findLinesBackwards, parseLine } from '../lines';
+import { readPersonsWords } from './records';
 
 /** A prompt further back than this says little about the call at hand. */
 const TAIL_BYTES = 128 * 1024;
 
 /** The person's latest prompt, if it is near the end of the transcript. */
-export function lastPrompt(transcript: string): string {
+export function readLastPrompt(transcript: string): string {
   const tail = readTail(transcript, TAIL_BYTES);
   let last = { words: '', offset: -1 };
   for (const mark of ['"user"', '"queued_command"']) {
-    for (const line of linesWith(tail, mark)) {
+    for (const line of findLinesBackwards(tail, mark)) {
       if (line.byteOffset < last.offset) break;
-      const words = line.includes('"tool_use_id"') ? '' : parseLine(line).map(personsWords).join('');
+      const words = line.includes('"tool_use_id"') ? '' : parseLine(line).map(readPersonsWords).join('');
       if (words) last = { words, offset: line.byteOffset };
     }
   }

@@ -1,13 +1,13 @@
-import { changeOfDiff } from '../patch';
+import { parseHunks } from '../patch';
 import type { Recorder } from '../recorder';
 import { recordCall } from '../tools';
-import { dig, type Json, objectOf, stringOf, textOf } from '../values';
+import { asObject, asString, asText, dig, type Json } from '../values';
 
 const NEVER_RAN =
   /^(?:[\w ]{0,30}(?:rejected|aborted)\b|apply_patch verification failed|failed to parse|unsupported call|exec_command failed|[\w ]{0,20} blocked by \w+ hook)/i;
 
 /** Pairs Codex's tool calls with their results, which come in several shapes. */
-export class Calls {
+export class CodexCalls {
   private readonly begun = new Set<unknown>();
   /** A long command returns before it ends, and the model polls it. This maps its process to its call. */
   private readonly running = new Map<string, unknown>();
@@ -27,14 +27,14 @@ export class Calls {
       this.recordOutput(this.polls.get(call) ?? call, payload.output);
     } else if (type === 'exec_command_end' && typeof code === 'number') {
       if (payload.status === 'declined') this.recorder.refusal(call);
-      else this.recorder.result(call, stringOf(payload.aggregated_output), code !== 0);
+      else this.recorder.result(call, asString(payload.aggregated_output), code !== 0);
     } else if (type === 'patch_apply_end') this.recordPatchEnd(payload);
     else if (type === 'item_completed') this.recordItem(payload);
   }
 
   /** Only these items show what the model's scripts did, and Codex's default models work through scripts. */
   private recordItem({ item, started_at_ms: began, completed_at_ms: ended }: Json): void {
-    const { type, id: call, status, changes, command, cwd, exit_code, aggregated_output } = objectOf(item);
+    const { type, id: call, status, changes, command, cwd, exit_code, aggregated_output } = asObject(item);
     if (type === 'FileChange')
       this.recordPatchEnd({ call_id: call, changes, success: status === 'completed' });
     if (type !== 'CommandExecution') return;
@@ -45,12 +45,12 @@ export class Calls {
     }
     if (status === 'declined') this.recorder.refusal(call);
     else if (typeof exit_code === 'number')
-      this.recorder.result(call, stringOf(aggregated_output), exit_code !== 0);
+      this.recorder.result(call, asString(aggregated_output), exit_code !== 0);
   }
 
   private recordOutput(call: unknown, output: unknown): void {
-    const wrapped = objectOf(output);
-    const text = stringOf(wrapped.output ?? wrapped.text) || textOf(output);
+    const wrapped = asObject(output);
+    const text = asString(wrapped.output ?? wrapped.text) || asText(output);
     // The command's own output could say anything, so only the lines before it are believed.
     const [, header = text.slice(0, 500), body = text] = /^([\s\S]*?)^Output:\n?([\s\S]*)/m.exec(text) ?? [];
     const stated = /^(?:Exit code:|Process exited with code) (-?\d+)/m.exec(header)?.[1];
@@ -64,11 +64,11 @@ export class Calls {
 
   /** A patch that one of the model's scripts applied has no call of its own. */
   private recordPatchEnd({ call_id: call, changes, success }: Json): void {
-    const files = this.begun.has(call) ? [] : Object.entries(objectOf(changes));
+    const files = this.begun.has(call) ? [] : Object.entries(asObject(changes));
     const edits = files.map(([file, change]) => {
-      const { type, content, unified_diff: diff, move_path: movedTo } = objectOf(change);
-      const edit = changeOfDiff(stringOf(movedTo) || file, stringOf(diff));
-      return content ? { ...edit, [type === 'delete' ? 'removed' : 'added']: stringOf(content) } : edit;
+      const { type, content, unified_diff: diff, move_path: movedTo } = asObject(change);
+      const edit = parseHunks(asString(movedTo) || file, asString(diff));
+      return content ? { ...edit, [type === 'delete' ? 'removed' : 'added']: asString(content) } : edit;
     });
     this.recorder.edit(call, edits);
     this.recorder.result(call, '', success === false);

@@ -1,20 +1,20 @@
-import { readFirstLines, readRecords } from '../lines';
+import { readFirstLines, readJsonLines } from '../lines';
 import type { Recorder, Tokens } from '../recorder';
-import { blocksOf, dig, type Json, numberOf, objectOf, stringOf, textOf, typedText } from '../values';
-import { Calls } from './calls';
+import { asBlocks, asNumber, asObject, asString, asText, dig, type Json, readTypedText } from '../values';
+import { CodexCalls } from './calls';
 
 /** Matches notices under the person's role that lack the tag which `readTypedText` knows a notice. */
 const NOTICE = /^\s*(?:# AGENTS\.md|<(?:skill|image)\b|<\/image>|Warning: )/;
 /** The editor's extension puts the open files and the selection before this. */
 const REQUEST = /^[\s\S]*?## My request for Codex:/;
 
-export function wordsIn(content: unknown): string {
-  return typedText(blocksOf(content).filter(({ text }) => !NOTICE.test(stringOf(text))));
+export function readCodexPrompt(content: unknown): string {
+  return readTypedText(asBlocks(content).filter(({ text }) => !NOTICE.test(asString(text))));
 }
 
 /** Codex writes most things twice: as an event for the screen, and as an item for the model. */
 export function recordRollout(file: string, recorder: Recorder): void {
-  const calls = new Calls(recorder);
+  const calls = new CodexCalls(recorder);
   const promptsAreEvents = hasPromptEvents(file);
   /** Undefined until a fork's first count, which includes all that its parent spent. */
   let total: Tokens | undefined = { input: 0, output: 0, cached: 0 };
@@ -25,7 +25,7 @@ export function recordRollout(file: string, recorder: Recorder): void {
 
   function prompt(text: string): void {
     if (text) turns.push(recorder.wordCount);
-    recorder.prompt(typedText(text.replace(REQUEST, '')));
+    recorder.prompt(readTypedText(text.replace(REQUEST, '')));
     lastReply = '';
   }
 
@@ -39,8 +39,8 @@ export function recordRollout(file: string, recorder: Recorder): void {
     lastReply = text;
   }
 
-  for (const record of readRecords(file, recorder.skipLine)) {
-    const payload = objectOf(record.payload);
+  for (const record of readJsonLines(file, recorder.skipLine)) {
+    const payload = asObject(record.payload);
     const { type, role, content, message } = payload;
     recorder.time(record.timestamp);
     if (record.type === 'session_meta' && !isKnown) {
@@ -53,11 +53,11 @@ export function recordRollout(file: string, recorder: Recorder): void {
     } else if (record.type === 'turn_context') {
       recorder.enter(payload.cwd);
       recorder.model(payload.model);
-    } else if (type === 'user_message') prompt(stringOf(message));
-    else if (type === 'agent_message') reply(stringOf(message));
-    else if (type === 'message' && role === 'assistant') reply(textOf(content));
-    else if (type === 'message' && role === 'user' && !promptsAreEvents) prompt(wordsIn(content));
-    else if (type === 'thread_rolled_back') rollBack(numberOf(payload.num_turns));
+    } else if (type === 'user_message') prompt(asString(message));
+    else if (type === 'agent_message') reply(asString(message));
+    else if (type === 'message' && role === 'assistant') reply(asText(content));
+    else if (type === 'message' && role === 'user' && !promptsAreEvents) prompt(readCodexPrompt(content));
+    else if (type === 'thread_rolled_back') rollBack(asNumber(payload.num_turns));
     else if (type === 'token_count') total = recordGrowth(total, payload, recorder);
     else calls.record(payload);
   }
@@ -83,6 +83,6 @@ function recordGrowth(before: Tokens | undefined, payload: Json, recorder: Recor
 }
 
 function readTokens(usage: unknown): Tokens {
-  const { input_tokens: input, output_tokens: output, cached_input_tokens: cached } = objectOf(usage);
-  return { input: numberOf(input), output: numberOf(output), cached: numberOf(cached) };
+  const { input_tokens: input, output_tokens: output, cached_input_tokens: cached } = asObject(usage);
+  return { input: asNumber(input), output: asNumber(output), cached: asNumber(cached) };
 }

@@ -1,53 +1,53 @@
 import path from 'node:path';
-import type { Change } from '../change';
-import { pathOf } from '../paths';
+import type { TextChange } from '../change';
+import { asPath } from '../paths';
 import type { Recorder } from '../recorder';
-import { changesOfCall } from '../tools';
-import { dig, type Json, numberOf, objectOf, objectsOf, stringOf } from '../values';
+import { readCallChanges } from '../tools';
+import { asNumber, asObject, asObjects, asString, dig, type Json } from '../values';
 
 /** The values of `isConfirmed.type` which mean that the person denied the call, or skipped it. */
 const NOT_RUN: unknown[] = [0, 5];
 
 /** Records one prompt and everything that answered it. Only commands have times of their own. */
 export function recordRequest(request: Json, recorder: Recorder): void {
-  const { metadata, usage } = objectOf(request.result);
+  const { metadata, usage } = asObject(request.result);
   recorder.time(request.timestamp);
-  recorder.model(stringOf(request.modelId).replace(/^copilot\//, ''));
+  recorder.model(asString(request.modelId).replace(/^copilot\//, ''));
   // A click on "Continue" is a request too.
   if (!request.confirmation && !request.isSystemInitiated)
-    recorder.prompt(stringOf(dig(request.message, 'text')));
-  const asked = objectsOf(dig(metadata, 'toolCallRounds'))
-    .flatMap(({ toolCalls }) => objectsOf(toolCalls))
-    .flatMap((call) => changesOfCall(call.name, call.arguments));
+    recorder.prompt(asString(dig(request.message, 'text')));
+  const asked = asObjects(dig(metadata, 'toolCallRounds'))
+    .flatMap(({ toolCalls }) => asObjects(toolCalls))
+    .flatMap((call) => readCallChanges(call.name, call.arguments));
   let text = '';
-  for (const part of [...objectsOf(request.response), { kind: 'end' } as Json]) {
+  for (const part of [...asObjects(request.response), { kind: 'end' } as Json]) {
     recorder.enter(part.baseUri);
-    if (part.kind === 'inlineReference') text += nameOf(part);
-    else if (!part.kind) text += stringOf(part.value);
+    if (part.kind === 'inlineReference') text += nameReference(part);
+    else if (!part.kind) text += asString(part.value);
     else {
       // An edit is shown between fences of its own.
       recorder.reply(text.replace(/^\s*```\s*$/, ''));
       text = '';
       if (part.kind === 'textEditGroup' || part.kind === 'notebookEditGroup')
-        recorder.edit(undefined, [changeOf(part, asked, recorder)]);
+        recorder.edit(undefined, [readChange(part, asked, recorder)]);
       else if (part.kind === 'toolInvocationSerialized') recordCommand(part, recorder);
     }
   }
-  const counts = { ...objectOf(metadata), ...objectOf(usage), ...request };
-  const output = numberOf(counts.completionTokens ?? counts.outputTokens);
-  recorder.usage({ input: numberOf(counts.promptTokens), output, cached: 0 });
+  const counts = { ...asObject(metadata), ...asObject(usage), ...request };
+  const output = asNumber(counts.completionTokens ?? counts.outputTokens);
+  recorder.usage({ input: asNumber(counts.promptTokens), output, cached: 0 });
 }
 
-function nameOf({ name, inlineReference: target }: Json): string {
-  return stringOf(name ?? dig(target, 'name')) || path.win32.basename(pathOf(dig(target, 'uri') ?? target));
+function nameReference({ name, inlineReference: target }: Json): string {
+  return asString(name ?? dig(target, 'name')) || path.win32.basename(asPath(dig(target, 'uri') ?? target));
 }
 
 /** The editor shows the edits that were really made, but only the model's call has the removed text. */
-function changeOf({ uri, edits }: Json, asked: Change[], recorder: Recorder): Change {
-  const file = pathOf(uri);
-  const texts = objectsOf(Array.isArray(edits) ? edits.flat() : []).map(({ text }) => stringOf(text));
+function readChange({ uri, edits }: Json, asked: TextChange[], recorder: Recorder): TextChange {
+  const file = asPath(uri);
+  const texts = asObjects(Array.isArray(edits) ? edits.flat() : []).map(({ text }) => asString(text));
   const made = texts.join('\n');
-  const isIt = (change: Change): boolean =>
+  const isIt = (change: TextChange): boolean =>
     change.removed !== '' &&
     change.added.trim() !== '' &&
     recorder.resolve(change.file).toLowerCase() === recorder.resolve(file).toLowerCase() &&
@@ -58,13 +58,13 @@ function changeOf({ uri, edits }: Json, asked: Change[], recorder: Recorder): Ch
 
 function recordCommand({ toolCallId: call, toolSpecificData, isConfirmed }: Json, recorder: Recorder): void {
   const { command, commandLine, cwd, terminalCommandState, terminalCommandOutput } =
-    objectOf(toolSpecificData);
+    asObject(toolSpecificData);
   if (isConfirmed === false || NOT_RUN.includes(dig(isConfirmed, 'type'))) return;
-  const { userEdited, toolEdited, original } = objectOf(commandLine);
-  const { exitCode, timestamp, duration } = objectOf(terminalCommandState);
+  const { userEdited, toolEdited, original } = asObject(commandLine);
+  const { exitCode, timestamp, duration } = asObject(terminalCommandState);
   recorder.time(timestamp);
-  recorder.command(call, stringOf(userEdited ?? toolEdited ?? original ?? command).trim(), cwd);
+  recorder.command(call, asString(userEdited ?? toolEdited ?? original ?? command).trim(), cwd);
   if (typeof exitCode !== 'number') return;
-  if (numberOf(timestamp)) recorder.time(numberOf(timestamp) + numberOf(duration));
-  recorder.result(call, stringOf(dig(terminalCommandOutput, 'text')), exitCode !== 0);
+  if (asNumber(timestamp)) recorder.time(asNumber(timestamp) + asNumber(duration));
+  recorder.result(call, asString(dig(terminalCommandOutput, 'text')), exitCode !== 0);
 }

@@ -1,8 +1,8 @@
-import { sumOf } from '../../../base/util/collections';
-import { readRecords } from '../lines';
+import { sumBy } from '../../../base/util/collections';
+import { readJsonLines } from '../lines';
 import type { Recorder, Tokens } from '../recorder';
 import { recordCall } from '../tools';
-import { dig, type Json, numberOf, objectOf, stringOf, typedText } from '../values';
+import { asNumber, asObject, asString, dig, type Json, readTypedText } from '../values';
 
 const NO_TOKENS: Tokens = { input: 0, output: 0, cached: 0 };
 
@@ -12,30 +12,30 @@ export function recordEvents(file: string, recorder: Recorder): void {
   let counted = 0;
   let earlier = NO_TOKENS;
   let version = '';
-  for (const event of readRecords(file, recorder.skipLine)) {
+  for (const event of readJsonLines(file, recorder.skipLine)) {
     const { type } = event;
-    const data = objectOf(event.data);
+    const data = asObject(event.data);
     recorder.time(event.timestamp);
-    recorder.subagent = stringOf(event.agentId ?? data.parentToolCallId) || undefined;
+    recorder.subagent = asString(event.agentId ?? data.parentToolCallId) || undefined;
     recorder.model(data.model ?? data.selectedModel ?? data.currentModel);
     if (type === 'session.start' || type === 'session.resume' || type === 'session.context_changed') {
       recorder.identify(data.sessionId);
-      version = stringOf(data.copilotVersion) || version;
+      version = asString(data.copilotVersion) || version;
       recorder.enter(dig(data.context, 'cwd') ?? data.cwd);
       if (type === 'session.resume') counted = 0;
     } else if (type === 'user.message') {
       // A skill, or the CLI itself, names itself as the source.
-      if ((data.source ?? 'user') === 'user') recorder.prompt(typedText(data.content));
+      if ((data.source ?? 'user') === 'user') recorder.prompt(readTypedText(data.content));
     } else if (type === 'assistant.message') {
-      recorder.reply(stringOf(data.content));
-      recorder.usage({ input: 0, output: numberOf(data.outputTokens), cached: 0 });
-      counted += numberOf(data.outputTokens);
+      recorder.reply(asString(data.content));
+      recorder.usage({ input: 0, output: asNumber(data.outputTokens), cached: 0 });
+      counted += asNumber(data.outputTokens);
     } else if (type === 'tool.execution_start') {
       recordCall(recorder, data.toolCallId, data.toolName, data.arguments);
     } else if (type === 'tool.execution_complete') {
       recordResult(data, recorder);
     } else if (type === 'session.shutdown') {
-      const total = totalOf(data);
+      const total = readTotalTokens(data);
       const isRunning =
         keepsRunningTotals(version, data) || (counted > 0 && total.output === earlier.output + counted);
       const before = isRunning && total.input >= earlier.input ? earlier : NO_TOKENS;
@@ -59,27 +59,29 @@ function keepsRunningTotals(version: string, shutdown: Json): boolean {
 }
 
 function recordResult({ toolCallId: call, success, result, error }: Json, recorder: Recorder): void {
-  const { output, failed } = outputIn(stringOf(dig(result, 'content')) || stringOf(dig(error, 'message')));
+  const { output, failed } = readCopilotOutput(
+    asString(dig(result, 'content')) || asString(dig(error, 'message')),
+  );
   // A hook's reason, such as one of heed's entries, is not the person's.
   if (output.startsWith('Denied by preToolUse hook')) recorder.block(call, output.replace(/^[^:]*:?/, ''));
-  else if (/^(?:rejected|denied)$/.test(stringOf(dig(error, 'code'))))
+  else if (/^(?:rejected|denied)$/.test(asString(dig(error, 'code'))))
     recorder.refusal(call, /feedback: ([\s\S]*)/i.exec(output)?.[1]);
   else recorder.result(call, output, success === false || failed);
 }
 
 /** What a call printed, without the exit code and the hooks' advice that Copilot puts after it. */
-export function outputIn(result: string): { output: string; failed: boolean } {
+export function readCopilotOutput(result: string): { output: string; failed: boolean } {
   const [text = ''] = result.split(/\n\nTool "[^"\n]*" \w+\. Additional guidance from /, 1);
   const [ending = '', code] = /<[^<>]*exit code (-?\d+)>\s*$/.exec(text.slice(-200)) ?? [];
   return { output: text.replace(ending, ''), failed: Boolean(Number(code)) };
 }
 
-function totalOf({ modelMetrics, tokenDetails }: Json): Tokens {
-  const models = Object.values(objectOf(modelMetrics));
-  const sum = (key: string): number => sumOf(models, (model) => numberOf(dig(model, 'usage', key)));
+function readTotalTokens({ modelMetrics, tokenDetails }: Json): Tokens {
+  const models = Object.values(asObject(modelMetrics));
+  const sum = (key: string): number => sumBy(models, (model) => asNumber(dig(model, 'usage', key)));
   if (sum('inputTokens') > 0)
     return { input: sum('inputTokens'), output: sum('outputTokens'), cached: sum('cacheReadTokens') };
-  const detail = (key: string): number => numberOf(dig(tokenDetails, key, 'tokenCount'));
+  const detail = (key: string): number => asNumber(dig(tokenDetails, key, 'tokenCount'));
   const cached = detail('cache_read');
   return { input: detail('input') + detail('cache_write') + cached, output: detail('output'), cached };
 }

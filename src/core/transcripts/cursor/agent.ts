@@ -1,11 +1,11 @@
 /* Finds and reads Cursor's sessions, from its database and from its transcript files. */
-import type { Agent } from '../agent';
+import type { AgentReader } from '../agent';
 import { dig } from '../values';
 import { listComposers, recordComposer } from './database';
 import { locateComposers, locateTranscripts } from './locate';
 import { recordTranscripts } from './read';
 
-export const cursor: Agent = {
+export const cursorReader: AgentReader = {
   name: 'cursor',
   // The editor writes both, and only its database has times and results.
   stores: [locateComposers, locateTranscripts],

@@ -1,5 +1,5 @@
 /** What a format reads of a finding. The named groups of its pattern fill what it leaves out. */
-export interface Fields {
+export interface FindingFields {
   tool?: string;
   rule?: string;
   message?: string;
@@ -13,7 +13,7 @@ export interface Fields {
 export type Groups = Record<'rule' | 'message' | 'file', string> & Record<string, string | undefined>;
 
 /** What surrounds the line that matched. */
-export interface Context {
+export interface LineContext {
   /** The line at this distance in the same task's output, or '' beyond either end. */
   near(distance: number): string;
   /** The lines that follow, up to a gap or the first that matches `end`, and at most a screenful or two. */
@@ -27,14 +27,14 @@ export interface Context {
 }
 
 /** One way in which one tool prints a finding. */
-export interface Format {
+export interface FindingFormat {
   tool: string;
   /** This matches any output that holds such a finding. Other output is not read line by line. */
   clue: RegExp;
   /** The finding's first line, with the groups `rule`, `message`, `file` and `line` where it has them. */
   pattern: RegExp;
   /** Adds to the groups or corrects them. Returns undefined if the line is no such finding after all. */
-  read?(groups: Groups, context: Context): Fields | undefined;
+  read?(groups: Groups, context: LineContext): FindingFields | undefined;
 }
 
 /** A regular expression from a template in which backslashes are literal. */
@@ -70,13 +70,13 @@ export function findFramedSource(frame: string[], number: string | undefined): s
 }
 
 /** The place that an arrow on the next line points to, and its source. */
-export function followArrow({ near, until }: Context): Fields {
+export function followArrow({ near, until }: LineContext): FindingFields {
   const { file, line } = ARROW.exec(near(1))?.groups ?? {};
   return file ? { file, line, source: findFramedSource(until(/^$/), line) } : {};
 }
 
 /** Returns the line after a message if the next underlines it. The message ends `distance` lines down. */
-export const findUnderlinedSource = ({ near }: Context, distance = 0): string | undefined =>
+export const findUnderlinedSource = ({ near }: LineContext, distance = 0): string | undefined =>
   /^\s*[\^~][\^~.]*$/.test(near(distance + 2)) ? near(distance + 1) : undefined;
 
-export const words = (text: string): Set<string> => new Set(text.trim().split(/\s+/));
+export const makeWordSet = (text: string): Set<string> => new Set(text.trim().split(/\s+/));

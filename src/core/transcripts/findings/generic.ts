@@ -1,10 +1,10 @@
 import {
-  type Context,
-  type Fields,
-  type Format,
+  type FindingFields,
+  type FindingFormat,
   findFramedSource,
   findUnderlinedSource,
   type Groups,
+  type LineContext,
   PLACE,
   regex,
 } from './format';
@@ -26,7 +26,7 @@ const RULE_LIKE = /[a-z][-/][a-z]|^[A-Z]+\d+$/i;
  * Hits of `grep -n`, failing tests and logs begin with a file and a line too, so a finding has to show
  * something more: a severity, underlined source, a column, or a name that only a rule would have.
  */
-function readIfFinding(groups: Groups, context: Context): Fields | undefined {
+function readIfFinding(groups: Groups, context: LineContext): FindingFields | undefined {
   const { file, line, column, severity, rule, message } = groups;
   if (!FILE.test(file) || !message.includes(' ') || NOT_A_COMPLAINT.test(message)) return undefined;
   if (/^(?:error|warning)$/i.test(rule)) return undefined;
@@ -43,7 +43,7 @@ const ONE_LINE_SHAPES = [
   regex`^${PLACE}: ${SEVERITY}${SENTENCE} \[${NAME}\]$`,
 ];
 
-export const GENERIC_FORMATS: Format[] = [
+export const GENERIC_FORMATS: FindingFormat[] = [
   ...ONE_LINE_SHAPES.map((pattern) => ({ tool: '', clue: /:\d+:? /, pattern, read: readIfFinding })),
   {
     // Rows under the file's name, as ESLint prints them, but with the rule in brackets.

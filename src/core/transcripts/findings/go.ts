@@ -1,7 +1,14 @@
-import { type Context, type Format, findUnderlinedSource, PLACE, regex, words } from './format';
+import {
+  type FindingFormat,
+  findUnderlinedSource,
+  type LineContext,
+  makeWordSet,
+  PLACE,
+  regex,
+} from './format';
 
 /** The compiler and failing tests also end lines with a word in brackets, so the name has to be known. */
-const LINTERS = words(`
+const LINTERS = makeWordSet(`
   arangolint asasalint asciicheck bidichk bodyclose canonicalheader clickhouselint containedctx contextcheck
   copyloopvar cyclop deadcode decorder depguard dogsled dupl dupword durationcheck embeddedstructfieldcheck
   err113 errcheck errchkjson errname errorlint execinquery exhaustive exhaustruct exportloopref exptostd
@@ -19,7 +26,7 @@ const LINTERS = words(`
 `);
 
 /** Linters that begin a message with the name of one of their own rules. */
-const WITH_OWN_RULES = words('gocritic gosec govet iface modernize revive staticcheck testifylint');
+const WITH_OWN_RULES = makeWordSet('gocritic gosec govet iface modernize revive staticcheck testifylint');
 
 /** Linters that have had two names, or were merged into another. */
 const RENAMED = new Map([
@@ -33,7 +40,7 @@ const RENAMED = new Map([
 const LINTER_AT_END = / \((\w+)\)$/;
 
 /** The linter's name ends the message, which is some lines further down if it quotes a text of several. */
-function findLinter(message: string, { until }: Context): { name: string; distance: number } | undefined {
+function findLinter(message: string, { until }: LineContext): { name: string; distance: number } | undefined {
   for (const [distance, text] of [message, ...until(/\.go:\d/)].entries()) {
     const name = LINTER_AT_END.exec(text)?.[1] ?? '';
     if (LINTERS.has(name)) return { name: RENAMED.get(name) ?? name, distance };
@@ -41,7 +48,7 @@ function findLinter(message: string, { until }: Context): { name: string; distan
   return undefined;
 }
 
-export const GO_FORMATS: Format[] = [
+export const GO_FORMATS: FindingFormat[] = [
   {
     tool: 'golangci-lint',
     clue: /(?:\.go|go\.mod):\d/,

@@ -1,9 +1,9 @@
 import {
-  type Context,
-  type Fields,
-  type Format,
+  type FindingFields,
+  type FindingFormat,
   findFramedSource,
   type Groups,
+  type LineContext,
   PATH,
   PLACE,
   PLACE_CLUE,
@@ -14,7 +14,7 @@ import {
 const ESLINT_RULE = String.raw`(?<rule>@?[a-z][\w/@-]*)`;
 
 /** ESLint gives no rule for a file that it cannot parse, nor for a comment that disables nothing. */
-function nameEslintRule({ rule, message }: Groups): Fields | undefined {
+function nameEslintRule({ rule, message }: Groups): FindingFields | undefined {
   if (message.startsWith('Parsing error')) return { rule: 'parse', isOrdinary: true };
   if (message.startsWith('Unused eslint-disable')) return { rule: 'unused-disable-directive' };
   return rule ? { rule, isOrdinary: rule === 'no-undef' } : undefined;
@@ -24,12 +24,12 @@ const ROW_END = regex`\S {2,}${ESLINT_RULE}$`;
 const NEXT_ROW = /^\s*\d+:\d+ |^\W*\d+ problems?\b/;
 
 /** A message of several lines, as React's rules write them, has the rule after the last. */
-function findLateRule({ until }: Context): string {
+function findLateRule({ until }: LineContext): string {
   const rules = until(NEXT_ROW).map((text) => ROW_END.exec(text)?.groups?.rule);
   return rules.findLast((rule) => rule?.includes('-')) ?? '';
 }
 
-const ESLINT: Format[] = [
+const ESLINT: FindingFormat[] = [
   {
     // The stylish format, and that of `next lint`, which writes `Error:`.
     tool: 'eslint',
@@ -59,7 +59,7 @@ const ESLINT: Format[] = [
 const BIOME_RULE = String.raw`(?<rule>(?:lint|assists?|suppressions)/[\w/]+|format|organizeImports|parse|plugin)`;
 const BIOME_MESSAGE = /^\s*[×✖!⚠iℹ] (.+)/;
 
-function nameBiomeRule(rule: string, message = ''): Fields {
+function nameBiomeRule(rule: string, message = ''): FindingFields {
   const isUnparsed = rule === 'parse' || message.startsWith('Code formatting aborted');
   return {
     // Version 2 made the sorting of imports an assist.
@@ -71,7 +71,7 @@ function nameBiomeRule(rule: string, message = ''): Fields {
 
 const BIOME_PLACE = String.raw`(?<file>${PATH})(?::(?<line>\d+):\d+)?`;
 
-const BIOME: Format[] = [
+const BIOME: FindingFormat[] = [
   {
     tool: 'biome',
     clue: /━/,
@@ -102,14 +102,14 @@ const BIOME: Format[] = [
 const OXLINT_RULE = String.raw`(?<plugin>[a-z][\w-]*)\((?<rule>[a-z][\w/-]*)\)`;
 
 /** As in oxlint's configuration: `no-debugger`, `react/jsx-key`, `typescript/no-explicit-any`. */
-function nameOxlintRule({ plugin = '', rule }: Groups): Fields {
+function nameOxlintRule({ plugin = '', rule }: Groups): FindingFields {
   const name = plugin.replace(/^eslint-plugin-|-eslint$/, '');
   return { rule: name === 'eslint' ? rule : `${name}/${rule}` };
 }
 
 const OXLINT_PLACE = regex`^\s*(?:,-|╭─)\[${PLACE}\]$`;
 
-const OXLINT: Format[] = [
+const OXLINT: FindingFormat[] = [
   {
     tool: 'oxlint',
     clue: /[x×!⚠] [a-z][\w-]*\([\w/-]+\): /,
@@ -143,11 +143,11 @@ const OXLINT: Format[] = [
   },
 ];
 
-const PRETTIER: Format = {
+const PRETTIER: FindingFormat = {
   tool: 'prettier',
   clue: /Checking formatting|Code style issues/,
   pattern: regex`^\[warn\] (?<file>${PATH}\.\w+)$`,
   read: () => ({ rule: 'format', message: 'Code style issues found' }),
 };
 
-export const JAVASCRIPT_FORMATS: Format[] = [...OXLINT, ...ESLINT, ...BIOME, PRETTIER];
+export const JAVASCRIPT_FORMATS: FindingFormat[] = [...OXLINT, ...ESLINT, ...BIOME, PRETTIER];

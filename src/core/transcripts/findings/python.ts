@@ -1,21 +1,21 @@
 import {
-  type Fields,
-  type Format,
+  type FindingFields,
+  type FindingFormat,
   findFramedSource,
   findUnderlinedSource,
   followArrow,
+  makeWordSet,
   PATH,
   PLACE,
   PLACE_CLUE,
   regex,
-  words,
 } from './format';
 import { MAX_LINE_CHARS } from './lines';
 
 const PYTHON_FILE = /\.(?:pyi?|ipynb)$/;
 
 /** Bad syntax and unknown names. */
-const ORDINARY_CODES = words('invalid-syntax E902 E999 F821 undefined-name');
+const ORDINARY_CODES = makeWordSet('invalid-syntax E902 E999 F821 undefined-name');
 const RENAMED = new Map([
   ['SyntaxError', 'invalid-syntax'],
   ['unformatted', 'format'],
@@ -29,12 +29,12 @@ const RUFF_SIGNS = /\[\*\] |Found \d+ errors?(?:\.| \(\d+ fixed)|--> .{1,300}\.p
 /** Ruff begins its messages with a capital or a backtick, and flake8's own checks never do. */
 const FLAKE8_SIGNS = /:\d+: [EFW]\d{3} [a-z']/;
 
-function nameRuffRule(printed: string): Fields {
+function nameRuffRule(printed: string): FindingFields {
   const rule = RENAMED.get(printed) ?? printed;
   return { rule, isOrdinary: ORDINARY_CODES.has(rule) };
 }
 
-const RUFF: Format[] = [
+const RUFF: FindingFormat[] = [
   {
     // The concise format, the older full one, and flake8's, whose lines have the same shape.
     tool: 'ruff',
@@ -69,19 +69,19 @@ const RUFF: Format[] = [
   },
 ];
 
-const BLACK: Format = {
+const BLACK: FindingFormat = {
   tool: 'black',
   clue: /would reformat /,
   pattern: regex`^(?<message>would reformat) (?<file>${PATH}\.\w+)$`,
   read: () => ({ rule: 'format' }),
 };
 
-const PYLINT_ORDINARY = words(`
+const PYLINT_ORDINARY = makeWordSet(`
   syntax-error undefined-variable import-error no-name-in-module no-member no-value-for-parameter
   too-many-function-args unexpected-keyword-arg not-callable
 `);
 
-const PYLINT: Format = {
+const PYLINT: FindingFormat = {
   tool: 'pylint',
   clue: PLACE_CLUE,
   pattern: regex`^\s*${PLACE}: [CRWEF]\d{4}: (?<message>.+) \((?<rule>[a-z][a-z\d-]+)\)$`,
@@ -98,7 +98,7 @@ function mayBeNone(message: string): boolean {
   return NONE.test(given) && !NONE.test(wanted);
 }
 
-const MYPY_ORDINARY = words(`
+const MYPY_ORDINARY = makeWordSet(`
   syntax name-defined attr-defined import import-not-found call-arg call-overload arg-type assignment
   return-value return operator index list-item dict-item typeddict-item typeddict-unknown-key valid-type
   used-before-def no-redef abstract union-attr
@@ -106,7 +106,7 @@ const MYPY_ORDINARY = words(`
 
 const MYPY_RULE = / \[([a-z-]+)\]$/;
 
-const MYPY: Format = {
+const MYPY: FindingFormat = {
   tool: 'mypy',
   clue: /\d: error:/,
   pattern: regex`^\s*${PLACE}(?::\d+:\d+)?: error:(?<message>.*)`,
@@ -126,14 +126,14 @@ const MYPY: Format = {
   },
 };
 
-const PYRIGHT_ORDINARY = words(`
+const PYRIGHT_ORDINARY = makeWordSet(`
   reportUndefinedVariable reportMissingImports reportAttributeAccessIssue reportCallIssue
   reportArgumentType reportAssignmentType reportReturnType reportOperatorIssue reportIndexIssue
   reportGeneralTypeIssues reportInvalidTypeForm reportAbstractUsage reportRedeclaration
 `);
 const PYRIGHT_RULE = / \((report[A-Z]\w+)\)$/;
 
-const PYRIGHT: Format = {
+const PYRIGHT: FindingFormat = {
   tool: 'pyright',
   clue: /\d - (?:error|warning): /,
   pattern: regex`^\s*${PLACE} - (?:error|warning): (?<message>.+)`,
@@ -150,7 +150,7 @@ const PYRIGHT: Format = {
   },
 };
 
-const TY_ORDINARY = words(`
+const TY_ORDINARY = makeWordSet(`
   invalid-syntax unresolved-reference unresolved-import unresolved-attribute missing-argument unknown-argument
   too-many-positional-arguments no-matching-overload invalid-argument-type invalid-assignment
   invalid-return-type unsupported-operator call-non-callable
@@ -158,7 +158,7 @@ const TY_ORDINARY = words(`
 const TY_FOUND_NONE = /(?:found|of type) `[^`\n]*\bNone`/;
 const TY_RULE = String.raw`(?:error|warning)\[(?<rule>[a-z-]+)\]`;
 
-const TY: Format = {
+const TY: FindingFormat = {
   // The full format has the place under the message, and the concise one before it.
   tool: 'ty',
   clue: /(?:error|warning)\[[a-z]/,
@@ -172,4 +172,4 @@ const TY: Format = {
 };
 
 /** Pylint's codes would pass for Ruff's, so it comes first. */
-export const PYTHON_FORMATS: Format[] = [PYLINT, ...RUFF, BLACK, MYPY, PYRIGHT, TY];
+export const PYTHON_FORMATS: FindingFormat[] = [PYLINT, ...RUFF, BLACK, MYPY, PYRIGHT, TY];

@@ -1,7 +1,7 @@
 /* Reads the findings of linters, type checkers and formatters from a command's output. */
 import { copyText } from '../failure';
 import type { Finding } from './finding';
-import type { Context, Fields, Format } from './format';
+import type { FindingFields, FindingFormat, LineContext } from './format';
 import { GENERIC_FORMATS } from './generic';
 import { GO_FORMATS } from './go';
 import { JAVASCRIPT_FORMATS } from './javascript';
@@ -19,7 +19,7 @@ export const MAX_FINDINGS = 500;
 const MAX_FRAME_LINES = 80;
 
 /** The first format that reads a line wins, so the generic ones come last. */
-const FORMATS: Format[] = [
+const FORMATS: FindingFormat[] = [
   ...TYPESCRIPT_FORMATS,
   ...JAVASCRIPT_FORMATS,
   ...GO_FORMATS,
@@ -32,7 +32,7 @@ const FORMATS: Format[] = [
 
 const copy = (text = ''): string => copyText(text.trim());
 
-function toFinding({ tool, rule, message, file, line, source, isOrdinary }: Fields): Finding {
+function toFinding({ tool, rule, message, file, line, source, isOrdinary }: FindingFields): Finding {
   const finding: Finding = { tool: copy(tool), rule: copy(rule), message: copy(message), file: copy(file) };
   if (Number(line) > 0) finding.line = Number(line);
   if (source?.trim()) finding.source = copy(source);
@@ -40,7 +40,7 @@ function toFinding({ tool, rule, message, file, line, source, isOrdinary }: Fiel
   return finding;
 }
 
-function readLine(line: string, formats: Format[], context: Context): Fields | undefined {
+function readLine(line: string, formats: FindingFormat[], context: LineContext): FindingFields | undefined {
   for (const { tool, pattern, read } of formats) {
     const match = pattern.exec(line);
     if (!match) continue;
@@ -52,9 +52,13 @@ function readLine(line: string, formats: Format[], context: Context): Fields | u
   return undefined;
 }
 
-function* readTask(lines: string[], formats: Format[], has: Context['has']): Generator<Fields> {
+function* readTask(
+  lines: string[],
+  formats: FindingFormat[],
+  has: LineContext['has'],
+): Generator<FindingFields> {
   let at = 0;
-  const context: Context = {
+  const context: LineContext = {
     near: (distance) => lines[at + distance] ?? '',
     until(end) {
       let next = at + 1;

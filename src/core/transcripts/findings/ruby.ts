@@ -1,6 +1,6 @@
-import { type Format, findUnderlinedSource, PLACE, PLACE_CLUE, regex } from './format';
+import { type FindingFormat, findUnderlinedSource, PLACE, PLACE_CLUE, regex } from './format';
 
-export const RUBY_FORMATS: Format[] = [
+export const RUBY_FORMATS: FindingFormat[] = [
   {
     tool: 'rubocop',
     clue: PLACE_CLUE,

@@ -1,4 +1,4 @@
-import { type Fields, type Format, followArrow, PATH, PLACE, regex } from './format';
+import { type FindingFields, type FindingFormat, followArrow, PATH, PLACE, regex } from './format';
 
 /** The notes that name a lint: a link to its page, the attribute or flag that is on, or the crate's own. */
 const LINT_NOTES: [note: RegExp, prefix: string][] = [
@@ -34,12 +34,15 @@ function findNamedLint(frame: string[]): string | undefined {
 const findCommonLint = (message: string): string | undefined =>
   COMMON_LINTS.find(([pattern]) => pattern.test(message))?.[1];
 
-const nameLint = (rule: string): Fields => ({ tool: rule.startsWith('clippy::') ? 'clippy' : 'rustc', rule });
+const nameLint = (rule: string): FindingFields => ({
+  tool: rule.startsWith('clippy::') ? 'clippy' : 'rustc',
+  rule,
+});
 
 const clue = /\.rs:\d/;
 const HEAD = String.raw`(?:error|warning)(?:\[(?<rule>E\d{4})\])?: (?<message>.+?)`;
 
-export const RUST_FORMATS: Format[] = [
+export const RUST_FORMATS: FindingFormat[] = [
   {
     tool: 'rustc',
     clue,

@@ -1,21 +1,28 @@
-import { type Context, type Fields, type Format, PLACE, regex, words } from './format';
+import {
+  type FindingFields,
+  type FindingFormat,
+  type LineContext,
+  makeWordSet,
+  PLACE,
+  regex,
+} from './format';
 
 const clue = /SC\d{4}/;
 const MARK = /^\s*\^(?:-*\^|--) SC\d{4}/;
 const MAX_MARKS = 20;
 
 /** What ShellCheck says of any script that it cannot parse. */
-const SYNTAX_ERRORS = words('SC1009 SC1072 SC1073');
+const SYNTAX_ERRORS = makeWordSet('SC1009 SC1072 SC1073');
 
 /** Each mark has a line of its own, under the place and the source that they share. */
-function findPlace({ near }: Context): Fields {
+function findPlace({ near }: LineContext): FindingFields {
   let above = -1;
   while (above > -MAX_MARKS && MARK.test(near(above))) above--;
   const [, file, line] = /^In (.+) line (\d+):$/.exec(near(above - 1)) ?? [];
   return file ? { file, line, source: near(above) } : {};
 }
 
-export const SHELL_FORMATS: Format[] = [
+export const SHELL_FORMATS: FindingFormat[] = [
   {
     tool: 'shellcheck',
     clue,

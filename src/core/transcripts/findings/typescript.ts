@@ -1,7 +1,16 @@
-import { type Context, type Fields, type Format, type Groups, PATH, PLACE, regex, words } from './format';
+import {
+  type FindingFields,
+  type FindingFormat,
+  type Groups,
+  type LineContext,
+  makeWordSet,
+  PATH,
+  PLACE,
+  regex,
+} from './format';
 
 /** Errors that a compiler option turns on, or that come of how a project is built. Others are ordinary. */
-const STRICT_CODES = words(
+const STRICT_CODES = makeWordSet(
   [
     // Possibly null, undefined or unknown.
     '2454 2531 2532 2533 2564 2571 2721 2722 2723 2790 18046 18047 18048 18049',
@@ -31,7 +40,7 @@ function isNullMismatch(message: string): boolean {
   return nothing !== undefined && !wanted.includes(`| ${nothing}`);
 }
 
-function classify({ rule, message }: Groups, { until }: Context): Fields {
+function classify({ rule, message }: Groups, { until }: LineContext): FindingFields {
   const code = rule.slice(2);
   // The indented lines under a mismatch narrow it down, and the last gives the cause.
   const cause = until(/^(?! {2})| TS\d+: /).at(-1) ?? message;
@@ -39,7 +48,7 @@ function classify({ rule, message }: Groups, { until }: Context): Fields {
 }
 
 /** `--pretty` quotes the source after the line's number and one space. */
-function findSource({ line }: Groups, { until }: Context): string | undefined {
+function findSource({ line }: Groups, { until }: LineContext): string | undefined {
   const quoted = until(/ TS\d+: /).find((text) => text.trimStart().startsWith(`${line} `));
   return quoted?.replace(/^ *\d+/, '');
 }
@@ -47,7 +56,7 @@ function findSource({ line }: Groups, { until }: Context): string | undefined {
 const clue = /error TS\d/;
 const ERROR = String.raw`error (?<rule>TS\d+): (?<message>.+)`;
 
-export const TYPESCRIPT_FORMATS: Format[] = [
+export const TYPESCRIPT_FORMATS: FindingFormat[] = [
   { tool: 'tsc', clue, pattern: regex`^\s*(?<file>${PATH})\((?<line>\d+),\d+\): ${ERROR}`, read: classify },
   {
     tool: 'tsc',

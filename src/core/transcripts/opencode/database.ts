@@ -1,7 +1,7 @@
-import type { Listed } from '../agent';
+import type { DatabaseSession } from '../agent';
 import type { Recorder } from '../recorder';
 import type { Database } from '../sqlite';
-import { numberOf, objectOf, stringOf, timeOf } from '../values';
+import { asNumber, asObject, asString, asTime } from '../values';
 import { recordMessage } from './read';
 
 /** Pairs each session with itself and with its subagents, which are sessions that have a parent. */
@@ -9,7 +9,7 @@ const FAMILIES = `WITH RECURSIVE family(head, id) AS (
   SELECT id, id FROM session WHERE parent_id IS NULL OR parent_id NOT IN (SELECT id FROM session)
   UNION SELECT head, session.id FROM session JOIN family ON parent_id = family.id)`;
 
-export function listSessions(database: Database): Listed[] {
+export function listSessions(database: Database): DatabaseSession[] {
   const rows = database.rows(`${FAMILIES}
     SELECT head, directory, max(time_updated, coalesce(max(changed), 0)) AS modified, sum(bytes) AS bytes
     FROM family JOIN session ON session.id = head LEFT JOIN (
@@ -17,9 +17,9 @@ export function listSessions(database: Database): Listed[] {
     ) ON session_id = family.id
     GROUP BY head`);
   return Array.from(rows, (row) => {
-    const [modified, bytes] = [timeOf(row.modified), numberOf(row.bytes)];
+    const [modified, bytes] = [asTime(row.modified), asNumber(row.bytes)];
     const stamp = modified + bytes;
-    return { id: stringOf(row.head), folder: stringOf(row.directory), modified, stamp, bytes };
+    return { id: asString(row.head), folder: asString(row.directory), modified, stamp, bytes };
   });
 }
 
@@ -30,12 +30,12 @@ export function recordSession(database: Database, id: string, recorder: Recorder
     id,
   );
   for (const message of messages) {
-    recorder.subagent = message.session_id === id ? undefined : stringOf(message.session_id);
+    recorder.subagent = message.session_id === id ? undefined : asString(message.session_id);
     const rows = database.rows(
       'SELECT data FROM part WHERE message_id = ? ORDER BY id',
-      stringOf(message.id),
+      asString(message.id),
     );
-    const parts = Array.from(rows, ({ data }) => objectOf(data));
-    recordMessage(objectOf(message.data), parts, recorder);
+    const parts = Array.from(rows, ({ data }) => asObject(data));
+    recordMessage(asObject(message.data), parts, recorder);
   }
 }

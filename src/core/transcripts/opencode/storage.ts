@@ -1,39 +1,39 @@
 import path from 'node:path';
 import { readText, safeName } from '../../../base/util/files';
-import type { Source } from '../agent';
+import type { SessionFiles } from '../agent';
 import type { Recorder } from '../recorder';
-import { type Found, foundIn, pathsIn, type Search, stemOf } from '../search';
-import { type Json, objectOf, stringOf } from '../values';
+import { type FoundSession, listPaths, nameStem, type SessionSearch, statSession } from '../search';
+import { asObject, asString, type Json } from '../values';
 import { recordMessage } from './read';
 
 /* Before 1.2: session/<project>/<id>.json, message/<session>/<id>.json and part/<message>/<id>.json. */
 
-const load = (file: string): Json => objectOf(readText(file));
+const load = (file: string): Json => asObject(readText(file));
 
-export function locateStored(search: Search, storage: string): Found[] {
-  const sessions = pathsIn(path.join(storage, 'session'))
-    .flatMap((project) => search.recentIn(project))
+export function locateStored(search: SessionSearch, storage: string): FoundSession[] {
+  const sessions = listPaths(path.join(storage, 'session'))
+    .flatMap((project) => search.listRecent(project))
     .map((file) => ({ file, info: load(file) }))
-    .filter(({ info }) => search.holds(stringOf(info.directory)));
+    .filter(({ info }) => search.contains(asString(info.directory)));
   return sessions.flatMap(({ file, info }) => {
     if (info.parentID) return [];
     const subagents = sessions.filter((other) => other.info.parentID === info.id).map((other) => other.file);
-    const messages = pathsIn(path.join(storage, 'message', stemOf(file)));
+    const messages = listPaths(path.join(storage, 'message', nameStem(file)));
     // The session's own file is not written for each reply.
-    const found = foundIn(file, stemOf(file), stringOf(info.directory), [...subagents, ...messages]);
+    const found = statSession(file, nameStem(file), asString(info.directory), [...subagents, ...messages]);
     return [{ ...found, others: subagents }];
   });
 }
 
-export function recordStored({ file, others = [] }: Source, recorder: Recorder): void {
+export function recordStored({ file, others = [] }: SessionFiles, recorder: Recorder): void {
   const filesOf = (kind: string, id: unknown): string[] =>
-    id ? pathsIn(path.resolve(file, '../../..', kind, safeName(stringOf(id)))) : [];
+    id ? listPaths(path.resolve(file, '../../..', kind, safeName(asString(id)))) : [];
   for (const session of [file, ...others]) {
     const { id, directory } = load(session);
     if (session === file) recorder.identify(id);
-    else recorder.subagent = stringOf(id);
+    else recorder.subagent = asString(id);
     recorder.enter(directory);
     for (const message of filesOf('message', id))
-      recordMessage(load(message), filesOf('part', stemOf(message)).map(load), recorder);
+      recordMessage(load(message), filesOf('part', nameStem(message)).map(load), recorder);
   }
 }

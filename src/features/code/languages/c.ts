@@ -2,15 +2,15 @@ import { posix } from 'node:path';
 import { CALL } from '../facts';
 import {
   blank,
+  type Declaration,
   type Declare,
-  type Declared,
   field,
   first,
   type Language,
   locals,
-  partsIn,
+  splitPath,
   unquote,
-  unwrapping,
+  unwrapGeneric,
 } from '../language';
 import type { Node } from '../syntax';
 
@@ -35,7 +35,7 @@ const FOR_CPP = /^#if(?:def | defined ?\(?)__cplusplus\)?\n(?:extern "C" \{|\}).
 const prepare = (text: string): string => text.replace(FOR_CPP, blank).replace(DECORATING, blank);
 
 /** Looks through `*`, `&`, `[]` and `=` for the name that is declared. */
-function declaredBy(node: Node, declarator: Node | undefined): Declared | undefined {
+function readDeclarator(node: Node, declarator: Node | undefined): Declaration | undefined {
   let name = declarator;
   while (name && !NAME.test(name.type)) name = name.get('declarator') ?? name.children.at(-1);
   if (!name) return undefined;
@@ -50,11 +50,12 @@ function declaredBy(node: Node, declarator: Node | undefined): Declared | undefi
     (node.get('body') || node.parent?.type !== 'compound_statement');
   const owner: string[] = [];
   for (; name.type === 'qualified_identifier'; name = name.get('name') ?? node) {
-    owner.push(...partsIn(name.get('scope')));
+    owner.push(...splitPath(name.get('scope')));
     name.isTaken = true;
   }
   name = name.type === 'template_function' ? name.get('name') : name;
-  if (!isFunction) return { kind: 'variable', name, owner, type, spills, bodiless: node.says(/\bextern\b/) };
+  if (!isFunction)
+    return { kind: 'variable', name, owner, type, spills, bodiless: node.hasModifier(/\bextern\b/) };
   const isConstructor =
     !type &&
     name?.type === 'identifier' &&
@@ -62,13 +63,14 @@ function declaredBy(node: Node, declarator: Node | undefined): Declared | undefi
   return { kind: isConstructor ? 'constructor' : 'function', name, owner, type, bodiless: !node.get('body') };
 }
 
-const declareAll: Declare = (node) => node.all('declarator').flatMap((one) => declaredBy(node, one) ?? []);
+const declareAll: Declare = (node) =>
+  node.all('declarator').flatMap((one) => readDeclarator(node, one) ?? []);
 
-function declareType(kind: Declared['kind']): Declare {
+function declareType(kind: Declaration['kind']): Declare {
   return (node) => {
     const bases = node.child('base_class_clause')?.children.filter(({ type }) => type !== 'access_specifier');
     const name = node.get('name');
-    const spills = kind === 'enum' && !node.says(/\b(?:class|struct)\b/);
+    const spills = kind === 'enum' && !node.hasModifier(/\b(?:class|struct)\b/);
     return (
       node.get('body') && { kind, name: name?.type === 'template_type' ? first(name) : name, bases, spills }
     );
@@ -102,7 +104,7 @@ export const cpp: Language = {
     enum_specifier: declareType('enum'),
     enumerator: 'variable',
     alias_declaration: (node) => ({ kind: 'type', name: node.get('name'), type: node.get('type') }),
-    namespace_definition: (node) => ({ kind: 'namespace', name: partsIn(node.get('name')).join('.') }),
+    namespace_definition: (node) => ({ kind: 'namespace', name: splitPath(node.get('name')).join('.') }),
     preproc_def: (node) =>
       isGuard(node) ? locals(node.all('name')) : { kind: 'macro', name: node.get('name') },
     preproc_function_def: 'macro',
@@ -112,11 +114,11 @@ export const cpp: Language = {
   imports: {
     preproc_include: (node) => [{ name: '', from: unquote(node.get('path')), path: [] }],
     using_declaration: (node) => {
-      const path = partsIn(node.children.at(-1));
+      const path = splitPath(node.children.at(-1));
       return [{ name: /^using\s+namespace\b/.test(node.text) ? '*' : (path.at(-1) ?? ''), path }];
     },
     namespace_alias_definition: (node) => [
-      { name: node.get('name')?.text ?? '', path: partsIn(node.children.at(-1)) },
+      { name: node.get('name')?.text ?? '', path: splitPath(node.children.at(-1)) },
     ],
   },
   names: ['identifier', 'type_identifier', 'namespace_identifier', 'field_identifier'],
@@ -131,7 +133,7 @@ export const cpp: Language = {
     parenthesized_expression: first,
     template_function: first,
     template_method: first,
-    template_type: unwrapping(/^(?:unique_ptr|shared_ptr|optional)$/),
+    template_type: unwrapGeneric(/^(?:unique_ptr|shared_ptr|optional)$/),
   },
   loose: {
     preproc_arg: ({ text }) =>
@@ -145,13 +147,13 @@ export const cpp: Language = {
   isExported: (node, name) =>
     name !== 'main' &&
     /^(?:function_definition|(?:field_)?declaration)$/.test(node.type) &&
-    (node.parent?.type === 'field_declaration_list' || !node.says(/\bstatic\b/)),
+    (node.parent?.type === 'field_declaration_list' || !node.hasModifier(/\bstatic\b/)),
   isEntry: (_, name) => /^(?:main$|~|operator\b)/.test(name),
   self: ['this'],
   space: 'included',
   // The compiler's search path is unknown, so the file's own folder is tried, and then the nearest match.
   locate: (from, file, workspace) =>
-    workspace.first([posix.join(posix.dirname(file), from)]) ?? workspace.endingWith(from, file)[0],
+    workspace.firstFile([posix.join(posix.dirname(file), from)]) ?? workspace.endingWith(from, file)[0],
 };
 
 /** The C++ grammar is built on C's, and reads C once the words that only C++ reserves are disguised. */

@@ -1,16 +1,16 @@
 import {
+  type Declaration,
   type Declare,
-  type Declared,
   field,
   first,
   type Language,
   locals,
-  partsIn,
+  splitPath,
   typed,
-  unwrapping,
+  unwrapGeneric,
 } from '../language';
 
-function declareType(kind: Declared['kind']): Declare {
+function declareType(kind: Declaration['kind']): Declare {
   return (node) => ({
     kind,
     name: node.get('name'),
@@ -51,7 +51,7 @@ export const csharp: Language = {
       standsAlone: node
         .get('parameters')
         ?.child('parameter')
-        ?.says(/\bthis\b/),
+        ?.hasModifier(/\bthis\b/),
     }),
     local_function_statement: typed('function'),
     constructor_declaration: 'constructor',
@@ -77,7 +77,7 @@ export const csharp: Language = {
     using_directive: (node) => [
       {
         name: node.get('name')?.text ?? '*',
-        path: partsIn(node.children.at(-1)),
+        path: splitPath(node.children.at(-1)),
         ...(node.text.startsWith('global') && { isGlobal: true }),
       },
     ],
@@ -94,7 +94,7 @@ export const csharp: Language = {
     await_expression: first,
     postfix_unary_expression: first,
     member_binding_expression: field('name'),
-    generic_name: unwrapping(/^(?:Value)?Task$/),
+    generic_name: unwrapGeneric(/^(?:Value)?Task$/),
   },
   joins: ['conditional_access_expression'],
   blocks: [
@@ -106,9 +106,9 @@ export const csharp: Language = {
     'global_statement',
   ],
   isExported: (node) =>
-    node.says(/\b(?:public|protected)\b/) || node.parent?.parent?.type === 'interface_declaration',
+    node.hasModifier(/\b(?:public|protected)\b/) || node.parent?.parent?.type === 'interface_declaration',
   isEntry: (node, name) =>
-    name === 'Main' || Boolean(node.child('attribute_list')) || node.says(/\boverride\b/),
+    name === 'Main' || Boolean(node.child('attribute_list')) || node.hasModifier(/\boverride\b/),
   packageOf: (root) => root.child('file_scoped_namespace_declaration')?.get('name')?.text,
   self: ['this'],
   base: 'base',

@@ -1,10 +1,10 @@
 import { posix as path } from 'node:path';
-import { type Located, OUTSIDE } from '../language';
-import type { Workspace } from '../workspace';
+import { type ModuleId, OUTSIDE } from '../language';
+import type { CodeWorkspace } from '../workspace';
 
 /** The folder of a package, through the `module` line of each go.mod. */
-export function locateGo(from: string, _file: string, workspace: Workspace): Located {
-  const modules = workspace.once('go.mod', () =>
+export function locateGo(from: string, _file: string, workspace: CodeWorkspace): ModuleId {
+  const modules = workspace.memoise('go.mod', () =>
     workspace
       .endingWith('go.mod')
       .map((file) => ({

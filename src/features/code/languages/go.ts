@@ -1,12 +1,12 @@
-import { type Declare, type Declared, field, first, type Language, locals, unquote } from '../language';
+import { type Declaration, type Declare, field, first, type Language, locals, unquote } from '../language';
 import type { Node } from '../syntax';
 import { locateGo } from './go-modules';
 
 /** Of several results, the first is the one that gets used as a value. */
-const resultOf = (node: Node): Node | undefined =>
+const firstResult = (node: Node): Node | undefined =>
   node.get('result')?.child('parameter_declaration')?.get('type') ?? node.get('result');
 
-function each(kind: Declared['kind']): Declare {
+function declareEach(kind: Declaration['kind']): Declare {
   return (node) =>
     (node.get('left')?.children ?? node.all('name')).map((name, at) => ({
       kind,
@@ -18,7 +18,7 @@ function each(kind: Declared['kind']): Declare {
 const declareFunction: Declare = (node) => ({
   kind: 'function',
   name: node.get('name'),
-  type: resultOf(node),
+  type: firstResult(node),
   owner: node
     .get('receiver')
     ?.find(['type_identifier'])
@@ -32,7 +32,7 @@ const declareType: Declare = (node) => {
   const embedded = parts.filter(
     (part) => /^(?:field_declaration|type_elem)$/.test(part.type) && !part.get('name'),
   );
-  const kinds: Record<string, Declared['kind']> = { struct_type: 'struct', interface_type: 'interface' };
+  const kinds: Record<string, Declaration['kind']> = { struct_type: 'struct', interface_type: 'interface' };
   return {
     kind: kinds[type?.type ?? ''] ?? 'type',
     name: node.get('name'),
@@ -52,12 +52,12 @@ export const go: Language = {
     method_elem: declareFunction,
     type_spec: declareType,
     type_alias: declareType,
-    field_declaration: each('field'),
-    var_spec: each('variable'),
-    const_spec: each('variable'),
-    short_var_declaration: each('variable'),
-    parameter_declaration: each('local'),
-    type_parameter_declaration: each('local'),
+    field_declaration: declareEach('field'),
+    var_spec: declareEach('variable'),
+    const_spec: declareEach('variable'),
+    short_var_declaration: declareEach('variable'),
+    parameter_declaration: declareEach('local'),
+    type_parameter_declaration: declareEach('local'),
     variadic_parameter_declaration: 'local',
     range_clause: (node) => locals(node.get('left')?.children),
     type_switch_statement: (node) => locals(node.get('alias')?.children),

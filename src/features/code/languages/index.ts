@@ -16,6 +16,6 @@ const BY_EXTENSION = new Map<string, Language>();
 for (const language of LANGUAGES)
   for (const extension of language.extensions) BY_EXTENSION.set(`.${extension}`, language);
 
-export function languageOf(file: string): Language | undefined {
+export function findLanguage(file: string): Language | undefined {
   return BY_EXTENSION.get(file.slice(file.lastIndexOf('.')).toLowerCase());
 }

@@ -1,17 +1,17 @@
 import {
+  type Declaration,
   type Declare,
-  type Declared,
   field,
   first,
   type Language,
   locals,
-  partsIn,
+  splitPath,
   typed,
 } from '../language';
 
 const TYPES = ['type_identifier', 'scoped_type_identifier', 'generic_type'];
 
-function declareType(kind: Declared['kind']): Declare {
+function declareType(kind: Declaration['kind']): Declare {
   return (node) => ({
     kind,
     name: node.get('name'),
@@ -63,7 +63,7 @@ export const java: Language = {
   imports: {
     package_declaration: () => [],
     import_declaration: (node) => {
-      const path = partsIn(node.child('scoped_identifier', 'identifier'));
+      const path = splitPath(node.child('scoped_identifier', 'identifier'));
       return [{ name: node.child('asterisk') ? '*' : (path.at(-1) ?? ''), path }];
     },
   },
@@ -75,8 +75,9 @@ export const java: Language = {
   // The grammar gives `Cart::total` and `Outer.Inner` no fields.
   joins: ['method_reference', 'scoped_type_identifier'],
   blocks: ['block', 'lambda_expression', 'for_statement', 'enhanced_for_statement', 'catch_clause'],
-  isExported: (node) => node.says(/\b(?:public|protected)\b/) || node.parent?.type === 'interface_body',
-  isEntry: (node, name) => name === 'main' || node.says(/@(?!Deprecated|SuppressWarnings|interface)/),
+  isExported: (node) =>
+    node.hasModifier(/\b(?:public|protected)\b/) || node.parent?.type === 'interface_body',
+  isEntry: (node, name) => name === 'main' || node.hasModifier(/@(?!Deprecated|SuppressWarnings|interface)/),
   packageOf: (root) => root.child('package_declaration')?.child('scoped_identifier', 'identifier')?.text,
   self: ['this'],
   base: 'super',

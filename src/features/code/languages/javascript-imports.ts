@@ -19,24 +19,24 @@ function isPlaceholder(node: Node | undefined): boolean {
   return setsExport(node) ? isPlaceholder(node?.get('right')) : node?.text === 'void 0';
 }
 
-const plain = (node: Node | undefined): string =>
+const nameText = (node: Node | undefined): string =>
   node?.type === 'string' ? unquote(node) : (node?.text ?? '');
 
-function specified(clause: Node, from?: string): Binding[] {
+function readSpecifiers(clause: Node, from?: string): Binding[] {
   return clause.find(['import_specifier', 'export_specifier']).map((item) => {
-    const name = plain(item.get('name')) || 'default';
-    const alias = plain(item.get('alias')) || (/\sas\s/.test(item.text) ? 'default' : name);
+    const name = nameText(item.get('name')) || 'default';
+    const alias = nameText(item.get('alias')) || (/\sas\s/.test(item.text) ? 'default' : name);
     return { name: alias, from, path: [name] };
   });
 }
 
 /** Reads what `require('a').b` or `await import('a')` loads. With `orName`, a plain name counts too. */
-function loaded(node: Node | undefined, orName = false): Pick<Binding, 'from' | 'path'> | undefined {
+function readRequire(node: Node | undefined, orName = false): Pick<Binding, 'from' | 'path'> | undefined {
   if (orName && node?.type === 'identifier') return { path: [node.text] };
-  if (node?.type === 'await_expression') return loaded(node.children[0]);
+  if (node?.type === 'await_expression') return readRequire(node.children[0]);
   if (node?.type === 'member_expression') {
-    const object = loaded(node.get('object'));
-    return object && { ...object, path: [...object.path, plain(node.get('property'))] };
+    const object = readRequire(node.get('object'));
+    return object && { ...object, path: [...object.path, nameText(node.get('property'))] };
   }
   if (node?.type !== 'call_expression') return undefined;
   const [callee, source] = [node.get('function'), node.get('arguments')?.children[0]];
@@ -44,8 +44,8 @@ function loaded(node: Node | undefined, orName = false): Pick<Binding, 'from' | 
   return isLoad ? { from: unquote(source), path: [] } : undefined;
 }
 
-function exporting(name: string, value: Node | undefined): Binding[] | undefined {
-  const target = loaded(value, true);
+function bindExport(name: string, value: Node | undefined): Binding[] | undefined {
+  const target = readRequire(value, true);
   return target && [{ name, ...target, isExport: true }];
 }
 
@@ -54,46 +54,46 @@ export const scriptImports: Language['imports'] = {
   import_statement: (node) => {
     const required = node.child('import_require_clause');
     const from = unquote((required ?? node).get('source'));
-    if (required) return [{ name: plain(required.children[0]), from, path: [] }];
+    if (required) return [{ name: nameText(required.children[0]), from, path: [] }];
     const bindings = node.child('import_clause')?.children.flatMap((part): Binding[] => {
       if (part.type === 'identifier') return [{ name: part.text, from, path: ['default'] }];
       return part.type === 'namespace_import'
-        ? [{ name: plain(part.children[0]), from, path: [] }]
-        : specified(part, from);
+        ? [{ name: nameText(part.children[0]), from, path: [] }]
+        : readSpecifiers(part, from);
     });
     return bindings?.length ? bindings : [{ name: '', from, path: [] }];
   },
   export_statement: (node) => {
     const [clause, source] = [node.child('export_clause'), node.get('source')];
     const from = source && unquote(source);
-    if (clause) return specified(clause, from).map((binding) => ({ ...binding, isExport: true }));
-    const name = plain(node.child('namespace_export')?.children[0]) || '*';
+    if (clause) return readSpecifiers(clause, from).map((binding) => ({ ...binding, isExport: true }));
+    const name = nameText(node.child('namespace_export')?.children[0]) || '*';
     if (from) return [{ name, from, path: [], isExport: true }];
-    return exporting(node.get('value') ? 'default' : WHOLE_MODULE, node.child('identifier'));
+    return bindExport(node.get('value') ? 'default' : WHOLE_MODULE, node.child('identifier'));
   },
   variable_declarator: (node) => {
-    const [name, target] = [node.get('name'), loaded(node.get('value'))];
+    const [name, target] = [node.get('name'), readRequire(node.get('value'))];
     if (!name || !target) return undefined;
     if (name.type === 'identifier') return [{ name: name.text, ...target }];
     return name.children.map((item) => {
-      const key = plain(item.get('key') ?? item.get('left') ?? item);
+      const key = nameText(item.get('key') ?? item.get('left') ?? item);
       return { name: item.get('value')?.text ?? key, from: target.from, path: [...target.path, key] };
     });
   },
   call_expression: (node) => {
-    const target = loaded(node);
+    const target = readRequire(node);
     return target && [{ name: '', ...target }];
   },
   assignment_expression: (node) => {
     const left = node.get('left');
     if (left?.type !== 'member_expression') return undefined;
-    if (EXPORTS.test(left.text)) return exporting(WHOLE_MODULE, node.get('right'));
+    if (EXPORTS.test(left.text)) return bindExport(WHOLE_MODULE, node.get('right'));
     if (!setsExport(node)) return undefined;
-    return isPlaceholder(node) ? [] : exporting(plain(left.get('property')), node.get('right'));
+    return isPlaceholder(node) ? [] : bindExport(nameText(left.get('property')), node.get('right'));
   },
   pair: (node) =>
-    isExportsObject(node.parent) ? exporting(plain(node.get('key')), node.get('value')) : undefined,
-  spread_element: (node) => (isExportsObject(node.parent) ? exporting('*', node.children[0]) : undefined),
+    isExportsObject(node.parent) ? bindExport(nameText(node.get('key')), node.get('value')) : undefined,
+  spread_element: (node) => (isExportsObject(node.parent) ? bindExport('*', node.children[0]) : undefined),
   shorthand_property_identifier: (node) =>
     isExportsObject(node.parent) ? [{ name: node.text, path: [node.text], isExport: true }] : undefined,
 };

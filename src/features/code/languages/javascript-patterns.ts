@@ -1,5 +1,5 @@
 import { ROOT } from '../facts';
-import type { Declared } from '../language';
+import type { Declaration } from '../language';
 import type { Node } from '../syntax';
 
 const NAME = /^[\w$]+$/;
@@ -9,38 +9,42 @@ export const namesIn = (pattern: Node | undefined): Node[] =>
   pattern?.find(['identifier', 'shorthand_property_identifier_pattern'], ['right', 'key']) ?? [];
 
 /** The names in a pattern, each with the member of `type` that it takes. */
-export function destructured(kind: Declared['kind'], pattern: Node | undefined, type?: Node): Declared[] {
+export function declareParts(
+  kind: Declaration['kind'],
+  pattern: Node | undefined,
+  type?: Node,
+): Declaration[] {
   return namesIn(pattern).map((name) => {
     if (name === pattern) return { kind, name, type };
-    const part = partOf(name);
-    const pick = part.parent === pattern && pattern?.type === 'object_pattern' && keyOf(part);
+    const part = wholeElement(name);
+    const pick = part.parent === pattern && pattern?.type === 'object_pattern' && elementKey(part);
     return pick ? { kind, name, type, pick } : { kind, name };
   });
 }
 
 /** `const { total } = cart` refers to `cart.total`. */
-export function picked(node: Node): string[][] {
-  const steps = stepsTo(node.type === 'pair_pattern' ? node : partOf(node));
+export function pickedChains(node: Node): string[][] {
+  const steps = stepsTo(node.type === 'pair_pattern' ? node : wholeElement(node));
   return steps ? [steps] : [];
 }
 
 /** Finds the whole element of a pattern around this node: `a = 1`, `key: a` or `key: a = 1`. */
-function partOf(node: Node): Node {
+function wholeElement(node: Node): Node {
   const { parent } = node;
   return parent && /^(?:pair|assignment|object_assignment)_pattern$/.test(parent.type)
-    ? partOf(parent)
+    ? wholeElement(parent)
     : node;
 }
 
-function keyOf(part: Node): string | undefined {
+function elementKey(part: Node): string | undefined {
   const { text } = part.get('key') ?? part.get('left') ?? part;
   return NAME.test(text) ? text : undefined;
 }
 
 function stepsTo(part: Node): string[] | undefined {
-  const key = keyOf(part);
+  const key = elementKey(part);
   if (!key || !part.parent) return undefined;
-  const whole = partOf(part.parent);
+  const whole = wholeElement(part.parent);
   if (whole.type === 'pair_pattern') return [...(stepsTo(whole) ?? [ROOT.unknown]), key];
   const holder = whole.parent?.type === 'for_in_statement' ? undefined : whole.parent;
   const source =

@@ -1,12 +1,12 @@
-import { type Declared, field, first, type Language, locals } from '../language';
+import { type Declaration, field, first, type Language, locals } from '../language';
 import type { Node } from '../syntax';
 import { EXPORTS, isExportsObject, scriptImports, setsExport } from './javascript-imports';
 import { locateScript } from './javascript-modules';
-import { destructured, namesIn, picked } from './javascript-patterns';
+import { declareParts, namesIn, pickedChains } from './javascript-patterns';
 
 const FUNCTIONS = ['arrow_function', 'function_expression', 'generator_function'];
 
-function basesOf(node: Node): Node[] {
+function findBases(node: Node): Node[] {
   const clauses = node.child('class_heritage')?.children ?? [];
   return clauses
     .flatMap((clause) => (clause.type.endsWith('_clause') ? clause.children : clause))
@@ -14,9 +14,9 @@ function basesOf(node: Node): Node[] {
 }
 
 /** Declares a name for a value: a function or a class if the value is one, and else a variable. */
-export function holding(name: Declared['name'], value?: Node, type?: Node): Declared {
+export function declareValue(name: Declaration['name'], value?: Node, type?: Node): Declaration {
   const body = value?.get('body');
-  if (value?.type === 'class') return { kind: 'class', name, body, bases: basesOf(value) };
+  if (value?.type === 'class') return { kind: 'class', name, body, bases: findBases(value) };
   if (FUNCTIONS.includes(value?.type ?? ''))
     return { kind: 'function', name, body, type: value?.get('return_type') };
   // In `exports.a = exports.b = 1`, `b` is no member of `a`.
@@ -29,7 +29,7 @@ const exportedAs = (node: Node): string | undefined =>
     ? 'default'
     : undefined;
 
-export const declareFunction = (node: Node): Declared => ({
+export const declareFunction = (node: Node): Declaration => ({
   kind: 'function',
   name: node.get('name'),
   type: node.get('return_type'),
@@ -37,31 +37,31 @@ export const declareFunction = (node: Node): Declared => ({
   exportedAs: exportedAs(node),
 });
 
-export const declareClass = (node: Node): Declared => ({
+export const declareClass = (node: Node): Declaration => ({
   kind: 'class',
   name: node.get('name'),
-  bases: basesOf(node),
+  bases: findBases(node),
   exportedAs: exportedAs(node),
 });
 
 /** A function in an object literal can be named from outside only if the object can. */
-function inObject(node: Node, declared: Declared): Declared {
+function declareInObject(node: Node, declared: Declaration): Declaration {
   if (isExportsObject(node.parent)) return { ...declared, kind: 'function' };
   let holder = node.parent?.parent;
   while (holder && /^(?:as|satisfies)_/.test(holder.type)) holder = holder.parent;
   return { ...declared, kind: 'method', detached: holder?.type !== 'variable_declarator' };
 }
 
-export function declareMethod(node: Node): Declared {
+export function declareMethod(node: Node): Declaration {
   const kind = node.get('name')?.text === 'constructor' ? 'constructor' : 'method';
-  const declared: Declared = { ...declareFunction(node), kind };
-  return node.parent?.type === 'object' ? inObject(node, declared) : declared;
+  const declared: Declaration = { ...declareFunction(node), kind };
+  return node.parent?.type === 'object' ? declareInObject(node, declared) : declared;
 }
 
-function declareAssigned(node: Node): Declared | undefined {
+function declareAssigned(node: Node): Declaration | undefined {
   const [left, value] = [node.get('left'), node.get('right')];
   if (left?.type !== 'member_expression') return undefined;
-  const [object = '', declared] = [left.get('object')?.text, holding(left.get('property'), value)];
+  const [object = '', declared] = [left.get('object')?.text, declareValue(left.get('property'), value)];
   if (object === 'this') return { ...declared, onSelf: true };
   if (EXPORTS.test(object)) return declared;
   if (declared.kind === 'variable') return undefined;
@@ -80,21 +80,21 @@ export const javascript: Language = {
     generator_function_declaration: declareFunction,
     class_declaration: declareClass,
     method_definition: declareMethod,
-    field_definition: (node) => holding(node.get('property'), node.get('value')),
+    field_definition: (node) => declareValue(node.get('property'), node.get('value')),
     assignment_expression: declareAssigned,
     export_statement: (node) => {
       const value = node.get('value');
-      return value && { ...holding('default', value), exportedAs: 'default' };
+      return value && { ...declareValue('default', value), exportedAs: 'default' };
     },
     variable_declarator: (node) => {
       const [name, value, type] = [node.get('name'), node.get('value'), node.get('type')];
       return name?.type === 'identifier'
-        ? holding(name, value, type)
-        : destructured('variable', name, type ?? value);
+        ? declareValue(name, value, type)
+        : declareParts('variable', name, type ?? value);
     },
     pair: (node) => {
-      const declared = holding(node.get('key'), node.get('value'));
-      return declared.kind === 'function' ? inObject(node, declared) : undefined;
+      const declared = declareValue(node.get('key'), node.get('value'));
+      return declared.kind === 'function' ? declareInObject(node, declared) : undefined;
     },
     formal_parameters: (node) => locals(namesIn(node)),
     arrow_function: (node) => locals(node.all('parameter')),
@@ -118,8 +118,8 @@ export const javascript: Language = {
     assignment_expression: field('right'),
   },
   loose: {
-    pair_pattern: picked,
-    shorthand_property_identifier_pattern: picked,
+    pair_pattern: pickedChains,
+    shorthand_property_identifier_pattern: pickedChains,
     // `<div>` is no variable.
     identifier: (node) =>
       node.field === 'name' && /^jsx_/.test(node.parent?.type ?? '') && /^[a-z]/.test(node.text)
@@ -131,7 +131,7 @@ export const javascript: Language = {
   decorator: 'decorator',
   isExported: (node, name) => {
     const { type = '', parent } = node.parent ?? {};
-    if (/_body$|^object/.test(type)) return !name.startsWith('#') && !node.says(/\bprivate\b/);
+    if (/_body$|^object/.test(type)) return !name.startsWith('#') && !node.hasModifier(/\bprivate\b/);
     const statement = /_declaration$/.test(type) ? parent?.type : type;
     return [statement, node.type].includes('export_statement') || node.type === 'assignment_expression';
   },

@@ -1,22 +1,23 @@
 import type { Binding } from '../facts';
-import { type Declared, first, type Language, locals, partsIn } from '../language';
+import { type Declaration, first, type Language, locals, splitPath } from '../language';
 import type { Node } from '../syntax';
 import { locatePython, pythonSubmodule } from './python-modules';
 
 const COMPREHENSIONS = ['list', 'set', 'dictionary'].map((kind) => `${kind}_comprehension`);
 const WRAPPERS = /^(?:\w+\.)?(?:Optional|Type|type|Final|ClassVar|Annotated|Awaitable)$/;
 /** Decorators that do not register a function with a framework. */
-const PLAIN = /^@(?:\w+\.)?(?:staticmethod|classmethod|property|cached_property|dataclass|cache|lru_cache)\b/;
+const PLAIN_DECORATOR =
+  /^@(?:\w+\.)?(?:staticmethod|classmethod|property|cached_property|dataclass|cache|lru_cache)\b/;
 
 function namesIn(pattern: Node | undefined): Node[] {
   const parts = pattern?.find(['identifier', 'attribute', 'subscript']) ?? [];
   return parts.filter(({ type }) => type === 'identifier');
 }
 
-const docOf = (node: Node): string | undefined =>
+const readDocstring = (node: Node): string | undefined =>
   node.get('body')?.children[0]?.child('string')?.child('string_content')?.text;
 
-function declareAssigned(node: Node): Declared[] {
+function declareAssigned(node: Node): Declaration[] {
   const [left, type] = [node.get('left'), node.get('type') ?? node.get('right')];
   if (left?.get('object')?.text === 'self')
     return [{ kind: 'field', name: left.get('attribute'), type, onSelf: true }];
@@ -26,11 +27,11 @@ function declareAssigned(node: Node): Declared[] {
   return namesIn(left).map((name) => ({ ...declared, name, type: name === left ? type : undefined }));
 }
 
-function imported(node: Node): Binding[] {
+function readImport(node: Node): Binding[] {
   const from = node.get('module_name')?.text;
   if (node.child('wildcard_import')) return [{ name: '*', from, path: [] }];
   return node.all('name').flatMap((item): Binding[] => {
-    const [parts, alias] = [partsIn(item.get('name') ?? item), item.get('alias')?.text];
+    const [parts, alias] = [splitPath(item.get('name') ?? item), item.get('alias')?.text];
     const [head = ''] = parts;
     if (from) return [{ name: alias ?? head, from, path: parts }];
     const whole = { name: alias ?? '', from: parts.join('.'), path: [] };
@@ -54,13 +55,13 @@ export const python: Language = {
       kind: node.get('name')?.text === '__init__' ? 'constructor' : 'function',
       name: node.get('name'),
       type: node.get('return_type'),
-      doc: docOf(node),
+      doc: readDocstring(node),
     }),
     class_definition: (node) => ({
       kind: 'class',
       name: node.get('name'),
       bases: node.get('superclasses')?.children.filter(({ type }) => type !== 'keyword_argument'),
-      doc: docOf(node),
+      doc: readDocstring(node),
     }),
     assignment: declareAssigned,
     parameters: (node) =>
@@ -73,7 +74,11 @@ export const python: Language = {
     as_pattern: (node) =>
       namesIn(node.get('alias')).map((name) => ({ kind: 'local', name, type: first(node) })),
   },
-  imports: { import_statement: imported, import_from_statement: imported, future_import_statement: () => [] },
+  imports: {
+    import_statement: readImport,
+    import_from_statement: readImport,
+    future_import_statement: () => [],
+  },
   names: ['identifier', 'string_content'],
   labels: ['keyword_argument.name'],
   members: { attribute: ['object', 'attribute'] },
@@ -98,7 +103,7 @@ export const python: Language = {
   isEntry: (node, name) =>
     /^__\w+__$/.test(name) ||
     (node.field === 'definition' &&
-      Boolean(node.parent?.children.some((one) => one !== node && !PLAIN.test(one.text)))),
+      Boolean(node.parent?.children.some((one) => one !== node && !PLAIN_DECORATOR.test(one.text)))),
   self: ['self', 'cls'],
   base: 'super',
   hoists: true,

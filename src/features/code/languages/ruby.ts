@@ -1,27 +1,35 @@
 import { posix } from 'node:path';
 import { ROOT } from '../facts';
-import { type Declare, type Declared, first, type Language, locals, partsIn, unquote } from '../language';
+import {
+  type Declaration,
+  type Declare,
+  first,
+  type Language,
+  locals,
+  splitPath,
+  unquote,
+} from '../language';
 import type { Node } from '../syntax';
 
 const namesIn = (node: Node | undefined): Node[] => node?.find(['identifier'], ['value']) ?? [];
 
 /** The method of a call with no receiver, such as `include` or `attr_reader`. */
-const macroOf = (node: Node): string =>
+const bareCallName = (node: Node): string =>
   (node.type === 'call' && !node.get('receiver') && node.get('method')?.text) || '';
 
-const argumentsOf = (node: Node): Node[] => node.get('arguments')?.children ?? [];
+const callArguments = (node: Node): Node[] => node.get('arguments')?.children ?? [];
 
-function declareType(kind: Declared['kind']): Declare {
+function declareType(kind: Declaration['kind']): Declare {
   return (node) => {
     const name = node.get('name');
     const statements = node.get('body')?.children ?? [];
-    const mixins = statements.filter((one) => /^(?:include|extend|prepend)$/.test(macroOf(one)));
+    const mixins = statements.filter((one) => /^(?:include|extend|prepend)$/.test(bareCallName(one)));
     if (name) name.isTaken = true;
     return {
       kind,
       name: name?.get('name') ?? name,
-      owner: partsIn(name?.get('scope')),
-      bases: [...mixins.flatMap(argumentsOf), ...(node.get('superclass')?.children ?? [])],
+      owner: splitPath(name?.get('scope')),
+      bases: [...mixins.flatMap(callArguments), ...(node.get('superclass')?.children ?? [])],
     };
   };
 }
@@ -60,8 +68,8 @@ export const ruby: Language = {
     assignment: declareAssigned,
     operator_assignment: declareAssigned,
     call: (node) =>
-      /^attr_(?:reader|writer|accessor)$/.test(macroOf(node))
-        ? argumentsOf(node).map(({ text }) => ({ kind: 'field', name: text.replace(/^:/, '') }))
+      /^attr_(?:reader|writer|accessor)$/.test(bareCallName(node))
+        ? callArguments(node).map(({ text }) => ({ kind: 'field', name: text.replace(/^:/, '') }))
         : undefined,
     method_parameters: (node) => locals(namesIn(node)),
     block_parameters: (node) => locals(namesIn(node)),
@@ -71,7 +79,7 @@ export const ruby: Language = {
   },
   imports: {
     call: (node) => {
-      const [macro, [source]] = [macroOf(node), argumentsOf(node)];
+      const [macro, [source]] = [bareCallName(node), callArguments(node)];
       if (!/^require(?:_relative)?$/.test(macro) || source?.type !== 'string') return undefined;
       return [{ name: '', from: (macro === 'require' ? '' : './') + unquote(source), path: [] }];
     },
@@ -83,7 +91,7 @@ export const ruby: Language = {
   loose: {
     // `before_action :check` and `map(&:total)` name methods.
     simple_symbol: ({ text, parent }) =>
-      parent?.parent && /^attr_/.test(macroOf(parent.parent)) ? [] : [[ROOT.unknown, text.slice(1)]],
+      parent?.parent && /^attr_/.test(bareCallName(parent.parent)) ? [] : [[ROOT.unknown, text.slice(1)]],
   },
   blocks: ['block', 'do_block', 'lambda'],
   isExported: (node) => !isPrivate(node),
@@ -97,7 +105,7 @@ export const ruby: Language = {
   // Follows `require_relative`, and `require` from a `lib/` folder or the root.
   locate: (from, file, workspace) => {
     const name = from.replace(/(?:\.rb)?$/, '.rb');
-    if (from.startsWith('.')) return workspace.first([posix.join(posix.dirname(file), name)]);
-    return workspace.endingWith(`lib/${name}`, file)[0] ?? workspace.first([name]);
+    if (from.startsWith('.')) return workspace.firstFile([posix.join(posix.dirname(file), name)]);
+    return workspace.endingWith(`lib/${name}`, file)[0] ?? workspace.firstFile([name]);
   },
 };

@@ -5,10 +5,10 @@ import {
   first,
   type Language,
   locals,
-  partsIn,
+  splitPath,
   typed,
   unquote,
-  unwrapping,
+  unwrapGeneric,
 } from '../language';
 import type { Node } from '../syntax';
 import { locateRust, rustRoot } from './rust-modules';
@@ -26,18 +26,18 @@ const declarePattern: Declare = (node) => {
   return namesIn(pattern).map((name) => ({ kind, name, type: name === pattern ? type : undefined }));
 };
 
-function used(node: Node | undefined, prefix: string[]): Binding[] {
+function readUseTree(node: Node | undefined, prefix: string[]): Binding[] {
   if (!node || node.type.endsWith('comment')) return [];
-  if (node.type === 'use_list') return node.children.flatMap((item) => used(item, prefix));
+  if (node.type === 'use_list') return node.children.flatMap((item) => readUseTree(item, prefix));
   if (node.type === 'scoped_use_list')
-    return used(node.get('list'), [...prefix, ...partsIn(node.get('path'))]);
-  const parts = [...prefix, ...partsIn(node.type === 'use_as_clause' ? node.get('path') : node)];
+    return readUseTree(node.get('list'), [...prefix, ...splitPath(node.get('path'))]);
+  const parts = [...prefix, ...splitPath(node.type === 'use_as_clause' ? node.get('path') : node)];
   const path = parts.filter((part) => part !== 'self' && part !== '*');
   return [{ name: node.get('alias')?.text ?? (parts.at(-1) === '*' ? '*' : (path.at(-1) ?? '')), path }];
 }
 
-function attributesOf(node: Node): string {
-  return node.previous?.type === 'attribute_item' ? attributesOf(node.previous) + node.previous.text : '';
+function attributeText(node: Node): string {
+  return node.previous?.type === 'attribute_item' ? attributeText(node.previous) + node.previous.text : '';
 }
 
 /** A macro's arguments are loose tokens, in which `a.b()` and `a::b` have to be put together again. */
@@ -51,7 +51,7 @@ function stepsInMacro(node: Node, room = 8): string[] {
 }
 
 /** The names that a format string captures: `{name}`, and the width and precision in `{:width$.digits$}`. */
-function captured({ parent, text }: Node): string[][] {
+function findFormatNames({ parent, text }: Node): string[][] {
   if (parent?.type !== 'token_tree') return [];
   const holes = text.matchAll(/\{\{|\\u\{|\\\\|\{([A-Za-z_]\w*)?\d*(:[^{}]*)?\}/g);
   return [...holes].flatMap(([, name, format = '']) =>
@@ -97,11 +97,11 @@ export const rust: Language = {
     }),
   },
   imports: {
-    use_declaration: (node) => used(node.get('argument'), []),
+    use_declaration: (node) => readUseTree(node.get('argument'), []),
     mod_item: (node) => {
       const name = node.get('name')?.text ?? '';
       const file =
-        /\bpath\s*=/.test(attributesOf(node)) && unquote(node.previous?.find(['string_literal'])[0]);
+        /\bpath\s*=/.test(attributeText(node)) && unquote(node.previous?.find(['string_literal'])[0]);
       const around =
         node.parent?.parent?.type === 'mod_item' ? `${node.parent.parent.get('name')?.text}/` : '';
       return node.get('body') ? undefined : [{ name, from: file || around + name, path: [] }];
@@ -124,19 +124,19 @@ export const rust: Language = {
     parenthesized_expression: first,
     try_expression: first,
     await_expression: first,
-    generic_type: unwrapping(/(?:^|::)(?:Box|Rc|Arc|Result|Option)$/),
+    generic_type: unwrapGeneric(/(?:^|::)(?:Box|Rc|Arc|Result|Option)$/),
   },
   loose: {
     identifier: (node) => (node.parent?.type === 'token_tree' ? [stepsInMacro(node)] : undefined),
-    string_literal: captured,
-    raw_string_literal: captured,
+    string_literal: findFormatNames,
+    raw_string_literal: findFormatNames,
   },
   blocks: ['block', 'closure_expression', 'match_arm', 'for_expression', 'if_expression', 'while_expression'],
   decorator: 'attribute_item',
   isExported: (node) =>
     Boolean(node.child('visibility_modifier')) || node.parent?.parent?.type === 'trait_item',
   isEntry: (node, name) =>
-    name === 'main' || /#\[(?!derive|allow|inline|doc|must_use|repr|cfg\((?!test))/.test(attributesOf(node)),
+    name === 'main' || /#\[(?!derive|allow|inline|doc|must_use|repr|cfg\((?!test))/.test(attributeText(node)),
   self: ['self', 'Self'],
   space: 'file',
   locate: locateRust,

@@ -7,11 +7,11 @@ import {
   last,
   locals,
   typed,
-  unwrapping,
+  unwrapGeneric,
 } from '../language';
 import type { Node } from '../syntax';
-import { declareClass, declareFunction, declareMethod, holding, javascript } from './javascript';
-import { destructured, namesIn } from './javascript-patterns';
+import { declareClass, declareFunction, declareMethod, declareValue, javascript } from './javascript';
+import { declareParts, namesIn } from './javascript-patterns';
 
 /** The grammar lacks `override accessor`, `export type *` and `<in T>`. Blanking them changes no symbol. */
 const NEWER_THAN_GRAMMAR =
@@ -36,7 +36,7 @@ const declareParameter: Declare = (node) => {
     node.source.slice(node.start, pattern?.start),
   );
   return [
-    ...destructured('local', pattern, type),
+    ...declareParts('local', pattern, type),
     ...(isProperty ? [{ kind: 'field' as const, name: pattern, type, onSelf: true }] : []),
   ];
 };
@@ -60,7 +60,7 @@ export const typescript: Language = {
     abstract_method_signature: declareMethod,
     method_signature: ifInNamedType(declareMethod),
     property_signature: ifInNamedType(typed('field')),
-    public_field_definition: (node) => holding(node.get('name'), node.get('value'), node.get('type')),
+    public_field_definition: (node) => declareValue(node.get('name'), node.get('value'), node.get('type')),
     interface_declaration: (node) => ({
       ...declareClass(node),
       kind: 'interface',
@@ -99,7 +99,7 @@ export const typescript: Language = {
     as_expression: last,
     instantiation_expression: field('function'),
     union_type: onlyType,
-    generic_type: unwrapping(/^(?:Promise|Readonly|Partial|Required|NonNullable)$/),
+    generic_type: unwrapGeneric(/^(?:Promise|Readonly|Partial|Required|NonNullable)$/),
   },
   blocks: [...javascript.blocks, ...SIGNATURES],
   wrappers: [...(javascript.wrappers ?? []), 'ambient_declaration'],

@@ -1,10 +1,10 @@
-import { sumOf, unique } from '../../../base/util/collections';
+import { sumBy, unique } from '../../../base/util/collections';
 import { UsageError } from '../../../base/util/errors';
-import { termsOf } from '../../../core/index/terms';
-import type { Answer, Question } from '../answers';
-import type { Graph } from '../graph';
+import { extractTerms } from '../../../core/index/terms';
+import type { CodeAnswer, Question } from '../answers';
+import type { CodeGraph } from '../graph';
 import type { Definition } from '../scopes';
-import { isTest, symbolOf, wholeFile } from '../target';
+import { isTest, toSymbol, wholeFile } from '../target';
 
 /** The weight of a matching word, by where it appears. */
 const WEIGHT = { name: 3, around: 1.5, doc: 1, path: 1 };
@@ -18,13 +18,13 @@ interface Candidate {
 }
 
 /** Finds symbols by name, or by words in their name, comment and path. A file without any counts as one. */
-export function find(graph: Graph, { target = '', limit = 20 }: Question): Answer<'find'> {
+export function find(graph: CodeGraph, { target = '', limit = 20 }: Question): CodeAnswer<'find'> {
   const query = target.trim().replaceAll('::', '.').toLowerCase();
   if (!query) throw new UsageError('Give a name, or some words.');
-  const terms = unique(termsOf(target));
+  const terms = unique(extractTerms(target));
   const known = new Map<string, string[]>();
   const has = (text: string, term: string): boolean => {
-    if (!known.has(text)) known.set(text, termsOf(text));
+    if (!known.has(text)) known.set(text, extractTerms(text));
     return Boolean(known.get(text)?.includes(term));
   };
   const candidate = (file: string, definition?: Definition): Candidate => {
@@ -45,7 +45,7 @@ export function find(graph: Graph, { target = '', limit = 20 }: Question): Answe
   const rarity = terms.map((_, at) =>
     Math.log(1 + candidates.length / (1 + candidates.filter(({ weights }) => weights[at]).length)),
   );
-  const most = sumOf(rarity, (one) => one * WEIGHT.name) || 1;
+  const most = sumBy(rarity, (one) => one * WEIGHT.name) || 1;
 
   const scoreOf = ({ file, definition, name, weights }: Candidate): number => {
     const qualified = (definition?.qualified ?? file).toLowerCase();
@@ -54,7 +54,7 @@ export function find(graph: Graph, { target = '', limit = 20 }: Question): Answe
     const isAbout = terms.some((term) => has(name, term) || has(definition?.doc ?? '', term));
     const byWords =
       isAbout && found * 2 >= terms.length
-        ? (sumOf(weights, (weight, at) => weight * (rarity[at] ?? 0)) / most) * (found / terms.length)
+        ? (sumBy(weights, (weight, at) => weight * (rarity[at] ?? 0)) / most) * (found / terms.length)
         : 0;
     const isExact =
       [name.toLowerCase(), qualified].includes(query) ||
@@ -73,6 +73,6 @@ export function find(graph: Graph, { target = '', limit = 20 }: Question): Answe
     .sort((a, b) => b.score - a.score);
   const symbols = hits
     .slice(0, limit)
-    .map(({ file, definition }) => (definition ? symbolOf(definition) : wholeFile(graph, file)));
+    .map(({ file, definition }) => (definition ? toSymbol(definition) : wholeFile(graph, file)));
   return { data: { symbols, total: hits.length }, subjects: symbols };
 }

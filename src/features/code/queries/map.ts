@@ -1,19 +1,19 @@
-import { sumOf, unique } from '../../../base/util/collections';
-import { type Answer, DEFAULT_BUDGET, type Question } from '../answers';
-import { type Graph, mainDefinition } from '../graph';
+import { sumBy, unique } from '../../../base/util/collections';
+import { type CodeAnswer, MAP_BUDGET, type Question } from '../answers';
+import { type CodeGraph, mainDefinition } from '../graph';
 import { pageRank } from '../page-rank';
-import type { Definition, Source } from '../scopes';
-import { isTest, isUnder, requirePlace, symbolOf } from '../target';
+import type { CodeFile, Definition } from '../scopes';
+import { isTest, isUnder, requirePlace, toSymbol } from '../target';
 
 /** The relative weight of a reference that is matched only by name, and of a test file. */
 const WEAK = 0.1;
 /** More symbols from one file would crowd out other files, and `outline` lists them all. */
 const MAX_PER_FILE = 8;
 /** No line of the map takes fewer tokens than this. */
-const MIN_TOKENS_A_SYMBOL = 3;
+const MIN_SYMBOL_TOKENS = 3;
 
 /** Ranks the symbols that the code depends on most. It returns more than will fit, and the report cuts. */
-export function map(graph: Graph, question: Question): Answer<'map'> {
+export function map(graph: CodeGraph, question: Question): CodeAnswer<'map'> {
   const place = requirePlace(graph.workspace, question);
   const { sources } = graph;
   const numbers = new Map(sources.map((source, at) => [source, at]));
@@ -37,12 +37,12 @@ export function map(graph: Graph, question: Question): Answer<'map'> {
 
   const scores = new Map<Definition, number>();
   leanings.forEach((edges, from) => {
-    const [rank, sum] = [ranks[from] ?? 0, sumOf(edges, ({ weight }) => weight)];
+    const [rank, sum] = [ranks[from] ?? 0, sumBy(edges, ({ weight }) => weight)];
     for (const { definition, weight } of edges)
       scores.set(definition, (scores.get(definition) ?? 0) + (rank * weight) / Math.max(sum, 1));
   });
   const inPlace = sources.filter(({ file }) => isUnder(file, place));
-  const rankOf = (source: Source): number => ranks[numbers.get(source) ?? 0] ?? 0;
+  const rankOf = (source: CodeFile): number => ranks[numbers.get(source) ?? 0] ?? 0;
   // What nothing else uses, such as a program's entry point, comes last.
   const scoreOf = (one: Definition): number =>
     scores.get(one) ?? rankOf(one.source) * (one.exported || one.entry ? 1e-3 : 1e-4);
@@ -56,14 +56,14 @@ export function map(graph: Graph, question: Question): Answer<'map'> {
         .slice(0, MAX_PER_FILE),
     )
     .sort((a, b) => scoreOf(b) - scoreOf(a))
-    .slice(0, Math.ceil((question.budget ?? DEFAULT_BUDGET) / MIN_TOKENS_A_SYMBOL));
+    .slice(0, Math.ceil((question.budget ?? MAP_BUDGET) / MIN_SYMBOL_TOKENS));
   const files = unique(chosen.map(({ source }) => source))
     .map((source) => ({
       file: source.file,
       rank: rankOf(source),
       symbols: chosen
         .filter((one) => one.source === source)
-        .map((one) => ({ ...symbolOf(one), rank: scoreOf(one) })),
+        .map((one) => ({ ...toSymbol(one), rank: scoreOf(one) })),
     }))
     .sort((a, b) => b.rank - a.rank);
   return { data: { files, total: inPlace.length }, subjects: files.flatMap(({ symbols }) => symbols) };

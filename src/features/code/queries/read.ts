@@ -1,18 +1,18 @@
 import { HeedError } from '../../../base/util/errors';
-import type { Answer, Answers, Question } from '../answers';
-import { type Graph, isWithin } from '../graph';
-import { languageOf } from '../languages';
+import type { AnswerData, CodeAnswer, Question } from '../answers';
+import { type CodeGraph, isWithin } from '../graph';
+import { findLanguage } from '../languages';
 import type { Definition } from '../scopes';
-import { isUnder, placeNamed, requireTarget, symbolOf, wholeFile } from '../target';
+import { findPlace, isUnder, requireTarget, toSymbol, wholeFile } from '../target';
 
-type Outline = Answers['outline']['files'][number];
+type Outline = AnswerData['outline']['files'][number];
 
-function depthOf({ outer }: Definition): number {
-  return outer ? depthOf(outer) + Number(outer.kind !== 'namespace') : 0;
+function nestingDepth({ outer }: Definition): number {
+  return outer ? nestingDepth(outer) + Number(outer.kind !== 'namespace') : 0;
 }
 
 /** A file's symbols, a symbol's members, or what each file in a folder offers. */
-export function outline(graph: Graph, question: Question): Answer<'outline'> {
+export function outline(graph: CodeGraph, question: Question): CodeAnswer<'outline'> {
   const { workspace, scopes } = graph;
   const { cwd, target = '.', limit = 100 } = question;
   const outlineOf = (file: string, keep: (definition: Definition) => boolean): Outline => {
@@ -20,10 +20,10 @@ export function outline(graph: Graph, question: Question): Answer<'outline'> {
     const symbols = (source?.definitions ?? [])
       .filter((one) => one.kind !== 'namespace' && keep(one))
       .sort((a, b) => a.startLine - b.startLine)
-      .map((one) => ({ ...symbolOf(one), depth: depthOf(one) }));
+      .map((one) => ({ ...toSymbol(one), depth: nestingDepth(one) }));
     return { file, language: source?.language.name ?? null, lines: wholeFile(graph, file).endLine, symbols };
   };
-  const place = placeNamed(workspace, cwd, target);
+  const place = findPlace(workspace, cwd, target);
   if (place && !workspace.has(place)) {
     const depth = (file: string): number => file.split('/').length;
     // If not all files fit, source files near the top say most about a folder.
@@ -36,7 +36,7 @@ export function outline(graph: Graph, question: Question): Answer<'outline'> {
       .map((file) => {
         const { symbols, ...rest } = outlineOf(
           file,
-          (one) => depthOf(one) === 0 && !one.local && !one.owner && one.kind !== 'impl',
+          (one) => nestingDepth(one) === 0 && !one.local && !one.owner && one.kind !== 'impl',
         );
         const exported = symbols.filter((one) => one.exported);
         return { ...rest, symbols: exported.length > 0 ? exported : symbols };
@@ -55,13 +55,13 @@ export function outline(graph: Graph, question: Question): Answer<'outline'> {
 }
 
 /** A symbol's text, with each of its overloads. */
-export function show(graph: Graph, question: Question): Answer<'show'> {
+export function show(graph: CodeGraph, question: Question): CodeAnswer<'show'> {
   const { file, definitions } = requireTarget(graph, question);
-  if (question.onlySource && !languageOf(file))
+  if (question.onlySource && !findLanguage(file))
     throw new HeedError('invalid-input', `heed reads no symbols from ${file}. Read the file itself.`);
   const withoutImpls = definitions.filter(({ kind }) => kind !== 'impl');
   const all = withoutImpls.length > 0 ? withoutImpls : definitions;
-  const symbols = (all.length > 0 ? all.map(symbolOf) : [wholeFile(graph, file)]).map((symbol) => {
+  const symbols = (all.length > 0 ? all.map(toSymbol) : [wholeFile(graph, file)]).map((symbol) => {
     const text = graph.workspace.text(symbol.file);
     if (text === undefined)
       throw new HeedError(

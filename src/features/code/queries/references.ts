@@ -1,36 +1,36 @@
 import { unique } from '../../../base/util/collections';
 import { clip } from '../../../base/util/text';
-import type { Answer, Callee, Caller, How, Question } from '../answers';
-import { type Graph, isConstructor, mainDefinition, type Use } from '../graph';
-import type { Definition, Scope } from '../scopes';
-import { describeTarget, requireTarget, symbolOf } from '../target';
+import type { Callee, CallSite, Certainty, CodeAnswer, Question } from '../answers';
+import { type CodeGraph, isConstructor, mainDefinition, type Use } from '../graph';
+import type { CodeScope, Definition } from '../scopes';
+import { describeTarget, requireTarget, toSymbol } from '../target';
 
 /** If more symbols than this share a name, it says nothing about which one is meant. */
 const MAX_NAMESAKES = 3;
 
-export function howOf({ target, source }: Use): How {
+export function rateCertainty({ target, source }: Use): Certainty {
   if (!target) return 'name';
   return target.definitions.some((one) => one.source === source) ? 'file' : 'import';
 }
 
 /** The other symbols whose use can run this one: what it overrides, and a constructor's class. */
-export function standIns(graph: Graph, scope: Scope): Scope[] {
+export function findStandIns(graph: CodeGraph, scope: CodeScope): CodeScope[] {
   return isConstructor(scope) && scope.parent ? [scope.parent] : graph.overridden(scope);
 }
 
-export const byCertainty = (a: { how: How }, b: { how: How }): number =>
+export const byCertainty = (a: { how: Certainty }, b: { how: Certainty }): number =>
   Number(a.how === 'name') - Number(b.how === 'name');
 
 /** Every line that refers to a symbol; or, for a file, to what it defines. */
-export function callers(graph: Graph, question: Question): Answer<'callers'> {
+export function callers(graph: CodeGraph, question: Question): CodeAnswer<'callers'> {
   const target = requireTarget(graph, question);
   const { scope, file } = target;
   const inFile = graph.scopes.sources.get(file)?.definitions.filter(({ local }) => !local) ?? [];
   const own = scope ? [scope] : unique(inFile.map((one) => one.scope));
-  const others = scope ? standIns(graph, scope) : [];
+  const others = scope ? findStandIns(graph, scope) : [];
   const wanted = new Set([...own, ...others]);
-  const names = graph.namesOf([...wanted]);
-  const lines = new Map<string, Omit<Caller, 'text'>>();
+  const names = graph.collectNames([...wanted]);
+  const lines = new Map<string, Omit<CallSite, 'text'>>();
   for (const source of graph.sources.filter((one) => scope || one.file !== file)) {
     for (const use of graph.usesIn(source, names)) {
       const meant = (use.target ? [use.target] : graph.namesakes(use)).filter((one) => wanted.has(one));
@@ -41,14 +41,14 @@ export function callers(graph: Graph, question: Question): Answer<'callers'> {
       const through = isDirect ? undefined : mainDefinition(meant[0])?.qualified;
       const symbol = within?.qualified ?? '';
       if (!lines.has(key) || (use.target && (call || lines.get(key)?.how === 'name')))
-        lines.set(key, { file: source.file, line, symbol, how: howOf(use), call, through });
+        lines.set(key, { file: source.file, line, symbol, how: rateCertainty(use), call, through });
     }
   }
   const all = [...lines.values()].sort(
     (a, b) => byCertainty(a, b) || (a.file === b.file ? a.line - b.line : 0),
   );
   const linesOf = (one: string): string[] =>
-    graph.workspace.once(`lines ${one}`, () => graph.workspace.text(one)?.split('\n') ?? []);
+    graph.workspace.memoise(`lines ${one}`, () => graph.workspace.text(one)?.split('\n') ?? []);
   const shown = all
     .slice(0, question.limit ?? 50)
     .map((one) => ({ ...one, text: clip(linesOf(one.file)[one.line - 1] ?? '', 120) }));
@@ -61,7 +61,7 @@ export function callers(graph: Graph, question: Question): Answer<'callers'> {
 }
 
 /** The project's symbols that a symbol or a file refers to. */
-export function callees(graph: Graph, question: Question): Answer<'callees'> {
+export function callees(graph: CodeGraph, question: Question): CodeAnswer<'callees'> {
   const target = requireTarget(graph, question);
   const { file, definitions } = target;
   const isInside = (one: Definition | undefined): boolean =>
@@ -71,7 +71,7 @@ export function callees(graph: Graph, question: Question): Answer<'callees'> {
   const sources = target.scope
     ? unique(definitions.map(({ source }) => source))
     : graph.sources.filter((one) => one.file === file);
-  const found = new Map<Scope, Callee>();
+  const found = new Map<CodeScope, Callee>();
   const ambiguous = new Set<string>();
   for (const use of sources.flatMap((source) => graph.usesIn(source))) {
     if (target.scope && !isInside(use.within)) continue;
@@ -82,9 +82,9 @@ export function callees(graph: Graph, question: Question): Answer<'callees'> {
       const definition = mainDefinition(scope);
       if (!definition || (isInside(definition) && scope !== target.scope)) continue;
       const before = found.get(scope);
-      const how = before && before.how !== 'name' ? before.how : howOf(use);
+      const how = before && before.how !== 'name' ? before.how : rateCertainty(use);
       const lines = unique([...(before?.lines ?? []), use.line]);
-      found.set(scope, { ...symbolOf(definition), how, call: use.isCall || Boolean(before?.call), lines });
+      found.set(scope, { ...toSymbol(definition), how, call: use.isCall || Boolean(before?.call), lines });
     }
   }
   const all = [...found.values()].sort(byCertainty);

@@ -1,8 +1,8 @@
-import type { Answer, Question } from '../answers';
+import type { CodeAnswer, Question } from '../answers';
 import { isType } from '../facts';
-import { type Graph, isMember, isWithin, mainDefinition } from '../graph';
-import type { Definition, Scope } from '../scopes';
-import { idOf, isTest, isUnder, requirePlace, symbolOf } from '../target';
+import { type CodeGraph, isMember, isWithin, mainDefinition } from '../graph';
+import type { CodeScope, Definition } from '../scopes';
+import { isTest, isUnder, requirePlace, symbolId, toSymbol } from '../target';
 
 /** Prose and data mention names without using them. */
 const NOT_CODE =
@@ -10,9 +10,9 @@ const NOT_CODE =
 const MAX_OTHER_BYTES = 32 * 1024 * 1024;
 
 /** Symbols that nothing refers to, not even by name. When in doubt, a symbol counts as used. */
-export function unused(graph: Graph, question: Question): Answer<'unused'> {
+export function unused(graph: CodeGraph, question: Question): CodeAnswer<'unused'> {
   const place = requirePlace(graph.workspace, question);
-  const used = new Set<Scope>();
+  const used = new Set<CodeScope>();
   const names = wordsInOtherFiles(graph);
   for (const source of graph.sources) {
     for (const { target, name, within } of graph.usesIn(source)) {
@@ -26,13 +26,13 @@ export function unused(graph: Graph, question: Question): Answer<'unused'> {
 
   // If two local functions share a name, as under `#[cfg]`, a call resolves to only one of them.
   const usedLocals = new Set(
-    [...used].flatMap(({ definitions }) => definitions.filter(({ local }) => local).map(idOf)),
+    [...used].flatMap(({ definitions }) => definitions.filter(({ local }) => local).map(symbolId)),
   );
 
-  const isNeeded = (scope: Scope): boolean =>
+  const isNeeded = (scope: CodeScope): boolean =>
     used.has(scope) ||
     names.has(scope.name) ||
-    scope.definitions.some((one) => one.entry || (one.local && usedLocals.has(idOf(one)))) ||
+    scope.definitions.some((one) => one.entry || (one.local && usedLocals.has(symbolId(one)))) ||
     [...scope.children.values()].some((child) =>
       child.definitions.some(
         ({ entry, name, standsAlone }) => (entry && /^main$/i.test(name)) || (standsAlone && names.has(name)),
@@ -42,7 +42,7 @@ export function unused(graph: Graph, question: Question): Answer<'unused'> {
     if (!isMember(one) || !one.scope.parent) return false;
     if (one.outer?.kind === 'impl') return Boolean(one.outer.bases);
     const { resolver } = graph;
-    const bases = [...resolver.lineage(one.scope.parent)].flatMap((type) => resolver.basesOf(type));
+    const bases = [...resolver.lineage(one.scope.parent)].flatMap((type) => resolver.resolveBases(type));
     // Go's types fit an interface without naming it.
     const interfaces =
       one.source.language.space === 'folder' &&
@@ -67,7 +67,7 @@ export function unused(graph: Graph, question: Question): Answer<'unused'> {
   const scopes = new Set(found.map(({ scope }) => scope));
   const all = found
     .filter(({ scope }) => !(scope.parent && scopes.has(scope.parent)))
-    .map((one) => ({ ...symbolOf(one), exported: isReachable(one) }))
+    .map((one) => ({ ...toSymbol(one), exported: isReachable(one) }))
     .sort((a, b) => Number(a.exported) - Number(b.exported));
   const symbols = all.slice(0, question.limit ?? 50);
   return { data: { symbols, total: all.length }, subjects: symbols };
@@ -80,7 +80,7 @@ function isReachable({ exported, name, source, outer }: Definition): boolean {
 }
 
 /** Templates and configuration name symbols too, and so may a file that could not be parsed. */
-function wordsInOtherFiles({ workspace, scopes }: Graph): Set<string> {
+function wordsInOtherFiles({ workspace, scopes }: CodeGraph): Set<string> {
   const words = new Set<string>();
   let left = MAX_OTHER_BYTES;
   for (const file of workspace.files.filter((one) => !scopes.sources.has(one) && !NOT_CODE.test(one))) {

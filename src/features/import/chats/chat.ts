@@ -1,21 +1,22 @@
 import { oneLine } from '../../../base/util/text';
-import type { Imported } from '../../../core/store/imports';
-import { nested } from '../markdown';
+import type { ImportedDocument } from '../../../core/store/imports';
+import { nestMessage } from '../markdown';
 
 /** A conversation as a doc. `source` is the same in every export that holds it. */
-export interface Chat extends Imported {
+export interface Chat extends ImportedDocument {
   source: string;
 }
 
-export interface Turn {
+export interface ChatTurn {
   speaker: string;
   text: string;
 }
 
-export function formatTurns(title: string, turns: Turn[]): string {
+export function formatTurns(title: string, turns: ChatTurn[]): string {
   const said = turns.filter(({ text }) => text.trim());
   const blocks = said.map(
-    ({ speaker, text }, i) => `${speaker === said[i - 1]?.speaker ? '' : `## ${speaker}\n\n`}${nested(text)}`,
+    ({ speaker, text }, i) =>
+      `${speaker === said[i - 1]?.speaker ? '' : `## ${speaker}\n\n`}${nestMessage(text)}`,
   );
   return said.length > 0 ? [`# ${oneLine(title)}`, ...blocks].join('\n\n') : '';
 }
@@ -28,7 +29,7 @@ export function branchTo<T>(leaf: T | undefined, parentOf: (node: T) => T | unde
 }
 
 /** `created` and `updated`, from milliseconds; 0 is unknown. */
-export function datesOf(first: number, last: number): Pick<Imported, 'created' | 'updated'> {
+export function toChatDates(first: number, last: number): Pick<ImportedDocument, 'created' | 'updated'> {
   const iso = (time: number): string | undefined =>
     time > 0 && time < Date.UTC(9999, 0) ? new Date(time).toISOString() : undefined;
   return { created: iso(first)?.slice(0, 10), updated: iso(last) };

@@ -2,36 +2,37 @@
 import path from 'node:path';
 import { HeedError } from '../../../base/util/errors';
 import type { Json } from '../../../core/transcripts/values';
-import { folderOf, type Item } from '../item';
+import { folderOf, type ImportItem } from '../item';
 import type { Chat } from './chat';
 import { fromChatGpt } from './chatgpt';
 import { fromClaude, fromClaudeProject } from './claude';
-import { recordsOf } from './records';
+import { streamRecords } from './records';
 import { SLACK_DAY } from './slack-export';
 
 const CONVERSATIONS = /^conversations(?:[-_ ].*)?\.json$/;
 
 /** OpenAI's privacy portal gives a zip with a page about the account, and the chats in an inner zip. */
-export const isZipOfChats = ({ name }: Item): boolean => /(?:conversations|chatgpt).*\.zip$/i.test(name);
+export const isZipOfChats = ({ name }: ImportItem): boolean =>
+  /(?:conversations|chatgpt).*\.zip$/i.test(name);
 
 /** Claude's export may come as a list of links to its zips. */
-export function isManifest({ name }: Item, start: string): boolean {
+export function isManifest({ name }: ImportItem, start: string): boolean {
   return /^manifest-.*\.json$/.test(name) || /"data_files"[\s\S]*"export_url"/.test(start);
 }
 
 /** Whether a JSON file holds ChatGPT's or Claude's conversations or projects. */
-export function holdsChats(item: Item, start: string): boolean {
+export function holdsChats(item: ImportItem, start: string): boolean {
   return (
     CONVERSATIONS.test(item.name) ||
     /"(?:mapping"\s*:\s*\{[\s\S]*"parent"|chat_messages"|is_starter_project")/.test(start)
   );
 }
 
-export async function* chatsIn(item: Item, onBytes: (done: number) => void): AsyncGenerator<Chat> {
+export async function* readChats(item: ImportItem, onBytes: (done: number) => void): AsyncGenerator<Chat> {
   let [records, known] = [0, 0];
-  for await (const outer of recordsOf(item, onBytes)) {
+  for await (const outer of streamRecords(item, onBytes)) {
     for (const record of Array.isArray(outer.conversations) ? outer.conversations : [outer]) {
-      const chats = chatsOf(record ?? {});
+      const chats = convertRecord(record ?? {});
       records++;
       known += chats ? 1 : 0;
       yield* chats ?? [];
@@ -44,14 +45,14 @@ export async function* chatsIn(item: Item, onBytes: (done: number) => void): Asy
     );
 }
 
-function chatsOf(record: Json): Chat[] | undefined {
+function convertRecord(record: Json): Chat[] | undefined {
   if (record.mapping) return [fromChatGpt(record)];
   if (record.chat_messages) return [fromClaude(record)];
   return record.docs ? fromClaudeProject(record) : undefined;
 }
 
 /** Drops the other files of a chat export: account details, uploads, and the same chats as a web page. */
-export function withoutExportExtras(items: Item[]): Item[] {
+export function withoutExportExtras(items: ImportItem[]): ImportItem[] {
   const all = new Set(items.map(({ identity }) => identity));
   const has = (folder: string, ...names: string[]): boolean =>
     names.some((name) => all.has(path.posix.join(folder, name)));

@@ -2,12 +2,15 @@ import { JSONParser } from '@streamparser/json';
 import { detectUnicode } from '../../../base/util/decode';
 import { HeedError } from '../../../base/util/errors';
 import { attempt } from '../../../base/util/files';
-import { type Json, objectOf } from '../../../core/transcripts/values';
-import { type Item, refuseItemAbove } from '../item';
-import { corruptFile, LIMITS, sizeOf } from '../limits';
+import { asObject, type Json } from '../../../core/transcripts/values';
+import { type ImportItem, refuseItemAbove } from '../item';
+import { corruptFile, formatSize, LIMITS } from '../limits';
 
 /** Streams a JSON array's objects, or a file's one object, since years of chats do not fit in a string. */
-export async function* recordsOf(item: Item, onBytes?: (done: number) => void): AsyncGenerator<Json> {
+export async function* streamRecords(
+  item: ImportItem,
+  onBytes?: (done: number) => void,
+): AsyncGenerator<Json> {
   refuseItemAbove(LIMITS.chats, item);
   const ready: unknown[] = [];
   let decoder: InstanceType<typeof TextDecoder> | undefined;
@@ -27,12 +30,12 @@ export async function* recordsOf(item: Item, onBytes?: (done: number) => void): 
     const isBroken = !attempt(() => parser?.write(text));
     sinceRecord = ready.length > 0 ? 0 : sinceRecord + chunk.length;
     records += ready.length;
-    yield* ready.splice(0).map(objectOf);
+    yield* ready.splice(0).map(asObject);
     if (isBroken) throw broken();
     if (sinceRecord > LIMITS.record)
       throw new HeedError(
         'too-large',
-        `record ${records + 1} in it is larger than the limit of ${sizeOf(LIMITS.record)}. Take that one out.`,
+        `record ${records + 1} in it is larger than the limit of ${formatSize(LIMITS.record)}. Take that one out.`,
       );
     done += chunk.length;
     onBytes?.(done);
@@ -40,8 +43,8 @@ export async function* recordsOf(item: Item, onBytes?: (done: number) => void): 
   if (!parser?.isEnded) throw broken();
 }
 
-export async function allRecordsOf(item: Item | undefined): Promise<Json[]> {
+export async function readAllRecords(item: ImportItem | undefined): Promise<Json[]> {
   const records: Json[] = [];
-  if (item) for await (const record of recordsOf(item)) records.push(record);
+  if (item) for await (const record of streamRecords(item)) records.push(record);
   return records;
 }

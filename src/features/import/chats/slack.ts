@@ -1,20 +1,20 @@
 import { addTo } from '../../../base/util/collections';
 import { clip, oneLine } from '../../../base/util/text';
-import { dig, type Json, objectOf, objectsOf, stringOf } from '../../../core/transcripts/values';
-import { fenced } from '../markdown';
-import { type Chat, datesOf } from './chat';
+import { asObject, asObjects, asString, dig, type Json } from '../../../core/transcripts/values';
+import { fenceCode } from '../markdown';
+import { type Chat, toChatDates } from './chat';
 
 /** People's and channels' names, by id. */
-export type Names = Map<string, string>;
+export type SlackNames = Map<string, string>;
 
 /** Joining, leaving, renaming and the like. */
 const NOTICE =
   /^(?:channel|group)_(?!purpose|topic)|^bot_(?:add|remove)$|pinned_item$|^tombstone$|^message_(?:changed|deleted)$/;
 
-export function nameOfUser(user: Json): string {
-  const profile = objectOf(user.profile);
+export function userName(user: Json): string {
+  const profile = asObject(user.profile);
   const names = [profile.real_name, user.real_name, profile.display_name, user.name];
-  return names.map(stringOf).find(Boolean) ?? '';
+  return names.map(asString).find(Boolean) ?? '';
 }
 
 /**
@@ -25,25 +25,27 @@ export function fromSlack(
   channel: { id: string; name: string },
   firstDay: string,
   all: Json[],
-  names: Names,
+  names: SlackNames,
 ): Chat {
   const timeOf = ({ ts }: Json): number => Number(ts) * 1000 || 0;
   const messages = all
-    .filter((message) => !NOTICE.test(stringOf(message.subtype)))
+    .filter((message) => !NOTICE.test(asString(message.subtype)))
     .sort((a, b) => timeOf(a) - timeOf(b));
   const threads = new Map<unknown, Json[]>();
   for (const message of messages) addTo(threads, message.thread_ts ?? message.ts, message);
-  const stampOf = (message: Json): string => datesOf(0, timeOf(message)).updated ?? `${firstDay}T00:00`;
+  const stampOf = (message: Json): string => toChatDates(0, timeOf(message)).updated ?? `${firstDay}T00:00`;
   const blocks: string[] = [];
   let heading = '';
   for (const thread of threads.values()) {
     const first = thread[0] as Json;
     const day = stampOf(first).slice(0, 10);
     const said = thread.flatMap((message) => {
-      const text = textOf(message, names);
+      const text = messageText(message, names);
       const stamp = stampOf(message).slice(0, 16).replace(`${day}T`, '').replace('T', ' ');
       return text
-        ? [`**${speakerOf(message, names)}** (${stamp}):${/^[`>-]|^\d+\. /.test(text) ? '\n\n' : ' '}${text}`]
+        ? [
+            `**${speakerName(message, names)}** (${stamp}):${/^[`>-]|^\d+\. /.test(text) ? '\n\n' : ' '}${text}`,
+          ]
         : [];
     });
     if (said.length === 0) continue;
@@ -61,38 +63,38 @@ export function fromSlack(
     title,
     body: blocks.length > 0 ? [`# ${title}`, ...blocks].join('\n\n') : '',
     created: firstDay,
-    updated: datesOf(0, timeOf(messages.at(-1) ?? {})).updated,
+    updated: toChatDates(0, timeOf(messages.at(-1) ?? {})).updated,
   };
 }
 
-function speakerOf(message: Json, names: Names): string {
+function speakerName(message: Json, names: SlackNames): string {
   const { user, username } = message;
-  const known = [names.get(stringOf(user)), dig(message, 'user_profile', 'real_name'), username];
+  const known = [names.get(asString(user)), dig(message, 'user_profile', 'real_name'), username];
   return oneLine(
-    [...known, dig(message, 'bot_profile', 'name'), user].map(stringOf).find(Boolean) ?? 'Someone',
+    [...known, dig(message, 'bot_profile', 'name'), user].map(asString).find(Boolean) ?? 'Someone',
   );
 }
 
-function textOf(message: Json, names: Names): string {
+function messageText(message: Json, names: SlackNames): string {
   // Apps put much of their text in attachments. Under a person's message, those are only link previews.
-  const attached = objectsOf(message.attachments)
+  const attached = asObjects(message.attachments)
     .filter(({ from_url, is_share }) => is_share || !from_url)
     .map(
       ({ pretext, title, text, fallback }) =>
-        [pretext, title, text].filter(Boolean).join('\n') || stringOf(fallback),
+        [pretext, title, text].filter(Boolean).join('\n') || asString(fallback),
     );
-  const blocks = objectsOf(message.text ? [] : message.blocks).map((block) =>
-    stringOf(dig(block, 'text', 'text')),
+  const blocks = asObjects(message.text ? [] : message.blocks).map((block) =>
+    asString(dig(block, 'text', 'text')),
   );
   // A file's URL is never kept, because an export puts a token in it.
-  const files = objectsOf(message.files).flatMap(({ name }) =>
-    name ? [`(attached: ${stringOf(name)})`] : [],
+  const files = asObjects(message.files).flatMap(({ name }) =>
+    name ? [`(attached: ${asString(name)})`] : [],
   );
-  const said = [stringOf(message.text), ...blocks, ...attached].map((text) => markdownOf(text, names));
+  const said = [asString(message.text), ...blocks, ...attached].map((text) => slackToMarkdown(text, names));
   return [...said, ...files].filter(Boolean).join('\n\n');
 }
 
-function markdownOf(text: string, names: Names): string {
+function slackToMarkdown(text: string, names: SlackNames): string {
   const plain = (part: string, isCode: boolean): string =>
     part
       .replace(/<([^<>|]+)(?:\|([^<>]*))?>/g, (_, target: string, label?: string) => {
@@ -114,7 +116,7 @@ function markdownOf(text: string, names: Names): string {
       .trim();
   return text
     .split(/```([\s\S]*?)```/)
-    .map((part, i) => (i % 2 === 1 ? fenced(plain(part, true)) : prose(part)))
+    .map((part, i) => (i % 2 === 1 ? fenceCode(plain(part, true)) : prose(part)))
     .filter(Boolean)
     .join('\n\n');
 }

@@ -1,5 +1,5 @@
 import mammoth from 'mammoth';
-import { sumOf } from '../../../base/util/collections';
+import { sumBy } from '../../../base/util/collections';
 import { HeedError } from '../../../base/util/errors';
 import { LIMITS, refuseAbove } from '../limits';
 import { openZip } from '../zip';
@@ -18,9 +18,9 @@ const STYLE_MAP = [
 ];
 
 /** As much of mammoth's document model as is needed here. */
-interface Part {
+interface DocxNode {
   type: string;
-  children?: Part[];
+  children?: DocxNode[];
   value?: string;
   font?: string | null;
   styleName?: string | null;
@@ -28,14 +28,14 @@ interface Part {
 }
 
 export async function readDocx(bytes: Buffer): Promise<{ html: string }> {
-  await inspect(bytes);
+  await checkDocx(bytes);
   const { value: html } = await mammoth.convertToHtml(
     { buffer: bytes },
     {
       styleMap: STYLE_MAP,
       includeEmbeddedStyleMap: false,
       convertImage: mammoth.images.imgElement(async () => ({ src: '' })),
-      transformDocument: withCode,
+      transformDocument: markCodeByFont,
     },
   );
   if (html.includes('<img') && !html.replace(/<[^>]*>/g, '').trim())
@@ -44,7 +44,7 @@ export async function readDocx(bytes: Buffer): Promise<{ html: string }> {
 }
 
 /** mammoth unpacks a part whole, so the declared sizes are checked first, and then verified by reading. */
-async function inspect(bytes: Buffer): Promise<void> {
+async function checkDocx(bytes: Buffer): Promise<void> {
   if (bytes.subarray(0, 8).equals(COMPOUND_FILE)) {
     throw new HeedError(
       'invalid-input',
@@ -59,7 +59,7 @@ async function inspect(bytes: Buffer): Promise<void> {
       'it is corrupt, or no DOCX file: it does not begin as one. Save it as DOCX again.',
     );
   const { members } = await openZip(bytes);
-  const unpackedSize = sumOf(members, ({ size }) => size);
+  const unpackedSize = sumBy(members, ({ size }) => size);
   refuseAbove(LIMITS.docx, unpackedSize, 'it unpacks to');
   if (!members.some(({ name }) => name.startsWith('word/')))
     throw new HeedError('invalid-input', 'it is a zip, but holds no Word document. Save it as DOCX again.');
@@ -67,12 +67,12 @@ async function inspect(bytes: Buffer): Promise<void> {
 }
 
 /** Most people mark code by its font, not by a style. */
-function withCode(part: Part): Part {
+function markCodeByFont(part: DocxNode): DocxNode {
   const runs = (part.children ?? []).filter(({ children }) => children?.some(({ value }) => value?.trim()));
-  const isMonospace = ({ font }: Part): boolean => MONOSPACE.test(font ?? '');
+  const isMonospace = ({ font }: DocxNode): boolean => MONOSPACE.test(font ?? '');
   const isPlain = !part.numbering && !/^(?:heading|title)/i.test(part.styleName ?? '');
   if (part.type === 'paragraph' && isPlain && runs.length > 0 && runs.every(isMonospace))
     return { ...part, styleName: 'Code' };
   if (part.type === 'run') return isMonospace(part) ? { ...part, styleName: 'Code' } : part;
-  return { ...part, children: part.children?.map(withCode) };
+  return { ...part, children: part.children?.map(markCodeByFont) };
 }

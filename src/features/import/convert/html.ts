@@ -9,10 +9,10 @@ import { gfmTaskListItemToMarkdown } from 'mdast-util-gfm-task-list-item';
 import { type Options, toMarkdown } from 'mdast-util-to-markdown';
 import { oneLine } from '../../../base/util/text';
 import { withoutCredentials } from '../credentials';
-import type { Converted } from './job';
-import { shifted } from './shifted';
+import type { Conversion } from './job';
+import { inlineScript } from './superscripts';
 
-interface Setting {
+interface HtmlOptions {
   /** A web page, which has menus around its content. */
   isPage?: boolean;
   url?: string;
@@ -22,15 +22,19 @@ const NO_CONTENT =
   /^(?:head|script|style|noscript|template|svg|canvas|iframe|object|video|audio|nav|dialog|select|textarea)$/;
 const HEADING = /^h[1-6]$/;
 
-export function fromHtml(html: string, clean: (text: string) => string, setting: Setting = {}): Converted {
+export function fromHtml(
+  html: string,
+  clean: (text: string) => string,
+  setting: HtmlOptions = {},
+): Conversion {
   const tree = parse(html);
   const [head] = findTag(tree, /^head$/);
   const [title] = head ? findTag(head, /^title$/) : [];
   const [baseTag] = head ? findTag(head, /^base$/) : [];
   const base = resolve(String(baseTag?.properties.href ?? ''), setting.url) ?? setting.url;
-  const content = setting.isPage ? contentOf(tree) : tree;
+  const content = setting.isPage ? findMainContent(tree) : tree;
   const children = content.children.flatMap((child) =>
-    child.type === 'doctype' ? [] : tidy(child, { base, inContent: content !== tree }),
+    child.type === 'doctype' ? [] : tidyNode(child, { base, inContent: content !== tree }),
   );
   const markdown = toMdast({ type: 'root', children });
   redact(markdown, clean);
@@ -50,37 +54,37 @@ function find(node: Parents, test: (element: Element) => boolean): Element[] {
 const findTag = (node: Parents, name: RegExp): Element[] => find(node, ({ tagName }) => name.test(tagName));
 
 /** The page's one `main`, else its one `article` if that is most of it, else all of it. */
-function contentOf(tree: Root): Parents {
+function findMainContent(tree: Root): Parents {
   const mains = find(
     tree,
     ({ tagName, properties }) => (tagName === 'main' || properties.role === 'main') && !properties.hidden,
   );
   const [only, ...others] = mains.length > 0 ? mains : findTag(tree, /^article$/);
-  const least = mains.length > 0 ? 0 : lengthOf(tree) / 2;
-  return only && others.length === 0 && lengthOf(only) > least ? only : tree;
+  const least = mains.length > 0 ? 0 : textLength(tree) / 2;
+  return only && others.length === 0 && textLength(only) > least ? only : tree;
 }
 
-function lengthOf(node: Parents): number {
+function textLength(node: Parents): number {
   return node.children.reduce((sum, child) => {
     if (child.type === 'text') return sum + child.value.trim().length;
-    return child.type === 'element' && !NO_CONTENT.test(child.tagName) ? sum + lengthOf(child) : sum;
+    return child.type === 'element' && !NO_CONTENT.test(child.tagName) ? sum + textLength(child) : sum;
   }, 0);
 }
 
-interface Place {
+interface TidyState {
   base?: string;
   inContent: boolean;
   language?: string;
 }
 
-function tidy(node: ElementContent, place: Place): ElementContent[] {
+function tidyNode(node: ElementContent, place: TidyState): ElementContent[] {
   if (node.type === 'text')
     return [{ ...node, value: node.value.replaceAll('\u00a0', ' ').replace(/[\u00ad\u200b]/g, '') }];
   if (node.type !== 'element' || isChrome(node, place)) return [];
   const { tagName, properties } = node;
-  const language = languageOf(node) ?? place.language;
+  const language = codeLanguage(node) ?? place.language;
   const inContent = place.inContent || /^(?:article|section|main)$/.test(tagName);
-  const children = node.children.flatMap((child) => tidy(child, { ...place, inContent, language }));
+  const children = node.children.flatMap((child) => tidyNode(child, { ...place, inContent, language }));
   const element = { ...node, children };
   const as = (name: string, content = children, more = {}): Element => ({
     type: 'element',
@@ -90,7 +94,7 @@ function tidy(node: ElementContent, place: Place): ElementContent[] {
   });
   switch (tagName) {
     case 'pre': {
-      const name = findTag(node, /^code$/).map(languageOf)[0] ?? language;
+      const name = findTag(node, /^code$/).map(codeLanguage)[0] ?? language;
       const className = name && !/^(?:default|none|text|plaintext)$/.test(name) ? [`language-${name}`] : [];
       // Highlighters put each line in its own block, which `toText` turns back into lines.
       return [as('pre', [as('code', [{ type: 'text', value: toText(element) }], { className })])];
@@ -120,7 +124,7 @@ function tidy(node: ElementContent, place: Place): ElementContent[] {
         findTag(element, /^pre$/).some((pre) => toText(pre).trim().includes('\n'));
       if (isLayout) return [...captions, ...rows.flat().map((cell) => as('div', cell.children))];
       const cell = ({ children, properties }: Element, isFirst: boolean): Element =>
-        as(isFirst ? 'th' : 'td', children.flatMap(inline), {
+        as(isFirst ? 'th' : 'td', children.flatMap(flattenBlocks), {
           colSpan: Math.min(Number(properties.colSpan) || 1, 100),
           rowSpan: Math.min(Number(properties.rowSpan) || 1, rows.length),
         });
@@ -129,7 +133,7 @@ function tidy(node: ElementContent, place: Place): ElementContent[] {
     }
     case 'sup':
     case 'sub': {
-      const value = shifted(tagName, toText(element, { whitespace: 'pre' }));
+      const value = inlineScript(tagName, toText(element, { whitespace: 'pre' }));
       if (value === undefined) return children;
       const [link] = findTag(element, /^a$/);
       return [link ? { ...link, children: [{ type: 'text', value }] } : { type: 'text', value }];
@@ -140,22 +144,22 @@ function tidy(node: ElementContent, place: Place): ElementContent[] {
     case 'mark':
       return children;
     default:
-      return [HEADING.test(tagName) ? as(tagName, children.flatMap(inline)) : element];
+      return [HEADING.test(tagName) ? as(tagName, children.flatMap(flattenBlocks)) : element];
   }
 }
 
 /** A cell or a heading is one line, so its blocks run on with a space between them. */
-function inline(node: ElementContent): ElementContent[] {
+function flattenBlocks(node: ElementContent): ElementContent[] {
   if (node.type !== 'element') return [node];
   const space = { type: 'text', value: ' ' } as const;
-  const children = node.children.flatMap(inline);
+  const children = node.children.flatMap(flattenBlocks);
   return /^(?:p|div|br|hr|pre|[uod]l|li|d[td]|h\d|blockquote)$/.test(node.tagName)
     ? [space, ...children, space]
     : [{ ...node, children }];
 }
 
 /** Whether an element is hidden, or is page furniture such as a menu or a footer. */
-function isChrome(element: Element, { inContent }: Place): boolean {
+function isChrome(element: Element, { inContent }: TidyState): boolean {
   const { tagName, properties } = element;
   return (
     NO_CONTENT.test(tagName) ||
@@ -169,7 +173,7 @@ function isChrome(element: Element, { inContent }: Place): boolean {
   );
 }
 
-function languageOf({ properties }: Element): string | undefined {
+function codeLanguage({ properties }: Element): string | undefined {
   return /(?:^|,)(?:language|lang|highlight(?:-source)?)-([\w+#]+)(?:,|$)/.exec(
     String(properties.className),
   )?.[1];

@@ -1,11 +1,11 @@
-export type Job =
+export type ConvertJob =
   { format: 'pdf' | 'docx'; bytes: Uint8Array } | { format: 'html'; text: string; url?: string };
 
-export interface Converted {
+export interface Conversion {
   markdown: string;
   /** The title from the file's metadata. */
   title?: string;
   note?: string;
 }
 
-export type Reply = { converted: Converted } | { fault: string } | { page: number; pages: number };
+export type WorkerReply = { converted: Conversion } | { fault: string } | { page: number; pages: number };

@@ -1,11 +1,11 @@
 import { addTo } from '../../../base/util/collections';
-import { asHtml, type Cell, joined, type Line, MARKER, type Page } from './pdf-lines';
+import { asHtml, type Cell, joinLines, LIST_MARKER, type PdfLine, type PdfPage } from './pdf-lines';
 
 /** A block of HTML, and how many lines it took. */
-type Taken = [html: string, lines: number] | undefined;
+type HtmlBlock = [html: string, lines: number] | undefined;
 
 /** A PDF only says where letters go. This infers headings, lists, tables and code by size, font and place. */
-export function layOut(pages: Page[]): string {
+export function inferLayout(pages: PdfPage[]): string {
   const lines = pages.flatMap(({ blocks }) => blocks.filter(isLine));
   const weights = new Map<number, number>();
   for (const { size, text, isMono } of lines)
@@ -16,14 +16,14 @@ export function layOut(pages: Page[]): string {
   );
   const headings = hasTaggedHeadings ? [] : [...weights.keys()].filter((size) => size >= body * 1.12);
   headings.sort((a, b) => b - a);
-  const running = runningLines(pages, body);
+  const running = findRunningLines(pages, body);
 
   const html: string[] = [];
   for (const { blocks } of pages) {
-    let stretch: Line[] = [];
+    let stretch: PdfLine[] = [];
     for (const block of [...blocks, '']) {
       if (!isLine(block)) {
-        html.push(...blocksOf(stretch, headings), block);
+        html.push(...toHtmlBlocks(stretch, headings), block);
         stretch = [];
       } else if (!running.has(block)) stretch.push(block);
     }
@@ -37,18 +37,18 @@ export function layOut(pages: Page[]): string {
     .replace(/(?<=[\p{Ll},])<\/p><p>(?=\p{Ll})/gu, ' ');
 }
 
-function isLine(block: Line | string): block is Line {
+function isLine(block: PdfLine | string): block is PdfLine {
   return typeof block !== 'string';
 }
 
 /** Page numbers, and headers and footers that come back on page after page. */
-function runningLines(pages: Page[], body: number): Set<Line> {
-  const byLook = new Map<string, Line[]>();
+function findRunningLines(pages: PdfPage[], body: number): Set<PdfLine> {
+  const byLook = new Map<string, PdfLine[]>();
   for (const { height, blocks } of pages) {
     const lines = blocks.filter(isLine).sort((a, b) => a.y - b.y);
     const [top, next] = lines;
     const [bottom, previous] = lines.toReversed();
-    const standsApart = (line: Line, other?: Line): boolean =>
+    const standsApart = (line: PdfLine, other?: PdfLine): boolean =>
       !other || Math.abs(line.y - other.y) > line.size * 1.8;
     const edges = [
       top && top.y < height * 0.12 && standsApart(top, next) ? [top] : [],
@@ -66,11 +66,11 @@ function runningLines(pages: Page[], body: number): Set<Line> {
 }
 
 /** `headings` are the sizes of the document's headings, largest first. */
-function blocksOf(lines: Line[], headings: number[]): string[] {
+function toHtmlBlocks(lines: PdfLine[], headings: number[]): string[] {
   const blocks: string[] = [];
   for (let i = 0; i < lines.length; ) {
-    const rest = lines.slice(i) as [Line, ...Line[]];
-    const [html, taken] = heading(rest, headings) ?? code(rest) ?? table(rest) ?? prose(rest);
+    const rest = lines.slice(i) as [PdfLine, ...PdfLine[]];
+    const [html, taken] = takeHeading(rest, headings) ?? takeCode(rest) ?? takeTable(rest) ?? takeProse(rest);
     blocks.push(html);
     i += taken;
   }
@@ -78,27 +78,30 @@ function blocksOf(lines: Line[], headings: number[]): string[] {
 }
 
 /** Takes the first line, and then each line for as long as it belongs with the one before. */
-function takeWhile(lines: Line[], belongs: (line: Line, before: Line, i: number) => boolean): Line[] {
-  const end = lines.findIndex((line, i) => i > 0 && !belongs(line, lines[i - 1] as Line, i));
+function takeWhile(
+  lines: PdfLine[],
+  belongs: (line: PdfLine, before: PdfLine, i: number) => boolean,
+): PdfLine[] {
+  const end = lines.findIndex((line, i) => i > 0 && !belongs(line, lines[i - 1] as PdfLine, i));
   return end < 0 ? lines : lines.slice(0, end);
 }
 
-function follows(line: Line, before: Line, spacing: number): boolean {
+function follows(line: PdfLine, before: PdfLine, spacing: number): boolean {
   return line.y > before.y && line.y - before.y <= line.size * spacing;
 }
 
-function heading(lines: [Line, ...Line[]], headings: number[]): Taken {
+function takeHeading(lines: [PdfLine, ...PdfLine[]], headings: number[]): HtmlBlock {
   const [{ size }] = lines;
   const level = headings.indexOf(size) + 1;
   const taken = takeWhile(lines, (line, before) => line.size === size && follows(line, before, 1.4));
-  const text = joined(taken);
+  const text = joinLines(taken);
   // Dots lead to the page numbers of a table of contents.
   if (level === 0 || text.length > 200 || !/\p{L}/u.test(text) || /(?:\. ?){4}/.test(text)) return undefined;
   const tag = `h${Math.min(level, 6)}`;
   return [`<${tag}>${asHtml(text)}</${tag}>`, taken.length];
 }
 
-function code(lines: [Line, ...Line[]]): Taken {
+function takeCode(lines: [PdfLine, ...PdfLine[]]): HtmlBlock {
   if (!lines[0].isMono) return undefined;
   const taken = takeWhile(lines, (line) => line.isMono);
   const left = Math.min(...taken.map(({ x }) => x));
@@ -116,7 +119,7 @@ function code(lines: [Line, ...Line[]]): Taken {
 }
 
 /** Takes a table: lines whose cells each lie under one cell of the first line. */
-function table(lines: [Line, ...Line[]]): Taken {
+function takeTable(lines: [PdfLine, ...PdfLine[]]): HtmlBlock {
   const [{ cells: head, size }] = lines;
   if (head.length < 2) return undefined;
   const columnOf = (cell: Cell): number => {
@@ -137,15 +140,15 @@ function table(lines: [Line, ...Line[]]): Taken {
   });
   if (rows.length < 2) return undefined;
   const html = rows.map(
-    (row) => `<tr>${row.map((cell) => `<td>${asHtml(joined(cell))}</td>`).join('')}</tr>`,
+    (row) => `<tr>${row.map((cell) => `<td>${asHtml(joinLines(cell))}</td>`).join('')}</tr>`,
   );
   return [`<table>${html.join('')}</table>`, taken.length];
 }
 
 /** A paragraph, or one item of a list. */
-function prose(lines: [Line, ...Line[]]): NonNullable<Taken> {
+function takeProse(lines: [PdfLine, ...PdfLine[]]): NonNullable<HtmlBlock> {
   const [first] = lines;
-  const marker = MARKER.exec(first.text);
+  const marker = LIST_MARKER.exec(first.text);
   const right = Math.max(...lines.map(({ cells }) => cells.at(-1)?.right ?? 0));
   const taken = takeWhile(lines, (line, before, i) => {
     // Had the paragraph gone on, this line's first word would have fitted on the one before.
@@ -153,14 +156,14 @@ function prose(lines: [Line, ...Line[]]): NonNullable<Taken> {
     return (
       follows(line, before, 1.7) &&
       Math.abs(line.size - first.size) <= 1 &&
-      !MARKER.test(line.text) &&
+      !LIST_MARKER.test(line.text) &&
       !endedEarly &&
       !(line.isMono && /[.:]$/.test(before.text)) &&
-      !table(lines.slice(i) as [Line, ...Line[]])
+      !takeTable(lines.slice(i) as [PdfLine, ...PdfLine[]])
     );
   });
-  const text = asHtml(joined(taken));
+  const text = asHtml(joinLines(taken));
   if (!marker) return [`<p>${text}</p>`, taken.length];
-  const item = `<li>${text.replace(MARKER, '')}</li>`;
+  const item = `<li>${text.replace(LIST_MARKER, '')}</li>`;
   return [marker[1] ? `<ol start="${marker[1]}">${item}</ol>` : `<ul>${item}</ul>`, taken.length];
 }

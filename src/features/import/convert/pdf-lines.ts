@@ -1,5 +1,5 @@
 /** A stretch of text in one font. `y` is its baseline, from the top of the page. */
-export interface Run {
+export interface TextRun {
   text: string;
   x: number;
   y: number;
@@ -17,45 +17,45 @@ export interface Cell {
   right: number;
 }
 
-export interface Line {
+export interface PdfLine {
   text: string;
   cells: Cell[];
-  runs: Run[];
+  runs: TextRun[];
   x: number;
   y: number;
   size: number;
   isMono: boolean;
 }
 
-export interface Page {
+export interface PdfPage {
   height: number;
   /** In reading order: lines, and the HTML of what the PDF's tags have already explained. */
-  blocks: (Line | string)[];
+  blocks: (PdfLine | string)[];
 }
 
 /** Word's bullets are private-use characters of a symbol font. */
-export const MARKER = /^(?:[•◦▪■●○‣∙·*–\-\x7f\uf000-\uf8ff]|(\d{1,3})[.)])(?:\s+|$)/;
+export const LIST_MARKER = /^(?:[•◦▪■●○‣∙·*–\-\x7f\uf000-\uf8ff]|(\d{1,3})[.)])(?:\s+|$)/;
 
 export const asHtml = (text: string): string => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
 
-export function linesOf(runs: Run[]): Line[] {
-  const groups: Run[][] = [];
+export function groupLines(runs: TextRun[]): PdfLine[] {
+  const groups: TextRun[][] = [];
   for (const run of runs) {
     const [first] = groups.at(-1) ?? [];
     const isBeside = first && Math.abs(run.y - first.y) <= Math.max(run.size, first.size) * 0.6;
     if (isBeside) groups.at(-1)?.push(run);
     else if (run.text.trim()) groups.push([run]);
   }
-  return groups.map(lineOf);
+  return groups.map(buildLine);
 }
 
-function lineOf(all: Run[]): Line {
+function buildLine(all: TextRun[]): PdfLine {
   const cells: Cell[] = [];
   let isSpaced = false;
   for (const { text, x, width, size } of all) {
     const cell = cells.at(-1);
     const gap = cell ? x - cell.right : Number.POSITIVE_INFINITY;
-    const isMarker = cells.length === 1 && cell?.text.replace(MARKER, '') === '' && gap < 3 * size;
+    const isMarker = cells.length === 1 && cell?.text.replace(LIST_MARKER, '') === '' && gap < 3 * size;
     if (text.trim() && cell && (gap < size || isMarker)) {
       cell.text += (isSpaced || gap > size * 0.15 ? ' ' : '') + text;
       cell.right = x + width;
@@ -78,7 +78,7 @@ function lineOf(all: Run[]): Line {
 }
 
 /** Joins lines into one paragraph, and rejoins a word that was hyphenated across two. */
-export function joined(lines: { text: string }[]): string {
+export function joinLines(lines: { text: string }[]): string {
   return lines
     .map(({ text }) => text.trim())
     .join('\n')

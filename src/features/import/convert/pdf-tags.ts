@@ -1,5 +1,5 @@
 import { addTo } from '../../../base/util/collections';
-import { asHtml, joined, type Line, linesOf, MARKER, type Run } from './pdf-lines';
+import { asHtml, groupLines, joinLines, LIST_MARKER, type PdfLine, type TextRun } from './pdf-lines';
 
 interface Tag {
   role?: string;
@@ -21,7 +21,7 @@ const BLOCK = /^(?:Table|L|H[1-6]|Title)$/;
  * Word, browsers and others tag what each piece of a page is. Tagged headings, lists and tables become HTML
  * here. The rest stays as lines, for `inferLayout` to judge by their appearance.
  */
-export function withTags(runs: Run[], tree: Tag | null): (Line | string)[] {
+export function applyTags(runs: TextRun[], tree: Tag | null): (PdfLine | string)[] {
   const blockOf = new Map<string | undefined, Tag>();
   const claim = (tag: Tag, block?: Tag): void => {
     const owner = block ?? (BLOCK.test(tag.role ?? '') ? tag : undefined);
@@ -30,33 +30,33 @@ export function withTags(runs: Run[], tree: Tag | null): (Line | string)[] {
   };
   if (tree) claim(tree);
 
-  const byMark = new Map<string | undefined, Run[]>();
+  const byMark = new Map<string | undefined, TextRun[]>();
   for (const run of runs) addTo(byMark, run.mark, run);
-  const runsIn = (tag: Tag): Run[] =>
+  const runsIn = (tag: Tag): TextRun[] =>
     tag.id ? (byMark.get(tag.id) ?? []) : (tag.children ?? []).flatMap(runsIn);
 
-  const stretches: (Run[] | string)[] = [];
+  const stretches: (TextRun[] | string)[] = [];
   const met = new Set<Tag>();
   for (const run of runs) {
     const block = blockOf.get(run.mark);
     const last = stretches.at(-1);
-    if (block && !met.has(block)) stretches.push(htmlOf(block, runsIn));
+    if (block && !met.has(block)) stretches.push(tagToHtml(block, runsIn));
     else if (!block && Array.isArray(last)) last.push(run);
     else if (!block) stretches.push([run]);
     if (block) met.add(block);
   }
-  return stretches.flatMap((stretch): (Line | string)[] =>
-    Array.isArray(stretch) ? linesOf(stretch) : [stretch],
+  return stretches.flatMap((stretch): (PdfLine | string)[] =>
+    Array.isArray(stretch) ? groupLines(stretch) : [stretch],
   );
 }
 
-function htmlOf(tag: Tag, runsIn: (tag: Tag) => Run[]): string {
+function tagToHtml(tag: Tag, runsIn: (tag: Tag) => TextRun[]): string {
   const { role = '', children = [] } = tag;
   const hasBlocks = (one: Tag): boolean =>
     BLOCK.test(one.role ?? '') ||
     Object.hasOwn(ELEMENTS, one.role ?? '') ||
     (one.children ?? []).some(hasBlocks);
-  const textOf = (tags: Tag[]): string => joined(linesOf(tags.flatMap(runsIn)));
+  const textOf = (tags: Tag[]): string => joinLines(groupLines(tags.flatMap(runsIn)));
   // Neighbours with no block in them are joined, so that a word that changes its font is not split.
   const groups: Tag[][] = [];
   for (const child of children) {
@@ -65,14 +65,14 @@ function htmlOf(tag: Tag, runsIn: (tag: Tag) => Run[]): string {
     else groups.push([child]);
   }
   const inner = groups
-    .map((group) => (group[0] && hasBlocks(group[0]) ? htmlOf(group[0], runsIn) : asHtml(textOf(group))))
+    .map((group) => (group[0] && hasBlocks(group[0]) ? tagToHtml(group[0], runsIn) : asHtml(textOf(group))))
     .join(' ');
   if (role === 'L') {
-    const start = MARKER.exec(textOf(children.slice(0, 1)))?.[1];
+    const start = LIST_MARKER.exec(textOf(children.slice(0, 1)))?.[1];
     return start ? `<ol start="${start}">${inner}</ol>` : `<ul>${inner}</ul>`;
   }
   const element = /^H\d$/.test(role) ? role.toLowerCase() : Object.hasOwn(ELEMENTS, role) && ELEMENTS[role];
   return element
-    ? `<${element}>${role === 'LI' ? inner.trim().replace(MARKER, '') : inner}</${element}>`
+    ? `<${element}>${role === 'LI' ? inner.trim().replace(LIST_MARKER, '') : inner}</${element}>`
     : inner;
 }

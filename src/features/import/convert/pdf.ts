@@ -1,14 +1,14 @@
-import { sumOf } from '../../../base/util/collections';
+import { sumBy } from '../../../base/util/collections';
 import './pdf-globals';
 import fs from 'node:fs';
 import path from 'node:path';
 import { getDocument, OPS, type PDFPageProxy, Util } from 'pdfjs-dist/legacy/build/pdf.mjs';
 import { HeedError } from '../../../base/util/errors';
 import { pluginDir } from '../../../base/util/plugin';
-import { count } from '../../../base/util/text';
-import { layOut } from './pdf-layout';
-import type { Page, Run } from './pdf-lines';
-import { withTags } from './pdf-tags';
+import { formatCount } from '../../../base/util/text';
+import { inferLayout } from './pdf-layout';
+import type { PdfPage, TextRun } from './pdf-lines';
+import { applyTags } from './pdf-tags';
 
 /** A page with an image and fewer characters than this is a scan with a page number or a stamp. */
 const MIN_PAGE_TEXT = 30;
@@ -40,25 +40,25 @@ export async function readPdf(
   });
   try {
     const pdf = await task.promise;
-    const pages: Page[] = [];
+    const pages: PdfPage[] = [];
     const [scanned, damaged]: [number[], number[]] = [[], []];
     for (let number = 1; number <= pdf.numPages; number++) {
       try {
         const page = await pdf.getPage(number);
-        const runs = await runsOf(page);
-        const length = sumOf(runs, ({ text }) => text.trim().length);
+        const runs = await readTextRuns(page);
+        const length = sumBy(runs, ({ text }) => text.trim().length);
         // Finding an image means decoding it, so after one scanned page, any page without text counts as one.
         if (length < MIN_PAGE_TEXT && ((scanned.length > 0 && length === 0) || (await hasImage(page))))
           scanned.push(number);
         const { height } = page.getViewport({ scale: 1 });
-        pages.push({ height, blocks: withTags(runs, await page.getStructTree().catch(() => null)) });
+        pages.push({ height, blocks: applyTags(runs, await page.getStructTree().catch(() => null)) });
         page.cleanup();
       } catch {
         damaged.push(number);
       }
       onPage(number, pdf.numPages);
     }
-    const html = layOut(pages);
+    const html = inferLayout(pages);
     if (scanned.length > 0 && (!html || scanned.length === pdf.numPages))
       throw new HeedError(
         'invalid-input',
@@ -73,8 +73,8 @@ export async function readPdf(
     const { info } = await pdf.getMetadata().catch(() => ({ info: {} }));
     const { Title: title } = info as { Title?: unknown };
     const notes = [
-      scanned.length > 0 && `${listed(scanned)} scanned or only pictures; heed does no OCR.`,
-      damaged.length > 0 && `${listed(damaged)} corrupt, and left out.`,
+      scanned.length > 0 && `${describePages(scanned)} scanned or only pictures; heed does no OCR.`,
+      damaged.length > 0 && `${describePages(damaged)} corrupt, and left out.`,
     ];
     const isTitle = typeof title === 'string' && !/^\(?(?:untitled|anonymous)|\.\w{2,4}$/i.test(title);
     return { html, title: isTitle ? title : undefined, note: notes.filter(Boolean).join(' ') || undefined };
@@ -90,8 +90,8 @@ export async function readPdf(
   }
 }
 
-function listed(pages: number[]): string {
-  if (pages.length > 5) return `${count(pages.length, 'page')} are`;
+function describePages(pages: number[]): string {
+  if (pages.length > 5) return `${formatCount(pages.length, 'page')} are`;
   return pages.length === 1 ? `page ${pages[0]} is` : `pages ${pages.join(', ')} are`;
 }
 
@@ -99,11 +99,11 @@ async function hasImage(page: PDFPageProxy): Promise<boolean> {
   return (await page.getOperatorList()).fnArray.some((operator) => IMAGES.includes(operator));
 }
 
-async function runsOf(page: PDFPageProxy): Promise<Run[]> {
+async function readTextRuns(page: PDFPageProxy): Promise<TextRun[]> {
   const { items, styles } = await page.getTextContent({ includeMarkedContent: true });
   const { transform } = page.getViewport({ scale: 1 });
   const marks: (string | undefined)[] = [];
-  return items.flatMap((item): Run[] => {
+  return items.flatMap((item): TextRun[] => {
     if ('type' in item) {
       if (item.type === 'endMarkedContent') marks.pop();
       else marks.push(item.id ?? marks.at(-1));

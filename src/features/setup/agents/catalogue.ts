@@ -10,7 +10,7 @@ import { launcherCall } from '../launcher';
  */
 
 /** A value that heed adds: an object's member, or, with `mark`, the list item that contains the mark. */
-export interface Addition {
+export interface SettingAddition {
   at: string[];
   value: unknown;
   mark?: string;
@@ -22,13 +22,13 @@ export interface AgentSettings {
   /** The person's own settings file. An addition that is found there counts as present. */
   personal: string;
   holds: string;
-  additions: Addition[];
+  additions: SettingAddition[];
   /** Its `hooks` need `"version": 1` beside them. */
   versioned?: boolean;
 }
 
 /** What the person has to do before the agent runs a project's hooks. */
-export const APPROVAL: Record<HostName, string> = {
+export const APPROVAL_STEPS: Record<HostName, string> = {
   codex: "Start Codex here, trust the folder, and approve heed's hooks with /hooks.",
   gemini: 'Start Gemini CLI in the root of this work tree, and trust the folder.',
   copilot: 'Start Copilot CLI here, and trust the folder.',
@@ -40,15 +40,15 @@ type Event = [event: string, hook: string, matcher?: string];
 
 const TIMEOUT_S = 30;
 
-function hooks(
+function hookAdditions(
   host: HostName,
   events: Event[],
   entry: (command: string, matcher?: string) => object,
-): Addition[] {
+): SettingAddition[] {
   return events.map(([event, hook, matcher]) => ({
     at: ['hooks', event],
     value: entry(`sh -c 'exec 2>/dev/null; ${hookLine(host, hook)}'`, matcher),
-    mark: markOf(host),
+    mark: launcherMark(host),
   }));
 }
 
@@ -61,22 +61,25 @@ function hookLine(host: HostName, hook: string): string {
 }
 
 /** The text by which heed recognises its own lines. JSON and TOML escape none of it. */
-export const markOf = (host: HostName): string => `--git-common-dir)/heed/${host}`;
+export const launcherMark = (host: HostName): string => `--git-common-dir)/heed/${host}`;
 
-function server(host: HostName): { command: string; args: string[] } {
+function serverCommand(host: HostName): { command: string; args: string[] } {
   const line = `exec ${launcherCall(host)} mcp`;
   // Cursor does not promise to start a server in the project.
   const args = host === 'cursor' ? [`cd "$0" && ${line}`, `\${workspaceFolder}`] : [line];
   return { command: 'sh', args: ['-c', ...args] };
 }
 
-const served = (host: HostName): Addition => ({ at: ['mcpServers', 'heed'], value: server(host) });
+const serverAddition = (host: HostName): SettingAddition => ({
+  at: ['mcpServers', 'heed'],
+  value: serverCommand(host),
+});
 
-const homeOf = (variable: string, folder: string): string =>
+const agentHome = (variable: string, folder: string): string =>
   process.env[variable] || path.join(homeDir(), folder);
 
 function codex(): AgentSettings[] {
-  const home = homeOf('CODEX_HOME', '.codex');
+  const home = agentHome('CODEX_HOME', '.codex');
   const events: Event[] = [
     ['SessionStart', 'session-start'],
     ['SubagentStart', 'session-start'],
@@ -96,13 +99,13 @@ function codex(): AgentSettings[] {
       file: '.codex/hooks.json',
       personal: path.join(home, 'hooks.json'),
       holds: 'hooks',
-      additions: hooks('codex', events, entry),
+      additions: hookAdditions('codex', events, entry),
     },
     {
       file: '.codex/config.toml',
       personal: path.join(home, 'config.toml'),
       holds: 'MCP server',
-      additions: [{ at: ['mcp_servers', 'heed'], value: { ...server('codex'), env_vars } }],
+      additions: [{ at: ['mcp_servers', 'heed'], value: { ...serverCommand('codex'), env_vars } }],
     },
   ];
 }
@@ -123,15 +126,15 @@ function gemini(): AgentSettings[] {
   return [
     {
       file: '.gemini/settings.json',
-      personal: path.join(homeOf('GEMINI_CLI_HOME', ''), '.gemini', 'settings.json'),
+      personal: path.join(agentHome('GEMINI_CLI_HOME', ''), '.gemini', 'settings.json'),
       holds: 'hooks and MCP server',
-      additions: [...hooks('gemini', events, entry), served('gemini')],
+      additions: [...hookAdditions('gemini', events, entry), serverAddition('gemini')],
     },
   ];
 }
 
 function copilot(root: string): AgentSettings[] {
-  const home = homeOf('COPILOT_HOME', '.copilot');
+  const home = agentHome('COPILOT_HOME', '.copilot');
   const acting = 'bash|powershell|create|edit|str_replace_editor|apply_patch';
   const events: Event[] = [
     ['sessionStart', 'session-start'],
@@ -152,7 +155,7 @@ function copilot(root: string): AgentSettings[] {
       file: '.github/hooks/heed.json',
       personal: path.join(home, 'hooks', 'heed.json'),
       holds: 'hooks',
-      additions: hooks('copilot', events, entry),
+      additions: hookAdditions('copilot', events, entry),
       versioned: true,
     },
     {
@@ -160,7 +163,7 @@ function copilot(root: string): AgentSettings[] {
       file: fs.existsSync(path.join(root, '.mcp.json')) ? '.mcp.json' : '.github/mcp.json',
       personal: path.join(home, 'mcp-config.json'),
       holds: 'MCP server',
-      additions: [served('copilot')],
+      additions: [serverAddition('copilot')],
     },
   ];
 }
@@ -181,19 +184,19 @@ function cursor(): AgentSettings[] {
       file: '.cursor/hooks.json',
       personal: path.join(home, 'hooks.json'),
       holds: 'hooks',
-      additions: hooks('cursor', events, entry),
+      additions: hookAdditions('cursor', events, entry),
       versioned: true,
     },
     {
       file: '.cursor/mcp.json',
       personal: path.join(home, 'mcp.json'),
       holds: 'MCP server',
-      additions: [served('cursor')],
+      additions: [serverAddition('cursor')],
     },
   ];
 }
 
-export const SETTINGS_OF: Record<HostName, (root: string) => AgentSettings[]> = {
+export const SETTINGS_BY_HOST: Record<HostName, (root: string) => AgentSettings[]> = {
   codex,
   gemini,
   copilot,

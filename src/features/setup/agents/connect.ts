@@ -7,20 +7,20 @@ import { tryGit } from '../../../base/git/run';
 import { isIgnored } from '../../../base/git/work-tree';
 import { HOST_NAMES, HOST_TITLES, type HostName } from '../../../base/project/host';
 import type { GitProject } from '../../../base/project/project';
-import { removeEmptyFolder, removeWritten } from '../../../base/project/remove';
-import { messageOf } from '../../../base/util/errors';
-import { inside, realPath, statOf } from '../../../base/util/files';
+import { removeEmptyFolder, removeGeneratedFile } from '../../../base/project/remove';
+import { errorMessage } from '../../../base/util/errors';
+import { pathInside, realPath, tryStat } from '../../../base/util/files';
 import { addBlock } from '../blocks';
 import { launcherFile, writeLauncher } from '../launcher';
 import { readManifest, writeManifest } from '../manifest';
 import type { Reporter } from '../result';
-import { type AgentSettings, SETTINGS_OF } from './catalogue';
-import { missingFrom, open, requireInside } from './file';
-import type { Step } from './syntax';
+import { type AgentSettings, SETTINGS_BY_HOST } from './catalogue';
+import { findMissingAdditions, openSettingsFile, requireInside } from './file';
+import type { Insertion } from './syntax';
 
 /** What this clone added to one file. Anything that came with the repository is the team's, and stays. */
-interface Touched {
-  steps: Step[];
+interface SettingsRecord {
+  steps: Insertion[];
   /** Set if the file was absent, or held only this white space. */
   was?: { text?: string };
   /** How many folders had to be made for it. */
@@ -34,15 +34,15 @@ export function connectedHosts(project: GitProject): HostName[] {
 }
 
 /** Adds heed's hooks and server to an agent's settings. Returns whether all of them are there now. */
-export function connect(project: GitProject, host: HostName, reporter: Reporter): boolean {
+export function connectAgent(project: GitProject, host: HostName, reporter: Reporter): boolean {
   if (writeLauncher(project, host))
     reporter.note(launcherFile(project, host), `written; ${HOST_TITLES[host]} starts heed through it`);
-  const results = SETTINGS_OF[host](project.root).map((settings) => {
+  const results = SETTINGS_BY_HOST[host](project.root).map((settings) => {
     try {
       return mergeInto(project, settings, reporter);
     } catch (error) {
       reporter.warn(
-        `${settings.file} is left as it is, without heed's ${settings.holds}: ${messageOf(error)}. Mend that, then run \`heed init --agent ${host}\` again.`,
+        `${settings.file} is left as it is, without heed's ${settings.holds}: ${errorMessage(error)}. Mend that, then run \`heed init --agent ${host}\` again.`,
       );
       return false;
     }
@@ -54,8 +54,8 @@ function mergeInto(project: GitProject, settings: AgentSettings, reporter: Repor
   const { root } = project;
   const file = path.join(root, settings.file);
   requireInside(project, file);
-  const missing = missingFrom(root, settings);
-  const { syntax, text, save } = open(file);
+  const missing = findMissingAdditions(root, settings);
+  const { syntax, text, save } = openSettingsFile(file);
   const isPrivate = loadSafeConfig(project).settings.share === 'private';
   const isTracked = (): boolean => Boolean(tryGit(root, ['ls-files', '--', file, realPath(file)]));
   if (missing.length > 0 && isPrivate && isTracked()) {
@@ -66,7 +66,7 @@ function mergeInto(project: GitProject, settings: AgentSettings, reporter: Repor
     return false;
   }
 
-  const manifest = readManifest<Touched>(project, MANIFEST);
+  const manifest = readManifest<SettingsRecord>(project, MANIFEST);
   if (missing.length > 0) {
     const isBlank = !text?.trim();
     const added = syntax.add(text && !isBlank ? text : syntax.blank, missing, settings.versioned);
@@ -88,23 +88,23 @@ function mergeInto(project: GitProject, settings: AgentSettings, reporter: Repor
 }
 
 function foldersToMake(file: string): number {
-  return statOf(path.dirname(file)) ? 0 : 1 + foldersToMake(path.dirname(file));
+  return tryStat(path.dirname(file)) ? 0 : 1 + foldersToMake(path.dirname(file));
 }
 
 /** Undoes what `connectAgent` added to the files that `mayChange` allows, newest first. */
-export function disconnect(
+export function disconnectAgents(
   project: GitProject,
   reporter: Reporter,
   mayChange: (file: string) => boolean,
 ): void {
-  const left = [...readManifest<Touched>(project, MANIFEST)].reverse().filter(([file, touched]) => {
+  const left = [...readManifest<SettingsRecord>(project, MANIFEST)].reverse().filter(([file, touched]) => {
     if (!mayChange(file) || findRefusal(project, file, 'person')) return true;
     try {
       removeFrom(file, touched, reporter);
       return false;
     } catch (error) {
       reporter.warn(
-        `${inside(project.root, file) ?? file} still names heed: ${messageOf(error)}. Mend that, then run \`heed uninstall\` again.`,
+        `${pathInside(project.root, file) ?? file} still names heed: ${errorMessage(error)}. Mend that, then run \`heed uninstall\` again.`,
       );
       return true;
     }
@@ -112,13 +112,13 @@ export function disconnect(
   writeManifest(project, MANIFEST, left.reverse());
 }
 
-function removeFrom(file: string, { steps, was, folders = 0 }: Touched, reporter: Reporter): void {
-  const { syntax, text, save } = open(file);
+function removeFrom(file: string, { steps, was, folders = 0 }: SettingsRecord, reporter: Reporter): void {
+  const { syntax, text, save } = openSettingsFile(file);
   if (!text?.trim()) return;
   const rest = steps.reduceRight((current, step) => syntax.remove(current, step), text);
   const restored = was && rest.replace(/\s/g, '') === syntax.blank.trim() ? was.text : rest;
   if (restored === text) return;
-  if (restored === undefined) removeWritten(file, (bytes) => bytes.toString('latin1').endsWith(text));
+  if (restored === undefined) removeGeneratedFile(file, (bytes) => bytes.toString('latin1').endsWith(text));
   else save(restored);
   for (let up = 1; up <= folders; up++) removeEmptyFolder(path.join(file, '../'.repeat(up)));
   reporter.note(file, restored === undefined ? 'removed' : "removed heed's settings");

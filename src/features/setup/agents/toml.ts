@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { parse as parseToml, stringify, TomlError } from 'smol-toml';
-import { eolOf } from '../../../base/util/editable';
-import { dig, type Json, objectOf } from '../../../core/transcripts/values';
-import type { Step, Syntax } from './syntax';
+import { detectEol } from '../../../base/util/editable';
+import { asObject, dig, type Json } from '../../../core/transcripts/values';
+import type { Insertion, SettingsSyntax } from './syntax';
 
 /* A table is added as text at the end. The parser only checks that nothing else changed its meaning. */
 
@@ -15,29 +15,29 @@ function parse(text: string): Json {
 }
 
 /** Returns undefined if the text is not TOML. */
-function allBut(text: string, [outer = '', inner = '']: string[]): unknown {
+function parseWithoutTable(text: string, [outer = '', inner = '']: string[]): unknown {
   try {
     const all = parse(text);
-    const { [inner]: _, ...others } = objectOf(all[outer]);
+    const { [inner]: _, ...others } = asObject(all[outer]);
     return { ...all, [outer]: others };
   } catch {
     return undefined;
   }
 }
 
-const has = (text: string, { at }: Step): boolean => dig(parse(text), ...at) !== undefined;
+const has = (text: string, { at }: Insertion): boolean => dig(parse(text), ...at) !== undefined;
 
-export const toml: Syntax = {
+export const toml: SettingsSyntax = {
   blank: '',
   has,
   add(original, additions) {
     let text = original;
-    const steps = additions.map(({ at, value }): Step => {
-      const table = `[${at.join('.')}]\n${stringify(objectOf(value)).trim()}`;
-      const filler = (text ? `\n\n${table}` : `${table}\n`).replaceAll('\n', eolOf(text));
+    const steps = additions.map(({ at, value }): Insertion => {
+      const table = `[${at.join('.')}]\n${stringify(asObject(value)).trim()}`;
+      const filler = (text ? `\n\n${table}` : `${table}\n`).replaceAll('\n', detectEol(text));
       const end = text.replace(/\r?\n$/, '').length;
       const changed = text.slice(0, end) + filler + text.slice(end);
-      if (!isDeepStrictEqual(allBut(changed, at), allBut(text, at)))
+      if (!isDeepStrictEqual(parseWithoutTable(changed, at), parseWithoutTable(text, at)))
         throw new Error(`its ${at[0]} is written in a way that no table can be added to`);
       text = changed;
       return { at, filler };
@@ -54,7 +54,9 @@ export const toml: Syntax = {
     );
     const exact = text.replace(step.filler ?? '', '');
     const rest = [exact, exact.replace(tables, ''), text.replace(tables, '')].find(
-      (one) => isDeepStrictEqual(allBut(one, step.at), allBut(text, step.at)) && !has(one, step),
+      (one) =>
+        isDeepStrictEqual(parseWithoutTable(one, step.at), parseWithoutTable(text, step.at)) &&
+        !has(one, step),
     );
     if (rest === undefined) throw new Error(`its ${step.at.join('.')} has been rewritten`);
     return rest;

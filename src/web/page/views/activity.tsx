@@ -1,17 +1,17 @@
 import type { VNode } from 'preact';
 import { Tabs } from '../parts';
 import { useRoute } from '../router';
-import { Growth } from './growth';
-import { NeverSent } from './never-sent';
-import { Sessions } from './sessions';
+import { GrowthView } from './growth';
+import { NeverSentView } from './never-sent';
+import { SessionsView } from './sessions';
 
 const PAGES = [
-  { name: 'sessions', label: 'Sessions', View: Sessions },
-  { name: 'never-sent', label: 'Never sent', View: NeverSent },
-  { name: 'growth', label: 'Growth', View: Growth },
+  { name: 'sessions', label: 'Sessions', View: SessionsView },
+  { name: 'never-sent', label: 'Never sent', View: NeverSentView },
+  { name: 'growth', label: 'Growth', View: GrowthView },
 ] as const;
 
-export function Activity(): VNode {
+export function ActivityView(): VNode {
   const [, wanted] = useRoute().parts;
   const page = PAGES.find(({ name }) => name === wanted) ?? PAGES[0];
   const tabs = PAGES.map(({ name, label }) => ({

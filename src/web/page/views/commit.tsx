@@ -1,16 +1,16 @@
 import { Fragment, type VNode } from 'preact';
 import type { Reads } from '../../routes';
 import { useRead } from '../api';
-import { amount, compact, counted, dayAndClock } from '../format';
+import { formatCompact, formatDayTime, formatNumber, formatQuantity } from '../format';
 import { Markdown } from '../markdown';
-import { Await, EntryLink, Fact, Flags, Section, Share, Tabs, Ticked, useTitle } from '../parts';
+import { Await, EntryFlags, EntryLink, Fact, Panel, ShareBar, Tabs, TextWithCode, useTitle } from '../parts';
 import { href, type Params, useRoute } from '../router';
-import { Transcript } from './transcript';
+import { TranscriptView } from './transcript';
 
 type CommitData = Reads['commit'];
 type SummaryProps = { summary: CommitData['summaries'][number]; commit: CommitData };
 
-export function Commit({ sha, filters }: { sha: string; filters: Params }): VNode {
+export function CommitView({ sha, filters }: { sha: string; filters: Params }): VNode {
   const { parts, params } = useRoute();
   const loaded = useRead('commit', { id: sha });
   useTitle(parts[1] && loaded.data?.subject);
@@ -40,16 +40,16 @@ export function Commit({ sha, filters }: { sha: string; filters: Params }): VNod
                 <span class="mono" title={commit.sha}>
                   {commit.sha.slice(0, 10)}
                 </span>
-                <time>{dayAndClock(authored)}</time>
+                <time>{formatDayTime(authored)}</time>
                 <span>{agents.length > 0 ? `${author} with ${agents.join(', ')}` : author}</span>
               </div>
               <h1>{subject || '(no subject)'}</h1>
             </header>
             {tabs.length > 0 && <Tabs label="This commit" tabs={[first, ...tabs]} />}
             {showsTranscript ? (
-              <Transcript key={commit.sha + shown} sha={commit.sha} session={shown} />
+              <TranscriptView key={commit.sha + shown} sha={commit.sha} session={shown} />
             ) : (
-              <Account commit={commit} />
+              <CommitDetails commit={commit} />
             )}
           </>
         );
@@ -58,9 +58,9 @@ export function Commit({ sha, filters }: { sha: string; filters: Params }): VNod
   );
 }
 
-function Account({ commit }: { commit: CommitData }): VNode {
+function CommitDetails({ commit }: { commit: CommitData }): VNode {
   const { body, remarks, summaries, wisdom, files, lines, kept } = commit;
-  const byAgent = `an agent wrote ${amount(lines.agent)} of ${counted(lines.added, 'added line')}`;
+  const byAgent = `an agent wrote ${formatNumber(lines.agent)} of ${formatQuantity(lines.added, 'added line')}`;
   const whyNoTranscript =
     summaries.length > 0
       ? 'No transcript is kept for this commit. `heed init --transcripts notes` keeps them from now on.'
@@ -78,40 +78,40 @@ function Account({ commit }: { commit: CommitData }): VNode {
         </dl>
       )}
       {wisdom.length > 0 && (
-        <Section title="What it taught">
+        <Panel title="What it taught">
           {wisdom.map(({ kind, title, text, row }) => (
             <div class="card" key={row?.id ?? title}>
               <div class="meta">
                 <EntryLink id={row?.id} kind={kind} title={title} />
-                {row && <Flags entry={row} />}
+                {row && <EntryFlags entry={row} />}
               </div>
               {text !== title && <Markdown text={text} />}
             </div>
           ))}
-        </Section>
+        </Panel>
       )}
       {summaries.map((summary) => (
         <Summary key={summary.id} summary={summary} commit={commit} />
       ))}
-      <Section title="Files" note={lines.added > 0 ? byAgent : amount(files.total ?? 0)}>
+      <Panel title="Files" note={lines.added > 0 ? byAgent : formatNumber(files.total ?? 0)}>
         <ul class="lines">
           {files.rows.map((row) => (
             <li key={row.file}>
               <a class="fill mono" href={href(['commits'], { q: `./${row.file}` })}>
                 {row.file}
               </a>
-              {row.added > 0 && <span class="aside">+{amount(row.added)}</span>}
-              <Share {...row} />
+              {row.added > 0 && <span class="aside">+{formatNumber(row.added)}</span>}
+              <ShareBar {...row} />
             </li>
           ))}
         </ul>
         {files.more && (
-          <p class="quiet">And {counted((files.total ?? 0) - files.rows.length, 'more file')}.</p>
+          <p class="quiet">And {formatQuantity((files.total ?? 0) - files.rows.length, 'more file')}.</p>
         )}
-      </Section>
+      </Panel>
       {kept.length === 0 && (
         <p class="quiet footnote">
-          <Ticked text={whyNoTranscript} />
+          <TextWithCode text={whyNoTranscript} />
         </p>
       )}
     </>
@@ -124,9 +124,9 @@ function Summary({ summary, commit }: SummaryProps): VNode {
   const spent =
     tokens &&
     tokens.input + tokens.output > 0 &&
-    `${compact(tokens.input)} in, of which ${compact(tokens.cached)} cached; ${compact(tokens.output)} out`;
+    `${formatCompact(tokens.input)} in, of which ${formatCompact(tokens.cached)} cached; ${formatCompact(tokens.output)} out`;
   return (
-    <Section title="Summary" note={title !== commit.subject && `from “${title}”`}>
+    <Panel title="Summary" note={title !== commit.subject && `from “${title}”`}>
       {told.map(({ heading, text }, i) => (
         <Fragment key={heading + text}>
           {heading && heading !== told[i - 1]?.heading && <h3>{heading}</h3>}
@@ -146,6 +146,6 @@ function Summary({ summary, commit }: SummaryProps): VNode {
           )}
         </Fact>
       </dl>
-    </Section>
+    </Panel>
   );
 }

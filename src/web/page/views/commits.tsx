@@ -1,14 +1,14 @@
 import { Fragment, type VNode } from 'preact';
 import { AGENTS } from '../../../core/history/agents';
 import { useLimit, useRead, type ViewProps } from '../api';
-import { Choice, SearchBox } from '../filters';
-import { clock, counted, day } from '../format';
-import { Await, Empty, Flag, More, NoticeBox, Share, useTitle } from '../parts';
+import { SearchBox, SelectFilter } from '../filters';
+import { formatClock, formatDay, formatQuantity } from '../format';
+import { Await, Empty, Flag, MoreButton, NoticeBox, ShareBar, useTitle } from '../parts';
 import { href, useRoute } from '../router';
-import { Row, Split } from '../split';
-import { Commit } from './commit';
+import { Row, SplitView } from '../split';
+import { CommitView } from './commit';
 
-export function Commits({ overview }: ViewProps): VNode {
+export function CommitsView({ overview }: ViewProps): VNode {
   return overview.isGit ? (
     <Timeline overview={overview} />
   ) : (
@@ -41,8 +41,8 @@ function Timeline({ overview }: ViewProps): VNode {
     <>
       <SearchBox name="q" label="A file, file:line, branch or range" onEnter />
       <div class="filters">
-        <Choice name="kind" label="All commits" options={kinds} />
-        <Choice name="agent" label="Agent" options={AGENTS.map((name) => [name, name])} />
+        <SelectFilter name="kind" label="All commits" options={kinds} />
+        <SelectFilter name="agent" label="Agent" options={AGENTS.map((name) => [name, name])} />
         {isFiltered && <a href="/commits">Clear</a>}
       </div>
     </>
@@ -53,7 +53,9 @@ function Timeline({ overview }: ViewProps): VNode {
         <>
           {page.rows.map(({ sha, subject, author, authored, agents, lines, learned, summarised }, i) => (
             <Fragment key={sha}>
-              {day(authored) !== day(page.rows[i - 1]?.authored ?? '') && <h3>{day(authored)}</h3>}
+              {formatDay(authored) !== formatDay(page.rows[i - 1]?.authored ?? '') && (
+                <h3>{formatDay(authored)}</h3>
+              )}
               <Row
                 address={href(['commits', sha], filters)}
                 isCurrent={Boolean(selected && sha.startsWith(selected))}
@@ -61,18 +63,18 @@ function Timeline({ overview }: ViewProps): VNode {
                 <span class="node" data-summarised={summarised} />
                 <strong>{subject || '(no subject)'}</strong>
                 <span class="meta">
-                  <time>{clock(authored)}</time>
+                  <time>{formatClock(authored)}</time>
                   <span class="fill">
                     {agents.length > 0 ? `${author} with ${agents.join(', ')}` : author}
                   </span>
-                  {learned > 0 && <Flag tone="good">{counted(learned, 'entry')}</Flag>}
-                  <Share {...lines} />
+                  {learned > 0 && <Flag tone="good">{formatQuantity(learned, 'entry')}</Flag>}
+                  <ShareBar {...lines} />
                 </span>
               </Row>
             </Fragment>
           ))}
           {page.rows.length === 0 && <Empty title="No commit matches" />}
-          <More page={page} onMore={showMore} />
+          <MoreButton page={page} onMore={showMore} />
           {page.notes.map((note) => (
             <NoticeBox key={note} text={note} />
           ))}
@@ -81,11 +83,11 @@ function Timeline({ overview }: ViewProps): VNode {
     </Await>
   );
   return (
-    <Split
+    <SplitView
       label="Commits"
       head={head}
       list={<div class="timeline">{list}</div>}
-      detail={selected && <Commit sha={selected} filters={filters} />}
+      detail={selected && <CommitView sha={selected} filters={filters} />}
       selected={selected}
       isOpen={Boolean(named)}
       back={href(['commits'], filters)}

@@ -2,15 +2,15 @@ import { select } from 'd3-selection';
 import { zoom, zoomIdentity } from 'd3-zoom';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
-import { sumOf } from '../../../base/util/collections';
+import { sumBy } from '../../../base/util/collections';
 import { clip } from '../../../base/util/text';
-import type { Graph, GraphNode } from '../../graph';
-import { compact, counted } from '../format';
-import { type Label, labelsFor, layOut, type Placed, type Size, widthOf } from '../layout';
+import type { EntryGraph, GraphNode } from '../../graph';
+import { formatCompact, formatQuantity } from '../format';
+import { type Label, layOutGraph, measureLabel, type PlacedNode, placeLabels, type Size } from '../layout';
 import { Button } from '../parts';
 
 interface Props {
-  graph: Graph;
+  graph: EntryGraph;
   /** The key of the node that the graph is about, and of the one that is pointed at. */
   focus?: string;
   pointed?: string;
@@ -19,7 +19,7 @@ interface Props {
 }
 
 /** Draws the graph as SVG. Zooming spreads the nodes out, but nodes and labels keep their size. */
-export function Drawing({ graph, focus, pointed, onPoint, addressOf }: Props): VNode {
+export function GraphDrawing({ graph, focus, pointed, onPoint, addressOf }: Props): VNode {
   const frame = useRef<HTMLDivElement>(null);
   const [size, setSize] = useState<Size>();
   const [view, setView] = useState(zoomIdentity);
@@ -43,12 +43,12 @@ export function Drawing({ graph, focus, pointed, onPoint, addressOf }: Props): V
   const fit = (): void => zooming.transform(surface(), zoomIdentity);
   useLayoutEffect(fit, [graph.nodes[0]?.key]);
 
-  const home = useMemo(() => (size ? layOut(graph, size) : []), [graph, size]);
+  const home = useMemo(() => (size ? layOutGraph(graph, size) : []), [graph, size]);
   const placed = useMemo(
     () => home.map((one) => ({ ...one, x: view.applyX(one.x), y: view.applyY(one.y) })),
     [home, view],
   );
-  const labels = useMemo(() => size && labelsFor(placed, size, focus), [placed, focus]);
+  const labels = useMemo(() => size && placeLabels(placed, size, focus), [placed, focus]);
   const byKey = new Map(placed.map((one) => [one.node.key, one]));
   const current = byKey.get(pointed ?? '');
   const near = new Set(
@@ -114,13 +114,13 @@ function Text({ text, dx, dy }: Label): VNode {
   );
 }
 
-function Shape({ node, radius }: Placed): VNode {
+function Shape({ node, radius }: PlacedNode): VNode {
   if (node.type === 'entry')
     return <circle class="dot" r={radius} data-kind={node.kind} data-stale={node.stale} />;
   if (node.type === 'place') return <rect class="place" x={-5} y={-5} width={10} height={10} rx={2} />;
   // A cluster is a ring with one arc for each kind.
   const kinds = Object.entries(node.kinds).sort();
-  const before = (i: number): number => sumOf(kinds.slice(0, i), ([, n]) => n);
+  const before = (i: number): number => sumBy(kinds.slice(0, i), ([, n]) => n);
   return (
     <>
       <circle class="core" r={radius} />
@@ -135,16 +135,17 @@ function Shape({ node, radius }: Placed): VNode {
           stroke-dashoffset={-before(i)}
         />
       ))}
-      {radius >= 15 && <text class="count">{compact(node.entries)}</text>}
+      {radius >= 15 && <text class="count">{formatCompact(node.entries)}</text>}
     </>
   );
 }
 
 /** Shows the whole name of the node that is pointed at. */
-function Tip({ node, x, y, radius, width }: Placed & { width: number }): VNode {
-  const name = node.type === 'entry' ? node.label : `${node.path || '/'} · ${counted(node.entries, 'entry')}`;
+function Tip({ node, x, y, radius, width }: PlacedNode & { width: number }): VNode {
+  const name =
+    node.type === 'entry' ? node.label : `${node.path || '/'} · ${formatQuantity(node.entries, 'entry')}`;
   const text = clip(name, Math.floor(width / 7.5));
-  const wide = widthOf(text) + 16;
+  const wide = measureLabel(text) + 16;
   const left = Math.max(4, Math.min(x - wide / 2, width - wide - 4));
   return (
     <g class="tip" transform={`translate(${left} ${y - radius - 18})`}>

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { WISDOM_KINDS } from '../../../core/entries/entry';
 import { isDraft } from '../../../core/entries/source-traits';
-import { Button, type Parent } from '../parts';
+import { Button, type WithChildren } from '../parts';
 import type { EntryData } from './entry';
 
 const LISTS = [
@@ -12,30 +12,31 @@ const LISTS = [
   ['errors', 'Output with', 'text of an error'],
 ] as const;
 
-export type Fields = Pick<EntryData, 'kind' | 'title' | 'body'> & Record<(typeof LISTS)[number][0], string[]>;
+export type FormFields = Pick<EntryData, 'kind' | 'title' | 'body'> &
+  Record<(typeof LISTS)[number][0], string[]>;
 
-interface Props extends Parent {
+interface Props extends WithChildren {
   entry: EntryData;
   isBusy: boolean;
-  onAccept: (fields: Fields) => void;
-  onSave: (fields: Fields) => void;
+  onAccept: (fields: FormFields) => void;
+  onSave: (fields: FormFields) => void;
   onCancel: () => void;
 }
 
 /** Holds each unsaved form under its entry's id, so that looking at another view loses nothing. */
-export const unsaved = new Map<string, { entry: EntryData; fields: Fields }>();
+export const unsavedForms = new Map<string, { entry: EntryData; fields: FormFields }>();
 
-export function fieldsOf({ kind, title, body, keys }: EntryData): Fields {
+export function toFormFields({ kind, title, body, keys }: EntryData): FormFields {
   const { paths, symbols, commands, errors } = keys;
   return { kind, title, body, paths, symbols, commands, errors };
 }
 
 export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: Props): VNode {
   const form = useRef<HTMLFormElement>(null);
-  const [start] = useState(unsaved.get(entry.id)?.fields ?? fieldsOf(entry));
+  const [start] = useState(unsavedForms.get(entry.id)?.fields ?? toFormFields(entry));
   const [kind, setKind] = useState(start.kind);
-  const [isTypedIn, setTypedIn] = useState(unsaved.has(entry.id));
-  const read = (): Fields => {
+  const [isTypedIn, setTypedIn] = useState(unsavedForms.has(entry.id));
+  const read = (): FormFields => {
     const data = new FormData(form.current ?? undefined);
     const text = (name: string): string =>
       String(data.get(name) ?? '')
@@ -43,7 +44,7 @@ export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: 
         .trim();
     const items = (list: string): string[] => list.split(/\s*\n\s*/).filter(Boolean);
     const lists = Object.fromEntries(LISTS.map(([name]) => [name, items(text(name))]));
-    return { kind: text('kind') || kind, title: text('title'), body: text('body'), ...lists } as Fields;
+    return { kind: text('kind') || kind, title: text('title'), body: text('body'), ...lists } as FormFields;
   };
   useLayoutEffect(() => form.current?.querySelector('input')?.focus(), []);
   return (
@@ -52,7 +53,7 @@ export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: 
       aria-label="Edit"
       ref={form}
       onInput={() => {
-        unsaved.set(entry.id, { entry, fields: read() });
+        unsavedForms.set(entry.id, { entry, fields: read() });
         setTypedIn(true);
       }}
       onSubmit={(event) => {

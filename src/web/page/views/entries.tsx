@@ -3,12 +3,12 @@
 import type { ComponentChild, VNode } from 'preact';
 import type { EntryRow } from '../../rows';
 import { useLimit, useRead, type ViewProps } from '../api';
-import { Choice, SearchBox, TextFilter, tallied } from '../filters';
-import { counted, day } from '../format';
-import { Await, Empty, Flags, Kind, More, NoticeBox, Ticked, useTitle } from '../parts';
+import { SearchBox, SelectFilter, TextFilter, toCountedOptions } from '../filters';
+import { formatDay, formatQuantity } from '../format';
+import { Await, Empty, EntryFlags, KindLabel, MoreButton, NoticeBox, TextWithCode, useTitle } from '../parts';
 import { href, useRoute } from '../router';
-import { Row, Split } from '../split';
-import { Entry } from './entry';
+import { Row, SplitView } from '../split';
+import { EntryView } from './entry';
 
 const STATUSES = ['active', 'stale', 'resolved', 'disputed', 'superseded', 'muted'].map(
   (one) => [one, one] as const,
@@ -24,7 +24,7 @@ const SORTS = [
   ['title', 'By title'],
 ] as const;
 
-export function Entries({ overview }: ViewProps): VNode {
+export function EntriesView({ overview }: ViewProps): VNode {
   const { parts, params } = useRoute();
   const [limit, showMore] = useLimit(params);
   const loaded = useRead('entries', { ...params, limit });
@@ -40,21 +40,21 @@ export function Entries({ overview }: ViewProps): VNode {
     <>
       <SearchBox name="q" label="Search entries" />
       <div class="filters">
-        <Choice name="kind" label="Kind" options={tallied(overview.kinds)} />
-        <Choice name="tag" label="Tag" options={tallied(overview.tags)} />
-        <Choice name="source" label="Source" options={tallied(overview.sources)} />
-        <Choice name="status" label="Status" options={STATUSES} />
-        <Choice name="since" label="Date" options={AGES} />
+        <SelectFilter name="kind" label="Kind" options={toCountedOptions(overview.kinds)} />
+        <SelectFilter name="tag" label="Tag" options={toCountedOptions(overview.tags)} />
+        <SelectFilter name="source" label="Source" options={toCountedOptions(overview.sources)} />
+        <SelectFilter name="status" label="Status" options={STATUSES} />
+        <SelectFilter name="since" label="Date" options={AGES} />
         <TextFilter name="path" label="Path" />
       </div>
       <div class="tally">
         <span>
           {loaded.data &&
-            `${total === undefined ? 'The best ' : ''}${counted(total ?? rows.length, 'entry')}`}
+            `${total === undefined ? 'The best ' : ''}${formatQuantity(total ?? rows.length, 'entry')}`}
           {loaded.data && hidesSummaries && ', without summaries'}
         </span>
         {isFiltered && <a href="/entries">Clear</a>}
-        {!params.q && <Choice name="sort" label="Newest first" options={SORTS} />}
+        {!params.q && <SelectFilter name="sort" label="Newest first" options={SORTS} />}
       </div>
     </>
   );
@@ -66,7 +66,7 @@ export function Entries({ overview }: ViewProps): VNode {
           <Problems overview={overview} />
           {rows.map((row) => (
             <Row key={row.id} address={href(['entries', row.id], params)} isCurrent={row.id === selected}>
-              <EntryLines row={row} />
+              <EntryRowBody row={row} />
             </Row>
           ))}
           {rows.length === 0 && (
@@ -76,17 +76,17 @@ export function Entries({ overview }: ViewProps): VNode {
               </p>
             </Empty>
           )}
-          <More page={page} onMore={showMore} />
+          <MoreButton page={page} onMore={showMore} />
         </>
       )}
     </Await>
   );
   return (
-    <Split
+    <SplitView
       label="Entries"
       head={head}
       list={list}
-      detail={selected && <Entry id={selected} namesPage={Boolean(named)} />}
+      detail={selected && <EntryView id={selected} namesPage={Boolean(named)} />}
       selected={selected}
       isOpen={Boolean(named)}
       back={href(['entries'], params)}
@@ -95,24 +95,24 @@ export function Entries({ overview }: ViewProps): VNode {
 }
 
 /** The content of a row in any list of entries. `note` is shown in place of the entry's scope. */
-export function EntryLines({ row, note }: { row: EntryRow; note?: string }): VNode {
+export function EntryRowBody({ row, note }: { row: EntryRow; note?: string }): VNode {
   return (
     <>
       <strong>
-        <Ticked text={row.title} />
+        <TextWithCode text={row.title} />
       </strong>
-      {row.excerpt && <p class="excerpt">{highlighted(row.excerpt, row.highlights ?? [])}</p>}
+      {row.excerpt && <p class="excerpt">{markMatches(row.excerpt, row.highlights ?? [])}</p>}
       <span class="meta">
-        <Kind kind={row.kind} />
-        <Flags entry={row} />
+        <KindLabel kind={row.kind} />
+        <EntryFlags entry={row} />
         <span class={note ? 'fill' : 'fill mono'}>{note ?? row.scope.join(', ')}</span>
-        {row.day && <time>{day(row.day)}</time>}
+        {row.day && <time>{formatDay(row.day)}</time>}
       </span>
     </>
   );
 }
 
-function highlighted(text: string, spans: [number, number][]): ComponentChild[] {
+function markMatches(text: string, spans: [number, number][]): ComponentChild[] {
   // Only two lines are shown, and the first match should be in them.
   const first = spans[0]?.[0] ?? 0;
   const from = first > 80 ? text.lastIndexOf(' ', first - 30) + 1 : 0;
@@ -127,10 +127,10 @@ function highlighted(text: string, spans: [number, number][]): ComponentChild[] 
 function Problems({ overview: { problems } }: ViewProps): VNode | null {
   return problems.length > 0 ? (
     <details class="notice">
-      <summary>{counted(problems.length, 'problem')} in the sources</summary>
+      <summary>{formatQuantity(problems.length, 'problem')} in the sources</summary>
       {problems.slice(0, 50).map(({ file, cause, fix }) => (
         <p key={file + cause}>
-          <code>{file}</code>: <Ticked text={`${cause}. ${fix}`} />
+          <code>{file}</code>: <TextWithCode text={`${cause}. ${fix}`} />
         </p>
       ))}
     </details>
@@ -148,7 +148,7 @@ function NoEntries({ overview }: ViewProps): VNode {
   return (
     <Empty icon="entries" title="No entries yet">
       <p>
-        <Ticked
+        <TextWithCode
           text={`${overview.initialised ? 'Write' : 'Run `heed init`, then write'} a first pattern, say \`.heed/patterns/sql.md\`. It shows up here as you save it.`}
         />
       </p>

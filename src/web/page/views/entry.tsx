@@ -3,9 +3,20 @@ import { SCOPE_KEY_INFO, SCOPE_KEYS } from '../../../core/entries/scope-keys';
 import { isDraft, isInStore } from '../../../core/entries/source-traits';
 import type { Reads } from '../../routes';
 import { useRead } from '../api';
-import { counted, day, dayAndClock } from '../format';
+import { formatDay, formatDayTime, formatQuantity } from '../format';
 import { Markdown } from '../markdown';
-import { Await, EntryLink, Fact, Flag, Flags, Kind, type Parent, Section, Ticked, useTitle } from '../parts';
+import {
+  Await,
+  EntryFlags,
+  EntryLink,
+  Fact,
+  Flag,
+  KindLabel,
+  Panel,
+  TextWithCode,
+  useTitle,
+  type WithChildren,
+} from '../parts';
 import { href } from '../router';
 
 export type EntryData = Reads['entry'];
@@ -20,7 +31,7 @@ const LINK_NAMES = [
   ['taught', 'Taught'],
 ] as const;
 
-export function Entry({ id, namesPage }: { id: string; namesPage: boolean }): VNode {
+export function EntryView({ id, namesPage }: { id: string; namesPage: boolean }): VNode {
   const loaded = useRead('entry', { id });
   useTitle(namesPage ? loaded.data?.title : undefined);
   return (
@@ -28,14 +39,14 @@ export function Entry({ id, namesPage }: { id: string; namesPage: boolean }): VN
       {(entry) => (
         <>
           <EntryHead entry={entry} />
-          <Staleness entry={entry}>
+          <ReviewNotice entry={entry}>
             {entry.status === 'active' && <a href={href(['inbox', entry.id])}>Review it in the inbox</a>}
-          </Staleness>
+          </ReviewNotice>
           <Markdown text={entry.body} file={entry.file} title={entry.title} />
-          <Scope entry={entry} />
-          <Links entry={entry} />
-          <Sent entry={entry} />
-          <History key={entry.id} id={entry.id} />
+          <ScopePanel entry={entry} />
+          <LinksPanel entry={entry} />
+          <SentPanel entry={entry} />
+          <HistoryPanel key={entry.id} id={entry.id} />
         </>
       )}
     </Await>
@@ -47,9 +58,9 @@ export function EntryHead({ entry }: { entry: EntryData }): VNode {
   return (
     <header class="head">
       <div class="meta">
-        <Kind kind={kind} />
-        <Flags entry={entry} />
-        {entry.day && <time>{day(entry.day)}</time>}
+        <KindLabel kind={kind} />
+        <EntryFlags entry={entry} />
+        {entry.day && <time>{formatDay(entry.day)}</time>}
         {origin && <span>origin: {origin}</span>}
         {!isInStore({ source }) && !isDraft({ source }) && (
           <span>{pack ? `pack: ${pack}` : `source: ${source}`}</span>
@@ -59,7 +70,7 @@ export function EntryHead({ entry }: { entry: EntryData }): VNode {
         </a>
       </div>
       <h1>
-        <Ticked text={title} />
+        <TextWithCode text={title} />
       </h1>
       {description && description !== title && <p>{description}</p>}
       {!isDraft({ source }) && <p class="file mono">{(!pack && file) || id}</p>}
@@ -67,11 +78,11 @@ export function EntryHead({ entry }: { entry: EntryData }): VNode {
   );
 }
 
-export function Staleness({ entry, children }: Parent & { entry: EntryData }): VNode | null {
+export function ReviewNotice({ entry, children }: WithChildren & { entry: EntryData }): VNode | null {
   if (isDraft(entry))
     return (
       <p class="notice">
-        An unconfirmed draft, from {counted(entry.sessions, 'session')}. {children}
+        An unconfirmed draft, from {formatQuantity(entry.sessions, 'session')}. {children}
       </p>
     );
   if (!entry.stale) return null;
@@ -87,7 +98,7 @@ export function Staleness({ entry, children }: Parent & { entry: EntryData }): V
         {entry.changes.map(({ target, change, movedTo }) => (
           <li key={target}>
             <code>{target}</code> {{ changed: 'has changed', gone: 'is gone', moved: 'has moved' }[change]}
-            {movedTo && <Ticked text={`, and is now in \`${movedTo}\``} />}
+            {movedTo && <TextWithCode text={`, and is now in \`${movedTo}\``} />}
           </li>
         ))}
       </ul>
@@ -110,14 +121,14 @@ function Chips({ name, items, address }: ChipsProps): VNode | null {
   );
 }
 
-export function Scope({ entry }: { entry: EntryData }): VNode {
+export function ScopePanel({ entry }: { entry: EntryData }): VNode {
   const { keys, always, onlySearched, source, evidence } = entry;
   const given = SCOPE_KEYS.filter((key) => keys[key].length > 0);
   const atPath = (item: string): string => href(['entries'], { path: item.split('::')[0] });
   const unscoped =
     onlySearched || isDraft({ source }) ? 'Nowhere in particular' : 'Only on a confident match of its words';
   return (
-    <Section title="Scope">
+    <Panel title="Scope">
       <dl class="facts">
         <Fact name="Applies">
           {always ? 'Always, from the start of each session' : given.length === 0 && unscoped}
@@ -131,14 +142,14 @@ export function Scope({ entry }: { entry: EntryData }): VNode {
         <Fact name="Keywords">{keys.keywords.join(', ')}</Fact>
         <Fact name="Evidence">{evidence}</Fact>
       </dl>
-    </Section>
+    </Panel>
   );
 }
 
-function Links({ entry: { links } }: { entry: EntryData }): VNode | null {
+function LinksPanel({ entry: { links } }: { entry: EntryData }): VNode | null {
   const given = LINK_NAMES.filter(([key]) => links[key].length > 0);
   return given.length > 0 ? (
-    <Section title="Links">
+    <Panel title="Links">
       <dl class="facts">
         {given.map(([key, name]) => (
           <Fact key={key} name={name}>
@@ -148,14 +159,14 @@ function Links({ entry: { links } }: { entry: EntryData }): VNode | null {
           </Fact>
         ))}
       </dl>
-    </Section>
+    </Panel>
   ) : null;
 }
 
-function Sent({ entry: { sent, onlySearched } }: { entry: EntryData }): VNode {
+function SentPanel({ entry: { sent, onlySearched } }: { entry: EntryData }): VNode {
   const shown = sent.total > sent.latest.length ? `; the latest ${sent.latest.length}` : '';
   return (
-    <Section title="Sent" note={sent.total > 0 && `${counted(sent.total, 'time')} in 30 days${shown}`}>
+    <Panel title="Sent" note={sent.total > 0 && `${formatQuantity(sent.total, 'time')} in 30 days${shown}`}>
       {onlySearched && <p class="quiet">heed does not send it: {onlySearched}.</p>}
       {sent.total === 0 && !onlySearched && (
         <p class="quiet">Not to any session of this work tree in the last 30 days.</p>
@@ -164,7 +175,7 @@ function Sent({ entry: { sent, onlySearched } }: { entry: EntryData }): VNode {
         {sent.latest.map(({ session, time, occasion, subject, held, why }) => (
           <li key={session + time}>
             <a class="when" href={href(['activity', 'sessions', session])}>
-              {dayAndClock(time)}
+              {formatDayTime(time)}
             </a>
             <span class="fill">
               {occasion} {subject && <code>{subject}</code>} {held && <Flag tone="warn">held</Flag>}
@@ -173,14 +184,14 @@ function Sent({ entry: { sent, onlySearched } }: { entry: EntryData }): VNode {
           </li>
         ))}
       </ul>
-    </Section>
+    </Panel>
   );
 }
 
-function History({ id }: { id: string }): VNode {
+function HistoryPanel({ id }: { id: string }): VNode {
   const loaded = useRead('history', { id }, HISTORY_DELAY_MS);
   return (
-    <Section title="History">
+    <Panel title="History">
       <Await loaded={loaded}>
         {({ rows, more }) => (
           <>
@@ -188,7 +199,7 @@ function History({ id }: { id: string }): VNode {
             <ul class="lines">
               {rows.map(({ sha, subject, author, authored, taught }) => (
                 <li key={sha}>
-                  <time class="when">{dayAndClock(authored)}</time>
+                  <time class="when">{formatDayTime(authored)}</time>
                   <span class="fill">
                     <a href={href(['commits', sha])}>{subject || '(no subject)'}</a>{' '}
                     {taught && <Flag tone="good">taught it</Flag>}
@@ -201,6 +212,6 @@ function History({ id }: { id: string }): VNode {
           </>
         )}
       </Await>
-    </Section>
+    </Panel>
   );
 }

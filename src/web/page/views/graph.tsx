@@ -1,17 +1,17 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 import { unique } from '../../../base/util/collections';
-import type { Graph as GraphData, GraphNode } from '../../graph';
+import type { EntryGraph as GraphData, GraphNode } from '../../graph';
 import { useRead, type ViewProps } from '../api';
-import { Choice, SearchBox, tallied } from '../filters';
-import { amount, counted } from '../format';
-import { Await, Empty, Kind, Ticked, useTitle } from '../parts';
+import { SearchBox, SelectFilter, toCountedOptions } from '../filters';
+import { formatNumber, formatQuantity } from '../format';
+import { Await, Empty, KindLabel, TextWithCode, useTitle } from '../parts';
 import { href, useRoute } from '../router';
-import { Drawing } from './drawing';
+import { GraphDrawing } from './drawing';
 
 const PARTS = ['graph'];
 
-export function Graph({ overview }: ViewProps): VNode {
+export function GraphView({ overview }: ViewProps): VNode {
   const { entry, path = '', kind, q } = useRoute().params;
   const loaded = useRead('graph', { id: entry, path, kind, q });
   const [pointed, setPointed] = useState<string>();
@@ -56,7 +56,7 @@ export function Graph({ overview }: ViewProps): VNode {
         </nav>
         <div class="filters">
           <SearchBox name="q" label="Filter by title or tag" />
-          <Choice name="kind" label="Kind" options={tallied(overview.kinds)} />
+          <SelectFilter name="kind" label="Kind" options={toCountedOptions(overview.kinds)} />
         </div>
       </div>
       <Await loaded={loaded}>
@@ -69,7 +69,7 @@ export function Graph({ overview }: ViewProps): VNode {
             </Empty>
           ) : (
             <div class="graph">
-              <Drawing
+              <GraphDrawing
                 graph={graph}
                 focus={focus?.key}
                 pointed={pointed}
@@ -77,7 +77,7 @@ export function Graph({ overview }: ViewProps): VNode {
                 addressOf={addressOf}
               />
               <aside aria-label="In the graph">
-                <p class="quiet">{describe(graph, Boolean(focus))}</p>
+                <p class="quiet">{describeGraph(graph, Boolean(focus))}</p>
                 {focus && <a href={addressOf(focus)}>Read this entry</a>}
                 {!focus && !path.startsWith('(') && (
                   <a href={href(['entries'], { path, kind })}>List the entries for this place</a>
@@ -89,7 +89,7 @@ export function Graph({ overview }: ViewProps): VNode {
                     <span class="fill mono">
                       {focus ? place : place.slice(path.length).replace(/^\//, '')}
                     </span>
-                    <span class="aside">{amount(entries)}</span>
+                    <span class="aside">{formatNumber(entries)}</span>
                   </a>
                 ))}
                 {graph.drawn > 0 && <h2>Entries</h2>}
@@ -99,7 +99,7 @@ export function Graph({ overview }: ViewProps): VNode {
                       <a class="item" key={node.key} href={addressOf(node)} data-row {...pointing(node.key)}>
                         <span class="kind" data-kind={node.kind} title={node.kind} />
                         <span class="fill">
-                          <Ticked text={node.label} />
+                          <TextWithCode text={node.label} />
                         </span>
                       </a>
                     ),
@@ -113,15 +113,22 @@ export function Graph({ overview }: ViewProps): VNode {
   );
 }
 
-function describe({ total, drawn }: GraphData, isAround: boolean): string {
-  const all = counted(total, 'entry');
+function describeGraph({ total, drawn }: GraphData, isAround: boolean): string {
+  const all = formatQuantity(total, 'entry');
   if (drawn === 0) return `${all}, in clusters by place. Open one, or filter, to see its entries.`;
   if (drawn < total)
     return `The ${isAround ? 'nearest' : 'newest'} ${drawn} of ${all}. Filter to see others.`;
-  return isAround ? `This entry, and ${amount(total - 1)} linked to it or about the same places.` : `${all}.`;
+  return isAround
+    ? `This entry, and ${formatNumber(total - 1)} linked to it or about the same places.`
+    : `${all}.`;
 }
 
-const LINES = { shares: 'shared entries', related: 'related', supersedes: 'supersedes', taught: 'taught by' };
+const EDGE_LABELS = {
+  shares: 'shared entries',
+  related: 'related',
+  supersedes: 'supersedes',
+  taught: 'taught by',
+};
 
 function Legend({ graph: { nodes, edges } }: { graph: GraphData }): VNode {
   const kinds = nodes.flatMap((node) =>
@@ -132,10 +139,10 @@ function Legend({ graph: { nodes, edges } }: { graph: GraphData }): VNode {
       {unique(kinds)
         .sort()
         .map((kind) => (
-          <Kind key={kind} kind={kind} />
+          <KindLabel key={kind} kind={kind} />
         ))}
       {nodes.some((node) => node.type === 'entry' && node.stale) && <span class="kind hollow">stale</span>}
-      {Object.entries(LINES).map(
+      {Object.entries(EDGE_LABELS).map(
         ([type, label]) =>
           edges.some((edge) => edge.type === type) && (
             <span key={type}>

@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
-import { sumOf } from '../../../base/util/collections';
+import { sumBy } from '../../../base/util/collections';
 import type { Growth as GrowthData } from '../../growth';
 import { useRead } from '../api';
 import { Chart } from '../chart';
-import { amount, compact, counted, percent } from '../format';
-import { Await, Empty, Section, Share, useTitle } from '../parts';
+import { formatCompact, formatNumber, formatPercent, formatQuantity } from '../format';
+import { Await, Empty, Panel, ShareBar, useTitle } from '../parts';
 
 const GROUPS = [
   ['summary', 'Summaries', '--summary'],
@@ -13,7 +13,7 @@ const GROUPS = [
   ['pattern', 'Patterns', '--pattern'],
 ] as const;
 
-export function Growth(): VNode {
+export function GrowthView(): VNode {
   useTitle('Growth');
   return <Await loaded={useRead('growth')}>{(data) => <Figures {...data} />}</Await>;
 }
@@ -22,7 +22,7 @@ function Figures({ days, counts, undated, usage: { total, months, agents } }: Gr
   const series = GROUPS.map(([group, label, colour]) => ({ label, colour, values: counts[group] })).filter(
     ({ values }) => values.at(-1),
   );
-  const entries = sumOf(series, ({ values }) => values.at(-1) ?? 0);
+  const entries = sumBy(series, ({ values }) => values.at(-1) ?? 0);
   if (entries === 0)
     return (
       <Empty icon="activity" title="Nothing to chart yet">
@@ -36,10 +36,13 @@ function Figures({ days, counts, undated, usage: { total, months, agents } }: Gr
   const monthly = (part: (month: (typeof months)[number]) => number): number[] =>
     periods.map((period) => months.filter(({ month }) => month === period).map(part)[0] ?? 0);
   const figures = [
-    [amount(entries), 'entries'],
-    [amount(total.commits), 'commits with a summary'],
-    [total.lines.added > 0 ? percent(total.lines.agent, total.lines.added) : '–', 'of their lines by agents'],
-    [compact(total.injected.tokens), 'tokens sent by heed here'],
+    [formatNumber(entries), 'entries'],
+    [formatNumber(total.commits), 'commits with a summary'],
+    [
+      total.lines.added > 0 ? formatPercent(total.lines.agent, total.lines.added) : '–',
+      'of their lines by agents',
+    ],
+    [formatCompact(total.injected.tokens), 'tokens sent by heed here'],
   ];
   return (
     <div class="page">
@@ -51,15 +54,15 @@ function Figures({ days, counts, undated, usage: { total, months, agents } }: Gr
           </p>
         ))}
       </div>
-      <Section
+      <Panel
         title="Entries over time"
-        note={undated > 0 && `${counted(undated, 'undated entry')} counted from the start`}
+        note={undated > 0 && `${formatQuantity(undated, 'undated entry')} counted from the start`}
       >
         <Chart label="Entries over time" periods={days} series={series} height={230} />
-      </Section>
+      </Panel>
       <div class="pair">
         {total.lines.added > 0 && (
-          <Section title="Lines added" note="in commits with a summary">
+          <Panel title="Lines added" note="in commits with a summary">
             <Chart
               label="Lines added each month"
               periods={periods}
@@ -69,10 +72,10 @@ function Figures({ days, counts, undated, usage: { total, months, agents } }: Gr
                 { label: 'By agents', colour: '--accent', values: monthly(({ lines }) => lines.agent) },
               ]}
             />
-          </Section>
+          </Panel>
         )}
         {total.injected.tokens > 0 && (
-          <Section title="Tokens sent by heed" note="in this work tree; bytes divided by four">
+          <Panel title="Tokens sent by heed" note="in this work tree; bytes divided by four">
             <Chart
               label="Tokens sent each month"
               periods={periods}
@@ -81,11 +84,11 @@ function Figures({ days, counts, undated, usage: { total, months, agents } }: Gr
                 { label: 'Tokens', colour: '--pattern', values: monthly(({ injected }) => injected.tokens) },
               ]}
             />
-          </Section>
+          </Panel>
         )}
       </div>
       {agents.length > 0 && (
-        <Section title="Agents">
+        <Panel title="Agents">
           <table class="table">
             <thead>
               <tr>
@@ -100,17 +103,17 @@ function Figures({ days, counts, undated, usage: { total, months, agents } }: Gr
                   <td>
                     {agent || 'unknown'} <span class="quiet">{model}</span>
                   </td>
-                  <td>{amount(commits)}</td>
-                  <td>{compact(tokens.input)}</td>
-                  <td>{compact(tokens.output)}</td>
+                  <td>{formatNumber(commits)}</td>
+                  <td>{formatCompact(tokens.input)}</td>
+                  <td>{formatCompact(tokens.output)}</td>
                   <td>
-                    <Share {...lines} />
+                    <ShareBar {...lines} />
                   </td>
                 </tr>
               ))}
             </tbody>
           </table>
-        </Section>
+        </Panel>
       )}
     </div>
   );

@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
 import { useLimit, useRead } from '../api';
-import { Await, Empty, More, Tabs, useTitle } from '../parts';
-import { go, href, useRoute } from '../router';
-import { Row, Split } from '../split';
-import { EntryLines } from './entries';
-import { Review } from './review';
+import { Await, Empty, MoreButton, Tabs, useTitle } from '../parts';
+import { href, navigate, useRoute } from '../router';
+import { Row, SplitView } from '../split';
+import { EntryRowBody } from './entries';
+import { ReviewView } from './review';
 
-export function Inbox(): VNode {
+export function InboxView(): VNode {
   const { parts, params } = useRoute();
   const [limit, showMore] = useLimit(params);
   const loaded = useRead('inbox', { status: params.only, limit });
@@ -35,7 +35,7 @@ export function Inbox(): VNode {
   const showNext = (): void => {
     const at = rows.findIndex(({ id }) => id === selected);
     const next = rows[at + 1] ?? rows[at - 1];
-    go(href(next ? ['inbox', next.id] : ['inbox'], params), { replace: true });
+    navigate(href(next ? ['inbox', next.id] : ['inbox'], params), { replace: true });
   };
   const list = (
     <Await loaded={loaded}>
@@ -43,11 +43,11 @@ export function Inbox(): VNode {
         <>
           {rows.map((row) => (
             <Row key={row.id} address={href(['inbox', row.id], params)} isCurrent={row.id === selected}>
-              <EntryLines row={row} note={row.note} />
+              <EntryRowBody row={row} note={row.note} />
             </Row>
           ))}
           {rows.length === 0 && <Empty title="Nothing to review here" />}
-          <More page={page} onMore={showMore} />
+          <MoreButton page={page} onMore={showMore} />
         </>
       )}
     </Await>
@@ -55,10 +55,10 @@ export function Inbox(): VNode {
   return (
     <>
       <Tabs label="Inbox" tabs={tabs} />
-      <Split
+      <SplitView
         label="Inbox"
         list={list}
-        detail={selected && <Review key={selected} id={selected} onDone={showNext} />}
+        detail={selected && <ReviewView key={selected} id={selected} onDone={showNext} />}
         selected={selected}
         isOpen={Boolean(named)}
         back={href(['inbox'], params)}

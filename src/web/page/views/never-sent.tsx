@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import { useLimit, useRead } from '../api';
-import { amount, counted, day } from '../format';
-import { Await, Empty, Flag, Kind, More, Ticked, useTitle } from '../parts';
+import { formatDay, formatNumber, formatQuantity } from '../format';
+import { Await, Empty, Flag, KindLabel, MoreButton, TextWithCode, useTitle } from '../parts';
 import { href } from '../router';
 
-export function NeverSent(): VNode {
+export function NeverSentView(): VNode {
   const [limit, showMore] = useLimit({});
   const loaded = useRead('neverSent', { limit });
   useTitle('Never sent');
@@ -19,11 +19,11 @@ export function NeverSent(): VNode {
           <div class="page list">
             <header class="head">
               <h1>
-                {amount(page.total ?? 0)} of {counted(sendable, 'entry')} never sent
+                {formatNumber(page.total ?? 0)} of {formatQuantity(sendable, 'entry')} never sent
               </h1>
               <p>
                 {sessions > 0
-                  ? `To this work tree's ${counted(sessions, 'session')} of the last 30 days.`
+                  ? `To this work tree's ${formatQuantity(sessions, 'session')} of the last 30 days.`
                   : 'No session has run here in the last 30 days.'}{' '}
                 Those that need mending come first, then the oldest. To see what a call would bring up, try{' '}
                 <code>heed explain FILE --entry ID</code>.
@@ -32,17 +32,17 @@ export function NeverSent(): VNode {
             {page.rows.map(({ id, kind, title, scope, day: since, why, needsMending }) => (
               <a class="row wide" key={id} href={href(['entries', id])} data-row>
                 <strong>
-                  <Ticked text={title} />
+                  <TextWithCode text={title} />
                 </strong>
                 <span class="meta">
-                  <Kind kind={kind} />
-                  {since && <time>{day(since)}</time>}
+                  <KindLabel kind={kind} />
+                  {since && <time>{formatDay(since)}</time>}
                   <span class="fill mono">{scope.join(', ')}</span>
                 </span>
                 <span class="aside">{needsMending ? <Flag tone="warn">{why}</Flag> : why}</span>
               </a>
             ))}
-            <More page={page} onMore={showMore} />
+            <MoreButton page={page} onMore={showMore} />
           </div>
         )
       }

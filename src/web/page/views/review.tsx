@@ -1,35 +1,35 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { messageOf } from '../../../base/util/errors';
+import { errorMessage } from '../../../base/util/errors';
 import { isDraft, isInStore } from '../../../core/entries/source-traits';
-import { useRead, write } from '../api';
+import { postWrite, useRead } from '../api';
 import { Markdown } from '../markdown';
 import { Await, Button, NoticeBox } from '../parts';
 import { href, setParams } from '../router';
-import { news } from '../toast';
-import { Editor, type Fields, fieldsOf, unsaved } from './editor';
-import { type EntryData, EntryHead, Scope, Staleness } from './entry';
+import { toastMessage } from '../toast';
+import { Editor, type FormFields, toFormFields, unsavedForms } from './editor';
+import { type EntryData, EntryHead, ReviewNotice, ScopePanel } from './entry';
 
 type ReviewAction = [key: string, label: string, run: () => unknown];
 
 /** Shows one draft or stale entry, with the buttons that accept, edit or drop it. */
-export function Review({ id, onDone }: { id: string; onDone: () => void }): VNode {
+export function ReviewView({ id, onDone }: { id: string; onDone: () => void }): VNode {
   const loaded = useRead('entry', { id });
   // The form keeps the entry as it was opened, whatever happens to its file meanwhile.
-  const [edited, setEdited] = useState(unsaved.get(id)?.entry);
+  const [edited, setEdited] = useState(unsavedForms.get(id)?.entry);
   const [isDropping, setDropping] = useState(false);
   const [isBusy, setBusy] = useState(false);
   const [error, setError] = useState('');
 
   function closeForm(): void {
-    unsaved.delete(id);
+    unsavedForms.delete(id);
     setEdited(undefined);
     setError('');
   }
 
   /** The next save replaces this version of the entry. */
   function editOver(entry: EntryData): void {
-    const form = unsaved.get(id);
+    const form = unsavedForms.get(id);
     if (form) form.entry = entry;
     setEdited(entry);
     setError('');
@@ -40,11 +40,11 @@ export function Review({ id, onDone }: { id: string; onDone: () => void }): VNod
     setBusy(true);
     setError('');
     try {
-      news.set({ children: await action() });
+      toastMessage.set({ children: await action() });
       closeForm();
       if (isSettled) onDone();
     } catch (cause) {
-      setError(messageOf(cause));
+      setError(errorMessage(cause));
     }
     setBusy(false);
     setDropping(false);
@@ -52,13 +52,18 @@ export function Review({ id, onDone }: { id: string; onDone: () => void }): VNod
 
   const revise = (entry: EntryData, changes: object, told: string, isSettled = true): Promise<void> =>
     perform(async () => {
-      await write('revise', { id: entry.id, version: entry.version, ...changes });
+      await postWrite('revise', { id: entry.id, version: entry.version, ...changes });
       return told;
     }, isSettled);
 
-  const accept = (entry: EntryData, fields: Fields): Promise<void> =>
+  const accept = (entry: EntryData, fields: FormFields): Promise<void> =>
     perform(async () => {
-      const kept = await write('accept', { id: entry.id, version: entry.version, ...entry.keys, ...fields });
+      const kept = await postWrite('accept', {
+        id: entry.id,
+        version: entry.version,
+        ...entry.keys,
+        ...fields,
+      });
       return (
         <>
           Recorded as <a href={href(['entries', kept.id])}>{kept.file}</a>.
@@ -72,10 +77,10 @@ export function Review({ id, onDone }: { id: string; onDone: () => void }): VNod
       );
     });
 
-  function save(entry: EntryData, { kind, ...fields }: Fields): Promise<void> {
-    const before = fieldsOf(entry);
+  function save(entry: EntryData, { kind, ...fields }: FormFields): Promise<void> {
+    const before = toFormFields(entry);
     const changes = Object.entries(fields).filter(
-      ([key, value]) => JSON.stringify(value) !== JSON.stringify(before[key as keyof Fields]),
+      ([key, value]) => JSON.stringify(value) !== JSON.stringify(before[key as keyof FormFields]),
     );
     const note = kind === entry.kind ? '' : ' A draft keeps its kind until it is accepted.';
     if (changes.length > 0)
@@ -97,7 +102,9 @@ export function Review({ id, onDone }: { id: string; onDone: () => void }): VNod
       ? ['d', 'Delete it for good?', () => revise(entry, { drop: true }, 'The draft is dropped.')]
       : ['d', 'Mark it resolved?', resolve];
     return [
-      isDraft(entry) ? ['a', 'Accept', () => accept(entry, fieldsOf(entry))] : ['a', 'Still holds', confirm],
+      isDraft(entry)
+        ? ['a', 'Accept', () => accept(entry, toFormFields(entry))]
+        : ['a', 'Still holds', confirm],
       ['e', 'Edit', edit],
       isDropping ? drop : ['d', 'Drop', () => setDropping(true)],
     ];
@@ -134,7 +141,7 @@ export function Review({ id, onDone }: { id: string; onDone: () => void }): VNod
       {(entry) => (
         <>
           <EntryHead entry={entry} />
-          <Staleness entry={entry} />
+          <ReviewNotice entry={entry} />
           <Markdown text={entry.body} file={entry.file} title={entry.title} />
           {alert}
           {entry.canWrite ? (
@@ -159,7 +166,7 @@ export function Review({ id, onDone }: { id: string; onDone: () => void }): VNod
           ) : (
             <NoticeBox text={whyReadOnly(entry)} />
           )}
-          <Scope entry={entry} />
+          <ScopePanel entry={entry} />
           {!isDraft(entry) && (
             <p class="footnote">
               <a href={href(['entries', entry.id])}>Its history, and when it was sent</a>

@@ -2,17 +2,17 @@ import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Reads } from '../../routes';
 import { useLimit, useRead } from '../api';
-import { ago, amount, clock, counted, dayAndClock } from '../format';
-import { Await, Empty, EntryLink, Flag, More, useTitle } from '../parts';
+import { formatAgo, formatClock, formatDayTime, formatNumber, formatQuantity } from '../format';
+import { Await, Empty, EntryLink, Flag, MoreButton, useTitle } from '../parts';
 import { href, useRoute } from '../router';
-import { Row, Split } from '../split';
+import { Row, SplitView } from '../split';
 
 type StepData = Reads['session']['rows'][number];
 
 const ACTIVE_MS = 2 * 60_000;
 const TICK_MS = 30_000;
 
-export function Sessions(): VNode {
+export function SessionsView(): VNode {
   const { parts, params } = useRoute();
   const [limit, showMore] = useLimit({});
   const loaded = useRead('sessions', { limit });
@@ -45,19 +45,23 @@ export function Sessions(): VNode {
               <span class="meta">
                 <span class="mono">{id.slice(0, 8)}</span>
                 <span class="fill">
-                  {sent > 0 ? amount(sent) : 'nothing'} sent{held > 0 && `, ${amount(held)} held`}
+                  {sent > 0 ? formatNumber(sent) : 'nothing'} sent{held > 0 && `, ${formatNumber(held)} held`}
                 </span>
-                {Date.now() - ended < ACTIVE_MS ? <Flag tone="good">active</Flag> : <time>{ago(ended)}</time>}
+                {Date.now() - ended < ACTIVE_MS ? (
+                  <Flag tone="good">active</Flag>
+                ) : (
+                  <time>{formatAgo(ended)}</time>
+                )}
               </span>
             </Row>
           ))}
-          <More page={page} onMore={showMore} />
+          <MoreButton page={page} onMore={showMore} />
         </>
       )}
     </Await>
   );
   return (
-    <Split
+    <SplitView
       label="Sessions"
       list={list}
       detail={selected && <Session id={selected} showsAll={params.steps === 'all'} />}
@@ -79,14 +83,14 @@ function Session({ id, showsAll }: { id: string; showsAll: boolean }): VNode {
             <div class="meta">
               <span class="mono">{session.id}</span>
             </div>
-            <h1>Session of {dayAndClock(session.started)}</h1>
+            <h1>Session of {formatDayTime(session.started)}</h1>
             <p>
-              {counted(session.sent, 'entry')} sent in {counted(session.steps, 'step')}
-              {session.held > 0 && `, and ${counted(session.held, 'call')} held`}. Newest first.{' '}
+              {formatQuantity(session.sent, 'entry')} sent in {formatQuantity(session.steps, 'step')}
+              {session.held > 0 && `, and ${formatQuantity(session.held, 'call')} held`}. Newest first.{' '}
               <a href={href(['activity', 'sessions', id], { steps: showsAll ? '' : 'all' })}>
                 {showsAll
                   ? 'Show only what was sent'
-                  : `Show the queries${quiet > 0 ? ` and ${counted(quiet, 'quiet step')}` : ''}`}
+                  : `Show the queries${quiet > 0 ? ` and ${formatQuantity(quiet, 'quiet step')}` : ''}`}
               </a>
             </p>
           </header>
@@ -95,7 +99,7 @@ function Session({ id, showsAll }: { id: string; showsAll: boolean }): VNode {
               <Step key={step.number} step={step} showsWords={showsAll} />
             ))}
           </ol>
-          <More page={page} onMore={showMore} />
+          <MoreButton page={page} onMore={showMore} />
         </>
       )}
     </Await>
@@ -115,11 +119,11 @@ function Step({ step, showsWords }: { step: StepData; showsWords: boolean }): VN
   const summary = [
     isQuiet && 'Nothing sent',
     passed.length > 0 && `${passed.length} passed over`,
-    terms.length > 0 && counted(terms.length, 'query word'),
+    terms.length > 0 && formatQuantity(terms.length, 'query word'),
   ].filter(Boolean);
   return (
     <li data-quiet={isQuiet}>
-      <time title={dayAndClock(time)}>{clock(time)}</time>
+      <time title={formatDayTime(time)}>{formatClock(time)}</time>
       <div>
         <p>
           {occasion} {subject && <code>{subject}</code>} {subagent && <Flag>subagent</Flag>}{' '}

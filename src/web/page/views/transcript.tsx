@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
-import type { Turn } from '../../commits';
+import type { TranscriptTurn } from '../../commits';
 import { useLimit, useRead } from '../api';
-import { clock } from '../format';
+import { formatClock } from '../format';
 import { Markdown } from '../markdown';
-import { Await, Flag, More } from '../parts';
+import { Await, Flag, MoreButton } from '../parts';
 
-const LABELS: Record<Turn['type'], string> = {
+const LABELS: Record<TranscriptTurn['type'], string> = {
   prompt: 'Person',
   reply: 'Agent',
   refusal: 'Refused',
@@ -13,7 +13,7 @@ const LABELS: Record<Turn['type'], string> = {
   run: 'Ran',
 };
 
-export function Transcript({ sha, session }: { sha: string; session?: string }): VNode {
+export function TranscriptView({ sha, session }: { sha: string; session?: string }): VNode {
   const [limit, showMore] = useLimit({ sha, session }, 200);
   const loaded = useRead('transcript', { id: sha, session, limit });
   return (
@@ -27,7 +27,7 @@ export function Transcript({ sha, session }: { sha: string; session?: string }):
           <ol class="turns">
             {page.rows.map((turn, i) => (
               <li key={i} data-type={turn.type}>
-                <span class="label" title={turn.at ? clock(turn.at) : undefined}>
+                <span class="label" title={turn.at ? formatClock(turn.at) : undefined}>
                   {LABELS[turn.type]}
                   {turn.subagent && <small>subagent</small>}
                 </span>
@@ -37,14 +37,14 @@ export function Transcript({ sha, session }: { sha: string; session?: string }):
               </li>
             ))}
           </ol>
-          <More page={page} onMore={showMore} />
+          <MoreButton page={page} onMore={showMore} />
         </>
       )}
     </Await>
   );
 }
 
-function Content({ turn: { type, text, failed, outcome, change } }: { turn: Turn }): VNode {
+function Content({ turn: { type, text, failed, outcome, change } }: { turn: TranscriptTurn }): VNode {
   if (type === 'reply') return <Markdown text={text} />;
   if (type === 'prompt' || type === 'refusal') return <p class="plain">{text}</p>;
   return (

@@ -1,17 +1,17 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { findOffSwitch } from '../../base/config/glance';
+import { findOffSwitch } from '../../base/config/quick-read';
 import { reflogStamp } from '../../base/git/reflog';
 import { clonePath, type GitProject } from '../../base/project/project';
 import { DAY_MS } from '../../base/project/prune';
-import { removeOwn } from '../../base/project/remove';
+import { removeOwnPath } from '../../base/project/remove';
 import { attempt, readJsonFolder, readText, safeName, writeAtomic, writeJson } from '../../base/util/files';
 import { hashText } from '../../base/util/text';
 
 /* The small files through which hooks and capture talk. Hooks load this file, so keep it light. */
 
 /** A commit that git's post-commit hook saw. */
-export interface Sighting {
+export interface CommitSighting {
   sha: string;
   /** The session whose shell made it, if any did. */
   session?: string;
@@ -45,20 +45,20 @@ export function noteSession(project: GitProject, id: string, transcript: string)
   if (!attempt(() => fs.writeFileSync(file, transcript))) attempt(() => writeAtomic(file, transcript));
 }
 
-export function noteSighting(project: GitProject, sighting: Sighting): void {
+export function noteSighting(project: GitProject, sighting: CommitSighting): void {
   writeJson(worktreePath(project, 'sightings', `${safeName(sighting.sha)}.json`), sighting);
 }
 
-export function sightings(project: GitProject): Sighting[] {
+export function readSightings(project: GitProject): CommitSighting[] {
   return readJsonFolder(worktreePath(project, 'sightings'));
 }
 
 export function forgetSighting(project: GitProject, sha: string): void {
-  removeOwn(project, worktreePath(project, 'sightings', `${safeName(sha)}.json`));
+  removeOwnPath(project, worktreePath(project, 'sightings', `${safeName(sha)}.json`));
 }
 
 /** Always false while heed is switched off. */
-export function headHasMoved(project: GitProject): boolean {
+export function hasHeadMoved(project: GitProject): boolean {
   const stamp = reflogStamp(project);
   return (
     stamp !== 0 && readText(worktreePath(project, 'reflog')) !== String(stamp) && !findOffSwitch(project)

@@ -10,7 +10,7 @@ const FORMS = {
 const SAME_ON_THE_LINE = /^(?:st|nd|rd|th|\[.*\]|[^\p{L}\p{N}]*)$/u;
 
 /** Writes a superscript or subscript inline, so that 10⁶ does not become 106. Undefined if it can stay. */
-export function shifted(tag: keyof typeof FORMS, given: string): string | undefined {
+export function inlineScript(tag: keyof typeof FORMS, given: string): string | undefined {
   const { figures, sign } = FORMS[tag];
   const text = given.trim();
   const forms = Array.from(text, (character) => figures[FIGURES.indexOf(character)]);

@@ -11,6 +11,6 @@ export function followRewrites(root: string): boolean {
 }
 
 /** Returns whether there was anything to undo. Other notes' refs stay in the setting. */
-export function stopFollowing(root: string): boolean {
+export function stopFollowingRewrites(root: string): boolean {
   return tryGit(root, ['config', '--local', '--fixed-value', '--unset-all', ...SETTING]) !== undefined;
 }

@@ -2,28 +2,32 @@ import type { Pack } from '../../base/config/packs';
 import { compareText } from '../../base/util/text';
 import { type Entry, isUnderstood } from '../entries/entry';
 import { portableId } from '../entries/id';
-import { Namesakes, namesOf } from '../entries/names';
-import { packedName } from '../entries/place';
+import { EntryResolver, listEntryNames } from '../entries/names';
+import { packFileName } from '../entries/place';
 import { isDraft, isInStore, sourceTraits } from '../entries/source-traits';
-import { muteTest } from '../sources/packs';
+import { createMuteTest } from '../sources/packs';
 
 /**
  * Gives each item the status that follows from other entries and the settings. `retired` names what commits
  * supersede. A pack can supersede its own entries, but never the project's or another pack's.
  */
-export function withStanding<T extends { entry: Entry }>(
+export function withDerivedStatus<T extends { entry: Entry }>(
   items: T[],
   retired: Set<string>,
   packs: Pack[],
 ): T[] {
   const entries = items.map(({ entry }) => entry);
   const own = entries.filter(({ pack }) => !pack);
-  const isSuperseded = supersededBy(own, entries, new Set([...retired, ...findReplacedLines(entries)]));
+  const isSuperseded = createSupersededTest(
+    own,
+    entries,
+    new Set([...retired, ...findReplacedLines(entries)]),
+  );
   const tests = new Map(
     packs.map((pack) => {
       const packed = entries.filter((entry) => entry.pack === pack.name);
-      const isReplaced = supersededBy(packed.map(withPackedNames), packed, retired);
-      return [pack.name, { isMuted: muteTest(pack), isReplaced }];
+      const isReplaced = createSupersededTest(packed.map(withPackedNames), packed, retired);
+      return [pack.name, { isMuted: createMuteTest(pack), isReplaced }];
     }),
   );
   const taken = new Set(packs.length > 0 ? own.flatMap((entry) => [entry.id, portableId(entry)]) : []);
@@ -54,12 +58,16 @@ function findReplacedLines(entries: Entry[]): string[] {
 
 /** A pack's entry names another by its path in the pack. */
 function withPackedNames(entry: Entry): Entry {
-  const named = entry.supersedes.map((path) => packedName({ name: entry.pack ?? '', path }));
+  const named = entry.supersedes.map((path) => packFileName({ name: entry.pack ?? '', path }));
   return { ...entry, supersedes: [...entry.supersedes, ...named] };
 }
 
 /** `retired` holds names. A record that is not agreed, or whose status is unknown, supersedes nothing. */
-function supersededBy(authors: Entry[], entries: Entry[], retired: Set<string>): (entry: Entry) => boolean {
+function createSupersededTest(
+  authors: Entry[],
+  entries: Entry[],
+  retired: Set<string>,
+): (entry: Entry) => boolean {
   const successors = authors.filter(
     (entry) =>
       entry.supersedes.length > 0 &&
@@ -68,11 +76,11 @@ function supersededBy(authors: Entry[], entries: Entry[], retired: Set<string>):
       !/^(?:proposed|draft|rejected)$/.test(entry.status) &&
       (isInStore(entry) || entry.status === 'deprecated' || isUnderstood(entry)),
   );
-  const namesakes = new Namesakes(successors.length > 0 ? entries : []);
+  const namesakes = new EntryResolver(successors.length > 0 ? entries : []);
   const replaced = new Set(
     successors.flatMap(({ id, file, supersedes }) =>
       supersedes.flatMap((name) => namesakes.find(name, { file })).filter((old) => old.id !== id),
     ),
   );
-  return (entry) => replaced.has(entry) || namesOf(entry).some((name) => retired.has(name));
+  return (entry) => replaced.has(entry) || listEntryNames(entry).some((name) => retired.has(name));
 }

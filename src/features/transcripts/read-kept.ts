@@ -3,16 +3,16 @@ import os from 'node:os';
 import path from 'node:path';
 import type { Project } from '../../base/project/project';
 import { makeTemporaryFolder, removeScratch, removeTemporary } from '../../base/project/remove';
-import { renamePatiently, scratchBeside } from '../../base/util/files';
+import { renameWithRetry, scratchPathBeside } from '../../base/util/files';
 import type { Entry } from '../../core/entries/entry';
-import { subagentTranscript } from '../../core/transcripts/claude-code/locate';
+import { findSubagentTranscript } from '../../core/transcripts/claude-code/locate';
 import { readClaudeSession } from '../../core/transcripts/claude-code/read';
 import type { Session } from '../../core/transcripts/session';
 import type { Json } from '../../core/transcripts/values';
-import { sessionOfLines } from './events';
-import { type Kept, parseNote } from './note';
-import { readPieces, requireWhole } from './pieces';
-import { readLines, readTree, type Tree } from './tree';
+import { linesToSession } from './events';
+import { type KeptTranscript, parseNote } from './note';
+import { readPieces, requireAllPieces } from './pieces';
+import { type NotesTree, readBlobLines, readNotesTree } from './tree';
 
 /** Far more than the lines of a hundred squashed commits take. */
 const MAX_NOTE_BYTES = 16 * 1024 * 1024;
@@ -24,22 +24,29 @@ export type SummaryKeys = Pick<Entry, 'id' | 'commit' | 'sessions'>;
  * Reads the sessions kept for a commit, oldest first, with this work tree's paths. If the commit was
  * rewritten elsewhere or squash-merged, they are found through its summary.
  */
-export function keptSessions(project: Project, sha: string, summary?: SummaryKeys): Session[] {
-  const tree = readTree(project.root);
-  return findKept(project.root, tree, sha, summary).map((kept) => readKept(project.root, tree, kept));
+export function readKeptSessions(project: Project, sha: string, summary?: SummaryKeys): Session[] {
+  const tree = readNotesTree(project.root);
+  return findKeptTranscripts(project.root, tree, sha, summary).map((kept) =>
+    readKeptSession(project.root, tree, kept),
+  );
 }
 
 /** Finds one note line for each of the commit's sessions, oldest first. */
-export function findKept(root: string, tree: Tree, sha: string, summary?: SummaryKeys): Kept[] {
-  const found = new Map<string, Kept>();
-  const take = (lines: Kept[]): void => {
+export function findKeptTranscripts(
+  root: string,
+  tree: NotesTree,
+  sha: string,
+  summary?: SummaryKeys,
+): KeptTranscript[] {
+  const found = new Map<string, KeptTranscript>();
+  const take = (lines: KeptTranscript[]): void => {
     for (const kept of lines.toSorted((a, b) => b.until - a.until))
       if (!found.has(kept.session)) found.set(kept.session, kept);
   };
-  const on = (commits: string[]): Kept[] => {
+  const on = (commits: string[]): KeptTranscript[] => {
     const notes = commits.flatMap((commit) => tree.notes.get(commit) ?? []);
     const readable = notes.filter(({ bytes }) => bytes <= MAX_NOTE_BYTES);
-    return Array.from(readLines(root, readable), parseNote).flat();
+    return Array.from(readBlobLines(root, readable), parseNote).flat();
   };
   take(on([sha]));
   if (summary && (found.size === 0 || summary.sessions.some((id) => !found.has(id)))) {
@@ -51,9 +58,9 @@ export function findKept(root: string, tree: Tree, sha: string, summary?: Summar
   return [...found.values()].sort((a, b) => a.until - b.until);
 }
 
-export function readKept(root: string, tree: Tree, kept: Kept): Session {
-  requireWhole(tree, kept);
-  if (kept.form === 'events') return sessionOfLines(kept, readPieces(root, tree, kept.pieces), root);
+export function readKeptSession(root: string, tree: NotesTree, kept: KeptTranscript): Session {
+  requireAllPieces(tree, kept);
+  if (kept.form === 'events') return linesToSession(kept, readPieces(root, tree, kept.pieces), root);
   const folder = makeTemporaryFolder(path.join(os.tmpdir(), 'heed-kept-'));
   try {
     const file = path.join(folder, 'session.jsonl');
@@ -65,9 +72,13 @@ export function readKept(root: string, tree: Tree, kept: Kept): Session {
 }
 
 /** Lays the files out as Claude Code does. The main file is written last, so it shows that all are there. */
-export function writeTranscript(file: string, kept: Kept, read: (pieces: string[]) => Iterable<Json>): void {
+export function writeTranscript(
+  file: string,
+  kept: KeptTranscript,
+  read: (pieces: string[]) => Iterable<Json>,
+): void {
   for (const [name, pieces] of Object.entries(kept.subagents ?? {}))
-    writeRecords(subagentTranscript(file, name), read(pieces));
+    writeRecords(findSubagentTranscript(file, name), read(pieces));
   writeRecords(file, read(kept.pieces));
 }
 
@@ -75,7 +86,7 @@ export function writeTranscript(file: string, kept: Kept, read: (pieces: string[
 export function writeRecords(file: string, records: Iterable<Json>): void {
   if (fs.existsSync(file)) return;
   fs.mkdirSync(path.dirname(file), { recursive: true, mode: 0o700 });
-  const scratch = scratchBeside(file);
+  const scratch = scratchPathBeside(file);
   const fd = fs.openSync(scratch, 'wx', 0o600);
   try {
     try {
@@ -83,7 +94,7 @@ export function writeRecords(file: string, records: Iterable<Json>): void {
     } finally {
       fs.closeSync(fd);
     }
-    renamePatiently(scratch, file);
+    renameWithRetry(scratch, file);
   } finally {
     removeScratch(scratch);
   }

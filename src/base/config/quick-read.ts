@@ -1,5 +1,5 @@
 import type { Project } from '../project/project';
-import { readText, statOf } from '../util/files';
+import { readText, tryStat } from '../util/files';
 import { configFiles } from './settings';
 
 /* Reads single settings without validating them, so that a hook need not load the schemas. */
@@ -7,7 +7,7 @@ import { configFiles } from './settings';
 export const MAX_SETTINGS_BYTES = 64 * 1024;
 
 /** Blanks comments and trailing commas. People write them here because editors' settings allow them. */
-export function withoutExtras(json: string): string {
+export function toStrictJson(json: string): string {
   const outsideStrings = (text: string, extra: RegExp): string =>
     text.replace(
       new RegExp(String.raw`("(?:[^"\\]|\\.)*")|${extra.source}`, 'g'),
@@ -22,13 +22,13 @@ function findSetting(
   key: string,
 ): { file: string; value: unknown } | undefined {
   for (const file of files.filter((one) => one !== undefined)) {
-    const stat = statOf(file);
+    const stat = tryStat(file);
     if (!stat?.isFile() || stat.size > MAX_SETTINGS_BYTES) continue;
     // Only ASCII matters here, so dropping zeros and the byte order mark is enough for UTF-16.
     const text = readText(file)?.replaceAll('\0', '');
     if (!text?.includes(key)) continue;
     try {
-      const value = JSON.parse(withoutExtras(text.replace(/^[\ufeff\ufffd]+/, '')))[key];
+      const value = JSON.parse(toStrictJson(text.replace(/^[\ufeff\ufffd]+/, '')))[key];
       if (value !== undefined) return { file, value };
     } catch {
       return { file, value: null };

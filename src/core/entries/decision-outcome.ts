@@ -1,4 +1,4 @@
-import { type Entry, type Section, SHORT_ENTRY } from './entry';
+import { type Entry, type Section, SHORT_ENTRY_CHARS } from './entry';
 import { isInStore } from './source-traits';
 
 /* The headings of decision records: Nygard's template, MADR, their variants and their translations. */
@@ -15,11 +15,11 @@ const DECISION = anyOf(
   '[決决][定策](?:事項|内容|結果|结果)?|결정(?: ?사항)?',
 );
 /** A heading may go on to name what was decided, but "Decision drivers" is another part of the record. */
-const headed = (name: string): RegExp => new RegExp(`^${name}(?:$| ?[:：(/&–—] ?| - | and | \\d)`);
+const headingPattern = (name: string): RegExp => new RegExp(`^${name}(?:$| ?[:：(/&–—] ?| - | and | \\d)`);
 /** A later pattern counts only in a record where no earlier one matches. */
 const OUTCOME_HEADINGS = [
-  headed(DECISION),
-  headed('(?:(?:the|proposed) )?(?:solution|resolution|proposal|conclusion|recommendation|verdict)'),
+  headingPattern(DECISION),
+  headingPattern('(?:(?:the|proposed) )?(?:solution|resolution|proposal|conclusion|recommendation|verdict)'),
 ];
 const OPTIONS = new RegExp(
   anyOf(
@@ -37,14 +37,14 @@ const CONTEXT = /^[ck]ontext/;
  * Returns the indexes of the sections of a decision record that may be sent: what was decided, and never the
  * case for a losing option. Returns undefined for any other entry, or a record with no such structure.
  */
-export function findOutcome({ kind, source }: Entry, sections: Section[]): number[] | undefined {
+export function findOutcomeSections({ kind, source }: Entry, sections: Section[]): number[] | undefined {
   const trails = headingTrails(sections);
   const placesWhere = (test: (trail: string[], section: Section) => boolean): number[] =>
     sections.flatMap((section, i) => (test(trails[i] ?? [], section) ? [i] : []));
   const isOption = (heading: string): boolean => OPTIONS.test(heading) && !CHOSEN.test(heading);
   const others = placesWhere((trail) => !trail.some(isOption));
   const hasOptions = others.length < sections.length;
-  const isShort = sections.reduce((sum, { text }) => sum + text.length, 0) <= SHORT_ENTRY;
+  const isShort = sections.reduce((sum, { text }) => sum + text.length, 0) <= SHORT_ENTRY_CHARS;
   // Someone wrote a short entry of heed's own to be sent whole.
   if (isInStore({ source }) && isShort && !hasOptions) return undefined;
 

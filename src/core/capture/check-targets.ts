@@ -1,5 +1,5 @@
 /** What a check was told to look at. With neither targets nor filters, that is everything. */
-export interface Reach {
+export interface CheckTargets {
   /** Files, folders and tests. */
   targets: string[];
   /** Options that leave some out, with their values. */
@@ -14,10 +14,10 @@ const SETTING =
   /^--?(?:[njW]|reporter|format|tb|color|\w*timeout|\w*workers|jobs|count|maxfail|max-warnings|log-?level)$/i;
 
 /** `given` is what follows the name of the check. */
-export function reachOf(given: string[]): Reach {
+export function parseCheckTargets(given: string[]): CheckTargets {
   // In `vitest run`, the second word is no folder.
   const args = given.slice(given[0] === 'run' ? 1 : 0);
-  const reach: Reach = { targets: [], filters: [] };
+  const reach: CheckTargets = { targets: [], filters: [] };
   for (let arg = args.shift(); arg !== undefined; arg = args.shift()) {
     const [option = '', ...value] = arg.split('=');
     const takeValue = (): string | undefined => (value.length > 0 ? value.join('=') : args.shift());
@@ -30,7 +30,7 @@ export function reachOf(given: string[]): Reach {
 }
 
 /** Whether `wide` includes everything that `narrow` does. False when in doubt. */
-export function covers(wide: Reach, narrow: Reach): boolean {
+export function covers(wide: CheckTargets, narrow: CheckTargets): boolean {
   const isTakenIn = (target: string): boolean =>
     wide.targets.some(
       (one) => target === one || target.startsWith(`${one}/`) || target.startsWith(`${one}:`),

@@ -2,7 +2,7 @@ import path from 'node:path';
 import glob from 'fast-glob';
 import {
   committedChanges,
-  type FileChange,
+  type PathChange,
   recentCommits,
   stagedChanges,
   trackedFiles,
@@ -15,7 +15,7 @@ import { attempt, readJson, writeJson } from '../../base/util/files';
 const MAX_COMMITS = 2_000;
 
 /** The files that are not ignored. One that git still tracks may have been deleted. */
-export function projectFiles(project: Project): string[] {
+export function listProjectFiles(project: Project): string[] {
   return isGit(project)
     ? [...trackedFiles(project.root), ...untrackedFiles(project.root)]
     : glob.sync('**', {
@@ -28,7 +28,7 @@ export function projectFiles(project: Project): string[] {
 }
 
 /** Knows when files were added, renamed and deleted. An age counts back: 0 is uncommitted, 1 is HEAD. */
-export class History {
+export class FileHistory {
   readonly files: string[];
   private readonly arrivals = new Map<string, number>();
   /** For each path, newest first. */
@@ -37,11 +37,11 @@ export class History {
 
   constructor(project: Project) {
     const { root } = project;
-    const untracked = isGit(project) ? untrackedFiles(root) : projectFiles(project);
+    const untracked = isGit(project) ? untrackedFiles(root) : listProjectFiles(project);
     this.tracked = new Set(isGit(project) ? trackedFiles(root) : []);
     this.files = [...this.tracked, ...untracked];
     for (const file of untracked) this.arrivals.set(file, 0);
-    const steps = isGit(project) ? [stagedChanges(root), ...changesByCommit(project)] : [];
+    const steps = isGit(project) ? [stagedChanges(root), ...readChangesByCommit(project)] : [];
     steps.forEach((changes, age) => {
       for (const { from, to } of changes) {
         if (to && !this.arrivals.has(to)) this.arrivals.set(to, age);
@@ -63,15 +63,15 @@ export class History {
   }
 
   /** Infinite for a file that is older than all that git was asked about. */
-  ageOf(file: string): number {
+  arrivalAge(file: string): number {
     return this.arrivals.get(file) ?? Number.POSITIVE_INFINITY;
   }
 }
 
 /** A commit never changes, so git is asked about each only once. */
-function changesByCommit(project: Project): FileChange[][] {
+function readChangesByCommit(project: Project): PathChange[][] {
   const file = path.join(project.stateDir, 'renames.json');
-  const cached = readJson<Record<string, FileChange[]>>(file) ?? {};
+  const cached = readJson<Record<string, PathChange[]>>(file) ?? {};
   const commits = recentCommits(project.root, MAX_COMMITS);
   const asked = committedChanges(
     project.root,

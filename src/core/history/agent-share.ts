@@ -1,43 +1,44 @@
-import { addedLines, statsOf } from '../../base/git/diff';
-import { generatedAmong } from '../../base/git/generated';
-import { sum, sumOf, unique } from '../../base/util/collections';
+import { readAddedLines, readFileStats } from '../../base/git/diff';
+import { filterGenerated } from '../../base/git/generated';
+import { sum, sumBy, unique } from '../../base/util/collections';
 import { codeFiles } from '../store/summaries';
-import { agentsNamedBy } from './agents';
-import { type Explained, summariesOf } from './library';
-import { countAgentLines, fromRanges, markOf, splitMarks } from './lines';
+import { findSigningAgents } from './agents';
+import { type ExplainedCommit, listSummaries } from './library';
+import { countAgentLines, fromRanges, markLine, splitMarks } from './line-marks';
 
-interface Tally {
+interface LineCounts {
   added: number;
   agent: number;
 }
 
 /** Lines count once for each commit that added them, and not in generated files. */
-export interface Share extends Tally {
+export interface AgentShare extends LineCounts {
   agents: string[];
-  files: (Tally & { file: string })[];
+  files: (LineCounts & { file: string })[];
 }
 
 /** Counts the lines that these commits added, and those of them that an agent is known to have written. */
-export function shareOf(root: string, commits: Explained[]): Share {
-  const tallies = commits.map((commit) => tallyOf(root, commit));
+export function computeAgentShare(root: string, commits: ExplainedCommit[]): AgentShare {
+  const tallies = commits.map((commit) => countCommitLines(root, commit));
   const rows = tallies.flatMap(({ files }) => files).filter(({ added }) => added > 0);
-  const files = new Map<string, Tally>();
-  for (const row of rows) files.set(row.file, together([row, files.get(row.file) ?? { added: 0, agent: 0 }]));
-  const named = summariesOf(commits).flatMap(({ work }) =>
+  const files = new Map<string, LineCounts>();
+  for (const row of rows)
+    files.set(row.file, sumLineCounts([row, files.get(row.file) ?? { added: 0, agent: 0 }]));
+  const named = listSummaries(commits).flatMap(({ work }) =>
     work?.agent ? (work.model ? `${work.agent} (${work.model})` : work.agent) : [],
   );
   return {
-    ...together(tallies),
-    agents: unique(named.length > 0 ? named : commits.flatMap(agentsNamedBy)),
+    ...sumLineCounts(tallies),
+    agents: unique(named.length > 0 ? named : commits.flatMap(findSigningAgents)),
     files: Array.from(files, ([file, tally]) => ({ file, ...tally })).sort((a, b) => b.added - a.added),
   };
 }
 
-function together(tallies: Tally[]): Tally {
-  return { added: sumOf(tallies, ({ added }) => added), agent: sumOf(tallies, ({ agent }) => agent) };
+function sumLineCounts(tallies: LineCounts[]): LineCounts {
+  return { added: sumBy(tallies, ({ added }) => added), agent: sumBy(tallies, ({ agent }) => agent) };
 }
 
-function tallyOf(root: string, commit: Explained): Omit<Share, 'agents'> {
+function countCommitLines(root: string, commit: ExplainedCommit): Omit<AgentShare, 'agents'> {
   const { sha, summaries } = commit;
   const own = summaries.find(({ via }) => via === 'hash')?.summary.work;
   if (own?.attribution.length) {
@@ -53,13 +54,13 @@ function tallyOf(root: string, commit: Explained): Omit<Share, 'agents'> {
     via === 'fixup' ? [] : (summary.work?.attribution ?? []),
   );
   const names = unique(rows.flatMap(({ file, renamedFrom = file }) => [file, renamedFrom]));
-  const lines = addedLines(root, [sha], names).get(sha);
+  const lines = readAddedLines(root, [sha], names).get(sha);
   const code = new Set(codeFiles(commit));
-  const generated = generatedAmong(root, [...code]);
-  const files = statsOf(root, sha)
+  const generated = filterGenerated(root, [...code]);
+  const files = readFileStats(root, sha)
     .filter(({ file }) => code.has(file) && !generated.has(file))
     .map(({ file, added = 0 }) => {
-      const kept = new Set(lines?.get(file)?.map(markOf));
+      const kept = new Set(lines?.get(file)?.map(markLine));
       const surviving = rows
         .filter((row) => row.file === file)
         .map((row) =>
@@ -67,5 +68,5 @@ function tallyOf(root: string, commit: Explained): Omit<Share, 'agents'> {
         );
       return { file, added, agent: Math.min(added, sum(surviving)) };
     });
-  return { ...together(files), files };
+  return { ...sumLineCounts(files), files };
 }

@@ -7,7 +7,7 @@ const BUCKETS = 32;
 const MIN_AGREEMENT = 24;
 
 /** A MinHash of a text's pairs of terms, one character a bucket. */
-export function sketchOf(terms: string[]): string | undefined {
+export function computeSketch(terms: string[]): string | undefined {
   if (terms.length < MIN_TERMS) return undefined;
   const least = new Uint32Array(BUCKETS).fill(0xffffffff);
   for (let i = 1; i < terms.length; i++) {
@@ -21,7 +21,7 @@ export function sketchOf(terms: string[]): string | undefined {
 }
 
 /** Maps each section to the first one that says the same, exactly or nearly. */
-export function familiesOf(sections: { key: string; sketch?: string }[]): Uint32Array {
+export function groupNearDuplicates(sections: { key: string; sketch?: string }[]): Uint32Array {
   // Near-duplicates almost surely agree in some whole band of their sketches, so only those are compared.
   const founders = new Map<string, number>();
   return Uint32Array.from(sections, ({ key, sketch = '' }, number) => {
@@ -30,14 +30,14 @@ export function familiesOf(sections: { key: string; sketch?: string }[]): Uint32
     if (known !== undefined) return known;
     const near = bands
       .map((band) => founders.get(band) ?? -1)
-      .find((other) => agree(sketch, sections[other]?.sketch));
+      .find((other) => areNearDuplicates(sketch, sections[other]?.sketch));
     founders.set(key, near ?? number);
     for (const band of near === undefined ? bands : []) if (!founders.has(band)) founders.set(band, number);
     return near ?? number;
   });
 }
 
-function agree(a: string, b = ''): boolean {
+function areNearDuplicates(a: string, b = ''): boolean {
   let agreement = 0;
   for (let bucket = 0; bucket < BUCKETS; bucket++) if (a[bucket] === b[bucket]) agreement++;
   return agreement >= MIN_AGREEMENT;

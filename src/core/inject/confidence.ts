@@ -1,7 +1,7 @@
 import { type IndexedSection, TRAIT, TRAITS_PER_ENTRY } from '../index/format';
 import type { Index } from '../index/reader';
 import { languageOfFile } from '../scope/languages';
-import { MAX_TERMS, type Query, type Scores, scoreSections, UNIT } from '../search/rank';
+import { MAX_TERMS, type Scores, scoreSections, UNIT, type WeightedTerms } from '../search/rank';
 import type { Vectors } from '../search/vectors';
 import type { Cue } from './cue';
 import type { ScopeMatch } from './scoped';
@@ -28,7 +28,12 @@ const SMALL_STORE = { sections: 300, edit: -0.45, command: -0.45, prompt: 1.3, r
 const USUAL_NEARNESS = 0.125;
 
 /** The confidence that the best section needs. Words must match better where there is no edit or command. */
-export const FLOOR: Record<Cue['event'], number> = { edit: 0.09, command: 0.09, prompt: 0.9, result: 0.7 };
+export const CONFIDENCE_FLOOR: Record<Cue['event'], number> = {
+  edit: 0.09,
+  command: 0.09,
+  prompt: 0.9,
+  result: 0.7,
+};
 /** The share of the floor that the others need, once one has cleared it. */
 const RUNNER_UP = 0.8;
 /** One shared word is coincidence. */
@@ -41,7 +46,7 @@ const SHORTLIST_WITH_MEANING = { length: 16, slack: 1.5 };
 export type Objection =
   'not-sent' | 'unranked' | 'scoped-elsewhere' | 'other-language' | 'one-word' | 'duplicate' | 'below-floor';
 
-export interface Match {
+export interface RankedSection {
   section: IndexedSection;
   /** From 0 to 1. */
   confidence: number;
@@ -50,9 +55,9 @@ export interface Match {
 
 export interface Ranking {
   /** Best first. */
-  matches: Match[];
+  matches: RankedSection[];
   /** The query, without the terms that no entry holds. */
-  terms: Query;
+  terms: WeightedTerms;
 }
 
 export interface RankOptions {
@@ -62,7 +67,7 @@ export interface RankOptions {
 }
 
 /** A section, and its odds in the units of its score. */
-type Scored = [section: number, total: number];
+type SectionScore = [section: number, total: number];
 
 /** The sections that match the cue's words, each with its confidence. */
 export function rankSections(
@@ -74,7 +79,7 @@ export function rankSections(
   const smallness = Math.max(0, 1 - index.meta.sections / SMALL_STORE.sections);
   // In a large store, a path and a prompt alone never single out an unscoped section.
   const isHopeless = cue.event === 'result' && scoped.size === 0 && smallness === 0;
-  const query: Query = isHopeless ? new Map() : cue.query();
+  const query: WeightedTerms = isHopeless ? new Map() : cue.query();
   if (query.size < MIN_TERMS) return { matches: [], terms: new Map() };
   const scores = scoreSections(index, query, 'pointed');
   let size = 0;
@@ -83,12 +88,12 @@ export function rankSections(
   const unitsPerOdds = (UNIT * size ** 0.25) / ODDS.section;
   const { bonuses, objections } = judgeEntries(index, cue, scoped, scores, unitsPerOdds);
 
-  const floor = FLOOR[cue.event];
+  const floor = CONFIDENCE_FLOOR[cue.event];
   const { length, slack } = vectors ? SHORTLIST_WITH_MEANING : SHORTLIST;
   const least = (Math.log(floor / (1 - floor)) - slack - base) * unitsPerOdds;
-  const shortlist = bestSections(index, scores.sections, bonuses, objections, least | 0, length);
+  const shortlist = shortlistSections(index, scores.sections, bonuses, objections, least | 0, length);
   const nearness = shortlist.length > 0 ? vectors?.nearnessTo(query, scores.known) : undefined;
-  const matchOf = ([number, total]: Scored): Match => {
+  const matchOf = ([number, total]: SectionScore): RankedSection => {
     const section = index.section(number);
     const meaning = ODDS.meaning * ((nearness?.(section) ?? USUAL_NEARNESS) - USUAL_NEARNESS);
     return { section, confidence: 1 / (1 + Math.exp(-(base + total / unitsPerOdds + meaning))) };
@@ -107,7 +112,7 @@ export function rankSections(
     };
     const others = Array.from(
       scores.sections,
-      (score, section): Scored => [section, score + (bonuses[owners[section] ?? 0] ?? 0)],
+      (score, section): SectionScore => [section, score + (bonuses[owners[section] ?? 0] ?? 0)],
     )
       .filter(([section]) => scores.sections[section] && (explain === true || owners[section] === explain))
       .filter(([section]) => !shortlist.some(([other]) => other === section))
@@ -159,16 +164,16 @@ function judgeEntries(
 }
 
 /** Keeps the best sections above `least` with no objection and no near-duplicates. Ties keep the earlier. */
-function bestSections(
+function shortlistSections(
   index: Index,
   scores: Int32Array,
   bonuses: Int32Array,
   objections: (Objection | undefined)[],
   least: number,
   length: number,
-): Scored[] {
+): SectionScore[] {
   const { starts } = index;
-  const best: Scored[] = [];
+  const best: SectionScore[] = [];
   let bar = least;
   for (let entry = 0; entry < bonuses.length; entry++) {
     if (objections[entry]) continue;
@@ -177,19 +182,19 @@ function bestSections(
     for (let section = starts[entry] as number; section < end; section++) {
       const score = scores[section] as number;
       if (score + bonus <= bar || (score & MAX_TERMS) < MIN_TERMS) continue;
-      insert(best, [section, score + bonus], index.families);
+      insertByScore(best, [section, score + bonus], index.families);
       if (best.length > length) best.pop();
-      if (best.length === length) bar = (best[length - 1] as Scored)[1];
+      if (best.length === length) bar = (best[length - 1] as SectionScore)[1];
     }
   }
   return best;
 }
 
-function insert(best: Scored[], scored: Scored, families: Uint32Array): void {
+function insertByScore(best: SectionScore[], scored: SectionScore, families: Uint32Array): void {
   const family = families[scored[0]];
   let at = 0;
-  for (; at < best.length && (best[at] as Scored)[1] >= scored[1]; at++) {
-    if (families[(best[at] as Scored)[0]] === family) return;
+  for (; at < best.length && (best[at] as SectionScore)[1] >= scored[1]; at++) {
+    if (families[(best[at] as SectionScore)[0]] === family) return;
   }
   const twin = best.findIndex((other) => families[other[0]] === family);
   if (twin >= 0) best.splice(twin, 1);

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { sumOf } from '../../base/util/collections';
+import { sumBy } from '../../base/util/collections';
 import { oneLine } from '../../base/util/text';
 import type { FileAttribution, WorkFacts } from './entry';
 import { fromRanges } from './ranges';
@@ -10,17 +10,17 @@ import { fromRanges } from './ranges';
  */
 
 /** The keys of the older form. One that is present wins, since only an older heed can have added it. */
-export const SPELLED_OUT_KEYS = ['patch', 'agent', 'model', 'subagents', 'tokens', 'lines', 'attribution'];
+export const LEGACY_WORK_KEYS = ['patch', 'agent', 'model', 'subagents', 'tokens', 'lines', 'attribution'];
 
 const NOTHING = '-';
 
-const writerOf = ({ agent, model }: Pick<WorkFacts, 'agent' | 'model'>): string =>
+const formatWriter = ({ agent, model }: Pick<WorkFacts, 'agent' | 'model'>): string =>
   model ? `${agent}/${model}` : agent;
 
 function countLines(attribution: FileAttribution[]): WorkFacts['lines'] {
   return {
-    added: sumOf(attribution, ({ added }) => fromRanges(added).length),
-    agent: sumOf(attribution, ({ by = {} }) => fromRanges(Object.values(by).join()).length),
+    added: sumBy(attribution, ({ added }) => fromRanges(added).length),
+    agent: sumBy(attribution, ({ by = {} }) => fromRanges(Object.values(by).join()).length),
   };
 }
 
@@ -35,7 +35,7 @@ export function packWork(work: Omit<WorkFacts, 'branch'>, files: string[]): obje
     spent: tokens.input + tokens.output > 0 && [tokens.input, tokens.output, tokens.cached],
     lines: (lines.added !== counted.added || lines.agent !== counted.agent) && [lines.added, lines.agent],
     patch,
-    rows: attribution.length > 0 && attribution.map((row) => packRow(row, files, writerOf(work))),
+    rows: attribution.length > 0 && attribution.map((row) => packRow(row, files, formatWriter(work))),
   }).filter(([, value]) => value);
   return packed.length > 0 ? Object.fromEntries(packed) : undefined;
 }
@@ -97,7 +97,7 @@ export function readWork(data: Record<string, unknown>, files: string[]): WorkFa
   const [agent, model] = [old.agent || work?.agent || '', old.model || work?.model || ''];
   const [input = 0, output = 0, cached = 0] = work?.spent ?? [];
   const rows = (work?.rows ?? []).flatMap((one) =>
-    typeof one === 'string' ? unpackRow(one, files, writerOf({ agent, model })) : one,
+    typeof one === 'string' ? unpackRow(one, files, formatWriter({ agent, model })) : one,
   );
   const counted = countLines(rows);
   const [added = counted.added, byAgent = counted.agent] = work?.lines ?? [];

@@ -1,9 +1,9 @@
 import path from 'node:path';
 import { projectPath } from '../../base/project/project';
-import { claudeFilesAbove, withImports } from '../sources/claude-files';
-import { asAdvice, claim, type Delivery, type Recipient } from './deliver';
+import { findClaudeFilesAbove, withImports } from '../sources/claude-files';
+import { claimSelection, type Delivery, formatAdvice, type Recipient } from './deliver';
+import { awaitReport, hasHostReports, launchFolder, listLoadedAtStart } from './host-reports';
 import { findAgentsFile, selectInstructions } from './instructions';
-import { awaitReport, hostReports, launchFolder, listLoadedAtStart } from './loaded';
 
 /* Tracks what the host loads at the start of a context, so that heed sends the rest and nothing twice. */
 
@@ -27,7 +27,7 @@ export function noteLoaded({ project, index, context }: Recipient, files: Loaded
 
 /** The session-start hook runs beside Claude Code's reports, so it has to predict what they will say. */
 export function predictLoaded({ context }: Recipient, cwd: string): LoadedFile[] {
-  const imported = withImports(claudeFilesAbove(launchFolder() ?? cwd));
+  const imported = withImports(findClaudeFilesAbove(launchFolder() ?? cwd));
   return [...imported, ...listLoadedAtStart(context)].map((file) => ({ file }));
 }
 
@@ -36,17 +36,17 @@ export function expectAgentsFile(recipient: Recipient): void {
 }
 
 /** Sends AGENTS.md if the host has not reported loading it by the first prompt. */
-export function sendUnreported(recipient: Recipient): Delivery {
+export function sendUnreportedAgentsFile(recipient: Recipient): Delivery {
   const { project, context } = recipient;
   if (!context.flags.has(UNCONFIRMED)) return {};
   context.setFlag(UNCONFIRMED, false);
   const entry = findAgentsFile(recipient);
   const unsent = selectInstructions(recipient, entry ? [entry] : []);
-  if (unsent.pieces.length + unsent.named.length === 0 || !hostReports(context)) return {};
+  if (unsent.pieces.length + unsent.named.length === 0 || !hasHostReports(context)) return {};
   const isReported = (): boolean =>
     listLoadedAtStart(context).some(
       (file) =>
         file === path.join(project.root, 'AGENTS.md') || projectPath(project, file, '') === 'AGENTS.md',
     );
-  return awaitReport(Date.now(), isReported) ? {} : asAdvice(claim(recipient, unsent, false));
+  return awaitReport(Date.now(), isReported) ? {} : formatAdvice(claimSelection(recipient, unsent, false));
 }

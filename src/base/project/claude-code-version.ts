@@ -9,7 +9,7 @@ const MIN_CLAUDE_CODE = '2.1.118';
 
 const clientFile = (project: Project): string => path.join(project.stateDir, 'health', 'claude-code.json');
 
-export function noteClaudeCode(project: Project, version: string): void {
+export function noteClaudeCodeVersion(project: Project, version: string): void {
   attempt(() => writeJson(clientFile(project), { version }));
 }
 
@@ -22,7 +22,7 @@ export function describeOldClaudeCode(version: string | undefined): string | und
 }
 
 /** The version of the Claude Code that last started heed's server here. */
-export function lastClaudeCode(project: Project): string | undefined {
+export function readClaudeCodeVersion(project: Project): string | undefined {
   const version = readJson<{ version?: unknown }>(clientFile(project))?.version;
   return typeof version === 'string' ? version : undefined;
 }

@@ -1,53 +1,60 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { findRefusal } from '../../base/git/guard';
-import { committedAmong, isCommitted } from '../../base/git/work-tree';
+import { filterCommitted, isCommitted } from '../../base/git/work-tree';
 import { type GitProject, isGit, type Project, STORE } from '../../base/project/project';
-import { removeOwn } from '../../base/project/remove';
+import { removeOwnPath } from '../../base/project/remove';
 import { unique } from '../../base/util/collections';
-import { attempt, listFolder, readText, statOf, writeAtomic } from '../../base/util/files';
-import { type Copy, copiesFolder, copiesRoot, copyName, homeMarker, listCopies } from '../sources/clone';
-import { listDeleted, setAside } from './deleted';
+import { attempt, listFolder, readText, tryStat, writeAtomic } from '../../base/util/files';
+import {
+  copiesFolder,
+  copiesRoot,
+  copyName,
+  listSafetyCopies,
+  type SafetyCopy,
+  worktreeMarker,
+} from '../sources/clone';
+import { listDeletedEntries, retireSafetyCopy } from './deleted';
 
 const MAX_ENTRY_BYTES = 1024 * 1024;
 
 /** Removing a worktree deletes its uncommitted files, so each is also kept under git's common folder. */
-export function keepCopy(project: GitProject, file: string, text: string | Buffer): void {
+export function writeSafetyCopy(project: GitProject, file: string, text: string | Buffer): void {
   if (isCommitted(project.root, file)) return;
   const folder = copiesFolder(project);
   if (!fs.existsSync(path.join(folder, 'home'))) {
-    writeAtomic(homeMarker(project.git.dir, path.basename(folder)), '');
+    writeAtomic(worktreeMarker(project.git.dir, path.basename(folder)), '');
     writeAtomic(path.join(folder, 'home'), project.root);
   }
   writeAtomic(path.join(folder, copyName(file)), text);
 }
 
 /** Makes a safety copy of the file as it is on disk, if it lies in this work tree's store. */
-export function ensureCopy(project: Project, file: string): void {
+export function ensureSafetyCopy(project: Project, file: string): void {
   const text = file.startsWith(`${STORE}/`) && readText(path.join(project.root, file));
-  if (text && isGit(project) && isOwnFile(project, project.root, file)) keepCopy(project, file, text);
+  if (text && isGit(project) && isOwnFile(project, project.root, file)) writeSafetyCopy(project, file, text);
 }
 
 /** Applies the person's edits and deletions to the safety copies, while their worktrees still exist. */
-export function followEdits(project: Project): void {
+export function syncSafetyCopies(project: Project): void {
   if (!isGit(project)) return;
-  for (const one of listCopies(project)) {
+  for (const one of listSafetyCopies(project)) {
     const { home, file, copy, orphaned } = one;
     if (orphaned) continue;
     attempt(() => {
-      const stat = statOf(path.join(home, file));
+      const stat = tryStat(path.join(home, file));
       const text =
         stat?.isFile() && stat.size <= MAX_ENTRY_BYTES ? readText(path.join(home, file)) : undefined;
-      if (!stat) setAside(project, one);
+      if (!stat) retireSafetyCopy(project, one);
       else if (text && text !== readText(copy) && isOwnFile(project, home, file)) writeAtomic(copy, text);
     });
   }
   attempt(() => {
-    for (const { file, copy } of listDeleted(project)) {
+    for (const { file, copy } of listDeletedEntries(project)) {
       if (!fs.existsSync(path.join(project.root, file))) continue;
       // The person has brought it back.
-      ensureCopy(project, file);
-      removeOwn(project, copy);
+      ensureSafetyCopy(project, file);
+      removeOwnPath(project, copy);
     }
   });
 }
@@ -58,26 +65,26 @@ function isOwnFile(project: GitProject, home: string, file: string): boolean {
 }
 
 /** Syncs the safety copies, then drops those of committed entries and the folders of removed worktrees. */
-export function tidyCopies(project: GitProject): void {
-  followEdits(project);
-  const copies = listCopies(project);
-  const treeOf = ({ home, orphaned }: Copy): string => (orphaned ? project.root : home);
+export function pruneSafetyCopies(project: GitProject): void {
+  syncSafetyCopies(project);
+  const copies = listSafetyCopies(project);
+  const treeOf = ({ home, orphaned }: SafetyCopy): string => (orphaned ? project.root : home);
   for (const tree of unique(copies.map(treeOf))) {
     const own = copies.filter((one) => treeOf(one) === tree);
     const files = own.map(({ file }) => file);
-    const committed = committedAmong(tree, files);
-    for (const { file, copy } of own) if (committed.has(file)) removeOwn(project, copy);
+    const committed = filterCommitted(tree, files);
+    for (const { file, copy } of own) if (committed.has(file)) removeOwnPath(project, copy);
   }
   const all = copiesRoot(project);
   for (const folder of listFolder(all).map((name) => path.join(all, name))) {
     const home = listFolder(folder).join() === 'home' && readText(path.join(folder, 'home'));
-    if (home && !fs.existsSync(home)) removeOwn(project, folder);
+    if (home && !fs.existsSync(home)) removeOwnPath(project, folder);
   }
 }
 
 /** Entries whose worktree was removed before they were committed. */
-export function orphans(project: GitProject): Copy[] {
-  return listCopies(project).filter(
+export function listOrphanedCopies(project: GitProject): SafetyCopy[] {
+  return listSafetyCopies(project).filter(
     ({ orphaned, file }) => orphaned && !fs.existsSync(path.join(project.root, file)),
   );
 }

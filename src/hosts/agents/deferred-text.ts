@@ -1,26 +1,26 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { removeOwn } from '../../base/project/remove';
-import { appendLine, attempt, nonce, readText, safeName } from '../../base/util/files';
+import { removeOwnPath } from '../../base/project/remove';
+import { appendJsonLine, attempt, nonce, readText, safeName } from '../../base/util/files';
 import type { Delivery } from '../../core/inject/deliver';
-import type { HookEvent } from '../hook';
+import type { ProjectEvent } from '../hook';
 
 /* Keeps the text of a hook that the host does not pass on, to send it with the next result. */
 
-const fileOf = ({ project, session, subagent = '' }: HookEvent): string =>
+const deferredFile = ({ project, session, subagent = '' }: ProjectEvent): string =>
   path.join(project.stateDir, 'contexts', `${safeName(session)}.${safeName(subagent)}.later`);
 
-export function keepForLater(event: HookEvent, text: string): void {
-  appendLine(fileOf(event), { text });
+export function deferText(event: ProjectEvent, text: string): void {
+  appendJsonLine(deferredFile(event), { text });
 }
 
 /** Renaming the file claims it, so only one of two parallel calls gets the text. */
-export function takeKept(event: HookEvent): Delivery[] {
-  const file = fileOf(event);
+export function takeDeferredText(event: ProjectEvent): Delivery[] {
+  const file = deferredFile(event);
   const taken = `${file}.${nonce()}`;
   if (!fs.existsSync(file) || !attempt(() => fs.renameSync(file, taken))) return [];
   const kept: Delivery[] = [];
   for (const line of readText(taken)?.split('\n') ?? []) if (line) attempt(() => kept.push(JSON.parse(line)));
-  removeOwn(event.project, taken);
+  removeOwnPath(event.project, taken);
   return kept;
 }

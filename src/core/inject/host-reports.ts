@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { HOST } from '../../base/project/host';
 import type { Project } from '../../base/project/project';
-import { appendLine, readText, sleep } from '../../base/util/files';
+import { appendJsonLine, readText, sleep } from '../../base/util/files';
 import { type Context, contextPath } from './context';
 
 /* Claude Code's reports of the files it has loaded. They run beside the other hooks, so they may be late. */
@@ -31,7 +31,7 @@ export function isTooOldForAgentsFiles(): boolean {
 const startFile = (home: Project, session: string): string => `${contextPath(home, session)}.loaded`;
 
 export function noteLoadedAtStart(home: Project, session: string, file: string): void {
-  appendLine(startFile(home, session), file);
+  appendJsonLine(startFile(home, session), file);
 }
 
 export function listLoadedAtStart({ home, session }: Context): string[] {
@@ -40,7 +40,7 @@ export function listLoadedAtStart({ home, session }: Context): string[] {
 }
 
 /** A missing report means that a file was not loaded only if the host sends reports at all. */
-export function hostReports({ home, session, sent }: Context): boolean {
+export function hasHostReports({ home, session, sent }: Context): boolean {
   return (
     hostVersion() > 0 ||
     fs.existsSync(startFile(home, session)) ||

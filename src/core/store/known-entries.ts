@@ -5,30 +5,30 @@ import { isCurrent, isWisdom, KINDS } from '../entries/entry';
 import { sourceTraits } from '../entries/source-traits';
 import type { IndexedEntry, IndexedSection } from '../index/format';
 import type { Index } from '../index/reader';
-import { termsOf } from '../index/terms';
+import { extractTerms } from '../index/terms';
 import { MAX_TERMS, scoreSections } from '../search/rank';
-import { type Claims, claimsOf, clash, compare, type Text } from './compare';
+import { type Claims, claimsClash, compareClaims, type EntryWording, extractClaims } from './compare';
 
-export interface Named extends Pick<IndexedEntry, 'id' | 'title' | 'file'> {
+export interface EntryReference extends Pick<IndexedEntry, 'id' | 'title' | 'file'> {
   /** The entry holds other rules too, and superseding it would hide them all. */
   holdsMore?: boolean;
 }
 
-function nameEntry({ id, title, file, kind, source, sectionCount }: IndexedEntry): Named {
+function toEntryReference({ id, title, file, kind, source, sectionCount }: IndexedEntry): EntryReference {
   const isOneRule =
     isWisdom(kind) || (kind !== 'doc' && sectionCount === 1 && sourceTraits({ source }).holdsOneRule);
   return { id, title, file, ...(!isOneRule && { holdsMore: true }) };
 }
 
 /** Lists the superseded files that hold several rules, all of which now leave search and injection. */
-export function findHidden(index: Index, supersedes: string[] = []): string[] {
+export function findHiddenFiles(index: Index, supersedes: string[] = []): string[] {
   return supersedes
     .flatMap((id) => index.find(id) ?? [])
-    .flatMap((entry) => (entry.file && nameEntry(entry).holdsMore ? entry.file : []));
+    .flatMap((entry) => (entry.file && toEntryReference(entry).holdsMore ? entry.file : []));
 }
 
 interface Passage {
-  entry: Named;
+  entry: EntryReference;
   claims: Claims;
 }
 
@@ -39,16 +39,16 @@ const MAX_WHOLE_CHARS = 20_000;
 const MAX_CONTRADICTED = 3;
 
 /** Matches the lead line that heed puts before the entries it sends, and the line naming those left out. */
-const FRAME = /\[heed\](?:(?!## ).)*|(?:Also|Always) applies, .*/g;
+const SENT_FRAME = /\[heed\](?:(?!## ).)*|(?:Also|Always) applies, .*/g;
 /** Matches the heading of a sent entry: `## gotcha, 2026-03-01: Title (file:4-9)`. */
-const HEAD = new RegExp(
+const SENT_HEADING = new RegExp(
   `(?:^|## )(?:${KINDS.join('|')})\\b.{0,200}?: (.{1,300}?) \\(\\S.{0,300}?:\\d+-\\d+\\)`,
   'gm',
 );
 const BREAK = '\0';
 
-export class AlreadyKnown extends HeedError {
-  constructor(readonly entry: Named) {
+export class AlreadyKnownError extends HeedError {
+  constructor(readonly entry: EntryReference) {
     super(
       'already-known',
       `already known as ${entry.id} ("${clip(entry.title, 60)}"). ${entry.holdsMore ? `To change it, edit that part of ${entry.file}.` : 'Use revise to change it, or supersedes to replace it.'}`,
@@ -57,7 +57,7 @@ export class AlreadyKnown extends HeedError {
 }
 
 /** Compares new text with the project's entries, including those that the current `record` has added. */
-export class Known {
+export class KnownEntries {
   private readonly added: Passage[] = [];
   private readonly superseded: string[] = [];
 
@@ -68,39 +68,39 @@ export class Known {
   ) {}
 
   /** Throws if the text is already known. Otherwise returns the entries that it may contradict. */
-  check(text: Text, supersedes: string[] = []): Named[] {
+  requireNew(text: EntryWording, supersedes: string[] = []): EntryReference[] {
     const replaced = [...this.superseded, ...supersedes];
-    const verdicts = partsOf(text).map((part) => {
-      const claims = claimsOf(part);
-      const all = [...this.added, ...this.passagesLike(part)]
+    const verdicts = splitPastedEntries(text).map((part) => {
+      const claims = extractClaims(part);
+      const all = [...this.added, ...this.findSimilarPassages(part)]
         .filter(({ entry }) => !replaced.includes(entry.id))
-        .map((old) => ({ entry: old.entry, verdict: compare(claims, old.claims) }));
-      const those = (wanted: string): Named[] =>
+        .map((old) => ({ entry: old.entry, verdict: compareClaims(claims, old.claims) }));
+      const those = (wanted: string): EntryReference[] =>
         all.flatMap(({ entry, verdict }) => (verdict === wanted ? [entry] : []));
       return { twin: those('known')[0], opposed: those('opposed') };
     });
     const twin = verdicts.every((part) => part.twin) && verdicts[0]?.twin;
-    if (twin) throw new AlreadyKnown(twin);
+    if (twin) throw new AlreadyKnownError(twin);
     return unique(verdicts.flatMap(({ opposed }) => opposed)).slice(0, MAX_CONTRADICTED);
   }
 
   /** The entries that a text may contradict, whether or not another one already says it. */
-  opposedBy(text: Text): Named[] {
-    const claims = claimsOf(text);
-    return this.passagesLike(text)
-      .filter((old) => clash(claims, old.claims))
+  findContradicted(text: EntryWording): EntryReference[] {
+    const claims = extractClaims(text);
+    return this.findSimilarPassages(text)
+      .filter((old) => claimsClash(claims, old.claims))
       .slice(0, MAX_CONTRADICTED)
       .map(({ entry: { id, title, file } }) => ({ id, title, file }));
   }
 
-  add(entry: Named, text: Text, supersedes: string[] = []): void {
-    this.added.push({ entry, claims: claimsOf(text) });
+  add(entry: EntryReference, text: EntryWording, supersedes: string[] = []): void {
+    this.added.push({ entry, claims: extractClaims(text) });
     this.superseded.push(...supersedes);
   }
 
-  private passagesLike({ title, body }: Text): Passage[] {
+  private findSimilarPassages({ title, body }: EntryWording): Passage[] {
     const { index } = this;
-    const terms = unique(termsOf(`${title}\n${body}`)).slice(0, MAX_TERMS);
+    const terms = unique(extractTerms(`${title}\n${body}`)).slice(0, MAX_TERMS);
     const scores = scoreSections(index, new Map(terms.map((term) => [term, 1])), 'plain').sections;
     const ranked = [...scores.keys()]
       .filter((number) => scores[number])
@@ -114,27 +114,30 @@ export class Known {
       if (!isComparable(entry) || !this.counts(entry) || passages.has(first)) continue;
       const sections = isWhole ? index.sectionsOf(entry) : [index.section(number)];
       passages.set(first, {
-        entry: nameEntry(entry),
-        claims: claimsOf({ title: entry.title, body: textOf(entry, sections) }),
+        entry: toEntryReference(entry),
+        claims: extractClaims({ title: entry.title, body: joinSections(entry, sections) }),
       });
     }
     return [...passages.values()];
   }
 }
 
-export function textOf({ title }: IndexedEntry, sections: IndexedSection[]): string {
+export function joinSections({ title }: IndexedEntry, sections: IndexedSection[]): string {
   return sections
     .flatMap(({ heading, text }) => (heading && heading !== title ? [heading, text] : [text]))
     .join('\n\n');
 }
 
 /** Splits text that was pasted from what heed sent into its entries, without heed's framing. */
-function partsOf({ title, body }: Text): Text[] {
-  const [opening = '', ...rest] = body.replace(FRAME, '').replace(HEAD, `${BREAK}$1${BREAK}`).split(BREAK);
+function splitPastedEntries({ title, body }: EntryWording): EntryWording[] {
+  const [opening = '', ...rest] = body
+    .replace(SENT_FRAME, '')
+    .replace(SENT_HEADING, `${BREAK}$1${BREAK}`)
+    .split(BREAK);
   const pasted = rest.flatMap((name, i) =>
     i % 2 === 0 ? [{ title: name.replace(' › ', '\n\n'), body: rest[i + 1]?.trim() || name }] : [],
   );
-  const own = { title: title.replace(HEAD, '$1'), body: opening.trim() || body };
+  const own = { title: title.replace(SENT_HEADING, '$1'), body: opening.trim() || body };
   return pasted.length > 0 && !opening.trim() ? pasted : [own, ...pasted];
 }
 
