@@ -14,13 +14,19 @@ export const readCases = (file) =>
     .map((line) => JSON.parse(line));
 
 /** A repository with the corpus as its patterns, once or several times over. */
-export function withCorpus(corpus, copies = 1) {
+export function withCorpus(corpus, copies = 1, triggersFile) {
   const box = Sandbox.create();
   for (let copy = 0; copy < copies; copy++) {
     fs.cpSync(corpus, box.path(PATTERNS + (copies > 1 ? copy : '')), { recursive: true });
   }
   box.must('chmod', ['-R', 'u+w', '.heed']);
   box.heed('init');
+  if (triggersFile) {
+    // Triggers go by a section's text, so those of the first copy serve the others too.
+    const folder = PATTERNS + (copies > 1 ? '0/' : '');
+    const sections = readCases(triggersFile).map((section) => ({ ...section, file: folder + section.file }));
+    box.must(process.execPath, [box.bin, 'triggers', 'set'], { input: JSON.stringify({ sections }) });
+  }
   return box;
 }
 

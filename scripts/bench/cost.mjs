@@ -1,7 +1,8 @@
 // What a hook costs, as a ratio to `node -e 0` in the same rounds. No MCP server is running.
 
+import fs from 'node:fs';
 import path from 'node:path';
-import { bash, edit, read, ScriptedSession } from '../support/scripted-session.mjs';
+import { bash, edit, read, ScriptedSession, write } from '../support/scripted-session.mjs';
 import { median, milliseconds, peakMegabytes } from './measure.mjs';
 
 const PROMPT = 'errors from the importer are useless, add some context';
@@ -21,6 +22,19 @@ function hookRun(box, hook, event, fieldsOf, speaks) {
 
 export const editRun = (box) =>
   hookRun(box, 'pre-tool-use', 'PreToolUse', (session) => session.fieldsOf(EDIT), true);
+
+/** Real code, since the work of matching triggers grows with the variety of the text. */
+const NEW_FILE = write(
+  'lib/sandbox.js',
+  fs
+    .readFileSync(path.join(import.meta.dirname, '../support/sandbox.mjs'), 'utf8')
+    .split('\n')
+    .slice(0, 100)
+    .join('\n'),
+);
+
+export const writeRun = (box) =>
+  hookRun(box, 'pre-tool-use', 'PreToolUse', (session) => session.fieldsOf(NEW_FILE), true);
 
 export const silentRuns = (box) => ({
   'before `ls`': hookRun(

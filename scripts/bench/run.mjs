@@ -6,7 +6,7 @@ import { parseArgs } from 'node:util';
 import { indexWithEncoder } from '../support/encoder.mjs';
 import { PLUGIN } from '../support/sandbox.mjs';
 import { inject, readCases, score, search, withCorpus } from './cases.mjs';
-import { editRun, indexSeconds, measure, peerRun, silentRuns } from './cost.mjs';
+import { editRun, indexSeconds, measure, peerRun, silentRuns, writeRun } from './cost.mjs';
 import { printMachine, printTable } from './measure.mjs';
 import { installPeers } from './peers.mjs';
 
@@ -52,8 +52,13 @@ function qualityRows(box, name, mode, answer, keys) {
 const corpus = path.join(evalDir, 'corpus');
 const peers = installPeers();
 const small = withCorpus(corpus);
-const heeds = [['heed', small]];
-const boxes = [small];
+const triggersFile = path.join(evalDir, 'triggers.jsonl');
+const adopted = withCorpus(corpus, 1, triggersFile);
+const heeds = [
+  ['heed', small],
+  ['heed, triggers', adopted],
+];
+const boxes = [small, adopted];
 try {
   printMachine();
   for (const peer of peers) peer.build(small);
@@ -103,8 +108,12 @@ try {
       for (const [name, run] of Object.entries(silentRuns(box)))
         runs[`heed, nothing to say ${name}, ${size}`] = run;
       runs[`heed, an edit that gets sections, ${size}`] = editRun(box);
+      if (box === small) {
+        runs[`heed with triggers, the same, ${size}`] = editRun(adopted);
+        runs[`heed with triggers, a new file of 100 lines, ${size}`] = writeRun(adopted);
+      }
       if (box === small && options.encoder)
-        runs[`heed with the encoder, the same, ${size}`] = editRun(heeds[1][1]);
+        runs[`heed with the encoder, the same, ${size}`] = editRun(heeds.at(-1)[1]);
       for (const peer of peers) runs[`${peer.name}, one query, ${size}`] = peerRun(box, peer);
     }
     const rows = measure(small, runs, Number(options.rounds)).map(({ name, ratio, megabytes }) => [

@@ -86,13 +86,16 @@ export interface ExplainOptions {
   session?: string;
 }
 
-type ScopeKey = 'paths' | 'symbols' | 'commands' | 'errors' | 'when' | 'forbid';
-type ListKey = ScopeKey | 'keywords' | 'tags' | 'entities' | 'related' | 'supersedes';
+type ScopeKey =
+  'paths' | 'symbols' | 'commands' | 'errors' | 'when' | 'forbid' | 'whenCommand' | 'forbidCommand';
+type ListKey = ScopeKey | 'keywords' | 'tags' | 'entities' | 'related' | 'supersedes' | 'requires';
 
 export interface EntryFields extends Partial<Record<ListKey, string[]>> {
   title?: string;
   body?: string;
   always?: boolean;
+  block?: boolean;
+  examples?: { match?: string[]; pass?: string[] };
 }
 
 export interface NewEntry extends EntryFields {
@@ -217,6 +220,8 @@ export interface Check {
   files: string[];
   violations: LineMatch[];
   waived: LineMatch[];
+  /** Changes that lack the companion that an entry `requires`. */
+  missing: { files: string[]; requires: string[]; entry: LineMatch['entry'] }[];
   advice: LineMatch[];
   decisions: (LineMatch['entry'] & { stale: boolean; governs: string[] })[];
   notices: { file: string | null; message: string }[];

@@ -15,13 +15,14 @@ import { addPackCommands } from './commands/pack';
 import { addPlumbingCommands } from './commands/plumbing';
 import { addSessionsCommands } from './commands/sessions';
 import { addSetUpCommands } from './commands/set-up';
+import { addTriggersCommands } from './commands/triggers';
 import { addWebCommand } from './commands/web';
 import { warn, withExample } from './shared';
 
 const COMMAND_GROUPS = {
   'Set up:': [addSetUpCommands],
   'Find:': [addFindCommands, addCodeCommands, addWebCommand],
-  'Keep:': [addKeepCommands, addCaptureCommands, addSessionsCommands],
+  'Keep:': [addKeepCommands, addTriggersCommands, addCaptureCommands, addSessionsCommands],
   'Keep true:': [addCheckCommands],
   'Exchange:': [addImportCommand, addExportCommands, addPackCommands],
   'Plumbing:': [addPlumbingCommands],

@@ -12,8 +12,6 @@ export interface JsonFlag {
   json?: boolean;
 }
 
-const MAX_INPUT_BYTES = 1024 * 1024;
-
 /** Declares a command that has `--json`. */
 export function addJsonCommand(
   program: Command,
@@ -91,14 +89,14 @@ export function parseCount(value: string): number {
   throw new InvalidArgumentError('Give a whole number from 1 up.');
 }
 
-export async function readStdinJson(hint: string): Promise<unknown> {
+export async function readStdinJson(hint: string, maxMegabytes = 1): Promise<unknown> {
   if (process.stdin.isTTY) throw new UsageError(hint);
   const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of process.stdin) {
     size += chunk.length;
-    if (size > MAX_INPUT_BYTES)
-      throw new UsageError('Standard input is larger than 1 MB. Send fewer or shorter entries.');
+    if (size > maxMegabytes * 1024 * 1024)
+      throw new UsageError(`Standard input is larger than ${maxMegabytes} MB. Send it in parts.`);
     chunks.push(chunk);
   }
   const text = decodeText(Buffer.concat(chunks))?.trim();

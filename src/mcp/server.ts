@@ -15,6 +15,8 @@ import { recordSchema, reviseSchema } from '../core/store/input';
 import { syncSafetyCopies } from '../core/store/safety-copies';
 import { indexCodeSoon } from '../features/code/background';
 import { encodeInBackground } from '../features/embeddings/embeddings';
+import { listPending } from '../features/triggers/pending';
+import { sectionTriggersSchema, setTriggers } from '../features/triggers/triggers';
 import { describeExplanation } from '../report/explanation';
 import {
   describeEntryText,
@@ -23,6 +25,7 @@ import {
   describeRevised,
   describeStatus,
 } from '../report/text';
+import { describePendingBatch, describeSetResult } from '../report/triggers';
 import { describeWhy } from '../report/why';
 import { codeTool, MAX_ANSWER_CHARS } from './code-tool';
 
@@ -45,6 +48,9 @@ const trialSchema = z
     prompt: z.string(),
   })
   .partial();
+
+/** Few enough that the agent pictures each section, and that a stopped run loses little. */
+const TRIGGER_BATCH = 15;
 
 interface Tool<Shape extends z.ZodRawShape> {
   description: string;
@@ -175,6 +181,20 @@ function createServer(home: string): McpServer {
       trials
         .map((trial, i) => `# Trial ${i + 1}\n${describeExplanation(api.explain({ ...trial, entry }))}`)
         .join('\n\n'),
+  });
+  add('triggers', {
+    description:
+      "Without sections, gives the next sections of the project's rules that lack triggers, and how to write them. With sections, checks and stores theirs.",
+    input: z.object({
+      sections: z.array(sectionTriggersSchema.loose()).max(100).optional(),
+      path: z.string().optional().describe('Only pending sections in this file or folder'),
+      limit: z.int().min(0).max(50).optional().describe('How many pending sections; 0 only counts them'),
+    }),
+    writes: true,
+    run: ({ sections, path: under, limit = TRIGGER_BATCH }, api) =>
+      sections?.length
+        ? describeSetResult(setTriggers(api.project, { sections }))
+        : describePendingBatch(listPending(api.project, api.openIndex(), { limit, under })),
   });
   add('code', codeTool);
   return server;

@@ -6,6 +6,7 @@ import type {
   CitedEntry,
   GoverningDecision,
   LineMatch,
+  MissingCompanion,
 } from '../features/check/check';
 import type { SummaryCheck } from '../features/check/summaries';
 import { formatAnnotation } from './github';
@@ -17,10 +18,13 @@ const MAX_SHOWN = 20;
 const HOW_TO_WAIVE = 'To waive a line, put "heed-allow" and the reason in a comment on it.';
 
 export function describeCheck(check: CheckResult): string {
-  const { violations, advice, decisions, notices } = check;
+  const { violations, missing, advice, decisions, notices } = check;
   const heading = 'Decisions that govern this change (/heed:drift judges them):';
   return joinPresent('\n\n', [
     ...groupByEntry(violations).map((matches) => describeMatches(bad('violation'), matches)),
+    ...missing.map((one) =>
+      [`${one.files[0]}: ${bad('missing')}: ${describeMissing(one)}`, ...describeEntry(one.entry)].join('\n'),
+    ),
     ...groupByEntry(advice).map((matches) => describeMatches(warning('advice'), matches)),
     decisions.length > 0 && [heading, ...decisions.map(describeDecision)].join('\n'),
     capLines(notices.map(describeNotice)).join('\n'),
@@ -29,7 +33,7 @@ export function describeCheck(check: CheckResult): string {
 }
 
 export function annotateCheck(check: CheckResult): string {
-  const { violations, waived, advice, decisions, notices } = check;
+  const { violations, waived, missing, advice, decisions, notices } = check;
   const about = (entry: CitedEntry): string =>
     joinPresent('\n\n', [entry.explanation, `See ${fileOrId(entry)}.`]);
   const at =
@@ -38,6 +42,14 @@ export function annotateCheck(check: CheckResult): string {
       formatAnnotation({ level, file, line, title: lead + entry.title, message: about(entry) });
   return [
     ...violations.map(at('error', '')),
+    ...missing.map((one) =>
+      formatAnnotation({
+        level: 'error',
+        file: one.files[0],
+        title: one.entry.title,
+        message: `${describeMissing(one)}\n\n${about(one.entry)}`,
+      }),
+    ),
     ...waived.map(at('notice', 'Waived: ')),
     ...advice.map(at('notice', '')),
     ...decisions.map((decision) =>
@@ -55,7 +67,9 @@ export function annotateCheck(check: CheckResult): string {
   ].join('\n');
 }
 
-function describeVerdict({ ok, files, violations, waived }: CheckResult): string {
+function describeVerdict({ ok, files, violations, missing, waived }: CheckResult): string {
+  if (violations.length === 0 && missing.length > 0)
+    return `${formatCount(missing.length, 'required change')} missing. To waive that, put "heed-allow" and the reason in a commit's message.`;
   if (!ok && violations.length === 0) return 'The check failed: heed could not read all of its rules.';
   if (files.length === 0) return 'No changed files to check.';
   const found = violations.length > 0 ? formatCount(violations.length, 'violation') : 'No violations';
@@ -74,9 +88,19 @@ function describeMatches(label: string, matches: LineMatch[]): string {
   if (!entry) return '';
   return [
     ...capLines(matches.map(({ file, line, text }) => `${file}:${line}: ${label}: ${text}`)),
+    ...describeEntry(entry),
+  ].join('\n');
+}
+
+function describeEntry(entry: CitedEntry): string[] {
+  return [
     `  ${bold(entry.title)} ${dim(`(${fileOrId(entry)})`)}`,
     ...(entry.explanation ? [entry.explanation.replace(/^(?=.)/gm, '  ')] : []),
-  ].join('\n');
+  ];
+}
+
+function describeMissing({ requires }: MissingCompanion): string {
+  return `this change must also touch ${requires.join(' or ')}.`;
 }
 
 function describeDecision(decision: GoverningDecision): string {

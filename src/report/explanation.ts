@@ -21,13 +21,15 @@ export const SKIP_REASON_TEXT: Record<TraceStep['passed'][number]['reason'], str
   'one-word': 'shares only one word',
   duplicate: 'says the same as another',
   'below-floor': 'below the floor',
+  'no-rule': 'its triggers mark it as holding no rule',
+  'not-triggered': 'none of its triggers fired',
   seen: 'already sent in this context',
   'host-loads': 'the host sends it itself',
   gone: 'all the code that it cites is deleted',
   'out-of-time': 'its `forbid` or `when` ran out of time, and so was not checked',
   'over-budget': 'no room left in the budget',
-  'context-budget': "no room left in this context's budget for word matches",
-  'raised-floor': 'below the floor for long documents, which rises with each call of a context',
+  'context-budget': "no room left in this context's budget for word matches or triggers",
+  'raised-floor': 'below the floor, which rises as a context goes on',
 };
 
 export function describeExplanation({ steps, entry }: Explanation): string {

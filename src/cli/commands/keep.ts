@@ -75,6 +75,8 @@ function withEntryFlags(command: Command): Command {
     command.option(`--${flag} <${items}...>`, help);
   }
   return command
+    .option('--block', 'refuse a violation every time')
+    .option('--requires <globs...>', 'files of which a change to its paths must also touch one')
     .option('--keywords <words...>', 'words a later reader would search for')
     .option('--tags <tags...>', 'topics')
     .option('--supersedes <ids...>', 'entries that it replaces');

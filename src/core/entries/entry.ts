@@ -20,6 +20,12 @@ export type EntryKind = (typeof KINDS)[number];
 /** One piece of knowledge, without its text. */
 export interface Entry extends ScopeLists {
   always: boolean;
+  /** A violation is refused every time, and not just held once. */
+  block?: true;
+  /** A change to its `paths` must also touch a file that matches one of these. */
+  requires?: string[];
+  /** Text that its expressions must match, and text that they must let pass. */
+  examples?: Examples;
   id: string;
   /** One of `KINDS`, unless a later version wrote it. */
   kind: string;
@@ -167,4 +173,9 @@ export function citeEntry(
 ): string {
   if (!file) return `commit ${commit.slice(0, 7)}`;
   return lines ? `${file}:${lines.startLine}-${lines.endLine}` : file;
+}
+
+export interface Examples {
+  match?: string[];
+  pass?: string[];
 }

@@ -8,11 +8,22 @@ export const PATH_KEYS = ['paths', 'globs', 'applyTo', 'fileMatchPattern', 'affe
 export const HANDWRITTEN_KEYS = [
   ...PATH_KEYS,
   ...SCOPE_KEYS,
-  ...'always alwaysApply inclusion kind title description'.split(' '),
+  ...'block requires always alwaysApply inclusion kind title description'.split(' '),
   ...'status tags keywords entities language supersedes related'.split(' '),
 ];
 /** These are close to a key but are not typos: `superseded: x` says the opposite of `supersedes: x`. */
-const OTHER_WORDS = ['superseded', 'then', 'exclusion', 'effects'];
+const OTHER_WORDS = [
+  'superseded',
+  'then',
+  'exclusion',
+  'effects',
+  'required',
+  'blocks',
+  'blocked',
+  'lock',
+  'clock',
+  'black',
+];
 
 export function correctKeyTypo(key: string): string | undefined {
   if (FRONTMATTER_KEYS.includes(key) || OTHER_WORDS.includes(key)) return undefined;

@@ -68,6 +68,9 @@ export function parseEntry(text: string, place: EntryPlace): ParsedEntry {
     ...mapScopeKeys((key) => (holdsRegExps(key) ? usable(key) : front[key])),
     commands: [...front.commands, ...findLoreCommands(front)],
     ...readPathScope(front, place),
+    ...(front.block && { block: true }),
+    ...(front.requires.length > 0 && { requires: front.requires }),
+    ...((front.examples?.match ?? front.examples?.pass) && { examples: front.examples }),
   };
   if (isForEveryEdit(front)) entry.when.push('\\S');
   // Text that heed wrote itself follows no template, so a line that starts with "Status:" means nothing.

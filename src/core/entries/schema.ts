@@ -22,6 +22,8 @@ const list = given.transform((value) =>
   unique(typeof value === 'string' ? splitList(value) : toStrings(value)),
 );
 const globs = given.transform((value) => unique(toStrings(value).flatMap(splitList)));
+/** Text in which white space counts. */
+const texts = z.union([z.string().transform((one) => [one]), z.array(z.string())]).optional();
 const flag = word
   .pipe(z.enum(['', 'true', 'yes', 'on', 'false', 'no', 'off']))
   .transform((value) => /^(true|yes|on)$/.test(value));
@@ -75,6 +77,10 @@ const SHAPE = {
   symbols: list,
   commands: list,
   always: flag,
+  block: flag,
+  // Other tools use these two keys for other things, which is no fault.
+  requires: globs.catch([]),
+  examples: z.object({ match: texts, pass: texts }).optional().catch(undefined),
   paths: globs,
   globs,
   applyTo: globs,
@@ -99,7 +105,7 @@ export function readFrontmatter(data: Record<string, unknown>, faults: TextProbl
   if (result.success) return result.data;
   const bad = unique(result.error.issues.map((issue) => String(issue.path[0])));
   for (const key of bad) {
-    const wanted = key.startsWith('always')
+    const wanted = /^(?:always|block)/.test(key)
       ? 'true or false'
       : 'text or a list, in quotes if it holds a colon';
     faults.push({

@@ -53,6 +53,18 @@ const KEYS = {
     help: 'added text that breaks it',
     advice: 'As when, but a match is a violation',
   },
+  whenCommand: {
+    label: 'Commands like',
+    items: 'regexps',
+    help: 'command lines that it applies to',
+    advice: 'As when, on a command line',
+  },
+  forbidCommand: {
+    label: 'Forbidden commands',
+    items: 'regexps',
+    help: 'command lines that break it',
+    advice: 'As forbid, on a command line',
+  },
 } satisfies Record<string, ScopeKeyInfo>;
 
 export type ScopeKey = keyof typeof KEYS;

@@ -5,7 +5,7 @@ import type { Problem, ProblemCode } from '../../base/util/problem';
 import { hashText, oneLine } from '../../base/util/text';
 import { holdsConflict } from '../entries/conflict';
 import { findOutcomeSections } from '../entries/decision-outcome';
-import { type Entry, isUnderstood, KINDS, type Section, STATUSES } from '../entries/entry';
+import { type Entry, isSendableKind, isUnderstood, KINDS, type Section, STATUSES } from '../entries/entry';
 import { splitExported } from '../entries/exported';
 import { parseEntry } from '../entries/parse';
 import type { EntryPlace } from '../entries/place';
@@ -14,7 +14,8 @@ import { compileScope } from '../scope/compile';
 import { type LanguageSet, languageByName, listLanguageGlobs } from '../scope/languages';
 import type { CommitMessageEntry } from '../sources/commit-entries';
 import type { SourceFile } from '../sources/source-file';
-import type { EntryContent } from './content';
+import { hashSectionText } from '../triggers/triggers';
+import type { AnalysedTriggers, EntryContent } from './content';
 import type { ExportedEntries } from './exported-entries';
 import { computeSketch } from './near-duplicates';
 import { extractTerms } from './terms';
@@ -26,6 +27,8 @@ export interface SourceAnalysis {
   content?: EntryContent;
   /** For a file that holds an export: the entries that are in it. */
   carried?: ExportedEntries;
+  /** For a file of triggers. */
+  triggers?: AnalysedTriggers[];
 }
 
 /** Never throws: one unreadable file must not hide the others. */
@@ -88,6 +91,7 @@ function buildContent(entry: Entry, sections: Section[], fences: string[]): Entr
     sections: sections.map((section) => ({
       ...section,
       key: hashText(oneLine(section.text).toLowerCase()),
+      triggerKey: isSendableKind(entry.kind) ? hashSectionText(section.text) : undefined,
       sketch: computeSketch(extractTerms(section.text)),
     })),
     weights: sections.map((section) => weighSection(entry, section)),

@@ -3,6 +3,7 @@ import type { Problem } from '../../base/util/problem';
 import { compareText } from '../../base/util/text';
 import { ANY_COMMAND, isCurrent, isInForce, isUnderstood, SHORT_ENTRY_CHARS } from '../entries/entry';
 import { isDraft, isInStore, isUnconfirmed } from '../entries/source-traits';
+import type { LineRule } from '../scope/rules';
 import type { CitedFile } from '../staleness/moves';
 import { isBanner } from '../transcripts/banner';
 import { collectAnchors } from './anchors';
@@ -22,6 +23,7 @@ import {
 import { collectMentions } from './mentions';
 import { groupNearDuplicates } from './near-duplicates';
 import { writeTable } from './table-writer';
+import { addTriggerRecords } from './triggers';
 
 interface NumberedItem extends IndexItem {
   entry: IndexedEntry;
@@ -62,7 +64,7 @@ export function assembleIndex(
     for (const name of [entry.summary, entry.alias])
       if (name) append(records, KEY.learned(name), entry.number);
     traits.set([computeTraits(item), item.languages, item.examples], entry.number * TRAITS_PER_ENTRY);
-    for (const { sketch: _, ...section } of item.sections) {
+    for (const { sketch: _, triggerKey: __, ...section } of item.sections) {
       const hostLoads = hostKeys.has(section.key) || undefined;
       const number = owners.length;
       records.set(KEY.section(number), { ...section, number, entry: entry.number, hostLoads });
@@ -97,6 +99,16 @@ export function assembleIndex(
     ),
     hostFolders: unique(instructions.flatMap(({ rules }) => rules.paths.map(({ folder }) => folder))),
     hostAlways: entryNumbers(instructions.filter(({ entry }) => entry.always)),
+    blocking: entryNumbers(inForce.filter(({ entry }) => entry.block)),
+    checksCommits:
+      anchors.length + symbols.length > 0 ||
+      inForce.some(({ entry }) => entry.forbid.length > 0 || entry.requires),
+    sectionsWithTriggers: addTriggerRecords(
+      records,
+      all,
+      ({ entry }) => isInForce(entry) && !isUnconfirmed(entry),
+      owners.length,
+    ),
     entries: all.length,
     sections: owners.length,
   } satisfies IndexMeta);
@@ -137,8 +149,8 @@ const isLikelyCopy = ({ entry, hostFile }: NumberedItem): boolean =>
 
 function computeTraits(item: NumberedItem): number {
   if (!isSendable(item)) return 0;
-  const { paths, commands, errors, content } = item.rules;
-  const others = commands.length + errors.length + content.length;
+  const { paths, commands, errors, content, lines } = item.rules;
+  const others = commands.length + errors.length + content.length + lines.length;
   if (isLikelyCopy(item) && others === 0) return 0;
   // Only its own error brings up a draft, which is unconfirmed. A checklist line is sent with its checklist.
   if (isDraft(item.entry) || item.entry.line || item.hostFile)
@@ -195,6 +207,10 @@ function addRules(records: Records, inForce: NumberedItem[]): void {
     const { entry, rules, hostLoads, exportedPaths: carriedPaths } = item;
     for (const rule of carriedPaths ?? (hostLoads ? rules.paths : []))
       file(KEY.hostFolder(rule.folder), rule, entry.number);
+    // The host loads the text of such an entry, but only heed can tell when it is broken.
+    const isChecked = ({ forbids }: LineRule): boolean => !isUnconfirmed(entry) && (forbids || !hostLoads);
+    for (const rule of rules.content.filter(isChecked)) file(KEY.content, rule, entry.number);
+    for (const rule of rules.lines.filter(isChecked)) file(KEY.lines, rule, entry.number);
     if (hostLoads) continue;
     // A draft's error was chosen automatically, and earlier versions mistook banners for errors.
     const errors = isDraft(entry) ? rules.errors.filter((error) => !isBanner(error)) : rules.errors;
@@ -204,7 +220,6 @@ function addRules(records: Records, inForce: NumberedItem[]): void {
     for (const rule of rules.paths) file(folderKey(rule.folder), rule, entry.number);
     for (const words of rules.commands) file(KEY.program(words[0] ?? ''), words, entry.number);
     for (const name of rules.names) file(KEY.name(name), name, entry.number);
-    for (const rule of rules.content) file(KEY.content, rule, entry.number);
   }
 }
 

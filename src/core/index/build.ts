@@ -10,11 +10,12 @@ import type { SourceFile } from '../sources/source-file';
 import { analyseCommitEntry, analyseSource, type SourceAnalysis, skipFile } from './analyse';
 import { assembleIndex } from './assemble';
 import { type CitedFileLocations, collectCitedFiles, followMoves, locateCitedFiles } from './cited-files';
-import type { IndexItem } from './content';
+import type { AnalysedTriggers, IndexItem } from './content';
 import { withDerivedStatus } from './derived-status';
 import { dropExportedRules, type ExportedEntries } from './exported-entries';
 import { MAX_SECTIONS } from './format';
 import { fileVersion, type Survey } from './survey';
+import { analyseTriggerFile, attachTriggers } from './triggers';
 
 /** Some markdown takes minutes to parse, however small it is. */
 const FILE_LIMIT_MS = 20_000;
@@ -84,6 +85,15 @@ export function buildIndex(
       isPacked: Boolean(file.place.pack),
       analyse: () => analyseInTime(file, options.deadline),
     })),
+    ...survey.triggerFiles.map(({ path, file, isPacked }) => ({
+      key: path,
+      name: file,
+      version: String(survey.stamps.get(path)),
+      stamp: 0,
+      hostLoads: false,
+      isPacked,
+      analyse: () => (isInTime() ? analyseTriggerFile(path, file) : undefined),
+    })),
     ...stated.map((one) => ({
       key: one.entry.id,
       name: `commit ${one.entry.commit}`,
@@ -93,7 +103,7 @@ export function buildIndex(
       analyse: () => (isInTime() ? analyseCommitEntry(one) : undefined),
     })),
   ];
-  const { cache, items, carried, problems, isWhole } = analyseAll(inputs, old, options);
+  const { cache, items, carried, triggers, problems, isWhole } = analyseAll(inputs, old, options);
   const { settings, embeddings, packs } = survey.config;
   const encoder =
     typeof embeddings === 'object'
@@ -117,7 +127,13 @@ export function buildIndex(
     encoder: encoder === 'off' ? undefined : encoder,
   };
   const located = withDerivedStatus(distinct, retired, packs).map((item) => followMoves(item, whereabouts));
-  const bytes = assembleIndex(dropExportedRules(located, carried), cited, idsByCommit, all, meta);
+  const bytes = assembleIndex(
+    attachTriggers(dropExportedRules(located, carried), triggers),
+    cited,
+    idsByCommit,
+    all,
+    meta,
+  );
   return { bytes, cache, whereabouts };
 }
 
@@ -129,6 +145,7 @@ function analyseAll(
   cache: AnalysisCache;
   items: IndexItem[];
   carried: ExportedEntries[];
+  triggers: AnalysedTriggers[];
   problems: Problem[];
   isWhole: boolean;
 } {
@@ -136,6 +153,7 @@ function analyseAll(
   const cache: AnalysisCache = new Map();
   const items: IndexItem[] = [];
   const carried: ExportedEntries[] = [];
+  const triggers: AnalysedTriggers[] = [];
   const problems: Problem[] = [];
   let isWhole = true;
   let done = 0;
@@ -152,6 +170,7 @@ function analyseAll(
     // Nobody here can mend a pack's file, so its faults are shown when it is fetched.
     if (!input.isPacked) problems.push(...analysis.problems);
     if (hostLoads && analysis.carried) carried.push(analysis.carried);
+    triggers.push(...(analysis.triggers ?? []));
     sections += analysis.content?.sections.length ?? 0;
     if (sections > MAX_SECTIONS) {
       problems.push({
@@ -164,7 +183,7 @@ function analyseAll(
     }
     if (analysis.content) items.push({ ...analysis.content, since, stamp, hostLoads });
   }
-  return { cache, items, carried, problems, isWhole };
+  return { cache, items, carried, triggers, problems, isWhole };
 }
 
 /** Returns undefined if a hook has no time for the file. */

@@ -1,4 +1,5 @@
 import { hashText } from '../../base/util/text';
+import type { LineRule } from '../scope/rules';
 import type { EntryContent, IndexItem } from './content';
 
 /** The entries that `heed export` wrote into one file. */
@@ -28,12 +29,17 @@ export function dropExportedRules(items: IndexItem[], exports: ExportedEntries[]
   return items.map((item) => {
     const carrier = carriers.get(digestEntry(item));
     if (!carrier) return item;
-    const forbidding = item.rules.content.filter(({ forbids }) => forbids);
+    const isForbidding = ({ forbids }: LineRule): boolean => forbids;
+    const forbidding = {
+      content: item.rules.content.filter(isForbidding),
+      lines: item.rules.lines.filter(isForbidding),
+    };
     const rules =
       carrier.isAlways || item.entry.always
-        ? { paths: [], commands: [], errors: [], names: [], content: forbidding }
+        ? { paths: [], commands: [], errors: [], names: [], ...forbidding }
         : { ...item.rules, paths: [] };
-    const isCovered = rules.commands.length + rules.errors.length + rules.content.length === 0;
+    const isCovered =
+      rules.commands.length + rules.errors.length + rules.content.length + rules.lines.length === 0;
     const entry = { ...item.entry, exportedTo: carrier.file };
     return { ...item, entry, rules, exportedPaths: item.rules.paths, hostLoads: item.hostLoads || isCovered };
   });

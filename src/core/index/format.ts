@@ -1,7 +1,7 @@
 import type { Settings } from '../../base/config/settings';
 import type { Problem } from '../../base/util/problem';
 import type { Entry, Section } from '../entries/entry';
-import type { ContentRule, PathRule } from '../scope/rules';
+import type { ContentRule, LineRule, PathRule } from '../scope/rules';
 import type { MovedTargets } from '../staleness/citation';
 
 /** The keys of the index's table. Entries and sections are known by their numbers. */
@@ -27,6 +27,7 @@ export const KEY = {
   stated: (sha: string): string => `m:${sha}`,
   errors: 'errors',
   content: 'content',
+  lines: 'lines',
   entry: (entry: number): string => `e:${entry}`,
   section: (section: number): string => `s:${section}`,
   /** An entry's number, by its id or its file. */
@@ -39,6 +40,14 @@ export const KEY = {
   program: (program: string): string => `c:${program}`,
   name: (name: string): string => `n:${name}`,
   checklist: (name: string): string => `k:${name}`,
+  /** For each section, its `TRIGGER_STATE`. */
+  triggerStates: 'triggerStates',
+  /** A section's triggers as they were written, and as a hook tests them. */
+  triggers: (section: number): string => `w:${section}`,
+  matcher: (section: number): string => `x:${section}`,
+  /** Pairs of a literal's code and a section whose expression needs it. The empty extension is for any file. */
+  editLiterals: (extension: string): string => `g:${extension}`,
+  commandLiterals: 'commandLiterals',
 } as const;
 
 /**
@@ -65,6 +74,15 @@ export const TRAIT = {
   byFileType: 4,
   /** Its words never bring it up. */
   unranked: 8,
+} as const;
+
+export const TRIGGER_STATE = {
+  pending: 0,
+  /** It has triggers, but only `keywords` or `questions`. */
+  words: 1,
+  expressions: 2,
+  /** It holds no rule. */
+  skipped: 3,
 } as const;
 
 /** What an index was built from. */
@@ -98,6 +116,12 @@ export interface IndexMeta extends BuildMeta {
   beforeAnyCommand: number[];
   /** The `path::name` symbols that entries cite. */
   symbols: [entry: number, symbol: string][];
+  /** The entries that ask for `block`. */
+  blocking: number[];
+  /** Whether a commit could break or orphan an entry, and so is worth checking. */
+  checksCommits: boolean;
+  /** How many sections have triggers, or are marked as needing none. */
+  sectionsWithTriggers: number;
   entries: number;
   sections: number;
 }
@@ -150,6 +174,7 @@ export interface IndexedRules {
   name: IndexedRule<string>[];
   errors: IndexedRule<string>[];
   content: IndexedRule<ContentRule>[];
+  lines: IndexedRule<LineRule>[];
 }
 
 /** What a new context is told. */

@@ -1,5 +1,7 @@
 import type { Problem } from '../../base/util/problem';
 import type { CitedFile } from '../staleness/moves';
+import type { TriggerMatcher } from '../triggers/matcher';
+import type { Triggers } from '../triggers/triggers';
 import {
   type Anchor,
   type Checklist,
@@ -38,6 +40,19 @@ export class Index {
 
   get families(): Uint32Array {
     return this.column(KEY.families);
+  }
+
+  /** Empty if no section has triggers. */
+  get triggerStates(): Uint32Array {
+    return this.meta.sectionsWithTriggers > 0 ? this.column(KEY.triggerStates) : new Uint32Array(0);
+  }
+
+  triggers(section: number): Triggers | undefined {
+    return this.table.json(KEY.triggers(section));
+  }
+
+  matcher(section: number): TriggerMatcher | undefined {
+    return this.table.json(KEY.matcher(section));
   }
 
   entry(number: number): IndexedEntry {
@@ -120,7 +135,7 @@ export class Index {
     this.table.close();
   }
 
-  private column(key: string): Uint32Array {
+  column(key: string): Uint32Array {
     const column = this.columns.get(key) ?? this.table.numbers(key);
     this.columns.set(key, column);
     return column;

@@ -42,7 +42,9 @@ export function surveySources(project: Project, maxCommits?: number): Survey {
     const found = ignoringGitFailure(outages, () => discoverSources(project));
     found.problems.unshift(...outages);
     const stamps = new Map(
-      [...found.watchedPaths, ...found.files.map((file) => file.path)].map((file) => [file, readStamp(file)]),
+      [...found.watchedPaths, ...[...found.files, ...found.triggerFiles].map((file) => file.path)].map(
+        (file) => [file, readStamp(file)],
+      ),
     );
     const racy = [...stamps.keys()].filter((file) => {
       const changed = stamps.get(file) && fs.statSync(file, { throwIfNoEntry: false })?.ctimeMs;
@@ -55,7 +57,8 @@ export function surveySources(project: Project, maxCommits?: number): Survey {
     // These files are still changing. A stamp that matches nothing makes the next lookup check them again.
     for (const file of racy) stamps.set(file, -Math.random());
     const versions = found.files.map((file) => fileVersion(file, stamps));
-    const state = JSON.stringify([BUILD, log.signature, found.config, found.problems, versions]);
+    const triggers = found.triggerFiles.map(({ path }) => [path, stamps.get(path)]);
+    const state = JSON.stringify([BUILD, log.signature, found.config, found.problems, versions, triggers]);
     const signature = createHash('sha256').update(state).digest('base64');
     return { ...found, stamps, log, logStamps, signature };
   }
@@ -68,7 +71,7 @@ export function fileVersion(file: SourceFile, stamps: Map<string, number>): stri
 /** Writes the stamps that hooks check. */
 export function saveStamps(
   project: Project,
-  { files, watchedPaths: landmarks, stamps, logStamps, signature }: Survey,
+  { files, triggerFiles, watchedPaths, stamps, logStamps, signature }: Survey,
   { present, missing }: CitedFileLocations,
 ): void {
   const stamped = (file: string): [string, number] => [file, stamps.get(file) ?? 0];
@@ -79,7 +82,12 @@ export function saveStamps(
     place.kind !== 'summary' && place.kind !== 'doc' && !sourceTraits(place).isChecklist;
   // Absent sources come first, then the files that changed last, which are the likeliest to change again.
   const recency = ([, stamp]: [string, number]): number => stamp || Number.MAX_VALUE;
-  const all = [...landmarks, ...own.filter(needsStamp).map((file) => file.path)]
+  const all = [
+    ...watchedPaths,
+    ...[...own.filter(needsStamp), ...triggerFiles.filter(({ isPacked }) => !isPacked)].map(
+      (file) => file.path,
+    ),
+  ]
     .map(stamped)
     .sort((a, b) => recency(b) - recency(a));
   // A checkout or a pull can also change any file of a large store, or move a cited one.

@@ -34,23 +34,30 @@ export function watchSources(
       const full = path.resolve(file);
       return (
         !wanted.has(full) &&
-        !(wanted.has(path.dirname(full)) && (RULE_FILE_NAME.test(full) || !path.extname(full)))
+        !(
+          wanted.has(path.dirname(full)) &&
+          (RULE_FILE_NAME.test(full) || ['', '.json'].includes(path.extname(full)))
+        )
       );
     },
   });
 
   function refresh(): void {
     try {
-      const { watchedPaths: landmarks, files } = ignoringGitFailure([], () => discoverSources(project));
-      const known = [...landmarks, ...files.flatMap((file) => (file.place.pack ? [] : file.path))];
+      const { watchedPaths, files, triggerFiles } = ignoringGitFailure([], () => discoverSources(project));
+      const known = [
+        ...watchedPaths,
+        ...triggerFiles.map((file) => file.path),
+        ...files.flatMap((file) => (file.place.pack ? [] : file.path)),
+      ];
       // A source that does not exist yet is noticed from the folders above it.
-      const above = landmarks
+      const above = watchedPaths
         .filter((file) => pathInside(project.root, file))
         .flatMap((file) => foldersAbove(project.root, file));
       // A new watch misses what changes while it starts, so the sources are checked once more after that.
       if (known.some((file) => !wanted.has(file))) setTimeout(schedule, START_MS).unref();
       wanted = new Set([...known, ...above]);
-      const folders = unique([project.root, ...above, ...landmarks]).filter((file) => tryStat(file));
+      const folders = unique([project.root, ...above, ...watchedPaths]).filter((file) => tryStat(file));
       wanted.add(project.root);
       watcher.add(
         unique([...folders, ...known.filter((file) => !wanted.has(path.dirname(file)) && tryStat(file))]),

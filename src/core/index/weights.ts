@@ -4,7 +4,15 @@ import { POSTING } from './format';
 import { extractTerms } from './terms';
 
 /** How many mentions in the text one mention in each other field is worth. */
-const FIELD = { heading: 3, keywords: 3, title: 1.5, parents: 1, about: 0.7 };
+const FIELD = {
+  heading: 3,
+  keywords: 3,
+  title: 1.5,
+  parents: 1,
+  about: 0.7,
+  triggerKeywords: 1.5,
+  triggerQuestions: 1.5,
+};
 /** In the pointed weight: a factor for a term in prose, and a bonus for one in a title, name or keyword. */
 const PROSE_GAIN = 1.65;
 const SUBJECT_GAIN = 0.85;
@@ -49,6 +57,33 @@ export function weighSection(entry: Entry, section: Section): Weights {
     return packWeight(plain, POSTING.plain) | packWeight(pointed, POSTING.pointed);
   });
   return { terms: [...frequency.keys()].join(' '), weights };
+}
+
+/** Adds the words of a section's triggers to its weights, without reading the section again. */
+export function addTriggerTerms(
+  own: Weights,
+  added: { keywordTerms: string; questionTerms: string },
+): Weights {
+  const packed = new Map(own.terms.split(' ').map((term, i) => [term, own.weights[i] ?? 0]));
+  packed.delete('');
+  const add = (terms: string, weight: number): void => {
+    for (const term of terms ? terms.split(' ') : []) {
+      const [plain, pointed] = [POSTING.plain, POSTING.pointed].map(
+        ({ offset, ceiling }) =>
+          ((((packed.get(term) ?? 0) >> offset) & POSTING.steps) * ceiling) / POSTING.steps,
+      ) as [number, number];
+      const frequency = (SATURATION * plain) / Math.max(0.01, 1 - plain) + weight;
+      const raised = frequency / (SATURATION + frequency);
+      const raisedPointed = Math.min(
+        POSTING.pointed.ceiling,
+        Math.max(pointed + (raised - plain) * PROSE_GAIN, raised * PROSE_GAIN),
+      );
+      packed.set(term, packWeight(raised, POSTING.plain) | packWeight(raisedPointed, POSTING.pointed));
+    }
+  };
+  add(added.keywordTerms, FIELD.triggerKeywords);
+  add(added.questionTerms, FIELD.triggerQuestions);
+  return { terms: [...packed.keys()].join(' '), weights: Uint16Array.from(packed.values()) };
 }
 
 function packWeight(weight: number, { offset, ceiling }: { offset: number; ceiling: number }): number {

@@ -1,10 +1,11 @@
-import { type IndexedSection, TRAIT, TRAITS_PER_ENTRY } from '../index/format';
+import { type IndexedSection, TRAIT, TRAITS_PER_ENTRY, TRIGGER_STATE } from '../index/format';
 import type { Index } from '../index/reader';
 import { languageOfFile } from '../scope/languages';
 import { MAX_TERMS, type Scores, scoreSections, UNIT, type WeightedTerms } from '../search/rank';
 import type { Vectors } from '../search/vectors';
 import type { Cue } from './cue';
 import type { ScopeMatch } from './scoped';
+import { fireTriggers } from './triggered';
 
 /** The terms whose sum is the log-odds that a call needs a section. docs/benchmarks.md describes the fit. */
 const ODDS = {
@@ -27,6 +28,30 @@ const ODDS = {
 const SMALL_STORE = { sections: 300, edit: -0.45, command: -0.45, prompt: 1.3, result: 1.3 };
 const USUAL_NEARNESS = 0.125;
 
+/** As `ODDS`, for a section whose trigger has fired. Its words still count, for less. */
+const TRIGGERED_ODDS = {
+  base: 1,
+  section: 2.15,
+  entry: 0.35,
+  querySize: -0.6,
+  sameLanguage: 0.6,
+  otherLanguage: -0.4,
+  /** These multiply the logs of how many of its expressions matched, and of how many sections fired. */
+  expressions: 2,
+  fired: -1.5,
+  /** The replaced text matched too, or the call's words were not worth ranking. */
+  wasThere: -2,
+  silenced: -2.3,
+};
+/** The fewer sections have triggers, the less likely one is to fire by chance. This multiplies the log of how many times fewer. */
+const FEW_TRIGGERS = { odds: 0.6, fittedOn: 1_450, least: 20 };
+export const TRIGGERED_FLOOR = 0.23;
+/**
+ * These are added to the odds of a section that has triggers and is matched by its words alone. Its keywords raise
+ * its score, and if it has expressions, none of them fired.
+ */
+const UNFIRED_ODDS = { words: -1, expressions: -4.4, beforeAnyCall: -1.5 };
+
 /** The confidence that the best section needs. Words must match better where there is no edit or command. */
 export const CONFIDENCE_FLOOR: Record<Cue['event'], number> = {
   edit: 0.09,
@@ -44,13 +69,23 @@ const SHORTLIST_WITH_MEANING = { length: 16, slack: 1.5 };
 
 /** Why a section that matched is not offered. */
 export type Objection =
-  'not-sent' | 'unranked' | 'scoped-elsewhere' | 'other-language' | 'one-word' | 'duplicate' | 'below-floor';
+  | 'not-sent'
+  | 'unranked'
+  | 'scoped-elsewhere'
+  | 'other-language'
+  | 'one-word'
+  | 'duplicate'
+  | 'below-floor'
+  | 'no-rule'
+  | 'not-triggered';
 
 export interface RankedSection {
   section: IndexedSection;
   /** From 0 to 1. */
   confidence: number;
   objection?: Objection;
+  /** The expression of its triggers that fired. */
+  trigger?: string;
 }
 
 export interface Ranking {
@@ -69,21 +104,78 @@ export interface RankOptions {
 /** A section, and its odds in the units of its score. */
 type SectionScore = [section: number, total: number];
 
-/** The sections that match the cue's words, each with its confidence. */
+/** The sections whose triggers fire, and then those that match the cue's words, each with its confidence. */
 export function rankSections(
   index: Index,
   cue: Cue,
   scoped: ReadonlyMap<number, ScopeMatch>,
-  { vectors, explain }: RankOptions,
+  options: RankOptions,
 ): Ranking {
-  const smallness = Math.max(0, 1 - index.meta.sections / SMALL_STORE.sections);
   // In a large store, a path and a prompt alone never single out an unscoped section.
-  const isHopeless = cue.event === 'result' && scoped.size === 0 && smallness === 0;
+  const isHopeless =
+    cue.event === 'result' && scoped.size === 0 && index.meta.sections >= SMALL_STORE.sections;
   const query: WeightedTerms = isHopeless ? new Map() : cue.query();
-  if (query.size < MIN_TERMS) return { matches: [], terms: new Map() };
-  const scores = scoreSections(index, query, 'pointed');
+  const scores = query.size < MIN_TERMS ? undefined : scoreSections(index, query, 'pointed');
   let size = 0;
   for (const weight of query.values()) size += weight * weight;
+  const triggered = rankTriggered(index, cue, scores, size);
+  if (!scores) return { matches: triggered, terms: new Map() };
+  const byWords = rankByWords(index, cue, scoped, { query, scores, size }, options).filter(
+    ({ section }) =>
+      !triggered.some((one) => index.families[one.section.number] === index.families[section.number]),
+  );
+  const isOffered = ({ objection }: RankedSection): number => Number(!objection);
+  return {
+    matches: [...triggered, ...byWords].sort((a, b) => isOffered(b) - isOffered(a)),
+    terms: new Map([...query].filter(([term]) => scores.known.has(term))),
+  };
+}
+
+function rankTriggered(index: Index, cue: Cue, scores: Scores | undefined, size: number): RankedSection[] {
+  const fired = fireTriggers(index, cue);
+  if (fired.size === 0) return [];
+  const { owners, traits, families } = index;
+  const odds = TRIGGERED_ODDS;
+  const language = cue.paths.reduce((all, file) => all | languageOfFile(file), 0);
+  const unit = UNIT * Math.max(1, size) ** 0.25;
+  const base =
+    odds.base +
+    odds.querySize * Math.log(Math.max(1, size)) +
+    odds.fired * Math.log(fired.size) +
+    (cue.silence ? odds.silenced : 0) +
+    FEW_TRIGGERS.odds *
+      Math.max(
+        0,
+        Math.log(FEW_TRIGGERS.fittedOn / Math.max(FEW_TRIGGERS.least, index.meta.sectionsWithTriggers)),
+      );
+  const ranked = Array.from(fired, ([number, { pattern, count, wasThere }]) => {
+    const entry = owners[number] ?? 0;
+    const limitedTo = traits[entry * TRAITS_PER_ENTRY + 1] ?? 0;
+    const total =
+      base +
+      (odds.section * (scores?.sections[number] ?? 0) + odds.entry * (scores?.entries[entry] ?? 0)) / unit +
+      odds.expressions * Math.log(count) +
+      (wasThere ? odds.wasThere : 0) +
+      (limitedTo & language ? odds.sameLanguage : limitedTo && language ? odds.otherLanguage : 0);
+    return { number, pattern, confidence: 1 / (1 + Math.exp(-total)) };
+  }).sort((a, b) => b.confidence - a.confidence || a.number - b.number);
+  const clears = (ranked[0]?.confidence ?? 0) >= TRIGGERED_FLOOR;
+  return ranked.slice(0, SHORTLIST.length).map(({ number, pattern, confidence }, at) => {
+    const isCopy = ranked.slice(0, at).some((better) => families[better.number] === families[number]);
+    const objection =
+      !clears || confidence < TRIGGERED_FLOOR * RUNNER_UP ? 'below-floor' : isCopy ? 'duplicate' : undefined;
+    return { section: index.section(number), confidence, trigger: pattern, objection };
+  });
+}
+
+function rankByWords(
+  index: Index,
+  cue: Cue,
+  scoped: ReadonlyMap<number, ScopeMatch>,
+  { query, scores, size }: { query: WeightedTerms; scores: Scores; size: number },
+  { vectors, explain }: RankOptions,
+): RankedSection[] {
+  const smallness = Math.max(0, 1 - index.meta.sections / SMALL_STORE.sections);
   const base = ODDS.base + ODDS.querySize * Math.log(size) + SMALL_STORE[cue.event] * smallness;
   const unitsPerOdds = (UNIT * size ** 0.25) / ODDS.section;
   const { bonuses, objections } = judgeEntries(index, cue, scoped, scores, unitsPerOdds);
@@ -91,7 +183,20 @@ export function rankSections(
   const floor = CONFIDENCE_FLOOR[cue.event];
   const { length, slack } = vectors ? SHORTLIST_WITH_MEANING : SHORTLIST;
   const least = (Math.log(floor / (1 - floor)) - slack - base) * unitsPerOdds;
-  const shortlist = shortlistSections(index, scores.sections, bonuses, objections, least | 0, length);
+  const isCall = cue.event === 'edit' || cue.event === 'command';
+  const penalties: number[] = [];
+  penalties[TRIGGER_STATE.pending] = 0;
+  penalties[TRIGGER_STATE.words] = (UNFIRED_ODDS.words * unitsPerOdds) | 0;
+  penalties[TRIGGER_STATE.expressions] =
+    (UNFIRED_ODDS[isCall ? 'expressions' : 'beforeAnyCall'] * unitsPerOdds) | 0;
+  penalties[TRIGGER_STATE.skipped] = Number.NEGATIVE_INFINITY;
+  const shortlist = shortlistSections(
+    index,
+    scores.sections,
+    { bonuses, objections, penalties },
+    least | 0,
+    length,
+  );
   const nearness = shortlist.length > 0 ? vectors?.nearnessTo(query, scores.known) : undefined;
   const matchOf = ([number, total]: SectionScore): RankedSection => {
     const section = index.section(number);
@@ -105,8 +210,10 @@ export function rankSections(
   }
 
   if (explain !== undefined) {
-    const { owners, families } = index;
+    const { owners, families, triggerStates } = index;
     const reasonFor = (section: number): Objection => {
+      if (triggerStates[section] === TRIGGER_STATE.skipped) return 'no-rule';
+      if (isCall && triggerStates[section] === TRIGGER_STATE.expressions) return 'not-triggered';
       if (((scores.sections[section] ?? 0) & MAX_TERMS) < MIN_TERMS) return 'one-word';
       return shortlist.some(([other]) => families[other] === families[section]) ? 'duplicate' : 'below-floor';
     };
@@ -120,7 +227,7 @@ export function rankSections(
     for (const one of others.slice(0, 5))
       matches.push({ ...matchOf(one), objection: objections[owners[one[0]] ?? 0] ?? reasonFor(one[0]) });
   }
-  return { matches, terms: new Map([...query].filter(([term]) => scores.known.has(term))) };
+  return matches;
 }
 
 /** Gives each entry a bonus or an objection, from its other sections, its scope and its language. */
@@ -167,12 +274,11 @@ function judgeEntries(
 function shortlistSections(
   index: Index,
   scores: Int32Array,
-  bonuses: Int32Array,
-  objections: (Objection | undefined)[],
+  { bonuses, objections, penalties }: ReturnType<typeof judgeEntries> & { penalties: number[] },
   least: number,
   length: number,
 ): SectionScore[] {
-  const { starts } = index;
+  const { starts, triggerStates } = index;
   const best: SectionScore[] = [];
   let bar = least;
   for (let entry = 0; entry < bonuses.length; entry++) {
@@ -182,7 +288,9 @@ function shortlistSections(
     for (let section = starts[entry] as number; section < end; section++) {
       const score = scores[section] as number;
       if (score + bonus <= bar || (score & MAX_TERMS) < MIN_TERMS) continue;
-      insertByScore(best, [section, score + bonus], index.families);
+      const total = score + bonus + (penalties[triggerStates[section] ?? TRIGGER_STATE.pending] as number);
+      if (total <= bar) continue;
+      insertByScore(best, [section, total], index.families);
       if (best.length > length) best.pop();
       if (best.length === length) bar = (best[length - 1] as SectionScore)[1];
     }

@@ -1,38 +1,47 @@
 import type { IndexedRule } from '../index/format';
-import {
-  appliesToFile,
-  type ContentRule,
-  findNewLines,
-  matchesContent,
-  REGEXP_LIMIT_MS,
-} from '../scope/rules';
+import type { Index } from '../index/reader';
+import type { LineRule } from '../scope/rules';
+import { appliesToFile, findMatchedLine, findNewLines, REGEXP_LIMIT_MS } from '../scope/rules';
+import { isWaived } from '../scope/waiver';
 import type { Cue } from './cue';
+import { listCommandLines } from './cue';
 
 /** The most that one hook spends on people's regular expressions: on `forbid`, and then again on `when`. */
 const LIMIT_MS = { forbid: 250, when: 200 };
 /** Each gets this long at first, so that a few slow ones cannot use up the time of the rest. */
 const FIRST_TRY_MS = 8;
 
-export interface ContentCheck extends IndexedRule<ContentRule> {
-  file: string;
-  /** Undefined if it ran out of time. */
-  matches?: boolean;
+export interface ContentCheck extends IndexedRule<LineRule> {
+  /** The file that it looked in. Absent for a command line. */
+  file?: string;
+  /** The line that it matched, false if none, and undefined if it ran out of time. */
+  line?: string | false;
 }
 
-/** Runs the `forbid` and `when` expressions that look in the cue's files. */
-export function checkContent(rules: IndexedRule<ContentRule>[], cue: Cue): ContentCheck[] {
-  const checks = rules.flatMap((filed): ContentCheck[] => {
+/** Runs the expressions of the entries that are `wanted`, on the lines that the call adds and on its command line. */
+export function checkContent(
+  index: Index,
+  cue: Cue,
+  wanted: (rule: IndexedRule<LineRule>) => boolean = () => true,
+): ContentCheck[] {
+  const checks: ContentCheck[] = (cue.added ? index.rules('content') : []).filter(wanted).flatMap((filed) => {
     const file = cue.paths.find((candidate) => appliesToFile(filed.rule, candidate));
     return file ? [{ ...filed, file }] : [];
   });
-  if (checks.length === 0) return checks;
-  const newLines = findNewLines(cue.added, cue.replaced?.() ?? '');
-  for (const forbids of [true, false]) {
+  const newLines = checks.length > 0 ? findNewLines(cue.added, cue.replaced?.() ?? '') : new Set<string>();
+  const onLine = cue.line ? index.rules('lines').filter(wanted) : [];
+  const command = onLine.length > 0 ? listCommandLines(cue).join('\n') : '';
+  // A comment anywhere in the line waives all of it, since each of its commands is also tried on its own.
+  const isLineWaived = command.split('\n').some((line) => isWaived(line, 0));
+  if (!isLineWaived) checks.push(...onLine.map((filed) => ({ ...filed })));
+  for (const forbids of checks.length > 0 ? [true, false] : []) {
     const deadline = Date.now() + LIMIT_MS[forbids ? 'forbid' : 'when'];
     for (const limit of [FIRST_TRY_MS, REGEXP_LIMIT_MS]) {
       for (const check of checks) {
-        if (check.rule.forbids === forbids && Date.now() < deadline)
-          check.matches ??= matchesContent(check.rule, cue.added, newLines, limit);
+        if (check.rule.forbids !== forbids || Date.now() >= deadline) continue;
+        check.line ??= check.file
+          ? findMatchedLine(check.rule, cue.added, newLines, limit)
+          : findMatchedLine(check.rule, command, findNewLines(command, ''), limit);
       }
     }
   }

@@ -4,11 +4,12 @@ import { findShellEffects } from '../../base/shell/effects';
 import { unique } from '../../base/util/collections';
 import { tryStat } from '../../base/util/files';
 import { hashText } from '../../base/util/text';
+import { holdsNoCode } from '../scope/languages';
 import type { WeightedTerms } from '../search/rank';
 import { CodeReader } from '../staleness/reader';
 import { extractRunOutput, isLogFile } from './output';
 import { commandQuery, editQuery, promptQuery, readQuery } from './query';
-import { holdsNoCode, isTrivialEdit } from './silence';
+import { isTrivialEdit } from './silence';
 import { type FilePart, type LineSpan, WHOLE_FILE } from './touched-symbols';
 
 /** A tool call, in terms that fit any host. */
@@ -38,6 +39,8 @@ export interface Cue {
   /** The parts that are read or edited, for each path of which the call touches only some. */
   parts?: Map<string, FilePart[]>;
   commands: string[][];
+  /** The command line that is about to run, as it was written. */
+  line?: string;
   /** What an edit writes, with any lines that it keeps. */
   added: string;
   /** The text that `added` replaces. It is a function, because the text may have to be read from the file. */
@@ -82,11 +85,20 @@ export function cueBeforeCall(call: Exclude<HookCall, { type: 'read' }>, situati
   const files = [...effects.writes, ...listFoldersEntered(effects.commands, cwd)].slice(0, MAX_ITEMS);
   const paths = toProjectPaths(effects.writes, situation);
   const commands = effects.commands.slice(0, MAX_ITEMS);
+  const line = call.command;
   if (paths.length > 0 && effects.added) {
     const replaced = (): string => (paths.length === 1 && isOverwrite(call.command) ? textOf(paths) : '');
-    return { ...cueForEdit(paths, '', effects.added, prompt), files, commands, replaced };
+    return { ...cueForEdit(paths, '', effects.added, prompt), files, commands, replaced, line };
   }
-  const cue: Cue = { ...EMPTY_CUE, event: 'command', files, paths, commands, readOnly: effects.readOnly };
+  const cue: Cue = {
+    ...EMPTY_CUE,
+    event: 'command',
+    files,
+    paths,
+    commands,
+    line,
+    readOnly: effects.readOnly,
+  };
   if (effects.actions.length === 0)
     return { ...cue, silence: 'the command only looks at files or moves them' };
   return { ...cue, query: () => commandQuery(effects.actions, prompt) };
@@ -210,4 +222,26 @@ function toProjectPaths(files: string[], { project, cwd, owns }: Omit<Situation,
     .filter((file) => owns?.(path.resolve(cwd, file)) ?? true)
     .flatMap((file) => projectPath(project, file, cwd) ?? []);
   return unique(paths).filter((file) => !file.startsWith(`${STORE}/`) && !file.startsWith('.git/'));
+}
+
+/**
+ * What expressions for commands are tried on: the line as it was written, and each command in it from its program's
+ * name on, so that `^` finds one after `&&` or `sudo`. A here-document's body is data, and is left out.
+ */
+export function listCommandLines({ line = '', commands }: Cue): string[] {
+  const written = line
+    .replace(/(<<-?\s*(["']?)(\w+)\2.*)\n[\s\S]*?(?:\n\s*\3$|$(?![\s\S]))/gm, '$1')
+    .replaceAll('\\\n', ' ');
+  const simple = commands.map((words) =>
+    words.map((word) => (/\s/.test(word) ? `'${word.replace(/[\n']/g, ' ')}'` : word)).join(' '),
+  );
+  return unique([...written.split('\n'), ...simple].map(withoutQuotedText));
+}
+
+/** To search for a command, to print it or to name it in a commit message is not to run it. */
+function withoutQuotedText(line: string): string {
+  return line.replace(
+    /(\b(?:echo|printf|grep|rg)\b[^;&|"']*|\s(?:-a?m|--message|--body|--title)[= ]?)("(?:\\.|[^"\\$`])*"|'[^']*')/g,
+    '$1…',
+  );
 }

@@ -25,6 +25,7 @@ import {
   type WasAlreadySent,
 } from './select';
 import { appendTrace, buildTraceStep } from './trace';
+import { describeViolations } from './violation-text';
 
 /** Where something is being sent. */
 export interface Recipient {
@@ -90,7 +91,7 @@ function reportStalledRules({ project, index, context }: Recipient, { stalled }:
   leaveNotice(
     project,
     'stalled',
-    `${first.file} was not checked against ${citeEntry(index.entry(first.entries[0] ?? 0))}${others}: the expression ran out of time. Simplify it.`,
+    `${first.file ?? 'a command'} was not checked against ${citeEntry(index.entry(first.entries[0] ?? 0))}${others}: the expression ran out of time. Simplify it.`,
   );
 }
 
@@ -122,7 +123,10 @@ export function formatAdvice(selection: Selection): Delivery {
   const entries = listSelectedEntries(selection);
   if (entries.length === 0) return {};
   const verb = selection.pieces.length > 0 ? 'sent' : 'pointed to';
-  return { ...withLead(LEAD, renderSelection(selection)), notice: formatNotice(verb, entries) };
+  return {
+    ...withLead(LEAD, [...describeViolations(selection.pieces), ...renderSelection(selection)]),
+    notice: formatNotice(verb, entries),
+  };
 }
 
 /** Notes a selection as sent, and returns what no concurrent hook has sent first. */

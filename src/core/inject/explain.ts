@@ -2,14 +2,15 @@ import { HOST, HOST_TITLES } from '../../base/project/host';
 import { isOptedIn, type Project, projectPath } from '../../base/project/project';
 import { HeedError, UsageError } from '../../base/util/errors';
 import { describeChecklist } from '../entries/checklist';
-import { isUnderstood } from '../entries/entry';
+import { isInForce, isUnderstood } from '../entries/entry';
 import { SCOPE_KEYS } from '../entries/scope-keys';
-import { type IndexedEntry, TRAIT, TRAITS_PER_ENTRY } from '../index/format';
+import { type IndexedEntry, TRAIT, TRAITS_PER_ENTRY, TRIGGER_STATE } from '../index/format';
 import type { Index } from '../index/reader';
 import { formatStaleNote } from '../search/label';
 import { requireEntry } from '../search/read';
 import { Vectors } from '../search/vectors';
 import { scopeAfterMoves } from '../staleness/citation';
+import { findBlocked } from './block';
 import { findFileKinds, traceChecklist } from './checklist';
 import { createStalenessCheck, viewWorkTree } from './code-view';
 import { type Cue, cueAfterCalls, cueBeforeCall, cueForPrompt, type HookCall } from './cue';
@@ -66,7 +67,10 @@ export function explainTrial(
     isInScope ||= decision.scoped.has(entry?.number ?? -1);
     const isBefore = cue.event === 'edit' || cue.event === 'command';
     const held =
-      isBefore && isOptedIn(project) && decision.pieces.some((piece) => justifiesHold(piece, holdFacts));
+      isBefore &&
+      isOptedIn(project) &&
+      (decision.pieces.some((piece) => justifiesHold(piece, holdFacts)) ||
+        findBlocked(project, index, cue).length > 0);
     const passed = decision.passed.filter(({ section }) => !entry || index.entry(section.entry) === entry);
     const step = buildTraceStep(index, cue, { ...decision, passed }, held, MAX_SKIPPED);
     const kinds = findFileKinds(cue, cue.event === 'result' ? cue.output : '').filter(
@@ -115,6 +119,10 @@ function buildTrialCues(project: Project, cwd: string, trial: Trial): Cue[] {
 export function whyOnlySearched(index: Index, entry: IndexedEntry): string | undefined {
   const traits = index.traits[entry.number * TRAITS_PER_ENTRY] ?? 0;
   if (entry.status === 'muted') return `the settings mute it in the pack "${entry.pack}"`;
+  const canFire = index
+    .sectionsOf(entry)
+    .some(({ number }) => index.triggerStates[number] === TRIGGER_STATE.expressions);
+  if (canFire && isInForce(entry)) return undefined;
   if (entry.exportedTo) return `the host loads it itself, from ${entry.exportedTo}`;
   if (entry.status !== 'active') return `its status is ${entry.status}`;
   if (!isUnderstood(entry)) return 'this version does not know its format or kind';
@@ -140,7 +148,12 @@ function whyNotSent(index: Index, entry: IndexedEntry, steps: TraceStep[], isInS
     const fits = traceChecklist(index, checklist).some(({ id }) => id === entry.id);
     return `it ${fits ? 'comes with' : 'has been pushed out of'} the checklist for ${describeChecklist(checklist)}`;
   }
-  if (entry.always) return 'it is sent when a session starts';
+  const hasTriggers = index.sectionsOf(entry).some(({ number }) => index.matcher(number));
+  const hasFired = steps.some(({ passed }) =>
+    passed.some(({ reason }) => reason !== 'not-triggered' && reason !== 'not-sent'),
+  );
+  if (hasTriggers && !hasFired) return 'none of its triggers fired';
+  if (entry.always && !hasTriggers) return 'it is sent when a session starts';
   if (steps.some(({ named }) => named.includes(entry.file || entry.id)))
     return 'it is in scope, but too long to send whole, so it is only named';
   const reasons = steps.flatMap(({ passed }) => passed.map(({ reason }) => reason));

@@ -27,14 +27,16 @@ export function planHold(pieces: Piece[], facts: HoldFacts): { wantsHold: boolea
     facts.lacksInstructions;
   // What went out earlier in this batch is about to be read, so only a first hold or a violation repeats it.
   const isDue = ({ sections, scope }: Piece): boolean =>
-    (wantsHold && (!mustWait || scope?.key === 'forbid')) || sections.some(({ key }) => !facts.wasSent(key));
+    (wantsHold && (!mustWait || Boolean(scope?.violation))) ||
+    sections.some(({ key }) => !facts.wasSent(key));
   return { wantsHold, due: pieces.filter(isDue) };
 }
 
 export function justifiesHold(
-  { entry, scope, confidence = 1 }: Piece,
+  { entry, scope, trigger, confidence = 1 }: Piece,
   { setting, isReviewed }: Pick<HoldFacts, 'setting' | 'isReviewed'>,
 ): boolean {
-  if (setting === 'never' || (setting === 'scoped' && (!scope || confidence < HOLD_CONFIDENCE))) return false;
+  if (setting === 'never' || (setting === 'scoped' && (!scope || trigger || confidence < HOLD_CONFIDENCE)))
+    return false;
   return isReviewed(entry);
 }

@@ -22,6 +22,7 @@ import { findInstructions } from './instruction-scope';
 import type { Piece } from './piece';
 import { withSeldomBundle } from './seldom-on-demand';
 import { renderSelection, type WasAlreadySent } from './select';
+import { describeViolations, VIOLATING } from './violation-text';
 
 const HELD =
   "[heed] Not run yet, so that you see this project's notes on it first. Send the call again, changed if they ask for that; it will go through.";
@@ -51,7 +52,7 @@ export function holdOrAdvise(recipient: Recipient, call: HookCall, cue: Cue): De
   const hasSeen: WasAlreadySent = (key, scope) =>
     context.sent.has(key) &&
     !context.unseen.has(key) &&
-    (scope?.key !== 'forbid' || context.heldSubjects.has(inProject(scope.subject)));
+    (!scope?.violation || context.heldSubjects.has(inProject(scope.subject)));
   const decision = selectAndCharge(recipient, cue, hasSeen);
   const subjectOf = ({ scope }: Piece): string => inProject(scope?.subject ?? cue.paths[0] ?? identity);
   const covering = findInstructions(recipient, cue.paths);
@@ -59,7 +60,11 @@ export function holdOrAdvise(recipient: Recipient, call: HookCall, cue: Cue): De
     covering.length > 0
       ? withSeldomBundle(({ selectUnseen }) => selectUnseen(recipient, covering))
       : { pieces: [], named: [] };
-  const { wantsHold, due: pieces } = planHold(decision.pieces, {
+  // An instruction file that goes out whole needs no reminder beside it.
+  const selected = decision.pieces.filter(
+    ({ entry, trigger }) => !trigger || !instructions.pieces.some((piece) => piece.entry === entry),
+  );
+  const { wantsHold, due: pieces } = planHold(selected, {
     setting: index.meta.settings.hold,
     mustWait,
     lacksInstructions:
@@ -83,10 +88,18 @@ export function holdOrAdvise(recipient: Recipient, call: HookCall, cue: Cue): De
   noteStep(recipient, cue, shown, true);
   const texts =
     covering.length > 0 ? withSeldomBundle(({ renderInstructions }) => renderInstructions(rules)) : [];
+  const violations = describeViolations(due.pieces);
   return {
     hold: true,
-    ...withLead(mustWait ? WAITING : HELD, [...renderSelection(due), ...texts]),
-    notice: formatNotice('held a call to show', listSelectedEntries(shown)),
+    ...withLead(violations.length > 0 ? VIOLATING : mustWait ? WAITING : HELD, [
+      ...violations,
+      ...renderSelection(due),
+      ...texts,
+    ]),
+    notice: formatNotice(
+      violations.length > 0 ? 'held a call that breaks' : 'held a call to show',
+      listSelectedEntries(shown),
+    ),
   };
 }
 

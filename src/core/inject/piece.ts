@@ -13,8 +13,10 @@ export interface Piece {
   stale: boolean;
   /** Set if the entry is scoped to the cue. */
   scope?: ScopeMatch;
-  /** Set if it was chosen by matching words. */
+  /** Set if it was chosen by its words or its triggers. */
   confidence?: number;
+  /** The expression of its triggers that fired. */
+  trigger?: string;
 }
 
 export function sortStaleLast(pieces: Piece[]): Piece[] {

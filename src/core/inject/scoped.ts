@@ -1,3 +1,4 @@
+import { hashText } from '../../base/util/text';
 import { ANY_COMMAND } from '../entries/entry';
 import type { ScopeKey } from '../entries/scope-keys';
 import type { Index } from '../index/reader';
@@ -14,13 +15,17 @@ export interface ScopeMatch {
   /** The file or command that it matched. */
   subject: string;
   narrowness: number;
+  /** Set if the match breaks the entry: the line that does, and its file unless it is a command. */
+  violation?: { line: string; file?: string };
 }
 
 /** These rank above any glob, because they match the very thing that is happening. */
 const NARROWNESS: Record<Exclude<ScopeKey, 'paths'>, number> = {
   forbid: 9_000,
+  forbidCommand: 9_000,
   errors: 8_000,
   when: 7_000,
+  whenCommand: 7_000,
   symbols: 6_000,
   commands: 500,
 };
@@ -60,14 +65,24 @@ export function findScopedEntries(
     const text = foldError(rule);
     if (text && output.includes(text)) add(entries, 'errors', rule, rule);
   }
-  const checks = cue.added ? checkContent(index.rules('content'), cue) : [];
-  for (const { rule, entries, file, matches } of checks) {
-    if (matches) add(entries, rule.forbids ? 'forbid' : 'when', rule.pattern, `${file} ${rule.pattern}`);
-  }
+  const checks = checkContent(index, cue);
+  for (const check of checks) if (check.line) found.push([check.entries, toScopeMatch(check, check.line)]);
 
   const matches = new Map<number, ScopeMatch>();
   for (const [entries, match] of found.sort((a, b) => b[1].narrowness - a[1].narrowness)) {
     for (const entry of entries) if (!matches.has(entry)) matches.set(entry, match);
   }
-  return { scoped: matches, stalled: checks.filter((check) => check.matches === undefined) };
+  return { scoped: matches, stalled: checks.filter((check) => check.line === undefined) };
+}
+
+export function toScopeMatch({ rule: { pattern, forbids }, file }: ContentCheck, line: string): ScopeMatch {
+  const key = file ? (forbids ? 'forbid' : 'when') : forbids ? 'forbidCommand' : 'whenCommand';
+  return {
+    key,
+    rule: pattern,
+    // A file that breaks a rule is held once, and so is each command line that does.
+    subject: `${file ?? (forbids ? hashText(line) : '')} ${pattern}`,
+    narrowness: NARROWNESS[key] + Math.min(pattern.length, 99),
+    violation: forbids ? { line, file } : undefined,
+  };
 }

@@ -80,8 +80,15 @@ export function selectPieces(
     .map((section): SkippedSection => ({ section, reason: 'out-of-time' }));
   const taken = new Set<string>();
   const { stalenessOf } = code;
-  const offer = (entry: IndexedEntry, sections: IndexedSection[], confidence?: number): Piece[] => {
+  const offer = (
+    entry: IndexedEntry,
+    given: IndexedSection[],
+    confidence?: number,
+    trigger?: string,
+  ): Piece[] => {
     const scope = scoped.get(entry.number);
+    const isPointed = trigger !== undefined || (scope !== undefined && scope.key !== 'paths');
+    const sections = isPointed ? given.map((section) => asReminder(entry, section)) : given;
     const unsent = sections.filter((section) => {
       const reason = section.hostLoads
         ? 'host-loads'
@@ -94,7 +101,7 @@ export function selectPieces(
     });
     if (unsent.length === 0) return [];
     const staleness = stalenessOf(entry);
-    if (!staleness.gone) return [{ ...buildPiece(entry, unsent, staleness), scope, confidence }];
+    if (!staleness.gone) return [{ ...buildPiece(entry, unsent, staleness), scope, confidence, trigger }];
     for (const section of unsent) {
       passed.push({ section, reason: 'gone', confidence });
       taken.delete(section.key);
@@ -114,8 +121,10 @@ export function selectPieces(
     else if (outcome) certain.push(...offer(entry, outcome));
     else if (entry.chars <= SHORT_ENTRY_CHARS) certain.push(...offer(entry, index.sectionsOf(entry)));
     // A violation is certain however long its entry is, and the entry's opening explains it.
-    else if (scope.key === 'forbid') certain.push(...offer(entry, [index.section(entry.firstSection)]));
-    else (isNarrow(scope) ? narrow : guides).push(entry);
+    else if (scope.violation) certain.push(...offer(entry, [index.section(entry.firstSection)]));
+    else if (isNarrow(scope)) narrow.push(entry);
+    // Once a guide has triggers, those say when each of its parts applies.
+    else if (!hasTriggers(index, entry)) guides.push(entry);
   }
   const budget = (options.budget ?? CALL_BUDGET) - LEAD_ROOM;
   const whole = new Set<number>();
@@ -143,12 +152,11 @@ export function selectPieces(
   // The choice is made as if nothing had been sent, or each repeat of a call would bring the next best.
   let room = CALL_BUDGET - LEAD_ROOM;
   let places = MAX_RANKED;
-  let reserved = 0;
   const { wordBudget } = options;
-  for (const { section, confidence, objection } of sortByWorth(matches)) {
+  for (const { section, confidence, objection, trigger } of sortByWorth(matches)) {
     const entry = index.entry(section.entry);
     if (whole.has(entry.number) || (entry.chars <= SHORT_ENTRY_CHARS && scoped.has(entry.number))) continue;
-    const sections = (!objection && outcomeSections(index, entry, section)) || [section];
+    const sections = (!objection && !trigger && outcomeSections(index, entry, section)) || [section];
     // Several sections of one decision record lead to the same outcome.
     if (entry.outcome && !objection && sections.every(({ key }) => taken.has(key))) continue;
     const staleness = objection || places === 0 ? undefined : stalenessOf(entry);
@@ -162,16 +170,14 @@ export function selectPieces(
     }
     room -= size;
     places--;
-    for (const piece of offer(entry, sections, confidence)) {
+    for (const piece of offer(entry, sections, confidence, trigger)) {
+      const floor = trigger ? wordBudget.triggerFloor : isLooseDocument(piece) ? wordBudget.floor : 0;
       const reason =
-        isLooseDocument(piece) && confidence < wordBudget.floor
+        confidence < floor
           ? 'raised-floor'
-          : !wordBudget.affords(chargeFor(piece), reserved) && 'context-budget';
+          : !wordBudget.affords(chargeFor(piece), ranked.map(chargeFor)) && 'context-budget';
       if (reason) passed.push({ section, reason, confidence });
-      else {
-        ranked.push(piece);
-        reserved += pieceSize(piece);
-      }
+      else ranked.push(piece);
     }
   }
 
@@ -203,6 +209,23 @@ export function selectPieces(
     if (sections[0]) passed.push({ section: sections[0], reason: 'over-budget', confidence });
   const raisesFloor = cue.event !== 'prompt' && index.meta.sections > 0 && terms.size + cue.paths.length > 0;
   return { ...selection, terms, passed, scoped, stalled, raisesFloor };
+}
+
+/**
+ * A rule that stands at the start of the context is easily lost from view, so it is worth repeating at the moment
+ * that it applies. The reminder has a key of its own, and so is sent once.
+ */
+function asReminder(entry: IndexedEntry, section: IndexedSection): IndexedSection {
+  return section.hostLoads || entry.always
+    ? { ...section, key: `reminder ${section.key}`, hostLoads: undefined }
+    : section;
+}
+
+function hasTriggers({ triggerStates }: Index, { firstSection, sectionCount }: IndexedEntry): boolean {
+  return (
+    triggerStates.length > 0 &&
+    triggerStates.subarray(firstSection, firstSection + sectionCount).every(Boolean)
+  );
 }
 
 /** The best match stays first. After it, a short section is worth more than a long one that is as likely. */
@@ -237,7 +260,11 @@ function isLooseDocument({ entry, scope }: Piece): boolean {
 
 export const isWordMatch = ({ confidence }: Piece): boolean => confidence !== undefined;
 
-export const chargeFor = (piece: Piece): Charge => [piece.sections[0]?.key ?? '', pieceSize(piece)];
+export const chargeFor = (piece: Piece): Charge => [
+  piece.sections[0]?.key ?? '',
+  pieceSize(piece),
+  Boolean(piece.trigger),
+];
 
 const pieceSize = ({ text }: Piece): number => text.length + 2;
 

@@ -2,14 +2,6 @@ import { correctTypo } from '../../base/util/typos';
 
 /* Tells when a call's words are not worth ranking at all. Scoped entries are sent regardless. */
 
-/** Prose, data and translations mention every topic and follow no coding convention. */
-const NOT_CODE =
-  /\.(?:txt|csv|tsv|log|tex|bib|po|pot|xlf|xliff|strings|srt|svg|snap|lock|sum)$|(?:^|\/)(?:locales?|i18n|l10n|translations)\/.*\.(?:json|ya?ml|properties)$|(?:^|\/)(?:LICEN[SC]E|[\w-]+-lock\.\w+)$/;
-
-export function holdsNoCode(file: string): boolean {
-  return NOT_CODE.test(file);
-}
-
 /** Whether an edit only changes layout, order or numbers, deletes, mends a spelling, or renames one thing. */
 export function isTrivialEdit(removed: string, added: string): boolean {
   const [before = [], after = []] = [removed, added].map(

@@ -70,9 +70,9 @@ export function buildTraceStep(
 }
 
 export function tracePieces(index: Index, pieces: Piece[]): TraceStep['sent'] {
-  return pieces.map(({ sections, scope, confidence }) => ({
+  return pieces.map(({ sections, scope, trigger, confidence }) => ({
     ...traceSections(index, sections, confidence),
-    scope: scope && `${scope.key}: ${scope.rule}`,
+    scope: trigger ? `trigger: ${trigger}` : scope && `${scope.key}: ${scope.rule}`,
   }));
 }
 

@@ -6,7 +6,7 @@ import type { Index } from '../index/reader';
 import { readTraceSteps } from '../inject/past-sessions';
 import { traceFile } from '../inject/trace';
 import { kindOfFile } from '../scope/languages';
-import { appliesToFile, findNewLines, matchesContent } from '../scope/rules';
+import { appliesToFile, findMatchedLine, findNewLines } from '../scope/rules';
 import type { EditEvent, Session, SessionLocation } from '../transcripts/session';
 import { observeBrokenRules } from './broken-rules';
 import { sanitise } from './quote';
@@ -70,7 +70,7 @@ function findViolations(project: Project, index: Index, edits: EditEvent[]): Rec
     const at = edits.findLast(({ path, text }) => {
       const file = projectPath(project, path, project.root);
       if (!file || !text || !appliesToFile(rule, file)) return false;
-      return matchesContent(rule, text.added, findNewLines(text.added, text.removed));
+      return findMatchedLine(rule, text.added, findNewLines(text.added, text.removed));
     })?.at;
     for (const { id } of entries.map((number) => index.entry(number)))
       violations[id] = Math.max(at ?? 0, violations[id] ?? 0);

@@ -21,6 +21,10 @@ export function compileScope(entry: Entry): ScopeRules {
   return {
     paths: [...(patterns.length > 0 ? [] : globs), ...symbolFiles].map((glob) => ({ ...glob, except })),
     content: patterns.map((pattern) => ({ ...pattern, within: globs, except })),
+    lines: [
+      ...entry.whenCommand.map((pattern) => ({ pattern, forbids: false })),
+      ...entry.forbidCommand.map((pattern) => ({ pattern, forbids: true })),
+    ],
     commands: entry.commands
       .map((command) => stripWrappers(parseShell(command)[0]?.words ?? []))
       .filter((words) => words.length > 0),

@@ -53,3 +53,11 @@ export function listLanguageGlobs(name: string): string[] {
   const family = FAMILIES.find((_, i) => 1 << i === languageByName(name));
   return (family?.[1] ?? name).split(' ').map((extension) => `*.${extension}`);
 }
+
+/** Prose, data and translations mention every topic and follow no coding convention. */
+const NOT_CODE =
+  /\.(?:txt|csv|tsv|log|tex|bib|po|pot|xlf|xliff|strings|srt|svg|snap|lock|sum)$|(?:^|\/)(?:locales?|i18n|l10n|translations)\/.*\.(?:json|ya?ml|properties)$|(?:^|\/)(?:LICEN[SC]E|[\w-]+-lock\.\w+)$/;
+
+export function holdsNoCode(file: string): boolean {
+  return NOT_CODE.test(file);
+}

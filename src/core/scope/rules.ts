@@ -29,9 +29,13 @@ export interface ContentRule {
   except: CompiledGlob[];
 }
 
+/** `whenCommand` or `forbidCommand`. */
+export type LineRule = Pick<ContentRule, 'pattern' | 'forbids'>;
+
 export interface ScopeRules {
   paths: PathRule[];
   content: ContentRule[];
+  lines: LineRule[];
   commands: string[][];
   errors: string[];
   /** Symbols and entities, which a prompt may name. */
@@ -59,7 +63,7 @@ export function appliesToFile(rule: ContentRule, file: string): boolean {
 }
 
 /** Call it under a time limit. */
-export function findContentMatches(rule: ContentRule, added: string): Iterable<RegExpExecArray> {
+export function findContentMatches(rule: LineRule, added: string): Iterable<RegExpExecArray> {
   return added.matchAll(new RegExp(rule.pattern, 'gm'));
 }
 
@@ -75,23 +79,24 @@ export function findNewLines(text: string, replaced: string): Set<string> {
 }
 
 /**
- * A match may span old lines, or be waived by one, but at least one of its lines must be new. Returns
- * undefined if it runs out of time.
+ * Returns the first new line that a match touches, false if there is none, and undefined if it runs out of time.
+ * A match may span old lines, or be waived by one.
  */
-export function matchesContent(
-  rule: ContentRule,
+export function findMatchedLine(
+  rule: LineRule,
   text: string,
   newLines: Set<string>,
   limitMs = REGEXP_LIMIT_MS,
-): boolean | undefined {
-  const matches = (): boolean => {
+): string | false | undefined {
+  const find = (): string | false => {
     for (const { index, 0: match } of findContentMatches(rule, text)) {
       const lines = text.slice(...spanOfLines(text, index, match)).split('\n');
-      if (lines.some((line) => newLines.has(line.trim())) && !isWaived(text, index, match)) return true;
+      const added = lines.filter((line) => newLines.has(line.trim()));
+      if (added.length > 0 && !isWaived(text, index, match)) return added.find((line) => line.trim()) ?? ' ';
     }
     return false;
   };
-  return newLines.size > 0 && withTimeLimit(limitMs, matches);
+  return newLines.size > 0 && withTimeLimit(limitMs, find);
 }
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: colours and links begin with ESC

@@ -1,4 +1,5 @@
 /* This folder finds the files, packs and commit messages that a project's entries come from. */
+
 import fs from 'node:fs';
 import path from 'node:path';
 import ignore, { type Ignore } from 'ignore';
@@ -19,6 +20,7 @@ import { decodeText } from '../../base/util/decode';
 import { listFolder, pathInside, tryStat } from '../../base/util/files';
 import type { Problem } from '../../base/util/problem';
 import type { EntryPlace } from '../entries/place';
+import { TRIGGERS_FOLDER } from '../triggers/triggers';
 import { checklistFolder, copiesRoot, draftsFolder, listSafetyCopies } from './clone';
 import { findHostFile, isLoadedByHost } from './host';
 import { readLinkingRule } from './linked';
@@ -34,6 +36,8 @@ const MAX_FILES = 20_000;
 export interface Discovery {
   config: Config;
   files: SourceFile[];
+  /** In order of precedence: the clone's own, the project's, and then its packs'. */
+  triggerFiles: { path: string; file: string; isPacked?: boolean }[];
   /** Folders, settings and absent sources: if none of these changes, no entry was added or removed. */
   watchedPaths: string[];
   problems: Problem[];
@@ -47,6 +51,7 @@ export function discoverSources(project: Project): Discovery {
   const found: Discovery = {
     config,
     files: [],
+    triggerFiles: [],
     watchedPaths: Object.values(configFiles(project)),
     problems: [...config.problems],
     missingPacks: [],
@@ -81,6 +86,7 @@ export function discoverSources(project: Project): Discovery {
   for (const source of isGit(project) ? privateSources(project, found) : []) addPersonal(source);
   followLinks(found, (source) => add(source, root, undefined, 'repository'));
   if (isGit(project)) addFromClone(found, project);
+  addTriggerFiles(found, project, ignored);
   for (const pack of config.packs) addPack(found, project, pack);
 
   // A folder named in the settings may overlap another source; the first to find a file keeps it.
@@ -225,11 +231,41 @@ function addFile(found: Discovery, file: string, place: EntryPlace, loadedByHost
   });
 }
 
+/** A new folder of triggers changes the stamp of the store that it is made in, so an absent one costs a hook nothing. */
+function addTriggerFiles(found: Discovery, project: Project, ignored: Ignore): void {
+  const { root } = project;
+  const store = path.join(root, STORE);
+  found.watchedPaths.push(store);
+  for (const folder of isGit(project) ? [privateStore(project), store] : [store]) {
+    const start = path.join(folder, TRIGGERS_FOLDER);
+    if (!fs.existsSync(start)) continue;
+    const source: EntrySource = { name: 'store', path: start, kind: 'pattern', names: /\.json$/ };
+    const reach =
+      folder === store
+        ? ({ start, boundary: root, chooser: 'heed' } as const)
+        : ({ start, chooser: 'person' } as const);
+    for (const absolute of listSourceFiles(found, project, source, reach, ignored)) {
+      const file = pathInside(root, absolute) ?? absolute;
+      if ((tryStat(absolute)?.size ?? 0) <= MAX_ENTRY_BYTES)
+        found.triggerFiles.push({ path: absolute, file });
+      else
+        found.problems.push({
+          file,
+          code: 'file-skipped',
+          cause: 'skipped: it is larger than 1 MB',
+          fix: 'Split it.',
+        });
+    }
+  }
+}
+
 /** Reads only the cache, and never reaches the network. */
 function addPack(found: Discovery, project: Project, pack: Pack): void {
   found.watchedPaths.push(manifestFile(project, pack));
   const cached = readCachedPack(project, pack);
   for (const { path: file, place } of cached?.files ?? []) addFile(found, file, place);
+  for (const file of cached?.triggerFiles ?? [])
+    found.triggerFiles.push({ path: file, file, isPacked: true });
   if (cached) return;
   found.missingPacks.push(pack.name);
   found.problems.push(describeMissingPack(pack));

@@ -17,6 +17,7 @@ export type PackPin = Pick<Pack, 'name' | 'commit' | 'folder'>;
 export interface PackManifest {
   /** By their paths in the pack. */
   files: string[];
+  triggerFiles?: string[];
   /** What was skipped or misread. */
   problems: Problem[];
 }
@@ -50,14 +51,19 @@ export function manifestFile(project: Project, pin: PackPin): string {
 export function readCachedPack(
   project: Project,
   pin: PackPin,
-): { files: PackFile[]; problems: Problem[] } | undefined {
+): { files: PackFile[]; triggerFiles: string[]; problems: Problem[] } | undefined {
   const manifest = readJson<PackManifest>(manifestFile(project, pin));
   if (!Array.isArray(manifest?.files)) return undefined;
   const files = manifest.files.map((name) => {
     const file = path.join(packCacheFolder(project, pin), name);
     return { path: file, place: placeInPack(pin, name, pathInside(project.root, file) ?? file) };
   });
-  return files.every((file) => fs.existsSync(file.path)) ? { files, problems: manifest.problems } : undefined;
+  const triggerFiles = (manifest.triggerFiles ?? []).map((name) =>
+    path.join(packCacheFolder(project, pin), name),
+  );
+  return files.every((file) => fs.existsSync(file.path))
+    ? { files, triggerFiles, problems: manifest.problems }
+    : undefined;
 }
 
 /** A pack may be laid out like the store or another tool's rules, from its folder or its repository root. */

@@ -25,6 +25,15 @@ const body = z
 const SCOPE_FIELDS = {
   ...mapScopeKeys((key) => stringList(SCOPE_KEY_INFO[key].advice)),
   always: z.boolean().optional(),
+  block: z.boolean().optional().describe('Refuse a violation every time. Only if the person asks for that'),
+  requires: stringList('Globs of which a change to paths must also touch one'),
+  examples: z
+    .object({
+      match: z.array(z.string().max(2_000)).max(20).optional(),
+      pass: z.array(z.string().max(2_000)).max(20).optional(),
+    })
+    .optional()
+    .describe('Lines that the expressions must match, and must let pass; they are tried'),
   keywords: stringList('Words a later reader would search for'),
   tags: stringList('Topics'),
   entities: stringList('Things that are not files, such as users.email'),

@@ -2,11 +2,14 @@ import { unique } from '../../base/util/collections';
 import { HeedError } from '../../base/util/errors';
 import { clip } from '../../base/util/text';
 import { isCurrent, isWisdom, KINDS } from '../entries/entry';
+import type { ScopeKey, ScopeLists } from '../entries/scope-keys';
+import { SCOPE_KEYS } from '../entries/scope-keys';
 import { sourceTraits } from '../entries/source-traits';
 import type { IndexedEntry, IndexedSection } from '../index/format';
 import type { Index } from '../index/reader';
 import { extractTerms } from '../index/terms';
 import { MAX_TERMS, scoreSections } from '../search/rank';
+import { scopeAfterMoves } from '../staleness/citation';
 import { type Claims, claimsClash, compareClaims, type EntryWording, extractClaims } from './compare';
 
 export interface EntryReference extends Pick<IndexedEntry, 'id' | 'title' | 'file'> {
@@ -30,7 +33,10 @@ export function findHiddenFiles(index: Index, supersedes: string[] = []): string
 interface Passage {
   entry: EntryReference;
   claims: Claims;
+  scope: Scoped;
 }
+
+type Scoped = Partial<ScopeLists> & { always?: boolean; block?: boolean; requires?: string[] };
 
 /** How many of the best-matching sections a new entry is compared with. */
 const MAX_COMPARED = 30;
@@ -67,17 +73,19 @@ export class KnownEntries {
     private readonly counts: (entry: IndexedEntry) => boolean = () => true,
   ) {}
 
-  /** Throws if the text is already known. Otherwise returns the entries that it may contradict. */
-  requireNew(text: EntryWording, supersedes: string[] = []): EntryReference[] {
+  /** Throws if the text is already known, with all of this scope. Otherwise returns the entries that it may contradict. */
+  requireNew(text: EntryWording, supersedes: string[] = [], scope: Scoped = {}): EntryReference[] {
     const replaced = [...this.superseded, ...supersedes];
     const verdicts = splitPastedEntries(text).map((part) => {
       const claims = extractClaims(part);
       const all = [...this.added, ...this.findSimilarPassages(part)]
         .filter(({ entry }) => !replaced.includes(entry.id))
-        .map((old) => ({ entry: old.entry, verdict: compareClaims(claims, old.claims) }));
+        .map((old) => ({ ...old, verdict: compareClaims(claims, old.claims) }));
       const those = (wanted: string): EntryReference[] =>
         all.flatMap(({ entry, verdict }) => (verdict === wanted ? [entry] : []));
-      return { twin: those('known')[0], opposed: those('opposed') };
+      const twin = all.find((old) => old.verdict === 'known' && !addsScope(scope, old.scope))?.entry;
+      // What one entry already says cannot be what sets it against another.
+      return { twin, opposed: those('known').length > 0 ? [] : those('opposed') };
     });
     const twin = verdicts.every((part) => part.twin) && verdicts[0]?.twin;
     if (twin) throw new AlreadyKnownError(twin);
@@ -93,8 +101,8 @@ export class KnownEntries {
       .map(({ entry: { id, title, file } }) => ({ id, title, file }));
   }
 
-  add(entry: EntryReference, text: EntryWording, supersedes: string[] = []): void {
-    this.added.push({ entry, claims: extractClaims(text) });
+  add(entry: EntryReference, text: EntryWording, supersedes: string[] = [], scope: Scoped = {}): void {
+    this.added.push({ entry, claims: extractClaims(text), scope });
     this.superseded.push(...supersedes);
   }
 
@@ -115,6 +123,7 @@ export class KnownEntries {
       const sections = isWhole ? index.sectionsOf(entry) : [index.section(number)];
       passages.set(first, {
         entry: toEntryReference(entry),
+        scope: { ...entry, ...scopeAfterMoves(entry) },
         claims: extractClaims({ title: entry.title, body: joinSections(entry, sections) }),
       });
     }
@@ -143,4 +152,11 @@ function splitPastedEntries({ title, body }: EntryWording): EntryWording[] {
 
 function isComparable(entry: IndexedEntry): boolean {
   return isCurrent(entry) && entry.kind !== 'summary';
+}
+
+/** Known text is still worth recording if the new entry would arrive, or hold, where the old one does not. */
+function addsScope(given: Scoped, old: Scoped): boolean {
+  const adds = (key: ScopeKey | 'requires'): boolean =>
+    (given[key] ?? []).some((item) => !old[key]?.includes(item));
+  return [...SCOPE_KEYS, 'requires' as const].some(adds) || Boolean(given.block && !old.block);
 }

@@ -26,7 +26,7 @@ import { withStoreLock } from './lock';
 import { requireScopeExists } from './missing-scope';
 import { entryFile, today } from './names';
 import { ensureSafetyCopy } from './safety-copies';
-import { normaliseScope } from './scope';
+import { normaliseScope, requireEnforceable } from './scope';
 import {
   addApproachToSummary,
   codeFiles,
@@ -118,7 +118,8 @@ function recordAll(project: Project, request: z.infer<typeof looseSchema>, autho
       const title = oneLine(cleanText(project, entry.title));
       const text = { title, body: cleanText(project, entry.body) };
       requireScopeExists(tree, entry, commit?.files);
-      const mayContradict = known.requireNew(text, entry.supersedes);
+      requireEnforceable(entry);
+      const mayContradict = known.requireNew(text, entry.supersedes, entry);
       refuseVague(text);
       const id = newId();
       const file = entryFile(project, entry.kind, title, created, id);
@@ -128,7 +129,7 @@ function recordAll(project: Project, request: z.infer<typeof looseSchema>, autho
       const provenance = { evidenceUnverified, origin, created, summary: summary?.id, verified };
       createEntry(project, file, { id, kind, title, ...keys, ...provenance }, body);
       settleDrafts(project, index, entry);
-      known.add({ id, title, file }, text, entry.supersedes);
+      known.add({ id, title, file }, text, entry.supersedes, entry);
       const caveats = scopeCaveats(entry, keys.paths);
       if (evidenceUnverified) caveats.push('unverified');
       const hides = findHiddenFiles(index, entry.supersedes);

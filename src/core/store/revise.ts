@@ -1,7 +1,7 @@
 import { type Project, requireOptedIn } from '../../base/project/project';
 import { HeedError, UsageError } from '../../base/util/errors';
 import { citeEntry, isUnderstood } from '../entries/entry';
-import { isScopeKey } from '../entries/scope-keys';
+import { holdsRegExps, isScopeKey } from '../entries/scope-keys';
 import { isInStore, isUnconfirmed, sourceTraits } from '../entries/source-traits';
 import type { IndexedEntry } from '../index/format';
 import { openFreshIndex } from '../index/refresh';
@@ -12,7 +12,7 @@ import { parseInput, type Revision, reviseSchema } from './input';
 import { findHiddenFiles } from './known-entries';
 import { withStoreLock } from './lock';
 import { requireScopeExists } from './missing-scope';
-import { normaliseScope } from './scope';
+import { normaliseScope, requireEnforceable } from './scope';
 import type { EntryLocation } from './summaries';
 import { WorkTree } from './tree';
 import { computeVerified } from './verify';
@@ -50,6 +50,8 @@ function reviseOne(project: Project, input: unknown, cwd?: string): ReviseResult
     throw new UsageError('Nothing to change. Give a status, title, body or scope key, or confirm it.');
   const refusal = explainRefusal(entry, changed);
   if (refusal) throw new HeedError('refused', refusal);
+  if (changed.some((key) => holdsRegExps(key) || ['block', 'requires', 'examples', 'paths'].includes(key)))
+    requireEnforceable({ ...entry, ...changes });
   if (share && !drop) requireShareable(project, entry);
   if (drop) removeEntry(project, file);
   else if (changed.some((key) => key !== 'shared')) {

@@ -5,10 +5,11 @@ import { errorMessage, HeedError } from '../../base/util/errors';
 import { holdsRegExps, isMatchedBeforeCall, SCOPE_KEYS, type ScopeKey } from '../entries/scope-keys';
 import { KEY } from '../index/format';
 import type { Index } from '../index/reader';
+import { findEnforcementFaults } from '../scope/enforcement';
 import type { NewEntry } from './input';
 import { resolveScopeItem } from './locate-scope';
 
-type ScopeInput = Pick<NewEntry, ScopeKey | 'supersedes'>;
+type ScopeInput = Pick<NewEntry, ScopeKey | 'supersedes' | 'requires'>;
 
 /** Puts the scope keys in their stored form, and throws if one could never work. `cwd` is the author's. */
 export function normaliseScope<T extends ScopeInput>(
@@ -35,6 +36,7 @@ export function normaliseScope<T extends ScopeInput>(
   const checked = {
     paths: input.paths?.map((glob) => toRootRelative(project, resolveScopeItem(project, cwd, glob))),
     symbols: input.symbols?.map((symbol) => toRootRelative(project, resolveScopeItem(project, cwd, symbol))),
+    requires: input.requires?.map((glob) => toRootRelative(project, glob)),
     errors: input.errors?.map((error) => findMatchablePart(project, error)).filter(Boolean),
     supersedes: input.supersedes?.map((id) => {
       const old = index.find(id) ?? (index.listEntriesAt(KEY.learned(id))[0]?.alias === id && { id });
@@ -44,6 +46,14 @@ export function normaliseScope<T extends ScopeInput>(
     }),
   };
   return { ...input, ...Object.fromEntries(Object.entries(checked).filter(([, value]) => value)) };
+}
+
+/** Throws if the keys that enforce an entry could not work together. */
+export function requireEnforceable(
+  entry: Pick<NewEntry, ScopeKey | 'block' | 'requires' | 'examples'>,
+): void {
+  const [fault] = findEnforcementFaults(entry);
+  if (fault) throw new HeedError('invalid-input', `${fault.cause}. ${fault.fix}`);
 }
 
 /** Makes a glob relative to the root. Throws if it leads outside the repository. */

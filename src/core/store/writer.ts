@@ -39,7 +39,7 @@ export const OWN_KEYS = [
 
 function cleanValue(project: Project, key: string, value: string): string {
   // Scope values are matched against the work, so they must stay as they were given.
-  if (isMatchedBeforeCall(key)) return cleanScope(project, value);
+  if (isMatchedBeforeCall(key) || key === 'requires') return cleanScope(project, value);
   return key === 'evidence' ? cleanQuote(project, value) : cleanText(project, value);
 }
 
@@ -83,10 +83,7 @@ export function importEntry(project: Project, file: string, content: string | Ui
 export function checkImport(project: Project, file: string): void {
   requireWritable(project, file);
   if (fs.lstatSync(path.resolve(project.root, file), { throwIfNoEntry: false })?.isSymbolicLink())
-    throw new HeedError(
-      'refused',
-      `${file} is a link, and an import never writes through one. Remove it first.`,
-    );
+    throw new HeedError('refused', `${file} is a link, and heed never writes through one. Remove it first.`);
 }
 
 /** Moves an entry from the clone's private store into the work tree, unless it is there already. */
@@ -119,6 +116,7 @@ export function listRedactions(project: Project, value: unknown, key = ''): stri
 export function cleanData(project: Project, data: Data): Data {
   const clean = (key: string, value: unknown): unknown => {
     if (Array.isArray(value)) return value.map((item) => clean(key, item));
+    if (key === 'examples' && value) return cleanData(project, value as Data);
     return typeof value === 'string' ? cleanValue(project, key, value) : value;
   };
   return Object.fromEntries(

@@ -1,5 +1,9 @@
 /* Answers `heed check`: which rules a change breaks, and which decisions govern the code that it touches. */
+
 import { listChangedFiles } from '../../base/git/change';
+import { GIT_LOG } from '../../base/git/log';
+import { tryGit } from '../../base/git/run';
+import type { ChangedFile } from '../../base/git/versions';
 import { type DiffSides, MAX_DIFF_FILE_BYTES, readVersions } from '../../base/git/versions';
 import { STORE } from '../../base/project/project';
 import { redactSecrets } from '../../base/redact/redact';
@@ -14,6 +18,9 @@ import { scopeAfterMoves } from '../../core/staleness/citation';
 import { CodeReader } from '../../core/staleness/reader';
 import { checkStaleness } from '../../core/staleness/stale';
 import { findEmptiedScopes } from '../../core/store/emptied-scopes';
+import { compileFiles } from '../../core/triggers/compile';
+import type { FileSet } from '../../core/triggers/matcher';
+import { holdsFile } from '../../core/triggers/matcher';
 import { DecisionScopes } from './decisions';
 import { GeneratedFiles, isExport, isRuleFile } from './exempt';
 import { collectAddedRuns, type FileAddition, type MatchedLine, searchAdditions } from './matches';
@@ -45,6 +52,15 @@ export interface GoverningDecision extends CitedEntry {
 export interface CheckNotice {
   file: string | null;
   message: string;
+  /** Set if the change leaves this entry's scope with nothing to match. */
+  orphaned?: string;
+}
+
+/** Changed files in an entry's `paths`, with no change to any file that it `requires`. */
+export interface MissingCompanion {
+  files: string[];
+  requires: string[];
+  entry: CitedEntry;
 }
 
 export interface CheckResult {
@@ -54,6 +70,7 @@ export interface CheckResult {
   files: string[];
   violations: LineMatch[];
   waived: LineMatch[];
+  missing: MissingCompanion[];
   /** For each entry whose `when` matches: the first such line in each file. */
   advice: LineMatch[];
   decisions: GoverningDecision[];
@@ -77,7 +94,12 @@ const NOT_CHECKED = {
 };
 
 /** Checks the lines that a change adds against the entries in the work tree. It changes nothing. */
-export function checkChange(root: string, index: Index, sides: DiffSides): CheckResult {
+export function checkChange(
+  root: string,
+  index: Index,
+  sides: DiffSides,
+  changed = listChangedFiles(root, sides),
+): CheckResult {
   const entries = index.entries().filter(isBinding);
   const decisions = entries.filter(({ kind }) => kind === 'decision');
   const reader = new CodeReader(root);
@@ -88,7 +110,7 @@ export function checkChange(root: string, index: Index, sides: DiffSides): Check
         (rule): Rule => ({ ...rule, entry, additions: [] }),
       ),
     );
-  const files = listChangedFiles(root, sides).filter(({ file }) => !file.startsWith(`${STORE}/`));
+  const files = changed.filter(({ file }) => !file.startsWith(`${STORE}/`));
   const governed = new DecisionScopes(decisions, files);
   const notices: CheckNotice[] = index
     .problems()
@@ -96,7 +118,7 @@ export function checkChange(root: string, index: Index, sides: DiffSides): Check
 
   for (const { entry, item } of findEmptiedScopes(root, entries, files, sides.tip)) {
     const message = `this change renames or removes ${item}, which the entry is scoped to. Give it the new name, or set its status to resolved.`;
-    notices.push({ file: entry.file, message: redactSecrets(message) });
+    notices.push({ file: entry.file, message: redactSecrets(message), orphaned: entry.id });
   }
 
   const rulesOf = new Map(
@@ -125,13 +147,17 @@ export function checkChange(root: string, index: Index, sides: DiffSides): Check
   }
 
   const { violations, waived, advice } = matchAll(index, rules, notices);
+  const missing = findMissingCompanions(index, changed.flatMap(listNames)).filter(
+    () => !isWaivedInCommits(root, sides),
+  );
   return {
     // Rules that could not be read may be the ones that this change breaks.
-    ok: violations.length === 0 && !index.meta.outage,
+    ok: violations.length + missing.length === 0 && !index.meta.outage,
     base: sides.base ?? null,
     files: files.map(({ file }) => file),
     violations,
     waived,
+    missing,
     advice,
     decisions: decisions.flatMap((entry) => {
       const matched =
@@ -147,6 +173,37 @@ export function checkChange(root: string, index: Index, sides: DiffSides): Check
     }),
     notices,
   };
+}
+
+export const listNames = ({ file, renamedFrom }: ChangedFile): string[] =>
+  renamedFrom ? [file, renamedFrom] : [file];
+
+/** `others` are further changed files that count as companions. */
+export function findMissingCompanions(
+  index: Index,
+  changed: string[],
+  others: string[] = [],
+): MissingCompanion[] {
+  return index.entries().flatMap((entry) => {
+    const { requires } = entry;
+    if (!requires || !isBinding(entry)) return [];
+    const [governed, companions] = [scopeAfterMoves(entry).paths, requires].map(
+      (globs) => compileFiles(globs) as FileSet,
+    ) as [FileSet, FileSet];
+    const files = changed.filter(
+      (file) => file !== entry.file && !file.startsWith(`${STORE}/`) && holdsFile(governed, file),
+    );
+    const isMet = [...changed, ...others].some((file) => holdsFile(companions, file));
+    return files.length > 0 && !isMet ? { files, requires, entry: toCitedEntry(index, entry) } : [];
+  });
+}
+
+/** A missing file has no line to put a comment on, so a commit's message waives it. */
+function isWaivedInCommits(root: string, { base, tip }: DiffSides): boolean {
+  const last = typeof tip === 'object' ? tip.commit : 'HEAD';
+  return Boolean(
+    base && tryGit(root, [...GIT_LOG, '-1', '--format=%H', '--grep=heed-allow', `${base}..${last}`, '--']),
+  );
 }
 
 function matchAll(index: Index, rules: Rule[], notices: CheckNotice[]): MatchLists {
@@ -180,7 +237,7 @@ function redactLine({ text }: MatchedLine): string {
   return clip(redactSecrets(text.trim().slice(0, 1_000)), 160);
 }
 
-function toCitedEntry(index: Index, entry: IndexedEntry): CitedEntry {
+export function toCitedEntry(index: Index, entry: IndexedEntry): CitedEntry {
   const { id, kind, title, file, chars } = entry;
   const sections = index.sectionsOf(entry);
   // A decision record opens with its status and context, so its "Decision" section is quoted instead.

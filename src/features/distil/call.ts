@@ -11,7 +11,9 @@ import { acquireLock } from '../../base/util/lock';
 import { formatProblem } from '../../base/util/problem';
 import { clip, formatCount } from '../../base/util/text';
 import { formatPassages } from './excerpt';
-import { askModel, findObstacle, parseProposals } from './model';
+import { askModel, findObstacle, parseAnswerList } from './model';
+import type { ModelQuestion } from './question';
+import { ANSWER_SCHEMA, INSTRUCTIONS } from './question';
 import { type DistilJob, saveJob } from './queue';
 import { findUnresolvedFailure, isCapped, mayCallInBackground, noteUsage } from './usage';
 
@@ -31,22 +33,59 @@ export function requireDistiller(project: GitProject): DistillerConfig {
   throw new HeedError('not-set-up', fault ? formatProblem(fault) : off);
 }
 
-/** Stores the model's answer in the job, or says why not. This machine makes only one call at a time. */
-export async function requestAnswer(
+/** One call to the model. The question is made last, so that it is redacted by the settings as they are then. */
+export interface ModelCall {
+  background?: boolean;
+  whileWaiting?(): void;
+  start(): ModelQuestion;
+  /** Takes the answer's list, which is the model's text and not yet redacted. */
+  finish(list: unknown[]): void;
+}
+
+/** Every call to the person's model goes through here: one at a time on this machine, and within the daily cap. */
+export async function callModel(project: GitProject, call: ModelCall): Promise<StopReason> {
+  for (const deadline = Date.now() + LOCK_WAIT_MS; Date.now() < deadline; await delay(200)) {
+    call.whileWaiting?.();
+    const lock = acquireLock(path.join(stateHome(), 'distil.lock'));
+    if (lock) return callWithinCap(project, call).finally(lock.release);
+  }
+  return { stopped: 'heed is distilling in another repository.' };
+}
+
+/** Stores the model's answer in the job, or says why not. */
+export function requestAnswer(
   project: GitProject,
   job: DistilJob,
   background: boolean | undefined,
   whileWaiting: () => void,
 ): Promise<StopReason> {
-  for (const deadline = Date.now() + LOCK_WAIT_MS; Date.now() < deadline; await delay(200)) {
-    whileWaiting();
-    const lock = acquireLock(path.join(stateHome(), 'distil.lock'));
-    if (lock) return callModel(project, job, background).finally(lock.release);
-  }
-  return { stopped: 'heed is distilling in another repository.' };
+  return callModel(project, {
+    background,
+    whileWaiting,
+    start() {
+      job.attempts++;
+      saveJob(project, job);
+      const passages = job.passages.map(({ from, text }) => ({ from, text: cleanText(project, text) }));
+      return {
+        instructions: INSTRUCTIONS,
+        schema: ANSWER_SCHEMA,
+        listKey: 'entries',
+        input: formatPassages(passages),
+      };
+    },
+    finish(list) {
+      job.answer = JSON.parse(JSON.stringify(list), (_, value) =>
+        typeof value === 'string' ? cleanText(project, value) : value,
+      );
+      saveJob(project, job);
+    },
+  });
 }
 
-async function callModel(project: GitProject, job: DistilJob, background?: boolean): Promise<StopReason> {
+async function callWithinCap(
+  project: GitProject,
+  { background, start, finish }: ModelCall,
+): Promise<StopReason> {
   const distiller = requireDistiller(project);
   if (isCapped(distiller))
     return { stopped: `Today's cap of ${formatCount(distiller.callsPerDay, 'call')} is reached.` };
@@ -57,16 +96,10 @@ async function callModel(project: GitProject, job: DistilJob, background?: boole
     if (obstacle) throw new HeedError('refused', obstacle);
     // The call is counted first, so that an interrupted one counts too.
     noteUsage({ calls: 1 });
-    job.attempts++;
-    saveJob(project, job);
-    // The patterns to redact may have changed since it was queued.
-    const passages = job.passages.map(({ from, text }) => ({ from, text: cleanText(project, text) }));
-    const reply = await askModel(distiller, formatPassages(passages));
+    const question = start();
+    const reply = await askModel(distiller, question);
     noteUsage(reply.spend);
-    job.answer = JSON.parse(JSON.stringify(parseProposals(reply)), (_, value) =>
-      typeof value === 'string' ? cleanText(project, value) : value,
-    );
-    saveJob(project, job);
+    finish(parseAnswerList(reply, question.listKey));
     noteUsage({}, { lastSuccess: new Date().toISOString() });
     return {};
   } catch (error) {

@@ -5,7 +5,7 @@ import type { DistillerConfig } from '../../base/config/schema';
 import { stateHome } from '../../base/project/project';
 import { HeedError } from '../../base/util/errors';
 import { formatCount } from '../../base/util/text';
-import { ANSWER_SCHEMA, INSTRUCTIONS, type ModelAnswer } from './question';
+import type { ModelAnswer, ModelQuestion } from './question';
 
 type ClaudeDistiller = Extract<DistillerConfig, { command: string }>;
 
@@ -48,11 +48,14 @@ export function describeUnchosenPayer({ useApiKey }: ClaudeDistiller): string | 
 }
 
 /** Makes one headless call, with no hooks, plugins, tools or saved session. */
-export async function askClaude(claude: ClaudeDistiller, input: string): Promise<ModelAnswer> {
+export async function askClaude(
+  claude: ClaudeDistiller,
+  { instructions, schema, input }: ModelQuestion,
+): Promise<ModelAnswer> {
   const { stdout, stderr } = await runClaude(claude, input, [
     ...['-p', '--safe-mode', '--no-session-persistence', '--tools', '', '--model', claude.model],
-    ...['--system-prompt', INSTRUCTIONS],
-    ...['--output-format', 'json', '--json-schema', JSON.stringify(ANSWER_SCHEMA)],
+    ...['--system-prompt', instructions],
+    ...['--output-format', 'json', '--json-schema', JSON.stringify(schema)],
   ]);
   const result = stdout.split('\n').flatMap(parseResults).at(-1) ?? parseResults(stdout).at(-1);
   if (!result)

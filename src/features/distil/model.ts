@@ -4,7 +4,7 @@ import type { DistillerConfig } from '../../base/config/schema';
 import { HeedError } from '../../base/util/errors';
 import { unwrapFence } from '../../base/util/fences';
 import { askClaude, describeUnchosenPayer } from './claude';
-import { ANSWER_SCHEMA, INSTRUCTIONS, type ModelAnswer } from './question';
+import type { ModelAnswer, ModelQuestion } from './question';
 
 const completionSchema = z.object({
   choices: z.array(z.object({ message: z.object({ content: z.string().catch('') }) })).min(1),
@@ -20,36 +20,35 @@ export function findObstacle(distiller: DistillerConfig): string | undefined {
     : undefined;
 }
 
-export function askModel(distiller: DistillerConfig, input: string): Promise<ModelAnswer> {
-  return 'command' in distiller ? askClaude(distiller, input) : askEndpoint(distiller, input);
+export function askModel(distiller: DistillerConfig, question: ModelQuestion): Promise<ModelAnswer> {
+  return 'command' in distiller ? askClaude(distiller, question) : askEndpoint(distiller, question);
 }
-
-/** Response formats, strictest first. The instructions describe the answer too, so none is needed. */
-const FORMATS = [
-  { type: 'json_schema', json_schema: { name: 'entries', schema: ANSWER_SCHEMA } },
-  { type: 'json_object' },
-  undefined,
-];
 
 async function askEndpoint(
   endpoint: Exclude<DistillerConfig, { command: string }>,
-  input: string,
+  { instructions, schema, listKey, input }: ModelQuestion,
 ): Promise<ModelAnswer> {
+  // The strictest comes first. The instructions describe the answer too, so no format is needed.
+  const formats = [
+    { type: 'json_schema', json_schema: { name: listKey, schema } },
+    { type: 'json_object' },
+    undefined,
+  ];
   const timeoutMs = endpoint.timeoutSeconds * 1000;
   const messages = [
-    { role: 'system', content: INSTRUCTIONS },
+    { role: 'system', content: instructions },
     { role: 'user', content: input },
   ];
-  const post = ([format, ...looser]: typeof FORMATS): Promise<unknown> =>
+  const post = ([format, ...looser]: typeof formats): Promise<unknown> =>
     postToService(endpoint, 'chat/completions', { messages, response_format: format }, timeoutMs).catch(
       (error: unknown) => (format && refusesFormat(error) ? post(looser) : Promise.reject(error)),
     );
-  const { data } = completionSchema.safeParse(await post(FORMATS));
+  const { data } = completionSchema.safeParse(await post(formats));
   if (!data) throw new HeedError('service-failed', `${endpoint.url} did not answer with a chat completion`);
   const read = data.usage?.prompt_tokens;
   return {
     value: data.choices[0]?.message.content,
-    error: wasTruncated(INSTRUCTIONS.length + input.length, read)
+    error: wasTruncated(instructions.length + input.length, read)
       ? `the model read only ${read} tokens, so its context is too short for this session. Give it 16,384 or more: for Ollama, start it with OLLAMA_CONTEXT_LENGTH=16384.`
       : undefined,
     spend: { input: read, output: data.usage?.completion_tokens },
@@ -73,14 +72,12 @@ function wasTruncated(chars: number, tokens = 0): boolean {
 }
 
 /** Small models put their JSON in a fence, or think aloud before it. */
-export function parseProposals({ value, error }: ModelAnswer): unknown[] {
+export function parseAnswerList({ value, error }: ModelAnswer, listKey: string): unknown[] {
   if (error) throw new HeedError('service-failed', error);
-  const { data } = z
-    .object({ entries: z.array(z.unknown()) })
-    .safeParse(typeof value === 'string' ? parseAnswerJson(value) : value);
-  if (data) return data.entries;
+  const list = Object(typeof value === 'string' ? parseAnswerJson(value) : value)[listKey];
+  if (Array.isArray(list)) return list;
   const said = typeof value === 'string' ? value : JSON.stringify(value);
-  throw new HeedError('service-failed', `the model did not answer with entries, but: ${said}`);
+  throw new HeedError('service-failed', `the model did not answer with ${listKey}, but: ${said}`);
 }
 
 function parseAnswerJson(text: string): unknown {

@@ -2,6 +2,15 @@ import * as z from 'zod';
 import { WISDOM_KINDS } from '../../core/entries/entry';
 import type { Spend } from './usage';
 
+/** What a model is asked. Its answer is an object with one list, under `listKey`. */
+export interface ModelQuestion {
+  instructions: string;
+  /** A JSON Schema of the answer. */
+  schema: object;
+  listKey: string;
+  input: string;
+}
+
 export interface ModelAnswer {
   /** An object, or the model's text. */
   value: unknown;

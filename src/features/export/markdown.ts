@@ -39,6 +39,8 @@ export function scopeInWords(entry: Entry, show: (item: string) => string = asCo
     forbid: [],
     symbols: list('', entry.symbols),
     commands: list('running ', entry.commands),
+    whenCommand: list('a command that matches ', [...entry.whenCommand, ...entry.forbidCommand]),
+    forbidCommand: [],
     errors: list('output that holds ', entry.errors),
   };
   return Object.values(phrases).flat().join('; ');

@@ -11,6 +11,7 @@ export const LINT_RULES = [
   'secret',
   'stale',
   'encoding',
+  'example',
 ] as const;
 
 export type LintRule = (typeof LINT_RULES)[number];

@@ -1,4 +1,5 @@
 /* Finds faults in this repository's own entries and rule files, for `heed lint`, without changing them. */
+
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Project } from '../../base/project/project';
@@ -7,11 +8,12 @@ import { redactSecrets } from '../../base/redact/redact';
 import { decodeText } from '../../base/util/decode';
 import { attempt } from '../../base/util/files';
 import { compareText, oneLine } from '../../base/util/text';
-import { isBinding, isUnderstood } from '../../core/entries/entry';
+import { isBinding, isSendableKind, isUnderstood } from '../../core/entries/entry';
 import { splitExported } from '../../core/entries/exported';
 import { isInStore, sourceTraits } from '../../core/entries/source-traits';
 import type { IndexedEntry } from '../../core/index/format';
 import type { Index } from '../../core/index/reader';
+import { findEnforcementFaults } from '../../core/scope/enforcement';
 import { isWaived } from '../../core/scope/waiver';
 import { discoverSources } from '../../core/sources/discover';
 import type { TextEdit } from '../../core/store/edits';
@@ -98,6 +100,14 @@ export function collectFindings(
       ...(skip.includes('secret') ? [] : secrets.findFaults(page)),
       ...(isReadable ? findKeyFaults(page) : []),
       ...(entry && isReadable ? findStatusFaults(page, entry) : []),
+      ...(entry && isReadable && isSendableKind(entry.kind) ? findEnforcementFaults(entry) : []).map(
+        ({ key, cause, fix }): Fault => ({
+          rule: key === 'examples' ? 'example' : 'key',
+          at: page.findOffset([key]),
+          cause,
+          fix,
+        }),
+      ),
       ...(entry && isReadable ? findLinkFaults(page, entry, names, files) : []),
       ...(entry && (isBinding(entry) || (entry.verified && entry.kind === 'doc' && entry.status === 'active'))
         ? findScopeFaults(page, entry, files)

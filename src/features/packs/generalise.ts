@@ -57,6 +57,8 @@ export function generalise(
     errors: entry.errors.map((error) => findMatchablePart(project, pathless(error))).filter(Boolean),
     when: (rescope.when ?? entry.when).map(secretless),
     forbid: entry.forbid.map(secretless),
+    whenCommand: entry.whenCommand.map(secretless),
+    forbidCommand: entry.forbidCommand.map(secretless),
   };
   const always = rescope.always || entry.always || undefined;
   const title = clean(entry.title);
@@ -68,6 +70,11 @@ export function generalise(
     description: clean(entry.description),
     ...scope,
     always,
+    block: entry.block && scope.forbid.length + scope.forbidCommand.length > 0 ? true : undefined,
+    examples: entry.examples && {
+      match: entry.examples.match?.map(clean),
+      pass: entry.examples.pass?.map(clean),
+    },
     language: entry.languages,
     tags: entry.tags.map(clean),
     keywords: entry.keywords.map(clean),

@@ -10,6 +10,7 @@ import { HeedError } from '../../base/util/errors';
 import { attempt, listFolder, readStamp, writeJson } from '../../base/util/files';
 import type { Problem } from '../../base/util/problem';
 import { analyseInTime } from '../../core/index/build';
+import { analyseTriggerFile } from '../../core/index/triggers';
 import { MAX_ENTRY_BYTES } from '../../core/sources/discover';
 import {
   findPackLayout,
@@ -32,6 +33,7 @@ const KEPT_VERSIONS = 10;
 const MIN_README_BYTES = 2_000;
 
 const LINK = '120000';
+const TRIGGER_FILE = /^(?:\.heed\/)?triggers\/.+\.json$/;
 const README = /^readme\.\w+$/i;
 /** At the top, these are about the pack's own repository. */
 const HOUSEKEEPING = [
@@ -48,7 +50,10 @@ export function unpack(project: Project, remote: Remote, pin: PackPin): void {
     problems.push({ code: 'file-skipped', file, cause: `skipped: ${why}`, fix });
     return false;
   };
-  const files = listEntryFiles(remote, pin).filter(({ mode, size, name }) => {
+  const files = [
+    ...listEntryFiles(remote, pin),
+    ...remote.files(pin.commit, pin.folder).filter(({ name }) => TRIGGER_FILE.test(name)),
+  ].filter(({ mode, size, name }) => {
     if (mode === LINK) return skip(name, 'it is a link', 'Put the file itself in the pack.');
     if (size > MAX_ENTRY_BYTES) return skip(name, 'it is larger than 1 MB', 'Split it.');
     if (!UNSAFE_NAME.test(name)) return true;
@@ -69,13 +74,23 @@ export function unpack(project: Project, remote: Remote, pin: PackPin): void {
       fs.writeFileSync(file, blobs[i] ?? '', { flag: 'wx' });
     });
     if (!isWritten) return skip(name, 'it cannot be written under that name here', 'Rename it.');
+    if (TRIGGER_FILE.test(name)) {
+      const analysis = analyseTriggerFile(file, name);
+      problems.push(...analysis.problems);
+      return analysis.triggers.length > 0;
+    }
     // The file is parsed now, while a person waits, so that no hook ever meets one that takes too long.
     const analysis = analyseInTime({ path: file, place: placeInPack(pin, name, name) });
     problems.push(...(analysis?.problems ?? []));
     if (!analysis?.content) removeTemporary(file);
     return analysis?.content;
   });
-  const manifest: PackManifest = { files: kept.map(({ name }) => name), problems };
+  const names = kept.map(({ name }) => name);
+  const manifest: PackManifest = {
+    files: names.filter((name) => !TRIGGER_FILE.test(name)),
+    triggerFiles: names.filter((name) => TRIGGER_FILE.test(name)),
+    problems,
+  };
   writeJson(path.join(staging, PACK_MANIFEST), manifest);
   install(project, pin, staging);
 }

@@ -8,9 +8,11 @@ import type { Context } from '../../core/inject/context';
 import { cueBeforeCall, type HookCall, identifyCall } from '../../core/inject/cue';
 import { type Delivery, withLead } from '../../core/inject/deliver';
 import { holdOrAdvise } from '../../core/inject/hold';
+import { withSeldomBundle } from '../../core/inject/seldom-on-demand';
 import { CALL_BUDGET } from '../../core/inject/select';
 import { type HostEvent, mergeDeliveries } from '../hook';
 import { failOpen, loadIndexerAndCapture, withIndex } from '../runtime';
+import { beforeCommit } from './before-commit';
 import { projectToCapture } from './follow-up';
 import { findTouchedProjects, introduceProject, MAX_REPLY_CHARS } from './projects';
 
@@ -27,9 +29,11 @@ export function beforeCalls(
   const replies: Delivery[] = [];
   for (const call of calls.filter((one) => one.type !== 'read')) {
     const isFull = (combineReplies(replies).text?.length ?? 0) > CALL_BUDGET;
-    if (!isFull) replies.push(beforeCall(event, context, call, prompt) ?? {});
+    // A call that there is no room to advise on must still not get past a block.
+    if (!isFull || !replies.some(({ hold }) => hold))
+      replies.push(beforeCall(event, context, call, prompt, isFull) ?? {});
     // The retry must pass, so the calls that there was no room for count as held, and will only get advice.
-    else if (replies.some(({ hold }) => hold)) {
+    else {
       const project = event.project ?? event.home;
       const { paths } = cueBeforeCall(call, { project, cwd: event.cwd, prompt });
       context.noteHold(
@@ -56,16 +60,26 @@ function beforeCall(
   context: Context,
   call: Exclude<HookCall, { type: 'read' }>,
   prompt: () => string,
+  onlyBlocks: boolean,
 ): Delivery | undefined {
   const { cwd } = event;
   const cue = cueBeforeCall(call, { project: event.project ?? event.home, cwd, prompt });
   let reply: Delivery | undefined;
+  // `git -C` may name a project that no file of the call lies in.
+  let checksCommits = call.type === 'command' && call.command.includes(' -C ');
   for (const { project, owns } of findTouchedProjects(event, cue.files, true)) {
-    if ((reply?.text?.length ?? 0) > MAX_REPLY_CHARS) break;
+    const isFull = onlyBlocks || (reply?.text?.length ?? 0) > MAX_REPLY_CHARS;
+    if (isFull && reply?.hold) break;
     if (call.type === 'edit' && owns && !cue.files.some(owns)) continue;
     const ownCue = owns ? cueBeforeCall(call, { project, cwd, prompt, owns }) : cue;
     const next = withIndex(project, ownCue.readOnly ? 'glance' : 'quick', (index) => {
       const recipient = { project, index, context };
+      checksCommits ||= index.meta.checksCommits;
+      const refusal =
+        index.meta.blocking.length > 0
+          ? withSeldomBundle(({ refuseBlocked }) => refuseBlocked(recipient, call, ownCue))
+          : undefined;
+      if (refusal || isFull) return refusal;
       const advice = holdOrAdvise(recipient, call, ownCue);
       // A script on the command line often writes the files that it names.
       const script = call.type === 'command' && /<<| -[ce] /.test(call.command) ? call.command : '';
@@ -78,8 +92,13 @@ function beforeCall(
       ...(next?.hold ? mergeDeliveries(next, reply) : mergeDeliveries(reply, next)),
     };
   }
-  const pushes = cue.commands.some(([program, verb]) => program === 'git' && verb === 'push');
-  return pushes && !reply?.notice ? { ...reply, notice: pushReminder(event) } : reply;
+  const runsGit = (wanted: string): boolean =>
+    cue.commands.some(([program, verb]) => program === 'git' && verb === wanted);
+  if (call.type === 'command' && checksCommits && !reply?.hold && runsGit('commit')) {
+    const checked = beforeCommit(event, context, call);
+    if (checked) reply = { hold: checked.hold, ...mergeDeliveries(checked, reply) };
+  }
+  return runsGit('push') && !reply?.notice ? { ...reply, notice: pushReminder(event) } : reply;
 }
 
 /** This is only for the person: the model is never told to commit. */

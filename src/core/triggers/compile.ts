@@ -1,0 +1,40 @@
+import { unique } from '../../base/util/collections';
+import { compileGlob } from '../scope/compile';
+import { encodeLiteral } from './grams';
+import { findRequiredLiterals } from './literals';
+import type { CompiledExpression, FileSet, TriggerMatcher } from './matcher';
+import type { Triggers } from './triggers';
+
+/** How many of an alternative's requirements are tested before its expression is compiled. */
+const MAX_NEEDS = 3;
+
+const PLAIN_EXTENSION = /^(?:\*\*\/)?\*\.(\w+)$/;
+
+/** Throws a SyntaxError if an expression does not compile. */
+export function compileTriggers({ paths, when = [], whenCommand = [] }: Triggers): TriggerMatcher {
+  const compile = (pattern: string): CompiledExpression => ({
+    pattern,
+    needs: findRequiredLiterals(pattern).map((needs) => needs.slice(0, MAX_NEEDS)),
+  });
+  return { files: compileFiles(paths), when: when.map(compile), whenCommand: whenCommand.map(compile) };
+}
+
+export function compileFiles(paths: string[] | undefined): FileSet | undefined {
+  if (!paths) return undefined;
+  const except = paths.filter((glob) => glob.startsWith('!')).flatMap((glob) => compileGlob(glob.slice(1)));
+  const named = paths.filter((glob) => !glob.startsWith('!'));
+  const wanted = named.length === 0 && except.length > 0 ? ['**'] : named;
+  return {
+    extensions: wanted.flatMap((glob) => PLAIN_EXTENSION.exec(glob)?.[1] ?? []),
+    globs: wanted.filter((glob) => !PLAIN_EXTENSION.test(glob)).flatMap(compileGlob),
+    except,
+  };
+}
+
+/** The rows for `filterByLiterals` that give `value` for any text that the expression may match. */
+export function listLiteralRows({ needs }: CompiledExpression, value: number): number[] {
+  return unique(needs.flatMap(([rarest = ['']]) => rarest.map(encodeLiteral))).flatMap((code) => [
+    code,
+    value,
+  ]);
+}
