@@ -84,12 +84,12 @@ describe('a block', () => {
 
   test("counts only once it is committed, or in the person's own entry", () => {
     const box = evalShop();
-    const twice = () => refusals(sessionIn(box), write('a.js', 'eval(x)'), write('a.js', 'eval(x)'));
+    const twice = (file) => refusals(sessionIn(box), write(file, 'eval(x)'), write(file, 'eval(x)'));
     box.pattern('eval', { forbid: ['eval'], block: true }, EVAL);
-    expect(twice()).toEqual([true, false]);
-    fs.cpSync(box.path('.heed/patterns/eval.md'), box.path('../home/.config/heed/patterns/eval.md'));
+    expect(twice('a.js')).toEqual([true, false]);
+    fs.cpSync(box.path('.heed/patterns/eval.md'), `${box.home}/.config/heed/patterns/eval.md`);
     fs.rmSync(box.path('.heed/patterns/eval.md'));
-    expect(twice()).toEqual([true, true]);
+    expect(twice('b.js')).toEqual([true, true]);
   });
 });
 

@@ -163,7 +163,7 @@ describe('findings', () => {
 
     expect(those(/^opposed.* contradiction/).length).toBeGreaterThanOrEqual(12);
     expect(those(/^known.* duplicate/).length).toBeGreaterThanOrEqual(10);
-    expect(those(/^(?:known|new).* contradiction|^opposed.* duplicate/)).toEqual([]);
+    expect(those(/^(?:known|new|agrees).* contradiction|^opposed.* duplicate/)).toEqual([]);
   });
 
   test('an `always` entry is reported if a new session does not get it', () => {

@@ -6,6 +6,7 @@ import { errorMessage, UsageError } from '../base/util/errors';
 import { formatProblem, type Problem } from '../base/util/problem';
 import type { OnProgress } from '../base/util/progress';
 import type { Index } from '../core/index/reader';
+import { parseDay } from '../core/search/filters';
 import { bold, toTerminalText } from '../report/style';
 
 export interface JsonFlag {
@@ -107,3 +108,5 @@ export async function readStdinJson(hint: string, maxMegabytes = 1): Promise<unk
     throw new UsageError(`Standard input is not JSON: ${errorMessage(error)}. ${hint}`);
   }
 }
+
+export const parseSince = (date: string): number => Date.parse(parseDay(date));

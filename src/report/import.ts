@@ -13,8 +13,9 @@ export function describeImport(result: ImportResult, share: Settings['share'], d
   const having = (...statuses: ImportOutcome['status'][]): ImportOutcome[] =>
     results.filter(({ status }) => statuses.includes(status));
   const written = having('added', 'updated');
-  const listed = written.filter(({ message }, i) => i < MAX_LISTED || message);
-  const lines = listed.map(({ status, source, files, message }) => {
+  const listed = written.filter(({ message, draft }, i) => i < MAX_LISTED || (message && !draft));
+  const lines = listed.map(({ status, source, files, draft, message }) => {
+    if (draft) return `${changeStyle(status)(status.padEnd(7))}  ${dim(`draft ${draft}`)}  ${message}`;
     const more = files.length > 1 ? ` and ${formatCount(files.length - 1, 'more part')}` : '';
     return `${changeStyle(status)(status.padEnd(7))}  ${source} ${dim(`-> ${files[0]}${more}`)}${message ? `\n         ${message}` : ''}`;
   });
@@ -32,6 +33,9 @@ export function describeImport(result: ImportResult, share: Settings['share'], d
   lines.push(totals.length > 0 ? `${totals.join(', ')}.` : 'There was nothing to import.');
   if (redacted.length > 0) lines.push(`${warning('Redacted')}: ${redacted.join(', ')}.`);
   if (dryRun) lines.push('This was a dry run: nothing was written.');
-  else if (written.length > 0) lines.push(`The files are kept ${SHARE_DESCRIPTIONS[share]}.`);
+  else if (written.some(({ draft }) => !draft))
+    lines.push(`The files are kept ${SHARE_DESCRIPTIONS[share]}.`);
+  if (!dryRun && written.some(({ draft }) => draft))
+    lines.push('The drafts are kept outside git. In Claude Code, /heed:review turns them into entries.');
   return lines.join('\n');
 }

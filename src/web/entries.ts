@@ -7,9 +7,12 @@ import { parseDocument } from '../core/entries/frontmatter';
 import { mapScopeKeys } from '../core/entries/scope-keys';
 import { isDraft, isInStore, isUnconfirmed } from '../core/entries/source-traits';
 import { type IndexedEntry, KEY } from '../core/index/format';
+import type { Index } from '../core/index/reader';
 import { whyOnlySearched } from '../core/inject/explain';
 import { createEntryFilter, type Filters, parseDay } from '../core/search/filters';
 import { scopeAfterMoves } from '../core/staleness/citation';
+import type { Triggers } from '../core/triggers/triggers';
+import { needsTriggers } from '../features/triggers/pending';
 import { EVENT_LABELS } from '../report/explanation';
 import { listInboxEntries } from './inbox';
 import { type RouteQuery, type RowPage, takePage } from './query';
@@ -131,6 +134,9 @@ export function getEntry(snapshot: Snapshot, { id }: Pick<RouteQuery, 'id'>) {
     pack: found.pack,
     keys: { ...mapScopeKeys((key) => found[key]), ...scopeAfterMoves(found), tags, keywords, entities },
     always,
+    block: Boolean(found.block),
+    requires: found.requires ?? [],
+    triggers: listTriggers(index, found),
     changes,
     gone,
     sessions: found.sessions.length,
@@ -147,4 +153,16 @@ export function getEntry(snapshot: Snapshot, { id }: Pick<RouteQuery, 'id'>) {
       taught: rows(index.listEntriesAt(KEY.learned(found.id))),
     },
   };
+}
+
+/** Each section that has triggers or awaits them. `written` is undefined while it is pending. */
+function listTriggers(
+  index: Index,
+  entry: IndexedEntry,
+): { heading: string; startLine: number; written?: Triggers }[] {
+  const isWanted = needsTriggers(index, entry);
+  return index
+    .sectionsOf(entry)
+    .map(({ number, heading, startLine }) => ({ heading, startLine, written: index.triggers(number) }))
+    .filter(({ written }) => written || isWanted);
 }

@@ -97,6 +97,7 @@ test.for([
     { command: 'git commit -qam "Round the total"', failed: false },
   ]);
   expect(session.moments.map(({ quote }) => quote).join()).toContain('FAIL total: expected 1199');
+  await box.settle();
   expect(box.json('doctor').findings.filter(({ level }) => level !== 'ok')).toEqual([]);
 });
 

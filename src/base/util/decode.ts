@@ -66,12 +66,13 @@ export function detectEncoding(bytes: Uint8Array, { likely, possible } = PROJECT
       confidence >= MIN_CONFIDENCE || likely.some((group) => String(encoding) in group),
   );
   const name = names[String(best?.encoding)] ?? 'utf-8';
-  return name.startsWith('utf-16') ? (readByteOrder(bytes) ?? 'utf-8') : name;
+  if (!name.startsWith('utf-16')) return name;
+  return readByteOrder(bytes) ?? (Buffer.from(bytes).includes('\0\0') ? 'utf-8' : name);
 }
 
 /**
  * The detector gives both byte order marks one name. Without a mark it takes JSON for byte-swapped Chinese, and
- * any two zero bytes for UTF-16, so the text has to start with a mark or with Latin letters.
+ * the zero bytes of a binary file for UTF-16, so a mark or Latin letters at the start outrank it.
  */
 function readByteOrder([first, second, third, fourth]: Uint8Array): string | undefined {
   if ((first === 0xfe && second === 0xff) || (first === 0 && third === 0)) return 'utf-16be';

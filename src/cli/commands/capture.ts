@@ -6,7 +6,6 @@ import { UsageError } from '../../base/util/errors';
 import { captureCommit, captureNew } from '../../core/capture/capture';
 import { learnFromSessions, learnUnattended } from '../../core/capture/learn';
 import { capturePast } from '../../core/capture/past';
-import { parseDay } from '../../core/search/filters';
 import { openTranscript } from '../../core/transcripts/agents';
 import { requireDistiller } from '../../features/distil/call';
 import { distil } from '../../features/distil/distil';
@@ -18,11 +17,9 @@ import { distilStatus } from '../../features/distil/status';
 import { keepInBackground } from '../../features/transcripts/queue';
 import { describeCaptured, describeDistilled, describePastCapture } from '../../report/capture';
 import { describeDistilStatus } from '../../report/text';
-import { addJsonCommand, currentRepo, type JsonFlag, print, progressReporter } from '../shared';
+import { addJsonCommand, currentRepo, type JsonFlag, parseSince, print, progressReporter } from '../shared';
 
 type DistilFlags = JsonFlag & { since?: string; retry?: boolean; dryRun?: boolean; background?: boolean };
-
-const parseSince = (date: string): number => Date.parse(parseDay(date));
 
 export function addCaptureCommands(program: Command): void {
   addJsonCommand(

@@ -122,7 +122,10 @@ export function writeYaml(data: Record<string, unknown>): string {
 /** Values nested `flowLevel` deep go on one line. The core schema has no dates, so they need no quotes. */
 function dump(data: object, flowLevel: number): string {
   // `readYaml` takes a bare quote, `!` or `&` for a person's slip, so a value that holds one is quoted.
-  const forceQuotes = /\\"|['!&]/.test(JSON.stringify(data));
+  // So is one with a comma or beyond ASCII, which readers disagree on.
+  const forceQuotes = JSON.stringify(data)
+    .match(/"(?:[^"\\]|\\.)*"/g)
+    ?.some((text) => /\\"|['!&,\u0080-\uffff]/.test(text));
   return yaml.dump(data, {
     forceQuotes,
     flowLevel,

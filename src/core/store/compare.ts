@@ -95,16 +95,20 @@ export function claimsClash(a: Claims, b: Claims): boolean {
 function isClose(a: Statement, b: Statement): boolean {
   const shared = sharedTerms(a, b);
   const differing = [...termsMissingFrom(a.terms, b.terms), ...termsMissingFrom(b.terms, a.terms)];
-  // "Use npm, not pnpm" against "Use pnpm, not npm", whatever else they say.
-  const denies = (one: Statement, other: Statement): boolean =>
-    shared.some((term) => one.denied.has(term) && !other.denied.has(term));
-  if (denies(a, b) && denies(b, a)) return true;
+  if (denyEachOther(a, b)) return true;
   const onlyAdds = differing.length === Math.abs(a.terms.size - b.terms.size);
   if (onlyAdds) return shared.length > 1 && differing.length * SHARED_PER_NEW <= shared.length + 1;
   if (differing.length > 2) return false;
   const isChoice = differing.every((term) => a.chosen.has(term) || b.chosen.has(term));
   const areOpposites = OPPOSITES.some((pair) => differing.every((term) => pair.includes(term)));
   return shared.length > 1 ? isChoice || areOpposites : isChoice && areOpposites;
+}
+
+/** "Use npm, not pnpm" against "Use pnpm, not npm", whatever else they say. */
+function denyEachOther(a: Statement, b: Statement): boolean {
+  const denies = (one: Statement, other: Statement): boolean =>
+    [...one.denied].some((term) => other.terms.has(term) && !other.denied.has(term));
+  return denies(a, b) && denies(b, a);
 }
 
 function termsMissingFrom(terms: Iterable<string>, others: Set<string>): string[] {
@@ -148,17 +152,13 @@ function opposes(a: Statement, b: Statement, all: Vocabularies): boolean {
 
   // "Disable the cache" and "Never enable the cache" agree.
   if (hasOpposites) return isSameSubject && !isReversed;
-  // "Never edit generated clients" does not deny that "Generated clients are committed".
-  const deniesOtherThing =
-    onlyA.length > 0 &&
-    onlyB.length > 0 &&
-    [...onlyA, ...onlyB].some((term) => a.denied.has(term) || b.denied.has(term));
-  if (isReversed) return isSameSubject && (shared.length > 2 || !deniesOtherThing);
+  // To mention what another text forbids is not to ask for it, as in "Sleeping in tests makes them flaky".
+  if (isReversed) return isSameSubject && (onlyA.length + onlyB.length === 0 || denyEachOther(a, b));
   if (isSameSubject && (hasOtherNumber || isReordered(a, b, shared))) return true;
   // A word that the other text uses elsewhere does not count as a different choice.
   const isSwap = differInOnePlace(a, b) && bothHave((term) => all.ours.has(term) !== all.theirs.has(term));
   const hasOtherValue = hasOwnValue([a], all.theirs) && hasOwnValue([b], all.ours);
-  return hasOtherValue ? isSameSubject || isSwap : isSameSubject && isSwap;
+  return isSwap && (hasOtherValue || isSameSubject);
 }
 
 function coversSubject(overlap: number, a: Statement, b: Statement): boolean {

@@ -59,6 +59,8 @@ export interface ImportOutcome {
   /** `kept` means that the source has changed, but a person edited the imported file, so it stays. */
   status: 'added' | 'updated' | 'unchanged' | 'kept' | 'skipped' | 'failed';
   files: string[];
+  /** The id of the draft that review comments became. */
+  draft?: string;
   message?: string;
 }
 

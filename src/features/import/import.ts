@@ -1,7 +1,9 @@
 /* Imports files, folders and URLs as entries, bundled as dist/import.cjs, which only `heed import` loads. */
+
 import path from 'node:path';
 import type { Project } from '../../base/project/project';
-import { decodeText } from '../../base/util/decode';
+import { requireGit } from '../../base/project/project';
+import { decodeText, detectUnicode } from '../../base/util/decode';
 import { errorMessage, HeedError, systemCode } from '../../base/util/errors';
 import { realPath, tryStat } from '../../base/util/files';
 import type { OnProgress } from '../../base/util/progress';
@@ -28,6 +30,10 @@ import { decodeHead, detectFormat, formatByName } from './format';
 import { fileItem, type ImportItem, readItem, readItemHead, readStream } from './item';
 import { JsonlImport } from './jsonl';
 import { LIMITS, refuseAbove } from './limits';
+import type { ReviewComment } from './reviews/comments';
+import { holdsReviewComments, parseComments } from './reviews/comments';
+import { fetchComments } from './reviews/github';
+import { draftFromReviews } from './reviews/reviews';
 import { fetchUrlItem, isUrl, shownUrl } from './url';
 import { openZip, type Zip } from './zip';
 
@@ -35,6 +41,8 @@ export interface ImportRequest extends ImportOptions {
   /** Only documents and conversations with this in their title or source. */
   match?: string;
   encoding?: string;
+  /** With this, the source `reviews` stands for the repository's review comments from that time on. */
+  since?: number;
   onProgress: OnProgress;
 }
 
@@ -43,7 +51,8 @@ export interface ImportResult {
   redacted: string[];
 }
 
-const FORMATS = 'heed imports markdown, text, HTML, PDF, DOCX, chat exports and its own JSONL.';
+const FORMATS =
+  "heed imports markdown, text, HTML, PDF, DOCX, chat exports, GitHub's review comments and its own JSONL.";
 
 /** Imports each file, folder or URL. A failure is reported in its own result, and does not stop the rest. */
 export async function importAll(
@@ -59,6 +68,7 @@ export async function importAll(
   try {
     for (const one of named) await run.importNamed(one);
     await run.retryTwins();
+    await run.draftReviews();
   } finally {
     run.close();
     request.onProgress('Importing', 1, 1);
@@ -74,6 +84,8 @@ class ImportRun {
   private readonly zips: Zip[] = [];
   /** Files that were skipped as copies of a doc. Each is retried if a later file changes that doc. */
   private readonly twins = new Map<ImportOutcome, () => Promise<void>>();
+  /** Review comments by their source. They are compared at the end, since one point spans several files. */
+  private readonly reviews = new Map<string, ReviewComment[]>();
   private sources?: Set<string>;
 
   constructor(
@@ -88,8 +100,9 @@ class ImportRun {
   async importNamed(named: string): Promise<void> {
     const { project } = this;
     await this.tryImport(isUrl(named) ? shownUrl(named) : named, async () => {
-      if (named === '-')
-        return this.importJsonl('standard input', await readStream(process.stdin, LIMITS.jsonl));
+      if (named === '-') return this.importStandardInput();
+      if (named === 'reviews' && this.request.since !== undefined)
+        return this.fetchReviews(this.request.since);
       if (isUrl(named)) return this.importItems([await fetchUrlItem(named)], true);
       const file = path.resolve(named);
       const stat = tryStat(file);
@@ -97,7 +110,9 @@ class ImportRun {
       if (!stat?.isDirectory())
         throw new HeedError(
           'not-found',
-          'there is no such file or folder. Check the name; a URL begins with https://.',
+          named === 'reviews'
+            ? 'say how far back to read review comments, as in --since 90d.'
+            : 'there is no such file or folder. Check the name; a URL begins with https://.',
         );
       const { items, leadOut } = listFolderItems(project, file);
       for (const link of leadOut) this.skip(link.source, 'it is a link that leads out of the folder.');
@@ -115,10 +130,45 @@ class ImportRun {
     }
   }
 
+  async draftReviews(): Promise<void> {
+    const [source] = this.reviews.keys();
+    if (!source) return;
+    const comments = [...this.reviews.values()].flat();
+    await this.tryImport(source, async () => {
+      this.results.push(...draftFromReviews(requireGit(this.project), source, comments, this.request));
+    });
+  }
+
   close(): void {
     this.converter.close();
     for (const zip of this.zips) zip.close();
     if (!this.request.dryRun) this.log.save();
+  }
+
+  private async importStandardInput(): Promise<void> {
+    const bytes = await readStream(process.stdin, LIMITS.jsonl);
+    if (holdsReviewComments(decodeHead(bytes.subarray(0, 16 * 1024))))
+      this.readReviews('standard input', bytes);
+    else await this.importJsonl('standard input', bytes);
+  }
+
+  /** The pages that arrived before a failure still count. */
+  private async fetchReviews(since: number): Promise<void> {
+    const comments: ReviewComment[] = [];
+    for await (const page of fetchComments(this.project.root, since, this.request.onProgress)) {
+      comments.push(...page);
+      this.reviews.set('reviews', comments);
+    }
+  }
+
+  private readReviews(source: string, bytes: Buffer): void {
+    const comments = parseComments(decodeText(bytes, detectUnicode(bytes)) ?? '\0');
+    if (comments.length === 0)
+      throw new HeedError(
+        'invalid-input',
+        'its review comments lack `id`, `body`, `path` or `html_url`. Save them as GitHub sends them.',
+      );
+    this.reviews.set(source, [...(this.reviews.get(source) ?? []), ...comments]);
   }
 
   private async importItems(all: ImportItem[], isNamed: boolean): Promise<void> {
@@ -156,6 +206,8 @@ class ImportRun {
     const refuse = (why: string): void => this.refuse(item, isNamed, why);
     const format = detectFormat(item, head);
     if (item.size === 0 && format !== 'jsonl') return refuse('it is empty.');
+    if ((format === 'json' || format === 'jsonl') && holdsReviewComments(decodeHead(head)))
+      return this.readReviews(item.source, await readItem(item, LIMITS.jsonl));
     switch (format) {
       case undefined:
         return refuse(`heed does not import this format. ${FORMATS} Save it as one of those.`);
@@ -171,7 +223,7 @@ class ImportRun {
         return refuse(
           isManifest(item, decodeHead(head))
             ? "if this is the manifest of Claude's export, it only lists the zips that hold the chats. Download those from the links in it, and import them."
-            : 'this JSON is no export of ChatGPT, Claude or Slack.',
+            : "this JSON is no export of ChatGPT, Claude or Slack, and no list of GitHub's review comments.",
         );
       case 'jsonl':
         // JSONL can hold patterns, which are sent to agents, so it is never imported along with other files.

@@ -29,6 +29,7 @@ function permitOwnTool(event: ProjectEvent, tool: string): HookReply {
   const updatedInput = { ...input, cwd: event.cwd, session: event.session };
   const isFree =
     ['search', 'read', 'why', 'code', 'status', 'explain'].includes(tool) ||
+    (tool === 'triggers' && !input.sections) ||
     (tool === 'record' && addsOnlyWisdom(event, input));
   return { specific: { updatedInput, permissionDecision: isFree ? 'allow' : undefined } };
 }

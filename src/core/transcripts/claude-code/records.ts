@@ -53,10 +53,14 @@ export function readClaudePrompt(content: unknown): string {
 const REFUSED =
   /^(?:The user doesn't want to (?:proceed|take this action)|Permission for this tool use was denied)/;
 const REASON = /(?:the user said|reason for the rejection):\s*([\s\S]*?)(?:\n\nNote: |$)/;
+/** The host gives this as the person's reason when they choose to talk about the agent's questions. */
+const CLARIFY = 'The user wants to clarify these questions';
 
 /** Returns the person's reason, which may be empty, or undefined if the result is no refusal of theirs. */
 export function readRefusalReason(result: string): string | undefined {
-  return REFUSED.test(result) ? (REASON.exec(result)?.[1]?.trim() ?? '') : undefined;
+  if (!REFUSED.test(result)) return undefined;
+  const reason = REASON.exec(result)?.[1]?.trim() ?? '';
+  return reason.startsWith(CLARIFY) ? '' : reason;
 }
 
 /** Both tools take a `command`. */

@@ -44,6 +44,7 @@ export function EntryView({ id, namesPage }: { id: string; namesPage: boolean })
           </ReviewNotice>
           <Markdown text={entry.body} file={entry.file} title={entry.title} />
           <ScopePanel entry={entry} />
+          <TriggersPanel entry={entry} />
           <LinksPanel entry={entry} />
           <SentPanel entry={entry} />
           <HistoryPanel key={entry.id} id={entry.id} />
@@ -137,11 +138,41 @@ export function ScopePanel({ entry }: { entry: EntryData }): VNode {
           const address = key === 'paths' || key === 'symbols' ? atPath : undefined;
           return <Chips key={key} name={SCOPE_KEY_INFO[key].label} items={keys[key]} address={address} />;
         })}
+        <Fact name="Blocks">{entry.block && 'A violation is refused every time'}</Fact>
+        <Chips name="Requires" items={entry.requires} />
         <Chips name="Tags" items={keys.tags} address={(tag) => href(['entries'], { tag })} />
         <Chips name="Entities" items={keys.entities} address={(q) => href(['commits'], { q })} />
         <Fact name="Keywords">{keys.keywords.join(', ')}</Fact>
         <Fact name="Evidence">{evidence}</Fact>
       </dl>
+    </Panel>
+  );
+}
+
+function TriggersPanel({ entry: { triggers, title } }: { entry: EntryData }): VNode | null {
+  const pending = triggers.filter(({ written }) => !written).length;
+  if (pending === triggers.length) return null;
+  return (
+    <Panel title="Triggers">
+      {triggers.map(
+        ({ heading, startLine, written }) =>
+          written && (
+            <dl class="facts" key={startLine}>
+              <Fact name="Section">
+                <strong>{heading || title}</strong>, line {startLine}
+                {written.skip && '. It holds no rule.'}
+              </Fact>
+              <Chips name="On text" items={written.when ?? []} />
+              <Chips name="In files" items={written.paths ?? []} />
+              <Chips name="On a command" items={written.whenCommand ?? []} />
+              <Fact name="Keywords">{written.keywords?.join(', ')}</Fact>
+              <Fact name="Answers">{written.questions?.join(' ')}</Fact>
+            </dl>
+          ),
+      )}
+      {pending > 0 && (
+        <p>Pending: {formatQuantity(pending, 'section')}. /heed:adopt writes their triggers.</p>
+      )}
     </Panel>
   );
 }
