@@ -45,12 +45,12 @@ const TRIGGERED_ODDS = {
 };
 /** The fewer sections have triggers, the less likely one is to fire by chance. This multiplies the log of how many times fewer. */
 const FEW_TRIGGERS = { odds: 0.6, fittedOn: 1_450, least: 20 };
-export const TRIGGERED_FLOOR = 0.23;
+export const TRIGGERED_FLOOR = 0.19;
 /**
  * These are added to the odds of a section that has triggers and is matched by its words alone. Its keywords raise
  * its score, and if it has expressions, none of them fired.
  */
-const UNFIRED_ODDS = { words: -1, expressions: -4.4, beforeAnyCall: -1.5 };
+const UNFIRED_ODDS = { words: -1, expressions: -3.4, beforeAnyCall: -1.5 };
 
 /** The confidence that the best section needs. Words must match better where there is no edit or command. */
 export const CONFIDENCE_FLOOR: Record<Cue['event'], number> = {
