@@ -32,7 +32,7 @@ const MAX_TRANSCRIPT_BYTES = 8 * 1024 * 1024;
 const MAX_FILES = 200;
 const MAX_CHARS = 20_000;
 const LIMIT_MS = 10_000;
-/** An expression is noisy if it matches at least `count` of either, and this share of them. */
+/** A section is noisy if its expressions together match this share. Each that matched `count` times is reported. */
 const NOISY = { count: 2, commits: 0.05, commands: 0.03 };
 
 /** The lines that one commit added to one file, or one command. Samples of one commit have the same `unit`. */
@@ -81,18 +81,14 @@ export function tryOnRecentWork(
       }
     });
     tried[of] = units.size;
-    for (const [
-      { pattern },
-      {
-        at,
-        units: { size: matched },
-        example,
-      },
-    ] of matches)
-      if (matched >= Math.max(NOISY.count, NOISY[of] * units.size))
+    const bySection = new Map<number, string[]>();
+    for (const { at, units } of matches.values()) for (const unit of units) addTo(bySection, at, unit);
+    const isNoisy = (at: number): boolean => new Set(bySection.get(at)).size >= NOISY[of] * tried[of];
+    for (const [{ pattern }, { at, units, example }] of matches)
+      if (units.size >= NOISY.count && isNoisy(at))
         addTo(noisy, at, {
           expression: pattern,
-          matched,
+          matched: units.size,
           of,
           example: clip(cleanQuote(project, example), 100),
         });
