@@ -109,6 +109,10 @@ describe("the agent's commit", () => {
     expect(named('cd src; git add made.js; git commit -m "a b"')).toEqual(['src/made.js']);
     expect(named('git commit -qam x')).toEqual(['src/price.js']);
     expect([named('git add README.md && git commit -m src'), named('git commit -m x')]).toEqual([null, null]);
+    expect(sessionIn(box).before(bash('cd $COPY/shop && git commit -am x'))).toMatchObject({
+      text: '',
+      notice: '',
+    });
     expect(box.git('status', '--porcelain')).toBe(before);
     box.git('add', 'src/made.js');
     box.write('src/made.js', 'mended();\n');

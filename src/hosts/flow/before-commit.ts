@@ -1,4 +1,5 @@
 import { findProject, isGit, isOptedIn } from '../../base/project/project';
+import { tryStat } from '../../base/util/files';
 import { clip, hashText } from '../../base/util/text';
 import type { Context } from '../../core/inject/context';
 import type { HookCall } from '../../core/inject/cue';
@@ -29,8 +30,9 @@ export function beforeCommit(
 ): Delivery | undefined {
   const { planCommit, checkPlannedCommit, mayBlock } = loadIndexerAndCapture();
   const plan = planCommit(call.command, cwd);
-  const project = plan && findProject(plan.folder);
-  if (!project || !isGit(project) || !isOptedIn(project)) return undefined;
+  // The line may make the folder first, or name it by a variable.
+  const project = plan && tryStat(plan.folder) && findProject(plan.folder);
+  if (!plan || !project || !isGit(project) || !isOptedIn(project)) return undefined;
   return withIndex(project, 'full', (index): Delivery | undefined => {
     const { checksCommits, blocking, settings } = index.meta;
     if (!checksCommits) return undefined;
