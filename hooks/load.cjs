@@ -37,7 +37,17 @@ function load(name) {
 
 /** Writes the compiled form for this version of Node, if there is none and `dist/` can be written. */
 function compile() {
-  for (const name of ['prompt', 'pre-tool-use', 'post-tool-use', 'agent', 'cli', 'charset', 'code']) {
+  for (const name of [
+    'prompt',
+    'pre-tool-use',
+    'post-tool-use',
+    'agent',
+    'session-start',
+    'heavy',
+    'cli',
+    'charset',
+    'code',
+  ]) {
     const file = compiledFile(name);
     if (fs.existsSync(file)) continue;
     const v8 = require('node:v8');

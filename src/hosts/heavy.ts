@@ -5,7 +5,7 @@ process.env.GIT_NO_LAZY_FETCH = '1';
 export { CAPTURE_LISTENERS } from '../api/capture-listeners';
 export { redactForProject } from '../base/redact/project';
 export { captureInHook, captureMoments, captureNew } from '../core/capture/capture';
-export { openIndexWithoutWaiting, refreshInBackground } from '../core/index/refresh';
+export { openIndexWithoutWaiting } from '../core/index/refresh';
 export { mayBlock } from '../core/inject/block';
 export { inheritContext } from '../core/inject/forked';
 export { syncSafetyCopies } from '../core/store/safety-copies';

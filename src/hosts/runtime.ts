@@ -1,27 +1,34 @@
 import fs from 'node:fs';
-import path from 'node:path';
 import { findOffSwitch } from '../base/config/quick-read';
 import { type HookName, noteFailure, noteSuccess } from '../base/project/health';
 import type { Project } from '../base/project/project';
 import { errorMessage, explainError, type HeedError, systemCode } from '../base/util/errors';
 import { attempt, sleep } from '../base/util/files';
+import { loadBundle } from '../base/util/plugin';
 import { formatProblem } from '../base/util/problem';
-import { type FreshnessCheck, openIndexIfCurrent, openStoredIndex } from '../core/index/files';
+import { shared } from '../base/util/relayed';
+import {
+  type FreshnessCheck,
+  LARGE_STORE,
+  openIndexIfCurrent,
+  openStoredIndex,
+  refreshInBackground,
+} from '../core/index/files';
 import type { Index } from '../core/index/reader';
 import { DamagedIndexError } from '../core/index/table';
 import { OutdatedIndexError } from '../core/inject/deliver';
 import { noteOutage } from './outages';
 
-export function loadIndexerAndCapture(): typeof import('./heavy') {
-  return require(path.join(__dirname, 'heavy.cjs'));
-}
+let heavy: unknown;
 
-/** An index of more entries takes longer to build than a hook should wait after every commit. */
-const LARGE_STORE = 300;
+export function loadIndexerAndCapture(): typeof import('./heavy') {
+  heavy ??= loadBundle('heavy');
+  return heavy as typeof import('./heavy');
+}
 
 /**
  * Runs `use` on a current index, loading the indexer only if a stamp says that a source changed. With
- * `later`, a large index is used as it is, and brought up to date in the background. Returns undefined while
+ * `later`, a large index is used as it is, and with `thorough` if its stamps hold; the background then checks it. Returns undefined while
  * a large first build is still under way, or if heed is switched off.
  */
 export function withIndex<T>(
@@ -45,11 +52,9 @@ export function withIndex<T>(
     return work(index);
   };
   const current =
-    check === 'thorough'
-      ? undefined
-      : check === 'later'
-        ? openLargeIndex(project)
-        : openIndexIfCurrent(project, check);
+    check === 'thorough' || check === 'later'
+      ? openLargeIndex(project, check)
+      : openIndexIfCurrent(project, check);
   if (!current) return refreshed();
   try {
     return work(current);
@@ -59,10 +64,10 @@ export function withIndex<T>(
   }
 }
 
-function openLargeIndex(project: Project): Index | undefined {
-  const index = openStoredIndex(project);
+function openLargeIndex(project: Project, check: 'thorough' | 'later'): Index | undefined {
+  const index = check === 'later' ? openStoredIndex(project) : openIndexIfCurrent(project, 'full');
   if (!index || index.meta.entries <= LARGE_STORE) return undefined;
-  loadIndexerAndCapture().refreshInBackground(project);
+  refreshInBackground(project);
   return index;
 }
 
@@ -78,6 +83,7 @@ export function failOpen<T>(project: Project, hook: HookName, work: () => T): T 
   try {
     return work();
   } catch (error) {
+    if (shared.heedRelayedRun?.isDeclined) throw error;
     hasFailed = true;
     attempt(() => {
       const { topic, message } = describeFailure(project, error);
@@ -105,6 +111,7 @@ function describeFailure(project: Project, error: unknown): { topic: string; mes
 
 /** `process.stdin` and `process.stdout` would each load Node's streams. */
 export function readStdin(): string {
+  if (shared.heedRelayedRun) return shared.heedRelayedRun.input;
   const chunks: Buffer[] = [];
   for (;;) {
     const chunk = Buffer.allocUnsafeSlow(65_536);
@@ -115,6 +122,10 @@ export function readStdin(): string {
 }
 
 export function writeStdout(text: string): void {
+  if (shared.heedRelayedRun) {
+    shared.heedRelayedRun.output += text;
+    return;
+  }
   let rest = Buffer.from(text);
   while (rest.length > 0) rest = rest.subarray(whenReady(() => fs.writeSync(1, rest)) || rest.length);
 }

@@ -6,6 +6,7 @@ import * as z from 'zod';
 import { Api } from '../api/api';
 import { findOffSwitch } from '../base/config/quick-read';
 import { describeOldClaudeCode, noteClaudeCodeVersion } from '../base/project/claude-code-version';
+import { HOST } from '../base/project/host';
 import { findProject, type Project, requireProject } from '../base/project/project';
 import { errorMessage, explainError, HeedError } from '../base/util/errors';
 import { VERSION } from '../base/util/plugin';
@@ -28,6 +29,7 @@ import {
 import { describePendingBatch, describeSetResult } from '../report/triggers';
 import { describeWhy } from '../report/why';
 import { codeTool, MAX_ANSWER_CHARS } from './code-tool';
+import { serveRelay } from './relay';
 
 const INSTRUCTIONS =
   "heed holds this project's conventions and what earlier work taught. What applies reaches you as you work. Search it when you need to know why code is the way it is, or how something is done here.";
@@ -214,6 +216,7 @@ export async function serveMcp(home: string): Promise<void> {
       (error) => console.error(`heed: ${errorMessage(error)}`),
     );
     indexCodeSoon(project);
+    if (!HOST) serveRelay(home);
     process.stdin.once('close', () => stopWatching());
   }
   await createServer(home).connect(new StdioServerTransport());

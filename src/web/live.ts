@@ -32,7 +32,7 @@ export class LiveProject {
     this.snapshot = new Snapshot(project, openFreshIndex(project), this.traces);
     this.stamps = this.unwatchedStamps(this.snapshot.index);
     // The index is rebuilt in this process, so that no child process is left behind when the viewer ends.
-    watchSources(project, (index) => this.useIndex(index), onError, openFreshIndex);
+    watchSources(project, (index) => this.useIndex(index), onError, true);
     setInterval(() => {
       try {
         if (this.listeners.size > 0) this.current();

@@ -1,7 +1,9 @@
 /* This folder runs git, parses its output, and decides which paths a repository may make heed touch. */
+
 import fs from 'node:fs';
 import path from 'node:path';
-import { systemCode } from '../util/errors';
+import { chargeGitTime } from '../util/deadline';
+import { OutOfTimeError, systemCode } from '../util/errors';
 import type { Problem } from '../util/problem';
 import { GitError, isRepositoryDamage, isUnknownName, noteGitFailure } from './failure';
 
@@ -31,16 +33,18 @@ function spawnGit(
   const env: NodeJS.ProcessEnv = { ...process.env, GIT_OPTIONAL_LOCKS: '0', GIT_FLUSH: '0', ...extraEnv };
   for (const name of unset) delete env[name];
   // The module is loaded here and not imported, since most hook runs never start a process.
-  const result = process
-    .getBuiltinModule('node:child_process')
-    .spawnSync('git', ['-C', path.resolve(cwd), ...args], {
+  const result = chargeGitTime((timeout) =>
+    process.getBuiltinModule('node:child_process').spawnSync('git', ['-C', path.resolve(cwd), ...args], {
       // Windows looks for a program in the starting folder first, so git must not start in the repository.
       cwd: path.parse(process.execPath).root,
       env,
       input,
       maxBuffer: 1 << 28,
+      timeout,
       windowsHide: true,
-    });
+    }),
+  );
+  if (systemCode(result.error) === 'ETIMEDOUT') throw new OutOfTimeError();
   if (systemCode(result.error) === 'ENOENT')
     throw new GitError('git is not on the PATH', 'Install git 2.31 or later.');
   if (result.status === 0) return result.stdout;

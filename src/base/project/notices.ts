@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { attempt, listFolder, readText, writeAtomic } from '../util/files';
+import { requireOwnProcess } from '../util/relayed';
 import { clonePath, type GitProject } from './project';
 import { tryRemoveOwnPath } from './remove';
 
@@ -13,6 +14,6 @@ export function takeNotices(project: GitProject): string[] {
   const folder = clonePath(project, 'notices');
   return listFolder(folder).flatMap((name) => {
     const text = name.endsWith('.txt') && readText(path.join(folder, name));
-    return text && tryRemoveOwnPath(project, path.join(folder, name)) ? [text] : [];
+    return text && requireOwnProcess() && tryRemoveOwnPath(project, path.join(folder, name)) ? [text] : [];
   });
 }

@@ -76,6 +76,11 @@ export function stateDirFor(root: string): string {
   return path.join(stateHome(), 'projects', `${safeName(path.basename(root))}-${hashText(root)}`);
 }
 
+/** The state that the worktrees of a clone share. */
+export function cloneStateDir(project: Project): string {
+  return stateDirFor(project.git ? path.dirname(project.git.commonDir) : project.root);
+}
+
 export function isGit(project: Project): project is GitProject {
   return project.git !== undefined;
 }

@@ -74,3 +74,10 @@ export function systemCode(error: unknown): string | undefined {
 export function isHeedError(error: unknown): error is HeedError {
   return error instanceof Error && error.name === 'HeedError';
 }
+
+/** A hook has used up its time. What is left goes to a background process. */
+export class OutOfTimeError extends Error {
+  constructor() {
+    super('it ran out of time');
+  }
+}

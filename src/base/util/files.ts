@@ -55,8 +55,10 @@ export function tryStat(file: string): fs.Stats | undefined {
 /** A number that changes when the file or folder does; 0 if it is absent. No tool can set ctime back. */
 export function readStamp(file: string): number {
   const stat = tryStat(file);
-  return stat ? stat.ctimeMs + stat.size / 1024 : 0;
+  return stat ? toStamp(stat.ctimeMs, stat.size) : 0;
 }
+
+export const toStamp = (changed: number, size: number): number => changed + size / 1024;
 
 /** The name of a file that `writeAtomic` is still writing, with its process id. */
 export const SCRATCH_NAME = /(?:^|\/)\.(\d+)-\w+\.tmp$/;
@@ -155,6 +157,14 @@ export function realPath(file: string): string {
 
 /** `file` relative to `folder`, with forward slashes, or undefined if it lies outside. */
 export function pathInside(folder: string, file: string): string | undefined {
+  // `path.relative` is slow enough to count in a large store, and most paths are plain.
+  if (
+    path.sep === '/' &&
+    file[folder.length] === '/' &&
+    file.startsWith(folder) &&
+    !/\/(?:\.\.?)?(?:\/|$)/.test(file)
+  )
+    return file.slice(folder.length + 1);
   const relative = path.relative(folder, file);
   if (relative === '..' || relative.startsWith(`..${path.sep}`) || path.isAbsolute(relative))
     return undefined;

@@ -1,5 +1,6 @@
 export type ProblemCode =
   | 'file-skipped'
+  | 'summaries-skipped'
   | 'merge-conflict'
   | 'link-refused'
   | 'folder-unreadable'

@@ -3,6 +3,7 @@ import { type Settings, SHARE_DESCRIPTIONS } from '../../base/config/settings';
 import type { GitProject } from '../../base/project/project';
 import { tryRemoveOwnPath } from '../../base/project/remove';
 import { readJsonFolder, writeJson } from '../../base/util/files';
+import { requireOwnProcess } from '../../base/util/relayed';
 import { clip, formatCount } from '../../base/util/text';
 import { worktreePath } from './hook-state';
 
@@ -52,7 +53,13 @@ export function leaveFollowUp(project: GitProject, followUp: FollowUp): void {
 /** A session claims a follow-up by deleting its file, so two sessions never both ask. */
 export function takeFollowUps(project: GitProject, isDue: (followUp: FollowUp) => boolean): FollowUp[] {
   return readJsonFolder<FollowUp>(followUpsFolder(project))
-    .filter((one) => one.sessions && isDue(one) && tryRemoveOwnPath(project, followUpFile(project, one)))
+    .filter(
+      (one) =>
+        one.sessions &&
+        isDue(one) &&
+        requireOwnProcess() &&
+        tryRemoveOwnPath(project, followUpFile(project, one)),
+    )
     .sort((a, b) => a.at - b.at);
 }
 

@@ -1,4 +1,5 @@
 /* Turns each new commit, and the agent sessions behind it, into a summary and drafts. */
+
 import fs from 'node:fs';
 import path from 'node:path';
 import { findOnHead, readCommit, resolveCommit } from '../../base/git/commits';
@@ -8,7 +9,8 @@ import { noteSuccess } from '../../base/project/health';
 import { clonePath, type GitProject, requireOptedIn, STORE } from '../../base/project/project';
 import { KEEP_MS, pruneFolder, pruneState } from '../../base/project/prune';
 import { sweepScratch } from '../../base/project/remove';
-import { HeedError } from '../../base/util/errors';
+import { withHookDeadline } from '../../base/util/deadline';
+import { HeedError, OutOfTimeError } from '../../base/util/errors';
 import { BusyError } from '../../base/util/lock';
 import { startDetached } from '../../base/util/plugin';
 import { openFreshIndex } from '../index/refresh';
@@ -30,7 +32,8 @@ import { findPendingCommits } from './pending';
 import { type CaptureResult, summariseCommit } from './summarise';
 
 /** How long a hook waits for a capture that git's hook has begun, and how many bytes it reads itself. */
-const HOOK_LIMITS = { waitMs: 3_000, bytes: 32 * 1024 * 1024 };
+const HOOK_LIMITS = { waitMs: 3_000, bytes: 16 * 1024 * 1024 };
+const HOOK_DEADLINE_MS = 1_000;
 
 /** Summarises this worktree's new commits. It is safe to repeat, and to run in several processes at once. */
 export function captureNew(
@@ -70,9 +73,10 @@ export function captureNew(
 /** Captures for a hook, and leaves slow work to a background process. Returns true after a commit. */
 export function captureInHook(project: GitProject, listeners: CaptureListener[]): boolean {
   try {
-    return captureNew(project, listeners, HOOK_LIMITS).length > 0;
+    return withHookDeadline(HOOK_DEADLINE_MS, () => captureNew(project, listeners, HOOK_LIMITS)).length > 0;
   } catch (error) {
-    if (!(error instanceof BacklogError || error instanceof BusyError)) throw error;
+    if (!(error instanceof BacklogError || error instanceof BusyError || error instanceof OutOfTimeError))
+      throw error;
     noteCaughtUp(project, reflogStamp(project));
     startDetached(project.root, ['capture']);
     return true;

@@ -5,7 +5,7 @@ import { errorMessage } from '../../base/util/errors';
 import { acquireLock, withLock } from '../../base/util/lock';
 import type { OnProgress } from '../../base/util/progress';
 import { fitChecklists } from '../entries/checklist-text';
-import { openFreshIndex } from '../index/refresh';
+import { openFreshNotes } from '../index/refresh';
 import { type LearnedLine, learnLines } from '../learn/lines';
 import { observeSession } from '../learn/observe';
 import {
@@ -43,7 +43,7 @@ export function learnFromSessions(
     if (records.length > 0) withStoreLock(project, () => writeChecklists(project, chosen, all), LOCK_WAIT_MS);
     pruneSessionRecords(project, records, new Set(chosen.flatMap(({ sessions }) => sessions)));
   });
-  openFreshIndex(project).close();
+  openFreshNotes(project).close();
 }
 
 /**
@@ -69,7 +69,7 @@ function readNewSessions(project: GitProject, since: number, onProgress?: OnProg
   const records = new Map(readSessionRecords(project).map((record) => [record.id, record]));
   const candidates = new CandidateSessions(project, since);
   const unread = candidates.all().filter(({ id, stamp }) => records.get(id)?.stamp !== stamp);
-  const index = openFreshIndex(project);
+  const index = openFreshNotes(project);
   for (const [place, candidate] of unread.entries()) {
     const session = candidates.read(candidate);
     onProgress?.('Learning from sessions', place + 1, unread.length);

@@ -38,8 +38,9 @@ export function assembleIndex(
   idsByCommit: Map<string, string[]>,
   problems: Problem[],
   meta: BuildMeta,
+  more: Record<string, unknown> = {},
 ): Buffer {
-  const records: Records = new Map();
+  const records: Records = new Map(Object.entries(more));
   const all = numberItems(items);
   const hostKeys = new Set(
     all.filter((item) => item.hostLoads).flatMap((item) => item.sections.map(({ key }) => key)),
@@ -109,6 +110,7 @@ export function assembleIndex(
       ({ entry }) => isInForce(entry) && !isUnconfirmed(entry),
       owners.length,
     ),
+    notes: all.length,
     entries: all.length,
     sections: owners.length,
   } satisfies IndexMeta);
@@ -174,21 +176,25 @@ function isShortAndUnscoped(item: NumberedItem): boolean {
 
 function addPostings(records: Records, all: NumberedItem[], owners: number[]): void {
   const postings = new Map<string, number[]>();
+  const unit = 2 ** POSTING.shift;
   for (const { entry, weights: sections } of all) {
     sections.forEach(({ terms, weights }, i) => {
       if (!terms) return;
       terms.split(' ').forEach((term, t) => {
-        addTo(postings, term, (entry.firstSection + i) * 2 ** POSTING.shift + (weights[t] ?? 0));
+        addTo(postings, term, (entry.firstSection + i) * unit + (weights[t] ?? 0));
       });
     });
   }
   for (const [term, list] of postings) {
-    const best = new Map<number, number>();
+    // An entry's sections follow one another, so its best weight is always in the last posting.
+    const entries: number[] = [];
+    let last = -1;
     for (const posting of list) {
       const entry = owners[posting >>> POSTING.shift] ?? 0;
-      best.set(entry, Math.max(best.get(entry) ?? 0, posting & POSTING.steps));
+      const best = entry === last ? (entries.pop() as number) : 0;
+      entries.push(Math.max(best, entry * unit + (posting & POSTING.steps)));
+      last = entry;
     }
-    const entries = Array.from(best, ([entry, weight]) => entry * 2 ** POSTING.shift + weight);
     records.set(KEY.term(term), new Uint32Array([list.length].concat(list, entries)));
   }
 }

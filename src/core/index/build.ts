@@ -1,10 +1,14 @@
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
 import { unlessGitFails } from '../../base/git/failure';
 import type { Project } from '../../base/project/project';
+import { tryGet } from '../../base/util/files';
 import { BUILD } from '../../base/util/plugin';
 import type { Problem } from '../../base/util/problem';
 import { hashText } from '../../base/util/text';
 import { withTimeLimit } from '../../base/util/time-limit';
 import { packFileName } from '../entries/place';
+import { isInStore } from '../entries/source-traits';
 import { EMPTY_LOG } from '../sources/log';
 import type { SourceFile } from '../sources/source-file';
 import { analyseCommitEntry, analyseSource, type SourceAnalysis, skipFile } from './analyse';
@@ -13,13 +17,13 @@ import { type CitedFileLocations, collectCitedFiles, followMoves, locateCitedFil
 import type { AnalysedTriggers, IndexItem } from './content';
 import { withDerivedStatus } from './derived-status';
 import { dropExportedRules, type ExportedEntries } from './exported-entries';
-import { MAX_SECTIONS } from './format';
+import { KEY, MAX_SECTIONS } from './format';
 import { fileVersion, type Survey } from './survey';
 import { analyseTriggerFile, attachTriggers } from './triggers';
 
 /** Some markdown takes minutes to parse, however small it is. */
 const FILE_LIMIT_MS = 20_000;
-const HOOK_FILE_LIMIT_MS = 1_500;
+const HOOK_FILE_LIMIT_MS = 1_000;
 
 /** The signature of an index that a hook had no time to finish. No survey has it, so it is never reused. */
 export const PARTIAL_SIGNATURE = 'partial';
@@ -28,18 +32,20 @@ export interface BuildOptions {
   /** Parse every file again. */
   rebuild?: boolean;
   onProgress?: (done: number, total: number) => void;
-  /** The time at which a hook must stop parsing. */
-  deadline?: number;
+  /** Gives the milliseconds that a hook has left for parsing. */
+  deadline?: () => number;
 }
 
 interface CachedAnalysis {
   /** The file's stamp and place when it was analysed. For an entry in a commit message, the entry's hash. */
   version: string;
   since: number;
+  /** A hash of the file's bytes and place. */
+  content?: string;
   analysis: SourceAnalysis;
 }
 
-/** The key is a file's path, its name in a pack, or the id of an entry that has no file. */
+/** The key is a file's path in the work tree, its name in a pack, or the id of an entry that has no file. */
 export type AnalysisCache = Map<string, CachedAnalysis>;
 
 /** A file, or an entry in a commit message. `analyse` returns undefined if a hook has no time for it. */
@@ -48,16 +54,22 @@ interface BuildInput extends Pick<IndexItem, 'stamp' | 'hostLoads'> {
   name: string;
   version: string;
   isPacked?: boolean;
+  hash?: () => string | undefined;
   analyse: () => SourceAnalysis | undefined;
 }
 
 /** A pack's file is cached by its name in the pack, as `pack update` moves even the unchanged files. */
-export const cacheKey = ({ path, place }: SourceFile): string =>
-  place.pack ? packFileName(place.pack) : path;
+export const cacheKey = ({ place }: SourceFile): string =>
+  place.pack ? packFileName(place.pack) : place.file;
 
-export function findUncachedFiles(survey: Survey, cache: AnalysisCache | undefined): SourceFile[] {
-  return survey.files.filter(
-    (file) => cache?.get(cacheKey(file))?.version !== fileVersion(file, survey.stamps),
+/** A checkout and a new worktree give files new stamps, and most of them the same content. */
+export function hashSource(file: string, place: unknown): string | undefined {
+  return tryGet(() =>
+    createHash('sha256')
+      .update(JSON.stringify(place))
+      .update(fs.readFileSync(file))
+      .digest('base64')
+      .slice(0, 22),
   );
 }
 
@@ -67,14 +79,14 @@ export function buildIndex(
   survey: Survey,
   old: AnalysisCache | undefined,
   options: BuildOptions,
-): { bytes: Buffer; cache: AnalysisCache; whereabouts: CitedFileLocations } {
+): { bytes: Buffer; cache: AnalysisCache; whereabouts: CitedFileLocations; isWhole: boolean } {
   const surveyed = [...survey.problems];
   const {
     entries: stated,
     retired,
     idsByCommit,
   } = unlessGitFails(surveyed, survey.log.load) ?? EMPTY_LOG.load();
-  const isInTime = (): boolean => Date.now() < (options.deadline ?? Number.POSITIVE_INFINITY);
+  const isInTime = (): boolean => (options.deadline?.() ?? 1) > 0;
   const inputs: BuildInput[] = [
     ...survey.files.map((file) => ({
       key: cacheKey(file),
@@ -83,10 +95,12 @@ export function buildIndex(
       stamp: survey.stamps.get(file.path) ?? 0,
       hostLoads: file.hostLoads,
       isPacked: Boolean(file.place.pack),
+      hash: () => hashSource(file.path, file.place),
       analyse: () => analyseInTime(file, options.deadline),
     })),
     ...survey.triggerFiles.map(({ path, file, isPacked }) => ({
-      key: path,
+      key: file,
+      hash: () => hashSource(path, file),
       name: file,
       version: String(survey.stamps.get(path)),
       stamp: 0,
@@ -133,8 +147,14 @@ export function buildIndex(
     idsByCommit,
     all,
     meta,
+    {
+      [KEY.retired]: [
+        ...retired,
+        ...distinct.flatMap(({ entry }) => (isInStore(entry) ? entry.supersedes : [])),
+      ],
+    },
   );
-  return { bytes, cache, whereabouts };
+  return { bytes, cache, whereabouts, isWhole };
 }
 
 function analyseAll(
@@ -161,12 +181,14 @@ function analyseAll(
   for (const input of inputs) {
     const { key, version, stamp, hostLoads } = input;
     const before = old?.get(key);
-    const analysis = changed.has(input) ? input.analyse() : before?.analysis;
+    const content = changed.has(input) ? input.hash?.() : before?.content;
+    const isKnown = !changed.has(input) || (!rebuild && content !== undefined && content === before?.content);
+    const analysis = isKnown ? before?.analysis : input.analyse();
     isWhole &&= analysis !== undefined;
     if (!analysis) continue;
     if (changed.has(input)) onProgress?.(++done, changed.size);
     const since = before?.since ?? (old ? Date.now() : 0);
-    cache.set(key, { version, since, analysis });
+    cache.set(key, { version, since, content, analysis });
     // Nobody here can mend a pack's file, so its faults are shown when it is fetched.
     if (!input.isPacked) problems.push(...analysis.problems);
     if (hostLoads && analysis.carried) carried.push(analysis.carried);
@@ -189,9 +211,9 @@ function analyseAll(
 /** Returns undefined if a hook has no time for the file. */
 export function analyseInTime(
   file: Pick<SourceFile, 'path' | 'place'>,
-  deadline?: number,
+  deadline?: () => number,
 ): SourceAnalysis | undefined {
-  const limit = deadline === undefined ? FILE_LIMIT_MS : Math.min(HOOK_FILE_LIMIT_MS, deadline - Date.now());
+  const limit = deadline === undefined ? FILE_LIMIT_MS : deadline() > 0 ? HOOK_FILE_LIMIT_MS : 0;
   const analysis = limit > 0 ? withTimeLimit(limit, () => analyseSource(file)) : undefined;
   if (analysis || deadline !== undefined) return analysis;
   const why = `it took more than ${FILE_LIMIT_MS / 1000} seconds to parse`;

@@ -3,9 +3,14 @@ import path from 'node:path';
 import { HOST } from '../../base/project/host';
 import type { Project } from '../../base/project/project';
 import { readJson, readStamp } from '../../base/util/files';
-import { BUILD } from '../../base/util/plugin';
+import { isLocked } from '../../base/util/lock';
+import { BUILD, startDetached } from '../../base/util/plugin';
+import { probeWrite } from '../../base/util/probe';
 import { Index } from './reader';
 import { Table } from './table';
+
+/** An index of more entries takes longer to build than anyone should wait, unless they need its result. */
+export const LARGE_STORE = 300;
 
 /** The state of the sources when the index was made. */
 export interface Stamps {
@@ -75,4 +80,9 @@ function areStampsCurrent(saved: Stamps | undefined, index: Index, first?: numbe
 
 function isUnchanged(pair: Stamps['stamps'][number]): boolean {
   return pair[1] === 0 ? !fs.existsSync(pair[0]) : readStamp(pair[0]) === pair[1];
+}
+
+export function refreshInBackground(project: Project): void {
+  if (!isLocked(indexFiles(project).lock) && !probeWrite(project.stateDir))
+    startDetached(project.root, ['index', '--no-download']);
 }

@@ -21,6 +21,10 @@ export const KEY = {
   /** For each entry: its `TRAIT` bits, the languages it is limited to, and those its examples are in. */
   traits: 'traits',
   summaries: 'summaries',
+  /** The names of all that entries and commits supersede. */
+  retired: 'retired',
+  /** The files that a shard of summaries leaves out, as they are of another kind. */
+  misfiled: 'misfiled',
   /** The entries that one commit taught, by its summary's id or its `Lore-id`. */
   learned: (name: string): string => `l:${name}`,
   /** The entries in a commit's message and note, if the index has them all. */
@@ -122,6 +126,8 @@ export interface IndexMeta extends BuildMeta {
   checksCommits: boolean;
   /** How many sections have triggers, or are marked as needing none. */
   sectionsWithTriggers: number;
+  /** How many of the entries are in the table that hooks read. */
+  notes: number;
   entries: number;
   sections: number;
 }

@@ -12,7 +12,8 @@ import {
   KEY,
   type Overview,
 } from './format';
-import { DamagedIndexError, type Table } from './table';
+import type { Records } from './table';
+import { DamagedIndexError } from './table';
 
 /** The index, read a part at a time. */
 export class Index {
@@ -22,7 +23,7 @@ export class Index {
   private readonly entryCache = new Map<number, IndexedEntry>();
   private readonly columns = new Map<string, Uint32Array>();
 
-  constructor(private readonly table: Table) {
+  constructor(readonly table: Records) {
     this.meta = this.required(KEY.meta);
   }
 

@@ -1,14 +1,17 @@
 /* Keeps the index current: one binary file, built from the sources, that hooks and searches read. */
 
 import fs from 'node:fs';
+import path from 'node:path';
 import v8 from 'node:v8';
 import type { Project } from '../../base/project/project';
-import { sumBy } from '../../base/util/collections';
-import { attempt, readStamp, writeAtomic, writeCache } from '../../base/util/files';
+import { cloneStateDir } from '../../base/project/project';
+import { hookDeadline, startDeadline } from '../../base/util/deadline';
+import { OutOfTimeError } from '../../base/util/errors';
+import { attempt, readStamp, readText, writeAtomic, writeCache, writeJson } from '../../base/util/files';
 import { BusyError, isLocked, withLock } from '../../base/util/lock';
-import { BUILD, startDetached } from '../../base/util/plugin';
-import { probeWrite } from '../../base/util/probe';
+import { BUILD } from '../../base/util/plugin';
 import type { SourceFile } from '../sources/source-file';
+import { listMisfiled, misfiledList } from '../sources/summary-folders';
 import type { SourceAnalysis } from './analyse';
 import {
   type AnalysisCache,
@@ -16,51 +19,67 @@ import {
   type BuildOptions,
   buildIndex,
   cacheKey,
-  findUncachedFiles,
   PARTIAL_SIGNATURE,
 } from './build';
 import { locateCitedFiles } from './cited-files';
-import { indexFiles, openStoredIndex } from './files';
+import { indexFiles, LARGE_STORE, openStoredIndex, refreshInBackground } from './files';
+import { JoinedRecords } from './joined';
 import { Index } from './reader';
+import { openShards } from './shards';
 import { fileVersion, type Survey, saveStamps, surveySources } from './survey';
 import { Table } from './table';
 import { isIntact } from './table-writer';
 
-/** The most that a hook indexes itself. Work beyond any of these limits is left to a background process. */
-const HOOK_LIMITS = { bytes: 1024 * 1024, files: 1_500, commits: 500, totalMs: 4_000 };
+/** The most that a hook does itself: new commits to read, time to parse, and time to wait for another process. */
+const HOOK_LIMITS = { commits: 500, parseMs: 700, waitMs: 1_000 };
 
-/** Returns an index of the sources as they are now. If it cannot be saved, it lives in memory. */
+/** Returns an index of the notes and the summaries as they are now. If it cannot be saved, it lives in memory. */
 export function openFreshIndex(project: Project, options: BuildOptions = {}): Index {
-  const survey = surveySources(project);
-  return (
-    (!options.rebuild && reuseStoredIndex(project, survey)) ||
-    rebuildIndex(project, survey, readCache(project), 120_000, options)
-  );
+  let notes = openFreshNotes(project, options);
+  const { tables, signature, problems, misfiled } = openShards(project, notes.meta, {
+    ...options,
+    deadline: hookDeadline(),
+  });
+  if (
+    misfiled.join() !== listMisfiled(project).join() &&
+    attempt(() => writeJson(misfiledList(project), misfiled))
+  )
+    notes = openFreshNotes(project);
+  if (tables.length + problems.length === 0) return notes;
+  return new Index(new JoinedRecords(notes.table, tables, signature, problems));
 }
 
-/** As `openFreshIndex`, but leaves a large build to the background and meanwhile returns the last index. */
+/** As `openFreshIndex`, without the summaries. This is the index that hooks read. */
+export function openFreshNotes(project: Project, options: BuildOptions = {}): Index {
+  const deadline = hookDeadline();
+  const survey = surveySources(project);
+  const index =
+    (!options.rebuild && reuseStoredIndex(project, survey)) ||
+    rebuildIndex(project, survey, deadline ? HOOK_LIMITS.waitMs : 120_000, { ...options, deadline });
+  if (index && (!deadline || index.meta.signature !== PARTIAL_SIGNATURE)) return index;
+  throw new OutOfTimeError();
+}
+
+/** As `openFreshNotes`, but indexes only what there is time for, patterns first, and leaves the rest to the background. */
 export function openIndexWithoutWaiting(project: Project): Index | undefined {
   const survey = surveySources(project, HOOK_LIMITS.commits);
   const current = reuseStoredIndex(project, survey);
   if (current) return current;
-  const { lock } = indexFiles(project);
   const stored = openStoredIndex(project);
-  if (stored?.meta.signature === PARTIAL_SIGNATURE && isLocked(lock)) return stored;
-  const cache = readCache(project);
-  const changed = findUncachedFiles(survey, cache);
-  const isSmall =
-    changed.length <= HOOK_LIMITS.files && sumBy(changed, (file) => file.size) <= HOOK_LIMITS.bytes;
-  if (isSmall) stored?.close();
-  const index = isSmall
-    ? rebuildIndex(project, survey, cache, 2_000, { deadline: Date.now() + HOOK_LIMITS.totalMs })
-    : stored;
+  if (stored?.meta.signature === PARTIAL_SIGNATURE && isLocked(indexFiles(project).lock)) return stored;
+  const built = rebuildIndex(project, survey, HOOK_LIMITS.waitMs, {
+    deadline: startDeadline(HOOK_LIMITS.parseMs),
+  });
+  if (built) stored?.close();
+  const index = built ?? stored;
   if (index?.meta.signature !== survey.signature) refreshInBackground(project);
   return index;
 }
 
-export function refreshInBackground(project: Project): void {
-  if (!isLocked(indexFiles(project).lock) && !probeWrite(project.stateDir))
-    startDetached(project.root, ['index', '--no-download']);
+/** After a write, spares the next hook the rebuild. Nobody waits for that of a large store. */
+export function refreshSoon(project: Project, last: Index): void {
+  if (last.meta.notes > LARGE_STORE) refreshInBackground(project);
+  else openFreshNotes(project);
 }
 
 /** Returns the stored index if it is intact, and neither a source nor a cited file's path has changed. */
@@ -79,13 +98,13 @@ function reuseStoredIndex(project: Project, survey: Survey): Index | undefined {
   }
 }
 
+/** Undefined if a hook has waited in vain for another process to do it. */
 function rebuildIndex(
   project: Project,
   survey: Survey,
-  cache: AnalysisCache | undefined,
   waitMs: number,
   options: BuildOptions,
-): Index {
+): Index | undefined {
   const files = indexFiles(project);
   let index: Index | undefined;
   try {
@@ -93,22 +112,38 @@ function rebuildIndex(
       // The process that held the lock has probably just done this work.
       const current = !options.rebuild && reuseStoredIndex(project, survey);
       if (current) return current;
-      const built = buildIndex(project, survey, cache, options);
+      const old = readCache(files.parsed);
+      const built = buildIndex(project, survey, old ?? readSharedCache(project), options);
       index = new Index(Table.from(built.bytes));
       writeCache(files.index, built.bytes);
       saveStamps(project, survey, built.whereabouts);
       writeAtomic(files.parsed, v8.serialize({ build: BUILD, cache: built.cache }));
+      if (built.isWhole) writeAtomic(latestCacheNote(project), files.parsed);
       return index;
     });
   } catch (error) {
+    if (error instanceof BusyError && options.deadline) return undefined;
     if (!(error instanceof BusyError) && !(error instanceof Error && 'syscall' in error)) throw error;
-    return index ?? new Index(Table.from(buildIndex(project, survey, cache, options).bytes));
+    return (
+      index ?? new Index(Table.from(buildIndex(project, survey, readCache(files.parsed), options).bytes))
+    );
   }
+}
+
+/** This file names the cache of analyses that any worktree of the clone wrote last. */
+const latestCacheNote = (project: Project): string => path.join(cloneStateDir(project), 'latest-parsed');
+
+/** Another worktree's stamps mean nothing here, so each of its analyses counts only for the same content. */
+function readSharedCache(project: Project): AnalysisCache | undefined {
+  const file = readText(latestCacheNote(project));
+  const cache = file ? readCache(file) : undefined;
+  for (const cached of cache?.values() ?? []) if (cached.content) cached.version = '';
+  return cache;
 }
 
 /** Returns a function that reuses the last build's analyses. Call it straight after `openFreshIndex`. */
 export function createCachedAnalyser(project: Project): (file: SourceFile) => SourceAnalysis | undefined {
-  const cache = readCache(project);
+  const cache = readCache(indexFiles(project).parsed);
   return (file) => {
     const known = cache?.get(cacheKey(file));
     const isCurrent = known?.version === fileVersion(file, new Map([[file.path, readStamp(file.path)]]));
@@ -116,9 +151,9 @@ export function createCachedAnalyser(project: Project): (file: SourceFile) => So
   };
 }
 
-function readCache(project: Project): AnalysisCache | undefined {
+function readCache(file: string): AnalysisCache | undefined {
   try {
-    const { build, cache } = v8.deserialize(fs.readFileSync(indexFiles(project).parsed));
+    const { build, cache } = v8.deserialize(fs.readFileSync(file));
     return build === BUILD && cache instanceof Map ? cache : undefined;
   } catch {
     return undefined;

@@ -1,15 +1,14 @@
 import { createHash } from 'node:crypto';
-import fs from 'node:fs';
 import { configFiles } from '../../base/config/settings';
 import { unlessGitFails } from '../../base/git/failure';
 import { requireTrustedRepository } from '../../base/git/guard';
 import { ignoringGitFailure } from '../../base/git/run';
 import { isGit, type Project } from '../../base/project/project';
-import { readStamp, readText, sleep, writeAtomic } from '../../base/util/files';
+import { readStamp, readText, sleep, toStamp, tryStat, writeAtomic } from '../../base/util/files';
 import { BUILD } from '../../base/util/plugin';
 import type { Problem } from '../../base/util/problem';
 import { sourceTraits } from '../entries/source-traits';
-import { type Discovery, discoverSources } from '../sources/discover';
+import { type Discovery, discoverNotes } from '../sources/discover';
 import { type CommitLog, EMPTY_LOG, logWatchedPaths, scanCommitLog } from '../sources/log';
 import type { SourceFile } from '../sources/source-file';
 import { findSparseStore } from '../sources/sparse';
@@ -19,7 +18,10 @@ import { indexFiles, QUICK_STAMPS, type Stamps } from './files';
 /** File times tick coarsely, so a change this recent could be followed by another with the same stamp. */
 const TICK_MS = 12;
 
-/** The sources as they are now. */
+export const isRacy = (changed: number, started: number): boolean =>
+  changed > started - TICK_MS && changed < Date.now() + TICK_MS;
+
+/** The sources, other than summaries, as they are now. */
 export interface Survey extends Discovery {
   stamps: Map<string, number>;
   log: CommitLog;
@@ -39,17 +41,15 @@ export function surveySources(project: Project, maxCommits?: number): Survey {
   if (sparse) outages.push(sparse);
   for (let round = 0; ; round++) {
     const started = Date.now();
-    const found = ignoringGitFailure(outages, () => discoverSources(project));
+    const found = ignoringGitFailure(outages, () => discoverNotes(project));
     found.problems.unshift(...outages);
-    const stamps = new Map(
-      [...found.watchedPaths, ...[...found.files, ...found.triggerFiles].map((file) => file.path)].map(
-        (file) => [file, readStamp(file)],
-      ),
-    );
-    const racy = [...stamps.keys()].filter((file) => {
-      const changed = stamps.get(file) && fs.statSync(file, { throwIfNoEntry: false })?.ctimeMs;
-      return changed && changed > started - TICK_MS && changed < Date.now() + TICK_MS;
+    const others = [...found.watchedPaths, ...found.triggerFiles.map((file) => file.path)].map((path) => {
+      const stat = tryStat(path);
+      return { path, changed: stat?.ctimeMs ?? 0, size: stat?.size ?? 0 };
     });
+    const all = [...others, ...found.files];
+    const stamps = new Map(all.map(({ path, changed, size }) => [path, toStamp(changed, size)]));
+    const racy = all.filter(({ changed }) => isRacy(changed, started)).map((file) => file.path);
     if (racy.length > 0 && round < 2) {
       sleep(TICK_MS);
       continue;
@@ -79,7 +79,7 @@ export function saveStamps(
   const own = files.filter(({ place }) => !place.pack);
   // heed replaces a checklist's files whole, which the stamp of their folder shows.
   const needsStamp = ({ place }: SourceFile): boolean =>
-    place.kind !== 'summary' && place.kind !== 'doc' && !sourceTraits(place).isChecklist;
+    place.kind !== 'doc' && !sourceTraits(place).isChecklist;
   // Absent sources come first, then the files that changed last, which are the likeliest to change again.
   const recency = ([, stamp]: [string, number]): number => stamp || Number.MAX_VALUE;
   const all = [

@@ -16,6 +16,9 @@ export const padToWord = (length: number): number => (length + 3) & ~3;
 
 export class DamagedIndexError extends Error {}
 
+/** What an index is read from: one table, or several that are joined. */
+export type Records = Pick<Table, 'json' | 'numbers' | 'close'>;
+
 export class Table {
   private readonly slots: number;
 

@@ -4,10 +4,11 @@ import { ignoringGitFailure } from '../../base/git/run';
 import type { Project } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
 import { pathInside, tryStat } from '../../base/util/files';
-import { discoverSources } from '../sources/discover';
+import { discoverNotes, discoverSources } from '../sources/discover';
 import { RULE_FILE_NAME } from '../sources/sources';
+import { LARGE_STORE, openIndexIfCurrent, refreshInBackground } from './files';
 import type { Index } from './reader';
-import { openIndexWithoutWaiting } from './refresh';
+import { openFreshIndex, openIndexWithoutWaiting } from './refresh';
 
 /** A checkout changes many files at once; one refresh serves them all. */
 const SETTLE_MS = 100;
@@ -15,13 +16,13 @@ const START_MS = 1_000;
 
 /**
  * Keeps the index current, so that hooks seldom have to. Returns the function that stops it.
- * By default, a large build is left to a background process.
+ * Without the summaries it watches only what hooks read, and leaves a large build to a background process.
  */
 export function watchSources(
   project: Project,
   onRefresh: (index: Index) => void,
   onError: (error: unknown) => void,
-  openIndex: (project: Project) => Index | undefined = openIndexWithoutWaiting,
+  withSummaries = false,
 ): () => Promise<void> {
   let wanted = new Set<string>();
   let timer: NodeJS.Timeout | undefined;
@@ -44,7 +45,9 @@ export function watchSources(
 
   function refresh(): void {
     try {
-      const { watchedPaths, files, triggerFiles } = ignoringGitFailure([], () => discoverSources(project));
+      const { watchedPaths, files, triggerFiles } = ignoringGitFailure([], () =>
+        (withSummaries ? discoverSources : discoverNotes)(project),
+      );
       const known = [
         ...watchedPaths,
         ...triggerFiles.map((file) => file.path),
@@ -62,7 +65,7 @@ export function watchSources(
       watcher.add(
         unique([...folders, ...known.filter((file) => !wanted.has(path.dirname(file)) && tryStat(file))]),
       );
-      const index = openIndex(project);
+      const index = withSummaries ? openFreshIndex(project) : openSmallIndex(project, files.length);
       if (index) onRefresh(index);
       index?.close();
     } catch (error) {
@@ -89,4 +92,12 @@ function foldersAbove(root: string, file: string): string[] {
   return parent === root || pathInside(path.join(root, '.git'), file) !== undefined
     ? []
     : [parent, ...foldersAbove(root, parent)];
+}
+
+/** A server keeps the memory that a build has taken, so it does only small ones itself. */
+function openSmallIndex(project: Project, files: number): Index | undefined {
+  if (files <= LARGE_STORE) return openIndexWithoutWaiting(project);
+  const index = openIndexIfCurrent(project, 'full');
+  if (!index) refreshInBackground(project);
+  return index;
 }

@@ -5,6 +5,7 @@ import { formatCount } from '../../base/util/text';
 import { KINDS } from '../entries/entry';
 import type { IndexedEntry, Overview } from '../index/format';
 import { outcomeSections } from '../search/outcome';
+import { countSummaryFiles } from '../sources/summary-folders';
 import { createStalenessCheck } from './code-view';
 import {
   claimSelection,
@@ -55,6 +56,8 @@ function composeBrief(
 ): Delivery {
   const { project, index, context } = recipient;
   const overview = index.overview();
+  const summaries = countSummaryFiles(project);
+  if (summaries > 0) overview.kinds.summary = (overview.kinds.summary ?? 0) + summaries;
   const skipped = findSkippedAtStart(recipient);
   if (Object.keys(overview.kinds).length + skipped.length === 0)
     return invitesRules ? { text: `[heed] ${INVITATION}` } : {};

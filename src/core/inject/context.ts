@@ -2,13 +2,19 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Project } from '../../base/project/project';
 import { appendJsonLine, attempt, nonce, readText, safeName } from '../../base/util/files';
+import { shared } from '../../base/util/relayed';
 import { type Charge, WordBudget } from './word-budget';
 
 /** From one time to another, in milliseconds since the epoch. */
 export type TimeSpan = [from: number, to: number];
 
 /** One line of a context's log. `by` tells concurrent hooks apart. Lines from its start have no `at`. */
-export type ContextLogLine = { at?: number } & (
+export type ContextLogLine = {
+  at?: number /** The relayed run that wrote it. */;
+  run?: string;
+} & /** The answer of this relayed run never reached the host, so its lines do not count. */
+(
+  | { lost: string }
   | { sent: string[]; by: string; early?: true }
   | { held: string; subjects: string[]; by: string }
   | { charges: Charge[]; raisesFloor: boolean }
@@ -61,6 +67,7 @@ export class Context {
   private readonly self = nonce();
   /** Who sent each key that has reached the log since this hook first read it. */
   private readonly firstSender = new Map<string, string>();
+  private readonly lostRuns = new Set<string | undefined>();
   private linesRead = 0;
 
   /** `home` is where the session was started. The log stays there, wherever the session goes. */
@@ -71,6 +78,8 @@ export class Context {
   ) {
     this.file = `${contextPath(home, session, subagent)}.jsonl`;
     this.catchUp();
+    const lost = process.env.HEED_LOST_RUN;
+    if (lost && !this.lostRuns.has(lost)) this.append({ lost });
     this.firstSender.clear();
   }
 
@@ -119,7 +128,11 @@ export class Context {
   }
 
   append(line: ContextLogLine): void {
-    appendJsonLine(this.file, { ...line, at: this.isOpening ? undefined : Date.now() });
+    appendJsonLine(this.file, {
+      ...line,
+      at: this.isOpening ? undefined : Date.now(),
+      run: shared.heedRelayedRun?.id,
+    });
     this.catchUp();
   }
 
@@ -140,7 +153,11 @@ export class Context {
 
   private apply(line: ContextLogLine): void {
     const { at = 0 } = line;
-    if ('prompted' in line) this.uncheckedPrompt ??= { at, offset: line.prompted };
+    if (this.lostRuns.has(line.run)) return;
+    if ('lost' in line) {
+      this.lostRuns.add(line.lost);
+      if (this.lines.some(({ run }) => run === line.lost)) this.replay(() => true);
+    } else if ('prompted' in line) this.uncheckedPrompt ??= { at, offset: line.prompted };
     else if ('rewound' in line) this.forget(line.rewound);
     else this.lines.push(line);
 
@@ -166,7 +183,11 @@ export class Context {
     this.uncheckedPrompt = undefined;
     if (spans.length === 0) return;
     const isLost = ({ at = 0 }: ContextLogLine): boolean => spans.some(([from, to]) => from < at && at < to);
-    const kept = this.lines.splice(0).filter((line) => 'turn' in line || !isLost(line));
+    this.replay((line) => 'turn' in line || !isLost(line));
+  }
+
+  private replay(keeps: (line: ContextLogLine) => boolean): void {
+    const kept = this.lines.splice(0).filter(keeps);
     for (const set of [this.sent, this.unseen, this.heldSubjects, this.flags]) set.clear();
     this.heldCalls.length = 0;
     this.wordBudget = new WordBudget();

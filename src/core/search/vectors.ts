@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { type Project, stateDirFor } from '../../base/project/project';
+import { cloneStateDir, type Project } from '../../base/project/project';
 import { hashText } from '../../base/util/text';
 import type { IndexedSection } from '../index/format';
 import type { Index } from '../index/reader';
@@ -24,8 +24,7 @@ const MAX_RARITY = 0.75;
 
 /** The worktrees of a clone hold much the same text, so they share one file. */
 export function vectorsFile(project: Project): string {
-  const clone = project.git ? path.dirname(project.git.commonDir) : project.root;
-  return path.join(stateDirFor(clone), 'vectors.bin');
+  return path.join(cloneStateDir(project), 'vectors.bin');
 }
 
 export class Vectors {

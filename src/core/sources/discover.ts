@@ -19,6 +19,7 @@ import { unique } from '../../base/util/collections';
 import { decodeText } from '../../base/util/decode';
 import { listFolder, pathInside, tryStat } from '../../base/util/files';
 import type { Problem } from '../../base/util/problem';
+import { compareText } from '../../base/util/text';
 import type { EntryPlace } from '../entries/place';
 import { TRIGGERS_FOLDER } from '../triggers/triggers';
 import { checklistFolder, copiesRoot, draftsFolder, listSafetyCopies } from './clone';
@@ -28,10 +29,12 @@ import { findNestedSources } from './nested';
 import { describeMissingPack, manifestFile, readCachedPack } from './packs';
 import type { SourceFile } from './source-file';
 import { type EntrySource, SOURCES } from './sources';
+import { listMisfiled, listSummaryFolders } from './summary-folders';
 import { walkFiles } from './walk';
 
 export const MAX_ENTRY_BYTES = 1024 * 1024;
 const MAX_FILES = 20_000;
+const MAX_SUMMARIES = 50_000;
 
 export interface Discovery {
   config: Config;
@@ -45,8 +48,63 @@ export interface Discovery {
   missingPacks: string[];
 }
 
+/** What a walk of the sources adds to. */
+export type FoundFiles = Pick<Discovery, 'files' | 'watchedPaths' | 'problems'>;
+
 /** Finds every file that holds an entry. It reads none of them. */
 export function discoverSources(project: Project): Discovery {
+  const found = discoverNotes(project);
+  const { files, watchedPaths, problems } = discoverSummaries(project);
+  const known = new Set(found.files.map((file) => file.path));
+  return {
+    ...found,
+    files: found.files.concat(files.filter((file) => !known.has(file.path))),
+    watchedPaths: found.watchedPaths.concat(watchedPaths),
+    problems: found.problems.concat(problems),
+  };
+}
+
+/** Finds the files in the folders of summaries, by name, which is about the order of their age. */
+export function discoverSummaries(project: Project): FoundFiles {
+  const found: FoundFiles = { files: [], watchedPaths: [], problems: [] };
+  const { root } = project;
+  const ignored = readIgnoreFile(found, project, path.join(root, '.heedignore'));
+  for (const start of listSummaryFolders(project)) {
+    const reach =
+      start === path.join(root, STORE, 'commits')
+        ? ({ start, boundary: root, chooser: 'heed' } as const)
+        : ({ start, chooser: 'person' } as const);
+    for (const file of listSourceFiles(
+      found,
+      project,
+      { name: 'store', path: start, kind: 'summary' },
+      reach,
+      ignored,
+    ))
+      addSummaryFile(found, project, file);
+  }
+  if (found.files.length <= MAX_SUMMARIES) return found;
+  const month = (file: SourceFile): string => path.basename(path.dirname(file.path));
+  const [last] = found.files
+    .sort((a, b) => compareText(month(a), month(b)))
+    .splice(0, found.files.length - MAX_SUMMARIES)
+    .reverse();
+  const cause = `this summary and older ones are not searched: heed reads the newest ${MAX_SUMMARIES}`;
+  found.problems.push({
+    file: last?.place.file ?? '',
+    code: 'summaries-skipped',
+    cause,
+    fix: 'List old months in .heedignore.',
+  });
+  return found;
+}
+
+function addSummaryFile(found: FoundFiles, { root }: Project, file: string): void {
+  addFile(found, file, { source: 'store', file: pathInside(root, file) ?? file, kind: 'summary' });
+}
+
+/** Finds all files but the summaries, which grow with every commit and are never sent. */
+export function discoverNotes(project: Project): Discovery {
   const config = loadConfig(project);
   const found: Discovery = {
     config,
@@ -74,6 +132,8 @@ export function discoverSources(project: Project): Discovery {
   };
   const addPersonal = (source: EntrySource): void => add(source, undefined, undefined, 'person');
   for (const source of SOURCES) add(source, root);
+  for (const file of listMisfiled(project))
+    if (!findRefusal(project, file)) addSummaryFile(found, project, file);
   for (const { source, base } of findNestedSources(project)) add(source, root, base);
   const isStorePersonal =
     config.folders.some(({ personal }) => !personal) && isKeptOutOfGit(project, configFiles(project).project);
@@ -91,7 +151,10 @@ export function discoverSources(project: Project): Discovery {
 
   // A folder named in the settings may overlap another source; the first to find a file keeps it.
   const met = new Set<string>();
-  found.files = found.files.filter((file) => !met.has(file.path) && met.add(file.path));
+  const summaryFolders = listSummaryFolders(project).map((folder) => folder + path.sep);
+  const isSummary = (file: SourceFile): boolean =>
+    file.place.kind !== 'summary' && summaryFolders.some((folder) => file.path.startsWith(folder));
+  found.files = found.files.filter((file) => !met.has(file.path) && !isSummary(file) && met.add(file.path));
   const [firstSkipped] = found.files.splice(MAX_FILES);
   if (firstSkipped) {
     const cause = `this file and those after it are skipped: heed reads at most ${MAX_FILES} files`;
@@ -135,22 +198,22 @@ function followLinks(found: Discovery, add: (source: EntrySource) => void): void
 
 /** A source's files, less those that `.heedignore`, its own `.loreignore` or its definition leaves out. */
 function listSourceFiles(
-  found: Discovery,
+  found: FoundFiles,
   project: Project,
   source: EntrySource,
   { start, boundary, chooser }: { start: string; boundary?: string; chooser: PathChooser },
-  ignored: Ignore,
+  ignored: Ignore | undefined,
 ): string[] {
   const { root } = project;
   const { files, folders, leadOut, linked, unlisted } = walkFiles(start, boundary, source.names);
-  const local = (
+  const own =
     files.length > 0 && folders.length > 0
       ? readIgnoreFile(found, project, path.join(start, '.loreignore'))
-      : ignore()
-  ).add(source.except ?? []);
-  const isIgnored = (rules: Ignore, from: string, file: string): boolean => {
-    const name = pathInside(from, file);
-    return Boolean(name && ignore.isPathValid(name) && rules.ignores(name));
+      : undefined;
+  const local = source.except ? (own ?? ignore()).add(source.except) : own;
+  const isIgnored = (rules: Ignore | undefined, from: string, file: string): boolean => {
+    const name = rules && pathInside(from, file);
+    return Boolean(name && ignore.isPathValid(name) && rules?.ignores(name));
   };
   const isWanted = (file: string): boolean =>
     !isIgnored(ignored, root, file) && !isIgnored(local, start, file);
@@ -208,17 +271,19 @@ function describeRefused(
   ];
 }
 
-function readIgnoreFile(found: Discovery, project: Project, file: string): Ignore {
+/** Undefined if there are no rules, which spares a test of each file. */
+function readIgnoreFile(found: FoundFiles, project: Project, file: string): Ignore | undefined {
   found.watchedPaths.push(file);
   const stat = fs.existsSync(file) && !findRefusal(project, file, 'person') ? tryStat(file) : undefined;
   const text = stat?.isFile() && stat.size <= MAX_ENTRY_BYTES ? decodeText(fs.readFileSync(file)) : undefined;
-  return ignore().add(text ?? '');
+  return text ? ignore().add(text) : undefined;
 }
 
-function addFile(found: Discovery, file: string, place: EntryPlace, loadedByHost = false): void {
-  const size = tryStat(file)?.size;
-  if (size !== undefined && size <= MAX_ENTRY_BYTES) {
-    found.files.push({ path: file, size, place, hostLoads: loadedByHost });
+function addFile(found: FoundFiles, file: string, place: EntryPlace, loadedByHost = false): void {
+  const stat = tryStat(file);
+  const size = stat?.size;
+  if (stat && stat.size <= MAX_ENTRY_BYTES) {
+    found.files.push({ path: file, size: stat.size, changed: stat.ctimeMs, place, hostLoads: loadedByHost });
     return;
   }
   found.watchedPaths.push(file);
@@ -232,7 +297,7 @@ function addFile(found: Discovery, file: string, place: EntryPlace, loadedByHost
 }
 
 /** A new folder of triggers changes the stamp of the store that it is made in, so an absent one costs a hook nothing. */
-function addTriggerFiles(found: Discovery, project: Project, ignored: Ignore): void {
+function addTriggerFiles(found: Discovery, project: Project, ignored: Ignore | undefined): void {
   const { root } = project;
   const store = path.join(root, STORE);
   found.watchedPaths.push(store);

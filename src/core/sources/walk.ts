@@ -38,7 +38,7 @@ export function walkFiles(start: string, boundary?: string, wanted = MARKDOWN_FI
     else if (stat.isDirectory()) {
       visited.add(real);
       for (const { path: name, dirent } of listTree(target, result.unlisted)) {
-        const file = path.join(target, name);
+        const file = target + path.sep + (path.sep === '/' ? name : path.normalize(name));
         if (dirent.isDirectory()) result.folders.push(file);
         else if (dirent.isFile() && wanted.test(name)) add(file);
         else if (dirent.isSymbolicLink() && (wanted.test(name) || tryStat(file)?.isDirectory())) {

@@ -11,7 +11,7 @@ import { newId } from '../entries/id';
 import { isMatchedBeforeCall, SCOPE_KEYS } from '../entries/scope-keys';
 import { isDraft } from '../entries/source-traits';
 import type { Index } from '../index/reader';
-import { openFreshIndex } from '../index/refresh';
+import { openFreshIndex, refreshSoon } from '../index/refresh';
 import { containsQuote } from '../transcripts/quotes';
 import { settleDrafts } from './drafts';
 import { type NewEntry, newEntrySchema, parseInput, recordSchema, refuseTypos } from './input';
@@ -144,7 +144,7 @@ function recordAll(project: Project, request: z.infer<typeof looseSchema>, autho
     }
   }
   if (summary && result.recorded.length > 0) shareAsNotable(project, summary);
-  openFreshIndex(project);
+  refreshSoon(project, index);
   return result;
 }
 

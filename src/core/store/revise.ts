@@ -4,7 +4,7 @@ import { citeEntry, isUnderstood } from '../entries/entry';
 import { holdsRegExps, isScopeKey } from '../entries/scope-keys';
 import { isInStore, isUnconfirmed, sourceTraits } from '../entries/source-traits';
 import type { IndexedEntry } from '../index/format';
-import { openFreshIndex } from '../index/refresh';
+import { openFreshIndex, refreshSoon } from '../index/refresh';
 import { requireEntry } from '../search/read';
 import { listCitations, scopeAfterMoves } from '../staleness/citation';
 import { requireShareable, shareLine } from './checklist';
@@ -63,7 +63,7 @@ function reviseOne(project: Project, input: unknown, cwd?: string): ReviseResult
   }
   const written = share && !drop ? shareLine(project, entry) : { id: entry.id, file };
   const hides = drop ? [] : findHiddenFiles(index, given.supersedes);
-  openFreshIndex(project);
+  refreshSoon(project, index);
   return { ...written, title: given.title ?? entry.title, changed, ...(hides.length > 0 && { hides }) };
 }
 

@@ -1,0 +1,46 @@
+# Hands a hook's payload to the session's MCP server, which saves a start of Node. src/mcp/relay.ts is the other end.
+# Without a quick and whole answer, the hook runs in Node as usual.
+hook=$1 servers=$2 program=${0%/*}/$1
+
+run_node() { command -v node >/dev/null || exit 0; exec node "$program"; }
+
+# Bash 3, as on macOS, reads a byte at a time and waits only for whole seconds.
+if ((BASH_VERSINFO[0] > 3)); then to_end=(-N 2147483647) greeting_wait=0.1; else to_end=(-d '') greeting_wait=1; fi
+
+# This session's own server has the same parent. Failing that, any in this project will do.
+connect() {
+  for file in "$servers/$PPID"-* "$servers"/*; do
+    [[ -s $file && -O $file ]] || continue
+    { read -r port greeting proof; IFS= read -r plugin; IFS= read -r root; } <"$file" || continue
+    [[ $plugin -ef $CLAUDE_PLUGIN_ROOT ]] || continue
+    [[ $file == "$servers/$PPID"-* || ${CLAUDE_PROJECT_DIR:-$PWD} -ef $root ]] || continue
+    # Whoever holds the port gets the payload only after proving that they wrote this file.
+    exec 3<>"/dev/tcp/127.0.0.1/$port" && printf '%s\0' "$greeting" >&3 &&
+      read -r -t "$greeting_wait" answer <&3 && [[ $answer == "$proof" ]] && return
+    # Later hooks pass this server over. If it was only busy, it writes its file again.
+    : >"$file"
+    exec 3<&-
+    return 1
+  done
+  return 1
+}
+
+trap '' PIPE
+connect 2>/dev/null || run_node
+
+IFS= read -r "${to_end[@]}" payload
+run=$$-$RANDOM$RANDOM
+# A larger payload might not fit the socket's buffer, and a server that hangs would then block the write.
+if ((${#payload} < 30000)); then
+  printf '%s\0' "$hook" "$run" "$HOME" "$CLAUDE_PROJECT_DIR" "$CLAUDE_CONFIG_DIR" "$AI_AGENT" "$payload" >&3 2>/dev/null
+  IFS= read -r "${to_end[@]}" -t 1 reply <&3 2>/dev/null
+  if [[ $reply == *$'\n.' ]]; then
+    reply=${reply#*=}
+    printf %s "${reply%??}"
+    exit 0
+  fi
+  # The model will never see what the server noted as sent in that run.
+  export HEED_LOST_RUN=$run
+fi
+exec 3<&-
+printf %s "$payload" | run_node

@@ -1,0 +1,174 @@
+/*
+ * Summaries are indexed in shards: runs of files, each with a table that is named after their content. A new
+ * summary rebuilds one small shard, and the worktrees of a clone share all that they have in common.
+ */
+
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import path from 'node:path';
+import { ignoringGitFailure } from '../../base/git/run';
+import { cloneStateDir, type Project } from '../../base/project/project';
+import { DAY_MS } from '../../base/project/prune';
+import { tryRemoveOwnPath } from '../../base/project/remove';
+import { addTo } from '../../base/util/collections';
+import { OutOfTimeError, systemCode } from '../../base/util/errors';
+import {
+  attempt,
+  listFolder,
+  readJson,
+  toStamp,
+  tryGet,
+  tryStat,
+  writeAtomic,
+  writeJson,
+} from '../../base/util/files';
+import { BusyError, withLock } from '../../base/util/lock';
+import { BUILD } from '../../base/util/plugin';
+import type { Problem } from '../../base/util/problem';
+import { hash32 } from '../../base/util/text';
+import { discoverSummaries } from '../sources/discover';
+import type { SourceFile } from '../sources/source-file';
+import { assembleIndex } from './assemble';
+import { analyseInTime, type BuildOptions, hashSource } from './build';
+import type { IndexItem } from './content';
+import { type BuildMeta, KEY } from './format';
+import { isRacy } from './survey';
+import { Table } from './table';
+import { isIntact } from './table-writer';
+
+/** The mean number of files in a shard. The newest files, where change is likeliest, go in small ones. */
+const SHARD_FILES = { old: 256, newest: 16 };
+const LOCK_WAIT_MS = 120_000;
+
+export interface Shards {
+  tables: Table[];
+  /** Changes when any summary does. */
+  signature: string;
+  problems: Problem[];
+  misfiled: string[];
+}
+
+/** A shard never changes, so a process that lives long reads each one once. */
+let loaded = new Map<string, Table>();
+
+const hashAll = (parts: unknown[]): string =>
+  createHash('sha256')
+    .update(`${BUILD} ${parts.join('\n')}`)
+    .digest('hex')
+    .slice(0, 32);
+
+/** Opens the summaries as they are now, and builds the shards that are missing. */
+export function openShards(project: Project, meta: BuildMeta, options: BuildOptions): Shards {
+  const started = Date.now();
+  const outages: Problem[] = [];
+  const { files, problems } = ignoringGitFailure(outages, () => discoverSummaries(project));
+  const folder = path.join(cloneStateDir(project), 'summaries');
+  // This maps the stamps of a run to its shard, so that an unchanged run need not be read.
+  const namesFile = path.join(project.stateDir, 'summaries.json');
+  const known = (!options.rebuild && readJson<Record<string, string>>(namesFile)) || {};
+  const names: Record<string, string> = {};
+  const tables = new Map<string, Table>();
+  let done = 0;
+  for (const run of splitIntoRuns(files)) {
+    const stamps = hashAll(run.map(({ place, changed, size }) => `${place.file} ${toStamp(changed, size)}`));
+    const name = known[stamps] ?? hashAll(run.map((file) => hashSource(file.path, file.place)));
+    if (!run.some(({ changed }) => isRacy(changed, started))) names[stamps] = name;
+    const file = path.join(folder, `${name}.bin`);
+    const stored = options.rebuild ? undefined : (loaded.get(name) ?? readShard(file));
+    tables.set(name, stored ?? buildShardOnce(file, run, meta, options));
+    done += run.length;
+    if (!stored) options.onProgress?.(done, files.length);
+  }
+  if (tables.size > 0) loaded = tables;
+  if (Object.keys(names).join() !== Object.keys(known).join()) {
+    attempt(() => writeJson(namesFile, names));
+    removeUnusedShards(project, folder, new Set(tables.keys()));
+  }
+  const all = [...tables.values()];
+  const misfiled = all.flatMap((table) => table.json<string[]>(KEY.misfiled) ?? []);
+  return {
+    tables: all,
+    signature: hashAll([...tables.keys()]),
+    problems,
+    misfiled: misfiled.map((file) => path.resolve(project.root, file)),
+  };
+}
+
+/** A run ends at a file whose name has a certain hash, so a file that comes or goes changes only its own run. */
+function splitIntoRuns(files: SourceFile[]): SourceFile[][] {
+  const split = (all: SourceFile[], mean: number): SourceFile[][] => {
+    const runs: SourceFile[][] = [[]];
+    for (const file of all) {
+      runs.at(-1)?.push(file);
+      if ((hash32(file.place.file) >>> 8) % mean === 0) runs.push([]);
+    }
+    return runs.filter((run) => run.length > 0);
+  };
+  const monthOf = ({ path: file }: SourceFile): string => file.slice(0, file.lastIndexOf(path.sep));
+  const months = new Map<string, SourceFile[]>();
+  for (const file of files) addTo(months, monthOf(file), file);
+  // The store and the clone's private one each have a newest month.
+  const newest = [...months.keys()]
+    .map((month) => path.basename(month))
+    .sort()
+    .at(-1);
+  return [...months].flatMap(([month, all]) =>
+    split(
+      all,
+      path.basename(month) === newest && all.length < SHARD_FILES.old * SHARD_FILES.newest
+        ? SHARD_FILES.newest
+        : SHARD_FILES.old,
+    ),
+  );
+}
+
+function readShard(file: string): Table | undefined {
+  return tryGet(() => {
+    const bytes = fs.readFileSync(file);
+    return isIntact(bytes) ? Table.from(bytes) : undefined;
+  });
+}
+
+/** One process builds a shard, and any other waits for its result. If it cannot be saved, it lives in memory. */
+function buildShardOnce(file: string, run: SourceFile[], meta: BuildMeta, options: BuildOptions): Table {
+  let table: Table | undefined;
+  const build = (): Table => {
+    const bytes = buildShard(run, meta, options);
+    attempt(() => writeAtomic(file, bytes));
+    return Table.from(bytes);
+  };
+  try {
+    withLock(`${file}.lock`, options.deadline ? 0 : LOCK_WAIT_MS, () => {
+      table = (!options.rebuild && readShard(file)) || build();
+    });
+  } catch (error) {
+    if (!(error instanceof BusyError) && !systemCode(error)) throw error;
+  }
+  return table ?? build();
+}
+
+function buildShard(run: SourceFile[], meta: BuildMeta, { deadline }: BuildOptions): Buffer {
+  const items: IndexItem[] = [];
+  const problems: Problem[] = [];
+  const misfiled: string[] = [];
+  for (const file of run) {
+    const analysis = analyseInTime(file, deadline);
+    if (!analysis) throw new OutOfTimeError();
+    const { content } = analysis;
+    if (content && (content.entry.kind !== 'summary' || content.entry.supersedes.length > 0))
+      misfiled.push(file.place.file);
+    else {
+      problems.push(...analysis.problems);
+      if (content) items.push({ ...content, stamp: 0, since: 0, hostLoads: false });
+    }
+  }
+  return assembleIndex(items, [], new Map(), problems, meta, { [KEY.misfiled]: misfiled });
+}
+
+/** Another worktree or branch may need a shard that this one does not, so it stays for a week after it was built. */
+function removeUnusedShards(project: Project, folder: string, used: Set<string>): void {
+  for (const name of listFolder(folder).filter((one) => !used.has(path.basename(one, '.bin')))) {
+    const file = path.join(folder, name);
+    if (Date.now() - (tryStat(file)?.mtimeMs ?? Date.now()) > 7 * DAY_MS) tryRemoveOwnPath(project, file);
+  }
+}

@@ -1,0 +1,67 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { compileFunction } from 'node:vm';
+import { attempt, readText } from '../base/util/files';
+import { BUILD } from '../base/util/plugin';
+import { type RelayedRun, requireOwnProcess, shared } from '../base/util/relayed';
+
+type Variables = Record<string, string | undefined>;
+
+const HOOKS = ['prompt', 'pre-tool-use', 'post-tool-use'];
+const compiled = new Map<string, ReturnType<typeof compileFunction>>();
+
+/** Runs a hook's own bundle, and returns what it would print. Undefined if the hook has to run in its own process. */
+export function runRelayedHook(hook: string, id: string, input: string, env: Variables): string | undefined {
+  // The plugin may have been updated or rebuilt since this server started.
+  if (!HOOKS.includes(hook) || readText(path.join(__dirname, 'stamp')) !== BUILD) return undefined;
+  const run: RelayedRun = { id, input, output: '', isDeclined: false };
+  const open = new Set<number>();
+  const before = setVariables(env);
+  shared.heedRelayedRun = run;
+  const hasRun = attempt(() => evaluate(path.join(__dirname, `${hook}.cjs`), trackOpenFiles(open)));
+  shared.heedRelayedRun = undefined;
+  setVariables(before);
+  for (const fd of open) attempt(() => fs.closeSync(fd));
+  return hasRun && !run.isDeclined ? run.output : undefined;
+}
+
+/** A bundle is compiled once, and evaluated anew for each run, so that no run sees what another has cached. */
+function evaluate(file: string, files: typeof fs): unknown {
+  const bundle =
+    compiled.get(file) ??
+    compileFunction(fs.readFileSync(file, 'utf8'), ['require', '__dirname', 'module'], { filename: file });
+  compiled.set(file, bundle);
+  const load = (name: string): unknown => {
+    if (!path.isAbsolute(name)) return name === 'node:fs' ? files : require(name);
+    // Indexing and capture would keep the server from answering anyone else.
+    return path.basename(name) === 'seldom.cjs' ? evaluate(name, files) : requireOwnProcess();
+  };
+  const module = { exports: {} };
+  bundle(load, __dirname, module);
+  return module.exports;
+}
+
+/** A hook leaves its files for its exit to close. */
+function trackOpenFiles(open: Set<number>): typeof fs {
+  const openSync: typeof fs.openSync = (...given) => {
+    const fd = fs.openSync(...given);
+    open.add(fd);
+    return fd;
+  };
+  const closeSync = (fd: number): void => {
+    open.delete(fd);
+    fs.closeSync(fd);
+  };
+  return Object.assign(Object.create(fs), { openSync, closeSync });
+}
+
+/** Returns the values that they had. */
+function setVariables(values: Variables): Variables {
+  const before: Variables = {};
+  for (const [name, value] of Object.entries(values)) {
+    before[name] = process.env[name];
+    if (value) process.env[name] = value;
+    else delete process.env[name];
+  }
+  return before;
+}
