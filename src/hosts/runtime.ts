@@ -42,11 +42,11 @@ export function withIndex<T>(
     if (outage?.outage) noteOutage(outage.outage, formatProblem(outage));
     return use(index);
   };
-  const refreshed = (): T | undefined => {
+  const refreshed = (mayPatch: boolean): T | undefined => {
     // The settings are read only here. While they are unchanged, the index has a copy that costs nothing.
     if (findOffSwitch(project)) return undefined;
     loadIndexerAndCapture().syncSafetyCopies(project);
-    const index = loadIndexerAndCapture().openIndexWithoutWaiting(project);
+    const index = loadIndexerAndCapture().openIndexWithoutWaiting(project, mayPatch);
     if (!index) return undefined;
     index.isLatest = true;
     return work(index);
@@ -55,11 +55,12 @@ export function withIndex<T>(
     check === 'thorough' || check === 'later'
       ? openLargeIndex(project, check)
       : openIndexIfCurrent(project, check);
-  if (!current) return refreshed();
+  if (!current) return refreshed(true);
   try {
     return work(current);
   } catch (error) {
-    if (error instanceof DamagedIndexError || error instanceof OutdatedIndexError) return refreshed();
+    if (error instanceof DamagedIndexError || error instanceof OutdatedIndexError)
+      return refreshed(error instanceof OutdatedIndexError);
     throw error;
   }
 }

@@ -49,7 +49,7 @@ export const KEY = {
   /** A section's triggers as they were written, and as a hook tests them. */
   triggers: (section: number): string => `w:${section}`,
   matcher: (section: number): string => `x:${section}`,
-  /** Pairs of a literal's code and a section whose expression needs it. The empty extension is for any file. */
+  /** The literals that each section's expressions need, for `filterByLiterals`. The empty extension is for any file. */
   editLiterals: (extension: string): string => `g:${extension}`,
   commandLiterals: 'commandLiterals',
 } as const;

@@ -5,7 +5,7 @@ import { type IndexedEntry, type IndexedSection, type IndexMeta, KEY, POSTING } 
 import type { Records } from './table';
 
 /** One table, and the numbers that its first entry and its first section have in the whole. */
-interface Part {
+export interface Part {
   table: Records;
   meta: IndexMeta;
   entry: number;
@@ -19,13 +19,13 @@ const UNIT = 2 ** POSTING.shift;
  * whatever only they have, such as rules and triggers, is read from their table as it is.
  */
 export class JoinedRecords implements Records {
-  private readonly parts: Part[] = [];
-  private readonly meta: IndexMeta;
+  protected readonly parts: Part[] = [];
+  protected meta: IndexMeta;
   private retired?: Set<string>;
 
   /** `signature` and `problems` are those of the summaries' folders. */
   constructor(
-    private readonly notes: Records,
+    protected readonly notes: Records,
     shards: Records[],
     signature: string,
     private readonly problems: Problem[],
@@ -63,7 +63,7 @@ export class JoinedRecords implements Records {
     return key.startsWith(KEY.term('')) ? this.joinPostings(key) : this.notes.numbers(key);
   }
 
-  private read(key: string): unknown {
+  protected read(key: string): unknown {
     const prefix = key.slice(0, 2);
     if (key === KEY.meta) return this.meta;
     if (prefix === KEY.entry(0).slice(0, 2)) return this.readEntry(Number(key.slice(2)));

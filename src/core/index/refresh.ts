@@ -24,6 +24,7 @@ import {
 import { locateCitedFiles } from './cited-files';
 import { indexFiles, LARGE_STORE, openStoredIndex, refreshInBackground } from './files';
 import { JoinedRecords } from './joined';
+import { openPatchedIndex } from './patched';
 import { Index } from './reader';
 import { openShards } from './shards';
 import { fileVersion, type Survey, saveStamps, surveySources } from './survey';
@@ -61,15 +62,19 @@ export function openFreshNotes(project: Project, options: BuildOptions = {}): In
 }
 
 /** As `openFreshNotes`, but indexes only what there is time for, patterns first, and leaves the rest to the background. */
-export function openIndexWithoutWaiting(project: Project): Index | undefined {
+export function openIndexWithoutWaiting(project: Project, mayPatch = false): Index | undefined {
+  const deadline = startDeadline(HOOK_LIMITS.parseMs);
+  const patched = mayPatch ? openPatchedIndex(project, deadline) : undefined;
+  if (patched) {
+    refreshInBackground(project);
+    return patched;
+  }
   const survey = surveySources(project, HOOK_LIMITS.commits);
   const current = reuseStoredIndex(project, survey);
   if (current) return current;
   const stored = openStoredIndex(project);
   if (stored?.meta.signature === PARTIAL_SIGNATURE && isLocked(indexFiles(project).lock)) return stored;
-  const built = rebuildIndex(project, survey, HOOK_LIMITS.waitMs, {
-    deadline: startDeadline(HOOK_LIMITS.parseMs),
-  });
+  const built = rebuildIndex(project, survey, HOOK_LIMITS.waitMs, { deadline });
   if (built) stored?.close();
   const index = built ?? stored;
   if (index?.meta.signature !== survey.signature) refreshInBackground(project);

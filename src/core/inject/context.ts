@@ -12,8 +12,7 @@ export type TimeSpan = [from: number, to: number];
 export type ContextLogLine = {
   at?: number /** The relayed run that wrote it. */;
   run?: string;
-} & /** The answer of this relayed run never reached the host, so its lines do not count. */
-(
+} /** The answer of this relayed run never reached the host, so its lines do not count. */ & (
   | { lost: string }
   | { sent: string[]; by: string; early?: true }
   | { held: string; subjects: string[]; by: string }

@@ -1,4 +1,3 @@
-import { isCommitted } from '../../base/git/work-tree';
 import { isOptedIn, type Project } from '../../base/project/project';
 import { isWisdom } from '../entries/entry';
 import { isInStore, sourceTraits } from '../entries/source-traits';
@@ -117,5 +116,9 @@ function isBriefMissing(recipient: Recipient): boolean {
 /** Nobody has reviewed wisdom that is not committed yet. */
 export function isReviewed(project: Project, entry: IndexedEntry): boolean {
   if (sourceTraits(entry).isUnreviewed) return false;
-  return !isWisdom(entry.kind) || !isInStore(entry) || isCommitted(project.root, entry.file);
+  return (
+    !isWisdom(entry.kind) ||
+    !isInStore(entry) ||
+    withSeldomBundle(({ isCommitted }) => isCommitted(project.root, entry.file))
+  );
 }

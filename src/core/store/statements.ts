@@ -88,7 +88,7 @@ function parseStatement(sentence: string): Statement {
         side = new Set();
         order ??= { word: lower, terms: side };
       }
-      const terms = NEGATIONS.has(lower) ? [] : termsOfWord(word);
+      const terms = NEGATIONS.has(lower) ? [] : (termsByWord.get(word) ?? remember(word));
       const isValue = awaitsValue || /[\d`_./]|^-|.\p{Lu}/u.test(word) || (i > 0 && /^\p{Lu}/u.test(word));
       for (const term of terms) {
         statement.terms.add(term);
@@ -108,6 +108,17 @@ function parseStatement(sentence: string): Statement {
     );
   }
   return statement;
+}
+
+/** Long documents repeat their words, and stemming is most of the work. */
+const termsByWord = new Map<string, string[]>();
+const MAX_REMEMBERED = 20_000;
+
+function remember(word: string): string[] {
+  if (termsByWord.size >= MAX_REMEMBERED) termsByWord.clear();
+  const terms = termsOfWord(word);
+  termsByWord.set(word, terms);
+  return terms;
 }
 
 function termsOfWord(word: string): string[] {

@@ -1,6 +1,5 @@
-import { unique } from '../../base/util/collections';
 import { compileGlob } from '../scope/compile';
-import { encodeLiteral } from './grams';
+import { encodeRow } from './grams';
 import { findRequiredLiterals } from './literals';
 import type { CompiledExpression, FileSet, TriggerMatcher } from './matcher';
 import type { Triggers } from './triggers';
@@ -33,8 +32,5 @@ export function compileFiles(paths: string[] | undefined): FileSet | undefined {
 
 /** The rows for `filterByLiterals` that give `value` for any text that the expression may match. */
 export function listLiteralRows({ needs }: CompiledExpression, value: number): number[] {
-  return unique(needs.flatMap(([rarest = ['']]) => rarest.map(encodeLiteral))).flatMap((code) => [
-    code,
-    value,
-  ]);
+  return needs.flatMap((lists) => encodeRow(value, lists));
 }

@@ -1,26 +1,53 @@
 /* A filter that tells in one pass which of thousands of literals a text may hold. It goes by their first and last three characters. */
 
-const hashGram = (text: string, at: number): number =>
-  ((text.charCodeAt(at) * 1_031 + text.charCodeAt(at + 1)) * 41 + text.charCodeAt(at + 2)) & 0x7fff;
+const GRAM = 3;
+const BITS = 15;
+const MASK = (1 << BITS) - 1;
 
-/** The code of a literal that is too short to filter by. Every text passes it. */
-const ANY_TEXT = 0;
+const extendHash = (hash: number, code: number): number => (hash * 1_031 + code) & MASK;
 
-/** One number for a lower-case literal. */
-export function encodeLiteral(literal: string): number {
-  return literal.length < 3 ? ANY_TEXT : (hashGram(literal, 0) << 15) | hashGram(literal, literal.length - 3);
+/** The empty text has the hash 0, which every text holds. */
+const hashGram = (gram: string): number =>
+  gram.split('').reduce((hash, char) => extendHash(hash, char.charCodeAt(0)), 0);
+
+/**
+ * One row of a table: a value, the length of the rest, and then each list of lower-case literals, after its length.
+ * A text passes the row if it may hold a literal of every list.
+ */
+export function encodeRow(value: number, lists: string[][]): number[] {
+  const encode = (literal: string): number =>
+    (hashGram(literal.slice(0, GRAM)) << BITS) | hashGram(literal.slice(-GRAM));
+  const rest = lists.flatMap((literals) => [literals.length, ...literals.map(encode)]);
+  return [value, rest.length, ...rest];
 }
 
-/** Each table holds pairs: a literal's code, and a value. Returns the values of the literals that `text` may hold. */
+/** Returns the values of the rows that `text` passes. */
 export function filterByLiterals(tables: Uint32Array[], text: string): Set<number> {
-  const isPresent = new Uint8Array(0x8000);
-  isPresent[ANY_TEXT] = 1;
-  for (let at = text.length - 3; at >= 0; at--) isPresent[hashGram(text, at)] = 1;
+  const isPresent = new Uint8Array(MASK + 1);
+  isPresent[0] = 1;
+  // These are the hashes of the last one and two characters.
+  let one = 0;
+  let two = 0;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    isPresent[extendHash(two, code)] = 1;
+    two = extendHash(one, code);
+    one = code & MASK;
+    isPresent[two] = isPresent[one] = 1;
+  }
   const values = new Set<number>();
   for (const rows of tables) {
-    for (let row = 0; row < rows.length; row += 2) {
-      const code = rows[row] as number;
-      if (isPresent[code >> 15] && isPresent[code & 0x7fff]) values.add(rows[row + 1] as number);
+    for (let row = 0, end = 0; row < rows.length; row = end) {
+      end = row + 2 + (rows[row + 1] as number);
+      let passes = true;
+      for (let list = row + 2; passes && list < end; list += 1 + (rows[list] as number)) {
+        passes = false;
+        for (let at = list + (rows[list] as number); !passes && at > list; at--) {
+          const code = rows[at] as number;
+          passes = isPresent[code >> BITS] === 1 && isPresent[code & MASK] === 1;
+        }
+      }
+      if (passes) values.add(rows[row] as number);
     }
   }
   return values;

@@ -12,7 +12,6 @@ import { withSeldomBundle } from '../../core/inject/seldom-on-demand';
 import { CALL_BUDGET } from '../../core/inject/select';
 import { type HostEvent, mergeDeliveries } from '../hook';
 import { failOpen, loadIndexerAndCapture, withIndex } from '../runtime';
-import { beforeCommit } from './before-commit';
 import { projectToCapture } from './follow-up';
 import { findTouchedProjects, introduceProject, MAX_REPLY_CHARS } from './projects';
 
@@ -95,7 +94,7 @@ function beforeCall(
   const runsGit = (wanted: string): boolean =>
     cue.commands.some(([program, verb]) => program === 'git' && verb === wanted);
   if (call.type === 'command' && checksCommits && !reply?.hold && runsGit('commit')) {
-    const checked = beforeCommit(event, context, call);
+    const checked = loadIndexerAndCapture().beforeCommit(withIndex, event, context, call);
     if (checked) reply = { hold: checked.hold, ...mergeDeliveries(checked, reply) };
   }
   return runsGit('push') && !reply?.notice ? { ...reply, notice: pushReminder(event) } : reply;

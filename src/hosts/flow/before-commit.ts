@@ -1,14 +1,16 @@
 import { findProject, isGit, isOptedIn } from '../../base/project/project';
 import { tryStat } from '../../base/util/files';
 import { clip, hashText } from '../../base/util/text';
+import { mayBlock } from '../../core/inject/block';
 import type { Context } from '../../core/inject/context';
 import type { HookCall } from '../../core/inject/cue';
 import { identifyCall } from '../../core/inject/cue';
 import type { Delivery } from '../../core/inject/deliver';
 import { withLead } from '../../core/inject/deliver';
 import type { CommitFault } from '../../features/check/before-commit';
+import { checkPlannedCommit } from '../../features/check/before-commit';
+import { planCommit } from '../../features/check/commit-line';
 import type { HostEvent } from '../hook';
-import { loadIndexerAndCapture, withIndex } from '../runtime';
 
 const LEADS = {
   blocked:
@@ -22,13 +24,13 @@ const WAIVE = 'To waive a line, put "heed-allow" and the reason in a comment on 
 const MAX_FAULTS = 10;
 const MAX_EXPLAINED = 3;
 
-/** Checks what the agent's `git commit` would hold. A block refuses it; anything else holds it once. */
+/** Checks what the agent's `git commit` would hold. A block refuses it; anything else holds it once. `withIndex` is the hook's own, which knows its outages. */
 export function beforeCommit(
+  withIndex: typeof import('../runtime').withIndex,
   { cwd }: HostEvent,
   context: Context,
   call: HookCall & { type: 'command' },
 ): Delivery | undefined {
-  const { planCommit, checkPlannedCommit, mayBlock } = loadIndexerAndCapture();
   const plan = planCommit(call.command, cwd);
   // The line may make the folder first, or name it by a variable.
   const project = plan && tryStat(plan.folder) && findProject(plan.folder);
