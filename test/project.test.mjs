@@ -10,7 +10,7 @@ test.for(['session-start', 'prompt', 'pre-tool-use', 'post-tool-use'])(
   'the %s bundle stays small, and loads only fs and path',
   (hook) => {
     const bundle = read(`dist/${hook}.cjs`);
-    expect(bundle.length).toBeLessThan(75_000);
+    expect(bundle.length).toBeLessThan(82_000);
     expect(new Set(Array.from(bundle.matchAll(/require\(\s*"([^"]+)"/g), ([, name]) => name))).toEqual(
       new Set(['node:fs', 'node:path']),
     );

@@ -7,7 +7,7 @@ import type { Problem, ProblemCode } from '../../base/util/problem';
 import { clip } from '../../base/util/text';
 import { isCatchAll } from '../entries/entry';
 import { scopeAfterMoves } from '../staleness/citation';
-import { compileFiles, compileTriggers, listLiteralRows } from '../triggers/compile';
+import { compileFiles, compileTriggers, findPathLiteral, listLiteralRows } from '../triggers/compile';
 import type { CompiledExpression } from '../triggers/matcher';
 import { storedSchema, triggerFileSchema } from '../triggers/triggers';
 import type { AnalysedTriggers, IndexItem } from './content';
@@ -73,8 +73,8 @@ export function addTriggerRecords(
 ): number {
   const states = new Uint32Array(sectionCount);
   const rows = new Map<string, number[]>();
-  const file = (key: string, expression: CompiledExpression, section: number): void => {
-    for (const value of listLiteralRows(expression, section)) addTo(rows, key, value);
+  const file = (key: string, expression: CompiledExpression, section: number, inPath?: string[]): void => {
+    for (const value of listLiteralRows(expression, section, inPath)) addTo(rows, key, value);
   };
   for (const item of items) {
     if (!item.triggers) continue;
@@ -90,8 +90,12 @@ export function addTriggerRecords(
       if (written.skip || !mayFire(item)) return;
       records.set(KEY.matcher(section), { ...matcher, entryFiles });
       const { files } = matcher;
-      for (const extension of files && files.globs.length === 0 ? files.extensions : [''])
-        for (const expression of matcher.when) file(KEY.editLiterals(extension), expression, section);
+      for (const expression of matcher.when) {
+        for (const extension of files?.extensions ?? [''])
+          file(KEY.editLiterals(extension), expression, section);
+        if (files?.globs.length)
+          file(KEY.editLiterals(''), expression, section, files.globs.map(findPathLiteral));
+      }
       for (const expression of matcher.whenCommand) file(KEY.commandLiterals, expression, section);
     });
   }

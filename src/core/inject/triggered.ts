@@ -70,20 +70,21 @@ function listEditAttempts(index: Index, { added, paths }: Cue, replaced: string)
   const newLines = findNewLines(added, replaced);
   const text = bound(added.split('\n').filter((line) => newLines.has(line.trim())));
   const keys = unique(['', ...paths.map(fileExtension)]).map(KEY.editLiterals);
-  return listAttempts(index, keys, text, (matcher) =>
+  return listAttempts(index, keys, text, paths, (matcher) =>
     paths.some((file) => looksInFile(matcher, file)) ? matcher.when : [],
   );
 }
 
 function listCommandAttempts(index: Index, cue: Cue): Attempt[] {
   const text = cue.line && !cue.readOnly ? bound(listCommandLines(cue)) : '';
-  return listAttempts(index, [KEY.commandLiterals], text, ({ whenCommand }) => whenCommand);
+  return listAttempts(index, [KEY.commandLiterals], text, [], ({ whenCommand }) => whenCommand);
 }
 
 function listAttempts(
   index: Index,
   keys: string[],
   text: string,
+  paths: string[],
   choose: (matcher: TriggerMatcher) => CompiledExpression[],
 ): Attempt[] {
   if (!text) return [];
@@ -91,7 +92,7 @@ function listAttempts(
   return [
     ...filterByLiterals(
       keys.map((key) => index.column(key)),
-      lower,
+      `${lower}\n${paths.join('\n').toLowerCase()}`,
     ),
   ].flatMap((section) => {
     const matcher = index.matcher(section);

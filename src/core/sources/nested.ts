@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { splitFields, tryGit } from '../../base/git/run';
-import { isGit, type Project } from '../../base/project/project';
+import { isGit, type Project, STORE } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
 import { decisionRecordSource, type EntrySource, SOURCES } from './sources';
 
@@ -35,7 +35,16 @@ export function findNestedSources(project: Project): NestedSource[] {
   const sources = SOURCES.filter((source) => source.nests);
   const specs = sources.flatMap((source) => [`:(glob)*/**/${source.path}`, `:(glob)*/**/${source.path}/**`]);
   const files = splitFields(
-    tryGit(project.root, ['ls-files', '-z', '-co', '--exclude-standard', '--', ...specs, ...RECORD_SPECS]),
+    tryGit(project.root, [
+      'ls-files',
+      '-z',
+      '-co',
+      '--exclude-standard',
+      `--exclude=/${STORE}/`,
+      '--',
+      ...specs,
+      ...RECORD_SPECS,
+    ]),
   );
   const nested = sources.flatMap((source) => {
     const bases = files.map((file) => file.slice(0, Math.max(0, `${file}/`.indexOf(`/${source.path}/`))));

@@ -59,7 +59,7 @@ function listTree(folder: string, unlisted: WalkResult['unlisted']): glob.Entry[
   const readdirSync = (below: string, options: { withFileTypes: true }): fs.Dirent[] => {
     const real = path.join(folder, path.relative(top, below));
     try {
-      return fs.readdirSync(real, options);
+      return fs.readdirSync(real, options).filter(({ name }) => name !== 'node_modules');
     } catch (error) {
       // A checkout may remove a folder while it is being listed.
       if (!['ENOENT', 'ENOTDIR'].includes(systemCode(error) ?? ''))
@@ -75,7 +75,7 @@ function listTree(folder: string, unlisted: WalkResult['unlisted']): glob.Entry[
       onlyFiles: false,
       followSymbolicLinks: false,
       suppressErrors: true,
-      ignore: ['**/node_modules/**'],
+      unique: false,
     })
     .sort((a, b) => compareText(a.path, b.path));
 }

@@ -1,4 +1,5 @@
 import { compileGlob } from '../scope/compile';
+import type { CompiledGlob } from '../scope/rules';
 import { encodeRow } from './grams';
 import { findRequiredLiterals } from './literals';
 import type { CompiledExpression, FileSet, TriggerMatcher } from './matcher';
@@ -30,7 +31,13 @@ export function compileFiles(paths: string[] | undefined): FileSet | undefined {
   };
 }
 
-/** The rows for `filterByLiterals` that give `value` for any text that the expression may match. */
-export function listLiteralRows({ needs }: CompiledExpression, value: number): number[] {
-  return needs.flatMap((lists) => encodeRow(value, lists));
+/** The rows for `filterByLiterals` that give `value` for any text that the expression may match, and that has one of `inPath`. */
+export function listLiteralRows({ needs }: CompiledExpression, value: number, inPath?: string[]): number[] {
+  return needs.flatMap((lists) => encodeRow(value, inPath ? [inPath, ...lists] : lists));
+}
+
+/** The longest text that every path which the glob matches must hold, in lower case. */
+export function findPathLiteral({ glob }: CompiledGlob): string {
+  const parts = /[{([\\,]/.test(glob) ? [] : glob.toLowerCase().split(/[*?/]/);
+  return parts.reduce((longest, part) => (part.length > longest.length ? part.trim() : longest), '');
 }
