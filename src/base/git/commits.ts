@@ -1,8 +1,9 @@
 import { STORE } from '../project/project';
+import { toPathspecs } from './diff';
 import { DAMAGE_FIX, GitError } from './failure';
 import type { GitCommit } from './log';
 import { GIT_LOG } from './log';
-import { git, literalPath, splitFields, tryGit } from './run';
+import { git, splitFields, tryGit } from './run';
 
 export function resolveCommit(root: string, revision: string): string | undefined {
   const resolve = (name: string): string | undefined =>
@@ -46,39 +47,68 @@ export function currentBranch(root: string): string | undefined {
 
 /** The commit, or what a rebase or an amend made of it, if that is part of HEAD. */
 export function findOnHead(root: string, sha: string): string | undefined {
-  if (!/^[0-9a-f]+$/.test(sha)) return undefined;
-  if (tryGit(root, ['merge-base', '--is-ancestor', sha, 'HEAD']) !== undefined) return sha;
-  const format = '--format=%H %at %s';
-  const identity = tryGit(root, [...GIT_LOG, '-1', format, sha, '--'])
-    ?.trim()
-    .slice(sha.length);
-  const recent = tryGit(root, [...GIT_LOG, '-100', format, 'HEAD', '--'])?.split('\n') ?? [];
-  return recent.find((line) => line.trim().slice(sha.length) === identity)?.slice(0, sha.length);
+  return findAllOnHead(root, [sha]).get(sha);
 }
 
-/** When the same author last committed this file before `commit`; 0 if never. */
-export function findPreviousChangeTime(root: string, commit: GitCommit, file: string): number {
+/** As `findOnHead`, with at most three git processes for any number of commits. */
+export function findAllOnHead(root: string, shas: string[]): Map<string, string> {
+  const wanted = shas.filter((sha) => /^[0-9a-f]+$/.test(sha));
+  const list = (args: string[], input?: string[]): [sha: string, identity: string][] =>
+    Array.from(
+      tryGit(
+        root,
+        [...GIT_LOG, '--format=%H %at %s', ...args, '--'],
+        input && `${input.join('\n')}\n`,
+      )?.matchAll(/^(\w+) (.*)/gm) ?? [],
+      ([, sha = '', identity = '']) => [sha, identity],
+    );
+  const recent = wanted.length > 0 ? list(['-100', 'HEAD']) : [];
+  const found = new Map(
+    wanted.flatMap((sha) => (recent.some(([one]) => one.startsWith(sha)) ? [[sha, sha]] : [])),
+  );
+  const others = wanted.filter((sha) => !found.has(sha));
+  if (recent.length === 0 || others.length === 0) return found;
+  const existing = list(['--no-walk=unsorted', '--ignore-missing', '--stdin'], others);
+  const offHead = new Set(
+    existing.length > 0
+      ? list(['--stdin'], [...existing.map(([sha]) => sha), '^HEAD']).map(([sha]) => sha)
+      : [],
+  );
+  for (const sha of others) {
+    const [full, identity] = existing.find(([one]) => one.startsWith(sha)) ?? [];
+    const onHead = full && (offHead.has(full) ? recent.find(([, other]) => other === identity)?.[0] : sha);
+    if (onHead) found.set(sha, onHead);
+  }
+  return found;
+}
+
+/** When the same author last committed each file before `commit`. Commits from before `since` are not looked at. */
+export function findPreviousChangeTimes(
+  root: string,
+  commit: GitCommit,
+  files: string[],
+  since: number,
+): Map<string, number> {
   // `commit.author` is the name as committed, which .mailmap may spell another way.
   const byAuthor = ['--no-use-mailmap', '--fixed-strings', `--author=${commit.author} <`];
-  const args = [...GIT_LOG, '-1', '--format=%at', ...byAuthor, `${commit.sha}^`, '--', literalPath(file)];
-  return Number(tryGit(root, args) ?? 0) * 1000;
-}
-
-export function readChangedText(root: string, sha: string, file: string): { removed: string; added: string } {
-  const args = [
-    'diff-tree',
-    '--root',
-    '-p',
-    '-U0',
-    '--diff-merges=first-parent',
-    sha,
-    '--',
-    literalPath(file),
+  const format = [
+    '--format=/%at',
+    '--name-only',
+    '--no-renames',
+    '-z',
+    `--max-age=${Math.max(0, Math.floor(since / 1000))}`,
   ];
-  const patch = tryGit(root, args) ?? '';
-  const lines = patch.slice(Math.max(0, patch.indexOf('\n@@'))).split('\n');
-  const side = (sign: string): string => lines.filter((line) => line.startsWith(sign)).join('\n');
-  return { removed: side('-'), added: side('+') };
+  const times = new Map<string, number>();
+  let time = 0;
+  // No path in git starts with a slash.
+  for (const field of splitFields(
+    tryGit(root, [...GIT_LOG, ...format, ...byAuthor, `${commit.sha}^`, '--', ...toPathspecs(files)]),
+  )) {
+    const name = field.replace(/^\n/, '');
+    if (name.startsWith('/')) time = Number(name.slice(1)) * 1000;
+    else if (!times.has(name)) times.set(name, time);
+  }
+  return times;
 }
 
 /** For a commit made with `--fixup` or `--squash`: the commit that it is meant for. */

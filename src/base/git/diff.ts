@@ -53,6 +53,30 @@ export function parseStats(output: string | undefined): FileStat[] {
 /** Windows allows a command line 32,767 characters. */
 const MAX_PATHSPEC_CHARS = 28_000;
 
+/** Names these files to git, or all files if they do not fit a command line. */
+export function toPathspecs(files: string[]): string[] {
+  const named = files.map(literalPath);
+  return named.join('" "').length > MAX_PATHSPEC_CHARS ? [] : named;
+}
+
+/** The lines that a commit removed from each file and added to it, with their signs. A rename counts as both. */
+export function readChangedTexts(
+  root: string,
+  sha: string,
+  files: string[],
+): Map<string, { removed: string; added: string }> {
+  const args = ['diff-tree', '--root', '-p', '-U0', '--no-commit-id', '--diff-merges=first-parent', sha];
+  const patches = parsePatch(tryGit(root, [...args, '--', ...toPathspecs(files)]) ?? '');
+  return new Map(
+    patches.map((patch) => {
+      const { file, from } = toFilePatch(patch);
+      const lines = patch.hunks.flatMap((hunk) => hunk.lines);
+      const side = (sign: string): string => lines.filter((line) => line.startsWith(sign)).join('\n');
+      return [file || from, { removed: side('-'), added: side('+') }];
+    }),
+  );
+}
+
 /** Returns the added lines by commit, then by file. To follow a rename, `files` must hold both names. */
 export function readAddedLines(
   root: string,
@@ -60,9 +84,7 @@ export function readAddedLines(
   files: string[],
 ): Map<string, Map<string, AddedLine[]>> {
   if (shas.length === 0 || files.length === 0) return new Map();
-  const named = files.map(literalPath);
-  const pathspecs = named.join('" "').length > MAX_PATHSPEC_CHARS ? [] : named;
-  const args = [...DIFF, '--stdin', '-p', '-U0', '--', ...pathspecs];
+  const args = [...DIFF, '--stdin', '-p', '-U0', '--', ...toPathspecs(files)];
   const wanted = new Set(files);
   return new Map(
     Array.from(parsePatches(tryGit(root, args, `${shas.join('\n')}\n`) ?? ''), ([sha, patches]) => [

@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
-import { findOnHead, readCommit, resolveCommit } from '../../base/git/commits';
+import { findAllOnHead, readCommit, resolveCommit } from '../../base/git/commits';
 import { reflogStamp } from '../../base/git/reflog';
 import { operationInProgress } from '../../base/git/work-tree';
 import { noteSuccess } from '../../base/project/health';
@@ -49,9 +49,14 @@ export function captureNew(
     const stamp = reflogStamp(project);
     const run = { project, ledger, candidates, listeners };
     const results: CaptureResult[] = [];
-    for (const pending of findPendingCommits(project, ledger)) {
+    const waiting = findPendingCommits(project, ledger);
+    const onHead = findAllOnHead(
+      project.root,
+      waiting.map(({ sha }) => sha),
+    );
+    for (const pending of waiting) {
       // A commit that is not on this branch waits until its branch is checked out again.
-      const sha = findOnHead(project.root, pending.sha);
+      const sha = onHead.get(pending.sha);
       if (!sha) continue;
       const current = { ...pending, sha, isRewritten: sha !== pending.sha };
       if (!(sha in ledger.commits)) results.push(summariseCommit(run, current));

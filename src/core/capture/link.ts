@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { readBlobTexts } from '../../base/git/blobs';
-import { findPreviousChangeTime, readChangedText } from '../../base/git/commits';
+import { findPreviousChangeTimes } from '../../base/git/commits';
+import { readChangedTexts } from '../../base/git/diff';
 import type { GitCommit } from '../../base/git/log';
 import { type GitProject, projectPath } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
@@ -62,9 +63,6 @@ export function linkSessions(
   const files = new Set(codeFiles(commit));
   const hashes = new Set([...files].map((file) => fileKey(path.join(root, file))));
   const until = Math.min(commit.committedAt, past?.until ?? commit.committedAt) + CLOCK_GRAIN_MS;
-  const committedWords = memoise((file) => findNewWords(readChangedText(root, commit.sha, file)));
-  const lastCommitted = memoise((file) => findPreviousChangeTime(root, commit, file));
-  const leftOut = memoise((file) => (past ? new Set<string>() : findLinesLeftOut(root, commit.sha, file)));
   const nameOf = memoise((file) => projectPath(project, file, root) ?? '');
   const newFiles = memoise((sha) => readNewFiles(root, sha, files));
   const marks = memoise((sha) => markNewFiles(newFiles(sha)));
@@ -87,10 +85,29 @@ export function linkSessions(
     const elsewhere = open.filter((edit) => !files.has(nameOf(edit.path)));
     const renames = findRenames(elsewhere, () => newFiles(commit.sha));
     const fileOf = (file: string): string => renames.get(file) ?? nameOf(file);
-    const tried = open.filter((edit) => {
-      if (!files.has(fileOf(edit.path))) return false;
+    const inCommit = open.filter((edit) => files.has(fileOf(edit.path)));
+    const touched = unique(inCommit.flatMap((edit) => [fileOf(edit.path), nameOf(edit.path)]));
+    const timeOf = (edit: EditEvent): number => (session.untimed ? modified : edit.at);
+    // git is asked about all of a session's files at once, and only if one of them needs it.
+    const earliest = (): number =>
+      inCommit.reduce((least, edit) => Math.min(least, timeOf(edit)), Date.now());
+    const lastCommitted = once(() =>
+      findPreviousChangeTimes(root, commit, touched, earliest() - CLOCK_DRIFT_MS),
+    );
+    const changes = once(() => readChangedTexts(root, commit.sha, touched));
+    const committedWords = memoise((file) => findNewWords(changes().get(file) ?? { removed: '', added: '' }));
+    const committedTexts = once(() =>
+      readBlobTexts(
+        root,
+        touched.map((file) => `${commit.sha}:${file}`),
+      ),
+    );
+    const leftOut = memoise((file) =>
+      past ? new Set<string>() : findLinesLeftOut(root, file, committedTexts()[touched.indexOf(file)]),
+    );
+    const tried = inCommit.filter((edit) => {
       if ((watched && !past) || id === committer || unfinished.has(editKey(edit))) return true;
-      return (session.untimed ? modified : edit.at) + CLOCK_GRAIN_MS > lastCommitted(nameOf(edit.path));
+      return timeOf(edit) + CLOCK_GRAIN_MS > (lastCommitted().get(nameOf(edit.path)) ?? 0);
     });
     // The person may have thrown an edit away, or staged only another part of the file.
     const edits = tried.filter(
@@ -146,9 +163,9 @@ export function markSummarised(
 }
 
 /** The lines that the work tree has in a file, and the commit has nowhere in it. */
-function findLinesLeftOut(root: string, sha: string, file: string): Set<string> {
+function findLinesLeftOut(root: string, file: string, committedText?: string): Set<string> {
   const linesOf = (text = ''): string[] => text.split('\n').map((line) => line.trim());
-  const committed = new Set(linesOf(readBlobTexts(root, [`${sha}:${file}`])[0]));
+  const committed = new Set(linesOf(committedText));
   return new Set(
     linesOf(new CodeReader(root).text(file)).filter((line) => /\w/.test(line) && !committed.has(line)),
   );
@@ -158,6 +175,11 @@ function findLinesLeftOut(root: string, sha: string, file: string): Set<string> 
 const fileKey = (file: string): string => hashText(realPath(file));
 
 const editKey = (edit: EditEvent): string => hashText(`${edit.at} ${edit.path} ${edit.words.slice(0, 5)}`);
+
+function once<T>(compute: () => T): () => T {
+  const known = memoise(compute);
+  return () => known('');
+}
 
 function memoise<T>(compute: (key: string) => T): (key: string) => T {
   const known = new Map<string, T>();

@@ -1,5 +1,6 @@
 import { loadConfig } from '../../base/config/load';
-import { findFixupTarget, findOnHead, readChangedText, readCommit } from '../../base/git/commits';
+import { findFixupTarget, findOnHead, readCommit } from '../../base/git/commits';
+import { readChangedTexts } from '../../base/git/diff';
 import type { GitCommit } from '../../base/git/log';
 import { noteFailure } from '../../base/project/health';
 import type { GitProject } from '../../base/project/project';
@@ -132,11 +133,13 @@ function findReplacedCommit(
   if (amends) return ledger.commits[amends] ? readCommit(root, amends) : undefined;
   if (!follows || !ledger.commits[follows] || findOnHead(root, follows) === follows) return undefined;
   const before = readCommit(root, follows);
-  const wordsIn = (of: GitCommit, file: string): string[] =>
-    findNewWords(readChangedText(root, of.sha, file));
-  const isRedone = (file: string): boolean =>
-    commit.files.includes(file) && shareWords(wordsIn(before, file), wordsIn(commit, file));
-  return codeFiles(before).some(isRedone) ? before : undefined;
+  const files = codeFiles(before).filter((file) => commit.files.includes(file));
+  const [old, fresh] = [before, commit].map(({ sha }) =>
+    files.length > 0 ? readChangedTexts(root, sha, files) : undefined,
+  );
+  const wordsIn = (changes: typeof old, file: string): string[] =>
+    findNewWords(changes?.get(file) ?? { removed: '', added: '' });
+  return files.some((file) => shareWords(wordsIn(old, file), wordsIn(fresh, file))) ? before : undefined;
 }
 
 function updateSummary(
