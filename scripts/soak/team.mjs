@@ -1,4 +1,5 @@
 // One clone under a seeded mix of work, and what heed must have kept of it.
+import { spawn } from 'node:child_process';
 import { Sandbox } from '../support/sandbox.mjs';
 import { bash, edit, read, ScriptedSession, write } from '../support/scripted-session.mjs';
 
@@ -24,6 +25,9 @@ export const MIX = {
   killRecord: 1,
   killIndex: 1,
   concurrent: 4,
+  startServer: 3,
+  pauseServer: 2,
+  killServer: 1,
 };
 
 export class Team {
@@ -72,13 +76,14 @@ export class Team {
     const line = `exports.${this.word()} = '${this.word()}';\n// end\n`;
     const call = tree.box.exists(file) ? edit(file, '// end\n', line) : write(file, line);
     const session = this.pick(tree.sessions);
-    if (session.batch(call).held[0] && session.batch(call).held[0]) throw new Error('A retry was held.');
+    if (this.batch(session, call).held[0] && this.batch(session, call).held[0])
+      throw new Error('A retry was held.');
     tree.files.add(file);
     tree.isDirty = true;
   }
 
   read(tree) {
-    this.pick(tree.sessions).batch(read(this.pick(['src/index.js', ...tree.files])));
+    this.batch(this.pick(tree.sessions), read(this.pick(['src/index.js', ...tree.files])));
   }
 
   prompt(tree) {
@@ -204,7 +209,44 @@ export class Team {
     tree.box.killedAt(1 + this.below(8), 'index', '--rebuild');
   }
 
+  /** An MCP server, which takes over the hooks' work while it answers. */
+  startServer() {
+    if (this.server) return false;
+    const { bin, root, env, lasting } = this.box;
+    this.server = spawn(process.execPath, [bin, 'mcp'], {
+      cwd: root,
+      env,
+      stdio: ['pipe', 'ignore', 'ignore'],
+    });
+    lasting.add(String(this.server.pid));
+  }
+
+  /** It hangs for the length of one batch. */
+  pauseServer(tree) {
+    if (!this.server) return false;
+    this.server.kill('SIGSTOP');
+    this.read(tree);
+    this.server.kill('SIGCONT');
+  }
+
+  killServer() {
+    if (!this.server) return false;
+    this.server.kill('SIGKILL');
+    this.server = undefined;
+  }
+
+  /** Whichever process answers, a context is sent the rule exactly once. */
+  batch(session, call) {
+    const result = session.batch(call);
+    session.rulesSent = (session.rulesSent ?? 0) + result.text.split('Never reassign an export.').length - 1;
+    // Nobody reads what the hooks of a concurrent step send.
+    if (session.rulesSent > 1 || (session.rulesSent === 0 && !session.wasConcurrent))
+      throw new Error(`The rule was sent ${session.rulesSent} times.`);
+    return result;
+  }
+
   async concurrent(tree) {
+    for (const { sessions } of this.trees) for (const session of sessions) session.wasConcurrent = true;
     const heed = ({ box }, ...args) => box.start(process.execPath, [box.bin, ...args]);
     const hooks = this.trees.flatMap(({ box, sessions }) =>
       sessions.map((session) =>
@@ -221,6 +263,7 @@ export class Team {
 
   /** Brings all work to the main branch, and commits the store. */
   async finish() {
+    this.killServer();
     for (const tree of this.trees.slice(1)) await this.landWorktree(tree);
     this.personCommit(this.trees[0]);
     this.box.heed('capture');

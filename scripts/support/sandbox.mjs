@@ -9,6 +9,9 @@ import { fileURLToPath } from 'node:url';
 export const PLUGIN = path.resolve(fileURLToPath(import.meta.url), '../../..');
 
 export class Sandbox {
+  /** The ids of processes that are meant to keep running, which `settle` does not wait for. */
+  lasting = new Set();
+
   constructor(root, home, plugin = PLUGIN) {
     Object.assign(this, { root, home, plugin });
     this.env = {
@@ -186,7 +189,9 @@ export class Sandbox {
 
   /** Waits for all work in the background to end. */
   settle() {
-    return fs.existsSync('/proc') ? this.until(() => this.processes().length === 0, 120_000) : delay(1_500);
+    return fs.existsSync('/proc')
+      ? this.until(() => this.processes().every((pid) => this.lasting.has(pid)), 120_000)
+      : delay(1_500);
   }
 
   async remove() {

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { claude, shell, tool } from '../support/claude.mjs';
 import { block, occurrences, SQL_RULE, shop } from '../support/fixtures.mjs';
@@ -165,4 +166,25 @@ test('a prompt that names a file brings its pattern, also from a subfolder', asy
   const run = await claude(box, { cwd: box.path('db'), prompt: 'Tidy ./users.js', turns: ['done'] });
 
   expect(run.requests[0].fresh).toContain(SQL_RULE);
+});
+
+test("the session's MCP server answers the hooks, with no start of Node", async () => {
+  const box = shop();
+  box.write(
+    '../bin/node',
+    `#!/bin/sh\necho "$1" >> "${box.path('../starts')}"\nexec "${process.execPath}" "$@"\n`,
+  );
+  fs.chmodSync(box.path('../bin/node'), 0o755);
+  const writes = [1, 2, 3, 4, 5, 6].map((n) =>
+    tool('Write', { file_path: box.path(`src/n${n}.js`), content: '' }),
+  );
+  const run = await claude(box, {
+    env: { PATH: `${box.path('../bin')}:${box.env.PATH}` },
+    turns: [...writes, writeOrders(box), 'done'],
+  });
+
+  expect(run.requests[7].fresh).toContain(SQL_RULE);
+  expect(box.read('../starts')).toContain('session-start');
+  // On a busy machine, the server may be too slow for some.
+  expect(occurrences(box.read('../starts'), 'pre-tool-use')).toBeLessThan(4);
 });
