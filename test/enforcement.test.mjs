@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { planCommit } from '../src/features/check/commit-line';
-import { bash, quietShop, sessionIn, write } from './support/fixtures.mjs';
+import { bash, edit, quietShop, sessionIn, write } from './support/fixtures.mjs';
 
 const EVAL = '# Never evaluate input\n\nParse it with `JSON.parse` instead.';
 const FORCE = '# Never force a push\n\nUse `--force-with-lease`.';
@@ -90,6 +90,44 @@ describe('a block', () => {
     fs.cpSync(box.path('.heed/patterns/eval.md'), `${box.home}/.config/heed/patterns/eval.md`);
     fs.rmSync(box.path('.heed/patterns/eval.md'));
     expect(twice('b.js')).toEqual([true, true]);
+  });
+});
+
+describe('what a rule is matched on', () => {
+  test('an edit of part of a line counts as the whole line', () => {
+    const box = evalShop();
+    box.write('a.js', 'parse(text);\nparse(other); // heed-allow: a sandbox\n');
+    const calls = [
+      edit('a.js', 'parse(other', 'eval(other'),
+      edit('a.js', 'parse', 'eval'),
+      write('b.js', 'x'),
+    ];
+    expect(calls.map((call) => sessionIn(box).before(call).held)).toEqual([false, true, false]);
+  });
+
+  test('a match stays within one command, and out of a quoted message', () => {
+    const box = shopWith({ force: [{ forbidCommand: ['^git push.* --force', 'cd \\S+ && rm'] }, FORCE] });
+    const lines = [
+      'git push && npm i --force',
+      'git commit -m "Docs\n\ngit push --force is banned"',
+      'ls; git push --force',
+      'cd a && rm b',
+    ];
+    expect(lines.map((line) => sessionIn(box).before(bash(line)).held)).toEqual([false, false, true, true]);
+  });
+
+  test('a block that is not committed yet only holds, and takes nothing from one that is', () => {
+    const box = evalShop({ block: true });
+    box.pattern('log', { forbid: ['console'], block: true }, '# Use the logger\n\nIt adds the request id.');
+    const [both, one] = [write('a.js', 'console.log(eval(x))'), write('b.js', 'console.log(x)')];
+    expect(refusals(sessionIn(box), both, both, one, one)).toEqual([true, true, true, false]);
+  });
+
+  test('a deleted file is no companion', () => {
+    const box = shopWith({ changeset: [{ paths: ['src/**'], requires: ['README.md'] }, CHANGESET] });
+    box.write('src/price.js', 'changed();\n');
+    fs.rmSync(box.path('README.md'));
+    expect(box.json('check').missing).toHaveLength(1);
   });
 });
 

@@ -119,3 +119,9 @@ test('a long rate limit ends the import, and keeps what it has read', () => {
   expect(drafts(box)).toHaveLength(1);
   expect(withGh(quietShop(), [404, [], { message: 'Not Found' }]).stderr).toMatch(/404.*gh auth status/);
 });
+
+test('an annotation or a package is no mention', () => {
+  const text = 'Use @ts-expect-error instead of @ts-ignore, and import it from @shop/db';
+  const [{ message }] = importText(quietShop(), JSON.stringify(inThree(`@author-1 ${text}`)));
+  expect(message).toBe(`${text} (3 pull requests)`);
+});

@@ -381,15 +381,16 @@ describe('changed sources', () => {
     expect(sessionIn(box).before(blind).text).toContain('Nevah');
   });
 
-  test('a first session does not wait for a large store, and gets its always entries at a later prompt', async () => {
+  test('a first session does not wait for a large store, and gets its patterns first', async () => {
     const box = quietShop();
     box.pattern('english', { always: true }, 'Write comments in English.');
     for (let i = 0; i < 30; i++) box.write(`.heed/docs/${i}.md`, `${filler(`doc${i}`, 100)}\n\n`.repeat(40));
     fs.rmSync(box.env.HEED_STATE_DIR, { recursive: true });
     const session = sessionIn(box);
 
-    expect(session.start()).toMatchObject({ text: '', notice: expect.stringContaining('in the background') });
-    await box.until(() => session.prompt('Hello.').text.includes('Write comments in English.'));
+    expect(session.start().text).toContain('Write comments in English.');
+    await box.settle();
+    expect(sessionIn(box).start().text).toContain('30 docs');
     expect(session.prompt('Hello.').stdout).toBe('');
   });
 });

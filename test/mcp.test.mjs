@@ -13,6 +13,7 @@ test('the tools record, find, read and revise an entry', async () => {
     'revise',
     'status',
     'explain',
+    'triggers',
     'code',
   ]);
 

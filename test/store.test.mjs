@@ -14,7 +14,7 @@ describe('record', () => {
       { paths: ['../../etc/passwd'] },
       { forbid: ['('] },
       { supersedes: ['nobody'] },
-      { body: SQL_RULE },
+      { body: SQL_RULE, paths: ['db/**'], errors: undefined },
       { path: 'x' },
     ];
     const { recorded, rejected } = box.record({

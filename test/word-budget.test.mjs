@@ -53,7 +53,7 @@ test('later in a context a long document needs a strong match, and a short entry
   const session = sessionIn(box);
   for (let i = 0; i < 10; i++) session.batch(read('src/price.js'));
   expect(session.before(weakly('otter')).text).toBe('');
-  expect(box.heed('explain', '--session').stdout).toContain('below the floor for long documents');
+  expect(box.heed('explain', '--session').stdout).toContain('below the floor, which rises');
   expect(topicsIn(session.before(weakly('heron')).text)).toEqual(['heron']);
   expect(topicsIn(session.before(editOn('otter')).text)).toEqual(['otter']);
 });

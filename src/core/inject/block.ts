@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { tryGit } from '../../base/git/run';
+import { readBlobTexts } from '../../base/git/blobs';
 import { isIgnored } from '../../base/git/work-tree';
 import type { Project } from '../../base/project/project';
 import { isGit, isOptedIn } from '../../base/project/project';
@@ -87,7 +87,7 @@ export function mayBlock(project: Project, entry: IndexedEntry): boolean {
   if (isPortable || !isGit(project)) return true;
   const { root } = project;
   const isShared = !path.isAbsolute(entry.file) && !entry.file.startsWith('.git/');
-  const committed = isShared ? tryGit(root, ['show', `HEAD:${entry.file}`]) : undefined;
+  const committed = isShared ? readBlobTexts(root, [`HEAD:${entry.file}`])[0] : undefined;
   if (committed !== undefined)
     return /^["']?block["']?\s*:\W*(?:true|yes|on)\b/im.test(committed.replaceAll('\0', ''));
   const isOwn = !isShared || isIgnored(root, entry.file);

@@ -29,8 +29,12 @@ export function checkContent(
     return file ? [{ ...filed, file }] : [];
   });
   const newLines = checks.length > 0 ? findNewLines(cue.added, cue.replaced?.() ?? '') : new Set<string>();
+  // An edit of part of a line can complete a violation, or stand in a line that is waived.
+  const whole = checks.some(({ rule }) => rule.forbids) ? cue.inWholeLines?.() : undefined;
+  const newWholeLines = whole ? findNewLines(whole[1], whole[0]) : newLines;
   const onLine = cue.line ? index.rules('lines').filter(wanted) : [];
   const command = onLine.length > 0 ? listCommandLines(cue).join('\n') : '';
+  const apart = onLine.length > 0 ? listCommandLines(cue, true).join('\n') : '';
   // A comment anywhere in the line waives all of it, since each of its commands is also tried on its own.
   const isLineWaived = command.split('\n').some((line) => isWaived(line, 0));
   if (!isLineWaived) checks.push(...onLine.map((filed) => ({ ...filed })));
@@ -39,9 +43,14 @@ export function checkContent(
     for (const limit of [FIRST_TRY_MS, REGEXP_LIMIT_MS]) {
       for (const check of checks) {
         if (check.rule.forbids !== forbids || Date.now() >= deadline) continue;
-        check.line ??= check.file
-          ? findMatchedLine(check.rule, cue.added, newLines, limit)
-          : findMatchedLine(check.rule, command, findNewLines(command, ''), limit);
+        // Only an expression that names a separator may reach from one command of a chain into the next.
+        const line = /[&;]|\\\|\\\|/.test(check.rule.pattern) ? command : apart;
+        const [text, added] = !check.file
+          ? [line, findNewLines(line, '')]
+          : forbids
+            ? [whole?.[1] ?? cue.added, newWholeLines]
+            : [cue.added, newLines];
+        check.line ??= findMatchedLine(check.rule, text, added, limit);
       }
     }
   }

@@ -45,6 +45,8 @@ export interface Cue {
   added: string;
   /** The text that `added` replaces. It is a function, because the text may have to be read from the file. */
   replaced?: () => string;
+  /** `replaced` and `added`, with the rest of their first and last lines. */
+  inWholeLines?: () => [replaced: string, added: string];
   /** Text in which an entry's `errors` may occur. */
   output: string;
   /** Identifiers that a prompt mentions. */
@@ -79,7 +81,9 @@ export function cueBeforeCall(call: Exclude<HookCall, { type: 'read' }>, situati
       return { ...EMPTY_CUE, event: 'edit', files, silence: "the file is not one of the project's code" };
     const replaced = (): string => (call.replacesFile ? textOf(paths) : call.removed);
     const parts = new Map(paths.map((file) => [file, [call]]));
-    return { ...cueForEdit(paths, call.removed, call.added, prompt), files, replaced, parts };
+    const inWholeLines = (): [string, string] =>
+      widenToLines(call.replacesFile ? '' : textOf(paths), replaced(), call.added);
+    return { ...cueForEdit(paths, call.removed, call.added, prompt), files, replaced, parts, inWholeLines };
   }
   const effects = findShellEffects(call.command, cwd);
   const files = [...effects.writes, ...listFoldersEntered(effects.commands, cwd)].slice(0, MAX_ITEMS);
@@ -228,14 +232,17 @@ function toProjectPaths(files: string[], { project, cwd, owns }: Omit<Situation,
  * What expressions for commands are tried on: the line as it was written, and each command in it from its program's
  * name on, so that `^` finds one after `&&` or `sudo`. A here-document's body is data, and is left out.
  */
-export function listCommandLines({ line = '', commands }: Cue): string[] {
+export function listCommandLines({ line = '', commands }: Cue, splitsChains = false): string[] {
   const written = line
     .replace(/(<<-?\s*(["']?)(\w+)\2.*)\n[\s\S]*?(?:\n\s*\3$|$(?![\s\S]))/gm, '$1')
-    .replaceAll('\\\n', ' ');
+    .replaceAll('\\\n', ' ')
+    .replace(/"(?:[^"\\]|\\.)*"|'[^']*'|&&|\|\||;/gs, (part) =>
+      /^["']/.test(part) ? part.replaceAll('\n', ' ') : splitsChains ? '\n' : part,
+    );
   const simple = commands.map((words) =>
     words.map((word) => (/\s/.test(word) ? `'${word.replace(/[\n']/g, ' ')}'` : word)).join(' '),
   );
-  return unique([...written.split('\n'), ...simple].map(withoutQuotedText));
+  return unique([...written.split('\n').map((one) => one.trimStart()), ...simple].map(withoutQuotedText));
 }
 
 /** To search for a command, to print it or to name it in a commit message is not to run it. */
@@ -244,4 +251,12 @@ function withoutQuotedText(line: string): string {
     /(\b(?:echo|printf|grep|rg)\b[^;&|"']*|\s(?:-a?m|--message|--body|--title)[= ]?)("(?:\\.|[^"\\$`])*"|'[^']*')/g,
     '$1…',
   );
+}
+
+function widenToLines(text: string, replaced: string, added: string): [string, string] {
+  const at = replaced ? text.indexOf(replaced) : -1;
+  if (at < 0) return [replaced, added.replace(/^\uFEFF/, '')];
+  const before = text.slice(0, at).slice(text.slice(0, at).lastIndexOf('\n') + 1);
+  const after = replaced.endsWith('\n') ? '' : text.slice(at + replaced.length).split('\n', 1)[0];
+  return [before + replaced + after, before + added + after];
 }

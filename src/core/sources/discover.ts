@@ -35,6 +35,7 @@ import { walkFiles } from './walk';
 export const MAX_ENTRY_BYTES = 1024 * 1024;
 const MAX_FILES = 20_000;
 const MAX_SUMMARIES = 50_000;
+const NOTE_SOURCES = SOURCES.filter(({ kind }) => kind !== 'summary');
 
 export interface Discovery {
   config: Config;
@@ -131,7 +132,7 @@ export function discoverNotes(project: Project): Discovery {
     }
   };
   const addPersonal = (source: EntrySource): void => add(source, undefined, undefined, 'person');
-  for (const source of SOURCES) add(source, root);
+  for (const source of NOTE_SOURCES) add(source, root);
   for (const file of listMisfiled(project))
     if (!findRefusal(project, file)) addSummaryFile(found, project, file);
   for (const { source, base } of findNestedSources(project)) add(source, root, base);
@@ -340,7 +341,7 @@ function addPack(found: Discovery, project: Project, pack: Pack): void {
 function privateSources(project: GitProject, found: Discovery): EntrySource[] {
   const folder = privateStore(project);
   found.watchedPaths.push(folder);
-  return SOURCES.filter(({ name }) => name === 'store' && fs.existsSync(folder)).map((source) => ({
+  return NOTE_SOURCES.filter(({ name }) => name === 'store' && fs.existsSync(folder)).map((source) => ({
     ...source,
     path: path.join(folder, path.basename(source.path)),
   }));

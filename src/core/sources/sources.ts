@@ -42,6 +42,7 @@ export const decisionRecordSource = (path: string): EntrySource => ({
 export const SOURCES: readonly EntrySource[] = [
   { name: 'store', path: `${STORE}/patterns`, kind: 'pattern' },
   { name: 'store', path: `${STORE}/wisdom`, kind: 'insight' },
+  { name: 'store', path: `${STORE}/commits`, kind: 'summary' },
   { name: 'store', path: `${STORE}/docs`, kind: 'doc' },
   ruleSource('claude', '.claude/rules', { ...ALWAYS_WITHOUT_GLOBS, ...NESTS }),
   ruleSource('claude', 'CLAUDE.md', { ...ALWAYS_WITHOUT_GLOBS, ...NESTS }),

@@ -3,7 +3,7 @@ import { resolveCommit } from '../../base/git/commits';
 import { splitFields, tryGit } from '../../base/git/run';
 import type { ChangedFile } from '../../base/git/versions';
 import type { GitProject } from '../../base/project/project';
-import { pathInside, realPath, tryGet } from '../../base/util/files';
+import { pathInside, readText, realPath, tryGet } from '../../base/util/files';
 import { clip } from '../../base/util/text';
 import { findBranchPoint } from '../../core/history/range';
 import type { Index } from '../../core/index/reader';
@@ -42,7 +42,7 @@ export function checkPlannedCommit(
     const files = listChangedFiles(root, side).filter((file) => isTaken(file) === (side.tip === 'work tree'));
     return { files, result: checkChange(root, index, side, files) };
   });
-  const changed = parts.flatMap(({ files }) => files.flatMap(listNames));
+  const changed = parts.flatMap(({ files }) => files);
   const blocks = ({ id }: CitedEntry): boolean => {
     const entry = index.find(id);
     return entry !== undefined && mayBlock(project, entry);
@@ -56,12 +56,14 @@ export function checkPlannedCommit(
       entry,
       blocks: blocks(entry),
     }));
-  const isMissingWaived = line.includes('heed-allow') || findMissingCompanions(index, changed).length === 0;
+  const isMissingWaived =
+    [line, plan.messageFile && readText(plan.messageFile)].join().includes('heed-allow:') ||
+    findMissingCompanions(index, changed).length === 0;
   const missing = (
     isMissingWaived ? [] : findMissingCompanions(index, changed, listEarlierFiles(project, plan))
   ).map(({ files, requires, entry }) => ({
     key: `${entry.id} requires ${files.join()}`,
-    text: `"${clip(entry.title, 60)}" requires a change to ${requires.join(' or ')} beside ${files[0]}${files.length > 1 ? ` and ${files.length - 1} more` : ''}. To waive that, put "heed-allow" and the reason in the commit's message.`,
+    text: `"${clip(entry.title, 60)}" requires a change to ${requires.join(' or ')} beside ${files[0]}${files.length > 1 ? ` and ${files.length - 1} more` : ''}. To waive that, put "heed-allow:" and the reason in the commit's message.`,
     entry,
     blocks: blocks(entry),
   }));
@@ -102,5 +104,9 @@ function listEarlierFiles(project: GitProject, { amends }: PlannedCommit): strin
   const branchPoint = tryGet(() => findBranchPoint(project));
   const isOnBranch = branchPoint !== undefined && branchPoint !== resolveCommit(root, 'HEAD');
   const base = isOnBranch ? branchPoint : amends ? resolveCommit(root, 'HEAD^') : undefined;
-  return base ? splitFields(tryGit(root, ['diff-tree', '-r', '-z', '--name-only', base, 'HEAD', '--'])) : [];
+  return base
+    ? splitFields(
+        tryGit(root, ['diff-tree', '-r', '-z', '--name-only', '--diff-filter=d', base, 'HEAD', '--']),
+      )
+    : [];
 }

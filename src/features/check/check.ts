@@ -147,9 +147,7 @@ export function checkChange(
   }
 
   const { violations, waived, advice } = matchAll(index, rules, notices);
-  const missing = findMissingCompanions(index, changed.flatMap(listNames)).filter(
-    () => !isWaivedInCommits(root, sides),
-  );
+  const missing = findMissingCompanions(index, changed).filter(() => !isWaivedInCommits(root, sides));
   return {
     // Rules that could not be read may be the ones that this change breaks.
     ok: violations.length + missing.length === 0 && !index.meta.outage,
@@ -181,19 +179,20 @@ export const listNames = ({ file, renamedFrom }: ChangedFile): string[] =>
 /** `others` are further changed files that count as companions. */
 export function findMissingCompanions(
   index: Index,
-  changed: string[],
+  changed: ChangedFile[],
   others: string[] = [],
 ): MissingCompanion[] {
+  const present = [...changed.flatMap(({ file, isDeleted }) => (isDeleted ? [] : file)), ...others];
   return index.entries().flatMap((entry) => {
     const { requires } = entry;
     if (!requires || !isBinding(entry)) return [];
     const [governed, companions] = [scopeAfterMoves(entry).paths, requires].map(
       (globs) => compileFiles(globs) as FileSet,
     ) as [FileSet, FileSet];
-    const files = changed.filter(
-      (file) => file !== entry.file && !file.startsWith(`${STORE}/`) && holdsFile(governed, file),
-    );
-    const isMet = [...changed, ...others].some((file) => holdsFile(companions, file));
+    const files = changed
+      .flatMap(listNames)
+      .filter((file) => file !== entry.file && !file.startsWith(`${STORE}/`) && holdsFile(governed, file));
+    const isMet = present.some((file) => holdsFile(companions, file));
     return files.length > 0 && !isMet ? { files, requires, entry: toCitedEntry(index, entry) } : [];
   });
 }
@@ -202,7 +201,7 @@ export function findMissingCompanions(
 function isWaivedInCommits(root: string, { base, tip }: DiffSides): boolean {
   const last = typeof tip === 'object' ? tip.commit : 'HEAD';
   return Boolean(
-    base && tryGit(root, [...GIT_LOG, '-1', '--format=%H', '--grep=heed-allow', `${base}..${last}`, '--']),
+    base && tryGit(root, [...GIT_LOG, '-1', '--format=%H', '--grep=heed-allow:', `${base}..${last}`, '--']),
   );
 }
 

@@ -12,6 +12,8 @@ export interface PlannedCommit {
   /** The commit names its paths, so what else is staged stays out. */
   isPartial: boolean;
   amends: boolean;
+  /** The file that `-F` takes the message from. */
+  messageFile?: string;
   /** A program runs before it that could change what is committed. */
   followsProgram: boolean;
 }
@@ -46,6 +48,7 @@ export function planCommit(line: string, cwd: string): PlannedCommit | undefined
       else if (verb === 'add' || verb === 'stage' || verb === 'rm' || verb === 'mv')
         additions.push(...readAddition(verb, args, folder));
       else if (verb === 'commit' && !args.includes('--dry-run')) planned = readCommit(args, folder);
+      else followsProgram ||= mayChangeFiles(command);
     }
   }
   function readCommit(args: string[], folder: string): PlannedCommit {
@@ -58,7 +61,15 @@ export function planCommit(line: string, cwd: string): PlannedCommit | undefined
     const taken = isPartial
       ? [{ folder, pathspecs: operands, withUntracked: additions.length > 1 }]
       : [...additions];
-    return { folder, additions: taken, isPartial, amends: flags.includes('--amend'), followsProgram };
+    const file = args.find((_, i) => /^(?:-[a-z]*F|--file)$/.test(args[i - 1] ?? '') && args[i] !== '-');
+    return {
+      folder,
+      additions: taken,
+      isPartial,
+      messageFile: file && path.resolve(folder, file),
+      amends: flags.includes('--amend'),
+      followsProgram,
+    };
   }
   walk(line, cwd, 0);
   return planned;

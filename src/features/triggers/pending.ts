@@ -1,5 +1,6 @@
 import type { Project } from '../../base/project/project';
 import { sumBy } from '../../base/util/collections';
+import { HeedError } from '../../base/util/errors';
 import { isBinding, SHORT_ENTRY_CHARS } from '../../core/entries/entry';
 import { sourceTraits } from '../../core/entries/source-traits';
 import type { IndexedEntry } from '../../core/index/format';
@@ -38,6 +39,13 @@ export function listPending(
   index: Index,
   { limit, under }: { limit?: number; under?: string } = {},
 ): Pending {
+  const isUnder = ({ file }: IndexedEntry): boolean =>
+    !under || `${file}/`.startsWith(`${under.replace(/\/$/, '')}/`);
+  if (under && !index.entries().some(isUnder))
+    throw new HeedError(
+      'not-found',
+      `heed reads no entry in ${under}. \`heed list\` shows those that it does.`,
+    );
   const { triggerStates } = index;
   const uses = countUses(project);
   // The host puts an always-on file of its own before the model in every session.
@@ -48,11 +56,7 @@ export function listPending(
   const texts = new Set<string>();
   const sections = index
     .entries()
-    .filter(
-      (entry) =>
-        needsTriggers(index, entry) &&
-        (!under || `${entry.file}/`.startsWith(`${under.replace(/\/$/, '')}/`)),
-    )
+    .filter((entry) => needsTriggers(index, entry) && isUnder(entry))
     .sort((a, b) => countOf(b) - countOf(a))
     .flatMap((entry) =>
       (outcomeSections(index, entry) ?? index.sectionsOf(entry))

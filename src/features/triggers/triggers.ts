@@ -144,6 +144,7 @@ function checkExpression(pattern: string, flags: string): void {
       `does not compile: ${errorMessage(error).split(': ').at(-1)}. Write it as JavaScript's RegExp takes it.`,
     );
   }
+  if (/^\/.+\/[gim]+$/.test(pattern)) refuse('has slashes and flags. Give only what is between the slashes.');
   if (pattern.includes('\b')) refuse('holds a backspace. In JSON, a word boundary is "\\\\b".');
   if (runsAway(pattern, flags))
     refuse('runs away on some lines. Simplify it: a repeat inside a repeat is the usual cause.');

@@ -94,7 +94,7 @@ function beforeCall(
   const runsGit = (wanted: string): boolean =>
     cue.commands.some(([program, verb]) => program === 'git' && verb === wanted);
   if (call.type === 'command' && checksCommits && !reply?.hold && runsGit('commit')) {
-    const checked = loadIndexerAndCapture().beforeCommit(withIndex, event, context, call);
+    const checked = loadIndexerAndCapture().beforeCommit(withIndex, cwd, context, call);
     if (checked) reply = { hold: checked.hold, ...mergeDeliveries(checked, reply) };
   }
   return runsGit('push') && !reply?.notice ? { ...reply, notice: pushReminder(event) } : reply;

@@ -1,6 +1,8 @@
+import type { Project } from '../../base/project/project';
 import { findProject, isGit, isOptedIn } from '../../base/project/project';
 import { tryStat } from '../../base/util/files';
 import { clip, hashText } from '../../base/util/text';
+import type { Index } from '../../core/index/reader';
 import { mayBlock } from '../../core/inject/block';
 import type { Context } from '../../core/inject/context';
 import type { HookCall } from '../../core/inject/cue';
@@ -10,7 +12,6 @@ import { withLead } from '../../core/inject/deliver';
 import type { CommitFault } from '../../features/check/before-commit';
 import { checkPlannedCommit } from '../../features/check/before-commit';
 import { planCommit } from '../../features/check/commit-line';
-import type { HostEvent } from '../hook';
 
 const LEADS = {
   blocked:
@@ -26,8 +27,12 @@ const MAX_EXPLAINED = 3;
 
 /** Checks what the agent's `git commit` would hold. A block refuses it; anything else holds it once. `withIndex` is the hook's own, which knows its outages. */
 export function beforeCommit(
-  withIndex: typeof import('../runtime').withIndex,
-  { cwd }: HostEvent,
+  withIndex: (
+    project: Project,
+    check: 'full',
+    use: (index: Index) => Delivery | undefined,
+  ) => Delivery | undefined,
+  cwd: string,
   context: Context,
   call: HookCall & { type: 'command' },
 ): Delivery | undefined {
@@ -58,7 +63,10 @@ export function beforeCommit(
     }[outcome];
     return {
       hold: outcome !== 'advised',
-      ...withLead(LEADS[outcome], describeFaults(faults)),
+      ...withLead(
+        first.blocks && plan.followsProgram ? `${SEPARATELY} As things stand:` : LEADS[outcome],
+        describeFaults(faults),
+      ),
       notice: `heed: ${verb} "${clip(first.entry.title, 60)}"`,
     };
   });

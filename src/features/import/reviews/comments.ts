@@ -65,10 +65,10 @@ export function listRemarks(comments: ReviewComment[]): Remark[] {
       id,
       pull: url.replace(/(\/pull\/\d+).*/, '$1'),
       url,
-      text: readRequest(withoutNames(body, logins)),
+      text: readRequest(withoutNames(body, logins, diff_hunk)),
       path,
       // GitHub ends the hunk at the line that the comment is on.
-      line: subject_type === 'file' ? '' : withoutNames(readLastLine(diff_hunk), logins, false),
+      line: subject_type === 'file' ? '' : withoutNames(readLastLine(diff_hunk), logins),
       at: Date.parse(created_at) || 0,
     }))
     .filter(({ text }) => text);
@@ -82,12 +82,23 @@ function readLastLine(hunk: string): string {
   return last.startsWith('@@') ? '' : last.slice(1).trim();
 }
 
+/** What comes before `@word` when that is an annotation or a directive, and no person. */
+const BEFORE_CODE =
+  /\b(?:use|using|add|needs?|instead of|without|remove|missing|avoid|prefer|not|no|an?|the) $/i;
+
 /** In code, `@name` is a decorator or a package, so there only the commenters' own names are taken out. */
-function withoutNames(text: string, logins: Set<string>, isProse = true): string {
-  return text.replace(/`[^`\n]*`|(?<![\w/])(@?)(\w[\w-]*)(\/[\w-]+)?[,:]?/g, (whole, at, name) => {
-    if (whole.startsWith('`')) return whole;
-    return logins.has(name) || (at && isProse) ? '' : whole;
-  });
+function withoutNames(text: string, logins: Set<string>, code?: string): string {
+  return text.replace(
+    /`[^`\n]*`|(?<![\w/])(@?)(\w[\w-]*)(\/[\w-]+)?[,:]?/g,
+    (whole, at, name, path, offset) => {
+      const isCode =
+        code === undefined ||
+        path ||
+        code.includes(`@${name}`) ||
+        BEFORE_CODE.test(text.slice(Math.max(0, offset - 12), offset));
+      return logins.has(name) || (at && !isCode) ? '' : whole;
+    },
+  );
 }
 
 function readRequest(body: string): string {
