@@ -7,7 +7,8 @@ import { Team } from './team.mjs';
 const [steps = 2_000, seed = 1] = process.argv.slice(2).map(Number);
 /** However long heed has run: what is left once the sessions are old, beside the index. */
 const MAX_OLD_STATE = { files: 50, kilobytes: 600 };
-const INDEX = /\.bin$/;
+/** The records that checklists rest on are bounded by their number, not their age. */
+const INDEX = /\.bin$|\/learned\//;
 
 const team = new Team(seed);
 const { box } = team;
