@@ -8,9 +8,15 @@ export const DAY_MS = 86_400_000;
 /** As long as Claude Code keeps a session that could be resumed. */
 export const KEEP_MS = 30 * DAY_MS;
 
-/** Removes from one of heed's own folders whatever has not been written to for `keepMs`. */
-export function pruneFolder(project: Project, folder: string, keepMs = KEEP_MS): void {
-  for (const old of listOlder(folder, keepMs)) attempt(() => removeOwnPath(project, old));
+/** Removes from one of heed's own folders whatever has not been written to for `keepMs`, and is not in use. */
+export function pruneFolder(
+  project: Project,
+  folder: string,
+  keepMs = KEEP_MS,
+  isInUse?: (file: string) => boolean,
+): void {
+  for (const old of listOlder(folder, keepMs))
+    if (!isInUse?.(old)) attempt(() => removeOwnPath(project, old));
 }
 
 function listOlder(folder: string, ageMs: number): string[] {

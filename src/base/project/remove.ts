@@ -13,7 +13,7 @@ import {
   tryStat,
 } from '../util/files';
 import { isProcessAlive } from '../util/lock';
-import { type Project, STORE, stateDirFor } from './project';
+import { cloneStateDir, type Project, STORE, stateDirFor } from './project';
 
 /*
  * heed deletes only what it can prove that it made, and each function here checks one kind of proof. Being
@@ -33,11 +33,12 @@ export function tryRemoveOwnPath(project: Project, target: string): boolean {
   return tryGet(() => removeOwnPath(project, target)) ?? false;
 }
 
-function isOwnPath({ stateDir, git }: Project, target: string): boolean {
+function isOwnPath(project: Project, target: string): boolean {
+  const { stateDir, git } = project;
   if (isReallyInside(stateDir, target)) return true;
   if (!git) return false;
   const inGit = [git.commonDir, git.dir].map((folder) => path.join(folder, 'heed'));
-  return [...inGit, stateDirFor(path.dirname(git.commonDir))].some((home) => isReallyInside(home, target));
+  return [...inGit, cloneStateDir(project)].some((home) => isReallyInside(home, target));
 }
 
 /** A link on the way must not lead elsewhere. The target itself may be one, and is then not followed. */

@@ -8,20 +8,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { ignoringGitFailure } from '../../base/git/run';
 import { cloneStateDir, type Project } from '../../base/project/project';
-import { DAY_MS } from '../../base/project/prune';
-import { tryRemoveOwnPath } from '../../base/project/remove';
+import { DAY_MS, pruneFolder } from '../../base/project/prune';
 import { addTo } from '../../base/util/collections';
 import { OutOfTimeError, systemCode } from '../../base/util/errors';
-import {
-  attempt,
-  listFolder,
-  readJson,
-  toStamp,
-  tryGet,
-  tryStat,
-  writeAtomic,
-  writeJson,
-} from '../../base/util/files';
+import { attempt, readJson, toStamp, tryGet, writeAtomic, writeJson } from '../../base/util/files';
 import { BusyError, withLock } from '../../base/util/lock';
 import { BUILD } from '../../base/util/plugin';
 import type { Problem } from '../../base/util/problem';
@@ -39,6 +29,8 @@ import { isIntact } from './table-writer';
 /** The mean number of files in a shard. The newest files, where change is likeliest, go in small ones. */
 const SHARD_FILES = { old: 256, newest: 16 };
 const LOCK_WAIT_MS = 120_000;
+/** Another worktree or branch may need a shard that this one does not, so it stays this long after it was built. */
+const KEEP_UNUSED_MS = 7 * DAY_MS;
 
 export interface Shards {
   tables: Table[];
@@ -60,8 +52,8 @@ const hashAll = (parts: unknown[]): string =>
 /** Opens the summaries as they are now, and builds the shards that are missing. */
 export function openShards(project: Project, meta: BuildMeta, options: BuildOptions): Shards {
   const started = Date.now();
-  const outages: Problem[] = [];
-  const { files, problems } = ignoringGitFailure(outages, () => discoverSummaries(project));
+  // The survey of the notes has already reported any failure of git.
+  const { files, problems } = ignoringGitFailure([], () => discoverSummaries(project));
   const folder = path.join(cloneStateDir(project), 'summaries');
   // This maps the stamps of a run to its shard, so that an unchanged run need not be read.
   const namesFile = path.join(project.stateDir, 'summaries.json');
@@ -82,7 +74,7 @@ export function openShards(project: Project, meta: BuildMeta, options: BuildOpti
   if (tables.size > 0) loaded = tables;
   if (Object.keys(names).join() !== Object.keys(known).join()) {
     attempt(() => writeJson(namesFile, names));
-    removeUnusedShards(project, folder, new Set(tables.keys()));
+    pruneFolder(project, folder, KEEP_UNUSED_MS, (file) => tables.has(path.basename(file, '.bin')));
   }
   const all = [...tables.values()];
   const misfiled = all.flatMap((table) => table.json<string[]>(KEY.misfiled) ?? []);
@@ -104,9 +96,8 @@ function splitIntoRuns(files: SourceFile[]): SourceFile[][] {
     }
     return runs.filter((run) => run.length > 0);
   };
-  const monthOf = ({ path: file }: SourceFile): string => file.slice(0, file.lastIndexOf(path.sep));
   const months = new Map<string, SourceFile[]>();
-  for (const file of files) addTo(months, monthOf(file), file);
+  for (const file of files) addTo(months, path.dirname(file.path), file);
   // The store and the clone's private one each have a newest month.
   const newest = [...months.keys()]
     .map((month) => path.basename(month))
@@ -163,12 +154,4 @@ function buildShard(run: SourceFile[], meta: BuildMeta, { deadline }: BuildOptio
     }
   }
   return assembleIndex(items, [], new Map(), problems, meta, { [KEY.misfiled]: misfiled });
-}
-
-/** Another worktree or branch may need a shard that this one does not, so it stays for a week after it was built. */
-function removeUnusedShards(project: Project, folder: string, used: Set<string>): void {
-  for (const name of listFolder(folder).filter((one) => !used.has(path.basename(one, '.bin')))) {
-    const file = path.join(folder, name);
-    if (Date.now() - (tryStat(file)?.mtimeMs ?? Date.now()) > 7 * DAY_MS) tryRemoveOwnPath(project, file);
-  }
 }
