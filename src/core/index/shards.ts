@@ -11,7 +11,7 @@ import { cloneStateDir, type Project } from '../../base/project/project';
 import { DAY_MS, pruneFolder } from '../../base/project/prune';
 import { addTo } from '../../base/util/collections';
 import { OutOfTimeError, systemCode } from '../../base/util/errors';
-import { attempt, readJson, toStamp, tryGet, writeAtomic, writeJson } from '../../base/util/files';
+import { attempt, readJson, readStamp, toStamp, tryGet, writeAtomic, writeJson } from '../../base/util/files';
 import { BusyError, withLock } from '../../base/util/lock';
 import { BUILD } from '../../base/util/plugin';
 import type { Problem } from '../../base/util/problem';
@@ -40,8 +40,13 @@ export interface Shards {
   misfiled: string[];
 }
 
-/** A shard never changes, so a process that lives long reads each one once. */
-let loaded = new Map<string, Table>();
+/** What the last run found, so that neither an unchanged run nor its shard need be read. */
+type KnownRuns = Record<string, [shard: string, stamp: number]>;
+
+/** A process that lives long opens each shard once. The keys hold the shard's stamp. */
+let opened = new Map<string, Table>();
+/** An older index may still be reading a shard that the newest has dropped. */
+const closeWhenUnused = new FinalizationRegistry<() => void>((close) => attempt(close));
 
 const hashAll = (parts: unknown[]): string =>
   createHash('sha256')
@@ -55,25 +60,31 @@ export function openShards(project: Project, meta: BuildMeta, options: BuildOpti
   // The survey of the notes has already reported any failure of git.
   const { files, problems } = ignoringGitFailure([], () => discoverSummaries(project));
   const folder = path.join(cloneStateDir(project), 'summaries');
-  // This maps the stamps of a run to its shard, so that an unchanged run need not be read.
-  const namesFile = path.join(project.stateDir, 'summaries.json');
-  const known = (!options.rebuild && readJson<Record<string, string>>(namesFile)) || {};
-  const names: Record<string, string> = {};
+  const runsFile = path.join(project.stateDir, 'summaries.json');
+  const known = (!options.rebuild && readJson<KnownRuns>(runsFile)) || {};
+  const runs: KnownRuns = {};
   const tables = new Map<string, Table>();
+  const stillOpen = new Map<string, Table>();
   let done = 0;
   for (const run of splitIntoRuns(files)) {
-    const stamps = hashAll(run.map(({ place, changed, size }) => `${place.file} ${toStamp(changed, size)}`));
-    const name = known[stamps] ?? hashAll(run.map((file) => hashSource(file.path, file.place)));
-    if (!run.some(({ changed }) => isRacy(changed, started))) names[stamps] = name;
+    const stamps = hashStamps(run);
+    const [name = hashAll(run.map((file) => hashSource(file.path, file.place))), checked] =
+      known[stamps] ?? [];
     const file = path.join(folder, `${name}.bin`);
-    const stored = options.rebuild ? undefined : (loaded.get(name) ?? readShard(file));
-    tables.set(name, stored ?? buildShardOnce(file, run, meta, options));
+    const stamp = readStamp(file);
+    const key = `${name} ${stamp}`;
+    const stored = options.rebuild ? undefined : (opened.get(key) ?? openShard(file, stamp === checked));
+    const table = stored ?? buildShardOnce(file, run, meta, options);
+    tables.set(name, table);
+    stillOpen.set(key, table);
+    if (!run.some(({ changed }) => isRacy(changed, started)))
+      runs[stamps] = [name, stored ? stamp : readStamp(file)];
     done += run.length;
     if (!stored) options.onProgress?.(done, files.length);
   }
-  if (tables.size > 0) loaded = tables;
-  if (Object.keys(names).join() !== Object.keys(known).join()) {
-    attempt(() => writeJson(namesFile, names));
+  if (tables.size > 0) opened = stillOpen;
+  if (JSON.stringify(runs) !== JSON.stringify(known)) {
+    attempt(() => writeJson(runsFile, runs));
     pruneFolder(project, folder, KEEP_UNUSED_MS, (file) => tables.has(path.basename(file, '.bin')));
   }
   const all = [...tables.values()];
@@ -84,6 +95,13 @@ export function openShards(project: Project, meta: BuildMeta, options: BuildOpti
     problems,
     misfiled: misfiled.map((file) => path.resolve(project.root, file)),
   };
+}
+
+function hashStamps(run: SourceFile[]): string {
+  return createHash('sha256')
+    .update(`${BUILD} ${run.map((file) => file.path).join('\n')}`)
+    .update(new Float64Array(run.map(({ changed, size }) => toStamp(changed, size))))
+    .digest('base64url');
 }
 
 /** A run ends at a file whose name has a certain hash, so a file that comes or goes changes only its own run. */
@@ -97,7 +115,7 @@ function splitIntoRuns(files: SourceFile[]): SourceFile[][] {
     return runs.filter((run) => run.length > 0);
   };
   const months = new Map<string, SourceFile[]>();
-  for (const file of files) addTo(months, path.dirname(file.path), file);
+  for (const file of files) addTo(months, file.path.slice(0, file.path.lastIndexOf(path.sep)), file);
   // The store and the clone's private one each have a newest month.
   const newest = [...months.keys()]
     .map((month) => path.basename(month))
@@ -113,11 +131,11 @@ function splitIntoRuns(files: SourceFile[]): SourceFile[][] {
   );
 }
 
-function readShard(file: string): Table | undefined {
-  return tryGet(() => {
-    const bytes = fs.readFileSync(file);
-    return isIntact(bytes) ? Table.from(bytes) : undefined;
-  });
+/** A shard is read a part at a time, as a search needs little of it. Only its first use reads it all, to check it. */
+function openShard(file: string, isChecked = false): Table | undefined {
+  const table = tryGet(() => (isChecked || isIntact(fs.readFileSync(file)) ? Table.open(file) : undefined));
+  if (table) closeWhenUnused.register(table, table.close);
+  return table;
 }
 
 /** One process builds a shard, and any other waits for its result. If it cannot be saved, it lives in memory. */
@@ -130,7 +148,7 @@ function buildShardOnce(file: string, run: SourceFile[], meta: BuildMeta, option
   };
   try {
     withLock(`${file}.lock`, options.deadline ? 0 : LOCK_WAIT_MS, () => {
-      table = (!options.rebuild && readShard(file)) || build();
+      table = (!options.rebuild && openShard(file)) || build();
     });
   } catch (error) {
     if (!(error instanceof BusyError) && !systemCode(error)) throw error;

@@ -96,10 +96,10 @@ function computeScores(index: Index, terms: Set<string>, nearness: Float32Array 
   const query = new Map([...terms].map((term) => [term, 1]));
   const { sections, entries, known } = scoreSections(index, query, 'plain');
   const { owners } = index;
-  const words = Float32Array.from(
-    sections,
-    (own, section) => own && (own + ENTRY_SHARE * (entries[owners[section] ?? 0] ?? 0)) / UNIT,
-  );
+  const words = new Float32Array(sections.length);
+  sections.forEach((own, section) => {
+    if (own) words[section] = (own + ENTRY_SHARE * (entries[owners[section] ?? 0] ?? 0)) / UNIT;
+  });
   if (!nearness) return words;
   const most = sumBy([...terms], (term) => known.get(term) ?? rarity(index, 0)) || 1;
   return words.map((own, section) => {

@@ -11,7 +11,7 @@ export interface NestedSource {
   base: string;
 }
 
-const RECORD_SPECS = ['adr', 'adrs', '*decision*'].map((folder) => `:(glob,icase)**/${folder}/**/*.md`);
+const MAY_BE_RECORD = /(?:^|\/)(?:adrs?|[^/]*decision[^/]*)\/.*\.md$/i;
 const RECORDS =
   '(?:adrs?|(?:architect(?:ure|ural)[-_]|design[-_])decisions|(?:architecture[-_])?decision[-_](?:records|log))';
 /** Outside the docs, a folder with such a name counts only if it holds numbered files. */
@@ -33,7 +33,10 @@ export function findNestedSources(project: Project): NestedSource[] {
   ).map((source) => ({ source, base: '' }));
   if (!isGit(project)) return atRoot;
   const sources = SOURCES.filter((source) => source.nests);
-  const specs = sources.flatMap((source) => [`:(glob)*/**/${source.path}`, `:(glob)*/**/${source.path}/**`]);
+  // git would try each pathspec on every file, so one expression here is several times faster.
+  const isNested = new RegExp(
+    `/(?:${sources.map((source) => source.path.replaceAll('.', '\\.')).join('|')})(?:/|$)`,
+  );
   const files = splitFields(
     tryGit(project.root, [
       'ls-files',
@@ -42,10 +45,9 @@ export function findNestedSources(project: Project): NestedSource[] {
       '--exclude-standard',
       `--exclude=/${STORE}/`,
       '--',
-      ...specs,
-      ...RECORD_SPECS,
+      `:!${STORE}`,
     ]),
-  );
+  ).filter((file) => isNested.test(file) || MAY_BE_RECORD.test(file));
   const nested = sources.flatMap((source) => {
     const bases = files.map((file) => file.slice(0, Math.max(0, `${file}/`.indexOf(`/${source.path}/`))));
     return unique(bases.filter(Boolean))

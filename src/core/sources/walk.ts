@@ -1,6 +1,5 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import glob from 'fast-glob';
 import { describeCause, systemCode } from '../../base/util/errors';
 import { pathInside, realPath, tryStat } from '../../base/util/files';
 import { compareText } from '../../base/util/text';
@@ -37,8 +36,8 @@ export function walkFiles(start: string, boundary?: string, wanted = MARKDOWN_FI
     else if (stat.isFile()) add(target);
     else if (stat.isDirectory()) {
       visited.add(real);
-      for (const { path: name, dirent } of listTree(target, result.unlisted)) {
-        const file = target + path.sep + (path.sep === '/' ? name : path.normalize(name));
+      for (const { file, dirent } of listTree(target, result.unlisted)) {
+        const { name } = dirent;
         if (dirent.isDirectory()) result.folders.push(file);
         else if (dirent.isFile() && wanted.test(name)) add(file);
         else if (dirent.isSymbolicLink() && (wanted.test(name) || tryStat(file)?.isDirectory())) {
@@ -53,29 +52,23 @@ export function walkFiles(start: string, boundary?: string, wanted = MARKDOWN_FI
   return result;
 }
 
-function listTree(folder: string, unlisted: WalkResult['unlisted']): glob.Entry[] {
-  // fast-glob takes a backslash in `cwd` for a separator, so the folder is presented to it as the root.
-  const top = path.parse(folder).root;
-  const readdirSync = (below: string, options: { withFileTypes: true }): fs.Dirent[] => {
-    const real = path.join(folder, path.relative(top, below));
+/** Lists all that lies under a folder, by path, except hidden names and `node_modules`. It follows no link. */
+function listTree(top: string, unlisted: WalkResult['unlisted']): { file: string; dirent: fs.Dirent }[] {
+  const found: { file: string; dirent: fs.Dirent }[] = [];
+  const folders = [top];
+  for (const folder of folders) {
     try {
-      return fs.readdirSync(real, options).filter(({ name }) => name !== 'node_modules');
+      for (const dirent of fs.readdirSync(folder, { withFileTypes: true })) {
+        if (dirent.name.startsWith('.') || dirent.name === 'node_modules') continue;
+        const file = folder + path.sep + dirent.name;
+        found.push({ file, dirent });
+        if (dirent.isDirectory()) folders.push(file);
+      }
     } catch (error) {
       // A checkout may remove a folder while it is being listed.
       if (!['ENOENT', 'ENOTDIR'].includes(systemCode(error) ?? ''))
-        unlisted.push({ folder: real, cause: describeCause(error) });
-      return [];
+        unlisted.push({ folder, cause: describeCause(error) });
     }
-  };
-  return glob
-    .sync('**', {
-      cwd: top,
-      fs: { readdirSync: readdirSync as unknown as typeof fs.readdirSync },
-      objectMode: true,
-      onlyFiles: false,
-      followSymbolicLinks: false,
-      suppressErrors: true,
-      unique: false,
-    })
-    .sort((a, b) => compareText(a.path, b.path));
+  }
+  return found.sort((a, b) => compareText(a.file, b.file));
 }

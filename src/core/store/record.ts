@@ -11,7 +11,7 @@ import { newId } from '../entries/id';
 import { isMatchedBeforeCall, SCOPE_KEYS } from '../entries/scope-keys';
 import { isDraft } from '../entries/source-traits';
 import type { Index } from '../index/reader';
-import { openFreshIndex, refreshSoon } from '../index/refresh';
+import { openFreshIndex, openFreshNotes, refreshSoon } from '../index/refresh';
 import { containsQuote } from '../transcripts/quotes';
 import { settleDrafts } from './drafts';
 import { type NewEntry, newEntrySchema, parseInput, recordSchema, refuseTypos } from './input';
@@ -89,7 +89,9 @@ export function recordEntries(project: Project, input: unknown, author: Author):
 }
 
 function recordAll(project: Project, request: z.infer<typeof looseSchema>, author: Author): RecordResult {
-  const index = openFreshIndex(project);
+  // Summaries grow with every commit, and only a commit or an id can refer to one.
+  const needsSummaries = request.commit || request.entries.some(({ supersedes }) => supersedes);
+  const index = needsSummaries ? openFreshIndex(project) : openFreshNotes(project);
   const commit = request.commit ? requireCommit(project, request.commit) : undefined;
   const result: RecordResult = {
     recorded: [],
