@@ -1,5 +1,8 @@
 import fs from 'node:fs';
+import path from 'node:path';
 import { expect, test } from 'vitest';
+import { findProject } from '../src/base/project/project';
+import { discoverSummaries } from '../src/core/sources/discover';
 import { bash, quietShop, SQL_RULE, sessionIn, summaries, write } from './support/fixtures.mjs';
 
 const summary = (i, text = `Raised limit${i}.`) =>
@@ -72,6 +75,61 @@ test('in a large store, the first hook after a change sees it without a rebuild'
   expect(sent(write('db/a.js', 'x'))).toContain(SQL_RULE);
   expect(sent(bash('git push --force'))).toContain('Violation of "Never force"');
   expect(fs.statSync(file).mtimeMs).toBe(built);
+});
+
+test("in a large store, a new worktree's first hook patches another's index", () => {
+  const box = quietShop(
+    many(310, (i) => [`.heed/patterns/p${i}.md`, `---\npaths: [m${i}/**]\n---\nUse helper${i}.\n`]),
+  );
+  box.git('worktree', 'add', '-q', '../tree');
+  box.pattern('ours', { paths: ['m3/**'] }, 'Only in the first work tree.');
+  box.heed('index');
+  const tree = box.at('../tree');
+  tree.pattern('p1', { paths: ['m1/**'] }, 'Use the new helper.');
+  fs.rmSync(tree.path('.heed/patterns/p2.md'));
+  // With no index of its own, and a live process that holds the lock, a hook can only borrow.
+  const { file } = tree.json('index');
+  fs.rmSync(path.dirname(file), { recursive: true });
+  box.heed('index', '--rebuild');
+  box.write(file.replace(/bin$/, 'lock'), String(process.pid));
+
+  const sent = (name) => sessionIn(tree).before(write(name, 'x')).text;
+  expect(sent('m1/a.js')).toMatch(/^(?!.*helper1).*the new helper/s);
+  expect(sent('m2/a.js')).toBe('');
+  expect(sent('m3/a.js')).toMatch(/^(?!.*Only in the first).*helper3/s);
+  expect(fs.existsSync(file)).toBe(false);
+
+  // Any other difference could change which entries are sent, so nothing is borrowed.
+  tree.write('.heed/config.json', '{ "hold": "never" }');
+  expect(sent('m3/a.js')).toBe('');
+  fs.rmSync(file.replace(/bin$/, 'lock'));
+  expect(sent('m3/a.js')).toContain('helper3');
+});
+
+test('a shard that no summary has needed for a week is removed', () => {
+  const box = withSummaries(3);
+  box.heed('index');
+  const before = shards(box);
+  const lastMonth = new Date(Date.now() - 30 * 86_400_000);
+  for (const file of before) fs.utimesSync(box.path(file), lastMonth, lastMonth);
+  fs.rmSync(box.path('.heed/commits/2026-01'), { recursive: true });
+  expect(found(box, 'limit1')).toContain('s1');
+  expect(shards(box)).toHaveLength(before.length - 1);
+});
+
+test('past 50,000 summaries the oldest give way, and no rule does', () => {
+  const box = quietShop();
+  for (const [month, count] of [
+    ['2019-01', 2],
+    ['2026-01', 50_000],
+  ]) {
+    fs.mkdirSync(box.path(`.heed/commits/${month}`), { recursive: true });
+    for (let i = 0; i < count; i++) fs.writeFileSync(box.path(`.heed/commits/${month}/s${i}.md`), '');
+  }
+  const { files, problems } = discoverSummaries(findProject(box.root));
+  expect([files.length, files.some((file) => file.path.includes('2019-01'))]).toEqual([50_000, false]);
+  expect(problems).toMatchObject([{ code: 'summaries-skipped', file: '.heed/commits/2019-01/s1.md' }]);
+  expect(sessionIn(box).before(write('db/a.js', 'x')).text).toContain(SQL_RULE);
 });
 
 /** Puts a `git` on the PATH that logs its calls, and runs `first` before each. */

@@ -15,6 +15,7 @@ import { analyseCommitEntry, analyseSource, type SourceAnalysis, skipFile } from
 import { assembleIndex } from './assemble';
 import { type CitedFileLocations, collectCitedFiles, followMoves, locateCitedFiles } from './cited-files';
 import type { AnalysedTriggers, IndexItem } from './content';
+import { describeContents } from './contents';
 import { withDerivedStatus } from './derived-status';
 import { dropExportedRules, type ExportedEntries } from './exported-entries';
 import { KEY, MAX_SECTIONS } from './format';
@@ -148,6 +149,7 @@ export function buildIndex(
     all,
     meta,
     {
+      [KEY.contents]: describeContents(survey, (file) => cache.get(cacheKey(file))?.content),
       [KEY.retired]: [
         ...retired,
         ...distinct.flatMap(({ entry }) => (isInStore(entry) ? entry.supersedes : [])),

@@ -23,6 +23,8 @@ export const KEY = {
   summaries: 'summaries',
   /** The names of all that entries and commits supersede. */
   retired: 'retired',
+  /** What the index was built from, by content, so that a new worktree can borrow it. */
+  contents: 'contents',
   /** The files that a shard of summaries leaves out, as they are of another kind. */
   misfiled: 'misfiled',
   /** The entries that one commit taught, by its summary's id or its `Lore-id`. */

@@ -8,14 +8,24 @@ import { configFiles } from '../../base/config/settings';
 import { type Project, privateStore } from '../../base/project/project';
 import { unique } from '../../base/util/collections';
 import { pathInside, readJson, readStamp, tryStat } from '../../base/util/files';
+import type { Entry } from '../entries/entry';
 import { MAX_ENTRY_BYTES } from '../sources/discover';
+import type { SourceFile } from '../sources/source-file';
 import { SOURCES } from '../sources/sources';
 import { walkFiles } from '../sources/walk';
 import { assembleIndex } from './assemble';
 import { analyseInTime } from './build';
 import type { IndexItem } from './content';
+import { CLONE_SOURCES } from './contents';
 import { indexFiles, LARGE_STORE, openStoredIndex, type Stamps } from './files';
-import { type IndexedRule, type IndexMeta, KEY, type Overview, TRAITS_PER_ENTRY } from './format';
+import {
+  type IndexedEntry,
+  type IndexedRule,
+  type IndexMeta,
+  KEY,
+  type Overview,
+  TRAITS_PER_ENTRY,
+} from './format';
 import { JoinedRecords, type Part } from './joined';
 import { Index } from './reader';
 import { type Records, Table } from './table';
@@ -24,45 +34,56 @@ const MAX_CHANGED = 100;
 const RULE_KEYS = [KEY.errors, KEY.content, KEY.lines];
 const RULE_PREFIXES = [KEY.folder, KEY.program, KEY.name].map((key) => key(''));
 
+/** How the store's files differ from those of an index. A changed file is in both lists. */
+export interface Changes {
+  removed: string[];
+  added: (Pick<SourceFile, 'path' | 'place'> & { stamp: number })[];
+}
+
 /** Undefined unless the store is large, and all that changed is a few of its entries that bear on no other. */
 export function openPatchedIndex(project: Project, deadline: () => number): Index | undefined {
   const last = openStoredIndex(project);
   const changed = last && last.meta.entries > LARGE_STORE ? findChangedEntries(project, last) : undefined;
-  const patched =
-    last && changed && changed.length <= MAX_CHANGED
-      ? applyChanges(project, last, changed, deadline)
-      : undefined;
+  const patched = last && changed && applyChanges(project, last, describeChanges(project, changed), deadline);
   if (!patched) last?.close();
   return patched;
 }
 
-function applyChanges(
+function describeChanges(project: Project, changed: string[]): Changes {
+  const all = changed.map((absolute): Changes['added'][number] => ({
+    path: absolute,
+    stamp: readStamp(absolute),
+    place: {
+      source: 'store',
+      file: pathInside(project.root, absolute) as string,
+      kind: findStoreFolder(project, absolute)?.kind ?? 'insight',
+    },
+  }));
+  return { removed: all.map(({ place }) => place.file), added: all.filter(({ stamp }) => stamp) };
+}
+
+/** Lays the changes over an index of this work tree or of another. Undefined if they are many, or bear on other entries. */
+export function applyChanges(
   project: Project,
   last: Index,
-  changed: string[],
+  { removed, added }: Changes,
   deadline: () => number,
 ): Index | undefined {
+  if (Math.max(removed.length, added.length) > MAX_CHANGED) return undefined;
+  const isTied = ({ supersedes, line }: Entry): boolean => supersedes.length > 0 || Boolean(line);
+  const replaced = removed.flatMap((file) => last.find(file) ?? []);
+  if (replaced.some((old) => isTied(old) || old.status === 'superseded' || old.exportedTo || old.moved))
+    return undefined;
   const items: IndexItem[] = [];
-  const replaced = new Set<number>();
-  for (const absolute of changed) {
-    const file = pathInside(project.root, absolute) as string;
-    const [old, stamp] = [last.find(file), readStamp(absolute)];
-    const place = {
-      source: 'store',
-      file,
-      kind: findStoreFolder(project, absolute)?.kind ?? 'insight',
-    } as const;
-    const analysis = stamp ? analyseInTime({ path: absolute, place }, deadline) : { content: undefined };
-    const isTied = [old, analysis?.content?.entry].some(
-      (entry) => entry && (entry.supersedes.length > 0 || entry.line),
-    );
-    if (!analysis || isTied || old?.status === 'superseded' || old?.exportedTo || old?.moved)
-      return undefined;
-    if (old) replaced.add(old.number);
-    if (analysis.content) items.push({ ...analysis.content, stamp, since: 0, hostLoads: false });
+  for (const file of added) {
+    const analysis = analyseInTime(file, deadline);
+    if (!analysis || (analysis.content && isTied(analysis.content.entry))) return undefined;
+    if (analysis.content) items.push({ ...analysis.content, stamp: file.stamp, since: 0, hostLoads: false });
   }
   const patch = Table.from(assembleIndex(items, [], new Map(), [], last.meta));
-  return new Index(new PatchedRecords(last.table, patch, replaced));
+  return new Index(
+    new PatchedRecords(last.table, patch, new Set(replaced.map(({ number }) => number)), project.root),
+  );
 }
 
 function findStoreFolder({ root }: Project, file: string): (typeof SOURCES)[number] | undefined {
@@ -107,17 +128,22 @@ function canWait(project: Project, file: string): boolean {
 /** The last index without the `replaced` entries, and then the patch's. A patch has no triggers. */
 class PatchedRecords extends JoinedRecords {
   private readonly patch: Part;
+  /** The last index is another work tree's. */
+  private readonly isBorrowed: boolean;
 
   constructor(
     last: Records,
     patch: Records,
     private readonly replaced: Set<number>,
+    root: string,
   ) {
     super(last, [patch], ' patched', []);
     this.patch = this.parts[1] as Part;
     const [old, added] = [this.meta, this.patch.meta];
+    this.isBorrowed = old.root !== root;
     this.meta = {
       ...old,
+      root,
       checksCommits: old.checksCommits || added.checksCommits,
       blocking: this.joinNumbers(old.blocking, added.blocking),
       beforeAnyCommand: this.joinNumbers(old.beforeAnyCommand, added.beforeAnyCommand),
@@ -162,7 +188,7 @@ class PatchedRecords extends JoinedRecords {
       };
     }
     if (!RULE_KEYS.some((one) => one === key) && !RULE_PREFIXES.includes(key.slice(0, 2)))
-      return this.readUnlessReplaced(key);
+      return key.startsWith('e:') ? this.readPatchedEntry(key) : super.read(key);
     const [old = [], added = []] = both<IndexedRule<unknown>[]>();
     return [
       ...added.map(({ rule, entries }) => ({ rule, entries: this.joinNumbers([], entries) })),
@@ -170,11 +196,16 @@ class PatchedRecords extends JoinedRecords {
     ].filter(({ entries }) => entries.length > 0);
   }
 
-  /** A check of a commit goes through all entries, and has to see that a replaced one no longer holds. */
-  private readUnlessReplaced(key: string): unknown {
-    const value = super.read(key);
-    const isReplaced = key.startsWith('e:') && this.replaced.has(Number(key.slice(2)));
-    return isReplaced ? { ...(value as object), status: 'superseded' } : value;
+  private readPatchedEntry(key: string): IndexedEntry {
+    const entry = super.read(key) as IndexedEntry;
+    // A check of a commit goes through all entries, and has to see that a replaced one no longer holds.
+    if (this.replaced.has(entry.number)) return { ...entry, status: 'superseded' };
+    if (!this.isBorrowed || entry.number >= this.patch.entry) return entry;
+    // Another work tree's stamps mean nothing here, and it names the clone's files from its own root.
+    const file = CLONE_SOURCES.includes(entry.source)
+      ? path.resolve((this.parts[0] as Part).meta.root, entry.file)
+      : entry.file;
+    return { ...entry, file, stamp: 0 };
   }
 
   private joinNumbers(old: number[], added: number[]): number[] {

@@ -1,10 +1,8 @@
 /* Keeps the index current: one binary file, built from the sources, that hooks and searches read. */
 
 import fs from 'node:fs';
-import path from 'node:path';
 import v8 from 'node:v8';
 import type { Project } from '../../base/project/project';
-import { cloneStateDir } from '../../base/project/project';
 import { hookDeadline, startDeadline } from '../../base/util/deadline';
 import { OutOfTimeError } from '../../base/util/errors';
 import { attempt, readStamp, readText, writeAtomic, writeCache, writeJson } from '../../base/util/files';
@@ -13,6 +11,7 @@ import { BUILD } from '../../base/util/plugin';
 import type { SourceFile } from '../sources/source-file';
 import { listMisfiled, misfiledList } from '../sources/summary-folders';
 import type { SourceAnalysis } from './analyse';
+import { latestCacheNote, openBorrowedIndex } from './borrowed';
 import {
   type AnalysisCache,
   analyseInTime,
@@ -64,7 +63,8 @@ export function openFreshNotes(project: Project, options: BuildOptions = {}): In
 /** As `openFreshNotes`, but indexes only what there is time for, patterns first, and leaves the rest to the background. */
 export function openIndexWithoutWaiting(project: Project, mayPatch = false): Index | undefined {
   const deadline = startDeadline(HOOK_LIMITS.parseMs);
-  const patched = mayPatch ? openPatchedIndex(project, deadline) : undefined;
+  const patch = fs.existsSync(indexFiles(project).index) ? openPatchedIndex : openBorrowedIndex;
+  const patched = mayPatch ? patch(project, deadline) : undefined;
   if (patched) {
     refreshInBackground(project);
     return patched;
@@ -134,9 +134,6 @@ function rebuildIndex(
     );
   }
 }
-
-/** This file names the cache of analyses that any worktree of the clone wrote last. */
-const latestCacheNote = (project: Project): string => path.join(cloneStateDir(project), 'latest-parsed');
 
 /** Another worktree's stamps mean nothing here, so each of its analyses counts only for the same content. */
 function readSharedCache(project: Project): AnalysisCache | undefined {
