@@ -5,7 +5,11 @@ hook=$1 servers=$2 program=${0%/*}/$1
 run_node() { command -v node >/dev/null || exit 0; exec node "$program"; }
 
 # Bash 3, as on macOS, reads a byte at a time and waits only for whole seconds.
-if ((BASH_VERSINFO[0] > 3)); then to_end=(-N 2147483647) greeting_wait=0.1; else to_end=(-d '') greeting_wait=1; fi
+if ((BASH_VERSINFO[0] > 3)); then
+  to_end=(-N 2147483647) for_proof=(-N 37 -t 0.1)
+else
+  to_end=(-d '') for_proof=(-t 1)
+fi
 
 # This session's own server has the same parent. Failing that, any in this project will do.
 connect() {
@@ -16,7 +20,7 @@ connect() {
     [[ $file == "$servers/$PPID"-* || ${CLAUDE_PROJECT_DIR:-$PWD} -ef $root ]] || continue
     # Whoever holds the port gets the payload only after proving that they wrote this file.
     exec 3<>"/dev/tcp/127.0.0.1/$port" && printf '%s\0' "$greeting" >&3 &&
-      read -r -t "$greeting_wait" answer <&3 && [[ $answer == "$proof" ]] && return
+      read -r "${for_proof[@]}" answer <&3 && [[ ${answer%$'\n'} == "$proof" ]] && return
     # Later hooks pass this server over. If it was only busy, it writes its file again.
     : >"$file"
     exec 3<&-
@@ -32,7 +36,7 @@ IFS= read -r "${to_end[@]}" payload
 run=$$-$RANDOM$RANDOM
 # A larger payload might not fit the socket's buffer, and a server that hangs would then block the write.
 if ((${#payload} < 30000)); then
-  printf '%s\0' "$hook" "$run" "$HOME" "$CLAUDE_PROJECT_DIR" "$CLAUDE_CONFIG_DIR" "$AI_AGENT" "$payload" >&3 2>/dev/null
+  printf '%s\0' "$hook" "$run" "$HOME" "$CLAUDE_PROJECT_DIR" "$CLAUDE_CONFIG_DIR" "$AI_AGENT" "${payload%$'\n'}" >&3 2>/dev/null
   IFS= read -r "${to_end[@]}" -t 1 reply <&3 2>/dev/null
   if [[ $reply == *$'\n.' ]]; then
     reply=${reply#*=}

@@ -120,3 +120,13 @@ test('only this account can read the secrets, and the server answers nobody who 
   socket.write(`${'0'.repeat(36)}\0`);
   expect(await socket.toArray()).toEqual([]);
 });
+
+test("one run's failure is not told to a later session", async () => {
+  const { box, relayed } = await servedShop();
+  await relayed(play);
+  const before = (session) => session.before(write('db/a.js', 'x'));
+  box.write('.heed/config.json', '{ broken');
+  await relayed((session) => before(session).notice.includes('partly off'));
+  box.write('.heed/config.json', '{}');
+  expect((await relayed(before)).notice).not.toContain('partly off');
+});

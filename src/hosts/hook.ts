@@ -4,12 +4,13 @@ import { type HookName, noteFailure } from '../base/project/health';
 import { noteInjected } from '../base/project/injected';
 import { findProject, type Project, stateDirFor } from '../base/project/project';
 import { attempt, realPath } from '../base/util/files';
+import { shared } from '../base/util/relayed';
 import { withoutControls } from '../base/util/text';
 import { type Delivery, withLead } from '../core/inject/deliver';
 import { launchFolder } from '../core/inject/host-reports';
 import { asObject, type Json } from '../core/transcripts/values';
 import { announceOutages } from './outages';
-import { failOpen, noteHookEnd, readStdin, writeStdout } from './runtime';
+import { failOpen, forgetFailures, noteHookEnd, readStdin, writeStdout } from './runtime';
 
 /** Where a hook fired, in terms that fit any host. */
 export interface HookOrigin {
@@ -45,9 +46,15 @@ export interface Protocol<Reply extends Delivery> {
 /** The one boundary of a hook: whatever happens inside, it exits 0 and prints JSON or nothing. */
 export function serveHook<Reply extends Delivery>(
   hook: HookName,
-  { parseOrigin, format }: Protocol<Reply>,
+  protocol: Protocol<Reply>,
   handle: (event: HostEvent) => Reply | undefined,
 ): void {
+  const { parseOrigin, format } = protocol;
+  if (shared.heedRelayedRun)
+    shared.heedRelayedRun.repeat = () => {
+      forgetFailures();
+      serveHook(hook, protocol, handle);
+    };
   attempt(() => {
     const payload = asObject(readStdin());
     const origin = parseOrigin(payload);

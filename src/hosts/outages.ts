@@ -26,3 +26,5 @@ export function announceOutages(project: Project, session: string, isStart: bool
   });
   return news.length > 0 ? `heed: partly off: ${news.map(([, text]) => text).join('; ')}` : undefined;
 }
+
+export const forgetOutages = (): void => outagesByTopic.clear();

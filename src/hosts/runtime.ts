@@ -17,7 +17,7 @@ import {
 import type { Index } from '../core/index/reader';
 import { DamagedIndexError } from '../core/index/table';
 import { OutdatedIndexError } from '../core/inject/deliver';
-import { noteOutage } from './outages';
+import { forgetOutages, noteOutage } from './outages';
 
 let heavy: unknown;
 
@@ -73,6 +73,12 @@ function openLargeIndex(project: Project, check: 'thorough' | 'later'): Index | 
 }
 
 let hasFailed = false;
+
+/** The server runs a hook many times, and one run's failures are not the next one's. */
+export function forgetFailures(): void {
+  hasFailed = false;
+  forgetOutages();
+}
 
 /** Notes a success only if no part failed, because `heed doctor` takes a success for the end of a failure. */
 export function noteHookEnd(project: Project, hook: HookName): void {

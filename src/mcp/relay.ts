@@ -77,7 +77,9 @@ function answer(socket: net.Socket, greeting: string, proof: string): void {
     if (input === undefined) return socket.write(' ');
     const env = Object.fromEntries(VARIABLES.map((name, i) => [name, rest[i]]));
     const output = runRelayedHook(hook, id, input, env);
-    return socket.end(output === undefined ? '' : `=${output}\n.`);
+    if (output !== undefined) socket.write(`=${output}\n.`);
+    // The hook waits for the end of the stream, which `end` would send only on a later turn of the event loop.
+    return socket.writableLength === 0 ? socket.destroy() : socket.end();
   });
 }
 

@@ -8,33 +8,37 @@ import { type RelayedRun, requireOwnProcess, shared } from '../base/util/relayed
 type Variables = Record<string, string | undefined>;
 
 const HOOKS = ['prompt', 'pre-tool-use', 'post-tool-use'];
-const compiled = new Map<string, ReturnType<typeof compileFunction>>();
+/** For each hook that has run here, what runs it again. */
+const loaded = new Map<string, () => void>();
+const open = new Set<number>();
+const files = trackOpenFiles();
+let seldom: unknown;
 
 /** Runs a hook's own bundle, and returns what it would print. Undefined if the hook has to run in its own process. */
 export function runRelayedHook(hook: string, id: string, input: string, env: Variables): string | undefined {
   // The plugin may have been updated or rebuilt since this server started.
   if (!HOOKS.includes(hook) || readText(path.join(__dirname, 'stamp')) !== BUILD) return undefined;
   const run: RelayedRun = { id, input, output: '', isDeclined: false };
-  const open = new Set<number>();
   const before = setVariables(env);
   shared.heedRelayedRun = run;
-  const hasRun = attempt(() => evaluate(path.join(__dirname, `${hook}.cjs`), trackOpenFiles(open)));
+  const hasRun = attempt(loaded.get(hook) ?? (() => evaluate(path.join(__dirname, `${hook}.cjs`))));
+  if (run.repeat) loaded.set(hook, run.repeat);
   shared.heedRelayedRun = undefined;
   setVariables(before);
-  for (const fd of open) attempt(() => fs.closeSync(fd));
+  for (const fd of open) attempt(() => files.closeSync(fd));
   return hasRun && !run.isDeclined ? run.output : undefined;
 }
 
-/** A bundle is compiled once, and evaluated anew for each run, so that no run sees what another has cached. */
-function evaluate(file: string, files: typeof fs): unknown {
-  const bundle =
-    compiled.get(file) ??
-    compileFunction(fs.readFileSync(file, 'utf8'), ['require', '__dirname', 'module'], { filename: file });
-  compiled.set(file, bundle);
+function evaluate(file: string): unknown {
+  const bundle = compileFunction(fs.readFileSync(file, 'utf8'), ['require', '__dirname', 'module'], {
+    filename: file,
+  });
   const load = (name: string): unknown => {
     if (!path.isAbsolute(name)) return name === 'node:fs' ? files : require(name);
     // Indexing and capture would keep the server from answering anyone else.
-    return path.basename(name) === 'seldom.cjs' ? evaluate(name, files) : requireOwnProcess();
+    if (path.basename(name) !== 'seldom.cjs') return requireOwnProcess();
+    seldom ??= evaluate(name);
+    return seldom;
   };
   const module = { exports: {} };
   bundle(load, __dirname, module);
@@ -42,7 +46,7 @@ function evaluate(file: string, files: typeof fs): unknown {
 }
 
 /** A hook leaves its files for its exit to close. */
-function trackOpenFiles(open: Set<number>): typeof fs {
+function trackOpenFiles(): typeof fs {
   const openSync: typeof fs.openSync = (...given) => {
     const fd = fs.openSync(...given);
     open.add(fd);

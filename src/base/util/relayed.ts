@@ -5,6 +5,8 @@ export interface RelayedRun {
   output: string;
   /** The run has met work that is slow, or that cannot be undone. The hook then runs again in its own process. */
   isDeclined: boolean;
+  /** The hook leaves this, so that its next run need not evaluate the bundle again. */
+  repeat?: () => void;
 }
 
 /** The server and a hook's bundle share no module, so the run is passed in a global for as long as it lasts. */

@@ -32,7 +32,7 @@ import { findPendingCommits } from './pending';
 import { type CaptureResult, summariseCommit } from './summarise';
 
 /** How long a hook waits for a capture that git's hook has begun, and how many bytes it reads itself. */
-const HOOK_LIMITS = { waitMs: 3_000, bytes: 16 * 1024 * 1024 };
+const HOOK_LIMITS = { waitMs: 1_000, bytes: 16 * 1024 * 1024 };
 const HOOK_DEADLINE_MS = 1_000;
 
 /** Summarises this worktree's new commits. It is safe to repeat, and to run in several processes at once. */

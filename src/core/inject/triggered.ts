@@ -30,6 +30,7 @@ export interface FiredTrigger {
 const MAX_CHARS = 50_000;
 /** After an expression has used up the time, the others get it again, this many times in all. */
 const TRIES = 3;
+const MAX_COMPILED = 1_000;
 
 interface Attempt {
   section: number;
@@ -43,6 +44,16 @@ const bound = (lines: string[]): string =>
     .join('\n')
     .slice(0, MAX_CHARS);
 
+/** Compiling an expression costs far more than running it, and the server meets the same ones call after call. */
+const compiled = new Map<string, RegExp>();
+
+function compileOnce(pattern: string): RegExp {
+  if (compiled.size >= MAX_COMPILED) compiled.clear();
+  const regExp = compiled.get(pattern) ?? new RegExp(pattern, TRIGGER_FLAGS);
+  compiled.set(pattern, regExp);
+  return regExp;
+}
+
 /** Tries `when` on the lines that a call really adds, and `whenCommand` on its command line. The keys are sections. */
 export function fireTriggers(index: Index, cue: Cue): Map<number, FiredTrigger> {
   const fired = new Map<number, FiredTrigger>();
@@ -54,7 +65,7 @@ export function fireTriggers(index: Index, cue: Cue): Map<number, FiredTrigger> 
     withTimeLimit(REGEXP_LIMIT_MS, () => {
       for (let attempt = attempts.shift(); attempt; attempt = attempts.shift()) {
         const { section, expression, text } = attempt;
-        const regExp = new RegExp(expression.pattern, TRIGGER_FLAGS);
+        const regExp = compileOnce(expression.pattern);
         if (!regExp.test(text)) continue;
         const known = fired.get(section) ?? { pattern: expression.pattern, count: 0, wasThere: true };
         known.count++;
