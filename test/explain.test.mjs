@@ -30,6 +30,9 @@ test('for an edit: the query, what is sent, and why the rest is not, as the hook
       .before(write('src/webhooks.js', CODE))
       .text.match(/\.heed\/\S+\d/g),
   ).toEqual([step.sent[0].at]);
+  const { stdout } = box.heed('explain', 'src/webhooks.js', '--added', CODE);
+  expect(stdout).toMatch(/sent +Retrying webhooks: shares .*"Retrying"/);
+  expect(stdout).not.toMatch(/retri\b|floor|confidence/);
   expect(box.git('status', '--porcelain')).toBe('');
 });
 

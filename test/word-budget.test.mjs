@@ -15,7 +15,7 @@ test('word matches share one budget a context, which scoped entries do not need'
   const session = sessionIn(box);
   const text = TOPICS.map((topic) => session.batch(editOn(topic)).text).join('');
   expect(topicsIn(text)).toEqual(['otter', 'heron', 'badger']);
-  expect(box.heed('explain', '--session').stdout).toContain("this context's budget for word matches");
+  expect(box.heed('explain', '--session').stdout).toContain('has had its share');
   expect(session.batch(read('db/users.js')).text).toContain(SQL_RULE);
 
   expect(topicsIn(session.subagent().before(editOn('stoat')).text)).toEqual(['stoat']);
@@ -53,7 +53,7 @@ test('later in a context a long document needs a strong match, and a short entry
   const session = sessionIn(box);
   for (let i = 0; i < 10; i++) session.batch(read('src/price.js'));
   expect(session.before(weakly('otter')).text).toBe('');
-  expect(box.heed('explain', '--session').stdout).toContain('below the floor, which rises');
+  expect(box.heed('explain', '--session').stdout).toContain('too weak a match this late');
   expect(topicsIn(session.before(weakly('heron')).text)).toEqual(['heron']);
   expect(topicsIn(session.before(editOn('otter')).text)).toEqual(['otter']);
 });

@@ -12,6 +12,7 @@ import type { Index } from '../core/index/reader';
 import { openFreshIndex } from '../core/index/refresh';
 import { type Explanation, explainTrial } from '../core/inject/explain';
 import { explainSession } from '../core/inject/past-sessions';
+import { addSharedWords } from '../core/inject/shared-words';
 import { countOutcomes, type EffectReport } from '../core/learn/outcomes';
 import { parseDay } from '../core/search/filters';
 import { type ListedEntry, listEntries } from '../core/search/list';
@@ -99,7 +100,11 @@ export class Api {
 
   explain(options: unknown): Explanation {
     const { session, entry, ...trial } = parseInput(explainOptions, options);
-    if (session) return explainSession(this.project, session);
+    if (session) {
+      const past = explainSession(this.project, session);
+      const index = this.openIndex();
+      return { ...past, steps: past.steps.map((step) => addSharedWords(index, step)) };
+    }
     return explainTrial(
       this.project,
       this.openIndex(),

@@ -189,6 +189,8 @@ interface Traced {
   title: string;
   heading: string;
   confidence?: number;
+  /** The section's words that the call shares. */
+  words?: string[];
 }
 
 export interface Explanation {

@@ -1,5 +1,4 @@
 import { clip } from '../base/util/text';
-import { CONFIDENCE_FLOOR } from '../core/inject/confidence';
 import type { Explanation } from '../core/inject/explain';
 import type { TracedSection, TraceStep } from '../core/inject/trace';
 import { bold, dim, good } from './style';
@@ -14,22 +13,22 @@ export const EVENT_LABELS: Record<TraceStep['event'], string> = {
 };
 
 export const SKIP_REASON_TEXT: Record<TraceStep['passed'][number]['reason'], string> = {
-  'not-sent': 'this entry is only searched (ask about it as the entry to see why)',
+  'not-sent': 'it is only searched, and `--entry` says why',
   unranked: "a draft, or an always-on file beside the host's own, is never sent for its words",
   'scoped-elsewhere': 'scoped elsewhere',
   'other-language': 'about another language',
-  'one-word': 'shares only one word',
+  'one-word': 'one shared word is not enough',
   duplicate: 'says the same as another',
-  'below-floor': 'below the floor',
+  'below-floor': 'too weak a match',
   'no-rule': 'its triggers mark it as holding no rule',
   'not-triggered': 'none of its triggers fired',
   seen: 'already sent in this context',
   'host-loads': 'the host sends it itself',
   gone: 'all the code that it cites is deleted',
   'out-of-time': 'its `forbid` or `when` ran out of time, and so was not checked',
-  'over-budget': 'no room left in the budget',
-  'context-budget': "no room left in this context's budget for word matches or triggers",
-  'raised-floor': 'below the floor, which rises as a context goes on',
+  'over-budget': 'no room left in this answer',
+  'context-budget': 'this context has had its share of matches by words or triggers',
+  'raised-floor': 'too weak a match this late in a context',
 };
 
 export function describeExplanation({ steps, entry }: Explanation): string {
@@ -45,22 +44,20 @@ export function describeSubject({ event, programs, paths }: TraceStep): string {
 }
 
 function describeStep(step: TraceStep): string {
-  const { event, time, agent, query, silence, held, sent, named, passed } = step;
+  const { event, time, agent, silence, held, sent, named, passed } = step;
   const subject = describeSubject(step);
-  const terms = Object.entries(query)
-    .sort((a, b) => b[1] - a[1])
-    .map(([term]) => term);
-  const floor = event === 'start' ? '' : ` (floor ${CONFIDENCE_FLOOR[event]})`;
-  const line = (verb: string, { title, heading, at, confidence }: TracedSection, why?: string): string => {
+  const line = (verb: string, { title, heading, at, words }: TracedSection, why?: string): string => {
     const name = clip(heading && heading !== title ? `${clip(title, 30)} › ${heading}` : title, 70);
-    const notes = joinPresent('; ', [why, confidence !== undefined && `confidence ${confidence}`]);
-    return `  ${verb}  ${name}: ${notes}\n          ${dim(at)}`;
+    const notes = joinPresent('; ', [
+      why,
+      Boolean(words?.length) && `shares ${words?.map((word) => `"${word}"`).join(', ')}`,
+    ]);
+    return `  ${verb}  ${joinPresent(': ', [name, notes])}\n          ${dim(at)}`;
   };
   const head = [time && describeTime(time), agent && `(subagent ${agent})`, EVENT_LABELS[event], subject];
   return joinPresent('\n', [
     bold(joinPresent(' ', [...head, held && '(held)'])),
-    terms.length > 0 && `  query   ${terms.join(' ')}${floor}`,
-    silence && `  query   none, because ${silence}`,
+    silence && `  words   not compared, because ${silence}`,
     ...sent.map((piece) =>
       line(good('sent  '), piece, piece.scope ?? (event === 'start' ? 'always' : undefined)),
     ),

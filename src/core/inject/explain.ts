@@ -17,6 +17,7 @@ import { type Cue, cueAfterCalls, cueBeforeCall, cueForPrompt, type HookCall } f
 import { isReviewed } from './hold';
 import { justifiesHold } from './hold-plan';
 import { chargeFor, isWordMatch, selectPieces } from './select';
+import { addSharedWords } from './shared-words';
 import { buildTraceStep, type TraceStep } from './trace';
 import { WordBudget } from './word-budget';
 
@@ -72,7 +73,10 @@ export function explainTrial(
       (decision.pieces.some((piece) => justifiesHold(piece, holdFacts)) ||
         findBlocked(project, index, cue).length > 0);
     const passed = decision.passed.filter(({ section }) => !entry || index.entry(section.entry) === entry);
-    const step = buildTraceStep(index, cue, { ...decision, passed }, held, MAX_SKIPPED);
+    const step = addSharedWords(
+      index,
+      buildTraceStep(index, cue, { ...decision, passed }, held, MAX_SKIPPED),
+    );
     const kinds = findFileKinds(cue, cue.event === 'result' ? cue.output : '').filter(
       (kind) => !listed.has(kind),
     );
@@ -163,6 +167,6 @@ function whyNotSent(index: Index, entry: IndexedEntry, steps: TraceStep[], isInS
   const keys = SCOPE_KEYS.filter((key) => now[key].length > 0);
   const scope = keys.map((key) => `${key}: ${now[key].join(', ')}`).join('; ');
   const silence = steps.find((step) => step.silence)?.silence;
-  const byWords = silence ? `words are not ranked, because ${silence}` : 'it shares no word with the call';
+  const byWords = silence ? `words are not compared, because ${silence}` : 'it shares no word with the call';
   return traits & TRAIT.scoped && !isInScope ? `its scope does not cover this (${scope})` : byWords;
 }

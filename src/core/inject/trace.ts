@@ -16,6 +16,8 @@ export interface TracedSection {
   /** `file:start-end`. */
   at: string;
   confidence?: number;
+  /** The section's words that the call shares. A hook does not store them; `explain` works them out. */
+  words?: string[];
 }
 
 /**
