@@ -1,0 +1,52 @@
+/* What heed will do in a repository as it stands, for `heed init` to say. */
+
+import type { Project } from '../../base/project/project';
+import { KEEP_MS } from '../../base/project/prune';
+import { citeEntry } from '../../core/entries/entry';
+import { isUnconfirmed } from '../../core/entries/source-traits';
+import { type IndexedEntry, TRAIT, TRAITS_PER_ENTRY } from '../../core/index/format';
+import type { Index } from '../../core/index/reader';
+import { createStalenessCheck } from '../../core/inject/code-view';
+import { whyOnlySearched } from '../../core/inject/explain';
+import { locateSessions } from '../../core/transcripts/agents';
+import { listPending } from '../triggers/pending';
+import { findUnreadFolders } from './unread-folders';
+
+/** How an entry reaches the agent: at the start, in its scope, by its words or triggers, from the host, or by a search alone. */
+export type Route = 'start' | 'scope' | 'words' | 'host' | 'search';
+
+export interface Forecast {
+  /** The files of the entries that take each route. An entry in a commit message is cited by its commit. */
+  routes: Record<Route, string[]>;
+  /** Folders that look like knowledge, and that no source reads. */
+  unreadFolders: string[];
+  /** How many sessions this repository has had on this machine in the last 30 days. */
+  sessions: number;
+  /** How many sections have no triggers yet. */
+  pendingSections: number;
+}
+
+export function forecast(project: Project, index: Index): Forecast {
+  const routes: Forecast['routes'] = { start: [], scope: [], words: [], host: [], search: [] };
+  const stalenessOf = createStalenessCheck(project.root);
+  for (const entry of index.entries().filter((one) => !isUnconfirmed(one))) {
+    const route = findRoute(index, entry);
+    routes[route !== 'host' && route !== 'search' && stalenessOf(entry).gone ? 'search' : route].push(
+      citeEntry(entry),
+    );
+  }
+  return {
+    routes,
+    unreadFolders: findUnreadFolders(project, index),
+    sessions: locateSessions(project.root, Date.now() - KEEP_MS).length,
+    pendingSections: listPending(project, index, { limit: 0 }).total,
+  };
+}
+
+function findRoute(index: Index, entry: IndexedEntry): Route {
+  // A copy of one of the host's own files reaches the model with that file.
+  if (entry.exportedTo || index.sectionsOf(entry).every(({ hostLoads }) => hostLoads)) return 'host';
+  if (whyOnlySearched(index, entry)) return 'search';
+  if (entry.always) return 'start';
+  return (index.traits[entry.number * TRAITS_PER_ENTRY] ?? 0) & TRAIT.scoped ? 'scope' : 'words';
+}
