@@ -17,9 +17,12 @@ test.for(['session-start', 'prompt', 'pre-tool-use', 'post-tool-use'])(
   },
 );
 
-test('the manifest that the host reads is plugin.json without the version, which would stop updates', () => {
-  expect(read('.claude-plugin/plugin.json')).toBe(read('plugin.json').replace(/.*"version".*\n/, ''));
-  expect(JSON.parse(read('plugin.json')).version).toBe(JSON.parse(read('package.json')).version);
+test('the manifests, the lock file and the changelog name one version', () => {
+  const { version } = JSON.parse(read('package.json'));
+  expect(read('.claude-plugin/plugin.json')).toBe(read('plugin.json'));
+  for (const file of ['plugin.json', 'package-lock.json'])
+    expect(JSON.parse(read(file)).version, file).toBe(version);
+  expect(/^## (.*)/m.exec(read('CHANGELOG.md'))[1]).toBe(version);
 });
 
 test("each example, and the README's pattern, is sent where it says", () => {

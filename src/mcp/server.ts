@@ -7,7 +7,7 @@ import { Api } from '../api/api';
 import { findOffSwitch } from '../base/config/quick-read';
 import { describeOldClaudeCode, noteClaudeCodeVersion } from '../base/project/claude-code-version';
 import { HOST } from '../base/project/host';
-import { findProject, type Project, requireProject } from '../base/project/project';
+import { findProject, isGit, type Project, requireProject } from '../base/project/project';
 import { errorMessage, explainError, HeedError } from '../base/util/errors';
 import { VERSION } from '../base/util/plugin';
 import { KINDS } from '../core/entries/entry';
@@ -16,6 +16,7 @@ import { recordSchema, reviseSchema } from '../core/store/input';
 import { syncSafetyCopies } from '../core/store/safety-copies';
 import { indexCodeSoon } from '../features/code/background';
 import { encodeInBackground } from '../features/embeddings/embeddings';
+import { refreshLaunchers } from '../features/setup/launcher';
 import { listPending } from '../features/triggers/pending';
 import { sectionTriggersSchema, setTriggers } from '../features/triggers/triggers';
 import { describeExplanation } from '../report/explanation';
@@ -216,6 +217,8 @@ export async function serveMcp(home: string): Promise<void> {
       (error) => console.error(`heed: ${errorMessage(error)}`),
     );
     indexCodeSoon(project);
+    // In the first session after an update, the hook at its start ran before this version was built.
+    if (isGit(project)) refreshLaunchers(project);
     if (!HOST) serveRelay(home);
     process.stdin.once('close', () => stopWatching());
   }

@@ -82,14 +82,12 @@ async function expectTheLoop(box, { first = [], ...options } = {}) {
 }
 
 test.for(['.', '.claude-plugin/plugin.json'])(
-  'claude plugin validate passes on %s, and misses only the version',
+  'claude plugin validate --strict passes on %s',
   async (target) => {
-    const { code, stdout } = await runCli(['plugin', 'validate', path.join(PLUGIN, target)], {
+    const { code, stdout } = await runCli(['plugin', 'validate', '--strict', path.join(PLUGIN, target)], {
       home: source.home,
     });
     expect(code, stdout).toBe(0);
-    expect(stdout).toMatch(/Found 1 warning:\s+.*No version specified/);
-    expect(stdout).not.toMatch(/Found \d+ warnings/);
   },
 );
 
@@ -122,8 +120,11 @@ test('the loop runs from a git marketplace install', TIMEOUT, async () => {
   const installed = JSON.parse(box.read('../home/.claude/plugins/installed_plugins.json'));
   box.plugin = installed.plugins['heed@heed'][0].installPath;
   expect(box.exists(`${box.plugin}/dist`)).toBe(false);
+  expect(box.exists(`${box.plugin}/node_modules/esbuild`)).toBe(false);
 
   await expectTheLoop(box, { pluginDir: [], env: offline, first: ['hello', () => built(box)] });
+  expect(box.exists(`${box.plugin}/node_modules`)).toBe(false);
+  expect(box.exists('../home/.claude/plugins/data/heed-heed/tools/node_modules/esbuild')).toBe(true);
 });
 
 test(

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { PLUGIN, plainShop } from '../support/fixtures.mjs';
 import { runCli } from '../support/host.mjs';
 
-test('a marketplace install updates to a new commit', { timeout: 300_000 }, async () => {
+test('a marketplace install of the last release updates to this one', { timeout: 300_000 }, async () => {
   const manifests = [
     '.claude-plugin/plugin.json',
     '.claude-plugin/marketplace.json',
@@ -15,6 +15,9 @@ test('a marketplace install updates to a new commit', { timeout: 300_000 }, asyn
   const box = plainShop(
     Object.fromEntries(manifests.map((file) => [file, fs.readFileSync(path.join(PLUGIN, file))])),
   );
+  const manifest = box.read('.claude-plugin/plugin.json');
+  box.write('.claude-plugin/plugin.json', JSON.stringify({ ...JSON.parse(manifest), version: '0.1.0' }));
+  box.commit('The last release');
   const url = 'https://git.example.com/heed.git';
   box.git('config', '--global', `url.${pathToFileURL(box.root)}.insteadOf`, url);
   const plugin = async (...args) => {
@@ -24,7 +27,8 @@ test('a marketplace install updates to a new commit', { timeout: 300_000 }, asyn
   await plugin('marketplace', 'add', url);
   await plugin('install', 'heed@heed');
   box.write('README.md', 'Newer.\n');
-  box.commit('Change');
+  box.write('.claude-plugin/plugin.json', manifest);
+  box.commit('This one');
   await plugin('marketplace', 'update', 'heed');
   await plugin('update', 'heed@heed');
 
