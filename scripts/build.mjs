@@ -100,6 +100,7 @@ const building = Promise.all([
     entryPoints: {
       'post-commit': 'src/hosts/post-commit.ts',
       heavy: 'src/hosts/heavy.ts',
+      opencode: 'src/hosts/opencode/plugin.ts',
       guard: 'src/features/distil/guard.ts',
       cli: 'src/cli/main.ts',
       charset: 'src/base/util/charset.ts',

@@ -24,6 +24,10 @@ const INSTRUCTION_FILES: Record<HostName | 'claude', string[]> = {
   gemini: ['GEMINI.md'],
   copilot: ['.github/copilot-instructions.md', 'AGENTS.md', 'CLAUDE.md'],
   cursor: ['.cursorrules', 'AGENTS.md', 'CLAUDE.md'],
+  opencode: ['AGENTS.md', 'CLAUDE.md'],
+  windsurf: ['.windsurfrules', 'AGENTS.md', 'CLAUDE.md'],
+  cline: ['.clinerules', 'AGENTS.md'],
+  vscode: ['.github/copilot-instructions.md', 'AGENTS.md', 'CLAUDE.md'],
 };
 
 /** The host's own instruction file in the folder that another tool's rule file governs, if there is one. */
@@ -54,6 +58,14 @@ const HOST_LOAD_TESTS: Record<HostName, (root: string, place: EntryPlace) => boo
     (source === 'copilot' && /[./-]instructions\.md$/.test(file)) ||
     (source === 'claude' && !/^(?:CLAUDE\.local|\.claude\/CLAUDE)\.md$/.test(file)),
   cursor: (_, { source, file }) => source === 'agents' || source === 'cursor' || file === 'CLAUDE.md',
+  opencode: (root, { source, file, base = '' }) =>
+    source === 'agents' ||
+    (file === path.posix.join(base, 'CLAUDE.md') && !fs.existsSync(path.join(root, base, 'AGENTS.md'))),
+  windsurf: (_, { source, file }) =>
+    ['agents', 'windsurf', 'devin', 'cursor'].includes(source) || file === 'CLAUDE.md',
+  // Cline and VS Code read only the rules at the root.
+  cline: (_, { source, base }) => !base && (source === 'cline' || source === 'agents'),
+  vscode: (_, { source, base }) => !base && ['agents', 'copilot', 'claude'].includes(source),
 };
 
 /** How much Codex reads of all its AGENTS.md files together. It drops the rest without a word. */
