@@ -1,9 +1,10 @@
-// The real Codex, Gemini CLI and Copilot CLI, after `heed init --agent`, with a scripted model.
+// The real Codex, Gemini CLI, Copilot CLI, OpenCode and Cline, after `heed init --agent`, with a scripted model.
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { codex, codexScripting } from '../support/clients/codex.mjs';
 import { copilot } from '../support/clients/copilot.mjs';
 import { gemini } from '../support/clients/gemini.mjs';
+import { opencode } from '../support/clients/opencode.mjs';
 import { runAgent } from '../support/clients/run.mjs';
 import { GOTCHA, occurrences, SHOP, shop, summaries, TRIES } from '../support/fixtures.mjs';
 
@@ -39,6 +40,7 @@ test.for([
   ['Codex, through scripts', codexScripting, 'codex'],
   ['Gemini CLI', gemini, 'gemini'],
   ['Copilot CLI', copilot, 'copilot-cli'],
+  ['OpenCode', opencode, 'opencode'],
 ])('%s is shown a pattern before its edit lands, and its commit is captured', async ([, client, agent]) => {
   const box = shopWith(client);
   const [users, price] = [box.path('db/users.js'), box.path('src/price.js')];
@@ -127,6 +129,12 @@ test.for([
     { name: 'task', args: { agent_type: 'general-purpose', name: 'a', description: 'Edit', prompt: 'Edit' } },
     [],
   ],
+  [
+    'OpenCode',
+    opencode,
+    { name: 'task', args: { subagent_type: 'general', description: 'Edit', prompt: 'Edit' } },
+    [],
+  ],
 ])("%s's subagent gets its own brief and hold", async ([, client, delegate, finish]) => {
   const box = shopWith(client);
   const edit = client.edit(box.path('db/users.js'), USERS, `${USERS} // bound`);
@@ -154,6 +162,7 @@ test('Copilot CLI, which denies a call whose hook fails, works for a teammate wi
 test.for([
   ['Codex', codex],
   ['Copilot CLI', copilot],
+  ['OpenCode', opencode],
 ])('%s is held when it starts in a subfolder of a worktree', async ([, client]) => {
   const main = shopWith(client);
   main.git('worktree', 'add', '-q', "../Ann's café", '-b', 'other');

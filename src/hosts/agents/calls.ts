@@ -20,6 +20,11 @@ class MidBatchContext extends Context {
   }
 }
 
+function parseAllCalls(uses: ToolUse[], cwd: string): { calls: HookCall[]; cwd: string } {
+  const parsed = uses.map((use) => parseCalls(use, cwd));
+  return { calls: parsed.flatMap(({ calls }) => calls), cwd: parsed[0]?.cwd ?? cwd };
+}
+
 /** A patch is an edit for each of its files. A command may run in a folder of its own. */
 function parseCalls({ tool, input, output }: ToolUse, cwd: string): { calls: HookCall[]; cwd: string } {
   const file = findFileRead(tool, input);
@@ -31,10 +36,13 @@ function parseCalls({ tool, input, output }: ToolUse, cwd: string): { calls: Hoo
     : { calls: [{ type: 'command', command: action.line, output }], cwd: action.folder };
 }
 
-/** Gemini's `start_line` and `end_line`, or Copilot's `view_range`, where -1 is the file's end. */
+/** Each host has its own words for a range. In Copilot's `view_range`, -1 is the file's end. */
 function linesReadBy(input: unknown): { first: number; last: number } | undefined {
-  const { start_line, end_line, view_range } = asObject(input);
-  const range = Array.isArray(view_range) ? view_range : [start_line, end_line];
+  const { start_line, end_line, startLine, endLine, offset, limit, view_range } = asObject(input);
+  const counted = asNumber(limit) && (asNumber(offset) || 1) + asNumber(limit) - 1;
+  const range = Array.isArray(view_range)
+    ? view_range
+    : [start_line ?? startLine ?? offset, end_line ?? endLine ?? counted];
   const [first = 0, last = 0] = range.map(asNumber);
   if (first < 1 && last < 1) return undefined;
   return { first: Math.max(first, 1), last: last > 0 ? last : Number.POSITIVE_INFINITY };
@@ -42,8 +50,8 @@ function linesReadBy(input: unknown): { first: number; last: number } | undefine
 
 export function beforeTool(host: Host, event: ProjectEvent): Delivery {
   const { home, session, subagent, payload } = event;
-  const { calls, cwd } = parseCalls(host.parseToolUse(payload), event.cwd);
-  const context = new Context(home, session, subagent);
+  const { calls, cwd } = parseAllCalls([host.parseToolUse(payload)].flat(), event.cwd);
+  const context = new (host.ContextBeforeCall ?? Context)(home, session, subagent);
   enterBatch(context, host.identifyBatch(event));
   return beforeCalls({ ...event, cwd }, context, calls, () => host.lastPrompt(event));
 }
@@ -57,13 +65,14 @@ function enterBatch(context: Context, batch: string | undefined): void {
 }
 
 export function afterTool(host: Host, event: ProjectEvent): Delivery | undefined {
-  const use = host.parseToolUse(event.payload);
-  const { calls, cwd } = parseCalls(use, event.cwd);
+  const uses = [host.parseToolUse(event.payload)].flat();
+  const { calls, cwd } = parseAllCalls(uses, event.cwd);
   return afterCalls({ ...event, cwd }, new MidBatchContext(event.home, event.session, event.subagent), {
     calls,
     hasOthers: false,
     prompt: () => host.lastPrompt(event),
-    metTrouble: () => calls[0]?.type === 'command' && (use.failed || showsFailure(use.output ?? '')),
+    metTrouble: () =>
+      calls[0]?.type === 'command' && uses.some(({ failed, output = '' }) => failed || showsFailure(output)),
     awaitTranscript: () => host.awaitTranscript?.(event),
   });
 }

@@ -1,10 +1,12 @@
 /* Serves every hook of the agents other than Claude Code, through each one's adapter. */
 
+import path from 'node:path';
 import { type HookName, noteSuccess } from '../../base/project/health';
 import { HOST, type HostName } from '../../base/project/host';
 import { Context } from '../../core/inject/context';
 import type { Delivery } from '../../core/inject/deliver';
 import { readTypedText } from '../../core/transcripts/values';
+import { clineHost } from '../cline/host';
 import { codexHost } from '../codex/host';
 import { copilotHost } from '../copilot/host';
 import { cursorHost } from '../cursor/host';
@@ -12,6 +14,11 @@ import { atPrompt } from '../flow/prompt';
 import { atSessionStart } from '../flow/session-start';
 import { geminiHost } from '../gemini/host';
 import { mergeDeliveries, type ProjectEvent, serveHook } from '../hook';
+import { opencodeHost } from '../opencode/host';
+import { writeStdout } from '../runtime';
+import { vscodeHost } from '../vscode/host';
+import { cascadeHost } from '../windsurf/cascade';
+import { windsurfHost } from '../windsurf/host';
 import { afterTool, beforeTool } from './calls';
 import { deferText, takeDeferredText } from './deferred-text';
 import type { Host } from './host';
@@ -21,7 +28,14 @@ const HOSTS: Record<HostName, Host> = {
   gemini: geminiHost,
   copilot: copilotHost,
   cursor: cursorHost,
+  opencode: opencodeHost,
+  windsurf: windsurfHost,
+  cline: clineHost,
+  vscode: vscodeHost,
 };
+
+/** The context flag of a session that was opened at its first result. */
+const OPENED = 'opened';
 
 type HookStep = Exclude<HookName, 'post-commit'> | 'compact';
 
@@ -48,6 +62,7 @@ const STEPS: Record<HookStep, (host: Host, event: ProjectEvent) => Delivery | un
     mergeDeliveries(
       // This sends nothing if the host has already reported the subagent's start.
       event.subagent ? startSession(host, event, 'startup') : undefined,
+      host.opensAtFirstResult && openOnce(host, event),
       ...(host.mutedHooks ? takeDeferredText(event) : []),
       afterTool(host, event),
     ),
@@ -57,8 +72,15 @@ function startSession(host: Host, event: ProjectEvent, source: unknown): Deliver
   return atSessionStart(event, source, () => host.loadedAtStart?.(event) ?? []);
 }
 
-function serve(name: HostName, step: HookStep): void {
-  const host = HOSTS[name];
+function openOnce(host: Host, event: ProjectEvent): Delivery | undefined {
+  const context = new Context(event.home, event.session);
+  if (context.flags.has(OPENED)) return undefined;
+  context.setFlag(OPENED, true);
+  // As a resumed session, it keeps what was sent before the first call.
+  return startSession(host, event, 'resume');
+}
+
+function serve(name: HostName, step: HookStep, host = HOSTS[name]): void {
   serveHook(step === 'compact' ? 'session-start' : step, host, ({ project, ...origin }) => {
     if (!project) return undefined;
     const event = { ...origin, project };
@@ -72,3 +94,6 @@ function serve(name: HostName, step: HookStep): void {
 
 const [, , step = ''] = process.argv;
 if (HOST && Object.hasOwn(STEPS, step)) serve(HOST, step as HookStep);
+else if (step === 'cascade') serve('windsurf', 'pre-tool-use', cascadeHost);
+// The file that OpenCode loads may be committed, so it has to ask where heed's plugin is.
+else if (step === 'plugin') writeStdout(path.join(__dirname, 'opencode.cjs'));

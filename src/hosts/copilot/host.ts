@@ -13,7 +13,7 @@ const FLUSH_MS = 1_500;
 
 export const copilotHost: Host = {
   parseOrigin({ cwd, sessionId, agentId, parentAgentId, hook_event_name, hookEventName }) {
-    // VS Code runs the hooks of the same file, and has another protocol.
+    // VS Code runs the hooks of the same file, with another protocol. It has lines of its own.
     if (hook_event_name ?? hookEventName) return undefined;
     const session = asString(parentAgentId) || asString(sessionId);
     const home = process.env.COPILOT_HOME || path.join(homeDir(), '.copilot');

@@ -1,11 +1,15 @@
+import path from 'node:path';
 import { readInWorkTree } from '../../../base/git/guard';
 import { readHealth } from '../../../base/project/health';
 import { HOST_NAMES, HOST_TITLES, type HostName } from '../../../base/project/host';
 import type { GitProject } from '../../../base/project/project';
 import { errorMessage } from '../../../base/util/errors';
+import { tryStat } from '../../../base/util/files';
+import { pluginDir } from '../../../base/util/plugin';
 import { launcherWorks } from '../launcher';
 import { type DoctorFinding, note, ok, problem } from '../result';
-import { APPROVAL_STEPS, launcherMark, SETTINGS_BY_HOST } from './catalogue';
+import { launcherMark } from './additions';
+import { APPROVAL_STEPS, SETTINGS_BY_HOST } from './catalogue';
 import { connectedHosts } from './connect';
 import { findMissingAdditions } from './file';
 
@@ -34,6 +38,7 @@ function checkConnected(project: GitProject, host: HostName): DoctorFinding[] {
   if (problems.length > 0) return problems;
   return [
     ...(host === 'codex' ? checkContextLimit(project) : []),
+    ...(host === 'cline' ? checkPath() : []),
     readHealth(project, host).lastSuccess
       ? ok(`${title} runs heed's hooks`)
       : note(`${title} is set up, and has not run heed's hooks here yet.`, APPROVAL_STEPS[host]),
@@ -49,9 +54,16 @@ function checkContextLimit({ root }: GitProject): DoctorFinding[] {
   return [note(message, `Add "additionalContextLimit": 0 to each of heed's hooks in ${file}.`)];
 }
 
+function checkPath(): DoctorFinding[] {
+  const folders = process.env.PATH?.split(path.delimiter) ?? [];
+  if (folders.some((folder) => tryStat(path.join(folder, 'heed'))?.isFile())) return [];
+  const message = 'Cline starts the MCP server as `heed mcp`, and `heed` is not on your PATH.';
+  return [note(message, `Add ${path.join(pluginDir(), 'bin')} to your PATH.`)];
+}
+
 function checkUnconnected({ root }: GitProject, host: HostName): DoctorFinding[] {
-  const named = SETTINGS_BY_HOST[host](root).find(({ file }) =>
-    readInWorkTree(root, file)?.includes(launcherMark(host)),
+  const named = SETTINGS_BY_HOST[host](root).find(
+    ({ file }) => !path.isAbsolute(file) && readInWorkTree(root, file)?.includes(launcherMark(host)),
   );
   const message = `${named?.file} names heed, but ${HOST_TITLES[host]} does not start it in this clone.`;
   return named ? [note(message, fixFor(host))] : [];

@@ -14,7 +14,8 @@ import { addBlock } from '../blocks';
 import { launcherFile, writeLauncher } from '../launcher';
 import { readManifest, writeManifest } from '../manifest';
 import type { Reporter } from '../result';
-import { type AgentSettings, SETTINGS_BY_HOST } from './catalogue';
+import type { AgentSettings } from './additions';
+import { SETTINGS_BY_HOST } from './catalogue';
 import { findMissingAdditions, openSettingsFile, requireInside } from './file';
 import type { Insertion } from './syntax';
 
@@ -52,11 +53,12 @@ export function connectAgent(project: GitProject, host: HostName, reporter: Repo
 
 function mergeInto(project: GitProject, settings: AgentSettings, reporter: Reporter): boolean {
   const { root } = project;
-  const file = path.join(root, settings.file);
-  requireInside(project, file);
+  const file = path.resolve(root, settings.file);
+  const isInProject = file !== settings.personal;
+  if (isInProject) requireInside(project, file);
   const missing = findMissingAdditions(root, settings);
   const { syntax, text, save } = openSettingsFile(file);
-  const isPrivate = loadSafeConfig(project).settings.share === 'private';
+  const isPrivate = isInProject && loadSafeConfig(project).settings.share === 'private';
   const isTracked = (): boolean => Boolean(tryGit(root, ['ls-files', '--', file, realPath(file)]));
   if (missing.length > 0 && isPrivate && isTracked()) {
     const lines = syntax.add(syntax.blank, missing, settings.versioned).text.trim();

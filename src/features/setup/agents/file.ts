@@ -4,14 +4,17 @@ import { findRefusal, REFUSALS } from '../../../base/git/guard';
 import type { Project } from '../../../base/project/project';
 import { tryStat } from '../../../base/util/files';
 import { readLatin1, writeLatin1 } from '../blocks';
-import type { AgentSettings, SettingAddition } from './catalogue';
+import type { AgentSettings, SettingAddition } from './additions';
 import { json } from './json';
+import { script } from './script';
 import type { SettingsSyntax } from './syntax';
 import { toml } from './toml';
 
 const MAX_BYTES = 1024 * 1024;
 /** The UTF-8 byte order mark, read as Latin-1. */
 const BOM = '\xef\xbb\xbf';
+/** A file without an extension is a program. */
+const SYNTAXES: Record<string, SettingsSyntax> = { '.toml': toml, '.js': script, '': script };
 
 interface SettingsFile {
   syntax: SettingsSyntax;
@@ -28,15 +31,19 @@ export function openSettingsFile(file: string): SettingsFile {
   const bytes = readLatin1(file);
   if (bytes?.includes('\0')) throw new Error('it is not saved as UTF-8');
   const mark = bytes?.startsWith(BOM) ? BOM : '';
+  const extension = path.extname(file);
   return {
-    syntax: file.endsWith('.toml') ? toml : json,
+    syntax: SYNTAXES[extension] ?? json,
     text: bytes?.slice(mark.length),
-    save: (text) => writeLatin1(file, mark + text),
+    save: (text) => writeLatin1(file, mark + text, extension ? undefined : 0o755),
   };
 }
 
 /** Refuses links, so that a cloned repository cannot make heed write elsewhere. */
 export function requireInside(project: Project, file: string): void {
+  for (let folder = path.dirname(file); folder.length > project.root.length; folder = path.dirname(folder))
+    if (tryStat(folder)?.isFile())
+      throw new Error(`${path.relative(project.root, folder)} is a file, and would have to be a folder`);
   const isBroken =
     !tryStat(file) && fs.existsSync(path.dirname(file)) && fs.lstatSync(file, { throwIfNoEntry: false });
   const refusal = findRefusal(project, file);
@@ -54,7 +61,7 @@ export function findMissingAdditions(
   root: string,
   { file, personal, additions }: AgentSettings,
 ): SettingAddition[] {
-  const missing = findLacking(path.join(root, file), additions);
+  const missing = findLacking(path.resolve(root, file), additions);
   try {
     return findLacking(personal, missing);
   } catch {

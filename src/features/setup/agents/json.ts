@@ -1,6 +1,6 @@
 import type { Node } from 'jsonc-parser';
 import { appendMember, nodeAt, nodeEnd, parseJsonTree, removeMember } from '../../../base/config/json';
-import type { SettingAddition } from './catalogue';
+import type { SettingAddition } from './additions';
 import type { Insertion, SettingsSyntax } from './syntax';
 
 /* A new hook goes last in its list, since Codex recognises an approved hook by its position. */

@@ -1,4 +1,4 @@
-import type { SettingAddition } from './catalogue';
+import type { SettingAddition } from './additions';
 
 /** One insertion into a file, with what is needed to undo it exactly. */
 export interface Insertion extends Omit<SettingAddition, 'value'> {
