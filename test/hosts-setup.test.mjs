@@ -7,7 +7,10 @@ import { json } from '../src/features/setup/agents/json.ts';
 import { toml } from '../src/features/setup/agents/toml.ts';
 import { plainShop, SEEDED, shop } from './support/fixtures.mjs';
 
-const ALL = ['codex', 'gemini', 'copilot', 'cursor'].flatMap((host) => ['--agent', host]);
+const HOSTS = ['codex', 'gemini', 'copilot', 'cursor', 'opencode', 'windsurf', 'cline', 'vscode'];
+const ALL = HOSTS.flatMap((host) => ['--agent', host]);
+const CONNECTED = Object.fromEntries(HOSTS.map((host) => [host, true]));
+const CLINE_SERVERS = '../home/.cline/data/settings/cline_mcp_settings.json';
 
 /** Every file and folder of the work tree, with its bytes. */
 function tree(box) {
@@ -31,6 +34,11 @@ const THEIRS = {
   '.mcp.json': '{\n    "mcpServers": {\n        "docs": { "command": "docs" },\n    },\n}\n',
   '.cursor/hooks.json': '{}',
   '.cursor/mcp.json': '\n',
+  'opencode.jsonc': '{\n  // Ours\n  "mcp": { "docs": { "enabled": false } },\n}\n',
+  '.devin/config.json': '{ /* Ours */ "permissions": {} }',
+  '.devin/hooks.json': '{"hooks": {"pre_write_code": [{"command": "lint"}]}}',
+  '.vscode/mcp.json': '{\n\t"inputs": [], // Ours\n\t"servers": {}\n}',
+  '.clinerules/hooks/TaskStart': '#!/bin/sh\n',
 };
 
 test.for([
@@ -41,7 +49,7 @@ test.for([
   const before = tree(box);
   expect(box.json('init', ...ALL)).toMatchObject({
     warnings: [],
-    agents: { codex: true, gemini: true, copilot: true, cursor: true },
+    agents: CONNECTED,
   });
   const after = tree(box);
   for (const file of Object.keys(files)) expect(isSubsequence(before[file], after[file]), file).toBe(true);
@@ -49,14 +57,15 @@ test.for([
   expect(parseToml(box.read('.codex/config.toml')).mcp_servers.heed.command).toBe('sh');
   expect(box.read('.codex/hooks.json')).toContain('pre-tool-use');
   expect(JSON.parse(box.read('.cursor/hooks.json')).version).toBe(1);
-  expect(box.exists('.github/mcp.json')).toBe(!('.mcp.json' in files));
+  for (const file of ['.github/mcp.json', 'opencode.json', '.windsurf'])
+    expect(box.exists(file), file).toBe(files !== THEIRS);
 
   expect(box.json('init', ...ALL).changes).toEqual([]);
   expect(tree(box)).toEqual(after);
   expect(box.json('doctor').ok).toBe(true);
   expect(box.heed('uninstall').status).toBe(0);
   expect(tree(box)).toEqual(before);
-  expect(box.exists('.git/heed')).toBe(false);
+  expect([box.exists('.git/heed'), box.exists('../home/.cline')]).toEqual([false, false]);
 });
 
 test('uninstall keeps what the person added since, also after the repository has moved', () => {
@@ -96,6 +105,8 @@ test.for([
   ['cursor', '.cursor/hooks.json', '{"hooks": {"preToolUse": {}}}', '"hooks.preToolUse" is not a list'],
   ['codex', '.codex/config.toml', 'a = 1\nb =\n', 'not valid TOML (line 2)'],
   ['codex', '.codex/config.toml', 'mcp_servers = { a = { command = "a" } }\n', 'no table can be added'],
+  ['cline', '.clinerules/hooks/PreToolUse', '#!/bin/sh\nlint\n', 'a script of your own'],
+  ['opencode', 'opencode.json', '{"mcp": []}', '"mcp" is not an object'],
 ])('%s: a bad %s is left untouched, with its cause (%#)', ([host, file, content, cause]) => {
   const box = plainShop({ [file]: content });
   const { status, stdout } = box.heed('init', '--agent', host);
@@ -103,6 +114,36 @@ test.for([
   expect(stdout).toContain(`${file} is left as it is`);
   expect(stdout).toContain(cause);
   expect(box.git('status', '--porcelain', '--', file)).toBe('');
+});
+
+test("Cline's server joins the person's own list, and a rule file in the way of its hooks stays", () => {
+  const box = plainShop({ '.clinerules': 'Be brief.\n' });
+  const servers = '{\n  "mcpServers": {\n    "docs": { "command": "docs" }\n  }\n}';
+  box.write(CLINE_SERVERS, servers);
+
+  const { status, stdout } = box.heed('init', '--agent', 'cline');
+  expect(status).toBe(1);
+  expect(stdout).toContain('.clinerules is a file, and would have to be a folder');
+  expect(Object.keys(JSON.parse(box.read(CLINE_SERVERS)).mcpServers)).toEqual(['docs', 'heed']);
+  expect(box.heed('uninstall').status).toBe(0);
+  expect([box.read(CLINE_SERVERS), box.read('.clinerules')]).toEqual([servers, 'Be brief.\n']);
+});
+
+test('doctor misses a script, and uninstall keeps one that the person has changed', () => {
+  const box = plainShop();
+  box.write('../home/.config/opencode/opencode.json', '{"$schema": "https://opencode.ai/config.json"}');
+  box.heed('init', '--agent', 'opencode', 'cline');
+  // OpenCode would write to a file that lacks this.
+  expect(JSON.parse(box.read('opencode.json'))).toHaveProperty('$schema');
+
+  fs.rmSync(box.path('.opencode/plugins/heed.js'));
+  expect(box.heed('doctor')).toMatchObject({ status: 1, stdout: expect.stringContaining('heed.js lacks') });
+  fs.appendFileSync(box.path('.clinerules/hooks/PreToolUse'), 'lint\n');
+  expect(box.heed('uninstall')).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('PreToolUse still names heed: it has been changed'),
+  });
+  expect(fs.readdirSync(box.path('.clinerules/hooks'))).toEqual(['PreToolUse']);
 });
 
 test('a link out of the work tree is not followed, and an unknown agent is wrong usage', () => {
@@ -118,7 +159,7 @@ test('a private heed leaves the work tree clean, and accepts its lines in the pe
   const box = plainShop({ '.gemini/settings.json': '{}\n' });
   const [before, exclude] = [tree(box), box.read('.git/info/exclude')];
   const { warnings, agents } = box.json('init', '--share', 'private', ...ALL);
-  expect(agents).toEqual({ codex: true, gemini: false, copilot: true, cursor: true });
+  expect(agents).toEqual({ ...CONNECTED, gemini: false });
   expect(box.git('status', '--porcelain')).toBe('');
 
   box.write('../home/.gemini/settings.json', warnings[0].slice(warnings[0].indexOf('\n')));

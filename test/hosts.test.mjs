@@ -270,7 +270,7 @@ test.for([
   expect(JSON.stringify(fire(event, call))).toContain('"deny"');
 });
 
-test("VS Code, which runs Copilot CLI's hooks with another protocol, is left alone", () => {
+test("Copilot CLI's hooks do not answer VS Code, which runs them with another protocol", () => {
   const box = quietShop();
   const input = JSON.stringify({ hook_event_name: 'SessionStart', session_id: 's1', cwd: box.root });
   expect(hostIn(box, 'copilot')('sessionStart', {}, input)).toEqual({});

@@ -1,7 +1,8 @@
 // The real Codex, Gemini CLI, Copilot CLI, OpenCode and Cline, after `heed init --agent`, with a scripted model.
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { codex, codexScripting } from '../support/clients/codex.mjs';
+import { cline } from '../support/clients/cline.mjs';
+import { codex, codexScripting, patchOf } from '../support/clients/codex.mjs';
 import { copilot } from '../support/clients/copilot.mjs';
 import { gemini } from '../support/clients/gemini.mjs';
 import { opencode } from '../support/clients/opencode.mjs';
@@ -16,11 +17,12 @@ const RULES = {
 };
 /** Without its full stop, which Codex takes off the end of a hook's reason. */
 const RULE = 'Never build SQL by joining strings';
+const BRIEF = 'This project keeps notes';
 const USERS = SHOP['db/users.js'].trim();
 const PROMPT = 'Mend the total, and see src/theme.js';
 
-function shopWith(client) {
-  const box = shop(RULES);
+function shopWith(client, files) {
+  const box = shop({ ...RULES, ...files });
   box.pattern('theme', { paths: ['src/theme.js'] }, 'Colours come from the brand book.');
   box.pattern('readme', { paths: ['README.md'] }, 'The README is for customers.');
   box.pattern('database', { errors: ['ECONNREFUSED'] }, 'The database has to be started first.');
@@ -68,7 +70,7 @@ test.for([
   });
   const firstWith = (text) => windows.findIndex((window) => window.includes(text));
 
-  expect(firstWith('This project keeps notes')).toBe(0);
+  expect(firstWith(BRIEF)).toBe(0);
   expect(firstWith('from the brand book')).toBe(0);
   // Each rule file arrives once, from the agent or from heed.
   for (const rule of Object.values(RULES)) expect(occurrences(windows.at(-1), rule), rule).toBe(1);
@@ -144,7 +146,7 @@ test.for([
   });
 
   expect(windows.slice(0, 3).map((window) => window.includes(RULE))).toEqual([true, false, true]);
-  expect(windows[3]).toContain('This project keeps notes');
+  expect(windows[3]).toContain(BRIEF);
   expect(box.read('db/users.js')).toContain('// bound');
   expect(box.exists('ran')).toBe(true);
 });
@@ -172,4 +174,79 @@ test.for([
 
   expect(windows.map((window) => window.includes(RULE))).toEqual([false, true]);
   expect(box.read('db/users.js')).toBe(SHOP['db/users.js']);
+});
+
+test('OpenCode is briefed again after a compaction, but not when it resumes', async () => {
+  const box = shopWith(opencode, { 'opencode.jsonc': '// Ours\n{ "instructions": [".github/*.md"] }\n' });
+  const read = opencode.read(box.path('README.md'));
+  await runAgent(opencode, box, { turns: [read] });
+  const { windows } = await runAgent(opencode, box, {
+    flags: ['--continue'],
+    turns: [{ ...opencode.shell('true'), fillsWindow: true }, read],
+  });
+
+  for (const text of [BRIEF, 'is for customers'])
+    expect(
+      windows.map((window) => occurrences(window, text)),
+      text,
+    ).toEqual([1, 0, 1]);
+  // OpenCode loads this file because of its settings.
+  expect(occurrences(windows[0], 'Keep functions short')).toBe(1);
+  expect(box.git('status', '--porcelain')).toBe('');
+});
+
+test("OpenCode's patch is held, and a teammate with no heed is not in its way", async () => {
+  const box = shopWith(opencode);
+  const patch = { name: 'apply_patch', args: { patchText: patchOf(['db/users.js', USERS, 'bound']) } };
+  // It offers this tool only to GPT models.
+  const options = { model: 'gpt-5', turns: [patch] };
+  expect((await runAgent(opencode, box, options)).windows[1]).toContain(RULE);
+  expect(box.read('db/users.js')).toBe(SHOP['db/users.js']);
+
+  const teammate = box.clone();
+  await runAgent(opencode, teammate, options);
+  expect(teammate.read('db/users.js')).toBe('bound\n');
+});
+
+test("Copilot CLI, which runs VS Code's hooks too, is sent nothing twice", async () => {
+  const box = shopWith(copilot);
+  expect(box.heed('init', '--agent', 'vscode').status).toBe(0);
+  const edit = copilot.edit(box.path('db/users.js'), USERS, `${USERS} // bound`);
+  const { windows } = await runAgent(copilot, box, { prompt: PROMPT, turns: [edit, edit] });
+
+  for (const text of [BRIEF, 'from the brand book', RULE])
+    expect(occurrences(windows[2], text), text).toBe(1);
+  expect(box.read('db/users.js')).toContain('// bound');
+  expect(box.heed('doctor').stdout).toContain('VS Code is set up, and has not run');
+});
+
+test('Cline is advised with its results, searches, and is stopped only by a rule that blocks', async () => {
+  const box = shopWith(cline);
+  box.pattern('eval', { forbid: ['eval\\('], block: true }, 'Never evaluate text.');
+  box.commit('Forbid eval');
+  const users = box.path('db/users.js');
+  const { windows, output } = await runAgent(cline, box, {
+    prompt: 'Bind the parameters',
+    turns: [
+      cline.read(box.path('README.md'), box.path('src/theme.js')),
+      cline.shell('true', 'echo ECONNREFUSED; false'),
+      cline.edit(users, USERS, `${USERS} // bound`),
+      cline.heed('search', { query: 'SQL parameters' }),
+      cline.edit(users, 'bound', 'bound\neval(text);'),
+    ],
+  });
+  console.log(output);
+  const firstWith = (text) => windows.findIndex((window) => window.includes(text));
+
+  const texts = [
+    BRIEF,
+    'is for customers',
+    'from the brand book',
+    'started first',
+    RULE,
+    'matches: parameters',
+  ];
+  expect(texts.map(firstWith)).toEqual([1, 1, 1, 2, 3, 4]);
+  for (const text of [BRIEF, ...Object.values(RULES)]) expect(occurrences(windows[4], text), text).toBe(1);
+  expect(box.read(users)).toBe(`${USERS} // bound\n`);
 });

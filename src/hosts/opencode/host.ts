@@ -1,6 +1,6 @@
 /* Adapts OpenCode, which has plugins in place of hooks. Both ends are heed's: `plugin.ts` sends these payloads. */
 
-import { asString } from '../../core/transcripts/values';
+import { asObjects, asString } from '../../core/transcripts/values';
 import type { Host } from '../agents/host';
 import { parseOrigin } from '../claude-code/protocol';
 
@@ -16,4 +16,5 @@ export const opencodeHost: Host = {
   }),
   identifyBatch: ({ payload }) => asString(payload.batch),
   lastPrompt: ({ payload }) => asString(payload.prompt),
+  loadedAtStart: ({ payload }) => asObjects(payload.loaded).map(({ file }) => ({ file: asString(file) })),
 };

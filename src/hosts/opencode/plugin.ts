@@ -3,12 +3,14 @@
 import { execFile } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import type { Delivery } from '../../core/inject/deliver';
+import type { LoadedFile } from '../../core/inject/loaded-at-start';
 import { asObject, asString, dig, type Json, readTypedText } from '../../core/transcripts/values';
 import { launcherCall } from '../../features/setup/launcher';
 
 /** The parts of OpenCode's plugin interface that heed uses. */
 interface OpenCode {
   directory: string;
+  worktree: string;
   client: {
     session: { get(request: { path: { id: string } }): Promise<{ data?: { parentID?: string } }> };
     tui: { showToast(request: { body: { message: string; variant: 'info' } }): Promise<unknown> };
@@ -22,6 +24,7 @@ interface ToolCall {
 }
 
 interface PluginHooks {
+  config(config: { instructions?: string[] }): Promise<void>;
   event(input: { event: { type: string; properties?: Json } }): Promise<void>;
   'chat.message'(input: { sessionID: string }, output: { message: Json; parts: Json[] }): Promise<void>;
   'chat.params'(input: { sessionID: string; agent: string; message: Json }): Promise<void>;
@@ -57,8 +60,20 @@ function runHook(cwd: string, hook: string, payload: Json): Promise<Delivery> {
   });
 }
 
-export function createHooks({ directory, client }: OpenCode): PluginHooks {
+/** The project's files that the globs of OpenCode's `instructions` setting name. It may also list addresses. */
+function findInstructions(root: string, patterns: string[]): Promise<LoadedFile[]> {
+  const globs = patterns.filter((one) => !/^(?:[~/]|\.\.\/|https?:)/.test(one)).map((one) => `:(glob)${one}`);
+  if (globs.length === 0) return Promise.resolve([]);
+  return new Promise((resolve) =>
+    execFile('git', ['ls-files', '-zco', '--exclude-standard', '--', ...globs], { cwd: root }, (_, files) =>
+      resolve(files.split('\0').flatMap((file) => (file ? { file } : []))),
+    ),
+  );
+}
+
+export function createHooks({ directory, worktree, client }: OpenCode): PluginHooks {
   const sessions = new Map<string, SessionState>();
+  let loaded: LoadedFile[] = [];
   let lastRun: Promise<Delivery> = Promise.resolve({});
 
   function stateOf(id: string): SessionState {
@@ -92,13 +107,16 @@ export function createHooks({ directory, client }: OpenCode): PluginHooks {
   async function start(id: string, source: string): Promise<void> {
     const state = stateOf(id);
     state.hasStarted = true;
-    state.unsent.push((await fire('session-start', id, { source })).text);
+    state.unsent.push((await fire('session-start', id, { source, loaded })).text);
   }
 
   const withUnsent = (id: string, { text }: Delivery): string =>
     [...stateOf(id).unsent.splice(0), text].filter(Boolean).join('\n\n');
 
   return {
+    async config({ instructions = [] }) {
+      loaded = await findInstructions(worktree, instructions);
+    },
     async event({ event: { type, properties } }) {
       if (type === 'session.created') stateOf(asString(dig(properties, 'info', 'id'))).isNew = true;
       else if (type === 'session.compacted') await start(asString(properties?.sessionID), 'compact');

@@ -4,6 +4,7 @@ import { installOnce } from '../../../scripts/support/packages.mjs';
 import { copilot } from './copilot.mjs';
 
 const PACKAGE = 'opencode-ai@1.19.5';
+const WINDOW = 100_000;
 
 /** OpenCode fetches its plugin library into each folder of settings, unless it seems to be there. */
 function markInstalled(box, folder) {
@@ -21,23 +22,30 @@ export const opencode = {
 
   route: copilot.route,
   isMain: copilot.isMain,
-  reply: copilot.reply,
+  /** A call with `fillsWindow` makes OpenCode compact the session after it. */
+  reply(calls, id) {
+    const [delta, end] = copilot.reply(calls, id);
+    const usage = { prompt_tokens: WINDOW, completion_tokens: 20, total_tokens: WINDOW + 20 };
+    return [delta, calls.some(({ fillsWindow }) => fillsWindow) ? { ...end, usage } : end];
+  },
 
-  start(box, { url, prompt, flags = [], limit }) {
+  start(box, { url, prompt, flags = [], model = 'scripted' }) {
     const home = path.join(box.home, '.config/opencode');
     const scripted = {
       npm: '@ai-sdk/openai-compatible',
       options: { baseURL: `${url}/v1`, apiKey: 'dummy-key-for-the-mock' },
-      models: { scripted: { limit } },
+      models: { [model]: { limit: { context: WINDOW, output: 1_000 } } },
     };
     const settings = {
-      model: 'scripted/scripted',
+      model: `scripted/${model}`,
       provider: { scripted },
       enabled_providers: ['scripted'],
       share: 'disabled',
       lsp: false,
       formatter: false,
       snapshot: false,
+      // A compaction keeps none of the earlier turns.
+      compaction: { tail_turns: 0 },
     };
     box.write(path.join(home, 'opencode.json'), JSON.stringify(settings));
     for (const folder of [home, box.path('.opencode')]) markInstalled(box, folder);

@@ -14,6 +14,8 @@ export interface SettingAddition {
   at: string[];
   value: unknown;
   mark?: string;
+  /** It goes in with the others, and is not missed without them. */
+  isIncidental?: true;
 }
 
 export interface AgentSettings {
@@ -46,6 +48,7 @@ export function hookAdditions(
 
 export function hookLine(host: HostName, hook: string): string {
   const call = `${launcherCall(host)} ${hook}`;
+  if (host === 'windsurf') return `cd "\${DEVIN_PROJECT_DIR:-.}" && ${call} || cat >/dev/null`;
   // Some hosts treat unread input as an error.
   if (host !== 'cursor') return `${call} || cat >/dev/null`;
   // Cursor may block on an answer with no verdict, and heed must not say "allow". Exit code 1 avoids both.

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { findRefusal, REFUSALS } from '../../../base/git/guard';
 import type { Project } from '../../../base/project/project';
-import { tryStat } from '../../../base/util/files';
+import { attempt, tryStat } from '../../../base/util/files';
 import { readLatin1, writeLatin1 } from '../blocks';
 import type { AgentSettings, SettingAddition } from './additions';
 import { json } from './json';
@@ -62,9 +62,9 @@ export function findMissingAdditions(
   { file, personal, additions }: AgentSettings,
 ): SettingAddition[] {
   const missing = findLacking(path.resolve(root, file), additions);
-  try {
-    return findLacking(personal, missing);
-  } catch {
-    return missing;
-  }
+  let needed = missing.filter(({ isIncidental }) => !isIncidental);
+  attempt(() => {
+    needed = findLacking(personal, needed);
+  });
+  return needed.length > 0 ? missing.filter((one) => one.isIncidental || needed.includes(one)) : [];
 }

@@ -8,13 +8,14 @@ export const script: SettingsSyntax = {
   blank: '',
   has: (text, { mark = '' }) => text.includes(mark),
   add(text, additions) {
-    if (text) throw new Error("it is a script of your own, and heed's needs that name");
+    if (text) throw new Error("it is a script of your own, which does not call heed's launcher");
     const steps = additions.map(({ value, ...step }) => ({ ...step, filler: String(value) }));
     return { text: steps.map(({ filler }) => filler).join(''), steps };
   },
   remove(text, { mark = '', filler }) {
     if (withLf(text) === filler) return '';
-    if (text.includes(mark)) throw new Error('it has been changed since heed wrote it');
+    if (text.includes(mark))
+      throw new Error('it has been changed since heed wrote it, so it is for you to delete');
     return text;
   },
 };

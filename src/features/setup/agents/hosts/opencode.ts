@@ -32,7 +32,7 @@ export function opencode(root: string): AgentSettings[] {
       holds: 'MCP server',
       additions: [
         // OpenCode would add this itself, and then uninstall could not restore the file.
-        { at: ['$schema'], value: 'https://opencode.ai/config.json' },
+        { at: ['$schema'], value: 'https://opencode.ai/config.json', isIncidental: true },
         { at: ['mcp', 'heed'], value: { type: 'local', command: [command, ...args] } },
       ],
     },
