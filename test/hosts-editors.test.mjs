@@ -57,10 +57,10 @@ function cascade(box, event, tool_info) {
 const PASSES = { status: 0, stderr: '' };
 
 /** The extension gives each parameter as text, and runs the script as a program. */
-function cline(box, event, toolName, input) {
+function cline(box, event, toolName, input, fields) {
   const text = ([key, value]) => [key, typeof value === 'string' ? value : JSON.stringify(value)];
   const call = { toolName, parameters: Object.fromEntries(Object.entries(input).map(text)) };
-  const payload = { taskId: 't1', [event === 'PreToolUse' ? 'preToolUse' : 'postToolUse']: call };
+  const payload = { taskId: 't1', [event === 'PreToolUse' ? 'preToolUse' : 'postToolUse']: call, ...fields };
   return answerOf(run(box, `.clinerules/hooks/${event}`, payload));
 }
 
@@ -134,6 +134,13 @@ test("Windsurf's Devin Local is briefed, held once, and advised after an error",
   expect(contextOf(devin(box, 'PostToolUse', failed))).toContain('Start the database');
   devin(box, 'PostCompaction', { summary: null });
   expect(devin(box, 'PreToolUse', write).decision).toBe('block');
+
+  // heed cannot read this host's sessions, which is no failure.
+  devin(box, 'UserPromptSubmit', { prompt: 'Remember that we never round before the end.' });
+  box.git('commit', '--allow-empty', '-qm', 'Round');
+  devin(box, 'PostToolUse', { tool_name: 'exec', tool_input: { command: 'git commit' } });
+  expect(Object.values(box.json('doctor').hooks).filter(({ lastFailure }) => lastFailure)).toEqual([]);
+  expect(summaries(box)).toEqual([]);
 });
 
 test("Windsurf's Cascade is held once by exit code 2, and what it was not shown does not count as seen", () => {
@@ -168,6 +175,25 @@ test("Cline's extension is briefed once, is never held, and is told to name the 
   expect(contextOf(cline(box, 'PreToolUse', 'run_commands', { commands }))).toContain('brand book');
   expect(contextOf(cline(box, 'PostToolUse', 'heed__search', { query: 'a' }))).toContain(`"${box.root}"`);
   expect(cline(box, 'PostToolUse', 'heed__search', { query: 'a', cwd: box.root })).toEqual({ cancel: false });
+});
+
+test("a rule that blocks ends the task in Cline's extension", () => {
+  const box = shopWith(['cline']);
+  box.pattern('eval', { forbid: ['eval\\('], block: true }, 'Never evaluate text.');
+  box.commit('Forbid eval');
+  expect(cline(box, 'PreToolUse', 'editor', { path: 'src/a.js', new_text: 'eval(text);' })).toEqual({
+    cancel: true,
+    errorMessage: expect.stringContaining('Never evaluate'),
+  });
+});
+
+test("a hold in Cline's command line does not outlast its reply, though each prompt restarts the count", () => {
+  const box = shopWith(['cline']);
+  const isHeld = (iteration, command) =>
+    'overrideInput' in cline(box, 'PreToolUse', 'run_commands', { command }, { iteration, tool_call: {} });
+
+  const held = [isHeld(1, 'touch a'), isHeld(2, 'touch db/a.js'), isHeld(2, 'touch b'), isHeld(1, 'touch c')];
+  expect(held).toEqual([false, true, true, false]);
 });
 
 test('a read of some lines brings only the entries on the symbols there', () => {

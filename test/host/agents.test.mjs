@@ -220,33 +220,31 @@ test("Copilot CLI, which runs VS Code's hooks too, is sent nothing twice", async
   expect(box.heed('doctor').stdout).toContain('VS Code is set up, and has not run');
 });
 
-test('Cline is advised with its results, searches, and is stopped only by a rule that blocks', async () => {
+test('Cline is shown a pattern before its edit lands, is advised with its results, and searches', async () => {
   const box = shopWith(cline);
-  box.pattern('eval', { forbid: ['eval\\('], block: true }, 'Never evaluate text.');
-  box.commit('Forbid eval');
   const users = box.path('db/users.js');
-  const { windows, output } = await runAgent(cline, box, {
-    prompt: 'Bind the parameters',
+  const afterHold = {};
+  const { windows } = await runAgent(cline, box, {
+    prompt: PROMPT,
     turns: [
       cline.read(box.path('README.md'), box.path('src/theme.js')),
       cline.shell('true', 'echo ECONNREFUSED; false'),
-      cline.edit(users, USERS, `${USERS} // bound`),
+      [cline.edit(users, USERS, `${USERS} // joined`), cline.shell('git commit --allow-empty -qam Half')],
+      () => {
+        Object.assign(afterHold, { users: box.read(users), head: box.git('log', '-1', '--format=%s') });
+        return [cline.shell('touch ran'), cline.edit(users, USERS, `${USERS} // bound`)];
+      },
       cline.heed('search', { query: 'SQL parameters' }),
-      cline.edit(users, 'bound', 'bound\neval(text);'),
+      cline.heed('record', { entries: [GOTCHA] }),
     ],
   });
-  console.log(output);
   const firstWith = (text) => windows.findIndex((window) => window.includes(text));
 
-  const texts = [
-    BRIEF,
-    'is for customers',
-    'from the brand book',
-    'started first',
-    RULE,
-    'matches: parameters',
-  ];
-  expect(texts.map(firstWith)).toEqual([1, 1, 1, 2, 3, 4]);
-  for (const text of [BRIEF, ...Object.values(RULES)]) expect(occurrences(windows[4], text), text).toBe(1);
-  expect(box.read(users)).toBe(`${USERS} // bound\n`);
+  const texts = [BRIEF, 'is for customers', 'brand book', 'started first', RULE, 'matches: parameters'];
+  expect(texts.map(firstWith)).toEqual([1, 1, 1, 2, 3, 5]);
+  for (const text of [BRIEF, RULE, ...Object.values(RULES)])
+    expect(occurrences(windows[4], text), text).toBe(1);
+  expect(afterHold).toEqual({ users: SHOP['db/users.js'], head: 'Set heed up' });
+  expect([box.read(users), box.exists('ran')]).toEqual([`${USERS} // bound\n`, true]);
+  expect(box.files('.heed/wisdom')).toHaveLength(1);
 });

@@ -12,6 +12,8 @@ import type { Host, ToolUse } from './host';
 
 /** Bounds the work that a huge patch can cause. */
 const MAX_FILES = 50;
+/** How the context flag of a batch that has begun starts. */
+export const BATCH = 'batch ';
 
 /** A result is reported while its batch still runs, so what is sent with it has not reached the model yet. */
 class MidBatchContext extends Context {
@@ -51,14 +53,14 @@ function linesReadBy(input: unknown): { first: number; last: number } | undefine
 export function beforeTool(host: Host, event: ProjectEvent): Delivery {
   const { home, session, subagent, payload } = event;
   const { calls, cwd } = parseAllCalls([host.parseToolUse(payload)].flat(), event.cwd);
-  const context = new (host.ContextBeforeCall ?? Context)(home, session, subagent);
+  const context = new (host.contextBeforeCall?.(payload) ?? Context)(home, session, subagent);
   enterBatch(context, host.identifyBatch(event));
   return beforeCalls({ ...event, cwd }, context, calls, () => host.lastPrompt(event));
 }
 
 /** These hosts never report the end of a batch. The first call of the next one shows it. */
 function enterBatch(context: Context, batch: string | undefined): void {
-  const flag = batch && `batch ${hashText(batch)}`;
+  const flag = batch && BATCH + hashText(batch);
   if (flag && context.flags.has(flag)) return;
   context.endTurn();
   if (flag) context.setFlag(flag, true);

@@ -27,8 +27,8 @@ export interface Host extends Protocol<Delivery> {
   mutedHooks?: ('prompt' | 'pre-tool-use')[];
   /** No hook can add text when a session starts, so the brief comes with the first result. */
   opensAtFirstResult?: true;
-  /** Takes the place of `Context` before a call, for a host that can only hold a call, or cannot. */
-  ContextBeforeCall?: typeof Context;
+  /** A kind of `Context` to use before a call, for a host that cannot both hold and advise in the usual way. */
+  contextBeforeCall?(payload: Json): typeof Context;
   /** The rule files that it has loaded because of where the session started. */
   loadedAtStart?(event: ProjectEvent): LoadedFile[];
   /** Waits, briefly, until the transcript shows the call that has just run. */

@@ -94,6 +94,7 @@ function serve(name: HostName, step: HookStep, host = HOSTS[name]): void {
 
 const [, , step = ''] = process.argv;
 if (HOST && Object.hasOwn(STEPS, step)) serve(HOST, step as HookStep);
+// Windsurf's two agents share a launcher, and Cascade has only this hook.
 else if (step === 'cascade') serve('windsurf', 'pre-tool-use', cascadeHost);
 // The file that OpenCode loads may be committed, so it has to ask where heed's plugin is.
 else if (step === 'plugin') writeStdout(path.join(__dirname, 'opencode.cjs'));

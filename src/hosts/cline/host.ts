@@ -1,13 +1,28 @@
-/* Adapts the hook scripts of Cline, which its editor extension and its command line both run. */
+/*
+ * Adapts the hook scripts of Cline, which its editor extension and its command line both run. In both, a refusal
+ * ends the whole task. Only the command line sends `tool_call`, and lets a hook change a call's input.
+ */
 
 import { Context } from '../../core/inject/context';
-import { asObject, asObjects, asString, dig, type Json } from '../../core/transcripts/values';
+import { asNumber, asObject, asObjects, asString, dig, type Json } from '../../core/transcripts/values';
+import { BATCH } from '../agents/calls';
 import type { Host, ToolUse } from '../agents/host';
 
-/** A refusal ends Cline's whole run. So nothing is held, and only a rule that blocks refuses a call. */
-class UnholdingContext extends Context {
+const EMPTIED = 'The "Invalid input" in the result is only how heed stopped the call.';
+
+/** The extension holds nothing, so only a rule that blocks refuses a call there. */
+class ExtensionContext extends Context {
   override noteHold(): boolean {
     return false;
+  }
+}
+
+/** The command line numbers its replies anew after each prompt, so only the latest batch is remembered. */
+class CommandLineContext extends Context {
+  override setFlag(flag: string, on: boolean): void {
+    if (flag.startsWith(BATCH))
+      for (const earlier of [...this.flags]) if (earlier.startsWith(BATCH)) super.setFlag(earlier, false);
+    super.setFlag(flag, on);
   }
 }
 
@@ -44,7 +59,6 @@ function directToProject({ tool_call, preToolUse, postToolUse }: Json): Json | u
   const { toolName, parameters } = asObject(preToolUse ?? postToolUse);
   if (!asString(toolName).startsWith('heed__') || dig(parameters, 'cwd')) return undefined;
   const cwd = process.cwd();
-  // Only the command line sends `tool_call`, and lets a hook change the input.
   if (tool_call) return { overrideInput: { ...asObject(dig(tool_call, 'input')), cwd } };
   if (!postToolUse) return undefined;
   return {
@@ -56,14 +70,21 @@ export const clineHost: Host = {
   // A project's hooks run in its folder, and a subagent is a task of its own.
   parseOrigin: ({ taskId }) => ({ cwd: '', session: asString(taskId), transcript: '', agent: 'cline' }),
   format({ text, hold }, payload) {
-    if (hold) return JSON.stringify({ cancel: true, errorMessage: text });
+    if (hold && !payload.tool_call) return JSON.stringify({ cancel: true, errorMessage: text });
+    // A call without input fails before it does anything, and the task goes on.
+    if (hold)
+      return JSON.stringify({
+        cancel: false,
+        contextModification: `${text}\n\n${EMPTIED}`,
+        overrideInput: {},
+      });
     const { overrideInput, contextModification: hint } = directToProject(payload) ?? {};
     const contextModification = [text, hint].filter(Boolean).join('\n\n') || undefined;
     return JSON.stringify({ cancel: false, contextModification, overrideInput });
   },
   opensAtFirstResult: true,
-  ContextBeforeCall: UnholdingContext,
+  contextBeforeCall: ({ tool_call }) => (tool_call ? CommandLineContext : ExtensionContext),
   parseToolUse,
-  identifyBatch: () => undefined,
+  identifyBatch: ({ payload }) => String(asNumber(payload.iteration) || ''),
   lastPrompt: () => '',
 };

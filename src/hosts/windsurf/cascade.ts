@@ -30,7 +30,7 @@ export const cascadeHost: Host = {
   }),
   // The hook's command turns any output into the exit code that refuses the call.
   format: ({ text = '', hold }) => (hold ? text : ''),
-  ContextBeforeCall: HoldsOnlyContext,
+  contextBeforeCall: () => HoldsOnlyContext,
   parseToolUse({ tool_info }) {
     const { command_line: command, ...edit } = asObject(tool_info);
     return command ? { tool: 'shell', input: { command } } : { tool: 'edit', input: edit };

@@ -5,8 +5,8 @@ import { homeDir } from '../../../base/project/project';
 import { launcherCall } from '../launcher';
 
 /*
- * The parts of what heed adds to an agent's settings. The team may commit these files, so they name no local path: each
- * line calls the clone's own launcher, and a hook's line lets the call through if there is none.
+ * The parts of what heed adds to an agent's settings. The team may commit these files, so they name no local
+ * path: each line calls the clone's own launcher, and a hook's line lets the call through if there is none.
  */
 
 /** A value that heed adds: an object's member, or, with `mark`, the list item or script that contains it. */
