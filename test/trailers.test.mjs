@@ -22,6 +22,7 @@ test.for([
     'Why.\n\ngotcha: one\n  goes on\nand on\nSigned-off-by: Dev <dev@example.com>',
     [['Gotcha=one goes on and on']],
   ],
+  ['Why.\n\nTODO:\n- [x] Add tests\n- [x] Update the docs\n', []],
   ['Why.\r\nTodo: two\r\n', [['Todo=two']]],
   ['We came to this\ndecision: wait, since\nnothing is known.', []],
   ['The log said:\n\n```\nERROR\n\nConstraint: users_pkey\n```', []],

@@ -72,7 +72,9 @@ function splitParagraphs(body: string): string[][] {
 }
 
 function isTrailerStart(lines: string[], at: number): boolean {
-  const key = TRAILER.exec(lines[at] ?? '')?.[1] ?? '';
+  const [, key = '', value] = TRAILER.exec(lines[at] ?? '') ?? [];
+  // A key alone above a list is a heading, as in a pull request's description that a squash has kept.
+  if (!value && /^\s*(?:[-*+]|\d+\.) /.test(lines[at + 1] ?? '')) return false;
   if (!KNOWN.has(key.toLowerCase()) && !/-(?:by|id)$/i.test(key)) return false;
   // Further down, it may be a sentence that happens to wrap before "decision:".
   return (
