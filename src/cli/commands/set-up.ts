@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { findOffSwitch } from '../../base/config/quick-read';
 import {
   type Settings,
   SHARE_MODES,
@@ -7,16 +8,16 @@ import {
 } from '../../base/config/settings';
 import { readHealth } from '../../base/project/health';
 import { HOST_NAMES, type HostName } from '../../base/project/host';
-import { formatCount } from '../../base/util/text';
 import { watchedSince } from '../../core/capture/hook-state';
 import { currentStore } from '../../core/store/names';
 import { APPROVAL_STEPS } from '../../features/setup/agents/catalogue';
 import { type Diagnosis, diagnose } from '../../features/setup/doctor';
+import { forecast } from '../../features/setup/forecast';
 import { init } from '../../features/setup/init';
 import type { SetUpResult } from '../../features/setup/result';
 import { uninstall } from '../../features/setup/uninstall';
-import { findUnreadFolders } from '../../features/setup/unread-folders';
 import { describeEffect } from '../../report/effect';
+import { describeForecast } from '../../report/forecast';
 import { bad, bold, good, warning } from '../../report/style';
 import { describeStatus, describeTime, formatTable, joinPresent } from '../../report/text';
 import { describeUsage } from '../../report/usage';
@@ -106,17 +107,17 @@ function runInit(options: InitOptions): void {
   const connected = asked.filter((host) => result.agents?.[host]);
   watchedSince(project);
   const index = openIndex(project);
-  const unread = findUnreadFolders(project, index);
-  const next = joinPresent('\n', [
-    `heed knows ${formatCount(index.meta.entries, 'entry')} here. Add patterns to ${currentStore(project)}/patterns/.`,
-    unread.length > 0 &&
-      `These may hold rules too. To read them, add "sources": ${JSON.stringify(unread)} to heed's config.json.`,
-    '`heed capture --since 30d` finds what your past sessions taught, with no model.',
+  const expected = forecast(project, index);
+  const offSwitch = findOffSwitch(project);
+  const next = joinPresent('\n\n', [
+    offSwitch
+      ? `heed is switched off, so nothing will be sent: see "enabled" in ${offSwitch}.`
+      : describeForecast(expected, currentStore(project)),
     ...connected.filter((host) => !readHealth(project, host).lastSuccess).map((host) => APPROVAL_STEPS[host]),
   ]);
   const isWhole = Object.values(result.agents ?? {}).every(Boolean);
   const unchanged = isWhole ? 'Already set up; nothing changed.' : 'Nothing changed.';
-  print(options, result, `${describeSetUp(result, unchanged)}\n\n${next}`);
+  print(options, { ...result, forecast: expected }, `${describeSetUp(result, unchanged)}\n\n${next}`);
   warnOfProblems(index.problems());
   if (connected.length < asked.length) process.exitCode = 1;
 }
