@@ -57,9 +57,7 @@ export function searchIndex(
   const { limit = 10 } = options;
   const isWanted = createEntryFilter(options);
   const terms = new Set(unique(extractTerms(text)).slice(0, MAX_TERMS));
-  const phrases = Array.from(text.matchAll(/["“]([^"“”]+)["”]/g), ([, phrase = '']) =>
-    normalisePhrase(phrase),
-  ).filter((phrase) => phrase.trim());
+  const phrases = findPhrases(text);
   const scores = computeScores(index, terms, nearness);
   // A phrase may be made of words too common to be indexed.
   const candidates = [...scores.keys()].filter(
@@ -108,8 +106,15 @@ function computeScores(index: Index, terms: Set<string>, nearness: Float32Array 
   });
 }
 
+/** Finds the phrases that a query has in quotes, normalised. */
+export function findPhrases(query: string): string[] {
+  return Array.from(query.matchAll(/["“]([^"“”]+)["”]/g), ([, phrase = '']) =>
+    normalisePhrase(phrase),
+  ).filter((phrase) => phrase.trim());
+}
+
 /** Keeps only lower-case words, each between spaces unless its script is written without any. */
-function normalisePhrase(text: string): string {
+export function normalisePhrase(text: string): string {
   const lower = text.normalize('NFKC').toLowerCase();
   const words = oneLine(lower.replace(/[^\p{L}\p{N}+#]+/gu, ' '));
   return ` ${words} `.replace(/ ?([\u0e00-\u109f\u1780-\u17ff\u3040-\u9fff\uac00-\ud7af]) ?/g, '$1');

@@ -16,7 +16,19 @@ const KEEP_CHARS = 4_000;
 /** The limit for the whole texts of all edits together. */
 const KEEP_EDIT_CHARS = 4 * 1024 * 1024;
 
-const clipCopy = (text: string): string => copyText(text.slice(0, KEEP_CHARS));
+let keepChars = KEEP_CHARS;
+
+const clipCopy = (text: string): string => copyText(text.slice(0, keepChars));
+
+/** Reads sessions with no limit for one text, as searching and printing a conversation need. */
+export function withWholeTexts<T>(read: () => T): T {
+  keepChars = Number.POSITIVE_INFINITY;
+  try {
+    return read();
+  } finally {
+    keepChars = KEEP_CHARS;
+  }
+}
 
 export type Tokens = Pick<TokenUsage, 'input' | 'output' | 'cached'>;
 

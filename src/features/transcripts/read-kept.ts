@@ -43,11 +43,7 @@ export function findKeptTranscripts(
     for (const kept of lines.toSorted((a, b) => b.until - a.until))
       if (!found.has(kept.session)) found.set(kept.session, kept);
   };
-  const on = (commits: string[]): KeptTranscript[] => {
-    const notes = commits.flatMap((commit) => tree.notes.get(commit) ?? []);
-    const readable = notes.filter(({ bytes }) => bytes <= MAX_NOTE_BYTES);
-    return Array.from(readBlobLines(root, readable), parseNote).flat();
-  };
+  const on = (commits: string[]): KeptTranscript[] => listKeptTranscripts(root, tree, commits);
   take(on([sha]));
   if (summary && (found.size === 0 || summary.sessions.some((id) => !found.has(id)))) {
     const all = on([...tree.notes.keys()]);
@@ -56,6 +52,13 @@ export function findKeptTranscripts(
     take(all.filter((kept) => summary.sessions.includes(kept.session)));
   }
   return [...found.values()].sort((a, b) => a.until - b.until);
+}
+
+/** Lists every line of these commits' notes. A session has one for each commit that it is kept for. */
+export function listKeptTranscripts(root: string, tree: NotesTree, commits: string[]): KeptTranscript[] {
+  const notes = commits.flatMap((commit) => tree.notes.get(commit) ?? []);
+  const readable = notes.filter(({ bytes }) => bytes <= MAX_NOTE_BYTES);
+  return Array.from(readBlobLines(root, readable), parseNote).flat();
 }
 
 export function readKeptSession(root: string, tree: NotesTree, kept: KeptTranscript): Session {
