@@ -3,29 +3,11 @@ import { expect, test } from 'vitest';
 import { redact, redactRandom } from '../src/base/redact/redact';
 import { parseDocument } from '../src/core/entries/frontmatter';
 import { bash, drafts, quietShop, SEEDED, sessionIn, summaries, write } from './support/fixtures.mjs';
+import { NAMED_VALUES } from './support/secrets.mjs';
 
 const VALUE = 'q7Zx3kR8m2WpT5vN9bLc4HsJ';
 
-test.for([
-  'GET /a.csv?sv=2024-11-04&sig=§&sp=r',
-  'https://b.s3.test/k?X-Amz-Signature=§',
-  'STRIPE_KEY=§',
-  'DB_PASSWORD_PROD=§',
-  'ENV NPM_TOKEN §',
-  'const apiKey: string = "§";',
-  "os.environ['SERVICE_PASSWORD'] = '§'",
-  'Authorization: ApiKey §',
-  'Ocp-Apim-Subscription-Key: §',
-  "CREATE ROLE app WITH PASSWORD '§'",
-  "CREATE USER app IDENTIFIED BY '§'",
-  'app:§@tcp(db)/shop',
-  'jdbc:oracle:thin:app/§@db:1521',
-  '{"name":"DB_PASSWORD","value":"§"}',
-  '- name: API_TOKEN\n  value: §',
-  '<add key="SmtpPassword" value="§" />',
-  'setenv("DB_PASS", "§")',
-  'deploy --client-secret § --region eu',
-])('%s loses its value and nothing else, even one that looks like a hash', (line) => {
+test.for(NAMED_VALUES)('%s loses its value and nothing else, even one that looks like a hash', (line) => {
   for (const value of [VALUE, '9f86d081884c7d659a2feaa0c55ad015'])
     for (const wrap of [(text) => text, (text) => JSON.stringify(`Error:\n${text}`)]) {
       const clean = redact(wrap(line.replace('§', value)));

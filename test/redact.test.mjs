@@ -2,40 +2,7 @@ import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { redact } from '../src/base/redact/redact';
 import { SEEDED } from './support/fixtures.mjs';
-
-// Built from parts, so that no scanner takes this file for a leak.
-const SHAPES = [
-  (s) => `sk-ant-api03-${s}`,
-  (s) => `ghp_${s}`,
-  (s) => `sk_live_${s}`,
-  (s) => `AIza${s}`,
-  (s) => `xoxb-1-${s}`,
-  (s) => `eyJhbGciOiJIUzI1NiJ9.eyJzdWIiOiIxIn0.${s}`,
-  (s) => `Authorization: Bearer ${s}`,
-  (s) => `postgres://app:${s}@db.internal/shop`,
-  (s) => `DB_PASSWORD=${s}`,
-  (s) => `export AWS_SECRET_ACCESS_KEY="${s}"`,
-  (s) => `{"api_key": "${s}"}`,
-  (s) => `password: ${s}`,
-  (s) => `curl -u admin:${s} https://example.com`,
-  (s) => `-----BEGIN RSA ${'PRIVATE'} KEY-----\n${s}\n-----END RSA PRIVATE KEY-----`,
-  (s) => `-----BEGIN ${'PRIVATE'} KEY-----\n${s}`,
-  (s) => `postgres://app:Xk9/${s}+zL@localhost/x`,
-  (s) => `Server=x;Uid=sa;Pwd=${s};`,
-  (s) => `mysql -uroot -p${s} shop`,
-  (s) => `mysqldump -p'a ${s}' shop`,
-  (s) => `sshpass -p ${s} ssh host`,
-  (s) => `redis-cli -h cache -a ${s}`,
-  (s) => `Cookie: theme=dark; session=${s}`,
-  (s) => `{"set-cookie": "sid=${s}; Path=/"}`,
-  (s) => `<password>${s}</password>`,
-  (s) => `<db:ApiKey type="text"><![CDATA[${s}]]></db:ApiKey>`,
-  (s) => `PASSWORD=$e${s}!`,
-  (s) => `.claude/projects/-home-${s}-shop`,
-  (s) => `${s}@corp.example`,
-  (s) => `/home/${s}/work`,
-  (s) => `C:\\Users\\${s}\\work`,
-];
+import { SHAPES } from './support/secrets.mjs';
 
 test('a secret is removed wherever it stands, also inside escaped JSON, and a second pass changes nothing', () => {
   const secret = fc.stringMatching(/^[A-Za-z0-9]{34}$/).map((text) => `Q7${text}`);
