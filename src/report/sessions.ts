@@ -4,7 +4,10 @@ import { pathInside } from '../base/util/files';
 import { clip, formatCount } from '../base/util/text';
 import { findMoments, type Moment } from '../core/capture/moments';
 import type { Session, SessionLocation, TokenUsage } from '../core/transcripts/session';
-import { describeTime, formatTable } from './text';
+import { TURN_LABELS } from '../features/search/turn-labels';
+import type { Turn } from '../features/search/turns';
+import { bold, dim } from './style';
+import { describeTime, formatTable, joinPresent } from './text';
 
 interface SessionReport extends Pick<Session, 'agent' | 'id'> {
   model: string | null;
@@ -91,24 +94,49 @@ function shortId(id: string, ids: string[]): string {
   return id.slice(0, length);
 }
 
-export function describeSession(report: SessionReport, folder: string): string {
-  const { agent, id, model, prompts, edits, commands, tokens, moments } = report;
-  const { input, output, cached } = tokens;
+function describeHead({ agent, id, model, tokens: { input, output, cached } }: SessionReport): string {
   const amount = (n: number): string => n.toLocaleString('en-US');
   const spent = `${amount(input)} in (${amount(cached)} cached), ${amount(output)} out`;
+  return formatTable([
+    ['Session', id],
+    ['Agent', model ? `${agent}, ${model}` : agent],
+    ['Tokens', input + output > 0 ? spent : 'not recorded'],
+  ]);
+}
+
+export function describeSession(report: SessionReport, folder: string): string {
+  const { prompts, edits, commands, moments } = report;
   const section = <T>(noun: string, items: T[], line: (item: T) => string): string =>
     items.length > 0
       ? [`${formatCount(items.length, noun)}:`, ...items.map(line)].join('\n  ')
       : `No ${noun}s.`;
   return [
-    formatTable([
-      ['Session', id],
-      ['Agent', model ? `${agent}, ${model}` : agent],
-      ['Tokens', input + output > 0 ? spent : 'not recorded'],
-    ]),
+    describeHead(report),
     section('prompt', prompts, (text) => clip(text, LINE_CHARS)),
     section('edited file', edits, (file) => (file.startsWith(folder) && pathInside(folder, file)) || file),
     section('command', commands, (one) => `${one.failed ? '(failed) ' : ''}${clip(one.command, LINE_CHARS)}`),
     section('moment', moments, ({ kind, quote }) => `${kind}: ${clip(quote, 2 * LINE_CHARS)}`),
   ].join('\n\n');
+}
+
+/** Prints what was said whole, and between it a line for each command and edit. */
+export function describeConversation(report: SessionReport, turns: Turn[]): string {
+  const isAction = (turn?: Turn): boolean => turn?.type === 'run' || turn?.type === 'edit';
+  const parts = turns.map((one, index) => {
+    const { turn, type, at, text, outcome } = one;
+    const label = `${dim(`[${turn}]`)} ${bold(labelTurn(one))}`;
+    if (isAction(one)) {
+      const gap = isAction(turns[index - 1]) ? '' : '\n';
+      const result = outcome ? `\n    ${dim(`→ ${clip(outcome, 2 * LINE_CHARS)}`)}` : '';
+      return `${gap}${label}: ${clip(text, 2 * LINE_CHARS)}${result}`;
+    }
+    const time = type === 'prompt' && at ? dim(`, ${describeTime(at)}`) : '';
+    return `\n${label}${time}\n${text.trim().replace(/^(?=.)/gm, '    ')}`;
+  });
+  return [describeHead(report), ...parts].join('\n');
+}
+
+export function labelTurn({ type, subagent, failed }: Pick<Turn, 'type' | 'subagent' | 'failed'>): string {
+  const notes = joinPresent(', ', [subagent && 'subagent', failed && 'failed']);
+  return notes ? `${TURN_LABELS[type]} (${notes})` : TURN_LABELS[type];
 }

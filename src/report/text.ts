@@ -2,12 +2,10 @@
 
 import { SHARE_DESCRIPTIONS } from '../base/config/settings';
 import type { Health } from '../base/project/health';
-import { unique } from '../base/util/collections';
 import { clip, formatCount } from '../base/util/text';
 import { citeEntry } from '../core/entries/entry';
-import { formatLabel, formatStaleNote } from '../core/search/label';
+import { formatStaleNote } from '../core/search/label';
 import type { EntryText } from '../core/search/read';
-import type { Hit } from '../core/search/search';
 import type { Caveat, RecordResult } from '../core/store/record';
 import type { ReviseResult } from '../core/store/revise';
 import { isShared } from '../core/store/summaries';
@@ -15,32 +13,7 @@ import type { DistilStatus } from '../features/distil/status';
 import type { Spend } from '../features/distil/usage';
 import type { ProjectStatus } from '../features/status/status';
 import { describeChecklistSizes } from './checklists';
-import { bold, dim, hasColour, terminalWidth } from './style';
-
-/** In colour, each match is bold. Without colour, the excerpt stays exact and the matches are listed. */
-export function describeHits(hits: Hit[]): string {
-  if (hits.length === 0) return 'Nothing found. Try other words, or fewer.';
-  return hits
-    .map((hit) => {
-      const { excerpt, highlights } = hit;
-      const words = unique(highlights.map(([start, end]) => excerpt.slice(start, end).toLowerCase()));
-      const notes = [
-        formatCount(hit.tokens, 'token'),
-        !hit.id.includes(':') && `id ${hit.id}`,
-        !hasColour() && words.length > 0 && `matches: ${words.join(', ')}`,
-      ];
-      const marked = highlights.reduceRight(
-        (text, [start, end]) => text.slice(0, start) + bold(text.slice(start, end)) + text.slice(end),
-        excerpt,
-      );
-      return [
-        bold(formatLabel(hit, hit.heading, hit.changes)),
-        dim(`${citeEntry(hit, hit)} (${joinPresent('; ', notes)})`),
-        marked,
-      ].join('\n  ');
-    })
-    .join('\n\n');
-}
+import { bold, terminalWidth } from './style';
 
 export function describeEntryText(reading: EntryText): string {
   const { pack, status, changes } = reading;

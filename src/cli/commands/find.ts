@@ -1,10 +1,12 @@
 import { type Command, Option } from 'commander';
 import { KINDS } from '../../core/entries/entry';
 import { SOURCE_NAMES } from '../../core/entries/source-traits';
+import { PLACE_CHOICES, type PlaceChoice } from '../../features/search/places';
 import { describeChecklistLines } from '../../report/checklists';
 import { describeExplanation } from '../../report/explanation';
 import { describeList } from '../../report/list';
-import { describeEntryText, describeHits } from '../../report/text';
+import { describeHits } from '../../report/search';
+import { describeEntryText } from '../../report/text';
 import { DEFAULT_WHY_LIMIT, describeWhy } from '../../report/why';
 import { addJsonCommand, type JsonFlag, openApi, parseCount, print, warn } from '../shared';
 
@@ -18,20 +20,21 @@ export function addFindCommands(program: Command): void {
   addJsonCommand(
     program,
     'search <query...>',
-    'find the sections that match some words',
+    'search the notes, the code, the commits or the sessions',
     `heed search '"round once"' totals --kind gotcha --since 90d`,
   )
+    .addOption(new Option('--in <place>', 'where to search').choices(PLACE_CHOICES).default('notes'))
     .option('--limit <n>', 'the most hits to show', parseCount, 10)
     .addOption(kindOption())
     .addOption(sourceOption())
     .option('--tag <tag>', 'only entries with this tag')
-    .option('--path <path>', 'only entries that are scoped to, or lie in, this file, folder or glob')
-    .option('--since <date>', 'only entries from this day on: 2026-03-01, or an age such as 30d')
-    .option('--until <date>', 'only entries up to this day')
+    .option('--path <path>', 'only what is scoped to, lies in or changed this file, folder or glob')
+    .option('--since <date>', 'only from this day on: 2026-03-01, or an age such as 30d')
+    .option('--until <date>', 'only up to this day')
     .option('--all', 'include superseded and muted entries')
-    .action(async (words: string[], options: JsonFlag) => {
+    .action(async (words: string[], options: JsonFlag & { in: PlaceChoice }) => {
       const { hits, warning } = await openApi().search(words.join(' '), options);
-      print(options, { hits }, describeHits(hits));
+      print(options, options.in === 'notes' ? { hits } : { hits, warning }, describeHits(hits, options.in));
       warn(warning);
     });
 

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { resolveCommit } from '../../base/git/commits';
 import { findProject, isGit } from '../../base/project/project';
+import { redactSecrets } from '../../base/redact/redact';
 import { errorMessage, HeedError, UsageError } from '../../base/util/errors';
 import { tryStat } from '../../base/util/files';
 import { correctTypo } from '../../base/util/typos';
@@ -10,12 +11,20 @@ import {
   locateSessions,
   openTranscript,
   readSession,
-  readWholeSession,
   reportSkippedLines,
 } from '../../core/transcripts/agents';
 import { findByIdPrefix } from '../../core/transcripts/open';
+import { withWholeTexts } from '../../core/transcripts/recorder';
 import type { Session, SessionLocation } from '../../core/transcripts/session';
-import { buildSessionReport, describeSession, describeSessions, toSessionRow } from '../../report/sessions';
+import { listCloneSessions } from '../../features/search/clone-sessions';
+import { listTurns } from '../../features/search/turns';
+import {
+  buildSessionReport,
+  describeConversation,
+  describeSession,
+  describeSessions,
+  toSessionRow,
+} from '../../report/sessions';
 import {
   addJsonCommand,
   currentProject,
@@ -71,21 +80,26 @@ export function addSessionsCommands(program: Command): void {
     'heed sessions show 019d4f9e',
   )
     .option('--session <id>', 'which one, in a database or of a commit; the newest otherwise')
-    .action((name: string, options: JsonFlag & { session?: string }) => {
-      const report = buildSessionReport(resolveSession(name, options.session));
-      print(options, report, describeSession(report, process.cwd()));
+    .option('--full', 'print the whole conversation, with the replies')
+    .action((name: string, options: JsonFlag & { session?: string; full?: boolean }) => {
+      const read = (): Session => resolveSession(name, options.session);
+      const session = options.full ? withWholeTexts(read) : read();
+      const report = buildSessionReport(session);
+      if (!options.full) return print(options, report, describeSession(report, process.cwd()));
+      const turns = listTurns(session, findProject(process.cwd())?.root ?? process.cwd(), redactSecrets);
+      print(options, { ...report, turns }, describeConversation(report, turns));
     });
 
   addTranscriptCommands(sessions);
 }
 
-/** `name` is a transcript's file, the id of a session in this repository, or a commit with a kept session. */
+/** `name` is a transcript's file, the id of a session of this clone or of a kept one, or a commit with a kept session. */
 function resolveSession(name: string, id?: string): Session {
   const project = findProject(process.cwd());
   if (!project || tryStat(name)?.isFile()) return openTranscript(name, id);
   const mayBeId = !tryStat(name) && /^[\w-]+$/.test(name);
-  const located = mayBeId && findByIdPrefix(locateSessions(project.root, 0, { onProblem: warn }), name);
-  if (located) return readWholeSession(located);
+  const located = mayBeId && findByIdPrefix(listCloneSessions(project, warn), name);
+  if (located) return located.read();
   const sha = resolveCommit(project.root, name);
   if (sha && isGit(project)) return pickKeptSession(project, sha, id);
   if (!mayBeId) return openTranscript(name, id);

@@ -22,12 +22,12 @@ import { hasOtherSize, updateVectors } from './update';
 const MAX_ENCODED_IN_SEARCH = 16;
 
 const lockFile = (project: Project): string => `${vectorsFile(project)}.lock`;
-const formatWarning = (error: unknown): string =>
+export const formatWarning = (error: unknown): string =>
   `Ranking by words alone: ${errorMessage(error)}. Run \`heed index\` to try again.`;
 
 let local: Encoder | undefined;
 
-async function loadEncoder(
+export async function loadEncoder(
   project: Project,
   embeddings: Exclude<EmbeddingsSetting, 'off'>,
 ): Promise<Encoder> {

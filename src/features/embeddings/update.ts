@@ -118,7 +118,7 @@ function wordJobs(words: string[]): VectorJob[] {
 }
 
 /** The direction of the vectors' sum, as bytes, scaled so that a typical one is a fifth of the range. */
-function quantise(parts: Float32Array[]): Int8Array {
+export function quantise(parts: Float32Array[]): Int8Array {
   const unit = (vector: Float32Array): Float32Array => {
     const length = Math.hypot(...vector) || 1;
     return vector.map((value) => value / length);
