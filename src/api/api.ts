@@ -25,6 +25,8 @@ import { syncSafetyCopies } from '../core/store/safety-copies';
 import { type CheckResult, checkChange } from '../features/check/check';
 import { chooseSides } from '../features/check/sides';
 import { hybridSearch } from '../features/embeddings/embeddings';
+import { searchInChild } from '../features/search/child';
+import { type PlacedHit, type SearchResult, searchPlaces } from '../features/search/search';
 import { type ProjectStatus, readProjectStatus } from '../features/status/status';
 import { computeUsage, type UsageReport } from '../features/status/usage';
 import { answerWhy, type WhyAnswer } from '../features/why/why';
@@ -45,6 +47,8 @@ export interface ApiCaller extends Partial<Pick<Author, 'origin' | 'session'>> {
   scopeFolder?: string;
   /** An index that the caller keeps current itself. Without one, each call checks the sources. */
   index?: Index;
+  /** It has to stay responsive, so searches that may first build an index run in a child. */
+  isServer?: boolean;
   onProblems?(problems: Problem[]): void;
   onProgress?: OnProgress;
 }
@@ -67,12 +71,20 @@ export class Api {
     });
   }
 
-  async search(query: unknown, options?: unknown): Promise<{ hits: Hit[]; warning?: string }> {
+  async search(query: unknown, options?: unknown): Promise<SearchResult<Hit | PlacedHit>> {
     const words = parseInput(z.string(), query);
-    const filters = parseInput(searchOptions, options);
-    const inProject =
-      filters.path && (projectPath(this.project, filters.path, this.caller.cwd) ?? filters.path);
-    return hybridSearch(this.project, this.openIndexAndReport(), words, { ...filters, path: inProject });
+    const { in: choice = 'notes', ...given } = parseInput(searchOptions, options);
+    const { project, caller } = this;
+    const filters = {
+      ...given,
+      path: given.path && (projectPath(project, given.path, caller.cwd) ?? given.path),
+    };
+    const searchNotes = () => hybridSearch(project, this.openIndexAndReport(), words, filters);
+    if (choice === 'notes') return searchNotes();
+    const placed = { ...filters, in: choice };
+    return caller.isServer
+      ? searchInChild(project, words, placed, caller.session)
+      : searchPlaces(project, words, placed, { ...caller, searchNotes });
   }
 
   read(entry: unknown): EntryText {

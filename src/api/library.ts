@@ -31,7 +31,8 @@ export const openHeed: typeof contract.openHeed = async (folder = '.', { onProbl
   }
 
   return {
-    search: (query, options) => run(() => api.search(query, options)),
+    // Which kind of hit it gives follows from `in`, as the contract's overloads say.
+    search: (query: string, options?: unknown) => run(() => api.search(query, options)) as never,
     read: (entry) => run(() => api.read(entry)),
     list: (options) => run(() => api.list(options)),
     record: (input) =>

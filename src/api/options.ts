@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { PLACE_CHOICES } from '../features/search/places';
 
 /* The options of each API call. A program in plain JavaScript can pass anything, so all are checked. */
 
@@ -13,6 +14,7 @@ const options = <Shape extends z.ZodRawShape>(shape: Shape) =>
     .default({} as never);
 
 export const searchOptions = options({
+  in: z.enum(PLACE_CHOICES),
   limit,
   kind: text,
   source: text,

@@ -13,7 +13,14 @@ export interface OpenOptions {
 /** One project. Each call sees the files as they are then. Relative paths start where it was opened. */
 export interface Heed {
   /** `warning` is set if the search had to do without the embeddings that the settings ask for. */
-  search(query: string, options?: SearchOptions): Promise<{ hits: Hit[]; warning?: string }>;
+  search(
+    query: string,
+    options?: SearchOptions & { in?: 'notes' },
+  ): Promise<{ hits: Hit[]; warning?: string }>;
+  search<In extends Place | 'all'>(
+    query: string,
+    options: SearchOptions & { in: In },
+  ): Promise<{ hits: HitIn[In][]; warning?: string }>;
   /** By id, file or `file:start-end`. */
   read(entry: string): Promise<Reading>;
   list(options?: ListOptions): Promise<{ entries: ListedEntry[] }>;
@@ -158,6 +165,54 @@ export interface Hit extends Omit<Reading, 'text'> {
   highlights: [number, number][];
   score: number;
   tokens: number;
+}
+
+export type Place = 'notes' | 'code' | 'commits' | 'sessions';
+
+export interface HitIn {
+  notes: Hit;
+  code: CodeHit;
+  commits: CommitHit;
+  sessions: SessionHit;
+  all: (Hit & { in: 'notes' }) | CodeHit | CommitHit | SessionHit;
+}
+
+type Match = Pick<Hit, 'excerpt' | 'highlights' | 'score'>;
+
+export interface CodeHit extends Match, Pick<Hit, 'kind' | 'startLine' | 'endLine' | 'tokens'> {
+  in: 'code';
+  /** Empty for the lines of a file that are in no symbol. */
+  name: string;
+  file: string;
+  signature: string;
+  doc: string;
+  exported: boolean;
+  /** The line that the excerpt is from. */
+  line: number;
+}
+
+export interface CommitHit extends Match {
+  in: 'commits';
+  sha: string;
+  subject: string;
+  author: string;
+  authored: string;
+}
+
+export interface SessionHit extends Match {
+  in: 'sessions';
+  session: string;
+  agent: string;
+  /** The commit that it is kept for, if its own transcript is not on this machine. */
+  commit?: string;
+  title: string;
+  turn: number;
+  type: string;
+  at: string | null;
+  subagent?: string;
+  failed?: boolean;
+  before: { turn: number; type: string; text: string } | null;
+  after: SessionHit['before'];
 }
 
 export interface ListedEntry extends Entry {

@@ -17,16 +17,13 @@ import { syncSafetyCopies } from '../core/store/safety-copies';
 import { indexCodeSoon } from '../features/code/background';
 import { encodeInBackground } from '../features/embeddings/embeddings';
 import { refreshLaunchers } from '../features/setup/launcher';
+import { PLACE_CHOICES } from '../features/search/places';
+import { dropOutdatedSessionsSoon } from '../features/search/sessions';
 import { listPending } from '../features/triggers/pending';
 import { sectionTriggersSchema, setTriggers } from '../features/triggers/triggers';
 import { describeExplanation } from '../report/explanation';
-import {
-  describeEntryText,
-  describeHits,
-  describeRecorded,
-  describeRevised,
-  describeStatus,
-} from '../report/text';
+import { describeHits } from '../report/search';
+import { describeEntryText, describeRecorded, describeRevised, describeStatus } from '../report/text';
 import { describePendingBatch, describeSetResult } from '../report/triggers';
 import { describeWhy } from '../report/why';
 import { codeTool, MAX_ANSWER_CHARS } from './code-tool';
@@ -97,7 +94,13 @@ function createServer(home: string): McpServer {
             'switched-off',
             `heed is switched off here, in ${offSwitch}. Go on without it.`,
           );
-        const api = new Api(project, { cwd: project.root, scopeFolder: cwd, origin: 'agent', session });
+        const api = new Api(project, {
+          cwd: project.root,
+          scopeFolder: cwd,
+          origin: 'agent',
+          session,
+          isServer: true,
+        });
         const answer = await tool.run(tool.input.parse(input), api);
         const text = warning ? `${answer}\n\nTell the person: ${warning}` : answer;
         warning = undefined;
@@ -113,6 +116,10 @@ function createServer(home: string): McpServer {
       "Search this project's patterns, decisions, gotchas and commit summaries. Each hit gives its size, for read.",
     input: z.object({
       query: z.string().min(1).describe('Words; "a phrase" in quotes must occur exactly'),
+      in: z
+        .enum(PLACE_CHOICES)
+        .optional()
+        .describe('Default notes. code: symbols, by what they do; sessions: past conversations'),
       limit: z.int().min(1).max(50).optional(),
       kind: z.enum(KINDS).optional(),
       tag: z.string().optional(),
@@ -122,9 +129,9 @@ function createServer(home: string): McpServer {
       until: z.string().optional(),
     }),
     alwaysLoad: true,
-    run: async ({ query, limit = 6, ...filters }, api) => {
-      const { hits, warning } = await api.search(query, { ...filters, limit });
-      return [describeHits(hits), warning].filter(Boolean).join('\n\n');
+    run: async ({ query, ...options }, api) => {
+      const { hits, warning } = await api.search(query, { limit: options.in === 'all' ? 8 : 6, ...options });
+      return [describeHits(hits, options.in), warning].filter(Boolean).join('\n\n');
     },
   });
   add('read', {
@@ -219,6 +226,7 @@ export async function serveMcp(home: string): Promise<void> {
     indexCodeSoon(project);
     // In the first session after an update, the hook at its start ran before this version was built.
     if (isGit(project)) refreshLaunchers(project);
+    dropOutdatedSessionsSoon(project);
     if (!HOST) serveRelay(home);
     process.stdin.once('close', () => stopWatching());
   }

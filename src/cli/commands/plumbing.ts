@@ -5,6 +5,7 @@ import { pluginDir } from '../../base/util/plugin';
 import { formatCount } from '../../base/util/text';
 import { indexFiles } from '../../core/index/files';
 import { countUnencoded, encodeIndex } from '../../features/embeddings/embeddings';
+import { encodeCode } from '../../features/search/code-meaning';
 import {
   addJsonCommand,
   currentProject,
@@ -29,7 +30,9 @@ export function addPlumbingCommands(program: Command): void {
     .action(async (options: JsonFlag & { rebuild?: boolean; download: boolean }) => {
       const project = currentProject();
       const index = openIndex(project, options.rebuild);
-      const warning = await encodeIndex(project, index, options.download, progressReporter());
+      const warning =
+        (await encodeIndex(project, index, options.download, progressReporter())) ??
+        (await encodeCode(project, progressReporter()));
       const { entries, sections, encoder } = index.meta;
       const encoded = encoder ? sections - countUnencoded(project, index) : 0;
       const data = {

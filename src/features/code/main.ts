@@ -10,6 +10,8 @@ import { QUERIES } from './queries';
 import { type CodeIndex, indexOneFile, type RefreshOptions, refreshCodeIndex } from './refresh';
 import { candidatePaths } from './target';
 
+export { listSourceFiles } from './search/sources';
+
 function listNotices({ index }: CodeIndex): FileNotice[] {
   return [...index].flatMap(([file, { notice }]) => (notice ? { file, notice } : []));
 }

@@ -22,6 +22,7 @@ import {
 } from '../../base/project/remove';
 import { listFolder, pathInside, readText, writeAtomic } from '../../base/util/files';
 import { ATTRIBUTES, ATTRIBUTES_FILE } from '../../core/store/attributes';
+import { removeSearchIndexes } from '../search/folders';
 import { stopFollowingRewrites } from '../transcripts/rewrites';
 import { disconnectAgents } from './agents/connect';
 import { removeBlocks } from './blocks';
@@ -66,6 +67,7 @@ function uninstallFromClone(project: GitProject, reporter: Reporter): void {
   if (stopFollowingRewrites(project.root)) note(gitConfigFile(project), "removed heed's notes.rewriteRef");
   for (const name of ['since', 'sessions', 'transcripts', 'worktrees'])
     removeOwnPath(project, clonePath(project, name));
+  removeSearchIndexes(project);
   for (const folder of [path.join(privateStore(project), 'patterns'), privateStore(project)])
     removeEmptyFolder(folder);
   removeUnusedStore(project, reporter);
