@@ -472,3 +472,30 @@ test('HTML and javascript: links stay text, and images are not fetched, wherever
   await page.texts('.prose a[target=_blank][rel=noreferrer]').toEqual(['[image: pixel]', 'docs']);
   expect(fetched).toEqual([]);
 });
+
+test('the search goes on in the code, the commits and the sessions, which need the token', async () => {
+  const box = quietShop({ 'src/ship.js': '/** Wraps a <b>parcel</b>. */\nfunction wrap() {}\n' });
+  box.commit('Weigh each parcel');
+  const session = sessionIn(box);
+  session.log('user', 'Where is my parcel? DB_PASSWORD=hunter2x');
+  session.log('assistant', [{ type: 'text', text: 'In the van.' }]);
+  const viewer = await viewerOf(box);
+  const page = await tabOn(viewer, '/entries?q=parcel');
+  const choose = (name) => page.getByLabel('Search in').getByText(name).click();
+
+  await choose('Code');
+  await page.texts('.row strong').toEqual(['wrap']);
+  await page.shows('.source', 'Wraps a <b>parcel</b>.');
+  await choose('All');
+  await page.texts('.list h2').toEqual(['Code', 'Commits', 'Sessions']);
+  await page.key('j');
+  await page.shows('.detail h1', 'Weigh each parcel');
+  await page.key('j');
+  await page
+    .texts('.turns li > div')
+    .toEqual(['Where is my parcel? DB_PASSWORD=[redacted secret]', 'In the van.']);
+  await page.isAt(/^\/entries\?in=all&q=parcel&hit=/);
+
+  for (const route of ['search?in=code&q=parcel', `turns?session=${session.id}`])
+    expect((await fetch(`${viewer.origin}/api/${route}`)).status).toBe(403);
+});

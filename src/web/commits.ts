@@ -2,10 +2,10 @@ import { resolveCommit } from '../base/git/commits';
 import { MAX_LOG_COMMITS } from '../base/git/log';
 import { isGit } from '../base/project/project';
 import { sumBy, unique } from '../base/util/collections';
-import { pathInside } from '../base/util/files';
 import { countAgentLines, fromRanges } from '../core/history/line-marks';
 import { codeFiles } from '../core/store/summaries';
 import type { SessionEvent } from '../core/transcripts/session';
+import { readTurnText } from '../features/search/turns';
 import type { KeptTranscript } from '../features/transcripts/note';
 import { findKeptTranscripts, readKeptSession } from '../features/transcripts/read-kept';
 import { type NotesTree, readNotesTree } from '../features/transcripts/tree';
@@ -119,11 +119,11 @@ export function getTranscript(snapshot: Snapshot, { id, session, limit }: RouteQ
 }
 
 function toTurnContent(root: string, event: SessionEvent): Omit<TranscriptTurn, 'type'> {
-  if (event.type === 'edit')
-    return { text: pathInside(root, event.path) ?? event.path, change: event.change };
-  if (event.type === 'run')
-    return { text: event.command, failed: event.failed, outcome: event.error ?? event.tally };
-  return { text: event.type === 'refusal' ? event.reason : event.text };
+  const text = readTurnText(event, root);
+  if (event.type === 'edit') return { text, change: event.change };
+  return event.type === 'run'
+    ? { text, failed: event.failed, outcome: event.error ?? event.tally }
+    : { text };
 }
 
 function requireWhyCommit({ project, api }: Snapshot, name: string) {

@@ -10,8 +10,10 @@ import { type IndexedEntry, KEY } from '../core/index/format';
 import type { Index } from '../core/index/reader';
 import { whyOnlySearched } from '../core/inject/explain';
 import { createEntryFilter, type Filters, parseDay } from '../core/search/filters';
+import type { Hit } from '../core/search/search';
 import { scopeAfterMoves } from '../core/staleness/citation';
 import type { Triggers } from '../core/triggers/triggers';
+import type { SearchResult } from '../features/search/search';
 import { needsTriggers } from '../features/triggers/pending';
 import { EVENT_LABELS } from '../report/explanation';
 import { listInboxEntries } from './inbox';
@@ -74,7 +76,7 @@ export async function getEntries(snapshot: Snapshot, query: RouteQuery): Promise
   }
 
   const most = status || from ? MAX_HITS : Math.min(limit, MAX_HITS);
-  const { hits, warning } = await api.search(q, { ...filters, limit: most });
+  const { hits, warning } = (await api.search(q, { ...filters, limit: most })) as SearchResult<Hit>;
   const found = new Map<IndexedEntry, Partial<EntryRow>>();
   for (const { id, excerpt, highlights } of hits) {
     const entry = snapshot.requireEntry(id);

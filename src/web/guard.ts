@@ -57,13 +57,13 @@ export class RequestGuard {
     return address;
   }
 
-  requireToken({ headers }: IncomingMessage): void {
+  requireToken({ headers }: IncomingMessage, what: string): void {
     const given = Buffer.from(headers.authorization ?? '');
     const wanted = Buffer.from(`Bearer ${this.token}`);
     if (given.length === wanted.length && timingSafeEqual(given, wanted)) return;
     throw new HttpError(
       403,
-      "Changes need this run's token. Open the URL that `heed web` printed in another tab, then try again here.",
+      `${what} need this run's token. Open the URL that \`heed web\` printed in another tab, then try again here.`,
     );
   }
 }

@@ -11,6 +11,7 @@ const text = z
 export const querySchema = z.object({
   id: text,
   q: text,
+  in: text,
   kind: text,
   source: text,
   tag: text,
@@ -20,6 +21,7 @@ export const querySchema = z.object({
   sort: text,
   agent: text,
   session: text,
+  turn: z.coerce.number().int().min(1).default(1),
   limit: z.coerce.number().int().min(1).max(20_000).default(100),
 });
 

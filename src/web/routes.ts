@@ -11,6 +11,7 @@ import { HttpError } from './guard';
 import { acceptDraft, getInbox, reviseFromPage } from './inbox';
 import type { LiveProject } from './live';
 import { querySchema, type RouteQuery } from './query';
+import { getSearch, getTurns } from './search';
 import type { Snapshot } from './snapshot';
 
 /** Each key is a released route, `GET /api/KEY`. The page takes its types from here. */
@@ -28,7 +29,12 @@ const READS = {
   neverSent: getNeverSent,
   growth: getGrowth,
   inbox: getInbox,
+  search: getSearch,
+  turns: getTurns,
 } satisfies Record<string, (snapshot: Snapshot, query: RouteQuery) => unknown>;
+
+/** These give the text of code and of sessions, which other accounts on the machine may not be allowed to read. */
+export const PRIVATE_READS: string[] = ['search', 'turns'] satisfies (keyof typeof READS)[];
 
 /** Each key is a released route, `POST /api/KEY`. */
 const WRITES = { accept: acceptDraft, revise: reviseFromPage };

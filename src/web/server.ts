@@ -10,14 +10,14 @@ import type { Project } from '../base/project/project';
 import { errorMessage, HeedError, systemCode, UsageError } from '../base/util/errors';
 import { HttpError, LOOPBACK, RequestGuard, SECURITY_HEADERS } from './guard';
 import { LiveProject } from './live';
-import { handleRead, handleWrite } from './routes';
+import { handleRead, handleWrite, PRIVATE_READS } from './routes';
 
 export { openBrowser } from './browser';
 
 type Warn = (warning: string) => void;
 
 interface Viewer {
-  /** It includes the token that writes need. */
+  /** It includes the token that writes, and searches beyond the notes, need. */
   url: string;
   port: number;
   token: string;
@@ -48,12 +48,13 @@ export async function serveViewer(project: Project, wanted: number | undefined, 
     const { pathname, searchParams } = guard.admit(request);
     const [, name] = /^\/api\/(\w+)$/.exec(pathname) ?? [];
     if (name && request.method === 'POST') {
-      guard.requireToken(request);
+      guard.requireToken(request, 'Changes');
       return sendJson(response, 200, handleWrite(live, name, await readBody(request)));
     }
     if (request.method !== 'GET' && request.method !== 'HEAD')
       throw new HttpError(405, `${pathname} does not take ${request.method}.`);
     if (name === 'events') return streamChanges(live, response);
+    if (name && PRIVATE_READS.includes(name)) guard.requireToken(request, 'Searches beyond the notes');
     if (name) return sendJson(response, 200, await handleRead(live, name, Object.fromEntries(searchParams)));
     // An unknown address gets the page too, which then shows "No such page".
     const file = assets.has(pathname) ? pathname : '/index.html';

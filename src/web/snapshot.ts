@@ -25,7 +25,7 @@ export class Snapshot {
     readonly index: Index,
     readonly traces: Traces,
   ) {
-    this.api = new Api(project, { cwd: project.root, index });
+    this.api = new Api(project, { cwd: project.root, index, isServer: true });
     this.reader = new CodeReader(project.root);
   }
 

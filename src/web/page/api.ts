@@ -58,7 +58,8 @@ export function followChanges(): void {
 }
 
 async function request<Data>(address: string, init?: RequestInit): Promise<Data> {
-  const response = await fetch(address, init).catch(() => {
+  const headers = { ...init?.headers, Authorization: `Bearer ${localStorage.getItem(TOKEN_KEY)}` };
+  const response = await fetch(address, { ...init, headers }).catch(() => {
     throw new Error('The viewer is not running. Start it again with `heed web`.');
   });
   const body = await response.json();
@@ -109,10 +110,7 @@ export function useRead<Name extends keyof Reads>(
 }
 
 export function postWrite<Name extends keyof Writes>(name: Name, input: object): Promise<Writes[Name]> {
-  const headers = {
-    Authorization: `Bearer ${localStorage.getItem(TOKEN_KEY)}`,
-    'Content-Type': 'application/json',
-  };
+  const headers = { 'Content-Type': 'application/json' };
   return request(href(['api', name]), { method: 'POST', headers, body: JSON.stringify(input) });
 }
 

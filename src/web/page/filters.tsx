@@ -1,8 +1,9 @@
 /* Each of these controls shows one parameter of the address, and changes it. */
 
 import type { VNode } from 'preact';
+import { PLACE_CHOICES, type PlaceChoice, takesFilter } from '../../features/search/places';
 import { Icon } from './icons';
-import { setParams, useRoute } from './router';
+import { href, setParams, useRoute } from './router';
 
 interface FilterProps {
   name: string;
@@ -11,10 +12,25 @@ interface FilterProps {
 
 type ChoiceProps = FilterProps & { options: readonly (readonly [value: string, text: string])[] };
 
-/** Changing a filter also clears the selection, which is the part of the path after the view's name. */
+export const AGES = [
+  ['7d', 'last week'],
+  ['30d', 'last month'],
+  ['3m', 'last 3 months'],
+  ['1y', 'last year'],
+] as const;
+
+export const PLACE_LABELS: Record<PlaceChoice, string> = {
+  notes: 'Notes',
+  code: 'Code',
+  commits: 'Commits',
+  sessions: 'Sessions',
+  all: 'All',
+};
+
+/** Changing a filter also clears the selection, which is `hit` or the part of the path after the view's name. */
 function useFilter(name: string): [value: string, apply: (value: string) => void] {
   const { parts, params } = useRoute();
-  return [params[name] ?? '', (value) => setParams({ [name]: value }, [parts[0] ?? 'entries'])];
+  return [params[name] ?? '', (value) => setParams({ hit: '', [name]: value }, [parts[0] ?? 'entries'])];
 }
 
 /** With `onEnter`, the text applies only on Enter. That suits queries that make no sense half typed. */
@@ -38,6 +54,27 @@ export function SearchBox({ name, label, onEnter = false }: FilterProps & { onEn
       />
       <kbd>/</kbd>
     </label>
+  );
+}
+
+/** Takes the query to another place, with the filters that apply there. */
+export function PlaceChooser(): VNode {
+  const { in: current = 'notes', q, path, since } = useRoute().params;
+  const addressOf = (place: PlaceChoice): string =>
+    href(['entries'], {
+      in: place === 'notes' ? '' : place,
+      q,
+      path,
+      since: takesFilter(place, 'since') ? since : '',
+    });
+  return (
+    <nav class="places" aria-label="Search in">
+      {PLACE_CHOICES.map((place) => (
+        <a key={place} href={addressOf(place)} aria-current={place === current}>
+          {PLACE_LABELS[place]}
+        </a>
+      ))}
+    </nav>
   );
 }
 

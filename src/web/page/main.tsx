@@ -6,6 +6,7 @@ import './style/layout.css';
 import './style/parts.css';
 import './style/prose.css';
 import './style/views.css';
+import './style/search.css';
 import { render } from 'preact';
 import { followChanges, takeToken } from './api';
 import { App } from './app';

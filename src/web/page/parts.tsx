@@ -17,6 +17,28 @@ export function TextWithCode({ text }: { text: string }): VNode {
   return <>{text.split(/`([^`]+)`/).map((part, i) => (i % 2 ? <code>{part}</code> : part))}</>;
 }
 
+/** An excerpt, with the query's words marked. Unless it is code, it loses the marks of markdown. */
+export function MatchedText({
+  text,
+  spans,
+  isCode,
+}: {
+  text: string;
+  spans: [number, number][];
+  isCode?: boolean;
+}): VNode {
+  // Only two lines are shown, and the first match should be in them.
+  const first = spans[0]?.[0] ?? 0;
+  const from = first > 80 ? text.lastIndexOf(' ', first - 30) + 1 : 0;
+  const plain = (start: number, end?: number): string =>
+    isCode ? text.slice(start, end) : text.slice(start, end).replace(/```\w*|`|\*\*/g, '');
+  const marked = spans.flatMap(([start, end], i) => [
+    plain(spans[i - 1]?.[1] ?? from, start),
+    <mark key={start}>{text.slice(start, end)}</mark>,
+  ]);
+  return <>{[from > 0 && '… ', ...marked, plain(spans.at(-1)?.[1] ?? 0)]}</>;
+}
+
 export function NoticeBox({ text, isError }: { text: string; isError?: true }): VNode {
   return (
     <p class="notice" data-tone={isError && 'bad'} role={isError && 'alert'}>

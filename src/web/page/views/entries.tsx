@@ -1,30 +1,40 @@
 /* This folder holds the page's views, starting with this one, which lists and searches the entries. */
 
-import type { ComponentChild, VNode } from 'preact';
+import type { VNode } from 'preact';
 import type { EntryRow } from '../../rows';
 import { useLimit, useRead, type ViewProps } from '../api';
-import { SearchBox, SelectFilter, TextFilter, toCountedOptions } from '../filters';
+import { AGES, PlaceChooser, SearchBox, SelectFilter, TextFilter, toCountedOptions } from '../filters';
 import { formatDay, formatQuantity } from '../format';
-import { Await, Empty, EntryFlags, KindLabel, MoreButton, NoticeBox, TextWithCode, useTitle } from '../parts';
+import {
+  Await,
+  Empty,
+  EntryFlags,
+  KindLabel,
+  MatchedText,
+  MoreButton,
+  NoticeBox,
+  TextWithCode,
+  useTitle,
+} from '../parts';
 import { href, useRoute } from '../router';
 import { Row, SplitView } from '../split';
 import { EntryView } from './entry';
+import { isSearchPlace, SearchView } from './search';
 
 const STATUSES = ['active', 'stale', 'resolved', 'disputed', 'superseded', 'muted'].map(
   (one) => [one, one] as const,
 );
-const AGES = [
-  ['7d', 'last week'],
-  ['30d', 'last month'],
-  ['3m', 'last 3 months'],
-  ['1y', 'last year'],
-] as const;
 const SORTS = [
   ['sent', 'Most sent first'],
   ['title', 'By title'],
 ] as const;
 
 export function EntriesView({ overview }: ViewProps): VNode {
+  const { in: place } = useRoute().params;
+  return isSearchPlace(place) ? <SearchView place={place} /> : <EntryList overview={overview} />;
+}
+
+function EntryList({ overview }: ViewProps): VNode {
   const { parts, params } = useRoute();
   const [limit, showMore] = useLimit(params);
   const loaded = useRead('entries', { ...params, limit });
@@ -39,6 +49,7 @@ export function EntriesView({ overview }: ViewProps): VNode {
   const head = (
     <>
       <SearchBox name="q" label="Search entries" />
+      <PlaceChooser />
       <div class="filters">
         <SelectFilter name="kind" label="Kind" options={toCountedOptions(overview.kinds)} />
         <SelectFilter name="tag" label="Tag" options={toCountedOptions(overview.tags)} />
@@ -101,7 +112,11 @@ export function EntryRowBody({ row, note }: { row: EntryRow; note?: string }): V
       <strong>
         <TextWithCode text={row.title} />
       </strong>
-      {row.excerpt && <p class="excerpt">{markMatches(row.excerpt, row.highlights ?? [])}</p>}
+      {row.excerpt && (
+        <p class="excerpt">
+          <MatchedText text={row.excerpt} spans={row.highlights ?? []} />
+        </p>
+      )}
       <span class="meta">
         <KindLabel kind={row.kind} />
         <EntryFlags entry={row} />
@@ -110,18 +125,6 @@ export function EntryRowBody({ row, note }: { row: EntryRow; note?: string }): V
       </span>
     </>
   );
-}
-
-function markMatches(text: string, spans: [number, number][]): ComponentChild[] {
-  // Only two lines are shown, and the first match should be in them.
-  const first = spans[0]?.[0] ?? 0;
-  const from = first > 80 ? text.lastIndexOf(' ', first - 30) + 1 : 0;
-  const plain = (start: number, end?: number): string => text.slice(start, end).replace(/```\w*|`|\*\*/g, '');
-  const marked = spans.flatMap(([start, end], i) => [
-    plain(spans[i - 1]?.[1] ?? from, start),
-    <mark key={start}>{text.slice(start, end)}</mark>,
-  ]);
-  return [from > 0 && '… ', ...marked, plain(spans.at(-1)?.[1] ?? 0)];
 }
 
 function Problems({ overview: { problems } }: ViewProps): VNode | null {
@@ -153,6 +156,9 @@ function NoEntries({ overview }: ViewProps): VNode {
         />
       </p>
       <pre>{FIRST_PATTERN}</pre>
+      <p>
+        <a href="/entries?in=all">Search the code, the commits and the sessions</a>
+      </p>
       <Problems overview={overview} />
     </Empty>
   );

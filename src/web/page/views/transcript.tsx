@@ -1,17 +1,12 @@
 import type { VNode } from 'preact';
+import { TURN_LABELS } from '../../../features/search/turn-labels';
 import type { TranscriptTurn } from '../../commits';
 import { useLimit, useRead } from '../api';
 import { formatClock } from '../format';
 import { Markdown } from '../markdown';
 import { Await, Flag, MoreButton } from '../parts';
 
-const LABELS: Record<TranscriptTurn['type'], string> = {
-  prompt: 'Person',
-  reply: 'Agent',
-  refusal: 'Refused',
-  edit: 'Edited',
-  run: 'Ran',
-};
+type ShownTurn = Omit<TranscriptTurn, 'at'> & { at?: number | string | null };
 
 export function TranscriptView({ sha, session }: { sha: string; session?: string }): VNode {
   const [limit, showMore] = useLimit({ sha, session }, 200);
@@ -26,15 +21,7 @@ export function TranscriptView({ sha, session }: { sha: string; session?: string
           </p>
           <ol class="turns">
             {page.rows.map((turn, i) => (
-              <li key={i} data-type={turn.type}>
-                <span class="label" title={turn.at ? formatClock(turn.at) : undefined}>
-                  {LABELS[turn.type]}
-                  {turn.subagent && <small>subagent</small>}
-                </span>
-                <div>
-                  <Content turn={turn} />
-                </div>
-              </li>
+              <TurnItem key={i} turn={turn} />
             ))}
           </ol>
           <MoreButton page={page} onMore={showMore} />
@@ -44,7 +31,21 @@ export function TranscriptView({ sha, session }: { sha: string; session?: string
   );
 }
 
-function Content({ turn: { type, text, failed, outcome, change } }: { turn: TranscriptTurn }): VNode {
+export function TurnItem({ turn, isHit }: { turn: ShownTurn; isHit?: boolean }): VNode {
+  return (
+    <li data-type={turn.type} data-hit={isHit}>
+      <span class="label" title={turn.at ? formatClock(turn.at) : undefined}>
+        {TURN_LABELS[turn.type]}
+        {turn.subagent && <small>subagent</small>}
+      </span>
+      <div>
+        <Content turn={turn} />
+      </div>
+    </li>
+  );
+}
+
+function Content({ turn: { type, text, failed, outcome, change } }: { turn: ShownTurn }): VNode {
   if (type === 'reply') return <Markdown text={text} />;
   if (type === 'prompt' || type === 'refusal') return <p class="plain">{text}</p>;
   return (
