@@ -5,7 +5,8 @@ import { dim, warning } from './style';
 import { formatTable, joinPresent } from './text';
 
 /** With `isOnlyStale`, each row says what became of the entry's code. */
-export function describeList(entries: ListedEntry[], isOnlyStale = false): string {
+export function describeList(entries: ListedEntry[], isOnlyStale = false, tag?: string): string {
+  if (entries.length === 0 && tag) return `No ${isOnlyStale ? 'stale ' : ''}entry matches the tag "${tag}".`;
   if (entries.length === 0)
     return isOnlyStale
       ? 'No entry is stale.'

@@ -1,4 +1,6 @@
 import type { LogCommit } from '../../base/git/log';
+import { unique } from '../../base/util/collections';
+import type { Entry } from '../entries/entry';
 
 /** How agents sign commits. A first name alone is no evidence: people are called Claude and Devin too. */
 const SIGNATURES: [agent: string, signature: RegExp][] = [
@@ -21,6 +23,14 @@ export function findSigningAgents({ author, email, body }: LogCommit): string[] 
   return SIGNATURES.flatMap(([agent, signature]) =>
     signers.some((who) => signature.test(who)) ? agent : [],
   );
+}
+
+/** The agents behind a commit: those of its summaries, and those that signed it. */
+export function listAgents(commit: LogCommit & { summaries: { summary: Entry }[] }): string[] {
+  const summarised = commit.summaries.flatMap(
+    ({ summary }) => summary.work?.agent.split(', ').filter(Boolean) ?? [],
+  );
+  return unique([...summarised, ...findSigningAgents(commit)]);
 }
 
 /** Every agent that a commit can be credited to. */

@@ -5,6 +5,7 @@ import { literalPath } from '../../base/git/run';
 import { unique } from '../../base/util/collections';
 import { type Entry, isSendableKind } from '../../core/entries/entry';
 import { isUnconfirmed, sourceTraits } from '../../core/entries/source-traits';
+import { findCarriedEntries } from '../../core/history/carried';
 import type { EntryLibrary, EntryOnAnyBranch } from '../../core/history/library';
 import { listSummaryFiles } from '../../core/history/match';
 import { listCommitsInRange, resolveBranch } from '../../core/history/range';
@@ -16,6 +17,8 @@ import { createEntryFilter } from '../../core/search/filters';
 import { scopeAfterMoves, splitSymbol } from '../../core/staleness/citation';
 import { createLocator, type Span } from '../code/locate';
 import { type FileLines, type LineCommit, traceLines } from './line-history';
+import type { LineRows, WhyLine } from './line-rows';
+import { dateMigration, type Migration } from './migrations';
 import { namesEntity, type WhyTarget } from './target';
 
 /** The entries and commits that bear on a target, before any filter. Commits are newest first. */
@@ -23,6 +26,8 @@ export interface TargetHistory {
   entries: EntryOnAnyBranch[];
   commits: LineCommit[];
   notes?: string[];
+  lines?: WhyLine[];
+  migrations?: Migration[];
 }
 
 /** Limits the files on one command line, and the length of a chain of entries. */
@@ -100,6 +105,8 @@ export function gatherHistory(
       return taught(newestFirst([...own, ...findCommitsBehind(library, landed)]));
     }
     case 'entity':
+      return gatherEntity(library, target);
+    case 'tag':
       return { entries: target.entries, commits: findCommitsBehind(library, target.entries) };
     case 'entry': {
       const chain = alone ? target.entries : followLinks(index, target.entries);
@@ -109,6 +116,41 @@ export function gatherHistory(
       };
     }
   }
+}
+
+/** The commits of the rows, and what they taught about this file or about no place. */
+export function gatherLineRows({ file, lines, commits }: LineRows): TargetHistory {
+  const liesThere = createEntryFilter({ path: `/${file}`, all: true });
+  const entries = commits
+    .flatMap(({ learned }) => learned)
+    .filter((entry) => !entry.file || entry.paths.length + entry.symbols.length === 0 || liesThere(entry));
+  const ids = new Set(entries.map(({ id }) => id));
+  const rows = lines.map((row) => ({ ...row, learned: row.learned.filter((id) => ids.has(id)) }));
+  return { entries, commits, lines: rows };
+}
+
+/** The entries that name it, and the migrations that touched it with what their commits taught about them. */
+function gatherEntity(library: EntryLibrary, target: WhyTarget & { type: 'entity' }): TargetHistory {
+  const { root } = library.project;
+  const migrations = target.migrations
+    .slice(0, MAX_NAMED)
+    .map((one) => dateMigration(root, one, target.name));
+  const migrating = library.explain(
+    readLogCommits(root, unique(migrations.flatMap(({ commit }) => commit ?? []))),
+  );
+  const places = migrations.map(({ file }) => createEntryFilter({ path: `/${file}`, all: true }));
+  const taught = migrating
+    .flatMap(({ learned }) => learned)
+    .filter(
+      (entry) => entry.paths.length + entry.symbols.length === 0 || places.some((holds) => holds(entry)),
+    );
+  return {
+    entries: [...target.entries, ...taught],
+    commits: newestFirst([...migrating, ...findCommitsBehind(library, target.entries)]),
+    migrations,
+    notes:
+      target.migrations.length > MAX_NAMED ? [`Only the latest ${MAX_NAMED} migrations were looked at.`] : [],
+  };
 }
 
 /** `git log --follow` treats a copy as a rename, but the original's history is not about the copy. */
@@ -199,12 +241,14 @@ function findCommitsBehind(library: EntryLibrary, entries: EntryOnAnyBranch[]): 
   );
   const changing = files.length === 1 ? touching(files, '-M', '--follow') : touching(files);
   const stating = entries.flatMap(({ file, commit }) => (file ? [] : commit));
+  const carried = findCarriedEntries(root, ['HEAD']);
+  const carrying = entries.flatMap(({ id }) => carried.get(id) ?? []);
   const summarised = library
     .explain(touching(summaries.flatMap((summary) => listSummaryFiles(summary).slice(0, 5))))
     .filter((commit) =>
       commit.summaries.some(({ summary }) => summaries.some(({ id }) => id === summary.id)),
     );
-  const shas = unique([...changing, ...summarised].map(({ sha }) => sha).concat(stating));
+  const shas = unique([...changing, ...summarised].map(({ sha }) => sha).concat(stating, carrying));
   return newestFirst(library.explain(readLogCommits(root, shas)));
 }
 

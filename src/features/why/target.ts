@@ -15,6 +15,7 @@ import { type IndexedEntry, KEY } from '../../core/index/format';
 import { splitSymbol } from '../../core/staleness/citation';
 import { createLocator } from '../code/locate';
 import { nameAtHead } from './line-history';
+import { findMigrations, type MigrationLine } from './migrations';
 
 export type WhyTarget =
   | { type: 'recent' }
@@ -23,10 +24,11 @@ export type WhyTarget =
   | { type: 'folder'; file: string }
   | { type: 'lines'; file: string; first: number; last: number; symbol?: string }
   | { type: 'commit' | 'branch' | 'range'; name: string }
-  | { type: 'entry' | 'entity'; entries: IndexedEntry[] };
+  | { type: 'entry' | 'tag'; entries: IndexedEntry[] }
+  | { type: 'entity'; name: string; entries: IndexedEntry[]; migrations: MigrationLine[] };
 
 const FORMS =
-  "Give a file, a folder, FILE:LINE, FILE:FIRST-LAST, FILE::SYMBOL, a commit, a branch, A..B, an entity such as users.email, or an entry's id.";
+  "Give a file, a folder, FILE:LINE, FILE:FIRST-LAST, FILE::SYMBOL, a commit, a branch, A..B, a table, column or entity such as users.email, or an entry's id.";
 
 /** Decides what a name stands for. Something in the work tree wins over a branch of the same name. */
 export function resolveTarget(library: EntryLibrary, cwd: string, name = ''): WhyTarget {
@@ -48,7 +50,8 @@ export function resolveTarget(library: EntryLibrary, cwd: string, name = ''): Wh
   throw new HeedError('not-found', `Nothing here is called "${name}". ${hint}${FORMS}`);
 }
 
-function resolvePlace(
+/** Reads a name as a file, a folder or some lines, among the paths for which `exists` holds. */
+export function resolvePlace(
   { project }: EntryLibrary,
   cwd: string,
   name: string,
@@ -99,9 +102,10 @@ export function namesEntity({ entities, symbols }: Entry, name: string): boolean
   );
 }
 
-function resolveEntity({ index }: EntryLibrary, name: string): WhyTarget | undefined {
+function resolveEntity({ project, index }: EntryLibrary, name: string): WhyTarget | undefined {
   const entries = /\w/.test(name) ? index.entries().filter((entry) => namesEntity(entry, name)) : [];
-  return entries.length > 0 ? { type: 'entity', entries } : undefined;
+  const migrations = findMigrations(project.root, name);
+  return entries.length + migrations.length > 0 ? { type: 'entity', name, entries, migrations } : undefined;
 }
 
 function suggestName({ project: { root }, index }: EntryLibrary, name: string): string {

@@ -3,16 +3,15 @@ import path from 'node:path';
 import { resolveCommit } from '../../base/git/commits';
 import { MAX_LOG_COMMITS, readGitLog, readShallowEdge } from '../../base/git/log';
 import { type GitProject, STORE } from '../../base/project/project';
-import { unique } from '../../base/util/collections';
 import { tryStat } from '../../base/util/files';
 import { compareText } from '../../base/util/text';
 import type { Entry, WorkFacts } from '../../core/entries/entry';
 import { isUnconfirmed } from '../../core/entries/source-traits';
-import { findSigningAgents } from '../../core/history/agents';
+import { listAgents } from '../../core/history/agents';
 import { EntryLibrary, type EntryOnAnyBranch } from '../../core/history/library';
 import type { MatchMethod } from '../../core/history/match';
 import type { Index } from '../../core/index/reader';
-import { parseDay } from '../../core/search/filters';
+import { createEntryFilter, parseDay } from '../../core/search/filters';
 import {
   parseCommitMessage,
   REMARK_TRAILERS,
@@ -21,8 +20,11 @@ import {
 } from '../../core/sources/trailers';
 import { CodeReader } from '../../core/staleness/reader';
 import { checkStaleness, type Staleness } from '../../core/staleness/stale';
-import { gatherHistory, type TargetHistory } from './gather';
+import { codeFiles } from '../../core/store/summaries';
+import { gatherHistory, gatherLineRows, type TargetHistory } from './gather';
 import type { LineCommit } from './line-history';
+import { listLineRows, type WhyLine } from './line-rows';
+import type { Migration } from './migrations';
 import { resolveTarget, type WhyTarget } from './target';
 
 export interface WhyOptions {
@@ -31,6 +33,12 @@ export interface WhyOptions {
   author?: string;
   agent?: string;
   since?: string;
+  /** Only the entries with this tag, and the commits behind them. */
+  tag?: string;
+  /** Adds a row for each line of the file. */
+  lines?: boolean;
+  /** The commit at which the file is read. It implies `lines`. */
+  at?: string;
   /** Includes superseded, resolved and disputed entries. */
   all?: boolean;
   /** If the target is an entry, leaves out the entries that it is linked to. */
@@ -72,6 +80,10 @@ export interface WhyAnswer {
   target: { type: WhyTarget['type']; name: string };
   entries: WhyEntry[];
   commits: WhyCommit[];
+  /** Only if they were asked for. `limit` does not apply to them. */
+  lines?: WhyLine[];
+  /** Only for a table, a column or another entity. */
+  migrations?: Migration[];
   /** How many there are before `limit`. */
   total: { entries: number; commits: number };
   shallow: boolean;
@@ -89,25 +101,21 @@ export function answerWhy(
   name = '',
   options: WhyOptions = {},
 ): WhyAnswer {
-  const tips = (tryStat(path.resolve(cwd, name)) ? [] : name.split(/\.{2,3}/)).flatMap(
+  const ends = tryStat(path.resolve(cwd, name)) ? [] : name.split(/\.{2,3}/);
+  const tips = (options.at ? [options.at] : ends).flatMap(
     (end) => (/^[\w~^@/.-]+$/.test(end) && resolveCommit(project.root, end)) || [],
   );
   const library = new EntryLibrary(project, index, tips);
-  const target = resolveTarget(library, cwd, name);
-  const { kind, author, agent, all, alone, limit = MAX_LOG_COMMITS } = options;
+  const { kind, author, agent, tag, all, limit = MAX_LOG_COMMITS } = options;
   const since = options.since === undefined ? '' : parseDay(options.since);
-  const isGlance = target.type === 'recent' && !(kind || author || agent || since);
-  const found = gatherHistory(library, target, {
-    all,
-    alone,
-    most: isGlance ? (options.limit ?? RECENT) : MAX_LOG_COMMITS,
-  });
+  const { type, ...found } = gather(library, cwd, name, options);
   const kept = filterHistory(project, found, {
     kind,
     author,
     agent,
     since,
-    all: all || target.type === 'entry',
+    tag,
+    all: all || type === 'entry',
   });
 
   const edge = readShallowEdge(project);
@@ -117,21 +125,40 @@ export function answerWhy(
   const reader = new CodeReader(project.root);
   const notes = [
     ...(found.notes ?? []),
-    ...(found.commits.length >= MAX_LOG_COMMITS
+    ...(found.commits.length >= MAX_LOG_COMMITS && !found.lines
       ? [`Only the latest ${MAX_LOG_COMMITS} commits were looked at.`]
       : []),
     ...(edge.size > 0 ? [shallowNote(found.commits.find(({ sha }) => edge.has(sha)))] : []),
   ];
   return {
-    target: { type: target.type, name },
+    target: { type, name },
     entries: kept.entries
       .slice(0, limit)
       .map((entry) => toWhyEntry(library, reader, entry, teachers.get(entry.id))),
     commits: kept.commits.slice(0, limit).map((commit) => toWhyCommit(library, commit)),
+    lines: kept.lines,
+    migrations: kept.migrations,
     total: { entries: kept.entries.length, commits: kept.commits.length },
     shallow: edge.size > 0,
     notes,
   };
+}
+
+function gather(
+  library: EntryLibrary,
+  cwd: string,
+  name: string,
+  { kind, author, agent, since, tag, lines, at, all, alone, limit = RECENT }: WhyOptions,
+): TargetHistory & Pick<WhyTarget, 'type'> {
+  if (lines || at !== undefined)
+    return { type: 'lines', ...gatherLineRows(listLineRows(library, cwd, name, at)) };
+  const target: WhyTarget =
+    tag && !name.trim()
+      ? { type: 'tag', entries: library.index.entries().filter(createEntryFilter({ tag, all: true })) }
+      : resolveTarget(library, cwd, name);
+  const isGlance = target.type === 'recent' && !(kind || author || agent || since);
+  const most = isGlance ? limit : MAX_LOG_COMMITS;
+  return { type: target.type, ...gatherHistory(library, target, { all, alone, most }) };
 }
 
 function shallowNote(oldest: LineCommit | undefined): string {
@@ -145,13 +172,20 @@ function shallowNote(oldest: LineCommit | undefined): string {
 function filterHistory(
   project: GitProject,
   found: TargetHistory,
-  { kind, author, agent, since = '', all }: WhyOptions,
+  { kind, author, agent, since = '', tag, all }: WhyOptions,
 ): TargetHistory {
   const holds = (text: string, part = ''): boolean => text.toLowerCase().includes(part.toLowerCase());
   const isByAuthor = (commit: Pick<LineCommit, 'author' | 'email'>): boolean =>
     holds(`${commit.author} <${commit.email}>`, author);
+  const hasTag = createEntryFilter({ tag, all: true });
+  const taggedFiles = new Set(found.entries.filter(hasTag).map(({ file }) => file));
+  // A commit that only shares an entry's file is no part of the feature, but one that also changes code is.
+  const isTagged = ({ learned, summaries, files }: LineCommit): boolean =>
+    [...learned, ...summaries.map(({ summary }) => summary)].some(hasTag) ||
+    (files.some((file) => taggedFiles.has(file)) && codeFiles({ files }).length > 0);
   const commits = found.commits.filter(
     (commit) =>
+      (!tag || isTagged(commit)) &&
       commit.authored >= since &&
       isByAuthor(commit) &&
       (!agent || listAgents(commit).some((name) => holds(name, agent))) &&
@@ -176,21 +210,20 @@ function filterHistory(
       (entry) =>
         !isUnconfirmed(entry) && (all || entry.status === 'active') && (kind ?? entry.kind) === entry.kind,
     )
-    .filter((entry) => entry.created >= since && isTheirs(entry))
+    .filter((entry) => entry.created >= since && isTheirs(entry) && hasTag(entry))
     .sort(
       (a, b) =>
         Number(a.status !== 'active') - Number(b.status !== 'active') ||
         compareText(b.created, a.created) ||
         (order.get(a.id) ?? order.size) - (order.get(b.id) ?? order.size),
     );
-  return { entries, commits };
-}
-
-function listAgents(commit: LineCommit): string[] {
-  const summarised = commit.summaries.flatMap(
-    ({ summary }) => summary.work?.agent.split(', ').filter(Boolean) ?? [],
-  );
-  return unique([...summarised, ...findSigningAgents(commit)]);
+  const shas = new Set(commits.map(({ sha }) => sha));
+  const isKept = ({ commit }: { commit: string | null }): boolean =>
+    commit ? shas.has(commit) : !(kind || author || agent || tag);
+  const isByAgent = (row: WhyLine): boolean =>
+    !agent || [row.agent ?? '', ...row.possibleAgents].some((name) => holds(name, agent));
+  const lines = found.lines?.filter((row) => isKept(row) && isByAgent(row));
+  return { entries, commits, lines, migrations: found.migrations?.filter(isKept) };
 }
 
 function toWhyEntry(
