@@ -25,7 +25,7 @@ export const searchOptions = options({
   all: flag,
 });
 
-export const listOptions = options({ kind: text, source: text, stale: flag });
+export const listOptions = options({ kind: text, source: text, tag: text, stale: flag });
 
 export const whyOptions = options({
   limit,
@@ -35,6 +35,9 @@ export const whyOptions = options({
   since: text,
   all: flag,
   alone: flag,
+  tag: text,
+  lines: flag,
+  at: text,
 });
 
 export const checkOptions = options({ range: text, staged: flag, branch: flag });

@@ -53,15 +53,19 @@ export interface SearchOptions {
   all?: boolean;
 }
 
-export interface ListOptions extends Pick<SearchOptions, 'kind' | 'source'> {
+export interface ListOptions extends Pick<SearchOptions, 'kind' | 'source' | 'tag'> {
   /** Only entries whose code has changed or is gone. */
   stale?: boolean;
 }
 
-export interface WhyOptions extends Pick<SearchOptions, 'limit' | 'kind' | 'since' | 'all'> {
+export interface WhyOptions extends Pick<SearchOptions, 'limit' | 'kind' | 'tag' | 'since' | 'all'> {
   /** Part of a name or an address. */
   author?: string;
   agent?: string;
+  /** Adds a row for each line of the file. */
+  lines?: boolean;
+  /** The commit at which the file is read. It implies `lines`. */
+  at?: string;
 }
 
 export interface CheckOptions {
@@ -306,6 +310,20 @@ export interface Why {
     /** The ids of the wisdom that it taught. */
     learned: string[];
   }[];
+  /** All but `line` and `text` are null or empty for a line that is not committed. */
+  lines?: {
+    line: number;
+    text: string;
+    commit: string | null;
+    reason: string | null;
+    author: string | null;
+    agent: string | null;
+    model: string | null;
+    /** The agents that worked on the commit, if nothing shows who wrote this line. */
+    possibleAgents: string[];
+    learned: string[];
+  }[];
+  migrations?: { file: string; line: number; text: string; commit: string | null }[];
   total: { entries: number; commits: number };
   shallow: boolean;
   notes: string[];

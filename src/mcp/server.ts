@@ -25,7 +25,7 @@ import { describeExplanation } from '../report/explanation';
 import { describeHits } from '../report/search';
 import { describeEntryText, describeRecorded, describeRevised, describeStatus } from '../report/text';
 import { describePendingBatch, describeSetResult } from '../report/triggers';
-import { describeWhy } from '../report/why';
+import { describeLineRanges, describeWhy } from '../report/why';
 import { codeTool, MAX_ANSWER_CHARS } from './code-tool';
 import { serveRelay } from './relay';
 
@@ -155,12 +155,15 @@ function createServer(home: string): McpServer {
           "A file, folder, file:line, file:first-last, file::symbol, commit, branch, entity or entry's id; none for recent work",
         ),
       kind: z.enum(KINDS).optional(),
+      lines: z.boolean().optional().describe("Each line's commit, reason and writer"),
+      tag: z.string().optional(),
       author: z.string().optional(),
       agent: z.string().optional(),
       since: z.string().optional().describe('2026-03-01, or 30d'),
       limit: z.int().min(1).max(30).optional(),
     }),
-    run: ({ target, limit = 8, ...filters }, api) => describeWhy(api.why(target, { ...filters, limit })),
+    run: ({ target, limit = 8, ...filters }, api) =>
+      describeWhy(api.why(target, { ...filters, limit }), describeLineRanges),
   });
   add('record', {
     description:

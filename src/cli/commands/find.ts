@@ -72,14 +72,15 @@ export function addFindCommands(program: Command): void {
   addJsonCommand(program, 'list', 'list the entries', 'heed list --kind gotcha')
     .addOption(kindOption())
     .addOption(sourceOption())
+    .option('--tag <tag>', 'only entries with this tag')
     .option('--stale', 'only entries whose code has changed or is gone, and what became of it')
-    .action((options: JsonFlag & { source?: string; stale?: boolean }) => {
+    .action((options: JsonFlag & { source?: string; stale?: boolean; tag?: string }) => {
       const { entries } = openApi().list(options);
       const isChecklist = options.source === 'checklist';
       print(
         options,
         { entries },
-        isChecklist ? describeChecklistLines(entries) : describeList(entries, options.stale),
+        isChecklist ? describeChecklistLines(entries) : describeList(entries, options.stale, options.tag),
       );
     });
 
@@ -90,6 +91,9 @@ export function addFindCommands(program: Command): void {
     'heed why src/price.ts:42',
   )
     .addOption(new Option('--kind <kind>', 'only this kind, and the commits that taught it').choices(KINDS))
+    .option('--lines', 'a row for each line of the file, with its commit, reason and writer')
+    .option('--at <ref>', 'the rows of the file as this commit has it')
+    .option('--tag <tag>', 'only entries with this tag, and the commits behind them')
     .option('--author <name>', 'only the work of this author, by part of a name or address')
     .option('--agent <name>', 'only work done with this agent')
     .option('--since <date>', 'only from this day on: 2026-03-01, or an age such as 30d')

@@ -6,6 +6,7 @@ import type { Index } from '../index/reader';
 import { scopeAfterMoves } from '../staleness/citation';
 import { CodeReader } from '../staleness/reader';
 import { checkStaleness, type Staleness } from '../staleness/stale';
+import { createEntryFilter } from './filters';
 
 export interface ListedEntry
   extends Pick<
@@ -23,13 +24,14 @@ export interface ListedEntry
 export function listEntries(
   root: string,
   index: Index,
-  filters: { kind?: string; source?: string; stale?: boolean },
+  filters: { kind?: string; source?: string; stale?: boolean; tag?: string },
 ): ListedEntry[] {
   const reader = new CodeReader(root);
   const isFromSource = (entry: IndexedEntry): boolean =>
     filters.source ? entry.source === filters.source : !isUnconfirmed(entry);
   return (filters.source === 'checklist' ? listChecklistLines(index) : index.entries().filter(isFromSource))
     .filter(({ kind }) => !filters.kind || kind === filters.kind)
+    .filter(createEntryFilter({ tag: filters.tag, all: true }))
     .map((entry): ListedEntry => {
       const { id, kind, title, source, pack, file, tags, always, status, description } = entry;
       return {
