@@ -8,7 +8,7 @@ import { decodeText } from '../../base/util/decode';
 import { clip, compareText } from '../../base/util/text';
 import { blameFile } from './blame';
 import { nameAtHead } from './line-history';
-import { findSchemaChange, type SchemaName, toTableKey } from './schema-changes';
+import { listOperations, toColumnKey, toTableKey } from './schema-changes';
 
 export interface MigrationLine {
   file: string;
@@ -28,7 +28,7 @@ const LANGUAGES = /\.(?:sql|rb|py|[cm]?[jt]s|php|cs|exs|go|rs|java|kt|xml|ya?ml)
 /** Entity Framework keeps copies of the whole schema beside its migrations. */
 const NO_MIGRATION = /(?:\.Designer|Snapshot)\.cs$|[._](?:test|spec)\.\w+$|(?:^|\/)node_modules\//;
 
-export function isMigration(file: string): boolean {
+function isMigration(file: string): boolean {
   return (
     (IN_FOLDER.test(file) || NUMBERED_SQL.test(file)) && LANGUAGES.test(file) && !NO_MIGRATION.test(file)
   );
@@ -43,17 +43,36 @@ export function findMigrations(root: string, name: string): MigrationLine[] {
     .filter(isMigration)
     .sort((a, b) => compareText(padNumbers(b), padNumbers(a)))
     .map((file) => ({ file, source: readMigration(root, file) }));
-  const search = (wanted: SchemaName): MigrationLine[] =>
-    sources.flatMap(({ file, source }) => {
-      const line = findSchemaChange(source, wanted, findApp(file));
-      return line ? { file, line, text: clip(source.split('\n')[line - 1] ?? '', 160) } : [];
-    });
-  if (before === undefined) return search({ table: last });
-  const found = search({ table: before, column: last });
-  const isQualified = new RegExp(String.raw`\b${before}\W?\.\W?${last}\b`, 'i');
-  return found.length === 0 && parts.length === 2 && sources.some(({ source }) => isQualified.test(source))
-    ? search({ table: last })
+  if (before === undefined) return searchMigrations(sources, last);
+  const found = searchMigrations(sources, before, last);
+  const qualified = new RegExp(String.raw`\b${before}\W?\.\W?${last}\b`, 'i');
+  const mayBeTable = found.length === 0 && parts.length === 2;
+  return mayBeTable && sources.some(({ source }) => qualified.test(source))
+    ? searchMigrations(sources, last)
     : found;
+}
+
+/** `sources` are the latest first, so that a table is followed back through its renames. */
+export function searchMigrations(
+  sources: { file: string; source: string }[],
+  table: string,
+  column?: string,
+): MigrationLine[] {
+  const names = new Set([toTableKey(table)]);
+  return sources.flatMap(({ file, source }) => {
+    const flat = toColumnKey(source);
+    const app = toColumnKey(findApp(file));
+    if (![...names].some((name) => flat.includes(name.startsWith(app) ? name.slice(app.length) : name)))
+      return [];
+    const isWanted = (key?: string): boolean => key !== undefined && (names.has(key) || names.has(app + key));
+    let line: number | undefined;
+    for (const operation of listOperations(source).reverse()) {
+      if (isWanted(operation.renamedTo)) names.add(operation.table);
+      if (isWanted(operation.table))
+        line = (column === undefined ? operation.line : operation.columns.get(toColumnKey(column))) ?? line;
+    }
+    return line ? { file, line, text: clip(source.split('\n')[line - 1] ?? '', 160) } : [];
+  });
 }
 
 const padNumbers = (file: string): string => file.replace(/\d+/g, (digits) => digits.padStart(20, '0'));
@@ -80,6 +99,6 @@ export function dateMigration(root: string, migration: MigrationLine, name: stri
   const first = all.find(({ sha }) => sha === oldest?.sha) ?? own;
   const [text = ''] = readBlobTexts(root, [`${first.sha}:${first.file}`]);
   const word = toTableKey(name.split('.').at(-1) ?? '');
-  const wasThere = text.toLowerCase().replaceAll('_', '').includes(word);
+  const wasThere = toColumnKey(text).includes(word);
   return { ...migration, commit: wasThere ? first.sha : own.sha };
 }
