@@ -99,6 +99,7 @@ const building = Promise.all([
     ...FOR_NODE,
     entryPoints: {
       'post-commit': 'src/hosts/post-commit.ts',
+      'commit-msg': 'src/hosts/commit-msg.ts',
       heavy: 'src/hosts/heavy.ts',
       opencode: 'src/hosts/opencode/plugin.ts',
       guard: 'src/features/distil/guard.ts',

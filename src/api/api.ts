@@ -24,6 +24,7 @@ import { type ReviseResult, reviseEntry } from '../core/store/revise';
 import { syncSafetyCopies } from '../core/store/safety-copies';
 import { type CheckResult, checkChange } from '../features/check/check';
 import { chooseSides } from '../features/check/sides';
+import { withTrailerNotices } from '../features/check/trailers';
 import { hybridSearch } from '../features/embeddings/embeddings';
 import { searchInChild } from '../features/search/child';
 import { type PlacedHit, type SearchResult, searchPlaces } from '../features/search/search';
@@ -127,8 +128,10 @@ export class Api {
   }
 
   check(options?: unknown): CheckResult {
-    const sides = chooseSides(requireGit(this.project), parseInput(checkOptions, options));
-    return checkChange(this.project.root, this.openIndex(), sides);
+    const project = requireGit(this.project);
+    const sides = chooseSides(project, parseInput(checkOptions, options));
+    const index = this.openIndex();
+    return withTrailerNotices(project, index, sides, checkChange(project.root, index, sides));
   }
 
   why(target?: unknown, options?: unknown): WhyAnswer {

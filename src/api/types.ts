@@ -285,7 +285,7 @@ export interface Check {
   missing: { files: string[]; requires: string[]; entry: LineMatch['entry'] }[];
   advice: LineMatch[];
   decisions: (LineMatch['entry'] & { stale: boolean; governs: string[] })[];
-  notices: { file: string | null; message: string }[];
+  notices: { file: string | null; message: string; commit?: string; code?: string }[];
 }
 
 export interface Why {

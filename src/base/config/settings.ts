@@ -4,9 +4,9 @@ import { clonePath, homeDir, isGit, type Project, STORE } from '../project/proje
 /** The format of the store that this version reads and writes. */
 export const STORE_FORMAT = 1;
 
-export const SHARE_MODES = ['manual', 'next-commit', 'private'] as const;
+export const SHARE_MODES = ['manual', 'next-commit', 'trailers', 'private'] as const;
 export const SUMMARY_MODES = ['all', 'notable', 'private'] as const;
-export const TRANSCRIPT_MODES = ['off', 'notes'] as const;
+export const TRANSCRIPT_MODES = ['off', 'notes', 'push'] as const;
 export type TranscriptMode = (typeof TRANSCRIPT_MODES)[number];
 
 export interface Settings {
@@ -52,5 +52,6 @@ export type EmbeddingsSetting = 'off' | 'local' | Endpoint;
 export const SHARE_DESCRIPTIONS: Record<Settings['share'], string> = {
   manual: `in ${STORE}/, uncommitted`,
   'next-commit': `in ${STORE}/, to join your next commit`,
+  trailers: `in ${STORE}/, uncommitted`,
   private: 'privately, in this clone',
 };

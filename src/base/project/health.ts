@@ -13,7 +13,7 @@ export const HOOK_NAMES = [
 ] as const;
 export type HookName = (typeof HOOK_NAMES)[number];
 /** A part of heed whose last success and last failure are recorded. */
-export type Activity = HookName | HostName | 'capture';
+export type Activity = HookName | HostName | 'capture' | 'commit-msg' | 'pre-push';
 
 export interface Health {
   lastSuccess: string | null;

@@ -88,7 +88,7 @@ function describeSummarised(followUps: FollowUp[], setting: Settings['share']): 
   const shared = followUps.filter(({ isPrivate }) => !isPrivate);
   const [told, share] = shared.length > 0 ? [shared, setting] : [followUps, 'private' as const];
   const what = told.length === 1 ? told[0]?.sha.slice(0, 7) : formatCount(told.length, 'commit');
-  return `heed: summarised ${what} ${SHARE_DESCRIPTIONS[share]}${share === 'manual' ? ' (`heed commit` shares it)' : ''}`;
+  return `heed: summarised ${what} ${SHARE_DESCRIPTIONS[share]}${share === 'manual' || share === 'trailers' ? ' (`heed commit` shares it)' : ''}`;
 }
 
 export function askWithoutCommit(moments: DraftedMoment[]): FollowUpMessage {
