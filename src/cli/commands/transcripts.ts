@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import type { Command } from 'commander';
+import { CAPTURE_LISTENERS } from '../../api/capture-listeners';
 import { resolveCommit } from '../../base/git/commits';
 import { readLogCommits } from '../../base/git/log';
 import { type GitProject, isOptedIn } from '../../base/project/project';
@@ -8,6 +9,7 @@ import { formatCount } from '../../base/util/text';
 import { EntryLibrary, listSummaries } from '../../core/history/library';
 import { findByIdPrefix } from '../../core/transcripts/open';
 import type { Session } from '../../core/transcripts/session';
+import { followPush } from '../../features/transcripts/follow-push';
 import { keepQueuedTranscripts } from '../../features/transcripts/keep';
 import { readKeptSessions } from '../../features/transcripts/read-kept';
 import { prepareResume, type ResumableSession, type ResumeTarget } from '../../features/transcripts/resume';
@@ -69,6 +71,10 @@ export function addTranscriptCommands(sessions: Command): void {
 
   // Capture starts this in the background.
   sessions.command('keep', { hidden: true }).action(() => void flushNotes(currentRepo()));
+  // git's pre-push hook starts this once the push has ended.
+  sessions
+    .command('follow-push <remote>', { hidden: true })
+    .action((remote: string) => followPush(currentRepo(), remote, CAPTURE_LISTENERS));
 }
 
 /** Returns the session with this id among those kept for a commit, or the latest if no id is given. */

@@ -54,6 +54,9 @@ export interface CheckNotice {
   message: string;
   /** Set if the change leaves this entry's scope with nothing to match. */
   orphaned?: string;
+  /** Set for a fault in a commit's message. */
+  commit?: string;
+  code?: 'malformed-trailer' | 'dangling-id';
 }
 
 /** Changed files in an entry's `paths`, with no change to any file that it `requires`. */

@@ -31,7 +31,7 @@ import { countUnencoded } from '../embeddings/embeddings';
 import { checkAgents } from './agents/check';
 import { connectedHosts } from './agents/connect';
 import { blocksLfs, isHooked, planHook } from './git-hook';
-import { listNeededHooks, WITHOUT_HOOK } from './init';
+import { HOOK_JOBS, listNeededHooks } from './init';
 import { type GitHook, launcherFile, launcherWorks } from './launcher';
 import { type DoctorFinding, note, ok, problem } from './result';
 
@@ -136,11 +136,12 @@ function checkDeleted(project: GitProject): DoctorFinding[] {
 
 function checkGitHook(project: GitProject, hook: GitHook): DoctorFinding {
   const plan = planHook(project, hook);
-  const message = (fault: string): string => `git's ${hook} hook ${fault}, so ${WITHOUT_HOOK[hook]}.`;
+  const { does, without } = HOOK_JOBS[hook];
+  const message = (fault: string): string => `git's ${hook} hook ${fault}, so ${without}.`;
   const fix = plan.obstacle ?? 'Run `heed init`.';
   if (!isHooked(plan)) return note(message('does not start heed'), fix);
   if (!launcherWorks(project, hook)) return problem(message('cannot find heed'), fix);
-  if (blocksLfs(plan))
+  if (blocksLfs(project, plan))
     return note(
       `git-lfs could not install all of its hooks, because heed's lines were in ${plan.script} first.`,
       'If that file holds nothing else, delete it. Then run `git lfs install` and `heed init`, in that order.',
@@ -151,7 +152,19 @@ function checkGitHook(project: GitProject, hook: GitHook): DoctorFinding {
       message(`is in place, but was not seen to finish for ${missed.slice(0, 7)}`),
       'Run `heed capture`, and `heed init` to renew the hook. Some git clients and sandboxes run no hooks, or end what they start.',
     );
-  return ok(`git's ${hook} hook ${hook === 'post-commit' ? 'starts capture' : 'stages new entries'}`);
+  return findLastFailure(project, hook) ?? ok(`git's ${hook} hook ${does}`);
+}
+
+/** These two hooks say nothing when they fail, so as not to be in the way. */
+function findLastFailure(project: GitProject, hook: GitHook): DoctorFinding | undefined {
+  if (hook !== 'commit-msg' && hook !== 'pre-push') return undefined;
+  const { lastSuccess, lastFailure } = readHealth(project, hook);
+  if (!lastFailure || (lastSuccess && lastSuccess > lastFailure.at)) return undefined;
+  const retry = hook === 'pre-push' ? 'The next push tries again' : 'The next commit or amend tries again';
+  return problem(
+    `git's ${hook} hook failed on its last run: ${lastFailure.message}`,
+    `Mend the cause. ${retry}.`,
+  );
 }
 
 /** The latest commit made here, if the hook was set up by then and has left no record since. */

@@ -12,6 +12,14 @@ import { type GitHook, gitHookLine } from './launcher';
 const LFS_HINT =
   '# For git-lfs: if this file holds nothing else, delete it, then run `git lfs install` and `heed init`.';
 
+const LFS_HOOKS: GitHook[] = ['post-commit', 'pre-push'];
+
+/** heed's line comes last in git-lfs's hook, and must not hide that an upload failed. */
+const KEEP_FAILURE = '[ $? -eq 0 ] || exit 1';
+
+/** lefthook puts git's first argument in place of this. */
+const LEFTHOOK_ARGUMENT = '{1}';
+
 /** Where heed's line belongs, given how this repository runs its hooks. */
 interface HookPlan {
   hook: GitHook;
@@ -80,11 +88,15 @@ function findRunningScript(script: string): string {
 }
 
 /** Whether git-lfs installed its hooks here, but gave up at this one because heed's lines were there first. */
-export function blocksLfs({ hook, script }: HookPlan): boolean {
-  if (hook !== 'post-commit' || !script || !hasBlock(script)) return false;
-  if (/git[ -]lfs post-commit/.test(readLatin1(script) ?? '')) return false;
-  return isLfsHook(readLatin1(path.join(path.dirname(script), 'pre-push')) ?? '');
+export function blocksLfs(project: GitProject, { hook, script }: HookPlan): boolean {
+  if (!LFS_HOOKS.includes(hook) || !script || !hasBlock(script)) return false;
+  if (new RegExp(`git[ -]lfs ${hook}`).test(readLatin1(script) ?? '')) return false;
+  // It starts with pre-push, so only its folder shows that it gave up there.
+  if (hook === 'pre-push') return usesLfs(project);
+  return isLfsHook(withoutBlock(readLatin1(path.join(path.dirname(script), 'pre-push')) ?? ''));
 }
+
+const usesLfs = ({ git }: GitProject): boolean => fs.existsSync(path.join(git.commonDir, 'lfs', 'objects'));
 
 function isShell(text: string): boolean {
   return text.startsWith('#!') ? /^#![^\n]*[/ ](?:ba|da|z|k|a)?sh\b/.test(text) : !text.includes('\0');
@@ -108,7 +120,8 @@ function lefthookLocalFile(project: GitProject, hook: GitHook): string | undefin
 
 export function isHooked(plan: HookPlan): boolean {
   const file = plan.script ?? plan.lefthookLocal;
-  return !plan.obstacle && (file === undefined || (readLatin1(file) ?? '').includes(gitHookLine(plan.hook)));
+  const line = gitHookLine(plan.hook, plan.script ? undefined : LEFTHOOK_ARGUMENT);
+  return !plan.obstacle && (file === undefined || (readLatin1(file) ?? '').includes(line));
 }
 
 /** Returns the files that it changed. */
@@ -119,13 +132,19 @@ export function installHook(project: GitProject, { hook, script, lefthookLocal }
   };
   // git-lfs prints a hook that it refuses, so the hint reaches the person who needs it.
   const isAlone =
-    hook === 'post-commit' && script && !fs.existsSync(script) && pathInside(project.git.commonDir, script);
-  if (script) add(script, isAlone ? `${LFS_HINT}\n${gitHookLine(hook)}` : gitHookLine(hook), 'script');
+    LFS_HOOKS.includes(hook) && script && !fs.existsSync(script) && pathInside(project.git.commonDir, script);
+  const followsUpload = hook === 'pre-push' && script && isLfsHook(readLatin1(script) ?? '');
+  const lead = isAlone ? `${LFS_HINT}\n` : followsUpload ? `${KEEP_FAILURE}\n` : '';
+  if (script) add(script, lead + gitHookLine(hook), 'script');
   if (lefthookLocal) {
     const name = pathInside(project.root, lefthookLocal) ?? '';
     const wouldShow = !fs.existsSync(lefthookLocal) && !isIgnored(project.root, name);
     if (wouldShow) add(path.join(project.git.commonDir, 'info', 'exclude'), `/${name}`, 'data');
-    add(lefthookLocal, `${hook}:\n  commands:\n    heed:\n      run: '${gitHookLine(hook)}'`, 'data');
+    add(
+      lefthookLocal,
+      `${hook}:\n  commands:\n    heed:\n      run: '${gitHookLine(hook, LEFTHOOK_ARGUMENT)}'`,
+      'data',
+    );
   }
   return changed;
 }

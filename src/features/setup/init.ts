@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { writeSetting } from '../../base/config/file';
-import { loadConfig, loadSafeConfig } from '../../base/config/load';
+import { type Config, loadConfig, loadSafeConfig } from '../../base/config/load';
 import { configFiles, type Settings, STORE_FORMAT, type TranscriptMode } from '../../base/config/settings';
 import type { HostName } from '../../base/project/host';
 import { type GitProject, privateStore, STORE, uninstalledMarker } from '../../base/project/project';
@@ -17,7 +17,7 @@ import { ATTRIBUTES_FILE, writeAttributes } from '../../core/store/attributes';
 import { followRewrites } from '../transcripts/rewrites';
 import { connectAgent, connectedHosts } from './agents/connect';
 import { installHook, isHooked, planHook } from './git-hook';
-import { type GitHook, launcherFile, writeLauncher } from './launcher';
+import { GIT_HOOKS, type GitHook, launcherFile, writeLauncher } from './launcher';
 import { createReporter, type Reporter, type SetUpResult } from './result';
 
 export const FIRST_CONFIG = `${JSON.stringify({ format: STORE_FORMAT }, null, 2)}\n`;
@@ -25,15 +25,38 @@ export const FIRST_CONFIG = `${JSON.stringify({ format: STORE_FORMAT }, null, 2)
 export const gitConfigFile = ({ git }: GitProject): string => path.join(git.commonDir, 'config');
 
 export function listNeededHooks(project: GitProject): GitHook[] {
-  return loadConfig(project).settings.share === 'next-commit'
-    ? ['post-commit', 'pre-commit']
-    : ['post-commit'];
+  const config = loadConfig(project);
+  return GIT_HOOKS.filter((hook) => HOOK_JOBS[hook].isNeeded(config));
 }
 
-/** What goes wrong while a hook does not start heed. */
-export const WITHOUT_HOOK: Record<GitHook, string> = {
-  'post-commit': 'your own commits are captured only when Claude Code next runs here',
-  'pre-commit': 'new entries are not staged for you',
+interface HookJob {
+  isNeeded(config: Config): boolean;
+  does: string;
+  /** What goes wrong while the hook does not start heed. */
+  without: string;
+}
+
+export const HOOK_JOBS: Record<GitHook, HookJob> = {
+  'post-commit': {
+    isNeeded: () => true,
+    does: 'starts capture',
+    without: 'your own commits are captured only when Claude Code next runs here',
+  },
+  'pre-commit': {
+    isNeeded: ({ settings }) => settings.share === 'next-commit',
+    does: 'stages new entries',
+    without: 'new entries are not staged for you',
+  },
+  'commit-msg': {
+    isNeeded: ({ settings }) => settings.share === 'trailers',
+    does: 'adds new wisdom as trailers',
+    without: 'your commits get no trailers',
+  },
+  'pre-push': {
+    isNeeded: ({ transcripts }) => transcripts === 'push',
+    does: 'sends transcripts after a push',
+    without: 'only `heed sessions push` sends your transcripts',
+  },
 };
 
 /** Opts this repository in; a second run changes nothing. `share` and `transcripts` apply to this clone. */
@@ -55,14 +78,14 @@ export function init(
   else if (fs.mkdirSync(path.join(privateStore(project), 'patterns'), { recursive: true }))
     note(privateStore(project), 'created, for entries that stay in this clone');
   if (tryRemoveOwnPath(project, uninstalledMarker(project))) note(uninstalledMarker(project), 'removed');
-  if (loadConfig(project).transcripts === 'notes' && followRewrites(project.root))
+  if (loadConfig(project).transcripts !== 'off' && followRewrites(project.root))
     note(gitConfigFile(project), 'added to notes.rewriteRef, so that transcripts follow amend and rebase');
   for (const hook of listNeededHooks(project)) {
-    const job = hook === 'post-commit' ? 'starts capture in the background' : 'stages new entries';
-    if (writeLauncher(project, hook)) note(launcherFile(project, hook), `written; it ${job}`);
+    const { does, without } = HOOK_JOBS[hook];
+    if (writeLauncher(project, hook)) note(launcherFile(project, hook), `written; it ${does}`);
     const plan = planHook(project, hook);
     for (const file of installHook(project, plan)) note(file, "added heed's lines");
-    if (plan.obstacle) warn(`${plan.obstacle}\nUntil then, ${WITHOUT_HOOK[hook]}.`);
+    if (plan.obstacle) warn(`${plan.obstacle}\nUntil then, ${without}.`);
   }
   for (const host of unique([...agents, ...connectedHosts(project)]))
     result.agents = { ...result.agents, [host]: connectAgent(project, host, reporter) };

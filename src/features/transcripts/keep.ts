@@ -41,7 +41,7 @@ export function keepQueuedTranscripts(project: GitProject): string[] {
     withLock(clonePath(project, 'transcripts.lock'), WAIT_MS, () => {
       if (!isQueued(project, job)) return;
       try {
-        if (isOptedIn(project) && loadSafeConfig(project).transcripts === 'notes')
+        if (isOptedIn(project) && loadSafeConfig(project).transcripts !== 'off')
           keepTranscripts(project, job, report);
         finishJob(project, job);
       } catch (error) {

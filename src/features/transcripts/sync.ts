@@ -1,8 +1,10 @@
 import { currentBranch } from '../../base/git/commits';
 import { git, tryGit } from '../../base/git/run';
 import { type GitProject, isOptedIn } from '../../base/project/project';
+import { unique } from '../../base/util/collections';
 import { HeedError, UsageError } from '../../base/util/errors';
 import { nonce, sleep } from '../../base/util/files';
+import { listPieces, parseNote } from './note';
 import { followRewrites } from './rewrites';
 import {
   changeNotesTree,
@@ -33,20 +35,62 @@ export function pullNotes(project: GitProject, named?: string): SyncResult {
   return { remote, received, sent: 0, notes: readNotesTree(root).notes.size };
 }
 
-/** Merges the remote's notes first, so the push needs no force, and retries if someone else pushes first. */
+const PUSH = ['push', '--quiet', '--no-follow-tags', '--recurse-submodules=no'];
+
+/** Sends every note of the clone. */
 export function pushNotes(project: GitProject, named?: string): SyncResult {
   const { root } = project;
   const remote = chooseRemote(root, named);
+  return mergeAndPush(project, remote, (theirs, ours) => {
+    if (ours.tip !== theirs.tip) git(root, [...PUSH, '--', remote, `${ours.tip}:${NOTES_REF}`]);
+    return findAdditions(root, theirs, ours).notes.size;
+  });
+}
+
+/** Sends only the notes of commits that the remote has, without the local history, which holds the others. */
+export function pushNotesOfPushed(project: GitProject, remote: string): SyncResult {
+  const { root } = project;
+  return mergeAndPush(project, remote, (theirs, ours) => {
+    const unsent = [...findAdditions(root, theirs, ours).notes];
+    const pushed = unsent.length > 0 ? listRemoteCommits(root, remote) : new Set();
+    const notes = new Map(unsent.filter(([commit]) => pushed.has(commit)));
+    if (notes.size === 0) return 0;
+    const pieces = unique(parseNote([...notes.values()].flat()).flatMap(listPieces)).filter(
+      (id) => ours.pieces.has(id) && !theirs.pieces.has(id),
+    );
+    const ref = `refs/heed/sending-${nonce()}`;
+    try {
+      commitNotes(root, theirs, { notes, pieces }, 'Share transcripts', { ref });
+      // The hooks have just passed the person's own push, and one of them would start this again.
+      git(root, [...PUSH, '--no-verify', '--', remote, `${ref}:${NOTES_REF}`]);
+      mergeNotes(project, readNotesTree(root, ref));
+      return notes.size;
+    } finally {
+      tryGit(root, ['update-ref', '-d', ref]);
+    }
+  });
+}
+
+/** The commits behind those of the remote's branches and tags that this clone has too. */
+function listRemoteCommits(root: string, remote: string): Set<string> {
+  const tips = git(root, ['ls-remote', '--heads', '--tags', '--', remote]).replace(/\t.*/g, '');
+  return new Set(git(root, ['rev-list', '--ignore-missing', '--stdin'], tips).split('\n'));
+}
+
+/** Merges the remote's notes first, so the push needs no force, and retries if someone else pushes first. */
+function mergeAndPush(
+  project: GitProject,
+  remote: string,
+  push: (theirs: NotesTree, ours: NotesTree) => number,
+): SyncResult {
+  const { root } = project;
   let received = 0;
   for (let pushes = 1; ; pushes++) {
     const theirs = fetchTree(root, remote);
     received += mergeNotes(project, theirs);
     const ours = readNotesTree(root);
-    const sent = findAdditions(root, theirs, ours).notes.size;
-    const flags = ['--quiet', '--no-follow-tags', '--recurse-submodules=no'];
     try {
-      if (ours.tip !== theirs.tip) git(root, ['push', ...flags, '--', remote, `${ours.tip}:${NOTES_REF}`]);
-      return { remote, received, sent, notes: ours.notes.size };
+      return { remote, received, sent: push(theirs, ours), notes: ours.notes.size };
     } catch (error) {
       // The winner of a race may still hold the remote's lock.
       sleep(100 + Math.random() * 200);
@@ -55,12 +99,19 @@ export function pushNotes(project: GitProject, named?: string): SyncResult {
   }
 }
 
-/** Chooses the named remote, or else the branch's upstream, `origin`, or the only one. */
-function chooseRemote(root: string, named?: string): string {
-  const remotes = git(root, ['remote']).split('\n').filter(Boolean);
+const listRemotes = (root: string): string[] => git(root, ['remote']).split('\n').filter(Boolean);
+
+/** The branch's upstream, `origin`, or the only remote. */
+export function findDefaultRemote(root: string): string | undefined {
+  const remotes = listRemotes(root);
   const upstream = tryGit(root, ['config', '--get', `branch.${currentBranch(root)}.remote`])?.trim();
   const only = remotes.length === 1 ? remotes[0] : undefined;
-  const remote = named ?? [upstream, 'origin', only].find((name) => name && remotes.includes(name));
+  return [upstream, 'origin', only].find((name) => name && remotes.includes(name));
+}
+
+function chooseRemote(root: string, named?: string): string {
+  const remotes = listRemotes(root);
+  const remote = named ?? findDefaultRemote(root);
   if (remote === undefined)
     throw new HeedError(
       'not-found',
@@ -115,7 +166,7 @@ function mergeNotes(project: GitProject, theirs: NotesTree): number {
     if (isEmpty(additions) && precedes(tip, ours.tip)) return 0;
     if (precedes(ours.tip, tip) && isEmpty(findAdditions(root, theirs, ours)))
       git(root, ['update-ref', NOTES_REF, tip, ours.tip]);
-    else commitNotes(root, ours, additions, 'Merge transcripts', tip);
+    else commitNotes(root, ours, additions, 'Merge transcripts', { merged: tip });
     return additions.notes.size;
   });
 }

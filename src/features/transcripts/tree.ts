@@ -91,11 +91,11 @@ export function commitNotes(
   tree: NotesTree,
   { notes, pieces }: NotesAdditions,
   message: string,
-  merged?: string,
+  { merged, ref = NOTES_REF }: { merged?: string; ref?: string } = {},
 ): void {
   const data = (text: string): string => `data ${Buffer.byteLength(text)}\n${text}`;
   const commands = [
-    `commit ${NOTES_REF}`,
+    `commit ${ref}`,
     `committer heed <> ${Math.floor(Date.now() / 1000)} +0000`,
     data(message),
     ...(tree.tip ? [`from ${tree.tip}`] : []),
