@@ -28,7 +28,7 @@ export interface CommitHit extends Omit<Message, 'body'>, Excerpt {
 const ALL_COMMITS = ['rev-list', '--ignore-missing', '--branches', '--tags', '--remotes', 'HEAD'];
 /** One hash in 512 ends a shard, so new commits change only the shards that they join. */
 const ENDS_SHARD = /^00[0-7]/;
-const SUBJECT_WORTH = 2;
+const SUBJECT_WORTH = 3;
 const TYPICAL_BODY_TERMS = 40;
 
 export function searchCommits(project: GitProject, query: Query, request: PlaceRequest): CommitHit[] {

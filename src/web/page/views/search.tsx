@@ -28,15 +28,18 @@ const HINTS = {
   all: 'The notes, the code, the commits and the sessions are searched at once.',
 };
 
+/** Three for each place, so that most of `all` is in view at once. */
+const FIRST_HITS = 12;
+
 export const isSearchPlace = (name = ''): name is keyof typeof HINTS => Object.hasOwn(HINTS, name);
 
 /** A search anywhere but in the notes alone. It starts a process, so it waits for Enter. */
 export function SearchView({ place }: { place: keyof typeof HINTS }): VNode {
   const { hit: named, ...params } = useRoute().params;
-  const [limit, showMore] = useLimit(params, 20);
+  const [limit, showMore] = useLimit(params, FIRST_HITS);
   const found = useRead('search', { ...params, limit });
   // The hits of another place or query would pass for an answer while a first index is built.
-  const loaded = found.isOutdated && limit === 20 ? { isOutdated: true } : found;
+  const loaded = found.isOutdated && limit === FIRST_HITS ? { isOutdated: true } : found;
   const rows = loaded.data?.rows ?? [];
   const selected = rows.find((row) => hitId(row) === named) ?? rows[0];
   useTitle(`Search ${place}`);
