@@ -80,7 +80,7 @@ export function applyChanges(
     if (!analysis || (analysis.content && isTied(analysis.content.entry))) return undefined;
     // An entry's file takes the place of the trailer that came ahead of it.
     const twin = analysis.content && last.find(analysis.content.entry.id);
-    if (twin?.exported) replaced.add(twin.number);
+    if (twin?.exported) replaced.push(twin);
     if (analysis.content) items.push({ ...analysis.content, stamp: file.stamp, since: 0, hostLoads: false });
   }
   const patch = Table.from(assembleIndex(items, [], new Map(), [], last.meta));
