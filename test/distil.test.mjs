@@ -46,7 +46,7 @@ test('is off until the person turns it on', () => {
   work(box).batch(bash('git commit -qam Round'));
 
   expect([box.files('.git/heed/distil'), box.processes()]).toEqual([[], []]);
-  expect(box.heed('distil').stderr).toMatch(/Distillation is off.*"distil": "claude"/);
+  expect(box.heed('distil').stderr).toMatch(/No model is set.*"distil": "claude"/);
 });
 
 test("a commit's work becomes wisdom in the background, and the agent is not asked", async () => {

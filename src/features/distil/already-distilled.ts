@@ -1,11 +1,11 @@
 import * as z from 'zod';
 import { clonePath, type GitProject } from '../../base/project/project';
 import { cleanText } from '../../base/redact/project';
+import { HeedError } from '../../base/util/errors';
 import { writeJson } from '../../base/util/files';
 import { readState } from '../../base/util/state';
 import { oneLine } from '../../base/util/text';
 import { compareClaims, type EntryWording, extractClaims } from '../../core/store/compare';
-import type { RecordResult } from '../../core/store/record';
 
 /* Keeps the text of distilled entries, so that another session cannot teach a deleted one again. */
 
@@ -22,20 +22,25 @@ const toStoredText = (project: GitProject, { title, body }: EntryWording): Entry
   body: cleanText(project, body),
 });
 
-/** The id of an entry distilled in this clone that said the same, even if it has since been deleted. */
-export function findDistilledBefore(project: GitProject, entry: EntryWording): string | undefined {
+/** Throws if an entry distilled in this clone said the same, even if it has since been deleted. */
+export function refuseDistilledBefore(project: GitProject, entry: EntryWording): void {
   const text = toStoredText(project, entry);
   const claims = extractClaims(text);
-  return readDistilled(project).find((old) => {
+  const earlier = readDistilled(project).find((old) => {
     const verdict = compareClaims(claims, extractClaims(old));
     return verdict ? verdict === 'known' : old.title.toLowerCase() === text.title.toLowerCase();
-  })?.id;
+  });
+  if (earlier)
+    throw new HeedError(
+      'already-known',
+      `already distilled as ${earlier.id}. If you deleted that, it stays deleted.`,
+    );
 }
 
 export function noteDistilled(
   project: GitProject,
   entries: EntryWording[],
-  recorded: RecordResult['recorded'],
+  recorded: { id: string; title: string }[],
 ): void {
   const texts = entries.map((entry) => toStoredText(project, entry));
   const added = recorded.flatMap(({ id, title }) =>

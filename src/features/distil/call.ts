@@ -1,3 +1,4 @@
+/* The one way to call the person's model, for every job. It holds the lock, the daily cap and the redaction. */
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { loadSafeConfig } from '../../base/config/load';
@@ -10,11 +11,8 @@ import { errorMessage, HeedError } from '../../base/util/errors';
 import { acquireLock } from '../../base/util/lock';
 import { formatProblem } from '../../base/util/problem';
 import { clip, formatCount } from '../../base/util/text';
-import { formatPassages } from './excerpt';
 import { askModel, findObstacle, parseAnswerList } from './model';
-import type { ModelQuestion } from './question';
-import { ANSWER_SCHEMA, INSTRUCTIONS } from './question';
-import { type DistilJob, saveJob } from './queue';
+import { type ModelQuestion, toRequest } from './question';
 import { findUnresolvedFailure, isCapped, mayCallInBackground, noteUsage } from './usage';
 
 export interface StopReason {
@@ -29,57 +27,28 @@ export function requireDistiller(project: GitProject): DistillerConfig {
   const { distil, problems } = loadSafeConfig(project);
   if (distil) return distil;
   const fault = problems.find(({ key }) => key === 'distil');
-  const off = `Distillation is off, since it spends your quota. To turn it on, put "distil": "claude" in ${configFiles(project).person}.`;
+  const off = `No model is set, since one spends your quota. To use yours, put "distil": "claude" in ${configFiles(project).person}.`;
   throw new HeedError('not-set-up', fault ? formatProblem(fault) : off);
 }
 
-/** One call to the model. The question is made last, so that it is redacted by the settings as they are then. */
+/** One call to the model. */
 export interface ModelCall {
   background?: boolean;
   whileWaiting?(): void;
+  /** Runs only if the call is really made. */
   start(): ModelQuestion;
   /** Takes the answer's list, which is the model's text and not yet redacted. */
   finish(list: unknown[]): void;
 }
 
-/** Every call to the person's model goes through here: one at a time on this machine, and within the daily cap. */
+/** Makes the call once no other runs on this machine, or says why it was not made or failed. */
 export async function callModel(project: GitProject, call: ModelCall): Promise<StopReason> {
   for (const deadline = Date.now() + LOCK_WAIT_MS; Date.now() < deadline; await delay(200)) {
     call.whileWaiting?.();
     const lock = acquireLock(path.join(stateHome(), 'distil.lock'));
     if (lock) return callWithinCap(project, call).finally(lock.release);
   }
-  return { stopped: 'heed is distilling in another repository.' };
-}
-
-/** Stores the model's answer in the job, or says why not. */
-export function requestAnswer(
-  project: GitProject,
-  job: DistilJob,
-  background: boolean | undefined,
-  whileWaiting: () => void,
-): Promise<StopReason> {
-  return callModel(project, {
-    background,
-    whileWaiting,
-    start() {
-      job.attempts++;
-      saveJob(project, job);
-      const passages = job.passages.map(({ from, text }) => ({ from, text: cleanText(project, text) }));
-      return {
-        instructions: INSTRUCTIONS,
-        schema: ANSWER_SCHEMA,
-        listKey: 'entries',
-        input: formatPassages(passages),
-      };
-    },
-    finish(list) {
-      job.answer = JSON.parse(JSON.stringify(list), (_, value) =>
-        typeof value === 'string' ? cleanText(project, value) : value,
-      );
-      saveJob(project, job);
-    },
-  });
+  return { stopped: 'Another heed process has kept the model busy for ten minutes.' };
 }
 
 async function callWithinCap(
@@ -97,7 +66,7 @@ async function callWithinCap(
     // The call is counted first, so that an interrupted one counts too.
     noteUsage({ calls: 1 });
     const question = start();
-    const reply = await askModel(distiller, question);
+    const reply = await askModel(distiller, toRequest(project, question));
     noteUsage(reply.spend);
     finish(parseAnswerList(reply, question.listKey));
     noteUsage({}, { lastSuccess: new Date().toISOString() });

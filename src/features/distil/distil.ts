@@ -6,18 +6,19 @@ import { operationInProgress } from '../../base/git/work-tree';
 import { leaveNotice } from '../../base/project/notices';
 import { clonePath, type GitProject, requireOptedIn } from '../../base/project/project';
 import { DAY_MS } from '../../base/project/prune';
-import { errorMessage, HeedError } from '../../base/util/errors';
+import { HeedError } from '../../base/util/errors';
 import { acquireLock, BusyError } from '../../base/util/lock';
-import { clip, formatCount } from '../../base/util/text';
+import { formatCount } from '../../base/util/text';
 import type { NewEntry } from '../../core/store/input';
 import { isUsablePath } from '../../core/store/missing-scope';
 import { type RecordResult, recordEntries } from '../../core/store/record';
 import { WorkTree } from '../../core/store/tree';
-import { findDistilledBefore, noteDistilled } from './already-distilled';
-import { requestAnswer, type StopReason } from './call';
-import { checkEvidence } from './evidence';
-import { MAX_ENTRIES } from './question';
+import { noteDistilled, refuseDistilledBefore } from './already-distilled';
+import { callModel, type StopReason } from './call';
+import { checkProposal, describeRejection } from './proposal';
+import { redactStrings } from './question';
 import { type DistilJob, isGivenUp, listOpenJobs, MAX_ATTEMPTS, readJob, saveJob } from './queue';
+import { askAboutSession, MAX_ENTRIES } from './session-question';
 
 export interface DistilResult extends StopReason, Pick<RecordResult, 'recorded' | 'rejected'> {
   /** How many jobs were finished. */
@@ -72,6 +73,28 @@ export async function distil(project: GitProject, options: DistilOptions = {}): 
   return result;
 }
 
+/** Stores the model's answer in the job, or says why not. */
+function requestAnswer(
+  project: GitProject,
+  job: DistilJob,
+  background: boolean | undefined,
+  whileWaiting: () => void,
+): Promise<StopReason> {
+  return callModel(project, {
+    background,
+    whileWaiting,
+    start() {
+      job.attempts++;
+      saveJob(project, job);
+      return askAboutSession(job.passages);
+    },
+    finish(list) {
+      job.answer = redactStrings(project, list);
+      saveJob(project, job);
+    },
+  });
+}
+
 function explainSkip(project: GitProject, job: DistilJob | undefined): string {
   if (!job) return 'This transcript holds nothing to distil.';
   if (job.done) return 'This transcript is already distilled.';
@@ -97,22 +120,13 @@ function recordAnswer(project: GitProject, job: DistilJob, result: DistilResult)
     try {
       if (entries.length === MAX_ENTRIES)
         throw new HeedError('too-large', `only ${MAX_ENTRIES} entries are kept from one call.`);
-      const entry = checkEvidence(given, job.passages);
-      const earlier = findDistilledBefore(project, entry);
-      if (earlier)
-        throw new HeedError(
-          'already-known',
-          `already distilled as ${earlier}. If you deleted that, it stays deleted.`,
-        );
+      const entry = checkProposal(given, job.passages, 'transcript');
+      refuseDistilledBefore(project, entry);
       // Nobody is there to correct a path, and the file may have gone since the session.
       const paths = entry.paths?.filter((item) => isUsablePath(project, tree, item, changed));
       entries.push({ ...entry, paths });
     } catch (error) {
-      result.rejected.push({
-        title: clip(String(Object(given).title ?? ''), 200),
-        code: error instanceof HeedError ? error.code : 'invalid-input',
-        reason: errorMessage(error),
-      });
+      result.rejected.push(describeRejection(given, error));
     }
   }
   if (entries.length > 0) {

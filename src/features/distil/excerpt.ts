@@ -51,7 +51,7 @@ function toPassages(project: Project, event: SessionEvent): Passage[] {
   return event.failed ? [command, passage('error', event.error ?? 'It failed.', MAX_CHARS.error)] : [command];
 }
 
-/** Writes JSON lines, so that no text can pass for another speaker's, or for the end of the data. */
-export function formatPassages(passages: Passage[]): string {
+/** The passages as the model gets them. */
+function formatPassages(passages: Passage[]): string {
   return passages.map(({ from, text }) => JSON.stringify({ [from]: text })).join('\n');
 }

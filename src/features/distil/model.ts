@@ -4,7 +4,7 @@ import type { DistillerConfig } from '../../base/config/schema';
 import { HeedError } from '../../base/util/errors';
 import { unwrapFence } from '../../base/util/fences';
 import { askClaude, describeUnchosenPayer } from './claude';
-import type { ModelAnswer, ModelQuestion } from './question';
+import type { ModelAnswer, ModelRequest } from './question';
 
 const completionSchema = z.object({
   choices: z.array(z.object({ message: z.object({ content: z.string().catch('') }) })).min(1),
@@ -20,13 +20,13 @@ export function findObstacle(distiller: DistillerConfig): string | undefined {
     : undefined;
 }
 
-export function askModel(distiller: DistillerConfig, question: ModelQuestion): Promise<ModelAnswer> {
-  return 'command' in distiller ? askClaude(distiller, question) : askEndpoint(distiller, question);
+export function askModel(distiller: DistillerConfig, request: ModelRequest): Promise<ModelAnswer> {
+  return 'command' in distiller ? askClaude(distiller, request) : askEndpoint(distiller, request);
 }
 
 async function askEndpoint(
   endpoint: Exclude<DistillerConfig, { command: string }>,
-  { instructions, schema, listKey, input }: ModelQuestion,
+  { instructions, schema, listKey, input }: ModelRequest,
 ): Promise<ModelAnswer> {
   // The strictest comes first. The instructions describe the answer too, so no format is needed.
   const formats = [
@@ -49,7 +49,7 @@ async function askEndpoint(
   return {
     value: data.choices[0]?.message.content,
     error: wasTruncated(instructions.length + input.length, read)
-      ? `the model read only ${read} tokens, so its context is too short for this session. Give it 16,384 or more: for Ollama, start it with OLLAMA_CONTEXT_LENGTH=16384.`
+      ? `the model read only ${read} tokens, so its context is too short for this work. Give it 16,384 or more: for Ollama, start it with OLLAMA_CONTEXT_LENGTH=16384.`
       : undefined,
     spend: { input: read, output: data.usage?.completion_tokens },
   };
