@@ -5,7 +5,7 @@ import type { DistillerConfig } from '../../base/config/schema';
 import { stateHome } from '../../base/project/project';
 import { HeedError } from '../../base/util/errors';
 import { formatCount } from '../../base/util/text';
-import type { ModelAnswer, ModelQuestion } from './question';
+import type { ModelAnswer, ModelRequest } from './question';
 
 type ClaudeDistiller = Extract<DistillerConfig, { command: string }>;
 
@@ -50,9 +50,9 @@ export function describeUnchosenPayer({ useApiKey }: ClaudeDistiller): string | 
 /** Makes one headless call, with no hooks, plugins, tools or saved session. */
 export async function askClaude(
   claude: ClaudeDistiller,
-  { instructions, schema, input }: ModelQuestion,
+  { instructions, schema, input }: ModelRequest,
 ): Promise<ModelAnswer> {
-  const { stdout, stderr } = await runClaude(claude, input, [
+  const { stdout, stderr } = await runClaude(claude, escapeMentions(input), [
     ...['-p', '--safe-mode', '--no-session-persistence', '--tools', '', '--model', claude.model],
     ...['--system-prompt', instructions],
     ...['--output-format', 'json', '--json-schema', JSON.stringify(schema)],
@@ -65,7 +65,7 @@ export async function askClaude(
     );
   const { usage } = result;
   return {
-    value: result.structured_output ?? result.result,
+    value: restoreMentions(result.structured_output ?? result.result),
     error: result.is_error ? `${claude.command} failed: ${result.result || stderr}` : undefined,
     spend: {
       input: usage
@@ -76,6 +76,16 @@ export async function askClaude(
     },
   };
 }
+
+/**
+ * Even with no tools, Claude Code adds to a prompt the whole of any file that it mentions as `@path`. The input
+ * is JSON, in which the escape means the same.
+ */
+const escapeMentions = (input: string): string => input.replaceAll('@', '\\u0040');
+
+/** A model that copies a quote exactly may copy the escape too. */
+const restoreMentions = (value: unknown): unknown =>
+  JSON.parse(JSON.stringify(value).replaceAll('\\\\u0040', '@'));
 
 /** With its `verbose` setting on, Claude Code prints a list of every message. */
 function parseResults(text: string): z.infer<typeof resultSchema>[] {
