@@ -1,8 +1,6 @@
 import path from 'node:path';
-import * as z from 'zod';
 import type { GitProject } from '../../base/project/project';
 import { requireOptedIn } from '../../base/project/project';
-import { cleanText } from '../../base/redact/project';
 import { sumBy } from '../../base/util/collections';
 import type { OnProgress } from '../../base/util/progress';
 import type { StopReason } from '../distil/call';
@@ -30,8 +28,6 @@ ${TRIGGER_ADVICE}
 
 Answer with JSON alone: {"sections": [{"file", "startLine", "paths", "when", "whenCommand", "keywords", "questions", "skip"}]}, with one item for each section, and its file and startLine unchanged.`;
 
-const SCHEMA = z.toJSONSchema(z.object({ sections: z.array(sectionTriggersSchema) }), { target: 'draft-7' });
-
 export interface WriteResult extends Pick<SetResult, 'saved' | 'rejected' | 'noisy' | 'pending'>, StopReason {
   calls: number;
 }
@@ -50,15 +46,8 @@ export async function writeTriggers(
     const stop = await callModel(project, {
       start() {
         result.calls++;
-        const lines = batch.map((section) =>
-          JSON.stringify({
-            ...section,
-            text: cleanText(project, section.text),
-            heading: cleanText(project, section.heading),
-            file: nameForModel(section),
-          }),
-        );
-        return { instructions: INSTRUCTIONS, schema: SCHEMA, listKey: 'sections', input: lines.join('\n') };
+        const records = batch.map((section) => ({ ...section, file: nameForModel(section) }));
+        return { instructions: INSTRUCTIONS, listKey: 'sections', item: sectionTriggersSchema, records };
       },
       finish: (list) => saveAnswer(project, batch, list, result),
     });
