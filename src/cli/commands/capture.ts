@@ -1,25 +1,40 @@
 import { type Command, Option } from 'commander';
 import { CAPTURE_LISTENERS } from '../../api/capture-listeners';
 import { loadConfig } from '../../base/config/load';
-import { requireOptedIn } from '../../base/project/project';
+import { type GitProject, requireOptedIn } from '../../base/project/project';
 import { UsageError } from '../../base/util/errors';
 import { captureCommit, captureNew } from '../../core/capture/capture';
 import { learnFromSessions, learnUnattended } from '../../core/capture/learn';
 import { capturePast } from '../../core/capture/past';
 import { openTranscript } from '../../core/transcripts/agents';
 import { requireDistiller } from '../../features/distil/call';
+import { COMMIT_INSTRUCTIONS } from '../../features/distil/commit-question';
+import { distilCommits, listCommitQuestions } from '../../features/distil/commits';
 import { distil } from '../../features/distil/distil';
-import { formatPassages } from '../../features/distil/excerpt';
 import { queuePastSessions } from '../../features/distil/past';
-import { INSTRUCTIONS } from '../../features/distil/question';
 import { createJob, enqueueSession, listOpenJobs } from '../../features/distil/queue';
-import { distilStatus } from '../../features/distil/status';
+import { askAboutSession, SESSION_INSTRUCTIONS } from '../../features/distil/session-question';
 import { keepInBackground } from '../../features/transcripts/queue';
 import { describeCaptured, describeDistilled, describePastCapture } from '../../report/capture';
-import { describeDistilStatus } from '../../report/text';
-import { addJsonCommand, currentRepo, type JsonFlag, parseSince, print, progressReporter } from '../shared';
+import { describeDistilledCommits } from '../../report/distil-commits';
+import {
+  addJsonCommand,
+  currentRepo,
+  type JsonFlag,
+  openIndex,
+  parseSince,
+  print,
+  progressReporter,
+} from '../shared';
+import { printQuestions, printWithUsage } from './model';
 
-type DistilFlags = JsonFlag & { since?: string; retry?: boolean; dryRun?: boolean; background?: boolean };
+type DistilFlags = JsonFlag & {
+  since?: string;
+  commits?: string;
+  retry?: boolean;
+  dryRun?: boolean;
+  background?: boolean;
+};
 
 export function addCaptureCommands(program: Command): void {
   addJsonCommand(
@@ -51,21 +66,34 @@ export function addCaptureCommands(program: Command): void {
   addJsonCommand(
     program,
     'distil [transcript]',
-    'have the model in your settings turn queued work, or one transcript, into wisdom',
+    'have the model in your settings turn queued work, one transcript or commits into wisdom',
     'heed distil --since 30d',
   )
     .option('--since <date>', 'first queue the past sessions that have a moment')
+    .addOption(
+      new Option(
+        '--commits <range>',
+        'instead, draft wisdom from the commits that have no session',
+      ).conflicts('since'),
+    )
     .option('--retry', 'also try the work that has failed three times')
     .addOption(new Option('--dry-run', 'print what would be sent, and send nothing').conflicts('since'))
     .addOption(new Option('--background').hideHelp())
     .action(async (transcript: string | undefined, options: DistilFlags) => {
       const project = currentRepo();
+      if (options.commits !== undefined) {
+        if (transcript !== undefined) throw new UsageError('Give a transcript or --commits, not both.');
+        return distilRange(project, options.commits, options);
+      }
       const session = transcript === undefined ? undefined : openTranscript(transcript);
       if (options.dryRun) {
         const jobs = session ? [createJob(project, session)] : listOpenJobs(project);
-        const inputs = jobs.map(({ passages }) => formatPassages(passages));
-        const text = inputs.length > 0 ? [INSTRUCTIONS, ...inputs].join('\n\n---\n\n') : 'Nothing is queued.';
-        return print(options, { instructions: INSTRUCTIONS, inputs }, text);
+        return printQuestions(
+          options,
+          project,
+          SESSION_INSTRUCTIONS,
+          jobs.map(({ passages }) => askAboutSession(passages)),
+        );
       }
       requireOptedIn(project);
       requireDistiller(project);
@@ -75,9 +103,15 @@ export function addCaptureCommands(program: Command): void {
         ...options,
         only: session && enqueueSession(project, session).id,
       });
-      const usage = distilStatus(project);
-      const lines = [describeDistilled(result), usage && describeDistilStatus(usage)];
-      print(options, { ...result, usage }, lines.join('\n'));
-      if (result.failed) process.exitCode = 1;
+      printWithUsage(options, project, result, describeDistilled(result));
     });
+}
+
+async function distilRange(project: GitProject, range: string, flags: DistilFlags): Promise<void> {
+  const index = openIndex(project);
+  const options = { range, retry: flags.retry };
+  if (flags.dryRun)
+    return printQuestions(flags, project, COMMIT_INSTRUCTIONS, listCommitQuestions(project, index, options));
+  const result = await distilCommits(project, index, options, progressReporter());
+  printWithUsage(flags, project, result, describeDistilledCommits(result));
 }

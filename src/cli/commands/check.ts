@@ -16,8 +16,9 @@ import {
   openIndex,
   print,
 } from '../shared';
+import { checkAndJudge, type JudgeFlags } from './judge';
 
-type CheckOptions = JsonFlag & { github?: boolean; summaries?: boolean };
+type CheckOptions = JudgeFlags & { summaries?: boolean; judge?: boolean };
 
 export function addCheckCommands(program: Command): void {
   addJsonCommand(
@@ -37,10 +38,15 @@ export function addCheckCommands(program: Command): void {
       new Option(
         '--summaries',
         'instead, fail if a commit that names an agent as author or co-author has no summary',
-      ).conflicts(['staged', 'branch', 'github']),
+      ).conflicts(['staged', 'branch', 'github', 'judge']),
     )
+    .option('--judge', 'also have the model in your settings judge each decision; exits 3 if it cannot')
+    .option('--dry-run', 'with --judge, print what would be sent, and send nothing')
     .action((range: string | undefined, options: CheckOptions) => {
       const project = currentRepo();
+      if (options.judge) return checkAndJudge(project, range, options);
+      if (options.dryRun)
+        throw new UsageError('--dry-run goes with --judge. Without it, check sends nothing.');
       if (options.summaries) {
         if (range === undefined) throw new UsageError('--summaries needs a range, such as main..HEAD.');
         const result = checkSummaries(project, openIndex(project), range);
