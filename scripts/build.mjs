@@ -110,6 +110,7 @@ const building = Promise.all([
       import: 'src/features/import/import.ts',
       convert: 'src/features/import/convert/worker.ts',
       code: 'src/features/code/main.ts',
+      guide: 'src/features/guide/write.ts',
       web: 'src/web/server.ts',
     },
   }),

@@ -24,6 +24,7 @@ import {
   warn,
   withExample,
 } from '../shared';
+import { type GuideFlags, writeGuideWithModel } from './guide';
 
 type CodeFlags = JsonFlag &
   Pick<Question, 'limit' | 'depth' | 'coverage' | 'budget'> & { signatures?: boolean };
@@ -163,11 +164,15 @@ export function addCodeCommands(program: Command): void {
     'guide [path]',
     "list the store's docs, which of them are stale, and the source that none covers",
     'heed code guide src/billing',
-  ).action(async (path: string | undefined, flags: CodeFlags) => {
-    const { data, governors } = await askAboutCode('guide', path, flags);
-    const guide = governors.guide(data.files, path === undefined);
-    print(flags, guide, report.describeGuide(guide).join('\n'));
-  });
+  )
+    .option('--write', 'have the model in your settings write the docs that are missing or stale')
+    .option('--dry-run', 'with --write, print what would be sent, and send nothing')
+    .action(async (path: string | undefined, flags: CodeFlags & GuideFlags) => {
+      if (flags.write || flags.dryRun) return writeGuideWithModel(path, flags);
+      const { data, governors } = await askAboutCode('guide', path, flags);
+      const guide = governors.guide(data.files, path === undefined);
+      print(flags, guide, report.describeGuide(guide).join('\n'));
+    });
 
   addJsonCommand(
     code,
