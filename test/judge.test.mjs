@@ -261,6 +261,12 @@ test('secrets are not sent, lines below one keep their numbers, and what was not
   for (const secret of ['hunter', 'sesame', ...pem.trim().split('\n').slice(1, -1)])
     expect(model.requests[0].input).not.toContain(secret);
   expect(model.requests[0].input).not.toContain('-// Prices');
+
+  box.write('src/money.js', `${AFTER}// \0\n`);
+  model.otherwise = keepAll;
+  expect((await heedNow(box, ['check', '--judge', '--github'])).stdout).toMatch(
+    /^::warning .*kept.*money\.js \(it is binary/m,
+  );
 });
 
 test('decisions share a call, and a rename, a deletion or a blank line can be judged', async () => {

@@ -36,7 +36,8 @@ export function annotateJudgement(judgement: Judgement): string {
     ...sortVerdicts(verdicts).map((one) => {
       const { level, label } = VERDICTS[one.verdict];
       return formatAnnotation({
-        level,
+        // A change can hide a file from the model, as with one NUL byte, so such a pass must stand out.
+        level: level === 'notice' && one.unseen.length > 0 ? 'warning' : level,
         file: one.evidence?.file,
         line: one.evidence?.line,
         title: `Decision ${label}: ${one.title}`,
