@@ -172,7 +172,8 @@ export class Material {
     const file = workspace.firstFile(
       ['README.md', 'README.rst', 'README.txt', 'README'].map((name) => `${folder}/${name}`),
     );
-    const text = file && workspace.text(file);
+    // Badges and the addresses of links would take most of the room.
+    const text = file && workspace.text(file)?.replace(/!\[[^[\]]*\]\([^()]*\)|(?<=\])\([^()]*\)/g, '');
     return text ? [{ readme: cutAtLine(cleanQuote(this.project, text), ROOM.readme) }] : [];
   }
 
