@@ -162,6 +162,8 @@ const SQLITE = 'node-sqlite3-wasm.wasm';
 write(`dist/${SQLITE}`, fs.readFileSync(`node_modules/node-sqlite3-wasm/dist/${SQLITE}`));
 // PDF.js needs these to read Chinese, Japanese and Korean fonts.
 fs.cpSync('node_modules/pdfjs-dist/cmaps', 'dist/cmaps', { recursive: true });
+// The reader of PPTX and EPUB files.
+write('dist/anydoc.wasm', fs.readFileSync('node_modules/@firecrawl/anydoc-wasm/anydoc_wasm_bg.wasm'));
 fs.mkdirSync('dist/charsets', { recursive: true });
 for (const [name, bytes] of charsetModels) write(`dist/${name}`, bytes);
 fs.mkdirSync('dist/grammars', { recursive: true });
