@@ -168,7 +168,7 @@ test('each file that cannot be imported gets a message that names the cause', ()
     'binary.txt': [Buffer.from([0x7f, 0x45, 0, 0, 0, 0, 1, 2]), /binary/],
     'empty.md': ['', /empty/],
     'app.html': ['<div id=root></div><script>go()</script>', /no text/],
-    'sheet.xlsx': [zip({ 'xl/workbook.xml': '<a/>' }), /does not import this format/],
+    'sheet.ods': [zip({ 'content.xml': '<a/>' }), /does not import this format/],
     'other.json': ['{"name": "shop"}', /no export of/],
   };
   const box = importer({

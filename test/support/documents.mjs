@@ -1,5 +1,7 @@
 // Builds the files that people import: zips, PDFs, DOCX files, and text in older encodings.
+import fs from 'node:fs';
 import zlib from 'node:zlib';
+import JSZip from 'jszip';
 
 function numbers(...fields) {
   const bytes = Buffer.alloc(fields.reduce((sum, [size]) => sum + size, 0));
@@ -144,4 +146,17 @@ export function encoded(text, encoding) {
     tables.set(encoding, table);
   }
   return Buffer.from([...text].flatMap((char) => tables.get(encoding).get(char)));
+}
+
+/** A file that a real program wrote. fixtures/import/README.md says which. */
+export const realFile = (name) => fs.readFileSync(new URL(`../fixtures/import/${name}`, import.meta.url));
+
+/** A real file with some parts changed: a function edits one, text sets it, and null removes it. */
+export async function withParts(name, changes) {
+  const file = await JSZip.loadAsync(realFile(name));
+  for (const [part, change] of Object.entries(changes)) {
+    if (change === null) file.remove(part);
+    else file.file(part, typeof change === 'string' ? change : change(await file.file(part).async('string')));
+  }
+  return file.generateAsync({ type: 'nodebuffer', compression: 'DEFLATE' });
 }

@@ -38,7 +38,7 @@ export function addImportCommand(program: Command): void {
     .option('--dry-run', 'say what would happen, and write nothing')
     .option('--force', 'overwrite docs that were edited here, and bring back deleted ones')
     .option('--match <text>', 'only documents and conversations with this in their title or source')
-    .option('--encoding <name>', 'read text and HTML in this encoding, such as shift_jis', parseEncoding)
+    .option('--encoding <name>', 'read text files in this encoding, such as shift_jis', parseEncoding)
     .action(async (sources: string[], options: ImportFlags) => {
       const project = currentProject();
       const dryRun = options.dryRun === true;

@@ -9,7 +9,7 @@ import { formatSize, LIMITS, TIME_LIMIT_MS } from './limits';
 const FIX = 'It may be corrupt; else import the part that you need.';
 const TOO_LARGE = `converting it takes more than ${formatSize(LIMITS.memory)} of memory. ${FIX}`;
 
-/** Runs the HTML, PDF and DOCX parsers in a thread, which is the only way to stop one that runs away. */
+/** Runs the parsers in a thread, which is the only way to stop one that runs away. */
 export class Converter {
   private worker?: Worker;
 

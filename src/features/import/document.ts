@@ -4,12 +4,11 @@ import type { ImportedDocument } from '../../core/store/imports';
 import { fromAiMemory } from './ai-memory';
 import type { Converter } from './converter';
 import { decodeDocument, findDeclaredEncoding } from './encoding';
+import { type DocumentFormat, isPackage } from './format';
 import type { ImportItem } from './item';
 import { LIMITS, refuseAbove } from './limits';
 import { isLoginForm, LOGIN_FIX } from './login';
 import { firstHeading, fromMarkdown } from './markdown';
-
-export type DocumentFormat = 'markdown' | 'text' | 'html' | 'pdf' | 'docx';
 
 export interface DocumentOptions {
   converter: Converter;
@@ -18,7 +17,7 @@ export interface DocumentOptions {
 }
 
 export const sizeLimit = (format: DocumentFormat): number =>
-  format === 'pdf' || format === 'docx' ? LIMITS.document : LIMITS.text;
+  format === 'pdf' || isPackage(format) ? LIMITS.document : LIMITS.text;
 
 /** A file as markdown. `note` is what the person should know about the result. */
 export async function convertDocument(
@@ -28,17 +27,27 @@ export async function convertDocument(
   { converter, encoding, onPage }: DocumentOptions,
 ): Promise<ImportedDocument & { note?: string }> {
   const name = path.parse(item.name).name;
-  if (format === 'pdf' || format === 'docx') {
+  if (format === 'pdf' || isPackage(format)) {
     const { markdown, title, note } = await converter.convert({ format, bytes }, onPage);
     refuseAbove(LIMITS.text, Buffer.byteLength(markdown), 'its text is');
-    return { title: firstHeading(markdown) || title || name, body: markdown, note };
+    // The first heading of these is only the name of a sheet, or the number of a slide.
+    const heading = format === 'xlsx' || format === 'pptx' ? undefined : firstHeading(markdown);
+    return { title: heading || title || name, body: markdown, note };
   }
   const declared = [item.web?.charset, format === 'html' ? findDeclaredEncoding(bytes) : undefined];
   const { text, note } = decodeDocument(bytes, encoding, declared);
   if (format === 'text') return { title: name, body: text, note };
   if (format === 'markdown')
     return { ...(fromAiMemory(item.identity, text) ?? fromMarkdown(text, name)), note };
-  const { markdown, title } = await converter.convert({ format, text, url: item.web?.url }, onPage);
+  const {
+    markdown,
+    title,
+    note: remark,
+  } = await converter.convert({ format, text, url: item.web?.url }, onPage);
+  if (format !== 'html') {
+    refuseAbove(LIMITS.text, Buffer.byteLength(markdown), 'its text is');
+    return { title: name, body: markdown, note: [note, remark].filter(Boolean).join(' ') || undefined };
+  }
   if (item.web && isLoginForm(text, markdown))
     throw new HeedError('invalid-input', `the server sent what looks like a login page. ${LOGIN_FIX}`);
   if (!markdown.trim())

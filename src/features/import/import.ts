@@ -21,12 +21,14 @@ import { asObject, type Json } from '../../core/transcripts/values';
 import { isJsonl } from '../export/jsonl';
 import type { Chat } from './chats/chat';
 import { holdsChats, isManifest, isZipOfChats, readChats, withoutExportExtras } from './chats/exports';
+import { mayHoldPlainChats, readPlainChats } from './chats/plain';
 import { readAllRecords } from './chats/records';
 import { isSlackDay, SlackExports } from './chats/slack-export';
 import { Converter } from './converter';
-import { convertDocument, type DocumentFormat, sizeLimit } from './document';
+import { convertDocument, sizeLimit } from './document';
+import { decodeDocument } from './encoding';
 import { listFolderItems, listZipItems } from './folder';
-import { decodeHead, detectFormat, formatByName } from './format';
+import { type DocumentFormat, decodeHead, detectFormat, formatByName, isEncrypted } from './format';
 import { fileItem, type ImportItem, readItem, readItemHead, readStream } from './item';
 import { JsonlImport } from './jsonl';
 import { LIMITS, refuseAbove } from './limits';
@@ -52,7 +54,7 @@ export interface ImportResult {
 }
 
 const FORMATS =
-  "heed imports markdown, text, HTML, PDF, DOCX, chat exports, GitHub's review comments and its own JSONL.";
+  "heed imports markdown, text, HTML, PDF, DOCX, PPTX, XLSX, CSV, EPUB, VTT, SRT, chats, GitHub's review comments and its own JSONL.";
 
 /** Imports each file, folder or URL. A failure is reported in its own result, and does not stop the rest. */
 export async function importAll(
@@ -206,6 +208,8 @@ class ImportRun {
     const refuse = (why: string): void => this.refuse(item, isNamed, why);
     const format = detectFormat(item, head);
     if (item.size === 0 && format !== 'jsonl') return refuse('it is empty.');
+    if (isEncrypted(head))
+      throw new HeedError('invalid-input', 'it is encrypted. Decrypt it, and import the result.');
     if ((format === 'json' || format === 'jsonl') && holdsReviewComments(decodeHead(head)))
       return this.readReviews(item.source, await readItem(item, LIMITS.jsonl));
     switch (format) {
@@ -219,15 +223,18 @@ class ImportRun {
         return items.length > 0 ? this.importItems(items, false) : refuse('it holds no files to import.');
       }
       case 'json':
+        if (mayHoldPlainChats(decodeHead(head))) return this.importPlainChats(item, format, isNamed);
         if (holdsChats(item, decodeHead(head))) return this.importChats(item);
         return refuse(
           isManifest(item, decodeHead(head))
             ? "if this is the manifest of Claude's export, it only lists the zips that hold the chats. Download those from the links in it, and import them."
-            : "this JSON is no export of ChatGPT, Claude or Slack, and no list of GitHub's review comments.",
+            : "this JSON is no export of ChatGPT, Claude or Slack, no chat of `role` and `content`, and no list of GitHub's review comments.",
         );
       case 'jsonl':
         // JSONL can hold patterns, which are sent to agents, so it is never imported along with other files.
         if (!isNamed || item.web) return refuse('JSONL is imported only from a file that you name.');
+        if (!isJsonl(decodeHead(head)) && mayHoldPlainChats(decodeHead(head)))
+          return this.importPlainChats(item, format, isNamed);
         return this.importJsonl(item.source, await readItem(item, LIMITS.jsonl));
       default:
         if (this.isSource(item)) return this.skip(item.source, 'heed already reads it where it is.');
@@ -280,6 +287,35 @@ class ImportRun {
     for await (const chat of readChats(item, onBytes)) await this.importChat(chat);
   }
 
+  private async importPlainChats(
+    item: ImportItem,
+    format: 'json' | 'jsonl',
+    isNamed: boolean,
+  ): Promise<void> {
+    const { text, note } = decodeDocument(await readItem(item, LIMITS.document), this.request.encoding);
+    const chats = readPlainChats(text, format === 'jsonl');
+    if (chats.length === 0)
+      return this.refuse(
+        item,
+        isNamed,
+        'it holds no list of messages in which a `user` or an `assistant` says something.',
+      );
+    for (const [i, { key, ...chat }] of chats.entries()) {
+      const fragment = key === undefined ? '' : `#${key}`;
+      const place = {
+        identity: item.identity + fragment,
+        isOutside: item.isOutside,
+        isNamed: isNamed && !fragment,
+      };
+      await this.importChat(
+        { ...chat, source: item.source + fragment },
+        { ...place, hash: contentHash(chat.body) },
+        note,
+      );
+      this.request.onProgress(`Importing the conversations of ${item.name}`, i + 1, chats.length);
+    }
+  }
+
   private async importSlackMonth(slack: SlackExports, days: [ImportItem, ...ImportItem[]]): Promise<void> {
     const before = this.results.length;
     const messages: Json[][] = [];
@@ -291,14 +327,19 @@ class ImportRun {
     if (!(isPartial && this.imports.has(chat.source))) await this.importChat(chat);
   }
 
-  private async importChat({ source, ...chat }: Chat): Promise<void> {
+  /** An export's conversation is known by its id. `file` is for one that is known only by its file. */
+  private async importChat(
+    { source, ...chat }: Chat,
+    file?: Omit<ImportOrigin, 'source'>,
+    note?: string,
+  ): Promise<void> {
     if (!chat.body || !this.matches(chat.title, source)) return;
     await this.tryImport(source, async () => {
       refuseAbove(LIMITS.text, Buffer.byteLength(chat.body), 'its text is');
-      const origin = { identity: source, source, hash: contentHash(`${source}\n${chat.body}`) };
+      const origin = { identity: source, source, hash: contentHash(`${source}\n${chat.body}`), ...file };
       const known = this.imports.findKnownOutcome(origin);
       if (known) this.results.push(known);
-      else this.save(origin, chat);
+      else this.save(origin, chat, note);
     });
   }
 

@@ -4,12 +4,14 @@ const MB = 1024 * 1024;
 
 /** docs/import.md lists these limits too. */
 export const LIMITS = {
-  /** A PDF, a DOCX file, or what a URL sends. */
+  /** A PDF, DOCX, PPTX, XLSX or EPUB file, or what a URL sends. */
   document: 50 * MB,
-  /** Markdown, text and HTML; one conversation; the text that comes of any document. */
+  /** Markdown, text, HTML, CSV and captions; one conversation; the text that comes of any document. */
   text: 20 * MB,
-  /** All that a DOCX file unpacks to. */
-  docx: 200 * MB,
+  /** All that a DOCX, PPTX, XLSX or EPUB file unpacks to. */
+  package: 200 * MB,
+  /** The XML of an XLSX file, all of which is held as a tree. */
+  workbook: 20 * MB,
   jsonl: 256 * MB,
   /** One JSON file of a chat export. It is streamed. */
   chats: 1024 * MB,
@@ -24,6 +26,8 @@ export const LIMITS = {
 };
 
 export const MAX_FILES = 100_000;
+/** The cells of all the tables that come of one XLSX or CSV file. */
+export const MAX_CELLS = 250_000;
 /** The longest that a server, or the conversion of a file or of one page of a PDF, may take. */
 export const TIME_LIMIT_MS = 60_000;
 

@@ -2,15 +2,11 @@ import type { Element, ElementContent, Parents, Root } from 'hast';
 import { fromHtml as parse } from 'hast-util-from-html';
 import { toMdast } from 'hast-util-to-mdast';
 import { toText } from 'hast-util-to-text';
-import type { Nodes } from 'mdast';
-import { gfmStrikethroughToMarkdown } from 'mdast-util-gfm-strikethrough';
-import { gfmTableToMarkdown } from 'mdast-util-gfm-table';
-import { gfmTaskListItemToMarkdown } from 'mdast-util-gfm-task-list-item';
-import { type Options, toMarkdown } from 'mdast-util-to-markdown';
 import { oneLine } from '../../../base/util/text';
 import { withoutCredentials } from '../credentials';
 import type { Conversion } from './job';
 import { inlineScript } from './superscripts';
+import { writeMarkdown } from './write';
 
 interface HtmlOptions {
   /** A web page, which has menus around its content. */
@@ -36,10 +32,8 @@ export function fromHtml(
   const children = content.children.flatMap((child) =>
     child.type === 'doctype' ? [] : tidyNode(child, { base, inContent: content !== tree }),
   );
-  const markdown = toMdast({ type: 'root', children });
-  redact(markdown, clean);
   return {
-    markdown: toMarkdown(markdown, STYLE),
+    markdown: writeMarkdown(toMdast({ type: 'root', children }), clean),
     title: title && oneLine(toText({ ...title, tagName: 'p' })),
   };
 }
@@ -184,39 +178,8 @@ function resolve(href: string, base?: string): string | undefined {
 }
 
 /** Undefined for a link that runs a script or holds its data. */
-function linkTo(href: string, base?: string): string | undefined {
+export function linkTo(href: string, base?: string): string | undefined {
   const url = href && resolve(href, base);
   if (url === undefined) return href;
   return /^(?:https?|ftp):/.test(url) ? url : undefined;
 }
-
-/** Redacts before markdown is written, since an escaped secret with `_` or `*` would not be recognised. */
-function redact(node: Nodes, clean: (text: string) => string): void {
-  if ('value' in node && node.type !== 'code' && /[\\_*[<&`~|#]/.test(node.value))
-    node.value = clean(node.value);
-  if ('url' in node && /[&()]/.test(node.url)) node.url = clean(node.url);
-  if ('alt' in node && node.alt) node.alt = clean(node.alt);
-  if ('children' in node) for (const child of node.children) redact(child, clean);
-}
-
-const STYLE: Options = {
-  bullet: '-',
-  rule: '-',
-  extensions: [
-    gfmTableToMarkdown({ tablePipeAlign: false }),
-    gfmStrikethroughToMarkdown(),
-    gfmTaskListItemToMarkdown(),
-  ],
-  join: [(left) => (left.type === 'listItem' ? 0 : undefined)],
-  handlers: {
-    // `user_id` and `rows[0]` mean nothing to markdown, and must stay as a search would spell them.
-    text: ({ value }: { value: string }, _, state, info) => {
-      const needsBrackets = value.includes(']:') || state.stack.includes('label');
-      return state
-        .safe(value, info)
-        .replace(/(?<=[\p{L}\p{N}])((?:\\_)+)(?=[\p{L}\p{N}])|\\./gu, (escaped, inWord) =>
-          inWord || (escaped === '\\[' && !needsBrackets) ? escaped.replaceAll('\\', '') : escaped,
-        );
-    },
-  },
-};

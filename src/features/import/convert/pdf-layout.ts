@@ -1,5 +1,6 @@
 import { addTo } from '../../../base/util/collections';
-import { asHtml, type Cell, joinLines, LIST_MARKER, type PdfLine, type PdfPage } from './pdf-lines';
+import { escapeHtml } from './escape';
+import { type Cell, joinLines, LIST_MARKER, type PdfLine, type PdfPage } from './pdf-lines';
 
 /** A block of HTML, and how many lines it took. */
 type HtmlBlock = [html: string, lines: number] | undefined;
@@ -98,7 +99,7 @@ function takeHeading(lines: [PdfLine, ...PdfLine[]], headings: number[]): HtmlBl
   // Dots lead to the page numbers of a table of contents.
   if (level === 0 || text.length > 200 || !/\p{L}/u.test(text) || /(?:\. ?){4}/.test(text)) return undefined;
   const tag = `h${Math.min(level, 6)}`;
-  return [`<${tag}>${asHtml(text)}</${tag}>`, taken.length];
+  return [`<${tag}>${escapeHtml(text)}</${tag}>`, taken.length];
 }
 
 function takeCode(lines: [PdfLine, ...PdfLine[]]): HtmlBlock {
@@ -115,7 +116,7 @@ function takeCode(lines: [PdfLine, ...PdfLine[]]): HtmlBlock {
     }
     return text;
   });
-  return [`<pre>${asHtml(texts.join('\n'))}</pre>`, taken.length];
+  return [`<pre>${escapeHtml(texts.join('\n'))}</pre>`, taken.length];
 }
 
 /** Takes a table: lines whose cells each lie under one cell of the first line. */
@@ -140,7 +141,7 @@ function takeTable(lines: [PdfLine, ...PdfLine[]]): HtmlBlock {
   });
   if (rows.length < 2) return undefined;
   const html = rows.map(
-    (row) => `<tr>${row.map((cell) => `<td>${asHtml(joinLines(cell))}</td>`).join('')}</tr>`,
+    (row) => `<tr>${row.map((cell) => `<td>${escapeHtml(joinLines(cell))}</td>`).join('')}</tr>`,
   );
   return [`<table>${html.join('')}</table>`, taken.length];
 }
@@ -162,7 +163,7 @@ function takeProse(lines: [PdfLine, ...PdfLine[]]): NonNullable<HtmlBlock> {
       !takeTable(lines.slice(i) as [PdfLine, ...PdfLine[]])
     );
   });
-  const text = asHtml(joinLines(taken));
+  const text = escapeHtml(joinLines(taken));
   if (!marker) return [`<p>${text}</p>`, taken.length];
   const item = `<li>${text.replace(LIST_MARKER, '')}</li>`;
   return [marker[1] ? `<ol start="${marker[1]}">${item}</ol>` : `<ul>${item}</ul>`, taken.length];

@@ -36,8 +36,6 @@ export interface PdfPage {
 /** Word's bullets are private-use characters of a symbol font. */
 export const LIST_MARKER = /^(?:[•◦▪■●○‣∙·*–\-\x7f\uf000-\uf8ff]|(\d{1,3})[.)])(?:\s+|$)/;
 
-export const asHtml = (text: string): string => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
-
 export function groupLines(runs: TextRun[]): PdfLine[] {
   const groups: TextRun[][] = [];
   for (const run of runs) {

@@ -1,5 +1,6 @@
 import { addTo } from '../../../base/util/collections';
-import { asHtml, groupLines, joinLines, LIST_MARKER, type PdfLine, type TextRun } from './pdf-lines';
+import { escapeHtml } from './escape';
+import { groupLines, joinLines, LIST_MARKER, type PdfLine, type TextRun } from './pdf-lines';
 
 interface Tag {
   role?: string;
@@ -65,7 +66,9 @@ function tagToHtml(tag: Tag, runsIn: (tag: Tag) => TextRun[]): string {
     else groups.push([child]);
   }
   const inner = groups
-    .map((group) => (group[0] && hasBlocks(group[0]) ? tagToHtml(group[0], runsIn) : asHtml(textOf(group))))
+    .map((group) =>
+      group[0] && hasBlocks(group[0]) ? tagToHtml(group[0], runsIn) : escapeHtml(textOf(group)),
+    )
     .join(' ');
   if (role === 'L') {
     const start = LIST_MARKER.exec(textOf(children.slice(0, 1)))?.[1];

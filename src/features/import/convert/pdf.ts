@@ -6,6 +6,7 @@ import { getDocument, OPS, type PDFPageProxy, Util } from 'pdfjs-dist/legacy/bui
 import { HeedError } from '../../../base/util/errors';
 import { pluginDir } from '../../../base/util/plugin';
 import { formatCount } from '../../../base/util/text';
+import type { HtmlConversion } from './job';
 import { inferLayout } from './pdf-layout';
 import type { PdfPage, TextRun } from './pdf-lines';
 import { applyTags } from './pdf-tags';
@@ -25,7 +26,7 @@ class CMaps {
 export async function readPdf(
   data: Uint8Array,
   onPage: (done: number, total: number) => void,
-): Promise<{ html: string; title?: string; note?: string }> {
+): Promise<HtmlConversion> {
   if (!Buffer.from(data.subarray(0, 1024)).includes('%PDF-'))
     throw new HeedError(
       'invalid-input',

@@ -1,21 +1,36 @@
-/* Converts HTML, PDF and DOCX to markdown in a thread of `heed import`, bundled as dist/convert.cjs. */
+/* Converts documents to markdown in a thread of `heed import`, bundled as dist/convert.cjs. */
 import { parentPort, workerData } from 'node:worker_threads';
 import { createRedactor } from '../../../base/redact/project';
 import { errorMessage, HeedError } from '../../../base/util/errors';
 import { corruptFile } from '../limits';
 import { fromHtml } from './html';
-import type { Conversion, ConvertJob, WorkerReply } from './job';
+import type { Conversion, ConvertJob, HtmlConversion, WorkerReply } from './job';
 
 const reply = (message: WorkerReply): void => parentPort?.postMessage(message);
 
 async function convert(job: ConvertJob): Promise<Conversion> {
   const clean = createRedactor(workerData);
-  if (job.format === 'html') return fromHtml(job.text, clean, { isPage: true, url: job.url });
-  const { html, ...rest } =
-    job.format === 'pdf'
-      ? await (await import('./pdf')).readPdf(job.bytes, (page, pages) => reply({ page, pages }))
-      : await (await import('./docx')).readDocx(Buffer.from(job.bytes));
-  return { ...fromHtml(html, clean), ...rest };
+  const viaHtml = ({ html, ...rest }: HtmlConversion): Conversion => ({ ...fromHtml(html, clean), ...rest });
+  switch (job.format) {
+    case 'html':
+      return fromHtml(job.text, clean, { isPage: true, url: job.url });
+    case 'csv':
+      return (await import('./csv')).fromCsv(job.text, clean);
+    case 'xlsx':
+      return (await import('./xlsx')).fromXlsx(Buffer.from(job.bytes), clean);
+    case 'captions':
+      return viaHtml(await (await import('./captions')).readCaptions(job.text));
+    case 'pdf':
+      return viaHtml(
+        await (await import('./pdf')).readPdf(job.bytes, (page, pages) => reply({ page, pages })),
+      );
+    case 'docx':
+      return viaHtml(await (await import('./docx')).readDocx(Buffer.from(job.bytes)));
+    case 'pptx':
+      return viaHtml(await (await import('./pptx')).readPptx(Buffer.from(job.bytes)));
+    case 'epub':
+      return viaHtml(await (await import('./epub')).readEpub(Buffer.from(job.bytes)));
+  }
 }
 
 // PDF.js leaves rejections behind when it gives up on a damaged file, which has been reported by then.
