@@ -44,7 +44,7 @@ export function addPackCommands(program: Command): void {
   addJsonCommand(
     pack,
     'add <url>',
-    "fetch a git repository of markdown, and pin its commit in the project's settings",
+    "fetch a git repository or bundle of markdown, and pin its commit in the project's settings",
     'heed pack add https://example.com/acme/handbook.git --folder backend',
   )
     .option('--name <name>', "what to call it here; otherwise the repository's name")

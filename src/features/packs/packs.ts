@@ -12,6 +12,7 @@ import type { Index } from '../../core/index/reader';
 import { openFreshIndex } from '../../core/index/refresh';
 import { packsFolder, readCachedPack } from '../../core/sources/packs';
 import { slugify } from '../../core/store/names';
+import { findBundleInProject } from './bundle';
 import { assessChanges, diffPins, type PackChanges } from './changes';
 import { followRenames } from './mute';
 import { Remote, type Tip } from './remote';
@@ -51,7 +52,10 @@ export function planAdd(project: Project, origin: PackOrigin, givenName?: string
   requireOptedIn(project);
   const { url, secrets } = splitCredentials(origin.url);
   const { packs, problems } = loadConfig(project);
-  const twin = packs.find((one) => withoutCredentials(one.url) === url && one.folder === origin.folder);
+  const bundle = findBundleInProject(project, url);
+  const twin = packs.find(
+    (one) => [url, bundle].includes(withoutCredentials(one.url)) && one.folder === origin.folder,
+  );
   if (twin) {
     if ((givenName ?? twin.name) !== twin.name || (origin.ref ?? twin.ref) !== twin.ref)
       throw new HeedError(
@@ -72,10 +76,11 @@ export function planAdd(project: Project, origin: PackOrigin, givenName?: string
   const home = choosePackSettings(project);
   requireWritable(project, home);
 
+  const sharedBundle = home.personal ? undefined : bundle;
   const pack = Remote.with(project, origin.url, (remote): Pack => {
     const tip = remote.resolveRef(origin.ref);
     const ref = tip.isGuessed ? tip.branch : origin.ref;
-    const pinned = { ...origin, ...home, name, url, ref, commit: tip.commit, mute: [] };
+    const pinned = { ...origin, ...home, name, url: sharedBundle ?? url, ref, commit: tip.commit, mute: [] };
     download(project, remote, pinned, tip);
     return pinned;
   });
@@ -84,14 +89,16 @@ export function planAdd(project: Project, origin: PackOrigin, givenName?: string
     warnings.push(
       "The URL's credentials were used once and not saved. Later, git's credential helper has to supply them.",
     );
-  if (isLocalPath(url) && !home.personal)
+  if (sharedBundle) warnings.push(`Commit ${sharedBundle} too, so that every clone can fetch the pack.`);
+  else if (isLocalPath(url) && !home.personal)
     warnings.push('The URL is a local path, so only those who have that path can fetch the pack.');
   return planPinChange(project, undefined, pack, warnings);
 }
 
 /** The default name is the repository's name followed by the folder's. */
 function defaultPackName(url: string, folder = ''): string {
-  const last = (text: string): string => text.replace(/[\\/]*(?:\.git)?[\\/]*$/, '').replace(/.*[\\/:]/s, '');
+  const last = (text: string): string =>
+    text.replace(/[\\/]*(?:\.git|\.bundle)?[\\/]*$/, '').replace(/.*[\\/:]/s, '');
   return slugify(`${last(url)} ${last(folder)}`).slice(0, 40);
 }
 

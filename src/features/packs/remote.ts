@@ -13,6 +13,7 @@ import { errorMessage, HeedError } from '../../base/util/errors';
 import { attempt } from '../../base/util/files';
 import { clip, decodePercent } from '../../base/util/text';
 import { packsFolder } from '../../core/sources/packs';
+import { BUNDLE_FIX, isBundle, requireWholeBundle } from './bundle';
 
 /** A branch, tag or commit of the remote. */
 export interface Tip {
@@ -44,6 +45,7 @@ export class Remote {
   /** Without credentials. */
   readonly url: string;
   private readonly target: string;
+  private readonly isBundle: boolean;
   private readonly secrets: string[];
   private readonly gitDir: string;
   private listed?: { refs: Map<string, string>; head?: string };
@@ -56,6 +58,8 @@ export class Remote {
   ) {
     ({ url: this.url, secrets: this.secrets } = splitCredentials(url));
     this.target = isLocalPath(url) ? path.resolve(root, url) : url;
+    this.isBundle = isBundle(this.target);
+    if (this.isBundle) requireWholeBundle(this.target, this.url);
     this.gitDir = path.join(scratch, 'git');
   }
 
@@ -85,10 +89,12 @@ export class Remote {
     if (commit) return { commit, source, branch: /^refs\/heads\/(.+)/.exec(source)?.[1], isGuessed };
     if (refs.size === 0)
       throw new HeedError('not-found', `${this.url} has no commits yet. Push a first one, such as a README.`);
-    const names = clip(branches.map((name) => name.slice('refs/heads/'.length)).join(', '), 200);
+    const offered =
+      branches.length > 0 ? branches : [...refs.keys()].filter((name) => /^refs\/tags\/[^^]+$/.test(name));
+    const names = clip(offered.map((name) => name.replace(/^refs\/\w+\//, '')).join(', '), 200);
     throw new HeedError(
       'not-found',
-      `${this.url} has no ${ref ? `branch or tag "${ref}"` : 'default branch'}. Give --ref a tag, a full commit hash or one of: ${names}.`,
+      `${this.url} has no ${ref ? `branch or tag "${ref}"` : 'default branch'}. ${names ? `Give --ref a tag, a full commit hash or one of: ${names}` : 'Leave out --ref'}.`,
     );
   }
 
@@ -106,6 +112,8 @@ export class Remote {
     if (has()) return;
     const deepen = fs.existsSync(path.join(this.gitDir, 'shallow')) ? ['--unshallow'] : [];
     const everything = ['+refs/heads/*:refs/heads/*', '+refs/tags/*:refs/tags/*'];
+    // A bundle may name no branch or tag at all.
+    if (this.isBundle && this.list().refs.has('HEAD')) everything.push('HEAD');
     this.overNetwork('read', () => this.git([...FETCH, ...deepen, '--', this.target, ...everything]));
     if (!has())
       throw new HeedError(
@@ -141,6 +149,11 @@ export class Remote {
 
   /** The push is never forced. */
   push(commit: string, branch: string): void {
+    if (this.isBundle)
+      throw new HeedError(
+        'refused',
+        `${this.url} is a bundle, which cannot be pushed to. Name the repository that it was made from, or send its maintainer what --dry-run prints.`,
+      );
     this.overNetwork('pushed to', () =>
       this.git(['push', '--quiet', '--', this.target, `${commit}:refs/heads/${branch}`]),
     );
@@ -177,8 +190,15 @@ export class Remote {
       );
       throw new HeedError(
         'service-failed',
-        `${this.url} could not be ${verb}: ${cause.replace(/\.$/, '')}. Check the URL and your access to it.`,
+        `${this.url} could not be ${verb}: ${cause.replace(/\.$/, '')}. ${this.adviseOnFailure()}`,
       );
     }
+  }
+
+  private adviseOnFailure(): string {
+    if (this.isBundle) return `It is corrupt. ${BUNDLE_FIX}`;
+    return this.url.endsWith('.bundle')
+      ? 'A bundle has to be a file on this machine, named by its path.'
+      : 'Check the URL and your access to it.';
   }
 }
