@@ -64,11 +64,22 @@ test('slides come with their numbers, titles and notes, and search cites the sli
 test('sheets show dates and numbers as the spreadsheet does, and nothing that is hidden', async () => {
   const box = importer({
     ...real('prices.xlsx', '1904.xlsx'),
+    'sdk.xlsx': await withParts('1904.xlsx', {
+      'xl/workbook.xml': (xml) => xml.replace('xmlns:r=', 'xmlns:rel=').replace('r:id', 'rel:id'),
+      [SHEET]: (xml) =>
+        xml
+          .replace(/(<\/?)(?=\w)/g, '$1x:')
+          .replace('xmlns=', 'xmlns:x=')
+          .replace(/ r="\w+"/g, '')
+          .replace('1.5', '2')
+          .replace(/t="n"><x:v>\d{5}/, 't="d"><x:v>2026-03-15'),
+    }),
     'local.xlsx': await withParts('1904.xlsx', {
       'xl/styles.xml': (xml) => xml.replace('<xf numFmtId="165"', '<xf numFmtId="14"'),
       [SHEET]: (xml) => xml.replace('<v>1.5</v>', '<f>A2-1</f>'),
     }),
   });
+  box.env.TZ = 'America/Los_Angeles';
   const { of } = box.import(box.download(''));
   expect(of('prices.xlsx').body).toBe(`## Prices
 
@@ -88,6 +99,7 @@ Prices for spring
 `);
   expect(of('prices.xlsx').message).toBe('hidden sheets, rows and columns are left out: 7 cells.');
   expect(of('1904.xlsx').body).toContain('| 15 Mar 2026 | 36:00 |');
+  expect(of('sdk.xlsx').body).toBe(of('1904.xlsx').body.replace('36:00', '48:00'));
   expect(of('local.xlsx').body).toContain('| 2026-03-15 | |');
   expect(of('local.xlsx').message).toContain('no result for 1 formula');
 });
@@ -247,6 +259,12 @@ test('a file that is corrupt, encrypted or past a limit is refused with its caus
       /corrupt/,
     ],
     'slideless.pptx': [await withParts('review.pptx', { 'ppt/presentation.xml': null }), /corrupt/],
+    'blank.pptx': [
+      await withParts('review.pptx', {
+        'ppt/presentation.xml': (xml) => xml.replace(/<p:sldId [^>]*>/g, ''),
+      }),
+      /has no text/,
+    ],
     'deep.epub': [
       await withParts('handbook.epub', { 'EPUB/text/ch001.xhtml': `<html><body>${'<div>'.repeat(300)}` }),
       /too complex/,
@@ -270,12 +288,8 @@ test('a file that is corrupt, encrypted or past a limit is refused with its caus
       Array.from({ length: 600 }, (_, i) => `${','.repeat(i)}x`).join('\n'),
       /limit of 250,000 cells/,
     ],
-    'cut.vtt': [cutInSecondTime('call.vtt'), /corrupt: line 7 has a time/],
-    'cut.srt': [cutInSecondTime('call.srt'), /corrupt: line 7 has a time/],
-    'packed.srt': [
-      realFile('call.srt').toString().replace('\n\n', '\n'),
-      /corrupt: no empty line.*00:00:03,500/,
-    ],
+    'cut.vtt': [cutInSecondTime('call.vtt'), /corrupt: the times in ".*03.500 --> 0"/],
+    'cut.srt': [cutInSecondTime('call.srt'), /corrupt: the times in ".*03.500 --> 0"/],
     'page.vtt': ['Access denied', /holds no captions/],
     'cut.json': [
       realFile('request.json').subarray(0, 200),

@@ -30,6 +30,8 @@ test('captions become paragraphs with speakers and times, however they were save
     'call.srt': srt,
     'windows.srt': encoded(srt.replaceAll('\n', ' \r\n').replaceAll(': W', ':\u00a0W'), 'windows-1252'),
     'gaps.srt': srt.replace('\ndrift', '\n\n\ndrift'),
+    'packed.srt': srt.replaceAll('\n\n', '\n'),
+    'packed.vtt': realFile('call.vtt').toString().replaceAll('\n\n', '\n'),
     'renamed.srt': `${realFile('call.vtt')}\n`,
   };
   const box = importer(files);
@@ -140,4 +142,11 @@ test('each conversation of a list keeps its doc when it grows or moves, and othe
     status: 'failed',
     message: expect.stringContaining('no list of messages'),
   });
+});
+
+test('a secret where the title is cut leaves nothing of itself', () => {
+  const box = importer({ 'a.json': JSON.stringify(said(`${'Why? '.repeat(12)}${TOKEN}`, 'Revoke it.')) });
+  const { text, files } = box.import(box.download('a.json')).of('a.json');
+  expect(text).toContain('Why? [redacted');
+  expect(`${files[0]} ${text}`).not.toMatch(/q7Zx/i);
 });

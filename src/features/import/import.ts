@@ -3,6 +3,7 @@
 import path from 'node:path';
 import type { Project } from '../../base/project/project';
 import { requireGit } from '../../base/project/project';
+import { createRedactor } from '../../base/redact/project';
 import { decodeText, detectUnicode } from '../../base/util/decode';
 import { errorMessage, HeedError, systemCode } from '../../base/util/errors';
 import { realPath, tryStat } from '../../base/util/files';
@@ -293,7 +294,7 @@ class ImportRun {
     isNamed: boolean,
   ): Promise<void> {
     const { text, note } = decodeDocument(await readItem(item, LIMITS.document), this.request.encoding);
-    const chats = readPlainChats(text, format === 'jsonl');
+    const chats = readPlainChats(text, format === 'jsonl', createRedactor(this.project));
     if (chats.length === 0)
       return this.refuse(
         item,

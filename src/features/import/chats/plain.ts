@@ -25,16 +25,16 @@ export function mayHoldPlainChats(start: string): boolean {
 }
 
 /** Takes one conversation or a list of them, where each is a list of messages or has one under `messages`. */
-export function readPlainChats(text: string, isLines: boolean): PlainChat[] {
+export function readPlainChats(text: string, isLines: boolean, clean: (text: string) => string): PlainChat[] {
   const value = isLines
     ? text.split('\n').flatMap((line, i) => (line.trim() ? [parseJson(line, i)] : []))
     : parseJson(text);
-  const whole = toChat(value);
+  const whole = toChat(value, clean);
   if (whole) return [whole];
   const list = Array.isArray(value) ? value : asObjects(asObject(value).conversations);
   const seen = new Map<string, number>();
   return list.flatMap((record) => {
-    const chat = toChat(record);
+    const chat = toChat(record, clean);
     if (!chat) return [];
     // Without an id a conversation is known by how it begins, since its place in the list may change.
     const { id } = asObject(record);
@@ -54,7 +54,7 @@ function parseJson(text: string, linesAbove = 0): unknown {
   throw corruptFile(`its JSON is broken or cut short on line ${line}`);
 }
 
-function toChat(record: unknown): PlainChat | undefined {
+function toChat(record: unknown, clean: (text: string) => string): PlainChat | undefined {
   const { messages = record, title: given } = asObject(record);
   const turns = asObjects(messages).flatMap(toTurns);
   const opening = turns.find(({ speaker }) => speaker === 'Person') ?? turns[0];
@@ -63,8 +63,9 @@ function toChat(record: unknown): PlainChat | undefined {
     !asObjects(messages).some(({ role }) => [PERSON, ASSISTANT].some((one) => one.test(asString(role))))
   )
     return undefined;
+  // The question is redacted before it is cut, since half a secret would not be recognised.
   const title =
-    asString(given).trim() || clip(opening.text.replaceAll(IMAGE, ''), 80) || 'Untitled conversation';
+    asString(given).trim() || clip(clean(opening.text).replaceAll(IMAGE, ''), 80) || 'Untitled conversation';
   return { shelf: 'chats', title, body: formatTurns(title, turns) };
 }
 

@@ -1,7 +1,7 @@
 /* Turns the cues of a WebVTT or SRT file into paragraphs, each with its time and its speaker. */
 import { ParseErrorCode, parseTextStream, type VTTCue } from 'media-captions';
 import { HeedError } from '../../../base/util/errors';
-import { formatCount } from '../../../base/util/text';
+import { clip, formatCount } from '../../../base/util/text';
 import { corruptFile } from '../limits';
 import type { HtmlConversion } from './job';
 
@@ -16,6 +16,8 @@ interface Speech {
 const TIMING = /^\d+:\d.*-->/gm;
 /** Empty lines that no cue, comment or style follows. */
 const GAP_IN_CUE = /(?<=[^\n])\n{2,}(?!\n|$|(?:.+\n)?.*-->|NOTE\b|STYLE\b|REGION\b)/g;
+/** The end of a cue's text, if the next cue's number or times follow at once. */
+const MISSING_GAP = /\n(?=(?:\d+\n)?\d+:\d.*-->)(?<!(?:^(?!WEBVTT)|\n\n)[^\n>]*\n|\n\n)/g;
 /** The tags that players know. Any other text in angle brackets, such as `List<T>`, was said. */
 const MARKUP = /<\/?(?:[bciuv]|font|lang|ruby|rt)(?:[ .][^<>]*)?>|<\d[\d:.]*>|\{\\[^{}]*\}/g;
 /** `Name: ` as Zoom writes it, or `[SPEAKER_00]: ` as transcribers do. */
@@ -47,17 +49,17 @@ async function parseCues(given: string): Promise<{ cues: VTTCue[]; note?: string
   // The parser ends a cue at an empty line and at no other, and drops any text up to the next cue.
   const text = given
     .replace(/^[ \t]+|(?<![ \t])[ \t]+$/gm, '')
-    .replace(GAP_IN_CUE, (gap) => `${'\n&nbsp;'.repeat(gap.length - 1)}\n`);
+    .replace(GAP_IN_CUE, '\n')
+    .replace(MISSING_GAP, '\n\n');
+  const lines = text.split('\n');
   const type = /^\s*WEBVTT/.test(text) ? 'vtt' : 'srt';
   // Its `parseText` queues every line at once, and Node takes quadratic time to empty such a queue.
-  const { cues, errors } = await parseTextStream(ReadableStream.from(text.split('\n')), {
+  const { cues, errors } = await parseTextStream(ReadableStream.from(lines), {
     type,
     errors: true,
   });
   const fault = errors.find(({ code }) => code === ParseErrorCode.BadTimestamp);
-  if (fault) throw corruptFile(`line ${fault.line} has a time that cannot be read`);
-  const [buried] = cues.flatMap((cue) => cue.text.match(TIMING) ?? []);
-  if (buried) throw corruptFile(`no empty line comes before the caption at ${buried.replace(/ *-->/, '')}`);
+  if (fault) throw corruptFile(`the times in "${clip(lines[fault.line - 1] ?? '', 60)}" cannot be read`);
   const timings = text.match(TIMING)?.length ?? 0;
   if (timings === 0)
     throw new HeedError(
@@ -67,7 +69,10 @@ async function parseCues(given: string): Promise<{ cues: VTTCue[]; note?: string
   const unshown = timings - cues.length;
   return {
     cues,
-    note: unshown > 0 ? `left out, for want of a duration: ${formatCount(unshown, 'caption')}.` : undefined,
+    note:
+      unshown > 0
+        ? `captions that last no time are left out: ${formatCount(unshown, 'caption')}.`
+        : undefined,
   };
 }
 
@@ -83,7 +88,7 @@ function splitLines({ startTime: start, endTime: end, text }: VTTCue): Speech[] 
   });
 }
 
-/** Live and automatic captions roll upwards, so most cues begin with the lines that the last one ended with. */
+/** Live and automatic captions roll upwards, so many cues begin with the lines that the last one ended with. */
 function withoutRolledLines(cues: Speech[][]): Speech[][] {
   const fresh = cues.map((lines, i) => {
     const shown = cues[i - 1]?.map(({ text }) => text) ?? [];
@@ -91,7 +96,7 @@ function withoutRolledLines(cues: Speech[][]): Speech[][] {
     return first < 0 ? [] : lines.slice(first);
   });
   const rolled = cues.filter((lines, i) => lines.length !== fresh[i]?.length);
-  return rolled.length > cues.length / 2 ? fresh : cues;
+  return rolled.length > Math.max(1, cues.length / 3) ? fresh : cues;
 }
 
 /** Words before a colon are a name only where most cues begin so. Elsewhere they are part of a sentence. */

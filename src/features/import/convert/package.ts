@@ -45,7 +45,7 @@ export async function openPackage(bytes: Buffer, format: PackageFormat): Promise
   return members;
 }
 
-/** Packs the parts again as `edit` changes them, without the images, sound and fonts that a reader would copy. */
+/** Packs the parts again as `edit` changes them, without the media and fonts that a reader would copy. */
 export async function repack(
   members: ZipMember[],
   edit: (xml: string, name: string) => string,

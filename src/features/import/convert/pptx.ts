@@ -11,15 +11,16 @@ const RAISED_RUN = /(<a:rPr [^<>]*\bbaseline="(-?)[1-9](?:(?!<\/?a:r>|<a:rPr).)*
 
 /** Gives each slide a heading with its number and title, then its text, then the speaker's notes. */
 export async function readPptx(bytes: Buffer): Promise<HtmlConversion> {
-  let total = 0;
+  let total: number | undefined;
   const edited = await repack(await openPackage(bytes, 'pptx'), (xml, name) => {
-    if (name === 'ppt/presentation.xml') total = xml.split('<p:sldId ').length - 1;
+    if (name === 'ppt/presentation.xml') total = xml.split(/<\w+:sldId /).length - 1;
     return inlineRaisedText(linkSlideToItself(xml, name));
   });
+  if (total === 0) return { html: '' };
   const slides = splitSlides(readBlocks(edited, 'pptx'));
   const html = slides.map(slideToHtml).join('');
   if (!html.replace(/<h2>Slide \d+<\/h2>|<[^>]*>/g, '').trim() && html.includes('<img')) throw onlyImages();
-  const lost = total - slides.length;
+  const lost = (total ?? 0) - slides.length;
   return {
     html,
     title: slides[0]?.title,

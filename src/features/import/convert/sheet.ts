@@ -25,7 +25,7 @@ interface Row {
   cells: (SheetCell | undefined)[];
 }
 
-/** Search cites a table of up to 2,000 characters whole, and of a longer one only rows, without their header. */
+/** Search cites a table of up to 2,000 characters whole, and rows of a longer one without their header. */
 const TABLE_CHARS = 1_800;
 const MAX_TITLE_ROWS = 10;
 

@@ -1,6 +1,7 @@
 import { convertBinary } from '@borgar/xlsx-convert';
 import { format, isDateFormat } from 'numfmt';
 import { sumBy } from '../../../base/util/collections';
+import { errorMessage, HeedError } from '../../../base/util/errors';
 import { formatCount } from '../../../base/util/text';
 import { LIMITS, refuseAbove } from '../limits';
 import type { Conversion } from './job';
@@ -21,11 +22,13 @@ export async function fromXlsx(bytes: Buffer, clean: (text: string) => string): 
   const members = await openPackage(bytes, 'xlsx');
   const xmlSize = sumBy(members, ({ name, size }) => (name.endsWith('.xml') ? size : 0));
   refuseAbove(LIMITS.workbook, xmlSize, 'its sheets unpack to');
-  // The reader takes these flags only as Excel writes them, and LibreOffice writes `true`.
-  const edited = await repack(members, (xml) =>
-    xml.replace(/(<(?:row|col|workbookPr) [^<>]*\b(?:hidden|date1904)=)"true"/g, '$1"1"'),
-  );
-  const book = await convertBinary(edited, 'book.xlsx', { cellFormulas: true });
+  const edited = await repack(members, asExcelWrites);
+  const book = await convertBinary(edited, 'book.xlsx', { cellFormulas: true }).catch((error: unknown) => {
+    throw new HeedError(
+      'invalid-input',
+      `it is corrupt, or of an unusual make: ${errorMessage(error)}. Open it in a spreadsheet program, and save it again.`,
+    );
+  });
   let [hidden, uncalculated] = [0, 0];
   const sheets = book.sheets.map((sheet): Sheet => {
     const [hiddenRows, hiddenColumns] = [markHidden(sheet.rows), markHidden(sheet.columns)];
@@ -45,6 +48,24 @@ export async function fromXlsx(bytes: Buffer, clean: (text: string) => string): 
       `the file holds no result for ${formatCount(uncalculated, 'formula')}. Save it from a spreadsheet program to get them.`,
   ];
   return { markdown: writeSheets(sheets, clean), note: notes.filter(Boolean).join(' ') || undefined };
+}
+
+/**
+ * The reader knows only Excel's way to write these. LibreOffice writes a flag as `true`, and programs that
+ * generate reports may choose their own XML prefixes, leave out a cell's address, or give a date as text
+ * without a time, which the reader would move into the local time zone.
+ */
+function asExcelWrites(xml: string): string {
+  const [, prefix] = /xmlns:(\w+)="[^"]*\/spreadsheetml\/2006\/main"/.exec(xml) ?? [];
+  let row = 0;
+  return (prefix ? xml.replace(new RegExp(`(</?)${prefix}:`, 'g'), '$1') : xml)
+    .replace(/(<(?:row|col|workbookPr) [^<>]*\b(?:hidden|date1904)=)"true"/g, '$1"1"')
+    .replace(/(<sheet [^<>]*?\s)\w+:id=/g, '$1r:id=')
+    .replace(/ t="d"[^<>]*><v>\d{4}-\d\d-\d\d(?=<)/g, '$&T00:00:00')
+    .replace(/<row\b([^<>]*)>(\s*<c\b(?![^<>]*\sr=))?/g, (tags, attributes, bareCell) => {
+      row = Number(/\sr=.(\d+)/.exec(attributes)?.[1] ?? row + 1);
+      return bareCell ? `${tags} r="A${row}"` : tags;
+    });
 }
 
 /** Holds 1 at the number of each row, or column, that is hidden. */
