@@ -12,7 +12,7 @@ const read = (file) => fs.readFileSync(path.join(PLUGIN, file), 'utf8');
 const PAGES = [
   'README.md',
   ...fs
-    .readdirSync(path.join(PLUGIN, 'docs'))
+    .readdirSync(path.join(PLUGIN, 'docs'), { recursive: true })
     .flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
 ];
 const all = (text, pattern) => Array.from(text.matchAll(pattern), ([, found]) => found);
@@ -118,7 +118,13 @@ test('every link in the manual leads somewhere, and the README leads to every pa
       if (anchor) expect(anchorsOf(file), `${page}: ${link}`).toContain(anchor);
     }
   }
-  for (const page of PAGES.slice(1)) expect(read('README.md')).toContain(`(${page})`);
+  for (const page of PAGES.slice(1)) {
+    const isInternal = page.startsWith('docs/internals/');
+    const [from, link] = isInternal
+      ? ['docs/architecture.md', page.slice('docs/'.length)]
+      : ['README.md', page];
+    expect(read(from)).toContain(`(${link})`);
+  }
 });
 
 test('a typo gets a suggestion, and colour goes only where it is wanted', () => {
