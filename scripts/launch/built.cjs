@@ -4,6 +4,8 @@ const path = require('node:path');
 
 const ROOT = path.resolve(__dirname, '..', '..');
 const WORK = path.join(ROOT, '.build');
+const TOOLS = path.join(ROOT, 'node_modules');
+const LOCK = path.join(WORK, 'lock');
 /** Exists while the last build stands failed, and holds the reason. */
 const FAILURE = path.join(WORK, 'failure');
 /** The sources' times when they last matched the build. */
@@ -68,14 +70,12 @@ function isBuilt() {
   return true;
 }
 
-/** @param {string} folder */
-function isInstalled(folder = ROOT) {
+function isInstalled() {
   const { devDependencies } = JSON.parse(fs.readFileSync(path.join(ROOT, 'package.json'), 'utf8'));
   /** @param {string} name */
-  const installed = (name) =>
-    JSON.parse(read(path.join(folder, 'node_modules', name, 'package.json')) ?? '{}').version;
+  const installed = (name) => JSON.parse(read(path.join(TOOLS, name, 'package.json')) ?? '{}').version;
   // npm writes its hidden lockfile last, so an install that was cut short has none.
-  const isWhole = fs.existsSync(path.join(folder, 'node_modules', '.package-lock.json'));
+  const isWhole = fs.existsSync(path.join(TOOLS, '.package-lock.json'));
   return isWhole && Object.entries(devDependencies).every(([name, version]) => installed(name) === version);
 }
 
@@ -83,12 +83,12 @@ function isInstalled(folder = ROOT) {
  * @param {string} command
  * @param {string[]} args
  */
-function run(command, args, { cwd = ROOT, shell = false } = {}) {
+function run(command, args, shell = false) {
   // Standard output may be an MCP channel, or the JSON of `npm pack`. And `npm pack --dry-run` must still install.
   const env = { ...process.env, npm_config_dry_run: 'false' };
   /** @type {import('node:child_process').SpawnSyncOptionsWithStringEncoding} */
   const options = {
-    cwd,
+    cwd: ROOT,
     env,
     shell,
     encoding: 'utf8',
@@ -100,10 +100,9 @@ function run(command, args, { cwd = ROOT, shell = false } = {}) {
     throw new Error(`\`${[command, ...args].join(' ')}\` failed: ${error?.message ?? stderr.trim()}`);
 }
 
-/** @param {string} lock */
-function isLockAbandoned(lock) {
-  const age = Date.now() - (fs.statSync(lock, { throwIfNoEntry: false })?.mtimeMs ?? Date.now());
-  const pid = Number(read(lock));
+function isLockAbandoned() {
+  const age = Date.now() - (fs.statSync(LOCK, { throwIfNoEntry: false })?.mtimeMs ?? Date.now());
+  const pid = Number(read(LOCK));
   if (!pid) return age > 2_000;
   try {
     process.kill(pid, 0);
@@ -113,86 +112,68 @@ function isLockAbandoned(lock) {
   }
 }
 
-/** @type {(folder: string, work: () => void) => void} */
-function withLock(folder, work) {
-  const lock = path.join(folder, 'lock');
-  fs.mkdirSync(folder, { recursive: true });
+function lock() {
+  fs.mkdirSync(WORK, { recursive: true });
   for (;;) {
     try {
-      fs.writeFileSync(lock, String(process.pid), { flag: 'wx' });
-      break;
+      return fs.writeFileSync(LOCK, String(process.pid), { flag: 'wx' });
     } catch (error) {
       if (asError(error).code !== 'EEXIST') throw error;
     }
-    if (isLockAbandoned(lock)) fs.rmSync(lock, { force: true });
+    if (isLockAbandoned()) fs.rmSync(LOCK, { force: true });
     else sleep(100);
-  }
-  try {
-    work();
-  } finally {
-    fs.rmSync(lock, { force: true });
   }
 }
 
-/** Claude Code caches each version of a plugin apart. Those copies share one set of tools, in the plugin's data folder. */
+/**
+ * Claude Code caches each version of a plugin apart, and cannot be told not to install packages there. Between
+ * builds, such a copy keeps them in the plugin's data folder, which all versions share.
+ */
 function findSharedTools() {
   const data = process.env.CLAUDE_PLUGIN_DATA;
   if (!data || !fs.existsSync(data)) return undefined;
   const cache = path.join(fs.realpathSync(data), '..', '..', 'cache', path.sep);
-  return ROOT.startsWith(cache) ? path.join(data, 'tools') : undefined;
+  return ROOT.startsWith(cache) ? path.join(data, 'node_modules') : undefined;
 }
 
-/** @param {string} folder */
-function install(folder) {
-  if (isInstalled(folder)) return;
-  console.error('heed: installing its build tools with npm, once');
-  for (const name of folder === ROOT ? [] : ['package.json', 'package-lock.json'])
-    fs.copyFileSync(path.join(ROOT, name), path.join(folder, name));
-  // Through a shell, since on Windows npm is a batch file.
-  run('npm ci --include=dev --global=false --ignore-scripts --no-audit --no-fund', [], {
-    cwd: folder,
-    shell: true,
-  });
-}
-
-function bundle() {
-  if (!isBuilt()) run(process.execPath, [path.join('scripts', 'build.mjs'), sourceHash()]);
+/** @type {(from: string, to: string) => void} */
+function moveTools(from, to) {
+  try {
+    fs.rmSync(to, { recursive: true, force: true });
+    fs.renameSync(from, to);
+  } catch {
+    // Tools that are missing are installed, and those that stay behind only take up room.
+  }
 }
 
 /** @param {boolean} needsPackages */
 function build(needsPackages) {
   if (isBuilt() && (!needsPackages || isInstalled())) return;
   fs.rmSync(FAILURE, { force: true });
-  const tools = findSharedTools();
-  if (!tools) {
-    install(ROOT);
-    return bundle();
+  const shared = findSharedTools();
+  if (shared && !isInstalled()) moveTools(shared, TOOLS);
+  if (!isInstalled()) {
+    console.error('heed: installing its build tools with npm, once');
+    // Through a shell, since on Windows npm is a batch file.
+    run('npm ci --include=dev --global=false --ignore-scripts --no-audit --no-fund', [], true);
   }
-  withLock(tools, () => {
-    install(tools);
-    const link = path.join(ROOT, 'node_modules');
-    fs.rmSync(link, { recursive: true, force: true });
-    fs.symlinkSync(path.join(tools, 'node_modules'), link, 'junction');
-    try {
-      bundle();
-    } finally {
-      fs.rmSync(link);
-    }
-  });
+  if (!isBuilt()) run(process.execPath, [path.join('scripts', 'build.mjs'), sourceHash()]);
+  if (shared) moveTools(TOOLS, shared);
 }
 
 /** Returns whether heed is now built; if not, it has said why. Tests also need the packages themselves. */
 function ensureBuilt({ needsPackages = false } = {}) {
   if (isBuilt() && !(needsPackages && fs.existsSync(path.join(ROOT, 'src')) && !isInstalled())) return true;
   try {
-    withLock(WORK, () => {
-      try {
-        build(needsPackages);
-      } catch (error) {
-        fs.writeFileSync(FAILURE, asError(error).message);
-        throw error;
-      }
-    });
+    lock();
+    try {
+      build(needsPackages);
+    } catch (error) {
+      fs.writeFileSync(FAILURE, asError(error).message);
+      throw error;
+    } finally {
+      fs.rmSync(LOCK, { force: true });
+    }
     return true;
   } catch (error) {
     console.error(

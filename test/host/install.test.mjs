@@ -120,11 +120,10 @@ test('the loop runs from a git marketplace install', TIMEOUT, async () => {
   const installed = JSON.parse(box.read('../home/.claude/plugins/installed_plugins.json'));
   box.plugin = installed.plugins['heed@heed'][0].installPath;
   expect(box.exists(`${box.plugin}/dist`)).toBe(false);
-  expect(box.exists(`${box.plugin}/node_modules/esbuild`)).toBe(false);
 
   await expectTheLoop(box, { pluginDir: [], env: offline, first: ['hello', () => built(box)] });
   expect(box.exists(`${box.plugin}/node_modules`)).toBe(false);
-  expect(box.exists('../home/.claude/plugins/data/heed-heed/tools/node_modules/esbuild')).toBe(true);
+  expect(box.exists('../home/.claude/plugins/data/heed-heed/node_modules/esbuild')).toBe(true);
 });
 
 test(
