@@ -12,23 +12,28 @@ export const MAX_ANSWER_CHARS = 40_000;
 
 const codeSchema = z.object({
   action: z.enum(ACTIONS),
-  target: z.string().max(2_000).optional().describe('path::Class.method, a name or a path; words for find'),
+  target: z
+    .string()
+    .max(2_000)
+    .optional()
+    .describe('path::Class.method, a name or a path; words for find; a git ref or range for changes'),
+  to: z.string().max(2_000).optional().describe('The symbol to reach, for path'),
   limit: z.int().min(1).optional().describe('Results; tokens for map'),
   coverage: z.string().max(2_000).optional().describe('lcov or Cobertura file, for impact'),
 });
 
-const LIMIT_FLAG: Partial<Record<Action, string>> = { show: '', guide: '', map: '--budget' };
+const LIMIT_FLAG: Partial<Record<Action, string>> = { show: '', path: '', guide: '', map: '--budget' };
 
 export const codeTool = {
   description:
-    'Find and read code by symbol, in fewer tokens than whole files: outline a file, then show one symbol. impact: what depends on it, and is untested. map: the central symbols. guide: which docs are stale.',
+    'Find and read code by symbol, in fewer tokens than whole files: outline a file, then show one symbol. impact: what depends on it, and is untested. path: how it reaches another. changes: the symbols changed since a commit. map: the central symbols. guide: which docs are stale.',
   input: codeSchema,
   run: runCodeCommand,
 };
 
 /** Runs `heed code` as a child, so that the server stays small and can answer while the index is built. */
 function runCodeCommand(
-  { action, target, limit, coverage }: z.infer<typeof codeSchema>,
+  { action, target, to, limit, coverage }: z.infer<typeof codeSchema>,
   api: Api,
 ): Promise<string> {
   const { root } = api.project;
@@ -38,8 +43,10 @@ function runCodeCommand(
       'invalid-input',
       `${coverage} is outside the repository. Copy it in, or run \`heed code impact\` with --coverage.`,
     );
-  if (!target && ['find', 'show', 'callers', 'callees', 'impact'].includes(action))
+  if (!target && ['find', 'show', 'callers', 'callees', 'impact', 'path'].includes(action))
     throw new HeedError('invalid-input', `${action} needs a target: ${codeSchema.shape.target.description}.`);
+  if (action === 'path' && !to)
+    throw new HeedError('invalid-input', 'path needs `to`: the symbol or file that the target should reach.');
   const flag = LIMIT_FLAG[action] ?? '--limit';
   const args = [
     ...(limit && flag ? [`${flag}=${limit}`] : []),
@@ -47,6 +54,7 @@ function runCodeCommand(
     // Files of settings and keys must go through the host's own Read tool, which checks permissions.
     ...(action === 'show' ? ['--only-source'] : []),
     ...(target ? ['--', target] : []),
+    ...(to && action === 'path' ? [to] : []),
   ];
   const options = {
     cwd: root,

@@ -22,9 +22,9 @@ const MAX_FOLDERS = 60;
 
 const formatRange = ({ startLine, endLine }: Pick<CodeSymbol, 'startLine' | 'endLine'>): string =>
   startLine === endLine ? `${startLine}` : `${startLine}-${endLine}`;
-const dimRange = (lines: Parameters<typeof formatRange>[0]): string => dim(formatRange(lines));
+export const dimRange = (lines: Parameters<typeof formatRange>[0]): string => dim(formatRange(lines));
 const qualifiedName = ({ file, name }: CodeSymbol): string => (name ? `${file}::${name}` : file);
-const noteOmitted = (shown: number, total: number): string[] =>
+export const noteOmitted = (shown: number, total: number): string[] =>
   total > shown ? [dim(`… and ${total - shown} more. Raise the limit to see them.`)] : [];
 const ownName = ({ name }: CodeSymbol): string => name.slice(name.lastIndexOf('.') + 1);
 const isCallable = ({ kind }: CodeSymbol): boolean => ['function', 'method', 'constructor'].includes(kind);
@@ -172,6 +172,31 @@ export function describeImpact(impact: AnswerData['impact']): string[] {
     describeCoverage(impact),
     ...listByCertainty(dependants, line),
     ...noteOmitted(dependants.length, total),
+  ];
+}
+
+export function describePath({ from, to, found, steps, reverse }: AnswerData['path']): string[] {
+  const [start, end] = [qualifiedName(from), qualifiedName(to)];
+  if (!found)
+    return [
+      `No chain of references leads from ${start} to ${end}.`,
+      reverse ? 'One leads the other way: swap the two.' : 'Reflection and names in strings are not seen.',
+    ];
+  const guesses = steps.filter(({ how }) => how === 'name').length;
+  return [
+    `${bold(start)} reaches ${bold(end)} in ${formatCount(steps.length, 'step')}${guesses > 0 ? `, ${guesses} by name only` : ''}`,
+    '',
+    ...steps.flatMap((step) => {
+      const notes = joinPresent('; ', [
+        step.through && `through ${step.through}`,
+        step.how === 'name' && warning('only the name is the same, so check this'),
+      ]);
+      return [
+        bold(qualifiedName(step)),
+        `  ${dim(String(step.line))}${notes && ` (${notes})`}: ${step.text}`,
+      ];
+    }),
+    bold(steps.at(-1)?.next ?? end),
   ];
 }
 

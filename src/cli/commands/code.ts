@@ -13,6 +13,7 @@ import { enterBackground } from '../../features/code/background';
 import { GoverningEntries } from '../../features/code/governing';
 import { loadCodeBundle } from '../../features/code/load';
 import * as report from '../../report/code';
+import { describeChanges } from '../../report/code-changes';
 import {
   addJsonCommand,
   currentProject,
@@ -27,7 +28,7 @@ import {
 import { type GuideFlags, writeGuideWithModel } from './guide';
 
 type CodeFlags = JsonFlag &
-  Pick<Question, 'limit' | 'depth' | 'coverage' | 'budget'> & { signatures?: boolean };
+  Pick<Question, 'to' | 'limit' | 'depth' | 'coverage' | 'budget'> & { signatures?: boolean };
 
 type CodeReply<A extends Action> = CodeAnswer<A> & { notices: FileNotice[]; governors: GoverningEntries };
 
@@ -48,7 +49,7 @@ async function askAboutCode<A extends Action>(
   target: string | undefined,
   flags: CodeFlags,
 ): Promise<CodeReply<A>> {
-  if (target && target.length > MAX_TARGET_CHARS)
+  if ([target, flags.to].some((one) => one && one.length > MAX_TARGET_CHARS))
     throw new UsageError(
       `That is longer than ${MAX_TARGET_CHARS} characters. Give a name, a path or a few words.`,
     );
@@ -141,6 +142,22 @@ export function addCodeCommands(program: Command): void {
     .option('--depth <n>', 'follow only this many steps', parseCount)
     .option('--coverage <file>', 'an lcov or Cobertura report, if it is not in a usual place')
     .addOption(limit(40));
+  addJsonCommand(
+    code,
+    'path <from> <to>',
+    'show a shortest chain of references from one symbol to another',
+    'heed code path checkout src/price.ts::total',
+  ).action(async (from: string, to: string, flags: CodeFlags) => {
+    const answer = await askAboutCode('path', from, { ...flags, to });
+    printReply(flags, answer, report.describePath(answer.data));
+  });
+  add(
+    'changes',
+    '[ref]',
+    'list the symbols that changed since a commit (HEAD by default), or in a range',
+    'main',
+    describeChanges,
+  ).addOption(limit(100));
   add(
     'unused',
     '[path]',

@@ -9,6 +9,8 @@ export const ACTIONS = [
   'callers',
   'callees',
   'impact',
+  'path',
+  'changes',
   'unused',
   'map',
   'guide',
@@ -21,8 +23,10 @@ export const MAP_BUDGET = 1_500;
 
 export interface Question {
   action: Action;
-  /** Words, a symbol, a file or a folder. */
+  /** Words, a symbol, a file or a folder; for `changes`, a commit or a range. */
   target?: string;
+  /** For `path`: the symbol or file to reach. */
+  to?: string;
   /** Paths are tried from here, and then from the root. */
   cwd: string;
   limit?: number;
@@ -88,6 +92,19 @@ export interface Dependant extends CodeSymbol {
   coverage: LineCoverage | null;
 }
 
+/** A symbol on a path, with the line on which it refers to the next. */
+export interface PathStep extends CodeSymbol, Pick<CallSite, 'line' | 'how' | 'call' | 'through' | 'text'> {
+  next: string;
+}
+
+/** A symbol of kind `file` is the code outside any symbol if `topLevel` is set, and else the whole file. */
+export interface SymbolChange extends CodeSymbol {
+  change: 'added' | 'removed' | 'changed' | 'moved' | 'renamed';
+  topLevel?: true;
+  /** What it was, if its file, name or signature was another. */
+  before?: Pick<CodeSymbol, 'file' | 'name' | 'signature'>;
+}
+
 export interface RankedSymbol extends CodeSymbol {
   rank: number;
 }
@@ -118,13 +135,26 @@ export interface AnswerData {
     unreported: number;
     reports: string[];
   };
+  path: {
+    from: CodeSymbol;
+    to: CodeSymbol;
+    found: boolean;
+    steps: PathStep[];
+    /** No path was found, but `to` reaches `from`. */
+    reverse: boolean;
+  };
+  /** `base` is null before the first commit, and `tip` for the work tree. */
+  changes: { base: string | null; tip: string | null; symbols: SymbolChange[]; total: number; files: number };
   unused: { symbols: CodeSymbol[]; total: number };
   map: { files: { file: string; rank: number; symbols: RankedSymbol[] }[]; total: number };
   guide: { files: string[] };
 }
 
 /** A file, or a symbol in it, that an answer is about. */
-export type CodeSubject = Pick<CodeSymbol, 'file' | 'name'>;
+export interface CodeSubject extends Pick<CodeSymbol, 'file' | 'name'> {
+  /** Only its own lines are meant, and not the symbols in it. */
+  withoutMembers?: boolean;
+}
 
 export interface FileNotice {
   file: string;

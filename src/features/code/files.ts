@@ -10,25 +10,30 @@ import { CodeWorkspace, type Stat } from './workspace';
 export function listWorkspace(project: Project): CodeWorkspace {
   // git lists a file once for each side of a conflict, and goes on listing one that is deleted.
   const listed = unique(listProjectFiles(project));
-  const reader = new CodeWorkspace(project.root);
   const lists = isGit(project) ? [] : listed.filter((file) => path.posix.basename(file) === '.gitignore');
-  const rules = ['.heedignore', ...lists].flatMap((list) => {
-    const text = reader.text(list);
-    return text ? [{ folder: list.slice(0, list.lastIndexOf('/') + 1), patterns: ignore().add(text) }] : [];
-  });
-  const isIgnored = (file: string): boolean =>
-    file.startsWith(`${STORE}/`) ||
-    /(?:^|\/)node_modules\/|\/$/.test(file) ||
-    rules.some(({ folder, patterns }) => {
-      const below = file.slice(folder.length);
-      return file.startsWith(folder) && ignore.isPathValid(below) && patterns.ignores(below);
-    });
+  const isIgnored = readIgnoreRules(project, lists);
   const stats = new Map<string, Stat>();
   for (const file of listed.sort()) {
     const stat = isIgnored(file) ? undefined : statPlainFile(`${project.root}/${file}`);
     if (stat) stats.set(file, stat);
   }
   return new CodeWorkspace(project.root, stats);
+}
+
+/** Makes the test for the store, installed packages, and what `.heedignore` or one of `lists` names. */
+export function readIgnoreRules(project: Project, lists: string[] = []): (file: string) => boolean {
+  const reader = new CodeWorkspace(project.root);
+  const rules = ['.heedignore', ...lists].flatMap((list) => {
+    const text = reader.text(list);
+    return text ? [{ folder: list.slice(0, list.lastIndexOf('/') + 1), patterns: ignore().add(text) }] : [];
+  });
+  return (file) =>
+    file.startsWith(`${STORE}/`) ||
+    /(?:^|\/)node_modules\/|\/$/.test(file) ||
+    rules.some(({ folder, patterns }) => {
+      const below = file.slice(folder.length);
+      return file.startsWith(folder) && ignore.isPathValid(below) && patterns.ignores(below);
+    });
 }
 
 /** Links are not followed: a target in the project is indexed anyway, and any other should not be. */

@@ -99,11 +99,12 @@ export class GoverningEntries {
 /** An entry on a class covers its members, and one on a member shows with its class and its file. */
 function citesSubject(symbol: string, subject: CodeSubject): boolean {
   const [file, name] = splitSymbol(symbol);
-  if (name !== undefined && (file !== subject.file || !subject.name)) return file === subject.file;
+  if (name !== undefined && file !== subject.file) return false;
+  if (name !== undefined && !subject.name) return !subject.withoutMembers;
   const [cited, own] = [
     splitQualifiedName(name ?? file).join('.'),
     splitQualifiedName(subject.name).join('.'),
   ];
   const isInside = `.${own}.`.includes(`.${cited}.`);
-  return isInside || (name !== undefined && `.${cited}.`.includes(`.${own}.`));
+  return isInside || (name !== undefined && !subject.withoutMembers && `.${cited}.`.includes(`.${own}.`));
 }

@@ -5,8 +5,9 @@ import type { Project } from '../../base/project/project';
 import { realPath, tryStat } from '../../base/util/files';
 import { splitSymbol } from '../../core/staleness/citation';
 import type { Action, CodeAnswer, FileNotice, Question } from './answers';
+import { listChanges } from './changes/changes';
 import { CodeGraph } from './graph';
-import { QUERIES } from './queries';
+import { type IndexAction, QUERIES } from './queries';
 import { type CodeIndex, indexOneFile, type RefreshOptions, refreshCodeIndex } from './refresh';
 import { candidatePaths } from './target';
 
@@ -21,9 +22,14 @@ export async function ask<A extends Action>(
   question: Question & { action: A },
   onProgress?: RefreshOptions['onProgress'],
 ): Promise<CodeAnswer<A> & { notices: FileNotice[] }> {
+  const { action } = question;
+  // It compares two versions of a few files, and so needs no index.
+  if (action === 'changes')
+    return (await listChanges(project, question, onProgress)) as Awaited<ReturnType<typeof ask<A>>>;
   const file = findSingleFile(project, question);
   const refreshed = await (file ? indexOneFile(project, file) : refreshCodeIndex(project, { onProgress }));
-  return { ...QUERIES[question.action](new CodeGraph(refreshed), question), notices: listNotices(refreshed) };
+  const answer = QUERIES[action as IndexAction](new CodeGraph(refreshed), question) as CodeAnswer<A>;
+  return { ...answer, notices: listNotices(refreshed) };
 }
 
 /** Returns the file if the question needs only that one, so that it need not wait for the whole index. */

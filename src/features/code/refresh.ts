@@ -14,7 +14,7 @@ import { expectFewFiles } from './parser';
 import { type CodeWorkspace, MAX_SOURCE_BYTES } from './workspace';
 
 const MAX_FILES = 50_000;
-const FEW_FILES = 100;
+export const FEW_FILES = 100;
 /** A process that is killed loses no more work than this. */
 const SAVE_EVERY_MS = 15_000;
 /** A file changed this recently could change again and keep its stamp. Some file systems count seconds. */

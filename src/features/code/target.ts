@@ -28,9 +28,12 @@ export function toSymbol(definition: Definition): CodeSymbol {
   return { name: qualified, kind, file: source.file, startLine, endLine, signature, doc, exported };
 }
 
-export function wholeFile({ scopes, workspace }: CodeGraph, file: string): CodeSymbol {
-  const endLine = scopes.sources.get(file)?.lines ?? new LineIndex(workspace.text(file) ?? '').count;
+export function fileSymbol(file: string, endLine: number): CodeSymbol {
   return { name: '', kind: 'file', file, startLine: 1, endLine, signature: '', doc: '', exported: false };
+}
+
+export function wholeFile({ scopes, workspace }: CodeGraph, file: string): CodeSymbol {
+  return fileSymbol(file, scopes.sources.get(file)?.lines ?? new LineIndex(workspace.text(file) ?? '').count);
 }
 
 export function describeTarget(graph: CodeGraph, { file, definitions }: CodeTarget): CodeSymbol {

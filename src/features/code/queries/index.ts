@@ -5,11 +5,14 @@ import { isTest, isUnder, requirePlace } from '../target';
 import { find } from './find';
 import { impact } from './impact';
 import { map } from './map';
+import { path } from './path';
 import { outline, show } from './read';
 import { callees, callers } from './references';
 import { unused } from './unused';
 
-type Queries = { [A in Action]: (graph: CodeGraph, question: Question) => CodeAnswer<A> };
+export type IndexAction = Exclude<Action, 'changes'>;
+
+type Queries = { [A in IndexAction]: (graph: CodeGraph, question: Question) => CodeAnswer<A> };
 
 /** Lists the source files that a guide to the code should cover. */
 function guide({ sources, workspace }: CodeGraph, question: Question): CodeAnswer<'guide'> {
@@ -18,4 +21,4 @@ function guide({ sources, workspace }: CodeGraph, question: Question): CodeAnswe
   return { data: { files }, subjects: [] };
 }
 
-export const QUERIES: Queries = { find, outline, show, callers, callees, impact, unused, map, guide };
+export const QUERIES: Queries = { find, outline, show, callers, callees, impact, path, unused, map, guide };

@@ -21,6 +21,11 @@ export function findStandIns(graph: CodeGraph, scope: CodeScope): CodeScope[] {
 export const byCertainty = (a: { how: Certainty }, b: { how: Certainty }): number =>
   Number(a.how === 'name') - Number(b.how === 'name');
 
+export function quoteLine({ workspace }: CodeGraph, file: string, line: number): string {
+  const lines = workspace.memoise(`lines ${file}`, () => workspace.text(file)?.split('\n') ?? []);
+  return clip(lines[line - 1] ?? '', 120);
+}
+
 /** Every line that refers to a symbol; or, for a file, to what it defines. */
 export function callers(graph: CodeGraph, question: Question): CodeAnswer<'callers'> {
   const target = requireTarget(graph, question);
@@ -47,11 +52,9 @@ export function callers(graph: CodeGraph, question: Question): CodeAnswer<'calle
   const all = [...lines.values()].sort(
     (a, b) => byCertainty(a, b) || (a.file === b.file ? a.line - b.line : 0),
   );
-  const linesOf = (one: string): string[] =>
-    graph.workspace.memoise(`lines ${one}`, () => graph.workspace.text(one)?.split('\n') ?? []);
   const shown = all
     .slice(0, question.limit ?? 50)
-    .map((one) => ({ ...one, text: clip(linesOf(one.file)[one.line - 1] ?? '', 120) }));
+    .map((one) => ({ ...one, text: quoteLine(graph, one.file, one.line) }));
   const symbol = describeTarget(graph, target);
   const resolved = all.filter(({ how }) => how !== 'name').length;
   return {
