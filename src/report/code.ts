@@ -180,7 +180,9 @@ export function describePath({ from, to, found, steps, reverse }: AnswerData['pa
   if (!found)
     return [
       `No chain of references leads from ${start} to ${end}.`,
-      reverse ? 'One leads the other way: swap the two.' : 'Reflection and names in strings are not seen.',
+      reverse
+        ? 'One leads the other way: swap the two.'
+        : 'A callback, reflection, or a call on a value of unknown type may hide one.',
     ];
   const guesses = steps.filter(({ how }) => how === 'name').length;
   return [

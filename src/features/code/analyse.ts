@@ -1,7 +1,7 @@
 import { LineIndex } from '../../base/util/lines';
 import { extractFacts } from './extract';
 import type { FileFacts } from './facts';
-import { findLanguage } from './languages';
+import { findLanguage, mayBeScript } from './languages';
 import { parseSource } from './parser';
 
 /** People do not write lines this long, on average. */
@@ -20,7 +20,7 @@ export interface CodeAnalysis {
 
 /** Parses a source text and extracts its facts. `file` is used only for its name, and is not read. */
 export async function analyseCode(file: string, text: string): Promise<CodeAnalysis> {
-  const language = findLanguage(file);
+  const language = findLanguage(file, text);
   if (!language) return {};
   const lines = new LineIndex(text);
   if (/\.min\.\w+$/.test(file) || isMinified(text, lines)) return { notice: 'skipped: it is minified' };
@@ -28,6 +28,7 @@ export async function analyseCode(file: string, text: string): Promise<CodeAnaly
   if (!parsed) return { notice: 'skipped: it takes too long to parse' };
   const { root, errorAt, isTooDeep } = parsed;
   const facts = extractFacts(root, language);
+  if (mayBeScript(file)) facts.language = language.name;
   if (isTooDeep) return { facts, notice: 'partly read: it is nested too deeply' };
   if (errorAt === undefined) return { facts };
   return {

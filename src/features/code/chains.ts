@@ -30,6 +30,8 @@ export interface Expression {
   node: Node;
   frame: Frame;
   pick?: string;
+  /** Its steps, if they are not the node's. */
+  steps?: string[];
 }
 
 /** Turns expressions into chains. It runs after the whole file has been walked, when every local is known. */
@@ -63,14 +65,16 @@ export class ChainBuilder {
     return steps[0] === ROOT.unknown ? undefined : steps.join('.');
   }
 
-  private typeSteps({ node, frame, pick }: Expression, depth: number): string[] {
-    return this.expand([...this.toSteps(node), ...(pick ? [pick] : [])], node, frame, depth);
+  private typeSteps({ node, frame, pick, steps = this.toSteps(node) }: Expression, depth: number): string[] {
+    return this.expand([...steps, ...(pick ? [pick] : [])], node, frame, depth);
   }
 
   private toSteps(node: Node | undefined, room = MAX_STEPS): string[] {
     if (!node || room === 0) return [ROOT.unknown];
     const { calls, standsFor, names, self, base } = this.language;
     const mark = node.isCalled ? CALL : '';
+    const spelled = this.language.spells?.[node.type]?.(node);
+    if (spelled) return spelled.with(-1, spelled.at(-1) + mark);
     const sides = splitMember(node, this.language);
     if (sides) {
       const { object, name } = sides;

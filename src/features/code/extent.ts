@@ -7,7 +7,7 @@ import type { Node } from './syntax';
 const MAX_SIGNATURE = 160;
 const MAX_DOC = 160;
 const COMMENT_MARKS = /^\s*(?:\/\*+|\/\/[/!]?|\*(?!\/)|#+)|\*+\/\s*$|<\/?summary>/gm;
-const DECORATION = /^(?:\s*(?:@(?!interface)[\w.]+(?:\((?:[^()]|\([^()]*\))*\))?|\[[^\]\n]*\]))+/;
+const DECORATION = /^(?:\s*(?:@(?!interface)[\w.]+(?:\((?:[^()]|\([^()]*\))*\))?|#?\[[^\]\n]*\]))+/;
 
 type Extent = Pick<SymbolFacts, 'line' | 'startLine' | 'endLine' | 'signature' | 'doc'>;
 
@@ -30,7 +30,14 @@ export function measureExtent(
   for (let above = before(whole); above; above = before(above)) {
     const isComment = above.type.endsWith('comment');
     const isAttached = lines.at(start) - lines.at(above.end - 1) <= 1;
-    if (!isAttached || !(above.type === decorator || (isComment && lines.opensLine(above.start)))) break;
+    if (
+      !isAttached ||
+      !(
+        above.type === decorator ||
+        (isComment && lines.opensLine(above.start) && !above.text.startsWith('#!'))
+      )
+    )
+      break;
     if (isComment) comments.unshift(above.text);
     start = above.start;
   }

@@ -15,6 +15,7 @@ const AS_MEMBER = new Map<SymbolKind, SymbolKind>([
 interface NodeRules {
   isLabel: boolean;
   isBlock: boolean;
+  isLeaf: boolean;
   /** It may be, or hold, a reference. */
   refers: boolean;
   imports: Language['imports'][string] | undefined;
@@ -31,6 +32,7 @@ function mergeRules(language: Language): Map<string, NodeRules> {
   const rulesFor = (type: string): NodeRules => ({
     isLabel: labels.includes(type),
     isBlock: blocks.includes(type),
+    isLeaf: language.spells?.[type] !== undefined,
     refers: referring.includes(type),
     imports: imports[type],
     declares: declares[type],
@@ -112,7 +114,7 @@ class Extraction {
       if (inner.length === 1) frame = inner[0] ?? frame;
     } else if (found) frame = this.declare(node, found, frame) ?? frame;
     if (rules.refers) this.noteReference(node, frame);
-    return frame;
+    return rules.isLeaf ? undefined : frame;
   }
 
   private noteReference(node: Node, frame: Frame): void {
@@ -190,7 +192,7 @@ class Extraction {
     parent: number,
     frame: Frame,
   ): SymbolFacts {
-    const { owner, type, pick, bases = [], bodiless, standsAlone } = declared;
+    const { owner, type, typeSteps, pick, bases = [], bodiless, standsAlone } = declared;
     const name = declaredName(declared);
     const around = this.symbols[parent];
     const isMember = Boolean(owner?.length) || (around !== undefined && isType(around.kind));
@@ -207,7 +209,7 @@ class Extraction {
     this.symbols.push(symbol);
     this.typed.push({
       symbol,
-      type: type && { node: type, frame, pick },
+      type: type ? { node: type, frame, pick } : typeSteps && { node, frame, steps: typeSteps },
       bases: bases.map((base) => ({ node: base, frame })),
     });
     return symbol;

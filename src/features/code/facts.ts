@@ -82,6 +82,8 @@ export const WHOLE_MODULE = '=';
 
 export interface FileFacts {
   lines: number;
+  /** The name of its language, if it has no extension to tell that. */
+  language?: string;
   package?: string;
   symbols: SymbolFacts[];
   bindings: Binding[];

@@ -9,6 +9,8 @@ export interface Declaration {
   name: Node | string | undefined;
   /** Its type or, failing that, its value. */
   type?: Node;
+  /** The names that lead to its type, if `type` is absent and a comment gives it. */
+  typeSteps?: string[];
   /** It holds this member of `type`, as in `const { total } = cart`. */
   pick?: string;
   owner?: string[];
@@ -46,6 +48,8 @@ export interface Language {
   /** Languages of one family can refer to each other's symbols. */
   family: string;
   extensions: string[];
+  /** The program in the `#!` line of a script that has no extension. */
+  interpreter?: RegExp;
   /** A file in `dist/grammars/`; scripts/build.mjs lists them. */
   grammar: string;
   /** Rewrites what the grammar would stumble over. Every offset must stay as it is. */
@@ -59,6 +63,8 @@ export interface Language {
   imports: Record<string, (node: Node) => Binding[] | undefined>;
   /** Identifiers. */
   names: string[];
+  /** Gives the steps of names that are more than their text. Their children are not visited. */
+  spells?: Record<string, (node: Node) => string[]>;
   /** `parent.field`, or a type: places where an identifier refers to nothing, such as a keyword argument. */
   labels?: string[];
   /** `a.b`: the fields that hold `a` and `b`. */
@@ -96,9 +102,9 @@ export interface Language {
   /**
    * `file`: each file is a module. `folder`: each folder is. `global`: all files share one tree of
    * namespaces, and a class's members are visible in it without `self`. `included`: the same, but a file sees
-   * only what it includes.
+   * only what it includes. `namespace`: one tree too, but a class's members need `self`.
    */
-  space: 'file' | 'folder' | 'global' | 'included';
+  space: 'file' | 'folder' | 'global' | 'included' | 'namespace';
   /** Importers see only what is exported. Otherwise they also see what a module has itself imported. */
   hidesImports?: boolean;
   locate?: (from: string, file: string, workspace: CodeWorkspace) => ModuleId;

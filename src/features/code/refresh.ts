@@ -9,8 +9,8 @@ import { analyseCode, type CodeAnalysis } from './analyse';
 import { markIndexUsed } from './background';
 import { listWorkspace } from './files';
 import { codeIndexFile, codeIndexStamp, type IndexedFile, readCodeIndex, writeCodeIndex } from './index-file';
-import { findLanguage } from './languages';
 import { expectFewFiles } from './parser';
+import { findLanguageIn } from './sources';
 import { type CodeWorkspace, MAX_SOURCE_BYTES } from './workspace';
 
 const MAX_FILES = 50_000;
@@ -42,14 +42,15 @@ export async function refreshCodeIndex(project: Project, options: RefreshOptions
   const waitingFile = codeIndexFile(project, 'waiting');
   const waiting = readStamp(waitingFile);
   const workspace = listWorkspace(project);
-  const sources = workspace.files.filter(findLanguage);
+  const sources = workspace.files.filter((file) => findLanguageIn(workspace, file));
   const [firstSkipped] = sources.splice(MAX_FILES);
   const saved = codeIndexStamp(project);
   let index = rebuild ? new Map<string, IndexedFile>() : readCodeIndex(project, rowsOnly);
   const outdated = (): string[] =>
     sources.filter((file) => index.get(file)?.stamp !== fileStamp(workspace, file));
   const dropDeleted = (): void => {
-    for (const file of index.keys()) if (!workspace.has(file)) index.delete(file);
+    const kept = new Set(sources);
+    for (const file of index.keys()) if (!kept.has(file)) index.delete(file);
   };
   const result = (parsed: number): CodeIndex => {
     dropDeleted();
@@ -95,7 +96,8 @@ export async function indexOneFile(project: Project, file: string): Promise<Code
   const workspace = listWorkspace(project);
   const index = new Map<string, IndexedFile>();
   expectFewFiles();
-  if (workspace.has(file) && findLanguage(file)) index.set(file, await indexFile(workspace, file));
+  if (workspace.has(file) && findLanguageIn(workspace, file))
+    index.set(file, await indexFile(workspace, file));
   return { workspace, index, parsed: index.size };
 }
 

@@ -164,7 +164,9 @@ export class Resolver {
     for (let at = within; at; at = at.outer) {
       if (name === language.parentModule && at.kind === 'module') return at.scope.parent;
       const around = at.scope.outwards(at.outer?.scope ?? source.scope);
-      const visible = isShared ? around : around.slice(0, Number(at.kind === 'module'));
+      const visible = isShared
+        ? around
+        : around.slice(0, Number(at.kind === 'module' || at.kind === 'namespace'));
       const found = bound(at.number) ?? findFirst(visible, inScope);
       if (found) return found;
     }

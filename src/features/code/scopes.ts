@@ -3,7 +3,7 @@ import { addTo } from '../../base/util/collections';
 import { type Binding, CALL, type FileFacts, isType, type SymbolFacts, stepName } from './facts';
 import type { IndexedFile } from './index-file';
 import type { Language } from './language';
-import { findLanguage } from './languages';
+import { findLanguage, findLanguageByName } from './languages';
 
 /**
  * Anything that has a name and can hold names: a module, a namespace or a symbol. Overloads, a prototype and
@@ -77,7 +77,7 @@ export interface Definition extends SymbolFacts {
   qualified: string;
 }
 
-export interface CodeFile extends Omit<FileFacts, 'symbols' | 'bindings'> {
+export interface CodeFile extends Omit<FileFacts, 'symbols' | 'bindings' | 'language'> {
   file: string;
   language: Language;
   scope: CodeScope;
@@ -97,8 +97,10 @@ export class Scopes {
 
   constructor(index: Map<string, IndexedFile>) {
     for (const file of [...index.keys()].sort()) {
-      const [language, facts] = [findLanguage(file), index.get(file)?.facts];
-      if (language && facts?.length) this.add(file, language, JSON.parse(facts.toString()));
+      const bytes = index.get(file)?.facts;
+      const facts: FileFacts | undefined = bytes?.length ? JSON.parse(bytes.toString()) : undefined;
+      const language = findLanguage(file) ?? findLanguageByName(facts?.language);
+      if (language && facts) this.add(file, language, facts);
     }
   }
 

@@ -14,7 +14,7 @@ import type { CodeWorkspace } from './workspace';
 
 const MAX_OFFERED = 12;
 const TEST_FILE =
-  /(?:^|\/)(?:tests?|specs?|__tests__|testdata)\/|(?:^|\/)(?:test_[^/]*|conftest)\.py$|[._-](?:test|spec)\.\w+$|Tests?\.(?:java|cs)$/;
+  /(?:^|\/)(?:tests?|specs?|__tests__|testdata)\/|(?:^|\/)(?:test_[^/]*|conftest)\.py$|[._-](?:test|spec)\.\w+$|Tests?\.(?:java|cs|php)$/;
 
 /** A symbol with those of its definitions that were asked for, or a whole file. */
 export interface CodeTarget {
@@ -107,9 +107,14 @@ export function requireTarget(graph: CodeGraph, { cwd, target = '' }: Question):
   const [, atFile, atLine] = /^(.+[^:]):(\d+)$/.exec(target) ?? [];
   const [head, tail] = atFile ? [atFile] : splitSymbol(target);
   const place = findPlace(workspace, cwd, head);
-  const file = place && workspace.has(place) && /[./]/.test(head) ? place : undefined;
-  // `Cart::total` and `Cart.total` are no paths.
-  if (!place && (atFile || /[/\\]/.test(head) || (findLanguage(head) && tail)))
+  // A script such as `deploy` may be named without a folder or an extension, as in `deploy::main`.
+  const isScript =
+    place &&
+    scopes.sources.has(place) &&
+    (atLine || (tail && !scopes.byName.has(head) && !scopes.byName.has(target)));
+  const file = place && workspace.has(place) && (isScript || /[./]/.test(head)) ? place : undefined;
+  // `Cart::total`, `Cart.total` and `Shop\Cart` are no paths.
+  if (!place && (atFile || /\/|\\.*\./.test(head) || (findLanguage(head) && tail)))
     throw missingFile(workspace, cwd, head);
   const inFile = scopes.sources.get(file ?? '')?.definitions ?? [];
   if (file && atLine) {
@@ -155,7 +160,8 @@ export function requireTarget(graph: CodeGraph, { cwd, target = '' }: Question):
   throw unknownSymbol(graph, wanted, file);
 }
 
-const splitName = (name: string): string[] => name.replace(/\(\)$/, '').split(/::|\.(?!$)|(?<=\w)#/);
+const splitName = (name: string): string[] =>
+  name.replace(/^\\|\(\)$/g, '').split(/::|->(?=\w)|[.\\](?!$)|(?<=\w)#/);
 
 /** A full name beats a suffix, and a method beats a field or a local of the same name. */
 function bestMatches(pool: Definition[], wanted: string): Definition[] {
@@ -163,7 +169,7 @@ function bestMatches(pool: Definition[], wanted: string): Definition[] {
   const dotted = parts.join('.');
   const fullName = ({ scope }: Definition): string => {
     const names = scope.outwards().map(({ name }) => name);
-    return names.filter(Boolean).reverse().join('.');
+    return names.filter(Boolean).reverse().join('.').replace(/\\\.?/g, '.');
   };
   const matches = pool.filter(
     (one) =>

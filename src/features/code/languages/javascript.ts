@@ -74,6 +74,7 @@ export const javascript: Language = {
   name: 'JavaScript',
   family: 'javascript',
   extensions: ['js', 'jsx', 'mjs', 'cjs'],
+  interpreter: /^node$/,
   grammar: 'javascript',
   declares: {
     function_declaration: declareFunction,

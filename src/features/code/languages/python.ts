@@ -49,6 +49,7 @@ export const python: Language = {
   name: 'Python',
   family: 'python',
   extensions: ['py', 'pyi'],
+  interpreter: /^python[\d.]*$/,
   grammar: 'python',
   declares: {
     function_definition: (node) => ({

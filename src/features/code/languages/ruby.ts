@@ -59,6 +59,7 @@ export const ruby: Language = {
   name: 'Ruby',
   family: 'ruby',
   extensions: ['rb', 'rake'],
+  interpreter: /^ruby$/,
   grammar: 'ruby',
   declares: {
     class: declareType('class'),

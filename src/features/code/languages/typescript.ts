@@ -49,6 +49,7 @@ function onlyType(union: Node): Node | undefined {
 
 export const typescript: Language = {
   ...javascript,
+  interpreter: /^(?:tsx|ts-node)$/,
   name: 'TypeScript',
   extensions: ['ts', 'mts', 'cts'],
   grammar: 'typescript',

@@ -1,8 +1,8 @@
 import { HeedError } from '../../../base/util/errors';
 import type { AnswerData, CodeAnswer, Question } from '../answers';
 import { type CodeGraph, isWithin } from '../graph';
-import { findLanguage } from '../languages';
 import type { Definition } from '../scopes';
+import { findLanguageIn } from '../sources';
 import { findPlace, isUnder, requireTarget, toSymbol, wholeFile } from '../target';
 
 type Outline = AnswerData['outline']['files'][number];
@@ -57,7 +57,7 @@ export function outline(graph: CodeGraph, question: Question): CodeAnswer<'outli
 /** A symbol's text, with each of its overloads. */
 export function show(graph: CodeGraph, question: Question): CodeAnswer<'show'> {
   const { file, definitions } = requireTarget(graph, question);
-  if (question.onlySource && !findLanguage(file))
+  if (question.onlySource && !findLanguageIn(graph.workspace, file))
     throw new HeedError('invalid-input', `heed reads no symbols from ${file}. Read the file itself.`);
   const withoutImpls = definitions.filter(({ kind }) => kind !== 'impl');
   const all = withoutImpls.length > 0 ? withoutImpls : definitions;
