@@ -170,7 +170,7 @@ fs.mkdirSync('dist/grammars', { recursive: true });
 const pack = (name, file) =>
   write(`dist/grammars/${name}.wasm.gz`, gzipSync(fs.readFileSync(file), { level: 4 }));
 pack('runtime', 'node_modules/web-tree-sitter/web-tree-sitter.wasm');
-for (const name of 'typescript tsx javascript python go rust java cpp c-sharp ruby'.split(' '))
+for (const name of 'typescript tsx javascript python go rust java cpp c-sharp ruby php bash'.split(' '))
   pack(name, `${GRAMMARS}/wasm/tree-sitter-${name}.wasm`);
 // Hooks last: they load the larger bundles.
 for (const { path: file, contents } of [...hooks.outputFiles, ...outputFiles].toReversed())
