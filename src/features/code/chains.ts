@@ -1,4 +1,4 @@
-import { CALL, type Chain, ROOT, stepName } from './facts';
+import { CALL, type Chain, ELEMENT, ROOT, stepName } from './facts';
 import { type Language, splitMember } from './language';
 import type { Node } from './syntax';
 
@@ -11,6 +11,8 @@ export interface Local {
   /** Its number, if it is a symbol. */
   symbol?: number;
   type?: Expression;
+  /** A class's member, which is never visible before its declaration. */
+  isMember?: boolean;
 }
 
 /** A block or a symbol, and the locals declared in it. */
@@ -51,7 +53,7 @@ export class ChainBuilder {
     if (steps.length === 1) {
       const local = this.findLocal(root, node, frame);
       // After `const { total } = cart`, `total()` calls `cart.total`.
-      if (local?.type?.pick && root.endsWith(CALL)) {
+      if (local?.type?.pick && local.type.pick !== ELEMENT && root.endsWith(CALL)) {
         const member = this.forType(local.type);
         return member && member + CALL;
       }
@@ -88,6 +90,8 @@ export class ChainBuilder {
     }
     const callee = calls[node.type];
     if (callee) return this.toSteps(node.get(callee), room);
+    const [part, step] = this.language.collections?.[node.type]?.(node) ?? [];
+    if (step) return [...this.toSteps(part, room - 1), step];
     const inner = standsFor[node.type];
     if (inner) return this.toSteps(inner(node), room);
     const word = node.children.length === 0 ? node.text : ROOT.unknown;
@@ -128,7 +132,9 @@ export class ChainBuilder {
     const name = stepName(step);
     for (let frame: Frame | undefined = start; frame; frame = frame.outer) {
       const all = frame.locals?.get(name);
-      const local = all?.findLast(({ from }) => from <= node.start) ?? (this.language.hoists && all?.[0]);
+      const local =
+        all?.findLast(({ from }) => from <= node.start) ??
+        (this.language.hoists && all?.find(({ isMember }) => !isMember));
       const isShared = frame.notLocal?.has(name) && !(local && local.symbol !== undefined);
       if (!(local || isShared) || this.language.precedes?.(node, frame.node)) continue;
       return (!isShared && local) || undefined;

@@ -168,6 +168,8 @@ class Extraction {
     if (frame.isCode || declared.detached) symbol.local = true;
     else if (this.language.isExported(node, name)) symbol.exported = true;
     if (frame.isCode && symbol.kind !== 'method') bind(frame, name, { from: 0, symbol: number });
+    if (declared.isSeenInBody && this.symbols[frame.symbol]?.kind === 'class')
+      bind(frame, name, { from: node.end, symbol: number, isMember: true });
     if (declared.exportedAs) this.bindings.push({ name: declared.exportedAs, path: [name], isExport: true });
     return declared.spills ? undefined : inner;
   }
@@ -192,7 +194,7 @@ class Extraction {
     parent: number,
     frame: Frame,
   ): SymbolFacts {
-    const { owner, type, typeSteps, pick, bases = [], bodiless, standsAlone } = declared;
+    const { owner, type, typeSteps, pick, bases = [], bodiless, arity, standsAlone } = declared;
     const name = declaredName(declared);
     const around = this.symbols[parent];
     const isMember = Boolean(owner?.length) || (around !== undefined && isType(around.kind));
@@ -203,6 +205,7 @@ class Extraction {
       owner: owner?.length ? owner : undefined,
       ...measureExtent(node, declared, this.language, this.lines),
       bodiless: bodiless || undefined,
+      arity,
       standsAlone: standsAlone || undefined,
       entry: this.language.isEntry?.(node, name) || undefined,
     };

@@ -31,6 +31,9 @@ export const ROOT = {
 
 export const CALL = '()';
 
+/** Steps that are no names: `Cart.<>` is a collection of carts, and `carts.[]` is one of its elements. */
+export const [COLLECTION, ELEMENT] = ['<>', '[]'];
+
 export const stepName = (step: string): string => (step.endsWith(CALL) ? step.slice(0, -CALL.length) : step);
 
 export interface SymbolFacts {
@@ -56,6 +59,8 @@ export interface SymbolFacts {
   standsAlone?: true;
   /** The runtime or a framework calls it: `main`, or something with a decorator. */
   entry?: true;
+  /** How many parameters and results it has, where that decides which interfaces its type fits. */
+  arity?: string;
   /** What it holds or returns. */
   type?: Chain;
   bases?: Chain[];

@@ -25,6 +25,9 @@ export interface Declaration {
   /** What is declared inside it is not its member, as with the constants of an enum in C. */
   spills?: boolean;
   bodiless?: boolean;
+  arity?: string;
+  /** It is a member that the statements after it in the class's body can name. */
+  isSeenInBody?: boolean;
   /** It is called without naming its class, as an extension method is. */
   standsAlone?: boolean;
   /** It names the module's variable, so setting it in this function makes no local. */
@@ -75,6 +78,8 @@ export interface Language {
   calls: Record<string, string>;
   /** Nodes that have the same members as a node inside them: `(a)`, `await a`, `*Cart`, `Promise<Cart>`. */
   standsFor: Record<string, PickChild>;
+  /** Nodes that are a collection of a node inside them, or an element of one: `[]Cart`, `carts[0]`. */
+  collections?: Record<string, (node: Node) => [inner: Node | undefined, step: string] | undefined>;
   /** Nodes that the grammar leaves as text or as loose tokens. Gives the chains of the references in one. */
   loose?: Record<string, (node: Node) => string[][] | undefined>;
   /** Nodes whose variables are not visible outside them. */
@@ -97,6 +102,8 @@ export interface Language {
   precedes?: (node: Node, block: Node) => boolean;
   /** An import and a definition can set the same name, and either may be the one that runs. */
   rebinds?: boolean;
+  /** A type implements each interface whose methods it has, and overrides nothing that it embeds. */
+  isStructural?: boolean;
   /** The method that makes an instance, where that is no keyword. */
   constructs?: string;
   /**

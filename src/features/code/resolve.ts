@@ -1,4 +1,14 @@
-import { type Binding, type Chain, isCallable, isType, ROOT, stepName, WHOLE_MODULE } from './facts';
+import {
+  type Binding,
+  type Chain,
+  COLLECTION,
+  ELEMENT,
+  isCallable,
+  isType,
+  ROOT,
+  stepName,
+  WHOLE_MODULE,
+} from './facts';
 import type { Language, ModuleId, OUTSIDE } from './language';
 import type { CodeFile, CodeScope, Definition, Scopes } from './scopes';
 import type { CodeWorkspace } from './workspace';
@@ -198,6 +208,8 @@ export class Resolver {
 
   private member(scope: CodeScope, step: string, language: Language): Meaning {
     const name = stepName(step);
+    if (name === COLLECTION) return scope.collection;
+    if (name === ELEMENT && scope.children.has(name)) return scope.children.get(name);
     if (name === language.constructs) return scope.child(step) ?? scope;
     if (name === language.parentModule)
       return scope.space

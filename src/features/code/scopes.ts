@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { addTo } from '../../base/util/collections';
-import { type Binding, CALL, type FileFacts, isType, type SymbolFacts, stepName } from './facts';
+import { type Binding, CALL, ELEMENT, type FileFacts, isType, type SymbolFacts, stepName } from './facts';
 import type { IndexedFile } from './index-file';
 import type { Language } from './language';
 import { findLanguage, findLanguageByName } from './languages';
@@ -17,6 +17,7 @@ export class CodeScope {
   readonly children = new Map<string, CodeScope>();
   /** A module, a package or a namespace. */
   isPackage: boolean;
+  private listed?: CodeScope;
 
   constructor(
     readonly name: string,
@@ -30,6 +31,13 @@ export class CodeScope {
   /** It only adds members to a type that is defined elsewhere, as `impl Cart` does. */
   get isExtension(): boolean {
     return !this.isPackage && this.definitions.every(({ kind }) => kind === 'impl');
+  }
+
+  /** A scope without a name that stands for any collection of this type. */
+  get collection(): CodeScope {
+    this.listed ??= new CodeScope('');
+    this.listed.children.set(ELEMENT, this);
+    return this.listed;
   }
 
   child(step: string): CodeScope | undefined {

@@ -1,3 +1,4 @@
+import { COLLECTION, ELEMENT, ROOT } from '../facts';
 import { type Declaration, type Declare, field, first, type Language, locals, unquote } from '../language';
 import type { Node } from '../syntax';
 import { locateGo } from './go-modules';
@@ -6,12 +7,46 @@ import { locateGo } from './go-modules';
 const firstResult = (node: Node): Node | undefined =>
   node.get('result')?.child('parameter_declaration')?.get('type') ?? node.get('result');
 
+const COLLECTIONS = ['slice_type', 'array_type', 'implicit_length_array_type', 'map_type'];
+
+const elementOf = (type: Node | undefined): Node | undefined => type?.get('element') ?? type?.get('value');
+
+/** `new(Cart)`, `make(Carts)` and `append(carts, cart)` have the type of their first argument. */
+const withoutBuiltIn = (value: Node | undefined): Node | undefined =>
+  /^(?:new|make|append)$/.test(value?.get('function')?.text ?? '')
+    ? value?.get('arguments')?.children[0]
+    : value;
+
+function countParameters(list: Node | undefined): number {
+  if (list?.type !== 'parameter_list') return list ? 1 : 0;
+  const parameters = list.children.filter(({ type }) => type !== 'comment');
+  return parameters.reduce((sum, one) => sum + (one.all('name').length || 1), 0);
+}
+
+/** The type of a `{…}`, which inside a slice or a map may be left out. */
+function findLiteralType(literal: Node | undefined): Node | undefined {
+  const { parent } = literal ?? {};
+  if (parent?.type === 'composite_literal') return parent.get('type');
+  const outer = parent?.parent?.type === 'keyed_element' ? parent.parent.parent : parent?.parent;
+  const type = outer && findLiteralType(outer);
+  return parent?.field === 'key' ? type?.get('key') : elementOf(type);
+}
+
+/** The key in `Cart{Total: 1}` is a field of that type. In a map or a slice, it is an ordinary value. */
+function readKey({ parent, text }: Node): string[][] | undefined {
+  if (parent?.field !== 'key') return undefined;
+  const type = findLiteralType(parent.parent?.parent);
+  if (type && COLLECTIONS.includes(type.type)) return undefined;
+  const name = /^\*?([\p{L}\d_.]+)(?:\[|$)/u.exec(type?.text ?? '')?.[1];
+  return [[...(name?.split('.') ?? [ROOT.unknown]), text]];
+}
+
 function declareEach(kind: Declaration['kind']): Declare {
   return (node) =>
     (node.get('left')?.children ?? node.all('name')).map((name, at) => ({
       kind,
       name,
-      type: node.get('type') ?? (node.get('value') ?? node.get('right'))?.children[at],
+      type: node.get('type') ?? withoutBuiltIn((node.get('value') ?? node.get('right'))?.children[at]),
     }));
 }
 
@@ -19,6 +54,7 @@ const declareFunction: Declare = (node) => ({
   kind: 'function',
   name: node.get('name'),
   type: firstResult(node),
+  arity: `${countParameters(node.get('parameters'))} ${countParameters(node.get('result'))}`,
   owner: node
     .get('receiver')
     ?.find(['type_identifier'])
@@ -36,7 +72,7 @@ const declareType: Declare = (node) => {
   return {
     kind: kinds[type?.type ?? ''] ?? 'type',
     name: node.get('name'),
-    type: node.type === 'type_alias' ? type : undefined,
+    type: node.type === 'type_alias' || COLLECTIONS.includes(type?.type ?? '') ? type : undefined,
     bases: embedded.flatMap((part) => part.children.slice(0, 1)),
   };
 };
@@ -52,14 +88,23 @@ export const go: Language = {
     method_elem: declareFunction,
     type_spec: declareType,
     type_alias: declareType,
-    field_declaration: declareEach('field'),
+    // An embedded type is also a field, with that type's name.
+    field_declaration: (node) =>
+      node.get('name')
+        ? declareEach('field')(node)
+        : { kind: 'field', name: node.find(['type_identifier'])[0]?.text, type: node.get('type') },
     var_spec: declareEach('variable'),
     const_spec: declareEach('variable'),
     short_var_declaration: declareEach('variable'),
     parameter_declaration: declareEach('local'),
     type_parameter_declaration: declareEach('local'),
     variadic_parameter_declaration: 'local',
-    range_clause: (node) => locals(node.get('left')?.children),
+    range_clause: (node) =>
+      (node.get('left')?.children ?? []).map((name, at) => ({
+        kind: 'variable',
+        name,
+        ...(at === 1 && { type: node.get('right'), pick: ELEMENT }),
+      })),
     type_switch_statement: (node) => locals(node.get('alias')?.children),
   },
   imports: {
@@ -80,16 +125,13 @@ export const go: Language = {
     generic_type: field('type'),
     unary_expression: field('operand'),
     type_assertion_expression: field('type'),
+    slice_expression: field('operand'),
   },
-  loose: {
-    // The key in `Cart{Total: 1}` is a field of that type.
-    identifier: ({ parent, text }) => {
-      const type = parent?.field === 'key' ? parent.parent?.parent?.parent?.get('type') : undefined;
-      return type && /^(?:type_identifier|qualified_type)$/.test(type.type)
-        ? [[...type.text.split('.'), text]]
-        : undefined;
-    },
+  collections: {
+    ...Object.fromEntries(COLLECTIONS.map((type) => [type, (node: Node) => [elementOf(node), COLLECTION]])),
+    index_expression: (node) => [node.get('operand'), ELEMENT],
   },
+  loose: { identifier: readKey },
   blocks: [
     'block',
     'func_literal',
@@ -105,6 +147,7 @@ export const go: Language = {
     /^(?:main|init|_|String|Error|Unwrap|Len|Less|Swap|ServeHTTP|(?:Unm|M)arshal\w+)$/.test(name),
   packageOf: (root) => root.child('package_clause')?.children[0]?.text,
   self: [],
+  isStructural: true,
   space: 'folder',
   hidesImports: true,
   locate: locateGo,
