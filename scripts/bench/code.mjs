@@ -1,37 +1,15 @@
 // Measures the symbol index on a real monorepo. docs/benchmarks.md gives the method.
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { parseArgs } from 'node:util';
 import { installOnce } from '../support/packages.mjs';
 import { PLUGIN, Sandbox } from '../support/sandbox.mjs';
+import { flags, measureCallers, shuffled } from './code-callers.mjs';
 import { Truth } from './code-truth.mjs';
 import { median, milliseconds, peakMegabytes, printMachine, printTable } from './measure.mjs';
 
 const [SCOPE, VERSION] = ['@blocksuite', '0.19.5'];
 const ROUNDS = 5;
 const LONG_FILE_LINES = 200;
-
-const { values: flags } = parseArgs({
-  options: {
-    only: { type: 'string' },
-    seed: { type: 'string', default: 'held-out' },
-    symbols: { type: 'string', default: '200' },
-    misses: { type: 'boolean' },
-  },
-});
-
-/** The same order for the same seed, on any machine. */
-function shuffled(items, keyOf) {
-  const hash = (item) =>
-    createHash('sha256')
-      .update(`${flags.seed} ${keyOf(item)}`)
-      .digest('hex');
-  return items
-    .map((item) => [hash(item), item])
-    .sort(([a], [b]) => (a < b ? -1 : 1))
-    .map(([, item]) => item);
-}
 
 /** Each package's source and manifest, laid out as in the repository that they were published from. */
 function checkOut() {
@@ -148,52 +126,6 @@ function measureTokens(truth) {
   );
 }
 
-function measureCallers(truth) {
-  const results = [];
-  for (const symbol of shuffled(
-    files.flatMap((file) => truth.symbolsIn(file)),
-    ({ file, name }) => `${file} ${name}`,
-  )) {
-    const wanted = truth.references(symbol);
-    if (wanted.size === 0) continue;
-    const id = `${symbol.file}::${symbol.name}`;
-    // A symbol that heed does not know counts as all missed.
-    const { callers } = JSON.parse(
-      box.heed('code', 'callers', id, '--limit', '100000', '--json').stdout || '{"callers": []}',
-    );
-    const given = callers.map(({ file, line, how }) => ({ at: `${file}:${line}`, how }));
-    results.push({ wanted, given });
-    if (flags.misses) {
-      for (const at of wanted) {
-        const how = given.find((one) => one.at === at)?.how ?? 'missed';
-        if (how === 'missed' || how === 'name') console.log(how, symbol.name, at);
-      }
-      for (const { at, how } of given)
-        if (how !== 'name' && !wanted.has(at)) console.log('wrong', symbol.name, at);
-    }
-    if (results.length === Number(flags.symbols)) break;
-  }
-  const row = (n, label, keep) => {
-    const sum = (count) => results.slice(0, n).reduce((total, result) => total + count(result), 0);
-    const right = sum(({ wanted, given }) => given.filter((one) => keep(one) && wanted.has(one.at)).length);
-    const [given, wanted] = [sum((one) => one.given.filter(keep).length), sum((one) => one.wanted.size)];
-    return [
-      n,
-      label,
-      `${(right / given).toFixed(2)} (${right} of ${given})`,
-      `${(right / wanted).toFixed(2)} (${right} of ${wanted})`,
-    ];
-  };
-  printTable(
-    `callers, with the seed "${flags.seed}"`,
-    ['Symbols', 'References', 'Precision', 'Recall'],
-    [...new Set([Math.min(20, results.length), results.length])].flatMap((n) => [
-      row(n, 'Resolved', ({ how }) => how !== 'name'),
-      row(n, 'With those by name', () => true),
-    ]),
-  );
-}
-
 try {
   printMachine();
   const bytes = files.reduce((sum, file) => sum + fs.statSync(box.path(file)).size, 0);
@@ -202,7 +134,12 @@ try {
   if (runs('speed')) measureSpeed();
   const truth = flags.only === 'speed' ? undefined : new Truth(box.root, files, paths);
   if (runs('tokens')) measureTokens(truth);
-  if (runs('callers')) measureCallers(truth);
+  if (runs('callers'))
+    measureCallers(
+      box,
+      files.flatMap((file) => truth.symbolsIn(file)),
+      (symbol) => truth.references(symbol),
+    );
   if (missed.length > 0) console.log(`\nOver the limit: ${missed.join('; ')}`);
   process.exitCode = Number(missed.length > 0);
 } finally {
