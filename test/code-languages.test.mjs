@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { callersIn, namesIn, repositoryOf } from './support/code/ask.mjs';
 import { C, CPP, CSHARP, GO, JAVA, RUBY } from './support/code/packages.mjs';
+import { PHP, SHELL } from './support/code/php-and-shell.mjs';
 import { JAVASCRIPT, PYTHON, RUST, TYPESCRIPT } from './support/code/scripts.mjs';
 import { SEEDED } from './support/fixtures.mjs';
 
@@ -51,7 +52,7 @@ const LANGUAGES = {
     files: GO,
     outline: [
       'loans/loan.go',
-      'struct record, field record.id, method record.Save, struct Loan, field Loan.Days, function New, method Loan.Close',
+      'struct record, field record.id, method record.Save, struct Loan, field Loan.record, field Loan.Days, function New, method Loan.Close',
     ],
     shown: ['Late', /^\/\/ Late is.*daily\n\}$/s],
     callers: {
@@ -136,6 +137,43 @@ const LANGUAGES = {
     },
     unused: 'Desk.Loan.forgotten',
   },
+  PHP: {
+    files: PHP,
+    outline: [
+      'src/Loans/Loan.php',
+      'trait Saving, method Saving.save, class Loan, field Loan.LIMIT, field Loan.open, constructor Loan.__construct, field Loan.days, field Loan.renewal, method Loan.start, method Loan.owed, method Loan.count',
+    ],
+    shown: ['Desk\\late_fee', /^\/\*\* What a reader.*#\[Pure\].*DAILY;\n\}$/s],
+    callers: {
+      late_fee: 'public/index.php:15 src/Loans/Loan.php:28',
+      '\\Desk\\Loans\\Loan::owed':
+        'public/index.php:8 public/index.php:12 src/Loans/Loan.php:28 src/Loans/Loan.php:34 public/index.php:10?',
+      'Loan->count': 'public/index.php:11 public/index.php:12',
+      'Loan.__construct': 'public/index.php:7 src/Loans/Loan.php:23',
+      'Loan.open': 'public/index.php:12',
+      'Loan.LIMIT': 'src/Loans/Loan.php:23',
+      save: 'src/Loans/Loan.php:33',
+      Loans: 'src/Loans/Loan.php:34',
+    },
+    unused: 'report forgotten',
+  },
+  Shell: {
+    files: SHELL,
+    outline: [
+      'lib/fees.sh',
+      'variable DAILY, function late_fee, function log::line, function log, function forgotten',
+    ],
+    shown: ['late_fee', /^# What a reader.*DAILY\)\)\n\}$/s],
+    callers: {
+      late_fee: 'bin/desk:7 bin/desk:8 bin/other.sh:1 bin/alone.sh:1?',
+      DAILY: 'bin/desk:7 lib/fees.sh:3 lib/fees.sh:8',
+      'log::line': 'bin/desk:7',
+      log: '',
+      clean_up: 'bin/desk:6',
+      'bin/desk::main': 'bin/desk:10',
+    },
+    unused: 'forgotten',
+  },
 };
 
 const outlineOf = (box, file) =>
@@ -154,6 +192,72 @@ test.for(Object.entries(LANGUAGES))('%s is outlined, shown and traced', ([, lang
   expect(notices).toEqual([]);
   for (const [name, wanted] of Object.entries(callers)) expect(callersIn(box, name), name).toBe(wanted);
   expect(namesIn(box.json('code', 'unused').symbols).join(' ')).toBe(unused);
+});
+
+test('a file without an extension is read by its #! line, for as long as it has one', () => {
+  const box = repositoryOf({
+    deploy: '#!/bin/bash -e\nship() { :; }\n',
+    'bin/report': '#!/usr/bin/env -S python3 -u\ndef report(): pass\n',
+    'bin/serve': '#!/usr/bin/env node\nfunction serve() {}\n',
+    'bin/count': '#!/usr/bin/perl\nsub count {}\n',
+  });
+  const { files } = box.json('code', 'outline', 'bin');
+  expect(files.map(({ language }) => language)).toEqual([null, 'Python', 'JavaScript']);
+  expect(box.json('code', 'show', 'deploy::ship', '--only-source').symbols).toMatchObject([
+    { text: 'ship() { :; }' },
+  ]);
+
+  box.write('deploy', 'ship() { :; }\n');
+  expect(box.json('code', 'find', 'ship').symbols).toEqual([]);
+  expect(box.heed('code', 'show', './deploy', '--only-source').stderr).toContain('Read the file itself');
+});
+
+test('unused spares what a PHP page or a shell script names in another language', () => {
+  const box = repositoryOf({
+    'page.php': '<?php function stale() {} ?><a onclick="toggle()">',
+    'run.sh': 'python -c "import jobs; jobs.nightly()"\n',
+    'ui.js': 'function toggle() {}\n',
+    'jobs.py': 'def nightly(): pass\n',
+  });
+  expect(namesIn(box.json('code', 'unused').symbols)).toEqual(['stale']);
+});
+
+test('PHP takes from comments the types that it cannot declare', () => {
+  const box = repositoryOf({
+    'a.php': `<?php
+class Line { function sum() {} }
+class Cart {
+  /** @var array<int, Line> */
+  private array $lines;
+  /**
+   * @param Line[] $more
+   * @param Line|Cart $either
+   */
+  function add(array $more, $either) {
+    foreach ($this->lines as $at => $line) $line->sum();
+    $more[0]->sum();
+    $either->sum();
+  }
+}
+`,
+  });
+  expect(callersIn(box, 'sum')).toBe('a.php:11 a.php:12 a.php:13?');
+});
+
+test('PHP namespaces in braces keep apart, and an anonymous class overrides', () => {
+  const box = repositoryOf({
+    'all.php': `<?php
+namespace A { function run() {} run(); abstract class Job { abstract function work(); } }
+namespace A\\B { run(); }
+namespace C { use A\\Job; function run(Job $job) { $job->work(); }
+  run(new class extends Job {
+    function work() {}
+  }); }
+`,
+  });
+  expect(callersIn(box, 'A\\run')).toBe('all.php:2 all.php:3?');
+  expect(callersIn(box, 'C\\run')).toBe('all.php:5 all.php:3?');
+  expect(callersIn(box, 'all.php:6')).toBe('all.php:4');
 });
 
 test('syntax that the grammars stumble over is read', () => {

@@ -63,6 +63,94 @@ describe('Python', () => {
     });
     expect(callersIn(box, '_key')).toBe('m.py:2 m.py:4 m.py:5 m.py:6');
   });
+
+  test('a class’s body sees the members above it, and its methods do not', () => {
+    const box = repositoryOf({
+      'm.py': lines(
+        'def size(): pass',
+        'class date: pass',
+        'class Box:',
+        '    first = size()',
+        '    def size(self): return size()',
+        '    length = property(size)',
+        '    date: date',
+        '    due: date',
+      ),
+    });
+    expect(callersIn(box, 'm.py::size')).toBe('m.py:4 m.py:5');
+    expect(callersIn(box, 'Box.size')).toBe('m.py:6');
+    expect(callersIn(box, 'm.py:2')).toBe('m.py:7 m.py:8');
+  });
+
+  test('the elements of a typed list have its type', () => {
+    const box = repositoryOf({
+      'm.py': lines(
+        'class Line:',
+        '    def count(self): pass',
+        'def run(some: list[Line], more: t.Sequence["Line"], other):',
+        '    for one in some: one.count()',
+        '    print([line.count() for line in more])',
+        '    some[0].count()',
+        '    some.count()',
+        '    other[0].count()',
+      ),
+    });
+    expect(callersIn(box, 'Line.count')).toBe('m.py:4 m.py:5 m.py:6 m.py:7? m.py:8?');
+  });
+});
+
+describe('Go', () => {
+  test('a call through an interface counts for the types that fit it', () => {
+    const box = repositoryOf({
+      'm.go': lines(
+        'package m',
+        'type Closer interface { Close() error }',
+        'type Store interface { Closer; Put(key, value string) }',
+        'type base struct{}',
+        'func (base) Close() error { return nil }',
+        'type Disk struct { base }',
+        'func (d *Disk) Put(key string, value string) {}',
+        'type Half struct{}',
+        'func (Half) Put(key, value string) {}',
+        'type Odd struct { base }',
+        'func (Odd) Put(key string) {}',
+        'func (Odd) Close() error { return nil }',
+        'func save(s Store) { s.Put("a", "b") }',
+        'func end(c Closer) { c.Close() }',
+        'func drop(s Store) { s.Close() }',
+        'func inner(o Odd) { o.base.Close() }',
+      ),
+    });
+    expect(callersIn(box, 'Disk.Put')).toBe('m.go:13');
+    expect(callersIn(box, 'Half.Put')).toBe('');
+    expect(callersIn(box, 'Odd.Put')).toBe('');
+    expect(callersIn(box, 'Odd.Close')).toBe('m.go:14');
+    expect(callersIn(box, 'base.Close')).toBe('m.go:14 m.go:15 m.go:16');
+  });
+
+  test('an element is not its collection, and a key is a field where the type is left out', () => {
+    const box = repositoryOf({
+      'm.go': lines(
+        'package m',
+        'type Line struct { Price Price }',
+        'type Price int',
+        'type Lines []*Line',
+        'func (Line) Sum() {}',
+        'func (Lines) Sum() {}',
+        'func run(all Lines, byDay map[int]Lines) {',
+        '  for _, one := range all { one.Sum() }',
+        '  byDay[1].Sum()',
+        '  byDay[1][0].Sum()',
+        '  fresh := make(Lines, 0); fresh[1:].Sum()',
+        '  _ = []*Line{{Price: 1}}',
+        '}',
+      ),
+    });
+    expect(callersIn(box, 'Line.Sum')).toBe('m.go:8 m.go:10');
+    expect(callersIn(box, 'Lines.Sum')).toBe('m.go:9 m.go:11');
+    expect(callersIn(box, 'Line.Price')).toBe('m.go:12');
+    expect(callersIn(box, 'm.go::Price')).toBe('m.go:2');
+  });
 });
 
 describe('JavaScript', () => {

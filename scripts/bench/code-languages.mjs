@@ -5,7 +5,7 @@ import path from 'node:path';
 import { PLUGIN, Sandbox } from '../support/sandbox.mjs';
 import { flags, measureCallers } from './code-callers.mjs';
 
-const [PYTHON_PACKAGE, JEDI] = ['pytest==8.3.4', 'jedi==0.20.2'];
+const [PYTHON_PACKAGE, JEDI] = ['rich==13.9.4', 'jedi==0.20.2'];
 /** The Go distribution holds a copy of this module. */
 const GO_MODULE = 'golang.org/x/tools';
 

@@ -15,6 +15,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -77,8 +78,20 @@ func main() {
 		at := positions.PositionFor(name.Pos(), false)
 		lines[object] = append(lines[object], fmt.Sprintf("%s:%d", relative(at.Filename), at.Line))
 	}
+	// A type has its own methods, and those of what it embeds.
+	holders := map[types.Object][]types.Type{}
+	for _, pkg := range packages {
+		for _, name := range pkg.Scope().Names() {
+			if object, ok := pkg.Scope().Lookup(name).(*types.TypeName); ok {
+				pointer := types.NewPointer(object.Type())
+				for method := range types.NewMethodSet(pointer).Methods() {
+					holders[method.Obj()] = append(holders[method.Obj()], pointer)
+				}
+			}
+		}
+	}
 	// A use of an interface's method counts for each method that implements it, if the module declares it.
-	throughInterfaces := func(owner types.Type, method *types.Func) (found []string) {
+	throughInterfaces := func(method *types.Func) (found []string) {
 		for object, at := range lines {
 			other, ok := object.(*types.Func)
 			if !ok || other.Id() != method.Id() || other.Pkg() == nil || packages[other.Pkg().Path()] == nil {
@@ -86,7 +99,8 @@ func main() {
 			}
 			if receiver := other.Signature().Recv(); receiver != nil {
 				wanted, ok := receiver.Type().Underlying().(*types.Interface)
-				if ok && types.Implements(types.NewPointer(owner), wanted) {
+				implements := func(holder types.Type) bool { return types.Implements(holder, wanted) }
+				if ok && slices.ContainsFunc(holders[method], implements) {
 					found = append(found, at...)
 				}
 			}
@@ -107,7 +121,7 @@ func main() {
 				add(object, name, nil)
 				if named, ok := object.Type().(*types.Named); ok && !object.IsAlias() {
 					for method := range named.Methods() {
-						add(method, name+"."+method.Name(), throughInterfaces(named, method))
+						add(method, name+"."+method.Name(), throughInterfaces(method))
 					}
 				}
 			}

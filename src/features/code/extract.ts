@@ -151,14 +151,14 @@ class Extraction {
       this.setOnSelf.push([node, declared, frame]);
       return undefined;
     }
-    const { kind, type, pick } = declared;
+    const { kind } = declared;
     if (declared.isGlobal) keepFromLocals(frame, name);
     else if (frame.notLocal?.has(name) && (kind === 'local' || kind === 'variable')) return undefined;
     if (typeof declared.name === 'object') markTaken(declared.name);
     if (kind === 'local' || (frame.isCode && (kind === 'variable' || kind === 'field'))) {
       // In `let total = total(cart)`, the call does not mean the variable.
       const from = kind === 'variable' ? node.end : node.start;
-      if (kind !== 'field') bind(frame, name, { from, type: type && { node: type, frame, pick } });
+      if (kind !== 'field') bind(frame, name, { from, type: toExpression(node, declared, frame) });
       return undefined;
     }
     if (this.takeAsImport(node, declared, frame)) return undefined;
@@ -194,7 +194,7 @@ class Extraction {
     parent: number,
     frame: Frame,
   ): SymbolFacts {
-    const { owner, type, typeSteps, pick, bases = [], bodiless, arity, standsAlone } = declared;
+    const { owner, bases = [], bodiless, arity, standsAlone } = declared;
     const name = declaredName(declared);
     const around = this.symbols[parent];
     const isMember = Boolean(owner?.length) || (around !== undefined && isType(around.kind));
@@ -212,7 +212,7 @@ class Extraction {
     this.symbols.push(symbol);
     this.typed.push({
       symbol,
-      type: type ? { node: type, frame, pick } : typeSteps && { node, frame, steps: typeSteps },
+      type: toExpression(node, declared, frame),
       bases: bases.map((base) => ({ node: base, frame })),
     });
     return symbol;
@@ -233,6 +233,14 @@ class Extraction {
 
 function declaredName({ name }: Declaration): string {
   return (typeof name === 'string' ? name : (name?.text ?? '')).slice(0, 200).replace(/\s+/g, ' ');
+}
+
+function toExpression(
+  node: Node,
+  { type, pick, typeSteps }: Declaration,
+  frame: Frame,
+): Expression | undefined {
+  return type ? { node: type, frame, pick } : typeSteps && { node, frame, steps: typeSteps };
 }
 
 function markTaken(node: Node): void {

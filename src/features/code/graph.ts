@@ -1,6 +1,6 @@
 import { unique } from '../../base/util/collections';
 import { CALL, type Chain, isType, ROOT, stepName } from './facts';
-import { fitsInterface, isInterface, isStructural, listImplemented } from './interfaces';
+import { ImplicitInterfaces, isStructural } from './interfaces';
 import type { CodeIndex } from './refresh';
 import { Resolver, type UseSite } from './resolve';
 import { type CodeFile, type CodeScope, type Definition, Scopes } from './scopes';
@@ -24,11 +24,13 @@ export class CodeGraph {
   readonly scopes: Scopes;
   readonly workspace: CodeWorkspace;
   readonly resolver: Resolver;
+  private readonly interfaces: ImplicitInterfaces;
 
   constructor({ index, workspace }: CodeIndex) {
     this.workspace = workspace;
     this.scopes = new Scopes(index);
     this.resolver = new Resolver(this.scopes, workspace);
+    this.interfaces = new ImplicitInterfaces(this.scopes, this.resolver);
   }
 
   get sources(): CodeFile[] {
@@ -109,7 +111,7 @@ export class CodeGraph {
   overridden(scope: CodeScope): CodeScope[] {
     if (!scope.parent || !scope.definitions.some((one) => isMember(one) && one.kind !== 'constructor'))
       return [];
-    if (isStructural(scope)) return listImplemented(this.scopes, this.resolver, scope);
+    if (isStructural(scope)) return this.interfaces.implementedBy(scope);
     const bases = [...this.resolver.lineage(scope.parent)].slice(1);
     return bases.flatMap((base) => base.child(scope.name + CALL) ?? []);
   }
@@ -123,8 +125,7 @@ export class CodeGraph {
     const object = use.chain.slice(0, Math.max(0, use.chain.lastIndexOf('.'))) || ROOT.self;
     if (object === ROOT.base || !use.target || !scope.parent) return false;
     const type = this.resolver.findClass(this.resolver.chain(object, use));
-    if (type && isStructural(scope))
-      return !isInterface(type) || fitsInterface(this.resolver, scope.parent, type);
+    if (type && isStructural(scope)) return this.interfaces.canHold(type, scope);
     return !type || this.resolver.lineage(scope.parent).has(type);
   }
 

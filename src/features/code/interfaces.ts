@@ -1,4 +1,4 @@
-/* In Go a type implements an interface without naming it. Methods are compared by name and arity, not by type. */
+import { addTo } from '../../base/util/collections';
 import { CALL } from './facts';
 import type { Resolver } from './resolve';
 import type { CodeScope, Scopes } from './scopes';
@@ -6,29 +6,56 @@ import type { CodeScope, Scopes } from './scopes';
 export const isStructural = ({ definitions }: CodeScope): boolean =>
   definitions[0]?.source.language.isStructural === true;
 
-export const isInterface = ({ definitions }: CodeScope): boolean => definitions[0]?.kind === 'interface';
+const isInterface = ({ definitions }: CodeScope): boolean => definitions[0]?.kind === 'interface';
 
-/** Whether a type has, itself or by embedding, each method of an interface that the project declares. */
-export function fitsInterface(resolver: Resolver, type: CodeScope, wanted: CodeScope): boolean {
-  const holders = [...resolver.lineage(type)];
-  const has = ({ name, definitions }: CodeScope): boolean =>
-    holders.some((one) =>
-      one.child(name + CALL)?.definitions.some(({ arity }) => arity === definitions[0]?.arity),
-    );
-  return [...resolver.lineage(wanted)].every(({ children }) => [...children.values()].every(has));
-}
+/** In Go a type implements an interface without naming it. Methods are compared by name and arity, not by type. */
+export class ImplicitInterfaces {
+  /** For each type, the structs that embed it at any depth. */
+  private embedders?: Map<CodeScope, CodeScope[]>;
 
-/** The methods of interfaces that this method implements. */
-export function listImplemented(scopes: Scopes, resolver: Resolver, method: CodeScope): CodeScope[] {
-  const [type, [own]] = [method.parent, method.definitions];
-  if (!type || isInterface(type) || own?.kind !== 'method') return [];
-  return (scopes.byName.get(method.name) ?? []).flatMap(({ scope, source, outer, exported }) => {
-    const isVisible = exported || source.scope === own.source.scope;
-    const fits =
-      isVisible &&
-      outer?.kind === 'interface' &&
-      isStructural(scope) &&
-      fitsInterface(resolver, type, outer.scope);
-    return fits ? [scope] : [];
-  });
+  constructor(
+    private readonly scopes: Scopes,
+    private readonly resolver: Resolver,
+  ) {}
+
+  /** The methods of interfaces that this method implements. */
+  implementedBy(method: CodeScope): CodeScope[] {
+    const [own] = method.definitions;
+    if (own?.kind !== 'method' || own.outer?.kind === 'interface') return [];
+    return (this.scopes.byName.get(method.name) ?? [])
+      .filter(
+        ({ scope, source, exported }) =>
+          isStructural(scope) && (exported || source.scope === own.source.scope),
+      )
+      .filter(({ outer }) => outer?.kind === 'interface' && this.canHold(outer.scope, method))
+      .map(({ scope }) => scope);
+  }
+
+  /** Whether a value of this type can hold one that has the method. A struct can, in an interface that it embeds. */
+  canHold(type: CodeScope, method: CodeScope): boolean {
+    if (!isInterface(type)) return true;
+    const wanted = [...this.resolver.lineage(type)].flatMap(({ children }) => [...children.values()]);
+    const fits = (holder: CodeScope): boolean =>
+      wanted.every(({ name, definitions }) =>
+        this.findMethod(holder, name)?.definitions.some(({ arity }) => arity === definitions[0]?.arity),
+      );
+    return this.listHolders(method).some(fits);
+  }
+
+  /** The method's type, and the structs that have the method by embedding it. */
+  private listHolders(method: CodeScope): CodeScope[] {
+    if (!method.parent) return [];
+    if (!this.embedders) {
+      this.embedders = new Map();
+      for (const { kind, bases, scope } of this.scopes.definitions)
+        if (kind === 'struct' && bases && isStructural(scope))
+          for (const base of this.resolver.lineage(scope)) addTo(this.embedders, base, scope);
+    }
+    const all = [method.parent, ...(this.embedders.get(method.parent) ?? [])];
+    return all.filter((type) => this.findMethod(type, method.name) === method);
+  }
+
+  private findMethod(type: CodeScope, name: string): CodeScope | undefined {
+    return [...this.resolver.lineage(type)].flatMap((one) => one.child(name + CALL) ?? [])[0];
+  }
 }

@@ -53,6 +53,8 @@ export interface Language {
   extensions: string[];
   /** The program in the `#!` line of a script that has no extension. */
   interpreter?: RegExp;
+  /** Its files often hold code of other languages as text, as a template does. */
+  embedsOthers?: boolean;
   /** A file in `dist/grammars/`; scripts/build.mjs lists them. */
   grammar: string;
   /** Rewrites what the grammar would stumble over. Every offset must stay as it is. */

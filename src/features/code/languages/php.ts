@@ -1,15 +1,7 @@
-import type { Binding } from '../facts';
-import {
-  type Declaration,
-  type Declare,
-  first,
-  type Language,
-  locals,
-  OUTSIDE,
-  typed,
-  unquote,
-} from '../language';
+import { type Binding, ELEMENT } from '../facts';
+import { type Declaration, type Declare, first, type Language, locals, OUTSIDE, unquote } from '../language';
 import type { Node } from '../syntax';
+import { readType } from './php-comments';
 import {
   findNamespace,
   GLOBAL,
@@ -52,21 +44,25 @@ const declareAssigned: Declare = (node) => {
     : undefined;
 };
 
-/** Most PHP gives at least some types only in the comment above: `@var Cart`, `@return Cart`. */
-function documentedType(node: Node, tag: RegExp): string[] | undefined {
-  const written = node.previous?.type === 'comment' ? tag.exec(node.previous.text)?.[1] : undefined;
-  const [type, other] = written?.split('|').filter((one) => !/^(?:null|false)$/.test(one)) ?? [];
-  return type && !other && /^\??[\\$]?[\w\\]+$/.test(type)
-    ? spellQualified(node, type.replace('?', ''))
-    : undefined;
-}
-
 const declareFunction: Declare = (node) => ({
   kind: node.get('name')?.text === '__construct' ? 'constructor' : 'function',
   name: node.get('name'),
-  type: node.get('return_type'),
-  typeSteps: documentedType(node, /@return\s+(\S+)/),
+  ...readType(node.get('return_type'), node, '@return'),
 });
+
+function declareParameter(node: Node): Declaration {
+  const [name] = variablesIn(node.get('name'));
+  return { kind: 'local', name, ...readType(node.get('type'), node.parent?.parent, '@param', name?.text) };
+}
+
+const declareLoop: Declare = ({ children: [type, target] }) => {
+  const value = target?.type === 'pair' ? target.children[1] : target;
+  return variablesIn(target).map((name) => ({
+    kind: 'local',
+    name,
+    ...(name === value && { type, pick: ELEMENT }),
+  }));
+};
 
 function readRequire(node: Node): Binding[] | undefined {
   const path =
@@ -91,6 +87,7 @@ export const php: Language = {
   family: 'php',
   extensions: ['php', 'phtml'],
   interpreter: /^php[\d.]*$/,
+  embedsOthers: true,
   grammar: 'php',
   declares: {
     namespace_definition: (node) =>
@@ -109,17 +106,16 @@ export const php: Language = {
       node.find(['property_element']).map((one) => ({
         kind: 'field',
         name: propertyName(one),
-        type: node.get('type'),
-        typeSteps: documentedType(node, /@var\s+(\S+)/),
+        ...readType(node.get('type'), node, '@var'),
       })),
     property_promotion_parameter: (node) => [
-      { kind: 'local', name: variablesIn(node.get('name'))[0], type: node.get('type') },
-      { kind: 'field', name: propertyName(node), type: node.get('type'), onSelf: true },
+      declareParameter(node),
+      { ...declareParameter(node), kind: 'field', name: propertyName(node), onSelf: true },
     ],
-    simple_parameter: typed('local'),
+    simple_parameter: declareParameter,
     variadic_parameter: 'local',
     assignment_expression: declareAssigned,
-    foreach_statement: (node) => locals(variablesIn(node.children[1])),
+    foreach_statement: declareLoop,
     catch_clause: (node) => {
       const [type, other] = node.get('type')?.children ?? [];
       return { kind: 'local', name: node.get('name'), type: other ? undefined : type };
@@ -172,6 +168,7 @@ export const php: Language = {
       return other ? undefined : type;
     },
   },
+  collections: { subscript_expression: (node) => [first(node), ELEMENT] },
   loose: { array_creation_expression: readCallable },
   blocks: ['anonymous_function', 'arrow_function'],
   isExported: (node) => node.child('visibility_modifier')?.text !== 'private',

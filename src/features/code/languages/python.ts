@@ -149,5 +149,7 @@ export const python: Language = {
 
 /** A forward reference: `cart: "Cart"`. */
 function isTypeName(string: Node | undefined): boolean {
-  return string?.parent?.type === 'type' && /^["'][\w.]+["']$/.test(string.text);
+  const holder = string?.field === 'subscript' ? string.parent : string;
+  const isInType = holder?.parent?.type === 'type' && !/Literal$/.test(holder.get('value')?.text ?? '');
+  return isInType && /^["'][\w.]+["']$/.test(string?.text ?? '');
 }

@@ -43,7 +43,7 @@ function declareLocals(node: Node): Declaration[] | undefined {
 
 /** Only the end of a sourced path is known, as in `"$(dirname "$0")/lib.sh"`, unless ShellCheck is told it. */
 function readSource({ text, parent: node }: Node): Binding[] | undefined {
-  if (!node || (text !== 'source' && text !== '.')) return undefined;
+  if (!node || !/^\\?(?:source|\.)$/.test(text)) return undefined;
   const told =
     node.previous?.type === 'comment' && /shellcheck.*\ssource=(?!\/dev\/)(\S+)/.exec(node.previous.text);
   const written = node.get('argument')?.text.replace(/["']/g, '') ?? '';
@@ -80,6 +80,7 @@ export const shell: Language = {
   family: 'shell',
   extensions: ['sh', 'bash'],
   interpreter: /^(?:ba|da|k|a)?sh$/,
+  embedsOthers: true,
   grammar: 'bash',
   declares: {
     function_definition: 'function',

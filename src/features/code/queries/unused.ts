@@ -79,15 +79,19 @@ function isReachable({ exported, name, source, outer }: Definition): boolean {
   return !outer && source.bindings.some(({ isExport, from, path }) => isExport && !from && path[0] === name);
 }
 
-/** Templates and configuration name symbols too, and so may a file that could not be parsed. */
+/** Templates, scripts and configuration name symbols too, and so may a file that could not be parsed. */
 function wordsInOtherFiles({ workspace, scopes }: CodeGraph): Set<string> {
   const words = new Set<string>();
   let left = MAX_OTHER_BYTES;
-  for (const file of workspace.files.filter((one) => !scopes.sources.has(one) && !NOT_CODE.test(one))) {
+  for (const file of workspace.files) {
+    const language = scopes.sources.get(file)?.language;
+    if (language ? !language.embedsOthers : NOT_CODE.test(file)) continue;
+    const isForeign = ({ source }: Definition): boolean => source.language !== language;
     const text = (left > 0 && workspace.text(file)) || '';
     left -= text.length;
     if (text.includes('<coverage')) continue;
-    for (const [word] of text.matchAll(/[\w$]+/g)) if (scopes.byName.has(word)) words.add(word);
+    for (const [word] of text.matchAll(/[\w$]+/g))
+      if (scopes.byName.get(word)?.some(isForeign)) words.add(word);
   }
   return words;
 }
