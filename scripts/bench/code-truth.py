@@ -27,7 +27,8 @@ def ask(question, file, node, **options):
     line = (root / file).read_bytes().splitlines()[node.end_lineno - 1]
     column = len(line[: node.end_col_offset].decode())
     names = getattr(script(file), question)(node.end_lineno, column, **options)
-    return {(name.module_path, name.line) for name in names}
+    # A parameter shares the line of its function, and may share its name.
+    return {(name.module_path, 0 if name.type == "param" else name.line) for name in names}
 
 
 @cache
@@ -36,7 +37,7 @@ def definitions(file, node):
 
 
 classes, uses, aliases = {}, defaultdict(list), defaultdict(set)
-symbols = defaultdict(list)
+symbols, quoted = defaultdict(list), defaultdict(set)
 for file, tree in trees.items():
     for node in ast.walk(tree):
         if isinstance(node, ast.ClassDef):
@@ -45,6 +46,11 @@ for file, tree in trees.items():
             uses[node.id if isinstance(node, ast.Name) else node.attr].append((file, node))
         elif isinstance(node, ast.alias) and node.asname:
             aliases[node.name].add(node.asname)
+        # Jedi does not look up a name in a quoted annotation.
+        annotation = getattr(node, "annotation", None) or getattr(node, "returns", None)
+        for part in ast.walk(annotation) if annotation else []:
+            if isinstance(part, ast.Constant) and isinstance(part.value, str):
+                quoted[part.value.split(".")[-1]].add(f"{file}:{part.lineno}")
     for node in tree.body:
         if isinstance(node, (*FUNCTIONS, ast.ClassDef)):
             symbols[file, node.name].append((node, None))
@@ -84,7 +90,7 @@ def references(file, nodes):
             return False
         return bool(ask("infer", other, node.value) & above)
 
-    lines, unknown = set(), set()
+    lines, unknown = set(), set(quoted[first.name])
     for name in {first.name, *aliases[first.name]}:
         for other, node in uses[name]:
             found = definitions(other, node)
