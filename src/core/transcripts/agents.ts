@@ -31,10 +31,14 @@ export const AGENT_NAMES: string[] = AGENTS.map(({ name }) => name);
 export function locateSessions(
   root: string,
   since: number,
-  { agent, onProblem }: { agent?: string; onProblem?: OnProblem } = {},
+  {
+    agent,
+    onProblem,
+    knownFolders,
+  }: { agent?: string; onProblem?: OnProblem; knownFolders?: Record<string, string> } = {},
 ): SessionLocation[] {
   sweepCopies();
-  const search = new SessionSearch(realPath(root), since, onProblem);
+  const search = new SessionSearch(realPath(root), since, onProblem, knownFolders);
   return AGENTS.filter(({ name }) => !agent || name === agent)
     .flatMap(({ name, stores }) => {
       const found = search.each(stores, (store) => store(search)).filter(({ modified }) => modified >= since);

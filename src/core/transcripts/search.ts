@@ -13,15 +13,23 @@ export type OnProblem = (message: string) => void;
 
 export class SessionSearch {
   private tracked: string[] | undefined;
+  private readonly contained = new Map<string, boolean>();
 
   constructor(
     readonly root: string,
     readonly since: number,
     private readonly onProblem?: OnProblem,
+    /** The folders that sessions are known to have started in, by file, so that those need not be opened. */
+    readonly knownFolders: Record<string, string> = {},
   ) {}
 
   /** Whether the folder is in this work tree, and not in another one that lies inside it. */
   contains(folder: string): boolean {
+    if (!this.contained.has(folder)) this.contained.set(folder, this.isInWorkTree(folder));
+    return this.contained.get(folder) === true;
+  }
+
+  private isInWorkTree(folder: string): boolean {
     if (!path.isAbsolute(folder) || pathInside(this.root, realPath(folder)) === undefined) return false;
     return pathInside(findProject(folder)?.root ?? this.root, this.root) !== undefined;
   }

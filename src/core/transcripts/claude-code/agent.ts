@@ -23,7 +23,8 @@ export function statClaudeSession(id: string, file: string): FoundSession {
 function locate(search: SessionSearch): FoundSession[] {
   return search.each(listTranscripts(search.root), ([id, file]) => {
     const found = statClaudeSession(id, file);
-    const folder = found.modified >= search.since ? findStartFolder(file, search.root) : '';
+    const folder =
+      found.modified >= search.since ? (search.knownFolders[file] ?? findStartFolder(file, search.root)) : '';
     return search.contains(folder) ? [{ ...found, folder }] : [];
   });
 }
