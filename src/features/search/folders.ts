@@ -4,7 +4,10 @@ import { pruneState } from '../../base/project/prune';
 import { removeOwnPath } from '../../base/project/remove';
 
 /** Code differs between a clone's work trees. They share its commits, its sessions and the code's vectors. */
-export function searchPath(project: Project, name: 'code' | 'commits' | 'sessions' | 'vectors'): string {
+export function searchPath(
+  project: Project,
+  name: 'code' | 'commits' | 'sessions' | 'start-folders' | 'vectors',
+): string {
   return path.join(name === 'code' ? project.stateDir : cloneStateDir(project), 'search', name);
 }
 
