@@ -25,8 +25,9 @@ const word = () => (draw(30) ? WORDS[draw(WORDS.length)] : `item${draw(50_000)}`
 const words = (count) => Array.from({ length: count }, word).join(' ');
 
 /** A fifth of the bytes are prompts, replies and commands. The rest is tools' output and the records' fields. */
-function writeSession(box, number) {
-  const session = new ScriptedSession(box, { age: number * 3_600_000 });
+function writeSession(box) {
+  // A real transcript is older than its first reply. Any other is read as a possible fork, which costs far more.
+  const session = new ScriptedSession(box, { age: -5_000 });
   const output = words(450);
   for (let turn = 0; turn === 0 || fs.statSync(session.transcript).size < SESSION_BYTES; turn++) {
     if (turn % 5 === 0) session.log('user', words(40));
@@ -42,7 +43,7 @@ function writeSession(box, number) {
 
 const box = Sandbox.create();
 try {
-  const sessions = Array.from({ length: Number(options.sessions) }, (_, number) => writeSession(box, number));
+  const sessions = Array.from({ length: Number(options.sessions) }, () => writeSession(box));
   const argv = (query) => [box.bin, 'search', '--in', 'sessions', query];
   const search = (query) => box.must(process.execPath, argv(query));
   let firstPeak;
