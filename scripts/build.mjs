@@ -112,15 +112,15 @@ const building = Promise.all([
       code: 'src/features/code/main.ts',
       guide: 'src/features/guide/write.ts',
       web: 'src/web/server.ts',
+      serve: 'src/serve/main.ts',
+      'serve-worker': 'src/serve/worker/main.ts',
     },
   }),
 ]);
 
 const GRAMMARS = 'node_modules/@vscode/tree-sitter-wasm';
-// What `heed web` gives the browser.
-const page = await build({
-  entryPoints: ['main.tsx', 'index.html', 'icon.svg'].map((file) => `src/web/page/${file}`),
-  outdir: 'dist/page',
+// What `heed web` and `heed serve` give the browser.
+const FOR_BROWSER = {
   assetNames: '[name]',
   loader: { '.html': 'copy', '.svg': 'copy', '.woff2': 'file' },
   bundle: true,
@@ -129,7 +129,13 @@ const page = await build({
   legalComments: 'none',
   metafile: true,
   write: false,
-});
+};
+const [page, servePage] = await Promise.all(
+  Object.entries({ page: 'web', 'serve-page': 'serve' }).map(([name, folder]) => {
+    const entryPoints = [`src/${folder}/page/main.tsx`, 'src/web/page/index.html', 'src/web/page/icon.svg'];
+    return build({ ...FOR_BROWSER, entryPoints, entryNames: '[name]', outdir: `dist/${name}` });
+  }),
+);
 const [hooks, { outputFiles, metafile }] = await building;
 
 /** The bundles hold other people's code, so their licences travel with them. */
@@ -156,7 +162,8 @@ function write(file, content) {
 }
 
 fs.mkdirSync('dist/page', { recursive: true });
-for (const { path: file, contents } of page.outputFiles) write(file, contents);
+fs.mkdirSync('dist/serve-page', { recursive: true });
+for (const { path: file, contents } of [...page.outputFiles, ...servePage.outputFiles]) write(file, contents);
 // The bundles look for it beside themselves, once a database is read.
 const SQLITE = 'node-sqlite3-wasm.wasm';
 write(`dist/${SQLITE}`, fs.readFileSync(`node_modules/node-sqlite3-wasm/dist/${SQLITE}`));
