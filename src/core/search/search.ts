@@ -46,13 +46,15 @@ const STALE_SHARE = 0.5;
 
 /**
  * Returns the best sections, without near-duplicates and with stale ones last. Equal scores keep the order of
- * the sources. `nearness` is each section's cosine to the query, if an encoder has given one.
+ * the sources. `nearness` is each section's cosine to the query, if an encoder has given one. `stalenessOf` is for
+ * a caller that has already compared the entries with their code.
  */
 export function searchIndex(
   index: Index,
   text: string,
   options: SearchOptions = {},
   nearness?: Float32Array,
+  stalenessOf?: (entry: IndexedEntry) => Staleness,
 ): Hit[] {
   const { limit = 10 } = options;
   const isWanted = createEntryFilter(options);
@@ -78,7 +80,7 @@ export function searchIndex(
     const all =
       phrases.length > 0 ? normalisePhrase(`${section.heading || entry.title}\n${section.text}`) : '';
     if (!phrases.every((phrase) => all.includes(phrase))) continue;
-    const staleness = checkStaleness(reader, entry);
+    const staleness = stalenessOf?.(entry) ?? checkStaleness(reader, entry);
     if (!staleness.stale) fresh++;
     const score = (scores[number] ?? 0) * (staleness.stale ? STALE_SHARE : 1);
     chosen.push({ entry, section, staleness, score });
