@@ -34,7 +34,9 @@ export function listCitations({ paths, symbols, verified = {} }: CitationKeys): 
       targets.find((target) => !written.includes('/') && target.endsWith(`/${written}`));
     const target = known ?? written;
     const [file, name] = splitSymbol(target);
-    const isFile = known || (file.includes('/') && !isGlob(file));
+    // Whether an entry is stale must not tell its author what exists outside the work tree.
+    const isFile =
+      (known || (file.includes('/') && !isGlob(file))) && !/(?:^|[\\/])\.\.(?:$|[\\/])/.test(file);
     return {
       written,
       target,
