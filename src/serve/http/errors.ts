@@ -1,0 +1,60 @@
+import { HTTPException } from 'hono/http-exception';
+import type { ContentfulStatusCode } from 'hono/utils/http-status';
+import { type ErrorCode, isHeedError, systemCode } from '../../base/util/errors';
+
+/** What a caller is told of a failure. */
+export interface Failure {
+  status: ContentfulStatusCode;
+  code: string;
+  error: string;
+  /** In seconds. */
+  retryAfter?: number;
+}
+
+/** A request that is turned away before it reaches a project. */
+export class Refusal extends Error {
+  constructor(readonly failure: Failure) {
+    super(failure.error);
+  }
+}
+
+/** The messages of these errors are about the request. Any other may name the server's files or remotes. */
+const STATUSES: Partial<Record<ErrorCode, ContentfulStatusCode>> = {
+  usage: 400,
+  'invalid-input': 400,
+  refused: 403,
+  'not-found': 404,
+  ambiguous: 409,
+  'bad-settings': 409,
+  'too-large': 413,
+  busy: 503,
+};
+
+/** Makes the function that words an error for the caller, and logs those that are no fault of the request. */
+export function createErrorReporter(
+  folder: string,
+  log: (line: string) => void,
+): (error: unknown) => Failure {
+  return (error) => {
+    if (error instanceof Refusal) return error.failure;
+    if (error instanceof HTTPException)
+      return { status: error.status, code: 'usage', error: `${error.message}.` };
+    const code = isHeedError(error) ? error.code : undefined;
+    const status = code && STATUSES[code];
+    const { message = '', name, stack = '' } = error as Partial<Error>;
+    if (status && !message.includes(folder)) return { status, code, error: message };
+    if (code === 'service-failed') {
+      log(message);
+      const error = "The project's remote cannot be reached, or refused the server. Try again later.";
+      return { status: 502, code, error };
+    }
+    // Other messages may quote the request, so only the kind of error and its place in the code are logged.
+    const place = stack.match(/^ +at .*/gm)?.slice(0, 4) ?? [];
+    log([`a request failed: ${code ?? systemCode(error) ?? name}`, ...place].join('\n'));
+    return {
+      status: 500,
+      code: 'server-failed',
+      error: 'The server failed. Try again, or tell whoever runs it.',
+    };
+  };
+}

@@ -1,0 +1,41 @@
+import { HeedError } from '../base/util/errors';
+import { slugify } from '../core/store/names';
+import { PROPOSAL_PREFIX } from '../features/packs/remote';
+import type { ServedProposal } from '../report/serve';
+import { sha256 } from './folder/folder';
+import type { Mirror } from './mirror/mirror';
+import { stateFiles } from './mirror/state';
+import type { Workers } from './mirror/workers';
+
+/**
+ * Pushes one commit with the entries to a new branch. The branch's name follows from them, so a request that is
+ * sent again, to any copy of the server, adds no second one.
+ */
+export async function propose(
+  mirror: Mirror,
+  workers: Workers,
+  entries: unknown[],
+  keyName: string,
+): Promise<ServedProposal> {
+  const { name: project, origin, signal } = mirror;
+  // On an older commit, the branch could bring back history that has since been taken out of the remote.
+  await mirror.refresh();
+  const { state, failure } = mirror;
+  if (!state || failure) throw new HeedError('service-failed', failure ?? `${project} has not been fetched.`);
+  return workers.inScratch(async (folder) => {
+    await mirror.copyRepository(state.folder, folder);
+    const input = { folder, branch: state.branch, entries, keyName };
+    const { commit, recorded, rejected, redacted } = await workers.run('record', input, signal);
+    const answer = { project, rejected, redacted };
+    if (!commit) return { ...answer, outcome: 'rejected', branch: null, recorded };
+    const identity = sha256(JSON.stringify(entries)).slice(0, 8);
+    const branch = `${PROPOSAL_PREFIX}${slugify(recorded[0]?.title ?? '') || 'entry'}-${identity}`;
+    try {
+      await origin.pushNewBranch(stateFiles(folder).git, commit, branch);
+      return { ...answer, outcome: 'pushed', branch, recorded };
+    } catch (error) {
+      if (await origin.hasBranch(branch)) return { ...answer, outcome: 'waiting', branch, recorded: [] };
+      throw error;
+    }
+  });
+}
