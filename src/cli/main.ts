@@ -13,6 +13,7 @@ import { addImportCommand } from './commands/import';
 import { addKeepCommands } from './commands/keep';
 import { addPackCommands } from './commands/pack';
 import { addPlumbingCommands } from './commands/plumbing';
+import { addServeCommands } from './commands/serve';
 import { addSessionsCommands } from './commands/sessions';
 import { addSetUpCommands } from './commands/set-up';
 import { addTriggersCommands } from './commands/triggers';
@@ -24,7 +25,7 @@ const COMMAND_GROUPS = {
   'Find:': [addFindCommands, addCodeCommands, addWebCommand],
   'Keep:': [addKeepCommands, addTriggersCommands, addCaptureCommands, addSessionsCommands],
   'Keep true:': [addCheckCommands],
-  'Exchange:': [addImportCommand, addExportCommands, addPackCommands],
+  'Exchange:': [addImportCommand, addExportCommands, addPackCommands, addServeCommands],
   'Plumbing:': [addPlumbingCommands],
 };
 

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import { addJsonCommand, currentProject, type JsonFlag, openIndex, warn } from '../shared';
 
-function parsePort(value: string): number {
+export function parsePort(value: string): number {
   if (/^\d+$/.test(value) && Number(value) <= 65_535) return Number(value);
   throw new InvalidArgumentError('Give a port from 1 to 65535, or 0 for any free one.');
 }
