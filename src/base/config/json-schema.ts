@@ -43,6 +43,7 @@ const INPUT_SCHEMAS: Record<keyof typeof SETTING_SCHEMAS, z.ZodType> = {
   embeddings: SETTING_SCHEMAS.embeddings()
     .default('off')
     .describe(`The encoder that adds meaning to ranking. ${PERSONAL}`),
+  server: SETTING_SCHEMAS.server().describe(`The \`heed serve\` that \`--everywhere\` asks. ${PERSONAL}`),
   distil: z
     .union([z.enum(['off', 'claude']), distillerSchema()])
     .default('off')

@@ -39,6 +39,7 @@ export interface Config {
   checks: string[];
   embeddings: EmbeddingsSetting;
   distil?: DistillerConfig;
+  server?: SettingValues['server'];
   transcripts: TranscriptMode;
   problems: Problem[];
   /** A problem that may have lost `redact`, `share` or `summaries`, without which text could leak. */
@@ -46,7 +47,7 @@ export interface Config {
 }
 
 /** A cloned repository may not start downloads, send text, spend money, stage files or keep transcripts. */
-const PERSONAL_KEYS = ['embeddings', 'distil', 'share', 'transcripts'] as const;
+const PERSONAL_KEYS = ['embeddings', 'distil', 'server', 'share', 'transcripts'] as const;
 
 /** The person's settings win over the project's. A bad value is reported, and the others still apply. */
 export function loadConfig(project: Project): Config {
@@ -119,6 +120,7 @@ export function loadConfig(project: Project): Config {
     checks: all.flatMap(({ values }) => values.checks ?? []),
     embeddings: own.embeddings ?? 'off',
     distil: own.distil ?? undefined,
+    server: own.server,
     transcripts: own.transcripts ?? 'off',
     problems,
     unsafe: unread.find(

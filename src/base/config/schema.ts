@@ -69,6 +69,7 @@ export const SETTING_SCHEMAS = {
       [z.enum(['off', 'local']), z.object(endpointFields())],
       'expected "off", "local" or {"url": "http…", "model": "…"}',
     ),
+  server: () => z.object({ url: endpointFields().url, keyVariable: z.string().default('HEED_SERVER_KEY') }),
   distil: () =>
     z.preprocess(
       (value) => (value === 'claude' ? {} : value === 'off' ? null : value),
