@@ -1,5 +1,7 @@
 /* The one way to search, read, list, record, revise, explain, check, ask why and get the status. */
 
+import { UsageError } from '../base/util/errors';
+import { includesNotes } from '../features/search/places';
 import fs from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
@@ -28,6 +30,7 @@ import { withTrailerNotices } from '../features/check/trailers';
 import { hybridSearch } from '../features/embeddings/embeddings';
 import { searchInChild } from '../features/search/child';
 import { type PlacedHit, type SearchResult, searchPlaces } from '../features/search/search';
+import { addServerHits, readFromServer } from '../features/everywhere/everywhere';
 import { type ProjectStatus, readProjectStatus } from '../features/status/status';
 import { computeUsage, type UsageReport } from '../features/status/usage';
 import { answerWhy, type WhyAnswer } from '../features/why/why';
@@ -80,7 +83,12 @@ export class Api {
       ...given,
       path: given.path && (projectPath(project, given.path, caller.cwd) ?? given.path),
     };
-    const searchNotes = () => hybridSearch(project, this.openIndexAndReport(), words, filters);
+    if (filters.everywhere && !includesNotes(choice))
+      throw new UsageError(`A server holds only notes. Leave "everywhere" out, or search in notes or all.`);
+    const searchNotes = async (): Promise<SearchResult<Hit>> => {
+      const found = await hybridSearch(project, this.openIndexAndReport(), words, filters);
+      return filters.everywhere ? addServerHits(project, words, filters, found) : found;
+    };
     if (choice === 'notes') return searchNotes();
     const placed = { ...filters, in: choice };
     return caller.isServer
@@ -94,6 +102,11 @@ export class Api {
       this.openIndex(),
       this.resolveEntryName(parseInput(z.string(), entry)),
     );
+  }
+
+  /** As `read`, and also for what a hit of the person's server cites. */
+  async readAnywhere(entry: unknown): Promise<EntryText> {
+    return (await readFromServer(this.project, parseInput(z.string(), entry))) ?? this.read(entry);
   }
 
   list(options?: unknown): { entries: ListedEntry[] } {

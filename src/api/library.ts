@@ -33,7 +33,7 @@ export const openHeed: typeof contract.openHeed = async (folder = '.', { onProbl
   return {
     // Which kind of hit it gives follows from `in`, as the contract's overloads say.
     search: (query: string, options?: unknown) => run(() => api.search(query, options)) as never,
-    read: (entry) => run(() => api.read(entry)),
+    read: (entry) => run(() => api.readAnywhere(entry)),
     list: (options) => run(() => api.list(options)),
     record: (input) =>
       run(() => api.record(Object(input).title === undefined ? input : { entries: [input] })),

@@ -23,6 +23,7 @@ export const searchOptions = options({
   since: text,
   until: text,
   all: flag,
+  everywhere: flag,
 });
 
 export const listOptions = options({ kind: text, source: text, tag: text, stale: flag });

@@ -51,6 +51,8 @@ export interface SearchOptions {
   until?: string;
   /** Superseded and muted entries too. */
   all?: boolean;
+  /** Also asks the server in the person's own settings. Its hits have `project`. */
+  everywhere?: boolean;
 }
 
 export interface ListOptions extends Pick<SearchOptions, 'kind' | 'source' | 'tag'> {
@@ -162,6 +164,7 @@ export interface Reading extends Entry {
 }
 
 export interface Hit extends Omit<Reading, 'text'> {
+  project?: string;
   created: string;
   heading: string;
   excerpt: string;

@@ -16,9 +16,10 @@ import { recordSchema, reviseSchema } from '../core/store/input';
 import { syncSafetyCopies } from '../core/store/safety-copies';
 import { indexCodeSoon } from '../features/code/background';
 import { encodeInBackground } from '../features/embeddings/embeddings';
-import { PLACE_CHOICES } from '../features/search/places';
+import { includesNotes, PLACE_CHOICES } from '../features/search/places';
 import { dropOutdatedSessionsSoon } from '../features/search/sessions';
 import { refreshLaunchers } from '../features/setup/launcher';
+import { hasServer } from '../features/everywhere/everywhere';
 import { listPending } from '../features/triggers/pending';
 import { sectionTriggersSchema, setTriggers } from '../features/triggers/triggers';
 import { describeExplanation } from '../report/explanation';
@@ -127,18 +128,20 @@ function createServer(home: string): McpServer {
       source: z.string().optional(),
       since: z.string().optional().describe('2026-03-01, or 30d'),
       until: z.string().optional(),
+      everywhere: z.boolean().optional().describe('Other projects too, if the person has a server'),
     }),
     alwaysLoad: true,
     run: async ({ query, ...options }, api) => {
-      const { hits, warning } = await api.search(query, { limit: options.in === 'all' ? 8 : 6, ...options });
+      const everywhere = options.everywhere && includesNotes(options.in) && hasServer(api.project);
+      const { hits, warning } = await api.search(query, { limit: options.in === 'all' ? 8 : 6, ...options, everywhere });
       return [describeHits(hits, options.in), warning].filter(Boolean).join('\n\n');
     },
   });
   add('read', {
     description: 'Read an entry, or one section of it.',
     input: z.object({ id: z.string().min(1).describe('An id, a file, or file:start-end as cited') }),
-    run: ({ id }, api) => {
-      const text = describeEntryText(api.read(id));
+    run: async ({ id }, api) => {
+      const text = describeEntryText(await api.readAnywhere(id));
       return text.length > MAX_ANSWER_CHARS
         ? `${text.slice(0, MAX_ANSWER_CHARS)}\n[Cut here. Read on with file:start-end.]`
         : text;

@@ -32,6 +32,7 @@ export function addFindCommands(program: Command): void {
     .option('--since <date>', 'only from this day on: 2026-03-01, or an age such as 30d')
     .option('--until <date>', 'only up to this day')
     .option('--all', 'include superseded and muted entries')
+    .option('--everywhere', 'also ask the server in your own settings')
     .action(async (words: string[], options: JsonFlag & { in: PlaceChoice }) => {
       const { hits, warning } = await openApi().search(words.join(' '), options);
       print(options, options.in === 'notes' ? { hits } : { hits, warning }, describeHits(hits, options.in));
@@ -64,8 +65,8 @@ export function addFindCommands(program: Command): void {
     'read <entry>',
     'print an entry, by id, file or file:start-end',
     'heed read .heed/patterns/sql.md:4-12',
-  ).action((target: string, options: JsonFlag) => {
-    const reading = openApi().read(target);
+  ).action(async (target: string, options: JsonFlag) => {
+    const reading = await openApi().readAnywhere(target);
     print(options, reading, describeEntryText(reading));
   });
 
