@@ -62,15 +62,13 @@ export function searchIndex(
   const phrases = findPhrases(text);
   const scores = computeScores(index, terms, nearness);
   // A phrase may be made of words too common to be indexed.
-  const candidates = [...scores.keys()].filter(
-    (section) => (scores[section] ?? 0) > 0 || (phrases.length > 0 && terms.size === 0),
-  );
+  const candidates = listBestFirst(scores, phrases.length > 0 && terms.size === 0);
 
   const reader = new CodeReader(index.meta.root);
   const chosen: ScoredSection[] = [];
   let fresh = 0;
   const wanted = new Map<IndexedEntry, boolean>();
-  for (const number of candidates.sort((a, b) => (scores[b] ?? 0) - (scores[a] ?? 0) || a - b)) {
+  for (const number of candidates) {
     if (fresh >= limit || chosen.length >= 3 * limit) break;
     if (chosen.some(({ section }) => index.families[section.number] === index.families[number])) continue;
     const entry = index.entry(index.owners[number] ?? 0);
@@ -90,6 +88,20 @@ export function searchIndex(
     .slice(0, limit)
     .map((found) => toHit(found, terms))
     .sort((a, b) => Number(a.stale) - Number(b.stale));
+}
+
+/** Lists the sections that match, or all. It sorts one band of scores at a time, as most searches end in the first. */
+function* listBestFirst(scores: Float32Array, withUnmatched: boolean): Generator<number> {
+  let best = 0;
+  for (let i = 0; i < scores.length; i++) best = Math.max(best, scores[i] as number);
+  let ceiling = best;
+  for (const floor of [0.75 * best, 0.5 * best, 0.25 * best, withUnmatched ? -1 : 0]) {
+    const band: number[] = [];
+    for (let i = 0; i < scores.length; i++)
+      if ((scores[i] as number) > floor && (scores[i] as number) <= ceiling) band.push(i);
+    yield* band.sort((a, b) => (scores[b] ?? 0) - (scores[a] ?? 0) || a - b);
+    ceiling = floor;
+  }
 }
 
 function computeScores(index: Index, terms: Set<string>, nearness: Float32Array | undefined): Float32Array {
