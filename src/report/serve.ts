@@ -58,8 +58,9 @@ export function describeProjectHits(hits: (Hit & { project: string; alsoIn: stri
   if (hits.length === 0) return describeHits([]);
   return hits
     .map((hit) => {
+      const id = !hit.file && hit.id.includes(':') && `Read it by the id ${hit.id}.`;
       const copies = hit.alsoIn.length > 0 && `Also in ${clip(hit.alsoIn.join(', '), 200)}.`;
-      return joinPresent('\n  ', [`[${hit.project}] ${describeHits([hit])}`, copies]);
+      return joinPresent('\n  ', [`[${hit.project}] ${describeHits([hit])}`, id, copies]);
     })
     .join('\n\n');
 }

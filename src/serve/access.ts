@@ -38,8 +38,8 @@ export interface ProjectEntry extends EntryText, Pick<Entry, 'created' | 'tags' 
   scope: ScopeLists;
 }
 
-/** A repository's globs are matched against a `path` filter, and one could be made to take very long. */
-const PATH_FILTER_MS = 1_000;
+/** A `path` runs a repository's own globs, and a phrase may read every section. Other requests wait meanwhile. */
+const SLOW_SEARCH_MS = 1_000;
 const FETCH_WAIT_MS = 20_000;
 /** A target that names a place outside the repository's own files could tell what the server's disk holds. */
 const OUTSIDE = /^(?:[/\\]|[a-z]:[/\\])|(?:^|[/\\])(?:\.\.|\.git)(?:$|[/\\:#])/i;
@@ -80,9 +80,8 @@ export class Access {
     const join = (): JoinedProjects => new JoinedProjects(first, others);
     const index = others.length > 0 ? this.shared.joined.get(states, join) : join();
     const search = (): ProjectHit[] => index.search(query, options);
-    const hits = options.path ? withTimeLimit(PATH_FILTER_MS, search) : search();
-    if (!hits)
-      throw new HeedError('too-large', 'That path took too long to match. Give a simpler one, or a project.');
+    const hits = options.path || /["“]/.test(query) ? withTimeLimit(SLOW_SEARCH_MS, search) : search();
+    if (!hits) throw new HeedError('too-large', 'That search took too long. Give a project, or rarer words.');
     return { hits, missing };
   }
 

@@ -1,7 +1,6 @@
 /* This folder turns HTTP requests into calls of a key's `Access`: as tools, as JSON routes and for the viewer. */
 import { OpenAPIHono } from '@hono/zod-openapi';
 import type { Context, MiddlewareHandler } from 'hono';
-import { bodyLimit } from 'hono/body-limit';
 import { matchedRoutes } from 'hono/route';
 import { UsageError } from '../../base/util/errors';
 import { tryGet } from '../../base/util/files';
@@ -13,7 +12,7 @@ import type { Mirrors } from '../mirror/mirrors';
 import { Shared } from '../shared';
 import { createErrorReporter, Refusal } from './errors';
 import { addEventsRoute } from './events';
-import { limitRate, MAX_BODY_BYTES } from './limits';
+import { limitBody, limitRate } from './limits';
 import { addMcpRoute } from './mcp';
 import { type App, addJsonRoutes, type Env } from './routes';
 import { addSignIn, findBrowserKey, showSignIn } from './sign-in';
@@ -34,7 +33,7 @@ export function createApp({ folder, mirrors, log, isReady, stopping, stopped }: 
   const config = folder.config.read();
   const shared = new Shared(mirrors, stopped, limitRate(config.recordsPerMinute, 'records'));
   const countRequest = limitRate(config.requestsPerMinute, 'requests');
-  const report = createErrorReporter(folder.path, log);
+  const report = createErrorReporter(folder, log);
   const app = new OpenAPIHono<Env>({
     defaultHook(result) {
       if (result.success) return;
@@ -113,14 +112,3 @@ const refuseOtherSites: MiddlewareHandler = ({ req }, next) => {
   if (isOwn || req.method === 'GET' || req.method === 'HEAD') return next();
   throw new Refusal({ status: 403, code: 'refused', error: 'This server answers no other site.' });
 };
-
-const limitBody = bodyLimit({
-  maxSize: MAX_BODY_BYTES,
-  onError() {
-    throw new Refusal({
-      status: 413,
-      code: 'too-large',
-      error: 'A request may be up to 1 MB. Send less at a time.',
-    });
-  },
-});

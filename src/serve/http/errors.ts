@@ -1,6 +1,7 @@
 import { HTTPException } from 'hono/http-exception';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { type ErrorCode, isHeedError, systemCode } from '../../base/util/errors';
+import type { ServerFolder } from '../folder/folder';
 
 /** What a caller is told of a failure. */
 export interface Failure {
@@ -32,7 +33,7 @@ const STATUSES: Partial<Record<ErrorCode, ContentfulStatusCode>> = {
 
 /** Makes the function that words an error for the caller, and logs those that are no fault of the request. */
 export function createErrorReporter(
-  folder: string,
+  folder: ServerFolder,
   log: (line: string) => void,
 ): (error: unknown) => Failure {
   return (error) => {
@@ -42,7 +43,8 @@ export function createErrorReporter(
     const code = isHeedError(error) ? error.code : undefined;
     const status = code && STATUSES[code];
     const { message = '', name, stack = '' } = error as Partial<Error>;
-    if (status && !message.includes(folder)) return { status, code, error: message };
+    if (status && ![folder.path, folder.mirrors].some((own) => message.includes(own)))
+      return { status, code, error: message };
     if (code === 'service-failed') {
       log(message);
       const error = "The project's remote cannot be reached, or refused the server. Try again later.";

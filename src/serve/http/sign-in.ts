@@ -73,7 +73,8 @@ export function addSignIn(app: App, folder: ServerFolder): void {
     const { pathname, search } = new URL(c.req.url);
     return c.redirect(pathname + search, 303);
   });
-  app.post('/sign-out', (c) => {
+  app.post('/sign-out', (c, next) => {
+    if (!findViewerKey(folder, getCookie(c, COOKIE) ?? '')) return next();
     deleteCookie(c, COOKIE);
     return c.body(null, 204);
   });

@@ -3,6 +3,7 @@ import path from 'node:path';
 import type { LimitFunction } from 'p-limit';
 import { explainError, isHeedError } from '../../base/util/errors';
 import { attempt, listFolder, writeJson } from '../../base/util/files';
+import { clip } from '../../base/util/text';
 import type { ProjectSetting } from '../folder/folder';
 import { Origin, type Tip } from './origin';
 import { isOnDisk, loadState, readStatus, type State, stateFiles, statusFile } from './state';
@@ -18,6 +19,7 @@ export interface MirrorContext {
 }
 
 const STATE_PREFIX = 'state-';
+const MAX_FAILURE_CHARS = 600;
 
 /** Keeps one project's latest good state. Each new commit gets a folder of its own, which replaces it whole. */
 export class Mirror {
@@ -81,7 +83,7 @@ export class Mirror {
       if (!this.state || !isAt(this.state, tip) || !isOnDisk(this.state)) await this.fetch(tip);
       this.failure = undefined;
     } catch (error) {
-      this.failure = explainError(error);
+      this.failure = clip(explainError(error), MAX_FAILURE_CHARS);
     }
     if (this.signal.aborted) return;
     if (this.failure !== before)
@@ -142,6 +144,7 @@ export class Mirror {
       await this.context.workers.run('index', { folder, branch, earlier: this.state?.folder }, this.signal);
       const state = loadState(this.name, folder);
       if (!state) throw new Error('Its index could not be read. If heed was updated, restart the server.');
+      if (!isOnDisk(state)) throw new Error('Its mirror was deleted while it was being indexed.');
       this.swap(state);
       this.saveStatus();
       this.context.log(`${this.name}: now at ${state.commit.slice(0, 12)}`);

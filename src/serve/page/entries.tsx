@@ -27,6 +27,7 @@ type Found = Answers['entries']['entries'][number] & Partial<Answers['search']['
 
 const MAX_HITS = 100;
 const MAX_LISTED = 1_000;
+const FIRST_SCREEN_LINES = 30;
 const FRONTMATTER = /^---[ \t]*\n(?:.*\n)*?---[ \t]*(?:\n|$)/;
 
 export function EntriesView({ overview }: ViewProps): VNode {
@@ -93,7 +94,15 @@ export function EntriesView({ overview }: ViewProps): VNode {
       label="Entries"
       head={head}
       list={list}
-      detail={selected && <EntryView name={selected} namesPage={Boolean(named)} />}
+      detail={
+        selected && (
+          <EntryView
+            name={selected}
+            namesPage={Boolean(named)}
+            match={rows.find((row) => nameOf(row) === selected)}
+          />
+        )
+      }
       selected={selected}
       isOpen={Boolean(named)}
       back={href(['entries'], params)}
@@ -102,7 +111,7 @@ export function EntriesView({ overview }: ViewProps): VNode {
 }
 
 /** `name` is the project, a slash, and the entry's id or file. A relative link in an entry keeps that form. */
-function EntryView({ name, namesPage }: { name: string; namesPage: boolean }): VNode {
+function EntryView({ name, namesPage, match }: { name: string; namesPage: boolean; match?: Found }): VNode {
   const [project, ...id] = name.split('/');
   const loaded = useAnswer('read', { project, id: id.join('/') });
   useTitle(namesPage ? loaded.data?.title : undefined);
@@ -127,16 +136,39 @@ function EntryView({ name, namesPage }: { name: string; namesPage: boolean }): V
               This may no longer hold: {describeChanges(entry.changes)}.
             </p>
           )}
-          <Markdown
-            text={entry.text.replace(FRONTMATTER, '')}
-            file={`${entry.project}/${entry.file ?? ''}`}
-            title={entry.title}
-          />
+          {match && !loaded.isOutdated && <BestSection entry={entry} match={match} />}
+          <Markdown text={entry.text.replace(FRONTMATTER, '')} file={linkBase(entry)} title={entry.title} />
           <ScopePanel entry={entry} />
         </>
       )}
     </Await>
   );
+}
+
+const linkBase = ({ project, file }: Answers['read']): string => `${project}/${file ?? ''}`;
+
+/** In a long document, the section that the search found is shown first. */
+function BestSection({
+  entry,
+  match: { startLine = 0, endLine },
+}: {
+  entry: Answers['read'];
+  match: Found;
+}): VNode | null {
+  return startLine > FIRST_SCREEN_LINES ? (
+    <div class="card best">
+      <span class="meta">
+        Best match, lines {startLine} to {endLine}
+      </span>
+      <Markdown
+        text={entry.text
+          .split('\n')
+          .slice(startLine - 1, endLine)
+          .join('\n')}
+        file={linkBase(entry)}
+      />
+    </div>
+  ) : null;
 }
 
 function ScopePanel({ entry: { scope, tags, always } }: { entry: Answers['read'] }): VNode | null {

@@ -30,9 +30,9 @@ interface Lesson extends Omit<LearnedEntry, 'excerpt'> {
 /** The cosine from which two entries count as one lesson, and the fewest terms that they must share. */
 const MIN_LIKENESS = 0.4;
 const MIN_SHARED_TERMS = 4;
-/** A lesson is compared only with those that share one of its rarest terms, and not with all of them. */
-const CLUES = 10;
-const MAX_PER_CLUE = 50;
+/** A lesson is compared only with those that share two of its rarest terms, and not with all of them. */
+const CLUES = 16;
+const MAX_PER_CLUE = 100;
 /** Among few entries every word looks common, so rarity is computed as if there were this many more. */
 const PADDING = 60;
 const MAX_LESSONS = 200;
@@ -74,20 +74,29 @@ function groupLessons(lessons: Lesson[], termCount: number): Lesson[][] {
   for (const { terms } of lessons) for (const term of terms) (counts[term] as number)++;
   const weights = Float64Array.from(counts, (count) => Math.log((lessons.length + PADDING) / count));
   const groups = new Map<Lesson, Lesson[]>();
-  const leadersByClue = new Map<number, Lesson[]>();
-  for (const lesson of lessons) {
+  const leadersByClue = new Map<number, number[]>();
+  // For each leader, the last lesson that had a clue in common with it.
+  const lastMet = new Int32Array(lessons.length).fill(-1);
+  for (const [number, lesson] of lessons.entries()) {
     const clues = Array.from(lesson.terms)
       .filter((term) => counts[term] !== 1)
       .sort((a, b) => (counts[a] ?? 0) - (counts[b] ?? 0))
       .slice(0, CLUES);
-    const leader = unique(clues.flatMap((clue) => leadersByClue.get(clue)?.slice(0, MAX_PER_CLUE) ?? []))
+    const candidates = new Set<Lesson>();
+    for (const clue of clues)
+      for (const other of leadersByClue.get(clue) ?? []) {
+        if (lastMet[other] === number) candidates.add(lessons[other] as Lesson);
+        lastMet[other] = number;
+      }
+    const leader = [...candidates]
       .map((other) => ({ other, likeness: computeLikeness(lesson.terms, other.terms, weights) }))
       .filter(({ likeness }) => likeness >= MIN_LIKENESS)
       .sort((a, b) => b.likeness - a.likeness)
       .slice(0, 3)
       .find(({ other }) => !claimsClash(extractClaims(lesson), extractClaims(other)))?.other;
     addTo(groups, leader ?? lesson, lesson);
-    for (const clue of leader ? [] : clues) addTo(leadersByClue, clue, lesson);
+    for (const clue of leader ? [] : clues)
+      if ((leadersByClue.get(clue)?.length ?? 0) < MAX_PER_CLUE) addTo(leadersByClue, clue, number);
   }
   return [...groups.values()];
 }
