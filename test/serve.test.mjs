@@ -235,6 +235,14 @@ test('the timer fetches, projects come and go without a restart, and deleted mir
 
   org.remotes.billing.publish(lesson('vat', 'VAT depends on the buyer', 'Look up their country.'));
   await org.box.until(finds('vat'));
+  const [mirror] = fs.readdirSync(`${org.dir}/mirrors`).filter((name) => name.startsWith('billing'));
+  const states = () =>
+    fs.readdirSync(`${org.dir}/mirrors/${mirror}`).filter((name) => name.startsWith('state-'));
+  expect(states()).toHaveLength(2);
+  for (const state of states()) fs.utimesSync(`${org.dir}/mirrors/${mirror}/${state}`, 0, 0);
+  await org.box.until(() => states().length === 1);
+  expect((await server.get(key, 'read?id=vat')).title).toBe('VAT depends on the buyer');
+
   org.add('payroll', PAYROLL);
   await org.box.until(finds('zebra'));
   org.manage('remove', 'payroll');

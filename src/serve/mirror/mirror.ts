@@ -7,7 +7,7 @@ import { clip } from '../../base/util/text';
 import type { ProjectSetting } from '../folder/folder';
 import { Origin, type Tip } from './origin';
 import { isOnDisk, loadState, readStatus, type State, stateFiles, statusFile } from './state';
-import { discard, discardAbandoned } from './sweep';
+import { discard, discardAbandoned, retire } from './sweep';
 import type { Workers } from './workers';
 
 /** What the mirrors of one server share. */
@@ -30,8 +30,6 @@ export class Mirror {
   failure?: string;
   private readonly closing = new AbortController();
   readonly signal = this.closing.signal;
-  /** The state before this one, which requests that are under way may still read. */
-  private previous?: string;
   /** A commit that is past a limit is not fetched again. */
   private refused?: { commit: string; error: Error };
   private running: Promise<void> = Promise.resolve();
@@ -157,8 +155,7 @@ export class Mirror {
 
   private swap(state: State): void {
     const old = this.state;
-    if (this.previous && this.previous !== state.folder) void discard(this.previous);
-    this.previous = old?.folder;
+    if (old) retire(old.folder);
     this.state = state;
     if (!old || !isAt(old, state)) this.context.onChange(this.name);
   }
