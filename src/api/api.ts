@@ -1,11 +1,10 @@
 /* The one way to search, read, list, record, revise, explain, check, ask why and get the status. */
 
-import { UsageError } from '../base/util/errors';
-import { includesNotes } from '../features/search/places';
 import fs from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
 import { type Project, projectPath, requireGit } from '../base/project/project';
+import { UsageError } from '../base/util/errors';
 import type { Problem } from '../base/util/problem';
 import type { OnProgress } from '../base/util/progress';
 import { createEvidenceCheck } from '../core/capture/evidence';
@@ -28,9 +27,10 @@ import { type CheckResult, checkChange } from '../features/check/check';
 import { chooseSides } from '../features/check/sides';
 import { withTrailerNotices } from '../features/check/trailers';
 import { hybridSearch } from '../features/embeddings/embeddings';
-import { searchInChild } from '../features/search/child';
-import { type PlacedHit, type SearchResult, searchPlaces } from '../features/search/search';
 import { addServerHits, readFromServer } from '../features/everywhere/everywhere';
+import { searchInChild } from '../features/search/child';
+import { includesNotes } from '../features/search/places';
+import { type PlacedHit, type SearchResult, searchPlaces } from '../features/search/search';
 import { type ProjectStatus, readProjectStatus } from '../features/status/status';
 import { computeUsage, type UsageReport } from '../features/status/usage';
 import { answerWhy, type WhyAnswer } from '../features/why/why';

@@ -16,10 +16,10 @@ import { recordSchema, reviseSchema } from '../core/store/input';
 import { syncSafetyCopies } from '../core/store/safety-copies';
 import { indexCodeSoon } from '../features/code/background';
 import { encodeInBackground } from '../features/embeddings/embeddings';
+import { hasServer } from '../features/everywhere/everywhere';
 import { includesNotes, PLACE_CHOICES } from '../features/search/places';
 import { dropOutdatedSessionsSoon } from '../features/search/sessions';
 import { refreshLaunchers } from '../features/setup/launcher';
-import { hasServer } from '../features/everywhere/everywhere';
 import { listPending } from '../features/triggers/pending';
 import { sectionTriggersSchema, setTriggers } from '../features/triggers/triggers';
 import { describeExplanation } from '../report/explanation';
@@ -133,7 +133,11 @@ function createServer(home: string): McpServer {
     alwaysLoad: true,
     run: async ({ query, ...options }, api) => {
       const everywhere = options.everywhere && includesNotes(options.in) && hasServer(api.project);
-      const { hits, warning } = await api.search(query, { limit: options.in === 'all' ? 8 : 6, ...options, everywhere });
+      const { hits, warning } = await api.search(query, {
+        limit: options.in === 'all' ? 8 : 6,
+        ...options,
+        everywhere,
+      });
       return [describeHits(hits, options.in), warning].filter(Boolean).join('\n\n');
     },
   });

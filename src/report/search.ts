@@ -44,7 +44,10 @@ function describeHit(hit: AnyHit): string[] {
 }
 
 function describeNote(hit: Hit): string[] {
-  const notes = [formatCount(hit.tokens, 'token'), !hit.id.includes(':') && !hit.file?.startsWith('server:') && `id ${hit.id}`];
+  const notes = [
+    formatCount(hit.tokens, 'token'),
+    !hit.id.includes(':') && !hit.file?.startsWith('server:') && `id ${hit.id}`,
+  ];
   return [
     bold(formatLabel(hit, hit.heading, hit.changes)),
     cite(citeEntry(hit, hit), hit, notes),

@@ -2,8 +2,9 @@ import { clip } from '../base/util/text';
 import type { Hit } from '../core/search/search';
 import type { RecordResult } from '../core/store/record';
 import type { WhyAnswer } from '../features/why/why';
+import { describeHits } from './search';
 import { bad, bold, dim } from './style';
-import { describeHits, formatTable, joinPresent } from './text';
+import { formatTable, joinPresent } from './text';
 import { describeWhy } from './why';
 
 export interface ServedProject {

@@ -13,7 +13,9 @@ export function searchInChild(
   session = '',
 ): Promise<SearchResult<PlacedHit>> {
   choosePlaces(options.in, options);
-  const flags = Object.entries(options).flatMap(([name, value]) => (value === true ? `--${name}` : value ? `--${name}=${value}` : []));
+  const flags = Object.entries(options).flatMap(([name, value]) =>
+    value === true ? `--${name}` : value ? `--${name}=${value}` : [],
+  );
   const args = [cliBundle(), 'search', '--json', ...flags, '--', text.replaceAll('\0', ' ')];
   const env = { ...process.env, NO_COLOR: '1', CLAUDE_CODE_SESSION_ID: session };
   return new Promise((resolve, reject) => {

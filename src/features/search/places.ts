@@ -7,7 +7,8 @@ export const PLACE_CHOICES = [...PLACES, 'all'] as const;
 export type Place = (typeof PLACES)[number];
 export type PlaceChoice = (typeof PLACE_CHOICES)[number];
 
-export const includesNotes = (choice: PlaceChoice = 'notes'): boolean => choice === 'notes' || choice === 'all';
+export const includesNotes = (choice: PlaceChoice = 'notes'): boolean =>
+  choice === 'notes' || choice === 'all';
 
 /** What the search of one place is given, beside the query. */
 export interface PlaceRequest {
