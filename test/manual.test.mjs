@@ -59,6 +59,19 @@ test('each command has an example and a row in the reference, and the manual nam
   }
 });
 
+test('the help opens with the everyday commands, and leaves none outside a group', () => {
+  const help = quietShop().heed('--help').stdout;
+  expect(all(help, /^(\w[\w ]*):$/gm)).toEqual([
+    'Options',
+    'Every day',
+    'Entries',
+    'Extras',
+    'Plumbing',
+    'Example',
+  ]);
+  expect(help).toMatch(/^Every day:\n {2}init /m);
+});
+
 test('the reference lists just the tools, skills and settings that there are', async () => {
   const box = quietShop();
   const { tools } = await (await connect(box)).client.listTools();

@@ -20,13 +20,29 @@ import { addTriggersCommands } from './commands/triggers';
 import { addWebCommand } from './commands/web';
 import { warn, withExample } from './shared';
 
-const COMMAND_GROUPS = {
-  'Set up:': [addSetUpCommands],
-  'Find:': [addFindCommands, addCodeCommands, addWebCommand],
-  'Keep:': [addKeepCommands, addTriggersCommands, addCaptureCommands, addSessionsCommands],
-  'Keep true:': [addCheckCommands],
-  'Exchange:': [addImportCommand, addExportCommands, addPackCommands, addServeCommands],
-  'Plumbing:': [addPlumbingCommands],
+const ADD_COMMANDS = [
+  addCaptureCommands,
+  addCheckCommands,
+  addCodeCommands,
+  addExportCommands,
+  addFindCommands,
+  addImportCommand,
+  addKeepCommands,
+  addPackCommands,
+  addPlumbingCommands,
+  addServeCommands,
+  addSessionsCommands,
+  addSetUpCommands,
+  addTriggersCommands,
+  addWebCommand,
+];
+
+/** The order of the help. The first group is all that most people need. */
+const HELP_GROUPS = {
+  'Every day:': ['init', 'status', 'search', 'why', 'explain', 'commit', 'web', 'doctor'],
+  'Entries:': ['list', 'read', 'record', 'revise', 'capture', 'triggers', 'check', 'lint'],
+  'Extras:': ['code', 'sessions', 'distil', 'import', 'export', 'pack', 'serve'],
+  'Plumbing:': ['uninstall', 'index', 'mcp', 'schema', 'plugin-dir'],
 };
 
 const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
@@ -51,10 +67,12 @@ const program = new Command('heed')
   .showHelpAfterError('Add --help to see how it is used.')
   .exitOverride();
 
-for (const [heading, commands] of Object.entries(COMMAND_GROUPS)) {
-  program.commandsGroup(heading);
-  for (const add of commands) add(program);
-}
+for (const add of ADD_COMMANDS) add(program);
+const helpOrder = Object.values(HELP_GROUPS).flat();
+// commander lists commands in the order in which they were added.
+(program.commands as Command[]).sort((a, b) => helpOrder.indexOf(a.name()) - helpOrder.indexOf(b.name()));
+for (const [heading, names] of Object.entries(HELP_GROUPS))
+  for (const command of program.commands) if (names.includes(command.name())) command.helpGroup(heading);
 withExample(program, 'heed init && heed explain src/price.ts');
 
 process.stdout.on('error', (error) => {
