@@ -93,7 +93,10 @@ function composeBrief(
   context.setFlag(briefedFlag(recipient), true);
   const named = left.map(({ file }) => file);
   const sent = tracePieces(index, selection.pieces);
-  appendTrace(project, context, { ...NO_CALL, passed: [], named, event: 'start', sent });
+  const listed = [...overview.todos, ...overview.latest.map(([number]) => number)]
+    .map((number) => index.entry(number))
+    .flatMap(({ id, file }) => (opening.includes(` (${id.includes(':') ? file : id})`) ? id : []));
+  appendTrace(project, context, { ...NO_CALL, passed: [], named, listed, event: 'start', sent });
   const parts = [
     opening,
     ...selection.pieces.map(({ text }) => text),

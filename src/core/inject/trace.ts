@@ -37,6 +37,8 @@ export interface TraceStep {
   held: boolean;
   sent: (TracedSection & { scope?: string })[];
   named: string[];
+  /** The ids of the to-dos and the new entries whose titles a start lists. */
+  listed?: string[];
   passed: (TracedSection & { reason: SkippedSection['reason'] })[];
 }
 

@@ -138,6 +138,7 @@ function writeEntryFile(project: Project, file: string, content: string | Uint8A
     throw new HeedError(
       'file-failed',
       `${file} could not be written: ${errorMessage(error)}. Check the folder's permissions and free space.`,
+      { cause: error },
     );
   }
 }
