@@ -2,14 +2,27 @@ import { addTo, unique } from '../base/util/collections';
 import { compareText } from '../base/util/text';
 import { isCurrent } from '../core/entries/entry';
 import type { IndexedEntry } from '../core/index/format';
+import { listProjectFiles } from '../core/staleness/file-history';
 import { nameFilter } from './entries';
 import type { EntryRelation } from './links';
-import { listPlaces, PlaceTree, splitPlace } from './places';
+import { createScopeTest, listPlaces, PlaceTree, splitPlace } from './places';
 import type { RouteQuery } from './query';
+import { listScopeItems } from './rows';
 import type { Snapshot } from './snapshot';
 
+export interface EntryNode {
+  type: 'entry';
+  key: string;
+  label: string;
+  id: string;
+  kind: string;
+  stale: boolean;
+  /** It applies here because its scope is wider, such as a folder above. This is that scope. */
+  inherited?: string;
+}
+
 export type GraphNode = { key: string; label: string } & (
-  | { type: 'entry'; id: string; kind: string; stale: boolean }
+  | EntryNode
   | { type: 'place'; path: string; entries: number }
   /** A place that stands for all its entries, which are counted by kind. */
   | { type: 'cluster'; path: string; entries: number; kinds: Record<string, number> }
@@ -19,7 +32,7 @@ export interface GraphEdge {
   from: string;
   to: string;
   /** `holds` joins a folder to what is in it, `about` an entry to a place, and `shares` two clusters. */
-  type: 'holds' | 'about' | 'shares' | EntryRelation['type'];
+  type: 'holds' | 'about' | 'shares' | 'inherited' | EntryRelation['type'];
 }
 
 export interface EntryGraph {
@@ -28,6 +41,10 @@ export interface EntryGraph {
   /** How many entries there are here, and how many of them are drawn one by one. */
   total: number;
   drawn: number;
+  /** The entries here that are in no cluster, drawn or not. */
+  entries: EntryNode[];
+  /** How many of `total` are inherited. */
+  inherited: number;
   /** The places directly inside, drawn or not. */
   inside: { path: string; entries: number }[];
 }
@@ -38,6 +55,9 @@ const MAX_PLACES = 36;
 const ENOUGH_CLUSTERS = 12;
 const MAX_SHARED = 10;
 const MAX_INSIDE = 300;
+const MAX_LISTED = 1_000;
+/** A folder inherits the entries that cover one of this many of its files. */
+const MAX_TRIED_FILES = 200;
 
 const entryKey = ({ id }: IndexedEntry): string => `entry:${id}`;
 const placeKey = (path: string): string => `place:${path}`;
@@ -59,25 +79,34 @@ export function getGraph(snapshot: Snapshot, { id, path, kind, q }: RouteQuery):
   for (const entry of wanted)
     for (const parts of listPlaces(entry).map(splitPlace))
       if (start.every((part, i) => parts[i] === part)) top.add(parts.slice(start.length), entry);
-  const total = top.entries.size;
+  const inherited = findInherited(snapshot, top, wanted);
+  const total = top.entries.size + inherited.length;
+  const toNode = (entry: IndexedEntry): EntryNode => ({
+    ...entryNode(snapshot, entry),
+    ...(!top.entries.has(entry) && { inherited: listScopeItems(entry).slice(0, 3).join(', ') }),
+  });
   const [only, ...others] = top.listChildren();
   const inside = (only?.children.size && others.length === 0 ? only : top)
     .listChildren()
     .slice(0, MAX_INSIDE)
     .map((one) => ({ path: one.path, entries: one.entries.size }));
-  if (total === 0) return { nodes: [], edges: [], total, drawn: 0, inside };
+  const isCrowded = top.entries.size > MAX_ENTRIES && top.children.size > 0;
+  const listed = [...(isCrowded ? [] : top.entries), ...inherited].slice(0, MAX_LISTED);
+  const counts = { total, inherited: inherited.length, entries: listed.map(toNode), inside };
+  if (total === 0) return { nodes: [], edges: [], drawn: 0, ...counts };
 
-  const isCrowded = total > MAX_ENTRIES && top.children.size > 0;
   const { places, edges, leaves } = unfoldPlaces(top, isCrowded);
   if (isCrowded) {
     const nodes = places.map(({ place, label }) =>
       (leaves.has(place) ? clusterNode : placeNode)(place, label),
     );
-    return { nodes, edges: [...edges, ...linkClusters([...leaves], links)], total, drawn: 0, inside };
+    return { nodes, edges: [...edges, ...linkClusters([...leaves], links)], drawn: 0, ...counts };
   }
-  const drawn = [...top.entries].slice(0, MAX_ENTRIES);
+  const drawn = listed.slice(0, MAX_ENTRIES);
   const paths = places.map(({ place }) => place.path).sort((a, b) => b.length - a.length);
-  const about = drawn.flatMap((entry) => {
+  const about = drawn.flatMap((entry): GraphEdge[] => {
+    if (!top.entries.has(entry))
+      return [{ from: entryKey(entry), to: placeKey(top.path), type: 'inherited' }];
     const nearest = listPlaces(entry).flatMap(
       (own) => paths.find((one) => !one || `${own}/`.startsWith(`${one}/`)) ?? [],
     );
@@ -86,15 +115,22 @@ export function getGraph(snapshot: Snapshot, { id, path, kind, q }: RouteQuery):
     );
   });
   return {
-    nodes: [
-      ...places.map(({ place, label }) => placeNode(place, label)),
-      ...drawn.map((entry) => entryNode(snapshot, entry)),
-    ],
+    nodes: [...places.map(({ place, label }) => placeNode(place, label)), ...drawn.map(toNode)],
     edges: [...edges, ...about, ...linksAmong(drawn, links)],
-    total,
     drawn: drawn.length,
-    inside,
+    ...counts,
   };
+}
+
+/** Finds the entries that stand elsewhere in the tree, and whose scope covers this file or part of this folder. */
+function findInherited({ project }: Snapshot, top: PlaceTree, wanted: IndexedEntry[]): IndexedEntry[] {
+  if (!top.path) return [];
+  const under = listProjectFiles(project).filter((file) => file.startsWith(`${top.path}/`));
+  const files = under.length > 0 ? under.slice(0, MAX_TRIED_FILES) : [top.path];
+  const isMadeUp = top.path.startsWith('(') && under.length === 0;
+  return isMadeUp
+    ? []
+    : wanted.filter((entry) => !top.entries.has(entry) && files.some(createScopeTest(entry)));
 }
 
 /**
@@ -175,6 +211,8 @@ function graphAroundEntry(
     ],
     edges: [...about, ...linksAmong(drawn, links)],
     total: all.length,
+    inherited: 0,
+    entries: all.slice(0, MAX_LISTED).map((entry) => entryNode(snapshot, entry)),
     drawn: drawn.length,
     inside: Array.from(places.values(), ({ path, entries }) => ({ path, entries: entries.size })),
   };
@@ -186,7 +224,7 @@ function linksAmong(entries: IndexedEntry[], links: EntryRelation[]): GraphEdge[
     .map(({ type, from, to }) => ({ type, from: entryKey(from), to: entryKey(to) }));
 }
 
-function entryNode(snapshot: Snapshot, entry: IndexedEntry): GraphNode {
+function entryNode(snapshot: Snapshot, entry: IndexedEntry): EntryNode {
   const { id, kind, title } = entry;
   const { stale } = snapshot.staleness(entry);
   return { type: 'entry', key: entryKey(entry), label: title, id, kind, stale };

@@ -1,11 +1,14 @@
 import { addTo } from '../base/util/collections';
 import { isWisdom } from '../core/entries/entry';
 import { isUnconfirmed } from '../core/entries/source-traits';
+import type { EntryOutcome } from '../core/learn/outcomes';
 import { today } from '../core/store/names';
 import { computeUsage, type UsageReport } from '../features/status/usage';
+import { findOutcomes } from './learned';
 import type { Snapshot } from './snapshot';
 
 const GROUPS = ['pattern', 'wisdom', 'summary', 'doc'] as const;
+const MAX_OUTCOMES = 100;
 
 export interface Growth {
   /** `yyyy-mm-dd`: each day on which an entry was added, and today. */
@@ -15,6 +18,8 @@ export interface Growth {
   /** Entries that have no date, and so count from the first day. */
   undated: number;
   usage: UsageReport;
+  /** The entries whose mistake heed can see, the most often sent first. */
+  outcomes: EntryOutcome[];
 }
 
 export function getGrowth(snapshot: Snapshot): Growth {
@@ -39,5 +44,8 @@ export function getGrowth(snapshot: Snapshot): Growth {
     });
   };
   const counts = Object.fromEntries(GROUPS.map((group) => [group, running(group)])) as Growth['counts'];
-  return { days, counts, undated: undated.length, usage: computeUsage(project, index) };
+  const outcomes = [...snapshot.remember(findOutcomes).values()]
+    .filter(({ before, after }) => before?.sessions || after?.sessions)
+    .slice(0, MAX_OUTCOMES);
+  return { days, counts, undated: undated.length, usage: computeUsage(project, index), outcomes };
 }

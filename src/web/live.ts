@@ -1,16 +1,17 @@
 import path from 'node:path';
-import { isGit, type Project, privateStore } from '../base/project/project';
+import { clonePath, isGit, type Project, privateStore } from '../base/project/project';
 import { unique } from '../base/util/collections';
 import { readStamp } from '../base/util/files';
 import type { Index } from '../core/index/reader';
 import { openFreshIndex } from '../core/index/refresh';
 import { watchSources } from '../core/index/watch';
-import { draftsFolder } from '../core/sources/clone';
+import { checklistFolder, draftsFolder } from '../core/sources/clone';
 import { logWatchedPaths } from '../core/sources/log';
 import { syncSafetyCopies } from '../core/store/safety-copies';
 import { NOTES_REF } from '../features/transcripts/tree';
 import { Snapshot } from './snapshot';
 import { Traces } from './traces';
+import { Drops } from './undo';
 
 /** `project` means that entries, commits or cited code changed; `sessions`, only what sessions were sent. */
 export type ChangeTopic = 'project' | 'sessions';
@@ -19,6 +20,7 @@ const POLL_MS = 1_000;
 
 /** Holds the current snapshot, and tells open pages when there is a new one. */
 export class LiveProject {
+  readonly drops: Drops;
   private snapshot: Snapshot;
   private stamps: string;
   private readonly traces: Traces;
@@ -28,6 +30,7 @@ export class LiveProject {
     private readonly project: Project,
     onError: (error: unknown) => void,
   ) {
+    this.drops = new Drops(project);
     this.traces = new Traces(project);
     this.snapshot = new Snapshot(project, openFreshIndex(project), this.traces);
     this.stamps = this.unwatchedStamps(this.snapshot.index);
@@ -78,6 +81,9 @@ export class LiveProject {
           ...logWatchedPaths(project),
           path.join(project.git.commonDir, NOTES_REF),
           draftsFolder(project),
+          checklistFolder(project),
+          // Outcomes are counted from the records in this folder.
+          clonePath(project, 'learned'),
           ...['wisdom', 'patterns', 'commits'].map((name) => path.join(privateStore(project), name)),
         ]
       : [];

@@ -1,5 +1,7 @@
 import { unique } from '../base/util/collections';
 import type { IndexedEntry } from '../core/index/format';
+import { compileScope } from '../core/scope/compile';
+import { appliesToFile, matchesPath } from '../core/scope/rules';
 import { isGlob, scopeAfterMoves, splitSymbol } from '../core/staleness/citation';
 
 /**
@@ -22,6 +24,14 @@ export function listPlaces(entry: IndexedEntry): string[] {
   const clean = places.map((place) => splitPlace(place).join('/')).filter(Boolean);
   const topic = entry.always ? 'always' : (splitPlace(entry.tags[0] ?? '')[0] ?? entry.kind);
   return clean.length > 0 ? unique(clean) : [`(no file)/${topic}`];
+}
+
+/** Returns a test of whether an entry's globs or symbols cover a file, as the hooks judge it. */
+export function createScopeTest(entry: IndexedEntry): (file: string) => boolean {
+  const { paths, content } = compileScope({ ...entry, ...scopeAfterMoves(entry) });
+  return (file) =>
+    paths.some((rule) => matchesPath(rule, file)) ||
+    content.some((rule) => rule.within.length > 0 && appliesToFile(rule, file));
 }
 
 export function splitPlace(place: string): string[] {

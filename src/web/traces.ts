@@ -1,19 +1,23 @@
 import type { Project } from '../base/project/project';
 import { addTo, unique } from '../base/util/collections';
 import { readStamp } from '../base/util/files';
+import type { Index } from '../core/index/reader';
 import { listTracedSessions, readTraceSteps } from '../core/inject/past-sessions';
-import { type TraceStep, traceFile } from '../core/inject/trace';
-import { describeSubject } from '../report/explanation';
+import { addSharedWords } from '../core/inject/shared-words';
+import { type TracedSection, type TraceStep, traceFile } from '../core/inject/trace';
 
-/** `named` means that the entry was in scope, but only its file's name was sent. */
-type SkipCause = TraceStep['passed'][number]['reason'] | 'named';
+/** `named` means that only the file's name was sent, and `listed` that a start gave only the title. */
+export interface Skip {
+  cause: TraceStep['passed'][number]['reason'] | 'named' | 'listed';
+  time: number;
+}
 
 /** One time that an entry was sent. */
-interface Sending extends Pick<TraceStep, 'event' | 'held'> {
+interface Sending {
   session: string;
   time: number;
-  subject: string;
-  why: string;
+  step: TraceStep;
+  piece: TraceStep['sent'][number];
 }
 
 export interface TracedSessionRow {
@@ -32,13 +36,28 @@ interface TraceDigest {
   row: TracedSessionRow;
   sendings: [id: string, sending: Sending][];
   /** The latest reason for each entry that came up and was not sent. `named` is keyed by its file. */
-  passed: Map<string, SkipCause>;
+  passed: Map<string, Skip>;
+  /** When each file was last worked on. */
+  touched: Map<string, number>;
 }
 
-/** Says why a section was sent: by its scope, or by how well its words matched. */
-export function whySent({ event }: TraceStep, { scope, confidence }: TraceStep['sent'][number]): string {
-  const words = confidence !== undefined && `its words matched, with confidence ${confidence}`;
-  return event === 'start' ? 'always applies' : [scope, words].filter(Boolean).join('; ');
+/** Says why a section was sent: by its scope, or by the words that it shares with the call. */
+export function whySent(index: Index, step: TraceStep, piece: TraceStep['sent'][number]): string {
+  const reason = piece.scope ?? (step.event === 'start' ? 'always applies' : undefined);
+  return withSharedWords(index, step, piece, reason) || 'it covers these files, and had not been loaded';
+}
+
+/** Adds to a reason the words that the section shares with the call, if it was ranked by them. */
+export function withSharedWords(
+  index: Index,
+  step: TraceStep,
+  piece: TracedSection,
+  reason?: string,
+): string {
+  const words = addSharedWords(index, { ...step, sent: [piece], passed: [] }).sent[0]?.words;
+  const shared = words?.length && `shares ${words.map((word) => `"${word}"`).join(', ')}`;
+  // An entry that has changed since may no longer hold the words.
+  return [reason, shared].filter(Boolean).join('; ') || (words ? 'its words matched' : '');
 }
 
 /** What the hooks decided in each session of this work tree. A trace is read again only when it has grown. */
@@ -95,24 +114,38 @@ export class Traces {
   }
 
   /** Gives one reason for each session in which the entry came up and was not sent, the latest first. */
-  listSkipCauses({ id, file }: { id: string; file: string }): SkipCause[] {
+  listSkips({ id, file }: { id: string; file: string }): Skip[] {
     return [...this.digests.values()].flatMap(({ passed }) => passed.get(file || id) ?? passed.get(id) ?? []);
+  }
+
+  /** Lists the files that sessions worked on, each with the last time, the latest first. */
+  listTouchedFiles(): [file: string, time: number][] {
+    const all = [...this.digests.values()].flatMap(({ touched }) => [...touched]);
+    return [...new Map(all.sort((a, b) => a[1] - b[1]))].sort((a, b) => b[1] - a[1]);
+  }
+
+  /** Lists one section of each entry that was sent, as it was named then. */
+  listSentPieces(): TracedSection[] {
+    const all = [...this.digests.values()].flatMap(({ sendings }) => sendings);
+    return [...new Map(all).values()].map(({ piece }) => piece);
   }
 }
 
 function digestTrace(id: string, stamp: number, steps: TraceStep[]): TraceDigest {
   const sendings = steps.flatMap((step) => {
-    const { event, held, time = 0 } = step;
-    const entries = new Map(step.sent.map((piece) => [piece.id, whySent(step, piece)]));
-    return Array.from(entries, ([entry, why]): [string, Sending] => [
+    const entries = new Map(step.sent.map((piece) => [piece.id, piece]));
+    return Array.from(entries, ([entry, piece]): [string, Sending] => [
       entry,
-      { session: id, time, event, held, subject: describeSubject(step), why },
+      { session: id, time: step.time ?? 0, step, piece },
     ]);
   });
   const passed: TraceDigest['passed'] = new Map();
-  for (const step of steps) {
-    for (const piece of step.passed) passed.set(piece.id, piece.reason);
-    for (const file of step.named) passed.set(file, 'named');
+  const touched: TraceDigest['touched'] = new Map();
+  for (const { time = 0, ...step } of steps) {
+    for (const entry of step.listed ?? []) passed.set(entry, { cause: 'listed', time });
+    for (const piece of step.passed) passed.set(piece.id, { cause: piece.reason, time });
+    for (const file of step.named) passed.set(file, { cause: 'named', time });
+    for (const file of step.paths) touched.set(file, time);
   }
   const row = {
     id,
@@ -123,5 +156,5 @@ function digestTrace(id: string, stamp: number, steps: TraceStep[]): TraceDigest
     sent: sendings.length,
     held: steps.filter(({ held }) => held).length,
   };
-  return { stamp, row, sendings, passed };
+  return { stamp, row, sendings, passed, touched };
 }

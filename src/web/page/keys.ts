@@ -16,6 +16,7 @@ export const SHORTCUTS: [keys: string[], action: string][] = [
   [['u'], 'Up one folder in the graph'],
   [['+', '-', '0'], 'Zoom the graph in, out, or to fit'],
   [['a', 'e', 'd'], 'Accept, edit or drop, in the inbox'],
+  [['z'], 'Undo the last drop'],
   [['t'], 'Light or dark'],
   [['?'], 'These keys'],
 ];

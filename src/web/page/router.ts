@@ -7,12 +7,22 @@ interface Route {
   /** The path's parts, decoded. */
   parts: string[];
   params: Record<string, string>;
+  /** The part of a document, without the `#`. */
+  fragment: string;
+  /** Places are kept under these. `visit` lasts while the view stays the same, and `step` for one address. */
+  visit: string;
+  step: string;
 }
+
+const newKey = (): string => Math.random().toString(36).slice(2);
 
 const route = new SharedValue(readRoute());
 
 function readRoute(): Route {
+  if (!history.state?.step) history.replaceState({ visit: newKey(), step: newKey() }, '');
   return {
+    ...history.state,
+    fragment: decodePercent(location.hash.slice(1)),
     parts: location.pathname.split('/').filter(Boolean).map(decodePercent),
     params: Object.fromEntries(new URLSearchParams(location.search)),
   };
@@ -30,8 +40,11 @@ export function href(parts: string[], params: Params = {}): string {
 }
 
 export function navigate(address: string, { replace = false } = {}): void {
-  if (replace || address === location.pathname + location.search) history.replaceState(null, '', address);
-  else history.pushState(null, '', address);
+  const [, view] = address.split(/[/?#]/);
+  const isSameView = view === (route.current.parts[0] ?? 'entries');
+  const state = { visit: isSameView ? route.current.visit : newKey(), step: newKey() };
+  const isHere = address === location.pathname + location.search + location.hash;
+  history[replace || isHere ? 'replaceState' : 'pushState'](state, '', address);
   route.set(readRoute());
 }
 

@@ -2,6 +2,8 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { Icon } from './icons';
 import type { WithChildren } from './parts';
+import { useKeptScroll } from './place';
+import { useRoute } from './router';
 
 interface Props {
   label: string;
@@ -19,9 +21,13 @@ interface Props {
 /** A list, and beside it the item that is selected. */
 export function SplitView({ label, head, list, detail, selected, isOpen, back }: Props): VNode {
   const [listPane, detailPane] = [useRef<HTMLDivElement>(null), useRef<HTMLElement>(null)];
+  const { visit, step } = useRoute();
+  useKeptScroll(listPane, `${visit} ${back}`, !isOpen);
+  useKeptScroll(detailPane, `${step} ${selected}`);
+  // With nothing open, the first row is selected by default, and the reader may be far from it.
   useLayoutEffect(() => {
-    detailPane.current?.scrollTo(0, 0);
-    listPane.current?.querySelector('[aria-current="true"]')?.scrollIntoView({ block: 'nearest' });
+    if (isOpen)
+      listPane.current?.querySelector('[aria-current="true"]')?.scrollIntoView({ block: 'nearest' });
   }, [selected, isOpen]);
   return (
     <div class="split" data-open={isOpen}>
@@ -50,5 +56,16 @@ export function Row({ address, isCurrent, children }: RowProps): VNode {
     <a class="row" href={address} data-row aria-current={isCurrent} tabIndex={isCurrent ? 0 : -1}>
       {children}
     </a>
+  );
+}
+
+/** A view that is one scrolling column. */
+export function Page({ class: name = 'page', children }: WithChildren & { class?: string }): VNode {
+  const pane = useRef<HTMLDivElement>(null);
+  useKeptScroll(pane, useRoute().step);
+  return (
+    <div class={name} ref={pane}>
+      {children}
+    </div>
   );
 }

@@ -63,8 +63,8 @@ function CommitDetails({ commit }: { commit: CommitData }): VNode {
   const byAgent = `an agent wrote ${formatNumber(lines.agent)} of ${formatQuantity(lines.added, 'added line')}`;
   const whyNoTranscript =
     summaries.length > 0
-      ? 'No transcript is kept for this commit. `heed init --transcripts notes` keeps them from now on.'
-      : "No summary. heed writes one for a commit that it finds an agent's session behind.";
+      ? 'This clone has no transcript for this commit. `heed sessions pull` fetches those that your team has shared, and `heed init --transcripts notes` keeps your own.'
+      : "No summary. heed writes one for a commit that it finds an agent's session behind. If a teammate kept that session, `heed sessions pull` fetches it.";
   return (
     <>
       {body && <p class="plain">{body}</p>}

@@ -116,7 +116,15 @@ function Text({ text, dx, dy }: Label): VNode {
 
 function Shape({ node, radius }: PlacedNode): VNode {
   if (node.type === 'entry')
-    return <circle class="dot" r={radius} data-kind={node.kind} data-stale={node.stale} />;
+    return (
+      <circle
+        class="dot"
+        r={radius}
+        data-kind={node.kind}
+        data-stale={node.stale}
+        data-inherited={Boolean(node.inherited)}
+      />
+    );
   if (node.type === 'place') return <rect class="place" x={-5} y={-5} width={10} height={10} rx={2} />;
   // A cluster is a ring with one arc for each kind.
   const kinds = Object.entries(node.kinds).sort();

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { unique } from '../../../base/util/collections';
 import { WISDOM_KINDS } from '../../../core/entries/entry';
-import { isDraft } from '../../../core/entries/source-traits';
+import { type Form, type FormFields, unsavedForms } from '../forms';
 import { Button, type WithChildren } from '../parts';
-import type { EntryData } from './entry';
 
 const LISTS = [
   ['paths', 'Files', 'src/billing/**'],
@@ -12,31 +12,23 @@ const LISTS = [
   ['errors', 'Output with', 'text of an error'],
 ] as const;
 
-export type FormFields = Pick<EntryData, 'kind' | 'title' | 'body'> &
-  Record<(typeof LISTS)[number][0], string[]>;
-
 interface Props extends WithChildren {
-  entry: EntryData;
+  form: Form;
+  /** Saving records a new entry, since this is a draft or its file has been deleted. */
+  isNew: boolean;
   isBusy: boolean;
-  onAccept: (fields: FormFields) => void;
-  onSave: (fields: FormFields) => void;
+  onAccept: (form: Form) => void;
+  /** Left out if there is no file to save to. */
+  onSave?: (form: Form) => void;
   onCancel: () => void;
 }
 
-/** Holds each unsaved form under its entry's id, so that looking at another view loses nothing. */
-export const unsavedForms = new Map<string, { entry: EntryData; fields: FormFields }>();
-
-export function toFormFields({ kind, title, body, keys }: EntryData): FormFields {
-  const { paths, symbols, commands, errors } = keys;
-  return { kind, title, body, paths, symbols, commands, errors };
-}
-
-export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: Props): VNode {
+export function Editor({ form: opened, isNew, isBusy, onAccept, onSave, onCancel, children }: Props): VNode {
   const form = useRef<HTMLFormElement>(null);
-  const [start] = useState(unsavedForms.get(entry.id)?.fields ?? toFormFields(entry));
+  const { entry, fields: start } = opened;
   const [kind, setKind] = useState(start.kind);
-  const [isTypedIn, setTypedIn] = useState(unsavedForms.has(entry.id));
-  const read = (): FormFields => {
+  const [isTypedIn, setTypedIn] = useState(Boolean(unsavedForms.get(entry.id)));
+  const read = (): Form => {
     const data = new FormData(form.current ?? undefined);
     const text = (name: string): string =>
       String(data.get(name) ?? '')
@@ -44,7 +36,8 @@ export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: 
         .trim();
     const items = (list: string): string[] => list.split(/\s*\n\s*/).filter(Boolean);
     const lists = Object.fromEntries(LISTS.map(([name]) => [name, items(text(name))]));
-    return { kind: text('kind') || kind, title: text('title'), body: text('body'), ...lists } as FormFields;
+    const fields = { kind: text('kind') || kind, title: text('title'), body: text('body'), ...lists };
+    return { entry, fields: fields as FormFields };
   };
   useLayoutEffect(() => form.current?.querySelector('input')?.focus(), []);
   return (
@@ -53,12 +46,12 @@ export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: 
       aria-label="Edit"
       ref={form}
       onInput={() => {
-        unsavedForms.set(entry.id, { entry, fields: read() });
+        unsavedForms.set(read());
         setTypedIn(true);
       }}
       onSubmit={(event) => {
         event.preventDefault();
-        (isDraft(entry) ? onAccept : onSave)(read());
+        (isNew ? onAccept : onSave)?.(read());
       }}
       onKeyDown={({ key, ctrlKey, metaKey }) =>
         key === 'Enter' && (ctrlKey || metaKey) && form.current?.requestSubmit()
@@ -70,7 +63,7 @@ export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: 
       </label>
       <label>
         Body <span>what to do, and why; markdown</span>
-        <textarea name="body" required rows={10} defaultValue={start.body} />
+        <textarea name="body" required={isNew || Boolean(start.body)} rows={10} defaultValue={start.body} />
       </label>
       <div class="pair">
         {LISTS.map(([name, label, example]) => (
@@ -87,32 +80,36 @@ export function Editor({ entry, isBusy, onAccept, onSave, onCancel, children }: 
           </label>
         ))}
       </div>
-      {children}
-      <div class="actions">
-        <button type="submit" class="button" data-tone="primary" disabled={isBusy} title="Ctrl+Enter">
-          {isDraft(entry) ? 'Accept as' : 'Save'}
-        </button>
-        {isDraft(entry) && (
-          <>
-            <select
-              name="kind"
-              aria-label="Kind"
-              value={kind}
-              onInput={(event) => setKind(event.currentTarget.value)}
-            >
-              {['pattern', ...WISDOM_KINDS].map((one) => (
-                <option key={one}>{one}</option>
-              ))}
-            </select>
-            <Button disabled={isBusy} onClick={() => onSave(read())}>
-              Save as draft
-            </Button>
-          </>
-        )}
-        <Button data-key={isTypedIn ? undefined : 'Escape'} onClick={onCancel}>
-          {isTypedIn ? 'Discard' : 'Cancel'}
-        </Button>
-      </div>
+      <footer class="dock">
+        {children}
+        <div class="actions">
+          <button type="submit" class="button" data-tone="primary" disabled={isBusy} title="Ctrl+Enter">
+            {isNew ? 'Accept as' : 'Save'}
+          </button>
+          {isNew && (
+            <>
+              <select
+                name="kind"
+                aria-label="Kind"
+                value={kind}
+                onInput={(event) => setKind(event.currentTarget.value)}
+              >
+                {unique(['pattern', ...WISDOM_KINDS, kind]).map((one) => (
+                  <option key={one}>{one}</option>
+                ))}
+              </select>
+              {onSave && (
+                <Button disabled={isBusy} onClick={() => onSave(read())}>
+                  Save as draft
+                </Button>
+              )}
+            </>
+          )}
+          <Button data-key={isTypedIn ? undefined : 'Escape'} onClick={onCancel}>
+            {isTypedIn ? 'Discard' : 'Cancel'}
+          </Button>
+        </div>
+      </footer>
     </form>
   );
 }

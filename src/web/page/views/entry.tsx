@@ -2,8 +2,10 @@ import type { VNode } from 'preact';
 import { SCOPE_KEY_INFO, SCOPE_KEYS } from '../../../core/entries/scope-keys';
 import { isDraft, isInStore } from '../../../core/entries/source-traits';
 import type { Reads } from '../../routes';
+import type { SinceVerified } from '../../since-verified';
 import { useRead } from '../api';
 import { formatDay, formatDayTime, formatQuantity } from '../format';
+import { toLineFragment } from '../fragment';
 import { Markdown } from '../markdown';
 import {
   Await,
@@ -17,7 +19,8 @@ import {
   useTitle,
   type WithChildren,
 } from '../parts';
-import { href } from '../router';
+import { href, useRoute } from '../router';
+import { OutcomePanel } from './outcomes';
 
 export type EntryData = Reads['entry'];
 
@@ -31,7 +34,15 @@ const LINK_NAMES = [
   ['taught', 'Taught'],
 ] as const;
 
-export function EntryView({ id, namesPage }: { id: string; namesPage: boolean }): VNode {
+interface Props {
+  id: string;
+  namesPage: boolean;
+  /** The section that a search found, which is marked unless the address names another part. */
+  section?: { startLine: number; endLine: number };
+}
+
+export function EntryView({ id, namesPage, section }: Props): VNode {
+  const { params, fragment } = useRoute();
   const loaded = useRead('entry', { id });
   useTitle(namesPage ? loaded.data?.title : undefined);
   return (
@@ -42,8 +53,17 @@ export function EntryView({ id, namesPage }: { id: string; namesPage: boolean })
           <ReviewNotice entry={entry}>
             {entry.status === 'active' && <a href={href(['inbox', entry.id])}>Review it in the inbox</a>}
           </ReviewNotice>
-          <Markdown text={entry.body} file={entry.file} title={entry.title} />
+          <Markdown
+            text={entry.body}
+            file={entry.file}
+            title={entry.title}
+            firstLine={entry.bodyLine}
+            address={href(['entries', entry.id], params.in ? {} : params)}
+            fragment={loaded.isOutdated ? '' : fragment || (section && toLineFragment(section))}
+          />
           <ScopePanel entry={entry} />
+          <ChecklistPanel entry={entry} />
+          <OutcomePanel outcome={entry.outcome} />
           <TriggersPanel entry={entry} />
           <LinksPanel entry={entry} />
           <SentPanel entry={entry} />
@@ -96,14 +116,36 @@ export function ReviewNotice({ entry, children }: WithChildren & { entry: EntryD
         {children}
       </p>
       <ul>
-        {entry.changes.map(({ target, change, movedTo }) => (
+        {entry.changes.map(({ target, change, movedTo, since }) => (
           <li key={target}>
             <code>{target}</code> {{ changed: 'has changed', gone: 'is gone', moved: 'has moved' }[change]}
             {movedTo && <TextWithCode text={`, and is now in \`${movedTo}\``} />}
+            {since && <ChangesSince {...since} />}
           </li>
         ))}
       </ul>
     </div>
+  );
+}
+
+function ChangesSince({ commits, more, uncommitted }: SinceVerified): VNode {
+  return (
+    <ul class="since">
+      {uncommitted && (
+        <li>
+          <Flag>uncommitted</Flag> changes in your work tree
+        </li>
+      )}
+      {commits.map(({ sha, subject, author, authored }) => (
+        <li key={sha}>
+          <a href={href(['commits', sha])}>{subject || '(no subject)'}</a>{' '}
+          <span class="aside">
+            {author}, {formatDay(authored)}
+          </span>
+        </li>
+      ))}
+      {more && <li class="aside">and earlier commits</li>}
+    </ul>
   );
 }
 
@@ -126,8 +168,14 @@ export function ScopePanel({ entry }: { entry: EntryData }): VNode {
   const { keys, always, onlySearched, source, evidence } = entry;
   const given = SCOPE_KEYS.filter((key) => keys[key].length > 0);
   const atPath = (item: string): string => href(['entries'], { path: item.split('::')[0] });
-  const unscoped =
-    onlySearched || isDraft({ source }) ? 'Nowhere in particular' : 'Only on a confident match of its words';
+  const byWords = entry.triggers.some(({ written }) => written && !written.skip)
+    ? 'Where its triggers fire, or its words match well'
+    : 'Only where its words match well';
+  const unscoped = entry.checklist
+    ? `With the checklist for ${entry.checklist}`
+    : onlySearched || isDraft({ source })
+      ? 'Nowhere in particular'
+      : byWords;
   return (
     <Panel title="Scope">
       <dl class="facts">
@@ -149,9 +197,34 @@ export function ScopePanel({ entry }: { entry: EntryData }): VNode {
   );
 }
 
-function TriggersPanel({ entry: { triggers, title } }: { entry: EntryData }): VNode | null {
-  const pending = triggers.filter(({ written }) => !written).length;
-  if (pending === triggers.length) return null;
+function ChecklistPanel({ entry: { id, checklist, lines } }: { entry: EntryData }): VNode | null {
+  return checklist ? (
+    <Panel title="Checklist" note={`for ${checklist}, in the order in which it is sent`}>
+      <ol class="checklist">
+        {lines.map((line) => (
+          <li key={line.id}>
+            {line.id === id ? (
+              <strong>
+                <TextWithCode text={line.title} />
+              </strong>
+            ) : (
+              <a href={href(['entries', line.id])}>
+                <TextWithCode text={line.title} />
+              </a>
+            )}
+          </li>
+        ))}
+      </ol>
+      {!lines.some((line) => line.id === id) && (
+        <p class="quiet">This line is not among those that are sent.</p>
+      )}
+    </Panel>
+  ) : null;
+}
+
+function TriggersPanel({ entry: { id, triggers, title } }: { entry: EntryData }): VNode | null {
+  const pending = triggers.filter(({ written }) => !written);
+  if (triggers.length === 0) return null;
   return (
     <Panel title="Triggers">
       {triggers.map(
@@ -170,8 +243,23 @@ function TriggersPanel({ entry: { triggers, title } }: { entry: EntryData }): VN
             </dl>
           ),
       )}
-      {pending > 0 && (
-        <p>Pending: {formatQuantity(pending, 'section')}. /heed:adopt writes their triggers.</p>
+      {pending.length > 0 && (
+        <details class="pending">
+          <summary>
+            Pending: {formatQuantity(pending.length, 'section')}. <code>/heed:adopt</code> writes their
+            triggers.
+          </summary>
+          <ul class="lines">
+            {pending.map((section) => (
+              <li key={section.startLine}>
+                <a class="fill" href={`${href(['entries', id])}#${toLineFragment(section)}`}>
+                  {section.heading || title}
+                </a>
+                <span class="aside">line {section.startLine}</span>
+              </li>
+            ))}
+          </ul>
+        </details>
       )}
     </Panel>
   );

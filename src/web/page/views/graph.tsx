@@ -1,7 +1,7 @@
-import type { VNode } from 'preact';
+import { Fragment, type VNode } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 import { unique } from '../../../base/util/collections';
-import type { EntryGraph as GraphData, GraphNode } from '../../graph';
+import type { EntryNode, EntryGraph as GraphData, GraphNode } from '../../graph';
 import { useRead, type ViewProps } from '../api';
 import { SearchBox, SelectFilter, toCountedOptions } from '../filters';
 import { formatNumber, formatQuantity } from '../format';
@@ -32,7 +32,7 @@ export function GraphView({ overview }: ViewProps): VNode {
   };
   // Until an entry's graph arrives, the folder's is still in view, and that starts with a place.
   const isFocus = (node: GraphNode): boolean =>
-    Boolean(entry) && node.type === 'entry' && node === loaded.data?.nodes[0];
+    Boolean(entry) && node.type === 'entry' && node.key === loaded.data?.nodes[0]?.key;
   const focus = loaded.data?.nodes.find(isFocus);
   const folders = path.split('/').filter(Boolean);
   const crumbs = ['', ...folders.map((_, i) => folders.slice(0, i + 1).join('/'))];
@@ -92,18 +92,27 @@ export function GraphView({ overview }: ViewProps): VNode {
                     <span class="aside">{formatNumber(entries)}</span>
                   </a>
                 ))}
-                {graph.drawn > 0 && <h2>Entries</h2>}
-                {graph.nodes.map(
-                  (node) =>
-                    node.type === 'entry' && (
-                      <a class="item" key={node.key} href={addressOf(node)} data-row {...pointing(node.key)}>
+                {groupEntries(graph).map(([heading, nodes]) => (
+                  <Fragment key={heading}>
+                    {nodes.length > 0 && <h2>{heading}</h2>}
+                    {nodes.map((node) => (
+                      <a
+                        class="item"
+                        key={node.key}
+                        href={addressOf(node)}
+                        title={node.inherited}
+                        data-inherited={Boolean(node.inherited)}
+                        data-row
+                        {...pointing(node.key)}
+                      >
                         <span class="kind" data-kind={node.kind} title={node.kind} />
                         <span class="fill">
                           <TextWithCode text={node.label} />
                         </span>
                       </a>
-                    ),
-                )}
+                    ))}
+                  </Fragment>
+                ))}
               </aside>
             </div>
           )
@@ -113,17 +122,25 @@ export function GraphView({ overview }: ViewProps): VNode {
   );
 }
 
-function describeGraph({ total, drawn }: GraphData, isAround: boolean): string {
-  const all = formatQuantity(total, 'entry');
+function groupEntries({ entries }: GraphData): [heading: string, nodes: EntryNode[]][] {
+  return [
+    ['Entries', entries.filter(({ inherited }) => !inherited)],
+    ['Inherited from a wider scope', entries.filter(({ inherited }) => inherited)],
+  ];
+}
+
+function describeGraph({ total, drawn, inherited }: GraphData, isAround: boolean): string {
+  const all =
+    formatQuantity(total, 'entry') + (inherited > 0 ? `, ${formatNumber(inherited)} of them inherited` : '');
   if (drawn === 0) return `${all}, in clusters by place. Open one, or filter, to see its entries.`;
-  if (drawn < total)
-    return `The ${isAround ? 'nearest' : 'newest'} ${drawn} of ${all}. Filter to see others.`;
+  if (drawn < total) return `${all}. The first ${drawn} in the list are drawn.`;
   return isAround
     ? `This entry, and ${formatNumber(total - 1)} linked to it or about the same places.`
     : `${all}.`;
 }
 
 const EDGE_LABELS = {
+  inherited: 'inherited',
   shares: 'shared entries',
   related: 'related',
   supersedes: 'supersedes',

@@ -5,6 +5,8 @@ import { useRead } from '../api';
 import { Chart } from '../chart';
 import { formatCompact, formatNumber, formatPercent, formatQuantity } from '../format';
 import { Await, Empty, Panel, ShareBar, useTitle } from '../parts';
+import { Page } from '../split';
+import { OutcomesPanel } from './outcomes';
 
 const GROUPS = [
   ['summary', 'Summaries', '--summary'],
@@ -18,12 +20,12 @@ export function GrowthView(): VNode {
   return <Await loaded={useRead('growth')}>{(data) => <Figures {...data} />}</Await>;
 }
 
-function Figures({ days, counts, undated, usage: { total, months, agents } }: GrowthData): VNode {
+function Figures({ days, counts, undated, outcomes, usage: { total, months, agents } }: GrowthData): VNode {
   const series = GROUPS.map(([group, label, colour]) => ({ label, colour, values: counts[group] })).filter(
     ({ values }) => values.at(-1),
   );
   const entries = sumBy(series, ({ values }) => values.at(-1) ?? 0);
-  if (entries === 0)
+  if (entries + outcomes.length === 0)
     return (
       <Empty icon="activity" title="Nothing to chart yet">
         <p>
@@ -45,7 +47,7 @@ function Figures({ days, counts, undated, usage: { total, months, agents } }: Gr
     [formatCompact(total.injected.tokens), 'tokens sent by heed here'],
   ];
   return (
-    <div class="page">
+    <Page>
       <div class="figures">
         {figures.map(([value, label]) => (
           <p key={label}>
@@ -115,7 +117,8 @@ function Figures({ days, counts, undated, usage: { total, months, agents } }: Gr
           </table>
         </Panel>
       )}
-    </div>
+      <OutcomesPanel outcomes={outcomes} />
+    </Page>
   );
 }
 

@@ -1,8 +1,11 @@
 import type { VNode } from 'preact';
+import { useRef } from 'preact/hooks';
 import { useLimit, useRead } from '../api';
+import { unsavedForms } from '../forms';
 import { Await, Empty, MoreButton, Tabs, useTitle } from '../parts';
 import { href, navigate, useRoute } from '../router';
 import { Row, SplitView } from '../split';
+import { DroppedList } from './dropped';
 import { EntryRowBody } from './entries';
 import { ReviewView } from './review';
 
@@ -10,17 +13,27 @@ export function InboxView(): VNode {
   const { parts, params } = useRoute();
   const [limit, showMore] = useLimit(params);
   const loaded = useRead('inbox', { status: params.only, limit });
-  const { rows = [], drafts, stale } = loaded.data ?? {};
+  const { drafts, stale, dropped } = loaded.data ?? {};
+  const listed = loaded.data?.rows ?? [];
+  // Text that was typed stays within reach, even if its entry has left the inbox.
+  const orphans = (loaded.data ? unsavedForms.list() : [])
+    .filter(({ entry }) => !listed.some(({ id }) => id === entry.id))
+    .map(({ entry }) => ({ ...entry, note: 'your unsaved text' }));
+  const rows = useFirstSeenOrder(
+    [...listed, ...orphans],
+    loaded.isOutdated ? undefined : (params.only ?? ''),
+  );
   const [, named] = parts;
   const selected = named ?? rows[0]?.id;
   useTitle('Inbox');
-  if (drafts === 0 && stale === 0 && !named)
+  if (drafts === 0 && stale === 0 && !selected)
     return (
       <Empty icon="inbox" title="Nothing to review">
         <p>
           Drafts from your sessions wait here, and so do entries whose code has changed.{' '}
           <code>heed capture --since 30d</code> looks for drafts in past sessions, with no model.
         </p>
+        <DroppedList dropped={dropped} />
       </Empty>
     );
 
@@ -48,6 +61,7 @@ export function InboxView(): VNode {
           ))}
           {rows.length === 0 && <Empty title="Nothing to review here" />}
           <MoreButton page={page} onMore={showMore} />
+          <DroppedList dropped={dropped} />
         </>
       )}
     </Await>
@@ -65,4 +79,16 @@ export function InboxView(): VNode {
       />
     </>
   );
+}
+
+/**
+ * Keeps rows in the order in which they first appeared under this `tab`, so that a new draft joins at the end
+ * and moves nothing. While a tab is loading it is undefined, and the order stays as it was.
+ */
+function useFirstSeenOrder<Item extends { id: string }>(rows: Item[], tab: string | undefined): Item[] {
+  const seen = useRef({ tab, ranks: new Map<string, number>() });
+  if (tab !== undefined && tab !== seen.current.tab) seen.current = { tab, ranks: new Map() };
+  const { ranks } = seen.current;
+  for (const { id } of rows) if (!ranks.has(id)) ranks.set(id, ranks.size);
+  return rows.toSorted((a, b) => (ranks.get(a.id) ?? 0) - (ranks.get(b.id) ?? 0));
 }

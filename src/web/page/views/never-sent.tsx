@@ -3,6 +3,7 @@ import { useLimit, useRead } from '../api';
 import { formatDay, formatNumber, formatQuantity } from '../format';
 import { Await, Empty, Flag, KindLabel, MoreButton, TextWithCode, useTitle } from '../parts';
 import { href } from '../router';
+import { Page } from '../split';
 
 export function NeverSentView(): VNode {
   const [limit, showMore] = useLimit({});
@@ -13,10 +14,10 @@ export function NeverSentView(): VNode {
       {({ sendable, sessions, ...page }) =>
         page.total === 0 ? (
           <Empty icon="activity" title={sendable > 0 ? 'Every entry has been sent' : 'No entry to send yet'}>
-            <p>Patterns and wisdom that reach no session are listed here, each with the likely cause.</p>
+            <p>Patterns and wisdom that reach no session are listed here, each with its cause.</p>
           </Empty>
         ) : (
-          <div class="page list">
+          <Page class="page list">
             <header class="head">
               <h1>
                 {formatNumber(page.total ?? 0)} of {formatQuantity(sendable, 'entry')} never sent
@@ -29,7 +30,7 @@ export function NeverSentView(): VNode {
                 <code>heed explain FILE --entry ID</code>.
               </p>
             </header>
-            {page.rows.map(({ id, kind, title, scope, day: since, why, needsMending }) => (
+            {page.rows.map(({ id, kind, title, scope, day: since, why, fix, needsMending }) => (
               <a class="row wide" key={id} href={href(['entries', id])} data-row>
                 <strong>
                   <TextWithCode text={title} />
@@ -39,11 +40,14 @@ export function NeverSentView(): VNode {
                   {since && <time>{formatDay(since)}</time>}
                   <span class="fill mono">{scope.join(', ')}</span>
                 </span>
-                <span class="aside">{needsMending ? <Flag tone="warn">{why}</Flag> : why}</span>
+                <span class="aside">
+                  {needsMending && <Flag tone="warn">mend</Flag>}{' '}
+                  <TextWithCode text={fix ? `${why}. ${fix}` : why} />
+                </span>
               </a>
             ))}
             <MoreButton page={page} onMore={showMore} />
-          </div>
+          </Page>
         )
       }
     </Await>

@@ -1,140 +1,94 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { errorMessage } from '../../../base/util/errors';
-import { isDraft, isInStore } from '../../../core/entries/source-traits';
+import { isDraft, isInStore, isUnconfirmed } from '../../../core/entries/source-traits';
 import { postWrite, useRead } from '../api';
+import { type Form, findEdits, moveEdits, openForm, toRevision, unsavedForms } from '../forms';
 import { Markdown } from '../markdown';
-import { Await, Button, NoticeBox } from '../parts';
+import { Await, Button, NoticeBox, TextWithCode } from '../parts';
 import { href, setParams } from '../router';
 import { toastMessage } from '../toast';
-import { Editor, type FormFields, toFormFields, unsavedForms } from './editor';
+import { UndoButton } from './dropped';
+import { Editor } from './editor';
 import { type EntryData, EntryHead, ReviewNotice, ScopePanel } from './entry';
 
 type ReviewAction = [key: string, label: string, run: () => unknown];
 
+/** What a write did, and whether the entry still needs the person. */
+type Written = { told: ComponentChildren; stays?: boolean };
+
 /** Shows one draft or stale entry, with the buttons that accept, edit or drop it. */
 export function ReviewView({ id, onDone }: { id: string; onDone: () => void }): VNode {
   const loaded = useRead('entry', { id });
-  // The form keeps the entry as it was opened, whatever happens to its file meanwhile.
-  const [edited, setEdited] = useState(unsavedForms.get(id)?.entry);
-  const [isDropping, setDropping] = useState(false);
+  const [form, setForm] = useState(() => unsavedForms.get(id));
   const [isBusy, setBusy] = useState(false);
   const [error, setError] = useState('');
+  const isDeleted = loaded.status === 404;
 
-  function closeForm(): void {
-    unsavedForms.delete(id);
-    setEdited(undefined);
+  function showForm(next?: Form): void {
+    if (next) unsavedForms.set(next);
+    else unsavedForms.delete(id);
+    setForm(next);
     setError('');
   }
 
-  /** The next save replaces this version of the entry. */
-  function editOver(entry: EntryData): void {
-    const form = unsavedForms.get(id);
-    if (form) form.entry = entry;
-    setEdited(entry);
-    setError('');
-  }
-
-  async function perform(action: () => Promise<ComponentChildren>, isSettled = true): Promise<void> {
+  async function perform(write: () => Promise<Written>): Promise<void> {
     if (isBusy) return;
     setBusy(true);
     setError('');
     try {
-      toastMessage.set({ children: await action() });
-      closeForm();
-      if (isSettled) onDone();
+      const { told, stays } = await write();
+      toastMessage.set({ children: told });
+      showForm(undefined);
+      if (!stays) onDone();
     } catch (cause) {
       setError(errorMessage(cause));
     }
     setBusy(false);
-    setDropping(false);
   }
 
-  const revise = (entry: EntryData, changes: object, told: string, isSettled = true): Promise<void> =>
-    perform(async () => {
-      await postWrite('revise', { id: entry.id, version: entry.version, ...changes });
-      return told;
-    }, isSettled);
-
-  const accept = (entry: EntryData, fields: FormFields): Promise<void> =>
-    perform(async () => {
-      const kept = await postWrite('accept', {
-        id: entry.id,
-        version: entry.version,
-        ...entry.keys,
-        ...fields,
-      });
-      return (
-        <>
-          Recorded as <a href={href(['entries', kept.id])}>{kept.file}</a>.
-          {kept.mayContradict.map((other) => (
-            <>
-              {' '}
-              It may contradict <a href={href(['entries', other.id])}>{other.title}</a>.
-            </>
-          ))}
-        </>
-      );
-    });
-
-  function save(entry: EntryData, { kind, ...fields }: FormFields): Promise<void> {
-    const before = toFormFields(entry);
-    const changes = Object.entries(fields).filter(
-      ([key, value]) => JSON.stringify(value) !== JSON.stringify(before[key as keyof FormFields]),
+  const alert = error && <NoticeBox text={error} isError />;
+  if (form) {
+    const newer = loaded.data?.version !== form.entry.version && loaded.data;
+    return (
+      <Editor
+        key={form.entry.version}
+        form={form}
+        isNew={isDraft(form.entry) || isDeleted}
+        isBusy={isBusy}
+        onAccept={(typed) => perform(() => accept(typed, isDeleted))}
+        onSave={isDeleted ? undefined : (typed) => perform(() => save(typed))}
+        onCancel={() => showForm(undefined)}
+      >
+        {alert}
+        {isDeleted && !isBusy && (
+          <NoticeBox text="Its file has been deleted meanwhile. Accepting records your text as a new entry." />
+        )}
+        {newer && !isBusy && (
+          <NewerVersion
+            seen={form.entry}
+            newer={newer}
+            onGoOn={() => showForm(moveEdits(unsavedForms.get(id) ?? form, newer))}
+          />
+        )}
+      </Editor>
     );
-    const note = kind === entry.kind ? '' : ' A draft keeps its kind until it is accepted.';
-    if (changes.length > 0)
-      return revise(entry, Object.fromEntries(changes), `Saved.${note}`, !isDraft(entry));
-    return isDraft(entry)
-      ? perform(async () => `Nothing was changed.${note}`, false)
-      : revise(entry, { confirm: true }, 'Confirmed.');
   }
 
   function listActions(entry: EntryData): ReviewAction[] {
     const edit = (): void => {
-      // Putting the id in the address keeps this entry selected when a new draft arrives above it.
+      // A reload finds the form again by the id in the address.
       setParams({}, ['inbox', id]);
-      setEdited(entry);
+      setForm(openForm(entry));
     };
-    const confirm = () => revise(entry, { confirm: true }, 'Confirmed for the code as it is now.');
-    const resolve = () => revise(entry, { status: 'resolved' }, 'Resolved. It is kept, and no longer sent.');
-    const drop: ReviewAction = isDraft(entry)
-      ? ['d', 'Delete it for good?', () => revise(entry, { drop: true }, 'The draft is dropped.')]
-      : ['d', 'Mark it resolved?', resolve];
     return [
       isDraft(entry)
-        ? ['a', 'Accept', () => accept(entry, toFormFields(entry))]
-        : ['a', 'Still holds', confirm],
+        ? ['a', 'Accept', () => perform(() => accept(openForm(entry)))]
+        : ['a', 'Still holds', () => perform(() => revise(entry, { confirm: true }, 'Confirmed'))],
       ['e', 'Edit', edit],
-      isDropping ? drop : ['d', 'Drop', () => setDropping(true)],
+      ['d', 'Drop', () => perform(() => drop(entry))],
     ];
   }
-
-  const alert = error && <NoticeBox text={error} isError />;
-  const newer =
-    edited && loaded.data?.id === edited.id && loaded.data.version !== edited.version && loaded.data;
-  if (edited)
-    return (
-      <Editor
-        entry={edited}
-        isBusy={isBusy}
-        onAccept={(fields) => accept(edited, fields)}
-        onSave={(fields) => save(edited, fields)}
-        onCancel={closeForm}
-      >
-        {alert}
-        {newer && (
-          <div class="notice">
-            <p>Its file has changed, and now says:</p>
-            <p>
-              <strong>{newer.title}</strong>
-            </p>
-            <Markdown text={newer.body} file={newer.file} title={newer.title} />
-            <Button onClick={() => editOver(newer)}>Go on with my text</Button>
-          </div>
-        )}
-      </Editor>
-    );
 
   return (
     <Await loaded={loaded}>
@@ -143,29 +97,27 @@ export function ReviewView({ id, onDone }: { id: string; onDone: () => void }): 
           <EntryHead entry={entry} />
           <ReviewNotice entry={entry} />
           <Markdown text={entry.body} file={entry.file} title={entry.title} />
-          {alert}
-          {entry.canWrite ? (
-            <div class="actions">
-              {listActions(entry).map(([key, label, run]) => (
-                <Button
-                  key={key}
-                  data-key={key}
-                  data-tone={key === 'a' ? 'primary' : key === 'd' && isDropping ? 'bad' : undefined}
-                  disabled={isBusy}
-                  onClick={run}
-                >
-                  {label} <kbd>{key}</kbd>
-                </Button>
-              ))}
-              {isDropping && (
-                <Button data-key="Escape" onClick={() => setDropping(false)}>
-                  Keep it
-                </Button>
-              )}
-            </div>
-          ) : (
-            <NoticeBox text={whyReadOnly(entry)} />
-          )}
+          <footer class="dock">
+            {alert}
+            {entry.canWrite ? (
+              <div class="actions">
+                {listActions(entry).map(([key, label, run]) => (
+                  <Button
+                    key={key}
+                    data-key={key}
+                    data-tone={key === 'a' ? 'primary' : undefined}
+                    disabled={isBusy}
+                    // The second click of a double click would land on the next entry's button.
+                    onClick={({ detail: clicks }) => clicks < 2 && run()}
+                  >
+                    {label} <kbd>{key}</kbd>
+                  </Button>
+                ))}
+              </div>
+            ) : (
+              <NoticeBox text={whyReadOnly(entry)} />
+            )}
+          </footer>
           <ScopePanel entry={entry} />
           {!isDraft(entry) && (
             <p class="footnote">
@@ -175,6 +127,76 @@ export function ReviewView({ id, onDone }: { id: string; onDone: () => void }): 
         </>
       )}
     </Await>
+  );
+}
+
+async function accept({ entry, fields }: Form, isDeleted = false): Promise<Written> {
+  const { id, version, keys } = entry;
+  const kept = await (isDeleted
+    ? postWrite('record', { ...keys, ...fields })
+    : postWrite('accept', { id, version, ...keys, ...fields }));
+  const told = (
+    <>
+      Recorded as <a href={href(['entries', kept.id])}>{kept.file}</a>.
+      {kept.mayContradict.map((other) => (
+        <>
+          {' '}
+          It may contradict <a href={href(['entries', other.id])}>{other.title}</a>.
+        </>
+      ))}
+    </>
+  );
+  return { told };
+}
+
+async function revise({ id, version }: EntryData, changes: object, verb: string): Promise<Written> {
+  const { stillStale } = await postWrite('revise', { id, version, ...changes });
+  return stillStale
+    ? { told: `${verb}, but it is still stale: ${stillStale}.`, stays: true }
+    : { told: `${verb}. It holds for the code as it is now.` };
+}
+
+async function save(form: Form): Promise<Written> {
+  const { entry } = form;
+  const changes = toRevision(form);
+  const isChanged = Object.keys(changes).length > 0;
+  if (!isDraft(entry))
+    return isChanged ? revise(entry, changes, 'Saved') : revise(entry, { confirm: true }, 'Confirmed');
+  if (isChanged) await revise(entry, changes, 'Saved');
+  const note = findEdits(form).kind ? ' A draft keeps its kind until it is accepted.' : '';
+  return { told: `${isChanged ? 'Saved.' : 'Nothing was changed.'}${note}`, stays: true };
+}
+
+async function drop(entry: EntryData): Promise<Written> {
+  const { id, version } = entry;
+  const isDeleted = isUnconfirmed(entry);
+  await postWrite('revise', { id, version, ...(isDeleted ? { drop: true } : { status: 'resolved' }) });
+  const told = (
+    <>
+      {isDeleted ? 'Dropped.' : 'Resolved. It is kept, and no longer sent.'} <UndoButton id={id} isLatest />
+    </>
+  );
+  return { told };
+}
+
+type NewerProps = { seen: EntryData; newer: EntryData; onGoOn: () => void };
+
+/** Shows the fields that have changed on disk since the form was opened. */
+function NewerVersion({ seen, newer, onGoOn }: NewerProps): VNode {
+  const { body, ...others } = findEdits({ entry: seen, fields: openForm(newer).fields });
+  return (
+    <div class="notice">
+      <p>Its file has changed. If you go on, only the fields that you edited are written.</p>
+      <div class="newer">
+        {Object.entries(others).map(([key, value]) => (
+          <p key={key}>
+            <TextWithCode text={`\`${key}\` is now: ${[value].flat().join(', ') || 'empty'}`} />
+          </p>
+        ))}
+        {body !== undefined && <Markdown text={body} file={newer.file} />}
+      </div>
+      <Button onClick={onGoOn}>Go on with my text</Button>
+    </div>
   );
 }
 

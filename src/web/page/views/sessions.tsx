@@ -3,7 +3,7 @@ import { useEffect, useState } from 'preact/hooks';
 import type { Reads } from '../../routes';
 import { useLimit, useRead } from '../api';
 import { formatAgo, formatClock, formatDayTime, formatNumber, formatQuantity } from '../format';
-import { Await, Empty, EntryLink, Flag, MoreButton, useTitle } from '../parts';
+import { Await, Empty, EntryLink, Flag, MoreButton, TextWithCode, useTitle } from '../parts';
 import { href, useRoute } from '../router';
 import { Row, SplitView } from '../split';
 
@@ -87,16 +87,16 @@ function Session({ id, showsAll }: { id: string; showsAll: boolean }): VNode {
             <p>
               {formatQuantity(session.sent, 'entry')} sent in {formatQuantity(session.steps, 'step')}
               {session.held > 0 && `, and ${formatQuantity(session.held, 'call')} held`}. Newest first.{' '}
-              <a href={href(['activity', 'sessions', id], { steps: showsAll ? '' : 'all' })}>
-                {showsAll
-                  ? 'Show only what was sent'
-                  : `Show the queries${quiet > 0 ? ` and ${formatQuantity(quiet, 'quiet step')}` : ''}`}
-              </a>
+              {quiet > 0 && (
+                <a href={href(['activity', 'sessions', id], { steps: showsAll ? '' : 'all' })}>
+                  {showsAll ? 'Show only what was sent' : `Show ${formatQuantity(quiet, 'quiet step')}`}
+                </a>
+              )}
             </p>
           </header>
           <ol class="steps">
             {page.rows.map((step) => (
-              <Step key={step.number} step={step} showsWords={showsAll} />
+              <Step key={step.number} step={step} />
             ))}
           </ol>
           <MoreButton page={page} onMore={showMore} />
@@ -106,9 +106,10 @@ function Session({ id, showsAll }: { id: string; showsAll: boolean }): VNode {
   );
 }
 
-function Step({ step, showsWords }: { step: StepData; showsWords: boolean }): VNode {
-  const { time, occasion, subject, subagent, held, sent, named, passed, terms, silence } = step;
-  const isQuiet = sent.length + named.length === 0;
+function Step({ step }: { step: StepData }): VNode {
+  const { time, occasion, subject, subagent, held, whyHeld, passed, silence } = step;
+  const given = [...step.sent, ...step.named, ...step.listed];
+  const isQuiet = given.length === 0 && !whyHeld;
   const pieces = (list: StepData['sent']): VNode[] =>
     list.map(({ heading, why, ...entry }, i) => (
       <div class="piece" key={i}>
@@ -116,11 +117,9 @@ function Step({ step, showsWords }: { step: StepData; showsWords: boolean }): VN
         <span class="aside">{why}</span>
       </div>
     ));
-  const summary = [
-    isQuiet && 'Nothing sent',
-    passed.length > 0 && `${passed.length} passed over`,
-    terms.length > 0 && formatQuantity(terms.length, 'query word'),
-  ].filter(Boolean);
+  const summary = [isQuiet && 'Nothing sent', passed.length > 0 && `${passed.length} passed over`].filter(
+    Boolean,
+  );
   return (
     <li data-quiet={isQuiet}>
       <time title={formatDayTime(time)}>{formatClock(time)}</time>
@@ -129,16 +128,20 @@ function Step({ step, showsWords }: { step: StepData; showsWords: boolean }): VN
           {occasion} {subject && <code>{subject}</code>} {subagent && <Flag>subagent</Flag>}{' '}
           {held && <Flag tone="warn">held</Flag>}
         </p>
-        {!isQuiet && <div class="card">{pieces([...sent, ...named])}</div>}
-        {passed.length > 0 || (terms.length > 0 && showsWords) ? (
+        {whyHeld && (
+          <p class="aside">
+            <TextWithCode text={whyHeld} />
+          </p>
+        )}
+        {given.length > 0 && <div class="card">{pieces(given)}</div>}
+        {passed.length > 0 ? (
           <details>
             <summary>{summary.join(' · ')}</summary>
-            {terms.length > 0 && <p class="mono quiet">{terms.join(' ')}</p>}
             {pieces(passed)}
           </details>
         ) : (
           isQuiet && (
-            <p class="aside">Nothing sent{silence && `. Words were not ranked, because ${silence}`}.</p>
+            <p class="aside">Nothing sent{silence && `. Words were not compared, because ${silence}`}.</p>
           )
         )}
       </div>
