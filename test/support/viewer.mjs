@@ -1,7 +1,10 @@
 import http from 'node:http';
 import { text } from 'node:stream/consumers';
-import { onTestFinished } from 'vitest';
-import { startViewer } from '../../scripts/support/viewer.mjs';
+import { expect, onTestFinished } from 'vitest';
+import { settled, startViewer } from '../../scripts/support/viewer.mjs';
+
+export const WIDE = { width: 1280, height: 800 };
+export const PATIENCE = { timeout: 60_000 };
 
 /** A viewer that ends with the test. */
 export async function viewerOf(box, ...rest) {
@@ -33,4 +36,33 @@ export function draft(box, id, title, body, keys = '') {
     `.git/heed/drafts/${id}.md`,
     `---\nid: ${id}\nkind: decision\ntitle: ${JSON.stringify(title)}\nsessions: [s1]\ncreated: 2026-01-01\n${keys}---\n${body}\n`,
   );
+}
+
+/** A tab at the printed URL. The test fails if the page throws, breaks its policy or asks another server. */
+export async function openTab(browser, viewer, address = '/', options = {}) {
+  const page = await browser.newPage({ viewport: WIDE, ...options });
+  page.setDefaultTimeout(PATIENCE.timeout);
+  const faults = [];
+  page.on('pageerror', (error) => faults.push(error.message));
+  page.on(
+    'console',
+    (message) => /Content Security|Trusted/.test(message.text()) && faults.push(message.text()),
+  );
+  page.on('request', (request) => request.url().startsWith(viewer.origin) || faults.push(request.url()));
+  page.on('dialog', (dialog) => faults.push(dialog.message()));
+  onTestFinished(async () => {
+    await page.close();
+    expect(faults).toEqual([]);
+  });
+  await page.goto(viewer.url.replace('/#', `${address}#`));
+  await settled(page);
+  const texts = (selector) => page.locator(selector).allInnerTexts();
+  return Object.assign(page, {
+    texts: (selector) => expect.poll(() => texts(selector), PATIENCE),
+    shows: (selector, text) =>
+      expect.poll(async () => (await texts(selector)).join('\n'), PATIENCE).toContain(text),
+    isAt: (pattern) => expect.poll(() => page.url().slice(viewer.origin.length), PATIENCE).toMatch(pattern),
+    key: (key) => page.keyboard.press(key),
+    follow: (name) => page.getByRole('link', { name }).first().click(),
+  });
 }

@@ -24,7 +24,13 @@ export function InboxView(): VNode {
     loaded.isOutdated ? undefined : (params.only ?? ''),
   );
   const [, named] = parts;
-  const selected = named ?? rows[0]?.id;
+  // The entry that is in view stays there, even if it leaves the list, so that a key never acts on another.
+  const shown = useRef<string | undefined>(undefined);
+  const settled = useRef<string | undefined>(undefined);
+  if (named || loaded.isOutdated) shown.current = undefined;
+  else shown.current ??= rows.find(({ id }) => id !== settled.current)?.id;
+  if (!rows.some(({ id }) => id === settled.current)) settled.current = undefined;
+  const selected = named ?? shown.current;
   useTitle('Inbox');
   if (drafts === 0 && stale === 0 && !selected)
     return (
@@ -48,6 +54,7 @@ export function InboxView(): VNode {
   const showNext = (): void => {
     const at = rows.findIndex(({ id }) => id === selected);
     const next = rows[at + 1] ?? rows[at - 1];
+    [shown.current, settled.current] = [undefined, selected];
     navigate(href(next ? ['inbox', next.id] : ['inbox'], params), { replace: true });
   };
   const list = (
