@@ -6,12 +6,20 @@ import { readFindings } from './findings/read';
 import { readShellWrites } from './heredocs';
 import { readObstacle } from './obstacle';
 import { resolvePath, toLocalPath } from './paths';
-import type { BlockedCall, EditEvent, RunEvent, Session, SessionEvent, TokenUsage } from './session';
+import type {
+  BlockedCall,
+  EditEvent,
+  RunEvent,
+  Session,
+  SessionEvent,
+  TokenUsage,
+  UndoneCall,
+} from './session';
 import { asString, asTime } from './values';
 import { findNewWords } from './words';
 
 /** The limit for one text. It is far more than is quoted, so a secret is still whole when it is redacted. */
-const KEEP_CHARS = 4_000;
+export const KEEP_CHARS = 4_000;
 
 /** The limit for the whole texts of all edits together. */
 const KEEP_EDIT_CHARS = 4 * 1024 * 1024;
@@ -55,6 +63,7 @@ export class Recorder {
   private readonly events = new Set<SessionEvent>();
   private readonly calls = new Map<unknown, PendingCall>();
   private readonly blocked: BlockedCall[] = [];
+  private readonly undone: UndoneCall[] = [];
   private readonly withText = new Set<EditEvent>();
   private textChars = 0;
   private readonly usages = new Map<unknown, TokenUsage>();
@@ -133,6 +142,7 @@ export class Recorder {
   /** Records that the call ran. For a command, `failed` is what its exit code says. */
   result(call: unknown, output: string, failed: boolean): void {
     const { edits = [], run, editsOutliveFailure } = this.calls.get(call) ?? {};
+    if (failed && !run) this.noteUndone(call, 'failed', output);
     this.calls.delete(call);
     if (run) {
       const findings = readFindings(output);
@@ -143,8 +153,9 @@ export class Recorder {
     if (failed && !editsOutliveFailure) for (const edit of edits) this.events.delete(edit);
   }
 
-  /** Records that the person refused the call, perhaps with a reason, or that the agent itself did. */
-  refusal(call: unknown, reason = ''): void {
+  /** Records that the person refused the call, perhaps with a reason, or that the agent itself did, with a `failure`. */
+  refusal(call: unknown, reason = '', failure?: string): void {
+    this.noteUndone(call, failure ? 'failed' : 'refused', failure ?? '');
     const refused = this.withdraw(call);
     if (reason.trim())
       this.add({ type: 'refusal', ...this.now(), reason: clipCopy(reason.trim()), call: refused });
@@ -152,9 +163,15 @@ export class Recorder {
 
   /** Records that a hook or the host refused the call. heed's own holds teach nothing, and are left out. */
   block(call: unknown, reason: string): void {
+    this.noteUndone(call, reason.includes('[heed]') ? 'held' : 'refused', reason);
     const refused = this.withdraw(call);
     if (refused && reason.trim() && !reason.includes('[heed]'))
       this.blocked.push({ ...this.now(), call: refused, reason: clipCopy(reason.trim()) });
+  }
+
+  private noteUndone(call: unknown, cause: UndoneCall['cause'], reason: string): void {
+    const { edits = [], run } = (keepChars > KEEP_CHARS && this.calls.get(call)) || {};
+    for (const event of run ? [run] : edits) this.undone.push({ event, cause, reason });
   }
 
   /** Removes a call's events, and returns its command, or `edit` and its file. */
@@ -187,6 +204,7 @@ export class Recorder {
       events,
       usage,
       ...(this.blocked.length > 0 && { blocked: this.blocked }),
+      ...(this.undone.length > 0 && { undone: this.undone }),
       ...(this.skippedLines > 0 && { skippedLines: this.skippedLines }),
       ...(!began && events.length > 0 && { untimed: true }),
     };

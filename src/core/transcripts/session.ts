@@ -11,6 +11,8 @@ export interface Session {
   usage: TokenUsage[];
   /** The calls that a hook or the host would not let run. They are no events, since nothing happened. */
   blocked?: BlockedCall[];
+  /** Every call that failed to edit or was not let run. Only `withWholeTexts` gathers these. */
+  undone?: UndoneCall[];
   /** How many lines of the transcript were damaged or too large, and were passed over. */
   skippedLines?: number;
   /** The transcript has no times, so each `at` is only a place in the order, from 1. */
@@ -123,5 +125,12 @@ export interface RefusalEvent extends EventBase {
 export interface BlockedCall extends EventBase {
   /** The command, or `edit` and the file. */
   call: string;
+  reason: string;
+}
+
+/** Not yet redacted. */
+export interface UndoneCall {
+  event: EditEvent | RunEvent;
+  cause: 'failed' | 'refused' | 'held';
   reason: string;
 }

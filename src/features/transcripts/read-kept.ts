@@ -15,7 +15,7 @@ import { readPieces, requireAllPieces } from './pieces';
 import { type NotesTree, readBlobLines, readNotesTree } from './tree';
 
 /** Far more than the lines of a hundred squashed commits take. */
-const MAX_NOTE_BYTES = 16 * 1024 * 1024;
+export const MAX_NOTE_BYTES = 16 * 1024 * 1024;
 
 /** The keys by which a summary's notes are found. */
 export type SummaryKeys = Pick<Entry, 'id' | 'commit' | 'sessions'>;

@@ -103,7 +103,8 @@ function recordResult({ tool_use_id: call, content, is_error: failed }: Json, re
   const reason = failed ? readRefusalReason(output) : undefined;
   const blocked = failed ? BLOCKED.exec(output)?.slice(1).find(Boolean) : undefined;
   if (blocked) recorder.block(call, blocked);
-  else if (reason !== undefined || (failed && NEVER_RAN.test(output))) recorder.refusal(call, reason);
+  else if (reason !== undefined || (failed && NEVER_RAN.test(output)))
+    recorder.refusal(call, reason, /^<tool_use_error>([\s\S]*)<\/tool_use_error>/.exec(output)?.[1]);
   else recorder.result(call, output, Boolean(failed));
 }
 
