@@ -48,7 +48,9 @@ async function photograph(page, name) {
       await page.setViewportSize(size);
       await page.emulateMedia({ colorScheme });
       await settled(page);
-      await page.screenshot({ path: path.join(process.env.HEED_SCREENSHOTS, `${name}-${size.width}-${colorScheme}.png`) });
+      await page.screenshot({
+        path: path.join(process.env.HEED_SCREENSHOTS, `${name}-${size.width}-${colorScheme}.png`),
+      });
     }
   await page.setViewportSize(before);
 }
@@ -116,7 +118,12 @@ test('a stale entry names the commits since it was verified, and says after a sa
   for (const name of ['tax', 'fee', 'tip']) box.write(`src/${name}.js`, code(name));
   box.commit('Add the charges');
   const body = 'Each charge is rounded alone, since the ledger books them apart.';
-  const { id } = record({ kind: 'gotcha', title: 'Charges round apart', body, paths: ['src/tax.js', 'src/fee.js'] });
+  const { id } = record({
+    kind: 'gotcha',
+    title: 'Charges round apart',
+    body,
+    paths: ['src/tax.js', 'src/fee.js'],
+  });
   box.commit('Note how charges round');
   box.write('src/tax.js', `${code('tax')}exports.zero = 0;\n`);
   box.commit('Add a zero rate');
@@ -126,10 +133,12 @@ test('a stale entry names the commits since it was verified, and says after a sa
 
   const page = await open(`/inbox/${id}`);
   await page.texts('.since a').toEqual(['Call a tax a levy', 'Add a zero rate']);
-  await page.texts('.notice > ul > li').toEqual([
-    expect.not.stringContaining('uncommitted'),
-    expect.stringMatching(/fee.js is gone\s+uncommitted/),
-  ]);
+  await page
+    .texts('.notice > ul > li')
+    .toEqual([
+      expect.not.stringContaining('uncommitted'),
+      expect.stringMatching(/fee.js is gone\s+uncommitted/),
+    ]);
   await photograph(page, 'stale');
   await page.key('e');
   await page.getByLabel('Body').fill(`${body} A levy is one.`);
@@ -217,7 +226,9 @@ describe('the inbox', () => {
     await page.key('e');
     await page.getByLabel('Commands').fill('x'.repeat(501));
     await page.getByLabel('Title').press('Control+Enter');
-    await page.texts('[role=alert]').toEqual(['Item 1 of commands may have at most 500 characters. Shorten it.']);
+    await page
+      .texts('[role=alert]')
+      .toEqual(['Item 1 of commands may have at most 500 characters. Shorten it.']);
     await expectInView(page.locator('[role=alert]'));
     await photograph(page, 'refusal');
     await page.getByLabel('Commands').fill('');
@@ -271,7 +282,12 @@ describe("a real client's session", () => {
   let run;
   let last;
   beforeAll(async () => {
-    record({ kind: 'todo', title: 'Orders need an index', body: 'Listing scans the table.', paths: ['test.js'] });
+    record({
+      kind: 'todo',
+      title: 'Orders need an index',
+      body: 'Listing scans the table.',
+      paths: ['test.js'],
+    });
     box.commit('Note the missing index');
     const both = [
       tool('Write', { file_path: box.path('db/orders.js'), content: LONG_CODE }),
@@ -302,8 +318,13 @@ describe("a real client's session", () => {
 
   test('says why the rest of a batch waited, and which to-dos the start named', async () => {
     const page = await open(`/activity/sessions/${run.sessionId}`);
-    await page.shows('.steps', 'It had to wait, because an earlier call in its batch was held (db/orders.js).');
-    await page.texts('.steps > li:last-child .piece').toContainEqual(expect.stringMatching(/Orders need an index\s+left open earlier/));
+    await page.shows(
+      '.steps',
+      'It had to wait, because an earlier call in its batch was held (db/orders.js).',
+    );
+    await page
+      .texts('.steps > li:last-child .piece')
+      .toContainEqual(expect.stringMatching(/Orders need an index\s+left open earlier/));
     expect(await page.innerText('.steps')).not.toMatch(/Nothing sent\.|confidence/);
     await photograph(page, 'session');
   });
@@ -339,18 +360,26 @@ describe("a real client's session", () => {
 
 test("a turn that is too long is marked as cut, and a model's long name fits a phone", async () => {
   const session = sessionIn(box);
-  const model = 'arn:aws:bedrock:eu:123456789012:application_inference_profile/a1b2c3d4e5f6a1b2c3d4e5f6a1b2c3d4';
+  const model =
+    'arn:aws:bedrock:eu:123456789012:application_inference_profile/a1b2c3d4e5f6a1b2c3d4e5f6a1b2c3d4';
   const content = [{ type: 'text', text: 'word '.repeat(5_000) }];
   session.log('user', 'Add the stock levels.');
   session.log('assistant', content, { message: { role: 'assistant', model, content } });
-  const { commit } = committed(session, 'Add stock', write('src/stock.js', 'exports.stock = { apples: 3 };\n'));
+  const { commit } = committed(
+    session,
+    'Add stock',
+    write('src/stock.js', 'exports.stock = { apples: 3 };\n'),
+  );
   box.heed('sessions', 'keep');
   const page = await open(`/commits/${commit}/transcript`, PHONE);
   await page.shows('.turns', 'cut The rest is too long to show here.');
   for (const address of [`/commits/${commit}/transcript`, `/commits/${commit}`, '/activity/growth']) {
     await page.goto(viewer.origin + address);
     await page.shows('main', model.slice(0, 60));
-    const tooWide = await page.$$eval('html, main, .detail, .page', (all) => all.filter((one) => one.scrollWidth > one.clientWidth).length);
+    const tooWide = await page.$$eval(
+      'html, main, .detail, .page',
+      (all) => all.filter((one) => one.scrollWidth > one.clientWidth).length,
+    );
     expect(tooWide, address).toBe(0);
   }
 });
@@ -360,7 +389,11 @@ test('an entry that was never sent has its true cause', async () => {
   box.write('stock/count.js', 'exports.count = 1;\n');
   box.pattern('mended', { paths: ['stok/**'] }, rule('Count twice'));
   box.pattern('moving', { paths: ['stock/**'] }, '# Label each shelf\n\nPickers cannot find it otherwise.');
-  box.pattern('typo', { path: ['stock/**'], commands: ['make stock'] }, '# Weigh pallets\n\nLorries have limits.');
+  box.pattern(
+    'typo',
+    { path: ['stock/**'], commands: ['make stock'] },
+    '# Weigh pallets\n\nLorries have limits.',
+  );
   box.pattern('idle', { commands: ['make ship'] }, '# Book a slot\n\nThe dock takes one van.');
   box.pattern('picky', { paths: ['stock/**'], when: ['negative'] }, '# Stay above zero\n\nNo shelf owes us.');
   sessionIn(box).batch(read('stock/count.js'));
@@ -369,13 +402,17 @@ test('an entry that was never sent has its true cause', async () => {
   const page = await open('/activity/never-sent');
   const cause = (title) => page.texts(`.row:has-text("${title}") > .aside`);
   await cause('Count twice').toEqual(['no session has run since it was written or changed']);
-  await cause('Label each shelf').toEqual(['sent before it moved from .heed/patterns/moving.md, and not since']);
+  await cause('Label each shelf').toEqual([
+    'sent before it moved from .heed/patterns/moving.md, and not since',
+  ]);
   await cause('Weigh pallets').toEqual([expect.stringMatching(/^mend .*path.*paths/)]);
 
   sessionIn(box).batch(read('db/users.js'));
   await cause('Count twice').toEqual(['written or changed after a session last touched stock/count.js']);
   await cause('Book a slot').toEqual(['no session touched its scope']);
-  await cause('Stay above zero').toEqual(['a session touched stock/count.js, but no edit added the text that it looks for']);
+  await cause('Stay above zero').toEqual([
+    'a session touched stock/count.js, but no edit added the text that it looks for',
+  ]);
   await photograph(page, 'never-sent');
 });
 
@@ -413,7 +450,10 @@ test('checklists, outcomes, triggers and pending sections are shown with their e
   await page.locator('[aria-label=Outcomes]').scrollIntoViewIfNeeded();
   await photograph(page, 'outcomes');
 
-  box.write('CLAUDE.md', '# Shop\n\n## Money\n\nAmounts are whole cents.\n\n## Tools\n\nInstall with pnpm.\n');
+  box.write(
+    'CLAUDE.md',
+    '# Shop\n\n## Money\n\nAmounts are whole cents.\n\n## Tools\n\nInstall with pnpm.\n',
+  );
   const sections = [{ file: 'CLAUDE.md', startLine: 3, paths: ['*.js'], when: ['parsefloat\\('] }];
   box.must(process.execPath, [box.bin, 'triggers', 'set'], { input: JSON.stringify({ sections }) });
   const { total } = box.json('triggers', 'pending');

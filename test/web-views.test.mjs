@@ -17,11 +17,9 @@ import {
   write,
 } from './support/fixtures.mjs';
 import { keepingShop } from './support/notes.mjs';
-import { draft, viewerOf } from './support/viewer.mjs';
+import { draft, openTab, PATIENCE, viewerOf, WIDE } from './support/viewer.mjs';
 
-const WIDE = { width: 1280, height: 800 };
 const NARROW = { width: 380, height: 800 };
-const PATIENCE = { timeout: 60_000 };
 
 let browser;
 beforeAll(async () => {
@@ -29,34 +27,7 @@ beforeAll(async () => {
 });
 afterAll(() => browser?.close());
 
-/** A tab at the printed URL. The test fails if the page throws, breaks its policy or asks another server. */
-async function tabOn(viewer, address = '/', options = {}) {
-  const page = await browser.newPage({ viewport: WIDE, ...options });
-  page.setDefaultTimeout(PATIENCE.timeout);
-  const faults = [];
-  page.on('pageerror', (error) => faults.push(error.message));
-  page.on(
-    'console',
-    (message) => /Content Security|Trusted/.test(message.text()) && faults.push(message.text()),
-  );
-  page.on('request', (request) => request.url().startsWith(viewer.origin) || faults.push(request.url()));
-  page.on('dialog', (dialog) => faults.push(dialog.message()));
-  onTestFinished(async () => {
-    await page.close();
-    expect(faults).toEqual([]);
-  });
-  await page.goto(viewer.url.replace('/#', `${address}#`));
-  await settled(page);
-  const texts = (selector) => page.locator(selector).allInnerTexts();
-  return Object.assign(page, {
-    texts: (selector) => expect.poll(() => texts(selector), PATIENCE),
-    shows: (selector, text) =>
-      expect.poll(async () => (await texts(selector)).join('\n'), PATIENCE).toContain(text),
-    isAt: (pattern) => expect.poll(() => page.url().slice(viewer.origin.length), PATIENCE).toMatch(pattern),
-    key: (key) => page.keyboard.press(key),
-    follow: (name) => page.getByRole('link', { name }).first().click(),
-  });
-}
+const tabOn = (...rest) => openTab(browser, ...rest);
 
 /** Each view opens from its own address, names its tab, and needs no scrolling sideways at either width. */
 async function expectEveryView(viewer, expected) {
@@ -123,7 +94,7 @@ describe('a small project', () => {
       folder: '1 entry',
       around: 'Read this entry',
       session: 'paths: db/migrations/**',
-      'never-sent': 'no file matches its paths',
+      'never-sent': 'src/queue/** matches no file',
       growth: 'By agents',
       review: 'An unconfirmed draft',
     }));
@@ -352,9 +323,6 @@ test('drafts are accepted, edited and dropped, and no typed text is lost', async
   await page.getByRole('button', { name: 'Save as draft' }).click();
   await page.shows('.detail h1', 'Try once more');
   await page.key('d');
-  await page.shows('.actions', 'Delete it for good?');
-  expect(drafts(box)).toHaveLength(1);
-  await page.key('d');
   await page.shows('main', 'Nothing to review');
   expect(drafts(box)).toEqual([]);
   expect(box.git('diff', '--cached', '--name-only')).toBe('');
@@ -399,7 +367,6 @@ test('stale entries are confirmed, edited or resolved, and never over a change m
 
   await page.shows('.detail h1', index.title);
   await page.getByRole('button', { name: 'Drop' }).click();
-  await page.getByRole('button', { name: 'Mark it resolved?' }).click();
   await page.shows('main', 'Nothing to review');
   expect(box.read(accent.file)).toMatch(/title: The accent comes from the logo[\s\S]*The logo was redrawn/);
   const { entries } = box.json('list');

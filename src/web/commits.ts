@@ -4,10 +4,8 @@ import { isGit } from '../base/project/project';
 import { sumBy, unique } from '../base/util/collections';
 import { countAgentLines, fromRanges } from '../core/history/line-marks';
 import { codeFiles } from '../core/store/summaries';
-import type { SessionEvent } from '../core/transcripts/session';
-import { readTurnText } from '../features/search/turns';
 import type { KeptTranscript } from '../features/transcripts/note';
-import { findKeptTranscripts, readKeptSession } from '../features/transcripts/read-kept';
+import { findKeptTranscripts } from '../features/transcripts/read-kept';
 import { type NotesTree, readNotesTree } from '../features/transcripts/tree';
 import type { WhyCommit } from '../features/why/why';
 import { HttpError } from './guard';
@@ -22,18 +20,8 @@ interface CommitRow extends Pick<WhyCommit, 'sha' | 'subject' | 'author' | 'auth
   lines: { added: number; agent: number };
 }
 
-export interface TranscriptTurn extends Pick<SessionEvent, 'type' | 'subagent'> {
-  at?: number;
-  /** The words, the command or the edited file. */
-  text: string;
-  failed?: boolean;
-  outcome?: string;
-  change?: { removed: string; added: string };
-}
-
 const MAX_FILES = 300;
 const MAX_HISTORY = 30;
-const MAX_TURN_CHARS = 20_000;
 
 function toCommitRow({ sha, subject, author, authored, agents, summaries, learned }: WhyCommit): CommitRow {
   const sum = (key: 'added' | 'agent'): number => sumBy(summaries, ({ lines }) => lines?.[key] ?? 0);
@@ -96,37 +84,7 @@ export function getCommit(snapshot: Snapshot, { id }: RouteQuery) {
   };
 }
 
-/** Returns the turns of the named session that is kept for a commit, or else of the latest one. */
-export function getTranscript(snapshot: Snapshot, { id, session, limit }: RouteQuery) {
-  const { root } = snapshot.project;
-  const tree = readNotesTree(root);
-  const kept = findCommitTranscripts(snapshot, tree, requireWhyCommit(snapshot, id).found).findLast(
-    (one) => !session || one.session === session,
-  );
-  if (!kept)
-    throw new HttpError(
-      404,
-      `No such transcript is kept for ${id.slice(0, 7)}. \`heed sessions pull\` fetches your team's.`,
-    );
-  const { agent, model, events, untimed } = readKeptSession(root, tree, kept);
-  const turns = takePage(events, limit, (event): TranscriptTurn => {
-    const { type, subagent, at } = event;
-    const { text, ...rest } = toTurnContent(root, event);
-    const cut = text.length > MAX_TURN_CHARS ? `${text.slice(0, MAX_TURN_CHARS)}…` : text;
-    return { type, subagent, at: untimed ? undefined : at, text: cut, ...rest };
-  });
-  return { session: kept.session, agent, model, ...turns };
-}
-
-function toTurnContent(root: string, event: SessionEvent): Omit<TranscriptTurn, 'type'> {
-  const text = readTurnText(event, root);
-  if (event.type === 'edit') return { text, change: event.change };
-  return event.type === 'run'
-    ? { text, failed: event.failed, outcome: event.error ?? event.tally }
-    : { text };
-}
-
-function requireWhyCommit({ project, api }: Snapshot, name: string) {
+export function requireWhyCommit({ project, api }: Snapshot, name: string) {
   const sha = /^[0-9a-f]{4,64}$/i.test(name) && resolveCommit(project.root, name);
   const answer = sha ? api.why(sha, { all: true }) : undefined;
   const found = answer?.commits.find((one) => one.sha === sha);
@@ -135,7 +93,7 @@ function requireWhyCommit({ project, api }: Snapshot, name: string) {
 }
 
 /** A squash has several summaries, and each leads to its own sessions. */
-function findCommitTranscripts(
+export function findCommitTranscripts(
   { project, index }: Snapshot,
   tree: NotesTree,
   { sha, summaries }: WhyCommit,

@@ -1,18 +1,20 @@
 import path from 'node:path';
-import * as z from 'zod';
 import { readStamp } from '../base/util/files';
-import { parseInput } from '../core/store/input';
-import { getNeverSent, getSession, getSessions } from './activity';
-import { getCommit, getCommits, getEntryHistory, getTranscript } from './commits';
-import { getEntries, getEntry, getOverview } from './entries';
+import { getSession, getSessions } from './activity';
+import { getCommit, getCommits, getEntryHistory } from './commits';
+import { getEntries, getOverview } from './entries';
+import { getEntry } from './entry';
+import { parseRequest } from './errors';
 import { getGraph } from './graph';
 import { getGrowth } from './growth';
 import { HttpError } from './guard';
-import { acceptDraft, getInbox, reviseFromPage } from './inbox';
+import { acceptDraft, getInbox, recordFromPage, reviseFromPage, undoDrop } from './inbox';
 import type { LiveProject } from './live';
+import { getNeverSent } from './never-sent';
 import { querySchema, type RouteQuery } from './query';
 import { getSearch, getTurns } from './search';
 import type { Snapshot } from './snapshot';
+import { getTranscript } from './transcript';
 
 /** Each key is a released route, `GET /api/KEY`. The page takes its types from here. */
 const READS = {
@@ -31,41 +33,31 @@ const READS = {
   inbox: getInbox,
   search: getSearch,
   turns: getTurns,
-} satisfies Record<string, (snapshot: Snapshot, query: RouteQuery) => unknown>;
+} satisfies Record<string, (snapshot: Snapshot, query: RouteQuery, live: LiveProject) => unknown>;
 
 /** These give the text of code and of sessions, which other accounts on the machine may not be allowed to read. */
 export const PRIVATE_READS: string[] = ['search', 'turns'] satisfies (keyof typeof READS)[];
 
 /** Each key is a released route, `POST /api/KEY`. */
-const WRITES = { accept: acceptDraft, revise: reviseFromPage };
+const WRITES = { accept: acceptDraft, revise: reviseFromPage, record: recordFromPage, undo: undoDrop };
 
 export type Reads = { [Name in keyof typeof READS]: Awaited<ReturnType<(typeof READS)[Name]>> };
 export type Writes = { [Name in keyof typeof WRITES]: ReturnType<(typeof WRITES)[Name]> };
 
-const writeSchema = z.looseObject({ id: z.string(), version: z.string() });
-
 export function handleRead(live: LiveProject, name: string, given: Record<string, string>): unknown {
   const read = requireRoute(READS, name);
-  const query = parseInput(querySchema, given);
+  const query = parseRequest(querySchema, given);
   const snapshot = live.current();
   const known = snapshot.index.find(query.id);
   // The watcher lags. The file may have appeared since, or become a link that leads out of the sources.
   const hasChanged = known
     ? known.file && readStamp(path.resolve(snapshot.project.root, known.file)) !== known.stamp
     : read === getEntry;
-  return read(hasChanged ? live.refresh() : snapshot, query);
+  return read(hasChanged ? live.refresh() : snapshot, query, live);
 }
 
 export function handleWrite(live: LiveProject, name: string, input: unknown): unknown {
-  const write = requireRoute(WRITES, name);
-  const { id, version, ...fields } = parseInput(writeSchema, input);
-  const snapshot = live.refresh();
-  if (getEntry(snapshot, { id }).version !== version)
-    throw new HttpError(
-      409,
-      'Its file has changed since you opened it, so nothing was written. Look at it again.',
-    );
-  const result = write(snapshot.api, snapshot.requireEntry(id), fields);
+  const result = requireRoute(WRITES, name)(live, input);
   live.refresh();
   return result;
 }

@@ -1,12 +1,12 @@
 import * as z from 'zod';
 import { splitLines } from '../base/util/text';
-import { parseInput } from '../core/store/input';
 import { withWholeTexts } from '../core/transcripts/recorder';
 import { CodeWorkspace } from '../features/code/workspace';
 import { createCloneRedactor } from '../features/search/clone-redactor';
 import { listCloneSessions } from '../features/search/clone-sessions';
 import type { PlacedHit, SearchResult } from '../features/search/search';
 import { listTurns, type Turn } from '../features/search/turns';
+import { parseRequest } from './errors';
 import { HttpError } from './guard';
 import type { RouteQuery } from './query';
 import type { Snapshot } from './snapshot';
@@ -22,7 +22,7 @@ const TURNS_AROUND = 8;
 /** Searches the place that `in` names. The notes alone are searched by `getEntries`. */
 export async function getSearch({ api, project }: Snapshot, query: RouteQuery) {
   const { q, kind, source, tag, path, since } = query;
-  const place = parseInput(z.enum(['code', 'commits', 'sessions', 'all']), query.in);
+  const place = parseRequest(z.object({ in: z.enum(['code', 'commits', 'sessions', 'all']) }), query).in;
   const limit = Math.min(query.limit, MAX_HITS);
   const options = { in: place, kind, source, tag, path, since, limit };
   const { hits, warning } = q.trim()

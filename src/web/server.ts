@@ -8,6 +8,7 @@ import path from 'node:path';
 import { text } from 'node:stream/consumers';
 import type { Project } from '../base/project/project';
 import { errorMessage, HeedError, systemCode, UsageError } from '../base/util/errors';
+import { explainToPage } from './errors';
 import { HttpError, LOOPBACK, RequestGuard, SECURITY_HEADERS } from './guard';
 import { LiveProject } from './live';
 import { handleRead, handleWrite, PRIVATE_READS } from './routes';
@@ -68,7 +69,7 @@ export async function serveViewer(project: Project, wanted: number | undefined, 
     handle(request, response).catch((error: unknown) => {
       const status = error instanceof HttpError ? error.status : error instanceof HeedError ? 400 : 500;
       if (status === 500) warn(errorMessage(error));
-      sendJson(response, status, { error: errorMessage(error) });
+      sendJson(response, status, { error: explainToPage(project.root, error) });
     }),
   );
   // A browser never sends the fragment, so the token is in no request line and no referrer.
@@ -102,8 +103,8 @@ async function readBody(request: IncomingMessage): Promise<unknown> {
     throw new HttpError(413, 'A request must state its length, of at most 256 KB. Shorten the text.');
   try {
     return JSON.parse(await text(request));
-  } catch (error) {
-    throw new UsageError(`The request is not JSON: ${errorMessage(error)}.`);
+  } catch {
+    throw new UsageError('The request is not JSON.');
   }
 }
 

@@ -16,6 +16,7 @@ export class Snapshot {
   readonly api: Api;
   private readonly reader: CodeReader;
   private readonly stalenessCache = new Map<IndexedEntry, Staleness>();
+  private readonly answers = new Map<unknown, unknown>();
   private linked?: EntryRelation[];
   private added?: Map<string, string>;
   private untracked?: Set<string>;
@@ -36,6 +37,12 @@ export class Snapshot {
     const problem = this.index.problems().find(({ file }) => file === id);
     if (problem) throw new HttpError(404, `${id}: ${problem.cause}. ${problem.fix}`);
     throw new HttpError(404, `No entry has the id or file "${id}". It may be empty, renamed or deleted.`);
+  }
+
+  /** Works something out once for this state of the project. It is kept under `key`, or else under `work`. */
+  remember<T>(work: (snapshot: Snapshot) => T, key: unknown = work): T {
+    if (!this.answers.has(key)) this.answers.set(key, work(this));
+    return this.answers.get(key) as T;
   }
 
   links(): EntryRelation[] {

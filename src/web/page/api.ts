@@ -2,7 +2,8 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import { errorMessage } from '../../base/util/errors';
 import type { ChangeTopic } from '../live';
 import type { Reads, Writes } from '../routes';
-import { href, type Params } from './router';
+import { recall, remember } from './place';
+import { href, type Params, useRoute } from './router';
 import { SharedValue } from './value';
 
 export interface ViewProps {
@@ -13,6 +14,8 @@ export interface LoadState<Data> {
   /** The old data stays while newer data is on its way, so that nothing flickers. */
   data?: Data;
   error?: string;
+  /** The HTTP status that came with the error. */
+  status?: number;
   /** The data is for other parameters than those now asked for. */
   isOutdated: boolean;
 }
@@ -32,7 +35,7 @@ export function takeToken(): void {
     const [, token] = /^#token=(\w+)$/.exec(location.hash) ?? [];
     if (!token) return;
     localStorage.setItem(TOKEN_KEY, token);
-    history.replaceState(null, '', location.pathname + location.search);
+    history.replaceState(history.state, '', location.pathname + location.search);
   };
   take();
   addEventListener('hashchange', take);
@@ -64,7 +67,7 @@ async function request<Data>(address: string, init?: RequestInit): Promise<Data>
   });
   const body = await response.json();
   if (response.ok) return body;
-  throw new Error(body.error);
+  throw Object.assign(new Error(body.error), { status: response.status });
 }
 
 /** Fetches a GET route, and fetches it again whenever its answer may have changed. */
@@ -74,7 +77,7 @@ export function useRead<Name extends keyof Reads>(
   delayMs = 0,
 ): LoadState<Reads[Name]> {
   const address = href(['api', name], params);
-  const [loaded, setLoaded] = useState<{ address: string; data?: Reads[Name]; error?: string }>();
+  const [loaded, setLoaded] = useState<Omit<LoadState<Reads[Name]>, 'isOutdated'> & { address: string }>();
   const lastAsked = useRef(0);
   useEffect(() => {
     const control = new AbortController();
@@ -86,7 +89,7 @@ export function useRead<Name extends keyof Reads>(
       if (!wasIdle) return;
       const answer = await request<Reads[Name]>(address, { signal: control.signal }).then(
         (data) => ({ data }),
-        (error) => ({ error: errorMessage(error) }),
+        (error) => ({ error: errorMessage(error), status: error.status }),
       );
       if (control.signal.aborted) return;
       setLoaded({ address, ...answer });
@@ -106,7 +109,12 @@ export function useRead<Name extends keyof Reads>(
       control.abort();
     };
   }, [address]);
-  return { data: loaded?.data, error: loaded?.error, isOutdated: loaded?.address !== address };
+  return {
+    data: loaded?.data,
+    error: loaded?.error,
+    status: loaded?.status,
+    isOutdated: loaded?.address !== address,
+  };
 }
 
 export function postWrite<Name extends keyof Writes>(name: Name, input: object): Promise<Writes[Name]> {
@@ -114,10 +122,15 @@ export function postWrite<Name extends keyof Writes>(name: Name, input: object):
   return request(href(['api', name]), { method: 'POST', headers, body: JSON.stringify(input) });
 }
 
-/** A list's limit, which grows on request and starts again when `params` change. */
+/** A list's limit, which grows on request. It is kept for these `params`, as the place in the list is. */
 export function useLimit(params: Params, step = 100): [limit: number, showMore: () => void] {
-  const key = JSON.stringify(params);
-  const [grown, setGrown] = useState({ key, limit: step });
-  const limit = grown.key === key ? grown.limit : step;
-  return [limit, () => setGrown({ key, limit: Math.min(2 * limit, 20_000) })];
+  const { visit } = useRoute();
+  const [, redraw] = useState(0);
+  const key = `${visit} ${step} ${href([], params)} limit`;
+  const limit = recall(key) ?? step;
+  const showMore = (): void => {
+    remember(key, Math.min(2 * limit, 20_000));
+    redraw((count) => count + 1);
+  };
+  return [limit, showMore];
 }

@@ -5,6 +5,7 @@ import type { EntryRow } from '../../rows';
 import { useLimit, useRead, type ViewProps } from '../api';
 import { AGES, PlaceChooser, SearchBox, SelectFilter, TextFilter, toCountedOptions } from '../filters';
 import { formatDay, formatQuantity } from '../format';
+import { toLineFragment } from '../fragment';
 import {
   Await,
   Empty,
@@ -21,7 +22,7 @@ import { Row, SplitView } from '../split';
 import { EntryView } from './entry';
 import { isSearchPlace, SearchView } from './search';
 
-const STATUSES = ['active', 'stale', 'resolved', 'disputed', 'superseded', 'muted'].map(
+const STATUSES = ['active', 'stale', 'pending', 'resolved', 'disputed', 'superseded', 'muted'].map(
   (one) => [one, one] as const,
 );
 const SORTS = [
@@ -75,8 +76,20 @@ function EntryList({ overview }: ViewProps): VNode {
         <>
           {warning && <NoticeBox text={warning} />}
           <Problems overview={overview} />
+          {overview.pending > 0 && !isFiltered && (
+            <p class="notice">
+              <a href="/entries?status=pending">{formatQuantity(overview.pending, 'section')}</a>{' '}
+              {overview.pending === 1 ? 'has' : 'have'} no triggers yet. <code>/heed:adopt</code> writes them.
+            </p>
+          )}
           {rows.map((row) => (
-            <Row key={row.id} address={href(['entries', row.id], params)} isCurrent={row.id === selected}>
+            <Row
+              key={row.id}
+              address={
+                href(['entries', row.id], params) + (row.section ? `#${toLineFragment(row.section)}` : '')
+              }
+              isCurrent={row.id === selected}
+            >
               <EntryRowBody row={row} />
             </Row>
           ))}
@@ -97,7 +110,15 @@ function EntryList({ overview }: ViewProps): VNode {
       label="Entries"
       head={head}
       list={list}
-      detail={selected && <EntryView id={selected} namesPage={Boolean(named)} />}
+      detail={
+        selected && (
+          <EntryView
+            id={selected}
+            namesPage={Boolean(named)}
+            section={named ? undefined : rows[0]?.section}
+          />
+        )
+      }
       selected={selected}
       isOpen={Boolean(named)}
       back={href(['entries'], params)}
@@ -107,10 +128,12 @@ function EntryList({ overview }: ViewProps): VNode {
 
 /** The content of a row in any list of entries. `note` is shown in place of the entry's scope. */
 export function EntryRowBody({ row, note }: { row: EntryRow; note?: string }): VNode {
+  const heading = row.section?.heading;
+  const aside = note ?? (row.checklist && `checklist for ${row.checklist}`);
   return (
     <>
       <strong>
-        <TextWithCode text={row.title} />
+        <TextWithCode text={heading && heading !== row.title ? `${row.title} › ${heading}` : row.title} />
       </strong>
       {row.excerpt && (
         <p class="excerpt">
@@ -120,7 +143,7 @@ export function EntryRowBody({ row, note }: { row: EntryRow; note?: string }): V
       <span class="meta">
         <KindLabel kind={row.kind} />
         <EntryFlags entry={row} />
-        <span class={note ? 'fill' : 'fill mono'}>{note ?? row.scope.join(', ')}</span>
+        <span class={aside ? 'fill' : 'fill mono'}>{aside ?? row.scope.join(', ')}</span>
         {row.day && <time>{formatDay(row.day)}</time>}
       </span>
     </>

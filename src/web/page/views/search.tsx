@@ -146,6 +146,6 @@ function HitDetail({ hit }: { hit: HitRow }): VNode {
   return hit.in === 'commits' ? (
     <CommitView sha={hit.sha} filters={{}} />
   ) : (
-    <EntryView id={hit.id} namesPage={false} />
+    <EntryView id={hit.id} namesPage={false} section={hit} />
   );
 }

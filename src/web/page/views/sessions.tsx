@@ -14,7 +14,7 @@ const TICK_MS = 30_000;
 
 export function SessionsView(): VNode {
   const { parts, params } = useRoute();
-  const [limit, showMore] = useLimit({});
+  const [limit, showMore] = useLimit({ list: 'sessions' });
   const loaded = useRead('sessions', { limit });
   const named = parts[2];
   // If the address names no session, the last active one is selected, so the view follows the one at work.
