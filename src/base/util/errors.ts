@@ -47,6 +47,8 @@ const FILE_ERRORS: Record<string, [cause: string, fix: string]> = {
   EROFS: ['the file system is read-only', SANDBOX_FIX],
   EACCES: ['permission is denied', 'Correct its owner or its permissions.'],
   EPERM: ['it is not permitted', `Check its permissions. ${SANDBOX_FIX}`],
+  EEXIST: ['another file is in the way', 'Move that file, and try again.'],
+  ENOTDIR: ['a file is in the place of a folder', 'Move that file, and try again.'],
   EIO: ['the disk gave an error', 'Check the disk, or its connection.'],
 };
 

@@ -8,7 +8,7 @@ import { removeEntryFile } from '../../base/project/remove';
 import { cleanQuote, cleanScope, cleanText } from '../../base/redact/project';
 import { unique } from '../../base/util/collections';
 import { decodeText } from '../../base/util/decode';
-import { errorMessage, HeedError } from '../../base/util/errors';
+import { describeCause, HeedError } from '../../base/util/errors';
 import { pathInside, realPath, tryStat, writeAtomic } from '../../base/util/files';
 import { editDocument, formatDocument, parseDocument } from '../entries/frontmatter';
 import { isMatchedBeforeCall } from '../entries/scope-keys';
@@ -137,8 +137,7 @@ function writeEntryFile(project: Project, file: string, content: string | Uint8A
   } catch (error) {
     throw new HeedError(
       'file-failed',
-      `${file} could not be written: ${errorMessage(error)}. Check the folder's permissions and free space.`,
-      { cause: error },
+      `${file} could not be written: ${describeCause(error)}. Check the folder's permissions and free space.`,
     );
   }
 }
