@@ -71,6 +71,11 @@ describe('a long document', () => {
     await page.texts('[data-target]').toEqual(['Quokkas', expect.stringContaining('A quokka guards')]);
     await expectInView(page.locator('[data-target]'));
     await photograph(page, 'hit');
+
+    const phone = await open('/entries?q=quokka', PHONE);
+    await phone.locator('.row').click();
+    await expectInView(phone.locator('[data-target]'));
+    await expectInView(phone.locator('.back'));
   });
 
   test('has links that lead within it and into another, and Back returns to the link', async () => {
@@ -224,14 +229,14 @@ describe('the inbox', () => {
     const page = await open('/inbox/drafteeeeeee');
     await expectInView(page.locator('.actions'));
     await page.key('e');
-    await page.getByLabel('Commands').fill('x'.repeat(501));
-    await page.getByLabel('Title').press('Control+Enter');
+    await page.locator('[name=commands]').fill('x'.repeat(501));
+    await page.key('Control+Enter');
     await page
       .texts('[role=alert]')
       .toEqual(['Item 1 of commands may have at most 500 characters. Shorten it.']);
     await expectInView(page.locator('[role=alert]'));
     await photograph(page, 'refusal');
-    await page.getByLabel('Commands').fill('');
+    await page.locator('[name=commands]').fill('');
     await press(page, 'Save as draft');
     const toast = await page.locator('.toast p').boundingBox();
     expect(toast.y + toast.height).toBeLessThan((await page.locator('.actions').boundingBox()).y);
@@ -270,8 +275,8 @@ describe('the inbox', () => {
       fs.renameSync(`${box.home}/wisdom`, folder);
     });
     await press(page, 'Accept');
-    await page.shows('[role=alert]', 'a file is in the place of a folder');
-    expect(await page.innerText('[role=alert]')).not.toMatch(/E[A-Z]{4,}|\/tmp/);
+    await page.shows('[role=alert]', 'could not be written: another file is in the way');
+    expect(await page.innerText('[role=alert]')).not.toMatch(/mkdir|already exists/);
     expect((await ask(viewer, '/api/entries?limit=0')).json.error).toBe('`limit` must be at least 1.');
   });
 });
@@ -311,7 +316,7 @@ describe("a real client's session", () => {
         'Done.',
       ],
     });
-    await box.settle();
+    box.heed('capture');
     box.heed('sessions', 'keep');
     last = box.git('rev-parse', 'HEAD');
   });
@@ -336,7 +341,7 @@ describe("a real client's session", () => {
     await page.shows('.turns', 'src/theme.js failed');
     await page.shows('.turns', 'String to replace not found');
     await page.shows('.turns', 'rm src/tip.js refused');
-    expect(await page.innerText('.turns')).not.toContain('Add orders.');
+    expect(await page.innerText('.turns')).not.toMatch(/Add orders\.|Orders are in/);
     await photograph(page, 'transcript');
 
     await page.follow('earlier turns');
@@ -416,6 +421,22 @@ test('an entry that was never sent has its true cause', async () => {
   await photograph(page, 'never-sent');
 });
 
+test('a match by words is explained in the words of the entry', async () => {
+  box.pattern(
+    'parcels',
+    { tags: ['shipping'] },
+    '# Fragile parcels\n\nCouriers refuse fragile parcels without padding and insurance.',
+  );
+  const session = sessionIn(box);
+  expect(session.prompt('Why do couriers refuse our fragile parcels? Add padding.').text).toContain(
+    'insurance',
+  );
+  const page = await open(`/activity/sessions/${session.id}`);
+  await page.texts('.card .aside').toContainEqual(expect.stringMatching(/^shares .*"Couriers"/));
+  await page.follow('Fragile parcels');
+  await page.shows('[aria-label=Sent]', '"padding"');
+});
+
 test('the graph of a file has all the entries that govern it, and marks the inherited ones', async () => {
   for (const file of ['van/routes/north.js', 'van/routes/south.js']) box.write(file, 'exports.stops = [];\n');
   for (let n = 0; n < 74; n++) {
@@ -459,7 +480,8 @@ test('checklists, outcomes, triggers and pending sections are shown with their e
   const { total } = box.json('triggers', 'pending');
   await expect.poll(async () => (await get(viewer, 'overview')).pending, PATIENCE).toBe(total);
   await page.key('1');
-  await page.locator('.list .notice a').click();
+  await page.getByLabel('Status').selectOption('pending');
+  await page.shows('.list .notice', `${total} pending section`);
   await page.locator('.row', { hasText: /^Shop/ }).click();
   await page.shows('[aria-label=Triggers]', 'parsefloat\\(');
   await page.getByText('Pending: 1 section').click();

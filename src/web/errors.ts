@@ -1,8 +1,7 @@
 /* Turns what a library or the system says into a sentence for the page. */
 
-import path from 'node:path';
 import type * as z from 'zod';
-import { describeCause, errorMessage, isHeedError, systemCode, UsageError } from '../base/util/errors';
+import { errorMessage, explainError, isHeedError, UsageError } from '../base/util/errors';
 import { HttpError } from './guard';
 
 const UNITS: Record<string, string> = { string: 'character', array: 'item' };
@@ -31,24 +30,10 @@ function describeIssue(issue: z.core.$ZodIssue): string {
     : `${name} is missing, or is not the right kind of value.`;
 }
 
-export function explainToPage(root: string, error: unknown): string {
-  const cause = isHeedError(error) && error.code === 'file-failed' ? error.cause : error;
-  const code = systemCode(cause);
-  const { path: file, syscall } = (cause ?? {}) as NodeJS.ErrnoException;
-  if (code && syscall) {
-    const why = describeCause(cause) === errorMessage(cause) ? describeMisplaced(code) : describeCause(cause);
-    const name = file ? `\`${path.relative(root, file)}\`` : 'A file';
-    return `${name} cannot be used: ${why}. Mend that, and try again.`;
-  }
-  return error instanceof HttpError || isHeedError(error)
-    ? error.message
-    : 'The viewer met a fault of its own. The terminal that runs `heed web` has the details.';
-}
-
-function describeMisplaced(code: string): string {
-  if (code === 'ENOENT') return 'it is no longer there';
-  if (code === 'EISDIR') return 'it is a folder';
-  return code === 'ENOTDIR' || code === 'EEXIST'
-    ? 'a file is in the place of a folder'
-    : `the system refused (${code})`;
+export function explainToPage(error: unknown): string {
+  if (error instanceof HttpError || isHeedError(error)) return error.message;
+  const explained = explainError(error);
+  return explained === errorMessage(error)
+    ? 'The viewer could not do that. The terminal that runs `heed web` says why.'
+    : explained;
 }

@@ -69,7 +69,7 @@ export async function serveViewer(project: Project, wanted: number | undefined, 
     handle(request, response).catch((error: unknown) => {
       const status = error instanceof HttpError ? error.status : error instanceof HeedError ? 400 : 500;
       if (status === 500) warn(errorMessage(error));
-      sendJson(response, status, { error: explainToPage(project.root, error) });
+      sendJson(response, status, { error: explainToPage(error) });
     }),
   );
   // A browser never sends the fragment, so the token is in no request line and no referrer.

@@ -49,7 +49,8 @@ export function getTranscript(snapshot: Snapshot, { id, session, q, status, turn
   const whole = withWholeTexts(() => readKeptSession(root, tree, kept));
   const all = listTurns(root, whole, kept);
   const earlier = findEarlierEnd(root, tree, kept);
-  const ownStart = all.find(({ at = 0 }) => at > earlier)?.turn ?? 1;
+  // A reply straight after a commit is about that commit.
+  const ownStart = all.find(({ at = 0, type }) => at > earlier && (!earlier || type !== 'reply'))?.turn ?? 1;
   const first = status === 'own' ? ownStart : turn;
   const wanted = q.trim() ? all.flatMap((one) => findInTurn(one, q.trim())) : all.slice(first - 1);
   return {

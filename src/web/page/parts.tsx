@@ -31,7 +31,9 @@ export function MatchedText({
   const first = spans[0]?.[0] ?? 0;
   const from = first > 80 ? text.lastIndexOf(' ', first - 30) + 1 : 0;
   const plain = (start: number, end?: number): string =>
-    isCode ? text.slice(start, end) : text.slice(start, end).replace(/```\w*|`|\*\*/g, '');
+    isCode
+      ? text.slice(start, end)
+      : text.slice(start, end).replace(/```\w*|`|\*\*|\[([^[\]]*)\]\([^()\s]*\)/g, '$1');
   const marked = spans.flatMap(([start, end], i) => [
     plain(spans[i - 1]?.[1] ?? from, start),
     <mark key={start}>{text.slice(start, end)}</mark>,

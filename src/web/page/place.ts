@@ -24,9 +24,12 @@ export function useKeptScroll(pane: RefObject<HTMLElement | null>, key: string, 
     const element = pane.current;
     if (!element) return undefined;
     const kept = recall(key);
-    let placed = 0;
+    let placed = -1;
     const place = (): void => {
-      element.scrollTop = kept ?? findTargetOffset(element);
+      const wanted = kept ?? findTargetOffset(element);
+      // A view may have scrolled the pane by itself, and that event has not come yet.
+      if (Math.abs(wanted - placed) < 1) return;
+      element.scrollTop = wanted;
       placed = element.scrollTop;
     };
     const changes = new MutationObserver(place);

@@ -22,7 +22,7 @@ function readRoute(): Route {
   if (!history.state?.step) history.replaceState({ visit: newKey(), step: newKey() }, '');
   return {
     ...history.state,
-    fragment: decodePercent(location.hash.slice(1)),
+    fragment: location.hash.startsWith('#token=') ? '' : decodePercent(location.hash.slice(1)),
     parts: location.pathname.split('/').filter(Boolean).map(decodePercent),
     params: Object.fromEntries(new URLSearchParams(location.search)),
   };

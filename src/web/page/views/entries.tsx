@@ -22,9 +22,10 @@ import { Row, SplitView } from '../split';
 import { EntryView } from './entry';
 import { isSearchPlace, SearchView } from './search';
 
-const STATUSES = ['active', 'stale', 'pending', 'resolved', 'disputed', 'superseded', 'muted'].map(
+const STATUSES = ['active', 'stale', 'resolved', 'disputed', 'superseded', 'muted'].map(
   (one) => [one, one] as const,
 );
+const PENDING = ['pending', 'triggers pending'] as const;
 const SORTS = [
   ['sent', 'Most sent first'],
   ['title', 'By title'],
@@ -55,7 +56,7 @@ function EntryList({ overview }: ViewProps): VNode {
         <SelectFilter name="kind" label="Kind" options={toCountedOptions(overview.kinds)} />
         <SelectFilter name="tag" label="Tag" options={toCountedOptions(overview.tags)} />
         <SelectFilter name="source" label="Source" options={toCountedOptions(overview.sources)} />
-        <SelectFilter name="status" label="Status" options={STATUSES} />
+        <SelectFilter name="status" label="Status" options={[...STATUSES, PENDING]} />
         <SelectFilter name="since" label="Date" options={AGES} />
         <TextFilter name="path" label="Path" />
       </div>
@@ -76,11 +77,10 @@ function EntryList({ overview }: ViewProps): VNode {
         <>
           {warning && <NoticeBox text={warning} />}
           <Problems overview={overview} />
-          {overview.pending > 0 && !isFiltered && (
-            <p class="notice">
-              <a href="/entries?status=pending">{formatQuantity(overview.pending, 'section')}</a>{' '}
-              {overview.pending === 1 ? 'has' : 'have'} no triggers yet. <code>/heed:adopt</code> writes them.
-            </p>
+          {params.status === 'pending' && overview.pending > 0 && (
+            <NoticeBox
+              text={`\`/heed:adopt\` writes the triggers of the project's ${formatQuantity(overview.pending, 'pending section')}.`}
+            />
           )}
           {rows.map((row) => (
             <Row

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import { unique } from '../../../base/util/collections';
 import type { Reads } from '../../routes';
 import { useLimit, useRead } from '../api';
 import { formatAgo, formatClock, formatDayTime, formatNumber, formatQuantity } from '../format';
@@ -41,7 +42,7 @@ export function SessionsView(): VNode {
         <>
           {page.rows.map(({ id, files, ended, sent, held }) => (
             <Row key={id} address={href(['activity', 'sessions', id], params)} isCurrent={id === selected}>
-              <strong>{files.map((file) => file.split('/').at(-1)).join(', ') || 'No files'}</strong>
+              <strong>{unique(files.map((file) => file.split('/').at(-1))).join(', ') || 'No files'}</strong>
               <span class="meta">
                 <span class="mono">{id.slice(0, 8)}</span>
                 <span class="fill">

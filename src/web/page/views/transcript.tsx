@@ -11,8 +11,6 @@ import { href, setParams, useRoute } from '../router';
 type ShownTurn = Omit<TranscriptTurn, 'at'> & { at?: number | string | null };
 
 const CUT_TEXT = { shown: 'The rest is too long to show here.', kept: 'The rest was too long to keep.' };
-/** An outcome of more lines than this is folded. */
-const MAX_OPEN_LINES = 3;
 
 export function TranscriptView({ sha, session }: { sha: string; session?: string }): VNode {
   const { parts, params } = useRoute();
@@ -116,25 +114,30 @@ function Content({ turn: { type, text, failed, undone, outcome, change } }: { tu
   if (type === 'reply') return <Markdown text={text} />;
   if (type === 'prompt' || type === 'refusal') return <p class="plain">{text}</p>;
   const flag = undone ?? (failed && 'failed');
-  const said = outcome && <p class="plain mono quiet">{outcome}</p>;
-  return (
+  const effect = (
     <>
-      <p class="plain mono">
-        {text} {flag && <Flag tone={flag === 'held' ? 'warn' : 'bad'}>{flag}</Flag>}
-      </p>
-      {outcome && outcome.split('\n').length > MAX_OPEN_LINES ? (
-        <details>
-          <summary class="aside">Why</summary>
-          {said}
-        </details>
-      ) : (
-        said
-      )}
+      {outcome && <p class="plain mono quiet">{outcome}</p>}
       {change && (
         <pre class="diff">
           {change.removed && <del>{change.removed.replace(/^/gm, '- ')}</del>}
           {change.added && <ins>{change.added.replace(/^/gm, '+ ')}</ins>}
         </pre>
+      )}
+    </>
+  );
+  return (
+    <>
+      <p class="plain mono">
+        {text} {flag && <Flag tone={flag === 'held' ? 'warn' : 'bad'}>{flag}</Flag>}
+      </p>
+      {/* A held call is mostly sent again unchanged. */}
+      {undone === 'held' ? (
+        <details>
+          <summary class="aside">What heed said</summary>
+          {effect}
+        </details>
+      ) : (
+        effect
       )}
     </>
   );
