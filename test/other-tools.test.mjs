@@ -21,7 +21,9 @@ test('records, lessons and rules are found in their usual folders, and init offe
   ];
   const names = [...found.map((one) => one.split(' ')[1]), ...others];
   const box = plainShop(Object.fromEntries(names.map((name) => [name, `# About ${name}\n\nSome text.\n`])));
-  expect(box.heed('init').stdout).toMatch(/knows 7 entries[\s\S]*"sources": \[".roo\/rules"\]/);
+  expect(box.heed('init').stdout).toMatch(
+    /starts +2 .*\n.*match a call +5 [\s\S]*"sources": \[".roo\/rules"\]/,
+  );
   expect(files(box).sort()).toEqual(found);
 });
 

@@ -310,7 +310,7 @@ describe("a real client's session", () => {
         'Orders are in.',
         tool('Read', { file_path }),
         tool('Edit', { file_path, old_string: 'mauve', new_string: 'navy' }),
-        shell('rm src/tip.js'),
+        shell('rm notes.txt'),
         [LONG_REPLY, tool('Edit', { file_path, old_string: 'teal', new_string: 'navy' })],
         commit('Make the accent navy'),
         'Done.',
@@ -340,7 +340,7 @@ describe("a real client's session", () => {
     await page.shows('.turns', 'The wombat ends it.');
     await page.shows('.turns', 'src/theme.js failed');
     await page.shows('.turns', 'String to replace not found');
-    await page.shows('.turns', 'rm src/tip.js refused');
+    await page.shows('.turns', 'rm notes.txt refused');
     expect(await page.innerText('.turns')).not.toMatch(/Add orders\.|Orders are in/);
     await photograph(page, 'transcript');
 
