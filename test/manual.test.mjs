@@ -128,7 +128,7 @@ test('every link in the manual leads somewhere, and the README leads to every pa
       const [name, anchor] = link.split('#');
       const file = name ? path.join(path.dirname(page), name) : page;
       expect(fs.existsSync(path.join(PLUGIN, file)), `${page}: ${link}`).toBe(true);
-      if (anchor) expect(anchorsOf(file), `${page}: ${link}`).toContain(anchor);
+      if (anchor) expect.soft(anchorsOf(file), `${page}: ${link}`).toContain(anchor);
     }
   }
   for (const page of PAGES.slice(1)) {
