@@ -7,8 +7,11 @@ run_node() { command -v node >/dev/null || exit 0; exec node "$program"; }
 # Bash 3, as on macOS, reads a byte at a time and waits only for whole seconds.
 if ((BASH_VERSINFO[0] > 3)); then
   to_end=(-N 2147483647) for_proof=(-N 37 -t 0.1)
+  # A time limit costs two system calls for each byte. The answer needs none, as it was written along with its size.
+  read_answer() { LC_ALL=C read -r -N "$size" answer; }
 else
   to_end=(-d '') for_proof=(-t 1)
+  read_answer() { local LC_ALL=C; IFS= read -r -d '' -t 1 answer; ((${#answer} == size)); }
 fi
 
 # This session's own server has the same parent. Failing that, any in this project will do.
@@ -37,10 +40,7 @@ run=$$-$RANDOM$RANDOM
 # A larger payload might not fit the socket's buffer, and a server that hangs would then block the write.
 if ((${#payload} < 30000)); then
   printf '%s\0' "$hook" "$run" "$HOME" "$CLAUDE_PROJECT_DIR" "$CLAUDE_CONFIG_DIR" "$AI_AGENT" "${payload%$'\n'}" >&3 2>/dev/null
-  IFS= read -r "${to_end[@]}" -t 1 reply <&3 2>/dev/null
-  if [[ $reply == *$'\n.' ]]; then
-    reply=${reply#*=}
-    printf %s "${reply%??}"
+  if { read -r -t 1 size && { ((size == 0)) || { read_answer && printf %s "$answer"; }; }; } <&3 2>/dev/null; then
     exit 0
   fi
   # The model will never see what the server noted as sent in that run.

@@ -1,4 +1,5 @@
 // Bundles src/ into dist/. Run it through `npm run build`, which passes the sources' hash.
+import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -184,6 +185,8 @@ for (const { path: file, contents } of [...hooks.outputFiles, ...outputFiles].to
   write(file, contents);
 for (const name of fs.readdirSync('dist')) if (name.endsWith('.bin')) fs.rmSync(`dist/${name}`);
 compile();
+// The command saves its own compiled form, and whoever runs it next may not be able to write here.
+spawnSync(process.execPath, ['-e', "require('./hooks/load.cjs').run('cli')", '--', 'heed', '--version']);
 write('dist/library.d.cts', fs.readFileSync('src/api/types.ts', 'utf8'));
 write('dist/LICENSES.txt', licences());
 write('dist/stamp', stamp);

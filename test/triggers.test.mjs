@@ -237,6 +237,31 @@ describe('heed triggers', () => {
   });
 });
 
+test('an expression for lower case matches just what the original does', () => {
+  const atom = fc.constantFrom(
+    ...String.raw`a B \B \S \W \x41 \cJ [A-C] [^A-C] [^aB] [A-z] [0-Z] [0-9] [\x41-C] É (?<N>A)\k<N> (?<!B) (A|b)+`.split(
+      ' ',
+    ),
+  );
+  const text = fc.string({ unit: fc.constantFrom(...'aAbBcCzZ_1 éÉ\n'), maxLength: 5 });
+  let rewritten = 0;
+  const property = fc.property(
+    fc.uniqueArray(atom, { minLength: 1, maxLength: 3 }),
+    fc.array(text, { minLength: 30 }),
+    (atoms, texts) => {
+      const [{ pattern, forLowerCase }] = compileTriggers({ when: [atoms.join('')] }).when;
+      if (!forLowerCase) return;
+      rewritten++;
+      for (const one of texts)
+        expect(new RegExp(forLowerCase, 'm').test(one.toLowerCase()), one).toBe(
+          new RegExp(pattern, 'im').test(one),
+        );
+    },
+  );
+  fc.assert(property, SEEDED);
+  expect(rewritten).toBeGreaterThan(20);
+});
+
 test('the filter by literals never rules out a text that an expression matches', () => {
   const atom = fc.constantFrom(
     'a',

@@ -130,7 +130,7 @@ export function readStdin(): string {
 
 export function writeStdout(text: string): void {
   if (shared.heedRelayedRun) {
-    shared.heedRelayedRun.output += text;
+    shared.heedRelayedRun.print(text);
     return;
   }
   let rest = Buffer.from(text);

@@ -54,7 +54,7 @@ function removeServerFile(file: string): void {
   );
 }
 
-/** Each field of a request ends in a NUL. A whole answer ends in a line with a dot; anything else is a refusal. */
+/** Each field of a request ends in a NUL. An answer is a line with its size in bytes, and then its text. No answer is a refusal. */
 function answer(socket: net.Socket, greeting: string, proof: string): void {
   let received = '';
   let isGreeted = false;
@@ -76,10 +76,11 @@ function answer(socket: net.Socket, greeting: string, proof: string): void {
     // bash sends a long payload in parts, and waits for each to be acknowledged. Any data carries that at once.
     if (input === undefined) return socket.write(' ');
     const env = Object.fromEntries(VARIABLES.map((name, i) => [name, rest[i]]));
-    const output = runRelayedHook(hook, id, input, env);
-    if (output !== undefined) socket.write(`=${output}\n.`);
-    // The hook waits for the end of the stream, which `end` would send only on a later turn of the event loop.
-    return socket.writableLength === 0 ? socket.destroy() : socket.end();
+    runRelayedHook(hook, { id, input, env }, (text) =>
+      socket.write(`${Buffer.byteLength(text)}
+${text}`),
+    );
+    return socket.end();
   });
 }
 

@@ -14,19 +14,34 @@ const open = new Set<number>();
 const files = trackOpenFiles();
 let seldom: unknown;
 
-/** Runs a hook's own bundle, and returns what it would print. Undefined if the hook has to run in its own process. */
-export function runRelayedHook(hook: string, id: string, input: string, env: Variables): string | undefined {
+interface RelayedRequest {
+  id: string;
+  input: string;
+  env: Variables;
+}
+
+/** Runs a hook's own bundle, and gives `reply` what it would print. There is no reply if the hook needs its own process. */
+export function runRelayedHook(
+  hook: string,
+  { id, input, env }: RelayedRequest,
+  reply: (text: string) => void,
+): void {
   // The plugin may have been updated or rebuilt since this server started.
-  if (!HOOKS.includes(hook) || readText(path.join(__dirname, 'stamp')) !== BUILD) return undefined;
-  const run: RelayedRun = { id, input, output: '', isDeclined: false };
+  if (!HOOKS.includes(hook) || readText(path.join(__dirname, 'stamp')) !== BUILD) return;
+  let hasReplied = false;
+  const print = (text: string): void => {
+    if (!hasReplied && !run.isDeclined) reply(text);
+    hasReplied = true;
+  };
+  const run: RelayedRun = { id, input, print, isDeclined: false };
   const before = setVariables(env);
   shared.heedRelayedRun = run;
   const hasRun = attempt(loaded.get(hook) ?? (() => evaluate(path.join(__dirname, `${hook}.cjs`))));
+  if (hasRun) print('');
   if (run.repeat) loaded.set(hook, run.repeat);
   shared.heedRelayedRun = undefined;
   setVariables(before);
   for (const fd of open) attempt(() => files.closeSync(fd));
-  return hasRun && !run.isDeclined ? run.output : undefined;
 }
 
 function evaluate(file: string): unknown {

@@ -2,7 +2,8 @@
 export interface RelayedRun {
   id: string;
   input: string;
-  output: string;
+  /** Sends the hook's whole output at once, so that the host does not wait for the records that follow. */
+  print: (text: string) => void;
   /** The run has met work that is slow, or that cannot be undone. The hook then runs again in its own process. */
   isDeclined: boolean;
   /** The hook leaves this, so that its next run need not evaluate the bundle again. */

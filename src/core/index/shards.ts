@@ -28,6 +28,8 @@ import { isIntact } from './table-writer';
 
 /** The mean number of files in a shard. The newest files, where change is likeliest, go in small ones. */
 const SHARD_FILES = { old: 256, newest: 16 };
+/** A summary's name ends in its id, so this much of it is as good to hash as the whole. */
+const NAME_END_CHARS = 15;
 const LOCK_WAIT_MS = 120_000;
 /** Another worktree or branch may need a shard that this one does not, so it stays this long after it was built. */
 const KEEP_UNUSED_MS = 7 * DAY_MS;
@@ -110,7 +112,7 @@ function splitIntoRuns(files: SourceFile[]): SourceFile[][] {
     const runs: SourceFile[][] = [[]];
     for (const file of all) {
       runs.at(-1)?.push(file);
-      if ((hash32(file.place.file) >>> 8) % mean === 0) runs.push([]);
+      if ((hash32(file.path.slice(-NAME_END_CHARS)) >>> 8) % mean === 0) runs.push([]);
     }
     return runs.filter((run) => run.length > 0);
   };

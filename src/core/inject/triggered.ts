@@ -35,6 +35,7 @@ const MAX_COMPILED = 1_000;
 interface Attempt {
   section: number;
   expression: CompiledExpression;
+  /** In lower case. */
   text: string;
 }
 
@@ -47,9 +48,10 @@ const bound = (lines: string[]): string =>
 /** Compiling an expression costs far more than running it, and the server meets the same ones call after call. */
 const compiled = new Map<string, RegExp>();
 
-function compileOnce(pattern: string): RegExp {
+function compileOnce({ pattern, forLowerCase }: CompiledExpression): RegExp {
   if (compiled.size >= MAX_COMPILED) compiled.clear();
-  const regExp = compiled.get(pattern) ?? new RegExp(pattern, TRIGGER_FLAGS);
+  const regExp =
+    compiled.get(pattern) ?? new RegExp(forLowerCase ?? pattern, forLowerCase ? 'm' : TRIGGER_FLAGS);
   compiled.set(pattern, regExp);
   return regExp;
 }
@@ -60,16 +62,16 @@ export function fireTriggers(index: Index, cue: Cue): Map<number, FiredTrigger> 
   if (index.meta.sectionsWithTriggers === 0) return fired;
   const replaced = cue.added && cue.paths.length > 0 ? (cue.replaced?.() ?? '') : '';
   const attempts = [...listEditAttempts(index, cue, replaced), ...listCommandAttempts(index, cue)];
-  const before = cue.line ? '' : bound(replaced.split('\n'));
+  const before = cue.line ? '' : bound(replaced.split('\n')).toLowerCase();
   for (let tries = 0; tries < TRIES && attempts.length > 0; tries++)
     withTimeLimit(REGEXP_LIMIT_MS, () => {
       for (let attempt = attempts.shift(); attempt; attempt = attempts.shift()) {
         const { section, expression, text } = attempt;
-        const regExp = compileOnce(expression.pattern);
+        const regExp = compileOnce(expression);
         if (!regExp.test(text)) continue;
         const known = fired.get(section) ?? { pattern: expression.pattern, count: 0, wasThere: true };
         known.count++;
-        known.wasThere &&= before !== '' && regExp.test(before);
+        known.wasThere &&= before !== '' && mayMatch(expression, before) && regExp.test(before);
         fired.set(section, known);
       }
     });
@@ -108,6 +110,6 @@ function listAttempts(
   ].flatMap((section) => {
     const matcher = index.matcher(section);
     const expressions = matcher ? choose(matcher).filter((one) => mayMatch(one, lower)) : [];
-    return expressions.map((expression) => ({ section, expression, text }));
+    return expressions.map((expression) => ({ section, expression, text: lower }));
   });
 }

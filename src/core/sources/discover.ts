@@ -126,9 +126,16 @@ export function discoverNotes(project: Project): Discovery {
     const start = path.resolve(root, base ?? '', source.path);
     for (const file of listSourceFiles(found, project, source, { start, boundary, chooser }, ignored)) {
       const { name, kind, alwaysWhen } = source;
-      const place = { source: name, file: pathInside(root, file) ?? file, kind, alwaysWhen, base };
-      if (isLoadedByHost(root, place)) addFile(found, file, place, true);
-      else addFile(found, file, { ...place, hostFile: findHostFile(root, place) });
+      const place: EntryPlace = {
+        source: name,
+        file: pathInside(root, file) ?? file,
+        kind,
+        alwaysWhen,
+        base,
+      };
+      const hostLoads = isLoadedByHost(root, place);
+      if (!hostLoads) place.hostFile = findHostFile(root, place);
+      addFile(found, file, place, hostLoads);
     }
   };
   const addPersonal = (source: EntrySource): void => add(source, undefined, undefined, 'person');

@@ -108,8 +108,12 @@ export class KnownEntries {
 
   private findSimilarPassages({ title, body }: EntryWording): Passage[] {
     const { index } = this;
-    const terms = unique(extractTerms(`${title}\n${body}`)).slice(0, MAX_TERMS);
-    const scores = scoreSections(index, new Map(terms.map((term) => [term, 1])), 'plain').sections;
+    const terms = unique(extractTerms(`${title}\n${body}`));
+    const query = new Map(terms.slice(0, MAX_TERMS).map((term) => [term, 1]));
+    const scores = scoreSections(index, query, 'plain').sections;
+    // Parsing is most of the cost, and a section that shares no word with the text can neither repeat nor oppose it.
+    const mayMatter = ({ number }: IndexedSection): boolean =>
+      terms.length > MAX_TERMS || Boolean(scores[number]);
     const ranked = [...scores.keys()]
       .filter((number) => scores[number])
       .sort((a, b) => (scores[b] ?? 0) - (scores[a] ?? 0));
@@ -120,7 +124,7 @@ export class KnownEntries {
       const isWhole = entry.chars <= MAX_WHOLE_CHARS;
       const first = isWhole ? entry.firstSection : number;
       if (!isComparable(entry) || !this.counts(entry) || passages.has(first)) continue;
-      const sections = isWhole ? index.sectionsOf(entry) : [index.section(number)];
+      const sections = isWhole ? index.sectionsOf(entry).filter(mayMatter) : [index.section(number)];
       passages.set(first, {
         entry: toEntryReference(entry),
         scope: { ...entry, ...scopeAfterMoves(entry) },

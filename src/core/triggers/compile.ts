@@ -2,6 +2,7 @@ import { compileGlob } from '../scope/compile';
 import type { CompiledGlob } from '../scope/rules';
 import { encodeRow } from './grams';
 import { findRequiredLiterals } from './literals';
+import { toLowerCasePattern } from './lower-case';
 import type { CompiledExpression, FileSet, TriggerMatcher } from './matcher';
 import type { Triggers } from './triggers';
 
@@ -14,6 +15,7 @@ const PLAIN_EXTENSION = /^(?:\*\*\/)?\*\.(\w+)$/;
 export function compileTriggers({ paths, when = [], whenCommand = [] }: Triggers): TriggerMatcher {
   const compile = (pattern: string): CompiledExpression => ({
     pattern,
+    forLowerCase: toLowerCasePattern(pattern),
     needs: findRequiredLiterals(pattern).map((needs) => needs.slice(0, MAX_NEEDS)),
   });
   return { files: compileFiles(paths), when: when.map(compile), whenCommand: whenCommand.map(compile) };

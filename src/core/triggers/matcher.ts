@@ -10,6 +10,8 @@ export const MAX_LINE_CHARS = 1_000;
 
 export interface CompiledExpression {
   pattern: string;
+  /** The same for text in lower case, where it needs no `i` flag. */
+  forLowerCase?: string;
   /** For each of its alternatives, the literals that a text must hold. */
   needs: AnyOf[][];
 }
