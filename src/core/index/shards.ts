@@ -117,7 +117,13 @@ function splitIntoRuns(files: SourceFile[]): SourceFile[][] {
     return runs.filter((run) => run.length > 0);
   };
   const months = new Map<string, SourceFile[]>();
-  for (const file of files) addTo(months, file.path.slice(0, file.path.lastIndexOf(path.sep)), file);
+  let folder = '';
+  for (const file of files) {
+    // Files come folder by folder, and a new key for each would have to be hashed again.
+    const end = file.path.lastIndexOf(path.sep);
+    if (end !== folder.length || !file.path.startsWith(folder)) folder = file.path.slice(0, end);
+    addTo(months, folder, file);
+  }
   // The store and the clone's private one each have a newest month.
   const newest = [...months.keys()]
     .map((month) => path.basename(month))

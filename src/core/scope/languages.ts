@@ -55,9 +55,20 @@ export function listLanguageGlobs(name: string): string[] {
 }
 
 /** Prose, data and translations mention every topic and follow no coding convention. */
-const NOT_CODE =
-  /\.(?:txt|csv|tsv|log|tex|bib|po|pot|xlf|xliff|strings|srt|svg|snap|lock|sum)$|(?:^|\/)(?:locales?|i18n|l10n|translations)\/.*\.(?:json|ya?ml|properties)$|(?:^|\/)(?:LICEN[SC]E|[\w-]+-lock\.\w+)$/;
+const NOT_CODE = 'txt csv tsv log tex bib po pot xlf xliff strings srt svg snap lock sum'.split(' ');
+const DATA = ['json', 'yml', 'yaml', 'properties'];
+const TRANSLATION_FOLDERS = ['locale', 'locales', 'i18n', 'l10n', 'translations'];
 
 export function holdsNoCode(file: string): boolean {
-  return NOT_CODE.test(file);
+  const folders = file.split('/');
+  const name = folders.pop() ?? '';
+  const [stem = '', ...endings] = name.split('.');
+  const extension = endings.at(-1) ?? '';
+  return (
+    NOT_CODE.includes(extension) ||
+    (DATA.includes(extension) && folders.some((folder) => TRANSLATION_FOLDERS.includes(folder))) ||
+    (endings.length === 1 && stem.endsWith('-lock')) ||
+    name === 'LICENSE' ||
+    name === 'LICENCE'
+  );
 }
