@@ -1,20 +1,26 @@
 // Keeps a repository as this version writes it, for later versions to open: node scripts/freeze-store.mjs NAME
 import fs from 'node:fs';
 import path from 'node:path';
+import { LINT, looseCode, RIGHT_COMMAND, TOOLS, WRONG_COMMAND } from './support/linted-shop.mjs';
 import { PLUGIN, Sandbox } from './support/sandbox.mjs';
-import { bash, edit, ScriptedSession } from './support/scripted-session.mjs';
+import { bash, edit, ScriptedSession, write } from './support/scripted-session.mjs';
 import { GOTCHA, SHOP, SQL_PATTERN, TRIES } from './support/shop.mjs';
 import { answersOf } from './support/stored.mjs';
 
 const PACK = 'https://git.example.com/conventions.git';
 /** What a clone holds that git does not, and that cannot be made again. */
-const KEPT = ['config.json', 'drafts', 'ledger.json', 'packs', 'private'];
+const KEPT = ['checklist', 'config.json', 'drafts', 'learned', 'ledger.json', 'packs', 'private'];
 
 const folder = path.join(PLUGIN, 'test/fixtures/stores', process.argv[2] ?? '');
 if (!process.argv[2] || fs.existsSync(folder))
   throw new Error('Give a new name. A frozen store never changes.');
 
-const box = Sandbox.create({ ...SHOP, '.heed/patterns/sql.md': SQL_PATTERN });
+const box = Sandbox.create({
+  ...SHOP,
+  ...TOOLS,
+  '.heed/patterns/sql.md': SQL_PATTERN,
+  'CLAUDE.md': '# Shop\n\n## Dates\n\nStore every time in UTC.\n',
+});
 const pack = Sandbox.create({
   'push.md': '---\ncommands: [git push]\n---\n# Never force a push\n\nOthers build on it.\n',
 });
@@ -66,6 +72,32 @@ try {
   box.write('db/users.js', 'exports.byId = async (store, key) => (await store.lookUp(key)).first();\n');
   box.write('../refunds.html', '<h1>Refunds</h1><p>A refund is possible for 30 days.</p>');
   heed('import', '../refunds.html');
+  record({
+    kind: 'pattern',
+    title: 'Never evaluate input',
+    body: 'Parse it with `JSON.parse`.',
+    forbid: ['\\beval\\('],
+    block: true,
+  });
+  const sections = [
+    { file: 'CLAUDE.md', startLine: 3, when: ['toLocale\\w*String'], keywords: ['timezone'] },
+  ];
+  box.must(process.execPath, [box.bin, 'triggers', 'set'], { input: JSON.stringify({ sections }) });
+
+  for (const name of ['isFree', 'isEmpty']) {
+    const careless = new ScriptedSession(box);
+    const file = `src/${name}.js`;
+    careless.unwatched(
+      write(file, looseCode(name)),
+      bash(LINT),
+      edit(file, '==', '==='),
+      bash(WRONG_COMMAND),
+    );
+    careless.batch(bash(RIGHT_COMMAND));
+    fs.rmSync(box.path(file));
+  }
+  heed('capture');
+  heed('revise', box.json('list', '--source', 'checklist').entries[0].id, '--share');
   box.commit('Keep what was learned');
   heed('init', '--share', 'private');
   record({

@@ -16,6 +16,10 @@ export function answersOf(box) {
     why: box
       .json('why', 'src/price.js:1')
       .commits.map(({ sha, summary, writers }) => ({ sha, summary, writers })),
+    checklists: box
+      .json('list', '--source', 'checklist')
+      .entries.map(({ id, title, checklist, sessions }) => ({ id, title, checklist, sessions })),
+    triggered: sentFor('src/theme.js', '--added', 'new Date().toLocaleString()'),
     usage: box.json('status', '--usage').usage.total.lines,
     settings: box.json('status').settings,
     transcript: { agent, prompts, commands },
