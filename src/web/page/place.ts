@@ -43,9 +43,12 @@ export function useKeptScroll(pane: RefObject<HTMLElement | null>, key: string, 
     place();
     changes.observe(element, { childList: true, subtree: true, attributeFilter: ['data-target'] });
     element.addEventListener('scroll', onScroll);
+    // A scroll is reported only with the next frame, and a click may leave the page before that.
+    element.addEventListener('click', onScroll, true);
     return () => {
       changes.disconnect();
       element.removeEventListener('scroll', onScroll);
+      element.removeEventListener('click', onScroll, true);
     };
   }, [key, isShown]);
 }
