@@ -21,6 +21,19 @@ const grep = (name, pattern) =>
     .filter((line) => pattern.test(line))
     .join('\n');
 
+test("go vet's findings are known by its command, and the compiler's errors beside it are not taken for them", () => {
+  const found = (output, command) => readFindings(output, command).map(({ rule }) => rule);
+  const vet = 'a.go:17:2: self-assignment of s\nb.go:9:1: self-assignment of total\n';
+  expect(found(vet, 'go vet ./... | tail')).toEqual(['vet self-assignment-of', 'vet self-assignment-of']);
+  expect(found(vet, 'go build ./... | tail')).toEqual([]);
+  for (const errors of [
+    '# shop\n./a.go:25:11: undefined: y\n',
+    '# shop [shop.test]\n./a_test.go:25:11: undefined: y\n',
+    '# shop\n# [shop]\nvet: ./a.go:25:11: undefined: y\n',
+  ])
+    expect(found(errors, 'go test ./... && go vet ./...')).toEqual([]);
+});
+
 describe('the output of real tools', () => {
   test.each(NAMES)('%s', (name) => {
     expect(EXPECTED[name].length).toBeGreaterThan(0);

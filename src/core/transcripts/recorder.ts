@@ -145,7 +145,7 @@ export class Recorder {
     if (failed && !run) this.noteUndone(call, 'failed', output);
     this.calls.delete(call);
     if (run) {
-      const findings = readFindings(output);
+      const findings = readFindings(output, run.command);
       const obstacle = readObstacle(run.command, output, run.actions.length > 0);
       Object.assign(run, { endedAt: this.at, tally: readTally(output) }, judgeRun(run, output, failed));
       Object.assign(run, findings.length > 0 && { findings }, obstacle && { obstacle });

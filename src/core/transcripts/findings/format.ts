@@ -22,6 +22,8 @@ export interface LineContext {
   heading: string;
   /** Whether the whole output matches. The answer is cached by pattern, so pass a constant. */
   has(pattern: RegExp): boolean;
+  /** The command that printed this, for a tool whose output does not say what it is. It may be empty. */
+  command: string;
   /** The rules of earlier messages, for tools that name a rule only once. */
   rulesByMessage: Map<string, string>;
 }

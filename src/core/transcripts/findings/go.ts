@@ -48,6 +48,23 @@ function findLinter(message: string, { until }: LineContext): { name: string; di
   return undefined;
 }
 
+const RUNS_VET = /\bgo vet\b/;
+/** The compiler stops after ten errors, so its heading is never further up than this. */
+const MAX_HEADING_DISTANCE = 40;
+
+/** vet's output looks like the compiler's. That is headed `# package`, and vet's in `go test` is headed `# [package]`. */
+function isFromVet({ near, has, command }: LineContext): boolean {
+  for (let distance = 1; distance <= MAX_HEADING_DISTANCE; distance++)
+    if (near(-distance).startsWith('# ')) return near(-distance).startsWith('# [');
+  return RUNS_VET.test(command) || has(RUNS_VET);
+}
+
+/** vet names no check, so a finding is known by its first words that are not code. */
+function nameVetCheck(message: string): string {
+  const words = message.split(/[ -]/).filter((word) => /^[a-z]+$/.test(word));
+  return `vet ${words.slice(0, 3).join('-')}`;
+}
+
 export const GO_FORMATS: FindingFormat[] = [
   {
     tool: 'golangci-lint',
@@ -69,5 +86,15 @@ export const GO_FORMATS: FindingFormat[] = [
         isOrdinary: name === 'typecheck',
       };
     },
+  },
+  {
+    tool: 'go vet',
+    clue: /\.go:\d+:\d/,
+    pattern: regex`^${PLACE}: (?<message>\w.*)`,
+    // staticcheck, which often runs beside vet, ends its findings with a code.
+    read: ({ file, column, message }, context) =>
+      column && file.endsWith('.go') && !/\([A-Z]+\d+\)$/.test(message) && isFromVet(context)
+        ? { rule: nameVetCheck(message) }
+        : undefined,
   },
 ];

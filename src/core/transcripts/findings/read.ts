@@ -55,7 +55,7 @@ function readLine(line: string, formats: FindingFormat[], context: LineContext):
 function* readTask(
   lines: string[],
   formats: FindingFormat[],
-  has: LineContext['has'],
+  { has, command }: Pick<LineContext, 'has' | 'command'>,
 ): Generator<FindingFields> {
   let at = 0;
   const context: LineContext = {
@@ -69,6 +69,7 @@ function* readTask(
     },
     heading: '',
     has,
+    command,
     rulesByMessage: new Map(),
   };
   for (const [index, line] of lines.entries()) {
@@ -81,7 +82,7 @@ function* readTask(
 }
 
 /** Every finding in a command's output, once each, in the order in which each task printed them. */
-export function readFindings(output: string): Finding[] {
+export function readFindings(output: string, command = ''): Finding[] {
   const text = stripEscapes(output);
   const answers = new Map<RegExp, boolean>();
   const has = (pattern: RegExp): boolean => {
@@ -93,7 +94,7 @@ export function readFindings(output: string): Finding[] {
 
   const findings = new Map<string, Finding>();
   for (const lines of splitByTask(text)) {
-    for (const fields of readTask(lines, formats, has)) {
+    for (const fields of readTask(lines, formats, { has, command })) {
       const key = [fields.tool, fields.rule, fields.file, fields.line, fields.message].join('\n');
       if (!findings.has(key)) findings.set(key, toFinding(fields));
       if (findings.size === MAX_FINDINGS) return [...findings.values()];
