@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { plainShop, read, sessionIn, write } from './support/fixtures.mjs';
+import { LINT, looseCode, TOOLS, WRONG_COMMAND } from '../scripts/support/linted-shop.mjs';
+import { bash, edit, plainShop, read, sessionIn, write } from './support/fixtures.mjs';
 
 const RULES = {
   'CLAUDE.md': '# House rules\n\nRun the linter before a commit.\n',
@@ -39,6 +40,48 @@ test('init says what will happen here, and that is what happens', () => {
   expect(start).toContain('British English');
   expect(later).toMatch(/Bind each parameter.*exponential backoff/s);
   expect(start + later).not.toMatch(/Run the linter|Poll for each|Use nouns/);
+});
+
+test('init counts the checklists, offers no sessions twice, and counts no note on a deleted file as sent', () => {
+  const box = plainShop(TOOLS);
+  box.write('old.js', 'x');
+  box.commit('Add the old way\n\nTodo: split `old.js` before the next release');
+  box.git('rm', '-q', 'old.js');
+  box.commit('Drop the old way');
+  box.heed('init');
+  for (const name of ['isFree', 'isEmpty']) {
+    const file = `src/${name}.js`;
+    sessionIn(box).unwatched(
+      write(file, looseCode(name)),
+      bash(LINT),
+      edit(file, '==', '==='),
+      bash(WRONG_COMMAND),
+    );
+  }
+  expect(box.heed('init').stdout).toContain('2 past sessions');
+  box.heed('capture', '--since', '30d');
+  const line = [expect.stringContaining('checklist/')];
+  expect(box.json('init').forecast).toMatchObject({
+    routes: { start: line, scope: line, search: [expect.stringContaining('commit ')] },
+    sessions: 2,
+  });
+  expect(box.heed('init').stdout).not.toContain('heed capture');
+  expect(box.heed('explain', '--command', 'node report.js --format=json').stdout).not.toContain('checklist');
+});
+
+test("explain shows a folder's own instructions where the hook holds a write for them", () => {
+  const box = plainShop({
+    'CLAUDE.md': RULES['CLAUDE.md'],
+    'db/CLAUDE.md': '# Tables\n\nName tables in the plural.\n',
+  });
+  box.heed('init');
+  const explain = (file) => box.json('explain', file, '--added', 'x', '--entry', 'db/CLAUDE.md');
+  expect(sessionIn(box).before(write('db/new.js', 'x'))).toMatchObject({
+    held: true,
+    text: expect.stringContaining('in the plural'),
+  });
+  expect(explain('db/new.js')).toMatchObject({ steps: [{ held: true }], entry: { sent: true } });
+  expect(explain('src/new.js')).toMatchObject({ steps: [{ held: false }], entry: { sent: false } });
 });
 
 test('init offers no step that would find nothing, and says when heed is switched off', () => {

@@ -39,8 +39,8 @@ const ADD_COMMANDS = [
 
 /** The order of the help. The first group is all that most people need. */
 const HELP_GROUPS = {
-  'Every day:': ['init', 'status', 'search', 'why', 'explain', 'commit', 'web', 'doctor'],
-  'Entries:': ['list', 'read', 'record', 'revise', 'capture', 'triggers', 'check', 'lint'],
+  'Every day:': ['init', 'capture', 'status', 'search', 'why', 'explain', 'commit', 'web', 'doctor'],
+  'Entries:': ['list', 'read', 'record', 'revise', 'triggers', 'check', 'lint'],
   'Extras:': ['code', 'sessions', 'distil', 'import', 'export', 'pack', 'serve'],
   'Plumbing:': ['uninstall', 'index', 'mcp', 'schema', 'plugin-dir'],
 };

@@ -14,7 +14,7 @@ export const EVENT_LABELS: Record<TraceStep['event'], string> = {
 
 export const SKIP_REASON_TEXT: Record<TraceStep['passed'][number]['reason'], string> = {
   'not-sent': 'it is only searched, and `--entry` says why',
-  unranked: "a draft, or an always-on file beside the host's own, is never sent for its words",
+  unranked: "a draft, a checklist's line or another tool's always-on file is never sent for its words",
   'scoped-elsewhere': 'scoped elsewhere',
   'other-language': 'about another language',
   'one-word': 'one shared word is not enough',
@@ -63,6 +63,6 @@ function describeStep(step: TraceStep): string {
     ),
     ...named.map((file) => `  named   ${file}: in scope, but not shown`),
     sent.length + named.length === 0 && '  sent    nothing',
-    ...passed.map((piece) => line('passed', piece, SKIP_REASON_TEXT[piece.reason])),
+    ...passed.map((piece) => line('unsent', piece, SKIP_REASON_TEXT[piece.reason])),
   ]);
 }

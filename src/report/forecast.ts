@@ -16,7 +16,7 @@ const MAX_PLACES = 3;
 
 /** `store` is the folder that new entries go in. */
 export function describeForecast(
-  { routes, unreadFolders, sessions, pendingSections }: Forecast,
+  { routes, unreadFolders, sessions, unreadSessions, pendingSections }: Forecast,
   store: string,
 ): string {
   const rows = (Object.keys(ROUTE_LABELS) as Route[])
@@ -28,13 +28,13 @@ export function describeForecast(
     ]);
   const sendsNothing = routes.start.length + routes.scope.length + routes.words.length === 0;
   const steps = [
-    sessions > 0 && [
+    unreadSessions > 0 && [
       '  heed capture --since 30d',
       `learns from your ${formatCount(sessions, 'past session')} here, with no model`,
     ],
     pendingSections > 0 && [
       '  /heed:adopt',
-      `in Claude Code, has the agent mark the moments for ${formatCount(pendingSections, 'section')} of these rules`,
+      `in Claude Code, makes ${formatCount(pendingSections, 'section')} of your rules come up at the edits that they are about`,
     ],
     [`  ${store}/patterns/`, 'takes a markdown file for each rule of your own'],
   ].filter((step) => step !== false);

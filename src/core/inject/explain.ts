@@ -4,7 +4,13 @@ import { HeedError, UsageError } from '../../base/util/errors';
 import { describeChecklist } from '../entries/checklist';
 import { isInForce, isUnderstood } from '../entries/entry';
 import { SCOPE_KEYS } from '../entries/scope-keys';
-import { type IndexedEntry, TRAIT, TRAITS_PER_ENTRY, TRIGGER_STATE } from '../index/format';
+import {
+  type IndexedEntry,
+  type IndexedSection,
+  TRAIT,
+  TRAITS_PER_ENTRY,
+  TRIGGER_STATE,
+} from '../index/format';
 import type { Index } from '../index/reader';
 import { formatStaleNote } from '../search/label';
 import { requireEntry } from '../search/read';
@@ -16,9 +22,10 @@ import { createStalenessCheck, viewWorkTree } from './code-view';
 import { type Cue, cueAfterCalls, cueBeforeCall, cueForPrompt, type HookCall } from './cue';
 import { isReviewed } from './hold';
 import { justifiesHold } from './hold-plan';
+import { listScopedInstructions } from './instruction-scope';
 import { chargeFor, isWordMatch, selectPieces } from './select';
 import { addSharedWords } from './shared-words';
-import { buildTraceStep, type TraceStep } from './trace';
+import { buildTraceStep, type TraceStep, traceSections } from './trace';
 import { WordBudget } from './word-budget';
 
 /** Something that an agent might do. With only `file`, it reads it. Nothing is run or written. */
@@ -67,12 +74,19 @@ export function explainTrial(
     wordBudget.settle(decision.pieces.filter(isWordMatch).map(chargeFor), decision.raisesFloor);
     isInScope ||= decision.scoped.has(entry?.number ?? -1);
     const isBefore = cue.event === 'edit' || cue.event === 'command';
+    const mayHold = isBefore && isOptedIn(project);
+    const instructions = mayHold && holdFacts.setting !== 'never' ? takeInstructions(index, cue, sent) : [];
     const held =
-      isBefore &&
-      isOptedIn(project) &&
-      (decision.pieces.some((piece) => justifiesHold(piece, holdFacts)) ||
+      mayHold &&
+      (instructions.length > 0 ||
+        decision.pieces.some((piece) => justifiesHold(piece, holdFacts)) ||
         findBlocked(project, index, cue).length > 0);
-    const passed = decision.passed.filter(({ section }) => !entry || index.entry(section.entry) === entry);
+    const passed = decision.passed
+      .filter(({ section }) => (entry ? section.entry === entry.number : isWorthListing(index, section)))
+      .filter(({ section }) => !instructions.some(({ id }) => id === index.entry(section.entry).id))
+      .map((one) =>
+        one.reason === 'not-sent' && one.section.hostLoads ? { ...one, reason: 'host-loads' as const } : one,
+      );
     const step = addSharedWords(
       index,
       buildTraceStep(index, cue, { ...decision, passed }, held, MAX_SKIPPED),
@@ -81,13 +95,31 @@ export function explainTrial(
       (kind) => !listed.has(kind),
     );
     for (const kind of kinds) listed.add(kind);
-    return { ...step, sent: [...step.sent, ...kinds.flatMap((kind) => traceChecklist(index, kind))] };
+    return {
+      ...step,
+      sent: [...step.sent, ...instructions, ...kinds.flatMap((kind) => traceChecklist(index, kind))],
+    };
   });
   vectors?.close();
   if (!entry) return { steps };
   const isSent = steps.some((step) => step.sent.some(({ id }) => id === entry.id));
   const why = isSent ? undefined : whyNotSent(index, entry, steps, isInScope);
   return { steps, entry: { id: entry.id, sent: isSent, why } };
+}
+
+/** The host loads a folder's own instructions only after the first write there, so a hook sends them before it. */
+function takeInstructions(index: Index, cue: Cue, sent: Set<string>): TraceStep['sent'] {
+  return listScopedInstructions(index, cue.paths).flatMap((entry) => {
+    const sections = index.sectionsOf(entry).filter(({ key }) => !sent.has(key) && sent.add(key));
+    const scope = 'unless Claude Code has loaded it for an earlier read';
+    return sections.length > 0 ? { ...traceSections(index, sections), scope } : [];
+  });
+}
+
+/** A checklist's lines never go by their words, and nobody misses what the host has loaded. */
+function isWorthListing(index: Index, section: IndexedSection): boolean {
+  const { line, always } = index.entry(section.entry);
+  return !line && !(always && section.hostLoads);
 }
 
 function buildTrialCues(project: Project, cwd: string, trial: Trial): Cue[] {

@@ -80,11 +80,7 @@ export function tracePieces(index: Index, pieces: Piece[]): TraceStep['sent'] {
   }));
 }
 
-function traceSections(
-  index: Index,
-  sections: IndexedSection[],
-  confidence: number | undefined,
-): TracedSection {
+export function traceSections(index: Index, sections: IndexedSection[], confidence?: number): TracedSection {
   const { entry = 0, heading = '', startLine = 1 } = sections[0] ?? {};
   const { id, title } = index.entry(entry);
   const at = citeEntry(index.entry(entry), { startLine, endLine: sections.at(-1)?.endLine ?? startLine });
