@@ -203,3 +203,18 @@ test('a damaged index is made again, a search works without a state folder, and 
     warning: expect.stringContaining(`Session ${foreign.id} was not searched`),
   });
 });
+
+test('`sessions list` and `show` hide what the search hides', () => {
+  const box = plainShop({ '.heed/config.json': '{"format": 1, "redact": ["Zebra\\\\w+"]}' });
+  box.write('.env', 'MAILER=plum42orchard77\n');
+  const both = 'plum42orchard77 for ZebraCorp';
+  const session = talk(box, [`Use ${both}`, `I used ${both}`]);
+  session.unwatched(ran(`mail ${both}`, `Error: ${both}`), write('src/ZebraCorp.js', 'x\n'));
+  session.log('user', `No, never use ${both}`);
+  for (const args of [['list'], ['show', session.id], ['show', session.id, '--full']])
+    for (const form of [[], ['--json']]) {
+      const { stdout } = box.heed('sessions', ...args, ...form);
+      expect(stdout).toContain('Use [redacted secret] for [redacted text]');
+      expect(stdout).not.toMatch(/plum42|Zebra/);
+    }
+});

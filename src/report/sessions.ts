@@ -1,4 +1,4 @@
-import { redactSecrets } from '../base/redact/redact';
+import { REDACTION_MARK } from '../base/redact/redact';
 import { sumBy, unique } from '../base/util/collections';
 import { pathInside } from '../base/util/files';
 import { clip, formatCount } from '../base/util/text';
@@ -26,30 +26,37 @@ interface SessionRow extends Pick<SessionReport, 'agent' | 'id' | 'model'> {
   edits: number;
 }
 
+type Redact = (text: string) => string;
+
 const LINE_CHARS = 110;
 const MIN_ID_CHARS = 8;
 
-export function buildSessionReport(session: Session): SessionReport {
+export function buildSessionReport(session: Session, redact: Redact): SessionReport {
   const { agent, id, model = null, events, usage } = session;
   const total = (key: 'input' | 'output' | 'cached'): number => sumBy(usage, (one) => one[key]);
   return {
     agent,
     id,
     model,
-    prompts: listPrompts(session).map((text) => redactSecrets(text)),
-    edits: listEditedFiles(session),
+    prompts: listPrompts(session).map(redact),
+    // A path stays absolute unless it holds something to hide.
+    edits: listEditedFiles(session).map((file) => (REDACTION_MARK.test(redact(file)) ? redact(file) : file)),
     commands: events.flatMap((event) =>
-      event.type === 'run' ? [{ command: redactSecrets(event.command), failed: event.failed }] : [],
+      event.type === 'run' ? [{ command: redact(event.command), failed: event.failed }] : [],
     ),
     tokens: { input: total('input'), output: total('output'), cached: total('cached') },
     moments: findMoments(events, 0, () => false).map(({ kind, quote }) => ({
       kind,
-      quote: redactSecrets(quote),
+      quote: redact(quote),
     })),
   };
 }
 
-export function toSessionRow({ file, modified }: SessionLocation, session: Session): SessionRow {
+export function toSessionRow(
+  { file, modified }: SessionLocation,
+  session: Session,
+  redact: Redact,
+): SessionRow {
   const { agent, id, model = null } = session;
   const prompts = listPrompts(session);
   return {
@@ -58,7 +65,7 @@ export function toSessionRow({ file, modified }: SessionLocation, session: Sessi
     file,
     modified: new Date(modified).toISOString(),
     model,
-    title: clip(redactSecrets(prompts[0] ?? ''), 60),
+    title: clip(redact(prompts[0] ?? ''), 60),
     prompts: prompts.length,
     edits: listEditedFiles(session).length,
   };

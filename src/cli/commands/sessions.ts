@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { resolveCommit } from '../../base/git/commits';
-import { findProject, isGit } from '../../base/project/project';
+import { findProject, isGit, type Project } from '../../base/project/project';
 import { redactSecrets } from '../../base/redact/redact';
 import { errorMessage, HeedError, UsageError } from '../../base/util/errors';
 import { tryStat } from '../../base/util/files';
@@ -16,6 +16,7 @@ import {
 import { findByIdPrefix } from '../../core/transcripts/open';
 import { withWholeTexts } from '../../core/transcripts/recorder';
 import type { Session, SessionLocation } from '../../core/transcripts/session';
+import { createCloneRedactor } from '../../features/search/clone-redactor';
 import { listCloneSessions } from '../../features/search/clone-sessions';
 import { listTurns } from '../../features/search/turns';
 import {
@@ -64,11 +65,13 @@ export function addSessionsCommands(program: Command): void {
     .action((options: JsonFlag & { since: string; agent?: string; limit: number }) => {
       const { since, agent, limit } = options;
       const day = parseDay(since);
-      const found = locateSessions(currentProject().root, Date.parse(day), {
+      const project = currentProject();
+      const redact = chooseRedactor(project);
+      const found = locateSessions(project.root, Date.parse(day), {
         agent,
         onProblem: warn,
       }).reverse();
-      const rows = found.slice(0, limit).map((located) => toSessionRow(located, readOrWarn(located)));
+      const rows = found.slice(0, limit).map((located) => toSessionRow(located, readOrWarn(located), redact));
       const ids = found.map(({ id }) => id);
       print(options, { sessions: rows, total: ids.length }, describeSessions(rows, ids, day));
     });
@@ -84,13 +87,22 @@ export function addSessionsCommands(program: Command): void {
     .action((name: string, options: JsonFlag & { session?: string; full?: boolean }) => {
       const read = (): Session => resolveSession(name, options.session);
       const session = options.full ? withWholeTexts(read) : read();
-      const report = buildSessionReport(session);
+      const project = findProject(process.cwd());
+      const redact = chooseRedactor(project);
+      const report = buildSessionReport(session, redact);
       if (!options.full) return print(options, report, describeSession(report, process.cwd()));
-      const turns = listTurns(session, findProject(process.cwd())?.root ?? process.cwd(), redactSecrets);
+      const turns = listTurns(session, project?.root ?? process.cwd(), redact);
       print(options, { ...report, turns }, describeConversation(report, turns));
     });
 
   addTranscriptCommands(sessions);
+}
+
+/** Redacts as a search of sessions does. Outside a project there is no `.env` file or setting to go by. */
+function chooseRedactor(project: Project | undefined): (text: string) => string {
+  if (!project) return redactSecrets;
+  const { redact } = createCloneRedactor(project);
+  return (text) => redact(text, project.root);
 }
 
 /** `name` is a transcript's file, the id of a session of this clone or of a kept one, or a commit with a kept session. */
