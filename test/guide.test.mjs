@@ -230,3 +230,18 @@ test('secrets and ignored source are not sent, and odd folders are paid for at m
   expect(model.requests.map(({ input }) => input).join()).not.toMatch(/hunter2|sesame/);
   expect((await writeGuide(box)).calls).toBe(0);
 });
+
+test("a script with no extension can be cited, and heed's own plugin gets no doc", async () => {
+  const script = '#!/bin/sh\nPREFIX=venv\n';
+  const { box } = await library({
+    'scripts/build': script,
+    '.opencode/plugins/heed.js': 'export const heed = async () => ({});\n',
+  });
+  const result = await writeGuide(box);
+
+  expect(result.rejected).toEqual([]);
+  expect(changes(result).join()).not.toContain('.opencode');
+  expect(box.read(fileOf(result, 'scripts'))).toContain('scripts/build::PREFIX');
+  box.write('scripts/build', script.replace('venv', 'env'));
+  expect(changes(await writeGuide(box, 'scripts'))).toEqual(['updated Component: scripts']);
+});

@@ -35,9 +35,9 @@ export const askForDoc = (records: object[]): ModelQuestion => ({
   records,
 });
 
-/** `Cart::add` is code in some languages, so a citation needs a file's extension before its colons. */
-const CITATION = /^.+\.\w+::\S/;
-const BARE_CITATION = /[^\s("'*[]+\.\w+::[\w$.#]*[\w$]/g;
+/** `Cart::add` is code in some languages, so a citation needs a folder or an extension before its colons. */
+const CITATION = /^(?:.+\.\w+|[^\s:]+\/[\w-]+)::\S/;
+const BARE_CITATION = /[^\s("'*[]+(?:\.\w+|\/[\w-]+)::[\w$.#]*[\w$]/g;
 const CODE = /(`+)(.+?)\1/gs;
 const LINK = /\b[a-z]+:\/\/[^\s)>\]`"']*[\w/]/gi;
 

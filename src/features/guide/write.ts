@@ -48,6 +48,8 @@ export interface GuideResult extends StopReason {
 }
 
 const DECISIONS_ROOM = 1_000;
+/** `heed init` writes this file, so it is no part of the project's code. */
+const OWN_PLUGIN = '.opencode/plugins/heed.js';
 
 /** For each doc whose last answer was rejected: why. The model is told, and the doc waits behind the others. */
 const rejectionsFile = (project: GitProject): string => clonePath(project, 'guide-rejected.json');
@@ -122,7 +124,8 @@ class GuideRun {
       own.map(({ file }) => file),
     );
     const sources = own.filter(
-      ({ file }) => !generated.has(file) && !hasGeneratedHeader(workspace.text(file) ?? ''),
+      ({ file }) =>
+        file !== OWN_PLUGIN && !generated.has(file) && !hasGeneratedHeader(workspace.text(file) ?? ''),
     );
     this.state = { place, sources, files: workspace.files, docs: [], reader: new CodeReader(project.root) };
     this.material = new Material(project, graph);
