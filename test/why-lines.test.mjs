@@ -113,3 +113,10 @@ test('a tag gives one feature across commits', () => {
   expect(box.heed('list', '--tag', 'mon').stdout).toContain('No entry matches the tag');
   expect(box.json('why', '--tag', 'mon').total).toEqual({ entries: 0, commits: 0 });
 });
+
+test('the reason for a squash on GitHub is its subject, not the first of its commits', () => {
+  const box = plainShop();
+  box.write('src/steps.js', STEPS);
+  box.commit('Add the steps (#12)\n\n* Tidy up imports\n\n* Add a step');
+  expect(box.json('why', 'src/steps.js', '--lines').lines[0].reason).toBe('Add the steps (#12)');
+});

@@ -53,6 +53,8 @@ export interface LineRows {
 }
 
 const MAX_REASON = 300;
+/** GitHub and git list a squash's commits in its body, and the first of them is no reason for the whole. */
+const SQUASH_LIST = /^(?:\* |Squashed commit of the following:)/;
 
 /** `name` is a file, or some of its lines. `revision` is where to read it, if not in the work tree. */
 export function listLineRows(library: EntryLibrary, cwd: string, name: string, revision?: string): LineRows {
@@ -178,7 +180,7 @@ function createExplainer(
   const whole = parts.find(({ writers }) => writers);
   const agents = listAgents(commit);
   const [author] = findSigningAgents({ ...commit, body: '' });
-  const prose = readMessageProse(commit.body).split('\n\n')[0];
+  const prose = readOpening(readMessageProse(commit.body));
   const only = commit.summaries.length === 1 ? commit.summaries[0]?.summary : undefined;
   return (number) => {
     const mark = marks.get(number) ?? '';
@@ -189,7 +191,7 @@ function createExplainer(
     const summary = part?.summary ?? only;
     const [told] = summary ? library.listItems(summary, /^(?:Approach|Why)$/) : [];
     const isSquashed = summary && summary !== only;
-    const reason = told?.split('\n\n')[0] || (isSquashed ? summary.title : prose) || commit.subject;
+    const reason = readOpening(told) || (isSquashed ? summary.title : prose) || commit.subject;
     return {
       commit: commit.sha,
       reason: clip(reason, MAX_REASON),
@@ -202,6 +204,10 @@ function createExplainer(
       ),
     };
   };
+}
+
+function readOpening(text = ''): string | undefined {
+  return SQUASH_LIST.test(text) ? undefined : text.split('\n\n')[0];
 }
 
 /** The `agent/model` of the line with this mark: empty if no agent wrote it, and undefined if that is unknown. */
