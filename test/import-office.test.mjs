@@ -325,3 +325,11 @@ test('a file that is corrupt, encrypted or past a limit is refused with its caus
     expect.soft(of(name), name).toMatchObject({ status: 'failed', message: expect.stringMatching(cause) });
   expect([status, box.files('.heed')]).toEqual([1, ['.heed/config.json']]);
 });
+
+test("the values under a secret's name are redacted, and those under a like name stay", () => {
+  const head = 'Issue key,Password (prod),API key,Password hint,Pass';
+  const box = importer({ 'pw.csv': `${head}\nSHOP-1234,letmein,k3y9,a pet,yes\nSHOP-1235,1234,,,no\n` });
+  expect(box.import(box.download('pw.csv')).of('pw.csv').body).toContain(
+    '| SHOP-1234 | [redacted secret] | [redacted secret] | a pet | yes |\n| SHOP-1235 | [redacted secret] | | | no |',
+  );
+});

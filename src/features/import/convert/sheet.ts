@@ -1,5 +1,6 @@
 /* Lays out the cells of a spreadsheet or a CSV file as markdown tables. */
 import type { PhrasingContent, RootContent, Table } from 'mdast';
+import { isSecretValue } from '../../../base/redact/values';
 import { sumBy, unique } from '../../../base/util/collections';
 import { HeedError } from '../../../base/util/errors';
 import { oneLine } from '../../../base/util/text';
@@ -74,13 +75,27 @@ function layOut(rows: Row[], depth: 2 | 3): RootContent[] {
     return { type: 'paragraph', children: words.slice(1) };
   });
   const header = rows[start] as Row;
-  const runs = splitRows(header, rows.slice(start + 1));
+  const runs = splitRows(
+    header,
+    rows.slice(start + 1).map((row) => redactRow(header, row)),
+  );
   const tables = runs.flatMap((run) => {
     const [first, last] = [run[0]?.number, run.at(-1)?.number];
     const label = first === last ? `Row ${first}` : `Rows ${first}–${last}`;
     return [...(runs.length > 1 ? [heading(depth, label)] : []), table([header, ...run])];
   });
   return [...titles, ...tables];
+}
+
+/** In a table a secret's name stands above it, where the redactor of text does not look. */
+function redactRow(header: Row, { number, cells }: Row): Row {
+  const redactCell = (cell: SheetCell | undefined, i: number): SheetCell | undefined => {
+    const name = header.cells[i]?.text.replace(/(?<=.)\([^()]*\)$/, '') ?? '';
+    // A name that makes even a plain word a secret, as `password` does, makes one of `1234` too.
+    const isSecret = cell && ['word', cell.text].some((value) => isSecretValue(name, value, false));
+    return isSecret ? { ...cell, text: '[redacted secret]', link: undefined } : cell;
+  };
+  return { number, cells: cells.map(redactCell) };
 }
 
 /** A title or a remark above the header is much narrower than the table, or is narrower and stands apart. */
