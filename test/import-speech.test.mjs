@@ -150,3 +150,21 @@ test('a secret where the title is cut leaves nothing of itself', () => {
   expect(text).toContain('Why? [redacted');
   expect(`${files[0]} ${text}`).not.toMatch(/q7Zx/i);
 });
+
+test('a chat says what it left out, has no colour codes in its title, and names a fence as the fault', () => {
+  const messages = [
+    ...said('\x1b[32mWhy round?\x1b[0m', 'For the ledger.'),
+    { role: 'assistant', text: 'a6' },
+    { role: 'assistant', content: null, tool_calls: [{}] },
+    { role: 'system', content: 'Be brief.' },
+  ];
+  const json = JSON.stringify(messages);
+  const box = importer({ 'a.json': json, 'b.json': `Here:\n\`\`\`json\n${json}\n\`\`\`\n` });
+  const { of } = box.import(box.download('a.json'), box.download('b.json'));
+  expect(of('a.json').body).toMatch(/^# Why round\?\n/);
+  expect(of('a.json').message).toMatch(/are left out: 1\.$/);
+  expect(of('b.json')).toMatchObject({
+    status: 'failed',
+    message: expect.stringContaining('markdown fence'),
+  });
+});

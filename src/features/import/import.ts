@@ -6,6 +6,7 @@ import { requireGit } from '../../base/project/project';
 import { createRedactor } from '../../base/redact/project';
 import { decodeText, detectUnicode } from '../../base/util/decode';
 import { errorMessage, HeedError, systemCode } from '../../base/util/errors';
+import { findFences } from '../../base/util/fences';
 import { realPath, tryStat } from '../../base/util/files';
 import type { OnProgress } from '../../base/util/progress';
 import { discoverSources } from '../../core/sources/discover';
@@ -211,7 +212,10 @@ class ImportRun {
     if (item.size === 0 && format !== 'jsonl') return refuse('it is empty.');
     if (isEncrypted(head))
       throw new HeedError('invalid-input', 'it is encrypted. Decrypt it, and import the result.');
-    if ((format === 'json' || format === 'jsonl') && holdsReviewComments(decodeHead(head)))
+    const isJson = format === 'json' || format === 'jsonl';
+    if (isJson && findFences(decodeHead(head).split('\n')).length > 0)
+      return refuse('its JSON is inside a markdown fence. Remove the fence, and any text around it.');
+    if (isJson && holdsReviewComments(decodeHead(head)))
       return this.readReviews(item.source, await readItem(item, LIMITS.jsonl));
     switch (format) {
       case undefined:
@@ -301,7 +305,7 @@ class ImportRun {
         isNamed,
         'it holds no list of messages in which a `user` or an `assistant` says something.',
       );
-    for (const [i, { key, ...chat }] of chats.entries()) {
+    for (const [i, { key, note: unread, ...chat }] of chats.entries()) {
       const fragment = key === undefined ? '' : `#${key}`;
       const place = {
         identity: item.identity + fragment,
@@ -311,7 +315,7 @@ class ImportRun {
       await this.importChat(
         { ...chat, source: item.source + fragment },
         { ...place, hash: contentHash(chat.body) },
-        note,
+        [note, unread].filter(Boolean).join(' ') || undefined,
       );
       this.request.onProgress(`Importing the conversations of ${item.name}`, i + 1, chats.length);
     }

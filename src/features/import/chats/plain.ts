@@ -1,4 +1,5 @@
 /* Reads chats in the form that model APIs take: lists of messages, each with a `role` and a `content`. */
+import { stripVTControlCharacters } from 'node:util';
 import { type ParseError, parse } from 'jsonc-parser';
 import { clip, hashText, oneLine } from '../../../base/util/text';
 import type { ImportedDocument } from '../../../core/store/imports';
@@ -9,6 +10,8 @@ import { type ChatTurn, formatTurns } from './chat';
 export interface PlainChat extends ImportedDocument {
   /** Tells it from the others, in a file that is a list of conversations. */
   key?: string;
+  /** Says how many of its messages could not be read. */
+  note?: string;
 }
 
 const IMAGE = '(image)';
@@ -57,6 +60,9 @@ function parseJson(text: string, linesAbove = 0): unknown {
 function toChat(record: unknown, clean: (text: string) => string): PlainChat | undefined {
   const { messages = record, title: given } = asObject(record);
   const turns = asObjects(messages).flatMap(toTurns);
+  const unread = asObjects(messages).filter(isUnread).length;
+  const note =
+    unread > 0 ? `messages with no \`role\`, or no text in \`content\`, are left out: ${unread}.` : undefined;
   const opening = turns.find(({ speaker }) => speaker === 'Person') ?? turns[0];
   if (
     !opening ||
@@ -65,8 +71,18 @@ function toChat(record: unknown, clean: (text: string) => string): PlainChat | u
     return undefined;
   // The question is redacted before it is cut, since half a secret would not be recognised.
   const title =
-    asString(given).trim() || clip(clean(opening.text).replaceAll(IMAGE, ''), 80) || 'Untitled conversation';
-  return { shelf: 'chats', title, body: formatTurns(title, turns) };
+    asString(given).trim() ||
+    clip(clean(stripVTControlCharacters(opening.text)).replaceAll(IMAGE, ''), 80) ||
+    'Untitled conversation';
+  return { shelf: 'chats', title, body: formatTurns(title, turns), note };
+}
+
+/** Instructions, reasoning and tool calls are left out on purpose, so they do not count. */
+function isUnread(message: Json): boolean {
+  const { role, type, content, tool_calls, function_call } = message;
+  if (toTurns(message).length > 0 || UNSPOKEN.test(asString(role)) || tool_calls || function_call)
+    return false;
+  return role ? content !== '' && !Array.isArray(content) : !type;
 }
 
 function toTurns({ role: given, content }: Json): ChatTurn[] {
