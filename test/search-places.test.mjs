@@ -242,3 +242,21 @@ test('passages come best first whatever the sizes of the shards, and each that s
     SEEDED,
   );
 });
+
+test('an empty search names its cause or a wider search, and a hash finds its commit', async () => {
+  const box = plainShop(CODE);
+  const said = (...args) => {
+    const { stdout, stderr } = box.heed('search', 'quokka', ...args);
+    return stdout + stderr;
+  };
+  expect(said()).toContain('`--in all`');
+  expect(said('--in', 'code', '--path', 'nope')).toMatch(/^Nothing found\.\n.*No such path.*: nope/s);
+  expect(said('--in', 'code', '--path', 'src')).toBe('Nothing found. Try other words, or fewer.\n');
+  expect(said('--in', 'sessions')).toContain('has no sessions');
+  const mcp = await connect(box);
+  expect((await mcp.call('search', { query: 'quokka' })).text).toContain('`in: "all"`');
+
+  const sha = box.git('rev-parse', 'HEAD').trim();
+  expect(find(box, 'commits', sha.slice(0, 8))).toMatchObject([{ sha }]);
+  expect(find(box, 'commits', sha, '--until', '2001-01-01')).toEqual([]);
+});

@@ -23,7 +23,7 @@ import { refreshLaunchers } from '../features/setup/launcher';
 import { listPending } from '../features/triggers/pending';
 import { sectionTriggersSchema, setTriggers } from '../features/triggers/triggers';
 import { describeExplanation } from '../report/explanation';
-import { describeHits } from '../report/search';
+import { describeSearch } from '../report/search';
 import { describeEntryText, describeRecorded, describeRevised, describeStatus } from '../report/text';
 import { describePendingBatch, describeSetResult } from '../report/triggers';
 import { describeLineRanges, describeWhy } from '../report/why';
@@ -138,7 +138,9 @@ function createServer(home: string): McpServer {
         ...options,
         everywhere,
       });
-      return [describeHits(hits, options.in), warning].filter(Boolean).join('\n\n');
+      return [describeSearch({ hits, warning }, '`in: "all"`', options.in), warning]
+        .filter(Boolean)
+        .join('\n\n');
     },
   });
   add('read', {

@@ -7,7 +7,7 @@ import type { Hit } from '../core/search/search';
 import type { CodeHit } from '../features/search/code';
 import type { CommitHit } from '../features/search/commits';
 import { PLACES, type PlaceChoice } from '../features/search/places';
-import type { PlacedHit } from '../features/search/search';
+import type { PlacedHit, SearchResult } from '../features/search/search';
 import type { NearbyTurn, SessionHit } from '../features/search/sessions';
 import { TURN_LABELS } from '../features/search/turn-labels';
 import { labelTurn } from './sessions';
@@ -19,6 +19,19 @@ type AnyHit = Hit | PlacedHit;
 const NOTHING_FOUND = 'Nothing found. Try other words, or fewer.';
 /** Longer than the start of an id that `heed sessions list` shows, since the others are not at hand. */
 const SESSION_ID_CHARS = 13;
+
+/** As `describeHits`, with advice if there are none. `all` is how the caller asks for a search of every place. */
+export function describeSearch(
+  { hits, warning }: SearchResult<AnyHit>,
+  all: string,
+  choice: PlaceChoice = 'notes',
+): string {
+  if (hits.length > 0) return describeHits(hits, choice);
+  if (choice === 'notes')
+    return `${NOTHING_FOUND} ${all} also searches the code, the commits and the sessions.`;
+  // The warning that follows gives a likelier cause than the words.
+  return warning ? 'Nothing found.' : NOTHING_FOUND;
+}
 
 /** Each hit is a title, where to read on, and an excerpt. Those of `all` stand under the name of their place. */
 export function describeHits(hits: AnyHit[], choice: PlaceChoice = 'notes'): string {

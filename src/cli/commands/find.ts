@@ -5,7 +5,7 @@ import { PLACE_CHOICES, type PlaceChoice } from '../../features/search/places';
 import { describeChecklistLines } from '../../report/checklists';
 import { describeExplanation } from '../../report/explanation';
 import { describeList } from '../../report/list';
-import { describeHits } from '../../report/search';
+import { describeSearch } from '../../report/search';
 import { describeEntryText } from '../../report/text';
 import { DEFAULT_WHY_LIMIT, describeWhy } from '../../report/why';
 import { addJsonCommand, type JsonFlag, openApi, parseCount, print, warn } from '../shared';
@@ -35,7 +35,11 @@ export function addFindCommands(program: Command): void {
     .option('--everywhere', 'also ask the server in your own settings')
     .action(async (words: string[], options: JsonFlag & { in: PlaceChoice }) => {
       const { hits, warning } = await openApi().search(words.join(' '), options);
-      print(options, options.in === 'notes' ? { hits } : { hits, warning }, describeHits(hits, options.in));
+      print(
+        options,
+        options.in === 'notes' ? { hits } : { hits, warning },
+        describeSearch({ hits, warning }, '`--in all`', options.in),
+      );
       warn(warning);
     });
 

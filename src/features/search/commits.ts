@@ -28,12 +28,15 @@ export interface CommitHit extends Omit<Message, 'body'>, Excerpt {
 const ALL_COMMITS = ['rev-list', '--ignore-missing', '--branches', '--tags', '--remotes', 'HEAD'];
 /** One hash in 512 ends a shard, so new commits change only the shards that they join. */
 const ENDS_SHARD = /^00[0-7]/;
+const HASH = /^[0-9a-f]{7,64}$/;
+/** No match of words comes near this, so the commit that a hash names is first. */
+const HASH_SCORE = 1_000;
 const SUBJECT_WORTH = 3;
 const TYPICAL_BODY_TERMS = 40;
 
 export function searchCommits(project: GitProject, query: Query, request: PlaceRequest): CommitHit[] {
   const { root } = project;
-  const { limit, path, onProgress } = request;
+  const { limit, path, from, to, onProgress } = request;
   const runs = splitIntoRuns(splitLines(git(root, [...ALL_COMMITS, '--'])).reverse());
   const shards = runs.map(
     (shas): Shard<Message> => ({
@@ -45,10 +48,17 @@ export function searchCommits(project: GitProject, query: Query, request: PlaceR
     onProgress('Indexing runs of commits', done, total),
   );
   const touching = path ? listCommitsAt(root, path) : undefined;
+  const scores = index.score(query, request);
+  const hash = query.text.trim().toLowerCase();
+  for (const [shard, own] of HASH.test(hash) ? scores.entries() : []) {
+    const number = runs[shard]?.findIndex((sha) => sha.startsWith(hash)) ?? -1;
+    const day = number >= 0 && index.item(shard, number)?.authored.slice(0, 10);
+    if (day && day >= (from || day) && day <= (to || day)) own[number] = HASH_SCORE;
+  }
 
   const hits: CommitHit[] = [];
   const seen = new Set<string>();
-  for (const [shard, number, score] of bestFirst(index.score(query, request))) {
+  for (const [shard, number, score] of bestFirst(scores)) {
     if (hits.length >= limit) break;
     if (touching && !touching.has(runs[shard]?.[number] ?? '')) continue;
     const { body, ...commit } = index.item(shard, number) as Message;

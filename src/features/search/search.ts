@@ -5,9 +5,12 @@ import { UsageError } from '../../base/util/errors';
 import type { OnProgress } from '../../base/util/progress';
 import { parseDay } from '../../core/search/filters';
 import type { Hit, SearchOptions } from '../../core/search/search';
+import { listProjectFiles } from '../../core/staleness/file-history';
+import { listCloneSessions } from './clone-sessions';
 import { type CodeHit, searchCode } from './code';
 import { type CommitHit, searchCommits } from './commits';
 import { markStateUsed } from './folders';
+import { createPathTest } from './paths';
 import { choosePlaces, type Place, type PlaceChoice, type PlaceRequest } from './places';
 import { type SessionHit, searchSessions } from './sessions';
 import { parseQuery } from './words';
@@ -70,12 +73,22 @@ export async function searchPlaces(
   markStateUsed(project);
   const lists: PlacedHit[][] = [];
   for (const place of places) lists.push(await searches[place]());
+  if (lists.flat().length === 0) warnings.push(...explainEmpty(project, options.in, request.path));
   const said = unique(warnings);
   const more = said.length > MAX_WARNINGS ? [`${said.length - MAX_WARNINGS} more are not shown.`] : [];
   return {
     hits: shareLimit(lists, limit),
     warning: [...said.slice(0, MAX_WARNINGS), ...more].join('\n') || undefined,
   };
+}
+
+/** Names the causes of an empty result that no other words would mend. */
+function explainEmpty(project: Project, choice: PlaceChoice, path?: string): string[] {
+  if (choice === 'code' && path && !listProjectFiles(project).some(createPathTest(path)))
+    return [`No such path exists among the project's files: ${path}`];
+  if (choice === 'sessions' && listCloneSessions(project).length === 0)
+    return ['This project has no sessions on this machine, and none that are kept in git.'];
+  return [];
 }
 
 /** The lists take turns, so each gets its share of the limit, and the others get what one cannot use. */
