@@ -185,3 +185,11 @@ test('a bad range or a transcript beside it is refused before anything is spent'
   expect(box.heed('distil', 'session.jsonl', '--commits', 'HEAD').status).toBe(2);
   expect(box.json('status').distil.today.calls).toBe(0);
 });
+
+test('an empty range is told from one that is done', async () => {
+  const { box } = await roundedShop();
+  const say = async (range) => (await heedNow(box, ['distil', '--commits', range])).stdout;
+  expect(await say('HEAD..start')).toContain('This range holds no commit.');
+  await distilRange(box);
+  expect(await say('start..HEAD')).toContain('is left to distil');
+});

@@ -24,7 +24,10 @@ export function describeDistilledCommits({
   return joinPresent('\n', [
     done + drafts.length > 0
       ? `Distilled ${formatCount(done, 'commit')} into ${formatCount(drafts.length, 'draft')}.`
-      : !stopped && 'No commit in this range is left to distil.',
+      : !stopped &&
+        (reasons.length > 0
+          ? 'No commit in this range is left to distil.'
+          : 'This range holds no commit. Give the older end first, as in HEAD~3..HEAD.'),
     ...drafts.map(
       ({ id, commit, kind, title }) => `  ${id}  ${commit.slice(0, 7)}  ${kind}: ${clip(title, 100)}`,
     ),
