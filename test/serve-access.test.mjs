@@ -155,7 +155,7 @@ test("a browser's token only reads, other sites are refused, and size and rate h
   // With its keys unreadable, the server lets nobody in.
   org.box.write('../server/keys.json', '{');
   const { status, text } = await server.ask(other, '/api/projects');
-  expect([status, text.includes(org.dir)]).toEqual([500, false]);
+  expect([status, text.includes(org.dir)]).toEqual([503, false]);
 });
 
 test('a repository with links, huge files, filters and hostile settings reaches nothing, and is still served', async () => {

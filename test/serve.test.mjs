@@ -54,7 +54,7 @@ test('projects and keys are kept in a folder, and no secret is shown again', () 
 
   box.write('../server/projects.json', '{"projects": [{"url": "https://bot:hunter2@localhost" oops');
   expect(heed('add', '.', '--name', 'c').stderr).toMatch(
-    /^heed: \S+projects.json: it is not JSON[\w ]*\. Correct it.\n$/,
+    /^heed: \S+projects.json: it is not JSON at line 1\. Correct it.\n$/,
   );
 });
 
@@ -364,4 +364,44 @@ test("--everywhere asks only the person's own server, and does without it when i
     stdout: expect.stringContaining('Round money once'),
     stderr: expect.stringContaining('Only this project was searched'),
   });
+});
+
+test('a damaged, emptied or deleted file is logged once, and costs no mirror', async () => {
+  const org = organisation({ billing: BILLING, payroll: PAYROLL });
+  const key = org.key('ci', '--project', 'billing');
+  org.key('other');
+  const server = await serverOf(org);
+  const mirrors = fs.readdirSync(`${org.dir}/mirrors`);
+
+  for (const [list, second, status] of [
+    ['projects', ['"payroll"', '"billing"'], 200],
+    ['keys', ['"other"', '"ci"'], 503],
+  ]) {
+    const file = `${org.dir}/${list}.json`;
+    const good = fs.readFileSync(file, 'utf8');
+    for (const [text, fault] of [
+      [good.replace(list, list.slice(0, -1)), `${list}: it is missing`],
+      ['', `${list}: it is missing`],
+      [good.replace(...second), `${list}.1.name: an earlier one has it too`],
+      ['\n{\n/* Two\nlines. */\n"write": flase\n}', 'it is not JSON at line 5'],
+      [undefined, 'it is gone'],
+    ]) {
+      const before = server.log.length;
+      fs.writeFileSync(`${file}.new`, text ?? '');
+      if (text === undefined) fs.rmSync(file);
+      else fs.renameSync(`${file}.new`, file);
+      for (const route of ['/health', '/api/read?id=roundonce', '/api/read?project=billing&id=roundonce'])
+        expect((await server.ask(key, route)).status, `${fault} ${route}`).toBe(status);
+      fs.writeFileSync(`${file}.new`, good);
+      fs.renameSync(`${file}.new`, file);
+      expect((await server.ask(key, '/api/entries')).status).toBe(200);
+      await org.box.until(() => server.log.includes('/api/entries', before));
+      const lines = server.log.slice(before).trim().split('\n');
+      expect(lines.filter((line) => !line.includes(' GET '))).toEqual([
+        expect.stringContaining(`${list}.json: ${fault}`),
+      ]);
+    }
+  }
+  expect((await server.ask(undefined, '/health')).status).toBe(200);
+  expect(fs.readdirSync(`${org.dir}/mirrors`)).toEqual(mirrors);
 });

@@ -4,6 +4,7 @@ import http from 'node:http';
 import { type AddressInfo, isIPv6 } from 'node:net';
 import { getRequestListener } from '@hono/node-server';
 import { errorMessage, HeedError, systemCode } from '../base/util/errors';
+import { tryGet } from '../base/util/files';
 import type { ServerFolder } from './folder/folder';
 import { createApp } from './http/app';
 import { Mirrors } from './mirror/mirrors';
@@ -39,13 +40,15 @@ export async function serve(
   if (folder.keys.read().keys.length === 0)
     log('There is no key yet, so every request is refused. Add one with `heed serve key add NAME`.');
 
+  for (const file of [folder.projects, folder.keys]) file.onDamage = log;
   const mirrors = new Mirrors(folder, log);
   const [stopping, stopped] = [new AbortController(), new AbortController()];
   let hasStarted = false;
   // Only the start counts: a project that is added later must not take every copy out of service.
   const isReady = (): boolean => {
     hasStarted ||= mirrors.list().every(({ state, failure }) => state || failure);
-    return hasStarted;
+    // The last good keys are not used, since the edit that damaged the file may have been meant to remove one.
+    return hasStarted && tryGet(() => folder.keys.read()) !== undefined;
   };
   const app = createApp({
     folder,

@@ -25,6 +25,18 @@ const keySchema = z.looseObject({
   write: z.boolean(),
 });
 
+/** With a name twice, their order would decide which repository a key reaches, or which rights it has. */
+function listDistinct<Item>(schema: z.ZodType<Item>, ...fields: (keyof Item & string)[]) {
+  return z.array(schema).superRefine((items, context) => {
+    for (const field of fields) {
+      const values = items.map((item) => item[field]);
+      const twin = values.findIndex((value, i) => values.indexOf(value) < i);
+      if (twin >= 0)
+        context.addIssue({ code: 'custom', path: [twin, field], message: 'an earlier one has it too' });
+    }
+  });
+}
+
 /** Strict, since a misspelt limit would otherwise go unnoticed. */
 const configSchema = z.strictObject({
   fetchSeconds: z.number().min(1).max(86_400).default(60),
@@ -48,11 +60,11 @@ export class ServerFolder {
     const data = process.env.XDG_DATA_HOME || path.join(homeDir(), '.local', 'share');
     this.path = realPath(path.resolve(given ?? path.join(data, 'heed', 'serve')));
     this.mirrors = realPath(path.join(this.path, 'mirrors'));
-    const projects = z.looseObject({ projects: z.array(projectSchema).default([]) });
-    this.projects = new SettingsFile(this.path, 'projects.json', projects);
-    const keys = z.looseObject({ keys: z.array(keySchema).default([]) });
-    this.keys = new SettingsFile(this.path, 'keys.json', keys);
-    this.config = new SettingsFile(this.path, 'config.json', configSchema);
+    const projects = z.looseObject({ projects: listDistinct(projectSchema, 'name') });
+    this.projects = new SettingsFile(this.path, 'projects.json', projects, { projects: [] });
+    const keys = z.looseObject({ keys: listDistinct(keySchema, 'name', 'hash') });
+    this.keys = new SettingsFile(this.path, 'keys.json', keys, { keys: [] });
+    this.config = new SettingsFile(this.path, 'config.json', configSchema, configSchema.parse({}));
   }
 
   /** The name follows from the URL too, so a name that is used again never shows the earlier repository. */

@@ -1,6 +1,7 @@
 import { HTTPException } from 'hono/http-exception';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { type ErrorCode, isHeedError, systemCode } from '../../base/util/errors';
+import { DamagedFileError } from '../folder/file';
 import type { ServerFolder } from '../folder/folder';
 
 /** What a caller is told of a failure. */
@@ -38,6 +39,13 @@ export function createErrorReporter(
 ): (error: unknown) => Failure {
   return (error) => {
     if (error instanceof Refusal) return error.failure;
+    // The file has logged its own fault.
+    if (error instanceof DamagedFileError)
+      return {
+        status: 503,
+        code: error.code,
+        error: "The server's settings are damaged. Tell whoever runs it.",
+      };
     if (error instanceof HTTPException)
       return { status: error.status, code: 'usage', error: `${error.message}.` };
     const code = isHeedError(error) ? error.code : undefined;

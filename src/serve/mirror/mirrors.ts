@@ -2,8 +2,7 @@
 import { EventEmitter } from 'node:events';
 import path from 'node:path';
 import pLimit from 'p-limit';
-import { explainError } from '../../base/util/errors';
-import { listFolder } from '../../base/util/files';
+import { listFolder, tryGet } from '../../base/util/files';
 import { compareText } from '../../base/util/text';
 import type { ProjectSetting, ServerFolder } from '../folder/folder';
 import { Mirror, type MirrorContext } from './mirror';
@@ -35,14 +34,10 @@ export class Mirrors extends EventEmitter<{ change: [name: string] }> {
 
   /** The projects that the settings name at this moment, by name. While those are damaged, the last stay. */
   list(): Mirror[] {
-    try {
-      const settings = this.folder.projects.read();
-      if (settings !== this.settings && !this.isClosed) this.follow(settings.projects);
+    const settings = tryGet(() => this.folder.projects.read());
+    if (settings && settings !== this.settings && !this.isClosed) {
       this.settings = settings;
-    } catch (error) {
-      const fault = explainError(error);
-      if (fault !== this.settings) this.context.log(fault);
-      this.settings = fault;
+      this.follow(settings.projects);
     }
     return this.mirrors;
   }
@@ -59,8 +54,7 @@ export class Mirrors extends EventEmitter<{ change: [name: string] }> {
 
   private follow(projects: ProjectSetting[]): void {
     const old = this.mirrors;
-    const distinct = [...new Map(projects.map((project) => [project.name, project])).values()];
-    this.mirrors = distinct
+    this.mirrors = [...projects]
       .sort((a, b) => compareText(a.name, b.name))
       .map((project) => {
         const folder = this.folder.mirrorOf(project);
