@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { launchBrowser } from '../scripts/support/viewer.mjs';
 import { BILLING, lesson, organisation, PAYROLL, serverOf } from './support/serve.mjs';
@@ -33,6 +34,12 @@ test('a shared link asks for a key, shows its view, follows changes, and closes 
   await shows('.detail h1', 'Change the pack');
   await page.keyboard.press('4');
   await shows('tbody tr', 'payroll');
+  await page.setViewportSize({ width: 390, height: 800 });
+  expect(await page.locator('.scrolls').evaluate((box) => box.scrollWidth - box.clientWidth)).toBe(0);
+  await page.setViewportSize({ width: 1280, height: 720 });
+  fs.renameSync(org.remotes.billing.url, `${org.remotes.billing.url}.away`);
+  await server.ask(key, '/webhook/billing', '');
+  await shows('.notice', 'may be out of date: billing.');
 
   await page.goto(`${server.url}/entries?q=pension`);
   await shows('.empty', 'Nothing matches');

@@ -211,10 +211,13 @@ test('a signed webhook fetches, a rewritten history is forgotten, and a remote t
   await org.box.until(isAt(commit));
   expect(await server.get(key, `why?project=billing&target=${leaked}`)).toMatchObject({ code: 'not-found' });
 
+  expect((await server.get(key, 'projects')).projects[0].fetchFailed).toBe(false);
   fs.renameSync(url, `${url}.away`);
   const refused = await server.ask(key, '/api/record', { entries: [RETRIES] });
   expect(refused.status).toBe(502);
-  expect(refused.text).not.toContain(url);
+  const listed = await server.ask(key, '/api/projects');
+  expect(listed.json.projects).toMatchObject([{ commit, fetchFailed: true }]);
+  expect(refused.text + listed.text).not.toContain(url);
   expect(org.manage('list').projects[0]).toMatchObject({
     commit,
     failure: expect.stringContaining('could not be read'),
@@ -404,4 +407,24 @@ test('a damaged, emptied or deleted file is logged once, and costs no mirror', a
   }
   expect((await server.ask(undefined, '/health')).status).toBe(200);
   expect(fs.readdirSync(`${org.dir}/mirrors`)).toEqual(mirrors);
+});
+
+test('a remote that refuses the branch, or is empty, is not taken for one that is down', async () => {
+  const org = organisation({ billing: BILLING });
+  const [{ url }, empty] = [org.remotes.billing, org.box.path('../empty.git')];
+  org.box.git('init', '-q', '--bare', empty);
+  org.manage('add', empty, '--name', 'empty');
+  org.box.write(`${url}/hooks/pre-receive`, '#!/bin/sh\necho "Name a ticket" >&2\nexit 1\n', 0o755);
+  const key = org.key('all', '--write');
+  const server = await serverOf(org);
+
+  for (const [project, words] of [
+    ['billing', 'refused the new branch'],
+    ['empty', 'no default branch'],
+  ]) {
+    const { status, json } = await server.ask(key, '/api/record', { project, entries: [RETRIES] });
+    expect([status, json]).toEqual([403, { code: 'refused', error: expect.stringContaining(words) }]);
+    expect(json.error).not.toMatch(/later|ticket|\.git/);
+  }
+  await org.box.until(() => server.log.includes('Name a ticket'));
 });

@@ -26,6 +26,8 @@ type InProject = { project?: string };
 export interface ProjectRow extends Pick<Digest, 'branch' | 'commit' | 'usage'> {
   name: string;
   entries: number;
+  /** Only a flag, since the reason may name the remote. */
+  fetchFailed: boolean;
 }
 
 export interface ListedRow extends Pick<Entry, 'id' | 'kind' | 'title' | 'source' | 'status' | 'created'> {
@@ -64,8 +66,9 @@ export class Access {
 
   async projects(): Promise<WithMissing<{ projects: ProjectRow[] }>> {
     const { states, missing } = await this.open();
+    const failed = this.mirrors().flatMap(({ name, failure }) => (failure ? [name] : []));
     const projects = states.map(({ name, branch, commit, listed, usage }) => {
-      return { name, branch, commit, entries: listed.length, usage };
+      return { name, branch, commit, entries: listed.length, usage, fetchFailed: failed.includes(name) };
     });
     return { projects, missing };
   }

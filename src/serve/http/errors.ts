@@ -50,12 +50,14 @@ export function createErrorReporter(
       return { status: error.status, code: 'usage', error: `${error.message}.` };
     const code = isHeedError(error) ? error.code : undefined;
     const status = code && STATUSES[code];
-    const { message = '', name, stack = '' } = error as Partial<Error>;
+    const { message = '', name, stack = '', cause } = error as Partial<Error>;
+    if (code === 'refused' && isHeedError(cause)) log(cause.message);
     if (status && ![folder.path, folder.mirrors].some((own) => message.includes(own)))
       return { status, code, error: message };
     if (code === 'service-failed') {
       log(message);
-      const error = "The project's remote cannot be reached, or refused the server. Try again later.";
+      const error =
+        "The project's remote cannot be reached, or did not let the server in. Try again later, or tell whoever runs the server.";
       return { status: 502, code, error };
     }
     // Other messages may quote the request, so only the kind of error and its place in the code are logged.

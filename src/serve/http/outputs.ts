@@ -22,6 +22,7 @@ export const projects = z.object({
       branch: text,
       commit: text,
       entries: count,
+      fetchFailed: flag.describe('The last fetch failed, so the remote may be past this commit'),
       usage: z
         .object({ commits: count, lines, tokens: z.object({ input: count, output: count, cached: count }) })
         .describe('Over the commits that have a summary'),

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { LimitFunction } from 'p-limit';
-import { explainError, isHeedError } from '../../base/util/errors';
+import { type ErrorCode, explainError, isHeedError } from '../../base/util/errors';
 import { attempt, listFolder, writeJson } from '../../base/util/files';
 import { clip } from '../../base/util/text';
 import type { ProjectSetting } from '../folder/folder';
@@ -28,6 +28,7 @@ export class Mirror {
   state?: State;
   /** Why the last update failed. It may name the remote, so it is for the log alone. */
   failure?: string;
+  failureCode?: ErrorCode;
   private readonly closing = new AbortController();
   readonly signal = this.closing.signal;
   /** A commit that is past a limit is not fetched again. */
@@ -79,13 +80,15 @@ export class Mirror {
       if (this.refused?.commit === tip.commit) throw this.refused.error;
       this.adoptStored(tip);
       if (!this.state || !isAt(this.state, tip) || !isOnDisk(this.state)) await this.fetch(tip);
-      this.failure = undefined;
+      this.failure = this.failureCode = undefined;
     } catch (error) {
       this.failure = clip(explainError(error), MAX_FAILURE_CHARS);
+      this.failureCode = isHeedError(error) ? error.code : undefined;
     }
     if (this.signal.aborted) return;
     if (this.failure !== before)
       this.context.log(`${this.name}: ${this.failure ?? 'it can be fetched again'}`);
+    if (Boolean(this.failure) !== Boolean(before)) this.context.onChange(this.name);
     this.saveStatus();
     const states = listFolder(this.folder).filter((name) => name.startsWith(STATE_PREFIX));
     const kept = [this.state?.folder, this.findStored()?.folder];

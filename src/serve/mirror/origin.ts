@@ -4,7 +4,7 @@ import { redactSecrets } from '../../base/redact/redact';
 import { errorMessage, HeedError } from '../../base/util/errors';
 import { clip, decodePercent } from '../../base/util/text';
 import { PROPOSAL_PREFIX } from '../../features/packs/remote';
-import { run } from './run';
+import { ExitError, run } from './run';
 
 /** The latest commit of the default branch. */
 export interface Tip {
@@ -16,6 +16,8 @@ const SECONDS = { list: 30, fetch: 600, push: 60 };
 const REMOTE = 'heed-serve';
 /** git sets these for its hooks, and they would aim each command at another repository. */
 const REPOSITORY_VARIABLE = /^GIT_(?:DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|OBJECT_DIRECTORY|NAMESPACE)$/;
+/** The line of `git push --porcelain` for a branch that was turned down. git never translates it. */
+const REJECTED = /^!\t\S+\t(\[(?:remote )?rejected\].*)/m;
 
 const SETTINGS = [
   `core.hooksPath=${os.devNull}`,
@@ -72,7 +74,13 @@ export class Origin {
   /** The empty lease makes git refuse a branch that exists, so no push can ever move one. */
   async pushNewBranch(gitDir: string, commit: string, branch: string): Promise<void> {
     const ref = `refs/heads/${branch}`;
-    const flags = ['-q', '--no-follow-tags', '--recurse-submodules=no', `--force-with-lease=${ref}:`];
+    const flags = [
+      '-q',
+      '--porcelain',
+      '--no-follow-tags',
+      '--recurse-submodules=no',
+      `--force-with-lease=${ref}:`,
+    ];
     await this.git('push', [`--git-dir=${gitDir}`, 'push', ...flags, REMOTE, `${commit}:${ref}`]);
   }
 
@@ -95,14 +103,18 @@ export class Origin {
       );
     } catch (error) {
       const { url: shown, secrets } = splitCredentials(url);
+      const rejection = error instanceof ExitError ? REJECTED.exec(error.stdout)?.[1] : undefined;
       // git and the remote may both repeat a password, as it was written or decoded.
       const said = [...secrets, ...secrets.map(decodePercent)].reduce(
         (text, secret) => text.replaceAll(secret, '…'),
-        errorMessage(error).replaceAll(url, shown),
+        [rejection, errorMessage(error)].filter(Boolean).join(' ').replaceAll(url, shown),
       );
       const cause = clip(redactSecrets(said.split('\n\n')[0] ?? '').replace(/^(?:fatal|error): /gm, ''), 400);
       const verb = action === 'push' ? 'pushed to' : 'read';
-      throw new HeedError('service-failed', `${shown} could not be ${verb}: ${cause}`);
+      throw new HeedError(
+        rejection ? 'refused' : 'service-failed',
+        `${shown} could not be ${verb}: ${cause}`,
+      );
     }
   }
 }

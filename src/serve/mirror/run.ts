@@ -18,6 +18,16 @@ const MAX_OUTPUT_BYTES = 64 * 1024 * 1024;
 /** A program was ended because it passed a limit. */
 export class LimitError extends Error {}
 
+/** A program failed by itself. The message is its standard error. */
+export class ExitError extends Error {
+  constructor(
+    message: string,
+    readonly stdout: string,
+  ) {
+    super(message);
+  }
+}
+
 /**
  * Runs a program without blocking, and returns what it printed. It leads a process group, so ending it also
  * ends the programs that it started, and none of them can ask at the terminal for a password.
@@ -54,9 +64,10 @@ export function run(command: string, args: string[], options: RunOptions): Promi
     child.on('error', end).on('close', (status, killer) => {
       clearTimeout(timer);
       signal.removeEventListener('abort', abort);
-      if (!ended && status === 0) return resolve(Buffer.concat(output.stdout).toString());
+      const stdout = Buffer.concat(output.stdout).toString();
+      if (!ended && status === 0) return resolve(stdout);
       const said = Buffer.concat(output.stderr).toString().trim();
-      reject(ended ?? new Error(said || `it ended with ${killer ?? `code ${status}`}`));
+      reject(ended ?? new ExitError(said || `it ended with ${killer ?? `code ${status}`}`, stdout));
     });
   });
 }

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { sumBy } from '../../base/util/collections';
 import { formatCompact, formatNumber, formatPercent } from '../../web/page/format';
-import { Panel, ShareBar, useTitle } from '../../web/page/parts';
+import { NoticeBox, Panel, ShareBar, useTitle } from '../../web/page/parts';
 import { href } from '../../web/page/router';
 import type { ViewProps } from './api';
 import { MissingNotice } from './parts';
@@ -12,6 +12,7 @@ export function ProjectsView({ overview: { projects, missing } }: ViewProps): VN
   useTitle('Projects');
   const added = sumBy(projects, ({ usage }) => usage.lines.added);
   const byAgents = sumBy(projects, ({ usage }) => usage.lines.agent);
+  const failed = projects.filter(({ fetchFailed }) => fetchFailed).map(({ name }) => name);
   const figures = [
     [formatNumber(sumBy(projects, ({ entries }) => entries)), 'entries'],
     [formatNumber(sumBy(projects, ({ usage }) => usage.commits)), 'commits with a summary'],
@@ -27,6 +28,9 @@ export function ProjectsView({ overview: { projects, missing } }: ViewProps): VN
         <h1>Projects</h1>
       </header>
       <MissingNotice missing={missing} />
+      {failed.length > 0 && (
+        <NoticeBox text={`The last fetch failed, so these may be out of date: ${failed.join(', ')}.`} />
+      )}
       <div class="figures">
         {figures.map(([figure, label]) => (
           <p key={label}>
