@@ -41,7 +41,9 @@ test('a shared link asks for a key, shows its view, follows changes, and closes 
   await server.ask(key, '/webhook/billing', '');
   await shows('.notice', 'may be out of date: billing.');
 
-  await page.goto(`${server.url}/entries?q=pension`);
+  await page.goto(`${server.url}/entries?kind=zz`);
+  await shows('[role=alert]', 'This address has no valid kind.');
+  await page.goto(`${server.url}/entries?q=pension&utm_source=chat`);
   await shows('.empty', 'Nothing matches');
   org.remotes.payroll.publish(lesson('pension', 'Pension rates change in April', 'Look them up by date.'));
   await server.ask(key, '/webhook', '');

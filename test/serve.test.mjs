@@ -78,7 +78,7 @@ test('it searches, reads and explains across projects, as JSON and as tools', as
   expect(names(await get('search?q=round&path=src/invoice.js'))).toEqual(['billing/roundonce']);
   expect(names(await get('search?q=auditors'))).toEqual(['billing/summary1']);
   expect((await get('search?q=makefiles')).hits).toMatchObject([{ project: 'billing', alsoIn: ['payroll'] }]);
-  expect((await get('search?q=reduce&in=code')).hits).toEqual([]);
+  expect((await get('search?q=reduce')).hits).toEqual([]);
   expect(await get('read?id=zebra')).toMatchObject({
     project: 'payroll',
     text: expect.stringContaining('vault'),
@@ -98,7 +98,7 @@ test('it searches, reads and explains across projects, as JSON and as tools', as
 
   const { client, call } = await mcpClientOf(server, key);
   expect((await client.listTools()).tools.map(({ name }) => name)).toEqual(['search', 'read', 'why']);
-  const found = await call('search', { query: 'zebra', in: 'all' });
+  const found = await call('search', { query: 'zebra' });
   const [, project, cited] = /^\[(\w+)\] .*\n {2}(\S+)/.exec(found.text);
   expect((await call('read', { project, id: cited })).text).toContain('Only the zebra service');
   expect((await call('why', { target: 'src/invoice.js' })).text).toMatch(/^# billing\n\n.*Round money once/);
@@ -162,7 +162,7 @@ test('record pushes one redacted commit to a new branch, once, and never to the 
   const server = await serverOf(org);
   const remote = (...args) => org.box.git('--git-dir', org.remotes.billing.url, ...args);
   const entry = { ...RETRIES, body: `${RETRIES.body} DB_PASSWORD=s3cr3tV4lu3x9`, paths: ['src/invoice.js'] };
-  const input = { project: 'billing', entries: [entry], branch: 'main' };
+  const input = { project: 'billing', entries: [entry] };
 
   expect((await server.ask(reader, '/api/record', input)).status).toBe(403);
   expect((await server.ask(writer, '/api/record', { entries: [entry] })).status).toBe(400);
@@ -189,7 +189,7 @@ test('record pushes one redacted commit to a new branch, once, and never to the 
     (await server.ask(writer, '/api/record', { project: 'billing', entries: [known] })).json,
   ).toMatchObject({
     outcome: 'rejected',
-    rejected: [{ code: 'already-known' }],
+    rejected: [{ code: 'already-known', reason: expect.stringMatching(/roundonce.*Use a pull request to/) }],
   });
 });
 
@@ -356,6 +356,13 @@ test("--everywhere asks only the person's own server, and does without it when i
     'server:payroll/.heed/wisdom/roundpay.md',
   ]);
   expect(box.heed('read', hits[1].file).stdout).toContain('Sum first.');
+  for (const [target, said] of [
+    ['billing/nope.md', 'billing has no entry with that id or file. Find one with search.'],
+    ['zz/x', 'This key has no project of that name. Its projects: billing, payroll.'],
+  ])
+    expect(box.heed('read', `server:${target}`).stderr).toBe(`heed: ${server.url} answered: ${said}\n`);
+  expect(box.heed('search', 'round', '--everywhere', '--in', 'code').status).toBe(2);
+  expect(box.heed('search', '--help').stdout).toMatch(/only\s+with\s+--in\s+notes\s+or\s+all/);
   const { client, call } = await connect(box);
   const [cited] = /server:\S+/.exec((await call('search', { query: 'zebra', everywhere: true })).text);
   expect((await call('read', { id: cited })).text).toContain('Only the zebra service');
@@ -427,4 +434,36 @@ test('a remote that refuses the branch, or is empty, is not taken for one that i
     expect(json.error).not.toMatch(/later|ticket|\.git/);
   }
   await org.box.until(() => server.log.includes('Name a ticket'));
+});
+
+test('an unknown parameter, content type or webhook is refused by name', async () => {
+  const org = organisation({ billing: BILLING }, { webhookSecret: SECRET });
+  const key = org.key('all', '--write');
+  const server = await serverOf(org);
+  const input = { entries: [RETRIES] };
+
+  for (const [route, field, body] of [
+    ['search?q=round&in=code', 'in'],
+    ...['projects', 'entries', 'why', 'commits', 'lessons', 'events'].map((one) => [
+      `${one}?projct=a`,
+      'projct',
+    ]),
+    ['read?id=roundonce&projct=a', 'projct'],
+    ['record?project=billing', 'project', input],
+    ['record', 'branch', { ...input, branch: 'main' }],
+  ])
+    expect(await server.ask(key, `/api/${route}`, body), route).toMatchObject({
+      status: 400,
+      json: { code: 'usage', error: expect.stringContaining(`${field}: `), fields: [field] },
+    });
+  const { call } = await mcpClientOf(server, key);
+  expect(await call('search', { query: 'round', projct: 'a' })).toEqual({
+    isError: true,
+    text: expect.stringContaining('projct'),
+  });
+  expect(await server.ask(key, '/api/record', input, { 'content-type': '' })).toMatchObject({
+    status: 415,
+    text: expect.stringContaining('application/json'),
+  });
+  expect((await server.ask(undefined, '/webhook/zz', '{}', sign('{}'))).status).toBe(404);
 });

@@ -1,5 +1,5 @@
 import { HeedError, UsageError } from '../base/util/errors';
-import { compareText } from '../base/util/text';
+import { clip, compareText } from '../base/util/text';
 import { withTimeLimit } from '../base/util/time-limit';
 import type { Entry } from '../core/entries/entry';
 import { mapScopeKeys, type ScopeLists } from '../core/entries/scope-keys';
@@ -58,10 +58,8 @@ export class Access {
     const own = this.shared.mirrors.list().filter(({ name }) => maySee(this.key, name));
     const chosen = own.filter(({ name }) => name === (project ?? name));
     if (project === undefined || chosen.length > 0) return chosen;
-    throw new HeedError(
-      'not-found',
-      'This key has no project of that name. Leave it out to ask all that it has.',
-    );
+    const names = clip(own.map(({ name }) => name).join(', '), 200) || 'none';
+    throw new HeedError('not-found', `This key has no project of that name. Its projects: ${names}.`);
   }
 
   async projects(): Promise<WithMissing<{ projects: ProjectRow[] }>> {
@@ -114,6 +112,12 @@ export class Access {
 
   async read(id: string, project?: string): Promise<ProjectEntry> {
     const [state] = (await this.open(project ?? (await this.findHolder(id)), true)).states as [State];
+    // The library's own message recommends commands that know only the caller's repository.
+    if (!findEntry(state, id))
+      throw new HeedError(
+        'not-found',
+        `${state.name} has no entry with that id or file. Find one with search.`,
+      );
     const reading = readEntry(stateFiles(state.folder).root, state.index, id);
     const entry = findEntry(state, id) ?? (state.index.find(reading.id) as Entry);
     const { created, tags, always } = entry;

@@ -32,7 +32,7 @@ export function addFindCommands(program: Command): void {
     .option('--since <date>', 'only from this day on: 2026-03-01, or an age such as 30d')
     .option('--until <date>', 'only up to this day')
     .option('--all', 'include superseded and muted entries')
-    .option('--everywhere', 'also ask the server in your own settings')
+    .option('--everywhere', 'also ask the server in your own settings; only with --in notes or all')
     .action(async (words: string[], options: JsonFlag & { in: PlaceChoice }) => {
       const { hits, warning } = await openApi().search(words.join(' '), options);
       print(

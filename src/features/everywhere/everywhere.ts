@@ -126,6 +126,13 @@ async function ask<Answer>(
     });
   const json = tryGet(() => JSON.parse(text));
   if (status === 401) fail(`it does not know the key in ${server.keyVariable}`);
-  if (status !== 200) fail(clip(String(json?.error ?? `HTTP ${status}`).replaceAll(key, '…'), 300));
+  if (status !== 200) {
+    if (typeof json?.error !== 'string') fail(`HTTP ${status}`);
+    const said = clip(json.error.replaceAll(key, '…'), 300);
+    throw new HeedError(
+      json.code === 'not-found' ? 'not-found' : 'service-failed',
+      `${origin} answered: ${said}`,
+    );
+  }
   return schema.safeParse(json).data ?? fail("its answer is not heed serve's");
 }

@@ -2,7 +2,6 @@
 import { OpenAPIHono } from '@hono/zod-openapi';
 import type { Context, MiddlewareHandler } from 'hono';
 import { matchedRoutes } from 'hono/route';
-import { UsageError } from '../../base/util/errors';
 import { tryGet } from '../../base/util/files';
 import { SECURITY_HEADERS } from '../../web/guard';
 import { Access } from '../access';
@@ -10,7 +9,7 @@ import type { ServerFolder } from '../folder/folder';
 import { findKey } from '../folder/keys';
 import type { Mirrors } from '../mirror/mirrors';
 import { Shared } from '../shared';
-import { createErrorReporter, Refusal } from './errors';
+import { createErrorReporter, Refusal, refuseInput } from './errors';
 import { addEventsRoute } from './events';
 import { limitBody, limitRate } from './limits';
 import { addMcpRoute } from './mcp';
@@ -36,11 +35,7 @@ export function createApp({ folder, mirrors, log, isReady, stopping, stopped }: 
   const report = createErrorReporter(folder, log);
   const app = new OpenAPIHono<Env>({
     defaultHook(result) {
-      if (result.success) return;
-      const faults = result.error.issues.map(
-        ({ path, message }) => `${path.join('.') || 'input'}: ${message}`,
-      );
-      throw new UsageError(faults.slice(0, 10).join('; '));
+      if (!result.success) refuseInput(result.error);
     },
   });
   app.onError((error, c) => {

@@ -1,5 +1,6 @@
 import { HTTPException } from 'hono/http-exception';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
+import type { ZodError } from 'zod';
 import { type ErrorCode, isHeedError, systemCode } from '../../base/util/errors';
 import { DamagedFileError } from '../folder/file';
 import type { ServerFolder } from '../folder/folder';
@@ -9,6 +10,8 @@ export interface Failure {
   status: ContentfulStatusCode;
   code: string;
   error: string;
+  /** The parameters or fields that were not taken. */
+  fields?: string[];
   /** In seconds. */
   retryAfter?: number;
 }
@@ -18,6 +21,21 @@ export class Refusal extends Error {
   constructor(readonly failure: Failure) {
     super(failure.error);
   }
+}
+
+export function refuseInput({ issues }: ZodError): never {
+  const faults = issues
+    .flatMap((issue) =>
+      issue.code === 'unrecognized_keys'
+        ? issue.keys.map((key) => ({
+            field: [...issue.path, key].join('.'),
+            message: 'this route takes no such parameter',
+          }))
+        : { field: issue.path.join('.') || 'input', message: issue.message },
+    )
+    .slice(0, 10);
+  const error = faults.map(({ field, message }) => `${field}: ${message}`).join('; ');
+  throw new Refusal({ status: 400, code: 'usage', error, fields: faults.map(({ field }) => field) });
 }
 
 /** The messages of these errors are about the request. Any other may name the server's files or remotes. */
@@ -46,8 +64,10 @@ export function createErrorReporter(
         code: error.code,
         error: "The server's settings are damaged. Tell whoever runs it.",
       };
-    if (error instanceof HTTPException)
-      return { status: error.status, code: 'usage', error: `${error.message}.` };
+    if (error instanceof HTTPException) {
+      const advice = error.status === 415 ? ' Send the body with "Content-Type: application/json".' : '';
+      return { status: error.status, code: 'usage', error: `${error.message}.${advice}` };
+    }
     const code = isHeedError(error) ? error.code : undefined;
     const status = code && STATUSES[code];
     const { message = '', name, stack = '', cause } = error as Partial<Error>;

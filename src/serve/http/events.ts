@@ -1,15 +1,18 @@
 import { streamSSE } from 'hono/streaming';
+import * as z from 'zod';
 import { tryGet } from '../../base/util/files';
 import type { Key, ServerFolder } from '../folder/folder';
 import { maySee } from '../folder/keys';
 import type { Mirrors } from '../mirror/mirrors';
-import { Refusal } from './errors';
+import { Refusal, refuseInput } from './errors';
+import * as inputs from './inputs';
 import type { App } from './routes';
 
 const MAX_STREAMS_PER_KEY = 100;
 const KEY_CHECK_MS = 500;
 /** Proxies close a connection that has been silent for a minute. */
 const HEARTBEAT_MS = 20_000;
+const parameters = z.strictObject({ project: inputs.project });
 
 /** Adds the stream that names each of a key's projects as it changes. It ends with the key, or at `stopping`. */
 export function addEventsRoute(
@@ -21,8 +24,9 @@ export function addEventsRoute(
   const open = new Map<string, number>();
   app.get('/api/events', (c) => {
     const { hash } = c.var.access.key;
+    const given = parameters.safeParse(c.req.query());
+    const { project } = given.success ? given.data : refuseInput(given.error);
     // This refuses another key's project as every route does.
-    const project = c.req.query('project');
     c.var.access.mirrors(project);
     const count = (by: number): void => void open.set(hash, (open.get(hash) ?? 0) + by);
     if ((open.get(hash) ?? 0) >= MAX_STREAMS_PER_KEY)

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { KINDS } from '../../core/entries/entry';
 import { newEntrySchema } from '../../core/store/input';
 
-/* What the tools and the JSON routes take. A key that is not listed here never reaches the library. */
+/* What the tools and the JSON routes take. A key that is not listed is refused, since a misspelt filter would widen the answer. */
 
 /** git cannot be given a NUL. */
 export const text = z
@@ -26,7 +26,7 @@ export const searchFilters = {
   until: text.optional(),
 };
 
-export const readInput = z.object({
+export const readInput = z.strictObject({
   id: text.min(1).describe('An id, a file, or file:start-end as cited'),
   project: project.describe('Needed if several projects have that file'),
 });
@@ -42,7 +42,7 @@ export const whyFilters = {
   since,
 };
 
-export const recordInput = z.object({
+export const recordInput = z.strictObject({
   project: project.describe('Needed if the key has several'),
   entries: z
     .array(newEntrySchema.omit({ drafts: true }).loose())

@@ -17,8 +17,8 @@ const MAX_ANSWER_CHARS = 40_000;
 const MAX_NAMED_PROJECTS = 40;
 const READS = { readOnlyHint: true, openWorldHint: false };
 
-const searchInput = z.object({ query, ...searchFilters, limit: z.int().min(1).max(50).optional() });
-const whyInput = z.object({
+const searchInput = z.strictObject({ query, ...searchFilters, limit: z.int().min(1).max(50).optional() });
+const whyInput = z.strictObject({
   ...whyFilters,
   limit: z.int().min(1).max(30).optional().describe('For each project'),
 });

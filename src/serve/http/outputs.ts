@@ -13,7 +13,11 @@ const commit = { sha: text, subject: text, author: text, authored: text, agents:
 const changes = z.array(z.object({ target: text, change: text, movedTo: text.optional() }));
 const section = { project: text, ...entry, file, startLine: count, endLine: count, gone: flag, changes };
 
-export const failure = z.object({ code: text, error: text });
+export const failure = z.object({
+  code: text,
+  error: text,
+  fields: texts.optional().describe('The parameters or fields that were not taken'),
+});
 
 export const projects = z.object({
   projects: z.array(

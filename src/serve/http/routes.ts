@@ -30,7 +30,7 @@ function describeGet<Name extends string, Query extends z.ZodRawShape, Answer ex
     path: `/api/${name}` as const,
     operationId: name,
     summary,
-    request: { query: z.object(parameters) },
+    request: { query: z.strictObject(parameters) },
     responses: describeAnswer(summary, answer),
   });
 }
@@ -89,7 +89,10 @@ export function addJsonRoutes(app: App): void {
     path: '/api/record',
     operationId: 'record',
     summary: 'Pushes entries to a new branch, for review. It needs a writing key.',
-    request: { body: { required: true, content: { 'application/json': { schema: recordInput } } } },
+    request: {
+      query: z.strictObject({}),
+      body: { required: true, content: { 'application/json': { schema: recordInput } } },
+    },
     responses: describeAnswer('What became of each entry', outputs.proposal),
   });
   app.openapi(record, async (c) => {

@@ -1,5 +1,6 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import type { Context } from 'hono';
+import { HeedError } from '../../base/util/errors';
 import type { Mirrors } from '../mirror/mirrors';
 import type { App } from './routes';
 
@@ -12,9 +13,12 @@ const PATH = '/webhook/:project?';
 export function addSignedWebhook(app: App, mirrors: Mirrors, secret: string | undefined): void {
   app.post(PATH, async (c, next) => {
     if (!secret || !(await isSigned(c, secret))) return next();
-    // Whoever holds the secret may not know the other projects, so an unknown name gets the same answer.
     const project = c.req.param('project');
-    for (const mirror of mirrors.list()) if (mirror.name === (project ?? mirror.name)) void mirror.refresh();
+    const chosen = mirrors.list().filter(({ name }) => name === (project ?? name));
+    // A forge shows a delivery that failed, so a misspelt name is noticed.
+    if (project && chosen.length === 0)
+      throw new HeedError('not-found', 'The server has no project of that name.');
+    for (const mirror of chosen) void mirror.refresh();
     return c.json({ ok: true }, 202);
   });
 }

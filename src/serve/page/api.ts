@@ -69,6 +69,11 @@ async function request<Data>(address: string, signal: AbortSignal): Promise<Data
   if (response?.status === 401) location.reload();
   const body = await response?.json().catch(() => undefined);
   if (response?.ok && body) return body;
+  // The server words these faults for programs, and here they all come from the page's address.
+  if (body?.fields)
+    throw new Error(
+      `This address has no valid ${body.fields.join(' or ')}. Correct it, or clear the filters.`,
+    );
   throw new Error(body?.error ?? 'The server does not answer. This page tries again by itself.');
 }
 

@@ -36,7 +36,12 @@ export function EntriesView({ overview }: ViewProps): VNode {
   const [wanted, showMore] = useLimit(params, 50);
   const most = q ? MAX_HITS : MAX_LISTED;
   const limit = Math.min(wanted, most);
-  const loaded = useAnswer(q ? 'search' : 'entries', { ...params, limit });
+  const loaded = useAnswer(q ? 'search' : 'entries', {
+    q,
+    project: params.project,
+    kind: params.kind,
+    limit,
+  });
   const { data } = loaded;
   const found: Found[] = !data ? [] : 'hits' in data ? data.hits : data.entries;
   const nameOf = ({ project, id }: Found): string => `${project}/${id}`;

@@ -33,6 +33,9 @@ export function commitEntries({
   if (!attempt(() => fs.mkdirSync(path.join(root, STORE), { recursive: true })))
     throw new HeedError('refused', `The project's ${STORE} is a link or a file. Make it a real folder.`);
   const result = new Api(project, { cwd: root, origin: 'agent' }).record({ entries });
+  // The server has no `revise`, which the library's message recommends.
+  for (const one of result.rejected)
+    if (one.code === 'already-known') one.reason = one.reason.replace('Use revise', 'Use a pull request');
   const [first, ...others] = result.recorded;
   if (!first) return result;
   git(root, ['update-index', '--add', '--', ...result.recorded.map(({ file }) => file)]);
