@@ -2,7 +2,6 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describeCause, systemCode } from '../../base/util/errors';
 import { pathInside, realPath, tryStat } from '../../base/util/files';
-import { compareText } from '../../base/util/text';
 
 export const MARKDOWN_FILE = /\.(?:md|mdc|markdown)$/i;
 
@@ -36,33 +35,37 @@ export function walkFiles(start: string, boundary?: string, wanted = MARKDOWN_FI
     else if (stat.isFile()) add(target);
     else if (stat.isDirectory()) {
       visited.add(real);
-      for (const { file, dirent } of listTree(target, result.unlisted)) {
-        const { name } = dirent;
-        if (dirent.isDirectory()) result.folders.push(file);
-        else if (dirent.isFile() && wanted.test(name)) add(file);
-        else if (dirent.isSymbolicLink() && (wanted.test(name) || tryStat(file)?.isDirectory())) {
-          // A link to a folder above would loop.
-          if (pathInside(realPath(file), realPath(path.dirname(file))) === undefined) visit(file);
-        }
+      const { files, folders, links } = listTree(target, wanted, result.unlisted);
+      for (const folder of folders) result.folders.push(folder);
+      for (const file of files) add(file);
+      for (const link of links) {
+        // A link to a folder above would loop.
+        const loops = pathInside(realPath(link), realPath(path.dirname(link))) !== undefined;
+        if (!loops && (wanted.test(path.basename(link)) || tryStat(link)?.isDirectory())) visit(link);
       }
     }
   }
 
   visit(start);
+  result.files.sort();
   return result;
 }
 
-/** Lists all that lies under a folder, by path, except hidden names and `node_modules`. It follows no link. */
-function listTree(top: string, unlisted: WalkResult['unlisted']): { file: string; dirent: fs.Dirent }[] {
-  const found: { file: string; dirent: fs.Dirent }[] = [];
-  const folders = [top];
+/** Lists what lies under a folder, except hidden names and `node_modules`. It follows no link. */
+function listTree(
+  top: string,
+  wanted: RegExp,
+  unlisted: WalkResult['unlisted'],
+): Record<'files' | 'folders' | 'links', string[]> {
+  const [files, folders, links]: [string[], string[], string[]] = [[], [top], []];
   for (const folder of folders) {
     try {
       for (const dirent of fs.readdirSync(folder, { withFileTypes: true })) {
         if (dirent.name.startsWith('.') || dirent.name === 'node_modules') continue;
         const file = folder + path.sep + dirent.name;
-        found.push({ file, dirent });
         if (dirent.isDirectory()) folders.push(file);
+        else if (dirent.isSymbolicLink()) links.push(file);
+        else if (dirent.isFile() && wanted.test(dirent.name)) files.push(file);
       }
     } catch (error) {
       // A checkout may remove a folder while it is being listed.
@@ -70,5 +73,5 @@ function listTree(top: string, unlisted: WalkResult['unlisted']): { file: string
         unlisted.push({ folder, cause: describeCause(error) });
     }
   }
-  return found.sort((a, b) => compareText(a.file, b.file));
+  return { files, folders: folders.slice(1).sort(), links: links.sort() };
 }
