@@ -1,5 +1,5 @@
 // Shows the whole loop in a temporary repository, through the real hook executables.
-import { LINT, looseCode, RIGHT_COMMAND, TOOLS, WRONG_COMMAND } from './support/linted-shop.mjs';
+import { playCarelessSession, RIGHT_COMMAND, TOOLS } from './support/linted-shop.mjs';
 import { Sandbox } from './support/sandbox.mjs';
 import { bash, edit, read, ScriptedSession, write } from './support/scripted-session.mjs';
 import { GOTCHA, SHOP, SQL_PATTERN, TRIES } from './support/shop.mjs';
@@ -82,18 +82,8 @@ try {
   scripted(
     'Each breaks a lint rule in a new file and mends it, and tries a flag that does not exist. Neither commits.',
   );
-  for (const name of ['isFree', 'isEmpty']) {
-    const careless = new ScriptedSession(box);
-    const file = `src/${name}.js`;
-    careless.unwatched(
-      write(file, looseCode(name)),
-      bash(LINT),
-      edit(file, '==', '==='),
-      bash(WRONG_COMMAND),
-    );
-    careless.batch(bash(RIGHT_COMMAND));
-    careless.hook('SessionEnd', { reason: 'other' });
-  }
+  for (const name of ['isFree', 'isEmpty'])
+    playCarelessSession(box, name).hook('SessionEnd', { reason: 'other' });
   await box.until(() => box.json('list', '--source', 'checklist').entries.length === 2);
   const third = new ScriptedSession(box);
   show(

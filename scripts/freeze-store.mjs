@@ -1,9 +1,9 @@
 // Keeps a repository as this version writes it, for later versions to open: node scripts/freeze-store.mjs NAME
 import fs from 'node:fs';
 import path from 'node:path';
-import { LINT, looseCode, RIGHT_COMMAND, TOOLS, WRONG_COMMAND } from './support/linted-shop.mjs';
+import { playCarelessSession, TOOLS } from './support/linted-shop.mjs';
 import { PLUGIN, Sandbox } from './support/sandbox.mjs';
-import { bash, edit, ScriptedSession, write } from './support/scripted-session.mjs';
+import { bash, edit, ScriptedSession } from './support/scripted-session.mjs';
 import { GOTCHA, SHOP, SQL_PATTERN, TRIES } from './support/shop.mjs';
 import { answersOf } from './support/stored.mjs';
 
@@ -85,16 +85,8 @@ try {
   box.must(process.execPath, [box.bin, 'triggers', 'set'], { input: JSON.stringify({ sections }) });
 
   for (const name of ['isFree', 'isEmpty']) {
-    const careless = new ScriptedSession(box);
-    const file = `src/${name}.js`;
-    careless.unwatched(
-      write(file, looseCode(name)),
-      bash(LINT),
-      edit(file, '==', '==='),
-      bash(WRONG_COMMAND),
-    );
-    careless.batch(bash(RIGHT_COMMAND));
-    fs.rmSync(box.path(file));
+    playCarelessSession(box, name);
+    fs.rmSync(box.path(`src/${name}.js`));
   }
   heed('capture');
   heed('revise', box.json('list', '--source', 'checklist').entries[0].id, '--share');

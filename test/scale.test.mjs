@@ -28,6 +28,8 @@ test('summaries are searched as they are now, and a change to one rebuilds only 
   expect(found(box, 'threshold')).toEqual([]);
   expect(box.json('read', 's40').text).toContain('limit40');
   expect(sessionIn(box).start().text).toContain('1 pattern, 89 summaries');
+  box.write('.heed/commits/2026-01/s90.md', summary(90));
+  expect(sessionIn(box).start().text).toContain('1 pattern, 90 summaries');
 });
 
 test('a new worktree has its rules at once, and builds no shard again; a damaged shard is', () => {

@@ -1,5 +1,7 @@
 // A linter and a command for the shop, so that the demo and the tests have real mistakes to make.
 
+import { bash, edit, ScriptedSession, write } from './scripted-session.mjs';
+
 export const TOOLS = {
   'lint.js': `const fs = require('node:fs');
 for (const name of fs.readdirSync('src')) {
@@ -25,3 +27,12 @@ export const looseCode = (name) => `exports.${name} = (n) => n == 0;\n`;
 
 export const WRONG_COMMAND = 'node report.js --format=json';
 export const RIGHT_COMMAND = 'node report.js --json';
+
+/** Plays a session that breaks the lint rule in a new file and mends it, and tries the wrong command before the right one. */
+export function playCarelessSession(box, name) {
+  const session = new ScriptedSession(box);
+  const file = `src/${name}.js`;
+  session.unwatched(write(file, looseCode(name)), bash(LINT), edit(file, '==', '==='), bash(WRONG_COMMAND));
+  session.batch(bash(RIGHT_COMMAND));
+  return session;
+}
