@@ -246,10 +246,12 @@ describe('the inbox', () => {
   test('changes a title that is a heading in its place, and can undo resolving', async () => {
     const file = '.heed/patterns/tips.md';
     const verified = 'verified:\n  src/tip.js: v1:0\n';
+    box.write('src/tip.js', 'exports.tip = (cents) => cents;\n');
     box.write(file, `---\npaths: [src/tip.js]\n${verified}---\n# Tips are \`cents\`\n\nNever a share.\n`);
     const page = await open(`/inbox/${encodeURIComponent(file)}`);
     await page.texts('.detail :is(h1, .prose h2)').toEqual(['Tips are cents']);
     const before = box.read(file);
+    await page.texts('.row[aria-current=true] strong').toEqual(['Tips are cents']);
     await press(page, 'Drop');
     await page.locator('.toast .undo').click();
     await page.shows('[role=status]', 'It is back.');

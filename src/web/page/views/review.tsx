@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import { errorMessage } from '../../../base/util/errors';
 import { isDraft, isInStore, isUnconfirmed } from '../../../core/entries/source-traits';
 import { postWrite, useRead } from '../api';
@@ -24,6 +24,11 @@ export function ReviewView({ id, onDone }: { id: string; onDone: () => void }): 
   const [isBusy, setBusy] = useState(false);
   const [error, setError] = useState('');
   const isDeleted = loaded.status === 404;
+  // An address may name the entry by its file, but the list and unsaved forms know it only by its id.
+  const ownId = loaded.data?.id ?? id;
+  useLayoutEffect(() => {
+    if (ownId !== id) setParams({}, ['inbox', ownId]);
+  }, [ownId]);
 
   function showForm(next?: Form): void {
     if (next) unsavedForms.set(next);
