@@ -7,10 +7,17 @@ const TAX = write('src/tax.js', 'export const tax = (cents) => Math.round(cents 
 const lfsHook = (name) =>
   `#!/bin/sh\ncommand -v git-lfs >/dev/null 2>&1 || { echo >&2 "No git-lfs."; exit 2; }\ngit lfs ${name} "$@"\n`;
 
-test.skipIf(process.platform === 'win32')(
-  'capture survives a hook runner that hangs up on all it started',
-  async () => {
+test.skipIf(process.platform === 'win32').for(['SIGHUP', 'SIGKILL'])(
+  'capture survives a hook runner or an agent that sends %s to all it started',
+  async (signal) => {
     const box = shop();
+    // On a busy machine, git may be gone before setsid has done its work.
+    const setsid = box.run('sh', ['-c', 'command -v setsid']).stdout.trim();
+    if (setsid) {
+      box.write('../slow/setsid', `#!/bin/sh\nsleep 0.3\nexec ${setsid} "$@"\n`);
+      fs.chmodSync(box.path('../slow/setsid'), 0o755);
+      box.env.PATH = `${box.path('../slow')}:${box.env.PATH}`;
+    }
     sessionIn(box).unwatched(TAX);
     box.git('add', 'src');
     await box.settle();
@@ -18,7 +25,7 @@ test.skipIf(process.platform === 'win32')(
     const runner = `
     const { pid } = require('node:child_process')
       .spawn('git', ['commit', '-qm', 'Add tax'], { detached: true, stdio: 'ignore' })
-      .on('exit', () => setInterval(() => { try { process.kill(-pid, 'SIGHUP'); } catch { process.exit(); } }, 5));`;
+      .on('exit', () => setInterval(() => { try { process.kill(-pid, '${signal}'); } catch { process.exit(); } }, 5));`;
     box.must(process.execPath, ['-e', runner]);
     await box.settle();
 

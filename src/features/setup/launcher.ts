@@ -61,8 +61,13 @@ const UNLESS_REBASING = `git=\${GIT_DIR:-.git}
 
 const DETACHING = `# lefthook runs this on a terminal of its own and then closes it, which would hang up on heed. Node does not
 # keep a signal ignored, so it leaves the terminal's session, or where there is no setsid, its process group.
+# It leaves before this script ends, since an agent may kill the whole group as soon as git has exited.
 trap '' HUP
-if command -v setsid >/dev/null; then detach=setsid; else detach=; [ -z "$BASH_VERSION" ] || set -m; fi`;
+detach() {
+  if command -v setsid >/dev/null; then setsid sh -c '"$@" &' sh "$@"
+  else [ -z "$BASH_VERSION" ] || set -m; "$@" &
+  fi
+} </dev/null >/dev/null 2>&1`;
 
 /** Ends the script unless the person's settings hold this word, which spares starting Node to read them. */
 function requireSetting(project: GitProject, word: string): string {
@@ -81,7 +86,7 @@ function captureLines(): string {
 commit=$(git rev-parse HEAD)
 ${DETACHING}
 # In the background, so that the commit does not wait.
-$detach "$node" "$hook" "$commit" </dev/null >/dev/null 2>&1 &
+detach "$node" "$hook" "$commit"
 `;
 }
 
@@ -108,8 +113,8 @@ while [ "\${pid:-0}" -gt 1 ]; do
 done
 [ "\${pid:-0}" -gt 1 ] || pid=
 ${DETACHING}
-$detach sh -c '[ -n "$0" ] || sleep 30; while kill -0 "$0"; do sleep 1; done; exec "$@"' \\
-  "$pid" "$node" "$hook" sessions follow-push -- "$remote" </dev/null >/dev/null 2>&1 &
+detach sh -c '[ -n "$0" ] || sleep 30; while kill -0 "$0"; do sleep 1; done; exec "$@"' \\
+  "$pid" "$node" "$hook" sessions follow-push -- "$remote"
 `;
 }
 
