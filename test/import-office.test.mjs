@@ -326,9 +326,15 @@ test('a file that is corrupt, encrypted or past a limit is refused with its caus
   expect([status, box.files('.heed')]).toEqual([1, ['.heed/config.json']]);
 });
 
-test("the values under a secret's name are redacted, and those under a like name stay", () => {
+test("the values under a secret's name are redacted, and those under a like name stay", async () => {
   const head = 'Issue key,Password (prod),API key,Password hint,Pass';
-  const box = importer({ 'pw.csv': `${head}\nSHOP-1234,letmein,k3y9,a pet,yes\nSHOP-1235,1234,,,no\n` });
+  const box = importer({
+    'pw.csv': `${head}\nSHOP-1234,letmein,k3y9,a pet,yes\nSHOP-1235,1234,,,no\n`,
+    'pw.xlsx': await withParts('1904.xlsx', {
+      'xl/sharedStrings.xml': (xml) => xml.replace('Due', 'Password'),
+    }),
+  });
+  expect(box.import(box.download('pw.xlsx')).of('pw.xlsx').body).toContain('| [redacted secret] | 36:00 |');
   expect(box.import(box.download('pw.csv')).of('pw.csv').body).toContain(
     '| SHOP-1234 | [redacted secret] | [redacted secret] | a pet | yes |\n| SHOP-1235 | [redacted secret] | | | no |',
   );

@@ -168,3 +168,12 @@ test('a chat says what it left out, has no colour codes in its title, and names 
     message: expect.stringContaining('markdown fence'),
   });
 });
+
+test('a list of chats says how many of them it could not read', () => {
+  const chats = [said('Why round?', 'For the ledger.'), [{ role: 'user', text: 'Why not?' }]];
+  const box = importer({ 'chats.json': JSON.stringify(chats) });
+  expect(box.import(box.download('chats.json')).results).toMatchObject([
+    { status: 'skipped', message: expect.stringMatching(/^conversations .* left out: 1\.$/) },
+    { status: 'added' },
+  ]);
+});

@@ -298,12 +298,17 @@ class ImportRun {
     isNamed: boolean,
   ): Promise<void> {
     const { text, note } = decodeDocument(await readItem(item, LIMITS.document), this.request.encoding);
-    const chats = readPlainChats(text, format === 'jsonl', createRedactor(this.project));
+    const { chats, unreadRecords } = readPlainChats(text, format === 'jsonl', createRedactor(this.project));
     if (chats.length === 0)
       return this.refuse(
         item,
         isNamed,
         'it holds no list of messages in which a `user` or an `assistant` says something.',
+      );
+    if (unreadRecords > 0)
+      this.skip(
+        item.source,
+        `conversations in which no \`user\` or \`assistant\` has text in \`content\` are left out: ${unreadRecords}.`,
       );
     for (const [i, { key, note: unread, ...chat }] of chats.entries()) {
       const fragment = key === undefined ? '' : `#${key}`;

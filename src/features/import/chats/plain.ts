@@ -14,6 +14,12 @@ export interface PlainChat extends ImportedDocument {
   note?: string;
 }
 
+interface PlainChats {
+  chats: PlainChat[];
+  /** How many of a list's records gave no conversation. */
+  unreadRecords: number;
+}
+
 const IMAGE = '(image)';
 const PERSON = /^(?:user|human)$/i;
 const ASSISTANT = /^(?:assistant|model|ai|bot)$/i;
@@ -28,15 +34,15 @@ export function mayHoldPlainChats(start: string): boolean {
 }
 
 /** Takes one conversation or a list of them, where each is a list of messages or has one under `messages`. */
-export function readPlainChats(text: string, isLines: boolean, clean: (text: string) => string): PlainChat[] {
+export function readPlainChats(text: string, isLines: boolean, clean: (text: string) => string): PlainChats {
   const value = isLines
     ? text.split('\n').flatMap((line, i) => (line.trim() ? [parseJson(line, i)] : []))
     : parseJson(text);
   const whole = toChat(value, clean);
-  if (whole) return [whole];
+  if (whole) return { chats: [whole], unreadRecords: 0 };
   const list = Array.isArray(value) ? value : asObjects(asObject(value).conversations);
   const seen = new Map<string, number>();
-  return list.flatMap((record) => {
+  const chats = list.flatMap((record) => {
     const chat = toChat(record, clean);
     if (!chat) return [];
     // Without an id a conversation is known by how it begins, since its place in the list may change.
@@ -47,6 +53,7 @@ export function readPlainChats(text: string, isLines: boolean, clean: (text: str
     seen.set(key, count);
     return { ...chat, key: count > 1 ? `${key}-${count}` : key };
   });
+  return { chats, unreadRecords: list.length - chats.length };
 }
 
 function parseJson(text: string, linesAbove = 0): unknown {
