@@ -1,6 +1,7 @@
 // The viewer on long documents, long lists and a real client's sessions. The tests share one project, in order.
 import fs from 'node:fs';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { launchBrowser, settled, startViewer } from '../scripts/support/viewer.mjs';
 import { claude, shell, tool } from './support/claude.mjs';
@@ -145,6 +146,8 @@ test('a stale entry names the commits since it was verified, and says after a sa
       expect.stringMatching(/fee.js is gone\s+uncommitted/),
     ]);
   await photograph(page, 'stale');
+  // The second edit must start from what the first one saved, however late the page hears of it.
+  await page.route('**/api/entry?*', (route) => sleep(500).then(() => route.continue()));
   await page.key('e');
   await page.getByLabel('Body').fill(`${body} A levy is one.`);
   await press(page, 'Save');

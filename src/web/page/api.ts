@@ -20,6 +20,8 @@ export interface LoadState<Data> {
   isOutdated: boolean;
 }
 
+type Answer<Data> = Omit<LoadState<Data>, 'isOutdated'>;
+
 /** Only these answers change when a session is sent something. */
 const ABOUT_SESSIONS: (keyof Reads)[] = ['entry', 'sessions', 'session', 'neverSent', 'growth'];
 /** Rapid changes, from typing or a held key, wait this long so that only the last one makes a request. */
@@ -70,14 +72,21 @@ async function request<Data>(address: string, init?: RequestInit): Promise<Data>
   throw Object.assign(new Error(body.error), { status: response.status });
 }
 
+function fetchAnswer<Data>(address: string, signal?: AbortSignal): Promise<Answer<Data>> {
+  return request<Data>(address, { signal }).then(
+    (data) => ({ data }),
+    (error) => ({ error: errorMessage(error), status: error.status }),
+  );
+}
+
 /** Fetches a GET route, and fetches it again whenever its answer may have changed. */
 export function useRead<Name extends keyof Reads>(
   name: Name,
   params: Params = {},
   delayMs = 0,
-): LoadState<Reads[Name]> {
+): LoadState<Reads[Name]> & { reload: () => Promise<void> } {
   const address = href(['api', name], params);
-  const [loaded, setLoaded] = useState<Omit<LoadState<Reads[Name]>, 'isOutdated'> & { address: string }>();
+  const [loaded, setLoaded] = useState<Answer<Reads[Name]> & { address: string }>();
   const lastAsked = useRef(0);
   useEffect(() => {
     const control = new AbortController();
@@ -87,10 +96,7 @@ export function useRead<Name extends keyof Reads>(
       const wasIdle = state === 'idle';
       state = wasIdle ? 'loading' : 'overtaken';
       if (!wasIdle) return;
-      const answer = await request<Reads[Name]>(address, { signal: control.signal }).then(
-        (data) => ({ data }),
-        (error) => ({ error: errorMessage(error), status: error.status }),
-      );
+      const answer = await fetchAnswer<Reads[Name]>(address, control.signal);
       if (control.signal.aborted) return;
       setLoaded({ address, ...answer });
       const isOvertaken = state === 'overtaken';
@@ -114,6 +120,7 @@ export function useRead<Name extends keyof Reads>(
     error: loaded?.error,
     status: loaded?.status,
     isOutdated: loaded?.address !== address,
+    reload: async () => setLoaded({ address, ...(await fetchAnswer<Reads[Name]>(address)) }),
   };
 }
 

@@ -43,6 +43,8 @@ export function ReviewView({ id, onDone }: { id: string; onDone: () => void }): 
     setError('');
     try {
       const { told, stays } = await write();
+      // The next action would otherwise start from the version that was just replaced, and be refused.
+      if (stays) await loaded.reload();
       toastMessage.set({ children: told });
       showForm(undefined);
       if (!stays) onDone();

@@ -39,7 +39,7 @@ export function SearchView({ place }: { place: keyof typeof HINTS }): VNode {
   const [limit, showMore] = useLimit(params, FIRST_HITS);
   const found = useRead('search', { ...params, limit });
   // The hits of another place or query would pass for an answer while a first index is built.
-  const loaded = found.isOutdated && limit === FIRST_HITS ? { isOutdated: true } : found;
+  const loaded = found.isOutdated && limit === FIRST_HITS ? { data: undefined, isOutdated: true } : found;
   const rows = loaded.data?.rows ?? [];
   const selected = rows.find((row) => hitId(row) === named) ?? rows[0];
   useTitle(`Search ${place}`);
