@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { LINT, looseCode, TOOLS, WRONG_COMMAND } from '../scripts/support/linted-shop.mjs';
 import { bash, edit, plainShop, read, sessionIn, write } from './support/fixtures.mjs';
@@ -67,6 +68,18 @@ test('init counts the checklists, offers no sessions twice, and counts no note o
   });
   expect(box.heed('init').stdout).not.toContain('heed capture');
   expect(box.heed('explain', '--command', 'node report.js --format=json').stdout).not.toContain('checklist');
+});
+
+test.each([
+  ['CLAUDE.md', 'AGENTS.md'],
+  ['AGENTS.md', 'CLAUDE.md'],
+])('init counts %s once when %s is a link to it', (file, link) => {
+  const box = plainShop({ [file]: RULES['CLAUDE.md'] });
+  fs.symlinkSync(file, box.path(link));
+  expect(box.json('init').forecast).toMatchObject({
+    routes: { start: [], scope: [], words: [], host: ['CLAUDE.md'], search: [] },
+    pendingSections: 1,
+  });
 });
 
 test("explain shows a folder's own instructions where the hook holds a write for them", () => {

@@ -1,7 +1,9 @@
 /* What heed will do in a repository as it stands, for `heed init` to say. */
 
+import path from 'node:path';
 import { isGit, type Project } from '../../base/project/project';
 import { KEEP_MS } from '../../base/project/prune';
+import { realPath } from '../../base/util/files';
 import { isOpeningChecklist } from '../../core/entries/checklist';
 import { citeEntry } from '../../core/entries/entry';
 import { isUnconfirmed } from '../../core/entries/source-traits';
@@ -34,7 +36,8 @@ export interface Forecast {
 export function forecast(project: Project, index: Index): Forecast {
   const routes: Forecast['routes'] = { start: [], scope: [], words: [], host: [], search: [] };
   const stalenessOf = createStalenessCheck(project.root);
-  for (const entry of index.entries().filter((one) => one.line || !isUnconfirmed(one))) {
+  const entries = index.entries().filter((one) => one.line || !isUnconfirmed(one));
+  for (const entry of dropSecondNames(project, entries)) {
     const route = findRoute(index, entry);
     const { gone, changes } = stalenessOf(entry);
     // An entry in a commit message has no fingerprints, and only that commit's files for a scope.
@@ -53,6 +56,17 @@ export function forecast(project: Project, index: Index): Forecast {
     unreadSessions: Math.max(0, sessions - learned.length),
     pendingSections: listPending(project, index, { limit: 0 }).total,
   };
+}
+
+/** CLAUDE.md is often a link to AGENTS.md, or the other way round. Such a file counts under its first name. */
+function dropSecondNames({ root }: Project, entries: IndexedEntry[]): IndexedEntry[] {
+  const firstNames = new Map<string, string>();
+  return entries.filter(({ file }) => {
+    if (!file) return true;
+    const real = realPath(path.resolve(root, file));
+    if (!firstNames.has(real)) firstNames.set(real, file);
+    return firstNames.get(real) === file;
+  });
 }
 
 function findRoute(index: Index, entry: IndexedEntry): Route {
