@@ -47,19 +47,27 @@ test('each line has its commit, reason and writer, in the work tree and at a com
 });
 
 test('after a squash and a reformatting, a line keeps its own reason and writer', () => {
-  const { box } = feature();
+  const { box, second } = feature();
+  // A script makes several commits in one second, so a date alone must not give one the other's summary.
+  const date = box.git('show', '-s', '--format=%aI', second).trim();
+  const commit = (subject) => {
+    box.git('commit', '-qam', subject, '--date', date);
+    return box.git('rev-parse', 'HEAD').trim();
+  };
   box.heed('commit');
   box.git('switch', '-q', 'main');
   box.git('merge', '-q', '--squash', 'topic');
-  box.commit('All of it');
+  commit('All of it');
   box.write('src/steps.js', box.read('src/steps.js').replaceAll(';', ''));
-  box.write('.git-blame-ignore-revs', `${box.commit('Drop semicolons')}\n`);
+  box.write('.git-blame-ignore-revs', `${commit('Drop semicolons')}\n`);
 
   const answer = box.json('why', 'src/steps.js', '--lines');
   expect(writers(answer)).toEqual(['Dev', 'claude-code', 'Dev', 'claude-code']);
   expect(answer.lines.map(({ reason }) => reason.slice(0, 5))).toEqual(['Start', 'The l', 'The l', 'Tax c']);
   box.git('config', 'blame.ignoreRevsFile', 'missing');
-  expect(box.json('why', 'src/steps.js', '--lines').lines[0].reason).toBe('Drop semicolons');
+  const plain = box.json('why', 'src/steps.js', '--lines');
+  expect(plain.lines[0].reason).toBe('Drop semicolons');
+  expect(plain.commits).toMatchObject([{ subject: 'Drop semicolons', summaries: [] }]);
 });
 
 test('a co-author is only a possible writer, and what has no rows is refused', () => {

@@ -1,6 +1,6 @@
 import { readPatchIds } from '../../base/git/commits';
 import { readAddedLines } from '../../base/git/diff';
-import { GIT_LOG, type LogCommit } from '../../base/git/log';
+import { GIT_LOG, type LogCommit, readLogCommits } from '../../base/git/log';
 import { splitFields, tryGit } from '../../base/git/run';
 import { type Project, STORE } from '../../base/project/project';
 import { cleanText } from '../../base/redact/project';
@@ -40,7 +40,10 @@ export function matchSummaries<Summary extends Entry>(
   for (const summary of summaries) add({ sha: summary.commit }, summary, 'hash');
 
   const touching = new Map<string, LogCommit[]>();
-  for (const commit of commits) for (const file of commit.files) addTo(touching, file, commit);
+  const noteFiles = (some: LogCommit[]): void => {
+    for (const commit of some) for (const file of commit.files) addTo(touching, file, commit);
+  };
+  noteFiles(commits);
   const candidatesOf = (summary: Summary): LogCommit[] =>
     unique(listSummaryFiles(summary).flatMap((file) => touching.get(file) ?? []));
   const isTitled = (subject: string, { title }: Summary): boolean =>
@@ -68,7 +71,11 @@ export function matchSummaries<Summary extends Entry>(
           .get(authorTime(summary))
           ?.some(({ sha, subject }) => sha === summary.commit || isTitled(subject, summary)),
     );
-    for (const [summary, commit, via] of matchOrphans(project.root, orphans, candidatesOf))
+    // Several commits may share a second, and the one that holds the work need not be among those asked for.
+    const sameSecond = orphans.flatMap((summary) => history.get(authorTime(summary)) ?? []);
+    const rivals = unique(sameSecond.flatMap(({ sha }) => (matches.has(sha) ? [] : sha)));
+    noteFiles(readLogCommits(project.root, rivals));
+    for (const [summary, commit, via] of matchOrphans(project.root, orphans, candidatesOf, rivals))
       add(commit, summary, via);
   }
   for (const list of matches.values())
@@ -90,11 +97,12 @@ function readAncestors(root: string, commits: LogCommit[]): Map<number, { sha: s
   return history;
 }
 
-/** For each summary whose commit is gone, finds the commit that holds its work now. */
+/** For each summary whose commit is gone, finds the commit that holds its work now. A date is no proof for `rivals`. */
 function matchOrphans<Summary extends Entry>(
   root: string,
   orphans: Summary[],
   candidatesOf: (summary: Summary) => LogCommit[],
+  rivals: string[],
 ): [Summary, LogCommit, MatchMethod][] {
   // Work cannot land before it is done. The commit that first holds it is the likeliest.
   const heirsOf = (summary: Summary): LogCommit[] =>
@@ -125,7 +133,7 @@ function matchOrphans<Summary extends Entry>(
     const ways: [MatchMethod, (commit: LogCommit) => boolean][] = [
       ['patch', ({ sha }) => ids.has(sha) && ids.get(sha) === summary.work?.patch],
       ['lines', (commit) => overlap(summary, commit) >= 0.5],
-      ['date', (commit) => authorTime(commit) === authorTime(summary)],
+      ['date', (commit) => authorTime(commit) === authorTime(summary) && !rivals.includes(commit.sha)],
       ['file', ({ sha }) => addedBy.get(summary.file) === sha],
     ];
     const own = heirsOf(summary);
