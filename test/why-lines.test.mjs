@@ -49,17 +49,13 @@ test('each line has its commit, reason and writer, in the work tree and at a com
 test('after a squash and a reformatting, a line keeps its own reason and writer', () => {
   const { box, second } = feature();
   // A script makes several commits in one second, so a date alone must not give one the other's summary.
-  const date = box.git('show', '-s', '--format=%aI', second).trim();
-  const commit = (subject) => {
-    box.git('commit', '-qam', subject, '--date', date);
-    return box.git('rev-parse', 'HEAD').trim();
-  };
+  const date = box.git('show', '-s', '--format=%aI', second);
   box.heed('commit');
   box.git('switch', '-q', 'main');
   box.git('merge', '-q', '--squash', 'topic');
-  commit('All of it');
+  box.commit('All of it', date);
   box.write('src/steps.js', box.read('src/steps.js').replaceAll(';', ''));
-  box.write('.git-blame-ignore-revs', `${commit('Drop semicolons')}\n`);
+  box.write('.git-blame-ignore-revs', `${box.commit('Drop semicolons', date)}\n`);
 
   const answer = box.json('why', 'src/steps.js', '--lines');
   expect(writers(answer)).toEqual(['Dev', 'claude-code', 'Dev', 'claude-code']);
