@@ -49,6 +49,15 @@ test('with the server running, hooks start no Node and give the same answers', a
   expect(starts() - before).toBe(answers.length);
 });
 
+test('the server sends what the latest index holds, though its size is the same', async () => {
+  const { box, relayed } = await servedShop();
+  for (const order of ['Sum first.', 'Sum later.']) {
+    box.pattern('price', { paths: ['src/price.js'] }, `# Round once\n\n${order}`);
+    box.heed('index');
+    expect(await relayed((session) => session.before(write('src/price.js', 'x')).text)).toContain(order);
+  }
+});
+
 test('work that the server declines is done in Node', async () => {
   const { box, relayed } = await servedShop();
   await relayed(play);

@@ -6,7 +6,9 @@ import { readJson, readStamp } from '../../base/util/files';
 import { isLocked } from '../../base/util/lock';
 import { BUILD, startDetached } from '../../base/util/plugin';
 import { probeWrite } from '../../base/util/probe';
+import { shared } from '../../base/util/relayed';
 import { Index } from './reader';
+import { rememberRecords } from './remembered';
 import { Table } from './table';
 
 /** An index of more entries takes longer to build than anyone should wait, unless they need its result. */
@@ -48,7 +50,7 @@ export function openStoredIndex(project: Project): Index | undefined {
   let table: Table | undefined;
   try {
     table = Table.open(indexFiles(project).index);
-    const index = new Index(table);
+    const index = new Index(shared.heedRelayedRun ? rememberRecords(table) : table);
     if (index.meta.build === BUILD) return index;
   } catch {
     // A damaged index is built again, just as a missing one is.

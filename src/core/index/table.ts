@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { toStamp } from '../../base/util/files';
 import { hash32 } from '../../base/util/text';
 
 /*
@@ -26,6 +27,8 @@ export class Table {
     private readonly read: (offset: number, length: number) => Uint8Array,
     private readonly size: number,
     readonly close: () => void,
+    /** The stamp of the file as it was opened. */
+    readonly stamp = 0,
   ) {
     const [magic, slots = 0, length] = this.words(0, HEADER_BYTES);
     if (magic !== MAGIC || length !== size || slots === 0)
@@ -41,7 +44,8 @@ export class Table {
       return bytes;
     };
     try {
-      return new Table(read, fs.fstatSync(fd).size, () => fs.closeSync(fd));
+      const { size, ctimeMs } = fs.fstatSync(fd);
+      return new Table(read, size, () => fs.closeSync(fd), toStamp(ctimeMs, size));
     } catch (error) {
       fs.closeSync(fd);
       throw error;
