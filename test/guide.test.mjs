@@ -87,6 +87,12 @@ test('writes each layer from the one below, and then only what goes stale, is ne
   expect(await writeGuide(box)).toMatchObject({ status: 0, calls: 0, written: [] });
 });
 
+test('a script at the root that has no extension is described too, once', async () => {
+  const { box } = await library({ deploy: '#!/bin/sh\nupload() {\n  echo done\n}\n' });
+  expect(changes(await writeGuide(box))).toContain('added Component: .');
+  expect(await writeGuide(box)).toMatchObject({ calls: 0, written: [] });
+});
+
 test("a person's edits are never overwritten, in any clone, also when made during the call", async () => {
   const { box, model } = await library();
   const file = fileOf(await writeGuide(box), 'fees');

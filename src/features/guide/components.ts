@@ -21,6 +21,12 @@ const MIN_LINES = 600;
 
 const countLines = (files: SourceFile[]): number => sumBy(files, ({ lines }) => lines);
 
+/** `./*` would be read as any file at all, so a file at the root that has no extension is named. */
+function globFor(folder: string, file: string): string {
+  const extension = path.posix.extname(file);
+  return folder === '.' && !extension ? `./${file}` : `${folder}/*${extension}`;
+}
+
 /** No small folder joins one that `isClosed`, since that one's doc cannot be rewritten. */
 export function divideIntoComponents(
   files: SourceFile[],
@@ -45,7 +51,7 @@ export function divideIntoComponents(
 
   const held = [...own, ...joined.flatMap(([, below]) => below)].map(({ file }) => file);
   const paths = [
-    ...unique(own.map(({ file }) => `${folder}/*${path.posix.extname(file)}`)),
+    ...unique(own.map(({ file }) => globFor(folder, file))),
     ...joined.map(([child]) => `${child}/**`),
   ];
   return [

@@ -35,7 +35,7 @@ export const askForDoc = (records: object[]): ModelQuestion => ({
   records,
 });
 
-/** `Cart::add` is code in some languages, so a citation needs a folder or an extension before its colons. */
+/** `Cart::add` is code in some languages, so a citation needs a folder or an extension before its colons, or must be in the index. */
 const CITATION = /^(?:.+\.\w+|[^\s:]+\/[\w-]+)::\S/;
 const BARE_CITATION = /[^\s("'*[]+(?:\.\w+|\/[\w-]+)::[\w$.#]*[\w$]/g;
 const CODE = /(`+)(.+?)\1/gs;
@@ -52,7 +52,7 @@ export function checkDoc(
   if (body.length > MAX_BODY_CHARS) throw rejection(`it is longer than ${MAX_BODY_CHARS} characters.`);
   const code = Array.from(body.matchAll(CODE), ([, , text = '']) => text.trim());
   const cited = [
-    ...code.filter((text) => CITATION.test(text)),
+    ...code.filter((text) => CITATION.test(text) || (text.includes('::') && material.findSymbol(text))),
     ...(body.replace(CODE, '').match(BARE_CITATION) ?? []),
   ];
   const symbols = unique(
