@@ -50,6 +50,26 @@ describe('paths', () => {
   });
 });
 
+test("a commit gets no summary of another branch's commit of the same second, and keeps its own when reworded", () => {
+  const box = quietShop();
+  const date = '2026-03-01T10:00:00Z';
+  const commit = (file, subject) => {
+    box.write(file, 'x\n');
+    box.git('add', file);
+    box.git('commit', '-qm', subject, '--date', date);
+  };
+  const explain = (summary) => box.record({ commit: 'HEAD', summary, entries: [] }).summary.id;
+  box.git('switch', '-qc', 'other');
+  commit('tax.js', 'Add tax');
+  const tax = explain('Tax is per line.');
+  box.git('switch', '-q', 'main');
+  commit('fees.js', 'Add fees');
+  const fees = explain('Fees are per order.');
+  expect(fees).not.toBe(tax);
+  box.git('commit', '-q', '--amend', '-m', 'Charge fees');
+  expect(explain('They are never refunded.')).toBe(fees);
+});
+
 describe('vague text', () => {
   test('is refused with what to add', () => {
     expect(reasonsFor(quietShop(), lesson('Be careful with the database'))).toEqual([

@@ -47,11 +47,18 @@ export function codeFiles(commit: Pick<GitCommit, 'files'>): string[] {
 /** Finds a commit's summary by hash, or else by author date, which survives amend, rebase and cherry-pick. */
 export function findSummary(project: Project, index: Index, commit: GitCommit): IndexedEntry | undefined {
   const summaries = index.listEntriesAt(KEY.summaries).filter(isInStore);
+  const exact = summaries.find((entry) => entry.commit === commit.sha);
+  if (exact) return exact;
   const title = cleanText(project, commit.subject);
+  const sameDate = summaries.filter((entry) => entry.authored === commit.authored);
+  // A script, or agents in several worktrees, make unrelated commits in one second.
+  const isSameWork = (entry: IndexedEntry): boolean => {
+    const [before, now] = [new Set(entry.files), codeFiles(commit)];
+    return before.size === 0 || now.length === 0 || now.some((file) => before.has(cleanText(project, file)));
+  };
   return (
-    summaries.find((entry) => entry.commit === commit.sha) ??
-    summaries.find((entry) => entry.authored === commit.authored && entry.title === title) ??
-    summaries.find((entry) => entry.authored === commit.authored && !findOnHead(project.root, entry.commit))
+    sameDate.find((entry) => entry.title === title) ??
+    sameDate.find((entry) => isSameWork(entry) && !findOnHead(project.root, entry.commit))
   );
 }
 
