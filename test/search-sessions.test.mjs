@@ -217,4 +217,8 @@ test('`sessions list` and `show` hide what the search hides', () => {
       expect(stdout).toContain('Use [redacted secret] for [redacted text]');
       expect(stdout).not.toMatch(/plum42|Zebra/);
     }
+  for (const elsewhere of [box.at('../home'), plainShop()]) {
+    const { stdout } = elsewhere.heed('sessions', 'show', session.transcript, '--full');
+    expect(stdout).toContain('Use [redacted secret] for [redacted text]');
+  }
 });

@@ -88,7 +88,7 @@ export function addSessionsCommands(program: Command): void {
       const read = (): Session => resolveSession(name, options.session);
       const session = options.full ? withWholeTexts(read) : read();
       const project = findProject(process.cwd());
-      const redact = chooseRedactor(project);
+      const redact = chooseRedactor(project, session.folder ? findProject(session.folder) : undefined);
       const report = buildSessionReport(session, redact);
       if (!options.full) return print(options, report, describeSession(report, process.cwd()));
       const turns = listTurns(session, project?.root ?? process.cwd(), redact);
@@ -98,11 +98,12 @@ export function addSessionsCommands(program: Command): void {
   addTranscriptCommands(sessions);
 }
 
-/** Redacts as a search of sessions does. Outside a project there is no `.env` file or setting to go by. */
-function chooseRedactor(project: Project | undefined): (text: string) => string {
-  if (!project) return redactSecrets;
-  const { redact } = createCloneRedactor(project);
-  return (text) => redact(text, project.root);
+/** Redacts as a search of sessions does, with the secrets of the present project and of the session's own. */
+function chooseRedactor(present: Project | undefined, own = present): (text: string) => string {
+  if (!own) return redactSecrets;
+  const projects = present && present.root !== own.root ? [own, present] : [own];
+  const redactors = projects.map(createCloneRedactor);
+  return (text) => redactors.reduce((rest, { redact }) => redact(rest, present?.root), text);
 }
 
 /** `name` is a transcript's file, the id of a session of this clone or of a kept one, or a commit with a kept session. */

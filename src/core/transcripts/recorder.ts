@@ -201,6 +201,7 @@ export class Recorder {
       agent,
       id,
       model,
+      folder: this.folder,
       events,
       usage,
       ...(this.blocked.length > 0 && { blocked: this.blocked }),

@@ -5,6 +5,8 @@ export interface Session {
   agent: string;
   id: string;
   model?: string;
+  /** The last folder that it worked in, which may be on another machine. */
+  folder?: string;
   /** The events in order of time, including those of subagents. */
   events: SessionEvent[];
   /** One for each reply of a model, or one for the whole session where only totals are kept. */

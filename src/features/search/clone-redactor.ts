@@ -10,7 +10,7 @@ export interface CloneRedactor {
   /** Differs whenever the same text could be redacted differently. It holds secrets, so only its hash is kept. */
   version: string;
   /** It also makes the paths under `root` relative. */
-  redact(text: string, root: string): string;
+  redact(text: string, root?: string): string;
 }
 
 /**
@@ -29,6 +29,8 @@ export function createCloneRedactor(project: Project): CloneRedactor {
   return {
     version: JSON.stringify([...known].sort()),
     redact: (text, root) =>
-      redactRandom(redactors.reduce((rest, redact) => redact(rest), text.replaceAll(root + path.sep, ''))),
+      redactRandom(
+        redactors.reduce((rest, redact) => redact(rest), root ? text.replaceAll(root + path.sep, '') : text),
+      ),
   };
 }
