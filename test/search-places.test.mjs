@@ -53,6 +53,13 @@ describe('code', () => {
     );
   });
 
+  test('of two symbols with the same words, the one whose file has the rest of the query comes first', () => {
+    const fileAbout = (topic) => `function cancel() {}\nfunction open() {\n  return '${topic}';\n}\n`;
+    const box = plainShop({ 'a.js': fileAbout('invoice'), 'b.js': fileAbout('parcel') });
+    expect(names(box, 'cancel an invoice')).toEqual(['a.js::cancel', 'a.js::open', 'b.js::cancel']);
+    expect(names(box, 'cancel a parcel')).toEqual(['b.js::cancel', 'b.js::open', 'a.js::cancel']);
+  });
+
   test('a phrase, a path and .heedignore narrow it, and it follows the files', () => {
     const box = plainShop(CODE);
     expect(names(box, '"one parcel"')).toEqual(['src/cart.ts::Cart.pack']);

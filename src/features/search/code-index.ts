@@ -23,8 +23,9 @@ export interface SearchableCode {
 }
 
 /** What a word in each place is worth, where one in a body of typical length is worth 1. */
-const WORTH = { name: 2.5, owner: 1, path: 2, comment: 1.5, body: 0.7 };
+const WORTH = { name: 2.5, owner: 0.8, path: 3, comment: 1, body: 0.8 };
 const TYPICAL_TERMS = { comment: 20, body: 60 };
+const LENGTH_EFFECT = 0.75;
 /** An edit costs the indexing of about this many files, and a search one table for as many. */
 const FILES_IN_SHARD = 32;
 
@@ -66,8 +67,12 @@ function toPassage(text: SymbolText): Passage<IndexedSymbol> {
   const { symbol, comment, body } = text;
   const termsOf = (words: string): Set<string> => new Set(extractTerms(words));
   // Python's comment is a part of the body.
-  const [commentTerms, commentWorth] = runningText(comment || symbol.doc, TYPICAL_TERMS.comment);
-  const [bodyTerms, bodyWorth] = runningText(body, TYPICAL_TERMS.body);
+  const [commentTerms, commentWorth] = runningText(
+    comment || symbol.doc,
+    TYPICAL_TERMS.comment,
+    LENGTH_EFFECT,
+  );
+  const [bodyTerms, bodyWorth] = runningText(body, TYPICAL_TERMS.body, LENGTH_EFFECT);
   const weights = weighFields([
     [termsOf(ownName(symbol)), WORTH.name],
     [termsOf(symbol.name.replace(/[^.]*$/, '')), WORTH.owner],

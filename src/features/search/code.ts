@@ -7,6 +7,7 @@ import { type IndexedSymbol, openSearchableCode } from './code-index';
 import { findMeaning, type Meaning } from './code-meaning';
 import { createPathTest } from './paths';
 import type { PlaceRequest } from './places';
+import { addWordsOfSameFile } from './same-file';
 import { bestFirst } from './shards';
 import type { Query, TermWeights } from './words';
 
@@ -23,6 +24,8 @@ export interface CodeHit extends CodeSymbol, Excerpt {
 const WORDS_SHARE = 0.7;
 /** A symbol that shares no word with the query must come this near in meaning. */
 const MIN_NEARNESS = 0.3;
+/** A question's word that is rare in the code is often only the asker's own, and is met by chance in some comment. */
+const RARITY_POWER = 0.5;
 /** What a term is worth in place of the query's own. A synonym's is also multiplied by its cosine. */
 const STAND_IN = { abbreviation: 0.7, synonym: 0.8 };
 const MIN_ABBREVIATION_CHARS = 3;
@@ -33,10 +36,13 @@ export async function searchCode(project: Project, query: Query, request: PlaceR
   const code = await openSearchableCode(project, request.onProgress);
   const { files, index, symbols } = code;
   const meaning = await findMeaning(project, code, query.text, request.onWarning);
-  const byWords = index.score({
-    ...query,
-    words: Array.from(query.terms, (term) => listStandIns(term, meaning)),
-  });
+  const byWords = index.score(
+    { ...query, words: Array.from(query.terms, (term) => listStandIns(term, meaning)) },
+    {
+      rarityPower: RARITY_POWER,
+      adjust: (scores, words, shard) => addWordsOfSameFile(scores, words, symbols[shard] ?? []),
+    },
+  );
   const best = byWords.reduce((most, own) => own.reduce((a, b) => Math.max(a, b), most), 0) || 1;
   const isAtPath = request.path ? createPathTest(request.path) : () => true;
   const wantsTests = query.terms.has('test');

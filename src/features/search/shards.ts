@@ -37,6 +37,19 @@ export interface DayRange {
   to?: string;
 }
 
+/** What one of the query's words gives each passage of a shard, and the most that it could give one. */
+export interface WordMatch {
+  points: Float32Array;
+  most: number;
+}
+
+export interface ScoreOptions extends DayRange {
+  /** Under 1, a rare word stands out less from a common one. */
+  rarityPower?: number;
+  /** May add to a shard's scores. */
+  adjust?(scores: Float32Array, words: WordMatch[], shard: number): void;
+}
+
 /** A posting holds a passage's number above these bits, and the term's weight in them. */
 const WEIGHT_BITS = 8;
 const MAX_WEIGHT = 2 ** WEIGHT_BITS - 1;
@@ -89,7 +102,8 @@ export class ShardedIndex<Item, About = undefined> {
    * Scores by BM25, from 0 to 1, with one list of scores for each shard. Of the terms that may stand for one
    * word, only the best in a passage counts. A passage outside the range, or without a required term, scores 0.
    */
-  score({ words, required }: Pick<Query, 'words' | 'required'>, range: DayRange = {}): Float32Array[] {
+  score({ words, required }: Pick<Query, 'words' | 'required'>, options: ScoreOptions = {}): Float32Array[] {
+    const { from, to, rarityPower = 1, adjust } = options;
     const read = this.shards.map((_, shard) =>
       this.withTable(shard, (table) => {
         const readPostings = (term: string): Uint32Array => table.numbers(KEY.term(term));
@@ -104,16 +118,20 @@ export class ShardedIndex<Item, About = undefined> {
     const worths = words.map((terms, word) => {
       const counts = [...terms].map((_, at) => sum(read.map((one) => one.postings[word]?.[at]?.length ?? 0)));
       // A stand-in is never taken for rarer than the word itself, which is the first term.
-      const rarity = (count = 0): number => Math.log(total / (Math.max(count, counts[0] ?? 0) + 0.5));
+      const rarity = (count = 0): number =>
+        Math.log(total / (Math.max(count, counts[0] ?? 0) + 0.5)) ** rarityPower;
       return Array.from(terms.values(), (worth, at) => worth * rarity(counts[at]));
     });
     const most = sum(worths.map(([own = 0]) => own)) * MAX_WEIGHT;
-    const [first, last] = [dayNumber(range.from, '0'), dayNumber(range.to, '9')];
+    const [first, last] = [dayNumber(from, '0'), dayNumber(to, '9')];
 
-    return read.map(({ days, postings, holders }) => {
+    return read.map(({ days, postings, holders }, shard) => {
       const scores = new Float32Array(days.length);
-      for (const [word, lists] of postings.entries())
-        addBestTerms(scores, lists, worths[word]?.map((worth) => worth / most) ?? []);
+      const matches = postings.map((lists, word): WordMatch => {
+        const steps = worths[word]?.map((worth) => worth / most) ?? [];
+        return { points: addBestTerms(scores, lists, steps), most: (steps[0] ?? 0) * MAX_WEIGHT };
+      });
+      adjust?.(scores, matches, shard);
       const held = new Uint8Array(days.length);
       for (const list of holders) for (const posting of list) (held[posting >>> WEIGHT_BITS] as number)++;
       for (let number = 0; number < days.length; number++) {
@@ -167,8 +185,8 @@ export class ShardedIndex<Item, About = undefined> {
   }
 }
 
-/** Adds to each passage's score what the best of these terms gives it. */
-function addBestTerms(scores: Float32Array, lists: Uint32Array[], steps: number[]): void {
+/** Adds to each passage's score what the best of these terms gives it, and returns what it added. */
+function addBestTerms(scores: Float32Array, lists: Uint32Array[], steps: number[]): Float32Array {
   const best = new Float32Array(scores.length);
   for (const [term, list] of lists.entries())
     for (let at = 0, step = steps[term] ?? 0; at < list.length; at++) {
@@ -178,6 +196,7 @@ function addBestTerms(scores: Float32Array, lists: Uint32Array[], steps: number[
       (best[number] as number) += gain;
       (scores[number] as number) += gain;
     }
+  return best;
 }
 
 /** `2026-03` is 20260300 as the start of a range, and 20260399 as its end. */

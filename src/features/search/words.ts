@@ -24,7 +24,6 @@ export interface Query {
 export type Field = [terms: Iterable<string>, worth: number];
 
 const SATURATION = 0.9;
-const LENGTH_EFFECT = 0.6;
 
 export function parseQuery(text: string): Query {
   const terms = unique(extractTerms(text)).slice(0, MAX_TERMS);
@@ -43,9 +42,9 @@ export function parseQuery(text: string): Query {
 }
 
 /** Running text, in which a mention is worth less the more the text is longer than `typicalTerms`. */
-export function runningText(text: string, typicalTerms: number): Field {
+export function runningText(text: string, typicalTerms: number, lengthEffect = 0.6): Field {
   const terms = extractTerms(text);
-  return [terms, 1 / (1 - LENGTH_EFFECT + (LENGTH_EFFECT * terms.length) / typicalTerms)];
+  return [terms, 1 / (1 - lengthEffect + (lengthEffect * terms.length) / typicalTerms)];
 }
 
 /** Works out BM25F's weights, which depend on nothing outside the passage. `share` scales them all. */
