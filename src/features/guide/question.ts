@@ -52,7 +52,7 @@ export function checkDoc(
   if (body.length > MAX_BODY_CHARS) throw rejection(`it is longer than ${MAX_BODY_CHARS} characters.`);
   const code = Array.from(body.matchAll(CODE), ([, , text = '']) => text.trim());
   const cited = [
-    ...code.filter((text) => CITATION.test(text) || (text.includes('::') && material.findSymbol(text))),
+    ...code.filter((text) => CITATION.test(text) || material.findSymbol(text)),
     ...(body.replace(CODE, '').match(BARE_CITATION) ?? []),
   ];
   const symbols = unique(
